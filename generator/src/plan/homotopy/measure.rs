@@ -10,7 +10,7 @@ use minsolve_core::random::Rng;
 use minsolve_core::{Isa, Scene};
 use rayon::prelude::*;
 
-use super::monodromy::Fibre;
+use super::fibre::Fibre;
 use super::operations;
 use crate::budget::Budget;
 use crate::error::Result;

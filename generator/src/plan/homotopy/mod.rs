@@ -2,9 +2,13 @@
 //!
 //! `family` makes the problem a square system with free parameters. `tables` compiles that, by way of
 //! `series`, `sparse`, `lower` and `schedule`. `search` finds the roots of one generic instance from
-//! `seeds` by `monodromy`, and `stored` makes them reproducible and verifies them.
+//! `seeds` by `monodromy`, with a `journal` from which to resume, and `stored` makes them reproducible
+//! and verifies them.
 
 mod family;
+mod fibre;
+mod journal;
+mod lineage;
 mod lower;
 mod measure;
 mod monodromy;
@@ -20,17 +24,16 @@ mod tables;
 mod tests;
 
 use std::path::Path;
-use std::time::{Duration, Instant};
 
 use minsolve_core::Isa;
 use minsolve_core::homotopy::internal::{
-    Cache, Complex, Evidence, Inspector, Plan, Scenes, StartSystem, System, Workers, runs,
+    Cache, Evidence, Inspector, Plan, Scenes, StartSystem, System, Workers, runs,
 };
 
 use self::family::Family;
-use self::monodromy::Fibre;
+use self::journal::Journal;
 use self::scenes::Spread;
-use self::search::Search;
+use self::search::{Found, Search};
 use super::Request;
 use super::finish::{finish, shared_values};
 use super::record::Figures;
@@ -42,10 +45,8 @@ use crate::spec::Backend;
 
 /// The extension of a start system's file.
 pub const EXTENSION: &str = "start";
-/// The largest start system or checkpoint that is read.
+/// The largest start system that is read.
 const MAX_MEGABYTES: u64 = 256;
-/// An interruption loses at most about this much of a search's roots.
-const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(2);
 
 /// The outcome of [`count`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,7 +69,6 @@ struct Prepared<'a> {
 
 /// Counts the roots on the sample's component by one monodromy run on `threads` threads (0 for all).
 /// It gives a lower bound as soon as that exceeds `stop_above`, or when the budget's time is up.
-/// With a bound, new roots are not confirmed, which halves the time to reach it.
 pub fn count(
     problem: &Problem,
     stop_above: Option<usize>,
@@ -76,14 +76,10 @@ pub fn count(
     budget: &Budget,
 ) -> Result<Count> {
     let prepared = Prepared::new(problem, budget)?;
-    let search = prepared.search(threads);
-    let mut fibre = Fibre::new(search.system, search.base());
-    let mut most = 0;
-    let (evidence, _) = search.run(0, stop_above.is_none(), &mut fibre, |_, largest| {
-        most = largest;
-        Ok(stop_above.is_none_or(|bound| largest <= bound) && budget.check_time("").is_ok())
+    let (run, _) = prepared.search(threads).run(0, |most| {
+        Ok(stop_above.is_none_or(|bound| most <= bound) && budget.check_time("").is_ok())
     })?;
-    Ok(Count { solutions: most.max(fibre.count()), complete: evidence != Evidence::Unfinished })
+    Ok(Count { solutions: run.most, complete: run.finished })
 }
 
 /// The plan of `problem` and its figures. A start system in one of the request's folders is verified and
@@ -172,34 +168,25 @@ impl<'a> Prepared<'a> {
         Ok(self.plan(start))
     }
 
-    /// Finds a start system on all cores. The roots found so far are saved to `checkpoint` now and then,
-    /// and taken up from there; the file is removed at the end.
+    /// Finds a start system on all cores. Its work is saved to `checkpoint` now and then, and taken up
+    /// from there; the file is removed at the end.
     fn solve(&self, checkpoint: Option<&Path>) -> Result<Plan> {
         let placed = |error: Error| error.at(self.problem.place.clone());
-        let search = self.search(0);
-        let mut partial = StartSystem {
-            hash: search.hash()?,
-            evidence: Evidence::Unfinished,
-            solutions: 0,
-            parameters: search.base(),
-            roots: Vec::new(),
-        };
-        let known = checkpoint.map(|path| search.resume(path, &partial)).unwrap_or_default();
-        let mut saved = Instant::now();
-        let save = |roots: &[Vec<Complex>]| {
-            let due = saved.elapsed() >= CHECKPOINT_INTERVAL || self.budget.check_time("").is_err();
-            if let Some(path) = checkpoint.filter(|_| due && roots.len() > partial.roots.len()) {
-                (partial.roots, saved) = (roots.to_vec(), Instant::now());
-                // A folder that cannot be written costs only the chance to resume.
-                let _ = files::write_atomically(path, &partial.encode());
-            }
-        };
-        let found = search.complete(&known, save).map_err(placed)?;
-        let singular = found.singular;
-        let start = search.finish(found, self.is_free())?;
+        let mut search = self.search(0);
         if let Some(path) = checkpoint {
-            let _ = std::fs::remove_file(path);
+            search.journal = Journal::open(path, search.hash()?);
+            if search.journal.is_replaying() {
+                self.budget.note(|| format!("resuming from {}", path.display()));
+            }
         }
+        let finish = |found: Found| Ok((found.singular, search.finish(found, self.is_free())?));
+        let outcome = search.complete().and_then(finish);
+        match outcome {
+            Err(_) if self.budget.check_time("").is_err() => search.journal.save(),
+            Err(_) => {}
+            Ok(_) => search.journal.remove(),
+        }
+        let (singular, start) = outcome.map_err(placed)?;
         // `nonzero` and squaring up account for singular ends that are no concern of the user's.
         let Family { nonzero, square, equations, .. } = &self.family;
         let explained = !nonzero.is_empty() || square.len() < equations.len();
@@ -234,6 +221,7 @@ impl<'a> Prepared<'a> {
             spread,
             budget,
             workers: Workers { isa: Isa::best(), threads },
+            journal: Journal::default(),
         }
     }
 
@@ -269,7 +257,7 @@ fn describe(evidence: Evidence) -> &'static str {
             "independent monodromy runs from made-up start pairs agree, but with no true root in a \
              `sample` the count may miss other components"
         }
-        Evidence::Disagreeing | Evidence::Unfinished => {
+        Evidence::Disagreeing => {
             "independent monodromy runs did not agree, so the count is only a lower bound"
         }
     }

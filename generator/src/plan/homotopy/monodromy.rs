@@ -4,14 +4,14 @@
 //! sent along edges until every root has been along every edge of its instance; a path serves both
 //! directions, so an edge costs one path per root. Each further edge closes a new loop, and the run
 //! ends when several in a row bring nothing new. It finds the roots on the irreducible components
-//! that its seeds lie on.
+//! that its seeds lie on, and [`Lineage`] keeps it from straying to others.
 
 use minsolve_core::homotopy::PathStatus;
-use minsolve_core::homotopy::internal::{
-    Complex, Inspector, Path, Settings, System, UniquePoints, Workers, same_point,
-};
+use minsolve_core::homotopy::internal::{Complex, End, Path, Settings, System, same_point};
 use minsolve_core::random::Rng;
 
+use super::fibre::Fibre;
+use super::lineage::{Lineage, Node};
 use super::scenes::Spread;
 use crate::error::Result;
 
@@ -35,160 +35,202 @@ fn patience(roots: usize) -> usize {
     }
 }
 
-/// An instance and the roots known for it, one per orbit of the symmetries.
-pub(super) struct Fibre<'a> {
-    pub parameters: Vec<Complex>,
+/// What a run has found.
+pub(super) struct Outcome {
+    /// One root of each orbit of the base instance.
     pub roots: Vec<Vec<Complex>>,
-    /// Every member of every orbit, with the number of its orbit.
-    members: UniquePoints,
-    orbits: Vec<usize>,
-    inspector: Inspector<'a>,
+    /// The most roots of any instance, symmetric images included. The base instance can have fewer, if
+    /// one of its roots is too ill-conditioned to reach or to tell from another.
+    pub most: usize,
+    /// Whether it ran until new loops brought nothing.
+    pub finished: bool,
 }
 
-impl<'a> Fibre<'a> {
-    pub fn new(system: &'a System, parameters: Vec<Complex>) -> Self {
-        let inspector = Inspector::new(system, &parameters);
-        Self {
-            parameters,
-            roots: Vec::new(),
-            members: Default::default(),
-            orbits: Vec::new(),
-            inspector,
-        }
-    }
-
-    /// The number of roots, symmetric images included.
-    pub fn count(&self) -> usize {
-        self.orbits.len()
-    }
-
-    /// The number of the orbit of `root`, if it is known.
-    pub fn find(&self, root: &[Complex]) -> Option<usize> {
-        self.members.find(root).map(|member| self.orbits[member])
-    }
-
-    /// [`Fibre::insert`] for a root as it is stored.
-    pub fn insert_rounded(&mut self, root: &[Complex]) -> Option<usize> {
-        let mut root = root.to_vec();
-        self.inspector.polish(&mut root);
-        self.insert(&root)
-    }
-
-    /// The number of the orbit of `root`, unless `nonzero` excludes it.
-    pub fn insert(&mut self, root: &[Complex]) -> Option<usize> {
-        if let Some(orbit) = self.find(root) {
-            return Some(orbit);
-        }
-        if self.inspector.is_excluded(root, SETTINGS.accuracy.powf(1.5)) {
-            return None;
-        }
-        for member in self.inspector.orbit(root) {
-            self.members.insert(&member);
-        }
-        self.orbits.resize(self.members.points().len(), self.roots.len());
-        self.roots.push(root.to_vec());
-        Some(self.roots.len() - 1)
-    }
+/// An instance, and the node of each of its roots.
+struct Instance<'a> {
+    fibre: Fibre<'a>,
+    nodes: Vec<Node>,
 }
 
-/// A segment between two instances, and for each end the roots that have been along it.
+/// What has become of a root on one edge.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Trip {
+    Waiting,
+    /// Its path did not arrive, though its partner's still may.
+    Lost,
+    Paired,
+}
+
+/// A segment between two instances, and for each end the trips of its roots.
 struct Edge {
     ends: [usize; 2],
-    travelled: [Vec<bool>; 2],
+    trips: [Vec<Trip>; 2],
 }
+
+/// A root, and the edge and the end of it from which it leaves.
+#[derive(Clone, Copy)]
+struct Departure {
+    edge: usize,
+    side: usize,
+    root: usize,
+}
+
+/// Gives the end of each path, in order.
+pub(super) type Track<'t> = &'t dyn Fn(Settings, &[Path]) -> Vec<End>;
 
 /// One run.
-pub(super) struct Monodromy<'a, 's> {
-    pub system: &'a System,
-    pub spread: &'s Spread,
-    pub workers: Workers,
-    /// Whether a new root counts only if its path leads back to where it came from. Paths rarely
-    /// jump, but one that lands on another component would bring in all of that.
-    pub confirm: bool,
-    pub rng: Rng,
+pub(super) struct Monodromy<'a> {
+    system: &'a System,
+    track: Track<'a>,
+    /// The base instance comes first.
+    instances: Vec<Instance<'a>>,
+    edges: Vec<Edge>,
+    lineage: Lineage,
 }
 
-impl<'a> Monodromy<'a, '_> {
-    /// Adds to `base` until it stops growing. `watch` sees it and the largest count of any instance
-    /// after each round, and can end the run by giving `false` or an error. Says whether it ran to the end.
+impl<'a> Monodromy<'a> {
+    /// A run from `seeds`, which are roots at `base`.
+    pub fn new(
+        system: &'a System,
+        track: Track<'a>,
+        base: Vec<Complex>,
+        seeds: &[Vec<Complex>],
+    ) -> Self {
+        let (mut fibre, mut lineage) = (Fibre::new(system, base), Lineage::new());
+        for seed in seeds {
+            fibre.insert(seed);
+        }
+        let nodes = fibre.roots.iter().map(|_| lineage.add(None)).collect();
+        let instances = vec![Instance { fibre, nodes }];
+        Self { system, track, instances, edges: Vec::new(), lineage }
+    }
+
+    /// Goes on until the base instance gets no more roots. After each round `watch` is told the most
+    /// roots of any instance, and can end the run by giving `false` or an error.
     pub fn run(
         mut self,
-        base: &mut Fibre<'a>,
-        mut watch: impl FnMut(&Fibre, usize) -> Result<bool>,
-    ) -> Result<bool> {
-        let mut others: Vec<Fibre> = Vec::new();
-        let mut edges: Vec<Edge> = Vec::new();
+        spread: &Spread,
+        rng: &mut Rng,
+        mut watch: impl FnMut(usize) -> Result<bool>,
+    ) -> Result<Outcome> {
         let mut pairs = (1..).flat_map(|new| (0..new).map(move |old| [old, new]));
         let (mut stale, mut known) = (0, 0);
-        while stale < patience(base.roots.len()) && !base.parameters.is_empty() {
+        while stale < patience(known) && !self.instances[0].fibre.parameters.is_empty() {
             // An instance's first edge closes no loop.
             for ends in pairs.by_ref() {
                 if ends[0] == 0 {
-                    others.push(Fibre::new(self.system, self.spread.draw(&mut self.rng)));
+                    let fibre = Fibre::new(self.system, spread.draw(rng));
+                    self.instances.push(Instance { fibre, nodes: Vec::new() });
                 }
-                edges.push(Edge { ends, travelled: Default::default() });
-                if ends[0] > 0 && edges.len() >= FIRST_EDGES {
+                self.edges.push(Edge { ends, trips: Default::default() });
+                if ends[0] > 0 && self.edges.len() >= FIRST_EDGES {
                     break;
                 }
             }
-            let mut fibres: Vec<&mut Fibre> = [&mut *base].into_iter().chain(&mut others).collect();
-            while self.round(&mut fibres, &mut edges) {
-                let largest = fibres.iter().map(|fibre| fibre.count()).max().unwrap_or(0);
-                if !watch(fibres[0], largest)? {
-                    return Ok(false);
+            while self.round() {
+                if !watch(self.most())? {
+                    return Ok(self.outcome(false));
                 }
             }
-            stale = if base.roots.len() == known { stale + 1 } else { 0 };
-            known = base.roots.len();
+            let roots = self.roots(0).count();
+            stale = if roots <= known { stale + 1 } else { 0 };
+            known = known.max(roots);
         }
-        Ok(true)
+        Ok(self.outcome(true))
+    }
+
+    /// The numbers of an instance's roots that are not set aside.
+    fn roots(&self, instance: usize) -> impl Iterator<Item = usize> {
+        let nodes = &self.instances[instance].nodes;
+        (0..nodes.len()).filter(|&root| !self.lineage.is_aside(nodes[root]))
+    }
+
+    fn most(&self) -> usize {
+        let count = |Instance { fibre, nodes }: &Instance| {
+            fibre.count(|root| !self.lineage.is_aside(nodes[root]))
+        };
+        self.instances.iter().map(count).max().unwrap_or(0)
+    }
+
+    fn outcome(&self, finished: bool) -> Outcome {
+        let roots = self.roots(0).map(|root| self.instances[0].fibre.roots[root].clone());
+        Outcome { roots: roots.collect(), most: self.most(), finished }
     }
 
     /// Sends some roots along edges that they have not been along. Says whether there were any.
-    fn round(&self, fibres: &mut [&mut Fibre], edges: &mut [Edge]) -> bool {
-        let mut trips = Vec::new();
-        for (number, edge) in edges.iter_mut().enumerate() {
-            let waiting = [0, 1].map(|side| {
-                edge.travelled[side].resize(fibres[edge.ends[side]].roots.len(), false);
-                edge.travelled[side].iter().filter(|&&done| !done).count()
-            });
-            // One direction at a time, or a path might be tracked from both its ends.
-            let side = usize::from(waiting[1] >= waiting[0]);
-            let roots = (0..edge.travelled[side].len()).filter(|&root| !edge.travelled[side][root]);
-            trips.extend(roots.take(ROUND - trips.len()).map(|root| (number, side, root)));
+    fn round(&mut self) -> bool {
+        let departures = self.departures();
+        for (&departure, end) in departures.iter().zip(self.travel(&departures)) {
+            self.arrive(departure, end);
         }
-        let path = |(id, &(edge, side, root)): (usize, &(usize, usize, usize))| {
-            let [from, to] = [side, 1 - side].map(|side| &*fibres[edges[edge].ends[side]]);
-            Path::new(id, &from.roots[root], &from.parameters, &to.parameters)
+        self.lineage.review();
+        !departures.is_empty()
+    }
+
+    fn departures(&mut self) -> Vec<Departure> {
+        for Edge { ends, trips } in &mut self.edges {
+            for (trips, &end) in trips.iter_mut().zip(&*ends) {
+                trips.resize(self.instances[end].nodes.len(), Trip::Waiting);
+            }
+        }
+        let mut departures = Vec::new();
+        for (edge, Edge { ends, trips }) in self.edges.iter().enumerate() {
+            let waiting = |side: usize| {
+                self.roots(ends[side]).filter(move |&root| trips[side][root] == Trip::Waiting)
+            };
+            // One direction at a time, or a path might be tracked from both its ends.
+            let side = usize::from(waiting(1).count() >= waiting(0).count());
+            let roots = waiting(side).take(ROUND - departures.len());
+            departures.extend(roots.map(|root| Departure { edge, side, root }));
+        }
+        departures
+    }
+
+    /// The instances that `departure` leaves and reaches.
+    fn route(&self, Departure { edge, side, .. }: Departure) -> [usize; 2] {
+        [side, 1 - side].map(|side| self.edges[edge].ends[side])
+    }
+
+    /// Where each departure arrives, if it does. Until the lineage can tell a jump, a new root counts
+    /// only if its path leads back to where it came from.
+    fn travel(&self, departures: &[Departure]) -> Vec<Option<Vec<Complex>>> {
+        let fibres =
+            |number: usize| self.route(departures[number]).map(|i| &self.instances[i].fibre);
+        let path = |id: usize| {
+            let [from, to] = fibres(id);
+            Path::new(id, &from.roots[departures[id].root], &from.parameters, &to.parameters)
         };
-        let paths: Vec<Path> = trips.iter().enumerate().map(path).collect();
-        let ends = self.workers.track_all(self.system, SETTINGS, &paths);
+        let paths: Vec<Path> = (0..departures.len()).map(path).collect();
+        let ends = (self.track)(SETTINGS, &paths);
         let mut trusted: Vec<bool> =
             ends.iter().map(|end| end.status == PathStatus::Converged).collect();
-        if self.confirm {
-            let is_new = |&trip: &usize| {
-                let (edge, side, _) = trips[trip];
-                trusted[trip]
-                    && fibres[edges[edge].ends[1 - side]].find(&ends[trip].point).is_none()
-            };
-            let new: Vec<usize> = (0..trips.len()).filter(is_new).collect();
-            let back = |(id, &trip): (usize, &usize)| {
-                Path::new(id, &ends[trip].point, paths[trip].to, paths[trip].from)
+        if !self.lineage.guards() {
+            let is_new = |&i: &usize| trusted[i] && fibres(i)[1].find(&ends[i].point).is_none();
+            let new: Vec<usize> = (0..paths.len()).filter(is_new).collect();
+            let back = |(id, &i): (usize, &usize)| {
+                Path::new(id, &ends[i].point, paths[i].to, paths[i].from)
             };
             let back: Vec<Path> = new.iter().enumerate().map(back).collect();
-            for (&trip, end) in new.iter().zip(self.workers.track_all(self.system, RETURN, &back)) {
-                trusted[trip] = same_point(&end.point, paths[trip].start);
+            for (&i, end) in new.iter().zip((self.track)(RETURN, &back)) {
+                trusted[i] = same_point(&end.point, paths[i].start);
             }
         }
-        for ((&(edge, side, root), end), trusted) in trips.iter().zip(ends).zip(trusted) {
-            let edge = &mut edges[edge];
-            edge.travelled[side][root] = true;
-            let there = &mut fibres[edge.ends[1 - side]];
-            if trusted && let Some(arrived) = there.insert(&end.point) {
-                edge.travelled[1 - side].resize(there.roots.len(), false);
-                edge.travelled[1 - side][arrived] = true;
-            }
+        ends.into_iter().zip(trusted).map(|(end, trusted)| trusted.then_some(end.point)).collect()
+    }
+
+    fn arrive(&mut self, departure: Departure, end: Option<Vec<Complex>>) {
+        let (Departure { edge, side, root }, [from, to]) = (departure, self.route(departure));
+        let (origin, trips) = (self.instances[from].nodes[root], &mut self.edges[edge].trips);
+        let there = &mut self.instances[to];
+        trips[side][root] = Trip::Lost;
+        let Some(arrived) = end.and_then(|end| there.fibre.insert(&end)) else { return };
+        trips[1 - side].resize(there.fibre.roots.len(), Trip::Waiting);
+        match there.nodes.get(arrived) {
+            None => there.nodes.push(self.lineage.add(Some(origin))),
+            // Two paths with one end: one of them jumped, so this one ties nothing.
+            Some(_) if trips[1 - side][arrived] == Trip::Paired => return,
+            Some(&known) => self.lineage.join(origin, known),
         }
-        !trips.is_empty()
+        (trips[side][root], trips[1 - side][arrived]) = (Trip::Paired, Trip::Paired);
     }
 }

@@ -1,18 +1,19 @@
 //! Finds all roots of one generic instance, by independent monodromy runs that must agree.
 
-use std::path::Path;
-
 use minsolve_core::homotopy::internal::{
-    Complex, Evidence, Inspector, MAX_ORBIT, Scenes, StartSystem, System, Workers, same_point,
+    Complex, End, Evidence, Inspector, MAX_ORBIT, Path, Scenes, Settings, System, Workers,
+    same_point,
 };
 use minsolve_core::random::Rng;
 
 use super::family::Family;
-use super::monodromy::{Fibre, Monodromy, SETTINGS};
+use super::fibre::Fibre;
+use super::journal::Journal;
+use super::monodromy::{Monodromy, Outcome};
 use super::scenes::Spread;
+use super::seeds::Seeds;
 use crate::budget::Budget;
 use crate::error::{Error, Result};
-use crate::files;
 
 /// Runs before they are reported to disagree.
 const MAX_RUNS: u64 = 5;
@@ -31,72 +32,49 @@ pub(super) struct Search<'a> {
     pub spread: &'a Spread,
     pub workers: Workers,
     pub budget: &'a Budget,
+    pub journal: Journal,
 }
 
 /// What a search found.
 pub(super) struct Found {
     /// One root of each orbit.
     pub roots: Vec<Vec<Complex>>,
-    /// The most roots of any instance on the way, symmetric images included. The base instance can have
-    /// fewer, if one of its roots is too ill-conditioned to reach or to tell from another.
+    /// The largest [`Outcome::most`] of its runs.
     pub most: usize,
     pub evidence: Evidence,
     /// Paths of a seeding homotopy that ended at finite singular points.
     pub singular: usize,
 }
 
-impl<'a> Search<'a> {
+impl Search<'_> {
     /// The instance whose roots are stored. It depends on the spec alone.
     pub fn base(&self) -> Vec<Complex> {
         self.spread.base(&mut Rng::new(0))
     }
 
-    /// The roots in a checkpoint, if it is readable and belongs with `empty`, which has none.
-    pub fn resume(&self, path: &Path, empty: &StartSystem) -> Vec<Vec<Complex>> {
-        let stored = files::read_bytes(path, super::MAX_MEGABYTES).ok();
-        let stored = stored.and_then(|bytes| StartSystem::decode(&bytes).ok());
-        let stored =
-            stored.filter(|own| own.hash == empty.hash && own.parameters == empty.parameters);
-        let mut roots = stored.map(|own| own.roots).unwrap_or_default();
-        let mut inspector = Inspector::new(self.system, &empty.parameters);
-        roots.retain_mut(|root| {
-            root.len() == self.family.unknowns && inspector.polish(root) < SETTINGS.accuracy
-        });
-        roots
+    /// The end of each path, in order.
+    pub fn track(&self, system: &System, settings: Settings, paths: &[Path]) -> Vec<End> {
+        self.journal.ends(paths, || self.workers.track_all(system, settings, paths))
     }
 
-    /// Run `number`, from seeds and through instances of its own, and from the roots that `fibre` has.
-    /// `confirm` and `watch` are those of [`Monodromy::run`]; the evidence is `Unfinished` if it ends the run.
+    /// Run `number`, from seeds and through instances of its own. `watch` is that of [`Monodromy::run`].
     pub fn run(
         &self,
         number: u64,
-        confirm: bool,
-        fibre: &mut Fibre<'a>,
-        mut watch: impl FnMut(&Fibre, usize) -> Result<bool>,
-    ) -> Result<(Evidence, usize)> {
-        let mut rng = Rng::new(1000 + number);
-        let seeds = self.seeds(&fibre.parameters, &mut rng)?;
-        self.check_symmetries(&fibre.parameters, &seeds.roots)?;
-        for root in &seeds.roots {
-            fibre.insert(root);
-        }
-        let run = Monodromy {
-            system: self.system,
-            spread: self.spread,
-            workers: self.workers,
-            confirm,
-            rng,
-        };
-        let finished = run.run(fibre, |fibre, largest| {
-            self.budget
-                .progress(|| format!("monodromy run {}: {} solutions", number + 1, fibre.count()));
-            self.budget.check_memory(
-                largest * COPIES * size_of::<Complex>() * (self.family.unknowns + 4),
-                TASK,
-            )?;
-            watch(fibre, largest)
+        mut watch: impl FnMut(usize) -> Result<bool>,
+    ) -> Result<(Outcome, Seeds)> {
+        let (base, mut rng) = (self.base(), Rng::new(1000 + number));
+        let seeds = self.seeds(&base, &mut rng)?;
+        self.check_symmetries(&base, &seeds.roots)?;
+        let track = |settings, paths: &[Path]| self.track(self.system, settings, paths);
+        let run = Monodromy::new(self.system, &track, base, &seeds.roots);
+        let outcome = run.run(self.spread, &mut rng, |most| {
+            self.budget.progress(|| format!("monodromy run {}: {most} solutions", number + 1));
+            let bytes = most * COPIES * size_of::<Complex>() * (self.family.unknowns + 4);
+            self.budget.check_memory(bytes, TASK)?;
+            watch(most)
         })?;
-        Ok((if finished { seeds.evidence } else { Evidence::Unfinished }, seeds.singular))
+        Ok((outcome, seeds))
     }
 
     /// Fails unless each declared symmetry sends most of `roots` to roots, and their orbits are small.
@@ -125,39 +103,22 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
-    /// Runs until one finds exactly what those before it did. The first starts from `known`, and
-    /// `checkpoint` is shown all roots found so far after each round.
-    pub fn complete(
-        &self,
-        known: &[Vec<Complex>],
-        mut checkpoint: impl FnMut(&[Vec<Complex>]),
-    ) -> Result<Found> {
+    /// Runs until one finds exactly what those before it did.
+    pub fn complete(&self) -> Result<Found> {
         let mut all = Fibre::new(self.system, self.base());
-        for root in known {
-            all.insert(root);
-        }
-        let mut most = 0;
-        let (_, mut singular) = self.run(0, true, &mut all, |fibre, largest| {
-            most = most.max(largest);
-            checkpoint(&fibre.roots);
-            self.budget.check_time(TASK).map(|()| true)
-        })?;
-        for number in 1..MAX_RUNS {
-            let mut fibre = Fibre::new(self.system, self.base());
-            let (evidence, more) = self.run(number, true, &mut fibre, |_, largest| {
-                most = most.max(largest);
-                checkpoint(&all.roots);
-                self.budget.check_time(TASK).map(|()| true)
-            })?;
-            singular = singular.min(more);
+        let (mut most, mut singular, mut evidence) = (0, usize::MAX, Evidence::Disagreeing);
+        for number in 0..MAX_RUNS {
+            let (run, seeds) = self.run(number, |_| self.budget.check_time(TASK).map(|()| true))?;
+            (most, singular) = (most.max(run.most), singular.min(seeds.singular));
             let before = all.roots.len();
-            for root in &fibre.roots {
+            for root in &run.roots {
                 all.insert(root);
             }
-            if all.roots.len() == before && fibre.roots.len() == before {
-                return Ok(Found { roots: all.roots, evidence, singular, most });
+            if number > 0 && all.roots.len() == before && run.roots.len() == before {
+                evidence = seeds.evidence;
+                break;
             }
         }
-        Ok(Found { roots: all.roots, evidence: Evidence::Disagreeing, singular, most })
+        Ok(Found { roots: all.roots, evidence, singular, most })
     }
 }

@@ -60,7 +60,7 @@ impl Search<'_> {
             .enumerate()
             .map(|(id, scene)| Path::new(id, &scene.root, &scene.parameters, base))
             .collect();
-        let ends = self.workers.track_all(
+        let ends = self.track(
             self.system,
             Settings { arithmetic: Arithmetic::Pivoted, ..SETTINGS },
             &paths,
@@ -111,7 +111,7 @@ impl Search<'_> {
                 .enumerate()
                 .map(|(id, (start, from))| Path::new(id, start, from, &target))
                 .collect();
-            for end in self.workers.track_all(
+            for end in self.track(
                 &system,
                 Settings { arithmetic: Arithmetic::Pivoted, ..SETTINGS },
                 &paths,

@@ -13,7 +13,7 @@ use minsolve_core::homotopy::internal::{
 };
 use minsolve_core::random::Rng;
 
-use super::monodromy::Fibre;
+use super::fibre::Fibre;
 use super::scenes;
 use super::search::{Found, Search};
 use crate::algebra::{PrimeField, evaluate};
@@ -157,11 +157,9 @@ impl Search<'_> {
             let back = |id: usize| {
                 Path::new(id, &scenes[id].root, &scenes[id].parameters, &start.parameters)
             };
-            for end in workers.track_all(
-                self.system,
-                Settings::QUICK,
-                &(0..ROUND).map(back).collect::<Vec<_>>(),
-            ) {
+            let paths: Vec<Path> = (0..ROUND).map(back).collect();
+            let track = || workers.track_all(self.system, Settings::QUICK, &paths);
+            for end in self.journal.ends(&paths, track) {
                 fibre.find(&end.point).into_iter().for_each(|number| votes[number] += 1);
             }
         }
@@ -180,9 +178,6 @@ impl Search<'_> {
             && start.roots.first().map(Vec::len) == Some(layout.unknowns);
         if start.hash != self.hash()? || !fits {
             return Err(Error::new("it belongs to other equations or another sample"));
-        }
-        if start.evidence == Evidence::Unfinished {
-            return Err(Error::new("it is the checkpoint of an unfinished search"));
         }
         let mut inspector = Inspector::new(self.system, &start.parameters);
         let mut fibre = Fibre::new(self.system, start.parameters.clone());

@@ -1,9 +1,10 @@
 //! A start system, and its file format.
 //!
-//! Version 1, little-endian: the magic `MSLVSTRT`; the version (u16); the [`Evidence`] (u8); the hash of the system (u64); the number of solutions, of parameters, of
-//! unknowns and of roots (u32 each); the parameters (pairs of f64); the roots (each a count of
-//! bytes, from 1 to 8, and pairs of that many leading bytes of an f64); and an FNV-1a checksum of all that (u64). The tracker's first step corrects the
-//! rounded roots.
+//! Version 1, little-endian: the magic `MSLVSTRT`; the version (u16); the [`Evidence`] (u8); the hash
+//! of the system (u64); the number of solutions, of parameters, of unknowns and of roots (u32 each); the
+//! parameters (pairs of f64); the roots (each a count of bytes, from 1 to 8, and pairs of that many
+//! leading bytes of an f64); and an FNV-1a checksum of all that (u64). The tracker's first step corrects
+//! the rounded roots.
 
 use std::ops::Range;
 
@@ -16,8 +17,6 @@ const VERSION: u16 = 1;
 /// Why the roots of a start system are believed to be all there are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Evidence {
-    /// They are not: this is a checkpoint of an unfinished search.
-    Unfinished = 0,
     /// Independent runs kept finding different roots.
     Disagreeing = 1,
     /// Independent monodromy runs from sampled scenes found the same roots.
@@ -94,8 +93,8 @@ impl StartSystem {
             return Err(DAMAGED.into());
         }
         use Evidence::*;
-        let kinds = [Unfinished, Disagreeing, Sampled, MadeUp, TotalDegree];
-        let evidence = *kinds.get(reader.whole(1)? as usize).ok_or(DAMAGED)?;
+        let (kinds, kind) = ([Disagreeing, Sampled, MadeUp, TotalDegree], reader.whole(1)?);
+        let evidence = kinds.into_iter().find(|&own| own as u64 == kind).ok_or(DAMAGED)?;
         let hash = reader.whole(8)?;
         let mut count = || reader.whole(4).map(|count| count as usize);
         let (solutions, parameters, unknowns, roots) = (count()?, count()?, count()?, count()?);

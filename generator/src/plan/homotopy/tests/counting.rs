@@ -1,7 +1,11 @@
 //! Counts, and the verdicts on specs that have none.
 
-use minsolve_core::homotopy::internal::Evidence;
+use std::cell::Cell;
 
+use minsolve_core::homotopy::internal::{Evidence, Path};
+use minsolve_core::random::Rng;
+
+use super::super::monodromy::Monodromy;
 use super::super::{Count, Prepared, count};
 use super::{assert_same, plan, quadrics, shipped, solve, try_plan};
 use crate::budget::Budget;
@@ -27,6 +31,42 @@ fn a_count_stops_soon_after_its_bound() {
     let counted =
         count(&shipped("problems/autocal_ff000.yaml"), Some(50), 1, &Budget::default()).unwrap();
     assert!(!counted.complete && (51..300).contains(&counted.solutions), "{counted:?}");
+}
+
+#[test]
+fn paths_that_jump_to_a_mirror_image_leave_the_count_as_it_is() {
+    let (problem, budget) = (shipped("problems/autocal_ff000.yaml"), Budget::default());
+    let prepared = Prepared::new(&problem, &budget).unwrap();
+    let (search, mut rng) = (prepared.search(0), Rng::new(1));
+    let seeds = search.seeds(&search.base(), &mut rng).unwrap().roots;
+    // The depths of the second and of the third view, and the path whose end has them negated.
+    for jumps in [vec![(3..7, 2500)], vec![(3..7, 3000), (7..11, 5000)], vec![(7..11, 6000)]] {
+        let tracked = Cell::new(0);
+        let track = |settings, paths: &[Path]| {
+            let mut ends = search.track(search.system, settings, paths);
+            for (end, number) in ends.iter_mut().zip(tracked.get()..) {
+                for (depths, _) in jumps.iter().filter(|&&(_, at)| at == number) {
+                    end.point[depths.clone()].iter_mut().for_each(|depth| *depth = -*depth);
+                }
+            }
+            tracked.set(tracked.get() + paths.len());
+            ends
+        };
+        let run = Monodromy::new(search.system, &track, search.base(), &seeds);
+        let outcome = run.run(search.spread, &mut rng, |_| Ok(true)).unwrap();
+        assert!(jumps.iter().all(|&(_, at)| at < tracked.get()));
+        assert_eq!((outcome.roots.len(), outcome.most), (668, 668), "{jumps:?}");
+    }
+}
+
+#[test]
+fn roots_that_loops_only_turn_in_a_ring_are_all_found() {
+    // Each root leads to the next alone, so their branches stay loose until the ring closes.
+    let spec =
+        "{name: p, inputs: {a: [], b: []}, unknowns: [x, y], equations: [b * x^16 = a, y^16 = x],
+                 sample: {y: 'uniform(0.999, 1.001)', x: y^16, b: normal(), a: b * x^16}}";
+    let counted = count(&load_str(spec).unwrap(), None, 0, &Budget::default());
+    assert_eq!(counted.unwrap(), Count { solutions: 256, complete: true });
 }
 
 #[test]
@@ -77,7 +117,7 @@ fn nonzero_removes_roots_and_whole_components() {
 fn a_regular_root_beside_a_curve_is_found_and_the_curve_noticed() {
     let spec = "{name: p, inputs: {a: []}, unknowns: [x, y], equations: [x * (x - a), x * y]}";
     let (problem, budget) = (load_str(spec).unwrap(), Budget::default());
-    let found = Prepared::new(&problem, &budget).unwrap().search(1).complete(&[], |_| {}).unwrap();
+    let found = Prepared::new(&problem, &budget).unwrap().search(1).complete().unwrap();
     assert!(found.roots.len() == 1 && found.singular > 0);
     assert_same(&solve(&plan(spec), &[3.0]), &[[3.0, 0.0]], 1e-12);
 }

@@ -1,6 +1,7 @@
 //! The homotopy back end, against planted roots, closed forms, known counts and the action matrix.
 
 mod counting;
+mod resuming;
 mod solving;
 mod storing;
 

@@ -1,13 +1,13 @@
-//! Stored start systems and checkpoints.
+//! Stored start systems.
 
 use std::fs;
 
 use minsolve_core::Isa;
-use minsolve_core::homotopy::internal::{Evidence, StartSystem, Workers};
+use minsolve_core::homotopy::internal::{StartSystem, Workers};
 
 use super::super::Prepared;
 use super::super::search::Search;
-use super::{CIRCLE, assert_same, plan, quadrics, shipped, solve};
+use super::{CIRCLE, assert_same, quadrics, shipped, solve};
 use crate::budget::Budget;
 use crate::graph::load_str;
 use crate::plan::Request;
@@ -44,7 +44,7 @@ fn the_bytes_do_not_depend_on_instruction_set_or_threads() {
         let prepared = Prepared::new(&problem, &budget).unwrap();
         let bytes = |(threads, isa)| {
             let search = Search { workers: Workers { isa, threads }, ..prepared.search(0) };
-            search.finish(search.complete(&[], |_| {}).unwrap(), false).unwrap().encode()
+            search.finish(search.complete().unwrap(), false).unwrap().encode()
         };
         let files: Vec<Vec<u8>> = (1..).zip(Isa::available()).map(bytes).collect();
         assert!(files.iter().all(|file| *file == files[0]), "{}", problem.name);
@@ -95,23 +95,4 @@ fn only_verifying_never_computes() {
             .message()
             .contains("other equations")
     );
-}
-
-#[test]
-fn a_search_resumes_from_its_checkpoint_to_the_same_bytes() {
-    let (problem, budget) = (load_str(&quadrics(4)).unwrap(), Budget::default());
-    let prepared = Prepared::new(&problem, &budget).unwrap();
-    let whole = plan(&quadrics(4));
-    let mut partial = StartSystem { evidence: Evidence::Unfinished, ..whole.start().clone() };
-    partial.roots.truncate(5);
-    let folder = tempfile::tempdir().unwrap();
-    let path = folder.path().join("quadrics.checkpoint");
-    for (bytes, roots) in
-        [(partial.encode(), 5), (b"cut short".to_vec(), 0), (VERSION_1.to_vec(), 0)]
-    {
-        fs::write(&path, bytes).unwrap();
-        assert_eq!(prepared.search(1).resume(&path, &partial).len(), roots);
-        assert_eq!(prepared.solve(Some(&path)).unwrap().start, whole.start);
-        assert!(!path.exists());
-    }
 }

@@ -1,0 +1,61 @@
+//! The distinct roots of one instance.
+
+use minsolve_core::homotopy::internal::{Complex, Inspector, System, UniquePoints};
+
+use super::monodromy::SETTINGS;
+
+/// An instance and the roots known for it, one per orbit of the symmetries.
+pub(super) struct Fibre<'a> {
+    pub parameters: Vec<Complex>,
+    pub roots: Vec<Vec<Complex>>,
+    /// Every member of every orbit, with the number of its orbit.
+    members: UniquePoints,
+    orbits: Vec<usize>,
+    inspector: Inspector<'a>,
+}
+
+impl<'a> Fibre<'a> {
+    pub fn new(system: &'a System, parameters: Vec<Complex>) -> Self {
+        let inspector = Inspector::new(system, &parameters);
+        Self {
+            parameters,
+            roots: Vec::new(),
+            members: Default::default(),
+            orbits: Vec::new(),
+            inspector,
+        }
+    }
+
+    /// The number of roots, symmetric images included, in the orbits whose numbers `counts` accepts.
+    pub fn count(&self, counts: impl Fn(usize) -> bool) -> usize {
+        self.orbits.iter().filter(|&&orbit| counts(orbit)).count()
+    }
+
+    /// The number of the orbit of `root`, if it is known.
+    pub fn find(&self, root: &[Complex]) -> Option<usize> {
+        self.members.find(root).map(|member| self.orbits[member])
+    }
+
+    /// [`Fibre::insert`] for a root as it is stored.
+    pub fn insert_rounded(&mut self, root: &[Complex]) -> Option<usize> {
+        let mut root = root.to_vec();
+        self.inspector.polish(&mut root);
+        self.insert(&root)
+    }
+
+    /// The number of the orbit of `root`, unless `nonzero` excludes it.
+    pub fn insert(&mut self, root: &[Complex]) -> Option<usize> {
+        if let Some(orbit) = self.find(root) {
+            return Some(orbit);
+        }
+        if self.inspector.is_excluded(root, SETTINGS.accuracy.powf(1.5)) {
+            return None;
+        }
+        for member in self.inspector.orbit(root) {
+            self.members.insert(&member);
+        }
+        self.orbits.resize(self.members.points().len(), self.roots.len());
+        self.roots.push(root.to_vec());
+        Some(self.roots.len() - 1)
+    }
+}
