@@ -4,6 +4,7 @@
 //! never on the clock, so that every machine makes the same ones.
 
 use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use crate::error::{Error, Result};
@@ -43,6 +44,8 @@ impl Default for Limits {
 pub(crate) struct Budget {
     pub limits: Limits,
     start: Instant,
+    /// Whether a table has been refused for its size.
+    out_of_memory: AtomicBool,
     /// When progress was last shown; `None` keeps quiet.
     last_shown: Option<Mutex<Instant>>,
 }
@@ -56,7 +59,14 @@ impl Default for Budget {
 impl Budget {
     pub fn new(limits: Limits, show_progress: bool) -> Self {
         let start = Instant::now();
-        Self { limits, start, last_shown: show_progress.then(|| Mutex::new(start)) }
+        let last_shown = show_progress.then(|| Mutex::new(start));
+        Self { limits, start, out_of_memory: AtomicBool::new(false), last_shown }
+    }
+
+    /// Whether the time is up or the memory has run out, so that a larger budget might do better.
+    pub fn is_spent(&self) -> bool {
+        self.start.elapsed().as_secs_f64() > self.limits.seconds
+            || self.out_of_memory.load(Ordering::Relaxed)
     }
 
     /// Fails once the time is up. `task` completes "while ...", as in "computing a Groebner basis".
@@ -75,6 +85,7 @@ impl Budget {
         if bytes <= megabytes.saturating_mul(1 << 20) {
             return Ok(());
         }
+        self.out_of_memory.store(true, Ordering::Relaxed);
         Err(Error::new(format!("the memory budget of {megabytes} MB ran out while {task}"))
             .help("raise it with --max-memory"))
     }

@@ -77,6 +77,8 @@ fn automatic(problem: &Problem, effort: u32, request: &Request, budget: &Budget)
     let reason = format!("the best action matrix finds only {:.1}% of the scenes", 100.0 * found);
     match by_homotopy(problem, reason.clone(), effort, request, budget) {
         Ok(second) if second.record.figures.accuracy.found > found => Ok(second),
+        // A budget may stop the work, but not decide between plans.
+        Err(error) if budget.is_spent() => Err(error),
         _ => {
             first.record.figures.reason = format!("{reason}, but a homotopy does no better");
             Ok(first)
@@ -106,7 +108,7 @@ fn by_action_matrix(
     else {
         return Ok(Err("every template would be too large".into()));
     };
-    action::tune(problem, &mut plan, distinct);
+    action::tune(problem, &mut plan, distinct, budget)?;
     let reason = if forced {
         "it was asked for"
     } else {
@@ -116,7 +118,7 @@ fn by_action_matrix(
     let figures = Figures {
         smallest_basis,
         smallest,
-        ..figures(problem, &template, &plan, [solutions, distinct], reason)
+        ..figures(problem, &template, &plan, [solutions, distinct], reason, budget)?
     };
     Ok(Ok(recorded(problem, effort, figures, template, plan)))
 }
@@ -129,11 +131,14 @@ fn replay(problem: &Problem, record: Record, budget: &Budget) -> Result<Plan> {
     let counts = [analysis.solutions, analysis.distinct.unwrap_or(analysis.solutions)];
     match record.tuning {
         Some(tuning) => plan.tuning = tuning,
-        None => action::tune(problem, &mut plan, counts[1]),
+        None => action::tune(problem, &mut plan, counts[1], budget)?,
     }
     let Figures { smallest_basis, smallest, reason, .. } = record.figures;
-    let figures =
-        Figures { smallest_basis, smallest, ..figures(problem, &template, &plan, counts, &reason) };
+    let figures = Figures {
+        smallest_basis,
+        smallest,
+        ..figures(problem, &template, &plan, counts, &reason, budget)?
+    };
     Ok(recorded(problem, record.effort, figures, template, plan))
 }
 
@@ -155,8 +160,9 @@ fn figures(
     plan: &ActionPlan,
     [solutions, distinct]: [usize; 2],
     reason: &str,
-) -> Figures {
-    Figures {
+    budget: &Budget,
+) -> Result<Figures> {
+    Ok(Figures {
         solutions,
         distinct,
         backend: Backend::ActionMatrix,
@@ -167,8 +173,8 @@ fn figures(
         paths: None,
         evidence: None,
         operations: plan.operations(),
-        accuracy: action::measure(problem, plan, distinct),
-    }
+        accuracy: action::measure(problem, plan, distinct, budget)?,
+    })
 }
 
 fn by_homotopy(

@@ -16,7 +16,7 @@
 //! | Complex solutions | 24 |
 //! | Back end | action-matrix, with a 73x97 template |
 //! | Operations | 126660 |
-//! | Truth found | 99.66% of 1184 scenes |
+//! | Truth found | 99.83% of 1184 scenes |
 
 // Fields keep the spec's names, constants its digits, and sums its cancelling terms.
 #![allow(non_snake_case, clippy::approx_constant, clippy::disallowed_names, clippy::eq_op)]

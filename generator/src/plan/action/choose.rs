@@ -231,11 +231,19 @@ fn trace(Candidate { template, plan, size, .. }: &Candidate, trial: Option<Trial
 }
 
 /// The accuracy of a plan, as it is reported.
-pub fn measure(problem: &Problem, plan: &ActionPlan, roots: usize) -> Accuracy {
+pub fn measure(
+    problem: &Problem,
+    plan: &ActionPlan,
+    roots: usize,
+    budget: &Budget,
+) -> Result<Accuracy> {
     let scenes = draw(problem, plan.operations(), MEASURING_WORK, 0);
-    let parts =
-        scenes.par_chunks(FEWEST_SCENES / 2).flat_map(|part| run(problem, plan, roots, part).0);
-    Accuracy::of(&parts.collect::<Vec<_>>())
+    let errors = |part| {
+        budget.check_time("measuring the solver's accuracy")?;
+        Ok(run(problem, plan, roots, part).0)
+    };
+    let parts: Result<Vec<_>> = scenes.par_chunks(FEWEST_SCENES / 2).map(errors).collect();
+    Ok(Accuracy::of(&parts?.concat()))
 }
 
 pub(super) fn draw(

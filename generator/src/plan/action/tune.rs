@@ -8,6 +8,8 @@ use serde::{Deserialize, Serialize};
 
 use super::ActionPlan;
 use super::choose::{FIRST_SEED_FOR_CHOOSING, MEASURING_WORK, RETRY_COST, count, draw, run};
+use crate::budget::Budget;
+use crate::error::Result;
 use crate::graph::Problem;
 
 /// Each pivoting threshold, and about how much its swaps add to a solver's time.
@@ -27,6 +29,8 @@ const MOST_MISSED: usize = 150;
 /// Lazy polishing may leave one more scene in this many with an error above `ROUGH`, and miss none more.
 const ROUGH_SCENES: usize = 1000;
 const ROUGH: f64 = 1e-8;
+
+const TASK: &str = "tuning the solver";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Tuning {
@@ -67,13 +71,16 @@ impl Tuning {
 
 /// Takes the loosest pivoting that costs no accuracy, then the most watchful crowding test that costs few
 /// retries, then lazy polishing if that is harmless. `roots` is the number of different complex roots.
-pub fn tune(problem: &Problem, plan: &mut ActionPlan, roots: usize) {
+pub fn tune(problem: &Problem, plan: &mut ActionPlan, roots: usize, budget: &Budget) -> Result<()> {
     let scenes = draw(problem, plan.operations(), 2 * MEASURING_WORK, FIRST_SEED_FOR_CHOOSING);
-    let trials = THRESHOLDS.map(|(threshold, swaps)| {
+    let mut trials = Vec::new();
+    for (threshold, swaps) in THRESHOLDS {
+        budget.check_time(TASK)?;
         plan.tuning = Tuning::new(threshold);
         let [missed, retried] = count(problem, plan, roots, &scenes);
-        (plan.tuning, missed, retried, swaps + RETRY_COST * retried as f64 / scenes.len() as f64)
-    });
+        let cost = swaps + RETRY_COST * retried as f64 / scenes.len() as f64;
+        trials.push((plan.tuning, missed, retried, cost));
+    }
     let fewest = trials.iter().map(|trial| trial.1).min().unwrap_or(0);
     let accurate = trials.iter().filter(|trial| trial.1 <= fewest + (fewest + 1).isqrt());
     let &(mut tuning, missed, mut retried, _) =
@@ -92,6 +99,7 @@ pub fn tune(problem: &Problem, plan: &mut ActionPlan, roots: usize) {
     // of them would still mark many others, so it gets a margin.
     let (mut too_low, mut enough) = (0, NEVER);
     while 2 * retried < scenes.len() && enough - too_low > 1 + enough / 32 {
+        budget.check_time(TASK)?;
         plan.tuning = Tuning { crowding: too_low.midpoint(enough), ..tuning };
         match retries(plan, &scenes) <= retried + scenes.len() / FALSE_ALARMS {
             true => enough = plan.tuning.crowding,
@@ -104,14 +112,16 @@ pub fn tune(problem: &Problem, plan: &mut ActionPlan, roots: usize) {
     // Fewer scenes could not show that lazy polishing is harmless.
     if scenes.len() < ROUGH_SCENES {
         plan.tuning = tuning;
-        return;
+        return Ok(());
     }
+    budget.check_time(TASK)?;
     let [eager, lazy] = [false, true].map(|lazy| {
         plan.tuning = Tuning { lazy, ..tuning };
         let errors = run(problem, plan, roots, &scenes).0;
         [ROUGH, Scene::FOUND].map(|bound| errors.iter().filter(|&&error| error >= bound).count())
     });
     plan.tuning.lazy = lazy[0] <= eager[0] + scenes.len() / ROUGH_SCENES && lazy[1] <= eager[1];
+    Ok(())
 }
 
 /// How many of the scenes take the careful path.

@@ -76,9 +76,9 @@ pub fn count(
     budget: &Budget,
 ) -> Result<Count> {
     let prepared = Prepared::new(problem, budget)?;
-    let (run, _) = prepared.search(threads).run(0, |most| {
-        Ok(stop_above.is_none_or(|bound| most <= bound) && budget.check_time("").is_ok())
-    })?;
+    let (run, _) = prepared
+        .search(threads)
+        .run(0, |most| Ok(stop_above.is_none_or(|bound| most <= bound) && !budget.is_spent()))?;
     Ok(Count { solutions: run.most, complete: run.finished })
 }
 
@@ -182,7 +182,7 @@ impl<'a> Prepared<'a> {
         let finish = |found: Found| Ok((found.singular, search.finish(found, self.is_free())?));
         let outcome = search.complete().and_then(finish);
         match outcome {
-            Err(_) if self.budget.check_time("").is_err() => search.journal.save(),
+            Err(_) if self.budget.is_spent() => search.journal.save(),
             Err(_) => {}
             Ok(_) => search.journal.remove(),
         }

@@ -142,19 +142,23 @@ fn build_chains<L: Lane, const UNROLL: bool>(
     count: usize,
 ) -> u32 {
     let layout = problem.layout();
-    let mut regular = 0;
+    let (mut regular, in_lanes) = (0, layout.has_polynomials_in_lanes(count));
     if layout.eliminates_in_lanes(count) {
         let work = cast_slice_mut(space.work);
         regular =
             eliminate::eliminate::<L, UNROLL>(&layout, space.known, space.reduced, work).bits();
-        eliminate::polynomial::<L, UNROLL>(&layout, space.reduced, space.chain, work);
     } else {
         for lane in 0..count {
             let Workspace { known, reduced, chain, work, .. } = space;
-            regular |= u32::from(rowwise::reduce_to_polynomial(
-                &layout, known, lane, reduced, chain, work,
-            )) << lane;
+            let coefficients = (!in_lanes).then_some(&mut **chain);
+            let is_regular =
+                rowwise::reduce_lane(&layout, known, lane, reduced, coefficients, work);
+            regular |= u32::from(is_regular) << lane;
         }
+    }
+    if in_lanes {
+        let work = cast_slice_mut(space.work);
+        eliminate::polynomial::<L, UNROLL>(&layout, space.reduced, space.chain, work);
     }
     regular
         & Sturm::build(

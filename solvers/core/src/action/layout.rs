@@ -64,7 +64,10 @@ pub struct Layout<'a> {
 /// Up to this many template entries, one instance is faster copied into all lanes than along rows.
 const MOST_FOR_BROADCAST: usize = 1_000;
 /// Past this many entries, a template for each lane falls out of the second-level cache.
-const MOST_FOR_LANES: usize = 20_000;
+const MOST_FOR_LANES: usize = 12_000;
+/// The same two bounds on the size of the action matrix.
+const LARGEST_ACTION_FOR_BROADCAST: usize = 16;
+const LARGEST_ACTION_FOR_LANES: usize = 96;
 
 impl Layout<'_> {
     /// Columns of the template.
@@ -86,6 +89,12 @@ impl Layout<'_> {
     pub const fn eliminates_in_lanes(&self, count: usize) -> bool {
         let most = if count > 2 { MOST_FOR_LANES } else { MOST_FOR_BROADCAST };
         self.spare == 0 && self.rows * self.columns() <= most
+    }
+
+    /// Whether `count` instances go from the action matrix to its polynomial together, one in each lane.
+    pub(super) const fn has_polynomials_in_lanes(&self, count: usize) -> bool {
+        let most = if count > 2 { LARGEST_ACTION_FOR_LANES } else { LARGEST_ACTION_FOR_BROADCAST };
+        self.eliminates_in_lanes(count) || self.basis <= most
     }
 }
 

@@ -71,12 +71,16 @@ impl Layout<'_> {
     const fn regions(&self) -> [usize; REGIONS] {
         let n = self.basis;
         let polynomial = n * n + n * (n + 1) / 2 + 2;
-        let in_lanes = match self.eliminates_in_lanes(MAX_WIDTH) {
-            true => larger(self.rows * self.columns(), polynomial),
-            false => 2 * n,
-        };
+        let in_lanes = larger(
+            if self.eliminates_in_lanes(MAX_WIDTH) { self.rows * self.columns() } else { 0 },
+            if self.has_polynomials_in_lanes(MAX_WIDTH) {
+                larger(polynomial, 2 * n)
+            } else {
+                2 * n
+            },
+        );
         let along_rows = (n * self.reduced_rows()).div_ceil(MAX_WIDTH)
-            + larger((self.rows + 1) * self.row_blocks(), (polynomial + n).div_ceil(MAX_WIDTH));
+            + larger((self.rows + 2) * self.row_blocks(), (polynomial + n).div_ceil(MAX_WIDTH));
         let owners = (n + 2).div_ceil(MAX_WIDTH);
         let results = self.capacity() * self.result_len();
         let back = owners + results + 2 * self.unknowns + self.root_work();

@@ -2,6 +2,7 @@
 //! It needs no allocation and gives the same bits on every machine, which a library's would not.
 
 use super::reduce_to_hessenberg;
+use crate::linear::scale;
 
 /// QR steps allowed for each eigenvalue; two or three are usual.
 const MAX_STEPS: usize = 60;
@@ -34,24 +35,31 @@ fn balance(matrix: &mut [f64], size: usize) {
     for _ in 0..BALANCING_PASSES {
         let mut changed = false;
         for i in 0..size {
-            let (mut row, mut column) = (0.0, 0.0);
-            for j in (0..size).filter(|&j| j != i) {
-                row += matrix[i * size + j].abs();
-                column += matrix[j * size + i].abs();
-            }
+            let diagonal = std::mem::take(&mut matrix[i * size + i]);
+            let row = sum_of_sizes(size, |j| matrix[i * size + j]);
+            let column = sum_of_sizes(size, |j| matrix[j * size + i]);
             let factor = f64::from_bits((row / column).sqrt().to_bits() & f64::INFINITY.to_bits());
             if factor.is_normal() && !(0.5..=1.0).contains(&factor) {
-                for j in 0..size {
-                    matrix[i * size + j] *= factor.recip();
-                    matrix[j * size + i] *= factor;
-                }
+                scale(&mut matrix[i * size..][..size], factor.recip());
+                matrix.chunks_exact_mut(size).for_each(|row| row[i] *= factor);
                 changed = true;
             }
+            matrix[i * size + i] = diagonal;
         }
         if !changed {
             break;
         }
     }
+}
+
+/// In four chains, so that the additions overlap.
+#[inline(always)]
+fn sum_of_sizes(count: usize, entry: impl Fn(usize) -> f64) -> f64 {
+    let mut sums = [0.0; 4];
+    for index in 0..count {
+        sums = [sums[1], sums[2], sums[3], sums[0] + entry(index).abs()];
+    }
+    (sums[0] + sums[1]) + (sums[2] + sums[3])
 }
 
 /// Deflates a lower Hessenberg matrix from its end.

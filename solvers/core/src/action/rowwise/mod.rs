@@ -3,11 +3,15 @@
 //! It serves single calls on large templates, templates too large to hold once per lane, and those that
 //! choose their basis for each instance by pivoting on columns (Byrod, Josephson and Astrom, 2009).
 
+mod pivoting;
+#[cfg(test)]
+mod tests;
+
 use bytemuck::{cast_slice, cast_slice_mut};
 
 use super::Layout;
 use super::eliminate::{is_regular, polynomial};
-use crate::lane::{Block, Lane, MAX_WIDTH, split_off};
+use crate::lane::{Block, Lane, MAX_WIDTH, Mask, split_off};
 use crate::linear::{largest, scale, subtract_multiple};
 
 /// The reduced template of the instance in one lane of `known`, the rest of `work`, and whether the
@@ -22,6 +26,7 @@ pub fn reduce<'a, L: Lane>(
     let length = layout.reduced_rows() * layout.basis;
     let reduced = &mut cast_slice_mut(split_off(&mut work, length.div_ceil(MAX_WIDTH)))[..length];
     let (order, rest) = work.split_at_mut(layout.row_blocks());
+    let (lists, rest) = rest.split_at_mut(layout.row_blocks());
     let mut matrix = Matrix::<L> {
         vectors: cast_slice_mut(&mut rest[..layout.rows * layout.row_blocks()]),
         stride: layout.row_blocks() * MAX_WIDTH,
@@ -31,7 +36,8 @@ pub fn reduce<'a, L: Lane>(
         #[inline(always)]
         || {
             matrix.fill(layout, known, lane);
-            let smallest = matrix.triangularise(layout);
+            let partial = matrix.pivot_on_rows(layout, cast_slice_mut(lists));
+            let smallest = matrix.pivot_on_rows_and_columns(layout).min(partial);
             matrix.express_in_basis(layout, reduced);
             is_regular([smallest, 1.0], reduced)
         },
@@ -39,33 +45,41 @@ pub fn reduce<'a, L: Lane>(
     (reduced, cast_slice_mut(work), regular)
 }
 
-/// Fills one lane of `reduced` and of the characteristic polynomial's `coefficients`. False if the
-/// template was singular.
+/// Fills one lane of `reduced`, and of the characteristic polynomial's `coefficients` if they are given.
+/// False if the template was singular.
 #[inline(never)]
-pub fn reduce_to_polynomial<L: Lane>(
+pub fn reduce_lane<L: Lane>(
     layout: &Layout,
     known: &[L],
     lane: usize,
     reduced: &mut [L],
-    coefficients: &mut [L],
+    coefficients: Option<&mut [L]>,
     work: &mut [Block],
 ) -> bool {
     let (rows, work, regular) = reduce(layout, known, lane, work);
-    let (values, work) = work.split_at_mut(layout.basis);
     L::outline(
         #[inline(always)]
-        || polynomial::<f64, false>(layout, rows, values, work),
+        || {
+            write_lane(rows, lane, reduced);
+            if let Some(coefficients) = coefficients {
+                let (values, work) = work.split_at_mut(layout.basis);
+                polynomial::<f64, false>(layout, rows, values, work);
+                write_lane(values, lane, coefficients);
+            }
+        },
     );
-    for (entry, &value) in
-        reduced.iter_mut().zip(&*rows).chain(coefficients.iter_mut().zip(&*values))
-    {
-        // The first instance fills all lanes, so that none is left undefined.
+    regular
+}
+
+/// The first instance fills all lanes, so that none is left undefined.
+#[inline(always)]
+fn write_lane<L: Lane>(values: &[f64], lane: usize, target: &mut [L]) {
+    for (entry, &value) in target.iter_mut().zip(values) {
         match lane {
             0 => *entry = L::splat(value),
-            _ => entry.lanes_mut()[lane] = value,
+            _ => entry.lanes_mut()[lane % L::WIDTH] = value,
         }
     }
-    regular
 }
 
 /// A template whose rows are padded to whole blocks.
@@ -102,47 +116,6 @@ impl<L: Lane> Matrix<'_, L> {
         }
     }
 
-    /// Partial pivoting, and complete pivoting among the spare and basis columns. Gives the smallest pivot.
-    #[inline(always)]
-    fn triangularise(&mut self, layout: &Layout) -> f64 {
-        let mut smallest = f64::INFINITY;
-        let (stride, length) = (self.stride, self.stride / L::WIDTH);
-        for step in 0..layout.rows {
-            let end = if step < layout.rows - layout.spare { step + 1 } else { layout.columns() };
-            let (mut best, mut size) = ((step, step), 0.0);
-            for column in step..end {
-                for (row, entry) in
-                    (step..).zip(self.numbers()[step * stride + column..].iter().step_by(stride))
-                {
-                    if entry.abs() > size {
-                        (best, size) = ((row, column), entry.abs());
-                    }
-                }
-            }
-            smallest = smallest.min(size);
-            if best.1 != step {
-                self.numbers().chunks_exact_mut(stride).for_each(|row| row.swap(step, best.1));
-                self.order.swap(step, best.1);
-            }
-            // Whole vectors are worked on, so a few columns before `step`, which no longer matter, change too.
-            let (first, lane) = (step / L::WIDTH, step % L::WIDTH);
-            let (row, below) = self.vectors[step * length..].split_at_mut(length);
-            let row = &mut row[first..];
-            if best.0 != step {
-                row.swap_with_slice(&mut below[(best.0 - step - 1) * length..][first..length]);
-            }
-            let inverse = row[0].lanes()[lane].recip();
-            scale(row, L::splat(inverse));
-            for other in below.chunks_exact_mut(length) {
-                let factor = other[first].lanes()[lane];
-                if factor != 0.0 {
-                    subtract_multiple(&mut other[first..], L::splat(factor), row);
-                }
-            }
-        }
-        smallest
-    }
-
     /// Writes the reducible columns in terms of the basis. If that was chosen by pivoting, it writes
     /// instead the image of each of its monomials, then each readout.
     #[inline(always)]
@@ -153,7 +126,8 @@ impl<L: Lane> Matrix<'_, L> {
             let (above, row) = self.vectors[first * length..].split_at_mut((step - first) * length);
             // The vector where the basis begins also holds factors that are still needed.
             let row = &mut row[rows / L::WIDTH..length];
-            row[0].lanes_mut()[..rows % L::WIDTH].fill(0.0);
+            let in_basis = L::Mask::from_bits(u32::MAX << (rows % L::WIDTH));
+            row[0] = L::select(in_basis, row[0], L::zero());
             for other in above.chunks_exact_mut(length) {
                 let factor = L::splat(cast_slice::<L, f64>(other)[step]);
                 subtract_multiple(&mut other[rows / L::WIDTH..], factor, row);
