@@ -19,6 +19,7 @@ mod plan;
 mod project;
 mod relaxations;
 mod spec;
+mod words;
 
 pub use budget::Limits;
 #[doc(hidden)]

@@ -6,8 +6,9 @@ use serde_json::{Value, json};
 
 use super::search_flags::SearchFlags;
 use crate::error::Result;
-use crate::plan::record::Figures;
+use crate::plan::record::{Figures, Size};
 use crate::project::Interpreter;
+use crate::words::counted;
 
 /// Count a spec's solutions, and show how it would be solved
 #[derive(clap::Args)]
@@ -30,10 +31,10 @@ pub fn run(args: &Args) -> Result<()> {
     }
     let mut lines = vec![
         format!(
-            "{}: {} equations in {} unknowns",
+            "{}: {} in {}",
             problem.name,
-            problem.equations.len(),
-            problem.unknown_len()
+            counted(problem.equations.len(), "equation"),
+            counted(problem.unknown_len(), "unknown")
         ),
         format!("  solutions   {}", figures.solutions),
     ];
@@ -42,7 +43,9 @@ pub fn run(args: &Args) -> Result<()> {
     }
     lines.push(format!("  back end    {}, because {}", figures.backend, figures.reason));
     lines.extend(figures.template.map(|size| format!("  template    {size}")));
-    let smaller = figures.smallest.filter(|&size| Some(size) != figures.template);
+    // A pre-reduced template can ship and be smaller than any that is recorded as the smallest.
+    let area = |size: Size| size.rows * size.cols;
+    let smaller = figures.smallest.filter(|&size| Some(area(size)) < figures.template.map(area));
     lines.extend(smaller.map(|size| format!("  smallest    {size}, but slower or less accurate")));
     lines.extend(figures.paths.map(|paths| format!("  paths       {paths}")));
     lines.extend(figures.evidence.iter().map(|evidence| format!("  evidence    {evidence}")));

@@ -10,6 +10,7 @@ use crate::graph::Problem;
 use crate::plan::record::{Figures, Record};
 use crate::plan::{self, Request};
 use crate::project::{Destination, Options, records_beside};
+use crate::words::counted;
 use crate::{emit, files};
 
 const EXAMPLES: &str = "\
@@ -74,8 +75,9 @@ pub fn run(args: &Args) -> Result<()> {
             let template = figures.template.map(|size| format!(" {size}")).unwrap_or_default();
             let Figures { solutions, backend, accuracy, .. } = &figures;
             super::print(format!(
-                "{}: {solutions} solutions, {backend}{template}; {accuracy}",
-                problem.name
+                "{}: {}, {backend}{template}; {accuracy}",
+                problem.name,
+                counted(*solutions, "solution")
             ))?;
             figures
                 .evidence

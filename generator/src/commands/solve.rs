@@ -9,6 +9,7 @@ use super::search_flags::SearchFlags;
 use crate::error::{Error, Result};
 use crate::plan::scenes::Scenes;
 use crate::project::{Interpreter, records_beside};
+use crate::words::counted;
 
 const EXAMPLES: &str = r#"Examples:
   echo '{"line": [1, 0, -0.6], "radius": 1}' | minsolve solve circle.yaml --input -
@@ -71,11 +72,7 @@ pub fn run(args: &Args) -> Result<()> {
     }
     let mut lines = report.get("input").map(|input| section("input", input)).unwrap_or_default();
     let kind = if args.complex { "complex" } else { "real" };
-    lines.push(format!(
-        "{} {kind} solution{}",
-        solutions.len(),
-        if solutions.len() == 1 { "" } else { "s" }
-    ));
+    lines.push(counted(solutions.len(), &format!("{kind} solution")));
     for (index, solution) in solutions.iter().enumerate() {
         lines.extend(section(&format!("solution {}", index + 1), solution));
     }

@@ -35,6 +35,13 @@ fn the_tutorial_prints_what_it_shows() {
 }
 
 #[test]
+fn the_survey_page_prints_what_it_shows() {
+    let session = block("surveys.md", "console", 0);
+    let (command, shown) = session.split_once('\n').unwrap();
+    assert_eq!(Folder::new().run(command.strip_prefix("$ minsolve ").unwrap()).unwrap(), shown);
+}
+
+#[test]
 fn the_reference_example_solves() {
     let solver = load(&block("spec.md", "yaml", 0));
     assert_same(&solutions(&solver, &[0., 1., -0.6, 1.]), &[&[0.8, 0.6, 0.75]], 1e-12);

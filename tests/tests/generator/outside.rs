@@ -62,6 +62,18 @@ fn one_solver_by_git_url() {
 
 #[test]
 #[ignore = "builds a crate"]
+fn the_homotopy_page_calls_a_solver() {
+    let _turn = take_turn();
+    let (folder, catalog) = (Folder::new(), checkout().join("solvers/catalog"));
+    let dependency =
+        format!("minsolve-catalog = {{ path = {catalog:?}, features = [\"autocal_ff000\"] }}");
+    let program = format!("fn main() {{\n{}}}\n", crate::manual::block("homotopy.md", "rust", 0));
+    folder.write("Cargo.toml", manifest(&dependency)).write("src/main.rs", program);
+    assert_mentions(&succeed(&mut cargo(&folder.path(""), "run -q")), &["solutions, 0 paths lost"]);
+}
+
+#[test]
+#[ignore = "builds a crate"]
 fn a_standalone_crate_is_clean_and_its_text_stays_text() {
     let _turn = take_turn();
     let folder = Folder::new();

@@ -4,6 +4,7 @@ use super::Builder;
 use super::array::{Array, mismatch};
 use crate::error::{Error, Result};
 use crate::graph::{Draw, Graph, Node, Op};
+use crate::words::counted;
 
 /// Every function as it is called. `...` stands for any number of further arguments.
 pub const USAGES: &str = "det(A) trace(A) transpose(A) adj(A) minors(A,k) inv(A) solve(A,B) \
@@ -21,11 +22,8 @@ pub fn names() -> impl Iterator<Item = &'static str> {
 /// The error for a call of `name` with the wrong number of arguments.
 pub fn wrong_arguments(name: &str, count: usize) -> Error {
     let usage = USAGES.split(' ').zip(names()).find(|entry| entry.1 == name).unwrap_or_default().0;
-    Error::new(format!(
-        "`{name}` cannot take {count} argument{}",
-        if count == 1 { "" } else { "s" }
-    ))
-    .help(format!("write `{}`", usage.replace(',', ", ")))
+    Error::new(format!("`{name}` cannot take {}", counted(count, "argument")))
+        .help(format!("write `{}`", usage.replace(',', ", ")))
 }
 
 impl Builder<'_> {

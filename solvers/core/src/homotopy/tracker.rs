@@ -29,6 +29,9 @@ const NEAREST: f64 = 1e-15;
 const INFINITE: f64 = 1e30;
 /// A path that stalls in the end zone with an unknown past this is on its way to infinity.
 const LARGE: f64 = 1e5;
+/// So is one whose largest unknown grows like `remaining` to the minus this, or faster. Such a path can
+/// stall while still small. Towards a finite root the power tends to zero.
+const ESCAPING: f64 = 0.08;
 /// Extra corrections of an end point before it counts as singular.
 const END_CORRECTIONS: u32 = 3;
 
@@ -282,10 +285,14 @@ impl<'a, L: Lane, const D: usize> Tracker<'a, L, D> {
         let point = &self.predictor.series[..self.layout.unknowns];
         let point: Vec<Complex> = point.iter().map(|value| value.lane(lane)).collect();
         let exceeds = |bound: f64| point.iter().any(|value| value.norm_sqr() > bound * bound);
+        let slopes = self.predictor.series[point.len()..].iter().map(|value| value.lane(lane));
+        let largest =
+            point.iter().zip(slopes).max_by(|a, b| a.0.norm_sqr().total_cmp(&b.0.norm_sqr()));
+        let power = largest.map_or(0.0, |(value, slope)| remaining * (slope / value).re);
         let status = match (converged, remaining < END_ZONE) {
             _ if exceeds(INFINITE) => PathStatus::Diverged,
             (true, _) => PathStatus::Converged,
-            (_, true) if exceeds(LARGE) => PathStatus::Diverged,
+            (_, true) if exceeds(LARGE) || power > ESCAPING => PathStatus::Diverged,
             (_, true) => PathStatus::Singular,
             (_, false) => PathStatus::Lost,
         };

@@ -123,6 +123,24 @@ fn a_regular_root_beside_a_curve_is_found_and_the_curve_noticed() {
 }
 
 #[test]
+fn paths_that_diverge_slowly_are_not_taken_for_singular_roots() {
+    // The 27 lines on a cubic surface. The other 54 paths of the total degree go to infinity.
+    let spec = r#"
+        name: lines
+        inputs: {A: [4, 4, 4]}
+        unknowns: [a, b, c, d]
+        let:
+          f(h): "sum([h[k] * (h' * A[k] * h) for k in 0..4])"
+          p: [1, 0, a, b]
+          q: [0, 1, c, d]
+        equations: [f(p), f(q), f(p + q), f(p - q)]
+    "#;
+    let (problem, budget) = (load_str(spec).unwrap(), Budget::default());
+    let found = Prepared::new(&problem, &budget).unwrap().search(0).complete().unwrap();
+    assert_eq!((found.roots.len(), found.singular), (27, 0));
+}
+
+#[test]
 fn special_inputs_lower_the_count() {
     // Two circles meet twice, though two conics meet four times.
     let plan = plan(
