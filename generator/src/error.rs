@@ -56,6 +56,12 @@ impl Error {
         self
     }
 
+    /// Adds to the advice that there is.
+    pub(crate) fn more_help(mut self, more: impl fmt::Display) -> Self {
+        let earlier = self.0.help.take().map(|help| help + "; ").unwrap_or_default();
+        self.help(format!("{earlier}{more}"))
+    }
+
     /// Adds the place, unless a more exact one is known already.
     pub(crate) fn at(mut self, place: Place) -> Self {
         self.0.place.get_or_insert(place);

@@ -92,6 +92,13 @@ pub fn run(args: &Args) -> Result<()> {
         job.check(&orphans)?;
     } else {
         job.write(&orphans)?;
+        // Only now is their work safe.
+        for (_, problem) in &named {
+            let _ = fs::remove_file(plan::homotopy::checkpoint(
+                &job.destination.records(),
+                &problem.name,
+            ));
+        }
     }
     if args.json { super::print(serde_json::Value::from(reports)) } else { Ok(()) }
 }
@@ -127,12 +134,21 @@ impl Job<'_> {
     fn solver(&mut self, path: &Path, problem: &Problem) -> Result<Figures> {
         let (records, name) = (self.destination.records(), &problem.name);
         let old = Record::read(&Record::path(&records, name))?;
+        let checkpoint = plan::homotopy::checkpoint(&records, name);
         let request = Request {
             verify_only: self.args.check,
             checkpoints: (!self.args.check).then(|| records.clone()),
             ..self.options.request(vec![records, records_beside(path)])
         };
-        let plan = plan::plan(problem, &request, &self.options.budget())?;
+        let budget = self.options.budget();
+        let plan = plan::plan(problem, &request, &budget).map_err(|error| {
+            match budget.is_spent() && checkpoint.is_file() {
+                true => {
+                    error.more_help(format!("the next run goes on from {}", checkpoint.display()))
+                }
+                false => error,
+            }
+        })?;
         let figures = plan.record.figures.clone();
         for (change, worse) in old.iter().flat_map(|old| figures.changes_from(&old.figures)) {
             self.changes

@@ -1,5 +1,6 @@
 //! Template-size regression: the catalogue against its records, and the same check for a user's spec.
 
+use std::fs;
 use std::process::Command;
 
 use serde_json::Value;
@@ -31,7 +32,7 @@ fn a_fresh_search_finds_the_recorded_templates() {
 #[test]
 fn sizes_are_at_or_under_the_published_ones() {
     let read = |path: String| -> Value {
-        serde_json::from_str(&std::fs::read_to_string(checkout().join(path)).unwrap()).unwrap()
+        serde_json::from_str(&fs::read_to_string(checkout().join(path)).unwrap()).unwrap()
     };
     let within = |ours: &Value, theirs: &Value| {
         ["rows", "cols"]
@@ -71,6 +72,18 @@ fn a_change_shows_old_and_new_until_it_is_accepted() {
 }
 
 /// The files in `stored/` were written in format 1 and are never regenerated.
+#[test]
+fn a_search_that_a_budget_stopped_goes_on_to_the_shipped_start_system() {
+    let (folder, shipped) = (Folder::new(), checkout().join("problems"));
+    folder.write("a.yaml", fs::read(shipped.join("autocal_ff000.yaml")).unwrap());
+    let error = folder.run("generate a.yaml --out crate --max-memory 3").unwrap_err();
+    assert_mentions(&error, &["--max-memory", "goes on from", "autocal_ff000.checkpoint"]);
+    folder.run("generate a.yaml --out crate").unwrap();
+    let [ours, theirs] = [folder.path("crate"), shipped]
+        .map(|root| fs::read(root.join("records/autocal_ff000.start")).unwrap());
+    assert!(ours == theirs && !folder.path("crate/records/autocal_ff000.checkpoint").exists());
+}
+
 #[test]
 fn format_1_still_opens() {
     let spec = checkout().join("tests/stored/stored.yaml");

@@ -23,7 +23,7 @@ mod tables;
 #[cfg(test)]
 mod tests;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use minsolve_core::Isa;
 use minsolve_core::homotopy::internal::{
@@ -47,6 +47,11 @@ use crate::spec::Backend;
 pub const EXTENSION: &str = "start";
 /// The largest start system that is read.
 const MAX_MEGABYTES: u64 = 256;
+
+/// The checkpoint of a problem's search.
+pub fn checkpoint(folder: &Path, name: &str) -> PathBuf {
+    folder.join(format!("{name}.checkpoint"))
+}
 
 /// The outcome of [`count`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -91,10 +96,9 @@ pub fn plan(
     budget: &Budget,
 ) -> Result<(Plan, Figures)> {
     let prepared = Prepared::new(problem, budget)?;
-    let file = |folder: &Path, extension| folder.join(format!("{}.{extension}", problem.name));
+    let file = |folder: &PathBuf| folder.join(format!("{}.{EXTENSION}", problem.name));
     let mut fault = None;
-    let mut stored =
-        request.folders.iter().map(|folder| file(folder, EXTENSION)).filter(|path| path.exists());
+    let mut stored = request.folders.iter().map(file).filter(|path| path.exists());
     let stored = stored.find_map(|path| {
         let bytes = files::read_bytes(&path, MAX_MEGABYTES);
         let plan = bytes.and_then(|bytes| {
@@ -115,7 +119,11 @@ pub fn plan(
                 budget.note(|| format!("{}; computing a new start system", fault.message()));
             }
             prepared.solve(
-                request.checkpoints.as_ref().map(|folder| file(folder, "checkpoint")).as_deref(),
+                request
+                    .checkpoints
+                    .as_ref()
+                    .map(|folder| checkpoint(folder, &problem.name))
+                    .as_deref(),
             )?
         }
     };
@@ -169,7 +177,7 @@ impl<'a> Prepared<'a> {
     }
 
     /// Finds a start system on all cores. Its work is saved to `checkpoint` now and then, and taken up
-    /// from there; the file is removed at the end.
+    /// from there. The file is the caller's to remove, once the start system is stored.
     fn solve(&self, checkpoint: Option<&Path>) -> Result<Plan> {
         let placed = |error: Error| error.at(self.problem.place.clone());
         let mut search = self.search(0);
@@ -180,13 +188,14 @@ impl<'a> Prepared<'a> {
             }
         }
         let finish = |found: Found| Ok((found.singular, search.finish(found, self.is_free())?));
-        let outcome = search.complete().and_then(finish);
+        let outcome = search.complete().and_then(finish).map_err(placed);
         match outcome {
+            Ok(_) if checkpoint.is_some_and(Path::exists) => search.journal.save(),
+            Ok(_) => {}
             Err(_) if self.budget.is_spent() => search.journal.save(),
-            Err(_) => {}
-            Ok(_) => search.journal.remove(),
+            Err(_) => search.journal.remove(),
         }
-        let (singular, start) = outcome.map_err(placed)?;
+        let (singular, start) = outcome?;
         // `nonzero` and squaring up account for singular ends that are no concern of the user's.
         let Family { nonzero, square, equations, .. } = &self.family;
         let explained = !nonzero.is_empty() || square.len() < equations.len();

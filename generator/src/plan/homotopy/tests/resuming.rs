@@ -71,6 +71,6 @@ fn a_search_resumes_from_any_point_to_the_same_bytes() {
     for kept in [5, whole.len() / 50, whole.len() * 2 / 3] {
         fs::write(&path, &whole[..kept]).unwrap();
         assert_eq!(prepared.solve(Some(&path)).unwrap().start, expected);
-        assert!(!path.exists());
+        assert_eq!(fs::read(&path).unwrap()[..whole.len()], whole);
     }
 }
