@@ -16,7 +16,7 @@
 //! | Complex solutions | 64 |
 //! | Back end | action-matrix, with a 99x163 template |
 //! | Operations | 582506 |
-//! | Truth found | 99.61% of 257 scenes |
+//! | Truth found | 100.00% of 257 scenes |
 
 // Fields keep the spec's names, constants its digits, and sums its cancelling terms.
 #![allow(non_snake_case, clippy::approx_constant, clippy::disallowed_names, clippy::eq_op)]
@@ -9409,5 +9409,5 @@ static SCENE: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
 #[doc(hidden)]
 #[cfg_attr(test, test)]
 pub fn finds_the_truth() {
-    minsolve_core::accuracy::check(&SOLVER, 12, 10);
+    minsolve_core::accuracy::check(&SOLVER, 12, 11);
 }

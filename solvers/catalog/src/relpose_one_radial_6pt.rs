@@ -16,7 +16,7 @@
 //! | Complex solutions | 26 |
 //! | Back end | action-matrix, with a 54x80 template |
 //! | Operations | 51794 |
-//! | Truth found | 99.79% of 2896 scenes |
+//! | Truth found | 99.86% of 2896 scenes |
 
 // Fields keep the spec's names, constants its digits, and sums its cancelling terms.
 #![allow(non_snake_case, clippy::approx_constant, clippy::disallowed_names, clippy::eq_op)]

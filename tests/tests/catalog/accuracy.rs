@@ -29,7 +29,7 @@ fn each_finds_its_share() {
             "abspose_p3p" | "abspose_focal_p35p" => (50_000, 0.9999),
             "relpose_5pt" => (10_000, 0.999),
             "relpose_shared_focal_6pt" => (10_000, 0.998),
-            "relpose_generalized_6pt" => (2000, 0.995),
+            "relpose_generalized_6pt" => (5000, 0.998),
             _ => (1000, 0.99),
         };
         let share = accuracy::share_found(&accuracy::errors(

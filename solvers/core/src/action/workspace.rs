@@ -74,9 +74,9 @@ impl Layout<'_> {
         let in_lanes = larger(
             if self.eliminates_in_lanes(MAX_WIDTH) { self.rows * self.columns() } else { 0 },
             if self.has_polynomials_in_lanes(MAX_WIDTH) {
-                larger(polynomial, 2 * n)
+                larger(polynomial, 4 * n)
             } else {
-                2 * n
+                4 * n
             },
         );
         let along_rows = (n * self.reduced_rows()).div_ceil(MAX_WIDTH)

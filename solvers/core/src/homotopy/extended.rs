@@ -8,48 +8,7 @@
 
 use super::circuit::{Shape, runs};
 use super::number::Number;
-use crate::lane::Lane;
-
-/// Splits a float into two halves of 26 bits, whose products are exact.
-const SPLITTER: f64 = 134_217_729.0;
-
-/// A value and what rounding left out of it.
-#[derive(Clone, Copy)]
-struct Double<L>(L, L);
-
-impl<L: Lane> Double<L> {
-    #[cfg_attr(not(unoptimised), inline(always))]
-    fn plus(self, other: Self) -> Self {
-        let sum = self.0 + other.0;
-        let part = sum - self.0;
-        Double(sum, (self.0 - (sum - part)) + (other.0 - part) + (self.1 + other.1))
-    }
-
-    #[cfg_attr(not(unoptimised), inline(always))]
-    fn times(self, other: Self) -> Self {
-        let product = self.0 * other.0;
-        let error = if L::WIDTH > 1 {
-            self.0.fma(other.0, -product)
-        } else {
-            // The scalar lane has no fused multiply-add, so this is Dekker's product.
-            let (Double(a, b), Double(c, d)) = (Self::split(self.0), Self::split(other.0));
-            a * c - product + a * d + b * c + b * d
-        };
-        Double(product, self.0.fma(other.1, self.1.fma(other.0, error)))
-    }
-
-    #[cfg_attr(not(unoptimised), inline(always))]
-    fn split(value: L) -> Self {
-        let scaled = value * L::splat(SPLITTER);
-        let high = scaled - (scaled - value);
-        Double(high, value - high)
-    }
-
-    #[cfg_attr(not(unoptimised), inline(always))]
-    fn signed(self, sign: L) -> Self {
-        Double(self.0.xor(sign), self.1.xor(sign))
-    }
-}
+use crate::lane::{Double, Lane};
 
 /// `total + a * b`, of real or complex numbers.
 #[cfg_attr(not(unoptimised), inline(always))]
@@ -82,8 +41,8 @@ impl<L: Lane, const D: usize> Registers<'_, L, D> {
 
     #[cfg_attr(not(unoptimised), inline(always))]
     fn write(&mut self, register: u16, value: [Double<L>; D]) {
-        for (part, Double(high, low)) in value.into_iter().enumerate() {
-            let Double(high, low) = Double(high, L::zero()).plus(Double(low, L::zero()));
+        for (part, value) in value.into_iter().enumerate() {
+            let Double(high, low) = value.normalised();
             self.0[usize::from(register)][part] = high;
             self.1[usize::from(register)][part] = low;
         }

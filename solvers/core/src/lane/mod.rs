@@ -6,6 +6,7 @@
 //! still gives the right answer, many times slower.
 
 mod complex;
+mod double;
 mod isa;
 mod scalar;
 mod scratch;
@@ -15,6 +16,7 @@ use std::fmt::Debug;
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
 pub use complex::ComplexLane;
+pub(crate) use double::Double;
 pub use isa::{Isa, Task};
 pub use scratch::{Block, split_off, with_heap_scratch, with_stack_scratch};
 

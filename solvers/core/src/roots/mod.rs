@@ -5,6 +5,7 @@
 //! The careful way, for one matrix, is the QR algorithm.
 
 mod characteristic;
+mod euclid;
 mod hessenberg;
 mod isolate;
 mod qr;

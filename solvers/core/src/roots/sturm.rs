@@ -4,11 +4,17 @@
 //! `f[i] = (x + b[i]) f[i+1] - c[i] f[i+2]`. Let `s[0] = 1` and `s[i+1] = s[i] sign(c[i])`. The *index*
 //! `sum of s[i] sign(f[i](x) f[i+1](x))` rises by 2 at each real root, from `-r` to `r` for `r` of them.
 
+use super::euclid::Euclid;
 use crate::lane::Lane;
 
 /// A remainder that cancels to this share of its terms has lost most of its digits. That happens at a
 /// multiple root, which rounding may have turned into a complex pair.
 const CANCELLED: f64 = 1e-10;
+
+/// From this degree on, Euclid's algorithm runs in twice the working precision. Its rounding errors
+/// otherwise lose pairs of roots that the polynomial determines well, and leave no sign of it. At
+/// degrees 16 to 21 the catalogue's solvers found no more with it.
+const PRECISE_DEGREE: usize = 24;
 
 /// How many values a chain of `degree` takes.
 pub const fn sturm_len(degree: usize) -> usize {
@@ -38,39 +44,40 @@ impl<'a, L: Lane> Sturm<'a, L> {
     }
 
     /// Fills `values` after the coefficients at its start, and gives the lanes whose chain can be
-    /// trusted. `scratch` holds `2 * degree` values.
+    /// trusted. `scratch` holds `4 * degree` values.
     ///
     /// Rounding spreads a root of high multiplicity over several steps, none of which cancels much. So a
     /// chain is also in doubt if the product of its `c`, each relative to the roots left, is below `crowded`.
     #[inline(always)]
     pub fn build(values: &mut [L], degree: usize, crowded: f64, scratch: &mut [L]) -> L::Mask {
-        let (coefficients, rest) = values[..sturm_len(degree)].split_at_mut(degree);
-        // Each polynomial is kept from its second-highest coefficient down, then a zero.
-        let (mut high, mut low) = scratch[..2 * degree].split_at_mut(degree);
-        for (i, &coefficient) in coefficients.iter().rev().enumerate() {
-            high[i] = coefficient;
-            low[i] = coefficient * L::splat((degree - 1 - i) as u32 as f64 / degree as u32 as f64);
+        match degree < PRECISE_DEGREE {
+            true => Self::build_with::<1>(values, degree, crowded, scratch),
+            false => Self::build_with::<2>(values, degree, crowded, scratch),
         }
+    }
+
+    #[inline(always)]
+    fn build_with<const P: usize>(
+        values: &mut [L],
+        degree: usize,
+        crowded: f64,
+        scratch: &mut [L],
+    ) -> L::Mask {
+        let (coefficients, rest) = values[..sturm_len(degree)].split_at_mut(degree);
+        let mut euclid = Euclid::<L, P>::new(coefficients, scratch);
         let (mut sign, mut count, mut crowding) = (L::one(), L::zero(), L::one());
-        let mut trusted = high[0].finite();
+        let mut trusted = coefficients[degree - 1].finite();
         for (step, entry) in rest[..3 * degree].as_chunks_mut().0.iter_mut().enumerate() {
-            let length = degree - step;
-            let (b, mut c) = (high[0] - low[0], L::zero());
-            if length > 1 {
-                c = b.fma(low[0], low[1] - high[1]);
-                trusted = trusted & (high[1].abs() * L::splat(CANCELLED)).less(c.abs());
-                let inverse = c.recip();
-                crowding = crowding * (inverse * low[0] * low[0]).abs().max(L::one());
-                for i in 2..length {
-                    high[i - 2] = b.fma(low[i - 1], low[i] - high[i]) * inverse;
-                }
-                high[length - 2] = L::zero();
+            let division = euclid.divide(degree - step);
+            let (b, c) = (division.b, division.c);
+            if degree - step > 1 {
+                trusted = trusted & (division.term.abs() * L::splat(CANCELLED)).less(c.abs());
+                crowding = crowding * division.crowding.abs().max(L::one());
             }
             *entry = [b, c, sign];
             count = count + sign;
             sign = sign.times_sign_of(c);
             trusted = trusted & b.finite();
-            (high, low) = (low, high);
         }
         let mut scale = rough_root(coefficients[0], degree);
         if degree > 1 {

@@ -38,7 +38,7 @@ impl Task for ThroughSturm {
             matrix.iter_mut().zip(&case.0).for_each(|(entry, &x)| entry.lanes_mut()[lane] = x);
         }
         let mut chain = vec![L::zero(); sturm_len(size)];
-        let mut scratch = vec![L::zero(); size * size + 2];
+        let mut scratch = vec![L::zero(); size * size + 4];
         reduce_to_hessenberg::<L, true>(&mut matrix, size, 0, crate::linear::STRICT);
         characteristic_polynomial::<L, true>(&matrix, size, &mut chain, &mut scratch);
         Sturm::build(&mut chain, size, 0.0, &mut scratch);
@@ -52,6 +52,45 @@ impl Task for ThroughSturm {
             }
         }
     }
+}
+
+/// Counts the roots of polynomials of degree 48, some real and the others anywhere off the real axis.
+struct CountsPlantedRoots;
+
+impl Task for CountsPlantedRoots {
+    type Output = ();
+
+    fn run<L: Lane>(self) {
+        const DEGREE: usize = 48;
+        let mut rng = Rng::new(1);
+        for case in 0..500 {
+            let (reals, mut product) = (2 * (case % 6), vec![1.0]);
+            let mut multiply = |factor: &[f64]| {
+                let mut next = vec![0.0; product.len() + factor.len() - 1];
+                for (i, &a) in product.iter().enumerate() {
+                    next[i..].iter_mut().zip(factor).for_each(|(sum, b)| *sum += a * b);
+                }
+                product = next;
+            };
+            for index in 0..reals {
+                let size = 0.01 * 4_f64.powi(index as i32 / 2) * (1.0 + rng.uniform());
+                multiply(&[if index % 2 == 0 { size } else { -size }, 1.0]);
+            }
+            for _ in 0..(DEGREE - reals) / 2 {
+                let (size, cosine) = ((2.0 * rng.normal()).exp(), 1.6 * rng.uniform() - 0.8);
+                multiply(&[size * size, -2.0 * size * cosine, 1.0]);
+            }
+            let mut chain = vec![L::zero(); sturm_len(DEGREE)];
+            chain.iter_mut().zip(product).for_each(|(entry, value)| *entry = L::splat(value));
+            Sturm::build(&mut chain, DEGREE, 0.0, &mut vec![L::zero(); 4 * DEGREE]);
+            assert_eq!(Sturm::new(&chain, DEGREE).count.lanes()[0], reals as f64, "case {case}");
+        }
+    }
+}
+
+#[test]
+fn a_long_sturm_chain_counts_planted_roots() {
+    Isa::available().for_each(|isa| isa.run(CountsPlantedRoots));
 }
 
 proptest! {
