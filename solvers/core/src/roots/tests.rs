@@ -82,7 +82,7 @@ impl Task for CountsPlantedRoots {
             }
             let mut chain = vec![L::zero(); sturm_len(DEGREE)];
             chain.iter_mut().zip(product).for_each(|(entry, value)| *entry = L::splat(value));
-            Sturm::build(&mut chain, DEGREE, 0.0, &mut vec![L::zero(); 4 * DEGREE]);
+            Sturm::build(&mut chain, DEGREE, 0.0, &mut [L::zero(); 4 * DEGREE]);
             assert_eq!(Sturm::new(&chain, DEGREE).count.lanes()[0], reals as f64, "case {case}");
         }
     }
