@@ -75,13 +75,13 @@ fn a_change_shows_old_and_new_until_it_is_accepted() {
 #[test]
 fn a_search_that_a_budget_stopped_goes_on_to_the_shipped_start_system() {
     let (folder, shipped) = (Folder::new(), checkout().join("problems"));
-    folder.write("a.yaml", fs::read(shipped.join("autocal_ff000.yaml")).unwrap());
-    let error = folder.run("generate a.yaml --out crate --max-memory 3").unwrap_err();
-    assert_mentions(&error, &["--max-memory", "goes on from", "autocal_ff000.checkpoint"]);
+    folder.write("a.yaml", fs::read(shipped.join("autocal_fguv0.yaml")).unwrap());
+    let error = folder.run("generate a.yaml --out crate --max-memory 10").unwrap_err();
+    assert_mentions(&error, &["--max-memory", "goes on from", "autocal_fguv0.checkpoint"]);
     folder.run("generate a.yaml --out crate").unwrap();
     let [ours, theirs] = [folder.path("crate"), shipped]
-        .map(|root| fs::read(root.join("records/autocal_ff000.start")).unwrap());
-    assert!(ours == theirs && !folder.path("crate/records/autocal_ff000.checkpoint").exists());
+        .map(|root| fs::read(root.join("records/autocal_fguv0.start")).unwrap());
+    assert!(ours == theirs && !folder.path("crate/records/autocal_fguv0.checkpoint").exists());
 }
 
 #[test]
