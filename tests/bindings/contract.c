@@ -43,7 +43,7 @@ int main(int argc, char **argv) {
     CHECK(OWN(solve_batch)(inputs, n, out, n * MOST, offsets) == MINSOLVE_OK && offsets[0] == 0);
     for (size_t i = 0; i < n; i++)
         together += has(out + offsets[i], offsets[i + 1] - offsets[i], &truths[i]);
-    CHECK(singly + 1 + n / 20 >= n && together + 1 + n / 20 >= n); /* Accuracy has its own tests. */
+    CHECK(singly + 1 + n / 100 >= n && together + 1 + n / 100 >= n);
 
     /* A short buffer is filled and not overrun, and the caller learns the size that it needs. */
     size_t total = offsets[n];
