@@ -3,20 +3,26 @@
 //! Most users want the `minsolve` command. As a library this crate offers [`build`], for a build script,
 //! and [`Interpreter`], which solves a spec without compiling it.
 //!
-//! Data flows one way: `spec`, `graph`, `algebra`, `plan`, `emit`. `project` and `commands` drive them.
+//! Data flows one way: `spec`, `graph`, `algebra`, `program`, `reformulate`, the back ends `action` and
+//! `homotopy`, `plan`, `emit`. `project` and `commands` drive them.
 
 #![warn(missing_docs)]
 #![forbid(unsafe_code)]
 
+mod action;
 mod algebra;
 mod budget;
 mod commands;
 mod emit;
 mod error;
+mod figures;
 mod files;
 mod graph;
+mod homotopy;
 mod plan;
+mod program;
 mod project;
+mod reformulate;
 mod relaxations;
 mod spec;
 mod words;

@@ -3,6 +3,7 @@
 //! Each operation keeps the identities of its real counterpart and is otherwise as good as random:
 //! "positive" means a square, the tangent is an odd hash, and a nullspace is a random orthonormal basis.
 
+use minsolve_core::lane::Function;
 use minsolve_core::random::Rng;
 
 use super::field::PrimeField;
@@ -66,7 +67,7 @@ pub(super) fn run(
             Op::Sqrt(a) => field.sqrt(at(a)).ok_or(fail(Fault::NoSquareRoot))?,
             Op::Abs(a) if field.is_positive(at(a)) => at(a),
             Op::Abs(a) => field.neg(at(a)),
-            Op::Tan(a) => tangent(field, at(a)),
+            Op::Function(function, a) => transcendental(field, function, at(a)),
             Op::Select(test, a, b) => at(if field.is_positive(at(test)) { a } else { b }),
             Op::Result(index, _) => {
                 if last_call.replace(index) != Some(index) {
@@ -82,9 +83,13 @@ pub(super) fn run(
     Ok(())
 }
 
-fn tangent(field: PrimeField, angle: u32) -> u32 {
-    let hash = field.random(&mut Rng::new(field.mul(angle, angle).into()));
-    field.mul(angle, hash)
+fn transcendental(field: PrimeField, function: Function, x: u32) -> u32 {
+    let hash = |x: u32| field.random(&mut Rng::new(u64::from(x) | (function as u64) << 32));
+    match function {
+        Function::Tan | Function::Atan => field.mul(x, hash(field.mul(x, x))),
+        Function::Exp => field.mul(hash(x), hash(x)),
+        Function::Log => hash(x),
+    }
 }
 
 fn kernel(field: PrimeField, kernel: Kernel, args: Vec<u32>) -> Result<Vec<u32>, Fault> {

@@ -7,7 +7,8 @@ use minsolve_core::random::Rng;
 
 use super::instance::Instance;
 use crate::error::{Error, Result};
-use crate::graph::{Draw, Node, Op, Problem, Program};
+use crate::graph::{Draw, Node, Op, Problem};
+use crate::program::Program;
 
 /// Scenes on which an equation has to fail.
 const SCENES: u64 = 3;

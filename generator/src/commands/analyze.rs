@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::search_flags::SearchFlags;
 use crate::error::Result;
-use crate::plan::record::{Figures, Size};
+use crate::figures::Figures;
 use crate::project::Interpreter;
 use crate::words::counted;
 
@@ -41,16 +41,7 @@ pub fn run(args: &Args) -> Result<()> {
     if figures.distinct != figures.solutions {
         lines.push(format!("  distinct    {}", figures.distinct));
     }
-    lines.push(format!("  back end    {}, because {}", figures.backend, figures.reason));
-    lines.extend(figures.template.map(|size| format!("  template    {size}")));
-    // A pre-reduced template can ship and be smaller than any that is recorded as the smallest.
-    let area = |size: Size| size.rows * size.cols;
-    let smaller = figures.smallest.filter(|&size| Some(area(size)) < figures.template.map(area));
-    lines.extend(smaller.map(|size| format!("  smallest    {size}, but slower or less accurate")));
-    lines.extend(figures.paths.map(|paths| format!("  paths       {paths}")));
-    lines.extend(figures.evidence.iter().map(|evidence| format!("  evidence    {evidence}")));
-    lines.push(format!("  operations  {}", figures.operations));
-    lines.push(format!("  accuracy    {}", figures.accuracy));
+    lines.extend(figures.report());
     super::print(lines.join("\n"))
 }
 

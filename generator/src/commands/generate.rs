@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 use super::search_flags::SearchFlags;
 use crate::emit::File;
 use crate::error::{Error, Result};
+use crate::figures::Figures;
 use crate::graph::Problem;
-use crate::plan::record::{Figures, Record};
+use crate::plan::record::Record;
 use crate::plan::{self, Request};
 use crate::project::{Destination, Options, records_beside};
 use crate::words::counted;
@@ -94,7 +95,7 @@ pub fn run(args: &Args) -> Result<()> {
         job.write(&orphans)?;
         // Only now is their work safe.
         for (_, problem) in &named {
-            let _ = fs::remove_file(plan::homotopy::checkpoint(
+            let _ = fs::remove_file(crate::homotopy::checkpoint(
                 &job.destination.records(),
                 &problem.name,
             ));
@@ -134,7 +135,7 @@ impl Job<'_> {
     fn solver(&mut self, path: &Path, problem: &Problem) -> Result<Figures> {
         let (records, name) = (self.destination.records(), &problem.name);
         let old = Record::read(&Record::path(&records, name))?;
-        let checkpoint = plan::homotopy::checkpoint(&records, name);
+        let checkpoint = crate::homotopy::checkpoint(&records, name);
         let request = Request {
             verify_only: self.args.check,
             checkpoints: (!self.args.check).then(|| records.clone()),

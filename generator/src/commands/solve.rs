@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::instance;
 use super::search_flags::SearchFlags;
 use crate::error::{Error, Result};
-use crate::plan::scenes::Scenes;
+use crate::program::Scenes;
 use crate::project::{Interpreter, records_beside};
 use crate::words::counted;
 

@@ -4,8 +4,8 @@ use serde_json::json;
 
 use super::program::{function, list};
 use super::render;
-use crate::graph::Program;
-use crate::plan::action::ActionPlan;
+use crate::action::ActionPlan;
+use crate::program::Program;
 
 /// Up to this many operations, the fast path is compiled for the problem's own sizes.
 const MOST_SPECIALISED: usize = 40_000;

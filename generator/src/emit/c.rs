@@ -125,7 +125,12 @@ mod tests {
     #[test]
     fn keywords_and_macros_are_renamed_without_clashing() {
         let names = ["int", "int_", "class", "NULL", "__LINE__", "v__LINE__", "I", "F12", "lambda"];
-        let field = |name: &str| Field { name: name.into(), shape: vec![], nodes: vec![] };
+        let field = |name: &str| Field {
+            name: name.into(),
+            doc: String::new(),
+            shape: vec![],
+            nodes: vec![],
+        };
         assert_eq!(
             members(&names.map(field)),
             ["int__", "int_", "class_", "NULL_", "v__LINE___", "v__LINE__", "I_", "F12", "lambda"]

@@ -2,6 +2,7 @@
 
 mod action;
 pub mod c;
+mod figures;
 mod homotopy;
 mod module;
 pub mod package;

@@ -4,15 +4,13 @@ use serde_json::{Value, json};
 
 use super::program::tape_source;
 use super::prose::{markdown_lines, one_line};
-use super::{action, homotopy, render};
+use super::{action, figures, homotopy, render};
 use crate::graph::{Field, Problem, ranges};
-use crate::plan::scenes::Scenes;
 use crate::plan::{Engine, Plan};
+use crate::program::Scenes;
 
 /// `Solutions` is an inline array up to this many bytes, and a `Vec` past it.
 const MOST_INLINE: usize = 16 << 10;
-/// The generated test solves at most this many scenes, and one for every 20 that were measured.
-const MOST_TEST_SCENES: usize = 100;
 
 /// `source` is the name of the spec's file.
 pub fn module(problem: &Problem, plan: &Plan, source: &str) -> String {
@@ -21,18 +19,13 @@ pub fn module(problem: &Problem, plan: &Plan, source: &str) -> String {
         Engine::Action(plan) => action::source(plan),
         Engine::Homotopy(plan) => homotopy::source(&problem.name, plan),
     };
-    let test_scenes = (figures.accuracy.scenes / 20).clamp(4, MOST_TEST_SCENES);
-    // Twice the measured share may be missed, and one more, since instruction sets round differently.
-    let may_miss = 1 + (2.0 * (1.0 - figures.accuracy.found) * test_scenes as f64).ceil() as usize;
     let context = json!({
         "name": problem.name,
         "source": one_line(source),
         "doc_lines": markdown_lines(&summary_or_doc(problem)),
         "doc_literal": format!("{:?}", problem.doc.trim()),
         "figures": figures,
-        "template": figures.template.map(|size| size.to_string()).unwrap_or_default(),
-        "found": format!("{:.2}", 100.0 * figures.accuracy.found),
-        "share_found": format!("{:?}", figures.accuracy.found),
+        "figure_lines": figures::doc_lines(figures),
         "inputs": fields(&problem.inputs),
         "returns": fields(&problem.returns),
         "unknowns": problem.unknown_names().join("`, `"),
@@ -43,8 +36,7 @@ pub fn module(problem: &Problem, plan: &Plan, source: &str) -> String {
         "draws": scenes.draws,
         "scene": tape_source("SCENE", &scenes.tape),
         "backend": backend,
-        "test_scenes": test_scenes,
-        "test_least": test_scenes.saturating_sub(may_miss).max(1),
+        "self_test": figures::self_test(figures),
     });
     render(minsolve_templates::MODULE, &context)
 }

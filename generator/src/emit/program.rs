@@ -3,11 +3,12 @@
 
 use std::fmt::Display;
 
-use minsolve_core::tape::Tape;
+use minsolve_core::program::Tape;
 use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote};
 
-use crate::graph::{Kernel, Program, Step, Term, Value};
+use crate::graph::Kernel;
+use crate::program::{Program, Step, Term, Value};
 
 /// Unrolling runs about three times as fast as a table, but compiling it takes a second for every few
 /// thousand operations.
@@ -68,7 +69,7 @@ pub fn function(name: &str, doc: &str, arguments: &[&str], program: &Program) ->
 pub fn tape_source(name: &str, tape: &Tape) -> String {
     let cow = |list: String| format!("std::borrow::Cow::Borrowed({list})");
     format!(
-        "static {name}: minsolve_core::tape::Tape = minsolve_core::tape::Tape {{\n    \
+        "static {name}: minsolve_core::program::Tape = minsolve_core::program::Tape {{\n    \
          code: {},\n    constants: {},\n    outputs: {},\n    registers: {},\n    workspace: {},\n}};",
         cow(list(tape.code.iter())),
         cow(list(tape.constants.iter().map(|&value| number(value)))),
@@ -162,7 +163,10 @@ impl Writer<'_> {
             Step::Recip(_) => quote!(#first.recip()),
             Step::Sqrt(_) => quote!(#first.sqrt()),
             Step::Abs(_) => quote!(#first.abs()),
-            Step::Tan(_) => quote!(#first.tan()),
+            Step::Function(function, _) => {
+                let function = format_ident!("{}", format!("{function:?}"));
+                quote!(#first.apply(minsolve_core::lane::Function::#function))
+            }
             Step::Select(_) => quote!(#first.if_positive(#(#rest),*)),
             Step::Kernel(kernel, _) => {
                 let (routine, sizes) = match *kernel {
@@ -194,7 +198,8 @@ impl Writer<'_> {
                 None if term.negative => (quote!(#total - #left), true),
                 None => (quote!(#total + #left), true),
                 Some(right) => {
-                    let method = if term.negative { quote!(minus) } else { quote!(plus) };
+                    let method =
+                        if term.negative { quote!(sub_product) } else { quote!(add_product) };
                     let receiver = if compound { quote!((#total)) } else { total };
                     (quote!(#receiver.#method(#left, #right)), false)
                 }

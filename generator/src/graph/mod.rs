@@ -1,19 +1,19 @@
 //! The expression graph: one shared description of a problem that is evaluated over a prime field,
 //! floats, complex numbers and SIMD lanes.
 
-mod assemble;
+mod estimation;
 mod expand;
+mod floats;
 mod language;
 mod node;
 mod problem;
-mod program;
 mod transform;
 
+pub use estimation::Estimation;
 pub use expand::{BYTES_PER_NODE, Expansion};
 pub use language::build;
 pub use node::{Graph, Kernel, Node, Op, Rational};
-pub use problem::{Condition, Draw, Field, Problem, Sample, flatten, ranges};
-pub use program::{Program, Step, Term, Value};
+pub use problem::{Condition, Draw, Field, Problem, Sample, SceneFamily, flatten, ranges};
 
 use crate::budget::Budget;
 use crate::error::Result;

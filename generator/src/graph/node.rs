@@ -1,5 +1,6 @@
 //! The graph itself: scalar operations, each stored once, with constants folded exactly.
 
+use minsolve_core::lane::Function;
 use num_rational::Ratio;
 use num_traits::{CheckedAdd, CheckedMul, CheckedSub, One, Signed, Zero};
 use rustc_hash::FxHashMap;
@@ -40,9 +41,8 @@ pub enum Op {
     Recip(Node),
     Sqrt(Node),
     Abs(Node),
-    /// The tangent, from which sine and cosine are built rationally so that their identity holds in
-    /// any field.
-    Tan(Node),
+    /// Sine and cosine are built rationally from the tangent, so that their identity holds in any field.
+    Function(Function, Node),
     /// The second operand if the first is positive, otherwise the third.
     Select(Node, Node, Node),
     /// Entry `.1` of the result of [`Graph::call`] number `.0`.
@@ -142,7 +142,7 @@ impl Graph {
     pub fn for_operands(&self, op: Op, mut visit: impl FnMut(Node)) {
         match op {
             Op::Constant(_) | Op::Input(_) | Op::Unknown(_) | Op::Draw(_) | Op::Slot(_) => {}
-            Op::Neg(a) | Op::Recip(a) | Op::Sqrt(a) | Op::Abs(a) | Op::Tan(a) => visit(a),
+            Op::Neg(a) | Op::Recip(a) | Op::Sqrt(a) | Op::Abs(a) | Op::Function(_, a) => visit(a),
             Op::Add(a, b) | Op::Sub(a, b) | Op::Mul(a, b) => [a, b].into_iter().for_each(visit),
             Op::Select(a, b, c) => [a, b, c].into_iter().for_each(visit),
             Op::Result(call, _) => self.call(call).args.iter().copied().for_each(visit),
@@ -321,10 +321,22 @@ impl Graph {
         }
     }
 
-    pub fn tan(&mut self, a: Node) -> Node {
+    pub fn function(&mut self, function: Function, a: Node) -> Node {
         let (negated, size) = self.split_sign(a);
-        let size = if size == Node::ZERO { size } else { self.intern(Op::Tan(size)) };
-        self.with_sign(negated, size)
+        match function {
+            Function::Tan | Function::Atan if size == Node::ZERO => size,
+            Function::Tan | Function::Atan => {
+                let size = self.intern(Op::Function(function, size));
+                self.with_sign(negated, size)
+            }
+            Function::Exp if a == Node::ZERO => Node::ONE,
+            Function::Log if a == Node::ONE => Node::ZERO,
+            Function::Exp | Function::Log => self.intern(Op::Function(function, a)),
+        }
+    }
+
+    pub fn tan(&mut self, a: Node) -> Node {
+        self.function(Function::Tan, a)
     }
 
     /// `then` if `test` is positive, otherwise `other`.

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use minsolve_core::random::Rng;
 
-use super::{Graph, Node, Op};
+use super::{Estimation, Graph, Node, Op};
 use crate::error::Place;
 use crate::spec::Backend;
 
@@ -12,6 +12,8 @@ use crate::spec::Backend;
 #[derive(Clone, Debug)]
 pub struct Field {
     pub name: String,
+    /// What the spec's `describe` says of it; empty if nothing.
+    pub doc: String,
     pub shape: Vec<usize>,
     pub nodes: Vec<Node>,
 }
@@ -37,6 +39,13 @@ pub struct Sample {
     pub unknowns: Vec<Option<Node>>,
     /// The true value of each scalar of `Problem::returns`, where the sample gives it.
     pub returns: Vec<Option<Node>>,
+}
+
+/// A named variant of the sample, from the spec's `scenes`.
+#[derive(Clone, Debug)]
+pub struct SceneFamily {
+    pub name: String,
+    pub sample: Sample,
 }
 
 impl Sample {
@@ -81,6 +90,8 @@ pub struct Problem {
     /// Each gives the image of every scalar unknown.
     pub symmetries: Vec<Vec<Node>>,
     pub sample: Sample,
+    pub families: Vec<SceneFamily>,
+    pub estimation: Option<Estimation>,
     /// Where the spec lists its equations, for verdicts on the system as a whole.
     pub(crate) place: Place,
 }

@@ -1,5 +1,6 @@
 //! New expressions from old: substitution and derivatives.
 
+use minsolve_core::lane::Function;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Condition, Graph, Node, Op};
@@ -82,7 +83,7 @@ impl Graph {
                 Op::Recip(a) => self.recip(new[&a]),
                 Op::Sqrt(a) => self.sqrt(new[&a]),
                 Op::Abs(a) => self.abs(new[&a]),
-                Op::Tan(a) => self.tan(new[&a]),
+                Op::Function(function, a) => self.function(function, new[&a]),
                 Op::Select(test, a, b) => self.select(new[&test], new[&a], new[&b]),
                 Op::Result(call, _) => {
                     let call = self.call(call).clone();
@@ -147,10 +148,16 @@ impl Graph {
                 let opposite = self.neg(rate[&a]);
                 self.select(a, rate[&a], opposite)
             }
-            Op::Tan(a) => {
+            Op::Function(Function::Tan, a) => {
                 let slope = self.dot(&[Node::ONE, node], &[Node::ONE, node]);
                 self.mul(slope, rate[&a])
             }
+            Op::Function(Function::Atan, a) => {
+                let divisor = self.dot(&[Node::ONE, a], &[Node::ONE, a]);
+                self.div(rate[&a], divisor)
+            }
+            Op::Function(Function::Exp, a) => self.mul(node, rate[&a]),
+            Op::Function(Function::Log, a) => self.div(rate[&a], a),
             Op::Select(test, a, b) => self.select(test, rate[&a], rate[&b]),
             Op::Result(..) => return None,
             Op::Constant(_) | Op::Input(_) | Op::Unknown(_) | Op::Draw(_) | Op::Slot(_) => {

@@ -5,63 +5,14 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::action::Tuning;
-use super::scenes::Accuracy;
-use super::template::Template;
+use crate::action::StoredPlan;
 use crate::error::{Error, Result};
+use crate::figures::Figures;
 use crate::files;
-use crate::spec::Backend;
+use crate::reformulate::Recipe;
 
 const VERSION: u64 = 1;
 const MAX_MEGABYTES: u64 = 16;
-
-/// Rows and columns of an elimination template.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Size {
-    pub rows: usize,
-    pub cols: usize,
-}
-
-impl From<[usize; 2]> for Size {
-    fn from([rows, cols]: [usize; 2]) -> Self {
-        Self { rows, cols }
-    }
-}
-
-impl std::fmt::Display for Size {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "{}x{}", self.rows, self.cols)
-    }
-}
-
-/// What is known of a solver. `analyze --json` prints it.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Figures {
-    /// Complex solutions, with multiplicity.
-    pub solutions: usize,
-    /// Different ones.
-    pub distinct: usize,
-    pub backend: Backend,
-    /// Why that back end was taken.
-    pub reason: String,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub template: Option<Size>,
-    /// The smallest template found whose basis has no false roots.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub smallest_basis: Option<Size>,
-    /// The smallest of any kind.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub smallest: Option<Size>,
-    /// The paths that a homotopy tracks.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub paths: Option<usize>,
-    /// Why a homotopy's count is believed, or what it may miss.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub evidence: Option<String>,
-    /// For one instance of an action matrix, or one evaluation and linear solve of a homotopy.
-    pub operations: usize,
-    pub accuracy: Accuracy,
-}
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Record {
@@ -72,23 +23,28 @@ pub struct Record {
     pub effort: u32,
     #[serde(flatten)]
     pub figures: Figures,
+    /// How the problem was rewritten, if it was.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub plan: Option<Template>,
-    /// Without it, the template is tuned again.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub tuning: Option<Tuning>,
+    pub reformulation: Option<Recipe>,
+    /// Empty for a homotopy.
+    #[serde(flatten)]
+    pub action: StoredPlan,
 }
 
 impl Record {
-    pub fn new(hash: u64, effort: u32, figures: Figures, plan: Option<Template>) -> Self {
+    pub fn new(hash: u64, effort: u32, figures: Figures, action: StoredPlan) -> Self {
         Self {
             version: VERSION,
             spec_hash: format!("{hash:016x}"),
             effort,
             figures,
-            plan,
-            tuning: None,
+            reformulation: None,
+            action,
         }
+    }
+
+    pub fn with_effort(self, effort: u32) -> Self {
+        Self { effort, ..self }
     }
 
     pub fn is_for(&self, hash: u64) -> bool {
@@ -125,36 +81,5 @@ impl Record {
         let lines: Vec<String> =
             entries.map(|(key, value)| format!("  \"{key}\": {value}")).collect();
         format!("{{\n{}\n}}\n", lines.join(",\n"))
-    }
-}
-
-impl Figures {
-    /// A line with old and new for each figure that differs, and whether it is a regression.
-    pub fn changes_from(&self, old: &Figures) -> Vec<(String, bool)> {
-        let mut changes = Vec::new();
-        let mut compare = |what: &str, old: String, new: String, worse: bool| {
-            if old != new {
-                changes.push((format!("{what}: {old} -> {new}"), worse));
-            }
-        };
-        compare("solutions", old.solutions.to_string(), self.solutions.to_string(), true);
-        compare("back end", old.backend.to_string(), self.backend.to_string(), true);
-        for (what, old, new) in [
-            ("template", old.template, self.template),
-            ("smallest template with a basis", old.smallest_basis, self.smallest_basis),
-            ("smallest template", old.smallest, self.smallest),
-        ] {
-            if let (Some(old), Some(new)) = (old, new) {
-                compare(
-                    what,
-                    old.to_string(),
-                    new.to_string(),
-                    new.rows > old.rows || new.cols > old.cols,
-                );
-            }
-        }
-        let grew = self.operations > old.operations;
-        compare("operations", old.operations.to_string(), self.operations.to_string(), grew);
-        changes
     }
 }

@@ -8,7 +8,8 @@ use crate::emit::{self, File, MARK};
 use crate::error::{Error, Result};
 use crate::files;
 use crate::graph::Problem;
-use crate::plan::{Plan, homotopy};
+use crate::homotopy;
+use crate::plan::Plan;
 
 const PROBLEMS: &str = "problems";
 const CATALOG: &str = "solvers/catalog";

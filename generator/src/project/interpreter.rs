@@ -7,8 +7,8 @@ use minsolve_core::{ComplexRoot, Isa, Scene};
 use super::options::{Options, records_beside};
 use crate::error::Result;
 use crate::graph::{Field, Problem};
-use crate::plan::scenes::Scenes;
 use crate::plan::{self, Plan};
+use crate::program::Scenes;
 
 /// A solver made from a spec at run time. Its methods are those of [`minsolve_core::Solver`].
 ///
@@ -56,6 +56,11 @@ impl Interpreter {
     /// The back end that was chosen.
     pub fn backend(&self) -> crate::Backend {
         self.plan.record.figures.backend
+    }
+
+    /// Reasons not to rely on this solver: roots that it leaves out, or scenes that it was measured to miss.
+    pub fn warnings(&self) -> Vec<String> {
+        self.plan.record.figures.warnings()
     }
 
     /// The name and shape of each input, in order.

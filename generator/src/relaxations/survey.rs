@@ -113,7 +113,7 @@ fn count(class: &Class, bound: Option<usize>, seconds: f64, threads: usize) -> R
     let relaxation = class.representative;
     let problem = Formulation::new("survey", relaxation, Normalisation::None).problem()?;
     let budget = Budget::new(Limits { seconds, ..Limits::default() }, true);
-    let count = crate::plan::homotopy::count(&problem, bound, threads, &budget)?;
+    let count = crate::homotopy::count(&problem, bound, threads, &budget)?;
     let evidence = match bound {
         _ if count.complete => "further monodromy loops found nothing new".into(),
         Some(bound) if count.solutions > bound => format!("abandoned above {bound}"),

@@ -28,6 +28,8 @@ impl Spec {
             self.sample.iter().flatten().map(definition).collect(),
         ];
         sections.extend(self.symmetries.iter().map(|map| map.iter().map(definition).collect()));
+        sections
+            .extend(self.families.iter().map(|f| f.definitions.iter().map(definition).collect()));
         let lines: Vec<String> = sections.iter().map(|entries| entries.join(";")).collect();
         XxHash64::oneshot(0, lines.join("\n").as_bytes())
     }

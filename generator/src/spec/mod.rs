@@ -1,7 +1,10 @@
 //! Specs: from YAML text to checked names, shapes and parsed expressions. `docs/spec.md` is the
 //! reference.
 
+mod estimate;
+mod families;
 mod hash;
+mod kind;
 mod lexer;
 mod names;
 mod parser;
@@ -12,6 +15,9 @@ mod yaml;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Place};
+pub use estimate::EstimateSection;
+pub use families::FamilySection;
+pub use kind::ValueKind;
 pub use names::{check_solver_name, suggest};
 pub use reader::{MAX_ENTRIES, MAX_RANK, read};
 use syntax::{Item, Span};
@@ -72,6 +78,13 @@ pub struct Definition {
     pub formula: Formula,
 }
 
+/// The documentation of an input or a returned value.
+#[derive(Clone, Debug)]
+pub struct Description {
+    pub name: Word,
+    pub text: String,
+}
+
 /// A spec whose keys, names and syntax are valid. Its expressions are not yet evaluated.
 #[derive(Clone, Debug)]
 pub struct Spec {
@@ -88,6 +101,9 @@ pub struct Spec {
     pub keep: Vec<Formula>,
     pub returns: Option<Vec<Word>>,
     pub sample: Option<Vec<Definition>>,
+    pub families: Vec<FamilySection>,
+    pub estimate: Option<EstimateSection>,
+    pub descriptions: Vec<Description>,
     pub symmetries: Vec<Vec<Definition>>,
     /// The `equations` key.
     pub equations_key: Word,

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 
 use super::names::{check_identifier, check_solver_name, suggest};
 use super::yaml::{Document, Value, Yaml};
-use super::{Backend, Declaration, Definition, Formula, Spec, Word, parser};
+use super::{Backend, Declaration, Definition, Description, Formula, Spec, Word, parser};
 use crate::budget::Limits;
 use crate::error::{Error, Result};
 
@@ -17,7 +17,7 @@ pub const MAX_ENTRIES: usize = 16_384;
 pub const MAX_RANK: usize = 4;
 
 const KEYS: &str = "version name doc inputs unknowns let equations nonzero outputs keep returns \
-    sample symmetries backend";
+    sample scenes symmetries backend estimate describe";
 
 /// Parses a spec file's text.
 pub fn read(document: Document, limits: &Limits) -> Result<Spec> {
@@ -49,6 +49,7 @@ pub fn read(document: Document, limits: &Limits) -> Result<Spec> {
     let (equations_key, equations) = required("equations", "equations: [x^2 - 2]")?;
     let words = |node| items(node).iter().map(|item| reader.word(item)).collect();
     let symmetries = items(optional("symmetries")).iter().map(|map| reader.definitions(map));
+    let sample = filled("sample").map(|node| reader.definitions(node)).transpose()?;
     Ok(Spec {
         name: name.text,
         doc: filled("doc").map_or(Ok(String::new()), |doc| reader.word(doc).map(|doc| doc.text))?,
@@ -61,7 +62,10 @@ pub fn read(document: Document, limits: &Limits) -> Result<Spec> {
         outputs: reader.definitions(optional("outputs"))?,
         keep: reader.formulas(optional("keep"))?,
         returns: filled("returns").map(words).transpose()?,
-        sample: filled("sample").map(|node| reader.definitions(node)).transpose()?,
+        families: reader.families(optional("scenes"), sample.as_deref())?,
+        sample,
+        estimate: filled("estimate").map(|node| reader.estimate(node)).transpose()?,
+        descriptions: reader.descriptions(optional("describe"))?,
         symmetries: symmetries.collect::<Result<_>>()?,
         equations_key: equations_key.clone(),
         document,
@@ -69,7 +73,7 @@ pub fn read(document: Document, limits: &Limits) -> Result<Spec> {
 }
 
 /// A list's items; anything else is a list of one.
-fn items(node: &Yaml) -> &[Yaml] {
+pub(super) fn items(node: &Yaml) -> &[Yaml] {
     match &node.value {
         Value::Empty => &[],
         Value::Map(entries) if entries.is_empty() => &[],
@@ -78,17 +82,17 @@ fn items(node: &Yaml) -> &[Yaml] {
     }
 }
 
-struct Reader<'a> {
-    document: &'a Document,
+pub(super) struct Reader<'a> {
+    pub document: &'a Document,
     limits: &'a Limits,
 }
 
 impl Reader<'_> {
-    fn error(&self, node: &Yaml, message: impl Into<String>, help: &str) -> Error {
+    pub(super) fn error(&self, node: &Yaml, message: impl Into<String>, help: &str) -> Error {
         Error::new(message).help(help).at(self.document.locate(node.position, "", 0))
     }
 
-    fn word(&self, node: &Yaml) -> Result<Word> {
+    pub(super) fn word(&self, node: &Yaml) -> Result<Word> {
         match &node.value {
             Value::Text(text) => Ok(Word { text: text.clone(), position: node.position }),
             _ => Err(self.error(node, "expected a name or text", "quote text that has `: ` in it")),
@@ -96,7 +100,11 @@ impl Reader<'_> {
     }
 
     /// The entries of a map, or of a list of maps.
-    fn entries<'y>(&self, node: &'y Yaml, example: &str) -> Result<Vec<(Word, &'y Yaml)>> {
+    pub(super) fn entries<'y>(
+        &self,
+        node: &'y Yaml,
+        example: &str,
+    ) -> Result<Vec<(Word, &'y Yaml)>> {
         let mut found = Vec::new();
         let mut seen = FxHashSet::default();
         for item in items(node) {
@@ -115,7 +123,7 @@ impl Reader<'_> {
         Ok(found)
     }
 
-    fn check_version(&self, node: &Yaml) -> Result<()> {
+    pub(super) fn check_version(&self, node: &Yaml) -> Result<()> {
         let version = self.word(node)?.text;
         if version.parse() == Ok(f64::from(VERSION)) {
             return Ok(());
@@ -125,7 +133,7 @@ impl Reader<'_> {
         Err(self.error(node, format!("unknown spec format `{version}`"), &help))
     }
 
-    fn backend(&self, node: &Yaml) -> Result<Backend> {
+    pub(super) fn backend(&self, node: &Yaml) -> Result<Backend> {
         let name = self.word(node)?.text;
         Backend::from_str(&name, true).map_err(|_| {
             let help = suggest(&name, ["auto", "action-matrix", "homotopy"]);
@@ -133,12 +141,12 @@ impl Reader<'_> {
         })
     }
 
-    fn identifier(&self, word: Word) -> Result<Word> {
+    pub(super) fn identifier(&self, word: Word) -> Result<Word> {
         check_identifier(&word.text).map_err(|error| self.document.blame(&word, error))?;
         Ok(word)
     }
 
-    fn declarations(&self, node: &Yaml) -> Result<Vec<Declaration>> {
+    pub(super) fn declarations(&self, node: &Yaml) -> Result<Vec<Declaration>> {
         let mut found = Vec::new();
         for item in items(node) {
             if let Value::Text(_) = item.value {
@@ -152,7 +160,7 @@ impl Reader<'_> {
         Ok(found)
     }
 
-    fn shape(&self, node: &Yaml) -> Result<Vec<usize>> {
+    pub(super) fn shape(&self, node: &Yaml) -> Result<Vec<usize>> {
         let help = "a shape is `[]` for a scalar, `[3]` for a vector or `[5, 3]` for a matrix";
         let Value::List(extents) = &node.value else {
             return Err(self.error(node, "expected a shape", help));
@@ -172,7 +180,13 @@ impl Reader<'_> {
         Ok(shape)
     }
 
-    fn definitions(&self, node: &Yaml) -> Result<Vec<Definition>> {
+    fn descriptions(&self, node: &Yaml) -> Result<Vec<Description>> {
+        let entries = self.entries(node, "write `name: text`, as in `radius: In metres.`")?;
+        let description = |(name, text)| Ok(Description { name, text: self.word(text)?.text });
+        entries.into_iter().map(description).collect()
+    }
+
+    pub(super) fn definitions(&self, node: &Yaml) -> Result<Vec<Definition>> {
         let entries = self.entries(node, "write `name: expression`, as in `r2: radius^2`")?;
         let definition = |(key, value): (Word, &Yaml)| {
             let part = |text: &str| self.identifier(Word { text: text.trim().into(), ..key });
@@ -191,7 +205,7 @@ impl Reader<'_> {
     }
 
     /// YAML splits `[dot(a, b), c]` at every comma, so pieces with an open bracket are joined again.
-    fn formulas(&self, node: &Yaml) -> Result<Vec<Formula>> {
+    pub(super) fn formulas(&self, node: &Yaml) -> Result<Vec<Formula>> {
         let mut sources: Vec<Word> = Vec::new();
         let mut open = 0;
         for item in items(node) {
@@ -208,7 +222,7 @@ impl Reader<'_> {
     }
 
     /// A YAML list is the array with the same spelling.
-    fn expression_text(&self, node: &Yaml) -> Result<Word> {
+    pub(super) fn expression_text(&self, node: &Yaml) -> Result<Word> {
         let text = match &node.value {
             Value::Text(text) => text.clone(),
             Value::List(items) => {
@@ -223,7 +237,7 @@ impl Reader<'_> {
         Ok(Word { text, position: node.position })
     }
 
-    fn formula(&self, source: Word) -> Result<Formula> {
+    pub(super) fn formula(&self, source: Word) -> Result<Formula> {
         match parser::parse(&source.text, self.limits.nesting.min(Limits::DEEPEST_NESTING)) {
             Ok((item, depth)) => Ok(Formula { source, item, depth }),
             Err(fault) => {

@@ -18,12 +18,12 @@ pub mod lane;
 #[doc(hidden)]
 pub mod linear;
 #[doc(hidden)]
+pub mod program;
+#[doc(hidden)]
 pub mod random;
 mod roots;
 #[doc(hidden)]
 pub mod solver;
-#[doc(hidden)]
-pub mod tape;
 #[doc(hidden)]
 pub mod text;
 

@@ -84,7 +84,7 @@ pub struct Routines {
     /// One letter for each random number of the sample: `n` for normal, `u` for uniform.
     pub draws: &'static str,
     /// From those numbers to the inputs, then the truth.
-    pub scene: &'static crate::tape::Tape,
+    pub scene: &'static crate::program::Tape,
 }
 
 /// A solver on flat arrays, for bindings, tests and benchmarks. Each generated module has one, `SOLVER`.
@@ -173,7 +173,7 @@ impl Scene {
     pub const FOUND: f64 = 1e-6;
 
     #[doc(hidden)]
-    pub fn draw(draws: &str, scene: &crate::tape::Tape, inputs: usize, seed: u64) -> Self {
+    pub fn draw(draws: &str, scene: &crate::program::Tape, inputs: usize, seed: u64) -> Self {
         let mut rng = Rng::new(seed);
         let draw = |kind| if kind == b'n' { rng.normal() } else { rng.uniform() };
         let numbers: Vec<f64> = draws.bytes().map(draw).collect();

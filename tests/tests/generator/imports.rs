@@ -5,8 +5,21 @@ use std::path::Path;
 
 use crate::support::checkout;
 
-const STAGES: [&str; 8] =
-    ["spec", "graph", "algebra", "plan", "emit", "relaxations", "project", "commands"];
+const STAGES: [&str; 13] = [
+    "spec",
+    "graph",
+    "algebra",
+    "program",
+    "figures",
+    "reformulate",
+    "action",
+    "homotopy",
+    "plan",
+    "emit",
+    "relaxations",
+    "project",
+    "commands",
+];
 
 fn check(path: &Path, later: &[&str]) {
     if path.is_dir() {

@@ -2,11 +2,13 @@
 
 mod array;
 mod epipolar;
+mod estimate;
 mod evaluate;
 mod functions;
 mod matrix;
 mod operators;
 mod quotient;
+mod sample;
 mod sections;
 
 use array::Array;

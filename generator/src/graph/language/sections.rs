@@ -6,11 +6,14 @@ use rustc_hash::FxHashMap;
 use super::Builder;
 use super::array::{Array, describe};
 use super::evaluate::{Binding, Evaluator, Frame};
+use super::sample::Fields;
 use crate::budget::Budget;
 use crate::error::{Error, Result};
-use crate::graph::{Condition, Draw, Field, Graph, Node, Op, Problem, Program, Sample, flatten};
+use crate::graph::{Condition, Field, Graph, Node, Op, Problem, Sample, SceneFamily, flatten};
 use crate::spec::syntax::Relation;
-use crate::spec::{Declaration, Definition, Formula, MAX_ENTRIES, Spec, Word, suggest};
+use crate::spec::{
+    Declaration, Definition, Description, Formula, MAX_ENTRIES, Spec, Word, suggest,
+};
 
 /// Scalar unknowns of one problem.
 const MAX_UNKNOWNS: usize = 64;
@@ -32,7 +35,7 @@ pub fn build(spec: &Spec, budget: &Budget) -> Result<Problem> {
         culprits: FxHashMap::default(),
         division_places: Vec::new(),
     };
-    let inputs = scope.declare(&spec.inputs, "inputs", MAX_ENTRIES, Graph::input)?;
+    let mut inputs = scope.declare(&spec.inputs, "inputs", MAX_ENTRIES, Graph::input)?;
     let unknowns = scope.declare(&spec.unknowns, "unknowns", MAX_UNKNOWNS, Graph::unknown)?;
     scope.builder.unknown_len = flatten(&unknowns).len();
     scope.define_all(&spec.lets)?;
@@ -43,12 +46,24 @@ pub fn build(spec: &Spec, budget: &Budget) -> Result<Problem> {
     let before_outputs = scope.globals.clone();
     let results = [unknowns.clone(), scope.define_all(&spec.outputs)?].concat();
     let keep = scope.keep(&spec.keep)?;
-    let returns = match &spec.returns {
+    let mut returns = match &spec.returns {
         Some(names) => scope.returns(names, &results)?,
         None => results.clone(),
     };
+    scope.describe(&spec.descriptions, &mut inputs, &mut returns)?;
+    let estimation =
+        spec.estimate.as_ref().map(|section| scope.estimation(section, &inputs, &returns));
+    let estimation = estimation.transpose()?;
     scope.globals = before_outputs;
-    let sample = scope.sample(spec, &inputs, &unknowns, &results, &returns)?;
+    let fields =
+        Fields { inputs: &inputs, unknowns: &unknowns, results: &results, returns: &returns };
+    let sample = scope.sample(spec, spec.sample.as_deref(), fields)?;
+    let mut families = Vec::new();
+    for family in &spec.families {
+        scope.builder.work = 0;
+        let sample = scope.sample(spec, Some(&family.definitions), fields)?;
+        families.push(SceneFamily { name: family.name.text.clone(), sample });
+    }
     scope.check_divisions(&sample)?;
     let key = &spec.equations_key;
     Ok(Problem {
@@ -65,16 +80,23 @@ pub fn build(spec: &Spec, budget: &Budget) -> Result<Problem> {
         keep,
         symmetries,
         sample,
+        families,
+        estimation,
         place: spec.document.place(key, 0..key.text.len()),
     })
 }
 
 impl<'a> Evaluator<'a> {
-    fn refuse<T>(&self, word: &Word, message: String, help: impl Into<String>) -> Result<T> {
+    pub(super) fn refuse<T>(
+        &self,
+        word: &Word,
+        message: String,
+        help: impl Into<String>,
+    ) -> Result<T> {
         Err(self.document.blame(word, Error::new(message).help(help)))
     }
 
-    fn bind(&mut self, name: &'a Word, binding: Binding<'a>) -> Result<()> {
+    pub(super) fn bind(&mut self, name: &'a Word, binding: Binding<'a>) -> Result<()> {
         let order = self.globals.values().map(|entry| entry.0 + 1).max().unwrap_or(0);
         self.builder.charge(self.globals.len() / 16).map_err(|e| self.document.blame(name, e))?;
         match self.globals.insert(&name.text, (order, binding)) {
@@ -105,12 +127,12 @@ impl<'a> Evaluator<'a> {
         Ok(fields)
     }
 
-    fn value(&mut self, formula: &'a Formula) -> Result<Array> {
+    pub(super) fn value(&mut self, formula: &'a Formula) -> Result<Array> {
         self.item(&formula.item, &mut Frame::of(formula))
     }
 
     /// Brings `definitions` into scope, and gives those that are values.
-    fn define_all(&mut self, definitions: &'a [Definition]) -> Result<Vec<Field>> {
+    pub(super) fn define_all(&mut self, definitions: &'a [Definition]) -> Result<Vec<Field>> {
         let mut fields = Vec::new();
         for definition in definitions {
             let binding = if definition.parameters.is_some() {
@@ -182,7 +204,12 @@ impl<'a> Evaluator<'a> {
         Ok(all)
     }
 
-    fn find<'f>(&self, name: &Word, fields: &'f [Field], what: &str) -> Result<&'f Field> {
+    pub(super) fn find<'f>(
+        &self,
+        name: &Word,
+        fields: &'f [Field],
+        what: &str,
+    ) -> Result<&'f Field> {
         match fields.iter().find(|field| field.name == name.text) {
             Some(field) => Ok(field),
             None => {
@@ -192,7 +219,12 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    fn check_shape(&self, name: &Word, found: &[usize], declared: &[usize]) -> Result<()> {
+    pub(super) fn check_shape(
+        &self,
+        name: &Word,
+        found: &[usize],
+        declared: &[usize],
+    ) -> Result<()> {
         if found == declared {
             return Ok(());
         }
@@ -216,6 +248,20 @@ impl<'a> Evaluator<'a> {
         Ok(fields)
     }
 
+    fn describe(
+        &self,
+        texts: &[Description],
+        inputs: &mut [Field],
+        returns: &mut [Field],
+    ) -> Result<()> {
+        for Description { name, text } in texts {
+            self.find(name, &[&*inputs, returns].concat(), "an input or a returned value")?;
+            let named = inputs.iter_mut().chain(&mut *returns).filter(|f| f.name == name.text);
+            named.for_each(|field| field.doc = text.trim().to_owned());
+        }
+        Ok(())
+    }
+
     fn symmetry(&mut self, map: &'a [Definition], unknowns: &[Field]) -> Result<Vec<Node>> {
         let mut images = flatten(unknowns);
         for Definition { name, formula, .. } in map {
@@ -230,77 +276,22 @@ impl<'a> Evaluator<'a> {
         Ok(images)
     }
 
-    fn sample(
-        &mut self,
-        spec: &'a Spec,
-        inputs: &[Field],
-        unknowns: &[Field],
-        results: &[Field],
-        returns: &[Field],
-    ) -> Result<Sample> {
-        let Some(definitions) = &spec.sample else {
-            let count = flatten(inputs).len();
-            return Ok(Sample {
-                declared: false,
-                draws: vec![Draw::Normal; count],
-                inputs: (0..count).map(|i| self.builder.graph.draw(i)).collect(),
-                unknowns: vec![None; flatten(unknowns).len()],
-                returns: vec![None; flatten(returns).len()],
-            });
-        };
-        // The sample sees functions and constants, unless it has its own use for their names.
-        let varying =
-            self.builder.graph.depending_on(|op| matches!(op, Op::Input(_) | Op::Unknown(_)));
-        self.globals.retain(|_, (_, binding)| match binding {
-            Binding::Value(value) => !value.nodes.iter().any(|node| varying[node.index()]),
-            Binding::Function(_) => true,
-        });
-        for definition in definitions {
-            self.globals.remove(definition.name.text.as_str());
-        }
-        self.builder.draws = Some(Vec::new());
-        let scene = self.define_all(definitions)?;
-        let scene: FxHashMap<&str, &Field> = scene.iter().map(|f| (f.name.as_str(), f)).collect();
-        for declared in inputs.iter().chain(results) {
-            let Some(given) = scene.get(declared.name.as_str()) else { continue };
-            for definition in definitions.iter().filter(|d| d.name.text == declared.name) {
-                self.check_shape(&definition.name, &given.shape, &declared.shape)?;
-            }
-        }
-        if let Some(input) = spec.inputs.iter().find(|i| !scene.contains_key(i.name.text.as_str()))
-        {
-            let name = &input.name;
-            let message = format!("`sample` does not define the input `{}`", name.text);
-            return self.refuse(name, message, format!("add `{}: normal(...)` to it", name.text));
-        }
-        let values = |fields: &[Field]| -> Vec<Option<Node>> {
-            let value = |field: &Field, i: usize| Some(scene.get(field.name.as_str())?.nodes[i]);
-            fields.iter().flat_map(|f| (0..f.nodes.len()).map(move |i| value(f, i))).collect()
-        };
-        Ok(Sample {
-            declared: true,
-            draws: self.builder.draws.take().unwrap_or_default(),
-            inputs: values(inputs).into_iter().flatten().collect(),
-            unknowns: values(unknowns),
-            returns: values(returns),
-        })
-    }
-
     fn check_divisions(&mut self, sample: &Sample) -> Result<()> {
         if self.builder.divisions.is_empty() {
             return Ok(());
         }
-        let graph = &mut self.builder.graph;
+        let graph = &self.builder.graph;
         let mut rng = Rng::new(0);
         let draws = sample.draw(&mut rng);
-        let inputs =
-            Program::new(graph, &[&sample.draw_nodes(graph)], &sample.inputs).run(&[&draws]);
         let point: Vec<f64> = sample.unknowns.iter().map(|_| rng.normal()).collect();
-        let input_nodes: Vec<Node> = (0..inputs.len()).map(|i| graph.input(i)).collect();
-        let unknown_nodes: Vec<Node> = (0..point.len()).map(|i| graph.unknown(i)).collect();
-        let leaves = [&input_nodes[..], &unknown_nodes, &sample.draw_nodes(graph)];
-        let program = Program::new(graph, &leaves, self.builder.divisions.as_flattened());
-        let values = program.run(&[&inputs, &point, &draws]);
+        let leaf = |op, inputs: &[f64]| match op {
+            Op::Input(index) => inputs[index as usize],
+            Op::Unknown(index) => point[index as usize],
+            Op::Draw(index) => draws.get(index as usize).copied().unwrap_or(f64::NAN),
+            _ => f64::NAN,
+        };
+        let inputs = graph.floats(&sample.inputs, |op| leaf(op, &[]));
+        let values = graph.floats(self.builder.divisions.as_flattened(), |op| leaf(op, &inputs));
         let inexact = |pair: &[f64]| (pair[0] - pair[1]).abs() > EXACT_DIVISION * pair[0].abs();
         let Some(index) = values.chunks(2).position(inexact) else { return Ok(()) };
         let (word, span) = self.division_places[index].clone();
@@ -311,5 +302,10 @@ impl<'a> Evaluator<'a> {
 }
 
 fn field(name: &Word, array: &Array) -> Field {
-    Field { name: name.text.clone(), shape: array.shape.clone(), nodes: array.nodes.clone() }
+    Field {
+        name: name.text.clone(),
+        doc: String::new(),
+        shape: array.shape.clone(),
+        nodes: array.nodes.clone(),
+    }
 }

@@ -233,7 +233,8 @@ mod tests {
     use minsolve_core::random::Rng;
 
     use super::*;
-    use crate::graph::{Draw, Node, Op, Program, flatten};
+    use crate::graph::{Draw, Node, Op, flatten};
+    use crate::program::Program;
     use crate::relaxations::Classes;
 
     /// The sample's scene must solve the equations, pass the conditions and be what is returned.

@@ -14,8 +14,8 @@ use super::start::StartSystem;
 use super::system::System;
 use super::tracker::{Path, PathStatus};
 use crate::lane::{ComplexLane, Isa, Lane};
+use crate::program::Tape;
 use crate::solver::{ComplexRoot, Sink, Source};
-use crate::tape::Tape;
 
 /// Takes a flattened solution, and says whether to go on.
 pub type Visitor<'a> = &'a mut (dyn FnMut(&[f64]) -> bool + Send);

@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 
 use super::number::Complex;
+use crate::program::Tape;
 use crate::random::Rng;
-use crate::tape::Tape;
 
 /// Scenes with a value that is not finite are drawn again, this many times at most.
 const REDRAWS: usize = 100;

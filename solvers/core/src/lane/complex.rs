@@ -7,7 +7,7 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use nalgebra::Complex;
 
-use super::{Lane, MAX_WIDTH};
+use super::{Function, Lane, MAX_WIDTH};
 
 /// A real and an imaginary part.
 #[derive(Clone, Copy, Debug)]
@@ -104,7 +104,12 @@ impl Lane for ComplexLane {
     fn permute(self, _permutation: ()) -> Self {
         self
     }
-    fn tan(self) -> Self {
-        Self(self.0.tan())
+    fn apply(self, function: Function) -> Self {
+        Self(match function {
+            Function::Tan => self.0.tan(),
+            Function::Atan => self.0.atan(),
+            Function::Exp => self.0.exp(),
+            Function::Log => self.0.ln(),
+        })
     }
 }

@@ -7,6 +7,7 @@
 
 mod complex;
 mod double;
+mod function;
 mod isa;
 mod scalar;
 mod scratch;
@@ -17,6 +18,7 @@ use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
 pub use complex::ComplexLane;
 pub(crate) use double::Double;
+pub use function::Function;
 pub use isa::{Isa, Task};
 pub use scratch::{Block, split_off, with_heap_scratch, with_stack_scratch};
 
@@ -127,13 +129,13 @@ pub trait Lane:
 
     /// `self + a * b`, for chaining.
     #[cfg_attr(not(unoptimised), inline(always))]
-    fn plus(self, a: Self, b: Self) -> Self {
+    fn add_product(self, a: Self, b: Self) -> Self {
         a.fma(b, self)
     }
 
     /// `self - a * b`, for chaining.
     #[cfg_attr(not(unoptimised), inline(always))]
-    fn minus(self, a: Self, b: Self) -> Self {
+    fn sub_product(self, a: Self, b: Self) -> Self {
         a.fnma(b, self)
     }
 
@@ -167,11 +169,11 @@ pub trait Lane:
         bytemuck::cast_slice_mut(std::slice::from_mut(self))
     }
 
-    /// The tangent, lane by lane and the same on every machine.
+    /// `function`, lane by lane.
     #[inline(always)]
-    fn tan(mut self) -> Self {
+    fn apply(mut self, function: Function) -> Self {
         for value in self.lanes_mut() {
-            *value = libm::tan(*value);
+            *value = function.at(*value);
         }
         self
     }

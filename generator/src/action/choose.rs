@@ -5,11 +5,12 @@ use minsolve_core::{Isa, Scene, action};
 use rayon::prelude::*;
 
 use super::{ActionPlan, lower};
+use crate::action::search::{Candidates, Template};
 use crate::budget::Budget;
 use crate::error::Result;
+use crate::figures::Accuracy;
 use crate::graph::Problem;
-use crate::plan::scenes::{Accuracy, Scenes};
-use crate::plan::template::{Candidates, Template};
+use crate::program::Scenes;
 
 /// Operations spent on measuring one plan, which sets the number of scenes.
 pub(super) const MEASURING_WORK: usize = 150_000_000;

@@ -34,13 +34,13 @@ use self::family::Family;
 use self::journal::Journal;
 use self::scenes::Spread;
 use self::search::{Found, Search};
-use super::Request;
-use super::finish::{finish, shared_values};
-use super::record::Figures;
 use crate::budget::Budget;
 use crate::error::{Error, Result};
+use crate::figures::{ExactCount, Figures};
 use crate::files;
-use crate::graph::{Op, Problem, Program, flatten};
+use crate::graph::{Op, Problem, flatten};
+use crate::program::Program;
+use crate::program::finish::{finish, shared_values};
 use crate::spec::Backend;
 
 /// The extension of a start system's file.
@@ -51,6 +51,17 @@ const MAX_MEGABYTES: u64 = 256;
 /// The checkpoint of a problem's search.
 pub fn checkpoint(folder: &Path, name: &str) -> PathBuf {
     folder.join(format!("{name}.checkpoint"))
+}
+
+/// Where start systems and unfinished searches are kept.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Storage<'a> {
+    /// Folders that may hold the problem's start system, in order of preference.
+    pub folders: &'a [PathBuf],
+    /// Only verify a stored start system; never compute one.
+    pub verify_only: bool,
+    /// The folder for checkpoints.
+    pub checkpoints: Option<&'a Path>,
 }
 
 /// The outcome of [`count`].
@@ -92,13 +103,14 @@ pub fn count(
 pub fn plan(
     problem: &Problem,
     reason: String,
-    request: &Request,
+    _exact: Option<ExactCount>,
+    storage: &Storage,
     budget: &Budget,
 ) -> Result<(Plan, Figures)> {
     let prepared = Prepared::new(problem, budget)?;
     let file = |folder: &PathBuf| folder.join(format!("{}.{EXTENSION}", problem.name));
     let mut fault = None;
-    let mut stored = request.folders.iter().map(file).filter(|path| path.exists());
+    let mut stored = storage.folders.iter().map(file).filter(|path| path.exists());
     let stored = stored.find_map(|path| {
         let bytes = files::read_bytes(&path, MAX_MEGABYTES);
         let plan = bytes.and_then(|bytes| {
@@ -108,7 +120,7 @@ pub fn plan(
     });
     let plan = match stored {
         Some(plan) => plan,
-        None if request.verify_only => {
+        None if storage.verify_only => {
             let missing = || Error::new(format!("`{}` has no stored start system", problem.name));
             return Err(fault
                 .unwrap_or_else(missing)
@@ -119,7 +131,7 @@ pub fn plan(
                 budget.note(|| format!("{}; computing a new start system", fault.message()));
             }
             prepared.solve(
-                request
+                storage
                     .checkpoints
                     .as_ref()
                     .map(|folder| checkpoint(folder, &problem.name))
@@ -138,6 +150,7 @@ pub fn plan(
         smallest: None,
         paths: Some(start.roots.len()),
         evidence: Some(describe(start.evidence).to_owned()),
+        omissions: Vec::new(),
         operations: operations(&plan),
         accuracy: measure::measure(problem, &plan, budget)?,
     };

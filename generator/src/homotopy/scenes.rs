@@ -6,7 +6,8 @@ use minsolve_core::random::Rng;
 
 use super::family::Family;
 use crate::error::{Error, Result};
-use crate::graph::{Op, Problem, Program};
+use crate::graph::{Op, Problem};
+use crate::program::Program;
 
 /// Scenes from which the spread is estimated.
 const SCENES: usize = 65;
@@ -28,7 +29,7 @@ pub(super) fn scenes(problem: &Problem, family: &Family) -> Scenes {
     outputs.extend(sample.unknowns.iter().copied().collect::<Option<Vec<_>>>().unwrap_or_default());
     let draws = sample.draw_nodes(&graph);
     Scenes {
-        draws: crate::plan::scenes::Scenes::new(problem).draws.into(),
+        draws: crate::program::Scenes::new(problem).draws.into(),
         tape: Program::new(&graph, &[&draws], &outputs).tape(),
         parameters: family.parameters.len(),
     }

@@ -1,9 +1,10 @@
 //! Assembles a [`Program`] into the core's [`Tape`], reusing each register after its last use.
 
-use minsolve_core::tape::{self, Tape};
+use minsolve_core::program::tape::{self, Tape};
 use rustc_hash::FxHashMap;
 
-use super::{Kernel, Program, Step, Term, Value};
+use super::{Program, Step, Term, Value};
+use crate::graph::Kernel;
 
 const ONE: Value = Value::Constant(1.0);
 
@@ -23,7 +24,9 @@ impl Program {
                 Step::Recip(a) => (tape::RECIP, vec![*a], 1),
                 Step::Sqrt(a) => (tape::SQRT, vec![*a], 1),
                 Step::Abs(a) => (tape::ABS, vec![*a], 1),
-                Step::Tan(a) => (tape::TAN, vec![*a], 1),
+                Step::Function(function, a) => {
+                    (tape::header(tape::FUNCTION, *function as usize, 0), vec![*a], 1)
+                }
                 Step::Select(operands) => (tape::SELECT, operands.to_vec(), 1),
                 Step::Kernel(kernel, args) => {
                     workspace = workspace.max(args.len() + kernel.result_len());

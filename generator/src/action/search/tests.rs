@@ -6,10 +6,10 @@ use minsolve_core::random::Rng;
 use serde_json::Value;
 
 use super::{Elimination, Template, search};
+use crate::action::lower;
 use crate::algebra::analyze;
 use crate::budget::Budget;
 use crate::graph::{Problem, load_str};
-use crate::plan::action::lower;
 
 /// Inputs with nothing special about them.
 const A: [f64; 4] = [1.37, -0.61, 2.23, 0.83];

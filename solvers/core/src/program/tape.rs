@@ -5,7 +5,7 @@
 
 use std::borrow::Cow;
 
-use crate::lane::Lane;
+use crate::lane::{Function, Lane};
 use crate::linear;
 
 /// Adds the header's first count of products and subtracts its second.
@@ -16,8 +16,8 @@ pub const RECIP: u32 = 1;
 pub const SQRT: u32 = 2;
 /// The absolute value.
 pub const ABS: u32 = 3;
-/// The tangent.
-pub const TAN: u32 = 4;
+/// A [`Function`]; the header has its number.
+pub const FUNCTION: u32 = 4;
 /// The second operand where the first is positive, otherwise the third.
 pub const SELECT: u32 = 5;
 /// [`linear::nullspace`]; the header has the rows and columns.
@@ -88,7 +88,7 @@ fn execute<L: Lane>(mut code: &[u32], registers: &mut [L], workspace: &mut [L]) 
             RECIP => (registers[rest[0] as usize].recip(), 1),
             SQRT => (registers[rest[0] as usize].sqrt(), 1),
             ABS => (registers[rest[0] as usize].abs(), 1),
-            TAN => (registers[rest[0] as usize].tan(), 1),
+            FUNCTION => (registers[rest[0] as usize].apply(Function::ALL[first]), 1),
             SELECT => {
                 let (then, other) = (registers[rest[1] as usize], registers[rest[2] as usize]);
                 (registers[rest[0] as usize].if_positive(then, other), 3)

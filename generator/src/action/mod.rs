@@ -3,16 +3,19 @@
 mod choose;
 mod lower;
 mod schedule;
+pub mod search;
+mod stored;
 mod tune;
 
 pub use choose::{Choice, choose, measure, size};
 pub use lower::lower;
 use minsolve_core::action::{self, Layout};
 use minsolve_core::lane::Lane;
-use minsolve_core::tape::Tape;
+use minsolve_core::program::Tape;
+pub use stored::StoredPlan;
 pub use tune::{Tuning, tune};
 
-use crate::graph::Program;
+use crate::program::Program;
 
 /// The owned form of a [`Layout`], with the programs of `action::Problem` in that trait's order.
 #[derive(Clone, Debug)]

@@ -14,8 +14,9 @@ use super::fibre::Fibre;
 use super::operations;
 use crate::budget::Budget;
 use crate::error::Result;
+use crate::figures::Accuracy;
 use crate::graph::Problem;
-use crate::plan::scenes::{Accuracy, Scenes};
+use crate::program::Scenes;
 
 const MOST_SCENES: usize = 400;
 const FEWEST_SCENES: usize = 4;

@@ -1,10 +1,11 @@
 //! Straight-line programs: the nodes that some outputs need, in order, with sums of products gathered
 //! so that they become fused multiply-adds. A program is emitted as Rust or run as a [`Tape`].
 
-use minsolve_core::tape::Tape;
+use minsolve_core::lane::Function;
+use minsolve_core::program::Tape;
 use rustc_hash::FxHashMap;
 
-use super::{Graph, Kernel, Node, Op};
+use crate::graph::{Graph, Kernel, Node, Op};
 
 /// Longer sums are cut, which keeps emitted lines readable and dependency chains short.
 const MAX_TERMS: usize = 24;
@@ -38,7 +39,7 @@ pub enum Step {
     Recip(Value),
     Sqrt(Value),
     Abs(Value),
-    Tan(Value),
+    Function(Function, Value),
     /// The second if the first is positive, otherwise the third.
     Select([Value; 3]),
     Kernel(Kernel, Vec<Value>),
@@ -50,7 +51,7 @@ impl Step {
             Step::Sum(terms) => {
                 terms.iter().flat_map(|t| [Some(t.left), t.right]).flatten().collect()
             }
-            Step::Recip(a) | Step::Sqrt(a) | Step::Abs(a) | Step::Tan(a) => vec![*a],
+            Step::Recip(a) | Step::Sqrt(a) | Step::Abs(a) | Step::Function(_, a) => vec![*a],
             Step::Select(operands) => operands.to_vec(),
             Step::Kernel(_, args) => args.clone(),
         }
@@ -144,10 +145,7 @@ impl Scheduler<'_> {
             self.steps.extend(step);
             let last = self.steps.len().saturating_sub(1);
             let value = match self.graph.op(node) {
-                Op::Constant(index) => {
-                    let value = self.graph.constant_value(index);
-                    Value::Constant(*value.numer() as f64 / *value.denom() as f64)
-                }
+                Op::Constant(index) => Value::Constant(self.graph.rounded_constant(index)),
                 Op::Result(call, entry) => {
                     let step = *self.calls.entry(call).or_default().get_or_insert(last);
                     Value::Step { step, entry: entry as usize }
@@ -171,7 +169,7 @@ impl Scheduler<'_> {
             Op::Recip(a) => Step::Recip(value(a)),
             Op::Sqrt(a) => Step::Sqrt(value(a)),
             Op::Abs(a) => Step::Abs(value(a)),
-            Op::Tan(a) => Step::Tan(value(a)),
+            Op::Function(function, a) => Step::Function(function, value(a)),
             Op::Select(test, a, b) => Step::Select([test, a, b].map(value)),
             Op::Result(call, _) => {
                 let call = self.graph.call(call);

@@ -6,8 +6,8 @@ use minsolve_core::{Isa, Scene};
 
 use super::{CIRCLE, assert_same, is_near, plan, quadrics, shipped, solve, solve_with, try_plan};
 use crate::budget::Budget;
-use crate::plan::scenes::Scenes;
 use crate::plan::{self, Request};
+use crate::program::Scenes;
 use crate::spec::Backend;
 
 /// Random quadrics in `n` unknowns, and a root that was planted in them.

@@ -6,9 +6,10 @@ use rustc_hash::FxHashMap;
 
 use super::ActionPlan;
 use super::schedule::{inverse, schedule};
-use crate::graph::{Graph, Node, Op, Problem, Program, Rational};
-use crate::plan::finish::{finish, shared_values, term_sizes};
-use crate::plan::template::Elimination;
+use crate::action::search::Elimination;
+use crate::graph::{Graph, Node, Op, Problem, Rational};
+use crate::program::Program;
+use crate::program::finish::{finish, shared_values, term_sizes};
 
 /// A square that is negative by less than one part in this many may be a zero, and so a real root.
 const NEARLY_ZERO: i128 = 1_000_000_000;

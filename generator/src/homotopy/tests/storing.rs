@@ -10,7 +10,7 @@ use super::super::search::Search;
 use super::{CIRCLE, assert_same, quadrics, shipped, solve};
 use crate::budget::Budget;
 use crate::graph::load_str;
-use crate::plan::Request;
+use crate::homotopy::Storage;
 
 /// The start system of `CIRCLE`, in format 1.
 const VERSION_1: &[u8] = include_bytes!("circle_v1.start");
@@ -78,13 +78,16 @@ fn verifying_finds_wrong_repeated_and_missing_roots() {
 #[test]
 fn only_verifying_never_computes() {
     let folder = tempfile::tempdir().unwrap();
-    let request = Request {
-        verify_only: true,
-        folders: vec![folder.path().to_owned()],
-        ..Request::default()
-    };
+    let folders = [folder.path().to_owned()];
+    let storage = Storage { verify_only: true, folders: &folders, checkpoints: None };
     let attempt = |spec: &str| {
-        super::super::plan(&load_str(spec).unwrap(), String::new(), &request, &Budget::default())
+        super::super::plan(
+            &load_str(spec).unwrap(),
+            String::new(),
+            None,
+            &storage,
+            &Budget::default(),
+        )
     };
     assert!(attempt(CIRCLE).unwrap_err().message().contains("no stored start system"));
     fs::write(folder.path().join("circle.start"), VERSION_1).unwrap();

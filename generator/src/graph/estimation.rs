@@ -1,0 +1,5 @@
+//! A spec's `estimate` section as nodes.
+
+/// What a robust estimator fits, and to what.
+#[derive(Clone, Debug)]
+pub struct Estimation {}
