@@ -10,6 +10,7 @@
 pub mod accuracy;
 #[doc(hidden)]
 pub mod action;
+pub mod estimate;
 #[doc(hidden)]
 pub mod flat;
 pub mod homotopy;

@@ -2,6 +2,8 @@
 
 mod bad_specs;
 mod commands;
+mod counts;
+mod estimate;
 mod fuzz;
 mod hard_systems;
 mod imports;
@@ -9,4 +11,6 @@ mod language;
 mod manual;
 mod outside;
 mod records;
+mod regenerating;
+mod roots;
 mod support;

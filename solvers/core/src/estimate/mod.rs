@@ -1,0 +1,1 @@
+//! Robust estimation: from raw measurements to a refined model and its inliers.

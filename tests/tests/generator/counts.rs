@@ -1,0 +1,1 @@
+//! Counts are exact, or say what they leave out.

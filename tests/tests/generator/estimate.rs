@@ -1,0 +1,1 @@
+//! Robust estimators, from a spec to a fitted model.

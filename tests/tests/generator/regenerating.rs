@@ -1,0 +1,1 @@
+//! Regenerating a crate changes only what the generator wrote.

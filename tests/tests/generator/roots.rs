@@ -1,0 +1,1 @@
+//! A returned root is a root, and none is lost in silence.
