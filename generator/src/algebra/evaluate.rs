@@ -1,11 +1,14 @@
 //! The expression graph over a prime field.
 //!
 //! Each operation keeps the identities of its real counterpart and is otherwise as good as random:
-//! "positive" means a square, the tangent is an odd hash, and a nullspace is a random orthonormal basis.
+//! "positive" means a square, tangents add as angles do (see [`Circle`]), and a nullspace is a random orthonormal basis.
+
+use std::cell::LazyCell;
 
 use minsolve_core::lane::Function;
 use minsolve_core::random::Rng;
 
+use super::angles::{Circle, Phase};
 use super::field::PrimeField;
 use super::matrix::Matrix;
 use crate::graph::{Graph, Kernel, Node, Op};
@@ -36,8 +39,20 @@ pub fn evaluate(
     roots: &[Node],
     leaf: impl Fn(Op) -> u32,
 ) -> Result<Vec<u32>, Undefined> {
-    let mut values = vec![0; graph.len()];
-    run(field, graph, &graph.reachable(roots, |_| false), &mut values, |op, _| leaf(op))?;
+    evaluate_with_phases(field, graph, roots, leaf, &[])
+}
+
+/// As [`evaluate`], with what is known of each input as an angle.
+pub(super) fn evaluate_with_phases(
+    field: PrimeField,
+    graph: &Graph,
+    roots: &[Node],
+    leaf: impl Fn(Op) -> u32,
+    phases: &[Option<Phase>],
+) -> Result<Vec<u32>, Undefined> {
+    let (mut values, order) = (vec![0; graph.len()], graph.reachable(roots, |_| false));
+    let phase = |index: usize, _: &Circle, _: &[u32]| phases.get(index).copied().flatten();
+    run(field, graph, &order, &mut values, |op, _| leaf(op), phase)?;
     Ok(roots.iter().map(|root| values[root.index()]).collect())
 }
 
@@ -48,8 +63,9 @@ pub(super) fn run(
     order: &[Node],
     values: &mut [u32],
     leaf: impl Fn(Op, &[u32]) -> u32,
+    input_phase: impl Fn(usize, &Circle, &[u32]) -> Option<Phase>,
 ) -> Result<(), Undefined> {
-    let mut last_call = None;
+    let (mut last_call, circle) = (None, LazyCell::new(|| Circle::new(field)));
     for &node in order {
         let fail = |fault| Undefined { node, fault };
         let at = |operand: Node| values[operand.index()];
@@ -67,6 +83,10 @@ pub(super) fn run(
             Op::Sqrt(a) => field.sqrt(at(a)).ok_or(fail(Fault::NoSquareRoot))?,
             Op::Abs(a) if field.is_positive(at(a)) => at(a),
             Op::Abs(a) => field.neg(at(a)),
+            Op::Function(Function::Tan, a) => circle
+                .phase(graph, a, values, &|index| input_phase(index, &circle, values))
+                .and_then(|phase| circle.tangent(phase))
+                .unwrap_or_else(|| transcendental(field, Function::Tan, at(a))),
             Op::Function(function, a) => transcendental(field, function, at(a)),
             Op::Select(test, a, b) => at(if field.is_positive(at(test)) { a } else { b }),
             Op::Result(index, _) => {

@@ -5,7 +5,8 @@
 
 use minsolve_core::random::Rng;
 
-use super::evaluate::{Fault, Undefined, evaluate, run};
+use super::angles::{Circle, Phase};
+use super::evaluate::{Fault, Undefined, evaluate_with_phases, run};
 use super::field::PrimeField;
 use crate::error::{Error, Result};
 use crate::graph::{Graph, Node, Op, Problem};
@@ -35,6 +36,8 @@ pub struct Instance {
     pub inputs: Vec<u32>,
     /// The true value of each unknown, where the sample gives it.
     pub truth: Vec<Option<u32>>,
+    /// What the sample says of each input as an angle.
+    phases: Vec<Option<Phase>>,
 }
 
 impl Instance {
@@ -64,7 +67,7 @@ impl Instance {
             Op::Unknown(index) => unknowns[index as usize],
             _ => unreachable!("{op:?} is neither an input nor an unknown"),
         };
-        evaluate(self.field, graph, roots, leaf)
+        evaluate_with_phases(self.field, graph, roots, leaf, &self.phases)
             .map_err(|undefined| Error::new(format!("an expression {}", describe(undefined.fault))))
     }
 
@@ -161,6 +164,9 @@ impl<'a> Sampler<'a> {
         let mut tries_left =
             if sample.unknowns.iter().all(Option::is_some) { WRONG_ROOTS } else { 0 };
         let mut failures = rustc_hash::FxHashMap::<Node, usize>::default();
+        let phase = |index: usize, circle: &Circle, values: &[u32]| {
+            circle.phase(graph, sample.inputs[index], values, &|_| None)
+        };
         loop {
             let leaf = |op, values: &[u32]| match op {
                 Op::Draw(index) => draws[index as usize],
@@ -170,7 +176,7 @@ impl<'a> Sampler<'a> {
                 }
                 _ => 0,
             };
-            let node = match run(field, graph, &self.order, &mut values, leaf) {
+            let node = match run(field, graph, &self.order, &mut values, leaf, phase) {
                 Ok(()) => {
                     let unmet =
                         self.problem.equations.iter().find(|node| values[node.index()] != 0);
@@ -201,6 +207,8 @@ impl<'a> Sampler<'a> {
         let value = |node: &Node| values[node.index()];
         let inputs = sample.inputs.iter().map(value).collect();
         let truth = sample.unknowns.iter().map(|node| node.as_ref().map(value)).collect();
-        Ok(Instance { field, inputs, truth })
+        let circle = Circle::new(field);
+        let phases = (0..sample.inputs.len()).map(|index| phase(index, &circle, &values)).collect();
+        Ok(Instance { field, inputs, truth, phases })
     }
 }

@@ -1,6 +1,7 @@
 //! Exact algebra over a prime field: random instances, Groebner bases and the solution count.
 
 mod analysis;
+mod angles;
 mod evaluate;
 mod field;
 mod groebner;

@@ -1,7 +1,7 @@
 //! Checks that the unknowns which a sample states do solve the equations.
 //!
 //! The prime field has the first word, since it needs no tolerance. It does not know every real identity
-//! (the addition of angles, for one), so a failure there has to be confirmed in floating point.
+//! (those of the logarithm, for one), so a failure there has to be confirmed in floating point.
 
 use minsolve_core::random::Rng;
 

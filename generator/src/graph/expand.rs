@@ -12,6 +12,13 @@ use crate::error::{Error, Result};
 /// every input; only evaluation tells.
 pub type Expansion = BTreeMap<Vec<u16>, Node>;
 
+/// The result of [`Graph::long_division`].
+#[derive(Default)]
+pub struct Division {
+    pub quotient: Expansion,
+    pub remainder: Expansion,
+}
+
 /// Memory that one node or term takes, with its share of the hash tables.
 pub const BYTES_PER_NODE: usize = 96;
 
@@ -44,7 +51,7 @@ impl Graph {
                 Op::Select(test, a, b) => {
                     self.termwise(&done[&a], &done[&b], |graph, x, y| graph.select(test, x, y))
                 }
-                Op::Mul(a, b) => self.product(&done[&a], &done[&b], budget)?,
+                Op::Mul(a, b) => self.expanded_product(&done[&a], &done[&b], budget)?,
                 op => unreachable!("{op:?} has no positive degree"),
             };
             expansion.retain(|_, coefficient| *coefficient != Node::ZERO);
@@ -54,6 +61,36 @@ impl Graph {
             done.insert(node, expansion);
         }
         Ok(roots.iter().map(|root| done[root].clone()).collect())
+    }
+
+    /// The quotient and remainder of long division in lexicographic order, unless the divisor is zero.
+    /// `charge` is told of the work before it is done.
+    pub fn long_division(
+        &mut self,
+        mut rest: Expansion,
+        divisor: &Expansion,
+        mut charge: impl FnMut(usize) -> Result<()>,
+    ) -> Result<Division> {
+        let (leading, &coefficient) =
+            divisor.last_key_value().ok_or_else(|| Error::new("division by zero"))?;
+        let mut division = Division::default();
+        while let Some((exponents, term)) = rest.pop_last() {
+            charge(divisor.len())?;
+            let shift = exponents.iter().zip(leading).map(|(a, b)| a.checked_sub(*b));
+            let Some(shift) = shift.collect::<Option<Vec<u16>>>() else {
+                division.remainder.insert(exponents, term);
+                continue;
+            };
+            let factor = self.div(term, coefficient);
+            for (exponents, &other) in divisor.iter().take(divisor.len() - 1) {
+                let key = exponents.iter().zip(&shift).map(|(a, b)| a.saturating_add(*b));
+                let entry = rest.entry(key.collect()).or_insert(Node::ZERO);
+                let product = self.mul(factor, other);
+                *entry = self.sub(*entry, product);
+            }
+            division.quotient.insert(shift, factor);
+        }
+        Ok(division)
     }
 
     /// The node that sums an expansion's terms.
@@ -83,7 +120,12 @@ impl Graph {
         keys.map(|key| (key.clone(), combine(self, entry(a, key), entry(b, key)))).collect()
     }
 
-    fn product(&mut self, a: &Expansion, b: &Expansion, budget: &Budget) -> Result<Expansion> {
+    fn expanded_product(
+        &mut self,
+        a: &Expansion,
+        b: &Expansion,
+        budget: &Budget,
+    ) -> Result<Expansion> {
         let nodes = self.len().saturating_add(a.len().saturating_mul(2 * b.len()));
         budget.check_memory(nodes.saturating_mul(BYTES_PER_NODE), TASK)?;
         let mut result = Expansion::new();

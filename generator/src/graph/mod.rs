@@ -1,19 +1,29 @@
 //! The expression graph: one shared description of a problem that is evaluated over a prime field,
 //! floats, complex numbers and SIMD lanes.
 
+mod angles;
 mod estimation;
 mod expand;
 mod floats;
+mod fraction;
+mod geometry;
 mod language;
+mod manifold;
 mod node;
 mod problem;
 mod transform;
 
+pub use angles::{PI, Turn};
 pub use estimation::Estimation;
 pub use expand::{BYTES_PER_NODE, Expansion};
+pub use fraction::Cleared;
+pub use geometry::{MAX_DETERMINANT, subsets, transposed};
 pub use language::build;
+pub use manifold::Manifold;
 pub use node::{Graph, Kernel, Node, Op, Rational};
-pub use problem::{Condition, Draw, Field, Problem, Sample, SceneFamily, flatten, ranges};
+pub use problem::{
+    Condition, Draw, Field, Problem, Sample, SceneFamily, entry_name, flatten, ranges,
+};
 
 use crate::budget::Budget;
 use crate::error::Result;

@@ -1,10 +1,12 @@
 //! What this stage hands on: a spec with every expression flattened to scalar nodes.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
+use std::path::PathBuf;
 
 use minsolve_core::random::Rng;
 
-use super::{Estimation, Graph, Node, Op};
+use super::{Estimation, Graph, Manifold, Node, Op};
 use crate::error::Place;
 use crate::spec::Backend;
 
@@ -77,11 +79,22 @@ pub struct Problem {
     pub name: String,
     pub doc: String,
     pub backend: Backend,
+    /// Whether an equivalent system may be solved in its place.
+    pub reformulate: bool,
+    /// The files that the spec imports.
+    pub imports: Vec<PathBuf>,
     /// Of the parts of the spec that a plan depends on; see `Spec::hash`.
     pub hash: u64,
     pub graph: Graph,
     pub inputs: Vec<Field>,
+    /// For each input and unknown, the entry of `sizes` that each of its axes was written with.
+    pub axis_names: BTreeMap<String, Vec<Option<String>>>,
     pub unknowns: Vec<Field>,
+    /// The unknowns of a kind. Their constraints are the last of the equations.
+    pub manifolds: Vec<Manifold>,
+    /// How many of the last unknowns are signs: each is only in its own equation `s^2 = 1`, and those are the
+    /// last of the equations.
+    pub signs: usize,
     pub equations: Vec<Node>,
     pub nonzero: Vec<Node>,
     /// What a solution holds.
@@ -120,18 +133,19 @@ impl Problem {
 
     /// The name of each scalar unknown, as `x` or `q[2]`.
     pub fn unknown_names(&self) -> Vec<String> {
-        let name = |field: &Field, mut flat: usize| {
-            let mut indices = Vec::new();
-            for &extent in field.shape.iter().rev() {
-                indices.insert(0, (flat % extent).to_string());
-                flat /= extent;
-            }
-            match indices.is_empty() {
-                true => field.name.clone(),
-                false => format!("{}[{}]", field.name, indices.join(", ")),
-            }
-        };
-        let fields = self.unknowns.iter();
-        fields.flat_map(|field| (0..field.nodes.len()).map(move |i| name(field, i))).collect()
+        let names = self.unknowns.iter().flat_map(|Field { name, shape, nodes, .. }| {
+            (0..nodes.len()).map(|flat| entry_name(name, shape, flat))
+        });
+        names.collect()
     }
+}
+
+/// The name of one entry of a flattened array, as `x` or `q[2]`.
+pub fn entry_name(name: &str, shape: &[usize], mut flat: usize) -> String {
+    let mut indices = Vec::new();
+    for &extent in shape.iter().rev() {
+        indices.insert(0, (flat % extent).to_string());
+        flat /= extent;
+    }
+    if indices.is_empty() { name.to_owned() } else { format!("{name}[{}]", indices.join(", ")) }
 }

@@ -3,7 +3,7 @@
 use minsolve_core::lane::Function;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Condition, Graph, Node, Op};
+use super::{Condition, Field, Graph, Node, Op};
 
 impl Graph {
     /// The nodes that `roots` need, operands first. Nodes for which `stop` holds are listed but not
@@ -97,6 +97,22 @@ impl Graph {
             new.insert(node, value);
         }
         roots.iter().map(|root| new[root]).collect()
+    }
+
+    /// [`Graph::substitute`] in what is computed from a root.
+    pub fn substitute_results(
+        &mut self,
+        returns: &mut [Field],
+        keep: &mut [Condition],
+        replacements: &FxHashMap<Node, Node>,
+    ) {
+        let returned = returns.iter_mut().flat_map(|field| &mut field.nodes);
+        let places: Vec<&mut Node> =
+            returned.chain(keep.iter_mut().map(|c| &mut c.value)).collect();
+        let old: Vec<Node> = places.iter().map(|place| **place).collect();
+        for (place, new) in places.into_iter().zip(self.substitute(&old, replacements)) {
+            *place = new;
+        }
     }
 
     /// The derivatives of `roots` when each key of `rates` changes at the rate given, by forward

@@ -9,8 +9,6 @@ use crate::graph::{self, Problem};
 use crate::plan::Request;
 use crate::spec::{self, Backend, Document};
 
-const MAX_SPEC_MEGABYTES: u64 = 1;
-
 /// How a spec is turned into a solver. Start from `Options::default()` and set fields.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -39,19 +37,17 @@ impl Options {
     }
 
     pub(crate) fn read(&self, path: &Path) -> Result<Problem> {
-        let text = files::read_text(path, MAX_SPEC_MEGABYTES)?;
-        self.parse(Document { file: path.display().to_string(), text })
+        let text = files::read_text(path, spec::MAX_MEGABYTES)?;
+        self.parse(Document::new(path.display().to_string(), &text))
     }
 
     pub(crate) fn parse_text(&self, text: &str) -> Result<Problem> {
         let path = Path::new("spec");
-        let text = files::decode(path, text.as_bytes(), MAX_SPEC_MEGABYTES)?;
-        self.parse(Document { file: path.display().to_string(), text })
+        let text = files::decode(path, text.as_bytes(), spec::MAX_MEGABYTES)?;
+        self.parse(Document::new(path.display().to_string(), &text))
     }
 
-    fn parse(&self, mut document: Document) -> Result<Problem> {
-        // Text copied from a web page has no-break spaces, which YAML does not take for spaces.
-        document.text = document.text.replace('\u{A0}', " ");
+    fn parse(&self, document: Document) -> Result<Problem> {
         graph::build(&spec::read(document, &self.limits)?, &self.budget())
     }
 }

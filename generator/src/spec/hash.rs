@@ -2,7 +2,7 @@
 
 use twox_hash::XxHash64;
 
-use super::{Declaration, Definition, Formula, Spec};
+use super::{Declaration, Definition, Formula, Spec, ValueKind};
 
 impl Spec {
     /// Covers the text that a plan depends on, without its white space. The name, the documentation,
@@ -12,7 +12,11 @@ impl Spec {
             |formula: &Formula| formula.source.text.split_whitespace().collect::<String>();
         let declaration = |entry: &Declaration| {
             let extents: Vec<String> = entry.shape.iter().map(usize::to_string).collect();
-            format!("{}:{}", entry.name.text, extents.join(","))
+            let kind = match entry.kind {
+                ValueKind::Free => "",
+                kind => kind.name(),
+            };
+            format!("{}:{kind}{}", entry.name.text, extents.join(","))
         };
         let definition = |entry: &Definition| {
             let parameters = entry.parameters.as_deref().unwrap_or_default().join(",");
@@ -30,6 +34,9 @@ impl Spec {
         sections.extend(self.symmetries.iter().map(|map| map.iter().map(definition).collect()));
         sections
             .extend(self.families.iter().map(|f| f.definitions.iter().map(definition).collect()));
+        sections
+            .extend(self.imports.iter().map(|i| i.definitions.iter().map(definition).collect()));
+        sections.extend(self.sizes.iter().map(|s| vec![format!("{}={}", s.name.text, s.value)]));
         let lines: Vec<String> = sections.iter().map(|entries| entries.join(";")).collect();
         XxHash64::oneshot(0, lines.join("\n").as_bytes())
     }

@@ -22,6 +22,19 @@ pub enum ValueKind {
 
 const NAMES: [&str; 4] = ["rotation", "angle", "direction", "projective"];
 
+impl ValueKind {
+    /// As a spec writes it.
+    pub fn name(self) -> &'static str {
+        match self {
+            ValueKind::Free => "array",
+            ValueKind::Rotation => "rotation",
+            ValueKind::Angle => "angle",
+            ValueKind::Direction => "direction",
+            ValueKind::Projective => "projective",
+        }
+    }
+}
+
 impl Reader<'_> {
     /// A shape, or a kind with the shape that it implies.
     pub(super) fn kind(&self, node: &Yaml) -> Result<(ValueKind, Vec<usize>)> {
@@ -32,8 +45,7 @@ impl Reader<'_> {
         let (name, list) =
             call.map_or((text.trim(), ""), |(name, list)| (name.trim(), list.trim()));
         let extents = list.split(',').filter(|_| !list.is_empty());
-        let shape: Option<Vec<usize>> =
-            extents.map(|extent| extent.trim().parse().ok().filter(|&extent| extent > 0)).collect();
+        let shape: Option<Vec<usize>> = extents.map(|extent| self.extent(extent.trim())).collect();
         let entries =
             |shape: &[usize]| shape.iter().fold(1_usize, |all, &one| all.saturating_mul(one));
         let shape = shape.filter(|shape| shape.len() <= MAX_RANK && entries(shape) <= MAX_ENTRIES);

@@ -1,16 +1,20 @@
 //! Specs: from YAML text to checked names, shapes and parsed expressions. `docs/spec.md` is the
 //! reference.
 
+mod declarations;
 mod estimate;
 mod families;
 mod hash;
 mod kind;
 mod lexer;
+mod library;
 mod names;
 mod parser;
 mod reader;
 pub mod syntax;
 mod yaml;
+
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
@@ -18,6 +22,7 @@ use crate::error::{Error, Place};
 pub use estimate::EstimateSection;
 pub use families::FamilySection;
 pub use kind::ValueKind;
+pub use library::{Import, MAX_MEGABYTES, PRELUDE};
 pub use names::{check_solver_name, suggest};
 pub use reader::{MAX_ENTRIES, MAX_RANK, read};
 use syntax::{Item, Span};
@@ -52,6 +57,8 @@ impl std::fmt::Display for Backend {
 pub struct Word {
     pub text: String,
     position: Position,
+    /// The file that it stands in, unless that is the spec.
+    origin: Option<Arc<Document>>,
 }
 
 /// A parsed expression with its text.
@@ -68,6 +75,16 @@ pub struct Formula {
 pub struct Declaration {
     pub name: Word,
     pub shape: Vec<usize>,
+    pub kind: ValueKind,
+    /// For each axis of a shape, the entry of `sizes` that it was written with.
+    pub axes: Vec<Option<String>>,
+}
+
+/// An entry of `sizes`.
+#[derive(Clone, Debug)]
+pub struct NamedSize {
+    pub name: Word,
+    pub value: usize,
 }
 
 /// `name: formula`, or a function when it has parameters.
@@ -92,6 +109,10 @@ pub struct Spec {
     pub name: String,
     pub doc: String,
     pub backend: Backend,
+    /// Whether an equivalent system may be solved in place of the stated one.
+    pub reformulate: bool,
+    pub imports: Vec<Import>,
+    pub sizes: Vec<NamedSize>,
     pub inputs: Vec<Declaration>,
     pub unknowns: Vec<Declaration>,
     pub lets: Vec<Definition>,
@@ -113,7 +134,8 @@ impl Document {
     /// Where `span` of `word` stands in the file.
     pub fn place(&self, word: &Word, span: Span) -> Place {
         let needle = word.text[span.clone()].lines().next().unwrap_or_default();
-        self.locate(word.position, needle, word.text[..span.start].matches(needle).count())
+        let skipped = word.text[..span.start].matches(needle).count();
+        word.origin.as_deref().unwrap_or(self).locate(word.position, needle, skipped)
     }
 
     /// Puts `error` at `word`.

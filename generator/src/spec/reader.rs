@@ -1,11 +1,13 @@
 //! Reads the keys of a spec from its YAML tree.
 
+use std::sync::Arc;
+
 use clap::ValueEnum;
 use rustc_hash::FxHashSet;
 
 use super::names::{check_identifier, check_solver_name, suggest};
 use super::yaml::{Document, Value, Yaml};
-use super::{Backend, Declaration, Definition, Description, Formula, Spec, Word, parser};
+use super::{Backend, Definition, Description, Formula, NamedSize, Spec, Word, parser};
 use crate::budget::Limits;
 use crate::error::{Error, Result};
 
@@ -17,12 +19,12 @@ pub const MAX_ENTRIES: usize = 16_384;
 pub const MAX_RANK: usize = 4;
 
 const KEYS: &str = "version name doc inputs unknowns let equations nonzero outputs keep returns \
-    sample scenes symmetries backend estimate describe";
+    sample scenes symmetries backend estimate describe sizes import reformulate";
 
 /// Parses a spec file's text.
 pub fn read(document: Document, limits: &Limits) -> Result<Spec> {
     let root = document.parse()?;
-    let reader = Reader { document: &document, limits };
+    let mut reader = Reader::new(&document, limits);
     let entries = reader.entries(&root, "a spec starts with `name: ...`")?;
     let find = |key: &str| entries.iter().find(|entry| entry.0.text == key);
     let nothing = Yaml { value: Value::Empty, position: root.position };
@@ -45,7 +47,9 @@ pub fn read(document: Document, limits: &Limits) -> Result<Spec> {
     }
     let name = reader.word(required("name", "name: my_solver")?.1)?;
     check_solver_name(&name.text).map_err(|error| document.blame(&name, error))?;
-    let unknowns = reader.declarations(required("unknowns", "unknowns: [x, y]")?.1)?;
+    reader.sizes = reader.named_sizes(optional("sizes"))?;
+    let unknowns =
+        reader.declarations(required("unknowns", "unknowns: [x, y]")?.1, Reader::kind)?;
     let (equations_key, equations) = required("equations", "equations: [x^2 - 2]")?;
     let words = |node| items(node).iter().map(|item| reader.word(item)).collect();
     let symmetries = items(optional("symmetries")).iter().map(|map| reader.definitions(map));
@@ -54,7 +58,9 @@ pub fn read(document: Document, limits: &Limits) -> Result<Spec> {
         name: name.text,
         doc: filled("doc").map_or(Ok(String::new()), |doc| reader.word(doc).map(|doc| doc.text))?,
         backend: filled("backend").map_or(Ok(Backend::Auto), |node| reader.backend(node))?,
-        inputs: reader.declarations(optional("inputs"))?,
+        reformulate: filled("reformulate").map_or(Ok(true), |node| reader.flag(node))?,
+        imports: reader.imports(optional("import"))?,
+        inputs: reader.declarations(optional("inputs"), Reader::input_shape)?,
         unknowns,
         lets: reader.definitions(optional("let"))?,
         equations: reader.formulas(equations)?,
@@ -68,6 +74,7 @@ pub fn read(document: Document, limits: &Limits) -> Result<Spec> {
         descriptions: reader.descriptions(optional("describe"))?,
         symmetries: symmetries.collect::<Result<_>>()?,
         equations_key: equations_key.clone(),
+        sizes: reader.sizes,
         document,
     })
 }
@@ -84,17 +91,33 @@ pub(super) fn items(node: &Yaml) -> &[Yaml] {
 
 pub(super) struct Reader<'a> {
     pub document: &'a Document,
-    limits: &'a Limits,
+    pub limits: &'a Limits,
+    /// The document again, if it is not the spec's own.
+    pub origin: Option<Arc<Document>>,
+    pub sizes: Vec<NamedSize>,
 }
 
-impl Reader<'_> {
+impl<'a> Reader<'a> {
+    pub(super) fn new(document: &'a Document, limits: &'a Limits) -> Self {
+        Self { document, limits, origin: None, sizes: Vec::new() }
+    }
+
+    fn word_at(&self, node: &Yaml, text: String) -> Word {
+        Word { text, position: node.position, origin: self.origin.clone() }
+    }
+
+    fn flag(&self, node: &Yaml) -> Result<bool> {
+        let text = self.word(node)?.text;
+        text.parse().map_err(|_| self.error(node, "expected a flag", "write `true` or `false`"))
+    }
+
     pub(super) fn error(&self, node: &Yaml, message: impl Into<String>, help: &str) -> Error {
         Error::new(message).help(help).at(self.document.locate(node.position, "", 0))
     }
 
     pub(super) fn word(&self, node: &Yaml) -> Result<Word> {
         match &node.value {
-            Value::Text(text) => Ok(Word { text: text.clone(), position: node.position }),
+            Value::Text(text) => Ok(self.word_at(node, text.clone())),
             _ => Err(self.error(node, "expected a name or text", "quote text that has `: ` in it")),
         }
     }
@@ -146,40 +169,6 @@ impl Reader<'_> {
         Ok(word)
     }
 
-    pub(super) fn declarations(&self, node: &Yaml) -> Result<Vec<Declaration>> {
-        let mut found = Vec::new();
-        for item in items(node) {
-            if let Value::Text(_) = item.value {
-                found.push(Declaration { name: self.identifier(self.word(item)?)?, shape: vec![] });
-                continue;
-            }
-            for (name, shape) in self.entries(item, "write `name: shape`, as in `line: [3]`")? {
-                found.push(Declaration { name: self.identifier(name)?, shape: self.shape(shape)? });
-            }
-        }
-        Ok(found)
-    }
-
-    pub(super) fn shape(&self, node: &Yaml) -> Result<Vec<usize>> {
-        let help = "a shape is `[]` for a scalar, `[3]` for a vector or `[5, 3]` for a matrix";
-        let Value::List(extents) = &node.value else {
-            return Err(self.error(node, "expected a shape", help));
-        };
-        let extent = |item: &Yaml| match &item.value {
-            Value::Text(text) if text.bytes().all(|b| b.is_ascii_digit()) && text != "0" => {
-                Ok(text.parse().unwrap_or(usize::MAX))
-            }
-            _ => Err(self.error(item, "a size must be a whole number above 0", help)),
-        };
-        let shape = extents.iter().map(extent).collect::<Result<Vec<usize>>>()?;
-        let entries = shape.iter().fold(1_usize, |product, &extent| product.saturating_mul(extent));
-        if entries > MAX_ENTRIES || shape.len() > MAX_RANK {
-            let message = format!("past the limit of {MAX_ENTRIES} entries and {MAX_RANK} axes");
-            return Err(self.error(node, format!("the shape is {message}"), "use a smaller one"));
-        }
-        Ok(shape)
-    }
-
     fn descriptions(&self, node: &Yaml) -> Result<Vec<Description>> {
         let entries = self.entries(node, "write `name: text`, as in `radius: In metres.`")?;
         let description = |(name, text)| Ok(Description { name, text: self.word(text)?.text });
@@ -189,7 +178,8 @@ impl Reader<'_> {
     pub(super) fn definitions(&self, node: &Yaml) -> Result<Vec<Definition>> {
         let entries = self.entries(node, "write `name: expression`, as in `r2: radius^2`")?;
         let definition = |(key, value): (Word, &Yaml)| {
-            let part = |text: &str| self.identifier(Word { text: text.trim().into(), ..key });
+            let part =
+                |text: &str| self.identifier(Word { text: text.trim().into(), ..key.clone() });
             let head = key.text.strip_suffix(')').and_then(|head| head.split_once('('));
             let parameters = head.map(|(_, list)| {
                 let names = list.split(',').filter(|name| !name.trim().is_empty());
@@ -234,7 +224,7 @@ impl Reader<'_> {
                 return Err(self.error(node, "expected an expression", help));
             }
         };
-        Ok(Word { text, position: node.position })
+        Ok(self.word_at(node, text))
     }
 
     pub(super) fn formula(&self, source: Word) -> Result<Formula> {

@@ -46,6 +46,11 @@ pub struct Document {
 }
 
 impl Document {
+    /// Text copied from a web page has no-break spaces, which YAML does not take for spaces.
+    pub fn new(file: String, text: &str) -> Self {
+        Self { file, text: text.replace('\u{A0}', " ") }
+    }
+
     pub fn parse(&self) -> Result<Yaml> {
         let mut open = 0_usize;
         for (offset, byte) in self.text.bytes().enumerate() {

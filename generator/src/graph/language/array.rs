@@ -1,7 +1,7 @@
 //! Arrays of nodes, the values of the spec language, and the rules for their shapes.
 
 use crate::error::{Error, Result};
-use crate::graph::Node;
+use crate::graph::{Field, Node};
 use crate::spec::{MAX_ENTRIES, MAX_RANK};
 
 /// A scalar, vector, matrix or stack of matrices, row by row. It is never empty.
@@ -57,6 +57,11 @@ impl From<Node> for Array {
 impl Array {
     pub fn vector(nodes: Vec<Node>) -> Self {
         Self { shape: vec![nodes.len()], nodes }
+    }
+
+    pub fn field(&self, name: &str) -> Field {
+        let Self { shape, nodes } = self.clone();
+        Field { name: name.to_owned(), doc: String::new(), shape, nodes }
     }
 
     /// The array whose flat entry `i` is `entry(i)`.

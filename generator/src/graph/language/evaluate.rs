@@ -4,15 +4,12 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
+use super::Builder;
 use super::array::{Array, Selection, describe, entries};
-use super::{Builder, functions};
 use crate::error::{Error, Place, Result};
-use crate::graph::{Condition, Node, Rational};
+use crate::graph::{Condition, Node, PI, Rational};
 use crate::spec::syntax::{Clause, Expr, Item, Kind, Relation, Span};
 use crate::spec::{Definition, Document, Formula, Word, suggest};
-
-/// The `f64` nearest to pi, as a fraction.
-const PI: (i128, i128) = (884_279_719_003_555, 1 << 48);
 
 /// What a name stands for.
 #[derive(Clone)]
@@ -35,14 +32,23 @@ pub struct Evaluator<'a> {
 /// The formula being evaluated and the names local to it.
 pub struct Frame<'a> {
     source: &'a Word,
-    locals: Vec<(&'a str, Array)>,
-    visible: usize,
-    depth: usize,
+    pub(super) locals: Vec<(&'a str, Array)>,
+    /// How many of the globals it sees.
+    pub(super) visible: usize,
+    pub(super) depth: usize,
+    /// A fault in the prelude is placed at the call in the spec.
+    pub(super) in_prelude: bool,
 }
 
 impl<'a> Frame<'a> {
     pub fn of(formula: &'a Formula) -> Self {
-        Self { source: &formula.source, locals: vec![], visible: usize::MAX, depth: formula.depth }
+        Self {
+            source: &formula.source,
+            locals: vec![],
+            visible: usize::MAX,
+            depth: formula.depth,
+            in_prelude: false,
+        }
     }
 }
 
@@ -54,7 +60,9 @@ impl<'a> Evaluator<'a> {
     }
 
     fn placed<T>(&self, result: Result<T>, frame: &Frame<'a>, span: &Span) -> Result<T> {
-        result.map_err(|e| if e.is_placed() { e } else { e.at(self.place(frame, span)) })
+        result.map_err(|e| {
+            if e.is_placed() || frame.in_prelude { e } else { e.at(self.place(frame, span)) }
+        })
     }
 
     /// The value of an item: with `for` clauses, the stack of all its values.
@@ -140,6 +148,9 @@ impl<'a> Evaluator<'a> {
     }
 
     fn note(&mut self, value: &Array, frame: &Frame<'a>, span: &Span) {
+        if frame.in_prelude {
+            return;
+        }
         for &node in value.nodes.iter().filter(|&&n| self.builder.graph.degree(n).is_none()) {
             self.culprits.entry(node).or_insert_with(|| (frame.source, span.clone()));
         }
@@ -184,11 +195,11 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    fn global(&self, name: &str, frame: &Frame<'a>) -> Option<&(usize, Binding<'a>)> {
+    pub(super) fn global(&self, name: &str, frame: &Frame<'a>) -> Option<&(usize, Binding<'a>)> {
         self.globals.get(name).filter(|entry| entry.0 < frame.visible)
     }
 
-    fn visible_names(&self, frame: &Frame<'a>, functions: bool) -> Vec<&'a str> {
+    pub(super) fn visible_names(&self, frame: &Frame<'a>, functions: bool) -> Vec<&'a str> {
         let wanted = |(order, binding): &(usize, Binding)| {
             *order < frame.visible && matches!(binding, Binding::Function(_)) == functions
         };
@@ -205,7 +216,7 @@ impl<'a> Evaluator<'a> {
             Some((_, Binding::Value(value))) => Ok(value.clone()),
             Some(_) => Err(Error::new(format!("`{name}` is a function"))
                 .help(format!("call it, as in `{name}(...)`"))),
-            None if name == "pi" => Ok(self.builder.graph.constant(PI.into()).into()),
+            None if name == "pi" => Ok(self.builder.graph.constant(PI).into()),
             None => {
                 let locals = frame.locals.iter().map(|local| local.0);
                 let help = suggest(name, locals.chain(self.visible_names(frame, false)));
@@ -214,71 +225,17 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    fn call(&mut self, name: &str, args: &'a [Item], frame: &mut Frame<'a>) -> Result<Array> {
-        if name == "where" {
-            return self.choose(args, frame);
-        }
-        let defined = match self.global(name, frame) {
-            Some(&(order, Binding::Function(definition))) => Some((order, definition)),
-            _ if functions::names().any(|known| known == name) => None,
-            Some(_) => {
-                let help = format!("index with `{name}[i]`, and multiply with `{name} * (...)`");
-                return Err(Error::new(format!("`{name}` is not a function")).help(help));
-            }
-            None => {
-                let mut known = self.visible_names(frame, true);
-                known.extend(functions::names().map(|name| -> &str { name }));
-                return Err(
-                    Error::new(format!("unknown function `{name}`")).help(suggest(name, known))
-                );
-            }
-        };
-        let args = args.iter().map(|arg| self.item(arg, frame)).collect::<Result<Vec<_>>>()?;
-        let Some((visible, definition)) = defined else { return self.builder.call(name, &args) };
-        let parameters = definition.parameters.as_deref().unwrap_or_default();
-        if parameters.len() != args.len() {
-            let message =
-                format!("`{name}` has {} parameters, not {}", parameters.len(), args.len());
-            return Err(
-                Error::new(message).help(format!("write `{name}({})`", parameters.join(", ")))
-            );
-        }
-        let (depth, most) =
-            (frame.depth + definition.formula.depth, self.builder.budget.limits.nesting);
-        if depth > most {
-            return Err(Error::new(format!("the calls are past the nesting budget of {most}"))
-                .help("name inner results in `let`, or raise the budget with --max-nesting"));
-        }
-        let locals = parameters.iter().map(String::as_str).zip(args).collect();
-        let mut inner = Frame { source: &definition.formula.source, locals, visible, depth };
-        self.item(&definition.formula.item, &mut inner)
-    }
-
-    fn choose(&mut self, args: &'a [Item], frame: &mut Frame<'a>) -> Result<Array> {
-        let [test, then, other] = args else {
-            return Err(functions::wrong_arguments("where", args.len()));
-        };
-        if !test.clauses.is_empty() {
-            return Err(Error::new("the test of `where` cannot have `for`").help("compare arrays"));
-        }
-        let (conditions, shape) = self.conditions(&test.expr, frame)?;
-        let (then, other) = (self.item(then, frame)?, self.item(other, frame)?);
-        let tests = Array::build(shape, |i| conditions[i].value)?;
-        let shape =
-            tests.zip(&then, "choose with", |a, _| a)?.zip(&other, "choose with", |a, _| a)?.shape;
-        let graph = &mut self.builder.graph;
-        Array::build(shape, |i| {
-            let [then, other] = [&then, &other].map(|array| array.nodes[i % array.nodes.len()]);
-            graph.choose(conditions[i % conditions.len()], then, other)
-        })
-    }
-
     fn integer(&mut self, expr: &'a Expr, frame: &mut Frame<'a>) -> Result<i64> {
         let value = self.expr(expr, frame)?;
         self.placed(self.builder.integer(&value), frame, &expr.span)
     }
 
-    fn range(&mut self, from: &'a Expr, to: &'a Expr, frame: &mut Frame<'a>) -> Result<Range<i64>> {
+    pub(super) fn range(
+        &mut self,
+        from: &'a Expr,
+        to: &'a Expr,
+        frame: &mut Frame<'a>,
+    ) -> Result<Range<i64>> {
         let range = self.integer(from, frame)?..self.integer(to, frame)?;
         entries(&[range.end.saturating_sub(range.start).max(1) as usize])?;
         Ok(range)
@@ -312,6 +269,11 @@ impl<'a> Evaluator<'a> {
     }
 
     fn array(&mut self, items: &'a [Item], frame: &mut Frame<'a>) -> Result<Array> {
+        Array::stack(&self.parts(items, frame)?)
+    }
+
+    /// The values of `items`, one for each combination that their clauses allow.
+    pub(super) fn parts(&mut self, items: &'a [Item], frame: &mut Frame<'a>) -> Result<Vec<Array>> {
         let mut parts = Vec::new();
         for item in items {
             self.each(&item.clauses, frame, &mut |this, frame| {
@@ -319,7 +281,7 @@ impl<'a> Evaluator<'a> {
                 entries(&[parts.len()]).map(drop)
             })?;
         }
-        Array::stack(&parts)
+        Ok(parts)
     }
 
     fn index(

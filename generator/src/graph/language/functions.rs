@@ -1,5 +1,7 @@
 //! The built-in functions of the spec language.
 
+use minsolve_core::lane::Function;
+
 use super::Builder;
 use super::array::{Array, mismatch};
 use crate::error::{Error, Result};
@@ -12,7 +14,7 @@ pub const USAGES: &str = "det(A) trace(A) transpose(A) adj(A) minors(A,k) inv(A)
     diag(a,...) eye(n) zeros(...) ones(...) vec(A) reshape(A,...) hom(v) dehom(v) vcat(a,...) \
     hcat(a,...) cayley(v) quaternion(q) rotation(axis,angle) diff(e,x) subs(e,x,value) quotient(p,q) \
     sqrt(a) abs(a) sign(a) sin(a) cos(a) tan(a) min(a,...) max(a,...) where(a>b,x,y) normal(...) \
-    uniform(low,high,...) essential_pose(E,x1,x2) depth_signs(P,x1,x2)";
+    uniform(low,high,...) prod(a) len(a) asin(a) acos(a) atan(a) atan2(y,x) exp(a) log(a)";
 
 /// The names of the functions.
 pub fn names() -> impl Iterator<Item = &'static str> {
@@ -44,7 +46,12 @@ impl Builder<'_> {
             ("dot", [a, b]) => {
                 return Err(mismatch("take `dot` of", a, b).help("give both the same shape"));
             }
-            ("norm", [a]) => norm(graph, a).into(),
+            ("norm", [a]) => self.norm(a).into(),
+            ("prod", [a]) => graph.product(a.nodes.iter().copied()).into(),
+            ("len", [a]) => {
+                let &rows = a.shape.first().ok_or_else(|| a.wrong_shape("an array"))?;
+                graph.integer(rows as i64).into()
+            }
             ("normalize", [a]) => self.normalize(a)?,
             ("sum", [a]) => graph.sum(a.nodes.iter().copied()).into(),
             ("cross", [a, b]) => {
@@ -79,12 +86,10 @@ impl Builder<'_> {
             ("hcat", [_, ..]) => hcat(args)?,
             ("cayley", [v]) => {
                 let [x, y, z] = v.as_vector()?;
-                self.quaternion([Node::ONE, x, y, z])?
+                self.quaternion([Node::ONE, x, y, z])
             }
-            ("quaternion", [q]) => self.quaternion(q.as_vector()?)?,
+            ("quaternion", [q]) => self.quaternion(q.as_vector()?),
             ("rotation", [axis, angle]) => self.rotation(axis, angle.as_scalar()?)?,
-            ("essential_pose", [essential, x1, x2]) => self.essential_pose(essential, x1, x2)?,
-            ("depth_signs", [pose, x1, x2]) => self.depth_signs(pose, x1, x2)?,
             ("diff", [expr, by]) => self.differentiate(expr, by)?,
             ("subs", [expr, from, to]) => {
                 let to = from.zip(to, "substitute between", |_, new| new)?;
@@ -97,9 +102,15 @@ impl Builder<'_> {
                 let (opposite, minus_one) = (graph.neg(x), graph.integer(-1));
                 graph.select(opposite, minus_one, Node::ONE)
             }),
-            ("cos", [a]) => a.map(|x| cos_sin(graph, x).0),
-            ("sin", [a]) => a.map(|x| cos_sin(graph, x).1),
-            ("tan", [a]) => a.map(|x| graph.tan(x)),
+            ("cos", [a]) => a.map(|x| self.turn(x).cos),
+            ("sin", [a]) => a.map(|x| self.turn(x).sin),
+            ("tan", [a]) => a.map(|x| self.tangent(x)),
+            ("acos", [a]) => a.map(|x| self.acos(x)),
+            ("asin", [a]) => a.map(|x| self.asin(x)),
+            ("atan", [a]) => a.map(|x| graph.function(Function::Atan, x)),
+            ("atan2", [y, x]) => y.zip(x, "take `atan2` of", |y, x| self.atan2(y, x))?,
+            ("exp", [a]) => a.map(|x| graph.function(Function::Exp, x)),
+            ("log", [a]) => a.map(|x| graph.function(Function::Log, x)),
             ("min" | "max", [first, ..]) => {
                 let entries = args.iter().flat_map(|arg| &arg.nodes);
                 let pick = if name == "min" { Graph::min } else { Graph::max };
@@ -116,18 +127,17 @@ impl Builder<'_> {
         })
     }
 
-    fn normalize(&mut self, a: &Array) -> Result<Array> {
-        let length = norm(&mut self.graph, a);
-        self.divide(a, &length.into())
+    fn norm(&mut self, a: &Array) -> Node {
+        if self.directions.contains(&a.nodes) {
+            return Node::ONE;
+        }
+        let square = self.graph.dot(&a.nodes, &a.nodes);
+        self.graph.sqrt(square)
     }
 
-    /// The Cayley vector is the unit axis times the tangent of half the angle.
-    fn rotation(&mut self, axis: &Array, angle: Node) -> Result<Array> {
-        let tangent = half_tangent(&mut self.graph, angle);
-        let [x, y, z] = self.normalize(axis)?.as_vector()?.map(|a| self.graph.mul(a, tangent));
-        let scaled = self.quaternion([Node::ONE, x, y, z])?;
-        let scale = self.graph.dot(&[Node::ONE, tangent], &[Node::ONE, tangent]);
-        self.divide(&scaled, &scale.into())
+    pub fn normalize(&mut self, a: &Array) -> Result<Array> {
+        let length = self.norm(a);
+        self.divide(a, &length.into())
     }
 
     fn shape(&self, extents: &[Array]) -> Result<Vec<usize>> {
@@ -176,25 +186,6 @@ fn is_vector_pair(a: &Array, b: &Array) -> bool {
 
 fn diagonal(a: &Array) -> Result<Vec<Node>> {
     Ok(a.nodes.iter().step_by(a.square_size()? + 1).copied().collect())
-}
-
-fn norm(graph: &mut Graph, a: &Array) -> Node {
-    let square = graph.dot(&a.nodes, &a.nodes);
-    graph.sqrt(square)
-}
-
-fn half_tangent(graph: &mut Graph, angle: Node) -> Node {
-    let two = graph.integer(2);
-    let half = graph.div(angle, two);
-    graph.tan(half)
-}
-
-fn cos_sin(graph: &mut Graph, angle: Node) -> (Node, Node) {
-    let tangent = half_tangent(graph, angle);
-    let square = graph.mul(tangent, tangent);
-    let scale = graph.add(Node::ONE, square);
-    let (cos, sin) = (graph.sub(Node::ONE, square), graph.add(tangent, tangent));
-    (graph.div(cos, scale), graph.div(sin, scale))
 }
 
 /// Lengthens the last axis by `change`; `entry` gets the old row and the new index.

@@ -5,10 +5,9 @@ use rustc_hash::FxHashMap;
 use super::Builder;
 use super::array::{Array, entries, mismatch};
 use crate::error::{Error, Result};
-use crate::graph::{Kernel, Node};
+use crate::graph::{self, Kernel, MAX_DETERMINANT, Node};
+use crate::spec::MAX_ENTRIES;
 
-/// Determinants are expanded by minors, which takes `n 2^n` operations.
-const MAX_DETERMINANT: usize = 12;
 /// Up to this size an inverse is the adjugate over the determinant: cheaper than pivoting, about as
 /// accurate, and zeros stay zeros.
 const MAX_EXPLICIT_INVERSE: usize = 3;
@@ -49,7 +48,6 @@ impl Builder<'_> {
         self.minor(a, &all, &all)
     }
 
-    /// Laplace expansion, one row at a time from the last, keeping a minor for each set of columns.
     fn minor(&mut self, a: &Array, rows: &[usize], cols: &[usize]) -> Result<Node> {
         let (size, stride) = (rows.len(), a.size()?.1);
         if size > MAX_DETERMINANT {
@@ -57,21 +55,7 @@ impl Builder<'_> {
             return Err(Error::new(message).help("use `solve` or `nullspace` instead"));
         }
         self.charge(size << size)?;
-        let mut minors = vec![Node::ONE; 1 << size];
-        for set in 1..minors.len() {
-            let row = rows[size - set.count_ones() as usize];
-            let mut total = Node::ZERO;
-            for (order, col) in (0..size).filter(|col| set >> col & 1 == 1).enumerate() {
-                let term =
-                    self.graph.mul(a.nodes[row * stride + cols[col]], minors[set ^ 1 << col]);
-                total = match order % 2 {
-                    0 => self.graph.add(total, term),
-                    _ => self.graph.sub(total, term),
-                };
-            }
-            minors[set] = total;
-        }
-        Ok(minors[minors.len() - 1])
+        Ok(self.graph.determinant(size, |row, col| a.nodes[rows[row] * stride + cols[col]]))
     }
 
     /// All minors of one size, by rows and then columns in lexicographic order.
@@ -152,26 +136,11 @@ impl Builder<'_> {
     }
 
     pub fn skew(&mut self, v: &Array) -> Result<Array> {
-        let [x, y, z] = v.as_vector()?;
-        let [nx, ny, nz] = [x, y, z].map(|node| self.graph.neg(node));
-        let zero = Node::ZERO;
-        Ok(Array { shape: vec![3, 3], nodes: vec![zero, nz, y, z, zero, nx, ny, x, zero] })
+        Ok(Array { shape: vec![3, 3], nodes: self.graph.skew(v.as_vector()?) })
     }
 
-    /// `(w^2 - v.v) I + 2 v v' + 2 w skew(v)`: the quaternion's rotation times its squared norm.
-    pub fn quaternion(&mut self, [w, x, y, z]: [Node; 4]) -> Result<Array> {
-        let v = [x, y, z];
-        let skew = self.skew(&Array::vector(v.to_vec()))?;
-        let graph = &mut self.graph;
-        Array::matrix(3, 3, |r, c| {
-            if r != c {
-                let half = graph.dot(&[v[r], w], &[v[c], skew.nodes[3 * r + c]]);
-                return graph.add(half, half);
-            }
-            let others = [v[(r + 1) % 3], v[(r + 2) % 3]];
-            let (plus, minus) = (graph.dot(&[w, v[r]], &[w, v[r]]), graph.dot(&others, &others));
-            graph.sub(plus, minus)
-        })
+    pub fn quaternion(&mut self, q: [Node; 4]) -> Array {
+        Array { shape: vec![3, 3], nodes: self.graph.quaternion(q) }
     }
 
     /// Replaces the unknowns in `from` by `to`.
@@ -183,17 +152,9 @@ impl Builder<'_> {
     }
 }
 
-/// The subsets of `0..count` of one size, in lexicographic order.
 fn subsets(count: usize, size: usize) -> Result<Vec<Vec<usize>>> {
-    let mut sets = vec![Vec::new()];
-    for taken in 0..size {
-        let mut longer = Vec::new();
-        for set in &sets {
-            let first = set.last().map_or(0, |last| last + 1);
-            longer.extend((first..=count - size + taken).map(|next| [&set[..], &[next]].concat()));
-            entries(&[longer.len()])?;
-        }
-        sets = longer;
-    }
-    Ok(sets)
+    graph::subsets(count, size, MAX_ENTRIES).ok_or_else(|| {
+        Error::new(format!("the minors are past the limit of {MAX_ENTRIES} entries"))
+            .help("take fewer")
+    })
 }

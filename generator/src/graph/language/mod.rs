@@ -1,20 +1,24 @@
 //! The meaning of the spec language: evaluates a spec's expressions into graph nodes.
 
 mod array;
-mod epipolar;
+mod calls;
+mod equations;
 mod estimate;
 mod evaluate;
 mod functions;
+mod kinds;
 mod matrix;
 mod operators;
 mod quotient;
 mod sample;
 mod sections;
+mod trigonometry;
 
 use array::Array;
+use rustc_hash::FxHashMap;
 pub use sections::build;
 
-use super::{Draw, Graph, Node};
+use super::{Draw, Graph, Node, Turn};
 use crate::budget::Budget;
 use crate::error::{Error, Result};
 
@@ -32,17 +36,29 @@ struct Builder<'a> {
     draws: Option<Vec<Draw>>,
     /// Pairs that are equal if every `quotient` so far was exact.
     divisions: Vec<[Node; 2]>,
+    /// The angles whose cosine and sine are known.
+    turns: FxHashMap<Node, Turn>,
+    /// The unknowns that have unit length.
+    directions: Vec<Vec<Node>>,
 }
 
-impl Builder<'_> {
+impl<'a> Builder<'a> {
+    fn new(budget: &'a Budget) -> Self {
+        Self {
+            graph: Graph::default(),
+            budget,
+            unknown_len: 0,
+            work: 0,
+            draws: None,
+            divisions: Vec::new(),
+            turns: FxHashMap::default(),
+            directions: Vec::new(),
+        }
+    }
+
     /// Accounts for `work` operations before they are done.
     fn charge(&mut self, work: usize) -> Result<()> {
-        self.work = self.work.saturating_add(work);
-        if self.work <= MAX_WORK {
-            return Ok(());
-        }
-        Err(Error::new(format!("the spec is past the limit of {MAX_WORK} operations"))
-            .help("use smaller ranges and arrays, and name repeated parts in `let`"))
+        charge(&mut self.work, work)
     }
 
     fn charge_for_walking(&mut self, array: &Array) -> Result<()> {
@@ -71,4 +87,13 @@ impl Builder<'_> {
         }
         a.zip(b, "divide", |x, y| self.graph.div(x, y))
     }
+}
+
+fn charge(total: &mut usize, work: usize) -> Result<()> {
+    *total = total.saturating_add(work);
+    if *total <= MAX_WORK {
+        return Ok(());
+    }
+    Err(Error::new(format!("the spec is past the limit of {MAX_WORK} operations"))
+        .help("use smaller ranges and arrays, and name repeated parts in `let`"))
 }

@@ -1,5 +1,7 @@
 //! The binary operators of the spec language.
 
+use minsolve_core::lane::Function;
+
 use super::Builder;
 use super::array::{Array, mismatch};
 use crate::error::{Error, Result};
@@ -31,11 +33,30 @@ impl Builder<'_> {
         }
     }
 
+    /// Of a base that is not negative. Halves go through the square root, whose identities the analysis knows.
+    fn real_power(&mut self, base: &Array, exponent: &Array, each: bool) -> Result<Array> {
+        if !(each || base.shape.is_empty() && exponent.shape.is_empty()) {
+            return Err(Error::new(
+                "the power of an array needs a fixed whole number as its exponent",
+            )
+            .help("`.^` raises each entry"));
+        }
+        let twice = exponent.map(|node| self.graph.add(node, node));
+        if self.integer(&twice).is_ok() {
+            let root = base.map(|node| self.graph.sqrt(node));
+            return self.power(&root, &twice, true);
+        }
+        base.zip(exponent, "raise", |base, exponent| {
+            let logarithm = self.graph.function(Function::Log, base);
+            let scaled = self.graph.mul(logarithm, exponent);
+            self.graph.function(Function::Exp, scaled)
+        })
+    }
+
     fn power(&mut self, base: &Array, exponent: &Array, each: bool) -> Result<Array> {
-        let exponent = self.integer(exponent).map_err(|_| {
-            Error::new("not a polynomial: the exponent is not a fixed whole number")
-                .help("use `sqrt` on inputs, or add an unknown `s` with an equation like `s^2 = x`")
-        })?;
+        let Ok(exponent) = self.integer(exponent) else {
+            return self.real_power(base, exponent, each);
+        };
         let size = u32::try_from(exponent.abs()).unwrap_or(u32::MAX);
         let degree = base.nodes.iter().filter_map(|&node| self.graph.degree(node)).max();
         self.budget.check_degree(degree.unwrap_or(0).saturating_mul(size), "reading the spec")?;

@@ -6,46 +6,44 @@ use rustc_hash::FxHashMap;
 use super::Builder;
 use super::array::{Array, describe};
 use super::evaluate::{Binding, Evaluator, Frame};
+use super::kinds::Unknowns;
 use super::sample::Fields;
 use crate::budget::Budget;
 use crate::error::{Error, Result};
-use crate::graph::{Condition, Field, Graph, Node, Op, Problem, Sample, SceneFamily, flatten};
-use crate::spec::syntax::Relation;
+use crate::graph::{Condition, Field, Node, Op, Problem, Sample, SceneFamily, flatten, ranges};
 use crate::spec::{
-    Declaration, Definition, Description, Formula, MAX_ENTRIES, Spec, Word, suggest,
+    Declaration, Definition, Description, Formula, MAX_ENTRIES, NamedSize, Spec, Word, suggest,
 };
 
-/// Scalar unknowns of one problem.
-const MAX_UNKNOWNS: usize = 64;
-/// Scalar equations of one problem.
-const MAX_EQUATIONS: usize = 4096;
 /// A `quotient` that multiplies back to within this share of the dividend was exact; rounding leaves
 /// about 1e-13, and a true remainder about 1.
 const EXACT_DIVISION: f64 = 1e-6;
 
 /// Evaluates `spec`.
 pub fn build(spec: &Spec, budget: &Budget) -> Result<Problem> {
-    let graph = Graph::default();
-    let builder =
-        Builder { graph, budget, unknown_len: 0, work: 0, draws: None, divisions: vec![] };
     let mut scope = Evaluator {
-        builder,
+        builder: Builder::new(budget),
         document: &spec.document,
         globals: FxHashMap::default(),
         culprits: FxHashMap::default(),
         division_places: Vec::new(),
     };
-    let mut inputs = scope.declare(&spec.inputs, "inputs", MAX_ENTRIES, Graph::input)?;
-    let unknowns = scope.declare(&spec.unknowns, "unknowns", MAX_UNKNOWNS, Graph::unknown)?;
-    scope.builder.unknown_len = flatten(&unknowns).len();
+    for import in &spec.imports {
+        scope.define_all(&import.definitions)?;
+    }
+    for NamedSize { name, value } in &spec.sizes {
+        let value = scope.builder.graph.integer(*value as i64);
+        scope.bind(name, Binding::Value(value.into()))?;
+    }
+    let mut inputs = scope.declare_inputs(&spec.inputs)?;
+    let unknowns = scope.declare_unknowns(&spec.unknowns)?;
     scope.define_all(&spec.lets)?;
-    let equations = scope.polynomials(&spec.equations, Relation::Equal)?;
-    let nonzero = scope.polynomials(&spec.nonzero, Relation::NotEqual)?;
+    let (equations, nonzero) = scope.system(spec, &unknowns.manifolds)?;
     let symmetries = spec.symmetries.iter().map(|map| scope.symmetry(map, &unknowns));
     let symmetries = symmetries.collect::<Result<_>>()?;
     let before_outputs = scope.globals.clone();
-    let results = [unknowns.clone(), scope.define_all(&spec.outputs)?].concat();
-    let keep = scope.keep(&spec.keep)?;
+    let results = [unknowns.values.clone(), scope.define_all(&spec.outputs)?].concat();
+    let mut keep = scope.keep(&spec.keep)?;
     let mut returns = match &spec.returns {
         Some(names) => scope.returns(names, &results)?,
         None => results.clone(),
@@ -55,16 +53,27 @@ pub fn build(spec: &Spec, budget: &Budget) -> Result<Problem> {
         spec.estimate.as_ref().map(|section| scope.estimation(section, &inputs, &returns));
     let estimation = estimation.transpose()?;
     scope.globals = before_outputs;
-    let fields =
-        Fields { inputs: &inputs, unknowns: &unknowns, results: &results, returns: &returns };
-    let sample = scope.sample(spec, spec.sample.as_deref(), fields)?;
+    let fields = Fields {
+        inputs: &inputs,
+        unknowns: &unknowns.values,
+        results: &results,
+        returns: &returns,
+    };
+    let mut sample = scope.sample(spec, spec.sample.as_deref(), fields)?;
+    unknowns.plant(&mut scope.builder, &mut sample, &returns);
     let mut families = Vec::new();
     for family in &spec.families {
         scope.builder.work = 0;
-        let sample = scope.sample(spec, Some(&family.definitions), fields)?;
+        let mut sample = scope.sample(spec, Some(&family.definitions), fields)?;
+        unknowns.plant(&mut scope.builder, &mut sample, &returns);
         families.push(SceneFamily { name: family.name.text.clone(), sample });
     }
+    let representatives = unknowns.representatives(&mut scope.builder.graph);
+    if !representatives.is_empty() {
+        scope.builder.graph.substitute_results(&mut returns, &mut keep, &representatives);
+    }
     scope.check_divisions(&sample)?;
+    let declared = spec.inputs.iter().chain(&spec.unknowns);
     let key = &spec.equations_key;
     Ok(Problem {
         name: spec.name.clone(),
@@ -72,8 +81,13 @@ pub fn build(spec: &Spec, budget: &Budget) -> Result<Problem> {
         backend: spec.backend,
         hash: spec.hash(),
         graph: scope.builder.graph,
+        reformulate: spec.reformulate,
+        imports: spec.imports.iter().map(|import| import.path.clone()).collect(),
         inputs,
-        unknowns,
+        axis_names: declared.map(|entry| (entry.name.text.clone(), entry.axes.clone())).collect(),
+        unknowns: unknowns.coordinates,
+        manifolds: unknowns.manifolds,
+        signs: 0,
         equations,
         nonzero,
         returns,
@@ -105,23 +119,17 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    fn declare(
-        &mut self,
-        declarations: &'a [Declaration],
-        what: &str,
-        limit: usize,
-        leaf: fn(&mut Graph, usize) -> Node,
-    ) -> Result<Vec<Field>> {
+    fn declare_inputs(&mut self, declarations: &'a [Declaration]) -> Result<Vec<Field>> {
         let mut fields = Vec::new();
         let mut count = 0;
-        for Declaration { name, shape } in declarations {
-            let array = Array::build(shape.clone(), |i| leaf(&mut self.builder.graph, count + i))?;
+        for Declaration { name, shape, .. } in declarations {
+            let array = Array::build(shape.clone(), |i| self.builder.graph.input(count + i))?;
             count += array.nodes.len();
-            if count > limit {
-                let message = format!("the {what} are past the limit of {limit} numbers");
+            if count > MAX_ENTRIES {
+                let message = format!("the inputs are past the limit of {MAX_ENTRIES} numbers");
                 return self.refuse(name, message, "state a smaller problem");
             }
-            fields.push(field(name, &array));
+            fields.push(array.field(&name.text));
             self.bind(name, Binding::Value(array))?;
         }
         Ok(fields)
@@ -139,58 +147,12 @@ impl<'a> Evaluator<'a> {
                 Binding::Function(definition)
             } else {
                 let value = self.value(&definition.formula)?;
-                fields.push(field(&definition.name, &value));
+                fields.push(value.field(&definition.name.text));
                 Binding::Value(value)
             };
             self.bind(&definition.name, binding)?;
         }
         Ok(fields)
-    }
-
-    /// The entries of `formulas`, each of which may compare two sides by `allowed`.
-    fn polynomials(&mut self, formulas: &'a [Formula], allowed: Relation) -> Result<Vec<Node>> {
-        let mut nodes = Vec::new();
-        for formula in formulas {
-            let expr = &formula.item.expr;
-            self.each(&formula.item.clauses, &mut Frame::of(formula), &mut |this, frame| {
-                let value = match this.comparison(expr, frame)? {
-                    Some((gap, relation)) if relation == allowed => gap,
-                    Some(_) => {
-                        let help =
-                            "`equations` take `=`, `nonzero` takes `!=`, `keep` inequalities";
-                        let message = "this comparison does not belong here".to_owned();
-                        return this.refuse(&formula.source, message, help);
-                    }
-                    None => this.expr(expr, frame)?,
-                };
-                this.check_polynomial(&value, formula)?;
-                nodes.extend(value.nodes);
-                if nodes.len() > MAX_EQUATIONS {
-                    let message = format!("past the limit of {MAX_EQUATIONS} equations");
-                    return this.refuse(&formula.source, message, "leave out the redundant ones");
-                }
-                Ok(())
-            })?;
-        }
-        Ok(nodes)
-    }
-
-    fn check_polynomial(&self, value: &Array, formula: &Formula) -> Result<()> {
-        let graph = &self.builder.graph;
-        for &node in &value.nodes {
-            let Some(degree) = graph.degree(node) else {
-                let parts = graph.reachable(&[node], |part| graph.degree(part).is_some());
-                let whole = (&formula.source, 0..formula.source.text.len());
-                let (word, span) =
-                    parts.iter().find_map(|n| self.culprits.get(n)).unwrap_or(&whole);
-                return Err(Error::new("not a polynomial in the unknowns, but an equation uses it")
-                    .help("multiply out a denominator and list it in `nonzero`; for a root or a sine, add an unknown with its own equation")
-                    .at(self.document.place(word, span.clone())));
-            };
-            let fits = self.builder.budget.check_degree(degree, "reading the spec");
-            fits.map_err(|error| self.document.blame(&formula.source, error))?;
-        }
-        Ok(())
     }
 
     fn keep(&mut self, formulas: &'a [Formula]) -> Result<Vec<Condition>> {
@@ -262,18 +224,20 @@ impl<'a> Evaluator<'a> {
         Ok(())
     }
 
-    fn symmetry(&mut self, map: &'a [Definition], unknowns: &[Field]) -> Result<Vec<Node>> {
-        let mut images = flatten(unknowns);
+    fn symmetry(&mut self, map: &'a [Definition], unknowns: &Unknowns) -> Result<Vec<Node>> {
+        let mut images = vec![None; flatten(&unknowns.values).len()];
         for Definition { name, formula, .. } in map {
-            let (unknown, image) = (self.find(name, unknowns, "an unknown")?, self.value(formula)?);
+            let unknown = self.find(name, &unknowns.values, "an unknown")?;
+            let image = self.value(formula)?;
             self.check_shape(name, &image.shape, &unknown.shape)?;
-            for (&node, image) in unknown.nodes.iter().zip(image.nodes) {
-                if let Op::Unknown(index) = self.builder.graph.op(node) {
-                    images[index as usize] = image;
-                }
+            for (_, range) in ranges(&unknowns.values).filter(|(field, _)| field.name == name.text)
+            {
+                images.splice(range, image.nodes.iter().copied().map(Some));
             }
         }
-        Ok(images)
+        let images = unknowns.coordinates_of(&mut self.builder, &images);
+        let unmoved = flatten(&unknowns.coordinates);
+        Ok(images.into_iter().zip(unmoved).map(|(image, own)| image.unwrap_or(own)).collect())
     }
 
     fn check_divisions(&mut self, sample: &Sample) -> Result<()> {
@@ -298,14 +262,5 @@ impl<'a> Evaluator<'a> {
         Err(Error::new("the divisor does not divide the polynomial")
             .help("`quotient` is for exact factors; list a factor to be removed in `nonzero`")
             .at(self.document.place(word, span)))
-    }
-}
-
-fn field(name: &Word, array: &Array) -> Field {
-    Field {
-        name: name.text.clone(),
-        doc: String::new(),
-        shape: array.shape.clone(),
-        nodes: array.nodes.clone(),
     }
 }
