@@ -22,9 +22,9 @@ pub fn source(name: &str, plan: &Plan) -> String {
         let doc = format!("The right side of a path's Taylor coefficient {order}.");
         tables.push(table(&format!("TAYLOR_{order}"), &doc, code));
     }
-    tables.push(table("CHECK", "All equations, then the `nonzero` entries.", &system.check));
-    tables.push(table("SYMMETRIES", "A root's image under each symmetry.", &system.symmetries));
     let tapes = [
+        ("CHECK", "The equations and the `nonzero` entries, then their errors.", &system.check),
+        ("SYMMETRIES", "A root's image under each symmetry.", &system.symmetries),
         (
             "PREPARE",
             "The homotopy's parameters, then the values that all roots share.",
@@ -54,6 +54,7 @@ pub fn source(name: &str, plan: &Plan) -> String {
             "nonzero": layout.nonzero,
             "symmetries": layout.symmetries,
         },
+        "units": list(system.metric.units.iter().map(|&value| number(value))),
         "registers": system.registers,
         "constants": list(system.constants.iter().map(|&value| number(value))),
         "pattern": list(system.pattern.iter().map(|entry| format!("{entry:?}"))),

@@ -1,6 +1,8 @@
 //! The distinct roots of one instance.
 
-use minsolve_core::homotopy::internal::{Complex, Inspector, System, UniquePoints};
+use std::cell::RefCell;
+
+use minsolve_core::homotopy::internal::{Complex, Inspector, PointSet, System};
 
 use super::monodromy::SETTINGS;
 
@@ -9,18 +11,18 @@ pub(super) struct Fibre<'a> {
     pub parameters: Vec<Complex>,
     pub roots: Vec<Vec<Complex>>,
     /// Every member of every orbit, with the number of its orbit.
-    members: UniquePoints,
+    members: PointSet<'a>,
     orbits: Vec<usize>,
-    inspector: Inspector<'a>,
+    inspector: RefCell<Inspector<'a>>,
 }
 
 impl<'a> Fibre<'a> {
     pub fn new(system: &'a System, parameters: Vec<Complex>) -> Self {
-        let inspector = Inspector::new(system, &parameters);
+        let inspector = RefCell::new(Inspector::new(system, &parameters));
         Self {
             parameters,
             roots: Vec::new(),
-            members: Default::default(),
+            members: PointSet::new(&system.metric),
             orbits: Vec::new(),
             inspector,
         }
@@ -33,14 +35,8 @@ impl<'a> Fibre<'a> {
 
     /// The number of the orbit of `root`, if it is known.
     pub fn find(&self, root: &[Complex]) -> Option<usize> {
-        self.members.find(root).map(|member| self.orbits[member])
-    }
-
-    /// [`Fibre::insert`] for a root as it is stored.
-    pub fn insert_rounded(&mut self, root: &[Complex]) -> Option<usize> {
-        let mut root = root.to_vec();
-        self.inspector.polish(&mut root);
-        self.insert(&root)
+        let is_same = |known: &[Complex]| self.inspector.borrow_mut().is_same_root(known, root);
+        self.members.find(root, is_same).map(|member| self.orbits[member])
     }
 
     /// The number of the orbit of `root`, unless `nonzero` excludes it.
@@ -48,11 +44,11 @@ impl<'a> Fibre<'a> {
         if let Some(orbit) = self.find(root) {
             return Some(orbit);
         }
-        if self.inspector.is_excluded(root, SETTINGS.accuracy.powf(1.5)) {
+        if self.inspector.get_mut().is_excluded(root, SETTINGS.accuracy.powf(1.5)) {
             return None;
         }
-        for member in self.inspector.orbit(root) {
-            self.members.insert(&member);
+        for member in self.inspector.get_mut().orbit(root) {
+            self.members.push(member);
         }
         self.orbits.resize(self.members.points().len(), self.roots.len());
         self.roots.push(root.to_vec());

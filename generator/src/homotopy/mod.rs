@@ -1,10 +1,11 @@
 //! The homotopy back end's plan: tables for the core's path tracker, and a start system.
 //!
-//! `family` makes the problem a square system with free parameters. `tables` compiles that, by way of
+//! `family` makes the problem a square system with free parameters, and `units` scales it. `tables` compiles that, by way of
 //! `series`, `sparse`, `lower` and `schedule`. `search` finds the roots of one generic instance from
 //! `seeds` by `monodromy`, with a `journal` from which to resume, and `stored` makes them reproducible
-//! and verifies them.
+//! and verifies them. `omissions` says which roots the result leaves out.
 
+mod bounds;
 mod family;
 mod fibre;
 mod journal;
@@ -12,6 +13,7 @@ mod lineage;
 mod lower;
 mod measure;
 mod monodromy;
+mod omissions;
 mod scenes;
 mod schedule;
 mod search;
@@ -22,6 +24,7 @@ mod stored;
 mod tables;
 #[cfg(test)]
 mod tests;
+mod units;
 
 use std::path::{Path, PathBuf};
 
@@ -29,11 +32,12 @@ use minsolve_core::Isa;
 use minsolve_core::homotopy::internal::{
     Cache, Evidence, Inspector, Plan, Scenes, StartSystem, System, Workers, runs,
 };
+use minsolve_core::random::Rng;
 
 use self::family::Family;
 use self::journal::Journal;
 use self::scenes::Spread;
-use self::search::{Found, Search};
+use self::search::Search;
 use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::figures::{ExactCount, Figures};
@@ -47,6 +51,9 @@ use crate::spec::Backend;
 pub const EXTENSION: &str = "start";
 /// The largest start system that is read.
 const MAX_MEGABYTES: u64 = 256;
+
+/// What this back end hands on.
+pub type HomotopyPlan = Plan;
 
 /// The checkpoint of a problem's search.
 pub fn checkpoint(folder: &Path, name: &str) -> PathBuf {
@@ -81,6 +88,7 @@ struct Prepared<'a> {
     system: System,
     scenes: Scenes,
     spread: Spread,
+    exact: Option<ExactCount>,
 }
 
 /// Counts the roots on the sample's component by one monodromy run on `threads` threads (0 for all).
@@ -103,11 +111,11 @@ pub fn count(
 pub fn plan(
     problem: &Problem,
     reason: String,
-    _exact: Option<ExactCount>,
+    exact: Option<ExactCount>,
     storage: &Storage,
     budget: &Budget,
-) -> Result<(Plan, Figures)> {
-    let prepared = Prepared::new(problem, budget)?;
+) -> Result<(HomotopyPlan, Figures)> {
+    let prepared = Prepared { exact, ..Prepared::new(problem, budget)? };
     let file = |folder: &PathBuf| folder.join(format!("{}.{EXTENSION}", problem.name));
     let mut fault = None;
     let mut stored = storage.folders.iter().map(file).filter(|path| path.exists());
@@ -118,6 +126,7 @@ pub fn plan(
         });
         plan.map_err(|error| _ = fault.get_or_insert(error)).ok()
     });
+    let stored = stored.filter(|plan| storage.verify_only || !prepared.may_extend(plan.start()));
     let plan = match stored {
         Some(plan) => plan,
         None if storage.verify_only => {
@@ -141,22 +150,19 @@ pub fn plan(
     };
     let start = plan.start();
     let figures = Figures {
-        solutions: start.solutions,
-        distinct: start.solutions,
+        solutions: exact.map_or(start.solutions, |exact| exact.solutions),
+        distinct: exact.map_or(start.solutions, |exact| exact.distinct),
         backend: Backend::Homotopy,
         reason,
         template: None,
         smallest_basis: None,
         smallest: None,
         paths: Some(start.roots.len()),
-        evidence: Some(describe(start.evidence).to_owned()),
-        omissions: Vec::new(),
+        evidence: Some(omissions::evidence(start, exact).to_owned()),
+        omissions: omissions::omissions(start, plan.capacity, exact),
         operations: operations(&plan),
         accuracy: measure::measure(problem, &plan, budget)?,
     };
-    if matches!(start.evidence, Evidence::MadeUp | Evidence::Disagreeing) {
-        budget.note(|| format!("warning: {}: {}", problem.name, describe(start.evidence)));
-    }
     Ok((plan, figures))
 }
 
@@ -175,10 +181,17 @@ impl<'a> Prepared<'a> {
     fn new(problem: &'a Problem, budget: &'a Budget) -> Result<Self> {
         let placed = |error: Error| error.at(problem.place.clone());
         let family = Family::new(problem, budget)?;
-        let system = tables::compile(&family, budget).map_err(placed)?;
         let scenes = scenes::scenes(problem, &family);
         let spread = Spread::of(&scenes).map_err(placed)?;
-        Ok(Self { problem, budget, family, system, scenes, spread })
+        let metric = units::metric(&family, &scenes, &spread.base(&mut Rng::new(0)));
+        let system = tables::compile(&family, metric, budget).map_err(placed)?;
+        Ok(Self { problem, budget, family, system, scenes, spread, exact: None })
+    }
+
+    /// Whether the exact count shows roots beyond the sample's components, which `start` is confined to.
+    fn may_extend(&self, start: &StartSystem) -> bool {
+        start.evidence == Evidence::Sampled
+            && self.exact.is_some_and(|exact| exact.distinct > start.solutions)
     }
 
     /// The plan with a stored start system, which is verified and not recomputed. The error's message
@@ -200,29 +213,21 @@ impl<'a> Prepared<'a> {
                 self.budget.note(|| format!("resuming from {}", path.display()));
             }
         }
-        let finish = |found: Found| Ok((found.singular, search.finish(found, self.is_free())?));
-        let outcome = search.complete().and_then(finish).map_err(placed);
+        let find = |search: &Search| search.finish(search.complete()?, self.is_free());
+        let mut outcome = find(&search);
+        if outcome.as_ref().is_ok_and(|start| self.may_extend(start)) {
+            search.all_components = true;
+            outcome = find(&search);
+        }
         match outcome {
             Ok(_) if checkpoint.is_some_and(Path::exists) => search.journal.save(),
             Ok(_) => {}
             Err(_) if self.budget.is_spent() => search.journal.save(),
             Err(_) => search.journal.remove(),
         }
-        let (singular, start) = outcome?;
-        // `nonzero` and squaring up account for singular ends that are no concern of the user's.
-        let Family { nonzero, square, equations, .. } = &self.family;
-        let explained = !nonzero.is_empty() || square.len() < equations.len();
-        if singular > 0 && start.solutions > 0 && !explained {
-            self.budget.note(|| {
-                format!(
-                    "warning: {} also has multiple roots or infinitely many solutions; \
-                     only its regular roots are counted and solved for",
-                    self.problem.name
-                )
-            });
-        }
+        let start = outcome.map_err(placed)?;
         match start.solutions {
-            0 => Err(placed(no_roots(start.evidence, singular))),
+            0 => Err(placed(omissions::no_roots(start.evidence, self.exact))),
             _ => Ok(self.plan(start)),
         }
     }
@@ -244,6 +249,7 @@ impl<'a> Prepared<'a> {
             budget,
             workers: Workers { isa: Isa::best(), threads },
             journal: Journal::default(),
+            all_components: false,
         }
     }
 
@@ -264,38 +270,4 @@ impl<'a> Prepared<'a> {
             cache: Cache::empty(),
         }
     }
-}
-
-/// Why the count is believed, or what it may miss.
-fn describe(evidence: Evidence) -> &'static str {
-    match evidence {
-        Evidence::Sampled => {
-            "independent monodromy runs agree on the roots connected to the sample's true roots"
-        }
-        Evidence::TotalDegree => {
-            "independent total-degree homotopies, each followed by monodromy, agree on all regular roots"
-        }
-        Evidence::MadeUp => {
-            "independent monodromy runs from made-up start pairs agree, but with no true root in a \
-             `sample` the count may miss other components"
-        }
-        Evidence::Disagreeing => {
-            "independent monodromy runs did not agree, so the count is only a lower bound"
-        }
-    }
-}
-
-fn no_roots(evidence: Evidence, singular: usize) -> Error {
-    if singular > 0 {
-        let message = "no regular solutions: the roots found are multiple, or there are infinitely many solutions";
-        return Error::new(message)
-            .help("homotopy finds regular roots only; `backend: action-matrix` tells which it is");
-    }
-    let message = match evidence {
-        Evidence::TotalDegree => "the equations have no solutions",
-        _ => "no solutions were found",
-    };
-    Error::new(message).help(
-        "check `nonzero`; if the inputs must be consistent, give a `sample` with the true unknowns",
-    )
 }

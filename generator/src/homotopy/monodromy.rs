@@ -7,7 +7,7 @@
 //! that its seeds lie on, and [`Lineage`] keeps it from straying to others.
 
 use minsolve_core::homotopy::PathStatus;
-use minsolve_core::homotopy::internal::{Complex, End, Path, Settings, System, same_point};
+use minsolve_core::homotopy::internal::{Complex, End, Path, Settings, System};
 use minsolve_core::random::Rng;
 
 use super::fibre::Fibre;
@@ -212,7 +212,7 @@ impl<'a> Monodromy<'a> {
             };
             let back: Vec<Path> = new.iter().enumerate().map(back).collect();
             for (&i, end) in new.iter().zip((self.track)(RETURN, &back)) {
-                trusted[i] = same_point(&end.point, paths[i].start);
+                trusted[i] = self.system.metric.is_near(&end.point, paths[i].start);
             }
         }
         ends.into_iter().zip(trusted).map(|(end, trusted)| trusted.then_some(end.point)).collect()

@@ -57,7 +57,7 @@ impl Spread {
             values.sort_by(f64::total_cmp);
             let [low, centre, high] = [1, 2, 3].map(|quarter| values[quarter * SCENES / 4]);
             let candidates = [(high - low) / NORMAL_QUARTILES, centre.abs()];
-            let varies = |size: &f64| *size > CONSTANT * centre.abs().max(CONSTANT);
+            let varies = |size: &f64| *size > CONSTANT * centre.abs();
             (centre, candidates.into_iter().find(varies).unwrap_or(1.0))
         };
         Ok(Self((0..scenes.parameters).map(estimate).collect()))

@@ -2,7 +2,6 @@
 
 use minsolve_core::homotopy::internal::{
     Complex, End, Evidence, Inspector, MAX_ORBIT, Path, Scenes, Settings, System, Workers,
-    same_point,
 };
 use minsolve_core::random::Rng;
 
@@ -33,6 +32,8 @@ pub(super) struct Search<'a> {
     pub workers: Workers,
     pub budget: &'a Budget,
     pub journal: Journal,
+    /// Whether to look beyond the components that hold the sample's true roots.
+    pub all_components: bool,
 }
 
 /// What a search found.
@@ -42,8 +43,6 @@ pub(super) struct Found {
     /// The largest [`Outcome::most`] of its runs.
     pub most: usize,
     pub evidence: Evidence,
-    /// Paths of a seeding homotopy that ended at finite singular points.
-    pub singular: usize,
 }
 
 impl Search<'_> {
@@ -85,7 +84,8 @@ impl Search<'_> {
         for root in roots {
             for (image, failures) in inspector.images(root).iter().zip(&mut failures) {
                 let mut polished = image.clone();
-                let is_root = inspector.is_regular(&mut polished) && same_point(image, &polished);
+                let is_root = inspector.is_regular(&mut polished)
+                    && self.system.metric.is_near(image, &polished);
                 *failures += usize::from(!is_root);
             }
         }
@@ -115,10 +115,13 @@ impl Search<'_> {
                 all.insert(root);
             }
             if number > 0 && all.roots.len() == before && run.roots.len() == before {
-                evidence = seeds.evidence;
+                evidence = match seeds.evidence {
+                    Evidence::TotalDegree if singular > 0 => Evidence::TotalDegreeWithSingular,
+                    evidence => evidence,
+                };
                 break;
             }
         }
-        Ok(Found { roots: all.roots, evidence, singular, most })
+        Ok(Found { roots: all.roots, evidence, most })
     }
 }

@@ -9,7 +9,7 @@ use std::hash::Hasher;
 use minsolve_core::Isa;
 use minsolve_core::homotopy::PathStatus;
 use minsolve_core::homotopy::internal::{
-    Complex, Evidence, Inspector, Path, Settings, StartSystem, Wanted, Workers, distance, solve,
+    Complex, Evidence, Inspector, Path, Settings, StartSystem, Wanted, Workers, solve,
 };
 use minsolve_core::random::Rng;
 
@@ -22,7 +22,7 @@ use crate::graph::Op;
 
 /// The fewest bytes stored for a real or imaginary part, which leave six digits.
 const MIN_PRECISION: usize = 4;
-/// A part this much smaller than a root's largest is rounding error in a zero.
+/// A part this much smaller than a root's largest, in their units, is rounding error in a zero.
 const ZERO: f64 = 1e-18;
 /// Stored roots are within this of the exact ones.
 const ROUNDING: f64 = 1e-5;
@@ -53,7 +53,7 @@ impl Search<'_> {
             }
         }
         let scene = scenes::draw(self.scenes, &mut Rng::new(0))?;
-        for value in rounded(&[scene.parameters, scene.root].concat(), 3) {
+        for value in rounded(&[scene.parameters, scene.root].concat(), &[], 3) {
             hasher.write(&value.re.to_le_bytes());
         }
         Ok(hasher.finish())
@@ -72,12 +72,12 @@ impl Search<'_> {
             let mut least =
                 orbit.swap_remove((0..orbit.len()).min_by_key(|&i| key(&orbit[i])).unwrap_or(0));
             inspector.polish(&mut least);
-            let mut root = shortened(&mut inspector, &least);
+            let mut root = self.shortened(&mut inspector, &least);
             inspector.polish(&mut root);
             roots.push(root);
         }
         let consistent: Vec<bool> =
-            roots.iter().map(|root| inspector.failed_equation(root).is_none()).collect();
+            roots.iter().map(|root| inspector.solves_others(root)).collect();
         let (hash, evidence, solutions) =
             (self.hash()?, found.evidence, found.most.max(sizes.iter().sum()));
         let mut start = StartSystem { hash, evidence, solutions, parameters, roots };
@@ -97,7 +97,7 @@ impl Search<'_> {
         }
         start.roots.sort_by_cached_key(|root| key(root));
         self.rank(&mut start)?;
-        start.roots.iter_mut().for_each(|root| *root = shortened(&mut inspector, root));
+        start.roots.iter_mut().for_each(|root| *root = self.shortened(&mut inspector, root));
         Ok(start)
     }
 
@@ -184,7 +184,7 @@ impl Search<'_> {
         for (number, stored) in start.roots.iter().enumerate() {
             let mut root = stored.clone();
             let error = inspector.polish(&mut root);
-            if error > ROUNDING || distance(stored, &root) > ROUNDING {
+            if error > ROUNDING || self.system.metric.distance(stored, &root) > ROUNDING {
                 return Err(Error::new(format!("its root {number} does not solve the equations")));
             }
             if fibre.insert(&root) != Some(number) {
@@ -196,27 +196,31 @@ impl Search<'_> {
         let traceable = self.scenes.have_roots() && start.evidence != Evidence::Disagreeing;
         let mut rng = Rng::new(4);
         for _ in 0..if traceable { VERIFYING_ROUNDS } else { 0 } {
-            let seeds = self.seeds(&start.parameters, &mut rng)?;
+            let seeds = self.sampled_seeds(&start.parameters, &mut rng)?;
             if seeds.roots.iter().any(|root| fibre.insert(root) >= Some(start.roots.len())) {
                 return Err(Error::new("it lacks the root that a scene of the sample leads to"));
             }
         }
         Ok(())
     }
+
+    /// `root` in the fewest bytes from which Newton's method comes straight back to it.
+    fn shortened(&self, inspector: &mut Inspector, root: &[Complex]) -> Vec<Complex> {
+        let to = |precision| rounded(root, &self.system.metric.units, precision);
+        let mut candidates = (MIN_PRECISION..8).map(to);
+        candidates.find(|near| inspector.converges_to(near, root)).unwrap_or_else(|| to(8))
+    }
 }
 
-/// `root` in the fewest bytes from which Newton's method comes straight back to it.
-fn shortened(inspector: &mut Inspector, root: &[Complex]) -> Vec<Complex> {
-    let mut candidates = (MIN_PRECISION..8).map(|precision| rounded(root, precision));
-    candidates.find(|near| inspector.converges_to(near, root)).unwrap_or_else(|| rounded(root, 8))
-}
-
-fn rounded(root: &[Complex], precision: usize) -> Vec<Complex> {
-    let least = ZERO * root.iter().map(|x| x.l1_norm()).fold(0.0, f64::max);
-    let flush = |part: f64| if part.abs() <= least { 0.0 } else { part };
-    root.iter()
-        .map(|x| StartSystem::round(Complex::new(flush(x.re), flush(x.im)), precision))
-        .collect()
+/// `values` in `precision` bytes a part. Those past the end of `units` have the unit 1.
+fn rounded(values: &[Complex], units: &[f64], precision: usize) -> Vec<Complex> {
+    let pairs = values.iter().zip(units.iter().chain(std::iter::repeat(&1.0)));
+    let least = ZERO * pairs.clone().map(|(x, unit)| x.l1_norm() / unit).fold(0.0, f64::max);
+    let round = |(x, unit): (&Complex, &f64)| {
+        let flush = |part: f64| if part.abs() <= least * unit { 0.0 } else { part };
+        StartSystem::round(Complex::new(flush(x.re), flush(x.im)), precision)
+    };
+    pairs.map(round).collect()
 }
 
 /// An order on roots that their last digits rarely affect.
@@ -226,7 +230,7 @@ fn key(root: &[Complex]) -> Vec<i64> {
         .iter()
         .flat_map(|x| [x.re, x.im])
         .map(|part| (libm::asinh(part) * CELLS).round() as i64);
-    let fine = rounded(root, MIN_PRECISION)
+    let fine = rounded(root, &[], MIN_PRECISION)
         .into_iter()
         .flat_map(|x| [x.re, x.im])
         .map(|part| part.to_bits() as i64);

@@ -1,8 +1,9 @@
 //! Compiles a [`Family`] into the tables that the core's tracker runs.
 
-use minsolve_core::homotopy::internal::{Layout, ORDER, System};
+use minsolve_core::homotopy::internal::{Layout, Metric, ORDER, System};
 use rustc_hash::FxHashMap;
 
+use super::bounds::with_errors;
 use super::family::Family;
 use super::lower::{Outputs, lower};
 use super::schedule::Assembler;
@@ -11,10 +12,11 @@ use super::sparse::Elimination;
 use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::graph::{BYTES_PER_NODE, Graph, Node};
+use crate::program::Program;
 
 const TASK: &str = "compiling the path tracker's tables";
 
-pub(super) fn compile(family: &Family, budget: &Budget) -> Result<System> {
+pub(super) fn compile(family: &Family, metric: Metric, budget: &Budget) -> Result<System> {
     let layout = Layout {
         unknowns: family.unknowns,
         parameters: family.parameters.len(),
@@ -77,12 +79,15 @@ pub(super) fn compile(family: &Family, budget: &Budget) -> Result<System> {
     let mut linear = elimination
         .instructions(layout.results(), layout.right_side().start)
         .map(|stage| assembler.assemble(&[stage], 0).remove(0));
-    let checked = [&family.equations[..], &family.nonzero].concat();
-    let [check, symmetries] = [&checked, &family.symmetries].map(|nodes| {
-        let outputs =
-            at(&mut graph, nodes, &point, &target).into_iter().zip(layout.results()..).collect();
-        assembler.assemble(&lower(&graph, &[outputs]), layout.results() + nodes.len()).remove(0)
-    });
+    let mut tracked = family.square.clone();
+    elimination.pivots.iter().for_each(|&(row, column)| tracked[column] = family.square[row]);
+    let checked = [&tracked[..], &family.equations, &family.nonzero].concat();
+    let checked = at(&mut graph, &checked, &point, &target);
+    let errors: Vec<Node> = layout.coefficient(1).map(|register| graph.slot(register)).collect();
+    let bounded = with_errors(&mut graph, &checked, &point, &errors, remaining);
+    let check = Program::new(&graph, &[&target, &point, &errors, &[remaining]], &bounded).tape();
+    let images = at(&mut graph, &family.symmetries, &point, &target);
+    let symmetries = Program::new(&graph, &[&target, &point], &images).tape();
     budget.check_time(TASK)?;
     let needed = assembler.registers.max(assembler.constants.len());
     if needed > u16::MAX.into() {
@@ -94,6 +99,7 @@ pub(super) fn compile(family: &Family, budget: &Budget) -> Result<System> {
     }
     Ok(System {
         layout,
+        metric,
         registers: assembler.registers,
         constants: assembler.constants.into(),
         pattern: entries.iter().map(|&(row, column)| [side[row] as u16, column as u16]).collect(),

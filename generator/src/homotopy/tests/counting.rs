@@ -118,7 +118,7 @@ fn a_regular_root_beside_a_curve_is_found_and_the_curve_noticed() {
     let spec = "{name: p, inputs: {a: []}, unknowns: [x, y], equations: [x * (x - a), x * y]}";
     let (problem, budget) = (load_str(spec).unwrap(), Budget::default());
     let found = Prepared::new(&problem, &budget).unwrap().search(1).complete().unwrap();
-    assert!(found.roots.len() == 1 && found.singular > 0);
+    assert!(found.roots.len() == 1 && found.evidence == Evidence::TotalDegreeWithSingular);
     assert_same(&solve(&plan(spec), &[3.0]), &[[3.0, 0.0]], 1e-12);
 }
 
@@ -137,7 +137,7 @@ fn paths_that_diverge_slowly_are_not_taken_for_singular_roots() {
     "#;
     let (problem, budget) = (load_str(spec).unwrap(), Budget::default());
     let found = Prepared::new(&problem, &budget).unwrap().search(0).complete().unwrap();
-    assert_eq!((found.roots.len(), found.singular), (27, 0));
+    assert_eq!((found.roots.len(), found.evidence), (27, Evidence::TotalDegree));
 }
 
 #[test]

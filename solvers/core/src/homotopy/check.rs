@@ -4,24 +4,26 @@
 use super::options::Options;
 use super::parallel::Workers;
 use super::plan::Plan;
-use super::points::same_point;
 use super::settings::Settings;
 use super::tracker::{End, PathStatus};
 use crate::{Isa, Scene, Solver, accuracy};
 
-/// Scenes to solve.
-const SCENES: u64 = 4;
+/// Paths over all complete solves, and the fewest and most scenes that they are spent on.
+const PATHS: usize = 4000;
+const SCENES: [usize; 2] = [4, 40];
+/// The floor: one scene in this many may be missed, or a single one if there are fewer.
+const MISSED: usize = 20;
 /// Paths to compare, and how many of them rounding may send different ways.
 const COMPARED: [usize; 2] = [24, 2];
 
-/// Checks that `solver`, whose plan is `plan`, finds the truth on all of a few scenes but for twice the
-/// measured share that it misses (`1 - found`) and one more; that instruction sets agree; and that
-/// input that is not finite gives no solution.
+/// Checks that `solver`, whose plan is `plan`, finds the truth on nearly all of a few scenes; that
+/// instruction sets agree; and that input that is not finite gives no solution.
 ///
 /// # Panics
 /// If not.
-pub fn check(solver: &Solver, plan: &Plan, found: f64) {
-    let scenes: Vec<Scene> = (0..SCENES).map(|seed| solver.sample(seed)).collect();
+pub fn check(solver: &Solver, plan: &Plan) {
+    let count = (PATHS / plan.start().roots.len()).clamp(SCENES[0], SCENES[1]);
+    let scenes: Vec<Scene> = (0..count as u64).map(|seed| solver.sample(seed)).collect();
     let is_missed = |scene: &&Scene| {
         if !scene.has_truth() {
             return accuracy::share_found(&accuracy::errors(
@@ -39,10 +41,7 @@ pub fn check(solver: &Solver, plan: &Plan, found: f64) {
         missed
     };
     let missed = scenes.iter().filter(is_missed).count();
-    assert!(
-        missed as f64 <= 1.0 + 2.0 * (1.0 - found) * SCENES as f64,
-        "{missed} of {SCENES} scenes were missed"
-    );
+    assert!(missed <= (count / MISSED).max(1), "{missed} of {count} scenes were missed");
 
     if let Some(instance) = scenes.iter().find_map(|scene| plan.prepare(&scene.input)) {
         let paths =
@@ -51,7 +50,8 @@ pub fn check(solver: &Solver, plan: &Plan, found: f64) {
             |isa| Workers { isa, threads: 1 }.track_all(&plan.system, Settings::CAREFUL, &paths);
         let scalar = ends(Isa::Scalar);
         let differ = |(a, b): &(&End, End)| {
-            [a.status, b.status].contains(&PathStatus::Converged) && !same_point(&a.point, &b.point)
+            [a.status, b.status].contains(&PathStatus::Converged)
+                && !plan.system.metric.is_near(&a.point, &b.point)
         };
         for isa in Isa::available() {
             let different = scalar.iter().zip(ends(isa)).filter(differ).count();

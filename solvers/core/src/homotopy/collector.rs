@@ -3,7 +3,7 @@
 
 use super::inspector::Inspector;
 use super::number::Complex;
-use super::points::{UniquePoints, distance, relative_size};
+use super::points::{Metric, PointSet};
 use super::system::System;
 use super::tracker::{End, PathStatus};
 
@@ -23,14 +23,15 @@ pub(super) struct Collector<'a> {
     pub steps: u64,
     /// The paths that were lost, with where.
     pub lost: Vec<(usize, End)>,
-    /// Paths that share an end. All but one of those at each end have jumped.
-    pub collided: Vec<usize>,
+    /// Paths that may have jumped: those that share an end, or whose end is no root.
+    pub suspect: Vec<usize>,
     real_only: bool,
+    metric: &'a Metric,
     inspector: Inspector<'a>,
     /// The regular ends with their symmetric images, and the path of each.
-    ends: UniquePoints,
+    ends: PointSet<'a>,
     owners: Vec<usize>,
-    given: UniquePoints,
+    given: PointSet<'a>,
     receiver: Receiver<'a>,
 }
 
@@ -46,12 +47,13 @@ impl<'a> Collector<'a> {
             statuses: vec![PathStatus::Skipped; paths],
             steps: 0,
             lost: Vec::new(),
-            collided: Vec::new(),
+            suspect: Vec::new(),
             real_only,
+            metric: &system.metric,
             inspector: Inspector::new(system, target),
-            ends: UniquePoints::default(),
+            ends: PointSet::new(&system.metric),
             owners: Vec::new(),
-            given: UniquePoints::default(),
+            given: PointSet::new(&system.metric),
             receiver,
         }
     }
@@ -61,7 +63,8 @@ impl<'a> Collector<'a> {
         if end.status == PathStatus::Singular {
             // A fixed pivot that is zero at the target also stalls a path just before its end.
             let mut root = end.point.clone();
-            if self.inspector.is_regular(&mut root) && distance(&end.point, &root) < STALLED_NEARBY
+            if self.inspector.is_regular(&mut root)
+                && self.metric.distance(&end.point, &root) < STALLED_NEARBY
             {
                 (end.status, end.point) = (PathStatus::Converged, root);
             }
@@ -77,16 +80,17 @@ impl<'a> Collector<'a> {
             _ => return true,
         }
         if end.status == PathStatus::Converged
-            && let Some(known) = self.ends.find(&end.point)
+            && let Some(known) = self.known_end(&end.point)
         {
             if self.owners[known] != path {
                 self.statuses[path] = PathStatus::Duplicate;
-                self.collided.extend([self.owners[known], path]);
+                self.suspect.extend([self.owners[known], path]);
             }
             return true;
         }
         for root in self.inspector.orbit(&end.point) {
-            if end.status == PathStatus::Converged && self.ends.insert(&root).1 {
+            if end.status == PathStatus::Converged && self.known_end(&root).is_none() {
+                self.ends.push(root.clone());
                 self.owners.push(path);
             }
             if !self.examine(path, root, end.status == PathStatus::Singular) {
@@ -96,24 +100,36 @@ impl<'a> Collector<'a> {
         true
     }
 
-    /// Gives `root` to the receiver if it is wanted, valid and new.
+    fn known_end(&mut self, root: &[Complex]) -> Option<usize> {
+        self.ends.find(root, |known| self.inspector.is_same_root(known, root))
+    }
+
+    /// Gives `root` to the receiver if it is wanted, valid and new. It is real if its real part is a root.
     fn examine(&mut self, path: usize, mut root: Vec<Complex>, singular: bool) -> bool {
-        if self.real_only {
-            let imaginary = relative_size(root.iter().map(|x| x.im.into()), &root);
-            if imaginary >= NEARLY_REAL[usize::from(singular)] {
-                return true;
-            }
-            root.iter_mut().for_each(|x| x.im = 0.0);
+        let imaginary = self.metric.length(root.iter().map(|x| x.im.into()), &root);
+        if self.real_only && imaginary >= NEARLY_REAL[usize::from(singular)] {
+            return true;
         }
         let error = self.inspector.polish(&mut root);
-        if self.inspector.failed_equation(&root).is_some()
-            || self.inspector.is_excluded(&root, error)
-        {
+        if !singular && !self.inspector.solves_tracked(&root) {
+            self.suspect.push(path);
+        }
+        if self.real_only {
+            root.iter_mut().for_each(|x| x.im = 0.0);
+        }
+        if !self.inspector.solves_tracked(&root) {
+            return true;
+        }
+        if !self.inspector.solves_others(&root) || self.inspector.is_excluded(&root, error) {
             if !singular {
                 self.statuses[path] = PathStatus::Excluded;
             }
             return true;
         }
-        !self.given.insert(&root).1 || (self.receiver)(&root)
+        if self.given.find(&root, |known| self.inspector.is_same_root(known, &root)).is_some() {
+            return true;
+        }
+        self.given.push(root.clone());
+        (self.receiver)(&root)
     }
 }

@@ -5,6 +5,7 @@
 //! random complex point, so it meets no singular instance before its end, and every regular root of the
 //! target is the end of exactly one path.
 
+mod approach;
 mod check;
 mod circuit;
 mod collector;
@@ -39,7 +40,7 @@ pub mod internal {
     pub use super::number::Complex;
     pub use super::parallel::Workers;
     pub use super::plan::{Cache, Plan};
-    pub use super::points::{UniquePoints, distance, same_point};
+    pub use super::points::{Metric, PointSet};
     pub use super::scenes::{Scene, Scenes};
     pub use super::settings::Settings;
     pub use super::solve::{Wanted, solve};

@@ -47,7 +47,12 @@ impl<'a, L: Lane, const D: usize> Newton<'a, L, D> {
         let mut registers = Numbers::zeros(system.registers);
         registers[Layout::ONE] = Number::real(L::one());
         let entries = Numbers::zeros(if pivoting { size * size } else { 0 });
-        let dense = pivoting.then_some(DenseLu { size, entries, swaps: Vec::new() });
+        let dense = pivoting.then(|| DenseLu {
+            size,
+            entries,
+            row_sizes: vec![L::zero(); size],
+            swaps: Vec::new(),
+        });
         Self { system, registers, arithmetic, dense, low }
     }
 
@@ -77,9 +82,7 @@ impl<'a, L: Lane, const D: usize> Newton<'a, L, D> {
             self.registers.copy_within(spare, system.layout.right_side().start);
         }
         match &mut self.dense {
-            Some(dense) => {
-                dense.factor(&system.pattern, &self.registers[system.layout.results()..])
-            }
+            Some(dense) => dense.factor(system, &self.registers[system.layout.results()..]),
             None => self.run(&system.factor),
         }
         self.substitute();
@@ -100,8 +103,9 @@ impl<'a, L: Lane, const D: usize> Newton<'a, L, D> {
         }
     }
 
+    /// Solves for the right-hand side in place, with the factors of the last `update`.
     #[inline(always)]
-    fn substitute(&mut self) {
+    pub fn substitute(&mut self) {
         let system = self.system;
         match &self.dense {
             Some(dense) => dense.substitute(&mut self.registers[system.layout.right_side()]),
@@ -110,34 +114,44 @@ impl<'a, L: Lane, const D: usize> Newton<'a, L, D> {
     }
 }
 
-/// `P A = L U`, row-major, with the pivots inverted.
+/// `P A = L U`, row-major, with the pivots inverted. A pivot is judged against the rest of its row, in
+/// the units of the unknowns, so the choice does not depend on the scale of an equation.
 struct DenseLu<L: Lane, const D: usize> {
     size: usize,
     entries: Numbers<L, D>,
+    /// The largest squared entry of each row of `A`.
+    row_sizes: Vec<L>,
     /// The two rows of each swap, and the lanes that make it.
     swaps: Vec<(usize, usize, u32)>,
 }
 
 impl<L: Lane, const D: usize> DenseLu<L, D> {
     #[inline(never)]
-    fn factor(&mut self, pattern: &[[u16; 2]], values: &[[L; D]]) {
-        let Self { size, entries, swaps } = self;
+    fn factor(&mut self, system: &System, values: &[[L; D]]) {
+        let Self { size, entries, row_sizes, swaps } = self;
         let size = *size;
         L::outline(
             #[inline(always)]
             move || {
                 entries.fill([L::zero(); D]);
                 swaps.clear();
-                for (&[row, column], &value) in pattern.iter().zip(values) {
-                    entries[usize::from(row) * size + usize::from(column)] = value;
+                row_sizes.fill(L::splat(f64::MIN_POSITIVE));
+                for (entry, &value) in system.pattern.iter().zip(values) {
+                    let [row, column] = entry.map(usize::from);
+                    entries[row * size + column] = value;
+                    let scaled = value.scaled(L::splat(system.metric.units[column]));
+                    row_sizes[row] = row_sizes[row].max(scaled.norm_squared());
                 }
                 for column in 0..size {
                     let (top, below) = entries[column * size..].split_at_mut(size);
-                    for (offset, row) in below.chunks_exact_mut(size).enumerate() {
-                        let bar = top[column].norm_squared() * L::splat(SWAP_GAIN);
-                        let better = bar.less(row[column].norm_squared());
+                    for (row, lower) in below.chunks_exact_mut(size).zip(column + 1..) {
+                        let (top_size, own_size) = (row_sizes[column], row_sizes[lower]);
+                        let bar = top[column].norm_squared() / top_size * L::splat(SWAP_GAIN);
+                        let better = bar.less(row[column].norm_squared() / own_size);
                         if better.any() {
-                            swaps.push((column, column + 1 + offset, better.bits()));
+                            swaps.push((column, lower, better.bits()));
+                            row_sizes[column] = L::select(better, own_size, top_size);
+                            row_sizes[lower] = L::select(better, top_size, own_size);
                             for (a, b) in top.iter_mut().zip(row) {
                                 swap(better, a, b);
                             }

@@ -86,20 +86,6 @@ impl Plan {
         self.real_solutions(&instance, &paths, workers, Wanted::Easy, visit)
     }
 
-    /// The real solutions at the end of the path of start root `root`, if the input is finite.
-    pub fn solve_from(&self, root: usize, input: &[f64], isa: Isa, visit: Visitor) {
-        if let Some(instance) = self.prepare(input) {
-            let paths = self.start().paths(root..root + 1, &instance.target);
-            self.real_solutions(
-                &instance,
-                &paths,
-                Workers { isa, threads: 1 },
-                Wanted::Real,
-                visit,
-            );
-        }
-    }
-
     /// Solves `count` instances in turn. The paths of one are enough to fill the lanes.
     pub fn run(&self, isa: Isa, count: usize, source: Source, sink: Sink) {
         let (mut input, mut found) = (vec![0.0; self.inputs], Vec::new());
@@ -121,7 +107,7 @@ impl Plan {
         let paths = self.start().paths(0..self.start().roots.len(), &target);
         solve(&self.system, &paths, Workers { isa, threads: 1 }, Wanted::Complex, &mut |root| {
             let unknowns: Vec<ComplexLane> = root.iter().copied().map(ComplexLane).collect();
-            let results = run(&self.finish, &[&shared, &unknowns]);
+            let results = self.finish.evaluate(&[&shared, &unknowns]);
             let solution = results[..results.len() - 2].iter().map(|value| value.0).collect();
             roots.push(ComplexRoot::new(root.to_vec(), solution));
             roots.len() < self.capacity
@@ -131,7 +117,7 @@ impl Plan {
 
     /// The instance of `input`, unless something in it is not finite.
     pub fn prepare(&self, input: &[f64]) -> Option<Instance> {
-        let mut parameters = run(&self.prepare, &[input]);
+        let mut parameters = self.prepare.evaluate(&[input]);
         let shared = parameters.split_off(self.system.layout.parameters);
         let finite = input.iter().chain(&parameters).all(|value| value.is_finite());
         finite.then(|| Instance {
@@ -151,7 +137,7 @@ impl Plan {
         let mut room = self.capacity;
         solve(&self.system, paths, workers, wanted, &mut |root| {
             let unknowns: Vec<f64> = root.iter().map(|x| x.re).collect();
-            let results = run(&self.finish, &[&instance.shared, &unknowns]);
+            let results = self.finish.evaluate(&[&instance.shared, &unknowns]);
             let (solution, flags) = results.split_at(results.len() - 2);
             let kept =
                 flags.iter().all(|&flag| flag > 0.0) && solution.iter().all(|x| x.is_finite());
@@ -170,10 +156,4 @@ pub struct Instance {
     /// The homotopy's parameters.
     pub target: Vec<Complex>,
     shared: Vec<f64>,
-}
-
-fn run<L: Lane>(tape: &Tape, arguments: &[&[L]]) -> Vec<L> {
-    let mut outputs = vec![L::zero(); tape.outputs.len()];
-    tape.run(arguments, &mut outputs, &mut vec![L::zero(); tape.registers]);
-    outputs
 }

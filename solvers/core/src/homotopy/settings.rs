@@ -48,12 +48,13 @@ impl Settings {
         real: false,
     };
 
-    /// For a path that may have jumped, or must not.
+    /// For a path that may have jumped, or must not. Its extended residuals leave so little noise that it
+    /// also keeps apart roots that cluster far from the origin.
     pub const CAREFUL: Self = Self {
         prediction: 3e-3,
         contraction: 0.03,
         accuracy: 1e-7,
-        noise: 1e-10,
+        noise: 1e-13,
         arithmetic: Arithmetic::Extended,
         ..Self::QUICK
     };
@@ -75,6 +76,7 @@ impl Settings {
         min_step: 1e-14,
         min_share: 1e-3,
         max_steps: 300,
+        noise: 1e-10,
         ..Self::CAREFUL
     };
 

@@ -2,8 +2,9 @@
 //!
 //! The first pass is in working precision. A path that it loses goes on from where it stopped, with
 //! each of [`Settings::RESCUES`] in turn. Paths that end at the same root are tracked again from
-//! the start, with shorter steps.
+//! the start, with shorter steps. An instance of a very different scale has an [`Approach`] first.
 
+use super::approach::Approach;
 use super::collector::{Collector, Receiver};
 use super::options::Report;
 use super::parallel::Workers;
@@ -37,15 +38,19 @@ pub fn solve(
     receiver: Receiver,
 ) -> Report {
     let Some(first) = paths.first() else { return Report::default() };
+    let approach = if wanted == Wanted::Easy { None } else { Approach::of(system, paths, workers) };
+    let last_leg = approach.as_ref().map(|approach| approach.paths(first.to));
+    let system = approach.as_ref().map_or(system, |approach| &approach.system);
     let collector =
         Collector::new(system, first.to, paths.len(), wanted != Wanted::Complex, receiver);
     let mut passes = Passes { system, workers, collector };
-    if wanted == Wanted::Easy {
-        passes.track(Settings::REAL, paths);
-    } else {
-        passes.track_and_mend(paths);
-    }
-    Report { paths: passes.collector.statuses, steps: passes.collector.steps }
+    match last_leg {
+        _ if wanted == Wanted::Easy => passes.track(Settings::REAL, paths),
+        Some(paths) => passes.track_and_mend(Settings::CAREFUL, &paths),
+        None => passes.track_and_mend(Settings::QUICK, paths),
+    };
+    let steps = passes.collector.steps + approach.as_ref().map_or(0, |approach| approach.steps);
+    Report { paths: passes.collector.statuses, steps }
 }
 
 /// Each method gives `None` once the receiver has said to stop.
@@ -56,8 +61,8 @@ struct Passes<'a> {
 }
 
 impl Passes<'_> {
-    fn track_and_mend(&mut self, paths: &[Path]) -> Option<()> {
-        self.track(Settings::QUICK, paths)?;
+    fn track_and_mend(&mut self, first: Settings, paths: &[Path]) -> Option<()> {
+        self.track(first, paths)?;
         for settings in Settings::RESCUES {
             let mut lost = std::mem::take(&mut self.collector.lost);
             lost.sort_by_key(|(id, _)| *id);
@@ -65,10 +70,10 @@ impl Passes<'_> {
             let tried = self.retry(settings, &resumed.collect::<Vec<_>>())?;
             self.collector.lost.extend(lost.drain(tried..));
         }
-        let mut collided = std::mem::take(&mut self.collector.collided);
-        collided.sort_unstable();
-        collided.dedup();
-        self.retry(Settings::CAREFUL, &collided.into_iter().map(|id| paths[id]).collect::<Vec<_>>())
+        let mut suspect = std::mem::take(&mut self.collector.suspect);
+        suspect.sort_unstable();
+        suspect.dedup();
+        self.retry(Settings::CAREFUL, &suspect.into_iter().map(|id| paths[id]).collect::<Vec<_>>())
             .map(drop)
     }
 

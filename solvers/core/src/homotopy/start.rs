@@ -25,6 +25,8 @@ pub enum Evidence {
     MadeUp = 3,
     /// Independent total-degree homotopies, each followed by monodromy, found the same roots.
     TotalDegree = 4,
+    /// The same, but other paths ended at singular roots, which are not held.
+    TotalDegreeWithSingular = 5,
 }
 
 /// One generic instance with one root of each orbit of the symmetries.
@@ -93,7 +95,8 @@ impl StartSystem {
             return Err(DAMAGED.into());
         }
         use Evidence::*;
-        let (kinds, kind) = ([Disagreeing, Sampled, MadeUp, TotalDegree], reader.whole(1)?);
+        let kinds = [Disagreeing, Sampled, MadeUp, TotalDegree, TotalDegreeWithSingular];
+        let kind = reader.whole(1)?;
         let evidence = kinds.into_iter().find(|&own| own as u64 == kind).ok_or(DAMAGED)?;
         let hash = reader.whole(8)?;
         let mut count = || reader.whole(4).map(|count| count as usize);

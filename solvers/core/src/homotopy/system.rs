@@ -4,6 +4,9 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use super::points::Metric;
+use crate::program::Tape;
+
 /// The highest Taylor coefficient of the predictor. A higher order takes longer steps at more cost per
 /// step; on the depth relaxations 4 and 5 are equally fast, and 3 and 6 slower.
 pub const ORDER: usize = 5;
@@ -16,6 +19,8 @@ pub type Code = Cow<'static, [u16]>;
 pub struct System {
     /// The sizes that fix where everything is.
     pub layout: Layout,
+    /// The scale of the unknowns.
+    pub metric: Metric,
     /// The size of the register file.
     pub registers: usize,
     /// The real constants that the tables refer to; never empty.
@@ -33,11 +38,11 @@ pub struct System {
     /// For each order `k` from 1, the right-hand side whose solution is Taylor coefficient `k` of
     /// the path. Each needs `evaluate` and those before it to have run.
     pub taylor: [Code; ORDER],
-    /// From the point and the target, all the spec's equations and then its `nonzero` entries into
-    /// the results.
-    pub check: Code,
-    /// From the point and the target, its image under each symmetry into the results.
-    pub symmetries: Code,
+    /// From the parameters, a point, its unknowns' errors and the relative error of all else: the
+    /// tracked equations, the spec's equations and its `nonzero` entries, then the error of each.
+    pub check: Tape,
+    /// From the parameters and a point, its image under each symmetry.
+    pub symmetries: Tape,
 }
 
 /// The sizes of a system, and the registers that its programs and the tracker both use.
@@ -88,7 +93,12 @@ impl Layout {
         start..start + self.parameters
     }
 
-    /// The first of the Jacobian's entries, or of another program's results.
+    /// Where the spec's equations are among the values of [`System::check`].
+    pub fn checked_equations(&self) -> Range<usize> {
+        self.unknowns..self.unknowns + self.equations
+    }
+
+    /// The first of the Jacobian's entries.
     #[inline(always)]
     pub fn results(&self) -> usize {
         self.direction().end

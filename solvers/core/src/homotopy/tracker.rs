@@ -25,9 +25,9 @@ const MAX_SHARE: f64 = 1.5;
 const END_ZONE: f64 = 1e-6;
 /// Nearer to the end than this, the parameters are the target's to rounding.
 const NEAREST: f64 = 1e-15;
-/// A path is at infinity once an unknown passes this.
+/// A path is at infinity once an unknown passes this many units.
 const INFINITE: f64 = 1e30;
-/// A path that stalls in the end zone with an unknown past this is on its way to infinity.
+/// A path that stalls in the end zone with an unknown past this many units is on its way to infinity.
 const LARGE: f64 = 1e5;
 /// So is one whose largest unknown grows like `remaining` to the minus this, or faster. Such a path can
 /// stall while still small. Towards a finite root the power tends to zero.
@@ -225,13 +225,14 @@ impl<'a, L: Lane, const D: usize> Tracker<'a, L, D> {
             let point = &newton.registers[layout.coefficient(0)];
             let update = &newton.registers[layout.right_side()];
             if iteration == 0 {
+                let units = &*newton.system.metric.units;
                 let mut floor = L::splat(FLOOR[0]);
-                for value in point {
-                    floor = floor.max(value.norm_squared());
+                for (value, unit) in point.iter().zip(units) {
+                    floor = floor.max(value.norm_squared() * L::splat((unit * unit).recip()));
                 }
                 floor = floor.min(L::splat(FLOOR[1]));
-                for (weight, value) in weights.iter_mut().zip(point) {
-                    *weight = (floor + value.norm_squared()).recip();
+                for ((weight, value), unit) in weights.iter_mut().zip(point).zip(units) {
+                    *weight = floor.fma(L::splat(unit * unit), value.norm_squared()).recip();
                 }
             }
             (previous, last) = (last, L::zero());
@@ -284,11 +285,11 @@ impl<'a, L: Lane, const D: usize> Tracker<'a, L, D> {
         }
         let point = &self.predictor.series[..self.layout.unknowns];
         let point: Vec<Complex> = point.iter().map(|value| value.lane(lane)).collect();
-        let exceeds = |bound: f64| point.iter().any(|value| value.norm_sqr() > bound * bound);
-        let slopes = self.predictor.series[point.len()..].iter().map(|value| value.lane(lane));
-        let largest =
-            point.iter().zip(slopes).max_by(|a, b| a.0.norm_sqr().total_cmp(&b.0.norm_sqr()));
-        let power = largest.map_or(0.0, |(value, slope)| remaining * (slope / value).re);
+        let size = |i: usize| (point[i] / self.newton.system.metric.units[i]).norm_sqr();
+        let largest = (0..point.len()).max_by(|&a, &b| size(a).total_cmp(&size(b))).unwrap_or(0);
+        let exceeds = |bound: f64| size(largest) > bound * bound;
+        let slope = self.predictor.series[point.len() + largest].lane(lane);
+        let power = remaining * (slope / point[largest]).re;
         let status = match (converged, remaining < END_ZONE) {
             _ if exceeds(INFINITE) => PathStatus::Diverged,
             (true, _) => PathStatus::Converged,

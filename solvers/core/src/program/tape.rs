@@ -46,6 +46,13 @@ pub struct Tape {
 }
 
 impl Tape {
+    /// The outputs of one run, which allocates its own registers.
+    pub fn evaluate<L: Lane>(&self, arguments: &[&[L]]) -> Vec<L> {
+        let mut outputs = vec![L::zero(); self.outputs.len()];
+        self.run(arguments, &mut outputs, &mut vec![L::zero(); self.registers]);
+        outputs
+    }
+
     /// Runs the program. `scratch` holds at least [`Tape::registers`] values.
     pub fn run<L: Lane>(&self, arguments: &[&[L]], outputs: &mut [L], scratch: &mut [L]) {
         L::outline(
