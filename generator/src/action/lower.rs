@@ -1,99 +1,145 @@
 //! From an elimination template to the core's tables and programs.
 
 use std::cmp::Reverse;
+use std::collections::BTreeMap;
 
+use minsolve_core::action::Tapes;
+use minsolve_core::random::Rng;
 use rustc_hash::FxHashMap;
 
-use super::ActionPlan;
-use super::schedule::{inverse, schedule};
-use crate::action::search::Elimination;
-use crate::graph::{Graph, Node, Op, Problem, Rational};
+use super::elimination::{EliminationTables, Entry, SCENES, inverse};
+use super::fronts::front_tree;
+use super::routines::{precise_tape, root_routines};
+use super::search::Elimination;
+use super::{ActionPlan, Tuning};
+use crate::graph::{Graph, Node, Op, Problem};
 use crate::program::Program;
-use crate::program::finish::{finish, shared_values, term_sizes};
 
-/// A square that is negative by less than one part in this many may be a zero, and so a real root.
-const NEARLY_ZERO: i128 = 1_000_000_000;
+/// The template's columns in the core's order: excess, reducible, basis.
+struct Columns {
+    /// The old number of each.
+    order: Vec<usize>,
+    reducible: usize,
+    chains: Vec<u16>,
+}
 
 pub fn lower(problem: &Problem, template: Elimination) -> ActionPlan {
-    let (order, chains) = order_columns(&template);
-    let Elimination { mut graph, rows, excess, reducible, spare, basis, .. } = template;
-    let (width, arranged) = (rows.len() + basis, inverse(&order));
-    let pattern = |row: &Vec<(usize, Node)>| row.iter().map(|entry| arranged[entry.0]).collect();
-    let schedule = schedule(&rows.iter().map(pattern).collect::<Vec<_>>(), excess, width);
-    let scheduled = inverse(&schedule.columns);
+    lower_with(problem, template, None)
+}
 
-    let unknowns: Vec<Node> = (0..problem.unknown_len()).map(|i| graph.unknown(i)).collect();
-    let slots = (template.readouts.len() + 1).max(unknowns.len());
-    let slots: Vec<Node> = (0..slots).map(|i| graph.slot(i)).collect();
-    let (readouts, sizes) = (&slots[..=template.readouts.len()], &slots[..unknowns.len()]);
-    let recovered = [&template.unknowns[..], &[realness(&mut graph, &template.unknowns)]].concat();
-    let (equations, residuals) = residuals(&mut graph, &template.equations, &unknowns, sizes);
-    let finished = finish(problem, &mut graph);
-    let shared = shared_values(&graph, &[&residuals[..], &finished].concat());
+/// `recentred` is the same template for the unknowns less an origin, which follows the inputs.
+pub(super) fn lower_with(
+    problem: &Problem,
+    template: Elimination,
+    recentred: Option<Elimination>,
+) -> ActionPlan {
+    let Columns { order, reducible, chains } = order_columns(&template);
+    let (arranged, excess) = (inverse(&order), template.rows.len() - reducible);
+    let mut graph = template.graph.clone();
+    let roots = root_routines(problem, &template, &mut graph);
 
-    let mut known = shared.clone();
-    let mut index_of: FxHashMap<Node, usize> = known.iter().copied().zip(0..).collect();
-    let mut entries = Vec::new();
-    for (new, &old) in schedule.rows.iter().enumerate() {
-        for &(column, node) in &rows[old] {
-            let index = *index_of.entry(node).or_insert_with(|| {
-                known.push(node);
+    // Each known value, and the one that takes its place about another origin.
+    let mut known: Vec<[Node; 2]> = roots.shared.iter().map(|&node| [node, Node::ZERO]).collect();
+    let mut index_of: FxHashMap<[Node; 2], usize> = known.iter().copied().zip(0..).collect();
+    let mut rows: Vec<Vec<Entry>> = Vec::new();
+    for (number, row) in template.rows.iter().enumerate() {
+        let mut pairs: BTreeMap<usize, [Node; 2]> =
+            row.iter().map(|&(column, node)| (column, [node, Node::ZERO])).collect();
+        for &(column, node) in recentred.iter().flat_map(|other| &other.rows[number]) {
+            pairs.entry(column).or_insert([Node::ZERO; 2])[1] = node;
+        }
+        let entry = |(column, pair): (usize, [Node; 2])| {
+            let index = *index_of.entry(pair).or_insert_with(|| {
+                known.push(pair);
                 known.len() - 1
             });
-            entries.push([(new * width + scheduled[arranged[column]]) as u32, index as u32]);
-        }
+            Entry { column: arranged[column], known: index, values: [0.0; SCENES] }
+        };
+        rows.push(pairs.into_iter().map(entry).collect());
     }
-    entries.sort_unstable();
+    let [known, known_recentred] =
+        [0, 1].map(|side| known.iter().map(|pair| pair[side]).collect::<Vec<_>>());
+    let values = typical_values(problem, &graph, &known);
+    rows.iter_mut()
+        .flatten()
+        .for_each(|entry| entry.values = values.each_ref().map(|scene| scene[entry.known]));
+    let patterns: Vec<Vec<usize>> =
+        rows.iter().map(|row| row.iter().map(|entry| entry.column).collect()).collect();
+    let tree = front_tree(&patterns, excess, reducible, order.len());
 
-    let past_excess = |&column: &usize| (arranged[column] - excess) as u16;
-    let readout_columns: Vec<u16> = template.readouts.iter().map(past_excess).collect();
     let inputs = graph.leaves(Op::Input, problem.input_len());
-    let point = [&unknowns[..], sizes].concat();
-    let programs = [
-        Program::new(&graph, &[&inputs], &known),
-        Program::new(&graph, &[readouts], &recovered),
-        Program::new(&graph, &[&shared, &point], &residuals[equations * unknowns.len()..]),
-        Program::new(&graph, &[&shared, &point], &residuals),
-        Program::new(&graph, &[&shared, &unknowns], &finished),
-    ];
+    let [unknowns, check, residuals, finish] = roots.signatures;
+    let signatures = [([Vec::new(), inputs], known), unknowns, check, residuals, finish];
+    let tapes = Tapes {
+        routines: signatures
+            .each_ref()
+            .map(|([shared, argument], results)| precise_tape(&graph, [shared, argument], results)),
+        recentred: recentred.map(|Elimination { graph, .. }| {
+            let leaves = graph.leaves(Op::Input, problem.input_len() + problem.unknown_len());
+            let (inputs, origin) = leaves.split_at(problem.input_len());
+            precise_tape(&graph, [origin, inputs], &known_recentred)
+        }),
+    };
+    let readouts: Vec<u16> =
+        template.readouts.iter().map(|&column| (arranged[column] - excess) as u16).collect();
     ActionPlan {
-        tapes: programs.each_ref().map(Program::tape),
-        programs,
-        tuning: super::Tuning::first_guess(rows.len()),
-        equations,
+        programs: signatures.map(|([shared, argument], results)| {
+            Program::new(&graph, &[&shared, &argument], &results)
+        }),
+        tapes,
+        tuning: Tuning::first_guess(rows.len(), template.basis),
+        roots: None,
+        equations: roots.equations,
         rows: rows.len(),
         reducible,
-        spare,
-        entries,
-        schedule: if spare == 0 { schedule.table } else { Vec::new() },
-        elimination_operations: schedule.operations,
-        anchor: anchor(&chains, &readout_columns, reducible + spare),
+        elimination: EliminationTables::new(&tree, &rows),
+        anchor: anchor(&chains, &readouts, reducible),
         chains,
-        images: template.action.iter().filter(|_| spare > 0).map(past_excess).collect(),
-        readouts: readout_columns,
+        readouts,
         orbit: orbit(&template.sign_flips),
         redundant: template.redundant,
     }
 }
 
-/// The old number of each column, with the basis in chains as the core wants it, and their lengths.
-fn order_columns(template: &Elimination) -> (Vec<usize>, Vec<u16>) {
+/// The `known` values on a few scenes, or random numbers where they are not finite.
+fn typical_values(problem: &Problem, graph: &Graph, known: &[Node]) -> [Vec<f64>; SCENES] {
+    let (sample, mut rng) = (&problem.sample, Rng::new(0));
+    let leaf = |values: &[f64], op| match op {
+        Op::Draw(index) | Op::Input(index) => values[index as usize],
+        _ => f64::NAN,
+    };
+    std::array::from_fn(|_| {
+        let draws = sample.draw(&mut rng);
+        let inputs = graph.floats(&sample.inputs, |op| leaf(&draws, op));
+        let values = graph.floats(known, |op| leaf(&inputs, op));
+        values
+            .into_iter()
+            .map(|value| if value.is_finite() { value } else { rng.normal() })
+            .collect()
+    })
+}
+
+/// Puts the basis in chains, as the core wants it. Only the chains' ends and the readouts count as reducible, and
+/// spare columns, which a template of an earlier release may have, are eliminated like any other.
+fn order_columns(template: &Elimination) -> Columns {
     let first = template.rows.len();
-    let basis = first..first + template.basis;
-    if template.spare > 0 {
-        return ((0..basis.end).collect(), vec![1; template.basis]);
-    }
-    let image = |column: usize| template.action[column - first];
-    let next = |&column: &usize| Some(image(column)).filter(|image| basis.contains(image));
-    let starts = basis.clone().filter(|column| !template.action.contains(column));
+    let (basis, images) = (first..first + template.basis, &template.action[template.spare..]);
+    let next = |&column: &usize| Some(images[column - first]).filter(|image| basis.contains(image));
+    let starts = basis.clone().filter(|column| !images.contains(column));
     let mut chains: Vec<Vec<usize>> =
         starts.map(|start| std::iter::successors(Some(start), next).collect()).collect();
     chains.sort_by_key(|chain| Reverse(chain.len()));
-    let ends: Vec<usize> = chains.iter().map(|chain| image(chain[chain.len() - 1])).collect();
-    let others = (template.excess..first).filter(|column| !ends.contains(column));
-    let order =
-        (0..template.excess).chain(ends.iter().copied()).chain(others).chain(chains.concat());
-    (order.collect(), chains.iter().map(|chain| chain.len() as u16).collect())
+    let mut reducible: Vec<usize> =
+        chains.iter().map(|chain| images[chain[chain.len() - 1] - first]).collect();
+    let readouts = (0..first)
+        .filter(|column| template.readouts.contains(column) && !reducible.contains(column));
+    reducible.extend(readouts.collect::<Vec<_>>());
+    let excess = (0..first).filter(|column| !reducible.contains(column));
+    Columns {
+        order: excess.chain(reducible.iter().copied()).chain(chains.concat()).collect(),
+        reducible: reducible.len(),
+        chains: chains.iter().map(|chain| chain.len() as u16).collect(),
+    }
 }
 
 /// The chain of the first readout in the basis. That is a denominator, so it does not vanish.
@@ -102,37 +148,6 @@ fn anchor(chains: &[u16], readouts: &[u16], before_basis: usize) -> usize {
         readouts.iter().find_map(|&column| usize::from(column).checked_sub(before_basis));
     let mut owners = (0..).zip(chains).flat_map(|(chain, &length)| vec![chain; length.into()]);
     position.and_then(|position| owners.nth(position)).unwrap_or(0)
-}
-
-/// Negative if `unknowns` take the square root of a clearly negative number.
-fn realness(graph: &mut Graph, unknowns: &[Node]) -> Node {
-    let margin = graph.constant(Rational::new(1, NEARLY_ZERO));
-    let mut least = Node::ONE;
-    for node in graph.reachable(unknowns, |_| false) {
-        if let Op::Sqrt(square) = graph.op(node) {
-            let eased = graph.add(square, margin);
-            least = graph.min(least, eased);
-        }
-    }
-    least
-}
-
-/// The number of equations that have unknowns, and what `Problem::residuals` gives for them.
-fn residuals(
-    graph: &mut Graph,
-    equations: &[Node],
-    unknowns: &[Node],
-    sizes: &[Node],
-) -> (usize, Vec<Node>) {
-    let equations: Vec<Node> =
-        equations.iter().copied().filter(|&e| graph.has_unknowns(e)).collect();
-    let mut results = Vec::new();
-    for &unknown in unknowns {
-        results.extend(graph.derivative(&equations, unknown).expect("equations are polynomial"));
-    }
-    results.extend(&equations);
-    results.extend(term_sizes(graph, &equations, sizes));
-    (equations.len(), results)
 }
 
 /// Every product of the generators, as a mask of the unknowns that it negates.

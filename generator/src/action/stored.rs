@@ -13,4 +13,9 @@ pub struct StoredPlan {
     /// Without it, the template is tuned again.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub tuning: Option<Tuning>,
+    /// The templates behind the figures `smallest_basis` and `smallest`. A record of the first release lacks them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub smallest_basis_plan: Option<Template>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub smallest_plan: Option<Template>,
 }

@@ -1,139 +1,135 @@
-//! Sets the chosen plan's numerical settings by running it on the spec's scenes.
+//! Sets a plan's numerical settings by running it on the spec's scenes.
 
 use std::num::NonZeroU32;
 
-use minsolve_core::{Isa, Scene, action};
-use rayon::prelude::*;
+use minsolve_core::action::Symptoms;
 use serde::{Deserialize, Serialize};
 
 use super::ActionPlan;
-use super::choose::{FIRST_SEED_FOR_CHOOSING, MEASURING_WORK, RETRY_COST, count, draw, run};
+use super::alarms::{Fit, fit};
+use super::trial::Trial;
 use crate::budget::Budget;
 use crate::error::Result;
-use crate::graph::Problem;
 
-/// Each pivoting threshold, and about how much its swaps add to a solver's time.
-const THRESHOLDS: [(u32, f64); 3] = [(256, 0.0), (16, 0.1), (2, 0.4)];
-/// Until it is tuned, a template with more rows than this pivots strictly.
-const MOST_ROWS_FOR_LOOSE: usize = 20;
-/// Crowding past this power of ten cannot be represented, so it never marks an instance.
+/// The pivoting thresholds that are tried.
+const THRESHOLDS: [u32; 3] = [256, 16, 2];
+/// For the Hessenberg form. The first all but never swaps, which keeps the rows within chains empty.
+const HESSENBERG_THRESHOLDS: [u32; 4] = [1 << 20, 1 << 10, 16, 2];
+/// Until it is tuned, a template with more rows than this pivots more strictly.
+const MOST_ROWS_FOR_LOOSE: usize = 60;
+/// And a polynomial of this degree has a precise Sturm chain.
+const PRECISE_DEGREE: usize = 24;
+/// An alarm past this power of ten cannot be represented, so it never rings.
 const NEVER: u16 = 320;
-/// One ordinary scene in this many may be taken for special.
-const FALSE_ALARMS: usize = 500;
-/// If more than one scene in this many is retried, it pays to be selective. Each scene that this
-/// misses has to save the second number of retries.
-const MANY_RETRIES: usize = 50;
-const RETRIES_PER_MISS: usize = 40;
-/// And no more than one scene in this many may be missed in all.
-const MOST_MISSED: usize = 150;
-/// Lazy polishing may leave one more scene in this many with an error above `ROUGH`, and miss none more.
-const ROUGH_SCENES: usize = 1000;
-const ROUGH: f64 = 1e-8;
+/// Lazy polishing and selective retries leave roots with fewer checks. Fewer cases could not show that to be harmless.
+const FEWEST_CASES_FOR_SHORTCUTS: usize = 1000;
+/// A change of setting has to gain this factor, which is more than chance gives.
+const CLEAR_GAIN: f64 = 1.02;
 
-const TASK: &str = "tuning the solver";
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+/// The fields are those of `Layout`. A record of the first release lacks `alarms`, and is tuned again.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Tuning {
-    /// As `Layout::threshold`.
     pub threshold: NonZeroU32,
-    /// `Layout::crowded` is ten to the minus this.
+    #[serde(default)]
+    pub hessenberg_threshold: u32,
+    #[serde(default)]
+    pub precise_chain: bool,
+    /// The alarm for crowding is ten to this power.
     pub crowding: u16,
-    /// As `Layout::lazy`.
+    #[serde(default)]
+    pub alarms: Option<Alarms>,
     pub lazy: bool,
-    /// As `Layout::selective`.
     #[serde(default)]
     pub selective: bool,
 }
 
+/// Base-10 logarithms, to one decimal.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Alarms {
+    pivot_spread: f64,
+    growth: f64,
+    first_step: f64,
+}
+
 impl Tuning {
-    fn new(threshold: u32) -> Self {
+    pub(super) fn first_guess(rows: usize, degree: usize) -> Self {
         Self {
-            threshold: threshold.try_into().unwrap_or(NonZeroU32::MIN),
+            threshold: whole(THRESHOLDS[usize::from(rows > MOST_ROWS_FOR_LOOSE)]),
+            hessenberg_threshold: HESSENBERG_THRESHOLDS[2],
+            precise_chain: degree >= PRECISE_DEGREE,
             crowding: NEVER,
+            alarms: None,
             lazy: false,
             selective: false,
         }
     }
 
-    pub(super) fn first_guess(rows: usize) -> Self {
-        Self::new(THRESHOLDS[if rows > MOST_ROWS_FOR_LOOSE { THRESHOLDS.len() - 1 } else { 0 }].0)
+    pub(super) fn swaps_in_hessenberg(&self) -> bool {
+        self.hessenberg_threshold < HESSENBERG_THRESHOLDS[1]
     }
 
-    pub(super) fn crowded(self) -> f64 {
-        // Parsing rounds the same way everywhere, and gives the literal that the module shows.
-        format!("1e-{}", self.crowding)
-            .parse()
-            .ok()
-            .filter(|value: &f64| value.is_normal())
-            .unwrap_or(0.0)
+    pub(super) fn alarms(&self) -> Symptoms<f64> {
+        let never = NEVER.into();
+        let Alarms { pivot_spread, growth, first_step } =
+            self.alarms.unwrap_or(Alarms { pivot_spread: never, growth: never, first_step: -2.0 });
+        // Through text, which rounds the same way everywhere and gives a short literal.
+        let power = |exponent: f64| {
+            format!("{:.1e}", libm::exp10(exponent)).parse().unwrap_or(f64::INFINITY)
+        };
+        Symptoms { pivot_spread, growth, crowding: self.crowding.into(), first_step }.map(power)
+    }
+
+    pub(super) fn set_alarms(&mut self, alarms: Symptoms<f64>) {
+        let limit = f64::from(NEVER);
+        let tenths = |alarm: f64| (libm::log10(alarm).clamp(-limit, limit) * 10.0).round() / 10.0;
+        let Symptoms { pivot_spread, growth, crowding, first_step } = alarms.map(tenths);
+        self.crowding = crowding.round().max(1.0) as u16;
+        self.alarms = Some(Alarms { pivot_spread, growth, first_step });
     }
 }
 
-/// Takes the loosest pivoting that costs no accuracy, then the most watchful crowding test that costs few
-/// retries, then lazy polishing if that is harmless. `roots` is the number of different complex roots.
-pub fn tune(problem: &Problem, plan: &mut ActionPlan, roots: usize, budget: &Budget) -> Result<()> {
-    let scenes = draw(problem, plan.operations(), 2 * MEASURING_WORK, FIRST_SEED_FOR_CHOOSING);
-    let mut trials = Vec::new();
-    for (threshold, swaps) in THRESHOLDS {
-        budget.check_time(TASK)?;
-        plan.tuning = Tuning::new(threshold);
-        let [missed, retried] = count(problem, plan, roots, &scenes);
-        let cost = swaps + RETRY_COST * retried as f64 / scenes.len() as f64;
-        trials.push((plan.tuning, missed, retried, cost));
-    }
-    let fewest = trials.iter().map(|trial| trial.1).min().unwrap_or(0);
-    let accurate = trials.iter().filter(|trial| trial.1 <= fewest + (fewest + 1).isqrt());
-    let &(mut tuning, missed, mut retried, _) =
-        accurate.min_by(|a, b| a.3.total_cmp(&b.3)).unwrap_or(&trials[0]);
+fn whole(threshold: u32) -> NonZeroU32 {
+    threshold.try_into().unwrap_or(NonZeroU32::MIN)
+}
 
-    if retried * MANY_RETRIES > scenes.len() && !problem.keep.is_empty() {
-        plan.tuning = Tuning { selective: true, ..tuning };
-        let [now_missed, now_retried] = count(problem, plan, roots, &scenes);
-        let pays = now_retried + RETRIES_PER_MISS * now_missed.saturating_sub(missed) < retried;
-        if pays && now_missed * MOST_MISSED <= scenes.len() {
-            (tuning, retried) = (plan.tuning, now_retried);
+/// Fits the plan's alarms on one in `stride` of the cases. Gives its price with the retries and errors that are left.
+pub fn set_alarms(plan: &mut ActionPlan, trial: &Trial, stride: usize) -> f64 {
+    let observations = trial.observe(plan, stride);
+    let Fit { alarms, passes, penalty } = fit(trial, &observations);
+    plan.tuning.set_alarms(alarms);
+    plan.price() * (passes + penalty)
+}
+
+/// Changes one setting at a time, and keeps each change that lowers the price with its retries and errors. Those are
+/// counted on one in `stride` of the cases, and the alarms then fitted on all.
+pub fn tune(plan: &mut ActionPlan, trial: &Trial, stride: usize, budget: &Budget) -> Result<()> {
+    let first = plan.tuning;
+    let mut changes: Vec<Box<dyn Fn(&mut Tuning)>> = Vec::new();
+    for threshold in THRESHOLDS.map(whole).into_iter().filter(|&other| other != first.threshold) {
+        changes.push(Box::new(move |tuning| tuning.threshold = threshold));
+    }
+    for threshold in
+        HESSENBERG_THRESHOLDS.into_iter().filter(|&other| other != first.hessenberg_threshold)
+    {
+        changes.push(Box::new(move |tuning| tuning.hessenberg_threshold = threshold));
+    }
+    changes.push(Box::new(|tuning| tuning.precise_chain ^= true));
+    if trial.len() >= FEWEST_CASES_FOR_SHORTCUTS {
+        changes.push(Box::new(|tuning| tuning.selective ^= true));
+        changes.push(Box::new(|tuning| tuning.lazy ^= true));
+    }
+    let mut best = (set_alarms(plan, trial, stride), plan.tuning);
+    for change in changes {
+        budget.check_time("tuning the solver")?;
+        change(&mut plan.tuning);
+        let price = set_alarms(plan, trial, stride);
+        if price * CLEAR_GAIN < best.0 {
+            best = (price, plan.tuning);
         }
+        plan.tuning = best.1;
     }
-
-    // By bisection: fewer scenes are marked as the power grows. With few scenes, the power that marks none
-    // of them would still mark many others, so it gets a margin.
-    let (mut too_low, mut enough) = (0, NEVER);
-    while 2 * retried < scenes.len() && enough - too_low > 1 + enough / 32 {
-        budget.check_time(TASK)?;
-        plan.tuning = Tuning { crowding: too_low.midpoint(enough), ..tuning };
-        match retries(plan, &scenes) <= retried + scenes.len() / FALSE_ALARMS {
-            true => enough = plan.tuning.crowding,
-            false => too_low = plan.tuning.crowding,
-        }
+    if stride > 1 {
+        set_alarms(plan, trial, 1);
     }
-    let margin = if scenes.len() < 2 * FALSE_ALARMS { enough / 4 } else { 0 };
-    let tuning = Tuning { crowding: NEVER.min(enough + margin), ..tuning };
-
-    // Fewer scenes could not show that lazy polishing is harmless.
-    if scenes.len() < ROUGH_SCENES {
-        plan.tuning = tuning;
-        return Ok(());
-    }
-    budget.check_time(TASK)?;
-    let [eager, lazy] = [false, true].map(|lazy| {
-        plan.tuning = Tuning { lazy, ..tuning };
-        let errors = run(problem, plan, roots, &scenes).0;
-        [ROUGH, Scene::FOUND].map(|bound| errors.iter().filter(|&&error| error >= bound).count())
-    });
-    plan.tuning.lazy = lazy[0] <= eager[0] + scenes.len() / ROUGH_SCENES && lazy[1] <= eager[1];
     Ok(())
-}
-
-/// How many of the scenes take the careful path.
-fn retries(plan: &ActionPlan, scenes: &[Scene]) -> usize {
-    let retried = |scene: &Scene| {
-        action::solve::<_, 0>(
-            plan,
-            Isa::Scalar,
-            1,
-            &|_, flat| flat.copy_from_slice(&scene.input),
-            &mut |_, _| {},
-        )
-    };
-    scenes.par_iter().map(retried).sum()
 }

@@ -20,9 +20,6 @@ Examples:
   minsolve generate circle.yaml --out circle --check    fail if it is stale or its template grew
   minsolve generate                                     the catalogue, from all of problems/";
 
-/// Below this share of scenes found, a solver is written with a warning.
-const POOR: f64 = 0.95;
-
 /// Write each spec's Rust solver and its record
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -151,13 +148,11 @@ impl Job<'_> {
             }
         })?;
         let figures = plan.record.figures.clone();
-        for (change, worse) in old.iter().flat_map(|old| figures.changes_from(&old.figures)) {
-            self.changes
-                .push(format!("{name}: {change}{}", if worse { " (regression)" } else { "" }));
+        for change in old.iter().flat_map(|old| figures.changes_from(&old.figures)) {
+            let verdict = if change.is_regression { " (regression)" } else { "" };
+            self.changes.push(format!("{name}: {}{verdict}", change.text));
         }
-        if figures.accuracy.found < POOR {
-            eprintln!("warning: {name} is not reliable: {}", figures.accuracy);
-        }
+        figures.warnings().iter().for_each(|warning| eprintln!("warning: {name}: {warning}"));
         self.files.extend(self.destination.solver_files(problem, &plan, path));
         Ok(figures)
     }

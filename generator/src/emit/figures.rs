@@ -5,32 +5,53 @@ use crate::spec::Backend;
 
 /// The generated test solves at most this many scenes, and one for every 20 that were measured.
 const MOST_TEST_SCENES: usize = 100;
+const FEWEST_TEST_SCENES: usize = 20;
+/// It has to find all but one in this many, whatever was measured. Instruction sets round differently, so one miss is
+/// no fault.
+const SCENES_PER_MISS: usize = 20;
 
 /// Lines of Markdown.
 pub fn doc_lines(figures: &Figures) -> Vec<String> {
     let Figures { solutions, backend, operations, accuracy, .. } = figures;
+    let warnings = figures
+        .warnings()
+        .into_iter()
+        .flat_map(|warning| [format!("**Warning:** {warning}."), String::new()]);
     let template = figures.template.map(|size| format!(", with a {size} template"));
-    vec![
-        "| | |".to_owned(),
-        "| --- | --- |".to_owned(),
-        format!("| Complex solutions | {solutions} |"),
-        format!("| Back end | {backend}{} |", template.unwrap_or_default()),
-        format!("| Operations | {operations} |"),
-        format!("| Truth found | {:.2}% of {} scenes |", 100.0 * accuracy.found, accuracy.scenes),
-    ]
+    let unit = match backend {
+        Backend::Homotopy => "complex multiply-adds in one Newton step",
+        _ => "multiply-adds for one instance",
+    };
+    let mut rows = vec![
+        ("", String::new()),
+        ("---", "---".to_owned()),
+        ("Complex solutions", solutions.to_string()),
+        ("Back end", format!("{backend}{}", template.unwrap_or_default())),
+        ("Operations", format!("{operations} {unit}")),
+        ("Truth found", accuracy.sample.to_string()),
+    ];
+    rows.extend(accuracy.all_roots.map(|tally| ("Every real root found", tally.to_string())));
+    rows.extend(
+        accuracy.worst_family().map(|family| {
+            ("Worst family of scenes", format!("`{}`, {}", family.name, family.tally))
+        }),
+    );
+    warnings
+        .chain(rows.into_iter().map(|(label, value)| format!("| {label} | {value} |")))
+        .collect()
 }
 
 /// The call that is the body of the module's test.
 pub fn self_test(figures: &Figures) -> String {
-    let found = figures.accuracy.found;
     if figures.backend == Backend::Homotopy {
-        return format!("minsolve_core::homotopy::internal::check(&SOLVER, &PLAN, {found:?})");
+        return format!(
+            "minsolve_core::homotopy::internal::check(&SOLVER, &PLAN, {:?})",
+            figures.accuracy.sample.found
+        );
     }
-    let scenes = (figures.accuracy.scenes / 20).clamp(4, MOST_TEST_SCENES);
-    // Twice the measured share may be missed, and one more, since instruction sets round differently.
-    let may_miss = 1 + (2.0 * (1.0 - found) * scenes as f64).ceil() as usize;
+    let scenes = (figures.accuracy.sample.scenes / 20).clamp(FEWEST_TEST_SCENES, MOST_TEST_SCENES);
     format!(
         "minsolve_core::accuracy::check(&SOLVER, {scenes}, {})",
-        scenes.saturating_sub(may_miss).max(1)
+        scenes - scenes / SCENES_PER_MISS
     )
 }

@@ -1,34 +1,172 @@
-//! A plan's measured accuracy.
+//! A solver's measured accuracy, with confidence bounds.
 
-use minsolve_core::accuracy::share_found;
+use std::fmt;
+
 use serde::{Deserialize, Serialize};
 
-/// How a plan did, in scalar arithmetic, which is the same on every machine.
+/// The bounds are one-sided, and fail with this probability.
+const RISK: f64 = 0.05;
+
+/// How many of some scenes a solver got right.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Accuracy {
+pub struct Tally {
+    /// Those that were tried.
     pub scenes: usize,
-    /// The share of them on which the truth was found.
+    /// The share of them that it got right, without the ill-conditioned ones.
     pub found: f64,
-    /// The base-10 logarithm of the median error, to one decimal.
-    pub median_log10_error: f64,
+    /// With 95% confidence, the true share is no less. A record of the first release lacks it.
+    #[serde(default)]
+    pub at_least: f64,
+    /// Scenes that were missed, but whose inputs do not determine the truth: their condition number is over 1e7.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub ill_conditioned: usize,
 }
 
-impl std::fmt::Display for Accuracy {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let (found, median) = (100.0 * self.found, 10_f64.powf(self.median_log10_error));
-        write!(f, "found {found:.2}% of {} scenes, median error {median:.0e}", self.scenes)
+/// The tally on one of the spec's `scenes`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct FamilyTally {
+    pub name: String,
+    #[serde(flatten)]
+    pub tally: Tally,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Accuracy {
+    /// Scenes of the sample on which the truth was found.
+    #[serde(flatten)]
+    pub sample: Tally,
+    /// The base-10 logarithm of their median error, to one decimal.
+    pub median_log10_error: f64,
+    /// Scenes of the sample on which the solutions were all the real roots and no others.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub all_roots: Option<Tally>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub families: Vec<FamilyTally>,
+}
+
+fn is_zero(count: &usize) -> bool {
+    *count == 0
+}
+
+impl Tally {
+    /// Of `scenes`, this many were `missed`, and this many more are `ill_conditioned`. One scene stands for a spec
+    /// that has no others, so it leaves no doubt.
+    pub fn new(scenes: usize, missed: usize, ill_conditioned: usize) -> Self {
+        let judged = scenes - ill_conditioned;
+        let found = (judged - missed) as f64 / judged.max(1) as f64;
+        let at_least = if scenes == 1 { found } else { lower_bound(judged, missed) };
+        // Rounded down, so that a miss never shows as 100%.
+        let [found, at_least] = [found, at_least].map(|share| (share * 1e4 + 1e-9).floor() / 1e4);
+        Self { scenes, found, at_least, ill_conditioned }
+    }
+}
+
+/// Clopper and Pearson's: the rate of success at which so few misses would be a rare event.
+fn lower_bound(trials: usize, missed: usize) -> f64 {
+    let chance_of_so_few = |rate: f64| {
+        let mut log_term = trials as f64 * libm::log(rate);
+        let terms = (0..=missed).map(|misses| {
+            let term = libm::exp(log_term);
+            log_term +=
+                libm::log((trials - misses) as f64 / (misses + 1) as f64 * (1.0 - rate) / rate);
+            term
+        });
+        terms.sum::<f64>()
+    };
+    let (mut low, mut high) = (0.0_f64, 1.0);
+    for _ in 0..30 {
+        let middle = low.midpoint(high);
+        (low, high) = if chance_of_so_few(middle) < RISK { (middle, high) } else { (low, middle) };
+    }
+    low
+}
+
+/// A share, with no more digits than it has.
+pub fn percent(share: f64) -> String {
+    format!("{}%", (share * 1e4).round() / 100.0)
+}
+
+impl fmt::Display for Tally {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.scenes == 1 {
+            return write!(f, "{} of the one scene", percent(self.found));
+        }
+        let judged = self.scenes - self.ill_conditioned.min(self.scenes);
+        write!(
+            f,
+            "{} of {judged} scenes (at least {})",
+            percent(self.found),
+            percent(self.at_least)
+        )?;
+        match self.ill_conditioned {
+            0 => Ok(()),
+            count => write!(f, ", without {count} ill-conditioned"),
+        }
+    }
+}
+
+impl fmt::Display for Accuracy {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            f,
+            "found {}, median error {:.0e}",
+            self.sample,
+            libm::exp10(self.median_log10_error)
+        )
     }
 }
 
 impl Accuracy {
+    /// Of these errors on the sample alone.
     pub fn of(errors: &[f64]) -> Self {
         let mut sorted = errors.to_vec();
         sorted.sort_by(f64::total_cmp);
         let median = sorted[sorted.len() / 2].clamp(1e-17, 1.0);
+        let missed = errors.iter().filter(|&&error| error >= minsolve_core::Scene::FOUND).count();
+        let median_log10_error = (libm::log10(median) * 10.0).round() / 10.0;
         Self {
-            scenes: errors.len(),
-            found: (share_found(errors) * 1e4).round() / 1e4,
-            median_log10_error: (libm::log10(median) * 10.0).round() / 10.0,
+            sample: Tally::new(errors.len(), missed, 0),
+            median_log10_error,
+            all_roots: None,
+            families: Vec::new(),
         }
+    }
+
+    /// The first of the families with the least share found.
+    pub fn worst_family(&self) -> Option<&FamilyTally> {
+        self.families.iter().min_by(|a, b| a.tally.found.total_cmp(&b.tally.found))
+    }
+
+    /// The least share of any tally.
+    pub fn least_found(&self) -> f64 {
+        self.tallies().map(|(_, tally)| tally.found).fold(1.0, f64::min)
+    }
+
+    /// Each tally, with words for what it counts.
+    pub fn tallies(&self) -> impl Iterator<Item = (String, Tally)> {
+        let all_roots = self.all_roots.map(|tally| ("every real root".to_owned(), tally));
+        let families = self
+            .families
+            .iter()
+            .map(|family| (format!("the truth of `{}`", family.name), family.tally));
+        std::iter::once(("the truth".to_owned(), self.sample)).chain(all_roots).chain(families)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn bounds_are_the_tabulated_ones() {
+        // With no miss the bound is the root of the risk. The others are quantiles of the beta distribution.
+        assert_eq!(Tally::new(32, 0, 0).at_least, (0.05_f64.powf(1.0 / 32.0) * 1e4).floor() / 1e4);
+        assert_eq!(Tally::new(10, 1, 0).at_least, 0.6058);
+        assert_eq!(Tally::new(110, 5, 10).at_least, 0.8977);
+        assert_eq!(Tally::new(10, 10, 0).at_least, 0.0);
+        assert_eq!(
+            Tally::new(100_000, 1, 0).to_string(),
+            "99.99% of 100000 scenes (at least 99.99%)"
+        );
     }
 }

@@ -1,22 +1,31 @@
 //! What is counted and measured of a solver, whichever back end it has.
 
 mod accuracy;
+mod measure;
+mod reference;
+mod report;
 
 pub use accuracy::Accuracy;
+pub use measure::{Subject, measure, samples, share_found};
+pub use reference::Reference;
 use serde::{Deserialize, Serialize};
 
+use crate::algebra::Analysis;
 use crate::spec::Backend;
 
 /// Rows and columns of an elimination template.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Size {
     pub rows: usize,
     pub cols: usize,
+    /// For a template that does not ship, the share of the sample's scenes that it finds.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub found: Option<f64>,
 }
 
 impl From<[usize; 2]> for Size {
     fn from([rows, cols]: [usize; 2]) -> Self {
-        Self { rows, cols }
+        Self { rows, cols, found: None }
     }
 }
 
@@ -66,56 +75,31 @@ pub struct Figures {
     pub omissions: Vec<String>,
 }
 
-impl Figures {
-    /// Reasons not to rely on the solver; one sentence each.
-    pub fn warnings(&self) -> Vec<String> {
-        self.omissions.clone()
-    }
-
-    /// What `analyze` prints after the count.
-    pub fn report(&self) -> Vec<String> {
-        let mut lines = Vec::new();
-        lines.push(format!("  back end    {}, because {}", self.backend, self.reason));
-        lines.extend(self.template.map(|size| format!("  template    {size}")));
-        // A pre-reduced template can ship and be smaller than any that is recorded as the smallest.
-        let area = |size: Size| size.rows * size.cols;
-        let smaller = self.smallest.filter(|&size| Some(area(size)) < self.template.map(area));
-        lines.extend(
-            smaller.map(|size| format!("  smallest    {size}, but slower or less accurate")),
-        );
-        lines.extend(self.paths.map(|paths| format!("  paths       {paths}")));
-        lines.extend(self.evidence.iter().map(|evidence| format!("  evidence    {evidence}")));
-        lines.push(format!("  operations  {}", self.operations));
-        lines.push(format!("  accuracy    {}", self.accuracy));
-        lines
-    }
-
-    /// A line with old and new for each figure that differs, and whether it is a regression.
-    pub fn changes_from(&self, old: &Figures) -> Vec<(String, bool)> {
-        let mut changes = Vec::new();
-        let mut compare = |what: &str, old: String, new: String, worse: bool| {
-            if old != new {
-                changes.push((format!("{what}: {old} -> {new}"), worse));
-            }
-        };
-        compare("solutions", old.solutions.to_string(), self.solutions.to_string(), true);
-        compare("back end", old.backend.to_string(), self.backend.to_string(), true);
-        for (what, old, new) in [
-            ("template", old.template, self.template),
-            ("smallest template with a basis", old.smallest_basis, self.smallest_basis),
-            ("smallest template", old.smallest, self.smallest),
-        ] {
-            if let (Some(old), Some(new)) = (old, new) {
-                compare(
-                    what,
-                    old.to_string(),
-                    new.to_string(),
-                    new.rows > old.rows || new.cols > old.cols,
-                );
-            }
+impl ExactCount {
+    pub fn of(analysis: &Analysis) -> Self {
+        Self {
+            solutions: analysis.solutions,
+            distinct: analysis.distinct.unwrap_or(analysis.solutions),
         }
-        let grew = self.operations > old.operations;
-        compare("operations", old.operations.to_string(), self.operations.to_string(), grew);
-        changes
+    }
+}
+
+impl Figures {
+    /// Those that every solver has.
+    pub fn new(count: ExactCount, backend: Backend, operations: usize, accuracy: Accuracy) -> Self {
+        Self {
+            solutions: count.solutions,
+            distinct: count.distinct,
+            backend,
+            reason: String::new(),
+            template: None,
+            smallest_basis: None,
+            smallest: None,
+            paths: None,
+            evidence: None,
+            operations,
+            accuracy,
+            omissions: Vec::new(),
+        }
     }
 }

@@ -2,20 +2,34 @@
 
 use super::record::Record;
 use super::{Engine, Plan};
-use crate::action::search::Template;
-use crate::action::{self, ActionPlan, Choice, StoredPlan};
-use crate::algebra::{self, Analysis};
+use crate::action::{self, ActionSolver, StoredPlan};
+use crate::algebra;
 use crate::budget::Budget;
 use crate::error::{Error, Result};
-use crate::figures::Figures;
+use crate::figures::{ExactCount, Figures};
 use crate::graph::Problem;
 use crate::homotopy::{self, Storage};
 use crate::spec::Backend;
 
 /// With more solutions than this, the eigenvalue problem alone costs as much as tracking the paths.
 const MOST_SOLUTIONS: usize = 100;
-/// The share of scenes that an action matrix has to find for `auto` to take it.
-const ACCURATE: f64 = 0.99;
+/// Up to this many, an action matrix is still tried for a problem that a homotopy leaves roots out of.
+const MOST_SOLUTIONS_AS_FALLBACK: usize = 256;
+/// Tracking a path costs about this many times a homotopy's recorded operations, in the unit of an action matrix's price.
+const PATH_PRICE: f64 = 500.0;
+/// And hardly less than this, so a cheaper template needs no comparing.
+const LEAST_PATH_PRICE: f64 = 200_000.0;
+/// For a homotopy that was asked for, the exact count gets one part in this many of `auto`'s work.
+const SHARE_FOR_ASKED: u64 = 8;
+const ASKED: &str = "it was asked for";
+
+/// A problem, and what every way of planning it takes.
+struct Planner<'a> {
+    problem: &'a Problem,
+    effort: u32,
+    storage: &'a Storage<'a>,
+    budget: &'a Budget,
+}
 
 /// A fresh plan on `backend`.
 pub fn search(
@@ -25,147 +39,127 @@ pub fn search(
     storage: &Storage,
     budget: &Budget,
 ) -> Result<Plan> {
+    let planner = Planner { problem, effort, storage, budget };
     match backend {
-        Backend::Homotopy => {
-            by_homotopy(problem, "it was asked for".into(), effort, storage, budget)
-        }
+        Backend::Homotopy => planner.homotopy(ASKED.into(), planner.quick_count(ASKED)?),
         Backend::ActionMatrix => {
-            by_action_matrix(problem, effort, true, budget)?.map_err(|reason| {
-                Error::new(format!("no action matrix: {reason}"))
-                    .at(problem.place.clone())
-                    .help("raise --effort, or use `backend: auto` or `backend: homotopy`")
-            })
+            let analysis =
+                algebra::analyze(problem, u64::MAX, budget)?.expect("the work has no cap");
+            let solver = action::search_and_choose(problem, &analysis, effort, false, budget)?
+                .ok_or_else(|| {
+                    Error::new("no action matrix: every template would be too large")
+                        .at(problem.place.clone())
+                        .help("raise --effort, or use `backend: auto` or `backend: homotopy`")
+                })?;
+            Ok(planner.action(solver, ASKED.into()))
         }
-        Backend::Auto => automatic(problem, effort, storage, budget),
+        Backend::Auto => planner.automatic(),
     }
 }
 
-fn automatic(problem: &Problem, effort: u32, storage: &Storage, budget: &Budget) -> Result<Plan> {
-    let mut first = match by_action_matrix(problem, effort, false, budget)? {
-        Ok(plan) if plan.record.figures.accuracy.found >= ACCURATE => return Ok(plan),
-        Ok(plan) => plan,
-        Err(reason) => return by_homotopy(problem, reason, effort, storage, budget),
-    };
-    let found = first.record.figures.accuracy.found;
-    let reason = format!("the best action matrix finds only {:.1}% of the scenes", 100.0 * found);
-    match by_homotopy(problem, reason.clone(), effort, storage, budget) {
-        Ok(second) if second.record.figures.accuracy.found > found => Ok(second),
-        // A budget may stop the work, but not decide between plans.
-        Err(error) if budget.is_spent() => Err(error),
-        _ => {
-            first.record.figures.reason = format!("{reason}, but a homotopy does no better");
-            Ok(first)
-        }
-    }
-}
-
-/// The inner error says why there is none. Unless `forced`, it gives up early on large problems.
-fn by_action_matrix(
-    problem: &Problem,
-    effort: u32,
-    forced: bool,
-    budget: &Budget,
-) -> Result<std::result::Result<Plan, String>> {
-    let work = if forced { u64::MAX } else { algebra::QUICK };
-    let Some(analysis) = algebra::analyze(problem, work, budget)? else {
-        return Ok(Err("the Groebner basis is too large for a small template".into()));
-    };
-    let Analysis { solutions, distinct, .. } = analysis;
-    if solutions > MOST_SOLUTIONS && !forced {
-        return Ok(Err(format!("{solutions} solutions are too many for a small template")));
-    }
-    let distinct = distinct.unwrap_or(solutions);
-    let candidates = action::search::search(problem, &analysis, effort, !forced, budget)?;
-    let Some(Choice { template, mut plan, smallest }) =
-        action::choose(problem, candidates, distinct, budget)?
-    else {
-        return Ok(Err("every template would be too large".into()));
-    };
-    action::tune(problem, &mut plan, distinct, budget)?;
-    let reason = if forced {
-        "it was asked for"
-    } else {
-        "the template is small and measured to be accurate"
-    };
-    let [smallest_basis, smallest] = smallest.map(|size| size.map(Into::into));
-    let figures = Figures {
-        smallest_basis,
-        smallest,
-        ..figures(problem, &template, &plan, [solutions, distinct], reason, budget)?
-    };
-    Ok(Ok(recorded(problem, effort, figures, template, plan)))
-}
-
-/// Takes the template from the record, and works out everything else again.
+/// Takes the template or the start system that is on record, and works out everything else again.
 pub fn replay(
     problem: &Problem,
     record: Record,
     storage: &Storage,
     budget: &Budget,
 ) -> Result<Plan> {
-    let Some(template) = record.action.plan else {
-        return by_homotopy(problem, record.figures.reason, record.effort, storage, budget);
+    let planner = Planner { problem, effort: record.effort, storage, budget };
+    let (mut stored, Figures { reason, smallest_basis, smallest, .. }) =
+        (record.action, record.figures);
+    let Some(template) = stored.plan.take() else {
+        let exact = planner.quick_count(&reason)?;
+        return planner.homotopy(reason, exact);
     };
-    let mut plan = action::lower(problem, template.instantiate(problem, budget)?);
     let analysis = algebra::analyze(problem, u64::MAX, budget)?.expect("the work has no cap");
-    let counts = [analysis.solutions, analysis.distinct.unwrap_or(analysis.solutions)];
-    match record.action.tuning {
-        Some(tuning) => plan.tuning = tuning,
-        None => action::tune(problem, &mut plan, counts[1], budget)?,
+    let mut solver = action::replay(problem, template, stored, ExactCount::of(&analysis), budget)?;
+    // A record of the first release has these sizes without their templates.
+    solver.figures.smallest_basis = solver.figures.smallest_basis.or(smallest_basis);
+    solver.figures.smallest = solver.figures.smallest.or(smallest);
+    Ok(planner.action(solver, reason))
+}
+
+impl Planner<'_> {
+    /// An action matrix if it is reliable and cheap; otherwise the back end that delivers more, or as much for less.
+    fn automatic(&self) -> Result<Plan> {
+        let Self { problem, effort, budget, .. } = *self;
+        let Some(analysis) = algebra::analyze(problem, algebra::QUICK, budget)? else {
+            return self
+                .homotopy("the Groebner basis is too large for a small template".into(), None);
+        };
+        let count = ExactCount::of(&analysis);
+        let templates = || action::search_and_choose(problem, &analysis, effort, true, budget);
+        if count.solutions > MOST_SOLUTIONS {
+            let reason = format!("{} solutions are too many for a small template", count.solutions);
+            let tracked = self.homotopy(reason, Some(count));
+            let is_complete =
+                tracked.as_ref().is_ok_and(|plan| plan.record.figures.warnings().is_empty());
+            if is_complete || count.solutions > MOST_SOLUTIONS_AS_FALLBACK || budget.is_spent() {
+                return tracked;
+            }
+            return match templates()?.filter(|solver| solver.figures.is_reliable()) {
+                Some(solver) => Ok(self.action(solver, "a homotopy misses roots".into())),
+                None => tracked,
+            };
+        }
+        let Some(solver) = templates()? else {
+            return self.homotopy("every template would be too large".into(), Some(count));
+        };
+        let (price, found, reliable) = (
+            solver.plan.price(),
+            solver.figures.accuracy.least_found(),
+            solver.figures.is_reliable(),
+        );
+        if reliable && price <= LEAST_PATH_PRICE * count.distinct as f64 {
+            return Ok(self.action(
+                solver,
+                "its template was measured to be accurate, and costs less than tracking paths"
+                    .into(),
+            ));
+        }
+        let reason = match reliable {
+            true => "it costs less than the best template".to_owned(),
+            false => {
+                format!("the best action matrix finds only {:.1}% of the scenes", 100.0 * found)
+            }
+        };
+        let is_better = |figures: &Figures| {
+            let is_cheaper =
+                PATH_PRICE * ((figures.paths.unwrap_or(0) * figures.operations) as f64) < price;
+            figures.omissions.is_empty()
+                && if reliable {
+                    figures.is_reliable() && is_cheaper
+                } else {
+                    figures.accuracy.least_found() > found
+                }
+        };
+        match self.homotopy(reason, Some(count)) {
+            Ok(tracked) if is_better(&tracked.record.figures) => Ok(tracked),
+            // A budget may stop the work, but not decide between plans.
+            Err(error) if budget.is_spent() => Err(error),
+            _ => Ok(self.action(solver, "a homotopy does no better".into())),
+        }
     }
-    let Figures { smallest_basis, smallest, reason, .. } = record.figures;
-    let figures = Figures {
-        smallest_basis,
-        smallest,
-        ..figures(problem, &template, &plan, counts, &reason, budget)?
-    };
-    Ok(recorded(problem, record.effort, figures, template, plan))
-}
 
-fn recorded(
-    problem: &Problem,
-    effort: u32,
-    figures: Figures,
-    template: Template,
-    plan: ActionPlan,
-) -> Plan {
-    let stored = StoredPlan { plan: Some(template), tuning: Some(plan.tuning) };
-    let record = Record::new(problem.hash, effort, figures, stored);
-    Plan { engine: Engine::Action(Box::new(plan)), record }
-}
+    /// The exact count for a homotopy that is taken for this `reason`, if that is finite and quick to get.
+    fn quick_count(&self, reason: &str) -> Result<Option<ExactCount>> {
+        let work = algebra::QUICK / if reason == ASKED { SHARE_FOR_ASKED } else { 1 };
+        match algebra::analyze(self.problem, work, self.budget) {
+            Err(error) if self.budget.is_spent() => Err(error),
+            analysis => Ok(analysis.ok().flatten().as_ref().map(ExactCount::of)),
+        }
+    }
 
-fn figures(
-    problem: &Problem,
-    template: &Template,
-    plan: &ActionPlan,
-    [solutions, distinct]: [usize; 2],
-    reason: &str,
-    budget: &Budget,
-) -> Result<Figures> {
-    Ok(Figures {
-        solutions,
-        distinct,
-        backend: Backend::ActionMatrix,
-        reason: reason.to_owned(),
-        template: Some(action::size(template, plan).into()),
-        smallest_basis: None,
-        smallest: None,
-        paths: None,
-        evidence: None,
-        omissions: Vec::new(),
-        operations: plan.operations(),
-        accuracy: action::measure(problem, plan, distinct, budget)?,
-    })
-}
+    fn action(&self, ActionSolver { plan, figures, stored }: ActionSolver, reason: String) -> Plan {
+        let record =
+            Record::new(self.problem.hash, self.effort, Figures { reason, ..figures }, stored);
+        Plan { engine: Engine::Action(Box::new(plan)), record }
+    }
 
-fn by_homotopy(
-    problem: &Problem,
-    reason: String,
-    effort: u32,
-    storage: &Storage,
-    budget: &Budget,
-) -> Result<Plan> {
-    let (plan, figures) = homotopy::plan(problem, reason, None, storage, budget)?;
-    let record = Record::new(problem.hash, effort, figures, StoredPlan::default());
-    Ok(Plan { engine: Engine::Homotopy(Box::new(plan)), record })
+    fn homotopy(&self, reason: String, exact: Option<ExactCount>) -> Result<Plan> {
+        let (plan, figures) =
+            homotopy::plan(self.problem, reason, exact, self.storage, self.budget)?;
+        let record = Record::new(self.problem.hash, self.effort, figures, StoredPlan::default());
+        Ok(Plan { engine: Engine::Homotopy(Box::new(plan)), record })
+    }
 }

@@ -45,16 +45,14 @@ impl Plan {
 
     pub fn solve(&self, isa: Isa, count: usize, source: Source, sink: Sink) {
         match &self.engine {
-            Engine::Action(plan) => {
-                minsolve_core::action::solve::<_, 0>(&**plan, isa, count, source, sink);
-            }
+            Engine::Action(plan) => _ = plan.solve(isa, count, source, sink),
             Engine::Homotopy(plan) => plan.run(isa, count, source, sink),
         }
     }
 
     pub fn solve_complex(&self, input: &[f64]) -> Vec<ComplexRoot> {
         match &self.engine {
-            Engine::Action(plan) => minsolve_core::action::solve_complex(&**plan, input),
+            Engine::Action(plan) => plan.solve_complex(input),
             Engine::Homotopy(plan) => plan.solve_complex(input, Isa::best()),
         }
     }

@@ -4,27 +4,26 @@ use rustc_hash::FxHashMap;
 
 use crate::graph::{Condition, Graph, Node, Op, Problem, Rational, flatten};
 
-/// An entry of `nonzero` vanishes if it is below one part in this many of the size of its terms.
+/// An entry of `nonzero` vanishes if it is below one part in this many of the size of its terms,
 const VANISHING: i128 = 1_000_000_000;
-/// There, an unknown counts as at least one part in this many of the largest, or of 1e-3. Otherwise a
-/// monomial could never be small.
-const SIZE_FLOOR: i128 = 1000;
+/// or within what errors of one part in this many of the largest unknown, or of 1e-3, could make of it.
+const ROUNDING: i128 = 1_000_000_000_000;
 
 /// The returned values, then two nodes that are positive if a root passes `nonzero` and `keep`.
 pub fn finish(problem: &Problem, graph: &mut Graph) -> Vec<Node> {
-    let floor = graph.constant(Rational::new(1, SIZE_FLOOR));
+    let floor = graph.constant(Rational::new(1, 1000));
     let sizes: Vec<Node> = flatten(&problem.unknowns).into_iter().map(|x| graph.abs(x)).collect();
     let largest = sizes.iter().fold(floor, |most, &size| graph.max(most, size));
-    let sizes: Vec<Node> =
-        sizes.iter().map(|&size| graph.dot(&[size, largest], &[Node::ONE, floor])).collect();
-    let tolerance = graph.constant(Rational::new(-1, VANISHING));
+    let [vanishing, rounding] =
+        [VANISHING, ROUNDING].map(|parts| graph.constant(Rational::new(-1, parts)));
+    let rounding = graph.mul(rounding, largest);
+    let (terms, slopes) =
+        (term_sizes(graph, &problem.nonzero), slope_bounds(graph, &problem.nonzero));
     let mut nonzero = Vec::new();
-    for (&entry, bound) in problem.nonzero.iter().zip(term_sizes(graph, &problem.nonzero, &sizes)) {
+    for ((&entry, terms), slope) in problem.nonzero.iter().zip(terms).zip(slopes) {
         let size = graph.abs(entry);
-        nonzero.push(Condition {
-            value: graph.dot(&[size, bound], &[Node::ONE, tolerance]),
-            strict: true,
-        });
+        let value = graph.dot(&[size, terms, slope], &[Node::ONE, vanishing, rounding]);
+        nonzero.push(Condition { value, strict: true });
     }
     let flags = [all_hold(graph, &nonzero), all_hold(graph, &problem.keep)];
     [&flatten(&problem.returns)[..], &flags].concat()
@@ -40,22 +39,52 @@ fn all_hold(graph: &mut Graph, conditions: &[Condition]) -> Node {
     })
 }
 
-/// Each polynomial with every term made positive, at unknowns of these `sizes`: the scale of its rounding.
-pub fn term_sizes(graph: &mut Graph, polynomials: &[Node], sizes: &[Node]) -> Vec<Node> {
-    let mut bound: FxHashMap<Node, Node> = FxHashMap::default();
-    for node in graph.reachable(polynomials, |node| !graph.has_unknowns(node)) {
+/// For each polynomial, the sum of the sizes of its outermost terms as it is written: the scale of the rounding in its
+/// last sum. A factor that has no unknowns is taken inside.
+pub fn term_sizes(graph: &mut Graph, polynomials: &[Node]) -> Vec<Node> {
+    let is_term = |graph: &Graph, node: Node| match graph.op(node) {
+        Op::Mul(a, b) => graph.has_unknowns(a) == graph.has_unknowns(b),
+        op => !graph.has_unknowns(node) || matches!(op, Op::Unknown(_)),
+    };
+    let mut size: FxHashMap<Node, Node> = FxHashMap::default();
+    for node in graph.reachable(polynomials, |node| is_term(graph, node)) {
         let value = match graph.op(node) {
-            _ if !graph.has_unknowns(node) => graph.abs(node),
-            Op::Unknown(index) => sizes[index as usize],
-            Op::Add(a, b) | Op::Sub(a, b) => graph.add(bound[&a], bound[&b]),
-            Op::Mul(a, b) => graph.mul(bound[&a], bound[&b]),
-            Op::Neg(a) => bound[&a],
-            Op::Select(test, a, b) => graph.select(test, bound[&a], bound[&b]),
+            // The product itself is often fused into its sum, and its factors' sizes serve other terms too.
+            Op::Mul(a, b) if is_term(graph, node) && graph.has_unknowns(node) => {
+                let (a, b) = if a == b { (a, b) } else { (graph.abs(a), graph.abs(b)) };
+                graph.mul(a, b)
+            }
+            _ if is_term(graph, node) => graph.abs(node),
+            Op::Add(a, b) | Op::Sub(a, b) => graph.add(size[&a], size[&b]),
+            Op::Mul(a, b) => graph.mul(size[&a], size[&b]),
+            Op::Neg(a) => size[&a],
+            Op::Select(test, a, b) => graph.select(test, size[&a], size[&b]),
             op => unreachable!("{op:?} is not polynomial"),
         };
-        bound.insert(node, value);
+        size.insert(node, value);
     }
-    polynomials.iter().map(|polynomial| bound[polynomial]).collect()
+    polynomials.iter().map(|polynomial| size[polynomial]).collect()
+}
+
+/// For each polynomial, a bound on how far it moves when every unknown moves by 1, to first order.
+fn slope_bounds(graph: &mut Graph, polynomials: &[Node]) -> Vec<Node> {
+    let mut slope: FxHashMap<Node, Node> = FxHashMap::default();
+    for node in graph.reachable(polynomials, |node| !graph.has_unknowns(node)) {
+        let value = match graph.op(node) {
+            _ if !graph.has_unknowns(node) => Node::ZERO,
+            Op::Unknown(_) => Node::ONE,
+            Op::Add(a, b) | Op::Sub(a, b) => graph.add(slope[&a], slope[&b]),
+            Op::Mul(a, b) => {
+                let sizes = [graph.abs(a), graph.abs(b)];
+                graph.dot(&sizes, &[slope[&b], slope[&a]])
+            }
+            Op::Neg(a) => slope[&a],
+            Op::Select(test, a, b) => graph.select(test, slope[&a], slope[&b]),
+            op => unreachable!("{op:?} is not polynomial"),
+        };
+        slope.insert(node, value);
+    }
+    polynomials.iter().map(|polynomial| slope[polynomial]).collect()
 }
 
 /// The values that `roots` need and that are the same for all roots of an instance, so that they can be

@@ -3,7 +3,9 @@
 //! Along a chain the eigenvector is its first entry times powers of the eigenvalue. So with `k` chains
 //! only `k` entries are free, and they are the null vector of a `k` by `k` polynomial matrix.
 
-use super::{Layout, Problem, workspace::RootRoom};
+use super::layout::Layout;
+use super::problem::{Problem, Routine};
+use super::workspace::RootRoom;
 use crate::lane::{Lane, split_off};
 use crate::linear::{dot, largest, repeat, triangularise};
 
@@ -15,28 +17,27 @@ pub struct Reading<L: Lane> {
     /// A real eigenvalue stands for imaginary unknowns, as it can under a sign symmetry.
     imaginary: L::Mask,
     /// No readout vanished.
-    reliable: L::Mask,
+    pub reliable: L::Mask,
 }
 
 impl<L: Lane> Reading<L> {
-    /// The lanes whose eigenvalue is known to be of no interest, given those that look so by their unknowns.
+    /// The lanes whose eigenvalue is known to be of no interest.
     #[inline(always)]
-    pub fn dismissed(&self, suspects: L::Mask) -> L::Mask {
-        (self.imaginary | suspects) & self.reliable
+    pub fn dismissed(&self) -> L::Mask {
+        self.imaginary & self.reliable
     }
 }
 
 /// Writes the unknowns to `room.point`. Each lane reads the lane of `reduced` that `owners` names.
 ///
-/// The null vector is scaled so that the anchor chain's entry is 1. If `mix` is not zero, the other
-/// entries weigh in too, which also finds a vector whose anchor is zero.
+/// The null vector is scaled so that the anchor chain's entry is 1, and found with this pivoting `threshold`.
 #[inline(always)]
 pub fn read_unknowns<L: Lane, const UNROLL: bool>(
-    problem: &(impl Problem<L> + ?Sized),
+    problem: &impl Problem<L>,
     reduced: &[L],
     owners: L::Permutation,
     eigenvalue: L,
-    [threshold, mix]: [f64; 2],
+    threshold: f64,
     room: &mut RootRoom<L>,
     registers: &mut [L],
 ) -> Reading<L> {
@@ -71,7 +72,7 @@ pub fn read_unknowns<L: Lane, const UNROLL: bool>(
             start += length;
         },
     );
-    null_vector::<L, UNROLL>(matrix, k, threshold, mix, free);
+    null_vector::<L, UNROLL>(matrix, k, threshold, free);
     start = 0;
     repeat::<UNROLL>(
         k,
@@ -85,10 +86,10 @@ pub fn read_unknowns<L: Lane, const UNROLL: bool>(
         },
     );
     for (index, readout) in readouts[..layout.readouts.len()].iter_mut().enumerate() {
-        *readout = monomial(&layout, index, reduced, owners, vector);
+        *readout = monomial(layout, index, reduced, owners, vector);
     }
     readouts[layout.readouts.len()] = eigenvalue;
-    problem.unknowns(readouts, &mut room.point[..=layout.unknowns], registers);
+    problem.run(Routine::Unknowns, &[], readouts, &mut room.point[..=layout.unknowns], registers);
     let monomials = &readouts[..layout.readouts.len()];
     let (floor, mut reliable) = (largest(monomials) * L::splat(VANISHED), eigenvalue.finite());
     for monomial in monomials {
@@ -102,28 +103,14 @@ fn null_vector<L: Lane, const UNROLL: bool>(
     matrix: &mut [L],
     k: usize,
     threshold: f64,
-    mix: f64,
     free: &mut [L],
 ) {
-    let weight = |column: usize| mix / (2.0 + column as u32 as f64).sqrt();
-    if mix != 0.0 {
-        for row in matrix.chunks_exact_mut(k) {
-            for column in 0..k - 1 {
-                row[column] = row[k - 1].fma(L::splat(weight(column)), row[column]);
-            }
-        }
-    }
     // Without pivoting, the last row has no part in it.
     let rows = if threshold.is_finite() { k } else { k - 1 };
     triangularise::<L, UNROLL>(&mut matrix[..rows * k], k, k - 1, threshold);
     free[k - 1] = L::one();
     for step in (0..k - 1).rev() {
         free[step] = -dot(&matrix[step * k..][step + 1..k], &free[step + 1..]);
-    }
-    if mix != 0.0 {
-        for column in 0..k - 1 {
-            free[k - 1] = free[column].fma(L::splat(weight(column)), free[k - 1]);
-        }
     }
 }
 
@@ -136,11 +123,10 @@ fn monomial<L: Lane>(
     owners: L::Permutation,
     vector: &[L],
 ) -> L {
-    let row = match (layout.spare, usize::from(layout.readouts[index])) {
-        (0, column) if column >= layout.reducible => return vector[column - layout.reducible],
-        (0, column) => column,
-        _ => layout.basis + index,
-    };
+    let row = usize::from(layout.readouts[index]);
+    if let Some(place) = row.checked_sub(layout.reducible) {
+        return vector[place];
+    }
     let mut total = L::zero();
     for (coefficient, &entry) in reduced[row * layout.basis..].iter().zip(vector) {
         total = coefficient.permute(owners).fnma(entry, total);

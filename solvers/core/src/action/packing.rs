@@ -1,11 +1,11 @@
 //! Packs the real roots of a group of instances densely into vectors, one root in each lane.
 
-use crate::lane::{Lane, MAX_WIDTH};
-use crate::roots::{Sturm, find_roots, sturm_len};
+use crate::lane::{Lane, MAX_WIDTH, Mask};
+use crate::roots::{HIGHEST_CLOSED_FORM, Sturm, find_roots, root_of_rank, sturm_len};
 
 /// Each lane's own number.
 #[inline(always)]
-pub fn lane_numbers<L: Lane>() -> L {
+fn lane_numbers<L: Lane>() -> L {
     const NUMBERS: [f64; MAX_WIDTH] = [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0];
     let mut numbers = L::zero();
     numbers.lanes_mut().copy_from_slice(&NUMBERS[..L::WIDTH]);
@@ -62,9 +62,43 @@ impl<'a, L: Lane> Packing<'a, L> {
         Vector { sources, from, used: position.at_most(last), rank }
     }
 
-    /// The eigenvalues of the vectors that begin at `firsts`, and the lanes where they were found.
+    /// The eigenvalues of the vector that begins at `first`, and the lanes where they were found. Vectors have to
+    /// come in order, with the same `waiting`: two are searched together, since each step waits for the one before.
     #[inline(always)]
-    pub fn eigenvalues<const N: usize>(
+    pub fn eigenvalues(
+        &self,
+        first: usize,
+        waiting: &mut Option<(L, L::Mask)>,
+        chain: &[L],
+        work: &mut [L],
+    ) -> (L, L::Mask) {
+        if const { !L::EXTENDED } && self.degree <= HIGHEST_CLOSED_FORM {
+            let (vector, packed) = (self.vector(first), &mut work[..chain.len()]);
+            gather(chain, vector.from, packed);
+            let (root, found) = root_of_rank(
+                &packed[sturm_len(self.degree)..],
+                Sturm::new(packed, self.degree),
+                vector.rank,
+            );
+            if found.all() {
+                return (root, found);
+            }
+            let [(other, searched)] = self.search([first], chain, work);
+            return (L::select(found, root, other), found | searched);
+        }
+        match waiting.take() {
+            Some(second) => second,
+            None if const { !L::EXTENDED } && first + L::WIDTH < self.total => {
+                let [now, next] = self.search([first, first + L::WIDTH], chain, work);
+                *waiting = Some(next);
+                now
+            }
+            None => self.search([first], chain, work)[0],
+        }
+    }
+
+    #[inline(always)]
+    fn search<const N: usize>(
         &self,
         firsts: [usize; N],
         chain: &[L],

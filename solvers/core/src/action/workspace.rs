@@ -1,12 +1,13 @@
-//! How one buffer is divided among the stages.
+//! How one buffer is divided among the stages of a pass. Lengths count values of the pass's lane type.
 
 use bytemuck::cast_slice_mut;
 
-use super::Layout;
-use crate::lane::{Block, Lane, MAX_WIDTH, split_off};
-use crate::roots::sturm_len;
+use super::layout::Layout;
+use crate::lane::{Block, Isa, Lane, split_off};
+use crate::roots::{HIGHEST_CLOSED_FORM, sturm_len};
 
-const REGIONS: usize = 10;
+/// A template with more values than this is held once, not once for each lane: 32 MB at the widest.
+const MOST_FOR_LANES: usize = 1 << 18;
 
 pub struct Workspace<'a, L> {
     /// The inputs of one instance, or one solution.
@@ -15,120 +16,116 @@ pub struct Workspace<'a, L> {
     pub known: &'a mut [L],
     /// The reducible monomials in terms of the basis, negated.
     pub reduced: &'a mut [L],
-    /// The characteristic polynomial and its Sturm chain, or the eigenvalues.
+    /// The characteristic polynomial and its Sturm chain, then its roots if they have a closed form.
     pub chain: &'a mut [L],
-    /// The shared values of each lane's root.
-    pub shared: &'a mut [L],
     pub registers: &'a mut [L],
-    /// For each vector of roots on the fast path: each root's instance, or -1 if it is not valid, then the
-    /// unknowns. The careful path starts from these.
-    pub polished: &'a mut [L],
-    /// The distinct roots that the careful path has found.
-    pub found: &'a mut [f64],
-    /// The template, then the action matrix, then the work on roots.
-    pub work: &'a mut [Block],
+    /// The fronts, then the action matrix, then the work on roots.
+    pub work: &'a mut [L],
 }
 
 /// Room for the work on one vector of roots.
 pub struct RootRoom<'a, L> {
-    /// The unknowns, then their sizes.
+    /// The shared values of each lane's root.
+    pub shared: &'a mut [L],
+    /// The unknowns, then as much room again.
     pub point: &'a mut [L],
     pub work: &'a mut [L],
 }
 
-const fn larger(a: usize, b: usize) -> usize {
+pub const fn larger(a: usize, b: usize) -> usize {
     if a > b { a } else { b }
 }
 
-impl Layout<'_> {
-    /// Blocks of working memory that solving takes.
-    pub const fn scratch_blocks(&self) -> usize {
-        let (regions, mut total, mut index) = (self.regions(), 0, 0);
-        while index < REGIONS {
-            total += regions[index];
-            index += 1;
-        }
-        total
-    }
-
-    /// The results of `Problem::finish`.
-    pub(super) const fn result_len(&self) -> usize {
-        self.returns + 2
-    }
-
-    /// Blocks that one row of one instance's template takes.
-    pub(super) const fn row_blocks(&self) -> usize {
-        self.columns().div_ceil(MAX_WIDTH)
-    }
-
-    const fn root_work(&self) -> usize {
-        let (chains, n, m) = (self.chains.len(), self.unknowns, self.equations);
-        let eigenvector = chains * (chains + 1) + self.basis + self.readouts.len() + 1;
-        let polish = m * (n + 2) + n * (n + 2);
-        larger(larger(eigenvector, polish), larger(2 * sturm_len(self.basis), n + self.returns + 2))
-    }
-
-    const fn regions(&self) -> [usize; REGIONS] {
-        let n = self.basis;
-        let polynomial = n * n + n * (n + 1) / 2 + 2;
-        let in_lanes = larger(
-            if self.eliminates_in_lanes(MAX_WIDTH) { self.rows * self.columns() } else { 0 },
-            if self.has_polynomials_in_lanes(MAX_WIDTH) {
-                larger(polynomial, 4 * n)
-            } else {
-                4 * n
-            },
-        );
-        let along_rows = (n * self.reduced_rows()).div_ceil(MAX_WIDTH)
-            + larger((self.rows + 2) * self.row_blocks(), (polynomial + n).div_ceil(MAX_WIDTH));
-        let owners = (n + 2).div_ceil(MAX_WIDTH);
-        let results = self.capacity() * self.result_len();
-        let back = owners + results + 2 * self.unknowns + self.root_work();
-        [
-            larger(self.inputs, self.returns).div_ceil(MAX_WIDTH),
-            self.inputs,
-            self.known,
-            self.reduced_rows() * n,
-            sturm_len(n),
-            self.shared,
-            self.registers,
-            n * (self.unknowns + 1),
-            (2 * (self.capacity() + 1) * self.unknowns).div_ceil(MAX_WIDTH),
-            larger(larger(in_lanes, along_rows), back),
-        ]
-    }
+/// The blocks that hold this many values of `L`. Its size divides a block's, or is a multiple of it.
+pub const fn blocks<L>(values: usize) -> usize {
+    (values * size_of::<L>()).div_ceil(size_of::<Block>())
 }
 
-/// Takes `blocks` blocks, as that many values of `L`.
-#[inline(always)]
-pub fn take<'a, L: Lane>(scratch: &mut &'a mut [Block], blocks: usize) -> &'a mut [L] {
-    &mut cast_slice_mut(split_off(scratch, blocks))[..blocks]
+impl Layout<'_> {
+    /// The values that a pass on a group takes, if its programs need this many `registers`. No lane type of the fast
+    /// pass is larger than a [`Block`].
+    pub const fn group_len(&self, registers: usize) -> usize {
+        let roots = self.owners_len() + self.capacity() * self.result_len() + self.root_room_len();
+        let work = larger(larger(self.reduction_len(), 4 * self.basis), roots);
+        self.flat_len()
+            + self.inputs
+            + self.known
+            + self.reduced_len()
+            + self.chain_len()
+            + registers
+            + work
+    }
+
+    /// `isa`, or scalars if the template is too large to hold once for each lane.
+    pub(super) const fn affordable(&self, isa: Isa) -> Isa {
+        if self.front_room > MOST_FOR_LANES { Isa::Scalar } else { isa }
+    }
+
+    const fn flat_len(&self) -> usize {
+        larger(self.inputs, self.returns)
+    }
+
+    pub(super) const fn reduced_len(&self) -> usize {
+        self.reducible * self.basis
+    }
+
+    const fn chain_len(&self) -> usize {
+        sturm_len(self.basis) + HIGHEST_CLOSED_FORM
+    }
+
+    /// The work from the known values to the characteristic polynomial.
+    const fn reduction_len(&self) -> usize {
+        let n = self.basis;
+        larger(self.front_room, n * n + n * (n + 1) / 2)
+    }
+
+    /// Numbers that reducing one instance by itself takes.
+    pub(super) const fn single_len(&self) -> usize {
+        self.known + self.reduced_len() + self.basis + self.reduction_len()
+    }
+
+    /// One byte for each root of each lane, and some to spare.
+    pub(super) const fn owners_len(&self) -> usize {
+        (self.basis + 16).div_ceil(size_of::<f64>())
+    }
+
+    const fn root_work_len(&self) -> usize {
+        let (chains, n, m) = (self.chains.len(), self.unknowns, self.equations);
+        let eigenvector = chains * (chains + 1) + self.basis + self.readouts.len() + 1;
+        let polish = m * (n + 2) + n * (n + 1);
+        larger(larger(eigenvector, polish), larger(2 * sturm_len(self.basis), self.result_len()))
+    }
+
+    pub(super) const fn root_room_len(&self) -> usize {
+        self.shared + 2 * self.unknowns + self.root_work_len()
+    }
 }
 
 impl<'a, L: Lane> Workspace<'a, L> {
+    /// Takes [`Layout::group_len`] values off `scratch`.
     #[inline(always)]
-    pub fn new(layout: &Layout, mut scratch: &'a mut [Block]) -> Self {
-        let [flat, inputs, known, reduced, chain, shared, registers, polished, found, work] =
-            layout.regions();
-        let scratch = &mut scratch;
+    pub fn new(layout: &Layout, registers: usize, scratch: &mut &'a mut [L]) -> Self {
+        let mut own = split_off(scratch, layout.group_len(registers));
         Self {
-            flat: cast_slice_mut(split_off(scratch, flat)),
-            inputs: take(scratch, inputs),
-            known: take(scratch, known),
-            reduced: take(scratch, reduced),
-            chain: take(scratch, chain),
-            shared: take(scratch, shared),
-            registers: take(scratch, registers),
-            polished: take(scratch, polished),
-            found: cast_slice_mut(split_off(scratch, found)),
-            work: split_off(scratch, work),
+            flat: cast_slice_mut(split_off(&mut own, layout.flat_len())),
+            inputs: split_off(&mut own, layout.inputs),
+            known: split_off(&mut own, layout.known),
+            reduced: split_off(&mut own, layout.reduced_len()),
+            chain: split_off(&mut own, layout.chain_len()),
+            registers: split_off(&mut own, registers),
+            work: own,
         }
     }
 }
 
 impl<'a, L: Lane> RootRoom<'a, L> {
+    /// Takes [`Layout::root_room_len`] values off `scratch`.
     #[inline(always)]
-    pub fn new(layout: &Layout, scratch: &mut &'a mut [Block]) -> Self {
-        Self { point: take(scratch, 2 * layout.unknowns), work: take(scratch, layout.root_work()) }
+    pub fn new(layout: &Layout, scratch: &mut &'a mut [L]) -> Self {
+        Self {
+            shared: split_off(scratch, layout.shared),
+            point: split_off(scratch, 2 * layout.unknowns),
+            work: split_off(scratch, layout.root_work_len()),
+        }
     }
 }

@@ -19,11 +19,6 @@ impl<L: Lane> Double<L> {
     }
 
     #[cfg_attr(not(unoptimised), inline(always))]
-    pub fn minus(self, other: Self) -> Self {
-        self.plus(Double(-other.0, -other.1))
-    }
-
-    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn times(self, other: Self) -> Self {
         let product = self.0 * other.0;
         let error = if L::WIDTH > 1 {

@@ -35,6 +35,12 @@ impl Isa {
             .filter(|isa| isa.is_available())
     }
 
+    /// The widest of this processor, whatever the environment asks for.
+    #[doc(hidden)]
+    pub fn widest() -> Isa {
+        Isa::available().last().unwrap_or(Isa::Scalar)
+    }
+
     /// The one that solvers use: the widest available, or the available one that the environment
     /// variable `MINSOLVE_ISA` names.
     pub fn best() -> Isa {
@@ -42,7 +48,7 @@ impl Isa {
         *BEST.get_or_init(|| {
             let wanted = std::env::var("MINSOLVE_ISA").unwrap_or_default();
             let named = Isa::available().find(|isa| isa.name().eq_ignore_ascii_case(&wanted));
-            named.or(Isa::available().last()).unwrap_or(Isa::Scalar)
+            named.unwrap_or_else(Isa::widest)
         })
     }
 
@@ -74,21 +80,30 @@ impl Isa {
     #[doc(hidden)]
     #[inline]
     pub fn run<T: Task>(self, task: T) -> T::Output {
-        #[inline(always)]
-        fn on<L: Lane, T: Task>(task: T) -> T::Output {
-            L::outline(
-                #[inline(always)]
-                || task.run::<L>(),
-            )
-        }
+        self.run_on_vectors(task).unwrap_or_else(on::<f64, T>)
+    }
+
+    /// Runs `task` if this is a vector instruction set of the processor, and otherwise gives it back. No
+    /// scalar copy of it is compiled.
+    #[doc(hidden)]
+    #[inline]
+    pub fn run_on_vectors<T: Task>(self, task: T) -> Result<T::Output, T> {
         match self {
             #[cfg(target_arch = "aarch64")]
-            Isa::Neon if self.is_available() => on::<super::simd::Neon, T>(task),
+            Isa::Neon if self.is_available() => Ok(on::<super::simd::Neon, T>(task)),
             #[cfg(target_arch = "x86_64")]
-            Isa::Avx2 if self.is_available() => on::<super::simd::Avx2, T>(task),
+            Isa::Avx2 if self.is_available() => Ok(on::<super::simd::Avx2, T>(task)),
             #[cfg(target_arch = "x86_64")]
-            Isa::Avx512 if self.is_available() => on::<super::simd::Avx512, T>(task),
-            _ => on::<f64, T>(task),
+            Isa::Avx512 if self.is_available() => Ok(on::<super::simd::Avx512, T>(task)),
+            _ => Err(task),
         }
     }
+}
+
+#[inline(always)]
+fn on<L: Lane, T: Task>(task: T) -> T::Output {
+    L::outline(
+        #[inline(always)]
+        || task.run::<L>(),
+    )
 }

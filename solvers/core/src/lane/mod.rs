@@ -6,21 +6,29 @@
 //! still gives the right answer, many times slower.
 
 mod complex;
+mod complex_wide;
 mod double;
 mod function;
 mod isa;
 mod scalar;
 mod scratch;
 mod simd;
+mod single;
+mod wide;
 
 use std::fmt::Debug;
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
 pub use complex::ComplexLane;
+pub use complex_wide::ComplexWide;
 pub(crate) use double::Double;
 pub use function::Function;
 pub use isa::{Isa, Task};
-pub use scratch::{Block, split_off, with_heap_scratch, with_stack_scratch};
+pub use scratch::{
+    Block, fill_scratch_with_noise, split_off, with_heap_scratch, with_scratch, with_stack_scratch,
+};
+pub use single::Single;
+pub use wide::Wide;
 
 /// The most lanes of any instruction set.
 pub const MAX_WIDTH: usize = 8;
@@ -63,6 +71,10 @@ pub trait Lane:
 {
     /// The number of lanes.
     const WIDTH: usize;
+    /// Whether [`Lane::fma`] rounds only once.
+    const FUSED: bool = Self::WIDTH > 1;
+    /// Whether numbers have twice the working precision.
+    const EXTENDED: bool = false;
     /// The result of a comparison.
     type Mask: Mask;
     /// A prepared argument of [`Lane::permute`].
@@ -118,6 +130,12 @@ pub trait Lane:
     /// The complex conjugate, which for real lanes is the value itself.
     #[inline(always)]
     fn conjugate(self) -> Self {
+        self
+    }
+
+    /// The nearest number of the working precision.
+    #[inline(always)]
+    fn rounded(self) -> Self {
         self
     }
 

@@ -17,11 +17,13 @@ pub fn combine<L: Lane>(
     let job = Combination { start, factors, rows, offset, stride, scale };
     let mut done = 0;
     // Scalars come in longer blocks, which the compiler turns into vectors along the row.
-    if L::WIDTH == 1 {
-        done = job.blocks::<32>(target, done);
-        done = job.blocks::<8>(target, done);
+    if const { L::WIDTH == 1 && !L::EXTENDED } {
+        done = job.blocks::<16>(target, done);
     }
-    done = job.blocks::<4>(target, done);
+    // One extended operation already overlaps with the next.
+    if const { !L::EXTENDED } {
+        done = job.blocks::<4>(target, done);
+    }
     job.blocks::<1>(target, done);
 }
 

@@ -1,12 +1,16 @@
 //! Small dense linear algebra, one matrix per lane. Matrices are row-major slices.
 
+mod blocked;
 mod combine;
+mod least_squares;
 mod nullspace;
 mod pivot;
 mod solve;
 mod unroll;
 
+pub use blocked::eliminate_columns;
 pub use combine::combine;
+pub use least_squares::{least_squares, squared_norm};
 pub use nullspace::nullspace;
 pub use pivot::{Pivot, STRICT, swap_where};
 pub use solve::{back_substitute, solve, solve_fixed, triangularise};

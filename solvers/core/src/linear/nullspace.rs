@@ -14,6 +14,8 @@ use crate::random::Rng;
 /// A row that keeps less than this share of its squared length is dependent on the others up to
 /// rounding. The null space is then larger than asked for, and NaN is returned.
 const DEPENDENT: f64 = 1e-27;
+/// The same in twice the working precision.
+const DEPENDENT_EXTENDED: f64 = 1e-54;
 
 /// A prime, so that the vectors differ for any row length.
 const DIRECTIONS: usize = 1021;
@@ -54,7 +56,9 @@ fn orthonormalise<L: Lane>(mut rows: &mut [L], cols: usize) {
     }
     while let Some((row, rest)) = rows.split_at_mut_checked(cols) {
         let square = dot(row, row);
-        let independent = (shortest * L::splat(DEPENDENT)).less(square);
+        let independent = (shortest
+            * L::splat(if L::EXTENDED { DEPENDENT_EXTENDED } else { DEPENDENT }))
+        .less(square);
         let inverse = L::select(independent, square.recip(), L::splat(f64::NAN));
         for other in rest.chunks_exact_mut(cols) {
             let share = dot(row, other) * inverse;

@@ -1,15 +1,14 @@
-//! Euclid's algorithm on a monic polynomial and its derivative, with numbers of `P` floats: 1 for the
-//! working precision, or 2 for twice that.
+//! Euclid's algorithm on a monic polynomial and its derivative.
 
-use crate::lane::{Double, Lane};
+use crate::lane::Lane;
 
 /// The last two monic polynomials, each from its second-highest coefficient down, and then a zero.
-pub(super) struct Euclid<'a, L, const P: usize> {
-    high: &'a mut [[L; P]],
-    low: &'a mut [[L; P]],
+pub(super) struct Euclid<'a, L> {
+    high: &'a mut [L],
+    low: &'a mut [L],
 }
 
-/// The rounded numbers of `high = (x + b) low - c next`.
+/// The numbers of `high = (x + b) low - c next`.
 pub(super) struct Division<L> {
     pub b: L,
     pub c: L,
@@ -19,22 +18,15 @@ pub(super) struct Division<L> {
     pub crowding: L,
 }
 
-impl<'a, L: Lane, const P: usize> Euclid<'a, L, P> {
-    /// From the `coefficients` of `x^0` and up. `scratch` holds `2 P` values for each.
+impl<'a, L: Lane> Euclid<'a, L> {
+    /// `scratch` starts with the polynomial, from its second-highest coefficient down, and has as much room again.
     #[inline(always)]
-    pub fn new(coefficients: &[L], scratch: &'a mut [L]) -> Self {
-        let degree = coefficients.len();
-        let (high, low) = scratch[..2 * P * degree].as_chunks_mut().0.split_at_mut(degree);
+    pub fn new(degree: usize, scratch: &'a mut [L]) -> Self {
+        let (high, low) = scratch[..2 * degree].split_at_mut(degree);
         let whole = |number: usize| number as u32 as f64;
-        let share = inverse(exact::<L, P>(L::splat(whole(degree))));
-        for (i, &coefficient) in coefficients.iter().rev().enumerate() {
-            let power = whole(degree - 1 - i);
-            let factor = match P {
-                1 => exact(L::splat(power / whole(degree))),
-                _ => times(exact(L::splat(power)), share),
-            };
-            high[i] = exact(coefficient);
-            low[i] = times(high[i], factor);
+        let share = L::splat(whole(degree)).recip();
+        for (i, (low, &high)) in low.iter_mut().zip(&*high).enumerate() {
+            *low = high * (L::splat(whole(degree - 1 - i)) * share);
         }
         Self { high, low }
     }
@@ -43,77 +35,18 @@ impl<'a, L: Lane, const P: usize> Euclid<'a, L, P> {
     #[inline(always)]
     pub fn divide(&mut self, degree: usize) -> Division<L> {
         let Self { high, low } = self;
-        let b = minus(high[0], low[0]);
-        let mut division = Division { b: b[0], c: L::zero(), term: L::zero(), crowding: L::one() };
+        let b = high[0] - low[0];
+        let mut division = Division { b, c: L::zero(), term: L::zero(), crowding: L::one() };
         if degree > 1 {
-            let c = remainder(b, low[0], low[1], high[1]);
-            let scale = inverse(c);
-            let crowding = scale[0] * low[0][0] * low[0][0];
-            division = Division { c: c[0], term: high[1][0], crowding, ..division };
+            let c = b.fma(low[0], low[1] - high[1]);
+            let scale = c.recip();
+            division = Division { b, c, term: high[1], crowding: scale * low[0] * low[0] };
             for i in 2..degree {
-                high[i - 2] = times(remainder(b, low[i - 1], low[i], high[i]), scale);
+                high[i - 2] = b.fma(low[i - 1], low[i] - high[i]) * scale;
             }
-            high[degree - 2] = exact(L::zero());
+            high[degree - 2] = L::zero();
         }
         std::mem::swap(high, low);
         division
     }
-}
-
-#[inline(always)]
-fn exact<L: Lane, const P: usize>(value: L) -> [L; P] {
-    parts(Double(value, L::zero()))
-}
-
-#[inline(always)]
-fn parts<L: Lane, const P: usize>(value: Double<L>) -> [L; P] {
-    let mut parts = [value.1; P];
-    parts[0] = value.0;
-    parts
-}
-
-#[inline(always)]
-fn double<L: Lane, const P: usize>(parts: [L; P]) -> Double<L> {
-    Double(parts[0], parts[P - 1])
-}
-
-#[inline(always)]
-fn minus<L: Lane, const P: usize>(a: [L; P], b: [L; P]) -> [L; P] {
-    match P {
-        1 => exact(a[0] - b[0]),
-        _ => parts(double(a).minus(double(b)).normalised()),
-    }
-}
-
-#[inline(always)]
-fn times<L: Lane, const P: usize>(a: [L; P], b: [L; P]) -> [L; P] {
-    match P {
-        1 => exact(a[0] * b[0]),
-        _ => parts(double(a).times(double(b))),
-    }
-}
-
-/// `b * shifted + low - high`.
-#[inline(always)]
-fn remainder<L: Lane, const P: usize>(
-    b: [L; P],
-    shifted: [L; P],
-    low: [L; P],
-    high: [L; P],
-) -> [L; P] {
-    if P == 1 {
-        return exact(b[0].fma(shifted[0], low[0] - high[0]));
-    }
-    parts(double(b).times(double(shifted)).plus(double(low).minus(double(high))).normalised())
-}
-
-#[inline(always)]
-fn inverse<L: Lane, const P: usize>(a: [L; P]) -> [L; P] {
-    let rough = a[0].recip();
-    if P == 1 {
-        return exact(rough);
-    }
-    // One Newton step.
-    let error = minus(exact(L::one()), times(a, exact(rough)));
-    parts(Double(rough, rough * error[0]))
 }

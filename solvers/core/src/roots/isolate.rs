@@ -6,13 +6,15 @@ use crate::lane::{Lane, Mask};
 
 /// Stands in for infinity, as a multiple of the roots' typical size.
 const FAR: f64 = 1e30;
-/// Enough halvings to reach a root 1e12 times the typical size, or to part two that are 1e-12 apart.
-const MAX_BISECTIONS: usize = 48;
+/// Enough halvings to reach a root 1e16 times the typical size, or to part two that are 1e-16 apart.
+const MAX_BISECTIONS: usize = 64;
 /// Laguerre's method takes about four steps; the rest are for falling back on bisection.
 const MAX_STEPS: usize = 48;
 /// Convergence is cubic, so after a step this small the error is near rounding level, unless roots are
 /// very close; polishing takes care of those.
 const SMALL_STEP: f64 = 3e-5;
+/// The same in twice the working precision, which is used where roots are very close.
+const SMALL_STEP_EXTENDED: f64 = 1e-13;
 /// For that test a root counts as at least this share of the typical size, so that zero can converge.
 const SIZE_FLOOR: f64 = 1e-3;
 /// Splitting a little off centre avoids landing on 0 and other round roots.
@@ -68,7 +70,7 @@ impl<'a, L: Lane> Search<'a, L> {
         Self {
             sturm,
             target: rank + rank + L::one() - sturm.count,
-            slope: L::select(((half + whole) - whole).equals(half), L::one(), -L::one()),
+            slope: L::select(((half + whole).rounded() - whole).equals(half), L::one(), -L::one()),
             x: sturm.scale * L::splat(OFF_CENTRE - 1.0),
             ends: [sturm.scale * L::splat(-FAR), sturm.scale * L::splat(FAR)],
             end_indices: [-sturm.count, sturm.count],
@@ -108,7 +110,9 @@ impl<'a, L: Lane> Search<'a, L> {
         let spread = (scaled + scaled).fnma(half_second, lesser * first * first) * lesser;
         let step = scaled / spread.abs().sqrt().fma(self.slope, first);
         let (next, size) = (x - step, self.sturm.scale.fma(L::splat(SIZE_FLOOR), x.abs()));
-        let small = step.abs().at_most(size * L::splat(SMALL_STEP));
+        let small = step
+            .abs()
+            .at_most(size * L::splat(if L::EXTENDED { SMALL_STEP_EXTENDED } else { SMALL_STEP }));
         let inside = self.ends[0].less(next) & next.less(self.ends[1]);
         let done = self.converged | !self.isolated;
         self.x = L::select(done, x, L::select(inside | small, next, self.middle()));

@@ -2,20 +2,25 @@
 //!
 //! The fast way, one matrix per lane, goes through the Hessenberg form to the characteristic polynomial,
 //! counts and separates its real roots with a Sturm chain, and converges on each by Laguerre's method.
-//! The careful way, for one matrix, is the QR algorithm.
+//! Up to degree four there are closed forms. All complex eigenvalues of one matrix come from the QR
+//! algorithm, and are refined on the polynomial by Aberth's iteration.
 
+mod aberth;
 mod characteristic;
+mod closed_form;
 mod euclid;
 mod hessenberg;
 mod isolate;
 mod qr;
 mod sturm;
 
+pub use aberth::refine_roots;
 pub use characteristic::characteristic_polynomial;
-pub use hessenberg::reduce_to_hessenberg;
+pub use closed_form::{HIGHEST_CLOSED_FORM, real_roots, root_of_rank};
+pub use hessenberg::{reduce_chains_to_hessenberg, reduce_to_hessenberg};
 pub use isolate::find_roots;
 pub use qr::eigenvalues;
-pub use sturm::{Sturm, sturm_len};
+pub use sturm::{Sturm, rough_root, sturm_len};
 
 #[cfg(test)]
 mod tests;

@@ -5,16 +5,14 @@
 //! `sum of s[i] sign(f[i](x) f[i+1](x))` rises by 2 at each real root, from `-r` to `r` for `r` of them.
 
 use super::euclid::Euclid;
-use crate::lane::Lane;
+use crate::lane::{Lane, Wide};
 
 /// A remainder that cancels to this share of its terms has lost most of its digits. That happens at a
 /// multiple root, which rounding may have turned into a complex pair.
 const CANCELLED: f64 = 1e-10;
-
-/// From this degree on, Euclid's algorithm runs in twice the working precision. Its rounding errors
-/// otherwise lose pairs of roots that the polynomial determines well, and leave no sign of it. At
-/// degrees 16 to 21 the catalogue's solvers found no more with it.
-const PRECISE_DEGREE: usize = 24;
+/// In twice the working precision, digits are left; but two roots are as close as rounding the inputs puts
+/// the halves of a double root.
+const CANCELLED_EXTENDED: f64 = 1e-14;
 
 /// How many values a chain of `degree` takes.
 pub const fn sturm_len(degree: usize) -> usize {
@@ -43,36 +41,53 @@ impl<'a, L: Lane> Sturm<'a, L> {
         Self { coefficients, steps: rest[..3 * degree].as_chunks().0, count, scale }
     }
 
-    /// Fills `values` after the coefficients at its start, and gives the lanes whose chain can be
-    /// trusted. `scratch` holds `4 * degree` values.
+    /// Fills `values` after the coefficients at its start. `scratch` holds `4 * degree` values.
     ///
-    /// Rounding spreads a root of high multiplicity over several steps, none of which cancels much. So a
-    /// chain is also in doubt if the product of its `c`, each relative to the roots left, is below `crowded`.
+    /// It gives the *crowding* of the roots, or NaN where the chain cannot be trusted. Rounding spreads a
+    /// root of high multiplicity over several steps, none of which cancels much; so the crowding is the
+    /// product over all steps of how small `c` is beside the roots that are left.
+    ///
+    /// From a degree of about 24, the chain's own rounding can lose pairs of roots that the polynomial
+    /// determines well, and leave no sign of it. With `precise` it is formed in twice the working precision.
     #[inline(always)]
-    pub fn build(values: &mut [L], degree: usize, crowded: f64, scratch: &mut [L]) -> L::Mask {
-        match degree < PRECISE_DEGREE {
-            true => Self::build_with::<1>(values, degree, crowded, scratch),
-            false => Self::build_with::<2>(values, degree, crowded, scratch),
+    pub fn build(values: &mut [L], degree: usize, precise: bool, scratch: &mut [L]) -> L {
+        if const { !L::EXTENDED } && precise {
+            let scratch = bytemuck::cast_slice_mut(&mut scratch[..4 * degree]);
+            return Self::build_in(
+                values,
+                degree,
+                scratch,
+                Wide::exact,
+                #[inline(always)]
+                |number| number.high,
+            );
         }
+        Self::build_in(values, degree, scratch, std::convert::identity, std::convert::identity)
     }
 
+    /// With Euclid's algorithm on the type `N`.
     #[inline(always)]
-    fn build_with<const P: usize>(
+    fn build_in<N: Lane>(
         values: &mut [L],
         degree: usize,
-        crowded: f64,
-        scratch: &mut [L],
-    ) -> L::Mask {
+        scratch: &mut [N],
+        widen: impl Fn(L) -> N,
+        round: impl Fn(N) -> L,
+    ) -> L {
         let (coefficients, rest) = values[..sturm_len(degree)].split_at_mut(degree);
-        let mut euclid = Euclid::<L, P>::new(coefficients, scratch);
+        for (target, &coefficient) in scratch.iter_mut().zip(coefficients.iter().rev()) {
+            *target = widen(coefficient);
+        }
+        let mut euclid = Euclid::new(degree, scratch);
+        let cancelled = L::splat(if L::EXTENDED { CANCELLED_EXTENDED } else { CANCELLED });
         let (mut sign, mut count, mut crowding) = (L::one(), L::zero(), L::one());
         let mut trusted = coefficients[degree - 1].finite();
         for (step, entry) in rest[..3 * degree].as_chunks_mut().0.iter_mut().enumerate() {
             let division = euclid.divide(degree - step);
-            let (b, c) = (division.b, division.c);
+            let (b, c) = (round(division.b), round(division.c));
             if degree - step > 1 {
-                trusted = trusted & (division.term.abs() * L::splat(CANCELLED)).less(c.abs());
-                crowding = crowding * division.crowding.abs().max(L::one());
+                trusted = trusted & (round(division.term).abs() * cancelled).less(c.abs());
+                crowding = crowding * round(division.crowding).abs().max(L::one());
             }
             *entry = [b, c, sign];
             count = count + sign;
@@ -84,7 +99,7 @@ impl<'a, L: Lane> Sturm<'a, L> {
             scale = scale.max(rough_root(coefficients[1], degree - 1) * L::splat(0.25));
         }
         rest[3 * degree..].copy_from_slice(&[count, scale]);
-        trusted & L::zero().at_most(count) & !L::one().less(crowding * L::splat(crowded))
+        L::select(trusted & L::zero().at_most(count), crowding, L::splat(f64::NAN))
     }
 
     /// The index at `x`.
@@ -101,8 +116,8 @@ impl<'a, L: Lane> Sturm<'a, L> {
 
 /// The `order`th root of `|value|` to within 10%, by dividing its exponent.
 #[inline(always)]
-fn rough_root<L: Lane>(value: L, order: usize) -> L {
-    let (mut root, one) = (value.abs(), 1.0_f64.to_bits() as i64);
+pub fn rough_root<L: Lane>(value: L, order: usize) -> L {
+    let (mut root, one) = (value.abs().rounded(), 1.0_f64.to_bits() as i64);
     for lane in root.lanes_mut() {
         let exponent = ((lane.to_bits() as i64 - one) >> 32) as i32;
         *lane = f64::from_bits((one + (i64::from(exponent / order as i32) << 32)) as u64);

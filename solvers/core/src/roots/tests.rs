@@ -41,12 +41,20 @@ impl Task for ThroughSturm {
         let mut scratch = vec![L::zero(); size * size + 4];
         reduce_to_hessenberg::<L, true>(&mut matrix, size, 0, crate::linear::STRICT);
         characteristic_polynomial::<L, true>(&matrix, size, &mut chain, &mut scratch);
-        Sturm::build(&mut chain, size, 0.0, &mut scratch);
+        Sturm::build(&mut chain, size, false, &mut scratch);
         let sturm = Sturm::new(&chain, size);
         assert!(sturm.count.equals(L::splat(reals as f64)).all());
         for rank in 0..reals {
             let [(root, found)] = find_roots([(sturm, L::splat(rank as f64))]);
             assert!(found.all());
+            if size <= HIGHEST_CLOSED_FORM {
+                let closed = real_roots(sturm.coefficients, sturm.count);
+                let (other, found) = root_of_rank(&closed, sturm, L::splat(rank as f64));
+                assert!(
+                    (found & (other - root).abs().less(L::splat(1e-8))).all(),
+                    "{closed:?} {root:?}"
+                );
+            }
             for (root, case) in root.lanes().iter().zip(&cases) {
                 assert!((root - case.1[rank]).abs() < 1e-8, "{root} is not {}", case.1[rank]);
             }
@@ -82,7 +90,7 @@ impl Task for CountsPlantedRoots {
             }
             let mut chain = vec![L::zero(); sturm_len(DEGREE)];
             chain.iter_mut().zip(product).for_each(|(entry, value)| *entry = L::splat(value));
-            Sturm::build(&mut chain, DEGREE, 0.0, &mut [L::zero(); 4 * DEGREE]);
+            Sturm::build(&mut chain, DEGREE, true, &mut [L::zero(); 4 * DEGREE]);
             assert_eq!(Sturm::new(&chain, DEGREE).count.lanes()[0], reals as f64, "case {case}");
         }
     }
@@ -102,6 +110,12 @@ proptest! {
 
     #[test]
     fn sturm_finds_planted_eigenvalues(seed: u64, reals in 1..7_usize, pairs in 0..5_usize) {
+        Isa::available().for_each(|isa| isa.run(ThroughSturm(seed, reals, pairs)));
+    }
+
+    #[test]
+    fn closed_forms_agree_with_sturm(seed: u64, reals in 1..5_usize, pairs in 0..2_usize) {
+        let pairs = pairs.min((HIGHEST_CLOSED_FORM - reals) / 2);
         Isa::available().for_each(|isa| isa.run(ThroughSturm(seed, reals, pairs)));
     }
 

@@ -1,0 +1,88 @@
+//! What a plan's fast pass costs, in counted operations with fixed weights, so that choices are reproducible.
+
+use super::{ActionPlan, fronts};
+use crate::program::Program;
+
+/// A program with more operations than this is left as a table, since compiling takes a second for every few thousand.
+pub const MOST_UNROLLED: usize = 6000;
+/// An operation of a table takes about this many times as long as an unrolled one.
+const TABLE_WEIGHT: f64 = 3.0;
+/// The loops of the stages after the elimination are short, and wait on their own results.
+const SHORT_LOOP_WEIGHT: f64 = 1.7;
+/// What swapping rows adds to the elimination, at thresholds up to these.
+const SWAP_WEIGHTS: [(u32, f64); 3] = [(2, 1.8), (16, 1.3), (u32::MAX, 1.0)];
+/// Ordinary operations in one of twice the precision.
+const EXTENDED_OPERATIONS: usize = 15;
+/// Evaluations of a polynomial of degree `n` that finding one root takes, each of about `4 n` operations.
+const EVALUATIONS: usize = 12;
+/// Lazy polishing takes a step for about one vector of roots in this many.
+const LAZY_SHARE: usize = 4;
+
+/// Operations by the kind of code that does them.
+struct Counts {
+    programs: [usize; 5],
+    elimination: usize,
+    short_loops: usize,
+}
+
+impl ActionPlan {
+    /// Arithmetic operations for one instance on the fast pass, a multiply-add counting as one. It supposes
+    /// `1.5 sqrt(n)` real eigenvalues of `n`.
+    pub fn operations(&self) -> usize {
+        let Counts { programs, elimination, short_loops } = self.counts();
+        programs.iter().sum::<usize>() + elimination + short_loops
+    }
+
+    /// Those operations, weighted by how fast they run.
+    pub fn price(&self) -> f64 {
+        let Counts { programs, elimination, short_loops } = self.counts();
+        let weight = |program: &Program| {
+            if program.operations() > MOST_UNROLLED { TABLE_WEIGHT } else { 1.0 }
+        };
+        let programs: f64 = programs
+            .iter()
+            .zip(&self.programs)
+            .map(|(&count, program)| count as f64 * weight(program))
+            .sum();
+        let assembly =
+            self.elimination.fronts.iter().map(|front| fronts::cost(front.rows, front.columns, 0));
+        let swaps = SWAP_WEIGHTS
+            .iter()
+            .find(|entry| self.tuning.threshold.get() <= entry.0)
+            .map_or(1.0, |entry| entry.1);
+        programs
+            + swaps * (elimination + assembly.sum::<usize>()) as f64
+            + SHORT_LOOP_WEIGHT * short_loops as f64
+    }
+
+    fn counts(&self) -> Counts {
+        let layout = self.layout();
+        let [prepare, unknowns, check, residuals, finish] =
+            self.programs.each_ref().map(Program::operations);
+        let (n, k, roots) = (layout.basis, layout.chains.len(), (9 * layout.basis / 4).isqrt());
+        let (checks, steps) =
+            if layout.lazy { (roots, roots.div_ceil(LAZY_SHARE)) } else { (0, roots) };
+        let left = n + 1 - usize::from(layout.chains[0]);
+        // Swaps fill the rows within chains.
+        let dense = left * left * (2 * left + 3 * n) / 6;
+        let hessenberg = if self.tuning.swaps_in_hessenberg() {
+            dense
+        } else {
+            dense.min(k * left * (left + n) / 2)
+        };
+        let sturm = 2 * n * n * if layout.precise_chain { EXTENDED_OPERATIONS / 2 } else { 1 };
+        let per_root = 4 * EVALUATIONS * n + k * n + k * k * k / 3;
+        let step = layout.equations * (layout.unknowns + 2).pow(2);
+        Counts {
+            programs: [
+                prepare,
+                unknowns * roots,
+                check * checks,
+                residuals * steps,
+                finish * layout.orbit.len() * roots,
+            ],
+            elimination: self.elimination.operations + layout.reducible * layout.reducible * n / 2,
+            short_loops: hessenberg + n * n * n / 6 + sturm + per_root * roots + step * steps,
+        }
+    }
+}

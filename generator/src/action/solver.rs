@@ -1,0 +1,105 @@
+//! A finished action-matrix solver, from a search or from a record: its plan, its figures and what to store.
+
+use minsolve_core::Isa;
+
+use super::choose::{Choice, TRIAL_WORK, choose, size};
+use super::lower::lower_with;
+use super::recentre::recentred;
+use super::search::{Template, search};
+use super::trial::Trial;
+use super::tune::tune;
+use super::{ActionPlan, StoredPlan, lower};
+use crate::algebra::Analysis;
+use crate::budget::Budget;
+use crate::error::Result;
+use crate::figures::{ExactCount, Figures, Size, Subject, measure, share_found};
+use crate::graph::Problem;
+use crate::spec::Backend;
+
+/// Scenes that the smallest templates are measured on.
+const SCENES_FOR_SMALLEST: usize = 200;
+/// Finding all complex roots costs about this many fast passes, and a solve with its retries the second number.
+const COMPLEX_COST: usize = 150;
+const SOLVE_COST: usize = 2;
+
+pub struct ActionSolver {
+    pub plan: ActionPlan,
+    /// Their `reason` is left empty.
+    pub figures: Figures,
+    pub stored: StoredPlan,
+}
+
+/// `None` if every template would be too large; with `small_only`, the bound on that is lower.
+pub fn search_and_choose(
+    problem: &Problem,
+    analysis: &Analysis,
+    effort: u32,
+    small_only: bool,
+    budget: &Budget,
+) -> Result<Option<ActionSolver>> {
+    let count = ExactCount::of(analysis);
+    let candidates = search(problem, analysis, effort, small_only, budget)?;
+    let Some(Choice { template, plan, smallest: [smallest_basis_plan, smallest_plan] }) =
+        choose(problem, candidates, count.distinct, budget)?
+    else {
+        return Ok(None);
+    };
+    let stored =
+        StoredPlan { plan: None, tuning: Some(plan.tuning), smallest_basis_plan, smallest_plan };
+    replay(problem, template, stored, count, budget).map(Some)
+}
+
+/// Takes the templates and their tuning as they are `stored`, confirms them, and measures them.
+pub fn replay(
+    problem: &Problem,
+    template: Template,
+    stored: StoredPlan,
+    count: ExactCount,
+    budget: &Budget,
+) -> Result<ActionSolver> {
+    let elimination = template.instantiate(problem, budget)?;
+    let about_an_origin = recentred(problem, &template, &elimination, budget);
+    budget.check_time("confirming a template")?;
+    let mut plan = lower_with(problem, elimination, about_an_origin);
+    plan.roots = Some(count.distinct);
+    match stored.tuning.filter(|tuning| tuning.alarms.is_some()) {
+        Some(tuning) => plan.tuning = tuning,
+        None => {
+            let trial = Trial::new(problem, &plan, TRIAL_WORK);
+            tune(&mut plan, &trial, 2, budget)?;
+        }
+    }
+    let smallest = |template: &Option<Template>| -> Result<Option<Size>> {
+        let Some(template) = template else { return Ok(None) };
+        let mut plan = lower(problem, template.instantiate(problem, budget)?);
+        plan.roots = Some(count.distinct);
+        let found = with_subject(&plan, count, |subject| {
+            share_found(problem, subject, SCENES_FOR_SMALLEST, budget)
+        })?;
+        Ok(Some(Size { found: Some(found), ..size(template, &plan).into() }))
+    };
+    let smallest_basis = smallest(&stored.smallest_basis_plan)?;
+    let smallest = match stored.smallest_plan == stored.smallest_basis_plan {
+        true => smallest_basis,
+        false => smallest(&stored.smallest_plan)?,
+    };
+    let accuracy = with_subject(&plan, count, |subject| measure(problem, subject, budget))?;
+    let figures = Figures {
+        template: Some(size(&template, &plan).into()),
+        smallest_basis,
+        smallest,
+        ..Figures::new(count, Backend::ActionMatrix, plan.operations(), accuracy)
+    };
+    let stored = StoredPlan { plan: Some(template), tuning: Some(plan.tuning), ..stored };
+    Ok(ActionSolver { plan, figures, stored })
+}
+
+fn with_subject<R>(plan: &ActionPlan, count: ExactCount, body: impl FnOnce(&Subject) -> R) -> R {
+    body(&Subject {
+        solve: &|count, source, sink| _ = plan.solve(Isa::widest(), count, source, sink),
+        solve_complex: &|input| plan.solve_complex(input),
+        roots: count.distinct,
+        solve_cost: SOLVE_COST * plan.operations(),
+        complex_cost: COMPLEX_COST * plan.operations(),
+    })
+}

@@ -1,0 +1,132 @@
+//! What ties a generated module's unrolled code to the passes. Only what is generic over [`Compiled`] is compiled
+//! again for each solver.
+
+use std::marker::PhantomData;
+use std::ops::Range;
+
+use bytemuck::{cast_slice, cast_slice_mut};
+
+use super::group::solve_groups;
+use super::layout::Layout;
+use super::passes::{retry, solve};
+use super::problem::{Call, Plan, Problem, Routine};
+use super::queue::Queue;
+use crate::lane::{Block, Isa, Lane, Task, with_scratch, with_stack_scratch};
+use crate::solver::{Sink, Source};
+
+/// A generated module.
+pub trait Compiled: Sized {
+    /// Its sizes and tables.
+    const LAYOUT: &'static Layout<'static>;
+    /// The working room of its routines that are not unrolled.
+    const REGISTERS: usize;
+
+    /// Its plan.
+    fn plan() -> &'static Plan<'static>;
+
+    /// Runs a routine if it is unrolled, and tells whether it is. Mark it `#[inline(always)]`.
+    fn run<L: Lane>(routine: Routine, shared: &[L], argument: &[L], results: &mut [L]) -> bool;
+}
+
+/// The value of [`Plan::compiled`].
+pub fn call_compiled<C: Compiled>(call: Call) -> bool {
+    struct Unrolled<'a, C>(Call<'a>, PhantomData<C>);
+
+    impl<C: Compiled> Task for Unrolled<'_, C> {
+        type Output = bool;
+
+        #[inline(always)]
+        fn run<L: Lane>(self) -> bool {
+            let Call { routine, shared, argument, results, .. } = self.0;
+            C::run::<L>(routine, cast_slice(shared), cast_slice(argument), cast_slice_mut(results))
+        }
+    }
+
+    let (isa, task) = (call.isa, Unrolled::<C>(call, PhantomData));
+    // Where there are vectors, scalars are only a fallback, and not worth a copy of the code.
+    if cfg!(any(target_arch = "x86_64", target_arch = "aarch64")) {
+        isa.run_on_vectors(task).unwrap_or(false)
+    } else {
+        isa.run(task)
+    }
+}
+
+/// [`solve`] with a fast pass that is compiled for the module's own sizes. Its `STACK` blocks of working memory
+/// are on the stack, or come from the pool if that is 0.
+#[inline(always)]
+pub fn solve_specialised<C: Compiled, const STACK: usize>(
+    isa: Isa,
+    count: usize,
+    source: Source,
+    sink: Sink,
+) {
+    let (mut left, mut queue) = (0..count, Queue::default());
+    while !left.is_empty() {
+        let run = |scratch: &mut [Block]| {
+            let (left, queue, module) = (&mut left, &mut queue, PhantomData::<C>);
+            isa.run_on_vectors(FastPass { left, queue, source, sink, scratch, module }).is_ok()
+        };
+        let has_vectors = match STACK {
+            0 => with_scratch(const { C::LAYOUT.group_len(C::REGISTERS) }, run),
+            _ => with_stack_scratch::<STACK, _>(run),
+        };
+        if !has_vectors {
+            solve(C::plan(), isa, count, source, sink);
+            return;
+        }
+        if !queue.is_empty() {
+            retry(C::plan(), isa, &mut queue, source, sink);
+        }
+    }
+}
+
+struct FastPass<'a, 'b, C> {
+    left: &'a mut Range<usize>,
+    queue: &'a mut Queue,
+    source: Source<'a>,
+    sink: Sink<'a, 'b>,
+    scratch: &'a mut [Block],
+    module: PhantomData<C>,
+}
+
+impl<C: Compiled> Task for FastPass<'_, '_, C> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<L: Lane>(self) {
+        let (problem, scratch) = (Specialised(self.module), cast_slice_mut::<_, L>(self.scratch));
+        let (left, queue) = (self.left, self.queue);
+        solve_groups::<L, _, true>(
+            &problem,
+            (scratch, C::REGISTERS),
+            left,
+            queue,
+            self.source,
+            self.sink,
+            None,
+        );
+    }
+}
+
+struct Specialised<C>(PhantomData<C>);
+
+impl<L: Lane, C: Compiled> Problem<L> for Specialised<C> {
+    #[inline(always)]
+    fn layout(&self) -> &Layout<'_> {
+        C::LAYOUT
+    }
+
+    #[inline(always)]
+    fn run(
+        &self,
+        routine: Routine,
+        shared: &[L],
+        argument: &[L],
+        results: &mut [L],
+        registers: &mut [L],
+    ) {
+        if !C::run(routine, shared, argument, results) {
+            C::plan().tapes.routines[routine as usize].run(shared, argument, results, registers);
+        }
+    }
+}

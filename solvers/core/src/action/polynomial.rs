@@ -1,0 +1,71 @@
+//! From the reduced template to the action matrix and its characteristic polynomial.
+
+use bytemuck::cast_slice_mut;
+
+use super::layout::Layout;
+use crate::lane::Lane;
+use crate::roots::{characteristic_polynomial, reduce_chains_to_hessenberg, reduce_to_hessenberg};
+
+/// Up to this size, writing the loops out gains more than skipping the rows within chains.
+const LARGEST_UNROLLED: usize = 12;
+/// Extended precision is the last resort but one, so it pivots at least this strictly.
+const EXTENDED_THRESHOLD: f64 = 64.0;
+
+/// Writes the action matrix: within a chain each monomial goes to the next, and the last to its row.
+#[inline(always)]
+pub fn fill_action_matrix<L: Lane>(layout: &Layout, reduced: &[L], matrix: &mut [L]) {
+    let (n, mut index) = (layout.basis, 0);
+    for (&length, last) in layout.chains.iter().zip(reduced.chunks_exact(n)) {
+        for _ in 1..length {
+            matrix[index * n..][..n].fill(L::zero());
+            matrix[index * n + index + 1] = L::one();
+            index += 1;
+        }
+        for (entry, &value) in matrix[index * n..][..n].iter_mut().zip(last) {
+            *entry = -value;
+        }
+        index += 1;
+    }
+}
+
+/// Writes the action matrix's characteristic polynomial. `UNROLL` is for a constant layout.
+#[inline(always)]
+pub fn polynomial<L: Lane, const UNROLL: bool>(
+    layout: &Layout,
+    reduced: &[L],
+    coefficients: &mut [L],
+    work: &mut [L],
+) {
+    let n = layout.basis;
+    if const { UNROLL } && n <= LARGEST_UNROLLED {
+        let (matrix, rest) = work.split_at_mut(n * n);
+        fill_action_matrix(layout, reduced, matrix);
+        reduce_to_hessenberg::<L, true>(
+            matrix,
+            n,
+            usize::from(layout.chains[0]) - 1,
+            layout.hessenberg_threshold,
+        );
+        characteristic_polynomial::<L, true>(matrix, n, coefficients, rest);
+    } else {
+        of_any_size(layout, reduced, coefficients, work);
+    }
+}
+
+#[inline(never)]
+fn of_any_size<L: Lane>(layout: &Layout, reduced: &[L], coefficients: &mut [L], work: &mut [L]) {
+    L::outline(
+        #[inline(always)]
+        || {
+            let (matrix, rest) = work.split_at_mut(layout.basis * layout.basis);
+            let threshold = layout.hessenberg_threshold.min(if L::EXTENDED {
+                EXTENDED_THRESHOLD
+            } else {
+                f64::INFINITY
+            });
+            fill_action_matrix(layout, reduced, matrix);
+            reduce_chains_to_hessenberg(matrix, layout.chains, threshold, cast_slice_mut(rest));
+            characteristic_polynomial::<L, false>(matrix, layout.basis, coefficients, rest);
+        },
+    );
+}

@@ -1,0 +1,161 @@
+//! A problem's programs. Every plan has them as tables, which run on any lane type; a generated module also has
+//! the short ones as unrolled code, for the fast pass.
+
+use std::borrow::Cow;
+
+use bytemuck::{cast_slice, cast_slice_mut};
+
+use super::layout::Layout;
+use crate::lane::{Isa, Lane};
+use crate::program::Tape;
+
+/// Each takes the values that an instance's roots share, and one more array.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Routine {
+    /// From the inputs to the known values: the shared ones, and the template's other entries.
+    Prepare,
+    /// From the readouts, followed by the eigenvalue, to the unknowns, followed by a number that is negative if
+    /// they are not real.
+    Unknowns,
+    /// From the unknowns to the equations, then the size of the terms of each.
+    Check,
+    /// The Jacobian column by column, then the same as `Check`.
+    Residuals,
+    /// The solution, then two numbers that are positive if the root passes `nonzero` and `keep`.
+    Finish,
+}
+
+/// A program whose last argument is those of its constants that one float cannot hold.
+#[derive(Clone, Debug)]
+pub struct PreciseTape {
+    /// The program.
+    pub tape: Tape,
+    /// Each as the sum of two floats.
+    pub constants: Cow<'static, [[f64; 2]]>,
+}
+
+impl PreciseTape {
+    /// The working room that a run needs.
+    pub const fn registers(&self) -> usize {
+        self.tape.registers
+            + match &self.constants {
+                Cow::Borrowed(constants) => constants.len(),
+                Cow::Owned(constants) => constants.len(),
+            }
+    }
+
+    #[inline(never)]
+    pub(super) fn run<L: Lane>(
+        &self,
+        shared: &[L],
+        argument: &[L],
+        results: &mut [L],
+        registers: &mut [L],
+    ) {
+        let (constants, registers) = registers.split_at_mut(self.constants.len());
+        L::outline(
+            #[inline(always)]
+            || {
+                for (constant, &[high, low]) in constants.iter_mut().zip(&*self.constants) {
+                    *constant = L::splat(high) + L::splat(low);
+                }
+            },
+        );
+        self.tape.run(&[shared, argument, constants], results, registers);
+    }
+}
+
+/// A problem's programs as tables.
+#[derive(Clone, Debug)]
+pub struct Tapes {
+    /// In the order of [`Routine`].
+    pub routines: [PreciseTape; 5],
+    /// The known values of the same template for the unknowns less an origin, from the origin and the inputs.
+    pub recentred: Option<PreciseTape>,
+}
+
+impl Tapes {
+    /// The working room that any of them needs.
+    pub const fn registers(&self) -> usize {
+        let mut most = match &self.recentred {
+            Some(tape) => tape.registers(),
+            None => 0,
+        };
+        let mut index = 0;
+        while index < self.routines.len() {
+            most = super::workspace::larger(most, self.routines[index].registers());
+            index += 1;
+        }
+        most
+    }
+}
+
+/// A call of a routine on vectors of some instruction set.
+pub struct Call<'a> {
+    pub(super) isa: Isa,
+    pub(super) routine: Routine,
+    pub(super) shared: &'a [f64],
+    pub(super) argument: &'a [f64],
+    pub(super) results: &'a mut [f64],
+}
+
+/// An action-matrix solver.
+#[derive(Clone, Copy, Debug)]
+pub struct Plan<'a> {
+    /// Its sizes and tables.
+    pub layout: Layout<'a>,
+    /// Its programs.
+    pub tapes: &'a Tapes,
+    /// Makes a call on unrolled code, and tells whether there was any.
+    pub compiled: Option<fn(Call) -> bool>,
+}
+
+/// What the passes need of a plan, on one lane type.
+pub trait Problem<L: Lane> {
+    fn layout(&self) -> &Layout<'_>;
+
+    /// `Prepare` and `Unknowns` take no `shared` values.
+    fn run(
+        &self,
+        routine: Routine,
+        shared: &[L],
+        argument: &[L],
+        results: &mut [L],
+        registers: &mut [L],
+    );
+}
+
+/// A plan whose sizes are only known at run time. One copy of each pass serves all of these.
+#[derive(Clone, Copy)]
+pub struct General<'a> {
+    pub plan: &'a Plan<'a>,
+    pub isa: Isa,
+}
+
+impl<L: Lane> Problem<L> for General<'_> {
+    #[inline(always)]
+    fn layout(&self) -> &Layout<'_> {
+        &self.plan.layout
+    }
+
+    #[inline(never)]
+    fn run(
+        &self,
+        routine: Routine,
+        shared: &[L],
+        argument: &[L],
+        results: &mut [L],
+        registers: &mut [L],
+    ) {
+        if const { !L::EXTENDED }
+            && let Some(compiled) = self.plan.compiled
+        {
+            let (shared, argument, results) =
+                (cast_slice(shared), cast_slice(argument), cast_slice_mut(results));
+            if compiled(Call { isa: self.isa, routine, shared, argument, results }) {
+                return;
+            }
+        }
+        self.plan.tapes.routines[routine as usize].run(shared, argument, results, registers);
+    }
+}
