@@ -7,12 +7,12 @@ use super::search_flags::SearchFlags;
 use crate::emit::File;
 use crate::error::{Error, Result};
 use crate::figures::Figures;
+use crate::files;
 use crate::graph::Problem;
 use crate::plan::record::Record;
 use crate::plan::{self, Request};
-use crate::project::{Destination, Options, records_beside};
+use crate::project::{Destination, Ledger, Options, record_file, stores_of};
 use crate::words::counted;
-use crate::{emit, files};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -63,9 +63,20 @@ pub fn run(args: &Args) -> Result<()> {
     members.sort_by_key(|problem| &problem.name);
     members.dedup_by_key(|problem| &problem.name);
     let crate_files = destination.crate_files(&members);
-    destination.check_ownership(&crate_files)?;
+    let ledger = destination.ledger()?;
+    if !args.check {
+        ledger.check_ownership(&crate_files)?;
+    }
 
-    let mut job = Job { args, options, destination, files: Vec::new(), changes: Vec::new() };
+    let mut job = Job {
+        args,
+        options,
+        destination,
+        ledger,
+        files: Vec::new(),
+        records: Vec::new(),
+        changes: Vec::new(),
+    };
     let mut reports = Vec::new();
     for (path, problem) in &named {
         let figures = job.solver(path, problem)?;
@@ -77,6 +88,12 @@ pub fn run(args: &Args) -> Result<()> {
                 problem.name,
                 counted(*solutions, "solution")
             ))?;
+            if let Some(family) = accuracy.worst_family() {
+                super::print(format!(
+                    "  worst family of scenes: {}, {}",
+                    family.name, family.tally
+                ))?;
+            }
             figures
                 .evidence
                 .iter()
@@ -85,11 +102,23 @@ pub fn run(args: &Args) -> Result<()> {
         reports.push(super::analyze::to_json(&problem.name, &figures));
     }
     job.files.extend(crate_files);
-    let orphans = job.destination.orphans(&members);
+    let kept =
+        members.iter().filter(|member| named.iter().all(|entry| entry.1.name != member.name));
+    let kept: Vec<PathBuf> =
+        kept.flat_map(|member| job.destination.paths_of(&member.name)).collect();
+    let (stale, edited) = job.ledger.stale(|path| {
+        kept.iter().chain(job.files.iter().map(|file| &file.path)).any(|wanted| wanted == path)
+    });
+    if args.out.is_some() {
+        job.records.push(job.ledger.file_for(&job.files));
+    }
     if args.check {
-        job.check(&orphans)?;
+        job.check(&stale)?;
     } else {
-        job.write(&orphans)?;
+        job.write(&stale)?;
+        edited.iter().for_each(|path| {
+            eprintln!("kept {}: it is no longer used, but you edited it", path.display())
+        });
         // Only now is their work safe.
         for (_, problem) in &named {
             let _ = fs::remove_file(crate::homotopy::checkpoint(
@@ -123,7 +152,10 @@ struct Job<'a> {
     args: &'a Args,
     options: Options,
     destination: Destination,
+    ledger: Ledger,
     files: Vec<File>,
+    /// The solvers' records and the ledger, which a run reads and so may always replace.
+    records: Vec<File>,
     /// Figures that differ from those on record.
     changes: Vec<String>,
 }
@@ -136,7 +168,9 @@ impl Job<'_> {
         let request = Request {
             verify_only: self.args.check,
             checkpoints: (!self.args.check).then(|| records.clone()),
-            ..self.options.request(vec![records, records_beside(path)])
+            ..self.options.request(
+                [vec![records.clone(), self.destination.sources()], stores_of(path)].concat(),
+            )
         };
         let budget = self.options.budget();
         let plan = plan::plan(problem, &request, &budget).map_err(|error| {
@@ -153,17 +187,20 @@ impl Job<'_> {
             self.changes.push(format!("{name}: {}{verdict}", change.text));
         }
         figures.warnings().iter().for_each(|warning| eprintln!("warning: {name}: {warning}"));
+        self.records.push(record_file(problem, &plan, &records));
         self.files.extend(self.destination.solver_files(problem, &plan, path));
         Ok(figures)
     }
 
     fn check(&self, orphans: &[PathBuf]) -> Result<()> {
-        let stale = self.files.iter().filter_map(|file| match fs::read(&file.path) {
-            Ok(bytes) if same_but_for_line_ends(&bytes, &file.bytes) => None,
-            Ok(_) => Some(format!("{} is out of date", file.path.display())),
-            Err(_) => Some(format!("{} is missing", file.path.display())),
-        });
-        let orphans = orphans.iter().map(|path| format!("{} has no spec", path.display()));
+        let stale =
+            self.files.iter().chain(&self.records).filter_map(|file| match fs::read(&file.path) {
+                Ok(bytes) if same_but_for_line_ends(&bytes, &file.bytes) => None,
+                Ok(_) => Some(format!("{} is out of date", file.path.display())),
+                Err(_) => Some(format!("{} is missing", file.path.display())),
+            });
+        let orphans =
+            orphans.iter().map(|path| format!("{} is no longer generated", path.display()));
         let faults: Vec<String> =
             self.changes.iter().cloned().chain(stale).chain(orphans).collect();
         if faults.is_empty() {
@@ -177,16 +214,14 @@ impl Job<'_> {
     }
 
     fn write(&self, orphans: &[PathBuf]) -> Result<()> {
-        self.destination.check_ownership(&self.files)?;
-        files::write_together(self.files.iter().map(|file| (&*file.path, &*file.bytes)))?;
+        self.ledger.check_ownership(&self.files)?;
+        files::write_together(
+            self.files.iter().chain(&self.records).map(|file| (&*file.path, &*file.bytes)),
+        )?;
         self.changes.iter().for_each(|change| eprintln!("accepted {change}"));
         for path in orphans {
-            fs::remove_file(path).map_err(|cause| Error::io("remove", path, cause))?;
-            eprintln!(
-                "removed {}: {} from a spec that is no longer here",
-                path.display(),
-                emit::MARK.to_lowercase()
-            );
+            self.ledger.remove(path)?;
+            eprintln!("removed {}, which is no longer generated", path.display());
         }
         Ok(())
     }

@@ -2,13 +2,14 @@
 
 use std::path::PathBuf;
 
+use minsolve_core::action::Census;
 use serde_json::{Value, json};
 
 use super::instance;
 use super::search_flags::SearchFlags;
 use crate::error::{Error, Result};
 use crate::program::Scenes;
-use crate::project::{Interpreter, records_beside};
+use crate::project::{Interpreter, stores_of};
 use crate::words::counted;
 
 const EXAMPLES: &str = r#"Examples:
@@ -49,7 +50,8 @@ pub fn run(args: &Args) -> Result<()> {
             return Err(Error::new("the spec has inputs, but none were given").help(help));
         }
     };
-    let solver = Interpreter::new(problem, vec![records_beside(&args.spec)], &options)?;
+    let solver = Interpreter::new(problem, stores_of(&args.spec), &options)?;
+    solver.warnings().iter().for_each(|warning| eprintln!("warning: {}: {warning}", solver.name()));
     let returns = &solver.problem.returns;
     let mut solutions = Vec::new();
     if args.complex {
@@ -64,6 +66,11 @@ pub fn run(args: &Args) -> Result<()> {
         });
     }
     let mut report = json!({ "solutions": solutions });
+    let census = (solutions.is_empty() && !args.complex).then(|| solver.plan.census(&input));
+    if let Some(census) = &census {
+        let Census { complex, rejected, near_misses, .. } = *census;
+        report["why"] = json!({ "complex": complex, "failed_keep": rejected, "nearly_satisfied": near_misses, "message": explain(census).join("; ") });
+    }
     if args.sample.is_some() {
         report["input"] = instance::write(&solver.problem.inputs, |i| input[i].into());
     }
@@ -73,10 +80,46 @@ pub fn run(args: &Args) -> Result<()> {
     let mut lines = report.get("input").map(|input| section("input", input)).unwrap_or_default();
     let kind = if args.complex { "complex" } else { "real" };
     lines.push(counted(solutions.len(), &format!("{kind} solution")));
+    lines.extend(census.iter().flat_map(explain).map(|reason| format!("  {reason}")));
     for (index, solution) in solutions.iter().enumerate() {
         lines.extend(section(&format!("solution {}", index + 1), solution));
     }
     super::print(lines.join("\n"))
+}
+
+/// Why an instance has no solution.
+fn explain(census: &Census) -> Vec<String> {
+    let mut reasons = Vec::new();
+    if census.undefined {
+        reasons.push(
+            "the spec's expressions are not finite on this input, as after a division by zero"
+                .to_owned(),
+        );
+    }
+    if census.complex > 0 {
+        reasons.push(format!("{}, which --complex shows", counted(census.complex, "complex root")));
+    }
+    if census.rejected > 0 {
+        reasons.push(format!(
+            "{} failed `keep`, or gave a value that is not finite",
+            counted(census.rejected, "real root")
+        ));
+    }
+    if census.near_misses > 0 {
+        let residual = Some(census.least_residual).filter(|residual| residual.is_finite());
+        let residual = residual
+            .map(|residual| format!(" (to {residual:.0e} of their terms)"))
+            .unwrap_or_default();
+        reasons.push(format!(
+            "{} nearly satisfied the equations{residual}; with more equations than unknowns, \
+             the inputs have to be consistent to about nine digits",
+            counted(census.near_misses, "real point")
+        ));
+    }
+    if reasons.is_empty() {
+        reasons.push("no root was found, not even a complex one: the instance is inconsistent or degenerate, or `nonzero` removes its roots".to_owned());
+    }
+    reasons
 }
 
 fn section(title: &str, fields: &Value) -> Vec<String> {

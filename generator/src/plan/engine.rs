@@ -1,11 +1,15 @@
 //! A finished plan, and running it without compiling.
 
+use minsolve_core::action::Census;
 use minsolve_core::solver::{Sink, Source};
 use minsolve_core::{ComplexRoot, Isa};
 
 use super::record::Record;
 use crate::action::ActionPlan;
 use crate::homotopy;
+
+/// An imaginary part this small beside the largest unknown is rounding.
+const REAL: f64 = 1e-9;
 
 /// A back end's tables and programs.
 #[derive(Clone, Debug)]
@@ -30,11 +34,6 @@ impl Plan {
         }
     }
 
-    /// What is stored for the next run: each file's extension and bytes.
-    pub fn stored(&self) -> Vec<(&'static str, Vec<u8>)> {
-        [("json", self.record.to_text().into_bytes())].into_iter().chain(self.included()).collect()
-    }
-
     /// The file that the module includes from beside itself, if any: its extension and bytes.
     pub fn included(&self) -> Option<(&'static str, Vec<u8>)> {
         match &self.engine {
@@ -47,6 +46,26 @@ impl Plan {
         match &self.engine {
             Engine::Action(plan) => _ = plan.solve(isa, count, source, sink),
             Engine::Homotopy(plan) => plan.run(isa, count, source, sink),
+        }
+    }
+
+    /// What became of the roots of an instance that has no solution.
+    pub fn census(&self, input: &[f64]) -> Census {
+        let plan = match &self.engine {
+            Engine::Action(plan) => return plan.census(input),
+            Engine::Homotopy(plan) => plan,
+        };
+        let is_real = |root: &ComplexRoot| {
+            let size = root.unknowns.iter().map(|z| z.re.abs()).fold(0.0, f64::max);
+            root.unknowns.iter().all(|z| z.im.abs() <= REAL * size)
+        };
+        let (real, complex): (Vec<_>, Vec<_>) =
+            plan.solve_complex(input, Isa::best()).into_iter().partition(is_real);
+        Census {
+            complex: complex.len(),
+            rejected: real.len(),
+            least_residual: f64::INFINITY,
+            ..Census::default()
         }
     }
 

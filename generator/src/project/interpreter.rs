@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use minsolve_core::{ComplexRoot, Isa, Scene};
 
-use super::options::{Options, records_beside};
+use super::options::Options;
 use crate::error::Result;
 use crate::graph::{Field, Problem};
 use crate::plan::{self, Plan};
@@ -30,7 +30,7 @@ pub struct Interpreter {
 impl Interpreter {
     /// From a spec file, using its record in the folder `records` beside it if there is one.
     pub fn load(path: impl AsRef<Path>, options: &Options) -> Result<Self> {
-        Self::new(options.read(path.as_ref())?, vec![records_beside(path.as_ref())], options)
+        Self::new(options.read(path.as_ref())?, super::stores_of(path.as_ref()), options)
     }
 
     /// From a spec's text.

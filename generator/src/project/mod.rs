@@ -3,38 +3,52 @@
 mod build_script;
 mod destination;
 mod interpreter;
+mod ledger;
 mod options;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub use build_script::build;
 pub use destination::Destination;
 pub use interpreter::Interpreter;
+pub(crate) use ledger::Ledger;
 pub use options::Options;
-pub(crate) use options::records_beside;
+use options::records_beside;
 
 use crate::emit::{self, File};
 use crate::graph::Problem;
 use crate::plan::Plan;
+use crate::plan::record::Record;
 
 /// The name of a folder of records and start systems.
 const RECORDS: &str = "records";
 
-/// A solver's module, first, and what is stored for the next run.
-fn solver_files(
-    problem: &Problem,
-    plan: &Plan,
-    spec: &Path,
-    sources: &Path,
-    records: &Path,
-) -> Vec<File> {
+/// A solver's module, first, and the file that it includes.
+fn module_files(problem: &Problem, plan: &Plan, spec: &Path, sources: &Path) -> Vec<File> {
     let (name, source) = (&problem.name, spec.file_name().unwrap_or_default().to_string_lossy());
     let module =
         File::text(sources.join(format!("{name}.rs")), emit::module(problem, plan, &source));
-    let stored =
-        |(extension, bytes)| File { path: records.join(format!("{name}.{extension}")), bytes };
     let included =
         |(extension, bytes)| File { path: sources.join(format!("{name}.{extension}")), bytes };
-    let module = std::iter::once(module).chain(plan.included().map(included));
-    module.chain(plan.stored().into_iter().map(stored)).collect()
+    std::iter::once(module).chain(plan.included().map(included)).collect()
+}
+
+/// A solver's record, in the folder `records`.
+pub(crate) fn record_file(problem: &Problem, plan: &Plan, records: &Path) -> File {
+    File::text(Record::path(records, &problem.name), plan.record.to_text())
+}
+
+/// The folders that may hold the record and the start system of a spec file: `records` beside it, and that of the
+/// modules, for a spec of the catalogue or in a generated crate.
+pub(crate) fn stores_of(spec: &Path) -> Vec<PathBuf> {
+    let folder = spec
+        .canonicalize()
+        .ok()
+        .and_then(|path| Some(path.parent()?.to_owned()))
+        .unwrap_or_default();
+    let sources = match folder.ends_with(destination::PROBLEMS) {
+        true => folder.with_file_name(destination::CATALOG).join("src"),
+        false => spec.with_file_name("src"),
+    };
+    vec![records_beside(spec), sources]
 }
