@@ -9,6 +9,12 @@ doc: |
 
   The points may be coplanar, but a plane parallel to the image does not determine `f`. The first
   three points must not be collinear.
+describe:
+  x: Image points relative to the principal point, one in each row.
+  X: The world points, one in each row.
+  f: The focal length, in the unit of `x`.
+  R: The rotation from the world to the camera.
+  t: The world's origin in the camera's frame.
 inputs:
   x: [4, 2]
   X: [4, 3]
@@ -54,8 +60,37 @@ keep:
   - depth + vcat(0, Z[:, 2]) > 0
 returns: [f, R, t]
 sample:
-  X: uniform([-2, -2, 4], [2, 2, 8], 3) for i in 0..4
+  points: uniform([-2, -2, 4], [2, 2, 8], 3) for i in 0..4
   R: rotation(normal(3), uniform(5, 30) * pi/180)
   t: normalize(normal(3))
+  X: points
   f: uniform(0.7, 2.5)
   x: f * dehom(R*X[i] + t) for i in 0..4
+scenes:
+  all_rotations:
+    R: quaternion(normalize(normal(4)))
+    X: R' * (points[i] - t) for i in 0..4
+  plane:
+    slope: 0.4 * normal(2)
+    flat: uniform(-1.5, 1.5, 4, 2)
+    points: hcat(flat, 6 + flat * slope)
+    R: quaternion(normalize(normal(4)))
+    X: R' * (points[i] - t) for i in 0..4
+  relief:
+    slope: 0.4 * normal(2)
+    flat: uniform(-1.5, 1.5, 4, 2)
+    points: hcat(flat, 6 + flat * slope + uniform(-0.06, 0.06, 4))
+    R: quaternion(normalize(normal(4)))
+    X: R' * (points[i] - t) for i in 0..4
+  narrow:
+    points: uniform([-0.2, -0.2, 4], [0.2, 0.2, 8], 3) for i in 0..4
+    X: R' * (points[i] - t) for i in 0..4
+  wide:
+    points: uniform(4, 8) * hom(uniform(-1.2, 1.2, 2)) for i in 0..4
+    X: R' * (points[i] - t) for i in 0..4
+  utm:
+    R: quaternion(normalize(normal(4)))
+    t: -R * ([500000, 5400000, 300] + 100 * normal(3))
+    X: R' * (points[i] - t) for i in 0..4
+  pixels:
+    f: uniform(500, 3000)

@@ -7,8 +7,15 @@ doc: |
   the camera. Only roots with `|k| |x|^2 < 1` and all four points in front of the camera are
   returned. The formulation is that of Larsson, Kukelova and Zheng (ICCV 2017).
 
-  Coplanar points are beyond this formulation, and so is an image point exactly at the principal
-  point.
+  Coplanar points need `abspose_focal_radial_planar_p4p`. An image point exactly at the principal
+  point is beyond this formulation.
+describe:
+  x: Distorted image points relative to the principal point, one in each row.
+  X: The world points, one in each row.
+  f: The focal length, in the unit of `x`.
+  k: The distortion, in the division model.
+  R: The rotation from the world to the camera.
+  t: The world's origin in the camera's frame.
 inputs:
   x: [4, 2]
   X: [4, 3]
@@ -42,18 +49,42 @@ outputs:
   P: vcat(top / zoom, last) / gain
   f: scale * zoom
   k: lambda / scale^2
-  R: P[:, 0..3]
+  Q: P[:, 0..3]
+  R: Q * (3 * eye(3) - Q' * Q) / 2  # squares what is left of the root's error in Q' Q
   t: size * P[:, 3] - R*centre
 keep:
   - abs(lambda) * max(r) < 1
   - Y * P[2] > 0
-  - abs(det(R) - 1) < 1e-7  # fails when the points are coplanar
+  - norm(Q' * Q - eye(3)) < 1e-7  # fails when the points are coplanar
 returns: [f, k, R, t]
 sample:
-  X: uniform([-2, -2, 4], [2, 2, 8], 3) for i in 0..4
+  points: uniform([-2, -2, 4], [2, 2, 8], 3) for i in 0..4
   R: rotation(normal(3), uniform(5, 30) * pi/180)
   t: normalize(normal(3))
+  X: points
   f: uniform(0.7, 2.5)
   k: uniform(-0.5, -0.05) / f^2
   distort(v): 2*v / (1 + sqrt(1 - 4*k*dot(v, v)))
   x: distort(f * dehom(R*X[i] + t)) for i in 0..4
+scenes:
+  all_rotations:
+    R: quaternion(normalize(normal(4)))
+    X: R' * (points[i] - t) for i in 0..4
+  relief:
+    slope: 0.4 * normal(2)
+    flat: uniform(-1.5, 1.5, 4, 2)
+    points: hcat(flat, 6 + flat * slope + uniform(-0.06, 0.06, 4))
+    R: quaternion(normalize(normal(4)))
+    X: R' * (points[i] - t) for i in 0..4
+  narrow:
+    points: uniform([-0.2, -0.2, 4], [0.2, 0.2, 8], 3) for i in 0..4
+    X: R' * (points[i] - t) for i in 0..4
+  wide:
+    points: uniform(4, 8) * hom(uniform(-1.2, 1.2, 2)) for i in 0..4
+    X: R' * (points[i] - t) for i in 0..4
+  utm:
+    R: quaternion(normalize(normal(4)))
+    t: -R * ([500000, 5400000, 300] + 100 * normal(3))
+    X: R' * (points[i] - t) for i in 0..4
+  pixels:
+    f: uniform(500, 3000)

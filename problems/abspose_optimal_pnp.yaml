@@ -12,6 +12,13 @@ doc: |
 
   The points may be coplanar, but not collinear. Unused rows must be finite, and a negative weight
   gives no solution.
+describe:
+  x: Rays of the camera, one in each row, of any length.
+  X: The world points, one in each row.
+  weights: The weight of each point; zero leaves it out.
+  R: The rotation from the world to the camera.
+  t: The world's origin in the camera's frame.
+  cost: The weighted sum of the points' squared distances from their rays.
 inputs:
   x: [16, 3]
   X: [16, 3]
@@ -25,10 +32,12 @@ let:
   centre: X' * w
   D: X[i] - centre for i in 0..n
   size: sqrt(dot(w, (D .* D) * ones(3)))
-  # The world directions in which the rays move right and down.
+  # The world directions in which the rays move right and down. A little of two fixed directions keeps
+  # them apart where the rays all lie in one plane.
   trend: ray[:, 0..2]' * diag(w) * D
-  right: normalize(trend[0])
-  ahead: normalize(cross(trend[0], trend[1]))
+  eased: trend + 1e-3 * norm(trend) * [[0.53, -0.31, 0.79], [-0.67, 0.71, 0.23]]
+  right: normalize(eased[0])
+  ahead: normalize(cross(right, normalize(cross(cross(right, eased[1]), right))))
   rough: "[right, cross(ahead, right), ahead]"
   Y: hom(D * rough' / size)
   # The cost is a quadratic form in (vec(Q), shift), and the best shift is linear in Q.
@@ -55,8 +64,41 @@ keep:
   - "[H[0, 0], det(H[0..2, 0..2]), det(H)] > 0"
 returns: [R, t, cost]
 sample:
-  X: uniform([-2, -2, 4], [2, 2, 8], 3) for i in 0..n
+  points: uniform([-2, -2, 4], [2, 2, 8], 3) for i in 0..n
   R: rotation(normal(3), uniform(5, 30) * pi/180)
   t: normalize(normal(3))
+  X: points
   x: hom(dehom(R*X[i] + t)) for i in 0..n
   weights: uniform(0.5, 2, n)
+scenes:
+  all_rotations:
+    R: quaternion(normalize(normal(4)))
+    X: R' * (points[i] - t) for i in 0..n
+  plane:
+    slope: 0.4 * normal(2)
+    flat: uniform(-1.5, 1.5, n, 2)
+    points: hcat(flat, 6 + flat * slope)
+    R: quaternion(normalize(normal(4)))
+    X: R' * (points[i] - t) for i in 0..n
+  relief:
+    slope: 0.4 * normal(2)
+    flat: uniform(-1.5, 1.5, n, 2)
+    points: hcat(flat, 6 + flat * slope + uniform(-0.06, 0.06, n))
+    R: quaternion(normalize(normal(4)))
+    X: R' * (points[i] - t) for i in 0..n
+  narrow:
+    points: uniform([-0.2, -0.2, 4], [0.2, 0.2, 8], 3) for i in 0..n
+    X: R' * (points[i] - t) for i in 0..n
+  wide:
+    points: uniform(4, 8) * hom(uniform(-1.2, 1.2, 2)) for i in 0..n
+    X: R' * (points[i] - t) for i in 0..n
+  utm:
+    R: quaternion(normalize(normal(4)))
+    t: -R * ([500000, 5400000, 300] + 100 * normal(3))
+    X: R' * (points[i] - t) for i in 0..n
+  four_points:
+    weights: vcat(uniform(0.5, 2, 4), zeros(n - 4))
+  rays_in_a_plane:
+    points: "[uniform(-2, 2), 0, uniform(4, 8)] for i in 0..n"
+    R: quaternion(normalize(normal(4)))
+    X: R' * (points[i] - t) for i in 0..n

@@ -5,6 +5,13 @@ doc: |
   The rows of `x` are rays of any length, and those of `X` the world points. A world point is
   `R X + t` in the camera. Only poses with all three points in front of the camera are returned.
   The distances between the points are the same in both frames (Grunert, 1841).
+
+  Collinear points give no solution. A camera on the cylinder through the three points is a double root.
+describe:
+  x: Rays of the camera, one in each row, of any length.
+  X: The world points, one in each row.
+  R: The rotation from the world to the camera.
+  t: The world's origin in the camera's frame.
 inputs:
   x: [3, 3]
   X: [3, 3]
@@ -20,16 +27,33 @@ equations:
   - dot(a, b) * dot(A, A) = dot(a, a) * dot(A, B)
 outputs:
   depth: sqrt(dot(A, A) / dot(a, a))
-  C: cross(A, B)
-  R: hcat(depth*a, depth*b, cross(depth*a, depth*b)) * [cross(B, C), cross(C, A), C] / dot(C, C)
+  # Each triangle has a frame along its first side, so that R is a rotation whatever the root's error.
+  axes(along, up): "[along, cross(up, along), up]"
+  frame(p, q): axes(normalize(p), normalize(cross(p, q)))
+  R: frame(a, b)' * frame(A, B)
   t: depth*ray[0] - R*X[0]
+  C: cross(A, B)
 keep:
   - "[u, v] > -1"
-  - abs(dot(R, R) - 3) < 1e-7  # fails when the points are collinear
-  - abs(det(R) - 1) < 1e-7
+  - dot(C, C) > 1e-14 * dot(A, A) * dot(B, B)  # nearer to a line, rounding decides the frames
 returns: [R, t]
 sample:
-  X: uniform([-2, -2, 4], [2, 2, 8], 3) for i in 0..3
+  points: uniform([-2, -2, 4], [2, 2, 8], 3) for i in 0..3
   R: rotation(normal(3), uniform(5, 30) * pi/180)
   t: normalize(normal(3))
+  X: points
   x: hom(dehom(R*X[i] + t)) for i in 0..3
+scenes:
+  all_rotations:
+    R: quaternion(normalize(normal(4)))
+    X: R' * (points[i] - t) for i in 0..3
+  narrow:
+    points: uniform([-0.2, -0.2, 4], [0.2, 0.2, 8], 3) for i in 0..3
+    X: R' * (points[i] - t) for i in 0..3
+  wide:
+    points: uniform(4, 8) * hom(uniform(-1.2, 1.2, 2)) for i in 0..3
+    X: R' * (points[i] - t) for i in 0..3
+  utm:
+    R: quaternion(normalize(normal(4)))
+    t: -R * ([500000, 5400000, 300] + 100 * normal(3))
+    X: R' * (points[i] - t) for i in 0..3

@@ -13,6 +13,15 @@ doc: |
 
   Coplanar points do not determine the answer for a camera at rest, and determine it poorly for one
   that moves.
+describe:
+  x: Image points, normalised by the focal length and principal point. The second coordinate is also the time.
+  X: The world points, one in each row.
+  R0: A rotation within a few degrees of `R`.
+  R: The rotation from the world to the camera at time 0.
+  t: The world's origin in the camera's frame at time 0.
+  omega: The angular velocity, in radians for each unit of the second image coordinate.
+  v: The velocity of `t`, in the same time.
+  correction: The small rotation from `R0` to `R`, as a vector.
 inputs:
   x: [6, 2]
   X: [6, 3]
@@ -32,14 +41,18 @@ let:
   b: vec([off(i) * spun[i] for i in 0..6])
   nearest(c): cayley(c / (1 + sqrt(1 + dot(c, c))))
   unit(M): M / norm(M[0])
+  tidy(M): M * (3 * eye(3) - M' * M) / 2  # squares the error of a nearly orthogonal matrix
 equations:
   - nullspace(A')' * b
 outputs:
   motion: -solve(A' * A, A') * b
-  R: unit(nearest(correction)) * R0
+  Q: unit(nearest(correction)) * R0
+  R: tidy(tidy(Q))
   t: size * motion[0..3] - R*centre
   v: size * motion[3..6] - cross(omega, R*centre)
 keep:
+  - norm(R' * R - eye(3)) < 1e-12  # R0 is a rotation to about four decimals
+  - det(R) > 0
   - dot(correction, correction) < 1
   - spun[:, 2] + motion[2] + x[:, 1] * motion[5] > 0
 returns: [R, t, omega, v, correction]
@@ -57,3 +70,20 @@ sample:
   gap: (L - R) * X' * ones(6) / 6
   t: position + gap
   v: velocity + cross(omega, gap)
+scenes:
+  all_rotations:
+    R0: quaternion(normalize(normal(4)))
+  at_rest:
+    omega: zeros(3)
+    velocity: zeros(3)
+  slow:
+    omega: 0.005 * normal(3)
+    velocity: 0.01 * normal(3)
+  relief:
+    slope: 0.4 * normal(2)
+    flat: uniform(-1.5, 1.5, 6, 2)
+    Z: hcat(flat, 6 + flat * slope + uniform(-0.06, 0.06, 6))
+  narrow:
+    Z: uniform([-0.2, -0.2, 4], [0.2, 0.2, 8], 3) for i in 0..6
+  wide:
+    Z: uniform(4, 8) * hom(uniform(-1.2, 1.2, 2)) for i in 0..6

@@ -10,6 +10,11 @@ doc: |
 
   The answer is undetermined when the points are coplanar, or when the second image's epipole is its
   centre of distortion, as in forward motion.
+describe:
+  x1: Points of the first image, one in each row.
+  x2: Distorted points of the second image relative to its centre of distortion, one in each row.
+  F: The fundamental matrix of the undistorted points, with unit norm and its largest entry positive.
+  k: The second image's distortion, in the division model.
 inputs:
   x1: [8, 2]
   x2: [8, 2]
@@ -42,9 +47,42 @@ sample:
   X: uniform([-2, -2, 4], [2, 2, 8], 3) for i in 0..8
   R: rotation(normal(3), uniform(5, 30) * pi/180)
   t: normalize(normal(3))
+  baseline: 1
   f: uniform(0.7, 2.5, 2)
   k: uniform(-0.5, -0.05) / f[1]^2
   distort(u): 2*u / (1 + sqrt(1 - 4*k*dot(u, u)))
   x1: f[0] * dehom(X)
-  x2: distort(f[1] * dehom(R*X[i] + t)) for i in 0..8
+  x2: distort(f[1] * dehom(R*X[i] + baseline*t)) for i in 0..8
   F: canonical(diag(1, 1, f[1]) * skew(t) * R * diag(1, 1, f[0]))
+scenes:
+  all_rotations:
+    R: quaternion(normalize(normal(4)))
+    shift: uniform([-1, -1, 6], [1, 1, 8], 3) - R * [0, 0, 6]
+    t: normalize(shift)
+    baseline: norm(shift)
+  baseline_1_100:
+    R: rotation(normal(3), uniform(0.2, 3) * pi/180)
+    baseline: 0.06
+  baseline_1_1000:
+    R: rotation(normal(3), uniform(0.1, 10) * pi/180)
+    baseline: 0.006
+  forward:
+    R: rotation(normal(3), uniform(0.5, 3) * pi/180)
+    t: normalize(vcat(0.1 * normal(2), -1))
+  planar_motion:
+    R: rotation([0, 1, 0], uniform(5, 30) * pi/180)
+    t: normalize([normal(), 0, normal()])
+  relief:
+    slope: 0.4 * normal(2)
+    flat: uniform(-1.5, 1.5, 8, 2)
+    X: hcat(flat, 6 + flat * slope + uniform(-0.06, 0.06, 8))
+  narrow:
+    X: uniform([-0.2, -0.2, 4], [0.2, 0.2, 8], 3) for i in 0..8
+    shift: uniform([-0.1, -0.1, 5], [0.1, 0.1, 7], 3) - R * [0, 0, 6]
+    t: normalize(shift)
+    baseline: norm(shift)
+  wide:
+    X: uniform(4, 8) * hom(uniform(-1.2, 1.2, 2)) for i in 0..8
+    R: rotation(normal(3), uniform(2, 10) * pi/180)
+  pixels:
+    f: uniform(500, 3000, 2)

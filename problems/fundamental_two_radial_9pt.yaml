@@ -10,6 +10,12 @@ doc: |
 
   The answer is undetermined when the points are coplanar, or when either epipole is its image's
   centre of distortion, as in forward motion.
+describe:
+  x1: Distorted points of the first image relative to its centre of distortion, one in each row.
+  x2: Distorted points of the second image relative to its centre of distortion, one in each row.
+  F: The fundamental matrix of the undistorted points, with unit norm and its largest entry positive.
+  k1: The first image's distortion, in the division model.
+  k2: The second image's.
 inputs:
   x1: [9, 2]
   x2: [9, 2]
@@ -46,10 +52,43 @@ sample:
   X: uniform([-2, -2, 4], [2, 2, 8], 3) for i in 0..9
   R: rotation(normal(3), uniform(5, 30) * pi/180)
   t: normalize(normal(3))
+  baseline: 1
   f: uniform(0.7, 2.5, 2)
   k1: uniform(-0.5, -0.05) / f[0]^2
   k2: uniform(-0.5, -0.05) / f[1]^2
   distort(u, k): 2*u / (1 + sqrt(1 - 4*k*dot(u, u)))
   x1: distort(f[0] * dehom(X[i]), k1) for i in 0..9
-  x2: distort(f[1] * dehom(R*X[i] + t), k2) for i in 0..9
+  x2: distort(f[1] * dehom(R*X[i] + baseline*t), k2) for i in 0..9
   F: canonical(diag(1, 1, f[1]) * skew(t) * R * diag(1, 1, f[0]))
+scenes:
+  all_rotations:
+    R: quaternion(normalize(normal(4)))
+    shift: uniform([-1, -1, 6], [1, 1, 8], 3) - R * [0, 0, 6]
+    t: normalize(shift)
+    baseline: norm(shift)
+  baseline_1_100:
+    R: rotation(normal(3), uniform(0.2, 3) * pi/180)
+    baseline: 0.06
+  baseline_1_1000:
+    R: rotation(normal(3), uniform(0.1, 10) * pi/180)
+    baseline: 0.006
+  forward:
+    R: rotation(normal(3), uniform(0.5, 3) * pi/180)
+    t: normalize(vcat(0.1 * normal(2), -1))
+  planar_motion:
+    R: rotation([0, 1, 0], uniform(5, 30) * pi/180)
+    t: normalize([normal(), 0, normal()])
+  relief:
+    slope: 0.4 * normal(2)
+    flat: uniform(-1.5, 1.5, 9, 2)
+    X: hcat(flat, 6 + flat * slope + uniform(-0.06, 0.06, 9))
+  narrow:
+    X: uniform([-0.2, -0.2, 4], [0.2, 0.2, 8], 3) for i in 0..9
+    shift: uniform([-0.1, -0.1, 5], [0.1, 0.1, 7], 3) - R * [0, 0, 6]
+    t: normalize(shift)
+    baseline: norm(shift)
+  wide:
+    X: uniform(4, 8) * hom(uniform(-1.2, 1.2, 2)) for i in 0..9
+    R: rotation(normal(3), uniform(2, 10) * pi/180)
+  pixels:
+    f: uniform(500, 3000, 2)

@@ -8,6 +8,9 @@ doc: |
 
   The focal lengths are undetermined without a rotation, or when the camera turns about one axis of
   its image and moves across that axis. For all five intrinsics, see `kruppa_3view`.
+describe:
+  F: The fundamental matrix of points relative to the principal point, of any scale.
+  K: `diag(fx, fy, 1)`, in the unit of the image points.
 inputs:
   F: [3, 3]
 unknowns: [a, b]  # the squares of fx and fy, over that of scale
@@ -32,3 +35,15 @@ sample:
   f: uniform(0.7, 2.5)
   K: diag(f, f * uniform(0.9, 1.1), 1)
   F: inv(K)' * skew(t) * R * inv(K)
+scenes:
+  all_rotations:
+    R: quaternion(normalize(normal(4)))
+  small_turn:
+    R: rotation(normal(3), uniform(0.5, 3) * pi/180)
+  forward:
+    R: rotation(normal(3), uniform(0.5, 3) * pi/180)
+    t: normalize(vcat(0.1 * normal(2), -1))
+  narrow:
+    f: uniform(20, 25)
+  pixels:
+    f: uniform(500, 3000)

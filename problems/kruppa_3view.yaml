@@ -8,7 +8,14 @@ doc: |
   `((a^2 - b^2) / (a^2 + b^2))^2` for the singular values of `K' F23 K`. Roots with a real `K` are
   returned; take the one of least `cost`.
 
-  `K` is undetermined unless the rotations have different axes.
+  `K` is undetermined unless the rotations have different axes, so planar motion will not do. Kruppa's
+  equations also fail when all optical axes meet at a point equally far from the cameras.
+describe:
+  F12: The fundamental matrix from the first view to the second, of any scale.
+  F13: That from the first to the third.
+  F23: That from the second to the third.
+  K: The calibration matrix, in the unit of the image points.
+  cost: What the sixth equation leaves; the true root has the least.
 inputs:
   F12: [3, 3]
   F13: [3, 3]
@@ -47,3 +54,16 @@ sample:
   F12: fundamental(R[0], t[0])
   F13: fundamental(R[1], t[1])
   F23: fundamental(R[1] * R[0]', t[1] - R[1] * R[0]' * t[0])
+scenes:
+  all_rotations:
+    R: quaternion(normalize(normal(4))) for i in 0..2
+  small_turns:
+    R: rotation(normal(3), uniform(0.5, 3) * pi/180) for i in 0..2
+  forward:
+    R: rotation(normal(3), uniform(1, 3) * pi/180) for i in 0..2
+    t: normalize(vcat(0.1 * normal(2), -1)) for i in 0..2
+  axes_meet:
+    t: "[0, 0, 6] - R[i] * [0, 0, uniform(5, 7)] for i in 0..2"
+  pixels:
+    f: uniform(500, 3000)
+    K: "[[f, 0.01 * f * normal(), 0.6 * f], [0, f * uniform(0.9, 1.1), 0.4 * f], [0, 0, 1]]"

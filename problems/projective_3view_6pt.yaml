@@ -8,6 +8,10 @@ doc: |
   can be in front of all cameras are returned. The problem is Quan's (1995).
 
   No four of the first five points may be coplanar, and no two views may share a centre.
+describe:
+  x: The six image points of each view, one in each row.
+  P2: The second camera, where the first is `[I | 0]`.
+  P3: The third camera.
 inputs:
   x: [3, 6, 2]
 unknowns: [z]
@@ -62,3 +66,30 @@ sample:
     K * (hcat(R[i] * inv(K), zeros(3)) + outer(t[i], last)) * points[0, 2] / (R[i] * points[0] + t[i])[2]
   P2: truth(0)
   P3: truth(1)
+scenes:
+  all_rotations:
+    R: quaternion(normalize(normal(4))) for i in 0..2
+    t: uniform([-1, -1, 6], [1, 1, 8], 3) - R[i] * [0, 0, 6] for i in 0..2
+  baseline_1_100:
+    R: rotation(normal(3), uniform(0.2, 3) * pi/180) for i in 0..2
+    t: 0.06 * normalize(normal(3)) for i in 0..2
+  baseline_1_1000:
+    R: rotation(normal(3), uniform(0.1, 10) * pi/180) for i in 0..2
+    t: 0.006 * normalize(normal(3)) for i in 0..2
+  forward:
+    R: rotation(normal(3), uniform(1, 3) * pi/180) for i in 0..2
+    t: normalize(vcat(0.1 * normal(2), -1)) for i in 0..2
+  planar_motion:
+    R: rotation([0, 1, 0], uniform(5, 30) * pi/180) for i in 0..2
+    t: normalize([normal(), 0, normal()]) for i in 0..2
+  relief:
+    slope: 0.4 * normal(2)
+    flat: uniform(-1.5, 1.5, 6, 2)
+    points: hcat(flat, 6 + flat * slope + uniform(-0.06, 0.06, 6))
+  narrow:
+    points: uniform([-0.2, -0.2, 4], [0.2, 0.2, 8], 3) for i in 0..6
+  wide:
+    points: uniform(4, 8) * hom(uniform(-1.2, 1.2, 2)) for i in 0..6
+    R: rotation(normal(3), uniform(2, 10) * pi/180) for i in 0..2
+  pixels:
+    f: uniform(500, 3000)

@@ -5,6 +5,15 @@ doc: |
   The rows of `x1` and `x2` are rays of any length, such as `(x, y, 1)`. A point `X` of the first
   camera is `R X + t` in the second, with `|t| = 1` and `E = skew(t) R`. Only poses with all five
   points in front of both cameras are returned. The formulation is Nister's (PAMI 2004).
+
+  The points may be coplanar. `t` is undetermined under a pure rotation, and the pose when the points
+  are collinear or one is repeated. Motion along the normal of a plane of points is a double root.
+describe:
+  x1: Rays of the first camera, one in each row, of any length.
+  x2: Rays of the second camera, one in each row, of any length.
+  E: The essential matrix, `skew(t) R`.
+  R: The rotation from the first camera's frame to the second's.
+  t: The first camera's centre in the second's frame, scaled to unit length.
 inputs:
   x1: [5, 3]
   x2: [5, 3]
@@ -27,6 +36,41 @@ sample:
   X: uniform([-2, -2, 4], [2, 2, 8], 3) for i in 0..5
   R: rotation(normal(3), uniform(5, 30) * pi/180)
   t: normalize(normal(3))
+  baseline: 1
   E: skew(t) * R
   x1: hom(dehom(X))
-  x2: hom(dehom(R*X[i] + t)) for i in 0..5
+  x2: hom(dehom(R*X[i] + baseline*t)) for i in 0..5
+scenes:
+  all_rotations:
+    R: quaternion(normalize(normal(4)))
+    shift: uniform([-1, -1, 6], [1, 1, 8], 3) - R * [0, 0, 6]
+    t: normalize(shift)
+    baseline: norm(shift)
+  baseline_1_100:
+    R: rotation(normal(3), uniform(0.2, 3) * pi/180)
+    baseline: 0.06
+  baseline_1_1000:
+    R: rotation(normal(3), uniform(0.1, 10) * pi/180)
+    baseline: 0.006
+  forward:
+    R: rotation(normal(3), uniform(0.5, 3) * pi/180)
+    t: normalize(vcat(0.1 * normal(2), -1))
+  planar_motion:
+    R: rotation([0, 1, 0], uniform(5, 30) * pi/180)
+    t: normalize([normal(), 0, normal()])
+  plane:
+    slope: 0.4 * normal(2)
+    flat: uniform(-1.5, 1.5, 5, 2)
+    X: hcat(flat, 6 + flat * slope)
+  relief:
+    slope: 0.4 * normal(2)
+    flat: uniform(-1.5, 1.5, 5, 2)
+    X: hcat(flat, 6 + flat * slope + uniform(-0.06, 0.06, 5))
+  narrow:
+    X: uniform([-0.2, -0.2, 4], [0.2, 0.2, 8], 3) for i in 0..5
+    shift: uniform([-0.1, -0.1, 5], [0.1, 0.1, 7], 3) - R * [0, 0, 6]
+    t: normalize(shift)
+    baseline: norm(shift)
+  wide:
+    X: uniform(4, 8) * hom(uniform(-1.2, 1.2, 2)) for i in 0..5
+    R: rotation(normal(3), uniform(2, 10) * pi/180)

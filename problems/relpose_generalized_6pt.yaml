@@ -7,9 +7,15 @@ doc: |
   the unit of the origins. Only poses with all six points ahead on both rays are returned. The
   formulation is that of Stewenius, Nister, Oskarsson and Astrom (OMNIVIS 2005).
 
-  Rays may share origins, though a rig of only two cameras is solved less reliably. The length of
-  `t` is undetermined when each frame's rays all share one origin, or when the rig does not turn and
-  each point stays in its camera.
+  Rays may share origins, as in a stereo or surround rig. The length of `t` is undetermined when each
+  frame's rays all share one origin, or when the rig does not turn and each point stays in its camera.
+describe:
+  p1: The origin of each ray in the first frame.
+  x1: Its direction, of any length.
+  p2: The origin of each ray in the second frame.
+  x2: Its direction, of any length.
+  R: The rotation from the first frame to the second.
+  t: The first frame's origin in the second, in the unit of the rays' origins.
 inputs:
   p1: [6, 3]
   x1: [6, 3]
@@ -60,3 +66,37 @@ sample:
   p2: 0.5 * normal(6, 3)
   x1: X - p1
   x2: R*X[i] + t - p2[i] for i in 0..6
+scenes:
+  all_rotations:
+    R: quaternion(normalize(normal(4)))
+    t: uniform([-1, -1, 6], [1, 1, 8], 3) - R * [0, 0, 6]
+  baseline_1_100:
+    R: rotation(normal(3), uniform(0.2, 3) * pi/180)
+    t: 0.06 * normalize(normal(3))
+  baseline_1_1000:
+    R: rotation(normal(3), uniform(0.1, 10) * pi/180)
+    t: 0.006 * normalize(normal(3))
+  planar_motion:
+    R: rotation([0, 1, 0], uniform(5, 30) * pi/180)
+    t: normalize([normal(), 0, normal()])
+  plane:
+    slope: 0.4 * normal(2)
+    flat: uniform(-1.5, 1.5, 6, 2)
+    X: hcat(flat, 6 + flat * slope)
+  narrow:
+    X: uniform([-0.2, -0.2, 4], [0.2, 0.2, 8], 3) for i in 0..6
+  wide:
+    X: uniform(4, 8) * hom(uniform(-1.2, 1.2, 2)) for i in 0..6
+  stereo:
+    p1: outer([0, 1, 1, 0, 1, 0], [0.5, 0, 0])
+    p2: p1
+  stereo_video:
+    R: rotation(normal(3), uniform(0.5, 3) * pi/180)
+    t: 0.1 * normalize(normal(3))
+    p1: outer([0, 1, 1, 0, 1, 0], [0.5, 0, 0])
+    p2: p1
+  surround:
+    mounts: "[[0, 0.2, 2], [1, -0.3, 0.5], [0, 0, -2], [-1, -0.3, 0.5], [0, 0.2, 2], [1, -0.3, 0.5]]"
+    X: mounts[i] + uniform(4, 8) * normalize(normalize(mounts[i]) + 0.4 * normal(3)) for i in 0..6
+    p1: mounts
+    p2: mounts

@@ -10,6 +10,12 @@ doc: |
 
   The answer is undetermined when the points are coplanar, or when the second camera's optical axis
   passes through the first camera.
+describe:
+  x1: Rays of the calibrated camera, one in each row, of any length.
+  x2: Points of the second image relative to its principal point, one in each row.
+  f: The second camera's focal length, in the unit of `x2`.
+  R: The rotation from the first camera's frame to the second's.
+  t: The first camera's centre in the second's frame, scaled to unit length.
 inputs:
   x1: [6, 3]
   x2: [6, 2]
@@ -36,6 +42,39 @@ sample:
   X: uniform([-2, -2, 4], [2, 2, 8], 3) for i in 0..6
   R: rotation(normal(3), uniform(5, 30) * pi/180)
   t: normalize(normal(3))
+  baseline: 1
   f: uniform(0.7, 2.5)
   x1: hom(dehom(X))
-  x2: f * dehom(R*X[i] + t) for i in 0..6
+  x2: f * dehom(R*X[i] + baseline*t) for i in 0..6
+scenes:
+  all_rotations:
+    R: quaternion(normalize(normal(4)))
+    shift: uniform([-1, -1, 6], [1, 1, 8], 3) - R * [0, 0, 6]
+    t: normalize(shift)
+    baseline: norm(shift)
+  baseline_1_100:
+    R: rotation(normal(3), uniform(0.2, 3) * pi/180)
+    baseline: 0.06
+  baseline_1_1000:
+    R: rotation(normal(3), uniform(0.1, 10) * pi/180)
+    baseline: 0.006
+  forward:
+    R: rotation(normal(3), uniform(0.5, 3) * pi/180)
+    t: normalize(vcat(0.1 * normal(2), -1))
+  planar_motion:
+    R: rotation([0, 1, 0], uniform(5, 30) * pi/180)
+    t: normalize([normal(), 0, normal()])
+  relief:
+    slope: 0.4 * normal(2)
+    flat: uniform(-1.5, 1.5, 6, 2)
+    X: hcat(flat, 6 + flat * slope + uniform(-0.06, 0.06, 6))
+  narrow:
+    X: uniform([-0.2, -0.2, 4], [0.2, 0.2, 8], 3) for i in 0..6
+    shift: uniform([-0.1, -0.1, 5], [0.1, 0.1, 7], 3) - R * [0, 0, 6]
+    t: normalize(shift)
+    baseline: norm(shift)
+  wide:
+    X: uniform(4, 8) * hom(uniform(-1.2, 1.2, 2)) for i in 0..6
+    R: rotation(normal(3), uniform(2, 10) * pi/180)
+  pixels:
+    f: uniform(500, 3000)

@@ -6,6 +6,15 @@ doc: |
   the same unit. A point `X` of the first camera is `R X + t` in the second, with `|t| = 1`. Only poses
   with all six points in front of both cameras are returned. The formulation is that of Stewenius,
   Nister, Kahl and Schaffalitzky (CVPR 2005).
+
+  `f` is undetermined when the optical axes are parallel, as without a rotation, or meet at a point
+  equally far from both cameras, as on a turntable. Coplanar points and a pure rotation determine nothing.
+describe:
+  x1: Points of the first image relative to its principal point, one in each row.
+  x2: Points of the second image relative to its principal point, one in each row.
+  f: The focal length, in the unit of the image points.
+  R: The rotation from the first camera's frame to the second's.
+  t: The first camera's centre in the second's frame, scaled to unit length.
 inputs:
   x1: [6, 2]
   x2: [6, 2]
@@ -36,6 +45,39 @@ sample:
   X: uniform([-2, -2, 4], [2, 2, 8], 3) for i in 0..6
   R: rotation(normal(3), uniform(5, 30) * pi/180)
   t: normalize(normal(3))
+  baseline: 1
   f: uniform(0.7, 2.5)
   x1: f * dehom(X)
-  x2: f * dehom(R*X[i] + t) for i in 0..6
+  x2: f * dehom(R*X[i] + baseline*t) for i in 0..6
+scenes:
+  all_rotations:
+    R: quaternion(normalize(normal(4)))
+    shift: uniform([-1, -1, 6], [1, 1, 8], 3) - R * [0, 0, 6]
+    t: normalize(shift)
+    baseline: norm(shift)
+  baseline_1_100:
+    R: rotation(normal(3), uniform(0.2, 3) * pi/180)
+    baseline: 0.06
+  baseline_1_1000:
+    R: rotation(normal(3), uniform(0.1, 10) * pi/180)
+    baseline: 0.006
+  forward:
+    R: rotation(normal(3), uniform(0.5, 3) * pi/180)
+    t: normalize(vcat(0.1 * normal(2), -1))
+  planar_motion:
+    R: rotation([0, 1, 0], uniform(5, 30) * pi/180)
+    t: normalize([normal(), 0, normal()])
+  relief:
+    slope: 0.4 * normal(2)
+    flat: uniform(-1.5, 1.5, 6, 2)
+    X: hcat(flat, 6 + flat * slope + uniform(-0.06, 0.06, 6))
+  narrow:
+    X: uniform([-0.2, -0.2, 4], [0.2, 0.2, 8], 3) for i in 0..6
+    shift: uniform([-0.1, -0.1, 5], [0.1, 0.1, 7], 3) - R * [0, 0, 6]
+    t: normalize(shift)
+    baseline: norm(shift)
+  wide:
+    X: uniform(4, 8) * hom(uniform(-1.2, 1.2, 2)) for i in 0..6
+    R: rotation(normal(3), uniform(2, 10) * pi/180)
+  pixels:
+    f: uniform(500, 3000)

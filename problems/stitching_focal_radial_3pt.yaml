@@ -9,6 +9,12 @@ doc: |
   is that of Byrod, Brown and Astrom (BMVC 2009).
 
   The optical axis has to move: a turn about it alone determines neither `f` nor `k`.
+describe:
+  x1: Distorted points of the first image relative to its centre of distortion, one in each row.
+  x2: Distorted points of the second image relative to its centre of distortion, one in each row.
+  f: The focal length, in the unit of the image points.
+  k: The distortion, in the division model.
+  R: The rotation from the first view to the second.
 inputs:
   x1: [3, 2]
   x2: [3, 2]
@@ -47,3 +53,18 @@ sample:
   distort(u): 2*u / (1 + sqrt(1 - 4*k*dot(u, u)))
   x1: distort(f * dehom(X[i])) for i in 0..3
   x2: distort(f * dehom(R*X[i])) for i in 0..3
+scenes:
+  small_turn:
+    R: rotation(normal(3), uniform(0.5, 3) * pi/180)
+  pan:
+    R: rotation([0, 1, 0], uniform(5, 30) * pi/180)
+  any_roll:
+    R: rotation([0, 0, 1], uniform(-pi, pi)) * rotation(vcat(normal(2), 0), uniform(5, 30) * pi/180)
+  narrow:
+    X: uniform([-0.2, -0.2, 4], [0.2, 0.2, 8], 3) for i in 0..3
+    R: rotation(normal(3), uniform(0.5, 3) * pi/180)
+  wide:
+    X: uniform(4, 8) * hom(uniform(-1.2, 1.2, 2)) for i in 0..3
+    R: rotation(normal(3), uniform(5, 25) * pi/180)
+  pixels:
+    f: uniform(500, 3000)

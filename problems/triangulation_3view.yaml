@@ -12,6 +12,11 @@ doc: |
 
   The second camera's centre must differ from the other two. There are 27 solutions. The 31 that are
   published hold when matrices of rank three stand in for the two fundamental matrices.
+describe:
+  P: The three cameras, each of any scale and sign.
+  x: The point's image in each, one in each row.
+  X: The world point.
+  cost: The sum of its squared reprojection errors.
 inputs:
   P: [3, 3, 4]
   x: [3, 2]
@@ -62,3 +67,31 @@ sample:
     u + noise[0] * [G(0, 1)' * u[1], G(0, 1) * u[0], zeros(3)]
       + noise[1] * [zeros(3), G(1, 2)' * u[2], G(1, 2) * u[1]]
   x: moved[:, 0..2]
+scenes:
+  all_rotations:
+    R: "[eye(3), quaternion(normalize(normal(4))), quaternion(normalize(normal(4)))]"
+    t: "[zeros(3), [1, 0, 7] - R[1] * [0, 0, 6], [0, 1, 7] - R[2] * [0, 0, 6]]"
+    noise: 0.0003 * normal(2)
+  baseline_1_100:
+    R: "[eye(3), rotation(normal(3), uniform(0.2, 3) * pi/180), rotation(normal(3), uniform(0.2, 3) * pi/180)]"
+    t: "[zeros(3), 0.06 * normalize(normal(3)), 0.06 * normalize(normal(3))]"
+  baseline_1_1000:
+    R: "[eye(3), rotation(normal(3), uniform(0.1, 10) * pi/180), rotation(normal(3), uniform(0.1, 10) * pi/180)]"
+    t: "[zeros(3), 0.006 * normalize(normal(3)), 0.006 * normalize(normal(3))]"
+  forward:
+    R: "[eye(3), rotation(normal(3), uniform(0.5, 3) * pi/180), rotation(normal(3), uniform(0.5, 3) * pi/180)]"
+    t: "[zeros(3), vcat(0.05 * normal(2), -0.5), vcat(0.05 * normal(2), -1)]"
+  planar_motion:
+    R: "[eye(3), rotation([0, 1, 0], uniform(-0.5, 0.5)), rotation([0, 1, 0], uniform(-0.5, 0.5))]"
+    t: "[zeros(3), normalize([normal(), 0, normal()]), normalize([normal(), 0, normal()])]"
+  rectified:
+    R: "[eye(3), eye(3), eye(3)]"
+    t: "[[0, 0, 0], [0.5, 0, 0], [1, 0, 0]]"
+  narrow:
+    X: uniform([-0.2, -0.2, 4], [0.2, 0.2, 8], 3)
+  wide:
+    X: uniform(4, 8) * hom(uniform(-1.2, 1.2, 2))
+    R: "[eye(3), rotation(normal(3), uniform(2, 10) * pi/180), rotation(normal(3), uniform(2, 10) * pi/180)]"
+  pixels:
+    f: uniform(500, 3000)
+    noise: 0.5 / f * normal(2)

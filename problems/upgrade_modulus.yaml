@@ -9,7 +9,13 @@ doc: |
   fit, and `cost` the sum of the squares in `Q Q' - I` for the two rotations `Q` that it implies.
   Roots with a real `K` are returned; take the one of least `cost`.
 
-  `K` is undetermined unless the two rotations have different axes.
+  `K` is undetermined unless the two rotations have different axes, so planar motion will not do.
+describe:
+  P2: The second camera, of any scale and sign, where the first is `[I | 0]`.
+  P3: The third camera.
+  plane: The plane at infinity, with its last entry 1.
+  K: The calibration matrix.
+  cost: How far the implied rotations are from orthogonal; the true root has the least.
 inputs:
   P2: [3, 4]
   P3: [3, 4]
@@ -59,3 +65,19 @@ sample:
   camera(i): uniform(0.5, 2) * K * (hcat(R[i] * inv(K), zeros(3)) + outer(t[i], plane))
   P2: camera(0)
   P3: camera(1)
+scenes:
+  all_rotations:
+    R: quaternion(normalize(normal(4))) for i in 0..2
+  small_turns:
+    R: rotation(normal(3), uniform(0.5, 3) * pi/180) for i in 0..2
+  forward:
+    R: rotation(normal(3), uniform(1, 3) * pi/180) for i in 0..2
+    t: normalize(vcat(0.1 * normal(2), -1)) for i in 0..2
+  axes_meet:
+    t: "[0, 0, 6] - R[i] * [0, 0, uniform(5, 7)] for i in 0..2"
+  pixels:
+    f: uniform(500, 3000)
+    K: "[[f, 0.01 * f * normal(), 0.6 * f], [0, f * uniform(0.9, 1.1), 0.4 * f], [0, 0, 1]]"
+  baseline_1_100:
+    R: rotation(normal(3), uniform(0.5, 3) * pi/180) for i in 0..2
+    t: 0.06 * normalize(normal(3)) for i in 0..2
