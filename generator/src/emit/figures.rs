@@ -44,10 +44,7 @@ pub fn doc_lines(figures: &Figures) -> Vec<String> {
 /// The call that is the body of the module's test.
 pub fn self_test(figures: &Figures) -> String {
     if figures.backend == Backend::Homotopy {
-        return format!(
-            "minsolve_core::homotopy::internal::check(&SOLVER, &PLAN, {:?})",
-            figures.accuracy.sample.found
-        );
+        return "minsolve_core::homotopy::internal::check(&SOLVER, &PLAN)".to_owned();
     }
     let scenes = (figures.accuracy.sample.scenes / 20).clamp(FEWEST_TEST_SCENES, MOST_TEST_SCENES);
     format!(

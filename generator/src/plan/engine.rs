@@ -15,7 +15,7 @@ const REAL: f64 = 1e-9;
 #[derive(Clone, Debug)]
 pub enum Engine {
     Action(Box<ActionPlan>),
-    Homotopy(Box<minsolve_core::homotopy::internal::Plan>),
+    Homotopy(Box<homotopy::HomotopyPlan>),
 }
 
 /// What this stage hands on.

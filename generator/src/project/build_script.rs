@@ -25,6 +25,7 @@ pub fn build(spec: impl AsRef<Path>, options: &Options) -> Result<()> {
     })?);
     println!("cargo::rerun-if-changed={}", spec.display());
     let problem = options.read(spec)?;
+    problem.imports.iter().for_each(|path| println!("cargo::rerun-if-changed={}", path.display()));
     let (records, sources) = (out.join(RECORDS), out.join("minsolve"));
     let request =
         options.request([stores_of(spec), vec![records.clone(), sources.clone()]].concat());

@@ -21,7 +21,7 @@ macro_rules! operator {
     };
 }
 
-// pulp's own `abs` goes through a function that is not always inlined, so sign bits are handled here.
+// pulp's own `abs` and `select` of floats go through functions that are not always inlined, so both work on bits here.
 
 /// Defines `$lane` and `$mask` on the token type `$simd`. What pulp has no portable form of comes in
 /// the two blocks.
@@ -87,7 +87,7 @@ macro_rules! lane_type {
                 fn less(self, other: Self) -> $mask { $mask($token().less_than_f64s(self.0, other.0)) }
                 fn at_most(self, other: Self) -> $mask { $mask($token().less_than_or_equal_f64s(self.0, other.0)) }
                 fn equals(self, other: Self) -> $mask { $mask($token().equal_f64s(self.0, other.0)) }
-                fn select(mask: $mask, then: Self, other: Self) -> Self { Self($token().select_f64s(mask.0, then.0, other.0)) }
+                fn select(mask: $mask, then: Self, other: Self) -> Self { Self(bytemuck::cast($token().select_u64s(mask.0, bytemuck::cast(then.0), bytemuck::cast(other.0)))) }
                 fn xor(self, other: Self) -> Self { Self($token().xor_f64s(self.0, other.0)) }
                 fn and(self, other: Self) -> Self { Self($token().and_f64s(self.0, other.0)) }
             }
