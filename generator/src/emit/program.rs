@@ -1,20 +1,25 @@
-//! A straight-line program as a Rust function over any lane type: unrolled if it is small, otherwise a
-//! table for the core to interpret, which compiles in no time.
+//! Straight-line programs as Rust. A [`Program`] becomes a function over any lane type: unrolled if it is
+//! small, otherwise a table for the core to interpret, which compiles in no time. A [`Routine`] becomes
+//! one unrolled function for each stage, over real or complex numbers.
 
-use std::fmt::Display;
+mod statements;
+mod tables;
 
-use minsolve_core::program::Tape;
-use proc_macro2::{Literal, TokenStream};
+use std::ops::Range;
+
+use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
+pub use tables::{code, list, number, tape_source, tape_value};
 
-use crate::graph::Kernel;
-use crate::program::{Program, Step, Term, Value};
+use self::statements::{Numbers, Writer, local};
+use crate::program::{Demand, Program, Registers, Routine, Step, Value};
 
 /// Unrolling runs about three times as fast as a table, but compiling it takes a second for every few
 /// thousand operations.
 const MOST_UNROLLED: usize = 6000;
-/// The width that tables are wrapped at.
-pub const LINE: usize = 100;
+/// A stage is compiled in parts of about this many operations. The compiler's time grows faster than a
+/// function's length, and the processor's registers could not hold more of its values anyway.
+const PART: usize = 64;
 
 /// The source of `fn name<L: Lane>(arguments.., results: &mut [L], registers: &mut [L])`.
 pub struct Function {
@@ -27,20 +32,10 @@ pub struct Function {
 pub fn function(name: &str, doc: &str, arguments: &[&str], program: &Program) -> Function {
     let ident = format_ident!("{name}");
     let doc = format!(" {doc} {} operations.", program.operations());
-    let unrolled =
-        program.steps.iter().map(|step| step.operands().len().div_ceil(2)).sum::<usize>()
-            <= MOST_UNROLLED;
-    if unrolled {
-        let used = |array: usize| {
-            let mut values =
-                program.steps.iter().flat_map(Step::operands).chain(program.outputs.clone());
-            values.any(|value| matches!(value, Value::Argument { array: at, .. } if at == array))
-        };
-        let names = (0..)
-            .zip(arguments)
-            .map(|(at, name)| format_ident!("{}{name}", if used(at) { "" } else { "_" }));
-        let writer = Writer { program, arguments: names.collect() };
-        let (names, body) = (&writer.arguments, writer.body());
+    let names: Vec<Ident> = arguments.iter().map(|name| format_ident!("{name}")).collect();
+    let length: usize = program.steps.iter().map(|step| step.operands().len().div_ceil(2)).sum();
+    if length <= MOST_UNROLLED {
+        let (names, body) = unrolled(program, &names);
         let tokens = quote! {
             #[doc = #doc]
             #[inline(always)]
@@ -49,9 +44,7 @@ pub fn function(name: &str, doc: &str, arguments: &[&str], program: &Program) ->
         return Function { source: format(tokens), registers: 0 };
     }
     let (table, tape) = (name.to_uppercase(), program.tape());
-    let (table_ident, names) =
-        (format_ident!("{table}"), arguments.iter().map(|name| format_ident!("{name}")));
-    let names: Vec<_> = names.collect();
+    let table_ident = format_ident!("{table}");
     let tokens = quote! {
         #[doc = #doc]
         #[inline(always)]
@@ -65,41 +58,151 @@ pub fn function(name: &str, doc: &str, arguments: &[&str], program: &Program) ->
     }
 }
 
-/// `static NAME: Tape = ...;`
-pub fn tape_source(name: &str, tape: &Tape) -> String {
-    let cow = |list: String| format!("std::borrow::Cow::Borrowed({list})");
-    format!(
-        "static {name}: minsolve_core::program::Tape = minsolve_core::program::Tape {{\n    \
-         code: {},\n    constants: {},\n    outputs: {},\n    registers: {},\n    workspace: {},\n}};",
-        cow(list(tape.code.iter())),
-        cow(list(tape.constants.iter().map(|&value| number(value)))),
-        cow(list(tape.outputs.iter())),
-        tape.registers,
-        tape.workspace,
-    )
-}
-
-/// `&[a, b, ...]`, wrapped as the value of a struct's field.
-pub fn list(items: impl IntoIterator<Item = impl Display>) -> String {
-    let items: Vec<String> = items.into_iter().map(|item| item.to_string()).collect();
-    if items.iter().map(|item| item.len() + 2).sum::<usize>() <= LINE / 2 {
-        return format!("&[{}]", items.join(", "));
-    }
-    let (mut text, mut width) = ("&[".to_owned(), LINE);
-    for item in items {
-        if width + item.len() + 2 > LINE {
-            text.push_str("\n       ");
-            width = 7;
+/// The function's arguments and its body. Each result is stored as soon as it is known, which frees its
+/// register.
+fn unrolled(program: &Program, arrays: &[Ident]) -> (Vec<Ident>, TokenStream) {
+    let Program { steps, outputs, .. } = program;
+    let values = || steps.iter().flat_map(Step::operands).chain(outputs.iter().copied());
+    let read: Vec<(usize, usize)> = values().filter_map(Value::argument).collect();
+    let slices = slices(program, arrays);
+    let slice = |array: usize, index: usize| {
+        let holds = |slice: &&Slice| slice.array == array && slice.entries.contains(&index);
+        slices.iter().find(holds).expect("every array is a slice too")
+    };
+    let mut body = TokenStream::new();
+    for own in &slices {
+        if read.iter().any(|&(array, index)| slice(array, index).name == own.name) {
+            let (name, array) = (&own.name, &arrays[own.array]);
+            let (start, end) = (literal(own.entries.start), literal(own.entries.end));
+            body.extend(quote!(let #name = &#array[#start..#end];));
         }
-        text.extend([" ", &item, ","]);
-        width += item.len() + 2;
     }
-    text + "\n    ]"
+    let count = literal(outputs.len());
+    body.extend(quote!(let results = &mut results[..#count];));
+
+    let stored = |value: Value| {
+        let (array, index) = value.argument()?;
+        let Slice { name, entries, .. } = slice(array, index);
+        let index = literal(index - entries.start);
+        Some(quote!(#name[#index]))
+    };
+    let writer = Writer { steps, numbers: Numbers::Lanes, stored: &stored };
+    let mut stores = vec![TokenStream::new(); steps.len() + 1];
+    for (index, &output) in outputs.iter().enumerate() {
+        let (index, value) = (literal(index), writer.value(output));
+        let after = output.result().map_or(steps.len(), |(step, _)| step);
+        stores[after].extend(quote!(results[#index] = #value;));
+    }
+    for (index, stores) in stores.into_iter().enumerate() {
+        body.extend((index < steps.len()).then(|| writer.statement(index)));
+        body.extend(stores);
+    }
+    let argument = |(array, name): (usize, &Ident)| match read.iter().any(|own| own.0 == array) {
+        true => name.clone(),
+        false => format_ident!("_{name}"),
+    };
+    (arrays.iter().enumerate().map(argument).collect(), body)
 }
 
-/// The shortest literal that reads back exactly.
-pub fn number(value: f64) -> String {
-    if value.is_nan() { "f64::NAN".to_owned() } else { format!("{value:?}") }
+/// Some entries of an argument array, under a name.
+struct Slice {
+    name: Ident,
+    array: usize,
+    entries: Range<usize>,
+}
+
+/// The spec's fields whose names are free to use, and then each whole array.
+fn slices(program: &Program, arrays: &[Ident]) -> Vec<Slice> {
+    let is_free = |name: &str| {
+        let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
+        let is_local = stem == "t" && name != stem || name == "results";
+        // Longer names in capitals could be a constant of the module, which `let` would match against.
+        let is_plain = stem.len() == 1 || name.starts_with(|c: char| c.is_ascii_lowercase());
+        is_plain && !is_local && arrays.iter().all(|array| array != name)
+    };
+    let fields = program.names.iter().filter(|field| is_free(&field.name)).filter_map(|field| {
+        let name = syn::parse_str(&field.name).ok()?;
+        Some(Slice { name, array: field.array, entries: field.entries.clone() })
+    });
+    let whole = arrays.iter().zip(&program.arguments).enumerate();
+    let whole =
+        whole.map(|(array, (name, &len))| Slice { name: name.clone(), array, entries: 0..len });
+    fields.chain(whole).collect()
+}
+
+/// For each stage, the source of `fn name<L: Lane, const D: usize>(r: &mut Registers<L, D>)`, from its name
+/// and one line of documentation. They need `Lane`, `Number`, `part` and the array type `Registers` in scope.
+/// Values that pass from one part to another take the registers from `first` up.
+pub fn stages(routine: &Routine, titles: &[(String, String)], first: usize) -> Function {
+    let steps = &routine.program.steps;
+    let parts: Vec<Vec<Range<usize>>> =
+        routine.stages.iter().map(|stage| parts(steps, stage.clone())).collect();
+    let part_of: Vec<usize> =
+        parts.iter().flatten().flat_map(|part| part.clone().map(|_| part.start)).collect();
+    let demand = Demand {
+        steps,
+        order: &(0..steps.len()).collect::<Vec<_>>(),
+        outputs: &[],
+        stores: &routine.stores,
+        first,
+    };
+    let registers =
+        Registers::allocate(demand, |writer, reader| part_of[writer] != part_of[reader]);
+    let part = |part: &Range<usize>| {
+        let stored = |value: Value| {
+            let register = match value {
+                Value::Argument { index, .. } => index,
+                Value::Step { step, entry } if step < part.start => registers.of(step, entry)?,
+                _ => return None,
+            };
+            let register = literal(register);
+            Some(quote!(r[#register]))
+        };
+        let writer = Writer { steps, numbers: Numbers::Parts, stored: &stored };
+        let read = part.clone().flat_map(|step| steps[step].operands()).filter_map(Value::result);
+        let read: Vec<usize> = read.map(|(step, _)| step).collect();
+        let statements = part.clone().map(|step| {
+            let (name, value) = (local(step), writer.expression(step));
+            match registers.of(step, 0).map(literal) {
+                None => quote!(let #name = #value;),
+                Some(home) if read.contains(&step) => quote!(let #name = #value; r[#home] = #name;),
+                Some(home) => quote!(r[#home] = #value;),
+            }
+        });
+        quote!(part(r, #[inline(always)] |r| { #(#statements)* });)
+    };
+    let function = |(stage, (name, doc)): (usize, &(String, String))| {
+        let doc = format!(" {doc} {} complex operations.", routine.operations(stage));
+        let r = format_ident!("{}", if parts[stage].is_empty() { "_r" } else { "r" });
+        let (name, parts) = (format_ident!("{name}"), parts[stage].iter().map(part));
+        format(quote! {
+            #[doc = #doc]
+            #[inline(always)]
+            fn #name<L: Lane, const D: usize>(#r: &mut Registers<L, D>) { #(#parts)* }
+        })
+    };
+    let sources: Vec<String> = titles.iter().enumerate().map(function).collect();
+    Function { source: sources.join("\n\n"), registers: registers.end }
+}
+
+/// `stage` cut into parts of about equal work.
+fn parts(steps: &[Step], stage: Range<usize>) -> Vec<Range<usize>> {
+    let total: usize = steps[stage.clone()].iter().map(Step::operations).sum();
+    let most = std::env::var("PART").map_or(PART, |r| r.parse().unwrap());
+    let share = total.div_ceil(total.div_ceil(most).max(1));
+    let (mut parts, mut start, mut work) = (Vec::new(), stage.start, 0);
+    for step in stage.clone() {
+        work += steps[step].operations();
+        if work > share || step + 1 == stage.end {
+            parts.push(start..step + 1);
+            (start, work) = (step + 1, 0);
+        }
+    }
+    parts
+}
+
+fn literal(value: usize) -> Literal {
+    Literal::usize_unsuffixed(value)
 }
 
 fn format(tokens: TokenStream) -> String {
@@ -107,104 +210,23 @@ fn format(tokens: TokenStream) -> String {
     prettyplease::unparse(&file).trim_end().to_owned()
 }
 
-struct Writer<'a> {
-    program: &'a Program,
-    arguments: Vec<proc_macro2::Ident>,
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::graph::{flatten, load_str};
 
-impl Writer<'_> {
-    /// Each result is stored as soon as it is known, which frees its register.
-    fn body(&self) -> TokenStream {
-        let Program { arguments, steps, outputs } = self.program;
-        let mut stores = vec![TokenStream::new(); steps.len() + 1];
-        for (index, &output) in outputs.iter().enumerate() {
-            let (index, value) = (Literal::usize_unsuffixed(index), self.value(output));
-            let at = if let Value::Step { step, .. } = output { step } else { steps.len() };
-            stores[at].extend(quote!(results[#index] = #value;));
+    #[test]
+    fn unrolled_code_has_the_specs_names_unless_they_would_clash() {
+        let spec = "{name: p, inputs: {x1: [2], t0: [], R: [2], idle: []}, unknowns: [y],
+                     equations: ['y = x1[1] * t0 + R[1]']}";
+        let problem = load_str(spec).unwrap();
+        let arguments = [&flatten(&problem.inputs)[..], &flatten(&problem.unknowns)];
+        let program = Program::new(&problem.graph, &arguments, &problem.equations);
+        let source =
+            function("f", "", &["inputs", "point"], &program.named(0, &problem.inputs)).source;
+        for part in ["x1[1]", "inputs[2]", "let R = &inputs[3..5];", "R[1]", "point[0]"] {
+            assert!(source.contains(part), "{part} is not in {source}");
         }
-        let lengths = arguments.iter().map(|&length| Literal::usize_unsuffixed(length));
-        let (names, count) = (&self.arguments, Literal::usize_unsuffixed(outputs.len()));
-        let mut body =
-            quote!(#(let #names = &#names[..#lengths];)* let results = &mut results[..#count];);
-        for (index, stores) in stores.into_iter().enumerate() {
-            body.extend(steps.get(index).map(|step| self.step(index, step)));
-            body.extend(stores);
-        }
-        body
-    }
-
-    fn value(&self, value: Value) -> TokenStream {
-        match value {
-            Value::Argument { array, index } => {
-                let (name, index) = (&self.arguments[array], Literal::usize_unsuffixed(index));
-                quote!(#name[#index])
-            }
-            Value::Constant(constant) => {
-                let literal: TokenStream = number(constant).parse().expect("a number is a token");
-                quote!(L::splat(#literal))
-            }
-            Value::Step { step, entry } => {
-                let (name, entry) = (format_ident!("t{step}"), Literal::usize_unsuffixed(entry));
-                match self.program.steps[step] {
-                    Step::Kernel(..) => quote!(#name[#entry]),
-                    _ => quote!(#name),
-                }
-            }
-        }
-    }
-
-    fn step(&self, index: usize, step: &Step) -> TokenStream {
-        let name = format_ident!("t{index}");
-        let operands: Vec<TokenStream> =
-            step.operands().into_iter().map(|v| self.value(v)).collect();
-        let (first, rest) = (&operands[0], &operands[1..]);
-        let value = match step {
-            Step::Sum(terms) => self.sum(terms),
-            Step::Recip(_) => quote!(#first.recip()),
-            Step::Sqrt(_) => quote!(#first.sqrt()),
-            Step::Abs(_) => quote!(#first.abs()),
-            Step::Function(function, _) => {
-                let function = format_ident!("{}", format!("{function:?}"));
-                quote!(#first.apply(minsolve_core::lane::Function::#function))
-            }
-            Step::Select(_) => quote!(#first.if_positive(#(#rest),*)),
-            Step::Kernel(kernel, _) => {
-                let (routine, sizes) = match *kernel {
-                    Kernel::Nullspace { rows, cols } => (quote!(nullspace), [rows, cols]),
-                    Kernel::Solve { size, rhs } => (quote!(solve_fixed), [size, rhs]),
-                };
-                let sizes = sizes.map(Literal::usize_unsuffixed);
-                let length = Literal::usize_unsuffixed(kernel.result_len());
-                return quote! {
-                    let mut #name = [L::zero(); #length];
-                    minsolve_core::linear::#routine(#(#sizes,)* &mut [#(#operands),*], &mut #name);
-                };
-            }
-        };
-        quote!(let #name = #value;)
-    }
-
-    /// The plain terms first, then a chain of fused multiply-adds.
-    fn sum(&self, terms: &[Term]) -> TokenStream {
-        let mut terms = terms.to_vec();
-        terms.sort_by_key(|term| (term.right.is_some(), term.negative));
-        let (mut total, mut compound) = (TokenStream::new(), false);
-        for (position, term) in terms.iter().enumerate() {
-            let (left, right) = (self.value(term.left), term.right.map(|right| self.value(right)));
-            let sign = term.negative.then(|| quote!(-));
-            (total, compound) = match right {
-                None if position == 0 => (quote!(#sign #left), term.negative),
-                Some(right) if position == 0 => (quote!(#sign #left * #right), true),
-                None if term.negative => (quote!(#total - #left), true),
-                None => (quote!(#total + #left), true),
-                Some(right) => {
-                    let method =
-                        if term.negative { quote!(sub_product) } else { quote!(add_product) };
-                    let receiver = if compound { quote!((#total)) } else { total };
-                    (quote!(#receiver.#method(#left, #right)), false)
-                }
-            };
-        }
-        total
+        assert!(!source.contains("idle"), "{source}");
     }
 }

@@ -6,7 +6,6 @@ use minsolve_core::accuracy::Subject;
 use minsolve_core::homotopy::internal::Plan;
 use rayon::prelude::*;
 
-use super::operations;
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::figures::Accuracy;
@@ -18,7 +17,12 @@ const FEWEST_SCENES: usize = 1;
 /// Paths times operations per Newton step over all complete solves: a few seconds.
 const WORK: usize = 10_000_000;
 
-pub(super) fn measure(problem: &Problem, plan: &Plan, budget: &Budget) -> Result<Accuracy> {
+pub(super) fn measure(
+    problem: &Problem,
+    plan: &Plan,
+    operations: usize,
+    budget: &Budget,
+) -> Result<Accuracy> {
     let (scenes, start) = (Scenes::new(problem), plan.start());
     let complete = |seed: u64| {
         let mut subject = Subject {
@@ -31,7 +35,7 @@ pub(super) fn measure(problem: &Problem, plan: &Plan, budget: &Budget) -> Result
         budget.check_time("measuring the solver's accuracy")?;
         Ok(subject.errors(&[scenes.draw(seed)])[0])
     };
-    let count = (WORK / (start.roots.len() * operations(plan))).clamp(FEWEST_SCENES, MOST_SCENES);
+    let count = (WORK / (start.roots.len() * operations)).clamp(FEWEST_SCENES, MOST_SCENES);
     let errors: Result<Vec<f64>> = (0..count as u64).into_par_iter().map(complete).collect();
     Ok(Accuracy::of(&errors?))
 }

@@ -1,7 +1,7 @@
 //! The homotopy back end's plan: tables for the core's path tracker, and a start system.
 //!
 //! `family` makes the problem a square system with free parameters, and `units` scales it. `tables` compiles that, by way of
-//! `series`, `sparse`, `lower` and `schedule`. `search` finds the roots of one generic instance from
+//! `series`, `sparse` and `bounds`. `search` finds the roots of one generic instance from
 //! `seeds` by `monodromy`, with a `journal` from which to resume, and `stored` makes them reproducible
 //! and verifies them. `omissions` says which roots the result leaves out.
 
@@ -10,12 +10,10 @@ mod family;
 mod fibre;
 mod journal;
 mod lineage;
-mod lower;
 mod measure;
 mod monodromy;
 mod omissions;
 mod scenes;
-mod schedule;
 mod search;
 mod seeds;
 mod series;
@@ -30,14 +28,16 @@ use std::path::{Path, PathBuf};
 
 use minsolve_core::Isa;
 use minsolve_core::homotopy::internal::{
-    Cache, Evidence, Inspector, Plan, Scenes, StartSystem, System, Workers, runs,
+    Cache, Evidence, Inspector, Plan, Scenes, StartSystem, System, Workers,
 };
 use minsolve_core::random::Rng;
 
 use self::family::Family;
 use self::journal::Journal;
+pub use self::omissions::is_exact;
 use self::scenes::Spread;
 use self::search::Search;
+pub use self::tables::Routines;
 use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::figures::{ExactCount, Figures};
@@ -53,7 +53,20 @@ pub const EXTENSION: &str = "start";
 const MAX_MEGABYTES: u64 = 256;
 
 /// What this back end hands on.
-pub type HomotopyPlan = Plan;
+#[derive(Clone, Debug)]
+pub struct HomotopyPlan {
+    solver: Plan,
+    /// What the solver's hottest tables were assembled from, for the emitter to unroll.
+    pub routines: Routines,
+}
+
+impl std::ops::Deref for HomotopyPlan {
+    type Target = Plan;
+
+    fn deref(&self) -> &Plan {
+        &self.solver
+    }
+}
 
 /// The checkpoint of a problem's search.
 pub fn checkpoint(folder: &Path, name: &str) -> PathBuf {
@@ -86,6 +99,7 @@ struct Prepared<'a> {
     budget: &'a Budget,
     family: Family,
     system: System,
+    routines: Routines,
     scenes: Scenes,
     spread: Spread,
     exact: Option<ExactCount>,
@@ -160,20 +174,10 @@ pub fn plan(
         paths: Some(start.roots.len()),
         evidence: Some(omissions::evidence(start, exact).to_owned()),
         omissions: omissions::omissions(start, plan.capacity, exact),
-        operations: operations(&plan),
-        accuracy: measure::measure(problem, &plan, budget)?,
+        operations: prepared.routines.operations(),
+        accuracy: measure::measure(problem, &plan, prepared.routines.operations(), budget)?,
     };
-    Ok((plan, figures))
-}
-
-/// Complex operations in one Newton step.
-fn operations(plan: &Plan) -> usize {
-    let System { evaluate, factor, substitute, .. } = &plan.system;
-    [evaluate, factor, substitute]
-        .into_iter()
-        .flat_map(|code| runs(code))
-        .map(|run| run.operations())
-        .sum()
+    Ok((HomotopyPlan { solver: plan, routines: prepared.routines }, figures))
 }
 
 impl<'a> Prepared<'a> {
@@ -184,8 +188,8 @@ impl<'a> Prepared<'a> {
         let scenes = scenes::scenes(problem, &family);
         let spread = Spread::of(&scenes).map_err(placed)?;
         let metric = units::metric(&family, &scenes, &spread.base(&mut Rng::new(0)));
-        let system = tables::compile(&family, metric, budget).map_err(placed)?;
-        Ok(Self { problem, budget, family, system, scenes, spread, exact: None })
+        let (system, routines) = tables::compile(&family, metric, budget).map_err(placed)?;
+        Ok(Self { problem, budget, family, system, routines, scenes, spread, exact: None })
     }
 
     /// Whether the exact count shows roots beyond the sample's components, which `start` is confined to.

@@ -108,7 +108,8 @@ impl Search<'_> {
 
     fn made_up_seeds(&self, base: &[Complex], rng: &mut Rng) -> Result<Seeds> {
         let (degrees, metric) = (self.family.degrees(), &self.system.metric);
-        let system = tables::compile(&blended(self.family, &degrees), metric.clone(), self.budget)?;
+        let (system, _) =
+            tables::compile(&blended(self.family, &degrees), metric.clone(), self.budget)?;
         let inverse_units: Vec<Complex> = metric.units.iter().map(|u| u.recip().into()).collect();
         let with = |a: f64, b: &[Complex], c: &[Complex]| {
             [base, &[a.into()], b, c, &inverse_units].concat()

@@ -71,5 +71,6 @@ fn square(graph: &mut Graph, known: &[Node], next: Node) -> Node {
     let end = graph.mul(known[0], next);
     let half = graph.add(middle, end);
     let centre = if k.is_multiple_of(2) { graph.pow(known[k / 2], 2) } else { Node::ZERO };
-    graph.sum([half, half, centre])
+    let two = graph.integer(2);
+    graph.dot(&[centre, half], &[Node::ONE, two])
 }

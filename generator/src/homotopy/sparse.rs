@@ -3,11 +3,12 @@
 //! Pivots are chosen by Markowitz's rule with random ties, on the Jacobian's values over a prime
 //! field, so none is zero on the whole solution set. The cheapest of several orders is kept.
 
-use minsolve_core::homotopy::internal::{MAX_PRODUCTS, Shape};
 use minsolve_core::random::Rng;
+use rustc_hash::FxHashMap;
 
-use super::schedule::{Instruction, Kind, Place};
 use crate::algebra::{Matrix, PrimeField};
+use crate::graph::{Graph, Node};
+use crate::program::Stores;
 
 /// Orders to try, as far as `SEARCH_WORK` entry updates allow.
 const TRIES: usize = 64;
@@ -16,9 +17,11 @@ const SEARCH_WORK: usize = 20_000_000;
 /// A pivot order, and the pattern of the factors in that order.
 pub(super) struct Elimination {
     /// The row and column of each pivot.
-    pub pivots: Vec<(usize, usize)>,
-    /// By original row and column.
-    filled: Vec<Vec<bool>>,
+    pivots: Vec<(usize, usize)>,
+    /// The row and column of each entry of the factors, in register order: the Jacobian's own, and then
+    /// the fill-in.
+    pub entries: Vec<(usize, usize)>,
+    fill_in: usize,
     cost: usize,
 }
 
@@ -43,11 +46,11 @@ impl Elimination {
         mut rng: Rng,
     ) -> Option<Self> {
         let size = pattern.len();
-        let mut order = Self { pivots: Vec::new(), filled: pattern.to_vec(), cost: 0 };
+        let mut order = Self { pivots: Vec::new(), entries: Vec::new(), fill_in: 0, cost: 0 };
+        let mut filled = pattern.to_vec();
         let (mut rows, mut columns): (Vec<usize>, Vec<usize>) =
             ((0..size).collect(), (0..size).collect());
         while !rows.is_empty() {
-            let filled = &mut order.filled;
             let entries = rows.iter().flat_map(|&r| columns.iter().map(move |&c| (r, c)));
             let (mut in_row, mut in_column) = (vec![0; size], vec![0; size]);
             for (r, c) in entries.clone().filter(|&(r, c)| filled[r][c]) {
@@ -73,70 +76,81 @@ impl Elimination {
                 }
             }
         }
-        Some(order)
-    }
-
-    /// The row and column of each entry of the factors, fill-in included, in register order.
-    pub fn entries(&self) -> Vec<(usize, usize)> {
-        let size = self.pivots.len();
         let all = (0..size).flat_map(|r| (0..size).map(move |c| (r, c)));
-        all.filter(|&(r, c)| self.filled[r][c]).collect()
+        let (own, fill_in): (Vec<_>, Vec<_>) =
+            all.filter(|&(r, c)| filled[r][c]).partition(|&(r, c)| pattern[r][c]);
+        Some(Self { fill_in: fill_in.len(), entries: [own, fill_in].concat(), ..order })
     }
 
-    /// Crout's factorisation in place of the entries from register `matrix`, and the substitution in
-    /// place of the right-hand side from register `side`. `U` has a unit diagonal, and the diagonal of
-    /// `L` is kept inverted. An equation's right-hand side is at the unknown that it pivots on.
-    pub fn instructions(&self, matrix: usize, side: usize) -> [Vec<Instruction>; 2] {
-        let size = self.pivots.len();
-        let entries = self.entries();
-        let at = |i: usize, j: usize| {
-            let found = entries.binary_search(&(self.pivots[i].0, self.pivots[j].1));
-            found.ok().map(|offset| Place::Register(matrix + offset))
-        };
-        let unknown = |i: usize| Place::Register(side + self.pivots[i].1);
-        let (mut factor, mut substitute) = (Vec::new(), Vec::new());
+    /// The entries that are not fill-in.
+    pub fn jacobian_entries(&self) -> &[(usize, usize)] {
+        &self.entries[..self.entries.len() - self.fill_in]
+    }
+
+    /// Where an equation's right-hand side is: at the unknown that it pivots on.
+    pub fn side(&self, row: usize) -> usize {
+        self.pivots.iter().find(|pivot| pivot.0 == row).expect("every row has a pivot").1
+    }
+
+    /// Crout's factorisation, in place of the entries from register `matrix`. `U` has a unit diagonal,
+    /// and the diagonal of `L` is kept inverted.
+    pub fn factor(&self, graph: &mut Graph, matrix: usize) -> Stores {
+        let (size, offsets) = (self.pivots.len(), self.offsets());
+        let (mut factors, mut stores) = (FxHashMap::default(), Stores::new());
         for k in 0..size {
             for (i, j) in (k..size).map(|i| (i, k)).chain((k + 1..size).map(|j| (k, j))) {
-                let Some(to) = at(i, j) else { continue };
-                let products = (0..k).filter_map(|m| Some([at(i, m)?, at(m, j)?]));
-                eliminate(&mut factor, to, products, at(k, k).filter(|_| j > k));
-                if i == j {
-                    factor.push(Instruction {
-                        kind: Kind::plain(Shape::Inverse),
-                        to,
-                        from: vec![to],
-                    });
-                }
+                let Some(&offset) = offsets.get(&(i, j)) else { continue };
+                let is_given = offset < self.jacobian_entries().len();
+                let given = if is_given { graph.slot(matrix + offset) } else { Node::ZERO };
+                let pair = |m| Some([*factors.get(&(i, m))?, *factors.get(&(m, j))?]);
+                let reduced = reduce(graph, given, (0..k).filter_map(pair).collect());
+                let entry = match (i == k, j == k) {
+                    (true, true) => graph.recip(reduced),
+                    (true, false) => graph.mul(reduced, factors[&(k, k)]),
+                    (false, _) => reduced,
+                };
+                factors.insert((i, j), entry);
+                stores.push((entry, matrix + offset));
             }
         }
+        stores
+    }
+
+    /// The solution in place of the right-hand side from register `side`, by those factors.
+    pub fn substitute(&self, graph: &mut Graph, matrix: usize, side: usize) -> Stores {
+        let size = self.pivots.len();
+        let factor = |(at, offset)| (at, graph.slot(matrix + offset));
+        let mut offsets: Vec<_> = self.offsets().into_iter().collect();
+        offsets.sort_unstable();
+        let factors: FxHashMap<(usize, usize), Node> = offsets.into_iter().map(factor).collect();
+        let registers: Vec<usize> = self.pivots.iter().map(|pivot| side + pivot.1).collect();
+        let mut values: Vec<Node> = registers.iter().map(|&own| graph.slot(own)).collect();
         for i in 0..size {
-            let products = (0..i).filter_map(|j| Some([at(i, j)?, unknown(j)]));
-            eliminate(&mut substitute, unknown(i), products, at(i, i));
+            let pair = |j| Some([*factors.get(&(i, j))?, values[j]]);
+            let reduced = reduce(graph, values[i], (0..i).filter_map(pair).collect());
+            values[i] = graph.mul(reduced, factors[&(i, i)]);
         }
         for i in (0..size).rev() {
-            let products = (i + 1..size).rev().filter_map(|j| Some([at(i, j)?, unknown(j)]));
-            eliminate(&mut substitute, unknown(i), products, None);
+            let pair = |j| Some([*factors.get(&(i, j))?, values[j]]);
+            values[i] = reduce(graph, values[i], (i + 1..size).rev().filter_map(pair).collect());
         }
-        [factor, substitute]
+        values.into_iter().zip(registers).rev().collect()
+    }
+
+    /// The number of each entry, by its row and column in the order of the pivots.
+    fn offsets(&self) -> FxHashMap<(usize, usize), usize> {
+        let (mut rows, mut columns) = (vec![0; self.pivots.len()], vec![0; self.pivots.len()]);
+        for (k, &(row, column)) in self.pivots.iter().enumerate() {
+            (rows[row], columns[column]) = (k, k);
+        }
+        self.entries.iter().map(|&(row, column)| (rows[row], columns[column])).zip(0..).collect()
     }
 }
 
-/// Subtracts `products` from `to` and then multiplies it by `scale`. The short piece comes last, as it
-/// waits for the newest values.
-fn eliminate(
-    into: &mut Vec<Instruction>,
-    to: Place,
-    products: impl Iterator<Item = [Place; 2]>,
-    scale: Option<Place>,
-) {
-    let products: Vec<[Place; 2]> = products.collect();
-    let pieces = products.len().div_ceil(MAX_PRODUCTS).max(scale.is_some().into());
-    let mut chunks = products.chunks(MAX_PRODUCTS);
-    for piece in 1..=pieces {
-        let chunk = chunks.next().unwrap_or_default();
-        let scale = scale.filter(|_| piece == pieces);
-        let shape = Shape::Eliminate { products: chunk.len(), scaled: scale.is_some() };
-        let from = chunk.iter().flatten().copied().chain(scale).collect();
-        into.push(Instruction { kind: Kind::plain(shape), to, from });
-    }
+/// `value` less the products of `pairs`, in their order: the newest values come last.
+fn reduce(graph: &mut Graph, value: Node, pairs: Vec<[Node; 2]>) -> Node {
+    pairs.into_iter().fold(value, |total, [a, b]| {
+        let product = graph.mul(a, b);
+        graph.sub(total, product)
+    })
 }

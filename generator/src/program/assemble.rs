@@ -1,123 +1,150 @@
-//! Assembles a [`Program`] into the core's [`Tape`], reusing each register after its last use.
+//! Assembles programs into the core's tables. The registers hold the arguments, then the constants, and
+//! then the results.
 
-use minsolve_core::program::tape::{self, Tape};
+use std::ops::Range;
+
+use minsolve_core::program::{Code, Tape};
 use rustc_hash::FxHashMap;
 
-use super::{Program, Step, Term, Value};
-use crate::graph::Kernel;
+use super::instructions::Instructions;
+use super::registers::{Demand, Registers};
+use super::routine::Routine;
+use super::schedule::{Program, Step, Value};
 
-const ONE: Value = Value::Constant(1.0);
+/// The tables of a program.
+pub struct Assembly {
+    /// One for each stage.
+    pub stages: Vec<Code>,
+    /// The values of consecutive registers, from the first that was free.
+    pub constants: Vec<f64>,
+    /// One more than the highest register.
+    pub registers: usize,
+    outputs: Code,
+}
 
 impl Program {
     pub fn tape(&self) -> Tape {
-        let mut registers = Registers::new(self);
-        let mut code = Vec::new();
-        let mut workspace = 0;
-        for (index, step) in self.steps.iter().enumerate() {
-            let (opcode, operands, results) = match step {
-                Step::Sum(terms) => {
-                    let (minus, plus): (Vec<&Term>, _) = terms.iter().partition(|t| t.negative);
-                    let pairs =
-                        plus.iter().chain(&minus).flat_map(|t| [t.left, t.right.unwrap_or(ONE)]);
-                    (tape::header(tape::SUM, plus.len(), minus.len()), pairs.collect(), 1)
-                }
-                Step::Recip(a) => (tape::RECIP, vec![*a], 1),
-                Step::Sqrt(a) => (tape::SQRT, vec![*a], 1),
-                Step::Abs(a) => (tape::ABS, vec![*a], 1),
-                Step::Function(function, a) => {
-                    (tape::header(tape::FUNCTION, *function as usize, 0), vec![*a], 1)
-                }
-                Step::Select(operands) => (tape::SELECT, operands.to_vec(), 1),
-                Step::Kernel(kernel, args) => {
-                    workspace = workspace.max(args.len() + kernel.result_len());
-                    let opcode = match *kernel {
-                        Kernel::Nullspace { rows, cols } => {
-                            tape::header(tape::NULLSPACE, rows, cols)
-                        }
-                        Kernel::Solve { size, rhs } => tape::header(tape::SOLVE, size, rhs),
-                    };
-                    (opcode, args.clone(), kernel.result_len())
-                }
-            };
-            code.push(opcode);
-            code.extend(operands.iter().map(|&value| registers.of(value)));
-            code.extend(registers.finish_step(index, &operands, results));
-        }
-        let outputs: Vec<u32> = self.outputs.iter().map(|&value| registers.of(value)).collect();
+        let (whole, first) = (0..self.steps.len(), self.arguments.iter().sum());
+        let mut assembly = assemble(self, &[whole], &FxHashMap::default(), first);
+        let room = |step: &Step| match step {
+            Step::Kernel(kernel, args) => args.len() + kernel.result_len(),
+            _ => 0,
+        };
+        let workspace = self.steps.iter().map(room).max().unwrap_or(0);
         Tape {
-            code: code.into(),
-            constants: registers.constants.into(),
-            outputs: outputs.into(),
-            registers: registers.count as usize + workspace,
+            code: assembly.stages.remove(0),
+            constants: assembly.constants.into(),
+            outputs: assembly.outputs,
+            registers: assembly.registers + workspace,
             workspace,
         }
     }
+
+    /// Runs the program once in scalar arithmetic. For many runs, keep its [`Program::tape`].
+    pub fn run(&self, arguments: &[&[f64]]) -> Vec<f64> {
+        self.tape().evaluate(arguments)
+    }
 }
 
-/// The arguments come first, then the constants, then the steps' results.
-struct Registers {
-    array_starts: Vec<u32>,
-    constants: Vec<f64>,
-    of_constant: FxHashMap<u64, u32>,
-    of_result: FxHashMap<(usize, usize), u32>,
-    last_use: FxHashMap<(usize, usize), usize>,
-    free: Vec<u32>,
-    count: u32,
+impl Routine {
+    /// Its constants and intermediate values take the registers from `first` up.
+    pub fn assemble(&self, first: usize) -> Assembly {
+        assemble(&self.program, &self.stages, &self.stores, first)
+    }
 }
 
-impl Registers {
-    fn new(program: &Program) -> Self {
-        let mut count = 0;
-        let mut take = |length: usize| {
-            count += length as u32;
-            count - length as u32
-        };
-        let array_starts = program.arguments.iter().map(|&length| take(length)).collect();
-        let (mut constants, mut of_constant) = (Vec::new(), FxHashMap::default());
-        let mut last_use = FxHashMap::default();
-        let at_end = [&program.outputs[..], &[ONE]].concat();
-        for (index, values) in program.steps.iter().map(Step::operands).chain([at_end]).enumerate()
-        {
-            for value in values {
-                if let Value::Step { step, entry } = value {
-                    last_use.insert((step, entry), index);
-                } else if let Value::Constant(constant) = value {
-                    of_constant.entry(constant.to_bits()).or_insert_with(|| {
-                        constants.push(constant);
-                        take(1)
-                    });
-                }
-            }
-        }
-        let of_result = FxHashMap::default();
-        Self { array_starts, constants, of_constant, of_result, last_use, free: vec![], count }
-    }
+fn assemble(
+    program: &Program,
+    stages: &[Range<usize>],
+    stores: &FxHashMap<usize, usize>,
+    first: usize,
+) -> Assembly {
+    let cut = Instructions::new(&program.steps);
+    let outputs: Vec<Value> = program.outputs.iter().map(|&value| cut.renumbered(value)).collect();
+    let stores = stores.iter().map(|(&step, &register)| (cut.last[step], register)).collect();
+    let stages: Vec<_> = stages.iter().map(|stage| cut.runs(cut.of(stage))).collect();
+    let order: Vec<usize> = stages.iter().flatten().flat_map(|(_, run)| run.clone()).collect();
 
-    fn of(&self, value: Value) -> u32 {
-        match value {
-            Value::Argument { array, index } => self.array_starts[array] + index as u32,
-            Value::Constant(constant) => self.of_constant[&constant.to_bits()],
-            Value::Step { step, entry } => self.of_result[&(step, entry)],
-        }
-    }
-
-    /// Frees what step `index` was the last to read, and gives the registers of its results.
-    fn finish_step(&mut self, index: usize, operands: &[Value], results: usize) -> Vec<u32> {
-        for &value in operands {
-            if let Value::Step { step, entry } = value
-                && self.last_use[&(step, entry)] == index
-            {
-                self.free.extend(self.of_result.remove(&(step, entry)));
-            }
-        }
-        let allocate = |entry| {
-            let register = self.free.pop().unwrap_or_else(|| {
-                self.count += 1;
-                self.count - 1
+    let (mut constants, mut numbers) = (Vec::new(), FxHashMap::default());
+    for value in cut.steps.iter().flat_map(Step::operands).chain(outputs.iter().copied()) {
+        if let Value::Constant(constant) = value {
+            numbers.entry(constant.to_bits()).or_insert_with(|| {
+                constants.push(constant);
+                constants.len() - 1
             });
-            self.of_result.insert((index, entry), register);
-            register
-        };
-        (0..results).map(allocate).collect()
+        }
+    }
+    // A caller may have replaced an output, whose step then has no reader but still needs a register.
+    let mut unread = vec![true; cut.steps.len()];
+    let read = cut.steps.iter().flat_map(Step::operands).filter_map(Value::result);
+    read.for_each(|(step, _)| unread[step] = false);
+    let unread = (0..unread.len()).filter(|&step| unread[step]);
+    let kept: Vec<Value> =
+        unread.map(|step| Value::Step { step, entry: 0 }).chain(outputs.clone()).collect();
+    let demand = Demand {
+        steps: &cut.steps,
+        order: &order,
+        outputs: &kept,
+        stores: &stores,
+        first: first + constants.len(),
+    };
+    let registers = Registers::allocate(demand, |_, _| true);
+    let register = |value: Value| match value {
+        Value::Argument { array, index } => {
+            program.arguments[..array].iter().sum::<usize>() + index
+        }
+        Value::Constant(constant) => first + numbers[&constant.to_bits()],
+        Value::Step { step, entry } => registers.of(step, entry).expect("every result is kept"),
+    };
+    let mut tables = Vec::new();
+    for runs in stages {
+        let mut words = Vec::new();
+        for (shape, run) in runs {
+            words.extend(shape.header(run.len()));
+            for step in run {
+                let results =
+                    (0..cut.steps[step].results()).map(|entry| Value::Step { step, entry });
+                words.extend(cut.steps[step].operands().into_iter().chain(results).map(register));
+            }
+        }
+        tables.push(Code::new(&words));
+    }
+    let outputs = Code::new(&outputs.into_iter().map(register).collect::<Vec<_>>());
+    Assembly { stages: tables, constants, registers: registers.end, outputs }
+}
+
+#[cfg(test)]
+mod tests {
+    use minsolve_core::random::Rng;
+
+    use super::*;
+    use crate::graph::{Graph, Node, Op};
+
+    /// Small whole numbers keep all arithmetic exact, whatever its order.
+    #[test]
+    fn tapes_of_random_graphs_give_the_graphs_values() {
+        for seed in 0..200 {
+            let (mut graph, mut rng) = (Graph::default(), Rng::new(seed));
+            let inputs: Vec<Node> = (0..5).map(|index| graph.input(index)).collect();
+            let mut nodes = [&inputs[..], &[Node::ONE, graph.integer(3)]].concat();
+            for _ in 0..12 {
+                let mut total = Node::ZERO;
+                for _ in 0..rng.below(30) {
+                    let (a, b) = (nodes[rng.below(nodes.len())], inputs[rng.below(5)]);
+                    let term = match rng.below(5) {
+                        0 | 1 => graph.mul(a, b),
+                        2 => graph.select(b, a, Node::ONE),
+                        _ => a,
+                    };
+                    total = [Graph::add, Graph::sub][rng.below(2)](&mut graph, total, term);
+                }
+                nodes.push(total);
+            }
+            let outputs: Vec<Node> = (0..4).map(|_| nodes[rng.below(nodes.len())]).collect();
+            let values = [2.0, -1.0, 1.0, -2.0, 0.0];
+            let leaf = |op| if let Op::Input(index) = op { values[index as usize] } else { 0.0 };
+            let found = Program::new(&graph, &[&inputs], &outputs).run(&[&values]);
+            assert_eq!(found, graph.floats(&outputs, leaf), "seed {seed}");
+        }
     }
 }

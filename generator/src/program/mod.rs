@@ -2,8 +2,13 @@
 
 mod assemble;
 pub mod finish;
+mod instructions;
+mod registers;
+mod routine;
 mod scenes;
 mod schedule;
 
+pub use registers::{Demand, Registers};
+pub use routine::{Routine, Stores};
 pub use scenes::Scenes;
 pub use schedule::{Program, Step, Term, Value};

@@ -1,11 +1,12 @@
 //! Straight-line programs: the nodes that some outputs need, in order, with sums of products gathered
-//! so that they become fused multiply-adds. A program is emitted as Rust or run as a [`Tape`].
+//! so that they become fused multiply-adds. A program is emitted as Rust or assembled into a table.
+
+use std::ops::Range;
 
 use minsolve_core::lane::Function;
-use minsolve_core::program::Tape;
 use rustc_hash::FxHashMap;
 
-use crate::graph::{Graph, Kernel, Node, Op};
+use crate::graph::{Field, Graph, Kernel, Node, Op, ranges};
 
 /// Longer sums are cut, which keeps emitted lines readable and dependency chains short.
 const MAX_TERMS: usize = 24;
@@ -23,6 +24,18 @@ pub enum Value {
         step: usize,
         entry: usize,
     },
+}
+
+impl Value {
+    /// The array and index of an argument.
+    pub fn argument(self) -> Option<(usize, usize)> {
+        if let Value::Argument { array, index } = self { Some((array, index)) } else { None }
+    }
+
+    /// The step and entry of a result.
+    pub fn result(self) -> Option<(usize, usize)> {
+        if let Value::Step { step, entry } = self { Some((step, entry)) } else { None }
+    }
 }
 
 /// A value, or a product of two, with a sign.
@@ -56,12 +69,51 @@ impl Step {
             Step::Kernel(_, args) => args.clone(),
         }
     }
+
+    /// The same step on other operands.
+    pub fn map_operands(&self, new: impl Fn(Value) -> Value + Copy) -> Self {
+        let term = |own: &Term| Term { left: new(own.left), right: own.right.map(new), ..*own };
+        match self {
+            Step::Sum(terms) => Step::Sum(terms.iter().map(term).collect()),
+            Step::Recip(a) => Step::Recip(new(*a)),
+            Step::Sqrt(a) => Step::Sqrt(new(*a)),
+            Step::Abs(a) => Step::Abs(new(*a)),
+            Step::Function(function, a) => Step::Function(*function, new(*a)),
+            Step::Select(operands) => Step::Select(operands.map(new)),
+            Step::Kernel(kernel, args) => {
+                Step::Kernel(*kernel, args.iter().copied().map(new).collect())
+            }
+        }
+    }
+
+    pub fn results(&self) -> usize {
+        if let Step::Kernel(kernel, _) = self { kernel.result_len() } else { 1 }
+    }
+
+    /// Arithmetic operations, a fused multiply-add counting as one.
+    pub fn operations(&self) -> usize {
+        match self {
+            Step::Sum(terms) => terms.len() - usize::from(terms.iter().any(|t| t.right.is_none())),
+            Step::Kernel(Kernel::Nullspace { cols, .. }, _) => cols.pow(3),
+            Step::Kernel(Kernel::Solve { size, rhs }, _) => size * size * (size + 3 * rhs) / 3,
+            _ => 1,
+        }
+    }
+}
+
+/// What the spec calls some entries of an argument array.
+#[derive(Clone, Debug)]
+pub struct Name {
+    pub name: String,
+    pub array: usize,
+    pub entries: Range<usize>,
 }
 
 #[derive(Clone, Debug)]
 pub struct Program {
     /// The length of each argument array.
     pub arguments: Vec<usize>,
+    pub names: Vec<Name>,
     pub steps: Vec<Step>,
     pub outputs: Vec<Value>,
 }
@@ -70,13 +122,45 @@ impl Program {
     /// The program for `outputs`. Any nodes may be `arguments`, but they must include every input,
     /// unknown, draw and slot that the outputs would otherwise reach.
     pub fn new(graph: &Graph, arguments: &[&[Node]], outputs: &[Node]) -> Self {
+        let mut scheduler = Scheduler::new(graph, arguments, outputs);
+        let outputs = outputs.iter().map(|&node| scheduler.schedule(node)).collect();
+        scheduler.program(outputs)
+    }
+
+    /// Says that argument `array` starts with `fields`, so that unrolled code can use their names.
+    pub fn named(mut self, array: usize, fields: &[Field]) -> Self {
+        let name =
+            |(field, entries): (&Field, _)| Name { name: field.name.clone(), array, entries };
+        self.names.extend(ranges(fields).map(name));
+        self
+    }
+
+    /// Arithmetic operations, a fused multiply-add counting as one.
+    pub fn operations(&self) -> usize {
+        self.steps.iter().map(Step::operations).sum()
+    }
+}
+
+pub(super) struct Scheduler<'a> {
+    graph: &'a Graph,
+    arguments: Vec<usize>,
+    values: FxHashMap<Node, Value>,
+    uses: FxHashMap<Node, usize>,
+    /// The step of each kernel call, once it has one.
+    calls: FxHashMap<u32, Option<usize>>,
+    pub steps: Vec<Step>,
+}
+
+impl<'a> Scheduler<'a> {
+    /// Ready to schedule `outputs`, and nothing else.
+    pub fn new(graph: &'a Graph, arguments: &[&[Node]], outputs: &[Node]) -> Self {
         let mut values = FxHashMap::default();
         for (array, nodes) in arguments.iter().enumerate() {
             for (index, &node) in nodes.iter().enumerate() {
                 values.entry(node).or_insert(Value::Argument { array, index });
             }
         }
-        let mut uses: FxHashMap<Node, usize> = outputs.iter().map(|&node| (node, 2)).collect();
+        let mut uses: FxHashMap<Node, usize> = outputs.iter().map(|&node| (node, 1)).collect();
         let needed = graph.reachable(outputs, |node| values.contains_key(&node));
         let mut calls = FxHashMap::default();
         for &node in needed.iter().rev().filter(|node| !values.contains_key(node)) {
@@ -87,45 +171,18 @@ impl Program {
                 graph.for_operands(op, |operand| *uses.entry(operand).or_default() += count);
             }
         }
-        let mut scheduler = Scheduler { graph, values, uses, calls, steps: Vec::new() };
-        let outputs = outputs.iter().map(|&node| scheduler.schedule(node)).collect();
         let arguments = arguments.iter().map(|nodes| nodes.len()).collect();
-        Self { arguments, steps: scheduler.steps, outputs }
+        Self { graph, arguments, values, uses, calls, steps: Vec::new() }
     }
 
-    /// Arithmetic operations, a fused multiply-add counting as one.
-    pub fn operations(&self) -> usize {
-        let cost = |step: &Step| match step {
-            Step::Sum(terms) => terms.len() - usize::from(terms.iter().any(|t| t.right.is_none())),
-            Step::Kernel(Kernel::Nullspace { cols, .. }, _) => cols.pow(3),
-            Step::Kernel(Kernel::Solve { size, rhs }, _) => size * size * (size + 3 * rhs) / 3,
-            _ => 1,
-        };
-        self.steps.iter().map(cost).sum()
+    /// The steps so far.
+    pub fn program(self, outputs: Vec<Value>) -> Program {
+        Program { arguments: self.arguments, names: Vec::new(), steps: self.steps, outputs }
     }
 
-    /// Runs the program once in scalar arithmetic. For many runs, keep its [`Program::tape`].
-    pub fn run(&self, arguments: &[&[f64]]) -> Vec<f64> {
-        let tape: Tape = self.tape();
-        let mut outputs = vec![0.0; self.outputs.len()];
-        tape.run(arguments, &mut outputs, &mut vec![0.0; tape.registers]);
-        outputs
-    }
-}
-
-struct Scheduler<'a> {
-    graph: &'a Graph,
-    values: FxHashMap<Node, Value>,
-    uses: FxHashMap<Node, usize>,
-    /// The step of each kernel call, once it has one.
-    calls: FxHashMap<u32, Option<usize>>,
-    steps: Vec<Step>,
-}
-
-impl Scheduler<'_> {
     /// Depth first, so that values are computed close to their use. The stack is explicit, as a
     /// graph can be very deep.
-    fn schedule(&mut self, root: Node) -> Value {
+    pub fn schedule(&mut self, root: Node) -> Value {
         let mut stack = vec![root];
         while let Some(&node) = stack.last() {
             if self.values.contains_key(&node) {

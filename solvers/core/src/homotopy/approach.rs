@@ -7,10 +7,10 @@
 
 use super::number::Complex;
 use super::parallel::Workers;
+use super::path::{End, Path, PathStatus};
 use super::points::Metric;
 use super::settings::Settings;
 use super::system::System;
-use super::tracker::{End, Path, PathStatus};
 
 /// One segment reaches parameters that are up to this many times the start's.
 const LARGEST_RATIO: f64 = 1e4;

@@ -3,9 +3,9 @@
 
 use super::options::Options;
 use super::parallel::Workers;
+use super::path::{End, PathStatus};
 use super::plan::Plan;
 use super::settings::Settings;
-use super::tracker::{End, PathStatus};
 use crate::{Isa, Scene, Solver, accuracy};
 
 /// Paths over all complete solves, and the fewest and most scenes that they are spent on.

@@ -3,9 +3,9 @@
 
 use super::inspector::Inspector;
 use super::number::Complex;
+use super::path::{End, PathStatus};
 use super::points::{Metric, PointSet};
 use super::system::System;
-use super::tracker::{End, PathStatus};
 
 /// An end point with relatively smaller imaginary parts may be a real root. The end of a path to a
 /// double root is only accurate to the square root of what remained of it.

@@ -5,10 +5,10 @@
 //! operation can make of it, to first order, in the expression as it is written.
 
 use super::newton::{Arithmetic, Newton};
-use super::number::{Complex, Number};
+use super::number::{Complex, Lanes};
 use super::points::{Metric, PointSet};
 use super::system::System;
-use crate::lane::ComplexLane;
+use crate::lane::{ComplexLane, Isa};
 use crate::program::Tape;
 
 /// An update this small leaves only rounding error.
@@ -61,7 +61,7 @@ pub struct Inspector<'a> {
 impl<'a> Inspector<'a> {
     /// For `system` at `parameters`.
     pub fn new(system: &'a System, parameters: &[Complex]) -> Self {
-        let mut newton = Newton::new(system, Arithmetic::Pivoted);
+        let mut newton = Newton::new(system, Arithmetic::Pivoted, Isa::Scalar);
         store(&mut newton.registers[system.layout.target()], parameters);
         Self { system, metric: &system.metric, parameters: parameters.to_vec(), newton }
     }

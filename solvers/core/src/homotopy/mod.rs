@@ -7,16 +7,16 @@
 
 mod approach;
 mod check;
-mod circuit;
 mod collector;
-mod extended;
+mod compiled;
+mod dense;
 mod fast;
 mod inspector;
-mod interpreter;
 mod newton;
 mod number;
 mod options;
 mod parallel;
+mod path;
 mod plan;
 mod points;
 mod predictor;
@@ -28,23 +28,23 @@ mod system;
 mod tracker;
 
 pub use options::{Options, Report};
-pub use tracker::PathStatus;
+pub use path::PathStatus;
 
 /// What the generator and generated code of the same version use. It carries no promise of stability.
 #[doc(hidden)]
 pub mod internal {
     pub use super::check::check;
-    pub use super::circuit::{MAX_PRODUCTS, MAX_TERMS, Run, Shape, runs};
+    pub use super::compiled::{Compiled, Stage, Unrolled, part};
     pub use super::inspector::{Inspector, MAX_ORBIT};
     pub use super::newton::Arithmetic;
     pub use super::number::Complex;
     pub use super::parallel::Workers;
+    pub use super::path::{End, Path};
     pub use super::plan::{Cache, Plan};
     pub use super::points::{Metric, PointSet};
     pub use super::scenes::{Scene, Scenes};
     pub use super::settings::Settings;
     pub use super::solve::{Wanted, solve};
     pub use super::start::{Evidence, StartSystem};
-    pub use super::system::{Code, Layout, ORDER, System};
-    pub use super::tracker::{End, Path};
+    pub use super::system::{Layout, ORDER, System};
 }

@@ -4,15 +4,20 @@
 //! a pivot is under `e` times its usual size with probability about `e^2`, so that is nearly always
 //! safe, and Newton's method absorbs what it loses. Special inputs can still zero a pivot, so there
 //! is also a dense factorisation in which each lane pivots for itself.
+//!
+//! Newton's method cannot place a root better than the condition number times the rounding error of
+//! the residual. Some paths pass condition numbers of 1e12, where that noise hides the convergence.
+//! With the residual in twice the working precision only the Jacobian's rounding remains, and that
+//! merely slows the iteration. Near 1e16 the factors and the Taylor coefficients need the same.
 
-use super::number::{Number, Numbers};
-use super::system::{Layout, System};
-use super::{extended, interpreter};
-use crate::lane::{Lane, Mask};
+use std::ops::Range;
 
-/// A row is swapped in when its squared entry is this many times the pivot's. Swapping for less
-/// gains no accuracy worth the work.
-const SWAP_GAIN: f64 = 4.0;
+use super::compiled::{Compiled, Stage};
+use super::dense::DenseLu;
+use super::number::Numbers;
+use super::system::{ORDER, System};
+use crate::lane::{Isa, Lane, Wide};
+use crate::program::{Number, execute};
 
 /// How Newton steps are computed, from the fastest to the safest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,59 +36,51 @@ pub enum Arithmetic {
 pub(super) struct Newton<'a, L: Lane, const D: usize> {
     pub system: &'a System,
     pub registers: Numbers<L, D>,
+    /// The same registers in extended precision, unless the arithmetic is plain.
+    wide: Numbers<Wide<L>, D>,
     arithmetic: Arithmetic,
     dense: Option<DenseLu<L, D>>,
-    /// The low halves of the registers, if residuals have extended precision.
-    low: Numbers<L, D>,
+    isa: Isa,
+    compiled: Option<Compiled>,
 }
 
 impl<'a, L: Lane, const D: usize> Newton<'a, L, D> {
+    /// `isa` is the instruction set of `L`.
     #[inline(always)]
-    pub fn new(system: &'a System, arithmetic: Arithmetic) -> Self {
-        let pivoting = arithmetic == Arithmetic::Pivoted;
-        let low =
+    pub fn new(system: &'a System, arithmetic: Arithmetic, isa: Isa) -> Self {
+        let compiled = system.compiled.filter(|_| L::WIDTH > 1);
+        let mut registers = Numbers::zeros(compiled.map_or(system.registers, |own| own.registers));
+        let mut wide =
             Numbers::zeros(if arithmetic == Arithmetic::Plain { 0 } else { system.registers });
-        let size = system.layout.unknowns;
-        let mut registers = Numbers::zeros(system.registers);
-        registers[Layout::ONE] = Number::real(L::one());
-        let entries = Numbers::zeros(if pivoting { size * size } else { 0 });
-        let dense = pivoting.then(|| DenseLu {
-            size,
-            entries,
-            row_sizes: vec![L::zero(); size],
-            swaps: Vec::new(),
-        });
-        Self { system, registers, arithmetic, dense, low }
-    }
-
-    #[inline(always)]
-    pub fn run(&mut self, code: &[u16]) {
-        let constants = &self.system.constants;
-        match self.arithmetic {
-            Arithmetic::Precise => {
-                extended::run(code, constants, &mut self.registers, &mut self.low)
+        for &(register, value) in system.constants.iter() {
+            if compiled.is_none() {
+                registers[usize::from(register)] = Number::real(L::splat(value));
             }
-            _ => interpreter::run(code, constants, &mut self.registers),
+            if let Some(register) = wide.get_mut(usize::from(register)) {
+                *register = Number::real(Wide::<L>::splat(value));
+            }
         }
+        let dense =
+            (arithmetic == Arithmetic::Pivoted).then(|| DenseLu::new(system.layout.unknowns));
+        Self { system, registers, wide, arithmetic, dense, isa, compiled }
     }
 
     /// Leaves the Newton update of the point in the right-hand side.
     #[inline(always)]
     pub fn update(&mut self) {
-        let system = self.system;
-        if matches!(self.arithmetic, Arithmetic::Plain | Arithmetic::Precise) {
-            self.run(&system.evaluate);
-        } else {
-            // `evaluate` overwrites both the residual's temporaries and its result.
-            extended::run(&system.residual, &system.constants, &mut self.registers, &mut self.low);
-            let spare = system.layout.coefficient(1);
-            self.registers.copy_within(system.layout.right_side(), spare.start);
-            self.run(&system.evaluate);
-            self.registers.copy_within(spare, system.layout.right_side().start);
+        let layout = self.system.layout;
+        if self.arithmetic != Arithmetic::Plain {
+            self.widen(0..layout.coefficient(0).end);
+            self.widen(layout.target().start..layout.direction().end);
+        }
+        self.run(Stage::Evaluate);
+        if matches!(self.arithmetic, Arithmetic::Extended | Arithmetic::Pivoted) {
+            execute(&self.system.residual, &mut self.wide, &mut []);
+            self.round(layout.right_side());
         }
         match &mut self.dense {
-            Some(dense) => dense.factor(system, &self.registers[system.layout.results()..]),
-            None => self.run(&system.factor),
+            Some(dense) => dense.factor(self.system, &self.registers[layout.matrix()..]),
+            None => self.run(Stage::Factor),
         }
         self.substitute();
     }
@@ -91,14 +88,14 @@ impl<'a, L: Lane, const D: usize> Newton<'a, L, D> {
     /// Fills in the Taylor coefficients at the point of the last `update`.
     #[inline(always)]
     pub fn expand(&mut self) {
-        let System { layout, taylor, .. } = self.system;
-        for (below, code) in taylor.iter().enumerate() {
-            self.run(code);
+        let layout = self.system.layout;
+        for order in 1..=ORDER {
+            self.run(Stage::Taylor(order));
             self.substitute();
-            let coefficient = layout.coefficient(below + 1).start;
+            let coefficient = layout.coefficient(order).start;
             self.registers.copy_within(layout.right_side(), coefficient);
             if self.arithmetic == Arithmetic::Precise {
-                self.low.copy_within(layout.right_side(), coefficient);
+                self.wide.copy_within(layout.right_side(), coefficient);
             }
         }
     }
@@ -106,101 +103,38 @@ impl<'a, L: Lane, const D: usize> Newton<'a, L, D> {
     /// Solves for the right-hand side in place, with the factors of the last `update`.
     #[inline(always)]
     pub fn substitute(&mut self) {
-        let system = self.system;
+        let side = self.system.layout.right_side();
         match &self.dense {
-            Some(dense) => dense.substitute(&mut self.registers[system.layout.right_side()]),
-            None => self.run(&system.substitute),
+            Some(dense) => dense.substitute(&mut self.registers[side.clone()]),
+            None => self.run(Stage::Substitute),
+        }
+        if self.arithmetic == Arithmetic::Precise {
+            self.round(side);
         }
     }
-}
 
-/// `P A = L U`, row-major, with the pivots inverted. A pivot is judged against the rest of its row, in
-/// the units of the unknowns, so the choice does not depend on the scale of an equation.
-struct DenseLu<L: Lane, const D: usize> {
-    size: usize,
-    entries: Numbers<L, D>,
-    /// The largest squared entry of each row of `A`.
-    row_sizes: Vec<L>,
-    /// The two rows of each swap, and the lanes that make it.
-    swaps: Vec<(usize, usize, u32)>,
-}
-
-impl<L: Lane, const D: usize> DenseLu<L, D> {
-    #[inline(never)]
-    fn factor(&mut self, system: &System, values: &[[L; D]]) {
-        let Self { size, entries, row_sizes, swaps } = self;
-        let size = *size;
-        L::outline(
-            #[inline(always)]
-            move || {
-                entries.fill([L::zero(); D]);
-                swaps.clear();
-                row_sizes.fill(L::splat(f64::MIN_POSITIVE));
-                for (entry, &value) in system.pattern.iter().zip(values) {
-                    let [row, column] = entry.map(usize::from);
-                    entries[row * size + column] = value;
-                    let scaled = value.scaled(L::splat(system.metric.units[column]));
-                    row_sizes[row] = row_sizes[row].max(scaled.norm_squared());
-                }
-                for column in 0..size {
-                    let (top, below) = entries[column * size..].split_at_mut(size);
-                    for (row, lower) in below.chunks_exact_mut(size).zip(column + 1..) {
-                        let (top_size, own_size) = (row_sizes[column], row_sizes[lower]);
-                        let bar = top[column].norm_squared() / top_size * L::splat(SWAP_GAIN);
-                        let better = bar.less(row[column].norm_squared() / own_size);
-                        if better.any() {
-                            swaps.push((column, lower, better.bits()));
-                            row_sizes[column] = L::select(better, own_size, top_size);
-                            row_sizes[lower] = L::select(better, top_size, own_size);
-                            for (a, b) in top.iter_mut().zip(row) {
-                                swap(better, a, b);
-                            }
-                        }
-                    }
-                    top[column] = top[column].inverse();
-                    for row in below.chunks_exact_mut(size) {
-                        let factor = row[column].times(top[column]);
-                        row[column] = factor;
-                        for (entry, &above) in row[column + 1..].iter_mut().zip(&top[column + 1..])
-                        {
-                            *entry = factor.times_from(above, *entry);
-                        }
-                    }
-                }
-            },
-        )
+    #[inline(always)]
+    fn run(&mut self, stage: Stage) {
+        match (self.arithmetic, self.compiled) {
+            (Arithmetic::Precise, _) => execute(self.system.code(stage), &mut self.wide, &mut []),
+            (_, Some(compiled)) => (compiled.run)(self.isa, D, stage, &mut self.registers.blocks),
+            (_, None) => execute(self.system.code(stage), &mut self.registers, &mut []),
+        }
     }
 
-    #[inline(never)]
-    fn substitute(&self, side: &mut [[L; D]]) {
-        L::outline(
-            #[inline(always)]
-            move || {
-                for &(upper, lower, lanes) in &self.swaps {
-                    let (head, tail) = side.split_at_mut(lower);
-                    swap(L::Mask::from_bits(lanes), &mut head[upper], &mut tail[0]);
-                }
-                for (i, row) in self.entries.chunks_exact(self.size).enumerate() {
-                    side[i] = reduce(side[i], &row[..i], side);
-                }
-                for (i, row) in self.entries.chunks_exact(self.size).enumerate().rev() {
-                    side[i] = reduce(side[i], &row[i + 1..], &side[i + 1..]).times(row[i]);
-                }
-            },
-        )
+    #[inline(always)]
+    fn widen(&mut self, range: Range<usize>) {
+        let own = self.registers[range.clone()].as_flattened();
+        for (wide, &value) in self.wide[range].as_flattened_mut().iter_mut().zip(own) {
+            *wide = Wide::exact(value);
+        }
     }
-}
 
-#[inline(always)]
-fn swap<L: Lane, const D: usize>(lanes: L::Mask, a: &mut [L; D], b: &mut [L; D]) {
-    (*a, *b) = (Number::choose(lanes, *b, *a), Number::choose(lanes, *a, *b));
-}
-
-/// `value` less the dot product of `row` and `known`.
-#[inline(always)]
-fn reduce<L: Lane, const D: usize>(mut value: [L; D], row: &[[L; D]], known: &[[L; D]]) -> [L; D] {
-    for (&entry, &known) in row.iter().zip(known) {
-        value = entry.times_from(known, value);
+    #[inline(always)]
+    fn round(&mut self, range: Range<usize>) {
+        let wide = self.wide[range.clone()].as_flattened();
+        for (value, wide) in self.registers[range].as_flattened_mut().iter_mut().zip(wide) {
+            *value = wide.high;
+        }
     }
-    value
 }

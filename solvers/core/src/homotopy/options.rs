@@ -1,6 +1,6 @@
 //! What callers choose, and what they are told.
 
-use super::tracker::PathStatus;
+use super::path::PathStatus;
 use crate::lane::Isa;
 
 /// The paths of [`Options::fast`]. More find the truth more often, at more time per correct solution.

@@ -3,9 +3,10 @@
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
+use super::path::{End, Path, PathStatus};
 use super::settings::Settings;
 use super::system::System;
-use super::tracker::{End, Path, PathStatus, track};
+use super::tracker::track;
 use crate::lane::Isa;
 
 /// A thread is only worth starting for this many paths.

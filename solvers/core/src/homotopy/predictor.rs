@@ -5,9 +5,10 @@
 //! unknowns and summing the whole series by that recurrence steps past poles, where a polynomial
 //! would crawl. The decay of the coefficients gives the distance to the nearest singularity.
 
-use super::number::{Complex, Number, Numbers};
+use super::number::{Complex, Lanes, Numbers};
 use super::system::ORDER;
 use crate::lane::Lane;
+use crate::program::Number;
 
 /// Keeps the fit defined when the coefficients are parallel or zero, relative to their size.
 const RIDGE: f64 = 1e-8;
@@ -61,14 +62,14 @@ impl<L: Lane, const D: usize> Predictor<L, D> {
             uu = u.norm_squared().fma(weight, uu);
             vv = v.norm_squared().fma(weight, vv);
             ww = w.norm_squared().fma(weight, ww);
-            vu = v_bar.times_plus(u, vu);
-            uw = u_bar.times_plus(w, uw);
-            vw = v_bar.times_plus(w, vw);
+            vu = vu.add_product(v_bar, u);
+            uw = uw.add_product(u_bar, w);
+            vw = vw.add_product(v_bar, w);
         }
         let ridged = uu * L::splat(1.0 + RIDGE);
         let inverse = (ridged * vv - vu.norm_squared()).recip();
-        let a = vu.times_from(uw, vw.scaled(ridged)).scaled(inverse);
-        let b = vu.conjugate().times_from(vw, uw.scaled(vv)).scaled(inverse);
+        let a = vw.scaled(ridged).sub_product(vu, uw).scaled(inverse);
+        let b = uw.scaled(vv).sub_product(vu.conjugate(), vw).scaled(inverse);
         let radius = (uu / ww).sqrt().sqrt();
         self.recurrence[0] = Number::choose(accepted, a, self.recurrence[0]);
         self.recurrence[1] = Number::choose(accepted, b, self.recurrence[1]);
@@ -82,15 +83,15 @@ impl<L: Lane, const D: usize> Predictor<L, D> {
         let a = self.recurrence[0].scaled(step);
         let b = self.recurrence[1].scaled(step * step);
         // With `u = c[K-1]` and `v = c[K] step`, the terms from `K` on sum to `(v + b u) / (1 - a - b)`.
-        let gain = <[L; D]>::real(L::one()).minus(a).minus(b).inverse();
+        let gain = <[L; D]>::real(L::one()).minus(a).minus(b).recip();
         let (lower, top) = self.series.split_at(self.series.len() - 2 * n);
         for (i, value) in point.iter_mut().enumerate() {
             let (u, v) = (top[i], top[n + i].scaled(step));
-            *value = b.times_plus(u, v).times_plus(gain, u);
+            *value = u.add_product(v.add_product(b, u), gain);
         }
         for coefficient in lower.chunks_exact(n).rev() {
             for (value, &term) in point.iter_mut().zip(coefficient) {
-                *value = value.scaled_plus(step, term);
+                *value = term.add_scaled(*value, step);
             }
         }
     }

@@ -8,9 +8,9 @@ use super::approach::Approach;
 use super::collector::{Collector, Receiver};
 use super::options::Report;
 use super::parallel::Workers;
+use super::path::{Path, PathStatus};
 use super::settings::Settings;
 use super::system::System;
-use super::tracker::{Path, PathStatus};
 
 /// Second attempts are made in groups of this many paths.
 const GROUP: usize = 256;

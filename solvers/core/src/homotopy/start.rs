@@ -9,7 +9,7 @@
 use std::ops::Range;
 
 use super::number::Complex;
-use super::tracker::Path;
+use super::path::Path;
 
 const MAGIC: &[u8; 8] = b"MSLVSTRT";
 const VERSION: u16 = 1;

@@ -4,15 +4,13 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use super::compiled::{Compiled, Stage};
 use super::points::Metric;
-use crate::program::Tape;
+use crate::program::{Code, Tape};
 
 /// The highest Taylor coefficient of the predictor. A higher order takes longer steps at more cost per
 /// step; on the depth relaxations 4 and 5 are equally fast, and 3 and 6 slower.
 pub const ORDER: usize = 5;
-
-/// A table of instructions; see [`super::circuit`].
-pub type Code = Cow<'static, [u16]>;
 
 /// The programs of one system. They share one file of registers, which starts as [`Layout`] says.
 #[derive(Clone, Debug)]
@@ -23,8 +21,8 @@ pub struct System {
     pub metric: Metric,
     /// The size of the register file.
     pub registers: usize,
-    /// The real constants that the tables refer to; never empty.
-    pub constants: Cow<'static, [f64]>,
+    /// The registers that hold constants, with their values.
+    pub constants: Cow<'static, [(u16, f64)]>,
     /// The row and column of each entry of the Jacobian that is not always zero.
     pub pattern: Cow<'static, [[u16; 2]]>,
     /// From the point, `-F` into the right-hand side and the Jacobian into its entries.
@@ -38,11 +36,26 @@ pub struct System {
     /// For each order `k` from 1, the right-hand side whose solution is Taylor coefficient `k` of
     /// the path. Each needs `evaluate` and those before it to have run.
     pub taylor: [Code; ORDER],
+    /// The stages as unrolled code, if a generated module has that.
+    pub compiled: Option<Compiled>,
     /// From the parameters, a point, its unknowns' errors and the relative error of all else: the
     /// tracked equations, the spec's equations and its `nonzero` entries, then the error of each.
     pub check: Tape,
     /// From the parameters and a point, its image under each symmetry.
     pub symmetries: Tape,
+}
+
+impl System {
+    /// The table of `stage`.
+    #[inline(always)]
+    pub(super) fn code(&self, stage: Stage) -> &Code {
+        match stage {
+            Stage::Evaluate => &self.evaluate,
+            Stage::Factor => &self.factor,
+            Stage::Substitute => &self.substitute,
+            Stage::Taylor(order) => &self.taylor[order - 1],
+        }
+    }
 }
 
 /// The sizes of a system, and the registers that its programs and the tracker both use.
@@ -61,15 +74,13 @@ pub struct Layout {
 }
 
 impl Layout {
-    /// The register that holds 1.
-    pub const ONE: usize = 0;
     /// The register that holds the share of the segment that is still to go.
-    pub const REMAINING: usize = 1;
+    pub const REMAINING: usize = 0;
 
     /// Taylor coefficient `order` of the path. Coefficient 0 is the point.
     #[inline(always)]
     pub fn coefficient(&self, order: usize) -> Range<usize> {
-        let start = 2 + order * self.unknowns;
+        let start = 1 + order * self.unknowns;
         start..start + self.unknowns
     }
 
@@ -100,7 +111,7 @@ impl Layout {
 
     /// The first of the Jacobian's entries.
     #[inline(always)]
-    pub fn results(&self) -> usize {
+    pub fn matrix(&self) -> usize {
         self.direction().end
     }
 }

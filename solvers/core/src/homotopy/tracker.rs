@@ -6,12 +6,14 @@
 //! next step is a share of the distance to the nearest singularity, and that share adapts.
 
 use super::newton::Newton;
-use super::number::{Complex, Number, Numbers};
+use super::number::{Complex, Lanes, Numbers};
+use super::path::{End, Path, PathStatus};
 use super::points::FLOOR;
 use super::predictor::Predictor;
 use super::settings::Settings;
 use super::system::{Layout, System};
 use crate::lane::{Isa, Lane, MAX_WIDTH, Mask, Task, set_bits};
+use crate::program::Number;
 
 /// The first step's share of the distance to the nearest singularity.
 const FIRST_SHARE: f64 = 0.3;
@@ -32,69 +34,10 @@ const LARGE: f64 = 1e5;
 /// So is one whose largest unknown grows like `remaining` to the minus this, or faster. Such a path can
 /// stall while still small. Towards a finite root the power tends to zero.
 const ESCAPING: f64 = 0.08;
+/// Corrections stop early once an update is this share of the noise.
+const SETTLED: f64 = 0.01;
 /// Extra corrections of an end point before it counts as singular.
 const END_CORRECTIONS: u32 = 3;
-
-/// How a path ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum PathStatus {
-    /// At a regular root, real or not.
-    Converged,
-    /// At a root where a `nonzero` entry vanishes, or that fails an equation left out in squaring up.
-    /// Only real roots are examined for that.
-    Excluded,
-    /// At the same root as another path, even after both were tracked again with more care.
-    Duplicate,
-    /// At the target, where the Jacobian is singular: a multiple root or a curve of roots.
-    Singular,
-    /// On its way to infinity.
-    Diverged,
-    /// Short of the target: the steps became too small or too many.
-    Lost,
-    /// Not followed to its end: the input was not finite, or the caller had accepted a root.
-    Skipped,
-}
-
-/// A root of the system at `from`, to be carried along the segment to `to`.
-#[derive(Clone, Copy, Debug)]
-pub struct Path<'a> {
-    /// The caller's number for it.
-    pub id: usize,
-    /// The root.
-    pub start: &'a [Complex],
-    /// The parameters at the start.
-    pub from: &'a [Complex],
-    /// The parameters at the end.
-    pub to: &'a [Complex],
-    /// The share of the segment that is still to go from `start`.
-    pub remaining: f64,
-}
-
-impl<'a> Path<'a> {
-    /// The whole path of the root `start` at `from`.
-    pub fn new(id: usize, start: &'a [Complex], from: &'a [Complex], to: &'a [Complex]) -> Self {
-        Self { id, start, from, to, remaining: 1.0 }
-    }
-
-    /// What is left of the path from where it stopped.
-    pub(super) fn resumed(&self, end: &'a End) -> Self {
-        Self { start: &end.point, remaining: end.remaining, ..*self }
-    }
-}
-
-/// Where and how a path ended.
-#[derive(Clone, Debug)]
-pub struct End {
-    /// One of `Converged`, `Singular`, `Diverged` and `Lost`.
-    pub status: PathStatus,
-    /// The last accepted point.
-    pub point: Vec<Complex>,
-    /// The share of the segment that is left from there.
-    pub remaining: f64,
-    /// The steps taken, accepted or not.
-    pub steps: u32,
-}
 
 /// Gives the next path, or `None` when there are no more.
 pub type Source<'s, 'p> = &'s mut dyn FnMut() -> Option<Path<'p>>;
@@ -110,20 +53,20 @@ pub fn track<'s>(
     source: Source<'s, '_>,
     sink: Sink<'s>,
 ) {
-    struct Tracking<'s, 'p>(&'s System, Settings, Source<'s, 'p>, Sink<'s>);
+    struct Tracking<'s, 'p>(&'s System, Settings, Isa, Source<'s, 'p>, Sink<'s>);
     impl Task for Tracking<'_, '_> {
         type Output = ();
 
         #[inline(always)]
         fn run<L: Lane>(self) {
-            let Tracking(system, settings, source, sink) = self;
+            let Tracking(system, settings, isa, source, sink) = self;
             match settings.real {
-                true => Tracker::<L, 1>::new(system, settings).run(source, sink),
-                false => Tracker::<L, 2>::new(system, settings).run(source, sink),
+                true => Tracker::<L, 1>::new(system, settings, isa).run(source, sink),
+                false => Tracker::<L, 2>::new(system, settings, isa).run(source, sink),
             }
         }
     }
-    isa.run(Tracking(system, settings, source, sink));
+    isa.run(Tracking(system, settings, isa, source, sink));
 }
 
 #[derive(Clone, Copy, Default)]
@@ -133,6 +76,13 @@ struct Progress {
     end_corrections: u32,
 }
 
+/// The squared sizes of the Newton updates of one step.
+struct Updates<L> {
+    largest: L,
+    previous: L,
+    last: L,
+}
+
 struct Tracker<'a, L: Lane, const D: usize> {
     settings: Settings,
     layout: Layout,
@@ -140,6 +90,8 @@ struct Tracker<'a, L: Lane, const D: usize> {
     predictor: Predictor<L, D>,
     corrected: Numbers<L, D>,
     weights: Vec<L>,
+    /// The square of each unit, and its inverse.
+    squared_units: Vec<[f64; 2]>,
     remaining: L,
     step: L,
     share: L,
@@ -148,15 +100,16 @@ struct Tracker<'a, L: Lane, const D: usize> {
 
 impl<'a, L: Lane, const D: usize> Tracker<'a, L, D> {
     #[inline(always)]
-    fn new(system: &'a System, settings: Settings) -> Self {
+    fn new(system: &'a System, settings: Settings, isa: Isa) -> Self {
         let layout = system.layout;
         Self {
             settings,
             layout,
-            newton: Newton::new(system, settings.arithmetic),
+            newton: Newton::new(system, settings.arithmetic, isa),
             predictor: Predictor::new(layout.unknowns),
             corrected: Numbers::zeros(layout.unknowns),
             weights: vec![L::one(); layout.unknowns],
+            squared_units: system.metric.units.iter().map(|u| [u * u, (u * u).recip()]).collect(),
             remaining: L::one(),
             step: L::zero(),
             share: L::one(),
@@ -180,7 +133,7 @@ impl<'a, L: Lane, const D: usize> Tracker<'a, L, D> {
             if live == 0 {
                 return;
             }
-            let (accepted, accurate) = self.advance();
+            let (accepted, accurate) = self.advance(L::Mask::from_bits(live));
             for lane in set_bits(live) {
                 let (accepted, accurate) = (accepted >> lane & 1 == 1, accurate >> lane & 1 == 1);
                 let Some(end) = self.ending(lane, accepted, accurate) else { continue };
@@ -209,40 +162,12 @@ impl<'a, L: Lane, const D: usize> Tracker<'a, L, D> {
 
     /// Tries one step in every lane. Gives the lanes that took it, and those whose point is accurate.
     #[inline(always)]
-    fn advance(&mut self) -> (u32, u32) {
-        let Self { layout, newton, predictor, corrected, weights, settings, .. } = self;
+    fn advance(&mut self, live: L::Mask) -> (u32, u32) {
         let remaining = self.remaining - self.step;
-        newton.registers[Layout::REMAINING] = Number::real(remaining);
-        predictor.predict(self.step, &mut newton.registers[layout.coefficient(0)]);
-
-        // The squared sizes of the largest, the last but one and the last update.
-        let (mut largest, mut previous, mut last) = (L::zero(), L::zero(), L::zero());
-        for iteration in 0..settings.corrections {
-            if iteration > 0 {
-                newton.registers[layout.coefficient(0)].copy_from_slice(corrected);
-            }
-            newton.update();
-            let point = &newton.registers[layout.coefficient(0)];
-            let update = &newton.registers[layout.right_side()];
-            if iteration == 0 {
-                let units = &*newton.system.metric.units;
-                let mut floor = L::splat(FLOOR[0]);
-                for (value, unit) in point.iter().zip(units) {
-                    floor = floor.max(value.norm_squared() * L::splat((unit * unit).recip()));
-                }
-                floor = floor.min(L::splat(FLOOR[1]));
-                for ((weight, value), unit) in weights.iter_mut().zip(point).zip(units) {
-                    *weight = floor.fma(L::splat(unit * unit), value.norm_squared()).recip();
-                }
-            }
-            (previous, last) = (last, L::zero());
-            for i in 0..layout.unknowns {
-                corrected[i] = point[i].plus(update[i]);
-                last = update[i].norm_squared().fma(weights[i], last);
-            }
-            largest = largest.max(last);
-        }
-        newton.expand();
+        self.newton.registers[Layout::REMAINING] = Number::real(remaining);
+        self.predictor.predict(self.step, &mut self.newton.registers[self.layout.coefficient(0)]);
+        let Updates { largest, previous, last } = self.correct(live);
+        let Self { layout, newton, predictor, corrected, weights, settings, .. } = self;
 
         // How much of its allowance the step used, squared.
         let allowed = (previous * L::splat(settings.contraction.powi(2)))
@@ -250,8 +175,11 @@ impl<'a, L: Lane, const D: usize> Tracker<'a, L, D> {
         let used = (largest * L::splat(settings.prediction.powi(-2))).max(last / allowed);
         let finite = last.finite();
         let accepted = finite & used.less(L::one());
-        let higher = layout.coefficient(1).start..layout.right_side().start;
-        predictor.fit(accepted, corrected, &newton.registers[higher], weights);
+        if (accepted & live).any() {
+            newton.expand();
+            let higher = layout.coefficient(1).start..layout.right_side().start;
+            predictor.fit(accepted, corrected, &newton.registers[higher], weights);
+        }
 
         // The error grows with about the eighth power of the step.
         let change = (L::splat(AIM * AIM) / used).sqrt().sqrt().sqrt().sqrt();
@@ -262,6 +190,63 @@ impl<'a, L: Lane, const D: usize> Tracker<'a, L, D> {
         let step = L::select(accepted, self.share * predictor.radius, self.step * change);
         self.step = L::select(step.less(self.remaining), step, self.remaining);
         (accepted.bits(), last.less(L::splat(settings.accuracy.powi(2))).bits())
+    }
+
+    /// Takes Newton steps from the predicted point. After two, a lane that has converged or failed stays
+    /// where it is, and repeats its last step for as long as others go on.
+    #[inline(always)]
+    fn correct(&mut self, live: L::Mask) -> Updates<L> {
+        let (point, settings) = (self.layout.coefficient(0), self.settings);
+        let mut updates = Updates { largest: L::zero(), previous: L::zero(), last: L::zero() };
+        let mut moving = live;
+        self.weigh();
+        for iteration in 0..settings.corrections {
+            if iteration >= 2 {
+                let unsettled = L::splat((SETTLED * settings.noise).powi(2)).less(updates.last);
+                moving = moving
+                    & unsettled
+                    & updates.largest.less(L::splat(settings.prediction.powi(2)));
+                if !moving.any() {
+                    break;
+                }
+            }
+            if iteration > 0 {
+                for (value, &new) in
+                    self.newton.registers[point.clone()].iter_mut().zip(&*self.corrected)
+                {
+                    *value = Number::choose(moving, new, *value);
+                }
+            }
+            self.newton.update();
+            let registers = &*self.newton.registers;
+            let changes = registers[point.clone()].iter().zip(&registers[self.layout.right_side()]);
+            let mut size = L::zero();
+            for ((new, &weight), (&value, &update)) in
+                self.corrected.iter_mut().zip(&self.weights).zip(changes)
+            {
+                *new = value.plus(update);
+                size = update.norm_squared().fma(weight, size);
+            }
+            let previous = L::select(moving, updates.last, updates.previous);
+            updates = Updates { largest: updates.largest.max(size), previous, last: size };
+        }
+        updates
+    }
+
+    /// Sets the weights of the squared unknowns, which make their changes relative to the predicted point.
+    #[inline(always)]
+    fn weigh(&mut self) {
+        let point = &self.newton.registers[self.layout.coefficient(0)];
+        let mut floor = L::splat(FLOOR[0]);
+        for (value, &[_, inverse]) in point.iter().zip(&self.squared_units) {
+            floor = floor.max(value.norm_squared() * L::splat(inverse));
+        }
+        floor = floor.min(L::splat(FLOOR[1]));
+        for ((weight, value), &[unit, _]) in
+            self.weights.iter_mut().zip(point).zip(&self.squared_units)
+        {
+            *weight = floor.fma(L::splat(unit), value.norm_squared()).recip();
+        }
     }
 
     /// Counts a lane's step, and gives its end if it has reached one.

@@ -1,5 +1,12 @@
-//! Straight-line programs as tables, and their interpreter.
+//! Straight-line programs as tables, and their interpreter. Both back ends use the one form: a [`Tape`]
+//! is a function of real numbers, and a homotopy runs [`Code`] in place on complex ones.
 
-pub mod tape;
+mod code;
+mod interpreter;
+mod number;
+mod tape;
 
+pub use code::{Code, SUMS, Shape, Sum};
+pub(crate) use interpreter::execute;
+pub use number::Number;
 pub use tape::Tape;
