@@ -188,8 +188,7 @@ pub fn stages(routine: &Routine, titles: &[(String, String)], first: usize) -> F
 /// `stage` cut into parts of about equal work.
 fn parts(steps: &[Step], stage: Range<usize>) -> Vec<Range<usize>> {
     let total: usize = steps[stage.clone()].iter().map(Step::operations).sum();
-    let most = std::env::var("PART").map_or(PART, |r| r.parse().unwrap());
-    let share = total.div_ceil(total.div_ceil(most).max(1));
+    let share = total.div_ceil(total.div_ceil(PART).max(1));
     let (mut parts, mut start, mut work) = (Vec::new(), stage.start, 0);
     for step in stage.clone() {
         work += steps[step].operations();

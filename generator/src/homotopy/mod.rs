@@ -10,7 +10,6 @@ mod family;
 mod fibre;
 mod journal;
 mod lineage;
-mod measure;
 mod monodromy;
 mod omissions;
 mod scenes;
@@ -34,13 +33,12 @@ use minsolve_core::random::Rng;
 
 use self::family::Family;
 use self::journal::Journal;
-pub use self::omissions::is_exact;
 use self::scenes::Spread;
 use self::search::Search;
 pub use self::tables::Routines;
 use crate::budget::Budget;
 use crate::error::{Error, Result};
-use crate::figures::{ExactCount, Figures};
+use crate::figures::{self, Accuracy, ExactCount, Figures, Subject};
 use crate::files;
 use crate::graph::{Op, Problem, flatten};
 use crate::program::Program;
@@ -51,6 +49,11 @@ use crate::spec::Backend;
 pub const EXTENSION: &str = "start";
 /// The largest start system that is read.
 const MAX_MEGABYTES: u64 = 256;
+/// What the tracker itself does in a Newton step, in complex operations.
+const STEP_OVERHEAD: usize = 100;
+/// The Newton steps that a path is charged as when accuracy is measured. That is a tenth of its real
+/// work, so that a large problem still gets some scenes, in a few seconds.
+const PATH_PRICE: usize = 100;
 
 /// What this back end hands on.
 #[derive(Clone, Debug)]
@@ -162,22 +165,31 @@ pub fn plan(
             )?
         }
     };
-    let start = plan.start();
+    let (start, operations) = (plan.start(), prepared.routines.operations());
+    let count =
+        exact.unwrap_or(ExactCount { solutions: start.solutions, distinct: start.solutions });
+    let accuracy = measure(problem, &plan, operations, budget)?;
     let figures = Figures {
-        solutions: exact.map_or(start.solutions, |exact| exact.solutions),
-        distinct: exact.map_or(start.solutions, |exact| exact.distinct),
-        backend: Backend::Homotopy,
         reason,
-        template: None,
-        smallest_basis: None,
-        smallest: None,
         paths: Some(start.roots.len()),
         evidence: Some(omissions::evidence(start, exact).to_owned()),
         omissions: omissions::omissions(start, plan.capacity, exact),
-        operations: prepared.routines.operations(),
-        accuracy: measure::measure(problem, &plan, prepared.routines.operations(), budget)?,
+        ..Figures::new(count, Backend::Homotopy, operations, accuracy)
     };
     Ok((HomotopyPlan { solver: plan, routines: prepared.routines }, figures))
+}
+
+/// The accuracy of complete solves, whose Newton steps have this many `operations`.
+fn measure(problem: &Problem, plan: &Plan, operations: usize, budget: &Budget) -> Result<Accuracy> {
+    let cost = plan.start().roots.len() * (operations + STEP_OVERHEAD) * PATH_PRICE;
+    let subject = Subject {
+        solve: &|count, source, sink| plan.run(Isa::widest(), count, source, sink),
+        solve_complex: &|input| plan.solve_complex(input, Isa::widest()),
+        roots: plan.start().solutions,
+        solve_cost: cost,
+        complex_cost: cost,
+    };
+    figures::measure(problem, &subject, budget)
 }
 
 impl<'a> Prepared<'a> {

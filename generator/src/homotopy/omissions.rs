@@ -7,22 +7,15 @@
 use minsolve_core::homotopy::internal::{Evidence, StartSystem};
 
 use crate::error::Error;
-use crate::figures::{ExactCount, Figures};
+use crate::figures::ExactCount;
 
 const MULTIPLE: &str =
     "a homotopy tracks only simple roots, and `backend: action-matrix` finds all";
 
-const EXACT: &str = "the count is exact, from a Groebner basis over a prime field";
-
-/// Whether a homotopy's recorded counts are the exact ones.
-pub fn is_exact(figures: &Figures) -> bool {
-    figures.evidence.as_deref() == Some(EXACT)
-}
-
 /// Why the count is believed, or what it may miss.
 pub(super) fn evidence(start: &StartSystem, exact: Option<ExactCount>) -> &'static str {
     match start.evidence {
-        _ if exact.is_some() => EXACT,
+        _ if exact.is_some() => "the count is exact, from a Groebner basis over a prime field",
         Evidence::Sampled => {
             "independent monodromy runs agree on the roots connected to the sample's true roots; \
              other components, such as mirror images, are not counted"

@@ -85,7 +85,7 @@ impl Instructions {
                 continue;
             }
             let mut run = Vec::new();
-            for next in first..shapes.len().min(first + reach()) {
+            for next in first..shapes.len().min(first + REACH) {
                 let is_ready = || needs[next].iter().all(|&need| done[need]);
                 if !done[next] && shapes[next] == shapes[first] && is_ready() {
                     done[next] = true;
@@ -96,11 +96,6 @@ impl Instructions {
         }
         runs
     }
-}
-
-fn reach() -> usize {
-    static R: std::sync::OnceLock<usize> = std::sync::OnceLock::new();
-    *R.get_or_init(|| std::env::var("REACH").map_or(REACH, |r| r.parse().unwrap()))
 }
 
 fn shape(step: &Step) -> Shape {
