@@ -1,0 +1,162 @@
+//! A compiled solver on flat arrays.
+
+use super::flat_io::{ComplexRoot, Field, Sink, Source, from_slice};
+use super::scene::Scene;
+use crate::estimate::internal::{Job, MinimalSolver, Programs};
+use crate::estimate::{self, Estimate};
+use crate::homotopy;
+use crate::lane::Isa;
+
+/// The entry points that generated code supplies.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug)]
+pub struct Routines {
+    pub solve: fn(Isa, usize, Source, Sink),
+    pub solve_complex: fn(&[f64]) -> Vec<ComplexRoot>,
+    /// How many different complex roots an instance has.
+    pub roots: usize,
+    /// Whether the spec has `keep`.
+    pub filters: bool,
+    /// One letter for each random number of the sample: `n` for normal, `u` for uniform.
+    pub draws: &'static str,
+    /// From those numbers to the inputs, then the truth.
+    pub scene: &'static crate::program::Tape,
+    /// The plan of a homotopy solver.
+    pub homotopy: Option<&'static homotopy::internal::Plan>,
+}
+
+/// What generated code says of its solver; see [`Solver`].
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug)]
+pub struct Description {
+    pub name: &'static str,
+    pub doc: &'static str,
+    pub backend: &'static str,
+    pub warnings: &'static [&'static str],
+    pub inputs: &'static [Field],
+    pub returns: &'static [Field],
+    pub max_solutions: usize,
+    pub estimator: Option<&'static Estimator>,
+}
+
+/// A solver's robust estimator, as generated code and the bindings see it.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug)]
+pub struct Estimator {
+    /// For each input, its axis that runs over measurements, unless they share it.
+    pub axes: &'static [Option<usize>],
+    /// The returned values that an estimate has: those fitted, and those that follow from them.
+    pub model: &'static [Field],
+    /// The names of the fitted ones, in the order of the covariance.
+    pub fitted: &'static [&'static str],
+    pub programs: Programs<'static>,
+}
+
+/// A solver on flat arrays, for bindings, tests and benchmarks. Each generated module has one, `SOLVER`.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Solver {
+    /// The spec's name.
+    pub name: &'static str,
+    /// The spec's documentation.
+    pub doc: &'static str,
+    /// `action-matrix` or `homotopy`.
+    pub backend: &'static str,
+    /// Reasons not to rely on it: roots that it leaves out, or scenes that it was measured to miss.
+    pub warnings: &'static [&'static str],
+    /// The inputs, in order.
+    pub inputs: &'static [Field],
+    /// The fields of a solution, in order.
+    pub returns: &'static [Field],
+    /// The most solutions of one instance.
+    pub max_solutions: usize,
+    #[doc(hidden)]
+    pub estimator: Option<&'static Estimator>,
+    pub(crate) routines: Routines,
+}
+
+impl Solver {
+    #[doc(hidden)]
+    pub const fn new(description: Description, routines: Routines) -> Self {
+        let Description { name, doc, backend, warnings, inputs, returns, max_solutions, estimator } =
+            description;
+        Self { name, doc, backend, warnings, inputs, returns, max_solutions, estimator, routines }
+    }
+
+    /// Numbers in one instance.
+    pub fn input_len(&self) -> usize {
+        self.inputs.iter().map(Field::size).sum()
+    }
+
+    /// Numbers in one solution.
+    pub fn solution_len(&self) -> usize {
+        self.returns.iter().map(Field::size).sum()
+    }
+
+    /// Solves `count` instances that lie one after another in `inputs`, and calls `visit` with an
+    /// instance's number and each of its solutions. Instances need not be visited in order.
+    ///
+    /// # Panics
+    /// If `inputs` is not `count` times [`Solver::input_len`] long.
+    pub fn solve(&self, count: usize, inputs: &[f64], visit: impl FnMut(usize, &[f64])) {
+        self.solve_on(Isa::best(), count, inputs, visit);
+    }
+
+    /// [`Solver::solve`] on one instruction set, or on scalars if the processor lacks it.
+    pub fn solve_on(
+        &self,
+        isa: Isa,
+        count: usize,
+        inputs: &[f64],
+        mut visit: impl FnMut(usize, &[f64]),
+    ) {
+        let source = from_slice(inputs, count, self.input_len());
+        (self.routines.solve)(isa, count, &source, &mut visit);
+    }
+
+    /// All complex roots of one instance.
+    ///
+    /// # Panics
+    /// If `input` is not [`Solver::input_len`] long.
+    pub fn solve_complex(&self, input: &[f64]) -> Vec<ComplexRoot> {
+        assert_eq!(input.len(), self.input_len(), "wrong number of inputs for {}", self.name);
+        (self.routines.solve_complex)(input)
+    }
+
+    /// Solves one instance with a homotopy's options, and tells how its paths ended. `None` if this is
+    /// not a homotopy solver.
+    ///
+    /// # Panics
+    /// If `input` is not [`Solver::input_len`] long.
+    pub fn solve_with(
+        &self,
+        input: &[f64],
+        options: &homotopy::Options,
+        mut visit: impl FnMut(&[f64]) + Send,
+    ) -> Option<homotopy::Report> {
+        assert_eq!(input.len(), self.input_len(), "wrong number of inputs for {}", self.name);
+        let mut go_on = |solution: &[f64]| {
+            visit(solution);
+            true
+        };
+        Some(self.routines.homotopy?.solve(input, options, &mut go_on))
+    }
+
+    /// Runs the solver's estimator on flat arrays.
+    #[doc(hidden)]
+    pub fn run_estimator(&self, job: &Job) -> Result<Estimate<Vec<f64>>, estimate::Error> {
+        let estimator = self.estimator.ok_or(estimate::Error::NoEstimator)?;
+        let complete = MinimalSolver::Complete(&self.routines.solve);
+        job.run(&estimator.programs, self.routines.homotopy.map_or(complete, MinimalSolver::Homotopy))
+    }
+
+    /// The random instance of `seed`, the same on every machine.
+    pub fn sample(&self, seed: u64) -> Scene {
+        Scene::draw(self.routines.draws, self.routines.scene, self.input_len(), seed)
+    }
+
+    /// How far `solution` is from the scene's truth, as `docs/spec.md` defines it; 0 if there is none.
+    pub fn error(&self, scene: &Scene, solution: &[f64]) -> f64 {
+        crate::accuracy::error(self.returns.iter().map(Field::size), &scene.truth, solution)
+    }
+}
