@@ -1,8 +1,10 @@
 //! The `minsolve` command. Results go to standard output; progress and messages to standard error.
 
 mod analyze;
+mod estimate;
 mod generate;
 mod instance;
+mod json;
 mod new;
 mod relaxations;
 mod search_flags;
@@ -20,6 +22,8 @@ Examples:
   minsolve new circle                                 write a commented spec, circle.yaml
   minsolve analyze circle.yaml                        count its solutions
   minsolve solve circle.yaml --input instance.json    solve one instance without compiling
+  minsolve estimate circle.yaml --input data.json --threshold 0.1
+                                                      fit its model to data with outliers
   minsolve generate circle.yaml --out circle          write a Rust crate";
 
 /// Generates fast solvers for polynomial problems from short YAML specs.
@@ -35,6 +39,7 @@ enum Command {
     New(new::Args),
     Analyze(analyze::Args),
     Solve(solve::Args),
+    Estimate(estimate::Args),
     Generate(generate::Args),
     Relaxations(relaxations::Args),
     /// Print a shell's completion script
@@ -50,6 +55,7 @@ pub fn main() -> ExitCode {
         Command::New(args) => new::run(&args),
         Command::Analyze(args) => analyze::run(&args),
         Command::Solve(args) => solve::run(&args),
+        Command::Estimate(args) => estimate::run(&args),
         Command::Generate(args) => generate::run(&args),
         Command::Relaxations(args) => relaxations::run(&args),
         Command::Completions { shell } => {

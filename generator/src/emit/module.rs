@@ -1,19 +1,28 @@
 //! A solver's Rust module: the typed interface that all back ends share, around one back end's part.
 
-use serde_json::{Value, json};
+use serde_json::json;
 
+use super::fields::{field_list, rust_fields};
 use super::program::tape_source;
 use super::prose::{markdown_lines, one_line};
-use super::{action, figures, homotopy, render};
-use crate::graph::{Field, Problem, ranges};
+use super::{action, estimate, figures, homotopy, render};
+use crate::graph::Problem;
 use crate::plan::{Engine, Plan};
 use crate::program::Scenes;
 
 /// `Solutions` is an inline array up to this many bytes, and a `Vec` past it.
 const MOST_INLINE: usize = 16 << 10;
 
-/// `source` is the name of the spec's file.
-pub fn module(problem: &Problem, plan: &Plan, source: &str) -> String {
+/// Where a module comes from and goes to.
+#[derive(Clone, Copy)]
+pub struct Origin<'a> {
+    /// The name of the spec's file.
+    pub spec_file: &'a str,
+    /// Whether other crates can use the module, so that its example can run as a doctest.
+    pub is_public: bool,
+}
+
+pub fn module(problem: &Problem, plan: &Plan, origin: Origin) -> String {
     let (figures, scenes) = (&plan.record.figures, Scenes::new(problem));
     let backend = match &plan.engine {
         Engine::Action(plan) => action::source(plan),
@@ -21,13 +30,22 @@ pub fn module(problem: &Problem, plan: &Plan, source: &str) -> String {
     };
     let context = json!({
         "name": problem.name,
-        "source": one_line(source),
+        "source": one_line(origin.spec_file),
+        "is_public": origin.is_public,
         "doc_lines": markdown_lines(&summary_or_doc(problem)),
         "doc_literal": format!("{:?}", problem.doc.trim()),
+        "example_imports": match plan.engine {
+            Engine::Action(_) => "{sample, solve}",
+            Engine::Homotopy(_) => "{Options, sample, solve_with}",
+        },
         "figures": figures,
         "figure_lines": figures::doc_lines(figures),
-        "inputs": fields(&problem.inputs),
-        "returns": fields(&problem.returns),
+        "warnings": format!("{:?}", figures.warnings()),
+        "inputs": rust_fields(&problem.inputs, "The input"),
+        "input_fields": field_list(&problem.inputs),
+        "returns": rust_fields(&problem.returns, "The value of"),
+        "return_fields": field_list(&problem.returns),
+        "estimator": estimate::source(problem),
         "unknowns": problem.unknown_names().join("`, `"),
         "input_len": problem.input_len(),
         "capacity": plan.capacity(),
@@ -45,22 +63,5 @@ fn summary_or_doc(problem: &Problem) -> String {
     match problem.doc.trim() {
         "" => format!("The solver of `{}`.", problem.name),
         doc => doc.to_owned(),
-    }
-}
-
-fn fields(fields: &[Field]) -> Vec<Value> {
-    let describe = |(field, range): (&Field, std::ops::Range<usize>)| {
-        let shape = format!("{:?}", field.shape);
-        json!({ "name": field.name, "shape": shape, "type": rust_type(&field.shape), "start": range.start })
-    };
-    ranges(fields).map(describe).collect()
-}
-
-fn rust_type(shape: &[usize]) -> String {
-    match shape {
-        [] => "f64".to_owned(),
-        [rows] => format!("nalgebra::SVector<f64, {rows}>"),
-        [rows, cols] => format!("nalgebra::SMatrix<f64, {rows}, {cols}>"),
-        [count, rest @ ..] => format!("[{}; {count}]", rust_type(rest)),
     }
 }

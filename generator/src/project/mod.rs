@@ -2,6 +2,8 @@
 
 mod build_script;
 mod destination;
+mod details;
+mod estimate;
 mod interpreter;
 mod ledger;
 mod options;
@@ -26,8 +28,10 @@ const RECORDS: &str = "records";
 /// A solver's module, first, and the file that it includes.
 fn module_files(problem: &Problem, plan: &Plan, spec: &Path, sources: &Path) -> Vec<File> {
     let (name, source) = (&problem.name, spec.file_name().unwrap_or_default().to_string_lossy());
+    // Elsewhere, as in a build script's output, the module may be private, where no doctest reaches it.
+    let origin = emit::Origin { spec_file: &source, is_public: sources.ends_with("src") };
     let module =
-        File::text(sources.join(format!("{name}.rs")), emit::module(problem, plan, &source));
+        File::text(sources.join(format!("{name}.rs")), emit::module(problem, plan, origin));
     let included =
         |(extension, bytes)| File { path: sources.join(format!("{name}.{extension}")), bytes };
     std::iter::once(module).chain(plan.included().map(included)).collect()

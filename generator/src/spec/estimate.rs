@@ -1,15 +1,111 @@
 //! Reads a spec's `estimate` section.
 
-use super::reader::Reader;
-use super::yaml::Yaml;
-use crate::error::Result;
+use super::reader::{Reader, items};
+use super::yaml::{Value, Yaml};
+use super::{Definition, Formula, ValueKind, Word, suggest};
+use crate::error::{Error, Result};
+
+const KEYS: [&str; 6] = ["data", "model", "let", "residual", "keep", "equations"];
 
 /// What a robust estimator fits, and to what.
 #[derive(Clone, Debug)]
-pub struct EstimateSection {}
+pub struct EstimateSection {
+    pub data: Vec<DataEntry>,
+    pub model: Vec<ModelEntry>,
+    pub lets: Vec<Definition>,
+    /// Their entries, one after another, are the residual.
+    pub residual: Vec<Formula>,
+    /// What an inlier has to satisfy besides.
+    pub keep: Vec<Formula>,
+    /// What a model has to satisfy besides its kinds.
+    pub equations: Vec<Formula>,
+}
+
+/// An input that holds measurements.
+#[derive(Clone, Debug)]
+pub struct DataEntry {
+    pub name: Word,
+    /// The axis that runs over them.
+    pub axis: usize,
+}
+
+/// A returned value that is fitted.
+#[derive(Clone, Debug)]
+pub struct ModelEntry {
+    pub name: Word,
+    pub kind: ValueKind,
+    pub shape: Vec<usize>,
+}
 
 impl Reader<'_> {
-    pub(super) fn estimate(&self, _node: &Yaml) -> Result<EstimateSection> {
-        Ok(EstimateSection {})
+    pub(super) fn estimate(&self, node: &Yaml) -> Result<EstimateSection> {
+        let entries = self.entries(node, "write `data`, `model` and `residual` under `estimate`")?;
+        if let Some((key, _)) = entries.iter().find(|(key, _)| !KEYS.contains(&key.text.as_str())) {
+            let error = Error::new(format!("unknown key `{}` in `estimate`", key.text));
+            return Err(self.document.blame(key, error.help(suggest(&key.text, KEYS))));
+        }
+        let nothing = Yaml { value: Value::Empty, position: node.position };
+        let optional =
+            |key| entries.iter().find(|entry| entry.0.text == key).map_or(&nothing, |e| e.1);
+        let required = |key, example: &str| match optional(key) {
+            found if items(found).is_empty() => {
+                let help = format!("add it, as in `{key}: {example}`");
+                Err(self.error(found, format!("`estimate` has no `{key}`"), &help))
+            }
+            found => Ok(found),
+        };
+        Ok(EstimateSection {
+            data: self.data(required("data", "[points]")?)?,
+            model: self.model(required("model", "{centre: [2], radius: []}")?)?,
+            lets: self.definitions(optional("let"))?,
+            residual: self.formulas(required("residual", "norm(points - centre) - radius")?)?,
+            keep: self.formulas(optional("keep"))?,
+            equations: self.formulas(optional("equations"))?,
+        })
+    }
+
+    fn data(&self, node: &Yaml) -> Result<Vec<DataEntry>> {
+        let help = "write `[x1, x2]`, or `{x: 1}` if the measurements run along the second axis";
+        let mut found = Vec::new();
+        for item in items(node) {
+            if let Value::Text(_) = item.value {
+                found.push(DataEntry { name: self.word(item)?, axis: 0 });
+                continue;
+            }
+            for (name, axis) in self.entries(item, help)? {
+                let number = self.word(axis).ok().and_then(|word| word.text.parse().ok());
+                let axis = number.ok_or_else(|| self.error(axis, "expected an axis", help))?;
+                found.push(DataEntry { name, axis });
+            }
+        }
+        Ok(found)
+    }
+
+    fn model(&self, node: &Yaml) -> Result<Vec<ModelEntry>> {
+        let help = "write `name: shape` or `name: kind`, as in `{R: rotation, t: [3]}`";
+        let entry = |(name, value): (Word, Yaml)| {
+            self.kind(&value).map(|(kind, shape)| ModelEntry { name, kind, shape })
+        };
+        self.entries_with_split_kinds(node, help)?.into_iter().map(entry).collect()
+    }
+
+    /// Within braces YAML splits `F: projective(3, 3)` at its comma, into a value and a key without one.
+    fn entries_with_split_kinds(&self, node: &Yaml, help: &str) -> Result<Vec<(Word, Yaml)>> {
+        let mut joined: Vec<(Word, Yaml)> = Vec::new();
+        for item in items(node) {
+            let Value::Map(entries) = &item.value else {
+                return Err(self.error(item, "expected `key: value` entries", help));
+            };
+            for (key, value) in entries {
+                let key = self.word(key)?;
+                match joined.last_mut().map(|last| &mut last.1.value) {
+                    Some(Value::Text(open)) if open.contains('(') && !open.contains(')') => {
+                        open.extend([", ", &key.text]);
+                    }
+                    _ => joined.push((key, value.clone())),
+                }
+            }
+        }
+        Ok(joined)
     }
 }

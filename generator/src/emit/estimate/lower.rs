@@ -1,0 +1,198 @@
+//! From a spec's `estimate` section to the programs and tables of the core's estimator.
+
+use minsolve_core::estimate::internal::{InputRole, Kind, Part};
+use minsolve_core::random::Rng;
+
+use super::derivatives::{Rates, forward, parameters, reverse, square, unfold};
+use crate::graph::{Estimation, Field, Node, Op, Problem, ranges};
+use crate::program::Program;
+use crate::spec::ValueKind;
+
+/// A homogeneous polynomial grows by a power of two when its variables double, up to this rounding.
+const HOMOGENEOUS: f64 = 1e-6;
+
+/// What `minsolve_core::estimate::internal::Programs` describes, before it is a table or code.
+#[derive(Clone, Debug)]
+pub struct EstimatorPlan {
+    pub sample_size: usize,
+    pub inputs: Vec<InputRole>,
+    pub parts: Vec<Part>,
+    pub columns: Program,
+    pub score: SplitProgram,
+    pub linearise: SplitProgram,
+    pub equations: Program,
+    pub report: Program,
+}
+
+/// A program of the model alone, and one of its results and a measurement's columns.
+#[derive(Clone, Debug)]
+pub struct SplitProgram {
+    pub prepare: Program,
+    pub body: Program,
+}
+
+/// The values that some outputs take from the model alone and from the measurement alone.
+#[derive(Default)]
+struct Frontier {
+    prepared: Vec<Node>,
+    columns: Vec<Node>,
+}
+
+/// The returned values that an estimate has: those fitted, and those that follow from them.
+pub fn model_fields(problem: &Problem, estimation: &Estimation) -> Vec<Field> {
+    let follows = |(field, nodes): (&Field, &Option<Vec<Node>>)| {
+        Some(Field { nodes: nodes.clone()?, ..field.clone() })
+    };
+    problem.returns.iter().zip(&estimation.returns).filter_map(follows).collect()
+}
+
+impl EstimatorPlan {
+    /// For a problem as its spec states it, if that has an `estimate` section.
+    pub fn new(problem: &Problem) -> Option<Self> {
+        let mut estimation = problem.estimation.clone()?;
+        let (parameters, model) = (parameters(&mut estimation), estimation.model_entries());
+        let residual = unfold(&estimation.graph, &estimation.residual);
+        let squares: Vec<Node> = residual.iter().map(|&r| square(&mut estimation.graph, r)).collect();
+        let score = [estimation.graph.sum(squares), estimation.kept];
+        let linearise = linearisation(&mut estimation, &residual, &parameters);
+        let equations = equation_rows(problem, &mut estimation, &parameters);
+        let fields = model_fields(problem, &estimation);
+
+        let (graph, shared) = (&estimation.graph, &estimation.shared[..]);
+        let of_model = |outputs: &[Node]| Program::new(graph, &[shared, &model], outputs);
+        let columns = frontier(&estimation, &[&score[..], &linearise].concat()).columns;
+        let split = |outputs: &[Node]| {
+            let prepared = frontier(&estimation, outputs).prepared;
+            let body = Program::new(graph, &[&prepared, &columns], outputs);
+            SplitProgram { prepare: of_model(&prepared), body }
+        };
+        Some(Self {
+            sample_size: estimation.sample_size,
+            inputs: problem.inputs.iter().zip(&estimation.axes).map(role).collect(),
+            parts: parts(problem, &estimation, &fields),
+            columns: Program::new(graph, &[shared, &estimation.measurement], &columns),
+            score: split(&score),
+            linearise: split(&linearise),
+            equations: of_model(&equations),
+            report: of_model(&crate::graph::flatten(&fields)),
+        })
+    }
+}
+
+fn role((field, axis): (&Field, &Option<usize>)) -> InputRole {
+    match *axis {
+        None => InputRole::Shared { len: field.nodes.len() },
+        Some(axis) => InputRole::Measured {
+            outer: field.shape[..axis].iter().product(),
+            inner: field.shape[axis + 1..].iter().product(),
+        },
+    }
+}
+
+fn parts(problem: &Problem, estimation: &Estimation, reported: &[Field]) -> Vec<Part> {
+    let start = |fields: &[Field], name: &str| {
+        ranges(fields).find(|(field, _)| field.name == name).map_or(0, |(_, range)| range.start)
+    };
+    let parts = estimation.model.iter().map(|fitted| {
+        let name = &problem.returns[fitted.field].name;
+        Part {
+            kind: match fitted.kind {
+                ValueKind::Free => Kind::Free,
+                ValueKind::Rotation => Kind::Rotation,
+                ValueKind::Angle => Kind::Angle,
+                ValueKind::Direction => Kind::Direction,
+                ValueKind::Projective => Kind::Projective,
+            },
+            len: fitted.entries.len(),
+            in_solution: start(&problem.returns, name),
+            in_report: start(reported, name),
+        }
+    });
+    parts.collect()
+}
+
+fn frontier(estimation: &Estimation, outputs: &[Node]) -> Frontier {
+    let on_model = estimation.depending_on(&estimation.model_entries());
+    let on_measurement = estimation.depending_on(&estimation.measurement);
+    let graph = &estimation.graph;
+    // A sign costs nothing where it is used.
+    let is_edge = |node: Node| {
+        !(on_model[node.index()] && on_measurement[node.index()] || matches!(graph.op(node), Op::Neg(_)))
+    };
+    let mut found = Frontier::default();
+    for node in graph.reachable(outputs, is_edge).into_iter().filter(|&node| is_edge(node)) {
+        if on_measurement[node.index()] {
+            found.columns.push(node);
+        } else if graph.as_constant(node).is_none() {
+            found.prepared.push(node);
+        }
+    }
+    found
+}
+
+/// The results of the linearising program, in the mode that takes fewer operations for a measurement.
+fn linearisation(estimation: &mut Estimation, residual: &[Node], parameters: &[Rates]) -> Vec<Node> {
+    let head = vec![estimation.graph.dot(residual, residual), estimation.kept];
+    let (mut onward, mut backward) = (head.clone(), Some(head));
+    for &entry in residual {
+        onward.extend(forward(&mut estimation.graph, entry, parameters).into_iter().chain([entry]));
+        let derivatives = reverse(estimation, entry, parameters);
+        backward = backward.zip(derivatives).map(|(done, new)| [done, new, vec![entry]].concat());
+    }
+    let operations = |outputs: &[Node]| {
+        let Frontier { prepared, columns } = frontier(estimation, outputs);
+        Program::new(&estimation.graph, &[&prepared, &columns], outputs).operations()
+    };
+    backward.filter(|backward| operations(backward) < operations(&onward)).unwrap_or(onward)
+}
+
+/// For each equation of the model: its derivatives, its value, and the squared length of its gradient.
+fn equation_rows(problem: &Problem, estimation: &mut Estimation, parameters: &[Rates]) -> Vec<Node> {
+    let by_entry = |entry| Rates::from_iter([(entry, Node::ONE)]);
+    let entries: Vec<Rates> = estimation.model_entries().into_iter().map(by_entry).collect();
+    let mut rows = Vec::new();
+    for equation in [estimation.equations.clone(), inherited_equations(problem, estimation)].concat() {
+        let graph = &mut estimation.graph;
+        let gradient = forward(graph, equation, &entries);
+        rows.extend(forward(graph, equation, parameters));
+        rows.extend([equation, graph.dot(&gradient, &gradient)]);
+    }
+    rows
+}
+
+/// The spec's own equations that speak of the model alone, such as `det(F)`, and the ties between its
+/// entries. One that fixes the scale of a direction or a projective value is left out, as their kinds do so.
+fn inherited_equations(problem: &Problem, estimation: &mut Estimation) -> Vec<Node> {
+    let mut found = Vec::new();
+    for equation in [&problem.equations[..], &estimation.ties].concat() {
+        let Some(nodes) = estimation.in_terms_of_model(&[equation]) else { continue };
+        let mut scaled = estimation.model.iter();
+        let is_scale_free = scaled.all(|fitted| {
+            !matches!(fitted.kind, ValueKind::Direction | ValueKind::Projective)
+                || is_homogeneous(estimation, nodes[0], &fitted.entries)
+        });
+        let is_of_model = estimation.uses(&nodes, &estimation.model_entries());
+        if is_scale_free && is_of_model && estimation.is_differentiable(&nodes) {
+            found.extend(nodes);
+        }
+    }
+    found
+}
+
+fn is_homogeneous(estimation: &Estimation, polynomial: Node, variables: &[Node]) -> bool {
+    let graph = &estimation.graph;
+    let at_scale = |scale: f64| {
+        let leaf = |op| {
+            let seed = match op {
+                Op::Slot(index) => 2 * u64::from(index),
+                Op::Input(index) => 2 * u64::from(index) + 1,
+                _ => 0,
+            };
+            let is_variable = variables.iter().any(|&variable| graph.op(variable) == op);
+            Rng::new(seed).uniform() * if is_variable { scale } else { 1.0 }
+        };
+        graph.floats(&[polynomial], leaf)[0]
+    };
+    let degree = libm::log2(at_scale(2.0) / at_scale(1.0));
+    (degree - degree.round()).abs() < HOMOGENEOUS
+}
