@@ -18,11 +18,13 @@ pub const TAXONOMY: &str = include_str!("relaxations.md.tera");
 
 pub mod c {
     pub const CMAKE: &str = include_str!("c/CMakeLists.txt.tera");
+    pub const ESTIMATE: &str = include_str!("c/estimate.rs.tera");
     pub const INTERFACE: &str = include_str!("c/interface.rs.tera");
     pub const LIBRARY: &str = include_str!("c/lib.rs.tera");
     pub const MANIFEST: &str = include_str!("c/manifest.toml.tera");
     pub const SOLVER_HEADER: &str = include_str!("c/solver.h.tera");
     pub const STATUS_HEADER: &str = include_str!("c/status.h.tera");
+    pub const TYPES_HEADER: &str = include_str!("c/types.h.tera");
     pub const UMBRELLA_HEADER: &str = include_str!("c/all.h.tera");
 }
 

@@ -87,11 +87,14 @@ pub fn run(args: &Args) -> Result<()> {
 }
 
 fn report(estimate: &Estimate<Vec<f64>>, fields: &[Field]) -> Value {
-    let solution = estimate.solution.as_ref().map(|flat| instance::write(fields, |i| flat[i].into()));
-    let inliers: Vec<usize> = (0..estimate.inliers.len()).filter(|&i| estimate.inliers[i]).collect();
-    let covariance = estimate.covariance.as_ref().map(|matrix| {
-        matrix.as_slice().chunks(matrix.nrows()).collect::<Vec<_>>()
-    });
+    let solution =
+        estimate.solution.as_ref().map(|flat| instance::write(fields, |i| flat[i].into()));
+    let inliers: Vec<usize> =
+        (0..estimate.inliers.len()).filter(|&i| estimate.inliers[i]).collect();
+    let covariance = estimate
+        .covariance
+        .as_ref()
+        .map(|matrix| matrix.as_slice().chunks(matrix.nrows()).collect::<Vec<_>>());
     json!({
         "solution": solution,
         "inliers": inliers,
@@ -109,8 +112,9 @@ fn in_words(estimate: &Estimate<Vec<f64>>, report: &Value) -> String {
         return format!("no model, after {samples}");
     };
     let (inliers, count, rms) = (estimate.inlier_count(), estimate.inliers.len(), estimate.rms);
-    let mut lines =
-        vec![format!("{inliers} of {count} measurements are inliers, rms {rms:.3e}, after {samples}")];
+    let mut lines = vec![format!(
+        "{inliers} of {count} measurements are inliers, rms {rms:.3e}, after {samples}"
+    )];
     for (name, value) in solution {
         lines.push(format!("  {name} = {}", value.to_string().replace(',', ", ")));
     }

@@ -47,7 +47,8 @@ pub fn read_measurements(path: &Path, inputs: &[Field], estimation: &Estimation)
         let (other, expected) = *first.get_or_insert((name, count));
         if count != expected {
             let has = counted(count, "measurement");
-            let cause = format!("the lengths differ: `{name}` has {has}, and `{other}` has {expected}");
+            let cause =
+                format!("the lengths differ: `{name}` has {has}, and `{other}` has {expected}");
             return Err(file.refuse(cause));
         }
         data.measurements.resize(count * width, 0.0);
@@ -108,8 +109,10 @@ struct Entries<'a> {
 
 impl<'a> Entries<'a> {
     fn read(path: &'a Path, megabytes: u64, wanted: &[Wanted]) -> Result<Self> {
-        let entry = |wanted: &Wanted| format!("\"{}\": {}", wanted.field.name, outline(&wanted.extents()));
-        let advice = format!("write {{{}}}", wanted.iter().map(entry).collect::<Vec<_>>().join(", "));
+        let entry =
+            |wanted: &Wanted| format!("\"{}\": {}", wanted.field.name, outline(&wanted.extents()));
+        let advice =
+            format!("write {{{}}}", wanted.iter().map(entry).collect::<Vec<_>>().join(", "));
         let values = read_map(path, megabytes).map_err(|error| error.or_help(&advice))?;
         let file = Self { path, values, advice };
         let names = || wanted.iter().map(|wanted| wanted.field.name.as_str());
@@ -137,7 +140,9 @@ impl<'a> Entries<'a> {
         let mut flat = Vec::new();
         match flatten(value, &mut wanted.extents(), wanted.axis.is_some(), &mut flat) {
             Ok(()) => Ok(flat),
-            Err(Misfit { indices, cause }) => Err(self.refuse(format!("`{name}{indices}` {cause}"))),
+            Err(Misfit { indices, cause }) => {
+                Err(self.refuse(format!("`{name}{indices}` {cause}")))
+            }
         }
     }
 }
@@ -168,7 +173,9 @@ fn flatten(
     match (value, &mut *extents) {
         (Value::Number(number), []) => flat.extend(number.as_f64()),
         (Value::Null, []) if allows_null => flat.push(f64::NAN),
-        (Value::Array(items), [extent, rest @ ..]) if extent.is_none_or(|count| count == items.len()) => {
+        (Value::Array(items), [extent, rest @ ..])
+            if extent.is_none_or(|count| count == items.len()) =>
+        {
             *extent = Some(items.len());
             for (index, item) in items.iter().enumerate() {
                 flatten(item, rest, allows_null, flat).map_err(|misfit| Misfit {

@@ -37,7 +37,9 @@ pub fn read_map(path: &Path, megabytes: u64) -> Result<Vec<(String, Value)>> {
     }
     let mut reader = serde_json::Deserializer::from_str(&text);
     let entries = reader.deserialize_map(Entries);
-    entries.and_then(|entries| reader.end().map(|()| entries)).map_err(|cause| explain(path, &text, &cause))
+    entries
+        .and_then(|entries| reader.end().map(|()| entries))
+        .map_err(|cause| explain(path, &text, &cause))
 }
 
 fn explain(path: &Path, text: &str, cause: &serde_json::Error) -> Error {
@@ -51,12 +53,15 @@ fn explain(path: &Path, text: &str, cause: &serde_json::Error) -> Error {
     // The parser stops somewhere within a word that it does not know.
     let word = before.iter().rev().take_while(|b| b.is_ascii_alphabetic() || **b == b'-').count();
     let (before, rest) = text.as_bytes().split_at(at - word);
-    let starts = |start: &&str| rest.get(..start.len()).is_some_and(|s| s.eq_ignore_ascii_case(start.as_bytes()));
+    let starts = |start: &&str| {
+        rest.get(..start.len()).is_some_and(|s| s.eq_ignore_ascii_case(start.as_bytes()))
+    };
     let closes = rest.starts_with(b"]") || rest.starts_with(b"}");
     let mistake = match MISTAKES.iter().find(|mistake| mistake.0.iter().any(starts)) {
-        _ if closes && before.trim_ascii_end().ends_with(b",") => {
-            Some(("a bracket after a trailing comma, which JSON does not allow", "remove the comma"))
-        }
+        _ if closes && before.trim_ascii_end().ends_with(b",") => Some((
+            "a bracket after a trailing comma, which JSON does not allow",
+            "remove the comma",
+        )),
         found => found.filter(|_| cause.is_syntax()).map(|&(_, what, help)| (what, help)),
     };
     match mistake {

@@ -2,10 +2,13 @@
 //!
 //! Paths are relative to that crate, which is `solvers/c` or the folder `c` of a standalone crate.
 
+use minsolve_core::estimate::Options;
 use minsolve_templates::c as skeletons;
 use serde_json::{Value, json};
 
+use super::estimate::{EstimatorInputs, EstimatorPlan, fitted_names, model_fields};
 use super::prose::{distinct_names, one_line};
+use super::traits::Traits;
 use super::{File, render};
 use crate::graph::{Field, Problem};
 
@@ -24,13 +27,27 @@ const RESERVED: &str = "alignas alignof and and_eq asm auto bitand bitor bool ca
 const SHORT_MACROS: [&str; 5] = ["B0", "EOF", "I", "NAN", "IN"];
 
 /// The header of one solver.
-pub fn header(problem: &Problem, max_solutions: usize) -> File {
-    let name = &problem.name;
+pub fn header(problem: &Problem, plan: impl Into<Traits>) -> File {
+    let (name, traits) = (&problem.name, plan.into());
+    let estimator = problem.estimation.as_ref().map(|estimation| {
+        let inputs = EstimatorInputs::new(problem, estimation);
+        json!({
+            "sample_size": estimation.sample_size,
+            "measurement": members(&inputs.measurement),
+            "shared": members(&inputs.shared),
+            "model": members(&model_fields(problem, estimation)),
+            "fitted": fitted_names(problem, estimation).join(", "),
+            "parameters": EstimatorPlan::new(problem).map(|plan| plan.parameters()),
+        })
+    });
     let context = json!({
         "name": name,
         "doc": problem.doc.trim().lines().map(comment_line).collect::<Vec<_>>(),
         "most": format!("MINSOLVE_{}_MAX_SOLUTIONS", name.to_uppercase()),
-        "max_solutions": max_solutions,
+        "max_solutions": traits.max_solutions,
+        "warnings": traits.warnings.iter().map(|text| comment_line(text)).collect::<Vec<_>>(),
+        "is_homotopy": traits.is_homotopy,
+        "estimator": estimator,
         "inputs": members(&problem.inputs),
         "returns": members(&problem.returns),
     });
@@ -58,6 +75,8 @@ fn package(name: &str, names: &[&str], features: bool) -> Vec<File> {
         "library": format!("{name}_c"),
         "names": names,
         "features": features,
+        "confidence": Options::CONFIDENCE,
+        "max_iterations": Options::MAX_ITERATIONS,
         "version": env!("CARGO_PKG_VERSION"),
         "rust_version": env!("CARGO_PKG_RUST_VERSION"),
     });
@@ -68,14 +87,22 @@ fn package(name: &str, names: &[&str], features: bool) -> Vec<File> {
         ("CMakeLists.txt", skeletons::CMAKE),
         ("src/lib.rs", skeletons::LIBRARY),
         ("src/interface.rs", skeletons::INTERFACE),
+        ("src/estimate.rs", skeletons::ESTIMATE),
+        ("include/minsolve_types.h", skeletons::TYPES_HEADER),
         ("include/minsolve_status.h", skeletons::STATUS_HEADER),
         (&format!("include/{umbrella}"), skeletons::UMBRELLA_HEADER),
     ];
     files.map(|(path, skeleton)| File::text(path, render(skeleton, &context))).into()
 }
 
-/// Declarators such as `x[5][3]`.
-fn members(fields: &[Field]) -> Vec<String> {
+/// Each field's declarator and comment.
+fn members(fields: &[Field]) -> Vec<Value> {
+    let member = |(declarator, field): (String, &Field)| json!({ "declarator": declarator, "doc": comment_line(&field.doc) });
+    declarators(fields).into_iter().zip(fields).map(member).collect()
+}
+
+/// Such as `x[5][3]`.
+fn declarators(fields: &[Field]) -> Vec<String> {
     // The implementation owns every name that starts with `__`, or `_` and a capital.
     let rename = |name: &str| match name.starts_with('_') {
         true => Some(format!("v{name}")),
@@ -132,7 +159,7 @@ mod tests {
             nodes: vec![],
         };
         assert_eq!(
-            members(&names.map(field)),
+            declarators(&names.map(field)),
             ["int__", "int_", "class_", "NULL_", "v__LINE___", "v__LINE__", "I_", "F12", "lambda"]
         );
     }

@@ -11,6 +11,7 @@ pub mod package;
 mod program;
 mod prose;
 pub mod python;
+mod traits;
 
 use std::path::PathBuf;
 

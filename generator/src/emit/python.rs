@@ -6,7 +6,9 @@
 use minsolve_templates::python as skeletons;
 use serde_json::{Value, json};
 
+use super::estimate::model_fields;
 use super::prose::{distinct_names, one_line};
+use super::traits::Traits;
 use super::{File, render};
 use crate::graph::{Field, Problem};
 
@@ -16,16 +18,36 @@ const FOLDER: &str = "python/minsolve/catalog";
 const KEYWORDS: &str = "False None True __debug__ and assert class def del elif except finally \
     from global import is lambda nonlocal not or pass raise with";
 
+/// The keywords of `estimate` and `refine`, and of `solve_with`.
+const ESTIMATE_OPTIONS: &str = "threshold confidence max_iterations seed sampling initial";
+const HOMOTOPY_OPTIONS: &str = "threads fast";
+
 /// The stub of one solver.
-pub fn stub(problem: &Problem, max_solutions: usize) -> File {
+pub fn stub(problem: &Problem, plan: impl Into<Traits>) -> File {
     let names: Vec<&str> = problem.inputs.iter().map(|field| field.name.as_str()).collect();
-    let inputs = identifiers(&names).into_iter().zip(&problem.inputs);
+    let (names, traits) = (identifiers(&names), plan.into());
+    let inputs = names.iter().zip(&problem.inputs);
+    // An input with an option's name can only be passed by position, which the base class's method allows.
+    let is_free =
+        |options: &str| !options.split(' ').any(|option| names.iter().any(|n| n == option));
+    let estimation = problem.estimation.as_ref().filter(|_| is_free(ESTIMATE_OPTIONS));
+    let estimator = estimation.map(|estimation| {
+        let inputs = inputs.clone().zip(&estimation.axes);
+        let model = model_fields(problem, estimation);
+        json!({
+            "inputs": inputs.map(|((name, field), &axis)| entry(name, field, axis)).collect::<Vec<_>>(),
+            "model": model.iter().map(|field| entry(&field.name, field, None)).collect::<Vec<_>>(),
+        })
+    });
     let context = json!({
         "name": problem.name,
         "doc": problem.doc.trim().lines().map(docstring_line).collect::<Vec<_>>(),
-        "max_solutions": max_solutions,
-        "inputs": inputs.map(|(name, field)| entry(&name, field)).collect::<Vec<_>>(),
-        "returns": problem.returns.iter().map(|field| entry(&field.name, field)).collect::<Vec<_>>(),
+        "warnings": traits.warnings.iter().map(|text| docstring_line(text)).collect::<Vec<_>>(),
+        "max_solutions": traits.max_solutions,
+        "has_options": traits.is_homotopy && is_free(HOMOTOPY_OPTIONS),
+        "estimator": estimator,
+        "inputs": inputs.map(|(name, field)| entry(name, field, None)).collect::<Vec<_>>(),
+        "returns": problem.returns.iter().map(|field| entry(&field.name, field, None)).collect::<Vec<_>>(),
     });
     File::text(stub_path(&problem.name), render(skeletons::SOLVER_STUB, &context))
 }
@@ -48,10 +70,15 @@ fn identifiers(names: &[&str]) -> Vec<String> {
     distinct_names(names, |name| is_keyword(name).then(|| format!("{name}_")))
 }
 
-fn entry(name: &str, field: &Field) -> Value {
-    let extents: Vec<String> = field.shape.iter().map(usize::to_string).collect();
+/// `axis` is the one that runs over any number of measurements.
+fn entry(name: &str, field: &Field, axis: Option<usize>) -> Value {
+    let mut extents: Vec<String> = field.shape.iter().map(usize::to_string).collect();
+    if let Some(axis) = axis {
+        extents[axis] = "n".to_owned();
+    }
     let comma = if extents.len() == 1 { "," } else { "" };
-    json!({ "name": name, "shape": format!("({}{comma})", extents.join(", ")) })
+    let shape = format!("({}{comma})", extents.join(", "));
+    json!({ "name": name, "shape": shape, "doc": docstring_line(&field.doc) })
 }
 
 fn docstring_line(line: &str) -> String {

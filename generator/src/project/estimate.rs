@@ -44,7 +44,12 @@ impl Interpreter {
         shared: &[f64],
         options: &Options,
     ) -> Result<Estimate<Vec<f64>>, Error> {
-        self.run_estimator(&Job::new(Task::Estimate { initial: None }, measurements, shared, options))
+        self.run_estimator(&Job::new(
+            Task::Estimate { initial: None },
+            measurements,
+            shared,
+            options,
+        ))
     }
 
     /// [`Interpreter::estimate`] with a model for the search to beat.
@@ -99,7 +104,8 @@ impl Interpreter {
             equations: &plan.equations.tape(),
             report: &plan.report.tape(),
         };
-        let solve = |isa, count, source: Source, sink: Sink| self.plan.solve(isa, count, source, sink);
+        let solve =
+            |isa, count, source: Source, sink: Sink| self.plan.solve(isa, count, source, sink);
         match &self.plan.engine {
             Engine::Homotopy(plan) => job.run(&programs, MinimalSolver::Homotopy(plan)),
             Engine::Action(_) => job.run(&programs, MinimalSolver::Complete(&solve)),

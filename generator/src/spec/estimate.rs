@@ -39,7 +39,8 @@ pub struct ModelEntry {
 
 impl Reader<'_> {
     pub(super) fn estimate(&self, node: &Yaml) -> Result<EstimateSection> {
-        let entries = self.entries(node, "write `data`, `model` and `residual` under `estimate`")?;
+        let entries =
+            self.entries(node, "write `data`, `model` and `residual` under `estimate`")?;
         if let Some((key, _)) = entries.iter().find(|(key, _)| !KEYS.contains(&key.text.as_str())) {
             let error = Error::new(format!("unknown key `{}` in `estimate`", key.text));
             return Err(self.document.blame(key, error.help(suggest(&key.text, KEYS))));

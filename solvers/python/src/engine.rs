@@ -1,59 +1,35 @@
 //! One solver on flat rows, whether it is compiled or interpreted.
 
 use std::path::PathBuf;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use minsolve::{Backend, Interpreter, Options};
-use minsolve_catalog::{Field, Solver};
-use pyo3::exceptions::PyValueError;
+use minsolve::{Interpreter, Options};
+use minsolve_core::homotopy;
+use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyByteArray;
 
+use crate::estimate::{Reply, Request};
+pub use crate::source::doubles;
+use crate::source::{Description, SIGNAL_INTERVAL, Source};
+
 /// Instances that an action-matrix solver takes at a time: enough to fill its lanes.
 const CHUNK: usize = 512;
-/// How long a batch keeps Ctrl-C waiting. Looking more often would mean queueing for the GIL.
-const SIGNAL_INTERVAL: Duration = Duration::from_millis(200);
 
 pyo3::create_exception!(minsolve, SpecError, PyValueError, "A spec cannot be read or solved.");
 
-enum Kind {
-    Compiled(&'static Solver),
-    Interpreted(Box<Interpreter>),
-}
-
-type Shapes = Vec<(String, Vec<usize>)>;
-
 #[pyclass(frozen, module = "minsolve._native")]
 pub struct Engine {
-    kind: Kind,
+    source: Source,
     /// Instances solved in one go. One homotopy instance fills the lanes with its own paths.
     chunk: usize,
-    #[pyo3(get)]
-    name: String,
-    #[pyo3(get)]
-    doc: String,
-    #[pyo3(get)]
-    inputs: Shapes,
-    #[pyo3(get)]
-    returns: Shapes,
-    #[pyo3(get)]
-    max_solutions: usize,
+    /// The bytes of one instance.
+    row: usize,
 }
 
 #[pyfunction]
 pub fn catalog() -> Vec<Engine> {
-    let shapes =
-        |fields: &[Field]| fields.iter().map(|f| (f.name.into(), f.shape.into())).collect();
-    let engine = |&solver: &&'static Solver| Engine {
-        kind: Kind::Compiled(solver),
-        chunk: if solver.backend == "homotopy" { 1 } else { CHUNK },
-        name: solver.name.into(),
-        doc: solver.doc.into(),
-        inputs: shapes(solver.inputs),
-        returns: shapes(solver.returns),
-        max_solutions: solver.max_solutions,
-    };
-    minsolve_catalog::SOLVERS.iter().map(engine).collect()
+    minsolve_catalog::SOLVERS.iter().map(|solver| Engine::new(Source::Compiled(solver))).collect()
 }
 
 #[pyfunction]
@@ -74,24 +50,13 @@ fn interpret(
     let mut options = Options::default();
     options.limits.seconds = max_seconds.unwrap_or(options.limits.seconds);
     let solver = py.detach(|| plan(&options)).map_err(|e| SpecError::new_err(e.to_string()))?;
-    let owned = |(name, shape): (&str, &[usize])| (name.to_owned(), shape.to_owned());
-    let (inputs, returns) = (solver.inputs().map(owned), solver.returns().map(owned));
-    Ok(Engine {
-        chunk: if solver.backend() == Backend::Homotopy { 1 } else { CHUNK },
-        name: solver.name().into(),
-        doc: solver.doc().into(),
-        inputs: inputs.collect(),
-        returns: returns.collect(),
-        max_solutions: solver.max_solutions(),
-        kind: Kind::Interpreted(Box::new(solver)),
-    })
+    Ok(Engine::new(Source::Interpreted(Box::new(solver))))
 }
 
 #[pymethods]
 impl Engine {
-    #[getter]
-    fn is_compiled(&self) -> bool {
-        matches!(self.kind, Kind::Compiled(_))
+    fn describe(&self) -> Description {
+        self.source.describe()
     }
 
     fn solve<'py>(&self, py: Python<'py>, input: &[u8]) -> PyResult<Bound<'py, PyByteArray>> {
@@ -133,21 +98,61 @@ impl Engine {
         Ok((values, PyByteArray::new(py, bytemuck::cast_slice(&offsets))))
     }
 
+    /// Each number of each root as its real and its imaginary part.
+    fn solve_complex<'py>(
+        &self,
+        py: Python<'py>,
+        input: &[u8],
+    ) -> PyResult<Bound<'py, PyByteArray>> {
+        self.row_bytes(1, input)?;
+        let roots = py.detach(|| self.source.solve_complex(&doubles(input)));
+        let numbers = roots.iter().flat_map(|root| &root.solution);
+        let values: Vec<f64> = numbers.flat_map(|number| [number.re, number.im]).collect();
+        Ok(PyByteArray::new(py, bytemuck::cast_slice(&values)))
+    }
+
+    /// The solutions, how each path ended, and the steps. `fast` without `paths` takes the usual number.
+    fn solve_with<'py>(
+        &self,
+        py: Python<'py>,
+        input: &[u8],
+        threads: usize,
+        fast: bool,
+        paths: Option<usize>,
+    ) -> PyResult<(Bound<'py, PyByteArray>, Vec<String>, u64)> {
+        self.row_bytes(1, input)?;
+        let mut options =
+            if fast { homotopy::Options::fast() } else { homotopy::Options::default() };
+        options.threads = threads;
+        options.fast_paths = paths.or(options.fast_paths);
+        let mut values: Vec<f64> = Vec::new();
+        let keep = |solution: &[f64]| values.extend_from_slice(solution);
+        let report = py.detach(|| self.source.solve_with(&doubles(input), &options, keep));
+        let report = report.ok_or_else(|| PyTypeError::new_err("this is not a homotopy solver"))?;
+        let endings = report.paths.iter().map(|status| format!("{status:?}").to_lowercase());
+        Ok((PyByteArray::new(py, bytemuck::cast_slice(&values)), endings.collect(), report.steps))
+    }
+
+    fn estimate<'py>(&self, py: Python<'py>, request: Request<'py>) -> PyResult<Reply<'py>> {
+        request.run(py, &self.source)
+    }
+
     /// The inputs and the true solution.
     fn sample(&self, seed: u64) -> (Vec<f64>, Vec<f64>) {
-        let scene = match &self.kind {
-            Kind::Compiled(solver) => solver.sample(seed),
-            Kind::Interpreted(solver) => solver.sample(seed),
-        };
+        let scene = self.source.sample(seed);
         (scene.input, scene.truth)
     }
 }
 
 impl Engine {
+    fn new(source: Source) -> Self {
+        let chunk = if source.is_homotopy() { 1 } else { CHUNK };
+        Self { chunk, row: source.input_len() * size_of::<f64>(), source }
+    }
+
     /// The size of one instance, if `inputs` holds `count` of them.
     fn row_bytes(&self, count: usize, inputs: &[u8]) -> PyResult<usize> {
-        let sizes = self.inputs.iter().map(|(_, shape)| shape.iter().product::<usize>());
-        let row = sizes.sum::<usize>() * size_of::<f64>();
+        let row = self.row;
         match count.checked_mul(row) == Some(inputs.len()) {
             true => Ok(row),
             false => Err(PyValueError::new_err(format!("expected {count} rows of {row} bytes"))),
@@ -155,14 +160,6 @@ impl Engine {
     }
 
     fn run(&self, count: usize, inputs: &[u8], visit: impl FnMut(usize, &[f64])) {
-        match &self.kind {
-            Kind::Compiled(solver) => solver.solve(count, &doubles(inputs), visit),
-            Kind::Interpreted(solver) => solver.solve(count, &doubles(inputs), visit),
-        }
+        self.source.solve(count, &doubles(inputs), visit);
     }
-}
-
-/// A copy, since Python does not promise to align the content of `bytes`.
-pub fn doubles(bytes: &[u8]) -> Vec<f64> {
-    bytes.chunks_exact(size_of::<f64>()).map(bytemuck::pod_read_unaligned).collect()
 }

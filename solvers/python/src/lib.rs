@@ -7,6 +7,8 @@
 
 mod autocal;
 mod engine;
+mod estimate;
+mod source;
 
 use pyo3::prelude::*;
 

@@ -154,7 +154,9 @@ estimate:
         assert!((at(squared, &point) / at(root, &point).powi(2) - 1.0).abs() < 1e-12);
         for (index, rates) in parameters.iter().enumerate() {
             let mut moved = point.clone();
-            rates.iter().for_each(|(&e, &rate)| moved[slot(graph.op(e))] += 1e-8 * at(rate, &point));
+            rates
+                .iter()
+                .for_each(|(&e, &rate)| moved[slot(graph.op(e))] += 1e-8 * at(rate, &point));
             let slope = (at(root, &moved) - at(root, &point)) / 1e-8;
             for derivative in [onward[index], backward[index]] {
                 assert!((at(derivative, &point) - slope).abs() < 1e-5 * (1.0 + slope.abs()));

@@ -52,7 +52,8 @@ impl EstimatorPlan {
         let mut estimation = problem.estimation.clone()?;
         let (parameters, model) = (parameters(&mut estimation), estimation.model_entries());
         let residual = unfold(&estimation.graph, &estimation.residual);
-        let squares: Vec<Node> = residual.iter().map(|&r| square(&mut estimation.graph, r)).collect();
+        let squares: Vec<Node> =
+            residual.iter().map(|&r| square(&mut estimation.graph, r)).collect();
         let score = [estimation.graph.sum(squares), estimation.kept];
         let linearise = linearisation(&mut estimation, &residual, &parameters);
         let equations = equation_rows(problem, &mut estimation, &parameters);
@@ -76,6 +77,11 @@ impl EstimatorPlan {
             equations: of_model(&equations),
             report: of_model(&crate::graph::flatten(&fields)),
         })
+    }
+
+    /// The rows of a covariance.
+    pub fn parameters(&self) -> usize {
+        self.parts.iter().map(Part::parameters).sum()
     }
 }
 
@@ -117,7 +123,8 @@ fn frontier(estimation: &Estimation, outputs: &[Node]) -> Frontier {
     let graph = &estimation.graph;
     // A sign costs nothing where it is used.
     let is_edge = |node: Node| {
-        !(on_model[node.index()] && on_measurement[node.index()] || matches!(graph.op(node), Op::Neg(_)))
+        !(on_model[node.index()] && on_measurement[node.index()]
+            || matches!(graph.op(node), Op::Neg(_)))
     };
     let mut found = Frontier::default();
     for node in graph.reachable(outputs, is_edge).into_iter().filter(|&node| is_edge(node)) {
@@ -131,7 +138,11 @@ fn frontier(estimation: &Estimation, outputs: &[Node]) -> Frontier {
 }
 
 /// The results of the linearising program, in the mode that takes fewer operations for a measurement.
-fn linearisation(estimation: &mut Estimation, residual: &[Node], parameters: &[Rates]) -> Vec<Node> {
+fn linearisation(
+    estimation: &mut Estimation,
+    residual: &[Node],
+    parameters: &[Rates],
+) -> Vec<Node> {
     let head = vec![estimation.graph.dot(residual, residual), estimation.kept];
     let (mut onward, mut backward) = (head.clone(), Some(head));
     for &entry in residual {
@@ -147,11 +158,17 @@ fn linearisation(estimation: &mut Estimation, residual: &[Node], parameters: &[R
 }
 
 /// For each equation of the model: its derivatives, its value, and the squared length of its gradient.
-fn equation_rows(problem: &Problem, estimation: &mut Estimation, parameters: &[Rates]) -> Vec<Node> {
+fn equation_rows(
+    problem: &Problem,
+    estimation: &mut Estimation,
+    parameters: &[Rates],
+) -> Vec<Node> {
     let by_entry = |entry| Rates::from_iter([(entry, Node::ONE)]);
     let entries: Vec<Rates> = estimation.model_entries().into_iter().map(by_entry).collect();
     let mut rows = Vec::new();
-    for equation in [estimation.equations.clone(), inherited_equations(problem, estimation)].concat() {
+    for equation in
+        [estimation.equations.clone(), inherited_equations(problem, estimation)].concat()
+    {
         let graph = &mut estimation.graph;
         let gradient = forward(graph, equation, &entries);
         rows.extend(forward(graph, equation, parameters));

@@ -45,7 +45,8 @@ pub fn fitted_names<'a>(problem: &'a Problem, estimation: &Estimation) -> Vec<&'
 /// `None` if the spec has no `estimate` section.
 pub fn source(problem: &Problem) -> Option<String> {
     let (estimation, plan) = (problem.estimation.as_ref()?, EstimatorPlan::new(problem)?);
-    let (inputs, model) = (EstimatorInputs::new(problem, estimation), model_fields(problem, estimation));
+    let (inputs, model) =
+        (EstimatorInputs::new(problem, estimation), model_fields(problem, estimation));
     let tapes = [
         ("ESTIMATE_COLUMNS", "What depends on a measurement alone.", &plan.columns),
         ("ESTIMATE_SCORE", "What `score` takes from the model alone.", &plan.score.prepare),
@@ -53,8 +54,9 @@ pub fn source(problem: &Problem) -> Option<String> {
         ("ESTIMATE_EQUATIONS", "The model's equations and their derivatives.", &plan.equations),
         ("ESTIMATE_REPORT", "The fields of a `Model`.", &plan.report),
     ];
-    let tapes = tapes
-        .map(|(name, doc, program)| json!({ "doc": doc, "source": tape_source(name, &program.tape()) }));
+    let tapes = tapes.map(
+        |(name, doc, program)| json!({ "doc": doc, "source": tape_source(name, &program.tape()) }),
+    );
     let bodies = [
         ("score", "A measurement's squared residual, and whether it is kept.", &plan.score.body),
         ("linearise", "The same, then the residual with its derivatives.", &plan.linearise.body),

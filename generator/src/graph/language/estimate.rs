@@ -53,7 +53,8 @@ impl<'a> Evaluator<'a> {
         (self.culprits, self.division_places) = places;
 
         estimation.residual = self.resolve(&mut estimation, &section.residual, residual, true)?;
-        estimation.equations = self.resolve(&mut estimation, &section.equations, equations, true)?;
+        estimation.equations =
+            self.resolve(&mut estimation, &section.equations, equations, true)?;
         for margin in self.resolve(&mut estimation, &section.keep, conditions, false)? {
             estimation.kept = match estimation.kept {
                 Node::ONE => margin,
@@ -95,15 +96,24 @@ impl<'a> Evaluator<'a> {
                 let (first, size) = (&section.data[0].name.text, estimation.sample_size);
                 let message =
                     format!("`{}` has {count} measurements, but `{first}` has {size}", name.text);
-                return self.refuse(name, message, "write `name: 1` if they run along the second axis");
+                return self.refuse(
+                    name,
+                    message,
+                    "write `name: 1` if they run along the second axis",
+                );
             }
             estimation.sample_size = count;
             if estimation.axes[position(inputs, name)].replace(entry.axis).is_some() {
-                return self.refuse(name, format!("duplicate name `{}`", name.text), "list it once");
+                return self.refuse(
+                    name,
+                    format!("duplicate name `{}`", name.text),
+                    "list it once",
+                );
             }
         }
         for field in inputs {
-            let Some(entry) = section.data.iter().find(|entry| entry.name.text == field.name) else {
+            let Some(entry) = section.data.iter().find(|entry| entry.name.text == field.name)
+            else {
                 estimation.shared.extend(&field.nodes);
                 continue;
             };
@@ -112,7 +122,8 @@ impl<'a> Evaluator<'a> {
             let row = Array::build(shape, |index| self.builder.graph.slot(first + index))?;
             estimation.measurement.extend(&row.nodes);
             if estimation.measurement.len() > MAX_MEASUREMENT {
-                let message = format!("a measurement is past the limit of {MAX_MEASUREMENT} numbers");
+                let message =
+                    format!("a measurement is past the limit of {MAX_MEASUREMENT} numbers");
                 return self.refuse(&entry.name, message, "state a smaller problem");
             }
             self.rebind(&entry.name, Binding::Value(row))?;
@@ -137,7 +148,11 @@ impl<'a> Evaluator<'a> {
             }
             let index = position(returns, name);
             if estimation.model.iter().any(|fitted| fitted.field == index) {
-                return self.refuse(name, format!("duplicate name `{}`", name.text), "list it once");
+                return self.refuse(
+                    name,
+                    format!("duplicate name `{}`", name.text),
+                    "list it once",
+                );
             }
             let (graph, first) = (&mut self.builder.graph, estimation.measurement.len() + used);
             used += field.nodes.len();
@@ -154,7 +169,9 @@ impl<'a> Evaluator<'a> {
                 };
                 match estimation.replacements.get(&size) {
                     Some(&earlier) => estimation.ties.push(graph.sub(signed, earlier)),
-                    None if !graph.has_unknowns(size) => estimation.ties.push(graph.sub(signed, size)),
+                    None if !graph.has_unknowns(size) => {
+                        estimation.ties.push(graph.sub(signed, size))
+                    }
                     None => drop(estimation.replacements.insert(size, signed)),
                 }
             }
@@ -172,9 +189,14 @@ impl<'a> Evaluator<'a> {
     ) -> Result<Vec<Vec<Node>>> {
         for definition in &section.lets {
             let name = &definition.name;
-            let mut taken = section.data.iter().map(|e| &e.name).chain(section.model.iter().map(|e| &e.name));
+            let mut taken =
+                section.data.iter().map(|e| &e.name).chain(section.model.iter().map(|e| &e.name));
             if taken.any(|other| other.text == name.text) {
-                return self.refuse(name, format!("duplicate name `{}`", name.text), "rename this one");
+                return self.refuse(
+                    name,
+                    format!("duplicate name `{}`", name.text),
+                    "rename this one",
+                );
             }
             let binding = match definition.parameters {
                 Some(_) => Binding::Function(definition),
@@ -218,16 +240,28 @@ impl<'a> Evaluator<'a> {
         Ok(all)
     }
 
-    fn residual_entries(&mut self, formula: &'a Formula, frame: &mut Frame<'a>) -> Result<Vec<Node>> {
+    fn residual_entries(
+        &mut self,
+        formula: &'a Formula,
+        frame: &mut Frame<'a>,
+    ) -> Result<Vec<Node>> {
         Ok(self.expr(&formula.item.expr, frame)?.nodes)
     }
 
-    fn equation_entries(&mut self, formula: &'a Formula, frame: &mut Frame<'a>) -> Result<Vec<Node>> {
+    fn equation_entries(
+        &mut self,
+        formula: &'a Formula,
+        frame: &mut Frame<'a>,
+    ) -> Result<Vec<Node>> {
         match self.comparison(&formula.item.expr, frame)? {
             Some((gap, Relation::Equal)) => Ok(gap.nodes),
             Some(_) => {
                 let message = "this comparison does not belong here".to_owned();
-                self.refuse(&formula.source, message, "`equations` take `=`, and `keep` inequalities")
+                self.refuse(
+                    &formula.source,
+                    message,
+                    "`equations` take `=`, and `keep` inequalities",
+                )
             }
             None => self.residual_entries(formula, frame),
         }
@@ -238,7 +272,8 @@ impl<'a> Evaluator<'a> {
         let (conditions, _) = self.conditions(&formula.item.expr, frame)?;
         let graph = &mut self.builder.graph;
         let tiny = graph.constant(Rational::new(1, i128::MAX));
-        let margins = conditions.iter().map(|c| if c.strict { c.value } else { graph.add(c.value, tiny) });
+        let margins =
+            conditions.iter().map(|c| if c.strict { c.value } else { graph.add(c.value, tiny) });
         Ok(margins.collect())
     }
 
@@ -255,7 +290,9 @@ impl<'a> Evaluator<'a> {
             let Some(nodes) = estimation.in_terms_of_model(&nodes) else {
                 let mut names = source.text.split(|c: char| !c.is_alphanumeric() && c != '_');
                 let culprit = names.find(|name| match self.globals.get(name) {
-                    Some((_, Binding::Value(value))) => estimation.in_terms_of_model(&value.nodes).is_none(),
+                    Some((_, Binding::Value(value))) => {
+                        estimation.in_terms_of_model(&value.nodes).is_none()
+                    }
                     _ => false,
                 });
                 let what = culprit.map_or("this".to_owned(), |name| format!("`{name}`"));
@@ -266,7 +303,8 @@ impl<'a> Evaluator<'a> {
                 );
             };
             if needs_derivatives && !estimation.is_differentiable(&nodes) {
-                let message = "cannot differentiate through `solve`, `inv` or `nullspace`".to_owned();
+                let message =
+                    "cannot differentiate through `solve`, `inv` or `nullspace`".to_owned();
                 return self.refuse(source, message, "write the inverse with `adj` and `det`");
             }
             all.extend(nodes);

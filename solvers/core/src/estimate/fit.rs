@@ -116,7 +116,8 @@ impl TangentSystem {
         let regular = (0..size).all(|at| (0.0..SINGULAR).contains(&inverse[at * size + at]));
         let entry = |r: usize, c: usize| {
             let across: f64 = self.normals.iter().map(|n| n.gradient[r] * n.gradient[c]).sum();
-            let value = (inverse[r.min(c) * size + r.max(c)] - across) * (self.units[r] * self.units[c]);
+            let value =
+                (inverse[r.min(c) * size + r.max(c)] - across) * (self.units[r] * self.units[c]);
             if r == c { value.max(0.0) } else { value }
         };
         regular.then(|| DMatrix::from_vec(size, size, square(size, entry)))
@@ -145,7 +146,9 @@ pub fn fit(scorer: &mut Scorer, model: &mut Vec<f64>, rows: Rows, loss: Loss, ef
         }
         let moved = manifold.retract(model, &step, &system.units);
         match moved.map(|moved| (scorer.linearise(&moved, rows, loss), moved)) {
-            Some((new, moved)) if new.cost - sums.cost < (new.count - sums.count) * loss.ceiling() => {
+            Some((new, moved))
+                if new.cost - sums.cost < (new.count - sums.count) * loss.ceiling() =>
+            {
                 system = TangentSystem::new(&new, &manifold, &moved);
                 (sums, *model) = (new, moved);
                 damping = (damping / DAMPING_FACTOR).max(LEAST_DAMPING);
@@ -174,7 +177,11 @@ pub fn polish(scorer: &mut Scorer, model: &mut Vec<f64>, rows: Rows, threshold: 
         // A model can fit as many residuals as it has parameters exactly, whatever the noise.
         let free = scorer.manifold.parameters().div_ceil(scorer.residuals);
         let shows_noise = norms.len() >= 4 * free;
-        let scale = if shows_noise { SCALE_IN_MEDIANS * median(norms.into_iter()) } else { 2.0 * threshold };
+        let scale = if shows_noise {
+            SCALE_IN_MEDIANS * median(norms.into_iter())
+        } else {
+            2.0 * threshold
+        };
         let scale = scale.max(ROUNDING * threshold);
         if scale > previous / 2.0 {
             return;

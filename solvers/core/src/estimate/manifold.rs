@@ -74,7 +74,8 @@ impl Part {
             }
             Kind::Direction => scale(values, dot(values, values).sqrt().recip()),
             Kind::Projective => {
-                let largest = values.iter().fold(0.0, |a: f64, &b| if b.abs() > a.abs() { b } else { a });
+                let largest =
+                    values.iter().fold(0.0, |a: f64, &b| if b.abs() > a.abs() { b } else { a });
                 scale(values, dot(values, values).sqrt().recip().copysign(largest));
             }
         }

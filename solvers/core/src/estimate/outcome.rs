@@ -101,9 +101,9 @@ impl fmt::Display for Error {
                 write!(f, "{what} {expected} numbers, not {given}")
             }
             Error::SharedInput => f.write_str("an input that all measurements share is not finite"),
-            Error::InitialModel => {
-                f.write_str("the initial model is not finite, or is not of the kinds that are fitted")
-            }
+            Error::InitialModel => f.write_str(
+                "the initial model is not finite, or is not of the kinds that are fitted",
+            ),
             Error::Threshold(value) => {
                 write!(f, "the threshold must be positive, from 1e-100 to 1e100, not {value:?}")
             }

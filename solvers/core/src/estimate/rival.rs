@@ -67,7 +67,8 @@ impl Search<'_> {
             search.differs(other, &probes, radius).then_some(())?;
             let residuals = search.scorer.residuals(other, rows);
             let shared = inliers.iter().filter(|&&row| residuals[row].within(tolerance)).count();
-            (shared as f64 >= SHARED * inliers.len() as f64).then_some(Rival { residuals, tolerance })
+            (shared as f64 >= SHARED * inliers.len() as f64)
+                .then_some(Rival { residuals, tolerance })
         };
         // Along a family of models, noise decides whether `keep` holds.
         let tolerance = Gate { radius, keep: false };
@@ -79,7 +80,8 @@ impl Search<'_> {
             };
             let bar = SHARED / 2.0 * inliers.len() as f64;
             if self.scorer.gain(&other, rows, tolerance, bar) > 0.0 {
-                let (few, loss) = (self.rows_to_optimise(bar), Loss { gate: tolerance, scale: radius });
+                let (few, loss) =
+                    (self.rows_to_optimise(bar), Loss { gate: tolerance, scale: radius });
                 fit(&mut self.scorer, &mut other, few, loss, Effort::ROUGH);
                 if let Some(rival) = examine(self, &other, tolerance) {
                     return Some(rival);
@@ -135,8 +137,10 @@ impl Search<'_> {
 
     /// Looks for a better model among the rows that `rival` contradicts.
     pub fn search_beyond(&mut self, rival: &Rival) -> Result<(), Error> {
-        let (rows, gate, size) = (self.scored_rows(), self.gate(), self.measurements.programs.sample_size);
-        let (common, deciding) = (rows_within(&rival.residuals, rival.tolerance), rival.contradicted());
+        let (rows, gate, size) =
+            (self.scored_rows(), self.gate(), self.measurements.programs.sample_size);
+        let (common, deciding) =
+            (rows_within(&rival.residuals, rival.tolerance), rival.contradicted());
         let own = DECIDING.min(size - 1);
         if own == 0 || deciding.len() <= own || common.len() < size {
             return Ok(());
@@ -174,9 +178,12 @@ impl Search<'_> {
     /// Whether the rows on which `model` and `rival` disagree speak clearly for `model`.
     pub fn outweighs(&mut self, model: &[f64], rival: &Rival) -> bool {
         let (gate, residuals) = (self.gate(), self.scorer.residuals(model, self.scored_rows()));
-        let deciding: Vec<Residual> = rival.contradicted().iter().map(|&row| residuals[row]).collect();
+        let deciding: Vec<Residual> =
+            rival.contradicted().iter().map(|&row| residuals[row]).collect();
         let wins = rows_within(&deciding, gate).len().saturating_sub(DECIDING);
-        let lost = |(own, other): &(&Residual, &Residual)| other.within(gate) && !own.within(rival.tolerance);
+        let lost = |(own, other): &(&Residual, &Residual)| {
+            other.within(gate) && !own.within(rival.tolerance)
+        };
         let losses = residuals.iter().zip(&rival.residuals).filter(lost).count();
         let selection = Selection { fitted: DECIDING, tried: self.hypotheses };
         log_binomial_tail(wins, wins + losses, 0.5) < libm::log(CLEAR_WIN)
@@ -186,6 +193,8 @@ impl Search<'_> {
 
 impl Rival {
     fn contradicted(&self) -> Vec<usize> {
-        (0..self.residuals.len()).filter(|&row| !self.residuals[row].within(self.tolerance)).collect()
+        (0..self.residuals.len())
+            .filter(|&row| !self.residuals[row].within(self.tolerance))
+            .collect()
     }
 }

@@ -47,19 +47,29 @@ pub struct Job<'a> {
 
 impl<'a> Job<'a> {
     /// One that is never interrupted.
-    pub fn new(task: Task<'a>, measurements: &'a [f64], shared: &'a [f64], options: &'a Options) -> Self {
+    pub fn new(
+        task: Task<'a>,
+        measurements: &'a [f64],
+        shared: &'a [f64],
+        options: &'a Options,
+    ) -> Self {
         Self { task, measurements, shared, options, interrupted: &|| false }
     }
 
     /// Does it with the estimator of `programs` and `solver`.
-    pub fn run(&self, programs: &Programs, solver: MinimalSolver) -> Result<Estimate<Vec<f64>>, Error> {
+    pub fn run(
+        &self,
+        programs: &Programs,
+        solver: MinimalSolver,
+    ) -> Result<Estimate<Vec<f64>>, Error> {
         let count = self.check(programs)?;
         let mut rng = Rng::new(self.options.seed);
         let measurements =
             Measurements::new(programs, self.measurements, self.shared, self.options.isa, &mut rng);
         let initial = self.initial().map(|report| {
             let parts = programs.parts.iter();
-            let model: Vec<f64> = parts.flat_map(|p| &report[p.in_report..][..p.len]).copied().collect();
+            let model: Vec<f64> =
+                parts.flat_map(|p| &report[p.in_report..][..p.len]).copied().collect();
             measurements.manifold().nearest(&model).ok_or(Error::InitialModel)
         });
         let initial = initial.transpose()?;

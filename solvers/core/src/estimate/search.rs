@@ -226,7 +226,12 @@ impl<'a> Search<'a> {
         self.beats_chance(model, residuals, Selection { fitted, tried: self.hypotheses })
     }
 
-    pub fn beats_chance(&mut self, model: &[f64], residuals: &[Residual], selection: Selection) -> bool {
+    pub fn beats_chance(
+        &mut self,
+        model: &[f64],
+        residuals: &[Residual],
+        selection: Selection,
+    ) -> bool {
         let evidence = Evidence { model, residuals, gate: self.gate(), selection };
         self.chance.is_ruled_out(evidence, self.measurements, &mut self.scorer, &mut self.rng)
     }

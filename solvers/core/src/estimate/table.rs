@@ -146,7 +146,8 @@ impl<'a> Runner<'a> {
     /// The results for `rows`, group by group. They start a group and are at most a [`CHUNK`]. In lanes
     /// past their end, the first result is NaN.
     pub fn sweep(&mut self, table: &Table, rows: Range<usize>) -> &[f64] {
-        let (padded, count) = (rows.len().next_multiple_of(self.lanes), self.program.body.results());
+        let (padded, count) =
+            (rows.len().next_multiple_of(self.lanes), self.program.body.results());
         let results = &mut self.results[..padded * count];
         self.program.body.run(Sweep {
             isa: self.isa,

@@ -147,7 +147,10 @@ impl Solver {
     pub fn run_estimator(&self, job: &Job) -> Result<Estimate<Vec<f64>>, estimate::Error> {
         let estimator = self.estimator.ok_or(estimate::Error::NoEstimator)?;
         let complete = MinimalSolver::Complete(&self.routines.solve);
-        job.run(&estimator.programs, self.routines.homotopy.map_or(complete, MinimalSolver::Homotopy))
+        job.run(
+            &estimator.programs,
+            self.routines.homotopy.map_or(complete, MinimalSolver::Homotopy),
+        )
     }
 
     /// The random instance of `seed`, the same on every machine.

@@ -6,19 +6,23 @@
 (3, 3)
 """
 
-from . import catalog
+from . import catalog, vision
 from ._autocal import Calibration, View, autocal
+from ._estimate import Estimate
 from ._native import VERSION as __version__
 from ._native import CalibrationError, SpecError
-from ._solver import SOLVERS, Batch, Sample, Solver, load, loads
+from ._solver import SOLVERS, Batch, Paths, Sample, Solver, SolverWarning, load, loads
 
 __all__ = [
     "SOLVERS",
     "Batch",
     "Calibration",
     "CalibrationError",
+    "Estimate",
+    "Paths",
     "Sample",
     "Solver",
+    "SolverWarning",
     "SpecError",
     "View",
     "__version__",
@@ -26,4 +30,5 @@ __all__ = [
     "catalog",
     "load",
     "loads",
+    "vision",
 ]

@@ -1,6 +1,6 @@
 from collections.abc import Mapping
 from os import PathLike
-from typing import final
+from typing import TypedDict, final, type_check_only
 
 __all__ = [
     "VERSION",
@@ -19,22 +19,51 @@ VERSION: str
 class SpecError(ValueError): ...
 class CalibrationError(RuntimeError): ...
 
+@type_check_only
+class Description(TypedDict):
+    name: str
+    doc: str
+    is_compiled: bool
+    warnings: list[str]
+    inputs: list[tuple[str, list[int], str]]
+    returns: list[tuple[str, list[int], str]]
+    max_solutions: int
+    axes: list[int | None]
+    model: list[str]
+    fitted: list[str]
+
+@type_check_only
+class Request(TypedDict):
+    measurements: bytes
+    shared: bytes
+    initial: bytes | None
+    samples: bool
+    threshold: float
+    confidence: float
+    max_iterations: int
+    seed: int
+    sampling: str
+
+@type_check_only
+class Reply(TypedDict):
+    solution: bytearray | None
+    inliers: bytearray
+    rms: float
+    iterations: int
+    covariance: bytearray | None
+    supported: bool
+    determined: bool
+
 @final
 class Engine:
-    @property
-    def name(self) -> str: ...
-    @property
-    def doc(self) -> str: ...
-    @property
-    def inputs(self) -> list[tuple[str, list[int]]]: ...
-    @property
-    def returns(self) -> list[tuple[str, list[int]]]: ...
-    @property
-    def max_solutions(self) -> int: ...
-    @property
-    def is_compiled(self) -> bool: ...
+    def describe(self) -> Description: ...
     def solve(self, input: bytes) -> bytearray: ...
     def solve_batch(self, count: int, inputs: bytes) -> tuple[bytearray, bytearray]: ...
+    def solve_complex(self, input: bytes) -> bytearray: ...
+    def solve_with(
+        self, input: bytes, threads: int, fast: bool, paths: int | None
+    ) -> tuple[bytearray, list[str], int]: ...
+    def estimate(self, request: Request) -> Reply: ...
     def sample(self, seed: int) -> tuple[list[float], list[float]]: ...
 
 @final

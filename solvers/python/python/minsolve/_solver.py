@@ -5,17 +5,38 @@ from __future__ import annotations
 import keyword
 import math
 import operator
+import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from os import PathLike
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from . import _native
+from ._arrays import Shape
+from ._arrays import checked_seed as checked_seed
+from ._arrays import real_array as real_array
+from ._estimate import Estimate, Estimator, Settings
 
-Shape = tuple[int, ...]
+
+class SolverWarning(UserWarning):
+    """A solver leaves out roots, or was measured to miss scenes."""
+
+
+class Paths(NamedTuple):
+    """How the paths of a homotopy ended."""
+
+    endings: tuple[str, ...]
+    """For each path: converged, excluded, duplicate, singular, diverged, lost or skipped."""
+    steps: int
+    """Taken on all paths together."""
+
+    @property
+    def lost(self) -> int:
+        """The paths that fell short or ran into another, each of which may be a missing root."""
+        return self.endings.count("lost") + self.endings.count("duplicate")
 
 
 class Sample(NamedTuple):
@@ -65,28 +86,70 @@ class Solver:
     dtype: np.dtype[np.void]
     """One solution: a field for each value that the spec returns."""
     max_solutions: int
+    warnings: tuple[str, ...]
+    """Reasons not to rely on it: roots that it leaves out, or scenes that it was seen to miss."""
 
     def __init__(self, engine: _native.Engine) -> None:
+        about = engine.describe()
         self._engine = engine
-        self.name = engine.name
-        self.__doc__ = engine.doc
-        names = [name for name, _ in engine.inputs]
-        shapes = [tuple(shape) for _, shape in engine.inputs]
-        self.inputs = MappingProxyType(dict(zip(identifiers(names), shapes, strict=True)))
-        self.dtype = np.dtype([(name, np.float64, tuple(shape)) for name, shape in engine.returns])
-        self.max_solutions = engine.max_solutions
+        self._is_compiled = about["is_compiled"]
+        self.name = about["name"]
+        self.__doc__ = _documentation(about)
+        names = identifiers([name for name, _, _ in about["inputs"]])
+        shapes = [tuple(shape) for _, shape, _ in about["inputs"]]
+        self.inputs = MappingProxyType(dict(zip(names, shapes, strict=True)))
+        self._returns = [(name, tuple(shape)) for name, shape, _ in about["returns"]]
+        self.dtype = np.dtype([(name, np.float64, shape) for name, shape in self._returns])
+        self.max_solutions = about["max_solutions"]
+        self.warnings = tuple(about["warnings"])
+        self._estimator = Estimator(engine, about)
 
     def solve(self, *args: Any, **kwargs: Any) -> NDArray[np.void]:
         """The real solutions of one instance, as a structured array."""
-        parts = []
-        for name, shape, array in self._bind(args, kwargs):
-            if array.shape != shape:
-                hint = "; solve_batch takes a leading axis" if array.shape[1:] == shape else ""
-                raise ValueError(
-                    f"{self.name}: {name} must have shape {shape}, not {array.shape}{hint}"
-                )
-            parts.append(array.tobytes())
-        return np.frombuffer(self._engine.solve(b"".join(parts)), self.dtype)
+        return np.frombuffer(self._engine.solve(self._instance(args, kwargs)), self.dtype)
+
+    def solve_complex(self, *args: Any, **kwargs: Any) -> NDArray[np.void]:
+        """All complex roots, with the fields of `solve` as complex numbers."""
+        dtype = np.dtype([(name, np.complex128, shape) for name, shape in self._returns])
+        return np.frombuffer(self._engine.solve_complex(self._instance(args, kwargs)), dtype)
+
+    def solve_with(self, *args: Any, **kwargs: Any) -> tuple[NDArray[np.void], Paths]:
+        """Like `solve` for a homotopy solver, and tells how the paths ended.
+
+        Args:
+            threads: The most threads; 0 is one per core. The default is 1.
+            fast: True or a number of paths, to track only a few from nearby sampled scenes.
+        """
+        threads, fast = operator.index(kwargs.pop("threads", 1)), kwargs.pop("fast", False)
+        paths = None if isinstance(fast, bool | np.bool_) else operator.index(fast)
+        if threads < 0 or (paths is not None and paths < 1):
+            raise ValueError(f"{self.name}: threads must be at least 0, and fast at least 1")
+        instance = self._instance(args, kwargs)
+        values, endings, steps = self._engine.solve_with(instance, threads, bool(fast), paths)
+        return np.frombuffer(values, self.dtype), Paths(tuple(endings), steps)
+
+    def estimate(self, *args: Any, **kwargs: Any) -> Estimate:
+        """Fits the model of the spec's `estimate` section to measurements with outliers.
+
+        The inputs are those of `solve`, with any number of measurements.
+
+        Args:
+            threshold: The largest norm of an inlier's residual. It has no default.
+            confidence: Of having drawn a sample of inliers alone, at which sampling stops.
+            max_iterations: The most minimal samples.
+            seed: The same seed gives the same result.
+            sampling: "guided", "uniform", or "ordered" if the measurements are sorted best first.
+            initial: A model for the search to beat: an earlier solution, or its fitted values.
+        """
+        settings = Settings.take(kwargs, self.name)
+        return self._estimator.run(self._bind(args, kwargs), settings, samples=True)
+
+    def refine(self, *args: Any, **kwargs: Any) -> Estimate:
+        """The fit of `estimate` alone. It needs the keywords `initial` and `threshold`."""
+        settings = Settings.take(kwargs, self.name)
+        if settings.initial is None:
+            raise TypeError(f"{self.name}: refine needs a model, as initial=...")
+        return self._estimator.run(self._bind(args, kwargs), settings, samples=False)
 
     def solve_batch(self, *args: Any, **kwargs: Any) -> Batch:
         """Solves the instances along a leading axis. An input without that axis is shared."""
@@ -117,7 +180,7 @@ class Solver:
     def sample(self, seed: int = 0) -> Sample:
         """The spec's random scene for `seed`."""
         inputs, truth = self._engine.sample(checked_seed(seed))
-        known = _split(truth, ((name, tuple(shape)) for name, shape in self._engine.returns))
+        known = _split(truth, self._returns)
         return Sample(
             _split(inputs, self.inputs.items()),
             {name: value for name, value in known.items() if not np.isnan(value).any()},
@@ -128,9 +191,20 @@ class Solver:
         return f"<Solver {self.name}({inputs}) -> {', '.join(self.dtype.names or ())}>"
 
     def __reduce__(self) -> str | tuple[Any, ...]:
-        if self._engine.is_compiled:
+        if self._is_compiled:
             return _from_catalog, (self.name,)
         raise TypeError(f"{self.name} cannot be pickled; load its spec in each process")
+
+    def _instance(self, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bytes:
+        parts = []
+        for name, shape, array in self._bind(args, kwargs):
+            if array.shape != shape:
+                hint = "; solve_batch takes a leading axis" if array.shape[1:] == shape else ""
+                raise ValueError(
+                    f"{self.name}: {name} must have shape {shape}, not {array.shape}{hint}"
+                )
+            parts.append(array.tobytes())
+        return b"".join(parts)
 
     def _bind(
         self, args: tuple[Any, ...], kwargs: dict[str, Any]
@@ -150,33 +224,28 @@ class Solver:
 
 
 def load(path: str | PathLike[str], *, max_seconds: float | None = None) -> Solver:
-    """Plans a solver for a spec file, without compiling anything. Raises `SpecError`."""
-    return Solver(_native.load(path, max_seconds))
+    """Plans a solver for a spec file, without compiling anything.
+
+    It raises `SpecError` for a faulty spec, and warns of an unreliable solver with `SolverWarning`.
+    """
+    return _warned(Solver(_native.load(path, max_seconds)))
 
 
 def loads(text: str, *, max_seconds: float | None = None) -> Solver:
     """Like `load`, from the spec's text."""
-    return Solver(_native.loads(text, max_seconds))
+    return _warned(Solver(_native.loads(text, max_seconds)))
 
 
-def real_array(value: ArrayLike, what: str) -> NDArray[np.float64]:
-    """`value` as doubles, with masked entries as NaN. Text and complex numbers are refused."""
-    try:
-        array = np.asarray(value)
-    except ValueError as error:
-        raise ValueError(f"{what} is not an array: {error}") from None
-    if array.dtype.kind not in "biuf":
-        raise TypeError(f"{what} must hold real numbers, not {array.dtype}")
-    array = array.astype(np.float64, copy=False)
-    if type(value) is not np.ndarray and isinstance(value, np.ma.MaskedArray):
-        return np.where(value.mask, np.nan, array)
-    return array
+def _warned(solver: Solver) -> Solver:
+    for text in solver.warnings:
+        warnings.warn(f"{solver.name}: {text}", SolverWarning, stacklevel=3)
+    return solver
 
 
-def checked_seed(seed: int) -> int:
-    if not 0 <= operator.index(seed) < 2**64:
-        raise ValueError(f"a seed is from 0 to 2**64 - 1, not {seed}")
-    return seed
+def _documentation(about: _native.Description) -> str:
+    fields = [f"{name}: {text}" for name, _, text in about["inputs"] + about["returns"] if text]
+    cautions = [f"Warning: {text}" for text in about["warnings"]]
+    return "\n\n".join(filter(None, [about["doc"], "\n".join(fields), *cautions]))
 
 
 def _from_catalog(name: str) -> Solver:
