@@ -99,3 +99,44 @@ def test_ones_own_specs_link_whatever_their_names_and_never_unwind(command, tmp_
     for standard in ["c99", "gnu17", "c2x", "c++11", "gnu++20"]:
         language = "c++" if "+" in standard else "c"
         run("cc", "-x", language, f"-std={standard}", *STRICT, *before, "-fsyntax-only", header)
+
+
+LEVEL = """
+name: level
+inputs: {height: [1], datum: []}
+unknowns: [level]
+equations: ["level = height[0] - datum"]
+estimate: {data: [height], model: {level: []}, residual: height - datum - level}
+"""
+ROOTS = "{name: root, inputs: {a: []}, unknowns: [x], equations: [x^2 = a], backend: homotopy}"
+
+
+def test_two_crates_link_into_one_program(command, tmp_path):
+    for name, spec in [("level", LEVEL), ("root", ROOTS)]:
+        (tmp_path / f"{name}.yaml").write_text(spec)
+        run(command, "generate", f"{name}.yaml", "--out", name, cwd=tmp_path)
+        shutil.copy(ROOT / "Cargo.lock", tmp_path / name / "c")
+    shutil.copy(HERE / "two_crates.c", tmp_path)
+    (tmp_path / "CMakeLists.txt").write_text(
+        f"""
+        cmake_minimum_required(VERSION 3.19)
+        project(app LANGUAGES C)
+        add_compile_options({" ".join(STRICT)})
+        add_subdirectory(level/c)
+        add_subdirectory(root/c)
+        foreach(kind static shared)
+          add_executable(${{kind}}_app two_crates.c)
+          target_link_libraries(${{kind}}_app PRIVATE level::${{kind}} root::${{kind}})
+        endforeach()
+        """
+    )
+    build = cmake(tmp_path)
+    for kind in ["static", "shared"]:
+        assert run(build / f"{kind}_app").splitlines() == [
+            "0 2.000 4 1010",
+            "0 2.000 0",
+            "1 too few measurements: got 0, and need at least 1",
+            "0 2 2.000",
+            "0 2 2 0",
+            "0 1",
+        ]

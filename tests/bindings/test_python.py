@@ -157,8 +157,30 @@ def test_the_stubs_check_a_users_program(tmp_path):
     assert "Success" in run(sys.executable, "-m", "mypy", "--strict", "program.py", cwd=tmp_path)
 
 
-def test_the_manuals_examples_run(tmp_path):
-    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "python.md").read_text(), re.S)
-    assert len(blocks) >= 3
+def test_complex_roots_are_reached():
+    roots = minsolve.loads(CIRCLE).solve_complex(r=3, y=5)["x"]
+    assert np.allclose(sorted(roots, key=np.imag), [-4j, 4j])
+    assert len(relpose_5pt.solve_complex(**relpose_5pt.sample().inputs)) == 10
+
+
+def test_a_homotopy_takes_options_and_reports_its_paths():
+    solver = minsolve.loads(CIRCLE[:-1] + ", backend: homotopy}")
+    roots, paths = solver.solve_with(5, 3, threads=2)
+    assert np.allclose(sorted(roots["x"]), [-4, 4])
+    assert paths.endings == ("converged", "converged") and paths.lost == 0 and paths.steps > 0
+    assert len(solver.solve_with(5, 3, fast=1)[1].endings) == 1
+    with pytest.raises(TypeError, match="not a homotopy solver"):
+        relpose_5pt.solve_with(**relpose_5pt.sample().inputs)
+
+
+def test_descriptions_reach_the_documentation():
+    solver = minsolve.loads(CIRCLE[:-1] + ", describe: {r: In metres.}}")
+    assert "r: In metres." in solver.__doc__
+
+
+@pytest.mark.parametrize("page", ["python.md", "estimators.md"])
+def test_the_manuals_examples_run(page, tmp_path):
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / page).read_text(), re.S)
+    assert blocks
     (tmp_path / "manual.py").write_text("\n".join(blocks))
     run(sys.executable, "manual.py", cwd=tmp_path)

@@ -1,5 +1,6 @@
 //! Reads a spec's `estimate` section.
 
+use super::declarations::rejoined;
 use super::reader::{Reader, items};
 use super::yaml::{Value, Yaml};
 use super::{Definition, Formula, ValueKind, Word, suggest};
@@ -84,29 +85,13 @@ impl Reader<'_> {
 
     fn model(&self, node: &Yaml) -> Result<Vec<ModelEntry>> {
         let help = "write `name: shape` or `name: kind`, as in `{R: rotation, t: [3]}`";
-        let entry = |(name, value): (Word, Yaml)| {
-            self.kind(&value).map(|(kind, shape)| ModelEntry { name, kind, shape })
-        };
-        self.entries_with_split_kinds(node, help)?.into_iter().map(entry).collect()
-    }
-
-    /// Within braces YAML splits `F: projective(3, 3)` at its comma, into a value and a key without one.
-    fn entries_with_split_kinds(&self, node: &Yaml, help: &str) -> Result<Vec<(Word, Yaml)>> {
-        let mut joined: Vec<(Word, Yaml)> = Vec::new();
+        let mut found = Vec::new();
         for item in items(node) {
-            let Value::Map(entries) = &item.value else {
-                return Err(self.error(item, "expected `key: value` entries", help));
-            };
-            for (key, value) in entries {
-                let key = self.word(key)?;
-                match joined.last_mut().map(|last| &mut last.1.value) {
-                    Some(Value::Text(open)) if open.contains('(') && !open.contains(')') => {
-                        open.extend([", ", &key.text]);
-                    }
-                    _ => joined.push((key, value.clone())),
-                }
+            for (name, value) in self.entries(&rejoined(item), help)? {
+                let (kind, shape) = self.kind(value)?;
+                found.push(ModelEntry { name, kind, shape });
             }
         }
-        Ok(joined)
+        Ok(found)
     }
 }

@@ -1,1 +1,5 @@
-//! Robust estimators, from a spec to a fitted model.
+//! Robust estimators, against planted models: through the command and the interpreter.
+
+mod bad_input;
+mod curves;
+mod two_views;

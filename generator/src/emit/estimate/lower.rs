@@ -1,15 +1,12 @@
 //! From a spec's `estimate` section to the programs and tables of the core's estimator.
 
 use minsolve_core::estimate::internal::{InputRole, Kind, Part};
-use minsolve_core::random::Rng;
 
 use super::derivatives::{Rates, forward, parameters, reverse, square, unfold};
+use super::inherit::{inherit_kinds, inherited_equations};
 use crate::graph::{Estimation, Field, Node, Op, Problem, ranges};
 use crate::program::Program;
 use crate::spec::ValueKind;
-
-/// A homogeneous polynomial grows by a power of two when its variables double, up to this rounding.
-const HOMOGENEOUS: f64 = 1e-6;
 
 /// What `minsolve_core::estimate::internal::Programs` describes, before it is a table or code.
 #[derive(Clone, Debug)]
@@ -50,6 +47,7 @@ impl EstimatorPlan {
     /// For a problem as its spec states it, if that has an `estimate` section.
     pub fn new(problem: &Problem) -> Option<Self> {
         let mut estimation = problem.estimation.clone()?;
+        inherit_kinds(problem, &mut estimation);
         let (parameters, model) = (parameters(&mut estimation), estimation.model_entries());
         let residual = unfold(&estimation.graph, &estimation.residual);
         let squares: Vec<Node> =
@@ -175,41 +173,4 @@ fn equation_rows(
         rows.extend([equation, graph.dot(&gradient, &gradient)]);
     }
     rows
-}
-
-/// The spec's own equations that speak of the model alone, such as `det(F)`, and the ties between its
-/// entries. One that fixes the scale of a direction or a projective value is left out, as their kinds do so.
-fn inherited_equations(problem: &Problem, estimation: &mut Estimation) -> Vec<Node> {
-    let mut found = Vec::new();
-    for equation in [&problem.equations[..], &estimation.ties].concat() {
-        let Some(nodes) = estimation.in_terms_of_model(&[equation]) else { continue };
-        let mut scaled = estimation.model.iter();
-        let is_scale_free = scaled.all(|fitted| {
-            !matches!(fitted.kind, ValueKind::Direction | ValueKind::Projective)
-                || is_homogeneous(estimation, nodes[0], &fitted.entries)
-        });
-        let is_of_model = estimation.uses(&nodes, &estimation.model_entries());
-        if is_scale_free && is_of_model && estimation.is_differentiable(&nodes) {
-            found.extend(nodes);
-        }
-    }
-    found
-}
-
-fn is_homogeneous(estimation: &Estimation, polynomial: Node, variables: &[Node]) -> bool {
-    let graph = &estimation.graph;
-    let at_scale = |scale: f64| {
-        let leaf = |op| {
-            let seed = match op {
-                Op::Slot(index) => 2 * u64::from(index),
-                Op::Input(index) => 2 * u64::from(index) + 1,
-                _ => 0,
-            };
-            let is_variable = variables.iter().any(|&variable| graph.op(variable) == op);
-            Rng::new(seed).uniform() * if is_variable { scale } else { 1.0 }
-        };
-        graph.floats(&[polynomial], leaf)[0]
-    };
-    let degree = libm::log2(at_scale(2.0) / at_scale(1.0));
-    (degree - degree.round()).abs() < HOMOGENEOUS
 }

@@ -1,6 +1,7 @@
 //! The estimator's part of a module: its typed interface, its tables and its programs.
 
 mod derivatives;
+mod inherit;
 mod lower;
 
 use serde_json::json;

@@ -5,6 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::Builder;
 use super::array::{Array, describe};
 use super::evaluate::{Binding, Evaluator, Frame};
 use crate::error::Result;
@@ -26,7 +27,10 @@ impl<'a> Evaluator<'a> {
         inputs: &[Field],
         returns: &[Field],
     ) -> Result<Estimation> {
-        let before = (self.builder.graph.clone(), self.builder.divisions.clone());
+        let (graph, unknown_len) = (self.builder.graph.clone(), self.builder.unknown_len);
+        let turns = self.builder.turns.clone();
+        let own = Builder { graph, unknown_len, turns, ..Builder::new(self.builder.budget) };
+        let before = std::mem::replace(&mut self.builder, own);
         let places = (self.culprits.clone(), self.division_places.clone());
         let mut estimation = Estimation {
             graph: Graph::default(),
@@ -48,8 +52,7 @@ impl<'a> Evaluator<'a> {
         let residual = self.each_entry(&section.residual, Self::residual_entries)?;
         let conditions = self.each_entry(&section.keep, Self::margins)?;
         let equations = self.each_entry(&section.equations, Self::equation_entries)?;
-        estimation.graph = std::mem::replace(&mut self.builder.graph, before.0);
-        self.builder.divisions = before.1;
+        estimation.graph = std::mem::replace(&mut self.builder, before).graph;
         (self.culprits, self.division_places) = places;
 
         estimation.residual = self.resolve(&mut estimation, &section.residual, residual, true)?;
@@ -173,6 +176,16 @@ impl<'a> Evaluator<'a> {
                         estimation.ties.push(graph.sub(signed, size))
                     }
                     None => drop(estimation.replacements.insert(size, signed)),
+                }
+            }
+            // An unknown angle stands in other expressions by its cosine and sine.
+            for (returned, &slot) in field.nodes.iter().zip(&value.nodes) {
+                if let Some(&known) = self.builder.turns.get(returned)
+                    && matches!(self.builder.graph.op(known.cos), Op::Unknown(_))
+                    && matches!(self.builder.graph.op(known.sin), Op::Unknown(_))
+                {
+                    let own = self.builder.turn(slot);
+                    estimation.replacements.extend([(known.cos, own.cos), (known.sin, own.sin)]);
                 }
             }
             estimation.model.push(Fitted { field: index, kind, entries: value.nodes.clone() });
