@@ -9,6 +9,7 @@ pub const CATALOG_TESTS: &str = include_str!("catalog_tests.rs.tera");
 pub const CORE_MANIFEST: &str = include_str!("core.toml.tera");
 pub const CRATE_MANIFEST: &str = include_str!("crate.toml.tera");
 pub const ESTIMATE: &str = include_str!("estimate.rs.tera");
+pub const ESTIMATOR: &str = include_str!("estimator.rs.tera");
 pub const HOMOTOPY: &str = include_str!("homotopy.rs.tera");
 pub const LIBRARY: &str = include_str!("lib.rs.tera");
 pub const MODULE: &str = include_str!("module.rs.tera");

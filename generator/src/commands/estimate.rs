@@ -11,7 +11,7 @@ use super::search_flags::SearchFlags;
 use crate::emit::estimate::model_fields;
 use crate::error::{Error, Result};
 use crate::graph::Field;
-use crate::project::{Interpreter, records_beside};
+use crate::project::{Interpreter, stores_of};
 use crate::words::counted;
 
 const EXAMPLES: &str = "\
@@ -79,7 +79,7 @@ pub fn run(args: &Args) -> Result<()> {
         Some(model) if args.refine => Task::Refine(model),
         initial => Task::Estimate { initial },
     };
-    let solver = Interpreter::new(problem, vec![records_beside(&args.spec)], &planning)?;
+    let solver = Interpreter::new(problem, stores_of(&args.spec), &planning)?;
     let job = Job::new(task, &data.measurements, &data.shared, &options);
     let estimate = solver.run_estimator(&job).map_err(refuse)?;
     let report = report(&estimate, &fields);

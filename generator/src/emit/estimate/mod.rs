@@ -49,11 +49,11 @@ pub fn source(problem: &Problem) -> Option<String> {
     let (inputs, model) =
         (EstimatorInputs::new(problem, estimation), model_fields(problem, estimation));
     let tapes = [
-        ("ESTIMATE_COLUMNS", "What depends on a measurement alone.", &plan.columns),
-        ("ESTIMATE_SCORE", "What `score` takes from the model alone.", &plan.score.prepare),
-        ("ESTIMATE_LINEARISE", "What `linearise` takes from it.", &plan.linearise.prepare),
-        ("ESTIMATE_EQUATIONS", "The model's equations and their derivatives.", &plan.equations),
-        ("ESTIMATE_REPORT", "The fields of a `Model`.", &plan.report),
+        ("COLUMNS", "What depends on a measurement alone.", &plan.columns),
+        ("PREPARE_SCORE", "What `score` takes from the model alone.", &plan.score.prepare),
+        ("PREPARE_LINEARISE", "What `linearise` takes from it.", &plan.linearise.prepare),
+        ("EQUATIONS", "The model's equations and their derivatives.", &plan.equations),
+        ("REPORT", "The fields of a `Model`.", &plan.report),
     ];
     let tapes = tapes.map(
         |(name, doc, program)| json!({ "doc": doc, "source": tape_source(name, &program.tape()) }),
@@ -72,7 +72,7 @@ pub fn source(problem: &Problem) -> Option<String> {
         })
     });
     let parts = plan.parts.iter().map(|part| format!("{part:?}").replace("kind: ", "kind: Kind::"));
-    let context = json!({
+    let mut context = json!({
         "sample_size": plan.sample_size,
         "measurement": rust_fields(&inputs.measurement, "One measurement's part of"),
         "measurement_len": estimation.measurement.len(),
@@ -89,5 +89,8 @@ pub fn source(problem: &Problem) -> Option<String> {
         "bodies": bodies,
         "tapes": tapes,
     });
+    let tables = render(minsolve_templates::ESTIMATOR, &context);
+    let indented = tables.lines().map(|line| format!("    {line}").trim_end().to_owned());
+    context["tables"] = indented.collect::<Vec<_>>().join("\n").into();
     Some(render(minsolve_templates::ESTIMATE, &context))
 }

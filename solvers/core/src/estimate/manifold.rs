@@ -11,7 +11,6 @@ use std::f64::consts::{PI, TAU};
 
 use nalgebra::{Matrix3, Vector3};
 
-use super::table::evaluate;
 use crate::flat::Flat;
 use crate::linear::{dot, scale, subtract_multiple};
 use crate::program::Tape;
@@ -243,7 +242,7 @@ impl Manifold<'_> {
 
     /// Each is divided by the length of its full gradient, so that its value is a distance.
     fn equation_normals(&self, model: &[f64]) -> Vec<Normal> {
-        let (size, values) = (self.parameters(), evaluate(self.equations, &[self.shared, model]));
+        let (size, values) = (self.parameters(), self.equations.evaluate(&[self.shared, model]));
         let rows = values.chunks_exact(size + 2);
         let steepest = rows.clone().fold(0.0, |most: f64, row| most.max(row[size + 1])).sqrt();
         let normal = |row: &[f64]| {

@@ -11,7 +11,6 @@ use super::outcome::{Error, Estimate};
 use super::programs::Programs;
 use super::search::{MinimalSolver, Search};
 use super::sums::Loss;
-use super::table::evaluate;
 use crate::random::Rng;
 
 /// A rotation, angle or direction is not determined if noise as large as the threshold would give it a
@@ -149,7 +148,7 @@ impl<'a> Job<'a> {
 fn conclude(search: &mut Search, model: &[f64], count: usize) -> Estimate<Vec<f64>> {
     let (measurements, gate) = (search.measurements, search.gate());
     let mut estimate = Estimate::without_model(count, search.iterations);
-    let report = evaluate(measurements.programs.report, &[measurements.shared, model]);
+    let report = measurements.programs.report.evaluate(&[measurements.shared, model]);
     if !report.iter().all(|value| value.is_finite()) {
         return estimate;
     }

@@ -49,13 +49,6 @@ pub fn width(isa: Isa) -> usize {
     isa.run(Width)
 }
 
-/// The outputs of a tape on scalars.
-pub fn evaluate(tape: &Tape, arguments: &[&[f64]]) -> Vec<f64> {
-    let mut outputs = vec![0.0; tape.outputs.len()];
-    tape.run(arguments, &mut outputs, &mut vec![0.0; tape.registers]);
-    outputs
-}
-
 /// The columns of some measurements, in groups of one for each lane.
 pub struct Table {
     values: Aligned,
