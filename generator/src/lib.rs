@@ -33,4 +33,6 @@ pub use commands::main;
 pub use error::{Error, Result};
 pub use minsolve_core::{ComplexRoot, Scene};
 pub use project::{Interpreter, Options, build};
+#[doc(hidden)]
+pub use project::SpecScenes;
 pub use spec::Backend;

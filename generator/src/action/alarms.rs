@@ -3,23 +3,23 @@
 //! Each starts just above all but a few of the sample's scenes, which guards against scenes that the spec did not
 //! foresee. Then the one alarm is lowered that catches the most errors for the time it costs, for as long as that pays.
 
-use minsolve_core::action::Symptoms;
+use minsolve_core::action::{SYMPTOMS, Symptoms};
 
 use super::trial::{Observation, PRECISE_COST, Trial};
 
 /// Each alarm may at first take one ordinary scene in this many for special.
-const FALSE_ALARMS: usize = 600;
+const FALSE_ALARMS: usize = 800;
 /// With too few scenes to tell that, the alarm starts this many times above the worst of them.
 const MARGIN: f64 = 10.0;
 /// An error this large is too near to a miss to be left to the fast pass.
 const ROUGH: f64 = 2e-7;
 /// Errors on every scene of one family would cost as much as this many fast passes for each instance. So one in a
-/// thousand is worth a fifth of the time.
-const ERROR_COST: f64 = 200.0;
+/// thousand is worth two fifths of the time.
+const ERROR_COST: f64 = 400.0;
 /// An alarm goes this many times below the symptom of the scene that lowers it, for the sake of similar scenes.
-const HEADROOM: f64 = 1.5;
+const HEADROOM: f64 = 3.0;
 /// Polishing is not trusted from further than this, whatever the scenes show.
-const LARGEST_STEP: f64 = 1e-2;
+pub const LARGEST_STEP: f64 = 1e-2;
 /// And always from as near as this.
 const SMALLEST_STEP: f64 = 1e-9;
 /// Of the errors that are left, at most this many are tried as the next alarm.
@@ -37,7 +37,7 @@ pub struct Fit {
 
 /// A scene that no alarm catches yet.
 struct Unflagged {
-    symptoms: [f64; 4],
+    symptoms: [f64; SYMPTOMS],
     /// What flagging it costs, and what it saves.
     time: f64,
     penalty: f64,
@@ -69,17 +69,17 @@ pub fn fit(trial: &Trial, observations: &[Vec<Observation>]) -> Fit {
     Fit { alarms: alarms.into(), passes, penalty: left.iter().map(|scene| scene.penalty).sum() }
 }
 
-fn first_alarms(ordinary: &[Observation]) -> [f64; 4] {
+fn first_alarms(ordinary: &[Observation]) -> [f64; SYMPTOMS] {
     let above_most = |symptom: usize| {
         let mut values: Vec<f64> = ordinary
             .iter()
             .filter_map(|scene| Some(scene.symptoms?.into_array()[symptom]))
             .collect();
         values.sort_by(|a, b| b.total_cmp(a));
-        let margin = if values.len() < FALSE_ALARMS { MARGIN } else { HEADROOM };
+        let margin = if values.len() < FALSE_ALARMS { MARGIN } else { 1.0 };
         values.get(values.len() / FALSE_ALARMS).map_or(f64::INFINITY, |value| value * margin)
     };
-    let alarms = Symptoms::from([0, 1, 2, 3].map(above_most));
+    let alarms = Symptoms::from(std::array::from_fn(above_most));
     Symptoms { first_step: alarms.first_step.clamp(SMALLEST_STEP, LARGEST_STEP), ..alarms }
         .into_array()
 }
@@ -94,7 +94,7 @@ fn best_lowering(left: &[Unflagged]) -> Option<(usize, f64)> {
         let flagged = left.iter().filter(|scene| scene.symptoms[symptom] > alarm);
         let (saved, time) =
             flagged.fold((0.0, 0.0), |sums, scene| (sums.0 + scene.penalty, sums.1 + scene.time));
-        (saved > time).then_some((saved / time, (symptom, alarm)))
+        (saved > time && alarm > 0.0).then_some((saved / time, (symptom, alarm)))
     };
     lowerings.filter_map(worth).max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, lowering)| lowering)
 }

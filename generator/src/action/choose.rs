@@ -14,11 +14,14 @@ use crate::error::Result;
 use crate::graph::Problem;
 
 /// Operations of one fast pass over all the cases, which sets their number.
-pub const TRIAL_WORK: usize = 1_200_000_000;
+pub const TRIAL_WORK: usize = 800_000_000;
+/// The same for the last fit of the alarms, unless each family has about this many cases already.
+const FINAL_WORK: usize = 5 * TRIAL_WORK;
+const ENOUGH_CASES: usize = 1500;
 /// Each round of screening takes one in this many of the cases, and leaves at most so many candidates.
 const ROUNDS: [(usize, usize); 2] = [(32, 12), (8, 4)];
 /// Finalists are tuned and run on one in this many.
-const FINAL_STRIDE: usize = 4;
+pub const FINAL_STRIDE: usize = 4;
 /// Variants may take this many operations for each case of the first round, or else some are left out.
 const SCREENING_WORK: usize = 6_000_000;
 /// A template no larger than the smallest with a basis is taken unless another is this many times faster.
@@ -113,7 +116,17 @@ pub fn choose(
         handicap(candidate) * candidate.plan.price() * (outcome.passes + MISS_COST * misses)
     };
     let best = finalists.into_iter().min_by(|a, b| price(a).total_cmp(&price(b)));
-    Ok(best.map(|(Candidate { template, plan, .. }, _)| Choice { template, plan, smallest }))
+    Ok(best.map(|(Candidate { template, mut plan, .. }, _)| {
+        finish_tuning(problem, &mut plan, trial);
+        Choice { template, plan, smallest }
+    }))
+}
+
+/// Fits the alarms on all the cases, and on more if those are too few to show one error in a thousand.
+pub fn finish_tuning(problem: &Problem, plan: &mut ActionPlan, trial: Trial) {
+    let is_enough = trial.len() >= ENOUGH_CASES * (1 + problem.families.len());
+    let trial = if is_enough { trial } else { Trial::new(problem, plan, FINAL_WORK) };
+    set_alarms(plan, &trial, 1);
 }
 
 /// As [`Choice::smallest`]. The size of a pre-reduced template says too little for it to count.

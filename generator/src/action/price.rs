@@ -70,7 +70,7 @@ impl ActionPlan {
         } else {
             dense.min(k * left * (left + n) / 2)
         };
-        let sturm = 2 * n * n * if layout.precise_chain { EXTENDED_OPERATIONS / 2 } else { 1 };
+        let sturm = n * n * if layout.precise_chain { 2 + EXTENDED_OPERATIONS } else { 4 };
         let per_root = 4 * EVALUATIONS * n + k * n + k * k * k / 3;
         let step = layout.equations * (layout.unknowns + 2).pow(2);
         Counts {

@@ -2,7 +2,7 @@
 
 use minsolve_core::Isa;
 
-use super::choose::{Choice, TRIAL_WORK, choose, size};
+use super::choose::{Choice, FINAL_STRIDE, TRIAL_WORK, choose, finish_tuning, size};
 use super::lower::lower_with;
 use super::recentre::recentred;
 use super::search::{Template, search};
@@ -62,11 +62,12 @@ pub fn replay(
     budget.check_time("confirming a template")?;
     let mut plan = lower_with(problem, elimination, about_an_origin);
     plan.roots = Some(count.distinct);
-    match stored.tuning.filter(|tuning| tuning.alarms.is_some()) {
+    match stored.tuning.filter(|tuning| tuning.amplification.is_some()) {
         Some(tuning) => plan.tuning = tuning,
         None => {
             let trial = Trial::new(problem, &plan, TRIAL_WORK);
-            tune(&mut plan, &trial, 2, budget)?;
+            tune(&mut plan, &trial, FINAL_STRIDE, budget)?;
+            finish_tuning(problem, &mut plan, trial);
         }
     }
     let smallest = |template: &Option<Template>| -> Result<Option<Size>> {

@@ -16,6 +16,9 @@ const FEWEST_SCENES: usize = 64;
 const MOST_SCENES: usize = 8000;
 /// The sample has as many scenes as this many families.
 const FAMILIES_PER_SAMPLE: usize = 4;
+/// A root this far from the truth is looked at again, and one nearer than the second number still stands for it.
+const MOVED: f64 = 1e-8;
+const NEAR: f64 = 1e-2;
 /// Scenes that one thread takes at a time.
 const CHUNK: usize = 128;
 /// The precise pass costs about this many fast ones, and the exhaustive pass the second number.
@@ -28,6 +31,8 @@ const FAMILY_WEIGHT: f64 = 0.1;
 struct Case {
     input: Vec<f64>,
     expected: Vec<Vec<f64>>,
+    /// Whether the precise pass missed it too, so that no alarm would help.
+    beyond_reach: bool,
 }
 
 /// Cases from the sample, then from each family.
@@ -41,6 +46,7 @@ pub struct Trial {
 pub struct Observation {
     /// `None` if it doubted the case for another reason than an alarm.
     pub symptoms: Option<Symptoms<f64>>,
+    /// Zero if no pass would do better.
     pub error: f64,
 }
 
@@ -62,12 +68,12 @@ impl Trial {
         let has_truth = problem.sample.returns.iter().any(Option::is_some);
         let cost = plan.operations() * if has_truth { 1 } else { EXHAUSTIVE_COST as usize / 8 };
         let most = (work / cost * FAMILIES_PER_SAMPLE / share).clamp(FEWEST_SCENES, MOST_SCENES);
-        let case = |scene: Scene| match scene.has_truth() {
-            true => Case { input: scene.input, expected: vec![scene.truth] },
-            false => Case {
-                expected: reference.solutions(&scene.input, &plan.solve_complex(&scene.input)),
-                input: scene.input,
-            },
+        let case = |scene: Scene| {
+            let expected = match scene.has_truth() {
+                true => vec![scene.truth],
+                false => reference.solutions(&scene.input, &plan.solve_complex(&scene.input)),
+            };
+            Case { input: scene.input, expected, beyond_reach: false }
         };
         let cases = |(index, (_, sample))| {
             let scenes = Scenes::of(problem, sample);
@@ -78,7 +84,32 @@ impl Trial {
                 .map(|seed| case(scenes.draw(FIRST_SEED + seed)))
                 .collect()
         };
-        Self { families: samples(problem).enumerate().map(cases).collect(), sizes: reference.sizes }
+        let mut families: Vec<Vec<Case>> = samples(problem).enumerate().map(cases).collect();
+        let mut trial = Self { families: Vec::new(), sizes: reference.sizes };
+        let parts = families.par_iter_mut().flat_map(|cases| cases.par_chunks_mut(CHUNK));
+        parts.for_each(|cases| trial.allow_for_rounding(plan, cases));
+        trial.families = families;
+        trial
+    }
+
+    /// Rounding of the inputs moves an ill-conditioned root away from the truth. Where `plan` shows that, the root that
+    /// twice the precision gives is expected instead.
+    fn allow_for_rounding(&self, plan: &ActionPlan, cases: &mut [Case]) {
+        let errors = self.errors(cases, |source, sink| _ = plan.solve(Isa::widest(), cases.len(), source, sink));
+        let mut off: Vec<&mut Case> = cases.iter_mut().zip(errors).filter(|pair| pair.1 > MOVED).map(|pair| pair.0).collect();
+        let mut solutions = vec![Vec::new(); off.len()];
+        let source = |index: usize, flat: &mut [f64]| flat.copy_from_slice(&off[index].input);
+        let mut sink = |index: usize, flat: &[f64]| solutions[index].push(flat.to_vec());
+        action::solve_precisely(&plan.borrowed(), Isa::widest(), off.len(), &source, &mut sink);
+        for (case, solutions) in off.iter_mut().zip(solutions) {
+            for expected in &mut case.expected {
+                let errors = solutions.iter().map(|found| (accuracy::error(self.sizes.iter().copied(), expected, found), found));
+                match errors.filter(|pair| pair.0 < NEAR).min_by(|a, b| a.0.total_cmp(&b.0)) {
+                    Some((_, root)) => expected.iter_mut().zip(root).filter(|pair| !pair.0.is_nan()).for_each(|(x, &found)| *x = found),
+                    None => case.beyond_reach = true,
+                }
+            }
+        }
     }
 
     /// The cases of all families.
@@ -96,18 +127,15 @@ impl Trial {
     /// The fast pass without its alarms, on one in `stride` of each family's cases.
     pub fn observe(&self, plan: &ActionPlan, stride: usize) -> Vec<Vec<Observation>> {
         let mut plan = plan.borrowed();
-        plan.layout.alarms = [f64::INFINITY; 4].into();
+        plan.layout.alarms = [f64::INFINITY; action::SYMPTOMS].into();
         let observe = |cases: &[Case]| {
             let mut symptoms = vec![None; cases.len()];
             let errors = self.errors(cases, |source, sink| {
                 let mut observer = |index: usize, found| symptoms[index] = Some(found);
                 action::observe(&plan, Isa::widest(), cases.len(), source, sink, &mut observer);
             });
-            symptoms
-                .into_iter()
-                .zip(errors)
-                .map(|(symptoms, error)| Observation { symptoms, error })
-                .collect::<Vec<_>>()
+            let errors = errors.into_iter().zip(cases).map(|(error, case)| if case.beyond_reach { 0.0 } else { error });
+            symptoms.into_iter().zip(errors).map(|(symptoms, error)| Observation { symptoms, error }).collect::<Vec<_>>()
         };
         let family = |cases: &Vec<Case>| {
             cases[..cases.len().div_ceil(stride)].par_chunks(CHUNK).flat_map_iter(observe).collect()

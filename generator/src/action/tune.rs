@@ -6,7 +6,7 @@ use minsolve_core::action::Symptoms;
 use serde::{Deserialize, Serialize};
 
 use super::ActionPlan;
-use super::alarms::{Fit, fit};
+use super::alarms::{Fit, LARGEST_STEP, fit};
 use super::trial::Trial;
 use crate::budget::Budget;
 use crate::error::Result;
@@ -20,13 +20,13 @@ const MOST_ROWS_FOR_LOOSE: usize = 60;
 /// And a polynomial of this degree has a precise Sturm chain.
 const PRECISE_DEGREE: usize = 24;
 /// An alarm past this power of ten cannot be represented, so it never rings.
-const NEVER: u16 = 320;
+const NEVER: f64 = 320.0;
 /// Lazy polishing and selective retries leave roots with fewer checks. Fewer cases could not show that to be harmless.
 const FEWEST_CASES_FOR_SHORTCUTS: usize = 1000;
 /// A change of setting has to gain this factor, which is more than chance gives.
 const CLEAR_GAIN: f64 = 1.02;
 
-/// The fields are those of `Layout`. A record of the first release lacks `alarms`, and is tuned again.
+/// The fields are those of `Layout`. A record of the first release lacks `amplification`, and is tuned again.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Tuning {
     pub threshold: NonZeroU32,
@@ -34,21 +34,15 @@ pub struct Tuning {
     pub hessenberg_threshold: u32,
     #[serde(default)]
     pub precise_chain: bool,
-    /// The alarm for crowding is ten to this power.
-    pub crowding: u16,
+    /// These three are the base-10 logarithms of the alarms, to one decimal.
+    pub crowding: f64,
     #[serde(default)]
-    pub alarms: Option<Alarms>,
+    pub amplification: Option<f64>,
+    #[serde(default)]
+    pub first_step: f64,
     pub lazy: bool,
     #[serde(default)]
     pub selective: bool,
-}
-
-/// Base-10 logarithms, to one decimal.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Alarms {
-    pivot_spread: f64,
-    growth: f64,
-    first_step: f64,
 }
 
 impl Tuning {
@@ -58,7 +52,8 @@ impl Tuning {
             hessenberg_threshold: HESSENBERG_THRESHOLDS[2],
             precise_chain: degree >= PRECISE_DEGREE,
             crowding: NEVER,
-            alarms: None,
+            amplification: None,
+            first_step: libm::log10(LARGEST_STEP),
             lazy: false,
             selective: false,
         }
@@ -69,22 +64,16 @@ impl Tuning {
     }
 
     pub(super) fn alarms(&self) -> Symptoms<f64> {
-        let never = NEVER.into();
-        let Alarms { pivot_spread, growth, first_step } =
-            self.alarms.unwrap_or(Alarms { pivot_spread: never, growth: never, first_step: -2.0 });
+        let Self { crowding, amplification, first_step, .. } = *self;
         // Through text, which rounds the same way everywhere and gives a short literal.
-        let power = |exponent: f64| {
-            format!("{:.1e}", libm::exp10(exponent)).parse().unwrap_or(f64::INFINITY)
-        };
-        Symptoms { pivot_spread, growth, crowding: self.crowding.into(), first_step }.map(power)
+        let power = |exponent: f64| format!("{:.1e}", libm::exp10(exponent)).parse().unwrap_or(f64::INFINITY);
+        Symptoms { crowding, amplification: amplification.unwrap_or(NEVER), first_step }.map(power)
     }
 
-    pub(super) fn set_alarms(&mut self, alarms: Symptoms<f64>) {
-        let limit = f64::from(NEVER);
-        let tenths = |alarm: f64| (libm::log10(alarm).clamp(-limit, limit) * 10.0).round() / 10.0;
-        let Symptoms { pivot_spread, growth, crowding, first_step } = alarms.map(tenths);
-        self.crowding = crowding.round().max(1.0) as u16;
-        self.alarms = Some(Alarms { pivot_spread, growth, first_step });
+    fn set_alarms(&mut self, alarms: Symptoms<f64>) {
+        let tenths = |alarm: f64| (libm::log10(alarm).clamp(-NEVER, NEVER) * 10.0).round() / 10.0;
+        let Symptoms { crowding, amplification, first_step } = alarms.map(tenths);
+        (self.crowding, self.amplification, self.first_step) = (crowding, Some(amplification), first_step);
     }
 }
 
@@ -101,7 +90,7 @@ pub fn set_alarms(plan: &mut ActionPlan, trial: &Trial, stride: usize) -> f64 {
 }
 
 /// Changes one setting at a time, and keeps each change that lowers the price with its retries and errors. Those are
-/// counted on one in `stride` of the cases, and the alarms then fitted on all.
+/// counted on one in `stride` of the cases.
 pub fn tune(plan: &mut ActionPlan, trial: &Trial, stride: usize, budget: &Budget) -> Result<()> {
     let first = plan.tuning;
     let mut changes: Vec<Box<dyn Fn(&mut Tuning)>> = Vec::new();
@@ -127,9 +116,6 @@ pub fn tune(plan: &mut ActionPlan, trial: &Trial, stride: usize, budget: &Budget
             best = (price, plan.tuning);
         }
         plan.tuning = best.1;
-    }
-    if stride > 1 {
-        set_alarms(plan, trial, 1);
     }
     Ok(())
 }

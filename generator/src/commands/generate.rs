@@ -200,7 +200,7 @@ impl Job<'_> {
                 Err(_) => Some(format!("{} is missing", file.path.display())),
             });
         let orphans =
-            orphans.iter().map(|path| format!("{} is no longer generated", path.display()));
+            orphans.iter().map(|path| format!("{} has no spec, or is no longer generated", path.display()));
         let faults: Vec<String> =
             self.changes.iter().cloned().chain(stale).chain(orphans).collect();
         if faults.is_empty() {

@@ -8,8 +8,11 @@ use serde_json::{Value, json};
 use super::instance;
 use super::search_flags::SearchFlags;
 use crate::error::{Error, Result};
+use crate::figures::samples;
+use crate::graph::{Problem, Sample};
 use crate::program::Scenes;
 use crate::project::{Interpreter, stores_of};
+use crate::spec::suggest;
 use crate::words::counted;
 
 const EXAMPLES: &str = r#"Examples:
@@ -28,6 +31,9 @@ pub struct Args {
     /// Solve the spec's random scene with this seed instead, and show its input
     #[arg(long, value_name = "SEED", conflicts_with = "input")]
     sample: Option<u64>,
+    /// Draw that scene from this family of the spec's `scenes`
+    #[arg(long, value_name = "FAMILY", requires = "sample")]
+    scenes: Option<String>,
     /// Give all complex roots, each number as [real, imaginary]
     #[arg(long)]
     complex: bool,
@@ -43,7 +49,7 @@ pub fn run(args: &Args) -> Result<()> {
     let problem = options.read(&args.spec)?;
     let input = match (&args.input, args.sample) {
         (Some(path), _) => instance::read(path, &problem.inputs)?,
-        (None, Some(seed)) => Scenes::new(&problem).draw(seed).input,
+        (None, Some(seed)) => Scenes::of(&problem, family(&problem, args.scenes.as_deref())?).draw(seed).input,
         (None, None) if problem.inputs.is_empty() => Vec::new(),
         (None, None) => {
             let help = "give `--input FILE.json`, or `--sample 1` for a random instance";
@@ -85,6 +91,15 @@ pub fn run(args: &Args) -> Result<()> {
         lines.extend(section(&format!("solution {}", index + 1), solution));
     }
     super::print(lines.join("\n"))
+}
+
+/// The family with this name, or else the sample.
+fn family<'a>(problem: &'a Problem, name: Option<&str>) -> Result<&'a Sample> {
+    let Some(name) = name else { return Ok(&problem.sample) };
+    samples(problem).find(|entry| entry.0 == name).map(|entry| entry.1).ok_or_else(|| {
+        Error::new(format!("the spec has no family of scenes `{}`", name.escape_debug()))
+            .help(suggest(name, samples(problem).map(|entry| entry.0)))
+    })
 }
 
 /// Why an instance has no solution.

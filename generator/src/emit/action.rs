@@ -3,7 +3,7 @@
 use minsolve_core::action::{Front, Layout, PreciseTape, Symptoms};
 use serde_json::{Value, json};
 
-use super::program::{function, list, number, tape_source};
+use super::program::{bytes, function, list, number, tape_value};
 use super::render;
 use crate::action::{ActionPlan, MOST_UNROLLED};
 use crate::program::Program;
@@ -53,7 +53,7 @@ const ROUTINES: [Routine; 5] = [
 
 pub fn source(plan: &ActionPlan) -> String {
     let routine = |((routine, program), tape): ((&Routine, &Program), &PreciseTape)| {
-        let (name, table) = (routine.variant.to_lowercase(), routine.variant.to_uppercase());
+        let name = routine.variant.to_lowercase();
         let unrolled = (program.operations() <= MOST_UNROLLED)
             .then(|| function(&name, routine.doc, &["shared", routine.argument], program));
         let unrolled =
@@ -62,7 +62,7 @@ pub fn source(plan: &ActionPlan) -> String {
         let inline = program.operations() <= MOST_INLINED;
         (
             registers,
-            json!({ "variant": routine.variant, "name": name, "inline": inline, "unrolled": unrolled, "tape": precise_tape(&table, tape) }),
+            json!({ "variant": routine.variant, "name": name, "inline": inline, "unrolled": unrolled, "tape": precise_tape(tape) }),
         )
     };
     let (registers, routines): (Vec<usize>, Vec<Value>) =
@@ -74,20 +74,14 @@ pub fn source(plan: &ActionPlan) -> String {
         "on_stack": layout.group_len(registers) <= MOST_ON_STACK,
         "registers": registers,
         "routines": routines,
-        "recentred": plan.tapes.recentred.as_ref().map(|tape| precise_tape("RECENTRED", tape)),
+        "recentred": plan.tapes.recentred.as_ref().map(precise_tape),
     });
     render(minsolve_templates::ACTION, &context)
 }
 
-/// The expression of a tape, and the constant that it refers to.
-fn precise_tape(name: &str, PreciseTape { tape, constants }: &PreciseTape) -> Value {
-    let constants =
-        list(constants.iter().map(|&[high, low]| format!("[{}, {}]", number(high), number(low))));
-    json!({
-        "value": format!("PreciseTape {{ tape: {name}, constants: Borrowed({constants}) }}"),
-        // It becomes a field of another static, which a `static` cannot.
-        "source": tape_source(name, tape).replacen("static", "const", 1),
-    })
+fn precise_tape(PreciseTape { tape, constants }: &PreciseTape) -> String {
+    let constants = list(constants.iter().map(|&[high, low]| format!("[{}, {}]", number(high), number(low))));
+    format!("PreciseTape {{ tape: {}, constants: Borrowed({constants}) }}", tape_value(tape))
 }
 
 fn fields(layout: &Layout) -> Vec<String> {
@@ -96,12 +90,15 @@ fn fields(layout: &Layout) -> Vec<String> {
             "Front {{ start: {start}, rows: {rows}, columns: {columns}, pivots: {pivots}, entries: {entries}, merges: {merges} }}"
         )
     };
-    let Symptoms { pivot_spread, growth, crowding, first_step } = layout
+    let Symptoms { crowding, amplification, first_step } = layout
         .alarms
         .map(|alarm| if alarm.is_finite() { number(alarm) } else { "f64::INFINITY".to_owned() });
     let alarms = format!(
-        "Symptoms {{ pivot_spread: {pivot_spread}, growth: {growth}, crowding: {crowding}, first_step: {first_step} }}"
+        "Symptoms {{ crowding: {crowding}, amplification: {amplification}, first_step: {first_step} }}"
     );
+    let places: Vec<u8> = layout.places.iter().flat_map(|place| place.to_le_bytes()).collect();
+    // The largest template has fewer than 2^24 entries.
+    let entries: Vec<u8> = layout.entries.iter().flatten().flat_map(|index| index.to_le_bytes().into_iter().take(3)).collect();
     let fields = [
         ("inputs", layout.inputs.to_string()),
         ("known", layout.known.to_string()),
@@ -127,8 +124,8 @@ fn fields(layout: &Layout) -> Vec<String> {
         ("front_room", layout.front_room.to_string()),
         ("fronts", list(layout.fronts.iter().map(front))),
         ("merges", list(layout.merges)),
-        ("places", list(layout.places)),
-        ("entries", list(layout.entries.iter().map(|entry| format!("{entry:?}")))),
+        ("places", format!("&action::tables::places::<{}>({})", layout.places.len(), bytes(&places))),
+        ("entries", format!("&action::tables::entries::<{}>({})", layout.entries.len(), bytes(&entries))),
     ];
     fields.map(|(name, value)| format!("{name}: {value}")).into()
 }

@@ -28,7 +28,7 @@ pub fn doc_lines(figures: &Figures) -> Vec<String> {
         ("Complex solutions", solutions.to_string()),
         ("Back end", format!("{backend}{}", template.unwrap_or_default())),
         ("Operations", format!("{operations} {unit}")),
-        ("Truth found", accuracy.sample.to_string()),
+        ("Truth found", format!("{:#}", accuracy.sample)),
     ];
     rows.extend(accuracy.all_roots.map(|tally| ("Every real root found", tally.to_string())));
     rows.extend(

@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
-pub use tables::{code, list, number, tape_source, tape_value};
+pub use tables::{bytes, code, list, number, tape_source, tape_value};
 
 use self::statements::{Numbers, Writer, local};
 use crate::program::{Demand, Program, Registers, Routine, Step, Value};

@@ -92,15 +92,15 @@ impl fmt::Display for Tally {
             return write!(f, "{} of the one scene", percent(self.found));
         }
         let judged = self.scenes - self.ill_conditioned.min(self.scenes);
-        write!(
-            f,
-            "{} of {judged} scenes (at least {})",
-            percent(self.found),
-            percent(self.at_least)
-        )?;
+        // Decimals would suggest more than a few scenes can show.
+        let found = if judged < 1000 { percent(self.found) } else { format!("{:.2}%", 100.0 * self.found) };
+        write!(f, "{found} of {judged} scenes, at least {}", percent(self.at_least))?;
+        if f.alternate() {
+            write!(f, " with 95% confidence")?;
+        }
         match self.ill_conditioned {
             0 => Ok(()),
-            count => write!(f, ", without {count} ill-conditioned"),
+            count => write!(f, " ({count} more are ill-conditioned)"),
         }
     }
 }
@@ -109,7 +109,7 @@ impl fmt::Display for Accuracy {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(
             f,
-            "found {}, median error {:.0e}",
+            "found {:#}; median error {:.0e}",
             self.sample,
             libm::exp10(self.median_log10_error)
         )
@@ -166,7 +166,7 @@ mod tests {
         assert_eq!(Tally::new(10, 10, 0).at_least, 0.0);
         assert_eq!(
             Tally::new(100_000, 1, 0).to_string(),
-            "99.99% of 100000 scenes (at least 99.99%)"
+            "99.99% of 100000 scenes, at least 99.99%"
         );
     }
 }

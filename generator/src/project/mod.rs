@@ -7,6 +7,7 @@ mod estimate;
 mod interpreter;
 mod ledger;
 mod options;
+mod scenes;
 
 use std::path::{Path, PathBuf};
 
@@ -15,6 +16,7 @@ pub use destination::Destination;
 pub use interpreter::Interpreter;
 pub(crate) use ledger::Ledger;
 pub use options::Options;
+pub use scenes::SpecScenes;
 use options::records_beside;
 
 use crate::emit::{self, File};

@@ -2,4 +2,6 @@
 
 mod accuracy;
 mod allocation;
+mod families;
+mod memory;
 mod special_scenes;

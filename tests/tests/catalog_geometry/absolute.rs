@@ -1,7 +1,7 @@
 //! Solvers for a camera among known points, and for a point among known cameras.
 
 use minsolve_catalog::{
-    abspose_focal_p35p, abspose_focal_radial_p4p, abspose_optimal_pnp, abspose_rolling_shutter_6pt,
+    abspose_focal_p35p, abspose_focal_radial_p4p, abspose_focal_radial_planar_p4p, abspose_optimal_pnp, abspose_rolling_shutter_6pt,
     triangulation_3view,
 };
 use nalgebra::{Matrix3, Rotation3, SVector, Vector3};
@@ -36,6 +36,33 @@ fn pose_focal_length_and_distortion() {
             .iter()
             .any(|s| lens.has_focal(s.f) && lens.has_distortion(s.k) && is_pose(s.R, s.t, pose))
     });
+}
+
+#[test]
+fn pose_focal_length_and_distortion_from_a_plane() {
+    use abspose_focal_radial_planar_p4p::{Input, solve};
+    check(&[Case::Planar], |scene| {
+        let (points, pose, lens) = (scene.points(), scene.pose(), scene.lens());
+        let x = rows(points, |X| lens.distorted(pose.apply(X)));
+        solve(&Input { x, X: rows(points, |X| X + ORIGIN) })
+            .iter()
+            .any(|s| lens.has_focal(s.f) && lens.has_distortion(s.k) && is_pose(s.R, s.t, pose))
+    });
+}
+
+/// Points in a plane through the camera leave the solver no rough alignment to start from.
+#[test]
+fn least_squares_pose_from_rays_in_one_plane() {
+    use abspose_optimal_pnp::{Input, solve};
+    for slope in [0.0, 0.7, -1.0] {
+        check(&[Case::General, Case::NoRotation, Case::Opposite], |scene| {
+            let (seen, pose) = (scene.points().map(|X| Vector3::new(X.x, slope * X.x, X.z)), scene.pose());
+            let X = rows(seen, |X| pose.R.transpose() * (X - pose.t) + ORIGIN);
+            let solutions = solve(&Input { x: rows(seen, |X| X), X, weights: SVector::repeat(1.0) });
+            let is_rotation = |R: Matrix3<f64>| (R.transpose() * R - Matrix3::identity()).norm() < 1e-12;
+            solutions.iter().all(|s| is_rotation(s.R)) && solutions.iter().any(|s| is_pose(s.R, s.t, pose))
+        });
+    }
 }
 
 #[test]

@@ -8,5 +8,6 @@
 
 mod absolute;
 mod calibration;
+mod depths;
 mod relative;
 mod scene;

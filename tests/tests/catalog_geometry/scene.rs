@@ -201,9 +201,18 @@ pub fn close<const R: usize, const C: usize>(a: SMatrix<f64, R, C>, b: SMatrix<f
 
 /// Requires `is_right` of nearly all scenes of each case.
 pub fn check(cases: &[Case], is_right: impl Fn(&mut Scene) -> bool) {
+    check_with(cases, SCENES, MISSES, is_right);
+}
+
+/// For slow solvers: requires `is_right` of a few scenes of each case. Of ten, one may be missed.
+pub fn check_few(cases: &[Case], scenes: u64, is_right: impl Fn(&mut Scene) -> bool) {
+    check_with(cases, scenes, scenes as usize / 10, is_right);
+}
+
+fn check_with(cases: &[Case], scenes: u64, allowed: usize, is_right: impl Fn(&mut Scene) -> bool) {
     let misses = |case| {
-        (0..SCENES).filter(|&seed| !is_right(&mut Scene { case, rng: Rng::new(seed) })).count()
+        (0..scenes).filter(|&seed| !is_right(&mut Scene { case, rng: Rng::new(seed) })).count()
     };
     let counts: Vec<_> = cases.iter().map(|&case| (case, misses(case))).collect();
-    assert!(counts.iter().all(|count| count.1 <= MISSES), "misses of {SCENES}: {counts:?}");
+    assert!(counts.iter().all(|count| count.1 <= allowed), "misses of {scenes}: {counts:?}");
 }

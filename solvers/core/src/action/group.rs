@@ -9,7 +9,7 @@ use super::fronts::reduce;
 use super::layout::Layout;
 use super::packing::{Packing, Vector, gather};
 use super::polish::{Limits, accepted, coincide, flip, is_exact, polish};
-use super::polynomial::polynomial;
+use super::polynomial::{polynomial, shifted_polynomial};
 use super::problem::{Problem, Routine};
 use super::queue::Queue;
 use super::symptoms::Symptoms;
@@ -25,6 +25,8 @@ const MAX_STEPS: usize = 5;
 pub const FALSE_ROOT: f64 = 1e-4;
 /// A root this close to its mirror image under a symmetry may be its own image.
 const OWN_IMAGE: f64 = 1e-5;
+/// The precise pass moves its polynomial's origin into a cluster of roots where the terms cancel by this much.
+const CLUSTERED: f64 = 1e8;
 /// With fewer values in its fronts, one instance is faster copied into all lanes than along rows.
 const FEWEST_ALONG_ROWS: usize = 1500;
 
@@ -108,13 +110,23 @@ fn build_chains<L: Lane, const UNROLL: bool>(
         polynomial::<L, UNROLL>(layout, space.reduced, space.chain, space.work);
         pivot_spread
     };
-    let crowding = Sturm::build(space.chain, n, layout.precise_chain, space.work);
-    if const { !L::EXTENDED } && n <= HIGHEST_CLOSED_FORM {
+    let mut trusted = Sturm::build(space.chain, n, layout.precise_chain, &mut space.work[n * n..]);
+    let (mut crowding, cluster) = Sturm::new(space.chain, n).crowding();
+    if const { L::EXTENDED } {
+        let shift = L::select(L::splat(CLUSTERED).less(crowding), cluster.rounded(), L::zero());
+        space.chain[sturm_len(n)] = shift;
+        if !shift.equals(L::zero()).all() {
+            shifted_polynomial(n, &shift, space.chain, space.work);
+            trusted = trusted & Sturm::build(space.chain, n, false, space.work);
+            crowding = Sturm::new(space.chain, n).crowding().0;
+        }
+    } else if n <= HIGHEST_CLOSED_FORM {
         let sturm = Sturm::new(space.chain, n);
         let roots = real_roots(sturm.coefficients, sturm.count);
         space.chain[sturm_len(n)..].copy_from_slice(&roots);
     }
-    Symptoms { pivot_spread, growth: largest(space.reduced), crowding, first_step: L::zero() }
+    let crowding = L::select(trusted, crowding, L::splat(f64::NAN));
+    Symptoms { crowding, amplification: crowding * pivot_spread * largest(space.reduced), first_step: L::zero() }
 }
 
 /// The reduced template and the polynomial of the instance in lane 0, with the vectors along its rows. They go to
@@ -163,6 +175,7 @@ fn solve_roots<L: Lane, const UNROLL: bool>(
     for (first, slots) in (0..packing.total).step_by(L::WIDTH).zip(slots) {
         let Vector { sources, from, used, .. } = packing.vector(first);
         let (eigenvalue, found) = packing.eigenvalues(first, &mut waiting, space.chain, room.work);
+        let eigenvalue = if L::EXTENDED { eigenvalue + space.chain[sturm_len(layout.basis)].permute(from) } else { eigenvalue };
         let reading = read_unknowns::<L, UNROLL>(
             problem,
             space.reduced,
@@ -205,6 +218,7 @@ struct Verdict<L: Lane> {
     sound: L::Mask,
     /// It looks like a false root of a redundant basis.
     false_root: L::Mask,
+    /// Zero for a root that needed no polishing.
     first_step: L,
 }
 

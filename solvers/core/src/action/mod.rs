@@ -24,11 +24,12 @@ mod polynomial;
 mod problem;
 mod queue;
 mod symptoms;
+pub mod tables;
 mod workspace;
 
 pub use compiled::{Compiled, call_compiled, solve_specialised};
 pub use exhaustive::{Census, census, solve_complex};
 pub use layout::{Front, Layout};
-pub use passes::{Retries, observe, solve};
+pub use passes::{Retries, observe, solve, solve_precisely};
 pub use problem::{Call, Plan, PreciseTape, Routine, Tapes};
-pub use symptoms::Symptoms;
+pub use symptoms::{SYMPTOMS, Symptoms};

@@ -39,6 +39,17 @@ pub fn solve(plan: &Plan, isa: Isa, count: usize, source: Source, sink: Sink) ->
     retries
 }
 
+/// [`solve`] without the fast pass.
+pub fn solve_precisely(plan: &Plan, isa: Isa, count: usize, source: Source, sink: Sink) {
+    let mut queue = Queue::default();
+    for instance in 0..count {
+        queue.push(instance);
+        if !queue.has_room() || instance + 1 == count {
+            retry(plan, isa, &mut queue, source, sink);
+        }
+    }
+}
+
 /// The fast pass alone, for tuning its alarms. `observer` gets the symptoms of each instance that it does not doubt.
 pub fn observe(
     plan: &Plan,

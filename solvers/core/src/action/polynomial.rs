@@ -28,7 +28,7 @@ pub fn fill_action_matrix<L: Lane>(layout: &Layout, reduced: &[L], matrix: &mut 
     }
 }
 
-/// Writes the action matrix's characteristic polynomial. `UNROLL` is for a constant layout.
+/// Writes the action matrix's characteristic polynomial, and leaves its Hessenberg form at the start of `work`. `UNROLL` is for a constant layout.
 #[inline(always)]
 pub fn polynomial<L: Lane, const UNROLL: bool>(
     layout: &Layout,
@@ -48,24 +48,37 @@ pub fn polynomial<L: Lane, const UNROLL: bool>(
         );
         characteristic_polynomial::<L, true>(matrix, n, coefficients, rest);
     } else {
-        of_any_size(layout, reduced, coefficients, work);
+        hessenberg_form(layout, reduced, work);
+        shifted_polynomial(n, &L::zero(), coefficients, work);
     }
 }
 
+/// Leaves the Hessenberg form at the start of `work`. Gives it, and the rest of `work`.
 #[inline(never)]
-fn of_any_size<L: Lane>(layout: &Layout, reduced: &[L], coefficients: &mut [L], work: &mut [L]) {
+pub fn hessenberg_form<'a, L: Lane>(layout: &Layout, reduced: &[L], work: &'a mut [L]) -> (&'a mut [L], &'a mut [L]) {
+    let (matrix, rest) = work.split_at_mut(layout.basis * layout.basis);
+    let threshold = layout.hessenberg_threshold.min(if L::EXTENDED { EXTENDED_THRESHOLD } else { f64::INFINITY });
     L::outline(
         #[inline(always)]
         || {
-            let (matrix, rest) = work.split_at_mut(layout.basis * layout.basis);
-            let threshold = layout.hessenberg_threshold.min(if L::EXTENDED {
-                EXTENDED_THRESHOLD
-            } else {
-                f64::INFINITY
-            });
             fill_action_matrix(layout, reduced, matrix);
             reduce_chains_to_hessenberg(matrix, layout.chains, threshold, cast_slice_mut(rest));
-            characteristic_polynomial::<L, false>(matrix, layout.basis, coefficients, rest);
+        },
+    );
+    (matrix, rest)
+}
+
+/// Writes the characteristic polynomial of the Hessenberg form at the start of `work`, less `shift` on its diagonal.
+#[inline(never)]
+pub fn shifted_polynomial<L: Lane>(n: usize, shift: &L, coefficients: &mut [L], work: &mut [L]) {
+    let (matrix, rest) = work.split_at_mut(n * n);
+    L::outline(
+        #[inline(always)]
+        || {
+            for diagonal in matrix.iter_mut().step_by(n + 1) {
+                *diagonal = *diagonal - *shift;
+            }
+            characteristic_polynomial::<L, false>(matrix, n, coefficients, rest);
         },
     );
 }

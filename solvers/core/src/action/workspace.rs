@@ -16,7 +16,7 @@ pub struct Workspace<'a, L> {
     pub known: &'a mut [L],
     /// The reducible monomials in terms of the basis, negated.
     pub reduced: &'a mut [L],
-    /// The characteristic polynomial and its Sturm chain, then its roots if they have a closed form.
+    /// The characteristic polynomial and its Sturm chain, then its roots if they have a closed form, or else the shift of its variable.
     pub chain: &'a mut [L],
     pub registers: &'a mut [L],
     /// The fronts, then the action matrix, then the work on roots.
@@ -46,7 +46,7 @@ impl Layout<'_> {
     /// pass is larger than a [`Block`].
     pub const fn group_len(&self, registers: usize) -> usize {
         let roots = self.owners_len() + self.capacity() * self.result_len() + self.root_room_len();
-        let work = larger(larger(self.reduction_len(), 4 * self.basis), roots);
+        let work = larger(self.reduction_len(), roots);
         self.flat_len()
             + self.inputs
             + self.known
@@ -76,7 +76,7 @@ impl Layout<'_> {
     /// The work from the known values to the characteristic polynomial.
     const fn reduction_len(&self) -> usize {
         let n = self.basis;
-        larger(self.front_room, n * n + n * (n + 1) / 2)
+        larger(self.front_room, n * n + larger(n * (n + 1) / 2, 4 * n))
     }
 
     /// Numbers that reducing one instance by itself takes.

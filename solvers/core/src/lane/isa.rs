@@ -83,6 +83,19 @@ impl Isa {
         self.run_on_vectors(task).unwrap_or_else(on::<f64, T>)
     }
 
+    /// [`Isa::run`] for rare work, which is not worth a copy for AVX-512. AVX2 gives the same results.
+    #[doc(hidden)]
+    #[inline]
+    pub fn run_rare<T: Task>(self, task: T) -> T::Output {
+        match self {
+            #[cfg(target_arch = "aarch64")]
+            Isa::Neon if self.is_available() => on::<super::simd::Neon, T>(task),
+            #[cfg(target_arch = "x86_64")]
+            Isa::Avx2 | Isa::Avx512 if Isa::Avx2.is_available() => on::<super::simd::Avx2, T>(task),
+            _ => on::<f64, T>(task),
+        }
+    }
+
     /// Runs `task` if this is a vector instruction set of the processor, and otherwise gives it back. No
     /// scalar copy of it is compiled.
     #[doc(hidden)]

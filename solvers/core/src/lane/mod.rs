@@ -7,7 +7,6 @@
 
 mod complex;
 mod complex_wide;
-mod double;
 mod function;
 mod isa;
 mod scalar;
@@ -21,7 +20,6 @@ use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
 pub use complex::ComplexLane;
 pub use complex_wide::ComplexWide;
-pub(crate) use double::Double;
 pub use function::Function;
 pub use isa::{Isa, Task};
 pub use scratch::{

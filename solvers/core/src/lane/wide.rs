@@ -25,6 +25,12 @@ unsafe impl<L: Lane> bytemuck::Zeroable for Wide<L> {}
 // SAFETY: as above.
 unsafe impl<L: Lane> bytemuck::Pod for Wide<L> {}
 
+/// Runs `body` in place on vectors. Scalars are only a fallback, and get a call, which compiles far sooner.
+#[inline(always)]
+fn hot<L: Lane, R>(body: impl FnOnce() -> R) -> R {
+    if const { L::FUSED } { body() } else { L::outline(body) }
+}
+
 impl<L: Lane> Wide<L> {
     methods! {
         fn normalised(high: L, low: L) -> Self {
@@ -62,12 +68,12 @@ impl<L: Lane> Wide<L> {
 
 impl<L: Lane> Add for Wide<L> {
     type Output = Self;
-    methods! { fn add(self, other: Self) -> Self { Self::sum(self, other) } }
+    methods! { fn add(self, other: Self) -> Self { hot::<L, _>(#[inline(always)] move || Self::sum(self, other)) } }
 }
 
 impl<L: Lane> Sub for Wide<L> {
     type Output = Self;
-    methods! { fn sub(self, other: Self) -> Self { Self::sum(self, -other) } }
+    methods! { fn sub(self, other: Self) -> Self { self + -other } }
 }
 
 impl<L: Lane> Neg for Wide<L> {
@@ -79,22 +85,29 @@ impl<L: Lane> Mul for Wide<L> {
     type Output = Self;
     methods! {
         fn mul(self, other: Self) -> Self {
-            let product = Self::loose_product(self, other);
-            Self::normalised(product.high, product.low)
+            hot::<L, _>(#[inline(always)] move || {
+                let product = Self::loose_product(self, other);
+                Self::normalised(product.high, product.low)
+            })
         }
     }
 }
 
 impl<L: Lane> Div for Wide<L> {
     type Output = Self;
-    methods! {
-        fn div(self, other: Self) -> Self {
-            let rough = self.high / other.high;
-            let rest = Self::exact(rough).fnma(other, self).high / other.high;
-            // A quotient that is infinite, or zero for that reason, has no correction.
-            let corrected = rest.finite();
-            Self::select(corrected, Self::normalised(rough, rest), Self::exact(rough))
-        }
+
+    // A call is small beside two divisions.
+    #[inline(always)]
+    fn div(self, other: Self) -> Self {
+        L::outline(
+            #[inline(always)]
+            move || {
+                let rough = self.high / other.high;
+                let rest = Self::exact(rough).fnma(other, self).high / other.high;
+                // A quotient that is infinite, or zero for that reason, has no correction.
+                Self::select(rest.finite(), Self::normalised(rough, rest), Self::exact(rough))
+            },
+        )
     }
 }
 
@@ -112,7 +125,9 @@ impl<L: Lane> Lane for Wide<L> {
 
     methods! {
         fn splat(value: f64) -> Self { Self::exact(L::splat(value)) }
-        fn fma(self, factor: Self, term: Self) -> Self { Self::sum(Self::loose_product(self, factor), term) }
+        fn fma(self, factor: Self, term: Self) -> Self {
+            hot::<L, _>(#[inline(always)] move || Self::sum(Self::loose_product(self, factor), term))
+        }
         fn fnma(self, factor: Self, term: Self) -> Self { (-self).fma(factor, term) }
         fn sqrt(self) -> Self {
             let root = Self::exact(self.high.sqrt());
@@ -140,6 +155,7 @@ impl<L: Lane> Lane for Wide<L> {
         fn permute(self, permutation: L::Permutation) -> Self {
             Self { high: self.high.permute(permutation), low: self.low.permute(permutation) }
         }
+        fn finite(self) -> L::Mask { self.high.finite() }
         fn rounded(self) -> Self { Self::exact(self.high) }
         fn lanes(&self) -> &[f64] { self.high.lanes() }
         fn lanes_mut(&mut self) -> &mut [f64] { self.high.lanes_mut() }

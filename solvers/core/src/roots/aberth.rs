@@ -1,107 +1,115 @@
-//! All complex roots of one polynomial in twice the working precision, from rough ones (Aberth, 1973).
+//! All complex eigenvalues of one Hessenberg matrix in twice the working precision, from rough ones (Aberth, 1973).
 //!
-//! Each takes a Newton step on the polynomial divided by its factors at all the others, so no two converge to one
-//! simple root. Convergence is cubic, and linear at a multiple root.
+//! Each takes a Newton step on the characteristic polynomial divided by its factors at all the others, so no two
+//! converge to one simple root. Convergence is cubic, and linear at a multiple root. The polynomial is evaluated by the
+//! recurrence of the leading minors, never by its coefficients, which a cluster of eigenvalues would overwhelm.
 
 use nalgebra::Complex;
 
-use crate::lane::{ComplexWide, Lane, Wide};
+use crate::lane::{ComplexWide, Lane, MAX_WIDTH, Wide};
 
-/// Enough to halve the distance to a double root from the working precision's to this one's.
-const MAX_SWEEPS: usize = 50;
-/// A value this small beside the polynomial's terms is rounding noise.
-const NOISE: f64 = 1e-30;
-/// After a relative step this small, a root that is apart from the others is known to all its digits.
-const SMALL_STEP: f64 = 1e-20;
-/// The starts move by this share in different directions. Otherwise a conjugate pair could never become two real
-/// roots, nor two equal starts part.
-const JITTER: f64 = 1e-9;
+/// Enough to reach a double root, where a sweep leaves a third of the error.
+const MAX_SWEEPS: usize = 48;
+/// After a step that is this share of the distance to the nearest other root, the error is about its cube.
+const SMALL_STEP: f64 = 1e-8;
+/// Or this share of the root itself, which is about where rounding stops a double root.
+const NOISE: f64 = 1e-19;
+/// In these sweeps each step turns a little. Otherwise a conjugate pair could never become two real roots, nor two real
+/// starts a pair.
+const TURNING_SWEEPS: std::ops::Range<usize> = 1..4;
+const TURN: Complex<f64> = Complex::new(1.0, 0.3);
 
-/// Improves `roots`. `coefficients` are those of `x^0` and up, without the leading 1, and the same in all lanes.
-/// A root where the polynomial overflows stays as it is.
+/// Improves `roots`. The lower Hessenberg `matrix` is the same in all lanes, and is overwritten. `minors` has room for
+/// two values for each root, and `moving` for one flag. A root where the polynomial overflows stays as it is.
 #[inline(always)]
-pub fn refine_roots<L: Lane>(
-    coefficients: &[Wide<L>],
+pub fn refine_eigenvalues<L: Lane>(
+    matrix: &mut [Wide<L>],
     roots: &mut [ComplexWide<f64>],
-    steps: &mut [[f64; 2]],
+    minors: &mut [[ComplexWide<L>; 2]],
+    moving: &mut [u8],
 ) {
-    let mut rng = crate::random::Rng::new(0);
-    for root in roots.iter_mut() {
-        let size = JITTER * root.abs().re.high;
-        *root =
-            *root + Complex::new(size * (rng.uniform() - 0.5), size * (rng.uniform() - 0.5)).into();
+    let n = roots.len();
+    for i in 0..n {
+        let mut product = Wide::one();
+        for j in (0..i).rev() {
+            product = product * matrix[j * n + j + 1];
+            matrix[i * n + j] = matrix[i * n + j] * product;
+        }
     }
-    for _ in 0..MAX_SWEEPS {
-        for (roots, steps) in roots.chunks(L::WIDTH).zip(steps.chunks_mut(L::WIDTH)) {
-            let mut x = ComplexWide::broadcast(roots[0]);
-            roots.iter().enumerate().for_each(|(lane, &root)| x.set(lane, root));
-            let newton = newton_step(coefficients, x);
-            for (lane, step) in steps.iter_mut().enumerate() {
-                let number = newton.get(lane);
-                *step = [number.re.high, number.im.high];
+    moving[..n].fill(1);
+    for sweep in 0..MAX_SWEEPS {
+        let mut next = 0;
+        while let Some(first) = (next..n).find(|&index| moving[index] == 1) {
+            let (mut x, mut indices, mut count) = (ComplexWide::broadcast(roots[first]), [0; MAX_WIDTH], 0);
+            for index in (first..n).filter(|&index| moving[index] == 1).take(L::WIDTH) {
+                x.set(count, roots[index]);
+                (indices[count], count, next) = (index, count + 1, index + 1);
             }
-        }
-        let mut moving = false;
-        for index in 0..roots.len() {
-            let newton = Complex::new(steps[index][0], steps[index][1]);
-            if newton == Complex::ZERO {
-                continue;
+            let newton = newton_step(&matrix[..n * n], x, &mut minors[..n]);
+            for (lane, &index) in indices[..count].iter().enumerate() {
+                let turn = if TURNING_SWEEPS.contains(&sweep) { TURN } else { Complex::ONE };
+                moving[index] = move_root(roots, index, newton.get(lane).into(), turn).into();
             }
-            let root = roots[index];
-            let gaps = roots.iter().map(|&other| Complex::from(root - other));
-            let pull: Complex<f64> =
-                gaps.filter(|&gap| gap != Complex::ZERO).map(|gap| newton / gap).sum();
-            let step = newton / (1.0 - pull);
-            if step.is_finite() {
-                roots[index] = root - step.into();
-                moving |= step.l1_norm() > SMALL_STEP * root.abs().re.high;
-            }
-        }
-        if !moving {
-            break;
         }
     }
 }
 
-/// The value over the slope, or zero where the value is only noise.
-#[inline(always)]
-fn newton_step<L: Lane>(coefficients: &[Wide<L>], x: ComplexWide<L>) -> ComplexWide<L> {
-    let (mut value, mut slope) = (ComplexWide::one(), ComplexWide::zero());
-    let (size, mut terms) = (x.abs().re.high, L::one());
-    for &coefficient in coefficients.iter().rev() {
-        slope = slope.fma(x, value);
-        value = value.fma(x, ComplexWide::real(coefficient));
-        terms = terms.fma(size, coefficient.high.abs());
+/// Corrects one root, given its Newton step. True if it has not converged.
+fn move_root(roots: &mut [ComplexWide<f64>], index: usize, newton: Complex<f64>, turn: Complex<f64>) -> bool {
+    let (root, mut pull, mut nearest) = (roots[index], Complex::<f64>::ZERO, f64::INFINITY);
+    for (_, &other) in roots.iter().enumerate().filter(|entry| entry.0 != index) {
+        // The parts are subtracted apart, which is exact where they are close.
+        let part = |a: Wide<f64>, b: Wide<f64>| (a.high - b.high) + (a.low - b.low);
+        let gap = Complex::new(part(root.re, other.re), part(root.im, other.im));
+        nearest = f64::min(nearest, gap.l1_norm());
+        pull += if gap == Complex::ZERO { gap } else { newton / gap };
     }
-    let significant = (terms * L::splat(NOISE)).less(value.re.high.abs() + value.im.high.abs());
-    ComplexWide::select(significant, value / slope, ComplexWide::zero())
+    let step = newton / (1.0 - pull);
+    let is_small = step.l1_norm() <= f64::max(SMALL_STEP * nearest, NOISE * Complex::from(root).l1_norm());
+    if step.is_finite() {
+        roots[index] = root - if is_small { step } else { step * turn }.into();
+    }
+    step.is_finite() && !is_small
+}
+
+/// The polynomial over its slope. Below the diagonal, `weights` has each entry times the superdiagonal up to its row.
+#[inline(always)]
+fn newton_step<L: Lane>(weights: &[Wide<L>], x: ComplexWide<L>, minors: &mut [[ComplexWide<L>; 2]]) -> ComplexWide<L> {
+    let (mut value, mut slope) = (ComplexWide::one(), ComplexWide::zero());
+    for (i, row) in weights.chunks_exact(minors.len()).enumerate() {
+        minors[i] = [value, slope];
+        let mut next = [value * x, slope.fma(x, value)];
+        for (&weight, minor) in row.iter().zip(&minors[..=i]) {
+            for (sum, term) in next.iter_mut().zip(minor) {
+                *sum = ComplexWide { re: weight.fnma(term.re, sum.re), im: weight.fnma(term.im, sum.im) };
+            }
+        }
+        [value, slope] = next;
+    }
+    value / slope
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    /// Its coefficients do not fit in one float each, and rounding them moves roots by whole units.
+    /// Twenty real eigenvalues within 1e-3 of each other, from starts in conjugate pairs.
     #[test]
-    fn wilkinsons_roots_are_recovered_from_poor_starts() {
-        let mut product = vec![Wide::<f64>::one()];
-        for root in 1..=20 {
-            product.insert(0, Wide::zero());
-            for index in 0..product.len() - 1 {
-                product[index] = product[index + 1].fnma(Wide::splat(root.into()), product[index]);
-            }
-        }
-        let start = |index: i32| {
-            Complex::new(f64::from(index / 2 * 2) + 1.5, f64::from(index % 2) - 0.5).into()
+    fn a_cluster_is_resolved() {
+        const SIZE: usize = 20;
+        const COUPLING: f64 = 1.0 / 4096.0;
+        let entry = |index: usize| match (index / SIZE).abs_diff(index % SIZE) {
+            0 => Wide::<f64>::one(),
+            1 => Wide::splat(COUPLING),
+            _ => Wide::zero(),
         };
-        let mut roots: Vec<ComplexWide<f64>> = (0..20).map(start).collect();
-        refine_roots(&product[..20], &mut roots, &mut [[0.0; 2]; 20]);
-        for expected in 1..=20 {
-            assert!(
-                roots
-                    .iter()
-                    .any(|&root| (Complex::from(root) - f64::from(expected)).l1_norm() < 1e-13)
-            );
+        let start = |index: usize| Complex::new(1.0 + 1e-4 * (index / 2) as f64 - 4.6e-4, 1e-4 * ((index % 2) as f64 - 0.5)).into();
+        let mut roots: [ComplexWide<f64>; SIZE] = std::array::from_fn(start);
+        let mut matrix: [_; SIZE * SIZE] = std::array::from_fn(entry);
+        refine_eigenvalues(&mut matrix, &mut roots, &mut [[ComplexWide::zero(); 2]; SIZE], &mut [0; SIZE]);
+        for rank in 1..=SIZE {
+            let expected = 1.0 + 2.0 * COUPLING * (std::f64::consts::PI * rank as f64 / (SIZE + 1) as f64).cos();
+            assert!(roots.iter().any(|&root| (Complex::from(root) - expected).l1_norm() < 1e-15), "{rank}");
         }
     }
 }

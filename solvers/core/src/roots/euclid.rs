@@ -14,8 +14,6 @@ pub(super) struct Division<L> {
     pub c: L,
     /// One of the terms whose sum is `c`.
     pub term: L,
-    /// The square of the sum of `low`'s roots, over `c`.
-    pub crowding: L,
 }
 
 impl<'a, L: Lane> Euclid<'a, L> {
@@ -36,11 +34,11 @@ impl<'a, L: Lane> Euclid<'a, L> {
     pub fn divide(&mut self, degree: usize) -> Division<L> {
         let Self { high, low } = self;
         let b = high[0] - low[0];
-        let mut division = Division { b, c: L::zero(), term: L::zero(), crowding: L::one() };
+        let mut division = Division { b, c: L::zero(), term: L::zero() };
         if degree > 1 {
             let c = b.fma(low[0], low[1] - high[1]);
             let scale = c.recip();
-            division = Division { b, c, term: high[1], crowding: scale * low[0] * low[0] };
+            division = Division { b, c, term: high[1] };
             for i in 2..degree {
                 high[i - 2] = b.fma(low[i - 1], low[i] - high[i]) * scale;
             }

@@ -3,7 +3,7 @@
 //! The fast way, one matrix per lane, goes through the Hessenberg form to the characteristic polynomial,
 //! counts and separates its real roots with a Sturm chain, and converges on each by Laguerre's method.
 //! Up to degree four there are closed forms. All complex eigenvalues of one matrix come from the QR
-//! algorithm, and are refined on the polynomial by Aberth's iteration.
+//! algorithm, and are refined by Aberth's iteration.
 
 mod aberth;
 mod characteristic;
@@ -14,7 +14,7 @@ mod isolate;
 mod qr;
 mod sturm;
 
-pub use aberth::refine_roots;
+pub use aberth::refine_eigenvalues;
 pub use characteristic::characteristic_polynomial;
 pub use closed_form::{HIGHEST_CLOSED_FORM, real_roots, root_of_rank};
 pub use hessenberg::{reduce_chains_to_hessenberg, reduce_to_hessenberg};

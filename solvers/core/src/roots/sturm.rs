@@ -41,16 +41,13 @@ impl<'a, L: Lane> Sturm<'a, L> {
         Self { coefficients, steps: rest[..3 * degree].as_chunks().0, count, scale }
     }
 
-    /// Fills `values` after the coefficients at its start. `scratch` holds `4 * degree` values.
-    ///
-    /// It gives the *crowding* of the roots, or NaN where the chain cannot be trusted. Rounding spreads a
-    /// root of high multiplicity over several steps, none of which cancels much; so the crowding is the
-    /// product over all steps of how small `c` is beside the roots that are left.
+    /// Fills `values` after the coefficients at its start, and gives the lanes whose chain can be trusted.
+    /// `scratch` holds `4 * degree` values.
     ///
     /// From a degree of about 24, the chain's own rounding can lose pairs of roots that the polynomial
     /// determines well, and leave no sign of it. With `precise` it is formed in twice the working precision.
     #[inline(always)]
-    pub fn build(values: &mut [L], degree: usize, precise: bool, scratch: &mut [L]) -> L {
+    pub fn build(values: &mut [L], degree: usize, precise: bool, scratch: &mut [L]) -> L::Mask {
         if const { !L::EXTENDED } && precise {
             let scratch = bytemuck::cast_slice_mut(&mut scratch[..4 * degree]);
             return Self::build_in(
@@ -73,21 +70,20 @@ impl<'a, L: Lane> Sturm<'a, L> {
         scratch: &mut [N],
         widen: impl Fn(L) -> N,
         round: impl Fn(N) -> L,
-    ) -> L {
+    ) -> L::Mask {
         let (coefficients, rest) = values[..sturm_len(degree)].split_at_mut(degree);
         for (target, &coefficient) in scratch.iter_mut().zip(coefficients.iter().rev()) {
             *target = widen(coefficient);
         }
         let mut euclid = Euclid::new(degree, scratch);
         let cancelled = L::splat(if L::EXTENDED { CANCELLED_EXTENDED } else { CANCELLED });
-        let (mut sign, mut count, mut crowding) = (L::one(), L::zero(), L::one());
+        let (mut sign, mut count) = (L::one(), L::zero());
         let mut trusted = coefficients[degree - 1].finite();
         for (step, entry) in rest[..3 * degree].as_chunks_mut().0.iter_mut().enumerate() {
             let division = euclid.divide(degree - step);
             let (b, c) = (round(division.b), round(division.c));
             if degree - step > 1 {
                 trusted = trusted & (round(division.term).abs() * cancelled).less(c.abs());
-                crowding = crowding * round(division.crowding).abs().max(L::one());
             }
             *entry = [b, c, sign];
             count = count + sign;
@@ -99,7 +95,26 @@ impl<'a, L: Lane> Sturm<'a, L> {
             scale = scale.max(rough_root(coefficients[1], degree - 1) * L::splat(0.25));
         }
         rest[3 * degree..].copy_from_slice(&[count, scale]);
-        L::select(trusted & L::zero().at_most(count), crowding, L::splat(f64::NAN))
+        trusted & L::zero().at_most(count)
+    }
+
+    /// How far the polynomial's terms cancel at the worst of the chain's nodes `-b`, and that node.
+    ///
+    /// Some of those nodes fall inside any cluster of roots near the real axis, as they would on a multiple root. Where the
+    /// cancellation nears the precision of the coefficients, these no longer tell which of its roots are real.
+    #[inline(always)]
+    pub fn crowding(&self) -> (L, L) {
+        let (mut worst, mut place) = (L::one(), L::zero());
+        // The first is left out, since for degree one it is the root itself.
+        for &[b, ..] in &self.steps[1..] {
+            let (mut value, mut terms, size) = (L::one(), L::one(), b.abs());
+            for &coefficient in self.coefficients.iter().rev() {
+                (value, terms) = (value.fnma(b, coefficient), terms.fma(size, coefficient.abs()));
+            }
+            let ratio = terms / value.abs();
+            (worst, place) = (ratio.max(worst), L::select(worst.less(ratio), -b, place));
+        }
+        (worst, place)
     }
 
     /// The index at `x`.

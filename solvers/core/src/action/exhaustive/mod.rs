@@ -61,7 +61,7 @@ struct Job<'a> {
 
 #[inline(never)]
 fn run(job: Job) -> Census {
-    job.plan.layout.affordable(job.isa).run(job)
+    job.plan.layout.affordable(job.isa).run_rare(job)
 }
 
 impl Task for Job<'_> {

@@ -6,15 +6,15 @@ use nalgebra::Complex;
 use super::list::Number;
 use crate::action::fronts::reduce;
 use crate::action::layout::Layout;
-use crate::action::polynomial::{fill_action_matrix, polynomial};
+use crate::action::polynomial::{fill_action_matrix, hessenberg_form};
 use crate::action::workspace::Workspace;
 use crate::lane::{Lane, Wide, split_off};
 use crate::linear::largest;
 use crate::random::Rng;
-use crate::roots::{eigenvalues, refine_roots};
+use crate::roots::{eigenvalues, refine_eigenvalues};
 
-/// Past this degree a polynomial determines its roots less well than the matrix does, even in twice the precision.
-const HIGHEST_REFINED: usize = 128;
+/// Past this size the polynomial overflows, and refining would only take time.
+const HIGHEST_REFINED: usize = 256;
 
 /// A relative change of each input, in a direction that the seed gives.
 #[derive(Clone, Copy)]
@@ -51,7 +51,6 @@ pub fn find_eigenvalues<L: Lane>(
 ) -> bool {
     let n = layout.basis;
     reduce::<_, false>(layout, space.known, space.reduced, space.work);
-    polynomial::<_, false>(layout, space.reduced, space.chain, space.work);
     let mut work: &mut [f64] = cast_slice_mut(space.work);
     let (rounded, matrix) =
         (split_off(&mut work, layout.chains.len() * n), split_off(&mut work, n * n));
@@ -67,7 +66,8 @@ pub fn find_eigenvalues<L: Lane>(
         *value = Complex::new(re, im).into();
     }
     if n <= HIGHEST_REFINED {
-        refine_roots(&space.chain[..n], values, rough);
+        let (matrix, flags) = hessenberg_form(layout, space.reduced, space.work);
+        refine_eigenvalues(matrix, values, cast_slice_mut(&mut space.chain[..4 * n]), cast_slice_mut(flags));
     }
     true
 }

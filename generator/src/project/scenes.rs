@@ -1,0 +1,42 @@
+//! A spec's scenes without its solver, for testing and timing a compiled one.
+
+use std::path::Path;
+
+use minsolve_core::{Scene, Solver};
+
+use super::Options;
+use crate::error::Result;
+use crate::figures::{Reference, samples};
+use crate::program::Scenes;
+
+/// The sample and the families of scenes of a spec. It is for this project's own tests and benchmarks.
+#[doc(hidden)]
+pub struct SpecScenes {
+    families: Vec<(String, Scenes)>,
+    reference: Reference,
+}
+
+impl SpecScenes {
+    /// From a spec file.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        let problem = Options::default().read(path.as_ref())?;
+        let families = samples(&problem).map(|(name, sample)| (name.to_owned(), Scenes::of(&problem, sample))).collect();
+        Ok(Self { families, reference: Reference::new(&problem) })
+    }
+
+    /// `sample`, then the name of each family.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.families.iter().map(|family| family.0.as_str())
+    }
+
+    /// The scenes of these seeds, or none if there is no such family.
+    pub fn draw(&self, family: &str, seeds: std::ops::Range<u64>) -> Vec<Scene> {
+        let scenes = self.families.iter().find(|entry| entry.0 == family);
+        scenes.into_iter().flat_map(|entry| seeds.clone().map(|seed| entry.1.draw(seed))).collect()
+    }
+
+    /// Whether the scene's condition number is over 1e7, going by the solver's complex roots.
+    pub fn is_ill_conditioned(&self, scene: &Scene, solver: &Solver) -> bool {
+        self.reference.is_ill_conditioned(scene, |input| solver.solve_complex(input))
+    }
+}
