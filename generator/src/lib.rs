@@ -31,8 +31,8 @@ pub use budget::Limits;
 #[doc(hidden)]
 pub use commands::main;
 pub use error::{Error, Result};
-pub use minsolve_core::{ComplexRoot, Scene};
-pub use project::{Interpreter, Options, build};
+pub use minsolve_core::{ComplexRoot, Scene, estimate};
 #[doc(hidden)]
 pub use project::SpecScenes;
+pub use project::{Interpreter, Options, build};
 pub use spec::Backend;

@@ -82,9 +82,10 @@ pub(super) fn lower_with(
     };
     let readouts: Vec<u16> =
         template.readouts.iter().map(|&column| (arranged[column] - excess) as u16).collect();
-    let [prepare, unknowns, check, residuals, finish] =
-        signatures.map(|([shared, argument], results)| Program::new(&graph, &[&shared, &argument], &results));
-    let [check, residuals, finish] = [check, residuals, finish].map(|program| program.named(1, &problem.unknowns));
+    let [prepare, unknowns, check, residuals, finish] = signatures
+        .map(|([shared, argument], results)| Program::new(&graph, &[&shared, &argument], &results));
+    let [check, residuals, finish] =
+        [check, residuals, finish].map(|program| program.named(1, &problem.unknowns));
     let programs = [prepare.named(1, &problem.inputs), unknowns, check, residuals, finish];
     ActionPlan {
         programs,

@@ -19,6 +19,6 @@ mod tune;
 pub use lower::lower;
 pub use plan::ActionPlan;
 pub use price::MOST_UNROLLED;
-pub use solver::{ActionSolver, replay, search_and_choose};
+pub use solver::{ActionSolver, rebuild, replay, search_and_choose};
 pub use stored::StoredPlan;
 pub use tune::Tuning;

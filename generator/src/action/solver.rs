@@ -49,6 +49,21 @@ pub fn search_and_choose(
     replay(problem, template, stored, count, budget).map(Some)
 }
 
+/// The plan of a template for a problem with this many different `roots`, neither tuned nor measured.
+pub fn rebuild(
+    problem: &Problem,
+    template: &Template,
+    roots: usize,
+    budget: &Budget,
+) -> Result<ActionPlan> {
+    let elimination = template.instantiate(problem, budget)?;
+    let about_an_origin = recentred(problem, template, &elimination, budget);
+    budget.check_time("confirming a template")?;
+    let mut plan = lower_with(problem, elimination, about_an_origin);
+    plan.roots = Some(roots);
+    Ok(plan)
+}
+
 /// Takes the templates and their tuning as they are `stored`, confirms them, and measures them.
 pub fn replay(
     problem: &Problem,
@@ -57,11 +72,7 @@ pub fn replay(
     count: ExactCount,
     budget: &Budget,
 ) -> Result<ActionSolver> {
-    let elimination = template.instantiate(problem, budget)?;
-    let about_an_origin = recentred(problem, &template, &elimination, budget);
-    budget.check_time("confirming a template")?;
-    let mut plan = lower_with(problem, elimination, about_an_origin);
-    plan.roots = Some(count.distinct);
+    let mut plan = rebuild(problem, &template, count.distinct, budget)?;
     match stored.tuning.filter(|tuning| tuning.amplification.is_some()) {
         Some(tuning) => plan.tuning = tuning,
         None => {

@@ -95,17 +95,25 @@ impl Trial {
     /// Rounding of the inputs moves an ill-conditioned root away from the truth. Where `plan` shows that, the root that
     /// twice the precision gives is expected instead.
     fn allow_for_rounding(&self, plan: &ActionPlan, cases: &mut [Case]) {
-        let errors = self.errors(cases, |source, sink| _ = plan.solve(Isa::widest(), cases.len(), source, sink));
-        let mut off: Vec<&mut Case> = cases.iter_mut().zip(errors).filter(|pair| pair.1 > MOVED).map(|pair| pair.0).collect();
+        let errors = self
+            .errors(cases, |source, sink| _ = plan.solve(Isa::widest(), cases.len(), source, sink));
+        let mut off: Vec<&mut Case> =
+            cases.iter_mut().zip(errors).filter(|pair| pair.1 > MOVED).map(|pair| pair.0).collect();
         let mut solutions = vec![Vec::new(); off.len()];
         let source = |index: usize, flat: &mut [f64]| flat.copy_from_slice(&off[index].input);
         let mut sink = |index: usize, flat: &[f64]| solutions[index].push(flat.to_vec());
         action::solve_precisely(&plan.borrowed(), Isa::widest(), off.len(), &source, &mut sink);
         for (case, solutions) in off.iter_mut().zip(solutions) {
             for expected in &mut case.expected {
-                let errors = solutions.iter().map(|found| (accuracy::error(self.sizes.iter().copied(), expected, found), found));
+                let errors = solutions.iter().map(|found| {
+                    (accuracy::error(self.sizes.iter().copied(), expected, found), found)
+                });
                 match errors.filter(|pair| pair.0 < NEAR).min_by(|a, b| a.0.total_cmp(&b.0)) {
-                    Some((_, root)) => expected.iter_mut().zip(root).filter(|pair| !pair.0.is_nan()).for_each(|(x, &found)| *x = found),
+                    Some((_, root)) => expected
+                        .iter_mut()
+                        .zip(root)
+                        .filter(|pair| !pair.0.is_nan())
+                        .for_each(|(x, &found)| *x = found),
                     None => case.beyond_reach = true,
                 }
             }
@@ -134,8 +142,15 @@ impl Trial {
                 let mut observer = |index: usize, found| symptoms[index] = Some(found);
                 action::observe(&plan, Isa::widest(), cases.len(), source, sink, &mut observer);
             });
-            let errors = errors.into_iter().zip(cases).map(|(error, case)| if case.beyond_reach { 0.0 } else { error });
-            symptoms.into_iter().zip(errors).map(|(symptoms, error)| Observation { symptoms, error }).collect::<Vec<_>>()
+            let errors = errors
+                .into_iter()
+                .zip(cases)
+                .map(|(error, case)| if case.beyond_reach { 0.0 } else { error });
+            symptoms
+                .into_iter()
+                .zip(errors)
+                .map(|(symptoms, error)| Observation { symptoms, error })
+                .collect::<Vec<_>>()
         };
         let family = |cases: &Vec<Case>| {
             cases[..cases.len().div_ceil(stride)].par_chunks(CHUNK).flat_map_iter(observe).collect()

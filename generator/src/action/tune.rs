@@ -66,14 +66,17 @@ impl Tuning {
     pub(super) fn alarms(&self) -> Symptoms<f64> {
         let Self { crowding, amplification, first_step, .. } = *self;
         // Through text, which rounds the same way everywhere and gives a short literal.
-        let power = |exponent: f64| format!("{:.1e}", libm::exp10(exponent)).parse().unwrap_or(f64::INFINITY);
+        let power = |exponent: f64| {
+            format!("{:.1e}", libm::exp10(exponent)).parse().unwrap_or(f64::INFINITY)
+        };
         Symptoms { crowding, amplification: amplification.unwrap_or(NEVER), first_step }.map(power)
     }
 
     fn set_alarms(&mut self, alarms: Symptoms<f64>) {
         let tenths = |alarm: f64| (libm::log10(alarm).clamp(-NEVER, NEVER) * 10.0).round() / 10.0;
         let Symptoms { crowding, amplification, first_step } = alarms.map(tenths);
-        (self.crowding, self.amplification, self.first_step) = (crowding, Some(amplification), first_step);
+        (self.crowding, self.amplification, self.first_step) =
+            (crowding, Some(amplification), first_step);
     }
 }
 

@@ -199,8 +199,9 @@ impl Job<'_> {
                 Ok(_) => Some(format!("{} is out of date", file.path.display())),
                 Err(_) => Some(format!("{} is missing", file.path.display())),
             });
-        let orphans =
-            orphans.iter().map(|path| format!("{} has no spec, or is no longer generated", path.display()));
+        let orphans = orphans
+            .iter()
+            .map(|path| format!("{} has no spec, or is no longer generated", path.display()));
         let faults: Vec<String> =
             self.changes.iter().cloned().chain(stale).chain(orphans).collect();
         if faults.is_empty() {

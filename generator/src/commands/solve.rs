@@ -49,7 +49,9 @@ pub fn run(args: &Args) -> Result<()> {
     let problem = options.read(&args.spec)?;
     let input = match (&args.input, args.sample) {
         (Some(path), _) => instance::read(path, &problem.inputs)?,
-        (None, Some(seed)) => Scenes::of(&problem, family(&problem, args.scenes.as_deref())?).draw(seed).input,
+        (None, Some(seed)) => {
+            Scenes::of(&problem, family(&problem, args.scenes.as_deref())?).draw(seed).input
+        }
         (None, None) if problem.inputs.is_empty() => Vec::new(),
         (None, None) => {
             let help = "give `--input FILE.json`, or `--sample 1` for a random instance";

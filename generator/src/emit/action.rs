@@ -80,7 +80,8 @@ pub fn source(plan: &ActionPlan) -> String {
 }
 
 fn precise_tape(PreciseTape { tape, constants }: &PreciseTape) -> String {
-    let constants = list(constants.iter().map(|&[high, low]| format!("[{}, {}]", number(high), number(low))));
+    let constants =
+        list(constants.iter().map(|&[high, low]| format!("[{}, {}]", number(high), number(low))));
     format!("PreciseTape {{ tape: {}, constants: Borrowed({constants}) }}", tape_value(tape))
 }
 
@@ -98,7 +99,12 @@ fn fields(layout: &Layout) -> Vec<String> {
     );
     let places: Vec<u8> = layout.places.iter().flat_map(|place| place.to_le_bytes()).collect();
     // The largest template has fewer than 2^24 entries.
-    let entries: Vec<u8> = layout.entries.iter().flatten().flat_map(|index| index.to_le_bytes().into_iter().take(3)).collect();
+    let entries: Vec<u8> = layout
+        .entries
+        .iter()
+        .flatten()
+        .flat_map(|index| index.to_le_bytes().into_iter().take(3))
+        .collect();
     let fields = [
         ("inputs", layout.inputs.to_string()),
         ("known", layout.known.to_string()),
@@ -124,8 +130,14 @@ fn fields(layout: &Layout) -> Vec<String> {
         ("front_room", layout.front_room.to_string()),
         ("fronts", list(layout.fronts.iter().map(front))),
         ("merges", list(layout.merges)),
-        ("places", format!("&action::tables::places::<{}>({})", layout.places.len(), bytes(&places))),
-        ("entries", format!("&action::tables::entries::<{}>({})", layout.entries.len(), bytes(&entries))),
+        (
+            "places",
+            format!("&action::tables::places::<{}>({})", layout.places.len(), bytes(&places)),
+        ),
+        (
+            "entries",
+            format!("&action::tables::entries::<{}>({})", layout.entries.len(), bytes(&entries)),
+        ),
     ];
     fields.map(|(name, value)| format!("{name}: {value}")).into()
 }

@@ -53,6 +53,7 @@ pub fn module(problem: &Problem, plan: &Plan, origin: Origin) -> String {
         "filters": !problem.keep.is_empty(),
         "draws": scenes.draws,
         "scene": tape_source("SCENE", &scenes.tape),
+        "way_back": plan.way_back.as_ref().map(|tape| tape_source("WAY_BACK", tape)),
         "backend": backend,
         "self_test": figures::self_test(figures),
     });

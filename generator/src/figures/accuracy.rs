@@ -93,7 +93,8 @@ impl fmt::Display for Tally {
         }
         let judged = self.scenes - self.ill_conditioned.min(self.scenes);
         // Decimals would suggest more than a few scenes can show.
-        let found = if judged < 1000 { percent(self.found) } else { format!("{:.2}%", 100.0 * self.found) };
+        let found =
+            if judged < 1000 { percent(self.found) } else { format!("{:.2}%", 100.0 * self.found) };
         write!(f, "{found} of {judged} scenes, at least {}", percent(self.at_least))?;
         if f.alternate() {
             write!(f, " with 95% confidence")?;

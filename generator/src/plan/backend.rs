@@ -153,13 +153,13 @@ impl Planner<'_> {
     fn action(&self, ActionSolver { plan, figures, stored }: ActionSolver, reason: String) -> Plan {
         let record =
             Record::new(self.problem.hash, self.effort, Figures { reason, ..figures }, stored);
-        Plan { engine: Engine::Action(Box::new(plan)), record }
+        Plan { engine: Engine::Action(Box::new(plan)), record, way_back: None }
     }
 
     fn homotopy(&self, reason: String, exact: Option<ExactCount>) -> Result<Plan> {
         let (plan, figures) =
             homotopy::plan(self.problem, reason, exact, self.storage, self.budget)?;
         let record = Record::new(self.problem.hash, self.effort, figures, StoredPlan::default());
-        Ok(Plan { engine: Engine::Homotopy(Box::new(plan)), record })
+        Ok(Plan { engine: Engine::Homotopy(Box::new(plan)), record, way_back: None })
     }
 }

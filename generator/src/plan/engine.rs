@@ -1,6 +1,7 @@
 //! A finished plan, and running it without compiling.
 
 use minsolve_core::action::Census;
+use minsolve_core::program::Tape;
 use minsolve_core::solver::{Sink, Source};
 use minsolve_core::{ComplexRoot, Isa};
 
@@ -23,6 +24,8 @@ pub enum Engine {
 pub struct Plan {
     pub engine: Engine,
     pub record: Record,
+    /// From the inputs and the unknowns of a reformulation to those of the spec.
+    pub way_back: Option<Tape>,
 }
 
 impl Plan {
@@ -70,9 +73,13 @@ impl Plan {
     }
 
     pub fn solve_complex(&self, input: &[f64]) -> Vec<ComplexRoot> {
-        match &self.engine {
+        let roots = match &self.engine {
             Engine::Action(plan) => plan.solve_complex(input),
             Engine::Homotopy(plan) => plan.solve_complex(input, Isa::best()),
+        };
+        match &self.way_back {
+            Some(way_back) => ComplexRoot::restate(roots, way_back, input),
+            None => roots,
         }
     }
 }

@@ -94,9 +94,9 @@ impl Destination {
     /// The files of one solver, apart from its record.
     pub fn solver_files(&self, problem: &Problem, plan: &Plan, spec: &Path) -> Vec<File> {
         let mut files = module_files(problem, plan, spec, &self.sources());
-        files.extend(under(self.c_root(), [emit::c::header(problem, plan.capacity())]));
+        files.extend(under(self.c_root(), [emit::c::header(problem, plan)]));
         if let Self::Catalog(root) = self {
-            files.extend(under(root.join(PYTHON), [emit::python::stub(problem, plan.capacity())]));
+            files.extend(under(root.join(PYTHON), [emit::python::stub(problem, plan)]));
         }
         files
     }

@@ -92,7 +92,7 @@ impl Interpreter {
 
     #[doc(hidden)]
     pub fn run_estimator(&self, job: &Job) -> Result<Estimate<Vec<f64>>, Error> {
-        let plan = EstimatorPlan::new(&self.problem).ok_or(Error::NoEstimator)?;
+        let plan = self.estimator.as_ref().ok_or(Error::NoEstimator)?;
         let (score, linearise) = (SplitTapes::new(&plan.score), SplitTapes::new(&plan.linearise));
         let programs = Programs {
             sample_size: plan.sample_size,

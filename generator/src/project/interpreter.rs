@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use minsolve_core::{ComplexRoot, Isa, Scene};
 
 use super::options::Options;
+use crate::emit::estimate::EstimatorPlan;
 use crate::error::Result;
 use crate::graph::{Field, Problem};
 use crate::plan::{self, Plan};
@@ -24,6 +25,7 @@ use crate::program::Scenes;
 pub struct Interpreter {
     pub(crate) problem: Problem,
     pub(crate) plan: Plan,
+    pub(super) estimator: Option<EstimatorPlan>,
     scenes: Scenes,
 }
 
@@ -40,7 +42,12 @@ impl Interpreter {
 
     pub(crate) fn new(problem: Problem, records: Vec<PathBuf>, options: &Options) -> Result<Self> {
         let plan = plan::plan(&problem, &options.request(records), &options.budget())?;
-        Ok(Self { scenes: Scenes::new(&problem), problem, plan })
+        Ok(Self {
+            scenes: Scenes::new(&problem),
+            estimator: EstimatorPlan::new(&problem),
+            problem,
+            plan,
+        })
     }
 
     /// The spec's name.

@@ -16,8 +16,8 @@ pub use destination::Destination;
 pub use interpreter::Interpreter;
 pub(crate) use ledger::Ledger;
 pub use options::Options;
-pub use scenes::SpecScenes;
 use options::records_beside;
+pub use scenes::SpecScenes;
 
 use crate::emit::{self, File};
 use crate::graph::Problem;

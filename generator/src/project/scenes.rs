@@ -20,7 +20,9 @@ impl SpecScenes {
     /// From a spec file.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let problem = Options::default().read(path.as_ref())?;
-        let families = samples(&problem).map(|(name, sample)| (name.to_owned(), Scenes::of(&problem, sample))).collect();
+        let families = samples(&problem)
+            .map(|(name, sample)| (name.to_owned(), Scenes::of(&problem, sample)))
+            .collect();
         Ok(Self { families, reference: Reference::new(&problem) })
     }
 

@@ -126,7 +126,11 @@ fn build_chains<L: Lane, const UNROLL: bool>(
         space.chain[sturm_len(n)..].copy_from_slice(&roots);
     }
     let crowding = L::select(trusted, crowding, L::splat(f64::NAN));
-    Symptoms { crowding, amplification: crowding * pivot_spread * largest(space.reduced), first_step: L::zero() }
+    Symptoms {
+        crowding,
+        amplification: crowding * pivot_spread * largest(space.reduced),
+        first_step: L::zero(),
+    }
 }
 
 /// The reduced template and the polynomial of the instance in lane 0, with the vectors along its rows. They go to
@@ -175,7 +179,11 @@ fn solve_roots<L: Lane, const UNROLL: bool>(
     for (first, slots) in (0..packing.total).step_by(L::WIDTH).zip(slots) {
         let Vector { sources, from, used, .. } = packing.vector(first);
         let (eigenvalue, found) = packing.eigenvalues(first, &mut waiting, space.chain, room.work);
-        let eigenvalue = if L::EXTENDED { eigenvalue + space.chain[sturm_len(layout.basis)].permute(from) } else { eigenvalue };
+        let eigenvalue = if L::EXTENDED {
+            eigenvalue + space.chain[sturm_len(layout.basis)].permute(from)
+        } else {
+            eigenvalue
+        };
         let reading = read_unknowns::<L, UNROLL>(
             problem,
             space.reduced,

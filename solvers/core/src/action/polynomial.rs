@@ -55,9 +55,17 @@ pub fn polynomial<L: Lane, const UNROLL: bool>(
 
 /// Leaves the Hessenberg form at the start of `work`. Gives it, and the rest of `work`.
 #[inline(never)]
-pub fn hessenberg_form<'a, L: Lane>(layout: &Layout, reduced: &[L], work: &'a mut [L]) -> (&'a mut [L], &'a mut [L]) {
+pub fn hessenberg_form<'a, L: Lane>(
+    layout: &Layout,
+    reduced: &[L],
+    work: &'a mut [L],
+) -> (&'a mut [L], &'a mut [L]) {
     let (matrix, rest) = work.split_at_mut(layout.basis * layout.basis);
-    let threshold = layout.hessenberg_threshold.min(if L::EXTENDED { EXTENDED_THRESHOLD } else { f64::INFINITY });
+    let threshold = layout.hessenberg_threshold.min(if L::EXTENDED {
+        EXTENDED_THRESHOLD
+    } else {
+        f64::INFINITY
+    });
     L::outline(
         #[inline(always)]
         || {

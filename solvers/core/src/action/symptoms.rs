@@ -63,6 +63,7 @@ impl<L: Lane> Symptoms<L> {
     /// The lanes where those that show before any root is found are within `alarms`.
     #[inline(always)]
     pub(super) fn are_within(&self, alarms: &Symptoms<f64>) -> L::Mask {
-        self.crowding.at_most(L::splat(alarms.crowding)) & self.amplification.at_most(L::splat(alarms.amplification))
+        self.crowding.at_most(L::splat(alarms.crowding))
+            & self.amplification.at_most(L::splat(alarms.amplification))
     }
 }

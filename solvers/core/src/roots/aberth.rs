@@ -40,7 +40,8 @@ pub fn refine_eigenvalues<L: Lane>(
     for sweep in 0..MAX_SWEEPS {
         let mut next = 0;
         while let Some(first) = (next..n).find(|&index| moving[index] == 1) {
-            let (mut x, mut indices, mut count) = (ComplexWide::broadcast(roots[first]), [0; MAX_WIDTH], 0);
+            let (mut x, mut indices, mut count) =
+                (ComplexWide::broadcast(roots[first]), [0; MAX_WIDTH], 0);
             for index in (first..n).filter(|&index| moving[index] == 1).take(L::WIDTH) {
                 x.set(count, roots[index]);
                 (indices[count], count, next) = (index, count + 1, index + 1);
@@ -55,7 +56,12 @@ pub fn refine_eigenvalues<L: Lane>(
 }
 
 /// Corrects one root, given its Newton step. True if it has not converged.
-fn move_root(roots: &mut [ComplexWide<f64>], index: usize, newton: Complex<f64>, turn: Complex<f64>) -> bool {
+fn move_root(
+    roots: &mut [ComplexWide<f64>],
+    index: usize,
+    newton: Complex<f64>,
+    turn: Complex<f64>,
+) -> bool {
     let (root, mut pull, mut nearest) = (roots[index], Complex::<f64>::ZERO, f64::INFINITY);
     for (_, &other) in roots.iter().enumerate().filter(|entry| entry.0 != index) {
         // The parts are subtracted apart, which is exact where they are close.
@@ -65,7 +71,8 @@ fn move_root(roots: &mut [ComplexWide<f64>], index: usize, newton: Complex<f64>,
         pull += if gap == Complex::ZERO { gap } else { newton / gap };
     }
     let step = newton / (1.0 - pull);
-    let is_small = step.l1_norm() <= f64::max(SMALL_STEP * nearest, NOISE * Complex::from(root).l1_norm());
+    let is_small =
+        step.l1_norm() <= f64::max(SMALL_STEP * nearest, NOISE * Complex::from(root).l1_norm());
     if step.is_finite() {
         roots[index] = root - if is_small { step } else { step * turn }.into();
     }
@@ -74,14 +81,21 @@ fn move_root(roots: &mut [ComplexWide<f64>], index: usize, newton: Complex<f64>,
 
 /// The polynomial over its slope. Below the diagonal, `weights` has each entry times the superdiagonal up to its row.
 #[inline(always)]
-fn newton_step<L: Lane>(weights: &[Wide<L>], x: ComplexWide<L>, minors: &mut [[ComplexWide<L>; 2]]) -> ComplexWide<L> {
+fn newton_step<L: Lane>(
+    weights: &[Wide<L>],
+    x: ComplexWide<L>,
+    minors: &mut [[ComplexWide<L>; 2]],
+) -> ComplexWide<L> {
     let (mut value, mut slope) = (ComplexWide::one(), ComplexWide::zero());
     for (i, row) in weights.chunks_exact(minors.len()).enumerate() {
         minors[i] = [value, slope];
         let mut next = [value * x, slope.fma(x, value)];
         for (&weight, minor) in row.iter().zip(&minors[..=i]) {
             for (sum, term) in next.iter_mut().zip(minor) {
-                *sum = ComplexWide { re: weight.fnma(term.re, sum.re), im: weight.fnma(term.im, sum.im) };
+                *sum = ComplexWide {
+                    re: weight.fnma(term.re, sum.re),
+                    im: weight.fnma(term.im, sum.im),
+                };
             }
         }
         [value, slope] = next;
@@ -103,13 +117,28 @@ mod tests {
             1 => Wide::splat(COUPLING),
             _ => Wide::zero(),
         };
-        let start = |index: usize| Complex::new(1.0 + 1e-4 * (index / 2) as f64 - 4.6e-4, 1e-4 * ((index % 2) as f64 - 0.5)).into();
+        let start = |index: usize| {
+            Complex::new(
+                1.0 + 1e-4 * (index / 2) as f64 - 4.6e-4,
+                1e-4 * ((index % 2) as f64 - 0.5),
+            )
+            .into()
+        };
         let mut roots: [ComplexWide<f64>; SIZE] = std::array::from_fn(start);
         let mut matrix: [_; SIZE * SIZE] = std::array::from_fn(entry);
-        refine_eigenvalues(&mut matrix, &mut roots, &mut [[ComplexWide::zero(); 2]; SIZE], &mut [0; SIZE]);
+        refine_eigenvalues(
+            &mut matrix,
+            &mut roots,
+            &mut [[ComplexWide::zero(); 2]; SIZE],
+            &mut [0; SIZE],
+        );
         for rank in 1..=SIZE {
-            let expected = 1.0 + 2.0 * COUPLING * (std::f64::consts::PI * rank as f64 / (SIZE + 1) as f64).cos();
-            assert!(roots.iter().any(|&root| (Complex::from(root) - expected).l1_norm() < 1e-15), "{rank}");
+            let expected = 1.0
+                + 2.0 * COUPLING * (std::f64::consts::PI * rank as f64 / (SIZE + 1) as f64).cos();
+            assert!(
+                roots.iter().any(|&root| (Complex::from(root) - expected).l1_norm() < 1e-15),
+                "{rank}"
+            );
         }
     }
 }

@@ -2,6 +2,9 @@
 
 use nalgebra::Complex;
 
+use crate::lane::ComplexLane;
+use crate::program::Tape;
+
 /// Writes the flattened inputs of the instance with this number.
 #[doc(hidden)]
 pub type Source<'a> = &'a dyn Fn(usize, &mut [f64]);
@@ -55,5 +58,16 @@ impl ComplexRoot {
     #[doc(hidden)]
     pub fn new(unknowns: Vec<Complex<f64>>, solution: Vec<Complex<f64>>) -> Self {
         Self { unknowns, solution }
+    }
+
+    /// The roots of a reformulated system, with the unknowns that `way_back` makes of the input and theirs.
+    #[doc(hidden)]
+    pub fn restate(mut roots: Vec<Self>, way_back: &Tape, input: &[f64]) -> Vec<Self> {
+        let input: Vec<ComplexLane> = input.iter().map(|&x| ComplexLane(x.into())).collect();
+        for root in &mut roots {
+            let own: Vec<ComplexLane> = root.unknowns.iter().copied().map(ComplexLane).collect();
+            root.unknowns = way_back.evaluate(&[&input, &own]).into_iter().map(|z| z.0).collect();
+        }
+        roots
     }
 }

@@ -67,7 +67,12 @@ pub fn find_eigenvalues<L: Lane>(
     }
     if n <= HIGHEST_REFINED {
         let (matrix, flags) = hessenberg_form(layout, space.reduced, space.work);
-        refine_eigenvalues(matrix, values, cast_slice_mut(&mut space.chain[..4 * n]), cast_slice_mut(flags));
+        refine_eigenvalues(
+            matrix,
+            values,
+            cast_slice_mut(&mut space.chain[..4 * n]),
+            cast_slice_mut(flags),
+        );
     }
     true
 }
