@@ -94,3 +94,9 @@ scenes:
     X: R' * (points[i] - t) for i in 0..4
   pixels:
     f: uniform(500, 3000)
+estimate:
+  data: [x, X]
+  model: {f: [], R: rotation, t: [3]}
+  # The reprojection error, in the unit of the points.
+  residual: f * dehom(R*X + t) - x
+  keep: "[f, (R*X + t)[2]] > 0"

@@ -88,3 +88,11 @@ scenes:
     X: R' * (points[i] - t) for i in 0..4
   pixels:
     f: uniform(500, 3000)
+estimate:
+  data: [x, X]
+  model: {f: [], k: [], R: rotation, t: [3]}
+  let:
+    undistorted: f * dehom(R*X + t)
+  # The reprojection error in the distorted image, in the unit of the points.
+  residual: 2 * undistorted / (1 + sqrt(1 - 4*k*dot(undistorted, undistorted))) - x
+  keep: "[f, (R*X + t)[2]] > 0"

@@ -57,3 +57,9 @@ scenes:
     R: quaternion(normalize(normal(4)))
     t: -R * ([500000, 5400000, 300] + 100 * normal(3))
     X: R' * (points[i] - t) for i in 0..3
+estimate:
+  data: [x, X]
+  model: {R: rotation, t: [3]}
+  # The reprojection error of the normalised image point.
+  residual: dehom(R*X + t) - dehom(x)
+  keep: (R*X + t)[2] * x[2] > 0

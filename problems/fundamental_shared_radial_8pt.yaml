@@ -85,3 +85,16 @@ scenes:
     R: rotation(normal(3), uniform(2, 10) * pi/180)
   pixels:
     f: uniform(500, 3000)
+estimate:
+  data: [x1, x2]
+  model:
+    F: projective(3, 3)
+    k: []
+  equations: det(F)
+  let:
+    undistorted(point, c): vcat(point, 1 + c * dot(point, point))
+    gradient(line, point, c): line[0..2] + 2 * c * line[2] * point
+    u1: undistorted(x1, k)
+    u2: undistorted(x2, k)
+  # Sampson's error in the distorted images, in the unit of the points.
+  residual: dot(u2, F*u1) / norm([gradient(F'*u2, x1, k), gradient(F*u1, x2, k)])

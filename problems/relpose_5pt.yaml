@@ -74,3 +74,13 @@ scenes:
   wide:
     X: uniform(4, 8) * hom(uniform(-1.2, 1.2, 2)) for i in 0..5
     R: rotation(normal(3), uniform(2, 10) * pi/180)
+estimate:
+  data: [x1, x2]
+  model: {R: rotation, t: direction(3)}
+  let:
+    E: skew(t) * R
+    u1: hom(dehom(x1))
+    u2: hom(dehom(x2))
+  # Sampson's error of the normalised image points.
+  residual: dot(u2, E*u1) / norm([(E*u1)[0..2], (E'*u2)[0..2]])
+  keep: depth_signs(hcat(R, t), [x1], [x2]) > 0

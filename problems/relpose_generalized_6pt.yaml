@@ -100,3 +100,13 @@ scenes:
     X: mounts[i] + uniform(4, 8) * normalize(normalize(mounts[i]) + 0.4 * normal(3)) for i in 0..6
     p1: mounts
     p2: mounts
+estimate:
+  data: [p1, x1, p2, x2]
+  model: {R: rotation, t: [3]}
+  let:
+    first: R * normalize(x1)
+    second: normalize(x2)
+    baseline: R*p1 + t - p2
+  # Sampson's error of the unit rays, in radians.
+  residual: dot(second, cross(baseline, first)) / norm([cross(baseline, first), cross(baseline, second)])
+  keep: depth_signs(hcat(eye(3), baseline), [first], [second]) > 0

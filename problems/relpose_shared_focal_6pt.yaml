@@ -81,3 +81,13 @@ scenes:
     R: rotation(normal(3), uniform(2, 10) * pi/180)
   pixels:
     f: uniform(500, 3000)
+estimate:
+  data: [x1, x2]
+  model: {f: [], R: rotation, t: direction(3)}
+  let:
+    F: diag(1, 1, f) * skew(t) * R * diag(1, 1, f)
+  # Sampson's error, in the unit of the points.
+  residual: dot(hom(x2), F*hom(x1)) / norm([(F*hom(x1))[0..2], (F'*hom(x2))[0..2]])
+  keep:
+    - f > 0
+    - depth_signs(hcat(R, t), [vcat(x1, f)], [vcat(x2, f)]) > 0
