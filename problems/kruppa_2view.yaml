@@ -10,7 +10,7 @@ doc: |
   its image and moves across that axis. For all five intrinsics, see `kruppa_3view`.
 describe:
   F: The fundamental matrix of points relative to the principal point, of any scale.
-  K: `diag(fx, fy, 1)`, in the unit of the image points.
+  K: The matrix `diag(fx, fy, 1)`, in the unit of the image points.
 inputs:
   F: [3, 3]
 unknowns: [a, b]  # the squares of fx and fy, over that of scale
