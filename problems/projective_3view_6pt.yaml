@@ -83,9 +83,9 @@ scenes:
     R: rotation([0, 1, 0], uniform(5, 30) * pi/180) for i in 0..2
     t: normalize([normal(), 0, normal()]) for i in 0..2
   relief:
-    slope: 0.4 * normal(2)
+    tilt: 0.4 * normal(2)
     flat: uniform(-1.5, 1.5, 6, 2)
-    points: hcat(flat, 6 + flat * slope + uniform(-0.06, 0.06, 6))
+    points: hcat(flat, 6 + flat * tilt + uniform(-0.06, 0.06, 6))
   narrow:
     points: uniform([-0.2, -0.2, 4], [0.2, 0.2, 8], 3) for i in 0..6
   wide:
