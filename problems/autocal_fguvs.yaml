@@ -9,6 +9,18 @@ doc: |
 
   Only physical roots are returned, at the scale where the first depth is 1.
   A point `X` of the first camera's frame is `R[i] X + t[i]` in that of view `i + 1`.
+
+  The depths are undetermined when two views share their centre, and a pose when the points
+  of its triangle are collinear. Coplanar points make the distance equations singular, though
+  the geometry need not be, so roots near such a scene lose digits or are missed.
+  The intrinsics can be undetermined when the views do not turn, or turn about one axis,
+  or when all their optical axes are parallel or meet in one point.
+describe:
+  x: The image points of each view, with the known intrinsics normalised away.
+  K: The calibration matrix, which all views share.
+  depths: The depth of each point in each view, where the very first is 1.
+  R: The rotation from the first camera's frame to that of each further one.
+  t: The first camera's centre in the frame of each further one, in the unit of the depths.
 backend: homotopy
 inputs:
   x: [3, 6, 2]

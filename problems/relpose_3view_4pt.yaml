@@ -9,6 +9,16 @@ doc: |
 
   Only physical roots are returned, at the scale where the first depth is 1.
   A point `X` of the first camera's frame is `R[i] X + t[i]` in that of view `i + 1`.
+
+  The depths are undetermined when two views share their centre, and a pose when the points
+  of its triangle are collinear. Coplanar points make the distance equations singular, though
+  the geometry need not be, so roots near such a scene lose digits or are missed.
+describe:
+  x: The image points of each view, with the known intrinsics normalised away.
+  K: The calibration matrix, which all views share.
+  depths: The depth of each point in each view, where the very first is 1.
+  R: The rotation from the first camera's frame to that of each further one.
+  t: The first camera's centre in the frame of each further one, in the unit of the depths.
 backend: homotopy
 inputs:
   x: [3, 4, 2]
@@ -66,3 +76,16 @@ sample:
   d0: depths[0, 1..4] / depths[0, 0]
   d1: depths[1]
   d2: depths[2]
+estimate:
+  data: {x: 1}
+  model: {R: rotation, t: direction(6)}  # both translations together have unit norm
+  let:
+    turned: R[i] * hom(x[0]) for i in 0..2
+    miss(v, i): v[0..2] - v[2] * x[i + 1]
+    start: miss(turned[i], i) for i in 0..2
+    rate: miss(t[i], i) for i in 0..2
+    inverse_depth: -dot(start, rate) / dot(rate, rate)
+    seen: turned + inverse_depth * t
+  # The reprojection errors in the other two views, of the point on the first view's ray that fits them.
+  residual: dehom(seen) - x[1..3]
+  keep: vcat(inverse_depth, seen[:, 2]) > 0

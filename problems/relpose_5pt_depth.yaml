@@ -9,6 +9,16 @@ doc: |
 
   Only physical roots are returned, at the scale where the first depth is 1.
   A point `X` of the first camera's frame is `R X + t` in the second's.
+
+  The depths are undetermined when two views share their centre, and a pose when the points
+  of its triangle are collinear. Coplanar points make the distance equations singular, though
+  the geometry need not be, so roots near such a scene lose digits or are missed.
+describe:
+  x: The image points of each view, with the known intrinsics normalised away.
+  K: The calibration matrix, which all views share.
+  depths: The depth of each point in each view, where the very first is 1.
+  R: The rotation from the first camera's frame to that of the second.
+  t: The first camera's centre in the frame of the second, in the unit of the depths.
 backend: action-matrix
 inputs:
   x: [2, 5, 2]
@@ -65,3 +75,31 @@ sample:
   depths: X[:, :, 2]
   d0: depths[0, 1..5] / depths[0, 0]
   d1: depths[1]
+scenes:
+  all_rotations:
+    R: quaternion(normalize(normal(4)))
+    t: (uniform([-1, -1, 6], [1, 1, 8], 3) - R * [0, 0, 6]) / scene[0, 2]
+  baseline_1_100:
+    R: rotation(normal(3), uniform(0.2, 3) * pi / 180)
+    t: 0.06 * normalize(normal(3)) / scene[0, 2]
+  baseline_1_1000:
+    R: rotation(normal(3), uniform(0.1, 10) * pi / 180)
+    t: 0.006 * normalize(normal(3)) / scene[0, 2]
+  narrow:
+    scene: hcat(uniform(-0.2, 0.2, 5, 2), uniform(4, 8, 5))
+    t: (uniform([-0.1, -0.1, 6], [0.1, 0.1, 8], 3) - R * [0, 0, 6]) / scene[0, 2]
+  wide:
+    scene: uniform(4, 8) * hom(uniform(-1.2, 1.2, 2)) for p in 0..5
+    R: rotation(normal(3), uniform(2, 10) * pi / 180)
+  forward:
+    R: rotation(normal(3), uniform(0.5, 3) * pi / 180)
+    t: normalize(vcat(0.1 * normal(2), -1)) / scene[0, 2]
+  planar_motion:
+    R: rotation([0, 1, 0], uniform(5, 30) * pi / 180)
+    t: normalize([normal(), 0, normal()]) / scene[0, 2]
+  plane:
+    flat: uniform(-1.5, 1.5, 5, 2)
+    scene: hcat(flat, 6 + flat * uniform(-0.6, 0.6, 2))
+  relief:
+    flat: uniform(-1.5, 1.5, 5, 2)
+    scene: hcat(flat, 6 + flat * uniform(-0.6, 0.6, 2) + uniform(-0.06, 0.06, 5))

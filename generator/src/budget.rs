@@ -1,7 +1,7 @@
 //! Limits on the work done for one spec, and progress messages while it runs.
 //!
-//! A budget only ever stops work with an error. Choices between plans depend on counted operations,
-//! never on the clock, so that every machine makes the same ones.
+//! Choices between plans depend on counted operations, never on the clock, so that every machine makes the
+//! same ones. A budget only stops work with an error, unless the plan is not to be stored and may be hurried.
 
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -11,6 +11,9 @@ use crate::error::{Error, Result};
 
 /// Work shorter than this stays silent, and progress lines are at least this far apart.
 const PROGRESS_INTERVAL: Duration = Duration::from_secs(2);
+
+/// The share of the time after which a search that may hurry settles for what it has. Measuring takes the rest.
+const HURRY_AFTER: f64 = 0.5;
 
 /// What the work on one spec may use.
 #[derive(Clone, Copy, Debug)]
@@ -46,6 +49,8 @@ pub(crate) struct Budget {
     start: Instant,
     /// Whether a table has been refused for its size.
     out_of_memory: AtomicBool,
+    may_hurry: AtomicBool,
+    hurried: AtomicBool,
     /// When progress was last shown; `None` keeps quiet.
     last_shown: Option<Mutex<Instant>>,
 }
@@ -60,7 +65,23 @@ impl Budget {
     pub fn new(limits: Limits, show_progress: bool) -> Self {
         let start = Instant::now();
         let last_shown = show_progress.then(|| Mutex::new(start));
-        Self { limits, start, out_of_memory: AtomicBool::new(false), last_shown }
+        let [out_of_memory, may_hurry, hurried] = Default::default();
+        Self { limits, start, out_of_memory, may_hurry, hurried, last_shown }
+    }
+
+    pub fn allow_hurry(&self) {
+        self.may_hurry.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether work that only improves a plan is to be left undone, since the time is running out.
+    pub fn hurry(&self) -> bool {
+        let is_late = self.may_hurry.load(Ordering::Relaxed)
+            && self.start.elapsed().as_secs_f64() > HURRY_AFTER * self.limits.seconds;
+        self.hurried.fetch_or(is_late, Ordering::Relaxed) || is_late
+    }
+
+    pub fn was_hurried(&self) -> bool {
+        self.hurried.load(Ordering::Relaxed)
     }
 
     /// Whether the time is up or the memory has run out, so that a larger budget might do better.

@@ -4,6 +4,7 @@
 mod alarms;
 mod choose;
 mod elimination;
+mod formulation;
 mod fronts;
 mod lower;
 mod plan;
@@ -12,6 +13,7 @@ mod recentre;
 mod routines;
 pub mod search;
 mod solver;
+mod start;
 mod stored;
 mod trial;
 mod tune;

@@ -5,10 +5,15 @@ use std::path::PathBuf;
 use serde_json::{Value, json};
 
 use super::search_flags::SearchFlags;
+use crate::budget::Budget;
 use crate::error::Result;
-use crate::figures::Figures;
-use crate::project::Interpreter;
+use crate::figures::{ExactCount, Figures};
+use crate::graph::Problem;
+use crate::plan::record::Record;
+use crate::project::stores_of;
+use crate::reformulate::{self, Derived};
 use crate::words::counted;
+use crate::{files, plan};
 
 /// Count a spec's solutions, and show how it would be solved
 #[derive(clap::Args)]
@@ -19,30 +24,84 @@ pub struct Args {
     /// Print JSON
     #[arg(long)]
     json: bool,
+    /// Also print the polynomial system that is solved
+    #[arg(long)]
+    show: bool,
+    /// Draw the elimination template's pattern as an SVG image
+    #[arg(long, value_name = "FILE")]
+    draw: Option<PathBuf>,
     #[command(flatten)]
     search: SearchFlags,
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let Interpreter { problem, plan, .. } = Interpreter::load(&args.spec, &args.search.options())?;
-    let figures = &plan.record.figures;
+    let options = args.search.options();
+    let (problem, mut printed) = (options.read(&args.spec)?, None);
+    let mut print_count = |count: ExactCount| {
+        let is_new = printed.replace(count) != Some(count);
+        if is_new && !args.json { super::print(count_lines(&problem, count)) } else { Ok(()) }
+    };
+    let request = options.provisional_request(stores_of(&args.spec));
+    let plan = plan::plan_after_counting(&problem, &request, &options.budget(), &mut print_count)?;
+    let (record, budget) = (&plan.record, options.budget());
+    print_count(ExactCount {
+        solutions: record.figures.solutions,
+        distinct: record.figures.distinct,
+    })?;
+
+    let (notes, hints) = (
+        plan::derivation(&problem, record, &budget)?.notes,
+        reformulate::hints(&problem, &budget).unwrap_or_default(),
+    );
+    let system = || plan::system(&problem, record, &budget);
+    let shown = args.show.then(|| shown_lines(&system()?, record, &budget)).transpose()?;
+    if let Some(path) = &args.draw {
+        files::write_atomically(path, plan::picture(&system()?, record, &budget)?.as_bytes())?;
+    }
     if args.json {
-        return super::print(to_json(&problem.name, figures));
+        let mut report = to_json(&problem.name, &record.figures);
+        for (key, lines) in
+            [("reformulation", notes), ("hints", hints), ("system", shown.unwrap_or_default())]
+        {
+            if !lines.is_empty() {
+                report[key] = lines.into();
+            }
+        }
+        return super::print(report);
     }
-    let mut lines = vec![
-        format!(
-            "{}: {} in {}",
-            problem.name,
-            counted(problem.equations.len(), "equation"),
-            counted(problem.unknown_len(), "unknown")
-        ),
-        format!("  solutions   {}", figures.solutions),
+    let sections = [
+        labelled("rewritten", &notes),
+        record.figures.report(),
+        labelled("hint", &hints),
+        labelled("system", &shown.unwrap_or_default()),
     ];
-    if figures.distinct != figures.solutions {
-        lines.push(format!("  distinct    {}", figures.distinct));
+    super::print(sections.concat().join("\n"))
+}
+
+fn count_lines(problem: &Problem, count: ExactCount) -> String {
+    let (equations, unknowns) = Derived::new(problem).stated_size();
+    let (equations, unknowns) = (counted(equations, "equation"), counted(unknowns, "unknown"));
+    let mut text =
+        format!("{}: {equations} in {unknowns}\n  solutions   {}", problem.name, count.solutions);
+    if count.distinct != count.solutions {
+        text += &format!("\n  distinct    {}", count.distinct);
     }
-    lines.extend(figures.report());
-    super::print(lines.join("\n"))
+    text
+}
+
+fn shown_lines(system: &Problem, record: &Record, budget: &Budget) -> Result<Vec<String>> {
+    let mut lines = reformulate::show(system, budget)?;
+    if let Some(template) = &record.action.plan {
+        let (action, basis) = template.in_words(system);
+        lines.push(format!("action: {action}, on the basis {}", basis.join(", ")));
+    }
+    Ok(lines)
+}
+
+/// The label stands before the first line only.
+fn labelled(label: &str, lines: &[String]) -> Vec<String> {
+    let labels = std::iter::once(label).chain(std::iter::repeat(""));
+    labels.zip(lines).map(|(label, line)| format!("  {label:12}{line}")).collect()
 }
 
 pub fn to_json(name: &str, figures: &Figures) -> Value {

@@ -57,6 +57,9 @@ pub struct Args {
     /// How the scale of each view's depths is written
     #[arg(long, value_enum, default_value_t, requires = "emit", help_heading = "Specs")]
     normalisation: Normalisation,
+    /// For two views, keep the depths as unknowns in place of the fundamental matrix
+    #[arg(long, requires = "emit", help_heading = "Specs")]
+    depths: bool,
     /// Write a calibrated formulation that keeps every equation
     #[arg(long, value_enum, group = "one", requires = "emit", help_heading = "Specs")]
     variant: Option<Variant>,
@@ -169,7 +172,8 @@ fn formulations(args: &Args, setting: Setting, shown: &[&Class]) -> Result<Vec<F
         (None, name) => (minimal.iter())
             .map(|class| {
                 let name = name.clone().unwrap_or_else(|| default_name(setting, class));
-                Formulation::new(&name, class.representative, args.normalisation)
+                let spec = Formulation::new(&name, class.representative, args.normalisation);
+                if args.depths { spec } else { spec.without_depths() }
             })
             .collect(),
     })

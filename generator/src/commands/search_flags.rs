@@ -47,6 +47,7 @@ impl SearchFlags {
             effort: self.effort,
             search: self.search,
             progress: true,
+            cache: true,
         }
     }
 }

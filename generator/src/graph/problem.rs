@@ -85,6 +85,8 @@ pub struct Problem {
     pub imports: Vec<PathBuf>,
     /// Of the parts of the spec that a plan depends on; see `Spec::hash`.
     pub hash: u64,
+    /// Of the whole of its text.
+    pub text_hash: u64,
     pub graph: Graph,
     pub inputs: Vec<Field>,
     /// For each input and unknown, the entry of `sizes` that each of its axes was written with.
@@ -148,4 +150,14 @@ pub fn entry_name(name: &str, shape: &[usize], mut flat: usize) -> String {
         flat /= extent;
     }
     if indices.is_empty() { name.to_owned() } else { format!("{name}[{}]", indices.join(", ")) }
+}
+
+/// A product of powers of named unknowns, as `x^2*y`.
+pub fn monomial_text(names: &[String], exponents: impl IntoIterator<Item = i32>) -> String {
+    let factors = names.iter().zip(exponents).filter_map(|(name, exponent)| match exponent {
+        0 => None,
+        1 => Some(name.clone()),
+        _ => Some(format!("{name}^{exponent}")),
+    });
+    factors.reduce(|product, factor| product + "*" + &factor).unwrap_or("1".to_owned())
 }

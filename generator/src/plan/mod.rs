@@ -1,9 +1,13 @@
 //! Plans: how a solver finds its roots. A [`Plan`] can be run as it is, or emitted.
 
 mod backend;
+pub mod cache;
+mod compete;
 mod engine;
+mod picture;
 pub mod record;
 mod select;
 
 pub use engine::{Engine, Plan};
-pub use select::{Request, plan};
+pub use picture::picture;
+pub use select::{Request, derivation, plan, plan_after_counting, system};

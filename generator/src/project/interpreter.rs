@@ -41,7 +41,7 @@ impl Interpreter {
     }
 
     pub(crate) fn new(problem: Problem, records: Vec<PathBuf>, options: &Options) -> Result<Self> {
-        let plan = plan::plan(&problem, &options.request(records), &options.budget())?;
+        let plan = plan::plan(&problem, &options.provisional_request(records), &options.budget())?;
         Ok(Self {
             scenes: Scenes::new(&problem),
             estimator: EstimatorPlan::new(&problem),

@@ -6,7 +6,7 @@ use crate::budget::{Budget, Limits};
 use crate::error::Result;
 use crate::files;
 use crate::graph::{self, Problem};
-use crate::plan::Request;
+use crate::plan::{Request, cache};
 use crate::spec::{self, Backend, Document};
 
 /// How a spec is turned into a solver. Start from `Options::default()` and set fields.
@@ -24,6 +24,9 @@ pub struct Options {
     pub search: bool,
     /// Report long work on standard error.
     pub progress: bool,
+    /// Let an [`Interpreter`](crate::Interpreter) keep its plan in the user's cache, and take it from there. The
+    /// variable `MINSOLVE_CACHE` names the folder, or is `off`.
+    pub cache: bool,
 }
 
 impl Options {
@@ -34,6 +37,12 @@ impl Options {
     pub(crate) fn request(&self, folders: Vec<PathBuf>) -> Request {
         let Options { backend, effort, search, .. } = *self;
         Request { backend, effort, search, folders, ..Request::default() }
+    }
+
+    /// For a plan that is run or shown, but not written into a crate.
+    pub(crate) fn provisional_request(&self, folders: Vec<PathBuf>) -> Request {
+        let cache = cache::folder().filter(|_| self.cache);
+        Request { provisional: true, cache, ..self.request(folders) }
     }
 
     pub(crate) fn read(&self, path: &Path) -> Result<Problem> {

@@ -1,7 +1,83 @@
 //! From a problem to equivalent ones that are cheaper to solve, each with its way back.
+//!
+//! A [`Step`] rewrites the equations in other unknowns, and substitutes its way back into what is returned.
+//! So a [`Derived`] problem has the inputs and the solutions of the stated one, and any back end can take it.
+//! Some steps may add roots; [`candidates`] are confirmed by their count before they compete.
 
-use serde::{Deserialize, Serialize};
+mod candidates;
+mod charts;
+mod counting;
+mod derived;
+mod essential;
+mod hints;
+mod linear;
+mod minors;
+mod orthogonal;
+mod polar;
+mod probe;
+mod rigid;
+mod show;
+mod simplify;
+mod subspace;
 
-/// The steps of a reformulation, as a record keeps them.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Recipe {}
+pub use candidates::{candidates, for_tracking};
+pub use counting::{Confirmed, confirm, count};
+pub use derived::{Derived, Recipe, Step};
+pub use hints::hints;
+pub use show::show;
+
+use crate::budget::Budget;
+use crate::error::{Error, Result};
+use crate::graph::Problem;
+use probe::Probe;
+
+impl Derived {
+    /// The problem after `step`, if that applies.
+    fn then(&self, step: Step, budget: &Budget) -> Result<Option<Self>> {
+        match self.attempt(step, budget) {
+            // A step fails on what the analysis will report better, such as a division by zero.
+            Err(_) if !budget.is_spent() => Ok(None),
+            result => result,
+        }
+    }
+
+    fn attempt(&self, step: Step, budget: &Budget) -> Result<Option<Self>> {
+        let (mut next, probe) = (self.clone(), Probe::new(&self.problem, budget)?);
+        let note = match &step {
+            Step::Centre => next.centre(),
+            Step::Absorb => next.absorb(&probe)?,
+            Step::Cancel => next.cancel(&probe)?,
+            Step::Split => next.split(&probe)?,
+            Step::Substitute => next.substitute(&probe)?,
+            Step::Project => next.project(&probe)?,
+            Step::Unsign => next.unsign(),
+            Step::Subspace => next.subspace(&probe)?,
+            Step::Distances => next.distances(&probe)?,
+            Step::Essential => next.essential(&probe)?,
+            Step::Rotations => next.chart_rotations(&probe)?,
+            Step::Gather => next.gather(&probe)?,
+            Step::Polar => next.polar(&probe)?,
+            Step::Angles => next.chart_angles(&probe)?,
+            Step::Hyperplanes => next.chart_hyperplanes(),
+            Step::Minors(unknowns) => next.minors(unknowns, &probe)?,
+            Step::Factor => next.factor(&probe)?,
+            Step::Release(kept) => next.release(kept),
+        };
+        let Some(note) = note else { return Ok(None) };
+        next.notes.extend((!note.is_empty()).then_some(note));
+        next.recipe.steps.push(step);
+        let sound = next.problem.unknown_len() > 0
+            && Probe::new(&next.problem, budget)?.all_bind(&next.problem)?;
+        Ok(sound.then_some(next))
+    }
+
+    /// Follows a recorded recipe.
+    pub fn replay(problem: &Problem, recipe: &Recipe, budget: &Budget) -> Result<Self> {
+        recipe.steps.iter().try_fold(Self::new(problem), |derived, step| {
+            derived.then(step.clone(), budget)?.ok_or_else(|| {
+                Error::new("the recorded reformulation does not fit the spec")
+                    .help("delete the record and generate again")
+            })
+        })
+    }
+}

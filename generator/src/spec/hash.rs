@@ -5,6 +5,10 @@ use twox_hash::XxHash64;
 use super::{Declaration, Definition, Formula, Spec, ValueKind};
 
 impl Spec {
+    pub fn text_hash(&self) -> u64 {
+        XxHash64::oneshot(0, self.document.text.as_bytes())
+    }
+
     /// Covers the text that a plan depends on, without its white space. The name, the documentation,
     /// comments, `outputs`, `keep` and `returns` can change without a new search.
     pub fn hash(&self) -> u64 {

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use clap::ValueEnum;
 use rustc_hash::FxHashSet;
 
 use super::names::{check_identifier, check_solver_name, suggest};
@@ -158,7 +157,8 @@ impl<'a> Reader<'a> {
 
     pub(super) fn backend(&self, node: &Yaml) -> Result<Backend> {
         let name = self.word(node)?.text;
-        Backend::from_str(&name, true).map_err(|_| {
+        let mut all = [Backend::Auto, Backend::ActionMatrix, Backend::Homotopy].into_iter();
+        all.find(|backend| backend.to_string().eq_ignore_ascii_case(&name)).ok_or_else(|| {
             let help = suggest(&name, ["auto", "action-matrix", "homotopy"]);
             self.error(node, format!("unknown back end `{name}`"), &help)
         })

@@ -18,7 +18,7 @@ pub struct Elimination {
     pub excess: usize,
     /// Columns that have to be expressed in the basis.
     pub reducible: usize,
-    /// If positive, the core picks `basis` of the permissible columns for each instance by pivoting.
+    /// Permissible columns that are not in the basis.
     pub spare: usize,
     /// The size of the action matrix.
     pub basis: usize,

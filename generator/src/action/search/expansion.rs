@@ -2,9 +2,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::monomial::Monomial;
-use super::system::{Shift, System};
 use super::tableau::{Item, Place, Tableau};
+use crate::action::formulation::monomial::Monomial;
+use crate::action::formulation::system::{Shift, System};
 
 /// What an item of the tableau is.
 #[derive(Clone, Copy, Debug)]

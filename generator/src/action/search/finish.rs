@@ -2,11 +2,11 @@
 
 use minsolve_core::random::Rng;
 
-use super::monomial::Monomial;
-use super::setting::Goal;
 use super::stored::Template;
-use super::symmetry::witnesses;
 use super::walk::Draft;
+use crate::action::formulation::monomial::Monomial;
+use crate::action::formulation::setting::Goal;
+use crate::action::formulation::symmetry::witnesses;
 use crate::algebra::Span;
 
 /// How the basis is picked among the permissible monomials.
@@ -16,8 +16,6 @@ pub enum Choice {
     Chains,
     /// Low degrees, which are usually better conditioned.
     Lowest,
-    /// For each instance, by pivoting.
-    Pivoted,
     /// Low weights in a random grading, given by this seed.
     Random(u64),
 }
@@ -51,17 +49,12 @@ fn preference(goal: &Goal, draft: &Draft, choice: Choice) -> Vec<Monomial> {
 pub fn finish(goal: &Goal, draft: &Draft, choice: Choice) -> Template {
     let (setting, action) = (goal.setting, goal.action.monomial);
     let mut span = Span::new(setting.system.fields[0], draft.classes.cols());
-    let (mut basis, mut spare): (Vec<Monomial>, Vec<Monomial>) =
-        preference(goal, draft, choice).into_iter().partition(|monomial| {
-            let row = draft.known.iter().position(|known| known == monomial);
-            span.insert(draft.classes[row.expect("permissible monomials are known")].to_vec())
-                .is_none()
-        });
-    if choice != Choice::Pivoted {
-        spare.clear();
-    }
+    let mut basis = preference(goal, draft, choice);
+    basis.retain(|monomial| {
+        let row = draft.known.iter().position(|known| known == monomial);
+        span.insert(draft.classes[row.expect("permissible monomials are known")].to_vec()).is_none()
+    });
     basis.sort_by(|a, b| b.cmp(a));
-    spare.sort_by(|a, b| b.cmp(a));
 
     // The lowest denominator loses least where an unknown is nearly zero; a basis monomial is free.
     let effort = |monomial: &Monomial| match () {
@@ -97,7 +90,7 @@ pub fn finish(goal: &Goal, draft: &Draft, choice: Choice) -> Template {
         action,
         shifts,
         basis,
-        spare,
+        spare: Vec::new(),
         readouts,
         laurent,
     }

@@ -5,11 +5,13 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::elimination::Elimination;
-use super::monomial::Monomial;
 use super::readout::{self, Column};
-use super::stored::{Template, misfit};
-use super::symmetry;
-use super::system::{Shift, System, Term};
+use super::signs::{with_signs, without_signs};
+use super::stored::Template;
+use crate::action::formulation::definitions::{definitions, sources};
+use crate::action::formulation::monomial::Monomial;
+use crate::action::formulation::symmetry;
+use crate::action::formulation::system::{Shift, System, Term, misfit};
 use crate::algebra::{Instance, Matrix};
 use crate::budget::Budget;
 use crate::error::Result;
@@ -22,9 +24,10 @@ type Row = BTreeMap<Monomial, Term>;
 impl Template {
     /// Fills in the coefficients. Fails if the template does not solve `problem`.
     pub fn instantiate(&self, problem: &Problem, budget: &Budget) -> Result<Elimination> {
-        let instances = [Instance::random(problem, 0)?, Instance::random(problem, 1)?];
-        let system = System::new(problem, self.formulation.clone(), &instances, budget)?;
-        self.eliminate(&system, budget)
+        let core = without_signs(problem);
+        let instances = [Instance::random(&core, 0)?, Instance::random(&core, 1)?];
+        let system = System::new(&core, self.formulation.clone(), &instances, budget)?;
+        Ok(with_signs(self.eliminate(&system, budget)?, problem))
     }
 
     /// As [`Template::instantiate`], with the formulation worked out.
@@ -41,9 +44,9 @@ impl Template {
         let count: usize = self.shifts.iter().map(Vec::len).sum();
         budget.check_memory(8 * count.saturating_mul(count + self.basis.len()), TASK)?;
 
-        let definitions = readout::definitions(system, &self.flips);
+        let definitions = definitions(system, &self.flips);
         let permissible = [&self.spare[..], &self.basis].concat();
-        let mut reducible = readout::sources(&definitions);
+        let mut reducible = sources(&definitions);
         reducible.extend(permissible.iter().map(|&monomial| monomial * self.action));
         reducible.extend(self.readouts.iter().flatten().flatten());
         reducible.retain(|monomial| !permissible.contains(monomial));

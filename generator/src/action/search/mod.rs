@@ -1,6 +1,6 @@
 //! Elimination templates: which multiples of the equations give an action matrix.
 //!
-//! A [`formulate`]d [`system`] and its quotient [`ring`] give a [`start`] from a sparse [`macaulay`]
+//! Each [`formulation`](super::formulation) gives a few [`start`](super::start)s from a sparse Macaulay
 //! matrix. A [`walk`] then adds rows to the [`expansion`] and [`prune`]s it, over and over, and the
 //! [`search`] runs many walks against each other. What they [`finish`] is a [`Template`] of monomials,
 //! which can be stored, and is [`instantiate`]d as an [`Elimination`] of coefficients.
@@ -9,21 +9,13 @@ mod candidates;
 mod elimination;
 mod expansion;
 mod finish;
-mod formulate;
-mod frames;
 mod instantiate;
-mod macaulay;
-mod monomial;
 mod moves;
 mod prune;
 mod readout;
-mod ring;
 mod search;
-mod setting;
-mod start;
+mod signs;
 mod stored;
-mod symmetry;
-mod system;
 mod tableau;
 #[cfg(test)]
 mod tests;
@@ -32,5 +24,5 @@ mod walk;
 
 pub use candidates::Candidates;
 pub use elimination::Elimination;
-pub use search::search;
+pub use search::{first_templates, search};
 pub use stored::Template;

@@ -3,9 +3,9 @@
 use minsolve_core::random::Rng;
 
 use super::expansion::{Entity, Expansion};
-use super::monomial::Monomial;
-use super::setting::Goal;
-use super::system::Shift;
+use crate::action::formulation::monomial::Monomial;
+use crate::action::formulation::setting::Goal;
+use crate::action::formulation::system::{Polynomial, Shift};
 
 fn pick<T: Copy>(items: &[T], rng: &mut Rng) -> T {
     items[rng.below(items.len())]
@@ -25,7 +25,7 @@ pub fn landscape(goal: &Goal, expansion: &Expansion, rng: &mut Rng) -> Vec<f64> 
     let noise = pick(&[0.01, 0.5, 3.0], rng);
     let bias = pick(&[0.0, 0.1, 2.0], rng);
 
-    let centroid = |terms: &super::system::Polynomial| {
+    let centroid = |terms: &Polynomial| {
         let mean =
             |v: usize| terms.iter().map(|t| f64::from(t.monomial.exponents()[v])).sum::<f64>();
         let place = (0..count).map(|v| mean(v) / terms.len().max(1) as f64).collect();

@@ -9,9 +9,9 @@
 use minsolve_core::random::Rng;
 
 use super::expansion::Expansion;
-use super::monomial::Monomial;
-use super::setting::Goal;
 use super::tableau::{Item, Place, Tableau};
+use crate::action::formulation::monomial::Monomial;
+use crate::action::formulation::setting::Goal;
 use crate::algebra::Matrix;
 
 /// A closed set of monomials with the equations behind it. Other monomials have left the tableau.

@@ -1,12 +1,13 @@
 //! How the unknowns of the spec follow from an eigenvector and its eigenvalue.
 //!
 //! A variable is a ratio of two monomials, or a square root of one under a symmetry. An unknown that was
-//! solved for beforehand depends on the inputs too, so it gets a column of its own and a row that defines it.
+//! solved for beforehand is read from the column of its [`Definition`].
 
-use super::monomial::{Monomial, members};
-use super::stored::{Template, misfit};
-use super::symmetry::{self, Flip};
-use super::system::{Polynomial, System, Term};
+use super::stored::Template;
+use crate::action::formulation::definitions::Definition;
+use crate::action::formulation::monomial::{Monomial, members};
+use crate::action::formulation::symmetry;
+use crate::action::formulation::system::{System, misfit};
 use crate::error::Result;
 use crate::graph::{Graph, Node};
 
@@ -16,35 +17,6 @@ pub enum Column {
     Monomial(Monomial),
     /// An unknown of the spec, times the factor of its [`Definition`].
     Solved(usize),
-}
-
-/// `unknown * factor = terms`, where the factor makes both sides invariant under the flips.
-pub struct Definition {
-    pub unknown: usize,
-    pub factor: Monomial,
-    pub terms: Polynomial,
-}
-
-/// The definition of each unknown that was solved for.
-pub fn definitions(system: &System, flips: &[Flip]) -> Vec<Definition> {
-    let define = |&(_, unknown): &(usize, usize)| {
-        let terms = &system.unknowns[unknown];
-        let factor =
-            terms.first().map_or(Monomial::ONE, |t| symmetry::pivots_of(&t.monomial, flips));
-        let terms = terms.iter().map(|t| Term { monomial: t.monomial * factor, ..*t }).collect();
-        Definition { unknown, factor, terms }
-    };
-    system.formulation.solved.iter().map(define).collect()
-}
-
-/// The monomials that `definitions` are read from, 1 included.
-pub fn sources(definitions: &[Definition]) -> Vec<Monomial> {
-    let each =
-        definitions.iter().flat_map(|d| d.terms.iter().map(|t| t.monomial).chain([Monomial::ONE]));
-    let mut monomials: Vec<Monomial> = each.collect();
-    monomials.sort();
-    monomials.dedup();
-    monomials
 }
 
 /// The columns that are read at a root, denominators first, and the spec's unknowns in terms of their slots.

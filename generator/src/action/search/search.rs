@@ -2,13 +2,14 @@
 
 use super::candidates::Candidates;
 use super::finish::Choice;
-use super::formulate::Formulator;
-use super::frames::Purpose;
-use super::setting::{Freedom, Goal, Setting};
-use super::start::{self, Entry};
+use super::signs::without_signs;
+use super::stored::Template;
 use super::tournament::{self, TASK};
 use super::walk::Walk;
-use crate::algebra::{Analysis, Instance, Meter};
+use crate::action::formulation::formulate::Formulator;
+use crate::action::formulation::setting::{Freedom, Goal, Setting};
+use crate::action::start::{self, Entry, Purpose};
+use crate::algebra::{self, Analysis, Instance, Meter};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::graph::Problem;
@@ -16,6 +17,12 @@ use crate::graph::Problem;
 /// The work allowed for finding a first template, and for the starts of each further formulation.
 const FIRST_START_WORK: u64 = 6_000_000_000;
 const START_WORK: u64 = 300_000_000;
+/// And for all the starts of a problem that is only compared with others.
+const COMPARING_WORK: u64 = 2 * START_WORK;
+/// Once another has a start, it is only this much for each row of that.
+const COMPARING_WORK_PER_ROW: u64 = 2_000_000;
+/// With this many times the rows of the best, a formulation is not pursued.
+const FAR_BEHIND: usize = 6;
 /// The work of one share of the search at effort 1: about half a second.
 const SHARE: u64 = 250_000_000;
 
@@ -49,6 +56,11 @@ pub fn search(
     only_small: bool,
     budget: &Budget,
 ) -> Result<Candidates> {
+    if problem.signs > 0 {
+        let core = without_signs(problem);
+        let analysis = algebra::analyze(&core, u64::MAX, budget)?.expect("the work has no cap");
+        return search(&core, &analysis, effort, only_small, budget);
+    }
     let mut list = Candidates::default();
     let Some(quotient) = &analysis.quotient else { return Ok(list) };
     let instances = [analysis.instance.clone(), Instance::random(problem, 1)?];
@@ -89,7 +101,6 @@ pub fn search(
             list.add(walk, Choice::Chains, budget)?;
             if place == 0 && track.freedom == Freedom::Polynomial {
                 list.add(walk, Choice::Lowest, budget)?;
-                list.add(walk, Choice::Pivoted, budget)?;
             }
         }
         winners.splice(0..0, picked);
@@ -103,11 +114,41 @@ pub fn search(
             list.add(&walk, Choice::Chains, budget)?;
         }
     }
-    for walk in pivoted(&entries, smallest, effort, budget)?.iter().take(if large { 1 } else { 2 })
-    {
-        list.add(walk, Choice::Pivoted, budget)?;
-    }
     Ok(list)
+}
+
+/// A few templates that are only pruned once, to compare formulations by. `fewest_rows` is the smallest start
+/// so far among those formulations; one that starts far larger gets no template.
+pub fn first_templates(
+    problem: &Problem,
+    analysis: &Analysis,
+    fewest_rows: &mut Option<usize>,
+    budget: &Budget,
+) -> Result<Vec<Template>> {
+    let Some(quotient) = &analysis.quotient else { return Ok(Vec::new()) };
+    let instances = [analysis.instance.clone(), Instance::random(problem, 1)?];
+    let formulator = Formulator { problem, analysis, quotient, instances, budget };
+    let mut settings = formulator.settings()?;
+    let reduced = settings.iter().map(|setting| formulator.reductions(setting));
+    settings.extend(reduced.collect::<Result<Vec<_>>>()?.into_iter().flatten());
+    let work = fewest_rows.map_or(u64::MAX, |rows| COMPARING_WORK_PER_ROW * rows as u64);
+    let (mut entries, mut meter) = (Vec::new(), Meter::new(budget, TASK, work.min(COMPARING_WORK)));
+    for setting in &settings {
+        entries.extend(start::entries(setting, analysis, &mut meter)?);
+    }
+    let most = fewest_rows.map_or(LARGE, |rows| LARGE.min(FAR_BEHIND * (rows + 2)));
+    entries.retain(|entry| entry.start.shifts.len() <= most);
+    entries.sort_by_key(|entry| (entry.rank, entry.start.shifts.len()));
+    *fewest_rows = entries.iter().map(|entry| entry.start.shifts.len()).chain(*fewest_rows).min();
+    let mut list = Candidates::default();
+    for track in TRACKS.iter().filter(|track| track.freedom == Freedom::Polynomial) {
+        let ranked =
+            tournament::run(contestants(track, &[], &entries, 0), SHARE, 0, false, budget)?;
+        for walk in diverse(ranked, track) {
+            list.add(&walk, Choice::Chains, budget)?;
+        }
+    }
+    Ok(list.winners)
 }
 
 /// The walks of a track: from earlier winners, then from fresh starts.
@@ -135,7 +176,6 @@ fn contestants<'a>(
 /// The best walks with different actions. The polynomial track adds the best of every other formulation that
 /// is not far behind, since each copes with different special instances.
 fn diverse<'a>(ranked: Vec<Walk<'a>>, track: &Track) -> Vec<Walk<'a>> {
-    const FAR_BEHIND: usize = 6;
     let mut picked: Vec<Walk> = Vec::new();
     for walk in ranked {
         let new_action =
@@ -197,16 +237,4 @@ fn few_chains<'a>(
         front.extend(ranked.into_iter().take(PLACES));
     }
     Ok(front)
-}
-
-/// Templates that leave pivoting a wide choice, the smallest first.
-fn pivoted<'a>(
-    entries: &[Entry<'a>],
-    smallest: usize,
-    effort: u32,
-    budget: &Budget,
-) -> Result<Vec<Walk<'a>>> {
-    let wanted =
-        |entry: &Entry| entry.purpose == Purpose::Pivoting && !entry.setting.is_prereduced();
-    tournament::run(pinned(entries, wanted, smallest), 2 * SHARE, effort, true, budget)
 }

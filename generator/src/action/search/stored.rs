@@ -2,10 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::monomial::Monomial;
-use super::symmetry::Flip;
-use super::system::Formulation;
-use crate::error::Error;
+use crate::action::formulation::monomial::Monomial;
+use crate::action::formulation::symmetry::Flip;
+use crate::action::formulation::system::{Formulation, SHEAR_UNIT};
+use crate::graph::{Problem, monomial_text};
 
 /// An elimination template. [`Template::instantiate`] fills in its coefficients.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -19,7 +19,7 @@ pub struct Template {
     /// For each equation of the formulation, the monomials it is multiplied by.
     pub(super) shifts: Vec<Vec<Monomial>>,
     pub(super) basis: Vec<Monomial>,
-    /// Further permissible monomials, which pivoting may put in the basis.
+    /// Further permissible monomials, which are eliminated too. Only records of the first release have any.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(super) spare: Vec<Monomial>,
     /// For each variable, a numerator and a denominator that give it; none if the eigenvalue does.
@@ -33,6 +33,25 @@ pub struct Template {
 }
 
 impl Template {
+    /// The action and the monomials of the basis, in the unknowns of the `problem` that it was searched for.
+    pub fn in_words(&self, problem: &Problem) -> (String, Vec<String>) {
+        let Formulation { solved, shear, inverted, .. } = &self.formulation;
+        let mut names = problem.unknown_names();
+        names.truncate(problem.unknown_len() - problem.signs);
+        let kept = (0..).zip(names).filter(|(index, _)| solved.iter().all(|pair| pair.1 != *index));
+        let mut names: Vec<String> = kept.map(|(_, name)| name).collect();
+        if let Some(&(replaced, _)) = shear.first() {
+            let term = |&(variable, weight): &(usize, i32)| format!("{weight}*{}", names[variable]);
+            let sum = shear.iter().map(term).collect::<Vec<_>>().join(" + ").replace("+ -", "- ");
+            names[replaced] = format!("(({sum})/{SHEAR_UNIT})");
+        }
+        names.extend(inverted.iter().map(|entry| format!("(1/nonzero[{entry}])")));
+        let words = |monomial: &Monomial| {
+            monomial_text(&names, monomial.exponents().iter().map(|&e| e.into()))
+        };
+        (words(&self.action), self.basis.iter().map(words).collect())
+    }
+
     /// Whether the template divides by an unknown that is not zero on general instances but may be on
     /// special ones. It loses accuracy near those, which random scenes do not show.
     pub fn is_laurent(&self) -> bool {
@@ -49,10 +68,4 @@ impl Template {
         let unused = |pair: &&(usize, Monomial)| self.shifts.get(pair.0).is_some_and(Vec::is_empty);
         self.formulation.reduced.iter().filter(unused).count()
     }
-}
-
-/// The error for a stored template that is damaged, or was made for other equations.
-pub(super) fn misfit(reason: &str) -> Error {
-    Error::new(format!("the recorded template does not fit the spec: {reason}"))
-        .help("delete the record and generate again")
 }

@@ -1,7 +1,6 @@
 //! Every candidate of the search is run in floating point, against roots that are known beforehand.
 
 use minsolve_core::ComplexRoot;
-use minsolve_core::action::solve_complex;
 use minsolve_core::random::Rng;
 use serde_json::Value;
 
@@ -36,7 +35,7 @@ fn solves<const N: usize>(problem: &Problem, expected: &[[f64; N]], tolerance: f
     let templates = winners(problem, 1);
     assert!(templates.iter().any(|template| !template.redundant));
     for template in templates {
-        let roots = solve_complex(&lower(problem, instantiate(problem, &template)), &A);
+        let roots = lower(problem, instantiate(problem, &template)).solve_complex(&A);
         let near = |found: &ComplexRoot, root: &[f64; N]| {
             found.unknowns.iter().zip(root).all(|(z, x)| (z.re - x).abs() + z.im.abs() < tolerance)
         };
@@ -174,7 +173,7 @@ fn random_sparse_systems_keep_a_planted_root() {
             continue;
         }
         let finds = |template: &Template| {
-            let roots = solve_complex(&lower(&problem, instantiate(&problem, template)), &A);
+            let roots = lower(&problem, instantiate(&problem, template)).solve_complex(&A);
             let error = |unknowns: &[minsolve_core::nalgebra::Complex<f64>]| {
                 unknowns.iter().zip([A[0], A[1], A[3]]).map(|(z, x)| (z.re - x).abs()).sum::<f64>()
             };
@@ -263,7 +262,7 @@ fn damaged_and_stale_templates_are_refused_without_a_panic() {
             damage(&mut value, &mut rng);
             let Ok(damaged) = serde_json::from_value::<Template>(value) else { continue };
             match damaged.instantiate(&problem, &budget) {
-                Ok(elimination) => drop(solve_complex(&lower(&problem, elimination), &A)),
+                Ok(elimination) => drop(lower(&problem, elimination).solve_complex(&A)),
                 Err(_) => refused += 1,
             }
         }

@@ -41,6 +41,9 @@ pub fn run<'a>(
         })?;
         walks[..alive].sort_by(|a, b| a.best_cost().total_cmp(&b.best_cost()));
         alive = alive.div_ceil(2);
+        if budget.hurry() {
+            break;
+        }
     }
     walks.retain(|walk| walk.best.is_some());
     walks.sort_by(|a, b| a.best_cost().total_cmp(&b.best_cost()));

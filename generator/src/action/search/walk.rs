@@ -4,11 +4,12 @@
 use minsolve_core::random::Rng;
 
 use super::expansion::Expansion;
-use super::monomial::Monomial;
 use super::moves::{landscape, propose};
 use super::prune::Closure;
-use super::setting::{Freedom, Goal};
-use super::start::Start;
+use crate::action::formulation::monomial::Monomial;
+use crate::action::formulation::setting::{Freedom, Goal};
+use crate::action::formulation::system::Shift;
+use crate::action::start::Start;
 use crate::algebra::{Matrix, Meter, Metered};
 
 /// What one more basis monomial costs, in rows. It is the trade that keeps rows times columns level.
@@ -99,7 +100,8 @@ impl<'a> Walk<'a> {
             }
             meter.budget.progress(|| format!("template: pruning one of {} rows", self.best_rows()));
             idle = if self.best_cost() < before { 0 } else { idle + 1 };
-            if self.best.is_none() || meter.spent() >= end || idle >= patience * (self.rows() + 4) {
+            let is_done = meter.spent() >= end || idle >= patience * (self.rows() + 4);
+            if self.best.is_none() || is_done || meter.budget.hurry() {
                 return Ok(());
             }
         }
@@ -127,7 +129,7 @@ impl<'a> Walk<'a> {
         }
         let favour_fresh = rng.below(2) == 0;
         let mut order: Vec<_> = wider.shifts().collect();
-        let turn = |&(item, shift): &(usize, &super::system::Shift)| {
+        let turn = |&(item, shift): &(usize, &Shift)| {
             (goal.setting.constant[shift.equation], favour_fresh && item >= fresh)
         };
         order.sort_by(|a, b| turn(a).cmp(&turn(b)).then(heights[b.0].total_cmp(&heights[a.0])));

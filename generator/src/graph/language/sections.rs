@@ -80,6 +80,7 @@ pub fn build(spec: &Spec, budget: &Budget) -> Result<Problem> {
         doc: spec.doc.clone(),
         backend: spec.backend,
         hash: spec.hash(),
+        text_hash: spec.text_hash(),
         graph: scope.builder.graph,
         reformulate: spec.reformulate,
         imports: spec.imports.iter().map(|import| import.path.clone()).collect(),

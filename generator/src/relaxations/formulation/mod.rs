@@ -1,5 +1,7 @@
 //! Writes a relaxation as a spec.
 
+mod epipolar;
+mod prose;
 mod scene;
 mod system;
 
@@ -9,6 +11,23 @@ use super::prior::{Intrinsic, Setting};
 use super::relaxation::Relaxation;
 use crate::error::{Error, Result};
 use crate::graph::Problem;
+
+/// The estimator of three calibrated views.
+const THREE_VIEW_ESTIMATE: &str = "\
+estimate:
+  data: {x: 1}
+  model: {R: rotation, t: direction(6)}  # both translations together have unit norm
+  let:
+    turned: R[i] * hom(x[0]) for i in 0..2
+    miss(v, i): v[0..2] - v[2] * x[i + 1]
+    start: miss(turned[i], i) for i in 0..2
+    rate: miss(t[i], i) for i in 0..2
+    inverse_depth: -dot(start, rate) / dot(rate, rate)
+    seen: turned + inverse_depth * t
+  # The reprojection errors in the other two views, of the point on the first view's ray that fits them.
+  residual: dehom(seen) - x[1..3]
+  keep: vcat(inverse_depth, seen[:, 2]) > 0
+";
 
 /// How the scale of each further view's depths is written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
@@ -47,11 +66,22 @@ pub struct Formulation {
     relaxation: Relaxation,
     normalisation: Normalisation,
     variant: Option<Variant>,
+    /// Whether the unknowns are the fundamental matrix of two views, and not the depths.
+    epipolar: bool,
 }
 
 impl Formulation {
     pub fn new(name: &str, relaxation: Relaxation, normalisation: Normalisation) -> Self {
-        Self { name: name.into(), relaxation, normalisation, variant: None }
+        Self { name: name.into(), relaxation, normalisation, variant: None, epipolar: false }
+    }
+
+    /// The same relaxation without its depths as unknowns, if it has two views and no normalisation of them.
+    pub fn without_depths(self) -> Self {
+        Self { epipolar: self.can_be_epipolar(), ..self }
+    }
+
+    fn can_be_epipolar(&self) -> bool {
+        self.setting().views == 2 && !self.is_scaled() && self.variant.is_none()
     }
 
     pub fn variant(
@@ -89,41 +119,53 @@ impl Formulation {
 
     /// The spec's text.
     pub fn spec(&self) -> String {
-        let backend = match self.variant {
-            Some(Variant::Volumes) => "action-matrix",
-            _ => "homotopy",
-        };
-        let Setting { views, points, .. } = self.setting();
         let mut text = format!(
             "# Written by: minsolve relaxations {} --emit DIR\nname: {}\n",
             self.arguments(),
             self.name
         );
-        let symmetries = self.symmetries();
-        let mut nonzero = format!("nonzero: [{}]", self.nonzero().join(", "));
-        if !symmetries.is_empty() {
-            nonzero += "\nsymmetries:";
-        }
-        let sections = [
-            ("doc: |", self.doc()),
-            (&format!("backend: {backend}\ninputs:"), vec![format!("x: [{views}, {points}, 2]")]),
-            ("unknowns:", self.unknowns()),
-            ("let:", self.definitions()),
-            ("equations:", self.equations()),
-            (&nonzero, symmetries),
-            ("outputs:", self.outputs()),
-            ("keep:", self.conditions()),
-            ("returns: [K, depths, R, t]\nsample:", self.sample()),
-        ];
+        let mut sections =
+            vec![("doc: |".into(), self.doc()), ("describe:".into(), self.descriptions())];
+        sections.extend(if self.epipolar {
+            self.epipolar_sections()
+        } else {
+            self.depth_sections()
+        });
+        sections.extend((self.setting().views == 2).then(|| ("scenes:".into(), self.families())));
         for (head, lines) in sections {
-            text += head;
+            text += &head;
             text += "\n";
             for line in lines {
                 text += format!("  {line}").trim_end();
                 text += "\n";
             }
         }
-        text
+        let is_calibrated = self.setting().prior.unknowns().is_empty();
+        text + if is_calibrated && self.setting().views == 3 { THREE_VIEW_ESTIMATE } else { "" }
+    }
+
+    /// The sections from `backend` to `sample`, each with its lines.
+    fn depth_sections(&self) -> Vec<(String, Vec<String>)> {
+        let backend = match self.variant {
+            Some(Variant::Volumes) => "action-matrix",
+            _ => "homotopy",
+        };
+        let Setting { views, points, .. } = self.setting();
+        let symmetries = self.symmetries();
+        let mut nonzero = format!("nonzero: [{}]", self.nonzero().join(", "));
+        if !symmetries.is_empty() {
+            nonzero += "\nsymmetries:";
+        }
+        vec![
+            (format!("backend: {backend}\ninputs:"), vec![format!("x: [{views}, {points}, 2]")]),
+            ("unknowns:".into(), self.unknowns()),
+            ("let:".into(), self.definitions()),
+            ("equations:".into(), self.equations()),
+            (nonzero, symmetries),
+            ("outputs:".into(), self.outputs()),
+            ("keep:".into(), self.conditions()),
+            ("returns: [K, depths, R, t]\nsample:".into(), self.sample()),
+        ]
     }
 
     fn setting(&self) -> Setting {
@@ -158,43 +200,10 @@ impl Formulation {
         if self.is_scaled() {
             text += &format!(" --normalisation {}", flag_value(self.normalisation));
         }
+        if self.can_be_epipolar() && !self.epipolar {
+            text += " --depths";
+        }
         text + " --name " + &self.name
-    }
-
-    fn doc(&self) -> Vec<String> {
-        let Setting { prior, views, points } = self.setting();
-        let summary = match prior.unknowns().is_empty() {
-            true => format!("Relative pose of {views} calibrated views from {points} points"),
-            false => format!("Autocalibration ({prior}) of {views} views from {points} points"),
-        };
-        let choice = match self.variant {
-            Some(Variant::Slack) => {
-                "All equations are kept, and the first point may shift along y in the first view."
-                    .into()
-            }
-            Some(Variant::Volumes) => {
-                "All equations are kept, and equal signed volumes rule out mirror images.".into()
-            }
-            None if self.relaxation.dropped == 0 => "All equations are kept.".into(),
-            None => format!("Dropped (view:points, counted from 1): {}.", self.relaxation),
-        };
-        let poses = match views {
-            2 => "A point `X` of the first camera's frame is `R X + t` in the second's.",
-            _ => {
-                "A point `X` of the first camera's frame is `R[i] X + t[i]` in that of view `i + 1`."
-            }
-        };
-        vec![
-            format!("{summary}, by depths."),
-            String::new(),
-            "`x[i]` holds the points of view `i`, with the known intrinsics normalised away:"
-                .into(),
-            format!("`K = {}`. Distances between points are the same in all views.", self.matrix()),
-            choice,
-            String::new(),
-            "Only physical roots are returned, at the scale where the first depth is 1.".into(),
-            poses.into(),
-        ]
     }
 
     /// K, in the prior's letters.
@@ -270,7 +279,7 @@ mod tests {
             );
             assert_ne!(image, root);
         }
-        if formulation.variant != Some(Variant::Volumes) {
+        if formulation.variant != Some(Variant::Volumes) && !formulation.epipolar {
             assert_eq!(problem.equations.len(), root.len(), "{spec}");
         }
     }
@@ -285,6 +294,7 @@ mod tests {
                 check(&Formulation::new("spec", class.representative, normalisation), &mut rng);
                 let first = classes.first_of(0).representative;
                 check(&Formulation::new("spec", first, normalisation), &mut rng);
+                check(&Formulation::new("spec", first, normalisation).without_depths(), &mut rng);
                 for &variant in Variant::value_variants() {
                     if let Ok(spec) = Formulation::variant("spec", setting, variant, normalisation)
                     {

@@ -63,8 +63,8 @@ impl Formulation {
         lines
     }
 
-    /// The benchmark scene, with the true value of every unknown and output.
-    pub(super) fn sample(&self) -> Vec<String> {
+    /// The benchmark scene, with the true value of every output.
+    pub(super) fn scene(&self) -> Vec<String> {
         let Setting { prior, views, points } = self.setting();
         let mut lines = Vec::new();
         for intrinsic in prior.unknowns() {
@@ -95,6 +95,12 @@ impl Formulation {
             format!("x: \"[dehom(X[i] * K') for i in 0..{views}]\""),
             "depths: X[:, :, 2]".into(),
         ]);
+        lines
+    }
+
+    /// The scene with the true value of every unknown of the distance equations.
+    pub(super) fn sample(&self) -> Vec<String> {
+        let (Setting { prior, views, points }, mut lines) = (self.setting(), self.scene());
         let mut scales = Vec::new();
         for view in 0..views {
             lines.push(match self.reference_point(view) {
@@ -119,6 +125,50 @@ impl Formulation {
             lines.push("shift: 0".into());
         }
         lines
+    }
+
+    /// Further scenes of two views. Those that are degenerate for unknown intrinsics are for calibrated ones.
+    pub(super) fn families(&self) -> Vec<String> {
+        let Setting { prior, points, .. } = self.setting();
+        let turn = |degrees| format!("R: rotation(normal(3), uniform({degrees}) * pi / 180)");
+        let step = |vector| format!("t: {vector} / scene[0, 2]");
+        let facing = |size| {
+            format!(
+                "t: (uniform([-{size}, -{size}, 6], [{size}, {size}, 8], 3) - R * [0, 0, 6]) / scene[0, 2]"
+            )
+        };
+        let plane = |relief| {
+            let depths = format!("6 + flat * uniform(-0.6, 0.6, 2){relief}");
+            vec![
+                format!("flat: uniform(-1.5, 1.5, {points}, 2)"),
+                format!("scene: hcat(flat, {depths})"),
+            ]
+        };
+        let narrow =
+            format!("scene: hcat(uniform(-0.2, 0.2, {points}, 2), uniform(4, 8, {points}))");
+        let wide =
+            format!("scene: uniform(4, 8) * hom(uniform(-1.2, 1.2, 2)) for p in 0..{points}");
+        let mut families = vec![
+            ("all_rotations", vec!["R: quaternion(normalize(normal(4)))".into(), facing("1")]),
+            ("baseline_1_100", vec![turn("0.2, 3"), step("0.06 * normalize(normal(3))")]),
+            ("baseline_1_1000", vec![turn("0.1, 10"), step("0.006 * normalize(normal(3))")]),
+            ("narrow", vec![narrow, facing("0.1")]),
+            ("wide", vec![wide, turn("2, 10")]),
+        ];
+        if prior.unknowns().is_empty() {
+            let yaw = "R: rotation([0, 1, 0], uniform(5, 30) * pi / 180)".into();
+            families.extend([
+                ("forward", vec![turn("0.5, 3"), step("normalize(vcat(0.1 * normal(2), -1))")]),
+                ("planar_motion", vec![yaw, step("normalize([normal(), 0, normal()])")]),
+                ("plane", plane(String::new())),
+                ("relief", plane(format!(" + uniform(-0.06, 0.06, {points})"))),
+            ]);
+        }
+        let lines = families.into_iter().flat_map(|(name, entries)| {
+            std::iter::once(format!("{name}:"))
+                .chain(entries.into_iter().map(|entry| format!("  {entry}")))
+        });
+        lines.collect()
     }
 }
 

@@ -1,7 +1,7 @@
 //! What a search works on: a system with its symmetry and possible actions, and the goal of one walk.
 
+use super::definitions;
 use super::monomial::{Monomial, Variables, members};
-use super::readout;
 use super::ring::Ring;
 use super::symmetry::{self, Flip};
 use super::system::System;
@@ -58,7 +58,7 @@ impl Setting {
 
         let constant = (0..system.equations.len()).map(|index| system.is_constant(index)).collect();
         let (orbits, equations) = (ring.dimension() >> flips.len(), system.distinct_equations());
-        let sources = readout::sources(&readout::definitions(&system, &flips));
+        let sources = definitions::sources(&definitions::definitions(&system, &flips));
         Self { system, ring, flips, orbits, actions, equations, constant, sources, steps }
     }
 

@@ -2,9 +2,9 @@
 
 use minsolve_core::random::Rng;
 
-use super::monomial::Monomial;
-use super::ring::Ring;
-use super::setting::{Action, Setting};
+use crate::action::formulation::monomial::Monomial;
+use crate::action::formulation::ring::Ring;
+use crate::action::formulation::setting::{Action, Setting};
 use crate::algebra::Span;
 
 /// The most monomial orders that are tried, and the work that their bases may take.
@@ -21,8 +21,6 @@ pub enum Purpose {
     /// A basis of this many chains `g, g a, g a^2, ...` for the action `a`. Each eigenvector then comes from
     /// a matrix of that size.
     Chains(usize),
-    /// More monomials than a basis, for pivoting to choose from.
-    Pivoting,
 }
 
 /// Monomials that span the invariant part of a ring.
@@ -44,7 +42,6 @@ pub fn frames<'a, 'r>(setting: &'a Setting, ring: &'r Ring) -> Vec<Frame<'a, 'r>
         if action.monomial.poles() != 0 {
             continue;
         }
-        frames.push(frame(Purpose::Pivoting, widened(setting, &bases[0])));
         let heads = bases[0].iter().filter(|&&monomial| (monomial / action.monomial).poles() != 0);
         let heads: Vec<Monomial> = heads.copied().collect();
         for count in 1..=heads.len().min(MOST_CHAINS).min(orders) {
@@ -71,19 +68,6 @@ fn standard_bases(setting: &Setting, ring: &Ring, count: usize) -> Vec<Vec<Monom
         }
     }
     bases
-}
-
-/// A basis with up to as many of its neighbours, of no higher degree (Byröd, Josephson and Åström).
-fn widened(setting: &Setting, basis: &[Monomial]) -> Vec<Monomial> {
-    let degree = basis[basis.len() - 1].degree().max(1);
-    let near =
-        basis.iter().flat_map(|&monomial| setting.steps.iter().map(move |&step| monomial * step));
-    let mut near: Vec<Monomial> =
-        near.filter(|m| m.poles() == 0 && m.degree() <= degree && !basis.contains(m)).collect();
-    near.sort();
-    near.dedup();
-    near.truncate(basis.len());
-    [basis, &near].concat()
 }
 
 /// The lowest `size` independent monomials among the products of `heads` with powers of `action`.

@@ -3,14 +3,18 @@
 //! The ring says what the action times each basis monomial equals. One random combination of all those
 //! identities needs the same shifts as all of them together, so trying a basis takes one sparse reduction.
 
+mod frames;
+mod macaulay;
+
 use minsolve_core::random::Rng;
 
-use super::frames::{Frame, Purpose, frames};
-use super::macaulay::Macaulay;
-use super::monomial::Monomial;
-use super::ring::Ring;
-use super::setting::{Action, Setting};
-use super::system::Shift;
+pub use self::frames::Purpose;
+use self::frames::{Frame, frames};
+use self::macaulay::Macaulay;
+use crate::action::formulation::monomial::Monomial;
+use crate::action::formulation::ring::Ring;
+use crate::action::formulation::setting::{Action, Setting};
+use crate::action::formulation::system::Shift;
 use crate::algebra::{Analysis, Matrix, Meter, Metered, unless_too_hard};
 use crate::error::Result;
 

@@ -5,7 +5,6 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::monomial::{MAX_VARIABLES, Monomial, Variables};
-use super::stored::misfit;
 use crate::algebra::{Instance, PrimeField};
 use crate::budget::Budget;
 use crate::error::{Error, Result};
@@ -291,4 +290,10 @@ fn row_reduce(
         equations[pair.0] = row;
     }
     Ok(())
+}
+
+/// The error for a stored template that is damaged, or was made for other equations.
+pub fn misfit(reason: &str) -> Error {
+    Error::new(format!("the recorded template does not fit the spec: {reason}"))
+        .help("delete the record and generate again")
 }

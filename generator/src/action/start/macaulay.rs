@@ -3,9 +3,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::monomial::Monomial;
-use super::setting::Setting;
-use super::system::Shift;
+use crate::action::formulation::monomial::Monomial;
+use crate::action::formulation::setting::Setting;
+use crate::action::formulation::system::Shift;
 use crate::algebra::{Meter, Metered};
 
 /// Memory for one column, with its share of the index.

@@ -1,0 +1,182 @@
+//! Questions about a problem's polynomials, answered at random points over a prime field.
+//!
+//! A sample may draw only consistent inputs, and a solver gets others too. So a term or an equation is
+//! dropped only if it vanishes, or follows from the others, on inputs that are independent.
+
+use minsolve_core::random::Rng;
+
+use crate::algebra::{Instance, Matrix, PrimeField, Span};
+use crate::budget::Budget;
+use crate::error::Result;
+use crate::graph::{Draw, Expansion, Graph, Node, Op, Problem, Sample};
+
+const TASK: &str = "reformulating the equations";
+/// Random points have this many coordinates more than the problem, for the unknowns that a step adds.
+const SPARE_UNKNOWNS: usize = 128;
+/// Polynomials of a higher degree are left as they are written, which rounds less.
+const COLLECTED_DEGREE: u32 = 4;
+
+pub struct Probe<'a> {
+    pub budget: &'a Budget,
+    /// On the spec's sample.
+    sampled: Instance,
+    /// On independent inputs.
+    free: Instance,
+    unknowns: usize,
+}
+
+/// A polynomial that is a combination of earlier ones.
+pub struct Dependent {
+    pub index: usize,
+    /// Those that it is made of, which are independent.
+    pub on: Vec<usize>,
+}
+
+impl<'a> Probe<'a> {
+    pub fn new(problem: &Problem, budget: &'a Budget) -> Result<Self> {
+        budget.check_time(TASK)?;
+        let mut untied = problem.clone();
+        untied.sample.unknowns.fill(None);
+        let sampled = Instance::random(&untied, 0)?;
+        let inputs = (0..problem.input_len()).map(|index| untied.graph.draw(index)).collect();
+        let draws = vec![Draw::Normal; problem.input_len()];
+        untied.sample = Sample { draws, inputs, ..untied.sample };
+        let free = Instance::random(&untied, 0)?;
+        Ok(Self { budget, sampled, free, unknowns: problem.unknown_len() + SPARE_UNKNOWNS })
+    }
+
+    fn at(
+        &self,
+        instance: &Instance,
+        graph: &Graph,
+        nodes: &[Node],
+        seed: u64,
+    ) -> Result<Vec<u32>> {
+        self.budget.check_time(TASK)?;
+        let mut rng = Rng::new(seed);
+        let point: Vec<u32> = (0..self.unknowns).map(|_| instance.field.random(&mut rng)).collect();
+        instance.evaluate(graph, nodes, &point)
+    }
+
+    /// Values that are equal only for equal expressions.
+    pub fn values(&self, graph: &Graph, nodes: &[Node]) -> Result<Vec<u32>> {
+        self.at(&self.free, graph, nodes, 0)
+    }
+
+    pub fn vanish(&self, graph: &Graph, nodes: &[Node]) -> Result<bool> {
+        Ok(self.values(graph, nodes)?.iter().all(|&value| value == 0))
+    }
+
+    /// Whether every equation restricts the unknowns. One that only holds the inputs to those of the sample
+    /// would be lost to a back end, which then gave roots for inputs that have none.
+    pub fn all_bind(&self, problem: &Problem) -> Result<bool> {
+        let at = |instance, seed| self.at(instance, &problem.graph, &problem.equations, seed);
+        let (free, here, there) =
+            (at(&self.free, 0)?, at(&self.sampled, 0)?, at(&self.sampled, 1)?);
+        Ok((0..free.len()).all(|index| free[index] == 0 || here[index] != there[index]))
+    }
+
+    /// The rank of a matrix on the sample, at a general point.
+    pub fn rank(&self, graph: &Graph, rows: &[Vec<Node>]) -> Result<usize> {
+        let entries = self.at(&self.sampled, graph, &rows.concat(), 0)?;
+        let cols = rows.first().map_or(0, Vec::len);
+        Ok(Matrix::new(rows.len(), cols, entries).rank(self.sampled.field))
+    }
+
+    /// The polynomials that are combinations of earlier ones, with weights made of inputs.
+    pub fn dependent(&self, graph: &Graph, polynomials: &[Node]) -> Result<Vec<Dependent>> {
+        let count = polynomials.len();
+        self.budget.check_memory(12 * count * count, TASK)?;
+        let points = (0..count as u64).map(|seed| self.at(&self.free, graph, polynomials, seed));
+        Ok(relations(self.free.field, &points.collect::<Result<Vec<_>>>()?))
+    }
+
+    /// The terms of each polynomial that do not vanish.
+    pub fn terms(&self, problem: &mut Problem, polynomials: &[Node]) -> Result<Vec<Expansion>> {
+        let count = problem.unknown_len();
+        let mut expansions = problem.graph.expand(polynomials, count, self.budget)?;
+        let all: Vec<Node> = expansions.iter().flat_map(|terms| terms.values().copied()).collect();
+        let mut values = self.values(&problem.graph, &all)?.into_iter();
+        expansions.iter_mut().for_each(|terms| terms.retain(|_, _| values.next() != Some(0)));
+        Ok(expansions)
+    }
+
+    /// The terms of each equation.
+    pub fn equations(&self, problem: &mut Problem) -> Result<Vec<Expansion>> {
+        self.terms(problem, &problem.equations.clone())
+    }
+
+    /// Collects the terms of each equation where that leaves less to do for each root, or shows that some of
+    /// them cancel. Equations that vanish are dropped.
+    pub fn tidy(&self, problem: &mut Problem) -> Result<()> {
+        let mut tidied = Vec::new();
+        for (terms, written) in self.equations(problem)?.iter().zip(&problem.equations) {
+            let graph = &mut problem.graph;
+            let collected = graph.collect(terms);
+            let (short, long) = (Shape::of(graph, collected), Shape::of(graph, *written));
+            let cancels = short.unknowns < long.unknowns || short.degree < long.degree;
+            let cheaper = short.degree <= COLLECTED_DEGREE && short.operations <= long.operations;
+            tidied.push(if cancels || cheaper { collected } else { *written });
+        }
+        tidied.retain(|&equation| equation != Node::ZERO);
+        problem.equations = tidied;
+        Ok(())
+    }
+}
+
+/// How a polynomial is written.
+struct Shape {
+    degree: u32,
+    unknowns: usize,
+    /// Those that depend on the unknowns.
+    operations: usize,
+}
+
+impl Shape {
+    fn of(graph: &Graph, polynomial: Node) -> Self {
+        let mut nodes = graph.reachable(&[polynomial], |node| !graph.has_unknowns(node));
+        nodes.retain(|&node| graph.has_unknowns(node) && !matches!(graph.op(node), Op::Neg(_)));
+        let unknowns =
+            nodes.iter().filter(|&&node| matches!(graph.op(node), Op::Unknown(_))).count();
+        let degree = graph.degree(polynomial).unwrap_or(u32::MAX);
+        Self { degree, unknowns, operations: nodes.len() - unknowns }
+    }
+}
+
+/// The dependent columns of a square matrix.
+fn relations(field: PrimeField, rows: &[Vec<u32>]) -> Vec<Dependent> {
+    let (count, mut span) = (rows.len(), Span::new(field, rows.len()));
+    let relation = |index: usize| {
+        let tag = (0..count).map(|other| u32::from(other == index));
+        let weights = span.insert(rows.iter().map(|row| row[index]).chain(tag).collect())?;
+        Some(Dependent { index, on: (0..index).filter(|&i| weights[count + i] != 0).collect() })
+    };
+    (0..count).filter_map(relation).collect()
+}
+
+/// The total degree of a term.
+pub fn degree(exponents: &[u16]) -> usize {
+    exponents.iter().map(|&exponent| usize::from(exponent)).sum()
+}
+
+/// The degree of a term in some of the unknowns.
+pub fn degree_in(exponents: &[u16], unknowns: &[usize]) -> usize {
+    unknowns.iter().map(|&index| usize::from(exponents[index])).sum()
+}
+
+/// Whether a polynomial has any of these unknowns.
+pub fn has_any(terms: &Expansion, unknowns: &[usize]) -> bool {
+    terms.keys().any(|exponents| degree_in(exponents, unknowns) > 0)
+}
+
+/// For a polynomial that is linear in `unknowns`, the coefficient of each, and then what is left.
+pub fn row(graph: &mut Graph, terms: &Expansion, unknowns: &[usize]) -> Vec<Node> {
+    let mut parts = vec![Expansion::new(); unknowns.len() + 1];
+    for (exponents, &coefficient) in terms {
+        let column = unknowns.iter().position(|&index| exponents[index] > 0);
+        let mut others = exponents.clone();
+        unknowns.iter().for_each(|&index| others[index] = 0);
+        parts[column.unwrap_or(unknowns.len())].insert(others, coefficient);
+    }
+    parts.iter().map(|part| graph.collect(part)).collect()
+}
