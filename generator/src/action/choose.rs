@@ -168,9 +168,9 @@ fn trace(
     let kinds = [(template.is_prereduced(), " prereduced"), (template.is_laurent(), " Laurent")];
     let kinds: String = kinds.iter().filter(|kind| kind.0).map(|kind| kind.1).collect();
     let (chains, operations, price) = (plan.layout().chains.len(), plan.operations(), plan.price());
-    let Outcome { missed, passes } = outcome;
+    let Outcome { missed, exhaustive, passes } = outcome;
     eprintln!(
         "candidate {rows}x{columns}{kinds}: {chains} chains, {operations} operations, price {price:.0}, \
-         {passes:.2} times that with retries, {missed} of {cases} missed"
+         {passes:.2} times that with retries, {missed} of {cases} missed, {exhaustive} solved exhaustively"
     );
 }

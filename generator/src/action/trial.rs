@@ -55,6 +55,8 @@ pub struct Observation {
 pub struct Outcome {
     /// Cases that were missed.
     pub missed: usize,
+    /// Cases that took the exhaustive pass.
+    pub exhaustive: usize,
     /// The time, in fast passes for each instance.
     pub passes: f64,
 }
@@ -167,13 +169,14 @@ impl Trial {
             });
             (errors.iter().filter(|&&error| error >= Scene::FOUND).count(), retries)
         };
-        let mut outcome = Outcome { missed: 0, passes: 1.0 };
+        let mut outcome = Outcome { missed: 0, exhaustive: 0, passes: 1.0 };
         for (family, cases) in self.families.iter().enumerate() {
             let cases = &cases[..cases.len().div_ceil(stride)];
             for (missed, retries) in cases.par_chunks(CHUNK / 2).map(solve).collect::<Vec<_>>() {
                 let extra = PRECISE_COST * retries.precise as f64
                     + EXHAUSTIVE_COST * retries.exhaustive as f64;
                 outcome.missed += missed;
+                outcome.exhaustive += retries.exhaustive;
                 outcome.passes += extra * self.time_weight(family, cases.len());
             }
         }

@@ -2,11 +2,10 @@
 //! again for each solver.
 
 use std::marker::PhantomData;
-use std::ops::Range;
 
 use bytemuck::{cast_slice, cast_slice_mut};
 
-use super::group::solve_groups;
+use super::group::{Groups, solve_groups};
 use super::layout::Layout;
 use super::passes::{retry, solve};
 use super::problem::{Call, Plan, Problem, Routine};
@@ -63,8 +62,8 @@ pub fn solve_specialised<C: Compiled, const STACK: usize>(
     let (mut left, mut queue) = (0..count, Queue::default());
     while !left.is_empty() {
         let run = |scratch: &mut [Block]| {
-            let (left, queue, module) = (&mut left, &mut queue, PhantomData::<C>);
-            isa.run_on_vectors(FastPass { left, queue, source, sink, scratch, module }).is_ok()
+            let groups = Groups::new(&mut left, &mut queue, source, sink);
+            isa.run_on_vectors(FastPass { groups, scratch, module: PhantomData::<C> }).is_ok()
         };
         let has_vectors = match STACK {
             0 => with_scratch(const { C::LAYOUT.group_len(C::REGISTERS) }, run),
@@ -81,10 +80,7 @@ pub fn solve_specialised<C: Compiled, const STACK: usize>(
 }
 
 struct FastPass<'a, 'b, C> {
-    left: &'a mut Range<usize>,
-    queue: &'a mut Queue,
-    source: Source<'a>,
-    sink: Sink<'a, 'b>,
+    groups: Groups<'a, 'b>,
     scratch: &'a mut [Block],
     module: PhantomData<C>,
 }
@@ -95,16 +91,7 @@ impl<C: Compiled> Task for FastPass<'_, '_, C> {
     #[inline(always)]
     fn run<L: Lane>(self) {
         let (problem, scratch) = (Specialised(self.module), cast_slice_mut::<_, L>(self.scratch));
-        let (left, queue) = (self.left, self.queue);
-        solve_groups::<L, _, true>(
-            &problem,
-            (scratch, C::REGISTERS),
-            left,
-            queue,
-            self.source,
-            self.sink,
-            None,
-        );
+        solve_groups::<L, _, true>(&problem, scratch, C::REGISTERS, self.groups);
     }
 }
 

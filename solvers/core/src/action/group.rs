@@ -8,6 +8,7 @@ use super::eigenvector::read_unknowns;
 use super::fronts::reduce;
 use super::layout::Layout;
 use super::packing::{Packing, Vector, gather};
+use super::perturbation::Perturbation;
 use super::polish::{Limits, accepted, coincide, flip, is_exact, polish};
 use super::polynomial::{polynomial, shifted_polynomial};
 use super::problem::{Problem, Routine};
@@ -33,17 +34,34 @@ const FEWEST_ALONG_ROWS: usize = 1500;
 /// Takes an instance's number and its symptoms.
 pub type Observer<'a> = &'a mut dyn FnMut(usize, Symptoms<f64>);
 
-/// Solves groups of instances off the front of `left`, while the `queue` has room for those in doubt. The programs
-/// get this many `registers` of the `scratch`. `UNROLL` is for a constant layout.
+/// What a pass works on.
+pub struct Groups<'a, 'b> {
+    /// The instances that it has not taken yet.
+    pub left: &'a mut Range<usize>,
+    /// Where those in doubt go.
+    pub queue: &'a mut Queue,
+    pub source: Source<'a>,
+    pub sink: Sink<'a, 'b>,
+    pub observer: Option<Observer<'a>>,
+    /// If there is one, the precise pass takes its starts from the template of an instance that is changed by this.
+    pub perturbation: Option<Perturbation>,
+}
+
+impl<'a, 'b> Groups<'a, 'b> {
+    #[inline(always)]
+    pub fn new(left: &'a mut Range<usize>, queue: &'a mut Queue, source: Source<'a>, sink: Sink<'a, 'b>) -> Self {
+        Self { left, queue, source, sink, observer: None, perturbation: None }
+    }
+}
+
+/// Solves groups of instances while the queue has room for those in doubt. The programs get this many `registers` of the
+/// `scratch`. `UNROLL` is for a constant layout.
 #[inline(always)]
 pub fn solve_groups<L: Lane, P: Problem<L>, const UNROLL: bool>(
     problem: &P,
-    (mut scratch, registers): (&mut [L], usize),
-    left: &mut Range<usize>,
-    queue: &mut Queue,
-    source: Source,
-    sink: Sink,
-    mut observer: Option<Observer>,
+    mut scratch: &mut [L],
+    registers: usize,
+    Groups { left, queue, source, sink, mut observer, perturbation }: Groups,
 ) {
     let layout = problem.layout();
     let mut space = Workspace::new(layout, registers, &mut scratch);
@@ -51,8 +69,15 @@ pub fn solve_groups<L: Lane, P: Problem<L>, const UNROLL: bool>(
         let group = left.start..left.end.min(left.start + L::WIDTH);
         left.start = group.end;
         let finite = load(&mut space, &group, source);
+        if const { L::EXTENDED } && let Some(perturbation) = perturbation {
+            perturbation.apply(space.inputs);
+        }
         problem.run(Routine::Prepare, &[], space.inputs, space.known, space.registers);
         let mut symptoms = build_chains::<L, UNROLL>(layout, &mut space, group.len());
+        if const { L::EXTENDED } && perturbation.is_some() {
+            load(&mut space, &group, source);
+            problem.run(Routine::Prepare, &[], space.inputs, space.known, space.registers);
+        }
         let trusted = finite & symptoms.are_within(&layout.alarms.for_lanes::<L>()).bits();
         let steps = observer.is_some().then_some(&mut symptoms.first_step);
         let mut deliver = |lane: usize, solution: &[f64]| sink(group.start + lane, solution);
@@ -288,7 +313,7 @@ fn finish<L: Lane>(
 ) -> L::Mask {
     let layout = problem.layout();
     let mut unwanted =
-        L::Mask::from_bits(if layout.selective && !L::EXTENDED { u32::MAX } else { 0 });
+        L::Mask::from_bits(if layout.selective { u32::MAX } else { 0 });
     let (point, image) = room.point.split_at_mut(layout.unknowns);
     for (&flips, slot) in layout.orbit.iter().zip(slots.chunks_exact_mut(layout.result_len())) {
         flip(point, flips, image);

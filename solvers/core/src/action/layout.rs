@@ -2,6 +2,9 @@
 
 use super::symptoms::Symptoms;
 
+/// From this size of the action matrix on, the exhaustive pass takes milliseconds, and is worth some trouble to avoid.
+pub(super) const LARGE: usize = 32;
+
 /// The sizes and tables of an action-matrix solver.
 ///
 /// The template's columns are the excess, the reducible and the basis monomials. The basis is a few *chains*
@@ -50,7 +53,7 @@ pub struct Layout<'a> {
     pub alarms: Symptoms<f64>,
     /// Whether the fast pass polishes only roots whose residuals are not tiny already.
     pub lazy: bool,
-    /// Whether the fast pass passes over a root that polishes badly, instead of doubting, if it fails `keep`.
+    /// Whether a root that polishes badly is passed over, instead of casting doubt, if it fails `keep`.
     pub selective: bool,
     /// The length of each chain.
     pub chains: &'a [u16],

@@ -8,7 +8,8 @@
 //!
 //! 1. The fast pass ([`group`]) keeps one instance in each lane up to the characteristic polynomial, then packs
 //!    the real roots of all of them densely into lanes.
-//! 2. The precise pass is the same code in twice the working precision, on a [`queue`] of doubtful instances.
+//! 2. The precise pass is the same code in twice the working precision, on a [`queue`] of doubtful instances. A large
+//!    solver takes it a second time, with the template of a nearby instance.
 //! 3. The [`exhaustive`] pass finds all complex roots of one instance, by way of nearby instances if need be.
 
 mod compiled;
@@ -19,6 +20,7 @@ mod group;
 mod layout;
 mod packing;
 mod passes;
+mod perturbation;
 mod polish;
 mod polynomial;
 mod problem;

@@ -1,16 +1,19 @@
 //! Takes instances through the three passes. Nothing here is generic, so it is compiled once for all solvers.
 
-use std::ops::Range;
-
 use bytemuck::cast_slice_mut;
 
 use super::exhaustive;
-use super::group::{Observer, solve_groups};
+use super::group::{Groups, solve_groups};
+use super::layout::{LARGE, Layout};
+use super::perturbation::Perturbation;
 use super::problem::{General, Plan};
 use super::queue::Queue;
 use super::symptoms::Symptoms;
 use crate::lane::{Isa, Lane, Task, Wide, with_scratch};
 use crate::solver::{Sink, Source};
+
+/// It makes a singular template regular with twenty digits to spare, and moves a root by too little to slow polishing.
+const NEARBY: Perturbation = Perturbation { size: 1e-10, seed: 1 };
 
 /// How many instances needed more than the fast pass.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -33,7 +36,7 @@ impl std::ops::AddAssign for Retries {
 pub fn solve(plan: &Plan, isa: Isa, count: usize, source: Source, sink: Sink) -> Retries {
     let (mut left, mut queue, mut retries) = (0..count, Queue::default(), Retries::default());
     while !left.is_empty() {
-        run_pass(Pass::new(plan, isa, &mut left, &mut queue, source, sink));
+        run_pass(plan, isa, false, Groups::new(&mut left, &mut queue, source, sink));
         retries += retry(plan, isa, &mut queue, source, sink);
     }
     retries
@@ -64,96 +67,69 @@ pub fn observe(
         let (mut queue, mut sink) =
             (Queue::default(), |instance, flat: &[f64]| sink(instance, flat));
         let mut observer = |instance, symptoms| observer(instance, symptoms);
-        run_pass(Pass {
-            observer: Some(&mut observer),
-            ..Pass::new(plan, isa, &mut left, &mut queue, source, &mut sink)
-        });
+        let groups = Groups::new(&mut left, &mut queue, source, &mut sink);
+        run_pass(plan, isa, false, Groups { observer: Some(&mut observer), ..groups });
     }
 }
 
 /// Solves the instances of `queue` in the later passes, and empties it.
 #[inline(never)]
-pub(super) fn retry(
-    plan: &Plan,
-    isa: Isa,
-    queue: &mut Queue,
-    source: Source,
-    sink: Sink,
-) -> Retries {
-    let instances = queue.take();
-    let (mut left, mut retries) =
-        (0..instances.len(), Retries { precise: instances.len(), exhaustive: 0 });
-    let queued = |place: usize, flat: &mut [f64]| source(instances[place], flat);
-    while !left.is_empty() {
-        let mut deliver = |place: usize, flat: &[f64]| sink(instances[place], flat);
-        run_pass(Pass {
-            precise: true,
-            ..Pass::new(plan, isa, &mut left, queue, &queued, &mut deliver)
-        });
-        for place in queue.take() {
-            exhaustive::solve_real(plan, isa, &|flat| queued(place, flat), &mut |flat| {
-                deliver(place, flat)
-            });
-            retries.exhaustive += 1;
-        }
+pub(super) fn retry(plan: &Plan, isa: Isa, queue: &mut Queue, source: Source, sink: Sink) -> Retries {
+    let precise = queue.len();
+    precise_pass(plan, isa, None, queue, source, sink);
+    if plan.layout.basis >= LARGE {
+        // A rig whose rays share origins is special in every frame: its template is singular, for a curve of false roots.
+        // Those fail `keep`, and the others are regular.
+        let selective = Plan { layout: Layout { selective: true, ..plan.layout }, ..*plan };
+        precise_pass(&selective, isa, Some(NEARBY), queue, source, sink);
     }
-    retries
+    let exhaustive = queue.len();
+    for instance in queue.take() {
+        exhaustive::solve_real(plan, isa, &|flat| source(instance, flat), &mut |flat| sink(instance, flat));
+    }
+    Retries { precise, exhaustive }
 }
 
-/// Solves instances off the front of `left`, until none is left or the `queue` of doubtful ones is full.
-struct Pass<'a, 'b> {
-    problem: General<'a>,
-    precise: bool,
-    left: &'a mut Range<usize>,
-    queue: &'a mut Queue,
-    source: Source<'a>,
-    sink: Sink<'a, 'b>,
-    observer: Option<Observer<'a>>,
+/// Leaves in `queue` those of its instances that are still in doubt.
+fn precise_pass(plan: &Plan, isa: Isa, perturbation: Option<Perturbation>, queue: &mut Queue, source: Source, sink: Sink) {
+    let instances = queue.take();
+    let (mut left, mut places) = (0..instances.len(), Queue::default());
+    while !left.is_empty() {
+        let source = |place: usize, flat: &mut [f64]| source(instances[place], flat);
+        let mut sink = |place: usize, flat: &[f64]| sink(instances[place], flat);
+        run_pass(plan, isa, true, Groups { perturbation, ..Groups::new(&mut left, &mut places, &source, &mut sink) });
+        places.take().into_iter().for_each(|place| queue.push(instances[place]));
+    }
 }
 
 #[inline(never)]
-fn run_pass(pass: Pass) {
-    pass.problem.isa.run(pass);
+fn run_pass(plan: &Plan, isa: Isa, precise: bool, groups: Groups) {
+    let problem = General { plan, isa: plan.layout.affordable(isa) };
+    problem.isa.run(Pass { problem, precise, groups });
 }
 
-impl<'a, 'b> Pass<'a, 'b> {
-    fn new(
-        plan: &'a Plan<'a>,
-        isa: Isa,
-        left: &'a mut Range<usize>,
-        queue: &'a mut Queue,
-        source: Source<'a>,
-        sink: Sink<'a, 'b>,
-    ) -> Self {
-        let problem = General { plan, isa: plan.layout.affordable(isa) };
-        Self { problem, precise: false, left, queue, source, sink, observer: None }
-    }
+struct Pass<'p, 'a, 'b> {
+    problem: General<'p>,
+    precise: bool,
+    groups: Groups<'a, 'b>,
+}
 
+impl Pass<'_, '_, '_> {
     #[inline(never)]
     fn run_on<L: Lane>(self) {
-        let Self { problem, left, queue, source, sink, observer, .. } = self;
+        let Self { problem, groups, .. } = self;
         let registers = problem.plan.tapes.registers();
         let values = problem.plan.layout.group_len(registers);
         with_scratch(super::workspace::blocks::<L>(values), |scratch| {
             L::outline(
                 #[inline(always)]
-                || {
-                    solve_groups::<L, _, false>(
-                        &problem,
-                        (cast_slice_mut(scratch), registers),
-                        left,
-                        queue,
-                        source,
-                        sink,
-                        observer,
-                    )
-                },
+                || solve_groups::<L, _, false>(&problem, cast_slice_mut(scratch), registers, groups),
             );
         });
     }
 }
 
-impl Task for Pass<'_, '_> {
+impl Task for Pass<'_, '_, '_> {
     type Output = ();
 
     #[inline(always)]

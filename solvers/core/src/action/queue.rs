@@ -18,6 +18,10 @@ impl Queue {
         self.0.remaining_capacity() >= MAX_WIDTH
     }
 
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
     #[inline(always)]
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()

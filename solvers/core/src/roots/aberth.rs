@@ -14,19 +14,24 @@ const MAX_SWEEPS: usize = 48;
 const SMALL_STEP: f64 = 1e-8;
 /// Or this share of the root itself, which is about where rounding stops a double root.
 const NOISE: f64 = 1e-19;
+/// After this many sweeps, steps that do not shrink are rounding noise.
+const PATIENCE: usize = 20;
+/// A root whose step is this share of its imaginary part will not become real.
+const CLEARLY: f64 = 1e-3;
 /// In these sweeps each step turns a little. Otherwise a conjugate pair could never become two real roots, nor two real
 /// starts a pair.
 const TURNING_SWEEPS: std::ops::Range<usize> = 1..4;
 const TURN: Complex<f64> = Complex::new(1.0, 0.3);
 
 /// Improves `roots`. The lower Hessenberg `matrix` is the same in all lanes, and is overwritten. `minors` has room for
-/// two values for each root, and `moving` for one flag. A root where the polynomial overflows stays as it is.
+/// two values for each root, and `steps` for one number. With `real_only`, a root is left once it is clearly not real. A root where the polynomial overflows stays as it is.
 #[inline(always)]
 pub fn refine_eigenvalues<L: Lane>(
     matrix: &mut [Wide<L>],
     roots: &mut [ComplexWide<f64>],
     minors: &mut [[ComplexWide<L>; 2]],
-    moving: &mut [u8],
+    steps: &mut [f64],
+    real_only: bool,
 ) {
     let n = roots.len();
     for i in 0..n {
@@ -36,32 +41,36 @@ pub fn refine_eigenvalues<L: Lane>(
             matrix[i * n + j] = matrix[i * n + j] * product;
         }
     }
-    moving[..n].fill(1);
+    // The length of each root's last step, or zero once it is done.
+    steps[..n].fill(f64::INFINITY);
     for sweep in 0..MAX_SWEEPS {
         let mut next = 0;
-        while let Some(first) = (next..n).find(|&index| moving[index] == 1) {
+        while let Some(first) = (next..n).find(|&index| steps[index] > 0.0) {
             let (mut x, mut indices, mut count) =
                 (ComplexWide::broadcast(roots[first]), [0; MAX_WIDTH], 0);
-            for index in (first..n).filter(|&index| moving[index] == 1).take(L::WIDTH) {
+            for index in (first..n).filter(|&index| steps[index] > 0.0).take(L::WIDTH) {
                 x.set(count, roots[index]);
                 (indices[count], count, next) = (index, count + 1, index + 1);
             }
             let newton = newton_step(&matrix[..n * n], x, &mut minors[..n]);
             for (lane, &index) in indices[..count].iter().enumerate() {
                 let turn = if TURNING_SWEEPS.contains(&sweep) { TURN } else { Complex::ONE };
-                moving[index] = move_root(roots, index, newton.get(lane).into(), turn).into();
+                let step = move_root(roots, index, newton.get(lane).into(), turn);
+                let is_stalled = sweep >= PATIENCE && step >= steps[index];
+                let is_complex = real_only && step < CLEARLY * roots[index].im.high.abs();
+                steps[index] = if is_stalled || is_complex { 0.0 } else { step };
             }
         }
     }
 }
 
-/// Corrects one root, given its Newton step. True if it has not converged.
+/// Corrects one root, given its Newton step. Gives the length of the correction, or zero if it has converged.
 fn move_root(
     roots: &mut [ComplexWide<f64>],
     index: usize,
     newton: Complex<f64>,
     turn: Complex<f64>,
-) -> bool {
+) -> f64 {
     let (root, mut pull, mut nearest) = (roots[index], Complex::<f64>::ZERO, f64::INFINITY);
     for (_, &other) in roots.iter().enumerate().filter(|entry| entry.0 != index) {
         // The parts are subtracted apart, which is exact where they are close.
@@ -76,7 +85,7 @@ fn move_root(
     if step.is_finite() {
         roots[index] = root - if is_small { step } else { step * turn }.into();
     }
-    step.is_finite() && !is_small
+    if step.is_finite() && !is_small { step.l1_norm() } else { 0.0 }
 }
 
 /// The polynomial over its slope. Below the diagonal, `weights` has each entry times the superdiagonal up to its row.
@@ -130,7 +139,7 @@ mod tests {
             &mut matrix,
             &mut roots,
             &mut [[ComplexWide::zero(); 2]; SIZE],
-            &mut [0; SIZE],
+            &mut [0.0; SIZE], false,
         );
         for rank in 1..=SIZE {
             let expected = 1.0

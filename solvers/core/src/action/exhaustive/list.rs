@@ -31,6 +31,11 @@ impl<'a> RootList<'a> {
         self.len
     }
 
+    /// How many are regular.
+    pub fn regular(&self) -> usize {
+        (0..self.len).filter(|&index| self.is_regular(index)).count()
+    }
+
     pub fn clear(&mut self) {
         self.len = 0;
     }

@@ -26,13 +26,13 @@ pub(super) fn solve_real(
     isa: Isa,
     source: &dyn Fn(&mut [f64]),
     sink: &mut dyn FnMut(&[f64]),
-) -> Census {
-    run(Job { plan, isa, source, wanted: Wanted::Real(sink) })
+) {
+    run(Job { plan, isa, source, wanted: Wanted::Real(sink) });
 }
 
 /// What becomes of each root of one instance.
 pub fn census(plan: &Plan, isa: Isa, input: &[f64]) -> Census {
-    solve_real(plan, isa, &|flat| flat.copy_from_slice(input), &mut |_| {})
+    run(Job { plan, isa, source: &|flat| flat.copy_from_slice(input), wanted: Wanted::Census })
 }
 
 /// All complex roots of one instance that pass `nonzero`.
@@ -48,6 +48,7 @@ pub fn solve_complex(plan: &Plan, isa: Isa, input: &[f64]) -> Vec<ComplexRoot> {
 }
 
 enum Wanted<'a> {
+    Census,
     Real(&'a mut dyn FnMut(&[f64])),
     Complex(&'a mut Vec<ComplexRoot>),
 }
@@ -76,7 +77,11 @@ impl Task for Job<'_> {
                 return Census::default();
             };
             match self.wanted {
-                Wanted::Real(sink) => search.real_solutions(sink),
+                Wanted::Census => search.real_solutions(&mut |_| {}),
+                Wanted::Real(sink) => {
+                    search.real_only = true;
+                    search.real_solutions(sink)
+                }
                 Wanted::Complex(roots) => {
                     *roots = search.complex_roots();
                     Census::default()

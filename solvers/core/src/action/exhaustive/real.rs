@@ -2,7 +2,7 @@
 
 use super::list::{Number, is_nearly_real};
 use super::search::Search;
-use super::starts::Perturbation;
+use crate::action::perturbation::Perturbation;
 use crate::action::polish::accepted;
 use crate::action::problem::{Problem, Routine};
 use crate::lane::{Lane, Mask, Wide, set_bits};

@@ -3,9 +3,11 @@
 use bytemuck::cast_slice_mut;
 
 use super::list::{Number, RootList, distance, is_nearly_real, size};
-use super::starts::{Perturbation, find_eigenvalues};
+use super::starts::find_eigenvalues;
 use crate::ComplexRoot;
 use crate::action::eigenvector::read_unknowns;
+use crate::action::layout::LARGE;
+use crate::action::perturbation::Perturbation;
 use crate::action::polish::{Limits, Outcome, SINGULAR_RESIDUAL, flip, polish};
 use crate::action::problem::{General, Plan, Problem, Routine};
 use crate::action::workspace::{RootRoom, Workspace};
@@ -31,6 +33,10 @@ const SPREAD: f64 = 1e-3;
 const LARGEST_SINGULAR: f64 = 1e3;
 /// A point with a smaller residual nearly satisfies the equations.
 const NEAR_MISS: f64 = 1e-2;
+/// An eigenvalue whose imaginary part is this share of its real part belongs to no real root.
+const CLEARLY_COMPLEX: f64 = 1e-2;
+/// There, the real part counts as at least this share of a typical eigenvalue, or of 1.
+const SMALLEST_EIGENVALUE: f64 = 0.1;
 /// Each origin is a root from the one before, and so nearer to the others.
 const RECENTRINGS: usize = 3;
 /// How many times as many roots as a general instance has the list holds. A curve of roots fills any list.
@@ -43,6 +49,8 @@ pub struct Search<'a, L: Lane> {
     registers: &'a mut [ComplexWide<L>],
     reduced: &'a mut [ComplexWide<L>],
     given: &'a [f64],
+    /// Whether complex roots need not be confirmed or listed.
+    pub real_only: bool,
     eigenvalues: &'a mut [Number],
     origin: &'a mut [Number],
     /// The roots in the lanes of `room.point`, then one more.
@@ -56,6 +64,14 @@ pub struct Search<'a, L: Lane> {
     typical: f64,
     /// The starts that ended at a real point which is nearly a root: how many, and the least residual.
     pub near_misses: (usize, f64),
+}
+
+/// What came of the starts of one instance.
+struct Attempt {
+    /// How many led to a root.
+    reached: usize,
+    /// Whether the list now has every root that is wanted.
+    is_conclusive: bool,
 }
 
 /// How polishing a start ended.
@@ -117,6 +133,7 @@ impl<'a, L: Lane> Search<'a, L> {
             reduced,
             registers: complex,
             given,
+            real_only: false,
             eigenvalues: cast_slice_mut(eigenvalues),
             origin: cast_slice_mut(origin),
             candidates: cast_slice_mut(candidates),
@@ -166,70 +183,70 @@ impl<'a, L: Lane> Search<'a, L> {
 
     /// Fills the list. `instance` is what [`Search::aim_at`] was given.
     pub fn find_roots(&mut self, instance: Perturbation) {
-        let plan = self.problem.plan;
-        let expected = plan.layout.roots.unwrap_or(plan.layout.capacity());
-        let is_complete = |roots: &RootList| {
-            roots.len() >= expected && (0..roots.len()).all(|i| roots.is_regular(i))
-        };
-        self.attempt(instance, false);
-        let near_misses = self.near_misses;
-        for round in 0..if plan.tapes.recentred.is_some() { RECENTRINGS } else { 0 } {
-            if !is_complete(&self.roots) && self.move_origin(round) {
-                self.attempt(instance, true);
+        let first = self.attempt(instance, false);
+        let (near_misses, mut is_complete) = (self.near_misses, first.is_conclusive);
+        for round in 0..if self.problem.plan.tapes.recentred.is_some() { RECENTRINGS } else { 0 } {
+            if !is_complete && self.move_origin(round) {
+                is_complete = self.attempt(instance, true).is_conclusive;
             }
         }
-        let mut idle = 0;
+        // A special instance may well have fewer roots. Attempts that lead to the same regular ones confirm them.
+        let mut confirmations = if self.problem.plan.layout.basis >= LARGE { 1 } else { 2 };
         for (size, seed) in PERTURBATIONS.into_iter().zip(1..) {
-            if is_complete(&self.roots) || self.given.is_empty() {
+            if is_complete || confirmations == 0 || self.given.is_empty() {
                 break;
             }
-            // A special instance may well have fewer roots. Two attempts whose starts lead to nothing new confirm them.
-            let before = self.roots.len();
-            let reached = self.attempt(Perturbation { size, seed }, false);
-            idle += usize::from(self.roots.len() == before && reached >= before.max(1));
-            if idle == 2 {
-                break;
-            }
+            let before = self.roots.regular();
+            let attempt = self.attempt(Perturbation { size, seed }, false);
+            is_complete = attempt.is_conclusive && !self.real_only;
+            confirmations -= usize::from(self.roots.regular() == before && attempt.reached >= before.max(1));
         }
         self.near_misses = near_misses;
     }
 
-    /// Polishes from all eigenvalues of one instance, and gives how many roots they led to.
-    fn attempt(&mut self, instance: Perturbation, recentred: bool) -> usize {
+    /// Polishes from the eigenvalues of one instance.
+    fn attempt(&mut self, instance: Perturbation, recentred: bool) -> Attempt {
         let layout = &self.problem.plan.layout;
         self.prepare(instance, recentred);
         self.near_misses = (0, f64::INFINITY);
-        let found = L::outline(
+        let healthy = L::outline(
             #[inline(always)]
-            || find_eigenvalues(layout, &mut self.space, self.eigenvalues),
+            || find_eigenvalues(layout, &mut self.space, self.eigenvalues, self.real_only),
         );
-        if !found {
-            return 0;
-        }
+        let Some(healthy) = healthy else { return Attempt { reached: 0, is_conclusive: false } };
         for (entry, &value) in self.reduced.iter_mut().zip(&*self.space.reduced) {
             *entry = bytemuck::Zeroable::zeroed();
             entry.re = value;
         }
+        let sizes = self.eigenvalues.iter().map(|x| x.abs().re.high);
+        self.typical = sizes.sum::<f64>() / layout.basis as f64;
         // Starts that are real come first, so that those of a curve of roots find room in the list.
-        self.eigenvalues.sort_unstable_by(|a, b| a.im.high.abs().total_cmp(&b.im.high.abs()));
-        self.typical =
-            self.eigenvalues.iter().map(|x| x.abs().re.high).sum::<f64>() / layout.basis as f64;
-        let mut reached = 0;
-        for first in (0..layout.basis).step_by(L::WIDTH) {
-            let count = L::WIDTH.min(layout.basis - first);
+        let floor = SMALLEST_EIGENVALUE * self.typical.min(1.0) + f64::MIN_POSITIVE;
+        let slant = |x: &Number| x.im.high.abs() / (x.re.high.abs() + floor);
+        self.eigenvalues.sort_unstable_by(|a, b| slant(a).total_cmp(&slant(b)));
+        // A perturbation splits a double root by its square root.
+        let most = CLEARLY_COMPLEX + 3.0 * instance.size.sqrt();
+        let skips = self.real_only && (healthy || layout.basis >= LARGE);
+        let starts = self.eigenvalues.iter().take_while(|&x| !skips || slant(x) <= most).count();
+        let (before, mut reached) = (self.roots.len(), 0);
+        for first in (0..starts).step_by(L::WIDTH) {
+            let count = L::WIDTH.min(starts - first);
             self.read_starts(first..first + count, recentred);
             reached += self.polish_and_merge((1 << count) - 1) * layout.orbit.len();
         }
-        reached
+        let (found, skipped) = (self.roots.regular(), (layout.basis - starts) * layout.orbit.len());
+        let has_all = match skipped {
+            0 => found >= layout.roots.unwrap_or(layout.capacity()),
+            _ => healthy && before == 0 && found + skipped >= layout.capacity(),
+        };
+        Attempt { reached, is_conclusive: has_all && found == self.roots.len() }
     }
 
     fn prepare(&mut self, instance: Perturbation, recentred: bool) {
         let (tapes, Workspace { inputs, known, registers, work, .. }) =
             (self.problem.plan.tapes, &mut self.space);
-        L::outline(
-            #[inline(always)]
-            || instance.apply(self.given, inputs),
-        );
+        inputs.iter_mut().zip(self.given).for_each(|(input, &value)| *input = Wide::splat(value));
+        instance.apply(inputs);
         match &tapes.recentred {
             Some(tape) if recentred => {
                 let origin = &mut work[..self.origin.len()];

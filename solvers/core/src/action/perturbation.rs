@@ -1,0 +1,35 @@
+//! Instances near a given one.
+
+use crate::lane::Lane;
+use crate::linear::largest;
+use crate::random::Rng;
+
+/// Zeros have to move too: an input counts as at least this share of the largest, or of 1.
+const FLOOR: f64 = 0.1;
+
+/// A relative change of each input, in a direction that the seed gives.
+#[derive(Clone, Copy)]
+pub struct Perturbation {
+    pub size: f64,
+    pub seed: u64,
+}
+
+impl Perturbation {
+    pub const NONE: Self = Self { size: 0.0, seed: 0 };
+
+    /// Changes the instance in each lane.
+    #[inline(never)]
+    pub fn apply<L: Lane>(self, inputs: &mut [L]) {
+        L::outline(
+            #[inline(always)]
+            || {
+                let most = largest(inputs);
+                let floor = most.if_positive(most.min(L::one()) * L::splat(FLOOR), L::one());
+                let mut rng = Rng::new(self.seed);
+                for input in inputs {
+                    *input = input.abs().max(floor).fma(L::splat(self.size * (2.0 * rng.uniform() - 1.0)), *input);
+                }
+            },
+        );
+    }
+}
