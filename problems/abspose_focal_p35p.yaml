@@ -9,6 +9,7 @@ doc: |
 
   The points may be coplanar, but a plane parallel to the image does not determine `f`. The first
   three points must not be collinear.
+reformulate: false  # its template sizes are compared with those published for this formulation
 describe:
   x: Image points relative to the principal point, one in each row.
   X: The world points, one in each row.

@@ -9,6 +9,7 @@ doc: |
 
   Coplanar points need `abspose_focal_radial_planar_p4p`. An image point exactly at the principal
   point is beyond this formulation.
+reformulate: false  # its template sizes are compared with those published for this formulation
 describe:
   x: Distorted image points relative to the principal point, one in each row.
   X: The world points, one in each row.

@@ -12,6 +12,7 @@ doc: |
 
   The points may be coplanar, but not collinear. Unused rows must be finite, and a negative weight
   gives no solution.
+reformulate: false  # its template sizes are compared with those published for this formulation
 describe:
   x: Rays of the camera, one in each row, of any length.
   X: The world points, one in each row.

@@ -13,6 +13,7 @@ doc: |
 
   Coplanar points do not determine the answer for a camera at rest, and determine it poorly for one
   that moves.
+reformulate: false  # its template sizes are compared with those published for this formulation
 describe:
   x: Image points, normalised by the focal length and principal point. The second coordinate is also the time.
   X: The world points, one in each row.

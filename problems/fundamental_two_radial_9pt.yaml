@@ -10,6 +10,7 @@ doc: |
 
   The answer is undetermined when the points are coplanar, or when either epipole is its image's
   centre of distortion, as in forward motion.
+reformulate: false  # its template sizes are compared with those published for this formulation
 describe:
   x1: Distorted points of the first image relative to its centre of distortion, one in each row.
   x2: Distorted points of the second image relative to its centre of distortion, one in each row.

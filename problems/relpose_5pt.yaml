@@ -8,6 +8,7 @@ doc: |
 
   The points may be coplanar. `t` is undetermined under a pure rotation, and the pose when the points
   are collinear or one is repeated. Motion along the normal of a plane of points is a double root.
+reformulate: false  # its template sizes are compared with those published for this formulation
 describe:
   x1: Rays of the first camera, one in each row, of any length.
   x2: Rays of the second camera, one in each row, of any length.

@@ -9,6 +9,7 @@ doc: |
 
   Rays may share origins, as in a stereo or surround rig. The length of `t` is undetermined when each
   frame's rays all share one origin, or when the rig does not turn and each point stays in its camera.
+reformulate: false  # its template sizes are compared with those published for this formulation
 describe:
   p1: The origin of each ray in the first frame.
   x1: Its direction, of any length.

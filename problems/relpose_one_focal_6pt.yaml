@@ -10,6 +10,7 @@ doc: |
 
   The answer is undetermined when the points are coplanar, or when the second camera's optical axis
   passes through the first camera.
+reformulate: false  # its template sizes are compared with those published for this formulation
 describe:
   x1: Rays of the calibrated camera, one in each row, of any length.
   x2: Points of the second image relative to its principal point, one in each row.

@@ -10,6 +10,7 @@ doc: |
 
   Coplanar points are beyond this formulation. `k` is undetermined when the second camera's optical
   axis passes through the first camera.
+reformulate: false  # its template sizes are compared with those published for this formulation
 describe:
   x1: Rays of the first camera, one in each row, of any length.
   x2: Distorted points of the second image, normalised by its focal length and principal point.

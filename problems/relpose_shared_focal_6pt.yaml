@@ -9,6 +9,7 @@ doc: |
 
   `f` is undetermined when the optical axes are parallel, as without a rotation, or meet at a point
   equally far from both cameras, as on a turntable. Coplanar points and a pure rotation determine nothing.
+reformulate: false  # its template sizes are compared with those published for this formulation
 describe:
   x1: Points of the first image relative to its principal point, one in each row.
   x2: Points of the second image relative to its principal point, one in each row.

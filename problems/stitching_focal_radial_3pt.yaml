@@ -9,6 +9,7 @@ doc: |
   is that of Byrod, Brown and Astrom (BMVC 2009).
 
   The optical axis has to move: a turn about it alone determines neither `f` nor `k`.
+reformulate: false  # its template sizes are compared with those published for this formulation
 describe:
   x1: Distorted points of the first image relative to its centre of distortion, one in each row.
   x2: Distorted points of the second image relative to its centre of distortion, one in each row.

@@ -12,6 +12,7 @@ doc: |
 
   The second camera's centre must differ from the other two. There are 27 solutions. The 31 that are
   published hold when matrices of rank three stand in for the two fundamental matrices.
+reformulate: false  # its template sizes are compared with those published for this formulation
 describe:
   P: The three cameras, each of any scale and sign.
   x: The point's image in each, one in each row.

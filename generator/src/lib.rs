@@ -8,10 +8,15 @@
 
 #![warn(missing_docs)]
 #![forbid(unsafe_code)]
+#![cfg_attr(
+    not(feature = "cli"),
+    allow(dead_code, unused_imports, reason = "the commands use the rest")
+)]
 
 mod action;
 mod algebra;
 mod budget;
+#[cfg(feature = "cli")]
 mod commands;
 mod emit;
 mod error;
@@ -23,11 +28,13 @@ mod plan;
 mod program;
 mod project;
 mod reformulate;
+#[cfg(feature = "cli")]
 mod relaxations;
 mod spec;
 mod words;
 
 pub use budget::Limits;
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use commands::main;
 pub use error::{Error, Result};

@@ -91,6 +91,7 @@ pub(super) fn lower_with(
         programs,
         tapes,
         tuning: Tuning::first_guess(rows.len(), template.basis),
+        monomials: Default::default(),
         roots: None,
         equations: roots.equations,
         rows: rows.len(),

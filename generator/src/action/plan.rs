@@ -15,6 +15,8 @@ pub struct ActionPlan {
     pub programs: [Program; 5],
     pub tapes: Tapes,
     pub tuning: Tuning,
+    /// The action and the basis in words. They are empty while it is only a candidate.
+    pub monomials: (String, Vec<String>),
     pub(super) roots: Option<usize>,
     pub(super) equations: usize,
     pub(super) rows: usize,

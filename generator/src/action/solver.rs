@@ -61,6 +61,7 @@ pub fn rebuild(
     budget.check_time("confirming a template")?;
     let mut plan = lower_with(problem, elimination, about_an_origin);
     plan.roots = Some(roots);
+    plan.monomials = template.in_words(problem);
     Ok(plan)
 }
 

@@ -1,6 +1,7 @@
 //! A solver's figures in its module: their documentation, and the test that guards them.
 
 use crate::figures::Figures;
+use crate::plan::{Engine, Plan};
 use crate::spec::Backend;
 
 /// The generated test solves at most this many scenes, and one for every 20 that were measured.
@@ -11,7 +12,8 @@ const FEWEST_TEST_SCENES: usize = 20;
 const SCENES_PER_MISS: usize = 20;
 
 /// Lines of Markdown.
-pub fn doc_lines(figures: &Figures) -> Vec<String> {
+pub fn doc_lines(plan: &Plan) -> Vec<String> {
+    let figures = &plan.record.figures;
     let Figures { solutions, backend, operations, accuracy, .. } = figures;
     let warnings = figures
         .warnings()
@@ -30,6 +32,11 @@ pub fn doc_lines(figures: &Figures) -> Vec<String> {
         ("Operations", format!("{operations} {unit}")),
         ("Truth found", format!("{:#}", accuracy.sample)),
     ];
+    if let Engine::Action(plan) = &plan.engine {
+        let (action, basis) = &plan.monomials;
+        rows.insert(4, ("Action", format!("`{action}`")));
+        rows.insert(5, ("Basis", format!("`{}`", basis.join("`, `"))));
+    }
     rows.extend(accuracy.all_roots.map(|tally| ("Every real root found", tally.to_string())));
     rows.extend(
         accuracy.worst_family().map(|family| {

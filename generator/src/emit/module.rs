@@ -39,7 +39,7 @@ pub fn module(problem: &Problem, plan: &Plan, origin: Origin) -> String {
             Engine::Homotopy(_) => "{Options, sample, solve_with}",
         },
         "figures": figures,
-        "figure_lines": figures::doc_lines(figures),
+        "figure_lines": figures::doc_lines(plan),
         "warnings": format!("{:?}", figures.warnings()),
         "inputs": rust_fields(&problem.inputs, "The input"),
         "input_fields": field_list(&problem.inputs),

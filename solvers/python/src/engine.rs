@@ -48,6 +48,7 @@ fn interpret(
     plan: impl FnOnce(&Options) -> minsolve::Result<Interpreter> + Send,
 ) -> PyResult<Engine> {
     let mut options = Options::default();
+    options.cache = true;
     options.limits.seconds = max_seconds.unwrap_or(options.limits.seconds);
     let solver = py.detach(|| plan(&options)).map_err(|e| SpecError::new_err(e.to_string()))?;
     Ok(Engine::new(Source::Interpreted(Box::new(solver))))

@@ -15,7 +15,10 @@ const SCENES: [(usize, u64); 2] = [(16, 1000), (usize::MAX, 250)];
 const BY_CHANCE: u64 = 4;
 
 fn spec(solver: &Solver) -> SpecScenes {
-    SpecScenes::load(Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("../problems/{}.yaml", solver.name))).unwrap()
+    SpecScenes::load(
+        Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("../problems/{}.yaml", solver.name)),
+    )
+    .unwrap()
 }
 
 fn action_solvers() -> impl Iterator<Item = &'static Solver> {
@@ -26,17 +29,25 @@ fn action_solvers() -> impl Iterator<Item = &'static Solver> {
 fn each_finds_the_well_conditioned_scenes_of_every_family() {
     let mut faults = Vec::new();
     for solver in action_solvers() {
-        let (spec, count) = (spec(solver), SCENES.iter().find(|entry| solver.max_solutions <= entry.0).unwrap().1);
+        let (spec, count) =
+            (spec(solver), SCENES.iter().find(|entry| solver.max_solutions <= entry.0).unwrap().1);
         for family in spec.names() {
             let scenes = spec.draw(family, FIRST_SEED..FIRST_SEED + count);
             let errors = accuracy::errors(solver, Isa::best(), &scenes, scenes.len());
-            let is_missed = |(scene, error): &(&Scene, &f64)| **error >= Scene::FOUND && !spec.is_ill_conditioned(scene, solver);
+            let is_missed = |(scene, error): &(&Scene, &f64)| {
+                **error >= Scene::FOUND && !spec.is_ill_conditioned(scene, solver)
+            };
             let missed = scenes.iter().zip(&errors).filter(is_missed).count() as u64;
             if missed > count / 1000 + BY_CHANCE {
                 faults.push(format!("{} misses {missed} of {count} in {family}", solver.name));
             }
             // Alone or in a batch, an instance gets the same bits.
-            assert_eq!(accuracy::errors(solver, Isa::best(), &scenes[..20], 1), errors[..20], "{} in {family}", solver.name);
+            assert_eq!(
+                accuracy::errors(solver, Isa::best(), &scenes[..20], 1),
+                errors[..20],
+                "{} in {family}",
+                solver.name
+            );
         }
     }
     assert!(faults.is_empty(), "{faults:#?}");
@@ -49,19 +60,31 @@ fn every_returned_rotation_is_one() {
         |_| {},
         |input| input.iter_mut().for_each(|value| *value = (2.0 * *value).round()),
         |input| input.iter_mut().skip(1).step_by(3).for_each(|value| *value = 0.0),
-        |input| (3..input.len()).filter(|at| at % 3 == 1).for_each(|at| input[at] = 0.7 * input[at - 1]),
+        |input| {
+            (3..input.len()).filter(|at| at % 3 == 1).for_each(|at| input[at] = 0.7 * input[at - 1])
+        },
         |input| input.copy_within(0..3, 3),
     ];
     let mut faults = Vec::new();
     for solver in action_solvers() {
-        let Some(index) = solver.returns.iter().position(|field| field.name == "R") else { continue };
-        let (start, spec) = (solver.returns[..index].iter().map(|field| field.size()).sum::<usize>(), spec(solver));
+        let Some(index) = solver.returns.iter().position(|field| field.name == "R") else {
+            continue;
+        };
+        let (start, spec) =
+            (solver.returns[..index].iter().map(|field| field.size()).sum::<usize>(), spec(solver));
         let mut worst = 0.0_f64;
         for family in spec.names() {
-            for (mut scene, spoil) in spec.draw(family, FIRST_SEED..FIRST_SEED + 20).into_iter().zip(spoilers.iter().cycle()) {
+            for (mut scene, spoil) in spec
+                .draw(family, FIRST_SEED..FIRST_SEED + 20)
+                .into_iter()
+                .zip(spoilers.iter().cycle())
+            {
                 spoil(&mut scene.input);
                 solver.solve(1, &scene.input, |_, solution| {
-                    for rotation in solution[start..][..solver.returns[index].size()].chunks(9).map(Matrix3::from_row_slice) {
+                    for rotation in solution[start..][..solver.returns[index].size()]
+                        .chunks(9)
+                        .map(Matrix3::from_row_slice)
+                    {
                         let error = (rotation.transpose() * rotation - Matrix3::identity()).amax();
                         worst = worst.max(error).max((rotation.determinant() - 1.0).abs());
                     }

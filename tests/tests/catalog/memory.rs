@@ -12,7 +12,11 @@ const MOST_PATHS: usize = 700;
 /// An ordinary scene, and one with whole numbers, which takes the later passes.
 fn solutions(solver: &Solver, isa: Isa) -> Vec<Vec<f64>> {
     let ordinary = solver.sample(0).input;
-    let inputs: Vec<f64> = ordinary.iter().copied().chain(ordinary.iter().map(|value| (3.0 * value).round())).collect();
+    let inputs: Vec<f64> = ordinary
+        .iter()
+        .copied()
+        .chain(ordinary.iter().map(|value| (3.0 * value).round()))
+        .collect();
     let mut found = Vec::new();
     solver.solve_on(isa, 1, &ordinary, |_, solution| found.push(solution.to_vec()));
     if solver.backend == "action-matrix" {
@@ -27,10 +31,15 @@ fn every_solver_runs_on_a_small_stack() {
         let work = || {
             let is_quick = solver.max_solutions <= MOST_PATHS;
             let mut sets = Isa::available().filter(|&isa| is_quick || isa == Isa::best());
-            sets.all(|isa| !solutions(solver, isa).is_empty()) && (!is_quick || !solver.solve_complex(&solver.sample(0).input).is_empty())
+            sets.all(|isa| !solutions(solver, isa).is_empty())
+                && (!is_quick || !solver.solve_complex(&solver.sample(0).input).is_empty())
         };
         let thread = std::thread::Builder::new().name(solver.name.to_owned()).stack_size(STACK);
-        assert!(std::thread::scope(|scope| thread.spawn_scoped(scope, work).unwrap().join().unwrap()), "{}", solver.name);
+        assert!(
+            std::thread::scope(|scope| thread.spawn_scoped(scope, work).unwrap().join().unwrap()),
+            "{}",
+            solver.name
+        );
     }
 }
 

@@ -1,8 +1,8 @@
 //! Solvers for a camera among known points, and for a point among known cameras.
 
 use minsolve_catalog::{
-    abspose_focal_p35p, abspose_focal_radial_p4p, abspose_focal_radial_planar_p4p, abspose_optimal_pnp, abspose_rolling_shutter_6pt,
-    triangulation_3view,
+    abspose_focal_p35p, abspose_focal_radial_p4p, abspose_focal_radial_planar_p4p,
+    abspose_optimal_pnp, abspose_rolling_shutter_6pt, triangulation_3view,
 };
 use nalgebra::{Matrix3, Rotation3, SVector, Vector3};
 
@@ -56,11 +56,15 @@ fn least_squares_pose_from_rays_in_one_plane() {
     use abspose_optimal_pnp::{Input, solve};
     for slope in [0.0, 0.7, -1.0] {
         check(&[Case::General, Case::NoRotation, Case::Opposite], |scene| {
-            let (seen, pose) = (scene.points().map(|X| Vector3::new(X.x, slope * X.x, X.z)), scene.pose());
+            let (seen, pose) =
+                (scene.points().map(|X| Vector3::new(X.x, slope * X.x, X.z)), scene.pose());
             let X = rows(seen, |X| pose.R.transpose() * (X - pose.t) + ORIGIN);
-            let solutions = solve(&Input { x: rows(seen, |X| X), X, weights: SVector::repeat(1.0) });
-            let is_rotation = |R: Matrix3<f64>| (R.transpose() * R - Matrix3::identity()).norm() < 1e-12;
-            solutions.iter().all(|s| is_rotation(s.R)) && solutions.iter().any(|s| is_pose(s.R, s.t, pose))
+            let solutions =
+                solve(&Input { x: rows(seen, |X| X), X, weights: SVector::repeat(1.0) });
+            let is_rotation =
+                |R: Matrix3<f64>| (R.transpose() * R - Matrix3::identity()).norm() < 1e-12;
+            solutions.iter().all(|s| is_rotation(s.R))
+                && solutions.iter().any(|s| is_pose(s.R, s.t, pose))
         });
     }
 }

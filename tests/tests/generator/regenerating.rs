@@ -17,8 +17,11 @@ fn generated() -> Folder {
 fn an_edited_file_is_never_replaced() {
     for name in ["crate/core/src/lib.rs", "crate/src/circle_and_line.rs", "crate/Cargo.toml"] {
         let folder = generated();
-        let (original, record) = (folder.read(name), folder.read("crate/records/circle_and_line.json"));
-        folder.write(name, format!("{original}\n")).write("c.yaml", CIRCLE.replace("y^2", "2 * y^2"));
+        let (original, record) =
+            (folder.read(name), folder.read("crate/records/circle_and_line.json"));
+        folder
+            .write(name, format!("{original}\n"))
+            .write("c.yaml", CIRCLE.replace("y^2", "2 * y^2"));
         assert_mentions(&folder.run(GENERATE).unwrap_err(), &[&name[6..], "was edited"]);
         assert_eq!(folder.read(name), format!("{original}\n"));
         assert_eq!(folder.read("crate/records/circle_and_line.json"), record);
@@ -38,11 +41,17 @@ fn a_file_of_the_users_in_the_cores_place_is_refused() {
 #[test]
 fn only_untouched_files_of_a_dropped_spec_are_removed() {
     let folder = Folder::new();
-    folder.write("c.yaml", CIRCLE).write("o.yaml", OTHER).run("generate c.yaml o.yaml --out crate --effort 0").unwrap();
+    folder
+        .write("c.yaml", CIRCLE)
+        .write("o.yaml", OTHER)
+        .run("generate c.yaml o.yaml --out crate --effort 0")
+        .unwrap();
     let module = folder.read("crate/src/other.rs");
     folder.write("crate/src/my_copy.rs", &module).write("crate/src/other.rs", module + "// mine\n");
     folder.run(GENERATE).unwrap();
-    assert!(folder.path("crate/src/my_copy.rs").exists() && folder.path("crate/src/other.rs").exists());
+    assert!(
+        folder.path("crate/src/my_copy.rs").exists() && folder.path("crate/src/other.rs").exists()
+    );
     assert!(!folder.path("crate/c/include/minsolve/other.h").exists());
     folder.run(&format!("{GENERATE} --check")).unwrap();
 }
@@ -64,7 +73,11 @@ fn a_crate_of_the_first_release_is_upgraded() {
     }
     folder.run(GENERATE).unwrap();
     let exists = |name: &str| folder.path("crate").join(name).exists();
-    assert!(!exists("core/src/action/generated.rs") && !exists("src/dropped.rs") && exists("src/my_copy.rs"));
+    assert!(
+        !exists("core/src/action/generated.rs")
+            && !exists("src/dropped.rs")
+            && exists("src/my_copy.rs")
+    );
     folder.run(&format!("{GENERATE} --check")).unwrap();
 }
 

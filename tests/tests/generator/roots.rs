@@ -7,19 +7,25 @@ use serde_json::json;
 use crate::support::{CIRCLE, Folder, assert_mentions, assert_same, load, solutions};
 
 /// Map coordinates, and those of the Earth's centre.
-const OFFSETS: [[f64; 3]; 3] = [[0.0; 3], [500_000.0, 5_400_000.0, 0.0], [4_210_000.0, -1_130_000.0, 4_640_000.0]];
+const OFFSETS: [[f64; 3]; 3] =
+    [[0.0; 3], [500_000.0, 5_400_000.0, 0.0], [4_210_000.0, -1_130_000.0, 4_640_000.0]];
 
 fn action_matrix(body: &str) -> Interpreter {
     load(&format!("name: case\nbackend: action-matrix\n{body}"))
 }
 
 fn less(offset: [f64; 3], points: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
-    points.into_iter().map(|point| point.iter().zip(offset).map(|(x, origin)| x - origin).collect()).collect()
+    points
+        .into_iter()
+        .map(|point| point.iter().zip(offset).map(|(x, origin)| x - origin).collect())
+        .collect()
 }
 
 #[test]
 fn circles_meet_only_where_they_do_wherever_they_lie() {
-    let solver = action_matrix("inputs: {c: [2, 2], r: [2]}\nunknowns: {p: [2]}\nequations: ['dot(p - c[i], p - c[i]) = r[i]^2 for i in 0..2']");
+    let solver = action_matrix(
+        "inputs: {c: [2, 2], r: [2]}\nunknowns: {p: [2]}\nequations: ['dot(p - c[i], p - c[i]) = r[i]^2 for i in 0..2']",
+    );
     for offset @ [x, y, _] in OFFSETS {
         let meet = |gap: f64| less(offset, solutions(&solver, &[x, y, x + gap, y, 10.0, 10.0]));
         for gap in [25.0, 20.01, 20.000_01] {
@@ -46,24 +52,36 @@ fn a_cluster_far_from_the_origin_is_found() {
         let value = |form: &[f64]| (0..9).map(|at| form[at] * root[at / 3] * root[at % 3]).sum();
         let rest: Vec<f64> = shape.iter().copied().chain(shape.chunks(9).map(value)).collect();
         let expected = solutions(&solver, &[&[0.0; 3], &rest[..]].concat());
-        assert!(expected.iter().any(|found| found.iter().zip(root).all(|(a, b)| (a - b).abs() < 1e-8)));
+        assert!(
+            expected.iter().any(|found| found.iter().zip(root).all(|(a, b)| (a - b).abs() < 1e-8))
+        );
         let expected: Vec<&[f64]> = expected.iter().map(Vec::as_slice).collect();
-        assert_same(&less(offset, solutions(&solver, &[&offset, &rest[..]].concat())), &expected, 1e-7);
+        assert_same(
+            &less(offset, solutions(&solver, &[&offset, &rest[..]].concat())),
+            &expected,
+            1e-7,
+        );
     }
 }
 
 #[test]
 fn all_of_wilkinsons_twenty_roots() {
     let factors: Vec<String> = (1..=20).map(|root| format!("(x - {root})")).collect();
-    let solver = load(&format!("name: wilkinson\nunknowns: [x]\nequations: [{}]", factors.join(" * ")));
+    let solver =
+        load(&format!("name: wilkinson\nunknowns: [x]\nequations: [{}]", factors.join(" * ")));
     let roots: Vec<[f64; 1]> = (1..=20).map(|root| [root.into()]).collect();
-    assert_same(&solutions(&solver, &[]), &roots.iter().map(|root| &root[..]).collect::<Vec<_>>(), 1e-12);
+    assert_same(
+        &solutions(&solver, &[]),
+        &roots.iter().map(|root| &root[..]).collect::<Vec<_>>(),
+        1e-12,
+    );
     assert_eq!((solver.solve_complex(&[]).len(), solver.warnings().len()), (20, 0));
 }
 
 #[test]
 fn roots_of_any_size() {
-    let solver = action_matrix("inputs: [a, b]\nunknowns: [x, y]\nequations: [x^2 + y^2 = a, x*y = b]");
+    let solver =
+        action_matrix("inputs: [a, b]\nunknowns: [x, y]\nequations: [x^2 + y^2 = a, x*y = b]");
     for unit in [1e-18, 1e-9, 1e9, 1e18] {
         let in_units = |a: f64| -> Vec<Vec<f64>> {
             let found = solutions(&solver, &[a * unit * unit, 2.0 * unit * unit]);
@@ -80,7 +98,11 @@ fn a_frame_that_is_undefined_does_not_lose_a_root() {
                 equations: ['dot(u, p) = a * u[0]', 'det([u, p]) = -a * u[1]']";
     assert_same(&solutions(&action_matrix(body), &[0.0, 0.0, 3.0]), &[&[3.0, 0.0]], 1e-12);
     // Here the root does depend on what is undefined.
-    assert_same(&solutions(&action_matrix("inputs: [a]\nunknowns: [x]\nequations: [x = 1 / a]"), &[0.0]), &[], 0.0);
+    assert_same(
+        &solutions(&action_matrix("inputs: [a]\nunknowns: [x]\nequations: [x = 1 / a]"), &[0.0]),
+        &[],
+        0.0,
+    );
 }
 
 #[test]
@@ -89,7 +111,8 @@ fn an_empty_result_is_explained() {
         let folder = Folder::new();
         folder.write("a.yaml", spec).write("in.json", input.to_string());
         let why = folder.json("solve a.yaml --input in.json --json")["why"].clone();
-        let counts = ["complex", "failed_keep", "nearly_satisfied"].map(|key| why[key].as_u64().unwrap());
+        let counts =
+            ["complex", "failed_keep", "nearly_satisfied"].map(|key| why[key].as_u64().unwrap());
         (counts, folder.run("solve a.yaml --input in.json").unwrap())
     };
     for backend in ["action-matrix", "homotopy"] {
@@ -121,10 +144,21 @@ fn every_family_is_measured_and_a_missed_one_is_a_warning() {
     let folder = Folder::new();
     let report = folder.write("a.yaml", FAMILIES).json("analyze a.yaml --json");
     let (accuracy, family) = (&report["accuracy"], &report["accuracy"]["families"][0]);
-    assert_eq!((&family["name"], &family["found"], &accuracy["all_roots"]["found"]), (&json!("large"), &json!(1.0), &json!(1.0)));
+    assert_eq!(
+        (&family["name"], &family["found"], &accuracy["all_roots"]["found"]),
+        (&json!("large"), &json!(1.0), &json!(1.0))
+    );
     assert!((0.99..1.0).contains(&accuracy["at_least"].as_f64().unwrap()));
-    assert!(folder.json("solve a.yaml --sample 1 --scenes large --json")["solutions"][0]["x"].as_f64().unwrap() > 1e9);
-    assert_mentions(&folder.run("solve a.yaml --sample 1 --scenes lage").unwrap_err(), &["did you mean `large`"]);
+    assert!(
+        folder.json("solve a.yaml --sample 1 --scenes large --json")["solutions"][0]["x"]
+            .as_f64()
+            .unwrap()
+            > 1e9
+    );
+    assert_mentions(
+        &folder.run("solve a.yaml --sample 1 --scenes lage").unwrap_err(),
+        &["did you mean `large`"],
+    );
 
     let spec = format!("{FAMILIES}  both_signs: {{x: normal()}}\n");
     let solver = load(&spec);
@@ -136,8 +170,13 @@ fn every_family_is_measured_and_a_missed_one_is_a_warning() {
 
 #[test]
 fn a_faulty_family_is_refused_in_its_place() {
-    for (family, part) in [("f: {y: 1}", "`sample` has no entry `y`"), ("f: {x: normal(2)}", "shape mismatch"), ("sample: {x: 1}", "rename")] {
-        let error = Folder::new().write("a.yaml", format!("{FAMILIES}  {family}\n")).run("analyze a.yaml");
+    for (family, part) in [
+        ("f: {y: 1}", "`sample` has no entry `y`"),
+        ("f: {x: normal(2)}", "shape mismatch"),
+        ("sample: {x: 1}", "rename"),
+    ] {
+        let error =
+            Folder::new().write("a.yaml", format!("{FAMILIES}  {family}\n")).run("analyze a.yaml");
         assert_mentions(&error.unwrap_err(), &[part, "a.yaml:"]);
     }
 }
@@ -146,7 +185,15 @@ fn a_faulty_family_is_refused_in_its_place() {
 fn a_loss_of_accuracy_is_a_regression() {
     let folder = Folder::new();
     folder.write("a.yaml", FAMILIES).run("generate a.yaml --out crate").unwrap();
-    let error = folder.write("a.yaml", FAMILIES.replace("x > 0", "x > 1.1")).run("generate a.yaml --out crate --check");
+    let error = folder
+        .write("a.yaml", FAMILIES.replace("x > 0", "x > 1.1"))
+        .run("generate a.yaml --out crate --check");
     let error = error.unwrap_err();
-    assert!(error.lines().any(|line| line.contains("finding the truth: 100% -> ") && line.ends_with("(regression)")), "{error}");
+    assert!(
+        error
+            .lines()
+            .any(|line| line.contains("finding the truth: 100% -> ")
+                && line.ends_with("(regression)")),
+        "{error}"
+    );
 }

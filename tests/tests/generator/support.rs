@@ -29,7 +29,10 @@ pub fn checkout() -> &'static Path {
 
 /// Standard output if the command succeeds, otherwise standard error. A panic fails the test.
 pub fn output(command: &mut Command) -> Result<String, String> {
-    let output = command.output().unwrap();
+    // Tests share no plans, with each other or with the user.
+    let has_cache = command.get_envs().any(|(name, _)| name == "MINSOLVE_CACHE");
+    let output =
+        if has_cache { command } else { command.env("MINSOLVE_CACHE", "off") }.output().unwrap();
     let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
     assert!(output.status.code().is_some() && !err.contains("panicked"), "{command:?}: {err}");
     if output.status.success() { Ok(out) } else { Err(format!("{err}{out}")) }

@@ -49,7 +49,12 @@ pub struct Groups<'a, 'b> {
 
 impl<'a, 'b> Groups<'a, 'b> {
     #[inline(always)]
-    pub fn new(left: &'a mut Range<usize>, queue: &'a mut Queue, source: Source<'a>, sink: Sink<'a, 'b>) -> Self {
+    pub fn new(
+        left: &'a mut Range<usize>,
+        queue: &'a mut Queue,
+        source: Source<'a>,
+        sink: Sink<'a, 'b>,
+    ) -> Self {
         Self { left, queue, source, sink, observer: None, perturbation: None }
     }
 }
@@ -69,7 +74,9 @@ pub fn solve_groups<L: Lane, P: Problem<L>, const UNROLL: bool>(
         let group = left.start..left.end.min(left.start + L::WIDTH);
         left.start = group.end;
         let finite = load(&mut space, &group, source);
-        if const { L::EXTENDED } && let Some(perturbation) = perturbation {
+        if const { L::EXTENDED }
+            && let Some(perturbation) = perturbation
+        {
             perturbation.apply(space.inputs);
         }
         problem.run(Routine::Prepare, &[], space.inputs, space.known, space.registers);
@@ -312,8 +319,7 @@ fn finish<L: Lane>(
     registers: &mut [L],
 ) -> L::Mask {
     let layout = problem.layout();
-    let mut unwanted =
-        L::Mask::from_bits(if layout.selective { u32::MAX } else { 0 });
+    let mut unwanted = L::Mask::from_bits(if layout.selective { u32::MAX } else { 0 });
     let (point, image) = room.point.split_at_mut(layout.unknowns);
     for (&flips, slot) in layout.orbit.iter().zip(slots.chunks_exact_mut(layout.result_len())) {
         flip(point, flips, image);

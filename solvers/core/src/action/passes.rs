@@ -74,7 +74,13 @@ pub fn observe(
 
 /// Solves the instances of `queue` in the later passes, and empties it.
 #[inline(never)]
-pub(super) fn retry(plan: &Plan, isa: Isa, queue: &mut Queue, source: Source, sink: Sink) -> Retries {
+pub(super) fn retry(
+    plan: &Plan,
+    isa: Isa,
+    queue: &mut Queue,
+    source: Source,
+    sink: Sink,
+) -> Retries {
     let precise = queue.len();
     precise_pass(plan, isa, None, queue, source, sink);
     if plan.layout.basis >= LARGE {
@@ -85,19 +91,33 @@ pub(super) fn retry(plan: &Plan, isa: Isa, queue: &mut Queue, source: Source, si
     }
     let exhaustive = queue.len();
     for instance in queue.take() {
-        exhaustive::solve_real(plan, isa, &|flat| source(instance, flat), &mut |flat| sink(instance, flat));
+        exhaustive::solve_real(plan, isa, &|flat| source(instance, flat), &mut |flat| {
+            sink(instance, flat)
+        });
     }
     Retries { precise, exhaustive }
 }
 
 /// Leaves in `queue` those of its instances that are still in doubt.
-fn precise_pass(plan: &Plan, isa: Isa, perturbation: Option<Perturbation>, queue: &mut Queue, source: Source, sink: Sink) {
+fn precise_pass(
+    plan: &Plan,
+    isa: Isa,
+    perturbation: Option<Perturbation>,
+    queue: &mut Queue,
+    source: Source,
+    sink: Sink,
+) {
     let instances = queue.take();
     let (mut left, mut places) = (0..instances.len(), Queue::default());
     while !left.is_empty() {
         let source = |place: usize, flat: &mut [f64]| source(instances[place], flat);
         let mut sink = |place: usize, flat: &[f64]| sink(instances[place], flat);
-        run_pass(plan, isa, true, Groups { perturbation, ..Groups::new(&mut left, &mut places, &source, &mut sink) });
+        run_pass(
+            plan,
+            isa,
+            true,
+            Groups { perturbation, ..Groups::new(&mut left, &mut places, &source, &mut sink) },
+        );
         places.take().into_iter().for_each(|place| queue.push(instances[place]));
     }
 }
@@ -123,7 +143,14 @@ impl Pass<'_, '_, '_> {
         with_scratch(super::workspace::blocks::<L>(values), |scratch| {
             L::outline(
                 #[inline(always)]
-                || solve_groups::<L, _, false>(&problem, cast_slice_mut(scratch), registers, groups),
+                || {
+                    solve_groups::<L, _, false>(
+                        &problem,
+                        cast_slice_mut(scratch),
+                        registers,
+                        groups,
+                    )
+                },
             );
         });
     }

@@ -27,7 +27,10 @@ impl Perturbation {
                 let floor = most.if_positive(most.min(L::one()) * L::splat(FLOOR), L::one());
                 let mut rng = Rng::new(self.seed);
                 for input in inputs {
-                    *input = input.abs().max(floor).fma(L::splat(self.size * (2.0 * rng.uniform() - 1.0)), *input);
+                    *input = input
+                        .abs()
+                        .max(floor)
+                        .fma(L::splat(self.size * (2.0 * rng.uniform() - 1.0)), *input);
                 }
             },
         );

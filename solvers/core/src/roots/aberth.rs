@@ -139,7 +139,8 @@ mod tests {
             &mut matrix,
             &mut roots,
             &mut [[ComplexWide::zero(); 2]; SIZE],
-            &mut [0.0; SIZE], false,
+            &mut [0.0; SIZE],
+            false,
         );
         for rank in 1..=SIZE {
             let expected = 1.0

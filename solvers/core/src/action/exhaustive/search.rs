@@ -199,7 +199,8 @@ impl<'a, L: Lane> Search<'a, L> {
             let before = self.roots.regular();
             let attempt = self.attempt(Perturbation { size, seed }, false);
             is_complete = attempt.is_conclusive && !self.real_only;
-            confirmations -= usize::from(self.roots.regular() == before && attempt.reached >= before.max(1));
+            confirmations -=
+                usize::from(self.roots.regular() == before && attempt.reached >= before.max(1));
         }
         self.near_misses = near_misses;
     }

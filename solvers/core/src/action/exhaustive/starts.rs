@@ -30,7 +30,8 @@ pub fn find_eigenvalues<L: Lane>(
     real_only: bool,
 ) -> Option<bool> {
     let n = layout.basis;
-    let pivot_spread = reduce::<_, false>(layout, space.known, space.reduced, space.work).lanes()[0];
+    let pivot_spread =
+        reduce::<_, false>(layout, space.known, space.reduced, space.work).lanes()[0];
     let amplification = pivot_spread * largest(space.reduced).lanes()[0];
     // A small solver has time to try even noise, whose eigenvalues are starts as good as any.
     if n >= LARGE && pivot_spread > SINGULAR {
@@ -56,7 +57,8 @@ pub fn find_eigenvalues<L: Lane>(
             matrix,
             values,
             cast_slice_mut(&mut space.chain[..4 * n]),
-            cast_slice_mut(flags), real_only,
+            cast_slice_mut(flags),
+            real_only,
         );
     }
     Some(amplification < HEALTHY)
