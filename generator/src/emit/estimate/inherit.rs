@@ -39,7 +39,8 @@ pub fn inherited_equations(problem: &Problem, estimation: &mut Estimation) -> Ve
         });
         let restricts =
             doubling(&[]).abs() > IDENTITY && estimation.uses(&nodes, &estimation.model_entries());
-        if restricts && is_scale_free && estimation.is_differentiable(&nodes) {
+        let is_new = !found.contains(&nodes[0]) && !estimation.equations.contains(&nodes[0]);
+        if restricts && is_new && is_scale_free && estimation.is_differentiable(&nodes) {
             found.extend(nodes);
         }
     }

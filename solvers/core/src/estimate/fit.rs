@@ -6,8 +6,8 @@
 use nalgebra::DMatrix;
 
 use super::manifold::{Manifold, Normal};
-use super::measurements::{Rows, Scorer, median};
-use super::sums::{Gate, Loss, NormalEquations};
+use super::measurements::{Rows, Scorer};
+use super::sums::{Loss, NormalEquations};
 use crate::linear::{self, dot, subtract_multiple};
 
 /// A fit starts as Gauss-Newton: this damping only keeps its equations regular.
@@ -16,20 +16,9 @@ const LEAST_DAMPING: f64 = 1e-13;
 const FIRST_DAMPING: f64 = 1e-5;
 const DAMPING_FACTOR: f64 = 30.0;
 /// Residuals this far below the gate's radius are rounding, and no step can lessen them.
-const ROUNDING: f64 = 1e-11;
+pub const ROUNDING: f64 = 1e-11;
 /// Scaled normal equations whose inverse has a larger entry than this are singular to working precision.
 const SINGULAR: f64 = 1e13;
-
-/// Local optimisation starts with a gate this many thresholds wide, since a hypothesis from noisy
-/// measurements misses inliers that are far from them.
-const WIDE_GATE: f64 = 4.0;
-/// The final loss has its scale at this many median residuals. For Gaussian noise that is 3.4 standard
-/// deviations, where the fit is 95% as efficient as least squares.
-const SCALE_IN_MEDIANS: f64 = 5.0;
-/// Inliers that show the median residual well enough.
-const MEDIAN_SAMPLE: usize = 512;
-/// The most times that the final fit takes the noise anew, which it does while that halves.
-const NOISE_ROUNDS: usize = 8;
 
 /// When a fit stops.
 #[derive(Clone, Copy, Debug)]
@@ -155,39 +144,5 @@ pub fn fit(scorer: &mut Scorer, model: &mut Vec<f64>, rows: Rows, loss: Loss, ef
             }
             _ => damping = (damping * DAMPING_FACTOR).max(FIRST_DAMPING),
         }
-    }
-}
-
-/// Local optimisation: draws in the measurements near `model`, then fits those within `gate`.
-pub fn optimise_locally(scorer: &mut Scorer, model: &mut Vec<f64>, rows: Rows, gate: Gate) {
-    for radius in [WIDE_GATE * gate.radius, gate.radius] {
-        let loss = Loss { gate: Gate { radius, ..gate }, scale: radius };
-        fit(scorer, model, rows, loss, Effort::ROUGH);
-    }
-}
-
-/// The final fit, with a loss that suits the noise which the inliers show. Where `threshold` cuts into
-/// that noise, measurements a little beyond it take part.
-pub fn polish(scorer: &mut Scorer, model: &mut Vec<f64>, rows: Rows, threshold: f64) {
-    let (gate, mut previous) = (Gate::inliers(threshold), f64::INFINITY);
-    for _ in 0..NOISE_ROUNDS {
-        let residuals = scorer.residuals(model, rows);
-        let inliers = residuals.iter().filter(|residual| residual.within(gate));
-        let norms: Vec<f64> = inliers.map(|inlier| inlier.norm()).take(MEDIAN_SAMPLE).collect();
-        // A model can fit as many residuals as it has parameters exactly, whatever the noise.
-        let free = scorer.manifold.parameters().div_ceil(scorer.residuals);
-        let shows_noise = norms.len() >= 4 * free;
-        let scale = if shows_noise {
-            SCALE_IN_MEDIANS * median(norms.into_iter())
-        } else {
-            2.0 * threshold
-        };
-        let scale = scale.max(ROUNDING * threshold);
-        if scale > previous / 2.0 {
-            return;
-        }
-        let radius = if shows_noise { threshold.max(scale) } else { threshold };
-        fit(scorer, model, rows, Loss { gate: Gate::inliers(radius), scale }, Effort::FULL);
-        previous = scale;
     }
 }

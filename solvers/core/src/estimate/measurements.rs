@@ -48,6 +48,7 @@ impl<'a> Measurements<'a> {
         self.numbers.len()
     }
 
+    #[inline]
     pub fn row(&self, row: usize) -> &'a [f64] {
         &self.values[self.numbers[row] * self.entries..][..self.entries]
     }
@@ -103,6 +104,11 @@ pub struct Residual {
 impl Residual {
     pub fn within(self, gate: Gate) -> bool {
         gate.admits(self.square, self.kept)
+    }
+
+    /// Its share of a model's gain.
+    pub fn gain(self, gate: Gate) -> f64 {
+        if self.within(gate) { 1.0 - self.square / (gate.radius * gate.radius) } else { 0.0 }
     }
 
     /// Infinite where the residual is not defined.

@@ -8,13 +8,16 @@
 //! All of that is compiled once. A solver brings only its few small programs.
 
 mod chance;
+mod decide;
 mod density;
 mod fit;
 mod manifold;
 mod measurements;
+mod minimal;
 mod options;
 mod outcome;
 mod programs;
+mod refine;
 mod rival;
 mod run;
 mod sampler;
@@ -30,7 +33,7 @@ pub use outcome::{Error, Estimate};
 #[doc(hidden)]
 pub mod internal {
     pub use super::manifold::{Kind, Part};
+    pub use super::minimal::MinimalSolver;
     pub use super::programs::{Body, InputRole, Kernel, Programs, RowProgram, Sweep};
     pub use super::run::{Job, Task};
-    pub use super::search::MinimalSolver;
 }

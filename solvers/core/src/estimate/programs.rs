@@ -66,6 +66,11 @@ impl Programs<'_> {
         self.inputs.iter().map(len).sum()
     }
 
+    /// Numbers in a model.
+    pub fn model_len(&self) -> usize {
+        self.parts.iter().map(|part| part.len).sum()
+    }
+
     /// Numbers in the fields that callers get.
     pub fn report_len(&self) -> usize {
         self.report.outputs.len()

@@ -5,16 +5,13 @@
 //! is fitted to a few inliers and one scrambled measurement far from it, which only succeeds if the inliers
 //! leave it free. Two models differ if their residuals on scrambled measurements do, whatever their units.
 //!
-//! With a rival, only the rows that it does not fit can decide. They are searched with samples that are
-//! filled up from the rows that both fit, as DEGENSAC does for a plane. The model is determined if it wins
-//! clearly among them.
+//! A rival can also stand alone, as the second pose of a plane does. That one is among the other solutions
+//! of samples of inliers.
 
-use super::chance::{Selection, log_binomial_tail};
 use super::fit::{Effort, TangentSystem, fit};
 use super::measurements::{Residual, Rows, median, rows_within};
-use super::outcome::Error;
-use super::sampler::{all_inliers, draw_distinct};
-use super::search::{BATCH, Search};
+use super::sampler::draw_from;
+use super::search::{Scored, Search};
 use super::sums::{Gate, Loss};
 use super::table::Table;
 
@@ -32,20 +29,16 @@ const ATTEMPTS: usize = 8;
 const SAMPLES_HELD: usize = 2;
 /// The fit that pulls a model to a scrambled measurement.
 const PULL: Effort = Effort { steps: 12, negligible: 0.1 };
+/// Samples of inliers whose other solutions are examined.
+const TWIN_SAMPLES: usize = 8;
 /// A rival fits at least this share of the best model's inliers; before it is optimised, half of that.
 const SHARED: f64 = 0.6;
-/// Deciding rows in a sample: two fix an epipole, or a direction of travel.
-const DECIDING: usize = 2;
-/// The most such samples. They are enough where one deciding row in twenty is an inlier.
-const MOST_DECIDING_SAMPLES: usize = 4096;
-/// The win is clear if equally good models would be so far apart with at most this probability.
-const CLEAR_WIN: f64 = 0.01;
 
 /// A rival, by its residuals on the scored rows.
 pub struct Rival {
-    residuals: Vec<Residual>,
+    pub residuals: Vec<Residual>,
     /// What it does not contradict.
-    tolerance: Gate,
+    pub tolerance: Gate,
 }
 
 /// Scrambled measurements, and the best model's residuals on them.
@@ -56,40 +49,85 @@ struct Probes {
     typical: f64,
 }
 
+/// The model that a rival is sought for.
+struct Incumbent {
+    model: Vec<f64>,
+    inliers: Vec<usize>,
+    probes: Probes,
+}
+
+impl Incumbent {
+    /// The gain that is asked of a rival before it is optimised.
+    fn bar(&self) -> f64 {
+        SHARED / 2.0 * self.inliers.len() as f64
+    }
+}
+
 impl Search<'_> {
-    /// A rival of `model`, if one turns up.
-    pub fn find_rival(&mut self, model: &[f64]) -> Option<Rival> {
-        let (rows, gate) = (self.scored_rows(), self.gate());
-        let inliers = rows_within(&self.scorer.residuals(model, rows), gate);
-        let probes = self.probes(model);
-        let radius = CONTRADICTION * gate.radius;
-        let examine = |search: &mut Self, other: &[f64], tolerance: Gate| {
-            search.differs(other, &probes, radius).then_some(())?;
-            let residuals = search.scorer.residuals(other, rows);
-            let shared = inliers.iter().filter(|&&row| residuals[row].within(tolerance)).count();
-            (shared as f64 >= SHARED * inliers.len() as f64)
-                .then_some(Rival { residuals, tolerance })
-        };
+    /// A rival of the best model, if one turns up. If it stands alone and is better, and `may_replace` is
+    /// set, the two change places.
+    pub fn find_rival(&mut self, may_replace: bool) -> Option<Rival> {
+        let best = self.best.clone()?;
+        let inliers =
+            rows_within(&self.scorer.residuals(&best.model, self.scored_rows()), self.gate());
+        if inliers.len() <= self.measurements.programs.sample_size {
+            return None;
+        }
+        let incumbent = Incumbent { probes: self.probes(&best.model), model: best.model, inliers };
+        if let Some(rival) = self.rival_in_family(&incumbent) {
+            return Some(rival);
+        }
+        let tolerance = Gate::inliers(CONTRADICTION * self.options.threshold);
+        let twin = self.twin(&incumbent, tolerance)?;
+        let mut rival = self.examine(&twin.model, &incumbent, tolerance)?;
+        if may_replace && twin.gain > best.gain {
+            rival.residuals = self.scorer.residuals(&incumbent.model, self.scored_rows());
+            self.best = Some(twin);
+        }
+        Some(rival)
+    }
+
+    fn rival_in_family(&mut self, incumbent: &Incumbent) -> Option<Rival> {
+        let (Incumbent { model, inliers, probes }, rows) = (incumbent, self.scored_rows());
         // Along a family of models, noise decides whether `keep` holds.
-        let tolerance = Gate { radius, keep: false };
-        let far = (0..PROBES).filter(|&at| (probes.typical..f64::MAX).contains(&probes.norms[at]));
-        for probe in far.take(ATTEMPTS) {
-            let target = probes.values.chunks(self.measurements.entries).nth(probe)?;
-            let Some(mut other) = self.pull(model, &inliers, target, probes.norms[probe]) else {
-                continue;
-            };
-            let bar = SHARED / 2.0 * inliers.len() as f64;
-            if self.scorer.gain(&other, rows, tolerance, bar) > 0.0 {
-                let (few, loss) =
-                    (self.rows_to_optimise(bar), Loss { gate: tolerance, scale: radius });
-                fit(&mut self.scorer, &mut other, few, loss, Effort::ROUGH);
-                if let Some(rival) = examine(self, &other, tolerance) {
-                    return Some(rival);
-                }
+        let tolerance = Gate { radius: CONTRADICTION * self.options.threshold, keep: false };
+        let targets = probes.values.chunks(self.measurements.entries).zip(&probes.norms);
+        let far = targets.filter(|(_, norm)| (probes.typical..f64::MAX).contains(norm));
+        far.take(ATTEMPTS).find_map(|(target, &distance)| {
+            let mut other = self.pull(model, inliers, target, distance)?;
+            (self.scorer.gain(&other, rows, tolerance, incumbent.bar()) > 0.0).then_some(())?;
+            for radius in [tolerance.radius, self.options.threshold] {
+                self.differs(&other, probes, tolerance.radius).then_some(())?;
+                let loss = Loss { gate: Gate { radius, ..tolerance }, scale: tolerance.radius };
+                fit(&mut self.scorer, &mut other, rows, loss, Effort::ROUGH);
+            }
+            self.examine(&other, incumbent, tolerance)
+        })
+    }
+
+    /// The best different solution of samples of inliers, optimised.
+    fn twin(&mut self, incumbent: &Incumbent, tolerance: Gate) -> Option<Scored> {
+        let (programs, mut samples) = (self.measurements.programs, Vec::new());
+        for _ in 0..TWIN_SAMPLES {
+            draw_from(&incumbent.inliers, programs.sample_size, &mut self.rng, &mut samples);
+        }
+        let (models, rows) = (self.solve(&samples), self.scored_rows());
+        let (mut bar, mut twin) = (incumbent.bar(), None);
+        for model in models.chunks_exact(programs.model_len()) {
+            if self.differs(model, &incumbent.probes, tolerance.radius) {
+                let gain = self.scorer.gain(model, rows, tolerance, bar);
+                (bar, twin) = if gain > bar { (gain, Some(model)) } else { (bar, twin) };
             }
         }
-        let others = self.optima.clone();
-        others.iter().find_map(|other| examine(self, &other.model, Gate::inliers(radius)))
+        self.optimised(twin?, rows)
+    }
+
+    fn examine(&mut self, other: &[f64], incumbent: &Incumbent, tolerance: Gate) -> Option<Rival> {
+        self.differs(other, &incumbent.probes, tolerance.radius).then_some(())?;
+        let (residuals, inliers) =
+            (self.scorer.residuals(other, self.scored_rows()), &incumbent.inliers);
+        let shared = inliers.iter().filter(|&&row| residuals[row].within(tolerance)).count();
+        (shared as f64 >= SHARED * inliers.len() as f64).then_some(Rival { residuals, tolerance })
     }
 
     fn probes(&mut self, model: &[f64]) -> Probes {
@@ -119,8 +157,8 @@ impl Search<'_> {
     ) -> Option<Vec<f64>> {
         let count = inliers.len().min(SAMPLES_HELD * self.measurements.programs.sample_size);
         let mut held = Vec::new();
-        draw_distinct(count, inliers.len(), &mut self.rng, &mut held);
-        let row = |at: usize| held.get(at).map_or(target, |&at| self.measurements.row(inliers[at]));
+        draw_from(inliers, count, &mut self.rng, &mut held);
+        let row = |at: usize| held.get(at).map_or(target, |&row| self.measurements.row(row));
         let table = self.measurements.table(count + 1, |at, entry| row(at)[entry]);
         // A step that leaves this gate costs more than the start does.
         let gate = Gate { radius: 2.0 * distance.max(self.options.threshold), keep: false };
@@ -133,68 +171,5 @@ impl Search<'_> {
             fit(&mut self.scorer, &mut pulled, rows, loss, PULL);
             pulled
         })
-    }
-
-    /// Looks for a better model among the rows that `rival` contradicts.
-    pub fn search_beyond(&mut self, rival: &Rival) -> Result<(), Error> {
-        let (rows, gate, size) =
-            (self.scored_rows(), self.gate(), self.measurements.programs.sample_size);
-        let (common, deciding) =
-            (rows_within(&rival.residuals, rival.tolerance), rival.contradicted());
-        let own = DECIDING.min(size - 1);
-        if own == 0 || deciding.len() <= own || common.len() < size {
-            return Ok(());
-        }
-        let table = self
-            .measurements
-            .table(deciding.len(), |at, entry| self.measurements.row(deciding[at])[entry]);
-        let end = self.options.max_iterations.min(self.iterations + MOST_DECIDING_SAMPLES);
-        let (start, mut record, mut needed) = (self.iterations, 0.0, None);
-        while self.iterations < end {
-            let enough = *needed.get_or_insert_with(|| {
-                let residuals = self.scorer.residuals(&self.optima[0].model, Rows::all(&table));
-                let hit = all_inliers(rows_within(&residuals, gate).len(), deciding.len(), own);
-                -libm::log1p(-self.options.confidence) / (hit * self.solver.success())
-            });
-            if (self.iterations - start) as f64 >= enough {
-                break;
-            }
-            let mut samples = Vec::new();
-            for _ in 0..BATCH.min(end - self.iterations) {
-                for (from, count) in [(&common, size - own), (&deciding, own)] {
-                    let first = samples.len();
-                    draw_distinct(count, from.len(), &mut self.rng, &mut samples);
-                    samples[first..].iter_mut().for_each(|at| *at = from[*at]);
-                }
-            }
-            if let Some(hypothesis) = self.best_hypothesis(&samples, Rows::all(&table), record)? {
-                record = hypothesis.gain;
-                needed = needed.filter(|_| !self.offer(&hypothesis.model, rows));
-            }
-        }
-        Ok(())
-    }
-
-    /// Whether the rows on which `model` and `rival` disagree speak clearly for `model`.
-    pub fn outweighs(&mut self, model: &[f64], rival: &Rival) -> bool {
-        let (gate, residuals) = (self.gate(), self.scorer.residuals(model, self.scored_rows()));
-        let deciding: Vec<Residual> =
-            rival.contradicted().iter().map(|&row| residuals[row]).collect();
-        let wins = rows_within(&deciding, gate).len().saturating_sub(DECIDING);
-        let lost = |(own, other): &(&Residual, &Residual)| {
-            other.within(gate) && !own.within(rival.tolerance)
-        };
-        let losses = residuals.iter().zip(&rival.residuals).filter(lost).count();
-        let selection = Selection { fitted: DECIDING, tried: self.hypotheses };
-        log_binomial_tail(wins, wins + losses, 0.5) < libm::log(CLEAR_WIN)
-            && self.beats_chance(model, &deciding, selection)
-    }
-}
-
-impl Rival {
-    fn contradicted(&self) -> Vec<usize> {
-        (0..self.residuals.len())
-            .filter(|&row| !self.residuals[row].within(self.tolerance))
-            .collect()
     }
 }

@@ -3,13 +3,15 @@
 use nalgebra::DMatrix;
 
 use super::chance::Chance;
-use super::fit::{TangentSystem, polish};
+use super::fit::TangentSystem;
 use super::manifold::Kind;
 use super::measurements::{Measurements, Rows, Scorer};
+use super::minimal::MinimalSolver;
 use super::options::Options;
 use super::outcome::{Error, Estimate};
 use super::programs::Programs;
-use super::search::{MinimalSolver, Search};
+use super::refine::polish;
+use super::search::{Scored, Search};
 use super::sums::Loss;
 use crate::random::Rng;
 
@@ -85,7 +87,7 @@ impl<'a> Job<'a> {
             scorer: Scorer::new(&measurements),
             chance: Chance::default(),
             rng,
-            optima: Vec::new(),
+            best: None,
             iterations: 0,
             hypotheses: 0,
         };
@@ -95,16 +97,16 @@ impl<'a> Job<'a> {
         let samples = matches!(self.task, Task::Estimate { .. });
         if samples {
             search.run()?;
+            search.resample_inliers()?;
         }
-        let Some(best) = search.optima.first().cloned() else {
-            return Ok(Estimate::without_model(count, search.iterations));
-        };
-        let rival = search.find_rival(&best.model);
+        let rival = search.find_rival(samples);
         if let Some(rival) = rival.as_ref().filter(|_| samples) {
             search.search_beyond(rival)?;
         }
         search.check_interrupt()?;
-        let mut model = search.optima[0].model.clone();
+        let Some(Scored { mut model, .. }) = search.best.take() else {
+            return Ok(Estimate::without_model(count, search.iterations));
+        };
         polish(&mut search.scorer, &mut model, search.rows, self.options.threshold);
         let mut estimate = conclude(&mut search, &model, count);
         estimate.determined &= rival.is_none_or(|rival| search.outweighs(&model, &rival));

@@ -108,8 +108,15 @@ pub fn all_inliers(inliers: usize, rows: usize, count: usize) -> f64 {
     (0..count).map(share).product()
 }
 
+/// Appends `count` different ones of `rows`, which has at least that many.
+pub fn draw_from(rows: &[usize], count: usize, rng: &mut Rng, drawn: &mut Vec<usize>) {
+    let start = drawn.len();
+    draw_distinct(count, rows.len(), rng, drawn);
+    drawn[start..].iter_mut().for_each(|place| *place = rows[*place]);
+}
+
 /// Appends `count` different numbers below `bound`, which is at least `count`.
-pub fn draw_distinct(count: usize, bound: usize, rng: &mut Rng, numbers: &mut Vec<usize>) {
+fn draw_distinct(count: usize, bound: usize, rng: &mut Rng, numbers: &mut Vec<usize>) {
     let start = numbers.len();
     while numbers.len() < start + count {
         let number = rng.below(bound);

@@ -2,16 +2,15 @@
 
 use super::chance::{Chance, Evidence, Selection};
 use super::density;
-use super::fit::optimise_locally;
-use super::measurements::{Measurements, Residual, Rows, Scorer};
+use super::measurements::{Measurements, Residual, Rows, Scorer, rows_within};
+use super::minimal::MinimalSolver;
 use super::options::{Options, Sampling};
 use super::outcome::Error;
-use super::sampler::Sampler;
+use super::programs::Programs;
+use super::refine::{WIDE_GATE, optimise_locally};
+use super::sampler::{Sampler, draw_from};
 use super::sums::Gate;
-use crate::homotopy;
-use crate::lane::Isa;
 use crate::random::Rng;
-use crate::solver::{Sink, Source};
 
 /// Samples solved together. They fill the solver's lanes, and little is drawn beyond what is needed.
 pub const BATCH: usize = 16;
@@ -30,55 +29,10 @@ const SAMPLES_PER_RUNNER_UP: usize = 256;
 /// so many rows.
 const SAMPLES_WORTH_RANKING: usize = 256;
 const ROWS_RANKED_PER_SAMPLE: usize = 16;
-/// The most optima that are kept, to be examined as rivals of the best.
-const MOST_OPTIMA: usize = 4;
-/// Up to this many paths, a homotopy's complete solve costs little more than its fast mode.
-const FEW_PATHS: usize = 32;
-/// The share of samples of inliers that the fast mode is assumed to solve.
-const FAST_MODE_SUCCESS: f64 = 0.1;
-
-/// What turns samples into hypotheses.
-#[derive(Clone, Copy)]
-pub enum MinimalSolver<'a> {
-    /// A solver's batch entry, which gives every solution.
-    Complete(&'a dyn Fn(Isa, usize, Source, Sink)),
-    /// A homotopy, in its fast mode unless it has few paths.
-    Homotopy(&'a homotopy::internal::Plan),
-}
-
-impl MinimalSolver<'_> {
-    /// The share of samples of inliers for which it finds the model.
-    pub(super) fn success(&self) -> f64 {
-        match self {
-            MinimalSolver::Homotopy(plan) if is_long(plan) => FAST_MODE_SUCCESS,
-            _ => 1.0,
-        }
-    }
-
-    fn solve(&self, isa: Isa, count: usize, source: Source, sink: Sink) {
-        match *self {
-            MinimalSolver::Complete(solve) => solve(isa, count, source, sink),
-            MinimalSolver::Homotopy(plan) if is_long(plan) => {
-                let mut options = homotopy::Options::fast();
-                options.isa = isa;
-                let (mut input, mut found) = (vec![0.0; plan.inputs], Vec::new());
-                for instance in 0..count {
-                    source(instance, &mut input);
-                    plan.solve(&input, &options, &mut |solution| {
-                        found.push(solution.to_vec());
-                        true
-                    });
-                    found.drain(..).for_each(|solution| sink(instance, &solution));
-                }
-            }
-            MinimalSolver::Homotopy(plan) => plan.run(isa, count, source, sink),
-        }
-    }
-}
-
-fn is_long(plan: &homotopy::internal::Plan) -> bool {
-    plan.start().roots.len() > FEW_PATHS
-}
+/// Few inliers leave several optima side by side. So this many further hypotheses are then optimised, each
+/// the best of a few samples from the rows near the best model.
+const RESAMPLINGS: usize = 8;
+const SAMPLES_PER_RESAMPLING: usize = 4;
 
 /// A model with its gain.
 #[derive(Clone, Debug)]
@@ -98,8 +52,8 @@ pub struct Search<'a> {
     pub scorer: Scorer<'a>,
     pub chance: Chance,
     pub rng: Rng,
-    /// The best models after local optimisation, best first.
-    pub optima: Vec<Scored>,
+    /// The best model so far, after local optimisation.
+    pub best: Option<Scored>,
     /// The samples solved so far.
     pub iterations: usize,
     /// The hypotheses that they gave.
@@ -157,6 +111,45 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
+    /// Looks for a better optimum next to the best, if that has few inliers.
+    pub fn resample_inliers(&mut self) -> Result<(), Error> {
+        let (rows, size) = (self.scored_rows(), self.measurements.programs.sample_size);
+        for _ in 0..RESAMPLINGS {
+            let count = SAMPLES_PER_RESAMPLING.min(self.options.max_iterations - self.iterations);
+            let best = self.best.as_ref();
+            let Some(best) = best.filter(|best| self.rows_to_optimise(best.gain).len == rows.len)
+            else {
+                break;
+            };
+            let wide = Gate::inliers(WIDE_GATE * self.options.threshold);
+            let near = rows_within(&self.scorer.residuals(&best.model, rows), wide);
+            if near.len() <= size || count == 0 {
+                break;
+            }
+            let mut samples = Vec::new();
+            (0..count).for_each(|_| draw_from(&near, size, &mut self.rng, &mut samples));
+            if let Some(hypothesis) = self.best_hypothesis(&samples, rows, 0.0)? {
+                self.offer(&hypothesis.model, rows);
+            }
+        }
+        Ok(())
+    }
+
+    /// The models of all solutions of the samples, one after another.
+    pub fn solve(&self, samples: &[usize]) -> Vec<f64> {
+        let Programs { parts, sample_size: size, .. } = *self.measurements.programs;
+        let source = |sample: usize, input: &mut [f64]| {
+            self.measurements.write_instance(&samples[sample * size..][..size], input);
+        };
+        let mut models = Vec::new();
+        self.solver.solve(self.options.isa, samples.len() / size, &source, &mut |_, solution| {
+            for part in parts {
+                models.extend_from_slice(&solution[part.in_solution..][..part.len]);
+            }
+        });
+        models
+    }
+
     /// Solves the samples, and gives the hypothesis with the most gain on `rows` if that is above `bar`.
     pub fn best_hypothesis(
         &mut self,
@@ -165,20 +158,10 @@ impl<'a> Search<'a> {
         mut bar: f64,
     ) -> Result<Option<Scored>, Error> {
         self.check_interrupt()?;
-        let (measurements, gate) = (self.measurements, self.gate());
-        let (parts, size) = (measurements.programs.parts, measurements.programs.sample_size);
-        let source = |sample: usize, input: &mut [f64]| {
-            measurements.write_instance(&samples[sample * size..][..size], input);
-        };
-        let mut models = Vec::new();
-        self.solver.solve(self.options.isa, samples.len() / size, &source, &mut |_, solution| {
-            for part in parts {
-                models.extend_from_slice(&solution[part.in_solution..][..part.len]);
-            }
-        });
-        self.iterations += samples.len() / size;
+        let (models, gate) = (self.solve(samples), self.gate());
+        self.iterations += samples.len() / self.measurements.programs.sample_size;
         let mut best = None;
-        for model in models.chunks_exact(parts.iter().map(|part| part.len).sum()) {
+        for model in models.chunks_exact(self.measurements.programs.model_len()) {
             self.hypotheses += 1;
             let gain = self.scorer.gain(model, rows, gate, bar);
             if gain > bar {
@@ -195,26 +178,29 @@ impl<'a> Search<'a> {
         rows.first((rows.len as f64 * wanted / gain) as usize)
     }
 
-    /// Optimises `model` on `rows` and adds it to the optima. Tells whether it is the new best.
+    /// Optimises `model` on `rows`, and tells whether that is the new best.
     pub fn offer(&mut self, model: &[f64], rows: Rows) -> bool {
-        let Some(start) = self.scorer.manifold.nearest(model) else { return false };
+        let bar = self.best.as_ref().map_or(-1.0, |best| best.gain);
+        let better = self.optimised(model, rows).filter(|optimum| optimum.gain > bar);
+        better.map(|optimum| self.best = Some(optimum)).is_some()
+    }
+
+    /// `None` if no valid model is next to `model`.
+    pub fn optimised(&mut self, model: &[f64], rows: Rows) -> Option<Scored> {
+        let start = self.scorer.manifold.nearest(model)?;
         let (gate, mut moved) = (self.gate(), start.clone());
         optimise_locally(&mut self.scorer, &mut moved, rows, gate);
         let scored_rows = self.scored_rows();
         let gain = self.scorer.gain(&moved, scored_rows, gate, 0.0);
         // The wide gate can draw a model towards outliers.
-        let optimum = match self.scorer.gain(&start, scored_rows, gate, gain) {
+        Some(match self.scorer.gain(&start, scored_rows, gate, gain) {
             own if own > gain => Scored { model: start, gain: own },
             _ => Scored { model: moved, gain },
-        };
-        let place = self.optima.partition_point(|other| other.gain >= optimum.gain);
-        self.optima.insert(place, optimum);
-        self.optima.truncate(MOST_OPTIMA);
-        place == 0
+        })
     }
 
     fn note_best(&mut self, sampler: &mut Sampler) {
-        let Some(Scored { model, .. }) = self.optima.first().cloned() else { return };
+        let Some(Scored { model, .. }) = self.best.clone() else { return };
         let residuals = self.scorer.residuals(&model, self.rows);
         let supported = sampler.is_ranked() && self.is_supported(&model, &residuals);
         sampler.note_best(&residuals, self.gate(), supported);

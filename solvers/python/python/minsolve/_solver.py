@@ -272,6 +272,6 @@ def _split(flat: list[float], shapes: Iterable[tuple[str, Shape]]) -> dict[str, 
 
 
 SOLVERS: Mapping[str, Solver] = MappingProxyType(
-    {engine.name: Solver(engine) for engine in _native.catalog()}
+    {solver.name: solver for solver in map(Solver, _native.catalog())}
 )
 """The compiled solvers, by name."""
