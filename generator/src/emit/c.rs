@@ -8,9 +8,10 @@ use serde_json::{Value, json};
 
 use super::estimate::{EstimatorInputs, EstimatorPlan, fitted_names, model_fields};
 use super::prose::{distinct_names, one_line};
-use super::traits::Traits;
 use super::{File, render};
 use crate::graph::{Field, Problem};
+use crate::plan::Plan;
+use crate::spec::Backend;
 
 /// Lower-case names that cannot be a member: keywords of C23 and C++23 that Rust allows, extensions,
 /// and macros of the compilers and the usual system headers.
@@ -27,8 +28,8 @@ const RESERVED: &str = "alignas alignof and and_eq asm auto bitand bitor bool ca
 const SHORT_MACROS: [&str; 5] = ["B0", "EOF", "I", "NAN", "IN"];
 
 /// The header of one solver.
-pub fn header(problem: &Problem, plan: impl Into<Traits>) -> File {
-    let (name, traits) = (&problem.name, plan.into());
+pub fn header(problem: &Problem, plan: &Plan) -> File {
+    let (name, figures) = (&problem.name, &plan.record.figures);
     let estimator = problem.estimation.as_ref().map(|estimation| {
         let inputs = EstimatorInputs::new(problem, estimation);
         json!({
@@ -44,9 +45,9 @@ pub fn header(problem: &Problem, plan: impl Into<Traits>) -> File {
         "name": name,
         "doc": problem.doc.trim().lines().map(comment_line).collect::<Vec<_>>(),
         "most": format!("MINSOLVE_{}_MAX_SOLUTIONS", name.to_uppercase()),
-        "max_solutions": traits.max_solutions,
-        "warnings": traits.warnings.iter().map(|text| comment_line(text)).collect::<Vec<_>>(),
-        "is_homotopy": traits.is_homotopy,
+        "max_solutions": plan.capacity(),
+        "warnings": figures.warnings().iter().map(|text| comment_line(text)).collect::<Vec<_>>(),
+        "is_homotopy": figures.backend == Backend::Homotopy,
         "estimator": estimator,
         "inputs": members(&problem.inputs),
         "returns": members(&problem.returns),

@@ -11,7 +11,6 @@ pub mod package;
 mod program;
 mod prose;
 pub mod python;
-mod traits;
 
 use std::path::PathBuf;
 

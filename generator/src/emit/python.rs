@@ -8,9 +8,10 @@ use serde_json::{Value, json};
 
 use super::estimate::model_fields;
 use super::prose::{distinct_names, one_line};
-use super::traits::Traits;
 use super::{File, render};
 use crate::graph::{Field, Problem};
+use crate::plan::Plan;
+use crate::spec::Backend;
 
 const FOLDER: &str = "python/minsolve/catalog";
 
@@ -23,9 +24,9 @@ const ESTIMATE_OPTIONS: &str = "threshold confidence max_iterations seed samplin
 const HOMOTOPY_OPTIONS: &str = "threads fast";
 
 /// The stub of one solver.
-pub fn stub(problem: &Problem, plan: impl Into<Traits>) -> File {
+pub fn stub(problem: &Problem, plan: &Plan) -> File {
     let names: Vec<&str> = problem.inputs.iter().map(|field| field.name.as_str()).collect();
-    let (names, traits) = (identifiers(&names), plan.into());
+    let (names, figures) = (identifiers(&names), &plan.record.figures);
     let inputs = names.iter().zip(&problem.inputs);
     // An input with an option's name can only be passed by position, which the base class's method allows.
     let is_free =
@@ -42,9 +43,9 @@ pub fn stub(problem: &Problem, plan: impl Into<Traits>) -> File {
     let context = json!({
         "name": problem.name,
         "doc": problem.doc.trim().lines().map(docstring_line).collect::<Vec<_>>(),
-        "warnings": traits.warnings.iter().map(|text| docstring_line(text)).collect::<Vec<_>>(),
-        "max_solutions": traits.max_solutions,
-        "has_options": traits.is_homotopy && is_free(HOMOTOPY_OPTIONS),
+        "warnings": figures.warnings().iter().map(|text| docstring_line(text)).collect::<Vec<_>>(),
+        "max_solutions": plan.capacity(),
+        "has_options": figures.backend == Backend::Homotopy && is_free(HOMOTOPY_OPTIONS),
         "estimator": estimator,
         "inputs": inputs.map(|(name, field)| entry(name, field, None)).collect::<Vec<_>>(),
         "returns": problem.returns.iter().map(|field| entry(&field.name, field, None)).collect::<Vec<_>>(),
