@@ -6,7 +6,7 @@ use minsolve_core::program::Tape;
 use minsolve_core::solver::{Sink, Source};
 
 use super::interpreter::Interpreter;
-use crate::emit::estimate::{EstimatorPlan, SplitProgram, fitted_names};
+use crate::emit::estimate::{SplitProgram, fitted_names};
 use crate::graph::Field;
 use crate::plan::Engine;
 
