@@ -1,7 +1,7 @@
 //! The homotopy part of a module: its further entry points, the plan's tables, and the tracker's stages
 //! unrolled for vector lanes.
 
-use minsolve_core::homotopy::internal::ORDER;
+use minsolve_core::homotopy::internal::{ORDER, Settings};
 use serde_json::{Value, json};
 
 use super::program::{code, list, number, stages, tape_value};
@@ -21,6 +21,7 @@ pub fn source(name: &str, plan: &HomotopyPlan) -> String {
         "name": name,
         "inputs": plan.inputs,
         "paths": plan.start().roots.len(),
+        "fast_share": number(plan.fast_share()),
         "layout": format!("{layout:?}"),
         "units": list(system.metric.units.iter().map(|&value| number(value))),
         "registers": system.registers,
@@ -31,6 +32,7 @@ pub fn source(name: &str, plan: &HomotopyPlan) -> String {
         "factor": code(&system.factor),
         "substitute": code(&system.substitute),
         "taylor": system.taylor.iter().map(code).collect::<Vec<_>>(),
+        "real_order": Settings::REAL.order,
         "check": tape_value(&system.check),
         "symmetries": tape_value(&system.symmetries),
         "prepare": tape_value(&plan.prepare),

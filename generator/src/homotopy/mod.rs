@@ -3,8 +3,9 @@
 //! `family` makes the problem a square system with free parameters, and `units` scales it. `tables` compiles that, by way of
 //! `series`, `sparse` and `bounds`. `search` finds the roots of one generic instance from
 //! `seeds` by `monodromy`, with a `journal` from which to resume, and `stored` makes them reproducible
-//! and verifies them. `omissions` says which roots the result leaves out.
+//! and verifies them. `anchors` are where the fast mode starts, and `omissions` says which roots the result leaves out.
 
+mod anchors;
 mod bounds;
 mod family;
 mod fibre;
@@ -215,7 +216,7 @@ impl<'a> Prepared<'a> {
     fn with_stored(&self, bytes: &[u8]) -> Result<Plan> {
         let start = StartSystem::decode(bytes).map_err(Error::new)?;
         self.search(0).verify(&start)?;
-        Ok(self.plan(start))
+        self.plan(start)
     }
 
     /// Finds a start system on all cores. Its work is saved to `checkpoint` now and then, and taken up
@@ -244,7 +245,7 @@ impl<'a> Prepared<'a> {
         let start = outcome.map_err(placed)?;
         match start.solutions {
             0 => Err(placed(omissions::no_roots(start.evidence, self.exact))),
-            _ => Ok(self.plan(start)),
+            _ => self.plan(start).map_err(placed),
         }
     }
 
@@ -269,13 +270,17 @@ impl<'a> Prepared<'a> {
         }
     }
 
-    fn plan(&self, start: StartSystem) -> Plan {
+    /// Chooses the fast mode's anchors, unless `start` has them.
+    fn plan(&self, mut start: StartSystem) -> Result<Plan> {
+        if start.fast.is_none() {
+            start.fast = self.search(0).anchors(start.roots.len())?;
+        }
         let (problem, mut graph) = (self.problem, self.family.graph.clone());
         let results = finish(problem, &mut graph);
         let shared = shared_values(&graph, &results);
         let prepared = [&self.family.parameters[..], &shared].concat();
         let mut inspector = Inspector::new(&self.system, &start.parameters);
-        Plan {
+        Ok(Plan {
             inputs: problem.input_len(),
             capacity: start.roots.iter().map(|root| inspector.orbit(root).len()).sum(),
             prepare: Program::new(&graph, &[&flatten(&problem.inputs)], &prepared).tape(),
@@ -284,6 +289,6 @@ impl<'a> Prepared<'a> {
             scenes: self.scenes.clone(),
             start: start.encode().into(),
             cache: Cache::empty(),
-        }
+        })
     }
 }

@@ -62,15 +62,15 @@ fn next_coefficients(
     next
 }
 
-/// The next coefficient of the square of a series, with each product taken once.
+/// The next coefficient of the square of a series, with each product taken once. The doubled factors are
+/// the lowest coefficients, which all orders share.
 fn square(graph: &mut Graph, known: &[Node], next: Node) -> Node {
     let k = known.len();
-    let products: Vec<Node> =
-        (1..k.div_ceil(2)).map(|i| graph.mul(known[i], known[k - i])).collect();
-    let middle = graph.sum(products);
-    let end = graph.mul(known[0], next);
-    let half = graph.add(middle, end);
+    let doubled: Vec<Node> =
+        known[..k.div_ceil(2)].iter().map(|&own| graph.add(own, own)).collect();
+    let reversed: Vec<Node> = known.iter().rev().copied().collect();
+    let middle = graph.dot(&doubled[1..], &reversed);
     let centre = if k.is_multiple_of(2) { graph.pow(known[k / 2], 2) } else { Node::ZERO };
-    let two = graph.integer(2);
-    graph.dot(&[centre, half], &[Node::ONE, two])
+    let end = graph.mul(doubled[0], next);
+    graph.sum([middle, centre, end])
 }

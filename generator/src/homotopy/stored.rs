@@ -80,7 +80,7 @@ impl Search<'_> {
             roots.iter().map(|root| inspector.solves_others(root)).collect();
         let (hash, evidence, solutions) =
             (self.hash()?, found.evidence, found.most.max(sizes.iter().sum()));
-        let mut start = StartSystem { hash, evidence, solutions, parameters, roots };
+        let mut start = StartSystem { hash, evidence, solutions, parameters, roots, fast: None };
         if !free {
             start.solutions = self.count_on_scenes(&start)?;
         }

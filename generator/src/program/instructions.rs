@@ -10,7 +10,7 @@ use crate::graph::Kernel;
 
 /// A run gathers its instructions from this many that come next. A longer reach saves dispatches, but
 /// keeps more values alive than the first-level cache holds.
-const REACH: usize = 128;
+const REACH: usize = 512;
 
 /// A program's steps, each of which is one instruction.
 pub struct Instructions {

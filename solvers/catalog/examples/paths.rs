@@ -5,8 +5,9 @@
 //! Each mode solves the spec's scenes in turn for `S` seconds (default 2).
 
 // A build with no homotopy solver uses little of this.
-#![allow(dead_code, unused_mut)]
+#![allow(dead_code, unused_mut, clippy::vec_init_then_push)]
 
+use std::ops::Range;
 use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
@@ -15,26 +16,45 @@ use minsolve_core::homotopy::{Options, PathStatus, Report};
 const USAGE: &str = "usage: paths [SOLVER...] [--seconds S]";
 /// A solution whose depths are all relatively this near to the scene's is the truth.
 const FOUND: f64 = 1e-6;
+/// The instances in one batch of the fast mode.
+const BATCH: u64 = 1024;
 
 /// Solves the scene of a seed, stopping at the truth if asked to. Gives whether that was found, the
 /// report and the time.
 type Trial = fn(u64, &Options, bool) -> (bool, Report, Duration);
 
+/// Solves the scenes of some seeds in one batch of the fast mode. Gives how many truths it found, and the time.
+type BatchTrial = fn(Range<u64>) -> (usize, Duration);
+
 macro_rules! solvers {
     ($($feature:literal $module:ident),*) => {{
-        let mut solvers: Vec<(&str, Trial)> = Vec::new();
+        let mut solvers: Vec<(&str, Trial, BatchTrial)> = Vec::new();
         $(
             #[cfg(feature = $feature)]
-            solvers.extend([($feature, (|seed, options, stop| {
-                use minsolve_catalog::$module::{Solution, sample, solve_until};
-                let (input, truth) = sample(seed);
-                let (begun, mut found) = (Instant::now(), false);
-                let (_, report) = solve_until(&input, options, |solution: &Solution| {
-                    found |= (solution.depths - truth.depths).norm() < FOUND * truth.depths.max();
-                    found && stop
-                });
-                (found, report, begun.elapsed())
-            }) as Trial)]);
+            {
+                use minsolve_catalog::$module::{Solution, sample, solve_fast_batch, solve_until};
+                fn is_truth(solution: &Solution, truth: &Solution) -> bool {
+                    (solution.depths - truth.depths).norm() < FOUND * truth.depths.max()
+                }
+                let one: Trial = |seed, options, stop| {
+                    let (input, truth) = sample(seed);
+                    let (begun, mut found) = (Instant::now(), false);
+                    let (_, report) = solve_until(&input, options, |solution| {
+                        found |= is_truth(solution, &truth);
+                        found && stop
+                    });
+                    (found, report, begun.elapsed())
+                };
+                let batch: BatchTrial = |seeds| {
+                    let (inputs, truths): (Vec<_>, Vec<_>) = seeds.map(sample).unzip();
+                    let begun = Instant::now();
+                    let batch = solve_fast_batch(&inputs);
+                    let time = begun.elapsed();
+                    let hits = batch.iter().zip(&truths);
+                    (hits.filter(|(all, truth)| all.iter().any(|own| is_truth(own, truth))).count(), time)
+                };
+                solvers.push(($feature, one, batch));
+            }
         )*
         solvers
     }};
@@ -52,7 +72,7 @@ fn main() -> ExitCode {
     let (mut names, mut seconds) = (Vec::new(), 2.0);
     let mut args = std::env::args().skip(1);
     while let Some(arg) = args.next() {
-        if solvers.iter().any(|(name, _)| *name == arg) {
+        if solvers.iter().any(|(name, ..)| *name == arg) {
             names.push(arg);
         } else if let ("--seconds", Some(Ok(value))) = (&*arg, args.next().map(|text| text.parse()))
         {
@@ -64,13 +84,13 @@ fn main() -> ExitCode {
             return ExitCode::FAILURE;
         }
     }
-    solvers.retain(|(name, _)| names.is_empty() || names.iter().any(|own| own == name));
+    solvers.retain(|(name, ..)| names.is_empty() || names.iter().any(|own| own == name));
     println!(
         "| Solver | Mode | Scenes | ms per call | us per path | Steps per path | Lost | Found | ms per truth |"
     );
     println!("| --- | --- | --- | --- | --- | --- | --- | --- | --- |");
     let complete = Options::default();
-    for (name, trial) in solvers {
+    for (name, trial, batch) in solvers {
         for (mode, options, stop) in [
             ("complete", complete, false),
             ("two threads", complete.with_threads(2), false),
@@ -82,6 +102,7 @@ fn main() -> ExitCode {
                 measure(|seed| trial(seed, &options, stop), seconds)
             );
         }
+        println!("| {name} | fast batch | {} |", measure_batches(batch, seconds));
     }
     ExitCode::SUCCESS
 }
@@ -109,4 +130,19 @@ fn measure(trial: impl Fn(u64) -> (bool, Report, Duration), seconds: f64) -> Str
         100.0 * found / calls,
         1e3 * time / found,
     )
+}
+
+/// The same for the fast mode in batches, which has one path for each scene and no report.
+fn measure_batches(trial: BatchTrial, seconds: f64) -> String {
+    trial(0..1);
+    let (mut scenes, mut found, mut time) = (0, 0, 0.0);
+    while scenes == 0 || time < seconds {
+        let (hits, elapsed) = trial(scenes..scenes + BATCH);
+        scenes += BATCH;
+        found += hits;
+        time += elapsed.as_secs_f64();
+    }
+    let (paths, found) = (scenes as f64, found as f64);
+    let (each, share) = (1e6 * time / paths, 100.0 * found / paths);
+    format!("{scenes} | | {each:.1} | | | {share:.2}% | {:.2}", 1e3 * time / found)
 }

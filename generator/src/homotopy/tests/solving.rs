@@ -6,6 +6,8 @@ use minsolve_core::{Isa, Scene};
 
 use super::{CIRCLE, assert_same, is_near, plan, quadrics, shipped, solve, solve_with, try_plan};
 use crate::budget::Budget;
+use crate::graph::load_str;
+use crate::homotopy::Storage;
 use crate::plan::{self, Request};
 use crate::program::Scenes;
 use crate::spec::Backend;
@@ -161,4 +163,45 @@ fn the_fast_mode_gives_true_solutions_in_fewer_steps() {
         steps = [steps[0] + quick.steps, steps[1] + complete.steps];
     }
     assert!(found >= 20 && 3 * steps[0] < steps[1], "{found} found, steps {steps:?}");
+}
+
+#[test]
+fn a_fast_batch_gives_checked_solutions_in_order_at_its_measured_share() {
+    let problem = shipped("problems/relpose_3view_4pt_collinear.yaml");
+    let (plan, scenes) = (try_plan(&problem).unwrap(), Scenes::new(&problem));
+    let mut scenes: Vec<Scene> = (0..600).map(|seed| scenes.draw(seed)).collect();
+    scenes[7].input[0] = f64::NAN;
+    let mut found = Vec::new();
+    let source = |number: usize, flat: &mut [f64]| flat.copy_from_slice(&scenes[number].input);
+    plan.run_fast(Isa::best(), scenes.len(), &source, &mut |number, solution| {
+        found.push((number, solution.to_vec()))
+    });
+    assert!(found.is_sorted_by_key(|&(number, _)| number));
+    for (number, solution) in &found {
+        let all = solve(&plan, &scenes[*number].input);
+        assert!(all.iter().any(|other| is_near(solution, other, 1e-6)), "scene {number}");
+    }
+    found.retain(|(number, solution)| is_near(solution, &scenes[*number].truth, 1e-6));
+    let ratio = found.len() as f64 / (600.0 * plan.fast_share());
+    assert!(found.len() >= 20 && (0.6..1.6).contains(&ratio), "{} found", found.len());
+}
+
+#[test]
+fn a_small_stack_is_enough() {
+    let (plan, (input, root)) = (plan(&quadrics(5)), planted(5, &mut Rng::new(3)));
+    let thread = std::thread::Builder::new().stack_size(128 << 10);
+    let found = thread.spawn(move || solve(&plan, &input)).unwrap().join().unwrap();
+    assert!(found.iter().any(|own| is_near(own, &root, 1e-9)));
+}
+
+#[test]
+fn multiple_roots_are_an_omission_without_an_exact_count_too() {
+    let problem = load_str(
+        "{name: p, inputs: [a, b], unknowns: [x, y],
+          equations: [(x - a)^2 * (x - b), y = x, (y - a)^2 * (y - b)]}",
+    );
+    let (storage, budget) = (Storage::default(), Budget::default());
+    let planned = super::super::plan(&problem.unwrap(), String::new(), None, &storage, &budget);
+    let omissions = planned.unwrap().1.omissions;
+    assert!(omissions.len() == 1 && omissions[0].contains("multiple roots"), "{omissions:?}");
 }

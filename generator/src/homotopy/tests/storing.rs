@@ -14,6 +14,16 @@ use crate::homotopy::Storage;
 
 /// The start system of `CIRCLE`, in format 1.
 const VERSION_1: &[u8] = include_bytes!("circle_v1.start");
+/// That of `PLANTED_CIRCLE`, in format 2.
+const VERSION_2: &[u8] = include_bytes!("planted_circle_v2.start");
+
+const PLANTED_CIRCLE: &str = "
+name: planted_circle
+inputs: {a: [], b: []}
+unknowns: [x, y]
+equations: [x^2 + y^2 = a, x + y = b]
+sample: {x: normal(), y: normal(), a: x^2 + y^2, b: x + y}
+";
 
 #[test]
 fn a_version_1_file_still_opens() {
@@ -24,15 +34,29 @@ fn a_version_1_file_still_opens() {
 }
 
 #[test]
+fn anchors_are_stored_in_version_2_and_chosen_for_a_file_without_them() {
+    let (problem, budget) = (load_str(PLANTED_CIRCLE).unwrap(), Budget::default());
+    let prepared = Prepared::new(&problem, &budget).unwrap();
+    let plan = prepared.with_stored(VERSION_2).unwrap();
+    assert_eq!(*plan.start, *VERSION_2);
+    let bare = StartSystem { fast: None, ..plan.start().clone() }.encode();
+    assert_eq!((bare[8], VERSION_2[8]), (1, 2));
+    let chosen = prepared.with_stored(&bare).unwrap();
+    assert!(chosen.start().fast.as_ref().is_some_and(|fast| fast.anchors.len() == 16));
+}
+
+#[test]
 fn any_cut_or_changed_byte_is_noticed() {
-    for at in 0..VERSION_1.len() {
-        assert!(StartSystem::decode(&VERSION_1[..at]).is_err());
-        let mut changed = VERSION_1.to_vec();
-        changed[at] ^= 0x41;
-        assert!(StartSystem::decode(&changed).is_err());
+    for file in [VERSION_1, VERSION_2] {
+        for at in 0..file.len() {
+            assert!(StartSystem::decode(&file[..at]).is_err());
+            let mut changed = file.to_vec();
+            changed[at] ^= 0x41;
+            assert!(StartSystem::decode(&changed).is_err());
+        }
     }
-    let later = [&VERSION_1[..8], &[2], &VERSION_1[9..]].concat();
-    assert!(StartSystem::decode(&later).unwrap_err().contains("format version 2"));
+    let later = [&VERSION_1[..8], &[3], &VERSION_1[9..]].concat();
+    assert!(StartSystem::decode(&later).unwrap_err().contains("format version 3"));
 }
 
 #[test]

@@ -14,6 +14,17 @@ const NEARLY_REAL: [f64; 2] = [1e-5, 1e-2];
 /// A regular root this near to where a path stalled is the path's end.
 const STALLED_NEARBY: f64 = 1e-3;
 
+/// Which roots are wanted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Wanted {
+    /// All of them.
+    Complex,
+    /// The real ones.
+    Real,
+    /// Those that real paths reach with ease.
+    Easy,
+}
+
 /// Takes a root, and says whether to go on.
 pub type Receiver<'a> = &'a mut (dyn FnMut(&[Complex]) -> bool + Send);
 
@@ -25,7 +36,7 @@ pub(super) struct Collector<'a> {
     pub lost: Vec<(usize, End)>,
     /// Paths that may have jumped: those that share an end, or whose end is no root.
     pub suspect: Vec<usize>,
-    real_only: bool,
+    wanted: Wanted,
     metric: &'a Metric,
     inspector: Inspector<'a>,
     /// The regular ends with their symmetric images, and the path of each.
@@ -40,7 +51,7 @@ impl<'a> Collector<'a> {
         system: &'a System,
         target: &[Complex],
         paths: usize,
-        real_only: bool,
+        wanted: Wanted,
         receiver: Receiver<'a>,
     ) -> Self {
         Self {
@@ -48,7 +59,7 @@ impl<'a> Collector<'a> {
             steps: 0,
             lost: Vec::new(),
             suspect: Vec::new(),
-            real_only,
+            wanted,
             metric: &system.metric,
             inspector: Inspector::new(system, target),
             ends: PointSet::new(&system.metric),
@@ -60,7 +71,9 @@ impl<'a> Collector<'a> {
 
     /// Takes the end of a path, perhaps not for the first time. Says whether to go on.
     pub fn take(&mut self, path: usize, mut end: End) -> bool {
-        if end.status == PathStatus::Singular {
+        if end.status == PathStatus::Singular && self.wanted == Wanted::Easy {
+            end.status = PathStatus::Lost;
+        } else if end.status == PathStatus::Singular {
             // A fixed pivot that is zero at the target also stalls a path just before its end.
             let mut root = end.point.clone();
             if self.inspector.is_regular(&mut root)
@@ -107,14 +120,15 @@ impl<'a> Collector<'a> {
     /// Gives `root` to the receiver if it is wanted, valid and new. It is real if its real part is a root.
     fn examine(&mut self, path: usize, mut root: Vec<Complex>, singular: bool) -> bool {
         let imaginary = self.metric.length(root.iter().map(|x| x.im.into()), &root);
-        if self.real_only && imaginary >= NEARLY_REAL[usize::from(singular)] {
+        if self.wanted != Wanted::Complex && imaginary >= NEARLY_REAL[usize::from(singular)] {
             return true;
         }
-        let error = self.inspector.polish(&mut root);
-        if !singular && !self.inspector.solves_tracked(&root) {
+        let error =
+            if self.wanted == Wanted::Easy { 0.0 } else { self.inspector.polish(&mut root) };
+        if self.wanted != Wanted::Easy && !singular && !self.inspector.solves_tracked(&root) {
             self.suspect.push(path);
         }
-        if self.real_only {
+        if self.wanted != Wanted::Complex {
             root.iter_mut().for_each(|x| x.im = 0.0);
         }
         if !self.inspector.solves_tracked(&root) {

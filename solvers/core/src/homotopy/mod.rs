@@ -5,6 +5,7 @@
 //! random complex point, so it meets no singular instance before its end, and every regular root of the
 //! target is the end of exactly one path.
 
+mod anchors;
 mod approach;
 mod check;
 mod collector;
@@ -33,8 +34,11 @@ pub use path::PathStatus;
 /// What the generator and generated code of the same version use. It carries no promise of stability.
 #[doc(hidden)]
 pub mod internal {
+    pub use super::anchors::Anchors;
     pub use super::check::check;
+    pub use super::collector::Wanted;
     pub use super::compiled::{Compiled, Stage, Unrolled, part};
+    pub use super::fast::ends as fast_ends;
     pub use super::inspector::{Inspector, MAX_ORBIT};
     pub use super::newton::Arithmetic;
     pub use super::number::Complex;
@@ -44,7 +48,7 @@ pub mod internal {
     pub use super::points::{Metric, PointSet};
     pub use super::scenes::{Scene, Scenes};
     pub use super::settings::Settings;
-    pub use super::solve::{Wanted, solve};
-    pub use super::start::{Evidence, StartSystem};
+    pub use super::solve::solve;
+    pub use super::start::{Evidence, FastStart, StartSystem};
     pub use super::system::{Layout, ORDER, System};
 }

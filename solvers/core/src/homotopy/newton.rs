@@ -15,7 +15,7 @@ use std::ops::Range;
 use super::compiled::{Compiled, Stage};
 use super::dense::DenseLu;
 use super::number::Numbers;
-use super::system::{ORDER, System};
+use super::system::System;
 use crate::lane::{Isa, Lane, Wide};
 use crate::program::{Number, execute};
 
@@ -85,11 +85,11 @@ impl<'a, L: Lane, const D: usize> Newton<'a, L, D> {
         self.substitute();
     }
 
-    /// Fills in the Taylor coefficients at the point of the last `update`.
+    /// Fills in the Taylor coefficients up to the `highest` at the point of the last `update`.
     #[inline(always)]
-    pub fn expand(&mut self) {
+    pub fn expand(&mut self, highest: usize) {
         let layout = self.system.layout;
-        for order in 1..=ORDER {
+        for order in 1..=highest {
             self.run(Stage::Taylor(order));
             self.substitute();
             let coefficient = layout.coefficient(order).start;

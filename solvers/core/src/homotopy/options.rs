@@ -15,7 +15,7 @@ pub struct Options {
     pub threads: usize,
     /// The instruction set. The default is [`Isa::best`].
     pub isa: Isa,
-    /// Track only this many paths, from the scenes of the spec's `sample` that are nearest to the input.
+    /// Track only this many paths, from the anchors (scenes of the spec's `sample`) nearest to the input.
     /// If the sample gives no true unknowns, they are the first paths of the start system. The default
     /// is `None`, which finds all roots.
     pub fast_paths: Option<usize>,

@@ -4,18 +4,24 @@
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
-use super::fast::Anchors;
+use super::anchors::Anchors;
+use super::collector::Wanted;
+use super::fast;
 use super::number::Complex;
 use super::options::{Options, Report};
 use super::parallel::Workers;
 use super::path::{Path, PathStatus};
 use super::scenes::Scenes;
-use super::solve::{Wanted, solve};
+use super::solve::solve;
 use super::start::StartSystem;
 use super::system::System;
 use crate::lane::{ComplexLane, Isa, Lane};
 use crate::program::Tape;
 use crate::solver::{ComplexRoot, Sink, Source};
+
+/// A batch of the fast mode takes this many instances at a time: enough that the lanes are seldom idle, and
+/// few enough to stay in the cache.
+const FAST_GROUP: usize = 256;
 
 /// Takes a flattened solution, and says whether to go on.
 pub type Visitor<'a> = &'a mut (dyn FnMut(&[f64]) -> bool + Send);
@@ -42,7 +48,7 @@ pub struct Plan {
     pub cache: Cache,
 }
 
-/// The decoded start system, and the fast mode's scenes.
+/// The decoded start system, and the scenes that it names as anchors.
 #[derive(Clone, Debug)]
 pub struct Cache(OnceLock<StartSystem>, OnceLock<Anchors>);
 
@@ -74,16 +80,50 @@ impl Plan {
         let Some(instance) = self.prepare(input) else {
             return Report { paths: vec![PathStatus::Skipped; count], steps: 0 };
         };
-        let Some(count) = options.fast_paths.filter(|_| self.scenes.have_roots()) else {
+        let Some((count, anchors)) = options.fast_paths.and_then(|n| Some((n, self.anchors()?)))
+        else {
             let paths = start.paths(0..count, &instance.target);
             return self.real_solutions(&instance, &paths, workers, Wanted::Real, visit);
         };
-        let anchors = self.cache.1.get_or_init(|| Anchors::new(&self.scenes));
-        let nearest = anchors.nearest(&instance.target, count).into_iter().enumerate();
-        let paths: Vec<Path> = nearest
-            .map(|(id, scene)| Path::new(id, &scene.root, &scene.parameters, &instance.target))
-            .collect();
+        let nearest = anchors.nearest(options.isa, &instance.target, count, anchors.scenes.len());
+        let path = |(id, place): (usize, usize)| {
+            let scene = &anchors.scenes[place];
+            Path::new(id, &scene.root, &scene.parameters, &instance.target)
+        };
+        let paths: Vec<Path> = nearest.into_iter().enumerate().map(path).collect();
         self.real_solutions(&instance, &paths, workers, Wanted::Easy, visit)
+    }
+
+    /// The fast mode on `count` instances, which share the lanes. Solutions come in order of instance.
+    /// Without anchors it is [`Plan::run`].
+    pub fn run_fast(&self, isa: Isa, count: usize, source: Source, sink: Sink) {
+        let Some(anchors) = self.anchors() else { return self.run(isa, count, source, sink) };
+        let mut input = vec![0.0; self.inputs];
+        for first in (0..count).step_by(FAST_GROUP) {
+            let prepare = |number: usize| {
+                source(number, &mut input);
+                Some((number, self.prepare(&input)?))
+            };
+            let group: Vec<_> =
+                (first..count.min(first + FAST_GROUP)).filter_map(prepare).collect();
+            let targets: Vec<_> = group.iter().map(|(_, instance)| &instance.target[..]).collect();
+            for (member, end) in fast::ends(&self.system, anchors, isa, &targets) {
+                let (number, instance) = &group[member];
+                let roots = fast::roots(&self.system, &instance.target, end);
+                let solutions = roots.iter().filter_map(|root| self.solution(instance, root));
+                solutions.take(self.capacity).for_each(|solution| sink(*number, &solution));
+            }
+        }
+    }
+
+    /// The share of the sample's scenes whose truth [`Plan::run_fast`] finds; 1 if it solves completely.
+    pub fn fast_share(&self) -> f64 {
+        self.start().fast.as_ref().map_or(1.0, |fast| fast.found)
+    }
+
+    fn anchors(&self) -> Option<&Anchors> {
+        let numbers = &self.start().fast.as_ref().filter(|_| self.scenes.have_roots())?.anchors;
+        Some(self.cache.1.get_or_init(|| Anchors::new(&self.scenes, numbers)))
     }
 
     /// Solves `count` instances in turn. The paths of one are enough to fill the lanes.
@@ -136,17 +176,21 @@ impl Plan {
     ) -> Report {
         let mut room = self.capacity;
         solve(&self.system, paths, workers, wanted, &mut |root| {
-            let unknowns: Vec<f64> = root.iter().map(|x| x.re).collect();
-            let results = self.finish.evaluate(&[&instance.shared, &unknowns]);
-            let (solution, flags) = results.split_at(results.len() - 2);
-            let kept =
-                flags.iter().all(|&flag| flag > 0.0) && solution.iter().all(|x| x.is_finite());
-            if !kept || room == 0 {
+            let Some(solution) = self.solution(instance, root).filter(|_| room > 0) else {
                 return true;
-            }
+            };
             room -= 1;
-            visit(solution)
+            visit(&solution)
         })
+    }
+
+    /// The solution of a real root, if it is finite and passes `nonzero` and `keep`.
+    fn solution(&self, instance: &Instance, root: &[Complex]) -> Option<Vec<f64>> {
+        let unknowns: Vec<f64> = root.iter().map(|x| x.re).collect();
+        let mut solution = self.finish.evaluate(&[&instance.shared, &unknowns]);
+        let flags = solution.split_off(solution.len() - 2);
+        let kept = flags.iter().all(|&flag| flag > 0.0) && solution.iter().all(|x| x.is_finite());
+        kept.then_some(solution)
     }
 }
 

@@ -6,7 +6,6 @@
 //! would crawl. The decay of the coefficients gives the distance to the nearest singularity.
 
 use super::number::{Complex, Lanes, Numbers};
-use super::system::ORDER;
 use crate::lane::Lane;
 use crate::program::Number;
 
@@ -27,9 +26,9 @@ pub(super) struct Predictor<L: Lane, const D: usize> {
 
 impl<L: Lane, const D: usize> Predictor<L, D> {
     #[inline(always)]
-    pub fn new(unknowns: usize) -> Self {
+    pub fn new(unknowns: usize, order: usize) -> Self {
         let zero = [L::zero(); D];
-        let series = Numbers::zeros((ORDER + 1) * unknowns);
+        let series = Numbers::zeros((order + 1) * unknowns);
         Self { unknowns, series, recurrence: [zero; 2], radius: L::one() }
     }
 

@@ -6,10 +6,13 @@
 //! and more corrections, and a step counts only if they converge outright.
 
 use super::newton::Arithmetic;
+use super::system::ORDER;
 
 /// The tracker's tolerances and limits. Sizes are relative, unknown by unknown.
 #[derive(Clone, Copy, Debug)]
 pub struct Settings {
+    /// The highest Taylor coefficient of the predictor, from 3 to [`ORDER`].
+    pub order: usize,
     /// Newton steps after each prediction; at least 2.
     pub corrections: u32,
     /// The largest Newton update.
@@ -36,13 +39,14 @@ impl Settings {
     /// For the first attempt at a path. Jumps are rare at these tolerances, and show as two paths with one
     /// end; tighter ones cost a tenth more steps for each factor of three.
     pub const QUICK: Self = Self {
+        order: ORDER,
         corrections: 2,
         prediction: 0.1,
         contraction: 0.15,
         accuracy: 1e-6,
         min_step: 1e-10,
         min_share: 1e-2,
-        max_steps: 400,
+        max_steps: 450,
         noise: 1e-6,
         arithmetic: Arithmetic::Plain,
         real: false,
@@ -59,12 +63,15 @@ impl Settings {
         ..Self::QUICK
     };
 
-    /// For the fast mode, which drops a path as soon as it gets hard, and does not mind a jump.
+    /// For the fast mode, which drops a path as soon as it gets hard, and does not mind a jump. Its ends
+    /// are not polished, so they have to be accurate.
     pub const REAL: Self = Self {
+        order: 3,
+        accuracy: 1e-8,
         prediction: 0.3,
         contraction: 0.5,
         min_step: 5e-3,
-        max_steps: 25,
+        max_steps: 28,
         real: true,
         ..Self::QUICK
     };

@@ -5,7 +5,7 @@
 //! the start, with shorter steps. An instance of a very different scale has an [`Approach`] first.
 
 use super::approach::Approach;
-use super::collector::{Collector, Receiver};
+use super::collector::{Collector, Receiver, Wanted};
 use super::options::Report;
 use super::parallel::Workers;
 use super::path::{Path, PathStatus};
@@ -16,17 +16,6 @@ use super::system::System;
 const GROUP: usize = 256;
 /// They are given up when a whole group mends fewer than this, as the input is then degenerate.
 const WORTHWHILE: usize = 16;
-
-/// Which roots are wanted.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Wanted {
-    /// All of them.
-    Complex,
-    /// The real ones.
-    Real,
-    /// Those that real paths reach with ease.
-    Easy,
-}
 
 /// Gives the roots at the end of `paths`, which all have one target and are numbered from 0, to
 /// `receiver` as they are found.
@@ -41,8 +30,7 @@ pub fn solve(
     let approach = if wanted == Wanted::Easy { None } else { Approach::of(system, paths, workers) };
     let last_leg = approach.as_ref().map(|approach| approach.paths(first.to));
     let system = approach.as_ref().map_or(system, |approach| &approach.system);
-    let collector =
-        Collector::new(system, first.to, paths.len(), wanted != Wanted::Complex, receiver);
+    let collector = Collector::new(system, first.to, paths.len(), wanted, receiver);
     let mut passes = Passes { system, workers, collector };
     match last_leg {
         _ if wanted == Wanted::Easy => passes.track(Settings::REAL, paths),

@@ -5,6 +5,9 @@
 //! parameters (pairs of f64); the roots (each a count of bytes, from 1 to 8, and pairs of that many
 //! leading bytes of an f64); and an FNV-1a checksum of all that (u64). The tracker's first step corrects
 //! the rounded roots.
+//!
+//! Version 2 has the [`FastStart`] before the checksum: the share found (f64), the number of anchors, and
+//! their numbers (u32 each). A start system without one is written as version 1.
 
 use std::ops::Range;
 
@@ -12,7 +15,7 @@ use super::number::Complex;
 use super::path::Path;
 
 const MAGIC: &[u8; 8] = b"MSLVSTRT";
-const VERSION: u16 = 1;
+const VERSION: u16 = 2;
 
 /// Why the roots of a start system are believed to be all there are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,6 +32,15 @@ pub enum Evidence {
     TotalDegreeWithSingular = 5,
 }
 
+/// Where the fast mode starts.
+#[derive(Clone, Debug, PartialEq)]
+pub struct FastStart {
+    /// The numbers of the scenes that are anchors, best first.
+    pub anchors: Vec<u32>,
+    /// The share of the sample's scenes whose true root one path from them reaches.
+    pub found: f64,
+}
+
 /// One generic instance with one root of each orbit of the symmetries.
 #[derive(Clone, Debug, PartialEq)]
 pub struct StartSystem {
@@ -42,6 +54,8 @@ pub struct StartSystem {
     pub parameters: Vec<Complex>,
     /// Its roots, those likeliest to lead to a sample's truth first.
     pub roots: Vec<Vec<Complex>>,
+    /// `None` if the sample gives no true roots.
+    pub fast: Option<FastStart>,
 }
 
 impl StartSystem {
@@ -63,7 +77,7 @@ impl StartSystem {
     /// The file's contents. Nothing is lost: a root takes fewer bytes if it was rounded to them.
     pub fn encode(&self) -> Vec<u8> {
         let mut bytes = MAGIC.to_vec();
-        bytes.extend(VERSION.to_le_bytes());
+        bytes.extend(if self.fast.is_some() { VERSION } else { 1 }.to_le_bytes());
         bytes.push(self.evidence as u8);
         bytes.extend(self.hash.to_le_bytes());
         let unknowns = self.roots.first().map_or(0, Vec::len);
@@ -77,6 +91,11 @@ impl StartSystem {
             bytes.push(kept as u8);
             write(&mut bytes, root, kept);
         }
+        if let Some(FastStart { anchors, found }) = &self.fast {
+            bytes.extend(found.to_le_bytes());
+            bytes
+                .extend([anchors.len() as u32].iter().chain(anchors).flat_map(|n| n.to_le_bytes()));
+        }
         bytes.extend(checksum(&bytes).to_le_bytes());
         bytes
     }
@@ -85,9 +104,9 @@ impl StartSystem {
     pub fn decode(bytes: &[u8]) -> Result<Self, String> {
         let mut reader = Reader(bytes.strip_prefix(MAGIC).ok_or("it is not a start system")?);
         let version = reader.whole(2)?;
-        if version != VERSION.into() {
+        if !(1..=VERSION.into()).contains(&version) {
             return Err(format!(
-                "it has format version {version}, and this release reads version {VERSION}"
+                "it has format version {version}, and this release reads up to version {VERSION}"
             ));
         }
         let (body, sum) = bytes.split_last_chunk().ok_or(DAMAGED)?;
@@ -107,10 +126,11 @@ impl StartSystem {
             _ => Err(DAMAGED),
         };
         let roots = (0..roots).map(root).collect::<Result<_, _>>()?;
+        let fast = (version > 1).then(|| reader.fast_start()).transpose()?;
         if reader.0 != sum {
             return Err(DAMAGED.into());
         }
-        Ok(Self { hash, evidence, solutions, parameters, roots })
+        Ok(Self { hash, evidence, solutions, parameters, roots, fast })
     }
 }
 
@@ -122,6 +142,13 @@ impl Reader<'_> {
     fn whole(&mut self, bytes: usize) -> Result<u64, &'static str> {
         let own = self.0.split_off(..bytes).ok_or(DAMAGED)?;
         Ok(own.iter().rev().fold(0, |value, &byte| value << 8 | u64::from(byte)))
+    }
+
+    fn fast_start(&mut self) -> Result<FastStart, &'static str> {
+        let (found, count) = (f64::from_bits(self.whole(8)?), self.whole(4)?);
+        let anchors = (0..count).map(|_| self.whole(4).map(|number| number as u32));
+        let anchors = anchors.collect::<Result<_, _>>()?;
+        (0.0..=1.0).contains(&found).then_some(FastStart { anchors, found }).ok_or(DAMAGED)
     }
 
     fn numbers(&mut self, count: usize, bytes: usize) -> Result<Vec<Complex>, &'static str> {

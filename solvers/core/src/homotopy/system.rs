@@ -9,8 +9,8 @@ use super::points::Metric;
 use crate::program::{Code, Tape};
 
 /// The highest Taylor coefficient of the predictor. A higher order takes longer steps at more cost per
-/// step; on the depth relaxations 4 and 5 are equally fast, and 3 and 6 slower.
-pub const ORDER: usize = 5;
+/// step; on the depth relaxations 4 is a little faster than 5, and a quarter less code.
+pub const ORDER: usize = 4;
 
 /// The programs of one system. They share one file of registers, which starts as [`Layout`] says.
 #[derive(Clone, Debug)]

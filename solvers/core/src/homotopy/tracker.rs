@@ -106,7 +106,7 @@ impl<'a, L: Lane, const D: usize> Tracker<'a, L, D> {
             settings,
             layout,
             newton: Newton::new(system, settings.arithmetic, isa),
-            predictor: Predictor::new(layout.unknowns),
+            predictor: Predictor::new(layout.unknowns, settings.order),
             corrected: Numbers::zeros(layout.unknowns),
             weights: vec![L::one(); layout.unknowns],
             squared_units: system.metric.units.iter().map(|u| [u * u, (u * u).recip()]).collect(),
@@ -176,8 +176,8 @@ impl<'a, L: Lane, const D: usize> Tracker<'a, L, D> {
         let finite = last.finite();
         let accepted = finite & used.less(L::one());
         if (accepted & live).any() {
-            newton.expand();
-            let higher = layout.coefficient(1).start..layout.right_side().start;
+            newton.expand(settings.order);
+            let higher = layout.coefficient(1).start..layout.coefficient(settings.order).end;
             predictor.fit(accepted, corrected, &newton.registers[higher], weights);
         }
 
