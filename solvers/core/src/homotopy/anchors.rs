@@ -13,7 +13,7 @@ use crate::random::Rng;
 /// Each variance is raised by this share, as a sample's parameters can depend on each other.
 const RIDGE: f64 = 0.03;
 /// Scenes whose distances are summed together, which the compiler vectorises.
-const GROUP: usize = 64;
+const GROUP: usize = 32;
 /// Away from the seeds of `sample`, so that measurements are on other scenes.
 const SEED: u64 = u64::MAX / 3;
 
@@ -95,13 +95,7 @@ impl Task for Search<'_> {
         let (mut best, mut bar) = (Vec::<(f32, usize)>::new(), f32::INFINITY);
         let groups = anchors.groups.chunks_exact(1 + point.len()).take(among.div_ceil(GROUP));
         for (group, rows) in groups.enumerate() {
-            // Half the squared distances, less a term that they all have.
-            let mut distances = rows[0];
-            for (row, &x) in rows[1..].iter().zip(&point) {
-                for member in 0..GROUP {
-                    distances[member] -= row[member] * x;
-                }
-            }
+            let distances = distances(rows, &point);
             if !distances.iter().fold(false, |any, &distance| any | (distance < bar)) {
                 continue;
             }
@@ -115,6 +109,22 @@ impl Task for Search<'_> {
         }
         best.into_iter().map(|(_, place)| place).collect()
     }
+}
+
+/// Half the squared distances from `point` to the members of a group, less a term that they all have.
+#[inline(always)]
+fn distances(rows: &[[f32; GROUP]], point: &[f32]) -> [f32; GROUP] {
+    let mut sums = [0.0; GROUP];
+    for (row, &x) in rows[1..].iter().zip(point) {
+        for member in 0..GROUP {
+            sums[member] += row[member] * x;
+        }
+    }
+    let mut distances = rows[0];
+    for member in 0..GROUP {
+        distances[member] -= sums[member];
+    }
+    distances
 }
 
 /// The columns of the inverse of the Cholesky factor of the Gram matrix of `centred`.
