@@ -6,7 +6,7 @@ use super::choose::{Choice, FINAL_STRIDE, TRIAL_WORK, choose, finish_tuning, siz
 use super::lower::lower_with;
 use super::recentre::recentred;
 use super::search::{Template, search};
-use super::trial::Trial;
+use super::trial::{Trial, extra_passes};
 use super::tune::tune;
 use super::{ActionPlan, StoredPlan, lower};
 use crate::algebra::Analysis;
@@ -18,9 +18,8 @@ use crate::spec::Backend;
 
 /// Scenes that the smallest templates are measured on.
 const SCENES_FOR_SMALLEST: usize = 200;
-/// Finding all complex roots costs about this many fast passes, and a solve with its retries the second number.
+/// Finding all complex roots costs about this many fast passes.
 const COMPLEX_COST: usize = 150;
-const SOLVE_COST: usize = 2;
 
 pub struct ActionSolver {
     pub plan: ActionPlan,
@@ -109,10 +108,12 @@ pub fn replay(
 
 fn with_subject<R>(plan: &ActionPlan, count: ExactCount, body: impl FnOnce(&Subject) -> R) -> R {
     body(&Subject {
-        solve: &|count, source, sink| _ = plan.solve(Isa::widest(), count, source, sink),
+        solve: &|count, source, sink| {
+            extra_passes(plan.solve(Isa::widest(), count, source, sink)) as usize * plan.operations()
+        },
         solve_complex: &|input| plan.solve_complex(input),
         roots: count.distinct,
-        solve_cost: SOLVE_COST * plan.operations(),
+        solve_cost: plan.operations(),
         complex_cost: COMPLEX_COST * plan.operations(),
     })
 }

@@ -61,6 +61,11 @@ pub struct Outcome {
     pub passes: f64,
 }
 
+/// What these retries cost, in fast passes.
+pub fn extra_passes(retries: Retries) -> f64 {
+    PRECISE_COST * retries.precise as f64 + EXHAUSTIVE_COST * retries.exhaustive as f64
+}
+
 impl Trial {
     /// As many cases as `plan` solves in about `work` operations. Where a scene has no truth, the real ones among the
     /// plan's complex roots stand in for it.
@@ -97,15 +102,13 @@ impl Trial {
     /// Rounding of the inputs moves an ill-conditioned root away from the truth. Where `plan` shows that, the root that
     /// twice the precision gives is expected instead.
     fn allow_for_rounding(&self, plan: &ActionPlan, cases: &mut [Case]) {
-        let errors = self
-            .errors(cases, |source, sink| _ = plan.solve(Isa::widest(), cases.len(), source, sink));
-        let mut off: Vec<&mut Case> =
-            cases.iter_mut().zip(errors).filter(|pair| pair.1 > MOVED).map(|pair| pair.0).collect();
-        let mut solutions = vec![Vec::new(); off.len()];
+        let (errors, _) = self.rehearse(plan, cases);
+        let mut off: Vec<&mut Case> = cases.iter_mut().zip(errors).filter(|pair| pair.1 > MOVED).map(|pair| pair.0).collect();
+        let (mut solutions, mut left_over) = (vec![Vec::new(); off.len()], Vec::new());
         let source = |index: usize, flat: &mut [f64]| flat.copy_from_slice(&off[index].input);
         let mut sink = |index: usize, flat: &[f64]| solutions[index].push(flat.to_vec());
-        action::solve_precisely(&plan.borrowed(), Isa::widest(), off.len(), &source, &mut sink);
-        for (case, solutions) in off.iter_mut().zip(solutions) {
+        action::rehearse(&plan.borrowed(), Isa::widest(), false, off.len(), &source, &mut sink, &mut left_over);
+        for (index, (case, solutions)) in off.iter_mut().zip(solutions).enumerate() {
             for expected in &mut case.expected {
                 let errors = solutions.iter().map(|found| {
                     (accuracy::error(self.sizes.iter().copied(), expected, found), found)
@@ -116,7 +119,7 @@ impl Trial {
                         .zip(root)
                         .filter(|pair| !pair.0.is_nan())
                         .for_each(|(x, &found)| *x = found),
-                    None => case.beyond_reach = true,
+                    None => case.beyond_reach = !left_over.contains(&index),
                 }
             }
         }
@@ -160,21 +163,17 @@ impl Trial {
         self.families.par_iter().map(family).collect()
     }
 
-    /// All passes, on one in `stride` of each family's cases.
+    /// The fast and precise passes, on one in `stride` of each family's cases.
     pub fn run(&self, plan: &ActionPlan, stride: usize) -> Outcome {
         let solve = |cases: &[Case]| {
-            let mut retries = Retries::default();
-            let errors = self.errors(cases, |source, sink| {
-                retries = plan.solve(Isa::widest(), cases.len(), source, sink)
-            });
+            let (errors, retries) = self.rehearse(plan, cases);
             (errors.iter().filter(|&&error| error >= Scene::FOUND).count(), retries)
         };
         let mut outcome = Outcome { missed: 0, exhaustive: 0, passes: 1.0 };
         for (family, cases) in self.families.iter().enumerate() {
             let cases = &cases[..cases.len().div_ceil(stride)];
             for (missed, retries) in cases.par_chunks(CHUNK / 2).map(solve).collect::<Vec<_>>() {
-                let extra = PRECISE_COST * retries.precise as f64
-                    + EXHAUSTIVE_COST * retries.exhaustive as f64;
+                let extra = extra_passes(retries);
                 outcome.missed += missed;
                 outcome.exhaustive += retries.exhaustive;
                 outcome.passes += extra * self.time_weight(family, cases.len());
@@ -191,6 +190,16 @@ impl Trial {
                 _ = plan.solve(Isa::widest(), cases.len(), source, sink)
             }),
         )
+    }
+
+    /// The error on each case. The exhaustive pass is too slow to try on every candidate, and is taken to succeed.
+    fn rehearse(&self, plan: &ActionPlan, cases: &[Case]) -> (Vec<f64>, Retries) {
+        let (mut precise, mut left_over) = (0, Vec::new());
+        let mut errors = self.errors(cases, |source, sink| {
+            precise = action::rehearse(&plan.borrowed(), Isa::widest(), true, cases.len(), source, sink, &mut left_over);
+        });
+        left_over.iter().for_each(|&index| errors[index] = 0.0);
+        (errors, Retries { precise, exhaustive: left_over.len() })
     }
 
     /// For each case, the error of the expected solution that `solve` does worst on.

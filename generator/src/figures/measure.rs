@@ -13,22 +13,26 @@ use crate::graph::{Problem, Sample};
 use crate::program::Scenes;
 
 /// Operations for the sample, for each family, and for comparing with all real roots.
-const SAMPLE_WORK: usize = 1_600_000_000;
-const FAMILY_WORK: usize = 400_000_000;
+const SAMPLE_WORK: usize = 2_400_000_000;
+const FAMILY_WORK: usize = 1_200_000_000;
 const ALL_ROOTS_WORK: usize = 1_600_000_000;
 const MOST_SCENES: usize = 4000;
 const MOST_FAMILY_SCENES: usize = 2000;
 const MOST_ALL_ROOTS_SCENES: usize = 1000;
 const FEWEST_SCENES: usize = 2;
+/// Retries never bring the number below this.
+const FEWEST_WITH_RETRIES: usize = 64;
 /// Of a family's misses, as many are examined for their conditioning as this much work allows. The others count.
 const EXAMINING_WORK: usize = 8_000_000_000;
+/// What retries add to the cost of a scene is judged on this many, or on all if they are fewer.
+const PROBED: usize = 16;
 /// Each family is split among threads in this many parts.
 const PARTS: usize = 8;
 
 /// A solver under measurement. It should run on `Isa::widest`.
 pub struct Subject<'a> {
-    /// Solves a number of instances.
-    pub solve: &'a (dyn Fn(usize, Source, Sink) + Sync),
+    /// Solves a number of instances, and gives the operations that retries added to their usual cost.
+    pub solve: &'a (dyn Fn(usize, Source, Sink) -> usize + Sync),
     /// Finds the complex roots of one.
     pub solve_complex: &'a (dyn Fn(&[f64]) -> Vec<ComplexRoot> + Sync),
     /// How many different complex roots it finds on a general instance.
@@ -49,8 +53,8 @@ pub fn measure(problem: &Problem, subject: &Subject, budget: &Budget) -> Result<
     let scenes = bench.scenes(&problem.sample, SAMPLE_WORK, MOST_SCENES);
     let errors = bench.errors(&scenes, false)?;
     let sample = bench.tally(&scenes, &errors)?;
-    // Where the complex roots cost no more than the real ones they come from the same paths, and confirm nothing.
-    let all_roots = match scenes[0].has_truth() && subject.complex_cost > subject.solve_cost {
+    // Complex roots that come from the same paths as the real ones confirm nothing.
+    let all_roots = match scenes[0].has_truth() && bench.has_retries() {
         true => {
             let count =
                 (ALL_ROOTS_WORK / subject.complex_cost).clamp(FEWEST_SCENES, MOST_ALL_ROOTS_SCENES);
@@ -102,7 +106,14 @@ impl Bench<'_> {
         } else {
             (work / cost.max(1)).clamp(FEWEST_SCENES, most)
         };
-        (0..count as u64).into_par_iter().map(|seed| scenes.draw(seed)).collect()
+        let mut drawn: Vec<Scene> = (0..count as u64).into_par_iter().map(|seed| scenes.draw(seed)).collect();
+        if self.has_retries() {
+            let probed = count.min(PROBED);
+            let source = |index: usize, flat: &mut [f64]| flat.copy_from_slice(&drawn[index].input);
+            let extra = (self.subject.solve)(probed, &source, &mut |_, _| {}) / probed;
+            drawn.truncate((work / (cost + extra).max(1)).max(FEWEST_WITH_RETRIES));
+        }
+        drawn
     }
 
     /// The error on each scene: that of the solution nearest to its truth, or else against `all_roots`.
@@ -163,6 +174,11 @@ impl Bench<'_> {
         };
         let ill_conditioned = examined.par_iter().map(is_ill).sum::<Result<usize>>()?;
         Ok(Tally::new(scenes.len(), missed.len() - ill_conditioned, ill_conditioned))
+    }
+
+    /// Where the complex roots cost no more than the real ones they come from the same paths, and there is no other pass.
+    fn has_retries(&self) -> bool {
+        self.subject.complex_cost > self.subject.solve_cost
     }
 
     fn check_time(&self) -> Result<()> {

@@ -3,7 +3,7 @@
 use super::symptoms::Symptoms;
 
 /// From this size of the action matrix on, the exhaustive pass takes milliseconds, and is worth some trouble to avoid.
-pub(super) const LARGE: usize = 32;
+pub(super) const LARGE: usize = 24;
 
 /// The sizes and tables of an action-matrix solver.
 ///

@@ -32,6 +32,6 @@ mod workspace;
 pub use compiled::{Compiled, call_compiled, solve_specialised};
 pub use exhaustive::{Census, census, solve_complex};
 pub use layout::{Front, Layout};
-pub use passes::{Retries, observe, solve, solve_precisely};
+pub use passes::{Retries, observe, rehearse, solve};
 pub use problem::{Call, Plan, PreciseTape, Routine, Tapes};
 pub use symptoms::{SYMPTOMS, Symptoms};

@@ -9,7 +9,7 @@ use super::perturbation::Perturbation;
 use super::problem::{General, Plan};
 use super::queue::Queue;
 use super::symptoms::Symptoms;
-use crate::lane::{Isa, Lane, Task, Wide, with_scratch};
+use crate::lane::{Isa, Lane, MAX_WIDTH, Task, Wide, with_scratch};
 use crate::solver::{Sink, Source};
 
 /// It makes a singular template regular with twenty digits to spare, and moves a root by too little to slow polishing.
@@ -42,15 +42,20 @@ pub fn solve(plan: &Plan, isa: Isa, count: usize, source: Source, sink: Sink) ->
     retries
 }
 
-/// [`solve`] without the fast pass.
-pub fn solve_precisely(plan: &Plan, isa: Isa, count: usize, source: Source, sink: Sink) {
-    let mut queue = Queue::default();
-    for instance in 0..count {
-        queue.push(instance);
-        if !queue.has_room() || instance + 1 == count {
-            retry(plan, isa, &mut queue, source, sink);
+/// For trying a plan out: [`solve`] without the exhaustive pass, whose instances go to `left_over` instead, and
+/// without the `fast` one unless that is wanted. Gives how many took the precise pass.
+pub fn rehearse(plan: &Plan, isa: Isa, fast: bool, count: usize, source: Source, sink: Sink, left_over: &mut Vec<usize>) -> usize {
+    let (mut left, mut queue, mut precise) = (0..count, Queue::default(), 0);
+    while !left.is_empty() {
+        match fast {
+            true => run_pass(plan, isa, false, Groups::new(&mut left, &mut queue, source, sink)),
+            false => left.by_ref().take(MAX_WIDTH).for_each(|instance| queue.push(instance)),
         }
+        precise += queue.len();
+        precise_passes(plan, isa, &mut queue, source, sink);
+        left_over.extend(queue.take());
     }
+    precise
 }
 
 /// The fast pass alone, for tuning its alarms. `observer` gets the symptoms of each instance that it does not doubt.
@@ -82,13 +87,7 @@ pub(super) fn retry(
     sink: Sink,
 ) -> Retries {
     let precise = queue.len();
-    precise_pass(plan, isa, None, queue, source, sink);
-    if plan.layout.basis >= LARGE {
-        // A rig whose rays share origins is special in every frame: its template is singular, for a curve of false roots.
-        // Those fail `keep`, and the others are regular.
-        let selective = Plan { layout: Layout { selective: true, ..plan.layout }, ..*plan };
-        precise_pass(&selective, isa, Some(NEARBY), queue, source, sink);
-    }
+    precise_passes(plan, isa, queue, source, sink);
     let exhaustive = queue.len();
     for instance in queue.take() {
         exhaustive::solve_real(plan, isa, &|flat| source(instance, flat), &mut |flat| {
@@ -99,6 +98,16 @@ pub(super) fn retry(
 }
 
 /// Leaves in `queue` those of its instances that are still in doubt.
+fn precise_passes(plan: &Plan, isa: Isa, queue: &mut Queue, source: Source, sink: Sink) {
+    precise_pass(plan, isa, None, queue, source, sink);
+    if plan.layout.basis >= LARGE {
+        // A rig whose rays share origins is special in every frame: its template is singular, for a curve of false roots.
+        // Those fail `keep`, and the others are regular.
+        let selective = Plan { layout: Layout { selective: true, ..plan.layout }, ..*plan };
+        precise_pass(&selective, isa, Some(NEARBY), queue, source, sink);
+    }
+}
+
 fn precise_pass(
     plan: &Plan,
     isa: Isa,
