@@ -109,7 +109,8 @@ pub fn replay(
 fn with_subject<R>(plan: &ActionPlan, count: ExactCount, body: impl FnOnce(&Subject) -> R) -> R {
     body(&Subject {
         solve: &|count, source, sink| {
-            extra_passes(plan.solve(Isa::widest(), count, source, sink)) as usize * plan.operations()
+            extra_passes(plan.solve(Isa::widest(), count, source, sink)) as usize
+                * plan.operations()
         },
         solve_complex: &|input| plan.solve_complex(input),
         roots: count.distinct,

@@ -103,11 +103,20 @@ impl Trial {
     /// twice the precision gives is expected instead.
     fn allow_for_rounding(&self, plan: &ActionPlan, cases: &mut [Case]) {
         let (errors, _) = self.rehearse(plan, cases);
-        let mut off: Vec<&mut Case> = cases.iter_mut().zip(errors).filter(|pair| pair.1 > MOVED).map(|pair| pair.0).collect();
+        let mut off: Vec<&mut Case> =
+            cases.iter_mut().zip(errors).filter(|pair| pair.1 > MOVED).map(|pair| pair.0).collect();
         let (mut solutions, mut left_over) = (vec![Vec::new(); off.len()], Vec::new());
         let source = |index: usize, flat: &mut [f64]| flat.copy_from_slice(&off[index].input);
         let mut sink = |index: usize, flat: &[f64]| solutions[index].push(flat.to_vec());
-        action::rehearse(&plan.borrowed(), Isa::widest(), false, off.len(), &source, &mut sink, &mut left_over);
+        action::rehearse(
+            &plan.borrowed(),
+            Isa::widest(),
+            false,
+            off.len(),
+            &source,
+            &mut sink,
+            &mut left_over,
+        );
         for (index, (case, solutions)) in off.iter_mut().zip(solutions).enumerate() {
             for expected in &mut case.expected {
                 let errors = solutions.iter().map(|found| {
@@ -196,7 +205,15 @@ impl Trial {
     fn rehearse(&self, plan: &ActionPlan, cases: &[Case]) -> (Vec<f64>, Retries) {
         let (mut precise, mut left_over) = (0, Vec::new());
         let mut errors = self.errors(cases, |source, sink| {
-            precise = action::rehearse(&plan.borrowed(), Isa::widest(), true, cases.len(), source, sink, &mut left_over);
+            precise = action::rehearse(
+                &plan.borrowed(),
+                Isa::widest(),
+                true,
+                cases.len(),
+                source,
+                sink,
+                &mut left_over,
+            );
         });
         left_over.iter().for_each(|&index| errors[index] = 0.0);
         (errors, Retries { precise, exhaustive: left_over.len() })

@@ -106,7 +106,8 @@ impl Bench<'_> {
         } else {
             (work / cost.max(1)).clamp(FEWEST_SCENES, most)
         };
-        let mut drawn: Vec<Scene> = (0..count as u64).into_par_iter().map(|seed| scenes.draw(seed)).collect();
+        let mut drawn: Vec<Scene> =
+            (0..count as u64).into_par_iter().map(|seed| scenes.draw(seed)).collect();
         if self.has_retries() {
             let probed = count.min(PROBED);
             let source = |index: usize, flat: &mut [f64]| flat.copy_from_slice(&drawn[index].input);

@@ -184,7 +184,10 @@ pub fn plan(
 fn measure(problem: &Problem, plan: &Plan, operations: usize, budget: &Budget) -> Result<Accuracy> {
     let cost = plan.start().roots.len() * (operations + STEP_OVERHEAD) * PATH_PRICE;
     let subject = Subject {
-        solve: &|count, source, sink| plan.run(Isa::widest(), count, source, sink),
+        solve: &|count, source, sink| {
+            plan.run(Isa::widest(), count, source, sink);
+            0
+        },
         solve_complex: &|input| plan.solve_complex(input, Isa::widest()),
         roots: plan.start().solutions,
         solve_cost: cost,

@@ -44,7 +44,15 @@ pub fn solve(plan: &Plan, isa: Isa, count: usize, source: Source, sink: Sink) ->
 
 /// For trying a plan out: [`solve`] without the exhaustive pass, whose instances go to `left_over` instead, and
 /// without the `fast` one unless that is wanted. Gives how many took the precise pass.
-pub fn rehearse(plan: &Plan, isa: Isa, fast: bool, count: usize, source: Source, sink: Sink, left_over: &mut Vec<usize>) -> usize {
+pub fn rehearse(
+    plan: &Plan,
+    isa: Isa,
+    fast: bool,
+    count: usize,
+    source: Source,
+    sink: Sink,
+    left_over: &mut Vec<usize>,
+) -> usize {
     let (mut left, mut queue, mut precise) = (0..count, Queue::default(), 0);
     while !left.is_empty() {
         match fast {
