@@ -4,6 +4,7 @@ use nalgebra::{Vector2, Vector4};
 
 use crate::camera::{Intrinsics, Pose};
 use crate::prior::Prior;
+use crate::project::Project;
 use crate::tracks::TrackList;
 use crate::warning::Warning;
 
@@ -30,8 +31,7 @@ pub struct Calibration {
     pub size: [u32; 2],
     /// The photographs, in the order of the tracks.
     pub views: Vec<View>,
-    /// The camera's number in COLMAP.
-    pub(crate) camera: u32,
+    pub(crate) project: Project,
     /// The tracks as they were given.
     pub(crate) tracks: TrackList,
     /// For each track, the observations that agree.
@@ -44,7 +44,7 @@ pub struct Calibration {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct View {
-    /// Its name in the database, or `view1`, `view2` and so on.
+    /// Its file's name, its name in the database, or `view1`, `view2` and so on.
     pub name: String,
     /// Where it was taken, unless the tracks did not connect it. The first view that was used is
     /// the world's frame, and the farthest from it is at distance one.

@@ -12,12 +12,18 @@ pub(crate) const INTRINSICS: usize = 7;
 /// The intrinsics in the order of [`NAMES`].
 pub(crate) type Parameters = SVector<f64, INTRINSICS>;
 
+/// The positions of the distortion coefficients among them.
+pub(crate) const K1: usize = 5;
+pub(crate) const K2: usize = 6;
+
 /// What the intrinsics are called in messages and in JSON.
 pub(crate) const NAMES: [&str; INTRINSICS] = ["fx", "fy", "cx", "cy", "skew", "k1", "k2"];
 
-/// Fixed-point steps that undo distortion. Each gains about a digit on an ordinary lens, and the
-/// result only starts a triangulation.
-const UNDISTORTION_STEPS: usize = 6;
+/// Newton steps that undo distortion. The result only starts a triangulation.
+const UNDISTORTION_STEPS: usize = 4;
+
+/// The least slope that those steps assume. A polynomial lens folds over where its slope is zero.
+const LEAST_SLOPE: f64 = 0.2;
 
 /// A calibration, or its standard deviations. In results, all but `k1` and `k2` are in pixels.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -60,6 +66,18 @@ impl Intrinsics {
 
     pub(crate) fn is_distorted(&self) -> bool {
         self.k1 != 0.0 || self.k2 != 0.0
+    }
+
+    /// With both focal lengths scaled.
+    pub(crate) fn zoomed(&self, factor: f64) -> Self {
+        Self { fx: self.fx * factor, fy: self.fy * factor, ..*self }
+    }
+
+    /// For each normalised intrinsic, the change that moves the image by about its own size. A long
+    /// lens needs more, in proportion to the powers of its focal length.
+    pub(crate) fn scales(&self) -> Parameters {
+        let focal = self.fx.max(1.0);
+        [focal, focal, 1.0, 1.0, focal, focal.powi(2), focal.powi(4)].into()
     }
 
     /// The factor by which distortion scales a point at this squared radius.
@@ -115,7 +133,9 @@ impl Intrinsics {
         let mut scale = 1.0;
         if self.is_distorted() {
             for _ in 0..UNDISTORTION_STEPS {
-                scale = 1.0 / self.stretch(scale * scale * (x * x + y * y));
+                let radius2 = scale * scale * (x * x + y * y);
+                let slope = 1.0 + radius2 * (3.0 * self.k1 + 5.0 * self.k2 * radius2);
+                scale -= (scale * self.stretch(radius2) - 1.0) / slope.max(LEAST_SLOPE);
             }
         }
         Vector3::new(scale * x, scale * y, 1.0)

@@ -16,6 +16,8 @@ pub enum ErrorKind {
     Invalid,
     /// The input is valid, but no camera explains enough of it.
     NoSolution,
+    /// The caller stopped the work.
+    Interrupted,
 }
 
 /// Why a calibration was refused. `Display` gives the cause and what to try.
@@ -35,6 +37,10 @@ impl Error {
         Self { kind: ErrorKind::NoSolution, ..Self::invalid(message) }
     }
 
+    pub(crate) fn interrupted() -> Self {
+        Self { kind: ErrorKind::Interrupted, ..Self::invalid("the calibration was interrupted") }
+    }
+
     /// A failed file operation; `verb` is "read" or "write".
     pub(crate) fn io(verb: &str, path: &Path, cause: impl fmt::Display) -> Self {
         let message = format!("cannot {verb} {}: {cause}", path.display());
@@ -44,6 +50,12 @@ impl Error {
     /// Adds what to try.
     pub(crate) fn help(mut self, help: impl Into<String>) -> Self {
         self.help = Some(help.into());
+        self
+    }
+
+    /// Adds something that may have led to the failure.
+    pub(crate) fn note(mut self, note: impl fmt::Display) -> Self {
+        self.message = format!("{}\n  = note: {note}", self.message);
         self
     }
 

@@ -1,5 +1,5 @@
-//! Calibrates a camera from points matched across three or more of its photographs, with no target,
-//! and says how far to trust the result.
+//! Calibrates a camera from three or more of its photographs, or from points matched across them,
+//! with no target, and says how far to trust the result.
 //!
 //! ```no_run
 //! use minsolve_autocal::{Options, Tracks, calibrate};
@@ -13,6 +13,8 @@
 //! result.warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
 //! # Ok::<(), minsolve_autocal::Error>(())
 //! ```
+//!
+//! With the default feature `photos`, [`Tracks::read`] also takes a folder of JPEG or PNG files.
 //!
 //! Data flows from `input` through `search` (RANSAC on scenes from `hypothesis`, refined by
 //! `bundle`) and `trust` (deviations and warnings) to `export`.
@@ -32,6 +34,7 @@ mod options;
 mod pipeline;
 mod prior;
 mod progress;
+mod project;
 mod search;
 #[doc(hidden)]
 pub mod study;
@@ -45,7 +48,7 @@ pub use error::{Error, ErrorKind, Result};
 pub use input::Tracks;
 pub use nalgebra;
 pub use options::{Distortion, Options, Solver};
-pub use pipeline::{calibrate, calibrate_with_progress};
+pub use pipeline::{calibrate, calibrate_until, calibrate_with_progress};
 pub use prior::Prior;
 pub use progress::Progress;
 pub use warning::{Warning, WarningKind};

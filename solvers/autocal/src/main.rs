@@ -1,6 +1,7 @@
 //! The `autocal` command.
 
 use std::io::{self, Write};
+use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::{Duration, Instant};
@@ -9,7 +10,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{CommandFactory, Parser, ValueHint};
 use indicatif::{ProgressBar, ProgressStyle};
 use minsolve_autocal::{
-    Calibration, Distortion, Options, Prior, Solver, Tracks, calibrate_with_progress,
+    Calibration, Distortion, Options, Prior, Progress, Solver, Tracks, calibrate_until,
 };
 
 /// Work that ends sooner than this shows no progress bar.
@@ -17,6 +18,8 @@ const PATIENCE: Duration = Duration::from_millis(300);
 
 const EXAMPLES: &str = "\
 Examples:
+  autocal photos/
+  autocal *.jpg --colmap sparse/0
   autocal tracks.csv --size 3072x2048
   autocal tracks.csv --size 3072x2048 --prior fguv0 --json
   autocal tracks.csv --size 3072x2048 --principal-point 1520.7,1006.8
@@ -29,18 +32,19 @@ A prior has five characters, for fx, fy, cx, cy and skew. A letter is unknown, a
   fguv0   two focal lengths and the principal point
   fguvs   all five";
 
-/// Calibrates a camera from points matched across three or more of its photographs
+/// Calibrates a camera from three or more of its photographs, or from points matched across them
 #[derive(Parser)]
 #[command(name = "autocal", version, after_help = EXAMPLES, arg_required_else_help = true)]
 struct Arguments {
-    /// A CSV of tracks (x1,y1,x2,y2,x3,y3,...; empty cells where unseen) or a COLMAP database
-    #[arg(required_unless_present = "completions", value_hint = ValueHint::FilePath)]
-    file: Option<PathBuf>,
+    /// JPEG or PNG files, a folder of them, a COLMAP database, or a CSV of tracks
+    /// (x1,y1,x2,y2,x3,y3,...; empty cells where unseen)
+    #[arg(required_unless_present = "completions", value_hint = ValueHint::AnyPath)]
+    input: Vec<PathBuf>,
 
-    /// The image size in pixels; a database has its own
+    /// The image size in pixels, for a CSV of tracks
     #[arg(long, value_name = "WIDTHxHEIGHT", value_parser = size)]
     size: Option<[u32; 2]>,
-    /// The camera of a database to calibrate [default: the one with the most images]
+    /// The camera to calibrate, among several [default: the one with the most images]
     #[arg(long, value_name = "ID")]
     camera: Option<u32>,
 
@@ -85,7 +89,7 @@ struct Arguments {
     /// Print the result as JSON
     #[arg(long, help_heading = "Output")]
     json: bool,
-    /// Write a COLMAP text model into this folder
+    /// Write a COLMAP model into this folder
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, help_heading = "Output")]
     colmap: Option<PathBuf>,
     /// Write an OpenCV calibration file (.yml, .xml or .json)
@@ -134,41 +138,36 @@ fn main() -> ExitCode {
 }
 
 fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let Some(file) = &arguments.file else {
+    if let Some(shell) = arguments.completions {
         let mut script = Vec::new();
-        if let Some(shell) = arguments.completions {
-            clap_complete::generate(shell, &mut Arguments::command(), "autocal", &mut script);
-        }
+        clap_complete::generate(shell, &mut Arguments::command(), "autocal", &mut script);
         return print(&script);
-    };
+    }
     let outputs = [&arguments.opencv, &arguments.report];
-    outputs.into_iter().flatten().try_for_each(|output| check_output(output, file))?;
+    outputs.into_iter().flatten().try_for_each(|output| check_output(output, &arguments.input))?;
     if arguments.opencv.is_some() && arguments.opencv == arguments.report {
         return Err("--opencv and --report name the same file".into());
     }
 
-    let result = calibrate(&Tracks::read(file, arguments.camera)?, arguments)?;
+    let result = calibrate(arguments)?;
     let text = if arguments.json { result.to_json() } else { result.to_string() };
     print((text + "\n").as_bytes())?;
     result.warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
 
     if let Some(directory) = &arguments.colmap {
         result.write_colmap(directory)?;
-        if result.intrinsics.skew != 0.0 {
-            eprintln!("warning: COLMAP's cameras have no skew, so the model leaves it out");
-        }
+        result.colmap_caveats().iter().for_each(|caveat| eprintln!("warning: {caveat}"));
     }
     arguments.opencv.iter().try_for_each(|path| result.write_opencv(path))?;
     Ok(arguments.report.iter().try_for_each(|path| result.write_report(path))?)
 }
 
 /// Refuses, before the work, an output that cannot be written or would replace the input.
-fn check_output(output: &Path, input: &Path) -> Result<(), Failure> {
+fn check_output(output: &Path, inputs: &[PathBuf]) -> Result<(), Failure> {
     let refuse = |why: &str| Err(format!("cannot write {}: {why}", output.display()).into());
-    if output
-        .canonicalize()
-        .is_ok_and(|output| input.canonicalize().is_ok_and(|input| input == output))
-    {
+    let is_input =
+        |output: PathBuf| inputs.iter().flat_map(|i| i.canonicalize()).any(|i| i == output);
+    if output.canonicalize().is_ok_and(is_input) {
         return refuse("it is the input file");
     }
     match output.parent() {
@@ -180,7 +179,7 @@ fn check_output(output: &Path, input: &Path) -> Result<(), Failure> {
     }
 }
 
-fn calibrate(tracks: &Tracks, arguments: &Arguments) -> Result<Calibration, Failure> {
+fn calibrate(arguments: &Arguments) -> Result<Calibration, Failure> {
     let mut options = Options::default();
     options.size = arguments.size;
     options.prior = arguments.prior;
@@ -195,7 +194,7 @@ fn calibrate(tracks: &Tracks, arguments: &Arguments) -> Result<Calibration, Fail
 
     let style = ProgressStyle::with_template("{msg:20} {bar:40} {pos}/{len} {elapsed}")?;
     let (bar, start) = (ProgressBar::no_length().with_style(style), Instant::now());
-    let result = calibrate_with_progress(tracks, &options, |progress| {
+    let show = |progress: Progress| {
         if start.elapsed() > PATIENCE {
             if bar.length().is_none() {
                 // One step of a large adjustment is long, and the clock should not seem stuck.
@@ -205,7 +204,10 @@ fn calibrate(tracks: &Tracks, arguments: &Arguments) -> Result<Calibration, Fail
             bar.set_position(progress.done as u64);
             bar.set_message(progress.stage);
         }
-    });
+        ControlFlow::Continue(())
+    };
+    let result = Tracks::read_until(&arguments.input, arguments.camera, show)
+        .and_then(|tracks| calibrate_until(&tracks, &options, show));
     bar.finish_and_clear();
     Ok(result?)
 }

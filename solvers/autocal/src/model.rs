@@ -5,7 +5,7 @@
 
 use nalgebra::{SMatrix, Vector2};
 
-use crate::camera::{INTRINSICS, Intrinsics, Parameters};
+use crate::camera::{INTRINSICS, Intrinsics, K1, K2, Parameters};
 use crate::error::{Error, Result};
 use crate::options::{Distortion, Options};
 use crate::prior::Prior;
@@ -23,8 +23,8 @@ const KNOWN_RANGE: f64 = 1000.0;
 const MIN_FOCAL: f64 = 0.04;
 
 /// How far cameras stray from the nominal one, in `log fx`, `log(fy / fx)`, `cx`, `cy`, skew, `k1`
-/// and `k2`. A pull of this width keeps undetermined intrinsics plausible. It is too weak to move
-/// determined ones, and no standard deviation counts on it.
+/// and `k2`, the last two by their scales. A pull of this width keeps undetermined intrinsics
+/// plausible. It is too weak to move determined ones, and no standard deviation counts on it.
 const PLAUSIBLE: [f64; INTRINSICS] = [1.0, 0.1, 0.1, 0.1, 0.05, 0.5, 0.5];
 
 /// How far ordinary cameras stray in `log(fy / fx)`, `cx`, `cy` and skew, as the scale of a
@@ -113,8 +113,12 @@ impl Model {
         })
     }
 
-    /// The free directions as columns; the other columns are zero.
-    pub fn directions(&self) -> Square {
+    /// The free directions as columns, each as long as its scale at `camera`. The rest are zero.
+    pub fn directions(&self, camera: &Intrinsics) -> Square {
+        self.unit_directions() * Square::from_diagonal(&camera.scales())
+    }
+
+    fn unit_directions(&self) -> Square {
         let free = |i: usize| self.prior.unknown.get(i).copied().unwrap_or(self.radial);
         let mut columns = Square::from_diagonal(&Parameters::from_fn(|i, _| f64::from(free(i))));
         if self.prior.tied {
@@ -130,12 +134,22 @@ impl Model {
         if self.prior.tied {
             offset[0] = (offset[0] + offset[1] * self.nominal.fx / self.nominal.fy) / 2.0;
         }
-        Intrinsics::new(self.nominal.parameters() + self.directions() * offset)
+        Intrinsics::new(self.nominal.parameters() + self.unit_directions() * offset)
+    }
+
+    /// Deviations in which one shared focal length has one deviation, the larger.
+    pub fn tie(&self, camera: &Intrinsics, mut sigma: Parameters) -> Parameters {
+        if self.prior.tied {
+            let aspect = camera.fy / camera.fx;
+            sigma[0] = sigma[0].max(sigma[1] / aspect);
+            sigma[1] = sigma[0] * aspect;
+        }
+        sigma
     }
 
     /// The nominal camera with its focal lengths scaled, even if they are known.
     pub fn zoomed(&self, factor: f64) -> Intrinsics {
-        Intrinsics { fx: self.nominal.fx * factor, fy: self.nominal.fy * factor, ..self.nominal }
+        self.nominal.zoomed(factor)
     }
 
     /// The residual and Jacobian of the pull towards the nominal camera.
@@ -147,6 +161,12 @@ impl Model {
         jacobian[(0, 0)] = 1.0 / camera.fx;
         jacobian[(1, 0)] = -1.0 / camera.fx;
         jacobian[(1, 1)] = 1.0 / camera.fy;
+        let scales = camera.scales();
+        for (i, power) in [(K1, 2.0), (K2, 4.0)] {
+            residual[i] /= scales[i];
+            jacobian[(i, i)] /= scales[i];
+            jacobian[(i, 0)] = -power * residual[i] / camera.fx * f64::from(camera.fx > 1.0);
+        }
         let mut slopes = Parameters::from(PLAUSIBLE.map(f64::recip));
         let mut scaled = residual.component_mul(&slopes);
         for (i, leaning) in (1..).zip(self.leaning).filter(|(_, leaning)| *leaning > 0.0) {
@@ -180,8 +200,7 @@ fn image_size(given: Option<[u32; 2]>, recorded: Option<[u32; 2]>) -> Result<[u3
             .help("give it in pixels, for example --size 3072x2048"));
     };
     if let Some([w, h]) = recorded.filter(|&recorded| recorded != [width, height]) {
-        let message =
-            format!("the size is given as {width}x{height}, but the database has {w}x{h}");
+        let message = format!("the size is given as {width}x{height}, but the images have {w}x{h}");
         return Err(Error::invalid(message).help("leave out --size"));
     }
     if width.min(height) == 0 || width.max(height) > MAX_SIDE {

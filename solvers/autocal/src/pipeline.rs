@@ -1,6 +1,7 @@
 //! The stages of a calibration, in order: normalise, reconstruct, assess, and return to pixels.
 
 use std::collections::HashSet;
+use std::ops::ControlFlow;
 
 use minsolve_core::random::Rng;
 
@@ -8,33 +9,16 @@ use crate::bundle::point;
 use crate::calibration::{Calibration, View, rms};
 use crate::camera::{Pose, Scene};
 use crate::error::{Error, Result};
-use crate::input::Tracks;
+use crate::input::{MIN_VIEWS, Tracks};
 use crate::model::{Frame, Model};
 use crate::options::Options;
-use crate::progress::Progress;
-use crate::search::{self, Context, MAX_REGISTERED, MIN_TRACKS, Reconstruction};
-use crate::tracks::{Observation, TrackList};
-use crate::trust;
-use crate::warning::{Warning, WarningKind, list};
-
-/// With a smaller share of inliers, they may be a moving object or one of several cameras.
-const FEW_INLIERS: f64 = 0.3;
-
-/// With more than this share of the points outside the image, its size is probably wrong.
-const MANY_OUTSIDE: f64 = 0.1;
-
-/// Undistortion can push points out by this share of a side.
-const OVERHANG: f64 = 0.05;
+use crate::progress::{Monitor, Progress};
+use crate::search::{self, Context, Leftovers, MIN_TRACKS, Reconstruction};
+use crate::tracks::{Observation, TrackList, ViewIndex};
+use crate::trust::{self, input};
 
 /// Points that all lie within this many pixels of the origin are in some other unit.
 const LEAST_EXTENT: f64 = 4.0;
-
-/// Noise above this share of the image's longer side is more likely a wrong model than bad
-/// keypoints.
-const LARGE_NOISE: f64 = 0.004;
-
-/// Views that a warning names.
-const NAMED_VIEWS: usize = 5;
 
 /// Estimates the camera that took the tracks, on the calling thread.
 ///
@@ -57,24 +41,61 @@ pub fn calibrate_with_progress(
     options: &Options,
     mut progress: impl FnMut(Progress),
 ) -> Result<Calibration> {
+    calibrate_until(tracks, options, |report| {
+        progress(report);
+        ControlFlow::Continue(())
+    })
+}
+
+/// [`calibrate_with_progress`], stopping when `progress` breaks.
+///
+/// # Errors
+/// As for [`calibrate`], and when `progress` breaks.
+pub fn calibrate_until(
+    tracks: &Tracks,
+    options: &Options,
+    mut progress: impl FnMut(Progress) -> ControlFlow<()>,
+) -> Result<Calibration> {
     let model = Model::new(options, tracks.size)?;
+    check_units(tracks)?;
+    let turned = input::turned_views(tracks, model.frame.size);
+    let left_out = if tracks.views() - turned.len() >= MIN_VIEWS { &turned[..] } else { &[] };
+    let mut remarks = tracks.remarks.clone();
+    if !turned.is_empty() {
+        remarks.push(input::turned_warning(tracks, &turned, !left_out.is_empty()));
+    }
+    let (rng, monitor) = (Rng::new(options.seed), Monitor(&mut progress));
+    match estimate(tracks, left_out, &mut Context { model, options, rng, monitor }) {
+        Ok(mut result) => {
+            result.warnings.extend(remarks);
+            Ok(result)
+        }
+        Err(error) => Err(remarks.iter().fold(error, Error::note)),
+    }
+}
+
+fn check_units(tracks: &Tracks) -> Result<()> {
     let extent = tracks.list.observations().iter().map(|o| o.at.amax()).reduce(f64::max);
-    if let Some(extent) =
-        extent.filter(|&extent| extent < LEAST_EXTENT && tracks.len() >= MIN_TRACKS)
-    {
-        return Err(Error::invalid(format!(
+    match extent.filter(|&extent| extent < LEAST_EXTENT && tracks.len() >= MIN_TRACKS) {
+        Some(extent) => Err(Error::invalid(format!(
             "no coordinate is larger than {extent}, so they are not pixels"
         ))
-        .help("multiply normalised coordinates by the image size"));
+        .help("multiply normalised coordinates by the image size")),
+        None => Ok(()),
     }
-    let mut context =
-        Context { model, options, rng: Rng::new(options.seed), progress: &mut progress };
-    let mut fit =
-        search::reconstruct(&distinct(&tracks.list, model.frame), tracks.views(), &mut context)?;
-    (context.progress)(Progress { stage: "measuring deviations", done: 0, total: 1 });
-    let Context { model, mut rng, .. } = context;
-    let (sigma, warnings) = trust::assess(&mut fit, &model, &mut rng)?;
+}
 
+/// Calibrates from all views but those `left_out`.
+fn estimate(tracks: &Tracks, left_out: &[usize], context: &mut Context) -> Result<Calibration> {
+    let normalised = distinct(&tracks.list.without(left_out), context.model.frame);
+    let index = ViewIndex::new(&normalised, tracks.views());
+    let mut fit = search::reconstruct(&normalised, &index, context)?;
+    let names: Vec<&str> =
+        fit.views.iter().map(|&view| tracks.images[view].name.as_str()).collect();
+    let (sigma, warnings) = trust::assess(&mut fit, &names, context)?;
+    let leftovers = search::place_leftovers(&fit, &index, context)?;
+
+    let model = &context.model;
     let view =
         |image: &crate::input::Image| View { name: image.name.clone(), pose: None, id: image.id };
     let mut result = Calibration {
@@ -87,15 +108,15 @@ pub fn calibrate_with_progress(
         prior: model.prior,
         size: model.frame.size,
         views: tracks.images.iter().map(view).collect(),
-        camera: tracks.camera,
+        project: tracks.project.clone(),
         tracks: tracks.list.clone(),
         agreeing: TrackList::default(),
         points: Vec::new(),
     };
-    restore_known(&mut result, options);
-    classify(&mut result, &fit);
-    let doubts = input_doubts(&result, fit.loss.noise).into_iter().chain(tracks.remark.clone());
-    result.warnings.extend(doubts.map(|message| Warning::new(WarningKind::Input, message)));
+    restore_known(&mut result, context.options);
+    classify(&mut result, &fit, &leftovers);
+    result.warnings.extend(input::fit_doubts(&result, fit.loss.noise));
+    result.warnings.extend(input::unused_views(&result, &leftovers.zoomed, left_out));
     Ok(result)
 }
 
@@ -125,72 +146,24 @@ fn restore_known(result: &mut Calibration, options: &Options) {
 }
 
 /// Triangulates every track as it was given, those of two views too, and records which agree.
-fn classify(result: &mut Calibration, fit: &Reconstruction) {
-    let poses = &fit.bundle.scene.poses;
-    let first = (0..poses.len()).min_by_key(|&i| fit.views[i]).unwrap_or(0);
-    let mut poses: Vec<Pose> = poses.iter().map(|pose| pose.relative_to(&poses[first])).collect();
-    poses[first] = Pose::identity();
+fn classify(result: &mut Calibration, fit: &Reconstruction, leftovers: &Leftovers) {
+    let adjusted = fit.views.iter().copied().zip(fit.bundle.scene.poses.iter().copied());
+    let mut posed: Vec<(usize, Pose)> = adjusted.chain(leftovers.placed.iter().copied()).collect();
+    posed.sort_by_key(|(view, _)| *view);
+    let (views, mut poses): (Vec<usize>, Vec<Pose>) =
+        posed.iter().map(|(view, pose)| (*view, pose.relative_to(&posed[0].1))).unzip();
+    poses[0] = Pose::identity();
     let scene = Scene { camera: result.intrinsics, poses }.normalised();
-    for (&view, &pose) in fit.views.iter().zip(&scene.poses) {
+    for (&view, &pose) in views.iter().zip(&scene.poses) {
         result.views[view].pose = Some(pose);
     }
     let mut kept = Vec::new();
-    for track in result.tracks.restrict(&fit.views).iter() {
+    for track in result.tracks.restrict(&views).iter() {
         let found = point::triangulate(&scene, track, result.threshold, &mut kept);
-        kept.iter_mut().for_each(|o| o.view = fit.views[o.view]);
-        kept.sort_unstable_by_key(|o| o.view);
+        kept.iter_mut().for_each(|o| o.view = views[o.view]);
         result.agreeing.push(kept.iter().copied().filter(|_| found.is_some()));
         result.points.push(found.map(|(point, _)| point));
     }
     result.inliers = result.points.iter().flatten().count();
     result.rms = rms(result.residuals());
-}
-
-/// Signs that the input is not what it should be.
-fn input_doubts(result: &Calibration, noise: f64) -> Vec<String> {
-    let mut doubts = Vec::new();
-    let [width, height] = result.size;
-    let observations = result.tracks.observations();
-    let inside = |value: f64, side: u32| (value / f64::from(side) - 0.5).abs() <= 0.5 + OVERHANG;
-    let outside =
-        observations.iter().filter(|o| !inside(o.at.x, width) || !inside(o.at.y, height)).count();
-    if outside as f64 > MANY_OUTSIDE * observations.len() as f64 {
-        doubts.push(format!(
-            "{outside} of {} points lie outside the image of {width}x{height} pixels. Check \
-             --size, and that coordinates are pixels from the top left corner, x before y.",
-            observations.len()
-        ));
-    }
-
-    let registered = |o: &&Observation| result.views[o.view].pose.is_some();
-    let usable =
-        result.tracks.iter().filter(|track| track.iter().filter(registered).count() >= 2).count();
-    if (result.inliers as f64) < FEW_INLIERS * usable as f64 {
-        doubts.push(format!(
-            "only {} of {usable} tracks agree with this camera. Check the matches, and that \
-             the zoom did not change.",
-            result.inliers
-        ));
-    }
-    if noise > LARGE_NOISE {
-        doubts.push(format!(
-            "the reprojection error of {:.1} pixels is large, so fx, fy, cx and cy may be off \
-             by more than their deviations. Check the prior, and that the zoom did not change.",
-            result.rms
-        ));
-    }
-
-    let unused: Vec<&View> = result.views.iter().filter(|view| view.pose.is_none()).collect();
-    if !unused.is_empty() {
-        let names = unused.iter().take(NAMED_VIEWS).map(|view| format!("{:?}", view.name));
-        let more =
-            (unused.len() > NAMED_VIEWS).then(|| format!("{} more", unused.len() - NAMED_VIEWS));
-        let why = match result.views.len() - unused.len() {
-            MAX_REGISTERED => format!("one calibration takes at most {MAX_REGISTERED} views"),
-            _ => "too few sound tracks connect them to the others".into(),
-        };
-        doubts
-            .push(format!("some views were not used ({}): {why}.", list(names.chain(more), "and")));
-    }
-    doubts
 }

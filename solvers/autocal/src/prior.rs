@@ -20,6 +20,7 @@ const UNKNOWN: [char; 5] = ['f', 'g', 'u', 'v', 's'];
 const KNOWN: [char; 5] = ['1', '1', '0', '0', '0'];
 
 impl Prior {
+    pub(crate) const KNOWN: Self = Self { unknown: [false; 5], tied: false };
     pub(crate) const FF000: Self = Self { unknown: [true, true, false, false, false], tied: true };
     pub(crate) const FFUV0: Self = Self { unknown: [true, true, true, true, false], tied: true };
     pub(crate) const FGUV0: Self = Self { tied: false, ..Self::FFUV0 };

@@ -40,6 +40,15 @@ impl TrackList {
         positions.into_iter().map(|i| &self[i]).collect()
     }
 
+    /// Every track, without its observations in `views`, which are in increasing order.
+    pub fn without(&self, views: &[usize]) -> Self {
+        let mut result = Self::default();
+        for track in self.iter() {
+            result.push(track.iter().copied().filter(|o| views.binary_search(&o.view).is_err()));
+        }
+        result
+    }
+
     /// Every track, cut down to `views`, which are renumbered in the order given.
     pub fn restrict(&self, views: &[usize]) -> Self {
         let mut numbers = vec![None; views.iter().max().map_or(0, |last| last + 1)];
@@ -71,5 +80,33 @@ impl<'a> FromIterator<&'a [Observation]> for TrackList {
         let mut list = Self::default();
         tracks.into_iter().for_each(|track| list.push(track.iter().copied()));
         list
+    }
+}
+
+/// Where one view sees a track.
+#[derive(Clone, Copy)]
+pub(crate) struct Sighting {
+    pub track: usize,
+    pub at: Vector2<f64>,
+}
+
+/// The observations of a list of tracks, by view.
+pub(crate) struct ViewIndex(Vec<Vec<Sighting>>);
+
+impl ViewIndex {
+    pub fn new(tracks: &TrackList, views: usize) -> Self {
+        let mut sightings = vec![Vec::new(); views];
+        for (track, observations) in tracks.iter().enumerate() {
+            observations.iter().for_each(|o| sightings[o.view].push(Sighting { track, at: o.at }));
+        }
+        Self(sightings)
+    }
+
+    pub fn views(&self) -> usize {
+        self.0.len()
+    }
+
+    pub fn sightings(&self, view: usize) -> &[Sighting] {
+        &self.0[view]
     }
 }

@@ -2,8 +2,13 @@
 
 use std::fmt::{self, Display};
 
+use serde::{Deserialize, Serialize};
+
+/// Names that a message lists.
+const LISTED_NAMES: usize = 5;
+
 /// What a warning is about.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum WarningKind {
     /// The camera moved without turning.
@@ -22,6 +27,19 @@ pub enum WarningKind {
     Assumption,
     /// Much of the input was not used, or does not look like one camera's.
     Input,
+    /// The focal length differs between the photographs.
+    Zoom,
+    /// Some images were turned, cropped or stabilised, which moves their principal point.
+    MovedImages,
+    /// The lens distorts in a way that the model cannot fit.
+    Lens,
+}
+
+impl WarningKind {
+    /// Whether it explains why no one camera fits the tracks closely.
+    pub(crate) fn is_misfit(self) -> bool {
+        matches!(self, Self::Zoom | Self::MovedImages | Self::Lens)
+    }
 }
 
 /// A reason to doubt a calibration. `Display` gives the cause and what would help.
@@ -49,6 +67,14 @@ impl Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.message)
     }
+}
+
+/// The first few names in quotes, and the number of the rest.
+pub(crate) fn list_names(names: impl Iterator<Item = impl fmt::Debug>) -> String {
+    let mut names = names.map(|name| format!("{name:?}")).fuse();
+    let listed: Vec<String> = names.by_ref().take(LISTED_NAMES).collect();
+    let more = Some(names.count()).filter(|&more| more > 0).map(|more| format!("{more} more"));
+    list(listed.into_iter().chain(more), "and")
 }
 
 /// Items as in a sentence: "a, b and c".

@@ -4,17 +4,21 @@
 //! triangulated again. Self-calibration has long curved valleys, which a straight step leaves. A
 //! step that fails is therefore followed by steps of the poses alone before it is shortened.
 
+mod evidence;
+mod jacobian;
 mod loss;
 mod normal;
 pub(crate) mod plane;
 pub(crate) mod point;
+mod sparse;
 
 use nalgebra::Vector4;
 
+pub(crate) use self::evidence::Evidence;
+pub(crate) use self::jacobian::{EXTENDED_CAMERA, EXTENDED_VIEW, LENS_TERMS, POSE, Projection};
 pub(crate) use self::loss::Loss;
-use self::normal::POSE;
-pub(crate) use self::normal::{Evidence, Reduced, System, Weight};
-use crate::camera::{Intrinsics, Parameters, Scene};
+pub(crate) use self::normal::{NormalEquations, Reduced, Weight};
+use crate::camera::{INTRINSICS, Intrinsics, Parameters, Scene};
 use crate::model::Model;
 use crate::tracks::TrackList;
 
@@ -63,6 +67,8 @@ pub(crate) struct Bundle {
     pub points: Vec<Vector4<f64>>,
     /// Each track's squared reprojection error.
     pub errors: Vec<f64>,
+    /// The number of leading poses that an adjustment does not move.
+    held: usize,
 }
 
 /// What an adjustment changes.
@@ -76,7 +82,17 @@ impl Bundle {
     /// Triangulates the tracks of at least `shortest` views, and keeps what reprojects within
     /// `gate`.
     pub fn gather(scene: Scene, all: &TrackList, gate: f64, shortest: usize) -> Self {
-        let scene = scene.normalised();
+        Self::anchored(scene.normalised(), 1, all, gate, shortest)
+    }
+
+    /// [`gather`](Self::gather) in a world whose frame and scale the first `held` poses fix.
+    pub fn anchored(
+        scene: Scene,
+        held: usize,
+        all: &TrackList,
+        gate: f64,
+        shortest: usize,
+    ) -> Self {
         let (mut tracks, mut kept) = (TrackList::default(), Vec::new());
         let (mut sources, mut points, mut errors) = (Vec::new(), Vec::new(), Vec::new());
         for (source, track) in all.iter().enumerate().filter(|(_, track)| track.len() >= shortest) {
@@ -87,7 +103,7 @@ impl Bundle {
                 errors.push(error2);
             }
         }
-        Self { scene, tracks, sources, points, errors }
+        Self { scene, tracks, sources, points, errors, held }
     }
 
     pub fn len(&self) -> usize {
@@ -96,7 +112,7 @@ impl Bundle {
 
     /// The number of free parameters, other than those of the points.
     pub fn fitted(&self, model: &Model) -> usize {
-        POSE * (self.scene.poses.len() - 1) - 1
+        POSE * (self.scene.poses.len() - self.held) - usize::from(self.held == 1)
             + model.prior.count()
             + 2 * usize::from(model.radial)
     }
@@ -114,23 +130,34 @@ impl Bundle {
     }
 
     /// The normal equations with this bundle's tracks and weights, at some scene and points.
-    pub fn system(
+    pub fn equations<const C: usize, const V: usize>(
         &self,
         scene: &Scene,
         points: &[Vector4<f64>],
         loss: Loss,
         flattening: f64,
-    ) -> System {
-        let mut system = System::new(scene);
+    ) -> NormalEquations<C, V> {
+        let mut equations = NormalEquations::new(scene, self.held);
         for (i, track) in self.tracks.iter().enumerate() {
-            system.add(scene, track, &points[i], self.weight(i, loss, flattening));
+            equations.add(scene, track, &points[i], self.weight(i, loss, flattening));
         }
-        system
+        equations
     }
 
     /// The normal equations at the present state, reduced to the intrinsics.
     pub fn reduce(&self, loss: Loss, flattening: f64) -> Option<Reduced> {
-        self.system(&self.scene, &self.points, loss, flattening).reduce(&self.scene)
+        self.reduce_at(&self.scene, &self.points, loss, flattening)
+    }
+
+    /// The same at some other scene and points.
+    pub fn reduce_at(
+        &self,
+        scene: &Scene,
+        points: &[Vector4<f64>],
+        loss: Loss,
+        flattening: f64,
+    ) -> Option<Reduced> {
+        self.equations::<INTRINSICS, POSE>(scene, points, loss, flattening).reduce(scene)
     }
 
     /// Lowers the cost over the cameras that `model` allows.
@@ -140,9 +167,9 @@ impl Bundle {
         for _ in 0..effort.steps {
             let Some(reduced) = self.reduce(loss, STEP_FLATTENING) else { return };
             let camera = self.scene.camera;
-            let evidence = reduced.evidence.with(model.pull(&camera));
-            let step = evidence.step(&model.directions());
-            let last = reduced.pose_gain - step.dot(&evidence.gradient) / 2.0 < effort.gain;
+            let evidence = reduced.evidence().with(model.pull(&camera));
+            let step = evidence.step(&model.directions(&camera));
+            let last = reduced.view_gain - step.dot(&evidence.gradient) / 2.0 < effort.gain;
             length =
                 length.min(MAX_ZOOM / (step[0] / camera.fx).abs().max((step[1] / camera.fy).abs()));
             let (state, lower) = loop {
@@ -177,8 +204,7 @@ impl Bundle {
                 return Some((state, cost));
             }
             if remaining > 0 {
-                let reduced =
-                    self.system(&state.scene, &state.points, loss, 0.0).reduce(&state.scene)?;
+                let reduced = self.reduce_at(&state.scene, &state.points, loss, 0.0)?;
                 state = self.triangulated(moved(&state.scene, &reduced, &Parameters::zeros(), 1.0));
             }
         }
@@ -204,9 +230,9 @@ impl Bundle {
 
 /// The scene after `length` times the Newton step that moves the intrinsics by `step`.
 fn moved(scene: &Scene, reduced: &Reduced, step: &Parameters, length: f64) -> Scene {
-    let pose_step = reduced.pose_step(step) * length;
+    let pose_step = reduced.view_step(step) * length;
     let mut poses = scene.poses.clone();
-    for (pose, step) in poses[1..].iter_mut().zip(pose_step.as_slice().chunks(POSE)) {
+    for (pose, step) in poses.iter_mut().rev().zip(pose_step.as_slice().rchunks(POSE)) {
         *pose = pose.moved(step);
     }
     Scene { camera: Intrinsics::new(scene.camera.parameters() + step * length), poses }

@@ -1,23 +1,18 @@
 //! The normal equations of a bundle, reduced by two Schur complements.
 //!
-//! Each point is eliminated as its track is added, which leaves a system in the intrinsics and the
-//! poses. Eliminating the poses then leaves what the photographs say about the intrinsics alone.
-//! The first pose is fixed, and a penalty along the direction that only rescales the world fixes
-//! the scale.
+//! Each point is eliminated as its track is added, which leaves a system in the camera and the
+//! views. Eliminating the views then leaves what the photographs say about the camera alone. The
+//! leading views are held fixed. If that is only one, a penalty on the distance of the farthest
+//! view fixes the scale.
 
-use nalgebra::{DMatrix, DVector, Vector4};
+use nalgebra::{DMatrix, DVector, SMatrix, SVector, Vector4};
 
+use super::evidence::Evidence;
+use super::jacobian::{POSE, Projection};
 use super::point::PointSystem;
-use crate::camera::{INTRINSICS, Parameters, Scene};
-use crate::model::Square;
+use super::sparse::{Block, BlockMatrix};
+use crate::camera::{INTRINSICS, Scene};
 use crate::tracks::Observation;
-
-/// Parameters of a pose: a turn, then a shift.
-pub(crate) const POSE: usize = 6;
-
-/// Ridges tried on the poses' matrix, relative to its largest entry. The first is at the level of
-/// rounding, so that it passes for no information.
-const RIDGES: [f64; 4] = [1e-14, 1e-12, 1e-9, 1e-6];
 
 /// How one track counts.
 #[derive(Clone, Copy)]
@@ -27,41 +22,38 @@ pub(crate) struct Weight {
     pub flattening: f64,
 }
 
-/// Gradient and Hessian of the cost by the intrinsics and the poses after the first.
+/// Gradient and Hessian of the cost by `C` parameters of the camera and `V` of each moving view.
 #[derive(Clone)]
-pub(crate) struct System {
-    camera: [[f64; INTRINSICS]; INTRINSICS],
-    camera_gradient: [f64; INTRINSICS],
+pub(crate) struct NormalEquations<const C: usize = INTRINSICS, const V: usize = POSE> {
+    /// The number of leading views that do not move.
+    held: usize,
+    camera: Block<C>,
+    camera_gradient: [f64; C],
     /// The weighted number of observations.
     magnitude: f64,
-    /// Pose by intrinsics.
-    cross: Vec<[[f64; INTRINSICS]; POSE]>,
-    /// The lower triangle of pose by pose, row after row.
-    poses: Vec<[[f64; POSE]; POSE]>,
-    pose_gradients: Vec<[f64; POSE]>,
-    /// Scratch space: each moving pose of the current track, with its coupling to the point.
-    couplings: Vec<(usize, Coupling<POSE>)>,
+    /// View by camera.
+    cross: Vec<[[f64; C]; V]>,
+    views: BlockMatrix<V>,
+    view_gradients: Vec<[f64; V]>,
+    /// Scratch space: each moving view of the current track, with its coupling to the point.
+    couplings: Vec<(usize, Coupling<V>)>,
 }
 
 /// Three rows that couple some parameters to the whitened point, and then their gradient.
 type Coupling<const N: usize> = [[f64; N]; 4];
 
-/// The cost near the current intrinsics, with poses and points at their best.
-#[derive(Clone, Copy)]
-pub(crate) struct Evidence {
-    pub information: Square,
-    pub gradient: Parameters,
-    /// The size of the information before anything was eliminated, which sets its rounding error.
-    pub magnitude: f64,
-}
+/// The row of a coupling that holds the gradient.
+const GRADIENT: usize = 3;
 
-/// The evidence, and how the poses follow a change of the intrinsics.
-pub(crate) struct Reduced {
-    pub evidence: Evidence,
-    /// The poses' inverse Hessian times their cross terms and, in the last column, their gradient.
+/// The cost by the camera alone, and how the views follow a change of it.
+pub(crate) struct Reduced<const C: usize = INTRINSICS> {
+    pub information: SMatrix<f64, C, C>,
+    pub gradient: SVector<f64, C>,
+    magnitude: f64,
+    /// The views' inverse Hessian times their cross terms and, in the last column, their gradient.
     response: DMatrix<f64>,
-    /// What the poses alone could take off the cost.
-    pub pose_gain: f64,
+    /// What the views alone could take off the cost.
+    pub view_gain: f64,
 }
 
 /// `target += sum over r of factors[r] * a[r] b[r]'`.
@@ -88,20 +80,17 @@ fn add_scaled<const N: usize>(target: &mut [f64; N], factor: f64, source: &[f64;
     }
 }
 
-fn triangle(row: usize, column: usize) -> usize {
-    row * (row + 1) / 2 + column
-}
-
-impl System {
-    pub fn new(scene: &Scene) -> Self {
-        let moving = scene.poses.len() - 1;
+impl<const C: usize, const V: usize> NormalEquations<C, V> {
+    pub fn new(scene: &Scene, held: usize) -> Self {
+        let moving = scene.poses.len() - held;
         Self {
-            camera: Default::default(),
-            camera_gradient: Default::default(),
+            held,
+            camera: [[0.0; C]; C],
+            camera_gradient: [0.0; C],
             magnitude: 0.0,
-            cross: vec![Default::default(); moving],
-            poses: vec![Default::default(); triangle(moving, 0)],
-            pose_gradients: vec![Default::default(); moving],
+            cross: vec![[[0.0; C]; V]; moving],
+            views: BlockMatrix::zeros(moving),
+            view_gradients: vec![[0.0; V]; moving],
             couplings: Vec::new(),
         }
     }
@@ -119,114 +108,95 @@ impl System {
             return;
         }
         let w = weight.factor;
-        let mut shared: Coupling<INTRINSICS> = Default::default();
+        let mut shared: Coupling<C> = [[0.0; C]; 4];
         self.magnitude += w * track.len() as f64;
         self.couplings.clear();
         for observation in track {
             let pose = &scene.poses[observation.view];
-            let local = pose.apply(point);
-            let miss = scene.camera.project(&local) - observation.at;
-            let gradients = scene.camera.gradients(&local);
+            let projection = Projection::new(&scene.camera, pose.apply(point));
+            let miss = projection.at - observation.at;
             // Each row's whitened gradient by the point, and its residual once the point has moved.
             let rows: [[f64; 4]; 2] = std::array::from_fn(|row| {
-                let ([a, b, c], g) = (own.whiten(&pose.pull_back(&gradients[row])), own.gradient);
+                let [a, b, c] = own.whiten(&pose.pull_back(&projection.gradients[row]));
+                let g = own.gradient;
                 [a, b, c, miss[row] - a * g[0] - b * g[1] - c * g[2]]
             });
-            let by_camera = scene.camera.sensitivities(&local);
+            let by_camera = projection.by_camera();
             add_products(&mut self.camera, [w; 2], &by_camera, &by_camera);
             add_products(&mut shared, [1.0; 2], &rows, &by_camera);
-            let Some(i) = observation.view.checked_sub(1) else { continue };
-            let by_pose = gradients.map(|g| {
-                let turn = local.cross(&g);
-                [turn.x, turn.y, turn.z, g.x * point.w, g.y * point.w, g.z * point.w]
-            });
-            add_products(&mut self.cross[i], [w; 2], &by_pose, &by_camera);
-            add_products(&mut self.poses[triangle(i, i)], [w; 2], &by_pose, &by_pose);
-            let mut coupling: Coupling<POSE> = Default::default();
-            add_products(&mut coupling, [1.0; 2], &rows, &by_pose);
+            let Some(i) = observation.view.checked_sub(self.held) else { continue };
+            let by_view = projection.by_view(point.w);
+            add_products(&mut self.cross[i], [w; 2], &by_view, &by_camera);
+            add_products(self.views.rows[i].block(i), [w; 2], &by_view, &by_view);
+            let mut coupling: Coupling<V> = [[0.0; V]; 4];
+            add_products(&mut coupling, [1.0; 2], &rows, &by_view);
             self.couplings.push((i, coupling));
         }
         let factors =
             [-w, -w, -w, -w * weight.flattening / (own.error2 + f64::MIN_POSITIVE.sqrt())];
         add_products(&mut self.camera, factors, &shared, &shared);
-        add_scaled(&mut self.camera_gradient, w, &shared[3]);
+        add_scaled(&mut self.camera_gradient, w, &shared[GRADIENT]);
         for (position, (i, coupling)) in self.couplings.iter().enumerate() {
             add_products(&mut self.cross[*i], factors, coupling, &shared);
-            add_scaled(&mut self.pose_gradients[*i], w, &coupling[3]);
+            add_scaled(&mut self.view_gradients[*i], w, &coupling[GRADIENT]);
+            let row = &mut self.views.rows[*i];
             for (j, earlier) in &self.couplings[..=position] {
-                add_products(&mut self.poses[triangle(*i, *j)], factors, coupling, earlier);
+                add_products(row.block(*j), factors, coupling, earlier);
             }
         }
     }
 
-    /// Eliminates the poses. `None` if their matrix is not positive definite.
-    pub fn reduce(&self, scene: &Scene) -> Option<Reduced> {
-        let size = POSE * self.cross.len();
-        let mut matrix = DMatrix::from_fn(size, size, |i, j| {
-            let (row, column) = (i.max(j), i.min(j));
-            self.poses[triangle(row / POSE, column / POSE)][row % POSE][column % POSE]
+    /// Eliminates the views. `None` if their matrix is not positive definite.
+    pub fn reduce(&self, scene: &Scene) -> Option<Reduced<C>> {
+        self.reduce_with(scene, [0.0; V])
+    }
+
+    /// [`reduce`](Self::reduce), believing with these precisions that a view's parameters stay.
+    pub fn reduce_with(&self, scene: &Scene, precisions: [f64; V]) -> Option<Reduced<C>> {
+        let right = DMatrix::from_fn(V * self.cross.len(), C + 1, |i, j| {
+            self.cross[i / V][i % V].get(j).copied().unwrap_or(self.view_gradients[i / V][i % V])
         });
-        let right = DMatrix::from_fn(size, INTRINSICS + 1, |i, j| match j {
-            INTRINSICS => self.pose_gradients[i / POSE][i % POSE],
-            _ => self.cross[i / POSE][i % POSE][j],
-        });
-        let rescaling = DVector::from_fn(size, |i, _| {
-            (i % POSE)
-                .checked_sub(3)
-                .map_or(0.0, |axis| scene.poses[1 + i / POSE].translation[axis])
-        });
-        let largest = matrix.diagonal().max();
-        matrix.ger(largest / rescaling.norm_squared().max(1.0), &rescaling, &rescaling, 1.0);
-        let factor = RIDGES.iter().find_map(|ridge| {
-            let mut ridged = matrix.clone();
-            ridged.set_diagonal(&matrix.diagonal().add_scalar(ridge * largest));
-            ridged.cholesky()
-        })?;
-        let response = factor.solve(&right);
+        let (largest, moving) = (self.views.largest_diagonal_entry(), &scene.poses[self.held..]);
+        let distance = |i: usize| moving[i].translation.norm_squared();
+        let farthest = (0..moving.len()).max_by(|&a, &b| distance(a).total_cmp(&distance(b)))?;
+        let addition = |i: usize| {
+            let mut block = [[0.0; V]; V];
+            (0..V).for_each(|j| block[j][j] = precisions[j]);
+            if self.held == 1 && i == farthest {
+                let mut outwards = [0.0; V];
+                outwards[POSE - 3..POSE].copy_from_slice(moving[i].translation.as_slice());
+                add_products(
+                    &mut block,
+                    [largest / distance(i).max(1.0)],
+                    &[outwards],
+                    &[outwards],
+                );
+            }
+            block
+        };
+        let response = self.views.solve(addition, largest, right.clone())?;
         let explained = right.tr_mul(&response);
-        let camera = Square::from(self.camera);
-        let information = camera - explained.fixed_view::<INTRINSICS, INTRINSICS>(0, 0);
-        let gradient = Parameters::from(self.camera_gradient)
-            - explained.fixed_view::<INTRINSICS, 1>(0, INTRINSICS);
-        let evidence = Evidence { information, gradient, magnitude: self.magnitude };
-        let pose_gain = explained[(INTRINSICS, INTRINSICS)] / 2.0;
-        (explained.sum() + camera.sum()).is_finite().then_some(Reduced {
-            evidence,
-            response,
-            pose_gain,
-        })
+        let information =
+            SMatrix::<f64, C, C>::from_fn(|i, j| self.camera[i][j] - explained[(i, j)]);
+        let gradient = SVector::from_fn(|i, _| self.camera_gradient[i] - explained[(i, C)]);
+        let (magnitude, view_gain) = (self.magnitude, explained[(C, C)] / 2.0);
+        let reduced = Reduced { information, gradient, magnitude, response, view_gain };
+        (explained.sum() + information.sum()).is_finite().then_some(reduced)
     }
 }
 
-impl Reduced {
-    /// The best step of the poses, end to end, to go with a step of the intrinsics.
-    pub fn pose_step(&self, camera_step: &Parameters) -> DVector<f64> {
-        -(&self.response * camera_step.push(1.0))
-    }
-}
-
-impl Evidence {
-    /// With a Gaussian belief added: `residual + jacobian * step` is standard normal.
-    pub fn with(&self, (residual, jacobian): (Parameters, Square)) -> Self {
-        let information = self.information + jacobian.tr_mul(&jacobian);
-        Self { information, gradient: self.gradient + jacobian.tr_mul(&residual), ..*self }
+impl<const C: usize> Reduced<C> {
+    /// The evidence on the intrinsics, with any further parameters of the camera held fixed.
+    pub fn evidence(&self) -> Evidence {
+        Evidence {
+            information: self.information.fixed_view::<INTRINSICS, INTRINSICS>(0, 0).into_owned(),
+            gradient: self.gradient.fixed_rows::<INTRINSICS>(0).into_owned(),
+            magnitude: self.magnitude,
+        }
     }
 
-    /// The covariance of the intrinsics when they move only along the columns of `directions`.
-    pub fn covariance(&self, directions: &Square) -> Square {
-        /// Information below this share of the magnitude is rounding error.
-        const ROUNDING: f64 = 1e-11;
-        /// A direction without information gets a deviation of one image width, not infinity.
-        const LEAST: f64 = 1.0;
-        let eigen = (directions.transpose() * self.information * directions).symmetric_eigen();
-        let variances =
-            eigen.eigenvalues.map(|v| (v - ROUNDING * self.magnitude).max(LEAST).recip());
-        let axes = directions * eigen.eigenvectors;
-        axes * Square::from_diagonal(&variances) * axes.transpose()
-    }
-
-    /// The Newton step along the columns of `directions`.
-    pub fn step(&self, directions: &Square) -> Parameters {
-        -(Self { magnitude: 0.0, ..*self }.covariance(directions) * self.gradient)
+    /// The best step of the moving views, end to end, to go with a step of the intrinsics.
+    pub fn view_step(&self, camera_step: &SVector<f64, INTRINSICS>) -> DVector<f64> {
+        -(self.response.columns(0, INTRINSICS) * camera_step + self.response.column(C))
     }
 }

@@ -3,6 +3,7 @@
 mod colmap;
 mod figures;
 mod report;
+mod snapshot;
 mod text;
 
 use std::io::Write;
@@ -10,6 +11,7 @@ use std::path::Path;
 
 use tempfile::NamedTempFile;
 
+use self::colmap::CAMERA_COLUMNS;
 use crate::calibration::Calibration;
 use crate::error::{Error, Result};
 
@@ -19,23 +21,33 @@ impl Calibration {
         format!("{:#}", text::json(self))
     }
 
-    /// Writes a COLMAP text model of the camera, the poses and the inliers into `directory`, which
-    /// is made if need be. COLMAP's cameras have no skew, so it is left out.
+    /// Writes a COLMAP model of the camera, the poses and the inliers into `directory`, which is
+    /// made if need be, in both the binary and the text form. It agrees with the database that the
+    /// tracks came from, so COLMAP can carry on from the two.
     ///
     /// # Errors
-    /// When the files cannot be written, or a binary model there would hide them.
+    /// When the files cannot be written, or would replace a binary model from another program.
     pub fn write_colmap(&self, directory: impl AsRef<Path>) -> Result<()> {
         let directory = directory.as_ref();
-        if directory.join("cameras.bin").exists() {
-            let cause = "it holds a binary model, which COLMAP would load instead";
+        let is_own = std::fs::read_to_string(directory.join("cameras.txt"))
+            .is_ok_and(|text| text.starts_with(&format!("# {CAMERA_COLUMNS}")));
+        if directory.join("cameras.bin").exists() && !is_own {
+            let cause = "it holds a binary model from another program, which would be lost";
             return Err(Error::io("write", directory, cause).help("choose another folder"));
         }
         std::fs::create_dir_all(directory).map_err(|cause| Error::io("write", directory, cause))?;
-        let files = colmap::files(self).map(|(name, text)| (directory.join(name), text));
+        let files = colmap::files(self).into_iter();
+        let files: Vec<_> = files.map(|(name, bytes)| (directory.join(name), bytes)).collect();
         // All are staged before any is replaced, so that a full disk cannot mix two models.
         let staged =
-            files.iter().map(|(path, text)| stage(path, text)).collect::<Result<Vec<_>>>()?;
+            files.iter().map(|(path, bytes)| stage(path, bytes)).collect::<Result<Vec<_>>>()?;
         staged.into_iter().zip(&files).try_for_each(|(file, (path, _))| commit(file, path))
+    }
+
+    /// What the model of [`write_colmap`](Self::write_colmap) cannot hold, such as a skew, or a
+    /// distortion that the database's camera model lacks.
+    pub fn colmap_caveats(&self) -> Vec<String> {
+        colmap::caveats(self)
     }
 
     /// Writes a file for OpenCV's `FileStorage`, with `camera_matrix`, `distortion_coefficients`,
@@ -65,16 +77,16 @@ fn write(path: &Path, text: &str) -> Result<()> {
     // Through a link, it is the file linked to that is replaced.
     let path =
         if path.is_symlink() { path.canonicalize().ok() } else { None }.unwrap_or(path.into());
-    commit(stage(&path, text)?, &path)
+    commit(stage(&path, text.as_bytes())?, &path)
 }
 
-/// A temporary file beside `path` that holds `text`, with the permissions of any new file.
-fn stage(path: &Path, text: &str) -> Result<NamedTempFile> {
+/// A temporary file beside `path` that holds `bytes`, with the permissions of any new file.
+fn stage(path: &Path, bytes: &[u8]) -> Result<NamedTempFile> {
     let directory =
         path.parent().filter(|parent| *parent != Path::new("")).unwrap_or(Path::new("."));
     let staged =
         tempfile::Builder::new().make_in(directory, |name| std::fs::File::create_new(name));
-    let written = staged.and_then(|mut file| file.write_all(text.as_bytes()).map(|()| file));
+    let written = staged.and_then(|mut file| file.write_all(bytes).map(|()| file));
     written.map_err(|cause| Error::io("write", path, cause))
 }
 

@@ -69,7 +69,7 @@ fn decode(bytes: &[u8]) -> Result<String> {
     });
     if text.contains('\0') {
         return Err(Error::invalid("this is neither a text file of tracks nor a COLMAP database")
-            .help("save a spreadsheet as CSV; for photographs, match them with COLMAP first"));
+            .help("save a spreadsheet as CSV, and photographs as JPEG or PNG"));
     }
     Ok(text)
 }

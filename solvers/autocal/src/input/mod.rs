@@ -1,18 +1,27 @@
-//! Tracks from an array, a CSV file or a COLMAP database.
+//! Tracks from an array, a CSV file, a COLMAP database or photographs.
 
 mod cells;
 mod chain;
 mod csv;
 mod database;
+#[cfg(feature = "photos")]
+mod photos;
 
 use std::fs::File;
 use std::io::Read;
+use std::ops::ControlFlow;
 use std::path::Path;
 
 use nalgebra::Vector2;
 
 use crate::error::{Error, Result};
+use crate::progress::{Monitor, Progress};
+use crate::project::Project;
 use crate::tracks::{Observation, TrackList};
+use crate::warning::Warning;
+
+/// The fewest views that fix a camera.
+pub(crate) const MIN_VIEWS: usize = 3;
 
 /// The most views that are read.
 const MAX_VIEWS: usize = 10_000;
@@ -26,16 +35,21 @@ const MAX_COORDINATE: f64 = 1e9;
 /// The first bytes of every SQLite file.
 const SQLITE_MAGIC: &[u8] = b"SQLite format 3\0";
 
+/// The first bytes of every JPEG file.
+const JPEG_MAGIC: &[u8] = b"\xff\xd8\xff";
+
+/// The first bytes of every PNG file.
+const PNG_MAGIC: &[u8] = b"\x89PNG\r\n\x1a\n";
+
 /// Points matched across the photographs of one camera, in pixels.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Tracks {
     pub(crate) list: TrackList,
     pub(crate) images: Vec<Image>,
     pub(crate) size: Option<[u32; 2]>,
-    /// The camera's number in COLMAP.
-    pub(crate) camera: u32,
-    /// A choice made while reading, which the user should hear of.
-    pub(crate) remark: Option<String>,
+    pub(crate) project: Project,
+    /// Choices made while reading, which the user should hear of.
+    pub(crate) remarks: Vec<Warning>,
 }
 
 /// A photograph as COLMAP identifies it.
@@ -43,6 +57,12 @@ pub struct Tracks {
 pub(crate) struct Image {
     pub id: u32,
     pub name: String,
+}
+
+impl Image {
+    fn of(project: &Project, id: u32) -> Self {
+        Self { id, name: project.images[&id].name.clone() }
+    }
 }
 
 impl Tracks {
@@ -65,13 +85,33 @@ impl Tracks {
     }
 
     /// Reads a CSV file of tracks or a COLMAP database, whichever the file's content shows it to
-    /// be. A database is never written to. `camera` picks one of its cameras by id; without it, the
-    /// one with the most images is taken.
+    /// be, or matches the photographs in a folder. A database is never written to. `camera` picks a
+    /// camera by its number; without it, the one with the most images is taken.
     ///
     /// # Errors
-    /// When the file cannot be read or is malformed, or a database has no matches.
+    /// When the file cannot be read or is malformed, or there are no matches.
     pub fn read(path: impl AsRef<Path>, camera: Option<u32>) -> Result<Self> {
-        let path = path.as_ref();
+        Self::read_until(&[path], camera, |_| ControlFlow::Continue(()))
+    }
+
+    /// [`read`](Self::read) for one path, or for several that are photographs or folders of them.
+    /// It calls `progress` as the work goes on, and stops when that breaks.
+    ///
+    /// # Errors
+    /// As for [`read`](Self::read), and when `progress` breaks.
+    pub fn read_until(
+        paths: &[impl AsRef<Path>],
+        camera: Option<u32>,
+        mut progress: impl FnMut(Progress) -> ControlFlow<()>,
+    ) -> Result<Self> {
+        let paths: Vec<&Path> = paths.iter().map(AsRef::as_ref).collect();
+        match paths[..] {
+            [path] if !path.is_dir() => Self::read_file(path, camera),
+            _ => photos::read(&paths, camera, &mut Monitor(&mut progress)),
+        }
+    }
+
+    fn read_file(path: &Path, camera: Option<u32>) -> Result<Self> {
         let failed = |cause| Error::io("read", path, cause);
         let mut file = File::open(path).map_err(failed)?;
         let mut bytes = Vec::new();
@@ -79,8 +119,13 @@ impl Tracks {
         let tracks = if bytes == SQLITE_MAGIC {
             drop(file);
             database::read(path, camera)
+        } else if bytes.starts_with(JPEG_MAGIC) || bytes.starts_with(PNG_MAGIC) {
+            Err(Error::invalid("this is one photograph, and calibration needs at least three")
+                .help("give their folder, or all of the files"))
         } else if camera.is_some() {
-            Err(Error::invalid("--camera is for a COLMAP database, and this file is not one"))
+            Err(Error::invalid(
+                "--camera is for photographs or a COLMAP database, and this file is not one",
+            ))
         } else {
             file.take(MAX_CSV_BYTES).read_to_end(&mut bytes).map_err(failed)?;
             if bytes.len() as u64 > MAX_CSV_BYTES {
@@ -110,9 +155,13 @@ impl Tracks {
     /// No tracks yet, in views named by their numbers.
     fn unnamed(views: usize) -> Result<Self> {
         check_views(views)?;
-        let image = |id: u32| Image { id, name: format!("view{id}") };
-        let images = (1..=views as u32).map(image).collect();
-        Ok(Self { list: TrackList::default(), images, size: None, camera: 1, remark: None })
+        Ok(Self::of_project(Project::of_names((1..=views).map(|view| format!("view{view}")))))
+    }
+
+    /// No tracks yet, in all of a project's images.
+    fn of_project(project: Project) -> Self {
+        let images = project.images.keys().map(|&id| Image::of(&project, id)).collect();
+        Self { list: TrackList::default(), images, size: None, project, remarks: Vec::new() }
     }
 
     /// Adds a track from `x1, y1, x2, y2, ...`, or says what is wrong with it.
@@ -132,8 +181,18 @@ impl Tracks {
     }
 }
 
+#[cfg(not(feature = "photos"))]
+mod photos {
+    use super::{Error, Monitor, Path, Result, Tracks};
+
+    pub(super) fn read(_: &[&Path], _: Option<u32>, _: &mut Monitor) -> Result<Tracks> {
+        Err(Error::invalid("this build reads one file of tracks, and no photographs")
+            .help("build minsolve-autocal with its feature `photos`"))
+    }
+}
+
 fn check_views(views: usize) -> Result<()> {
-    if views < 3 {
+    if views < MIN_VIEWS {
         return Err(Error::invalid(format!("calibration needs at least three views, not {views}"))
             .help("match the points in a third photograph from the same camera"));
     }

@@ -1,119 +1,150 @@
-//! Adds views to a three-view scene by P3P and RANSAC, adjusting the whole after each round.
+//! Adds views to a three-view scene by resection, in rounds.
+//!
+//! The whole scene is adjusted whenever it has grown by a fixed share, so that all these
+//! adjustments cost a few times the last one. After any other round, only the newest views move.
+
+use std::collections::BTreeSet;
 
 use minsolve_core::random::Rng;
-use nalgebra::{Vector2, Vector4};
 
 use super::polish::Polisher;
+use super::resection::{Correspondence, MIN_AGREEING, POINTS, Resection, Zoom};
 use super::{Context, LOOSE_GATE, Partial, spread};
-use crate::bundle::Bundle;
-use crate::camera::{Intrinsics, Pose};
-use crate::hypothesis;
-use crate::progress::Progress;
-use crate::tracks::TrackList;
-
-/// The most views in one adjustment. Its dense system takes time with the cube of their number, and
-/// more views no longer improve the camera.
-pub(crate) const MAX_REGISTERED: usize = 300;
+use crate::bundle::{Bundle, Effort, point};
+use crate::camera::Scene;
+use crate::error::Result;
+use crate::model::Model;
+use crate::prior::Prior;
+use crate::tracks::{TrackList, ViewIndex};
 
 /// Tracks for each view in the adjustments on the way.
 const TRACKS_PER_VIEW: usize = 150;
 
-/// Points from which a view's pose is found.
-const POINTS: usize = 200;
-
-/// Triples tried. With 70% of the points wrong, all fail one time in a thousand.
-const TRIALS: usize = 256;
-
-/// A view is registered when this many points agree: twice the three that always do.
-const MIN_AGREEING: usize = 6;
-
-/// And this share of them.
-const MIN_AGREEING_SHARE: f64 = 0.25;
-
 /// A round takes views that see at least this share of what the best-placed view sees.
 const WELL_PLACED: f64 = 0.3;
 
-/// Registers as many of the `views` as the tracks connect.
-pub(super) fn grow(
-    mut partial: Partial,
-    tracks: &TrackList,
-    views: usize,
-    context: &mut Context,
-) -> Partial {
-    // For each view, how many known points it must see to be tried, or tried again.
-    let mut wanted = vec![MIN_AGREEING; views];
-    let most = views.min(MAX_REGISTERED);
-    while partial.views.len() < most {
-        let before = partial.views.len();
-        (context.progress)(Progress { stage: "adding views", done: before, total: most });
-        partial.views.iter().for_each(|&view| wanted[view] = usize::MAX);
-        let known = tracks.restrict(&partial.views);
-        let mut sightings = vec![Vec::new(); views];
-        for (i, track) in tracks.iter().enumerate().filter(|(i, _)| known[*i].len() >= 2) {
-            track
-                .iter()
-                .filter(|o| wanted[o.view] < usize::MAX)
-                .for_each(|o| sightings[o.view].push((i, o.at)));
-        }
-        let mut next: Vec<usize> =
-            (0..views).filter(|&v| sightings[v].len() >= wanted[v]).collect();
-        next.sort_by_key(|&view| std::cmp::Reverse(sightings[view].len()));
-        let Some(best) = next.first().map(|&view| sightings[view].len()) else { break };
-        next.retain(|&view| sightings[view].len() as f64 >= WELL_PLACED * best as f64);
-        next.truncate((before / 2).min(most - before));
+/// A scene of up to this many views is adjusted whole after every round: its camera is still rough.
+const SMALL: usize = 24;
 
-        partial.scene = partial.scene.normalised();
-        let base = partial.scene.clone();
-        for view in next {
-            let seen = &mut sightings[view];
-            wanted[view] = 2 * seen.len();
-            context.rng.shuffle(seen);
-            seen.truncate(POINTS);
-            let bundle =
-                Bundle::gather(base.clone(), &known.pick(seen.iter().map(|s| s.0)), LOOSE_GATE, 2);
-            let matches: Vec<_> =
-                bundle.sources.iter().map(|&i| seen[i].1).zip(bundle.points).collect();
-            if let Some(pose) = resect(&base.camera, &matches, &mut context.rng) {
-                partial.scene.poses.push(pose);
-                partial.views.push(view);
-            }
-        }
-        if partial.views.len() > before {
-            let sample =
-                spread(&tracks.restrict(&partial.views), TRACKS_PER_VIEW, &mut context.rng);
-            partial.scene = Polisher::new(context, &sample).approach(partial.scene).scene;
-        }
-    }
-    partial
+/// A larger one is when it has grown by this factor.
+const GROWTH: f64 = 1.6;
+
+/// A scene that is gaining views.
+pub(super) struct Growth<'a> {
+    pub partial: Partial,
+    tracks: &'a TrackList,
+    index: &'a ViewIndex,
+    /// For each track, the registered views that see it. Two make its point known.
+    support: Vec<usize>,
+    /// For each view, the known points that it sees.
+    visible: Vec<usize>,
+    /// For each view, how many it must see to be tried, or tried again; `None` once registered.
+    wanted: Vec<Option<usize>>,
 }
 
-/// The pose of a view that sees these points at these places, if enough of them agree on one.
-fn resect(
-    camera: &Intrinsics,
-    matches: &[(Vector2<f64>, Vector4<f64>)],
-    rng: &mut Rng,
-) -> Option<Pose> {
-    if matches.len() < MIN_AGREEING {
-        return None;
+impl<'a> Growth<'a> {
+    pub fn new(seed: Partial, tracks: &'a TrackList, index: &'a ViewIndex) -> Self {
+        let views = seed.views.clone();
+        let mut growth = Self {
+            partial: seed,
+            tracks,
+            index,
+            support: vec![0; tracks.len()],
+            visible: vec![0; index.views()],
+            wanted: vec![Some(MIN_AGREEING); index.views()],
+        };
+        views.into_iter().for_each(|view| growth.mark_registered(view));
+        growth
     }
-    let errors = |pose: Pose| {
-        matches.iter().map(move |(at, point)| {
-            let local = pose.apply(point);
-            if local.z > 0.0 { (camera.project(&local) - at).norm() } else { f64::INFINITY }
-        })
-    };
-    let mut best = (f64::INFINITY, Pose::identity());
-    for _ in 0..TRIALS {
-        let three = [(); 3].map(|()| matches[rng.below(matches.len())]);
-        for pose in hypothesis::absolute_poses(three.map(|(at, point)| (camera.ray(&at), point))) {
-            let cost = errors(pose).map(|error| error.min(LOOSE_GATE)).sum();
-            if cost < best.0 {
-                best = (cost, pose);
+
+    /// Registers views until the whole scene is due to be adjusted, and adjusts it. Gives the sample
+    /// of tracks used and their bundle, or `None` once no more views connect.
+    pub fn advance(&mut self, context: &mut Context) -> Result<Option<(TrackList, Bundle)>> {
+        let start = self.partial.views.len();
+        let mut first_moving = start;
+        loop {
+            let before = self.partial.views.len();
+            context.monitor.report("adding views", before, self.index.views())?;
+            let candidates = self.candidates();
+            if candidates.is_empty() {
+                return Ok(None);
+            }
+            self.register(&candidates, &mut context.rng);
+            let count = self.partial.views.len();
+            if count == before {
+                continue;
+            }
+            if count <= SMALL || count as f64 >= GROWTH * start as f64 {
+                let known = self.tracks.restrict(&self.partial.views);
+                let sample = spread(&known, TRACKS_PER_VIEW, &mut context.rng);
+                let bundle = Polisher::new(context, &sample).approach(self.partial.scene.clone());
+                self.partial.scene = bundle.scene.clone();
+                return Ok(Some((sample, bundle)));
+            }
+            self.adjust_from(first_moving, context);
+            first_moving = before;
+        }
+    }
+
+    fn mark_registered(&mut self, view: usize) {
+        self.wanted[view] = None;
+        for sighting in self.index.sightings(view) {
+            self.support[sighting.track] += 1;
+            if self.support[sighting.track] == 2 {
+                self.tracks[sighting.track].iter().for_each(|o| self.visible[o.view] += 1);
             }
         }
     }
-    let agreeing = errors(best.1).filter(|&error| error < LOOSE_GATE).count();
-    let enough =
-        agreeing >= MIN_AGREEING && agreeing as f64 >= MIN_AGREEING_SHARE * matches.len() as f64;
-    (best.0.is_finite() && enough).then_some(best.1)
+
+    /// The views to try next, the best placed first.
+    fn candidates(&self) -> Vec<usize> {
+        let is_due = |&view: &usize| self.wanted[view].is_some_and(|n| self.visible[view] >= n);
+        let mut next: Vec<usize> = (0..self.index.views()).filter(is_due).collect();
+        next.sort_by_key(|&view| std::cmp::Reverse(self.visible[view]));
+        let best = next.first().map_or(0, |&view| self.visible[view]);
+        next.retain(|&view| self.visible[view] as f64 >= WELL_PLACED * best as f64);
+        next.truncate(self.partial.views.len() / 2);
+        next
+    }
+
+    /// Resects each candidate from the points of the views before this round.
+    fn register(&mut self, candidates: &[usize], rng: &mut Rng) {
+        let (Partial { scene, views }, mut kept) = (&self.partial, Vec::new());
+        let resect = |&view: &usize| {
+            let sightings = self.index.sightings(view).iter();
+            let mut seen: Vec<_> = sightings.filter(|s| self.support[s.track] >= 2).collect();
+            rng.shuffle(&mut seen);
+            seen.truncate(POINTS);
+            let known = self.tracks.pick(seen.iter().map(|s| s.track)).restrict(views);
+            let matches: Vec<_> = (known.iter().zip(seen))
+                .filter_map(|(track, sighting)| {
+                    let (point, _) = point::triangulate(scene, track, LOOSE_GATE, &mut kept)?;
+                    Some(Correspondence { at: sighting.at, point })
+                })
+                .collect();
+            Resection::find(scene.camera, &matches, Zoom::Fixed, rng)
+        };
+        let found: Vec<_> = candidates.iter().map(resect).collect();
+        candidates.iter().for_each(|&view| self.wanted[view] = Some(2 * self.visible[view]));
+        for (&view, found) in candidates.iter().zip(found) {
+            if let Some(Resection { pose, .. }) = found {
+                self.partial.scene.poses.push(pose);
+                self.partial.views.push(view);
+                self.mark_registered(view);
+            }
+        }
+    }
+
+    /// Adjusts the poses from position `first` on, holding the camera and the earlier poses.
+    fn adjust_from(&mut self, first: usize, context: &mut Context) {
+        let Partial { scene, views } = &mut self.partial;
+        let sightings = views[first..].iter().flat_map(|&view| self.index.sightings(view));
+        let seen: BTreeSet<usize> = sightings.map(|sighting| sighting.track).collect();
+        let known = self.tracks.pick(seen).restrict(views);
+        let sample = spread(&known, TRACKS_PER_VIEW, &mut context.rng);
+        let mut bundle = Bundle::anchored(scene.clone(), first, &sample, LOOSE_GATE, 3);
+        let model = Model { prior: Prior::KNOWN, radial: false, ..context.model };
+        bundle.adjust(&model, bundle.loss(&model), Effort::ROUGH);
+        *scene = Scene { camera: scene.camera, poses: bundle.scene.poses };
+    }
 }

@@ -1,25 +1,32 @@
 //! From tracks to the best reconstruction: pick triplets, find cameras for each by RANSAC, add the
 //! other views, and adjust everything. Other minima that turn up are kept, to be judged as rivals.
+//!
+//! The search starts with a pinhole camera. As soon as the tracks call for distortion it starts
+//! again with it, so that every minimum that is compared has the same lens model.
 
 mod contender;
 mod grow;
+mod key_views;
+mod leftover;
 mod polish;
 mod ransac;
+mod resection;
 mod triplets;
 
 use minsolve_core::random::Rng;
 
 use self::contender::Contender;
-pub(crate) use self::grow::MAX_REGISTERED;
+use self::grow::Growth;
+pub(crate) use self::leftover::{Leftovers, place_leftovers};
 use self::polish::Polisher;
 pub(crate) use self::ransac::score;
 use crate::bundle::{Bundle, Loss};
 use crate::camera::{Intrinsics, Scene};
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::model::Model;
 use crate::options::{Distortion, Options, Solver};
-use crate::progress::Progress;
-use crate::tracks::TrackList;
+use crate::progress::Monitor;
+use crate::tracks::{TrackList, ViewIndex};
 
 /// The fewest tracks that three views must share. Six fit some camera exactly, whatever they are.
 pub(crate) const MIN_TRACKS: usize = 8;
@@ -37,20 +44,25 @@ const CONTENDERS: usize = 3;
 /// Cameras that differ by less than this, by `Model::distance`, will reach the same minimum.
 const SAME_CAMERA: f64 = 0.02;
 
+/// A scene of this many views that has an earlier contender's camera is not grown further.
+const CONVERGED_VIEWS: usize = 12;
+
 /// What every stage of the search needs.
 pub(crate) struct Context<'a> {
     pub model: Model,
     pub options: &'a Options,
     pub rng: Rng,
-    pub progress: &'a mut dyn FnMut(Progress),
+    pub monitor: Monitor<'a>,
 }
 
 /// The best fit to the tracks.
 pub(crate) struct Reconstruction {
     /// Its poses and observations are numbered as in `views`.
     pub bundle: Bundle,
-    /// The registered views.
+    /// The views that were adjusted.
     pub views: Vec<usize>,
+    /// For each view of the input, whether it was offered to the adjustment.
+    is_key: Vec<bool>,
     pub loss: Loss,
     /// The largest error of an inlier.
     pub gate: f64,
@@ -64,26 +76,26 @@ struct Partial {
     views: Vec<usize>,
 }
 
+/// How a search under one lens model ends.
+enum Outcome {
+    /// With the best minimum, and its rivals.
+    Decided(Box<Contender>, Vec<Intrinsics>),
+    /// Early, with a scene that fits clearly better with distortion.
+    Distorted(Partial),
+}
+
 /// Finds the camera. The context's model gains radial distortion if the tracks call for it.
 pub(crate) fn reconstruct(
     tracks: &TrackList,
-    views: usize,
+    index: &ViewIndex,
     context: &mut Context,
 ) -> Result<Reconstruction> {
-    let mut fits = Vec::new();
-    for seed in seeds(tracks, views, context)? {
-        let grown = grow::grow(seed, tracks, views, context);
-        fits.extend(Contender::settle(grown, tracks, context));
-    }
+    let is_key = key_views::select(tracks, index);
+    let tracks = &key_views::thin(tracks, &is_key);
     let (Contender { mut bundle, views, sample }, rivals) =
-        contender::choose(fits, context).ok_or_else(no_camera)?;
+        choose_lens(tracks, &ViewIndex::new(tracks, index.views()), context)?;
 
-    (context.progress)(Progress { stage: "adjusting", done: 0, total: 1 });
-    if context.options.distortion == Distortion::Auto
-        && let Some(distorted) = Polisher::new(context, &sample).with_distortion(&bundle)
-    {
-        (bundle, context.model.radial) = (distorted, true);
-    }
+    context.monitor.report("adjusting", 0, 1)?;
     if let Some(turning) = Polisher::new(context, &sample).without_baseline(&bundle) {
         bundle = turning;
     }
@@ -94,13 +106,86 @@ pub(crate) fn reconstruct(
         return Err(no_camera());
     }
     let loss = bundle.loss(&context.model);
-    Ok(Reconstruction { gate: polisher.gate(loss), bundle, views, loss, rivals })
+    Ok(Reconstruction { gate: polisher.gate(loss), bundle, views, is_key, loss, rivals })
+}
+
+/// The best minimum and its rivals, under the lens model that the context is left with.
+fn choose_lens(
+    tracks: &TrackList,
+    index: &ViewIndex,
+    context: &mut Context,
+) -> Result<(Contender, Vec<Intrinsics>)> {
+    let automatic = context.options.distortion == Distortion::Auto;
+    let (mut watch_lens, mut start) = (automatic, None);
+    loop {
+        let mut starts = Vec::from_iter(start.take());
+        match seeds(tracks, index.views(), context) {
+            Ok(seeds) => starts.extend(seeds),
+            Err(error) if starts.is_empty() || error.kind() == ErrorKind::Interrupted => {
+                return Err(error);
+            }
+            Err(_) => (),
+        }
+        match compete(starts, tracks, index, watch_lens, context)? {
+            Outcome::Distorted(partial) => {
+                (context.model.radial, watch_lens, start) = (true, false, Some(partial));
+            }
+            Outcome::Decided(best, _)
+                if automatic
+                    && context.model.radial
+                    && Polisher::new(context, &best.sample).distortion_is_idle(&best.bundle) =>
+            {
+                context.model.radial = false;
+            }
+            Outcome::Decided(best, rivals) => return Ok((*best, rivals)),
+        }
+    }
+}
+
+/// Grows each seed to a minimum, and compares them. With `watch_lens`, the first seed is tested for
+/// distortion as it grows, before a pinhole camera has bent the scene, and so is the winner.
+fn compete(
+    seeds: Vec<Partial>,
+    tracks: &TrackList,
+    index: &ViewIndex,
+    watch_lens: bool,
+    context: &mut Context,
+) -> Result<Outcome> {
+    let distorted = |sample: &TrackList, bundle: &Bundle, views: &[usize], context: &Context| {
+        let Bundle { scene, .. } = Polisher::new(context, sample).with_distortion(bundle)?;
+        Some(Outcome::Distorted(Partial { scene, views: views.to_vec() }))
+    };
+    let mut contenders: Vec<Contender> = Vec::new();
+    'seeds: for seed in seeds {
+        let mut growth = Growth::new(seed, tracks, index);
+        while let Some((sample, bundle)) = growth.advance(context)? {
+            let Partial { scene, views } = &growth.partial;
+            if watch_lens
+                && contenders.is_empty()
+                && let Some(outcome) = distorted(&sample, &bundle, views, context)
+            {
+                return Ok(outcome);
+            }
+            let is_same = |other: &Contender| {
+                context.model.distance(&other.bundle.scene.camera, &scene.camera) < SAME_CAMERA
+                    && views.iter().all(|view| other.views.contains(view))
+            };
+            if views.len() >= CONVERGED_VIEWS && contenders.iter().any(is_same) {
+                continue 'seeds;
+            }
+        }
+        context.monitor.report("adjusting", 0, 1)?;
+        contenders.extend(Contender::settle(growth.partial, tracks, context));
+    }
+    let (best, rivals) = contender::choose(contenders, context).ok_or_else(no_camera)?;
+    let restart = watch_lens.then(|| distorted(&best.sample, &best.bundle, &best.views, context));
+    Ok(restart.flatten().unwrap_or(Outcome::Decided(Box::new(best), rivals)))
 }
 
 fn no_camera() -> Error {
     Error::no_solution("no camera explains enough of the tracks").help(
-        "check that each row is one point of a still scene, as x1,y1,x2,y2,x3,y3 in pixels, \
-         that the size and any known values are right, and that the zoom did not change",
+        "check that the scene is still, that the zoom did not change, that the size and any known \
+         values are right, and that each row of a table is one point, as x1,y1,x2,y2,x3,y3 in pixels",
     )
 }
 
@@ -111,7 +196,7 @@ fn seeds(tracks: &TrackList, views: usize, context: &mut Context) -> Result<Vec<
     let mut solved = 0;
     for triplet in triplets::choose(tracks, views, &mut context.rng)? {
         let common = tracks.restrict(&triplet).iter().filter(|track| track.len() == 3).collect();
-        let scenes = ransac::search(&common, context);
+        let scenes = ransac::search(&common, context)?;
         solved += usize::from(!scenes.is_empty());
         let partial = |scene| Partial { scene, views: triplet.to_vec() };
         found.extend(scenes.into_iter().map(partial).enumerate());

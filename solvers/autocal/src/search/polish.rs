@@ -4,10 +4,11 @@
 //! closely, and a tight gate would shut out the few points off it that lead to the right one.
 
 use minsolve_core::random::Rng;
+use nalgebra::Vector2;
 
 use super::{Context, LOOSE_GATE, MIN_TRACKS};
 use crate::bundle::{Bundle, Effort, Loss, plane};
-use crate::camera::{Pose, Scene};
+use crate::camera::{Intrinsics, K1, Pose, Scene};
 use crate::model::Model;
 use crate::tracks::TrackList;
 
@@ -160,11 +161,12 @@ impl<'a> Polisher<'a> {
     /// The fit with radial distortion, if it is clearly better than the pinhole fit.
     pub fn with_distortion(&self, pinhole: &Bundle) -> Option<Bundle> {
         let radial = Self { model: Model { radial: true, ..self.model }, ..*self };
-        let needed = LEAST_DISTORTION_GAIN.max(DISTORTION_GAIN * pinhole.len() as f64);
+        let (camera, needed) = (&pinhole.scene.camera, distortion_threshold(pinhole));
         // The score test spares an undistorted camera the second fit. It understates a large gain.
-        let evidence = pinhole.reduce(pinhole.loss(&self.model), 0.0)?.evidence;
-        let evidence = evidence.with(self.model.pull(&pinhole.scene.camera));
-        if -evidence.step(&radial.model.directions()).dot(&evidence.gradient) < needed {
+        let evidence = pinhole.reduce(pinhole.loss(&self.model), 0.0)?.evidence();
+        let evidence = evidence.with(self.model.pull(camera));
+        let gain = |model: &Model| evidence.gain(&model.directions(camera));
+        if gain(&radial.model) - gain(&self.model) < needed / 2.0 {
             return None;
         }
         let distorted = radial.settle(pinhole.scene.clone());
@@ -172,4 +174,29 @@ impl<'a> Polisher<'a> {
         let total = |bundle| self.costs(bundle, loss).iter().sum::<f64>();
         (total(pinhole) - total(&distorted) > needed).then_some(distorted)
     }
+
+    /// Whether a fit with radial distortion would be about as good without it, by Wald's test.
+    pub fn distortion_is_idle(&self, distorted: &Bundle) -> bool {
+        let camera @ Intrinsics { k1, k2, .. } = distorted.scene.camera;
+        let gain = distorted.reduce(distorted.loss(&self.model), 0.0).and_then(|reduced| {
+            let evidence = reduced.evidence().with(self.model.pull(&camera));
+            let covariance = evidence.covariance(&self.model.directions(&camera));
+            let k = Vector2::new(k1, k2);
+            Some(k.dot(&(covariance.fixed_view::<2, 2>(K1, K1).try_inverse()? * k)) / 2.0)
+        });
+        // Where the focal length is open, so is the size of the distortion, and only a refit tells.
+        gain.is_some_and(|gain| gain < distortion_threshold(distorted) / 2.0) && {
+            let pinhole = Self { model: Model { radial: false, ..self.model }, ..*self };
+            let camera = Intrinsics { k1: 0.0, k2: 0.0, ..camera };
+            let plain = pinhole.settle(Scene { camera, ..distorted.scene.clone() });
+            let loss = distorted.loss(&self.model);
+            let total = |bundle| self.costs(bundle, loss).iter().sum::<f64>();
+            total(&plain) - total(distorted) < distortion_threshold(distorted) / 2.0
+        }
+    }
+}
+
+/// The cost that distortion must take off a bundle to be modelled.
+fn distortion_threshold(bundle: &Bundle) -> f64 {
+    LEAST_DISTORTION_GAIN.max(DISTORTION_GAIN * bundle.len() as f64)
 }

@@ -16,8 +16,8 @@ use super::polish::Polisher;
 use super::{Context, LOOSE_GATE, MIN_TRACKS, SAME_CAMERA};
 use crate::bundle::{Bundle, plane, point};
 use crate::camera::Scene;
+use crate::error::Result;
 use crate::hypothesis::{self, Budget, SAMPLE, Sample};
-use crate::progress::Progress;
 use crate::tracks::TrackList;
 
 /// The scale `s`, as a share of the image's longer side: about the noise of good keypoints.
@@ -67,7 +67,7 @@ const MIN_BLURRED_SHARE: f64 = 0.3;
 const SAME_POSE: f64 = 0.05;
 
 /// The distinct minima that explain the tracks about best, in order. Empty if none does.
-pub(super) fn search(tracks: &TrackList, context: &mut Context) -> Vec<Scene> {
+pub(super) fn search(tracks: &TrackList, context: &mut Context) -> Result<Vec<Scene>> {
     let mut order: Vec<usize> = (0..tracks.len()).collect();
     context.rng.shuffle(&mut order);
     let ranking = tracks.pick(order.into_iter().take(RANKING));
@@ -76,8 +76,8 @@ pub(super) fn search(tracks: &TrackList, context: &mut Context) -> Vec<Scene> {
 
     let everything: Vec<usize> = (0..ranking.len()).collect();
     let uniform = Pass { tracks: &ranking, working: &working, groups: [&everything, &[]] };
-    let mut minima = rank(uniform.run(Vec::new(), context), &judge, context);
-    let Some((_, best)) = minima.first() else { return Vec::new() };
+    let mut minima = rank(uniform.run(Vec::new(), context)?, &judge, context);
+    let Some((_, best)) = minima.first() else { return Ok(Vec::new()) };
 
     let loss = best.loss(&context.model);
     let inliers = judge.gather(best.scene.clone(), judge.gate(loss));
@@ -98,19 +98,19 @@ pub(super) fn search(tracks: &TrackList, context: &mut Context) -> Vec<Scene> {
         let balanced =
             Pass { tracks: &ranking, working: &ranking.pick(chosen), groups: [&on, &off] };
         let starts = minima.into_iter().map(|(_, bundle)| bundle.scene).collect();
-        minima = rank(balanced.run(starts, context), &judge, context);
+        minima = rank(balanced.run(starts, context)?, &judge, context);
     }
     let beats_chance = |bundle: &Bundle| {
         let sharp = bundle.loss(&context.model).noise < SHARP * LOOSE_GATE;
         let share = if sharp { MIN_SHARE } else { MIN_BLURRED_SHARE };
         bundle.len() >= MIN_TRACKS.max((share * ranking.len() as f64) as usize)
     };
-    minima
+    Ok(minima
         .into_iter()
         .map(|(_, bundle)| bundle)
         .filter(beats_chance)
         .map(|bundle| bundle.scene)
-        .collect()
+        .collect())
 }
 
 fn reward(error2: f64) -> f64 {
@@ -170,7 +170,7 @@ struct Leader {
 
 impl Pass<'_> {
     /// The optimised scenes, those from `starts` included.
-    fn run(&self, starts: Vec<Scene>, context: &mut Context) -> Vec<Bundle> {
+    fn run(&self, starts: Vec<Scene>, context: &mut Context) -> Result<Vec<Bundle>> {
         let polisher = Polisher::new(context, self.working);
         let source = hypothesis::Source::new(context.options.solver, &context.model);
         let mut found: Vec<Bundle> =
@@ -184,7 +184,7 @@ impl Pass<'_> {
         let most = (budget.most / share).min((subsets / budget.useful) as usize);
         let (mut drawn, mut needed, mut pause) = (0, most.max(budget.batch), budget.batch);
         while drawn < needed {
-            (context.progress)(Progress { stage: "sampling", done: drawn, total: needed });
+            context.monitor.report("sampling", drawn, needed)?;
             let samples: Vec<Sample> =
                 (0..budget.batch).map(|_| self.draw(&mut context.rng)).collect();
             for scene in source.propose(&samples, &mut context.rng) {
@@ -224,7 +224,7 @@ impl Pass<'_> {
                 scored.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|best| best.0 >= PROMISE * top);
             found.extend(best.map(|(_, scene)| polisher.approach(scene)));
         }
-        found
+        Ok(found)
     }
 
     /// The score on the working set, unless the preview falls far short of `top`.

@@ -2,7 +2,7 @@
 
 use nalgebra::Vector4;
 
-use crate::bundle::{Bundle, Evidence, Loss, Weight};
+use crate::bundle::{Bundle, Evidence, Loss, NormalEquations, Weight};
 use crate::camera::{INTRINSICS, Intrinsics, Parameters};
 use crate::model::{Model, Square};
 use crate::prior::Prior;
@@ -12,12 +12,12 @@ use crate::search::Reconstruction;
 /// columns.
 const GRID: usize = 4;
 
-/// How far off an assumption usually is, as a deviation in normalised units: the centre by a
+/// How far off an assumption usually is, as a deviation by each intrinsic's scale: the centre by a
 /// hundredth of the image; square pixels by two parts in a thousand; the skew hardly at all; and a
 /// lens that looks undistorted by a few pixels at the corners.
 const USUAL_ERROR: [f64; INTRINSICS] = [0.0, 2e-3, 0.01, 0.01, 1e-4, 0.01, 0.01];
 
-/// No deviation is reported as more than this many image widths.
+/// No deviation is reported as more than this many times the intrinsic's scale.
 const LARGEST: f64 = 1.0;
 
 pub(super) struct Deviations {
@@ -52,21 +52,22 @@ impl Deviations {
         model: &Model,
         flattened: &[Option<Vector4<f64>>],
     ) -> Option<Self> {
-        let (bundle, scene, directions) = (&fit.bundle, &fit.bundle.scene, model.directions());
+        let (bundle, scene, directions) =
+            (&fit.bundle, &fit.bundle.scene, model.directions(&fit.bundle.scene.camera));
         let (evidence, resampled) = jackknife(bundle, fit.loss, model)?;
         let plain = roots(&evidence.covariance(&directions));
 
         // Noise in the depths adds information S to the true A, and the variance is (A + S) / A^2.
         let points: Vec<_> =
             flattened.iter().zip(&bundle.points).map(|(flat, p)| flat.unwrap_or(*p)).collect();
-        let flat = bundle.system(scene, &points, fit.loss, 0.0).reduce(scene)?.evidence;
-        let rough = bundle.reduce(fit.loss, 0.0)?.evidence;
+        let flat = bundle.reduce_at(scene, &points, fit.loss, 0.0)?.evidence();
+        let rough = bundle.reduce(fit.loss, 0.0)?.evidence();
         let discount =
             ratio(&roots(&flat.covariance(&directions)), &roots(&rough.covariance(&directions)));
         let discount = discount.map(|ratio| ratio.max(1.0).powi(2));
         let statistical = (plain.sup(&resampled).component_mul(&discount)
             * few_tracks(bundle, model))
-        .map(|sigma| sigma.min(LARGEST));
+        .inf(&(scene.camera.scales() * LARGEST));
 
         let (loose, belief) = loosened(model, &scene.camera);
         let pulled = evidence.with(model.pull(&scene.camera));
@@ -78,35 +79,29 @@ impl Deviations {
         let added =
             (loose_variance - flat.covariance(&directions).diagonal()).component_mul(&unknown);
         let [bias, exposure] = [-1.0, 1.0].map(|sign: f64| {
-            let mut sigma = shift.zip_map(&added, |shift, added| {
+            let sigma = shift.zip_map(&added, |shift, added| {
                 (shift * shift + sign * added.max(0.0)).max(0.0).sqrt()
             });
-            if model.prior.tied {
-                // One focal length has one deviation.
-                let aspect = scene.camera.fy / scene.camera.fx;
-                sigma[0] = sigma[0].max(sigma[1] / aspect);
-                sigma[1] = sigma[0] * aspect;
-            }
-            sigma
+            model.tie(&scene.camera, sigma)
         });
 
         let inflation = ratio(&statistical, &plain);
-        let free = Model { prior: Prior::FGUVS, radial: true, ..*model }.directions();
+        let free = Model { prior: Prior::FGUVS, radial: true, ..*model }.directions(&scene.camera);
         let unconstrained = (pulled.step(&free), roots(&flat.covariance(&free)) * inflation.max());
         Some(Self { statistical, inflation, bias, exposure, unconstrained, flat })
     }
 
     /// The deviations that another model would have at the least.
-    pub fn under(&self, model: &Model) -> Parameters {
-        roots(&self.flat.covariance(&model.directions()))
+    pub fn under(&self, model: &Model, camera: &Intrinsics) -> Parameters {
+        roots(&self.flat.covariance(&model.directions(camera)))
     }
 }
 
 /// The evidence of all tracks, and the jackknife's deviations. Each refit is one Newton step.
 fn jackknife(bundle: &Bundle, loss: Loss, model: &Model) -> Option<(Evidence, Parameters)> {
-    let (scene, directions) = (&bundle.scene, model.directions());
-    let whole = bundle.system(scene, &bundle.points, loss, 1.0);
-    let evidence = whole.reduce(scene)?.evidence;
+    let (scene, directions) = (&bundle.scene, model.directions(&bundle.scene.camera));
+    let whole: NormalEquations = bundle.equations(scene, &bundle.points, loss, 1.0);
+    let evidence = whole.reduce(scene)?.evidence();
 
     let place = |i: usize| bundle.tracks[i][bundle.tracks[i].len() / 2].at;
     let mut order: Vec<usize> = (0..bundle.len()).collect();
@@ -125,8 +120,9 @@ fn jackknife(bundle: &Bundle, loss: Loss, model: &Model) -> Option<(Evidence, Pa
                     Weight { factor: -weight.factor, ..weight },
                 );
             }
-            let evidence =
-                rest.reduce(scene).map(|reduced| reduced.evidence.with(model.pull(&scene.camera)));
+            let evidence = rest
+                .reduce(scene)
+                .map(|reduced| reduced.evidence().with(model.pull(&scene.camera)));
             steps.extend(evidence.map(|evidence| evidence.step(&directions)));
         }
     }
@@ -146,8 +142,8 @@ fn few_tracks(bundle: &Bundle, model: &Model) -> f64 {
 }
 
 /// The directions of the model and of what it only assumes, with the belief that holds the latter.
-fn loosened(model: &Model, camera: &Intrinsics) -> (Square, (Parameters, Square)) {
-    let mut directions = model.directions();
+pub(super) fn loosened(model: &Model, camera: &Intrinsics) -> (Square, (Parameters, Square)) {
+    let (mut directions, scales) = (model.directions(camera), camera.scales());
     let mut belief = Square::zeros();
     let unknown = model.prior.unknown;
     let assumed = [
@@ -160,11 +156,11 @@ fn loosened(model: &Model, camera: &Intrinsics) -> (Square, (Parameters, Square)
         !model.radial,
     ];
     for i in (0..INTRINSICS).filter(|&i| assumed[i]) {
-        directions[(i, i)] = 1.0;
-        belief[(i, i)] = USUAL_ERROR[i].recip();
+        directions[(i, i)] = scales[i];
+        belief[(i, i)] = (USUAL_ERROR[i] * scales[i]).recip();
     }
     // The aspect ratio is `fy / fx`.
-    belief[(1, 1)] /= camera.fy;
+    belief[(1, 1)] *= scales[1] / camera.fy;
     belief[(1, 0)] = -belief[(1, 1)] * camera.fy / camera.fx;
     (directions, (Parameters::zeros(), belief))
 }

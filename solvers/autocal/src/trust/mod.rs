@@ -1,25 +1,28 @@
 //! How far to trust a fit: a standard deviation for each intrinsic, and warnings.
 //!
-//! The inverse Hessian alone is too hopeful, so a deviation is built from five things:
+//! The inverse Hessian alone is too hopeful, so a deviation is built from these things:
 //! - the larger of that and a jackknife over regions of the image, which sees errors that
 //!   neighbouring points share and information that a few points hold;
 //! - a discount for relief that is only noise, which makes a plane look informative;
 //! - how far the estimate moves when the model's assumptions are loosened;
 //! - how far it could move if they are off by as much as is usual;
+//! - the error from a changing zoom or principal point, or from a lens that the model cannot fit;
 //! - the distance to other minima that fit about as well.
 
 mod deviation;
 mod diagnosis;
-
-use minsolve_core::random::Rng;
+mod fault;
+pub(crate) mod input;
+mod misfit;
 
 use self::deviation::Deviations;
 use self::diagnosis::Geometry;
+use self::misfit::Misfit;
 use crate::bundle::{Effort, plane};
 use crate::camera::{NAMES, Parameters};
 use crate::error::{Error, Result};
 use crate::model::Model;
-use crate::search::Reconstruction;
+use crate::search::{Context, Reconstruction};
 use crate::warning::{Warning, WarningKind, list};
 
 /// The focal lengths, or the principal point, draw a warning when their mean deviation passes this
@@ -36,81 +39,122 @@ const UNDETERMINED: f64 = 0.1;
 /// in directions that the tracks do determine.
 const MAX_LEANING: f64 = 25.0;
 
-/// Standard deviations in normalised units, and what the user should know about them.
+/// Perspective measures `1 / f`, so a focal length can be too short by more than it can be too long.
+/// Its deviation is widened until three reach as far as three of `1 / f` do, by at most this factor.
+const MAX_SKEWNESS: f64 = 3.0;
+
+/// Standard deviations in normalised units, and what the user should know about them. `names` are
+/// those of the adjusted views.
 ///
 /// Intrinsics that the tracks leave weak are then moved towards an ordinary camera's, as far as
 /// their deviations allow. That gives a better guess, and narrows no deviation.
 pub(crate) fn assess(
     fit: &mut Reconstruction,
-    model: &Model,
-    rng: &mut Rng,
+    names: &[&str],
+    context: &mut Context,
 ) -> Result<(Parameters, Vec<Warning>)> {
-    let flattened = plane::flatten(&fit.bundle, fit.loss, rng);
+    let (model, camera) = (&context.model, fit.bundle.scene.camera);
+    context.monitor.report("measuring deviations", 0, 2)?;
+    let flattened = plane::flatten(&fit.bundle, fit.loss, &mut context.rng);
     let deviations = Deviations::measure(fit, model, &flattened).ok_or_else(|| {
         Error::no_solution("the tracks do not fix the poses of the views")
             .help("match points all over the images, in photographs taken from different places")
     })?;
+    context.monitor.report("measuring deviations", 1, 2)?;
     let geometry = Geometry::of(fit, &flattened);
-    let yardsticks = model.yardsticks(&fit.bundle.scene.camera);
-    let relative =
-        |sigma: &Parameters| -> [f64; 5] { std::array::from_fn(|i| sigma[i] / yardsticks[i]) };
+    let mut ledger = Ledger::new(deviations.statistical, model.yardsticks(&camera));
 
-    let mut sigma = deviations.statistical;
-    let (mut warnings, mut named) = (Vec::new(), [false; 5]);
-    // Names the intrinsics that `sigma` newly takes past the tolerance.
-    let mut check = |sigma: &Parameters, kind: WarningKind, explanation: &dyn Fn() -> String| {
-        let shares = relative(sigma);
-        let weak: Vec<usize> = (0..5).filter(|&i| is_weak(&shares, i) && !named[i]).collect();
-        if !weak.is_empty() {
-            weak.iter().for_each(|&i| named[i] = true);
-            let message = format!("{}: {}", verdict(&weak, &shares), explanation());
-            warnings.push(Warning::new(kind, message).about(weak.iter().map(|&i| NAMES[i])));
-        }
-    };
+    let Misfit { fault, error } = Misfit::measure(fit, model).unwrap_or_default();
+    let is_unknown = deviations.statistical.map(|sigma| f64::from(sigma > 0.0));
+    let spread = fault.as_ref().map_or(Parameters::zeros(), |fault| fault.spread(&camera));
+    let error = model.tie(&camera, error.sup(&spread).component_mul(&is_unknown));
+    let largest = ledger.shares(&error).into_iter().fold(0.0, f64::max);
+    let misfit = fault.and_then(|fault| fault.warning(largest, model, names));
+    let is_misfit = misfit.is_some();
+    ledger.warnings.extend(misfit);
 
-    check(&sigma, geometry.kind(), &|| {
-        let helps =
-            |tighter: &Model| !(0..5).any(|i| is_weak(&relative(&deviations.under(tighter)), i));
-        geometry.explain(diagnosis::tighter_models(model).find(helps).map(|tighter| tighter.prior))
-    });
+    // A misfit passes for noise, so it is then the only cause that is named for a general motion.
+    if !is_misfit || geometry != Geometry::General {
+        let helps = |tighter: &Model| !ledger.has_weak(&deviations.under(tighter, &camera));
+        let prior = diagnosis::tighter_models(model).find(helps).map(|tighter| tighter.prior);
+        ledger.name_weak(geometry.kind(), &geometry.explain(prior));
+    }
 
     for rival in &fit.rivals {
-        sigma =
-            sigma.sup(&((rival.parameters() - fit.bundle.scene.camera.parameters()).abs() / 2.0));
+        ledger.sigma = ledger.sigma.sup(&((rival.parameters() - camera.parameters()).abs() / 2.0));
     }
-    check(&sigma, WarningKind::Ambiguous, &|| {
+    if !is_misfit {
         let focals = fit.rivals.iter().map(|rival| format!("{:.0}", rival.fx * model.frame.unit()));
-        format!(
-            "another camera, with fx {}, fits about as well. {}",
-            list(focals, "or"),
-            geometry.advice()
-        )
-    });
+        let (focals, advice) = (list(focals, "or"), geometry.advice());
+        let cause = format!("another camera, with fx {focals}, fits about as well. {advice}");
+        ledger.name_weak(WarningKind::Ambiguous, &cause);
+    }
 
     let in_quadrature = |a: &Parameters, b: &Parameters| a.zip_map(b, f64::hypot);
-    let exposed = in_quadrature(&sigma, &deviations.exposure);
-    sigma = in_quadrature(&sigma, &deviations.bias);
-    for i in (0..5).filter(|&i| is_weak(&relative(&exposed), i)) {
-        sigma[i] = exposed[i];
+    ledger.sigma = in_quadrature(&ledger.sigma, &error);
+    let exposed = in_quadrature(&ledger.sigma, &deviations.exposure);
+    ledger.sigma = in_quadrature(&ledger.sigma, &deviations.bias);
+    let shares = ledger.shares(&exposed);
+    for i in (0..5).filter(|&i| is_weak(&shares, i)) {
+        ledger.sigma[i] = exposed[i];
     }
-    check(&sigma, WarningKind::Assumption, &|| diagnosis::blame_assumptions(model, &geometry));
-
-    warnings.extend(diagnosis::contradiction(model, &deviations, &yardsticks));
-    if warnings.iter().all(|warning| warning.kind != geometry.kind()) {
-        warnings.extend(geometry.caution());
+    if !is_misfit {
+        ledger.name_weak(WarningKind::Assumption, &diagnosis::blame_assumptions(model, &geometry));
+        ledger.warnings.extend(diagnosis::contradiction(model, &deviations, &ledger.yardsticks));
+    }
+    if ledger.warnings.iter().all(|warning| warning.kind != geometry.kind()) {
+        ledger.warnings.extend(geometry.caution());
     }
 
-    let shares = relative(&deviations.statistical);
+    let shares = ledger.shares(&deviations.statistical);
     let weight = |i: usize| {
         f64::from(is_weak(&shares, i)) * deviations.inflation[i].powi(2).min(MAX_LEANING)
     };
     let leaning = [weight(0).max(weight(1)), weight(2), weight(3), weight(4)];
     if leaning != [0.0; 4] {
-        let before = fit.bundle.scene.camera.parameters();
         fit.bundle.adjust(&Model { leaning, ..*model }, fit.loss, Effort::FULL);
-        sigma = sigma.sup(&((fit.bundle.scene.camera.parameters() - before).abs() / 2.0));
+        let moved = fit.bundle.scene.camera.parameters() - camera.parameters();
+        ledger.sigma = ledger.sigma.sup(&(moved.abs() / 2.0));
     }
-    Ok((sigma, warnings))
+    for (sigma, focal) in ledger.sigma.iter_mut().zip([camera.fx, camera.fy]) {
+        *sigma /= (1.0 - 3.0 * *sigma / focal).max(MAX_SKEWNESS.recip());
+    }
+    Ok((ledger.sigma, ledger.warnings))
+}
+
+/// The deviations as their parts are added, and the warnings that they have drawn.
+struct Ledger {
+    sigma: Parameters,
+    yardsticks: [f64; 5],
+    warnings: Vec<Warning>,
+    /// The intrinsics that have been called weak.
+    named: [bool; 5],
+}
+
+impl Ledger {
+    fn new(sigma: Parameters, yardsticks: [f64; 5]) -> Self {
+        Self { sigma, yardsticks, warnings: Vec::new(), named: [false; 5] }
+    }
+
+    /// Deviations as shares of their yardsticks.
+    fn shares(&self, sigma: &Parameters) -> [f64; 5] {
+        std::array::from_fn(|i| sigma[i] / self.yardsticks[i])
+    }
+
+    fn has_weak(&self, sigma: &Parameters) -> bool {
+        (0..5).any(|i| is_weak(&self.shares(sigma), i))
+    }
+
+    /// Warns of the intrinsics that have newly passed the tolerance, for this cause.
+    fn name_weak(&mut self, kind: WarningKind, cause: &str) {
+        let shares = self.shares(&self.sigma);
+        let weak: Vec<usize> = (0..5).filter(|&i| is_weak(&shares, i) && !self.named[i]).collect();
+        if !weak.is_empty() {
+            weak.iter().for_each(|&i| self.named[i] = true);
+            let message = format!("{}: {cause}", verdict(&weak, &shares));
+            self.warnings.push(Warning::new(kind, message).about(weak.iter().map(|&i| NAMES[i])));
+        }
+    }
 }
 
 /// Whether intrinsic `i` is to be named, given all deviations as shares of their yardsticks.

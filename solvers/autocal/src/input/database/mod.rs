@@ -1,18 +1,23 @@
 //! Reads one camera's images and matches from a COLMAP database, without writing to it.
 //!
-//! Only columns that every version from 3.8 to 4.x has are named. Blobs are little-endian, row
-//! after row: `f32` keypoints that start with x and y, and `u32` pairs of keypoint indices.
+//! Apart from rigs, only columns that every version from 3.8 to 4.x has are named. Blobs are
+//! little-endian, row after row: `f32` keypoints that start with x and y, and `u32` pairs of
+//! keypoint indices.
 
-use std::collections::{BTreeMap, HashMap};
+mod layout;
+
+use std::collections::HashMap;
 use std::fmt::Write;
 use std::path::Path;
 
 use rusqlite::{Connection, OpenFlags, OptionalExtension};
 
+use self::layout::Selection;
 use super::chain::Chains;
 use super::{Image, MAX_COORDINATE, Tracks, check_views};
 use crate::error::{Error, Result};
 use crate::tracks::TrackList;
+use crate::warning::{Warning, WarningKind};
 
 /// A pair's id is the smaller image id times this, plus the larger.
 const PAIR_BASE: i64 = 2_147_483_647;
@@ -23,22 +28,23 @@ const WATERMARK: i64 = 7;
 /// The most keypoints that are read: about 5 GB in memory.
 const MAX_KEYPOINTS: usize = 100_000_000;
 
-struct Camera {
-    id: u32,
-    size: [u32; 2],
-    images: Vec<Image>,
-}
-
 fn unreadable(cause: rusqlite::Error) -> Error {
     Error::invalid(format!("this is not a readable COLMAP database: {cause}"))
 }
 
 pub(super) fn read(path: &Path, wanted: Option<u32>) -> Result<Tracks> {
     let connection = open(path)?;
-    let (camera, remark) = choose(cameras(&connection).map_err(unreadable)?, wanted)?;
-    check_views(camera.images.len())?;
-    let list = tracks(&connection, &camera.images)?;
-    Ok(Tracks { list, images: camera.images, size: Some(camera.size), camera: camera.id, remark })
+    let mut project = layout::project(&connection).map_err(unreadable)?;
+    let Selection { images, size, remark } = layout::select(&project, wanted)?;
+    check_views(images.len())?;
+    let images: Vec<Image> = images.into_iter().map(|id| Image::of(&project, id)).collect();
+    let keypoints = keypoints(&connection, &images)?;
+    let list = tracks(&connection, &images, &keypoints)?;
+    for (image, keypoints) in images.iter().zip(keypoints) {
+        project.images.entry(image.id).and_modify(|image| image.keypoints = keypoints);
+    }
+    let remarks = Vec::from_iter(remark.map(|message| Warning::new(WarningKind::Input, message)));
+    Ok(Tracks { list, images, size: Some(size), project, remarks })
 }
 
 /// COLMAP keeps its databases in write-ahead mode, where even a reader makes files beside them.
@@ -59,70 +65,12 @@ fn open(path: &Path) -> Result<Connection> {
         .map_err(unreadable)
 }
 
-/// The cameras that have images.
-fn cameras(connection: &Connection) -> rusqlite::Result<Vec<Camera>> {
-    let mut statement = connection.prepare(
-        "SELECT camera_id, width, height, image_id, name
-         FROM images JOIN cameras USING (camera_id) ORDER BY image_id",
-    )?;
-    let (mut rows, mut cameras) = (statement.query([])?, BTreeMap::new());
-    while let Some(row) = rows.next()? {
-        let (id, size) = (row.get(0)?, [row.get(1)?, row.get(2)?]);
-        let name = String::from_utf8_lossy(row.get_ref(4)?.as_bytes()?).into_owned();
-        let camera = cameras.entry(id).or_insert(Camera { id, size, images: Vec::new() });
-        camera.images.push(Image { id: row.get(3)?, name });
-    }
-    Ok(cameras.into_values().collect())
-}
-
-/// The camera to calibrate, and a remark if there was a choice.
-fn choose(mut cameras: Vec<Camera>, wanted: Option<u32>) -> Result<(Camera, Option<String>)> {
-    /// Cameras that a message lists.
-    const LISTED: usize = 8;
-    if cameras.is_empty() {
-        return Err(Error::invalid("the database has no images, and so no matches")
-            .help("run COLMAP's feature_extractor and a matcher first"));
-    }
-    cameras.sort_by_key(|camera| std::cmp::Reverse(camera.images.len()));
-    let count = cameras.len();
-    let describe = |camera: &Camera| format!("{} ({} images)", camera.id, camera.images.len());
-    let listing = cameras.iter().take(LISTED).map(describe).collect::<Vec<_>>().join(", ");
-    if let Some(id) = wanted {
-        let found = cameras.into_iter().find(|camera| camera.id == id);
-        return found.map(|camera| (camera, None)).ok_or_else(|| {
-            Error::invalid(format!("the database has no images from camera {id}"))
-                .help(format!("its cameras include {listing}"))
-        });
-    }
-    if count == 1 || cameras[0].images.len() > 1 {
-        let id = cameras[0].id;
-        let remark = format!(
-            "the database has {count} cameras, among them {listing}; this is camera {id}. \
-             Choose another with --camera."
-        );
-        return Ok((cameras.swap_remove(0), (count > 1).then_some(remark)));
-    }
-    // COLMAP gives every image a camera of its own when the files carry no EXIF data.
-    let mut by_size: BTreeMap<[u32; 2], Camera> = BTreeMap::new();
-    for Camera { id, size, images } in cameras {
-        by_size
-            .entry(size)
-            .or_insert(Camera { id, size, images: Vec::new() })
-            .images
-            .extend(images);
-    }
-    let camera = by_size.into_values().max_by_key(|camera| camera.images.len());
-    let camera = camera.expect("there is at least one camera");
-    let ([width, height], images) = (camera.size, camera.images.len());
-    let remark = format!(
-        "the database gives each image its own camera; the {images} images of {width}x{height} \
-         pixels are taken to come from one camera at one zoom."
-    );
-    Ok((camera, Some(remark)))
-}
-
 /// Chains the verified matches or, if none were verified, the raw ones.
-fn tracks(connection: &Connection, images: &[Image]) -> Result<TrackList> {
+fn tracks(
+    connection: &Connection,
+    images: &[Image],
+    keypoints: &[Vec<[f32; 2]>],
+) -> Result<TrackList> {
     let views: HashMap<i64, usize> =
         (0..).zip(images).map(|(v, image)| (image.id.into(), v)).collect();
     let verified = format!("two_view_geometries WHERE config != {WATERMARK} AND");
@@ -131,7 +79,7 @@ fn tracks(connection: &Connection, images: &[Image]) -> Result<TrackList> {
         if pairs.is_empty() {
             continue;
         }
-        let mut chains = Chains::new(&keypoints(connection, images)?);
+        let mut chains = Chains::new(keypoints);
         let query = format!("SELECT rows, cols, data FROM {source} pair_id = ?");
         for (id, views) in pairs {
             let damaged = |what: &str| {
