@@ -15,6 +15,8 @@ pub(crate) struct Project {
     pub rigs: BTreeMap<u32, Rig>,
     pub frames: BTreeMap<u32, Frame>,
     pub images: BTreeMap<u32, Image>,
+    /// The database has no matches that COLMAP counts as verified.
+    pub unverified: bool,
     /// What takes a coordinate of the tracks to COLMAP's, where the first pixel's centre is at 0.5.
     pub pixel_shift: f64,
 }
@@ -54,7 +56,7 @@ pub(crate) struct Frame {
 pub(crate) struct Image {
     pub name: String,
     pub camera: u32,
-    /// Empty unless they come from a database and the image is calibrated.
+    /// Empty unless they come from a database, and the image or one of its frame is calibrated.
     pub keypoints: Vec<[f32; 2]>,
 }
 

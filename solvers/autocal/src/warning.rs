@@ -19,7 +19,7 @@ pub enum WarningKind {
     Plane,
     /// The camera did not move from its spot.
     NoBaseline,
-    /// The tracks are too few or too noisy for the motion.
+    /// The tracks are too few or too noisy for the motion, or for so long a lens.
     Weak,
     /// A different camera fits about as well.
     Ambiguous,

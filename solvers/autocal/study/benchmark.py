@@ -1,6 +1,6 @@
 """Times `autocal` beside pycolmap's mapper, on one thread each, and prints Markdown tables.
 
-Usage: python benchmark.py AUTOCAL FOLDER [triplets] [databases] [scaling] [solvers] [depth]
+Usage: python benchmark.py AUTOCAL FOLDER [triplets] [databases] [photographs] [scaling] [solvers] [depth]
 
 FOLDER has a subfolder for each scene, with `views_A_B_C.csv` and `database.db`. The time of
 `autocal` is that of the whole process; the mapper's is that of one call, on verified matches.
@@ -8,6 +8,7 @@ FOLDER has a subfolder for each scene, with `views_A_B_C.csv` and `database.db`.
 
 import os
 import random
+import resource
 import shutil
 import statistics
 import subprocess
@@ -41,9 +42,8 @@ def mapper(database: Path, views: list[str] | None = None) -> Run:
         models = pycolmap.incremental_mapping(copy, scratch, scratch, options)
         seconds = time.perf_counter() - start
     (camera,) = models[0].cameras.values()
-    return Run(
-        {**dict(zip(TRUTH, camera.params, strict=True)), "warnings": []}, seconds
-    )
+    intrinsics = dict(zip(TRUTH, camera.params, strict=True))
+    return Run({**intrinsics, "width": camera.width, "warnings": []}, seconds)
 
 
 def row(label: str, runs: list[Run]) -> None:
@@ -85,6 +85,36 @@ def databases(command: Path, files: list[Path], _: Path) -> None:
                 f"{database.parent.name}, {prior}",
                 [calibrate(command, database, "--prior", prior)],
             )
+
+
+def cpu_seconds() -> float:
+    """Of this process and of the commands that it has run."""
+    usages = map(resource.getrusage, (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+    return sum(usage.ru_utime + usage.ru_stime for usage in usages)
+
+
+def photographs(command: Path, files: list[Path], scratch: Path) -> None:
+    """From image files to a camera, in CPU time. The peer also extracts and matches."""
+    import pycolmap
+
+    pycolmap.logging.minloglevel = 3
+    for folder in sorted(
+        filter(Path.is_dir, {file.with_name("jpeg") for file in files})
+    ):
+        name, start = folder.parent.name, cpu_seconds()
+        result = calibrate(command, folder).result
+        row(f"{name}, autocal", [Run(result, cpu_seconds() - start)])
+        database, start = scratch / f"{name}.db", cpu_seconds()
+        pycolmap.extract_features(
+            database,
+            folder,
+            camera_mode=pycolmap.CameraMode.SINGLE,
+            reader_options=pycolmap.ImageReaderOptions(camera_model="PINHOLE"),
+            extraction_options=pycolmap.FeatureExtractionOptions(num_threads=1),
+        )
+        matching = pycolmap.FeatureMatchingOptions(num_threads=1)
+        pycolmap.match_exhaustive(database, matching_options=matching)
+        row(f"{name}, pycolmap", [Run(mapper(database).result, cpu_seconds() - start)])
 
 
 def solvers(command: Path, files: list[Path], scratch: Path) -> None:
@@ -150,6 +180,7 @@ def main() -> None:
     parts: list[Callable[[Path, list[Path], Path], None]] = [
         triplets,
         databases,
+        photographs,
         scaling,
         solvers,
         depth,

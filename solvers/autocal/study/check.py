@@ -1,9 +1,10 @@
-"""Checks `autocal` on matches from real photographs, and that pycolmap and OpenCV load its exports.
+"""Checks `autocal` on real photographs, and that pycolmap and OpenCV carry on from its exports.
 
 Usage: .ci/photos [FOLDER]
 
 FOLDER (default ../shared/photos) has a subfolder for each scene of Strecha et al. (CVPR 2008),
-with `views_*.csv` and `database.db`. AUTOCAL names a built command; without it, one is built.
+with `views_*.csv`, `database.db` and perhaps a folder `jpeg` of images at half size. AUTOCAL names
+a built command; without it, one is built.
 pycolmap and OpenCV are installed into target/ if Python lacks them.
 """
 
@@ -15,7 +16,8 @@ import sys
 import tempfile
 from pathlib import Path
 
-from strecha import Run, calibrate, medians, spoiled
+from handover import CASES, carry_on
+from strecha import Run, calibrate, distorted, medians, spoiled
 
 ROOT = Path(__file__).resolve().parents[3]
 
@@ -76,6 +78,34 @@ def check_triplets(command: Path, triplets: list[Path], scratch: Path) -> None:
         check_accuracy(f"{prior} by depths", prior, runs)
 
 
+def check_lenses(command: Path, databases: list[Path], scratch: Path) -> None:
+    """Distortion put on real keypoints is fitted in silence, and a drifting zoom is named."""
+    for database in databases:
+        for k1 in (-0.2, -0.02, 0.05):
+            run = calibrate(command, distorted(database, scratch, k1=k1))
+            worst, sigma = max(run.deviations), run.result["sigma"]["fx"]
+            check(
+                worst <= 3 and sigma < 5 and not run.result["warnings"],
+                f"{database.parent.name}, k1 {k1}: fx +- {sigma:.1f}, within {worst:.1f} deviations",
+            )
+        warnings = calibrate(command, distorted(database, scratch, zoom=0.05)).result[
+            "warnings"
+        ]
+        check(
+            any("zoom changes" in warning for warning in warnings),
+            f"{database.parent.name}: a zoom of 5% is named",
+        )
+
+
+def check_photographs(command: Path, folder: Path) -> None:
+    run = calibrate(command, folder)
+    errors = f"focal error {run.focal_error:.2f}%, principal-point error {run.point_error:.2f}%"
+    check(
+        run.focal_error < 0.5 and run.point_error < 1 and not run.result["warnings"],
+        f"{folder.parent.name}, from JPEG files: {errors}",
+    )
+
+
 def check_exports(command: Path, source: Path, scratch: Path, *options: str) -> None:
     import cv2
     import pycolmap
@@ -100,7 +130,11 @@ def check_exports(command: Path, source: Path, scratch: Path, *options: str) -> 
             < 1e-12
             and storage.getNode("image_width").real() == result["width"]
         )
-        check(bool(same), f"{label}: OpenCV loads the same camera from .{suffix}")
+        keys = ("camera_matrix", "distortion_coefficients")
+        camera = [storage.getNode(key).mat() for key in keys]
+        centre = cv2.undistortPoints(camera[0][:2, 2].reshape(1, 1, 2), *camera)
+        same = same and abs(centre).max() < 1e-9
+        check(bool(same), f"{label}: OpenCV uses the same camera from .{suffix}")
 
     model = pycolmap.Reconstruction(str(scratch / "model"))
     (camera,) = model.cameras.values()
@@ -187,6 +221,12 @@ def main() -> int:
                 run.focal_error < 0.2 and run.point_error < 0.4 and used,
                 f"{database.parent.name}: {errors}",
             )
+        check_lenses(command, databases, Path(scratch))
+        for images in sorted(folder.glob("*/jpeg")):
+            check_photographs(command, images)
+        for case in CASES:
+            error = carry_on(command, case, Path(scratch))
+            check(error < 1, f"{case.name}: pycolmap carries on, to {error:.2f} px")
         check_exports(command, databases[0], Path(scratch))
         check_exports(command, triplets[0], Path(scratch), "--distortion", "radial")
     return 1 if failures else 0

@@ -1,10 +1,21 @@
 //! Autocalibration for Python.
 
+use std::ops::ControlFlow;
 use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::mpsc::RecvTimeoutError;
+use std::time::Duration;
 
 use minsolve_autocal::{Error, ErrorKind, Options, Tracks};
 use pyo3::exceptions::{PyOSError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
+use pyo3::types::{PyBytes, PyType};
+
+/// How long Ctrl-C may go unnoticed.
+const SIGNAL_INTERVAL: Duration = Duration::from_millis(50);
+
+/// The worker's stack: as large as a main thread's, since the generated solvers work on the stack.
+const STACK_BYTES: usize = 8 << 20;
 
 pyo3::create_exception!(
     minsolve,
@@ -13,11 +24,11 @@ pyo3::create_exception!(
     "The tracks are valid, but no camera explains enough of them."
 );
 
-/// A file, or the number of views and the rows of coordinates.
+/// Files and folders, or the number of views and the rows of coordinates.
 #[derive(FromPyObject)]
 pub enum Source<'py> {
-    Rows(usize, Bound<'py, pyo3::types::PyBytes>),
-    File(PathBuf),
+    Rows(usize, Bound<'py, PyBytes>),
+    Paths(Vec<PathBuf>),
 }
 
 /// The keyword arguments of `minsolve.autocal`.
@@ -60,6 +71,16 @@ pub struct Calibration(minsolve_autocal::Calibration);
 
 #[pymethods]
 impl Calibration {
+    /// Opens what `__reduce__` saved.
+    #[new]
+    fn new(saved: &[u8]) -> PyResult<Self> {
+        minsolve_autocal::Calibration::from_bytes(saved).map(Self).map_err(raise)
+    }
+
+    fn __reduce__<'py>(&self, py: Python<'py>) -> (Bound<'py, PyType>, (Bound<'py, PyBytes>,)) {
+        (py.get_type::<Self>(), (PyBytes::new(py, &self.0.to_bytes()),))
+    }
+
     fn to_json(&self) -> String {
         self.0.to_json()
     }
@@ -68,8 +89,9 @@ impl Calibration {
         self.0.inlier_mask()
     }
 
-    fn write_colmap(&self, py: Python, folder: PathBuf) -> PyResult<()> {
-        py.detach(|| self.0.write_colmap(folder)).map_err(raise)
+    /// Gives what the model cannot hold.
+    fn write_colmap(&self, py: Python, folder: PathBuf) -> PyResult<Vec<String>> {
+        py.detach(|| self.0.write_colmap(folder).map(|()| self.0.colmap_caveats())).map_err(raise)
     }
 
     fn write_opencv(&self, py: Python, path: PathBuf) -> PyResult<()> {
@@ -84,13 +106,46 @@ impl Calibration {
 #[pyfunction]
 pub fn calibrate(py: Python, source: Source, settings: Settings) -> PyResult<Calibration> {
     let options = settings.options().map_err(raise)?;
-    let tracks = match source {
+    let (given, paths) = match source {
         Source::Rows(views, rows) => {
-            Tracks::from_rows(views, &crate::engine::doubles(rows.as_bytes()))
+            (Some(Tracks::from_rows(views, &crate::engine::doubles(rows.as_bytes()))), Vec::new())
         }
-        Source::File(path) => py.detach(|| Tracks::read(path, settings.camera)),
+        Source::Paths(paths) => (None, paths),
     };
-    py.detach(|| minsolve_autocal::calibrate(&tracks?, &options)).map(Calibration).map_err(raise)
+    let result = interruptible(py, move |proceed| {
+        let read = || Tracks::read_until(&paths, settings.camera, |_| proceed());
+        minsolve_autocal::calibrate_until(&given.unwrap_or_else(read)?, &options, |_| proceed())
+    });
+    result?.map(Calibration).map_err(raise)
+}
+
+/// Runs `work` on a thread of its own while this one watches for signals. On Ctrl-C this returns at
+/// once, and the function that `work` is given tells it to stop.
+fn interruptible<T: Send + 'static>(
+    py: Python,
+    work: impl FnOnce(&dyn Fn() -> ControlFlow<()>) -> T + Send + 'static,
+) -> PyResult<T> {
+    let waiting = Arc::new(());
+    let caller = Arc::downgrade(&waiting);
+    let (sender, mut receiver) = std::sync::mpsc::channel();
+    std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || {
+        let proceed = || match caller.strong_count() {
+            0 => ControlFlow::Break(()),
+            _ => ControlFlow::Continue(()),
+        };
+        // Nobody listens after an interrupt.
+        let _ = sender.send(work(&proceed));
+    })?;
+    loop {
+        let receiver = &mut receiver;
+        match py.detach(move || receiver.recv_timeout(SIGNAL_INTERVAL)) {
+            Ok(result) => return Ok(result),
+            Err(RecvTimeoutError::Timeout) => py.check_signals()?,
+            Err(RecvTimeoutError::Disconnected) => {
+                return Err(PyRuntimeError::new_err("the calibration ended without a result"));
+            }
+        }
+    }
 }
 
 fn raise(error: Error) -> PyErr {

@@ -50,8 +50,7 @@ pub(crate) fn place_leftovers(
         let rng = &mut context.rng;
         rng.shuffle(&mut matches);
         matches.truncate(POINTS);
-        if !fit.is_key[view]
-            && let Some(found) = Resection::find(camera, &matches, Zoom::Fixed, rng)
+        if let Some(found) = Resection::find(camera, &matches, Zoom::Fixed, rng)
             && found.is_supported(&matches, fit.gate)
         {
             leftovers.placed.push((view, found.pose));

@@ -61,8 +61,6 @@ pub(crate) struct Reconstruction {
     pub bundle: Bundle,
     /// The views that were adjusted.
     pub views: Vec<usize>,
-    /// For each view of the input, whether it was offered to the adjustment.
-    is_key: Vec<bool>,
     pub loss: Loss,
     /// The largest error of an inlier.
     pub gate: f64,
@@ -90,8 +88,7 @@ pub(crate) fn reconstruct(
     index: &ViewIndex,
     context: &mut Context,
 ) -> Result<Reconstruction> {
-    let is_key = key_views::select(tracks, index);
-    let tracks = &key_views::thin(tracks, &is_key);
+    let tracks = &key_views::thin(tracks, &key_views::select(tracks, index));
     let (Contender { mut bundle, views, sample }, rivals) =
         choose_lens(tracks, &ViewIndex::new(tracks, index.views()), context)?;
 
@@ -106,7 +103,7 @@ pub(crate) fn reconstruct(
         return Err(no_camera());
     }
     let loss = bundle.loss(&context.model);
-    Ok(Reconstruction { gate: polisher.gate(loss), bundle, views, is_key, loss, rivals })
+    Ok(Reconstruction { gate: polisher.gate(loss), bundle, views, loss, rivals })
 }
 
 /// The best minimum and its rivals, under the lens model that the context is left with.

@@ -25,9 +25,9 @@ const SETTLED: f64 = 0.1;
 /// Rounds at the loose gate.
 const MAX_ROUNDS: usize = 8;
 
-/// Distortion is modelled when it takes this much off the cost of each track: about a twentieth of
+/// Distortion is modelled when it takes this much off the cost of each track: about a hundredth of
 /// the squared error. Less is left to the standard deviations.
-const DISTORTION_GAIN: f64 = 0.1;
+const DISTORTION_GAIN: f64 = 0.02;
 
 /// And at least this much in all, which chance gives two parameters once in ten million times.
 const LEAST_DISTORTION_GAIN: f64 = 16.0;

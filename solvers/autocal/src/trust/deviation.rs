@@ -74,16 +74,13 @@ impl Deviations {
         let unknown = plain.map(|sigma| f64::from(sigma > 0.0));
         let shift =
             (pulled.with(belief).step(&loose) - pulled.step(&directions)).component_mul(&unknown);
-        // The shift is noisy itself, with the variance that loosening adds.
+        // Given the tracks, the error from the assumptions has the shift as its mean, and the
+        // variance that loosening adds.
         let loose_variance = flat.with(belief).covariance(&loose).diagonal();
         let added =
             (loose_variance - flat.covariance(&directions).diagonal()).component_mul(&unknown);
-        let [bias, exposure] = [-1.0, 1.0].map(|sign: f64| {
-            let sigma = shift.zip_map(&added, |shift, added| {
-                (shift * shift + sign * added.max(0.0)).max(0.0).sqrt()
-            });
-            model.tie(&scene.camera, sigma)
-        });
+        let exposure = shift.zip_map(&added, |shift, added| shift.hypot(added.max(0.0).sqrt()));
+        let [bias, exposure] = [shift.abs(), exposure].map(|sigma| model.tie(&scene.camera, sigma));
 
         let inflation = ratio(&statistical, &plain);
         let free = Model { prior: Prior::FGUVS, radial: true, ..*model }.directions(&scene.camera);

@@ -22,6 +22,9 @@ const ONE_AXIS: f64 = 0.15;
 /// The scene counts as a plane when it holds this share of the points.
 const PLANAR: f64 = 0.95;
 
+/// A lens counts as long past this many image widths: a field of view under six degrees.
+const LONG_LENS: f64 = 10.0;
+
 /// A fixed value is contradicted when the tracks put it this many deviations away.
 const CONTRADICTED: f64 = 5.0;
 
@@ -30,6 +33,7 @@ const CONTRADICTED: f64 = 5.0;
 pub(super) enum Geometry {
     NoBaseline,
     Translation,
+    LongLens,
     Plane,
     SingleAxis,
     General,
@@ -49,6 +53,8 @@ impl Geometry {
             Self::NoBaseline
         } else if turns.iter().all(|turn| turn.norm() < LEAST_TURN.to_radians()) {
             Self::Translation
+        } else if fit.bundle.scene.camera.fx > LONG_LENS {
+            Self::LongLens
         } else if planar {
             Self::Plane
         } else if scatter.trace() - main < ONE_AXIS * ONE_AXIS * main {
@@ -64,7 +70,7 @@ impl Geometry {
             Self::Translation => WarningKind::PureTranslation,
             Self::Plane => WarningKind::Plane,
             Self::SingleAxis => WarningKind::SingleAxis,
-            Self::General => WarningKind::Weak,
+            Self::LongLens | Self::General => WarningKind::Weak,
         }
     }
 
@@ -72,6 +78,7 @@ impl Geometry {
         match self {
             Self::NoBaseline => "there is no baseline, as all photographs were taken from one spot",
             Self::Translation => "the motion is a pure translation, with hardly any turn",
+            Self::LongLens => "the lens is so long that the images show little perspective",
             Self::Plane => "the matched points lie on one plane",
             Self::SingleAxis => "the motion is close to a rotation about a single axis",
             Self::General => "the tracks are too few or too noisy for this motion",
@@ -85,6 +92,7 @@ impl Geometry {
             Self::Translation => {
                 "Add a photograph with the camera turned and tilted by 15 degrees or more."
             }
+            Self::LongLens => "Add photographs of a scene that is deep for its distance.",
             Self::Plane => {
                 "Add photographs that show things at other depths, or the plane from other angles."
             }

@@ -10,6 +10,9 @@ use crate::warning::{Warning, WarningKind, list_names};
 /// image's longer side: the tolerance of a deviation of `cx`.
 const NOTABLE_OFFSET: f64 = TOLERANCE / 2.0;
 
+/// Past this offset the fit is too poor for one Newton step to tell it from a zoom.
+const GROSS_OFFSET: f64 = 0.1;
+
 /// Any fault is worth a warning when it moves an intrinsic by this share of its yardstick.
 const NOTABLE_ERROR: f64 = TOLERANCE;
 
@@ -52,10 +55,11 @@ impl Fault {
                 let far = names.iter().zip(offsets).filter(|(_, offset)| **offset >= most / 2.0);
                 let message = format!(
                     "the principal point moves between the photographs, by up to {:.0} pixels in \
-                     {}: some images were turned, cropped or stabilised. Use them as the sensor \
-                     took them, with stabilisation off.",
+                     {}: some images were turned, cropped or stabilised{}. Use them as the \
+                     sensor took them, with stabilisation off.",
                     most * model.frame.unit(),
-                    list_names(far.map(|(name, _)| name))
+                    list_names(far.map(|(name, _)| name)),
+                    if most > GROSS_OFFSET { ", or taken at a very different zoom" } else { "" }
                 );
                 (WarningKind::MovedImages, most > NOTABLE_OFFSET, message)
             }

@@ -37,8 +37,12 @@ const LEAST_GAIN: f64 = 16.0;
 /// and this much for each track, since very many tracks show faults too small to matter.
 const LEAST_GAIN_PER_TRACK: f64 = 0.05;
 
-/// A fault that gains this much for each track is about as large as the noise.
+/// A lens with this merit for each track has a misfit about as large as the noise.
 const DOMINANT_GAIN: f64 = 1.0;
+
+/// The lens's merit counts this many times. Parameters for each view can absorb much of a lens's
+/// misfit, while a few terms of the lens absorb under a third of theirs.
+const LENS_PREFERENCE: f64 = 2.0;
 
 /// What the model misses.
 pub(super) enum Fault {
@@ -102,15 +106,9 @@ impl Misfit {
         let merit = |extension: &Extension, parameters: usize| {
             extension.gain - base.gain - PARAMETER_COST * parameters as f64
         };
-        let merits = [merit(&zoom, moving), merit(&point, 2 * moving), merit(&lens, LENS_TERMS)];
+        let lens_merit = LENS_PREFERENCE * merit(&lens, LENS_TERMS);
+        let merits = [merit(&zoom, moving), merit(&point, 2 * moving), lens_merit];
         let needed = LEAST_GAIN.max(LEAST_GAIN_PER_TRACK * bundle.len() as f64);
-        if std::env::var("ACDEBUG").is_ok() {
-            eprintln!(
-                "DBG merits {merits:.0?} prior {:.0} needed {needed:.0} noise {:.2}",
-                merit(&prior, 0),
-                fit.loss.noise * model.frame.unit()
-            );
-        }
         let best = merits.into_iter().fold(needed.max(merit(&prior, 0)), f64::max);
         let (fault, extension) = match merits.map(|merit| merit == best) {
             [true, ..] => (Fault::Zoom(zooms(&zooming, &zoom.shift, scene.camera.fx)), zoom),

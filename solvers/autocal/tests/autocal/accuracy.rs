@@ -120,15 +120,18 @@ fn tracks_of_two_views_add_precision() {
 
 #[test]
 fn distortion_is_estimated_when_present_and_flagged_when_forbidden() {
-    let scene = Scene { k1: -0.15, tracks: 600, ..Scene::new("ffuv0", 7) };
+    let scene = Scene { radial: [-0.15, 0.0, 0.0], tracks: 600, ..Scene::new("ffuv0", 7) };
     let mut options = options("ffuv0");
     let result = calibrate(&scene.to_tracks(), &options).unwrap();
     assert!(
-        (result.intrinsics.k1 - scene.k1).abs() < 0.01 && scene.worst_error(&result) < 0.01,
+        (result.intrinsics.k1 - scene.radial[0]).abs() < 0.01 && scene.worst_error(&result) < 0.01,
         "{result}"
     );
     assert_eq!(
-        calibrate(&Scene { k1: 0.0, ..scene }.to_tracks(), &options).unwrap().intrinsics.k1,
+        calibrate(&Scene { radial: [0.0; 3], ..scene }.to_tracks(), &options)
+            .unwrap()
+            .intrinsics
+            .k1,
         0.0
     );
 

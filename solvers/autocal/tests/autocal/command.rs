@@ -62,6 +62,7 @@ fn failures_exit_non_zero_with_their_cause() {
         ("tracks.csv --size 3000x2000 --camera 1", "not one"),
         ("tracks.csv --size 3000x2000 --report ./tracks.csv", "input file"),
         ("tracks.csv --size 3000x2000 --opencv nowhere/k.yml", "folder does not exist"),
+        (". --json", "three photographs, and 0 can be read"),
         ("other.csv --size 3000x2000", "cannot read other.csv"),
     ];
     for (arguments, cause) in cases {

@@ -19,7 +19,7 @@ const LAYOUTS: [(&str, &str, &str); 3] = [
     ),
 ];
 
-fn scene() -> Scene {
+pub fn scene() -> Scene {
     Scene { views: 5, unseen: 0.2, ..Scene::new("ffuv0", 1) }
 }
 
@@ -110,7 +110,10 @@ fn changes_still_in_the_log_are_seen() {
 #[test]
 fn either_table_of_matches_is_enough() {
     let both = read("", None).unwrap();
-    assert_eq!(read("DELETE FROM two_view_geometries", None).unwrap(), both);
+    let [verified, raw] = [&both, &read("DELETE FROM two_view_geometries", None).unwrap()]
+        .map(|tracks| calibrate(tracks, &Options::default()).unwrap());
+    assert_eq!(raw.to_json(), verified.to_json());
+    assert!(raw.colmap_caveats()[0].contains("no verified matches"));
     assert_eq!(read("DELETE FROM matches", None).unwrap(), both);
 }
 
@@ -125,6 +128,12 @@ fn the_choice_of_camera_is_told() {
     assert!(read(second, Some(3)).unwrap_err().to_string().contains("7 (4 images)"));
     let one_each = "INSERT INTO cameras SELECT image_id, 2, 3000, 2000, NULL, 0 FROM images; UPDATE images SET camera_id = image_id";
     assert!(remark(read(one_each, None).unwrap()).contains("the 5 images"));
+    let pairs = format!("{one_each}; UPDATE images SET camera_id = 10 WHERE image_id = 20");
+    assert!(remark(read(&pairs, None).unwrap()).contains("the 5 images"));
+    let message = read(&pairs, Some(10)).unwrap_err().to_string();
+    assert!(message.contains("only 2 of the database's 5") && message.contains("30 (1 image)"));
+    let sizes = format!("{pairs}; UPDATE cameras SET width = 3000 + camera_id");
+    assert!(read(&sizes, None).unwrap_err().to_string().contains("10 (2 images) of 3010x2000"));
 }
 
 #[test]

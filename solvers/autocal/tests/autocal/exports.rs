@@ -3,7 +3,7 @@
 use std::fs::read_to_string;
 
 use minsolve_autocal::nalgebra::{Quaternion, UnitQuaternion, Vector3};
-use minsolve_autocal::{Options, Tracks, calibrate};
+use minsolve_autocal::{Calibration, Options, Tracks, calibrate};
 
 use crate::scene::{Scene, options};
 
@@ -43,6 +43,70 @@ fn the_colmap_model_reprojects() {
     }
     std::fs::write(folder.path().join("cameras.bin"), "").unwrap();
     assert!(result.write_colmap(folder.path()).unwrap_err().to_string().contains("binary model"));
+}
+
+#[test]
+fn the_colmap_model_keeps_the_numbers_models_and_keypoints_of_its_database() {
+    let folder = tempfile::tempdir().unwrap();
+    let edit = "UPDATE images SET name = 'a b.jpg' WHERE image_id = 10;
+        INSERT INTO cameras SELECT image_id, 2, 3000, 2000, NULL, 0 FROM images;
+        UPDATE images SET camera_id = image_id;
+        DROP TABLE rigs;
+        CREATE TABLE rigs AS SELECT image_id + 1 AS rig_id, image_id AS ref_sensor_id, 0 AS ref_sensor_type FROM images;
+        CREATE TABLE rig_sensors (rig_id, sensor_id, sensor_type, sensor_from_rig);
+        INSERT INTO frames SELECT image_id + 2, image_id + 1 FROM images;
+        CREATE TABLE frame_data AS SELECT image_id + 2 AS frame_id, image_id AS data_id, image_id AS sensor_id, 0 AS sensor_type FROM images";
+    let tracks = Tracks::read(crate::database::write(folder.path(), 2, 6, edit), None).unwrap();
+    let result = calibrate(&tracks, &Options::default()).unwrap();
+    // A second run replaces the first one's model.
+    (0..2).for_each(|_| result.write_colmap(folder.path()).unwrap());
+    let line = |name: &str, number: usize| {
+        read_to_string(folder.path().join(name)).unwrap().lines().nth(number).unwrap().to_owned()
+    };
+    let k = result.intrinsics;
+    assert_eq!(
+        line("cameras.txt", 5),
+        format!("50 SIMPLE_RADIAL 3000 2000 {} {} {} 0", k.fx, k.cx, k.cy)
+    );
+    assert_eq!(line("rigs.txt", 2), "21 1 CAMERA 20");
+    assert_eq!(line("frames.txt", 1), "12 11 1 0 0 0 0 0 0 1 CAMERA 10 10");
+    // The database has a keypoint for every track, seen or not, in the order of the rows.
+    let (keypoints, rows) = (numbers(&line("images.txt", 2)), crate::database::scene().rows());
+    assert_eq!(keypoints.len(), 3 * rows.len() / 10);
+    assert!(
+        keypoints
+            .chunks(3)
+            .zip(rows.chunks(10))
+            .all(|(k, row)| (k[0] - row[0].max(0.0)).abs() < 1e-3)
+    );
+    let binary = std::fs::read(folder.path().join("images.bin")).unwrap();
+    assert_eq!((&binary[..8], &binary[72..80]), (&5_u64.to_le_bytes()[..], &b"a b.jpg\0"[..]));
+    assert!(result.colmap_caveats().is_empty());
+}
+
+#[test]
+fn a_saved_calibration_writes_the_same_files() {
+    let folder = tempfile::tempdir().unwrap();
+    let tracks = Tracks::read(crate::database::write(folder.path(), 2, 6, ""), None).unwrap();
+    let result = calibrate(&tracks, &Options::default()).unwrap();
+    let bytes = result.to_bytes();
+    let outputs = [result, Calibration::from_bytes(&bytes).unwrap()].map(|result| {
+        result.write_colmap(folder.path()).unwrap();
+        result.write_report(folder.path().join("report.html")).unwrap();
+        let files = ["images.txt", "points3D.txt", "report.html"];
+        (result.to_json(), files.map(|name| read_to_string(folder.path().join(name)).unwrap()))
+    });
+    assert!(outputs[0] == outputs[1]);
+    assert!(Calibration::from_bytes(&bytes[..bytes.len() / 2]).is_err());
+    let later = Calibration::from_bytes(br#"{"format": 2}"#).unwrap_err();
+    assert!(later.to_string().contains("later version"));
+}
+
+#[test]
+fn a_calibration_saved_in_format_1_opens() {
+    let result = Calibration::from_bytes(include_bytes!("calibration-1.json")).unwrap();
+    assert_eq!((result.intrinsics.fx, result.sigma.cx, result.inliers), (1000.0, 3.0, 1));
+    assert_eq!((result.warnings[0].parameters[0], result.views[1].name.as_str()), ("cy", "b.jpg"));
 }
 
 #[test]

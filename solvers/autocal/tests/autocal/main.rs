@@ -6,5 +6,8 @@ mod csv;
 mod database;
 mod degenerate;
 mod exports;
+mod misfit;
 mod options;
+mod photos;
+mod scale;
 mod scene;

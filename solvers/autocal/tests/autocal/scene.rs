@@ -1,13 +1,11 @@
 //! Synthetic photographs with a planted camera. Projection is written out here, apart from the
-//! library's. The first view is at the origin, and looks along z at a scene about six units away.
+//! library's. The first view is at the origin, and looks along z at a scene ten units wide.
 
-use minsolve_autocal::nalgebra::{Matrix3, Rotation3, Vector3};
+use minsolve_autocal::nalgebra::{Matrix3, Rotation3, Vector2, Vector3};
 use minsolve_autocal::{Calibration, Options, Tracks};
 use minsolve_core::random::Rng;
 
 pub const SIZE: [u32; 2] = [3000, 2000];
-
-const DISTANCE: f64 = 6.0;
 
 /// How the camera moves between photographs.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -33,8 +31,17 @@ pub enum Motion {
 pub struct Scene {
     /// `fx`, `fy`, `cx`, `cy` and skew.
     pub camera: [f64; 5],
-    pub k1: f64,
+    /// The factors of `r^2`, `r^4` and `r^6`.
+    pub radial: [f64; 3],
+    /// Both of Brown's decentring coefficients.
+    pub decentring: f64,
+    /// The share by which the focal length grows from the first view to the last.
+    pub zoom: f64,
+    /// The deviation of each view's own principal point, in pixels.
+    pub jitter: f64,
     pub motion: Motion,
+    /// From the first view to the middle of the scene.
+    pub distance: f64,
     pub views: usize,
     pub tracks: usize,
     /// The share of the points that lie on one plane.
@@ -62,8 +69,12 @@ impl Scene {
         let (motion, noise) = (Motion::General, 0.5);
         Self {
             camera,
-            k1: 0.0,
+            radial: [0.0; 3],
+            decentring: 0.0,
+            zoom: 0.0,
+            jitter: 0.0,
             motion,
+            distance: 6.0,
             views: 3,
             tracks: 300,
             facade: 0.0,
@@ -82,20 +93,26 @@ impl Scene {
             * if view % 2 == 1 { 1.0 } else { -0.8 };
         let yaw = Vector3::y() * reach * (0.3 + 0.04 * random().x);
         let around = |turn: Vector3<f64>, distance: f64| {
-            Vector3::z() * DISTANCE - Rotation3::new(turn) * Vector3::z() * distance
+            Vector3::z() * self.distance - Rotation3::new(turn) * Vector3::z() * distance
         };
         let (turn, position) = match self.motion {
             _ if view == 0 => (Vector3::zeros(), Vector3::zeros()),
             Motion::General => {
                 let turn = yaw + Vector3::new(0.2 * reach.abs(), 0.0, 0.2 * random().z);
-                (turn + 0.05 * random(), around(turn, DISTANCE + 0.5 * random().x))
+                (
+                    turn + 0.3 / self.distance * random(),
+                    around(turn, self.distance + 0.5 * random().x),
+                )
             }
             Motion::Translation => (Vector3::zeros(), 0.6 * random()),
             Motion::Forward => (Vector3::zeros(), Vector3::z() * reach),
-            Motion::Orbit => (yaw, around(yaw, DISTANCE)),
+            Motion::Orbit => (yaw, around(yaw, self.distance)),
             Motion::Walk(degrees) => {
                 let shake = Vector3::new(degrees.to_radians(), 0.05, degrees.to_radians());
-                (yaw + shake.component_mul(&random()), around(yaw, DISTANCE + 0.5 * random().x))
+                (
+                    yaw + shake.component_mul(&random()),
+                    around(yaw, self.distance + 0.5 * random().x),
+                )
             }
             Motion::Turn => {
                 (0.5 * yaw + Vector3::new(0.1, 0.0, 0.1 * random().z), Vector3::zeros())
@@ -105,13 +122,34 @@ impl Scene {
         (Rotation3::new(turn), position)
     }
 
+    fn distort(&self, ideal: Vector2<f64>) -> Vector2<f64> {
+        let (x, y, r2) = (ideal.x, ideal.y, ideal.norm_squared());
+        let stretch = 1.0 + self.radial.iter().rev().fold(0.0, |sum, k| (sum + k) * r2);
+        let decentred = Vector2::new(2.0 * x * (x + y) + r2, 2.0 * y * (x + y) + r2);
+        ideal * stretch + decentred * self.decentring
+    }
+
+    /// With a random lens such as compact cameras and phones have.
+    pub fn with_ordinary_lens(self) -> Self {
+        let mut rng = Rng::new(self.seed + 2);
+        let k1 = (0.3 * rng.uniform() - 0.22) * rng.uniform();
+        let radial = [k1, -k1 * rng.uniform(), 0.05 * k1 * rng.normal()];
+        Self { radial, decentring: 3e-4 * rng.normal(), ..self }
+    }
+
     /// Rows of `x1, y1, x2, y2, ...`, end to end. The random tracks are the last ones.
     pub fn rows(&self) -> Vec<f64> {
         let mut rng = Rng::new(self.seed);
         let [fx, fy, cx, cy, skew] = self.camera;
-        let k = Matrix3::new(fx, skew, cx, 0.0, fy, cy, 0.0, 0.0, 1.0);
         let poses: Vec<_> = (0..self.views).map(|view| self.pose(view, &mut rng)).collect();
         let (size, slope) = (SIZE.map(f64::from), [0.3 * rng.normal(), 0.15 * rng.normal()]);
+        let mut shifts = Rng::new(self.seed + 1);
+        let own_camera = |view: usize| {
+            let zoom = 1.0 + self.zoom * view as f64 / (self.views - 1) as f64;
+            let [u, v] = [cx, cy].map(|c| c + self.jitter * shifts.normal());
+            Matrix3::new(fx * zoom, skew, u, 0.0, fy * zoom, v, 0.0, 0.0, 1.0)
+        };
+        let cameras: Vec<_> = (0..self.views).map(own_camera).collect();
         let (mut rows, width) = (Vec::new(), 2 * self.views);
         while rows.len() < width * self.sound_tracks() {
             let (x, y) = (10.0 * rng.uniform() - 5.0, 7.0 * rng.uniform() - 3.5);
@@ -119,17 +157,21 @@ impl Scene {
                 (rows.len() as f64) < self.facade * (width * self.sound_tracks()) as f64;
             let relief =
                 if on_facade { slope[0] * x + slope[1] * y } else { 4.0 * rng.uniform() - 2.0 };
-            let project = |(turn, position): &(Rotation3<f64>, Vector3<f64>)| {
-                let local = turn.inverse() * (Vector3::new(x, y, DISTANCE + relief) - position);
-                let ideal = local.xy() / local.z;
-                let pixel = k * (ideal * (1.0 + self.k1 * ideal.norm_squared())).push(1.0);
-                let pixel = [0, 1].map(|axis| pixel[axis] + self.noise * rng.normal());
-                let inside = (0..2).all(|axis| (0.0..size[axis]).contains(&pixel[axis]));
-                let seen =
-                    inside && local.z > 0.0 && ideal.norm() < 1.1 && rng.uniform() >= self.unseen;
-                if seen { pixel } else { [f64::NAN; 2] }
-            };
-            let row: Vec<f64> = poses.iter().flat_map(project).collect();
+            let project =
+                |((turn, position), k): (&(Rotation3<f64>, Vector3<f64>), &Matrix3<f64>)| {
+                    let local =
+                        turn.inverse() * (Vector3::new(x, y, self.distance + relief) - position);
+                    let ideal = local.xy() / local.z;
+                    let pixel = k * self.distort(ideal).push(1.0);
+                    let pixel = [0, 1].map(|axis| pixel[axis] + self.noise * rng.normal());
+                    let inside = (0..2).all(|axis| (0.0..size[axis]).contains(&pixel[axis]));
+                    let seen = inside
+                        && local.z > 0.0
+                        && ideal.norm() < 1.1
+                        && rng.uniform() >= self.unseen;
+                    if seen { pixel } else { [f64::NAN; 2] }
+                };
+            let row: Vec<f64> = poses.iter().zip(&cameras).flat_map(project).collect();
             if row.iter().filter(|value| !value.is_nan()).count() >= 6 {
                 rows.extend(row);
             }

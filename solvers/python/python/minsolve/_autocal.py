@@ -1,10 +1,12 @@
-"""Calibrates a camera from points matched across three or more photographs."""
+"""Calibrates a camera from three or more photographs, or from points matched across them."""
 
 from __future__ import annotations
 
 import json
+import warnings
+from collections.abc import Iterator, Sequence
 from os import PathLike
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeGuard
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -21,8 +23,58 @@ class View(NamedTuple):
     t: NDArray[np.float64] | None
 
 
+class RadialCoefficients(tuple[float, ...]):
+    """The pair (k1, k2), which OpenCV's functions take as it is.
+
+    They need at least four coefficients, and read a tuple's storage directly. So the tuple stores
+    (k1, k2, 0, 0), and shows Python the first two.
+    """
+
+    def __new__(cls, k1: float, k2: float) -> RadialCoefficients:
+        return super().__new__(cls, (k1, k2, 0.0, 0.0))
+
+    def _pair(self) -> tuple[float, ...]:
+        return super().__getitem__(slice(2))
+
+    def __getnewargs__(self) -> tuple[float, ...]:
+        return self._pair()
+
+    def __len__(self) -> int:
+        return 2
+
+    def __iter__(self) -> Iterator[float]:
+        return iter(self._pair())
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._pair()[index]
+
+    def __contains__(self, value: object) -> bool:
+        return value in self._pair()
+
+    def __add__(self, other: Any) -> Any:
+        return self._pair() + other
+
+    def __radd__(self, other: Any) -> Any:
+        return other + self._pair()
+
+    def __eq__(self, other: object) -> bool:
+        return self._pair() == other
+
+    def __ne__(self, other: object) -> bool:
+        return self._pair() != other
+
+    def __hash__(self) -> int:
+        return hash(self._pair())
+
+    def __repr__(self) -> str:
+        return repr(self._pair())
+
+
 class Calibration:
-    """What `autocal` found. Lengths are in pixels. Read `warnings` before using it."""
+    """What `autocal` found. Lengths are in pixels. Read `warnings` before using it.
+
+    It can be pickled, and then still writes every output.
+    """
 
     def __init__(self, result: _native.Calibration) -> None:
         self._result = result
@@ -31,8 +83,10 @@ class Calibration:
             [[data["fx"], data["skew"], data["cx"]], [0, data["fy"], data["cy"]], [0, 0, 1]], float
         )
         distortion = data["distortion"]
-        self.distortion: tuple[float, float] = (distortion["k1"], distortion["k2"])
+        self.distortion = RadialCoefficients(distortion["k1"], distortion["k2"])
         """The radial coefficients k1 and k2, as in OpenCV."""
+        self.dist_coeffs: NDArray[np.float64] = np.array([*self.distortion, 0, 0, 0], float)
+        """OpenCV's five coefficients: k1, k2, p1, p2 and k3."""
         self.sigma: dict[str, float] = data["sigma"] | distortion["sigma"]
         """The standard deviations of fx, fy, cx, cy, skew, k1 and k2."""
         self.warnings: list[str] = data["warnings"]
@@ -51,8 +105,9 @@ class Calibration:
         return self._result.to_json()
 
     def write_colmap(self, folder: str | PathLike[str]) -> None:
-        """Writes a COLMAP text model."""
-        self._result.write_colmap(folder)
+        """Writes a COLMAP model, and warns of anything that it cannot hold."""
+        for caveat in self._result.write_colmap(folder):
+            warnings.warn(caveat, stacklevel=2)
 
     def write_opencv(self, path: str | PathLike[str]) -> None:
         """Writes a file for `cv2.FileStorage`."""
@@ -71,7 +126,7 @@ class Calibration:
 
 
 def autocal(
-    tracks: ArrayLike | str | PathLike[str],
+    tracks: ArrayLike | str | PathLike[str] | Sequence[str | PathLike[str]],
     size: ArrayLike | None = None,
     *,
     prior: str | None = None,
@@ -89,8 +144,9 @@ def autocal(
 
     Args:
         tracks: Pixels, with shape (tracks, views, 2) or (tracks, 2 * views) and NaN where a point
-            is unseen; or the path of a CSV file or a COLMAP database.
-        size: The images' width and height. A database has its own.
+            is unseen; or the path of a folder of photographs, a COLMAP database or a CSV file; or
+            a list of photographs' paths.
+        size: The images' width and height. Photographs and databases have their own.
         prior: Which intrinsics are unknown, such as "ff000" or "fguv0".
         focal: The known focal length, or fx and fy.
         aspect: The known fy / fx.
@@ -100,7 +156,7 @@ def autocal(
         solver: Where hypotheses come from.
         threshold: The largest reprojection error of an inlier.
         seed: The same tracks, options and seed give the same result.
-        camera: The id of a database's camera.
+        camera: The number of the camera to calibrate, among several.
 
     Raises:
         ValueError: The tracks or the options are not valid.
@@ -123,9 +179,11 @@ def autocal(
         "camera": camera,
     }
     if isinstance(tracks, str | PathLike):
-        return Calibration(_native.calibrate(tracks, settings))
+        return Calibration(_native.calibrate([tracks], settings))
+    if _is_paths(tracks):
+        return Calibration(_native.calibrate(list(tracks), settings))
     if camera is not None:
-        raise ValueError("camera picks one of a database's cameras, but the tracks are an array")
+        raise ValueError("camera picks among the cameras of files, but the tracks are an array")
     rows = real_array(tracks, "tracks")
     if rows.ndim == 3 and rows.shape[2] == 2:
         views = rows.shape[1]
@@ -136,6 +194,10 @@ def autocal(
             f"tracks must have shape (tracks, views, 2) or (tracks, 2 * views), not {rows.shape}"
         )
     return Calibration(_native.calibrate((views, rows.tobytes()), settings))
+
+
+def _is_paths(value: object) -> TypeGuard[Sequence[str | PathLike[str]]]:
+    return isinstance(value, Sequence) and all(isinstance(v, str | PathLike) for v in value)
 
 
 def _optional(values: ArrayLike | None) -> NDArray[np.float64] | None:

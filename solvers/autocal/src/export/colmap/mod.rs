@@ -12,7 +12,7 @@ use self::camera::CameraModel;
 use self::table::Table;
 use crate::calibration::{Calibration, Residual};
 use crate::camera::{Intrinsics, Pose};
-use crate::project::{CAMERA_SENSOR, Frame, Rig, Sensor};
+use crate::project::{CAMERA_SENSOR, Frame, Image, Rig, Sensor};
 
 /// The opening comment of `cameras.txt`, by which a model is known to have been written here.
 pub(super) const CAMERA_COLUMNS: &str = "camera, model, width, height, parameters";
@@ -57,7 +57,7 @@ pub(super) fn files(result: &Calibration) -> Vec<(String, Vec<u8>)> {
         frames.end_record();
         for (id, image) in frame.images().filter_map(|id| Some((id, project.images.get(&id)?))) {
             let pose = mounting(rig, Sensor::camera(image.camera)) * rig_from_world;
-            let keypoints = keypoints.remove(&id).unwrap_or_default();
+            let keypoints = keypoints.remove(&id).unwrap_or_else(|| unmatched(image));
             images.int(id).doubles(&numbers(&pose)).int(image.camera).string(&image.name);
             images.new_line().length(keypoints.len());
             for (at, point) in keypoints {
@@ -95,14 +95,17 @@ fn used_rigs<'a>(frames: &[PosedFrame<'a>]) -> BTreeMap<u32, &'a Rig> {
     frames.iter().map(|posed| (posed.frame.rig, posed.rig)).collect()
 }
 
+/// The keypoints that the database has for an image, none of them with a point.
+fn unmatched(image: &Image) -> Keypoints {
+    image.keypoints.iter().map(|&at| (Vector2::from(at).cast(), NO_POINT)).collect()
+}
+
 /// The table of points, and the keypoints of each image that has a pose.
 fn points(result: &Calibration) -> (Table, BTreeMap<u32, Keypoints>) {
     let bits = |at: &Vector2<f64>| [at.x.to_bits(), at.y.to_bits()];
     let (mut keypoints, mut indices) = (Vec::<Keypoints>::new(), Vec::new());
     for view in &result.views {
-        let known = result.project.images.get(&view.id).map_or(&[][..], |image| &image.keypoints);
-        let known: Keypoints =
-            known.iter().map(|&at| (Vector2::from(at).cast(), NO_POINT)).collect();
+        let known = result.project.images.get(&view.id).map(unmatched).unwrap_or_default();
         // Of the keypoints at one place, a track has the first.
         let places = known.iter().enumerate().rev().map(|(index, (at, _))| (bits(at), index));
         indices.push(places.collect::<HashMap<_, _>>());
@@ -141,6 +144,13 @@ fn cameras(result: &Calibration, rigs: &BTreeMap<u32, &Rig>) -> (Table, BTreeSet
     let reach = result.residuals().map(|r| own.ray(&r.at).xy().norm()).fold(0.0, f64::max);
     if own.skew != 0.0 {
         caveats.insert("COLMAP's cameras have no skew, so the model leaves it out".into());
+    }
+    if project.unverified {
+        caveats.insert(
+            "the database has no verified matches, and COLMAP carries on only from those. Run its \
+             geometric verification first."
+                .into(),
+        );
     }
     let camera_of = |view: &crate::View| Some(project.images.get(&view.id)?.camera);
     let calibrated: BTreeSet<u32> = result.views.iter().filter_map(camera_of).collect();

@@ -6,7 +6,7 @@
 
 mod layout;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fmt::Write;
 use std::path::Path;
 
@@ -16,11 +16,15 @@ use self::layout::Selection;
 use super::chain::Chains;
 use super::{Image, MAX_COORDINATE, Tracks, check_views};
 use crate::error::{Error, Result};
+use crate::project::{Frame, Project};
 use crate::tracks::TrackList;
 use crate::warning::{Warning, WarningKind};
 
 /// A pair's id is the smaller image id times this, plus the larger.
 const PAIR_BASE: i64 = 2_147_483_647;
+
+/// COLMAP's label for a pair that failed verification. The one label below is for an untested pair.
+const DEGENERATE: i64 = 1;
 
 /// COLMAP's label for a pair whose matches lie on a watermark, which does not move with the scene.
 const WATERMARK: i64 = 7;
@@ -40,11 +44,26 @@ pub(super) fn read(path: &Path, wanted: Option<u32>) -> Result<Tracks> {
     let images: Vec<Image> = images.into_iter().map(|id| Image::of(&project, id)).collect();
     let keypoints = keypoints(&connection, &images)?;
     let list = tracks(&connection, &images, &keypoints)?;
-    for (image, keypoints) in images.iter().zip(keypoints) {
+    let companions = companions(&project, &images);
+    let keypoints = keypoints.into_iter().chain(self::keypoints(&connection, &companions)?);
+    for (image, keypoints) in images.iter().chain(&companions).zip(keypoints) {
         project.images.entry(image.id).and_modify(|image| image.keypoints = keypoints);
     }
+    let verified =
+        format!("SELECT 1 FROM two_view_geometries WHERE config > {DEGENERATE} AND rows > 0");
+    let any = connection.prepare(&verified).and_then(|mut statement| statement.exists([]));
+    project.unverified = !any.map_err(unreadable)?;
     let remarks = Vec::from_iter(remark.map(|message| Warning::new(WarningKind::Input, message)));
     Ok(Tracks { list, images, size: Some(size), project, remarks })
+}
+
+/// The images of a rig's other cameras that share a frame with one of `images`.
+fn companions(project: &Project, images: &[Image]) -> Vec<Image> {
+    let chosen: HashSet<u32> = images.iter().map(|image| image.id).collect();
+    let frames =
+        project.frames.values().filter(|frame| frame.images().any(|id| chosen.contains(&id)));
+    let others = frames.flat_map(Frame::images).filter(|id| !chosen.contains(id));
+    others.filter(|id| project.images.contains_key(id)).map(|id| Image::of(project, id)).collect()
 }
 
 /// COLMAP keeps its databases in write-ahead mode, where even a reader makes files beside them.
