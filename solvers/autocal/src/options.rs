@@ -11,7 +11,7 @@ use crate::prior::Prior;
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Options {
-    /// Width and height of the images. Needed unless the tracks come from a database.
+    /// Width and height of the images. Photographs and databases have their own.
     pub size: Option<[u32; 2]>,
     /// Which intrinsics are unknown. Without one: `ffuv0`, less whatever is given below.
     pub prior: Option<Prior>,

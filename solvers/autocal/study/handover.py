@@ -56,7 +56,8 @@ def write_database(path: Path, case: Case) -> None:
     def sensor(camera: int) -> Any:
         return pycolmap.sensor_t(pycolmap.SensorType.CAMERA, camera)
 
-    database, images = pycolmap.Database.open(path), []
+    database = pycolmap.Database.open(path)
+    images: list[int] = []
     for view, pixels in enumerate(keypoints(case.k1)):
         first = 11 + view * case.camera_each
         cameras = range(first, first + 1 + case.rig)

@@ -2,7 +2,7 @@
 //!
 //! After those of the model come the derivatives by what the model leaves out, taken where that is
 //! zero. With `d` the image point less the principal point, the lens may add `d |d|^6`, `d |d|^8`
-//! and Brown's two decentring terms; a view may have its own zoom, `d`, and its own principal point.
+//! and Brown's two decentring terms. A view may have its own zoom, `d`, and principal point.
 
 use nalgebra::{Vector2, Vector3};
 
@@ -88,14 +88,14 @@ mod tests {
         let (point, h) = (Vector4::new(0.3, -0.2, 0.8, 0.4), 1e-7);
         let projection = Projection::new(&camera, Pose::identity().apply(&point));
         let exact = projection.by_view::<EXTENDED_VIEW>(point.w);
-        for i in 0..EXTENDED_VIEW {
+        for (i, (&by_x, &by_y)) in exact[0].iter().zip(&exact[1]).enumerate() {
             let step: [f64; EXTENDED_VIEW] = std::array::from_fn(|j| h * f64::from(i == j));
             let [.., zoom, cx, cy] = step;
             let moved =
                 Intrinsics { cx: camera.cx + cx, cy: camera.cy + cy, ..camera.zoomed(1.0 + zoom) };
             let at = moved.project(&Pose::identity().moved(&step[..POSE]).apply(&point));
             let difference = (at - projection.at) / h;
-            assert!((difference - Vector2::new(exact[0][i], exact[1][i])).norm() < 1e-5, "{i}");
+            assert!((difference - Vector2::new(by_x, by_y)).norm() < 1e-5, "{i}");
         }
     }
 }

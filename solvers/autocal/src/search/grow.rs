@@ -57,8 +57,8 @@ impl<'a> Growth<'a> {
         growth
     }
 
-    /// Registers views until the whole scene is due to be adjusted, and adjusts it. Gives the sample
-    /// of tracks used and their bundle, or `None` once no more views connect.
+    /// Registers views until the whole scene is due to be adjusted, and adjusts it. Gives the
+    /// sample of tracks used and their bundle, or `None` once no more views connect.
     pub fn advance(&mut self, context: &mut Context) -> Result<Option<(TrackList, Bundle)>> {
         let start = self.partial.views.len();
         let mut first_moving = start;

@@ -1,4 +1,4 @@
-//! Picks the views that are adjusted, so that a video or a dense set costs no more than it is worth.
+//! Picks the views that are adjusted, so that a video or a dense set stays cheap.
 //!
 //! A track of `n` views costs `n^2` in an adjustment, and its later views add little. The views are
 //! visited in bit-reversed order, which spreads them evenly over a sequence at every stage. One is

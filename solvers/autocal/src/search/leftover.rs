@@ -1,5 +1,5 @@
-//! The views that took no part in the adjustment: those between key views get their poses from the
-//! final points, and those that fit no pose are tried at other focal lengths.
+//! The views that took no part in the adjustment: they get their poses from the final points, and
+//! those that fit no pose are tried at other focal lengths.
 
 use super::resection::{Correspondence, POINTS, Resection, Zoom};
 use super::{Context, Reconstruction};

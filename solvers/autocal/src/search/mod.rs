@@ -182,7 +182,8 @@ fn compete(
 fn no_camera() -> Error {
     Error::no_solution("no camera explains enough of the tracks").help(
         "check that the scene is still, that the zoom did not change, that the size and any known \
-         values are right, and that each row of a table is one point, as x1,y1,x2,y2,x3,y3 in pixels",
+         values are right, and that each row of a table is one point, as x1,y1,x2,y2,x3,y3 in \
+         pixels",
     )
 }
 

@@ -69,7 +69,7 @@ impl Fault {
                      wide lens does. The result holds near the middle of the image at best. \
                      Undistort the points first, or calibrate with a model for that lens."
                 } else {
-                    "the lens distorts, and a pinhole camera cannot fit it. Use --distortion radial."
+                    "the lens distorts, which a pinhole camera cannot fit. Use --distortion radial."
                 };
                 (WarningKind::Lens, *dominant, message.into())
             }

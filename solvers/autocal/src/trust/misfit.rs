@@ -1,8 +1,8 @@
 //! Tests what the model takes for granted: one zoom, one principal point, and a radial lens.
 //!
 //! Each is a score test (Rao's). The normal equations are extended by the parameters that the model
-//! leaves out, and one Newton step says how much they would take off the cost and how far they would
-//! move the intrinsics. One fault lends the others some gain, so only the best explanation is named.
+//! leaves out, and one Newton step says how much they would take off the cost and how far they
+//! would move the intrinsics. One fault lends the others some gain, so only the best is named.
 
 use nalgebra::{Matrix4, Vector4};
 
@@ -132,7 +132,7 @@ impl Extension {
         }
     }
 
-    /// The root mean square error that a narrower model has, beyond its variance, if this one holds.
+    /// A narrower model's root mean square error, beyond its variance, if this one holds.
     fn error_of(&self, narrower: &Self) -> Parameters {
         let added = self.variance - narrower.variance;
         (self.shift - narrower.shift).zip_map(&added, |s, added| (s * s + added.max(0.0)).sqrt())

@@ -7,6 +7,7 @@
 //! - how far the estimate moves when the model's assumptions are loosened;
 //! - how far it could move if they are off by as much as is usual;
 //! - the error from a changing zoom or principal point, or from a lens that the model cannot fit;
+//! - a floor for errors that all keypoints share;
 //! - the distance to other minima that fit about as well.
 
 mod deviation;
@@ -19,7 +20,7 @@ use self::deviation::Deviations;
 use self::diagnosis::Geometry;
 use self::misfit::Misfit;
 use crate::bundle::{Effort, plane};
-use crate::camera::{NAMES, Parameters};
+use crate::camera::{K1, NAMES, Parameters};
 use crate::error::{Error, Result};
 use crate::model::Model;
 use crate::search::{Context, Reconstruction};
@@ -39,8 +40,12 @@ const UNDETERMINED: f64 = 0.1;
 /// in directions that the tracks do determine.
 const MAX_LEANING: f64 = 25.0;
 
-/// Perspective measures `1 / f`, so a focal length can be too short by more than it can be too long.
-/// Its deviation is widened until three reach as far as three of `1 / f` do, by at most this factor.
+/// Errors that all keypoints share do not average out. On real photographs they move the entries of
+/// `K` by about this many times the noise of one keypoint.
+const SHARED_ERROR: f64 = 3.0;
+
+/// Perspective measures `1 / f`, so a focal length can be too short by more than too long. Its
+/// deviation is widened until three reach as far as three of `1 / f` do, by at most this factor.
 const MAX_SKEWNESS: f64 = 3.0;
 
 /// Standard deviations in normalised units, and what the user should know about them. `names` are
@@ -64,12 +69,7 @@ pub(crate) fn assess(
     let geometry = Geometry::of(fit, &flattened);
     let mut ledger = Ledger::new(deviations.statistical, model.yardsticks(&camera));
 
-    let Misfit { fault, error } = Misfit::measure(fit, model).unwrap_or_default();
-    let is_unknown = deviations.statistical.map(|sigma| f64::from(sigma > 0.0));
-    let spread = fault.as_ref().map_or(Parameters::zeros(), |fault| fault.spread(&camera));
-    let error = model.tie(&camera, error.sup(&spread).component_mul(&is_unknown));
-    let largest = ledger.shares(&error).into_iter().fold(0.0, f64::max);
-    let misfit = fault.and_then(|fault| fault.warning(largest, model, names));
+    let (error, misfit) = misfit_error(fit, model, names, &ledger);
     let is_misfit = misfit.is_some();
     ledger.warnings.extend(misfit);
 
@@ -90,7 +90,6 @@ pub(crate) fn assess(
         ledger.name_weak(WarningKind::Ambiguous, &cause);
     }
 
-    let in_quadrature = |a: &Parameters, b: &Parameters| a.zip_map(b, f64::hypot);
     ledger.sigma = in_quadrature(&ledger.sigma, &error);
     let exposed = in_quadrature(&ledger.sigma, &deviations.exposure);
     ledger.sigma = in_quadrature(&ledger.sigma, &deviations.bias);
@@ -106,20 +105,51 @@ pub(crate) fn assess(
         ledger.warnings.extend(geometry.caution());
     }
 
-    let shares = ledger.shares(&deviations.statistical);
-    let weight = |i: usize| {
-        f64::from(is_weak(&shares, i)) * deviations.inflation[i].powi(2).min(MAX_LEANING)
-    };
+    let moved = lean(fit, model, &ledger.shares(&deviations.statistical), &deviations.inflation);
+    let mut sigma = ledger.sigma.sup(&(moved.abs() / 2.0));
+    for (sigma, focal) in sigma.iter_mut().zip([camera.fx, camera.fy]) {
+        *sigma /= (1.0 - 3.0 * *sigma / focal).max(MAX_SKEWNESS.recip());
+    }
+    Ok((sigma, ledger.warnings))
+}
+
+fn in_quadrature(a: &Parameters, b: &Parameters) -> Parameters {
+    a.zip_map(b, f64::hypot)
+}
+
+/// The error of the unknowns from what the model leaves out, and a warning if that is a fault.
+fn misfit_error(
+    fit: &Reconstruction,
+    model: &Model,
+    names: &[&str],
+    ledger: &Ledger,
+) -> (Parameters, Option<Warning>) {
+    let camera = &fit.bundle.scene.camera;
+    let is_unknown = ledger.sigma.map(|sigma| f64::from(sigma > 0.0));
+    let of_unknowns = |sigma: Parameters| model.tie(camera, sigma.component_mul(&is_unknown));
+    let Misfit { fault, error } = Misfit::measure(fit, model).unwrap_or_default();
+    let error = of_unknowns(fault.as_ref().map_or(error, |fault| error.sup(&fault.spread(camera))));
+    let largest = ledger.shares(&error).into_iter().fold(0.0, f64::max);
+    let shared = Parameters::from_fn(|i, _| f64::from(i < K1) * SHARED_ERROR * fit.loss.noise);
+    let warning = fault.and_then(|fault| fault.warning(largest, model, names));
+    (in_quadrature(&error, &of_unknowns(shared)), warning)
+}
+
+/// Moves the weak intrinsics towards an ordinary camera's, and gives their change. `shares` are the
+/// deviations by their yardsticks.
+fn lean(
+    fit: &mut Reconstruction,
+    model: &Model,
+    shares: &[f64; 5],
+    inflation: &Parameters,
+) -> Parameters {
+    let before = fit.bundle.scene.camera.parameters();
+    let weight = |i: usize| f64::from(is_weak(shares, i)) * inflation[i].powi(2).min(MAX_LEANING);
     let leaning = [weight(0).max(weight(1)), weight(2), weight(3), weight(4)];
     if leaning != [0.0; 4] {
         fit.bundle.adjust(&Model { leaning, ..*model }, fit.loss, Effort::FULL);
-        let moved = fit.bundle.scene.camera.parameters() - camera.parameters();
-        ledger.sigma = ledger.sigma.sup(&(moved.abs() / 2.0));
     }
-    for (sigma, focal) in ledger.sigma.iter_mut().zip([camera.fx, camera.fy]) {
-        *sigma /= (1.0 - 3.0 * *sigma / focal).max(MAX_SKEWNESS.recip());
-    }
-    Ok((ledger.sigma, ledger.warnings))
+    fit.bundle.scene.camera.parameters() - before
 }
 
 /// The deviations as their parts are added, and the warnings that they have drawn.

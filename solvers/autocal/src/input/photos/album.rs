@@ -76,7 +76,7 @@ pub(super) fn sort(
     let stored: BTreeSet<_> = headers.iter().map(|(.., h)| (h.camera.clone(), h.size)).collect();
     let mut groups: BTreeMap<_, Vec<Photograph>> = BTreeMap::new();
     for (path, name, Header { size: [width, height], camera, turn }) in headers {
-        // Sensors are wider than high. A tall file that is to be shown wide was turned by an editor.
+        // Sensors are wide. A tall file that is to be shown wide was turned by an editor.
         let has_wide_peers = width < height && stored.contains(&(camera.clone(), [height, width]));
         let turn = turn.filter(|_| has_wide_peers);
         let size = if turn.is_some() { [height, width] } else { [width, height] };

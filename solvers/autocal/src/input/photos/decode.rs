@@ -4,7 +4,7 @@
 //! only records in EXIF how a viewer should turn them.
 
 use std::fs::File;
-use std::io::{BufRead, BufReader};
+use std::io::{BufRead, BufReader, Cursor, Read};
 use std::path::Path;
 
 use exif::{Exif, In, Tag, Value};
@@ -16,6 +16,9 @@ use crate::input::{JPEG_MAGIC, PNG_MAGIC};
 
 /// The most pixels of an image. Decoding takes up to four bytes for each.
 const MAX_PIXELS: u64 = 250_000_000;
+
+/// The most that is read of a JPEG file: more than those pixels take uncompressed.
+const MAX_BYTES: u64 = 4 * MAX_PIXELS;
 
 /// The shortest side of an image. A smaller one has no room for features.
 const MIN_SIDE: u32 = 64;
@@ -131,6 +134,26 @@ fn read_exif(path: &Path) -> Option<Exif> {
     read.or_else(|error| error.distill_partial_result(drop)).ok()
 }
 
+/// Cameras write small departures from the standard, which only a lenient decoder takes. That would
+/// also fill in a cut file silently, so it is given only files whose last scan has its end.
+fn decode_jpeg(path: &Path, options: DecoderOptions) -> Result<Vec<u8>, Unreadable> {
+    const START_OF_SCAN: [u8; 2] = [0xff, 0xda];
+    const END_OF_IMAGE: [u8; 2] = [0xff, 0xd9];
+    let mut bytes = Vec::new();
+    File::open(path)
+        .and_then(|file| file.take(MAX_BYTES).read_to_end(&mut bytes))
+        .map_err(cause)?;
+    let decode = |strict| {
+        JpegDecoder::new_with_options(Cursor::new(&bytes), options.set_strict_mode(strict)).decode()
+    };
+    let last = |marker: [u8; 2]| bytes.windows(2).rposition(|pair| pair == marker);
+    match decode(true) {
+        Ok(samples) => Ok(samples),
+        Err(_) if last(END_OF_IMAGE) > last(START_OF_SCAN) => decode(false).map_err(cause),
+        Err(_) => Err("it is cut short".into()),
+    }
+}
+
 pub(super) fn grey(path: &Path) -> Result<Grey, Unreadable> {
     let (decoder, size) = Decoder::open(path)?;
     let samples = match decoder {
@@ -138,10 +161,7 @@ pub(super) fn grey(path: &Path) -> Result<Grey, Unreadable> {
             let has_luma =
                 matches!(header.input_colorspace(), Some(ColorSpace::YCbCr | ColorSpace::Luma));
             let colours = if has_luma { ColorSpace::Luma } else { ColorSpace::RGB };
-            // Without strictness, the missing part of a cut file would be filled in silently.
-            let options = header.options().jpeg_set_out_colorspace(colours).set_strict_mode(true);
-            let file = BufReader::new(File::open(path).map_err(cause)?);
-            JpegDecoder::new_with_options(file, options).decode().map_err(cause)?
+            decode_jpeg(path, header.options().jpeg_set_out_colorspace(colours))?
         }
         Decoder::Png(mut reader) => {
             let mut samples = vec![0; reader.output_buffer_size().ok_or("it is too large")?];

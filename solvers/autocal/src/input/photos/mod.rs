@@ -1,6 +1,6 @@
-//! Tracks from photographs: pick one camera's, detect features, match the pairs that overlap, verify
-//! them, and chain the matches. The work is spread over rayon's threads, and its result does not
-//! depend on their number.
+//! Tracks from photographs: pick one camera's, detect features, match the pairs that overlap,
+//! verify them, and chain the matches. The work is spread over rayon's threads, and its result does
+//! not depend on their number.
 
 mod album;
 mod decode;
