@@ -7,6 +7,7 @@ use minsolve_templates::c as skeletons;
 use serde_json::{Value, json};
 
 use super::estimate::{EstimatorInputs, EstimatorPlan, fitted_names, model_fields};
+use super::fields::with_size_names;
 use super::prose::{distinct_names, one_line};
 use super::{File, render};
 use crate::graph::{Field, Problem};
@@ -49,8 +50,8 @@ pub fn header(problem: &Problem, plan: &Plan) -> File {
         "warnings": figures.warnings().iter().map(|text| comment_line(text)).collect::<Vec<_>>(),
         "is_homotopy": figures.backend == Backend::Homotopy,
         "estimator": estimator,
-        "inputs": members(&problem.inputs),
-        "returns": members(&problem.returns),
+        "inputs": members(&with_size_names(problem, &problem.inputs)),
+        "returns": members(&with_size_names(problem, &problem.returns)),
     });
     File::text(header_path(name), render(skeletons::SOLVER_HEADER, &context))
 }

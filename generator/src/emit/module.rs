@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use super::fields::{field_list, rust_fields};
+use super::fields::{field_list, rust_fields, with_size_names};
 use super::program::tape_source;
 use super::prose::{markdown_lines, one_line};
 use super::{action, estimate, figures, homotopy, render};
@@ -41,9 +41,9 @@ pub fn module(problem: &Problem, plan: &Plan, origin: Origin) -> String {
         "figures": figures,
         "figure_lines": figures::doc_lines(plan),
         "warnings": format!("{:?}", figures.warnings()),
-        "inputs": rust_fields(&problem.inputs, "The input"),
+        "inputs": rust_fields(&with_size_names(problem, &problem.inputs), "The input"),
         "input_fields": field_list(&problem.inputs),
-        "returns": rust_fields(&problem.returns, "The value of"),
+        "returns": rust_fields(&with_size_names(problem, &problem.returns), "The value of"),
         "return_fields": field_list(&problem.returns),
         "estimator": estimate::source(problem),
         "unknowns": problem.unknown_names().join("`, `"),

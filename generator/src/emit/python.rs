@@ -7,6 +7,7 @@ use minsolve_templates::python as skeletons;
 use serde_json::{Value, json};
 
 use super::estimate::model_fields;
+use super::fields::with_size_names;
 use super::prose::{distinct_names, one_line};
 use super::{File, render};
 use crate::graph::{Field, Problem};
@@ -27,19 +28,20 @@ const HOMOTOPY_OPTIONS: &str = "threads fast";
 pub fn stub(problem: &Problem, plan: &Plan) -> File {
     let names: Vec<&str> = problem.inputs.iter().map(|field| field.name.as_str()).collect();
     let (names, figures) = (identifiers(&names), &plan.record.figures);
-    let inputs = names.iter().zip(&problem.inputs);
     // An input with an option's name can only be passed by position, which the base class's method allows.
     let is_free =
         |options: &str| !options.split(' ').any(|option| names.iter().any(|n| n == option));
     let estimation = problem.estimation.as_ref().filter(|_| is_free(ESTIMATE_OPTIONS));
     let estimator = estimation.map(|estimation| {
-        let inputs = inputs.clone().zip(&estimation.axes);
+        let inputs = names.iter().zip(&problem.inputs).zip(&estimation.axes);
         let model = model_fields(problem, estimation);
         json!({
             "inputs": inputs.map(|((name, field), &axis)| entry(name, field, axis)).collect::<Vec<_>>(),
             "model": model.iter().map(|field| entry(&field.name, field, None)).collect::<Vec<_>>(),
         })
     });
+    let inputs = names.iter().zip(with_size_names(problem, &problem.inputs));
+    let returns = with_size_names(problem, &problem.returns);
     let context = json!({
         "name": problem.name,
         "doc": problem.doc.trim().lines().map(docstring_line).collect::<Vec<_>>(),
@@ -47,8 +49,8 @@ pub fn stub(problem: &Problem, plan: &Plan) -> File {
         "max_solutions": plan.capacity(),
         "has_options": figures.backend == Backend::Homotopy && is_free(HOMOTOPY_OPTIONS),
         "estimator": estimator,
-        "inputs": inputs.map(|(name, field)| entry(name, field, None)).collect::<Vec<_>>(),
-        "returns": problem.returns.iter().map(|field| entry(&field.name, field, None)).collect::<Vec<_>>(),
+        "inputs": inputs.map(|(name, field)| entry(name, &field, None)).collect::<Vec<_>>(),
+        "returns": returns.iter().map(|field| entry(&field.name, field, None)).collect::<Vec<_>>(),
     });
     File::text(stub_path(&problem.name), render(skeletons::SOLVER_STUB, &context))
 }

@@ -65,7 +65,13 @@ impl<'a> Measurements<'a> {
 
     /// `len` measurements with each entry from a row of its own: like the real ones, but fitting no model.
     pub fn scrambled(&self, len: usize, rng: &mut Rng) -> Vec<f64> {
-        let mut entry = |at: usize| self.row(rng.below(self.len()))[at % self.entries];
+        let (rows, mut row) = (self.len(), 0);
+        // Never the same row twice in turn, which among few rows would often rebuild a real measurement.
+        let mut entry = |at: usize| {
+            row += 1 + rng.below(rows - 1);
+            row -= if row >= rows { rows } else { 0 };
+            self.row(row)[at % self.entries]
+        };
         (0..len * self.entries).map(&mut entry).collect()
     }
 

@@ -52,7 +52,7 @@ proptest! {
     #[test]
     fn exact_inliers_give_the_exact_model(inliers in 20..200_usize, share in 0..4_usize, seed: u64) {
         let mut options = Options::new(0.02);
-        options.isa = Isa::available().cycle().nth(inliers).unwrap();
+        options.isa = Isa::available().nth(inliers % Isa::available().count()).unwrap();
         options.sampling = Sampling::ALL[seed as usize % 3];
         let estimate = circle().estimate(&points(inliers, share * inliers, 0.0, seed), &[], &options).unwrap();
         prop_assert!(error(estimate.solution.as_ref().unwrap()) < 1e-9, "{estimate:?}");
@@ -88,7 +88,7 @@ fn a_seed_fixes_the_result_and_rows_that_are_not_finite_are_outliers() {
     assert_eq!(run(&data), run(&data));
     assert_eq!(run(&data).inliers[..4], [false, false, false, true]);
     assert_eq!(run(&[f64::NAN; 20]).solution, None);
-    assert_eq!(run(&[1.0; 20]).inlier_count(), 0);
+    assert!(!run(&[1.0; 20]).supported);
 }
 
 #[test]
@@ -155,6 +155,29 @@ estimate: {data: {pairs: 1}, model: {a: angle}, residual: \"norm(turned(pairs[0]
         assert!((report["solution"]["cosine"].as_f64().unwrap() - cos).abs() < 1e-9);
         assert_eq!(report["inliers"], json!((10..30).collect::<Vec<_>>()));
     }
+}
+
+#[test]
+fn a_model_keeps_the_specs_own_equations() {
+    let spec = "
+name: line
+inputs: {points: [2, 2]}
+unknowns: {normal_vector: [2], distance: []}
+equations:
+  - points * normal_vector = distance
+  - dot(normal_vector, normal_vector) = 1
+keep: [distance > 0]
+estimate:
+  data: [points]
+  model: {normal_vector: [2], distance: []}
+  residual: dot(points, normal_vector) - distance";
+    let mut rng = Rng::new(4);
+    // A level line, whose measurements still fit when their coordinates are scrambled.
+    let data: Vec<f64> = (0..50).flat_map(|_| [rng.normal(), 2.0 + NOISE * rng.normal()]).collect();
+    let estimate = load(spec).estimate(&data, &[], &Options::new(4.0 * NOISE)).unwrap();
+    let model = estimate.solution.unwrap();
+    assert!((model[0].hypot(model[1]) - 1.0).abs() < 1e-9 && (model[2] - 2.0).abs() < NOISE);
+    assert!(estimate.determined);
 }
 
 #[test]

@@ -101,28 +101,3 @@ fn a_plane_determines_no_fundamental_matrix_but_a_few_points_off_it_do() {
         assert!(Matrix3::from_row_slice(model).determinant().abs() < 1e-12);
     }
 }
-
-#[test]
-fn a_model_keeps_the_specs_own_equations() {
-    let solver = crate::support::load(
-        "
-name: essential
-inputs: {x1: [5, 3], x2: [5, 3]}
-unknowns:
-  E: projective(3, 3)
-equations:
-  - x2[i]' * E * x1[i] for i in 0..5
-  - det(E)
-  - 2*E*E'*E = trace(E*E') * E
-estimate:
-  data: [x1, x2]
-  model: {E: projective(3, 3)}
-  residual: dot(x2, E*x1) / norm([(E*x1)[0..2], (E'*x2)[0..2]])",
-    );
-    let scene = Scene::new(Counts { on_plane: 0, in_space: 200, wrong: 100 }, 1.0, 1);
-    let estimate = scene.estimate(&solver);
-    let model = estimate.solution.unwrap();
-    let e = Matrix3::from_row_slice(&model);
-    assert!((2.0 * e * e.transpose() * e - e).norm() < 1e-9 && scene.error(&model) < 0.01);
-    assert!(estimate.determined);
-}

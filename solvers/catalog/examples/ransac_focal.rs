@@ -1,6 +1,9 @@
 //! The focal length of a camera from two photographs' matches, by a solver's robust estimator.
 //!
-//! `cargo run --release --example ransac_focal -- 3072x2048 [--truth F] TRACKS.csv...`
+//! ```sh
+//! cargo run --release -p minsolve-catalog --features relpose_shared_focal_6pt --example ransac_focal \
+//!     -- 3072x2048 [--truth F] TRACKS.csv...
+//! ```
 //!
 //! Each file has the columns `x1,y1,x2,y2,x3,y3` in pixels; views 1 and 3 are used, with the principal point
 //! at the centre. `--truth` prints the error against a known focal length. The `autocal` command does this job
