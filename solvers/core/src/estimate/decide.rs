@@ -9,7 +9,7 @@ use super::measurements::{Residual, Rows, rows_within};
 use super::outcome::Error;
 use super::rival::Rival;
 use super::sampler::{all_inliers, draw_from};
-use super::search::{BATCH, Search};
+use super::search::Search;
 use super::sums::Gate;
 
 /// Deciding rows in a sample: two fix an epipole, or a direction of travel.
@@ -65,7 +65,7 @@ impl Search<'_> {
                 break;
             }
             let mut samples = Vec::new();
-            for _ in 0..BATCH.min(end - self.iterations) {
+            for _ in 0..self.solver.batch().min(end - self.iterations) {
                 draw_from(&common, size - own, &mut self.rng, &mut samples);
                 draw_from(&deciding, own, &mut self.rng, &mut samples);
             }

@@ -53,6 +53,12 @@ impl<'a> Measurements<'a> {
         &self.values[self.numbers[row] * self.entries..][..self.entries]
     }
 
+    /// Whether no two of `rows` hold the same numbers.
+    pub fn all_differ(&self, rows: &[usize]) -> bool {
+        let is_new = |at: usize| rows[..at].iter().all(|&row| self.row(row) != self.row(rows[at]));
+        (1..rows.len()).all(is_new)
+    }
+
     pub fn manifold(&self) -> Manifold<'a> {
         let Programs { parts, equations, .. } = *self.programs;
         Manifold { parts, equations, shared: self.shared }

@@ -1,13 +1,16 @@
 //! The minimal solver, as the estimator calls it.
 
-use crate::homotopy;
+use crate::homotopy::internal::Plan;
 use crate::lane::Isa;
 use crate::solver::{Sink, Source};
 
-/// Up to this many paths, a homotopy's complete solve costs little more than its fast mode.
+/// Samples solved together. They fill a solver's lanes, and little is drawn beyond what is needed.
+pub const BATCH: usize = 16;
+/// The same for the fast mode, whose paths differ in length and mostly fail.
+const FAST_BATCH: usize = 128;
+/// A homotopy with at most this many paths is solved completely. That is still quick, and does not depend on
+/// the measurements being like the spec's sample.
 const FEW_PATHS: usize = 32;
-/// The share of samples of inliers that the fast mode is assumed to solve.
-const FAST_MODE_SUCCESS: f64 = 0.1;
 
 /// What turns samples into hypotheses.
 #[derive(Clone, Copy)]
@@ -15,39 +18,31 @@ pub enum MinimalSolver<'a> {
     /// A solver's batch entry, which gives every solution.
     Complete(&'a dyn Fn(Isa, usize, Source, Sink)),
     /// A homotopy, in its fast mode unless it has few paths.
-    Homotopy(&'a homotopy::internal::Plan),
+    Homotopy(&'a Plan),
 }
 
-impl MinimalSolver<'_> {
+impl<'a> MinimalSolver<'a> {
+    fn fast_mode(&self) -> Option<&'a Plan> {
+        let MinimalSolver::Homotopy(plan) = *self else { return None };
+        let share = plan.fast_share();
+        (plan.start().roots.len() > FEW_PATHS && share > 0.0 && share < 1.0).then_some(plan)
+    }
+
     /// The share of samples of inliers for which it finds the model.
     pub(super) fn success(&self) -> f64 {
-        match self {
-            MinimalSolver::Homotopy(plan) if is_long(plan) => FAST_MODE_SUCCESS,
-            _ => 1.0,
-        }
+        self.fast_mode().map_or(1.0, Plan::fast_share)
+    }
+
+    /// The samples to give it at a time.
+    pub(super) fn batch(&self) -> usize {
+        if self.fast_mode().is_some() { FAST_BATCH } else { BATCH }
     }
 
     pub(super) fn solve(&self, isa: Isa, count: usize, source: Source, sink: Sink) {
-        match *self {
-            MinimalSolver::Complete(solve) => solve(isa, count, source, sink),
-            MinimalSolver::Homotopy(plan) if is_long(plan) => {
-                let mut options = homotopy::Options::fast();
-                options.isa = isa;
-                let (mut input, mut found) = (vec![0.0; plan.inputs], Vec::new());
-                for instance in 0..count {
-                    source(instance, &mut input);
-                    plan.solve(&input, &options, &mut |solution| {
-                        found.push(solution.to_vec());
-                        true
-                    });
-                    found.drain(..).for_each(|solution| sink(instance, &solution));
-                }
-            }
-            MinimalSolver::Homotopy(plan) => plan.run(isa, count, source, sink),
+        match (*self, self.fast_mode()) {
+            (_, Some(plan)) => plan.run_fast(isa, count, source, sink),
+            (MinimalSolver::Homotopy(plan), None) => plan.run(isa, count, source, sink),
+            (MinimalSolver::Complete(solve), None) => solve(isa, count, source, sink),
         }
     }
-}
-
-fn is_long(plan: &homotopy::internal::Plan) -> bool {
-    plan.start().roots.len() > FEW_PATHS
 }

@@ -14,11 +14,11 @@ use super::sums::{Gate, Loss};
 pub const WIDE_GATE: f64 = 4.0;
 /// The final loss's narrowest scale, in median residuals, and the ratio of each further one to the last.
 /// The widest is within 1% as efficient as least squares on Gaussian noise.
-const NARROWEST: f64 = 2.5;
+const NARROWEST: f64 = 3.5;
 const SCALE_RATIO: f64 = 1.4;
-const SCALES: usize = 5;
-/// The final gate is at least this many median residuals wide: 3.4 deviations of Gaussian noise.
-const GATE_IN_MEDIANS: f64 = 5.0;
+const SCALES: usize = 4;
+/// The final gate is at least this many median residuals wide, so that it cuts off little of the noise.
+const GATE_IN_MEDIANS: f64 = 8.0;
 /// Inliers that show the noise well enough.
 const NOISE_SAMPLE: usize = 512;
 /// A model fits as many residuals as it has parameters exactly, whatever the noise. So it takes this many
@@ -84,6 +84,6 @@ mod tests {
         let gaussian: Vec<f64> = (0..2000).map(|_| rng.normal().abs()).collect();
         let cauchy: Vec<f64> = gaussian.iter().map(|norm| norm / rng.normal().abs()).collect();
         assert!(best_scale(&gaussian, 1, 0.6745) > 6.0 * 0.6745);
-        assert!(best_scale(&cauchy, 1, 1.0) < 4.0);
+        assert!(best_scale(&cauchy, 1, 1.0) < 4.5);
     }
 }

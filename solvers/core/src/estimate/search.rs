@@ -3,7 +3,7 @@
 use super::chance::{Chance, Evidence, Selection};
 use super::density;
 use super::measurements::{Measurements, Residual, Rows, Scorer, rows_within};
-use super::minimal::MinimalSolver;
+use super::minimal::{BATCH, MinimalSolver};
 use super::options::{Options, Sampling};
 use super::outcome::Error;
 use super::programs::Programs;
@@ -12,8 +12,6 @@ use super::sampler::{Sampler, draw_from};
 use super::sums::Gate;
 use crate::random::Rng;
 
-/// Samples solved together. They fill the solver's lanes, and little is drawn beyond what is needed.
-pub const BATCH: usize = 16;
 /// Noise spoils many samples of inliers, so at least this many are drawn.
 const FEWEST_SAMPLES: usize = 3 * BATCH;
 /// Hypotheses are compared on at most this many rows, which bounds the time of one.
@@ -94,7 +92,7 @@ impl<'a> Search<'a> {
                     self.note_best(&mut sampler);
                 }
             }
-            let count = BATCH.min(self.options.max_iterations - self.iterations);
+            let count = self.solver.batch().min(self.options.max_iterations - self.iterations);
             let samples = sampler.draw(count, &mut self.rng);
             let is_due = runners_up < FIRST_RUNNERS_UP + self.iterations / SAMPLES_PER_RUNNER_UP;
             let bar = if is_due { RUNNER_UP * record } else { record };
@@ -135,14 +133,17 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
-    /// The models of all solutions of the samples, one after another.
+    /// The models of all solutions of the samples, one after another. Matchers repeat measurements; a sample
+    /// with one twice is left out, since it has no isolated solution and would cost a solver its slowest pass.
     pub fn solve(&self, samples: &[usize]) -> Vec<f64> {
         let Programs { parts, sample_size: size, .. } = *self.measurements.programs;
+        let samples: Vec<&[usize]> =
+            samples.chunks(size).filter(|sample| self.measurements.all_differ(sample)).collect();
         let source = |sample: usize, input: &mut [f64]| {
-            self.measurements.write_instance(&samples[sample * size..][..size], input);
+            self.measurements.write_instance(samples[sample], input);
         };
         let mut models = Vec::new();
-        self.solver.solve(self.options.isa, samples.len() / size, &source, &mut |_, solution| {
+        self.solver.solve(self.options.isa, samples.len(), &source, &mut |_, solution| {
             for part in parts {
                 models.extend_from_slice(&solution[part.in_solution..][..part.len]);
             }

@@ -88,7 +88,7 @@ fn a_seed_fixes_the_result_and_rows_that_are_not_finite_are_outliers() {
     assert_eq!(run(&data), run(&data));
     assert_eq!(run(&data).inliers[..4], [false, false, false, true]);
     assert_eq!(run(&[f64::NAN; 20]).solution, None);
-    assert!(!run(&[1.0; 20]).supported);
+    assert_eq!(run(&[1.0; 20]).solution, None);
 }
 
 #[test]
