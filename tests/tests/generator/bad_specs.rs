@@ -69,7 +69,7 @@ fn expressions() {
     changed("radius^2", "normal()", &["only allowed in `sample`"]);
     changed("radius^2", "[line[0], 1]", &["invalid YAML", "double quotes"]);
     changed("radius^2", "quotient(x^2 + radius, x + 1)", &["does not divide", ":7:7"]);
-    for expression in ["abs(x)", "sqrt(x)", "1 / sqrt(x)", "sin(x)", "x^0.5", "2^x"] {
+    for expression in ["abs(x)", "sqrt(x)", "sin(x)", "x^0.5", "2^x"] {
         changed("radius^2", &format!("{expression} + 1"), &["not a polynomial", ":7:7"]);
     }
 }

@@ -19,7 +19,7 @@ impl Formulation {
         }
     }
 
-    /// The sections from `inputs` to `sample`, each with its lines.
+    /// The sections from `backend` to `sample`, each with its lines.
     pub(super) fn epipolar_sections(&self) -> Vec<(String, Vec<String>)> {
         let Setting { prior, points, .. } = self.setting();
         let parameters: Vec<_> =
@@ -61,7 +61,7 @@ impl Formulation {
         sample.extend(derived.map(|(name, value)| format!("{name}: {value}")));
         sample.push("F: inv(K)' * skew(t) * R * inv(K)".into());
         vec![
-            ("inputs:".into(), vec![format!("x: [2, {points}, 2]")]),
+            ("backend: action-matrix\ninputs:".into(), vec![format!("x: [2, {points}, 2]")]),
             ("unknowns:".into(), unknowns.collect()),
             ("let:".into(), definitions),
             ("equations:".into(), equations),
