@@ -109,7 +109,7 @@ pub fn cofactors(
     let cofactor = |skipped: usize| {
         let minor =
             graph.determinant(count, |vector, i| entry(vector, i + usize::from(i >= skipped)));
-        if skipped % 2 == 0 { minor } else { graph.neg(minor) }
+        if skipped.is_multiple_of(2) { minor } else { graph.neg(minor) }
     };
     (0..=count).map(cofactor).collect()
 }

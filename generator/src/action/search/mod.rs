@@ -13,16 +13,16 @@ mod instantiate;
 mod moves;
 mod prune;
 mod readout;
-mod search;
 mod signs;
 mod stored;
 mod tableau;
 #[cfg(test)]
 mod tests;
 mod tournament;
+mod tracks;
 mod walk;
 
 pub use candidates::Candidates;
 pub use elimination::Elimination;
-pub use search::{first_templates, search};
 pub use stored::Template;
+pub use tracks::{first_templates, search};
