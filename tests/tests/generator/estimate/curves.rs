@@ -4,6 +4,7 @@ use minsolve::Interpreter;
 use minsolve_core::Isa;
 use minsolve_core::estimate::{Options, Sampling};
 use minsolve_core::random::Rng;
+use nalgebra::{Matrix3, Vector3};
 use proptest::prelude::*;
 use serde_json::json;
 
@@ -60,9 +61,21 @@ proptest! {
     }
 }
 
+/// How far least squares on these inliers alone is from the true centre and radius, to first order.
+fn least_squares_error(inliers: &[f64]) -> Vector3<f64> {
+    let (mut information, mut gradient) = (Matrix3::<f64>::zeros(), Vector3::<f64>::zeros());
+    for point in inliers.chunks(2) {
+        let distance = point[0].hypot(point[1] - 1.0);
+        let row = Vector3::new(point[0] / distance, (point[1] - 1.0) / distance, 1.0);
+        information += row * row.transpose();
+        gradient += row * (distance - 2.0);
+    }
+    information.try_inverse().unwrap() * gradient
+}
+
 #[test]
 fn the_covariance_predicts_the_errors_and_the_fit_is_efficient() {
-    let (mut squares, mut predicted) = (0.0, 0.0);
+    let (mut squares, mut predicted, mut least) = (0.0, 0.0, 0.0);
     for seed in 0..100 {
         let data = points(200, 100, NOISE, seed);
         let estimate = circle().estimate(&data, &[], &Options::new(4.0 * NOISE)).unwrap();
@@ -71,13 +84,12 @@ fn the_covariance_predicts_the_errors_and_the_fit_is_efficient() {
         assert!((model[3] - std::f64::consts::PI * model[2] * model[2]).abs() < 1e-12);
         squares += model[0].powi(2) + (model[1] - 1.0).powi(2) + (model[2] - 2.0).powi(2);
         predicted += estimate.covariance.unwrap().trace();
+        least += least_squares_error(&data[..400]).norm_squared();
     }
     // Least squares on n points all around gives variances of 2, 2 and 1 times the noise's over n.
     let bound = 100.0 * 5.0 * NOISE * NOISE / 200.0;
-    assert!(
-        (predicted / bound - 1.0).abs() < 0.1 && squares < 1.3 * bound,
-        "{predicted} {squares}"
-    );
+    assert!((predicted / bound - 1.0).abs() < 0.1, "{predicted}");
+    assert!(squares < 1.1 * least, "{squares} {least}");
 }
 
 #[test]
