@@ -4,6 +4,7 @@ use minsolve::Interpreter;
 use minsolve_core::Isa;
 use minsolve_core::estimate::{Options, Sampling};
 use minsolve_core::random::Rng;
+use nalgebra::{Matrix3, Vector3};
 use proptest::prelude::*;
 use serde_json::json;
 
@@ -52,7 +53,7 @@ proptest! {
     #[test]
     fn exact_inliers_give_the_exact_model(inliers in 20..200_usize, share in 0..4_usize, seed: u64) {
         let mut options = Options::new(0.02);
-        options.isa = Isa::available().cycle().nth(inliers).unwrap();
+        options.isa = Isa::available().nth(inliers % Isa::available().count()).unwrap();
         options.sampling = Sampling::ALL[seed as usize % 3];
         let estimate = circle().estimate(&points(inliers, share * inliers, 0.0, seed), &[], &options).unwrap();
         prop_assert!(error(estimate.solution.as_ref().unwrap()) < 1e-9, "{estimate:?}");
@@ -60,9 +61,21 @@ proptest! {
     }
 }
 
+/// How far least squares on these inliers alone is from the true centre and radius, to first order.
+fn least_squares_error(inliers: &[f64]) -> Vector3<f64> {
+    let (mut information, mut gradient) = (Matrix3::<f64>::zeros(), Vector3::<f64>::zeros());
+    for point in inliers.chunks(2) {
+        let distance = point[0].hypot(point[1] - 1.0);
+        let row = Vector3::new(point[0] / distance, (point[1] - 1.0) / distance, 1.0);
+        information += row * row.transpose();
+        gradient += row * (distance - 2.0);
+    }
+    information.try_inverse().unwrap() * gradient
+}
+
 #[test]
 fn the_covariance_predicts_the_errors_and_the_fit_is_efficient() {
-    let (mut squares, mut predicted) = (0.0, 0.0);
+    let (mut squares, mut predicted, mut least) = (0.0, 0.0, 0.0);
     for seed in 0..100 {
         let data = points(200, 100, NOISE, seed);
         let estimate = circle().estimate(&data, &[], &Options::new(4.0 * NOISE)).unwrap();
@@ -71,13 +84,12 @@ fn the_covariance_predicts_the_errors_and_the_fit_is_efficient() {
         assert!((model[3] - std::f64::consts::PI * model[2] * model[2]).abs() < 1e-12);
         squares += model[0].powi(2) + (model[1] - 1.0).powi(2) + (model[2] - 2.0).powi(2);
         predicted += estimate.covariance.unwrap().trace();
+        least += least_squares_error(&data[..400]).norm_squared();
     }
     // Least squares on n points all around gives variances of 2, 2 and 1 times the noise's over n.
     let bound = 100.0 * 5.0 * NOISE * NOISE / 200.0;
-    assert!(
-        (predicted / bound - 1.0).abs() < 0.1 && squares < 1.3 * bound,
-        "{predicted} {squares}"
-    );
+    assert!((predicted / bound - 1.0).abs() < 0.1, "{predicted}");
+    assert!(squares < 1.1 * least, "{squares} {least}");
 }
 
 #[test]
@@ -88,7 +100,7 @@ fn a_seed_fixes_the_result_and_rows_that_are_not_finite_are_outliers() {
     assert_eq!(run(&data), run(&data));
     assert_eq!(run(&data).inliers[..4], [false, false, false, true]);
     assert_eq!(run(&[f64::NAN; 20]).solution, None);
-    assert_eq!(run(&[1.0; 20]).inlier_count(), 0);
+    assert_eq!(run(&[1.0; 20]).solution, None);
 }
 
 #[test]
@@ -155,6 +167,29 @@ estimate: {data: {pairs: 1}, model: {a: angle}, residual: \"norm(turned(pairs[0]
         assert!((report["solution"]["cosine"].as_f64().unwrap() - cos).abs() < 1e-9);
         assert_eq!(report["inliers"], json!((10..30).collect::<Vec<_>>()));
     }
+}
+
+#[test]
+fn a_model_keeps_the_specs_own_equations() {
+    let spec = "
+name: line
+inputs: {points: [2, 2]}
+unknowns: {normal_vector: [2], distance: []}
+equations:
+  - points * normal_vector = distance
+  - dot(normal_vector, normal_vector) = 1
+keep: [distance > 0]
+estimate:
+  data: [points]
+  model: {normal_vector: [2], distance: []}
+  residual: dot(points, normal_vector) - distance";
+    let mut rng = Rng::new(4);
+    // A level line, whose measurements still fit when their coordinates are scrambled.
+    let data: Vec<f64> = (0..50).flat_map(|_| [rng.normal(), 2.0 + NOISE * rng.normal()]).collect();
+    let estimate = load(spec).estimate(&data, &[], &Options::new(4.0 * NOISE)).unwrap();
+    let model = estimate.solution.unwrap();
+    assert!((model[0].hypot(model[1]) - 1.0).abs() < 1e-9 && (model[2] - 2.0).abs() < NOISE);
+    assert!(estimate.determined);
 }
 
 #[test]
