@@ -6,7 +6,7 @@ import json
 import warnings
 from collections.abc import Iterator, Sequence
 from os import PathLike
-from typing import Any, NamedTuple, TypeGuard
+from typing import Any, NamedTuple, TypeGuard, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -184,7 +184,7 @@ def autocal(
         return Calibration(_native.calibrate(list(tracks), settings))
     if camera is not None:
         raise ValueError("camera picks among the cameras of files, but the tracks are an array")
-    rows = real_array(tracks, "tracks")
+    rows = real_array(cast(ArrayLike, tracks), "tracks")
     if rows.ndim == 3 and rows.shape[2] == 2:
         views = rows.shape[1]
     elif rows.ndim == 2 and rows.shape[1] % 2 == 0:
