@@ -29,9 +29,10 @@ def example(tmp_path_factory):
     source = shutil.copytree(CRATE / "example", tmp_path_factory.mktemp("c") / "an example")
     settings = [f"-DMINSOLVE_DIR={CRATE}", f"-DMINSOLVE_SOLVERS={SOLVERS}"]
     if SOLVERS == "all":
-        # With the generator selected too, the core's dependencies have the features that they have
-        # in the wheel, so cargo does not compile the catalogue again.
-        settings.append("-DMINSOLVE_CARGO_FLAGS=--locked;-p;minsolve-c;-p;minsolve")
+        # With these selected too, the core's dependencies have the features that they have in the
+        # wheel, so cargo does not compile the catalogue again.
+        packages = "-p;minsolve-c;-p;minsolve;-p;minsolve-autocal"
+        settings.append(f"-DMINSOLVE_CARGO_FLAGS=--locked;{packages}")
     return cmake(source, *settings)
 
 

@@ -71,7 +71,6 @@ fn a_change_shows_old_and_new_until_it_is_accepted() {
     assert_mentions(&folder.run(check).unwrap_err(), &["circle_and_line.rs is out of date"]);
 }
 
-/// The files in `stored/` were written in format 1 and are never regenerated.
 #[test]
 fn a_search_that_a_budget_stopped_goes_on_to_the_shipped_start_system() {
     let (folder, shipped) = (Folder::new(), checkout().join("problems"));
@@ -79,11 +78,12 @@ fn a_search_that_a_budget_stopped_goes_on_to_the_shipped_start_system() {
     let error = folder.run("generate a.yaml --out crate --max-memory 10").unwrap_err();
     assert_mentions(&error, &["--max-memory", "goes on from", "autocal_fguv0.checkpoint"]);
     folder.run("generate a.yaml --out crate").unwrap();
-    let [ours, theirs] = [folder.path("crate"), shipped]
-        .map(|root| fs::read(root.join("records/autocal_fguv0.start")).unwrap());
+    let [ours, theirs] = [folder.path("crate"), checkout().join("solvers/catalog")]
+        .map(|root| fs::read(root.join("src/autocal_fguv0.start")).unwrap());
     assert!(ours == theirs && !folder.path("crate/records/autocal_fguv0.checkpoint").exists());
 }
 
+/// The files in `stored/` were written in format 1 and are never regenerated.
 #[test]
 fn format_1_still_opens() {
     let spec = checkout().join("tests/stored/stored.yaml");
