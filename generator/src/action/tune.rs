@@ -92,11 +92,13 @@ pub fn set_alarms(plan: &mut ActionPlan, trial: &Trial, stride: usize) -> f64 {
     plan.price() * (passes + penalty)
 }
 
+type Change = Box<dyn Fn(&mut Tuning)>;
+
 /// Changes one setting at a time, and keeps each change that lowers the price with its retries and errors. Those are
 /// counted on one in `stride` of the cases.
 pub fn tune(plan: &mut ActionPlan, trial: &Trial, stride: usize, budget: &Budget) -> Result<()> {
     let first = plan.tuning;
-    let mut changes: Vec<Box<dyn Fn(&mut Tuning)>> = Vec::new();
+    let mut changes: Vec<Change> = Vec::new();
     for threshold in THRESHOLDS.map(whole).into_iter().filter(|&other| other != first.threshold) {
         changes.push(Box::new(move |tuning| tuning.threshold = threshold));
     }

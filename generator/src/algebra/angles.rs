@@ -14,6 +14,8 @@ use crate::graph::{Graph, Node, Op, PI, Rational};
 const EXACT: u32 = 120;
 /// A number that was typed has a smaller denominator than this, and one with pi in it a larger one.
 const TYPED: i128 = 1 << 40;
+/// In units of `PI / EXACT`, whose denominator has the factor 2^51, a typed number's numerator is a multiple of this.
+const TYPED_UNITS: i128 = (1 << 51) / TYPED;
 
 /// An angle, as far as its identities go.
 #[derive(Clone, Copy, Debug)]
@@ -131,10 +133,18 @@ impl Circle {
     /// `None` where it is infinite, or the constant has no image.
     pub fn tangent(&self, Phase { constant, varying }: Phase) -> Option<u32> {
         let unit = PI / i128::from(EXACT);
-        let whole = constant.checked_div(&unit).filter(Rational::is_integer);
+        let units = constant.checked_div(&unit);
+        let whole = units.filter(Rational::is_integer);
         let rest = |steps: i128| constant.checked_sub(&unit.checked_mul(&steps.into())?);
         let mut near = -4 * i128::from(EXACT)..4 * i128::from(EXACT);
-        let typed = || near.find(|&steps| rest(steps).is_some_and(|rest| *rest.denom() < TYPED));
+        // Fractions are slow, and this is asked for every prime that is tried.
+        let is_possible = |steps: i128| {
+            units.is_none_or(|units| {
+                units.numer().wrapping_sub(steps.wrapping_mul(*units.denom())) % TYPED_UNITS == 0
+            })
+        };
+        let is_typed = |steps| rest(steps).is_some_and(|rest| *rest.denom() < TYPED);
+        let typed = || near.find(|&steps| is_possible(steps) && is_typed(steps));
         let steps = whole.map(|steps| steps.to_integer()).or_else(typed).unwrap_or(0);
         let exact = self.power(self.step, steps.rem_euclid(EXACT.into()) as u64);
         let general = self.power(self.general, varying + self.residue(rest(steps)?)?);

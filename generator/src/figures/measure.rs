@@ -20,11 +20,11 @@ const MOST_SCENES: usize = 4000;
 const MOST_FAMILY_SCENES: usize = 2000;
 const MOST_ALL_ROOTS_SCENES: usize = 1000;
 const FEWEST_SCENES: usize = 2;
-/// Retries never bring the number below this.
-const FEWEST_WITH_RETRIES: usize = 64;
+/// Later passes never bring the number below this, so that one miss is not a share of over 1%.
+const FEWEST_WITH_RETRIES: usize = 104;
 /// Of a family's misses, as many are examined for their conditioning as this much work allows. The others count.
 const EXAMINING_WORK: usize = 8_000_000_000;
-/// What retries add to the cost of a scene is judged on this many, or on all if they are fewer.
+/// What retries add to the cost of a scene is judged on this many.
 const PROBED: usize = 16;
 /// Each family is split among threads in this many parts.
 const PARTS: usize = 8;
@@ -108,11 +108,11 @@ impl Bench<'_> {
         };
         let mut drawn: Vec<Scene> =
             (0..count as u64).into_par_iter().map(|seed| scenes.draw(seed)).collect();
-        if self.has_retries() {
-            let probed = count.min(PROBED);
+        let fewest = if self.has_retries() { FEWEST_WITH_RETRIES } else { PROBED };
+        if count > fewest {
             let source = |index: usize, flat: &mut [f64]| flat.copy_from_slice(&drawn[index].input);
-            let extra = (self.subject.solve)(probed, &source, &mut |_, _| {}) / probed;
-            drawn.truncate((work / (cost + extra).max(1)).max(FEWEST_WITH_RETRIES));
+            let extra = (self.subject.solve)(PROBED, &source, &mut |_, _| {}) / PROBED;
+            drawn.truncate((work / (cost + extra).max(1)).max(fewest));
         }
         drawn
     }

@@ -27,6 +27,7 @@ mod units;
 use std::path::{Path, PathBuf};
 
 use minsolve_core::Isa;
+use minsolve_core::homotopy::Options;
 use minsolve_core::homotopy::internal::{
     Cache, Evidence, Inspector, Plan, Scenes, StartSystem, System, Workers,
 };
@@ -55,6 +56,8 @@ const STEP_OVERHEAD: usize = 100;
 /// The Newton steps that a path is charged as when accuracy is measured. That is a tenth of its real
 /// work, so that a large problem still gets some scenes, in a few seconds.
 const PATH_PRICE: usize = 100;
+/// Scenes whose paths take more steps than this, with their retries, are priced higher in proportion.
+const USUAL_STEPS: usize = 100;
 
 /// What this back end hands on.
 #[derive(Clone, Debug)]
@@ -182,11 +185,22 @@ pub fn plan(
 
 /// The accuracy of complete solves, whose Newton steps have this many `operations`.
 fn measure(problem: &Problem, plan: &Plan, operations: usize, budget: &Budget) -> Result<Accuracy> {
-    let cost = plan.start().roots.len() * (operations + STEP_OVERHEAD) * PATH_PRICE;
+    let (paths, step) = (plan.start().roots.len(), operations + STEP_OVERHEAD);
+    let cost = paths * step * PATH_PRICE;
+    let mut options = Options::default();
+    options.isa = Isa::widest();
     let subject = Subject {
         solve: &|count, source, sink| {
-            plan.run(Isa::widest(), count, source, sink);
-            0
+            let (mut input, mut steps) = (vec![0.0; plan.inputs], 0);
+            for index in 0..count {
+                source(index, &mut input);
+                let report = plan.solve(&input, &options, &mut |solution| {
+                    sink(index, solution);
+                    true
+                });
+                steps += report.steps as usize;
+            }
+            steps.saturating_sub(count * paths * USUAL_STEPS) * step * PATH_PRICE / USUAL_STEPS
         },
         solve_complex: &|input| plan.solve_complex(input, Isa::widest()),
         roots: plan.start().solutions,

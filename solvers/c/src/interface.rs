@@ -8,6 +8,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::ptr::NonNull;
 
 use solvers::Solver;
+use solvers::minsolve_core::homotopy::{Options, PathStatus};
 
 /// Instances solved at a time. It fills the lanes well and bounds the memory that a batch takes here.
 const CHUNK: usize = 512;
@@ -23,7 +24,7 @@ pub enum Status {
 }
 
 /// A caller's array of `capacity` rows, which may be too short for what is put in it.
-struct Rows {
+pub struct Rows {
     start: NonNull<f64>,
     width: usize,
     capacity: usize,
@@ -34,11 +35,11 @@ struct Rows {
 impl Rows {
     /// # Safety
     /// `start` is null or has room for `capacity` rows, while the result is in use.
-    unsafe fn new(start: *mut f64, capacity: usize, width: usize) -> Result<Self, Status> {
+    pub unsafe fn new(start: *mut f64, capacity: usize, width: usize) -> Result<Self, Status> {
         Ok(Self { start: checked(start, capacity, width)?, width, capacity, len: 0 })
     }
 
-    fn push(&mut self, row: &[f64]) {
+    pub fn push(&mut self, row: &[f64]) {
         assert_eq!(row.len(), self.width);
         if self.len < self.capacity {
             // SAFETY: the row lies within the capacity, and `row` is not the caller's memory.
@@ -56,7 +57,7 @@ impl Rows {
 }
 
 /// Refuses what cannot be an array of `rows` times `width` values. An empty one may be null.
-fn checked<T>(start: *mut T, rows: usize, width: usize) -> Result<NonNull<T>, Status> {
+pub fn checked<T>(start: *mut T, rows: usize, width: usize) -> Result<NonNull<T>, Status> {
     match rows.checked_mul(width).filter(|&len| len <= isize::MAX as usize / size_of::<T>()) {
         Some(0) => Some(NonNull::dangling()),
         Some(_) => NonNull::new(start).filter(|start| start.is_aligned()),
@@ -65,16 +66,21 @@ fn checked<T>(start: *mut T, rows: usize, width: usize) -> Result<NonNull<T>, St
     .ok_or(Status::InvalidArgument)
 }
 
+/// A pointer to one value, which may be null.
+pub fn optional<T>(start: *mut T) -> Result<Option<NonNull<T>>, Status> {
+    (!start.is_null()).then(|| checked(start, 1, 1)).transpose()
+}
+
 /// # Safety
 /// `start` is null or points to `rows` rows that nothing changes while the result is in use.
-unsafe fn read<'a>(start: *const f64, rows: usize, width: usize) -> Result<&'a [f64], Status> {
+pub unsafe fn read<'a>(start: *const f64, rows: usize, width: usize) -> Result<&'a [f64], Status> {
     let start = checked(start.cast_mut(), rows, width)?;
     // SAFETY: it is aligned, not null and not too long; the caller vouches for the rest.
     Ok(unsafe { std::slice::from_raw_parts(start.as_ptr(), rows * width) })
 }
 
 /// Keeps a panic from unwinding into C.
-fn guard(body: impl FnOnce() -> Result<Status, Status>) -> Status {
+pub fn guard(body: impl FnOnce() -> Result<Status, Status>) -> Status {
     match catch_unwind(AssertUnwindSafe(body)) {
         Ok(Ok(status) | Err(status)) => status,
         Err(_) => Status::InternalError,
@@ -136,6 +142,93 @@ pub unsafe fn solve_batch(
                     .for_each(|back| rows.push(&values[end - back * width..][..width]));
                 offsets.add(first + index + 1).write(rows.len);
             }
+        }
+        Ok(rows.status())
+    })
+}
+
+/// # Safety
+/// As for [`solve`].
+pub unsafe fn solve_complex(
+    solver: &Solver,
+    input: *const f64,
+    solutions: *mut f64,
+    capacity: usize,
+    count: *mut usize,
+) -> Status {
+    // SAFETY: as in `solve`.
+    guard(|| unsafe {
+        let count = checked(count, 1, 1)?;
+        count.write(0);
+        let input = read(input, 1, solver.input_len())?;
+        let mut rows = Rows::new(solutions, capacity, 2 * solver.solution_len())?;
+        for root in solver.solve_complex(input) {
+            rows.push(&root.solution.iter().flat_map(|z| [z.re, z.im]).collect::<Vec<_>>());
+        }
+        count.write(rows.len);
+        Ok(rows.status())
+    })
+}
+
+/// `minsolve_homotopy_options` of `minsolve_types.h`.
+#[derive(Clone, Copy, Default)]
+#[repr(C)]
+pub struct HomotopyOptions {
+    threads: usize,
+    fast_paths: usize,
+}
+
+/// `minsolve_path_report` of `minsolve_types.h`.
+#[repr(C)]
+pub struct PathReport {
+    paths: usize,
+    /// In the order of [`ENDINGS`].
+    endings: [usize; ENDINGS.len()],
+    steps: u64,
+}
+
+const ENDINGS: [PathStatus; 7] = [
+    PathStatus::Converged,
+    PathStatus::Excluded,
+    PathStatus::Duplicate,
+    PathStatus::Singular,
+    PathStatus::Diverged,
+    PathStatus::Lost,
+    PathStatus::Skipped,
+];
+
+/// # Safety
+/// As for [`solve`].
+pub unsafe fn solve_with(
+    solver: &Solver,
+    input: *const f64,
+    options: *const HomotopyOptions,
+    solutions: *mut f64,
+    capacity: usize,
+    count: *mut usize,
+    report: *mut PathReport,
+) -> Status {
+    // SAFETY: as in `solve`.
+    guard(|| unsafe {
+        let count = checked(count, 1, 1)?;
+        count.write(0);
+        let input = read(input, 1, solver.input_len())?;
+        let mut rows = Rows::new(solutions, capacity, solver.solution_len())?;
+        let report = optional(report)?;
+        let asked = optional(options.cast_mut())?.map(|asked| asked.read()).unwrap_or_default();
+        let mut options = Options::fast();
+        options.threads = if asked.threads == usize::MAX { 0 } else { asked.threads.max(1) };
+        if asked.fast_paths != usize::MAX {
+            options.fast_paths = Some(asked.fast_paths).filter(|&paths| paths > 0);
+        }
+        let mut found = Vec::new();
+        let ends = solver.solve_with(input, &options, |solution| found.push(solution.to_vec()));
+        let ends = ends.ok_or(Status::InvalidArgument)?;
+        found.iter().for_each(|solution| rows.push(solution));
+        count.write(rows.len);
+        if let Some(report) = report {
+            let endings = ENDINGS.map(|status| ends.count(status));
+            report.write(PathReport { paths: ends.paths.len(), endings, steps: ends.steps });
         }
         Ok(rows.status())
     })

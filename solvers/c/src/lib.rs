@@ -4,11 +4,46 @@
 
 #![allow(unused, reason = "a build may have no solver")]
 
+mod estimate;
 mod interface;
 
-use interface::Status;
+use estimate::{Call, EstimateOptions, EstimateReport};
+use interface::{HomotopyOptions, PathReport, Status};
 
-/// Exports one module's solver under its C names.
+/// Exports `estimate` or `refine`, which differ in whether they draw samples.
+macro_rules! export_estimator {
+    ($name:ident, $function:ident, samples = $samples:literal) => {
+        #[unsafe(export_name = concat!("minsolve_", stringify!($name), "_", stringify!($function)))]
+        unsafe extern "C" fn $function(
+            measurements: *const f64,
+            count: usize,
+            shared: *const f64,
+            initial: *const f64,
+            options: *const EstimateOptions,
+            model: *mut f64,
+            inliers: *mut u8,
+            covariance: *mut f64,
+            report: *mut EstimateReport,
+        ) -> Status {
+            let call = Call {
+                samples: $samples,
+                measurements,
+                count,
+                shared,
+                initial,
+                options,
+                model,
+                inliers,
+                covariance,
+                report,
+            };
+            // SAFETY: the header asks of the caller what this function does.
+            unsafe { call.run(&solvers::$name::SOLVER) }
+        }
+    };
+}
+
+/// Exports one module's solver under its C names. Its header declares those that apply to it.
 macro_rules! export {
     ($name:ident) => {
         const _: () = {
@@ -40,6 +75,39 @@ macro_rules! export {
                 }
             }
 
+            #[unsafe(export_name = concat!("minsolve_", stringify!($name), "_solve_complex"))]
+            unsafe extern "C" fn solve_complex(
+                input: *const f64,
+                solutions: *mut f64,
+                capacity: usize,
+                count: *mut usize,
+            ) -> Status {
+                let solver = &solvers::$name::SOLVER;
+                // SAFETY: as above.
+                unsafe { interface::solve_complex(solver, input, solutions, capacity, count) }
+            }
+
+            #[unsafe(export_name = concat!("minsolve_", stringify!($name), "_solve_with"))]
+            unsafe extern "C" fn solve_with(
+                input: *const f64,
+                options: *const HomotopyOptions,
+                solutions: *mut f64,
+                capacity: usize,
+                count: *mut usize,
+                report: *mut PathReport,
+            ) -> Status {
+                let solver = &solvers::$name::SOLVER;
+                // SAFETY: as above.
+                unsafe {
+                    interface::solve_with(
+                        solver, input, options, solutions, capacity, count, report,
+                    )
+                }
+            }
+
+            export_estimator!($name, estimate, samples = true);
+            export_estimator!($name, refine, samples = false);
+
             #[unsafe(export_name = concat!("minsolve_", stringify!($name), "_sample"))]
             unsafe extern "C" fn sample(seed: u64, input: *mut f64, truth: *mut f64) -> Status {
                 // SAFETY: as above.
@@ -49,16 +117,34 @@ macro_rules! export {
     };
 }
 
+#[cfg(feature = "abspose_1p2l")]
+export!(abspose_1p2l);
+#[cfg(feature = "abspose_2p1l")]
+export!(abspose_2p1l);
+#[cfg(feature = "abspose_3l")]
+export!(abspose_3l);
 #[cfg(feature = "abspose_focal_p35p")]
 export!(abspose_focal_p35p);
+#[cfg(feature = "abspose_focal_p4p")]
+export!(abspose_focal_p4p);
 #[cfg(feature = "abspose_focal_radial_p4p")]
 export!(abspose_focal_radial_p4p);
+#[cfg(feature = "abspose_focal_radial_planar_p4p")]
+export!(abspose_focal_radial_planar_p4p);
+#[cfg(feature = "abspose_generalized_p3p")]
+export!(abspose_generalized_p3p);
+#[cfg(feature = "abspose_generalized_scale_p4p")]
+export!(abspose_generalized_scale_p4p);
+#[cfg(feature = "abspose_generalized_upright_p2p")]
+export!(abspose_generalized_upright_p2p);
 #[cfg(feature = "abspose_optimal_pnp")]
 export!(abspose_optimal_pnp);
 #[cfg(feature = "abspose_p3p")]
 export!(abspose_p3p);
 #[cfg(feature = "abspose_rolling_shutter_6pt")]
 export!(abspose_rolling_shutter_6pt);
+#[cfg(feature = "abspose_upright_p2p")]
+export!(abspose_upright_p2p);
 #[cfg(feature = "autocal_ff000")]
 export!(autocal_ff000);
 #[cfg(feature = "autocal_ffuv0")]
@@ -67,12 +153,18 @@ export!(autocal_ffuv0);
 export!(autocal_fguv0);
 #[cfg(feature = "autocal_fguvs")]
 export!(autocal_fguvs);
+#[cfg(feature = "fundamental_7pt")]
+export!(fundamental_7pt);
 #[cfg(feature = "fundamental_one_radial_8pt")]
 export!(fundamental_one_radial_8pt);
 #[cfg(feature = "fundamental_shared_radial_8pt")]
 export!(fundamental_shared_radial_8pt);
 #[cfg(feature = "fundamental_two_radial_9pt")]
 export!(fundamental_two_radial_9pt);
+#[cfg(feature = "homography_4pt")]
+export!(homography_4pt);
+#[cfg(feature = "inverse_kinematics_6r")]
+export!(inverse_kinematics_6r);
 #[cfg(feature = "kruppa_2view")]
 export!(kruppa_2view);
 #[cfg(feature = "kruppa_3view")]
@@ -91,14 +183,24 @@ export!(relpose_5pt);
 export!(relpose_5pt_depth);
 #[cfg(feature = "relpose_generalized_6pt")]
 export!(relpose_generalized_6pt);
+#[cfg(feature = "relpose_generalized_upright_4pt")]
+export!(relpose_generalized_upright_4pt);
+#[cfg(feature = "relpose_monodepth_3pt")]
+export!(relpose_monodepth_3pt);
 #[cfg(feature = "relpose_one_focal_6pt")]
 export!(relpose_one_focal_6pt);
 #[cfg(feature = "relpose_one_radial_6pt")]
 export!(relpose_one_radial_6pt);
 #[cfg(feature = "relpose_shared_focal_6pt")]
 export!(relpose_shared_focal_6pt);
+#[cfg(feature = "relpose_upright_3pt")]
+export!(relpose_upright_3pt);
+#[cfg(feature = "stewart_platform")]
+export!(stewart_platform);
 #[cfg(feature = "stitching_focal_radial_3pt")]
 export!(stitching_focal_radial_3pt);
+#[cfg(feature = "tdoa_4rx")]
+export!(tdoa_4rx);
 #[cfg(feature = "triangulation_3view")]
 export!(triangulation_3view);
 #[cfg(feature = "two_link_arm")]

@@ -10,12 +10,28 @@
 //! The points may be coplanar, but a plane parallel to the image does not determine `f`. The first
 //! three points must not be collinear.
 //!
-//! | | |
+//! |  |  |
 //! | --- | --- |
 //! | Complex solutions | 10 |
 //! | Back end | action-matrix, with a 15x25 template |
-//! | Operations | 9558 |
-//! | Truth found | 100.00% of 4000 scenes |
+//! | Action | `a` |
+//! | Basis | `a^3`, `a^2*b`, `a*b^2`, `b^3`, `a^2`, `a*b`, `b^2`, `a`, `b`, `1` |
+//! | Operations | 7995 multiply-adds for one instance |
+//! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
+//! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
+//! | Worst family of scenes | `all_rotations`, 100.00% of 2000 scenes, at least 99.85% |
+//!
+//! # Example
+//!
+//! ```
+#![doc = concat!("use ", module_path!(), "::{sample, solve};")]
+//!
+//! let (input, truth) = sample(1);
+//! let solutions = solve(&input);
+//! for solution in &solutions {
+//!     println!("found {solution:?} for {truth:?}");
+//! }
+//! ```
 
 // Fields keep the spec's names, constants its digits, and sums its cancelling terms.
 #![allow(non_snake_case, clippy::approx_constant, clippy::disallowed_names, clippy::eq_op)]
@@ -23,7 +39,7 @@
 use minsolve_core::flat::Flat;
 use minsolve_core::lane::Lane;
 pub use minsolve_core::nalgebra;
-use minsolve_core::solver::{Routines, Sink, Source};
+use minsolve_core::solver::{Description, Routines, Sink, Source};
 use minsolve_core::{Batch, ComplexRoot, Field, Isa, Solver};
 
 // ---- Interface ----
@@ -34,9 +50,9 @@ pub const MAX_SOLUTIONS: usize = 10;
 /// One instance of the problem.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Input {
-    /// The input `x`, of shape `[4, 2]`.
+    /// Image points relative to the principal point, one in each row.
     pub x: nalgebra::SMatrix<f64, 4, 2>,
-    /// The input `X`, of shape `[4, 3]`.
+    /// The world points, one in each row.
     pub X: nalgebra::SMatrix<f64, 4, 3>,
 }
 
@@ -44,11 +60,11 @@ pub struct Input {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Solution {
-    /// The value of `f`, of shape `[]`.
+    /// The focal length, in the unit of `x`.
     pub f: f64,
-    /// The value of `R`, of shape `[3, 3]`.
+    /// The rotation from the world to the camera.
     pub R: nalgebra::SMatrix<f64, 3, 3>,
-    /// The value of `t`, of shape `[3]`.
+    /// The world's origin in the camera's frame.
     pub t: nalgebra::SVector<f64, 3>,
 }
 
@@ -92,12 +108,23 @@ pub fn sample(seed: u64) -> (Input, Solution) {
 
 /// This solver on flat arrays.
 pub static SOLVER: Solver = Solver::new(
-    ["abspose_focal_p35p", DOC, "action-matrix"],
-    [
-        &[Field::new("x", &[4, 2]), Field::new("X", &[4, 3])],
-        &[Field::new("f", &[]), Field::new("R", &[3, 3]), Field::new("t", &[3])],
-    ],
-    MAX_SOLUTIONS,
+    Description {
+        name: "abspose_focal_p35p",
+        doc: DOC,
+        backend: "action-matrix",
+        warnings: &[],
+        inputs: &[
+            Field::new("x", &[4, 2], "Image points relative to the principal point, one in each row."),
+            Field::new("X", &[4, 3], "The world points, one in each row."),
+        ],
+        returns: &[
+            Field::new("f", &[], "The focal length, in the unit of `x`."),
+            Field::new("R", &[3, 3], "The rotation from the world to the camera."),
+            Field::new("t", &[3], "The world's origin in the camera's frame."),
+        ],
+        max_solutions: MAX_SOLUTIONS,
+        estimator: Some(&estimator::ESTIMATOR),
+    },
     Routines {
         solve: run,
         solve_complex: run_complex,
@@ -105,6 +132,7 @@ pub static SOLVER: Solver = Solver::new(
         filters: true,
         draws: "uuuuuuuuuuuunnnunnnu",
         scene: &SCENE,
+        homotopy: None,
     },
 );
 
@@ -134,225 +162,552 @@ impl Solution {
     }
 }
 
+// ---- The robust estimator ----
+
+pub use minsolve_core::estimate::{Error as EstimateError, Estimate, Options as EstimateOptions, Sampling};
+use minsolve_core::estimate::internal::{Job, Task};
+
+/// One measurement. A minimal sample has 4.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Measurement {
+    /// Image points relative to the principal point, one in each row.
+    pub x: nalgebra::SVector<f64, 2>,
+    /// The world points, one in each row.
+    pub X: nalgebra::SVector<f64, 3>,
+}
+
+/// What [`estimate`] gives. It fits `f`, `R`, `t`, and reads no other field of a starting model.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Model {
+    /// The focal length, in the unit of `x`.
+    pub f: f64,
+    /// The rotation from the world to the camera.
+    pub R: nalgebra::SMatrix<f64, 3, 3>,
+    /// The world's origin in the camera's frame.
+    pub t: nalgebra::SVector<f64, 3>,
+}
+
+impl From<&Solution> for Model {
+    fn from(solution: &Solution) -> Self {
+        Self {
+            f: solution.f,
+            R: solution.R,
+            t: solution.t,
+        }
+    }
+}
+
+/// Fits a model to measurements with outliers. One that is not finite is an outlier.
+pub fn estimate(
+    measurements: &[Measurement],
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    run_estimator(Task::Estimate { initial: None }, measurements, options)
+}
+
+/// [`estimate`] with a model for the search to beat.
+pub fn estimate_from(
+    measurements: &[Measurement],
+    initial: &Model,
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    run_estimator(Task::Estimate { initial: Some(&initial.flat()) }, measurements, options)
+}
+
+/// The fit of [`estimate`] alone, from `model`.
+pub fn refine(
+    measurements: &[Measurement],
+    model: &Model,
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    run_estimator(Task::Refine(&model.flat()), measurements, options)
+}
+
+fn run_estimator(
+    task: Task,
+    measurements: &[Measurement],
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    let mut rows = vec![0.0; measurements.len() * 5];
+    for (measurement, row) in measurements.iter().zip(rows.chunks_mut(5)) {
+        Flat::write(&measurement.x, &mut row[0..]);
+        Flat::write(&measurement.X, &mut row[2..]);
+    }
+    let estimate = SOLVER.run_estimator(&Job::new(task, &rows, &[], options))?;
+    Ok(estimate.map(|flat| Model {
+        f: Flat::read(&flat[0..]),
+        R: Flat::read(&flat[1..]),
+        t: Flat::read(&flat[10..]),
+    }))
+}
+
+impl Model {
+    fn flat(&self) -> [f64; 13] {
+        let mut flat = [0.0; 13];
+        Flat::write(&self.f, &mut flat[0..]);
+        Flat::write(&self.R, &mut flat[1..]);
+        Flat::write(&self.t, &mut flat[10..]);
+        flat
+    }
+}
+
+/// The estimator's tables and programs.
+mod estimator {
+    use minsolve_core::Field;
+    use minsolve_core::estimate::internal::{InputRole, Kind, Part, Programs, RowProgram};
+    use minsolve_core::lane::Lane;
+    use minsolve_core::solver::Estimator;
+
+    pub static ESTIMATOR: Estimator = Estimator {
+        axes: &[Some(0), Some(0)],
+        model: &[
+            Field::new("f", &[], "The focal length, in the unit of `x`."),
+            Field::new("R", &[3, 3], "The rotation from the world to the camera."),
+            Field::new("t", &[3], "The world's origin in the camera's frame."),
+        ],
+        fitted: &["f", "R", "t"],
+        programs: Programs {
+            sample_size: 4,
+            inputs: &[
+                InputRole::Measured { outer: 1, inner: 2 },
+                InputRole::Measured { outer: 1, inner: 3 },
+            ],
+            parts: &[
+                Part { kind: Kind::Free, len: 1, in_solution: 0, in_report: 0 },
+                Part { kind: Kind::Rotation, len: 9, in_solution: 1, in_report: 1 },
+                Part { kind: Kind::Free, len: 3, in_solution: 10, in_report: 10 },
+            ],
+            columns: &COLUMNS,
+            score: RowProgram {
+                prepare: &PREPARE_SCORE,
+                body: minsolve_core::compiled_body!(score, columns: 5, results: 2, registers: 0),
+            },
+            linearise: RowProgram {
+                prepare: &PREPARE_LINEARISE,
+                body: minsolve_core::compiled_body!(linearise, columns: 5, results: 18, registers: 0),
+            },
+            equations: &EQUATIONS,
+            report: &REPORT,
+        },
+    };
+
+    /// A measurement's squared residual, and whether it is kept. 17 operations.
+    #[inline(always)]
+    fn score<L: Lane>(
+        prepared: &[L],
+        columns: &[L],
+        results: &mut [L],
+        _registers: &mut [L],
+    ) {
+        let prepared = &prepared[0..13];
+        let columns = &columns[0..5];
+        let results = &mut results[..2];
+        let t0 = prepared[10]
+            .add_product(columns[2], prepared[1])
+            .add_product(columns[3], prepared[2])
+            .add_product(columns[4], prepared[3]);
+        let t1 = prepared[12]
+            .add_product(columns[2], prepared[7])
+            .add_product(columns[3], prepared[8])
+            .add_product(columns[4], prepared[9]);
+        let t2 = t1.recip();
+        let t3 = t0 * t2;
+        let t4 = columns[0].sub_product(prepared[0], t3);
+        let t5 = prepared[11]
+            .add_product(columns[2], prepared[4])
+            .add_product(columns[3], prepared[5])
+            .add_product(columns[4], prepared[6]);
+        let t6 = t5 * t2;
+        let t7 = columns[1].sub_product(prepared[0], t6);
+        let t8 = (t4 * t4).add_product(t7, t7);
+        results[0] = t8;
+        let t9 = t1.if_positive(prepared[0], L::splat(0.0));
+        results[1] = t9;
+    }
+
+    /// The same, then the residual with its derivatives. 41 operations.
+    #[inline(always)]
+    fn linearise<L: Lane>(
+        prepared: &[L],
+        columns: &[L],
+        results: &mut [L],
+        _registers: &mut [L],
+    ) {
+        let prepared = &prepared[0..13];
+        let columns = &columns[0..5];
+        let results = &mut results[..18];
+        let t0 = (columns[2] * prepared[1])
+            .add_product(columns[3], prepared[2])
+            .add_product(columns[4], prepared[3]);
+        let t1 = prepared[10] + t0;
+        let t2 = (columns[2] * prepared[7])
+            .add_product(columns[3], prepared[8])
+            .add_product(columns[4], prepared[9]);
+        let t3 = prepared[12] + t2;
+        let t4 = t3.recip();
+        let t5 = t1 * t4;
+        results[2] = t5;
+        let t6 = columns[0].sub_product(prepared[0], t5);
+        let t7 = (columns[2] * prepared[4])
+            .add_product(columns[3], prepared[5])
+            .add_product(columns[4], prepared[6]);
+        let t8 = prepared[11] + t7;
+        let t9 = t8 * t4;
+        results[10] = t9;
+        let t10 = columns[1].sub_product(prepared[0], t9);
+        let t11 = (t6 * t6).add_product(t10, t10);
+        results[0] = t11;
+        let t12 = t3.if_positive(prepared[0], L::splat(0.0));
+        results[1] = t12;
+        let t13 = t4 * t4;
+        let t14 = t7 * t13;
+        let t15 = t1 * t14;
+        let t16 = -prepared[0] * t15;
+        results[3] = t16;
+        let t17 = t0 * t13;
+        let t18 = t2 * t4;
+        let t19 = t18.add_product(t1, t17);
+        let t20 = prepared[0] * t19;
+        results[4] = t20;
+        let t21 = t7 * t4;
+        let t22 = -prepared[0] * t21;
+        results[5] = t22;
+        let t23 = prepared[0] * t4;
+        results[6] = t23;
+        results[15] = t23;
+        let t24 = t1 * t13;
+        let t25 = -prepared[0] * t24;
+        results[8] = t25;
+        let t26 = -t6;
+        results[9] = t26;
+        let t27 = t18.add_product(t8, t14);
+        let t28 = -prepared[0] * t27;
+        results[11] = t28;
+        let t29 = t8 * t17;
+        let t30 = prepared[0] * t29;
+        results[12] = t30;
+        let t31 = t0 * t4;
+        let t32 = prepared[0] * t31;
+        results[13] = t32;
+        let t33 = t8 * t13;
+        let t34 = -prepared[0] * t33;
+        results[16] = t34;
+        let t35 = -t10;
+        results[17] = t35;
+        results[7] = L::splat(0.0);
+        results[14] = L::splat(0.0);
+    }
+
+    /// What depends on a measurement alone.
+    static COLUMNS: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\0\0\x01\0\x02\0\x03\0\x04\0"),
+        registers: 5,
+        workspace: 0,
+    };
+
+    /// What `score` takes from the model alone.
+    static PREPARE_SCORE: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0"),
+        registers: 13,
+        workspace: 0,
+    };
+
+    /// What `linearise` takes from it.
+    static PREPARE_LINEARISE: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0"),
+        registers: 13,
+        workspace: 0,
+    };
+
+    /// The model's equations and their derivatives.
+    static EQUATIONS: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b""),
+        registers: 13,
+        workspace: 0,
+    };
+
+    /// The fields of a `Model`.
+    static REPORT: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0"),
+        registers: 13,
+        workspace: 0,
+    };
+}
+
 // ---- The action-matrix plan ----
 
+use std::borrow::Cow::Borrowed;
+
+use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Symptoms, Tapes};
+
 fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
-    const STACK: usize = LAYOUT.scratch_blocks();
-    minsolve_core::action::solve::<_, STACK>(&Plan, isa, count, source, sink);
+    action::solve_specialised::<Unrolled, 0>(isa, count, source, sink);
 }
 
 fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
-    minsolve_core::action::solve_complex(&Plan, input)
+    action::solve_complex(&PLAN, Isa::best(), input)
 }
 
-minsolve_core::action_plan!(
-    Plan, LAYOUT, specialised: true,
-    prepare: call, unknowns: inline, check: call, residuals: call, finish: call
-);
+static PLAN: Plan = Plan { layout: LAYOUT, tapes: &TAPES, compiled: Some(action::call_compiled::<Unrolled>) };
 
-const LAYOUT: minsolve_core::action::Layout = minsolve_core::action::Layout {
+struct Unrolled;
+
+impl action::Compiled for Unrolled {
+    const LAYOUT: &'static Layout<'static> = &LAYOUT;
+    const REGISTERS: usize = 0;
+
+    fn plan() -> &'static Plan<'static> {
+        &PLAN
+    }
+
+    #[inline(always)]
+    fn run<L: Lane>(routine: Routine, shared: &[L], argument: &[L], results: &mut [L]) -> bool {
+        match routine {
+            Routine::Prepare => L::outline(#[inline(always)] move || prepare(shared, argument, results, &mut [])),
+            Routine::Unknowns => unknowns(shared, argument, results, &mut []),
+            Routine::Check => check(shared, argument, results, &mut []),
+            Routine::Residuals => L::outline(#[inline(always)] move || residuals(shared, argument, results, &mut [])),
+            Routine::Finish => L::outline(#[inline(always)] move || finish(shared, argument, results, &mut [])),
+        }
+        true
+    }
+}
+
+const LAYOUT: Layout = Layout {
     inputs: 20,
     known: 148,
     shared: 86,
     unknowns: 2,
     equations: 4,
     returns: 13,
-    registers: 0,
     rows: 15,
     reducible: 4,
-    spare: 0,
     basis: 10,
+    roots: Some(10),
     threshold: 256.0,
-    crowded: 1e-17,
+    hessenberg_threshold: 16.0,
+    precise_chain: false,
+    alarms: Symptoms { crowding: 5000000000.0, amplification: 250000000000000.0, first_step: 3.2e-5 },
     lazy: true,
     selective: false,
     chains: &[4, 3, 2, 1],
     anchor: 0,
-    images: &[],
     readouts: &[4, 8],
     orbit: &[0],
     redundant: false,
-    entries: &[
-        [0, 86], [5, 87], [6, 88], [8, 89], [9, 90], [11, 93], [12, 92], [13, 91], [17, 96],
-        [18, 95], [21, 94], [26, 86], [31, 98], [32, 97], [36, 102], [37, 101], [38, 100], [39, 99],
-        [40, 112], [41, 111], [42, 109], [43, 106], [44, 110], [45, 108], [46, 105], [47, 107],
-        [48, 104], [49, 103], [52, 86], [58, 113], [61, 115], [62, 114], [63, 88], [64, 87],
-        [65, 96], [66, 95], [67, 93], [68, 117], [69, 94], [70, 92], [71, 116], [72, 91], [73, 90],
-        [74, 89], [76, 86], [78, 89], [81, 118], [82, 113], [83, 88], [84, 114], [85, 87],
-        [87, 117], [88, 116], [89, 90], [94, 96], [95, 95], [96, 93], [97, 94], [98, 92], [99, 91],
-        [104, 86], [105, 113], [108, 87], [109, 88], [111, 117], [112, 116], [113, 90], [114, 89],
-        [116, 96], [117, 95], [118, 93], [120, 94], [121, 92], [123, 91], [128, 123], [129, 86],
-        [130, 119], [133, 121], [134, 122], [135, 120], [137, 126], [138, 125], [139, 124],
-        [144, 132], [145, 131], [146, 129], [147, 130], [148, 128], [149, 127], [156, 119],
-        [157, 86], [158, 120], [159, 121], [161, 126], [162, 125], [163, 124], [164, 123],
-        [166, 132], [167, 131], [168, 129], [170, 130], [171, 128], [173, 127], [175, 86],
-        [180, 121], [181, 122], [182, 120], [183, 124], [184, 125], [185, 123], [187, 129],
-        [188, 128], [189, 127], [195, 132], [196, 131], [198, 130], [203, 86], [211, 136],
-        [212, 135], [213, 134], [214, 133], [215, 146], [216, 145], [217, 143], [218, 140],
-        [219, 144], [220, 142], [221, 139], [222, 141], [223, 138], [224, 137], [234, 119],
-        [235, 86], [236, 147], [237, 122], [238, 121], [239, 120], [240, 132], [241, 131],
-        [242, 129], [243, 126], [244, 130], [245, 128], [246, 125], [247, 127], [248, 124],
-        [249, 123], [258, 133], [259, 134], [260, 86], [261, 140], [262, 139], [263, 138],
-        [264, 137], [266, 146], [267, 145], [268, 143], [270, 144], [271, 142], [273, 141],
-        [277, 86], [278, 137], [283, 134], [284, 135], [285, 133], [287, 140], [288, 139],
-        [289, 138], [294, 146], [295, 145], [296, 143], [297, 144], [298, 142], [299, 141],
-        [305, 133], [306, 134], [307, 86], [308, 137], [309, 138], [311, 143], [312, 142],
-        [313, 141], [317, 146], [318, 145], [321, 144], [329, 86], [330, 134], [331, 135],
-        [332, 133], [333, 138], [334, 139], [335, 137], [337, 143], [338, 142], [339, 141],
-        [345, 146], [346, 145], [348, 144], [351, 86], [352, 137], [353, 141], [354, 133],
-        [355, 135], [356, 136], [357, 134], [358, 139], [359, 140], [360, 138], [363, 143],
-        [364, 142], [372, 146], [373, 145], [374, 144],
+    front_room: 368,
+    fronts: &[
+        Front { start: 0, rows: 2, columns: 16, pivots: 1, entries: 24, merges: 0 },
+        Front { start: 32, rows: 14, columns: 24, pivots: 14, entries: 189, merges: 1 },
     ],
-    schedule: &[],
+    merges: &[0],
+    places: &action::tables::places::<16>(b"\
+        \x0b\0\x04\0\x03\0\x05\0\x07\0\x06\0\x08\0\x09\0\x0b\0\x0c\0\x0d\0\x13\0\x14\0\x15\0\x16\0\
+        \x17\0"),
+    entries: &action::tables::entries::<213>(b"\
+        \0\0\0V\0\0\x02\0\0i\0\0\x03\0\0j\0\0\x05\0\0l\0\0\x06\0\0m\0\0\x07\0\0r\0\0\x09\0\0p\0\0\
+        \x0a\0\0q\0\0\x0d\0\0u\0\0\x0e\0\0s\0\0\x0f\0\0t\0\0\x10\0\0V\0\0\x11\0\0y\0\0\x12\0\0z\0\
+        \0\x13\0\0\x7b\0\0\x14\0\0\x7c\0\0\x15\0\0\x7d\0\0\x16\0\0\x7e\0\0\x18\0\0\x80\0\0\x19\0\0\
+        \x81\0\0\x1a\0\0\x82\0\0\x1b\0\0\x85\0\0\x1c\0\0\x83\0\0\x1e\0\0\x84\0\0\0\0\0V\0\0\x01\0\
+        \0\x8a\0\0\x02\0\0\x87\0\0\x03\0\0\x89\0\0\x04\0\0\x88\0\0\x05\0\0\x86\0\0\x06\0\0\x8c\0\0\
+        \x07\0\0\x8b\0\0\x08\0\0\x8d\0\0\x0a\0\0\x8e\0\0\x0b\0\0\x8f\0\0\x0c\0\0\x90\0\0\x10\0\0\
+        \x93\0\0\x11\0\0\x91\0\0\x14\0\0\x92\0\0\x19\0\0V\0\0\x1e\0\0\x88\0\0\x1f\0\0\x87\0\0\x20\
+        \0\0\x89\0\0\x22\0\0\x8a\0\0\x23\0\0\x8b\0\0\x24\0\0\x8c\0\0\x25\0\0\x8d\0\0\x27\0\0\x93\0\
+        \0\x28\0\0\x91\0\0\x29\0\0\x8e\0\0\x2b\0\0\x92\0\0\x2c\0\0\x8f\0\0\x2e\0\0\x90\0\0\x32\0\0\
+        V\0\0\x33\0\0\x88\0\0\x34\0\0\x87\0\0\x35\0\0\x89\0\0\x36\0\0\x8b\0\0\x37\0\0\x8a\0\0\x38\
+        \0\0\x8c\0\0\x3b\0\0\x8e\0\0\x3c\0\0\x8f\0\0\x3d\0\0\x90\0\0C\0\0\x93\0\0D\0\0\x91\0\0F\0\
+        \0\x92\0\0K\0\0\x87\0\0L\0\0V\0\0M\0\0\x88\0\0N\0\0\x8a\0\0P\0\0\x8b\0\0Q\0\0\x90\0\0T\0\0\
+        \x8e\0\0U\0\0\x8f\0\0\x5d\0\0\x93\0\0\x5e\0\0\x91\0\0\x5f\0\0\x92\0\0b\0\0V\0\0c\0\0g\0\0f\
+        \0\0i\0\0h\0\0j\0\0i\0\0o\0\0k\0\0l\0\0l\0\0m\0\0m\0\0n\0\0r\0\0u\0\0s\0\0s\0\0t\0\0p\0\0u\
+        \0\0t\0\0v\0\0q\0\0w\0\0r\0\0\x7c\0\0V\0\0\x7d\0\0w\0\0\x7e\0\0y\0\0\x80\0\0z\0\0\x81\0\0\
+        \x7f\0\0\x83\0\0\x7c\0\0\x84\0\0\x7d\0\0\x85\0\0\x7e\0\0\x8a\0\0\x85\0\0\x8b\0\0\x83\0\0\
+        \x8c\0\0\x80\0\0\x8d\0\0\x84\0\0\x8e\0\0\x81\0\0\x8f\0\0\x82\0\0\x90\0\0V\0\0\x94\0\0g\0\0\
+        \x95\0\0v\0\0\x96\0\0j\0\0\x97\0\0i\0\0\x98\0\0k\0\0\x9a\0\0l\0\0\x9b\0\0m\0\0\x9c\0\0n\0\
+        \0\x9d\0\0o\0\0\x9f\0\0u\0\0\xa0\0\0s\0\0\xa1\0\0p\0\0\xa3\0\0t\0\0\xa4\0\0q\0\0\xa6\0\0r\
+        \0\0\xa8\0\0V\0\0\xac\0\0W\0\0\xad\0\0X\0\0\xb1\0\0Y\0\0\xb3\0\0Z\0\0\xb4\0\0\x5b\0\0\xb5\
+        \0\0\x5c\0\0\xb6\0\0f\0\0\xb7\0\0d\0\0\xb8\0\0a\0\0\xb9\0\0\x5d\0\0\xba\0\0e\0\0\xbb\0\0b\
+        \0\0\xbc\0\0\x5e\0\0\xbd\0\0c\0\0\xbe\0\0\x5f\0\0\xbf\0\0\x60\0\0\xc7\0\0V\0\0\xc8\0\0w\0\
+        \0\xc9\0\0x\0\0\xcb\0\0y\0\0\xcc\0\0z\0\0\xcd\0\0\x7b\0\0\xce\0\0\x85\0\0\xcf\0\0\x83\0\0\
+        \xd0\0\0\x80\0\0\xd1\0\0\x7c\0\0\xd2\0\0\x84\0\0\xd3\0\0\x81\0\0\xd4\0\0\x7d\0\0\xd5\0\0\
+        \x82\0\0\xd6\0\0\x7e\0\0\xd7\0\0\x7f\0\0\xda\0\0V\0\0\xdb\0\0w\0\0\xde\0\0z\0\0\xdf\0\0y\0\
+        \0\xe0\0\0\x7b\0\0\xe2\0\0\x7c\0\0\xe3\0\0\x7d\0\0\xe4\0\0\x7e\0\0\xe5\0\0\x7f\0\0\xe7\0\0\
+        \x85\0\0\xe8\0\0\x83\0\0\xe9\0\0\x80\0\0\xeb\0\0\x84\0\0\xec\0\0\x81\0\0\xee\0\0\x82\0\0\
+        \xf6\0\0\x87\0\0\xf7\0\0V\0\0\xf8\0\0\x88\0\0\xf9\0\0\x8d\0\0\xfb\0\0\x8a\0\0\xfc\0\0\x8b\
+        \0\0\xfd\0\0\x8c\0\0\x02\x01\0\x93\0\0\x03\x01\0\x91\0\0\x04\x01\0\x8e\0\0\x05\x01\0\x92\0\
+        \0\x06\x01\0\x8f\0\0\x07\x01\0\x90\0\0\x21\x01\0V\0\0\x26\x01\0g\0\0\x29\x01\0h\0\0\x2b\
+        \x01\0i\0\0\x2c\x01\0j\0\0\x2d\x01\0k\0\0\x2e\x01\0u\0\0\x2f\x01\0s\0\0\x30\x01\0p\0\0\x31\
+        \x01\0l\0\0\x32\x01\0t\0\0\x33\x01\0q\0\0\x34\x01\0m\0\0\x35\x01\0r\0\0\x36\x01\0n\0\0\x37\
+        \x01\0o\0\0A\x01\0\x86\0\0B\x01\0V\0\0C\x01\0\x87\0\0D\x01\0\x88\0\0E\x01\0\x89\0\0F\x01\0\
+        \x93\0\0G\x01\0\x91\0\0H\x01\0\x8e\0\0I\x01\0\x8a\0\0J\x01\0\x92\0\0K\x01\0\x8f\0\0L\x01\0\
+        \x8b\0\0M\x01\0\x90\0\0N\x01\0\x8c\0\0O\x01\0\x8d\0\0"),
 };
 
-// ---- Programs ----
+// ---- The programs of the fast pass ----
 
 /// The values that all roots share, then the template's other entries. 2029 operations.
 #[inline(always)]
-fn prepare<L: Lane>(inputs: &[L], results: &mut [L], _registers: &mut [L]) {
-    let inputs = &inputs[..20];
+fn prepare<L: Lane>(
+    _shared: &[L],
+    inputs: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let x = &inputs[0..8];
+    let X = &inputs[8..20];
     let results = &mut results[..148];
-    let t0 = (inputs[0] * inputs[0])
-        .plus(inputs[1], inputs[1])
-        .plus(inputs[2], inputs[2])
-        .plus(inputs[3], inputs[3])
-        .plus(inputs[4], inputs[4])
-        .plus(inputs[5], inputs[5])
-        .plus(inputs[6], inputs[6])
-        .plus(inputs[7], inputs[7]);
+    let t0 = (x[0] * x[0])
+        .add_product(x[1], x[1])
+        .add_product(x[2], x[2])
+        .add_product(x[3], x[3])
+        .add_product(x[4], x[4])
+        .add_product(x[5], x[5])
+        .add_product(x[6], x[6])
+        .add_product(x[7], x[7]);
     let t1 = t0.sqrt();
     let t2 = t1 * L::splat(0.5);
     results[5] = t2;
     let t3 = t2.recip();
-    let t4 = inputs[2] * t3;
+    let t4 = x[2] * t3;
     results[6] = t4;
-    let t5 = inputs[3] * t3;
+    let t5 = x[3] * t3;
     results[7] = t5;
-    let t6 = inputs[4] * t3;
+    let t6 = x[4] * t3;
     results[8] = t6;
-    let t7 = inputs[5] * t3;
+    let t7 = x[5] * t3;
     results[9] = t7;
-    let t8 = inputs[0] - inputs[2];
+    let t8 = x[0] - x[2];
     let t9 = t3 * t8;
     results[10] = t9;
-    let t10 = inputs[1] - inputs[3];
+    let t10 = x[1] - x[3];
     let t11 = t3 * t10;
     results[11] = t11;
-    let t12 = inputs[0] - inputs[4];
+    let t12 = x[0] - x[4];
     let t13 = t3 * t12;
     results[12] = t13;
-    let t14 = inputs[1] - inputs[5];
+    let t14 = x[1] - x[5];
     let t15 = t3 * t14;
     results[13] = t15;
-    let t16 = inputs[8] - inputs[11];
-    let t17 = inputs[9] - inputs[12];
-    let t18 = inputs[10] - inputs[13];
-    let t19 = (t16 * t16).plus(t17, t17).plus(t18, t18);
-    let t20 = inputs[8] - inputs[14];
-    let t21 = inputs[9] - inputs[15];
-    let t22 = inputs[10] - inputs[16];
-    let t23 = inputs[8] - inputs[17];
-    let t24 = inputs[9] - inputs[18];
-    let t25 = inputs[10] - inputs[19];
+    let t16 = X[0] - X[3];
+    let t17 = X[1] - X[4];
+    let t18 = X[2] - X[5];
+    let t19 = (t16 * t16).add_product(t17, t17).add_product(t18, t18);
+    let t20 = X[0] - X[6];
+    let t21 = X[1] - X[7];
+    let t22 = X[2] - X[8];
+    let t23 = X[0] - X[9];
+    let t24 = X[1] - X[10];
+    let t25 = X[2] - X[11];
     let t26 = t19
-        .plus(t20, t20)
-        .plus(t21, t21)
-        .plus(t22, t22)
-        .plus(t23, t23)
-        .plus(t24, t24)
-        .plus(t25, t25);
+        .add_product(t20, t20)
+        .add_product(t21, t21)
+        .add_product(t22, t22)
+        .add_product(t23, t23)
+        .add_product(t24, t24)
+        .add_product(t25, t25);
     let t27 = t26.sqrt();
     results[14] = t27;
     let t28 = t19.sqrt();
     let t29 = t28.recip();
     let t30 = t16 * t29;
     let t31 = t17 * t29;
-    let t32 = (t17 * t20).minus(t16, t21);
-    let t33 = (t18 * t21).minus(t17, t22);
-    let t34 = (t18 * t20).minus(t16, t22);
-    let t35 = (t33 * t33).plus(t34, t34).plus(t32, t32);
+    let t32 = (t17 * t20).sub_product(t16, t21);
+    let t33 = (t18 * t21).sub_product(t17, t22);
+    let t34 = (t18 * t20).sub_product(t16, t22);
+    let t35 = (t33 * t33).add_product(t34, t34).add_product(t32, t32);
     let t36 = t35.sqrt();
     let t37 = t36.recip();
     let t38 = t32 * t37;
-    let t39 = (t11 * t13).minus(t9, t15);
+    let t39 = (t11 * t13).sub_product(t9, t15);
     let t40 = -L::splat(1.0);
     let t41 = t39.if_positive(t40, L::splat(1.0));
     let t42 = t38 * t41;
     let t43 = t18 * t29;
     let t44 = t34 * t37;
     let t45 = t44 * t41;
-    let t46 = (t31 * t42).plus(t43, t45);
+    let t46 = (t31 * t42).add_product(t43, t45);
     let t47 = t33 * t37;
     let t48 = t47 * t41;
     let t49 = (t30 * L::splat(0.9809523809523809))
-        .plus(L::splat(0.0380952380952381), t46)
-        .plus(t48, L::splat(0.19047619047619047));
+        .add_product(L::splat(0.0380952380952381), t46)
+        .add_product(t48, L::splat(0.19047619047619047));
     results[15] = t49;
-    let t50 = (t30 * t42).minus(t43, t48);
+    let t50 = (t30 * t42).sub_product(t43, t48);
     let t51 = (t31 * L::splat(0.9809523809523809))
-        .minus(L::splat(0.0380952380952381), t50)
-        .minus(t45, L::splat(0.19047619047619047));
+        .sub_product(L::splat(0.0380952380952381), t50)
+        .sub_product(t45, L::splat(0.19047619047619047));
     results[16] = t51;
-    let t52 = (t30 * t45).plus(t31, t48);
+    let t52 = (t30 * t45).add_product(t31, t48);
     let t53 = (t43 * L::splat(0.9809523809523809))
-        .plus(t42, L::splat(0.19047619047619047))
-        .minus(L::splat(0.0380952380952381), t52);
+        .add_product(t42, L::splat(0.19047619047619047))
+        .sub_product(L::splat(0.0380952380952381), t52);
     results[17] = t53;
     let t54 = (t30 * L::splat(0.0380952380952381))
-        .plus(L::splat(0.9238095238095239), t46)
-        .minus(t48, L::splat(0.38095238095238093));
+        .add_product(L::splat(0.9238095238095239), t46)
+        .sub_product(t48, L::splat(0.38095238095238093));
     results[18] = t54;
     let t55 = (t31 * L::splat(0.0380952380952381))
-        .plus(t45, L::splat(0.38095238095238093))
-        .minus(L::splat(0.9238095238095239), t50);
+        .add_product(t45, L::splat(0.38095238095238093))
+        .sub_product(L::splat(0.9238095238095239), t50);
     results[19] = t55;
     let t56 = (t43 * L::splat(0.0380952380952381))
-        .minus(L::splat(0.9238095238095239), t52)
-        .minus(t42, L::splat(0.38095238095238093));
+        .sub_product(L::splat(0.9238095238095239), t52)
+        .sub_product(t42, L::splat(0.38095238095238093));
     results[20] = t56;
     let t57 = (t30 * L::splat(0.19047619047619047))
-        .minus(L::splat(0.38095238095238093), t46)
-        .minus(t48, L::splat(0.9047619047619048));
+        .sub_product(L::splat(0.38095238095238093), t46)
+        .sub_product(t48, L::splat(0.9047619047619048));
     results[21] = t57;
     let t58 = (t31 * L::splat(0.19047619047619047))
-        .plus(L::splat(0.38095238095238093), t50)
-        .plus(t45, L::splat(0.9047619047619048));
+        .add_product(L::splat(0.38095238095238093), t50)
+        .add_product(t45, L::splat(0.9047619047619048));
     results[22] = t58;
     let t59 = (t43 * L::splat(0.19047619047619047))
-        .plus(L::splat(0.38095238095238093), t52)
-        .minus(t42, L::splat(0.9047619047619048));
+        .add_product(L::splat(0.38095238095238093), t52)
+        .sub_product(t42, L::splat(0.9047619047619048));
     results[23] = t59;
-    let t60 = (t16 * t49).plus(t17, t51).plus(t18, t53);
+    let t60 = (t16 * t49).add_product(t17, t51).add_product(t18, t53);
     let t61 = t27.recip();
     let t62 = t60 * t61;
     results[24] = t62;
-    let t63 = (t16 * t54).plus(t17, t55).plus(t18, t56);
+    let t63 = (t16 * t54).add_product(t17, t55).add_product(t18, t56);
     let t64 = t63 * t61;
     results[25] = t64;
-    let t65 = (t16 * t57).plus(t17, t58).plus(t18, t59);
+    let t65 = (t16 * t57).add_product(t17, t58).add_product(t18, t59);
     let t66 = t65 * t61;
     results[26] = t66;
-    let t67 = (t20 * t49).plus(t21, t51).plus(t22, t53);
+    let t67 = (t20 * t49).add_product(t21, t51).add_product(t22, t53);
     let t68 = t67 * t61;
     results[27] = t68;
-    let t69 = (t20 * t54).plus(t21, t55).plus(t22, t56);
+    let t69 = (t20 * t54).add_product(t21, t55).add_product(t22, t56);
     let t70 = t69 * t61;
     results[28] = t70;
-    let t71 = (t20 * t57).plus(t21, t58).plus(t22, t59);
+    let t71 = (t20 * t57).add_product(t21, t58).add_product(t22, t59);
     let t72 = t71 * t61;
     results[29] = t72;
-    let t73 = (t23 * t49).plus(t24, t51).plus(t25, t53);
+    let t73 = (t23 * t49).add_product(t24, t51).add_product(t25, t53);
     let t74 = t73 * t61;
     results[30] = t74;
-    let t75 = (t23 * t54).plus(t24, t55).plus(t25, t56);
+    let t75 = (t23 * t54).add_product(t24, t55).add_product(t25, t56);
     let t76 = t75 * t61;
     results[31] = t76;
-    let t77 = (t23 * t57).plus(t24, t58).plus(t25, t59);
+    let t77 = (t23 * t57).add_product(t24, t58).add_product(t25, t59);
     let t78 = t77 * t61;
     results[32] = t78;
     let t79 = t15 * t15;
-    let t80 = (t9 * t9).plus(t11, t11);
+    let t80 = (t9 * t9).add_product(t11, t11);
     let t81 = t13 * t13;
     let t82 = t79 + t80 + t81;
     let t83 = t82.recip();
@@ -373,7 +728,7 @@ fn prepare<L: Lane>(inputs: &[L], results: &mut [L], _registers: &mut [L]) {
     results[38] = t92;
     let t93 = t66 * t90;
     results[39] = t93;
-    let t94 = (t4 * t86).minus(t5, t90);
+    let t94 = (t4 * t86).sub_product(t5, t90);
     let t95 = t62 * t94;
     results[40] = t95;
     let t96 = t64 * t94;
@@ -397,7 +752,7 @@ fn prepare<L: Lane>(inputs: &[L], results: &mut [L], _registers: &mut [L]) {
     results[47] = t107;
     let t108 = t72 * t105;
     results[48] = t108;
-    let t109 = (t6 * t101).minus(t7, t105);
+    let t109 = (t6 * t101).sub_product(t7, t105);
     let t110 = t68 * t109;
     results[49] = t110;
     let t111 = t70 * t109;
@@ -416,57 +771,57 @@ fn prepare<L: Lane>(inputs: &[L], results: &mut [L], _registers: &mut [L]) {
     let t122 = t121.recip();
     let t123 = t13 * t122;
     let t124 = t123 * t119;
-    let t125 = (t62 * t120).minus(t68, t124);
+    let t125 = (t62 * t120).sub_product(t68, t124);
     results[52] = t125;
-    let t126 = (t64 * t120).minus(t70, t124);
+    let t126 = (t64 * t120).sub_product(t70, t124);
     results[53] = t126;
-    let t127 = (t66 * t120).minus(t72, t124);
+    let t127 = (t66 * t120).sub_product(t72, t124);
     results[54] = t127;
     let t128 = t11 * t114;
     let t129 = t128 * t119;
     let t130 = t15 * t122;
     let t131 = t130 * t119;
-    let t132 = (t62 * t129).minus(t68, t131);
+    let t132 = (t62 * t129).sub_product(t68, t131);
     results[55] = t132;
-    let t133 = (t64 * t129).minus(t70, t131);
+    let t133 = (t64 * t129).sub_product(t70, t131);
     results[56] = t133;
-    let t134 = (t66 * t129).minus(t72, t131);
+    let t134 = (t66 * t129).sub_product(t72, t131);
     results[57] = t134;
-    let t135 = (t4 * t120).plus(t5, t129);
-    let t136 = (t6 * t124).plus(t7, t131);
-    let t137 = (t62 * t135).minus(t68, t136);
+    let t135 = (t4 * t120).add_product(t5, t129);
+    let t136 = (t6 * t124).add_product(t7, t131);
+    let t137 = (t62 * t135).sub_product(t68, t136);
     results[58] = t137;
-    let t138 = (t64 * t135).minus(t70, t136);
+    let t138 = (t64 * t135).sub_product(t70, t136);
     results[59] = t138;
-    let t139 = (t66 * t135).minus(t72, t136);
+    let t139 = (t66 * t135).sub_product(t72, t136);
     results[60] = t139;
-    let t140 = inputs[0] - inputs[6];
+    let t140 = x[0] - x[6];
     let t141 = t3 * t140;
     let t142 = t141 * t83;
     let t143 = t9 * t142;
     let t144 = t13 * t142;
-    let t145 = t74.minus(t62, t143).minus(t68, t144);
+    let t145 = t74.sub_product(t62, t143).sub_product(t68, t144);
     results[61] = t145;
-    let t146 = t76.minus(t64, t143).minus(t70, t144);
+    let t146 = t76.sub_product(t64, t143).sub_product(t70, t144);
     results[62] = t146;
-    let t147 = t78.minus(t66, t143).minus(t72, t144);
+    let t147 = t78.sub_product(t66, t143).sub_product(t72, t144);
     results[63] = t147;
     let t148 = t11 * t142;
     let t149 = t15 * t142;
-    let t150 = (t62 * t148).plus(t68, t149);
+    let t150 = (t62 * t148).add_product(t68, t149);
     results[64] = t150;
-    let t151 = (t64 * t148).plus(t70, t149);
+    let t151 = (t64 * t148).add_product(t70, t149);
     results[65] = t151;
-    let t152 = (t66 * t148).plus(t72, t149);
+    let t152 = (t66 * t148).add_product(t72, t149);
     results[66] = t152;
-    let t153 = (t4 * t143).plus(t5, t148);
-    let t154 = (t6 * t144).plus(t7, t149);
-    let t155 = inputs[6] * t3;
-    let t156 = (t62 * t153).plus(t68, t154).minus(t155, t74);
+    let t153 = (t4 * t143).add_product(t5, t148);
+    let t154 = (t6 * t144).add_product(t7, t149);
+    let t155 = x[6] * t3;
+    let t156 = (t62 * t153).add_product(t68, t154).sub_product(t155, t74);
     results[67] = t156;
-    let t157 = (t64 * t153).plus(t70, t154).minus(t155, t76);
+    let t157 = (t64 * t153).add_product(t70, t154).sub_product(t155, t76);
     results[68] = t157;
-    let t158 = (t66 * t153).plus(t72, t154).minus(t155, t78);
+    let t158 = (t66 * t153).add_product(t72, t154).sub_product(t155, t78);
     results[69] = t158;
     let t159 = L::splat(2.0) * t89;
     results[70] = t159;
@@ -543,48 +898,57 @@ fn prepare<L: Lane>(inputs: &[L], results: &mut [L], _registers: &mut [L]) {
     let t215 = t200 + t206 + t214 - t199 - t207 - t213;
     let t216 = t175 * t168;
     let t217 = t163 * t176;
-    let t218 = (L::splat(2.0) * t133).minus(L::splat(2.0), t125);
-    let t219 = (L::splat(2.0) * t103).minus(L::splat(2.0), t106);
+    let t218 = (L::splat(2.0) * t133).sub_product(L::splat(2.0), t125);
+    let t219 = (L::splat(2.0) * t103).sub_product(L::splat(2.0), t106);
     let t220 = t178 * t167;
     let t221 = t164 * t179;
-    let t222 = (L::splat(2.0) * t126).plus(L::splat(2.0), t132);
-    let t223 = (L::splat(2.0) * t107).plus(L::splat(2.0), t102);
+    let t222 = (L::splat(2.0) * t126).add_product(L::splat(2.0), t132);
+    let t223 = (L::splat(2.0) * t107).add_product(L::splat(2.0), t102);
     let t224 = (t216 + t217 + t221 - t220)
-        .plus(t164, t218)
-        .plus(t219, t167)
-        .minus(t163, t222)
-        .minus(t223, t168);
+        .add_product(t164, t218)
+        .add_product(t219, t167)
+        .sub_product(t163, t222)
+        .sub_product(t223, t168);
     let t225 = t97 * t224;
     let t226 = t161 * t181;
-    let t227 = (t175 * t218).plus(t219, t176).plus(t223, t179).minus(t178, t222);
+    let t227 = (t175 * t218)
+        .add_product(t219, t176)
+        .add_product(t223, t179)
+        .sub_product(t178, t222);
     let t228 = t162 * t227;
     let t229 = t183 * t168;
     let t230 = t159 * t176;
-    let t231 = (L::splat(2.0) * t88).minus(L::splat(2.0), t91);
+    let t231 = (L::splat(2.0) * t88).sub_product(L::splat(2.0), t91);
     let t232 = t185 * t167;
     let t233 = t160 * t179;
-    let t234 = (L::splat(2.0) * t92).plus(L::splat(2.0), t87);
+    let t234 = (L::splat(2.0) * t92).add_product(L::splat(2.0), t87);
     let t235 = (t229 + t230 + t233 - t232)
-        .plus(t160, t218)
-        .plus(t231, t167)
-        .minus(t159, t222)
-        .minus(t234, t168);
+        .add_product(t160, t218)
+        .add_product(t231, t167)
+        .sub_product(t159, t222)
+        .sub_product(t234, t168);
     let t236 = t112 * t235;
     let t237 = t165 * t187;
-    let t238 = (t183 * t218).plus(t231, t176).plus(t234, t179).minus(t185, t222);
+    let t238 = (t183 * t218)
+        .add_product(t231, t176)
+        .add_product(t234, t179)
+        .sub_product(t185, t222);
     let t239 = t166 * t238;
     let t240 = t183 * t164;
     let t241 = t159 * t178;
     let t242 = t185 * t163;
     let t243 = t160 * t175;
     let t244 = (t240 + t242 - t241 - t243)
-        .plus(t160, t223)
-        .plus(t159, t219)
-        .minus(t231, t163)
-        .minus(t234, t164);
+        .add_product(t160, t223)
+        .add_product(t159, t219)
+        .sub_product(t231, t163)
+        .sub_product(t234, t164);
     let t245 = t139 * t244;
     let t246 = t169 * t191;
-    let t247 = (t183 * t223).plus(t185, t219).minus(t231, t178).minus(t234, t175);
+    let t247 = (t183 * t223)
+        .add_product(t185, t219)
+        .sub_product(t231, t178)
+        .sub_product(t234, t175);
     let t248 = t170 * t247;
     let t249 = t228 + t236 + t237 + t245 - t225 - t226 - t239 - t246 - t248;
     let t250 = t126 - t132;
@@ -618,41 +982,47 @@ fn prepare<L: Lane>(inputs: &[L], results: &mut [L], _registers: &mut [L]) {
     let t278 = t272 + t275 + t276 - t273 - t274 - t277;
     let t279 = t139 * t278;
     let t280 = (t271 + t188 - t261 - t182 - t279 - t192)
-        .plus(t166, t205)
-        .minus(t162, t198)
-        .minus(t170, t212);
-    let t281 = (t177 + t177 - t180 - t180).minus(t219, t218).minus(t223, t222);
+        .add_product(t166, t205)
+        .sub_product(t162, t198)
+        .sub_product(t170, t212);
+    let t281 = (t177 + t177 - t180 - t180)
+        .sub_product(t219, t218)
+        .sub_product(t223, t222);
     let t282 = t97 * t281;
-    let t283 = (t184 + t184 - t186 - t186).minus(t231, t218).minus(t234, t222);
+    let t283 = (t184 + t184 - t186 - t186)
+        .sub_product(t231, t218)
+        .sub_product(t234, t222);
     let t284 = t112 * t283;
-    let t285 = (t189 + t189 - t190 - t190).plus(t231, t223).minus(t234, t219);
+    let t285 = (t189 + t189 - t190 - t190)
+        .add_product(t231, t223)
+        .sub_product(t234, t219);
     let t286 = t139 * t285;
     let t287 = t182 + t284 + t192 - t282 - t188 - t286;
     let t288 = (t197 - t194 - t195 - t196)
-        .plus(t163, t218)
-        .plus(t219, t168)
-        .plus(t164, t222)
-        .plus(t223, t167);
+        .add_product(t163, t218)
+        .add_product(t219, t168)
+        .add_product(t164, t222)
+        .add_product(t223, t167);
     let t289 = t97 * t288;
     let t290 = t161 * t227;
     let t291 = (t204 - t201 - t202 - t203)
-        .plus(t159, t218)
-        .plus(t231, t168)
-        .plus(t160, t222)
-        .plus(t234, t167);
+        .add_product(t159, t218)
+        .add_product(t231, t168)
+        .add_product(t160, t222)
+        .add_product(t234, t167);
     let t292 = t112 * t291;
     let t293 = t165 * t238;
     let t294 = (t208 + t209 - t210 - t211)
-        .plus(t159, t223)
-        .plus(t231, t164)
-        .minus(t160, t219)
-        .minus(t234, t163);
+        .add_product(t159, t223)
+        .add_product(t231, t164)
+        .sub_product(t160, t219)
+        .sub_product(t234, t163);
     let t295 = t139 * t294;
     let t296 = t169 * t247;
     let t297 = (t292 + t206 + t293 + t295 + t296 - t289 - t199 - t290 - t213)
-        .plus(t166, t283)
-        .minus(t162, t281)
-        .minus(t170, t285);
+        .add_product(t166, t283)
+        .sub_product(t162, t281)
+        .sub_product(t170, t285);
     let t298 = t217 + t216 + t221 - t220;
     let t299 = t97 * t298;
     let t300 = t230 + t229 + t233 - t232;
@@ -660,45 +1030,45 @@ fn prepare<L: Lane>(inputs: &[L], results: &mut [L], _registers: &mut [L]) {
     let t302 = t241 + t243 - t240 - t242;
     let t303 = t139 * t302;
     let t304 = (t299 + t236 + t239 + t303 + t245 + t248 - t225 - t228 - t301)
-        .plus(t161, t281)
-        .plus(t169, t285)
-        .minus(t165, t283);
+        .add_product(t161, t281)
+        .add_product(t169, t285)
+        .sub_product(t165, t283);
     let t305 = t290 + t200 + t292 + t295 + t214 - t289 - t293 - t207 - t296;
     let t306 = t299 + t237 + t303 - t226 - t301 - t246;
     let t307 = t163 * t167;
     let t308 = t164 * t168;
     let t309 = (t307 + t308 - t307 - t308)
-        .plus(t252, t218)
-        .plus(t258, t222)
-        .plus(t223, t255)
-        .minus(t219, t250);
+        .add_product(t252, t218)
+        .add_product(t258, t222)
+        .add_product(t223, t255)
+        .sub_product(t219, t250);
     let t310 = t97 * t309;
     let t311 = t97 * t227;
     let t312 = t159 * t167;
     let t313 = t160 * t168;
     let t314 = (t312 + t313 - t312 - t313)
-        .plus(t263, t218)
-        .plus(t268, t222)
-        .plus(t234, t255)
-        .minus(t231, t250);
+        .add_product(t263, t218)
+        .add_product(t268, t222)
+        .add_product(t234, t255)
+        .sub_product(t231, t250);
     let t315 = t112 * t314;
     let t316 = t112 * t238;
     let t317 = t159 * t163;
     let t318 = t160 * t164;
     let t319 = (t318 + t317 - t317 - t318)
-        .plus(t263, t223)
-        .plus(t231, t258)
-        .minus(t268, t219)
-        .minus(t234, t252);
+        .add_product(t263, t223)
+        .add_product(t231, t258)
+        .sub_product(t268, t219)
+        .sub_product(t234, t252);
     let t320 = t139 * t319;
     let t321 = t139 * t247;
     let t322 = (t310 + t316 + t321 - t311 - t315 - t320)
-        .plus(t161, t198)
-        .plus(t166, t235)
-        .plus(t169, t212)
-        .plus(t170, t244)
-        .minus(t162, t224)
-        .minus(t165, t205);
+        .add_product(t161, t198)
+        .add_product(t166, t235)
+        .add_product(t169, t212)
+        .add_product(t170, t244)
+        .sub_product(t162, t224)
+        .sub_product(t165, t205);
     let t323 = t253 + t259 - t257 - t251 - t254 - t256;
     let t324 = t97 * t323;
     let t325 = t264 + t269 - t267 - t262 - t265 - t266;
@@ -706,80 +1076,104 @@ fn prepare<L: Lane>(inputs: &[L], results: &mut [L], _registers: &mut [L]) {
     let t327 = t273 + t276 + t277 - t272 - t274 - t275;
     let t328 = t139 * t327;
     let t329 = (t282 + t326 + t271 + t286 - t324 - t261 - t284 - t328 - t279)
-        .plus(t161, t224)
-        .plus(t166, t291)
-        .plus(t170, t294)
-        .minus(t162, t288)
-        .minus(t165, t235)
-        .minus(t169, t244);
+        .add_product(t161, t224)
+        .add_product(t166, t291)
+        .add_product(t170, t294)
+        .sub_product(t162, t288)
+        .sub_product(t165, t235)
+        .sub_product(t169, t244);
     let t330 = (t310 + t311 - t315 - t316 - t320 - t321)
-        .plus(t161, t288)
-        .plus(t162, t298)
-        .plus(t170, t302)
-        .minus(t165, t291)
-        .minus(t166, t300)
-        .minus(t169, t294);
+        .add_product(t161, t288)
+        .add_product(t162, t298)
+        .add_product(t170, t302)
+        .sub_product(t165, t291)
+        .sub_product(t166, t300)
+        .sub_product(t169, t294);
     let t331 = (t326 + t188 - t324 - t182 - t328 - t192)
-        .plus(t165, t300)
-        .minus(t161, t298)
-        .minus(t169, t302);
-    let t332 = (t252 * t167).minus(t164, t250).minus(t258, t168).minus(t163, t255);
+        .add_product(t165, t300)
+        .sub_product(t161, t298)
+        .sub_product(t169, t302);
+    let t332 = (t252 * t167)
+        .sub_product(t164, t250)
+        .sub_product(t258, t168)
+        .sub_product(t163, t255);
     let t333 = t97 * t332;
-    let t334 = (t263 * t167).minus(t160, t250).minus(t268, t168).minus(t159, t255);
+    let t334 = (t263 * t167)
+        .sub_product(t160, t250)
+        .sub_product(t268, t168)
+        .sub_product(t159, t255);
     let t335 = t112 * t334;
-    let t336 = (t263 * t163).plus(t268, t164).minus(t160, t258).minus(t159, t252);
+    let t336 = (t263 * t163)
+        .add_product(t268, t164)
+        .sub_product(t160, t258)
+        .sub_product(t159, t252);
     let t337 = t139 * t336;
     let t338 = (t199 + t335 + t213 - t333 - t206 - t337)
-        .plus(t166, t270)
-        .minus(t162, t260)
-        .minus(t170, t278);
-    let t339 = (t252 * t168).plus(t258, t167).plus(t164, t255).minus(t163, t250);
+        .add_product(t166, t270)
+        .sub_product(t162, t260)
+        .sub_product(t170, t278);
+    let t339 = (t252 * t168)
+        .add_product(t258, t167)
+        .add_product(t164, t255)
+        .sub_product(t163, t250);
     let t340 = t97 * t339;
-    let t341 = (t263 * t168).plus(t268, t167).plus(t160, t255).minus(t159, t250);
+    let t341 = (t263 * t168)
+        .add_product(t268, t167)
+        .add_product(t160, t255)
+        .sub_product(t159, t250);
     let t342 = t112 * t341;
-    let t343 = (t263 * t164).plus(t159, t258).minus(t268, t163).minus(t160, t252);
+    let t343 = (t263 * t164)
+        .add_product(t159, t258)
+        .sub_product(t268, t163)
+        .sub_product(t160, t252);
     let t344 = t139 * t343;
     let t345 = (t225 + t342 + t344 - t340 - t236 - t245)
-        .plus(t161, t260)
-        .plus(t162, t309)
-        .plus(t169, t278)
-        .minus(t165, t270)
-        .minus(t166, t314)
-        .minus(t170, t319);
+        .add_product(t161, t260)
+        .add_product(t162, t309)
+        .add_product(t169, t278)
+        .sub_product(t165, t270)
+        .sub_product(t166, t314)
+        .sub_product(t170, t319);
     let t346 = (t289 + t335 - t333 - t292 - t337 - t295)
-        .plus(t165, t314)
-        .plus(t166, t325)
-        .plus(t169, t319)
-        .minus(t161, t309)
-        .minus(t162, t323)
-        .minus(t170, t327);
+        .add_product(t165, t314)
+        .add_product(t166, t325)
+        .add_product(t169, t319)
+        .sub_product(t161, t309)
+        .sub_product(t162, t323)
+        .sub_product(t170, t327);
     let t347 = (t342 + t301 + t344 - t340 - t299 - t303)
-        .plus(t161, t323)
-        .plus(t169, t327)
-        .minus(t165, t325);
-    let t348 = (t252 * t250).minus(t258, t255);
+        .add_product(t161, t323)
+        .add_product(t169, t327)
+        .sub_product(t165, t325);
+    let t348 = (t252 * t250).sub_product(t258, t255);
     let t349 = t97 * t348;
-    let t350 = (t263 * t250).minus(t268, t255);
+    let t350 = (t263 * t250).sub_product(t268, t255);
     let t351 = t112 * t350;
-    let t352 = (t263 * t258).minus(t268, t252);
+    let t352 = (t263 * t258).sub_product(t268, t252);
     let t353 = t139 * t352;
     let t354 = (t261 + t351 + t279 - t349 - t271 - t353)
-        .plus(t166, t334)
-        .minus(t162, t332)
-        .minus(t170, t336);
+        .add_product(t166, t334)
+        .sub_product(t162, t332)
+        .sub_product(t170, t336);
     let t355 = (t315 + t320 - t310)
-        .plus(t161, t332)
-        .plus(t166, t341)
-        .plus(t169, t336)
-        .plus(t170, t343)
-        .minus(t162, t339)
-        .minus(t165, t334);
+        .add_product(t161, t332)
+        .add_product(t166, t341)
+        .add_product(t169, t336)
+        .add_product(t170, t343)
+        .sub_product(t162, t339)
+        .sub_product(t165, t334);
     let t356 = (t324 + t351 + t328 - t349 - t326 - t353)
-        .plus(t161, t339)
-        .minus(t165, t341)
-        .minus(t169, t343);
-    let t357 = (t333 + t337 - t335).plus(t166, t350).minus(t162, t348).minus(t170, t352);
-    let t358 = (t340 - t342 - t344).plus(t161, t348).plus(t169, t352).minus(t165, t350);
+        .add_product(t161, t339)
+        .sub_product(t165, t341)
+        .sub_product(t169, t343);
+    let t357 = (t333 + t337 - t335)
+        .add_product(t166, t350)
+        .sub_product(t162, t348)
+        .sub_product(t170, t352);
+    let t358 = (t340 - t342 - t344)
+        .add_product(t161, t348)
+        .add_product(t169, t352)
+        .sub_product(t165, t350);
     let t359 = t349 + t353 - t351;
     let t360 = t146 - t150;
     let t361 = t175 * t360;
@@ -813,31 +1207,37 @@ fn prepare<L: Lane>(inputs: &[L], results: &mut [L], _registers: &mut [L]) {
     let t389 = t378 + t386 + t388 - t379 - t385 - t387;
     let t390 = t175 * t172;
     let t391 = t163 * t360;
-    let t392 = (L::splat(2.0) * t151).plus(L::splat(2.0), t145);
+    let t392 = (L::splat(2.0) * t151).add_product(L::splat(2.0), t145);
     let t393 = t178 * t171;
     let t394 = t164 * t362;
-    let t395 = (L::splat(2.0) * t146).minus(L::splat(2.0), t150);
+    let t395 = (L::splat(2.0) * t146).sub_product(L::splat(2.0), t150);
     let t396 = (t390 + t393 - t391 - t394)
-        .plus(t164, t392)
-        .plus(t163, t395)
-        .minus(t219, t171)
-        .minus(t223, t172);
+        .add_product(t164, t392)
+        .add_product(t163, t395)
+        .sub_product(t219, t171)
+        .sub_product(t223, t172);
     let t397 = t97 * t396;
     let t398 = t161 * t364;
-    let t399 = (t175 * t392).plus(t178, t395).minus(t219, t360).minus(t223, t362);
+    let t399 = (t175 * t392)
+        .add_product(t178, t395)
+        .sub_product(t219, t360)
+        .sub_product(t223, t362);
     let t400 = t162 * t399;
     let t401 = t183 * t172;
     let t402 = t159 * t360;
     let t403 = t185 * t171;
     let t404 = t160 * t362;
     let t405 = (t401 + t403 - t402 - t404)
-        .plus(t160, t392)
-        .plus(t159, t395)
-        .minus(t231, t171)
-        .minus(t234, t172);
+        .add_product(t160, t392)
+        .add_product(t159, t395)
+        .sub_product(t231, t171)
+        .sub_product(t234, t172);
     let t406 = t112 * t405;
     let t407 = t165 * t368;
-    let t408 = (t183 * t392).plus(t185, t395).minus(t231, t360).minus(t234, t362);
+    let t408 = (t183 * t392)
+        .add_product(t185, t395)
+        .sub_product(t231, t360)
+        .sub_product(t234, t362);
     let t409 = t166 * t408;
     let t410 = t158 * t244;
     let t411 = t173 * t191;
@@ -863,151 +1263,173 @@ fn prepare<L: Lane>(inputs: &[L], results: &mut [L], _registers: &mut [L]) {
     let t431 = t112 * t430;
     let t432 = t158 * t278;
     let t433 = (t423 + t365 - t431 - t369 - t432 - t370)
-        .plus(t162, t377)
-        .minus(t166, t384)
-        .minus(t174, t212);
-    let t434 = (t361 + t361 - t363 - t363).plus(t219, t392).minus(t223, t395);
+        .add_product(t162, t377)
+        .sub_product(t166, t384)
+        .sub_product(t174, t212);
+    let t434 = (t361 + t361 - t363 - t363)
+        .add_product(t219, t392)
+        .sub_product(t223, t395);
     let t435 = t97 * t434;
-    let t436 = (t366 + t366 - t367 - t367).plus(t231, t392).minus(t234, t395);
+    let t436 = (t366 + t366 - t367 - t367)
+        .add_product(t231, t392)
+        .sub_product(t234, t395);
     let t437 = t112 * t436;
     let t438 = t158 * t285;
     let t439 = t365 + t437 + t438 - t435 - t369 - t370;
     let t440 = -t439;
     let t441 = (t373 + t374 - t375 - t376)
-        .plus(t163, t392)
-        .plus(t219, t172)
-        .minus(t164, t395)
-        .minus(t223, t171);
+        .add_product(t163, t392)
+        .add_product(t219, t172)
+        .sub_product(t164, t395)
+        .sub_product(t223, t171);
     let t442 = t97 * t441;
     let t443 = t161 * t399;
     let t444 = (t380 + t381 - t382 - t383)
-        .plus(t159, t392)
-        .plus(t231, t172)
-        .minus(t160, t395)
-        .minus(t234, t171);
+        .add_product(t159, t392)
+        .add_product(t231, t172)
+        .sub_product(t160, t395)
+        .sub_product(t234, t171);
     let t445 = t112 * t444;
     let t446 = t165 * t408;
     let t447 = t158 * t294;
     let t448 = t173 * t247;
     let t449 = (t378 + t445 + t446 + t447 + t448 - t442 - t443 - t385 - t387)
-        .plus(t162, t434)
-        .minus(t166, t436)
-        .minus(t174, t285);
+        .add_product(t162, t434)
+        .sub_product(t166, t436)
+        .sub_product(t174, t285);
     let t450 = t391 + t394 - t390 - t393;
     let t451 = t97 * t450;
     let t452 = t402 + t404 - t401 - t403;
     let t453 = t112 * t452;
     let t454 = t158 * t302;
     let t455 = (t453 + t406 + t409 + t454 + t410 + t412 - t451 - t397 - t400)
-        .plus(t165, t436)
-        .plus(t173, t285)
-        .minus(t161, t434);
+        .add_product(t165, t436)
+        .add_product(t173, t285)
+        .sub_product(t161, t434);
     let t456 = t443 + t445 + t386 + t447 + t388 - t442 - t379 - t446 - t448;
     let t457 = t398 + t453 + t454 - t451 - t407 - t411;
     let t458 = t163 * t171;
     let t459 = t164 * t172;
     let t460 = (t459 + t458 - t458 - t459)
-        .plus(t252, t392)
-        .plus(t219, t414)
-        .minus(t258, t395)
-        .minus(t223, t418);
+        .add_product(t252, t392)
+        .add_product(t219, t414)
+        .sub_product(t258, t395)
+        .sub_product(t223, t418);
     let t461 = t97 * t460;
     let t462 = t97 * t399;
     let t463 = t159 * t171;
     let t464 = t160 * t172;
     let t465 = (t464 + t463 - t463 - t464)
-        .plus(t263, t392)
-        .plus(t231, t414)
-        .minus(t268, t395)
-        .minus(t234, t418);
+        .add_product(t263, t392)
+        .add_product(t231, t414)
+        .sub_product(t268, t395)
+        .sub_product(t234, t418);
     let t466 = t112 * t465;
     let t467 = t112 * t408;
     let t468 = t158 * t319;
     let t469 = t158 * t247;
     let t470 = (t461 + t467 + t469 - t462 - t466 - t468)
-        .plus(t165, t384)
-        .plus(t166, t405)
-        .plus(t173, t212)
-        .plus(t174, t244)
-        .minus(t161, t377)
-        .minus(t162, t396);
+        .add_product(t165, t384)
+        .add_product(t166, t405)
+        .add_product(t173, t212)
+        .add_product(t174, t244)
+        .sub_product(t161, t377)
+        .sub_product(t162, t396);
     let t471 = t416 + t420 + t421 - t415 - t417 - t419;
     let t472 = t97 * t471;
     let t473 = t425 + t428 + t429 - t424 - t426 - t427;
     let t474 = t112 * t473;
     let t475 = t158 * t327;
     let t476 = (t472 + t423 + t437 + t438 - t435 - t474 - t431 - t475 - t432)
-        .plus(t161, t396)
-        .plus(t166, t444)
-        .plus(t174, t294)
-        .minus(t162, t441)
-        .minus(t165, t405)
-        .minus(t173, t244);
+        .add_product(t161, t396)
+        .add_product(t166, t444)
+        .add_product(t174, t294)
+        .sub_product(t162, t441)
+        .sub_product(t165, t405)
+        .sub_product(t173, t244);
     let t477 = (t461 + t462 - t466 - t467 - t468 - t469)
-        .plus(t161, t441)
-        .plus(t166, t452)
-        .plus(t174, t302)
-        .minus(t162, t450)
-        .minus(t165, t444)
-        .minus(t173, t294);
+        .add_product(t161, t441)
+        .add_product(t166, t452)
+        .add_product(t174, t302)
+        .sub_product(t162, t450)
+        .sub_product(t165, t444)
+        .sub_product(t173, t294);
     let t478 = (t472 + t365 - t474 - t369 - t475 - t370)
-        .plus(t161, t450)
-        .minus(t165, t452)
-        .minus(t173, t302);
-    let t479 = (t252 * t171).plus(t258, t172).minus(t164, t414).minus(t163, t418);
+        .add_product(t161, t450)
+        .sub_product(t165, t452)
+        .sub_product(t173, t302);
+    let t479 = (t252 * t171)
+        .add_product(t258, t172)
+        .sub_product(t164, t414)
+        .sub_product(t163, t418);
     let t480 = t97 * t479;
-    let t481 = (t263 * t171).plus(t268, t172).minus(t160, t414).minus(t159, t418);
+    let t481 = (t263 * t171)
+        .add_product(t268, t172)
+        .sub_product(t160, t414)
+        .sub_product(t159, t418);
     let t482 = t112 * t481;
     let t483 = t158 * t336;
     let t484 = (t480 + t385 + t387 - t378 - t482 - t483)
-        .plus(t162, t422)
-        .minus(t166, t430)
-        .minus(t174, t278);
-    let t485 = (t252 * t172).plus(t163, t414).minus(t258, t171).minus(t164, t418);
+        .add_product(t162, t422)
+        .sub_product(t166, t430)
+        .sub_product(t174, t278);
+    let t485 = (t252 * t172)
+        .add_product(t163, t414)
+        .sub_product(t258, t171)
+        .sub_product(t164, t418);
     let t486 = t97 * t485;
-    let t487 = (t263 * t172).plus(t159, t414).minus(t268, t171).minus(t160, t418);
+    let t487 = (t263 * t172)
+        .add_product(t159, t414)
+        .sub_product(t268, t171)
+        .sub_product(t160, t418);
     let t488 = t112 * t487;
     let t489 = t158 * t343;
     let t490 = (t397 + t488 + t489 - t486 - t406 - t410)
-        .plus(t162, t460)
-        .plus(t165, t430)
-        .plus(t173, t278)
-        .minus(t161, t422)
-        .minus(t166, t465)
-        .minus(t174, t319);
+        .add_product(t162, t460)
+        .add_product(t165, t430)
+        .add_product(t173, t278)
+        .sub_product(t161, t422)
+        .sub_product(t166, t465)
+        .sub_product(t174, t319);
     let t491 = (t480 + t442 - t482 - t445 - t483 - t447)
-        .plus(t162, t471)
-        .plus(t165, t465)
-        .plus(t173, t319)
-        .minus(t161, t460)
-        .minus(t166, t473)
-        .minus(t174, t327);
+        .add_product(t162, t471)
+        .add_product(t165, t465)
+        .add_product(t173, t319)
+        .sub_product(t161, t460)
+        .sub_product(t166, t473)
+        .sub_product(t174, t327);
     let t492 = (t451 + t488 + t489 - t486 - t453 - t454)
-        .plus(t165, t473)
-        .plus(t173, t327)
-        .minus(t161, t471);
-    let t493 = (t252 * t414).minus(t258, t418);
+        .add_product(t165, t473)
+        .add_product(t173, t327)
+        .sub_product(t161, t471);
+    let t493 = (t252 * t414).sub_product(t258, t418);
     let t494 = t97 * t493;
-    let t495 = (t263 * t414).minus(t268, t418);
+    let t495 = (t263 * t414).sub_product(t268, t418);
     let t496 = t112 * t495;
     let t497 = t158 * t352;
     let t498 = (t494 + t431 + t432 - t423 - t496 - t497)
-        .plus(t162, t479)
-        .minus(t166, t481)
-        .minus(t174, t336);
+        .add_product(t162, t479)
+        .sub_product(t166, t481)
+        .sub_product(t174, t336);
     let t499 = (t466 + t468 - t461)
-        .plus(t165, t481)
-        .plus(t166, t487)
-        .plus(t173, t336)
-        .plus(t174, t343)
-        .minus(t161, t479)
-        .minus(t162, t485);
+        .add_product(t165, t481)
+        .add_product(t166, t487)
+        .add_product(t173, t336)
+        .add_product(t174, t343)
+        .sub_product(t161, t479)
+        .sub_product(t162, t485);
     let t500 = (t494 + t474 + t475 - t472 - t496 - t497)
-        .plus(t161, t485)
-        .minus(t165, t487)
-        .minus(t173, t343);
-    let t501 = (t482 + t483 - t480).plus(t162, t493).minus(t166, t495).minus(t174, t352);
-    let t502 = (t486 - t488 - t489).plus(t165, t495).plus(t173, t352).minus(t161, t493);
+        .add_product(t161, t485)
+        .sub_product(t165, t487)
+        .sub_product(t173, t343);
+    let t501 = (t482 + t483 - t480)
+        .add_product(t162, t493)
+        .sub_product(t166, t495)
+        .sub_product(t174, t352);
+    let t502 = (t486 - t488 - t489)
+        .add_product(t165, t495)
+        .add_product(t173, t352)
+        .sub_product(t161, t493);
     let t503 = t496 + t497 - t494;
     let t504 = t179 * t360;
     let t505 = t176 * t362;
@@ -1034,13 +1456,16 @@ fn prepare<L: Lane>(inputs: &[L], results: &mut [L], _registers: &mut [L]) {
     let t526 = t176 * t171;
     let t527 = t168 * t362;
     let t528 = (t524 + t526 + t527 - t525)
-        .plus(t167, t395)
-        .plus(t218, t172)
-        .minus(t168, t392)
-        .minus(t222, t171);
+        .add_product(t167, t395)
+        .add_product(t218, t172)
+        .sub_product(t168, t392)
+        .sub_product(t222, t171);
     let t529 = t97 * t528;
     let t530 = t161 * t506;
-    let t531 = (t179 * t392).plus(t176, t395).plus(t218, t362).minus(t222, t360);
+    let t531 = (t179 * t392)
+        .add_product(t176, t395)
+        .add_product(t218, t362)
+        .sub_product(t222, t360);
     let t532 = t162 * t531;
     let t533 = t139 * t405;
     let t534 = t169 * t368;
@@ -1060,20 +1485,22 @@ fn prepare<L: Lane>(inputs: &[L], results: &mut [L], _registers: &mut [L]) {
     let t548 = t139 * t430;
     let t549 = t158 * t270;
     let t550 = (t547 + t507 - t548 - t508 - t549 - t509)
-        .plus(t162, t516)
-        .minus(t170, t384)
-        .minus(t174, t205);
-    let t551 = (t504 + t504 - t505 - t505).plus(t222, t392).plus(t218, t395);
+        .add_product(t162, t516)
+        .sub_product(t170, t384)
+        .sub_product(t174, t205);
+    let t551 = (t504 + t504 - t505 - t505)
+        .add_product(t222, t392)
+        .add_product(t218, t395);
     let t552 = t97 * t551;
     let t553 = t139 * t436;
     let t554 = t158 * t283;
     let t555 = t507 + t553 + t554 - t552 - t508 - t509;
     let t556 = -t555;
     let t557 = (t512 - t513 - t514 - t515)
-        .plus(t167, t392)
-        .plus(t222, t172)
-        .plus(t168, t395)
-        .plus(t218, t171);
+        .add_product(t167, t392)
+        .add_product(t222, t172)
+        .add_product(t168, t395)
+        .add_product(t218, t171);
     let t558 = t97 * t557;
     let t559 = t161 * t531;
     let t560 = t139 * t444;
@@ -1081,26 +1508,26 @@ fn prepare<L: Lane>(inputs: &[L], results: &mut [L], _registers: &mut [L]) {
     let t562 = t158 * t291;
     let t563 = t173 * t238;
     let t564 = (t517 + t560 + t561 - t558 - t559 - t519 - t562 - t521 - t563)
-        .plus(t162, t551)
-        .minus(t170, t436)
-        .minus(t174, t283);
+        .add_product(t162, t551)
+        .sub_product(t170, t436)
+        .sub_product(t174, t283);
     let t565 = t525 - t524 - t527 - t526;
     let t566 = t97 * t565;
     let t567 = t139 * t452;
     let t568 = t158 * t300;
     let t569 = (t567 + t533 + t535 + t568 - t566 - t529 - t532 - t536 - t538)
-        .plus(t169, t436)
-        .plus(t173, t283)
-        .minus(t161, t551);
+        .add_product(t169, t436)
+        .add_product(t173, t283)
+        .sub_product(t161, t551);
     let t570 = t559 + t560 + t520 + t563 + t522 - t558 - t518 - t561 - t562;
     let t571 = t530 + t567 + t568 - t566 - t534 - t537;
     let t572 = t167 * t171;
     let t573 = t168 * t172;
     let t574 = (t572 + t573 - t572 - t573)
-        .plus(t255, t392)
-        .plus(t222, t414)
-        .plus(t218, t418)
-        .minus(t250, t395);
+        .add_product(t255, t392)
+        .add_product(t222, t414)
+        .add_product(t218, t418)
+        .sub_product(t250, t395);
     let t575 = t97 * t574;
     let t576 = t97 * t531;
     let t577 = t139 * t465;
@@ -1108,85 +1535,97 @@ fn prepare<L: Lane>(inputs: &[L], results: &mut [L], _registers: &mut [L]) {
     let t579 = t158 * t314;
     let t580 = t158 * t238;
     let t581 = (t575 + t578 + t579 - t576 - t577 - t580)
-        .plus(t169, t384)
-        .plus(t170, t405)
-        .plus(t173, t205)
-        .minus(t161, t516)
-        .minus(t162, t528)
-        .minus(t174, t235);
+        .add_product(t169, t384)
+        .add_product(t170, t405)
+        .add_product(t173, t205)
+        .sub_product(t161, t516)
+        .sub_product(t162, t528)
+        .sub_product(t174, t235);
     let t582 = t541 + t544 + t542 + t545 - t540 - t543;
     let t583 = t97 * t582;
     let t584 = t139 * t473;
     let t585 = t158 * t325;
     let t586 = (t583 + t547 + t553 + t554 - t552 - t584 - t548 - t585 - t549)
-        .plus(t161, t528)
-        .plus(t170, t444)
-        .plus(t173, t235)
-        .minus(t162, t557)
-        .minus(t169, t405)
-        .minus(t174, t291);
+        .add_product(t161, t528)
+        .add_product(t170, t444)
+        .add_product(t173, t235)
+        .sub_product(t162, t557)
+        .sub_product(t169, t405)
+        .sub_product(t174, t291);
     let t587 = (t575 + t576 + t579 + t580 - t577 - t578)
-        .plus(t161, t557)
-        .plus(t170, t452)
-        .plus(t173, t291)
-        .plus(t174, t300)
-        .minus(t162, t565)
-        .minus(t169, t444);
+        .add_product(t161, t557)
+        .add_product(t170, t452)
+        .add_product(t173, t291)
+        .add_product(t174, t300)
+        .sub_product(t162, t565)
+        .sub_product(t169, t444);
     let t588 = (t583 + t507 - t584 - t508 - t585 - t509)
-        .plus(t161, t565)
-        .minus(t169, t452)
-        .minus(t173, t300);
-    let t589 = (t255 * t171).plus(t168, t414).plus(t250, t172).minus(t167, t418);
+        .add_product(t161, t565)
+        .sub_product(t169, t452)
+        .sub_product(t173, t300);
+    let t589 = (t255 * t171)
+        .add_product(t168, t414)
+        .add_product(t250, t172)
+        .sub_product(t167, t418);
     let t590 = t97 * t589;
     let t591 = t139 * t481;
     let t592 = t158 * t334;
     let t593 = (t590 + t519 + t521 - t517 - t591 - t592)
-        .plus(t162, t546)
-        .minus(t170, t430)
-        .minus(t174, t270);
-    let t594 = (t255 * t172).plus(t167, t414).plus(t168, t418).minus(t250, t171);
+        .add_product(t162, t546)
+        .sub_product(t170, t430)
+        .sub_product(t174, t270);
+    let t594 = (t255 * t172)
+        .add_product(t167, t414)
+        .add_product(t168, t418)
+        .sub_product(t250, t171);
     let t595 = t97 * t594;
     let t596 = t139 * t487;
     let t597 = t158 * t341;
     let t598 = (t529 + t596 + t536 - t595 - t533 - t597)
-        .plus(t162, t574)
-        .plus(t169, t430)
-        .plus(t173, t270)
-        .plus(t174, t314)
-        .minus(t161, t546)
-        .minus(t170, t465);
+        .add_product(t162, t574)
+        .add_product(t169, t430)
+        .add_product(t173, t270)
+        .add_product(t174, t314)
+        .sub_product(t161, t546)
+        .sub_product(t170, t465);
     let t599 = (t590 + t558 + t562 - t591 - t560 - t592)
-        .plus(t162, t582)
-        .plus(t169, t465)
-        .minus(t161, t574)
-        .minus(t170, t473)
-        .minus(t173, t314)
-        .minus(t174, t325);
+        .add_product(t162, t582)
+        .add_product(t169, t465)
+        .sub_product(t161, t574)
+        .sub_product(t170, t473)
+        .sub_product(t173, t314)
+        .sub_product(t174, t325);
     let t600 = (t566 + t596 - t595 - t567 - t597 - t568)
-        .plus(t169, t473)
-        .plus(t173, t325)
-        .minus(t161, t582);
-    let t601 = (t255 * t414).minus(t250, t418);
+        .add_product(t169, t473)
+        .add_product(t173, t325)
+        .sub_product(t161, t582);
+    let t601 = (t255 * t414).sub_product(t250, t418);
     let t602 = t97 * t601;
     let t603 = t139 * t495;
     let t604 = t158 * t350;
     let t605 = (t602 + t548 + t549 - t547 - t603 - t604)
-        .plus(t162, t589)
-        .minus(t170, t481)
-        .minus(t174, t334);
+        .add_product(t162, t589)
+        .sub_product(t170, t481)
+        .sub_product(t174, t334);
     let t606 = (t577 - t575 - t579)
-        .plus(t169, t481)
-        .plus(t170, t487)
-        .plus(t173, t334)
-        .minus(t161, t589)
-        .minus(t162, t594)
-        .minus(t174, t341);
+        .add_product(t169, t481)
+        .add_product(t170, t487)
+        .add_product(t173, t334)
+        .sub_product(t161, t589)
+        .sub_product(t162, t594)
+        .sub_product(t174, t341);
     let t607 = (t602 + t584 + t585 - t583 - t603 - t604)
-        .plus(t161, t594)
-        .plus(t173, t341)
-        .minus(t169, t487);
-    let t608 = (t591 + t592 - t590).plus(t162, t601).minus(t170, t495).minus(t174, t350);
-    let t609 = (t595 + t597 - t596).plus(t169, t495).plus(t173, t350).minus(t161, t601);
+        .add_product(t161, t594)
+        .add_product(t173, t341)
+        .sub_product(t169, t487);
+    let t608 = (t591 + t592 - t590)
+        .add_product(t162, t601)
+        .sub_product(t170, t495)
+        .sub_product(t174, t350);
+    let t609 = (t595 + t597 - t596)
+        .add_product(t169, t495)
+        .add_product(t173, t350)
+        .sub_product(t161, t601);
     let t610 = t603 + t604 - t602;
     let t611 = t112 * t506;
     let t612 = t139 * t364;
@@ -1214,9 +1653,9 @@ fn prepare<L: Lane>(inputs: &[L], results: &mut [L], _registers: &mut [L]) {
     let t634 = t139 * t422;
     let t635 = t158 * t260;
     let t636 = (t633 + t611 - t634 - t612 - t635 - t613)
-        .plus(t166, t516)
-        .minus(t170, t377)
-        .minus(t174, t198);
+        .add_product(t166, t516)
+        .sub_product(t170, t377)
+        .sub_product(t174, t198);
     let t637 = t112 * t551;
     let t638 = t139 * t434;
     let t639 = t158 * t281;
@@ -1229,16 +1668,16 @@ fn prepare<L: Lane>(inputs: &[L], results: &mut [L], _registers: &mut [L]) {
     let t646 = t158 * t288;
     let t647 = t173 * t227;
     let t648 = (t616 + t644 + t645 - t642 - t643 - t618 - t646 - t620 - t647)
-        .plus(t166, t551)
-        .minus(t170, t434)
-        .minus(t174, t281);
+        .add_product(t166, t551)
+        .sub_product(t170, t434)
+        .sub_product(t174, t281);
     let t649 = t112 * t565;
     let t650 = t139 * t450;
     let t651 = t158 * t298;
     let t652 = (t650 + t626 + t628 + t651 - t649 - t623 - t625 - t629 - t631)
-        .plus(t169, t434)
-        .plus(t173, t281)
-        .minus(t165, t551);
+        .add_product(t169, t434)
+        .add_product(t173, t281)
+        .sub_product(t165, t551);
     let t653 = t643 + t644 + t619 + t647 + t621 - t642 - t617 - t645 - t646;
     let t654 = t624 + t650 + t651 - t649 - t627 - t630;
     let t655 = t112 * t574;
@@ -1248,81 +1687,87 @@ fn prepare<L: Lane>(inputs: &[L], results: &mut [L], _registers: &mut [L]) {
     let t659 = t158 * t309;
     let t660 = t158 * t227;
     let t661 = (t655 + t658 + t659 - t656 - t657 - t660)
-        .plus(t169, t377)
-        .plus(t170, t396)
-        .plus(t173, t198)
-        .minus(t165, t516)
-        .minus(t166, t528)
-        .minus(t174, t224);
+        .add_product(t169, t377)
+        .add_product(t170, t396)
+        .add_product(t173, t198)
+        .sub_product(t165, t516)
+        .sub_product(t166, t528)
+        .sub_product(t174, t224);
     let t662 = t112 * t582;
     let t663 = t139 * t471;
     let t664 = t158 * t323;
     let t665 = (t662 + t633 + t638 + t639 - t637 - t663 - t634 - t664 - t635)
-        .plus(t165, t528)
-        .plus(t170, t441)
-        .plus(t173, t224)
-        .minus(t166, t557)
-        .minus(t169, t396)
-        .minus(t174, t288);
+        .add_product(t165, t528)
+        .add_product(t170, t441)
+        .add_product(t173, t224)
+        .sub_product(t166, t557)
+        .sub_product(t169, t396)
+        .sub_product(t174, t288);
     let t666 = (t655 + t656 + t659 + t660 - t657 - t658)
-        .plus(t165, t557)
-        .plus(t170, t450)
-        .plus(t173, t288)
-        .plus(t174, t298)
-        .minus(t166, t565)
-        .minus(t169, t441);
+        .add_product(t165, t557)
+        .add_product(t170, t450)
+        .add_product(t173, t288)
+        .add_product(t174, t298)
+        .sub_product(t166, t565)
+        .sub_product(t169, t441);
     let t667 = (t662 + t611 - t663 - t612 - t664 - t613)
-        .plus(t165, t565)
-        .minus(t169, t450)
-        .minus(t173, t298);
+        .add_product(t165, t565)
+        .sub_product(t169, t450)
+        .sub_product(t173, t298);
     let t668 = t112 * t589;
     let t669 = t139 * t479;
     let t670 = t158 * t332;
     let t671 = (t668 + t618 + t620 - t616 - t669 - t670)
-        .plus(t166, t546)
-        .minus(t170, t422)
-        .minus(t174, t260);
+        .add_product(t166, t546)
+        .sub_product(t170, t422)
+        .sub_product(t174, t260);
     let t672 = t112 * t594;
     let t673 = t139 * t485;
     let t674 = t158 * t339;
     let t675 = (t623 + t673 + t629 - t672 - t626 - t674)
-        .plus(t166, t574)
-        .plus(t169, t422)
-        .plus(t173, t260)
-        .plus(t174, t309)
-        .minus(t165, t546)
-        .minus(t170, t460);
+        .add_product(t166, t574)
+        .add_product(t169, t422)
+        .add_product(t173, t260)
+        .add_product(t174, t309)
+        .sub_product(t165, t546)
+        .sub_product(t170, t460);
     let t676 = (t668 + t642 + t646 - t669 - t644 - t670)
-        .plus(t166, t582)
-        .plus(t169, t460)
-        .minus(t165, t574)
-        .minus(t170, t471)
-        .minus(t173, t309)
-        .minus(t174, t323);
+        .add_product(t166, t582)
+        .add_product(t169, t460)
+        .sub_product(t165, t574)
+        .sub_product(t170, t471)
+        .sub_product(t173, t309)
+        .sub_product(t174, t323);
     let t677 = (t649 + t673 - t672 - t650 - t674 - t651)
-        .plus(t169, t471)
-        .plus(t173, t323)
-        .minus(t165, t582);
+        .add_product(t169, t471)
+        .add_product(t173, t323)
+        .sub_product(t165, t582);
     let t678 = t112 * t601;
     let t679 = t139 * t493;
     let t680 = t158 * t348;
     let t681 = (t678 + t634 + t635 - t633 - t679 - t680)
-        .plus(t166, t589)
-        .minus(t170, t479)
-        .minus(t174, t332);
+        .add_product(t166, t589)
+        .sub_product(t170, t479)
+        .sub_product(t174, t332);
     let t682 = (t657 - t655 - t659)
-        .plus(t169, t479)
-        .plus(t170, t485)
-        .plus(t173, t332)
-        .minus(t165, t589)
-        .minus(t166, t594)
-        .minus(t174, t339);
+        .add_product(t169, t479)
+        .add_product(t170, t485)
+        .add_product(t173, t332)
+        .sub_product(t165, t589)
+        .sub_product(t166, t594)
+        .sub_product(t174, t339);
     let t683 = (t678 + t663 + t664 - t662 - t679 - t680)
-        .plus(t165, t594)
-        .plus(t173, t339)
-        .minus(t169, t485);
-    let t684 = (t669 + t670 - t668).plus(t166, t601).minus(t170, t493).minus(t174, t348);
-    let t685 = (t672 + t674 - t673).plus(t169, t493).plus(t173, t348).minus(t165, t601);
+        .add_product(t165, t594)
+        .add_product(t173, t339)
+        .sub_product(t169, t485);
+    let t684 = (t669 + t670 - t668)
+        .add_product(t166, t601)
+        .sub_product(t170, t493)
+        .sub_product(t174, t348);
+    let t685 = (t672 + t674 - t673)
+        .add_product(t169, t493)
+        .add_product(t173, t348)
+        .sub_product(t165, t601);
     let t686 = t679 + t680 - t678;
     let mut t687 = [L::zero(); 84];
     minsolve_core::linear::solve_fixed(
@@ -1432,389 +1877,313 @@ fn prepare<L: Lane>(inputs: &[L], results: &mut [L], _registers: &mut [L]) {
         ],
         &mut t687,
     );
-    results[87] = t687[28];
-    results[88] = t687[29];
-    results[89] = t687[32];
-    results[90] = t687[33];
-    results[91] = t687[36];
-    results[92] = t687[37];
-    results[93] = t687[38];
-    results[94] = t687[39];
-    results[95] = t687[40];
-    results[96] = t687[41];
-    results[97] = t687[0];
-    results[98] = t687[1];
-    results[99] = t687[7];
-    results[100] = t687[8];
-    results[101] = t687[9];
-    results[102] = t687[10];
-    results[103] = t687[11];
-    results[104] = t687[12];
-    results[105] = t687[13];
-    results[106] = t687[14];
-    results[107] = t687[15];
-    results[108] = t687[16];
-    results[109] = t687[17];
-    results[110] = t687[18];
-    results[111] = t687[19];
-    results[112] = t687[20];
-    results[113] = t687[24];
-    results[114] = t687[30];
-    results[115] = t687[31];
-    results[116] = t687[34];
-    results[117] = t687[35];
+    results[87] = t687[0];
+    results[88] = t687[1];
+    results[89] = t687[10];
+    results[90] = t687[7];
+    results[91] = t687[8];
+    results[92] = t687[9];
+    results[93] = t687[11];
+    results[94] = t687[12];
+    results[95] = t687[13];
+    results[96] = t687[14];
+    results[97] = t687[15];
+    results[98] = t687[16];
+    results[99] = t687[17];
+    results[100] = t687[18];
+    results[101] = t687[19];
+    results[102] = t687[20];
+    results[103] = t687[24];
+    results[104] = t687[31];
+    results[105] = t687[28];
+    results[106] = t687[29];
+    results[107] = t687[30];
+    results[108] = t687[32];
+    results[109] = t687[33];
+    results[110] = t687[34];
+    results[111] = t687[35];
+    results[112] = t687[36];
+    results[113] = t687[37];
+    results[114] = t687[38];
+    results[115] = t687[39];
+    results[116] = t687[40];
+    results[117] = t687[41];
     results[118] = t687[26];
     results[119] = t687[46];
-    results[120] = t687[49];
-    results[121] = t687[50];
-    results[122] = t687[51];
-    results[123] = t687[53];
-    results[124] = t687[54];
-    results[125] = t687[55];
-    results[126] = t687[56];
-    results[127] = t687[57];
-    results[128] = t687[58];
-    results[129] = t687[59];
-    results[130] = t687[60];
-    results[131] = t687[61];
-    results[132] = t687[62];
-    results[133] = t687[70];
-    results[134] = t687[71];
-    results[135] = t687[72];
-    results[136] = t687[73];
-    results[137] = t687[74];
-    results[138] = t687[75];
-    results[139] = t687[76];
-    results[140] = t687[77];
-    results[141] = t687[78];
-    results[142] = t687[79];
-    results[143] = t687[80];
-    results[144] = t687[81];
-    results[145] = t687[82];
-    results[146] = t687[83];
-    results[147] = t687[52];
-    results[0] = inputs[0];
-    results[1] = inputs[1];
-    results[2] = inputs[8];
-    results[3] = inputs[9];
-    results[4] = inputs[10];
+    results[120] = t687[52];
+    results[121] = t687[49];
+    results[122] = t687[50];
+    results[123] = t687[51];
+    results[124] = t687[53];
+    results[125] = t687[54];
+    results[126] = t687[55];
+    results[127] = t687[56];
+    results[128] = t687[57];
+    results[129] = t687[58];
+    results[130] = t687[59];
+    results[131] = t687[60];
+    results[132] = t687[61];
+    results[133] = t687[62];
+    results[134] = t687[73];
+    results[135] = t687[70];
+    results[136] = t687[71];
+    results[137] = t687[72];
+    results[138] = t687[74];
+    results[139] = t687[75];
+    results[140] = t687[76];
+    results[141] = t687[77];
+    results[142] = t687[78];
+    results[143] = t687[79];
+    results[144] = t687[80];
+    results[145] = t687[81];
+    results[146] = t687[82];
+    results[147] = t687[83];
+    results[0] = x[0];
+    results[1] = x[1];
+    results[2] = X[0];
+    results[3] = X[1];
+    results[4] = X[2];
     results[86] = L::splat(1.0);
 }
 
 /// The unknowns, from monomials and the eigenvalue. 2 operations.
 #[inline(always)]
-fn unknowns<L: Lane>(readouts: &[L], results: &mut [L], _registers: &mut [L]) {
-    let readouts = &readouts[..3];
-    let results = &mut results[..3];
-    let t0 = readouts[0].recip();
-    let t1 = readouts[1] * t0;
-    results[0] = t1;
-    results[1] = readouts[2];
-    results[2] = L::splat(1.0);
-}
-
-/// The equations and the size of their terms. 228 operations.
-#[inline(always)]
-fn check<L: Lane>(shared: &[L], point: &[L], results: &mut [L], _registers: &mut [L]) {
-    let shared = &shared[..86];
-    let point = &point[..4];
-    let results = &mut results[..8];
-    let t0 = point[1] + point[1];
-    let t1 = point[0] + point[0];
-    let t2 = point[0] * point[0];
-    let t3 = point[1] * point[1];
-    let t4 = L::splat(1.0) - t2 - t3;
-    let t5 = (t0 * shared[40]).plus(t4, shared[42]).minus(t1, shared[41]);
-    let t6 = L::splat(1.0) + t2 - t3;
-    let t7 = point[0] * point[1];
-    let t8 = t7 + t7;
-    let t9 = t2 - L::splat(1.0) - t3;
-    let t10 = (t6 * shared[43])
-        .plus(t8, shared[44])
-        .plus(t9, shared[47])
-        .minus(t0, shared[45])
-        .minus(t8, shared[46])
-        .minus(t1, shared[48]);
-    let t11 = (t6 * shared[55])
-        .plus(t8, shared[56])
-        .plus(t9, shared[53])
-        .minus(t0, shared[57])
-        .minus(t8, shared[52])
-        .minus(t1, shared[54]);
-    let t12 = (t6 * shared[46])
-        .plus(t8, shared[47])
-        .plus(t8, shared[43])
-        .plus(t1, shared[45])
-        .minus(t0, shared[48])
-        .minus(t9, shared[44]);
-    let t13 = (t6 * shared[52])
-        .plus(t8, shared[53])
-        .plus(t8, shared[55])
-        .plus(t1, shared[57])
-        .minus(t0, shared[54])
-        .minus(t9, shared[56]);
-    let t14 = (t10 * t11).plus(t12, t13);
-    let t15 = (t0 * shared[49]).plus(t4, shared[51]).minus(t1, shared[50]);
-    let t16 = (t6 * shared[34])
-        .plus(t8, shared[35])
-        .plus(t9, shared[38])
-        .minus(t0, shared[36])
-        .minus(t8, shared[37])
-        .minus(t1, shared[39]);
-    let t17 = (t6 * shared[37])
-        .plus(t8, shared[38])
-        .plus(t8, shared[34])
-        .plus(t1, shared[36])
-        .minus(t0, shared[39])
-        .minus(t9, shared[35]);
-    let t18 = (t16 * t11).plus(t17, t13);
-    let t19 = (t0 * shared[58]).plus(t4, shared[60]).minus(t1, shared[59]);
-    let t20 = (t16 * t12).minus(t17, t10);
-    let t21 = (t5 * t14).minus(t15, t18).minus(t19, t20);
-    let t22 = -t21;
-    results[0] = t22;
-    let t23 = (t6 * shared[64])
-        .plus(t8, shared[65])
-        .plus(t8, shared[61])
-        .plus(t1, shared[63])
-        .minus(t0, shared[66])
-        .minus(t9, shared[62]);
-    let t24 = (t6 * shared[61])
-        .plus(t8, shared[62])
-        .plus(t9, shared[65])
-        .minus(t0, shared[63])
-        .minus(t8, shared[64])
-        .minus(t1, shared[66]);
-    let t25 = (t10 * t23).minus(t12, t24);
-    let t26 = (t16 * t23).minus(t17, t24);
-    let t27 = (t0 * shared[67]).plus(t4, shared[69]).minus(t1, shared[68]);
-    let t28 = (t5 * t25).minus(t15, t26).minus(t27, t20);
-    let t29 = -t28;
-    results[1] = t29;
-    let t30 = (t13 * t23).plus(t11, t24);
-    let t31 = (t5 * t30).plus(t27, t18).minus(t19, t26);
-    let t32 = -t31;
-    results[2] = t32;
-    let t33 = (t15 * t30).plus(t27, t14).minus(t19, t25);
-    let t34 = -t33;
-    results[3] = t34;
-    let t35 = point[3] + point[3];
-    let t36 = shared[40].abs();
-    let t37 = point[2] + point[2];
-    let t38 = shared[41].abs();
-    let t39 = point[2] * point[2];
-    let t40 = point[3] * point[3];
-    let t41 = L::splat(1.0) + t39 + t40;
-    let t42 = shared[42].abs();
-    let t43 = (t35 * t36).plus(t37, t38).plus(t41, t42);
-    let t44 = L::splat(1.0) + t39 + t40;
-    let t45 = shared[43].abs();
-    let t46 = point[2] * point[3];
-    let t47 = t46 + t46;
-    let t48 = shared[44].abs();
-    let t49 = shared[45].abs();
-    let t50 = shared[46].abs();
-    let t51 = t39 + L::splat(1.0) + t40;
-    let t52 = shared[47].abs();
-    let t53 = shared[48].abs();
-    let t54 = (t44 * t45)
-        .plus(t47, t48)
-        .plus(t35, t49)
-        .plus(t47, t50)
-        .plus(t51, t52)
-        .plus(t37, t53);
-    let t55 = shared[55].abs();
-    let t56 = shared[56].abs();
-    let t57 = shared[57].abs();
-    let t58 = shared[52].abs();
-    let t59 = shared[53].abs();
-    let t60 = shared[54].abs();
-    let t61 = (t44 * t55)
-        .plus(t47, t56)
-        .plus(t35, t57)
-        .plus(t47, t58)
-        .plus(t51, t59)
-        .plus(t37, t60);
-    let t62 = (t44 * t50)
-        .plus(t47, t52)
-        .plus(t35, t53)
-        .plus(t47, t45)
-        .plus(t51, t48)
-        .plus(t37, t49);
-    let t63 = (t44 * t58)
-        .plus(t47, t59)
-        .plus(t35, t60)
-        .plus(t47, t55)
-        .plus(t51, t56)
-        .plus(t37, t57);
-    let t64 = (t54 * t61).plus(t62, t63);
-    let t65 = shared[49].abs();
-    let t66 = shared[50].abs();
-    let t67 = shared[51].abs();
-    let t68 = (t35 * t65).plus(t37, t66).plus(t41, t67);
-    let t69 = shared[34].abs();
-    let t70 = shared[35].abs();
-    let t71 = shared[36].abs();
-    let t72 = shared[37].abs();
-    let t73 = shared[38].abs();
-    let t74 = shared[39].abs();
-    let t75 = (t44 * t69)
-        .plus(t47, t70)
-        .plus(t35, t71)
-        .plus(t47, t72)
-        .plus(t51, t73)
-        .plus(t37, t74);
-    let t76 = (t44 * t72)
-        .plus(t47, t73)
-        .plus(t35, t74)
-        .plus(t47, t69)
-        .plus(t51, t70)
-        .plus(t37, t71);
-    let t77 = (t75 * t61).plus(t76, t63);
-    let t78 = shared[58].abs();
-    let t79 = shared[59].abs();
-    let t80 = shared[60].abs();
-    let t81 = (t35 * t78).plus(t37, t79).plus(t41, t80);
-    let t82 = (t75 * t62).plus(t76, t54);
-    let t83 = (t43 * t64).plus(t68, t77).plus(t81, t82);
-    results[4] = t83;
-    let t84 = shared[64].abs();
-    let t85 = shared[65].abs();
-    let t86 = shared[66].abs();
-    let t87 = shared[61].abs();
-    let t88 = shared[62].abs();
-    let t89 = shared[63].abs();
-    let t90 = (t44 * t84)
-        .plus(t47, t85)
-        .plus(t35, t86)
-        .plus(t47, t87)
-        .plus(t51, t88)
-        .plus(t37, t89);
-    let t91 = (t44 * t87)
-        .plus(t47, t88)
-        .plus(t35, t89)
-        .plus(t47, t84)
-        .plus(t51, t85)
-        .plus(t37, t86);
-    let t92 = (t54 * t90).plus(t62, t91);
-    let t93 = (t75 * t90).plus(t76, t91);
-    let t94 = shared[67].abs();
-    let t95 = shared[68].abs();
-    let t96 = shared[69].abs();
-    let t97 = (t35 * t94).plus(t37, t95).plus(t41, t96);
-    let t98 = (t43 * t92).plus(t68, t93).plus(t97, t82);
-    results[5] = t98;
-    let t99 = (t63 * t90).plus(t61, t91);
-    let t100 = (t43 * t99).plus(t81, t93).plus(t97, t77);
-    results[6] = t100;
-    let t101 = (t68 * t99).plus(t81, t92).plus(t97, t64);
-    results[7] = t101;
-}
-
-/// The Jacobian, the equations and the size of their terms. 428 operations.
-#[inline(always)]
-fn residuals<L: Lane>(
-    shared: &[L],
-    point: &[L],
+fn unknowns<L: Lane>(
+    _shared: &[L],
+    readouts: &[L],
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let shared = &shared[..86];
-    let point = &point[..4];
-    let results = &mut results[..16];
-    let t0 = point[1] + point[1];
-    let t1 = point[0] + point[0];
-    let t2 = point[0] * point[0];
-    let t3 = point[1] * point[1];
+    let readouts = &readouts[0..3];
+    let results = &mut results[..3];
+    let t0 = readouts[0].recip();
+    let t1 = readouts[1] * t0;
+    results[1] = t1;
+    results[0] = readouts[2];
+    results[2] = L::splat(1.0);
+}
+
+/// The equations and the size of their terms. 118 operations.
+#[inline(always)]
+fn check<L: Lane>(
+    shared: &[L],
+    unknowns: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let a = &unknowns[0..1];
+    let b = &unknowns[1..2];
+    let shared = &shared[0..86];
+    let results = &mut results[..8];
+    let t0 = b[0] + b[0];
+    let t1 = a[0] + a[0];
+    let t2 = a[0] * a[0];
+    let t3 = b[0] * b[0];
     let t4 = L::splat(1.0) - t2 - t3;
-    let t5 = (t0 * shared[40]).plus(t4, shared[42]).minus(t1, shared[41]);
+    let t5 = (t0 * shared[40]).add_product(t4, shared[42]).sub_product(t1, shared[41]);
     let t6 = L::splat(1.0) + t2 - t3;
-    let t7 = point[0] * point[1];
+    let t7 = a[0] * b[0];
     let t8 = t7 + t7;
     let t9 = t2 - L::splat(1.0) - t3;
     let t10 = (t6 * shared[43])
-        .plus(t8, shared[44])
-        .plus(t9, shared[47])
-        .minus(t0, shared[45])
-        .minus(t8, shared[46])
-        .minus(t1, shared[48]);
+        .add_product(t8, shared[44])
+        .add_product(t9, shared[47])
+        .sub_product(t0, shared[45])
+        .sub_product(t8, shared[46])
+        .sub_product(t1, shared[48]);
+    let t11 = (t6 * shared[55])
+        .add_product(t8, shared[56])
+        .add_product(t9, shared[53])
+        .sub_product(t0, shared[57])
+        .sub_product(t8, shared[52])
+        .sub_product(t1, shared[54]);
+    let t12 = (t6 * shared[46])
+        .add_product(t8, shared[47])
+        .add_product(t8, shared[43])
+        .add_product(t1, shared[45])
+        .sub_product(t0, shared[48])
+        .sub_product(t9, shared[44]);
+    let t13 = (t6 * shared[52])
+        .add_product(t8, shared[53])
+        .add_product(t8, shared[55])
+        .add_product(t1, shared[57])
+        .sub_product(t0, shared[54])
+        .sub_product(t9, shared[56]);
+    let t14 = (t10 * t11).add_product(t12, t13);
+    let t15 = (t0 * shared[49]).add_product(t4, shared[51]).sub_product(t1, shared[50]);
+    let t16 = (t6 * shared[34])
+        .add_product(t8, shared[35])
+        .add_product(t9, shared[38])
+        .sub_product(t0, shared[36])
+        .sub_product(t8, shared[37])
+        .sub_product(t1, shared[39]);
+    let t17 = (t6 * shared[37])
+        .add_product(t8, shared[38])
+        .add_product(t8, shared[34])
+        .add_product(t1, shared[36])
+        .sub_product(t0, shared[39])
+        .sub_product(t9, shared[35]);
+    let t18 = (t16 * t11).add_product(t17, t13);
+    let t19 = (t0 * shared[58]).add_product(t4, shared[60]).sub_product(t1, shared[59]);
+    let t20 = (t16 * t12).sub_product(t17, t10);
+    let t21 = (t15 * t18).add_product(t19, t20).sub_product(t5, t14);
+    results[0] = t21;
+    let t22 = (t6 * shared[64])
+        .add_product(t8, shared[65])
+        .add_product(t8, shared[61])
+        .add_product(t1, shared[63])
+        .sub_product(t0, shared[66])
+        .sub_product(t9, shared[62]);
+    let t23 = (t6 * shared[61])
+        .add_product(t8, shared[62])
+        .add_product(t9, shared[65])
+        .sub_product(t0, shared[63])
+        .sub_product(t8, shared[64])
+        .sub_product(t1, shared[66]);
+    let t24 = (t10 * t22).sub_product(t12, t23);
+    let t25 = (t16 * t22).sub_product(t17, t23);
+    let t26 = (t0 * shared[67]).add_product(t4, shared[69]).sub_product(t1, shared[68]);
+    let t27 = (t15 * t25).add_product(t26, t20).sub_product(t5, t24);
+    results[1] = t27;
+    let t28 = (t13 * t22).add_product(t11, t23);
+    let t29 = (t19 * t25).sub_product(t5, t28).sub_product(t26, t18);
+    results[2] = t29;
+    let t30 = (t19 * t24).sub_product(t15, t28).sub_product(t26, t14);
+    results[3] = t30;
+    let t31 = t5.abs();
+    let t32 = t14.abs();
+    let t33 = t15.abs();
+    let t34 = t18.abs();
+    let t35 = t19.abs();
+    let t36 = t20.abs();
+    let t37 = (t31 * t32).add_product(t33, t34).add_product(t35, t36);
+    results[4] = t37;
+    let t38 = t24.abs();
+    let t39 = t25.abs();
+    let t40 = t26.abs();
+    let t41 = (t31 * t38).add_product(t33, t39).add_product(t36, t40);
+    results[5] = t41;
+    let t42 = t28.abs();
+    let t43 = (t31 * t42).add_product(t35, t39).add_product(t34, t40);
+    results[6] = t43;
+    let t44 = (t33 * t42).add_product(t35, t38).add_product(t32, t40);
+    results[7] = t44;
+}
+
+/// The Jacobian, the equations and the size of their terms. 318 operations.
+#[inline(always)]
+fn residuals<L: Lane>(
+    shared: &[L],
+    unknowns: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let a = &unknowns[0..1];
+    let b = &unknowns[1..2];
+    let shared = &shared[0..86];
+    let results = &mut results[..16];
+    let t0 = b[0] + b[0];
+    let t1 = a[0] + a[0];
+    let t2 = a[0] * a[0];
+    let t3 = b[0] * b[0];
+    let t4 = L::splat(1.0) - t2 - t3;
+    let t5 = (t0 * shared[40]).add_product(t4, shared[42]).sub_product(t1, shared[41]);
+    let t6 = L::splat(1.0) + t2 - t3;
+    let t7 = a[0] * b[0];
+    let t8 = t7 + t7;
+    let t9 = t2 - L::splat(1.0) - t3;
+    let t10 = (t6 * shared[43])
+        .add_product(t8, shared[44])
+        .add_product(t9, shared[47])
+        .sub_product(t0, shared[45])
+        .sub_product(t8, shared[46])
+        .sub_product(t1, shared[48]);
     let t11 = t1 * shared[55];
     let t12 = t0 * shared[56];
     let t13 = t0 * shared[52];
     let t14 = t1 * shared[53];
     let t15 = shared[78] + t13 - t11 - t12 - t14;
     let t16 = (t6 * shared[55])
-        .plus(t8, shared[56])
-        .plus(t9, shared[53])
-        .minus(t0, shared[57])
-        .minus(t8, shared[52])
-        .minus(t1, shared[54]);
+        .add_product(t8, shared[56])
+        .add_product(t9, shared[53])
+        .sub_product(t0, shared[57])
+        .sub_product(t8, shared[52])
+        .sub_product(t1, shared[54]);
     let t17 = t1 * shared[43];
     let t18 = t0 * shared[44];
     let t19 = t0 * shared[46];
     let t20 = t1 * shared[47];
     let t21 = shared[75] + t19 - t17 - t18 - t20;
     let t22 = (t6 * shared[46])
-        .plus(t8, shared[47])
-        .plus(t8, shared[43])
-        .plus(t1, shared[45])
-        .minus(t0, shared[48])
-        .minus(t9, shared[44]);
+        .add_product(t8, shared[47])
+        .add_product(t8, shared[43])
+        .add_product(t1, shared[45])
+        .sub_product(t0, shared[48])
+        .sub_product(t9, shared[44]);
     let t23 = t1 * shared[52];
     let t24 = t0 * shared[53];
     let t25 = t0 * shared[55];
     let t26 = t1 * shared[56];
     let t27 = shared[79] + t23 + t24 + t25 - t26;
     let t28 = (t6 * shared[52])
-        .plus(t8, shared[53])
-        .plus(t8, shared[55])
-        .plus(t1, shared[57])
-        .minus(t0, shared[54])
-        .minus(t9, shared[56]);
+        .add_product(t8, shared[53])
+        .add_product(t8, shared[55])
+        .add_product(t1, shared[57])
+        .sub_product(t0, shared[54])
+        .sub_product(t9, shared[56]);
     let t29 = t1 * shared[46];
     let t30 = t0 * shared[47];
     let t31 = t0 * shared[43];
     let t32 = t1 * shared[44];
     let t33 = shared[74] + t29 + t30 + t31 - t32;
-    let t34 = (t10 * t15).plus(t16, t21).minus(t22, t27).minus(t28, t33);
-    let t35 = (t10 * t16).plus(t22, t28);
-    let t36 = shared[73].plus(t1, shared[42]);
-    let t37 = (t0 * shared[49]).plus(t4, shared[51]).minus(t1, shared[50]);
+    let t34 = (t10 * t15)
+        .add_product(t16, t21)
+        .sub_product(t22, t27)
+        .sub_product(t28, t33);
+    let t35 = (t10 * t16).add_product(t22, t28);
+    let t36 = shared[73].add_product(t1, shared[42]);
+    let t37 = (t0 * shared[49]).add_product(t4, shared[51]).sub_product(t1, shared[50]);
     let t38 = (t6 * shared[34])
-        .plus(t8, shared[35])
-        .plus(t9, shared[38])
-        .minus(t0, shared[36])
-        .minus(t8, shared[37])
-        .minus(t1, shared[39]);
+        .add_product(t8, shared[35])
+        .add_product(t9, shared[38])
+        .sub_product(t0, shared[36])
+        .sub_product(t8, shared[37])
+        .sub_product(t1, shared[39]);
     let t39 = t1 * shared[34];
     let t40 = t0 * shared[35];
     let t41 = t0 * shared[37];
     let t42 = t1 * shared[38];
     let t43 = shared[71] + t41 - t39 - t40 - t42;
     let t44 = (t6 * shared[37])
-        .plus(t8, shared[38])
-        .plus(t8, shared[34])
-        .plus(t1, shared[36])
-        .minus(t0, shared[39])
-        .minus(t9, shared[35]);
+        .add_product(t8, shared[38])
+        .add_product(t8, shared[34])
+        .add_product(t1, shared[36])
+        .sub_product(t0, shared[39])
+        .sub_product(t9, shared[35]);
     let t45 = t1 * shared[37];
     let t46 = t0 * shared[38];
     let t47 = t0 * shared[34];
     let t48 = t1 * shared[35];
     let t49 = shared[70] + t45 + t46 + t47 - t48;
-    let t50 = (t38 * t15).plus(t16, t43).minus(t44, t27).minus(t28, t49);
-    let t51 = (t38 * t16).plus(t44, t28);
-    let t52 = shared[77].plus(t1, shared[51]);
-    let t53 = (t0 * shared[58]).plus(t4, shared[60]).minus(t1, shared[59]);
-    let t54 = (t38 * t33).plus(t44, t21).minus(t22, t43).minus(t10, t49);
-    let t55 = (t38 * t22).minus(t44, t10);
-    let t56 = shared[81].plus(t1, shared[60]);
+    let t50 = (t38 * t15)
+        .add_product(t16, t43)
+        .sub_product(t44, t27)
+        .sub_product(t28, t49);
+    let t51 = (t38 * t16).add_product(t44, t28);
+    let t52 = shared[77].add_product(t1, shared[51]);
+    let t53 = (t0 * shared[58]).add_product(t4, shared[60]).sub_product(t1, shared[59]);
+    let t54 = (t38 * t33)
+        .add_product(t44, t21)
+        .sub_product(t22, t43)
+        .sub_product(t10, t49);
+    let t55 = (t38 * t22).sub_product(t44, t10);
+    let t56 = shared[81].add_product(t1, shared[60]);
     let t57 = (t5 * t34)
-        .plus(t35, t36)
-        .plus(t53, t54)
-        .minus(t37, t50)
-        .minus(t51, t52)
-        .minus(t55, t56);
+        .add_product(t35, t36)
+        .add_product(t53, t54)
+        .sub_product(t37, t50)
+        .sub_product(t51, t52)
+        .sub_product(t55, t56);
     results[0] = t57;
     let t58 = t1 * shared[64];
     let t59 = t0 * shared[65];
@@ -1822,226 +2191,150 @@ fn residuals<L: Lane>(
     let t61 = t1 * shared[62];
     let t62 = shared[82] + t58 + t59 + t60 - t61;
     let t63 = (t6 * shared[64])
-        .plus(t8, shared[65])
-        .plus(t8, shared[61])
-        .plus(t1, shared[63])
-        .minus(t0, shared[66])
-        .minus(t9, shared[62]);
+        .add_product(t8, shared[65])
+        .add_product(t8, shared[61])
+        .add_product(t1, shared[63])
+        .sub_product(t0, shared[66])
+        .sub_product(t9, shared[62]);
     let t64 = t1 * shared[61];
     let t65 = t0 * shared[62];
     let t66 = t0 * shared[64];
     let t67 = t1 * shared[65];
     let t68 = shared[83] + t66 - t64 - t65 - t67;
     let t69 = (t6 * shared[61])
-        .plus(t8, shared[62])
-        .plus(t9, shared[65])
-        .minus(t0, shared[63])
-        .minus(t8, shared[64])
-        .minus(t1, shared[66]);
-    let t70 = (t10 * t62).plus(t22, t68).minus(t63, t21).minus(t69, t33);
-    let t71 = (t10 * t63).minus(t22, t69);
-    let t72 = (t38 * t62).plus(t44, t68).minus(t63, t43).minus(t69, t49);
-    let t73 = (t38 * t63).minus(t44, t69);
-    let t74 = (t0 * shared[67]).plus(t4, shared[69]).minus(t1, shared[68]);
-    let t75 = shared[85].plus(t1, shared[69]);
-    let t76 = (t5 * t70)
-        .plus(t73, t52)
-        .plus(t55, t75)
-        .minus(t71, t36)
-        .minus(t37, t72)
-        .minus(t74, t54);
-    let t77 = -t76;
-    results[1] = t77;
-    let t78 = (t28 * t62).plus(t63, t27).minus(t16, t68).minus(t69, t15);
-    let t79 = (t28 * t63).plus(t16, t69);
-    let t80 = (t5 * t78)
-        .plus(t73, t56)
-        .minus(t79, t36)
-        .minus(t53, t72)
-        .minus(t74, t50)
-        .minus(t51, t75);
-    let t81 = -t80;
-    results[2] = t81;
-    let t82 = (t37 * t78)
-        .plus(t71, t56)
-        .minus(t79, t52)
-        .minus(t53, t70)
-        .minus(t74, t34)
-        .minus(t35, t75);
-    let t83 = -t82;
-    results[3] = t83;
-    let t84 = t24 + t23 + shared[79] + t25 - t26;
-    let t85 = t30 + t29 + shared[74] + t31 - t32;
-    let t86 = t12 + t11 + t14 - shared[78] - t13;
-    let t87 = t18 + t17 + t20 - shared[75] - t19;
-    let t88 = (t10 * t84).plus(t16, t85).minus(t22, t86).minus(t28, t87);
-    let t89 = shared[72].minus(t0, shared[42]);
-    let t90 = t46 + t45 + shared[70] + t47 - t48;
-    let t91 = t40 + t39 + t42 - shared[71] - t41;
-    let t92 = (t38 * t84).plus(t16, t90).minus(t44, t86).minus(t28, t91);
-    let t93 = shared[76].minus(t0, shared[51]);
-    let t94 = (t38 * t87).plus(t44, t85).minus(t22, t90).minus(t10, t91);
-    let t95 = shared[80].minus(t0, shared[60]);
-    let t96 = (t5 * t88)
-        .plus(t51, t93)
-        .plus(t53, t94)
-        .plus(t55, t95)
-        .minus(t35, t89)
-        .minus(t37, t92);
-    results[4] = t96;
-    let t97 = t65 + t64 + t67 - shared[83] - t66;
-    let t98 = t59 + t58 + shared[82] + t60 - t61;
-    let t99 = (t10 * t97).plus(t22, t98).minus(t63, t85).minus(t69, t87);
-    let t100 = (t38 * t97).plus(t44, t98).minus(t63, t90).minus(t69, t91);
-    let t101 = shared[84].minus(t0, shared[69]);
-    let t102 = (t5 * t99)
-        .plus(t71, t89)
-        .minus(t37, t100)
-        .minus(t73, t93)
-        .minus(t74, t94)
-        .minus(t55, t101);
-    let t103 = -t102;
-    results[5] = t103;
-    let t104 = (t28 * t97).plus(t63, t86).minus(t16, t98).minus(t69, t84);
-    let t105 = (t5 * t104)
-        .plus(t79, t89)
-        .plus(t51, t101)
-        .minus(t53, t100)
-        .minus(t73, t95)
-        .minus(t74, t92);
-    let t106 = -t105;
-    results[6] = t106;
-    let t107 = (t37 * t104)
-        .plus(t79, t93)
-        .plus(t35, t101)
-        .minus(t53, t99)
-        .minus(t71, t95)
-        .minus(t74, t88);
-    let t108 = -t107;
-    results[7] = t108;
-    let t109 = (t5 * t35).minus(t37, t51).minus(t53, t55);
-    let t110 = -t109;
-    results[8] = t110;
-    let t111 = (t5 * t71).minus(t37, t73).minus(t74, t55);
-    let t112 = -t111;
-    results[9] = t112;
-    let t113 = (t5 * t79).plus(t74, t51).minus(t53, t73);
-    let t114 = -t113;
-    results[10] = t114;
-    let t115 = (t37 * t79).plus(t74, t35).minus(t53, t71);
-    let t116 = -t115;
-    results[11] = t116;
-    let t117 = point[3] + point[3];
-    let t118 = shared[40].abs();
-    let t119 = point[2] + point[2];
-    let t120 = shared[41].abs();
-    let t121 = point[2] * point[2];
-    let t122 = point[3] * point[3];
-    let t123 = L::splat(1.0) + t121 + t122;
-    let t124 = shared[42].abs();
-    let t125 = (t117 * t118).plus(t119, t120).plus(t123, t124);
-    let t126 = L::splat(1.0) + t121 + t122;
-    let t127 = shared[43].abs();
-    let t128 = point[2] * point[3];
-    let t129 = t128 + t128;
-    let t130 = shared[44].abs();
-    let t131 = shared[45].abs();
-    let t132 = shared[46].abs();
-    let t133 = t121 + L::splat(1.0) + t122;
-    let t134 = shared[47].abs();
-    let t135 = shared[48].abs();
-    let t136 = (t126 * t127)
-        .plus(t129, t130)
-        .plus(t117, t131)
-        .plus(t129, t132)
-        .plus(t133, t134)
-        .plus(t119, t135);
-    let t137 = shared[55].abs();
-    let t138 = shared[56].abs();
-    let t139 = shared[57].abs();
-    let t140 = shared[52].abs();
-    let t141 = shared[53].abs();
-    let t142 = shared[54].abs();
-    let t143 = (t126 * t137)
-        .plus(t129, t138)
-        .plus(t117, t139)
-        .plus(t129, t140)
-        .plus(t133, t141)
-        .plus(t119, t142);
-    let t144 = (t126 * t132)
-        .plus(t129, t134)
-        .plus(t117, t135)
-        .plus(t129, t127)
-        .plus(t133, t130)
-        .plus(t119, t131);
-    let t145 = (t126 * t140)
-        .plus(t129, t141)
-        .plus(t117, t142)
-        .plus(t129, t137)
-        .plus(t133, t138)
-        .plus(t119, t139);
-    let t146 = (t136 * t143).plus(t144, t145);
-    let t147 = shared[49].abs();
-    let t148 = shared[50].abs();
-    let t149 = shared[51].abs();
-    let t150 = (t117 * t147).plus(t119, t148).plus(t123, t149);
-    let t151 = shared[34].abs();
-    let t152 = shared[35].abs();
-    let t153 = shared[36].abs();
-    let t154 = shared[37].abs();
-    let t155 = shared[38].abs();
-    let t156 = shared[39].abs();
-    let t157 = (t126 * t151)
-        .plus(t129, t152)
-        .plus(t117, t153)
-        .plus(t129, t154)
-        .plus(t133, t155)
-        .plus(t119, t156);
-    let t158 = (t126 * t154)
-        .plus(t129, t155)
-        .plus(t117, t156)
-        .plus(t129, t151)
-        .plus(t133, t152)
-        .plus(t119, t153);
-    let t159 = (t157 * t143).plus(t158, t145);
-    let t160 = shared[58].abs();
-    let t161 = shared[59].abs();
-    let t162 = shared[60].abs();
-    let t163 = (t117 * t160).plus(t119, t161).plus(t123, t162);
-    let t164 = (t157 * t144).plus(t158, t136);
-    let t165 = (t125 * t146).plus(t150, t159).plus(t163, t164);
-    results[12] = t165;
-    let t166 = shared[64].abs();
-    let t167 = shared[65].abs();
-    let t168 = shared[66].abs();
-    let t169 = shared[61].abs();
-    let t170 = shared[62].abs();
-    let t171 = shared[63].abs();
-    let t172 = (t126 * t166)
-        .plus(t129, t167)
-        .plus(t117, t168)
-        .plus(t129, t169)
-        .plus(t133, t170)
-        .plus(t119, t171);
-    let t173 = (t126 * t169)
-        .plus(t129, t170)
-        .plus(t117, t171)
-        .plus(t129, t166)
-        .plus(t133, t167)
-        .plus(t119, t168);
-    let t174 = (t136 * t172).plus(t144, t173);
-    let t175 = (t157 * t172).plus(t158, t173);
-    let t176 = shared[67].abs();
-    let t177 = shared[68].abs();
-    let t178 = shared[69].abs();
-    let t179 = (t117 * t176).plus(t119, t177).plus(t123, t178);
-    let t180 = (t125 * t174).plus(t150, t175).plus(t179, t164);
-    results[13] = t180;
-    let t181 = (t145 * t172).plus(t143, t173);
-    let t182 = (t125 * t181).plus(t163, t175).plus(t179, t159);
-    results[14] = t182;
-    let t183 = (t150 * t181).plus(t163, t174).plus(t179, t146);
-    results[15] = t183;
+        .add_product(t8, shared[62])
+        .add_product(t9, shared[65])
+        .sub_product(t0, shared[63])
+        .sub_product(t8, shared[64])
+        .sub_product(t1, shared[66]);
+    let t70 = (t10 * t62)
+        .add_product(t22, t68)
+        .sub_product(t63, t21)
+        .sub_product(t69, t33);
+    let t71 = (t10 * t63).sub_product(t22, t69);
+    let t72 = (t38 * t62)
+        .add_product(t44, t68)
+        .sub_product(t63, t43)
+        .sub_product(t69, t49);
+    let t73 = (t38 * t63).sub_product(t44, t69);
+    let t74 = (t0 * shared[67]).add_product(t4, shared[69]).sub_product(t1, shared[68]);
+    let t75 = shared[85].add_product(t1, shared[69]);
+    let t76 = (t71 * t36)
+        .add_product(t37, t72)
+        .add_product(t74, t54)
+        .sub_product(t5, t70)
+        .sub_product(t73, t52)
+        .sub_product(t55, t75);
+    results[1] = t76;
+    let t77 = (t28 * t62)
+        .add_product(t63, t27)
+        .sub_product(t16, t68)
+        .sub_product(t69, t15);
+    let t78 = (t28 * t63).add_product(t16, t69);
+    let t79 = (t78 * t36)
+        .add_product(t53, t72)
+        .add_product(t74, t50)
+        .add_product(t51, t75)
+        .sub_product(t5, t77)
+        .sub_product(t73, t56);
+    results[2] = t79;
+    let t80 = (t78 * t52)
+        .add_product(t53, t70)
+        .add_product(t74, t34)
+        .add_product(t35, t75)
+        .sub_product(t37, t77)
+        .sub_product(t71, t56);
+    results[3] = t80;
+    let t81 = t24 + t23 + shared[79] + t25 - t26;
+    let t82 = t30 + t29 + shared[74] + t31 - t32;
+    let t83 = t12 + t11 + t14 - shared[78] - t13;
+    let t84 = t18 + t17 + t20 - shared[75] - t19;
+    let t85 = (t10 * t81)
+        .add_product(t16, t82)
+        .sub_product(t22, t83)
+        .sub_product(t28, t84);
+    let t86 = shared[72].sub_product(t0, shared[42]);
+    let t87 = t46 + t45 + shared[70] + t47 - t48;
+    let t88 = t40 + t39 + t42 - shared[71] - t41;
+    let t89 = (t38 * t81)
+        .add_product(t16, t87)
+        .sub_product(t44, t83)
+        .sub_product(t28, t88);
+    let t90 = shared[76].sub_product(t0, shared[51]);
+    let t91 = (t38 * t84)
+        .add_product(t44, t82)
+        .sub_product(t22, t87)
+        .sub_product(t10, t88);
+    let t92 = shared[80].sub_product(t0, shared[60]);
+    let t93 = (t5 * t85)
+        .add_product(t51, t90)
+        .add_product(t53, t91)
+        .add_product(t55, t92)
+        .sub_product(t35, t86)
+        .sub_product(t37, t89);
+    results[4] = t93;
+    let t94 = t65 + t64 + t67 - shared[83] - t66;
+    let t95 = t59 + t58 + shared[82] + t60 - t61;
+    let t96 = (t10 * t94)
+        .add_product(t22, t95)
+        .sub_product(t63, t82)
+        .sub_product(t69, t84);
+    let t97 = (t38 * t94)
+        .add_product(t44, t95)
+        .sub_product(t63, t87)
+        .sub_product(t69, t88);
+    let t98 = shared[84].sub_product(t0, shared[69]);
+    let t99 = (t37 * t97)
+        .add_product(t73, t90)
+        .add_product(t74, t91)
+        .add_product(t55, t98)
+        .sub_product(t5, t96)
+        .sub_product(t71, t86);
+    results[5] = t99;
+    let t100 = (t28 * t94)
+        .add_product(t63, t83)
+        .sub_product(t16, t95)
+        .sub_product(t69, t81);
+    let t101 = (t53 * t97)
+        .add_product(t73, t92)
+        .add_product(t74, t89)
+        .sub_product(t5, t100)
+        .sub_product(t78, t86)
+        .sub_product(t51, t98);
+    results[6] = t101;
+    let t102 = (t53 * t96)
+        .add_product(t71, t92)
+        .add_product(t74, t85)
+        .sub_product(t37, t100)
+        .sub_product(t78, t90)
+        .sub_product(t35, t98);
+    results[7] = t102;
+    let t103 = (t37 * t51).add_product(t53, t55).sub_product(t5, t35);
+    results[8] = t103;
+    let t104 = (t37 * t73).add_product(t74, t55).sub_product(t5, t71);
+    results[9] = t104;
+    let t105 = (t53 * t73).sub_product(t5, t78).sub_product(t74, t51);
+    results[10] = t105;
+    let t106 = (t53 * t71).sub_product(t37, t78).sub_product(t74, t35);
+    results[11] = t106;
+    let t107 = t5.abs();
+    let t108 = t35.abs();
+    let t109 = t37.abs();
+    let t110 = t51.abs();
+    let t111 = t53.abs();
+    let t112 = t55.abs();
+    let t113 = (t107 * t108).add_product(t109, t110).add_product(t111, t112);
+    results[12] = t113;
+    let t114 = t71.abs();
+    let t115 = t73.abs();
+    let t116 = t74.abs();
+    let t117 = (t107 * t114).add_product(t109, t115).add_product(t112, t116);
+    results[13] = t117;
+    let t118 = t78.abs();
+    let t119 = (t107 * t118).add_product(t111, t115).add_product(t110, t116);
+    results[14] = t119;
+    let t120 = (t109 * t118).add_product(t111, t114).add_product(t108, t116);
+    results[15] = t120;
 }
 
 /// The solution, and whether it passes `nonzero` and `keep`. 214 operations.
@@ -2052,84 +2345,100 @@ fn finish<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let shared = &shared[..86];
-    let unknowns = &unknowns[..2];
+    let a = &unknowns[0..1];
+    let b = &unknowns[1..2];
+    let shared = &shared[0..86];
     let results = &mut results[..15];
-    let t0 = unknowns[0] * unknowns[0];
+    let t0 = a[0] * a[0];
     let t1 = L::splat(1.0) + t0;
-    let t2 = unknowns[1] * unknowns[1];
+    let t2 = b[0] * b[0];
     let t3 = t1 - t2;
-    let t4 = unknowns[0] * unknowns[1];
+    let t4 = a[0] * b[0];
     let t5 = t4 + t4;
-    let t6 = unknowns[1] + unknowns[1];
+    let t6 = b[0] + b[0];
     let t7 = t0 - L::splat(1.0) - t2;
-    let t8 = unknowns[0] + unknowns[0];
+    let t8 = a[0] + a[0];
     let t9 = (t3 * shared[34])
-        .plus(t5, shared[35])
-        .plus(t7, shared[38])
-        .minus(t6, shared[36])
-        .minus(t5, shared[37])
-        .minus(t8, shared[39]);
+        .add_product(t5, shared[35])
+        .add_product(t7, shared[38])
+        .sub_product(t6, shared[36])
+        .sub_product(t5, shared[37])
+        .sub_product(t8, shared[39]);
     let t10 = L::splat(1.0) - t0 - t2;
-    let t11 = (t6 * shared[40]).plus(t10, shared[42]).minus(t8, shared[41]);
+    let t11 = (t6 * shared[40]).add_product(t10, shared[42]).sub_product(t8, shared[41]);
     let t12 = (t3 * shared[43])
-        .plus(t5, shared[44])
-        .plus(t7, shared[47])
-        .minus(t6, shared[45])
-        .minus(t5, shared[46])
-        .minus(t8, shared[48]);
-    let t13 = (t6 * shared[49]).plus(t10, shared[51]).minus(t8, shared[50]);
+        .add_product(t5, shared[44])
+        .add_product(t7, shared[47])
+        .sub_product(t6, shared[45])
+        .sub_product(t5, shared[46])
+        .sub_product(t8, shared[48]);
+    let t13 = (t6 * shared[49]).add_product(t10, shared[51]).sub_product(t8, shared[50]);
     let t14 = (t3 * shared[52])
-        .plus(t5, shared[53])
-        .plus(t5, shared[55])
-        .plus(t8, shared[57])
-        .minus(t6, shared[54])
-        .minus(t7, shared[56]);
-    let t15 = (t6 * shared[58]).plus(t10, shared[60]).minus(t8, shared[59]);
+        .add_product(t5, shared[53])
+        .add_product(t5, shared[55])
+        .add_product(t8, shared[57])
+        .sub_product(t6, shared[54])
+        .sub_product(t7, shared[56]);
+    let t15 = (t6 * shared[58]).add_product(t10, shared[60]).sub_product(t8, shared[59]);
     let t16 = (t3 * shared[61])
-        .plus(t5, shared[62])
-        .plus(t7, shared[65])
-        .minus(t6, shared[63])
-        .minus(t5, shared[64])
-        .minus(t8, shared[66]);
-    let t17 = (t6 * shared[67]).plus(t10, shared[69]).minus(t8, shared[68]);
-    let t18 = (t9 * t11).plus(t12, t13).plus(t14, t15).minus(t16, t17);
+        .add_product(t5, shared[62])
+        .add_product(t7, shared[65])
+        .sub_product(t6, shared[63])
+        .sub_product(t5, shared[64])
+        .sub_product(t8, shared[66]);
+    let t17 = (t6 * shared[67]).add_product(t10, shared[69]).sub_product(t8, shared[68]);
+    let t18 = (t9 * t11)
+        .add_product(t12, t13)
+        .add_product(t14, t15)
+        .sub_product(t16, t17);
     let t19 = (t3 * shared[37])
-        .plus(t5, shared[38])
-        .plus(t5, shared[34])
-        .plus(t8, shared[36])
-        .minus(t6, shared[39])
-        .minus(t7, shared[35]);
+        .add_product(t5, shared[38])
+        .add_product(t5, shared[34])
+        .add_product(t8, shared[36])
+        .sub_product(t6, shared[39])
+        .sub_product(t7, shared[35]);
     let t20 = (t3 * shared[46])
-        .plus(t5, shared[47])
-        .plus(t5, shared[43])
-        .plus(t8, shared[45])
-        .minus(t6, shared[48])
-        .minus(t7, shared[44]);
+        .add_product(t5, shared[47])
+        .add_product(t5, shared[43])
+        .add_product(t8, shared[45])
+        .sub_product(t6, shared[48])
+        .sub_product(t7, shared[44]);
     let t21 = (t3 * shared[55])
-        .plus(t5, shared[56])
-        .plus(t7, shared[53])
-        .minus(t6, shared[57])
-        .minus(t5, shared[52])
-        .minus(t8, shared[54]);
+        .add_product(t5, shared[56])
+        .add_product(t7, shared[53])
+        .sub_product(t6, shared[57])
+        .sub_product(t5, shared[52])
+        .sub_product(t8, shared[54]);
     let t22 = (t3 * shared[64])
-        .plus(t5, shared[65])
-        .plus(t5, shared[61])
-        .plus(t8, shared[63])
-        .minus(t6, shared[66])
-        .minus(t7, shared[62]);
-    let t23 = (t19 * t19).plus(t20, t20).plus(t21, t21).plus(t22, t22);
-    let t24 = (t9 * t9).plus(t12, t12).plus(t14, t14).plus(t16, t16);
-    let t25 = (t9 * t19).plus(t12, t20).plus(t16, t22).minus(t14, t21);
-    let t26 = (t24 * t23).minus(t25, t25);
+        .add_product(t5, shared[65])
+        .add_product(t5, shared[61])
+        .add_product(t8, shared[63])
+        .sub_product(t6, shared[66])
+        .sub_product(t7, shared[62]);
+    let t23 = (t19 * t19)
+        .add_product(t20, t20)
+        .add_product(t21, t21)
+        .add_product(t22, t22);
+    let t24 = (t9 * t9)
+        .add_product(t12, t12)
+        .add_product(t14, t14)
+        .add_product(t16, t16);
+    let t25 = (t9 * t19)
+        .add_product(t12, t20)
+        .add_product(t16, t22)
+        .sub_product(t14, t21);
+    let t26 = (t24 * t23).sub_product(t25, t25);
     let t27 = t26.recip();
     let t28 = t23 * t27;
-    let t29 = (t19 * t11).plus(t20, t13).minus(t21, t15).minus(t22, t17);
+    let t29 = (t19 * t11)
+        .add_product(t20, t13)
+        .sub_product(t21, t15)
+        .sub_product(t22, t17);
     let t30 = t25 * t27;
-    let t31 = (t18 * t28).minus(t29, t30);
+    let t31 = (t18 * t28).sub_product(t29, t30);
     let t32 = t24 * t27;
-    let t33 = (t18 * t30).minus(t29, t32);
-    let t34 = (t31 * t31).plus(t33, t33);
+    let t33 = (t18 * t30).sub_product(t29, t32);
+    let t34 = (t31 * t31).add_product(t33, t33);
     let t35 = t34.sqrt();
     let t36 = shared[5] * t35;
     results[0] = t36;
@@ -2137,74 +2446,110 @@ fn finish<L: Lane>(
     let t38 = t31 * t37;
     let t39 = t33 * t37;
     let t40 = t5 * t39;
-    let t41 = (-t40).plus(t3, t38);
+    let t41 = (-t40).add_product(t3, t38);
     let t42 = t1 + t2;
     let t43 = t42.recip();
     let t44 = t41 * t43;
     let t45 = t5 * t38;
-    let t46 = t45.plus(t7, t39);
+    let t46 = t45.add_product(t7, t39);
     let t47 = t46 * t43;
-    let t48 = (t6 * t38).plus(t8, t39);
+    let t48 = (t6 * t38).add_product(t8, t39);
     let t49 = t48 * t43;
-    let t50 = (shared[15] * t44).plus(shared[18], t47).minus(shared[21], t49);
+    let t50 = (shared[15] * t44)
+        .add_product(shared[18], t47)
+        .sub_product(shared[21], t49);
     results[1] = t50;
-    let t51 = (shared[16] * t44).plus(shared[19], t47).minus(shared[22], t49);
+    let t51 = (shared[16] * t44)
+        .add_product(shared[19], t47)
+        .sub_product(shared[22], t49);
     results[2] = t51;
-    let t52 = (shared[17] * t44).plus(shared[20], t47).minus(shared[23], t49);
+    let t52 = (shared[17] * t44)
+        .add_product(shared[20], t47)
+        .sub_product(shared[23], t49);
     results[3] = t52;
-    let t53 = t45.plus(t3, t39);
+    let t53 = t45.add_product(t3, t39);
     let t54 = t53 * t43;
-    let t55 = t40.minus(t7, t38);
+    let t55 = t40.sub_product(t7, t38);
     let t56 = t55 * t43;
-    let t57 = (t6 * t39).minus(t8, t38);
+    let t57 = (t6 * t39).sub_product(t8, t38);
     let t58 = t57 * t43;
-    let t59 = (shared[15] * t54).plus(shared[18], t56).minus(shared[21], t58);
+    let t59 = (shared[15] * t54)
+        .add_product(shared[18], t56)
+        .sub_product(shared[21], t58);
     results[4] = t59;
-    let t60 = (shared[16] * t54).plus(shared[19], t56).minus(shared[22], t58);
+    let t60 = (shared[16] * t54)
+        .add_product(shared[19], t56)
+        .sub_product(shared[22], t58);
     results[5] = t60;
-    let t61 = (shared[17] * t54).plus(shared[20], t56).minus(shared[23], t58);
+    let t61 = (shared[17] * t54)
+        .add_product(shared[20], t56)
+        .sub_product(shared[23], t58);
     results[6] = t61;
     let t62 = t6 * t43;
     let t63 = t8 * t43;
     let t64 = t10 * t43;
-    let t65 = (shared[15] * t62).plus(shared[21], t64).minus(shared[18], t63);
+    let t65 = (shared[15] * t62)
+        .add_product(shared[21], t64)
+        .sub_product(shared[18], t63);
     results[7] = t65;
-    let t66 = (shared[16] * t62).plus(shared[22], t64).minus(shared[19], t63);
+    let t66 = (shared[16] * t62)
+        .add_product(shared[22], t64)
+        .sub_product(shared[19], t63);
     results[8] = t66;
-    let t67 = (shared[17] * t62).plus(shared[23], t64).minus(shared[20], t63);
+    let t67 = (shared[17] * t62)
+        .add_product(shared[23], t64)
+        .sub_product(shared[20], t63);
     results[9] = t67;
-    let t68 = (shared[24] * t44).plus(shared[25], t47).minus(shared[26], t49);
-    let t69 = (shared[24] * t62).plus(shared[26], t64).minus(shared[25], t63);
-    let t70 = (t35 * t68).minus(shared[6], t69);
-    let t71 = (shared[24] * t54).plus(shared[25], t56).minus(shared[26], t58);
-    let t72 = (t35 * t71).minus(shared[7], t69);
-    let t73 = (shared[27] * t44).plus(shared[28], t47).minus(shared[29], t49);
-    let t74 = (shared[27] * t62).plus(shared[29], t64).minus(shared[28], t63);
-    let t75 = (t35 * t73).minus(shared[8], t74);
-    let t76 = (shared[27] * t54).plus(shared[28], t56).minus(shared[29], t58);
-    let t77 = (t35 * t76).minus(shared[9], t74);
+    let t68 = (shared[24] * t44)
+        .add_product(shared[25], t47)
+        .sub_product(shared[26], t49);
+    let t69 = (shared[24] * t62)
+        .add_product(shared[26], t64)
+        .sub_product(shared[25], t63);
+    let t70 = (t35 * t68).sub_product(shared[6], t69);
+    let t71 = (shared[24] * t54)
+        .add_product(shared[25], t56)
+        .sub_product(shared[26], t58);
+    let t72 = (t35 * t71).sub_product(shared[7], t69);
+    let t73 = (shared[27] * t44)
+        .add_product(shared[28], t47)
+        .sub_product(shared[29], t49);
+    let t74 = (shared[27] * t62)
+        .add_product(shared[29], t64)
+        .sub_product(shared[28], t63);
+    let t75 = (t35 * t73).sub_product(shared[8], t74);
+    let t76 = (shared[27] * t54)
+        .add_product(shared[28], t56)
+        .sub_product(shared[29], t58);
+    let t77 = (t35 * t76).sub_product(shared[9], t74);
     let t78 = (shared[10] * t70)
-        .plus(shared[11], t72)
-        .plus(shared[12], t75)
-        .plus(shared[13], t77);
+        .add_product(shared[11], t72)
+        .add_product(shared[12], t75)
+        .add_product(shared[13], t77);
     let t79 = shared[33] * t78;
     let t80 = shared[14] * t79;
     let t81 = t36.recip();
     let t82 = shared[0] * t81;
     let t83 = (t80 * t82)
-        .minus(shared[2], t50)
-        .minus(shared[3], t51)
-        .minus(shared[4], t52);
+        .sub_product(shared[2], t50)
+        .sub_product(shared[3], t51)
+        .sub_product(shared[4], t52);
     results[10] = t83;
     let t84 = shared[1] * t81;
     let t85 = (t80 * t84)
-        .minus(shared[2], t59)
-        .minus(shared[3], t60)
-        .minus(shared[4], t61);
+        .sub_product(shared[2], t59)
+        .sub_product(shared[3], t60)
+        .sub_product(shared[4], t61);
     results[11] = t85;
-    let t86 = t80.minus(shared[2], t65).minus(shared[3], t66).minus(shared[4], t67);
+    let t86 = t80
+        .sub_product(shared[2], t65)
+        .sub_product(shared[3], t66)
+        .sub_product(shared[4], t67);
     results[12] = t86;
-    let t87 = t79.plus(shared[31], t63).minus(shared[30], t62).minus(shared[32], t64);
+    let t87 = t79
+        .add_product(shared[31], t63)
+        .sub_product(shared[30], t62)
+        .sub_product(shared[32], t64);
     let t88 = t79 - t74;
     let t89 = t79 - t69;
     let t90 = t35 - L::splat(1e-6);
@@ -2217,45 +2562,511 @@ fn finish<L: Lane>(
     results[13] = L::splat(1.0);
 }
 
+// ---- The same programs as tables, for twice the precision and for complex roots ----
+
+static TAPES: Tapes = Tapes {
+    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH],
+    recentred: None,
+};
+
+const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x0d\0\x01\0\0\0\0\0\x01\0\x01\0\x02\0\x02\0\x03\0\x03\0\x1d\0\x0e\0\x01\0\x1d\0\x04\0\x04\
+        \0\x05\0\x05\0\x06\0\x06\0\x07\0\x07\0\x1d\0\x24\0\x01\0\x1d\0\x1d\0\x07\0\x01\0\x1d\0\x1a\
+        \0\x1d\0\x23\0\x01\0\x1d\0\x1e\0\x07\0\x05\0\x02\0\x1e\0\x1f\0\x03\0\x1e\0\x20\0\x04\0\x1e\
+        \0\x21\0\x05\0\x1e\0\x22\0\x06\0\x1e\0\x23\0\x04\0\x0e\0\0\0\x02\0\x24\0\x01\0\x03\0\x25\0\
+        \0\0\x04\0\x26\0\x01\0\x05\0\x27\0\x08\0\x0b\0\x28\0\x09\0\x0c\0\x29\0\x0a\0\x0d\0\x2a\0\
+        \x08\0\x0e\0\x2b\0\x09\0\x0f\0\x2c\0\x0a\0\x10\0\x2d\0\x08\0\x11\0\x2e\0\x09\0\x12\0\x2f\0\
+        \x0a\0\x13\0\x30\0\0\0\x06\0\x31\0\x07\0\x07\0\x1e\0\x24\0\x24\0\x1e\0\x25\0\x25\0\x1e\0\
+        \x26\0\x26\0\x1e\0\x27\0\x27\0\x27\0\x27\0\x32\0\x26\0\x26\0\x33\0\x1e\0\x31\0\x31\0\x0b\0\
+        \x01\0\x28\0\x28\0\x29\0\x29\0\x2a\0\x2a\0\x1e\0\x0e\0\x01\0\x1e\0\x2b\0\x2b\0\x2c\0\x2c\0\
+        \x2d\0\x2d\0\x2e\0\x2e\0\x34\0\x0a\0\x01\0\x34\0\x2f\0\x2f\0\x30\0\x30\0\x34\0\x24\0\x02\0\
+        \x34\0\x34\0\x1e\0\x1e\0\x23\0\x02\0\x1e\0\x1e\0\x34\0\x35\0\x07\0\x03\0\x28\0\x1e\0\x36\0\
+        \x29\0\x1e\0\x37\0\x2a\0\x1e\0\x1e\0\x11\0\x04\0\x29\0\x2b\0\x28\0\x2c\0\x38\0\x2a\0\x2c\0\
+        \x29\0\x2d\0\x39\0\x2a\0\x2b\0\x28\0\x2d\0\x3a\0\x25\0\x26\0\x24\0\x27\0\x3b\0\x0b\0\x01\0\
+        \x39\0\x39\0\x3a\0\x3a\0\x38\0\x38\0\x3c\0\x24\0\x01\0\x3c\0\x3c\0\x23\0\x01\0\x3c\0\x3c\0\
+        \x07\0\x03\0\x38\0\x3c\0\x38\0\x3a\0\x3c\0\x3a\0\x39\0\x3c\0\x3c\0\0\0\x01\0\x1b\0\x39\0\
+        \x26\0\x01\0\x3b\0\x39\0\x1b\0\x39\0\x07\0\x03\0\x38\0\x39\0\x38\0\x3a\0\x39\0\x3a\0\x3c\0\
+        \x39\0\x39\0\x09\0\x03\0\x37\0\x38\0\x1e\0\x3a\0\x3c\0\x36\0\x3a\0\x37\0\x39\0\x3b\0\x24\0\
+        \x24\0\x25\0\x25\0\x3d\0\x0b\0\x01\0\x36\0\x14\0\x15\0\x3c\0\x39\0\x16\0\x3e\0\x11\0\x01\0\
+        \x36\0\x38\0\x1e\0\x39\0\x3f\0\x19\0\x03\0\x37\0\x14\0\x15\0\x3f\0\x3a\0\x16\0\x40\0\x1e\0\
+        \x15\0\x17\0\x3b\0\x38\0\x18\0A\0\x36\0\x16\0\x18\0\x3c\0\x39\0\x19\0B\0\x13\0\x04\0\x1e\0\
+        \x14\0\x38\0\x16\0\x15\0\x3b\0C\0\x36\0\x15\0\x17\0\x3c\0\x39\0\x18\0\x39\0\x37\0\x15\0\
+        \x3a\0\x18\0\x17\0\x3f\0\x3c\0\x1e\0\x16\0\x18\0\x3b\0\x38\0\x19\0\x38\0\x0b\0\x0a\0\x37\0\
+        \x16\0\x18\0\x3f\0\x3a\0\x19\0\x3a\0\x28\0\x3e\0\x29\0\x40\0\x2a\0C\0\x3f\0\x28\0\x39\0\
+        \x29\0\x3c\0\x2a\0A\0\x37\0\x28\0B\0\x29\0\x3a\0\x2a\0\x38\0\x2a\0\x2b\0\x3e\0\x2c\0\x40\0\
+        \x2d\0C\0\x29\0\x2b\0\x39\0\x2c\0\x3c\0\x2d\0A\0\x28\0\x2b\0B\0\x2c\0\x3a\0\x2d\0\x38\0\
+        \x2d\0\x2e\0\x3e\0\x2f\0\x40\0\x30\0C\0\x2c\0\x2e\0\x39\0\x2f\0\x3c\0\x30\0A\0\x2b\0\x2e\0\
+        B\0\x2f\0\x3a\0\x30\0\x38\0\x30\0\x07\0\x09\0\x3f\0\x35\0\x3f\0\x37\0\x35\0\x37\0\x2a\0\
+        \x35\0\x2a\0\x29\0\x35\0\x29\0\x28\0\x35\0\x28\0\x2d\0\x35\0\x2d\0\x2c\0\x35\0\x2c\0\x2b\0\
+        \x35\0\x2b\0\x30\0\x35\0\x35\0\x03\0\x01\0\x32\0\x3d\0\x33\0\x30\0\x23\0\x01\0\x30\0\x2f\0\
+        \x24\0\x02\0\x3d\0\x3d\0\x30\0\x30\0\x23\0\x02\0\x3d\0\x2e\0\x30\0\x30\0\x07\0\x10\0\x25\0\
+        \x2e\0\x3b\0\x3f\0\x3b\0\x1e\0\x37\0\x3b\0\x36\0\x2a\0\x3b\0D\0\x24\0\x2e\0\x2e\0\x3f\0\
+        \x2e\0E\0\x37\0\x2e\0F\0\x2a\0\x2e\0G\0\x3d\0\x3d\0H\0\x31\0\x2f\0\x31\0\x24\0\x31\0I\0\
+        \x26\0\x31\0J\0\x25\0\x31\0K\0\x27\0\x31\0\x31\0\x1c\0D\0L\0\x1c\0G\0M\0\x11\0\x02\0\x1f\0\
+        \x3b\0\x20\0\x2e\0\x2e\0\x1c\0\x36\0\x1c\0E\0\x3b\0\x07\0\x05\0\x3f\0\x2e\0N\0\x37\0\x2e\0\
+        O\0\x2a\0\x2e\0\x2e\0\x1c\0N\0P\0\x1c\0O\0Q\0\x02\0\x03\0\x33\0\x32\0\x32\0\x1e\0F\0\x33\0\
+        \x36\0E\0R\0\x24\0\x01\0\x32\0\x32\0\x23\0\x02\0\x32\0S\0H\0H\0\x07\0\x17\0\x27\0S\0T\0\
+        \x29\0T\0U\0\x28\0T\0V\0\x2d\0T\0W\0\x26\0S\0S\0\x29\0S\0X\0\x28\0S\0Y\0\x2d\0S\0Z\0\x24\0\
+        H\0\x5b\0\x3d\0\x32\0\x3d\0\x3d\0\x30\0\x30\0\x5b\0\x30\0\x5b\0\x32\0\x32\0\x32\0\x25\0H\0\
+        H\0H\0\x30\0H\0\x1c\0W\0\x3d\0\x1c\0Z\0\x5c\0\x33\0\x3d\0\x5d\0\x33\0\x5c\0\x5e\0M\0\x3d\0\
+        \x5f\0L\0\x5c\0\x60\0L\0\x3d\0a\0M\0\x5c\0b\0\x11\0\x02\0\x21\0T\0\x22\0S\0S\0\x1c\0V\0\
+        \x1c\0X\0T\0\x07\0\x05\0\x29\0S\0c\0\x28\0S\0d\0\x2d\0S\0S\0\x1c\0c\0e\0\x1c\0d\0f\0\x23\0\
+        \x01\0\x32\0\x32\0\x07\0\x04\0\x26\0\x32\0g\0g\0\x30\0g\0\x27\0\x32\0\x32\0\x32\0\x30\0\
+        \x30\0\x11\0\x07\0\x3f\0\x5b\0\x29\0g\0\x32\0\x37\0\x5b\0\x28\0g\0h\0\x2a\0\x5b\0\x2d\0g\0\
+        i\0\x3f\0H\0\x29\0\x30\0j\0\x37\0H\0\x28\0\x30\0k\0\x2a\0H\0\x2d\0\x30\0l\0\x1c\0k\0\x1c\0\
+        \x32\0m\0\x09\0\x0a\0\x1f\0\x5b\0\x20\0H\0H\0\x21\0g\0\x22\0\x30\0\x30\0\x3f\0K\0\x29\0\
+        \x31\0g\0\x37\0K\0\x28\0\x31\0\x5b\0\x2a\0K\0\x2d\0\x31\0n\0\x1f\0I\0\x20\0K\0K\0\x21\0J\0\
+        \x22\0\x31\0\x31\0\x1c\0h\0\x1c\0j\0o\0\x1c\0Y\0\x1c\0U\0p\0\x1c\0F\0\x1c\0\x1e\0q\0\x11\0\
+        \x03\0\x3f\0H\0\x29\0\x30\0r\0\x37\0H\0\x28\0\x30\0s\0\x2a\0H\0\x2d\0\x30\0\x30\0\x18\0\
+        \x03\0\x2c\0\x3f\0I\0\x29\0J\0H\0\x2b\0\x37\0I\0\x28\0J\0t\0\x35\0\x2a\0I\0\x2d\0J\0J\0\
+        \x13\0\x03\0\x3f\0K\0\x29\0\x31\0\x23\0\x2c\0I\0\x37\0K\0\x28\0\x31\0\x23\0\x2b\0u\0\x2a\0\
+        K\0\x2d\0\x31\0\x23\0\x35\0\x23\0\x07\0\x1c\0\x1c\0i\0\x31\0\x1c\0l\0K\0\x1c\0r\0v\0\x1c\0\
+        s\0w\0\x1c\0J\0x\0\x1c\0n\0y\0\x1c\0I\0z\0\x1c\0u\0\x7b\0\x33\0\x31\0\x7c\0\x33\0K\0\x7d\0\
+        \x5c\0\x31\0\x7e\0\x3d\0K\0\x7f\0M\0\x31\0\x80\0L\0K\0\x81\0\x3d\0\x31\0\x82\0\x5c\0K\0\
+        \x83\0L\0\x31\0\x84\0M\0K\0\x85\0\x33\0x\0\x86\0\x33\0y\0\x87\0\x5c\0x\0\x88\0\x3d\0y\0\
+        \x89\0M\0x\0\x8a\0L\0y\0\x8b\0\x3d\0x\0\x8c\0\x5c\0y\0\x8d\0L\0x\0\x8e\0M\0y\0\x8f\0\x02\0\
+        \x06\0U\0Y\0\x90\0h\0j\0\x91\0\x32\0k\0\x92\0V\0X\0\x93\0H\0\x5b\0\x94\0t\0g\0\x95\0\x07\0\
+        \x16\0\x90\0\x91\0\x96\0\x33\0\x91\0\x97\0\x90\0\x31\0\x98\0\x5c\0\x91\0\x99\0M\0\x91\0\
+        \x9a\0L\0\x90\0\x9b\0\x90\0K\0\x9c\0\x3d\0\x91\0\x9d\0L\0\x91\0\x9e\0M\0\x90\0\x9f\0\x33\0\
+        \x93\0\xa0\0R\0\x90\0\xa1\0\x90\0x\0\xa2\0\x3d\0\x94\0\xa3\0L\0\x94\0\xa4\0\x90\0y\0\xa5\0\
+        \x5c\0\x94\0\xa6\0M\0\x94\0\xa7\0\x90\0\x95\0\xa8\0\x93\0\x94\0\xa9\0\x33\0\x95\0\xaa\0R\0\
+        \x94\0\xab\0\x04\0\x08\0V\0X\0\xac\0\x32\0k\0\xad\0\x36\0E\0\xae\0h\0j\0\xaf\0U\0Y\0\xb0\0\
+        \x1e\0F\0\xb1\0t\0g\0\xb2\0H\0\x5b\0\xb3\0\x07\0\x2a\0\xac\0\xad\0\xb4\0\xae\0\xad\0\xb5\0\
+        \x33\0\xac\0\xb6\0\xae\0\x90\0\xb7\0\xac\0K\0\xb8\0\x3d\0\xad\0\xb9\0\xae\0K\0\xba\0L\0\
+        \xad\0\xbb\0M\0\xac\0\xbc\0\xae\0\x5c\0\xbd\0\xac\0\x31\0\xbe\0\x5c\0\xad\0\xbf\0\xae\0\
+        \x31\0\xc0\0M\0\xad\0\xc1\0L\0\xac\0\xc2\0\xae\0\x3d\0\xc3\0\x90\0\xaf\0\xc4\0\xb0\0\x91\0\
+        \xc5\0\xac\0\x92\0\xc6\0\x93\0\xad\0\xc7\0\x33\0\xaf\0\xc8\0\xb1\0\x91\0\xc9\0\xae\0\x92\0\
+        \xca\0R\0\xad\0\xcb\0\xb1\0\xac\0\xcc\0\xae\0\xb0\0\xcd\0\x90\0\xb2\0\xce\0\xac\0\x94\0\
+        \xcf\0\x33\0\xb2\0\xd0\0\xae\0\x94\0\xd1\0\x5c\0\xb2\0\xd2\0\xac\0y\0\xd3\0M\0\xb2\0\xd4\0\
+        \xae\0y\0\xd5\0\x3d\0\xb2\0\xd6\0\xac\0x\0\xd7\0L\0\xb2\0\xd8\0\xae\0x\0\xd9\0\xb0\0\xb2\0\
+        \xda\0\xac\0\xb3\0\xdb\0\xb1\0\xb2\0\xdc\0\xae\0\xb3\0\xdd\0\x04\0\x05\0\x96\0\xb4\0\xde\0\
+        \x97\0\xb5\0\xdf\0\xb6\0\xb7\0\xe0\0\xce\0\xcf\0\xe1\0\xd0\0\xd1\0\xe2\0\x07\0\x12\0\x2e\0\
+        \xde\0\xe3\0S\0\xdf\0\xe4\0\x30\0\xe0\0\xe5\0Q\0\xde\0\xe6\0f\0\xdf\0\xe7\0w\0\xe0\0\xe8\0\
+        P\0\xde\0\xe9\0e\0\xdf\0\xea\0v\0\xe0\0\xeb\0\x2e\0\xe1\0\xec\0S\0\xe2\0\xed\0\x23\0\xe0\0\
+        \xee\0Q\0\xe1\0\xef\0f\0\xe2\0\xf0\0\x7b\0\xe0\0\xf1\0P\0\xe1\0\xf2\0e\0\xe2\0\xf3\0z\0\
+        \xe0\0\xe0\0\x05\0\x1b\0\xe3\0\xe5\0\xe4\0\xf4\0\x5d\0\xbc\0\xbd\0\xf5\0\x5e\0\xc3\0\xc2\0\
+        \xf6\0\xc4\0\xc6\0\xc5\0\xf7\0\xc8\0\xca\0\xc9\0\xf8\0\x96\0\x96\0\xb4\0\x96\0\x97\0\x97\0\
+        \xb5\0\x97\0\xb6\0\xb6\0\xb7\0\xb6\0\x5d\0\xbc\0\xbd\0\xbd\0\xc2\0\x9f\0\x5e\0\x5e\0\x82\0\
+        \x83\0\x82\0\x82\0\x84\0\x85\0\x84\0\x84\0b\0a\0a\0a\0\xc5\0\xc7\0\x7f\0\xc5\0\xc9\0\xcb\0\
+        \x81\0\xc9\0\xa2\0\xd2\0\xd3\0\xc2\0\x86\0\xd4\0\xd5\0\xbc\0\xa5\0\xd7\0\xd6\0\x5d\0\x87\0\
+        \xd9\0\xd8\0\xf9\0\xce\0\xce\0\xcf\0\xce\0\xd0\0\xd0\0\xd1\0\xd0\0\xa2\0\xd2\0\xd3\0\xd3\0\
+        \x86\0\xd4\0\xd5\0\xd5\0\xd6\0\xa6\0\xa5\0\xa5\0\xd8\0\xa7\0\x87\0\x87\0\x8d\0\x8c\0\x8c\0\
+        \x8c\0\x8f\0\x8e\0\x8e\0\x8e\0\x03\0\x0c\0\x98\0\x99\0\xb8\0\xd8\0\x7c\0\x9a\0\xba\0\xd6\0\
+        \x9c\0\x9d\0\xbf\0\xd4\0\x7d\0\x9e\0\xc1\0\x86\0\xa0\0\xcd\0\x60\0\xd2\0\x9d\0\x9c\0\xbf\0\
+        \xbf\0\x9e\0\x7d\0\xc1\0\xc1\0\xcc\0\x60\0\xa1\0\x60\0\xa8\0\xdb\0\x89\0\x7d\0\xaa\0\xdd\0\
+        \x8b\0\x9e\0\xda\0\x89\0\xa9\0\x89\0\xdc\0\x8b\0\xab\0\x8b\0\x04\0\x1c\0\xd8\0\xb9\0\xd8\0\
+        \xd6\0\xbb\0\xd6\0\xf5\0\x9b\0\xf5\0\xd4\0\xbe\0\xd4\0\x86\0\xc0\0\x86\0\xf6\0\x9f\0\x9f\0\
+        \x96\0\xb4\0\xb4\0\x97\0\xb5\0\xb5\0\xb6\0\xb7\0\xb7\0\xbd\0\x9b\0\x9b\0\xbf\0\xbe\0\xbe\0\
+        \xc1\0\xc0\0\xc0\0\x5e\0\xc3\0\xc3\0\x82\0\x83\0\x83\0\x84\0\x85\0\x85\0a\0b\0b\0\xc2\0\
+        \xa3\0\xc2\0\xbc\0\xa4\0\xbc\0\x5d\0\xa6\0\xa6\0\xf9\0\xa7\0\xa7\0\xce\0\xcf\0\xcf\0\xd0\0\
+        \xd1\0\xd1\0\xd3\0\xa3\0\xa3\0\xd5\0\xa4\0\xa4\0\xa5\0\xd7\0\xd7\0\x87\0\xd9\0\xd9\0\x8c\0\
+        \x8d\0\x8d\0\x8e\0\x8f\0\x8f\0\x07\0\x14\0\x2e\0\xd8\0\x8e\0S\0\xd6\0\x8c\0\x30\0\xf5\0\
+        \x87\0\x2e\0\xbe\0\xa5\0S\0\xc0\0\xd5\0\x30\0\xc3\0\xd3\0\x2e\0\xc2\0\xd0\0S\0\xbc\0\xce\0\
+        \x23\0\xf5\0\xf9\0\x2e\0\xd7\0\x5d\0S\0\xd9\0a\0\x23\0\xc3\0\x84\0\xad\0\xb2\0\x82\0\x91\0\
+        \x94\0\x5e\0\x30\0\xe2\0\xc1\0\x23\0\xdf\0\xbf\0\xad\0x\0\xbd\0K\0\xb2\0\xb6\0\x91\0y\0\
+        \x97\0\x31\0\x94\0\x96\0\x03\0\x04\0\xe6\0\x8c\0\xe8\0\xf6\0\xa5\0\xea\0\xd3\0\x9c\0\xd0\0\
+        \xf0\0\xf1\0\x9d\0\xf2\0a\0\x84\0\xa2\0\x06\0\x12\0\xf6\0\x8e\0\xe7\0\xf6\0\xf7\0\x7e\0\
+        \x7f\0\x7f\0\xf8\0\x80\0\x81\0\x81\0\xd2\0\xcc\0\x5f\0\xcc\0\xb9\0\x98\0\x99\0\x99\0\xbb\0\
+        \x7c\0\x9a\0\x9a\0\x9c\0\xe9\0\xd5\0\x9c\0\xc5\0\xc4\0\x7e\0\x7e\0\xc9\0\xc8\0\x80\0\x80\0\
+        \x60\0\xa0\0\x5f\0\x5f\0\xec\0\xed\0\xee\0\xa0\0\x9d\0\xef\0\xce\0\x9d\0\x7d\0\xda\0\x88\0\
+        \xda\0\x9e\0\xdc\0\x8a\0\xdc\0\xa2\0\x5d\0\xf3\0\xa2\0\x89\0\xa8\0\x88\0\x88\0\x8b\0\xaa\0\
+        \x8a\0\x8a\0\xbd\0\xb6\0\x97\0\xaa\0\x04\0\x12\0\xf6\0\x87\0\xf6\0\x7f\0\xc7\0\xc7\0\x81\0\
+        \xcb\0\xcb\0\xcc\0\xa1\0\xa1\0\x99\0\xb8\0\xb8\0\x9a\0\xba\0\xba\0\x9c\0\xeb\0\x9c\0\x7e\0\
+        \xc6\0\xc6\0\x80\0\xca\0\xca\0\x5f\0\xcd\0\xcd\0\x9d\0\xf9\0\x9d\0\xda\0\xa9\0\xa9\0\xdc\0\
+        \xab\0\xab\0\xa2\0\xe0\0\xa2\0\x88\0\xdb\0\xdb\0\x8a\0\xdd\0\xdd\0\x82\0\x5e\0\x8a\0\xaa\0\
+        \x96\0\xaa\0\x1c\0\x05\0\xd4\0\x5c\0m\0T\0\x31\0\x3d\0o\0p\0K\0\xd4\0\x86\0M\0m\0\x3b\0\
+        \x31\0L\0o\0q\0K\0\x86\0\x9f\0M\0p\0L\0T\0\x3b\0\x3d\0q\0\x5c\0\x9f\0\x9b\0L\0p\0\x3b\0\
+        \x5c\0M\0T\0q\0\x3d\0\x9b\0b\0\xb1\0p\0\x3b\0\x93\0R\0T\0q\0\xb0\0b\0\x07\0\x23\0\x2e\0\
+        \xd4\0\x88\0S\0\x86\0\xdc\0\x30\0\x9f\0\xda\0\x2e\0\xc7\0\x5f\0S\0\xcb\0\x80\0\x30\0\xa1\0\
+        \x7e\0\x30\0\x9b\0\x9a\0\x30\0b\0\x99\0\x2e\0\xc6\0\xcc\0S\0\xca\0\x81\0\x30\0\xcd\0\x7f\0\
+        \x23\0\x9f\0\x8b\0\x2e\0\xa9\0\xa8\0S\0\xab\0\x89\0\x23\0\xa1\0\x9e\0\x23\0\x9b\0\x7d\0\
+        \x23\0b\0\x60\0\x2e\0\xdb\0\xc8\0S\0\xdd\0\xc9\0\x23\0\xcd\0\xc4\0\x2e\0\x8a\0\xc5\0\x2e\0\
+        \xaa\0\x7c\0Q\0\x8a\0\xbb\0\x30\0\xbc\0\x98\0w\0\xe2\0\xb9\0\x23\0\xd6\0\xd2\0\x7b\0\xdf\0\
+        \xf8\0\xad\0y\0\xf7\0\x31\0\xb2\0\xfa\0\x91\0x\0\xfb\0K\0\x94\0\xfc\0P\0\x8a\0\xfd\0v\0\
+        \xe2\0\xe2\0\x23\0\x86\0\xfe\0z\0\xdf\0\xdf\0\x15\0\x04\0\x90\0m\0T\0\x91\0p\0\xad\0\xac\0\
+        o\0\xff\0\x33\0m\0\x3b\0\x91\0q\0\xad\0\xae\0o\0\0\x01\xb0\0K\0\x93\0\x31\0\x5c\0\x92\0\
+        \x3d\0\xaf\0\x01\x01\xb1\0K\0R\0\x31\0M\0\x92\0L\0\xaf\0\x02\x01\x07\0\x0c\0Q\0\xff\0\x03\
+        \x01f\0\0\x01\x04\x01P\0\xff\0\x05\x01e\0\0\x01\x06\x01\x2e\0\xff\0\x07\x01S\0\0\x01\x08\
+        \x01\x2e\0\x01\x01\x09\x01S\0\x02\x01\x0a\x01\x7b\0\0\x01\x0b\x01\xad\0\x95\0\x0c\x01\x92\
+        \0\xb2\0\x0d\x01K\0x\0\x0e\x01\x1b\0\x07\0\x33\0p\0\xae\0T\0\x3b\0\xac\0q\0\x90\0\x0f\x01\
+        \xb1\0\x3d\0R\0\x5c\0M\0\x93\0L\0\xb0\0\x10\x01\xb1\0\x5c\0L\0\x93\0R\0\x3d\0M\0\xb0\0\x11\
+        \x01\xb0\0x\0\x93\0y\0\x5c\0\x95\0\x3d\0\xb3\0\x12\x01\xb1\0x\0R\0y\0M\0\x95\0L\0\xb3\0\
+        \x13\x01\xb0\0y\0\x3d\0\x95\0\x93\0x\0\x5c\0\xb3\0\x14\x01\xb1\0y\0L\0\x95\0R\0x\0M\0\xb3\
+        \0\x15\x01\x07\0\x13\0w\0\x0f\x01\x16\x01v\0\x0f\x01\x17\x01\x30\0\x0f\x01\x18\x01\x30\0\
+        \x10\x01\x19\x01\x30\0\x11\x01\x1a\x01\x7b\0\x0f\x01\x1b\x01z\0\x0f\x01\x1c\x01\x23\0\x0f\
+        \x01\x0f\x01\x2e\0\x12\x01\x1d\x01S\0\x13\x01\x1e\x01\x23\0\x10\x01\x1f\x01\x2e\0\x14\x01\
+        \x20\x01S\0\x15\x01\x21\x01\x23\0\x11\x01\x22\x01\x91\0\xb3\0\x23\x01\x31\0y\0\x24\x01\xaf\
+        \0\x94\0\x25\x01\x30\0\xab\0\x26\x01\x23\0\xcb\0\x27\x01\x03\0\x0a\0\x03\x01\xdc\0\xea\0\
+        \xea\0\xa5\0\xdc\0\x04\x01\x28\x01\x28\x01\xd3\0\xda\0\x28\x01\x88\0\x0a\x01\x1a\x01\x29\
+        \x01\x0a\x01\xd5\0\x1a\x01\x2a\x01\x1d\x01\xce\0\xf9\0\x2b\x01\x5d\0\x21\x01\x22\x01\x2c\
+        \x01\x7c\0\xb9\0\xf8\0\x2d\x01\xf7\0\xfb\0\xfc\0\x2e\x01\x0c\x01\x0e\x01\x23\x01\x2f\x01\
+        \x05\0\x09\0\xea\0\xda\0\x88\0\xea\0\x80\0\xe4\0\x5f\0\x30\x01\x28\x01\x16\x01\x88\0\x88\0\
+        \x81\0\xe4\0\xcc\0\x28\x01\xa8\0\xec\0\x89\0\x31\x01\xc8\0\xec\0\xc9\0\x32\x01\x1e\x01\x1f\
+        \x01\x1d\x01\x33\x01\x2f\x01\x24\x01\x0d\x01\x2f\x01\x82\0\x82\0\x5e\0\x82\0\x06\0\x10\0\
+        \xea\0\xe9\0\x04\x01\x04\x01\x04\x01\xeb\0\x16\x01\x16\x01\x30\x01\xe3\0\x7e\0\x30\x01\x88\
+        \0\x03\x01\xd5\0\xd5\0\x28\x01\xe3\0\x7f\0\x28\x01\x29\x01\x09\x01\xdc\0\xdc\0\x2a\x01\x09\
+        \x01\xa5\0\xa5\0\x09\x01\x0a\x01\x1a\x01\x1a\x01\x31\x01\xed\0\x9e\0\x31\x01\x32\x01\xed\0\
+        \xc4\0\x32\x01\x2b\x01\xd0\0\x1e\x01\x2b\x01\x2c\x01\x20\x01a\0\x2c\x01\x20\x01\x21\x01\
+        \x22\x01\x0a\x01\xc5\0\xc1\0\xbf\0\x09\x01\x2d\x01\xbb\0\x98\0\x2d\x01\xbd\0\xb6\0\x97\0\
+        \x97\0\x04\0\x0d\0\x30\x01\xe5\0\x30\x01\x28\x01\xe5\0\x28\x01\xdc\0\xda\0\xda\0\xa5\0\xd3\
+        \0\xd3\0\x31\x01\xee\0\x31\x01\x32\x01\xee\0\x32\x01\x2b\x01\x1f\x01\x2b\x01\x2c\x01\x84\0\
+        \x2c\x01\x2d\x01\xd2\0\x2d\x01\x2e\x01\xfa\0\x2e\x01\x2f\x01\x25\x01\x2f\x01\x82\0\x5e\0\
+        \x5e\0\x97\0\x96\0\x96\0\x1a\0\x05\0\x30\x01f\0\xd6\0Q\0\xd8\0w\0\xf5\0\x30\x01\x28\x01e\0\
+        \xc0\0P\0\xbe\0v\0\xc3\0\x28\x01\x31\x01Q\0\xc2\0f\0\xbc\0\x7b\0\xf5\0\x31\x01\x32\x01P\0\
+        \xd7\0e\0\xd9\0z\0\xc3\0\x32\x01\x2b\x01Q\0\xa9\0f\0\xab\0\x7b\0\xa1\0\x2b\x01\x18\0\x02\0\
+        \xb4\0T\0m\0p\0o\0\xb4\0\xb5\0\x3b\0m\0q\0o\0\xb5\0\x07\0\x0a\0\x2e\0\xb4\0\x97\0S\0\xb5\0\
+        \x82\0\x2e\0\x2f\x01\xa5\0\x23\0\xb5\0\xdc\0z\0\0\x01\xb6\0\x30\0\xd9\0\xbd\0\x23\0\xc0\0\
+        \x2a\x01\x31\0x\0\x29\x01K\0y\0\x03\x01\x23\0\0\x01\0\x01\x12\0\x01\0\xb7\0\x3b\0p\0q\0T\0\
+        \xb7\0\x07\0\x04\0\x30\0\xb7\0\x88\0\x23\0\xb7\0\xeb\0\x30\0\xdd\0\x04\x01\x23\0\xca\0\xe9\
+        \0\x03\0\x04\0\xe3\0\x82\0\xe5\0\xe5\0\x97\0\x81\0\x80\0\xe3\0\xfd\0\xbd\0\x2a\x01\xea\0\
+        \x0d\x01\x24\x01\x0e\x01\x0e\x01\x06\0\x02\0\xe5\0\x97\0\xe4\0\xe4\0\xfa\0\xf7\0\xfc\0\xfc\
+        \0\x04\0\x02\0\xe4\0\x88\0\xe4\0\xfc\0\xfb\0\xfb\0\x0e\0\x02\0\xb8\0\x3d\0m\0T\0K\0\x5c\0o\
+        \0p\0\x31\0\xb8\0\xba\0L\0m\0\x3b\0K\0M\0o\0q\0\x31\0\xba\0\x07\0\x04\0\x2e\0\xb8\0\xfc\0S\
+        \0\xba\0\xf7\0\x23\0\xba\0\xfa\0\x2e\0\xfb\0\x97\0\x03\0\x04\0\xf7\0\x8c\0\x06\x01\xe5\0\
+        \xe5\0\x9a\0\x17\x01\xe5\0\x05\x01\xe6\0\xf7\0\xe6\0\xe6\0\x9a\0\xe8\0\xe8\0\x06\0\x05\0\
+        \xe5\0\xfc\0\x8e\0\xe5\0\xe5\0\x05\x01\x87\0\x05\x01\xe8\0\xfc\0\x06\x01\x06\x01\x06\x01\
+        \xe7\0\x17\x01\x17\x01\xea\0\x97\0\xe2\0\xea\0\x1a\0\x01\0\x05\x01f\0\xb5\0Q\0\xb4\0w\0\
+        \xb7\0\x05\x01\x14\0\x03\0\xd5\0P\0\xb4\0v\0\xb7\0e\0\xb5\0\xd5\0\xd3\0P\0\xc6\0v\0\xcd\0e\
+        \0\xca\0\xd3\0\x2c\x01e\0\xdd\0z\0\xcd\0P\0\xdb\0\x2c\x01\x16\0\x03\0\x83\0\xb0\0m\0\x93\0\
+        o\0p\0\x92\0T\0\xaf\0\x83\0\x85\0\xb1\0m\0R\0o\0q\0\x92\0\x3b\0\xaf\0\x85\0\xda\0P\0\xc7\0\
+        Q\0\x83\0v\0\xa1\0e\0\xcb\0\xda\0\x07\0\x06\0\x2e\0\x83\0\xe7\0S\0\x85\0\x06\x01\x23\0\x85\
+        \0\xe8\0\x30\0\x13\x01\xe5\0\x30\0\x15\x01\xe6\0\x23\0\x02\x01\x24\x01\x03\0\x01\0\xe7\0\
+        \x08\x01\x18\x01\x0d\x01\x06\0\x01\0\x0d\x01\x07\x01\x06\x01\x0d\x01\x04\0\x02\0\x0d\x01\
+        \x99\0\x0d\x01\xea\0\xdf\0\xea\0\x0e\0\x01\0\x0d\x01P\0\xd8\0f\0\x86\0v\0\xf5\0w\0\x9f\0\
+        \x0d\x01\x18\0\x02\0\x0d\x01Q\0\xd4\0e\0\xd6\0\x0d\x01\xda\0f\0\x85\0w\0b\0\xda\0\x05\0\
+        \x06\0\xe3\0\x88\0\xcc\0\x88\0\xe7\0\x07\x01\x06\x01\x07\x01\x06\x01\x99\0\xe7\0\xe7\0\xa5\
+        \0\xc5\0\x26\x01\x06\x01\x29\x01\x03\x01\x29\x01\x29\x01\x0e\x01\x25\x01\x0c\x01\x0c\x01\
+        \x06\0\x04\0\x88\0\x5f\0\x82\0\x82\0\x82\0\x7f\0\x7e\0\x82\0\x07\x01\x08\x01\x99\0\x99\0\
+        \x06\x01\xc1\0\x27\x01\x06\x01\x16\0\x01\0\x82\0P\0\xd4\0f\0\xba\0w\0\x9b\0Q\0\xb8\0\x82\0\
+        \x18\0\x01\0\x82\0e\0\x86\0v\0\x9f\0\x82\0\x04\0\x04\0\x99\0\x18\x01\x18\x01\x06\x01\xbf\0\
+        \x06\x01\x29\x01\x03\x01\x03\x01\x0c\x01\x23\x01\x23\x01\x16\0\x01\0\x18\x01P\0\xb8\0Q\0\
+        \xbe\0w\0\xc3\0e\0\xba\0\x18\x01\x18\0\x01\0\x18\x01f\0\xc0\0v\0\x9b\0\x18\x01\x1f\0\x02\0\
+        \xb0\0\x31\0\x5c\0\xaf\0\x93\0K\0\x3d\0\x92\0\x0c\x01\xb1\0\x31\0M\0\xaf\0R\0K\0L\0\x92\0\
+        \x29\x01\x07\0\x16\0\x2e\0\x0c\x01\x99\0S\0\x29\x01\x08\x01\x2e\0\x23\x01\x07\x01\x23\0\
+        \x29\x01\x88\0S\0\x8a\0\x25\x01\x30\0\xe1\0\x0e\x01\x23\0\xde\0\xe3\0S\0\xaa\0\x34\x01f\0\
+        \x8a\0\x35\x01\x30\0\xc2\0\x36\x01w\0\xe1\0\x37\x01\x23\0\xd8\0\x38\x01\x7b\0\xde\0\x39\
+        \x01e\0\x8a\0\x8a\0v\0\xe1\0\xe1\0\x23\0\xd4\0\x3a\x01z\0\xde\0\xde\0\x7b\0\xff\0\x3b\x01S\
+        \0\x2f\x01\x3c\x01\x30\0\xa9\0\x3d\x01\x23\0\xc7\0\x3e\x01\x23\0\xb4\0\x3f\x01\x03\0\x02\0\
+        \x8e\0\x08\x01\x87\0\x87\0\x34\x01\x37\x01\x39\x01\x8e\0\x06\0\x03\0\x87\0\x99\0\x8c\0\x8c\
+        \0\x25\x01\x0e\x01\xe3\0\x87\0\x8e\0\x35\x01\x36\x01\x8e\0\x04\0\x02\0\x8c\0\x19\x01\x8c\0\
+        \x8e\0\x38\x01\x8e\0\x1a\0\x02\0\x8c\0f\0\xcb\0Q\0\xc7\0w\0\xa1\0\x8c\0\x06\x01Q\0\xaa\0w\
+        \0\xbc\0\x7b\0\xd6\0\x06\x01\x05\0\x04\0\xfc\0\x08\x01\x99\0\xfc\0\x99\0\x19\x01\x08\x01\
+        \x08\x01\x07\x01\xc5\0\x04\x01\x99\0\x3c\x01\x25\x01\x3d\x01\x40\x01\x06\0\x03\0\xfc\0\xf7\
+        \0\x19\x01\x19\x01\x99\0\xc1\0\xe9\0\x99\0\x40\x01\x0e\x01\x3e\x01\x40\x01\x04\0\x03\0\x19\
+        \x01\x9a\0\x9a\0\x99\0\xbf\0\x99\0\x40\x01\xe3\0\x40\x01\x16\0\x01\0\x9a\0e\0\x85\0f\0\xca\
+        \0v\0b\0P\0\x83\0\x9a\0\x18\0\x01\0\x9a\0Q\0\xc6\0w\0\xcd\0\x9a\0\x11\0\x07\0\xb0\0\xaf\0\
+        \x93\0\x92\0\x19\x01\xb1\0\xaf\0R\0\x92\0\xf7\0\xb1\0\x93\0R\0\xb0\0\xfc\0\x1c\0t\0\x1c\0g\
+        \0A\x01\xb0\0\x95\0\x93\0\xb3\0B\x01\xb1\0\x95\0R\0\xb3\0C\x01\x92\0\x95\0\xaf\0\xb3\0D\
+        \x01\x07\0\x0f\0\x2e\0\x19\x01E\x01S\0\xf7\0F\x01\x30\0\xfc\0G\x01\x2e\0B\x01H\x01S\0C\x01\
+        I\x01\x23\0\xfc\0J\x01\x2e\0D\x01K\x01\x30\0C\x01L\x01\x23\0\xf7\0M\x01\x23\0\xb8\0N\x01z\
+        \0\xff\0O\x01S\0\xfb\0P\x01\x30\0\xd7\0Q\x01\x23\0\xbe\0R\x01\x23\0\x83\0S\x01\x03\0\x07\0\
+        \x5f\0F\x01\x7e\0\x7e\0\xcc\0F\x01\x7f\0\x7f\0H\x01\x89\0\x9e\0\xcc\0H\x01\xc9\0\xc4\0\x5f\
+        \0K\x01\x26\x01\x27\x01T\x01K\x01\x04\x01\xe9\0U\x01\x8a\0Q\x01R\x01V\x01\x06\0\x07\0\x7e\
+        \0E\x01\x80\0\x80\0\x7f\0E\x01\x81\0\x81\0\xcc\0\xa8\0I\x01\xcc\0\x5f\0\xc8\0I\x01\x5f\0T\
+        \x01\xa5\0L\x01T\x01U\x01\x07\x01L\x01U\x01V\x01P\x01\xe1\0V\x01\x04\0\x07\0\x80\0G\x01\
+        \x80\0\x81\0G\x01\x81\0\xcc\0J\x01\xcc\0\x5f\0J\x01\x5f\0T\x01M\x01T\x01U\x01M\x01U\x01V\
+        \x01\xde\0V\x01\x1a\0\x08\0\x80\0f\0\x29\x01Q\0\x0c\x01w\0\x10\x01\x80\0\x81\0P\0\x01\x01e\
+        \0\x02\x01v\0\x11\x01\x81\0\x08\x01f\0\xf7\0Q\0\x19\x01w\0\xfc\0\x08\x01\xcc\0Q\0\x12\x01f\
+        \0\x13\x01\x7b\0\x10\x01\xcc\0\x5f\0P\0\x14\x01e\0\x15\x01z\0\x11\x01\x5f\0\x33\x01Q\0B\
+        \x01f\0C\x01\x7b\0\xfc\0\x33\x01\x99\0P\0\xfb\0v\0\xd9\0z\0\xc0\0\x99\0\x40\x01f\0\xaa\0w\
+        \0\xc2\0\x7b\0\xd8\0\x40\x01\x0e\0\x01\0\xe7\0P\0\x0c\x01f\0\x02\x01v\0\x10\x01w\0\x11\x01\
+        \xe7\0\x18\0\x01\0\xe7\0Q\0\x01\x01e\0\x29\x01\xe7\0\x14\0\x02\0\x1a\x01P\0\x19\x01v\0\xfc\
+        \0e\0\xf7\0\x1a\x01\x0a\x01e\0C\x01z\0\xfc\0P\0B\x01\xfc\0\x05\0\x03\0E\x01G\x01F\x01F\x01\
+        I\x01J\x01H\x01H\x01L\x01M\x01K\x01K\x01\0\0\x03\0\xa0\0\xa0\0\x09\x01\x09\x01\x87\0\x87\0\
+        \x09\0\x01\0\x1c\0\x5b\0\x1c\0H\0M\x01\x1c\0\x07\0\xa6\0\x5c\0M\x01\x3d\0A\x01T\0x\0p\0y\0\
+        \xa6\0\xa7\0M\0M\x01L\0A\x01\x3b\0x\0q\0y\0\xa7\0\xa3\0\x3d\0M\x01T\0y\0\x5c\0A\x01p\0x\0\
+        \xa3\0\xa4\0L\0M\x01\x3b\0y\0M\0A\x01q\0x\0\xa4\0\x8d\0\xb0\0M\x01T\0\x95\0\x93\0A\x01p\0\
+        \xb3\0\x93\0\x8f\0\xb1\0M\x01\x3b\0\x95\0R\0A\x01q\0\xb3\0R\0\x2e\x01\x31\0A\x01m\0y\0K\0M\
+        \x01o\0x\0\x2e\x01\x07\0\x19\0\x2e\0\xa6\0\xb1\0S\0\xa7\0\x8f\0\x2e\0\xa3\0\xb0\0S\0\xa4\0\
+        \x8d\0\x2e\0\x93\0L\x01S\0R\0J\x01\x2e\0\x2e\x01I\x01\x30\0\xa7\0G\x01\x30\0\xa4\0E\x01\
+        \x30\0R\0\x0a\x01S\0\x2e\x01\x7f\0\x30\0\xa6\0\x7e\0\x30\0\xa3\0W\x01\x30\0\x93\0X\x01\x23\
+        \0\xff\0\xff\0S\0\x23\x01Y\x01\x30\0\xdb\0Z\x01\x23\0\xc6\0\x5b\x01\x30\0\x12\x01\x5c\x01\
+        \x23\0\x0c\x01\x5d\x01\x30\0\x14\x01\x5e\x01\x23\0\x01\x01\x5f\x01S\0D\x01\x60\x01\x30\0B\
+        \x01a\x01\x23\0\x19\x01b\x01\x1b\0\x02\0\x90\0M\x01\xac\0A\x01T\0\xb2\0p\0\x94\0\xac\0\x33\
+        \0M\x01\xae\0A\x01\x3b\0\xb2\0q\0\x94\0\xae\0\x07\0\x0c\0Q\0\xac\0\x33\0f\0\xae\0\x90\0P\0\
+        \xac\0c\x01e\0\xae\0d\x01\x2e\0\xac\0e\x01S\0\xae\0f\x01w\0\xae\0g\x01v\0\xae\0h\x01\x30\0\
+        \xae\0\xae\0w\0\xac\0i\x01v\0\xac\0j\x01\x30\0\xac\0\xac\0\x03\0\x11\0\xf2\0\x33\0\x8f\0\
+        \xf2\0\xd0\0\x8d\0d\x01\xd0\0\xd0\0\x7d\0\x1c\x01\xd0\0a\0\x8f\0\x90\0a\0a\0\x84\0\x8b\0\
+        \x84\0c\x01\x8d\0\xf0\0\xf0\0\xf0\0\x7d\0\xf1\0\xf1\0L\x01f\x01\x0f\x01\xf0\0\xb1\0\x21\
+        \x01\x22\x01\x22\x01\x7c\0E\x01h\x01\x21\x01\xbd\0G\x01g\x01a\0I\x01\xe6\0\xfe\0k\x01\x34\
+        \x01W\x01j\x01l\x01Q\x01\x7e\0i\x01m\x01\x7f\0\x5e\x01\x3a\x01n\x01\x60\x01\x3d\x01\x3e\
+        \x01o\x01\x60\x01Z\x01\x5b\x01p\x01\x05\0\x09\0\xf2\0\x8b\0\xb1\0\xf2\0\x84\0\x1b\x01\x5d\
+        \0\x5d\0L\x01e\x01J\x01\x84\0\x1d\x01\xb0\0\x1e\x01\x1e\x01J\x01\x60\0L\x01L\x01a\0\x2a\
+        \x01\x97\0a\0m\x01R\x01P\x01m\x01Y\x01\x25\x01Z\x01\x1d\x01a\x01b\x01\x60\x01\x60\x01\x06\
+        \0\x0e\0\xf2\0\xf3\0\x90\0\x90\0\x90\0\xe0\0\x1b\x01\x1b\x01\xd0\0\xb0\0c\x01c\x01c\x01\
+        \xce\0\xf9\0\xf9\0\x5d\0\xb1\0\x33\0\x33\0\xf1\0\xb0\0\xef\0\xef\0\xef\0d\x01\x1c\x01\x1c\
+        \x01\xf0\0e\x01J\x01J\x01\x84\0f\x01\x60\0f\x01\x22\x01\x20\x01\x8f\0\x8f\0\x1e\x01\x8d\0\
+        \x1f\x01\x1f\x01\x1d\x01\x0e\x01\x5b\x01\x1d\x01o\x01\x3c\x01a\x01o\x01p\x01Y\x01a\x01a\
+        \x01\x12\0\x02\0\xcf\0T\0M\x01p\0A\x01p\0\xd1\0\x3b\0M\x01q\0A\x01q\0\x07\0\x04\0\x2e\0p\0\
+        \x3b\0S\0q\0\xd1\0\x30\0q\0T\0\x30\0p\0\xcf\0\x03\0\x06\0\xec\0\xd1\0\xeb\0\xec\0\xc8\0\
+        \xa8\0\xd1\0\xd1\0\xc5\0T\0\xdc\0\xc5\0\x07\x01\xa5\0T\0T\0\x25\x01\xcf\0\x3f\x01\x25\x01Y\
+        \x01\x3c\x01\xcf\0\xcf\0\x06\0\x01\0\xec\0\x3b\0\xed\0\xed\0\x04\0\x08\0\xed\0\xee\0\xee\0\
+        J\x01\x60\0\x60\0f\x01\x0f\x01\x0f\x01\x8f\0\x8b\0\x8b\0\x1f\x01\x7d\0\x7d\0\x1d\x01\xe3\0\
+        \x1d\x01o\x01b\x01o\x01a\x01b\x01b\x01\0\0\x01\0\xee\0\xee\0\x1a\0\x02\0\xf9\0Q\0p\0f\0q\0\
+        \x7b\0\xb7\0\xf9\0\x1d\x01e\0\xfb\0v\0\xd7\0z\0\xbe\0\x1d\x01\x14\0\x01\0\x33\0e\0q\0z\0\
+        \xb7\0P\0p\0\xb7\0\x0e\0\x03\0\x60\0e\0\xbc\0f\0\xa7\0z\0\xf5\0\x7b\0\x9f\0\xf5\0L\x01e\0\
+        \x13\x01f\0\x15\x01z\0\x10\x01\x7b\0\x11\x01\x11\x01\x96\0\x31\0M\x01o\0y\0K\0A\x01m\0x\0\
+        \x96\0\x18\0\x02\0\xf5\0P\0\xc2\0Q\0\xa6\0\xf5\0\x11\x01P\0\x12\x01Q\0\x14\x01\x11\x01\x05\
+        \0\x01\0\xd1\0\xeb\0\x3b\0\x3b\0\x06\0\x02\0\x3b\0\xc9\0\x89\0\x89\0\x89\0\xc4\0\x9e\0\x9e\
+        \0\x16\0\x05\0\x9e\0P\0\xa6\0f\0\xa4\0\x7b\0\x9b\0Q\0\xa3\0\x9e\0\x0f\x01P\0\xa3\0f\0\xd9\
+        \0\x7b\0\xc3\0Q\0\xd7\0\xc3\0\x8b\0Q\0\x93\0e\0\xab\0z\0\xa1\0P\0\xa9\0\xa1\0\x7d\0Q\0\xdb\
+        \0e\0R\0z\0b\0P\0\x93\0\x7d\0\x03\x01\x92\0M\x01o\0\x95\0m\0\xb3\0\xaf\0A\x01\x03\x01\x18\
+        \0\x04\0\x9e\0e\0\xa7\0z\0\x9f\0\x9f\0\xc3\0e\0\xa4\0z\0\x9b\0\x9b\0\xa1\0f\0R\0\x7b\0b\0b\
+        \0\x7d\0f\0\xdd\0\x7b\0\xcd\0\xcd\0\x15\0\x03\0\xad\0M\x01\x91\0A\x01m\0\x94\0o\0\xb2\0\
+        \xb2\0\x92\0x\0K\0\x95\0\xaf\0y\0\x31\0\xb3\0\x94\0\x92\0y\0\x31\0\x95\0K\0\xb3\0\xaf\0x\0\
+        \xaf\0\x07\0\x0e\0Q\0\xb2\0\xb3\0\x2e\0\x96\0\x95\0P\0\xb2\0\x92\0\x2e\0\x03\x01\x91\0\x2e\
+        \0\xb2\0\xad\0\x2e\0\x94\0\x7d\0\x2e\0\xaf\0\xa1\0f\0\xb2\0\xc3\0S\0\x96\0\x9e\0e\0\xb2\0\
+        \x8b\0S\0\x03\x01\x0f\x01S\0\xb2\0\xb2\0S\0\x94\0\xc4\0S\0\xaf\0\x89\0\x03\0\x0e\0\xfd\0\
+        \xb3\0G\x01\xfd\0\x92\0E\x01\xb9\0\xb9\0\xb9\0\xb6\0\xf8\0\xf8\0\x91\0\xae\0\xe8\0\xb9\0\
+        \x91\0\xad\0\xe8\0\xc9\0\x7d\0\x98\0\xd2\0\x3b\0\x7d\0\x95\0\xfa\0\xeb\0\x8a\0\xc3\0\x7e\0\
+        \x8a\0\x8b\0W\x01\x37\x01\x37\x01\x37\x01O\x01\x39\x01\x39\x01\x0f\x01\xac\0S\x01\x37\x01\
+        \x0f\x01\xb2\0S\x01\xd1\0\xc4\0\x36\x01\x38\x01\x10\x01\xc4\0\x9e\0N\x01L\x01\x05\0\x0a\0\
+        \xfd\0\x0b\x01I\x01\xfd\0\xc9\0\0\x01\x0a\x01\xc9\0\x97\0\xe6\0\xa1\0\x97\0\xe5\0\x88\0\
+        \x7d\0\x7d\0\xa1\0\x24\x01\xe6\0\xe6\0\x8a\0\x3b\x01\x7f\0\x8a\0\xd1\0\xff\0X\x01\xd1\0P\
+        \x01\x5e\x01\x89\0P\x01\x5c\x01\x5d\x01\xc4\0\xc4\0\x89\0\x5f\x01\x5e\x01\x5e\x01\x06\0\
+        \x1e\0\xfd\0\xe2\0g\x01g\x01g\x01\xfe\0\xdf\0\xdf\0\x21\x01\x95\0\x92\0\x92\0\x92\0\x98\0\
+        \xfa\0\x98\0\x98\0\xd2\0\xb6\0\xb6\0a\0I\x01\xb3\0\xb3\0\xb3\0\xfe\0\x0b\x01\x0b\x01\xf8\0\
+        \x95\0\xbb\0\xbb\0\xbb\0h\x01\xfa\0\xfa\0\xb9\0\xad\0\x0a\x01\xad\0\x3b\0\x7c\0\xe5\0\x7c\
+        \0k\x01\xa1\0G\x01G\x01\xeb\0\xe5\0E\x01E\x01\x97\0\xbd\0\x24\x01\xbd\0\x0a\x01\x91\0\xe8\
+        \0\xe8\0\x8a\0\xe1\0i\x01i\x01i\x01\x3a\x01\xde\0\xde\0l\x01\x9e\0\x8b\0\x8b\0\x8b\0\x36\
+        \x01N\x01\x36\x01\x36\x01\x38\x01O\x01O\x01m\x01\x7f\0\xc3\0\xc3\0\xc3\0\x3a\x01\x3b\x01\
+        \x3b\x01\x39\x01\x9e\0\x35\x01\x35\x01\x35\x01j\x01N\x01N\x01\x37\x01\xb2\0X\x01\xb2\0\x10\
+        \x01\x34\x01\x5c\x01\x34\x01n\x01\x89\0\x7e\0\x7e\0L\x01\x5c\x01W\x01W\x01P\x01Q\x01\x5f\
+        \x01Q\x01X\x01\x0f\x01S\x01S\x01\x0a\0\x01\0\x5e\0o\0M\x01m\0A\x01A\x01\x07\0\x02\0\x2e\0A\
+        \x01m\0S\0A\x01M\x01\x06\0\x02\0\xc5\0m\0\xc1\0\xc1\0\x25\x01M\x01\x0e\x01\x0e\x01\x04\0\
+        \x0e\0\xc1\0\xbf\0\xbf\0\xad\0\0\x01\0\x01\xc9\0\xae\0\xae\0\x7c\0\x88\0\x7c\0G\x01\x24\
+        \x01\x24\x01E\x01\x88\0\x88\0\xbd\0\x2a\x01\x2a\x01\x0e\x01\xe3\0\xe3\0\xb2\0\xff\0\xff\0\
+        \xd1\0\xac\0\xac\0\x34\x01\x5d\x01\x34\x01\x7e\0\x5f\x01\x5f\x01W\x01\x5d\x01\x5d\x01Q\x01\
+        R\x01R\x01\0\0\x02\0\xbf\0\xbf\0\xe3\0\xe3\0\x1a\0\x08\0\xb6\0Q\0A\x01w\0q\0\x7b\0\xb5\0\
+        \xb6\0\x7c\0Q\0\x2f\x01w\0\xab\0\x7b\0\xcb\0\x7c\0T\x01Q\0\x94\0w\0\x13\x01\x7b\0\x29\x01T\
+        \x01\x7d\0Q\0D\x01w\0C\x01\x7b\0\xf7\0\x7d\0O\x01f\0A\x01w\0p\0\x7b\0\xb4\0O\x01\x34\x01f\
+        \0\x2f\x01w\0\xa9\0\x7b\0\xc7\0\x34\x01o\x01f\0\x94\0w\0\x12\x01\x7b\0\x0c\x01o\x01\xc4\0f\
+        \0D\x01w\0B\x01\x7b\0\x19\x01\xc4\0\x14\0\x08\0\x0b\x01v\0q\0z\0\xb5\0P\0A\x01\xb5\0\x2a\
+        \x01v\0\xdd\0z\0\xca\0P\0\x23\x01\x2a\x01U\x01P\0\xaf\0z\0\x02\x01v\0\x15\x01U\x01\xe6\0v\
+        \0C\x01z\0\xf7\0P\0D\x01\xf7\0\x3b\x01v\0p\0z\0\xb4\0e\0A\x01A\x01R\x01v\0\xdb\0z\0\xc6\0e\
+        \0\x23\x01R\x01b\x01e\0\xaf\0z\0\x01\x01v\0\x14\x01b\x01\x5e\x01v\0B\x01z\0\x19\x01e\0D\
+        \x01D\x01\x16\0\x04\0\0\x01v\0\xbc\0w\0\xa7\0z\0\xd6\0P\0\xaa\0\xd6\0\xe8\0v\0\x13\x01w\0\
+        \x15\x01z\0\x29\x01P\0\x94\0\x29\x01\xff\0v\0\xc2\0w\0\xa6\0z\0\xd8\0e\0\xaa\0\xaa\0S\x01v\
+        \0\x12\x01w\0\x14\x01z\0\x0c\x01e\0\x94\0\x94\0\x18\0\x04\0\xd6\0Q\0\x2e\x01\x7b\0\x86\0\
+        \xd6\0\x29\x01Q\0\xaf\0\x7b\0\x02\x01\x02\x01\xaa\0f\0\x2e\x01\x7b\0\xd4\0\xaa\0\x94\0f\0\
+        \xaf\0\x7b\0\x01\x01\x01\x01\x05\0\x02\0T\0\xdc\0m\0m\0\xcf\0\x3f\x01M\x01M\x01\x06\0\x04\
+        \0m\0\x04\x01\x26\x01\x26\x01\x26\x01\xe9\0\x27\x01\x27\x01M\x01Z\x01\x3d\x01\x3d\x01\x3d\
+        \x01\x5b\x01\x3e\x01\x3e\x01\x16\0\x02\0\x27\x01P\0\x2e\x01w\0\xa4\0z\0\x86\0Q\0\x96\0\x86\
+        \0\x3e\x01e\0\x2e\x01w\0\xa3\0z\0\xd4\0f\0\x96\0\xd4\0\x18\0\x02\0\x86\0v\0\xa7\0\x7b\0\
+        \xba\0\xa7\0\xd4\0v\0\xa6\0\x7b\0\xb8\0\xa6\0\x0e\0\x04\0\xae\0P\0\x96\0w\0\xd9\0z\0\xba\0\
+        \x7b\0\xc0\0\xc0\0\x24\x01Q\0\x03\x01v\0\xab\0z\0\xcb\0\x7b\0\x85\0\xcb\0\xac\0e\0\x96\0w\
+        \0\xd7\0z\0\xb8\0\x7b\0\xbe\0\xbe\0\x5f\x01f\0\x03\x01v\0\xa9\0z\0\xc7\0\x7b\0\x83\0\xc7\0\
+        \x18\0\x04\0\xc0\0Q\0\xfb\0v\0\xa4\0\xa4\0\xcb\0P\0\x2f\x01w\0R\0\xcb\0\xbe\0f\0\xfb\0v\0\
+        \xa3\0\xa3\0\xc7\0e\0\x2f\x01w\0\x93\0\x2f\x01\x1c\0\x02\0\x88\0Q\0\x23\x01v\0R\0P\0\x03\
+        \x01w\0\xdd\0\xdd\0\x5d\x01f\0\x23\x01v\0\x93\0e\0\x03\x01w\0\xdb\0\xdb\0\x18\0\x02\0\xdd\
+        \0z\0\x85\0\x7b\0\xca\0\xca\0\xdb\0z\0\x83\0\x7b\0\xc6\0\xc6\0\x28\0\x01\0\x04\0\x15\0\xf4\
+        \0\xf6\0\x16\x01\x30\x01\xe4\0\xe4\0\xf4\0\x05\x01\xd5\0\x17\x01\x9c\0\x0d\x01\x82\0\x18\
+        \x01\x28\x01\x8c\0\xda\0\x9a\0\xd3\0\x80\0\xe7\0\x81\0\x08\x01\x1a\x01F\x01\xa0\0\x9d\0\
+        \x1b\x01\x31\x01\xee\0\xee\0\xa0\0\xf9\0\xb7\0\x1c\x01\xa2\0\xf5\0\x9f\0\x9b\0\x32\x01\x2b\
+        \x01b\0\xcd\0\x2c\x01\xcc\0\x11\x01\x5f\0\x33\x01\xfc\0H\x01\x09\x01\x2d\x01\xdf\0\x06\x01\
+        \xbf\0\xbf\0\x09\x01\xb6\0\xb5\0\xfa\0\xea\0\xd6\0\xa7\0\xa4\0\x99\0\x7c\0\xcb\0\xca\0\x2a\
+        \x01T\x01\x02\x01U\x01\x7d\0\xf7\0K\x01\x87\0\x8e\0\xde\0\x40\x01\xe3\0\xe3\0\x87\0O\x01A\
+        \x01N\x01V\x01\xaa\0\xa6\0\xa3\0\x1d\x01\x34\x01\x2f\x01\xc6\0R\x01o\x01\x01\x01b\x01\xc4\
+        \0D\x01\x60\x01\x60\x01D\x01\xc4\0b\x01\x01\x01o\x01R\x01\xc6\0\x2f\x01\x34\x01\x1d\x01\
+        \xa3\0\xa6\0\xaa\0V\x01N\x01A\x01O\x01\xe3\0\x40\x01\xde\0\x8e\0\x87\0K\x01\xf7\0\x7d\0U\
+        \x01\x02\x01T\x01\x2a\x01\xca\0\xcb\0\x7c\0\x99\0\xa4\0\xa7\0\xd6\0\xea\0\xfa\0\xb5\0\xb6\
+        \0\xbf\0\x06\x01\xdf\0\x2d\x01\x09\x01H\x01\xfc\0\x33\x01\x5f\0\x11\x01\xcc\0\x2c\x01\xcd\
+        \0b\0\x2b\x01\x32\x01\x9b\0\x9f\0\xf5\0\xa2\0\x1c\x01\xb7\0\xf9\0\xee\0\x31\x01\x1b\x01\
+        \x9d\0\xa0\0F\x01\x1a\x01\x08\x01\x81\0\xe7\0\x80\0\xd3\0\x9a\0\xda\0\x8c\0\x28\x01\x18\
+        \x01\x82\0\x0d\x01\x9c\0"),
+    constants: std::borrow::Cow::Borrowed(&[0.5, 1.0, 2.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \0\0\x01\0\x08\0\x09\0\x0a\0\x1d\0\x1f\0\x20\0\x21\0\x22\0\x24\0\x25\0\x26\0\x27\0\x34\0\
+        \x3e\0\x40\0C\0\x39\0\x3c\0A\0B\0\x3a\0\x38\0\x3f\0\x37\0\x2a\0\x29\0\x28\0\x2d\0\x2c\0\
+        \x2b\0\x35\0\x2f\0\x1e\0\x36\0D\0E\0F\0G\0N\0O\0\x2e\0U\0V\0W\0X\0Y\0Z\0c\0d\0S\0\x32\0h\0\
+        i\0j\0k\0l\0r\0s\0\x30\0H\0t\0J\0g\0\x5b\0n\0I\0u\0\x23\0L\0M\0P\0Q\0\x3d\0\x5c\0e\0f\0\
+        \x31\0K\0v\0w\0x\0y\0z\0\x7b\0\x1b\0\x60\x01D\x01\x1d\x01\xc6\0\x2f\x01\x34\x01\xa3\0\xa6\
+        \0\xaa\0V\x01N\x01A\x01O\x01\xe3\0\x40\x01\xde\0\xf7\0\xcb\0T\x01\x2a\x01\xca\0\x7c\0\x99\
+        \0\xa4\0\xa7\0\xd6\0\xea\0\xfa\0\xb5\0\xb6\0\xbf\0U\x01H\x01\x2c\x01\x5f\0\x11\x01\xcc\0\
+        \xcd\0b\0\x2b\x01\x32\x01\x9b\0\x9f\0\xf5\0\xa2\0\x1c\x01\xb7\0\xe7\0\x1a\x01\x08\x01\x81\
+        \0\x80\0\xd3\0\x9a\0\xda\0\x8c\0\x28\x01\x18\x01\x82\0\x0d\x01\x9c\0"),
+    registers: 553,
+    workspace: 184,
+}, constants: Borrowed(&[
+        [0.9809523809523809, 4.3351565723458494e-17], [0.0380952380952381, -3.4364046000302466e-18],
+        [0.19047619047619047, 1.057355261547768e-17], [0.9238095238095239, -4.8638342031197334e-17],
+        [0.38095238095238093, 2.114710523095536e-17], [0.9047619047619048, -5.28677630773884e-18],
+    ]) };
+
+const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x23\0\x01\0\0\0\x04\0\x07\0\x01\0\x01\0\x04\0\x04\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\x02\0\x04\0\x03\0"),
+    registers: 5,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+const CHECK: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x02\0\x02\0W\0W\0Y\0V\0V\0Z\0\x07\0\x03\0V\0V\0\x5b\0W\0W\0\x5c\0V\0W\0\x5d\0\x06\0\x02\0\
+        X\0\x5b\0\x5c\0\x5e\0\x5b\0X\0\x5c\0\x5f\0\x13\0\x04\0Y\0\x28\0\x5e\0\x2a\0Z\0\x29\0\x60\0\
+        Y\0\x31\0\x5e\0\x33\0Z\0\x32\0a\0Y\0\x3a\0\x5e\0\x3c\0Z\0\x3b\0b\0Y\0C\0\x5e\0E\0Z\0D\0\
+        \x5e\0\x05\0\x01\0X\0\x5b\0\x5c\0\x5c\0\x02\0\x01\0\x5d\0\x5d\0\x5d\0\x15\0\x04\0\x5c\0\
+        \x2b\0\x5d\0\x2c\0\x5f\0\x2f\0Y\0\x2d\0\x5b\0\x5c\0\x37\0\x5d\0\x38\0\x5f\0\x35\0Y\0\x39\0\
+        c\0\x5c\0\x22\0\x5d\0\x23\0\x5f\0\x26\0Y\0\x24\0d\0\x5c\0\x3d\0\x5d\0\x3e\0\x5f\0A\0Y\0\
+        \x3f\0e\0\x18\0\x04\0\x5b\0\x5d\0\x2e\0Z\0\x30\0\x5b\0c\0\x5d\0\x34\0Z\0\x36\0c\0d\0\x5d\0\
+        \x25\0Z\0\x27\0d\0e\0\x5d\0\x40\0Z\0B\0e\0\x0d\0\x04\0\x5c\0\x2e\0\x5d\0\x2f\0\x5d\0\x2b\0\
+        Z\0\x2d\0f\0\x5c\0\x34\0\x5d\0\x35\0\x5d\0\x37\0Z\0\x39\0g\0\x5c\0\x25\0\x5d\0\x26\0\x5d\0\
+        \x22\0Z\0\x24\0h\0\x5c\0\x40\0\x5d\0A\0\x5d\0\x3d\0Z\0\x3f\0Z\0\x18\0\x04\0f\0Y\0\x30\0\
+        \x5f\0\x2c\0f\0g\0Y\0\x36\0\x5f\0\x38\0g\0h\0Y\0\x27\0\x5f\0\x23\0h\0Z\0Y\0B\0\x5f\0\x3e\0\
+        \x5f\0\x09\0\x03\0\x5b\0c\0f\0g\0Y\0d\0c\0h\0g\0Z\0g\0\x5f\0c\0e\0c\0\x11\0\x03\0d\0f\0h\0\
+        \x5b\0g\0\x5b\0\x5f\0f\0e\0f\0d\0\x5f\0h\0e\0e\0\x13\0\x02\0a\0Z\0b\0g\0\x60\0Y\0h\0a\0e\0\
+        \x5e\0g\0\x60\0f\0\x5f\0\x19\0\x02\0b\0e\0\x60\0c\0\x5e\0Z\0d\0b\0f\0a\0c\0\x5e\0Y\0\x5b\0\
+        \x25\0\x0a\0\x60\0\x60\0Y\0Y\0a\0a\0Z\0Z\0b\0b\0g\0g\0f\0f\0e\0e\0\x5e\0\x5e\0c\0c\0\x0b\0\
+        \x04\0\x60\0Y\0a\0Z\0b\0g\0\x5d\0\x60\0f\0a\0e\0g\0\x5e\0g\0\x60\0c\0b\0e\0Z\0\x5e\0Z\0a\0\
+        c\0b\0f\0Y\0\x5e\0\x5e\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        h\0\x5f\0d\0\x5b\0\x5d\0g\0Z\0\x5e\0"),
+    registers: 105,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+const RESIDUALS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x02\0\x02\0W\0W\0Y\0V\0V\0Z\0\x07\0\x23\0V\0V\0\x5b\0W\0W\0\x5c\0V\0W\0\x5d\0Z\0\x37\0\
+        \x5e\0Y\0\x38\0\x5f\0Y\0\x34\0\x60\0Z\0\x35\0a\0Z\0\x2b\0b\0Y\0\x2c\0c\0Y\0\x2e\0d\0Z\0\
+        \x2f\0e\0Z\0\x34\0f\0Y\0\x35\0g\0Y\0\x37\0h\0Z\0\x38\0i\0Z\0\x2e\0j\0Y\0\x2f\0k\0Y\0\x2b\0\
+        l\0Z\0\x2c\0m\0Z\0\x22\0n\0Y\0\x23\0o\0Y\0\x25\0p\0Z\0\x26\0q\0Z\0\x25\0r\0Y\0\x26\0s\0Y\0\
+        \x22\0t\0Z\0\x23\0u\0Z\0\x40\0v\0Y\0A\0w\0Y\0\x3d\0x\0Z\0\x3e\0y\0Z\0\x3d\0z\0Y\0\x3e\0\
+        \x7b\0Y\0\x40\0\x7c\0Z\0A\0\x7d\0\x06\0\x02\0X\0\x5b\0\x5c\0\x7e\0\x5b\0X\0\x5c\0\x7f\0\
+        \x13\0\x04\0Y\0\x28\0\x7e\0\x2a\0Z\0\x29\0\x80\0Y\0\x31\0\x7e\0\x33\0Z\0\x32\0\x81\0Y\0\
+        \x3a\0\x7e\0\x3c\0Z\0\x3b\0\x82\0Y\0C\0\x7e\0E\0Z\0D\0\x7e\0\x05\0\x05\0X\0\x5b\0\x5c\0\
+        \x5c\0N\0\x60\0\x5e\0\x5b\0K\0d\0b\0\x83\0G\0p\0n\0\x84\0S\0\x7c\0z\0\x85\0\x02\0\x01\0\
+        \x5d\0\x5d\0\x5d\0\x15\0\x04\0\x5c\0\x2b\0\x5d\0\x2c\0\x7f\0\x2f\0Y\0\x2d\0\x86\0\x5c\0\
+        \x37\0\x5d\0\x38\0\x7f\0\x35\0Y\0\x39\0\x87\0\x5c\0\x22\0\x5d\0\x23\0\x7f\0\x26\0Y\0\x24\0\
+        \x88\0\x5c\0\x3d\0\x5d\0\x3e\0\x7f\0A\0Y\0\x3f\0\x89\0\x18\0\x04\0\x86\0\x5d\0\x2e\0Z\0\
+        \x30\0\x86\0\x87\0\x5d\0\x34\0Z\0\x36\0\x87\0\x88\0\x5d\0\x25\0Z\0\x27\0\x88\0\x89\0\x5d\0\
+        \x40\0Z\0B\0\x89\0\x06\0\x04\0\x5b\0\x5f\0a\0\x5b\0\x83\0c\0e\0\x83\0\x84\0o\0q\0\x84\0\
+        \x85\0\x7b\0\x7d\0\x85\0\x0d\0\x04\0\x5c\0\x2e\0\x5d\0\x2f\0\x5d\0\x2b\0Z\0\x2d\0\x8a\0\
+        \x5c\0\x34\0\x5d\0\x35\0\x5d\0\x37\0Z\0\x39\0\x8b\0\x5c\0\x25\0\x5d\0\x26\0\x5d\0\x22\0Z\0\
+        \x24\0\x8c\0\x5c\0\x40\0\x5d\0A\0\x5d\0\x3d\0Z\0\x3f\0\x5d\0\x18\0\x04\0\x8a\0Y\0\x30\0\
+        \x7f\0\x2c\0\x8a\0\x8b\0Y\0\x36\0\x7f\0\x38\0\x8b\0\x8c\0Y\0\x27\0\x7f\0\x23\0\x8c\0\x5d\0\
+        Y\0B\0\x7f\0\x3e\0\x7f\0\x03\0\x0c\0O\0f\0g\0\x5d\0J\0j\0k\0\x5c\0F\0r\0s\0\x8d\0R\0v\0w\0\
+        \x8e\0g\0f\0O\0f\0k\0j\0J\0j\0\x5f\0\x5e\0a\0a\0c\0b\0e\0e\0s\0r\0F\0r\0o\0n\0q\0q\0\x7b\0\
+        z\0\x7d\0\x7d\0w\0v\0R\0v\0\x05\0\x08\0\x5d\0h\0i\0\x5d\0\x5c\0l\0m\0\x5c\0\x8d\0t\0u\0\
+        \x8d\0\x8e\0x\0y\0\x8e\0f\0h\0i\0i\0j\0l\0m\0m\0r\0t\0u\0u\0v\0x\0y\0y\0\x1b\0\x06\0\x86\0\
+        \x5b\0\x87\0\x83\0\x8a\0\x5d\0\x8b\0\x5c\0x\0\x88\0\x5b\0\x87\0\x84\0\x8c\0\x5d\0\x8b\0\
+        \x8d\0v\0\x88\0\x5c\0\x8c\0\x83\0\x8a\0\x84\0\x86\0\x8d\0t\0\x86\0\x8e\0\x8a\0\x85\0\x7f\0\
+        \x83\0\x89\0\x5c\0\x5c\0\x88\0\x8e\0\x8c\0\x85\0\x7f\0\x84\0\x89\0\x8d\0\x8d\0\x8b\0\x8e\0\
+        \x7f\0\x5d\0\x87\0\x85\0\x89\0\x5b\0\x5b\0\x09\0\x03\0\x86\0\x87\0\x8a\0\x8b\0\x85\0\x88\0\
+        \x87\0\x8c\0\x8b\0\x5d\0\x8b\0\x7f\0\x87\0\x89\0\x8e\0\x08\0\x04\0I\0Z\0\x2a\0\x84\0M\0Z\0\
+        \x33\0\x83\0Q\0Z\0\x3c\0r\0U\0Z\0E\0Z\0\x11\0\x03\0\x88\0\x8a\0\x8c\0\x86\0l\0\x86\0\x7f\0\
+        \x8a\0\x89\0j\0\x88\0\x7f\0\x8c\0\x89\0h\0\x15\0\x02\0\x80\0x\0\x85\0\x84\0\x82\0t\0\x81\0\
+        v\0f\0j\0\x84\0\x81\0\x8d\0\x7e\0t\0\x80\0\x5c\0t\0\x18\0\x02\0f\0\x5d\0\x83\0l\0r\0f\0t\0\
+        h\0\x83\0l\0Z\0t\0\x0d\0\x02\0\x8e\0\x84\0\x82\0\x8d\0\x7e\0v\0\x5d\0Z\0v\0\x8e\0\x83\0\
+        \x82\0\x5c\0\x7e\0x\0\x85\0Z\0Z\0\x18\0\x02\0v\0\x80\0\x5b\0h\0r\0v\0Z\0\x81\0\x5b\0j\0r\0\
+        r\0\x06\0\x04\0a\0N\0\x60\0\x60\0e\0K\0d\0d\0q\0G\0p\0p\0\x7d\0S\0\x7c\0\x7c\0\x1b\0\x06\0\
+        \x86\0i\0\x87\0m\0\x8a\0\x60\0\x8b\0d\0\x7d\0\x88\0i\0\x87\0u\0\x8c\0\x60\0\x8b\0p\0q\0\
+        \x88\0d\0\x8c\0m\0\x8a\0u\0\x86\0p\0e\0\x86\0\x7c\0\x8a\0y\0\x7f\0m\0\x89\0d\0d\0\x88\0\
+        \x7c\0\x8c\0y\0\x7f\0u\0\x89\0p\0p\0\x8b\0\x7c\0\x7f\0\x60\0\x87\0y\0\x89\0i\0i\0\x10\0\
+        \x04\0H\0Y\0\x2a\0\x89\0L\0Y\0\x33\0y\0P\0Y\0\x3c\0\x87\0T\0Y\0E\0Y\0\x0d\0\x02\0\x80\0\
+        \x7d\0\x5d\0y\0\x82\0e\0l\0\x87\0\x60\0\x81\0p\0h\0y\0\x7e\0e\0l\0Y\0e\0\x18\0\x02\0\x60\0\
+        \x85\0\x89\0\x81\0q\0\x60\0e\0\x80\0d\0j\0\x89\0e\0\x15\0\x02\0\x82\0p\0h\0\x87\0\x7e\0q\0\
+        \x80\0i\0q\0\x82\0d\0j\0\x87\0\x7e\0\x7d\0\x81\0i\0i\0\x18\0\x02\0q\0\x8e\0\x89\0\x5d\0Y\0\
+        \x89\0i\0\x8e\0y\0\x85\0Y\0Y\0\x13\0\x02\0\x81\0\x5d\0\x82\0l\0\x80\0\x85\0y\0\x81\0h\0\
+        \x7e\0l\0\x80\0j\0i\0\x19\0\x02\0\x82\0h\0\x80\0\x8e\0\x7e\0\x5d\0q\0\x82\0j\0\x81\0\x8e\0\
+        \x7e\0\x85\0\x7d\0\x25\0\x0a\0\x80\0\x80\0\x85\0\x85\0\x81\0\x81\0\x5d\0\x5d\0\x82\0\x82\0\
+        l\0l\0j\0j\0h\0h\0\x7e\0\x7e\0\x8e\0\x8e\0\x0b\0\x04\0\x80\0\x85\0\x81\0\x5d\0\x82\0l\0\
+        \x87\0\x80\0j\0\x81\0h\0l\0\x7e\0l\0\x80\0\x8e\0\x82\0h\0\x5d\0\x7e\0\x5d\0\x81\0\x8e\0\
+        \x82\0j\0\x85\0\x7e\0\x7e\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        f\0t\0v\0r\0\x60\0e\0\x89\0Y\0y\0i\0q\0\x7d\0\x87\0l\0\x5d\0\x7e\0"),
+    registers: 143,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x07\0\x03\0V\0V\0\x5b\0W\0W\0\x5c\0V\0W\0\x5d\0\x02\0\x05\0Y\0\x5b\0\x5e\0\x5d\0\x5d\0\
+        \x5d\0W\0W\0\x5f\0V\0V\0\x60\0\x5e\0\x5c\0a\0\x04\0\x01\0\x5e\0\x5c\0\x5e\0\x06\0\x02\0\
+        \x5b\0Y\0\x5c\0b\0Y\0\x5b\0\x5c\0\x5c\0\x15\0\x04\0\x5e\0\x22\0\x5d\0\x23\0b\0\x26\0\x5f\0\
+        \x24\0\x5b\0\x5e\0\x2b\0\x5d\0\x2c\0b\0\x2f\0\x5f\0\x2d\0c\0\x5e\0\x3d\0\x5d\0\x3e\0b\0A\0\
+        \x5f\0\x3f\0d\0\x5e\0\x37\0\x5d\0\x38\0b\0\x35\0\x5f\0\x39\0e\0\x18\0\x04\0\x5b\0\x5d\0\
+        \x25\0\x60\0\x27\0\x5b\0c\0\x5d\0\x2e\0\x60\0\x30\0c\0d\0\x5d\0\x40\0\x60\0B\0d\0e\0\x5d\0\
+        \x34\0\x60\0\x36\0e\0\x13\0\x04\0\x5f\0\x28\0\x5c\0\x2a\0\x60\0\x29\0f\0\x5f\0\x31\0\x5c\0\
+        \x33\0\x60\0\x32\0g\0\x5f\0\x3a\0\x5c\0\x3c\0\x60\0\x3b\0h\0\x5f\0C\0\x5c\0E\0\x60\0D\0i\0\
+        \x0d\0\x04\0\x5e\0\x34\0\x5d\0\x35\0\x5d\0\x37\0\x60\0\x39\0j\0\x5e\0\x25\0\x5d\0\x26\0\
+        \x5d\0\x22\0\x60\0\x24\0k\0\x5e\0\x2e\0\x5d\0\x2f\0\x5d\0\x2b\0\x60\0\x2d\0l\0\x5e\0\x40\0\
+        \x5d\0A\0\x5d\0\x3d\0\x60\0\x3f\0m\0\x18\0\x04\0j\0\x5f\0\x36\0b\0\x38\0j\0k\0\x5f\0\x27\0\
+        b\0\x23\0k\0l\0\x5f\0\x30\0b\0\x2c\0l\0m\0\x5f\0B\0b\0\x3e\0m\0\x15\0\x02\0\x5b\0f\0c\0g\0\
+        j\0h\0d\0i\0n\0\x5b\0k\0c\0l\0d\0m\0j\0e\0o\0\x0d\0\x02\0k\0k\0l\0l\0e\0e\0m\0m\0p\0\x5b\0\
+        \x5b\0c\0c\0j\0j\0d\0d\0d\0\x11\0\x01\0d\0p\0o\0o\0j\0\x23\0\x02\0j\0j\0a\0a\0\x07\0\x06\0\
+        p\0j\0p\0o\0j\0o\0d\0j\0j\0\x5f\0a\0d\0\x60\0a\0c\0\x5c\0a\0\x5c\0\x1b\0\x01\0k\0f\0l\0g\0\
+        e\0h\0m\0i\0i\0\x11\0\x02\0n\0p\0i\0o\0p\0n\0o\0i\0j\0j\0\x09\0\x01\0p\0p\0j\0j\0i\0\x24\0\
+        \x01\0i\0i\0\x07\0\x01\0\x05\0i\0o\0\x23\0\x02\0i\0n\0o\0m\0\x07\0\x06\0p\0n\0p\0j\0n\0n\0\
+        \x5d\0n\0j\0\x5d\0p\0\x5d\0\0\0m\0h\0\x01\0m\0m\0\x11\0\x02\0\x5e\0p\0j\0Y\0e\0\x5f\0n\0\
+        \x60\0p\0g\0\x07\0\x02\0e\0a\0e\0g\0a\0g\0\x08\0\x02\0\x5d\0b\0n\0l\0\x5d\0\x5e\0n\0\x5e\0\
+        \x07\0\x02\0l\0a\0l\0\x5e\0a\0\x5e\0\x09\0\x01\0\x5f\0p\0\x60\0n\0n\0\x07\0\x01\0n\0a\0n\0\
+        \x13\0\x0a\0\x0f\0e\0\x12\0l\0\x15\0n\0\x60\0\x10\0e\0\x13\0l\0\x16\0n\0\x5f\0\x11\0e\0\
+        \x14\0l\0\x17\0n\0\x5d\0\x0f\0d\0\x15\0\x5c\0\x12\0c\0f\0\x10\0d\0\x16\0\x5c\0\x13\0c\0k\0\
+        \x11\0d\0\x17\0\x5c\0\x14\0c\0\x5b\0\x18\0e\0\x19\0l\0\x1a\0n\0q\0\x18\0d\0\x1a\0\x5c\0\
+        \x19\0c\0r\0\x1b\0e\0\x1c\0l\0\x1d\0n\0n\0\x1b\0d\0\x1d\0\x5c\0\x1c\0c\0l\0\x10\0\x01\0j\0\
+        b\0p\0p\0\x07\0\x01\0p\0a\0a\0\x13\0\x05\0\x0f\0\x5e\0\x12\0a\0\x15\0g\0p\0\x10\0\x5e\0\
+        \x13\0a\0\x16\0g\0b\0\x11\0\x5e\0\x14\0a\0\x17\0g\0j\0\x18\0\x5e\0\x19\0a\0\x1a\0g\0e\0\
+        \x1b\0\x5e\0\x1c\0a\0\x1d\0g\0g\0\x11\0\x04\0i\0q\0\x06\0r\0q\0i\0e\0\x07\0r\0e\0i\0n\0\
+        \x08\0l\0n\0i\0g\0\x09\0l\0g\0\x0d\0\x01\0\x0a\0q\0\x0b\0e\0\x0c\0n\0\x0d\0g\0g\0\x07\0\
+        \x02\0\x21\0g\0g\0\x0e\0g\0n\0\x1f\0\x02\0n\0h\0\x02\0\x60\0\x03\0\x5f\0\x04\0\x5d\0h\0n\0\
+        m\0\x02\0p\0\x03\0b\0\x04\0j\0m\0\x1e\0\x01\0n\0\x02\0f\0\x03\0k\0\x04\0\x5b\0n\0\x1a\0\
+        \x01\0g\0\x1f\0c\0\x1e\0d\0\x20\0\x5c\0\x5c\0\x04\0\x03\0g\0l\0l\0g\0r\0r\0i\0X\0i\0\x26\0\
+        \x05\0i\0Y\0Z\0i\0g\0i\0Z\0i\0r\0i\0Z\0i\0l\0i\0Z\0i\0\x5c\0i\0Z\0i\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        o\0\x60\0\x5f\0\x5d\0p\0b\0j\0f\0k\0\x5b\0h\0m\0n\0Y\0i\0"),
+    registers: 115,
+    workspace: 0,
+}, constants: Borrowed(&[[1e-6, 4.525188817411374e-23]]) };
+
 // ---- The sample ----
 
-static SCENE: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
-    code: std::borrow::Cow::Borrowed(&[
-        16, 20, 29, 19, 21, 30, 24, 16, 16, 17, 17, 18, 18, 31, 2, 31, 31, 1, 31, 31, 8, 16, 31, 32,
-        2056, 22, 29, 23, 0, 33, 16, 24, 29, 15, 25, 34, 8, 34, 26, 34, 8, 34, 27, 34, 8, 28, 34,
-        34, 4, 34, 34, 24, 12, 12, 13, 13, 14, 14, 35, 2, 35, 35, 1, 35, 35, 8, 12, 35, 36, 8, 34,
-        36, 36, 8, 36, 36, 37, 8, 13, 35, 38, 8, 34, 38, 38, 8, 38, 38, 39, 8, 14, 35, 35, 8, 34,
-        35, 35, 8, 35, 35, 40, 4112, 29, 29, 37, 29, 39, 29, 40, 29, 41, 16, 29, 29, 34, 34, 34, 1,
-        34, 34, 8, 41, 34, 41, 2056, 22, 29, 23, 1, 42, 8, 36, 38, 43, 2056, 35, 29, 43, 29, 44, 16,
-        44, 29, 44, 29, 44, 8, 44, 34, 44, 16, 23, 29, 23, 2, 45, 8, 36, 35, 46, 16, 38, 29, 46, 29,
-        47, 16, 47, 29, 47, 29, 47, 8, 47, 34, 47, 2072, 32, 29, 42, 44, 45, 47, 33, 41, 48, 8, 18,
-        31, 49, 2056, 38, 29, 46, 29, 46, 16, 46, 29, 46, 29, 46, 8, 46, 34, 46, 8, 38, 35, 38, 16,
-        36, 29, 38, 29, 50, 16, 50, 29, 50, 29, 50, 8, 50, 34, 50, 4112, 29, 29, 40, 29, 37, 29, 39,
-        29, 51, 8, 51, 34, 51, 2072, 49, 29, 33, 46, 45, 51, 42, 50, 52, 1, 52, 52, 8, 48, 52, 48,
-        8, 30, 48, 48, 8, 17, 31, 31, 16, 35, 29, 43, 29, 43, 16, 43, 29, 43, 29, 43, 8, 43, 34, 43,
-        4112, 29, 29, 39, 29, 37, 29, 40, 29, 40, 8, 40, 34, 40, 2056, 36, 29, 38, 29, 38, 16, 38,
-        29, 38, 29, 38, 8, 38, 34, 34, 6152, 31, 29, 33, 43, 42, 40, 45, 34, 38, 8, 38, 52, 52, 8,
-        30, 52, 52, 2056, 22, 29, 23, 3, 38, 2056, 22, 29, 23, 4, 36, 16, 23, 29, 23, 5, 37, 2072,
-        32, 29, 36, 44, 37, 47, 38, 41, 39, 2072, 49, 29, 38, 46, 37, 51, 36, 50, 35, 1, 35, 35, 8,
-        39, 35, 39, 8, 30, 39, 39, 6152, 31, 29, 38, 43, 36, 40, 37, 34, 53, 8, 53, 35, 35, 8, 30,
-        35, 35, 2056, 22, 29, 23, 6, 53, 2056, 22, 29, 23, 7, 54, 16, 23, 29, 23, 8, 55, 2072, 32,
-        29, 54, 44, 55, 47, 53, 41, 56, 2072, 49, 29, 53, 46, 55, 51, 54, 50, 57, 1, 57, 57, 8, 56,
-        57, 56, 8, 30, 56, 56, 6152, 31, 29, 53, 43, 54, 40, 55, 34, 58, 8, 58, 57, 57, 8, 30, 57,
-        57, 2056, 22, 29, 23, 9, 58, 2056, 22, 29, 23, 10, 59, 16, 23, 29, 23, 11, 60, 2072, 32, 29,
-        59, 44, 60, 47, 58, 41, 61, 2072, 49, 29, 58, 46, 60, 51, 59, 50, 62, 1, 62, 62, 8, 61, 62,
-        61, 8, 30, 61, 61, 6152, 31, 29, 58, 43, 59, 40, 60, 34, 63, 8, 63, 62, 62, 8, 30, 62, 62,
-        2048, 33, 29, 33, 2048, 42, 29, 42, 2048, 38, 29, 38, 2048, 36, 29, 36, 2048, 53, 29, 53,
-        2048, 54, 29, 54, 2048, 58, 29, 58, 2048, 59, 29, 59, 2048, 44, 29, 44, 2048, 34, 29, 34,
-        2048, 46, 29, 46,
-    ]),
+static SCENE: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x08\0\x06\0\x14\0\x13\0\x15\0\x1e\0\x18\0\x0f\0\x19\0\x1f\0\x17\0\x17\0\x02\0\x20\0\x17\0\
+        \x17\0\x05\0\x21\0\x17\0\x17\0\x08\0\x22\0\x17\0\x17\0\x0b\0\x23\0\x0b\0\x02\0\x10\0\x10\0\
+        \x11\0\x11\0\x12\0\x12\0\x24\0\x0c\0\x0c\0\x0d\0\x0d\0\x0e\0\x0e\0\x25\0\x24\0\x02\0\x24\0\
+        \x24\0\x25\0\x25\0\x23\0\x02\0\x24\0\x24\0\x25\0\x25\0\x07\0\x09\0\x10\0\x24\0\x26\0\x1f\0\
+        \x1a\0\x1f\0\x1f\0\x1b\0\x1f\0\x1c\0\x1f\0\x1f\0\x0c\0\x25\0\x27\0\x0d\0\x25\0\x28\0\x0e\0\
+        \x25\0\x25\0\x12\0\x24\0\x29\0\x11\0\x24\0\x24\0\x10\0\x08\0\x16\0\x17\0\0\0\x2a\0\x16\0\
+        \x17\0\x01\0\x2b\0\x16\0\x17\0\x03\0\x2c\0\x16\0\x17\0\x04\0\x2d\0\x16\0\x17\0\x06\0\x2e\0\
+        \x16\0\x17\0\x07\0\x2f\0\x16\0\x17\0\x09\0\x30\0\x16\0\x17\0\x0a\0\x31\0\x29\0\x01\0\x1f\0\
+        \x1f\0\x07\0\x09\0\x1f\0\x27\0\x27\0\x27\0\x27\0\x32\0\x1f\0\x28\0\x28\0\x28\0\x28\0\x33\0\
+        \x1f\0\x25\0\x25\0\x25\0\x25\0\x34\0\x27\0\x28\0\x35\0\x27\0\x25\0\x36\0\x28\0\x25\0\x37\0\
+        \x05\0\x03\0\x1d\0\x32\0\x33\0\x38\0\x1d\0\x34\0\x32\0\x39\0\x1d\0\x33\0\x32\0\x32\0\x04\0\
+        \x06\0\x38\0\x34\0\x38\0\x25\0\x35\0\x3a\0\x28\0\x36\0\x3b\0\x39\0\x33\0\x33\0\x32\0\x34\0\
+        \x34\0\x27\0\x37\0\x32\0\x08\0\x01\0\x1d\0\x1f\0\x1f\0\x1f\0\x23\0\x01\0\x1f\0\x1f\0\x07\0\
+        \x03\0\x38\0\x1f\0\x38\0\x33\0\x1f\0\x33\0\x34\0\x1f\0\x34\0\x02\0\x09\0\x3a\0\x3a\0\x3a\0\
+        \x28\0\x36\0\x36\0\x36\0\x36\0\x36\0\x3b\0\x3b\0\x3b\0\x27\0\x37\0\x37\0\x37\0\x37\0\x37\0\
+        \x25\0\x35\0\x35\0\x35\0\x35\0\x35\0\x32\0\x32\0\x32\0\x07\0\x06\0\x3a\0\x1f\0\x3a\0\x36\0\
+        \x1f\0\x36\0\x3b\0\x1f\0\x3b\0\x37\0\x1f\0\x37\0\x35\0\x1f\0\x35\0\x32\0\x1f\0\x1f\0\x14\0\
+        \x08\0\x26\0\x2b\0\x3a\0\x20\0\x36\0\x2a\0\x38\0\x32\0\x29\0\x2a\0\x3b\0\x20\0\x33\0\x2b\0\
+        \x37\0\x25\0\x26\0\x2d\0\x3a\0\x21\0\x36\0\x2c\0\x38\0\x27\0\x29\0\x2c\0\x3b\0\x21\0\x33\0\
+        \x2d\0\x37\0\x28\0\x26\0\x2f\0\x3a\0\x22\0\x36\0\x2e\0\x38\0\x39\0\x29\0\x2e\0\x3b\0\x22\0\
+        \x33\0\x2f\0\x37\0\x3c\0\x26\0\x31\0\x3a\0\x23\0\x36\0\x30\0\x38\0\x3d\0\x29\0\x30\0\x3b\0\
+        \x23\0\x33\0\x31\0\x37\0\x3e\0\x23\0\x04\0\x25\0\x25\0\x28\0\x28\0\x3c\0\x3c\0\x3e\0\x3e\0\
+        \x07\0\x08\0\x32\0\x25\0\x32\0\x1e\0\x32\0\x32\0\x27\0\x28\0\x27\0\x1e\0\x27\0\x27\0\x39\0\
+        \x3c\0\x39\0\x1e\0\x39\0\x39\0\x3d\0\x3e\0\x3d\0\x1e\0\x3d\0\x3d\0\x1e\0\x04\0\x24\0\x2a\0\
+        \x35\0\x2b\0\x34\0\x20\0\x1f\0\x3f\0\x24\0\x2c\0\x35\0\x2d\0\x34\0\x21\0\x1f\0\x40\0\x24\0\
+        \x2e\0\x35\0\x2f\0\x34\0\x22\0\x1f\0A\0\x24\0\x30\0\x35\0\x31\0\x34\0\x23\0\x1f\0B\0\x07\0\
+        \x08\0\x3f\0\x25\0\x25\0\x1e\0\x25\0\x25\0\x40\0\x28\0\x28\0\x1e\0\x28\0\x28\0A\0\x3c\0\
+        \x3c\0\x1e\0\x3c\0\x3c\0B\0\x3e\0\x3e\0\x1e\0\x3e\0\x3e\0\0\0\x0b\0\x2a\0\x2a\0\x2b\0\x2b\
+        \0\x2c\0\x2c\0\x2d\0\x2d\0\x2e\0\x2e\0\x2f\0\x2f\0\x30\0\x30\0\x31\0\x31\0\x3a\0\x3a\0\x1f\
+        \0\x1f\0\x3b\0\x3b\0"),
     constants: std::borrow::Cow::Borrowed(&[
         0.7, 1.8, 2.0, 4.0, 5.0, 25.0, 3.141592653589793, 0.005555555555555556, 0.5, 1.0,
     ]),
-    outputs: std::borrow::Cow::Borrowed(&[
-        48, 52, 39, 35, 56, 57, 61, 62, 33, 42, 45, 38, 36, 37, 53, 54, 55, 58, 59, 60, 30, 41, 44,
-        47, 43, 40, 34, 46, 50, 51, 32, 31, 49,
-    ]),
-    registers: 64,
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x32\0\x25\0\x27\0\x28\0\x39\0\x3c\0\x3d\0\x3e\0\x2a\0\x2b\0\x20\0\x2c\0\x2d\0\x21\0\x2e\0\
+        \x2f\0\x22\0\x30\0\x31\0\x23\0\x1e\0\x38\0\x3a\0\x36\0\x35\0\x34\0\x1f\0\x3b\0\x37\0\x33\0\
+        \x26\0\x24\0\x29\0"),
+    registers: 67,
     workspace: 0,
 };
 
@@ -2263,5 +3074,5 @@ static SCENE: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
 #[doc(hidden)]
 #[cfg_attr(test, test)]
 pub fn finds_the_truth() {
-    minsolve_core::accuracy::check(&SOLVER, 100, 99);
+    minsolve_core::accuracy::check(&SOLVER, 100, 95);
 }

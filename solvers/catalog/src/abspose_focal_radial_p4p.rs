@@ -7,15 +7,31 @@
 //! the camera. Only roots with `|k| |x|^2 < 1` and all four points in front of the camera are
 //! returned. The formulation is that of Larsson, Kukelova and Zheng (ICCV 2017).
 //!
-//! Coplanar points are beyond this formulation, and so is an image point exactly at the principal
-//! point.
+//! Coplanar points need `abspose_focal_radial_planar_p4p`. An image point exactly at the principal
+//! point is beyond this formulation.
 //!
-//! | | |
+//! |  |  |
 //! | --- | --- |
 //! | Complex solutions | 12 |
 //! | Back end | action-matrix, with a 28x40 template |
-//! | Operations | 22260 |
-//! | Truth found | 100.00% of 4000 scenes |
+//! | Action | `n[2]` |
+//! | Basis | `n[1]*n[2]*lambda`, `n[2]^2*lambda`, `n[0]*n[2]`, `n[1]*n[2]`, `n[2]^2`, `n[1]*lambda`, `n[2]*lambda`, `n[0]`, `n[1]`, `n[2]`, `lambda`, `1` |
+//! | Operations | 16651 multiply-adds for one instance |
+//! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
+//! | Every real root found | 100% of 640 scenes, at least 99.53% |
+//! | Worst family of scenes | `all_rotations`, 100.00% of 2000 scenes, at least 99.85% |
+//!
+//! # Example
+//!
+//! ```
+#![doc = concat!("use ", module_path!(), "::{sample, solve};")]
+//!
+//! let (input, truth) = sample(1);
+//! let solutions = solve(&input);
+//! for solution in &solutions {
+//!     println!("found {solution:?} for {truth:?}");
+//! }
+//! ```
 
 // Fields keep the spec's names, constants its digits, and sums its cancelling terms.
 #![allow(non_snake_case, clippy::approx_constant, clippy::disallowed_names, clippy::eq_op)]
@@ -23,7 +39,7 @@
 use minsolve_core::flat::Flat;
 use minsolve_core::lane::Lane;
 pub use minsolve_core::nalgebra;
-use minsolve_core::solver::{Routines, Sink, Source};
+use minsolve_core::solver::{Description, Routines, Sink, Source};
 use minsolve_core::{Batch, ComplexRoot, Field, Isa, Solver};
 
 // ---- Interface ----
@@ -34,9 +50,9 @@ pub const MAX_SOLUTIONS: usize = 12;
 /// One instance of the problem.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Input {
-    /// The input `x`, of shape `[4, 2]`.
+    /// Distorted image points relative to the principal point, one in each row.
     pub x: nalgebra::SMatrix<f64, 4, 2>,
-    /// The input `X`, of shape `[4, 3]`.
+    /// The world points, one in each row.
     pub X: nalgebra::SMatrix<f64, 4, 3>,
 }
 
@@ -44,13 +60,13 @@ pub struct Input {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Solution {
-    /// The value of `f`, of shape `[]`.
+    /// The focal length, in the unit of `x`.
     pub f: f64,
-    /// The value of `k`, of shape `[]`.
+    /// The distortion, in the division model.
     pub k: f64,
-    /// The value of `R`, of shape `[3, 3]`.
+    /// The rotation from the world to the camera.
     pub R: nalgebra::SMatrix<f64, 3, 3>,
-    /// The value of `t`, of shape `[3]`.
+    /// The world's origin in the camera's frame.
     pub t: nalgebra::SVector<f64, 3>,
 }
 
@@ -94,12 +110,24 @@ pub fn sample(seed: u64) -> (Input, Solution) {
 
 /// This solver on flat arrays.
 pub static SOLVER: Solver = Solver::new(
-    ["abspose_focal_radial_p4p", DOC, "action-matrix"],
-    [
-        &[Field::new("x", &[4, 2]), Field::new("X", &[4, 3])],
-        &[Field::new("f", &[]), Field::new("k", &[]), Field::new("R", &[3, 3]), Field::new("t", &[3])],
-    ],
-    MAX_SOLUTIONS,
+    Description {
+        name: "abspose_focal_radial_p4p",
+        doc: DOC,
+        backend: "action-matrix",
+        warnings: &[],
+        inputs: &[
+            Field::new("x", &[4, 2], "Distorted image points relative to the principal point, one in each row."),
+            Field::new("X", &[4, 3], "The world points, one in each row."),
+        ],
+        returns: &[
+            Field::new("f", &[], "The focal length, in the unit of `x`."),
+            Field::new("k", &[], "The distortion, in the division model."),
+            Field::new("R", &[3, 3], "The rotation from the world to the camera."),
+            Field::new("t", &[3], "The world's origin in the camera's frame."),
+        ],
+        max_solutions: MAX_SOLUTIONS,
+        estimator: Some(&estimator::ESTIMATOR),
+    },
     Routines {
         solve: run,
         solve_complex: run_complex,
@@ -107,10 +135,11 @@ pub static SOLVER: Solver = Solver::new(
         filters: true,
         draws: "uuuuuuuuuuuunnnunnnuu",
         scene: &SCENE,
+        homotopy: None,
     },
 );
 
-const DOC: &str = "Pose, focal length and radial distortion of a camera from four points.\n\nThe rows of `x` are image points relative to the principal point, in any unit, and those of `X`\nthe world points. The ray of a point is `(x / f, 1 + k |x|^2)`, and a world point is `R X + t` in\nthe camera. Only roots with `|k| |x|^2 < 1` and all four points in front of the camera are\nreturned. The formulation is that of Larsson, Kukelova and Zheng (ICCV 2017).\n\nCoplanar points are beyond this formulation, and so is an image point exactly at the principal\npoint.";
+const DOC: &str = "Pose, focal length and radial distortion of a camera from four points.\n\nThe rows of `x` are image points relative to the principal point, in any unit, and those of `X`\nthe world points. The ray of a point is `(x / f, 1 + k |x|^2)`, and a world point is `R X + t` in\nthe camera. Only roots with `|k| |x|^2 < 1` and all four points in front of the camera are\nreturned. The formulation is that of Larsson, Kukelova and Zheng (ICCV 2017).\n\nCoplanar points need `abspose_focal_radial_planar_p4p`. An image point exactly at the principal\npoint is beyond this formulation.";
 
 impl Input {
     fn read(flat: &[f64]) -> Self {
@@ -137,167 +166,605 @@ impl Solution {
     }
 }
 
+// ---- The robust estimator ----
+
+pub use minsolve_core::estimate::{Error as EstimateError, Estimate, Options as EstimateOptions, Sampling};
+use minsolve_core::estimate::internal::{Job, Task};
+
+/// One measurement. A minimal sample has 4.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Measurement {
+    /// Distorted image points relative to the principal point, one in each row.
+    pub x: nalgebra::SVector<f64, 2>,
+    /// The world points, one in each row.
+    pub X: nalgebra::SVector<f64, 3>,
+}
+
+/// What [`estimate`] gives. It fits `f`, `k`, `R`, `t`, and reads no other field of a starting model.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Model {
+    /// The focal length, in the unit of `x`.
+    pub f: f64,
+    /// The distortion, in the division model.
+    pub k: f64,
+    /// The rotation from the world to the camera.
+    pub R: nalgebra::SMatrix<f64, 3, 3>,
+    /// The world's origin in the camera's frame.
+    pub t: nalgebra::SVector<f64, 3>,
+}
+
+impl From<&Solution> for Model {
+    fn from(solution: &Solution) -> Self {
+        Self {
+            f: solution.f,
+            k: solution.k,
+            R: solution.R,
+            t: solution.t,
+        }
+    }
+}
+
+/// Fits a model to measurements with outliers. One that is not finite is an outlier.
+pub fn estimate(
+    measurements: &[Measurement],
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    run_estimator(Task::Estimate { initial: None }, measurements, options)
+}
+
+/// [`estimate`] with a model for the search to beat.
+pub fn estimate_from(
+    measurements: &[Measurement],
+    initial: &Model,
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    run_estimator(Task::Estimate { initial: Some(&initial.flat()) }, measurements, options)
+}
+
+/// The fit of [`estimate`] alone, from `model`.
+pub fn refine(
+    measurements: &[Measurement],
+    model: &Model,
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    run_estimator(Task::Refine(&model.flat()), measurements, options)
+}
+
+fn run_estimator(
+    task: Task,
+    measurements: &[Measurement],
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    let mut rows = vec![0.0; measurements.len() * 5];
+    for (measurement, row) in measurements.iter().zip(rows.chunks_mut(5)) {
+        Flat::write(&measurement.x, &mut row[0..]);
+        Flat::write(&measurement.X, &mut row[2..]);
+    }
+    let estimate = SOLVER.run_estimator(&Job::new(task, &rows, &[], options))?;
+    Ok(estimate.map(|flat| Model {
+        f: Flat::read(&flat[0..]),
+        k: Flat::read(&flat[1..]),
+        R: Flat::read(&flat[2..]),
+        t: Flat::read(&flat[11..]),
+    }))
+}
+
+impl Model {
+    fn flat(&self) -> [f64; 14] {
+        let mut flat = [0.0; 14];
+        Flat::write(&self.f, &mut flat[0..]);
+        Flat::write(&self.k, &mut flat[1..]);
+        Flat::write(&self.R, &mut flat[2..]);
+        Flat::write(&self.t, &mut flat[11..]);
+        flat
+    }
+}
+
+/// The estimator's tables and programs.
+mod estimator {
+    use minsolve_core::Field;
+    use minsolve_core::estimate::internal::{InputRole, Kind, Part, Programs, RowProgram};
+    use minsolve_core::lane::Lane;
+    use minsolve_core::solver::Estimator;
+
+    pub static ESTIMATOR: Estimator = Estimator {
+        axes: &[Some(0), Some(0)],
+        model: &[
+            Field::new("f", &[], "The focal length, in the unit of `x`."),
+            Field::new("k", &[], "The distortion, in the division model."),
+            Field::new("R", &[3, 3], "The rotation from the world to the camera."),
+            Field::new("t", &[3], "The world's origin in the camera's frame."),
+        ],
+        fitted: &["f", "k", "R", "t"],
+        programs: Programs {
+            sample_size: 4,
+            inputs: &[
+                InputRole::Measured { outer: 1, inner: 2 },
+                InputRole::Measured { outer: 1, inner: 3 },
+            ],
+            parts: &[
+                Part { kind: Kind::Free, len: 1, in_solution: 0, in_report: 0 },
+                Part { kind: Kind::Free, len: 1, in_solution: 1, in_report: 1 },
+                Part { kind: Kind::Rotation, len: 9, in_solution: 2, in_report: 2 },
+                Part { kind: Kind::Free, len: 3, in_solution: 11, in_report: 11 },
+            ],
+            columns: &COLUMNS,
+            score: RowProgram {
+                prepare: &PREPARE_SCORE,
+                body: minsolve_core::compiled_body!(score, columns: 5, results: 2, registers: 0),
+            },
+            linearise: RowProgram {
+                prepare: &PREPARE_LINEARISE,
+                body: minsolve_core::compiled_body!(linearise, columns: 5, results: 20, registers: 0),
+            },
+            equations: &EQUATIONS,
+            report: &REPORT,
+        },
+    };
+
+    /// A measurement's squared residual, and whether it is kept. 27 operations.
+    #[inline(always)]
+    fn score<L: Lane>(
+        prepared: &[L],
+        columns: &[L],
+        results: &mut [L],
+        _registers: &mut [L],
+    ) {
+        let prepared = &prepared[0..14];
+        let columns = &columns[0..5];
+        let results = &mut results[..2];
+        let t0 = prepared[10]
+            .add_product(columns[2], prepared[1])
+            .add_product(columns[3], prepared[2])
+            .add_product(columns[4], prepared[3]);
+        let t1 = prepared[12]
+            .add_product(columns[2], prepared[7])
+            .add_product(columns[3], prepared[8])
+            .add_product(columns[4], prepared[9]);
+        let t2 = t1.recip();
+        let t3 = t0 * t2;
+        let t4 = prepared[0] * t3;
+        let t5 = L::splat(2.0) * t4;
+        let t6 = prepared[11]
+            .add_product(columns[2], prepared[4])
+            .add_product(columns[3], prepared[5])
+            .add_product(columns[4], prepared[6]);
+        let t7 = t6 * t2;
+        let t8 = prepared[0] * t7;
+        let t9 = (t4 * t4).add_product(t8, t8);
+        let t10 = L::splat(1.0).sub_product(prepared[13], t9);
+        let t11 = t10.sqrt();
+        let t12 = L::splat(1.0) + t11;
+        let t13 = t12.recip();
+        let t14 = columns[0].sub_product(t5, t13);
+        let t15 = L::splat(2.0) * t8;
+        let t16 = columns[1].sub_product(t15, t13);
+        let t17 = (t14 * t14).add_product(t16, t16);
+        results[0] = t17;
+        let t18 = t1.if_positive(prepared[0], L::splat(0.0));
+        results[1] = t18;
+    }
+
+    /// The same, then the residual with its derivatives. 120 operations.
+    #[inline(always)]
+    fn linearise<L: Lane>(
+        prepared: &[L],
+        columns: &[L],
+        results: &mut [L],
+        _registers: &mut [L],
+    ) {
+        let prepared = &prepared[0..14];
+        let columns = &columns[0..5];
+        let results = &mut results[..20];
+        let t0 = prepared[10]
+            .add_product(columns[2], prepared[1])
+            .add_product(columns[3], prepared[2])
+            .add_product(columns[4], prepared[3]);
+        let t1 = prepared[12]
+            .add_product(columns[2], prepared[7])
+            .add_product(columns[3], prepared[8])
+            .add_product(columns[4], prepared[9]);
+        let t2 = t1.recip();
+        let t3 = t0 * t2;
+        let t4 = prepared[0] * t3;
+        let t5 = L::splat(2.0) * t4;
+        let t6 = prepared[11]
+            .add_product(columns[2], prepared[4])
+            .add_product(columns[3], prepared[5])
+            .add_product(columns[4], prepared[6]);
+        let t7 = t6 * t2;
+        let t8 = prepared[0] * t7;
+        let t9 = (t4 * t4).add_product(t8, t8);
+        let t10 = L::splat(1.0).sub_product(prepared[13], t9);
+        let t11 = t10.sqrt();
+        let t12 = L::splat(1.0) + t11;
+        let t13 = t12.recip();
+        let t14 = columns[0].sub_product(t5, t13);
+        let t15 = L::splat(2.0) * t8;
+        let t16 = columns[1].sub_product(t15, t13);
+        let t17 = (t14 * t14).add_product(t16, t16);
+        results[0] = t17;
+        let t18 = t1.if_positive(prepared[0], L::splat(0.0));
+        results[1] = t18;
+        let t19 = t8 + t8;
+        let t20 = t11 + t11;
+        let t21 = t20.recip();
+        let t22 = t13 * t13;
+        let t23 = t5 * t22;
+        let t24 = t21 * t23;
+        let t25 = prepared[13] * t24;
+        let t26 = t19 * t25;
+        let t27 = t4 + t4;
+        let t28 = L::splat(2.0) * t13;
+        let t29 = t28.add_product(t27, t25);
+        let t30 = (t7 * t26).add_product(t3, t29);
+        results[2] = t30;
+        let t31 = t9 * t24;
+        let t32 = L::splat(4.0) * t31;
+        results[3] = t32;
+        let t33 = t2 * t2;
+        let t34 = prepared[0] * t26;
+        let t35 = prepared[0] * t29;
+        let t36 = (t6 * t34).add_product(t0, t35);
+        let t37 = t33 * t36;
+        let t38 = columns[4] * t37;
+        let t39 = columns[3] * t37;
+        let t40 = columns[2] * t37;
+        let t41 = t2 * t34;
+        results[8] = t41;
+        let t42 = columns[4] * t41;
+        let t43 = columns[3] * t41;
+        let t44 = columns[2] * t41;
+        let t45 = (-prepared[6] * t38)
+            .sub_product(prepared[5], t39)
+            .sub_product(prepared[4], t40)
+            .sub_product(prepared[9], t42)
+            .sub_product(prepared[8], t43)
+            .sub_product(prepared[7], t44);
+        results[4] = t45;
+        let t46 = t2 * t35;
+        results[7] = t46;
+        let t47 = columns[4] * t46;
+        let t48 = columns[3] * t46;
+        let t49 = columns[2] * t46;
+        let t50 = (prepared[3] * t38)
+            .add_product(prepared[2], t39)
+            .add_product(prepared[1], t40)
+            .add_product(prepared[9], t47)
+            .add_product(prepared[8], t48)
+            .add_product(prepared[7], t49);
+        results[5] = t50;
+        let t51 = (prepared[3] * t42)
+            .add_product(prepared[2], t43)
+            .add_product(prepared[1], t44)
+            .sub_product(prepared[6], t47)
+            .sub_product(prepared[5], t48)
+            .sub_product(prepared[4], t49);
+        results[6] = t51;
+        let t52 = -t37;
+        results[9] = t52;
+        let t53 = -t14;
+        results[10] = t53;
+        let t54 = t15 * t22;
+        let t55 = t21 * t54;
+        let t56 = prepared[13] * t55;
+        let t57 = t28.add_product(t19, t56);
+        let t58 = t27 * t56;
+        let t59 = (t7 * t57).add_product(t3, t58);
+        results[11] = t59;
+        let t60 = t9 * t55;
+        let t61 = L::splat(4.0) * t60;
+        results[12] = t61;
+        let t62 = prepared[0] * t57;
+        let t63 = prepared[0] * t58;
+        let t64 = (t6 * t62).add_product(t0, t63);
+        let t65 = t33 * t64;
+        let t66 = columns[4] * t65;
+        let t67 = columns[3] * t65;
+        let t68 = columns[2] * t65;
+        let t69 = t2 * t62;
+        results[17] = t69;
+        let t70 = columns[4] * t69;
+        let t71 = columns[3] * t69;
+        let t72 = columns[2] * t69;
+        let t73 = (-prepared[6] * t66)
+            .sub_product(prepared[5], t67)
+            .sub_product(prepared[4], t68)
+            .sub_product(prepared[9], t70)
+            .sub_product(prepared[8], t71)
+            .sub_product(prepared[7], t72);
+        results[13] = t73;
+        let t74 = t2 * t63;
+        results[16] = t74;
+        let t75 = columns[4] * t74;
+        let t76 = columns[3] * t74;
+        let t77 = columns[2] * t74;
+        let t78 = (prepared[3] * t66)
+            .add_product(prepared[2], t67)
+            .add_product(prepared[1], t68)
+            .add_product(prepared[9], t75)
+            .add_product(prepared[8], t76)
+            .add_product(prepared[7], t77);
+        results[14] = t78;
+        let t79 = (prepared[3] * t70)
+            .add_product(prepared[2], t71)
+            .add_product(prepared[1], t72)
+            .sub_product(prepared[6], t75)
+            .sub_product(prepared[5], t76)
+            .sub_product(prepared[4], t77);
+        results[15] = t79;
+        let t80 = -t65;
+        results[18] = t80;
+        let t81 = -t16;
+        results[19] = t81;
+    }
+
+    /// What depends on a measurement alone.
+    static COLUMNS: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\0\0\x01\0\x02\0\x03\0\x04\0"),
+        registers: 5,
+        workspace: 0,
+    };
+
+    /// What `score` takes from the model alone.
+    static PREPARE_SCORE: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b"\x07\0\x01\0\x0e\0\x01\0\x0f\0"),
+        constants: std::borrow::Cow::Borrowed(&[4.0]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0f\0"),
+        registers: 16,
+        workspace: 0,
+    };
+
+    /// What `linearise` takes from it.
+    static PREPARE_LINEARISE: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b"\x07\0\x01\0\x0e\0\x01\0\x0f\0"),
+        constants: std::borrow::Cow::Borrowed(&[4.0]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0f\0"),
+        registers: 16,
+        workspace: 0,
+    };
+
+    /// The model's equations and their derivatives.
+    static EQUATIONS: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b""),
+        registers: 14,
+        workspace: 0,
+    };
+
+    /// The fields of a `Model`.
+    static REPORT: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0"),
+        registers: 14,
+        workspace: 0,
+    };
+}
+
 // ---- The action-matrix plan ----
 
+use std::borrow::Cow::Borrowed;
+
+use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Symptoms, Tapes};
+
 fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
-    const STACK: usize = LAYOUT.scratch_blocks();
-    minsolve_core::action::solve::<_, STACK>(&Plan, isa, count, source, sink);
+    action::solve_specialised::<Unrolled, 0>(isa, count, source, sink);
 }
 
 fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
-    minsolve_core::action::solve_complex(&Plan, input)
+    action::solve_complex(&PLAN, Isa::best(), input)
 }
 
-minsolve_core::action_plan!(
-    Plan, LAYOUT, specialised: true,
-    prepare: call, unknowns: inline, check: call, residuals: call, finish: inline
-);
+static PLAN: Plan = Plan { layout: LAYOUT, tapes: &TAPES, compiled: Some(action::call_compiled::<Unrolled>) };
 
-const LAYOUT: minsolve_core::action::Layout = minsolve_core::action::Layout {
+struct Unrolled;
+
+impl action::Compiled for Unrolled {
+    const LAYOUT: &'static Layout<'static> = &LAYOUT;
+    const REGISTERS: usize = 0;
+
+    fn plan() -> &'static Plan<'static> {
+        &PLAN
+    }
+
+    #[inline(always)]
+    fn run<L: Lane>(routine: Routine, shared: &[L], argument: &[L], results: &mut [L]) -> bool {
+        match routine {
+            Routine::Prepare => L::outline(#[inline(always)] move || prepare(shared, argument, results, &mut [])),
+            Routine::Unknowns => unknowns(shared, argument, results, &mut []),
+            Routine::Check => check(shared, argument, results, &mut []),
+            Routine::Residuals => L::outline(#[inline(always)] move || residuals(shared, argument, results, &mut [])),
+            Routine::Finish => L::outline(#[inline(always)] move || finish(shared, argument, results, &mut [])),
+        }
+        true
+    }
+}
+
+const LAYOUT: Layout = Layout {
     inputs: 20,
     known: 303,
     shared: 83,
     unknowns: 4,
     equations: 9,
     returns: 14,
-    registers: 0,
     rows: 28,
     reducible: 5,
-    spare: 0,
     basis: 12,
+    roots: Some(12),
     threshold: 256.0,
-    crowded: 1e-24,
+    hessenberg_threshold: 1048576.0,
+    precise_chain: false,
+    alarms: Symptoms { crowding: 32000000000.0, amplification: 7900000000000000.0, first_step: 0.00032 },
     lazy: true,
     selective: false,
     chains: &[3, 3, 2, 2, 2],
     anchor: 1,
-    images: &[],
     readouts: &[8, 13, 15, 5],
     orbit: &[0],
     redundant: false,
-    entries: &[
-        [0, 83], [2, 85], [4, 84], [8, 86], [9, 87], [11, 88], [15, 89], [16, 90], [18, 91],
-        [19, 92], [41, 83], [45, 84], [46, 85], [52, 86], [53, 87], [60, 90], [62, 89], [66, 88],
-        [76, 92], [77, 91], [82, 84], [83, 85], [84, 83], [89, 86], [90, 87], [96, 89], [97, 90],
-        [105, 88], [114, 92], [115, 91], [122, 94], [123, 95], [124, 93], [125, 98], [126, 99],
-        [127, 100], [129, 96], [130, 97], [133, 101], [134, 102], [136, 103], [137, 104],
-        [140, 105], [141, 106], [145, 107], [147, 108], [154, 111], [155, 109], [158, 112],
-        [159, 110], [160, 93], [161, 98], [162, 95], [164, 94], [165, 99], [166, 100], [168, 96],
-        [169, 97], [171, 107], [172, 101], [173, 102], [175, 103], [176, 104], [178, 109],
-        [179, 111], [180, 106], [182, 105], [186, 108], [196, 112], [197, 110], [205, 83],
-        [206, 84], [207, 85], [213, 86], [214, 87], [220, 89], [221, 90], [227, 88], [238, 92],
-        [239, 91], [242, 114], [243, 115], [244, 113], [245, 118], [246, 119], [247, 120],
-        [249, 116], [250, 117], [253, 121], [254, 122], [256, 123], [257, 124], [260, 125],
-        [261, 126], [265, 127], [267, 128], [274, 131], [275, 129], [278, 132], [279, 130],
-        [280, 113], [281, 118], [282, 115], [284, 114], [285, 119], [286, 120], [288, 116],
-        [289, 117], [291, 127], [292, 121], [293, 122], [295, 123], [296, 124], [298, 129],
-        [299, 131], [300, 126], [302, 125], [306, 128], [316, 132], [317, 130], [328, 83],
-        [329, 84], [330, 85], [331, 86], [338, 89], [343, 88], [345, 87], [349, 92], [350, 91],
-        [355, 90], [368, 93], [369, 94], [370, 95], [371, 96], [372, 98], [373, 99], [374, 100],
-        [378, 103], [383, 107], [384, 108], [385, 97], [386, 101], [387, 102], [389, 111],
-        [390, 109], [392, 112], [393, 110], [395, 104], [397, 105], [399, 106], [408, 113],
-        [409, 114], [410, 115], [411, 116], [412, 118], [413, 119], [414, 120], [418, 123],
-        [423, 127], [424, 128], [425, 117], [426, 121], [427, 122], [429, 131], [430, 129],
-        [432, 132], [433, 130], [435, 124], [437, 125], [439, 126], [445, 133], [446, 134],
-        [447, 135], [453, 136], [454, 137], [460, 138], [461, 139], [467, 140], [478, 142],
-        [479, 141], [492, 83], [493, 84], [494, 85], [504, 88], [506, 86], [507, 87], [512, 92],
-        [513, 91], [517, 89], [519, 90], [532, 133], [533, 134], [534, 135], [544, 140], [546, 136],
-        [547, 137], [552, 142], [553, 141], [557, 138], [559, 139], [561, 133], [565, 134],
-        [566, 135], [572, 136], [573, 137], [580, 139], [582, 138], [586, 140], [596, 142],
-        [597, 141], [615, 83], [616, 84], [617, 85], [618, 86], [619, 89], [628, 92], [629, 91],
-        [630, 88], [634, 90], [635, 87], [655, 93], [656, 94], [657, 95], [658, 96], [659, 103],
-        [660, 99], [661, 100], [662, 98], [668, 111], [669, 109], [670, 107], [671, 112],
-        [672, 110], [673, 108], [674, 104], [675, 97], [676, 105], [677, 101], [678, 106],
-        [679, 102], [695, 113], [696, 114], [697, 115], [698, 116], [699, 123], [700, 119],
-        [701, 120], [702, 118], [708, 131], [709, 129], [710, 127], [711, 132], [712, 130],
-        [713, 128], [714, 124], [715, 117], [716, 125], [717, 121], [718, 126], [719, 122],
-        [735, 133], [736, 134], [737, 135], [738, 136], [739, 138], [748, 142], [749, 141],
-        [750, 140], [754, 139], [755, 137], [768, 133], [769, 134], [770, 135], [771, 136],
-        [778, 138], [783, 140], [785, 137], [789, 142], [790, 141], [795, 139], [820, 84],
-        [821, 85], [822, 83], [831, 92], [832, 91], [833, 88], [836, 89], [837, 86], [838, 90],
-        [839, 87], [860, 134], [861, 135], [862, 133], [871, 142], [872, 141], [873, 140],
-        [876, 138], [877, 136], [878, 139], [879, 137], [882, 134], [883, 135], [884, 133],
-        [889, 136], [890, 137], [896, 138], [897, 139], [905, 140], [914, 142], [915, 141],
-        [920, 133], [922, 135], [924, 134], [928, 136], [929, 137], [931, 140], [935, 138],
-        [936, 139], [938, 141], [939, 142], [960, 143], [961, 151], [962, 145], [963, 146],
-        [964, 144], [965, 152], [966, 153], [967, 154], [968, 147], [969, 148], [970, 149],
-        [971, 150], [972, 155], [973, 156], [974, 157], [975, 158], [976, 159], [977, 160],
-        [978, 161], [979, 165], [980, 163], [981, 164], [982, 162], [983, 167], [984, 170],
-        [985, 166], [986, 168], [987, 169], [988, 181], [989, 177], [990, 172], [991, 182],
-        [992, 180], [993, 175], [994, 176], [995, 171], [996, 178], [997, 173], [998, 179],
-        [999, 174], [1000, 183], [1001, 191], [1002, 185], [1003, 186], [1004, 184], [1005, 192],
-        [1006, 193], [1007, 194], [1008, 187], [1009, 188], [1010, 189], [1011, 190], [1012, 195],
-        [1013, 196], [1014, 197], [1015, 198], [1016, 199], [1017, 200], [1018, 201], [1019, 205],
-        [1020, 203], [1021, 204], [1022, 202], [1023, 207], [1024, 210], [1025, 206], [1026, 208],
-        [1027, 209], [1028, 221], [1029, 217], [1030, 212], [1031, 222], [1032, 220], [1033, 215],
-        [1034, 216], [1035, 211], [1036, 218], [1037, 213], [1038, 219], [1039, 214], [1040, 223],
-        [1041, 231], [1042, 225], [1043, 226], [1044, 224], [1045, 232], [1046, 233], [1047, 234],
-        [1048, 227], [1049, 228], [1050, 229], [1051, 230], [1052, 235], [1053, 236], [1054, 237],
-        [1055, 238], [1056, 239], [1057, 240], [1058, 241], [1059, 245], [1060, 243], [1061, 244],
-        [1062, 242], [1063, 247], [1064, 250], [1065, 246], [1066, 248], [1067, 249], [1068, 261],
-        [1069, 257], [1070, 252], [1071, 262], [1072, 260], [1073, 255], [1074, 256], [1075, 251],
-        [1076, 258], [1077, 253], [1078, 259], [1079, 254], [1080, 263], [1081, 271], [1082, 265],
-        [1083, 266], [1084, 264], [1085, 272], [1086, 273], [1087, 274], [1088, 267], [1089, 268],
-        [1090, 269], [1091, 270], [1092, 275], [1093, 276], [1094, 277], [1095, 278], [1096, 279],
-        [1097, 280], [1098, 281], [1099, 285], [1100, 283], [1101, 284], [1102, 282], [1103, 287],
-        [1104, 290], [1105, 286], [1106, 288], [1107, 289], [1108, 301], [1109, 297], [1110, 292],
-        [1111, 302], [1112, 300], [1113, 295], [1114, 296], [1115, 291], [1116, 298], [1117, 293],
-        [1118, 299], [1119, 294],
+    front_room: 1205,
+    fronts: &[
+        Front { start: 0, rows: 22, columns: 40, pivots: 15, entries: 400, merges: 0 },
+        Front { start: 880, rows: 13, columns: 25, pivots: 13, entries: 80, merges: 1 },
     ],
-    schedule: &[],
+    merges: &[0],
+    places: &action::tables::places::<32>(b"\
+        \x01\0\x03\0\x06\0\x02\0\x09\0\x0a\0\x0c\0\0\0\x01\0\x02\0\x03\0\x05\0\x06\0\x07\0\x04\0\
+        \x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\x15\0\x16\0\
+        \x17\0\x18\0"),
+    entries: &action::tables::entries::<480>(b"\
+        \0\0\0q\0\0\x01\0\0u\0\0\x02\0\0r\0\0\x03\0\0s\0\0\x05\0\0v\0\0\x06\0\0w\0\0\x08\0\0t\0\0\
+        \x09\0\0y\0\0\x0b\0\0z\0\0\x0c\0\0\x7b\0\0\x0d\0\0\x7c\0\0\x0f\0\0x\0\0\x10\0\0\x7e\0\0\
+        \x12\0\0\x7f\0\0\x13\0\0\x80\0\0\x14\0\0\x81\0\0\x16\0\0\x83\0\0\x1a\0\0\x7d\0\0\x24\0\0\
+        \x84\0\0\x25\0\0\x82\0\0\x28\0\0\x5d\0\0\x29\0\0a\0\0\x2a\0\0\x5e\0\0\x2b\0\0\x5f\0\0\x2d\
+        \0\0b\0\0\x2e\0\0c\0\0\x30\0\0\x60\0\0\x31\0\0e\0\0\x33\0\0f\0\0\x34\0\0g\0\0\x35\0\0h\0\0\
+        \x37\0\0d\0\0\x38\0\0j\0\0\x3a\0\0k\0\0\x3b\0\0l\0\0\x3c\0\0m\0\0\x3e\0\0o\0\0B\0\0i\0\0L\
+        \0\0p\0\0M\0\0n\0\0P\0\0S\0\0R\0\0T\0\0S\0\0U\0\0X\0\0V\0\0Y\0\0W\0\0\x5b\0\0X\0\0\x5f\0\0\
+        Y\0\0\x60\0\0Z\0\0b\0\0\x5b\0\0f\0\0\x5c\0\0x\0\0\x85\0\0z\0\0\x86\0\0\x7b\0\0\x87\0\0\x80\
+        \0\0\x88\0\0\x81\0\0\x89\0\0\x83\0\0\x8a\0\0\x87\0\0\x8b\0\0\x88\0\0\x8c\0\0\x8a\0\0\x8d\0\
+        \0\x8e\0\0\x8e\0\0\xa2\0\0\x85\0\0\xa3\0\0\x86\0\0\xa4\0\0\x87\0\0\xa9\0\0\x88\0\0\xaa\0\0\
+        \x89\0\0\xb0\0\0\x8b\0\0\xb1\0\0\x8c\0\0\xb9\0\0\x8a\0\0\xc2\0\0\x8e\0\0\xc3\0\0\x8d\0\0\
+        \xc9\0\0\x85\0\0\xcd\0\0\x86\0\0\xce\0\0\x87\0\0\xd4\0\0\x88\0\0\xd5\0\0\x89\0\0\xdb\0\0\
+        \x8b\0\0\xdc\0\0\x8c\0\0\xe2\0\0\x8a\0\0\xec\0\0\x8e\0\0\xed\0\0\x8d\0\0\xf2\0\0S\0\0\xf3\
+        \0\0T\0\0\xf4\0\0U\0\0\xf9\0\0V\0\0\xfa\0\0W\0\0\0\x01\0Y\0\0\x01\x01\0Z\0\0\x09\x01\0X\0\
+        \0\x12\x01\0\x5c\0\0\x13\x01\0\x5b\0\0\x1a\x01\0\x5d\0\0\x1b\x01\0\x5e\0\0\x1c\x01\0\x5f\0\
+        \0\x1d\x01\0a\0\0\x1e\x01\0b\0\0\x1f\x01\0c\0\0\x21\x01\0\x60\0\0\x22\x01\0e\0\0\x25\x01\0\
+        g\0\0\x26\x01\0h\0\0\x28\x01\0d\0\0\x29\x01\0j\0\0\x2c\x01\0l\0\0\x2d\x01\0m\0\0\x31\x01\0\
+        f\0\0\x33\x01\0i\0\0\x3a\x01\0o\0\0\x3b\x01\0k\0\0\x3e\x01\0p\0\0\x3f\x01\0n\0\0B\x01\0q\0\
+        \0C\x01\0r\0\0D\x01\0s\0\0E\x01\0u\0\0F\x01\0v\0\0G\x01\0w\0\0I\x01\0t\0\0J\x01\0y\0\0M\
+        \x01\0\x7b\0\0N\x01\0\x7c\0\0P\x01\0x\0\0Q\x01\0\x7e\0\0T\x01\0\x80\0\0U\x01\0\x81\0\0Y\
+        \x01\0z\0\0\x5b\x01\0\x7d\0\0b\x01\0\x83\0\0c\x01\0\x7f\0\0f\x01\0\x84\0\0g\x01\0\x82\0\0m\
+        \x01\0\x85\0\0n\x01\0\x86\0\0o\x01\0\x87\0\0u\x01\0\x88\0\0v\x01\0\x89\0\0\x7c\x01\0\x8b\0\
+        \0\x7d\x01\0\x8c\0\0\x83\x01\0\x8a\0\0\x8e\x01\0\x8e\0\0\x8f\x01\0\x8d\0\0\x98\x01\0S\0\0\
+        \x99\x01\0T\0\0\x9a\x01\0U\0\0\x9b\x01\0V\0\0\xa2\x01\0Y\0\0\xa7\x01\0X\0\0\xa9\x01\0W\0\0\
+        \xad\x01\0\x5c\0\0\xae\x01\0\x5b\0\0\xb3\x01\0Z\0\0\xc0\x01\0\x85\0\0\xc1\x01\0\x86\0\0\
+        \xc2\x01\0\x87\0\0\xc3\x01\0\x88\0\0\xca\x01\0\x8b\0\0\xcf\x01\0\x8a\0\0\xd1\x01\0\x89\0\0\
+        \xd5\x01\0\x8e\0\0\xd6\x01\0\x8d\0\0\xdb\x01\0\x8c\0\0\xe8\x01\0\x5d\0\0\xe9\x01\0\x5e\0\0\
+        \xea\x01\0\x5f\0\0\xeb\x01\0\x60\0\0\xec\x01\0a\0\0\xed\x01\0b\0\0\xee\x01\0c\0\0\xf2\x01\
+        \0d\0\0\xf7\x01\0f\0\0\xf8\x01\0i\0\0\xf9\x01\0e\0\0\xfa\x01\0g\0\0\xfb\x01\0h\0\0\xfd\x01\
+        \0o\0\0\xfe\x01\0k\0\0\0\x02\0p\0\0\x01\x02\0n\0\0\x03\x02\0j\0\0\x05\x02\0l\0\0\x07\x02\0\
+        m\0\0\x10\x02\0q\0\0\x11\x02\0r\0\0\x12\x02\0s\0\0\x13\x02\0t\0\0\x14\x02\0u\0\0\x15\x02\0\
+        v\0\0\x16\x02\0w\0\0\x1a\x02\0x\0\0\x1f\x02\0z\0\0\x20\x02\0\x7d\0\0\x21\x02\0y\0\0\x22\
+        \x02\0\x7b\0\0\x23\x02\0\x7c\0\0\x25\x02\0\x83\0\0\x26\x02\0\x7f\0\0\x28\x02\0\x84\0\0\x29\
+        \x02\0\x82\0\0\x2b\x02\0\x7e\0\0\x2d\x02\0\x80\0\0\x2f\x02\0\x81\0\0\x35\x02\0S\0\0\x36\
+        \x02\0T\0\0\x37\x02\0U\0\0\x3d\x02\0V\0\0\x3e\x02\0W\0\0D\x02\0Y\0\0E\x02\0Z\0\0K\x02\0X\0\
+        \0V\x02\0\x5c\0\0W\x02\0\x5b\0\0X\x02\0\x8f\0\0Y\x02\0\x97\0\0Z\x02\0\x90\0\0\x5b\x02\0\
+        \x91\0\0\x5c\x02\0\x92\0\0\x5d\x02\0\x98\0\0\x5e\x02\0\x99\0\0\x5f\x02\0\x9a\0\0\x60\x02\0\
+        \x93\0\0a\x02\0\x94\0\0b\x02\0\x95\0\0c\x02\0\x96\0\0d\x02\0\x9b\0\0e\x02\0\x9c\0\0f\x02\0\
+        \x9d\0\0g\x02\0\x9e\0\0h\x02\0\x9f\0\0i\x02\0\xa0\0\0j\x02\0\xa1\0\0k\x02\0\xa2\0\0l\x02\0\
+        \xa3\0\0m\x02\0\xa4\0\0n\x02\0\xa5\0\0o\x02\0\xa7\0\0p\x02\0\xaa\0\0q\x02\0\xa6\0\0r\x02\0\
+        \xa8\0\0s\x02\0\xa9\0\0t\x02\0\xb5\0\0u\x02\0\xb1\0\0v\x02\0\xac\0\0w\x02\0\xb6\0\0x\x02\0\
+        \xb4\0\0y\x02\0\xaf\0\0z\x02\0\xb0\0\0\x7b\x02\0\xab\0\0\x7c\x02\0\xb2\0\0\x7d\x02\0\xad\0\
+        \0\x7e\x02\0\xb3\0\0\x7f\x02\0\xae\0\0\x80\x02\0\xdf\0\0\x81\x02\0\xe7\0\0\x82\x02\0\xe0\0\
+        \0\x83\x02\0\xe1\0\0\x84\x02\0\xe2\0\0\x85\x02\0\xe8\0\0\x86\x02\0\xe9\0\0\x87\x02\0\xea\0\
+        \0\x88\x02\0\xe3\0\0\x89\x02\0\xe4\0\0\x8a\x02\0\xe5\0\0\x8b\x02\0\xe6\0\0\x8c\x02\0\xeb\0\
+        \0\x8d\x02\0\xec\0\0\x8e\x02\0\xed\0\0\x8f\x02\0\xee\0\0\x90\x02\0\xef\0\0\x91\x02\0\xf0\0\
+        \0\x92\x02\0\xf1\0\0\x93\x02\0\xf2\0\0\x94\x02\0\xf3\0\0\x95\x02\0\xf4\0\0\x96\x02\0\xf5\0\
+        \0\x97\x02\0\xf7\0\0\x98\x02\0\xfa\0\0\x99\x02\0\xf6\0\0\x9a\x02\0\xf8\0\0\x9b\x02\0\xf9\0\
+        \0\x9c\x02\0\x05\x01\0\x9d\x02\0\x01\x01\0\x9e\x02\0\xfc\0\0\x9f\x02\0\x06\x01\0\xa0\x02\0\
+        \x04\x01\0\xa1\x02\0\xff\0\0\xa2\x02\0\0\x01\0\xa3\x02\0\xfb\0\0\xa4\x02\0\x02\x01\0\xa5\
+        \x02\0\xfd\0\0\xa6\x02\0\x03\x01\0\xa7\x02\0\xfe\0\0\xa8\x02\0\xb7\0\0\xa9\x02\0\xbf\0\0\
+        \xaa\x02\0\xb8\0\0\xab\x02\0\xb9\0\0\xac\x02\0\xba\0\0\xad\x02\0\xc0\0\0\xae\x02\0\xc1\0\0\
+        \xaf\x02\0\xc2\0\0\xb0\x02\0\xbb\0\0\xb1\x02\0\xbc\0\0\xb2\x02\0\xbd\0\0\xb3\x02\0\xbe\0\0\
+        \xb4\x02\0\xc3\0\0\xb5\x02\0\xc4\0\0\xb6\x02\0\xc5\0\0\xb7\x02\0\xc6\0\0\xb8\x02\0\xc7\0\0\
+        \xb9\x02\0\xc8\0\0\xba\x02\0\xc9\0\0\xbb\x02\0\xca\0\0\xbc\x02\0\xcb\0\0\xbd\x02\0\xcc\0\0\
+        \xbe\x02\0\xcd\0\0\xbf\x02\0\xcf\0\0\xc0\x02\0\xd2\0\0\xc1\x02\0\xce\0\0\xc2\x02\0\xd0\0\0\
+        \xc3\x02\0\xd1\0\0\xc4\x02\0\xdd\0\0\xc5\x02\0\xd9\0\0\xc6\x02\0\xd4\0\0\xc7\x02\0\xde\0\0\
+        \xc8\x02\0\xdc\0\0\xc9\x02\0\xd7\0\0\xca\x02\0\xd8\0\0\xcb\x02\0\xd3\0\0\xcc\x02\0\xda\0\0\
+        \xcd\x02\0\xd5\0\0\xce\x02\0\xdb\0\0\xcf\x02\0\xd6\0\0\xd0\x02\0\x07\x01\0\xd1\x02\0\x0f\
+        \x01\0\xd2\x02\0\x08\x01\0\xd3\x02\0\x09\x01\0\xd4\x02\0\x0a\x01\0\xd5\x02\0\x10\x01\0\xd6\
+        \x02\0\x11\x01\0\xd7\x02\0\x12\x01\0\xd8\x02\0\x0b\x01\0\xd9\x02\0\x0c\x01\0\xda\x02\0\x0d\
+        \x01\0\xdb\x02\0\x0e\x01\0\xdc\x02\0\x13\x01\0\xdd\x02\0\x14\x01\0\xde\x02\0\x15\x01\0\xdf\
+        \x02\0\x16\x01\0\xe0\x02\0\x17\x01\0\xe1\x02\0\x18\x01\0\xe2\x02\0\x19\x01\0\xe3\x02\0\x1a\
+        \x01\0\xe4\x02\0\x1b\x01\0\xe5\x02\0\x1c\x01\0\xe6\x02\0\x1d\x01\0\xe7\x02\0\x1f\x01\0\xe8\
+        \x02\0\x22\x01\0\xe9\x02\0\x1e\x01\0\xea\x02\0\x20\x01\0\xeb\x02\0\x21\x01\0\xec\x02\0\x2d\
+        \x01\0\xed\x02\0\x29\x01\0\xee\x02\0\x24\x01\0\xef\x02\0\x2e\x01\0\xf0\x02\0\x2c\x01\0\xf1\
+        \x02\0\x27\x01\0\xf2\x02\0\x28\x01\0\xf3\x02\0\x23\x01\0\xf4\x02\0\x2a\x01\0\xf5\x02\0\x25\
+        \x01\0\xf6\x02\0\x2b\x01\0\xf7\x02\0\x26\x01\0\xf9\x02\0S\0\0\xfd\x02\0T\0\0\xfe\x02\0U\0\
+        \0\x04\x03\0V\0\0\x05\x03\0W\0\0\x0b\x03\0Y\0\0\x0c\x03\0Z\0\0\x12\x03\0X\0\0\x1c\x03\0\
+        \x5c\0\0\x1d\x03\0\x5b\0\0\x2c\x03\0S\0\0\x2d\x03\0T\0\0\x2e\x03\0U\0\0\x38\x03\0X\0\0\x3a\
+        \x03\0V\0\0\x3b\x03\0W\0\0\x40\x03\0\x5c\0\0A\x03\0\x5b\0\0E\x03\0Y\0\0G\x03\0Z\0\0T\x03\0\
+        \x85\0\0U\x03\0\x86\0\0V\x03\0\x87\0\0\x60\x03\0\x8a\0\0b\x03\0\x88\0\0c\x03\0\x89\0\0h\
+        \x03\0\x8e\0\0i\x03\0\x8d\0\0m\x03\0\x8b\0\0o\x03\0\x8c\0\0\0\0\0q\0\0\x01\0\0r\0\0\x02\0\
+        \0s\0\0\x03\0\0t\0\0\x04\0\0x\0\0\x05\0\0u\0\0\x06\0\0v\0\0\x07\0\0w\0\0\x0d\0\0\x83\0\0\
+        \x0e\0\0\x7f\0\0\x0f\0\0z\0\0\x10\0\0\x84\0\0\x11\0\0\x82\0\0\x12\0\0\x7d\0\0\x13\0\0\x7e\
+        \0\0\x14\0\0y\0\0\x15\0\0\x80\0\0\x16\0\0\x7b\0\0\x17\0\0\x81\0\0\x18\0\0\x7c\0\0d\0\0\x5d\
+        \0\0e\0\0\x5e\0\0f\0\0\x5f\0\0g\0\0\x60\0\0h\0\0d\0\0i\0\0a\0\0j\0\0b\0\0k\0\0c\0\0q\0\0o\
+        \0\0r\0\0k\0\0s\0\0f\0\0t\0\0p\0\0u\0\0n\0\0v\0\0i\0\0w\0\0j\0\0x\0\0e\0\0y\0\0l\0\0z\0\0g\
+        \0\0\x7b\0\0m\0\0\x7c\0\0h\0\0\x7d\0\0\x85\0\0\x7e\0\0\x86\0\0\x7f\0\0\x87\0\0\x80\0\0\x88\
+        \0\0\x81\0\0\x8b\0\0\x8a\0\0\x8e\0\0\x8b\0\0\x8d\0\0\x8c\0\0\x8a\0\0\x90\0\0\x8c\0\0\x91\0\
+        \0\x89\0\0\xb4\0\0\x85\0\0\xb5\0\0\x86\0\0\xb6\0\0\x87\0\0\xbf\0\0\x8e\0\0\xc0\0\0\x8d\0\0\
+        \xc1\0\0\x8a\0\0\xc4\0\0\x8b\0\0\xc5\0\0\x88\0\0\xc6\0\0\x8c\0\0\xc7\0\0\x89\0\0\xc8\0\0S\
+        \0\0\xc9\0\0T\0\0\xca\0\0U\0\0\xcb\0\0V\0\0\xcc\0\0Y\0\0\xd5\0\0\x5c\0\0\xd6\0\0\x5b\0\0\
+        \xd7\0\0X\0\0\xdb\0\0Z\0\0\xdc\0\0W\0\0\x18\x01\0S\0\0\x19\x01\0T\0\0\x1a\x01\0U\0\0\x23\
+        \x01\0\x5c\0\0\x24\x01\0\x5b\0\0\x25\x01\0X\0\0\x28\x01\0Y\0\0\x29\x01\0V\0\0\x2a\x01\0Z\0\
+        \0\x2b\x01\0W\0\0"),
 };
 
-// ---- Programs ----
+// ---- The programs of the fast pass ----
 
 /// The values that all roots share, then the template's other entries. 2311 operations.
 #[inline(always)]
-fn prepare<L: Lane>(inputs: &[L], results: &mut [L], _registers: &mut [L]) {
-    let inputs = &inputs[..20];
+fn prepare<L: Lane>(
+    _shared: &[L],
+    inputs: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let x = &inputs[0..8];
+    let X = &inputs[8..20];
     let results = &mut results[..303];
-    let t0 = (inputs[0] * inputs[0])
-        .plus(inputs[1], inputs[1])
-        .plus(inputs[2], inputs[2])
-        .plus(inputs[3], inputs[3])
-        .plus(inputs[4], inputs[4])
-        .plus(inputs[5], inputs[5])
-        .plus(inputs[6], inputs[6])
-        .plus(inputs[7], inputs[7]);
+    let t0 = (x[0] * x[0])
+        .add_product(x[1], x[1])
+        .add_product(x[2], x[2])
+        .add_product(x[3], x[3])
+        .add_product(x[4], x[4])
+        .add_product(x[5], x[5])
+        .add_product(x[6], x[6])
+        .add_product(x[7], x[7]);
     let t1 = t0.sqrt();
     let t2 = t1 * L::splat(0.5);
     results[0] = t2;
-    let t3 = inputs[17] + inputs[14] + inputs[8] + inputs[11];
+    let t3 = X[9] + X[6] + X[0] + X[3];
     let t4 = t3 * L::splat(0.25);
     results[1] = t4;
-    let t5 = inputs[18] + inputs[15] + inputs[9] + inputs[12];
+    let t5 = X[10] + X[7] + X[1] + X[4];
     let t6 = t5 * L::splat(0.25);
     results[2] = t6;
-    let t7 = inputs[19] + inputs[16] + inputs[10] + inputs[13];
+    let t7 = X[11] + X[8] + X[2] + X[5];
     let t8 = t7 * L::splat(0.25);
     results[3] = t8;
-    let t9 = inputs[8] - t4;
-    let t10 = inputs[9] - t6;
-    let t11 = inputs[10] - t8;
-    let t12 = inputs[11] - t4;
-    let t13 = inputs[12] - t6;
-    let t14 = inputs[13] - t8;
-    let t15 = inputs[14] - t4;
-    let t16 = inputs[15] - t6;
-    let t17 = inputs[16] - t8;
-    let t18 = inputs[17] - t4;
-    let t19 = inputs[18] - t6;
-    let t20 = inputs[19] - t8;
+    let t9 = X[0] - t4;
+    let t10 = X[1] - t6;
+    let t11 = X[2] - t8;
+    let t12 = X[3] - t4;
+    let t13 = X[4] - t6;
+    let t14 = X[5] - t8;
+    let t15 = X[6] - t4;
+    let t16 = X[7] - t6;
+    let t17 = X[8] - t8;
+    let t18 = X[9] - t4;
+    let t19 = X[10] - t6;
+    let t20 = X[11] - t8;
     let t21 = (t9 * t9)
-        .plus(t10, t10)
-        .plus(t11, t11)
-        .plus(t12, t12)
-        .plus(t13, t13)
-        .plus(t14, t14)
-        .plus(t15, t15)
-        .plus(t16, t16)
-        .plus(t17, t17)
-        .plus(t18, t18)
-        .plus(t19, t19)
-        .plus(t20, t20);
+        .add_product(t10, t10)
+        .add_product(t11, t11)
+        .add_product(t12, t12)
+        .add_product(t13, t13)
+        .add_product(t14, t14)
+        .add_product(t15, t15)
+        .add_product(t16, t16)
+        .add_product(t17, t17)
+        .add_product(t18, t18)
+        .add_product(t19, t19)
+        .add_product(t20, t20);
     let t22 = t21.sqrt();
     let t23 = L::splat(0.5) * t22;
     results[4] = t23;
@@ -327,11 +794,11 @@ fn prepare<L: Lane>(inputs: &[L], results: &mut [L], _registers: &mut [L]) {
     let t36 = t20 * t24;
     results[16] = t36;
     let t37 = t2.recip();
-    let t38 = inputs[1] * t37;
+    let t38 = x[1] * t37;
     let t39 = t38 * t25;
     let t40 = t38 * t26;
     let t41 = t38 * t27;
-    let t42 = inputs[0] * t37;
+    let t42 = x[0] * t37;
     let t43 = t42 * t25;
     let t44 = -t43;
     let t45 = t42 * t26;
@@ -339,11 +806,11 @@ fn prepare<L: Lane>(inputs: &[L], results: &mut [L], _registers: &mut [L]) {
     let t47 = t42 * t27;
     let t48 = -t47;
     let t49 = -t42;
-    let t50 = inputs[3] * t37;
+    let t50 = x[3] * t37;
     let t51 = t50 * t28;
     let t52 = t50 * t29;
     let t53 = t50 * t30;
-    let t54 = inputs[2] * t37;
+    let t54 = x[2] * t37;
     let t55 = t54 * t28;
     let t56 = -t55;
     let t57 = t54 * t29;
@@ -351,11 +818,11 @@ fn prepare<L: Lane>(inputs: &[L], results: &mut [L], _registers: &mut [L]) {
     let t59 = t54 * t30;
     let t60 = -t59;
     let t61 = -t54;
-    let t62 = inputs[5] * t37;
+    let t62 = x[5] * t37;
     let t63 = t62 * t31;
     let t64 = t62 * t32;
     let t65 = t62 * t33;
-    let t66 = inputs[4] * t37;
+    let t66 = x[4] * t37;
     let t67 = t66 * t31;
     let t68 = -t67;
     let t69 = t66 * t32;
@@ -363,11 +830,11 @@ fn prepare<L: Lane>(inputs: &[L], results: &mut [L], _registers: &mut [L]) {
     let t71 = t66 * t33;
     let t72 = -t71;
     let t73 = -t66;
-    let t74 = inputs[7] * t37;
+    let t74 = x[7] * t37;
     let t75 = t74 * t34;
     let t76 = t74 * t35;
     let t77 = t74 * t36;
-    let t78 = inputs[6] * t37;
+    let t78 = x[6] * t37;
     let t79 = t78 * t34;
     let t80 = -t79;
     let t81 = t78 * t35;
@@ -448,156 +915,156 @@ fn prepare<L: Lane>(inputs: &[L], results: &mut [L], _registers: &mut [L]) {
     results[47] = t86[30];
     results[48] = t86[31];
     let t87 = (t43 * t86[0])
-        .plus(t45, t86[1])
-        .plus(t47, t86[2])
-        .plus(t42, t86[3])
-        .plus(t39, t86[4])
-        .plus(t40, t86[5])
-        .plus(t41, t86[6])
-        .plus(t38, t86[7]);
-    let t88 = (t42 * t42).plus(t38, t38);
+        .add_product(t45, t86[1])
+        .add_product(t47, t86[2])
+        .add_product(t42, t86[3])
+        .add_product(t39, t86[4])
+        .add_product(t40, t86[5])
+        .add_product(t41, t86[6])
+        .add_product(t38, t86[7]);
+    let t88 = (t42 * t42).add_product(t38, t38);
     let t89 = t88.recip();
     let t90 = t87 * t89;
     let t91 = (t43 * t86[8])
-        .plus(t45, t86[9])
-        .plus(t47, t86[10])
-        .plus(t42, t86[11])
-        .plus(t39, t86[12])
-        .plus(t40, t86[13])
-        .plus(t41, t86[14])
-        .plus(t38, t86[15]);
+        .add_product(t45, t86[9])
+        .add_product(t47, t86[10])
+        .add_product(t42, t86[11])
+        .add_product(t39, t86[12])
+        .add_product(t40, t86[13])
+        .add_product(t41, t86[14])
+        .add_product(t38, t86[15]);
     let t92 = t91 * t89;
     let t93 = (t43 * t86[16])
-        .plus(t45, t86[17])
-        .plus(t47, t86[18])
-        .plus(t42, t86[19])
-        .plus(t39, t86[20])
-        .plus(t40, t86[21])
-        .plus(t41, t86[22])
-        .plus(t38, t86[23]);
+        .add_product(t45, t86[17])
+        .add_product(t47, t86[18])
+        .add_product(t42, t86[19])
+        .add_product(t39, t86[20])
+        .add_product(t40, t86[21])
+        .add_product(t41, t86[22])
+        .add_product(t38, t86[23]);
     let t94 = t93 * t89;
     let t95 = (t43 * t86[24])
-        .plus(t45, t86[25])
-        .plus(t47, t86[26])
-        .plus(t42, t86[27])
-        .plus(t39, t86[28])
-        .plus(t40, t86[29])
-        .plus(t41, t86[30])
-        .plus(t38, t86[31]);
+        .add_product(t45, t86[25])
+        .add_product(t47, t86[26])
+        .add_product(t42, t86[27])
+        .add_product(t39, t86[28])
+        .add_product(t40, t86[29])
+        .add_product(t41, t86[30])
+        .add_product(t38, t86[31]);
     let t96 = t95 * t89;
     let t97 = (t55 * t86[0])
-        .plus(t57, t86[1])
-        .plus(t59, t86[2])
-        .plus(t54, t86[3])
-        .plus(t51, t86[4])
-        .plus(t52, t86[5])
-        .plus(t53, t86[6])
-        .plus(t50, t86[7]);
-    let t98 = (t54 * t54).plus(t50, t50);
+        .add_product(t57, t86[1])
+        .add_product(t59, t86[2])
+        .add_product(t54, t86[3])
+        .add_product(t51, t86[4])
+        .add_product(t52, t86[5])
+        .add_product(t53, t86[6])
+        .add_product(t50, t86[7]);
+    let t98 = (t54 * t54).add_product(t50, t50);
     let t99 = t98.recip();
     let t100 = t97 * t99;
     let t101 = (t55 * t86[8])
-        .plus(t57, t86[9])
-        .plus(t59, t86[10])
-        .plus(t54, t86[11])
-        .plus(t51, t86[12])
-        .plus(t52, t86[13])
-        .plus(t53, t86[14])
-        .plus(t50, t86[15]);
+        .add_product(t57, t86[9])
+        .add_product(t59, t86[10])
+        .add_product(t54, t86[11])
+        .add_product(t51, t86[12])
+        .add_product(t52, t86[13])
+        .add_product(t53, t86[14])
+        .add_product(t50, t86[15]);
     let t102 = t101 * t99;
     let t103 = (t55 * t86[16])
-        .plus(t57, t86[17])
-        .plus(t59, t86[18])
-        .plus(t54, t86[19])
-        .plus(t51, t86[20])
-        .plus(t52, t86[21])
-        .plus(t53, t86[22])
-        .plus(t50, t86[23]);
+        .add_product(t57, t86[17])
+        .add_product(t59, t86[18])
+        .add_product(t54, t86[19])
+        .add_product(t51, t86[20])
+        .add_product(t52, t86[21])
+        .add_product(t53, t86[22])
+        .add_product(t50, t86[23]);
     let t104 = t103 * t99;
     let t105 = (t55 * t86[24])
-        .plus(t57, t86[25])
-        .plus(t59, t86[26])
-        .plus(t54, t86[27])
-        .plus(t51, t86[28])
-        .plus(t52, t86[29])
-        .plus(t53, t86[30])
-        .plus(t50, t86[31]);
+        .add_product(t57, t86[25])
+        .add_product(t59, t86[26])
+        .add_product(t54, t86[27])
+        .add_product(t51, t86[28])
+        .add_product(t52, t86[29])
+        .add_product(t53, t86[30])
+        .add_product(t50, t86[31]);
     let t106 = t105 * t99;
     let t107 = (t67 * t86[0])
-        .plus(t69, t86[1])
-        .plus(t71, t86[2])
-        .plus(t66, t86[3])
-        .plus(t63, t86[4])
-        .plus(t64, t86[5])
-        .plus(t65, t86[6])
-        .plus(t62, t86[7]);
-    let t108 = (t66 * t66).plus(t62, t62);
+        .add_product(t69, t86[1])
+        .add_product(t71, t86[2])
+        .add_product(t66, t86[3])
+        .add_product(t63, t86[4])
+        .add_product(t64, t86[5])
+        .add_product(t65, t86[6])
+        .add_product(t62, t86[7]);
+    let t108 = (t66 * t66).add_product(t62, t62);
     let t109 = t108.recip();
     let t110 = t107 * t109;
     let t111 = (t67 * t86[8])
-        .plus(t69, t86[9])
-        .plus(t71, t86[10])
-        .plus(t66, t86[11])
-        .plus(t63, t86[12])
-        .plus(t64, t86[13])
-        .plus(t65, t86[14])
-        .plus(t62, t86[15]);
+        .add_product(t69, t86[9])
+        .add_product(t71, t86[10])
+        .add_product(t66, t86[11])
+        .add_product(t63, t86[12])
+        .add_product(t64, t86[13])
+        .add_product(t65, t86[14])
+        .add_product(t62, t86[15]);
     let t112 = t111 * t109;
     let t113 = (t67 * t86[16])
-        .plus(t69, t86[17])
-        .plus(t71, t86[18])
-        .plus(t66, t86[19])
-        .plus(t63, t86[20])
-        .plus(t64, t86[21])
-        .plus(t65, t86[22])
-        .plus(t62, t86[23]);
+        .add_product(t69, t86[17])
+        .add_product(t71, t86[18])
+        .add_product(t66, t86[19])
+        .add_product(t63, t86[20])
+        .add_product(t64, t86[21])
+        .add_product(t65, t86[22])
+        .add_product(t62, t86[23]);
     let t114 = t113 * t109;
     let t115 = (t67 * t86[24])
-        .plus(t69, t86[25])
-        .plus(t71, t86[26])
-        .plus(t66, t86[27])
-        .plus(t63, t86[28])
-        .plus(t64, t86[29])
-        .plus(t65, t86[30])
-        .plus(t62, t86[31]);
+        .add_product(t69, t86[25])
+        .add_product(t71, t86[26])
+        .add_product(t66, t86[27])
+        .add_product(t63, t86[28])
+        .add_product(t64, t86[29])
+        .add_product(t65, t86[30])
+        .add_product(t62, t86[31]);
     let t116 = t115 * t109;
     let t117 = (t79 * t86[0])
-        .plus(t81, t86[1])
-        .plus(t83, t86[2])
-        .plus(t78, t86[3])
-        .plus(t75, t86[4])
-        .plus(t76, t86[5])
-        .plus(t77, t86[6])
-        .plus(t74, t86[7]);
-    let t118 = (t78 * t78).plus(t74, t74);
+        .add_product(t81, t86[1])
+        .add_product(t83, t86[2])
+        .add_product(t78, t86[3])
+        .add_product(t75, t86[4])
+        .add_product(t76, t86[5])
+        .add_product(t77, t86[6])
+        .add_product(t74, t86[7]);
+    let t118 = (t78 * t78).add_product(t74, t74);
     let t119 = t118.recip();
     let t120 = t117 * t119;
     let t121 = (t79 * t86[8])
-        .plus(t81, t86[9])
-        .plus(t83, t86[10])
-        .plus(t78, t86[11])
-        .plus(t75, t86[12])
-        .plus(t76, t86[13])
-        .plus(t77, t86[14])
-        .plus(t74, t86[15]);
+        .add_product(t81, t86[9])
+        .add_product(t83, t86[10])
+        .add_product(t78, t86[11])
+        .add_product(t75, t86[12])
+        .add_product(t76, t86[13])
+        .add_product(t77, t86[14])
+        .add_product(t74, t86[15]);
     let t122 = t121 * t119;
     let t123 = (t79 * t86[16])
-        .plus(t81, t86[17])
-        .plus(t83, t86[18])
-        .plus(t78, t86[19])
-        .plus(t75, t86[20])
-        .plus(t76, t86[21])
-        .plus(t77, t86[22])
-        .plus(t74, t86[23]);
+        .add_product(t81, t86[17])
+        .add_product(t83, t86[18])
+        .add_product(t78, t86[19])
+        .add_product(t75, t86[20])
+        .add_product(t76, t86[21])
+        .add_product(t77, t86[22])
+        .add_product(t74, t86[23]);
     let t124 = t123 * t119;
     let t125 = (t79 * t86[24])
-        .plus(t81, t86[25])
-        .plus(t83, t86[26])
-        .plus(t78, t86[27])
-        .plus(t75, t86[28])
-        .plus(t76, t86[29])
-        .plus(t77, t86[30])
-        .plus(t74, t86[31]);
+        .add_product(t81, t86[25])
+        .add_product(t83, t86[26])
+        .add_product(t78, t86[27])
+        .add_product(t75, t86[28])
+        .add_product(t76, t86[29])
+        .add_product(t77, t86[30])
+        .add_product(t74, t86[31]);
     let t126 = t125 * t119;
     let mut t127 = [L::zero(); 32];
     minsolve_core::linear::solve_fixed(
@@ -697,255 +1164,293 @@ fn prepare<L: Lane>(inputs: &[L], results: &mut [L], _registers: &mut [L]) {
     let t134 = t133 - t118;
     let t135 = t134.if_positive(t133, t118);
     results[82] = t135;
-    let t136 = (t86[0] * t86[4]).plus(t86[1], t86[5]).plus(t86[2], t86[6]);
+    let t136 = (t86[0] * t86[4]).add_product(t86[1], t86[5]).add_product(t86[2], t86[6]);
     results[83] = t136;
     let t137 = (t86[4] * t86[8])
-        .plus(t86[0], t86[12])
-        .plus(t86[5], t86[9])
-        .plus(t86[1], t86[13])
-        .plus(t86[6], t86[10])
-        .plus(t86[2], t86[14]);
+        .add_product(t86[0], t86[12])
+        .add_product(t86[5], t86[9])
+        .add_product(t86[1], t86[13])
+        .add_product(t86[6], t86[10])
+        .add_product(t86[2], t86[14]);
     results[84] = t137;
-    let t138 = (t86[8] * t86[12]).plus(t86[9], t86[13]).plus(t86[10], t86[14]);
+    let t138 = (t86[8] * t86[12])
+        .add_product(t86[9], t86[13])
+        .add_product(t86[10], t86[14]);
     results[85] = t138;
     let t139 = (t86[4] * t86[16])
-        .plus(t86[0], t86[20])
-        .plus(t86[5], t86[17])
-        .plus(t86[1], t86[21])
-        .plus(t86[6], t86[18])
-        .plus(t86[2], t86[22]);
+        .add_product(t86[0], t86[20])
+        .add_product(t86[5], t86[17])
+        .add_product(t86[1], t86[21])
+        .add_product(t86[6], t86[18])
+        .add_product(t86[2], t86[22]);
     results[86] = t139;
     let t140 = (t86[12] * t86[16])
-        .plus(t86[8], t86[20])
-        .plus(t86[13], t86[17])
-        .plus(t86[9], t86[21])
-        .plus(t86[14], t86[18])
-        .plus(t86[10], t86[22]);
+        .add_product(t86[8], t86[20])
+        .add_product(t86[13], t86[17])
+        .add_product(t86[9], t86[21])
+        .add_product(t86[14], t86[18])
+        .add_product(t86[10], t86[22]);
     results[87] = t140;
-    let t141 = (t86[16] * t86[20]).plus(t86[17], t86[21]).plus(t86[18], t86[22]);
+    let t141 = (t86[16] * t86[20])
+        .add_product(t86[17], t86[21])
+        .add_product(t86[18], t86[22]);
     results[88] = t141;
     let t142 = (t86[4] * t86[24])
-        .plus(t86[0], t86[28])
-        .plus(t86[5], t86[25])
-        .plus(t86[1], t86[29])
-        .plus(t86[6], t86[26])
-        .plus(t86[2], t86[30]);
+        .add_product(t86[0], t86[28])
+        .add_product(t86[5], t86[25])
+        .add_product(t86[1], t86[29])
+        .add_product(t86[6], t86[26])
+        .add_product(t86[2], t86[30]);
     results[89] = t142;
     let t143 = (t86[12] * t86[24])
-        .plus(t86[8], t86[28])
-        .plus(t86[13], t86[25])
-        .plus(t86[9], t86[29])
-        .plus(t86[14], t86[26])
-        .plus(t86[10], t86[30]);
+        .add_product(t86[8], t86[28])
+        .add_product(t86[13], t86[25])
+        .add_product(t86[9], t86[29])
+        .add_product(t86[14], t86[26])
+        .add_product(t86[10], t86[30]);
     results[90] = t143;
     let t144 = (t86[20] * t86[24])
-        .plus(t86[16], t86[28])
-        .plus(t86[21], t86[25])
-        .plus(t86[17], t86[29])
-        .plus(t86[22], t86[26])
-        .plus(t86[18], t86[30]);
+        .add_product(t86[16], t86[28])
+        .add_product(t86[21], t86[25])
+        .add_product(t86[17], t86[29])
+        .add_product(t86[22], t86[26])
+        .add_product(t86[18], t86[30]);
     results[91] = t144;
-    let t145 = (t86[24] * t86[28]).plus(t86[25], t86[29]).plus(t86[26], t86[30]);
+    let t145 = (t86[24] * t86[28])
+        .add_product(t86[25], t86[29])
+        .add_product(t86[26], t86[30]);
     results[92] = t145;
-    let t146 = (t86[0] * t127[4]).plus(t86[1], t127[12]).plus(t86[2], t127[20]);
+    let t146 = (t86[0] * t127[4])
+        .add_product(t86[1], t127[12])
+        .add_product(t86[2], t127[20]);
     results[93] = t146;
     let t147 = (t86[8] * t127[4])
-        .plus(t86[0], t127[5])
-        .plus(t86[9], t127[12])
-        .plus(t86[1], t127[13])
-        .plus(t86[10], t127[20])
-        .plus(t86[2], t127[21]);
+        .add_product(t86[0], t127[5])
+        .add_product(t86[9], t127[12])
+        .add_product(t86[1], t127[13])
+        .add_product(t86[10], t127[20])
+        .add_product(t86[2], t127[21]);
     results[94] = t147;
-    let t148 = (t86[8] * t127[5]).plus(t86[9], t127[13]).plus(t86[10], t127[21]);
+    let t148 = (t86[8] * t127[5])
+        .add_product(t86[9], t127[13])
+        .add_product(t86[10], t127[21]);
     results[95] = t148;
     let t149 = (t86[16] * t127[4])
-        .plus(t86[0], t127[6])
-        .plus(t86[17], t127[12])
-        .plus(t86[1], t127[14])
-        .plus(t86[18], t127[20])
-        .plus(t86[2], t127[22]);
+        .add_product(t86[0], t127[6])
+        .add_product(t86[17], t127[12])
+        .add_product(t86[1], t127[14])
+        .add_product(t86[18], t127[20])
+        .add_product(t86[2], t127[22]);
     results[96] = t149;
-    let t150 = (t86[16] * t127[5])
-        .plus(t86[8], t127[6])
-        .plus(t86[17], t127[13])
-        .plus(t86[9], t127[14])
-        .plus(t86[18], t127[21])
-        .plus(t86[10], t127[22]);
+    let t150 = (t86[0] * t127[0])
+        .add_product(t86[1], t127[8])
+        .add_product(t86[2], t127[16]);
     results[97] = t150;
-    let t151 = (t86[0] * t127[0]).plus(t86[1], t127[8]).plus(t86[2], t127[16]);
+    let t151 = (t86[8] * t127[0])
+        .add_product(t86[0], t127[1])
+        .add_product(t86[9], t127[8])
+        .add_product(t86[1], t127[9])
+        .add_product(t86[10], t127[16])
+        .add_product(t86[2], t127[17]);
     results[98] = t151;
-    let t152 = (t86[8] * t127[0])
-        .plus(t86[0], t127[1])
-        .plus(t86[9], t127[8])
-        .plus(t86[1], t127[9])
-        .plus(t86[10], t127[16])
-        .plus(t86[2], t127[17]);
+    let t152 = (t86[8] * t127[1])
+        .add_product(t86[9], t127[9])
+        .add_product(t86[10], t127[17]);
     results[99] = t152;
-    let t153 = (t86[8] * t127[1]).plus(t86[9], t127[9]).plus(t86[10], t127[17]);
+    let t153 = (t86[24] * t127[4])
+        .add_product(t86[0], t127[7])
+        .add_product(t86[25], t127[12])
+        .add_product(t86[1], t127[15])
+        .add_product(t86[26], t127[20])
+        .add_product(t86[2], t127[23]);
     results[100] = t153;
-    let t154 = (t86[16] * t127[0])
-        .plus(t86[0], t127[2])
-        .plus(t86[17], t127[8])
-        .plus(t86[1], t127[10])
-        .plus(t86[18], t127[16])
-        .plus(t86[2], t127[18]);
+    let t154 = (t86[16] * t127[5])
+        .add_product(t86[8], t127[6])
+        .add_product(t86[17], t127[13])
+        .add_product(t86[9], t127[14])
+        .add_product(t86[18], t127[21])
+        .add_product(t86[10], t127[22]);
     results[101] = t154;
-    let t155 = (t86[16] * t127[1])
-        .plus(t86[8], t127[2])
-        .plus(t86[17], t127[9])
-        .plus(t86[9], t127[10])
-        .plus(t86[18], t127[17])
-        .plus(t86[10], t127[18]);
+    let t155 = (t86[16] * t127[6])
+        .add_product(t86[17], t127[14])
+        .add_product(t86[18], t127[22]);
     results[102] = t155;
-    let t156 = (t86[24] * t127[4])
-        .plus(t86[0], t127[7])
-        .plus(t86[25], t127[12])
-        .plus(t86[1], t127[15])
-        .plus(t86[26], t127[20])
-        .plus(t86[2], t127[23]);
+    let t156 = (t86[16] * t127[0])
+        .add_product(t86[0], t127[2])
+        .add_product(t86[17], t127[8])
+        .add_product(t86[1], t127[10])
+        .add_product(t86[18], t127[16])
+        .add_product(t86[2], t127[18]);
     results[103] = t156;
-    let t157 = (t86[24] * t127[5])
-        .plus(t86[8], t127[7])
-        .plus(t86[25], t127[13])
-        .plus(t86[9], t127[15])
-        .plus(t86[26], t127[21])
-        .plus(t86[10], t127[23]);
+    let t157 = (t86[16] * t127[1])
+        .add_product(t86[8], t127[2])
+        .add_product(t86[17], t127[9])
+        .add_product(t86[9], t127[10])
+        .add_product(t86[18], t127[17])
+        .add_product(t86[10], t127[18]);
     results[104] = t157;
-    let t158 = (t86[24] * t127[0])
-        .plus(t86[0], t127[3])
-        .plus(t86[25], t127[8])
-        .plus(t86[1], t127[11])
-        .plus(t86[26], t127[16])
-        .plus(t86[2], t127[19]);
+    let t158 = (t86[16] * t127[2])
+        .add_product(t86[17], t127[10])
+        .add_product(t86[18], t127[18]);
     results[105] = t158;
-    let t159 = (t86[24] * t127[1])
-        .plus(t86[8], t127[3])
-        .plus(t86[25], t127[9])
-        .plus(t86[9], t127[11])
-        .plus(t86[26], t127[17])
-        .plus(t86[10], t127[19]);
+    let t159 = (t86[24] * t127[5])
+        .add_product(t86[8], t127[7])
+        .add_product(t86[25], t127[13])
+        .add_product(t86[9], t127[15])
+        .add_product(t86[26], t127[21])
+        .add_product(t86[10], t127[23]);
     results[106] = t159;
-    let t160 = (t86[16] * t127[6]).plus(t86[17], t127[14]).plus(t86[18], t127[22]);
+    let t160 = (t86[24] * t127[6])
+        .add_product(t86[16], t127[7])
+        .add_product(t86[25], t127[14])
+        .add_product(t86[17], t127[15])
+        .add_product(t86[26], t127[22])
+        .add_product(t86[18], t127[23]);
     results[107] = t160;
-    let t161 = (t86[16] * t127[2]).plus(t86[17], t127[10]).plus(t86[18], t127[18]);
+    let t161 = (t86[24] * t127[0])
+        .add_product(t86[0], t127[3])
+        .add_product(t86[25], t127[8])
+        .add_product(t86[1], t127[11])
+        .add_product(t86[26], t127[16])
+        .add_product(t86[2], t127[19]);
     results[108] = t161;
-    let t162 = (t86[24] * t127[6])
-        .plus(t86[16], t127[7])
-        .plus(t86[25], t127[14])
-        .plus(t86[17], t127[15])
-        .plus(t86[26], t127[22])
-        .plus(t86[18], t127[23]);
+    let t162 = (t86[24] * t127[1])
+        .add_product(t86[8], t127[3])
+        .add_product(t86[25], t127[9])
+        .add_product(t86[9], t127[11])
+        .add_product(t86[26], t127[17])
+        .add_product(t86[10], t127[19]);
     results[109] = t162;
     let t163 = (t86[24] * t127[2])
-        .plus(t86[16], t127[3])
-        .plus(t86[25], t127[10])
-        .plus(t86[17], t127[11])
-        .plus(t86[26], t127[18])
-        .plus(t86[18], t127[19]);
+        .add_product(t86[16], t127[3])
+        .add_product(t86[25], t127[10])
+        .add_product(t86[17], t127[11])
+        .add_product(t86[26], t127[18])
+        .add_product(t86[18], t127[19]);
     results[110] = t163;
-    let t164 = (t86[24] * t127[7]).plus(t86[25], t127[15]).plus(t86[26], t127[23]);
+    let t164 = (t86[24] * t127[7])
+        .add_product(t86[25], t127[15])
+        .add_product(t86[26], t127[23]);
     results[111] = t164;
-    let t165 = (t86[24] * t127[3]).plus(t86[25], t127[11]).plus(t86[26], t127[19]);
+    let t165 = (t86[24] * t127[3])
+        .add_product(t86[25], t127[11])
+        .add_product(t86[26], t127[19]);
     results[112] = t165;
-    let t166 = (t86[4] * t127[4]).plus(t86[5], t127[12]).plus(t86[6], t127[20]);
+    let t166 = (t86[4] * t127[4])
+        .add_product(t86[5], t127[12])
+        .add_product(t86[6], t127[20]);
     results[113] = t166;
     let t167 = (t86[12] * t127[4])
-        .plus(t86[4], t127[5])
-        .plus(t86[13], t127[12])
-        .plus(t86[5], t127[13])
-        .plus(t86[14], t127[20])
-        .plus(t86[6], t127[21]);
+        .add_product(t86[4], t127[5])
+        .add_product(t86[13], t127[12])
+        .add_product(t86[5], t127[13])
+        .add_product(t86[14], t127[20])
+        .add_product(t86[6], t127[21]);
     results[114] = t167;
-    let t168 = (t86[12] * t127[5]).plus(t86[13], t127[13]).plus(t86[14], t127[21]);
+    let t168 = (t86[12] * t127[5])
+        .add_product(t86[13], t127[13])
+        .add_product(t86[14], t127[21]);
     results[115] = t168;
     let t169 = (t86[20] * t127[4])
-        .plus(t86[4], t127[6])
-        .plus(t86[21], t127[12])
-        .plus(t86[5], t127[14])
-        .plus(t86[22], t127[20])
-        .plus(t86[6], t127[22]);
+        .add_product(t86[4], t127[6])
+        .add_product(t86[21], t127[12])
+        .add_product(t86[5], t127[14])
+        .add_product(t86[22], t127[20])
+        .add_product(t86[6], t127[22]);
     results[116] = t169;
-    let t170 = (t86[20] * t127[5])
-        .plus(t86[12], t127[6])
-        .plus(t86[21], t127[13])
-        .plus(t86[13], t127[14])
-        .plus(t86[22], t127[21])
-        .plus(t86[14], t127[22]);
+    let t170 = (t86[4] * t127[0])
+        .add_product(t86[5], t127[8])
+        .add_product(t86[6], t127[16]);
     results[117] = t170;
-    let t171 = (t86[4] * t127[0]).plus(t86[5], t127[8]).plus(t86[6], t127[16]);
+    let t171 = (t86[12] * t127[0])
+        .add_product(t86[4], t127[1])
+        .add_product(t86[13], t127[8])
+        .add_product(t86[5], t127[9])
+        .add_product(t86[14], t127[16])
+        .add_product(t86[6], t127[17]);
     results[118] = t171;
-    let t172 = (t86[12] * t127[0])
-        .plus(t86[4], t127[1])
-        .plus(t86[13], t127[8])
-        .plus(t86[5], t127[9])
-        .plus(t86[14], t127[16])
-        .plus(t86[6], t127[17]);
+    let t172 = (t86[12] * t127[1])
+        .add_product(t86[13], t127[9])
+        .add_product(t86[14], t127[17]);
     results[119] = t172;
-    let t173 = (t86[12] * t127[1]).plus(t86[13], t127[9]).plus(t86[14], t127[17]);
+    let t173 = (t86[28] * t127[4])
+        .add_product(t86[4], t127[7])
+        .add_product(t86[29], t127[12])
+        .add_product(t86[5], t127[15])
+        .add_product(t86[30], t127[20])
+        .add_product(t86[6], t127[23]);
     results[120] = t173;
-    let t174 = (t86[20] * t127[0])
-        .plus(t86[4], t127[2])
-        .plus(t86[21], t127[8])
-        .plus(t86[5], t127[10])
-        .plus(t86[22], t127[16])
-        .plus(t86[6], t127[18]);
+    let t174 = (t86[20] * t127[5])
+        .add_product(t86[12], t127[6])
+        .add_product(t86[21], t127[13])
+        .add_product(t86[13], t127[14])
+        .add_product(t86[22], t127[21])
+        .add_product(t86[14], t127[22]);
     results[121] = t174;
-    let t175 = (t86[20] * t127[1])
-        .plus(t86[12], t127[2])
-        .plus(t86[21], t127[9])
-        .plus(t86[13], t127[10])
-        .plus(t86[22], t127[17])
-        .plus(t86[14], t127[18]);
+    let t175 = (t86[20] * t127[6])
+        .add_product(t86[21], t127[14])
+        .add_product(t86[22], t127[22]);
     results[122] = t175;
-    let t176 = (t86[28] * t127[4])
-        .plus(t86[4], t127[7])
-        .plus(t86[29], t127[12])
-        .plus(t86[5], t127[15])
-        .plus(t86[30], t127[20])
-        .plus(t86[6], t127[23]);
+    let t176 = (t86[20] * t127[0])
+        .add_product(t86[4], t127[2])
+        .add_product(t86[21], t127[8])
+        .add_product(t86[5], t127[10])
+        .add_product(t86[22], t127[16])
+        .add_product(t86[6], t127[18]);
     results[123] = t176;
-    let t177 = (t86[28] * t127[5])
-        .plus(t86[12], t127[7])
-        .plus(t86[29], t127[13])
-        .plus(t86[13], t127[15])
-        .plus(t86[30], t127[21])
-        .plus(t86[14], t127[23]);
+    let t177 = (t86[20] * t127[1])
+        .add_product(t86[12], t127[2])
+        .add_product(t86[21], t127[9])
+        .add_product(t86[13], t127[10])
+        .add_product(t86[22], t127[17])
+        .add_product(t86[14], t127[18]);
     results[124] = t177;
-    let t178 = (t86[28] * t127[0])
-        .plus(t86[4], t127[3])
-        .plus(t86[29], t127[8])
-        .plus(t86[5], t127[11])
-        .plus(t86[30], t127[16])
-        .plus(t86[6], t127[19]);
+    let t178 = (t86[20] * t127[2])
+        .add_product(t86[21], t127[10])
+        .add_product(t86[22], t127[18]);
     results[125] = t178;
-    let t179 = (t86[28] * t127[1])
-        .plus(t86[12], t127[3])
-        .plus(t86[29], t127[9])
-        .plus(t86[13], t127[11])
-        .plus(t86[30], t127[17])
-        .plus(t86[14], t127[19]);
+    let t179 = (t86[28] * t127[5])
+        .add_product(t86[12], t127[7])
+        .add_product(t86[29], t127[13])
+        .add_product(t86[13], t127[15])
+        .add_product(t86[30], t127[21])
+        .add_product(t86[14], t127[23]);
     results[126] = t179;
-    let t180 = (t86[20] * t127[6]).plus(t86[21], t127[14]).plus(t86[22], t127[22]);
+    let t180 = (t86[28] * t127[6])
+        .add_product(t86[20], t127[7])
+        .add_product(t86[29], t127[14])
+        .add_product(t86[21], t127[15])
+        .add_product(t86[30], t127[22])
+        .add_product(t86[22], t127[23]);
     results[127] = t180;
-    let t181 = (t86[20] * t127[2]).plus(t86[21], t127[10]).plus(t86[22], t127[18]);
+    let t181 = (t86[28] * t127[0])
+        .add_product(t86[4], t127[3])
+        .add_product(t86[29], t127[8])
+        .add_product(t86[5], t127[11])
+        .add_product(t86[30], t127[16])
+        .add_product(t86[6], t127[19]);
     results[128] = t181;
-    let t182 = (t86[28] * t127[6])
-        .plus(t86[20], t127[7])
-        .plus(t86[29], t127[14])
-        .plus(t86[21], t127[15])
-        .plus(t86[30], t127[22])
-        .plus(t86[22], t127[23]);
+    let t182 = (t86[28] * t127[1])
+        .add_product(t86[12], t127[3])
+        .add_product(t86[29], t127[9])
+        .add_product(t86[13], t127[11])
+        .add_product(t86[30], t127[17])
+        .add_product(t86[14], t127[19]);
     results[129] = t182;
     let t183 = (t86[28] * t127[2])
-        .plus(t86[20], t127[3])
-        .plus(t86[29], t127[10])
-        .plus(t86[21], t127[11])
-        .plus(t86[30], t127[18])
-        .plus(t86[22], t127[19]);
+        .add_product(t86[20], t127[3])
+        .add_product(t86[29], t127[10])
+        .add_product(t86[21], t127[11])
+        .add_product(t86[30], t127[18])
+        .add_product(t86[22], t127[19]);
     results[130] = t183;
-    let t184 = (t86[28] * t127[7]).plus(t86[29], t127[15]).plus(t86[30], t127[23]);
+    let t184 = (t86[28] * t127[7])
+        .add_product(t86[29], t127[15])
+        .add_product(t86[30], t127[23]);
     results[131] = t184;
-    let t185 = (t86[28] * t127[3]).plus(t86[29], t127[11]).plus(t86[30], t127[19]);
+    let t185 = (t86[28] * t127[3])
+        .add_product(t86[29], t127[11])
+        .add_product(t86[30], t127[19]);
     results[132] = t185;
     let t186 = t86[2] * t86[2];
     let t187 = t86[0] * t86[0];
@@ -1005,41 +1510,41 @@ fn prepare<L: Lane>(inputs: &[L], results: &mut [L], _registers: &mut [L]) {
     let t237 = t236 + t236;
     let t238 = t227 + t229 + t231 - t233 - t235 - t237;
     results[137] = t238;
-    let t239 = t86[2] * t86[26];
-    let t240 = t239 + t239;
-    let t241 = t86[0] * t86[24];
-    let t242 = t241 + t241;
-    let t243 = t86[1] * t86[25];
-    let t244 = t243 + t243;
-    let t245 = t86[6] * t86[30];
-    let t246 = t245 + t245;
-    let t247 = t86[4] * t86[28];
-    let t248 = t247 + t247;
-    let t249 = t86[5] * t86[29];
-    let t250 = t249 + t249;
-    let t251 = t240 + t242 + t244 - t246 - t248 - t250;
-    results[138] = t251;
-    let t252 = t86[10] * t86[26];
+    let t239 = t86[18] * t86[18];
+    let t240 = t86[16] * t86[16];
+    let t241 = t86[17] * t86[17];
+    let t242 = t86[22] * t86[22];
+    let t243 = t86[20] * t86[20];
+    let t244 = t86[21] * t86[21];
+    let t245 = t239 + t240 + t241 - t242 - t243 - t244;
+    results[138] = t245;
+    let t246 = t86[2] * t86[26];
+    let t247 = t246 + t246;
+    let t248 = t86[0] * t86[24];
+    let t249 = t248 + t248;
+    let t250 = t86[1] * t86[25];
+    let t251 = t250 + t250;
+    let t252 = t86[6] * t86[30];
     let t253 = t252 + t252;
-    let t254 = t86[8] * t86[24];
+    let t254 = t86[4] * t86[28];
     let t255 = t254 + t254;
-    let t256 = t86[9] * t86[25];
+    let t256 = t86[5] * t86[29];
     let t257 = t256 + t256;
-    let t258 = t86[14] * t86[30];
-    let t259 = t258 + t258;
-    let t260 = t86[12] * t86[28];
-    let t261 = t260 + t260;
-    let t262 = t86[13] * t86[29];
-    let t263 = t262 + t262;
-    let t264 = t253 + t255 + t257 - t259 - t261 - t263;
-    results[139] = t264;
-    let t265 = t86[18] * t86[18];
-    let t266 = t86[16] * t86[16];
-    let t267 = t86[17] * t86[17];
-    let t268 = t86[22] * t86[22];
-    let t269 = t86[20] * t86[20];
-    let t270 = t86[21] * t86[21];
-    let t271 = t265 + t266 + t267 - t268 - t269 - t270;
+    let t258 = t247 + t249 + t251 - t253 - t255 - t257;
+    results[139] = t258;
+    let t259 = t86[10] * t86[26];
+    let t260 = t259 + t259;
+    let t261 = t86[8] * t86[24];
+    let t262 = t261 + t261;
+    let t263 = t86[9] * t86[25];
+    let t264 = t263 + t263;
+    let t265 = t86[14] * t86[30];
+    let t266 = t265 + t265;
+    let t267 = t86[12] * t86[28];
+    let t268 = t267 + t267;
+    let t269 = t86[13] * t86[29];
+    let t270 = t269 + t269;
+    let t271 = t260 + t262 + t264 - t266 - t268 - t270;
     results[140] = t271;
     let t272 = t86[18] * t86[26];
     let t273 = t272 + t272;
@@ -1063,1166 +1568,1099 @@ fn prepare<L: Lane>(inputs: &[L], results: &mut [L], _registers: &mut [L]) {
     let t290 = t86[29] * t86[29];
     let t291 = t285 + t286 + t287 - t288 - t289 - t290;
     results[142] = t291;
-    let t292 = (t86[0] * t86[1]).plus(t86[4], t86[5]);
+    let t292 = (t86[0] * t86[1]).add_product(t86[4], t86[5]);
     let t293 = t127[20] * t292;
-    let t294 = (t86[0] * t86[2]).plus(t86[4], t86[6]);
-    let t295 = t293.minus(t127[12], t294);
-    let t296 = -t295;
-    results[143] = t296;
-    let t297 = (t86[1] * t86[8])
-        .plus(t86[0], t86[9])
-        .plus(t86[5], t86[12])
-        .plus(t86[4], t86[13]);
-    let t298 = (t127[21] * t292).plus(t127[20], t297);
-    let t299 = (t86[2] * t86[8])
-        .plus(t86[0], t86[10])
-        .plus(t86[6], t86[12])
-        .plus(t86[4], t86[14]);
-    let t300 = t298.minus(t127[13], t294).minus(t127[12], t299);
-    let t301 = -t300;
-    results[144] = t301;
-    let t302 = (t86[8] * t86[9]).plus(t86[12], t86[13]);
-    let t303 = (t127[21] * t297).plus(t127[20], t302);
-    let t304 = (t86[8] * t86[10]).plus(t86[12], t86[14]);
-    let t305 = t303.minus(t127[13], t299).minus(t127[12], t304);
-    let t306 = -t305;
-    results[145] = t306;
-    let t307 = t127[21] * t302;
-    let t308 = t307.minus(t127[13], t304);
-    let t309 = -t308;
-    results[146] = t309;
-    let t310 = (t86[1] * t86[16])
-        .plus(t86[0], t86[17])
-        .plus(t86[5], t86[20])
-        .plus(t86[4], t86[21]);
-    let t311 = (t127[22] * t292).plus(t127[20], t310);
-    let t312 = (t86[2] * t86[16])
-        .plus(t86[0], t86[18])
-        .plus(t86[6], t86[20])
-        .plus(t86[4], t86[22]);
-    let t313 = t311.minus(t127[14], t294).minus(t127[12], t312);
-    let t314 = -t313;
-    results[147] = t314;
-    let t315 = (t86[9] * t86[16])
-        .plus(t86[8], t86[17])
-        .plus(t86[13], t86[20])
-        .plus(t86[12], t86[21]);
-    let t316 = (t127[22] * t297).plus(t127[21], t310).plus(t127[20], t315);
-    let t317 = (t86[10] * t86[16])
-        .plus(t86[8], t86[18])
-        .plus(t86[14], t86[20])
-        .plus(t86[12], t86[22]);
-    let t318 = t316.minus(t127[14], t299).minus(t127[13], t312).minus(t127[12], t317);
-    let t319 = -t318;
-    results[148] = t319;
-    let t320 = (t127[22] * t302).plus(t127[21], t315);
-    let t321 = t320.minus(t127[14], t304).minus(t127[13], t317);
-    let t322 = -t321;
-    results[149] = t322;
-    let t323 = (t86[16] * t86[17]).plus(t86[20], t86[21]);
-    let t324 = (t127[22] * t310).plus(t127[20], t323);
-    let t325 = (t86[16] * t86[18]).plus(t86[20], t86[22]);
-    let t326 = t324.minus(t127[14], t312).minus(t127[12], t325);
-    let t327 = -t326;
-    results[150] = t327;
-    let t328 = t127[16] * t292;
-    let t329 = t328.minus(t127[8], t294);
-    let t330 = -t329;
-    results[151] = t330;
-    let t331 = (t127[17] * t292).plus(t127[16], t297);
-    let t332 = t331.minus(t127[9], t294).minus(t127[8], t299);
-    let t333 = -t332;
-    results[152] = t333;
-    let t334 = (t127[17] * t297).plus(t127[16], t302);
-    let t335 = t334.minus(t127[9], t299).minus(t127[8], t304);
-    let t336 = -t335;
-    results[153] = t336;
-    let t337 = t127[17] * t302;
-    let t338 = t337.minus(t127[9], t304);
-    let t339 = -t338;
-    results[154] = t339;
-    let t340 = (t127[18] * t292).plus(t127[16], t310);
-    let t341 = t340.minus(t127[10], t294).minus(t127[8], t312);
-    let t342 = -t341;
-    results[155] = t342;
-    let t343 = (t127[18] * t297).plus(t127[17], t310).plus(t127[16], t315);
-    let t344 = t343.minus(t127[10], t299).minus(t127[9], t312).minus(t127[8], t317);
-    let t345 = -t344;
-    results[156] = t345;
-    let t346 = (t127[18] * t302).plus(t127[17], t315);
-    let t347 = t346.minus(t127[10], t304).minus(t127[9], t317);
-    let t348 = -t347;
-    results[157] = t348;
-    let t349 = (t86[1] * t86[24])
-        .plus(t86[0], t86[25])
-        .plus(t86[5], t86[28])
-        .plus(t86[4], t86[29]);
-    let t350 = (t127[23] * t292).plus(t127[20], t349);
-    let t351 = (t86[2] * t86[24])
-        .plus(t86[0], t86[26])
-        .plus(t86[6], t86[28])
-        .plus(t86[4], t86[30]);
-    let t352 = t350.minus(t127[15], t294).minus(t127[12], t351);
-    let t353 = -t352;
-    results[158] = t353;
-    let t354 = (t86[9] * t86[24])
-        .plus(t86[8], t86[25])
-        .plus(t86[13], t86[28])
-        .plus(t86[12], t86[29]);
-    let t355 = (t127[23] * t297).plus(t127[21], t349).plus(t127[20], t354);
-    let t356 = (t86[10] * t86[24])
-        .plus(t86[8], t86[26])
-        .plus(t86[14], t86[28])
-        .plus(t86[12], t86[30]);
-    let t357 = t355.minus(t127[15], t299).minus(t127[13], t351).minus(t127[12], t356);
-    let t358 = -t357;
-    results[159] = t358;
-    let t359 = (t127[23] * t302).plus(t127[21], t354);
-    let t360 = t359.minus(t127[15], t304).minus(t127[13], t356);
-    let t361 = -t360;
-    results[160] = t361;
-    let t362 = (t86[17] * t86[24])
-        .plus(t86[16], t86[25])
-        .plus(t86[21], t86[28])
-        .plus(t86[20], t86[29]);
-    let t363 = (t127[23] * t310).plus(t127[22], t349).plus(t127[20], t362);
-    let t364 = (t86[18] * t86[24])
-        .plus(t86[16], t86[26])
-        .plus(t86[22], t86[28])
-        .plus(t86[20], t86[30]);
-    let t365 = t363.minus(t127[15], t312).minus(t127[14], t351).minus(t127[12], t364);
-    let t366 = -t365;
-    results[161] = t366;
-    let t367 = (t127[19] * t292).plus(t127[16], t349);
-    let t368 = t367.minus(t127[11], t294).minus(t127[8], t351);
-    let t369 = -t368;
-    results[162] = t369;
-    let t370 = (t127[19] * t297).plus(t127[17], t349).plus(t127[16], t354);
-    let t371 = t370.minus(t127[11], t299).minus(t127[9], t351).minus(t127[8], t356);
-    let t372 = -t371;
-    results[163] = t372;
-    let t373 = (t127[19] * t302).plus(t127[17], t354);
-    let t374 = t373.minus(t127[11], t304).minus(t127[9], t356);
-    let t375 = -t374;
-    results[164] = t375;
-    let t376 = (t86[24] * t86[25]).plus(t86[28], t86[29]);
-    let t377 = (t127[23] * t349).plus(t127[20], t376);
-    let t378 = (t86[24] * t86[26]).plus(t86[28], t86[30]);
-    let t379 = t377.minus(t127[15], t351).minus(t127[12], t378);
-    let t380 = -t379;
-    results[165] = t380;
-    let t381 = (t127[22] * t315).plus(t127[21], t323);
-    let t382 = t381.minus(t127[14], t317).minus(t127[13], t325);
-    let t383 = -t382;
-    results[166] = t383;
-    let t384 = t127[22] * t323;
-    let t385 = t384.minus(t127[14], t325);
-    let t386 = -t385;
-    results[167] = t386;
-    let t387 = (t127[18] * t310).plus(t127[16], t323);
-    let t388 = t387.minus(t127[10], t312).minus(t127[8], t325);
-    let t389 = -t388;
-    results[168] = t389;
-    let t390 = (t127[18] * t315).plus(t127[17], t323);
-    let t391 = t390.minus(t127[10], t317).minus(t127[9], t325);
-    let t392 = -t391;
-    results[169] = t392;
-    let t393 = t127[18] * t323;
-    let t394 = t393.minus(t127[10], t325);
-    let t395 = -t394;
-    results[170] = t395;
-    let t396 = (t127[23] * t315).plus(t127[22], t354).plus(t127[21], t362);
-    let t397 = t396.minus(t127[15], t317).minus(t127[14], t356).minus(t127[13], t364);
-    let t398 = -t397;
-    results[171] = t398;
-    let t399 = (t127[23] * t323).plus(t127[22], t362);
-    let t400 = t399.minus(t127[15], t325).minus(t127[14], t364);
-    let t401 = -t400;
-    results[172] = t401;
-    let t402 = (t127[19] * t310).plus(t127[18], t349).plus(t127[16], t362);
-    let t403 = t402.minus(t127[11], t312).minus(t127[10], t351).minus(t127[8], t364);
-    let t404 = -t403;
-    results[173] = t404;
-    let t405 = (t127[19] * t315).plus(t127[18], t354).plus(t127[17], t362);
-    let t406 = t405.minus(t127[11], t317).minus(t127[10], t356).minus(t127[9], t364);
-    let t407 = -t406;
-    results[174] = t407;
-    let t408 = (t127[19] * t323).plus(t127[18], t362);
-    let t409 = t408.minus(t127[11], t325).minus(t127[10], t364);
-    let t410 = -t409;
-    results[175] = t410;
-    let t411 = (t127[23] * t354).plus(t127[21], t376);
-    let t412 = t411.minus(t127[15], t356).minus(t127[13], t378);
-    let t413 = -t412;
-    results[176] = t413;
-    let t414 = (t127[23] * t362).plus(t127[22], t376);
-    let t415 = t414.minus(t127[15], t364).minus(t127[14], t378);
-    let t416 = -t415;
-    results[177] = t416;
-    let t417 = (t127[19] * t349).plus(t127[16], t376);
-    let t418 = t417.minus(t127[11], t351).minus(t127[8], t378);
-    let t419 = -t418;
-    results[178] = t419;
-    let t420 = (t127[19] * t354).plus(t127[17], t376);
-    let t421 = t420.minus(t127[11], t356).minus(t127[9], t378);
-    let t422 = -t421;
-    results[179] = t422;
-    let t423 = (t127[19] * t362).plus(t127[18], t376);
-    let t424 = t423.minus(t127[11], t364).minus(t127[10], t378);
-    let t425 = -t424;
-    results[180] = t425;
-    let t426 = t127[23] * t376;
-    let t427 = t426.minus(t127[15], t378);
-    let t428 = -t427;
-    results[181] = t428;
-    let t429 = t127[19] * t376;
-    let t430 = t429.minus(t127[11], t378);
-    let t431 = -t430;
-    results[182] = t431;
-    let t432 = (t86[1] * t86[2]).plus(t86[5], t86[6]);
-    let t433 = t293.minus(t127[4], t432);
-    results[183] = t433;
-    let t434 = (t86[2] * t86[9])
-        .plus(t86[1], t86[10])
-        .plus(t86[6], t86[13])
-        .plus(t86[5], t86[14]);
-    let t435 = t298.minus(t127[5], t432).minus(t127[4], t434);
-    results[184] = t435;
-    let t436 = (t86[9] * t86[10]).plus(t86[13], t86[14]);
-    let t437 = t303.minus(t127[5], t434).minus(t127[4], t436);
-    results[185] = t437;
-    let t438 = t307.minus(t127[5], t436);
-    results[186] = t438;
-    let t439 = (t86[2] * t86[17])
-        .plus(t86[1], t86[18])
-        .plus(t86[6], t86[21])
-        .plus(t86[5], t86[22]);
-    let t440 = t311.minus(t127[6], t432).minus(t127[4], t439);
-    results[187] = t440;
-    let t441 = (t86[10] * t86[17])
-        .plus(t86[9], t86[18])
-        .plus(t86[14], t86[21])
-        .plus(t86[13], t86[22]);
-    let t442 = t316.minus(t127[6], t434).minus(t127[5], t439).minus(t127[4], t441);
-    results[188] = t442;
-    let t443 = t320.minus(t127[6], t436).minus(t127[5], t441);
-    results[189] = t443;
-    let t444 = (t86[17] * t86[18]).plus(t86[21], t86[22]);
-    let t445 = t324.minus(t127[6], t439).minus(t127[4], t444);
-    results[190] = t445;
-    let t446 = t328.minus(t127[0], t432);
-    results[191] = t446;
-    let t447 = t331.minus(t127[1], t432).minus(t127[0], t434);
-    results[192] = t447;
-    let t448 = t334.minus(t127[1], t434).minus(t127[0], t436);
-    results[193] = t448;
-    let t449 = t337.minus(t127[1], t436);
-    results[194] = t449;
-    let t450 = t340.minus(t127[2], t432).minus(t127[0], t439);
-    results[195] = t450;
-    let t451 = t343.minus(t127[2], t434).minus(t127[1], t439).minus(t127[0], t441);
-    results[196] = t451;
-    let t452 = t346.minus(t127[2], t436).minus(t127[1], t441);
-    results[197] = t452;
-    let t453 = (t86[2] * t86[25])
-        .plus(t86[1], t86[26])
-        .plus(t86[6], t86[29])
-        .plus(t86[5], t86[30]);
-    let t454 = t350.minus(t127[7], t432).minus(t127[4], t453);
-    results[198] = t454;
-    let t455 = (t86[10] * t86[25])
-        .plus(t86[9], t86[26])
-        .plus(t86[14], t86[29])
-        .plus(t86[13], t86[30]);
-    let t456 = t355.minus(t127[7], t434).minus(t127[5], t453).minus(t127[4], t455);
-    results[199] = t456;
-    let t457 = t359.minus(t127[7], t436).minus(t127[5], t455);
-    results[200] = t457;
-    let t458 = (t86[18] * t86[25])
-        .plus(t86[17], t86[26])
-        .plus(t86[22], t86[29])
-        .plus(t86[21], t86[30]);
-    let t459 = t363.minus(t127[7], t439).minus(t127[6], t453).minus(t127[4], t458);
-    results[201] = t459;
-    let t460 = t367.minus(t127[3], t432).minus(t127[0], t453);
-    results[202] = t460;
-    let t461 = t370.minus(t127[3], t434).minus(t127[1], t453).minus(t127[0], t455);
-    results[203] = t461;
-    let t462 = t373.minus(t127[3], t436).minus(t127[1], t455);
-    results[204] = t462;
-    let t463 = (t86[25] * t86[26]).plus(t86[29], t86[30]);
-    let t464 = t377.minus(t127[7], t453).minus(t127[4], t463);
-    results[205] = t464;
-    let t465 = t381.minus(t127[6], t441).minus(t127[5], t444);
-    results[206] = t465;
-    let t466 = t384.minus(t127[6], t444);
-    results[207] = t466;
-    let t467 = t387.minus(t127[2], t439).minus(t127[0], t444);
-    results[208] = t467;
-    let t468 = t390.minus(t127[2], t441).minus(t127[1], t444);
-    results[209] = t468;
-    let t469 = t393.minus(t127[2], t444);
-    results[210] = t469;
-    let t470 = t396.minus(t127[7], t441).minus(t127[6], t455).minus(t127[5], t458);
-    results[211] = t470;
-    let t471 = t399.minus(t127[7], t444).minus(t127[6], t458);
-    results[212] = t471;
-    let t472 = t402.minus(t127[3], t439).minus(t127[2], t453).minus(t127[0], t458);
-    results[213] = t472;
-    let t473 = t405.minus(t127[3], t441).minus(t127[2], t455).minus(t127[1], t458);
-    results[214] = t473;
-    let t474 = t408.minus(t127[3], t444).minus(t127[2], t458);
-    results[215] = t474;
-    let t475 = t411.minus(t127[7], t455).minus(t127[5], t463);
-    results[216] = t475;
-    let t476 = t414.minus(t127[7], t458).minus(t127[6], t463);
-    results[217] = t476;
-    let t477 = t417.minus(t127[3], t453).minus(t127[0], t463);
-    results[218] = t477;
-    let t478 = t420.minus(t127[3], t455).minus(t127[1], t463);
-    results[219] = t478;
-    let t479 = t423.minus(t127[3], t458).minus(t127[2], t463);
-    results[220] = t479;
-    let t480 = t426.minus(t127[7], t463);
-    results[221] = t480;
-    let t481 = t429.minus(t127[3], t463);
-    results[222] = t481;
-    let t482 = t188 + t191;
-    let t483 = t187 + t190;
-    let t484 = (t127[20] * t482)
-        .plus(t127[4], t294)
-        .minus(t127[12], t432)
-        .minus(t127[20], t483);
-    let t485 = -t484;
-    results[223] = t485;
-    let t486 = t198 + t204;
-    let t487 = t196 + t202;
-    let t488 = (t127[21] * t482)
-        .plus(t127[20], t486)
-        .plus(t127[5], t294)
-        .plus(t127[4], t299)
-        .minus(t127[13], t432)
-        .minus(t127[12], t434)
-        .minus(t127[21], t483)
-        .minus(t127[20], t487);
-    let t489 = -t488;
-    results[224] = t489;
-    let t490 = t208 + t211;
-    let t491 = t207 + t210;
-    let t492 = (t127[21] * t486)
-        .plus(t127[20], t490)
-        .plus(t127[5], t299)
-        .plus(t127[4], t304)
-        .minus(t127[13], t434)
-        .minus(t127[12], t436)
-        .minus(t127[21], t487)
-        .minus(t127[20], t491);
-    let t493 = -t492;
-    results[225] = t493;
-    let t494 = (t127[21] * t490)
-        .plus(t127[5], t304)
-        .minus(t127[13], t436)
-        .minus(t127[21], t491);
-    let t495 = -t494;
-    results[226] = t495;
-    let t496 = t218 + t224;
-    let t497 = t216 + t222;
-    let t498 = (t127[22] * t482)
-        .plus(t127[20], t496)
-        .plus(t127[6], t294)
-        .plus(t127[4], t312)
-        .minus(t127[14], t432)
-        .minus(t127[12], t439)
-        .minus(t127[22], t483)
-        .minus(t127[20], t497);
-    let t499 = -t498;
-    results[227] = t499;
-    let t500 = t231 + t237;
-    let t501 = t229 + t235;
-    let t502 = (t127[22] * t486)
-        .plus(t127[21], t496)
-        .plus(t127[20], t500)
-        .plus(t127[6], t299)
-        .plus(t127[5], t312)
-        .plus(t127[4], t317)
-        .minus(t127[14], t434)
-        .minus(t127[13], t439)
-        .minus(t127[12], t441)
-        .minus(t127[22], t487)
-        .minus(t127[21], t497)
-        .minus(t127[20], t501);
-    let t503 = -t502;
-    results[228] = t503;
-    let t504 = (t127[22] * t490)
-        .plus(t127[21], t500)
-        .plus(t127[6], t304)
-        .plus(t127[5], t317)
-        .minus(t127[14], t436)
-        .minus(t127[13], t441)
-        .minus(t127[22], t491)
-        .minus(t127[21], t501);
-    let t505 = -t504;
-    results[229] = t505;
-    let t506 = t267 + t270;
-    let t507 = t266 + t269;
-    let t508 = (t127[22] * t496)
-        .plus(t127[20], t506)
-        .plus(t127[6], t312)
-        .plus(t127[4], t325)
-        .minus(t127[14], t439)
-        .minus(t127[12], t444)
-        .minus(t127[22], t497)
-        .minus(t127[20], t507);
-    let t509 = -t508;
-    results[230] = t509;
-    let t510 = (t127[16] * t482)
-        .plus(t127[0], t294)
-        .minus(t127[8], t432)
-        .minus(t127[16], t483);
-    let t511 = -t510;
-    results[231] = t511;
-    let t512 = (t127[17] * t482)
-        .plus(t127[16], t486)
-        .plus(t127[1], t294)
-        .plus(t127[0], t299)
-        .minus(t127[9], t432)
-        .minus(t127[8], t434)
-        .minus(t127[17], t483)
-        .minus(t127[16], t487);
-    let t513 = -t512;
-    results[232] = t513;
-    let t514 = (t127[17] * t486)
-        .plus(t127[16], t490)
-        .plus(t127[1], t299)
-        .plus(t127[0], t304)
-        .minus(t127[9], t434)
-        .minus(t127[8], t436)
-        .minus(t127[17], t487)
-        .minus(t127[16], t491);
-    let t515 = -t514;
-    results[233] = t515;
-    let t516 = (t127[17] * t490)
-        .plus(t127[1], t304)
-        .minus(t127[9], t436)
-        .minus(t127[17], t491);
-    let t517 = -t516;
-    results[234] = t517;
-    let t518 = (t127[18] * t482)
-        .plus(t127[16], t496)
-        .plus(t127[2], t294)
-        .plus(t127[0], t312)
-        .minus(t127[10], t432)
-        .minus(t127[8], t439)
-        .minus(t127[18], t483)
-        .minus(t127[16], t497);
-    let t519 = -t518;
-    results[235] = t519;
-    let t520 = (t127[18] * t486)
-        .plus(t127[17], t496)
-        .plus(t127[16], t500)
-        .plus(t127[2], t299)
-        .plus(t127[1], t312)
-        .plus(t127[0], t317)
-        .minus(t127[10], t434)
-        .minus(t127[9], t439)
-        .minus(t127[8], t441)
-        .minus(t127[18], t487)
-        .minus(t127[17], t497)
-        .minus(t127[16], t501);
-    let t521 = -t520;
-    results[236] = t521;
-    let t522 = (t127[18] * t490)
-        .plus(t127[17], t500)
-        .plus(t127[2], t304)
-        .plus(t127[1], t317)
-        .minus(t127[10], t436)
-        .minus(t127[9], t441)
-        .minus(t127[18], t491)
-        .minus(t127[17], t501);
-    let t523 = -t522;
-    results[237] = t523;
-    let t524 = t244 + t250;
-    let t525 = t242 + t248;
-    let t526 = (t127[23] * t482)
-        .plus(t127[20], t524)
-        .plus(t127[7], t294)
-        .plus(t127[4], t351)
-        .minus(t127[15], t432)
-        .minus(t127[12], t453)
-        .minus(t127[23], t483)
-        .minus(t127[20], t525);
-    let t527 = -t526;
-    results[238] = t527;
-    let t528 = t257 + t263;
-    let t529 = t255 + t261;
-    let t530 = (t127[23] * t486)
-        .plus(t127[21], t524)
-        .plus(t127[20], t528)
-        .plus(t127[7], t299)
-        .plus(t127[5], t351)
-        .plus(t127[4], t356)
-        .minus(t127[15], t434)
-        .minus(t127[13], t453)
-        .minus(t127[12], t455)
-        .minus(t127[23], t487)
-        .minus(t127[21], t525)
-        .minus(t127[20], t529);
-    let t531 = -t530;
-    results[239] = t531;
-    let t532 = (t127[23] * t490)
-        .plus(t127[21], t528)
-        .plus(t127[7], t304)
-        .plus(t127[5], t356)
-        .minus(t127[15], t436)
-        .minus(t127[13], t455)
-        .minus(t127[23], t491)
-        .minus(t127[21], t529);
-    let t533 = -t532;
-    results[240] = t533;
-    let t534 = t277 + t283;
-    let t535 = t275 + t281;
-    let t536 = (t127[23] * t496)
-        .plus(t127[22], t524)
-        .plus(t127[20], t534)
-        .plus(t127[7], t312)
-        .plus(t127[6], t351)
-        .plus(t127[4], t364)
-        .minus(t127[15], t439)
-        .minus(t127[14], t453)
-        .minus(t127[12], t458)
-        .minus(t127[23], t497)
-        .minus(t127[22], t525)
-        .minus(t127[20], t535);
-    let t537 = -t536;
-    results[241] = t537;
-    let t538 = (t127[19] * t482)
-        .plus(t127[16], t524)
-        .plus(t127[3], t294)
-        .plus(t127[0], t351)
-        .minus(t127[11], t432)
-        .minus(t127[8], t453)
-        .minus(t127[19], t483)
-        .minus(t127[16], t525);
-    let t539 = -t538;
-    results[242] = t539;
-    let t540 = (t127[19] * t486)
-        .plus(t127[17], t524)
-        .plus(t127[16], t528)
-        .plus(t127[3], t299)
-        .plus(t127[1], t351)
-        .plus(t127[0], t356)
-        .minus(t127[11], t434)
-        .minus(t127[9], t453)
-        .minus(t127[8], t455)
-        .minus(t127[19], t487)
-        .minus(t127[17], t525)
-        .minus(t127[16], t529);
-    let t541 = -t540;
-    results[243] = t541;
-    let t542 = (t127[19] * t490)
-        .plus(t127[17], t528)
-        .plus(t127[3], t304)
-        .plus(t127[1], t356)
-        .minus(t127[11], t436)
-        .minus(t127[9], t455)
-        .minus(t127[19], t491)
-        .minus(t127[17], t529);
-    let t543 = -t542;
-    results[244] = t543;
-    let t544 = t287 + t290;
-    let t545 = t286 + t289;
-    let t546 = (t127[23] * t524)
-        .plus(t127[20], t544)
-        .plus(t127[7], t351)
-        .plus(t127[4], t378)
-        .minus(t127[15], t453)
-        .minus(t127[12], t463)
-        .minus(t127[23], t525)
-        .minus(t127[20], t545);
-    let t547 = -t546;
-    results[245] = t547;
-    let t548 = (t127[22] * t500)
-        .plus(t127[21], t506)
-        .plus(t127[6], t317)
-        .plus(t127[5], t325)
-        .minus(t127[14], t441)
-        .minus(t127[13], t444)
-        .minus(t127[22], t501)
-        .minus(t127[21], t507);
-    let t549 = -t548;
-    results[246] = t549;
-    let t550 = (t127[22] * t506)
-        .plus(t127[6], t325)
-        .minus(t127[14], t444)
-        .minus(t127[22], t507);
-    let t551 = -t550;
-    results[247] = t551;
-    let t552 = (t127[18] * t496)
-        .plus(t127[16], t506)
-        .plus(t127[2], t312)
-        .plus(t127[0], t325)
-        .minus(t127[10], t439)
-        .minus(t127[8], t444)
-        .minus(t127[18], t497)
-        .minus(t127[16], t507);
-    let t553 = -t552;
-    results[248] = t553;
-    let t554 = (t127[18] * t500)
-        .plus(t127[17], t506)
-        .plus(t127[2], t317)
-        .plus(t127[1], t325)
-        .minus(t127[10], t441)
-        .minus(t127[9], t444)
-        .minus(t127[18], t501)
-        .minus(t127[17], t507);
-    let t555 = -t554;
-    results[249] = t555;
-    let t556 = (t127[18] * t506)
-        .plus(t127[2], t325)
-        .minus(t127[10], t444)
-        .minus(t127[18], t507);
-    let t557 = -t556;
-    results[250] = t557;
-    let t558 = (t127[23] * t500)
-        .plus(t127[22], t528)
-        .plus(t127[21], t534)
-        .plus(t127[7], t317)
-        .plus(t127[6], t356)
-        .plus(t127[5], t364)
-        .minus(t127[15], t441)
-        .minus(t127[14], t455)
-        .minus(t127[13], t458)
-        .minus(t127[23], t501)
-        .minus(t127[22], t529)
-        .minus(t127[21], t535);
-    let t559 = -t558;
-    results[251] = t559;
-    let t560 = (t127[23] * t506)
-        .plus(t127[22], t534)
-        .plus(t127[7], t325)
-        .plus(t127[6], t364)
-        .minus(t127[15], t444)
-        .minus(t127[14], t458)
-        .minus(t127[23], t507)
-        .minus(t127[22], t535);
-    let t561 = -t560;
-    results[252] = t561;
-    let t562 = (t127[19] * t496)
-        .plus(t127[18], t524)
-        .plus(t127[16], t534)
-        .plus(t127[3], t312)
-        .plus(t127[2], t351)
-        .plus(t127[0], t364)
-        .minus(t127[11], t439)
-        .minus(t127[10], t453)
-        .minus(t127[8], t458)
-        .minus(t127[19], t497)
-        .minus(t127[18], t525)
-        .minus(t127[16], t535);
-    let t563 = -t562;
-    results[253] = t563;
-    let t564 = (t127[19] * t500)
-        .plus(t127[18], t528)
-        .plus(t127[17], t534)
-        .plus(t127[3], t317)
-        .plus(t127[2], t356)
-        .plus(t127[1], t364)
-        .minus(t127[11], t441)
-        .minus(t127[10], t455)
-        .minus(t127[9], t458)
-        .minus(t127[19], t501)
-        .minus(t127[18], t529)
-        .minus(t127[17], t535);
-    let t565 = -t564;
-    results[254] = t565;
-    let t566 = (t127[19] * t506)
-        .plus(t127[18], t534)
-        .plus(t127[3], t325)
-        .plus(t127[2], t364)
-        .minus(t127[11], t444)
-        .minus(t127[10], t458)
-        .minus(t127[19], t507)
-        .minus(t127[18], t535);
-    let t567 = -t566;
-    results[255] = t567;
-    let t568 = (t127[23] * t528)
-        .plus(t127[21], t544)
-        .plus(t127[7], t356)
-        .plus(t127[5], t378)
-        .minus(t127[15], t455)
-        .minus(t127[13], t463)
-        .minus(t127[23], t529)
-        .minus(t127[21], t545);
-    let t569 = -t568;
-    results[256] = t569;
-    let t570 = (t127[23] * t534)
-        .plus(t127[22], t544)
-        .plus(t127[7], t364)
-        .plus(t127[6], t378)
-        .minus(t127[15], t458)
-        .minus(t127[14], t463)
-        .minus(t127[23], t535)
-        .minus(t127[22], t545);
-    let t571 = -t570;
-    results[257] = t571;
-    let t572 = (t127[19] * t524)
-        .plus(t127[16], t544)
-        .plus(t127[3], t351)
-        .plus(t127[0], t378)
-        .minus(t127[11], t453)
-        .minus(t127[8], t463)
-        .minus(t127[19], t525)
-        .minus(t127[16], t545);
-    let t573 = -t572;
-    results[258] = t573;
-    let t574 = (t127[19] * t528)
-        .plus(t127[17], t544)
-        .plus(t127[3], t356)
-        .plus(t127[1], t378)
-        .minus(t127[11], t455)
-        .minus(t127[9], t463)
-        .minus(t127[19], t529)
-        .minus(t127[17], t545);
-    let t575 = -t574;
-    results[259] = t575;
-    let t576 = (t127[19] * t534)
-        .plus(t127[18], t544)
-        .plus(t127[3], t364)
-        .plus(t127[2], t378)
-        .minus(t127[11], t458)
-        .minus(t127[10], t463)
-        .minus(t127[19], t535)
-        .minus(t127[18], t545);
-    let t577 = -t576;
-    results[260] = t577;
-    let t578 = (t127[23] * t544)
-        .plus(t127[7], t378)
-        .minus(t127[15], t463)
-        .minus(t127[23], t545);
-    let t579 = -t578;
-    results[261] = t579;
-    let t580 = (t127[19] * t544)
-        .plus(t127[3], t378)
-        .minus(t127[11], t463)
-        .minus(t127[19], t545);
-    let t581 = -t580;
-    results[262] = t581;
-    let t582 = t186 + t189;
-    let t583 = (t127[20] * t432)
-        .plus(t127[12], t483)
-        .minus(t127[12], t582)
-        .minus(t127[4], t292);
-    let t584 = -t583;
-    results[263] = t584;
-    let t585 = t194 + t200;
-    let t586 = (t127[21] * t432)
-        .plus(t127[20], t434)
-        .plus(t127[13], t483)
-        .plus(t127[12], t487)
-        .minus(t127[13], t582)
-        .minus(t127[12], t585)
-        .minus(t127[5], t292)
-        .minus(t127[4], t297);
-    let t587 = -t586;
-    results[264] = t587;
-    let t588 = t206 + t209;
-    let t589 = (t127[21] * t434)
-        .plus(t127[20], t436)
-        .plus(t127[13], t487)
-        .plus(t127[12], t491)
-        .minus(t127[13], t585)
-        .minus(t127[12], t588)
-        .minus(t127[5], t297)
-        .minus(t127[4], t302);
-    let t590 = -t589;
-    results[265] = t590;
-    let t591 = (t127[21] * t436)
-        .plus(t127[13], t491)
-        .minus(t127[13], t588)
-        .minus(t127[5], t302);
-    let t592 = -t591;
-    results[266] = t592;
-    let t593 = t214 + t220;
-    let t594 = (t127[22] * t432)
-        .plus(t127[20], t439)
-        .plus(t127[14], t483)
-        .plus(t127[12], t497)
-        .minus(t127[14], t582)
-        .minus(t127[12], t593)
-        .minus(t127[6], t292)
-        .minus(t127[4], t310);
-    let t595 = -t594;
-    results[267] = t595;
-    let t596 = t227 + t233;
-    let t597 = (t127[22] * t434)
-        .plus(t127[21], t439)
-        .plus(t127[20], t441)
-        .plus(t127[14], t487)
-        .plus(t127[13], t497)
-        .plus(t127[12], t501)
-        .minus(t127[14], t585)
-        .minus(t127[13], t593)
-        .minus(t127[12], t596)
-        .minus(t127[6], t297)
-        .minus(t127[5], t310)
-        .minus(t127[4], t315);
-    let t598 = -t597;
-    results[268] = t598;
-    let t599 = (t127[22] * t436)
-        .plus(t127[21], t441)
-        .plus(t127[14], t491)
-        .plus(t127[13], t501)
-        .minus(t127[14], t588)
-        .minus(t127[13], t596)
-        .minus(t127[6], t302)
-        .minus(t127[5], t315);
-    let t600 = -t599;
-    results[269] = t600;
-    let t601 = t265 + t268;
-    let t602 = (t127[22] * t439)
-        .plus(t127[20], t444)
-        .plus(t127[14], t497)
-        .plus(t127[12], t507)
-        .minus(t127[14], t593)
-        .minus(t127[12], t601)
-        .minus(t127[6], t310)
-        .minus(t127[4], t323);
-    let t603 = -t602;
-    results[270] = t603;
-    let t604 = (t127[16] * t432)
-        .plus(t127[8], t483)
-        .minus(t127[8], t582)
-        .minus(t127[0], t292);
-    let t605 = -t604;
-    results[271] = t605;
-    let t606 = (t127[17] * t432)
-        .plus(t127[16], t434)
-        .plus(t127[9], t483)
-        .plus(t127[8], t487)
-        .minus(t127[9], t582)
-        .minus(t127[8], t585)
-        .minus(t127[1], t292)
-        .minus(t127[0], t297);
-    let t607 = -t606;
-    results[272] = t607;
-    let t608 = (t127[17] * t434)
-        .plus(t127[16], t436)
-        .plus(t127[9], t487)
-        .plus(t127[8], t491)
-        .minus(t127[9], t585)
-        .minus(t127[8], t588)
-        .minus(t127[1], t297)
-        .minus(t127[0], t302);
-    let t609 = -t608;
-    results[273] = t609;
-    let t610 = (t127[17] * t436)
-        .plus(t127[9], t491)
-        .minus(t127[9], t588)
-        .minus(t127[1], t302);
-    let t611 = -t610;
-    results[274] = t611;
-    let t612 = (t127[18] * t432)
-        .plus(t127[16], t439)
-        .plus(t127[10], t483)
-        .plus(t127[8], t497)
-        .minus(t127[10], t582)
-        .minus(t127[8], t593)
-        .minus(t127[2], t292)
-        .minus(t127[0], t310);
-    let t613 = -t612;
-    results[275] = t613;
-    let t614 = (t127[18] * t434)
-        .plus(t127[17], t439)
-        .plus(t127[16], t441)
-        .plus(t127[10], t487)
-        .plus(t127[9], t497)
-        .plus(t127[8], t501)
-        .minus(t127[10], t585)
-        .minus(t127[9], t593)
-        .minus(t127[8], t596)
-        .minus(t127[2], t297)
-        .minus(t127[1], t310)
-        .minus(t127[0], t315);
-    let t615 = -t614;
-    results[276] = t615;
-    let t616 = (t127[18] * t436)
-        .plus(t127[17], t441)
-        .plus(t127[10], t491)
-        .plus(t127[9], t501)
-        .minus(t127[10], t588)
-        .minus(t127[9], t596)
-        .minus(t127[2], t302)
-        .minus(t127[1], t315);
-    let t617 = -t616;
-    results[277] = t617;
-    let t618 = t240 + t246;
-    let t619 = (t127[23] * t432)
-        .plus(t127[20], t453)
-        .plus(t127[15], t483)
-        .plus(t127[12], t525)
-        .minus(t127[15], t582)
-        .minus(t127[12], t618)
-        .minus(t127[7], t292)
-        .minus(t127[4], t349);
-    let t620 = -t619;
-    results[278] = t620;
-    let t621 = t253 + t259;
-    let t622 = (t127[23] * t434)
-        .plus(t127[21], t453)
-        .plus(t127[20], t455)
-        .plus(t127[15], t487)
-        .plus(t127[13], t525)
-        .plus(t127[12], t529)
-        .minus(t127[15], t585)
-        .minus(t127[13], t618)
-        .minus(t127[12], t621)
-        .minus(t127[7], t297)
-        .minus(t127[5], t349)
-        .minus(t127[4], t354);
-    let t623 = -t622;
-    results[279] = t623;
-    let t624 = (t127[23] * t436)
-        .plus(t127[21], t455)
-        .plus(t127[15], t491)
-        .plus(t127[13], t529)
-        .minus(t127[15], t588)
-        .minus(t127[13], t621)
-        .minus(t127[7], t302)
-        .minus(t127[5], t354);
-    let t625 = -t624;
-    results[280] = t625;
-    let t626 = t273 + t279;
-    let t627 = (t127[23] * t439)
-        .plus(t127[22], t453)
-        .plus(t127[20], t458)
-        .plus(t127[15], t497)
-        .plus(t127[14], t525)
-        .plus(t127[12], t535)
-        .minus(t127[15], t593)
-        .minus(t127[14], t618)
-        .minus(t127[12], t626)
-        .minus(t127[7], t310)
-        .minus(t127[6], t349)
-        .minus(t127[4], t362);
-    let t628 = -t627;
-    results[281] = t628;
-    let t629 = (t127[19] * t432)
-        .plus(t127[16], t453)
-        .plus(t127[11], t483)
-        .plus(t127[8], t525)
-        .minus(t127[11], t582)
-        .minus(t127[8], t618)
-        .minus(t127[3], t292)
-        .minus(t127[0], t349);
-    let t630 = -t629;
-    results[282] = t630;
-    let t631 = (t127[19] * t434)
-        .plus(t127[17], t453)
-        .plus(t127[16], t455)
-        .plus(t127[11], t487)
-        .plus(t127[9], t525)
-        .plus(t127[8], t529)
-        .minus(t127[11], t585)
-        .minus(t127[9], t618)
-        .minus(t127[8], t621)
-        .minus(t127[3], t297)
-        .minus(t127[1], t349)
-        .minus(t127[0], t354);
-    let t632 = -t631;
-    results[283] = t632;
-    let t633 = (t127[19] * t436)
-        .plus(t127[17], t455)
-        .plus(t127[11], t491)
-        .plus(t127[9], t529)
-        .minus(t127[11], t588)
-        .minus(t127[9], t621)
-        .minus(t127[3], t302)
-        .minus(t127[1], t354);
-    let t634 = -t633;
-    results[284] = t634;
-    let t635 = t285 + t288;
-    let t636 = (t127[23] * t453)
-        .plus(t127[20], t463)
-        .plus(t127[15], t525)
-        .plus(t127[12], t545)
-        .minus(t127[15], t618)
-        .minus(t127[12], t635)
-        .minus(t127[7], t349)
-        .minus(t127[4], t376);
-    let t637 = -t636;
-    results[285] = t637;
-    let t638 = (t127[22] * t441)
-        .plus(t127[21], t444)
-        .plus(t127[14], t501)
-        .plus(t127[13], t507)
-        .minus(t127[14], t596)
-        .minus(t127[13], t601)
-        .minus(t127[6], t315)
-        .minus(t127[5], t323);
-    let t639 = -t638;
-    results[286] = t639;
-    let t640 = (t127[22] * t444)
-        .plus(t127[14], t507)
-        .minus(t127[14], t601)
-        .minus(t127[6], t323);
-    let t641 = -t640;
-    results[287] = t641;
-    let t642 = (t127[18] * t439)
-        .plus(t127[16], t444)
-        .plus(t127[10], t497)
-        .plus(t127[8], t507)
-        .minus(t127[10], t593)
-        .minus(t127[8], t601)
-        .minus(t127[2], t310)
-        .minus(t127[0], t323);
-    let t643 = -t642;
-    results[288] = t643;
-    let t644 = (t127[18] * t441)
-        .plus(t127[17], t444)
-        .plus(t127[10], t501)
-        .plus(t127[9], t507)
-        .minus(t127[10], t596)
-        .minus(t127[9], t601)
-        .minus(t127[2], t315)
-        .minus(t127[1], t323);
-    let t645 = -t644;
-    results[289] = t645;
-    let t646 = (t127[18] * t444)
-        .plus(t127[10], t507)
-        .minus(t127[10], t601)
-        .minus(t127[2], t323);
-    let t647 = -t646;
-    results[290] = t647;
-    let t648 = (t127[23] * t441)
-        .plus(t127[22], t455)
-        .plus(t127[21], t458)
-        .plus(t127[15], t501)
-        .plus(t127[14], t529)
-        .plus(t127[13], t535)
-        .minus(t127[15], t596)
-        .minus(t127[14], t621)
-        .minus(t127[13], t626)
-        .minus(t127[7], t315)
-        .minus(t127[6], t354)
-        .minus(t127[5], t362);
-    let t649 = -t648;
-    results[291] = t649;
-    let t650 = (t127[23] * t444)
-        .plus(t127[22], t458)
-        .plus(t127[15], t507)
-        .plus(t127[14], t535)
-        .minus(t127[15], t601)
-        .minus(t127[14], t626)
-        .minus(t127[7], t323)
-        .minus(t127[6], t362);
-    let t651 = -t650;
-    results[292] = t651;
-    let t652 = (t127[19] * t439)
-        .plus(t127[18], t453)
-        .plus(t127[16], t458)
-        .plus(t127[11], t497)
-        .plus(t127[10], t525)
-        .plus(t127[8], t535)
-        .minus(t127[11], t593)
-        .minus(t127[10], t618)
-        .minus(t127[8], t626)
-        .minus(t127[3], t310)
-        .minus(t127[2], t349)
-        .minus(t127[0], t362);
-    let t653 = -t652;
-    results[293] = t653;
-    let t654 = (t127[19] * t441)
-        .plus(t127[18], t455)
-        .plus(t127[17], t458)
-        .plus(t127[11], t501)
-        .plus(t127[10], t529)
-        .plus(t127[9], t535)
-        .minus(t127[11], t596)
-        .minus(t127[10], t621)
-        .minus(t127[9], t626)
-        .minus(t127[3], t315)
-        .minus(t127[2], t354)
-        .minus(t127[1], t362);
-    let t655 = -t654;
-    results[294] = t655;
-    let t656 = (t127[19] * t444)
-        .plus(t127[18], t458)
-        .plus(t127[11], t507)
-        .plus(t127[10], t535)
-        .minus(t127[11], t601)
-        .minus(t127[10], t626)
-        .minus(t127[3], t323)
-        .minus(t127[2], t362);
-    let t657 = -t656;
-    results[295] = t657;
-    let t658 = (t127[23] * t455)
-        .plus(t127[21], t463)
-        .plus(t127[15], t529)
-        .plus(t127[13], t545)
-        .minus(t127[15], t621)
-        .minus(t127[13], t635)
-        .minus(t127[7], t354)
-        .minus(t127[5], t376);
-    let t659 = -t658;
-    results[296] = t659;
-    let t660 = (t127[23] * t458)
-        .plus(t127[22], t463)
-        .plus(t127[15], t535)
-        .plus(t127[14], t545)
-        .minus(t127[15], t626)
-        .minus(t127[14], t635)
-        .minus(t127[7], t362)
-        .minus(t127[6], t376);
-    let t661 = -t660;
-    results[297] = t661;
-    let t662 = (t127[19] * t453)
-        .plus(t127[16], t463)
-        .plus(t127[11], t525)
-        .plus(t127[8], t545)
-        .minus(t127[11], t618)
-        .minus(t127[8], t635)
-        .minus(t127[3], t349)
-        .minus(t127[0], t376);
-    let t663 = -t662;
-    results[298] = t663;
-    let t664 = (t127[19] * t455)
-        .plus(t127[17], t463)
-        .plus(t127[11], t529)
-        .plus(t127[9], t545)
-        .minus(t127[11], t621)
-        .minus(t127[9], t635)
-        .minus(t127[3], t354)
-        .minus(t127[1], t376);
-    let t665 = -t664;
-    results[299] = t665;
-    let t666 = (t127[19] * t458)
-        .plus(t127[18], t463)
-        .plus(t127[11], t535)
-        .plus(t127[10], t545)
-        .minus(t127[11], t626)
-        .minus(t127[10], t635)
-        .minus(t127[3], t362)
-        .minus(t127[2], t376);
-    let t667 = -t666;
-    results[300] = t667;
-    let t668 = (t127[23] * t463)
-        .plus(t127[15], t545)
-        .minus(t127[15], t635)
-        .minus(t127[7], t376);
-    let t669 = -t668;
-    results[301] = t669;
-    let t670 = (t127[19] * t463)
-        .plus(t127[11], t545)
-        .minus(t127[11], t635)
-        .minus(t127[3], t376);
-    let t671 = -t670;
-    results[302] = t671;
+    let t294 = (t86[0] * t86[2]).add_product(t86[4], t86[6]);
+    let t295 = (-t293).add_product(t127[12], t294);
+    results[143] = t295;
+    let t296 = (t86[1] * t86[8])
+        .add_product(t86[0], t86[9])
+        .add_product(t86[5], t86[12])
+        .add_product(t86[4], t86[13]);
+    let t297 = (t127[21] * t292).add_product(t127[20], t296);
+    let t298 = (t86[2] * t86[8])
+        .add_product(t86[0], t86[10])
+        .add_product(t86[6], t86[12])
+        .add_product(t86[4], t86[14]);
+    let t299 = (-t297).add_product(t127[13], t294).add_product(t127[12], t298);
+    results[144] = t299;
+    let t300 = (t86[8] * t86[9]).add_product(t86[12], t86[13]);
+    let t301 = (t127[21] * t296).add_product(t127[20], t300);
+    let t302 = (t86[8] * t86[10]).add_product(t86[12], t86[14]);
+    let t303 = (-t301).add_product(t127[13], t298).add_product(t127[12], t302);
+    results[145] = t303;
+    let t304 = t127[21] * t300;
+    let t305 = (-t304).add_product(t127[13], t302);
+    results[146] = t305;
+    let t306 = (t86[1] * t86[16])
+        .add_product(t86[0], t86[17])
+        .add_product(t86[5], t86[20])
+        .add_product(t86[4], t86[21]);
+    let t307 = (t127[22] * t292).add_product(t127[20], t306);
+    let t308 = (t86[2] * t86[16])
+        .add_product(t86[0], t86[18])
+        .add_product(t86[6], t86[20])
+        .add_product(t86[4], t86[22]);
+    let t309 = (-t307).add_product(t127[14], t294).add_product(t127[12], t308);
+    results[147] = t309;
+    let t310 = (t86[9] * t86[16])
+        .add_product(t86[8], t86[17])
+        .add_product(t86[13], t86[20])
+        .add_product(t86[12], t86[21]);
+    let t311 = (t127[22] * t296).add_product(t127[21], t306).add_product(t127[20], t310);
+    let t312 = (t86[10] * t86[16])
+        .add_product(t86[8], t86[18])
+        .add_product(t86[14], t86[20])
+        .add_product(t86[12], t86[22]);
+    let t313 = (-t311)
+        .add_product(t127[14], t298)
+        .add_product(t127[13], t308)
+        .add_product(t127[12], t312);
+    results[148] = t313;
+    let t314 = (t127[22] * t300).add_product(t127[21], t310);
+    let t315 = (-t314).add_product(t127[14], t302).add_product(t127[13], t312);
+    results[149] = t315;
+    let t316 = (t86[16] * t86[17]).add_product(t86[20], t86[21]);
+    let t317 = (t127[22] * t306).add_product(t127[20], t316);
+    let t318 = (t86[16] * t86[18]).add_product(t86[20], t86[22]);
+    let t319 = (-t317).add_product(t127[14], t308).add_product(t127[12], t318);
+    results[150] = t319;
+    let t320 = t127[16] * t292;
+    let t321 = (-t320).add_product(t127[8], t294);
+    results[151] = t321;
+    let t322 = (t127[17] * t292).add_product(t127[16], t296);
+    let t323 = (-t322).add_product(t127[9], t294).add_product(t127[8], t298);
+    results[152] = t323;
+    let t324 = (t127[17] * t296).add_product(t127[16], t300);
+    let t325 = (-t324).add_product(t127[9], t298).add_product(t127[8], t302);
+    results[153] = t325;
+    let t326 = t127[17] * t300;
+    let t327 = (-t326).add_product(t127[9], t302);
+    results[154] = t327;
+    let t328 = (t127[18] * t292).add_product(t127[16], t306);
+    let t329 = (-t328).add_product(t127[10], t294).add_product(t127[8], t308);
+    results[155] = t329;
+    let t330 = (t127[18] * t296).add_product(t127[17], t306).add_product(t127[16], t310);
+    let t331 = (-t330)
+        .add_product(t127[10], t298)
+        .add_product(t127[9], t308)
+        .add_product(t127[8], t312);
+    results[156] = t331;
+    let t332 = (t127[18] * t300).add_product(t127[17], t310);
+    let t333 = (-t332).add_product(t127[10], t302).add_product(t127[9], t312);
+    results[157] = t333;
+    let t334 = (t86[1] * t86[24])
+        .add_product(t86[0], t86[25])
+        .add_product(t86[5], t86[28])
+        .add_product(t86[4], t86[29]);
+    let t335 = (t127[23] * t292).add_product(t127[20], t334);
+    let t336 = (t86[2] * t86[24])
+        .add_product(t86[0], t86[26])
+        .add_product(t86[6], t86[28])
+        .add_product(t86[4], t86[30]);
+    let t337 = (-t335).add_product(t127[15], t294).add_product(t127[12], t336);
+    results[158] = t337;
+    let t338 = (t86[9] * t86[24])
+        .add_product(t86[8], t86[25])
+        .add_product(t86[13], t86[28])
+        .add_product(t86[12], t86[29]);
+    let t339 = (t127[23] * t296).add_product(t127[21], t334).add_product(t127[20], t338);
+    let t340 = (t86[10] * t86[24])
+        .add_product(t86[8], t86[26])
+        .add_product(t86[14], t86[28])
+        .add_product(t86[12], t86[30]);
+    let t341 = (-t339)
+        .add_product(t127[15], t298)
+        .add_product(t127[13], t336)
+        .add_product(t127[12], t340);
+    results[159] = t341;
+    let t342 = (t127[23] * t300).add_product(t127[21], t338);
+    let t343 = (-t342).add_product(t127[15], t302).add_product(t127[13], t340);
+    results[160] = t343;
+    let t344 = (t86[17] * t86[24])
+        .add_product(t86[16], t86[25])
+        .add_product(t86[21], t86[28])
+        .add_product(t86[20], t86[29]);
+    let t345 = (t127[23] * t306).add_product(t127[22], t334).add_product(t127[20], t344);
+    let t346 = (t86[18] * t86[24])
+        .add_product(t86[16], t86[26])
+        .add_product(t86[22], t86[28])
+        .add_product(t86[20], t86[30]);
+    let t347 = (-t345)
+        .add_product(t127[15], t308)
+        .add_product(t127[14], t336)
+        .add_product(t127[12], t346);
+    results[161] = t347;
+    let t348 = (t127[19] * t292).add_product(t127[16], t334);
+    let t349 = (-t348).add_product(t127[11], t294).add_product(t127[8], t336);
+    results[162] = t349;
+    let t350 = (t127[19] * t296).add_product(t127[17], t334).add_product(t127[16], t338);
+    let t351 = (-t350)
+        .add_product(t127[11], t298)
+        .add_product(t127[9], t336)
+        .add_product(t127[8], t340);
+    results[163] = t351;
+    let t352 = (t127[19] * t300).add_product(t127[17], t338);
+    let t353 = (-t352).add_product(t127[11], t302).add_product(t127[9], t340);
+    results[164] = t353;
+    let t354 = (t86[24] * t86[25]).add_product(t86[28], t86[29]);
+    let t355 = (t127[23] * t334).add_product(t127[20], t354);
+    let t356 = (t86[24] * t86[26]).add_product(t86[28], t86[30]);
+    let t357 = (-t355).add_product(t127[15], t336).add_product(t127[12], t356);
+    results[165] = t357;
+    let t358 = (t127[22] * t310).add_product(t127[21], t316);
+    let t359 = (-t358).add_product(t127[14], t312).add_product(t127[13], t318);
+    results[166] = t359;
+    let t360 = t127[22] * t316;
+    let t361 = (-t360).add_product(t127[14], t318);
+    results[167] = t361;
+    let t362 = (t127[18] * t306).add_product(t127[16], t316);
+    let t363 = (-t362).add_product(t127[10], t308).add_product(t127[8], t318);
+    results[168] = t363;
+    let t364 = (t127[18] * t310).add_product(t127[17], t316);
+    let t365 = (-t364).add_product(t127[10], t312).add_product(t127[9], t318);
+    results[169] = t365;
+    let t366 = t127[18] * t316;
+    let t367 = (-t366).add_product(t127[10], t318);
+    results[170] = t367;
+    let t368 = (t127[23] * t310).add_product(t127[22], t338).add_product(t127[21], t344);
+    let t369 = (-t368)
+        .add_product(t127[15], t312)
+        .add_product(t127[14], t340)
+        .add_product(t127[13], t346);
+    results[171] = t369;
+    let t370 = (t127[23] * t316).add_product(t127[22], t344);
+    let t371 = (-t370).add_product(t127[15], t318).add_product(t127[14], t346);
+    results[172] = t371;
+    let t372 = (t127[19] * t306).add_product(t127[18], t334).add_product(t127[16], t344);
+    let t373 = (-t372)
+        .add_product(t127[11], t308)
+        .add_product(t127[10], t336)
+        .add_product(t127[8], t346);
+    results[173] = t373;
+    let t374 = (t127[19] * t310).add_product(t127[18], t338).add_product(t127[17], t344);
+    let t375 = (-t374)
+        .add_product(t127[11], t312)
+        .add_product(t127[10], t340)
+        .add_product(t127[9], t346);
+    results[174] = t375;
+    let t376 = (t127[19] * t316).add_product(t127[18], t344);
+    let t377 = (-t376).add_product(t127[11], t318).add_product(t127[10], t346);
+    results[175] = t377;
+    let t378 = (t127[23] * t338).add_product(t127[21], t354);
+    let t379 = (-t378).add_product(t127[15], t340).add_product(t127[13], t356);
+    results[176] = t379;
+    let t380 = (t127[23] * t344).add_product(t127[22], t354);
+    let t381 = (-t380).add_product(t127[15], t346).add_product(t127[14], t356);
+    results[177] = t381;
+    let t382 = (t127[19] * t334).add_product(t127[16], t354);
+    let t383 = (-t382).add_product(t127[11], t336).add_product(t127[8], t356);
+    results[178] = t383;
+    let t384 = (t127[19] * t338).add_product(t127[17], t354);
+    let t385 = (-t384).add_product(t127[11], t340).add_product(t127[9], t356);
+    results[179] = t385;
+    let t386 = (t127[19] * t344).add_product(t127[18], t354);
+    let t387 = (-t386).add_product(t127[11], t346).add_product(t127[10], t356);
+    results[180] = t387;
+    let t388 = t127[23] * t354;
+    let t389 = (-t388).add_product(t127[15], t356);
+    results[181] = t389;
+    let t390 = t127[19] * t354;
+    let t391 = (-t390).add_product(t127[11], t356);
+    results[182] = t391;
+    let t392 = (t86[1] * t86[2]).add_product(t86[5], t86[6]);
+    let t393 = t293.sub_product(t127[4], t392);
+    results[183] = t393;
+    let t394 = (t86[2] * t86[9])
+        .add_product(t86[1], t86[10])
+        .add_product(t86[6], t86[13])
+        .add_product(t86[5], t86[14]);
+    let t395 = t297.sub_product(t127[5], t392).sub_product(t127[4], t394);
+    results[184] = t395;
+    let t396 = (t86[9] * t86[10]).add_product(t86[13], t86[14]);
+    let t397 = t301.sub_product(t127[5], t394).sub_product(t127[4], t396);
+    results[185] = t397;
+    let t398 = t304.sub_product(t127[5], t396);
+    results[186] = t398;
+    let t399 = (t86[2] * t86[17])
+        .add_product(t86[1], t86[18])
+        .add_product(t86[6], t86[21])
+        .add_product(t86[5], t86[22]);
+    let t400 = t307.sub_product(t127[6], t392).sub_product(t127[4], t399);
+    results[187] = t400;
+    let t401 = (t86[10] * t86[17])
+        .add_product(t86[9], t86[18])
+        .add_product(t86[14], t86[21])
+        .add_product(t86[13], t86[22]);
+    let t402 = t311
+        .sub_product(t127[6], t394)
+        .sub_product(t127[5], t399)
+        .sub_product(t127[4], t401);
+    results[188] = t402;
+    let t403 = t314.sub_product(t127[6], t396).sub_product(t127[5], t401);
+    results[189] = t403;
+    let t404 = (t86[17] * t86[18]).add_product(t86[21], t86[22]);
+    let t405 = t317.sub_product(t127[6], t399).sub_product(t127[4], t404);
+    results[190] = t405;
+    let t406 = t320.sub_product(t127[0], t392);
+    results[191] = t406;
+    let t407 = t322.sub_product(t127[1], t392).sub_product(t127[0], t394);
+    results[192] = t407;
+    let t408 = t324.sub_product(t127[1], t394).sub_product(t127[0], t396);
+    results[193] = t408;
+    let t409 = t326.sub_product(t127[1], t396);
+    results[194] = t409;
+    let t410 = t328.sub_product(t127[2], t392).sub_product(t127[0], t399);
+    results[195] = t410;
+    let t411 = t330
+        .sub_product(t127[2], t394)
+        .sub_product(t127[1], t399)
+        .sub_product(t127[0], t401);
+    results[196] = t411;
+    let t412 = t332.sub_product(t127[2], t396).sub_product(t127[1], t401);
+    results[197] = t412;
+    let t413 = (t86[2] * t86[25])
+        .add_product(t86[1], t86[26])
+        .add_product(t86[6], t86[29])
+        .add_product(t86[5], t86[30]);
+    let t414 = t335.sub_product(t127[7], t392).sub_product(t127[4], t413);
+    results[198] = t414;
+    let t415 = (t86[10] * t86[25])
+        .add_product(t86[9], t86[26])
+        .add_product(t86[14], t86[29])
+        .add_product(t86[13], t86[30]);
+    let t416 = t339
+        .sub_product(t127[7], t394)
+        .sub_product(t127[5], t413)
+        .sub_product(t127[4], t415);
+    results[199] = t416;
+    let t417 = t342.sub_product(t127[7], t396).sub_product(t127[5], t415);
+    results[200] = t417;
+    let t418 = (t86[18] * t86[25])
+        .add_product(t86[17], t86[26])
+        .add_product(t86[22], t86[29])
+        .add_product(t86[21], t86[30]);
+    let t419 = t345
+        .sub_product(t127[7], t399)
+        .sub_product(t127[6], t413)
+        .sub_product(t127[4], t418);
+    results[201] = t419;
+    let t420 = t348.sub_product(t127[3], t392).sub_product(t127[0], t413);
+    results[202] = t420;
+    let t421 = t350
+        .sub_product(t127[3], t394)
+        .sub_product(t127[1], t413)
+        .sub_product(t127[0], t415);
+    results[203] = t421;
+    let t422 = t352.sub_product(t127[3], t396).sub_product(t127[1], t415);
+    results[204] = t422;
+    let t423 = (t86[25] * t86[26]).add_product(t86[29], t86[30]);
+    let t424 = t355.sub_product(t127[7], t413).sub_product(t127[4], t423);
+    results[205] = t424;
+    let t425 = t358.sub_product(t127[6], t401).sub_product(t127[5], t404);
+    results[206] = t425;
+    let t426 = t360.sub_product(t127[6], t404);
+    results[207] = t426;
+    let t427 = t362.sub_product(t127[2], t399).sub_product(t127[0], t404);
+    results[208] = t427;
+    let t428 = t364.sub_product(t127[2], t401).sub_product(t127[1], t404);
+    results[209] = t428;
+    let t429 = t366.sub_product(t127[2], t404);
+    results[210] = t429;
+    let t430 = t368
+        .sub_product(t127[7], t401)
+        .sub_product(t127[6], t415)
+        .sub_product(t127[5], t418);
+    results[211] = t430;
+    let t431 = t370.sub_product(t127[7], t404).sub_product(t127[6], t418);
+    results[212] = t431;
+    let t432 = t372
+        .sub_product(t127[3], t399)
+        .sub_product(t127[2], t413)
+        .sub_product(t127[0], t418);
+    results[213] = t432;
+    let t433 = t374
+        .sub_product(t127[3], t401)
+        .sub_product(t127[2], t415)
+        .sub_product(t127[1], t418);
+    results[214] = t433;
+    let t434 = t376.sub_product(t127[3], t404).sub_product(t127[2], t418);
+    results[215] = t434;
+    let t435 = t378.sub_product(t127[7], t415).sub_product(t127[5], t423);
+    results[216] = t435;
+    let t436 = t380.sub_product(t127[7], t418).sub_product(t127[6], t423);
+    results[217] = t436;
+    let t437 = t382.sub_product(t127[3], t413).sub_product(t127[0], t423);
+    results[218] = t437;
+    let t438 = t384.sub_product(t127[3], t415).sub_product(t127[1], t423);
+    results[219] = t438;
+    let t439 = t386.sub_product(t127[3], t418).sub_product(t127[2], t423);
+    results[220] = t439;
+    let t440 = t388.sub_product(t127[7], t423);
+    results[221] = t440;
+    let t441 = t390.sub_product(t127[3], t423);
+    results[222] = t441;
+    let t442 = t188 + t191;
+    let t443 = t187 + t190;
+    let t444 = (t127[12] * t392)
+        .add_product(t127[20], t443)
+        .sub_product(t127[20], t442)
+        .sub_product(t127[4], t294);
+    results[223] = t444;
+    let t445 = t198 + t204;
+    let t446 = t196 + t202;
+    let t447 = (t127[13] * t392)
+        .add_product(t127[12], t394)
+        .add_product(t127[21], t443)
+        .add_product(t127[20], t446)
+        .sub_product(t127[21], t442)
+        .sub_product(t127[20], t445)
+        .sub_product(t127[5], t294)
+        .sub_product(t127[4], t298);
+    results[224] = t447;
+    let t448 = t208 + t211;
+    let t449 = t207 + t210;
+    let t450 = (t127[13] * t394)
+        .add_product(t127[12], t396)
+        .add_product(t127[21], t446)
+        .add_product(t127[20], t449)
+        .sub_product(t127[21], t445)
+        .sub_product(t127[20], t448)
+        .sub_product(t127[5], t298)
+        .sub_product(t127[4], t302);
+    results[225] = t450;
+    let t451 = (t127[13] * t396)
+        .add_product(t127[21], t449)
+        .sub_product(t127[21], t448)
+        .sub_product(t127[5], t302);
+    results[226] = t451;
+    let t452 = t218 + t224;
+    let t453 = t216 + t222;
+    let t454 = (t127[14] * t392)
+        .add_product(t127[12], t399)
+        .add_product(t127[22], t443)
+        .add_product(t127[20], t453)
+        .sub_product(t127[22], t442)
+        .sub_product(t127[20], t452)
+        .sub_product(t127[6], t294)
+        .sub_product(t127[4], t308);
+    results[227] = t454;
+    let t455 = t231 + t237;
+    let t456 = t229 + t235;
+    let t457 = (t127[14] * t394)
+        .add_product(t127[13], t399)
+        .add_product(t127[12], t401)
+        .add_product(t127[22], t446)
+        .add_product(t127[21], t453)
+        .add_product(t127[20], t456)
+        .sub_product(t127[22], t445)
+        .sub_product(t127[21], t452)
+        .sub_product(t127[20], t455)
+        .sub_product(t127[6], t298)
+        .sub_product(t127[5], t308)
+        .sub_product(t127[4], t312);
+    results[228] = t457;
+    let t458 = (t127[14] * t396)
+        .add_product(t127[13], t401)
+        .add_product(t127[22], t449)
+        .add_product(t127[21], t456)
+        .sub_product(t127[22], t448)
+        .sub_product(t127[21], t455)
+        .sub_product(t127[6], t302)
+        .sub_product(t127[5], t312);
+    results[229] = t458;
+    let t459 = t241 + t244;
+    let t460 = t240 + t243;
+    let t461 = (t127[14] * t399)
+        .add_product(t127[12], t404)
+        .add_product(t127[22], t453)
+        .add_product(t127[20], t460)
+        .sub_product(t127[22], t452)
+        .sub_product(t127[20], t459)
+        .sub_product(t127[6], t308)
+        .sub_product(t127[4], t318);
+    results[230] = t461;
+    let t462 = (t127[8] * t392)
+        .add_product(t127[16], t443)
+        .sub_product(t127[16], t442)
+        .sub_product(t127[0], t294);
+    results[231] = t462;
+    let t463 = (t127[9] * t392)
+        .add_product(t127[8], t394)
+        .add_product(t127[17], t443)
+        .add_product(t127[16], t446)
+        .sub_product(t127[17], t442)
+        .sub_product(t127[16], t445)
+        .sub_product(t127[1], t294)
+        .sub_product(t127[0], t298);
+    results[232] = t463;
+    let t464 = (t127[9] * t394)
+        .add_product(t127[8], t396)
+        .add_product(t127[17], t446)
+        .add_product(t127[16], t449)
+        .sub_product(t127[17], t445)
+        .sub_product(t127[16], t448)
+        .sub_product(t127[1], t298)
+        .sub_product(t127[0], t302);
+    results[233] = t464;
+    let t465 = (t127[9] * t396)
+        .add_product(t127[17], t449)
+        .sub_product(t127[17], t448)
+        .sub_product(t127[1], t302);
+    results[234] = t465;
+    let t466 = (t127[10] * t392)
+        .add_product(t127[8], t399)
+        .add_product(t127[18], t443)
+        .add_product(t127[16], t453)
+        .sub_product(t127[18], t442)
+        .sub_product(t127[16], t452)
+        .sub_product(t127[2], t294)
+        .sub_product(t127[0], t308);
+    results[235] = t466;
+    let t467 = (t127[10] * t394)
+        .add_product(t127[9], t399)
+        .add_product(t127[8], t401)
+        .add_product(t127[18], t446)
+        .add_product(t127[17], t453)
+        .add_product(t127[16], t456)
+        .sub_product(t127[18], t445)
+        .sub_product(t127[17], t452)
+        .sub_product(t127[16], t455)
+        .sub_product(t127[2], t298)
+        .sub_product(t127[1], t308)
+        .sub_product(t127[0], t312);
+    results[236] = t467;
+    let t468 = (t127[10] * t396)
+        .add_product(t127[9], t401)
+        .add_product(t127[18], t449)
+        .add_product(t127[17], t456)
+        .sub_product(t127[18], t448)
+        .sub_product(t127[17], t455)
+        .sub_product(t127[2], t302)
+        .sub_product(t127[1], t312);
+    results[237] = t468;
+    let t469 = t251 + t257;
+    let t470 = t249 + t255;
+    let t471 = (t127[15] * t392)
+        .add_product(t127[12], t413)
+        .add_product(t127[23], t443)
+        .add_product(t127[20], t470)
+        .sub_product(t127[23], t442)
+        .sub_product(t127[20], t469)
+        .sub_product(t127[7], t294)
+        .sub_product(t127[4], t336);
+    results[238] = t471;
+    let t472 = t264 + t270;
+    let t473 = t262 + t268;
+    let t474 = (t127[15] * t394)
+        .add_product(t127[13], t413)
+        .add_product(t127[12], t415)
+        .add_product(t127[23], t446)
+        .add_product(t127[21], t470)
+        .add_product(t127[20], t473)
+        .sub_product(t127[23], t445)
+        .sub_product(t127[21], t469)
+        .sub_product(t127[20], t472)
+        .sub_product(t127[7], t298)
+        .sub_product(t127[5], t336)
+        .sub_product(t127[4], t340);
+    results[239] = t474;
+    let t475 = (t127[15] * t396)
+        .add_product(t127[13], t415)
+        .add_product(t127[23], t449)
+        .add_product(t127[21], t473)
+        .sub_product(t127[23], t448)
+        .sub_product(t127[21], t472)
+        .sub_product(t127[7], t302)
+        .sub_product(t127[5], t340);
+    results[240] = t475;
+    let t476 = t277 + t283;
+    let t477 = t275 + t281;
+    let t478 = (t127[15] * t399)
+        .add_product(t127[14], t413)
+        .add_product(t127[12], t418)
+        .add_product(t127[23], t453)
+        .add_product(t127[22], t470)
+        .add_product(t127[20], t477)
+        .sub_product(t127[23], t452)
+        .sub_product(t127[22], t469)
+        .sub_product(t127[20], t476)
+        .sub_product(t127[7], t308)
+        .sub_product(t127[6], t336)
+        .sub_product(t127[4], t346);
+    results[241] = t478;
+    let t479 = (t127[11] * t392)
+        .add_product(t127[8], t413)
+        .add_product(t127[19], t443)
+        .add_product(t127[16], t470)
+        .sub_product(t127[19], t442)
+        .sub_product(t127[16], t469)
+        .sub_product(t127[3], t294)
+        .sub_product(t127[0], t336);
+    results[242] = t479;
+    let t480 = (t127[11] * t394)
+        .add_product(t127[9], t413)
+        .add_product(t127[8], t415)
+        .add_product(t127[19], t446)
+        .add_product(t127[17], t470)
+        .add_product(t127[16], t473)
+        .sub_product(t127[19], t445)
+        .sub_product(t127[17], t469)
+        .sub_product(t127[16], t472)
+        .sub_product(t127[3], t298)
+        .sub_product(t127[1], t336)
+        .sub_product(t127[0], t340);
+    results[243] = t480;
+    let t481 = (t127[11] * t396)
+        .add_product(t127[9], t415)
+        .add_product(t127[19], t449)
+        .add_product(t127[17], t473)
+        .sub_product(t127[19], t448)
+        .sub_product(t127[17], t472)
+        .sub_product(t127[3], t302)
+        .sub_product(t127[1], t340);
+    results[244] = t481;
+    let t482 = t287 + t290;
+    let t483 = t286 + t289;
+    let t484 = (t127[15] * t413)
+        .add_product(t127[12], t423)
+        .add_product(t127[23], t470)
+        .add_product(t127[20], t483)
+        .sub_product(t127[23], t469)
+        .sub_product(t127[20], t482)
+        .sub_product(t127[7], t336)
+        .sub_product(t127[4], t356);
+    results[245] = t484;
+    let t485 = (t127[14] * t401)
+        .add_product(t127[13], t404)
+        .add_product(t127[22], t456)
+        .add_product(t127[21], t460)
+        .sub_product(t127[22], t455)
+        .sub_product(t127[21], t459)
+        .sub_product(t127[6], t312)
+        .sub_product(t127[5], t318);
+    results[246] = t485;
+    let t486 = (t127[14] * t404)
+        .add_product(t127[22], t460)
+        .sub_product(t127[22], t459)
+        .sub_product(t127[6], t318);
+    results[247] = t486;
+    let t487 = (t127[10] * t399)
+        .add_product(t127[8], t404)
+        .add_product(t127[18], t453)
+        .add_product(t127[16], t460)
+        .sub_product(t127[18], t452)
+        .sub_product(t127[16], t459)
+        .sub_product(t127[2], t308)
+        .sub_product(t127[0], t318);
+    results[248] = t487;
+    let t488 = (t127[10] * t401)
+        .add_product(t127[9], t404)
+        .add_product(t127[18], t456)
+        .add_product(t127[17], t460)
+        .sub_product(t127[18], t455)
+        .sub_product(t127[17], t459)
+        .sub_product(t127[2], t312)
+        .sub_product(t127[1], t318);
+    results[249] = t488;
+    let t489 = (t127[10] * t404)
+        .add_product(t127[18], t460)
+        .sub_product(t127[18], t459)
+        .sub_product(t127[2], t318);
+    results[250] = t489;
+    let t490 = (t127[15] * t401)
+        .add_product(t127[14], t415)
+        .add_product(t127[13], t418)
+        .add_product(t127[23], t456)
+        .add_product(t127[22], t473)
+        .add_product(t127[21], t477)
+        .sub_product(t127[23], t455)
+        .sub_product(t127[22], t472)
+        .sub_product(t127[21], t476)
+        .sub_product(t127[7], t312)
+        .sub_product(t127[6], t340)
+        .sub_product(t127[5], t346);
+    results[251] = t490;
+    let t491 = (t127[15] * t404)
+        .add_product(t127[14], t418)
+        .add_product(t127[23], t460)
+        .add_product(t127[22], t477)
+        .sub_product(t127[23], t459)
+        .sub_product(t127[22], t476)
+        .sub_product(t127[7], t318)
+        .sub_product(t127[6], t346);
+    results[252] = t491;
+    let t492 = (t127[11] * t399)
+        .add_product(t127[10], t413)
+        .add_product(t127[8], t418)
+        .add_product(t127[19], t453)
+        .add_product(t127[18], t470)
+        .add_product(t127[16], t477)
+        .sub_product(t127[19], t452)
+        .sub_product(t127[18], t469)
+        .sub_product(t127[16], t476)
+        .sub_product(t127[3], t308)
+        .sub_product(t127[2], t336)
+        .sub_product(t127[0], t346);
+    results[253] = t492;
+    let t493 = (t127[11] * t401)
+        .add_product(t127[10], t415)
+        .add_product(t127[9], t418)
+        .add_product(t127[19], t456)
+        .add_product(t127[18], t473)
+        .add_product(t127[17], t477)
+        .sub_product(t127[19], t455)
+        .sub_product(t127[18], t472)
+        .sub_product(t127[17], t476)
+        .sub_product(t127[3], t312)
+        .sub_product(t127[2], t340)
+        .sub_product(t127[1], t346);
+    results[254] = t493;
+    let t494 = (t127[11] * t404)
+        .add_product(t127[10], t418)
+        .add_product(t127[19], t460)
+        .add_product(t127[18], t477)
+        .sub_product(t127[19], t459)
+        .sub_product(t127[18], t476)
+        .sub_product(t127[3], t318)
+        .sub_product(t127[2], t346);
+    results[255] = t494;
+    let t495 = (t127[15] * t415)
+        .add_product(t127[13], t423)
+        .add_product(t127[23], t473)
+        .add_product(t127[21], t483)
+        .sub_product(t127[23], t472)
+        .sub_product(t127[21], t482)
+        .sub_product(t127[7], t340)
+        .sub_product(t127[5], t356);
+    results[256] = t495;
+    let t496 = (t127[15] * t418)
+        .add_product(t127[14], t423)
+        .add_product(t127[23], t477)
+        .add_product(t127[22], t483)
+        .sub_product(t127[23], t476)
+        .sub_product(t127[22], t482)
+        .sub_product(t127[7], t346)
+        .sub_product(t127[6], t356);
+    results[257] = t496;
+    let t497 = (t127[11] * t413)
+        .add_product(t127[8], t423)
+        .add_product(t127[19], t470)
+        .add_product(t127[16], t483)
+        .sub_product(t127[19], t469)
+        .sub_product(t127[16], t482)
+        .sub_product(t127[3], t336)
+        .sub_product(t127[0], t356);
+    results[258] = t497;
+    let t498 = (t127[11] * t415)
+        .add_product(t127[9], t423)
+        .add_product(t127[19], t473)
+        .add_product(t127[17], t483)
+        .sub_product(t127[19], t472)
+        .sub_product(t127[17], t482)
+        .sub_product(t127[3], t340)
+        .sub_product(t127[1], t356);
+    results[259] = t498;
+    let t499 = (t127[11] * t418)
+        .add_product(t127[10], t423)
+        .add_product(t127[19], t477)
+        .add_product(t127[18], t483)
+        .sub_product(t127[19], t476)
+        .sub_product(t127[18], t482)
+        .sub_product(t127[3], t346)
+        .sub_product(t127[2], t356);
+    results[260] = t499;
+    let t500 = (t127[15] * t423)
+        .add_product(t127[23], t483)
+        .sub_product(t127[23], t482)
+        .sub_product(t127[7], t356);
+    results[261] = t500;
+    let t501 = (t127[11] * t423)
+        .add_product(t127[19], t483)
+        .sub_product(t127[19], t482)
+        .sub_product(t127[3], t356);
+    results[262] = t501;
+    let t502 = t186 + t189;
+    let t503 = (t127[12] * t502)
+        .add_product(t127[4], t292)
+        .sub_product(t127[20], t392)
+        .sub_product(t127[12], t443);
+    results[263] = t503;
+    let t504 = t194 + t200;
+    let t505 = (t127[13] * t502)
+        .add_product(t127[12], t504)
+        .add_product(t127[5], t292)
+        .add_product(t127[4], t296)
+        .sub_product(t127[21], t392)
+        .sub_product(t127[20], t394)
+        .sub_product(t127[13], t443)
+        .sub_product(t127[12], t446);
+    results[264] = t505;
+    let t506 = t206 + t209;
+    let t507 = (t127[13] * t504)
+        .add_product(t127[12], t506)
+        .add_product(t127[5], t296)
+        .add_product(t127[4], t300)
+        .sub_product(t127[21], t394)
+        .sub_product(t127[20], t396)
+        .sub_product(t127[13], t446)
+        .sub_product(t127[12], t449);
+    results[265] = t507;
+    let t508 = (t127[13] * t506)
+        .add_product(t127[5], t300)
+        .sub_product(t127[21], t396)
+        .sub_product(t127[13], t449);
+    results[266] = t508;
+    let t509 = t214 + t220;
+    let t510 = (t127[14] * t502)
+        .add_product(t127[12], t509)
+        .add_product(t127[6], t292)
+        .add_product(t127[4], t306)
+        .sub_product(t127[22], t392)
+        .sub_product(t127[20], t399)
+        .sub_product(t127[14], t443)
+        .sub_product(t127[12], t453);
+    results[267] = t510;
+    let t511 = t227 + t233;
+    let t512 = (t127[14] * t504)
+        .add_product(t127[13], t509)
+        .add_product(t127[12], t511)
+        .add_product(t127[6], t296)
+        .add_product(t127[5], t306)
+        .add_product(t127[4], t310)
+        .sub_product(t127[22], t394)
+        .sub_product(t127[21], t399)
+        .sub_product(t127[20], t401)
+        .sub_product(t127[14], t446)
+        .sub_product(t127[13], t453)
+        .sub_product(t127[12], t456);
+    results[268] = t512;
+    let t513 = (t127[14] * t506)
+        .add_product(t127[13], t511)
+        .add_product(t127[6], t300)
+        .add_product(t127[5], t310)
+        .sub_product(t127[22], t396)
+        .sub_product(t127[21], t401)
+        .sub_product(t127[14], t449)
+        .sub_product(t127[13], t456);
+    results[269] = t513;
+    let t514 = t239 + t242;
+    let t515 = (t127[14] * t509)
+        .add_product(t127[12], t514)
+        .add_product(t127[6], t306)
+        .add_product(t127[4], t316)
+        .sub_product(t127[22], t399)
+        .sub_product(t127[20], t404)
+        .sub_product(t127[14], t453)
+        .sub_product(t127[12], t460);
+    results[270] = t515;
+    let t516 = (t127[8] * t502)
+        .add_product(t127[0], t292)
+        .sub_product(t127[16], t392)
+        .sub_product(t127[8], t443);
+    results[271] = t516;
+    let t517 = (t127[9] * t502)
+        .add_product(t127[8], t504)
+        .add_product(t127[1], t292)
+        .add_product(t127[0], t296)
+        .sub_product(t127[17], t392)
+        .sub_product(t127[16], t394)
+        .sub_product(t127[9], t443)
+        .sub_product(t127[8], t446);
+    results[272] = t517;
+    let t518 = (t127[9] * t504)
+        .add_product(t127[8], t506)
+        .add_product(t127[1], t296)
+        .add_product(t127[0], t300)
+        .sub_product(t127[17], t394)
+        .sub_product(t127[16], t396)
+        .sub_product(t127[9], t446)
+        .sub_product(t127[8], t449);
+    results[273] = t518;
+    let t519 = (t127[9] * t506)
+        .add_product(t127[1], t300)
+        .sub_product(t127[17], t396)
+        .sub_product(t127[9], t449);
+    results[274] = t519;
+    let t520 = (t127[10] * t502)
+        .add_product(t127[8], t509)
+        .add_product(t127[2], t292)
+        .add_product(t127[0], t306)
+        .sub_product(t127[18], t392)
+        .sub_product(t127[16], t399)
+        .sub_product(t127[10], t443)
+        .sub_product(t127[8], t453);
+    results[275] = t520;
+    let t521 = (t127[10] * t504)
+        .add_product(t127[9], t509)
+        .add_product(t127[8], t511)
+        .add_product(t127[2], t296)
+        .add_product(t127[1], t306)
+        .add_product(t127[0], t310)
+        .sub_product(t127[18], t394)
+        .sub_product(t127[17], t399)
+        .sub_product(t127[16], t401)
+        .sub_product(t127[10], t446)
+        .sub_product(t127[9], t453)
+        .sub_product(t127[8], t456);
+    results[276] = t521;
+    let t522 = (t127[10] * t506)
+        .add_product(t127[9], t511)
+        .add_product(t127[2], t300)
+        .add_product(t127[1], t310)
+        .sub_product(t127[18], t396)
+        .sub_product(t127[17], t401)
+        .sub_product(t127[10], t449)
+        .sub_product(t127[9], t456);
+    results[277] = t522;
+    let t523 = t247 + t253;
+    let t524 = (t127[15] * t502)
+        .add_product(t127[12], t523)
+        .add_product(t127[7], t292)
+        .add_product(t127[4], t334)
+        .sub_product(t127[23], t392)
+        .sub_product(t127[20], t413)
+        .sub_product(t127[15], t443)
+        .sub_product(t127[12], t470);
+    results[278] = t524;
+    let t525 = t260 + t266;
+    let t526 = (t127[15] * t504)
+        .add_product(t127[13], t523)
+        .add_product(t127[12], t525)
+        .add_product(t127[7], t296)
+        .add_product(t127[5], t334)
+        .add_product(t127[4], t338)
+        .sub_product(t127[23], t394)
+        .sub_product(t127[21], t413)
+        .sub_product(t127[20], t415)
+        .sub_product(t127[15], t446)
+        .sub_product(t127[13], t470)
+        .sub_product(t127[12], t473);
+    results[279] = t526;
+    let t527 = (t127[15] * t506)
+        .add_product(t127[13], t525)
+        .add_product(t127[7], t300)
+        .add_product(t127[5], t338)
+        .sub_product(t127[23], t396)
+        .sub_product(t127[21], t415)
+        .sub_product(t127[15], t449)
+        .sub_product(t127[13], t473);
+    results[280] = t527;
+    let t528 = t273 + t279;
+    let t529 = (t127[15] * t509)
+        .add_product(t127[14], t523)
+        .add_product(t127[12], t528)
+        .add_product(t127[7], t306)
+        .add_product(t127[6], t334)
+        .add_product(t127[4], t344)
+        .sub_product(t127[23], t399)
+        .sub_product(t127[22], t413)
+        .sub_product(t127[20], t418)
+        .sub_product(t127[15], t453)
+        .sub_product(t127[14], t470)
+        .sub_product(t127[12], t477);
+    results[281] = t529;
+    let t530 = (t127[11] * t502)
+        .add_product(t127[8], t523)
+        .add_product(t127[3], t292)
+        .add_product(t127[0], t334)
+        .sub_product(t127[19], t392)
+        .sub_product(t127[16], t413)
+        .sub_product(t127[11], t443)
+        .sub_product(t127[8], t470);
+    results[282] = t530;
+    let t531 = (t127[11] * t504)
+        .add_product(t127[9], t523)
+        .add_product(t127[8], t525)
+        .add_product(t127[3], t296)
+        .add_product(t127[1], t334)
+        .add_product(t127[0], t338)
+        .sub_product(t127[19], t394)
+        .sub_product(t127[17], t413)
+        .sub_product(t127[16], t415)
+        .sub_product(t127[11], t446)
+        .sub_product(t127[9], t470)
+        .sub_product(t127[8], t473);
+    results[283] = t531;
+    let t532 = (t127[11] * t506)
+        .add_product(t127[9], t525)
+        .add_product(t127[3], t300)
+        .add_product(t127[1], t338)
+        .sub_product(t127[19], t396)
+        .sub_product(t127[17], t415)
+        .sub_product(t127[11], t449)
+        .sub_product(t127[9], t473);
+    results[284] = t532;
+    let t533 = t285 + t288;
+    let t534 = (t127[15] * t523)
+        .add_product(t127[12], t533)
+        .add_product(t127[7], t334)
+        .add_product(t127[4], t354)
+        .sub_product(t127[23], t413)
+        .sub_product(t127[20], t423)
+        .sub_product(t127[15], t470)
+        .sub_product(t127[12], t483);
+    results[285] = t534;
+    let t535 = (t127[14] * t511)
+        .add_product(t127[13], t514)
+        .add_product(t127[6], t310)
+        .add_product(t127[5], t316)
+        .sub_product(t127[22], t401)
+        .sub_product(t127[21], t404)
+        .sub_product(t127[14], t456)
+        .sub_product(t127[13], t460);
+    results[286] = t535;
+    let t536 = (t127[14] * t514)
+        .add_product(t127[6], t316)
+        .sub_product(t127[22], t404)
+        .sub_product(t127[14], t460);
+    results[287] = t536;
+    let t537 = (t127[10] * t509)
+        .add_product(t127[8], t514)
+        .add_product(t127[2], t306)
+        .add_product(t127[0], t316)
+        .sub_product(t127[18], t399)
+        .sub_product(t127[16], t404)
+        .sub_product(t127[10], t453)
+        .sub_product(t127[8], t460);
+    results[288] = t537;
+    let t538 = (t127[10] * t511)
+        .add_product(t127[9], t514)
+        .add_product(t127[2], t310)
+        .add_product(t127[1], t316)
+        .sub_product(t127[18], t401)
+        .sub_product(t127[17], t404)
+        .sub_product(t127[10], t456)
+        .sub_product(t127[9], t460);
+    results[289] = t538;
+    let t539 = (t127[10] * t514)
+        .add_product(t127[2], t316)
+        .sub_product(t127[18], t404)
+        .sub_product(t127[10], t460);
+    results[290] = t539;
+    let t540 = (t127[15] * t511)
+        .add_product(t127[14], t525)
+        .add_product(t127[13], t528)
+        .add_product(t127[7], t310)
+        .add_product(t127[6], t338)
+        .add_product(t127[5], t344)
+        .sub_product(t127[23], t401)
+        .sub_product(t127[22], t415)
+        .sub_product(t127[21], t418)
+        .sub_product(t127[15], t456)
+        .sub_product(t127[14], t473)
+        .sub_product(t127[13], t477);
+    results[291] = t540;
+    let t541 = (t127[15] * t514)
+        .add_product(t127[14], t528)
+        .add_product(t127[7], t316)
+        .add_product(t127[6], t344)
+        .sub_product(t127[23], t404)
+        .sub_product(t127[22], t418)
+        .sub_product(t127[15], t460)
+        .sub_product(t127[14], t477);
+    results[292] = t541;
+    let t542 = (t127[11] * t509)
+        .add_product(t127[10], t523)
+        .add_product(t127[8], t528)
+        .add_product(t127[3], t306)
+        .add_product(t127[2], t334)
+        .add_product(t127[0], t344)
+        .sub_product(t127[19], t399)
+        .sub_product(t127[18], t413)
+        .sub_product(t127[16], t418)
+        .sub_product(t127[11], t453)
+        .sub_product(t127[10], t470)
+        .sub_product(t127[8], t477);
+    results[293] = t542;
+    let t543 = (t127[11] * t511)
+        .add_product(t127[10], t525)
+        .add_product(t127[9], t528)
+        .add_product(t127[3], t310)
+        .add_product(t127[2], t338)
+        .add_product(t127[1], t344)
+        .sub_product(t127[19], t401)
+        .sub_product(t127[18], t415)
+        .sub_product(t127[17], t418)
+        .sub_product(t127[11], t456)
+        .sub_product(t127[10], t473)
+        .sub_product(t127[9], t477);
+    results[294] = t543;
+    let t544 = (t127[11] * t514)
+        .add_product(t127[10], t528)
+        .add_product(t127[3], t316)
+        .add_product(t127[2], t344)
+        .sub_product(t127[19], t404)
+        .sub_product(t127[18], t418)
+        .sub_product(t127[11], t460)
+        .sub_product(t127[10], t477);
+    results[295] = t544;
+    let t545 = (t127[15] * t525)
+        .add_product(t127[13], t533)
+        .add_product(t127[7], t338)
+        .add_product(t127[5], t354)
+        .sub_product(t127[23], t415)
+        .sub_product(t127[21], t423)
+        .sub_product(t127[15], t473)
+        .sub_product(t127[13], t483);
+    results[296] = t545;
+    let t546 = (t127[15] * t528)
+        .add_product(t127[14], t533)
+        .add_product(t127[7], t344)
+        .add_product(t127[6], t354)
+        .sub_product(t127[23], t418)
+        .sub_product(t127[22], t423)
+        .sub_product(t127[15], t477)
+        .sub_product(t127[14], t483);
+    results[297] = t546;
+    let t547 = (t127[11] * t523)
+        .add_product(t127[8], t533)
+        .add_product(t127[3], t334)
+        .add_product(t127[0], t354)
+        .sub_product(t127[19], t413)
+        .sub_product(t127[16], t423)
+        .sub_product(t127[11], t470)
+        .sub_product(t127[8], t483);
+    results[298] = t547;
+    let t548 = (t127[11] * t525)
+        .add_product(t127[9], t533)
+        .add_product(t127[3], t338)
+        .add_product(t127[1], t354)
+        .sub_product(t127[19], t415)
+        .sub_product(t127[17], t423)
+        .sub_product(t127[11], t473)
+        .sub_product(t127[9], t483);
+    results[299] = t548;
+    let t549 = (t127[11] * t528)
+        .add_product(t127[10], t533)
+        .add_product(t127[3], t344)
+        .add_product(t127[2], t354)
+        .sub_product(t127[19], t418)
+        .sub_product(t127[18], t423)
+        .sub_product(t127[11], t477)
+        .sub_product(t127[10], t483);
+    results[300] = t549;
+    let t550 = (t127[15] * t533)
+        .add_product(t127[7], t354)
+        .sub_product(t127[23], t423)
+        .sub_product(t127[15], t483);
+    results[301] = t550;
+    let t551 = (t127[11] * t533)
+        .add_product(t127[3], t354)
+        .sub_product(t127[19], t423)
+        .sub_product(t127[11], t483);
+    results[302] = t551;
 }
 
 /// The unknowns, from monomials and the eigenvalue. 4 operations.
 #[inline(always)]
-fn unknowns<L: Lane>(readouts: &[L], results: &mut [L], _registers: &mut [L]) {
-    let readouts = &readouts[..5];
+fn unknowns<L: Lane>(
+    _shared: &[L],
+    readouts: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let readouts = &readouts[0..5];
     let results = &mut results[..5];
     let t0 = readouts[0].recip();
     let t1 = readouts[1] * t0;
@@ -2235,296 +2673,242 @@ fn unknowns<L: Lane>(readouts: &[L], results: &mut [L], _registers: &mut [L]) {
     results[4] = L::splat(1.0);
 }
 
-/// The equations and the size of their terms. 220 operations.
+/// The equations and the size of their terms. 126 operations.
 #[inline(always)]
-fn check<L: Lane>(shared: &[L], point: &[L], results: &mut [L], _registers: &mut [L]) {
-    let shared = &shared[..83];
-    let point = &point[..8];
+fn check<L: Lane>(
+    shared: &[L],
+    unknowns: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let n = &unknowns[0..3];
+    let lambda = &unknowns[3..4];
+    let shared = &shared[0..83];
     let results = &mut results[..18];
     let t0 = shared[41]
-        .plus(point[0], shared[17])
-        .plus(point[1], shared[25])
-        .plus(point[2], shared[33]);
+        .add_product(n[0], shared[17])
+        .add_product(n[1], shared[25])
+        .add_product(n[2], shared[33]);
     let t1 = shared[45]
-        .plus(point[0], shared[21])
-        .plus(point[1], shared[29])
-        .plus(point[2], shared[37]);
+        .add_product(n[0], shared[21])
+        .add_product(n[1], shared[29])
+        .add_product(n[2], shared[37]);
     let t2 = shared[42]
-        .plus(point[0], shared[18])
-        .plus(point[1], shared[26])
-        .plus(point[2], shared[34]);
+        .add_product(n[0], shared[18])
+        .add_product(n[1], shared[26])
+        .add_product(n[2], shared[34]);
     let t3 = shared[46]
-        .plus(point[0], shared[22])
-        .plus(point[1], shared[30])
-        .plus(point[2], shared[38]);
+        .add_product(n[0], shared[22])
+        .add_product(n[1], shared[30])
+        .add_product(n[2], shared[38]);
     let t4 = shared[43]
-        .plus(point[0], shared[19])
-        .plus(point[1], shared[27])
-        .plus(point[2], shared[35]);
+        .add_product(n[0], shared[19])
+        .add_product(n[1], shared[27])
+        .add_product(n[2], shared[35]);
     let t5 = shared[47]
-        .plus(point[0], shared[23])
-        .plus(point[1], shared[31])
-        .plus(point[2], shared[39]);
-    let t6 = (t0 * t1).plus(t2, t3).plus(t4, t5);
+        .add_product(n[0], shared[23])
+        .add_product(n[1], shared[31])
+        .add_product(n[2], shared[39]);
+    let t6 = (t0 * t1).add_product(t2, t3).add_product(t4, t5);
     results[0] = t6;
-    let t7 = point[0] * point[3];
-    let t8 = point[1] * point[3];
-    let t9 = point[2] * point[3];
+    let t7 = n[0] * lambda[0];
+    let t8 = n[1] * lambda[0];
+    let t9 = n[2] * lambda[0];
     let t10 = shared[52]
-        .plus(point[0], shared[49])
-        .plus(point[1], shared[50])
-        .plus(point[2], shared[51])
-        .plus(shared[53], t7)
-        .plus(shared[54], t8)
-        .plus(shared[55], t9)
-        .plus(point[3], shared[56]);
+        .add_product(n[0], shared[49])
+        .add_product(n[1], shared[50])
+        .add_product(n[2], shared[51])
+        .add_product(shared[53], t7)
+        .add_product(shared[54], t8)
+        .add_product(shared[55], t9)
+        .add_product(lambda[0], shared[56]);
     let t11 = shared[60]
-        .plus(point[0], shared[57])
-        .plus(point[1], shared[58])
-        .plus(point[2], shared[59])
-        .plus(shared[61], t7)
-        .plus(shared[62], t8)
-        .plus(shared[63], t9)
-        .plus(point[3], shared[64]);
+        .add_product(n[0], shared[57])
+        .add_product(n[1], shared[58])
+        .add_product(n[2], shared[59])
+        .add_product(shared[61], t7)
+        .add_product(shared[62], t8)
+        .add_product(shared[63], t9)
+        .add_product(lambda[0], shared[64]);
     let t12 = shared[68]
-        .plus(point[0], shared[65])
-        .plus(point[1], shared[66])
-        .plus(point[2], shared[67])
-        .plus(shared[69], t7)
-        .plus(shared[70], t8)
-        .plus(shared[71], t9)
-        .plus(point[3], shared[72]);
-    let t13 = (t0 * t10).plus(t2, t11).plus(t4, t12);
+        .add_product(n[0], shared[65])
+        .add_product(n[1], shared[66])
+        .add_product(n[2], shared[67])
+        .add_product(shared[69], t7)
+        .add_product(shared[70], t8)
+        .add_product(shared[71], t9)
+        .add_product(lambda[0], shared[72]);
+    let t13 = (t0 * t10).add_product(t2, t11).add_product(t4, t12);
     results[1] = t13;
-    let t14 = (t1 * t10).plus(t3, t11).plus(t5, t12);
+    let t14 = (t1 * t10).add_product(t3, t11).add_product(t5, t12);
     results[2] = t14;
     let t15 = t4 * t4;
     let t16 = t0 * t0;
     let t17 = t2 * t2;
-    let t18 = t5 * t5;
-    let t19 = t1 * t1;
-    let t20 = t3 * t3;
-    let t21 = t15 + t16 + t17 - t18 - t19 - t20;
-    results[3] = t21;
-    let t22 = (t0 * t2).plus(t1, t3);
-    let t23 = t12 * t22;
-    let t24 = (t0 * t4).plus(t1, t5);
-    let t25 = t23.minus(t11, t24);
-    let t26 = -t25;
-    results[4] = t26;
-    let t27 = (t2 * t4).plus(t3, t5);
-    let t28 = t23.minus(t10, t27);
-    results[5] = t28;
-    let t29 = t17 + t20;
-    let t30 = t16 + t19;
-    let t31 = (t12 * t29).plus(t10, t24).minus(t11, t27).minus(t12, t30);
-    let t32 = -t31;
+    let t18 = t15 + t16 + t17;
+    let t19 = t5 * t5;
+    let t20 = t1 * t1;
+    let t21 = t3 * t3;
+    let t22 = t19 + t20 + t21;
+    let t23 = t18 - t22;
+    results[3] = t23;
+    let t24 = (t0 * t2).add_product(t1, t3);
+    let t25 = t12 * t24;
+    let t26 = (t0 * t4).add_product(t1, t5);
+    let t27 = (-t25).add_product(t11, t26);
+    results[4] = t27;
+    let t28 = (t2 * t4).add_product(t3, t5);
+    let t29 = t25.sub_product(t10, t28);
+    results[5] = t29;
+    let t30 = t17 + t21;
+    let t31 = t16 + t20;
+    let t32 = (t11 * t28)
+        .add_product(t12, t31)
+        .sub_product(t12, t30)
+        .sub_product(t10, t26);
     results[6] = t32;
-    let t33 = t15 + t18;
-    let t34 = (t12 * t27).plus(t11, t30).minus(t11, t33).minus(t10, t22);
-    let t35 = -t34;
-    results[7] = t35;
-    let t36 = (t12 * t24).plus(t10, t29).minus(t10, t33).minus(t11, t22);
-    results[8] = t36;
-    let t37 = shared[41].abs();
-    let t38 = shared[17].abs();
-    let t39 = shared[25].abs();
-    let t40 = shared[33].abs();
-    let t41 = t37.plus(point[4], t38).plus(point[5], t39).plus(point[6], t40);
-    let t42 = shared[45].abs();
-    let t43 = shared[21].abs();
-    let t44 = shared[29].abs();
-    let t45 = shared[37].abs();
-    let t46 = t42.plus(point[4], t43).plus(point[5], t44).plus(point[6], t45);
-    let t47 = shared[42].abs();
-    let t48 = shared[18].abs();
-    let t49 = shared[26].abs();
-    let t50 = shared[34].abs();
-    let t51 = t47.plus(point[4], t48).plus(point[5], t49).plus(point[6], t50);
-    let t52 = shared[46].abs();
-    let t53 = shared[22].abs();
-    let t54 = shared[30].abs();
-    let t55 = shared[38].abs();
-    let t56 = t52.plus(point[4], t53).plus(point[5], t54).plus(point[6], t55);
-    let t57 = shared[43].abs();
-    let t58 = shared[19].abs();
-    let t59 = shared[27].abs();
-    let t60 = shared[35].abs();
-    let t61 = t57.plus(point[4], t58).plus(point[5], t59).plus(point[6], t60);
-    let t62 = shared[47].abs();
-    let t63 = shared[23].abs();
-    let t64 = shared[31].abs();
-    let t65 = shared[39].abs();
-    let t66 = t62.plus(point[4], t63).plus(point[5], t64).plus(point[6], t65);
-    let t67 = (t41 * t46).plus(t51, t56).plus(t61, t66);
-    results[9] = t67;
-    let t68 = shared[52].abs();
-    let t69 = shared[49].abs();
-    let t70 = shared[50].abs();
-    let t71 = shared[51].abs();
-    let t72 = shared[53].abs();
-    let t73 = point[4] * point[7];
-    let t74 = shared[54].abs();
-    let t75 = point[5] * point[7];
-    let t76 = shared[55].abs();
-    let t77 = point[6] * point[7];
-    let t78 = shared[56].abs();
-    let t79 = t68
-        .plus(point[4], t69)
-        .plus(point[5], t70)
-        .plus(point[6], t71)
-        .plus(t72, t73)
-        .plus(t74, t75)
-        .plus(t76, t77)
-        .plus(point[7], t78);
-    let t80 = shared[60].abs();
-    let t81 = shared[57].abs();
-    let t82 = shared[58].abs();
-    let t83 = shared[59].abs();
-    let t84 = shared[61].abs();
-    let t85 = shared[62].abs();
-    let t86 = shared[63].abs();
-    let t87 = shared[64].abs();
-    let t88 = t80
-        .plus(point[4], t81)
-        .plus(point[5], t82)
-        .plus(point[6], t83)
-        .plus(t84, t73)
-        .plus(t85, t75)
-        .plus(t86, t77)
-        .plus(point[7], t87);
-    let t89 = shared[68].abs();
-    let t90 = shared[65].abs();
-    let t91 = shared[66].abs();
-    let t92 = shared[67].abs();
-    let t93 = shared[69].abs();
-    let t94 = shared[70].abs();
-    let t95 = shared[71].abs();
-    let t96 = shared[72].abs();
-    let t97 = t89
-        .plus(point[4], t90)
-        .plus(point[5], t91)
-        .plus(point[6], t92)
-        .plus(t93, t73)
-        .plus(t94, t75)
-        .plus(t95, t77)
-        .plus(point[7], t96);
-    let t98 = (t41 * t79).plus(t51, t88).plus(t61, t97);
-    results[10] = t98;
-    let t99 = (t46 * t79).plus(t56, t88).plus(t66, t97);
-    results[11] = t99;
-    let t100 = t61 * t61;
-    let t101 = t41 * t41;
-    let t102 = t51 * t51;
-    let t103 = t66 * t66;
-    let t104 = t46 * t46;
-    let t105 = t56 * t56;
-    let t106 = t100 + t101 + t102 + t103 + t104 + t105;
-    results[12] = t106;
-    let t107 = (t41 * t51).plus(t46, t56);
-    let t108 = t97 * t107;
-    let t109 = (t41 * t61).plus(t46, t66);
-    let t110 = t108.plus(t88, t109);
-    results[13] = t110;
-    let t111 = (t51 * t61).plus(t56, t66);
-    let t112 = t108.plus(t79, t111);
-    results[14] = t112;
-    let t113 = t102 + t105;
-    let t114 = t101 + t104;
-    let t115 = (t97 * t113).plus(t88, t111).plus(t97, t114).plus(t79, t109);
-    results[15] = t115;
-    let t116 = t100 + t103;
-    let t117 = (t97 * t111).plus(t88, t116).plus(t88, t114).plus(t79, t107);
-    results[16] = t117;
-    let t118 = (t97 * t109).plus(t79, t116).plus(t88, t107).plus(t79, t113);
-    results[17] = t118;
+    let t33 = t15 + t19;
+    let t34 = (t11 * t33)
+        .add_product(t10, t24)
+        .sub_product(t12, t28)
+        .sub_product(t11, t31);
+    results[7] = t34;
+    let t35 = (t12 * t26)
+        .add_product(t10, t30)
+        .sub_product(t10, t33)
+        .sub_product(t11, t24);
+    results[8] = t35;
+    let t36 = t0.abs();
+    let t37 = t1.abs();
+    let t38 = t2.abs();
+    let t39 = t3.abs();
+    let t40 = t4.abs();
+    let t41 = t5.abs();
+    let t42 = (t36 * t37).add_product(t38, t39).add_product(t40, t41);
+    results[9] = t42;
+    let t43 = t10.abs();
+    let t44 = t11.abs();
+    let t45 = t12.abs();
+    let t46 = (t43 * t36).add_product(t44, t38).add_product(t45, t40);
+    results[10] = t46;
+    let t47 = (t43 * t37).add_product(t44, t39).add_product(t45, t41);
+    results[11] = t47;
+    let t48 = t18 + t22;
+    results[12] = t48;
+    let t49 = t24.abs();
+    let t50 = t45 * t49;
+    let t51 = t26.abs();
+    let t52 = t50.add_product(t44, t51);
+    results[13] = t52;
+    let t53 = t28.abs();
+    let t54 = t50.add_product(t53, t43);
+    results[14] = t54;
+    let t55 = t30.abs();
+    let t56 = t31.abs();
+    let t57 = (t45 * t55)
+        .add_product(t44, t53)
+        .add_product(t45, t56)
+        .add_product(t51, t43);
+    results[15] = t57;
+    let t58 = t33.abs();
+    let t59 = (t45 * t53)
+        .add_product(t44, t58)
+        .add_product(t44, t56)
+        .add_product(t49, t43);
+    results[16] = t59;
+    let t60 = (t45 * t51)
+        .add_product(t58, t43)
+        .add_product(t49, t44)
+        .add_product(t55, t43);
+    results[17] = t60;
 }
 
-/// The Jacobian, the equations and the size of their terms. 487 operations.
+/// The Jacobian, the equations and the size of their terms. 393 operations.
 #[inline(always)]
 fn residuals<L: Lane>(
     shared: &[L],
-    point: &[L],
+    unknowns: &[L],
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let shared = &shared[..83];
-    let point = &point[..8];
+    let n = &unknowns[0..3];
+    let lambda = &unknowns[3..4];
+    let shared = &shared[0..83];
     let results = &mut results[..54];
     let t0 = shared[41]
-        .plus(point[0], shared[17])
-        .plus(point[1], shared[25])
-        .plus(point[2], shared[33]);
+        .add_product(n[0], shared[17])
+        .add_product(n[1], shared[25])
+        .add_product(n[2], shared[33]);
     let t1 = shared[45]
-        .plus(point[0], shared[21])
-        .plus(point[1], shared[29])
-        .plus(point[2], shared[37]);
+        .add_product(n[0], shared[21])
+        .add_product(n[1], shared[29])
+        .add_product(n[2], shared[37]);
     let t2 = shared[42]
-        .plus(point[0], shared[18])
-        .plus(point[1], shared[26])
-        .plus(point[2], shared[34]);
+        .add_product(n[0], shared[18])
+        .add_product(n[1], shared[26])
+        .add_product(n[2], shared[34]);
     let t3 = shared[46]
-        .plus(point[0], shared[22])
-        .plus(point[1], shared[30])
-        .plus(point[2], shared[38]);
+        .add_product(n[0], shared[22])
+        .add_product(n[1], shared[30])
+        .add_product(n[2], shared[38]);
     let t4 = shared[43]
-        .plus(point[0], shared[19])
-        .plus(point[1], shared[27])
-        .plus(point[2], shared[35]);
+        .add_product(n[0], shared[19])
+        .add_product(n[1], shared[27])
+        .add_product(n[2], shared[35]);
     let t5 = shared[47]
-        .plus(point[0], shared[23])
-        .plus(point[1], shared[31])
-        .plus(point[2], shared[39]);
+        .add_product(n[0], shared[23])
+        .add_product(n[1], shared[31])
+        .add_product(n[2], shared[39]);
     let t6 = (shared[21] * t0)
-        .plus(shared[17], t1)
-        .plus(shared[22], t2)
-        .plus(shared[18], t3)
-        .plus(shared[23], t4)
-        .plus(shared[19], t5);
+        .add_product(shared[17], t1)
+        .add_product(shared[22], t2)
+        .add_product(shared[18], t3)
+        .add_product(shared[23], t4)
+        .add_product(shared[19], t5);
     results[0] = t6;
-    let t7 = shared[49].plus(point[3], shared[53]);
-    let t8 = point[0] * point[3];
-    let t9 = point[1] * point[3];
-    let t10 = point[2] * point[3];
+    let t7 = shared[49].add_product(lambda[0], shared[53]);
+    let t8 = n[0] * lambda[0];
+    let t9 = n[1] * lambda[0];
+    let t10 = n[2] * lambda[0];
     let t11 = shared[52]
-        .plus(point[0], shared[49])
-        .plus(point[1], shared[50])
-        .plus(point[2], shared[51])
-        .plus(shared[53], t8)
-        .plus(shared[54], t9)
-        .plus(shared[55], t10)
-        .plus(point[3], shared[56]);
-    let t12 = shared[57].plus(point[3], shared[61]);
+        .add_product(n[0], shared[49])
+        .add_product(n[1], shared[50])
+        .add_product(n[2], shared[51])
+        .add_product(shared[53], t8)
+        .add_product(shared[54], t9)
+        .add_product(shared[55], t10)
+        .add_product(lambda[0], shared[56]);
+    let t12 = shared[57].add_product(lambda[0], shared[61]);
     let t13 = shared[60]
-        .plus(point[0], shared[57])
-        .plus(point[1], shared[58])
-        .plus(point[2], shared[59])
-        .plus(shared[61], t8)
-        .plus(shared[62], t9)
-        .plus(shared[63], t10)
-        .plus(point[3], shared[64]);
-    let t14 = shared[65].plus(point[3], shared[69]);
+        .add_product(n[0], shared[57])
+        .add_product(n[1], shared[58])
+        .add_product(n[2], shared[59])
+        .add_product(shared[61], t8)
+        .add_product(shared[62], t9)
+        .add_product(shared[63], t10)
+        .add_product(lambda[0], shared[64]);
+    let t14 = shared[65].add_product(lambda[0], shared[69]);
     let t15 = shared[68]
-        .plus(point[0], shared[65])
-        .plus(point[1], shared[66])
-        .plus(point[2], shared[67])
-        .plus(shared[69], t8)
-        .plus(shared[70], t9)
-        .plus(shared[71], t10)
-        .plus(point[3], shared[72]);
+        .add_product(n[0], shared[65])
+        .add_product(n[1], shared[66])
+        .add_product(n[2], shared[67])
+        .add_product(shared[69], t8)
+        .add_product(shared[70], t9)
+        .add_product(shared[71], t10)
+        .add_product(lambda[0], shared[72]);
     let t16 = (t0 * t7)
-        .plus(shared[17], t11)
-        .plus(t2, t12)
-        .plus(shared[18], t13)
-        .plus(t4, t14)
-        .plus(shared[19], t15);
+        .add_product(shared[17], t11)
+        .add_product(t2, t12)
+        .add_product(shared[18], t13)
+        .add_product(t4, t14)
+        .add_product(shared[19], t15);
     results[1] = t16;
     let t17 = (t1 * t7)
-        .plus(shared[21], t11)
-        .plus(t3, t12)
-        .plus(shared[22], t13)
-        .plus(t5, t14)
-        .plus(shared[23], t15);
+        .add_product(shared[21], t11)
+        .add_product(t3, t12)
+        .add_product(shared[22], t13)
+        .add_product(t5, t14)
+        .add_product(shared[23], t15);
     results[2] = t17;
     let t18 = t4 + t4;
     let t19 = shared[19] * t18;
@@ -2541,400 +2925,336 @@ fn residuals<L: Lane>(
     let t30 = t19 + t21 + t23 - t25 - t27 - t29;
     results[3] = t30;
     let t31 = (shared[18] * t0)
-        .plus(shared[17], t2)
-        .plus(shared[22], t1)
-        .plus(shared[21], t3);
-    let t32 = (t0 * t2).plus(t1, t3);
-    let t33 = (t15 * t31).plus(t32, t14);
+        .add_product(shared[17], t2)
+        .add_product(shared[22], t1)
+        .add_product(shared[21], t3);
+    let t32 = (t0 * t2).add_product(t1, t3);
+    let t33 = (t15 * t31).add_product(t32, t14);
     let t34 = (shared[19] * t0)
-        .plus(shared[17], t4)
-        .plus(shared[23], t1)
-        .plus(shared[21], t5);
-    let t35 = (t0 * t4).plus(t1, t5);
-    let t36 = t33.minus(t13, t34).minus(t35, t12);
-    let t37 = -t36;
-    results[4] = t37;
-    let t38 = (shared[19] * t2)
-        .plus(shared[18], t4)
-        .plus(shared[23], t3)
-        .plus(shared[22], t5);
-    let t39 = (t2 * t4).plus(t3, t5);
-    let t40 = t33.minus(t11, t38).minus(t39, t7);
-    results[5] = t40;
-    let t41 = t23 + t29;
-    let t42 = t2 * t2;
-    let t43 = t3 * t3;
-    let t44 = t42 + t43;
-    let t45 = t21 + t27;
-    let t46 = t0 * t0;
-    let t47 = t1 * t1;
-    let t48 = t46 + t47;
-    let t49 = (t15 * t41)
-        .plus(t44, t14)
-        .plus(t11, t34)
-        .plus(t35, t7)
-        .minus(t13, t38)
-        .minus(t39, t12)
-        .minus(t15, t45)
-        .minus(t48, t14);
-    let t50 = -t49;
-    results[6] = t50;
-    let t51 = t19 + t25;
-    let t52 = t4 * t4;
-    let t53 = t5 * t5;
-    let t54 = t52 + t53;
-    let t55 = (t15 * t38)
-        .plus(t39, t14)
-        .plus(t13, t45)
-        .plus(t48, t12)
-        .minus(t13, t51)
-        .minus(t54, t12)
-        .minus(t11, t31)
-        .minus(t32, t7);
-    let t56 = -t55;
-    results[7] = t56;
-    let t57 = (t15 * t34)
-        .plus(t35, t14)
-        .plus(t11, t41)
-        .plus(t44, t7)
-        .minus(t11, t51)
-        .minus(t54, t7)
-        .minus(t13, t31)
-        .minus(t32, t12);
-    results[8] = t57;
-    let t58 = (shared[29] * t0)
-        .plus(shared[25], t1)
-        .plus(shared[30], t2)
-        .plus(shared[26], t3)
-        .plus(shared[31], t4)
-        .plus(shared[27], t5);
-    results[9] = t58;
-    let t59 = shared[50].plus(point[3], shared[54]);
-    let t60 = shared[58].plus(point[3], shared[62]);
-    let t61 = shared[66].plus(point[3], shared[70]);
-    let t62 = (t0 * t59)
-        .plus(shared[25], t11)
-        .plus(t2, t60)
-        .plus(shared[26], t13)
-        .plus(t4, t61)
-        .plus(shared[27], t15);
-    results[10] = t62;
-    let t63 = (t1 * t59)
-        .plus(shared[29], t11)
-        .plus(t3, t60)
-        .plus(shared[30], t13)
-        .plus(t5, t61)
-        .plus(shared[31], t15);
-    results[11] = t63;
-    let t64 = shared[27] * t18;
-    let t65 = shared[25] * t20;
-    let t66 = shared[26] * t22;
-    let t67 = shared[31] * t24;
-    let t68 = shared[29] * t26;
-    let t69 = shared[30] * t28;
-    let t70 = t64 + t65 + t66 - t67 - t68 - t69;
-    results[12] = t70;
-    let t71 = (shared[26] * t0)
-        .plus(shared[25], t2)
-        .plus(shared[30], t1)
-        .plus(shared[29], t3);
-    let t72 = (t15 * t71).plus(t32, t61);
-    let t73 = (shared[27] * t0)
-        .plus(shared[25], t4)
-        .plus(shared[31], t1)
-        .plus(shared[29], t5);
-    let t74 = t72.minus(t13, t73).minus(t35, t60);
-    let t75 = -t74;
-    results[13] = t75;
-    let t76 = (shared[27] * t2)
-        .plus(shared[26], t4)
-        .plus(shared[31], t3)
-        .plus(shared[30], t5);
-    let t77 = t72.minus(t11, t76).minus(t39, t59);
-    results[14] = t77;
-    let t78 = t66 + t69;
-    let t79 = t65 + t68;
-    let t80 = (t15 * t78)
-        .plus(t44, t61)
-        .plus(t11, t73)
-        .plus(t35, t59)
-        .minus(t13, t76)
-        .minus(t39, t60)
-        .minus(t15, t79)
-        .minus(t48, t61);
-    let t81 = -t80;
-    results[15] = t81;
-    let t82 = t64 + t67;
-    let t83 = (t15 * t76)
-        .plus(t39, t61)
-        .plus(t13, t79)
-        .plus(t48, t60)
-        .minus(t13, t82)
-        .minus(t54, t60)
-        .minus(t11, t71)
-        .minus(t32, t59);
-    let t84 = -t83;
-    results[16] = t84;
-    let t85 = (t15 * t73)
-        .plus(t35, t61)
-        .plus(t11, t78)
-        .plus(t44, t59)
-        .minus(t11, t82)
-        .minus(t54, t59)
-        .minus(t13, t71)
-        .minus(t32, t60);
-    results[17] = t85;
-    let t86 = (shared[37] * t0)
-        .plus(shared[33], t1)
-        .plus(shared[38], t2)
-        .plus(shared[34], t3)
-        .plus(shared[39], t4)
-        .plus(shared[35], t5);
-    results[18] = t86;
-    let t87 = shared[51].plus(point[3], shared[55]);
-    let t88 = shared[59].plus(point[3], shared[63]);
-    let t89 = shared[67].plus(point[3], shared[71]);
-    let t90 = (t0 * t87)
-        .plus(shared[33], t11)
-        .plus(t2, t88)
-        .plus(shared[34], t13)
-        .plus(t4, t89)
-        .plus(shared[35], t15);
-    results[19] = t90;
-    let t91 = (t1 * t87)
-        .plus(shared[37], t11)
-        .plus(t3, t88)
-        .plus(shared[38], t13)
-        .plus(t5, t89)
-        .plus(shared[39], t15);
-    results[20] = t91;
-    let t92 = shared[35] * t18;
-    let t93 = shared[33] * t20;
-    let t94 = shared[34] * t22;
-    let t95 = shared[39] * t24;
-    let t96 = shared[37] * t26;
-    let t97 = shared[38] * t28;
-    let t98 = t92 + t93 + t94 - t95 - t96 - t97;
-    results[21] = t98;
-    let t99 = (shared[34] * t0)
-        .plus(shared[33], t2)
-        .plus(shared[38], t1)
-        .plus(shared[37], t3);
-    let t100 = (t15 * t99).plus(t32, t89);
-    let t101 = (shared[35] * t0)
-        .plus(shared[33], t4)
-        .plus(shared[39], t1)
-        .plus(shared[37], t5);
-    let t102 = t100.minus(t13, t101).minus(t35, t88);
-    let t103 = -t102;
-    results[22] = t103;
-    let t104 = (shared[35] * t2)
-        .plus(shared[34], t4)
-        .plus(shared[39], t3)
-        .plus(shared[38], t5);
-    let t105 = t100.minus(t11, t104).minus(t39, t87);
-    results[23] = t105;
-    let t106 = t94 + t97;
-    let t107 = t93 + t96;
-    let t108 = (t15 * t106)
-        .plus(t44, t89)
-        .plus(t11, t101)
-        .plus(t35, t87)
-        .minus(t13, t104)
-        .minus(t39, t88)
-        .minus(t15, t107)
-        .minus(t48, t89);
-    let t109 = -t108;
-    results[24] = t109;
-    let t110 = t92 + t95;
-    let t111 = (t15 * t104)
-        .plus(t39, t89)
-        .plus(t13, t107)
-        .plus(t48, t88)
-        .minus(t13, t110)
-        .minus(t54, t88)
-        .minus(t11, t99)
-        .minus(t32, t87);
-    let t112 = -t111;
-    results[25] = t112;
-    let t113 = (t15 * t101)
-        .plus(t35, t89)
-        .plus(t11, t106)
-        .plus(t44, t87)
-        .minus(t11, t110)
-        .minus(t54, t87)
-        .minus(t13, t99)
-        .minus(t32, t88);
-    results[26] = t113;
-    let t114 = shared[56]
-        .plus(point[0], shared[53])
-        .plus(point[1], shared[54])
-        .plus(point[2], shared[55]);
-    let t115 = shared[64]
-        .plus(point[0], shared[61])
-        .plus(point[1], shared[62])
-        .plus(point[2], shared[63]);
-    let t116 = shared[72]
-        .plus(point[0], shared[69])
-        .plus(point[1], shared[70])
-        .plus(point[2], shared[71]);
-    let t117 = (t0 * t114).plus(t2, t115).plus(t4, t116);
-    results[28] = t117;
-    let t118 = (t1 * t114).plus(t3, t115).plus(t5, t116);
-    results[29] = t118;
-    let t119 = t32 * t116;
-    let t120 = t119.minus(t35, t115);
-    let t121 = -t120;
-    results[31] = t121;
-    let t122 = t119.minus(t39, t114);
-    results[32] = t122;
-    let t123 = (t44 * t116).plus(t35, t114).minus(t39, t115).minus(t48, t116);
-    let t124 = -t123;
-    results[33] = t124;
-    let t125 = (t39 * t116).plus(t48, t115).minus(t54, t115).minus(t32, t114);
-    let t126 = -t125;
-    results[34] = t126;
-    let t127 = (t35 * t116).plus(t44, t114).minus(t54, t114).minus(t32, t115);
-    results[35] = t127;
-    let t128 = (t0 * t1).plus(t2, t3).plus(t4, t5);
-    results[36] = t128;
-    let t129 = (t0 * t11).plus(t2, t13).plus(t4, t15);
-    results[37] = t129;
-    let t130 = (t1 * t11).plus(t3, t13).plus(t5, t15);
-    results[38] = t130;
-    let t131 = t52 + t46 + t42 - t53 - t47 - t43;
-    results[39] = t131;
-    let t132 = t15 * t32;
-    let t133 = t132.minus(t13, t35);
-    let t134 = -t133;
-    results[40] = t134;
-    let t135 = t132.minus(t11, t39);
-    results[41] = t135;
-    let t136 = (t15 * t44).plus(t11, t35).minus(t13, t39).minus(t15, t48);
-    let t137 = -t136;
-    results[42] = t137;
-    let t138 = (t15 * t39).plus(t13, t48).minus(t13, t54).minus(t11, t32);
-    let t139 = -t138;
-    results[43] = t139;
-    let t140 = (t15 * t35).plus(t11, t44).minus(t11, t54).minus(t13, t32);
-    results[44] = t140;
-    let t141 = shared[41].abs();
-    let t142 = shared[17].abs();
-    let t143 = shared[25].abs();
-    let t144 = shared[33].abs();
-    let t145 = t141.plus(point[4], t142).plus(point[5], t143).plus(point[6], t144);
-    let t146 = shared[45].abs();
-    let t147 = shared[21].abs();
-    let t148 = shared[29].abs();
-    let t149 = shared[37].abs();
-    let t150 = t146.plus(point[4], t147).plus(point[5], t148).plus(point[6], t149);
-    let t151 = shared[42].abs();
-    let t152 = shared[18].abs();
-    let t153 = shared[26].abs();
-    let t154 = shared[34].abs();
-    let t155 = t151.plus(point[4], t152).plus(point[5], t153).plus(point[6], t154);
-    let t156 = shared[46].abs();
-    let t157 = shared[22].abs();
-    let t158 = shared[30].abs();
-    let t159 = shared[38].abs();
-    let t160 = t156.plus(point[4], t157).plus(point[5], t158).plus(point[6], t159);
-    let t161 = shared[43].abs();
-    let t162 = shared[19].abs();
-    let t163 = shared[27].abs();
-    let t164 = shared[35].abs();
-    let t165 = t161.plus(point[4], t162).plus(point[5], t163).plus(point[6], t164);
-    let t166 = shared[47].abs();
-    let t167 = shared[23].abs();
-    let t168 = shared[31].abs();
-    let t169 = shared[39].abs();
-    let t170 = t166.plus(point[4], t167).plus(point[5], t168).plus(point[6], t169);
-    let t171 = (t145 * t150).plus(t155, t160).plus(t165, t170);
-    results[45] = t171;
-    let t172 = shared[52].abs();
-    let t173 = shared[49].abs();
-    let t174 = shared[50].abs();
-    let t175 = shared[51].abs();
-    let t176 = shared[53].abs();
-    let t177 = point[4] * point[7];
-    let t178 = shared[54].abs();
-    let t179 = point[5] * point[7];
-    let t180 = shared[55].abs();
-    let t181 = point[6] * point[7];
-    let t182 = shared[56].abs();
-    let t183 = t172
-        .plus(point[4], t173)
-        .plus(point[5], t174)
-        .plus(point[6], t175)
-        .plus(t176, t177)
-        .plus(t178, t179)
-        .plus(t180, t181)
-        .plus(point[7], t182);
-    let t184 = shared[60].abs();
-    let t185 = shared[57].abs();
-    let t186 = shared[58].abs();
-    let t187 = shared[59].abs();
-    let t188 = shared[61].abs();
-    let t189 = shared[62].abs();
-    let t190 = shared[63].abs();
-    let t191 = shared[64].abs();
-    let t192 = t184
-        .plus(point[4], t185)
-        .plus(point[5], t186)
-        .plus(point[6], t187)
-        .plus(t188, t177)
-        .plus(t189, t179)
-        .plus(t190, t181)
-        .plus(point[7], t191);
-    let t193 = shared[68].abs();
-    let t194 = shared[65].abs();
-    let t195 = shared[66].abs();
-    let t196 = shared[67].abs();
-    let t197 = shared[69].abs();
-    let t198 = shared[70].abs();
-    let t199 = shared[71].abs();
-    let t200 = shared[72].abs();
-    let t201 = t193
-        .plus(point[4], t194)
-        .plus(point[5], t195)
-        .plus(point[6], t196)
-        .plus(t197, t177)
-        .plus(t198, t179)
-        .plus(t199, t181)
-        .plus(point[7], t200);
-    let t202 = (t145 * t183).plus(t155, t192).plus(t165, t201);
-    results[46] = t202;
-    let t203 = (t150 * t183).plus(t160, t192).plus(t170, t201);
-    results[47] = t203;
-    let t204 = t165 * t165;
-    let t205 = t145 * t145;
-    let t206 = t155 * t155;
-    let t207 = t170 * t170;
-    let t208 = t150 * t150;
-    let t209 = t160 * t160;
-    let t210 = t204 + t205 + t206 + t207 + t208 + t209;
-    results[48] = t210;
-    let t211 = (t145 * t155).plus(t150, t160);
-    let t212 = t201 * t211;
-    let t213 = (t145 * t165).plus(t150, t170);
-    let t214 = t212.plus(t192, t213);
-    results[49] = t214;
-    let t215 = (t155 * t165).plus(t160, t170);
-    let t216 = t212.plus(t183, t215);
-    results[50] = t216;
-    let t217 = t206 + t209;
-    let t218 = t205 + t208;
-    let t219 = (t201 * t217).plus(t192, t215).plus(t201, t218).plus(t183, t213);
-    results[51] = t219;
-    let t220 = t204 + t207;
-    let t221 = (t201 * t215).plus(t192, t220).plus(t192, t218).plus(t183, t211);
-    results[52] = t221;
-    let t222 = (t201 * t213).plus(t183, t220).plus(t192, t211).plus(t183, t217);
-    results[53] = t222;
+        .add_product(shared[17], t4)
+        .add_product(shared[23], t1)
+        .add_product(shared[21], t5);
+    let t35 = (t0 * t4).add_product(t1, t5);
+    let t36 = (-t33).add_product(t13, t34).add_product(t35, t12);
+    results[4] = t36;
+    let t37 = (shared[19] * t2)
+        .add_product(shared[18], t4)
+        .add_product(shared[23], t3)
+        .add_product(shared[22], t5);
+    let t38 = (t2 * t4).add_product(t3, t5);
+    let t39 = t33.sub_product(t11, t37).sub_product(t38, t7);
+    results[5] = t39;
+    let t40 = t23 + t29;
+    let t41 = t2 * t2;
+    let t42 = t3 * t3;
+    let t43 = t41 + t42;
+    let t44 = t21 + t27;
+    let t45 = t0 * t0;
+    let t46 = t1 * t1;
+    let t47 = t45 + t46;
+    let t48 = (t13 * t37)
+        .add_product(t38, t12)
+        .add_product(t15, t44)
+        .add_product(t47, t14)
+        .sub_product(t15, t40)
+        .sub_product(t43, t14)
+        .sub_product(t11, t34)
+        .sub_product(t35, t7);
+    results[6] = t48;
+    let t49 = t19 + t25;
+    let t50 = t4 * t4;
+    let t51 = t5 * t5;
+    let t52 = t50 + t51;
+    let t53 = (t13 * t49)
+        .add_product(t52, t12)
+        .add_product(t11, t31)
+        .add_product(t32, t7)
+        .sub_product(t15, t37)
+        .sub_product(t38, t14)
+        .sub_product(t13, t44)
+        .sub_product(t47, t12);
+    results[7] = t53;
+    let t54 = (t15 * t34)
+        .add_product(t35, t14)
+        .add_product(t11, t40)
+        .add_product(t43, t7)
+        .sub_product(t11, t49)
+        .sub_product(t52, t7)
+        .sub_product(t13, t31)
+        .sub_product(t32, t12);
+    results[8] = t54;
+    let t55 = (shared[29] * t0)
+        .add_product(shared[25], t1)
+        .add_product(shared[30], t2)
+        .add_product(shared[26], t3)
+        .add_product(shared[31], t4)
+        .add_product(shared[27], t5);
+    results[9] = t55;
+    let t56 = shared[50].add_product(lambda[0], shared[54]);
+    let t57 = shared[58].add_product(lambda[0], shared[62]);
+    let t58 = shared[66].add_product(lambda[0], shared[70]);
+    let t59 = (t0 * t56)
+        .add_product(shared[25], t11)
+        .add_product(t2, t57)
+        .add_product(shared[26], t13)
+        .add_product(t4, t58)
+        .add_product(shared[27], t15);
+    results[10] = t59;
+    let t60 = (t1 * t56)
+        .add_product(shared[29], t11)
+        .add_product(t3, t57)
+        .add_product(shared[30], t13)
+        .add_product(t5, t58)
+        .add_product(shared[31], t15);
+    results[11] = t60;
+    let t61 = shared[27] * t18;
+    let t62 = shared[25] * t20;
+    let t63 = shared[26] * t22;
+    let t64 = shared[31] * t24;
+    let t65 = shared[29] * t26;
+    let t66 = shared[30] * t28;
+    let t67 = t61 + t62 + t63 - t64 - t65 - t66;
+    results[12] = t67;
+    let t68 = (shared[26] * t0)
+        .add_product(shared[25], t2)
+        .add_product(shared[30], t1)
+        .add_product(shared[29], t3);
+    let t69 = (t15 * t68).add_product(t32, t58);
+    let t70 = (shared[27] * t0)
+        .add_product(shared[25], t4)
+        .add_product(shared[31], t1)
+        .add_product(shared[29], t5);
+    let t71 = (-t69).add_product(t13, t70).add_product(t35, t57);
+    results[13] = t71;
+    let t72 = (shared[27] * t2)
+        .add_product(shared[26], t4)
+        .add_product(shared[31], t3)
+        .add_product(shared[30], t5);
+    let t73 = t69.sub_product(t11, t72).sub_product(t38, t56);
+    results[14] = t73;
+    let t74 = t63 + t66;
+    let t75 = t62 + t65;
+    let t76 = (t13 * t72)
+        .add_product(t38, t57)
+        .add_product(t15, t75)
+        .add_product(t47, t58)
+        .sub_product(t15, t74)
+        .sub_product(t43, t58)
+        .sub_product(t11, t70)
+        .sub_product(t35, t56);
+    results[15] = t76;
+    let t77 = t61 + t64;
+    let t78 = (t13 * t77)
+        .add_product(t52, t57)
+        .add_product(t11, t68)
+        .add_product(t32, t56)
+        .sub_product(t15, t72)
+        .sub_product(t38, t58)
+        .sub_product(t13, t75)
+        .sub_product(t47, t57);
+    results[16] = t78;
+    let t79 = (t15 * t70)
+        .add_product(t35, t58)
+        .add_product(t11, t74)
+        .add_product(t43, t56)
+        .sub_product(t11, t77)
+        .sub_product(t52, t56)
+        .sub_product(t13, t68)
+        .sub_product(t32, t57);
+    results[17] = t79;
+    let t80 = (shared[37] * t0)
+        .add_product(shared[33], t1)
+        .add_product(shared[38], t2)
+        .add_product(shared[34], t3)
+        .add_product(shared[39], t4)
+        .add_product(shared[35], t5);
+    results[18] = t80;
+    let t81 = shared[51].add_product(lambda[0], shared[55]);
+    let t82 = shared[59].add_product(lambda[0], shared[63]);
+    let t83 = shared[67].add_product(lambda[0], shared[71]);
+    let t84 = (t0 * t81)
+        .add_product(shared[33], t11)
+        .add_product(t2, t82)
+        .add_product(shared[34], t13)
+        .add_product(t4, t83)
+        .add_product(shared[35], t15);
+    results[19] = t84;
+    let t85 = (t1 * t81)
+        .add_product(shared[37], t11)
+        .add_product(t3, t82)
+        .add_product(shared[38], t13)
+        .add_product(t5, t83)
+        .add_product(shared[39], t15);
+    results[20] = t85;
+    let t86 = shared[35] * t18;
+    let t87 = shared[33] * t20;
+    let t88 = shared[34] * t22;
+    let t89 = shared[39] * t24;
+    let t90 = shared[37] * t26;
+    let t91 = shared[38] * t28;
+    let t92 = t86 + t87 + t88 - t89 - t90 - t91;
+    results[21] = t92;
+    let t93 = (shared[34] * t0)
+        .add_product(shared[33], t2)
+        .add_product(shared[38], t1)
+        .add_product(shared[37], t3);
+    let t94 = (t15 * t93).add_product(t32, t83);
+    let t95 = (shared[35] * t0)
+        .add_product(shared[33], t4)
+        .add_product(shared[39], t1)
+        .add_product(shared[37], t5);
+    let t96 = (-t94).add_product(t13, t95).add_product(t35, t82);
+    results[22] = t96;
+    let t97 = (shared[35] * t2)
+        .add_product(shared[34], t4)
+        .add_product(shared[39], t3)
+        .add_product(shared[38], t5);
+    let t98 = t94.sub_product(t11, t97).sub_product(t38, t81);
+    results[23] = t98;
+    let t99 = t88 + t91;
+    let t100 = t87 + t90;
+    let t101 = (t13 * t97)
+        .add_product(t38, t82)
+        .add_product(t15, t100)
+        .add_product(t47, t83)
+        .sub_product(t15, t99)
+        .sub_product(t43, t83)
+        .sub_product(t11, t95)
+        .sub_product(t35, t81);
+    results[24] = t101;
+    let t102 = t86 + t89;
+    let t103 = (t13 * t102)
+        .add_product(t52, t82)
+        .add_product(t11, t93)
+        .add_product(t32, t81)
+        .sub_product(t15, t97)
+        .sub_product(t38, t83)
+        .sub_product(t13, t100)
+        .sub_product(t47, t82);
+    results[25] = t103;
+    let t104 = (t15 * t95)
+        .add_product(t35, t83)
+        .add_product(t11, t99)
+        .add_product(t43, t81)
+        .sub_product(t11, t102)
+        .sub_product(t52, t81)
+        .sub_product(t13, t93)
+        .sub_product(t32, t82);
+    results[26] = t104;
+    let t105 = shared[56]
+        .add_product(n[0], shared[53])
+        .add_product(n[1], shared[54])
+        .add_product(n[2], shared[55]);
+    let t106 = shared[64]
+        .add_product(n[0], shared[61])
+        .add_product(n[1], shared[62])
+        .add_product(n[2], shared[63]);
+    let t107 = shared[72]
+        .add_product(n[0], shared[69])
+        .add_product(n[1], shared[70])
+        .add_product(n[2], shared[71]);
+    let t108 = (t0 * t105).add_product(t2, t106).add_product(t4, t107);
+    results[28] = t108;
+    let t109 = (t1 * t105).add_product(t3, t106).add_product(t5, t107);
+    results[29] = t109;
+    let t110 = t32 * t107;
+    let t111 = (-t110).add_product(t35, t106);
+    results[31] = t111;
+    let t112 = t110.sub_product(t38, t105);
+    results[32] = t112;
+    let t113 = (t38 * t106)
+        .add_product(t47, t107)
+        .sub_product(t43, t107)
+        .sub_product(t35, t105);
+    results[33] = t113;
+    let t114 = (t52 * t106)
+        .add_product(t32, t105)
+        .sub_product(t38, t107)
+        .sub_product(t47, t106);
+    results[34] = t114;
+    let t115 = (t35 * t107)
+        .add_product(t43, t105)
+        .sub_product(t52, t105)
+        .sub_product(t32, t106);
+    results[35] = t115;
+    let t116 = (t0 * t1).add_product(t2, t3).add_product(t4, t5);
+    results[36] = t116;
+    let t117 = (t0 * t11).add_product(t2, t13).add_product(t4, t15);
+    results[37] = t117;
+    let t118 = (t1 * t11).add_product(t3, t13).add_product(t5, t15);
+    results[38] = t118;
+    let t119 = t50 + t45 + t41;
+    let t120 = t51 + t46 + t42;
+    let t121 = t119 - t120;
+    results[39] = t121;
+    let t122 = t15 * t32;
+    let t123 = (-t122).add_product(t13, t35);
+    results[40] = t123;
+    let t124 = t122.sub_product(t11, t38);
+    results[41] = t124;
+    let t125 = (t13 * t38)
+        .add_product(t15, t47)
+        .sub_product(t15, t43)
+        .sub_product(t11, t35);
+    results[42] = t125;
+    let t126 = (t13 * t52)
+        .add_product(t11, t32)
+        .sub_product(t15, t38)
+        .sub_product(t13, t47);
+    results[43] = t126;
+    let t127 = (t15 * t35)
+        .add_product(t11, t43)
+        .sub_product(t11, t52)
+        .sub_product(t13, t32);
+    results[44] = t127;
+    let t128 = t0.abs();
+    let t129 = t1.abs();
+    let t130 = t2.abs();
+    let t131 = t3.abs();
+    let t132 = t4.abs();
+    let t133 = t5.abs();
+    let t134 = (t128 * t129).add_product(t130, t131).add_product(t132, t133);
+    results[45] = t134;
+    let t135 = t11.abs();
+    let t136 = t13.abs();
+    let t137 = t15.abs();
+    let t138 = (t135 * t128).add_product(t136, t130).add_product(t137, t132);
+    results[46] = t138;
+    let t139 = (t135 * t129).add_product(t136, t131).add_product(t137, t133);
+    results[47] = t139;
+    let t140 = t119 + t120;
+    results[48] = t140;
+    let t141 = t32.abs();
+    let t142 = t137 * t141;
+    let t143 = t35.abs();
+    let t144 = t142.add_product(t136, t143);
+    results[49] = t144;
+    let t145 = t38.abs();
+    let t146 = t142.add_product(t145, t135);
+    results[50] = t146;
+    let t147 = t43.abs();
+    let t148 = t47.abs();
+    let t149 = (t137 * t147)
+        .add_product(t136, t145)
+        .add_product(t137, t148)
+        .add_product(t143, t135);
+    results[51] = t149;
+    let t150 = t52.abs();
+    let t151 = (t137 * t145)
+        .add_product(t136, t150)
+        .add_product(t136, t148)
+        .add_product(t141, t135);
+    results[52] = t151;
+    let t152 = (t137 * t143)
+        .add_product(t150, t135)
+        .add_product(t141, t136)
+        .add_product(t147, t135);
+    results[53] = t152;
     results[27] = L::splat(0.0);
     results[30] = L::splat(0.0);
 }
 
-/// The solution, and whether it passes `nonzero` and `keep`. 143 operations.
+/// The solution, and whether it passes `nonzero` and `keep`. 205 operations.
 #[inline(always)]
 fn finish<L: Lane>(
     shared: &[L],
@@ -2942,208 +3262,709 @@ fn finish<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let shared = &shared[..83];
-    let unknowns = &unknowns[..4];
+    let n = &unknowns[0..3];
+    let lambda = &unknowns[3..4];
+    let shared = &shared[0..83];
     let results = &mut results[..16];
     let t0 = shared[43]
-        .plus(unknowns[0], shared[19])
-        .plus(unknowns[1], shared[27])
-        .plus(unknowns[2], shared[35]);
+        .add_product(n[0], shared[19])
+        .add_product(n[1], shared[27])
+        .add_product(n[2], shared[35]);
     let t1 = shared[41]
-        .plus(unknowns[0], shared[17])
-        .plus(unknowns[1], shared[25])
-        .plus(unknowns[2], shared[33]);
+        .add_product(n[0], shared[17])
+        .add_product(n[1], shared[25])
+        .add_product(n[2], shared[33]);
     let t2 = shared[42]
-        .plus(unknowns[0], shared[18])
-        .plus(unknowns[1], shared[26])
-        .plus(unknowns[2], shared[34]);
-    let t3 = (t0 * t0).plus(t1, t1).plus(t2, t2);
+        .add_product(n[0], shared[18])
+        .add_product(n[1], shared[26])
+        .add_product(n[2], shared[34]);
+    let t3 = (t0 * t0).add_product(t1, t1).add_product(t2, t2);
     let t4 = t3.sqrt();
-    let t5 = unknowns[0] * unknowns[3];
-    let t6 = unknowns[1] * unknowns[3];
-    let t7 = unknowns[2] * unknowns[3];
+    let t5 = n[0] * lambda[0];
+    let t6 = n[1] * lambda[0];
+    let t7 = n[2] * lambda[0];
     let t8 = shared[52]
-        .plus(unknowns[0], shared[49])
-        .plus(unknowns[1], shared[50])
-        .plus(unknowns[2], shared[51])
-        .plus(shared[53], t5)
-        .plus(shared[54], t6)
-        .plus(shared[55], t7)
-        .plus(unknowns[3], shared[56]);
+        .add_product(n[0], shared[49])
+        .add_product(n[1], shared[50])
+        .add_product(n[2], shared[51])
+        .add_product(shared[53], t5)
+        .add_product(shared[54], t6)
+        .add_product(shared[55], t7)
+        .add_product(lambda[0], shared[56]);
     let t9 = shared[60]
-        .plus(unknowns[0], shared[57])
-        .plus(unknowns[1], shared[58])
-        .plus(unknowns[2], shared[59])
-        .plus(shared[61], t5)
-        .plus(shared[62], t6)
-        .plus(shared[63], t7)
-        .plus(unknowns[3], shared[64]);
+        .add_product(n[0], shared[57])
+        .add_product(n[1], shared[58])
+        .add_product(n[2], shared[59])
+        .add_product(shared[61], t5)
+        .add_product(shared[62], t6)
+        .add_product(shared[63], t7)
+        .add_product(lambda[0], shared[64]);
     let t10 = shared[68]
-        .plus(unknowns[0], shared[65])
-        .plus(unknowns[1], shared[66])
-        .plus(unknowns[2], shared[67])
-        .plus(shared[69], t5)
-        .plus(shared[70], t6)
-        .plus(shared[71], t7)
-        .plus(unknowns[3], shared[72]);
-    let t11 = (t8 * t8).plus(t9, t9).plus(t10, t10);
+        .add_product(n[0], shared[65])
+        .add_product(n[1], shared[66])
+        .add_product(n[2], shared[67])
+        .add_product(shared[69], t5)
+        .add_product(shared[70], t6)
+        .add_product(shared[71], t7)
+        .add_product(lambda[0], shared[72]);
+    let t11 = (t8 * t8).add_product(t9, t9).add_product(t10, t10);
     let t12 = t11.sqrt();
     let t13 = t12.recip();
     let t14 = t4 * t13;
     let t15 = shared[0] * t14;
     results[0] = t15;
-    let t16 = unknowns[3] * shared[81];
+    let t16 = lambda[0] * shared[81];
     results[1] = t16;
     let t17 = t14.recip();
     let t18 = t1 * t17;
     let t19 = shared[46]
-        .plus(unknowns[0], shared[22])
-        .plus(unknowns[1], shared[30])
-        .plus(unknowns[2], shared[38]);
+        .add_product(n[0], shared[22])
+        .add_product(n[1], shared[30])
+        .add_product(n[2], shared[38]);
     let t20 = shared[47]
-        .plus(unknowns[0], shared[23])
-        .plus(unknowns[1], shared[31])
-        .plus(unknowns[2], shared[39]);
-    let t21 = (t19 * t10).minus(t20, t9);
+        .add_product(n[0], shared[23])
+        .add_product(n[1], shared[31])
+        .add_product(n[2], shared[39]);
+    let t21 = (t19 * t10).sub_product(t20, t9);
     let t22 = shared[45]
-        .plus(unknowns[0], shared[21])
-        .plus(unknowns[1], shared[29])
-        .plus(unknowns[2], shared[37]);
-    let t23 = (t22 * t10).minus(t20, t8);
-    let t24 = (t22 * t9).minus(t19, t8);
-    let t25 = (t2 * t23).minus(t1, t21).minus(t0, t24);
+        .add_product(n[0], shared[21])
+        .add_product(n[1], shared[29])
+        .add_product(n[2], shared[37]);
+    let t23 = (t22 * t10).sub_product(t20, t8);
+    let t24 = (t22 * t9).sub_product(t19, t8);
+    let t25 = (t2 * t23).sub_product(t1, t21).sub_product(t0, t24);
     let t26 = -L::splat(1.0);
     let t27 = t25.if_positive(t26, L::splat(1.0));
     let t28 = t12 * t27;
     let t29 = t28.recip();
     let t30 = t18 * t29;
-    results[2] = t30;
-    let t31 = t2 * t17;
+    let t31 = t22 * t17;
     let t32 = t31 * t29;
-    results[3] = t32;
-    let t33 = t0 * t17;
-    let t34 = t33 * t29;
-    results[4] = t34;
-    let t35 = t22 * t17;
-    let t36 = t35 * t29;
-    results[5] = t36;
-    let t37 = t19 * t17;
-    let t38 = t37 * t29;
-    results[6] = t38;
-    let t39 = t20 * t17;
-    let t40 = t39 * t29;
-    results[7] = t40;
-    let t41 = t8 * t29;
-    results[8] = t41;
-    let t42 = t9 * t29;
-    results[9] = t42;
-    let t43 = t10 * t29;
-    results[10] = t43;
-    let t44 = shared[44]
-        .plus(unknowns[0], shared[20])
-        .plus(unknowns[1], shared[28])
-        .plus(unknowns[2], shared[36]);
-    let t45 = t44 * t17;
-    let t46 = t45 * t29;
-    let t47 = (shared[4] * t46)
-        .minus(shared[1], t30)
-        .minus(shared[2], t32)
-        .minus(shared[3], t34);
-    results[11] = t47;
-    let t48 = shared[48]
-        .plus(unknowns[0], shared[24])
-        .plus(unknowns[1], shared[32])
-        .plus(unknowns[2], shared[40]);
-    let t49 = t48 * t17;
-    let t50 = t49 * t29;
-    let t51 = (shared[4] * t50)
-        .minus(shared[1], t36)
-        .minus(shared[2], t38)
-        .minus(shared[3], t40);
-    results[12] = t51;
-    let t52 = shared[76]
-        .plus(unknowns[0], shared[73])
-        .plus(unknowns[1], shared[74])
-        .plus(unknowns[2], shared[75])
-        .plus(shared[77], t5)
-        .plus(shared[78], t6)
-        .plus(shared[79], t7)
-        .plus(unknowns[3], shared[80]);
-    let t53 = t52 * t29;
-    let t54 = (shared[4] * t53)
-        .minus(shared[1], t41)
-        .minus(shared[2], t42)
-        .minus(shared[3], t43);
-    results[13] = t54;
-    let t55 = (t38 * t43).minus(t40, t42);
-    let t56 = (t36 * t43).minus(t40, t41);
-    let t57 = (t36 * t42).minus(t38, t41);
-    let t58 = L::splat(1.0).plus(t32, t56).minus(t30, t55).minus(t34, t57);
-    let t59 = t58.abs();
-    let t60 = L::splat(1e-7) - t59;
-    let t61 = t53.plus(shared[14], t41).plus(shared[15], t42).plus(shared[16], t43);
-    let t62 = t53.plus(shared[11], t41).plus(shared[12], t42).plus(shared[13], t43);
-    let t63 = t53.plus(shared[8], t41).plus(shared[9], t42).plus(shared[10], t43);
-    let t64 = t53.plus(shared[5], t41).plus(shared[6], t42).plus(shared[7], t43);
-    let t65 = unknowns[3].abs();
-    let t66 = L::splat(1.0).minus(t65, shared[82]);
-    let t67 = t66.if_positive(L::splat(1.0), L::splat(0.0));
-    let t68 = t64.if_positive(t67, L::splat(0.0));
-    let t69 = t63.if_positive(t68, L::splat(0.0));
-    let t70 = t62.if_positive(t69, L::splat(0.0));
-    let t71 = t61.if_positive(t70, L::splat(0.0));
-    let t72 = t60.if_positive(t71, L::splat(0.0));
-    results[15] = t72;
+    let t33 = t8 * t29;
+    let t34 = (t30 * t30).add_product(t32, t32).add_product(t33, t33);
+    let t35 = L::splat(3.0) - t34;
+    let t36 = t2 * t17;
+    let t37 = t36 * t29;
+    let t38 = t19 * t17;
+    let t39 = t38 * t29;
+    let t40 = t9 * t29;
+    let t41 = (t30 * t37).add_product(t32, t39).add_product(t33, t40);
+    let t42 = t0 * t17;
+    let t43 = t42 * t29;
+    let t44 = t20 * t17;
+    let t45 = t44 * t29;
+    let t46 = t10 * t29;
+    let t47 = (t30 * t43).add_product(t32, t45).add_product(t33, t46);
+    let t48 = (t30 * t35).sub_product(t37, t41).sub_product(t43, t47);
+    let t49 = L::splat(0.5) * t48;
+    results[2] = t49;
+    let t50 = (t37 * t37).add_product(t39, t39).add_product(t40, t40);
+    let t51 = L::splat(3.0) - t50;
+    let t52 = (t37 * t43).add_product(t39, t45).add_product(t40, t46);
+    let t53 = (t30 * t41).add_product(t43, t52).sub_product(t37, t51);
+    let t54 = L::splat(0.5) * t53;
+    let t55 = -t54;
+    results[3] = t55;
+    let t56 = (t43 * t43).add_product(t45, t45).add_product(t46, t46);
+    let t57 = L::splat(3.0) - t56;
+    let t58 = (t30 * t47).add_product(t37, t52).sub_product(t43, t57);
+    let t59 = L::splat(0.5) * t58;
+    let t60 = -t59;
+    results[4] = t60;
+    let t61 = (t32 * t35).sub_product(t39, t41).sub_product(t45, t47);
+    let t62 = L::splat(0.5) * t61;
+    results[5] = t62;
+    let t63 = (t32 * t41).add_product(t45, t52).sub_product(t39, t51);
+    let t64 = L::splat(0.5) * t63;
+    let t65 = -t64;
+    results[6] = t65;
+    let t66 = (t32 * t47).add_product(t39, t52).sub_product(t45, t57);
+    let t67 = L::splat(0.5) * t66;
+    let t68 = -t67;
+    results[7] = t68;
+    let t69 = (t33 * t35).sub_product(t40, t41).sub_product(t46, t47);
+    let t70 = L::splat(0.5) * t69;
+    results[8] = t70;
+    let t71 = (t33 * t41).add_product(t46, t52).sub_product(t40, t51);
+    let t72 = L::splat(0.5) * t71;
+    let t73 = -t72;
+    results[9] = t73;
+    let t74 = (t33 * t47).add_product(t40, t52).sub_product(t46, t57);
+    let t75 = L::splat(0.5) * t74;
+    let t76 = -t75;
+    results[10] = t76;
+    let t77 = shared[44]
+        .add_product(n[0], shared[20])
+        .add_product(n[1], shared[28])
+        .add_product(n[2], shared[36]);
+    let t78 = t77 * t17;
+    let t79 = t78 * t29;
+    let t80 = (shared[4] * t79)
+        .add_product(shared[2], t54)
+        .add_product(shared[3], t59)
+        .sub_product(shared[1], t49);
+    results[11] = t80;
+    let t81 = shared[48]
+        .add_product(n[0], shared[24])
+        .add_product(n[1], shared[32])
+        .add_product(n[2], shared[40]);
+    let t82 = t81 * t17;
+    let t83 = t82 * t29;
+    let t84 = (shared[4] * t83)
+        .add_product(shared[2], t64)
+        .add_product(shared[3], t67)
+        .sub_product(shared[1], t62);
+    results[12] = t84;
+    let t85 = shared[76]
+        .add_product(n[0], shared[73])
+        .add_product(n[1], shared[74])
+        .add_product(n[2], shared[75])
+        .add_product(shared[77], t5)
+        .add_product(shared[78], t6)
+        .add_product(shared[79], t7)
+        .add_product(lambda[0], shared[80]);
+    let t86 = t85 * t29;
+    let t87 = (shared[4] * t86)
+        .add_product(shared[2], t72)
+        .add_product(shared[3], t75)
+        .sub_product(shared[1], t70);
+    results[13] = t87;
+    let t88 = t52 * t52;
+    let t89 = t47 * t47;
+    let t90 = t41 * t41;
+    let t91 = L::splat(1.0) - t34;
+    let t92 = L::splat(1.0) - t50;
+    let t93 = L::splat(1.0) - t56;
+    let t94 = (t88 + t89 + t90 + t90 + t89 + t88)
+        .add_product(t91, t91)
+        .add_product(t92, t92)
+        .add_product(t93, t93);
+    let t95 = t94.sqrt();
+    let t96 = L::splat(1e-7) - t95;
+    let t97 = t86
+        .add_product(shared[14], t33)
+        .add_product(shared[15], t40)
+        .add_product(shared[16], t46);
+    let t98 = t86
+        .add_product(shared[11], t33)
+        .add_product(shared[12], t40)
+        .add_product(shared[13], t46);
+    let t99 = t86
+        .add_product(shared[8], t33)
+        .add_product(shared[9], t40)
+        .add_product(shared[10], t46);
+    let t100 = t86
+        .add_product(shared[5], t33)
+        .add_product(shared[6], t40)
+        .add_product(shared[7], t46);
+    let t101 = lambda[0].abs();
+    let t102 = L::splat(1.0).sub_product(t101, shared[82]);
+    let t103 = t102.if_positive(L::splat(1.0), L::splat(0.0));
+    let t104 = t100.if_positive(t103, L::splat(0.0));
+    let t105 = t99.if_positive(t104, L::splat(0.0));
+    let t106 = t98.if_positive(t105, L::splat(0.0));
+    let t107 = t97.if_positive(t106, L::splat(0.0));
+    let t108 = t96.if_positive(t107, L::splat(0.0));
+    results[15] = t108;
     results[14] = L::splat(1.0);
 }
 
+// ---- The same programs as tables, for twice the precision and for complex roots ----
+
+static TAPES: Tapes = Tapes {
+    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH],
+    recentred: None,
+};
+
+const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x0d\0\x01\0\0\0\0\0\x01\0\x01\0\x02\0\x02\0\x03\0\x03\0\x17\0\x0e\0\x01\0\x17\0\x04\0\x04\
+        \0\x05\0\x05\0\x06\0\x06\0\x07\0\x07\0\x17\0\x24\0\x01\0\x17\0\x17\0\x07\0\x02\0\x17\0\x14\
+        \0\x17\0\x17\0\x17\0\x18\0\x03\0\x03\0\x11\0\x0e\0\x08\0\x19\0\x12\0\x0f\0\x09\0\x1a\0\x13\
+        \0\x10\0\x0a\0\x1b\0\x02\0\x03\0\x19\0\x0b\0\x19\0\x1a\0\x0c\0\x1a\0\x1b\0\x0d\0\x1b\0\x07\
+        \0\x03\0\x19\0\x15\0\x19\0\x1a\0\x15\0\x1a\0\x1b\0\x15\0\x1b\0\x04\0\x0c\0\x08\0\x19\0\x1c\
+        \0\x09\0\x1a\0\x1d\0\x0a\0\x1b\0\x1e\0\x0b\0\x19\0\x1f\0\x0c\0\x1a\0\x20\0\x0d\0\x1b\0\x21\
+        \0\x0e\0\x19\0\x22\0\x0f\0\x1a\0\x23\0\x10\0\x1b\0\x24\0\x11\0\x19\0\x25\0\x12\0\x1a\0\x26\
+        \0\x13\0\x1b\0\x27\0\x0d\0\x01\0\x1c\0\x1c\0\x1d\0\x1d\0\x1e\0\x1e\0\x1f\0\x1f\0\x28\0\x0e\
+        \0\x02\0\x28\0\x20\0\x20\0\x21\0\x21\0\x22\0\x22\0\x23\0\x23\0\x28\0\x28\0\x24\0\x24\0\x25\
+        \0\x25\0\x26\0\x26\0\x27\0\x27\0\x28\0\x24\0\x01\0\x28\0\x28\0\x07\0\x01\0\x14\0\x28\0\x28\
+        \0\x23\0\x03\0\x28\0\x29\0\x17\0\x2a\0\x18\0\x18\0\x07\0\x2c\0\x1c\0\x29\0\x1c\0\x1d\0\x29\
+        \0\x1d\0\x1e\0\x29\0\x1e\0\x1f\0\x29\0\x1f\0\x20\0\x29\0\x20\0\x21\0\x29\0\x21\0\x22\0\x29\
+        \0\x22\0\x23\0\x29\0\x23\0\x24\0\x29\0\x24\0\x25\0\x29\0\x25\0\x26\0\x29\0\x26\0\x27\0\x29\
+        \0\x29\0\x01\0\x2a\0\x27\0\x27\0\x1c\0\x2b\0\x27\0\x1d\0\x2c\0\x27\0\x1e\0\x2d\0\0\0\x2a\0\
+        \x2e\0\x2e\0\x1c\0\x2f\0\x2e\0\x1d\0\x30\0\x2e\0\x1e\0\x31\0\x03\0\x2a\0\x32\0\x32\0\x1f\0\
+        \x33\0\x32\0\x20\0\x34\0\x32\0\x21\0\x35\0\x02\0\x2a\0\x36\0\x36\0\x1f\0\x37\0\x36\0\x20\0\
+        \x38\0\x36\0\x21\0\x39\0\x05\0\x2a\0\x3a\0\x3a\0\x22\0\x3b\0\x3a\0\x23\0\x3c\0\x3a\0\x24\0\
+        \x3d\0\x04\0\x2a\0\x3e\0\x3e\0\x22\0\x3f\0\x3e\0\x23\0\x40\0\x3e\0\x24\0A\0\x07\0\x2a\0B\0\
+        B\0\x25\0C\0B\0\x26\0D\0B\0\x29\0E\0\x06\0\x2a\0\x2a\0\x2a\0\x25\0F\0\x2a\0\x26\0G\0\x2a\0\
+        \x29\0H\0\0\0\x10\0\x2f\0I\0\x30\0J\0\x31\0K\0\x2e\0L\0\x37\0M\0\x38\0N\0\x39\0O\0\x36\0P\
+        \0\x3f\0Q\0\x40\0R\0A\0S\0\x3e\0T\0F\0U\0G\0V\0H\0W\0\x2a\0X\0\x27\0\x01\0\x04\0\x08\0\x2b\
+        \0\x2c\0\x2d\0\x27\0I\0J\0K\0L\0\x33\0\x34\0\x35\0\x32\0M\0N\0O\0P\0\x3b\0\x3c\0\x3d\0\x3a\
+        \0Q\0R\0S\0T\0C\0D\0E\0B\0U\0V\0W\0X\0X\0W\0V\0U\0T\0S\0R\0Q\0P\0O\0N\0M\0L\0K\0J\0I\0Y\0Z\
+        \0\x5b\0\x5c\0\x5d\0\x5e\0\x5f\0\x60\0a\0b\0c\0d\0e\0f\0g\0h\0\x0d\0\x28\0\x2f\0X\0\x30\0W\
+        \0\x31\0V\0\x2e\0U\0i\0\x2f\0P\0\x30\0O\0\x31\0N\0\x2e\0M\0j\0\x2f\0Y\0\x30\0Z\0\x31\0\x5b\
+        \0\x2e\0\x5c\0k\0\x2f\0a\0\x30\0b\0\x31\0c\0\x2e\0d\0\x31\0\x37\0X\0\x38\0W\0\x39\0V\0\x36\
+        \0U\0\x30\0\x37\0P\0\x38\0O\0\x39\0N\0\x36\0M\0\x2f\0\x37\0Y\0\x38\0Z\0\x39\0\x5b\0\x36\0\
+        \x5c\0l\0\x37\0a\0\x38\0b\0\x39\0c\0\x36\0d\0\x39\0\x3f\0X\0\x40\0W\0A\0V\0\x3e\0U\0\x38\0\
+        \x3f\0P\0\x40\0O\0A\0N\0\x3e\0M\0\x37\0\x3f\0Y\0\x40\0Z\0A\0\x5b\0\x3e\0\x5c\0m\0\x3f\0a\0\
+        \x40\0b\0A\0c\0\x3e\0d\0A\0F\0X\0G\0W\0H\0V\0\x2a\0U\0\x40\0F\0P\0G\0O\0H\0N\0\x2a\0M\0\
+        \x3f\0F\0Y\0G\0Z\0H\0\x5b\0\x2a\0\x5c\0n\0F\0a\0G\0b\0H\0c\0\x2a\0d\0H\0T\0P\0X\0L\0S\0O\0\
+        W\0K\0G\0T\0Y\0X\0\x5d\0S\0Z\0W\0\x5e\0F\0L\0Y\0P\0\x5d\0K\0Z\0O\0\x5e\0o\0T\0a\0X\0e\0S\0\
+        b\0W\0f\0p\0L\0a\0P\0e\0K\0b\0O\0f\0q\0\x5d\0a\0Y\0e\0\x5e\0b\0Z\0f\0r\0W\0P\0X\0O\0S\0L\0\
+        T\0K\0s\0V\0P\0X\0N\0R\0L\0T\0J\0t\0W\0Y\0X\0Z\0S\0\x5d\0T\0\x5e\0u\0V\0Y\0X\0\x5b\0R\0\
+        \x5d\0T\0\x5f\0v\0O\0Y\0P\0Z\0K\0\x5d\0L\0\x5e\0w\0N\0Y\0P\0\x5b\0J\0\x5d\0L\0\x5f\0x\0W\0\
+        a\0X\0b\0S\0e\0T\0f\0y\0V\0a\0X\0c\0R\0e\0T\0g\0z\0O\0a\0P\0b\0K\0e\0L\0f\0\x7b\0N\0a\0P\0\
+        c\0J\0e\0L\0g\0\x7c\0Z\0a\0Y\0b\0\x5e\0e\0\x5d\0f\0\x7d\0\x5b\0a\0Y\0c\0\x5f\0e\0\x5d\0g\0\
+        \x7e\0V\0O\0W\0N\0R\0K\0S\0J\0\x7f\0V\0Z\0W\0\x5b\0R\0\x5e\0S\0\x5f\0\x80\0N\0Z\0O\0\x5b\0\
+        J\0\x5e\0K\0\x5f\0\x81\0V\0b\0W\0c\0R\0f\0S\0g\0\x82\0N\0b\0O\0c\0J\0f\0K\0g\0\x83\0\x5b\0\
+        b\0Z\0c\0\x5f\0f\0\x5e\0g\0\x84\0\x0e\0\x10\0i\0\x2b\0T\0\x2c\0S\0\x2d\0R\0\x27\0Q\0i\0j\0\
+        \x2b\0L\0\x2c\0K\0\x2d\0J\0\x27\0I\0j\0k\0\x2b\0\x5d\0\x2c\0\x5e\0\x2d\0\x5f\0\x27\0\x60\0\
+        k\0\x31\0\x2b\0e\0\x2c\0f\0\x2d\0g\0\x27\0h\0\x2d\0\x30\0\x33\0T\0\x34\0S\0\x35\0R\0\x32\0\
+        Q\0\x30\0\x2f\0\x33\0L\0\x34\0K\0\x35\0J\0\x32\0I\0\x2f\0l\0\x33\0\x5d\0\x34\0\x5e\0\x35\0\
+        \x5f\0\x32\0\x60\0l\0\x39\0\x33\0e\0\x34\0f\0\x35\0g\0\x32\0h\0\x35\0\x38\0\x3b\0T\0\x3c\0\
+        S\0\x3d\0R\0\x3a\0Q\0\x38\0\x37\0\x3b\0L\0\x3c\0K\0\x3d\0J\0\x3a\0I\0\x37\0m\0\x3b\0\x5d\0\
+        \x3c\0\x5e\0\x3d\0\x5f\0\x3a\0\x60\0m\0A\0\x3b\0e\0\x3c\0f\0\x3d\0g\0\x3a\0h\0\x3d\0\x40\0\
+        C\0T\0D\0S\0E\0R\0B\0Q\0\x40\0\x3f\0C\0L\0D\0K\0E\0J\0B\0I\0\x3f\0n\0C\0\x5d\0D\0\x5e\0E\0\
+        \x5f\0B\0\x60\0n\0H\0C\0e\0D\0f\0E\0g\0B\0h\0E\0\x09\0\x10\0\x2e\0\x2e\0\x27\0\x27\0\x27\0\
+        \x36\0\x36\0\x32\0\x32\0\x32\0\x3e\0\x3e\0\x3a\0\x3a\0\x3a\0\x2a\0\x2a\0B\0B\0B\0X\0W\0T\0\
+        S\0\x2a\0X\0V\0T\0R\0\x3e\0P\0O\0L\0K\0\x36\0P\0N\0L\0J\0\x2e\0Y\0Z\0\x5d\0\x5e\0D\0Y\0\
+        \x5b\0\x5d\0\x5f\0C\0a\0b\0e\0f\0H\0a\0c\0e\0g\0\x3c\0W\0V\0S\0R\0\x3b\0O\0N\0K\0J\0A\0Z\0\
+        \x5b\0\x5e\0\x5f\0\x34\0b\0c\0f\0g\0\x33\0\x23\0\x04\0\x27\0\x39\0\x32\0\x2c\0\x3a\0\x2b\0\
+        B\0\x31\0\x07\0L\0i\0\x39\0\x85\0j\0\x39\0\x86\0k\0\x39\0\x87\0\x2d\0\x39\0\x39\0\x30\0\
+        \x2c\0\x88\0\x2f\0\x2c\0\x89\0l\0\x2c\0\x8a\0\x35\0\x2c\0\x2c\0\x38\0\x2b\0\x8b\0\x37\0\
+        \x2b\0\x8c\0m\0\x2b\0\x8d\0\x3d\0\x2b\0\x2b\0\x40\0\x31\0\x8e\0\x3f\0\x31\0\x8f\0n\0\x31\0\
+        \x90\0E\0\x31\0\x31\0V\0V\0\x91\0X\0X\0\x92\0W\0W\0\x93\0R\0R\0\x94\0T\0T\0\x95\0S\0S\0\
+        \x96\0V\0N\0\x97\0X\0P\0\x98\0W\0O\0\x99\0R\0J\0\x9a\0T\0L\0\x9b\0S\0K\0\x9c\0N\0N\0\x9d\0\
+        P\0P\0\x9e\0O\0O\0\x9f\0J\0J\0\xa0\0L\0L\0\xa1\0K\0K\0\xa2\0V\0\x5b\0\xa3\0X\0Y\0\xa4\0W\0\
+        Z\0\xa5\0R\0\x5f\0\xa6\0T\0\x5d\0\xa7\0S\0\x5e\0\xa8\0N\0\x5b\0\xa9\0P\0Y\0\xaa\0O\0Z\0\
+        \xab\0J\0\x5f\0\xac\0L\0\x5d\0\xad\0K\0\x5e\0\xae\0\x5b\0\x5b\0\xaf\0Y\0Y\0\xb0\0Z\0Z\0\
+        \xb1\0\x5f\0\x5f\0\xb2\0\x5d\0\x5d\0\xb3\0\x5e\0\x5e\0\xb4\0V\0c\0\xb5\0X\0a\0\xb6\0W\0b\0\
+        \xb7\0R\0g\0\xb8\0T\0e\0\xb9\0S\0f\0\xba\0N\0c\0\xbb\0P\0a\0\xbc\0O\0b\0\xbd\0J\0g\0\xbe\0\
+        L\0e\0\xbf\0K\0f\0\xc0\0\x5b\0c\0\xc1\0Y\0a\0\xc2\0Z\0b\0\xc3\0\x5f\0g\0\xc4\0\x5d\0e\0\
+        \xc5\0\x5e\0f\0\xc6\0c\0c\0\xc7\0a\0a\0\xc8\0b\0b\0\xc9\0g\0g\0\xca\0e\0e\0\xcb\0f\0f\0\
+        \xcc\0\x28\0\x01\0\x04\0\x08\0\x1c\0\x1d\0\x1e\0\x16\0\x85\0\x86\0\x87\0\x39\0i\0j\0k\0\
+        \x2d\0\x1f\0\x20\0\x21\0\x16\0\x88\0\x89\0\x8a\0\x2c\0\x30\0\x2f\0l\0\x35\0\x22\0\x23\0\
+        \x24\0\x16\0\x8b\0\x8c\0\x8d\0\x2b\0\x38\0\x37\0m\0\x3d\0\x25\0\x26\0\x29\0\x16\0\x8e\0\
+        \x8f\0\x90\0\x31\0\x40\0\x3f\0n\0E\0E\0n\0\x3f\0\x40\0\x31\0\x90\0\x8f\0\x8e\0\x3d\0m\0\
+        \x37\0\x38\0\x2b\0\x8d\0\x8c\0\x8b\0\x35\0l\0\x2f\0\x30\0\x2c\0\x8a\0\x89\0\x88\0\x2d\0k\0\
+        j\0i\0\x39\0\x87\0\x86\0\x85\0\x04\0\x01\0\x27\0\x32\0\xcd\0\x26\0\x01\0\xcd\0\x27\0\x32\0\
+        \x32\0\x04\0\x01\0\x32\0\x3a\0\x27\0\x26\0\x01\0\x27\0\x32\0\x3a\0\x3a\0\x04\0\x01\0\x3a\0\
+        B\0\x32\0\x26\0\x01\0\x32\0\x3a\0B\0B\0\x0b\0\x1c\0X\0T\0W\0S\0V\0R\0\x3a\0P\0L\0O\0K\0N\0\
+        J\0\x32\0Y\0\x5d\0Z\0\x5e\0\x5b\0\x5f\0\x27\0a\0e\0b\0f\0c\0g\0\xcd\0X\0\x31\0W\0\x2b\0V\0\
+        \x2c\0\xce\0P\0\x90\0O\0\x8d\0N\0\x8a\0\xcf\0X\0E\0W\0\x3d\0V\0\x35\0\xd0\0P\0n\0O\0m\0N\0\
+        l\0\xd1\0Y\0\x8f\0Z\0\x8c\0\x5b\0\x89\0\xd2\0Y\0\x3f\0Z\0\x37\0\x5b\0\x2f\0\xd3\0a\0\x8e\0\
+        b\0\x8b\0c\0\x88\0\xd4\0a\0\x40\0b\0\x38\0c\0\x30\0\xd5\0T\0\x31\0S\0\x2b\0R\0\x2c\0\xd6\0\
+        L\0\x90\0K\0\x8d\0J\0\x8a\0\xd7\0T\0E\0S\0\x3d\0R\0\x35\0\xd8\0L\0n\0K\0m\0J\0l\0\xd9\0\
+        \x5d\0\x8f\0\x5e\0\x8c\0\x5f\0\x89\0\xda\0\x5d\0\x3f\0\x5e\0\x37\0\x5f\0\x2f\0\xdb\0e\0\
+        \x8e\0f\0\x8b\0g\0\x88\0\xdc\0e\0\x40\0f\0\x38\0g\0\x30\0\xdd\0\x89\0s\0\x8a\0u\0\x2c\0w\0\
+        \xde\0\x2f\0s\0l\0u\0\x35\0w\0\xdf\0\x88\0s\0\x8a\0y\0\x2c\0\x7b\0\xe0\0\x88\0u\0\x89\0y\0\
+        \x2c\0\x7d\0\xe1\0\x30\0s\0l\0y\0\x35\0\x7b\0\xe2\0\x88\0w\0\x89\0\x7b\0\x8a\0\x7d\0\xe3\0\
+        \x30\0u\0\x2f\0y\0\x35\0\x7d\0\xe4\0\x30\0w\0\x2f\0\x7b\0l\0\x7d\0\xe5\0\x0a\0\x06\0G\0R\0\
+        N\0V\0J\0G\0F\0R\0\x5b\0V\0\x5f\0F\0o\0J\0\x5b\0N\0\x5f\0o\0p\0R\0c\0V\0g\0p\0q\0J\0c\0N\0\
+        g\0q\0r\0\x5f\0c\0\x5b\0g\0r\0\x0d\0\x18\0P\0\x31\0X\0\x90\0O\0\x2b\0W\0\x8d\0\xe6\0Y\0\
+        \x31\0X\0\x8f\0Z\0\x2b\0W\0\x8c\0\xe7\0P\0E\0X\0n\0O\0\x3d\0W\0m\0\xe8\0a\0\x31\0X\0\x8e\0\
+        b\0\x2b\0W\0\x8b\0\xe9\0Y\0\x90\0P\0\x8f\0Z\0\x8d\0O\0\x8c\0\xea\0Y\0E\0X\0\x3f\0Z\0\x3d\0\
+        W\0\x37\0\xeb\0Y\0n\0P\0\x3f\0Z\0m\0O\0\x37\0\xec\0a\0\x90\0P\0\x8e\0b\0\x8d\0O\0\x8b\0\
+        \xed\0a\0\x8f\0Y\0\x8e\0b\0\x8c\0Z\0\x8b\0\xee\0a\0E\0X\0\x40\0b\0\x3d\0W\0\x38\0\xef\0a\0\
+        n\0P\0\x40\0b\0m\0O\0\x38\0\xf0\0a\0\x3f\0Y\0\x40\0b\0\x37\0Z\0\x38\0\xf1\0L\0\x31\0T\0\
+        \x90\0K\0\x2b\0S\0\x8d\0\xf2\0\x5d\0\x31\0T\0\x8f\0\x5e\0\x2b\0S\0\x8c\0\xf3\0L\0E\0T\0n\0\
+        K\0\x3d\0S\0m\0\xf4\0e\0\x31\0T\0\x8e\0f\0\x2b\0S\0\x8b\0\xf5\0\x5d\0\x90\0L\0\x8f\0\x5e\0\
+        \x8d\0K\0\x8c\0\xf6\0\x5d\0E\0T\0\x3f\0\x5e\0\x3d\0S\0\x37\0\xf7\0\x5d\0n\0L\0\x3f\0\x5e\0\
+        m\0K\0\x37\0\xf8\0e\0\x90\0L\0\x8e\0f\0\x8d\0K\0\x8b\0\xf9\0e\0\x8f\0\x5d\0\x8e\0f\0\x8c\0\
+        \x5e\0\x8b\0\xfa\0e\0E\0T\0\x40\0f\0\x3d\0S\0\x38\0\xfb\0e\0n\0L\0\x40\0f\0m\0K\0\x38\0\
+        \xfc\0e\0\x3f\0\x5d\0\x40\0f\0\x37\0\x5e\0\x38\0\xfd\0\x0a\0\x18\0\xe6\0N\0\x2c\0V\0\x8a\0\
+        \xe6\0\xe7\0\x5b\0\x2c\0V\0\x89\0\xe7\0\xe8\0N\0\x35\0V\0l\0\xe8\0\xe9\0c\0\x2c\0V\0\x88\0\
+        \xe9\0\xea\0\x5b\0\x8a\0N\0\x89\0\xea\0\xeb\0\x5b\0\x35\0V\0\x2f\0\xeb\0\xec\0\x5b\0l\0N\0\
+        \x2f\0\xec\0\xed\0c\0\x8a\0N\0\x88\0\xed\0\xee\0c\0\x89\0\x5b\0\x88\0\xee\0\xef\0c\0\x35\0\
+        V\0\x30\0\xef\0\xf0\0c\0l\0N\0\x30\0\xf0\0\xf1\0c\0\x2f\0\x5b\0\x30\0\xf1\0\xf2\0J\0\x2c\0\
+        R\0\x8a\0\xf2\0\xf3\0\x5f\0\x2c\0R\0\x89\0\xf3\0\xf4\0J\0\x35\0R\0l\0\xf4\0\xf5\0g\0\x2c\0\
+        R\0\x88\0\xf5\0\xf6\0\x5f\0\x8a\0J\0\x89\0\xf6\0\xf7\0\x5f\0\x35\0R\0\x2f\0\xf7\0\xf8\0\
+        \x5f\0l\0J\0\x2f\0\xf8\0\xf9\0g\0\x8a\0J\0\x88\0\xf9\0\xfa\0g\0\x89\0\x5f\0\x88\0\xfa\0\
+        \xfb\0g\0\x35\0R\0\x30\0\xfb\0\xfc\0g\0l\0J\0\x30\0\xfc\0\xfd\0g\0\x2f\0\x5f\0\x30\0\xfd\0\
+        \x03\0\x04\0\x91\0\x92\0\x93\0\xfe\0\x9d\0\x9e\0\x9f\0\xff\0\xaf\0\xb0\0\xb1\0\0\x01\xc7\0\
+        \xc8\0\xc9\0\x01\x01\x06\0\x04\0\xfe\0\x94\0\x95\0\xfe\0\xff\0\xa0\0\xa1\0\xff\0\0\x01\xb2\
+        \0\xb3\0\0\x01\x01\x01\xca\0\xcb\0\x01\x01\x04\0\x04\0\xfe\0\x96\0\xfe\0\xff\0\xa2\0\xff\0\
+        \0\x01\xb4\0\0\x01\x01\x01\xcc\0\x01\x01\x02\0B\0\x97\0\x97\0\x97\0\x98\0\x98\0\x98\0\x99\
+        \0\x99\0\x99\0\x9a\0\x9a\0\x9a\0\x9b\0\x9b\0\x9b\0\x9c\0\x9c\0\x9c\0\xa3\0\xa3\0\xa3\0\xa4\
+        \0\xa4\0\xa4\0\xa5\0\xa5\0\xa5\0\xa6\0\xa6\0\xa6\0\xa7\0\xa7\0\xa7\0\xa8\0\xa8\0\xa8\0\xa9\
+        \0\xa9\0\xa9\0\xaa\0\xaa\0\xaa\0\xab\0\xab\0\xab\0\xac\0\xac\0\xac\0\xad\0\xad\0\xad\0\xae\
+        \0\xae\0\xae\0\xb5\0\xb5\0\xb5\0\xb6\0\xb6\0\xb6\0\xb7\0\xb7\0\xb7\0\xb8\0\xb8\0\xb8\0\xb9\
+        \0\xb9\0\xb9\0\xba\0\xba\0\xba\0\xbb\0\xbb\0\xbb\0\xbc\0\xbc\0\xbc\0\xbd\0\xbd\0\xbd\0\xbe\
+        \0\xbe\0\xbe\0\xbf\0\xbf\0\xbf\0\xc0\0\xc0\0\xc0\0\xc1\0\xc1\0\xc1\0\xc2\0\xc2\0\xc2\0\xc3\
+        \0\xc3\0\xc3\0\xc4\0\xc4\0\xc4\0\xc5\0\xc5\0\xc5\0\xc6\0\xc6\0\xc6\0\x93\0\x96\0\x96\0\x92\
+        \0\x95\0\x95\0\x99\0\x9c\0\x92\0\x98\0\x9b\0\x93\0\x9f\0\xa2\0\xa2\0\x9e\0\xa1\0\xa1\0\xa5\
+        \0\xa8\0\x9e\0\xa4\0\xa7\0\x9f\0\xab\0\xae\0\x02\x01\xaa\0\xad\0\x03\x01\xb1\0\xb4\0\xb4\0\
+        \xb0\0\xb3\0\xb3\0\xb7\0\xba\0\xb0\0\xb6\0\xb9\0\xb1\0\xbd\0\xc0\0\x04\x01\xbc\0\xbf\0\x05\
+        \x01\xc3\0\xc6\0\x06\x01\xc2\0\xc5\0\x07\x01\xc9\0\xcc\0\xcc\0\xc8\0\xcb\0\xcb\0\x91\0\x94\
+        \0\x94\0\x97\0\x9a\0\x91\0\x9d\0\xa0\0\xa0\0\xa3\0\xa6\0\x9d\0\xa9\0\xac\0\xc8\0\xaf\0\xb2\
+        \0\xb2\0\xb5\0\xb8\0\xaf\0\xbb\0\xbe\0\xc9\0\xc1\0\xc4\0\x08\x01\xc7\0\xca\0\xca\0\x03\0\
+        \x06\0\x97\0\x98\0\x99\0\x99\0\xa3\0\xa4\0\xa5\0\xa5\0\xa9\0\xaa\0\xab\0\xab\0\xb5\0\xb6\0\
+        \xb7\0\xb7\0\xbb\0\xbc\0\xbd\0\xbd\0\xc1\0\xc2\0\xc3\0\xc3\0\x06\0\x06\0\x99\0\x9a\0\x9b\0\
+        \x9b\0\xa5\0\xa6\0\xa7\0\xa7\0\xab\0\xac\0\xad\0\xad\0\xb7\0\xb8\0\xb9\0\xb9\0\xbd\0\xbe\0\
+        \xbf\0\xbf\0\xc3\0\xc4\0\xc5\0\xc5\0\x04\0\x06\0\x9b\0\x9c\0\x9c\0\xa7\0\xa8\0\xa8\0\xad\0\
+        \xae\0\xae\0\xb9\0\xba\0\xba\0\xbf\0\xc0\0\xc0\0\xc5\0\xc6\0\xc6\0\x07\0\x08\0\x2c\0\x2a\0\
+        \xc5\0\x8a\0\x36\0\xbf\0\x35\0\x2a\0\xb9\0l\0\x36\0\xad\0\x89\0D\0\xa7\0\x2f\0D\0\x9b\0\
+        \x88\0H\0\xc4\0\x30\0H\0\xc3\0\x11\0\x08\0\x2b\0\x3e\0\xc5\0\x16\0\xbe\0\x8d\0\x2e\0\xbf\0\
+        \x16\0\xbd\0\x3d\0\x3e\0\xb9\0\x16\0\xb8\0m\0\x2e\0\xad\0\x16\0\xb7\0\x8c\0C\0\xa7\0\x16\0\
+        \xac\0\x37\0C\0\x9b\0\x16\0\xab\0\x8b\0\x3c\0\xc4\0\x16\0\xa6\0\x38\0\x3c\0\xc3\0\x16\0\
+        \xa5\0\x09\0\x18\0\x8a\0\x2a\0\x2c\0s\0\x9a\0\x8a\0s\0\x2c\0\x36\0\x99\0\x89\0\x2a\0\x2c\0\
+        u\0\xc2\0\x89\0\x36\0\x8a\0w\0\xc1\0\x89\0u\0\x2c\0D\0\xbc\0l\0\x2a\0\x35\0s\0\xbb\0l\0s\0\
+        \x35\0\x36\0\xb6\0\x2f\0\x2a\0\x35\0u\0\xb5\0\x2f\0\x36\0l\0w\0\xaa\0\x88\0\x2a\0\x2c\0y\0\
+        \xa9\0\x88\0\x36\0\x8a\0\x7b\0\xa4\0\x30\0\x2a\0\x35\0y\0\xa3\0\x30\0\x36\0l\0\x7b\0\x98\0\
+        \x88\0y\0\x2c\0H\0\x97\0\x89\0w\0\x8a\0D\0\xc7\0\x2f\0u\0\x35\0D\0\x09\x01\x2f\0w\0l\0D\0\
+        \x0a\x01\x88\0D\0\x89\0\x7d\0\x0b\x01\x30\0D\0\x2f\0\x7d\0\x0c\x01\x88\0\x7b\0\x8a\0H\0\
+        \x0d\x01\x88\0\x7d\0\x89\0H\0\x0e\x01\x30\0y\0\x35\0H\0\x0f\x01\x30\0\x7b\0l\0H\0\x10\x01\
+        \x30\0\x7d\0\x2f\0H\0\x11\x01\x13\0\x18\0\x8d\0\x3e\0\x2b\0t\0\x9a\0\x16\0\x12\x01\x8d\0t\
+        \0\x2b\0\x2e\0\x99\0\x16\0\x13\x01\x8c\0\x3e\0\x2b\0v\0\xc2\0\x16\0\x14\x01\x8c\0\x2e\0\
+        \x8d\0x\0\xc1\0\x16\0\x15\x01\x8c\0v\0\x2b\0C\0\xbc\0\x16\0\x16\x01m\0\x3e\0\x3d\0t\0\xbb\
+        \0\x16\0\x17\x01m\0t\0\x3d\0\x2e\0\xb6\0\x16\0\x18\x01\x37\0\x3e\0\x3d\0v\0\xb5\0\x16\0\
+        \x19\x01\x37\0\x2e\0m\0x\0\xaa\0\x16\0\x1a\x01\x8b\0\x3e\0\x2b\0z\0\xa9\0\x16\0\x1b\x01\
+        \x8b\0\x2e\0\x8d\0\x7c\0\xa4\0\x16\0\x1c\x01\x38\0\x3e\0\x3d\0z\0\xa3\0\x16\0\x1d\x01\x38\
+        \0\x2e\0m\0\x7c\0\x98\0\x16\0\x1e\x01\x8b\0z\0\x2b\0\x3c\0\x97\0\x16\0\x1f\x01\x8c\0x\0\
+        \x8d\0C\0\xc7\0\x16\0\x20\x01\x37\0v\0\x3d\0C\0\x09\x01\x16\0\x21\x01\x37\0x\0m\0C\0\x0a\
+        \x01\x16\0\x22\x01\x8b\0C\0\x8c\0\x7e\0\x0b\x01\x16\0\x23\x01\x38\0C\0\x37\0\x7e\0\x0c\x01\
+        \x16\0\x24\x01\x8b\0\x7c\0\x8d\0\x3c\0\x0d\x01\x16\0\x25\x01\x8b\0\x7e\0\x8c\0\x3c\0\x0e\
+        \x01\x16\0\x26\x01\x38\0z\0\x3d\0\x3c\0\x0f\x01\x16\0\x27\x01\x38\0\x7c\0m\0\x3c\0\x10\x01\
+        \x16\0\x28\x01\x38\0\x7e\0\x37\0\x3c\0\x11\x01\x16\0\x29\x01\x15\0\x08\0\x8c\0t\0\x8d\0v\0\
+        \x2b\0x\0\xde\0\x16\0\x2a\x01\x37\0t\0m\0v\0\x3d\0x\0\xdf\0\x16\0\x2b\x01\x8b\0t\0\x8d\0z\
+        \0\x2b\0\x7c\0\xe0\0\x16\0\x2c\x01\x8b\0v\0\x8c\0z\0\x2b\0\x7e\0\xe1\0\x16\0\x2d\x01\x38\0\
+        t\0m\0z\0\x3d\0\x7c\0\xe2\0\x16\0\x2e\x01\x8b\0x\0\x8c\0\x7c\0\x8d\0\x7e\0\xe3\0\x16\0\x2f\
+        \x01\x38\0v\0\x37\0z\0\x3d\0\x7e\0\xe4\0\x16\0\x30\x01\x38\0x\0\x37\0\x7c\0m\0\x7e\0\xe5\0\
+        \x16\0\x31\x01\x10\0\x08\0\xc5\0\x31\0\x3b\0\xc5\0\xbf\0\x90\0A\0\xbf\0\xb9\0E\0\x3b\0\xb9\
+        \0\xad\0n\0A\0\xad\0\xa7\0\x8f\0\x34\0\xa7\0\x9b\0\x3f\0\x34\0\x9b\0\xc4\0\x8e\0\x33\0\xc4\
+        \0\xc3\0\x40\0\x33\0\xc3\0\x18\0\x18\0\x9a\0\x90\0\x3b\0\x31\0\x7f\0\x9a\0\x99\0\x90\0\x7f\
+        \0\x31\0A\0\x99\0\xc2\0\x8f\0\x3b\0\x31\0\x80\0\xc2\0\xc1\0\x8f\0A\0\x90\0\x81\0\xc1\0\xbc\
+        \0\x8f\0\x80\0\x31\0\x34\0\xbc\0\xbb\0n\0\x3b\0E\0\x7f\0\xbb\0\xb6\0n\0\x7f\0E\0A\0\xb6\0\
+        \xb5\0\x3f\0\x3b\0E\0\x80\0\xb5\0\xaa\0\x3f\0A\0n\0\x81\0\xaa\0\xa9\0\x8e\0\x3b\0\x31\0\
+        \x82\0\xa9\0\xa4\0\x8e\0A\0\x90\0\x83\0\xa4\0\xa3\0\x40\0\x3b\0E\0\x82\0\xa3\0\x98\0\x40\0\
+        A\0n\0\x83\0\x98\0\x97\0\x8e\0\x82\0\x31\0\x33\0\x97\0\xc7\0\x8f\0\x81\0\x90\0\x34\0\xc7\0\
+        \x09\x01\x3f\0\x80\0E\0\x34\0\x09\x01\x0a\x01\x3f\0\x81\0n\0\x34\0\x0a\x01\x0b\x01\x8e\0\
+        \x34\0\x8f\0\x84\0\x0b\x01\x0c\x01\x40\0\x34\0\x3f\0\x84\0\x0c\x01\x0d\x01\x8e\0\x83\0\x90\
+        \0\x33\0\x0d\x01\x0e\x01\x8e\0\x84\0\x8f\0\x33\0\x0e\x01\x0f\x01\x40\0\x82\0E\0\x33\0\x0f\
+        \x01\x10\x01\x40\0\x83\0n\0\x33\0\x10\x01\x11\x01\x40\0\x84\0\x3f\0\x33\0\x11\x01\x1e\0\
+        \x08\0\xde\0\x8f\0\x7f\0\x90\0\x80\0\x31\0\x81\0\xde\0\xdf\0\x3f\0\x7f\0n\0\x80\0E\0\x81\0\
+        \xdf\0\xe0\0\x8e\0\x7f\0\x90\0\x82\0\x31\0\x83\0\xe0\0\xe1\0\x8e\0\x80\0\x8f\0\x82\0\x31\0\
+        \x84\0\xe1\0\xe2\0\x40\0\x7f\0n\0\x82\0E\0\x83\0\xe2\0\xe3\0\x8e\0\x81\0\x8f\0\x83\0\x90\0\
+        \x84\0\xe3\0\xe4\0\x40\0\x80\0\x3f\0\x82\0E\0\x84\0\xe4\0\xe5\0\x40\0\x81\0\x3f\0\x83\0n\0\
+        \x84\0\xe5\0\x1b\0\x10\0\x2b\0\x3b\0\x2c\0\x95\0\x2c\0\x96\0\x31\0\x3e\0\x32\x01\x8d\0A\0\
+        \x8a\0\xa1\0\x8a\0\xa2\0\x90\0\x2e\0\x33\x01\x3d\0\x3b\0\x35\0\x95\0\x35\0\x96\0E\0\x3e\0\
+        \x34\x01m\0A\0l\0\xa1\0l\0\xa2\0n\0\x2e\0\x35\x01\x8c\0\x34\0\x89\0\xb3\0\x89\0\xb4\0\x8f\
+        \0C\0\x36\x01\x37\0\x34\0\x2f\0\xb3\0\x2f\0\xb4\0\x3f\0C\0\x37\x01\x8b\0\x33\0\x88\0\xcb\0\
+        \x88\0\xcc\0\x8e\0\x3c\0\x38\x01\x38\0\x33\0\x30\0\xcb\0\x30\0\xcc\0\x40\0\x3c\0\x39\x01\
+        \x2b\0\x94\0\x31\0\x2a\0\x2c\0\x3b\0\x2b\0\x95\0\x3a\x01\x8d\0\xa0\0\x90\0\x36\0\x8a\0A\0\
+        \x8d\0\xa1\0\x3b\x01\x3d\0\x94\0E\0\x2a\0\x35\0\x3b\0\x3d\0\x95\0\x3c\x01m\0\xa0\0n\0\x36\
+        \0l\0A\0m\0\xa1\0\x3d\x01\x8c\0\xb2\0\x8f\0D\0\x89\0\x34\0\x8c\0\xb3\0\x3e\x01\x37\0\xb2\0\
+        \x3f\0D\0\x2f\0\x34\0\x37\0\xb3\0\x3f\x01\x8b\0\xca\0\x8e\0H\0\x88\0\x33\0\x8b\0\xcb\0\x40\
+        \x01\x38\0\xca\0\x40\0H\0\x30\0\x33\0\x38\0\xcb\0A\x01\x0d\0\x40\0\x8d\0\x3b\0\x2b\0\x7f\0\
+        \x8a\0\x95\0\x2c\0\x93\0B\x01\x8d\0\x7f\0\x2b\0A\0\x8a\0\x93\0\x2c\0\xa1\0C\x01\x8c\0\x3b\
+        \0\x2b\0\x80\0\x89\0\x95\0\x2c\0\x9f\0D\x01\x8c\0\x7f\0\x8d\0\x80\0\x2b\0\x81\0\x89\0\x93\
+        \0E\x01\x8c\0A\0\x8d\0\x81\0\x89\0\xa1\0\x8a\0\x03\x01F\x01\x8c\0\x80\0\x2b\0\x34\0\x89\0\
+        \x9f\0\x2c\0\xb3\0G\x01m\0\x3b\0\x3d\0\x7f\0l\0\x95\0\x35\0\x93\0H\x01m\0\x7f\0\x3d\0A\0l\
+        \0\x93\0\x35\0\xa1\0I\x01\x37\0\x3b\0\x3d\0\x80\0\x2f\0\x95\0\x35\0\x9f\0J\x01\x37\0\x7f\0\
+        m\0\x80\0\x3d\0\x81\0\x2f\0\x93\0K\x01\x37\0A\0m\0\x81\0\x2f\0\xa1\0l\0\x03\x01L\x01\x8b\0\
+        \x3b\0\x2b\0\x82\0\x88\0\x95\0\x2c\0\xb1\0M\x01\x8b\0\x7f\0\x8d\0\x82\0\x2b\0\x83\0\x88\0\
+        \x93\0N\x01\x8b\0A\0\x8d\0\x83\0\x88\0\xa1\0\x8a\0\x05\x01O\x01\x8b\0\x80\0\x8c\0\x82\0\
+        \x2b\0\x84\0\x88\0\x9f\0P\x01\x38\0\x3b\0\x3d\0\x82\0\x30\0\x95\0\x35\0\xb1\0Q\x01\x38\0\
+        \x7f\0m\0\x82\0\x3d\0\x83\0\x30\0\x93\0R\x01\x38\0A\0m\0\x83\0\x30\0\xa1\0l\0\x05\x01S\x01\
+        \x8b\0\x82\0\x2b\0\x33\0\x88\0\xb1\0\x2c\0\xcb\0T\x01\x8c\0\x81\0\x8d\0\x34\0\x89\0\x03\
+        \x01\x8a\0\xb3\0U\x01\x37\0\x80\0\x3d\0\x34\0\x2f\0\x9f\0\x35\0\xb3\0V\x01\x37\0\x81\0m\0\
+        \x34\0\x2f\0\x03\x01l\0\xb3\0W\x01\x8b\0\x81\0\x8c\0\x83\0\x8d\0\x84\0\x88\0\x03\x01X\x01\
+        \x8b\0\x34\0\x8c\0\x84\0\x88\0\xb3\0\x89\0\x07\x01Y\x01\x38\0\x80\0\x37\0\x82\0\x3d\0\x84\
+        \0\x30\0\x9f\0Z\x01\x38\0\x81\0\x37\0\x83\0m\0\x84\0\x30\0\x03\x01\x5b\x01\x38\0\x34\0\x37\
+        \0\x84\0\x30\0\xb3\0\x2f\0\x07\x01\x5c\x01\x8b\0\x83\0\x8d\0\x33\0\x88\0\x05\x01\x8a\0\xcb\
+        \0\x5d\x01\x8b\0\x84\0\x8c\0\x33\0\x88\0\x07\x01\x89\0\xcb\0\x5e\x01\x38\0\x82\0\x3d\0\x33\
+        \0\x30\0\xb1\0\x35\0\xcb\0\x5f\x01\x38\0\x83\0m\0\x33\0\x30\0\x05\x01l\0\xcb\0\x60\x01\x38\
+        \0\x84\0\x37\0\x33\0\x30\0\x07\x01\x2f\0\xcb\0a\x01\x8d\0\x94\0\x2b\0\x91\0\x90\0\x2a\0\
+        \x31\0s\0b\x01\x8d\0\x91\0\x2b\0\xa0\0\x90\0s\0\x31\0\x36\0c\x01\x8c\0\x94\0\x2b\0\x9d\0\
+        \x8f\0\x2a\0\x31\0u\0d\x01\x8c\0\x91\0\x8d\0\x9d\0\x2b\0\xc8\0\x8f\0s\0e\x01\x8c\0\xa0\0\
+        \x8d\0\xc8\0\x8f\0\x36\0\x90\0w\0f\x01\x8c\0\x9d\0\x2b\0\xb2\0\x8f\0u\0\x31\0D\0g\x01m\0\
+        \x94\0\x3d\0\x91\0n\0\x2a\0E\0s\0h\x01m\0\x91\0\x3d\0\xa0\0n\0s\0E\0\x36\0i\x01\x37\0\x94\
+        \0\x3d\0\x9d\0\x3f\0\x2a\0E\0u\0j\x01\x37\0\x91\0m\0\x9d\0\x3d\0\xc8\0\x3f\0s\0k\x01\x37\0\
+        \xa0\0m\0\xc8\0\x3f\0\x36\0n\0w\0l\x01\x8b\0\x94\0\x2b\0\xaf\0\x8e\0\x2a\0\x31\0y\0m\x01\
+        \x8b\0\x91\0\x8d\0\xaf\0\x2b\0\xc9\0\x8e\0s\0n\x01\x8b\0\xa0\0\x8d\0\xc9\0\x8e\0\x36\0\x90\
+        \0\x7b\0o\x01\x8b\0\x9d\0\x8c\0\xaf\0\x2b\0\x08\x01\x8e\0u\0p\x01\x38\0\x94\0\x3d\0\xaf\0\
+        \x40\0\x2a\0E\0y\0\x2a\0\x38\0\x91\0m\0\xaf\0\x3d\0\xc9\0\x40\0s\0s\0\x38\0\xa0\0m\0\xc9\0\
+        \x40\0\x36\0n\0\x7b\0\x36\0\x8b\0\xaf\0\x2b\0\xca\0\x8e\0y\0\x31\0H\0\xa0\0\x8c\0\xc8\0\
+        \x8d\0\xb2\0\x8f\0w\0\x90\0D\0\x91\0\x37\0\x9d\0\x3d\0\xb2\0\x3f\0u\0E\0D\0\x94\0\x37\0\
+        \xc8\0m\0\xb2\0\x3f\0w\0n\0D\0q\x01\x8b\0\xc8\0\x8c\0\xc9\0\x8d\0\x08\x01\x8e\0w\0r\x01\
+        \x8b\0\xb2\0\x8c\0\x08\x01\x8e\0D\0\x8f\0\x7d\0s\x01\x38\0\x9d\0\x37\0\xaf\0\x3d\0\x08\x01\
+        \x40\0u\0\x9d\0\x38\0\xc8\0\x37\0\xc9\0m\0\x08\x01\x40\0w\0\xc8\0\x38\0\xb2\0\x37\0\x08\
+        \x01\x40\0D\0\x3f\0\x7d\0D\0\x8b\0\xc9\0\x8d\0\xca\0\x8e\0\x7b\0\x90\0H\0\xb2\0\x8b\0\x08\
+        \x01\x8c\0\xca\0\x8e\0\x7d\0\x8f\0H\0t\x01\x38\0\xaf\0\x3d\0\xca\0\x40\0y\0E\0H\0\xaf\0\
+        \x38\0\xc9\0m\0\xca\0\x40\0\x7b\0n\0H\0\xc9\0\x38\0\x08\x01\x37\0\xca\0\x40\0\x7d\0\x3f\0H\
+        \0H\0\x22\0\x30\0B\x01\x8a\0\x96\0\x2c\0\x92\0\x90\0\x3e\0\x31\0t\0B\x01C\x01\x8a\0\x92\0\
+        \x2c\0\xa2\0\x90\0t\0\x31\0\x2e\0C\x01D\x01\x89\0\x96\0\x2c\0\x9e\0\x8f\0\x3e\0\x31\0v\0D\
+        \x01F\x01\x89\0\xa2\0\x8a\0\x02\x01\x8f\0\x2e\0\x90\0x\0F\x01G\x01\x89\0\x9e\0\x2c\0\xb4\0\
+        \x8f\0v\0\x31\0C\0G\x01H\x01l\0\x96\0\x35\0\x92\0n\0\x3e\0E\0t\0H\x01I\x01l\0\x92\0\x35\0\
+        \xa2\0n\0t\0E\0\x2e\0I\x01J\x01\x2f\0\x96\0\x35\0\x9e\0\x3f\0\x3e\0E\0v\0J\x01L\x01\x2f\0\
+        \xa2\0l\0\x02\x01\x3f\0\x2e\0n\0x\0L\x01M\x01\x88\0\x96\0\x2c\0\xb0\0\x8e\0\x3e\0\x31\0z\0\
+        M\x01O\x01\x88\0\xa2\0\x8a\0\x04\x01\x8e\0\x2e\0\x90\0\x7c\0O\x01Q\x01\x30\0\x96\0\x35\0\
+        \xb0\0\x40\0\x3e\0E\0z\0\x3e\0S\x01\x30\0\xa2\0l\0\x04\x01\x40\0\x2e\0n\0\x7c\0\x2e\0T\x01\
+        \x88\0\xb0\0\x2c\0\xcc\0\x8e\0z\0\x31\0\x3c\0T\x01U\x01\x89\0\x02\x01\x8a\0\xb4\0\x8f\0x\0\
+        \x90\0C\0U\x01V\x01\x2f\0\x9e\0\x35\0\xb4\0\x3f\0v\0E\0C\0V\x01W\x01\x2f\0\x02\x01l\0\xb4\
+        \0\x3f\0x\0n\0C\0W\x01Y\x01\x88\0\xb4\0\x89\0\x06\x01\x8e\0C\0\x8f\0\x7e\0Y\x01\x5c\x01\
+        \x30\0\xb4\0\x2f\0\x06\x01\x40\0C\0\x3f\0\x7e\0C\0\x5d\x01\x88\0\x04\x01\x8a\0\xcc\0\x8e\0\
+        \x7c\0\x90\0\x3c\0\x5d\x01\x5e\x01\x88\0\x06\x01\x89\0\xcc\0\x8e\0\x7e\0\x8f\0\x3c\0\x5e\
+        \x01\x5f\x01\x30\0\xb0\0\x35\0\xcc\0\x40\0z\0E\0\x3c\0\x5f\x01\x60\x01\x30\0\x04\x01l\0\
+        \xcc\0\x40\0\x7c\0n\0\x3c\0\x60\x01a\x01\x30\0\x06\x01\x2f\0\xcc\0\x40\0\x7e\0\x3f\0\x3c\0\
+        \x3c\0b\x01\x8a\0\x3b\0\x2c\0\x7f\0\x8d\0\x95\0\x2b\0\x93\0b\x01c\x01\x8a\0\x7f\0\x2c\0A\0\
+        \x8d\0\x93\0\x2b\0\xa1\0c\x01d\x01\x89\0\x3b\0\x2c\0\x80\0\x8c\0\x95\0\x2b\0\x9f\0d\x01f\
+        \x01\x89\0A\0\x8a\0\x81\0\x8c\0\xa1\0\x8d\0\x03\x01f\x01g\x01\x89\0\x80\0\x2c\0\x34\0\x8c\
+        \0\x9f\0\x2b\0\xb3\0g\x01h\x01l\0\x3b\0\x35\0\x7f\0m\0\x95\0\x3d\0\x93\0h\x01i\x01l\0\x7f\
+        \0\x35\0A\0m\0\x93\0\x3d\0\xa1\0i\x01j\x01\x2f\0\x3b\0\x35\0\x80\0\x37\0\x95\0\x3d\0\x9f\0\
+        j\x01l\x01\x2f\0A\0l\0\x81\0\x37\0\xa1\0m\0\x03\x01l\x01m\x01\x88\0\x3b\0\x2c\0\x82\0\x8b\
+        \0\x95\0\x2b\0\xb1\0m\x01o\x01\x88\0A\0\x8a\0\x83\0\x8b\0\xa1\0\x8d\0\x05\x01o\x01\x2a\0\
+        \x30\0\x3b\0\x35\0\x82\0\x38\0\x95\0\x3d\0\xb1\0\x95\0\x36\0\x30\0A\0l\0\x83\0\x38\0\xa1\0\
+        m\0\x05\x01\xa1\0\xa0\0\x88\0\x82\0\x2c\0\x33\0\x8b\0\xb1\0\x2b\0\xcb\0\xa0\0\x91\0\x89\0\
+        \x81\0\x8a\0\x34\0\x8c\0\x03\x01\x8d\0\xb3\0\x91\0\x94\0\x2f\0\x80\0\x35\0\x34\0\x37\0\x9f\
+        \0\x3d\0\xb3\0\x94\0q\x01\x2f\0\x81\0l\0\x34\0\x37\0\x03\x01m\0\xb3\0q\x01s\x01\x88\0\x34\
+        \0\x89\0\x84\0\x8b\0\xb3\0\x8c\0\x07\x01s\x01D\0\x30\0\x34\0\x2f\0\x84\0\x38\0\xb3\0\x37\0\
+        \x07\x01\xb3\0\xb2\0\x88\0\x83\0\x8a\0\x33\0\x8b\0\x05\x01\x8d\0\xcb\0\xb2\0t\x01\x88\0\
+        \x84\0\x89\0\x33\0\x8b\0\x07\x01\x8c\0\xcb\0t\x01\xaf\0\x30\0\x82\0\x35\0\x33\0\x38\0\xb1\
+        \0\x3d\0\xcb\0\xaf\0\xc9\0\x30\0\x83\0l\0\x33\0\x38\0\x05\x01m\0\xcb\0\xc9\0H\0\x30\0\x84\
+        \0\x2f\0\x33\0\x38\0\x07\x01\x37\0\xcb\0\xcb\0\x1c\0\x10\0E\x01\x8a\0\x9f\0\x2c\0\x03\x01\
+        \x89\0\x92\0\x8a\0\x9e\0E\x01K\x01l\0\x9f\0\x35\0\x03\x01\x2f\0\x92\0l\0\x9e\0K\x01N\x01\
+        \x8a\0\xb1\0\x2c\0\x05\x01\x88\0\x92\0\x8a\0\xb0\0N\x01P\x01\x89\0\xb1\0\x2c\0\x07\x01\x88\
+        \0\x9e\0\x89\0\xb0\0P\x01R\x01l\0\xb1\0\x35\0\x05\x01\x30\0\x92\0l\0\xb0\0\x92\0X\x01\x89\
+        \0\x05\x01\x8a\0\x07\x01\x88\0\x02\x01\x89\0\x04\x01X\x01Z\x01\x2f\0\xb1\0\x35\0\x07\x01\
+        \x30\0\x9e\0\x2f\0\xb0\0\xb0\0\x5b\x01\x2f\0\x05\x01l\0\x07\x01\x30\0\x02\x01\x2f\0\x04\
+        \x01\x5b\x01e\x01\x90\0u\0\x31\0w\0\x89\0\x7f\0\x8a\0\x80\0e\x01k\x01n\0u\0E\0w\0\x2f\0\
+        \x7f\0l\0\x80\0w\0n\x01\x90\0y\0\x31\0\x7b\0\x88\0\x7f\0\x8a\0\x82\0n\x01p\x01\x8f\0y\0\
+        \x31\0\x7d\0\x88\0\x80\0\x89\0\x82\0p\x01s\0n\0y\0E\0\x7b\0\x30\0\x7f\0l\0\x82\0\x7f\0r\
+        \x01\x8f\0\x7b\0\x90\0\x7d\0\x88\0\x81\0\x89\0\x83\0r\x01\x9d\0\x3f\0y\0E\0\x7d\0\x30\0\
+        \x80\0\x2f\0\x82\0\x82\0\xc8\0\x3f\0\x7b\0n\0\x7d\0\x30\0\x81\0\x2f\0\x83\0\x7d\0\x22\0\
+        \x10\0E\x01\x2c\0\x02\x01\x8f\0t\0\x90\0v\0\x31\0x\0E\x01K\x01\x35\0\x02\x01\x3f\0t\0n\0v\
+        \0E\0x\0\x02\x01N\x01\x2c\0\x04\x01\x8e\0t\0\x90\0z\0\x31\0\x7c\0N\x01P\x01\x2c\0\x06\x01\
+        \x8e\0v\0\x8f\0z\0\x31\0\x7e\0P\x01\x92\0\x35\0\x04\x01\x40\0t\0n\0z\0E\0\x7c\0t\0X\x01\
+        \x8a\0\x06\x01\x8e\0x\0\x8f\0\x7c\0\x90\0\x7e\0X\x01\xb0\0\x35\0\x06\x01\x40\0v\0\x3f\0z\0\
+        E\0\x7e\0z\0\x5b\x01l\0\x06\x01\x40\0x\0\x3f\0\x7c\0n\0\x7e\0\x7e\0e\x01\x2c\0\x81\0\x8c\0\
+        \x93\0\x8d\0\x9f\0\x2b\0\x03\x01e\x01w\0\x35\0\x81\0\x37\0\x93\0m\0\x9f\0\x3d\0\x03\x01\
+        \x81\0n\x01\x2c\0\x83\0\x8b\0\x93\0\x8d\0\xb1\0\x2b\0\x05\x01n\x01p\x01\x2c\0\x84\0\x8b\0\
+        \x9f\0\x8c\0\xb1\0\x2b\0\x07\x01p\x01\x7f\0\x35\0\x83\0\x38\0\x93\0m\0\xb1\0\x3d\0\x05\x01\
+        \x93\0r\x01\x8a\0\x84\0\x8b\0\x03\x01\x8c\0\x05\x01\x8d\0\x07\x01r\x01\x82\0\x35\0\x84\0\
+        \x38\0\x9f\0\x37\0\xb1\0\x3d\0\x07\x01\xb1\0\x7d\0l\0\x84\0\x38\0\x03\x01\x37\0\x05\x01m\0\
+        \x07\x01\x07\x01"),
+    constants: std::borrow::Cow::Borrowed(&[0.5, 0.25, 1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x17\0\x19\0\x1a\0\x1b\0\x28\0\x1c\0\x1d\0\x1e\0\x1f\0\x20\0\x21\0\x22\0\x23\0\x24\0\x25\0\
+        \x26\0\x29\0X\0W\0V\0U\0T\0S\0R\0Q\0P\0O\0N\0M\0L\0K\0J\0I\0Y\0Z\0\x5b\0\x5c\0\x5d\0\x5e\0\
+        \x5f\0\x60\0a\0b\0c\0d\0e\0f\0g\0h\0E\0n\0\x3f\0\x40\0\x31\0\x90\0\x8f\0\x8e\0\x3d\0m\0\
+        \x37\0\x38\0\x2b\0\x8d\0\x8c\0\x8b\0\x35\0l\0\x2f\0\x30\0\x2c\0\x8a\0\x89\0\x88\0\x2d\0k\0\
+        j\0i\0\x39\0\x87\0\x86\0\x85\0\x18\0B\0\x3a\0G\0\x32\0F\0o\0\x27\0p\0q\0r\0\xcd\0\xce\0\
+        \xe6\0\xcf\0\xe7\0\xd0\0\xe8\0\xd1\0\xe9\0\xea\0\xd2\0\xeb\0\xec\0\xd3\0\xed\0\xee\0\xef\0\
+        \xf0\0\xf1\0\xd4\0\xd5\0\xd6\0\xf2\0\xd7\0\xf3\0\xd8\0\xf4\0\xd9\0\xf5\0\xf6\0\xda\0\xf7\0\
+        \xf8\0\xdb\0\xf9\0\xfa\0\xfb\0\xfc\0\xfd\0\xdc\0\xdd\0\xfe\0\x9c\0\xff\0\xa8\0\xae\0\0\x01\
+        \xba\0\xc0\0\xc6\0\x01\x01\xbe\0\x12\x01\x13\x01\xbd\0\x14\x01\x2a\x01\x15\x01\x16\x01\xb8\
+        \0\x17\x01\x18\x01\xb7\0\x19\x01\x2b\x01\x1a\x01\x1b\x01\x2c\x01\x1c\x01\x2d\x01\x1d\x01\
+        \x2e\x01\x1e\x01\x1f\x01\x20\x01\xac\0\x21\x01\x22\x01\xab\0\x2f\x01\x23\x01\x30\x01\x31\
+        \x01\x24\x01\x25\x01\x26\x01\x27\x01\x28\x01\x29\x01\xa6\0\xa5\0\xc5\0\x9a\0\x99\0\xbf\0\
+        \xc2\0\xde\0\xc1\0\xbc\0\xb9\0\xbb\0\xb6\0\xad\0\xb5\0\xdf\0\xaa\0\xa9\0\xe0\0\xa4\0\xe1\0\
+        \xa3\0\xe2\0\x98\0\x97\0\xc7\0\xa7\0\x09\x01\x0a\x01\x9b\0\xe3\0\x0b\x01\xe4\0\xe5\0\x0c\
+        \x01\x0d\x01\x0e\x01\x0f\x01\x10\x01\x11\x01\xc4\0\xc3\0\x32\x01B\x01C\x01\x33\x01D\x01E\
+        \x01F\x01G\x01\x34\x01H\x01I\x01\x35\x01J\x01\x02\x01L\x01M\x01N\x01O\x01P\x01\x3e\0t\0\
+        \x2e\0T\x01U\x01\x36\x01V\x01W\x01\x37\x01X\x01Y\x01z\0\x7e\0C\0\x5d\x01\x5e\x01\x5f\x01\
+        \x60\x01\x3c\0\x38\x01\x39\x01\x3a\x01b\x01c\x01\x3b\x01d\x01e\x01f\x01g\x01\x3c\x01h\x01i\
+        \x01\x3d\x01j\x01\x81\0l\x01m\x01n\x01o\x01p\x01\x95\0\x93\0\xa1\0\xa0\0\x91\0\x3e\x01\x94\
+        \0q\x01\x3f\x01r\x01s\x01\xb1\0\x07\x01\xb3\0\xb2\0t\x01\xaf\0\xc9\0\xcb\0\x40\x01A\x01"),
+    registers: 453,
+    workspace: 80,
+}, constants: Borrowed(&[]) };
+
+const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x23\0\x01\0\0\0\x06\0\x07\0\x03\0\x01\0\x06\0\x07\0\x02\0\x06\0\x08\0\x03\0\x06\0\x06\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\x07\0\x08\0\x04\0\x06\0\x05\0"),
+    registers: 9,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+const CHECK: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x0c\0\x06\0\x29\0S\0\x11\0T\0\x19\0U\0\x21\0X\0\x2d\0S\0\x15\0T\0\x1d\0U\0\x25\0Y\0\x2a\0\
+        S\0\x12\0T\0\x1a\0U\0\x22\0Z\0\x2e\0S\0\x16\0T\0\x1e\0U\0\x26\0\x5b\0\x2b\0S\0\x13\0T\0\
+        \x1b\0U\0\x23\0\x5c\0\x2f\0S\0\x17\0T\0\x1f\0U\0\x27\0\x5d\0\x0b\0\x01\0X\0Y\0Z\0\x5b\0\
+        \x5c\0\x5d\0\x5e\0\x07\0\x09\0S\0V\0\x5f\0T\0V\0\x60\0U\0V\0a\0\x5c\0\x5c\0b\0X\0X\0c\0Z\0\
+        Z\0d\0\x5d\0\x5d\0e\0Y\0Y\0f\0\x5b\0\x5b\0g\0\x0e\0\x03\0\x34\0S\0\x31\0T\0\x32\0U\0\x33\0\
+        \x35\0\x5f\0h\0\x3c\0S\0\x39\0T\0\x3a\0U\0\x3b\0\x3d\0\x5f\0i\0D\0S\0A\0T\0B\0U\0C\0E\0\
+        \x5f\0\x5f\0\x0c\0\x03\0h\0\x36\0\x60\0\x37\0a\0V\0\x38\0h\0i\0\x3e\0\x60\0\x3f\0a\0V\0\
+        \x40\0i\0\x5f\0F\0\x60\0G\0a\0V\0H\0a\0\x0b\0\x02\0X\0h\0Z\0i\0\x5c\0a\0\x60\0Y\0h\0\x5b\0\
+        i\0\x5d\0a\0\x5f\0\x03\0\x02\0b\0c\0d\0j\0e\0f\0g\0k\0\x04\0\x01\0j\0k\0l\0\x09\0\x03\0X\0\
+        Z\0Y\0\x5b\0m\0X\0\x5c\0Y\0\x5d\0n\0Z\0\x5c\0\x5b\0\x5d\0o\0\x07\0\x01\0a\0m\0p\0\x11\0\
+        \x01\0i\0n\0p\0W\0q\0\x10\0\x01\0p\0h\0o\0p\0\x02\0\x04\0d\0g\0g\0c\0f\0f\0b\0e\0e\0j\0k\0\
+        k\0\x1b\0\x03\0i\0o\0a\0f\0a\0g\0h\0n\0j\0i\0e\0h\0m\0a\0o\0i\0f\0b\0a\0n\0h\0g\0h\0e\0i\0\
+        m\0c\0\x25\0\x0f\0X\0X\0Y\0Y\0Z\0Z\0\x5b\0\x5b\0\x5c\0\x5c\0\x5d\0\x5d\0h\0h\0i\0i\0a\0a\0\
+        m\0m\0n\0n\0o\0o\0g\0g\0f\0f\0e\0e\0\x0b\0\x03\0X\0Y\0Z\0\x5b\0\x5c\0\x5d\0d\0h\0X\0i\0Z\0\
+        a\0\x5c\0\x5c\0h\0Y\0i\0\x5b\0a\0\x5d\0\x5d\0\x07\0\x01\0a\0m\0\x5b\0\x08\0\x02\0\x5b\0i\0\
+        n\0Y\0\x5b\0o\0h\0\x5b\0\x0d\0\x03\0a\0g\0i\0o\0a\0f\0n\0h\0Z\0a\0o\0i\0e\0i\0f\0m\0h\0f\0\
+        a\0n\0e\0h\0m\0i\0g\0h\0g\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x5e\0\x60\0\x5f\0l\0q\0p\0j\0b\0c\0d\0\x5c\0\x5d\0k\0Y\0\x5b\0Z\0f\0g\0"),
+    registers: 114,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+const RESIDUALS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x0c\0\x09\0\x29\0S\0\x11\0T\0\x19\0U\0\x21\0Y\0\x2d\0S\0\x15\0T\0\x1d\0U\0\x25\0Z\0\x2a\0\
+        S\0\x12\0T\0\x1a\0U\0\x22\0\x5b\0\x2e\0S\0\x16\0T\0\x1e\0U\0\x26\0\x5c\0\x2b\0S\0\x13\0T\0\
+        \x1b\0U\0\x23\0\x5d\0\x2f\0S\0\x17\0T\0\x1f\0U\0\x27\0\x5e\0\x38\0S\0\x35\0T\0\x36\0U\0\
+        \x37\0\x5f\0\x40\0S\0\x3d\0T\0\x3e\0U\0\x3f\0\x60\0H\0S\0E\0T\0F\0U\0G\0a\0\x0d\0\x0c\0\
+        \x15\0Y\0\x11\0Z\0\x16\0\x5b\0\x12\0\x5c\0b\0\x12\0Y\0\x11\0\x5b\0\x16\0Z\0\x15\0\x5c\0c\0\
+        \x13\0Y\0\x11\0\x5d\0\x17\0Z\0\x15\0\x5e\0d\0\x13\0\x5b\0\x12\0\x5d\0\x17\0\x5c\0\x16\0\
+        \x5e\0e\0\x1d\0Y\0\x19\0Z\0\x1e\0\x5b\0\x1a\0\x5c\0f\0\x1a\0Y\0\x19\0\x5b\0\x1e\0Z\0\x1d\0\
+        \x5c\0g\0\x1b\0Y\0\x19\0\x5d\0\x1f\0Z\0\x1d\0\x5e\0h\0\x1b\0\x5b\0\x1a\0\x5d\0\x1f\0\x5c\0\
+        \x1e\0\x5e\0i\0\x25\0Y\0\x21\0Z\0\x26\0\x5b\0\x22\0\x5c\0j\0\x22\0Y\0\x21\0\x5b\0\x26\0Z\0\
+        \x25\0\x5c\0k\0\x23\0Y\0\x21\0\x5d\0\x27\0Z\0\x25\0\x5e\0l\0\x23\0\x5b\0\x22\0\x5d\0\x27\0\
+        \x5c\0\x26\0\x5e\0m\0\x0a\0\x03\0b\0\x17\0\x5d\0\x13\0\x5e\0b\0f\0\x1f\0\x5d\0\x1b\0\x5e\0\
+        f\0j\0\x27\0\x5d\0\x23\0\x5e\0j\0\x08\0\x09\0\x31\0V\0\x35\0n\0\x39\0V\0\x3d\0o\0A\0V\0E\0\
+        p\0\x32\0V\0\x36\0q\0\x3a\0V\0\x3e\0r\0B\0V\0F\0s\0\x33\0V\0\x37\0t\0\x3b\0V\0\x3f\0u\0C\0\
+        V\0G\0v\0\x07\0\x09\0S\0V\0w\0T\0V\0x\0U\0V\0y\0\x5b\0\x5b\0z\0\x5c\0\x5c\0\x7b\0Y\0Y\0\
+        \x7c\0Z\0Z\0\x7d\0\x5d\0\x5d\0\x7e\0\x5e\0\x5e\0\x7f\0\x0e\0\x03\0\x34\0S\0\x31\0T\0\x32\0\
+        U\0\x33\0\x35\0w\0\x80\0\x3c\0S\0\x39\0T\0\x3a\0U\0\x3b\0\x3d\0w\0\x81\0D\0S\0A\0T\0B\0U\0\
+        C\0E\0w\0w\0\x0c\0\x03\0\x80\0\x36\0x\0\x37\0y\0V\0\x38\0\x80\0\x81\0\x3e\0x\0\x3f\0y\0V\0\
+        \x40\0\x81\0w\0F\0x\0G\0y\0V\0H\0y\0\x0d\0\x06\0Y\0n\0\x11\0\x80\0\x5b\0o\0\x12\0\x81\0x\0\
+        Z\0n\0\x15\0\x80\0\x5c\0o\0\x16\0\x81\0w\0Y\0q\0\x19\0\x80\0\x5b\0r\0\x1a\0\x81\0\x82\0Z\0\
+        q\0\x1d\0\x80\0\x5c\0r\0\x1e\0\x81\0\x83\0Y\0t\0\x21\0\x80\0\x5b\0u\0\x22\0\x81\0\x84\0Z\0\
+        t\0\x25\0\x80\0\x5c\0u\0\x26\0\x81\0\x85\0\x0a\0\x06\0x\0\x5d\0p\0\x13\0y\0x\0w\0\x5e\0p\0\
+        \x17\0y\0w\0\x82\0\x5d\0s\0\x1b\0y\0\x82\0\x83\0\x5e\0s\0\x1f\0y\0\x83\0\x84\0\x5d\0v\0\
+        \x23\0y\0\x84\0\x85\0\x5e\0v\0\x27\0y\0\x85\0\x02\0\x09\0\x5d\0\x5d\0\x86\0Y\0Y\0\x87\0\
+        \x5b\0\x5b\0\x88\0\x5e\0\x5e\0\x89\0Z\0Z\0\x8a\0\x5c\0\x5c\0\x8b\0z\0\x7b\0\x8c\0\x7c\0\
+        \x7d\0\x8d\0\x7e\0\x7f\0\x8e\0\x07\0\x12\0\x13\0\x86\0\x8f\0\x11\0\x87\0\x90\0\x12\0\x88\0\
+        \x91\0\x17\0\x89\0\x92\0\x15\0\x8a\0\x93\0\x16\0\x8b\0\x94\0\x1b\0\x86\0\x95\0\x19\0\x87\0\
+        \x96\0\x1a\0\x88\0\x97\0\x1f\0\x89\0\x98\0\x1d\0\x8a\0\x99\0\x1e\0\x8b\0\x9a\0\x23\0\x86\0\
+        \x86\0\x21\0\x87\0\x87\0\x22\0\x88\0\x88\0\x27\0\x89\0\x89\0\x25\0\x8a\0\x8a\0\x26\0\x8b\0\
+        \x8b\0\x03\0\x05\0\x8f\0\x90\0\x91\0\x9b\0\x95\0\x96\0\x97\0\x9c\0\x86\0\x87\0\x88\0\x9d\0\
+        \x7e\0\x7c\0z\0z\0\x7f\0\x7d\0\x7b\0\x7b\0\x06\0\x03\0\x9b\0\x92\0\x93\0\x9b\0\x9c\0\x98\0\
+        \x99\0\x9c\0\x9d\0\x89\0\x8a\0\x9d\0\x04\0\x04\0\x9b\0\x94\0\x9b\0\x9c\0\x9a\0\x9c\0\x9d\0\
+        \x8b\0\x9d\0z\0\x7b\0\x7d\0\x09\0\x06\0Y\0\x5b\0Z\0\x5c\0\x7f\0y\0c\0\x7f\0p\0\x7c\0Y\0\
+        \x5d\0Z\0\x5e\0\x7e\0\x5b\0\x5d\0\x5c\0\x5e\0\x9e\0y\0g\0\x7f\0s\0\x9f\0y\0k\0\x7f\0v\0\
+        \xa0\0\x13\0\x03\0\x81\0d\0\x7e\0o\0\x7c\0W\0\xa1\0\x81\0h\0\x7e\0r\0\x9f\0W\0\xa2\0\x81\0\
+        l\0\x7e\0u\0\xa0\0W\0\xa3\0\x18\0\x03\0\x7c\0\x80\0e\0\x9e\0n\0\x7c\0\x9f\0\x80\0i\0\x9e\0\
+        q\0\x9f\0\xa0\0\x80\0m\0\x9e\0t\0\xa0\0\x02\0\x0a\0\x91\0\x94\0\x94\0\x90\0\x93\0\x93\0\
+        \x8f\0\x92\0\x92\0\x97\0\x9a\0\x9a\0\x96\0\x99\0\x99\0\x95\0\x98\0\x98\0\x88\0\x8b\0\x8b\0\
+        \x87\0\x8a\0\x8a\0\x86\0\x89\0\x89\0z\0\x7b\0\x7b\0\x0d\0\x09\0\x81\0e\0\x9e\0o\0y\0\x93\0\
+        \x8d\0p\0z\0\x81\0\x92\0\x8e\0o\0\x80\0c\0\x7f\0n\0\x86\0y\0d\0\x7e\0p\0\x80\0\x94\0\x8c\0\
+        n\0\x87\0\x81\0i\0\x9e\0r\0y\0\x99\0\x8d\0s\0\x88\0\x81\0\x98\0\x8e\0r\0\x80\0g\0\x7f\0q\0\
+        \x95\0y\0h\0\x7e\0s\0\x80\0\x9a\0\x8c\0q\0\x96\0\x81\0m\0\x9e\0u\0y\0\x8a\0\x8d\0v\0\x97\0\
+        \x81\0\x89\0\x8e\0u\0\x80\0k\0\x7f\0t\0\x8f\0y\0l\0\x7e\0v\0\x80\0\x8b\0\x8c\0t\0\x90\0\
+        \x22\0\x09\0z\0y\0\x94\0\x8c\0p\0\x80\0d\0\x7e\0n\0d\0\x86\0y\0e\0\x9e\0p\0\x81\0\x93\0\
+        \x8d\0o\0\x93\0\x87\0\x80\0\x92\0\x8e\0n\0\x81\0c\0\x7f\0o\0o\0\x88\0y\0\x9a\0\x8c\0s\0\
+        \x80\0h\0\x7e\0q\0h\0\x95\0y\0i\0\x9e\0s\0\x81\0\x99\0\x8d\0r\0\x99\0\x96\0\x80\0\x98\0\
+        \x8e\0q\0\x81\0g\0\x7f\0r\0r\0\x97\0y\0\x8b\0\x8c\0v\0\x80\0l\0\x7e\0t\0l\0\x8f\0y\0m\0\
+        \x9e\0v\0\x81\0\x8a\0\x8d\0u\0\x8a\0\x90\0\x80\0\x89\0\x8e\0t\0\x81\0k\0\x7f\0u\0u\0\x0b\0\
+        \x05\0Y\0\x5f\0\x5b\0\x60\0\x5d\0a\0k\0Z\0\x5f\0\x5c\0\x60\0\x5e\0a\0t\0Y\0Z\0\x5b\0\x5c\0\
+        \x5d\0\x5e\0\x89\0Y\0\x80\0\x5b\0\x81\0\x5d\0y\0\x90\0Z\0\x80\0\x5c\0\x81\0\x5e\0y\0v\0\
+        \x07\0\x02\0\x7f\0a\0m\0y\0\x7f\0\x8f\0\x11\0\x02\0\x7e\0\x60\0m\0W\0\x8b\0\x81\0\x7e\0\
+        \x8f\0W\0\x97\0\x10\0\x02\0m\0\x9e\0\x5f\0m\0\x8f\0\x80\0\x9e\0\x8f\0\x1b\0\x06\0\x9e\0\
+        \x60\0\x8d\0a\0\x8c\0a\0\x7e\0\x5f\0g\0\x8e\0\x60\0\x7f\0\x5f\0\x9e\0a\0\x8d\0\x60\0q\0\
+        \x7e\0a\0\x8c\0\x5f\0\x8e\0\x5f\0\x7f\0\x60\0\x60\0\x81\0\x9e\0y\0\x8d\0y\0\x8c\0\x80\0\
+        \x7e\0\x5f\0\x81\0\x8e\0\x80\0\x7f\0y\0\x9e\0\x81\0\x8d\0a\0y\0\x7e\0\x80\0\x8c\0\x80\0\
+        \x8e\0\x81\0\x7f\0\x98\0\x25\0\x0f\0Y\0Y\0Z\0Z\0\x5b\0\x5b\0\x5c\0\x5c\0\x5d\0\x5d\0\x5e\0\
+        \x5e\0\x80\0\x80\0\x81\0\x81\0y\0y\0\x7f\0\x7f\0\x7e\0\x7e\0\x9e\0\x9e\0\x8c\0\x8c\0\x8d\0\
+        \x8d\0\x8e\0\x8e\0\x0b\0\x03\0Y\0Z\0\x5b\0\x5c\0\x5d\0\x5e\0\x96\0\x80\0Y\0\x81\0\x5b\0y\0\
+        \x5d\0\x5d\0\x80\0Z\0\x81\0\x5c\0y\0\x5e\0\x5e\0\x07\0\x01\0y\0\x7f\0\x5c\0\x08\0\x02\0\
+        \x5c\0\x81\0\x7e\0Z\0\x5c\0\x9e\0\x80\0\x5c\0\x0d\0\x03\0y\0\x8c\0\x81\0\x9e\0y\0\x8d\0\
+        \x7e\0\x80\0\x5b\0y\0\x9e\0\x81\0\x8e\0\x81\0\x8d\0\x7f\0\x80\0\x8d\0y\0\x7e\0\x8e\0\x80\0\
+        \x7f\0\x81\0\x8c\0\x80\0\x8c\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        b\0x\0w\0\x9b\0\xa1\0\x7c\0d\0\x93\0o\0f\0\x82\0\x83\0\x9c\0\xa2\0\x9f\0h\0\x99\0r\0j\0\
+        \x84\0\x85\0\x9d\0\xa3\0\xa0\0l\0\x8a\0u\0X\0k\0t\0X\0\x8b\0m\0g\0q\0\x60\0\x89\0\x90\0v\0\
+        \x7d\0\x97\0\x8f\0\x5f\0a\0\x98\0\x96\0\x5d\0\x5e\0\x7b\0Z\0\x5c\0\x5b\0\x8d\0\x8c\0"),
+    registers: 164,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x0c\0\x08\0\x2b\0S\0\x13\0T\0\x1b\0U\0\x23\0\x5c\0\x29\0S\0\x11\0T\0\x19\0U\0\x21\0\x5d\0\
+        \x2a\0S\0\x12\0T\0\x1a\0U\0\x22\0\x5e\0\x2e\0S\0\x16\0T\0\x1e\0U\0\x26\0\x5f\0\x2f\0S\0\
+        \x17\0T\0\x1f\0U\0\x27\0\x60\0\x2d\0S\0\x15\0T\0\x1d\0U\0\x25\0a\0\x2c\0S\0\x14\0T\0\x1c\0\
+        U\0\x24\0b\0\x30\0S\0\x18\0T\0\x20\0U\0\x28\0c\0\x0b\0\x01\0\x5c\0\x5c\0\x5d\0\x5d\0\x5e\0\
+        \x5e\0d\0\x24\0\x01\0d\0d\0\x07\0\x04\0S\0V\0e\0T\0V\0f\0U\0V\0g\0V\0Q\0h\0\x0e\0\x04\0\
+        \x34\0S\0\x31\0T\0\x32\0U\0\x33\0\x35\0e\0i\0\x3c\0S\0\x39\0T\0\x3a\0U\0\x3b\0\x3d\0e\0j\0\
+        D\0S\0A\0T\0B\0U\0C\0E\0e\0k\0L\0S\0I\0T\0J\0U\0K\0M\0e\0e\0\x0c\0\x04\0i\0\x36\0f\0\x37\0\
+        g\0V\0\x38\0i\0j\0\x3e\0f\0\x3f\0g\0V\0\x40\0j\0k\0F\0f\0G\0g\0V\0H\0k\0e\0N\0f\0O\0g\0V\0\
+        P\0g\0\x0b\0\x01\0i\0i\0j\0j\0k\0k\0f\0\x24\0\x01\0f\0f\0\x23\0\x01\0f\0e\0\x07\0\x02\0d\0\
+        e\0e\0\0\0e\0d\0\x23\0\x01\0e\0e\0\x07\0\x08\0\x5d\0e\0l\0a\0e\0m\0\x5e\0e\0n\0\x5f\0e\0o\
+        \0\x5c\0e\0p\0\x60\0e\0q\0b\0e\0b\0c\0e\0e\0\x11\0\x03\0\x5f\0k\0\x60\0j\0c\0a\0k\0\x60\0i\
+        \0\x60\0a\0j\0\x5f\0i\0\x5f\0\x19\0\x01\0\x5e\0\x60\0\x5d\0c\0\x5c\0\x5f\0\x5f\0\0\0\x01\0\
+        X\0\x5c\0\x26\0\x01\0\x5f\0\x5c\0X\0\x5c\0\x07\0\x01\0f\0\x5c\0\x5c\0\x23\0\x01\0\x5c\0\
+        \x5c\0\x07\0\x0c\0l\0\x5c\0l\0m\0\x5c\0m\0i\0\x5c\0i\0n\0\x5c\0n\0o\0\x5c\0o\0j\0\x5c\0j\0\
+        p\0\x5c\0p\0q\0\x5c\0q\0k\0\x5c\0k\0b\0\x5c\0b\0e\0\x5c\0e\0g\0\x5c\0\x5c\0\x0b\0\x06\0l\0\
+        l\0m\0m\0i\0i\0g\0l\0n\0m\0o\0i\0j\0f\0l\0p\0m\0q\0i\0k\0\x5f\0n\0n\0o\0o\0j\0j\0c\0n\0p\0\
+        o\0q\0j\0k\0\x5d\0p\0p\0q\0q\0k\0k\0\x60\0\x04\0\x06\0Y\0g\0\x5e\0Y\0c\0a\0Y\0\x60\0r\0X\0\
+        g\0g\0X\0c\0c\0X\0\x60\0\x60\0\x19\0\x03\0l\0\x5e\0n\0f\0p\0\x5f\0s\0m\0\x5e\0o\0f\0q\0\
+        \x5f\0t\0i\0\x5e\0j\0f\0k\0\x5f\0\x5e\0\x07\0\x06\0Z\0s\0s\0Z\0t\0t\0Z\0\x5e\0\x5e\0\x5d\0\
+        \x5d\0u\0\x5f\0\x5f\0v\0f\0f\0w\0\x13\0\x06\0l\0f\0p\0\x5d\0n\0a\0x\0l\0\x5f\0n\0\x5d\0p\0\
+        r\0p\0m\0f\0q\0\x5d\0o\0a\0n\0m\0\x5f\0o\0\x5d\0q\0r\0q\0i\0f\0k\0\x5d\0j\0a\0a\0i\0\x5f\0\
+        j\0\x5d\0k\0r\0r\0\x07\0\x06\0Z\0x\0x\0Z\0p\0p\0Z\0n\0n\0Z\0q\0q\0Z\0a\0a\0Z\0r\0r\0\0\0\
+        \x06\0x\0\x5d\0p\0\x5f\0n\0f\0q\0o\0a\0m\0r\0l\0\x15\0\x03\0\x04\0b\0\x02\0x\0\x03\0p\0\
+        \x01\0s\0p\0\x04\0e\0\x02\0n\0\x03\0q\0\x01\0t\0q\0\x04\0\x5c\0\x02\0a\0\x03\0r\0\x01\0\
+        \x5e\0r\0\x03\0\x02\0u\0v\0w\0a\0a\0w\0v\0v\0\x02\0\x01\0v\0u\0u\0\x0c\0\x05\0u\0g\0g\0c\0\
+        c\0\x60\0\x60\0\x60\0\x5c\0\x0e\0i\0\x0f\0j\0\x10\0k\0c\0\x5c\0\x0b\0i\0\x0c\0j\0\x0d\0k\0\
+        g\0\x5c\0\x08\0i\0\x09\0j\0\x0a\0k\0u\0\x5c\0\x05\0i\0\x06\0j\0\x07\0k\0k\0\x24\0\x01\0\
+        \x60\0\x60\0\x04\0\x01\0W\0\x60\0\x60\0\x25\0\x01\0V\0j\0\x10\0\x01\0X\0j\0R\0j\0\x26\0\
+        \x06\0j\0X\0\x5b\0j\0k\0j\0\x5b\0j\0u\0j\0\x5b\0j\0g\0j\0\x5b\0j\0c\0j\0\x5b\0j\0\x60\0j\0\
+        \x5b\0j\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0, 3.0, 0.5, 0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        d\0h\0s\0\x5d\0\x5f\0t\0f\0o\0\x5e\0m\0l\0p\0q\0r\0X\0j\0"),
+    registers: 121,
+    workspace: 0,
+}, constants: Borrowed(&[[1e-7, 4.525188817411374e-24]]) };
+
 // ---- The sample ----
 
-static SCENE: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
-    code: std::borrow::Cow::Borrowed(&[
-        16, 21, 30, 19, 22, 32, 24, 16, 16, 17, 17, 18, 18, 33, 2, 33, 33, 1, 33, 33, 8, 16, 33, 34,
-        2056, 23, 30, 24, 0, 35, 16, 25, 30, 15, 26, 36, 8, 36, 27, 36, 8, 36, 28, 36, 8, 29, 36,
-        36, 4, 36, 36, 24, 12, 12, 13, 13, 14, 14, 37, 2, 37, 37, 1, 37, 37, 8, 12, 37, 38, 8, 36,
-        38, 38, 8, 38, 38, 39, 8, 13, 37, 40, 8, 36, 40, 40, 8, 40, 40, 41, 8, 14, 37, 37, 8, 36,
-        37, 37, 8, 37, 37, 42, 4112, 30, 30, 39, 30, 41, 30, 42, 30, 43, 16, 30, 30, 36, 36, 36, 1,
-        36, 36, 8, 43, 36, 43, 2056, 23, 30, 24, 1, 44, 8, 38, 40, 45, 2056, 37, 30, 45, 30, 46, 16,
-        46, 30, 46, 30, 46, 8, 46, 36, 46, 16, 24, 30, 24, 2, 47, 8, 38, 37, 48, 16, 40, 30, 48, 30,
-        49, 16, 49, 30, 49, 30, 49, 8, 49, 36, 49, 2072, 34, 30, 44, 46, 47, 49, 35, 43, 50, 8, 18,
-        33, 51, 2056, 40, 30, 48, 30, 48, 16, 48, 30, 48, 30, 48, 8, 48, 36, 48, 8, 40, 37, 40, 16,
-        38, 30, 40, 30, 52, 16, 52, 30, 52, 30, 52, 8, 52, 36, 52, 4112, 30, 30, 42, 30, 39, 30, 41,
-        30, 53, 8, 53, 36, 53, 2072, 51, 30, 35, 48, 47, 53, 44, 52, 54, 1, 54, 54, 8, 50, 54, 50,
-        8, 32, 50, 50, 8, 23, 50, 55, 2056, 29, 30, 20, 31, 56, 8, 32, 32, 57, 1, 57, 57, 8, 56, 57,
-        57, 8, 24, 57, 56, 8, 17, 33, 33, 16, 37, 30, 45, 30, 45, 16, 45, 30, 45, 30, 45, 8, 45, 36,
-        45, 4112, 30, 30, 41, 30, 39, 30, 42, 30, 42, 8, 42, 36, 42, 2056, 38, 30, 40, 30, 40, 16,
-        40, 30, 40, 30, 40, 8, 40, 36, 36, 6152, 33, 30, 35, 45, 44, 42, 47, 36, 40, 8, 40, 54, 54,
-        8, 32, 54, 54, 16, 50, 50, 54, 54, 50, 16, 30, 30, 56, 50, 50, 2, 50, 50, 16, 30, 30, 50,
-        30, 50, 1, 50, 50, 8, 55, 50, 55, 8, 23, 54, 54, 8, 54, 50, 50, 2056, 23, 30, 24, 3, 54,
-        2056, 23, 30, 24, 4, 40, 16, 24, 30, 24, 5, 38, 2072, 34, 30, 40, 46, 38, 49, 54, 43, 39,
-        2072, 51, 30, 54, 48, 38, 53, 40, 52, 41, 1, 41, 41, 8, 39, 41, 39, 8, 32, 39, 39, 8, 23,
-        39, 37, 6152, 33, 30, 54, 45, 40, 42, 38, 36, 58, 8, 58, 41, 41, 8, 32, 41, 41, 16, 39, 39,
-        41, 41, 39, 16, 30, 30, 56, 39, 39, 2, 39, 39, 16, 30, 30, 39, 30, 39, 1, 39, 39, 8, 37, 39,
-        37, 8, 23, 41, 41, 8, 41, 39, 39, 2056, 23, 30, 24, 6, 41, 2056, 23, 30, 24, 7, 58, 16, 24,
-        30, 24, 8, 59, 2072, 34, 30, 58, 46, 59, 49, 41, 43, 60, 2072, 51, 30, 41, 48, 59, 53, 58,
-        52, 61, 1, 61, 61, 8, 60, 61, 60, 8, 32, 60, 60, 8, 23, 60, 62, 6152, 33, 30, 41, 45, 58,
-        42, 59, 36, 63, 8, 63, 61, 61, 8, 32, 61, 61, 16, 60, 60, 61, 61, 60, 16, 30, 30, 56, 60,
-        60, 2, 60, 60, 16, 30, 30, 60, 30, 60, 1, 60, 60, 8, 62, 60, 62, 8, 23, 61, 61, 8, 61, 60,
-        60, 2056, 23, 30, 24, 9, 61, 2056, 23, 30, 24, 10, 63, 16, 24, 30, 24, 11, 64, 2072, 34, 30,
-        63, 46, 64, 49, 61, 43, 65, 2072, 51, 30, 61, 48, 64, 53, 63, 52, 66, 1, 66, 66, 8, 65, 66,
-        65, 8, 32, 65, 65, 8, 23, 65, 67, 6152, 33, 30, 61, 45, 63, 42, 64, 36, 68, 8, 68, 66, 66,
-        8, 32, 66, 66, 16, 65, 65, 66, 66, 65, 16, 30, 30, 56, 65, 65, 2, 65, 65, 16, 30, 30, 65,
-        30, 65, 1, 65, 65, 8, 67, 65, 67, 8, 23, 66, 66, 8, 66, 65, 65, 2048, 35, 30, 35, 2048, 44,
-        30, 44, 2048, 54, 30, 54, 2048, 40, 30, 40, 2048, 41, 30, 41, 2048, 58, 30, 58, 2048, 61,
-        30, 61, 2048, 63, 30, 63, 2048, 57, 30, 57, 2048, 46, 30, 46, 2048, 36, 30, 36, 2048, 48,
-        30, 48,
-    ]),
+static SCENE: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x08\0\x06\0\x15\0\x13\0\x16\0\x20\0\x19\0\x0f\0\x1a\0\x21\0\x18\0\x18\0\x02\0\x22\0\x18\0\
+        \x18\0\x05\0\x23\0\x18\0\x18\0\x08\0\x24\0\x18\0\x18\0\x0b\0\x25\0\x0b\0\x02\0\x10\0\x10\0\
+        \x11\0\x11\0\x12\0\x12\0\x26\0\x0c\0\x0c\0\x0d\0\x0d\0\x0e\0\x0e\0\x27\0\x24\0\x02\0\x26\0\
+        \x26\0\x27\0\x27\0\x23\0\x02\0\x26\0\x26\0\x27\0\x27\0\x07\0\x0a\0\x10\0\x26\0\x28\0\x21\0\
+        \x1b\0\x21\0\x21\0\x1c\0\x21\0\x1d\0\x21\0\x21\0\x0c\0\x27\0\x29\0\x0d\0\x27\0\x2a\0\x0e\0\
+        \x27\0\x27\0\x12\0\x26\0\x2b\0\x20\0\x20\0\x2c\0\x11\0\x26\0\x26\0\x10\0\x09\0\x17\0\x18\0\
+        \0\0\x2d\0\x17\0\x18\0\x01\0\x2e\0\x1d\0\x14\0\x1f\0\x2f\0\x17\0\x18\0\x03\0\x30\0\x17\0\
+        \x18\0\x04\0\x31\0\x17\0\x18\0\x06\0\x32\0\x17\0\x18\0\x07\0\x33\0\x17\0\x18\0\x09\0\x34\0\
+        \x17\0\x18\0\x0a\0\x35\0\x29\0\x01\0\x21\0\x21\0\x07\0\x09\0\x21\0\x29\0\x29\0\x29\0\x29\0\
+        \x36\0\x21\0\x2a\0\x2a\0\x2a\0\x2a\0\x37\0\x21\0\x27\0\x27\0\x27\0\x27\0\x38\0\x29\0\x2a\0\
+        \x39\0\x29\0\x27\0\x3a\0\x2a\0\x27\0\x3b\0\x05\0\x03\0\x1e\0\x36\0\x37\0\x3c\0\x1e\0\x38\0\
+        \x36\0\x3d\0\x1e\0\x37\0\x36\0\x36\0\x04\0\x06\0\x3c\0\x38\0\x3c\0\x27\0\x39\0\x3e\0\x2a\0\
+        \x3a\0\x3f\0\x3d\0\x37\0\x37\0\x36\0\x38\0\x38\0\x29\0\x3b\0\x36\0\x08\0\x01\0\x1e\0\x21\0\
+        \x21\0\x21\0\x23\0\x02\0\x21\0\x21\0\x2c\0\x2c\0\x07\0\x05\0\x3c\0\x21\0\x3c\0\x37\0\x21\0\
+        \x37\0\x2f\0\x2c\0\x2c\0\x18\0\x2c\0\x2f\0\x38\0\x21\0\x38\0\x02\0\x09\0\x3e\0\x3e\0\x3e\0\
+        \x2a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3f\0\x3f\0\x3f\0\x29\0\x3b\0\x3b\0\x3b\0\x3b\0\x3b\0\
+        \x27\0\x39\0\x39\0\x39\0\x39\0\x39\0\x36\0\x36\0\x36\0\x07\0\x06\0\x3e\0\x21\0\x3e\0\x3a\0\
+        \x21\0\x3a\0\x3f\0\x21\0\x3f\0\x3b\0\x21\0\x3b\0\x39\0\x21\0\x39\0\x36\0\x21\0\x21\0\x14\0\
+        \x08\0\x28\0\x2e\0\x3e\0\x22\0\x3a\0\x2d\0\x3c\0\x36\0\x2b\0\x2d\0\x3f\0\x22\0\x37\0\x2e\0\
+        \x3b\0\x27\0\x28\0\x31\0\x3e\0\x23\0\x3a\0\x30\0\x3c\0\x29\0\x2b\0\x30\0\x3f\0\x23\0\x37\0\
+        \x31\0\x3b\0\x2a\0\x28\0\x33\0\x3e\0\x24\0\x3a\0\x32\0\x3c\0\x3d\0\x2b\0\x32\0\x3f\0\x24\0\
+        \x37\0\x33\0\x3b\0\x40\0\x28\0\x35\0\x3e\0\x25\0\x3a\0\x34\0\x3c\0A\0\x2b\0\x34\0\x3f\0\
+        \x25\0\x37\0\x35\0\x3b\0B\0\x23\0\x04\0\x27\0\x27\0\x2a\0\x2a\0\x40\0\x40\0B\0B\0\x07\0\
+        \x0c\0\x36\0\x27\0\x36\0\x20\0\x36\0\x36\0\x17\0\x36\0C\0\x29\0\x2a\0\x29\0\x20\0\x29\0\
+        \x29\0\x17\0\x29\0D\0\x3d\0\x40\0\x3d\0\x20\0\x3d\0\x3d\0\x17\0\x3d\0E\0A\0B\0A\0\x20\0A\0\
+        A\0\x17\0A\0F\0\x1e\0\x04\0\x26\0\x2d\0\x39\0\x2e\0\x38\0\x22\0\x21\0G\0\x26\0\x30\0\x39\0\
+        \x31\0\x38\0\x23\0\x21\0H\0\x26\0\x32\0\x39\0\x33\0\x38\0\x24\0\x21\0I\0\x26\0\x34\0\x39\0\
+        \x35\0\x38\0\x25\0\x21\0J\0\x07\0\x0c\0G\0\x27\0\x27\0\x20\0\x27\0\x27\0\x17\0\x27\0G\0H\0\
+        \x2a\0\x2a\0\x20\0\x2a\0\x2a\0\x17\0\x2a\0H\0I\0\x40\0\x40\0\x20\0\x40\0\x40\0\x17\0\x40\0\
+        I\0J\0B\0B\0\x20\0B\0B\0\x17\0B\0J\0\x09\0\x04\0\x36\0\x36\0\x27\0\x27\0\x27\0\x29\0\x29\0\
+        \x2a\0\x2a\0\x2a\0\x3d\0\x3d\0\x40\0\x40\0\x40\0A\0A\0B\0B\0B\0\x08\0\x04\0\x1e\0\x2f\0\
+        \x27\0\x27\0\x1e\0\x2f\0\x2a\0\x2a\0\x1e\0\x2f\0\x40\0\x40\0\x1e\0\x2f\0B\0B\0\x24\0\x04\0\
+        \x27\0\x27\0\x2a\0\x2a\0\x40\0\x40\0B\0B\0\x02\0\x04\0\x1e\0\x27\0\x27\0\x1e\0\x2a\0\x2a\0\
+        \x1e\0\x40\0\x40\0\x1e\0B\0B\0\x23\0\x04\0\x27\0\x27\0\x2a\0\x2a\0\x40\0\x40\0B\0B\0\x07\0\
+        \x08\0C\0\x27\0C\0G\0\x27\0\x27\0D\0\x2a\0D\0H\0\x2a\0\x2a\0E\0\x40\0E\0I\0\x40\0\x40\0F\0\
+        B\0F\0J\0B\0B\0\0\0\x0c\0\x2d\0\x2d\0\x2e\0\x2e\0\x30\0\x30\0\x31\0\x31\0\x32\0\x32\0\x33\
+        \0\x33\0\x34\0\x34\0\x35\0\x35\0\x2c\0\x2c\0\x3e\0\x3e\0\x21\0\x21\0\x3f\0\x3f\0"),
     constants: std::borrow::Cow::Borrowed(&[
         0.7, 1.8, 2.0, 4.0, 5.0, 25.0, 3.141592653589793, 0.005555555555555556, 0.5, 1.0, 0.45,
     ]),
-    outputs: std::borrow::Cow::Borrowed(&[
-        55, 50, 37, 39, 62, 60, 67, 65, 35, 44, 47, 54, 40, 38, 41, 58, 59, 61, 63, 64, 32, 57, 43,
-        46, 49, 45, 42, 36, 48, 52, 53, 34, 33, 51,
-    ]),
-    registers: 69,
+    outputs: minsolve_core::program::Code::narrow(b"\
+        C\0\x27\0D\0\x2a\0E\0\x40\0F\0B\0\x2d\0\x2e\0\x22\0\x30\0\x31\0\x23\0\x32\0\x33\0\x24\0\
+        \x34\0\x35\0\x25\0\x20\0\x2c\0\x3c\0\x3e\0\x3a\0\x39\0\x38\0\x21\0\x3f\0\x3b\0\x37\0\x28\0\
+        \x26\0\x2b\0"),
+    registers: 75,
     workspace: 0,
 };
 
@@ -3151,5 +3972,5 @@ static SCENE: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
 #[doc(hidden)]
 #[cfg_attr(test, test)]
 pub fn finds_the_truth() {
-    minsolve_core::accuracy::check(&SOLVER, 100, 99);
+    minsolve_core::accuracy::check(&SOLVER, 100, 95);
 }

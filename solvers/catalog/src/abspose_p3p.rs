@@ -6,12 +6,30 @@
 //! `R X + t` in the camera. Only poses with all three points in front of the camera are returned.
 //! The distances between the points are the same in both frames (Grunert, 1841).
 //!
-//! | | |
+//! Collinear points give no solution. A camera on the cylinder through the three points is a double root.
+//!
+//! |  |  |
 //! | --- | --- |
 //! | Complex solutions | 4 |
 //! | Back end | action-matrix, with a 5x9 template |
-//! | Operations | 1420 |
-//! | Truth found | 100.00% of 4000 scenes |
+//! | Action | `u` |
+//! | Basis | `u^2`, `u`, `v`, `1` |
+//! | Operations | 1318 multiply-adds for one instance |
+//! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
+//! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
+//! | Worst family of scenes | `all_rotations`, 100.00% of 2000 scenes, at least 99.85% |
+//!
+//! # Example
+//!
+//! ```
+#![doc = concat!("use ", module_path!(), "::{sample, solve};")]
+//!
+//! let (input, truth) = sample(1);
+//! let solutions = solve(&input);
+//! for solution in &solutions {
+//!     println!("found {solution:?} for {truth:?}");
+//! }
+//! ```
 
 // Fields keep the spec's names, constants its digits, and sums its cancelling terms.
 #![allow(non_snake_case, clippy::approx_constant, clippy::disallowed_names, clippy::eq_op)]
@@ -19,7 +37,7 @@
 use minsolve_core::flat::Flat;
 use minsolve_core::lane::Lane;
 pub use minsolve_core::nalgebra;
-use minsolve_core::solver::{Routines, Sink, Source};
+use minsolve_core::solver::{Description, Routines, Sink, Source};
 use minsolve_core::{Batch, ComplexRoot, Field, Isa, Solver};
 
 // ---- Interface ----
@@ -30,9 +48,9 @@ pub const MAX_SOLUTIONS: usize = 4;
 /// One instance of the problem.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Input {
-    /// The input `x`, of shape `[3, 3]`.
+    /// Rays of the camera, one in each row, of any length.
     pub x: nalgebra::SMatrix<f64, 3, 3>,
-    /// The input `X`, of shape `[3, 3]`.
+    /// The world points, one in each row.
     pub X: nalgebra::SMatrix<f64, 3, 3>,
 }
 
@@ -40,9 +58,9 @@ pub struct Input {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Solution {
-    /// The value of `R`, of shape `[3, 3]`.
+    /// The rotation from the world to the camera.
     pub R: nalgebra::SMatrix<f64, 3, 3>,
-    /// The value of `t`, of shape `[3]`.
+    /// The world's origin in the camera's frame.
     pub t: nalgebra::SVector<f64, 3>,
 }
 
@@ -86,12 +104,22 @@ pub fn sample(seed: u64) -> (Input, Solution) {
 
 /// This solver on flat arrays.
 pub static SOLVER: Solver = Solver::new(
-    ["abspose_p3p", DOC, "action-matrix"],
-    [
-        &[Field::new("x", &[3, 3]), Field::new("X", &[3, 3])],
-        &[Field::new("R", &[3, 3]), Field::new("t", &[3])],
-    ],
-    MAX_SOLUTIONS,
+    Description {
+        name: "abspose_p3p",
+        doc: DOC,
+        backend: "action-matrix",
+        warnings: &[],
+        inputs: &[
+            Field::new("x", &[3, 3], "Rays of the camera, one in each row, of any length."),
+            Field::new("X", &[3, 3], "The world points, one in each row."),
+        ],
+        returns: &[
+            Field::new("R", &[3, 3], "The rotation from the world to the camera."),
+            Field::new("t", &[3], "The world's origin in the camera's frame."),
+        ],
+        max_solutions: MAX_SOLUTIONS,
+        estimator: Some(&estimator::ESTIMATOR),
+    },
     Routines {
         solve: run,
         solve_complex: run_complex,
@@ -99,10 +127,11 @@ pub static SOLVER: Solver = Solver::new(
         filters: true,
         draws: "uuuuuuuuunnnunnn",
         scene: &SCENE,
+        homotopy: None,
     },
 );
 
-const DOC: &str = "Pose of a calibrated camera from three points.\n\nThe rows of `x` are rays of any length, and those of `X` the world points. A world point is\n`R X + t` in the camera. Only poses with all three points in front of the camera are returned.\nThe distances between the points are the same in both frames (Grunert, 1841).";
+const DOC: &str = "Pose of a calibrated camera from three points.\n\nThe rows of `x` are rays of any length, and those of `X` the world points. A world point is\n`R X + t` in the camera. Only poses with all three points in front of the camera are returned.\nThe distances between the points are the same in both frames (Grunert, 1841).\n\nCollinear points give no solution. A camera on the cylinder through the three points is a double root.";
 
 impl Input {
     fn read(flat: &[f64]) -> Self {
@@ -127,91 +156,384 @@ impl Solution {
     }
 }
 
+// ---- The robust estimator ----
+
+pub use minsolve_core::estimate::{Error as EstimateError, Estimate, Options as EstimateOptions, Sampling};
+use minsolve_core::estimate::internal::{Job, Task};
+
+/// One measurement. A minimal sample has 3.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Measurement {
+    /// Rays of the camera, one in each row, of any length.
+    pub x: nalgebra::SVector<f64, 3>,
+    /// The world points, one in each row.
+    pub X: nalgebra::SVector<f64, 3>,
+}
+
+/// What [`estimate`] gives. It fits `R`, `t`, and reads no other field of a starting model.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Model {
+    /// The rotation from the world to the camera.
+    pub R: nalgebra::SMatrix<f64, 3, 3>,
+    /// The world's origin in the camera's frame.
+    pub t: nalgebra::SVector<f64, 3>,
+}
+
+impl From<&Solution> for Model {
+    fn from(solution: &Solution) -> Self {
+        Self {
+            R: solution.R,
+            t: solution.t,
+        }
+    }
+}
+
+/// Fits a model to measurements with outliers. One that is not finite is an outlier.
+pub fn estimate(
+    measurements: &[Measurement],
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    run_estimator(Task::Estimate { initial: None }, measurements, options)
+}
+
+/// [`estimate`] with a model for the search to beat.
+pub fn estimate_from(
+    measurements: &[Measurement],
+    initial: &Model,
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    run_estimator(Task::Estimate { initial: Some(&initial.flat()) }, measurements, options)
+}
+
+/// The fit of [`estimate`] alone, from `model`.
+pub fn refine(
+    measurements: &[Measurement],
+    model: &Model,
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    run_estimator(Task::Refine(&model.flat()), measurements, options)
+}
+
+fn run_estimator(
+    task: Task,
+    measurements: &[Measurement],
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    let mut rows = vec![0.0; measurements.len() * 6];
+    for (measurement, row) in measurements.iter().zip(rows.chunks_mut(6)) {
+        Flat::write(&measurement.x, &mut row[0..]);
+        Flat::write(&measurement.X, &mut row[3..]);
+    }
+    let estimate = SOLVER.run_estimator(&Job::new(task, &rows, &[], options))?;
+    Ok(estimate.map(|flat| Model {
+        R: Flat::read(&flat[0..]),
+        t: Flat::read(&flat[9..]),
+    }))
+}
+
+impl Model {
+    fn flat(&self) -> [f64; 12] {
+        let mut flat = [0.0; 12];
+        Flat::write(&self.R, &mut flat[0..]);
+        Flat::write(&self.t, &mut flat[9..]);
+        flat
+    }
+}
+
+/// The estimator's tables and programs.
+mod estimator {
+    use minsolve_core::Field;
+    use minsolve_core::estimate::internal::{InputRole, Kind, Part, Programs, RowProgram};
+    use minsolve_core::lane::Lane;
+    use minsolve_core::solver::Estimator;
+
+    pub static ESTIMATOR: Estimator = Estimator {
+        axes: &[Some(0), Some(0)],
+        model: &[
+            Field::new("R", &[3, 3], "The rotation from the world to the camera."),
+            Field::new("t", &[3], "The world's origin in the camera's frame."),
+        ],
+        fitted: &["R", "t"],
+        programs: Programs {
+            sample_size: 3,
+            inputs: &[
+                InputRole::Measured { outer: 1, inner: 3 },
+                InputRole::Measured { outer: 1, inner: 3 },
+            ],
+            parts: &[
+                Part { kind: Kind::Rotation, len: 9, in_solution: 0, in_report: 0 },
+                Part { kind: Kind::Free, len: 3, in_solution: 9, in_report: 9 },
+            ],
+            columns: &COLUMNS,
+            score: RowProgram {
+                prepare: &PREPARE_SCORE,
+                body: minsolve_core::compiled_body!(score, columns: 6, results: 2, registers: 0),
+            },
+            linearise: RowProgram {
+                prepare: &PREPARE_LINEARISE,
+                body: minsolve_core::compiled_body!(linearise, columns: 6, results: 16, registers: 0),
+            },
+            equations: &EQUATIONS,
+            report: &REPORT,
+        },
+    };
+
+    /// A measurement's squared residual, and whether it is kept. 15 operations.
+    #[inline(always)]
+    fn score<L: Lane>(
+        prepared: &[L],
+        columns: &[L],
+        results: &mut [L],
+        _registers: &mut [L],
+    ) {
+        let prepared = &prepared[0..12];
+        let columns = &columns[0..6];
+        let results = &mut results[..2];
+        let t0 = prepared[9]
+            .add_product(columns[1], prepared[0])
+            .add_product(columns[2], prepared[1])
+            .add_product(columns[3], prepared[2]);
+        let t1 = prepared[11]
+            .add_product(columns[1], prepared[6])
+            .add_product(columns[2], prepared[7])
+            .add_product(columns[3], prepared[8]);
+        let t2 = t1.recip();
+        let t3 = (-columns[4]).add_product(t0, t2);
+        let t4 = prepared[10]
+            .add_product(columns[1], prepared[3])
+            .add_product(columns[2], prepared[4])
+            .add_product(columns[3], prepared[5]);
+        let t5 = (-columns[5]).add_product(t4, t2);
+        let t6 = (t3 * t3).add_product(t5, t5);
+        results[0] = t6;
+        let t7 = columns[0] * t1;
+        results[1] = t7;
+    }
+
+    /// The same, then the residual with its derivatives. 30 operations.
+    #[inline(always)]
+    fn linearise<L: Lane>(
+        prepared: &[L],
+        columns: &[L],
+        results: &mut [L],
+        _registers: &mut [L],
+    ) {
+        let prepared = &prepared[0..12];
+        let columns = &columns[0..6];
+        let results = &mut results[..16];
+        let t0 = (columns[1] * prepared[0])
+            .add_product(columns[2], prepared[1])
+            .add_product(columns[3], prepared[2]);
+        let t1 = prepared[9] + t0;
+        let t2 = (columns[1] * prepared[6])
+            .add_product(columns[2], prepared[7])
+            .add_product(columns[3], prepared[8]);
+        let t3 = prepared[11] + t2;
+        let t4 = t3.recip();
+        results[5] = t4;
+        results[13] = t4;
+        let t5 = (-columns[4]).add_product(t1, t4);
+        results[8] = t5;
+        let t6 = (columns[1] * prepared[3])
+            .add_product(columns[2], prepared[4])
+            .add_product(columns[3], prepared[5]);
+        let t7 = prepared[10] + t6;
+        let t8 = (-columns[5]).add_product(t7, t4);
+        results[15] = t8;
+        let t9 = (t5 * t5).add_product(t8, t8);
+        results[0] = t9;
+        let t10 = columns[0] * t3;
+        results[1] = t10;
+        let t11 = t4 * t4;
+        let t12 = t6 * t11;
+        let t13 = -t1 * t12;
+        results[2] = t13;
+        let t14 = t0 * t11;
+        let t15 = t2 * t4;
+        let t16 = t15.add_product(t1, t14);
+        results[3] = t16;
+        let t17 = -t6 * t4;
+        results[4] = t17;
+        let t18 = -t1 * t11;
+        results[7] = t18;
+        let t19 = (-t15).sub_product(t7, t12);
+        results[9] = t19;
+        let t20 = t7 * t14;
+        results[10] = t20;
+        let t21 = t0 * t4;
+        results[11] = t21;
+        let t22 = -t7 * t11;
+        results[14] = t22;
+        results[6] = L::splat(0.0);
+        results[12] = L::splat(0.0);
+    }
+
+    /// What depends on a measurement alone.
+    static COLUMNS: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b"\
+            \x23\0\x01\0\x02\0\x06\0\x07\0\x02\0\0\0\x06\0\x07\0\x01\0\x06\0\x06\0"),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \x02\0\x03\0\x04\0\x05\0\x07\0\x06\0"),
+        registers: 8,
+        workspace: 0,
+    };
+
+    /// What `score` takes from the model alone.
+    static PREPARE_SCORE: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0"),
+        registers: 12,
+        workspace: 0,
+    };
+
+    /// What `linearise` takes from it.
+    static PREPARE_LINEARISE: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0"),
+        registers: 12,
+        workspace: 0,
+    };
+
+    /// The model's equations and their derivatives.
+    static EQUATIONS: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b""),
+        registers: 12,
+        workspace: 0,
+    };
+
+    /// The fields of a `Model`.
+    static REPORT: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0"),
+        registers: 12,
+        workspace: 0,
+    };
+}
+
 // ---- The action-matrix plan ----
 
+use std::borrow::Cow::Borrowed;
+
+use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Symptoms, Tapes};
+
 fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
-    const STACK: usize = LAYOUT.scratch_blocks();
-    minsolve_core::action::solve::<_, STACK>(&Plan, isa, count, source, sink);
+    const STACK: usize = LAYOUT.group_len(0);
+    action::solve_specialised::<Unrolled, STACK>(isa, count, source, sink);
 }
 
 fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
-    minsolve_core::action::solve_complex(&Plan, input)
+    action::solve_complex(&PLAN, Isa::best(), input)
 }
 
-minsolve_core::action_plan!(
-    Plan, LAYOUT, specialised: true,
-    prepare: inline, unknowns: inline, check: inline, residuals: inline, finish: inline
-);
+static PLAN: Plan = Plan { layout: LAYOUT, tapes: &TAPES, compiled: Some(action::call_compiled::<Unrolled>) };
 
-const LAYOUT: minsolve_core::action::Layout = minsolve_core::action::Layout {
+struct Unrolled;
+
+impl action::Compiled for Unrolled {
+    const LAYOUT: &'static Layout<'static> = &LAYOUT;
+    const REGISTERS: usize = 0;
+
+    fn plan() -> &'static Plan<'static> {
+        &PLAN
+    }
+
+    #[inline(always)]
+    fn run<L: Lane>(routine: Routine, shared: &[L], argument: &[L], results: &mut [L]) -> bool {
+        match routine {
+            Routine::Prepare => prepare(shared, argument, results, &mut []),
+            Routine::Unknowns => unknowns(shared, argument, results, &mut []),
+            Routine::Check => check(shared, argument, results, &mut []),
+            Routine::Residuals => residuals(shared, argument, results, &mut []),
+            Routine::Finish => finish(shared, argument, results, &mut []),
+        }
+        true
+    }
+}
+
+const LAYOUT: Layout = Layout {
     inputs: 18,
     known: 41,
     shared: 31,
     unknowns: 2,
     equations: 2,
     returns: 12,
-    registers: 0,
     rows: 5,
     reducible: 2,
-    spare: 0,
     basis: 4,
+    roots: Some(4),
     threshold: 256.0,
-    crowded: 1e-6,
+    hessenberg_threshold: 16.0,
+    precise_chain: false,
+    alarms: Symptoms { crowding: 1300000.0, amplification: 50000000.0, first_step: 1e-9 },
     lazy: true,
     selective: false,
     chains: &[3, 1],
     anchor: 0,
-    images: &[],
     readouts: &[2, 5],
     orbit: &[0],
     redundant: false,
-    entries: &[
-        [0, 31], [1, 32], [2, 33], [4, 34], [8, 35], [10, 36], [12, 37], [13, 38], [15, 40],
-        [16, 39], [20, 36], [23, 40], [24, 39], [25, 37], [26, 38], [27, 32], [30, 31], [31, 33],
-        [33, 35], [34, 34], [40, 32], [41, 35], [42, 34], [43, 31], [44, 33],
+    front_room: 45,
+    fronts: &[
+        Front { start: 0, rows: 5, columns: 9, pivots: 5, entries: 25, merges: 0 },
     ],
-    schedule: &[],
+    merges: &[],
+    places: &action::tables::places::<0>(b""),
+    entries: &action::tables::entries::<25>(b"\
+        \0\0\0\x24\0\0\x03\0\0\x25\0\0\x04\0\0\x27\0\0\x06\0\0\x28\0\0\x07\0\0\x26\0\0\x0a\0\0\x1f\
+        \0\0\x0c\0\0\x20\0\0\x0d\0\0\x22\0\0\x0f\0\0\x23\0\0\x10\0\0\x21\0\0\x14\0\0\x1f\0\0\x17\0\
+        \0\x23\0\0\x18\0\0\x21\0\0\x19\0\0\x20\0\0\x1a\0\0\x22\0\0\x1b\0\0\x25\0\0\x1c\0\0\x24\0\0\
+        \x1d\0\0\x27\0\0\x1f\0\0\x26\0\0\x23\0\0\x28\0\0\x28\0\0\x24\0\0\x29\0\0\x28\0\0\x2a\0\0\
+        \x26\0\0\x2b\0\0\x25\0\0\x2c\0\0\x27\0\0"),
 };
 
-// ---- Programs ----
+// ---- The programs of the fast pass ----
 
-/// The values that all roots share, then the template's other entries. 120 operations.
+/// The values that all roots share, then the template's other entries. 125 operations.
 #[inline(always)]
-fn prepare<L: Lane>(inputs: &[L], results: &mut [L], _registers: &mut [L]) {
-    let inputs = &inputs[..18];
+fn prepare<L: Lane>(
+    _shared: &[L],
+    inputs: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let x = &inputs[0..9];
+    let X = &inputs[9..18];
     let results = &mut results[..41];
-    let t0 = (inputs[0] * inputs[0])
-        .plus(inputs[1], inputs[1])
-        .plus(inputs[2], inputs[2]);
+    let t0 = (x[0] * x[0]).add_product(x[1], x[1]).add_product(x[2], x[2]);
     let t1 = t0.sqrt();
     let t2 = t1.recip();
-    let t3 = inputs[0] * t2;
+    let t3 = x[0] * t2;
     results[3] = t3;
-    let t4 = inputs[1] * t2;
+    let t4 = x[1] * t2;
     results[4] = t4;
-    let t5 = inputs[2] * t2;
+    let t5 = x[2] * t2;
     results[5] = t5;
-    let t6 = (inputs[3] * inputs[3])
-        .plus(inputs[4], inputs[4])
-        .plus(inputs[5], inputs[5]);
+    let t6 = (x[3] * x[3]).add_product(x[4], x[4]).add_product(x[5], x[5]);
     let t7 = t6.sqrt();
     let t8 = t7.recip();
-    let t9 = inputs[3] * t8;
+    let t9 = x[3] * t8;
     results[6] = t9;
-    let t10 = inputs[4] * t8;
+    let t10 = x[4] * t8;
     results[7] = t10;
-    let t11 = inputs[5] * t8;
+    let t11 = x[5] * t8;
     results[8] = t11;
-    let t12 = (inputs[6] * inputs[6])
-        .plus(inputs[7], inputs[7])
-        .plus(inputs[8], inputs[8]);
+    let t12 = (x[6] * x[6]).add_product(x[7], x[7]).add_product(x[8], x[8]);
     let t13 = t12.sqrt();
     let t14 = t13.recip();
-    let t15 = inputs[6] * t14;
+    let t15 = x[6] * t14;
     results[9] = t15;
-    let t16 = inputs[7] * t14;
+    let t16 = x[7] * t14;
     results[10] = t16;
-    let t17 = inputs[8] * t14;
+    let t17 = x[8] * t14;
     results[11] = t17;
     let t18 = t3 - t9;
     results[12] = t18;
@@ -225,89 +547,97 @@ fn prepare<L: Lane>(inputs: &[L], results: &mut [L], _registers: &mut [L]) {
     results[16] = t22;
     let t23 = t5 - t17;
     results[17] = t23;
-    let t24 = inputs[9] - inputs[12];
-    let t25 = inputs[10] - inputs[13];
-    let t26 = inputs[11] - inputs[14];
-    let t27 = (t24 * t24).plus(t25, t25).plus(t26, t26);
+    let t24 = X[0] - X[3];
+    let t25 = X[1] - X[4];
+    let t26 = X[2] - X[5];
+    let t27 = (t24 * t24).add_product(t25, t25).add_product(t26, t26);
     results[18] = t27;
-    let t28 = inputs[9] - inputs[15];
-    let t29 = inputs[10] - inputs[16];
-    let t30 = inputs[11] - inputs[17];
-    let t31 = (t28 * t28).plus(t29, t29).plus(t30, t30);
+    let t28 = X[0] - X[6];
+    let t29 = X[1] - X[7];
+    let t30 = X[2] - X[8];
+    let t31 = (t28 * t28).add_product(t29, t29).add_product(t30, t30);
     results[19] = t31;
-    let t32 = (t24 * t28).plus(t25, t29).plus(t26, t30);
+    let t32 = (t24 * t28).add_product(t25, t29).add_product(t26, t30);
     results[20] = t32;
-    let t33 = (t26 * t29).minus(t25, t30);
-    results[21] = t33;
-    let t34 = (t26 * t28).minus(t24, t30);
-    results[22] = t34;
-    let t35 = (t25 * t28).minus(t24, t29);
-    results[23] = t35;
-    let t36 = (t30 * t34).plus(t29, t35);
-    results[24] = t36;
-    let t37 = (t30 * t33).minus(t28, t35);
-    results[25] = t37;
-    let t38 = (t29 * t33).plus(t28, t34);
-    results[26] = t38;
-    let t39 = (t25 * t35).plus(t26, t34);
-    results[27] = t39;
-    let t40 = (t24 * t35).minus(t26, t33);
-    results[28] = t40;
-    let t41 = (t24 * t34).plus(t25, t33);
-    results[29] = t41;
-    let t42 = (t33 * t33).plus(t34, t34).plus(t35, t35);
+    let t33 = t27.sqrt();
+    let t34 = t33.recip();
+    let t35 = t24 * t34;
+    results[21] = t35;
+    let t36 = t25 * t34;
+    results[22] = t36;
+    let t37 = t26 * t34;
+    results[23] = t37;
+    let t38 = (t26 * t29).sub_product(t25, t30);
+    let t39 = (t26 * t28).sub_product(t24, t30);
+    let t40 = (t25 * t28).sub_product(t24, t29);
+    let t41 = (t38 * t38).add_product(t39, t39).add_product(t40, t40);
+    let t42 = t41.sqrt();
     let t43 = t42.recip();
-    results[30] = t43;
-    let t44 = (t9 * t9).plus(t10, t10).plus(t11, t11);
-    let t45 = t32 * t44;
-    let t46 = -t45;
-    results[31] = t46;
-    let t47 = (t9 * t15).plus(t10, t16).plus(t11, t17);
-    let t48 = t27 * t47;
-    results[32] = t48;
-    let t49 = (t15 * t18).plus(t16, t19).plus(t17, t20);
-    let t50 = t27 * t49;
-    let t51 = -t50;
-    results[33] = t51;
-    let t52 = (t9 * t21).plus(t10, t22).plus(t11, t23);
-    let t53 = t9 * t18;
-    let t54 = t10 * t19;
-    let t55 = t11 * t20;
-    let t56 = t53 + t53 + t54 + t54 + t55 + t55;
-    let t57 = (t27 * t52).minus(t32, t56);
-    let t58 = -t57;
-    results[34] = t58;
-    let t59 = (t18 * t21).plus(t19, t22).plus(t20, t23);
-    let t60 = (t18 * t18).plus(t19, t19).plus(t20, t20);
-    let t61 = (t27 * t59).minus(t32, t60);
-    results[35] = t61;
-    let t62 = (t15 * t15).plus(t16, t16).plus(t17, t17);
-    let t63 = t27 * t62;
-    results[36] = t63;
-    let t64 = t31 * t44;
-    let t65 = -t64;
-    results[37] = t65;
-    let t66 = t15 * t21;
-    let t67 = t16 * t22;
-    let t68 = t17 * t23;
-    let t69 = t66 + t66 + t67 + t67 + t68 + t68;
+    let t44 = t38 * t43;
+    results[24] = t44;
+    let t45 = t39 * t43;
+    results[25] = t45;
+    let t46 = t40 * t43;
+    results[26] = t46;
+    let t47 = (t36 * t46).add_product(t37, t45);
+    results[27] = t47;
+    let t48 = (t35 * t46).sub_product(t37, t44);
+    results[28] = t48;
+    let t49 = (t35 * t45).add_product(t36, t44);
+    results[29] = t49;
+    let t50 = t27 * L::splat(1e-14);
+    let t51 = t41.sub_product(t31, t50);
+    results[30] = t51;
+    let t52 = (t15 * t15).add_product(t16, t16).add_product(t17, t17);
+    let t53 = t27 * t52;
+    results[31] = t53;
+    let t54 = (t9 * t9).add_product(t10, t10).add_product(t11, t11);
+    let t55 = -t31 * t54;
+    results[32] = t55;
+    let t56 = t9 * t18;
+    let t57 = t10 * t19;
+    let t58 = t11 * t20;
+    let t59 = t56 + t56 + t57 + t57 + t58 + t58;
+    let t60 = t31 * t59;
+    results[33] = t60;
+    let t61 = t15 * t21;
+    let t62 = t16 * t22;
+    let t63 = t17 * t23;
+    let t64 = t61 + t61 + t62 + t62 + t63 + t63;
+    let t65 = -t27 * t64;
+    results[34] = t65;
+    let t66 = (t21 * t21).add_product(t22, t22).add_product(t23, t23);
+    let t67 = (t18 * t18).add_product(t19, t19).add_product(t20, t20);
+    let t68 = (t27 * t66).sub_product(t31, t67);
+    results[35] = t68;
+    let t69 = (t9 * t15).add_product(t10, t16).add_product(t11, t17);
     let t70 = t27 * t69;
-    let t71 = -t70;
-    results[38] = t71;
-    let t72 = t31 * t56;
-    results[39] = t72;
-    let t73 = (t21 * t21).plus(t22, t22).plus(t23, t23);
-    let t74 = (t27 * t73).minus(t31, t60);
-    results[40] = t74;
-    results[0] = inputs[9];
-    results[1] = inputs[10];
-    results[2] = inputs[11];
+    results[36] = t70;
+    let t71 = -t32 * t54;
+    results[37] = t71;
+    let t72 = (t9 * t21).add_product(t10, t22).add_product(t11, t23);
+    let t73 = (t32 * t59).sub_product(t27, t72);
+    results[38] = t73;
+    let t74 = (t15 * t18).add_product(t16, t19).add_product(t17, t20);
+    let t75 = -t27 * t74;
+    results[39] = t75;
+    let t76 = (t18 * t21).add_product(t19, t22).add_product(t20, t23);
+    let t77 = (t27 * t76).sub_product(t32, t67);
+    results[40] = t77;
+    results[0] = X[0];
+    results[1] = X[1];
+    results[2] = X[2];
 }
 
 /// The unknowns, from monomials and the eigenvalue. 2 operations.
 #[inline(always)]
-fn unknowns<L: Lane>(readouts: &[L], results: &mut [L], _registers: &mut [L]) {
-    let readouts = &readouts[..3];
+fn unknowns<L: Lane>(
+    _shared: &[L],
+    readouts: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let readouts = &readouts[0..3];
     let results = &mut results[..3];
     let t0 = readouts[0].recip();
     let t1 = readouts[1] * t0;
@@ -316,131 +646,109 @@ fn unknowns<L: Lane>(readouts: &[L], results: &mut [L], _registers: &mut [L]) {
     results[2] = L::splat(1.0);
 }
 
-/// The equations and the size of their terms. 53 operations.
+/// The equations and the size of their terms. 35 operations.
 #[inline(always)]
-fn check<L: Lane>(shared: &[L], point: &[L], results: &mut [L], _registers: &mut [L]) {
-    let shared = &shared[..31];
-    let point = &point[..4];
-    let results = &mut results[..4];
-    let t0 = shared[15].minus(point[1], shared[9]);
-    let t1 = shared[16].minus(point[1], shared[10]);
-    let t2 = shared[17].minus(point[1], shared[11]);
-    let t3 = (t0 * t0).plus(t1, t1).plus(t2, t2);
-    let t4 = shared[12].minus(point[0], shared[6]);
-    let t5 = shared[13].minus(point[0], shared[7]);
-    let t6 = shared[14].minus(point[0], shared[8]);
-    let t7 = (t4 * t4).plus(t5, t5).plus(t6, t6);
-    let t8 = (t3 * shared[18]).minus(t7, shared[19]);
-    results[0] = t8;
-    let t9 = (t4 * t0).plus(t5, t1).plus(t6, t2);
-    let t10 = (shared[18] * t9).minus(t7, shared[20]);
-    results[1] = t10;
-    let t11 = shared[15].abs();
-    let t12 = shared[9].abs();
-    let t13 = t11.plus(point[3], t12);
-    let t14 = shared[16].abs();
-    let t15 = shared[10].abs();
-    let t16 = t14.plus(point[3], t15);
-    let t17 = shared[17].abs();
-    let t18 = shared[11].abs();
-    let t19 = t17.plus(point[3], t18);
-    let t20 = (t13 * t13).plus(t16, t16).plus(t19, t19);
-    let t21 = shared[18].abs();
-    let t22 = shared[12].abs();
-    let t23 = shared[6].abs();
-    let t24 = t22.plus(point[2], t23);
-    let t25 = shared[13].abs();
-    let t26 = shared[7].abs();
-    let t27 = t25.plus(point[2], t26);
-    let t28 = shared[14].abs();
-    let t29 = shared[8].abs();
-    let t30 = t28.plus(point[2], t29);
-    let t31 = (t24 * t24).plus(t27, t27).plus(t30, t30);
-    let t32 = shared[19].abs();
-    let t33 = (t20 * t21).plus(t31, t32);
-    results[2] = t33;
-    let t34 = (t24 * t13).plus(t27, t16).plus(t30, t19);
-    let t35 = shared[20].abs();
-    let t36 = (t21 * t34).plus(t31, t35);
-    results[3] = t36;
-}
-
-/// The Jacobian, the equations and the size of their terms. 76 operations.
-#[inline(always)]
-fn residuals<L: Lane>(
+fn check<L: Lane>(
     shared: &[L],
-    point: &[L],
+    unknowns: &[L],
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let shared = &shared[..31];
-    let point = &point[..4];
-    let results = &mut results[..8];
-    let t0 = shared[12].minus(point[0], shared[6]);
-    let t1 = t0 + t0;
-    let t2 = shared[13].minus(point[0], shared[7]);
-    let t3 = t2 + t2;
-    let t4 = shared[14].minus(point[0], shared[8]);
-    let t5 = t4 + t4;
-    let t6 = (shared[6] * t1).plus(shared[7], t3).plus(shared[8], t5);
-    let t7 = shared[19] * t6;
-    results[0] = t7;
-    let t8 = shared[15].minus(point[1], shared[9]);
-    let t9 = shared[16].minus(point[1], shared[10]);
-    let t10 = shared[17].minus(point[1], shared[11]);
-    let t11 = (shared[6] * t8).plus(shared[7], t9).plus(shared[8], t10);
-    let t12 = (shared[18] * t11).minus(shared[20], t6);
-    let t13 = -t12;
-    results[1] = t13;
-    let t14 = t8 + t8;
-    let t15 = t9 + t9;
-    let t16 = t10 + t10;
-    let t17 = (shared[9] * t14).plus(shared[10], t15).plus(shared[11], t16);
-    let t18 = shared[18] * t17;
-    let t19 = -t18;
-    results[2] = t19;
-    let t20 = (shared[9] * t0).plus(shared[10], t2).plus(shared[11], t4);
-    let t21 = shared[18] * t20;
-    let t22 = -t21;
+    let u = &unknowns[0..1];
+    let v = &unknowns[1..2];
+    let shared = &shared[0..31];
+    let results = &mut results[..4];
+    let t0 = shared[15].sub_product(v[0], shared[9]);
+    let t1 = shared[16].sub_product(v[0], shared[10]);
+    let t2 = shared[17].sub_product(v[0], shared[11]);
+    let t3 = (t0 * t0).add_product(t1, t1).add_product(t2, t2);
+    let t4 = shared[12].sub_product(u[0], shared[6]);
+    let t5 = shared[13].sub_product(u[0], shared[7]);
+    let t6 = shared[14].sub_product(u[0], shared[8]);
+    let t7 = (t4 * t4).add_product(t5, t5).add_product(t6, t6);
+    let t8 = (t3 * shared[18]).sub_product(t7, shared[19]);
+    results[0] = t8;
+    let t9 = (t4 * t0).add_product(t5, t1).add_product(t6, t2);
+    let t10 = (shared[18] * t9).sub_product(t7, shared[20]);
+    results[1] = t10;
+    let t11 = shared[18].abs();
+    let t12 = shared[19].abs();
+    let t13 = (t3 * t11).add_product(t7, t12);
+    results[2] = t13;
+    let t14 = t4.abs();
+    let t15 = t0.abs();
+    let t16 = t5.abs();
+    let t17 = t1.abs();
+    let t18 = t6.abs();
+    let t19 = t2.abs();
+    let t20 = (t14 * t15).add_product(t16, t17).add_product(t18, t19);
+    let t21 = shared[20].abs();
+    let t22 = (t11 * t20).add_product(t7, t21);
     results[3] = t22;
-    let t23 = (t8 * t8).plus(t9, t9).plus(t10, t10);
-    let t24 = (t0 * t0).plus(t2, t2).plus(t4, t4);
-    let t25 = (t23 * shared[18]).minus(t24, shared[19]);
-    results[4] = t25;
-    let t26 = (t0 * t8).plus(t2, t9).plus(t4, t10);
-    let t27 = (shared[18] * t26).minus(t24, shared[20]);
-    results[5] = t27;
-    let t28 = shared[15].abs();
-    let t29 = shared[9].abs();
-    let t30 = t28.plus(point[3], t29);
-    let t31 = shared[16].abs();
-    let t32 = shared[10].abs();
-    let t33 = t31.plus(point[3], t32);
-    let t34 = shared[17].abs();
-    let t35 = shared[11].abs();
-    let t36 = t34.plus(point[3], t35);
-    let t37 = (t30 * t30).plus(t33, t33).plus(t36, t36);
-    let t38 = shared[18].abs();
-    let t39 = shared[12].abs();
-    let t40 = shared[6].abs();
-    let t41 = t39.plus(point[2], t40);
-    let t42 = shared[13].abs();
-    let t43 = shared[7].abs();
-    let t44 = t42.plus(point[2], t43);
-    let t45 = shared[14].abs();
-    let t46 = shared[8].abs();
-    let t47 = t45.plus(point[2], t46);
-    let t48 = (t41 * t41).plus(t44, t44).plus(t47, t47);
-    let t49 = shared[19].abs();
-    let t50 = (t37 * t38).plus(t48, t49);
-    results[6] = t50;
-    let t51 = (t41 * t30).plus(t44, t33).plus(t47, t36);
-    let t52 = shared[20].abs();
-    let t53 = (t38 * t51).plus(t48, t52);
-    results[7] = t53;
 }
 
-/// The solution, and whether it passes `nonzero` and `keep`. 100 operations.
+/// The Jacobian, the equations and the size of their terms. 58 operations.
+#[inline(always)]
+fn residuals<L: Lane>(
+    shared: &[L],
+    unknowns: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let u = &unknowns[0..1];
+    let v = &unknowns[1..2];
+    let shared = &shared[0..31];
+    let results = &mut results[..8];
+    let t0 = shared[12].sub_product(u[0], shared[6]);
+    let t1 = t0 + t0;
+    let t2 = shared[13].sub_product(u[0], shared[7]);
+    let t3 = t2 + t2;
+    let t4 = shared[14].sub_product(u[0], shared[8]);
+    let t5 = t4 + t4;
+    let t6 = (shared[6] * t1).add_product(shared[7], t3).add_product(shared[8], t5);
+    let t7 = shared[19] * t6;
+    results[0] = t7;
+    let t8 = shared[15].sub_product(v[0], shared[9]);
+    let t9 = shared[16].sub_product(v[0], shared[10]);
+    let t10 = shared[17].sub_product(v[0], shared[11]);
+    let t11 = (shared[6] * t8).add_product(shared[7], t9).add_product(shared[8], t10);
+    let t12 = (shared[20] * t6).sub_product(shared[18], t11);
+    results[1] = t12;
+    let t13 = t8 + t8;
+    let t14 = t9 + t9;
+    let t15 = t10 + t10;
+    let t16 = (shared[9] * t13)
+        .add_product(shared[10], t14)
+        .add_product(shared[11], t15);
+    let t17 = -shared[18] * t16;
+    results[2] = t17;
+    let t18 = (shared[9] * t0).add_product(shared[10], t2).add_product(shared[11], t4);
+    let t19 = -shared[18] * t18;
+    results[3] = t19;
+    let t20 = (t8 * t8).add_product(t9, t9).add_product(t10, t10);
+    let t21 = (t0 * t0).add_product(t2, t2).add_product(t4, t4);
+    let t22 = (t20 * shared[18]).sub_product(t21, shared[19]);
+    results[4] = t22;
+    let t23 = (t0 * t8).add_product(t2, t9).add_product(t4, t10);
+    let t24 = (shared[18] * t23).sub_product(t21, shared[20]);
+    results[5] = t24;
+    let t25 = shared[18].abs();
+    let t26 = shared[19].abs();
+    let t27 = (t20 * t25).add_product(t21, t26);
+    results[6] = t27;
+    let t28 = t0.abs();
+    let t29 = t8.abs();
+    let t30 = t2.abs();
+    let t31 = t9.abs();
+    let t32 = t4.abs();
+    let t33 = t10.abs();
+    let t34 = (t28 * t29).add_product(t30, t31).add_product(t32, t33);
+    let t35 = shared[20].abs();
+    let t36 = (t25 * t34).add_product(t21, t35);
+    results[7] = t36;
+}
+
+/// The solution, and whether it passes `nonzero` and `keep`. 81 operations.
 #[inline(always)]
 fn finish<L: Lane>(
     shared: &[L],
@@ -448,138 +756,247 @@ fn finish<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let shared = &shared[..31];
-    let unknowns = &unknowns[..2];
+    let u = &unknowns[0..1];
+    let v = &unknowns[1..2];
+    let shared = &shared[0..31];
     let results = &mut results[..14];
-    let t0 = shared[12].minus(unknowns[0], shared[6]);
-    let t1 = shared[13].minus(unknowns[0], shared[7]);
-    let t2 = shared[14].minus(unknowns[0], shared[8]);
-    let t3 = (t0 * t0).plus(t1, t1).plus(t2, t2);
-    let t4 = t3.recip();
-    let t5 = shared[18] * t4;
-    let t6 = t5.sqrt();
-    let t7 = t0 * t6;
-    let t8 = shared[15].minus(unknowns[1], shared[9]);
-    let t9 = t8 * t6;
-    let t10 = t2 * t6;
-    let t11 = shared[16].minus(unknowns[1], shared[10]);
-    let t12 = t11 * t6;
-    let t13 = t1 * t6;
-    let t14 = shared[17].minus(unknowns[1], shared[11]);
-    let t15 = t14 * t6;
-    let t16 = (t10 * t12).minus(t13, t15);
-    let t17 = (t7 * shared[24]).minus(t9, shared[27]).minus(shared[21], t16);
-    let t18 = t17 * shared[30];
-    let t19 = -t18;
-    results[0] = t19;
-    let t20 = (t7 * shared[25]).plus(t9, shared[28]).plus(shared[22], t16);
-    let t21 = t20 * shared[30];
-    let t22 = -t21;
-    results[1] = t22;
-    let t23 = (t7 * shared[26]).plus(shared[23], t16).minus(t9, shared[29]);
-    let t24 = t23 * shared[30];
+    let t0 = shared[12].sub_product(u[0], shared[6]);
+    let t1 = shared[13].sub_product(u[0], shared[7]);
+    let t2 = shared[14].sub_product(u[0], shared[8]);
+    let t3 = (t0 * t0).add_product(t1, t1).add_product(t2, t2);
+    let t4 = t3.sqrt();
+    let t5 = t4.recip();
+    let t6 = t0 * t5;
+    let t7 = t1 * t5;
+    let t8 = shared[15].sub_product(v[0], shared[9]);
+    let t9 = shared[16].sub_product(v[0], shared[10]);
+    let t10 = (t1 * t8).sub_product(t0, t9);
+    let t11 = shared[17].sub_product(v[0], shared[11]);
+    let t12 = (t2 * t9).sub_product(t1, t11);
+    let t13 = (t2 * t8).sub_product(t0, t11);
+    let t14 = (t12 * t12).add_product(t13, t13).add_product(t10, t10);
+    let t15 = t14.sqrt();
+    let t16 = t15.recip();
+    let t17 = t10 * t16;
+    let t18 = t2 * t5;
+    let t19 = t13 * t16;
+    let t20 = (t7 * t17).add_product(t18, t19);
+    let t21 = t12 * t16;
+    let t22 = (t6 * shared[21])
+        .add_product(t20, shared[27])
+        .add_product(t21, shared[24]);
+    results[0] = t22;
+    let t23 = (t6 * shared[22])
+        .sub_product(t20, shared[28])
+        .sub_product(t21, shared[25]);
+    results[1] = t23;
+    let t24 = (t6 * shared[23])
+        .add_product(t21, shared[26])
+        .sub_product(t20, shared[29]);
     results[2] = t24;
-    let t25 = (t10 * t9).minus(t7, t15);
-    let t26 = (t13 * shared[24]).plus(shared[21], t25).minus(t12, shared[27]);
-    let t27 = t26 * shared[30];
-    let t28 = -t27;
-    results[3] = t28;
-    let t29 = (t13 * shared[25]).plus(t12, shared[28]).minus(shared[22], t25);
-    let t30 = t29 * shared[30];
-    let t31 = -t30;
-    results[4] = t31;
-    let t32 = (t13 * shared[26]).minus(t12, shared[29]).minus(shared[23], t25);
-    let t33 = t32 * shared[30];
-    results[5] = t33;
-    let t34 = (t13 * t9).minus(t7, t12);
-    let t35 = (t10 * shared[24]).minus(t15, shared[27]).minus(shared[21], t34);
-    let t36 = t35 * shared[30];
-    let t37 = -t36;
-    results[6] = t37;
-    let t38 = (t10 * shared[25]).plus(t15, shared[28]).plus(shared[22], t34);
-    let t39 = t38 * shared[30];
-    let t40 = -t39;
-    results[7] = t40;
-    let t41 = (t10 * shared[26]).plus(shared[23], t34).minus(t15, shared[29]);
-    let t42 = t41 * shared[30];
-    results[8] = t42;
-    let t43 = (shared[3] * t6)
-        .plus(shared[0], t18)
-        .plus(shared[1], t21)
-        .minus(shared[2], t24);
-    results[9] = t43;
-    let t44 = (shared[4] * t6)
-        .plus(shared[0], t27)
-        .plus(shared[1], t30)
-        .minus(shared[2], t33);
-    results[10] = t44;
-    let t45 = (shared[5] * t6)
-        .plus(shared[0], t36)
-        .plus(shared[1], t39)
-        .minus(shared[2], t42);
-    results[11] = t45;
-    let t46 = (t30 * t42).minus(t33, t39);
-    let t47 = (t27 * t42).minus(t33, t36);
-    let t48 = (t27 * t39).minus(t30, t36);
-    let t49 = L::splat(1.0).plus(t21, t47).minus(t18, t46).minus(t24, t48);
-    let t50 = t49.abs();
-    let t51 = L::splat(1e-7) - t50;
-    let t52 = L::splat(3.0)
-        .minus(t18, t18)
-        .minus(t21, t21)
-        .minus(t24, t24)
-        .minus(t27, t27)
-        .minus(t30, t30)
-        .minus(t33, t33)
-        .minus(t36, t36)
-        .minus(t39, t39)
-        .minus(t42, t42);
-    let t53 = t52.abs();
-    let t54 = L::splat(1e-7) - t53;
-    let t55 = L::splat(1.0) + unknowns[1];
-    let t56 = L::splat(1.0) + unknowns[0];
-    let t57 = t56.if_positive(L::splat(1.0), L::splat(0.0));
-    let t58 = t55.if_positive(t57, L::splat(0.0));
-    let t59 = t54.if_positive(t58, L::splat(0.0));
-    let t60 = t51.if_positive(t59, L::splat(0.0));
-    results[13] = t60;
+    let t25 = (t6 * t17).sub_product(t18, t21);
+    let t26 = (t7 * shared[21])
+        .sub_product(t25, shared[27])
+        .sub_product(t19, shared[24]);
+    results[3] = t26;
+    let t27 = (t7 * shared[22])
+        .add_product(t25, shared[28])
+        .add_product(t19, shared[25]);
+    results[4] = t27;
+    let t28 = (t7 * shared[23])
+        .add_product(t25, shared[29])
+        .sub_product(t19, shared[26]);
+    results[5] = t28;
+    let t29 = (t6 * t19).add_product(t7, t21);
+    let t30 = (t18 * shared[21])
+        .add_product(t17, shared[24])
+        .sub_product(t29, shared[27]);
+    results[6] = t30;
+    let t31 = (t18 * shared[22])
+        .add_product(t29, shared[28])
+        .sub_product(t17, shared[25]);
+    results[7] = t31;
+    let t32 = (t18 * shared[23])
+        .add_product(t29, shared[29])
+        .add_product(t17, shared[26]);
+    results[8] = t32;
+    let t33 = t3.recip();
+    let t34 = shared[18] * t33;
+    let t35 = t34.sqrt();
+    let t36 = (shared[3] * t35)
+        .sub_product(shared[0], t22)
+        .sub_product(shared[1], t23)
+        .sub_product(shared[2], t24);
+    results[9] = t36;
+    let t37 = (shared[4] * t35)
+        .sub_product(shared[0], t26)
+        .sub_product(shared[1], t27)
+        .sub_product(shared[2], t28);
+    results[10] = t37;
+    let t38 = (shared[5] * t35)
+        .sub_product(shared[0], t30)
+        .sub_product(shared[1], t31)
+        .sub_product(shared[2], t32);
+    results[11] = t38;
+    let t39 = L::splat(1.0) + v[0];
+    let t40 = L::splat(1.0) + u[0];
+    let t41 = t40.if_positive(L::splat(1.0), L::splat(0.0));
+    let t42 = t39.if_positive(t41, L::splat(0.0));
+    let t43 = shared[30].if_positive(t42, L::splat(0.0));
+    results[13] = t43;
     results[12] = L::splat(1.0);
 }
 
+// ---- The same programs as tables, for twice the precision and for complex roots ----
+
+static TAPES: Tapes = Tapes {
+    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH],
+    recentred: None,
+};
+
+const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x0b\0\x03\0\0\0\0\0\x01\0\x01\0\x02\0\x02\0\x13\0\x03\0\x03\0\x04\0\x04\0\x05\0\x05\0\x14\
+        \0\x06\0\x06\0\x07\0\x07\0\x08\0\x08\0\x15\0\x24\0\x03\0\x13\0\x13\0\x14\0\x14\0\x15\0\x15\
+        \0\x23\0\x03\0\x13\0\x13\0\x14\0\x14\0\x15\0\x15\0\x07\0\x09\0\0\0\x13\0\x16\0\x01\0\x13\0\
+        \x17\0\x02\0\x13\0\x13\0\x03\0\x14\0\x18\0\x04\0\x14\0\x19\0\x05\0\x14\0\x14\0\x06\0\x15\0\
+        \x1a\0\x07\0\x15\0\x1b\0\x08\0\x15\0\x15\0\x04\0\x0c\0\x16\0\x18\0\x1c\0\x17\0\x19\0\x1d\0\
+        \x13\0\x14\0\x1e\0\x16\0\x1a\0\x1f\0\x17\0\x1b\0\x20\0\x13\0\x15\0\x21\0\x09\0\x0c\0\x22\0\
+        \x0a\0\x0d\0\x23\0\x0b\0\x0e\0\x24\0\x09\0\x0f\0\x25\0\x0a\0\x10\0\x26\0\x0b\0\x11\0\x27\0\
+        \x0b\0\x0b\0\x22\0\x22\0\x23\0\x23\0\x24\0\x24\0\x28\0\x25\0\x25\0\x26\0\x26\0\x27\0\x27\0\
+        \x29\0\x22\0\x25\0\x23\0\x26\0\x24\0\x27\0\x2a\0\x1a\0\x1a\0\x1b\0\x1b\0\x15\0\x15\0\x2b\0\
+        \x18\0\x18\0\x19\0\x19\0\x14\0\x14\0\x2c\0\x1f\0\x1f\0\x20\0\x20\0\x21\0\x21\0\x2d\0\x1c\0\
+        \x1c\0\x1d\0\x1d\0\x1e\0\x1e\0\x2e\0\x18\0\x1a\0\x19\0\x1b\0\x14\0\x15\0\x2f\0\x18\0\x1f\0\
+        \x19\0\x20\0\x14\0\x21\0\x30\0\x1a\0\x1c\0\x1b\0\x1d\0\x15\0\x1e\0\x31\0\x1c\0\x1f\0\x1d\0\
+        \x20\0\x1e\0\x21\0\x32\0\x24\0\x01\0\x28\0\x33\0\x23\0\x01\0\x33\0\x33\0\x07\0\x0c\0\x22\0\
+        \x33\0\x34\0\x23\0\x33\0\x35\0\x24\0\x33\0\x33\0\x28\0\x12\0\x36\0\x28\0\x2b\0\x2b\0\x18\0\
+        \x1c\0\x37\0\x19\0\x1d\0\x38\0\x14\0\x1e\0\x39\0\x1a\0\x1f\0\x3a\0\x1b\0\x20\0\x3b\0\x15\0\
+        \x21\0\x3c\0\x28\0\x2f\0\x2f\0\x11\0\x05\0\x24\0\x26\0\x23\0\x27\0\x3d\0\x24\0\x25\0\x22\0\
+        \x27\0\x27\0\x23\0\x25\0\x22\0\x26\0\x26\0\x28\0\x2d\0\x29\0\x2e\0\x2d\0\x28\0\x32\0\x2a\0\
+        \x2e\0\x2e\0\x0b\0\x01\0\x3d\0\x3d\0\x27\0\x27\0\x26\0\x26\0\x32\0\x24\0\x01\0\x32\0\x22\0\
+        \x23\0\x01\0\x22\0\x22\0\x07\0\x03\0\x3d\0\x22\0\x3d\0\x27\0\x22\0\x27\0\x26\0\x22\0\x22\0\
+        \x09\0\x02\0\x35\0\x22\0\x33\0\x27\0\x26\0\x34\0\x27\0\x35\0\x3d\0\x25\0\x11\0\x01\0\x34\0\
+        \x22\0\x33\0\x3d\0\x23\0\x10\0\x01\0\x32\0\x29\0\x36\0\x36\0\x0f\0\x03\0\x29\0\x2c\0\x32\0\
+        \x2a\0\x2c\0\x2c\0\x28\0\x31\0\x31\0\x03\0\x04\0\x37\0\x37\0\x38\0\x37\0\x37\0\x38\0\x39\0\
+        \x38\0\x3a\0\x3a\0\x3b\0\x3a\0\x3a\0\x3b\0\x3c\0\x3b\0\x02\0\x02\0\x38\0\x39\0\x39\0\x3b\0\
+        \x3c\0\x3c\0\x07\0\x01\0\x29\0\x39\0\x3b\0\x0f\0\x01\0\x28\0\x3c\0\x3c\0\x11\0\x01\0\x2a\0\
+        \x39\0\x28\0\x30\0\x30\0"),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x09\0\x0a\0\x0b\0\x16\0\x17\0\x13\0\x18\0\x19\0\x14\0\x1a\0\x1b\0\x15\0\x1c\0\x1d\0\x1e\0\
+        \x1f\0\x20\0\x21\0\x28\0\x29\0\x2a\0\x34\0\x35\0\x33\0\x3d\0\x27\0\x22\0\x26\0\x23\0\x25\0\
+        \x36\0\x2b\0\x32\0\x3b\0\x3c\0\x2d\0\x2f\0\x2c\0\x30\0\x31\0\x2e\0"),
+    registers: 62,
+    workspace: 0,
+}, constants: Borrowed(&[[1e-14, 1.1806906454401013e-32]]) };
+
+const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x23\0\x01\0\0\0\x04\0\x07\0\x01\0\x01\0\x04\0\x04\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\x02\0\x04\0\x03\0"),
+    registers: 5,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+const CHECK: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x10\0\x06\0\x0f\0\x20\0\x09\0\x21\0\x10\0\x20\0\x0a\0\x22\0\x11\0\x20\0\x0b\0\x23\0\x0c\0\
+        \x1f\0\x06\0\x24\0\x0d\0\x1f\0\x07\0\x25\0\x0e\0\x1f\0\x08\0\x26\0\x0b\0\x03\0\x21\0\x21\0\
+        \x22\0\x22\0\x23\0\x23\0\x27\0\x24\0\x24\0\x25\0\x25\0\x26\0\x26\0\x28\0\x24\0\x21\0\x25\0\
+        \x22\0\x26\0\x23\0\x29\0\x11\0\x02\0\x27\0\x12\0\x28\0\x13\0\x2a\0\x12\0\x29\0\x28\0\x14\0\
+        \x29\0\x25\0\x09\0\x12\0\x2b\0\x13\0\x2c\0\x24\0\x24\0\x21\0\x21\0\x25\0\x25\0\x22\0\x22\0\
+        \x26\0\x26\0\x23\0\x23\0\x14\0\x2d\0\x09\0\x01\0\x27\0\x2b\0\x28\0\x2c\0\x2c\0\x0b\0\x01\0\
+        \x24\0\x21\0\x25\0\x22\0\x26\0\x23\0\x23\0\x09\0\x01\0\x2b\0\x23\0\x28\0\x2d\0\x2d\0"),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b"\x2a\0\x29\0\x2c\0\x2d\0"),
+    registers: 46,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+const RESIDUALS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x10\0\x06\0\x0c\0\x1f\0\x06\0\x21\0\x0d\0\x1f\0\x07\0\x22\0\x0e\0\x1f\0\x08\0\x23\0\x0f\0\
+        \x20\0\x09\0\x24\0\x10\0\x20\0\x0a\0\x25\0\x11\0\x20\0\x0b\0\x26\0\x02\0\x06\0\x21\0\x21\0\
+        \x27\0\x22\0\x22\0\x28\0\x23\0\x23\0\x29\0\x24\0\x24\0\x2a\0\x25\0\x25\0\x2b\0\x26\0\x26\0\
+        \x2c\0\x0b\0\x07\0\x06\0\x27\0\x07\0\x28\0\x08\0\x29\0\x29\0\x06\0\x24\0\x07\0\x25\0\x08\0\
+        \x26\0\x28\0\x09\0\x2a\0\x0a\0\x2b\0\x0b\0\x2c\0\x2c\0\x09\0\x21\0\x0a\0\x22\0\x0b\0\x23\0\
+        \x2b\0\x24\0\x24\0\x25\0\x25\0\x26\0\x26\0\x2a\0\x21\0\x21\0\x22\0\x22\0\x23\0\x23\0\x27\0\
+        \x21\0\x24\0\x22\0\x25\0\x23\0\x26\0\x2d\0\x07\0\x01\0\x13\0\x29\0\x2e\0\x11\0\x03\0\x14\0\
+        \x29\0\x12\0\x28\0\x28\0\x2a\0\x12\0\x27\0\x13\0\x29\0\x12\0\x2d\0\x27\0\x14\0\x2d\0\x0f\0\
+        \x02\0\x12\0\x2c\0\x2c\0\x12\0\x2b\0\x2b\0\x25\0\x09\0\x12\0\x2f\0\x13\0\x30\0\x21\0\x21\0\
+        \x24\0\x24\0\x22\0\x22\0\x25\0\x25\0\x23\0\x23\0\x26\0\x26\0\x14\0\x31\0\x09\0\x01\0\x2a\0\
+        \x2f\0\x27\0\x30\0\x30\0\x0b\0\x01\0\x21\0\x24\0\x22\0\x25\0\x23\0\x26\0\x26\0\x09\0\x01\0\
+        \x2f\0\x26\0\x27\0\x31\0\x31\0"),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x2e\0\x28\0\x2c\0\x2b\0\x29\0\x2d\0\x30\0\x31\0"),
+    registers: 50,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x10\0\x06\0\x0c\0\x1f\0\x06\0\x23\0\x0d\0\x1f\0\x07\0\x24\0\x0e\0\x1f\0\x08\0\x25\0\x0f\0\
+        \x20\0\x09\0\x26\0\x10\0\x20\0\x0a\0\x27\0\x11\0\x20\0\x0b\0\x28\0\x0b\0\x01\0\x23\0\x23\0\
+        \x24\0\x24\0\x25\0\x25\0\x29\0\x24\0\x01\0\x29\0\x2a\0\x23\0\x02\0\x2a\0\x2a\0\x29\0\x29\0\
+        \x07\0\x04\0\x23\0\x2a\0\x2b\0\x24\0\x2a\0\x2c\0\x25\0\x2a\0\x2a\0\x12\0\x29\0\x29\0\x11\0\
+        \x03\0\x24\0\x26\0\x23\0\x27\0\x2d\0\x25\0\x27\0\x24\0\x28\0\x24\0\x25\0\x26\0\x23\0\x28\0\
+        \x28\0\x0b\0\x01\0\x24\0\x24\0\x28\0\x28\0\x2d\0\x2d\0\x23\0\x24\0\x02\0\x23\0\x23\0\x29\0\
+        \x29\0\x23\0\x01\0\x23\0\x23\0\x07\0\x03\0\x2d\0\x23\0\x2d\0\x28\0\x23\0\x28\0\x24\0\x23\0\
+        \x23\0\x09\0\x02\0\x2c\0\x2d\0\x2a\0\x28\0\x24\0\x2b\0\x28\0\x2c\0\x23\0\x26\0\x0b\0\x02\0\
+        \x2b\0\x15\0\x24\0\x1b\0\x23\0\x18\0\x25\0\x2a\0\x17\0\x26\0\x1d\0\x2d\0\x1a\0\x27\0\x19\0\
+        \x01\0\x2b\0\x16\0\x24\0\x1c\0\x23\0\x19\0\x2e\0\x13\0\x03\0\x2b\0\x17\0\x23\0\x1a\0\x24\0\
+        \x1d\0\x24\0\x2a\0\x15\0\x2d\0\x18\0\x26\0\x1b\0\x2f\0\x2a\0\x16\0\x26\0\x1c\0\x2d\0\x19\0\
+        \x26\0\x11\0\x01\0\x2b\0\x2d\0\x2a\0\x23\0\x23\0\x19\0\x01\0\x2c\0\x15\0\x23\0\x1b\0\x28\0\
+        \x18\0\x2a\0\x0b\0\x01\0\x2c\0\x16\0\x23\0\x1c\0\x28\0\x19\0\x2d\0\x13\0\x01\0\x2c\0\x17\0\
+        \x23\0\x1d\0\x28\0\x1a\0\x28\0\x1f\0\x03\0\x03\0\x29\0\0\0\x25\0\x01\0\x2e\0\x02\0\x24\0\
+        \x23\0\x04\0\x29\0\0\0\x2a\0\x01\0\x2d\0\x02\0\x28\0\x2c\0\x05\0\x29\0\0\0\x2f\0\x01\0\x26\
+        \0\x02\0\x27\0\x29\0\x02\0\x02\0\x21\0\x20\0\x2b\0\x21\0\x1f\0\x30\0\x26\0\x03\0\x30\0\x21\
+        \0\x22\0\x30\0\x2b\0\x30\0\x22\0\x30\0\x1e\0\x30\0\x22\0\x30\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x25\0\x2e\0\x24\0\x2a\0\x2d\0\x28\0\x2f\0\x26\0\x27\0\x23\0\x2c\0\x29\0\x21\0\x30\0"),
+    registers: 49,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
 // ---- The sample ----
 
-static SCENE: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
-    code: std::borrow::Cow::Borrowed(&[
-        24, 13, 13, 14, 14, 15, 15, 24, 2, 24, 24, 1, 24, 24, 8, 13, 24, 25, 2056, 16, 23, 17, 0,
-        26, 16, 18, 23, 12, 19, 27, 8, 27, 20, 27, 8, 27, 21, 27, 8, 27, 22, 27, 4, 27, 27, 24, 9,
-        9, 10, 10, 11, 11, 28, 2, 28, 28, 1, 28, 28, 8, 9, 28, 29, 8, 27, 29, 29, 8, 29, 29, 30, 8,
-        10, 28, 31, 8, 27, 31, 31, 8, 31, 31, 32, 8, 11, 28, 28, 8, 27, 28, 28, 8, 28, 28, 33, 4112,
-        23, 23, 30, 23, 32, 23, 33, 23, 34, 16, 23, 23, 27, 27, 27, 1, 27, 27, 8, 34, 27, 34, 2056,
-        16, 23, 17, 1, 35, 8, 29, 31, 36, 2056, 28, 23, 36, 23, 37, 16, 37, 23, 37, 23, 37, 8, 37,
-        27, 37, 16, 17, 23, 17, 2, 38, 8, 29, 28, 39, 16, 31, 23, 39, 23, 40, 16, 40, 23, 40, 23,
-        40, 8, 40, 27, 40, 2072, 25, 23, 35, 37, 38, 40, 26, 34, 41, 8, 15, 24, 42, 2056, 31, 23,
-        39, 23, 39, 16, 39, 23, 39, 23, 39, 8, 39, 27, 39, 8, 31, 28, 31, 16, 29, 23, 31, 23, 43,
-        16, 43, 23, 43, 23, 43, 8, 43, 27, 43, 4112, 23, 23, 33, 23, 30, 23, 32, 23, 44, 8, 44, 27,
-        44, 2072, 42, 23, 26, 39, 38, 44, 35, 43, 45, 1, 45, 45, 8, 41, 45, 41, 8, 14, 24, 24, 16,
-        28, 23, 36, 23, 36, 16, 36, 23, 36, 23, 36, 8, 36, 27, 36, 4112, 23, 23, 32, 23, 30, 23, 33,
-        23, 33, 8, 33, 27, 33, 2056, 29, 23, 31, 23, 31, 16, 31, 23, 31, 23, 31, 8, 31, 27, 27,
-        6152, 24, 23, 26, 36, 35, 33, 38, 27, 31, 8, 31, 45, 45, 2056, 16, 23, 17, 3, 31, 2056, 16,
-        23, 17, 4, 29, 16, 17, 23, 17, 5, 30, 2072, 25, 23, 29, 37, 30, 40, 31, 34, 32, 2072, 42,
-        23, 31, 39, 30, 44, 29, 43, 28, 1, 28, 28, 8, 32, 28, 32, 6152, 24, 23, 31, 36, 29, 33, 30,
-        27, 46, 8, 46, 28, 28, 2056, 16, 23, 17, 6, 46, 2056, 16, 23, 17, 7, 47, 16, 17, 23, 17, 8,
-        48, 2072, 25, 23, 47, 37, 48, 40, 46, 34, 49, 2072, 42, 23, 46, 39, 48, 44, 47, 43, 50, 1,
-        50, 50, 8, 49, 50, 49, 6152, 24, 23, 46, 36, 47, 33, 48, 27, 51, 8, 51, 50, 50, 2048, 26,
-        23, 26, 2048, 35, 23, 35, 2048, 31, 23, 31, 2048, 29, 23, 29, 2048, 46, 23, 46, 2048, 47,
-        23, 47, 2048, 37, 23, 37, 2048, 27, 23, 27, 2048, 39, 23, 39,
-    ]),
+static SCENE: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x0b\0\x02\0\x0d\0\x0d\0\x0e\0\x0e\0\x0f\0\x0f\0\x18\0\x09\0\x09\0\x0a\0\x0a\0\x0b\0\x0b\0\
+        \x19\0\x24\0\x02\0\x18\0\x18\0\x19\0\x19\0\x23\0\x02\0\x18\0\x18\0\x19\0\x19\0\x07\0\x06\0\
+        \x0d\0\x18\0\x1a\0\x09\0\x19\0\x1b\0\x0a\0\x19\0\x1c\0\x0b\0\x19\0\x19\0\x0f\0\x18\0\x1d\0\
+        \x0e\0\x18\0\x18\0\x10\0\x06\0\x10\0\x11\0\0\0\x1e\0\x10\0\x11\0\x01\0\x1f\0\x10\0\x11\0\
+        \x03\0\x20\0\x10\0\x11\0\x04\0\x21\0\x10\0\x11\0\x06\0\x22\0\x10\0\x11\0\x07\0\x23\0\x08\0\
+        \x04\0\x12\0\x0c\0\x13\0\x24\0\x11\0\x11\0\x02\0\x25\0\x11\0\x11\0\x05\0\x26\0\x11\0\x11\0\
+        \x08\0\x27\0\x07\0\x03\0\x24\0\x14\0\x24\0\x24\0\x15\0\x24\0\x24\0\x16\0\x24\0\x29\0\x01\0\
+        \x24\0\x24\0\x07\0\x09\0\x24\0\x1b\0\x1b\0\x1b\0\x1b\0\x28\0\x24\0\x1c\0\x1c\0\x1c\0\x1c\0\
+        \x29\0\x24\0\x19\0\x19\0\x19\0\x19\0\x2a\0\x1b\0\x1c\0\x2b\0\x1b\0\x19\0\x2c\0\x1c\0\x19\0\
+        \x2d\0\x05\0\x03\0\x17\0\x28\0\x29\0\x2e\0\x17\0\x2a\0\x28\0\x2f\0\x17\0\x29\0\x28\0\x28\0\
+        \x04\0\x06\0\x2e\0\x2a\0\x2e\0\x19\0\x2b\0\x30\0\x1c\0\x2c\0\x31\0\x2f\0\x29\0\x29\0\x28\0\
+        \x2a\0\x2a\0\x1b\0\x2d\0\x28\0\x08\0\x01\0\x17\0\x24\0\x24\0\x24\0\x23\0\x01\0\x24\0\x24\0\
+        \x07\0\x03\0\x2e\0\x24\0\x2e\0\x29\0\x24\0\x29\0\x2a\0\x24\0\x2a\0\x02\0\x09\0\x30\0\x30\0\
+        \x30\0\x1c\0\x2c\0\x2c\0\x2c\0\x2c\0\x2c\0\x31\0\x31\0\x31\0\x1b\0\x2d\0\x2d\0\x2d\0\x2d\0\
+        \x2d\0\x19\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x28\0\x28\0\x28\0\x07\0\x06\0\x30\0\x24\0\x30\0\
+        \x2c\0\x24\0\x2c\0\x31\0\x24\0\x31\0\x2d\0\x24\0\x2d\0\x2b\0\x24\0\x2b\0\x28\0\x24\0\x24\0\
+        \x14\0\x06\0\x1a\0\x1f\0\x30\0\x25\0\x2c\0\x1e\0\x2e\0\x28\0\x1d\0\x1e\0\x31\0\x25\0\x29\0\
+        \x1f\0\x2d\0\x19\0\x1a\0\x21\0\x30\0\x26\0\x2c\0\x20\0\x2e\0\x1b\0\x1d\0\x20\0\x31\0\x26\0\
+        \x29\0\x21\0\x2d\0\x1c\0\x1a\0\x23\0\x30\0\x27\0\x2c\0\x22\0\x2e\0\x2f\0\x1d\0\x22\0\x31\0\
+        \x27\0\x29\0\x23\0\x2d\0\x32\0\x23\0\x03\0\x19\0\x19\0\x1c\0\x1c\0\x32\0\x32\0\x07\0\x03\0\
+        \x28\0\x19\0\x28\0\x1b\0\x1c\0\x1b\0\x2f\0\x32\0\x2f\0\x1e\0\x03\0\x18\0\x1e\0\x2b\0\x1f\0\
+        \x2a\0\x25\0\x24\0\x33\0\x18\0\x20\0\x2b\0\x21\0\x2a\0\x26\0\x24\0\x34\0\x18\0\x22\0\x2b\0\
+        \x23\0\x2a\0\x27\0\x24\0\x35\0\x07\0\x03\0\x33\0\x19\0\x19\0\x34\0\x1c\0\x1c\0\x35\0\x32\0\
+        \x32\0\0\0\x09\0\x1e\0\x1e\0\x1f\0\x1f\0\x20\0\x20\0\x21\0\x21\0\x22\0\x22\0\x23\0\x23\0\
+        \x30\0\x30\0\x24\0\x24\0\x31\0\x31\0"),
     constants: std::borrow::Cow::Borrowed(&[
         2.0, 4.0, 5.0, 25.0, 3.141592653589793, 0.005555555555555556, 0.5, 1.0,
     ]),
-    outputs: std::borrow::Cow::Borrowed(&[
-        41, 45, 23, 32, 28, 23, 49, 50, 23, 26, 35, 38, 31, 29, 30, 46, 47, 48, 34, 37, 40, 36, 33,
-        27, 39, 43, 44, 25, 24, 42,
-    ]),
-    registers: 52,
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x28\0\x19\0\x17\0\x1b\0\x1c\0\x17\0\x2f\0\x32\0\x17\0\x1e\0\x1f\0\x25\0\x20\0\x21\0\x26\0\
+        \x22\0\x23\0\x27\0\x2e\0\x30\0\x2c\0\x2b\0\x2a\0\x24\0\x31\0\x2d\0\x29\0\x1a\0\x18\0\x1d\0"),
+    registers: 54,
     workspace: 0,
 };
 
@@ -587,5 +1004,5 @@ static SCENE: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
 #[doc(hidden)]
 #[cfg_attr(test, test)]
 pub fn finds_the_truth() {
-    minsolve_core::accuracy::check(&SOLVER, 100, 99);
+    minsolve_core::accuracy::check(&SOLVER, 100, 95);
 }

@@ -9,19 +9,39 @@
 //! Only physical roots are returned, at the scale where the first depth is 1.
 //! A point `X` of the first camera's frame is `R[i] X + t[i]` in that of view `i + 1`.
 //!
-//! | | |
+//! The depths are undetermined when two views share their centre, and a pose when the points
+//! of its triangle are collinear. Coplanar points make the distance equations singular, though
+//! the geometry need not be, so roots near such a scene lose digits or are missed.
+//! The intrinsics can be undetermined when the views do not turn, or turn about one axis,
+//! or when all their optical axes are parallel or meet in one point.
+//!
+//! |  |  |
 //! | --- | --- |
 //! | Complex solutions | 668 |
 //! | Back end | homotopy |
-//! | Operations | 451 |
-//! | Truth found | 100.00% of 400 scenes |
+//! | Operations | 505 complex multiply-adds in one Newton step |
+//! | Truth found | 100% of 59 scenes, at least 95.04% with 95% confidence |
+//!
+//! # Example
+//!
+//! ```
+#![doc = concat!("use ", module_path!(), "::{Options, sample, solve_with};")]
+//!
+//! let (input, truth) = sample(1);
+//! // The fast mode follows a few likely paths; `solve` follows all.
+//! let (solutions, report) = solve_with(&input, &Options::fast());
+//! println!("{} paths took {} steps", report.paths.len(), report.steps);
+//! for solution in &solutions {
+//!     println!("found {solution:?} for {truth:?}");
+//! }
+//! ```
 
 // Fields keep the spec's names, constants its digits, and sums its cancelling terms.
 #![allow(non_snake_case, clippy::approx_constant, clippy::disallowed_names, clippy::eq_op)]
 
 use minsolve_core::flat::Flat;
 pub use minsolve_core::nalgebra;
-use minsolve_core::solver::{Routines, Sink, Source};
+use minsolve_core::solver::{Description, Routines, Sink, Source};
 use minsolve_core::{Batch, ComplexRoot, Field, Isa, Solver};
 
 // ---- Interface ----
@@ -32,7 +52,7 @@ pub const MAX_SOLUTIONS: usize = 668;
 /// One instance of the problem.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Input {
-    /// The input `x`, of shape `[3, 4, 2]`.
+    /// The image points of each view, with the known intrinsics normalised away.
     pub x: [nalgebra::SMatrix<f64, 4, 2>; 3],
 }
 
@@ -40,13 +60,13 @@ pub struct Input {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Solution {
-    /// The value of `K`, of shape `[3, 3]`.
+    /// The calibration matrix, which all views share.
     pub K: nalgebra::SMatrix<f64, 3, 3>,
-    /// The value of `depths`, of shape `[3, 4]`.
+    /// The depth of each point in each view, where the very first is 1.
     pub depths: nalgebra::SMatrix<f64, 3, 4>,
-    /// The value of `R`, of shape `[2, 3, 3]`.
+    /// The rotation from the first camera's frame to that of each further one.
     pub R: [nalgebra::SMatrix<f64, 3, 3>; 2],
-    /// The value of `t`, of shape `[2, 3]`.
+    /// The first camera's centre in the frame of each further one, in the unit of the depths.
     pub t: nalgebra::SMatrix<f64, 2, 3>,
 }
 
@@ -90,12 +110,23 @@ pub fn sample(seed: u64) -> (Input, Solution) {
 
 /// This solver on flat arrays.
 pub static SOLVER: Solver = Solver::new(
-    ["autocal_ff000", DOC, "homotopy"],
-    [
-        &[Field::new("x", &[3, 4, 2])],
-        &[Field::new("K", &[3, 3]), Field::new("depths", &[3, 4]), Field::new("R", &[2, 3, 3]), Field::new("t", &[2, 3])],
-    ],
-    MAX_SOLUTIONS,
+    Description {
+        name: "autocal_ff000",
+        doc: DOC,
+        backend: "homotopy",
+        warnings: &[],
+        inputs: &[
+            Field::new("x", &[3, 4, 2], "The image points of each view, with the known intrinsics normalised away."),
+        ],
+        returns: &[
+            Field::new("K", &[3, 3], "The calibration matrix, which all views share."),
+            Field::new("depths", &[3, 4], "The depth of each point in each view, where the very first is 1."),
+            Field::new("R", &[2, 3, 3], "The rotation from the first camera's frame to that of each further one."),
+            Field::new("t", &[2, 3], "The first camera's centre in the frame of each further one, in the unit of the depths."),
+        ],
+        max_solutions: MAX_SOLUTIONS,
+        estimator: None,
+    },
     Routines {
         solve: run,
         solve_complex: run_complex,
@@ -103,10 +134,11 @@ pub static SOLVER: Solver = Solver::new(
         filters: true,
         draws: "uuuuuuuuuuuuunnnunnnunnnnnn",
         scene: &SCENE,
+        homotopy: Some(&PLAN),
     },
 );
 
-const DOC: &str = "Autocalibration (ff000) of 3 views from 4 points, by depths.\n\n`x[i]` holds the points of view `i`, with the known intrinsics normalised away:\n`K = [[f, 0, 0], [0, f, 0], [0, 0, 1]]`. Distances between points are the same in all views.\nAll equations are kept.\n\nOnly physical roots are returned, at the scale where the first depth is 1.\nA point `X` of the first camera's frame is `R[i] X + t[i]` in that of view `i + 1`.";
+const DOC: &str = "Autocalibration (ff000) of 3 views from 4 points, by depths.\n\n`x[i]` holds the points of view `i`, with the known intrinsics normalised away:\n`K = [[f, 0, 0], [0, f, 0], [0, 0, 1]]`. Distances between points are the same in all views.\nAll equations are kept.\n\nOnly physical roots are returned, at the scale where the first depth is 1.\nA point `X` of the first camera's frame is `R[i] X + t[i]` in that of view `i + 1`.\n\nThe depths are undetermined when two views share their centre, and a pose when the points\nof its triangle are collinear. Coplanar points make the distance equations singular, though\nthe geometry need not be, so roots near such a scene lose digits or are missed.\nThe intrinsics can be undetermined when the views do not turn, or turn about one axis,\nor when all their optical axes are parallel or meet in one point.";
 
 impl Input {
     fn read(flat: &[f64]) -> Self {
@@ -163,6 +195,21 @@ pub fn solve_until(
     (accepted, report)
 }
 
+/// The fast mode for many instances, as in RANSAC: one cheap path each, solved together in SIMD lanes.
+/// Every solution is checked, but the true one is among them only for a share of the instances.
+///
+/// If the spec's `sample` gives no true unknowns, this is [`solve_batch`].
+pub fn solve_fast_batch(inputs: &[Input]) -> Batch<Solution> {
+    let mut batch = Batch::default();
+    batch.reset(inputs.len());
+    let mut sink = |instance, flat: &[f64]| batch.push(instance, Solution::read(flat));
+    run_fast(Isa::best(), inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
+    batch
+}
+
+/// The share of the sample's scenes whose truth [`solve_fast_batch`] was measured to find.
+pub const FAST_SHARE: f64 = 0.016357421875;
+
 fn visit(input: &Input, options: &Options, mut go_on: impl FnMut(Solution) -> bool + Send) -> Report {
     let mut flat = [0.0; 24];
     input.write(&mut flat);
@@ -173,6 +220,10 @@ fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
     PLAN.run(isa, count, source, sink);
 }
 
+fn run_fast(isa: Isa, count: usize, source: Source, sink: Sink) {
+    PLAN.run_fast(isa, count, source, sink);
+}
+
 fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
     PLAN.solve_complex(input, Isa::best())
 }
@@ -181,7 +232,7 @@ fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
 
 use std::borrow::Cow::Borrowed;
 
-use minsolve_core::homotopy::internal::{Cache, Layout, Plan, Scenes, System};
+use minsolve_core::homotopy::internal::{Cache, Layout, Metric, Plan, Scenes, System};
 
 static PLAN: Plan = Plan {
     inputs: 24,
@@ -194,883 +245,3454 @@ static PLAN: Plan = Plan {
     cache: Cache::empty(),
 };
 
+/// The tracker's stages as tables, for scalar and extended arithmetic.
 const SYSTEM: System = System {
     layout: Layout { unknowns: 12, parameters: 24, equations: 12, nonzero: 12, symmetries: 0 },
-    registers: 611,
-    constants: Borrowed(&[-1.0, 1.0, 2.0, -2.0, 0.0]),
+    metric: Metric { units: Borrowed(&[
+        1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0,
+    ]) },
+    registers: 575,
+    constants: Borrowed(&[(185, 1.0), (518, 1.0)]),
     pattern: Borrowed(&[
         [4, 0], [4, 3], [4, 4], [4, 11], [5, 1], [5, 3], [5, 5], [5, 11], [6, 2], [6, 3], [6, 6],
-        [6, 11], [0, 0], [0, 1], [0, 2], [0, 3], [0, 4], [0, 5], [0, 11], [1, 0], [1, 1], [1, 2],
-        [1, 3], [1, 4], [1, 6], [1, 11], [3, 1], [3, 2], [3, 3], [3, 5], [3, 6], [3, 11], [8, 0],
-        [8, 7], [8, 8], [8, 11], [9, 1], [9, 7], [9, 9], [9, 11], [10, 2], [10, 7], [10, 10],
-        [10, 11], [2, 0], [2, 1], [2, 2], [2, 7], [2, 8], [2, 9], [2, 11], [7, 0], [7, 2], [7, 7],
-        [7, 8], [7, 10], [7, 11], [11, 0], [11, 1], [11, 2], [11, 7], [11, 9], [11, 10], [11, 11],
+        [6, 11], [0, 0], [0, 1], [0, 4], [0, 5], [0, 11], [1, 0], [1, 2], [1, 4], [1, 6], [1, 11],
+        [3, 1], [3, 2], [3, 5], [3, 6], [3, 11], [8, 0], [8, 7], [8, 8], [8, 11], [9, 1], [9, 7],
+        [9, 9], [9, 11], [10, 2], [10, 7], [10, 10], [10, 11], [2, 0], [2, 1], [2, 8], [2, 9],
+        [2, 11], [7, 0], [7, 2], [7, 8], [7, 10], [7, 11], [11, 1], [11, 2], [11, 9], [11, 10],
+        [11, 11],
     ]),
-    evaluate: Borrowed(EVALUATE),
-    residual: Borrowed(RESIDUAL),
-    factor: Borrowed(FACTOR),
-    substitute: Borrowed(SUBSTITUTE),
-    taylor: [Borrowed(TAYLOR_1), Borrowed(TAYLOR_2), Borrowed(TAYLOR_3), Borrowed(TAYLOR_4), Borrowed(TAYLOR_5)],
-    check: Borrowed(CHECK),
-    symmetries: Borrowed(SYMMETRIES),
+    residual: minsolve_core::program::Code::narrow(b"\
+        \x04\0\x12\0\x06\x02\x01\0\x07\x02\x04\0\x05\0\x08\x02\x06\x02\x02\0\x09\x02\x04\0\x06\0\
+        \x0a\x02\x06\x02\x03\0\x0b\x02\x04\0\x07\0\x0c\x02\x01\0\x02\0\x0d\x02\x05\0\x06\0\x0e\x02\
+        \x01\0\x03\0\x0f\x02\x05\0\x07\0\x10\x02\x02\0\x03\0\x11\x02\x06\0\x07\0\x12\x02\x08\0\x09\
+        \0\x13\x02\x08\0\x0a\0\x14\x02\x08\0\x0b\0\x15\x02\x09\0\x0a\0\x16\x02\x09\0\x0b\0\x17\x02\
+        \x0a\0\x0b\0\x18\x02\x10\0\x18\0I\0\0\0a\0\x19\x02K\0\0\0c\0\x1a\x02J\0\0\0b\0\x1b\x02L\0\
+        \0\0d\0\x1c\x02Q\0\0\0i\0\x1d\x02S\0\0\0k\0\x1e\x02R\0\0\0j\0\x1f\x02T\0\0\0l\0\x20\x02M\0\
+        \0\0e\0\x21\x02N\0\0\0f\0\x22\x02U\0\0\0m\0\x23\x02V\0\0\0n\0\x24\x02O\0\0\0g\0\x25\x02P\0\
+        \0\0h\0\x26\x02W\0\0\0o\0\x27\x02X\0\0\0p\0\x28\x02Y\0\0\0q\0\x29\x02\x5b\0\0\0s\0\x2a\x02\
+        Z\0\0\0r\0\x2b\x02\x5c\0\0\0t\0\x2c\x02\x5d\0\0\0u\0\x2d\x02\x5e\0\0\0v\0\x2e\x02\x5f\0\0\
+        \0w\0\x2f\x02\x60\0\0\0x\0\x30\x02\x07\0\x16\0\x01\0\x1a\x02\x1a\x02\x01\0\x1c\x02\x1c\x02\
+        \x04\0\x1d\x02\x1d\x02\x05\0\x1e\x02\x1e\x02\x04\0\x1f\x02\x1f\x02\x05\0\x20\x02\x20\x02\
+        \x02\0\x21\x02\x21\x02\x02\0\x22\x02\x22\x02\x06\0\x23\x02\x23\x02\x06\0\x24\x02\x24\x02\
+        \x03\0\x25\x02\x25\x02\x03\0\x26\x02\x26\x02\x07\0\x27\x02\x27\x02\x07\0\x28\x02\x28\x02\
+        \x08\0\x29\x02\x29\x02\x09\0\x2a\x02\x2a\x02\x08\0\x2b\x02\x2b\x02\x09\0\x2c\x02\x2c\x02\
+        \x0a\0\x2d\x02\x2d\x02\x0a\0\x2e\x02\x2e\x02\x0b\0\x2f\x02\x2f\x02\x0b\0\x30\x02\x30\x02\
+        \x04\0\x24\0\x19\x02\x1a\x02\x31\x02\x1b\x02\x1c\x02\x32\x02\x1d\x02\x1e\x02\x33\x02\x1f\
+        \x02\x20\x02\x34\x02\x19\x02\x21\x02\x35\x02\x1b\x02\x22\x02\x36\x02\x1d\x02\x23\x02\x37\
+        \x02\x1f\x02\x24\x02\x38\x02\x19\x02\x25\x02\x19\x02\x1b\x02\x26\x02\x1b\x02\x1d\x02\x27\
+        \x02\x1d\x02\x1f\x02\x28\x02\x1f\x02\x1a\x02\x21\x02\x39\x02\x1c\x02\x22\x02\x3a\x02\x1e\
+        \x02\x23\x02\x3b\x02\x20\x02\x24\x02\x3c\x02\x1a\x02\x25\x02\x1a\x02\x1c\x02\x26\x02\x1c\
+        \x02\x1e\x02\x27\x02\x1e\x02\x20\x02\x28\x02\x20\x02\x21\x02\x25\x02\x25\x02\x22\x02\x26\
+        \x02\x26\x02\x23\x02\x27\x02\x27\x02\x24\x02\x28\x02\x28\x02\x29\x02\x2a\x02\x24\x02\x2b\
+        \x02\x2c\x02\x23\x02\x29\x02\x2d\x02\x22\x02\x2b\x02\x2e\x02\x21\x02\x29\x02\x2f\x02\x29\
+        \x02\x2b\x02\x30\x02\x2b\x02\x2a\x02\x2d\x02\x3d\x02\x2c\x02\x2e\x02\x3e\x02\x2a\x02\x2f\
+        \x02\x2a\x02\x2c\x02\x30\x02\x2c\x02\x2d\x02\x2f\x02\x2f\x02\x2e\x02\x30\x02\x30\x02\x09\0\
+        \x18\0\x31\x02\x31\x02\x32\x02\x32\x02\x32\x02\x07\x02\x07\x02\x0c\0\x32\x02\x32\x02\x33\
+        \x02\x33\x02\x34\x02\x34\x02\x34\x02\x35\x02\x35\x02\x36\x02\x36\x02\x36\x02\x09\x02\x09\
+        \x02\x0c\0\x36\x02\x36\x02\x37\x02\x37\x02\x38\x02\x38\x02\x38\x02\x19\x02\x19\x02\x1b\x02\
+        \x1b\x02\x1b\x02\x0b\x02\x0b\x02\x0c\0\x1b\x02\x1b\x02\x1d\x02\x1d\x02\x1f\x02\x1f\x02\x1f\
+        \x02\x39\x02\x39\x02\x3a\x02\x3a\x02\x3a\x02\x0d\x02\x0d\x02\x0c\0\x3a\x02\x3a\x02\x3b\x02\
+        \x3b\x02\x3c\x02\x3c\x02\x3c\x02\x1a\x02\x1a\x02\x1c\x02\x1c\x02\x1c\x02\x0f\x02\x0f\x02\
+        \x0c\0\x1c\x02\x1c\x02\x1e\x02\x1e\x02\x20\x02\x20\x02\x20\x02\x25\x02\x25\x02\x26\x02\x26\
+        \x02\x26\x02\x11\x02\x11\x02\x0c\0\x26\x02\x26\x02\x27\x02\x27\x02\x28\x02\x28\x02\x28\x02\
+        \x24\x02\x24\x02\x23\x02\x23\x02\x23\x02\x22\x02\x22\x02\x21\x02\x21\x02\x21\x02\x29\x02\
+        \x29\x02\x2b\x02\x2b\x02\x2b\x02\x3d\x02\x3d\x02\x3e\x02\x3e\x02\x3e\x02\x2a\x02\x2a\x02\
+        \x2c\x02\x2c\x02\x2c\x02\x2f\x02\x2f\x02\x30\x02\x30\x02\x30\x02\x13\0\x0c\0\x08\x02\x08\
+        \x02\x0c\0\x34\x02\x32\x02\x06\x02A\0\x0a\x02\x0a\x02\x0c\0\x38\x02\x36\x02\x06\x02B\0\x0c\
+        \x02\x0c\x02\x0c\0\x1f\x02\x1b\x02\x06\x02C\0\x0e\x02\x0e\x02\x0c\0\x3c\x02\x3a\x02\x06\
+        \x02\x3d\0\x10\x02\x10\x02\x0c\0\x20\x02\x1c\x02\x06\x02\x3e\0\x12\x02\x12\x02\x0c\0\x28\
+        \x02\x26\x02\x06\x02\x40\0\x13\x02\x13\x02\x0c\0\x23\x02\x32\x02\x06\x02E\0\x14\x02\x14\
+        \x02\x0c\0\x21\x02\x36\x02\x06\x02F\0\x15\x02\x15\x02\x0c\0\x2b\x02\x1b\x02\x06\x02G\0\x16\
+        \x02\x16\x02\x0c\0\x3e\x02\x3a\x02\x06\x02\x3f\0\x17\x02\x17\x02\x0c\0\x2c\x02\x1c\x02\x06\
+        \x02D\0\x18\x02\x18\x02\x0c\0\x30\x02\x26\x02\x06\x02H\0"),
+    evaluate: minsolve_core::program::Code::narrow(b"\
+        \x04\0\x12\0\xb9\0\x01\0\xba\0\x04\0\x05\0\xbb\0\xb9\0\x02\0\xbc\0\x04\0\x06\0\xbd\0\xb9\0\
+        \x03\0\xbe\0\x04\0\x07\0\xbf\0\x01\0\x02\0\xc0\0\x05\0\x06\0\xc1\0\x01\0\x03\0\xc2\0\x05\0\
+        \x07\0\xc3\0\x02\0\x03\0\xc4\0\x06\0\x07\0\xc5\0\x08\0\x09\0\xc6\0\x08\0\x0a\0\xc7\0\x08\0\
+        \x0b\0\xc8\0\x09\0\x0a\0\xc9\0\x09\0\x0b\0\xca\0\x0a\0\x0b\0\xcb\0\x10\0\x18\0I\0\0\0a\0\
+        \xcc\0K\0\0\0c\0\xcd\0J\0\0\0b\0\xce\0L\0\0\0d\0\xcf\0Q\0\0\0i\0\xd0\0S\0\0\0k\0\xd1\0R\0\
+        \0\0j\0\xd2\0T\0\0\0l\0\xd3\0M\0\0\0e\0\xd4\0N\0\0\0f\0\xd5\0U\0\0\0m\0\xd6\0V\0\0\0n\0\
+        \xd7\0O\0\0\0g\0\xd8\0P\0\0\0h\0\xd9\0W\0\0\0o\0\xda\0X\0\0\0p\0\xdb\0Y\0\0\0q\0\xdc\0\x5b\
+        \0\0\0s\0\xdd\0Z\0\0\0r\0\xde\0\x5c\0\0\0t\0\xdf\0\x5d\0\0\0u\0\xe0\0\x5e\0\0\0v\0\xe1\0\
+        \x5f\0\0\0w\0\xe2\0\x60\0\0\0x\0\xe3\0\x07\0\x16\0\x01\0\xcd\0\xe4\0\x01\0\xcf\0\xe5\0\x04\
+        \0\xd0\0\xe6\0\x05\0\xd1\0\xe7\0\x04\0\xd2\0\xe8\0\x05\0\xd3\0\xe9\0\x02\0\xd4\0\xea\0\x02\
+        \0\xd5\0\xeb\0\x06\0\xd6\0\xec\0\x06\0\xd7\0\xed\0\x03\0\xd8\0\xee\0\x03\0\xd9\0\xef\0\x07\
+        \0\xda\0\xf0\0\x07\0\xdb\0\xf1\0\x08\0\xdc\0\xf2\0\x09\0\xdd\0\xf3\0\x08\0\xde\0\xf4\0\x09\
+        \0\xdf\0\xf5\0\x0a\0\xe0\0\xf6\0\x0a\0\xe1\0\xf7\0\x0b\0\xe2\0\xf8\0\x0b\0\xe3\0\xf9\0\x04\
+        \0\x24\0\xcc\0\xe4\0\xfa\0\xce\0\xe5\0\xfb\0\xe6\0\xe7\0\xfc\0\xe8\0\xe9\0\xfd\0\xcc\0\xea\
+        \0\xfe\0\xce\0\xeb\0\xff\0\xe6\0\xec\0\0\x01\xe8\0\xed\0\x01\x01\xcc\0\xee\0\xcc\0\xce\0\
+        \xef\0\xce\0\xe6\0\xf0\0\xe6\0\xe8\0\xf1\0\xe8\0\xe4\0\xea\0\x02\x01\xe5\0\xeb\0\x03\x01\
+        \xe7\0\xec\0\x04\x01\xe9\0\xed\0\x05\x01\xe4\0\xee\0\xe4\0\xe5\0\xef\0\xe5\0\xe7\0\xf0\0\
+        \xe7\0\xe9\0\xf1\0\xe9\0\xea\0\xee\0\xee\0\xeb\0\xef\0\xef\0\xec\0\xf0\0\xf0\0\xed\0\xf1\0\
+        \xf1\0\xf2\0\xf3\0\xed\0\xf4\0\xf5\0\xec\0\xf2\0\xf6\0\xeb\0\xf4\0\xf7\0\xea\0\xf2\0\xf8\0\
+        \xf2\0\xf4\0\xf9\0\xf4\0\xf3\0\xf6\0\x06\x01\xf5\0\xf7\0\x07\x01\xf3\0\xf8\0\xf3\0\xf5\0\
+        \xf9\0\xf5\0\xf6\0\xf8\0\xf8\0\xf7\0\xf9\0\xf9\0\x09\0\x18\0\xfa\0\xfa\0\xfb\0\xfb\0\xf7\0\
+        \xba\0\xba\0\x0c\0\xf7\0\xf6\0\xfc\0\xfc\0\xfd\0\xfd\0\x08\x01\xfe\0\xfe\0\xff\0\xff\0\x09\
+        \x01\xbc\0\xbc\0\x0c\0\x09\x01\x0a\x01\0\x01\0\x01\x01\x01\x01\x01\x0b\x01\xcc\0\xcc\0\xce\
+        \0\xce\0\x0c\x01\xbe\0\xbe\0\x0c\0\x0c\x01\x0d\x01\xe6\0\xe6\0\xe8\0\xe8\0\x0e\x01\x02\x01\
+        \x02\x01\x03\x01\x03\x01\x0f\x01\xc0\0\xc0\0\x0c\0\x0f\x01\x10\x01\x04\x01\x04\x01\x05\x01\
+        \x05\x01\x11\x01\xe4\0\xe4\0\xe5\0\xe5\0\x12\x01\xc2\0\xc2\0\x0c\0\x12\x01\x13\x01\xe7\0\
+        \xe7\0\xe9\0\xe9\0\x14\x01\xee\0\xee\0\xef\0\xef\0\x15\x01\xc4\0\xc4\0\x0c\0\x15\x01\x16\
+        \x01\xf0\0\xf0\0\xf1\0\xf1\0\x17\x01\xed\0\xed\0\xec\0\xec\0\x18\x01\xeb\0\xeb\0\xea\0\xea\
+        \0\x19\x01\xf2\0\xf2\0\xf4\0\xf4\0\x1a\x01\x06\x01\x06\x01\x07\x01\x07\x01\x1b\x01\xf3\0\
+        \xf3\0\xf5\0\xf5\0\x1c\x01\xf8\0\xf8\0\xf9\0\xf9\0\x1d\x01\x13\0\x0c\0\xbb\0\xbb\0\x0c\0\
+        \x08\x01\xf6\0\xb9\0A\0\xbd\0\xbd\0\x0c\0\x0b\x01\x0a\x01\xb9\0B\0\xbf\0\xbf\0\x0c\0\x0e\
+        \x01\x0d\x01\xb9\0C\0\xc1\0\xc1\0\x0c\0\x11\x01\x10\x01\xb9\0\x3d\0\xc3\0\xc3\0\x0c\0\x14\
+        \x01\x13\x01\xb9\0\x3e\0\xc5\0\xc5\0\x0c\0\x17\x01\x16\x01\xb9\0\x40\0\xc6\0\xc6\0\x0c\0\
+        \x18\x01\xf6\0\xb9\0E\0\xc7\0\xc7\0\x0c\0\x19\x01\x0a\x01\xb9\0F\0\xc8\0\xc8\0\x0c\0\x1a\
+        \x01\x0d\x01\xb9\0G\0\xc9\0\xc9\0\x0c\0\x1b\x01\x10\x01\xb9\0\x3f\0\xca\0\xca\0\x0c\0\x1c\
+        \x01\x13\x01\xb9\0D\0\xcb\0\xcb\0\x0c\0\x1d\x01\x16\x01\xb9\0H\0\x02\0\x33\0\xfa\0\xfa\0\
+        \xfa\0\xfb\0\xfb\0\xfb\0\xbb\0\xbb\0\xbb\0\xfc\0\xfc\0\xfc\0\xfd\0\xfd\0\xfd\0\xfe\0\xfe\0\
+        \xfe\0\xff\0\xff\0\xff\0\xbd\0\xbd\0\xbd\0\0\x01\0\x01\0\x01\x01\x01\x01\x01\x01\x01\xcc\0\
+        \xcc\0\xcc\0\xce\0\xce\0\xce\0\xbf\0\xbf\0\xbf\0\xe6\0\xe6\0\xe6\0\xe8\0\xe8\0\xe8\0\xc0\0\
+        \xc0\0\xc0\0\x02\x01\x02\x01\x02\x01\x03\x01\x03\x01\x03\x01\xc1\0\xc1\0\xc1\0\x04\x01\x04\
+        \x01\x04\x01\x05\x01\x05\x01\x05\x01\xc2\0\xc2\0\xc2\0\xe4\0\xe4\0\xe4\0\xe5\0\xe5\0\xe5\0\
+        \xc3\0\xc3\0\xc3\0\xe7\0\xe7\0\xe7\0\xe9\0\xe9\0\xe9\0\xc4\0\xc4\0\xc4\0\xee\0\xee\0\xee\0\
+        \xef\0\xef\0\xef\0\xc5\0\xc5\0\xc5\0\xf0\0\xf0\0\xf0\0\xf1\0\xf1\0\xf1\0\xc6\0\xc6\0\xc6\0\
+        \xed\0\xed\0\xed\0\xec\0\xec\0\xec\0\xc7\0\xc7\0\xc7\0\xeb\0\xeb\0\xeb\0\xea\0\xea\0\xea\0\
+        \xc8\0\xc8\0\xc8\0\xf2\0\xf2\0\xf2\0\xf4\0\xf4\0\xf4\0\xc9\0\xc9\0\xc9\0\x06\x01\x06\x01\
+        \x06\x01\x07\x01\x07\x01\x07\x01\xca\0\xca\0\xca\0\xf3\0\xf3\0\xf3\0\xf5\0\xf5\0\xf5\0\xcb\
+        \0\xcb\0\xcb\0\xf8\0\xf8\0\xf8\0\xf9\0\xf9\0\xf9\0\x09\0\x21\0\xcd\0\xfa\0\xcf\0\xfb\0\x16\
+        \x01\xd0\0\xfc\0\xd2\0\xfd\0\x13\x01\xd1\0\xfc\0\xd3\0\xfd\0\x10\x01\xd4\0\xfe\0\xd5\0\xff\
+        \0\x0d\x01\xd0\0\0\x01\xd2\0\x01\x01\x0a\x01\xd6\0\0\x01\xd7\0\x01\x01\xf6\0\xd8\0\xcc\0\
+        \xd9\0\xce\0\x1e\x01\xd0\0\xe6\0\xd2\0\xe8\0\x1f\x01\xda\0\xe6\0\xdb\0\xe8\0\x20\x01\xcd\0\
+        \x02\x01\xcf\0\x03\x01\x21\x01\xd4\0\x02\x01\xd5\0\x03\x01\x22\x01\xd1\0\x04\x01\xd3\0\x05\
+        \x01\x23\x01\xd6\0\x04\x01\xd7\0\x05\x01\x24\x01\xcd\0\xe4\0\xcf\0\xe5\0\x25\x01\xd8\0\xe4\
+        \0\xd9\0\xe5\0\x26\x01\xd1\0\xe7\0\xd3\0\xe9\0\x27\x01\xda\0\xe7\0\xdb\0\xe9\0\x28\x01\xd4\
+        \0\xee\0\xd5\0\xef\0\x29\x01\xd8\0\xee\0\xd9\0\xef\0\x2a\x01\xd6\0\xf0\0\xd7\0\xf1\0\x2b\
+        \x01\xda\0\xf0\0\xdb\0\xf1\0\x2c\x01\xdc\0\xed\0\xde\0\xec\0\x2d\x01\xdd\0\xed\0\xdf\0\xec\
+        \0\x2e\x01\xdc\0\xeb\0\xde\0\xea\0\x2f\x01\xe0\0\xeb\0\xe1\0\xea\0\x30\x01\xdc\0\xf2\0\xde\
+        \0\xf4\0\x31\x01\xe2\0\xf2\0\xe3\0\xf4\0\x32\x01\xdd\0\x06\x01\xdf\0\x07\x01\x33\x01\xe0\0\
+        \x06\x01\xe1\0\x07\x01\x34\x01\xdd\0\xf3\0\xdf\0\xf5\0\x35\x01\xe2\0\xf3\0\xe3\0\xf5\0\x36\
+        \x01\xe0\0\xf8\0\xe1\0\xf9\0\x37\x01\xe2\0\xf8\0\xe3\0\xf9\0\x38\x01\x1d\0\x03\0\xba\0\xb9\
+        \0\xba\0\xb9\0\x0c\0\x16\x01y\0\xbc\0\xb9\0\xbc\0\xb9\0\x0c\0\x0d\x01\x7d\0\xbe\0\xb9\0\
+        \xbe\0\xb9\0\x0c\0\x1e\x01\x81\0\x17\0\x0f\0\xbb\0\xb9\0\x0c\0\x13\x01z\0\xbd\0\xb9\0\x0c\
+        \0\x0a\x01\x7e\0\xbf\0\xb9\0\x0c\0\x1f\x01\x82\0\xc0\0\xb9\0\x0c\0\x22\x01\x86\0\xc1\0\xb9\
+        \0\x0c\0\x23\x01\x87\0\xc2\0\xb9\0\x0c\0\x26\x01\x8b\0\xc3\0\xb9\0\x0c\0\x27\x01\x8c\0\xc4\
+        \0\xb9\0\x0c\0\x2a\x01\x90\0\xc5\0\xb9\0\x0c\0\x2b\x01\x91\0\xc6\0\xb9\0\x0c\0\x2d\x01\x95\
+        \0\xc7\0\xb9\0\x0c\0\x2f\x01\x99\0\xc8\0\xb9\0\x0c\0\x31\x01\x9d\0\xc9\0\xb9\0\x0c\0\x33\
+        \x01\xa2\0\xca\0\xb9\0\x0c\0\x35\x01\xa7\0\xcb\0\xb9\0\x0c\0\x37\x01\xac\0\x08\0\x0f\0\xbb\
+        \0\x0c\0\x10\x01\x7b\0\xbd\0\x0c\0\xf6\0\x7f\0\xbf\0\x0c\0\x20\x01\x83\0\xc0\0\x0c\0\x21\
+        \x01\x85\0\xc1\0\x0c\0\x24\x01\x88\0\xc2\0\x0c\0\x25\x01\x8a\0\xc3\0\x0c\0\x28\x01\x8d\0\
+        \xc4\0\x0c\0\x29\x01\x8f\0\xc5\0\x0c\0\x2c\x01\x92\0\xc6\0\x0c\0\x2e\x01\x96\0\xc7\0\x0c\0\
+        \x30\x01\x9a\0\xc8\0\x0c\0\x32\x01\x9e\0\xc9\0\x0c\0\x34\x01\xa3\0\xca\0\x0c\0\x36\x01\xa8\
+        \0\xcb\0\x0c\0\x38\x01\xad\0\x04\0\x0c\0\xf7\0\x08\x01\x7c\0\x09\x01\x0b\x01\x80\0\x0c\x01\
+        \x0e\x01\x84\0\x0f\x01\x11\x01\x89\0\x12\x01\x14\x01\x8e\0\x15\x01\x17\x01\x93\0\xf7\0\x18\
+        \x01\x97\0\x09\x01\x19\x01\x9b\0\x0c\x01\x1a\x01\x9f\0\x0f\x01\x1b\x01\xa4\0\x12\x01\x1c\
+        \x01\xa9\0\x15\x01\x1d\x01\xae\0\x01\0\x09\0y\0\x94\0\x7d\0\x98\0\x81\0\x9c\0\x85\0\xa0\0\
+        \x86\0\xa1\0\x8a\0\xa5\0\x8b\0\xa6\0\x8f\0\xaa\0\x90\0\xab\0"),
+    factor: minsolve_core::program::Code::narrow(b"\
+        \x23\0\x06\0\x7b\0\x7b\0\x96\0\x96\0\x9e\0\x9e\0\x7f\0\x7f\0\x9a\0\x9a\0\x83\0\x83\0\x07\0\
+        \x12\0z\0\x7b\0z\0y\0\x7b\0y\0\x7c\0\x7b\0\x7c\0\x95\0\x96\0\x95\0\x94\0\x96\0\x94\0\x97\0\
+        \x96\0\x97\0\x9d\0\x9e\0\x9d\0\x9c\0\x9e\0\x9c\0\x9f\0\x9e\0\x9f\0\x7e\0\x7f\0\x7e\0\x7d\0\
+        \x7f\0\x7d\0\x80\0\x7f\0\x80\0\x99\0\x9a\0\x99\0\x98\0\x9a\0\x98\0\x9b\0\x9a\0\x9b\0\x82\0\
+        \x83\0\x82\0\x81\0\x83\0\x81\0\x84\0\x83\0\x84\0\x09\0\x06\0\xa7\0\x95\0\xa8\0\x9d\0\xeb\
+        \x01\xa2\0\x95\0\xa3\0\x99\0\xec\x01\xad\0\x9d\0\xac\0\x99\0\xed\x01\x91\0\x7e\0\x92\0\x82\
+        \0\xee\x01\x87\0z\0\x88\0\x7e\0\xef\x01\x8c\0z\0\x8d\0\x82\0\xf0\x01\x23\0\x02\0\xeb\x01\
+        \xeb\x01\xee\x01\xee\x01\0\0\x06\0\xeb\x01\xb6\0\xec\x01\xb5\0\xed\x01\xb8\0\xee\x01\xb3\0\
+        \xef\x01\xb0\0\xf0\x01\xb2\0\x10\0\x06\0\xa5\0\xa7\0\x94\0\xf1\x01\xa6\0\xa8\0\x9c\0\xf2\
+        \x01\x8f\0\x91\0\x7d\0\xf3\x01\x90\0\x92\0\x81\0\xf4\x01\x85\0\x87\0y\0\xf5\x01\x8a\0\x8c\
+        \0y\0\x8a\0\x07\0\x06\0\xeb\x01\xf1\x01\xf1\x01\xeb\x01\xf2\x01\xf2\x01\xee\x01\xf3\x01\
+        \xf3\x01\xee\x01\xf4\x01\xf4\x01\xed\x01\xf1\x01\xf6\x01\xef\x01\xf4\x01\xf7\x01\0\0\x05\0\
+        \xf1\x01\xa5\0\xf2\x01\xa6\0\xf3\x01\x8f\0\xf4\x01\x90\0\xf6\x01\xb7\0\x18\0\x04\0\xa9\0\
+        \xa7\0\x97\0\xa8\0\x9f\0\xf8\x01\x93\0\x91\0\x80\0\x92\0\x84\0\xf9\x01\xa0\0\xa2\0\x94\0\
+        \xec\x01\xf1\x01\xa0\0\x86\0\x88\0\x7d\0\xef\x01\xf3\x01\xf1\x01\x07\0\x02\0\xeb\x01\xf8\
+        \x01\xf8\x01\xee\x01\xf9\x01\xf9\x01\0\0\x02\0\xf8\x01\xa9\0\xf9\x01\x93\0\x23\0\x01\0\xf5\
+        \x01\x85\0\x07\0\x02\0\x85\0\xf1\x01\x86\0\x85\0\xf7\x01\xf7\x01\0\0\x01\0\xf7\x01\xaf\0\
+        \x1e\0\x01\0\x89\0\x87\0\x7c\0\x88\0\x80\0\xef\x01\xf9\x01\xef\x01\x07\0\x01\0\x85\0\xef\
+        \x01\x89\0\x09\0\x01\0\xf0\x01\xf3\x01\x8a\0\x86\0\xf3\x01\x23\0\x01\0\xf3\x01\xf3\x01\0\0\
+        \x01\0\xf3\x01\xb1\0\x18\0\x01\0\xa1\0\xa3\0\x98\0\xa0\0\x86\0\xa1\0\x12\0\x01\0\xaa\0\xf6\
+        \x01\x86\0\xac\0\x98\0\xaa\0\x1a\0\x01\0\x8b\0\x8a\0\xf7\x01\x8d\0\x81\0\xf0\x01\xf4\x01\
+        \xf4\x01\x07\0\x01\0\xf3\x01\xf4\x01\xf4\x01\0\0\x01\0\xf4\x01\x8b\0\x22\0\x01\0\x8e\0\x8c\
+        \0\x7c\0\x8d\0\x84\0\xf0\x01\xf9\x01\x8a\0\x89\0\xf9\x01\x07\0\x01\0\xf3\x01\xf9\x01\xf9\
+        \x01\0\0\x01\0\xf9\x01\x8e\0\x19\0\x01\0\xec\x01\xf2\x01\xa0\0\xf7\x01\xa1\0\xf4\x01\xf3\
+        \x01\x23\0\x01\0\xf3\x01\xf3\x01\0\0\x01\0\xf3\x01\xb4\0\x20\0\x02\0\xab\0\xaa\0\xf4\x01\
+        \xad\0\x9c\0\xed\x01\xf2\x01\xf6\x01\xf7\x01\xab\0\xa4\0\xa1\0\xf9\x01\xa2\0\x97\0\xa3\0\
+        \x9b\0\xec\x01\xf8\x01\xec\x01\x10\0\x01\0\xec\x01\xa0\0\x89\0\xec\x01\x07\0\x01\0\xf3\x01\
+        \xec\x01\xec\x01\0\0\x01\0\xec\x01\xa4\0\x16\0\x01\0\xae\0\xf6\x01\x89\0\xaa\0\xf9\x01\xab\
+        \0\xec\x01\xad\0\x9f\0\xec\x01\x18\0\x01\0\xec\x01\xac\0\x9b\0\xed\x01\xf8\x01\xf8\x01\x23\
+        \0\x01\0\xf8\x01\xae\0"),
+    substitute: minsolve_core::program::Code::narrow(b"\
+        \x07\0\x06\0G\0\x9e\0\xfa\x01F\0\x9a\0\xfb\x01E\0\x96\0\xfc\x01A\0\x7b\0\xfd\x01B\0\x7f\0\
+        \xfe\x01C\0\x83\0\xff\x01\x18\0\x02\0D\0\xa7\0\xfc\x01\xa8\0\xfa\x01\0\x02\x40\0\x91\0\xfe\
+        \x01\x92\0\xff\x01\x01\x02\x07\0\x02\0\xb6\0\0\x02\0\x02\xb3\0\x01\x02\x01\x02\x1e\0\x01\0\
+        \x3d\0\x87\0\xfd\x01\x88\0\xfe\x01\xb0\0\x01\x02\x02\x02\x07\0\x01\0\x85\0\x02\x02\x02\x02\
+        \x22\0\x03\0\x3e\0\x8c\0\xfd\x01\x8d\0\xff\x01\xb2\0\x01\x02\x8a\0\x02\x02\x03\x02\x3f\0\
+        \xa2\0\xfc\x01\xa3\0\xfb\x01\xb5\0\0\x02\xa0\0\x02\x02\x04\x02H\0\xad\0\xfa\x01\xac\0\xfb\
+        \x01\xb8\0\0\x02\xb7\0\x02\x02\x05\x02\x07\0\x01\0\xb1\0\x03\x02\x03\x02\x10\0\x01\0\x04\
+        \x02\xa1\0\x03\x02\x04\x02\x07\0\x01\0\xb4\0\x04\x02\x04\x02\x18\0\x01\0\x05\x02\xaa\0\x03\
+        \x02\xab\0\x04\x02\x05\x02\x07\0\x01\0\xae\0\x05\x02H\0\x10\0\x01\0\x04\x02\xa4\0H\0\x3f\0\
+        \x18\0\x01\0\x03\x02\x8e\0H\0\x8b\0\x3f\0\x3e\0\x1e\0\x09\0\x02\x02\x89\0H\0\xaf\0\x3f\0\
+        \x86\0\x3e\0\x3d\0\x01\x02\x93\0H\0\x90\0\x3f\0\x8f\0\x3e\0\x40\0\xff\x01\x84\0H\0\x81\0\
+        \x3f\0\x82\0\x40\0C\0\0\x02\xa9\0H\0\xa6\0\x3f\0\xa5\0\x3d\0D\0\xfb\x01\x9b\0H\0\x98\0\x3e\
+        \0\x99\0D\0F\0\xfe\x01\x80\0H\0\x7d\0\x3e\0\x7e\0\x40\0B\0\xfa\x01\x9f\0H\0\x9c\0\x3f\0\
+        \x9d\0D\0G\0\xfc\x01\x97\0H\0\x94\0\x3d\0\x95\0D\0E\0\xfd\x01\x7c\0H\0y\0\x3d\0z\0\x40\0A\
+        \0"),
+    taylor: [minsolve_core::program::Code::narrow(b"\
+        \x07\0\x16\0\x01\0c\0\x1d\x01\x01\0d\0\x15\x01\x04\0i\0\x1c\x01\x05\0k\0\x12\x01\x04\0j\0\
+        \x1b\x01\x05\0l\0\x0f\x01\x02\0e\0\x1a\x01\x02\0f\0\x0c\x01\x06\0m\0\x19\x01\x06\0n\0\x09\
+        \x01\x03\0g\0\x18\x01\x03\0h\0\xf7\0\x07\0o\0\x17\x01\x07\0p\0\x14\x01\x08\0q\0\x11\x01\
+        \x09\0s\0\x0e\x01\x08\0r\0\x0b\x01\x09\0t\0\x08\x01\x0a\0u\0\x38\x01\x0a\0v\0\xcb\0\x0b\0w\
+        \0\x36\x01\x0b\0x\0\xca\0\x04\0\x24\0a\0\x1d\x01\x34\x01b\0\x15\x01\xc9\0\x1c\x01\x12\x01\
+        \x32\x01\x1b\x01\x0f\x01\xc8\0a\0\x1a\x01\x30\x01b\0\x0c\x01\xc7\0\x1c\x01\x19\x01\x2e\x01\
+        \x1b\x01\x09\x01\xc6\0a\0\x18\x01\x2c\x01b\0\xf7\0\xc5\0\x1c\x01\x17\x01\x29\x01\x1b\x01\
+        \x14\x01\xc4\0\x1d\x01\x1a\x01\x28\x01\x15\x01\x0c\x01\xc3\0\x12\x01\x19\x01\x25\x01\x0f\
+        \x01\x09\x01\xc2\0\x1d\x01\x18\x01\x24\x01\x15\x01\xf7\0\xc1\0\x12\x01\x17\x01\x21\x01\x0f\
+        \x01\x14\x01\xc0\0\x1a\x01\x18\x01\x20\x01\x0c\x01\xf7\0\xbf\0\x19\x01\x17\x01\xf6\0\x09\
+        \x01\x14\x01\xbd\0\x11\x01\x0e\x01\x10\x01\x0b\x01\x08\x01\xbb\0\x11\x01\x38\x01\x37\x01\
+        \x0b\x01\xcb\0\x35\x01\x11\x01\x36\x01\x33\x01\x0b\x01\xca\0\x31\x01\x0e\x01\x38\x01\x2f\
+        \x01\x08\x01\xcb\0\x2d\x01\x0e\x01\x36\x01\x2b\x01\x08\x01\xca\0\x2a\x01\x38\x01\x36\x01\
+        \x27\x01\xcb\0\xca\0\x26\x01\x09\0\x12\0\xfa\0\x34\x01\xfb\0\xc9\0\xc9\0\xfc\0\x32\x01\xfd\
+        \0\xc8\0\xc8\0\xfe\0\x30\x01\xff\0\xc7\0\xc7\0\0\x01\x2e\x01\x01\x01\xc6\0\xc6\0\xcc\0\x2c\
+        \x01\xce\0\xc5\0\xc5\0\xe6\0\x29\x01\xe8\0\xc4\0\xc4\0\x02\x01\x28\x01\x03\x01\xc3\0\xc3\0\
+        \x04\x01\x25\x01\x05\x01\xc2\0\xc2\0\xe4\0\x24\x01\xe5\0\xc1\0\xc1\0\xe7\0\x21\x01\xe9\0\
+        \xc0\0\xc0\0\xee\0\x20\x01\xef\0\xbf\0\xbf\0\xf0\0\xf6\0\xf1\0\xbd\0\xbd\0\xed\0\x10\x01\
+        \xec\0\xbb\0\xbb\0\xeb\0\x37\x01\xea\0\x35\x01\x35\x01\xf2\0\x33\x01\xf4\0\x31\x01\x31\x01\
+        \x06\x01\x2f\x01\x07\x01\x2d\x01\x2d\x01\xf3\0\x2b\x01\xf5\0\x2a\x01\x2a\x01\xf8\0\x27\x01\
+        \xf9\0\x26\x01\x26\x01\x07\0\x06\0\x0c\0\xc9\0\xc9\0\x0c\0\xc7\0\xc7\0\x0c\0\xc5\0\xc5\0\
+        \x0c\0\xc3\0\xc3\0\x0c\0\xc1\0\xc1\0\x0c\0\xbf\0\xbf\0\x11\0\x0c\0\x0c\0\xc8\0\xc9\0\xb9\0\
+        A\0\x0c\0\xc6\0\xc7\0\xb9\0B\0\x0c\0\xc4\0\xc5\0\xb9\0C\0\x0c\0\xc2\0\xc3\0\xb9\0\x3d\0\
+        \x0c\0\xc0\0\xc1\0\xb9\0\x3e\0\x0c\0\xbd\0\xbf\0\xb9\0\x40\0\x0c\0\xbb\0\xc9\0\xb9\0E\0\
+        \x0c\0\x35\x01\xc7\0\xb9\0F\0\x0c\0\x31\x01\xc5\0\xb9\0G\0\x0c\0\x2d\x01\xc3\0\xb9\0\x3f\0\
+        \x0c\0\x2a\x01\xc1\0\xb9\0D\0\x0c\0\x26\x01\xbf\0\xb9\0H\0"), minsolve_core::program::Code::narrow(b"\
+        \x08\0\x16\0\x1d\x01\x0d\0\xcd\0\x1d\x01\x15\x01\x0d\0\xcf\0\x15\x01\x1c\x01\x10\0\xd0\0\
+        \x1c\x01\x12\x01\x11\0\xd1\0\x12\x01\x1b\x01\x10\0\xd2\0\x1b\x01\x0f\x01\x11\0\xd3\0\x0f\
+        \x01\x1a\x01\x0e\0\xd4\0\x1a\x01\x0c\x01\x0e\0\xd5\0\x0c\x01\x19\x01\x12\0\xd6\0\x19\x01\
+        \x09\x01\x12\0\xd7\0\x09\x01\x18\x01\x0f\0\xd8\0\x18\x01\xf7\0\x0f\0\xd9\0\xf7\0\x17\x01\
+        \x13\0\xda\0\x17\x01\x14\x01\x13\0\xdb\0\x14\x01\x11\x01\x14\0\xdc\0\x11\x01\x0e\x01\x15\0\
+        \xdd\0\x0e\x01\x0b\x01\x14\0\xde\0\x0b\x01\x08\x01\x15\0\xdf\0\x08\x01\x38\x01\x16\0\xe0\0\
+        \x38\x01\xcb\0\x16\0\xe1\0\xcb\0\x36\x01\x17\0\xe2\0\x36\x01\xca\0\x17\0\xe3\0\xca\0\x04\0\
+        \x33\0a\0\x1d\x01\xbf\0b\0\x15\x01\x26\x01\x10\0\x11\0\xc1\0\x1c\x01\x12\x01\x2a\x01\x1b\
+        \x01\x0f\x01\xc3\0a\0\x1a\x01\x2d\x01b\0\x0c\x01\xc5\0\x10\0\x12\0\x31\x01\x1c\x01\x19\x01\
+        \xc7\0\x1b\x01\x09\x01\x35\x01a\0\x18\x01\xc9\0b\0\xf7\0\xbb\0\x10\0\x13\0\xbd\0\x1c\x01\
+        \x17\x01\x1c\x01\x1b\x01\x14\x01\x1b\x01\x0d\0\x0e\0\xc0\0\x1d\x01\x1a\x01\xc2\0\x15\x01\
+        \x0c\x01\xc4\0\x11\0\x12\0\xc6\0\x12\x01\x19\x01\xc8\0\x0f\x01\x09\x01\x27\x01\x0d\0\x0f\0\
+        \x2b\x01\x1d\x01\x18\x01\x1d\x01\x15\x01\xf7\0\x15\x01\x11\0\x13\0\x2f\x01\x12\x01\x17\x01\
+        \x12\x01\x0f\x01\x14\x01\x0f\x01\x0e\0\x0f\0\x33\x01\x1a\x01\x18\x01\x18\x01\x0c\x01\xf7\0\
+        \xf7\0\x12\0\x13\0\x0c\x01\x19\x01\x17\x01\x17\x01\x09\x01\x14\x01\x14\x01\x14\0\x15\0\x09\
+        \x01\x11\x01\x0e\x01\x19\x01\x0b\x01\x08\x01\x1a\x01\x14\0\x16\0\x37\x01\x11\x01\x38\x01\
+        \x10\x01\x0b\x01\xcb\0\xf6\0\x14\0\x17\0\x20\x01\x11\x01\x36\x01\x11\x01\x0b\x01\xca\0\x0b\
+        \x01\x15\0\x16\0\x21\x01\x0e\x01\x38\x01\x24\x01\x08\x01\xcb\0\x25\x01\x15\0\x17\0\x28\x01\
+        \x0e\x01\x36\x01\x0e\x01\x08\x01\xca\0\x08\x01\x16\0\x17\0\x29\x01\x38\x01\x36\x01\x36\x01\
+        \xcb\0\xca\0\xca\0\x09\0\x12\0\xfa\0\xbf\0\xfb\0\x26\x01\xcb\0\xfc\0\x2a\x01\xfd\0\xc3\0\
+        \x38\x01\xfe\0\x2d\x01\xff\0\xc5\0\x2c\x01\0\x01\xc7\0\x01\x01\x35\x01\x2e\x01\xcc\0\xc9\0\
+        \xce\0\xbb\0\x30\x01\xe6\0\x1c\x01\xe8\0\x1b\x01\x32\x01\x02\x01\xc2\0\x03\x01\xc4\0\x34\
+        \x01\x04\x01\xc8\0\x05\x01\x27\x01\x23\x01\xe4\0\x1d\x01\xe5\0\x15\x01\x22\x01\xe7\0\x12\
+        \x01\xe9\0\x0f\x01\x1f\x01\xee\0\x18\x01\xef\0\xf7\0\x0a\x01\xf0\0\x17\x01\xf1\0\x14\x01\
+        \x13\x01\xed\0\x19\x01\xec\0\x1a\x01\x1e\x01\xeb\0\x10\x01\xea\0\xf6\0\xbe\0\xf2\0\x11\x01\
+        \xf4\0\x0b\x01\x0d\x01\x06\x01\x24\x01\x07\x01\x25\x01\xbc\0\xf3\0\x0e\x01\xf5\0\x08\x01\
+        \x16\x01\xf8\0\x36\x01\xf9\0\xca\0\xba\0\x07\0\x3a\0\xbf\0\xbf\0\x39\x01\x0d\0c\0\x3a\x01\
+        \x26\x01\x26\x01\x3b\x01\x0d\0d\0\x3c\x01\x2a\x01\x2a\x01\x3d\x01\x10\0i\0\x3e\x01\x11\0k\
+        \0\x3f\x01\xc3\0\xc3\0\x40\x01\x10\0j\0A\x01\x11\0l\0B\x01\x2d\x01\x2d\x01C\x01\x0e\0e\0D\
+        \x01\xc5\0\xc5\0E\x01\x0e\0f\0F\x01\xc7\0\xc7\0G\x01\x12\0m\0H\x01\x35\x01\x35\x01I\x01\
+        \x12\0n\0J\x01\xc9\0\xc9\0K\x01\x0f\0g\0L\x01\xbb\0\xbb\0M\x01\x0f\0h\0N\x01\x1c\x01\x1c\
+        \x01O\x01\x13\0o\0P\x01\x1b\x01\x1b\x01Q\x01\x13\0p\0R\x01\xc2\0\xc2\0S\x01\xc4\0\xc4\0T\
+        \x01\xc8\0\xc8\0U\x01\x27\x01\x27\x01V\x01\x1d\x01\x1d\x01W\x01\x15\x01\x15\x01X\x01\x12\
+        \x01\x12\x01Y\x01\x0f\x01\x0f\x01Z\x01\x18\x01\x18\x01\x5b\x01\xf7\0\xf7\0\x5c\x01\x17\x01\
+        \x17\x01\x5d\x01\x14\x01\x14\x01\x5e\x01\x19\x01\x19\x01\x5f\x01\x14\0q\0\x60\x01\x15\0s\0\
+        a\x01\x1a\x01\x1a\x01b\x01\x14\0r\0c\x01\x15\0t\0d\x01\x10\x01\x10\x01e\x01\x16\0u\0f\x01\
+        \xf6\0\xf6\0g\x01\x16\0v\0h\x01\x11\x01\x11\x01i\x01\x17\0w\0j\x01\x0b\x01\x0b\x01k\x01\
+        \x17\0x\0l\x01\x24\x01\x24\x01m\x01\x25\x01\x25\x01n\x01\x0e\x01\x0e\x01o\x01\x08\x01\x08\
+        \x01p\x01\x36\x01\x36\x01q\x01\xca\0\xca\0r\x01\x02\0\x12\0\x39\x01\x3b\x01s\x01\x3d\x01\
+        \x40\x01t\x01C\x01E\x01u\x01G\x01I\x01v\x01K\x01M\x01w\x01O\x01Q\x01x\x01S\x01T\x01y\x01U\
+        \x01V\x01z\x01W\x01X\x01\x7b\x01Y\x01Z\x01\x7c\x01\x5b\x01\x5c\x01\x7d\x01\x5d\x01\x5e\x01\
+        \x7e\x01\x5f\x01b\x01\x7f\x01e\x01g\x01\x80\x01i\x01k\x01\x81\x01m\x01n\x01\x82\x01o\x01p\
+        \x01\x83\x01q\x01r\x01\x84\x01\x18\0\x03\0s\x01\xfa\0\x3a\x01\xfb\0\x3c\x01s\x01u\x01\xfe\
+        \0D\x01\xff\0F\x01u\x01w\x01\xcc\0L\x01\xce\0N\x01w\x01\x0b\0\x03\0\x0d\0\x0d\0\x18\0\xcb\
+        \0\x0c\0s\x01s\x01\x0e\0\x0e\0\x18\0\x2c\x01\x0c\0u\x01u\x01\x0f\0\x0f\0\x18\0\x30\x01\x0c\
+        \0w\x01w\x01\x04\0\x1e\0\x3e\x01\x3f\x01\x85\x01A\x01B\x01\x86\x01\x3e\x01H\x01\x87\x01A\
+        \x01J\x01\x88\x01\x3e\x01P\x01\x89\x01A\x01R\x01\x8a\x01\x3a\x01D\x01\x8b\x01\x3c\x01F\x01\
+        \x8c\x01\x3f\x01H\x01\x8d\x01B\x01J\x01\x8e\x01\x3a\x01L\x01\x8f\x01\x3c\x01N\x01\x90\x01\
+        \x3f\x01P\x01\x91\x01B\x01R\x01\x92\x01D\x01L\x01\x93\x01F\x01N\x01\x94\x01H\x01P\x01\x95\
+        \x01J\x01R\x01\x96\x01\x60\x01a\x01\x97\x01c\x01d\x01\x98\x01\x60\x01f\x01\x99\x01c\x01h\
+        \x01\x9a\x01\x60\x01j\x01\x9b\x01c\x01l\x01\x9c\x01a\x01f\x01\x9d\x01d\x01h\x01\x9e\x01a\
+        \x01j\x01\x9f\x01d\x01l\x01\xa0\x01f\x01j\x01\xa1\x01h\x01l\x01\xa2\x01\x0a\0\x0f\0t\x01\
+        \xfc\0\x85\x01\xfd\0\x86\x01\x86\x01v\x01\0\x01\x87\x01\x01\x01\x88\x01\x88\x01x\x01\xe6\0\
+        \x89\x01\xe8\0\x8a\x01\x8a\x01y\x01\x02\x01\x8b\x01\x03\x01\x8c\x01\x8c\x01z\x01\x04\x01\
+        \x8d\x01\x05\x01\x8e\x01\x8e\x01\x7b\x01\xe4\0\x8f\x01\xe5\0\x90\x01\x90\x01\x7c\x01\xe7\0\
+        \x91\x01\xe9\0\x92\x01\x92\x01\x7d\x01\xee\0\x93\x01\xef\0\x94\x01\x94\x01\x7e\x01\xf0\0\
+        \x95\x01\xf1\0\x96\x01\x96\x01\x7f\x01\xed\0\x97\x01\xec\0\x98\x01\x98\x01\x80\x01\xeb\0\
+        \x99\x01\xea\0\x9a\x01\x9a\x01\x81\x01\xf2\0\x9b\x01\xf4\0\x9c\x01\x9c\x01\x82\x01\x06\x01\
+        \x9d\x01\x07\x01\x9e\x01\x9e\x01\x83\x01\xf3\0\x9f\x01\xf5\0\xa0\x01\xa0\x01\x84\x01\xf8\0\
+        \xa1\x01\xf9\0\xa2\x01\xa2\x01\x15\0\x06\0\xc1\0\xc1\0\x18\0\x38\x01\x0c\0\x86\x01s\x01\
+        \xb9\0A\0\x31\x01\x31\x01\x18\0\x2e\x01\x0c\0\x88\x01u\x01\xb9\0B\0\xbd\0\xbd\0\x18\0\x32\
+        \x01\x0c\0\x8a\x01w\x01\xb9\0C\0\x09\x01\x09\x01\x18\0\x1e\x01\x0c\0\x98\x01s\x01\xb9\0E\0\
+        \x37\x01\x37\x01\x18\0\xbe\0\x0c\0\x9a\x01u\x01\xb9\0F\0\x20\x01\x20\x01\x18\0\x0d\x01\x0c\
+        \0\x9c\x01w\x01\xb9\0G\0\x0b\0\x03\0\xc0\0\xc0\0\x18\0\x34\x01\x0c\0\x8c\x01\x8c\x01\x2b\
+        \x01\x2b\x01\x18\0\x22\x01\x0c\0\x90\x01\x90\x01\x33\x01\x33\x01\x18\0\x0a\x01\x0c\0\x94\
+        \x01\x94\x01\x15\0\x06\0\xc6\0\xc6\0\x18\0\x23\x01\x0c\0\x8e\x01\x8c\x01\xb9\0\x3d\0\x2f\
+        \x01\x2f\x01\x18\0\x1f\x01\x0c\0\x92\x01\x90\x01\xb9\0\x3e\0\x0c\x01\x0c\x01\x18\0\x13\x01\
+        \x0c\0\x96\x01\x94\x01\xb9\0\x40\0\x21\x01\x21\x01\x18\0\xbc\0\x0c\0\x9e\x01\x8c\x01\xb9\0\
+        \x3f\0\x28\x01\x28\x01\x18\0\x16\x01\x0c\0\xa0\x01\x90\x01\xb9\0D\0\x29\x01\x29\x01\x18\0\
+        \xba\0\x0c\0\xa2\x01\x94\x01\xb9\0H\0"), minsolve_core::program::Code::narrow(b"\
+        \x02\0H\0\x0d\0\x0d\0\x94\x01\x39\x01\x3b\x01\x3b\x01\xbf\0\xbf\0\xbf\0\x26\x01\x26\x01\
+        \x26\x01\xc1\0\xc1\0\xc1\0\x3d\x01\x40\x01\x40\x01\x2a\x01\x2a\x01\x2a\x01\xc3\0\xc3\0\xc3\
+        \0\x0e\0\x0e\0\x3d\x01C\x01E\x01E\x01\x2d\x01\x2d\x01\x2d\x01\xc5\0\xc5\0\xc5\0\x31\x01\
+        \x31\x01\x31\x01G\x01I\x01I\x01\xc7\0\xc7\0\xc7\0\x35\x01\x35\x01\x35\x01\x0f\0\x0f\0G\x01\
+        K\x01M\x01M\x01\xc9\0\xc9\0\xc9\0\xbb\0\xbb\0\xbb\0\xbd\0\xbd\0\xbd\0O\x01Q\x01Q\x01\x1c\
+        \x01\x1c\x01\x1c\x01\x1b\x01\x1b\x01\x1b\x01\xc0\0\xc0\0\xc0\0S\x01T\x01T\x01\xc2\0\xc2\0\
+        \xc2\0\xc4\0\xc4\0\xc4\0\xc6\0\xc6\0\xc6\0U\x01V\x01V\x01\xc8\0\xc8\0\xc8\0\x27\x01\x27\
+        \x01\x27\x01\x2b\x01\x2b\x01\x2b\x01W\x01X\x01X\x01\x1d\x01\x1d\x01\x1d\x01\x15\x01\x15\
+        \x01\x15\x01\x2f\x01\x2f\x01\x2f\x01Y\x01Z\x01Z\x01\x12\x01\x12\x01\x12\x01\x0f\x01\x0f\
+        \x01\x0f\x01\x33\x01\x33\x01\x33\x01\x5b\x01\x5c\x01\x5c\x01\x18\x01\x18\x01\x18\x01\xf7\0\
+        \xf7\0\xf7\0\x0c\x01\x0c\x01\x0c\x01\x5d\x01\x5e\x01\x5e\x01\x17\x01\x17\x01\x17\x01\x14\
+        \x01\x14\x01\x14\x01\x09\x01\x09\x01\x09\x01\x5f\x01b\x01b\x01\x19\x01\x19\x01\x19\x01\x1a\
+        \x01\x1a\x01\x1a\x01\x37\x01\x37\x01\x37\x01e\x01g\x01g\x01\x10\x01\x10\x01\x10\x01\xf6\0\
+        \xf6\0\xf6\0\x20\x01\x20\x01\x20\x01i\x01k\x01k\x01\x11\x01\x11\x01\x11\x01\x0b\x01\x0b\
+        \x01\x0b\x01\x21\x01\x21\x01\x21\x01m\x01n\x01n\x01\x24\x01\x24\x01\x24\x01\x25\x01\x25\
+        \x01\x25\x01\x28\x01\x28\x01\x28\x01o\x01p\x01p\x01\x0e\x01\x0e\x01\x0e\x01\x08\x01\x08\
+        \x01\x08\x01\x29\x01\x29\x01\x29\x01q\x01r\x01r\x01\x36\x01\x36\x01\x36\x01\xca\0\xca\0\
+        \xca\0\x08\0\x16\0\x3a\x01\x19\0\xcd\0\x3a\x01\x3c\x01\x19\0\xcf\0\x3c\x01\x3e\x01\x1c\0\
+        \xd0\0\x3e\x01\x3f\x01\x1d\0\xd1\0\x3f\x01A\x01\x1c\0\xd2\0A\x01B\x01\x1d\0\xd3\0B\x01D\
+        \x01\x1a\0\xd4\0D\x01F\x01\x1a\0\xd5\0F\x01H\x01\x1e\0\xd6\0H\x01J\x01\x1e\0\xd7\0J\x01L\
+        \x01\x1b\0\xd8\0L\x01N\x01\x1b\0\xd9\0N\x01P\x01\x1f\0\xda\0P\x01R\x01\x1f\0\xdb\0R\x01\
+        \x60\x01\x20\0\xdc\0\x60\x01a\x01\x21\0\xdd\0a\x01c\x01\x20\0\xde\0c\x01d\x01\x21\0\xdf\0d\
+        \x01f\x01\x22\0\xe0\0f\x01h\x01\x22\0\xe1\0h\x01j\x01\x23\0\xe2\0j\x01l\x01\x23\0\xe3\0l\
+        \x01\x18\0\x03\0\x3b\x01\xfa\0\x3a\x01\xfb\0\x3c\x01\x3b\x01E\x01\xfe\0D\x01\xff\0F\x01E\
+        \x01M\x01\xcc\0L\x01\xce\0N\x01M\x01\x07\0\x1c\0\x3a\x01\xbf\0q\x01\x19\0c\0o\x01\x3c\x01\
+        \x26\x01m\x01\x19\0d\0i\x01\x1c\0i\0e\x01\x1d\0k\0\x5f\x01\x1c\0j\0\x5d\x01\x1d\0l\0\x5b\
+        \x01D\x01\x2d\x01Y\x01\x1a\0e\0W\x01F\x01\xc5\0U\x01\x1a\0f\0S\x01\x1e\0m\0O\x01\x1e\0n\0K\
+        \x01L\x01\xc9\0C\x01\x1b\0g\0\x39\x01N\x01\xbb\0\xa2\x01\x1b\0h\0\x90\x01\x1f\0o\0\xa0\x01\
+        \x1f\0p\0\x8c\x01\x20\0q\0\x9e\x01\x21\0s\0\x96\x01\x20\0r\0\x92\x01\x21\0t\0\x8e\x01\x22\
+        \0u\0w\x01\x22\0v\0\x9c\x01\x23\0w\0u\x01\x23\0x\0\x9a\x01\x02\0\x03\0q\x01m\x01s\x01Y\x01\
+        U\x01\x98\x01C\x01\xa2\x01\x8a\x01\x0a\0\x03\0s\x01\xfa\0o\x01\xfb\0i\x01s\x01\x98\x01\xfe\
+        \0W\x01\xff\0S\x01\x98\x01\x8a\x01\xcc\0\x39\x01\xce\0\x90\x01\x8a\x01\x15\0\x03\0\x19\0\
+        \x94\x01\x18\0\x3b\x01\x24\0\xcb\0\x0c\0s\x01s\x01\x1a\0\x3d\x01\x18\0E\x01\x24\0\x2c\x01\
+        \x0c\0\x98\x01\x98\x01\x1b\0G\x01\x18\0M\x01\x24\0\x30\x01\x0c\0\x8a\x01\x8a\x01\x04\0K\0\
+        \x1c\0\x1d\0\x88\x01\x3e\x01\x3f\x01\x86\x01A\x01B\x01\xa1\x01e\x01\x5f\x01\x84\x01\x5d\
+        \x01\x5b\x01\x9f\x01\x1c\0\x1e\0\x83\x01\x3e\x01H\x01\x9d\x01A\x01J\x01\x82\x01e\x01O\x01\
+        \x9b\x01\x5d\x01K\x01\x81\x01\x1c\0\x1f\0\x99\x01\x3e\x01P\x01\x3e\x01A\x01R\x01A\x01e\x01\
+        \xa0\x01\x80\x01\x5d\x01\x8c\x01\x97\x01\x19\0\x1a\0\x7f\x01\x3a\x01D\x01\x95\x01\x3c\x01F\
+        \x01\x7e\x01o\x01W\x01\x93\x01i\x01S\x01\x7d\x01\x1d\0\x1e\0\x91\x01\x3f\x01H\x01\x7c\x01B\
+        \x01J\x01\x8f\x01\x5f\x01O\x01\x7b\x01\x5b\x01K\x01\x8d\x01\x19\0\x1b\0z\x01\x3a\x01L\x01\
+        \x8b\x01\x3c\x01N\x01y\x01o\x01\x39\x01\x89\x01i\x01\x90\x01x\x01\x1d\0\x1f\0\x87\x01\x3f\
+        \x01P\x01\x3f\x01B\x01R\x01B\x01\x5f\x01\xa0\x01v\x01\x5b\x01\x8c\x01\x85\x01\x1a\0\x1b\0t\
+        \x01D\x01L\x01\xa3\x01F\x01N\x01\xa4\x01W\x01\x39\x01\xa5\x01S\x01\x90\x01\xa6\x01\x1e\0\
+        \x1f\0\xa7\x01H\x01P\x01P\x01J\x01R\x01R\x01O\x01\xa0\x01J\x01K\x01\x8c\x01H\x01\x20\0\x21\
+        \0\xa8\x01\x60\x01a\x01\xa9\x01c\x01d\x01\xaa\x01\x9e\x01\x96\x01\xab\x01\x92\x01\x8e\x01\
+        \xac\x01\x20\0\x22\0\xad\x01\x60\x01f\x01\xae\x01c\x01h\x01\xaf\x01\x9e\x01w\x01\xb0\x01\
+        \x92\x01\x9c\x01\xb1\x01\x20\0\x23\0\xb2\x01\x60\x01j\x01\x60\x01c\x01l\x01c\x01\x9e\x01u\
+        \x01\xb3\x01\x92\x01\x9a\x01\xb4\x01\x21\0\x22\0\xb5\x01a\x01f\x01\xb6\x01d\x01h\x01\xb7\
+        \x01\x96\x01w\x01\xb8\x01\x8e\x01\x9c\x01\xb9\x01\x21\0\x23\0\xba\x01a\x01j\x01a\x01d\x01l\
+        \x01d\x01\x96\x01u\x01\xbb\x01\x8e\x01\x9a\x01\xbc\x01\x22\0\x23\0\xbd\x01f\x01j\x01j\x01h\
+        \x01l\x01l\x01w\x01u\x01h\x01\x9c\x01\x9a\x01f\x01\x0a\0\x0f\0\x40\x01\xfc\0\x86\x01\xfd\0\
+        \xa1\x01\x40\x01I\x01\0\x01\x9d\x01\x01\x01\x82\x01I\x01Q\x01\xe6\0\x3e\x01\xe8\0A\x01Q\
+        \x01T\x01\x02\x01\x95\x01\x03\x01\x7e\x01T\x01V\x01\x04\x01\x7c\x01\x05\x01\x8f\x01V\x01X\
+        \x01\xe4\0\x8b\x01\xe5\0y\x01X\x01Z\x01\xe7\0\x3f\x01\xe9\0B\x01Z\x01\x5c\x01\xee\0\xa3\
+        \x01\xef\0\xa4\x01\x5c\x01\x5e\x01\xf0\0P\x01\xf1\0R\x01\x5e\x01b\x01\xed\0\xa9\x01\xec\0\
+        \xaa\x01b\x01g\x01\xeb\0\xae\x01\xea\0\xaf\x01g\x01k\x01\xf2\0\x60\x01\xf4\0c\x01k\x01n\
+        \x01\x06\x01\xb6\x01\x07\x01\xb7\x01n\x01p\x01\xf3\0a\x01\xf5\0d\x01p\x01r\x01\xf8\0j\x01\
+        \xf9\0l\x01r\x01\x07\0\x1e\0\x86\x01\x2a\x01\xbe\x01\xa1\x01\xc3\0\xbf\x01\x9d\x01\xc7\0\
+        \xc0\x01\x82\x01\x35\x01\xc1\x01\x3e\x01\x1c\x01\xc2\x01A\x01\x1b\x01\xc3\x01\x95\x01\xc2\
+        \0\xc4\x01\x7e\x01\xc4\0\xc5\x01\x7c\x01\xc8\0\xc6\x01\x8f\x01\x27\x01\xc7\x01\x8b\x01\x1d\
+        \x01\xc8\x01y\x01\x15\x01\xc9\x01\x3f\x01\x12\x01\xca\x01B\x01\x0f\x01\xcb\x01\xa3\x01\x18\
+        \x01\xcc\x01\xa4\x01\xf7\0\xcd\x01P\x01\x17\x01\xce\x01R\x01\x14\x01\xcf\x01\xa9\x01\x19\
+        \x01\xd0\x01\xaa\x01\x1a\x01\xd1\x01\xae\x01\x10\x01\xd2\x01\xaf\x01\xf6\0\xd3\x01\x60\x01\
+        \x11\x01\xd4\x01c\x01\x0b\x01\xd5\x01\xb6\x01\x24\x01\xd6\x01\xb7\x01\x25\x01\xd7\x01a\x01\
+        \x0e\x01\xd8\x01d\x01\x08\x01\xd9\x01j\x01\x36\x01\xda\x01l\x01\xca\0\xdb\x01\x02\0\x0f\0\
+        \xbe\x01\xbf\x01\xdc\x01\xc0\x01\xc1\x01\xdd\x01\xc2\x01\xc3\x01\xde\x01\xc4\x01\xc5\x01\
+        \xdf\x01\xc6\x01\xc7\x01\xe0\x01\xc8\x01\xc9\x01\xe1\x01\xca\x01\xcb\x01\xe2\x01\xcc\x01\
+        \xcd\x01\xe3\x01\xce\x01\xcf\x01\xe4\x01\xd0\x01\xd1\x01\xe5\x01\xd2\x01\xd3\x01\xe6\x01\
+        \xd4\x01\xd5\x01\xe7\x01\xd6\x01\xd7\x01\xe8\x01\xd8\x01\xd9\x01\xe9\x01\xda\x01\xdb\x01\
+        \xea\x01\x0a\0\x0f\0\xdc\x01\xfc\0\x84\x01\xfd\0\x9f\x01\x9f\x01\xdd\x01\0\x01\x9b\x01\x01\
+        \x01\x81\x01\x81\x01\xde\x01\xe6\0\x80\x01\xe8\0\x97\x01\x97\x01\xdf\x01\x02\x01\x93\x01\
+        \x03\x01\x7d\x01\x7d\x01\xe0\x01\x04\x01\x7b\x01\x05\x01\x8d\x01\x8d\x01\xe1\x01\xe4\0\x89\
+        \x01\xe5\0x\x01x\x01\xe2\x01\xe7\0v\x01\xe9\0\x85\x01\x85\x01\xe3\x01\xee\0\xa5\x01\xef\0\
+        \xa6\x01\xa6\x01\xe4\x01\xf0\0J\x01\xf1\0H\x01H\x01\xe5\x01\xed\0\xab\x01\xec\0\xac\x01\
+        \xac\x01\xe6\x01\xeb\0\xb0\x01\xea\0\xb1\x01\xb1\x01\xe7\x01\xf2\0\xb3\x01\xf4\0\xb4\x01\
+        \xb4\x01\xe8\x01\x06\x01\xb8\x01\x07\x01\xb9\x01\xb9\x01\xe9\x01\xf3\0\xbb\x01\xf5\0\xbc\
+        \x01\xbc\x01\xea\x01\xf8\0h\x01\xf9\0f\x01f\x01\x0d\0\x0f\0\x88\x01\xc1\0\x18\0\x40\x01\
+        \x24\0\x38\x01\x0c\0\x9f\x01\x9f\x01\x83\x01\x31\x01\x18\0I\x01\x24\0\x2e\x01\x0c\0\x81\
+        \x01\x81\x01\x99\x01\xbd\0\x18\0Q\x01\x24\0\x32\x01\x0c\0\x97\x01\x97\x01\x7f\x01\xc0\0\
+        \x18\0T\x01\x24\0\x34\x01\x0c\0\x7d\x01\x7d\x01\x91\x01\xc6\0\x18\0V\x01\x24\0\x23\x01\x0c\
+        \0\x8d\x01\x8d\x01z\x01\x2b\x01\x18\0X\x01\x24\0\x22\x01\x0c\0x\x01x\x01\x87\x01\x2f\x01\
+        \x18\0Z\x01\x24\0\x1f\x01\x0c\0\x85\x01\x85\x01t\x01\x33\x01\x18\0\x5c\x01\x24\0\x0a\x01\
+        \x0c\0\xa6\x01\xa6\x01\xa7\x01\x0c\x01\x18\0\x5e\x01\x24\0\x13\x01\x0c\0H\x01H\x01\xa8\x01\
+        \x09\x01\x18\0b\x01\x24\0\x1e\x01\x0c\0\xac\x01\xac\x01\xad\x01\x37\x01\x18\0g\x01\x24\0\
+        \xbe\0\x0c\0\xb1\x01\xb1\x01\xb2\x01\x20\x01\x18\0k\x01\x24\0\x0d\x01\x0c\0\xb4\x01\xb4\
+        \x01\xb5\x01\x21\x01\x18\0n\x01\x24\0\xbc\0\x0c\0\xb9\x01\xb9\x01\xba\x01\x28\x01\x18\0p\
+        \x01\x24\0\x16\x01\x0c\0\xbc\x01\xbc\x01\xbd\x01\x29\x01\x18\0r\x01\x24\0\xba\0\x0c\0f\x01\
+        f\x01\x10\0\x0c\0\x9f\x01s\x01\xb9\0A\0\x81\x01\x98\x01\xb9\0B\0\x97\x01\x8a\x01\xb9\0C\0\
+        \x8d\x01\x7d\x01\xb9\0\x3d\0\x85\x01x\x01\xb9\0\x3e\0H\x01\xa6\x01\xb9\0\x40\0\xac\x01s\
+        \x01\xb9\0E\0\xb1\x01\x98\x01\xb9\0F\0\xb4\x01\x8a\x01\xb9\0G\0\xb9\x01\x7d\x01\xb9\0\x3f\
+        \0\xbc\x01x\x01\xb9\0D\0f\x01\xa6\x01\xb9\0H\0"), minsolve_core::program::Code::narrow(b"\
+        \x08\0\x16\0o\x01\x25\0\xcd\0\xcd\0i\x01\x25\0\xcf\0\xcf\0e\x01\x28\0\xd0\0\xd0\0\x5f\x01\
+        \x29\0\xd1\0\xd1\0\x5d\x01\x28\0\xd2\0\xd2\0\x5b\x01\x29\0\xd3\0\xd3\0W\x01\x26\0\xd4\0\
+        \xd4\0S\x01\x26\0\xd5\0\xd5\0O\x01\x2a\0\xd6\0\xd6\0K\x01\x2a\0\xd7\0\xd7\0\x39\x01\x27\0\
+        \xd8\0\xd8\0\x90\x01\x27\0\xd9\0\xd9\0\xa0\x01\x2b\0\xda\0\xda\0\x8c\x01\x2b\0\xdb\0\xdb\0\
+        \x9e\x01\x2c\0\xdc\0\xdc\0\x96\x01\x2d\0\xdd\0\xdd\0\x92\x01\x2c\0\xde\0\xde\0\x8e\x01\x2d\
+        \0\xdf\0\xdf\0w\x01\x2e\0\xe0\0\xe0\0\x9c\x01\x2e\0\xe1\0\xe1\0u\x01\x2f\0\xe2\0\xe2\0\x9a\
+        \x01\x2f\0\xe3\0\xe3\0\x02\0\x12\0q\x01m\x01m\x01\xbe\x01\xbf\x01\xbf\x01Y\x01U\x01U\x01\
+        \xc0\x01\xc1\x01\xc1\x01C\x01\xa2\x01\xa2\x01\xc2\x01\xc3\x01\xc3\x01\xc4\x01\xc5\x01\xc5\
+        \x01\xc6\x01\xc7\x01\xc7\x01\xc8\x01\xc9\x01\xc9\x01\xca\x01\xcb\x01\xcb\x01\xcc\x01\xcd\
+        \x01\xcd\x01\xce\x01\xcf\x01\xcf\x01\xd0\x01\xd1\x01\xd1\x01\xd2\x01\xd3\x01\xd3\x01\xd4\
+        \x01\xd5\x01\xd5\x01\xd6\x01\xd7\x01\xd7\x01\xd8\x01\xd9\x01\xd9\x01\xda\x01\xdb\x01\xdb\
+        \x01\x0a\0\x03\0m\x01\xfa\0\xcd\0\xfb\0\xcf\0m\x01U\x01\xfe\0\xd4\0\xff\0\xd5\0U\x01\xa2\
+        \x01\xcc\0\xd8\0\xce\0\xd9\0\xa2\x01\x07\0\x16\0\x25\0c\0\xda\x01\x25\0d\0\xd8\x01\x28\0i\
+        \0\xd6\x01\x29\0k\0\xd4\x01\x28\0j\0\xd2\x01\x29\0l\0\xd0\x01\x26\0e\0\xce\x01\x26\0f\0\
+        \xcc\x01\x2a\0m\0\xca\x01\x2a\0n\0\xc8\x01\x27\0g\0\xc6\x01\x27\0h\0\xc4\x01\x2b\0o\0\xc2\
+        \x01\x2b\0p\0C\x01\x2c\0q\0\xc0\x01\x2d\0s\0Y\x01\x2c\0r\0\xbe\x01\x2d\0t\0q\x01\x2e\0u\0\
+        \x9a\x01\x2e\0v\0u\x01\x2f\0w\0\x9c\x01\x2f\0x\0w\x01\x0d\0\x06\0\xfa\0\xda\x01\xbf\0\xcd\
+        \0\xfb\0\xd8\x01\x26\x01\xcf\0\x26\x01\x25\0\x94\x01\x19\0\x19\0\x24\0\x3b\x01\x30\0\xcb\0\
+        \xcb\0\xfe\0\xce\x01\x2d\x01\xd4\0\xff\0\xcc\x01\xc5\0\xd5\0\xc5\0\x26\0\x3d\x01\x1a\0\x1a\
+        \0\x24\0E\x01\x30\0\x2c\x01\x2c\x01\xcc\0\xc6\x01\xc9\0\xd8\0\xce\0\xc4\x01\xbb\0\xd9\0\
+        \xbb\0\x27\0G\x01\x1b\0\x1b\0\x24\0M\x01\x30\0\x30\x01\x30\x01\x18\0\x06\0\x26\x01\x3a\x01\
+        \x3a\x01\x3c\x01\x3c\x01\x3c\x01\xcb\0\x18\0m\x01\x0c\0\x3c\x01\x3c\x01\xc5\0D\x01D\x01F\
+        \x01F\x01F\x01\x2c\x01\x18\0U\x01\x0c\0F\x01F\x01\xbb\0L\x01L\x01N\x01N\x01N\x01\x30\x01\
+        \x18\0\xa2\x01\x0c\0N\x01N\x01\x04\0K\0\x28\0\x29\0\xa2\x01\xd0\0\xd1\0\x30\x01\xd2\0\xd3\
+        \0L\x01\xd6\x01\xd4\x01\xbb\0\xd2\x01\xd0\x01U\x01\x28\0\x2a\0\x2c\x01\xd0\0\xd6\0D\x01\
+        \xd2\0\xd7\0\xc5\0\xd6\x01\xca\x01m\x01\xd2\x01\xc8\x01\xcb\0\x28\0\x2b\0\x3a\x01\xd0\0\
+        \xda\0\xd0\0\xd2\0\xdb\0\xd2\0\xd6\x01\xc2\x01\xd6\x01\xd2\x01C\x01\xd2\x01\x25\0\x26\0\
+        \x26\x01\xcd\0\xd4\0M\x01\xcf\0\xd5\0G\x01\xda\x01\xce\x01\xce\0\xd8\x01\xcc\x01\xc9\0\x29\
+        \0\x2a\0\xcc\0\xd1\0\xd6\0E\x01\xd3\0\xd7\0\x3d\x01\xd4\x01\xca\x01\xff\0\xd0\x01\xc8\x01\
+        \x2d\x01\x25\0\x27\0\xfe\0\xcd\0\xd8\0\xcd\0\xcf\0\xd9\0\xcf\0\xda\x01\xc6\x01\xda\x01\xd8\
+        \x01\xc4\x01\xd8\x01\x29\0\x2b\0\x3b\x01\xd1\0\xda\0\xd1\0\xd3\0\xdb\0\xd3\0\xd4\x01\xc2\
+        \x01\xd4\x01\xd0\x01C\x01\xd0\x01\x26\0\x27\0\x94\x01\xd4\0\xd8\0\xd8\0\xd5\0\xd9\0\xd9\0\
+        \xce\x01\xc6\x01\xc6\x01\xcc\x01\xc4\x01\xc4\x01\x2a\0\x2b\0\xcc\x01\xd6\0\xda\0\xda\0\xd7\
+        \0\xdb\0\xdb\0\xca\x01\xc2\x01\xc2\x01\xc8\x01C\x01C\x01\x2c\0\x2d\0\xc8\x01\xdc\0\xdd\0\
+        \xca\x01\xde\0\xdf\0\xd7\0\xc0\x01Y\x01\xd6\0\xbe\x01q\x01\xce\x01\x2c\0\x2e\0\xd5\0\xdc\0\
+        \xe0\0\xd4\0\xde\0\xe1\0\xfb\0\xc0\x01\x9a\x01\xbf\0\xbe\x01u\x01\xfa\0\x2c\0\x2f\0\x8e\
+        \x01\xdc\0\xe2\0\xdc\0\xde\0\xe3\0\xde\0\xc0\x01\x9c\x01\xc0\x01\xbe\x01w\x01\xbe\x01\x2d\
+        \0\x2e\0\x92\x01\xdd\0\xe0\0\x96\x01\xdf\0\xe1\0\x9e\x01Y\x01\x9a\x01\x8c\x01q\x01u\x01\
+        \xa0\x01\x2d\0\x2f\0\x90\x01\xdd\0\xe2\0\xdd\0\xdf\0\xe3\0\xdf\0Y\x01\x9c\x01Y\x01q\x01w\
+        \x01q\x01\x2e\0\x2f\0\x39\x01\xe0\0\xe2\0\xe2\0\xe1\0\xe3\0\xe3\0\x9a\x01\x9c\x01\x9c\x01u\
+        \x01w\x01w\x01\x0a\0\x0f\0\xbf\x01\xfc\0\x30\x01\xfd\0L\x01\xbf\x01\xc1\x01\0\x01D\x01\x01\
+        \x01\xc5\0\xc1\x01\xc3\x01\xe6\0\xd0\0\xe8\0\xd2\0\xc3\x01\xc5\x01\x02\x01M\x01\x03\x01G\
+        \x01\xc5\x01\xc7\x01\x04\x01E\x01\x05\x01\x3d\x01\xc7\x01\xc9\x01\xe4\0\xcd\0\xe5\0\xcf\0\
+        \xc9\x01\xcb\x01\xe7\0\xd1\0\xe9\0\xd3\0\xcb\x01\xcd\x01\xee\0\xd8\0\xef\0\xd9\0\xcd\x01\
+        \xcf\x01\xf0\0\xda\0\xf1\0\xdb\0\xcf\x01\xd1\x01\xed\0\xca\x01\xec\0\xd7\0\xd1\x01\xd3\x01\
+        \xeb\0\xd4\0\xea\0\xfb\0\xd3\x01\xd5\x01\xf2\0\xdc\0\xf4\0\xde\0\xd5\x01\xd7\x01\x06\x01\
+        \x96\x01\x07\x01\x9e\x01\xd7\x01\xd9\x01\xf3\0\xdd\0\xf5\0\xdf\0\xd9\x01\xdb\x01\xf8\0\xe2\
+        \0\xf9\0\xe3\0\xdb\x01\x0d\0\x1e\0\xfc\0\xbb\0\x2a\x01\x30\x01\x86\x01\x86\x01\xfd\0U\x01U\
+        \x01\xc1\0\xa2\x01\x88\x01\x88\x01\x18\0\xbf\x01\x24\0\x40\x01\x40\x01\0\x01m\x01\xc7\0D\
+        \x01\x9d\x01\x9d\x01\x01\x01\xcb\0\xcb\0\x31\x01\x2c\x01\x83\x01\x83\x01\x18\0\xc1\x01\x24\
+        \0I\x01I\x01\xe6\0\xd6\x01\x1c\x01\xd0\0\x3e\x01\x3e\x01\xe8\0\xd2\x01\xd2\x01\xbd\0\x3a\
+        \x01\x99\x01\x99\x01\x18\0\xc3\x01\x24\0Q\x01Q\x01\x02\x01\xce\0\xc2\0M\x01\x95\x01\x95\
+        \x01\x03\x01\xc9\0\xc9\0\xc0\0\x26\x01\x7f\x01\x7f\x01\x18\0\xc5\x01\x24\0T\x01T\x01\x04\
+        \x01\xff\0\xc8\0E\x01\x7c\x01\x7c\x01\x05\x01\x2d\x01\x2d\x01\xc6\0\xcc\0\x91\x01\x91\x01\
+        \x18\0\xc7\x01\x24\0V\x01V\x01\xe4\0\xda\x01\x1d\x01\xcd\0\x8b\x01\x8b\x01\xe5\0\xd8\x01\
+        \xd8\x01\x2b\x01\xfe\0z\x01z\x01\x18\0\xc9\x01\x24\0X\x01X\x01\xe7\0\xd4\x01\x12\x01\xd1\0\
+        \x3f\x01\x3f\x01\xe9\0\xd0\x01\xd0\x01\x2f\x01\x3b\x01\x87\x01\x87\x01\x18\0\xcb\x01\x24\0\
+        Z\x01Z\x01\xee\0\xc6\x01\x18\x01\xd8\0\xa3\x01\xa3\x01\xef\0\xc4\x01\xc4\x01\x33\x01\x94\
+        \x01t\x01t\x01\x18\0\xcd\x01\x24\0\x5c\x01\x5c\x01\xf0\0\xc2\x01\x17\x01\xda\0P\x01P\x01\
+        \xf1\0C\x01C\x01\x0c\x01\xcc\x01\xa7\x01\xa7\x01\x18\0\xcf\x01\x24\0\x5e\x01\x5e\x01\xed\0\
+        \xd6\0\x19\x01\xca\x01\xa9\x01\xa9\x01\xec\0\xce\x01\xce\x01\x09\x01\xc8\x01\xa8\x01\xa8\
+        \x01\x18\0\xd1\x01\x24\0b\x01b\x01\xeb\0\xbf\0\x10\x01\xd4\0\xae\x01\xae\x01\xea\0\xfa\0\
+        \xfa\0\x37\x01\xd5\0\xad\x01\xad\x01\x18\0\xd3\x01\x24\0g\x01g\x01\xf2\0\xc0\x01\x11\x01\
+        \xdc\0\x60\x01\x60\x01\xf4\0\xbe\x01\xbe\x01\x20\x01\x8e\x01\xb2\x01\xb2\x01\x18\0\xd5\x01\
+        \x24\0k\x01k\x01\x06\x01\x8c\x01\x24\x01\x96\x01\xb6\x01\xb6\x01\x07\x01\xa0\x01\xa0\x01\
+        \x21\x01\x92\x01\xb5\x01\xb5\x01\x18\0\xd7\x01\x24\0n\x01n\x01\xf3\0Y\x01\x0e\x01\xdd\0a\
+        \x01a\x01\xf5\0q\x01q\x01\x28\x01\x90\x01\xba\x01\xba\x01\x18\0\xd9\x01\x24\0p\x01p\x01\
+        \xf8\0\x9c\x01\x36\x01\xe2\0j\x01j\x01\xf9\0w\x01w\x01\x29\x01\x39\x01\xbd\x01\xbd\x01\x18\
+        \0\xdb\x01\x24\0r\x01r\x01\x0a\0\x12\0U\x01\xc3\0L\x01\xa1\x01\xa1\x01\xa1\x01\xcb\0\x35\
+        \x01\xc5\0\x82\x01\x82\x01\x82\x01\xd2\x01\x1b\x01\xd2\0A\x01A\x01A\x01\xc9\0\xc4\0G\x01\
+        \x7e\x01\x7e\x01\x7e\x01T\x01\x30\0\x34\x01\x0c\0\x7e\x01\x7e\x01\x2d\x01\x27\x01\x3d\x01\
+        \x8f\x01\x8f\x01\x8f\x01\xd8\x01\x15\x01\xcf\0y\x01y\x01y\x01X\x01\x30\0\x22\x01\x0c\0y\
+        \x01y\x01\xd0\x01\x0f\x01\xd3\0B\x01B\x01B\x01\xc4\x01\xf7\0\xd9\0\xa4\x01\xa4\x01\xa4\x01\
+        \x5c\x01\x30\0\x0a\x01\x0c\0\xa4\x01\xa4\x01C\x01\x14\x01\xdb\0R\x01R\x01R\x01\xce\x01\x1a\
+        \x01\xd7\0\xaa\x01\xaa\x01\xaa\x01\xfa\0\xf6\0\xfb\0\xaf\x01\xaf\x01\xaf\x01\xbe\x01\x0b\
+        \x01\xde\0c\x01c\x01c\x01\xa0\x01\x25\x01\x9e\x01\xb7\x01\xb7\x01\xb7\x01q\x01\x08\x01\xdf\
+        \0d\x01d\x01d\x01w\x01\xca\0\xe3\0l\x01l\x01l\x01\x14\0\x0c\0\x40\x01\x30\0\x38\x01\x0c\0\
+        \xa1\x01\x3c\x01\xb9\0A\0I\x01\x30\0\x2e\x01\x0c\0\x82\x01F\x01\xb9\0B\0Q\x01\x30\0\x32\
+        \x01\x0c\0A\x01N\x01\xb9\0C\0V\x01\x30\0\x23\x01\x0c\0\x8f\x01\x7e\x01\xb9\0\x3d\0Z\x01\
+        \x30\0\x1f\x01\x0c\0B\x01y\x01\xb9\0\x3e\0\x5e\x01\x30\0\x13\x01\x0c\0R\x01\xa4\x01\xb9\0\
+        \x40\0b\x01\x30\0\x1e\x01\x0c\0\xaa\x01\x3c\x01\xb9\0E\0g\x01\x30\0\xbe\0\x0c\0\xaf\x01F\
+        \x01\xb9\0F\0k\x01\x30\0\x0d\x01\x0c\0c\x01N\x01\xb9\0G\0n\x01\x30\0\xbc\0\x0c\0\xb7\x01\
+        \x7e\x01\xb9\0\x3f\0p\x01\x30\0\x16\x01\x0c\0d\x01y\x01\xb9\0D\0r\x01\x30\0\xba\0\x0c\0l\
+        \x01\xa4\x01\xb9\0H\0")],
+    compiled: Some(Compiled::of::<Stages>()),
+    check: CHECK,
+    symmetries: SYMMETRIES,
 };
 
-// ---- The tracker's programs ----
-//
-// Each is a list of runs. A run is its shape, length, signs and constant, and then for each of its
-// instructions the register written and the registers read.
+/// The equations and the `nonzero` entries, then a bound on the error of each.
+const CHECK: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x04\0\x12\0\x18\0\x19\0\x32\0\x1c\0\x1d\0\x33\0\x18\0\x1a\0\x34\0\x1c\0\x1e\0\x35\0\x20\0\
+        \x21\0\x36\0\x19\0\x1a\0\x37\0\x1d\0\x1e\0\x38\0\x31\0\x18\0\x39\0\x1b\0\x1c\0\x3a\0\x31\0\
+        \x19\0\x3b\0\x1b\0\x1d\0\x3c\0\x31\0\x1a\0\x3d\0\x1b\0\x1e\0\x3e\0\x20\0\x22\0\x3f\0\x1f\0\
+        \x20\0\x40\0\x1f\0\x21\0A\0\x1f\0\x22\0B\0\x21\0\x22\0C\0\x07\0\x16\0\x18\0\x02\0D\0\x19\0\
+        \x04\0E\0\x18\0\x03\0F\0\x19\0\x05\0G\0\x1c\0\x0a\0H\0\x1d\0\x0c\0I\0\x1c\0\x0b\0J\0\x1d\0\
+        \x0d\0K\0\x1a\0\x06\0L\0\x1a\0\x07\0M\0\x1e\0\x0e\0N\0\x1e\0\x0f\0O\0\x20\0\x12\0P\0\x21\0\
+        \x14\0Q\0\x20\0\x13\0R\0\x21\0\x15\0S\0\x1b\0\x08\0T\0\x1b\0\x09\0U\0\x22\0\x16\0V\0\x22\0\
+        \x17\0W\0\x1f\0\x10\0X\0\x1f\0\x11\0Y\0\x04\0\x24\0D\0E\0Z\0F\0G\0\x5b\0H\0I\0\x5c\0J\0K\0\
+        \x5d\0D\0L\0\x5e\0F\0M\0\x5f\0H\0N\0\x60\0J\0O\0a\0P\0Q\0b\0R\0S\0c\0E\0L\0d\0G\0M\0e\0I\0\
+        N\0f\0K\0O\0g\0\0\0D\0h\0\x01\0F\0i\0T\0H\0j\0U\0J\0k\0\0\0E\0l\0\x01\0G\0m\0T\0I\0n\0U\0K\
+        \0o\0\0\0L\0p\0\x01\0M\0q\0T\0N\0r\0U\0O\0s\0P\0V\0t\0R\0W\0u\0X\0P\0v\0Y\0R\0w\0X\0Q\0x\0\
+        Y\0S\0y\0X\0V\0z\0Y\0W\0\x7b\0Q\0V\0\x7c\0S\0W\0\x7d\0\x09\0\x12\0Z\0Z\0\x5b\0\x5b\0\x7e\0\
+        \x5c\0\x5c\0\x5d\0\x5d\0\x7f\0\x5e\0\x5e\0\x5f\0\x5f\0\x80\0\x60\0\x60\0a\0a\0\x81\0b\0b\0\
+        c\0c\0\x82\0d\0d\0e\0e\0\x83\0f\0f\0g\0g\0\x84\0h\0h\0i\0i\0\x85\0j\0j\0k\0k\0\x86\0l\0l\0\
+        m\0m\0\x87\0n\0n\0o\0o\0\x88\0p\0p\0q\0q\0\x89\0r\0r\0s\0s\0\x8a\0t\0t\0u\0u\0\x8b\0v\0v\0\
+        w\0w\0\x8c\0x\0x\0y\0y\0\x8d\0z\0z\0\x7b\0\x7b\0\x8e\0\x7c\0\x7c\0\x7d\0\x7d\0\x8f\0\x07\0\
+        \x12\0\x23\0\x7e\0\x90\0\x23\0\x7f\0\x91\0\x23\0\x80\0\x92\0\x23\0\x81\0\x93\0\x23\0\x82\0\
+        \x94\0\x23\0\x83\0\x95\0\x23\0\x84\0\x96\0\x23\0\x85\0\x97\0\x23\0\x86\0\x98\0\x23\0\x87\0\
+        \x99\0\x23\0\x88\0\x9a\0\x23\0\x89\0\x9b\0\x23\0\x8a\0\x9c\0\x23\0\x8b\0\x9d\0\x23\0\x8c\0\
+        \x9e\0\x23\0\x8d\0\x9f\0\x23\0\x8e\0\xa0\0\x23\0\x8f\0\xa1\0\x08\0\x12\0\x90\0\x32\0\x32\0\
+        \xa2\0\x91\0\x33\0\x33\0\xa3\0\x92\0\x34\0\x34\0\xa4\0\x93\0\x35\0\x35\0\xa5\0\x94\0\x36\0\
+        \x36\0\xa6\0\x95\0\x37\0\x37\0\xa7\0\x96\0\x38\0\x38\0\xa8\0\x97\0\x39\0\x39\0\xa9\0\x98\0\
+        \x3a\0\x3a\0\xaa\0\x99\0\x3b\0\x3b\0\xab\0\x9a\0\x3c\0\x3c\0\xac\0\x9b\0\x3d\0\x3d\0\xad\0\
+        \x9c\0\x3e\0\x3e\0\xae\0\x9d\0\x3f\0\x3f\0\xaf\0\x9e\0\x40\0\x40\0\xb0\0\x9f\0A\0A\0\xb1\0\
+        \xa0\0B\0B\0\xb2\0\xa1\0C\0C\0\xb3\0\x04\0\x0c\0\xa2\0\xa3\0\xb4\0\xa4\0\xa5\0\xb5\0\xa2\0\
+        \xa6\0\xb6\0\xa7\0\xa8\0\xb7\0\xa9\0\xaa\0\xb8\0\xab\0\xac\0\xb9\0\xad\0\xae\0\xba\0\xa4\0\
+        \xaf\0\xbb\0\xa9\0\xb0\0\xbc\0\xab\0\xb1\0\xbd\0\xad\0\xb2\0\xbe\0\xa7\0\xb3\0\xbf\0\x25\0\
+        \xa8\0\x32\0\x32\0\x7e\0\x7e\0\x23\0\xc0\0Z\0Z\0\x02\0\xc1\0\x18\0\xc2\0D\0D\0\x04\0\xc3\0\
+        \x19\0\xc4\0E\0E\0\x5b\0\x5b\0\x03\0\xc5\0F\0F\0\x05\0\xc6\0G\0G\0\x90\0\x90\0\xa2\0\xa2\0\
+        \x33\0\x33\0\x7f\0\x7f\0\x5c\0\x5c\0\x0a\0\xc7\0\x1c\0\xc8\0H\0H\0\x0c\0\xc9\0\x1d\0\xca\0\
+        I\0I\0\x5d\0\x5d\0\x0b\0\xcb\0J\0J\0\x0d\0\xcc\0K\0K\0\x91\0\x91\0\xa3\0\xa3\0\xb4\0\xcd\0\
+        \x34\0\x34\0\x80\0\x80\0\x5e\0\x5e\0\x06\0\xce\0\x1a\0\xcf\0L\0L\0\x5f\0\x5f\0\x07\0\xd0\0\
+        M\0M\0\x92\0\x92\0\xa4\0\xa4\0\x35\0\x35\0\x81\0\x81\0\x60\0\x60\0\x0e\0\xd1\0\x1e\0\xd2\0\
+        N\0N\0a\0a\0\x0f\0\xd3\0O\0O\0\x93\0\x93\0\xa5\0\xa5\0\xb5\0\xd4\0\x36\0\x36\0\x82\0\x82\0\
+        b\0b\0\x12\0\xd5\0\x20\0\xd6\0P\0P\0\x14\0\xd7\0\x21\0\xd8\0Q\0Q\0c\0c\0\x13\0\xd9\0R\0R\0\
+        \x15\0\xda\0S\0S\0\x94\0\x94\0\xa6\0\xa6\0\xb6\0\xdb\0\x37\0\x37\0\x83\0\x83\0d\0d\0e\0e\0\
+        \x95\0\x95\0\xa7\0\xa7\0\x38\0\x38\0\x84\0\x84\0f\0f\0g\0g\0\x96\0\x96\0\xa8\0\xa8\0\xb7\0\
+        \xdc\0\x39\0\x39\0\x85\0\x85\0h\0h\0\0\0\xdd\0i\0i\0\x01\0\xde\0\x97\0\x97\0\xa9\0\xa9\0\
+        \x3a\0\x3a\0\x86\0\x86\0j\0j\0\x08\0\xdf\0\x1b\0\xe0\0T\0T\0k\0k\0\x09\0\xe1\0U\0U\0\x98\0\
+        \x98\0\xaa\0\xaa\0\xb8\0\xe2\0\x3b\0\x3b\0\x87\0\x87\0l\0l\0m\0m\0\x99\0\x99\0\xab\0\xab\0\
+        \x3c\0\x3c\0\x88\0\x88\0n\0n\0o\0o\0\x9a\0\x9a\0\xac\0\xac\0\xb9\0\xe3\0\x3d\0\x3d\0\x89\0\
+        \x89\0p\0p\0q\0q\0\x9b\0\x9b\0\xad\0\xad\0\x3e\0\x3e\0\x8a\0\x8a\0r\0r\0s\0s\0\x9c\0\x9c\0\
+        \xae\0\xae\0\xba\0\xe4\0\x3f\0\x3f\0\x8b\0\x8b\0t\0t\0\x16\0\xe5\0\x22\0\xe6\0V\0V\0u\0u\0\
+        \x17\0\xe7\0W\0W\0\x9d\0\x9d\0\xaf\0\xaf\0\xbb\0\xe8\0\x40\0\x40\0\x8c\0\x8c\0v\0v\0\x10\0\
+        \xe9\0\x1f\0\xea\0X\0X\0w\0w\0\x11\0\xeb\0Y\0Y\0\x9e\0\x9e\0\xb0\0\xb0\0\xbc\0\xec\0A\0A\0\
+        \x8d\0\x8d\0x\0x\0y\0y\0\x9f\0\x9f\0\xb1\0\xb1\0\xbd\0\xed\0B\0B\0\x8e\0\x8e\0z\0z\0\x7b\0\
+        \x7b\0\x02\0\x11\0\x24\0\x25\0\xee\0\x28\0\x29\0\xef\0\x24\0\x26\0\xf0\0\x28\0\x2a\0\xf1\0\
+        \x2c\0\x2d\0\xf2\0\x25\0\x26\0\xf3\0\x29\0\x2a\0\xf4\0\x30\0\x24\0\xf5\0\x27\0\x28\0\xf6\0\
+        \x30\0\x25\0\xf7\0\x27\0\x29\0\xf8\0\x30\0\x26\0\xf9\0\x27\0\x2a\0\xfa\0\x2c\0\x2e\0\xfb\0\
+        \x2b\0\x2c\0\xfc\0\x2b\0\x2d\0\xfd\0\x2b\0\x2e\0\xfe\0\x08\0\x11\0\xee\0\x30\0\x32\0\xee\0\
+        \xef\0\x30\0\x33\0\xef\0\xf0\0\x30\0\x34\0\xf0\0\xf1\0\x30\0\x35\0\xf1\0\xf2\0\x30\0\x36\0\
+        \xf2\0\xf3\0\x30\0\x37\0\xf3\0\xf4\0\x30\0\x38\0\xf4\0\xf5\0\x30\0\x39\0\xf5\0\xf6\0\x30\0\
+        \x3a\0\xf6\0\xf7\0\x30\0\x3b\0\xf7\0\xf8\0\x30\0\x3c\0\xf8\0\xf9\0\x30\0\x3d\0\xf9\0\xfa\0\
+        \x30\0\x3e\0\xfa\0\xfb\0\x30\0\x3f\0\xfb\0\xfc\0\x30\0\x40\0\xfc\0\xfd\0\x30\0A\0\xfd\0\
+        \xfe\0\x30\0B\0\xfe\0\x07\0\x5c\0\x32\0\xee\0\xee\0\x32\0\x32\0\x32\0\x30\0\xc1\0\xff\0\
+        \x30\0\xc3\0\0\x01Z\0Z\0\x01\x01\x30\0\xc5\0\x02\x01\x30\0\xc6\0\x03\x01\x5b\0\x5b\0\x04\
+        \x01\x33\0\xef\0\xef\0\x33\0\x33\0\x33\0\x30\0\xc7\0\x05\x01\x30\0\xc9\0\x06\x01\x5c\0\x5c\
+        \0\x07\x01\x30\0\xcb\0\x08\x01\x30\0\xcc\0\x09\x01\x5d\0\x5d\0\x0a\x01\x34\0\xf0\0\xf0\0\
+        \x34\0\x34\0\x34\0\x30\0\xce\0\x0b\x01\x5e\0\x5e\0\x0c\x01\x30\0\xd0\0\x0d\x01\x5f\0\x5f\0\
+        \x0e\x01\x35\0\xf1\0\xf1\0\x35\0\x35\0\x35\0\x30\0\xd1\0\x0f\x01\x60\0\x60\0\x10\x01\x30\0\
+        \xd3\0\x11\x01a\0a\0\x12\x01\x36\0\xf2\0\xf2\0\x36\0\x36\0\x36\0\x30\0\xd5\0\x13\x01\x30\0\
+        \xd7\0\x14\x01b\0b\0\x15\x01\x30\0\xd9\0\x16\x01\x30\0\xda\0\x17\x01c\0c\0\x18\x01\x37\0\
+        \xf3\0\xf3\0\x37\0\x37\0\x37\0d\0d\0\x19\x01e\0e\0\x1a\x01\x38\0\xf4\0\xf4\0\x38\0\x38\0\
+        \x38\0f\0f\0\x1b\x01g\0g\0\x1c\x01\x39\0\xf5\0\xf5\0\x39\0\x39\0\x39\0\x30\0\xdd\0\xdd\0h\
+        \0h\0\x1d\x01\x30\0\xde\0\xde\0i\0i\0\x1e\x01\x3a\0\xf6\0\xf6\0\x3a\0\x3a\0\x3a\0\x30\0\
+        \xdf\0\x1f\x01j\0j\0\x20\x01\x30\0\xe1\0\x21\x01k\0k\0\x22\x01\x3b\0\xf7\0\xf7\0\x3b\0\x3b\
+        \0\x3b\0l\0l\0\x23\x01m\0m\0\x24\x01\x3c\0\xf8\0\xf8\0\x3c\0\x3c\0\x3c\0n\0n\0\x25\x01o\0o\
+        \0\x26\x01\x3d\0\xf9\0\xf9\0\x3d\0\x3d\0\x3d\0p\0p\0\x27\x01q\0q\0\x28\x01\x3e\0\xfa\0\xfa\
+        \0\x3e\0\x3e\0\x3e\0r\0r\0\x29\x01s\0s\0\x2a\x01\x3f\0\xfb\0\xfb\0\x3f\0\x3f\0\x3f\0\x30\0\
+        \xe5\0\x2b\x01t\0t\0\x2c\x01\x30\0\xe7\0\x2d\x01u\0u\0\x2e\x01\x40\0\xfc\0\xfc\0\x40\0\x40\
+        \0\x40\0\x30\0\xe9\0\x2f\x01v\0v\0\x30\x01\x30\0\xeb\0\x31\x01w\0w\0\x32\x01A\0\xfd\0\xfd\
+        \0A\0A\0A\0x\0x\0\x33\x01y\0y\0\x34\x01B\0\xfe\0\xfe\0B\0B\0B\0z\0z\0\x35\x01\x7b\0\x7b\0\
+        \x36\x01\x0b\0\x16\0\x24\0\xc1\0\xff\0\xc2\0\x30\0D\0D\0\x25\0\xc3\0\0\x01\xc4\0\x30\0E\0E\
+        \0\x24\0\xc5\0\x02\x01\xc2\0\x30\0F\0F\0\x25\0\xc6\0\x03\x01\xc4\0\x30\0G\0G\0\x28\0\xc7\0\
+        \x05\x01\xc8\0\x30\0H\0H\0\x29\0\xc9\0\x06\x01\xca\0\x30\0I\0I\0\x28\0\xcb\0\x08\x01\xc8\0\
+        \x30\0J\0J\0\x29\0\xcc\0\x09\x01\xca\0\x30\0K\0K\0\x26\0\xce\0\x0b\x01\xcf\0\x30\0L\0L\0\
+        \x26\0\xd0\0\x0d\x01\xcf\0\x30\0M\0M\0\x2a\0\xd1\0\x0f\x01\xd2\0\x30\0N\0N\0\x2a\0\xd3\0\
+        \x11\x01\xd2\0\x30\0O\0O\0\x2c\0\xd5\0\x13\x01\xd6\0\x30\0P\0P\0\x2d\0\xd7\0\x14\x01\xd8\0\
+        \x30\0Q\0Q\0\x2c\0\xd9\0\x16\x01\xd6\0\x30\0R\0R\0\x2d\0\xda\0\x17\x01\xd8\0\x30\0S\0S\0\
+        \x27\0\xdf\0\x1f\x01\xe0\0\x30\0T\0T\0\x27\0\xe1\0\x21\x01\xe0\0\x30\0U\0U\0\x2e\0\xe5\0\
+        \x2b\x01\xe6\0\x30\0V\0V\0\x2e\0\xe7\0\x2d\x01\xe6\0\x30\0W\0W\0\x2b\0\xe9\0\x2f\x01\xea\0\
+        \x30\0X\0X\0\x2b\0\xeb\0\x31\x01\xea\0\x30\0Y\0Y\0\x02\0\x29\0D\0E\0\xea\0F\0G\0\x31\x01\
+        \xee\0\xee\0\xee\0H\0I\0\xeb\0J\0K\0\x2f\x01D\0L\0\xe9\0F\0M\0\xe6\0\xf0\0\xf0\0\xf0\0H\0N\
+        \0\x2d\x01J\0O\0\xe7\0P\0Q\0\x2b\x01R\0S\0\xe5\0E\0L\0\xe0\0G\0M\0\x21\x01\xf3\0\xf3\0\xf3\
+        \0I\0N\0\xe1\0K\0O\0\x1f\x01\xdd\0D\0D\0\xde\0F\0F\0\xf5\0\xf5\0\xf5\0T\0H\0H\0U\0J\0J\0\
+        \xdd\0E\0E\0\xde\0G\0G\0\xf7\0\xf7\0\xf7\0T\0I\0I\0U\0K\0K\0\xdd\0L\0L\0\xde\0M\0M\0\xf9\0\
+        \xf9\0\xf9\0T\0N\0N\0U\0O\0O\0P\0V\0U\0R\0W\0T\0X\0P\0P\0Y\0R\0R\0X\0Q\0\xde\0Y\0S\0\xdd\0\
+        X\0V\0X\0Y\0W\0Y\0\x2d\0\x2e\0\xdf\0\x08\0\x22\0\xea\0\x30\0Z\0\xea\0\x31\x01\x30\0\x5b\0\
+        \x31\x01\xeb\0\x30\0\x5c\0\xeb\0\x2f\x01\x30\0\x5d\0\x2f\x01\xe9\0\x30\0\x5e\0\xe9\0\xe6\0\
+        \x30\0\x5f\0\xe6\0\x2d\x01\x30\0\x60\0\x2d\x01\xe7\0\x30\0a\0\xe7\0\x2b\x01\x30\0b\0\x2b\
+        \x01\xe5\0\x30\0c\0\xe5\0\xe0\0\x30\0d\0\xe0\0\x21\x01\x30\0e\0\x21\x01\xe1\0\x30\0f\0\xe1\
+        \0\x1f\x01\x30\0g\0\x1f\x01D\0\x30\0h\0D\0F\0\x30\0i\0F\0H\0\x30\0j\0H\0J\0\x30\0k\0J\0E\0\
+        \x30\0l\0E\0G\0\x30\0m\0G\0I\0\x30\0n\0I\0K\0\x30\0o\0K\0L\0\x30\0p\0L\0M\0\x30\0q\0M\0N\0\
+        \x30\0r\0N\0O\0\x30\0s\0O\0U\0\x30\0t\0U\0T\0\x30\0u\0T\0P\0\x30\0v\0P\0R\0\x30\0w\0R\0\
+        \xde\0\x30\0x\0\xde\0\xdd\0\x30\0y\0\xdd\0X\0\x30\0z\0X\0Y\0\x30\0\x7b\0Y\0\x07\0\x22\0Z\0\
+        \xea\0\xea\0\x5b\0\x31\x01\x31\x01\x5c\0\xeb\0\xeb\0\x5d\0\x2f\x01\x2f\x01\x5e\0\xe9\0\xe9\
+        \0\x5f\0\xe6\0\xe6\0\x60\0\x2d\x01\x2d\x01a\0\xe7\0\xe7\0b\0\x2b\x01\x2b\x01c\0\xe5\0\xe5\
+        \0d\0\xe0\0\xe0\0e\0\x21\x01\x21\x01f\0\xe1\0\xe1\0g\0\x1f\x01\x1f\x01h\0D\0D\0i\0F\0F\0j\
+        \0H\0H\0k\0J\0J\0l\0E\0E\0m\0G\0G\0n\0I\0I\0o\0K\0K\0p\0L\0L\0q\0M\0M\0r\0N\0N\0s\0O\0O\0t\
+        \0U\0U\0u\0T\0T\0v\0P\0P\0w\0R\0R\0x\0\xde\0\xde\0y\0\xdd\0\xdd\0z\0X\0X\0\x7b\0Y\0Y\0\x03\
+        \0\x11\0\xea\0\xea\0\x31\x01\xea\0\xeb\0\xeb\0\x2f\x01\xeb\0\xe9\0\xe9\0\xe6\0\xe9\0\x2d\
+        \x01\x2d\x01\xe7\0\x2d\x01\x2b\x01\x2b\x01\xe5\0\x2b\x01\xe0\0\xe0\0\x21\x01\xe0\0\xe1\0\
+        \xe1\0\x1f\x01\xe1\0D\0D\0F\0D\0H\0H\0J\0H\0E\0E\0G\0E\0I\0I\0K\0I\0L\0L\0M\0L\0N\0N\0O\0N\
+        \0U\0U\0T\0U\0P\0P\0R\0P\0\xde\0\xde\0\xdd\0\xde\0X\0X\0Y\0X\0\x02\0\x13\0\xea\0\x31\x01\
+        \x31\x01\xeb\0\x2f\x01\x2f\x01\xe9\0\xe6\0\xe6\0\x2d\x01\xe7\0\xe7\0\x2b\x01\xe5\0\xe5\0\
+        \xe0\0\x21\x01\x21\x01\xe1\0\x1f\x01\x1f\x01D\0F\0F\0H\0J\0J\0E\0G\0G\0I\0K\0K\0L\0M\0M\0N\
+        \0O\0O\0U\0T\0T\0P\0R\0R\0\xde\0\xdd\0\xdd\0X\0Y\0Y\0Q\0V\0V\0S\0W\0W\0\x0c\0\x11\0\x31\
+        \x01\x30\0\x01\x01\x30\0\x04\x01\x30\0\x7e\0\x04\x01\x2f\x01\x30\0\x07\x01\x30\0\x0a\x01\
+        \x30\0\x7f\0\x0a\x01\xe6\0\x30\0\x0c\x01\x30\0\x0e\x01\x30\0\x80\0\x0e\x01\xe7\0\x30\0\x10\
+        \x01\x30\0\x12\x01\x30\0\x81\0\x12\x01\xe5\0\x30\0\x15\x01\x30\0\x18\x01\x30\0\x82\0\x18\
+        \x01\x21\x01\x30\0\x19\x01\x30\0\x1a\x01\x30\0\x83\0\x1a\x01\x1f\x01\x30\0\x1b\x01\x30\0\
+        \x1c\x01\x30\0\x84\0\x1c\x01F\0\x30\0\x1d\x01\x30\0\x1e\x01\x30\0\x85\0\x1e\x01J\0\x30\0\
+        \x20\x01\x30\0\x22\x01\x30\0\x86\0\x22\x01G\0\x30\0\x23\x01\x30\0\x24\x01\x30\0\x87\0\x24\
+        \x01K\0\x30\0\x25\x01\x30\0\x26\x01\x30\0\x88\0\x26\x01M\0\x30\0\x27\x01\x30\0\x28\x01\x30\
+        \0\x89\0\x28\x01O\0\x30\0\x29\x01\x30\0\x2a\x01\x30\0\x8a\0\x2a\x01T\0\x30\0\x2c\x01\x30\0\
+        \x2e\x01\x30\0\x8b\0\x2e\x01R\0\x30\0\x30\x01\x30\0\x32\x01\x30\0\x8c\0\x32\x01\xdd\0\x30\
+        \0\x33\x01\x30\0\x34\x01\x30\0\x8d\0\x34\x01Y\0\x30\0\x35\x01\x30\0\x36\x01\x30\0\x8e\0\
+        \x36\x01\x0e\0\x06\0\xee\0\x30\0\x32\0\x2f\0\x7e\0\xc0\0\x04\x01\x30\0\x90\0\x90\0\xf0\0\
+        \x30\0\x34\0\x2f\0\x80\0\xc0\0\x0e\x01\x30\0\x92\0\x92\0\xf3\0\x30\0\x37\0\x2f\0\x83\0\xc0\
+        \0\x1a\x01\x30\0\x95\0\x95\0\xf5\0\x30\0\x39\0\x2f\0\x85\0\x1e\x01\xc0\0\x30\0\x97\0\x97\0\
+        \xf7\0\x30\0\x3b\0\x2f\0\x87\0\xc0\0\x24\x01\x30\0\x99\0\x99\0\xf9\0\x30\0\x3d\0\x2f\0\x89\
+        \0\xc0\0\x28\x01\x30\0\x9b\0\x9b\0\x08\0\x06\0\x90\0\x30\0\xa2\0\xa2\0\x92\0\x30\0\xa4\0\
+        \xa4\0\x95\0\x30\0\xa7\0\xa7\0\x97\0\x30\0\xa9\0\xa9\0\x99\0\x30\0\xab\0\xab\0\x9b\0\x30\0\
+        \xad\0\xad\0\x03\0\x0b\0\xa2\0\xef\0\xef\0\xef\0\xa4\0\xf1\0\xf1\0\xf1\0\xa2\0\xf2\0\xf2\0\
+        \xf2\0\xa7\0\xf4\0\xf4\0\xf4\0\xa9\0\xf6\0\xf6\0\xf6\0\xab\0\xf8\0\xf8\0\xf8\0\xad\0\xfa\0\
+        \xfa\0\xfa\0\xa4\0\xfb\0\xfb\0\xfb\0\xa9\0\xfc\0\xfc\0\xfc\0\xab\0\xfd\0\xfd\0\xfd\0\xad\0\
+        \xfe\0\xfe\0\xfe\0\x0e\0\x0a\0\xef\0\x30\0\x33\0\x2f\0\x7f\0\xc0\0\x0a\x01\x30\0\x91\0\x91\
+        \0\xf1\0\x30\0\x35\0\x2f\0\x81\0\xc0\0\x12\x01\x30\0\x93\0\x93\0\xf2\0\x30\0\x36\0\x2f\0\
+        \x82\0\xc0\0\x18\x01\x30\0\x94\0\x94\0\xf4\0\x30\0\x38\0\x2f\0\x84\0\xc0\0\x1c\x01\x30\0\
+        \x96\0\x96\0\xf6\0\x30\0\x3a\0\x2f\0\x86\0\xc0\0\x22\x01\x30\0\x98\0\x98\0\xf8\0\x30\0\x3c\
+        \0\x2f\0\x88\0\xc0\0\x26\x01\x30\0\x9a\0\x9a\0\xfa\0\x30\0\x3e\0\x2f\0\x8a\0\xc0\0\x2a\x01\
+        \x30\0\x9c\0\x9c\0\xfb\0\x30\0\x3f\0\x2f\0\x8b\0\xc0\0\x2e\x01\x30\0\x9d\0\x9d\0\xfc\0\x30\
+        \0\x40\0\x2f\0\x8c\0\xc0\0\x32\x01\x30\0\x9e\0\x9e\0\xfd\0\x30\0A\0\x2f\0\x8d\0\xc0\0\x34\
+        \x01\x30\0\x9f\0\x9f\0\x0a\0\x0a\0\x91\0\x30\0\xa3\0\x30\0\xcd\0\xcd\0\x93\0\x30\0\xa5\0\
+        \x30\0\xd4\0\xd4\0\x94\0\x30\0\xa6\0\x30\0\xdb\0\xdb\0\x96\0\x30\0\xa8\0\x30\0\xdc\0\xdc\0\
+        \x98\0\x30\0\xaa\0\x30\0\xe2\0\xe2\0\x9a\0\x30\0\xac\0\x30\0\xe3\0\xe3\0\x9c\0\x30\0\xae\0\
+        \x30\0\xe4\0\xe4\0\x9d\0\x30\0\xaf\0\x30\0\xe8\0\xe8\0\x9e\0\x30\0\xb0\0\x30\0\xec\0\xec\0\
+        \x9f\0\x30\0\xb1\0\x30\0\xed\0\xed\0\x25\0\x0a\0\xa0\0\xa0\0\xb2\0\xb2\0\xbe\0\xb1\0C\0C\0\
+        \x8f\0\x8f\0\x7c\0\x7c\0\x7d\0\x7d\0\xa1\0\xa1\0\xb3\0\xb3\0\xbf\0\x9f\0\x0e\0\x01\0\xfe\0\
+        \x30\0B\0\x2f\0\x8e\0\xc0\0\x36\x01\x30\0\xa0\0\xa0\0\x0a\0\x01\0\xa0\0\x30\0\xb2\0\x30\0\
+        \xb1\0\xb1\0\x08\0\x03\0\xdf\0\x30\0C\0\xdf\0V\0\x30\0\x7c\0V\0W\0\x30\0\x7d\0W\0\x07\0\
+        \x06\0C\0\xdf\0\xdf\0C\0C\0C\0\x7c\0V\0V\0\x7c\0\x7c\0\x7c\0\x7d\0W\0W\0\x7d\0\x7d\0\x7d\0\
+        \x03\0\x02\0V\0V\0W\0V\0\xa7\0\xdf\0\xdf\0\xdf\0\x02\0\x01\0V\0W\0W\0\x0c\0\x01\0W\0\x30\0\
+        \x7c\0\x30\0\x7d\0\x30\0\x8f\0\x7d\0\x0e\0\x01\0\xdf\0\x30\0C\0\x2f\0\x8f\0\xc0\0\x7d\0\
+        \x30\0\xa1\0\xa1\0\x0a\0\x01\0\xa1\0\x30\0\xb3\0\x30\0\x9f\0\x9f\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \xb4\0\xb5\0\xb6\0\xb7\0\xb8\0\xb9\0\xba\0\xbb\0\xbc\0\xbd\0\xbe\0\xbf\0\xb8\0\xb9\0\xba\0\
+        \xb4\0\xb5\0\xb7\0\xbc\0\xbd\0\xbe\0\xb6\0\xbb\0\xbf\0\x18\0\x19\0\x1a\0\x1b\0\x1c\0\x1d\0\
+        \x1e\0\x1f\0\x20\0\x21\0\x22\0\x23\0\xcd\0\xd4\0\xdb\0\xdc\0\xe2\0\xe3\0\xe4\0\xe8\0\xec\0\
+        \xed\0\xb1\0\x9f\0\xe2\0\xe3\0\xe4\0\xcd\0\xd4\0\xdc\0\xec\0\xed\0\xb1\0\xdb\0\xe8\0\x9f\0\
+        \x24\0\x25\0\x26\0\x27\0\x28\0\x29\0\x2a\0\x2b\0\x2c\0\x2d\0\x2e\0\x2f\0"),
+    registers: 311,
+    workspace: 0,
+};
 
-/// The equations and their Jacobian. 283 complex operations.
-const EVALUATE: &[u16] = &[
-    11, 24, 0, 0, // r = r r + r
-        198, 1, 112, 88, 199, 1, 113, 89, 200, 1, 114, 90, 201, 1, 115, 91, 202, 1, 116, 92,
-        203, 1, 117, 93, 204, 1, 110, 86, 205, 1, 111, 87, 206, 1, 118, 94, 207, 1, 119, 95,
-        208, 1, 120, 96, 209, 1, 121, 97, 210, 1, 122, 98, 211, 1, 123, 99, 212, 1, 124, 100,
-        213, 1, 125, 101, 214, 1, 126, 102, 215, 1, 127, 103, 216, 1, 128, 104, 217, 1, 129, 105,
-        218, 1, 130, 106, 219, 1, 131, 107, 220, 1, 132, 108, 221, 1, 133, 109,
-    10, 22, 0, 1, // r = r r
-        222, 2, 198, 223, 2, 199, 224, 3, 200, 225, 3, 201, 226, 4, 202, 227, 4, 203, 228, 5, 206,
-        229, 5, 207, 230, 6, 208, 231, 6, 209, 232, 7, 210, 233, 7, 211, 234, 8, 212, 235, 8, 213,
-        236, 9, 214, 237, 9, 215, 238, 10, 216, 239, 10, 217, 240, 11, 218, 241, 11, 219,
-        242, 12, 220, 243, 12, 221,
-    1, 54, 0, 0, // r = r + r
-        244, 2, 0, 245, 3, 0, 246, 4, 0, 247, 3, 2, 248, 4, 2, 249, 4, 3, 250, 222, 204,
-        251, 223, 205, 252, 224, 204, 253, 225, 205, 204, 226, 204, 205, 227, 205, 254, 224, 222,
-        255, 225, 223, 222, 226, 222, 223, 227, 223, 224, 226, 224, 225, 227, 225, 227, 6, 5,
-        226, 7, 5, 256, 8, 5, 257, 7, 6, 258, 8, 6, 259, 8, 7, 260, 10, 9, 261, 11, 9, 262, 12, 9,
-        263, 11, 10, 264, 12, 10, 265, 12, 11, 266, 230, 228, 267, 231, 229, 268, 232, 228,
-        269, 233, 229, 228, 234, 228, 229, 235, 229, 270, 232, 230, 271, 233, 231, 230, 234, 230,
-        231, 235, 231, 232, 234, 232, 233, 235, 233, 235, 238, 236, 234, 239, 237, 272, 240, 236,
-        273, 241, 237, 236, 242, 236, 237, 243, 237, 274, 240, 238, 275, 241, 239, 238, 242, 238,
-        239, 243, 239, 240, 242, 240, 241, 243, 241,
-    20, 33, 0, 2, // r = r r + r r
-        243, 199, 251, 198, 250, 242, 199, 255, 198, 254, 276, 199, 223, 198, 222,
-        277, 201, 253, 200, 252, 278, 201, 255, 200, 254, 279, 201, 225, 200, 224,
-        280, 203, 205, 202, 204, 281, 203, 223, 202, 222, 282, 203, 225, 202, 224,
-        283, 207, 267, 206, 266, 284, 207, 269, 206, 268, 285, 207, 229, 206, 228,
-        286, 209, 267, 208, 266, 287, 209, 271, 208, 270, 288, 209, 231, 208, 230,
-        289, 211, 269, 210, 268, 290, 211, 271, 210, 270, 291, 211, 233, 210, 232,
-        292, 213, 229, 212, 228, 293, 213, 231, 212, 230, 294, 213, 233, 212, 232,
-        295, 215, 234, 214, 235, 296, 215, 273, 214, 272, 297, 215, 237, 214, 236,
-        298, 217, 234, 216, 235, 299, 217, 275, 216, 274, 300, 217, 239, 216, 238,
-        301, 219, 273, 218, 272, 302, 219, 275, 218, 274, 303, 219, 241, 218, 240,
-        304, 221, 237, 220, 236, 305, 221, 239, 220, 238, 306, 221, 241, 220, 240,
-    0, 21, 0, 2, // r = r
-        307, 244, 308, 247, 309, 248, 310, 245, 311, 247, 312, 249, 313, 246, 314, 248, 315, 249,
-        316, 227, 317, 226, 318, 256, 319, 257, 320, 258, 321, 259, 322, 260, 323, 261, 324, 262,
-        325, 263, 326, 264, 327, 265,
-    20, 18, 0, 1, // r = r r + r r
-        328, 251, 251, 250, 250, 329, 253, 253, 252, 252, 330, 205, 205, 204, 204,
-        331, 255, 255, 254, 254, 332, 223, 223, 222, 222, 333, 225, 225, 224, 224,
-        334, 267, 267, 266, 266, 335, 269, 269, 268, 268, 336, 229, 229, 228, 228,
-        337, 271, 271, 270, 270, 338, 231, 231, 230, 230, 339, 233, 233, 232, 232,
-        340, 234, 234, 235, 235, 341, 273, 273, 272, 272, 342, 237, 237, 236, 236,
-        343, 275, 275, 274, 274, 344, 239, 239, 238, 238, 345, 241, 241, 240, 240,
-    11, 21, 0, 1, // r = r r + r
-        307, 13, 243, 307, 308, 13, 242, 308, 309, 13, 276, 309, 310, 13, 277, 310,
-        311, 13, 278, 311, 312, 13, 279, 312, 313, 13, 280, 313, 314, 13, 281, 314,
-        315, 13, 282, 315, 136, 13, 286, 316, 140, 13, 289, 317, 144, 13, 292, 318,
-        151, 13, 290, 319, 158, 13, 293, 320, 164, 13, 294, 321, 168, 13, 298, 322,
-        172, 13, 301, 323, 176, 13, 304, 324, 183, 13, 302, 325, 189, 13, 305, 326,
-        196, 13, 306, 327,
-    0, 12, 0, 3, // r = r
-        327, 227, 306, 226, 326, 256, 305, 257, 325, 258, 302, 259, 324, 260, 304, 261, 323, 262,
-        301, 263, 322, 264, 298, 265,
-    20, 6, 0, 1, // r = r r + r r
-        244, 13, 328, 244, 244, 245, 13, 329, 245, 245, 246, 13, 330, 246, 246,
-        247, 13, 331, 247, 247, 248, 13, 332, 248, 248, 249, 13, 333, 249, 249,
-    21, 12, 4, 1, // r = r r + r r + r
-        78, 13, 334, 227, 227, 244, 79, 13, 335, 226, 226, 245, 80, 13, 336, 256, 256, 246,
-        74, 13, 337, 257, 257, 247, 75, 13, 338, 258, 258, 248, 77, 13, 339, 259, 259, 249,
-        82, 13, 340, 260, 260, 244, 83, 13, 341, 261, 261, 245, 84, 13, 342, 262, 262, 246,
-        76, 13, 343, 263, 263, 247, 81, 13, 344, 264, 264, 248, 85, 13, 345, 265, 265, 249,
-    11, 12, 0, 0, // r = r r + r
-        135, 13, 283, 327, 139, 13, 284, 306, 143, 13, 285, 326, 150, 13, 287, 305,
-        157, 13, 288, 325, 163, 13, 291, 302, 167, 13, 295, 324, 171, 13, 296, 304,
-        175, 13, 297, 323, 182, 13, 299, 301, 188, 13, 300, 322, 195, 13, 303, 298,
-    1, 12, 0, 0, // r = r + r
-        137, 334, 328, 141, 335, 329, 145, 336, 330, 152, 337, 331, 159, 338, 332, 165, 339, 333,
-        169, 340, 328, 173, 341, 329, 177, 342, 330, 184, 343, 331, 190, 344, 332, 197, 345, 333,
-    0, 12, 0, 0, // r = r
-        134, 307, 138, 310, 142, 313, 147, 311, 155, 314, 161, 315, 166, 307, 170, 310, 174, 313,
-        179, 311, 186, 314, 193, 315,
-    0, 10, 0, 4, // r = r
-        148, 0, 149, 0, 154, 0, 156, 0, 162, 0, 180, 0, 181, 0, 187, 0, 191, 0, 194, 0,
-    0, 6, 0, 1, // r = r
-        146, 308, 153, 309, 160, 312, 178, 308, 185, 309, 192, 312,
-];
-
-/// The equations alone, for extended precision. 172 complex operations.
-const RESIDUAL: &[u16] = &[
-    11, 24, 0, 0, // r = r r + r
-        134, 1, 112, 88, 135, 1, 113, 89, 136, 1, 114, 90, 137, 1, 115, 91, 138, 1, 116, 92,
-        139, 1, 117, 93, 140, 1, 110, 86, 141, 1, 111, 87, 142, 1, 118, 94, 143, 1, 119, 95,
-        144, 1, 120, 96, 145, 1, 121, 97, 146, 1, 122, 98, 147, 1, 123, 99, 148, 1, 124, 100,
-        149, 1, 125, 101, 150, 1, 126, 102, 151, 1, 127, 103, 152, 1, 128, 104, 153, 1, 129, 105,
-        154, 1, 130, 106, 155, 1, 131, 107, 156, 1, 132, 108, 157, 1, 133, 109,
-    10, 22, 0, 1, // r = r r
-        134, 2, 134, 135, 2, 135, 136, 3, 136, 137, 3, 137, 138, 4, 138, 139, 4, 139, 142, 5, 142,
-        143, 5, 143, 144, 6, 144, 145, 6, 145, 146, 7, 146, 147, 7, 147, 148, 8, 148, 149, 8, 149,
-        150, 9, 150, 151, 9, 151, 152, 10, 152, 153, 10, 153, 154, 11, 154, 155, 11, 155,
-        156, 12, 156, 157, 12, 157,
-    1, 54, 0, 0, // r = r + r
-        158, 134, 140, 159, 135, 141, 160, 136, 140, 161, 137, 141, 140, 138, 140, 141, 139, 141,
-        162, 136, 134, 163, 137, 135, 134, 138, 134, 135, 139, 135, 136, 138, 136, 137, 139, 137,
-        139, 2, 0, 138, 3, 0, 164, 4, 0, 165, 3, 2, 166, 4, 2, 167, 4, 3, 168, 144, 142,
-        169, 145, 143, 170, 146, 142, 171, 147, 143, 142, 148, 142, 143, 149, 143, 172, 146, 144,
-        173, 147, 145, 144, 148, 144, 145, 149, 145, 146, 148, 146, 147, 149, 147, 149, 152, 150,
-        148, 153, 151, 174, 154, 150, 175, 155, 151, 150, 156, 150, 151, 157, 151, 176, 154, 152,
-        177, 155, 153, 152, 156, 152, 153, 157, 153, 154, 156, 154, 155, 157, 155, 157, 6, 5,
-        156, 7, 5, 178, 8, 5, 179, 7, 6, 180, 8, 6, 181, 8, 7, 182, 10, 9, 183, 11, 9, 184, 12, 9,
-        185, 11, 10, 186, 12, 10, 187, 12, 11,
-    20, 24, 0, 1, // r = r r + r r
-        158, 159, 159, 158, 158, 160, 161, 161, 160, 160, 140, 141, 141, 140, 140,
-        162, 163, 163, 162, 162, 134, 135, 135, 134, 134, 136, 137, 137, 136, 136,
-        168, 169, 169, 168, 168, 170, 171, 171, 170, 170, 142, 143, 143, 142, 142,
-        172, 173, 173, 172, 172, 144, 145, 145, 144, 144, 146, 147, 147, 146, 146,
-        149, 148, 148, 149, 149, 174, 175, 175, 174, 174, 150, 151, 151, 150, 150,
-        176, 177, 177, 176, 176, 152, 153, 153, 152, 152, 154, 155, 155, 154, 154,
-        139, 13, 158, 139, 139, 138, 13, 160, 138, 138, 164, 13, 140, 164, 164,
-        165, 13, 162, 165, 165, 166, 13, 134, 166, 166, 167, 13, 136, 167, 167,
-    21, 12, 4, 1, // r = r r + r r + r
-        78, 13, 168, 157, 157, 139, 79, 13, 170, 156, 156, 138, 80, 13, 142, 178, 178, 164,
-        74, 13, 172, 179, 179, 165, 75, 13, 144, 180, 180, 166, 77, 13, 146, 181, 181, 167,
-        82, 13, 149, 182, 182, 139, 83, 13, 174, 183, 183, 138, 84, 13, 150, 184, 184, 164,
-        76, 13, 176, 185, 185, 165, 81, 13, 152, 186, 186, 166, 85, 13, 154, 187, 187, 167,
-];
-
-/// The Jacobian's sparse LU factors. 104 complex operations.
-const FACTOR: &[u16] = &[
-    200, 6, 0, 1, // r = 1 / r
-        140, 140, 144, 144, 136, 136, 168, 168, 176, 176, 172, 172,
-    101, 18, 0, 1, // d = (d) r
-        139, 140, 143, 144, 134, 136, 135, 136, 167, 168, 175, 176, 138, 140, 166, 168, 171, 172,
-        142, 144, 174, 176, 141, 140, 170, 172, 145, 144, 137, 136, 169, 168, 177, 176, 173, 172,
-    120, 6, 0, 1, // d = (d - r r - r r)
-        162, 163, 139, 164, 143, 187, 188, 167, 189, 175, 149, 150, 135, 151, 139,
-        156, 157, 135, 158, 143, 181, 182, 167, 183, 171, 194, 196, 175, 195, 171,
-    200, 2, 0, 1, // r = 1 / r
-        162, 162, 187, 187,
-    110, 2, 0, 1, // d = (d - r r)
-        146, 150, 134, 153, 157, 134,
-    111, 4, 0, 1, // d = (d - r r) r
-        160, 163, 138, 162, 185, 188, 166, 187, 161, 164, 142, 162, 186, 189, 174, 187,
-    200, 1, 0, 1, // r = 1 / r
-        146, 146,
-    121, 3, 0, 1, // d = (d - r r - r r) r
-        147, 151, 138, 149, 160, 146, 165, 163, 141, 164, 145, 162, 190, 188, 169, 189, 177, 187,
-    120, 2, 0, 1, // d = (d - r r - r r)
-        154, 156, 160, 153, 147, 178, 182, 166, 181, 185,
-    200, 1, 0, 1, // r = 1 / r
-        154, 154,
-    111, 1, 0, 1, // d = (d - r r) r
-        148, 149, 161, 146,
-    131, 2, 0, 1, // d = (d - r r - r r - r r) r
-        155, 158, 142, 156, 161, 153, 148, 154, 152, 150, 137, 151, 141, 149, 165, 146,
-    120, 1, 0, 1, // d = (d - r r - r r)
-        179, 183, 170, 178, 147,
-    130, 1, 0, 1, // d = (d - r r - r r - r r)
-        180, 181, 186, 178, 148, 179, 155,
-    110, 1, 0, 1, // d = (d - r r)
-        191, 194, 185,
-    140, 2, 0, 1, // d = (d - r r - r r - r r - r r)
-        184, 182, 169, 183, 173, 181, 190, 178, 152, 197, 196, 177, 195, 173, 194, 190, 191, 152,
-    200, 1, 0, 1, // r = 1 / r
-        180, 180,
-    141, 1, 0, 1, // d = (d - r r - r r - r r - r r) r
-        159, 157, 137, 158, 145, 156, 165, 153, 152, 154,
-    120, 1, 0, 1, // d = (d - r r - r r)
-        192, 195, 170, 191, 147,
-    140, 1, 0, 1, // d = (d - r r - r r - r r - r r)
-        193, 196, 174, 194, 186, 191, 148, 192, 155,
-    111, 1, 0, 1, // d = (d - r r) r
-        184, 179, 159, 180,
-    120, 1, 0, 1, // d = (d - r r - r r)
-        197, 192, 159, 193, 184,
-    200, 1, 0, 1, // r = 1 / r
-        197, 197,
-];
-
-/// A solve with those factors. 64 complex operations.
-const SUBSTITUTE: &[u16] = &[
-    101, 6, 0, 1, // d = (d) r
-        79, 140, 80, 144, 78, 136, 82, 168, 84, 176, 83, 172,
-    121, 2, 0, 1, // d = (d - r r - r r) r
-        77, 163, 79, 164, 80, 162, 81, 188, 82, 189, 84, 187,
-    131, 1, 0, 1, // d = (d - r r - r r - r r) r
-        74, 150, 78, 151, 79, 149, 77, 146,
-    140, 2, 0, 1, // d = (d - r r - r r - r r - r r)
-        76, 182, 82, 183, 83, 181, 81, 178, 74, 85, 196, 84, 195, 83, 194, 81, 191, 74,
-    141, 1, 0, 1, // d = (d - r r - r r - r r - r r) r
-        75, 157, 78, 158, 80, 156, 77, 153, 74, 154,
-    111, 1, 0, 1, // d = (d - r r) r
-        76, 179, 75, 180,
-    121, 1, 0, 1, // d = (d - r r - r r) r
-        85, 192, 75, 193, 76, 197,
-    110, 1, 0, 1, // d = (d - r r)
-        76, 184, 85,
-    120, 1, 0, 1, // d = (d - r r - r r)
-        75, 159, 85, 155, 76,
-    130, 9, 0, 1, // d = (d - r r - r r - r r)
-        74, 152, 85, 148, 76, 147, 75, 77, 165, 85, 161, 76, 160, 75, 81, 190, 85, 186, 76, 185, 74,
-        80, 145, 85, 142, 76, 143, 77, 79, 141, 85, 138, 75, 139, 77, 78, 137, 85, 134, 74, 135, 77,
-        83, 173, 85, 170, 75, 171, 81, 84, 177, 85, 174, 76, 175, 81, 82, 169, 85, 166, 74, 167, 81,
-];
-
-/// The right side of a path's Taylor coefficient 1. 112 complex operations.
-const TAYLOR_1: &[u16] = &[
-    10, 22, 0, 1, // r = r r
-        312, 2, 112, 309, 2, 113, 308, 3, 114, 315, 3, 115, 314, 4, 116, 311, 4, 117, 313, 5, 118,
-        310, 5, 119, 307, 6, 120, 333, 6, 121, 345, 7, 122, 332, 7, 123, 344, 8, 124, 331, 8, 125,
-        343, 9, 126, 330, 9, 127, 342, 10, 128, 329, 10, 129, 341, 11, 130, 328, 11, 131,
-        340, 12, 132, 339, 12, 133,
-    1, 36, 0, 0, // r = r + r
-        338, 312, 110, 337, 309, 111, 336, 308, 110, 335, 315, 111, 334, 314, 110, 298, 311, 111,
-        303, 308, 312, 322, 315, 309, 300, 314, 312, 301, 311, 309, 299, 314, 308, 323, 311, 315,
-        297, 307, 313, 304, 333, 310, 296, 345, 313, 324, 332, 310, 295, 344, 313, 302, 331, 310,
-        291, 345, 307, 325, 332, 333, 288, 344, 307, 305, 331, 333, 287, 344, 345, 326, 331, 332,
-        285, 342, 343, 306, 329, 330, 284, 341, 343, 327, 328, 330, 283, 340, 343, 249, 339, 330,
-        265, 341, 342, 248, 328, 329, 264, 340, 342, 247, 339, 329, 263, 340, 341, 246, 339, 328,
-    20, 18, 0, 2, // r = r r + r r
-        338, 251, 337, 250, 338, 336, 253, 335, 252, 336, 334, 205, 298, 204, 334,
-        303, 255, 322, 254, 303, 300, 223, 301, 222, 300, 299, 225, 323, 224, 299,
-        297, 267, 304, 266, 297, 296, 269, 324, 268, 296, 295, 229, 302, 228, 295,
-        291, 271, 325, 270, 291, 288, 231, 305, 230, 288, 287, 233, 326, 232, 287,
-        285, 234, 306, 235, 285, 284, 273, 327, 272, 284, 283, 237, 249, 236, 283,
-        265, 275, 248, 274, 265, 264, 239, 247, 238, 264, 263, 241, 246, 240, 263,
-    10, 6, 0, 1, // r = r r
-        338, 13, 338, 336, 13, 336, 334, 13, 334, 303, 13, 303, 300, 13, 300, 299, 13, 299,
-    11, 12, 2, 1, // r = r r + r
-        78, 13, 297, 338, 79, 13, 296, 336, 80, 13, 295, 334, 74, 13, 291, 303, 75, 13, 288, 300,
-        77, 13, 287, 299, 82, 13, 285, 338, 83, 13, 284, 336, 84, 13, 283, 334, 76, 13, 265, 303,
-        81, 13, 264, 300, 85, 13, 263, 299,
-];
-
-/// The right side of a path's Taylor coefficient 2. 305 complex operations.
-const TAYLOR_2: &[u16] = &[
-    11, 22, 0, 1, // r = r r + r
-        312, 14, 198, 312, 309, 14, 199, 309, 308, 15, 200, 308, 315, 15, 201, 315,
-        314, 16, 202, 314, 311, 16, 203, 311, 313, 17, 206, 313, 310, 17, 207, 310,
-        307, 18, 208, 307, 333, 18, 209, 333, 345, 19, 210, 345, 332, 19, 211, 332,
-        344, 20, 212, 344, 331, 20, 213, 331, 343, 21, 214, 343, 330, 21, 215, 330,
-        342, 22, 216, 342, 329, 22, 217, 329, 341, 23, 218, 341, 328, 23, 219, 328,
-        340, 24, 220, 340, 339, 24, 221, 339,
-    1, 51, 0, 0, // r = r + r
-        299, 312, 110, 263, 309, 111, 300, 308, 110, 264, 315, 111, 303, 314, 110, 265, 311, 111,
-        334, 308, 312, 283, 315, 309, 312, 314, 312, 309, 311, 309, 308, 314, 308, 315, 311, 315,
-        311, 307, 313, 314, 333, 310, 336, 345, 313, 284, 332, 310, 313, 344, 313, 310, 331, 310,
-        338, 345, 307, 285, 332, 333, 307, 344, 307, 333, 331, 333, 345, 344, 345, 332, 331, 332,
-        331, 342, 343, 344, 329, 330, 287, 341, 343, 288, 328, 330, 343, 340, 343, 330, 339, 330,
-        291, 341, 342, 295, 328, 329, 342, 340, 342, 329, 339, 329, 341, 340, 341, 328, 339, 328,
-        339, 15, 14, 340, 16, 14, 296, 16, 15, 297, 18, 17, 246, 19, 17, 247, 20, 17, 248, 19, 18,
-        249, 20, 18, 327, 20, 19, 306, 22, 21, 326, 23, 21, 305, 24, 21, 325, 23, 22, 302, 24, 22,
-        324, 24, 23,
-    10, 58, 0, 1, // r = r r
-        304, 14, 112, 323, 14, 113, 301, 15, 114, 322, 15, 115, 298, 16, 116, 335, 16, 117,
-        337, 17, 118, 262, 17, 119, 245, 18, 120, 261, 18, 121, 244, 19, 122, 260, 19, 123,
-        259, 20, 124, 258, 20, 125, 257, 21, 126, 256, 21, 127, 226, 22, 128, 227, 22, 129,
-        321, 23, 130, 294, 23, 131, 320, 24, 132, 293, 24, 133, 319, 299, 299, 290, 263, 263,
-        318, 300, 300, 292, 264, 264, 317, 303, 303, 289, 265, 265, 316, 334, 334, 286, 283, 283,
-        282, 312, 312, 281, 309, 309, 280, 308, 308, 279, 315, 315, 278, 311, 311, 277, 314, 314,
-        276, 336, 336, 242, 284, 284, 243, 313, 313, 346, 310, 310, 347, 338, 338, 348, 285, 285,
-        349, 307, 307, 350, 333, 333, 351, 345, 345, 352, 332, 332, 353, 331, 331, 354, 344, 344,
-        355, 287, 287, 356, 288, 288, 357, 343, 343, 358, 330, 330, 359, 291, 291, 360, 295, 295,
-        361, 342, 342, 362, 329, 329, 363, 341, 341, 364, 328, 328,
-    1, 30, 0, 0, // r = r + r
-        365, 301, 304, 366, 322, 323, 367, 298, 304, 368, 335, 323, 369, 298, 301, 370, 335, 322,
-        371, 245, 337, 372, 261, 262, 373, 244, 337, 374, 260, 262, 375, 259, 337, 376, 258, 262,
-        377, 244, 245, 378, 260, 261, 379, 259, 245, 380, 258, 261, 381, 259, 244, 382, 258, 260,
-        383, 226, 257, 384, 227, 256, 385, 321, 257, 386, 294, 256, 387, 320, 257, 388, 293, 256,
-        389, 321, 226, 390, 294, 227, 391, 320, 226, 392, 293, 227, 393, 320, 321, 394, 293, 294,
-    20, 18, 0, 2, // r = r r + r r
-        395, 251, 263, 250, 299, 396, 253, 264, 252, 300, 397, 205, 265, 204, 303,
-        398, 255, 283, 254, 334, 399, 223, 309, 222, 312, 400, 225, 315, 224, 308,
-        401, 267, 314, 266, 311, 402, 269, 284, 268, 336, 403, 229, 310, 228, 313,
-        404, 271, 285, 270, 338, 405, 231, 333, 230, 307, 406, 233, 332, 232, 345,
-        407, 234, 344, 235, 331, 408, 273, 288, 272, 287, 409, 237, 330, 236, 343,
-        410, 275, 295, 274, 291, 411, 239, 329, 238, 342, 412, 241, 328, 240, 341,
-    22, 15, 0, 2, // r = r r + r r + r + r
-        365, 255, 366, 254, 365, 286, 316, 367, 223, 368, 222, 367, 281, 282,
-        369, 225, 370, 224, 369, 279, 280, 371, 267, 372, 266, 371, 277, 278,
-        373, 269, 374, 268, 373, 242, 276, 375, 229, 376, 228, 375, 346, 243,
-        377, 271, 378, 270, 377, 348, 347, 379, 231, 380, 230, 379, 350, 349,
-        381, 233, 382, 232, 381, 352, 351, 383, 234, 384, 235, 383, 354, 353,
-        385, 273, 386, 272, 385, 356, 355, 387, 237, 388, 236, 387, 358, 357,
-        389, 275, 390, 274, 389, 360, 359, 391, 239, 392, 238, 391, 362, 361,
-        393, 241, 394, 240, 393, 364, 363,
-    22, 3, 0, 3, // r = r r + r r + r + r
-        394, 251, 323, 250, 304, 290, 319, 392, 253, 322, 252, 301, 292, 318,
-        390, 205, 335, 204, 298, 289, 317,
-    30, 6, 0, 1, // r = r r + r r + r r
-        394, 13, 394, 25, 395, 14, 14, 392, 13, 392, 25, 396, 15, 15, 390, 13, 390, 25, 397, 16, 16,
-        365, 13, 365, 25, 398, 339, 339, 367, 13, 367, 25, 399, 340, 340,
-        369, 13, 369, 25, 400, 296, 296,
-    31, 12, 8, 1, // r = r r + r r + r r + r
-        78, 13, 371, 25, 401, 297, 297, 394, 79, 13, 373, 25, 402, 246, 246, 392,
-        80, 13, 375, 25, 403, 247, 247, 390, 74, 13, 377, 25, 404, 248, 248, 365,
-        75, 13, 379, 25, 405, 249, 249, 367, 77, 13, 381, 25, 406, 327, 327, 369,
-        82, 13, 383, 25, 407, 306, 306, 394, 83, 13, 385, 25, 408, 326, 326, 392,
-        84, 13, 387, 25, 409, 305, 305, 390, 76, 13, 389, 25, 410, 325, 325, 365,
-        81, 13, 391, 25, 411, 302, 302, 367, 85, 13, 393, 25, 412, 324, 324, 369,
-];
-
-/// The right side of a path's Taylor coefficient 3. 335 complex operations.
-const TAYLOR_3: &[u16] = &[
-    11, 22, 0, 1, // r = r r + r
-        304, 26, 198, 304, 301, 27, 200, 301, 298, 28, 202, 298, 323, 26, 199, 323,
-        322, 27, 201, 322, 335, 28, 203, 335, 337, 29, 206, 337, 245, 30, 208, 245,
-        244, 31, 210, 244, 259, 32, 212, 259, 257, 33, 214, 257, 226, 34, 216, 226,
-        321, 35, 218, 321, 320, 36, 220, 320, 262, 29, 207, 262, 261, 30, 209, 261,
-        260, 31, 211, 260, 258, 32, 213, 258, 256, 33, 215, 256, 227, 34, 217, 227,
-        294, 35, 219, 294, 293, 36, 221, 293,
-    1, 45, 0, 0, // r = r + r
-        369, 301, 304, 393, 298, 304, 367, 298, 301, 391, 322, 323, 365, 335, 323, 389, 335, 322,
-        390, 245, 337, 387, 244, 337, 337, 259, 337, 392, 244, 245, 245, 259, 245, 244, 259, 244,
-        259, 226, 257, 385, 321, 257, 257, 320, 257, 394, 321, 226, 226, 320, 226, 321, 320, 321,
-        320, 27, 26, 383, 28, 26, 381, 28, 27, 379, 261, 262, 377, 260, 262, 262, 258, 262,
-        375, 260, 261, 261, 258, 261, 260, 258, 260, 258, 227, 256, 373, 294, 256, 256, 293, 256,
-        371, 294, 227, 227, 293, 227, 294, 293, 294, 293, 30, 29, 388, 31, 29, 386, 32, 29,
-        384, 31, 30, 382, 32, 30, 380, 32, 31, 378, 34, 33, 376, 35, 33, 374, 36, 33, 372, 35, 34,
-        370, 36, 34, 368, 36, 35,
-    10, 58, 0, 1, // r = r r
-        366, 299, 304, 413, 300, 301, 414, 303, 298, 415, 334, 369, 416, 312, 393, 417, 308, 367,
-        418, 26, 112, 419, 26, 113, 420, 27, 114, 421, 27, 115, 422, 28, 116, 423, 28, 117,
-        424, 263, 323, 425, 264, 322, 426, 265, 335, 427, 283, 391, 428, 309, 365, 429, 315, 389,
-        430, 311, 390, 431, 336, 387, 432, 313, 337, 433, 338, 392, 434, 307, 245, 435, 345, 244,
-        436, 331, 259, 437, 287, 385, 438, 343, 257, 439, 291, 394, 440, 342, 226, 441, 341, 321,
-        442, 29, 118, 443, 29, 119, 444, 30, 120, 445, 30, 121, 446, 31, 122, 447, 31, 123,
-        448, 32, 124, 449, 32, 125, 450, 33, 126, 451, 33, 127, 452, 34, 128, 453, 34, 129,
-        454, 35, 130, 455, 35, 131, 456, 36, 132, 457, 36, 133, 458, 314, 379, 459, 284, 377,
-        460, 310, 262, 461, 285, 375, 462, 333, 261, 463, 332, 260, 464, 344, 258, 465, 288, 373,
-        466, 330, 256, 467, 295, 371, 468, 329, 227, 469, 328, 294,
-    0, 18, 0, 2, // r = r
-        470, 366, 471, 413, 472, 414, 473, 415, 474, 416, 475, 417, 476, 430, 477, 431, 478, 432,
-        479, 433, 480, 434, 481, 435, 482, 436, 483, 437, 484, 438, 485, 439, 486, 440, 487, 441,
-    1, 30, 0, 0, // r = r + r
-        488, 420, 418, 489, 421, 419, 490, 422, 418, 491, 423, 419, 492, 422, 420, 493, 423, 421,
-        494, 444, 442, 495, 445, 443, 496, 446, 442, 497, 447, 443, 498, 448, 442, 499, 449, 443,
-        500, 446, 444, 501, 447, 445, 502, 448, 444, 503, 449, 445, 504, 448, 446, 505, 449, 447,
-        506, 452, 450, 507, 453, 451, 508, 454, 450, 509, 455, 451, 510, 456, 450, 511, 457, 451,
-        512, 454, 452, 513, 455, 453, 514, 456, 452, 515, 457, 453, 516, 456, 454, 517, 457, 455,
-    1, 18, 0, 2, // r = r + r
-        470, 424, 470, 471, 425, 471, 472, 426, 472, 473, 427, 473, 474, 428, 474, 475, 429, 475,
-        476, 458, 476, 477, 459, 477, 478, 460, 478, 479, 461, 479, 480, 462, 480, 481, 463, 481,
-        482, 464, 482, 483, 465, 483, 484, 466, 484, 485, 467, 485, 486, 468, 486, 487, 469, 487,
-    21, 18, 0, 2, // r = r r + r r + r
-        470, 251, 419, 250, 418, 470, 471, 253, 421, 252, 420, 471, 472, 205, 423, 204, 422, 472,
-        473, 255, 489, 254, 488, 473, 474, 223, 491, 222, 490, 474, 475, 225, 493, 224, 492, 475,
-        476, 267, 495, 266, 494, 476, 477, 269, 497, 268, 496, 477, 478, 229, 499, 228, 498, 478,
-        479, 271, 501, 270, 500, 479, 480, 231, 503, 230, 502, 480, 481, 233, 505, 232, 504, 481,
-        482, 234, 507, 235, 506, 482, 483, 273, 509, 272, 508, 483, 484, 237, 511, 236, 510, 484,
-        485, 275, 513, 274, 512, 485, 486, 239, 515, 238, 514, 486, 487, 241, 517, 240, 516, 487,
-    22, 15, 0, 2, // r = r r + r r + r + r
-        316, 255, 391, 254, 369, 286, 316, 282, 223, 365, 222, 393, 281, 282,
-        280, 225, 389, 224, 367, 279, 280, 278, 267, 379, 266, 390, 277, 278,
-        276, 269, 377, 268, 387, 242, 276, 243, 229, 262, 228, 337, 346, 243,
-        347, 271, 375, 270, 392, 348, 347, 349, 231, 261, 230, 245, 350, 349,
-        351, 233, 260, 232, 244, 352, 351, 353, 234, 258, 235, 259, 354, 353,
-        355, 273, 373, 272, 385, 356, 355, 357, 237, 256, 236, 257, 358, 357,
-        359, 275, 371, 274, 394, 360, 359, 361, 239, 227, 238, 226, 362, 361,
-        363, 241, 294, 240, 321, 364, 363,
-    10, 6, 0, 2, // r = r r
-        364, 14, 26, 362, 15, 27, 360, 16, 28, 358, 339, 320, 356, 340, 383, 354, 296, 381,
-    22, 3, 0, 3, // r = r r + r r + r + r
-        319, 251, 323, 250, 304, 290, 319, 318, 253, 322, 252, 301, 292, 318,
-        317, 205, 335, 204, 298, 289, 317,
-    31, 3, 4, 1, // r = r r + r r + r r + r
-        364, 37, 395, 25, 319, 13, 470, 364, 362, 37, 396, 25, 318, 13, 471, 362,
-        360, 37, 397, 25, 317, 13, 472, 360,
-    31, 3, 0, 1, // r = r r + r r + r r + r
-        358, 13, 473, 37, 398, 25, 316, 358, 356, 13, 474, 37, 399, 25, 282, 356,
-        354, 13, 475, 37, 400, 25, 280, 354,
-    11, 12, 2, 2, // r = r r + r
-        475, 297, 293, 364, 474, 246, 388, 362, 473, 247, 386, 360, 472, 248, 384, 358,
-        471, 249, 382, 356, 470, 327, 380, 354, 364, 306, 378, 364, 362, 326, 376, 362,
-        360, 305, 374, 360, 358, 325, 372, 358, 356, 302, 370, 356, 354, 324, 368, 354,
-    31, 12, 0, 1, // r = r r + r r + r r + r
-        78, 13, 476, 37, 401, 25, 278, 475, 79, 13, 477, 37, 402, 25, 276, 474,
-        80, 13, 478, 37, 403, 25, 243, 473, 74, 13, 479, 37, 404, 25, 347, 472,
-        75, 13, 480, 37, 405, 25, 349, 471, 77, 13, 481, 37, 406, 25, 351, 470,
-        82, 13, 482, 37, 407, 25, 353, 364, 83, 13, 483, 37, 408, 25, 355, 362,
-        84, 13, 484, 37, 409, 25, 357, 360, 76, 13, 485, 37, 410, 25, 359, 358,
-        81, 13, 486, 37, 411, 25, 361, 356, 85, 13, 487, 37, 412, 25, 363, 354,
-];
-
-/// The right side of a path's Taylor coefficient 4. 443 complex operations.
-const TAYLOR_4: &[u16] = &[
-    11, 22, 0, 1, // r = r r + r
-        418, 38, 198, 418, 420, 39, 200, 420, 422, 40, 202, 422, 419, 38, 199, 419,
-        421, 39, 201, 421, 423, 40, 203, 423, 442, 41, 206, 442, 444, 42, 208, 444,
-        446, 43, 210, 446, 448, 44, 212, 448, 450, 45, 214, 450, 452, 46, 216, 452,
-        454, 47, 218, 454, 456, 48, 220, 456, 443, 41, 207, 443, 445, 42, 209, 445,
-        447, 43, 211, 447, 449, 44, 213, 449, 451, 45, 215, 451, 453, 46, 217, 453,
-        455, 47, 219, 455, 457, 48, 221, 457,
-    1, 45, 0, 0, // r = r + r
-        354, 420, 418, 487, 422, 418, 356, 422, 420, 486, 421, 419, 358, 423, 419, 485, 423, 421,
-        360, 39, 38, 484, 40, 38, 362, 40, 39, 483, 444, 442, 364, 446, 442, 442, 448, 442,
-        482, 446, 444, 444, 448, 444, 446, 448, 446, 448, 452, 450, 470, 454, 450, 450, 456, 450,
-        481, 454, 452, 452, 456, 452, 454, 456, 454, 456, 445, 443, 471, 447, 443, 443, 449, 443,
-        480, 447, 445, 445, 449, 445, 447, 449, 447, 449, 453, 451, 472, 455, 451, 451, 457, 451,
-        479, 455, 453, 453, 457, 453, 455, 457, 455, 457, 42, 41, 473, 43, 41, 478, 44, 41,
-        474, 43, 42, 477, 44, 42, 475, 44, 43, 476, 46, 45, 289, 47, 45, 292, 48, 45, 290, 47, 46,
-        352, 48, 46, 350, 48, 47,
-    10, 94, 0, 1, // r = r r
-        348, 299, 418, 346, 304, 304, 242, 323, 323, 277, 300, 420, 279, 301, 301, 281, 322, 322,
-        286, 303, 422, 516, 298, 298, 517, 335, 335, 514, 334, 354, 515, 369, 369, 512, 391, 391,
-        513, 312, 487, 510, 393, 393, 511, 365, 365, 508, 308, 356, 509, 367, 367, 506, 389, 389,
-        507, 38, 112, 504, 38, 113, 505, 39, 114, 502, 39, 115, 503, 40, 116, 500, 40, 117,
-        501, 263, 419, 498, 264, 421, 499, 265, 423, 496, 283, 486, 497, 309, 358, 494, 315, 485,
-        495, 311, 483, 492, 390, 390, 493, 379, 379, 490, 336, 364, 491, 387, 387, 488, 377, 377,
-        489, 313, 442, 518, 337, 337, 519, 262, 262, 520, 338, 482, 521, 392, 392, 522, 375, 375,
-        523, 307, 444, 524, 245, 245, 525, 261, 261, 526, 345, 446, 527, 244, 244, 528, 260, 260,
-        529, 331, 448, 530, 259, 259, 531, 258, 258, 532, 287, 470, 533, 385, 385, 534, 373, 373,
-        535, 343, 450, 536, 257, 257, 537, 256, 256, 538, 291, 481, 539, 394, 394, 540, 371, 371,
-        541, 342, 452, 542, 226, 226, 543, 227, 227, 544, 341, 454, 545, 321, 321, 546, 294, 294,
-        547, 41, 118, 548, 41, 119, 549, 42, 120, 550, 42, 121, 551, 43, 122, 552, 43, 123,
-        553, 44, 124, 554, 44, 125, 555, 45, 126, 556, 45, 127, 557, 46, 128, 558, 46, 129,
-        559, 47, 130, 560, 47, 131, 561, 48, 132, 562, 48, 133, 563, 314, 456, 564, 284, 471,
-        565, 310, 443, 566, 285, 480, 567, 333, 445, 568, 332, 447, 569, 344, 449, 570, 288, 472,
-        571, 330, 451, 572, 295, 479, 573, 329, 453, 574, 328, 455,
-    0, 18, 0, 2, // r = r
-        366, 366, 413, 413, 414, 414, 415, 415, 416, 416, 417, 417, 430, 430, 431, 431, 432, 432,
-        433, 433, 434, 434, 435, 435, 436, 436, 437, 437, 438, 438, 439, 439, 440, 440, 441, 441,
-    1, 18, 0, 2, // r = r + r
-        366, 424, 366, 413, 425, 413, 414, 426, 414, 415, 427, 415, 416, 428, 416, 417, 429, 417,
-        430, 458, 430, 431, 459, 431, 432, 460, 432, 433, 461, 433, 434, 462, 434, 435, 463, 435,
-        436, 464, 436, 437, 465, 437, 438, 466, 438, 439, 467, 439, 440, 468, 440, 441, 469, 441,
-    2, 15, 0, 2, // r = r + r + r
-        469, 514, 512, 515, 468, 513, 511, 510, 467, 508, 506, 509, 466, 495, 493, 492,
-        465, 490, 488, 491, 464, 489, 519, 518, 463, 520, 522, 521, 462, 523, 525, 524,
-        461, 526, 528, 527, 460, 529, 531, 530, 459, 532, 534, 533, 458, 535, 537, 536,
-        429, 538, 540, 539, 428, 541, 543, 542, 427, 544, 546, 545,
-    2, 3, 0, 3, // r = r + r + r
-        426, 348, 242, 346, 425, 277, 281, 279, 424, 286, 517, 516,
-    1, 30, 0, 0, // r = r + r
-        575, 505, 507, 576, 502, 504, 577, 503, 507, 578, 500, 504, 579, 503, 505, 580, 500, 502,
-        581, 549, 547, 582, 550, 548, 583, 551, 547, 584, 552, 548, 585, 553, 547, 586, 554, 548,
-        587, 551, 549, 588, 552, 550, 589, 553, 549, 590, 554, 550, 591, 553, 551, 592, 554, 552,
-        593, 557, 555, 594, 558, 556, 595, 559, 555, 596, 560, 556, 597, 561, 555, 598, 562, 556,
-        599, 559, 557, 600, 560, 558, 601, 561, 557, 602, 562, 558, 603, 561, 559, 604, 562, 560,
-    21, 18, 0, 2, // r = r r + r r + r
-        366, 251, 419, 250, 418, 366, 413, 253, 421, 252, 420, 413, 414, 205, 423, 204, 422, 414,
-        415, 255, 486, 254, 354, 415, 416, 223, 358, 222, 487, 416, 417, 225, 485, 224, 356, 417,
-        430, 267, 456, 266, 483, 430, 431, 269, 471, 268, 364, 431, 432, 229, 443, 228, 442, 432,
-        433, 271, 480, 270, 482, 433, 434, 231, 445, 230, 444, 434, 435, 233, 447, 232, 446, 435,
-        436, 234, 449, 235, 448, 436, 437, 273, 472, 272, 470, 437, 438, 237, 451, 236, 450, 438,
-        439, 275, 479, 274, 481, 439, 440, 239, 453, 238, 452, 440, 441, 241, 455, 240, 454, 441,
-    1, 15, 0, 2, // r = r + r
-        469, 496, 469, 468, 497, 468, 467, 494, 467, 466, 563, 466, 465, 564, 465, 464, 565, 464,
-        463, 566, 463, 462, 567, 462, 461, 568, 461, 460, 569, 460, 459, 570, 459, 458, 571, 458,
-        429, 572, 429, 428, 573, 428, 427, 574, 427,
-    10, 6, 0, 2, // r = r r
-        605, 14, 38, 606, 15, 39, 607, 16, 40, 608, 339, 360, 609, 340, 484, 610, 296, 362,
-    1, 3, 0, 3, // r = r + r
-        426, 501, 426, 425, 498, 425, 424, 499, 424,
-    21, 15, 0, 2, // r = r r + r r + r
-        469, 255, 576, 254, 575, 469, 468, 223, 578, 222, 577, 468, 467, 225, 580, 224, 579, 467,
-        466, 267, 582, 266, 581, 466, 465, 269, 584, 268, 583, 465, 464, 229, 586, 228, 585, 464,
-        463, 271, 588, 270, 587, 463, 462, 231, 590, 230, 589, 462, 461, 233, 592, 232, 591, 461,
-        460, 234, 594, 235, 593, 460, 459, 273, 596, 272, 595, 459, 458, 237, 598, 236, 597, 458,
-        429, 275, 600, 274, 599, 429, 428, 239, 602, 238, 601, 428, 427, 241, 604, 240, 603, 427,
-    21, 3, 0, 3, // r = r r + r r + r
-        426, 251, 504, 250, 507, 426, 425, 253, 502, 252, 505, 425, 424, 205, 500, 204, 503, 424,
-    11, 3, 0, 0, // r = r r + r
-        605, 25, 366, 605, 606, 25, 413, 606, 607, 25, 414, 607,
-    11, 3, 0, 1, // r = r r + r
-        608, 320, 320, 608, 609, 383, 383, 609, 610, 381, 381, 610,
-    41, 6, 0, 1, // r = r r + r r + r r + r r + r
-        605, 13, 426, 49, 395, 37, 319, 26, 26, 605, 606, 13, 425, 49, 396, 37, 318, 27, 27, 606,
-        607, 13, 424, 49, 397, 37, 317, 28, 28, 607, 608, 13, 469, 49, 398, 37, 316, 25, 415, 608,
-        609, 13, 468, 49, 399, 37, 282, 25, 416, 609, 610, 13, 467, 49, 400, 37, 280, 25, 417, 610,
-    11, 12, 2, 2, // r = r r + r
-        467, 297, 457, 605, 468, 246, 473, 606, 469, 247, 478, 607, 424, 248, 474, 608,
-        425, 249, 477, 609, 426, 327, 475, 610, 605, 306, 476, 605, 606, 326, 289, 606,
-        607, 305, 292, 607, 608, 325, 290, 608, 609, 302, 352, 609, 610, 324, 350, 610,
-    11, 12, 0, 1, // r = r r + r
-        467, 293, 293, 467, 468, 388, 388, 468, 469, 386, 386, 469, 424, 384, 384, 424,
-        425, 382, 382, 425, 426, 380, 380, 426, 605, 378, 378, 605, 606, 376, 376, 606,
-        607, 374, 374, 607, 608, 372, 372, 608, 609, 370, 370, 609, 610, 368, 368, 610,
-    41, 12, 0, 1, // r = r r + r r + r r + r r + r
-        78, 13, 466, 49, 401, 37, 278, 25, 430, 467, 79, 13, 465, 49, 402, 37, 276, 25, 431, 468,
-        80, 13, 464, 49, 403, 37, 243, 25, 432, 469, 74, 13, 463, 49, 404, 37, 347, 25, 433, 424,
-        75, 13, 462, 49, 405, 37, 349, 25, 434, 425, 77, 13, 461, 49, 406, 37, 351, 25, 435, 426,
-        82, 13, 460, 49, 407, 37, 353, 25, 436, 605, 83, 13, 459, 49, 408, 37, 355, 25, 437, 606,
-        84, 13, 458, 49, 409, 37, 357, 25, 438, 607, 76, 13, 429, 49, 410, 37, 359, 25, 439, 608,
-        81, 13, 428, 49, 411, 37, 361, 25, 440, 609, 85, 13, 427, 49, 412, 37, 363, 25, 441, 610,
-];
-
-/// The right side of a path's Taylor coefficient 5. 443 complex operations.
-const TAYLOR_5: &[u16] = &[
-    11, 22, 0, 1, // r = r r + r
-        507, 50, 198, 507, 504, 50, 199, 504, 505, 51, 200, 505, 502, 51, 201, 502,
-        503, 52, 202, 503, 500, 52, 203, 500, 547, 53, 206, 547, 548, 53, 207, 548,
-        549, 54, 208, 549, 550, 54, 209, 550, 551, 55, 210, 551, 552, 55, 211, 552,
-        553, 56, 212, 553, 554, 56, 213, 554, 555, 57, 214, 555, 556, 57, 215, 556,
-        557, 58, 216, 557, 558, 58, 217, 558, 559, 59, 218, 559, 560, 59, 219, 560,
-        561, 60, 220, 561, 562, 60, 221, 562,
-    2, 15, 0, 2, // r = r + r + r
-        515, 514, 512, 515, 510, 513, 511, 510, 509, 508, 506, 509, 492, 495, 493, 492,
-        491, 490, 488, 491, 518, 489, 519, 518, 521, 520, 522, 521, 524, 523, 525, 524,
-        527, 526, 528, 527, 530, 529, 531, 530, 533, 532, 534, 533, 536, 535, 537, 536,
-        539, 538, 540, 539, 542, 541, 543, 542, 545, 544, 546, 545,
-    1, 45, 0, 0, // r = r + r
-        546, 51, 50, 544, 52, 50, 543, 52, 51, 541, 505, 507, 540, 502, 504, 538, 503, 507,
-        537, 500, 504, 535, 503, 505, 534, 500, 502, 532, 54, 53, 531, 55, 53, 529, 56, 53,
-        528, 55, 54, 526, 56, 54, 525, 56, 55, 523, 58, 57, 522, 59, 57, 520, 60, 57, 519, 59, 58,
-        489, 60, 58, 488, 60, 59, 490, 549, 547, 493, 550, 548, 495, 551, 547, 506, 552, 548,
-        547, 553, 547, 548, 554, 548, 508, 551, 549, 511, 552, 550, 549, 553, 549, 550, 554, 550,
-        551, 553, 551, 552, 554, 552, 554, 557, 555, 553, 558, 556, 513, 559, 555, 512, 560, 556,
-        555, 561, 555, 556, 562, 556, 514, 559, 557, 221, 560, 558, 557, 561, 557, 558, 562, 558,
-        559, 561, 559, 560, 562, 560,
-    10, 22, 0, 1, // r = r r
-        562, 50, 112, 561, 50, 113, 220, 51, 114, 219, 51, 115, 218, 52, 116, 217, 52, 117,
-        216, 53, 118, 215, 53, 119, 214, 54, 120, 213, 54, 121, 212, 55, 122, 211, 55, 123,
-        210, 56, 124, 209, 56, 125, 208, 57, 126, 207, 57, 127, 206, 58, 128, 203, 58, 129,
-        202, 59, 130, 201, 59, 131, 200, 60, 132, 199, 60, 133,
-    1, 15, 0, 2, // r = r + r
-        515, 496, 515, 510, 497, 510, 509, 494, 509, 492, 563, 492, 491, 564, 491, 518, 565, 518,
-        521, 566, 521, 524, 567, 524, 527, 568, 527, 530, 569, 530, 533, 570, 533, 536, 571, 536,
-        539, 572, 539, 542, 573, 542, 545, 574, 545,
-    2, 3, 0, 3, // r = r + r + r
-        346, 348, 242, 346, 279, 277, 281, 279, 516, 286, 517, 516,
-    1, 30, 0, 0, // r = r + r
-        517, 220, 562, 286, 219, 561, 281, 218, 562, 277, 217, 561, 242, 218, 220, 348, 217, 219,
-        574, 214, 216, 573, 213, 215, 572, 212, 216, 571, 211, 215, 216, 210, 216, 215, 209, 215,
-        570, 212, 214, 569, 211, 213, 214, 210, 214, 213, 209, 213, 212, 210, 212, 211, 209, 211,
-        209, 206, 208, 210, 203, 207, 568, 202, 208, 567, 201, 207, 208, 200, 208, 207, 199, 207,
-        566, 202, 206, 565, 201, 203, 206, 200, 206, 203, 199, 203, 202, 200, 202, 201, 199, 201,
-    20, 21, 0, 2, // r = r r + r r
-        199, 26, 38, 14, 50, 200, 27, 39, 15, 51, 564, 28, 40, 16, 52, 334, 369, 354, 334, 541,
-        546, 320, 360, 339, 546, 312, 393, 487, 312, 538, 544, 383, 484, 340, 544,
-        308, 367, 356, 308, 535, 543, 381, 362, 296, 543, 311, 390, 483, 311, 490,
-        336, 387, 364, 336, 495, 313, 337, 442, 313, 547, 338, 392, 482, 338, 508,
-        307, 245, 444, 307, 549, 345, 244, 446, 345, 551, 331, 259, 448, 331, 554,
-        287, 385, 470, 287, 513, 343, 257, 450, 343, 555, 291, 394, 481, 291, 514,
-        342, 226, 452, 342, 557, 341, 321, 454, 341, 559,
-    21, 15, 0, 2, // r = r r + r r + r
-        515, 255, 540, 254, 541, 515, 510, 223, 537, 222, 538, 510, 509, 225, 534, 224, 535, 509,
-        492, 267, 493, 266, 490, 492, 491, 269, 506, 268, 495, 491, 518, 229, 548, 228, 547, 518,
-        521, 271, 511, 270, 508, 521, 524, 231, 550, 230, 549, 524, 527, 233, 552, 232, 551, 527,
-        530, 234, 553, 235, 554, 530, 533, 273, 512, 272, 513, 533, 536, 237, 556, 236, 555, 536,
-        539, 275, 221, 274, 514, 539, 542, 239, 558, 238, 557, 542, 545, 241, 560, 240, 559, 545,
-    20, 3, 0, 3, // r = r r + r r
-        418, 323, 419, 304, 418, 420, 322, 421, 301, 420, 422, 335, 423, 298, 422,
-    1, 3, 0, 3, // r = r + r
-        346, 501, 346, 279, 498, 279, 516, 499, 516,
-    41, 18, 0, 2, // r = r r + r r + r r + r r + r
-        418, 251, 561, 263, 504, 250, 562, 299, 507, 418,
-        420, 253, 219, 264, 502, 252, 220, 300, 505, 420,
-        422, 205, 217, 265, 500, 204, 218, 303, 503, 422,
-        334, 255, 286, 391, 486, 283, 540, 254, 517, 334,
-        312, 223, 277, 365, 358, 309, 537, 222, 281, 312,
-        308, 225, 348, 389, 485, 315, 534, 224, 242, 308,
-        311, 267, 573, 379, 456, 314, 493, 266, 574, 311,
-        336, 269, 571, 377, 471, 284, 506, 268, 572, 336,
-        313, 229, 215, 262, 443, 310, 548, 228, 216, 313,
-        338, 271, 569, 375, 480, 285, 511, 270, 570, 338,
-        307, 231, 213, 261, 445, 333, 550, 230, 214, 307,
-        345, 233, 211, 260, 447, 332, 552, 232, 212, 345,
-        331, 234, 210, 258, 449, 344, 553, 235, 209, 331,
-        287, 273, 567, 373, 472, 288, 512, 272, 568, 287,
-        343, 237, 207, 256, 451, 330, 556, 236, 208, 343,
-        291, 275, 565, 371, 479, 295, 221, 274, 566, 291,
-        342, 239, 203, 227, 453, 329, 558, 238, 206, 342,
-        341, 241, 201, 294, 455, 328, 560, 240, 202, 341,
-    21, 3, 0, 3, // r = r r + r r + r
-        346, 251, 504, 250, 507, 346, 279, 253, 502, 252, 505, 279, 516, 205, 500, 204, 503, 516,
-    11, 3, 0, 0, // r = r r + r
-        199, 37, 366, 199, 200, 37, 413, 200, 564, 37, 414, 564,
-    11, 3, 0, 1, // r = r r + r
-        546, 25, 515, 546, 544, 25, 510, 544, 543, 25, 509, 543,
-    41, 3, 8, 1, // r = r r + r r + r r + r r + r
-        199, 61, 395, 49, 319, 25, 346, 13, 418, 199, 200, 61, 396, 49, 318, 25, 279, 13, 420, 200,
-        564, 61, 397, 49, 317, 25, 516, 13, 422, 564,
-    41, 3, 0, 1, // r = r r + r r + r r + r r + r
-        546, 13, 334, 61, 398, 49, 316, 37, 415, 546, 544, 13, 312, 61, 399, 49, 282, 37, 416, 544,
-        543, 13, 308, 61, 400, 49, 280, 37, 417, 543,
-    21, 12, 4, 2, // r = r r + r r + r
-        532, 293, 457, 297, 532, 199, 531, 388, 473, 246, 531, 200, 529, 386, 478, 247, 529, 564,
-        528, 384, 474, 248, 528, 546, 526, 382, 477, 249, 526, 544, 525, 380, 475, 327, 525, 543,
-        199, 378, 476, 306, 523, 199, 200, 376, 289, 326, 522, 200, 564, 374, 292, 305, 520, 564,
-        546, 372, 290, 325, 519, 546, 544, 370, 352, 302, 489, 544, 543, 368, 350, 324, 488, 543,
-    11, 12, 0, 1, // r = r r + r
-        532, 25, 492, 532, 531, 25, 491, 531, 529, 25, 518, 529, 528, 25, 521, 528,
-        526, 25, 524, 526, 525, 25, 527, 525, 199, 25, 530, 199, 200, 25, 533, 200,
-        564, 25, 536, 564, 546, 25, 539, 546, 544, 25, 542, 544, 543, 25, 545, 543,
-    41, 12, 0, 1, // r = r r + r r + r r + r r + r
-        78, 13, 311, 61, 401, 49, 278, 37, 430, 532, 79, 13, 336, 61, 402, 49, 276, 37, 431, 531,
-        80, 13, 313, 61, 403, 49, 243, 37, 432, 529, 74, 13, 338, 61, 404, 49, 347, 37, 433, 528,
-        75, 13, 307, 61, 405, 49, 349, 37, 434, 526, 77, 13, 345, 61, 406, 49, 351, 37, 435, 525,
-        82, 13, 331, 61, 407, 49, 353, 37, 436, 199, 83, 13, 287, 61, 408, 49, 355, 37, 437, 200,
-        84, 13, 343, 61, 409, 49, 357, 37, 438, 564, 76, 13, 291, 61, 410, 49, 359, 37, 439, 546,
-        81, 13, 342, 61, 411, 49, 361, 37, 440, 544, 85, 13, 341, 61, 412, 49, 363, 37, 441, 543,
-];
-
-/// All equations, then the `nonzero` entries. 148 complex operations.
-const CHECK: &[u16] = &[
-    10, 22, 0, 1, // r = r r
-        158, 2, 88, 159, 2, 89, 160, 3, 90, 161, 3, 91, 162, 4, 92, 163, 4, 93, 164, 5, 94,
-        165, 5, 95, 166, 6, 96, 167, 6, 97, 168, 7, 98, 169, 7, 99, 170, 8, 100, 171, 8, 101,
-        172, 9, 102, 173, 9, 103, 174, 10, 104, 175, 10, 105, 176, 11, 106, 177, 11, 107,
-        178, 12, 108, 179, 12, 109,
-    1, 54, 0, 0, // r = r + r
-        180, 158, 86, 181, 159, 87, 182, 160, 86, 183, 161, 87, 184, 162, 86, 185, 163, 87,
-        186, 160, 158, 187, 161, 159, 158, 162, 158, 159, 163, 159, 160, 162, 160, 161, 163, 161,
-        163, 2, 0, 162, 3, 0, 188, 4, 0, 189, 3, 2, 190, 4, 2, 191, 4, 3, 192, 166, 164,
-        193, 167, 165, 194, 168, 164, 195, 169, 165, 164, 170, 164, 165, 171, 165, 196, 168, 166,
-        197, 169, 167, 166, 170, 166, 167, 171, 167, 168, 170, 168, 169, 171, 169, 171, 174, 172,
-        170, 175, 173, 198, 176, 172, 199, 177, 173, 172, 178, 172, 173, 179, 173, 200, 176, 174,
-        201, 177, 175, 174, 178, 174, 175, 179, 175, 176, 178, 176, 177, 179, 177, 179, 6, 5,
-        178, 7, 5, 202, 8, 5, 203, 7, 6, 204, 8, 6, 205, 8, 7, 206, 10, 9, 207, 11, 9, 208, 12, 9,
-        209, 11, 10, 210, 12, 10, 211, 12, 11,
-    20, 24, 0, 1, // r = r r + r r
-        180, 181, 181, 180, 180, 182, 183, 183, 182, 182, 184, 185, 185, 184, 184,
-        186, 187, 187, 186, 186, 158, 159, 159, 158, 158, 160, 161, 161, 160, 160,
-        192, 193, 193, 192, 192, 194, 195, 195, 194, 194, 164, 165, 165, 164, 164,
-        196, 197, 197, 196, 196, 166, 167, 167, 166, 166, 168, 169, 169, 168, 168,
-        171, 170, 170, 171, 171, 198, 199, 199, 198, 198, 172, 173, 173, 172, 172,
-        200, 201, 201, 200, 200, 174, 175, 175, 174, 174, 176, 177, 177, 176, 176,
-        163, 13, 180, 163, 163, 162, 13, 182, 162, 162, 188, 13, 184, 188, 188,
-        189, 13, 186, 189, 189, 190, 13, 158, 190, 190, 191, 13, 160, 191, 191,
-    21, 12, 0, 0, // r = r r + r r + r
-        134, 13, 192, 179, 179, 163, 135, 13, 194, 178, 178, 162, 136, 13, 164, 202, 202, 188,
-        137, 13, 196, 203, 203, 189, 138, 13, 166, 204, 204, 190, 139, 13, 168, 205, 205, 191,
-        140, 13, 171, 206, 206, 163, 141, 13, 198, 207, 207, 162, 142, 13, 172, 208, 208, 188,
-        143, 13, 200, 209, 209, 189, 144, 13, 174, 210, 210, 190, 145, 13, 176, 211, 211, 191,
-    0, 12, 0, 1, // r = r
-        146, 2, 147, 3, 148, 4, 149, 5, 150, 6, 151, 7, 152, 8, 153, 9, 154, 10, 155, 11, 156, 12,
-        157, 13,
-];
-
-/// A root's image under each symmetry. 0 complex operations.
-const SYMMETRIES: &[u16] = &[];
-
-// ---- The real programs ----
+/// A root's image under each symmetry.
+const SYMMETRIES: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b""),
+    registers: 36,
+    workspace: 0,
+};
 
 /// The homotopy's parameters, then the values that all roots share.
-const PREPARE: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
-    code: std::borrow::Cow::Borrowed(&[]),
-    constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: std::borrow::Cow::Borrowed(&[
-        0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22, 23, 0, 1,
-        2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22, 23,
-    ]),
-    registers: 25,
+const PREPARE: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\
+        \x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\x15\0\x16\0\x17\0\0\0\x01\0\x02\0\x03\0\x04\0\x05\0\
+        \x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\
+        \x15\0\x16\0\x17\0"),
+    registers: 24,
     workspace: 0,
 };
 
 /// The solution, and whether it passes `nonzero` and `keep`.
-const FINISH: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
-    code: std::borrow::Cow::Borrowed(&[
-        2, 35, 40, 1, 40, 40, 8, 8, 27, 41, 1, 40, 42, 8, 41, 42, 41, 8, 10, 28, 43, 2056, 41, 36,
-        43, 42, 43, 2056, 27, 36, 28, 36, 44, 8, 9, 27, 45, 8, 45, 42, 45, 8, 11, 28, 46, 2056, 45,
-        36, 46, 42, 46, 24, 44, 44, 43, 43, 46, 46, 47, 2, 47, 47, 1, 47, 47, 8, 43, 47, 48, 8, 0,
-        42, 49, 8, 2, 24, 50, 2056, 49, 36, 50, 42, 50, 2056, 36, 36, 24, 36, 51, 8, 1, 42, 52, 8,
-        3, 24, 53, 2056, 52, 36, 53, 42, 53, 24, 51, 51, 50, 50, 53, 53, 54, 2, 54, 54, 1, 54, 54,
-        8, 50, 54, 55, 8, 46, 47, 56, 8, 12, 29, 57, 2056, 41, 36, 57, 42, 57, 8, 13, 29, 58, 2056,
-        45, 36, 58, 42, 58, 2056, 46, 57, 43, 58, 59, 2056, 27, 36, 29, 36, 60, 2056, 44, 58, 60,
-        46, 61, 2056, 44, 57, 60, 43, 62, 24, 61, 61, 62, 62, 59, 59, 63, 2, 63, 63, 1, 63, 63, 8,
-        59, 63, 59, 8, 44, 47, 47, 8, 62, 63, 62, 16, 56, 59, 47, 62, 64, 8, 53, 54, 65, 8, 4, 25,
-        66, 2056, 49, 36, 66, 42, 66, 8, 5, 25, 67, 2056, 52, 36, 67, 42, 67, 2056, 53, 66, 50, 67,
-        68, 2056, 36, 36, 25, 36, 69, 2056, 51, 67, 69, 53, 70, 2056, 51, 66, 69, 50, 71, 24, 70,
-        70, 71, 71, 68, 68, 72, 2, 72, 72, 1, 72, 72, 8, 68, 72, 68, 8, 51, 54, 54, 8, 71, 72, 71,
-        16, 65, 68, 54, 71, 73, 8, 61, 63, 63, 8, 70, 72, 72, 24, 48, 55, 64, 73, 63, 72, 70, 2056,
-        55, 68, 54, 72, 61, 4104, 48, 65, 64, 61, 63, 71, 74, 16, 55, 71, 65, 72, 75, 2064, 48, 54,
-        63, 68, 64, 75, 64, 2056, 48, 59, 47, 63, 76, 4104, 56, 55, 76, 73, 62, 72, 77, 24, 56, 65,
-        76, 61, 62, 71, 78, 2064, 56, 54, 76, 75, 62, 68, 76, 16, 48, 62, 56, 63, 63, 2064, 47, 55,
-        59, 72, 63, 73, 56, 2064, 47, 65, 63, 61, 59, 71, 62, 24, 47, 54, 63, 75, 59, 68, 59, 8, 16,
-        31, 63, 8, 63, 42, 63, 8, 18, 32, 47, 2056, 63, 36, 47, 42, 47, 2056, 31, 36, 32, 36, 48, 8,
-        17, 31, 79, 8, 79, 42, 79, 8, 19, 32, 80, 2056, 79, 36, 80, 42, 80, 24, 48, 48, 47, 47, 80,
-        80, 81, 2, 81, 81, 1, 81, 81, 8, 47, 81, 82, 8, 80, 81, 83, 8, 20, 33, 84, 2056, 63, 36, 84,
-        42, 84, 8, 21, 33, 85, 2056, 79, 36, 85, 42, 85, 2056, 80, 84, 47, 85, 86, 2056, 31, 36, 33,
-        36, 87, 2056, 48, 85, 87, 80, 88, 2056, 48, 84, 87, 47, 89, 24, 88, 88, 89, 89, 86, 86, 90,
-        2, 90, 90, 1, 90, 90, 8, 86, 90, 86, 8, 48, 81, 81, 8, 89, 90, 89, 16, 83, 86, 81, 89, 91,
-        8, 88, 90, 90, 24, 55, 82, 73, 91, 72, 90, 88, 4104, 65, 82, 61, 91, 71, 90, 92, 2064, 54,
-        82, 68, 90, 75, 91, 91, 2056, 82, 86, 81, 90, 93, 4104, 55, 83, 73, 93, 72, 89, 94, 24, 65,
-        83, 61, 93, 71, 89, 95, 2064, 54, 83, 75, 93, 68, 89, 93, 16, 82, 89, 83, 90, 90, 2064, 55,
-        81, 72, 86, 73, 90, 73, 2064, 65, 81, 61, 90, 71, 86, 71, 24, 54, 81, 75, 90, 68, 86, 86,
-        6152, 41, 36, 64, 36, 49, 70, 52, 74, 68, 6152, 45, 36, 76, 36, 49, 77, 52, 78, 90, 6152,
-        27, 36, 59, 36, 49, 56, 52, 62, 75, 6152, 63, 36, 91, 36, 49, 88, 52, 92, 81, 6152, 79, 36,
-        93, 36, 49, 94, 52, 95, 54, 6152, 31, 36, 86, 36, 49, 73, 52, 71, 61, 3, 35, 65, 3, 34, 72,
-        3, 33, 55, 3, 32, 83, 3, 31, 89, 3, 30, 82, 3, 29, 96, 3, 28, 97, 3, 27, 98, 3, 26, 99, 3,
-        25, 100, 3, 24, 101, 2056, 37, 36, 101, 36, 102, 5, 102, 37, 101, 102, 2056, 102, 36, 100,
-        36, 103, 5, 103, 102, 100, 102, 2056, 102, 36, 99, 36, 103, 5, 103, 102, 99, 102, 2056, 102,
-        36, 98, 36, 103, 5, 103, 102, 98, 102, 2056, 102, 36, 97, 36, 103, 5, 103, 102, 97, 102,
-        2056, 102, 36, 96, 36, 103, 5, 103, 102, 96, 102, 2056, 102, 36, 82, 36, 103, 5, 103, 102,
-        82, 102, 2056, 102, 36, 89, 36, 103, 5, 103, 102, 89, 102, 2056, 102, 36, 83, 36, 103, 5,
-        103, 102, 83, 102, 2056, 102, 36, 55, 36, 103, 5, 103, 102, 55, 102, 2056, 102, 36, 72, 36,
-        103, 5, 103, 102, 72, 102, 2056, 102, 36, 65, 36, 103, 5, 103, 102, 65, 102, 8, 37, 102,
-        102, 16, 65, 36, 102, 36, 103, 2056, 65, 36, 103, 38, 103, 16, 72, 36, 102, 36, 65, 2056,
-        72, 36, 65, 38, 65, 16, 55, 36, 102, 36, 72, 2056, 55, 36, 72, 38, 72, 16, 83, 36, 102, 36,
-        55, 2056, 83, 36, 55, 38, 55, 16, 89, 36, 102, 36, 83, 2056, 89, 36, 83, 38, 83, 16, 82, 36,
-        102, 36, 89, 2056, 82, 36, 89, 38, 89, 16, 96, 36, 102, 36, 82, 2056, 96, 36, 82, 38, 82,
-        16, 97, 36, 102, 36, 96, 2056, 97, 36, 96, 38, 96, 16, 98, 36, 102, 36, 97, 2056, 98, 36,
-        97, 38, 97, 16, 99, 36, 102, 36, 98, 2056, 99, 36, 98, 38, 98, 16, 100, 36, 102, 36, 99,
-        2056, 100, 36, 99, 38, 99, 16, 101, 36, 102, 36, 102, 2056, 101, 36, 102, 38, 102, 5, 102,
-        36, 39, 102, 5, 99, 102, 39, 102, 5, 98, 102, 39, 102, 5, 97, 102, 39, 102, 5, 96, 102, 39,
-        102, 5, 82, 102, 39, 102, 5, 89, 102, 39, 102, 5, 83, 102, 39, 102, 5, 55, 102, 39, 102, 5,
-        72, 102, 39, 102, 5, 65, 102, 39, 102, 5, 103, 102, 39, 102, 8, 6, 26, 103, 2056, 49, 36,
-        103, 42, 103, 8, 22, 34, 49, 2056, 63, 36, 49, 42, 49, 24, 50, 47, 66, 84, 103, 49, 63, 8,
-        7, 26, 65, 2056, 52, 36, 65, 42, 65, 8, 23, 34, 52, 2056, 79, 36, 52, 42, 52, 24, 53, 80,
-        67, 85, 65, 52, 79, 2056, 36, 36, 26, 36, 72, 2056, 31, 36, 34, 36, 55, 24, 51, 48, 69, 87,
-        72, 55, 83, 24, 48, 53, 87, 67, 55, 65, 89, 24, 51, 80, 69, 85, 72, 52, 82, 2056, 79, 83,
-        89, 82, 96, 24, 50, 80, 66, 85, 103, 52, 52, 24, 53, 47, 67, 84, 65, 49, 85, 24, 51, 47, 69,
-        84, 72, 49, 49, 2056, 85, 83, 89, 49, 89, 24, 48, 50, 87, 66, 55, 103, 55, 2056, 85, 82, 79,
-        49, 49, 2064, 63, 96, 55, 49, 52, 89, 89, 8, 14, 30, 52, 2056, 41, 36, 52, 42, 52, 24, 43,
-        50, 57, 66, 103, 52, 41, 8, 15, 30, 49, 2056, 45, 36, 49, 42, 42, 24, 46, 53, 58, 67, 65,
-        42, 49, 2056, 27, 36, 30, 36, 45, 24, 51, 44, 69, 60, 72, 45, 55, 24, 44, 53, 60, 67, 45,
-        65, 96, 24, 51, 46, 69, 58, 72, 42, 63, 2056, 49, 55, 96, 63, 79, 24, 46, 50, 58, 66, 103,
-        42, 42, 24, 43, 53, 57, 67, 65, 52, 65, 24, 51, 43, 69, 57, 72, 52, 52, 2056, 65, 55, 96,
-        52, 96, 24, 44, 50, 60, 66, 45, 103, 103, 2056, 65, 63, 49, 52, 52, 2064, 41, 79, 103, 52,
-        42, 96, 96, 5, 35, 36, 39, 42, 5, 24, 42, 39, 42, 5, 25, 42, 39, 42, 5, 26, 42, 39, 42, 5,
-        27, 42, 39, 42, 5, 28, 42, 39, 42, 5, 29, 42, 39, 42, 5, 30, 42, 39, 42, 5, 31, 42, 39, 42,
-        5, 32, 42, 39, 42, 5, 33, 42, 39, 42, 5, 34, 42, 39, 42, 5, 96, 42, 39, 42, 5, 89, 42, 39,
-        42,
-    ]),
-    constants: std::borrow::Cow::Borrowed(&[1.0, 0.001, 1e-9, 0.0]),
-    outputs: std::borrow::Cow::Borrowed(&[
-        40, 39, 39, 39, 40, 39, 39, 39, 36, 36, 24, 25, 26, 27, 28, 29, 30, 31, 32, 33, 34, 70, 74,
-        64, 77, 78, 76, 56, 62, 59, 88, 92, 91, 94, 95, 93, 73, 71, 86, 68, 90, 75, 81, 54, 61, 102,
-        42,
-    ]),
-    registers: 104,
+const FINISH: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x24\0\x01\0\x23\0\x29\0\x23\0\x02\0\x29\0\x29\0\x29\0\x2a\0\x07\0\x1c\0\x08\0\x1b\0\x2b\0\
+        \x2b\0\x2a\0\x2b\0\x0a\0\x1c\0\x2c\0\x09\0\x1b\0\x2d\0\x2d\0\x2a\0\x2d\0\x0b\0\x1c\0\x2e\0\
+        \0\0\x2a\0\x2f\0\x02\0\x18\0\x30\0\x01\0\x2a\0\x31\0\x03\0\x18\0\x32\0\x0c\0\x1d\0\x33\0\
+        \x0d\0\x1d\0\x34\0\x04\0\x19\0\x35\0\x05\0\x19\0\x36\0\x10\0\x1f\0\x37\0\x37\0\x2a\0\x37\0\
+        \x12\0\x20\0\x38\0\x11\0\x1f\0\x39\0\x39\0\x2a\0\x39\0\x13\0\x20\0\x3a\0\x14\0\x21\0\x3b\0\
+        \x15\0\x21\0\x3c\0\x06\0\x1a\0\x3d\0\x16\0\x22\0\x3e\0\x07\0\x1a\0\x3f\0\x17\0\x22\0\x40\0\
+        \x0e\0\x1e\0A\0\x0f\0\x1e\0B\0\x10\0\x12\0\x2b\0\x2c\0\x2a\0\x2c\0\x2d\0\x2e\0\x2a\0\x2e\0\
+        \x2f\0\x30\0\x2a\0\x30\0\x31\0\x32\0\x2a\0\x32\0\x2b\0\x33\0\x2a\0\x33\0\x2d\0\x34\0\x2a\0\
+        \x34\0\x2f\0\x35\0\x2a\0\x35\0\x31\0\x36\0\x2a\0\x36\0\x37\0\x38\0\x2a\0\x38\0\x39\0\x3a\0\
+        \x2a\0\x3a\0\x37\0\x3b\0\x2a\0\x3b\0\x39\0\x3c\0\x2a\0\x3c\0\x2f\0\x3d\0\x2a\0\x3d\0\x37\0\
+        \x3e\0\x2a\0\x3e\0\x31\0\x3f\0\x2a\0\x3f\0\x39\0\x40\0\x2a\0\x40\0\x2b\0A\0\x2a\0A\0\x2d\0\
+        B\0\x2a\0\x2a\0\x04\0\x09\0\x1b\0\x1c\0B\0\x24\0\x18\0C\0\x1b\0\x1d\0D\0\x24\0\x19\0E\0\
+        \x1f\0\x20\0F\0\x1f\0\x21\0G\0\x24\0\x1a\0H\0\x1f\0\x22\0I\0\x1b\0\x1e\0J\0\x0b\0\x15\0B\0\
+        B\0\x2c\0\x2c\0\x2e\0\x2e\0K\0C\0C\0\x30\0\x30\0\x32\0\x32\0L\0F\0F\0\x38\0\x38\0\x3a\0\
+        \x3a\0M\0\x30\0\x38\0\x35\0\x3b\0\x3d\0\x3e\0N\0\x32\0\x3a\0\x36\0\x3c\0\x3f\0\x40\0O\0C\0\
+        F\0E\0G\0H\0I\0P\0F\0\x32\0G\0\x36\0I\0\x3f\0Q\0C\0\x3a\0E\0\x3c\0H\0\x40\0R\0\x30\0\x3a\0\
+        \x35\0\x3c\0\x3d\0\x40\0\x40\0\x32\0\x38\0\x36\0\x3b\0\x3f\0\x3e\0S\0C\0\x38\0E\0\x3b\0H\0\
+        \x3e\0\x3e\0F\0\x30\0G\0\x35\0I\0\x3d\0I\0\x2c\0\x30\0\x33\0\x35\0\x3d\0A\0T\0\x2e\0\x32\0\
+        \x34\0\x36\0\x3f\0\x2a\0U\0C\0B\0E\0D\0H\0J\0V\0B\0\x32\0D\0\x36\0J\0\x3f\0W\0C\0\x2e\0E\0\
+        \x34\0H\0\x2a\0X\0\x2e\0\x30\0\x34\0\x35\0\x3d\0\x2a\0\x2a\0\x2c\0\x32\0\x33\0\x36\0\x3f\0\
+        A\0\x3f\0C\0\x2c\0E\0\x33\0H\0A\0A\0B\0\x30\0D\0\x35\0J\0\x3d\0\x3d\0\x24\0\x03\0K\0K\0L\0\
+        L\0M\0M\0\x23\0\x03\0K\0K\0L\0L\0M\0M\0\x07\0\x09\0\x2c\0K\0J\0\x30\0L\0H\0\x2e\0K\0Y\0B\0\
+        K\0K\0\x32\0L\0Z\0C\0L\0L\0\x38\0M\0\x5b\0\x3a\0M\0\x5c\0F\0M\0M\0\x11\0\x0f\0\x2e\0\x33\0\
+        \x2c\0\x34\0\x5d\0B\0\x34\0D\0\x2e\0\x2e\0B\0\x33\0D\0\x2c\0\x2c\0\x32\0\x35\0\x30\0\x36\0\
+        D\0C\0\x36\0E\0\x32\0\x32\0C\0\x35\0E\0\x30\0\x30\0\x3a\0\x3b\0\x38\0\x3c\0E\0F\0\x3c\0G\0\
+        \x3a\0\x3a\0F\0\x3b\0G\0\x38\0\x38\0O\0P\0Q\0R\0G\0S\0P\0Q\0\x3e\0Q\0S\0R\0O\0\x3e\0\x3e\0\
+        U\0V\0W\0X\0O\0\x3f\0V\0W\0A\0W\0\x3f\0X\0U\0A\0A\0\x0b\0\x03\0\x2e\0\x2e\0\x2c\0\x2c\0\
+        \x5d\0\x5d\0U\0\x32\0\x32\0\x30\0\x30\0D\0D\0X\0\x3a\0\x3a\0\x38\0\x38\0E\0E\0\x3f\0\x24\0\
+        \x03\0U\0U\0X\0X\0\x3f\0\x3f\0\x23\0\x03\0U\0U\0X\0X\0\x3f\0\x3f\0\x07\0\x09\0\x5d\0U\0\
+        \x5d\0\x2c\0U\0\x2c\0D\0X\0D\0\x30\0X\0\x30\0\x2e\0U\0U\0\x32\0X\0X\0E\0\x3f\0E\0\x38\0\
+        \x3f\0\x38\0\x3a\0\x3f\0\x3f\0\x09\0\x06\0Y\0\x5d\0K\0\x2c\0\x3a\0Z\0D\0L\0\x30\0\x32\0H\0\
+        \x30\0Z\0X\0\x2e\0J\0\x2c\0Y\0U\0V\0\x5c\0E\0M\0\x38\0R\0\x5b\0\x38\0\x5c\0\x3f\0S\0\x0b\0\
+        \x04\0J\0H\0\x3a\0\x32\0U\0X\0P\0K\0L\0V\0\x2e\0\x5d\0D\0\x3b\0H\0\x5b\0\x32\0R\0X\0\x3f\0\
+        F\0L\0M\0\x2e\0S\0D\0E\0\x3c\0\x11\0\x03\0H\0D\0L\0X\0\x35\0J\0\x5d\0K\0U\0C\0\x5b\0E\0M\0\
+        \x3f\0\x36\0\x19\0\x04\0J\0Z\0\x3a\0\x35\0U\0\x30\0\x33\0Y\0H\0C\0\x32\0\x2c\0X\0B\0Z\0\
+        \x5b\0\x35\0R\0\x30\0\x3f\0\x34\0H\0\x5c\0\x32\0\x36\0X\0\x38\0\x5e\0\x13\0\x0a\0J\0L\0U\0\
+        D\0\x3a\0\x2e\0\x3a\0Y\0L\0C\0\x2e\0\x2c\0D\0U\0K\0H\0\x5d\0X\0V\0\x32\0J\0K\0Z\0V\0\x35\0\
+        \x5d\0\x30\0\x5d\0L\0\x5b\0D\0\x3f\0\x2e\0R\0R\0L\0\x5c\0\x2e\0\x36\0D\0\x38\0D\0H\0M\0X\0\
+        E\0\x32\0S\0\x32\0Z\0M\0\x35\0S\0\x30\0E\0E\0N\0G\0I\0\x3e\0\x40\0Q\0Q\0T\0O\0\x3d\0A\0\
+        \x2a\0W\0W\0\x0b\0\x02\0Y\0Z\0C\0\x35\0\x2c\0\x30\0\x2c\0Z\0\x5c\0\x35\0\x36\0\x30\0\x38\0\
+        \x38\0\x04\0\x06\0\x2b\0\x3a\0\x2b\0\x2d\0U\0\x2d\0\x1b\0\x3b\0\x30\0\x37\0R\0\x37\0\x39\0\
+        D\0\x39\0\x1f\0\x3c\0\x36\0\x18\0\x06\0\x2b\0\x2f\0P\0\x31\0\x33\0\x2b\0\x2d\0\x2f\0B\0\
+        \x31\0\x2c\0\x2d\0\x30\0\x2f\0J\0\x31\0\x5d\0\x30\0\x37\0\x2f\0F\0\x31\0\x34\0\x37\0\x39\0\
+        \x2f\0\x5e\0\x31\0\x38\0\x39\0\x36\0\x2f\0\x32\0\x31\0E\0\x31\0\x25\0\x0c\0\x23\0\x2f\0\
+        \x22\0\x36\0\x21\0\x35\0\x20\0\x5c\0\x1f\0Z\0\x1e\0C\0\x1d\0Y\0\x1c\0\x2a\0\x1b\0A\0\x1a\0\
+        \x3d\0\x19\0O\0\x18\0T\0\x04\0\x01\0\x25\0T\0\x40\0\x26\0\x0f\0\x40\0\x25\0T\0\x40\0\x23\0\
+        \x24\0\x28\0\x3e\0\x18\0\x3e\0\x28\0\x3e\0\x19\0\x3e\0\x28\0\x3e\0\x1a\0\x3e\0\x28\0\x3e\0\
+        \x1b\0\x3e\0\x28\0\x3e\0\x1c\0\x3e\0\x28\0\x3e\0\x1d\0\x3e\0\x28\0\x3e\0\x1e\0\x3e\0\x28\0\
+        \x3e\0\x1f\0\x3e\0\x28\0\x3e\0\x20\0\x3e\0\x28\0\x3e\0\x21\0\x3e\0\x28\0\x3e\0\x22\0\x3e\0\
+        \x28\0\x3e\0W\0\x3e\0\x28\0\x3e\0Q\0\x3e\0\x28\0\x3e\0\x04\0\x01\0\x40\0O\0Q\0\x26\0\x01\0\
+        Q\0\x40\0O\0\x40\0\x04\0\x01\0\x40\0\x3d\0Q\0\x26\0\x01\0Q\0\x40\0\x3d\0\x40\0\x04\0\x01\0\
+        \x40\0A\0Q\0\x26\0\x01\0Q\0\x40\0A\0\x40\0\x04\0\x01\0\x40\0\x2a\0Q\0\x26\0\x01\0Q\0\x40\0\
+        \x2a\0\x40\0\x04\0\x01\0\x40\0Y\0Q\0\x26\0\x01\0Q\0\x40\0Y\0\x40\0\x04\0\x01\0\x40\0C\0Q\0\
+        \x26\0\x01\0Q\0\x40\0C\0\x40\0\x04\0\x01\0\x40\0Z\0Q\0\x26\0\x01\0Q\0\x40\0Z\0\x40\0\x04\0\
+        \x01\0\x40\0\x5c\0Q\0\x26\0\x01\0Q\0\x40\0\x5c\0\x40\0\x04\0\x01\0\x40\0\x35\0Q\0\x26\0\
+        \x01\0Q\0\x40\0\x35\0\x40\0\x04\0\x01\0\x40\0\x36\0Q\0\x26\0\x01\0Q\0\x40\0\x36\0\x40\0\
+        \x04\0\x01\0\x40\0\x2f\0Q\0\x26\0\x01\0Q\0\x40\0\x2f\0\x40\0\x07\0\x01\0\x40\0\x26\0\x40\0\
+        \x04\0\x0c\0\x2f\0\x40\0Q\0\x36\0\x40\0W\0\x35\0\x40\0I\0\x5c\0\x40\0G\0Z\0\x40\0N\0C\0\
+        \x40\0S\0Y\0\x40\0M\0\x2a\0\x40\0X\0A\0\x40\0H\0\x3d\0\x40\0\x2e\0O\0\x40\0L\0T\0\x40\0\
+        \x40\0\x10\0\x0c\0Q\0\x2f\0\x27\0\x2f\0W\0\x36\0\x27\0\x36\0I\0\x35\0\x27\0\x35\0G\0\x5c\0\
+        \x27\0\x5c\0N\0Z\0\x27\0Z\0S\0C\0\x27\0C\0M\0Y\0\x27\0Y\0X\0\x2a\0\x27\0\x2a\0H\0A\0\x27\0\
+        A\0\x2e\0\x3d\0\x27\0\x3d\0L\0O\0\x27\0O\0\x40\0T\0\x27\0T\0\x26\0\x0c\0T\0\x24\0\x28\0T\0\
+        O\0T\0\x28\0T\0\x3d\0T\0\x28\0T\0A\0T\0\x28\0T\0\x2a\0T\0\x28\0T\0Y\0T\0\x28\0T\0C\0T\0\
+        \x28\0T\0Z\0T\0\x28\0T\0\x5c\0T\0\x28\0T\0\x35\0T\0\x28\0T\0\x36\0T\0\x28\0T\0\x2f\0T\0\
+        \x28\0T\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0, 0.001, 1e-12, 1e-9, 0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x29\0\x28\0\x28\0\x28\0\x29\0\x28\0\x28\0\x28\0\x24\0\x24\0\x18\0\x19\0\x1a\0\x1b\0\x1c\0\
+        \x1d\0\x1e\0\x1f\0\x20\0\x21\0\x22\0P\0\x33\0\x3a\0B\0\x2c\0U\0J\0\x5d\0\x3b\0F\0\x34\0R\0\
+        \x5e\0\x38\0D\0\x32\0E\0\x3c\0\x2b\0\x2d\0\x30\0\x37\0\x39\0\x31\0T\0\x3e\0"),
+    registers: 95,
     workspace: 0,
 };
 
 /// The parameters and true root of a scene, for the fast mode.
-const ANCHOR: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
-    code: std::borrow::Cow::Borrowed(&[
-        16, 27, 36, 0, 28, 37, 2056, 29, 36, 30, 1, 38, 16, 30, 36, 30, 9, 39, 1, 39, 40, 8, 38, 40,
-        38, 8, 37, 38, 41, 8, 39, 40, 39, 1, 39, 42, 8, 41, 42, 41, 2048, 41, 36, 41, 2056, 29, 36,
-        30, 2, 43, 8, 43, 40, 43, 8, 37, 43, 44, 8, 44, 42, 44, 2048, 44, 36, 44, 2056, 29, 36, 30,
-        3, 45, 8, 45, 40, 45, 8, 37, 45, 46, 16, 30, 36, 30, 10, 47, 8, 47, 40, 47, 1, 47, 48, 8,
-        46, 48, 46, 2048, 46, 36, 46, 2056, 29, 36, 30, 4, 49, 8, 49, 40, 49, 8, 37, 49, 50, 8, 50,
-        48, 48, 2048, 48, 36, 48, 2056, 29, 36, 30, 5, 50, 8, 50, 40, 50, 8, 37, 50, 51, 16, 30, 36,
-        30, 11, 52, 8, 52, 40, 52, 1, 52, 53, 8, 51, 53, 51, 2048, 51, 36, 51, 2056, 29, 36, 30, 6,
-        54, 8, 54, 40, 54, 8, 37, 54, 55, 8, 55, 53, 53, 2048, 53, 36, 53, 2056, 29, 36, 30, 7, 55,
-        8, 55, 40, 55, 8, 37, 55, 56, 16, 30, 36, 30, 12, 57, 8, 57, 40, 57, 1, 57, 58, 8, 56, 58,
-        56, 2048, 56, 36, 56, 2056, 29, 36, 30, 8, 59, 8, 59, 40, 59, 8, 37, 59, 60, 8, 60, 58, 58,
-        2048, 58, 36, 58, 24, 21, 21, 22, 22, 23, 23, 60, 2, 60, 60, 1, 60, 60, 8, 21, 60, 61, 8,
-        40, 61, 61, 16, 31, 36, 32, 16, 62, 8, 62, 33, 62, 8, 62, 34, 62, 8, 62, 35, 62, 4, 62, 62,
-        24, 13, 13, 14, 14, 15, 15, 63, 2, 63, 63, 1, 63, 63, 8, 13, 63, 64, 8, 62, 64, 64, 8, 64,
-        64, 65, 8, 14, 63, 66, 8, 62, 66, 66, 8, 66, 66, 67, 8, 15, 63, 63, 8, 62, 63, 63, 8, 63,
-        63, 68, 4112, 36, 36, 65, 36, 67, 36, 68, 36, 69, 16, 36, 36, 62, 62, 62, 1, 62, 62, 8, 69,
-        62, 69, 8, 64, 66, 70, 2056, 63, 36, 70, 36, 71, 16, 71, 36, 71, 36, 71, 8, 71, 62, 71, 8,
-        64, 63, 72, 16, 66, 36, 72, 36, 73, 16, 73, 36, 73, 36, 73, 8, 73, 62, 73, 2072, 61, 36, 43,
-        71, 39, 73, 38, 69, 74, 8, 37, 74, 74, 8, 23, 60, 75, 8, 40, 75, 75, 2056, 66, 36, 72, 36,
-        72, 16, 72, 36, 72, 36, 72, 8, 72, 62, 72, 8, 66, 63, 66, 16, 64, 36, 66, 36, 76, 16, 76,
-        36, 76, 36, 76, 8, 76, 62, 76, 4112, 36, 36, 68, 36, 65, 36, 67, 36, 77, 8, 77, 62, 77,
-        2072, 75, 36, 38, 72, 39, 77, 43, 76, 78, 1, 78, 79, 8, 74, 79, 74, 8, 22, 60, 60, 8, 40,
-        60, 60, 16, 63, 36, 70, 36, 70, 16, 70, 36, 70, 36, 70, 8, 70, 62, 70, 4112, 36, 36, 67, 36,
-        65, 36, 68, 36, 68, 8, 68, 62, 68, 2056, 64, 36, 66, 36, 66, 16, 66, 36, 66, 36, 66, 8, 66,
-        62, 62, 6152, 60, 36, 38, 70, 43, 68, 39, 62, 66, 8, 37, 66, 66, 8, 66, 79, 79, 2072, 61,
-        36, 49, 71, 47, 73, 45, 69, 66, 8, 37, 66, 66, 2072, 75, 36, 45, 72, 47, 77, 49, 76, 64, 1,
-        64, 65, 8, 66, 65, 66, 6152, 60, 36, 45, 70, 49, 68, 47, 62, 67, 8, 37, 67, 67, 8, 67, 65,
-        65, 2072, 61, 36, 54, 71, 52, 73, 50, 69, 67, 8, 37, 67, 67, 2072, 75, 36, 50, 72, 52, 77,
-        54, 76, 63, 1, 63, 80, 8, 67, 80, 67, 6152, 60, 36, 50, 70, 54, 68, 52, 62, 81, 8, 37, 81,
-        81, 8, 81, 80, 80, 2072, 61, 36, 59, 71, 57, 73, 55, 69, 69, 8, 37, 69, 69, 2072, 75, 36,
-        55, 72, 57, 77, 59, 76, 76, 1, 76, 77, 8, 69, 77, 69, 6152, 60, 36, 55, 70, 59, 68, 57, 62,
-        62, 8, 37, 62, 62, 8, 62, 77, 77, 24, 24, 24, 25, 25, 26, 26, 62, 2, 62, 62, 1, 62, 62, 8,
-        24, 62, 68, 8, 40, 68, 68, 16, 31, 36, 32, 20, 70, 8, 33, 70, 70, 8, 34, 70, 70, 8, 35, 70,
-        70, 4, 70, 70, 24, 17, 17, 18, 18, 19, 19, 60, 2, 60, 60, 1, 60, 60, 8, 17, 60, 72, 8, 70,
-        72, 72, 8, 72, 72, 75, 8, 18, 60, 73, 8, 70, 73, 73, 8, 73, 73, 71, 8, 19, 60, 60, 8, 70,
-        60, 60, 8, 60, 60, 61, 4112, 36, 36, 75, 36, 71, 36, 61, 36, 81, 16, 36, 36, 70, 70, 70, 1,
-        70, 70, 8, 81, 70, 81, 8, 72, 73, 82, 2056, 60, 36, 82, 36, 83, 16, 83, 36, 83, 36, 83, 8,
-        83, 70, 83, 8, 72, 60, 84, 16, 73, 36, 84, 36, 85, 16, 85, 36, 85, 36, 85, 8, 85, 70, 85,
-        2072, 68, 36, 43, 83, 39, 85, 38, 81, 86, 8, 37, 86, 86, 8, 26, 62, 87, 8, 40, 87, 87, 2056,
-        73, 36, 84, 36, 84, 16, 84, 36, 84, 36, 84, 8, 84, 70, 84, 8, 73, 60, 73, 16, 72, 36, 73,
-        36, 88, 16, 88, 36, 88, 36, 88, 8, 88, 70, 88, 4112, 36, 36, 61, 36, 75, 36, 71, 36, 89, 8,
-        89, 70, 89, 2072, 87, 36, 38, 84, 39, 89, 43, 88, 90, 1, 90, 91, 8, 86, 91, 86, 8, 25, 62,
-        62, 8, 40, 62, 62, 16, 60, 36, 82, 36, 82, 16, 82, 36, 82, 36, 82, 8, 82, 70, 82, 4112, 36,
-        36, 71, 36, 75, 36, 61, 36, 61, 8, 61, 70, 61, 2056, 72, 36, 73, 36, 73, 16, 73, 36, 73, 36,
-        73, 8, 73, 70, 70, 6152, 62, 36, 38, 82, 43, 61, 39, 70, 39, 8, 37, 39, 39, 8, 39, 91, 91,
-        2072, 68, 36, 49, 83, 47, 85, 45, 81, 39, 8, 37, 39, 39, 2072, 87, 36, 45, 84, 47, 89, 49,
-        88, 43, 1, 43, 38, 8, 39, 38, 39, 6152, 62, 36, 45, 82, 49, 61, 47, 70, 49, 8, 37, 49, 49,
-        8, 49, 38, 38, 2072, 68, 36, 54, 83, 52, 85, 50, 81, 49, 8, 37, 49, 49, 2072, 87, 36, 50,
-        84, 52, 89, 54, 88, 45, 1, 45, 73, 8, 49, 73, 49, 6152, 62, 36, 50, 82, 54, 61, 52, 70, 54,
-        8, 37, 54, 54, 8, 54, 73, 73, 2072, 68, 36, 59, 83, 57, 85, 55, 81, 81, 8, 37, 81, 81, 2072,
-        87, 36, 55, 84, 57, 89, 59, 88, 88, 1, 88, 89, 8, 81, 89, 81, 6152, 62, 36, 55, 82, 59, 61,
-        57, 70, 70, 8, 37, 70, 70, 8, 70, 89, 89, 8, 47, 42, 47, 8, 52, 42, 52, 8, 57, 42, 42, 8,
-        37, 37, 37, 1, 37, 37,
-    ]),
+const ANCHOR: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x08\0\x07\0\x1b\0\0\0\x1c\0\x25\0\x1e\0\x1e\0\x09\0\x26\0\x1e\0\x1e\0\x0a\0\x27\0\x1e\0\
+        \x1e\0\x0b\0\x28\0\x1e\0\x1e\0\x0c\0\x29\0\x1f\0\x20\0\x10\0\x2a\0\x1f\0\x20\0\x14\0\x2b\0\
+        \x10\0\x08\0\x1d\0\x1e\0\x01\0\x2c\0\x1d\0\x1e\0\x02\0\x2d\0\x1d\0\x1e\0\x03\0\x2e\0\x1d\0\
+        \x1e\0\x04\0\x2f\0\x1d\0\x1e\0\x05\0\x30\0\x1d\0\x1e\0\x06\0\x31\0\x1d\0\x1e\0\x07\0\x32\0\
+        \x1d\0\x1e\0\x08\0\x33\0\x23\0\x01\0\x26\0\x34\0\x07\0\x1b\0\x2c\0\x34\0\x2c\0\x25\0\x2c\0\
+        \x35\0\x26\0\x34\0\x26\0\x2d\0\x34\0\x2d\0\x25\0\x2d\0\x36\0\x2e\0\x34\0\x2e\0\x25\0\x2e\0\
+        \x37\0\x27\0\x34\0\x27\0\x2f\0\x34\0\x2f\0\x25\0\x2f\0\x38\0\x30\0\x34\0\x30\0\x25\0\x30\0\
+        \x39\0\x28\0\x34\0\x28\0\x31\0\x34\0\x31\0\x25\0\x31\0\x3a\0\x32\0\x34\0\x32\0\x25\0\x32\0\
+        \x3b\0\x29\0\x34\0\x29\0\x33\0\x34\0\x33\0\x25\0\x33\0\x3c\0\x2a\0\x21\0\x2a\0\x2a\0\x22\0\
+        \x2a\0\x2a\0\x23\0\x2a\0\x21\0\x2b\0\x2b\0\x22\0\x2b\0\x2b\0\x23\0\x2b\0\x2b\0\x25\0\x25\0\
+        \x3d\0\x23\0\x05\0\x26\0\x3e\0\x27\0\x3f\0\x28\0\x40\0\x29\0A\0\x3d\0\x3d\0\x0f\0\x08\0\
+        \x35\0\x3e\0\x35\0\x36\0\x3e\0\x36\0\x37\0\x3f\0\x37\0\x38\0\x3f\0\x3f\0\x39\0\x40\0\x39\0\
+        \x3a\0\x40\0\x40\0\x3b\0A\0\x3b\0\x3c\0A\0A\0\x0b\0\x04\0\x15\0\x15\0\x16\0\x16\0\x17\0\
+        \x17\0\x3c\0\x0d\0\x0d\0\x0e\0\x0e\0\x0f\0\x0f\0\x3a\0\x18\0\x18\0\x19\0\x19\0\x1a\0\x1a\0\
+        \x38\0\x11\0\x11\0\x12\0\x12\0\x13\0\x13\0B\0\x24\0\x04\0\x3c\0\x3c\0\x3a\0\x3a\0\x38\0\
+        \x38\0B\0B\0\x23\0\x04\0\x3c\0\x3c\0\x3a\0\x3a\0\x38\0\x38\0B\0B\0\x07\0\x15\0\x15\0\x3c\0\
+        C\0\x34\0C\0C\0\x0d\0\x3a\0D\0\x0e\0\x3a\0E\0\x0f\0\x3a\0\x3a\0\x17\0\x3c\0F\0\x34\0F\0F\0\
+        \x16\0\x3c\0\x3c\0\x34\0\x3c\0\x3c\0\x18\0\x38\0G\0\x34\0G\0G\0\x11\0B\0H\0\x12\0B\0I\0\
+        \x13\0B\0B\0\x1a\0\x38\0J\0\x34\0J\0J\0\x19\0\x38\0\x38\0\x34\0\x38\0\x38\0\x27\0\x3e\0\
+        \x34\0\x28\0\x3e\0K\0\x29\0\x3e\0\x3e\0\x29\0\x02\0\x2a\0\x2a\0\x2b\0\x2b\0\x07\0\x12\0\
+        \x2a\0D\0D\0D\0D\0L\0\x2a\0E\0E\0E\0E\0M\0\x2a\0\x3a\0\x3a\0\x3a\0\x3a\0N\0D\0E\0O\0D\0\
+        \x3a\0P\0E\0\x3a\0Q\0\x2b\0H\0H\0H\0H\0R\0\x2b\0I\0I\0I\0I\0S\0\x2b\0B\0B\0B\0B\0T\0H\0I\0\
+        U\0H\0B\0V\0I\0B\0W\0\x05\0\x06\0\x24\0L\0M\0X\0\x24\0N\0L\0Y\0\x24\0M\0L\0L\0\x24\0R\0S\0\
+        Z\0\x24\0T\0R\0\x5b\0\x24\0S\0R\0R\0\x04\0\x0c\0X\0N\0X\0\x3a\0O\0\x5c\0E\0P\0\x5d\0Y\0M\0\
+        M\0L\0N\0N\0D\0Q\0L\0Z\0T\0Z\0B\0U\0Y\0I\0V\0\x5e\0\x5b\0S\0S\0R\0T\0T\0H\0W\0R\0\x08\0\
+        \x02\0\x24\0\x2a\0\x2a\0\x2a\0\x24\0\x2b\0\x2b\0\x2b\0\x23\0\x02\0\x2a\0\x2a\0\x2b\0\x2b\0\
+        \x07\0\x06\0X\0\x2a\0X\0M\0\x2a\0M\0N\0\x2a\0N\0Z\0\x2b\0Z\0S\0\x2b\0S\0T\0\x2b\0T\0\x02\0\
+        \x12\0\x5c\0\x5c\0\x5c\0E\0P\0P\0P\0P\0P\0\x5d\0\x5d\0\x5d\0D\0Q\0Q\0Q\0Q\0Q\0\x3a\0O\0O\0\
+        O\0O\0O\0L\0L\0L\0Y\0Y\0Y\0I\0V\0V\0V\0V\0V\0\x5e\0\x5e\0\x5e\0H\0W\0W\0W\0W\0W\0B\0U\0U\0\
+        U\0U\0U\0R\0R\0R\0\x07\0\x0c\0\x5c\0\x2a\0\x5c\0P\0\x2a\0P\0\x5d\0\x2a\0\x5d\0Q\0\x2a\0Q\0\
+        O\0\x2a\0O\0L\0\x2a\0\x2a\0Y\0\x2b\0Y\0V\0\x2b\0V\0\x5e\0\x2b\0\x5e\0W\0\x2b\0W\0U\0\x2b\0\
+        U\0R\0\x2b\0\x2b\0\x14\0\x10\0C\0\x2d\0\x5c\0\x26\0P\0\x2c\0X\0R\0F\0\x2c\0\x5d\0\x26\0M\0\
+        \x2d\0Q\0L\0C\0\x2f\0\x5c\0\x27\0P\0\x2e\0X\0B\0F\0\x2e\0\x5d\0\x27\0M\0\x2f\0Q\0H\0C\0\
+        \x31\0\x5c\0\x28\0P\0\x30\0X\0I\0F\0\x30\0\x5d\0\x28\0M\0\x31\0Q\0\x3a\0C\0\x33\0\x5c\0\
+        \x29\0P\0\x32\0X\0X\0F\0\x32\0\x5d\0\x29\0M\0\x33\0Q\0Q\0G\0\x2d\0Y\0\x26\0V\0\x2c\0Z\0M\0\
+        J\0\x2c\0\x5e\0\x26\0S\0\x2d\0W\0\x5d\0G\0\x2f\0Y\0\x27\0V\0\x2e\0Z\0F\0J\0\x2e\0\x5e\0\
+        \x27\0S\0\x2f\0W\0P\0G\0\x31\0Y\0\x28\0V\0\x30\0Z\0\x5c\0J\0\x30\0\x5e\0\x28\0S\0\x31\0W\0\
+        C\0G\0\x33\0Y\0\x29\0V\0\x32\0Z\0Z\0J\0\x32\0\x5e\0\x29\0S\0\x33\0W\0W\0\x07\0\x08\0\x25\0\
+        R\0R\0\x25\0B\0B\0\x25\0I\0I\0\x25\0X\0X\0\x25\0M\0M\0\x25\0F\0F\0\x25\0\x5c\0\x5c\0\x25\0\
+        Z\0Z\0\x23\0\x08\0L\0S\0H\0\x5e\0\x3a\0J\0Q\0V\0\x5d\0Y\0P\0G\0C\0D\0W\0E\0\x07\0\x08\0R\0\
+        S\0R\0B\0\x5e\0B\0I\0J\0I\0X\0V\0X\0M\0Y\0M\0F\0G\0F\0\x5c\0D\0\x5c\0Z\0E\0Z\0\x1e\0\x08\0\
+        \x3c\0\x2c\0O\0\x2d\0N\0\x26\0\x2a\0\x5b\0\x3c\0\x2e\0O\0\x2f\0N\0\x27\0\x2a\0\x5f\0\x3c\0\
+        \x30\0O\0\x31\0N\0\x28\0\x2a\0\x60\0\x3c\0\x32\0O\0\x33\0N\0\x29\0\x2a\0\x2a\0\x38\0\x2c\0\
+        U\0\x2d\0T\0\x26\0\x2b\0\x26\0\x38\0\x2e\0U\0\x2f\0T\0\x27\0\x2b\0\x27\0\x38\0\x30\0U\0\
+        \x31\0T\0\x28\0\x2b\0\x28\0\x38\0\x32\0U\0\x33\0T\0\x29\0\x2b\0\x2b\0\x07\0\x10\0\x25\0\
+        \x5b\0\x5b\0\x5b\0S\0S\0\x25\0\x5f\0\x5f\0\x5f\0\x5e\0\x5e\0\x25\0\x60\0\x60\0\x60\0J\0J\0\
+        \x25\0\x2a\0\x2a\0\x2a\0V\0V\0\x25\0\x26\0\x26\0\x26\0Y\0Y\0\x25\0\x27\0\x27\0\x27\0G\0G\0\
+        \x25\0\x28\0\x28\0\x28\0D\0D\0\x25\0\x2b\0\x2b\0\x2b\0E\0E\0"),
     constants: std::borrow::Cow::Borrowed(&[
         0.7, 1.8, 2.0, 4.0, 5.0, 25.0, 3.141592653589793, 0.005555555555555556, 0.5, 1.0,
     ]),
-    outputs: std::borrow::Cow::Borrowed(&[
-        41, 44, 46, 48, 51, 53, 56, 58, 74, 79, 66, 65, 67, 80, 69, 77, 86, 91, 39, 38, 49, 73, 81,
-        89, 47, 52, 42, 78, 64, 63, 76, 90, 43, 45, 88, 37,
-    ]),
-    registers: 92,
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x35\0\x36\0\x37\0\x3f\0\x39\0\x40\0\x3b\0A\0R\0S\0B\0\x5e\0I\0J\0X\0V\0M\0Y\0F\0G\0\x5c\0\
+        D\0Z\0E\0\x34\0K\0\x3e\0L\0H\0\x3a\0Q\0\x5d\0P\0C\0W\0\x3d\0"),
+    registers: 97,
     workspace: 0,
 };
 
+// ---- The tracker's stages, unrolled for vectors ----
+
+use minsolve_core::homotopy::internal::{Compiled, Stage, Unrolled, part};
+use minsolve_core::lane::Lane;
+use minsolve_core::program::Number;
+
+/// Real numbers if `D` is 1, and complex ones if it is 2. They start as [`Layout`] says.
+type Registers<L, const D: usize> = [[L; D]; Stages::REGISTERS];
+
+struct Stages;
+
+impl Unrolled for Stages {
+    const REGISTERS: usize = 455;
+
+    #[inline(always)]
+    fn run<L: Lane, const D: usize>(stage: Stage, registers: &mut [[L; D]]) {
+        let r = registers.first_chunk_mut().expect("the tracker has these registers");
+        match stage {
+            Stage::Evaluate => evaluate(r),
+            Stage::Factor => factor(r),
+            Stage::Substitute => substitute(r),
+            Stage::Taylor(1) => taylor_1(r),
+            Stage::Taylor(2) => taylor_2(r),
+            Stage::Taylor(3) => taylor_3(r),
+            Stage::Taylor(4) => {
+                // Real paths take fewer coefficients, so this one is compiled for complex numbers only.
+                if const { D == 2 } { taylor_4(r) } else { unreachable!() }
+            }
+            Stage::Taylor(order) => unreachable!("the tracker takes no coefficient {order}"),
+        }
+    }
+}
+
+/// The equations and their Jacobian. 337 complex operations.
+#[inline(always)]
+fn evaluate<L: Lane, const D: usize>(r: &mut Registers<L, D>) {
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t0 = <[L; D]>::real(L::splat(1.0)).minus(r[1]);
+            let t1 = r[73].sub_product(r[0], r[97]);
+            r[185] = t1;
+            let t2 = r[75].sub_product(r[0], r[99]);
+            r[186] = t2;
+            let t3 = r[1].times(t2);
+            r[187] = t3;
+            let t4 = t1.minus(t3);
+            let t5 = r[74].sub_product(r[0], r[98]);
+            r[188] = t5;
+            let t6 = r[76].sub_product(r[0], r[100]);
+            r[189] = t6;
+            let t7 = r[1].times(t6);
+            r[190] = t7;
+            let t8 = t5.minus(t7);
+            let t9 = t4.times(t4).add_product(t8, t8);
+            r[191] = t9;
+            let t10 = t0.times(t0).add_product(r[12], t9);
+            r[192] = t10;
+            let t11 = r[4].minus(r[5]);
+            let t12 = r[81].sub_product(r[0], r[105]);
+            r[193] = t12;
+            let t13 = r[4].times(t12);
+            r[194] = t13;
+            let t14 = r[83].sub_product(r[0], r[107]);
+            r[195] = t14;
+            let t15 = r[5].times(t14);
+            r[196] = t15;
+            let t16 = t13.minus(t15);
+            let t17 = r[82].sub_product(r[0], r[106]);
+            r[197] = t17;
+            let t18 = r[4].times(t17);
+            r[198] = t18;
+            let t19 = r[84].sub_product(r[0], r[108]);
+            r[199] = t19;
+            let t20 = r[5].times(t19);
+            r[200] = t20;
+            let t21 = t18.minus(t20);
+            let t22 = t16.times(t16).add_product(t21, t21);
+            r[65] = t10.negated().add_product(t11, t11).add_product(r[12], t22);
+            let t24 = t4.plus(t4);
+            r[201] = t24;
+            let t25 = t8.plus(t8);
+            r[202] = t25;
+            let t26 = t2.times(t24).add_product(t6, t25);
+            r[121] = t0.negated().minus(t0).sub_product(r[12], t26);
+            let t28 = t11.plus(t11);
+            let t29 = t16.plus(t16);
+            r[203] = t29;
+            let t30 = t21.plus(t21);
+            r[204] = t30;
+            let t31 = t12.times(t29).add_product(t17, t30);
+            r[122] = t28.negated().sub_product(r[12], t31);
+            let t33 = t14.times(t29).add_product(t19, t30);
+            r[123] = t28.add_product(r[12], t33);
+            r[124] = t9.minus(t22);
+            let t36 = <[L; D]>::real(L::splat(1.0)).minus(r[2]);
+            r[205] = t36;
+            let t37 = r[77].sub_product(r[0], r[101]);
+            r[206] = t37;
+            let t38 = r[2].times(t37);
+            r[207] = t38;
+            let t39 = t1.minus(t38);
+            r[208] = t39;
+            let t40 = r[78].sub_product(r[0], r[102]);
+            r[209] = t40;
+            let t41 = r[2].times(t40);
+            r[210] = t41;
+            let t42 = t5.minus(t41);
+            r[211] = t42;
+            let t43 = t39.times(t39).add_product(t42, t42);
+            r[212] = t43;
+            r[213] = t36.times(t36).add_product(r[12], t43);
+            r[214] = r[4].minus(r[6]);
+            let t46 = r[85].sub_product(r[0], r[109]);
+            r[215] = t46;
+            r[216] = r[6].times(t46);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t48 = r[194].minus(r[216]);
+            let t49 = r[86].sub_product(r[0], r[110]);
+            r[217] = t49;
+            let t50 = r[6].times(t49);
+            r[218] = t50;
+            let t51 = r[198].minus(t50);
+            let t52 = t48.times(t48).add_product(t51, t51);
+            r[66] = r[213].negated().add_product(r[214], r[214]).add_product(r[12], t52);
+            let t54 = r[208].plus(r[208]);
+            r[208] = t54;
+            let t55 = r[211].plus(r[211]);
+            r[211] = t55;
+            let t56 = r[206].times(t54).add_product(r[209], t55);
+            r[125] = r[205].negated().minus(r[205]).sub_product(r[12], t56);
+            let t58 = r[214].plus(r[214]);
+            let t59 = t48.plus(t48);
+            r[214] = t59;
+            let t60 = t51.plus(t51);
+            r[205] = t60;
+            let t61 = r[193].times(t59).add_product(r[197], t60);
+            r[126] = t58.negated().sub_product(r[12], t61);
+            let t63 = r[215].times(t59).add_product(t49, t60);
+            r[127] = t58.add_product(r[12], t63);
+            r[128] = r[212].minus(t52);
+            let t66 = <[L; D]>::real(L::splat(1.0)).minus(r[3]);
+            let t67 = r[79].sub_product(r[0], r[103]);
+            r[219] = t67;
+            let t68 = r[3].times(t67);
+            r[220] = t68;
+            let t69 = r[185].minus(t68);
+            let t70 = r[80].sub_product(r[0], r[104]);
+            r[185] = t70;
+            let t71 = r[3].times(t70);
+            r[221] = t71;
+            let t72 = r[188].minus(t71);
+            let t73 = t69.times(t69).add_product(t72, t72);
+            r[188] = t73;
+            let t74 = t66.times(t66).add_product(r[12], t73);
+            r[222] = t74;
+            let t75 = r[4].minus(r[7]);
+            let t76 = r[87].sub_product(r[0], r[111]);
+            r[223] = t76;
+            let t77 = r[7].times(t76);
+            r[224] = t77;
+            let t78 = r[194].minus(t77);
+            let t79 = r[88].sub_product(r[0], r[112]);
+            r[194] = t79;
+            let t80 = r[7].times(t79);
+            r[225] = t80;
+            let t81 = r[198].minus(t80);
+            let t82 = t78.times(t78).add_product(t81, t81);
+            r[198] = t82;
+            r[67] = t74.negated().add_product(t75, t75).add_product(r[12], t82);
+            let t84 = t69.plus(t69);
+            r[226] = t84;
+            let t85 = t72.plus(t72);
+            r[227] = t85;
+            let t86 = t67.times(t84).add_product(t70, t85);
+            r[129] = t66.negated().minus(t66).sub_product(r[12], t86);
+            let t88 = t75.plus(t75);
+            r[228] = t88;
+            let t89 = t78.plus(t78);
+            r[229] = t89;
+            let t90 = t81.plus(t81);
+            r[230] = t90;
+            let t91 = r[193].times(t89).add_product(r[197], t90);
+            r[130] = t88.negated().sub_product(r[12], t91);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t93 = r[223].times(r[229]).add_product(r[194], r[230]);
+            r[131] = r[228].add_product(r[12], t93);
+            r[132] = r[188].minus(r[198]);
+            let t96 = r[1].minus(r[2]);
+            let t97 = r[187].minus(r[207]);
+            let t98 = r[190].minus(r[210]);
+            let t99 = t97.times(t97).add_product(t98, t98);
+            r[198] = t99;
+            let t100 = t96.times(t96).add_product(r[12], t99);
+            r[228] = t100;
+            let t101 = r[5].minus(r[6]);
+            let t102 = r[196].minus(r[216]);
+            let t103 = r[200].minus(r[218]);
+            let t104 = t102.times(t102).add_product(t103, t103);
+            r[61] = t100.negated().add_product(t101, t101).add_product(r[12], t104);
+            let t106 = t96.plus(t96);
+            let t107 = t97.plus(t97);
+            r[231] = t107;
+            let t108 = t98.plus(t98);
+            r[232] = t108;
+            let t109 = r[186].times(t107).add_product(r[189], t108);
+            r[133] = t106.add_product(r[12], t109);
+            let t111 = r[206].times(t107).add_product(r[209], t108);
+            r[134] = t106.negated().sub_product(r[12], t111);
+            let t113 = t101.plus(t101);
+            let t114 = t102.plus(t102);
+            r[233] = t114;
+            let t115 = t103.plus(t103);
+            r[234] = t115;
+            let t116 = r[195].times(t114).add_product(r[199], t115);
+            r[135] = t113.negated().sub_product(r[12], t116);
+            let t118 = r[215].times(t114).add_product(r[217], t115);
+            r[136] = t113.add_product(r[12], t118);
+            r[137] = t99.minus(t104);
+            let t121 = r[1].minus(r[3]);
+            let t122 = r[187].minus(r[220]);
+            let t123 = r[190].minus(r[221]);
+            let t124 = t122.times(t122).add_product(t123, t123);
+            r[190] = t124;
+            let t125 = t121.times(t121).add_product(r[12], t124);
+            r[187] = t125;
+            let t126 = r[5].minus(r[7]);
+            r[235] = t126;
+            let t127 = r[196].minus(r[224]);
+            r[196] = t127;
+            let t128 = r[200].minus(r[225]);
+            r[200] = t128;
+            let t129 = t127.times(t127).add_product(t128, t128);
+            r[236] = t129;
+            r[62] = t125.negated().add_product(t126, t126).add_product(r[12], t129);
+            let t131 = t121.plus(t121);
+            r[237] = t131;
+            let t132 = t122.plus(t122);
+            r[238] = t132;
+            let t133 = t123.plus(t123);
+            r[239] = t133;
+            let t134 = r[186].times(t132).add_product(r[189], t133);
+            r[138] = t131.add_product(r[12], t134);
+            r[240] = r[219].times(t132).add_product(r[185], t133);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            r[139] = r[237].negated().sub_product(r[12], r[240]);
+            let t138 = r[235].plus(r[235]);
+            let t139 = r[196].plus(r[196]);
+            r[196] = t139;
+            let t140 = r[200].plus(r[200]);
+            r[200] = t140;
+            let t141 = r[195].times(t139).add_product(r[199], t140);
+            r[140] = t138.negated().sub_product(r[12], t141);
+            let t143 = r[223].times(t139).add_product(r[194], t140);
+            r[141] = t138.add_product(r[12], t143);
+            r[142] = r[190].minus(r[236]);
+            let t146 = r[2].minus(r[3]);
+            let t147 = r[207].minus(r[220]);
+            let t148 = r[210].minus(r[221]);
+            let t149 = t147.times(t147).add_product(t148, t148);
+            r[221] = t149;
+            let t150 = t146.times(t146).add_product(r[12], t149);
+            r[210] = t150;
+            let t151 = r[6].minus(r[7]);
+            let t152 = r[216].minus(r[224]);
+            let t153 = r[218].minus(r[225]);
+            let t154 = t152.times(t152).add_product(t153, t153);
+            r[64] = t150.negated().add_product(t151, t151).add_product(r[12], t154);
+            let t156 = t146.plus(t146);
+            let t157 = t147.plus(t147);
+            r[225] = t157;
+            let t158 = t148.plus(t148);
+            r[218] = t158;
+            let t159 = r[206].times(t157).add_product(r[209], t158);
+            r[143] = t156.add_product(r[12], t159);
+            let t161 = r[219].times(t157).add_product(r[185], t158);
+            r[144] = t156.negated().sub_product(r[12], t161);
+            let t163 = t151.plus(t151);
+            let t164 = t152.plus(t152);
+            r[224] = t164;
+            let t165 = t153.plus(t153);
+            r[216] = t165;
+            let t166 = r[215].times(t164).add_product(r[217], t165);
+            r[145] = t163.negated().sub_product(r[12], t166);
+            let t168 = r[223].times(t164).add_product(r[194], t165);
+            r[146] = t163.add_product(r[12], t168);
+            r[147] = t149.minus(t154);
+            let t171 = r[8].minus(r[9]);
+            r[220] = t171;
+            let t172 = r[89].sub_product(r[0], r[113]);
+            r[207] = t172;
+            let t173 = r[8].times(t172);
+            r[236] = t173;
+            let t174 = r[91].sub_product(r[0], r[115]);
+            r[235] = t174;
+            let t175 = r[9].times(t174);
+            r[240] = t175;
+            let t176 = t173.minus(t175);
+            r[237] = t176;
+            let t177 = r[90].sub_product(r[0], r[114]);
+            r[241] = t177;
+            let t178 = r[8].times(t177);
+            r[242] = t178;
+            let t179 = r[92].sub_product(r[0], r[116]);
+            r[243] = t179;
+            let t180 = r[9].times(t179);
+            r[244] = t180;
+            let t181 = t178.minus(t180);
+            r[245] = t181;
+            let t182 = t176.times(t176).add_product(t181, t181);
+            r[246] = t182;
+            r[69] = r[192].negated().add_product(t171, t171).add_product(r[12], t182);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            r[148] = r[121];
+            let t185 = r[220].plus(r[220]);
+            let t186 = r[237].plus(r[237]);
+            r[237] = t186;
+            let t187 = r[245].plus(r[245]);
+            r[245] = t187;
+            let t188 = r[207].times(t186).add_product(r[241], t187);
+            r[149] = t185.negated().sub_product(r[12], t188);
+            let t190 = r[235].times(t186).add_product(r[243], t187);
+            r[150] = t185.add_product(r[12], t190);
+            r[151] = r[191].minus(r[246]);
+            let t193 = r[8].minus(r[10]);
+            let t194 = r[93].sub_product(r[0], r[117]);
+            r[246] = t194;
+            let t195 = r[10].times(t194);
+            r[191] = t195;
+            let t196 = r[236].minus(t195);
+            let t197 = r[94].sub_product(r[0], r[118]);
+            r[220] = t197;
+            let t198 = r[10].times(t197);
+            r[192] = t198;
+            let t199 = r[242].minus(t198);
+            let t200 = t196.times(t196).add_product(t199, t199);
+            r[70] = r[213].negated().add_product(t193, t193).add_product(r[12], t200);
+            r[152] = r[125];
+            let t203 = t193.plus(t193);
+            let t204 = t196.plus(t196);
+            r[213] = t204;
+            let t205 = t199.plus(t199);
+            r[247] = t205;
+            let t206 = r[207].times(t204).add_product(r[241], t205);
+            r[153] = t203.negated().sub_product(r[12], t206);
+            let t208 = t194.times(t204).add_product(t197, t205);
+            r[154] = t203.add_product(r[12], t208);
+            r[155] = r[212].minus(t200);
+            let t211 = r[8].minus(r[11]);
+            let t212 = r[95].sub_product(r[0], r[119]);
+            r[212] = t212;
+            let t213 = r[11].times(t212);
+            r[248] = t213;
+            let t214 = r[236].minus(t213);
+            let t215 = r[96].sub_product(r[0], r[120]);
+            r[236] = t215;
+            let t216 = r[11].times(t215);
+            r[249] = t216;
+            let t217 = r[242].minus(t216);
+            let t218 = t214.times(t214).add_product(t217, t217);
+            r[71] = r[222].negated().add_product(t211, t211).add_product(r[12], t218);
+            r[156] = r[129];
+            let t221 = t211.plus(t211);
+            let t222 = t214.plus(t214);
+            r[222] = t222;
+            let t223 = t217.plus(t217);
+            r[242] = t223;
+            let t224 = r[207].times(t222).add_product(r[241], t223);
+            r[157] = t221.negated().sub_product(r[12], t224);
+            let t226 = t212.times(t222).add_product(t215, t223);
+            r[158] = t221.add_product(r[12], t226);
+            r[159] = r[188].minus(t218);
+            let t229 = r[9].minus(r[10]);
+            r[188] = t229;
+            let t230 = r[240].minus(t195);
+            r[250] = t230;
+            let t231 = r[244].minus(t198);
+            r[251] = t231;
+            let t232 = t230.times(t230).add_product(t231, t231);
+            r[252] = t232;
+            r[63] = r[228].negated().add_product(t229, t229).add_product(r[12], t232);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            r[160] = r[133];
+            r[161] = r[134];
+            let t236 = r[188].plus(r[188]);
+            let t237 = r[250].plus(r[250]);
+            r[250] = t237;
+            let t238 = r[251].plus(r[251]);
+            r[251] = t238;
+            let t239 = r[235].times(t237).add_product(r[243], t238);
+            r[162] = t236.negated().sub_product(r[12], t239);
+            let t241 = r[246].times(t237).add_product(r[220], t238);
+            r[163] = t236.add_product(r[12], t241);
+            r[164] = r[198].minus(r[252]);
+            let t244 = r[9].minus(r[11]);
+            let t245 = r[240].minus(r[248]);
+            let t246 = r[244].minus(r[249]);
+            let t247 = t245.times(t245).add_product(t246, t246);
+            r[68] = r[187].negated().add_product(t244, t244).add_product(r[12], t247);
+            r[165] = r[138];
+            r[166] = r[139];
+            let t251 = t244.plus(t244);
+            let t252 = t245.plus(t245);
+            r[187] = t252;
+            let t253 = t246.plus(t246);
+            r[244] = t253;
+            let t254 = r[235].times(t252).add_product(r[243], t253);
+            r[167] = t251.negated().sub_product(r[12], t254);
+            let t256 = r[212].times(t252).add_product(r[236], t253);
+            r[168] = t251.add_product(r[12], t256);
+            r[169] = r[190].minus(t247);
+            let t259 = r[10].minus(r[11]);
+            let t260 = r[191].minus(r[248]);
+            let t261 = r[192].minus(r[249]);
+            let t262 = t260.times(t260).add_product(t261, t261);
+            r[72] = r[210].negated().add_product(t259, t259).add_product(r[12], t262);
+            r[170] = r[143];
+            r[171] = r[144];
+            let t266 = t259.plus(t259);
+            let t267 = t260.plus(t260);
+            r[210] = t267;
+            let t268 = t261.plus(t261);
+            r[249] = t268;
+            let t269 = r[246].times(t267).add_product(r[220], t268);
+            r[172] = t266.negated().sub_product(r[12], t269);
+            let t271 = r[212].times(t267).add_product(r[236], t268);
+            r[173] = t266.add_product(r[12], t271);
+            r[174] = r[221].minus(t262);
+        },
+    );
+}
+
+/// The right side of a path's Taylor coefficient 1. 112 complex operations.
+#[inline(always)]
+fn taylor_1<L: Lane, const D: usize>(r: &mut Registers<L, D>) {
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t274 = r[1].times(r[99]);
+            r[221] = t274;
+            let t275 = r[97].minus(t274);
+            let t276 = r[1].times(r[100]);
+            r[192] = t276;
+            let t277 = r[98].minus(t276);
+            let t278 = r[201].times(t275).add_product(r[202], t277);
+            let t279 = r[12].times(t278);
+            r[248] = t279;
+            let t280 = r[4].times(r[105]);
+            r[191] = t280;
+            let t281 = r[5].times(r[107]);
+            r[190] = t281;
+            let t282 = t280.minus(t281);
+            let t283 = r[4].times(r[106]);
+            r[240] = t283;
+            let t284 = r[5].times(r[108]);
+            r[252] = t284;
+            let t285 = t283.minus(t284);
+            let t286 = r[203].times(t282).add_product(r[204], t285);
+            r[65] = t279.negated().add_product(r[12], t286);
+            let t288 = r[2].times(r[101]);
+            r[198] = t288;
+            let t289 = r[97].minus(t288);
+            let t290 = r[2].times(r[102]);
+            r[188] = t290;
+            let t291 = r[98].minus(t290);
+            let t292 = r[208].times(t289).add_product(r[211], t291);
+            let t293 = r[12].times(t292);
+            r[228] = t293;
+            let t294 = r[6].times(r[109]);
+            r[253] = t294;
+            let t295 = t280.minus(t294);
+            let t296 = r[6].times(r[110]);
+            r[254] = t296;
+            let t297 = t283.minus(t296);
+            let t298 = r[214].times(t295).add_product(r[205], t297);
+            r[66] = t293.negated().add_product(r[12], t298);
+            let t300 = r[3].times(r[103]);
+            r[255] = t300;
+            let t301 = r[97].minus(t300);
+            let t302 = r[3].times(r[104]);
+            r[256] = t302;
+            let t303 = r[98].minus(t302);
+            let t304 = r[226].times(t301).add_product(r[227], t303);
+            let t305 = r[12].times(t304);
+            r[257] = t305;
+            let t306 = r[7].times(r[111]);
+            r[258] = t306;
+            let t307 = t280.minus(t306);
+            let t308 = r[7].times(r[112]);
+            r[259] = t308;
+            let t309 = t283.minus(t308);
+            let t310 = r[229].times(t307).add_product(r[230], t309);
+            r[67] = t305.negated().add_product(r[12], t310);
+            let t312 = t274.minus(t288);
+            let t313 = t276.minus(t290);
+            let t314 = r[231].times(t312).add_product(r[232], t313);
+            let t315 = r[12].times(t314);
+            r[260] = t315;
+            let t316 = t281.minus(t294);
+            let t317 = t284.minus(t296);
+            let t318 = r[233].times(t316).add_product(r[234], t317);
+            r[61] = t315.negated().add_product(r[12], t318);
+            let t320 = t274.minus(t300);
+            let t321 = t276.minus(t302);
+            r[261] = r[238].times(t320).add_product(r[239], t321);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t323 = r[12].times(r[261]);
+            let t324 = r[190].minus(r[258]);
+            let t325 = r[252].minus(r[259]);
+            let t326 = r[196].times(t324).add_product(r[200], t325);
+            r[62] = t323.negated().add_product(r[12], t326);
+            let t328 = r[198].minus(r[255]);
+            let t329 = r[188].minus(r[256]);
+            let t330 = r[225].times(t328).add_product(r[218], t329);
+            let t331 = r[12].times(t330);
+            let t332 = r[253].minus(r[258]);
+            let t333 = r[254].minus(r[259]);
+            let t334 = r[224].times(t332).add_product(r[216], t333);
+            r[64] = t331.negated().add_product(r[12], t334);
+            let t336 = r[8].times(r[113]);
+            r[261] = t336;
+            let t337 = r[9].times(r[115]);
+            r[262] = t337;
+            let t338 = t336.minus(t337);
+            let t339 = r[8].times(r[114]);
+            r[263] = t339;
+            let t340 = r[9].times(r[116]);
+            r[264] = t340;
+            let t341 = t339.minus(t340);
+            let t342 = r[237].times(t338).add_product(r[245], t341);
+            r[69] = r[248].negated().add_product(r[12], t342);
+            let t344 = r[10].times(r[117]);
+            r[248] = t344;
+            let t345 = t336.minus(t344);
+            let t346 = r[10].times(r[118]);
+            r[265] = t346;
+            let t347 = t339.minus(t346);
+            let t348 = r[213].times(t345).add_product(r[247], t347);
+            r[70] = r[228].negated().add_product(r[12], t348);
+            let t350 = r[11].times(r[119]);
+            r[228] = t350;
+            let t351 = t336.minus(t350);
+            let t352 = r[11].times(r[120]);
+            r[266] = t352;
+            let t353 = t339.minus(t352);
+            let t354 = r[222].times(t351).add_product(r[242], t353);
+            r[71] = r[257].negated().add_product(r[12], t354);
+            let t356 = t337.minus(t344);
+            let t357 = t340.minus(t346);
+            let t358 = r[250].times(t356).add_product(r[251], t357);
+            r[63] = r[260].negated().add_product(r[12], t358);
+            let t360 = t337.minus(t350);
+            let t361 = t340.minus(t352);
+            let t362 = r[187].times(t360).add_product(r[244], t361);
+            r[68] = t323.negated().add_product(r[12], t362);
+            let t364 = t344.minus(t350);
+            let t365 = t346.minus(t352);
+            let t366 = r[210].times(t364).add_product(r[249], t365);
+            r[72] = t331.negated().add_product(r[12], t366);
+        },
+    );
+}
+
+/// The right side of a path's Taylor coefficient 2. 305 complex operations.
+#[inline(always)]
+fn taylor_2<L: Lane, const D: usize>(r: &mut Registers<L, D>) {
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t368 = r[221].add_product(r[13], r[186]);
+            r[221] = t368;
+            let t369 = r[97].minus(t368);
+            r[260] = t369;
+            let t370 = r[192].add_product(r[13], r[189]);
+            r[192] = t370;
+            let t371 = r[98].minus(t370);
+            r[257] = t371;
+            let t372 = r[201].times(t369).add_product(r[202], t371);
+            r[267] = t372;
+            let t373 = t369.times(t369);
+            r[268] = t373;
+            let t374 = r[13].times(r[99]);
+            r[269] = t374;
+            let t375 = t371.times(t371);
+            r[270] = t375;
+            let t376 = r[13].times(r[100]);
+            r[271] = t376;
+            let t377 = t373
+                .plus(t375)
+                .sub_product(r[201], t374)
+                .sub_product(r[202], t376);
+            let t378 = r[13]
+                .times(r[13])
+                .add_product(r[24], t372)
+                .add_product(r[12], t377);
+            r[272] = t378;
+            let t379 = r[16].minus(r[17]);
+            r[273] = t379;
+            let t380 = r[191].add_product(r[16], r[193]);
+            r[191] = t380;
+            let t381 = r[190].add_product(r[17], r[195]);
+            r[190] = t381;
+            let t382 = t380.minus(t381);
+            r[274] = t382;
+            let t383 = r[240].add_product(r[16], r[197]);
+            r[240] = t383;
+            let t384 = r[252].add_product(r[17], r[199]);
+            r[252] = t384;
+            let t385 = t383.minus(t384);
+            r[275] = t385;
+            let t386 = r[203].times(t382).add_product(r[204], t385);
+            r[276] = t386;
+            let t387 = t382.times(t382);
+            r[277] = t387;
+            let t388 = r[16].times(r[105]);
+            r[278] = t388;
+            let t389 = r[17].times(r[107]);
+            r[279] = t389;
+            let t390 = t388.minus(t389);
+            let t391 = t385.times(t385);
+            r[280] = t391;
+            let t392 = r[16].times(r[106]);
+            r[281] = t392;
+            let t393 = r[17].times(r[108]);
+            r[282] = t393;
+            let t394 = t392.minus(t393);
+            let t395 = t387
+                .plus(t391)
+                .add_product(r[203], t390)
+                .add_product(r[204], t394);
+            r[65] = t378
+                .negated()
+                .add_product(t379, t379)
+                .add_product(r[24], t386)
+                .add_product(r[12], t395);
+            let t397 = r[198].add_product(r[14], r[206]);
+            r[198] = t397;
+            let t398 = r[97].minus(t397);
+            r[283] = t398;
+            let t399 = r[188].add_product(r[14], r[209]);
+            r[188] = t399;
+            let t400 = r[98].minus(t399);
+            r[284] = t400;
+            let t401 = r[208].times(t398).add_product(r[211], t400);
+            r[285] = t401;
+            let t402 = t398.times(t398);
+            r[286] = t402;
+            let t403 = r[14].times(r[101]);
+            r[287] = t403;
+            let t404 = t400.times(t400);
+            r[288] = t404;
+            let t405 = r[14].times(r[102]);
+            r[289] = t405;
+            let t406 = t402
+                .plus(t404)
+                .sub_product(r[208], t403)
+                .sub_product(r[211], t405);
+            r[290] = r[14]
+                .times(r[14])
+                .add_product(r[24], t401)
+                .add_product(r[12], t406);
+            r[291] = r[16].minus(r[18]);
+            let t409 = r[253].add_product(r[18], r[215]);
+            r[253] = t409;
+            let t410 = t380.minus(t409);
+            r[292] = t410;
+            let t411 = r[254].add_product(r[18], r[217]);
+            r[254] = t411;
+            let t412 = t383.minus(t411);
+            r[293] = t412;
+            r[294] = r[214].times(t410).add_product(r[205], t412);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t414 = r[292].times(r[292]);
+            r[295] = t414;
+            let t415 = r[18].times(r[109]);
+            r[296] = t415;
+            let t416 = r[278].minus(t415);
+            let t417 = r[293].times(r[293]);
+            r[297] = t417;
+            let t418 = r[18].times(r[110]);
+            r[298] = t418;
+            let t419 = r[281].minus(t418);
+            let t420 = t414
+                .plus(t417)
+                .add_product(r[214], t416)
+                .add_product(r[205], t419);
+            r[66] = r[290]
+                .negated()
+                .add_product(r[291], r[291])
+                .add_product(r[24], r[294])
+                .add_product(r[12], t420);
+            let t422 = r[255].add_product(r[15], r[219]);
+            r[255] = t422;
+            let t423 = r[97].minus(t422);
+            r[299] = t423;
+            let t424 = r[256].add_product(r[15], r[185]);
+            r[256] = t424;
+            let t425 = r[98].minus(t424);
+            r[300] = t425;
+            let t426 = r[226].times(t423).add_product(r[227], t425);
+            r[301] = t426;
+            let t427 = t423.times(t423);
+            r[302] = t427;
+            let t428 = r[15].times(r[103]);
+            r[303] = t428;
+            let t429 = t425.times(t425);
+            r[304] = t429;
+            let t430 = r[15].times(r[104]);
+            r[305] = t430;
+            let t431 = t427
+                .plus(t429)
+                .sub_product(r[226], t428)
+                .sub_product(r[227], t430);
+            let t432 = r[15]
+                .times(r[15])
+                .add_product(r[24], t426)
+                .add_product(r[12], t431);
+            r[306] = t432;
+            let t433 = r[16].minus(r[19]);
+            r[307] = t433;
+            let t434 = r[258].add_product(r[19], r[223]);
+            r[258] = t434;
+            let t435 = r[191].minus(t434);
+            r[191] = t435;
+            let t436 = r[259].add_product(r[19], r[194]);
+            r[259] = t436;
+            let t437 = r[240].minus(t436);
+            r[240] = t437;
+            let t438 = r[229].times(t435).add_product(r[230], t437);
+            r[308] = t438;
+            let t439 = t435.times(t435);
+            r[309] = t439;
+            let t440 = r[19].times(r[111]);
+            r[310] = t440;
+            let t441 = r[278].minus(t440);
+            let t442 = t437.times(t437);
+            r[311] = t442;
+            let t443 = r[19].times(r[112]);
+            r[312] = t443;
+            let t444 = r[281].minus(t443);
+            let t445 = t439
+                .plus(t442)
+                .add_product(r[229], t441)
+                .add_product(r[230], t444);
+            r[67] = t432
+                .negated()
+                .add_product(t433, t433)
+                .add_product(r[24], t438)
+                .add_product(r[12], t445);
+            let t447 = r[13].minus(r[14]);
+            r[313] = t447;
+            let t448 = r[221].minus(r[198]);
+            r[314] = t448;
+            let t449 = r[192].minus(r[188]);
+            r[315] = t449;
+            let t450 = r[231].times(t448).add_product(r[232], t449);
+            r[316] = t450;
+            let t451 = t448.times(t448);
+            r[317] = t451;
+            let t452 = r[269].minus(r[287]);
+            let t453 = t449.times(t449);
+            r[318] = t453;
+            let t454 = r[271].minus(r[289]);
+            let t455 = t451
+                .plus(t453)
+                .add_product(r[231], t452)
+                .add_product(r[232], t454);
+            r[319] = t447.times(t447).add_product(r[24], t450).add_product(r[12], t455);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t457 = r[17].minus(r[18]);
+            r[320] = t457;
+            let t458 = r[190].minus(r[253]);
+            r[321] = t458;
+            let t459 = r[252].minus(r[254]);
+            r[322] = t459;
+            let t460 = r[233].times(t458).add_product(r[234], t459);
+            r[323] = t460;
+            let t461 = t458.times(t458);
+            r[324] = t461;
+            let t462 = r[279].minus(r[296]);
+            let t463 = t459.times(t459);
+            r[325] = t463;
+            let t464 = r[282].minus(r[298]);
+            let t465 = t461
+                .plus(t463)
+                .add_product(r[233], t462)
+                .add_product(r[234], t464);
+            r[61] = r[319]
+                .negated()
+                .add_product(t457, t457)
+                .add_product(r[24], t460)
+                .add_product(r[12], t465);
+            let t467 = r[13].minus(r[15]);
+            r[326] = t467;
+            let t468 = r[221].minus(r[255]);
+            r[221] = t468;
+            let t469 = r[192].minus(r[256]);
+            r[192] = t469;
+            let t470 = r[238].times(t468).add_product(r[239], t469);
+            r[327] = t470;
+            let t471 = t468.times(t468);
+            r[328] = t471;
+            let t472 = r[269].minus(r[303]);
+            let t473 = t469.times(t469);
+            r[329] = t473;
+            let t474 = r[271].minus(r[305]);
+            let t475 = t471
+                .plus(t473)
+                .add_product(r[238], t472)
+                .add_product(r[239], t474);
+            let t476 = t467
+                .times(t467)
+                .add_product(r[24], t470)
+                .add_product(r[12], t475);
+            r[330] = t476;
+            let t477 = r[17].minus(r[19]);
+            r[331] = t477;
+            let t478 = r[190].minus(r[258]);
+            r[190] = t478;
+            let t479 = r[252].minus(r[259]);
+            r[252] = t479;
+            let t480 = r[196].times(t478).add_product(r[200], t479);
+            r[332] = t480;
+            let t481 = t478.times(t478);
+            r[333] = t481;
+            let t482 = r[279].minus(r[310]);
+            let t483 = t479.times(t479);
+            r[334] = t483;
+            let t484 = r[282].minus(r[312]);
+            let t485 = t481
+                .plus(t483)
+                .add_product(r[196], t482)
+                .add_product(r[200], t484);
+            r[62] = t476
+                .negated()
+                .add_product(t477, t477)
+                .add_product(r[24], t480)
+                .add_product(r[12], t485);
+            let t487 = r[14].minus(r[15]);
+            r[335] = t487;
+            let t488 = r[198].minus(r[255]);
+            r[255] = t488;
+            let t489 = r[188].minus(r[256]);
+            r[256] = t489;
+            let t490 = r[225].times(t488).add_product(r[218], t489);
+            r[188] = t490;
+            let t491 = t488.times(t488);
+            r[198] = t491;
+            let t492 = r[287].minus(r[303]);
+            let t493 = t489.times(t489);
+            r[336] = t493;
+            let t494 = r[289].minus(r[305]);
+            let t495 = t491
+                .plus(t493)
+                .add_product(r[225], t492)
+                .add_product(r[218], t494);
+            r[337] = t487.times(t487).add_product(r[24], t490).add_product(r[12], t495);
+            r[338] = r[18].minus(r[19]);
+            r[258] = r[253].minus(r[258]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t499 = r[254].minus(r[259]);
+            r[259] = t499;
+            let t500 = r[224].times(r[258]).add_product(r[216], t499);
+            r[254] = t500;
+            let t501 = r[258].times(r[258]);
+            r[253] = t501;
+            let t502 = r[296].minus(r[310]);
+            let t503 = t499.times(t499);
+            r[339] = t503;
+            let t504 = r[298].minus(r[312]);
+            let t505 = t501
+                .plus(t503)
+                .add_product(r[224], t502)
+                .add_product(r[216], t504);
+            r[64] = r[337]
+                .negated()
+                .add_product(r[338], r[338])
+                .add_product(r[24], t500)
+                .add_product(r[12], t505);
+            let t507 = r[20].minus(r[21]);
+            r[340] = t507;
+            let t508 = r[261].add_product(r[20], r[207]);
+            let t509 = r[262].add_product(r[21], r[235]);
+            r[262] = t509;
+            let t510 = t508.minus(t509);
+            r[261] = t510;
+            let t511 = r[263].add_product(r[20], r[241]);
+            let t512 = r[264].add_product(r[21], r[243]);
+            r[264] = t512;
+            let t513 = t511.minus(t512);
+            r[263] = t513;
+            let t514 = r[237].times(t510).add_product(r[245], t513);
+            r[341] = t514;
+            let t515 = t510.times(t510);
+            r[342] = t515;
+            let t516 = r[20].times(r[113]);
+            r[343] = t516;
+            let t517 = r[21].times(r[115]);
+            r[344] = t517;
+            let t518 = t516.minus(t517);
+            let t519 = t513.times(t513);
+            r[345] = t519;
+            let t520 = r[20].times(r[114]);
+            r[346] = t520;
+            let t521 = r[21].times(r[116]);
+            r[347] = t521;
+            let t522 = t520.minus(t521);
+            let t523 = t515
+                .plus(t519)
+                .add_product(r[237], t518)
+                .add_product(r[245], t522);
+            r[69] = r[272]
+                .negated()
+                .add_product(t507, t507)
+                .add_product(r[24], t514)
+                .add_product(r[12], t523);
+            let t525 = r[20].minus(r[22]);
+            r[272] = t525;
+            let t526 = r[248].add_product(r[22], r[246]);
+            r[248] = t526;
+            let t527 = t508.minus(t526);
+            r[348] = t527;
+            let t528 = r[265].add_product(r[22], r[220]);
+            r[265] = t528;
+            let t529 = t511.minus(t528);
+            r[349] = t529;
+            let t530 = r[213].times(t527).add_product(r[247], t529);
+            r[350] = t530;
+            let t531 = t527.times(t527);
+            r[351] = t531;
+            let t532 = r[22].times(r[117]);
+            r[352] = t532;
+            let t533 = t516.minus(t532);
+            let t534 = t529.times(t529);
+            r[353] = t534;
+            let t535 = r[22].times(r[118]);
+            r[354] = t535;
+            let t536 = t520.minus(t535);
+            let t537 = t531
+                .plus(t534)
+                .add_product(r[213], t533)
+                .add_product(r[247], t536);
+            r[70] = r[290]
+                .negated()
+                .add_product(t525, t525)
+                .add_product(r[24], t530)
+                .add_product(r[12], t537);
+            r[290] = r[20].minus(r[23]);
+            let t540 = r[228].add_product(r[23], r[212]);
+            r[228] = t540;
+            let t541 = t508.minus(t540);
+            r[355] = t541;
+            let t542 = r[266].add_product(r[23], r[236]);
+            r[266] = t542;
+            let t543 = t511.minus(t542);
+            r[356] = t543;
+            r[357] = r[222].times(t541).add_product(r[242], t543);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t545 = r[355].times(r[355]);
+            r[358] = t545;
+            let t546 = r[23].times(r[119]);
+            r[359] = t546;
+            let t547 = r[343].minus(t546);
+            let t548 = r[356].times(r[356]);
+            r[360] = t548;
+            let t549 = r[23].times(r[120]);
+            r[361] = t549;
+            let t550 = r[346].minus(t549);
+            let t551 = t545
+                .plus(t548)
+                .add_product(r[222], t547)
+                .add_product(r[242], t550);
+            r[71] = r[306]
+                .negated()
+                .add_product(r[290], r[290])
+                .add_product(r[24], r[357])
+                .add_product(r[12], t551);
+            let t553 = r[21].minus(r[22]);
+            r[306] = t553;
+            let t554 = r[262].minus(r[248]);
+            r[362] = t554;
+            let t555 = r[264].minus(r[265]);
+            r[363] = t555;
+            let t556 = r[250].times(t554).add_product(r[251], t555);
+            r[364] = t556;
+            let t557 = t554.times(t554);
+            r[365] = t557;
+            let t558 = r[344].minus(r[352]);
+            let t559 = t555.times(t555);
+            r[366] = t559;
+            let t560 = r[347].minus(r[354]);
+            let t561 = t557
+                .plus(t559)
+                .add_product(r[250], t558)
+                .add_product(r[251], t560);
+            r[63] = r[319]
+                .negated()
+                .add_product(t553, t553)
+                .add_product(r[24], t556)
+                .add_product(r[12], t561);
+            let t563 = r[21].minus(r[23]);
+            r[319] = t563;
+            let t564 = r[262].minus(r[228]);
+            r[262] = t564;
+            let t565 = r[264].minus(r[266]);
+            r[264] = t565;
+            let t566 = r[187].times(t564).add_product(r[244], t565);
+            r[367] = t566;
+            let t567 = t564.times(t564);
+            r[368] = t567;
+            let t568 = r[344].minus(t546);
+            let t569 = t565.times(t565);
+            r[369] = t569;
+            let t570 = r[347].minus(t549);
+            let t571 = t567
+                .plus(t569)
+                .add_product(r[187], t568)
+                .add_product(r[244], t570);
+            r[68] = r[330]
+                .negated()
+                .add_product(t563, t563)
+                .add_product(r[24], t566)
+                .add_product(r[12], t571);
+            let t573 = r[22].minus(r[23]);
+            r[330] = t573;
+            let t574 = r[248].minus(r[228]);
+            r[228] = t574;
+            let t575 = r[265].minus(r[266]);
+            r[266] = t575;
+            let t576 = r[210].times(t574).add_product(r[249], t575);
+            r[265] = t576;
+            let t577 = t574.times(t574);
+            r[248] = t577;
+            let t578 = r[352].minus(t546);
+            let t579 = t575.times(t575);
+            r[370] = t579;
+            let t580 = r[354].minus(t549);
+            let t581 = t577
+                .plus(t579)
+                .add_product(r[210], t578)
+                .add_product(r[249], t580);
+            r[72] = r[337]
+                .negated()
+                .add_product(t573, t573)
+                .add_product(r[24], t576)
+                .add_product(r[12], t581);
+        },
+    );
+}
+
+/// The right side of a path's Taylor coefficient 3. 389 complex operations.
+#[inline(always)]
+fn taylor_3<L: Lane, const D: usize>(r: &mut Registers<L, D>) {
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t583 = r[13].plus(r[13]);
+            r[337] = t583;
+            let t584 = r[269].add_product(r[25], r[186]);
+            r[269] = t584;
+            let t585 = r[271].add_product(r[25], r[189]);
+            r[271] = t585;
+            let t586 = r[268]
+                .plus(r[270])
+                .sub_product(r[201], t584)
+                .sub_product(r[202], t585);
+            r[270] = t586;
+            let t587 = r[260].plus(r[260]);
+            r[260] = t587;
+            let t588 = t584.times(t587);
+            r[268] = t588;
+            let t589 = r[25].times(r[99]);
+            r[371] = t589;
+            let t590 = r[257].plus(r[257]);
+            r[257] = t590;
+            let t591 = t585.times(t590);
+            r[372] = t591;
+            let t592 = r[25].times(r[100]);
+            r[373] = t592;
+            let t593 = t588
+                .plus(t591)
+                .add_product(r[201], t589)
+                .add_product(r[202], t592);
+            let t594 = r[25]
+                .times(t583)
+                .add_product(r[24], t586)
+                .add_product(r[36], r[267])
+                .sub_product(r[12], t593);
+            r[374] = t594;
+            let t595 = r[28].minus(r[29]);
+            r[375] = t595;
+            let t596 = r[273].plus(r[273]);
+            r[273] = t596;
+            let t597 = r[278].add_product(r[28], r[193]);
+            r[278] = t597;
+            let t598 = r[279].add_product(r[29], r[195]);
+            r[279] = t598;
+            let t599 = t597.minus(t598);
+            r[376] = t599;
+            let t600 = r[281].add_product(r[28], r[197]);
+            r[281] = t600;
+            let t601 = r[282].add_product(r[29], r[199]);
+            r[282] = t601;
+            let t602 = t600.minus(t601);
+            r[377] = t602;
+            let t603 = r[277]
+                .plus(r[280])
+                .add_product(r[203], t599)
+                .add_product(r[204], t602);
+            r[280] = t603;
+            let t604 = r[274].plus(r[274]);
+            r[274] = t604;
+            let t605 = t599.times(t604);
+            r[277] = t605;
+            let t606 = r[28].times(r[105]);
+            r[378] = t606;
+            let t607 = r[29].times(r[107]);
+            r[379] = t607;
+            let t608 = t606.minus(t607);
+            let t609 = r[275].plus(r[275]);
+            r[275] = t609;
+            let t610 = t602.times(t609);
+            r[380] = t610;
+            let t611 = r[28].times(r[106]);
+            r[381] = t611;
+            let t612 = r[29].times(r[108]);
+            r[382] = t612;
+            let t613 = t611.minus(t612);
+            let t614 = t605
+                .plus(t610)
+                .add_product(r[203], t608)
+                .add_product(r[204], t613);
+            r[65] = t594
+                .negated()
+                .add_product(t595, t596)
+                .add_product(r[24], t603)
+                .add_product(r[36], r[276])
+                .add_product(r[12], t614);
+            r[383] = r[14].plus(r[14]);
+            let t617 = r[287].add_product(r[26], r[206]);
+            r[287] = t617;
+            let t618 = r[289].add_product(r[26], r[209]);
+            r[289] = t618;
+            r[288] = r[286]
+                .plus(r[288])
+                .sub_product(r[208], t617)
+                .sub_product(r[211], t618);
+            let t620 = r[283].plus(r[283]);
+            r[283] = t620;
+            r[286] = t617.times(t620);
+            r[384] = r[26].times(r[101]);
+            r[284] = r[284].plus(r[284]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t624 = r[289].times(r[284]);
+            r[385] = t624;
+            let t625 = r[26].times(r[102]);
+            r[386] = t625;
+            let t626 = r[286]
+                .plus(t624)
+                .add_product(r[208], r[384])
+                .add_product(r[211], t625);
+            let t627 = r[26]
+                .times(r[383])
+                .add_product(r[24], r[288])
+                .add_product(r[36], r[285])
+                .sub_product(r[12], t626);
+            r[387] = t627;
+            let t628 = r[28].minus(r[30]);
+            r[388] = t628;
+            let t629 = r[291].plus(r[291]);
+            r[291] = t629;
+            let t630 = r[296].add_product(r[30], r[215]);
+            r[296] = t630;
+            let t631 = r[278].minus(t630);
+            r[389] = t631;
+            let t632 = r[298].add_product(r[30], r[217]);
+            r[298] = t632;
+            let t633 = r[281].minus(t632);
+            r[390] = t633;
+            let t634 = r[295]
+                .plus(r[297])
+                .add_product(r[214], t631)
+                .add_product(r[205], t633);
+            r[297] = t634;
+            let t635 = r[292].plus(r[292]);
+            r[292] = t635;
+            let t636 = t631.times(t635);
+            r[295] = t636;
+            let t637 = r[30].times(r[109]);
+            r[391] = t637;
+            let t638 = r[378].minus(t637);
+            let t639 = r[293].plus(r[293]);
+            r[293] = t639;
+            let t640 = t633.times(t639);
+            r[392] = t640;
+            let t641 = r[30].times(r[110]);
+            r[393] = t641;
+            let t642 = r[381].minus(t641);
+            let t643 = t636
+                .plus(t640)
+                .add_product(r[214], t638)
+                .add_product(r[205], t642);
+            r[66] = t627
+                .negated()
+                .add_product(t628, t629)
+                .add_product(r[24], t634)
+                .add_product(r[36], r[294])
+                .add_product(r[12], t643);
+            let t645 = r[15].plus(r[15]);
+            r[394] = t645;
+            let t646 = r[303].add_product(r[27], r[219]);
+            r[303] = t646;
+            let t647 = r[305].add_product(r[27], r[185]);
+            r[305] = t647;
+            let t648 = r[302]
+                .plus(r[304])
+                .sub_product(r[226], t646)
+                .sub_product(r[227], t647);
+            r[304] = t648;
+            let t649 = r[299].plus(r[299]);
+            r[299] = t649;
+            let t650 = t646.times(t649);
+            r[302] = t650;
+            let t651 = r[27].times(r[103]);
+            r[395] = t651;
+            let t652 = r[300].plus(r[300]);
+            r[300] = t652;
+            let t653 = t647.times(t652);
+            r[396] = t653;
+            let t654 = r[27].times(r[104]);
+            r[397] = t654;
+            let t655 = t650
+                .plus(t653)
+                .add_product(r[226], t651)
+                .add_product(r[227], t654);
+            r[398] = r[27]
+                .times(t645)
+                .add_product(r[24], t648)
+                .add_product(r[36], r[301])
+                .sub_product(r[12], t655);
+            r[399] = r[28].minus(r[31]);
+            r[307] = r[307].plus(r[307]);
+            let t659 = r[310].add_product(r[31], r[223]);
+            r[310] = t659;
+            r[278] = r[278].minus(t659);
+            r[312] = r[312].add_product(r[31], r[194]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t662 = r[281].minus(r[312]);
+            r[281] = t662;
+            let t663 = r[309]
+                .plus(r[311])
+                .add_product(r[229], r[278])
+                .add_product(r[230], t662);
+            r[311] = t663;
+            let t664 = r[191].plus(r[191]);
+            r[191] = t664;
+            let t665 = r[278].times(t664);
+            r[309] = t665;
+            let t666 = r[31].times(r[111]);
+            r[400] = t666;
+            let t667 = r[378].minus(t666);
+            let t668 = r[240].plus(r[240]);
+            r[240] = t668;
+            let t669 = t662.times(t668);
+            r[401] = t669;
+            let t670 = r[31].times(r[112]);
+            r[402] = t670;
+            let t671 = r[381].minus(t670);
+            let t672 = t665
+                .plus(t669)
+                .add_product(r[229], t667)
+                .add_product(r[230], t671);
+            r[67] = r[398]
+                .negated()
+                .add_product(r[399], r[307])
+                .add_product(r[24], t663)
+                .add_product(r[36], r[308])
+                .add_product(r[12], t672);
+            let t674 = r[25].minus(r[26]);
+            r[403] = t674;
+            let t675 = r[313].plus(r[313]);
+            r[313] = t675;
+            let t676 = r[269].minus(r[287]);
+            r[404] = t676;
+            let t677 = r[271].minus(r[289]);
+            r[405] = t677;
+            let t678 = r[317]
+                .plus(r[318])
+                .add_product(r[231], t676)
+                .add_product(r[232], t677);
+            r[318] = t678;
+            let t679 = r[314].plus(r[314]);
+            r[314] = t679;
+            let t680 = t676.times(t679);
+            r[317] = t680;
+            let t681 = r[371].minus(r[384]);
+            let t682 = r[315].plus(r[315]);
+            r[315] = t682;
+            let t683 = t677.times(t682);
+            r[406] = t683;
+            let t684 = r[373].minus(r[386]);
+            let t685 = t680
+                .plus(t683)
+                .add_product(r[231], t681)
+                .add_product(r[232], t684);
+            let t686 = t674
+                .times(t675)
+                .add_product(r[24], t678)
+                .add_product(r[36], r[316])
+                .add_product(r[12], t685);
+            r[407] = t686;
+            let t687 = r[29].minus(r[30]);
+            r[408] = t687;
+            let t688 = r[320].plus(r[320]);
+            r[320] = t688;
+            let t689 = r[279].minus(r[296]);
+            r[409] = t689;
+            let t690 = r[282].minus(r[298]);
+            r[410] = t690;
+            let t691 = r[324]
+                .plus(r[325])
+                .add_product(r[233], t689)
+                .add_product(r[234], t690);
+            r[325] = t691;
+            let t692 = r[321].plus(r[321]);
+            r[321] = t692;
+            let t693 = t689.times(t692);
+            r[324] = t693;
+            let t694 = r[379].minus(r[391]);
+            let t695 = r[322].plus(r[322]);
+            r[322] = t695;
+            let t696 = t690.times(t695);
+            r[411] = t696;
+            let t697 = r[382].minus(r[393]);
+            let t698 = t693
+                .plus(t696)
+                .add_product(r[233], t694)
+                .add_product(r[234], t697);
+            r[61] = t686
+                .negated()
+                .add_product(t687, t688)
+                .add_product(r[24], t691)
+                .add_product(r[36], r[323])
+                .add_product(r[12], t698);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t700 = r[25].minus(r[27]);
+            r[412] = t700;
+            let t701 = r[326].plus(r[326]);
+            r[326] = t701;
+            let t702 = r[269].minus(r[303]);
+            r[413] = t702;
+            let t703 = r[271].minus(r[305]);
+            r[414] = t703;
+            let t704 = r[328]
+                .plus(r[329])
+                .add_product(r[238], t702)
+                .add_product(r[239], t703);
+            r[329] = t704;
+            let t705 = r[221].plus(r[221]);
+            r[221] = t705;
+            let t706 = t702.times(t705);
+            r[328] = t706;
+            let t707 = r[371].minus(r[395]);
+            let t708 = r[192].plus(r[192]);
+            r[192] = t708;
+            let t709 = t703.times(t708);
+            r[415] = t709;
+            let t710 = r[373].minus(r[397]);
+            let t711 = t706
+                .plus(t709)
+                .add_product(r[238], t707)
+                .add_product(r[239], t710);
+            let t712 = t700
+                .times(t701)
+                .add_product(r[24], t704)
+                .add_product(r[36], r[327])
+                .add_product(r[12], t711);
+            r[416] = t712;
+            let t713 = r[29].minus(r[31]);
+            r[417] = t713;
+            let t714 = r[331].plus(r[331]);
+            r[331] = t714;
+            let t715 = r[279].minus(r[310]);
+            r[279] = t715;
+            let t716 = r[282].minus(r[312]);
+            r[282] = t716;
+            let t717 = r[333]
+                .plus(r[334])
+                .add_product(r[196], t715)
+                .add_product(r[200], t716);
+            r[334] = t717;
+            let t718 = r[190].plus(r[190]);
+            r[190] = t718;
+            let t719 = t715.times(t718);
+            r[333] = t719;
+            let t720 = r[379].minus(r[400]);
+            let t721 = r[252].plus(r[252]);
+            r[252] = t721;
+            let t722 = t716.times(t721);
+            r[418] = t722;
+            let t723 = r[382].minus(r[402]);
+            let t724 = t719
+                .plus(t722)
+                .add_product(r[196], t720)
+                .add_product(r[200], t723);
+            r[62] = t712
+                .negated()
+                .add_product(t713, t714)
+                .add_product(r[24], t717)
+                .add_product(r[36], r[332])
+                .add_product(r[12], t724);
+            let t726 = r[26].minus(r[27]);
+            r[419] = t726;
+            let t727 = r[335].plus(r[335]);
+            r[335] = t727;
+            let t728 = r[287].minus(r[303]);
+            r[420] = t728;
+            let t729 = r[289].minus(r[305]);
+            r[421] = t729;
+            let t730 = r[198]
+                .plus(r[336])
+                .add_product(r[225], t728)
+                .add_product(r[218], t729);
+            r[336] = t730;
+            let t731 = r[255].plus(r[255]);
+            r[255] = t731;
+            let t732 = t728.times(t731);
+            r[198] = t732;
+            let t733 = r[384].minus(r[395]);
+            let t734 = r[256].plus(r[256]);
+            r[256] = t734;
+            let t735 = t729.times(t734);
+            r[422] = t735;
+            let t736 = r[386].minus(r[397]);
+            let t737 = t732
+                .plus(t735)
+                .add_product(r[225], t733)
+                .add_product(r[218], t736);
+            r[423] = t726
+                .times(t727)
+                .add_product(r[24], t730)
+                .add_product(r[36], r[188])
+                .add_product(r[12], t737);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t739 = r[30].minus(r[31]);
+            r[424] = t739;
+            let t740 = r[338].plus(r[338]);
+            r[338] = t740;
+            let t741 = r[296].minus(r[310]);
+            r[310] = t741;
+            let t742 = r[298].minus(r[312]);
+            r[312] = t742;
+            let t743 = r[253]
+                .plus(r[339])
+                .add_product(r[224], t741)
+                .add_product(r[216], t742);
+            r[339] = t743;
+            let t744 = r[258].plus(r[258]);
+            r[258] = t744;
+            let t745 = t741.times(t744);
+            r[253] = t745;
+            let t746 = r[391].minus(r[400]);
+            let t747 = r[259].plus(r[259]);
+            r[259] = t747;
+            let t748 = t742.times(t747);
+            r[298] = t748;
+            let t749 = r[393].minus(r[402]);
+            let t750 = t745
+                .plus(t748)
+                .add_product(r[224], t746)
+                .add_product(r[216], t749);
+            r[64] = r[423]
+                .negated()
+                .add_product(t739, t740)
+                .add_product(r[24], t743)
+                .add_product(r[36], r[254])
+                .add_product(r[12], t750);
+            let t752 = r[32].minus(r[33]);
+            r[296] = t752;
+            let t753 = r[340].plus(r[340]);
+            r[340] = t753;
+            let t754 = r[343].add_product(r[32], r[207]);
+            r[343] = t754;
+            let t755 = r[344].add_product(r[33], r[235]);
+            r[344] = t755;
+            let t756 = t754.minus(t755);
+            r[425] = t756;
+            let t757 = r[346].add_product(r[32], r[241]);
+            r[346] = t757;
+            let t758 = r[347].add_product(r[33], r[243]);
+            r[347] = t758;
+            let t759 = t757.minus(t758);
+            r[426] = t759;
+            let t760 = r[342]
+                .plus(r[345])
+                .add_product(r[237], t756)
+                .add_product(r[245], t759);
+            r[345] = t760;
+            let t761 = r[261].plus(r[261]);
+            r[261] = t761;
+            let t762 = t756.times(t761);
+            r[342] = t762;
+            let t763 = r[32].times(r[113]);
+            r[427] = t763;
+            let t764 = r[33].times(r[115]);
+            r[428] = t764;
+            let t765 = t763.minus(t764);
+            let t766 = r[263].plus(r[263]);
+            r[263] = t766;
+            let t767 = t759.times(t766);
+            r[429] = t767;
+            let t768 = r[32].times(r[114]);
+            r[430] = t768;
+            let t769 = r[33].times(r[116]);
+            r[431] = t769;
+            let t770 = t768.minus(t769);
+            let t771 = t762
+                .plus(t767)
+                .add_product(r[237], t765)
+                .add_product(r[245], t770);
+            r[69] = r[374]
+                .negated()
+                .add_product(t752, t753)
+                .add_product(r[24], t760)
+                .add_product(r[36], r[341])
+                .add_product(r[12], t771);
+            r[374] = r[32].minus(r[34]);
+            r[272] = r[272].plus(r[272]);
+            let t775 = r[352].add_product(r[34], r[246]);
+            r[352] = t775;
+            let t776 = t754.minus(t775);
+            r[432] = t776;
+            let t777 = r[354].add_product(r[34], r[220]);
+            r[354] = t777;
+            let t778 = t757.minus(t777);
+            r[433] = t778;
+            r[353] = r[351]
+                .plus(r[353])
+                .add_product(r[213], t776)
+                .add_product(r[247], t778);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t780 = r[348].plus(r[348]);
+            r[348] = t780;
+            let t781 = r[432].times(t780);
+            r[351] = t781;
+            let t782 = r[34].times(r[117]);
+            r[434] = t782;
+            let t783 = r[427].minus(t782);
+            let t784 = r[349].plus(r[349]);
+            r[349] = t784;
+            let t785 = r[433].times(t784);
+            r[435] = t785;
+            let t786 = r[34].times(r[118]);
+            r[436] = t786;
+            let t787 = r[430].minus(t786);
+            let t788 = t781
+                .plus(t785)
+                .add_product(r[213], t783)
+                .add_product(r[247], t787);
+            r[70] = r[387]
+                .negated()
+                .add_product(r[374], r[272])
+                .add_product(r[24], r[353])
+                .add_product(r[36], r[350])
+                .add_product(r[12], t788);
+            let t790 = r[32].minus(r[35]);
+            r[387] = t790;
+            let t791 = r[290].plus(r[290]);
+            r[290] = t791;
+            let t792 = r[359].add_product(r[35], r[212]);
+            r[359] = t792;
+            let t793 = r[343].minus(t792);
+            r[343] = t793;
+            let t794 = r[361].add_product(r[35], r[236]);
+            r[361] = t794;
+            let t795 = r[346].minus(t794);
+            r[346] = t795;
+            let t796 = r[358]
+                .plus(r[360])
+                .add_product(r[222], t793)
+                .add_product(r[242], t795);
+            r[360] = t796;
+            let t797 = r[355].plus(r[355]);
+            r[355] = t797;
+            let t798 = t793.times(t797);
+            r[358] = t798;
+            let t799 = r[35].times(r[119]);
+            r[437] = t799;
+            let t800 = r[427].minus(t799);
+            let t801 = r[356].plus(r[356]);
+            r[356] = t801;
+            let t802 = t795.times(t801);
+            r[438] = t802;
+            let t803 = r[35].times(r[120]);
+            r[439] = t803;
+            let t804 = r[430].minus(t803);
+            let t805 = t798
+                .plus(t802)
+                .add_product(r[222], t800)
+                .add_product(r[242], t804);
+            r[71] = r[398]
+                .negated()
+                .add_product(t790, t791)
+                .add_product(r[24], t796)
+                .add_product(r[36], r[357])
+                .add_product(r[12], t805);
+            let t807 = r[33].minus(r[34]);
+            r[398] = t807;
+            let t808 = r[306].plus(r[306]);
+            r[306] = t808;
+            let t809 = r[344].minus(r[352]);
+            r[440] = t809;
+            let t810 = r[347].minus(r[354]);
+            r[441] = t810;
+            let t811 = r[365]
+                .plus(r[366])
+                .add_product(r[250], t809)
+                .add_product(r[251], t810);
+            r[366] = t811;
+            let t812 = r[362].plus(r[362]);
+            r[362] = t812;
+            let t813 = t809.times(t812);
+            r[365] = t813;
+            let t814 = r[428].minus(t782);
+            let t815 = r[363].plus(r[363]);
+            r[363] = t815;
+            let t816 = t810.times(t815);
+            r[442] = t816;
+            let t817 = r[431].minus(t786);
+            let t818 = t813
+                .plus(t816)
+                .add_product(r[250], t814)
+                .add_product(r[251], t817);
+            r[63] = r[407]
+                .negated()
+                .add_product(t807, t808)
+                .add_product(r[24], t811)
+                .add_product(r[36], r[364])
+                .add_product(r[12], t818);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t820 = r[33].minus(r[35]);
+            r[407] = t820;
+            let t821 = r[319].plus(r[319]);
+            r[319] = t821;
+            let t822 = r[344].minus(r[359]);
+            r[344] = t822;
+            let t823 = r[347].minus(r[361]);
+            r[347] = t823;
+            let t824 = r[368]
+                .plus(r[369])
+                .add_product(r[187], t822)
+                .add_product(r[244], t823);
+            r[369] = t824;
+            let t825 = r[262].plus(r[262]);
+            r[262] = t825;
+            let t826 = t822.times(t825);
+            r[368] = t826;
+            let t827 = r[428].minus(r[437]);
+            let t828 = r[264].plus(r[264]);
+            r[264] = t828;
+            let t829 = t823.times(t828);
+            r[443] = t829;
+            let t830 = r[431].minus(r[439]);
+            let t831 = t826
+                .plus(t829)
+                .add_product(r[187], t827)
+                .add_product(r[244], t830);
+            r[68] = r[416]
+                .negated()
+                .add_product(t820, t821)
+                .add_product(r[24], t824)
+                .add_product(r[36], r[367])
+                .add_product(r[12], t831);
+            let t833 = r[34].minus(r[35]);
+            r[416] = t833;
+            let t834 = r[330].plus(r[330]);
+            r[330] = t834;
+            let t835 = r[352].minus(r[359]);
+            r[359] = t835;
+            let t836 = r[354].minus(r[361]);
+            r[361] = t836;
+            let t837 = r[248]
+                .plus(r[370])
+                .add_product(r[210], t835)
+                .add_product(r[249], t836);
+            r[370] = t837;
+            let t838 = r[228].plus(r[228]);
+            r[228] = t838;
+            let t839 = t835.times(t838);
+            r[248] = t839;
+            let t840 = r[434].minus(r[437]);
+            let t841 = r[266].plus(r[266]);
+            r[266] = t841;
+            let t842 = t836.times(t841);
+            r[354] = t842;
+            let t843 = r[436].minus(r[439]);
+            let t844 = t839
+                .plus(t842)
+                .add_product(r[210], t840)
+                .add_product(r[249], t843);
+            r[72] = r[423]
+                .negated()
+                .add_product(t833, t834)
+                .add_product(r[24], t837)
+                .add_product(r[36], r[265])
+                .add_product(r[12], t844);
+        },
+    );
+}
+
+/// The right side of a path's Taylor coefficient 4. 389 complex operations.
+#[inline(always)]
+fn taylor_4<L: Lane, const D: usize>(r: &mut Registers<L, D>) {
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t846 = r[371].add_product(r[37], r[186]);
+            r[186] = t846;
+            let t847 = r[373].add_product(r[37], r[189]);
+            r[189] = t847;
+            let t848 = r[268]
+                .plus(r[372])
+                .add_product(r[201], t846)
+                .add_product(r[202], t847);
+            let t849 = r[37].times(r[99]);
+            r[372] = t849;
+            let t850 = r[37].times(r[100]);
+            r[268] = t850;
+            let t851 = r[201]
+                .times(t849)
+                .add_product(r[260], t846)
+                .add_product(r[202], t850)
+                .add_product(r[257], t847)
+                .sub_product(r[269], r[269])
+                .sub_product(r[271], r[271]);
+            let t852 = r[37]
+                .times(r[337])
+                .add_product(r[25], r[25])
+                .add_product(r[36], r[270])
+                .add_product(r[48], r[267])
+                .sub_product(r[24], t848)
+                .sub_product(r[12], t851);
+            r[267] = t852;
+            let t853 = r[40].minus(r[41]);
+            let t854 = r[378].add_product(r[40], r[193]);
+            r[193] = t854;
+            let t855 = r[379].add_product(r[41], r[195]);
+            r[195] = t855;
+            let t856 = t854.minus(t855);
+            let t857 = r[381].add_product(r[40], r[197]);
+            r[197] = t857;
+            let t858 = r[382].add_product(r[41], r[199]);
+            r[199] = t858;
+            let t859 = t857.minus(t858);
+            let t860 = r[277]
+                .plus(r[380])
+                .add_product(r[203], t856)
+                .add_product(r[204], t859);
+            let t861 = r[40].times(r[105]);
+            r[380] = t861;
+            let t862 = r[41].times(r[107]);
+            r[277] = t862;
+            let t863 = t861.minus(t862);
+            let t864 = r[40].times(r[106]);
+            r[382] = t864;
+            let t865 = r[41].times(r[108]);
+            r[381] = t865;
+            let t866 = t864.minus(t865);
+            let t867 = r[203]
+                .times(t863)
+                .add_product(r[274], t856)
+                .add_product(r[376], r[376])
+                .add_product(r[204], t866)
+                .add_product(r[275], t859)
+                .add_product(r[377], r[377]);
+            r[65] = t852
+                .negated()
+                .add_product(r[273], t853)
+                .add_product(r[375], r[375])
+                .add_product(r[24], t860)
+                .add_product(r[36], r[280])
+                .add_product(r[48], r[276])
+                .add_product(r[12], t867);
+            let t869 = r[384].add_product(r[38], r[206]);
+            r[206] = t869;
+            let t870 = r[386].add_product(r[38], r[209]);
+            r[209] = t870;
+            r[385] = r[286]
+                .plus(r[385])
+                .add_product(r[208], t869)
+                .add_product(r[211], t870);
+            let t872 = r[38].times(r[101]);
+            r[286] = t872;
+            let t873 = r[38].times(r[102]);
+            r[386] = t873;
+            r[289] = r[208]
+                .times(t872)
+                .add_product(r[283], t869)
+                .add_product(r[211], t873)
+                .add_product(r[284], t870)
+                .sub_product(r[287], r[287])
+                .sub_product(r[289], r[289]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t875 = r[38]
+                .times(r[383])
+                .add_product(r[26], r[26])
+                .add_product(r[36], r[288])
+                .add_product(r[48], r[285])
+                .sub_product(r[24], r[385])
+                .sub_product(r[12], r[289]);
+            r[289] = t875;
+            let t876 = r[40].minus(r[42]);
+            let t877 = r[391].add_product(r[42], r[215]);
+            r[215] = t877;
+            let t878 = r[193].minus(t877);
+            let t879 = r[393].add_product(r[42], r[217]);
+            r[217] = t879;
+            let t880 = r[197].minus(t879);
+            let t881 = r[295]
+                .plus(r[392])
+                .add_product(r[214], t878)
+                .add_product(r[205], t880);
+            let t882 = r[42].times(r[109]);
+            r[392] = t882;
+            let t883 = r[380].minus(t882);
+            let t884 = r[42].times(r[110]);
+            r[295] = t884;
+            let t885 = r[382].minus(t884);
+            let t886 = r[214]
+                .times(t883)
+                .add_product(r[292], t878)
+                .add_product(r[389], r[389])
+                .add_product(r[205], t885)
+                .add_product(r[293], t880)
+                .add_product(r[390], r[390]);
+            r[66] = t875
+                .negated()
+                .add_product(r[291], t876)
+                .add_product(r[388], r[388])
+                .add_product(r[24], t881)
+                .add_product(r[36], r[297])
+                .add_product(r[48], r[294])
+                .add_product(r[12], t886);
+            let t888 = r[395].add_product(r[39], r[219]);
+            r[219] = t888;
+            let t889 = r[397].add_product(r[39], r[185]);
+            r[185] = t889;
+            let t890 = r[302]
+                .plus(r[396])
+                .add_product(r[226], t888)
+                .add_product(r[227], t889);
+            let t891 = r[39].times(r[103]);
+            r[396] = t891;
+            let t892 = r[39].times(r[104]);
+            r[302] = t892;
+            let t893 = r[226]
+                .times(t891)
+                .add_product(r[299], t888)
+                .add_product(r[227], t892)
+                .add_product(r[300], t889)
+                .sub_product(r[303], r[303])
+                .sub_product(r[305], r[305]);
+            r[301] = r[39]
+                .times(r[394])
+                .add_product(r[27], r[27])
+                .add_product(r[36], r[304])
+                .add_product(r[48], r[301])
+                .sub_product(r[24], t890)
+                .sub_product(r[12], t893);
+            r[304] = r[40].minus(r[43]);
+            let t896 = r[400].add_product(r[43], r[223]);
+            r[223] = t896;
+            let t897 = r[193].minus(t896);
+            r[193] = t897;
+            let t898 = r[402].add_product(r[43], r[194]);
+            r[194] = t898;
+            let t899 = r[197].minus(t898);
+            r[197] = t899;
+            r[401] = r[309]
+                .plus(r[401])
+                .add_product(r[229], t897)
+                .add_product(r[230], t899);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t901 = r[43].times(r[111]);
+            r[309] = t901;
+            let t902 = r[380].minus(t901);
+            let t903 = r[43].times(r[112]);
+            r[380] = t903;
+            let t904 = r[382].minus(t903);
+            let t905 = r[229]
+                .times(t902)
+                .add_product(r[191], r[193])
+                .add_product(r[278], r[278])
+                .add_product(r[230], t904)
+                .add_product(r[240], r[197])
+                .add_product(r[281], r[281]);
+            r[67] = r[301]
+                .negated()
+                .add_product(r[307], r[304])
+                .add_product(r[399], r[399])
+                .add_product(r[24], r[401])
+                .add_product(r[36], r[311])
+                .add_product(r[48], r[308])
+                .add_product(r[12], t905);
+            let t907 = r[37].minus(r[38]);
+            let t908 = r[186].minus(r[206]);
+            let t909 = r[189].minus(r[209]);
+            let t910 = r[317]
+                .plus(r[406])
+                .add_product(r[231], t908)
+                .add_product(r[232], t909);
+            let t911 = r[372].minus(r[286]);
+            let t912 = r[268].minus(r[386]);
+            let t913 = r[231]
+                .times(t911)
+                .add_product(r[314], t908)
+                .add_product(r[404], r[404])
+                .add_product(r[232], t912)
+                .add_product(r[315], t909)
+                .add_product(r[405], r[405]);
+            let t914 = r[313]
+                .times(t907)
+                .add_product(r[403], r[403])
+                .add_product(r[24], t910)
+                .add_product(r[36], r[318])
+                .add_product(r[48], r[316])
+                .add_product(r[12], t913);
+            r[316] = t914;
+            let t915 = r[41].minus(r[42]);
+            let t916 = r[195].minus(r[215]);
+            let t917 = r[199].minus(r[217]);
+            let t918 = r[324]
+                .plus(r[411])
+                .add_product(r[233], t916)
+                .add_product(r[234], t917);
+            let t919 = r[277].minus(r[392]);
+            let t920 = r[381].minus(r[295]);
+            let t921 = r[233]
+                .times(t919)
+                .add_product(r[321], t916)
+                .add_product(r[409], r[409])
+                .add_product(r[234], t920)
+                .add_product(r[322], t917)
+                .add_product(r[410], r[410]);
+            r[61] = t914
+                .negated()
+                .add_product(r[320], t915)
+                .add_product(r[408], r[408])
+                .add_product(r[24], t918)
+                .add_product(r[36], r[325])
+                .add_product(r[48], r[323])
+                .add_product(r[12], t921);
+            r[323] = r[37].minus(r[39]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t924 = r[186].minus(r[219]);
+            let t925 = r[189].minus(r[185]);
+            let t926 = r[328]
+                .plus(r[415])
+                .add_product(r[238], t924)
+                .add_product(r[239], t925);
+            let t927 = r[372].minus(r[396]);
+            let t928 = r[268].minus(r[302]);
+            let t929 = r[238]
+                .times(t927)
+                .add_product(r[221], t924)
+                .add_product(r[413], r[413])
+                .add_product(r[239], t928)
+                .add_product(r[192], t925)
+                .add_product(r[414], r[414]);
+            let t930 = r[326]
+                .times(r[323])
+                .add_product(r[412], r[412])
+                .add_product(r[24], t926)
+                .add_product(r[36], r[329])
+                .add_product(r[48], r[327])
+                .add_product(r[12], t929);
+            r[327] = t930;
+            let t931 = r[41].minus(r[43]);
+            let t932 = r[195].minus(r[223]);
+            let t933 = r[199].minus(r[194]);
+            let t934 = r[333]
+                .plus(r[418])
+                .add_product(r[196], t932)
+                .add_product(r[200], t933);
+            let t935 = r[277].minus(r[309]);
+            let t936 = r[381].minus(r[380]);
+            let t937 = r[196]
+                .times(t935)
+                .add_product(r[190], t932)
+                .add_product(r[279], r[279])
+                .add_product(r[200], t936)
+                .add_product(r[252], t933)
+                .add_product(r[282], r[282]);
+            r[62] = t930
+                .negated()
+                .add_product(r[331], t931)
+                .add_product(r[417], r[417])
+                .add_product(r[24], t934)
+                .add_product(r[36], r[334])
+                .add_product(r[48], r[332])
+                .add_product(r[12], t937);
+            let t939 = r[38].minus(r[39]);
+            let t940 = r[206].minus(r[219]);
+            let t941 = r[209].minus(r[185]);
+            let t942 = r[198]
+                .plus(r[422])
+                .add_product(r[225], t940)
+                .add_product(r[218], t941);
+            let t943 = r[286].minus(r[396]);
+            let t944 = r[386].minus(r[302]);
+            let t945 = r[225]
+                .times(t943)
+                .add_product(r[255], t940)
+                .add_product(r[420], r[420])
+                .add_product(r[218], t944)
+                .add_product(r[256], t941)
+                .add_product(r[421], r[421]);
+            r[188] = r[335]
+                .times(t939)
+                .add_product(r[419], r[419])
+                .add_product(r[24], t942)
+                .add_product(r[36], r[336])
+                .add_product(r[48], r[188])
+                .add_product(r[12], t945);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t947 = r[42].minus(r[43]);
+            let t948 = r[215].minus(r[223]);
+            let t949 = r[217].minus(r[194]);
+            let t950 = r[253]
+                .plus(r[298])
+                .add_product(r[224], t948)
+                .add_product(r[216], t949);
+            let t951 = r[392].minus(r[309]);
+            let t952 = r[295].minus(r[380]);
+            let t953 = r[224]
+                .times(t951)
+                .add_product(r[258], t948)
+                .add_product(r[310], r[310])
+                .add_product(r[216], t952)
+                .add_product(r[259], t949)
+                .add_product(r[312], r[312]);
+            r[64] = r[188]
+                .negated()
+                .add_product(r[338], t947)
+                .add_product(r[424], r[424])
+                .add_product(r[24], t950)
+                .add_product(r[36], r[339])
+                .add_product(r[48], r[254])
+                .add_product(r[12], t953);
+            let t955 = r[44].minus(r[45]);
+            let t956 = r[427].add_product(r[44], r[207]);
+            r[207] = t956;
+            let t957 = r[428].add_product(r[45], r[235]);
+            r[235] = t957;
+            let t958 = t956.minus(t957);
+            let t959 = r[430].add_product(r[44], r[241]);
+            r[241] = t959;
+            let t960 = r[431].add_product(r[45], r[243]);
+            r[243] = t960;
+            let t961 = t959.minus(t960);
+            let t962 = r[342]
+                .plus(r[429])
+                .add_product(r[237], t958)
+                .add_product(r[245], t961);
+            let t963 = r[44].times(r[113]);
+            r[429] = t963;
+            let t964 = r[45].times(r[115]);
+            r[342] = t964;
+            let t965 = t963.minus(t964);
+            let t966 = r[44].times(r[114]);
+            r[431] = t966;
+            let t967 = r[45].times(r[116]);
+            r[430] = t967;
+            let t968 = t966.minus(t967);
+            let t969 = r[237]
+                .times(t965)
+                .add_product(r[261], t958)
+                .add_product(r[425], r[425])
+                .add_product(r[245], t968)
+                .add_product(r[263], t961)
+                .add_product(r[426], r[426]);
+            r[69] = r[267]
+                .negated()
+                .add_product(r[340], t955)
+                .add_product(r[296], r[296])
+                .add_product(r[24], t962)
+                .add_product(r[36], r[345])
+                .add_product(r[48], r[341])
+                .add_product(r[12], t969);
+            r[341] = r[44].minus(r[46]);
+            let t972 = r[434].add_product(r[46], r[246]);
+            r[246] = t972;
+            let t973 = t956.minus(t972);
+            r[434] = t973;
+            let t974 = r[436].add_product(r[46], r[220]);
+            r[220] = t974;
+            let t975 = t959.minus(t974);
+            r[436] = t975;
+            r[435] = r[351]
+                .plus(r[435])
+                .add_product(r[213], t973)
+                .add_product(r[247], t975);
+            r[351] = r[46].times(r[117]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t978 = r[429].minus(r[351]);
+            let t979 = r[46].times(r[118]);
+            r[345] = t979;
+            let t980 = r[431].minus(t979);
+            let t981 = r[213]
+                .times(t978)
+                .add_product(r[348], r[434])
+                .add_product(r[432], r[432])
+                .add_product(r[247], t980)
+                .add_product(r[349], r[436])
+                .add_product(r[433], r[433]);
+            r[70] = r[289]
+                .negated()
+                .add_product(r[272], r[341])
+                .add_product(r[374], r[374])
+                .add_product(r[24], r[435])
+                .add_product(r[36], r[353])
+                .add_product(r[48], r[350])
+                .add_product(r[12], t981);
+            let t983 = r[44].minus(r[47]);
+            let t984 = r[437].add_product(r[47], r[212]);
+            r[212] = t984;
+            let t985 = r[207].minus(t984);
+            let t986 = r[439].add_product(r[47], r[236]);
+            r[236] = t986;
+            let t987 = r[241].minus(t986);
+            let t988 = r[358]
+                .plus(r[438])
+                .add_product(r[222], t985)
+                .add_product(r[242], t987);
+            let t989 = r[47].times(r[119]);
+            r[438] = t989;
+            let t990 = r[429].minus(t989);
+            let t991 = r[47].times(r[120]);
+            r[429] = t991;
+            let t992 = r[431].minus(t991);
+            let t993 = r[222]
+                .times(t990)
+                .add_product(r[355], t985)
+                .add_product(r[343], r[343])
+                .add_product(r[242], t992)
+                .add_product(r[356], t987)
+                .add_product(r[346], r[346]);
+            r[71] = r[301]
+                .negated()
+                .add_product(r[290], t983)
+                .add_product(r[387], r[387])
+                .add_product(r[24], t988)
+                .add_product(r[36], r[360])
+                .add_product(r[48], r[357])
+                .add_product(r[12], t993);
+            let t995 = r[45].minus(r[46]);
+            let t996 = r[235].minus(r[246]);
+            let t997 = r[243].minus(r[220]);
+            let t998 = r[365]
+                .plus(r[442])
+                .add_product(r[250], t996)
+                .add_product(r[251], t997);
+            let t999 = r[342].minus(r[351]);
+            let t1000 = r[430].minus(t979);
+            let t1001 = r[250]
+                .times(t999)
+                .add_product(r[362], t996)
+                .add_product(r[440], r[440])
+                .add_product(r[251], t1000)
+                .add_product(r[363], t997)
+                .add_product(r[441], r[441]);
+            r[63] = r[316]
+                .negated()
+                .add_product(r[306], t995)
+                .add_product(r[398], r[398])
+                .add_product(r[24], t998)
+                .add_product(r[36], r[366])
+                .add_product(r[48], r[364])
+                .add_product(r[12], t1001);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1003 = r[45].minus(r[47]);
+            let t1004 = r[235].minus(r[212]);
+            let t1005 = r[243].minus(r[236]);
+            let t1006 = r[368]
+                .plus(r[443])
+                .add_product(r[187], t1004)
+                .add_product(r[244], t1005);
+            let t1007 = r[342].minus(r[438]);
+            let t1008 = r[430].minus(r[429]);
+            let t1009 = r[187]
+                .times(t1007)
+                .add_product(r[262], t1004)
+                .add_product(r[344], r[344])
+                .add_product(r[244], t1008)
+                .add_product(r[264], t1005)
+                .add_product(r[347], r[347]);
+            r[68] = r[327]
+                .negated()
+                .add_product(r[319], t1003)
+                .add_product(r[407], r[407])
+                .add_product(r[24], t1006)
+                .add_product(r[36], r[369])
+                .add_product(r[48], r[367])
+                .add_product(r[12], t1009);
+            let t1011 = r[46].minus(r[47]);
+            let t1012 = r[246].minus(r[212]);
+            let t1013 = r[220].minus(r[236]);
+            let t1014 = r[248]
+                .plus(r[354])
+                .add_product(r[210], t1012)
+                .add_product(r[249], t1013);
+            let t1015 = r[351].minus(r[438]);
+            let t1016 = r[345].minus(r[429]);
+            let t1017 = r[210]
+                .times(t1015)
+                .add_product(r[228], t1012)
+                .add_product(r[359], r[359])
+                .add_product(r[249], t1016)
+                .add_product(r[266], t1013)
+                .add_product(r[361], r[361]);
+            r[72] = r[188]
+                .negated()
+                .add_product(r[330], t1011)
+                .add_product(r[416], r[416])
+                .add_product(r[24], t1014)
+                .add_product(r[36], r[370])
+                .add_product(r[48], r[265])
+                .add_product(r[12], t1017);
+        },
+    );
+}
+
+/// The Jacobian's sparse LU factors. 104 complex operations.
+#[inline(always)]
+fn factor<L: Lane, const D: usize>(r: &mut Registers<L, D>) {
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t0 = r[123].recip();
+            r[123] = t0;
+            let t1 = r[122].times(t0);
+            r[122] = t1;
+            let t2 = r[121].times(t0);
+            r[121] = t2;
+            r[124] = r[124].times(t0);
+            let t4 = r[150].recip();
+            r[150] = t4;
+            let t5 = r[149].times(t4);
+            r[149] = t5;
+            let t6 = r[148].times(t4);
+            r[148] = t6;
+            let t7 = r[151].times(t4);
+            r[151] = t7;
+            let t8 = r[158].recip();
+            r[158] = t8;
+            let t9 = r[157].times(t8);
+            r[157] = t9;
+            let t10 = r[156].times(t8);
+            r[156] = t10;
+            let t11 = r[159].times(t8);
+            r[159] = t11;
+            let t12 = r[127].recip();
+            r[127] = t12;
+            let t13 = r[126].times(t12);
+            r[126] = t13;
+            let t14 = r[125].times(t12);
+            r[125] = t14;
+            let t15 = r[128].times(t12);
+            r[128] = t15;
+            let t16 = r[154].recip();
+            r[154] = t16;
+            let t17 = r[153].times(t16);
+            r[153] = t17;
+            r[152] = r[152].times(t16);
+            r[155] = r[155].times(t16);
+            let t20 = r[167].times(t5).add_product(r[168], t9);
+            let t21 = t20.recip();
+            r[182] = t21.negated();
+            let t23 = r[162].times(t5).add_product(r[163], t17);
+            r[444] = t23;
+            r[181] = t23.negated();
+            let t25 = r[173].times(t9).add_product(r[172], t17);
+            r[445] = t25;
+            r[184] = t25.negated();
+            let t27 = r[165].sub_product(r[167], t6);
+            let t28 = t21.times(t27);
+            r[446] = t28;
+            r[165] = t28.negated();
+            let t30 = r[166].sub_product(r[168], t10);
+            let t31 = t21.times(t30);
+            r[447] = t31;
+            r[166] = t31.negated();
+            let t33 = r[169].sub_product(r[167], t7).sub_product(r[168], t11);
+            let t34 = t21.times(t33);
+            r[448] = t34;
+            r[169] = t34.negated();
+            let t36 = r[131].recip();
+            r[131] = t36;
+            let t37 = r[130].times(t36);
+            r[130] = t37;
+            let t38 = r[129].times(t36);
+            r[129] = t38;
+            let t39 = r[132].times(t36);
+            r[132] = t39;
+            let t40 = r[145].times(t13).add_product(r[146], t37);
+            let t41 = t40.recip();
+            r[179] = t41.negated();
+            let t43 = r[135].times(t1).add_product(r[136], t13);
+            r[449] = t43;
+            r[176] = t43.negated();
+            let t45 = r[140].times(t1).add_product(r[141], t37);
+            r[450] = t45;
+            r[178] = t45.negated();
+            let t47 = r[143].sub_product(r[145], t14);
+            let t48 = t41.times(t47);
+            r[451] = t48;
+            r[143] = t48.negated();
+            let t50 = r[144].sub_product(r[146], t38);
+            let t51 = t41.times(t50);
+            r[452] = t51;
+            r[144] = t51.negated();
+            let t53 = r[147].sub_product(r[145], t15).sub_product(r[146], t39);
+            let t54 = t41.times(t53);
+            r[453] = t54;
+            r[147] = t54.negated();
+            r[454] = r[133].sub_product(r[135], t2);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t57 = r[454].recip();
+            r[133] = t57;
+            let t58 = r[138].sub_product(r[140], r[121]);
+            r[138] = t58;
+            let t59 = r[160].sub_product(r[162], r[148]).sub_product(r[444], r[446]);
+            r[160] = t59;
+            let t60 = r[445].times(r[446]);
+            r[183] = t60.negated();
+            let t62 = r[134].sub_product(r[136], r[125]).sub_product(r[449], r[451]);
+            let t63 = t57.times(t62);
+            r[134] = t63;
+            let t64 = r[449].times(r[452]);
+            let t65 = t57.times(t64);
+            r[175] = t65.negated();
+            let t67 = r[137]
+                .sub_product(r[135], r[124])
+                .sub_product(r[136], r[128])
+                .sub_product(r[449], r[453]);
+            let t68 = t57.times(t67);
+            r[137] = t68;
+            let t69 = r[450].times(r[451]).add_product(t58, t63);
+            let t70 = t69.recip();
+            r[177] = t70.negated();
+            let t72 = r[161].sub_product(r[163], r[152]).sub_product(t59, t63);
+            r[161] = t72;
+            let t73 = r[170].add_product(t60, t63).sub_product(r[172], r[152]);
+            r[170] = t73;
+            let t74 = r[139]
+                .add_product(t58, t65)
+                .sub_product(r[141], r[129])
+                .sub_product(r[450], r[452]);
+            let t75 = t70.times(t74);
+            r[139] = t75.negated();
+            let t77 = r[142]
+                .sub_product(r[140], r[124])
+                .sub_product(r[141], r[132])
+                .sub_product(r[450], r[453])
+                .sub_product(t58, t68);
+            let t78 = t70.times(t77);
+            r[142] = t78.negated();
+            let t80 = r[444].times(r[447]).sub_product(t59, t65).sub_product(t72, t75);
+            let t81 = t80.recip();
+            r[180] = t81.negated();
+            let t83 = r[171]
+                .add_product(t73, t75)
+                .sub_product(r[173], r[156])
+                .sub_product(r[445], r[447])
+                .sub_product(t60, t65);
+            r[171] = t83;
+            let t84 = r[164]
+                .add_product(t72, t78)
+                .sub_product(r[162], r[151])
+                .sub_product(r[163], r[155])
+                .sub_product(r[444], r[448])
+                .sub_product(t59, t68);
+            let t85 = t81.times(t84);
+            r[164] = t85.negated();
+            let t87 = r[174]
+                .add_product(t60, t68)
+                .add_product(t73, t78)
+                .add_product(t83, t85)
+                .sub_product(r[173], r[159])
+                .sub_product(r[172], r[155])
+                .sub_product(r[445], r[448]);
+            r[174] = t87.recip();
+        },
+    );
+}
+
+/// A solve with the factors. 64 complex operations.
+#[inline(always)]
+fn substitute<L: Lane, const D: usize>(r: &mut Registers<L, D>) {
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t0 = r[71].times(r[158]);
+            let t1 = r[70].times(r[154]);
+            let t2 = r[69].times(r[150]);
+            let t3 = r[68].sub_product(r[167], t2).sub_product(r[168], t0);
+            let t4 = r[182].times(t3);
+            let t5 = r[65].times(r[123]);
+            let t6 = r[66].times(r[127]);
+            let t7 = r[67].times(r[131]);
+            let t8 = r[64].sub_product(r[145], t6).sub_product(r[146], t7);
+            let t9 = r[179].times(t8);
+            let t10 = r[61]
+                .sub_product(r[135], t5)
+                .sub_product(r[136], t6)
+                .sub_product(r[176], t9);
+            let t11 = r[133].times(t10);
+            let t12 = r[62]
+                .sub_product(r[140], t5)
+                .sub_product(r[141], t7)
+                .sub_product(r[178], t9)
+                .sub_product(r[138], t11);
+            let t13 = r[177].times(t12);
+            let t14 = r[63]
+                .sub_product(r[162], t2)
+                .sub_product(r[163], t1)
+                .sub_product(r[181], t4)
+                .sub_product(r[160], t11)
+                .sub_product(r[161], t13);
+            let t15 = r[180].times(t14);
+            let t16 = r[72]
+                .sub_product(r[173], t0)
+                .sub_product(r[172], t1)
+                .sub_product(r[184], t4)
+                .sub_product(r[183], t11)
+                .sub_product(r[170], t13)
+                .sub_product(r[171], t15);
+            let t17 = r[174].times(t16);
+            r[72] = t17;
+            let t18 = t15.sub_product(r[164], t17);
+            r[63] = t18;
+            let t19 = t13.sub_product(r[142], t17).sub_product(r[139], t18);
+            r[62] = t19;
+            let t20 = t11
+                .sub_product(r[137], t17)
+                .sub_product(r[175], t18)
+                .sub_product(r[134], t19);
+            r[61] = t20;
+            let t21 = t9
+                .sub_product(r[147], t17)
+                .sub_product(r[144], t18)
+                .sub_product(r[143], t19);
+            r[64] = t21;
+            r[67] = t7
+                .sub_product(r[132], t17)
+                .sub_product(r[129], t18)
+                .sub_product(r[130], t21);
+            let t23 = t4
+                .sub_product(r[169], t17)
+                .sub_product(r[166], t18)
+                .sub_product(r[165], t20);
+            r[68] = t23;
+            r[70] = t1
+                .sub_product(r[155], t17)
+                .sub_product(r[152], t19)
+                .sub_product(r[153], t23);
+            r[66] = t6
+                .sub_product(r[128], t17)
+                .sub_product(r[125], t19)
+                .sub_product(r[126], t21);
+            r[71] = t0
+                .sub_product(r[159], t17)
+                .sub_product(r[156], t18)
+                .sub_product(r[157], t23);
+            r[69] = t2
+                .sub_product(r[151], t17)
+                .sub_product(r[148], t20)
+                .sub_product(r[149], t23);
+            r[65] = t5
+                .sub_product(r[124], t17)
+                .sub_product(r[121], t20)
+                .sub_product(r[122], t21);
+        },
+    );
+}
+
 // ---- The sample ----
 
-static SCENE: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
-    code: std::borrow::Cow::Borrowed(&[
-        16, 27, 36, 0, 28, 38, 2056, 29, 36, 30, 1, 39, 16, 30, 36, 30, 9, 40, 1, 40, 41, 8, 39, 41,
-        39, 8, 38, 39, 42, 8, 40, 41, 40, 1, 40, 43, 8, 42, 43, 42, 2048, 42, 36, 42, 2056, 29, 36,
-        30, 2, 44, 8, 44, 41, 44, 8, 38, 44, 45, 8, 45, 43, 43, 2048, 43, 36, 43, 2056, 29, 36, 30,
-        3, 45, 8, 45, 41, 45, 8, 38, 45, 46, 16, 30, 36, 30, 10, 47, 8, 47, 41, 47, 1, 47, 48, 8,
-        46, 48, 46, 2048, 46, 36, 46, 2056, 29, 36, 30, 4, 49, 8, 49, 41, 49, 8, 38, 49, 50, 8, 50,
-        48, 48, 2048, 48, 36, 48, 2056, 29, 36, 30, 5, 50, 8, 50, 41, 50, 8, 38, 50, 51, 16, 30, 36,
-        30, 11, 52, 8, 52, 41, 52, 1, 52, 53, 8, 51, 53, 51, 2048, 51, 36, 51, 2056, 29, 36, 30, 6,
-        54, 8, 54, 41, 54, 8, 38, 54, 55, 8, 55, 53, 53, 2048, 53, 36, 53, 2056, 29, 36, 30, 7, 55,
-        8, 55, 41, 55, 8, 38, 55, 56, 16, 30, 36, 30, 12, 57, 8, 57, 41, 57, 1, 57, 58, 8, 56, 58,
-        56, 2048, 56, 36, 56, 2056, 29, 36, 30, 8, 59, 8, 59, 41, 59, 8, 38, 59, 60, 8, 60, 58, 58,
-        2048, 58, 36, 58, 24, 21, 21, 22, 22, 23, 23, 60, 2, 60, 60, 1, 60, 60, 8, 21, 60, 61, 8,
-        41, 61, 61, 16, 31, 36, 32, 16, 62, 8, 62, 33, 62, 8, 62, 34, 62, 8, 62, 35, 62, 4, 62, 62,
-        24, 13, 13, 14, 14, 15, 15, 63, 2, 63, 63, 1, 63, 63, 8, 13, 63, 64, 8, 62, 64, 64, 8, 64,
-        64, 65, 8, 14, 63, 66, 8, 62, 66, 66, 8, 66, 66, 67, 8, 15, 63, 63, 8, 62, 63, 63, 8, 63,
-        63, 68, 4112, 36, 36, 65, 36, 67, 36, 68, 36, 69, 16, 36, 36, 62, 62, 62, 1, 62, 62, 8, 69,
-        62, 69, 8, 64, 66, 70, 2056, 63, 36, 70, 36, 71, 16, 71, 36, 71, 36, 71, 8, 71, 62, 71, 8,
-        64, 63, 72, 16, 66, 36, 72, 36, 73, 16, 73, 36, 73, 36, 73, 8, 73, 62, 73, 2072, 61, 36, 44,
-        71, 40, 73, 39, 69, 74, 8, 38, 74, 74, 8, 23, 60, 75, 8, 41, 75, 75, 2056, 66, 36, 72, 36,
-        72, 16, 72, 36, 72, 36, 72, 8, 72, 62, 72, 8, 66, 63, 66, 16, 64, 36, 66, 36, 76, 16, 76,
-        36, 76, 36, 76, 8, 76, 62, 76, 4112, 36, 36, 68, 36, 65, 36, 67, 36, 77, 8, 77, 62, 77,
-        2072, 75, 36, 39, 72, 40, 77, 44, 76, 78, 1, 78, 79, 8, 74, 79, 74, 8, 22, 60, 60, 8, 41,
-        60, 60, 16, 63, 36, 70, 36, 70, 16, 70, 36, 70, 36, 70, 8, 70, 62, 70, 4112, 36, 36, 67, 36,
-        65, 36, 68, 36, 68, 8, 68, 62, 68, 2056, 64, 36, 66, 36, 66, 16, 66, 36, 66, 36, 66, 8, 66,
-        62, 62, 6152, 60, 36, 39, 70, 44, 68, 40, 62, 66, 8, 38, 66, 66, 8, 66, 79, 79, 2072, 61,
-        36, 49, 71, 47, 73, 45, 69, 66, 8, 38, 66, 66, 2072, 75, 36, 45, 72, 47, 77, 49, 76, 64, 1,
-        64, 65, 8, 66, 65, 66, 6152, 60, 36, 45, 70, 49, 68, 47, 62, 67, 8, 38, 67, 67, 8, 67, 65,
-        65, 2072, 61, 36, 54, 71, 52, 73, 50, 69, 67, 8, 38, 67, 67, 2072, 75, 36, 50, 72, 52, 77,
-        54, 76, 63, 1, 63, 80, 8, 67, 80, 67, 6152, 60, 36, 50, 70, 54, 68, 52, 62, 81, 8, 38, 81,
-        81, 8, 81, 80, 80, 2072, 61, 36, 59, 71, 57, 73, 55, 69, 81, 8, 38, 81, 81, 2072, 75, 36,
-        55, 72, 57, 77, 59, 76, 82, 1, 82, 83, 8, 81, 83, 81, 6152, 60, 36, 55, 70, 59, 68, 57, 62,
-        84, 8, 38, 84, 84, 8, 84, 83, 83, 24, 24, 24, 25, 25, 26, 26, 84, 2, 84, 84, 1, 84, 84, 8,
-        24, 84, 85, 8, 41, 85, 85, 16, 31, 36, 32, 20, 86, 8, 33, 86, 86, 8, 34, 86, 86, 8, 35, 86,
-        86, 4, 86, 86, 24, 17, 17, 18, 18, 19, 19, 87, 2, 87, 87, 1, 87, 87, 8, 17, 87, 88, 8, 86,
-        88, 88, 8, 88, 88, 89, 8, 18, 87, 90, 8, 86, 90, 90, 8, 90, 90, 91, 8, 19, 87, 87, 8, 86,
-        87, 87, 8, 87, 87, 92, 4112, 36, 36, 89, 36, 91, 36, 92, 36, 93, 16, 36, 36, 86, 86, 86, 1,
-        86, 86, 8, 93, 86, 93, 8, 88, 90, 94, 2056, 87, 36, 94, 36, 95, 16, 95, 36, 95, 36, 95, 8,
-        95, 86, 95, 8, 88, 87, 96, 16, 90, 36, 96, 36, 97, 16, 97, 36, 97, 36, 97, 8, 97, 86, 97,
-        2072, 85, 36, 44, 95, 40, 97, 39, 93, 98, 8, 38, 98, 98, 8, 26, 84, 99, 8, 41, 99, 99, 2056,
-        90, 36, 96, 36, 96, 16, 96, 36, 96, 36, 96, 8, 96, 86, 96, 8, 90, 87, 90, 16, 88, 36, 90,
-        36, 100, 16, 100, 36, 100, 36, 100, 8, 100, 86, 100, 4112, 36, 36, 92, 36, 89, 36, 91, 36,
-        101, 8, 101, 86, 101, 2072, 99, 36, 39, 96, 40, 101, 44, 100, 102, 1, 102, 103, 8, 98, 103,
-        98, 8, 25, 84, 84, 8, 41, 84, 84, 16, 87, 36, 94, 36, 94, 16, 94, 36, 94, 36, 94, 8, 94, 86,
-        94, 4112, 36, 36, 91, 36, 89, 36, 92, 36, 92, 8, 92, 86, 92, 2056, 88, 36, 90, 36, 90, 16,
-        90, 36, 90, 36, 90, 8, 90, 86, 86, 6152, 84, 36, 39, 94, 44, 92, 40, 86, 44, 8, 38, 44, 44,
-        8, 44, 103, 103, 2072, 85, 36, 49, 95, 47, 97, 45, 93, 44, 8, 38, 44, 44, 2072, 99, 36, 45,
-        96, 47, 101, 49, 100, 39, 1, 39, 90, 8, 44, 90, 44, 6152, 84, 36, 45, 94, 49, 92, 47, 86,
-        49, 8, 38, 49, 49, 8, 49, 90, 90, 2072, 85, 36, 54, 95, 52, 97, 50, 93, 49, 8, 38, 49, 49,
-        2072, 99, 36, 50, 96, 52, 101, 54, 100, 45, 1, 45, 88, 8, 49, 88, 49, 6152, 84, 36, 50, 94,
-        54, 92, 52, 86, 54, 8, 38, 54, 54, 8, 54, 88, 88, 2072, 85, 36, 59, 95, 57, 97, 55, 93, 54,
-        8, 38, 54, 54, 2072, 99, 36, 55, 96, 57, 101, 59, 100, 50, 1, 50, 89, 8, 54, 89, 54, 6152,
-        84, 36, 55, 94, 59, 92, 57, 86, 59, 8, 38, 59, 59, 8, 59, 89, 89, 2048, 71, 36, 71, 2048,
-        62, 36, 62, 2048, 72, 36, 72, 2048, 95, 36, 95, 2048, 86, 36, 86, 2048, 96, 36, 96,
-    ]),
+static SCENE: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x08\0\x07\0\x1b\0\0\0\x1c\0\x26\0\x1e\0\x1e\0\x09\0\x27\0\x1e\0\x1e\0\x0a\0\x28\0\x1e\0\
+        \x1e\0\x0b\0\x29\0\x1e\0\x1e\0\x0c\0\x2a\0\x1f\0\x20\0\x10\0\x2b\0\x1f\0\x20\0\x14\0\x2c\0\
+        \x10\0\x08\0\x1d\0\x1e\0\x01\0\x2d\0\x1d\0\x1e\0\x02\0\x2e\0\x1d\0\x1e\0\x03\0\x2f\0\x1d\0\
+        \x1e\0\x04\0\x30\0\x1d\0\x1e\0\x05\0\x31\0\x1d\0\x1e\0\x06\0\x32\0\x1d\0\x1e\0\x07\0\x33\0\
+        \x1d\0\x1e\0\x08\0\x34\0\x23\0\x01\0\x27\0\x35\0\x07\0\x1a\0\x2d\0\x35\0\x2d\0\x26\0\x2d\0\
+        \x36\0\x27\0\x35\0\x27\0\x2e\0\x35\0\x2e\0\x26\0\x2e\0\x37\0\x2f\0\x35\0\x2f\0\x26\0\x2f\0\
+        \x38\0\x28\0\x35\0\x28\0\x30\0\x35\0\x30\0\x26\0\x30\0\x39\0\x31\0\x35\0\x31\0\x26\0\x31\0\
+        \x3a\0\x29\0\x35\0\x29\0\x32\0\x35\0\x32\0\x26\0\x32\0\x3b\0\x33\0\x35\0\x33\0\x26\0\x33\0\
+        \x3c\0\x2a\0\x35\0\x2a\0\x34\0\x35\0\x34\0\x26\0\x34\0\x3d\0\x2b\0\x21\0\x2b\0\x2b\0\x22\0\
+        \x2b\0\x2b\0\x23\0\x2b\0\x21\0\x2c\0\x2c\0\x22\0\x2c\0\x2c\0\x23\0\x2c\0\x2c\0\x23\0\x04\0\
+        \x27\0\x3e\0\x28\0\x3f\0\x29\0\x40\0\x2a\0A\0\x0f\0\x08\0\x36\0\x3e\0\x36\0\x37\0\x3e\0\
+        \x3e\0\x38\0\x3f\0\x38\0\x39\0\x3f\0\x3f\0\x3a\0\x40\0\x3a\0\x3b\0\x40\0\x40\0\x3c\0A\0\
+        \x3c\0\x3d\0A\0A\0\x0b\0\x04\0\x15\0\x15\0\x16\0\x16\0\x17\0\x17\0\x3d\0\x0d\0\x0d\0\x0e\0\
+        \x0e\0\x0f\0\x0f\0\x3b\0\x18\0\x18\0\x19\0\x19\0\x1a\0\x1a\0\x39\0\x11\0\x11\0\x12\0\x12\0\
+        \x13\0\x13\0\x37\0\x24\0\x04\0\x3d\0\x3d\0\x3b\0\x3b\0\x39\0\x39\0\x37\0\x37\0\x23\0\x04\0\
+        \x3d\0\x3d\0\x3b\0\x3b\0\x39\0\x39\0\x37\0\x37\0\x07\0\x12\0\x15\0\x3d\0B\0\x35\0B\0B\0\
+        \x0d\0\x3b\0C\0\x0e\0\x3b\0D\0\x0f\0\x3b\0\x3b\0\x17\0\x3d\0E\0\x35\0E\0E\0\x16\0\x3d\0\
+        \x3d\0\x35\0\x3d\0\x3d\0\x18\0\x39\0F\0\x35\0F\0F\0\x11\0\x37\0G\0\x12\0\x37\0H\0\x13\0\
+        \x37\0\x37\0\x1a\0\x39\0I\0\x35\0I\0I\0\x19\0\x39\0\x39\0\x35\0\x39\0\x39\0\x29\0\x02\0\
+        \x2b\0\x2b\0\x2c\0\x2c\0\x07\0\x12\0\x2b\0C\0C\0C\0C\0\x35\0\x2b\0D\0D\0D\0D\0J\0\x2b\0\
+        \x3b\0\x3b\0\x3b\0\x3b\0K\0C\0D\0L\0C\0\x3b\0M\0D\0\x3b\0N\0\x2c\0G\0G\0G\0G\0O\0\x2c\0H\0\
+        H\0H\0H\0P\0\x2c\0\x37\0\x37\0\x37\0\x37\0Q\0G\0H\0R\0G\0\x37\0S\0H\0\x37\0T\0\x05\0\x06\0\
+        \x24\0\x35\0J\0U\0\x24\0K\0\x35\0V\0\x24\0J\0\x35\0\x35\0\x24\0O\0P\0W\0\x24\0Q\0O\0X\0\
+        \x24\0P\0O\0O\0\x04\0\x0c\0U\0K\0U\0\x3b\0L\0Y\0D\0M\0Z\0V\0J\0J\0\x35\0K\0K\0C\0N\0\x35\0\
+        W\0Q\0W\0\x37\0R\0V\0H\0S\0\x5b\0X\0P\0P\0O\0Q\0Q\0G\0T\0O\0\x08\0\x02\0\x24\0\x2b\0\x2b\0\
+        \x2b\0\x24\0\x2c\0\x2c\0\x2c\0\x23\0\x02\0\x2b\0\x2b\0\x2c\0\x2c\0\x07\0\x06\0U\0\x2b\0U\0\
+        J\0\x2b\0J\0K\0\x2b\0K\0W\0\x2c\0W\0P\0\x2c\0P\0Q\0\x2c\0Q\0\x02\0\x12\0Y\0Y\0Y\0D\0M\0M\0\
+        M\0M\0M\0Z\0Z\0Z\0C\0N\0N\0N\0N\0N\0\x3b\0L\0L\0L\0L\0L\0\x35\0\x35\0\x35\0V\0V\0V\0H\0S\0\
+        S\0S\0S\0S\0\x5b\0\x5b\0\x5b\0G\0T\0T\0T\0T\0T\0\x37\0R\0R\0R\0R\0R\0O\0O\0O\0\x07\0\x0c\0\
+        Y\0\x2b\0Y\0M\0\x2b\0M\0Z\0\x2b\0Z\0N\0\x2b\0N\0L\0\x2b\0L\0\x35\0\x2b\0\x2b\0V\0\x2c\0V\0\
+        S\0\x2c\0S\0\x5b\0\x2c\0\x5b\0T\0\x2c\0T\0R\0\x2c\0R\0O\0\x2c\0\x2c\0\x14\0\x10\0B\0\x2e\0\
+        Y\0\x27\0M\0\x2d\0U\0O\0E\0\x2d\0Z\0\x27\0J\0\x2e\0N\0\x35\0B\0\x30\0Y\0\x28\0M\0\x2f\0U\0\
+        \x37\0E\0\x2f\0Z\0\x28\0J\0\x30\0N\0G\0B\0\x32\0Y\0\x29\0M\0\x31\0U\0H\0E\0\x31\0Z\0\x29\0\
+        J\0\x32\0N\0\x3b\0B\0\x34\0Y\0\x2a\0M\0\x33\0U\0C\0E\0\x33\0Z\0\x2a\0J\0\x34\0N\0D\0F\0\
+        \x2e\0V\0\x27\0S\0\x2d\0W\0X\0I\0\x2d\0\x5b\0\x27\0P\0\x2e\0T\0\x5c\0F\0\x30\0V\0\x28\0S\0\
+        \x2f\0W\0\x5d\0I\0\x2f\0\x5b\0\x28\0P\0\x30\0T\0\x5e\0F\0\x32\0V\0\x29\0S\0\x31\0W\0\x5f\0\
+        I\0\x31\0\x5b\0\x29\0P\0\x32\0T\0\x60\0F\0\x34\0V\0\x2a\0S\0\x33\0W\0a\0I\0\x33\0\x5b\0\
+        \x2a\0P\0\x34\0T\0b\0\x07\0\x08\0\x26\0O\0O\0\x26\0\x37\0\x37\0\x26\0H\0H\0\x26\0C\0C\0\
+        \x26\0X\0X\0\x26\0\x5d\0\x5d\0\x26\0\x5f\0\x5f\0\x26\0a\0a\0\x23\0\x08\0\x35\0c\0G\0d\0\
+        \x3b\0e\0D\0f\0\x5c\0g\0\x5e\0h\0\x60\0i\0b\0j\0\x07\0\x08\0O\0c\0O\0\x37\0d\0\x37\0H\0e\0\
+        H\0C\0f\0C\0X\0g\0X\0\x5d\0h\0\x5d\0\x5f\0i\0\x5f\0a\0j\0a\0\x1e\0\x08\0\x3d\0\x2d\0L\0\
+        \x2e\0K\0\x27\0\x2b\0k\0\x3d\0\x2f\0L\0\x30\0K\0\x28\0\x2b\0l\0\x3d\0\x31\0L\0\x32\0K\0\
+        \x29\0\x2b\0m\0\x3d\0\x33\0L\0\x34\0K\0\x2a\0\x2b\0n\0\x39\0\x2d\0R\0\x2e\0Q\0\x27\0\x2c\0\
+        \x2e\0\x39\0\x2f\0R\0\x30\0Q\0\x28\0\x2c\0\x30\0\x39\0\x31\0R\0\x32\0Q\0\x29\0\x2c\0\x32\0\
+        \x39\0\x33\0R\0\x34\0Q\0\x2a\0\x2c\0\x34\0\x07\0\x10\0\x26\0k\0k\0k\0c\0c\0\x26\0l\0l\0l\0\
+        d\0d\0\x26\0m\0m\0m\0e\0e\0\x26\0n\0n\0n\0f\0f\0\x26\0\x2e\0\x2e\0\x2e\0g\0g\0\x26\0\x30\0\
+        \x30\0\x30\0h\0h\0\x26\0\x32\0\x32\0\x32\0i\0i\0\x26\0\x34\0\x34\0\x34\0j\0j\0\0\0\x06\0Y\
+        \0Y\0\x2b\0\x2b\0Z\0Z\0V\0V\0\x2c\0\x2c\0\x5b\0\x5b\0"),
     constants: std::borrow::Cow::Borrowed(&[
         0.7, 1.8, 2.0, 4.0, 5.0, 25.0, 3.141592653589793, 0.005555555555555556, 0.5, 1.0, 0.0,
     ]),
-    outputs: std::borrow::Cow::Borrowed(&[
-        42, 43, 46, 48, 51, 53, 56, 58, 74, 79, 66, 65, 67, 80, 81, 83, 98, 103, 44, 90, 49, 88, 54,
-        89, 38, 37, 37, 37, 38, 37, 37, 37, 36, 40, 47, 52, 57, 78, 64, 63, 82, 102, 39, 45, 50, 69,
-        71, 73, 70, 68, 62, 72, 76, 77, 93, 95, 97, 94, 92, 86, 96, 100, 101, 61, 60, 75, 85, 84,
-        99,
-    ]),
-    registers: 104,
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x36\0\x3e\0\x38\0\x3f\0\x3a\0\x40\0\x3c\0A\0O\0c\0\x37\0d\0H\0e\0C\0f\0X\0g\0\x5d\0h\0\
+        \x5f\0i\0a\0j\0\x26\0\x25\0\x25\0\x25\0\x26\0\x25\0\x25\0\x25\0\x24\0\x27\0\x28\0\x29\0\
+        \x2a\0\x35\0G\0\x3b\0D\0\x5c\0\x5e\0\x60\0b\0U\0Y\0M\0L\0K\0\x2b\0Z\0N\0J\0W\0V\0S\0R\0Q\0\
+        \x2c\0\x5b\0T\0P\0B\0\x3d\0E\0F\0\x39\0I\0"),
+    registers: 111,
     workspace: 0,
 };
 
@@ -1078,5 +3700,5 @@ static SCENE: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
 #[doc(hidden)]
 #[cfg_attr(test, test)]
 pub fn finds_the_truth() {
-    minsolve_core::homotopy::internal::check(&SOLVER, &PLAN, 1.0);
+    minsolve_core::homotopy::internal::check(&SOLVER, &PLAN);
 }

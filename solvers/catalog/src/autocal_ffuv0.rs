@@ -9,19 +9,41 @@
 //! Only physical roots are returned, at the scale where the first depth is 1.
 //! A point `X` of the first camera's frame is `R[i] X + t[i]` in that of view `i + 1`.
 //!
-//! | | |
+//! The depths are undetermined when two views share their centre, and a pose when the points
+//! of its triangle are collinear. Coplanar points make the distance equations singular, though
+//! the geometry need not be, so roots near such a scene lose digits or are missed.
+//! The intrinsics can be undetermined when the views do not turn, or turn about one axis,
+//! or when all their optical axes are parallel or meet in one point.
+//!
+//! **Warning:** The start system lacks 2 of the 16198 roots, which are too ill-conditioned at its instance, so each call misses the solutions that they would lead to..
+//!
+//! |  |  |
 //! | --- | --- |
 //! | Complex solutions | 16198 |
 //! | Back end | homotopy |
-//! | Operations | 938 |
-//! | Truth found | 100.00% of 400 scenes |
+//! | Operations | 1016 complex multiply-adds in one Newton step |
+//! | Truth found | 100% of 2 scenes, at least 22.36% with 95% confidence |
+//!
+//! # Example
+//!
+//! ```
+#![doc = concat!("use ", module_path!(), "::{Options, sample, solve_with};")]
+//!
+//! let (input, truth) = sample(1);
+//! // The fast mode follows a few likely paths; `solve` follows all.
+//! let (solutions, report) = solve_with(&input, &Options::fast());
+//! println!("{} paths took {} steps", report.paths.len(), report.steps);
+//! for solution in &solutions {
+//!     println!("found {solution:?} for {truth:?}");
+//! }
+//! ```
 
 // Fields keep the spec's names, constants its digits, and sums its cancelling terms.
 #![allow(non_snake_case, clippy::approx_constant, clippy::disallowed_names, clippy::eq_op)]
 
 use minsolve_core::flat::Flat;
 pub use minsolve_core::nalgebra;
-use minsolve_core::solver::{Routines, Sink, Source};
+use minsolve_core::solver::{Description, Routines, Sink, Source};
 use minsolve_core::{Batch, ComplexRoot, Field, Isa, Solver};
 
 // ---- Interface ----
@@ -32,7 +54,7 @@ pub const MAX_SOLUTIONS: usize = 16196;
 /// One instance of the problem.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Input {
-    /// The input `x`, of shape `[3, 5, 2]`.
+    /// The image points of each view, with the known intrinsics normalised away.
     pub x: [nalgebra::SMatrix<f64, 5, 2>; 3],
 }
 
@@ -40,13 +62,13 @@ pub struct Input {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Solution {
-    /// The value of `K`, of shape `[3, 3]`.
+    /// The calibration matrix, which all views share.
     pub K: nalgebra::SMatrix<f64, 3, 3>,
-    /// The value of `depths`, of shape `[3, 5]`.
+    /// The depth of each point in each view, where the very first is 1.
     pub depths: nalgebra::SMatrix<f64, 3, 5>,
-    /// The value of `R`, of shape `[2, 3, 3]`.
+    /// The rotation from the first camera's frame to that of each further one.
     pub R: [nalgebra::SMatrix<f64, 3, 3>; 2],
-    /// The value of `t`, of shape `[2, 3]`.
+    /// The first camera's centre in the frame of each further one, in the unit of the depths.
     pub t: nalgebra::SMatrix<f64, 2, 3>,
 }
 
@@ -90,12 +112,23 @@ pub fn sample(seed: u64) -> (Input, Solution) {
 
 /// This solver on flat arrays.
 pub static SOLVER: Solver = Solver::new(
-    ["autocal_ffuv0", DOC, "homotopy"],
-    [
-        &[Field::new("x", &[3, 5, 2])],
-        &[Field::new("K", &[3, 3]), Field::new("depths", &[3, 5]), Field::new("R", &[2, 3, 3]), Field::new("t", &[2, 3])],
-    ],
-    MAX_SOLUTIONS,
+    Description {
+        name: "autocal_ffuv0",
+        doc: DOC,
+        backend: "homotopy",
+        warnings: &["The start system lacks 2 of the 16198 roots, which are too ill-conditioned at its instance, so each call misses the solutions that they would lead to."],
+        inputs: &[
+            Field::new("x", &[3, 5, 2], "The image points of each view, with the known intrinsics normalised away."),
+        ],
+        returns: &[
+            Field::new("K", &[3, 3], "The calibration matrix, which all views share."),
+            Field::new("depths", &[3, 5], "The depth of each point in each view, where the very first is 1."),
+            Field::new("R", &[2, 3, 3], "The rotation from the first camera's frame to that of each further one."),
+            Field::new("t", &[2, 3], "The first camera's centre in the frame of each further one, in the unit of the depths."),
+        ],
+        max_solutions: MAX_SOLUTIONS,
+        estimator: None,
+    },
     Routines {
         solve: run,
         solve_complex: run_complex,
@@ -103,10 +136,11 @@ pub static SOLVER: Solver = Solver::new(
         filters: true,
         draws: "uuuuuuuuuuuuuuuuuunnnunnnunnnnnn",
         scene: &SCENE,
+        homotopy: Some(&PLAN),
     },
 );
 
-const DOC: &str = "Autocalibration (ffuv0) of 3 views from 5 points, by depths.\n\n`x[i]` holds the points of view `i`, with the known intrinsics normalised away:\n`K = [[f, 0, u], [0, f, v], [0, 0, 1]]`. Distances between points are the same in all views.\nDropped (view:points, counted from 1): 2:45 3:35 3:45.\n\nOnly physical roots are returned, at the scale where the first depth is 1.\nA point `X` of the first camera's frame is `R[i] X + t[i]` in that of view `i + 1`.";
+const DOC: &str = "Autocalibration (ffuv0) of 3 views from 5 points, by depths.\n\n`x[i]` holds the points of view `i`, with the known intrinsics normalised away:\n`K = [[f, 0, u], [0, f, v], [0, 0, 1]]`. Distances between points are the same in all views.\nDropped (view:points, counted from 1): 2:45 3:35 3:45.\n\nOnly physical roots are returned, at the scale where the first depth is 1.\nA point `X` of the first camera's frame is `R[i] X + t[i]` in that of view `i + 1`.\n\nThe depths are undetermined when two views share their centre, and a pose when the points\nof its triangle are collinear. Coplanar points make the distance equations singular, though\nthe geometry need not be, so roots near such a scene lose digits or are missed.\nThe intrinsics can be undetermined when the views do not turn, or turn about one axis,\nor when all their optical axes are parallel or meet in one point.";
 
 impl Input {
     fn read(flat: &[f64]) -> Self {
@@ -163,6 +197,21 @@ pub fn solve_until(
     (accepted, report)
 }
 
+/// The fast mode for many instances, as in RANSAC: one cheap path each, solved together in SIMD lanes.
+/// Every solution is checked, but the true one is among them only for a share of the instances.
+///
+/// If the spec's `sample` gives no true unknowns, this is [`solve_batch`].
+pub fn solve_fast_batch(inputs: &[Input]) -> Batch<Solution> {
+    let mut batch = Batch::default();
+    batch.reset(inputs.len());
+    let mut sink = |instance, flat: &[f64]| batch.push(instance, Solution::read(flat));
+    run_fast(Isa::best(), inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
+    batch
+}
+
+/// The share of the sample's scenes whose truth [`solve_fast_batch`] was measured to find.
+pub const FAST_SHARE: f64 = 0.0028076171875;
+
 fn visit(input: &Input, options: &Options, mut go_on: impl FnMut(Solution) -> bool + Send) -> Report {
     let mut flat = [0.0; 30];
     input.write(&mut flat);
@@ -173,6 +222,10 @@ fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
     PLAN.run(isa, count, source, sink);
 }
 
+fn run_fast(isa: Isa, count: usize, source: Source, sink: Sink) {
+    PLAN.run_fast(isa, count, source, sink);
+}
+
 fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
     PLAN.solve_complex(input, Isa::best())
 }
@@ -181,7 +234,7 @@ fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
 
 use std::borrow::Cow::Borrowed;
 
-use minsolve_core::homotopy::internal::{Cache, Layout, Plan, Scenes, System};
+use minsolve_core::homotopy::internal::{Cache, Layout, Metric, Plan, Scenes, System};
 
 static PLAN: Plan = Plan {
     inputs: 30,
@@ -194,1273 +247,5458 @@ static PLAN: Plan = Plan {
     cache: Cache::empty(),
 };
 
+/// The tracker's stages as tables, for scalar and extended arithmetic.
 const SYSTEM: System = System {
     layout: Layout { unknowns: 17, parameters: 30, equations: 17, nonzero: 15, symmetries: 0 },
-    registers: 928,
-    constants: Borrowed(&[1.0, -1.0, 2.0, -2.0, 0.0]),
+    metric: Metric { units: Borrowed(&[
+        1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0,
+    ]) },
+    registers: 877,
+    constants: Borrowed(&[(292, 1.0), (794, 1.0)]),
     pattern: Borrowed(&[
         [5, 0], [5, 4], [5, 5], [5, 14], [5, 15], [5, 16], [14, 1], [14, 4], [14, 6], [14, 14],
         [14, 15], [14, 16], [7, 2], [7, 4], [7, 7], [7, 14], [7, 15], [7, 16], [8, 3], [8, 4],
-        [8, 8], [8, 14], [8, 15], [8, 16], [1, 0], [1, 1], [1, 4], [1, 5], [1, 6], [1, 14], [1, 15],
-        [1, 16], [16, 0], [16, 1], [16, 2], [16, 4], [16, 5], [16, 7], [16, 14], [16, 15], [16, 16],
-        [6, 0], [6, 1], [6, 3], [6, 4], [6, 5], [6, 6], [6, 8], [6, 14], [6, 15], [6, 16], [4, 0],
-        [4, 1], [4, 2], [4, 4], [4, 6], [4, 7], [4, 14], [4, 15], [4, 16], [3, 1], [3, 3], [3, 4],
-        [3, 6], [3, 8], [3, 14], [3, 15], [3, 16], [10, 0], [10, 9], [10, 10], [10, 14], [10, 15],
-        [10, 16], [11, 1], [11, 9], [11, 11], [11, 14], [11, 15], [11, 16], [12, 2], [12, 9],
-        [12, 12], [12, 14], [12, 15], [12, 16], [13, 3], [13, 9], [13, 13], [13, 14], [13, 15],
-        [13, 16], [9, 0], [9, 1], [9, 9], [9, 10], [9, 11], [9, 14], [9, 15], [9, 16], [0, 0],
-        [0, 1], [0, 2], [0, 9], [0, 10], [0, 12], [0, 14], [0, 15], [0, 16], [15, 0], [15, 1],
-        [15, 3], [15, 4], [15, 6], [15, 9], [15, 10], [15, 13], [15, 14], [15, 15], [15, 16],
-        [2, 0], [2, 1], [2, 2], [2, 9], [2, 11], [2, 12], [2, 14], [2, 15], [2, 16],
+        [8, 8], [8, 14], [8, 15], [8, 16], [1, 0], [1, 1], [1, 5], [1, 6], [1, 14], [1, 15],
+        [1, 16], [16, 0], [16, 2], [16, 5], [16, 7], [16, 14], [16, 15], [16, 16], [6, 0], [6, 3],
+        [6, 5], [6, 8], [6, 14], [6, 15], [6, 16], [4, 1], [4, 2], [4, 6], [4, 7], [4, 14], [4, 15],
+        [4, 16], [3, 1], [3, 3], [3, 6], [3, 8], [3, 14], [3, 15], [3, 16], [10, 0], [10, 9],
+        [10, 10], [10, 14], [10, 15], [10, 16], [11, 1], [11, 9], [11, 11], [11, 14], [11, 15],
+        [11, 16], [12, 2], [12, 9], [12, 12], [12, 14], [12, 15], [12, 16], [13, 3], [13, 9],
+        [13, 13], [13, 14], [13, 15], [13, 16], [9, 0], [9, 1], [9, 10], [9, 11], [9, 14], [9, 15],
+        [9, 16], [0, 0], [0, 2], [0, 10], [0, 12], [0, 14], [0, 15], [0, 16], [15, 0], [15, 3],
+        [15, 10], [15, 13], [15, 14], [15, 15], [15, 16], [2, 1], [2, 2], [2, 11], [2, 12], [2, 14],
+        [2, 15], [2, 16],
     ]),
-    evaluate: Borrowed(EVALUATE),
-    residual: Borrowed(RESIDUAL),
-    factor: Borrowed(FACTOR),
-    substitute: Borrowed(SUBSTITUTE),
-    taylor: [Borrowed(TAYLOR_1), Borrowed(TAYLOR_2), Borrowed(TAYLOR_3), Borrowed(TAYLOR_4), Borrowed(TAYLOR_5)],
-    check: Borrowed(CHECK),
-    symmetries: Borrowed(SYMMETRIES),
+    residual: minsolve_core::program::Code::narrow(b"\
+        \x04\0\x38\0\x1a\x03\x01\0\x1b\x03\x10\0g\0\x1c\x03\x10\0i\0\x1d\x03\x11\0h\0\x1e\x03\x11\
+        \0j\0\x1f\x03\x05\0\x06\0\x20\x03\x10\0q\0\x21\x03\x10\0s\0\x22\x03\x11\0r\0\x23\x03\x11\0\
+        t\0\x24\x03\x1a\x03\x02\0\x25\x03\x10\0k\0\x26\x03\x11\0l\0\x27\x03\x05\0\x07\0\x28\x03\
+        \x10\0u\0\x29\x03\x11\0v\0\x2a\x03\x1a\x03\x03\0\x2b\x03\x10\0m\0\x2c\x03\x11\0n\0\x2d\x03\
+        \x05\0\x08\0\x2e\x03\x10\0w\0\x2f\x03\x11\0x\0\x30\x03\x1a\x03\x04\0\x31\x03\x10\0o\0\x32\
+        \x03\x11\0p\0\x33\x03\x05\0\x09\0\x34\x03\x10\0y\0\x35\x03\x11\0z\0\x36\x03\x01\0\x02\0\
+        \x37\x03\x06\0\x07\0\x38\x03\x01\0\x03\0\x39\x03\x06\0\x08\0\x3a\x03\x01\0\x04\0\x3b\x03\
+        \x06\0\x09\0\x3c\x03\x02\0\x03\0\x3d\x03\x07\0\x08\0\x3e\x03\x02\0\x04\0\x3f\x03\x07\0\x09\
+        \0\x40\x03\x0a\0\x0b\0A\x03\x10\0\x7b\0B\x03\x10\0\x7d\0C\x03\x11\0\x7c\0D\x03\x11\0\x7e\0\
+        E\x03\x0a\0\x0c\0F\x03\x10\0\x7f\0G\x03\x11\0\x80\0H\x03\x0a\0\x0d\0I\x03\x10\0\x81\0J\x03\
+        \x11\0\x82\0K\x03\x0a\0\x0e\0L\x03\x10\0\x83\0M\x03\x11\0\x84\0N\x03\x0b\0\x0c\0O\x03\x0b\
+        \0\x0d\0P\x03\x0b\0\x0e\0Q\x03\x0c\0\x0d\0R\x03\x08\0\x1e\0\x1c\x03\0\0\x85\0\x1c\x03\x1d\
+        \x03\0\0\x87\0\x1d\x03\x1e\x03\0\0\x86\0\x1e\x03\x1f\x03\0\0\x88\0\x1f\x03\x21\x03\0\0\x8f\
+        \0\x21\x03\x22\x03\0\0\x91\0\x22\x03\x23\x03\0\0\x90\0\x23\x03\x24\x03\0\0\x92\0\x24\x03\
+        \x26\x03\0\0\x89\0\x26\x03\x27\x03\0\0\x8a\0\x27\x03\x29\x03\0\0\x93\0\x29\x03\x2a\x03\0\0\
+        \x94\0\x2a\x03\x2c\x03\0\0\x8b\0\x2c\x03\x2d\x03\0\0\x8c\0\x2d\x03\x2f\x03\0\0\x95\0\x2f\
+        \x03\x30\x03\0\0\x96\0\x30\x03\x32\x03\0\0\x8d\0\x32\x03\x33\x03\0\0\x8e\0\x33\x03\x35\x03\
+        \0\0\x97\0\x35\x03\x36\x03\0\0\x98\0\x36\x03B\x03\0\0\x99\0B\x03C\x03\0\0\x9b\0C\x03D\x03\
+        \0\0\x9a\0D\x03E\x03\0\0\x9c\0E\x03G\x03\0\0\x9d\0G\x03H\x03\0\0\x9e\0H\x03J\x03\0\0\x9f\0\
+        J\x03K\x03\0\0\xa0\0K\x03M\x03\0\0\xa1\0M\x03N\x03\0\0\xa2\0N\x03\x07\0\x1c\0\x01\0\x1d\
+        \x03\x1d\x03\x01\0\x1f\x03\x1f\x03\x05\0\x21\x03\x21\x03\x06\0\x22\x03\x22\x03\x05\0\x23\
+        \x03\x23\x03\x06\0\x24\x03\x24\x03\x02\0\x26\x03\x26\x03\x02\0\x27\x03\x27\x03\x07\0\x29\
+        \x03\x29\x03\x07\0\x2a\x03\x2a\x03\x03\0\x2c\x03\x2c\x03\x03\0\x2d\x03\x2d\x03\x08\0\x2f\
+        \x03\x2f\x03\x08\0\x30\x03\x30\x03\x04\0\x32\x03\x32\x03\x04\0\x33\x03\x33\x03\x09\0\x35\
+        \x03\x35\x03\x09\0\x36\x03\x36\x03\x0a\0B\x03B\x03\x0b\0C\x03C\x03\x0a\0D\x03D\x03\x0b\0E\
+        \x03E\x03\x0c\0G\x03G\x03\x0c\0H\x03H\x03\x0d\0J\x03J\x03\x0d\0K\x03K\x03\x0e\0M\x03M\x03\
+        \x0e\0N\x03N\x03\x04\0\x34\0\x1c\x03\x1d\x03S\x03\x1e\x03\x1f\x03T\x03\x21\x03\x22\x03U\
+        \x03\x23\x03\x24\x03V\x03\x1c\x03\x26\x03W\x03\x1e\x03\x27\x03X\x03\x21\x03\x29\x03Y\x03\
+        \x23\x03\x2a\x03Z\x03\x1c\x03\x2c\x03\x5b\x03\x1e\x03\x2d\x03\x5c\x03\x21\x03\x2f\x03\x5d\
+        \x03\x23\x03\x30\x03\x5e\x03\x1c\x03\x32\x03\x1c\x03\x1e\x03\x33\x03\x1e\x03\x21\x03\x35\
+        \x03\x21\x03\x23\x03\x36\x03\x23\x03\x1d\x03\x26\x03\x5f\x03\x1f\x03\x27\x03\x60\x03\x22\
+        \x03\x29\x03a\x03\x24\x03\x2a\x03b\x03\x1d\x03\x2c\x03c\x03\x1f\x03\x2d\x03d\x03\x22\x03\
+        \x2f\x03e\x03\x24\x03\x30\x03f\x03\x1d\x03\x32\x03\x1d\x03\x1f\x03\x33\x03\x1f\x03\x22\x03\
+        \x35\x03\x22\x03\x24\x03\x36\x03\x24\x03\x26\x03\x2c\x03\x2c\x03\x27\x03\x2d\x03\x2d\x03\
+        \x29\x03\x2f\x03\x2f\x03\x2a\x03\x30\x03\x30\x03\x26\x03\x32\x03\x32\x03\x27\x03\x33\x03\
+        \x33\x03\x29\x03\x35\x03\x35\x03\x2a\x03\x36\x03\x36\x03B\x03C\x03\x2a\x03D\x03E\x03\x29\
+        \x03B\x03G\x03\x27\x03D\x03H\x03\x26\x03B\x03J\x03g\x03D\x03K\x03h\x03B\x03M\x03B\x03D\x03\
+        N\x03D\x03C\x03G\x03i\x03E\x03H\x03j\x03C\x03J\x03k\x03E\x03K\x03l\x03C\x03M\x03M\x03E\x03\
+        N\x03N\x03G\x03J\x03J\x03H\x03K\x03K\x03\x09\0\x22\0S\x03S\x03T\x03T\x03T\x03\x1b\x03\x1b\
+        \x03\x0f\0T\x03T\x03U\x03U\x03V\x03V\x03V\x03W\x03W\x03X\x03X\x03X\x03\x25\x03\x25\x03\x0f\
+        \0X\x03X\x03Y\x03Y\x03Z\x03Z\x03Z\x03\x5b\x03\x5b\x03\x5c\x03\x5c\x03\x5c\x03\x2b\x03\x2b\
+        \x03\x0f\0\x5c\x03\x5c\x03\x5d\x03\x5d\x03\x5e\x03\x5e\x03\x5e\x03\x1c\x03\x1c\x03\x1e\x03\
+        \x1e\x03\x1e\x03\x31\x03\x31\x03\x0f\0\x1e\x03\x1e\x03\x21\x03\x21\x03\x23\x03\x23\x03\x23\
+        \x03\x5f\x03\x5f\x03\x60\x03\x60\x03\x60\x03\x37\x03\x37\x03\x0f\0\x60\x03\x60\x03a\x03a\
+        \x03b\x03b\x03b\x03c\x03c\x03d\x03d\x03d\x03\x39\x03\x39\x03\x0f\0d\x03d\x03e\x03e\x03f\
+        \x03f\x03f\x03\x1d\x03\x1d\x03\x1f\x03\x1f\x03\x1f\x03\x3b\x03\x3b\x03\x0f\0\x1f\x03\x1f\
+        \x03\x22\x03\x22\x03\x24\x03\x24\x03\x24\x03\x2c\x03\x2c\x03\x2d\x03\x2d\x03\x2d\x03\x3d\
+        \x03\x3d\x03\x0f\0\x2d\x03\x2d\x03\x2f\x03\x2f\x03\x30\x03\x30\x03\x30\x03\x32\x03\x32\x03\
+        \x33\x03\x33\x03\x33\x03\x35\x03\x35\x03\x36\x03\x36\x03\x36\x03\x2a\x03\x2a\x03\x29\x03\
+        \x29\x03\x29\x03\x27\x03\x27\x03\x26\x03\x26\x03\x26\x03g\x03g\x03h\x03h\x03h\x03B\x03B\
+        \x03D\x03D\x03D\x03i\x03i\x03j\x03j\x03j\x03k\x03k\x03l\x03l\x03l\x03M\x03M\x03N\x03N\x03N\
+        \x03J\x03J\x03K\x03K\x03K\x03\x13\0\x10\0\x20\x03\x20\x03\x0f\0V\x03T\x03\x1a\x03\x5b\0\
+        \x28\x03\x28\x03\x0f\0Z\x03X\x03\x1a\x03d\0\x2e\x03\x2e\x03\x0f\0\x5e\x03\x5c\x03\x1a\x03\
+        \x5d\0\x34\x03\x34\x03\x0f\0\x23\x03\x1e\x03\x1a\x03\x5e\0\x38\x03\x38\x03\x0f\0b\x03\x60\
+        \x03\x1a\x03W\0\x3a\x03\x3a\x03\x0f\0f\x03d\x03\x1a\x03f\0\x3c\x03\x3c\x03\x0f\0\x24\x03\
+        \x1f\x03\x1a\x03\x5c\0\x3e\x03\x3e\x03\x0f\0\x30\x03\x2d\x03\x1a\x03Z\0A\x03A\x03\x0f\0\
+        \x29\x03T\x03\x1a\x03\x60\0F\x03F\x03\x0f\0\x26\x03X\x03\x1a\x03a\0I\x03I\x03\x0f\0h\x03\
+        \x5c\x03\x1a\x03b\0L\x03L\x03\x0f\0D\x03\x1e\x03\x1a\x03c\0O\x03O\x03\x0f\0j\x03\x60\x03\
+        \x1a\x03\x5f\0P\x03P\x03\x0f\0l\x03d\x03\x1a\x03V\0Q\x03Q\x03\x0f\0N\x03\x1f\x03\x1a\x03e\
+        \0R\x03R\x03\x0f\0K\x03\x2d\x03\x1a\x03X\0\x1b\0\x01\0\x40\x03\x40\x03\x0f\0\x36\x03\x3f\
+        \x03\x3f\x03\x0f\0\x33\x03Y\0"),
+    evaluate: minsolve_core::program::Code::narrow(b"\
+        \x04\0\x38\0\x24\x01\x01\0\x25\x01\x10\0g\0\x26\x01\x10\0i\0\x27\x01\x11\0h\0\x28\x01\x11\
+        \0j\0\x29\x01\x05\0\x06\0\x2a\x01\x10\0q\0\x2b\x01\x10\0s\0\x2c\x01\x11\0r\0\x2d\x01\x11\0\
+        t\0\x2e\x01\x24\x01\x02\0\x2f\x01\x10\0k\0\x30\x01\x11\0l\0\x31\x01\x05\0\x07\0\x32\x01\
+        \x10\0u\0\x33\x01\x11\0v\0\x34\x01\x24\x01\x03\0\x35\x01\x10\0m\0\x36\x01\x11\0n\0\x37\x01\
+        \x05\0\x08\0\x38\x01\x10\0w\0\x39\x01\x11\0x\0\x3a\x01\x24\x01\x04\0\x3b\x01\x10\0o\0\x3c\
+        \x01\x11\0p\0\x3d\x01\x05\0\x09\0\x3e\x01\x10\0y\0\x3f\x01\x11\0z\0\x40\x01\x01\0\x02\0A\
+        \x01\x06\0\x07\0B\x01\x01\0\x03\0C\x01\x06\0\x08\0D\x01\x01\0\x04\0E\x01\x06\0\x09\0F\x01\
+        \x02\0\x03\0G\x01\x07\0\x08\0H\x01\x02\0\x04\0I\x01\x07\0\x09\0J\x01\x0a\0\x0b\0K\x01\x10\
+        \0\x7b\0L\x01\x10\0\x7d\0M\x01\x11\0\x7c\0N\x01\x11\0\x7e\0O\x01\x0a\0\x0c\0P\x01\x10\0\
+        \x7f\0Q\x01\x11\0\x80\0R\x01\x0a\0\x0d\0S\x01\x10\0\x81\0T\x01\x11\0\x82\0U\x01\x0a\0\x0e\
+        \0V\x01\x10\0\x83\0W\x01\x11\0\x84\0X\x01\x0b\0\x0c\0Y\x01\x0b\0\x0d\0Z\x01\x0b\0\x0e\0\
+        \x5b\x01\x0c\0\x0d\0\x5c\x01\x08\0\x1e\0\x26\x01\0\0\x85\0\x26\x01\x27\x01\0\0\x87\0\x27\
+        \x01\x28\x01\0\0\x86\0\x28\x01\x29\x01\0\0\x88\0\x29\x01\x2b\x01\0\0\x8f\0\x2b\x01\x2c\x01\
+        \0\0\x91\0\x2c\x01\x2d\x01\0\0\x90\0\x2d\x01\x2e\x01\0\0\x92\0\x2e\x01\x30\x01\0\0\x89\0\
+        \x30\x01\x31\x01\0\0\x8a\0\x31\x01\x33\x01\0\0\x93\0\x33\x01\x34\x01\0\0\x94\0\x34\x01\x36\
+        \x01\0\0\x8b\0\x36\x01\x37\x01\0\0\x8c\0\x37\x01\x39\x01\0\0\x95\0\x39\x01\x3a\x01\0\0\x96\
+        \0\x3a\x01\x3c\x01\0\0\x8d\0\x3c\x01\x3d\x01\0\0\x8e\0\x3d\x01\x3f\x01\0\0\x97\0\x3f\x01\
+        \x40\x01\0\0\x98\0\x40\x01L\x01\0\0\x99\0L\x01M\x01\0\0\x9b\0M\x01N\x01\0\0\x9a\0N\x01O\
+        \x01\0\0\x9c\0O\x01Q\x01\0\0\x9d\0Q\x01R\x01\0\0\x9e\0R\x01T\x01\0\0\x9f\0T\x01U\x01\0\0\
+        \xa0\0U\x01W\x01\0\0\xa1\0W\x01X\x01\0\0\xa2\0X\x01\x07\0\x1c\0\x01\0\x27\x01\x5d\x01\x01\
+        \0\x29\x01\x5e\x01\x05\0\x2b\x01\x5f\x01\x06\0\x2c\x01\x60\x01\x05\0\x2d\x01a\x01\x06\0\
+        \x2e\x01b\x01\x02\0\x30\x01c\x01\x02\0\x31\x01d\x01\x07\0\x33\x01e\x01\x07\0\x34\x01f\x01\
+        \x03\0\x36\x01g\x01\x03\0\x37\x01h\x01\x08\0\x39\x01i\x01\x08\0\x3a\x01j\x01\x04\0\x3c\x01\
+        k\x01\x04\0\x3d\x01l\x01\x09\0\x3f\x01m\x01\x09\0\x40\x01n\x01\x0a\0L\x01o\x01\x0b\0M\x01p\
+        \x01\x0a\0N\x01q\x01\x0b\0O\x01r\x01\x0c\0Q\x01s\x01\x0c\0R\x01t\x01\x0d\0T\x01u\x01\x0d\0\
+        U\x01v\x01\x0e\0W\x01w\x01\x0e\0X\x01x\x01\x04\0\x34\0\x26\x01\x5d\x01y\x01\x28\x01\x5e\
+        \x01z\x01\x5f\x01\x60\x01\x7b\x01a\x01b\x01\x7c\x01\x26\x01c\x01\x7d\x01\x28\x01d\x01\x7e\
+        \x01\x5f\x01e\x01\x7f\x01a\x01f\x01\x80\x01\x26\x01g\x01\x81\x01\x28\x01h\x01\x82\x01\x5f\
+        \x01i\x01\x83\x01a\x01j\x01\x84\x01\x26\x01k\x01\x26\x01\x28\x01l\x01\x28\x01\x5f\x01m\x01\
+        \x5f\x01a\x01n\x01a\x01\x5d\x01c\x01\x85\x01\x5e\x01d\x01\x86\x01\x60\x01e\x01\x87\x01b\
+        \x01f\x01\x88\x01\x5d\x01g\x01\x89\x01\x5e\x01h\x01\x8a\x01\x60\x01i\x01\x8b\x01b\x01j\x01\
+        \x8c\x01\x5d\x01k\x01\x5d\x01\x5e\x01l\x01\x5e\x01\x60\x01m\x01\x60\x01b\x01n\x01b\x01c\
+        \x01g\x01g\x01d\x01h\x01h\x01e\x01i\x01i\x01f\x01j\x01j\x01c\x01k\x01k\x01d\x01l\x01l\x01e\
+        \x01m\x01m\x01f\x01n\x01n\x01o\x01p\x01f\x01q\x01r\x01e\x01o\x01s\x01d\x01q\x01t\x01c\x01o\
+        \x01u\x01\x8d\x01q\x01v\x01\x8e\x01o\x01w\x01o\x01q\x01x\x01q\x01p\x01s\x01\x8f\x01r\x01t\
+        \x01\x90\x01p\x01u\x01\x91\x01r\x01v\x01\x92\x01p\x01w\x01w\x01r\x01x\x01x\x01s\x01u\x01u\
+        \x01t\x01v\x01v\x01\x09\0\x22\0y\x01y\x01z\x01z\x01t\x01\x25\x01\x25\x01\x0f\0t\x01s\x01\
+        \x7b\x01\x7b\x01\x7c\x01\x7c\x01r\x01\x7d\x01\x7d\x01\x7e\x01\x7e\x01p\x01\x2f\x01\x2f\x01\
+        \x0f\0p\x01\x93\x01\x7f\x01\x7f\x01\x80\x01\x80\x01\x94\x01\x81\x01\x81\x01\x82\x01\x82\
+        \x01\x95\x01\x35\x01\x35\x01\x0f\0\x95\x01\x96\x01\x83\x01\x83\x01\x84\x01\x84\x01\x97\x01\
+        \x26\x01\x26\x01\x28\x01\x28\x01\x98\x01\x3b\x01\x3b\x01\x0f\0\x98\x01\x99\x01\x5f\x01\x5f\
+        \x01a\x01a\x01\x9a\x01\x85\x01\x85\x01\x86\x01\x86\x01\x9b\x01A\x01A\x01\x0f\0\x9b\x01\x9c\
+        \x01\x87\x01\x87\x01\x88\x01\x88\x01\x9d\x01\x89\x01\x89\x01\x8a\x01\x8a\x01\x9e\x01C\x01C\
+        \x01\x0f\0\x9e\x01\x9f\x01\x8b\x01\x8b\x01\x8c\x01\x8c\x01\xa0\x01\x5d\x01\x5d\x01\x5e\x01\
+        \x5e\x01\xa1\x01E\x01E\x01\x0f\0\xa1\x01\xa2\x01\x60\x01\x60\x01b\x01b\x01\xa3\x01g\x01g\
+        \x01h\x01h\x01\xa4\x01G\x01G\x01\x0f\0\xa4\x01\xa5\x01i\x01i\x01j\x01j\x01\xa6\x01k\x01k\
+        \x01l\x01l\x01\xa7\x01m\x01m\x01n\x01n\x01\xa8\x01f\x01f\x01e\x01e\x01\xa9\x01d\x01d\x01c\
+        \x01c\x01\xaa\x01\x8d\x01\x8d\x01\x8e\x01\x8e\x01\xab\x01o\x01o\x01q\x01q\x01\xac\x01\x8f\
+        \x01\x8f\x01\x90\x01\x90\x01\xad\x01\x91\x01\x91\x01\x92\x01\x92\x01\xae\x01w\x01w\x01x\
+        \x01x\x01\xaf\x01u\x01u\x01v\x01v\x01\xb0\x01\x13\0\x10\0\x2a\x01\x2a\x01\x0f\0r\x01s\x01\
+        \x24\x01\x5b\0\x32\x01\x32\x01\x0f\0\x94\x01\x93\x01\x24\x01d\0\x38\x01\x38\x01\x0f\0\x97\
+        \x01\x96\x01\x24\x01\x5d\0\x3e\x01\x3e\x01\x0f\0\x9a\x01\x99\x01\x24\x01\x5e\0B\x01B\x01\
+        \x0f\0\x9d\x01\x9c\x01\x24\x01W\0D\x01D\x01\x0f\0\xa0\x01\x9f\x01\x24\x01f\0F\x01F\x01\x0f\
+        \0\xa3\x01\xa2\x01\x24\x01\x5c\0H\x01H\x01\x0f\0\xa6\x01\xa5\x01\x24\x01Z\0K\x01K\x01\x0f\
+        \0\xa9\x01s\x01\x24\x01\x60\0P\x01P\x01\x0f\0\xaa\x01\x93\x01\x24\x01a\0S\x01S\x01\x0f\0\
+        \xab\x01\x96\x01\x24\x01b\0V\x01V\x01\x0f\0\xac\x01\x99\x01\x24\x01c\0Y\x01Y\x01\x0f\0\xad\
+        \x01\x9c\x01\x24\x01\x5f\0Z\x01Z\x01\x0f\0\xae\x01\x9f\x01\x24\x01V\0\x5b\x01\x5b\x01\x0f\
+        \0\xaf\x01\xa2\x01\x24\x01e\0\x5c\x01\x5c\x01\x0f\0\xb0\x01\xa5\x01\x24\x01X\0\x02\0J\0y\
+        \x01y\x01y\x01z\x01z\x01z\x01\x2a\x01\x2a\x01\xa5\x01\x7b\x01\x7b\x01\x7b\x01\x7c\x01\x7c\
+        \x01\x7c\x01\x7d\x01\x7d\x01\x7d\x01\x7e\x01\x7e\x01\x7e\x01\x32\x01\x32\x01\xa2\x01\x7f\
+        \x01\x7f\x01\x7f\x01\x80\x01\x80\x01\x80\x01\x81\x01\x81\x01\x81\x01\x82\x01\x82\x01\x82\
+        \x01\x38\x01\x38\x01\x9f\x01\x83\x01\x83\x01\x83\x01\x84\x01\x84\x01\x84\x01\x26\x01\x26\
+        \x01\x26\x01\x28\x01\x28\x01\x28\x01\x3e\x01\x3e\x01\x9c\x01\x5f\x01\x5f\x01\x5f\x01a\x01a\
+        \x01a\x01A\x01A\x01\x99\x01\x85\x01\x85\x01\x85\x01\x86\x01\x86\x01\x86\x01B\x01B\x01\x96\
+        \x01\x87\x01\x87\x01\x87\x01\x88\x01\x88\x01\x88\x01C\x01C\x01\x93\x01\x89\x01\x89\x01\x89\
+        \x01\x8a\x01\x8a\x01\x8a\x01D\x01D\x01s\x01\x8b\x01\x8b\x01\x8b\x01\x8c\x01\x8c\x01\x8c\
+        \x01E\x01E\x01\xb1\x01\x5d\x01\x5d\x01\x5d\x01\x5e\x01\x5e\x01\x5e\x01F\x01F\x01\xb2\x01\
+        \x60\x01\x60\x01\x60\x01b\x01b\x01b\x01G\x01G\x01\xb3\x01g\x01g\x01g\x01h\x01h\x01h\x01H\
+        \x01H\x01\xb4\x01i\x01i\x01i\x01j\x01j\x01j\x01I\x01I\x01\xb5\x01k\x01k\x01k\x01l\x01l\x01\
+        l\x01J\x01J\x01\xb6\x01m\x01m\x01m\x01n\x01n\x01n\x01K\x01K\x01\xb7\x01f\x01f\x01f\x01e\
+        \x01e\x01e\x01P\x01P\x01\xb8\x01d\x01d\x01d\x01c\x01c\x01c\x01S\x01S\x01\xb9\x01\x8d\x01\
+        \x8d\x01\x8d\x01\x8e\x01\x8e\x01\x8e\x01V\x01V\x01\xba\x01o\x01o\x01o\x01q\x01q\x01q\x01Y\
+        \x01Y\x01\xbb\x01\x8f\x01\x8f\x01\x8f\x01\x90\x01\x90\x01\x90\x01Z\x01Z\x01\xbc\x01\x91\
+        \x01\x91\x01\x91\x01\x92\x01\x92\x01\x92\x01\x5b\x01\x5b\x01\xbd\x01w\x01w\x01w\x01x\x01x\
+        \x01x\x01\x5c\x01\x5c\x01\xbe\x01u\x01u\x01u\x01v\x01v\x01v\x01\x09\0\x30\0\x27\x01y\x01\
+        \x29\x01z\x01\xbf\x01\x2b\x01\x7b\x01\x2d\x01\x7c\x01\xc0\x01\x2c\x01\x7b\x01\x2e\x01\x7c\
+        \x01\xc1\x01\x30\x01\x7d\x01\x31\x01\x7e\x01\xc2\x01\x2b\x01\x7f\x01\x2d\x01\x80\x01\xc3\
+        \x01\x33\x01\x7f\x01\x34\x01\x80\x01\xc4\x01\x36\x01\x81\x01\x37\x01\x82\x01\xc5\x01\x2b\
+        \x01\x83\x01\x2d\x01\x84\x01\xc6\x01\x39\x01\x83\x01\x3a\x01\x84\x01\xc7\x01\x3c\x01\x26\
+        \x01\x3d\x01\x28\x01\xc8\x01\x2b\x01\x5f\x01\x2d\x01a\x01\xc9\x01\x3f\x01\x5f\x01\x40\x01a\
+        \x01\xca\x01\x27\x01\x85\x01\x29\x01\x86\x01\xcb\x01\x30\x01\x85\x01\x31\x01\x86\x01\xcc\
+        \x01\x2c\x01\x87\x01\x2e\x01\x88\x01\xcd\x01\x33\x01\x87\x01\x34\x01\x88\x01\xce\x01\x27\
+        \x01\x89\x01\x29\x01\x8a\x01\xcf\x01\x36\x01\x89\x01\x37\x01\x8a\x01\xd0\x01\x2c\x01\x8b\
+        \x01\x2e\x01\x8c\x01\xd1\x01\x39\x01\x8b\x01\x3a\x01\x8c\x01\xd2\x01\x27\x01\x5d\x01\x29\
+        \x01\x5e\x01\xd3\x01\x3c\x01\x5d\x01\x3d\x01\x5e\x01\xd4\x01\x2c\x01\x60\x01\x2e\x01b\x01\
+        \xd5\x01\x3f\x01\x60\x01\x40\x01b\x01\xd6\x01\x30\x01g\x01\x31\x01h\x01\xd7\x01\x36\x01g\
+        \x01\x37\x01h\x01\xd8\x01\x33\x01i\x01\x34\x01j\x01\xd9\x01\x39\x01i\x01\x3a\x01j\x01\xda\
+        \x01\x30\x01k\x01\x31\x01l\x01\xdb\x01\x3c\x01k\x01\x3d\x01l\x01\xdc\x01\x33\x01m\x01\x34\
+        \x01n\x01\xdd\x01\x3f\x01m\x01\x40\x01n\x01\xde\x01L\x01f\x01N\x01e\x01\xdf\x01M\x01f\x01O\
+        \x01e\x01\xe0\x01L\x01d\x01N\x01c\x01\xe1\x01Q\x01d\x01R\x01c\x01\xe2\x01L\x01\x8d\x01N\
+        \x01\x8e\x01\xe3\x01T\x01\x8d\x01U\x01\x8e\x01\xe4\x01L\x01o\x01N\x01q\x01\xe5\x01W\x01o\
+        \x01X\x01q\x01\xe6\x01M\x01\x8f\x01O\x01\x90\x01\xe7\x01Q\x01\x8f\x01R\x01\x90\x01\xe8\x01\
+        M\x01\x91\x01O\x01\x92\x01\xe9\x01T\x01\x91\x01U\x01\x92\x01\xea\x01M\x01w\x01O\x01x\x01\
+        \xeb\x01W\x01w\x01X\x01x\x01\xec\x01Q\x01u\x01R\x01v\x01\xed\x01T\x01u\x01U\x01v\x01\xee\
+        \x01\x1d\0\x04\0\x25\x01\x24\x01\x25\x01\x24\x01\x0f\0\xbf\x01\xa3\0\x2f\x01\x24\x01\x2f\
+        \x01\x24\x01\x0f\0\xc2\x01\xa9\0\x35\x01\x24\x01\x35\x01\x24\x01\x0f\0\xc5\x01\xaf\0\x3b\
+        \x01\x24\x01\x3b\x01\x24\x01\x0f\0\xc8\x01\xb5\0\x17\0\x16\0\xa5\x01\x24\x01\x0f\0\xc0\x01\
+        \xa4\0\xa2\x01\x24\x01\x0f\0\xc3\x01\xaa\0\x9f\x01\x24\x01\x0f\0\xc6\x01\xb0\0\x9c\x01\x24\
+        \x01\x0f\0\xc9\x01\xb6\0\x99\x01\x24\x01\x0f\0\xcc\x01\xbc\0\x96\x01\x24\x01\x0f\0\xcd\x01\
+        \xbd\0\x93\x01\x24\x01\x0f\0\xd0\x01\xc3\0s\x01\x24\x01\x0f\0\xd1\x01\xc4\0\xb1\x01\x24\
+        \x01\x0f\0\xd4\x01\xca\0\xb2\x01\x24\x01\x0f\0\xd5\x01\xcb\0\xb3\x01\x24\x01\x0f\0\xd8\x01\
+        \xd1\0\xb4\x01\x24\x01\x0f\0\xd9\x01\xd2\0\xb5\x01\x24\x01\x0f\0\xdc\x01\xd8\0\xb6\x01\x24\
+        \x01\x0f\0\xdd\x01\xd9\0\xb7\x01\x24\x01\x0f\0\xdf\x01\xdf\0\xb8\x01\x24\x01\x0f\0\xe1\x01\
+        \xe5\0\xb9\x01\x24\x01\x0f\0\xe3\x01\xeb\0\xba\x01\x24\x01\x0f\0\xe5\x01\xf1\0\xbb\x01\x24\
+        \x01\x0f\0\xe7\x01\xf8\0\xbc\x01\x24\x01\x0f\0\xe9\x01\xff\0\xbd\x01\x24\x01\x0f\0\xeb\x01\
+        \x06\x01\xbe\x01\x24\x01\x0f\0\xed\x01\x0d\x01\x08\0\x16\0\xa5\x01\x0f\0\xc1\x01\xa5\0\xa2\
+        \x01\x0f\0\xc4\x01\xab\0\x9f\x01\x0f\0\xc7\x01\xb1\0\x9c\x01\x0f\0\xca\x01\xb7\0\x99\x01\
+        \x0f\0\xcb\x01\xbb\0\x96\x01\x0f\0\xce\x01\xbe\0\x93\x01\x0f\0\xcf\x01\xc2\0s\x01\x0f\0\
+        \xd2\x01\xc5\0\xb1\x01\x0f\0\xd3\x01\xc9\0\xb2\x01\x0f\0\xd6\x01\xcc\0\xb3\x01\x0f\0\xd7\
+        \x01\xd0\0\xb4\x01\x0f\0\xda\x01\xd3\0\xb5\x01\x0f\0\xdb\x01\xd7\0\xb6\x01\x0f\0\xde\x01\
+        \xda\0\xb7\x01\x0f\0\xe0\x01\xe0\0\xb8\x01\x0f\0\xe2\x01\xe6\0\xb9\x01\x0f\0\xe4\x01\xec\0\
+        \xba\x01\x0f\0\xe6\x01\xf2\0\xbb\x01\x0f\0\xe8\x01\xf9\0\xbc\x01\x0f\0\xea\x01\0\x01\xbd\
+        \x01\x0f\0\xec\x01\x07\x01\xbe\x01\x0f\0\xee\x01\x0e\x01\x04\0\x11\0t\x01r\x01\xa6\0p\x01\
+        \x94\x01\xac\0\x95\x01\x97\x01\xb2\0\x98\x01\x9a\x01\xb8\0\x9b\x01\x9d\x01\xbf\0\x9e\x01\
+        \xa0\x01\xc6\0\xa1\x01\xa3\x01\xcd\0\xa4\x01\xa6\x01\xd4\0\xa7\x01\xa8\x01\xdb\0t\x01\xa9\
+        \x01\xe1\0p\x01\xaa\x01\xe7\0\x95\x01\xab\x01\xed\0\x98\x01\xac\x01\xf3\0\x9b\x01\xad\x01\
+        \xfa\0\x9e\x01\xae\x01\x01\x01\xa1\x01\xaf\x01\x08\x01\xa4\x01\xb0\x01\x0f\x01\x07\0D\0\
+        \x25\x01y\x01\xb0\x01\x0f\0\xb0\x01\xb0\x01\x2a\x01\x7b\x01\xa4\x01\x25\x01z\x01\x25\x01\
+        \x0f\0\x25\x01\x25\x01\x2a\x01\x7c\x01\x2a\x01\x2f\x01\x7d\x01\xaf\x01\x0f\0\xaf\x01\xaf\
+        \x01\x32\x01\x7f\x01\xa1\x01\x2f\x01\x7e\x01\x2f\x01\x0f\0\x2f\x01\x2f\x01\x32\x01\x80\x01\
+        \x32\x01\x35\x01\x81\x01\xae\x01\x0f\0\xae\x01\xae\x01\x38\x01\x83\x01\x9e\x01\x35\x01\x82\
+        \x01\x35\x01\x0f\0\x35\x01\x35\x01\x38\x01\x84\x01\x38\x01\x3b\x01\x26\x01\xad\x01\x0f\0\
+        \xad\x01\xad\x01\x3e\x01\x5f\x01\x9b\x01\x3b\x01\x28\x01\x3b\x01\x0f\0\x3b\x01\x3b\x01\x3e\
+        \x01a\x01\x3e\x01A\x01\x85\x01\xac\x01\x0f\0\xac\x01\xac\x01B\x01\x87\x01\x98\x01A\x01\x86\
+        \x01A\x01\x0f\0A\x01A\x01B\x01\x88\x01B\x01C\x01\x89\x01\xab\x01\x0f\0\xab\x01\xab\x01D\
+        \x01\x8b\x01\x95\x01C\x01\x8a\x01C\x01\x0f\0C\x01C\x01D\x01\x8c\x01D\x01E\x01\x5d\x01\xaa\
+        \x01\x0f\0\xaa\x01\xaa\x01F\x01\x60\x01p\x01E\x01\x5e\x01E\x01\x0f\0E\x01E\x01F\x01b\x01F\
+        \x01G\x01g\x01\xa9\x01\x0f\0\xa9\x01\xa9\x01H\x01i\x01t\x01G\x01h\x01G\x01\x0f\0G\x01G\x01\
+        H\x01j\x01H\x01I\x01k\x01\xa6\x01J\x01m\x01\xa3\x01I\x01l\x01\xa0\x01J\x01n\x01\x9d\x01K\
+        \x01f\x01\x9a\x01K\x01e\x01K\x01P\x01d\x01\x97\x01P\x01c\x01P\x01S\x01\x8d\x01\x94\x01S\
+        \x01\x8e\x01S\x01V\x01o\x01r\x01V\x01q\x01V\x01Y\x01\x8f\x01\xee\x01Y\x01\x90\x01Y\x01Z\
+        \x01\x91\x01\xbe\x01Z\x01\x92\x01Z\x01\x5b\x01w\x01\xec\x01\x5b\x01x\x01\x5b\x01\x5c\x01u\
+        \x01\xbd\x01\x5c\x01v\x01\x5c\x01\x10\0\x20\0\xb0\x01\x0f\0\xa4\x01\xa7\0\x25\x01\x0f\0\
+        \x2a\x01\xa8\0\xaf\x01\x0f\0\xa1\x01\xad\0\x2f\x01\x0f\0\x32\x01\xae\0\xae\x01\x0f\0\x9e\
+        \x01\xb3\0\x35\x01\x0f\0\x38\x01\xb4\0\xad\x01\x0f\0\x9b\x01\xb9\0\x3b\x01\x0f\0\x3e\x01\
+        \xba\0\xac\x01\x0f\0\x98\x01\xc0\0A\x01\x0f\0B\x01\xc1\0\xab\x01\x0f\0\x95\x01\xc7\0C\x01\
+        \x0f\0D\x01\xc8\0\xaa\x01\x0f\0p\x01\xce\0E\x01\x0f\0F\x01\xcf\0\xa9\x01\x0f\0t\x01\xd5\0G\
+        \x01\x0f\0H\x01\xd6\0\xb0\x01\x0f\0\x9a\x01\xe2\0\x25\x01\x0f\0K\x01\xe3\0\xaf\x01\x0f\0\
+        \x97\x01\xe8\0\x2f\x01\x0f\0P\x01\xe9\0\xae\x01\x0f\0\x94\x01\xee\0\x35\x01\x0f\0S\x01\xef\
+        \0\xad\x01\x0f\0r\x01\xf4\0\x3b\x01\x0f\0V\x01\xf5\0\xac\x01\x0f\0\xee\x01\xfb\0A\x01\x0f\
+        \0Y\x01\xfc\0\xab\x01\x0f\0\xbe\x01\x02\x01C\x01\x0f\0Z\x01\x03\x01\xaa\x01\x0f\0\xec\x01\
+        \x09\x01E\x01\x0f\0\x5b\x01\x0a\x01\xa9\x01\x0f\0\xbd\x01\x10\x01G\x01\x0f\0\x5c\x01\x11\
+        \x01\x1b\0\x01\0J\x01J\x01\x0f\0\xa8\x01I\x01I\x01\x0f\0\xa7\x01Y\0\x11\0\x02\0\x0f\0\xa6\
+        \x01\x0f\0\xa3\x01\xdc\0\x0f\0\xa0\x01\x0f\0\x9d\x01\xdd\0\x01\0\x0c\0\xa3\0\xde\0\xa9\0\
+        \xe4\0\xaf\0\xea\0\xb5\0\xf0\0\xbb\0\xf6\0\xbc\0\xf7\0\xc2\0\xfd\0\xc3\0\xfe\0\xc9\0\x04\
+        \x01\xca\0\x05\x01\xd0\0\x0b\x01\xd1\0\x0c\x01"),
+    factor: minsolve_core::program::Code::narrow(b"\
+        \x23\0\x07\0\xf2\0\xf2\0\xe6\0\xe6\0\xb1\0\xb1\0\xec\0\xec\0\xb7\0\xb7\0\xa5\0\xa5\0\xe0\0\
+        \xe0\0\x07\0\x24\0\xf0\0\xf2\0\xf0\0\xf1\0\xf2\0\xf1\0\xf4\0\xf2\0\xf4\0\xf5\0\xf2\0\xf5\0\
+        \xf3\0\xf2\0\xf3\0\xe5\0\xe6\0\xe5\0\xe8\0\xe6\0\xe8\0\xe4\0\xe6\0\xe4\0\xe9\0\xe6\0\xe9\0\
+        \xe7\0\xe6\0\xe7\0\xaf\0\xb1\0\xaf\0\xb0\0\xb1\0\xb0\0\xb3\0\xb1\0\xb3\0\xb4\0\xb1\0\xb4\0\
+        \xb2\0\xb1\0\xb2\0\xeb\0\xec\0\xeb\0\xea\0\xec\0\xea\0\xee\0\xec\0\xee\0\xef\0\xec\0\xef\0\
+        \xed\0\xec\0\xed\0\xb5\0\xb7\0\xb5\0\xb6\0\xb7\0\xb6\0\xb9\0\xb7\0\xb9\0\xba\0\xb7\0\xba\0\
+        \xb8\0\xb7\0\xb8\0\xda\0\xb6\0\xf3\x02\xa3\0\xa5\0\xa3\0\xa4\0\xa5\0\xa4\0\xa7\0\xa5\0\xa7\
+        \0\xa8\0\xa5\0\xa8\0\xa6\0\xa5\0\xa6\0\xdf\0\xe0\0\xdf\0\xde\0\xe0\0\xde\0\xe2\0\xe0\0\xe2\
+        \0\xe3\0\xe0\0\xe3\0\xe1\0\xe0\0\xe1\0\x10\0\x0e\0\xd8\0\xda\0\xb5\0\xf4\x02\xca\0\xcc\0\
+        \xb5\0\xca\0\x05\x01\x07\x01\xf0\0\x05\x01\xdc\0\xda\0\xb9\0\xf5\x02\xdd\0\xda\0\xba\0\xf6\
+        \x02\xdb\0\xda\0\xb8\0\xf7\x02\xf6\0\xf8\0\xde\0\xf8\x02\xf7\0\xf9\0\xe4\0\xf9\x02\x0c\x01\
+        \x0e\x01\xea\0\xfa\x02\xfe\0\0\x01\xea\0\xfe\0\xd1\0\xd3\0\xaf\0\xd1\0\xc3\0\xc5\0\xaf\0\
+        \xc3\0\xc9\0\xcb\0\xa3\0\xc9\0\xbb\0\xbd\0\xa3\0\xbb\0\x23\0\x02\0\xf4\x02\xd8\0\xfa\x02\
+        \x0c\x01\x07\0\x08\0\xd9\0\xd8\0\xd9\0\xd8\0\xf3\x02\xf3\x02\xd8\0\xf5\x02\xdc\0\xd7\0\xd8\
+        \0\xd7\0\xd8\0\xf6\x02\xdd\0\xd8\0\xf7\x02\xdb\0\xca\0\xd9\0\xf7\x02\x05\x01\xd9\0\xf6\x02\
+        \0\0\x02\0\xf3\x02\x1a\x01\xf6\x02\x20\x01\x09\0\x05\0\xf9\0\xe5\0\xf8\0\xdf\0\xf5\x02\x0d\
+        \x01\xe5\0\x0e\x01\xeb\0\xfa\x02\0\x01\xeb\0\xff\0\xdf\0\xf4\x02\x07\x01\xf1\0\x06\x01\xdf\
+        \0\xfb\x02\xc5\0\xb0\0\xc4\0\xa4\0\xfc\x02\x23\0\x02\0\xf5\x02\xf5\x02\xf7\x02\xf7\x02\0\0\
+        \x06\0\xf5\x02\x1b\x01\xfa\x02\x23\x01\xf4\x02\x1d\x01\xfb\x02\x21\x01\xf7\x02\x17\x01\xfc\
+        \x02\x14\x01\x07\0\x05\0\xf5\x02\xf8\x02\xf8\x02\xf5\x02\xf9\x02\xf9\x02\xfa\x02\xf8\x02\
+        \xfd\x02\x0c\x01\xfd\x02\xfd\x02\xd1\0\xfd\x02\x18\x01\0\0\x03\0\xf8\x02\xf6\0\xf9\x02\xf7\
+        \0\xfd\x02\x22\x01\x18\0\x05\0\xfb\0\xf9\0\xe8\0\xf8\0\xe2\0\xfe\x02\xfc\0\xf9\0\xe9\0\xf8\
+        \0\xe3\0\xff\x02\xfa\0\xf9\0\xe7\0\xf8\0\xe1\0\0\x03\x0b\x01\x0d\x01\xe4\0\xfa\x02\xf9\x02\
+        \x01\x03\x04\x01\x06\x01\xde\0\xfb\x02\xf8\x02\x04\x01\x07\0\x04\0\xf5\x02\xfe\x02\xfe\x02\
+        \xf5\x02\xff\x02\xff\x02\xf5\x02\0\x03\0\x03\x0c\x01\x01\x03\x0b\x01\0\0\x03\0\xfe\x02\xfb\
+        \0\xff\x02\xfc\0\0\x03\xfa\0\x1e\0\x03\0\x10\x01\x0d\x01\xe8\0\x0e\x01\xee\0\xfa\x02\xfe\
+        \x02\x01\x03\x11\x01\x0d\x01\xe9\0\x0e\x01\xef\0\xfa\x02\xff\x02\xf5\x02\x0f\x01\x0d\x01\
+        \xe7\0\x0e\x01\xed\0\xfa\x02\0\x03\xfa\x02\x07\0\x03\0\x0c\x01\x01\x03\x10\x01\x0c\x01\xf5\
+        \x02\x11\x01\x0c\x01\xfa\x02\x0f\x01\x1a\0\x01\0\xfd\0\xfe\0\xfd\x02\xff\0\xde\0\xf4\x02\
+        \xf8\x02\xf8\x02\x23\0\x01\0\xf8\x02\xfd\0\x12\0\x01\0\xc2\0\xc3\0\xfd\x02\xc4\0\xa3\0\xc2\
+        \0\x22\0\x03\0\x02\x01\0\x01\xee\0\xff\0\xe2\0\xf4\x02\xfe\x02\xfe\0\x10\x01\xfd\x02\x03\
+        \x01\0\x01\xef\0\xff\0\xe3\0\xf4\x02\xff\x02\xfe\0\x11\x01\xf8\x02\x01\x01\0\x01\xed\0\xff\
+        \0\xe1\0\xf4\x02\0\x03\xfe\0\x0f\x01\xfa\x02\x07\0\x03\0\xfd\0\xfd\x02\x02\x01\xfd\0\xf8\
+        \x02\x03\x01\xfd\0\xfa\x02\x01\x01\x09\0\x01\0\xf4\x02\xf9\x02\xfe\0\x0b\x01\xf4\x02\x07\0\
+        \x01\0\xfd\0\xf4\x02\xf4\x02\0\0\x01\0\xf4\x02\x1c\x01\x13\0\x01\0\xcc\0\xb6\0\xcb\0\xa4\0\
+        \xca\0\xf3\x02\xfa\x02\x07\0\x01\0\xf7\x02\xfa\x02\x16\x01\x22\0\x04\0\xce\0\xcc\0\xb9\0\
+        \xca\0\xdc\0\xcb\0\xa7\0\xc9\0\x02\x01\xfa\x02\xcf\0\xcc\0\xba\0\xca\0\xdd\0\xcb\0\xa8\0\
+        \xc9\0\x03\x01\xf8\x02\xcd\0\xcc\0\xb8\0\xca\0\xdb\0\xcb\0\xa6\0\xc9\0\x01\x01\xfd\x02\xc7\
+        \0\xc5\0\xb3\0\xc4\0\xa7\0\xc3\0\x10\x01\xc2\0\x02\x01\xf5\x02\x07\0\x03\0\xf7\x02\xfa\x02\
+        \xfa\x02\xf7\x02\xf8\x02\xf8\x02\xf7\x02\xfd\x02\xfd\x02\0\0\x03\0\xfa\x02\xce\0\xf8\x02\
+        \xcf\0\xfd\x02\xcd\0\x11\0\x01\0\xca\0\xd7\0\xc9\0\xf4\x02\x01\x03\x07\0\x01\0\xf7\x02\x01\
+        \x03\x15\x01\x09\0\x03\0\xd3\0\xb0\0\xd2\0\x16\x01\x01\x03\x05\x01\xf3\x02\xf6\x02\x16\x01\
+        \x1f\x01\xbd\0\xa4\0\xbe\0\x16\x01\xf3\x02\x23\0\x01\0\x01\x03\x01\x03\0\0\x02\0\x01\x03\
+        \x19\x01\xf3\x02\x12\x01\x10\0\x01\0\xaa\0\xab\0\x16\x01\xaa\0\x20\0\x03\0\xd5\0\xd2\0\xfa\
+        \x02\xd3\0\xb3\0\xd1\0\x10\x01\x18\x01\x02\x01\xf7\x02\xd6\0\xd2\0\xf8\x02\xd3\0\xb4\0\xd1\
+        \0\x11\x01\x18\x01\x03\x01\x02\x03\xd4\0\xd2\0\xfd\x02\xd3\0\xb2\0\xd1\0\x0f\x01\x18\x01\
+        \x01\x01\x03\x03\x07\0\x03\0\x01\x03\xf7\x02\xf7\x02\x01\x03\x02\x03\x02\x03\x01\x03\x03\
+        \x03\x03\x03\0\0\x03\0\xf7\x02\xd5\0\x02\x03\xd6\0\x03\x03\xd4\0\x1a\0\x01\0\xd0\0\x18\x01\
+        \xf4\x02\xd1\0\x0b\x01\xd2\0\x15\x01\x04\x03\x07\0\x01\0\x01\x03\x04\x03\x04\x03\0\0\x01\0\
+        \x04\x03\xd0\0\x20\0\x06\0\x09\x01\x1f\x01\xf7\x02\x07\x01\xf4\0\x05\x01\xdc\0\x06\x01\xe2\
+        \0\x01\x03\xc0\0\xbe\0\xfa\x02\xbd\0\xa7\0\xbb\0\x02\x01\xf3\x02\xf7\x02\xc0\0\x0a\x01\x1f\
+        \x01\x02\x03\x07\x01\xf5\0\x05\x01\xdd\0\x06\x01\xe3\0\x05\x03\x08\x01\x1f\x01\x03\x03\x07\
+        \x01\xf3\0\x05\x01\xdb\0\x06\x01\xe1\0\x06\x03\xc1\0\xbe\0\xf8\x02\xbd\0\xa8\0\xbb\0\x03\
+        \x01\xf3\x02\x02\x03\x07\x03\xbf\0\xbe\0\xfd\x02\xbd\0\xa6\0\xbb\0\x01\x01\xf3\x02\x03\x03\
+        \x08\x03\x1e\0\x03\0\x01\x03\xfb\x02\xfe\x02\x04\x01\x02\x01\xf6\x02\xfa\x02\xfe\x02\x05\
+        \x03\xfb\x02\xff\x02\x04\x01\x03\x01\xf6\x02\xf8\x02\xff\x02\x06\x03\xfb\x02\0\x03\x04\x01\
+        \x01\x01\xf6\x02\xfd\x02\0\x03\x23\0\x01\0\xfe\x02\x09\x01\x10\0\x01\0\xf5\x02\xfc\x02\xf7\
+        \x02\xc7\0\x0a\0\x01\0\xad\0\xab\0\xfa\x02\xaa\0\xf7\x02\xad\0\x1b\0\x01\0\x05\x01\xd7\0\
+        \xfb\x02\xf9\x02\x04\x01\xf4\x02\xf6\x02\x15\x01\xf6\x02\x10\0\x01\0\xf6\x02\x1f\x01\x04\
+        \x03\xf6\x02\x07\0\x03\0\x09\x01\xf6\x02\xf6\x02\x09\x01\xff\x02\x0a\x01\x09\x01\0\x03\x08\
+        \x01\0\0\x01\0\xf6\x02\x1e\x01\x1c\0\x01\0\xbc\0\xbb\0\xf4\x02\xc0\0\xf6\x02\xbe\0\x15\x01\
+        \xf3\x02\x04\x03\xf3\x02\x23\0\x01\0\xf3\x02\xbc\0\x1b\0\x01\0\xc3\0\x0b\x01\xfc\x02\x04\
+        \x03\xc2\0\xf4\x02\xc7\0\xf6\x02\xf4\x02\0\0\x01\0\xf4\x02\x13\x01\x14\0\x01\0\xa9\0\xaa\0\
+        \x04\x03\xad\0\xf6\x02\xab\0\x15\x01\xa9\0\x10\0\x02\0\x07\x03\xc0\0\x0a\x01\x07\x03\x08\
+        \x03\xc0\0\x08\x01\x08\x03\x07\0\x02\0\xbc\0\x07\x03\xc1\0\xbc\0\x08\x03\xbf\0\x20\0\x02\0\
+        \xc8\0\xf4\x02\xc1\0\xc5\0\xb4\0\xc4\0\xa8\0\xc3\0\x11\x01\x08\x03\xc6\0\xf4\x02\xbf\0\xc5\
+        \0\xb2\0\xc4\0\xa6\0\xc3\0\x0f\x01\xf4\x02\x1e\0\x02\0\x08\x03\xc2\0\x03\x01\xfc\x02\x02\
+        \x03\xc7\0\x0a\x01\x08\x03\xf4\x02\xc2\0\x01\x01\xfc\x02\x03\x03\xc7\0\x08\x01\xfc\x02\x23\
+        \0\x01\0\x08\x03\xc8\0\x1c\0\x02\0\xae\0\xab\0\xf8\x02\xaa\0\x02\x03\xad\0\x0a\x01\xa9\0\
+        \xc1\0\xae\0\xac\0\xab\0\xfd\x02\xaa\0\x03\x03\xad\0\x08\x01\xa9\0\xbf\0\x03\x03\x07\0\x01\
+        \0\xc8\0\xfc\x02\xc6\0\x10\0\x01\0\x03\x03\xae\0\xc6\0\x03\x03\x23\0\x01\0\x03\x03\xac\0"),
+    substitute: minsolve_core::program::Code::narrow(b"\
+        \x07\0\x07\0\x5e\0\xb7\0\x09\x03\x5b\0\xa5\0\x0a\x03b\0\xec\0\x0b\x03\x60\0\xe0\0\x0c\x03a\
+        \0\xe6\0\x0d\x03\x5d\0\xb1\0\x0e\x03c\0\xf2\0\x0f\x03\x10\0\x01\0Y\0\xda\0\x09\x03\x10\x03\
+        \x07\0\x01\0\xd8\0\x10\x03\x10\x03\x18\0\x01\0\x5f\0\xf9\0\x0d\x03\xf8\0\x0c\x03\x11\x03\
+        \x07\0\x01\0\x1b\x01\x11\x03\x11\x03\x1e\0\x01\0X\0\x0d\x01\x0d\x03\x0e\x01\x0b\x03\x23\
+        \x01\x11\x03\x12\x03\x07\0\x01\0\x0c\x01\x12\x03\x12\x03\x22\0\x02\0V\0\0\x01\x0b\x03\xff\
+        \0\x0c\x03\x1d\x01\x11\x03\xfe\0\x12\x03\x13\x03e\0\x07\x01\x0f\x03\x05\x01\x10\x03\x06\
+        \x01\x0c\x03\x21\x01\x11\x03\x14\x03\x07\0\x01\0\xfd\0\x13\x03\x13\x03\x22\0\x02\0\x5c\0\
+        \xcc\0\x09\x03\xca\0\x10\x03\xcb\0\x0a\x03\xc9\0\x13\x03\x15\x03f\0\xc5\0\x0e\x03\xc4\0\
+        \x0a\x03\xc3\0\x12\x03\xc2\0\x13\x03\x16\x03\x07\0\x01\0\x17\x01\x15\x03\x15\x03\x22\0\x01\
+        \0Z\0\xd3\0\x0e\x03\xd1\0\x12\x03\x18\x01\x13\x03\xd2\0\x15\x03\x17\x03\x07\0\x01\0\x19\
+        \x01\x17\x03\x17\x03\x1e\0\x01\0\x14\x03\x04\x01\x13\x03\x20\x01\x15\x03\x1f\x01\x17\x03\
+        \x14\x03\x07\0\x01\0\x09\x01\x14\x03\x14\x03\x22\0\x01\0W\0\xbd\0\x0a\x03\xbb\0\x13\x03\
+        \xbe\0\x15\x03\x12\x01\x17\x03\x18\x03\x10\0\x01\0\x18\x03\xc0\0\x14\x03\x18\x03\x07\0\x01\
+        \0\xbc\0\x18\x03\x18\x03\x1e\0\x01\0\x16\x03\x14\x01\x17\x03\xc7\0\x14\x03\x13\x01\x18\x03\
+        \x16\x03\x07\0\x01\0\xc8\0\x16\x03\x16\x03\x22\0\x01\0d\0\xab\0\x15\x03\xaa\0\x17\x03\xad\
+        \0\x14\x03\xa9\0\x18\x03\x19\x03\x10\0\x01\0\x19\x03\xae\0\x16\x03\x19\x03\x07\0\x01\0\xac\
+        \0\x19\x03d\0\x10\0\x01\0\x16\x03\xc6\0d\0f\0\x18\0\x01\0\x18\x03\xbf\0d\0\xc1\0f\0W\0\x1e\
+        \0\x01\0\x14\x03\x08\x01d\0\x0a\x01f\0\x1e\x01W\0e\0\x22\0\x0b\0\x17\x03\xd4\0d\0\xd6\0f\0\
+        \xd0\0W\0\xd5\0e\0Z\0\x15\x03\xcd\0d\0\xcf\0f\0\x15\x01W\0\xce\0e\0\x15\x03\x13\x03\x01\
+        \x01d\0\x03\x01f\0\x1c\x01W\0\x02\x01e\0V\0\x12\x03\x0f\x01d\0\x11\x01f\0\x0b\x01W\0\x10\
+        \x01e\0\x12\x03\x11\x03\xfa\0d\0\xfc\0f\0\xf7\0W\0\xfb\0e\0\x11\x03\x0c\x03\xe1\0d\0\xe3\0\
+        f\0\xe2\0e\0\xde\0V\0\x0c\x03\x0a\x03\xa6\0d\0\xa8\0f\0\xa7\0e\0\xa4\0Z\0\x0a\x03\x10\x03\
+        \xdb\0d\0\xdd\0f\0\xd7\0W\0\xdc\0e\0\x10\x03\x09\x03\xb8\0d\0\xba\0f\0\xb9\0e\0\xb6\0Z\0\
+        \x09\x03\x0e\x03\xb2\0d\0\xb4\0f\0\xb3\0e\0\xb0\0Z\0\x0e\x03\x0d\x03\xe7\0d\0\xe9\0f\0\xe4\
+        \0W\0\xe8\0e\0\x0d\x03\x10\0\x07\0\x15\x03\x16\x01Z\0\x5c\0\x12\x03\x22\x01V\0X\0\x11\x03\
+        \xf6\0V\0\x5f\0\x0c\x03\xdf\0\x5f\0\x60\0\x0a\x03\xa3\0V\0\x5b\0\x0e\x03\xaf\0X\0\x5d\0\
+        \x0d\x03\xe5\0\x5f\0a\0\x18\0\x01\0\x10\x03\x1a\x01Z\0\xd9\0\x5c\0Y\0\x10\0\x01\0\x09\x03\
+        \xb5\0Y\0\x5e\0\x22\0\x02\0\x0b\x03\xed\0d\0\xef\0f\0\xee\0e\0\xea\0X\0\x0b\x03\x0f\x03\
+        \xf3\0d\0\xf5\0f\0\xf4\0e\0\xf1\0\x5f\0\x0f\x03\x10\0\x02\0\x0b\x03\xeb\0\x5f\0b\0\x0f\x03\
+        \xf0\0Y\0c\0"),
+    taylor: [minsolve_core::program::Code::narrow(b"\
+        \x07\0\x1c\0\x01\0\x87\0\x9d\x01\x01\0\x88\0\xa0\x01\x05\0\x8f\0\xa3\x01\x06\0\x91\0\xa6\
+        \x01\x05\0\x90\0\xa7\x01\x06\0\x92\0I\x01\x02\0\x89\0\xa8\x01\x02\0\x8a\0J\x01\x07\0\x93\0\
+        \x5c\x01\x07\0\x94\0G\x01\x03\0\x8b\0\xbd\x01\x03\0\x8c\0\xa9\x01\x08\0\x95\0\x5b\x01\x08\
+        \0\x96\0E\x01\x04\0\x8d\0\xec\x01\x04\0\x8e\0\xaa\x01\x09\0\x97\0Z\x01\x09\0\x98\0C\x01\
+        \x0a\0\x99\0\xbe\x01\x0b\0\x9b\0\xab\x01\x0a\0\x9a\0Y\x01\x0b\0\x9c\0A\x01\x0c\0\x9d\0\xee\
+        \x01\x0c\0\x9e\0\xac\x01\x0d\0\x9f\0V\x01\x0d\0\xa0\0\x3b\x01\x0e\0\xa1\0r\x01\x0e\0\xa2\0\
+        \xad\x01\x04\0\x34\0\x85\0\x9d\x01S\x01\x86\0\xa0\x01\x35\x01\xa3\x01\xa6\x01\x94\x01\xa7\
+        \x01I\x01\xae\x01\x85\0\xa8\x01P\x01\x86\0J\x01\x2f\x01\xa3\x01\x5c\x01\x97\x01\xa7\x01G\
+        \x01\xaf\x01\x85\0\xbd\x01K\x01\x86\0\xa9\x01\x25\x01\xa3\x01\x5b\x01\x9a\x01\xa7\x01E\x01\
+        \xb0\x01\x85\0\xec\x01H\x01\x86\0\xaa\x01t\x01\xa3\x01Z\x01\xa3\x01\xa7\x01C\x01\xa7\x01\
+        \x9d\x01\xa8\x01F\x01\xa0\x01J\x01p\x01\xa6\x01\x5c\x01D\x01I\x01G\x01\x95\x01\x9d\x01\xbd\
+        \x01B\x01\xa0\x01\xa9\x01\x98\x01\xa6\x01\x5b\x01\x3e\x01I\x01E\x01\x9b\x01\x9d\x01\xec\
+        \x01\x9d\x01\xa0\x01\xaa\x01\xa0\x01\xa6\x01Z\x01\xa6\x01I\x01C\x01I\x01\xa8\x01\xbd\x01\
+        \xbd\x01J\x01\xa9\x01\xa9\x01\x5c\x01\x5b\x01\x5b\x01G\x01E\x01E\x01\xa8\x01\xec\x01\xec\
+        \x01J\x01\xaa\x01\xaa\x01\x5c\x01Z\x01Z\x01G\x01C\x01C\x01\xbe\x01\xab\x01G\x01Y\x01A\x01\
+        \x5c\x01\xbe\x01\xee\x01J\x01Y\x01\xac\x01\xa8\x01\xbe\x01V\x01\x38\x01Y\x01\x3b\x01\x9e\
+        \x01\xbe\x01r\x01\xbe\x01Y\x01\xad\x01Y\x01\xab\x01\xee\x01\x32\x01A\x01\xac\x01\xa1\x01\
+        \xab\x01V\x01\x2a\x01A\x01\x3b\x01\xa4\x01\xab\x01r\x01r\x01A\x01\xad\x01\xad\x01\xee\x01V\
+        \x01V\x01\xac\x01\x3b\x01\x3b\x01\x09\0\x1a\0y\x01S\x01z\x01\x35\x01\x35\x01\x7b\x01\x94\
+        \x01\x7c\x01\xae\x01\xae\x01\x7d\x01P\x01\x7e\x01\x2f\x01\x2f\x01\x7f\x01\x97\x01\x80\x01\
+        \xaf\x01\xaf\x01\x81\x01K\x01\x82\x01\x25\x01\x25\x01\x83\x01\x9a\x01\x84\x01\xb0\x01\xb0\
+        \x01\x26\x01H\x01\x28\x01t\x01t\x01\x5f\x01\xa3\x01a\x01\xa7\x01\xa7\x01\x85\x01F\x01\x86\
+        \x01p\x01p\x01\x87\x01D\x01\x88\x01\x95\x01\x95\x01\x89\x01B\x01\x8a\x01\x98\x01\x98\x01\
+        \x8b\x01\x3e\x01\x8c\x01\x9b\x01\x9b\x01\x5d\x01\x9d\x01\x5e\x01\xa0\x01\xa0\x01\x60\x01\
+        \xa6\x01b\x01I\x01I\x01g\x01\xbd\x01h\x01\xa9\x01\xa9\x01i\x01\x5b\x01j\x01E\x01E\x01k\x01\
+        \xec\x01l\x01\xaa\x01\xaa\x01m\x01Z\x01n\x01C\x01C\x01f\x01G\x01e\x01\x5c\x01\x5c\x01d\x01\
+        J\x01c\x01\xa8\x01\xa8\x01\x8d\x01\x38\x01\x8e\x01\x9e\x01\x9e\x01o\x01\xbe\x01q\x01Y\x01Y\
+        \x01\x8f\x01\x32\x01\x90\x01\xa1\x01\xa1\x01\x91\x01\x2a\x01\x92\x01\xa4\x01\xa4\x01w\x01r\
+        \x01x\x01\xad\x01\xad\x01u\x01V\x01v\x01\x3b\x01\x3b\x01\x07\0\x08\0\x0f\0\x35\x01\x35\x01\
+        \x0f\0\x2f\x01\x2f\x01\x0f\0\x25\x01\x25\x01\x0f\0t\x01t\x01\x0f\0p\x01p\x01\x0f\0\x98\x01\
+        \x98\x01\x0f\0\xa0\x01\xa0\x01\x0f\0\xa9\x01\xa9\x01\x10\0\x10\0\x35\x01\x0f\0\xae\x01\x5b\
+        \0\x2f\x01\x0f\0\xaf\x01d\0\x25\x01\x0f\0\xb0\x01\x5d\0t\x01\x0f\0\xa7\x01\x5e\0p\x01\x0f\
+        \0\x95\x01W\0\x98\x01\x0f\0\x9b\x01f\0\xa0\x01\x0f\0I\x01\x5c\0\xa9\x01\x0f\0E\x01Z\0\x35\
+        \x01\x0f\0\x5c\x01\x60\0\x2f\x01\x0f\0\xa8\x01a\0\x25\x01\x0f\0\x9e\x01b\0t\x01\x0f\0Y\x01\
+        c\0p\x01\x0f\0\xa1\x01\x5f\0\x98\x01\x0f\0\xa4\x01V\0\xa0\x01\x0f\0\xad\x01e\0\xa9\x01\x0f\
+        \0\x3b\x01X\0\x11\0\x01\0\x0f\0\xaa\x01\x0f\0C\x01Y\0"), minsolve_core::program::Code::narrow(b"\
+        \x04\0\x34\0\x21\0\x85\0C\x01\x21\0\x87\0\xaa\x01\x22\0\x86\0\x3b\x01\x22\0\x88\0\xa9\x01\
+        \x16\0\x17\0\xad\x01\x21\0\x8f\0\xa0\x01\x21\0\x91\0\xa4\x01\x22\0\x90\0\x98\x01\x22\0\x92\
+        \0\xa1\x01\x21\0\x89\0p\x01\x22\0\x8a\0Y\x01\x16\0\x18\0t\x01\x21\0\x93\0\x9e\x01\x22\0\
+        \x94\0\x25\x01\x21\0\x8b\0\xa8\x01\x22\0\x8c\0\x2f\x01\x16\0\x19\0\x5c\x01\x21\0\x95\0\x35\
+        \x01\x22\0\x96\0E\x01\x21\0\x8d\0I\x01\x22\0\x8e\0\x9b\x01\x16\0\x1a\0\x95\x01\x21\0\x97\0\
+        \xa7\x01\x22\0\x98\0\xb0\x01\x12\0\x13\0\xaf\x01\x17\0\x18\0\xae\x01\x12\0\x14\0V\x01\x17\
+        \0\x19\0r\x01\x12\0\x15\0\x2a\x01\x17\0\x1a\0\x32\x01\x13\0\x14\0\xbe\x01\x18\0\x19\0\x38\
+        \x01\x13\0\x15\0J\x01\x18\0\x1a\0G\x01\x1b\0\x1c\0Z\x01\x21\0\x99\0\xec\x01\x21\0\x9b\0\
+        \x5b\x01\x22\0\x9a\0\xbd\x01\x22\0\x9c\0\xa6\x01\x1b\0\x1d\0\x9d\x01\x21\0\x9d\0\x3e\x01\
+        \x22\0\x9e\0B\x01\x1b\0\x1e\0D\x01\x21\0\x9f\0F\x01\x22\0\xa0\0\xa3\x01\x1b\0\x1f\0H\x01\
+        \x21\0\xa1\0\x9a\x01\x22\0\xa2\0K\x01\x1c\0\x1d\0\x97\x01\x1c\0\x1e\0P\x01\x1c\0\x1f\0\x94\
+        \x01\x1d\0\x1e\0S\x01\x09\0\x1c\0\x12\0\x27\x01\x01\0\xaa\x01\xac\x01\x12\0\x29\x01\x01\0\
+        \xa9\x01\xee\x01\x16\0\x2b\x01\x05\0\xa0\x01A\x01\x17\0\x2c\x01\x06\0\xa4\x01\xab\x01\x16\
+        \0\x2d\x01\x05\0\x98\x01\xea\x01\x17\0\x2e\x01\x06\0\xa1\x01\xbc\x01\x13\0\x30\x01\x02\0p\
+        \x01\xe8\x01\x13\0\x31\x01\x02\0Y\x01\xbb\x01\x18\0\x33\x01\x07\0\x9e\x01\xe6\x01\x18\0\
+        \x34\x01\x07\0\x25\x01\xba\x01\x14\0\x36\x01\x03\0\xa8\x01\xe4\x01\x14\0\x37\x01\x03\0\x2f\
+        \x01\xb9\x01\x19\0\x39\x01\x08\0\x35\x01\xe2\x01\x19\0\x3a\x01\x08\0E\x01\xb8\x01\x15\0\
+        \x3c\x01\x04\0I\x01\xe0\x01\x15\0\x3d\x01\x04\0\x9b\x01\xb7\x01\x1a\0\x3f\x01\x09\0\xa7\
+        \x01\xde\x01\x1a\0\x40\x01\x09\0\xb0\x01\xb6\x01\x1b\0L\x01\x0a\0\xec\x01\xdb\x01\x1c\0M\
+        \x01\x0b\0\x5b\x01\xb5\x01\x1b\0N\x01\x0a\0\xbd\x01\xda\x01\x1c\0O\x01\x0b\0\xa6\x01\xb4\
+        \x01\x1d\0Q\x01\x0c\0\x3e\x01\xd7\x01\x1d\0R\x01\x0c\0B\x01\xb3\x01\x1e\0T\x01\x0d\0F\x01\
+        \xd6\x01\x1e\0U\x01\x0d\0\xa3\x01\xb2\x01\x1f\0W\x01\x0e\0\x9a\x01\xd3\x01\x1f\0X\x01\x0e\
+        \0K\x01\xb1\x01\x04\0\x34\0C\x01\xac\x01\xd2\x01\x3b\x01\xee\x01s\x01A\x01\xab\x01\xcf\x01\
+        \xea\x01\xbc\x01\x93\x01C\x01\xe8\x01\xce\x01\x3b\x01\xbb\x01\x96\x01A\x01\xe6\x01\xcb\x01\
+        \xea\x01\xba\x01\x99\x01C\x01\xe4\x01\xca\x01\x3b\x01\xb9\x01\x9c\x01A\x01\xe2\x01\xc7\x01\
+        \xea\x01\xb8\x01\x9f\x01C\x01\xe0\x01C\x01\x3b\x01\xb7\x01\x3b\x01A\x01\xde\x01A\x01\xea\
+        \x01\xb6\x01\xea\x01\xac\x01\xe8\x01\xc4\x01\xee\x01\xbb\x01\xa2\x01\xab\x01\xe6\x01\xc1\
+        \x01\xbc\x01\xba\x01\xa5\x01\xac\x01\xe4\x01\xed\x01\xee\x01\xb9\x01\xeb\x01\xab\x01\xe2\
+        \x01\xe9\x01\xbc\x01\xb8\x01\xe7\x01\xac\x01\xe0\x01\xac\x01\xee\x01\xb7\x01\xee\x01\xab\
+        \x01\xde\x01\xab\x01\xbc\x01\xb6\x01\xbc\x01\xe8\x01\xe4\x01\xe4\x01\xbb\x01\xb9\x01\xb9\
+        \x01\xe6\x01\xe2\x01\xe2\x01\xba\x01\xb8\x01\xb8\x01\xe8\x01\xe0\x01\xe0\x01\xbb\x01\xb7\
+        \x01\xb7\x01\xe6\x01\xde\x01\xde\x01\xba\x01\xb6\x01\xb6\x01\xdb\x01\xb5\x01\xba\x01\xda\
+        \x01\xb4\x01\xe6\x01\xdb\x01\xd7\x01\xbb\x01\xda\x01\xb3\x01\xe8\x01\xdb\x01\xd6\x01\xe5\
+        \x01\xda\x01\xb2\x01\xe3\x01\xdb\x01\xd3\x01\xdb\x01\xda\x01\xb1\x01\xda\x01\xb5\x01\xd7\
+        \x01\xe1\x01\xb4\x01\xb3\x01\xdf\x01\xb5\x01\xd6\x01\xdd\x01\xb4\x01\xb2\x01\xdc\x01\xb5\
+        \x01\xd3\x01\xd3\x01\xb4\x01\xb1\x01\xb1\x01\xd7\x01\xd6\x01\xd6\x01\xb3\x01\xb2\x01\xb2\
+        \x01\x09\0\x1a\0y\x01\xd2\x01z\x01s\x01\xb3\x01\x7b\x01\xcf\x01\x7c\x01\x93\x01\xd7\x01\
+        \x7d\x01\xce\x01\x7e\x01\x96\x01\xb4\x01\x7f\x01\xcb\x01\x80\x01\x99\x01\xb5\x01\x81\x01\
+        \xca\x01\x82\x01\x9c\x01\xd9\x01\x83\x01\xc7\x01\x84\x01\x9f\x01\xd8\x01\x26\x01C\x01\x28\
+        \x01\x3b\x01\xd5\x01\x5f\x01A\x01a\x01\xea\x01\xd4\x01\x85\x01\xc4\x01\x86\x01\xa2\x01\xd1\
+        \x01\x87\x01\xc1\x01\x88\x01\xa5\x01\xd0\x01\x89\x01\xed\x01\x8a\x01\xeb\x01\xcd\x01\x8b\
+        \x01\xe9\x01\x8c\x01\xe7\x01\xcc\x01\x5d\x01\xac\x01\x5e\x01\xee\x01\xc9\x01\x60\x01\xab\
+        \x01b\x01\xbc\x01\xc6\x01g\x01\xe4\x01h\x01\xb9\x01\xc3\x01i\x01\xe2\x01j\x01\xb8\x01\xc0\
+        \x01k\x01\xe0\x01l\x01\xb7\x01\xc8\x01m\x01\xde\x01n\x01\xb6\x01\xc5\x01f\x01\xba\x01e\x01\
+        \xe6\x01\xc2\x01d\x01\xbb\x01c\x01\xe8\x01\xbf\x01\x8d\x01\xe5\x01\x8e\x01\xe3\x01\xef\x01\
+        o\x01\xdb\x01q\x01\xda\x01\xf0\x01\x8f\x01\xe1\x01\x90\x01\xdf\x01\xf1\x01\x91\x01\xdd\x01\
+        \x92\x01\xdc\x01\xf2\x01w\x01\xd3\x01x\x01\xb1\x01\xf3\x01u\x01\xd6\x01v\x01\xb2\x01\xf4\
+        \x01\x07\0P\0\xd2\x01\xd2\x01\xf5\x01\x12\0\xaa\x01\xf6\x01s\x01s\x01\xf7\x01\x12\0\xa9\
+        \x01\xf8\x01\xcf\x01\xcf\x01\xf9\x01\x16\0\xa0\x01\xfa\x01\x17\0\xa4\x01\xfb\x01\x93\x01\
+        \x93\x01\xfc\x01\x16\0\x98\x01\xfd\x01\x17\0\xa1\x01\xfe\x01\xce\x01\xce\x01\xff\x01\x13\0\
+        p\x01\0\x02\x96\x01\x96\x01\x01\x02\x13\0Y\x01\x02\x02\xcb\x01\xcb\x01\x03\x02\x18\0\x9e\
+        \x01\x04\x02\x99\x01\x99\x01\x05\x02\x18\0\x25\x01\x06\x02\xca\x01\xca\x01\x07\x02\x14\0\
+        \xa8\x01\x08\x02\x9c\x01\x9c\x01\x09\x02\x14\0\x2f\x01\x0a\x02\xc7\x01\xc7\x01\x0b\x02\x19\
+        \0\x35\x01\x0c\x02\x9f\x01\x9f\x01\x0d\x02\x19\0E\x01\x0e\x02C\x01C\x01\x0f\x02\x15\0I\x01\
+        \x10\x02\x3b\x01\x3b\x01\x11\x02\x15\0\x9b\x01\x12\x02A\x01A\x01\x13\x02\x1a\0\xa7\x01\x14\
+        \x02\xea\x01\xea\x01\x15\x02\x1a\0\xb0\x01\x16\x02\xc4\x01\xc4\x01\x17\x02\xa2\x01\xa2\x01\
+        \x18\x02\xc1\x01\xc1\x01\x19\x02\xa5\x01\xa5\x01\x1a\x02\xed\x01\xed\x01\x1b\x02\xeb\x01\
+        \xeb\x01\x1c\x02\xe9\x01\xe9\x01\x1d\x02\xe7\x01\xe7\x01\x1e\x02\xac\x01\xac\x01\x1f\x02\
+        \xee\x01\xee\x01\x20\x02\xab\x01\xab\x01\x21\x02\xbc\x01\xbc\x01\x22\x02\xe4\x01\xe4\x01\
+        \x23\x02\xb9\x01\xb9\x01\x24\x02\xe2\x01\xe2\x01\x25\x02\xb8\x01\xb8\x01\x26\x02\xe0\x01\
+        \xe0\x01\x27\x02\xb7\x01\xb7\x01\x28\x02\xde\x01\xde\x01\x29\x02\xb6\x01\xb6\x01\x2a\x02\
+        \xba\x01\xba\x01\x2b\x02\x1b\0\xec\x01\x2c\x02\x1c\0\x5b\x01\x2d\x02\xe6\x01\xe6\x01\x2e\
+        \x02\x1b\0\xbd\x01\x2f\x02\x1c\0\xa6\x01\x30\x02\xbb\x01\xbb\x01\x31\x02\x1d\0\x3e\x01\x32\
+        \x02\xe8\x01\xe8\x01\x33\x02\x1d\0B\x01\x34\x02\xe5\x01\xe5\x01\x35\x02\x1e\0F\x01\x36\x02\
+        \xe3\x01\xe3\x01\x37\x02\x1e\0\xa3\x01\x38\x02\xdb\x01\xdb\x01\x39\x02\x1f\0\x9a\x01\x3a\
+        \x02\xda\x01\xda\x01\x3b\x02\x1f\0K\x01\x3c\x02\xe1\x01\xe1\x01\x3d\x02\xdf\x01\xdf\x01\
+        \x3e\x02\xdd\x01\xdd\x01\x3f\x02\xdc\x01\xdc\x01\x40\x02\xd3\x01\xd3\x01A\x02\xb1\x01\xb1\
+        \x01B\x02\xd6\x01\xd6\x01C\x02\xb2\x01\xb2\x01D\x02\x02\0\x1a\0\xf5\x01\xf7\x01E\x02\xf9\
+        \x01\xfc\x01F\x02\xff\x01\x01\x02G\x02\x03\x02\x05\x02H\x02\x07\x02\x09\x02I\x02\x0b\x02\
+        \x0d\x02J\x02\x0f\x02\x11\x02K\x02\x13\x02\x15\x02L\x02\x17\x02\x18\x02M\x02\x19\x02\x1a\
+        \x02N\x02\x1b\x02\x1c\x02O\x02\x1d\x02\x1e\x02P\x02\x1f\x02\x20\x02Q\x02\x21\x02\x22\x02R\
+        \x02\x23\x02\x24\x02S\x02\x25\x02\x26\x02T\x02\x27\x02\x28\x02U\x02\x29\x02\x2a\x02V\x02\
+        \x2b\x02\x2e\x02W\x02\x31\x02\x33\x02X\x02\x35\x02\x37\x02Y\x02\x39\x02\x3b\x02Z\x02\x3d\
+        \x02\x3e\x02\x5b\x02\x3f\x02\x40\x02\x5c\x02A\x02B\x02\x5d\x02C\x02D\x02\x5e\x02\x18\0\x04\
+        \0E\x02y\x01\xf6\x01z\x01\xf8\x01E\x02G\x02\x7d\x01\0\x02\x7e\x01\x02\x02G\x02I\x02\x81\
+        \x01\x08\x02\x82\x01\x0a\x02I\x02K\x02\x26\x01\x10\x02\x28\x01\x12\x02K\x02\x0b\0\x04\0\
+        \x12\0\x12\0\x20\0\xb3\x01\x0f\0E\x02E\x02\x13\0\x13\0\x20\0\xb4\x01\x0f\0G\x02G\x02\x14\0\
+        \x14\0\x20\0\xd9\x01\x0f\0I\x02I\x02\x15\0\x15\0\x20\0\xd5\x01\x0f\0K\x02K\x02\x04\0\x2c\0\
+        \xfa\x01\xfb\x01\x5f\x02\xfd\x01\xfe\x01\x60\x02\xfa\x01\x04\x02a\x02\xfd\x01\x06\x02b\x02\
+        \xfa\x01\x0c\x02c\x02\xfd\x01\x0e\x02d\x02\xfa\x01\x14\x02e\x02\xfd\x01\x16\x02f\x02\xf6\
+        \x01\0\x02g\x02\xf8\x01\x02\x02h\x02\xfb\x01\x04\x02i\x02\xfe\x01\x06\x02j\x02\xf6\x01\x08\
+        \x02k\x02\xf8\x01\x0a\x02l\x02\xfb\x01\x0c\x02m\x02\xfe\x01\x0e\x02n\x02\xf6\x01\x10\x02o\
+        \x02\xf8\x01\x12\x02p\x02\xfb\x01\x14\x02q\x02\xfe\x01\x16\x02r\x02\0\x02\x08\x02s\x02\x02\
+        \x02\x0a\x02t\x02\x04\x02\x0c\x02u\x02\x06\x02\x0e\x02v\x02\0\x02\x10\x02w\x02\x02\x02\x12\
+        \x02x\x02\x04\x02\x14\x02y\x02\x06\x02\x16\x02z\x02\x2c\x02\x2d\x02\x7b\x02\x2f\x02\x30\
+        \x02\x7c\x02\x2c\x02\x32\x02\x7d\x02\x2f\x02\x34\x02\x7e\x02\x2c\x02\x36\x02\x7f\x02\x2f\
+        \x02\x38\x02\x80\x02\x2c\x02\x3a\x02\x81\x02\x2f\x02\x3c\x02\x82\x02\x2d\x02\x32\x02\x83\
+        \x02\x30\x02\x34\x02\x84\x02\x2d\x02\x36\x02\x85\x02\x30\x02\x38\x02\x86\x02\x2d\x02\x3a\
+        \x02\x87\x02\x30\x02\x3c\x02\x88\x02\x32\x02\x36\x02\x89\x02\x34\x02\x38\x02\x8a\x02\x0a\0\
+        \x16\0F\x02\x7b\x01\x5f\x02\x7c\x01\x60\x02\x60\x02H\x02\x7f\x01a\x02\x80\x01b\x02b\x02J\
+        \x02\x83\x01c\x02\x84\x01d\x02d\x02L\x02\x5f\x01e\x02a\x01f\x02f\x02M\x02\x85\x01g\x02\x86\
+        \x01h\x02h\x02N\x02\x87\x01i\x02\x88\x01j\x02j\x02O\x02\x89\x01k\x02\x8a\x01l\x02l\x02P\
+        \x02\x8b\x01m\x02\x8c\x01n\x02n\x02Q\x02\x5d\x01o\x02\x5e\x01p\x02p\x02R\x02\x60\x01q\x02b\
+        \x01r\x02r\x02S\x02g\x01s\x02h\x01t\x02t\x02T\x02i\x01u\x02j\x01v\x02v\x02U\x02k\x01w\x02l\
+        \x01x\x02x\x02V\x02m\x01y\x02n\x01z\x02z\x02W\x02f\x01\x7b\x02e\x01\x7c\x02\x7c\x02X\x02d\
+        \x01\x7d\x02c\x01\x7e\x02\x7e\x02Y\x02\x8d\x01\x7f\x02\x8e\x01\x80\x02\x80\x02Z\x02o\x01\
+        \x81\x02q\x01\x82\x02\x82\x02\x5b\x02\x8f\x01\x83\x02\x90\x01\x84\x02\x84\x02\x5c\x02\x91\
+        \x01\x85\x02\x92\x01\x86\x02\x86\x02\x5d\x02w\x01\x87\x02x\x01\x88\x02\x88\x02\x5e\x02u\
+        \x01\x89\x02v\x01\x8a\x02\x8a\x02\x15\0\x09\0\xad\x01\xad\x01\x20\0\xd7\x01\x0f\0\x60\x02E\
+        \x02\x24\x01\x5b\0t\x01t\x01\x20\0\xb5\x01\x0f\0b\x02G\x02\x24\x01d\0\x5c\x01\x5c\x01\x20\
+        \0\xd8\x01\x0f\0d\x02I\x02\x24\x01\x5d\0\x95\x01\x95\x01\x20\0\xd4\x01\x0f\0f\x02K\x02\x24\
+        \x01\x5e\0G\x01G\x01\x20\0\xc5\x01\x0f\0z\x02J\x01J\x01z\x02Z\x01Z\x01\x20\0\xc2\x01\x0f\0\
+        \x7c\x02E\x02\x24\x01\x60\0\x9d\x01\x9d\x01\x20\0\xbf\x01\x0f\0\x7e\x02G\x02\x24\x01a\0D\
+        \x01D\x01\x20\0\xef\x01\x0f\0\x80\x02I\x02\x24\x01b\0H\x01H\x01\x20\0\xf0\x01\x0f\0\x82\
+        \x02K\x02\x24\x01c\0\x0b\0\x04\0\xaf\x01\xaf\x01\x20\0\xd1\x01\x0f\0h\x02h\x02V\x01V\x01\
+        \x20\0\xcd\x01\x0f\0l\x02l\x02\x2a\x01\x2a\x01\x20\0\xc9\x01\x0f\0p\x02p\x02\xbe\x01\xbe\
+        \x01\x20\0\xc3\x01\x0f\0t\x02t\x02\x15\0\x08\0\xae\x01\xae\x01\x20\0\xd0\x01\x0f\0j\x02h\
+        \x02\x24\x01W\0r\x01r\x01\x20\0\xcc\x01\x0f\0n\x02l\x02\x24\x01f\0\x32\x01\x32\x01\x20\0\
+        \xc6\x01\x0f\0r\x02p\x02\x24\x01\x5c\0\x38\x01\x38\x01\x20\0\xc0\x01\x0f\0v\x02t\x02\x24\
+        \x01Z\0\x97\x01\x97\x01\x20\0\xf1\x01\x0f\0\x84\x02h\x02\x24\x01\x5f\0P\x01P\x01\x20\0\xf2\
+        \x01\x0f\0\x86\x02l\x02\x24\x01V\0\x94\x01\x94\x01\x20\0\xf3\x01\x0f\0\x88\x02p\x02\x24\
+        \x01e\0S\x01S\x01\x20\0\xf4\x01\x0f\0\x8a\x02t\x02\x24\x01X\0\x18\0\x01\0z\x02\x20\0\xc8\
+        \x01\x0f\0x\x02Y\0"), minsolve_core::program::Code::narrow(b"\
+        \x02\0h\0\x12\0\x12\0x\x02\xf5\x01\xf7\x01\xf7\x01\xd2\x01\xd2\x01\xd2\x01s\x01s\x01s\x01\
+        \xad\x01\xad\x01\xad\x01\xf9\x01\xfc\x01\xfc\x01\xcf\x01\xcf\x01\xcf\x01\x93\x01\x93\x01\
+        \x93\x01\x13\0\x13\0\xf9\x01\xff\x01\x01\x02\x01\x02\xce\x01\xce\x01\xce\x01\x96\x01\x96\
+        \x01\x96\x01t\x01t\x01t\x01\x03\x02\x05\x02\x05\x02\xcb\x01\xcb\x01\xcb\x01\x99\x01\x99\
+        \x01\x99\x01\x14\0\x14\0\x03\x02\x07\x02\x09\x02\x09\x02\xca\x01\xca\x01\xca\x01\x9c\x01\
+        \x9c\x01\x9c\x01\x5c\x01\x5c\x01\x5c\x01\x0b\x02\x0d\x02\x0d\x02\xc7\x01\xc7\x01\xc7\x01\
+        \x9f\x01\x9f\x01\x9f\x01\x15\0\x15\0\x0b\x02\x0f\x02\x11\x02\x11\x02C\x01C\x01C\x01\x3b\
+        \x01\x3b\x01\x3b\x01\x95\x01\x95\x01\x95\x01\x13\x02\x15\x02\x15\x02A\x01A\x01A\x01\xea\
+        \x01\xea\x01\xea\x01\xaf\x01\xaf\x01\xaf\x01\x17\x02\x18\x02\x18\x02\xc4\x01\xc4\x01\xc4\
+        \x01\xa2\x01\xa2\x01\xa2\x01\xae\x01\xae\x01\xae\x01\x19\x02\x1a\x02\x1a\x02\xc1\x01\xc1\
+        \x01\xc1\x01\xa5\x01\xa5\x01\xa5\x01V\x01V\x01V\x01\x1b\x02\x1c\x02\x1c\x02\xed\x01\xed\
+        \x01\xed\x01\xeb\x01\xeb\x01\xeb\x01r\x01r\x01r\x01\x1d\x02\x1e\x02\x1e\x02\xe9\x01\xe9\
+        \x01\xe9\x01\xe7\x01\xe7\x01\xe7\x01\x2a\x01\x2a\x01\x2a\x01\x1f\x02\x20\x02\x20\x02\xac\
+        \x01\xac\x01\xac\x01\xee\x01\xee\x01\xee\x01\x32\x01\x32\x01\x32\x01\x21\x02\x22\x02\x22\
+        \x02\xab\x01\xab\x01\xab\x01\xbc\x01\xbc\x01\xbc\x01\xbe\x01\xbe\x01\xbe\x01\x23\x02\x24\
+        \x02\x24\x02\xe4\x01\xe4\x01\xe4\x01\xb9\x01\xb9\x01\xb9\x01\x38\x01\x38\x01\x38\x01\x25\
+        \x02\x26\x02\x26\x02\xe2\x01\xe2\x01\xe2\x01\xb8\x01\xb8\x01\xb8\x01J\x01J\x01J\x01\x27\
+        \x02\x28\x02\x28\x02\xe0\x01\xe0\x01\xe0\x01\xb7\x01\xb7\x01\xb7\x01G\x01G\x01G\x01\x29\
+        \x02\x2a\x02\x2a\x02\xde\x01\xde\x01\xde\x01\xb6\x01\xb6\x01\xb6\x01Z\x01Z\x01Z\x01\x2b\
+        \x02\x2e\x02\x2e\x02\xba\x01\xba\x01\xba\x01\xe6\x01\xe6\x01\xe6\x01\x9d\x01\x9d\x01\x9d\
+        \x01\x31\x02\x33\x02\x33\x02\xbb\x01\xbb\x01\xbb\x01\xe8\x01\xe8\x01\xe8\x01D\x01D\x01D\
+        \x01\x35\x02\x37\x02\x37\x02\xe5\x01\xe5\x01\xe5\x01\xe3\x01\xe3\x01\xe3\x01H\x01H\x01H\
+        \x01\x39\x02\x3b\x02\x3b\x02\xdb\x01\xdb\x01\xdb\x01\xda\x01\xda\x01\xda\x01\x97\x01\x97\
+        \x01\x97\x01\x3d\x02\x3e\x02\x3e\x02\xe1\x01\xe1\x01\xe1\x01\xdf\x01\xdf\x01\xdf\x01P\x01P\
+        \x01P\x01\x3f\x02\x40\x02\x40\x02\xdd\x01\xdd\x01\xdd\x01\xdc\x01\xdc\x01\xdc\x01\x94\x01\
+        \x94\x01\x94\x01A\x02B\x02B\x02\xd3\x01\xd3\x01\xd3\x01\xb1\x01\xb1\x01\xb1\x01S\x01S\x01S\
+        \x01C\x02D\x02D\x02\xd6\x01\xd6\x01\xd6\x01\xb2\x01\xb2\x01\xb2\x01\x0a\0\x1c\0\xf6\x01\
+        \x01\0\x32\0\x23\0\x27\x01\xf6\x01\xf8\x01\x01\0\x33\0\x23\0\x29\x01\xf8\x01\xfa\x01\x05\0\
+        \x32\0\x27\0\x2b\x01\xfa\x01\xfb\x01\x06\0\x32\0\x28\0\x2c\x01\xfb\x01\xfd\x01\x05\0\x33\0\
+        \x27\0\x2d\x01\xfd\x01\xfe\x01\x06\0\x33\0\x28\0\x2e\x01\xfe\x01\0\x02\x02\0\x32\0\x24\0\
+        \x30\x01\0\x02\x02\x02\x02\0\x33\0\x24\0\x31\x01\x02\x02\x04\x02\x07\0\x32\0\x29\0\x33\x01\
+        \x04\x02\x06\x02\x07\0\x33\0\x29\0\x34\x01\x06\x02\x08\x02\x03\0\x32\0\x25\0\x36\x01\x08\
+        \x02\x0a\x02\x03\0\x33\0\x25\0\x37\x01\x0a\x02\x0c\x02\x08\0\x32\0\x2a\0\x39\x01\x0c\x02\
+        \x0e\x02\x08\0\x33\0\x2a\0\x3a\x01\x0e\x02\x10\x02\x04\0\x32\0\x26\0\x3c\x01\x10\x02\x12\
+        \x02\x04\0\x33\0\x26\0\x3d\x01\x12\x02\x14\x02\x09\0\x32\0\x2b\0\x3f\x01\x14\x02\x16\x02\
+        \x09\0\x33\0\x2b\0\x40\x01\x16\x02\x2c\x02\x0a\0\x32\0\x2c\0L\x01\x2c\x02\x2d\x02\x0b\0\
+        \x32\0\x2d\0M\x01\x2d\x02\x2f\x02\x0a\0\x33\0\x2c\0N\x01\x2f\x02\x30\x02\x0b\0\x33\0\x2d\0\
+        O\x01\x30\x02\x32\x02\x0c\0\x32\0\x2e\0Q\x01\x32\x02\x34\x02\x0c\0\x33\0\x2e\0R\x01\x34\
+        \x02\x36\x02\x0d\0\x32\0\x2f\0T\x01\x36\x02\x38\x02\x0d\0\x33\0\x2f\0U\x01\x38\x02\x3a\x02\
+        \x0e\0\x32\0\x30\0W\x01\x3a\x02\x3c\x02\x0e\0\x33\0\x30\0X\x01\x3c\x02\x04\0J\0\x32\0\xf6\
+        \x01C\x02\x33\0\xf8\x01A\x02\x27\0\x28\0\x3f\x02\xfa\x01\xfb\x01\x3d\x02\xfd\x01\xfe\x01\
+        \x39\x02\x32\0\0\x02\x35\x02\x33\0\x02\x02\x31\x02\x27\0\x29\0\x2b\x02\xfa\x01\x04\x02\x29\
+        \x02\xfd\x01\x06\x02\x27\x02\x32\0\x08\x02\x25\x02\x33\0\x0a\x02\x23\x02\x27\0\x2a\0\x21\
+        \x02\xfa\x01\x0c\x02\x1f\x02\xfd\x01\x0e\x02\x1d\x02\x32\0\x10\x02\x1b\x02\x33\0\x12\x02\
+        \x19\x02\x27\0\x2b\0\x17\x02\xfa\x01\x14\x02\xfa\x01\xfd\x01\x16\x02\xfd\x01\x23\0\x24\0\
+        \x13\x02\xf6\x01\0\x02\x0f\x02\xf8\x01\x02\x02\x07\x02\x28\0\x29\0\xff\x01\xfb\x01\x04\x02\
+        \xf5\x01\xfe\x01\x06\x02z\x02\x23\0\x25\0t\x02\xf6\x01\x08\x02\x8a\x02\xf8\x01\x0a\x02p\
+        \x02\x28\0\x2a\0\x88\x02\xfb\x01\x0c\x02l\x02\xfe\x01\x0e\x02\x86\x02\x23\0\x26\0h\x02\xf6\
+        \x01\x10\x02\xf6\x01\xf8\x01\x12\x02\xf8\x01\x28\0\x2b\0\x84\x02\xfb\x01\x14\x02\xfb\x01\
+        \xfe\x01\x16\x02\xfe\x01\x24\0\x25\0v\x02\0\x02\x08\x02\x08\x02\x02\x02\x0a\x02\x0a\x02\
+        \x29\0\x2a\0r\x02\x04\x02\x0c\x02\x0c\x02\x06\x02\x0e\x02\x0e\x02\x24\0\x26\0n\x02\0\x02\
+        \x10\x02\x10\x02\x02\x02\x12\x02\x12\x02\x29\0\x2b\0\x02\x02\x04\x02\x14\x02\x14\x02\x06\
+        \x02\x16\x02\x16\x02\x2c\0\x2d\0\x06\x02\x2c\x02\x2d\x02\x04\x02\x2f\x02\x30\x02\0\x02\x2c\
+        \0\x2e\0j\x02\x2c\x02\x32\x02K\x02\x2f\x02\x34\x02\x82\x02\x2c\0\x2f\0I\x02\x2c\x02\x36\
+        \x02\x80\x02\x2f\x02\x38\x02G\x02\x2c\0\x30\0\x7e\x02\x2c\x02\x3a\x02\x2c\x02\x2f\x02\x3c\
+        \x02\x2f\x02\x2d\0\x2e\0E\x02\x2d\x02\x32\x02\x7c\x02\x30\x02\x34\x02f\x02\x2d\0\x2f\0d\
+        \x02\x2d\x02\x36\x02b\x02\x30\x02\x38\x02\x60\x02\x2d\0\x30\0\x89\x02\x2d\x02\x3a\x02\x3a\
+        \x02\x30\x02\x3c\x02\x3c\x02\x2e\0\x2f\0\x30\x02\x32\x02\x36\x02\x36\x02\x34\x02\x38\x02\
+        \x38\x02\x0a\0\x1a\0\xf7\x01y\x01C\x02z\x01A\x02\xf7\x01\xfc\x01\x7b\x01\x3d\x02\x7c\x01\
+        \x39\x02\xfc\x01\x01\x02\x7d\x01\x35\x02\x7e\x01\x31\x02\x01\x02\x05\x02\x7f\x01\x29\x02\
+        \x80\x01\x27\x02\x05\x02\x09\x02\x81\x01\x25\x02\x82\x01\x23\x02\x09\x02\x0d\x02\x83\x01\
+        \x1f\x02\x84\x01\x1d\x02\x0d\x02\x11\x02\x26\x01\x1b\x02\x28\x01\x19\x02\x11\x02\x15\x02\
+        \x5f\x01\xfa\x01a\x01\xfd\x01\x15\x02\x18\x02\x85\x01\x0f\x02\x86\x01\x07\x02\x18\x02\x1a\
+        \x02\x87\x01\xf5\x01\x88\x01z\x02\x1a\x02\x1c\x02\x89\x01\x8a\x02\x8a\x01p\x02\x1c\x02\x1e\
+        \x02\x8b\x01l\x02\x8c\x01\x86\x02\x1e\x02\x20\x02\x5d\x01\xf6\x01\x5e\x01\xf8\x01\x20\x02\
+        \x22\x02\x60\x01\xfb\x01b\x01\xfe\x01\x22\x02\x24\x02g\x01\x08\x02h\x01\x0a\x02\x24\x02\
+        \x26\x02i\x01\x0c\x02j\x01\x0e\x02\x26\x02\x28\x02k\x01\x10\x02l\x01\x12\x02\x28\x02\x2a\
+        \x02m\x01\x14\x02n\x01\x16\x02\x2a\x02\x2e\x02f\x01\x04\x02e\x01\0\x02\x2e\x02\x33\x02d\
+        \x01K\x02c\x01\x82\x02\x33\x02\x37\x02\x8d\x01\x80\x02\x8e\x01G\x02\x37\x02\x3b\x02o\x01\
+        \x2c\x02q\x01\x2f\x02\x3b\x02\x3e\x02\x8f\x01\x7c\x02\x90\x01f\x02\x3e\x02\x40\x02\x91\x01\
+        b\x02\x92\x01\x60\x02\x40\x02B\x02w\x01\x3a\x02x\x01\x3c\x02B\x02D\x02u\x01\x36\x02v\x01\
+        \x38\x02D\x02\x07\0\x34\0C\x02\xd2\x01\x34\x02A\x02s\x01\x32\x02\x3d\x02\xcf\x01\x2d\x02\
+        \x39\x02\x93\x01\x5e\x02\x35\x02\xce\x01\x87\x02\x31\x02\x96\x01\x5d\x02\x29\x02\xcb\x01\
+        \x85\x02\x27\x02\x99\x01\x5c\x02\x25\x02\xca\x01\x83\x02\x23\x02\x9c\x01\x5b\x02\x1f\x02\
+        \xc7\x01\x81\x02\x1d\x02\x9f\x01Z\x02\x1b\x02C\x01\x7f\x02\x19\x02\x3b\x01Y\x02\xfa\x01A\
+        \x01\x7d\x02\xfd\x01\xea\x01X\x02\x0f\x02\xc4\x01\x7b\x02\x07\x02\xa2\x01W\x02\xf5\x01\xc1\
+        \x01y\x02z\x02\xa5\x01V\x02\x8a\x02\xed\x01w\x02p\x02\xeb\x01U\x02l\x02\xe9\x01u\x02\x86\
+        \x02\xe7\x01T\x02\xf6\x01\xac\x01s\x02\xf8\x01\xee\x01S\x02\xfb\x01\xab\x01q\x02\xfe\x01\
+        \xbc\x01R\x02\x08\x02\xe4\x01o\x02\x0a\x02\xb9\x01Q\x02\x0c\x02\xe2\x01m\x02\x0e\x02\xb8\
+        \x01P\x02\x10\x02\xe0\x01k\x02\x12\x02\xb7\x01O\x02\x14\x02\xde\x01i\x02\x16\x02\xb6\x01N\
+        \x02\x04\x02\xba\x01g\x02\0\x02\xe6\x01M\x02K\x02\xbb\x01e\x02\x82\x02\xe8\x01L\x02\x80\
+        \x02\xe5\x01c\x02G\x02\xe3\x01J\x02\x2c\x02\xdb\x01a\x02\x2f\x02\xda\x01H\x02\x7c\x02\xe1\
+        \x01\x5f\x02f\x02\xdf\x01F\x02b\x02\xdd\x01\x8b\x02\x60\x02\xdc\x01\x8c\x02\x3a\x02\xd3\
+        \x01\x8d\x02\x3c\x02\xb1\x01\x8e\x02\x36\x02\xd6\x01\x8f\x02\x38\x02\xb2\x01\x90\x02\x09\0\
+        \x1c\0\x12\0\x32\0\x23\0\xaa\x01\x91\x02\x12\0\x33\0\x23\0\xa9\x01\x92\x02\x16\0\x32\0\x27\
+        \0\xa0\x01\x93\x02\x17\0\x32\0\x28\0\xa4\x01\x94\x02\x16\0\x33\0\x27\0\x98\x01\x95\x02\x17\
+        \0\x33\0\x28\0\xa1\x01\x96\x02\x13\0\x32\0\x24\0p\x01\x97\x02\x13\0\x33\0\x24\0Y\x01\x98\
+        \x02\x18\0\x32\0\x29\0\x9e\x01\x99\x02\x18\0\x33\0\x29\0\x25\x01\x9a\x02\x14\0\x32\0\x25\0\
+        \xa8\x01\x9b\x02\x14\0\x33\0\x25\0\x2f\x01\x9c\x02\x19\0\x32\0\x2a\0\x35\x01\x9d\x02\x19\0\
+        \x33\0\x2a\0E\x01\x9e\x02\x15\0\x32\0\x26\0I\x01\x9f\x02\x15\0\x33\0\x26\0\x9b\x01\xa0\x02\
+        \x1a\0\x32\0\x2b\0\xa7\x01\xa1\x02\x1a\0\x33\0\x2b\0\xb0\x01\xa2\x02\x1b\0\x32\0\x2c\0\xec\
+        \x01\xa3\x02\x1c\0\x32\0\x2d\0\x5b\x01\xa4\x02\x1b\0\x33\0\x2c\0\xbd\x01\xa5\x02\x1c\0\x33\
+        \0\x2d\0\xa6\x01\xa6\x02\x1d\0\x32\0\x2e\0\x3e\x01\xa7\x02\x1d\0\x33\0\x2e\0B\x01\xa8\x02\
+        \x1e\0\x32\0\x2f\0F\x01\xa9\x02\x1e\0\x33\0\x2f\0\xa3\x01\xaa\x02\x1f\0\x32\0\x30\0\x9a\
+        \x01\xab\x02\x1f\0\x33\0\x30\0K\x01\xac\x02\x02\0\x1a\0\x34\x02\x32\x02\xad\x02\x2d\x02\
+        \x5e\x02\xae\x02\x87\x02\x5d\x02\xaf\x02\x85\x02\x5c\x02\xb0\x02\x83\x02\x5b\x02\xb1\x02\
+        \x81\x02Z\x02\xb2\x02\x7f\x02Y\x02\xb3\x02\x7d\x02X\x02\xb4\x02\x7b\x02W\x02\xb5\x02y\x02V\
+        \x02\xb6\x02w\x02U\x02\xb7\x02u\x02T\x02\xb8\x02s\x02S\x02\xb9\x02q\x02R\x02\xba\x02o\x02Q\
+        \x02\xbb\x02m\x02P\x02\xbc\x02k\x02O\x02\xbd\x02i\x02N\x02\xbe\x02g\x02M\x02\xbf\x02e\x02L\
+        \x02\xc0\x02c\x02J\x02\xc1\x02a\x02H\x02\xc2\x02\x5f\x02F\x02\xc3\x02\x8b\x02\x8c\x02\xc4\
+        \x02\x8d\x02\x8e\x02\xc5\x02\x8f\x02\x90\x02\xc6\x02\x18\0\x04\0\xad\x02y\x01\x91\x02z\x01\
+        \x92\x02\xad\x02\xaf\x02\x7d\x01\x97\x02\x7e\x01\x98\x02\xaf\x02\xb1\x02\x81\x01\x9b\x02\
+        \x82\x01\x9c\x02\xb1\x02\xb3\x02\x26\x01\x9f\x02\x28\x01\xa0\x02\xb3\x02\x0d\0\x04\0\x23\0\
+        x\x02\x20\0\xf7\x01\x31\0\xb3\x01\x0f\0\xad\x02\xad\x02\x24\0\xf9\x01\x20\0\x01\x02\x31\0\
+        \xb4\x01\x0f\0\xaf\x02\xaf\x02\x25\0\x03\x02\x20\0\x09\x02\x31\0\xd9\x01\x0f\0\xb1\x02\xb1\
+        \x02\x26\0\x0b\x02\x20\0\x11\x02\x31\0\xd5\x01\x0f\0\xb3\x02\xb3\x02\x04\0\x2c\0\x93\x02\
+        \x94\x02\xc7\x02\x95\x02\x96\x02\xc8\x02\x93\x02\x99\x02\xc9\x02\x95\x02\x9a\x02\xca\x02\
+        \x93\x02\x9d\x02\xcb\x02\x95\x02\x9e\x02\xcc\x02\x93\x02\xa1\x02\xcd\x02\x95\x02\xa2\x02\
+        \xce\x02\x91\x02\x97\x02\xcf\x02\x92\x02\x98\x02\xd0\x02\x94\x02\x99\x02\xd1\x02\x96\x02\
+        \x9a\x02\xd2\x02\x91\x02\x9b\x02\xd3\x02\x92\x02\x9c\x02\xd4\x02\x94\x02\x9d\x02\xd5\x02\
+        \x96\x02\x9e\x02\xd6\x02\x91\x02\x9f\x02\xd7\x02\x92\x02\xa0\x02\xd8\x02\x94\x02\xa1\x02\
+        \xd9\x02\x96\x02\xa2\x02\xda\x02\x97\x02\x9b\x02\xdb\x02\x98\x02\x9c\x02\xdc\x02\x99\x02\
+        \x9d\x02\xdd\x02\x9a\x02\x9e\x02\xde\x02\x97\x02\x9f\x02\xdf\x02\x98\x02\xa0\x02\xe0\x02\
+        \x99\x02\xa1\x02\xe1\x02\x9a\x02\xa2\x02\xe2\x02\xa3\x02\xa4\x02\xe3\x02\xa5\x02\xa6\x02\
+        \xe4\x02\xa3\x02\xa7\x02\xe5\x02\xa5\x02\xa8\x02\xe6\x02\xa3\x02\xa9\x02\xe7\x02\xa5\x02\
+        \xaa\x02\xe8\x02\xa3\x02\xab\x02\xe9\x02\xa5\x02\xac\x02\xea\x02\xa4\x02\xa7\x02\xeb\x02\
+        \xa6\x02\xa8\x02\xec\x02\xa4\x02\xa9\x02\xed\x02\xa6\x02\xaa\x02\xee\x02\xa4\x02\xab\x02\
+        \xef\x02\xa6\x02\xac\x02\xf0\x02\xa7\x02\xa9\x02\xf1\x02\xa8\x02\xaa\x02\xf2\x02\x0a\0\x16\
+        \0\xae\x02\x7b\x01\xc7\x02\x7c\x01\xc8\x02\xc8\x02\xb0\x02\x7f\x01\xc9\x02\x80\x01\xca\x02\
+        \xca\x02\xb2\x02\x83\x01\xcb\x02\x84\x01\xcc\x02\xcc\x02\xb4\x02\x5f\x01\xcd\x02a\x01\xce\
+        \x02\xce\x02\xb5\x02\x85\x01\xcf\x02\x86\x01\xd0\x02\xd0\x02\xb6\x02\x87\x01\xd1\x02\x88\
+        \x01\xd2\x02\xd2\x02\xb7\x02\x89\x01\xd3\x02\x8a\x01\xd4\x02\xd4\x02\xb8\x02\x8b\x01\xd5\
+        \x02\x8c\x01\xd6\x02\xd6\x02\xb9\x02\x5d\x01\xd7\x02\x5e\x01\xd8\x02\xd8\x02\xba\x02\x60\
+        \x01\xd9\x02b\x01\xda\x02\xda\x02\xbb\x02g\x01\xdb\x02h\x01\xdc\x02\xdc\x02\xbc\x02i\x01\
+        \xdd\x02j\x01\xde\x02\xde\x02\xbd\x02k\x01\xdf\x02l\x01\xe0\x02\xe0\x02\xbe\x02m\x01\xe1\
+        \x02n\x01\xe2\x02\xe2\x02\xbf\x02f\x01\xe3\x02e\x01\xe4\x02\xe4\x02\xc0\x02d\x01\xe5\x02c\
+        \x01\xe6\x02\xe6\x02\xc1\x02\x8d\x01\xe7\x02\x8e\x01\xe8\x02\xe8\x02\xc2\x02o\x01\xe9\x02q\
+        \x01\xea\x02\xea\x02\xc3\x02\x8f\x01\xeb\x02\x90\x01\xec\x02\xec\x02\xc4\x02\x91\x01\xed\
+        \x02\x92\x01\xee\x02\xee\x02\xc5\x02w\x01\xef\x02x\x01\xf0\x02\xf0\x02\xc6\x02u\x01\xf1\
+        \x02v\x01\xf2\x02\xf2\x02\x0d\0\x15\0\x3f\x02\xad\x01\x20\0\xfc\x01\x31\0\xd7\x01\x0f\0\
+        \xc8\x02\xc8\x02\x2b\x02t\x01\x20\0\x05\x02\x31\0\xb5\x01\x0f\0\xca\x02\xca\x02\x21\x02\
+        \x5c\x01\x20\0\x0d\x02\x31\0\xd8\x01\x0f\0\xcc\x02\xcc\x02\x17\x02\x95\x01\x20\0\x15\x02\
+        \x31\0\xd4\x01\x0f\0\xce\x02\xce\x02\x13\x02\xaf\x01\x20\0\x18\x02\x31\0\xd1\x01\x0f\0\xd0\
+        \x02\xd0\x02\xff\x01\xae\x01\x20\0\x1a\x02\x31\0\xd0\x01\x0f\0\xd2\x02\xd2\x02t\x02V\x01\
+        \x20\0\x1c\x02\x31\0\xcd\x01\x0f\0\xd4\x02\xd4\x02\x88\x02r\x01\x20\0\x1e\x02\x31\0\xcc\
+        \x01\x0f\0\xd6\x02\xd6\x02h\x02\x2a\x01\x20\0\x20\x02\x31\0\xc9\x01\x0f\0\xd8\x02\xd8\x02\
+        \x84\x02\x32\x01\x20\0\x22\x02\x31\0\xc6\x01\x0f\0\xda\x02\xda\x02v\x02\xbe\x01\x20\0\x24\
+        \x02\x31\0\xc3\x01\x0f\0\xdc\x02\xdc\x02r\x02\x38\x01\x20\0\x26\x02\x31\0\xc0\x01\x0f\0\
+        \xde\x02\xde\x02\x02\x02G\x01\x20\0\x2a\x02\x31\0\xc5\x01\x0f\0\xe2\x02\xe2\x02\x06\x02Z\
+        \x01\x20\0\x2e\x02\x31\0\xc2\x01\x0f\0\xe4\x02\xe4\x02j\x02\x9d\x01\x20\0\x33\x02\x31\0\
+        \xbf\x01\x0f\0\xe6\x02\xe6\x02I\x02D\x01\x20\0\x37\x02\x31\0\xef\x01\x0f\0\xe8\x02\xe8\x02\
+        \x7e\x02H\x01\x20\0\x3b\x02\x31\0\xf0\x01\x0f\0\xea\x02\xea\x02E\x02\x97\x01\x20\0\x3e\x02\
+        \x31\0\xf1\x01\x0f\0\xec\x02\xec\x02d\x02P\x01\x20\0\x40\x02\x31\0\xf2\x01\x0f\0\xee\x02\
+        \xee\x02\x89\x02\x94\x01\x20\0B\x02\x31\0\xf3\x01\x0f\0\xf0\x02\xf0\x02\x30\x02S\x01\x20\0\
+        D\x02\x31\0\xf4\x01\x0f\0\xf2\x02\xf2\x02\x10\0\x10\0\xc8\x02\xad\x02\x24\x01\x5b\0\xca\
+        \x02\xaf\x02\x24\x01d\0\xcc\x02\xb1\x02\x24\x01\x5d\0\xce\x02\xb3\x02\x24\x01\x5e\0\xd2\
+        \x02\xd0\x02\x24\x01W\0\xd6\x02\xd4\x02\x24\x01f\0\xda\x02\xd8\x02\x24\x01\x5c\0\xde\x02\
+        \xdc\x02\x24\x01Z\0\xe4\x02\xad\x02\x24\x01\x60\0\xe6\x02\xaf\x02\x24\x01a\0\xe8\x02\xb1\
+        \x02\x24\x01b\0\xea\x02\xb3\x02\x24\x01c\0\xec\x02\xd0\x02\x24\x01\x5f\0\xee\x02\xd4\x02\
+        \x24\x01V\0\xf0\x02\xd8\x02\x24\x01e\0\xf2\x02\xdc\x02\x24\x01X\0\x22\0\x01\0\xe2\x02n\x02\
+        J\x01\x20\0\x28\x02\x31\0\xc8\x01\x0f\0\xe0\x02Y\0"), minsolve_core::program::Code::narrow(b"\
+        \x0a\0\x1c\0\x91\x02\x01\0C\0\x34\0\x27\x01\x27\x01\x92\x02\x01\0D\0\x34\0\x29\x01\x29\x01\
+        \x93\x02\x05\0C\0\x38\0\x2b\x01\x2b\x01\x94\x02\x06\0C\0\x39\0\x2c\x01\x2c\x01\x95\x02\x05\
+        \0D\0\x38\0\x2d\x01\x2d\x01\x96\x02\x06\0D\0\x39\0\x2e\x01\x2e\x01\x97\x02\x02\0C\0\x35\0\
+        \x30\x01\x30\x01\x98\x02\x02\0D\0\x35\0\x31\x01\x31\x01\x99\x02\x07\0C\0\x3a\0\x33\x01\x33\
+        \x01\x9a\x02\x07\0D\0\x3a\0\x34\x01\x34\x01\x9b\x02\x03\0C\0\x36\0\x36\x01\x36\x01\x9c\x02\
+        \x03\0D\0\x36\0\x37\x01\x37\x01\x9d\x02\x08\0C\0\x3b\0\x39\x01\x39\x01\x9e\x02\x08\0D\0\
+        \x3b\0\x3a\x01\x3a\x01\x9f\x02\x04\0C\0\x37\0\x3c\x01\x3c\x01\xa0\x02\x04\0D\0\x37\0\x3d\
+        \x01\x3d\x01\xa1\x02\x09\0C\0\x3c\0\x3f\x01\x3f\x01\xa2\x02\x09\0D\0\x3c\0\x40\x01\x40\x01\
+        \xa3\x02\x0a\0C\0\x3d\0L\x01L\x01\xa4\x02\x0b\0C\0\x3e\0M\x01M\x01\xa5\x02\x0a\0D\0\x3d\0N\
+        \x01N\x01\xa6\x02\x0b\0D\0\x3e\0O\x01O\x01\xa7\x02\x0c\0C\0\x3f\0Q\x01Q\x01\xa8\x02\x0c\0D\
+        \0\x3f\0R\x01R\x01\xa9\x02\x0d\0C\0\x40\0T\x01T\x01\xaa\x02\x0d\0D\0\x40\0U\x01U\x01\xab\
+        \x02\x0e\0C\0A\0W\x01W\x01\xac\x02\x0e\0D\0A\0X\x01X\x01\x04\0J\0C\0\x27\x01\xac\x02D\0\
+        \x29\x01\xab\x02\x38\0\x39\0\xaa\x02\x2b\x01\x2c\x01\xa9\x02\x2d\x01\x2e\x01\xa8\x02C\0\
+        \x30\x01\xa7\x02D\0\x31\x01\xa6\x02\x38\0\x3a\0\xa5\x02\x2b\x01\x33\x01\xa4\x02\x2d\x01\
+        \x34\x01\xa3\x02C\0\x36\x01\xa2\x02D\0\x37\x01\xa1\x02\x38\0\x3b\0\xa0\x02\x2b\x01\x39\x01\
+        \x9f\x02\x2d\x01\x3a\x01\x9e\x02C\0\x3c\x01\x9d\x02D\0\x3d\x01\x9c\x02\x38\0\x3c\0\x9b\x02\
+        \x2b\x01\x3f\x01\x2b\x01\x2d\x01\x40\x01\x2d\x01\x34\0\x35\0\x9a\x02\x27\x01\x30\x01\x99\
+        \x02\x29\x01\x31\x01\x98\x02\x39\0\x3a\0\x97\x02\x2c\x01\x33\x01\x96\x02\x2e\x01\x34\x01\
+        \x95\x02\x34\0\x36\0\x94\x02\x27\x01\x36\x01\x93\x02\x29\x01\x37\x01\x92\x02\x39\0\x3b\0\
+        \x91\x02\x2c\x01\x39\x01\xe0\x02\x2e\x01\x3a\x01\xe2\x02\x34\0\x37\0\xdc\x02\x27\x01\x3c\
+        \x01\x27\x01\x29\x01\x3d\x01\x29\x01\x39\0\x3c\0\xf2\x02\x2c\x01\x3f\x01\x2c\x01\x2e\x01\
+        \x40\x01\x2e\x01\x35\0\x36\0\xd8\x02\x30\x01\x36\x01\x36\x01\x31\x01\x37\x01\x37\x01\x3a\0\
+        \x3b\0\xf0\x02\x33\x01\x39\x01\x39\x01\x34\x01\x3a\x01\x3a\x01\x35\0\x37\0\xd4\x02\x30\x01\
+        \x3c\x01\x3c\x01\x31\x01\x3d\x01\x3d\x01\x3a\0\x3c\0\x31\x01\x33\x01\x3f\x01\x3f\x01\x34\
+        \x01\x40\x01\x40\x01\x3d\0\x3e\0\x34\x01L\x01M\x01\x33\x01N\x01O\x01\x30\x01\x3d\0\x3f\0\
+        \xee\x02L\x01Q\x01\xd0\x02N\x01R\x01\xec\x02\x3d\0\x40\0\xb3\x02L\x01T\x01\xea\x02N\x01U\
+        \x01\xb1\x02\x3d\0A\0\xe8\x02L\x01W\x01L\x01N\x01X\x01N\x01\x3e\0\x3f\0\xaf\x02M\x01Q\x01\
+        \xe6\x02O\x01R\x01\xad\x02\x3e\0\x40\0\xe4\x02M\x01T\x01\xde\x02O\x01U\x01\xda\x02\x3e\0A\
+        \0\xd6\x02M\x01W\x01W\x01O\x01X\x01X\x01\x3f\0\x40\0O\x01Q\x01T\x01T\x01R\x01U\x01U\x01\
+        \x02\0\x1a\0\x34\x02\x32\x02\x32\x02\x2d\x02\x5e\x02\x5e\x02\x87\x02\x5d\x02\x5d\x02\x85\
+        \x02\x5c\x02\x5c\x02\x83\x02\x5b\x02\x5b\x02\x81\x02Z\x02Z\x02\x7f\x02Y\x02Y\x02\x7d\x02X\
+        \x02X\x02\x7b\x02W\x02W\x02y\x02V\x02V\x02w\x02U\x02U\x02u\x02T\x02T\x02s\x02S\x02S\x02q\
+        \x02R\x02R\x02o\x02Q\x02Q\x02m\x02P\x02P\x02k\x02O\x02O\x02i\x02N\x02N\x02g\x02M\x02M\x02e\
+        \x02L\x02L\x02c\x02J\x02J\x02a\x02H\x02H\x02\x5f\x02F\x02F\x02\x8b\x02\x8c\x02\x8c\x02\x8d\
+        \x02\x8e\x02\x8e\x02\x8f\x02\x90\x02\x90\x02\x0a\0\x1a\0\x32\x02y\x01\xac\x02z\x01\xab\x02\
+        \x32\x02\x5e\x02\x7b\x01\xa9\x02\x7c\x01\xa8\x02\x5e\x02\x5d\x02\x7d\x01\xa7\x02\x7e\x01\
+        \xa6\x02\x5d\x02\x5c\x02\x7f\x01\xa4\x02\x80\x01\xa3\x02\x5c\x02\x5b\x02\x81\x01\xa2\x02\
+        \x82\x01\xa1\x02\x5b\x02Z\x02\x83\x01\x9f\x02\x84\x01\x9e\x02Z\x02Y\x02\x26\x01\x9d\x02\
+        \x28\x01\x9c\x02Y\x02X\x02\x5f\x01\x2b\x01a\x01\x2d\x01X\x02W\x02\x85\x01\x99\x02\x86\x01\
+        \x98\x02W\x02V\x02\x87\x01\x96\x02\x88\x01\x95\x02V\x02U\x02\x89\x01\x93\x02\x8a\x01\x92\
+        \x02U\x02T\x02\x8b\x01\xe0\x02\x8c\x01\xe2\x02T\x02S\x02\x5d\x01\x27\x01\x5e\x01\x29\x01S\
+        \x02R\x02\x60\x01\x2c\x01b\x01\x2e\x01R\x02Q\x02g\x01\x36\x01h\x01\x37\x01Q\x02P\x02i\x01\
+        \x39\x01j\x01\x3a\x01P\x02O\x02k\x01\x3c\x01l\x01\x3d\x01O\x02N\x02m\x01\x3f\x01n\x01\x40\
+        \x01N\x02M\x02f\x01\x33\x01e\x01\x30\x01M\x02L\x02d\x01\xd0\x02c\x01\xec\x02L\x02J\x02\x8d\
+        \x01\xea\x02\x8e\x01\xb1\x02J\x02H\x02o\x01L\x01q\x01N\x01H\x02F\x02\x8f\x01\xe6\x02\x90\
+        \x01\xad\x02F\x02\x8c\x02\x91\x01\xde\x02\x92\x01\xda\x02\x8c\x02\x8e\x02w\x01W\x01x\x01X\
+        \x01\x8e\x02\x90\x02u\x01T\x01v\x01U\x01\x90\x02\x0b\0\x1c\0\x12\0C\0\x23\0\x32\0\x34\0\
+        \xaa\x01\xaa\x01\x12\0D\0\x23\0\x33\0\x34\0\xa9\x01\xa9\x01\x16\0C\0\x27\0\x32\0\x38\0\xa0\
+        \x01\xa0\x01\x17\0C\0\x28\0\x32\0\x39\0\xa4\x01\xa4\x01\x16\0D\0\x27\0\x33\0\x38\0\x98\x01\
+        \x98\x01\x17\0D\0\x28\0\x33\0\x39\0\xa1\x01\xa1\x01\x13\0C\0\x24\0\x32\0\x35\0p\x01p\x01\
+        \x13\0D\0\x24\0\x33\0\x35\0Y\x01Y\x01\x18\0C\0\x29\0\x32\0\x3a\0\x9e\x01\x9e\x01\x18\0D\0\
+        \x29\0\x33\0\x3a\0\x25\x01\x25\x01\x14\0C\0\x25\0\x32\0\x36\0\xa8\x01\xa8\x01\x14\0D\0\x25\
+        \0\x33\0\x36\0\x2f\x01\x2f\x01\x19\0C\0\x2a\0\x32\0\x3b\0\x35\x01\x35\x01\x19\0D\0\x2a\0\
+        \x33\0\x3b\0E\x01E\x01\x15\0C\0\x26\0\x32\0\x37\0I\x01I\x01\x15\0D\0\x26\0\x33\0\x37\0\x9b\
+        \x01\x9b\x01\x1a\0C\0\x2b\0\x32\0\x3c\0\xa7\x01\xa7\x01\x1a\0D\0\x2b\0\x33\0\x3c\0\xb0\x01\
+        \xb0\x01\x1b\0C\0\x2c\0\x32\0\x3d\0\xec\x01\xec\x01\x1c\0C\0\x2d\0\x32\0\x3e\0\x5b\x01\x5b\
+        \x01\x1b\0D\0\x2c\0\x33\0\x3d\0\xbd\x01\xbd\x01\x1c\0D\0\x2d\0\x33\0\x3e\0\xa6\x01\xa6\x01\
+        \x1d\0C\0\x2e\0\x32\0\x3f\0\x3e\x01\x3e\x01\x1d\0D\0\x2e\0\x33\0\x3f\0B\x01B\x01\x1e\0C\0\
+        \x2f\0\x32\0\x40\0F\x01F\x01\x1e\0D\0\x2f\0\x33\0\x40\0\xa3\x01\xa3\x01\x1f\0C\0\x30\0\x32\
+        \0A\0\x9a\x01\x9a\x01\x1f\0D\0\x30\0\x33\0A\0K\x01K\x01\x1b\0\x04\0y\x01\xaa\x01z\x01\xa9\
+        \x01\xd2\x01\xac\x02C\x02C\x02C\x02\x7d\x01p\x01\x7e\x01Y\x01\xce\x01\xa7\x02\x35\x02\x35\
+        \x02\x35\x02\x81\x01\xa8\x01\x82\x01\x2f\x01\xca\x01\xa2\x02\x25\x02\x25\x02\x25\x02\x26\
+        \x01I\x01\x28\x01\x9b\x01C\x01\x9d\x02\x1b\x02\x1b\x02\x1b\x02\x18\0\x04\0C\x02s\x01\xab\
+        \x02A\x02A\x02A\x02\x35\x02\x96\x01\xa6\x02\x31\x02\x31\x02\x31\x02\x25\x02\x9c\x01\xa1\
+        \x02\x23\x02\x23\x02\x23\x02\x1b\x02\x3b\x01\x9c\x02\x19\x02\x19\x02\x19\x02\x0d\0\x19\0\
+        \x34\0x\x02\x23\0\x23\0\x20\0\x32\x02\x31\0\xf7\x01\xf7\x01\xad\x01\xaa\x02\x3f\x02\x3f\
+        \x02\x20\0\x5e\x02\x31\0\xfc\x01\xfc\x01\x35\0\xf9\x01\x24\0\x24\0\x20\0\x5d\x02\x31\0\x01\
+        \x02\x01\x02t\x01\xa5\x02\x2b\x02\x2b\x02\x20\0\x5c\x02\x31\0\x05\x02\x05\x02\x36\0\x03\
+        \x02\x25\0\x25\0\x20\0\x5b\x02\x31\0\x09\x02\x09\x02\x5c\x01\xa0\x02\x21\x02\x21\x02\x20\0\
+        Z\x02\x31\0\x0d\x02\x0d\x02\x37\0\x0b\x02\x26\0\x26\0\x20\0Y\x02\x31\0\x11\x02\x11\x02\x95\
+        \x01\x9b\x02\x17\x02\x17\x02\x20\0X\x02\x31\0\x15\x02\x15\x02\xaf\x01\x9a\x02\x13\x02\x13\
+        \x02\x20\0W\x02\x31\0\x18\x02\x18\x02\xae\x01\x97\x02\xff\x01\xff\x01\x20\0V\x02\x31\0\x1a\
+        \x02\x1a\x02V\x01\x94\x02t\x02t\x02\x20\0U\x02\x31\0\x1c\x02\x1c\x02r\x01\x91\x02\x88\x02\
+        \x88\x02\x20\0T\x02\x31\0\x1e\x02\x1e\x02\x2a\x01\xdc\x02h\x02h\x02\x20\0S\x02\x31\0\x20\
+        \x02\x20\x02\x32\x01\xf2\x02\x84\x02\x84\x02\x20\0R\x02\x31\0\x22\x02\x22\x02\xbe\x01\xd8\
+        \x02v\x02v\x02\x20\0Q\x02\x31\0\x24\x02\x24\x02\x38\x01\xf0\x02r\x02r\x02\x20\0P\x02\x31\0\
+        \x26\x02\x26\x02G\x01\x31\x01\x02\x02\x02\x02\x20\0N\x02\x31\0\x2a\x02\x2a\x02Z\x01\x34\
+        \x01\x06\x02\x06\x02\x20\0M\x02\x31\0\x2e\x02\x2e\x02\x9d\x01\xee\x02j\x02j\x02\x20\0L\x02\
+        \x31\0\x33\x02\x33\x02D\x01\xb3\x02I\x02I\x02\x20\0J\x02\x31\0\x37\x02\x37\x02H\x01\xe8\
+        \x02\x7e\x02\x7e\x02\x20\0H\x02\x31\0\x3b\x02\x3b\x02\x97\x01\xaf\x02E\x02E\x02\x20\0F\x02\
+        \x31\0\x3e\x02\x3e\x02P\x01\xe4\x02d\x02d\x02\x20\0\x8c\x02\x31\0\x40\x02\x40\x02\x94\x01\
+        \xd6\x02\x89\x02\x89\x02\x20\0\x8e\x02\x31\0B\x02B\x02S\x01O\x01\x30\x02\x30\x02\x20\0\x90\
+        \x02\x31\0D\x02D\x02\x12\0\x04\0\xf7\x01B\0\xb3\x01\x0f\0A\x02A\x02\x01\x02B\0\xb4\x01\x0f\
+        \0\x31\x02\x31\x02\x09\x02B\0\xd9\x01\x0f\0\x23\x02\x23\x02\x11\x02B\0\xd5\x01\x0f\0\x19\
+        \x02\x19\x02\x04\0\x2c\0\xa0\x01\xa4\x01\xd5\x01\x98\x01\xa1\x01\x11\x02\xa0\x01\x9e\x01\
+        \xd9\x01\x98\x01\x25\x01\x09\x02\xa0\x01\x35\x01\xb4\x01\x98\x01E\x01\x01\x02\xa0\x01\xa7\
+        \x01\xa0\x01\x98\x01\xb0\x01\x98\x01\xaa\x01p\x01\xb3\x01\xa9\x01Y\x01\xf7\x01\xa4\x01\x9e\
+        \x01\x90\x02\xa1\x01\x25\x01\x30\x02\xaa\x01\xa8\x01O\x01\xa9\x01\x2f\x01S\x01\xa4\x01\x35\
+        \x01\x8e\x02\xa1\x01E\x01\x89\x02\xaa\x01I\x01\xaa\x01\xa9\x01\x9b\x01\xa9\x01\xa4\x01\xa7\
+        \x01\xa4\x01\xa1\x01\xb0\x01\xa1\x01p\x01\xa8\x01\xa8\x01Y\x01\x2f\x01\x2f\x01\x9e\x01\x35\
+        \x01\x35\x01\x25\x01E\x01E\x01p\x01I\x01I\x01Y\x01\x9b\x01\x9b\x01\x9e\x01\xa7\x01\xa7\x01\
+        \x25\x01\xb0\x01\xb0\x01\xec\x01\x5b\x01\x25\x01\xbd\x01\xa6\x01\x9e\x01\xec\x01\x3e\x01Y\
+        \x01\xbd\x01B\x01p\x01\xec\x01F\x01\xd6\x02\xbd\x01\xa3\x01\x94\x01\xec\x01\x9a\x01\xec\
+        \x01\xbd\x01K\x01\xbd\x01\x5b\x01\x3e\x01\x8c\x02\xa6\x01B\x01d\x02\x5b\x01F\x01\xe4\x02\
+        \xa6\x01\xa3\x01P\x01\x5b\x01\x9a\x01\x9a\x01\xa6\x01K\x01K\x01\x3e\x01F\x01F\x01B\x01\xa3\
+        \x01\xa3\x01\x0d\0\x16\0\x7b\x01\xd5\x01\xcf\x01\xa9\x02\x3d\x02\x3d\x02\x7c\x01\x11\x02\
+        \x11\x02\x7f\x01\xd9\x01\xcb\x01\xa4\x02\x29\x02\x29\x02\x80\x01\x09\x02\x09\x02\x83\x01\
+        \xb4\x01\xc7\x01\x9f\x02\x1f\x02\x1f\x02\x84\x01\x01\x02\x01\x02\x5f\x01\xa0\x01A\x01\x2b\
+        \x01\xfa\x01\xfa\x01a\x01\x98\x01\x98\x01\x85\x01\xb3\x01\xc4\x01\x99\x02\x0f\x02\x0f\x02\
+        \x86\x01\xf7\x01\xf7\x01\x87\x01\x90\x02\xc1\x01\x96\x02\xf5\x01\xf5\x01\x88\x01\x30\x02\
+        \x30\x02\x89\x01O\x01\xed\x01\x93\x02\x8a\x02\x8a\x02\x8a\x01S\x01S\x01\x8b\x01\x8e\x02\
+        \xe9\x01\xe0\x02l\x02l\x02\x8c\x01\x89\x02\x89\x02\x5d\x01\xaa\x01\xac\x01\x27\x01\xf6\x01\
+        \xf6\x01\x5e\x01\xa9\x01\xa9\x01\x60\x01\xa4\x01\xab\x01\x2c\x01\xfb\x01\xfb\x01b\x01\xa1\
+        \x01\xa1\x01g\x01\xa8\x01\xe4\x01\x36\x01\x08\x02\x08\x02h\x01\x2f\x01\x2f\x01i\x01\x35\
+        \x01\xe2\x01\x39\x01\x0c\x02\x0c\x02j\x01E\x01E\x01k\x01I\x01\xe0\x01\x3c\x01\x10\x02\x10\
+        \x02l\x01\x9b\x01\x9b\x01m\x01\xa7\x01\xde\x01\x3f\x01\x14\x02\x14\x02n\x01\xb0\x01\xb0\
+        \x01f\x01\x25\x01\xba\x01\x33\x01\x04\x02\x04\x02e\x01\x9e\x01\x9e\x01d\x01Y\x01\xbb\x01\
+        \xd0\x02K\x02K\x02c\x01p\x01p\x01\x8d\x01\xd6\x02\xe5\x01\xea\x02\x80\x02\x80\x02\x8e\x01\
+        \x94\x01\x94\x01o\x01\xec\x01\xdb\x01L\x01\x2c\x02\x2c\x02q\x01\xbd\x01\xbd\x01\x8f\x01\
+        \x8c\x02\xe1\x01\xe6\x02\x7c\x02\x7c\x02\x90\x01d\x02d\x02\x91\x01\xe4\x02\xdd\x01\xde\x02\
+        b\x02b\x02\x92\x01P\x01P\x01w\x01\x9a\x01\xd3\x01W\x01\x3a\x02\x3a\x02x\x01K\x01K\x01u\x01\
+        F\x01\xd6\x01T\x01\x36\x02\x36\x02v\x01\xa3\x01\xa3\x01\x0a\0\x1a\0\x11\x02\x93\x01\xa8\
+        \x02\x39\x02\x39\x02\x39\x02\x09\x02\x99\x01\xa3\x02\x27\x02\x27\x02\x27\x02\x01\x02\x9f\
+        \x01\x9e\x02\x1d\x02\x1d\x02\x1d\x02\x98\x01\xea\x01\x2d\x01\xfd\x01\xfd\x01\xfd\x01\xf7\
+        \x01\xa2\x01\x98\x02\x07\x02\x07\x02\x07\x02\x18\x02B\0\xd1\x01\x0f\0\x07\x02\x07\x02\x30\
+        \x02\xa5\x01\x95\x02z\x02z\x02z\x02S\x01\xeb\x01\x92\x02p\x02p\x02p\x02\x1c\x02B\0\xcd\x01\
+        \x0f\0p\x02p\x02\x89\x02\xe7\x01\xe2\x02\x86\x02\x86\x02\x86\x02\xa9\x01\xee\x01\x29\x01\
+        \xf8\x01\xf8\x01\xf8\x01\x20\x02B\0\xc9\x01\x0f\0\xf8\x01\xf8\x01\xa1\x01\xbc\x01\x2e\x01\
+        \xfe\x01\xfe\x01\xfe\x01\x2f\x01\xb9\x01\x37\x01\x0a\x02\x0a\x02\x0a\x02\x24\x02B\0\xc3\
+        \x01\x0f\0\x0a\x02\x0a\x02E\x01\xb8\x01\x3a\x01\x0e\x02\x0e\x02\x0e\x02\x9b\x01\xb7\x01\
+        \x3d\x01\x12\x02\x12\x02\x12\x02\xb0\x01\xb6\x01\x40\x01\x16\x02\x16\x02\x16\x02\x9e\x01\
+        \xe6\x01\x30\x01\0\x02\0\x02\0\x02p\x01\xe8\x01\xec\x02\x82\x02\x82\x02\x82\x02\x94\x01\
+        \xe3\x01\xb1\x02G\x02G\x02G\x02\xbd\x01\xda\x01N\x01\x2f\x02\x2f\x02\x2f\x02d\x02\xdf\x01\
+        \xad\x02f\x02f\x02f\x02P\x01\xdc\x01\xda\x02\x60\x02\x60\x02\x60\x02K\x01\xb1\x01X\x01\x3c\
+        \x02\x3c\x02\x3c\x02\xa3\x01\xb2\x01U\x01\x38\x02\x38\x02\x38\x02\x14\0\x10\0\xfc\x01B\0\
+        \xd7\x01\x0f\0\x39\x02A\x02\x24\x01\x5b\0\x05\x02B\0\xb5\x01\x0f\0\x27\x02\x31\x02\x24\x01\
+        d\0\x0d\x02B\0\xd8\x01\x0f\0\x1d\x02\x23\x02\x24\x01\x5d\0\x15\x02B\0\xd4\x01\x0f\0\xfd\
+        \x01\x19\x02\x24\x01\x5e\0\x1a\x02B\0\xd0\x01\x0f\0z\x02\x07\x02\x24\x01W\0\x1e\x02B\0\xcc\
+        \x01\x0f\0\x86\x02p\x02\x24\x01f\0\x22\x02B\0\xc6\x01\x0f\0\xfe\x01\xf8\x01\x24\x01\x5c\0\
+        \x26\x02B\0\xc0\x01\x0f\0\x0e\x02\x0a\x02\x24\x01Z\0\x2e\x02B\0\xc2\x01\x0f\0\0\x02A\x02\
+        \x24\x01\x60\0\x33\x02B\0\xbf\x01\x0f\0\x82\x02\x31\x02\x24\x01a\0\x37\x02B\0\xef\x01\x0f\
+        \0G\x02\x23\x02\x24\x01b\0\x3b\x02B\0\xf0\x01\x0f\0\x2f\x02\x19\x02\x24\x01c\0\x3e\x02B\0\
+        \xf1\x01\x0f\0f\x02\x07\x02\x24\x01\x5f\0\x40\x02B\0\xf2\x01\x0f\0\x60\x02p\x02\x24\x01V\0\
+        B\x02B\0\xf3\x01\x0f\0\x3c\x02\xf8\x01\x24\x01e\0D\x02B\0\xf4\x01\x0f\0\x38\x02\x0a\x02\
+        \x24\x01X\0\x1c\0\x01\0\x2a\x02B\0\xc5\x01\x0f\0\x16\x02J\x01\xd4\x02n\x02n\x02n\x02\x22\0\
+        \x01\0n\x02\x20\0O\x02\x31\0\x28\x02B\0\xc8\x01\x0f\0\x12\x02Y\0")],
+    compiled: Some(Compiled::of::<Stages>()),
+    check: CHECK,
+    symmetries: SYMMETRIES,
 };
 
-// ---- The tracker's programs ----
-//
-// Each is a list of runs. A run is its shape, length, signs and constant, and then for each of its
-// instructions the register written and the registers read.
+/// The equations and the `nonzero` entries, then a bound on the error of each.
+const CHECK: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x04\0\x38\0\x1e\0\x20\0B\0\x2d\0\x02\0C\0\x2d\0\x06\0D\0\x2e\0\x03\0E\0\x2e\0\x07\0F\0\
+        \x28\0\x2a\0G\0\x2d\0\x16\0H\0\x2d\0\x1a\0I\0\x2e\0\x17\0J\0\x2e\0\x1b\0K\0\x1e\0\x1f\0L\0\
+        \x2d\0\x04\0M\0\x2e\0\x05\0N\0\x23\0\x24\0O\0\x2d\0\x0c\0P\0\x2d\0\x0e\0Q\0\x2e\0\x0d\0R\0\
+        \x2e\0\x0f\0S\0\x1f\0\x20\0T\0\x29\0\x2a\0U\0\x2d\0\x18\0V\0\x2e\0\x19\0W\0\x1f\0\x21\0X\0\
+        \x2d\0\x08\0Y\0\x2e\0\x09\0Z\0\x24\0\x26\0\x5b\0\x2d\0\x12\0\x5c\0\x2e\0\x13\0\x5d\0\x24\0\
+        \x25\0\x5e\0\x2d\0\x10\0\x5f\0\x2e\0\x11\0\x60\0A\0\x1e\0a\0\x2d\0\0\0b\0\x2e\0\x01\0c\0\
+        \x22\0\x23\0d\0\x2d\0\x0a\0e\0\x2e\0\x0b\0f\0\x1e\0\x21\0g\0\x23\0\x26\0h\0A\0\x20\0i\0\
+        \x22\0\x25\0j\0A\0\x21\0k\0\x22\0\x26\0l\0\x28\0\x29\0m\0\x27\0\x28\0n\0\x2d\0\x14\0o\0\
+        \x2e\0\x15\0p\0A\0\x1f\0q\0\x27\0\x29\0r\0\x27\0\x2a\0s\0\x27\0\x2b\0t\0\x2d\0\x1c\0u\0\
+        \x2e\0\x1d\0v\0\x22\0\x24\0w\0\x28\0\x2b\0x\0\x23\0\x25\0y\0\x07\0\x1c\0\x1e\0C\0z\0\x20\0\
+        D\0\x7b\0\x1e\0E\0\x7c\0\x20\0F\0\x7d\0\x28\0H\0\x7e\0\x2a\0I\0\x7f\0\x28\0J\0\x80\0\x2a\0\
+        K\0\x81\0\x1f\0M\0\x82\0\x1f\0N\0\x83\0\x23\0P\0\x84\0\x24\0Q\0\x85\0\x23\0R\0\x86\0\x24\0\
+        S\0\x87\0\x29\0V\0\x88\0\x29\0W\0\x89\0\x21\0Y\0\x8a\0\x21\0Z\0\x8b\0\x26\0\x5c\0\x8c\0\
+        \x26\0\x5d\0\x8d\0\x25\0\x5f\0\x8e\0\x25\0\x60\0\x8f\0\x22\0e\0\x90\0\x22\0f\0\x91\0\x27\0\
+        o\0\x92\0\x27\0p\0\x93\0\x2b\0u\0\x94\0\x2b\0v\0\x95\0\x04\0\x34\0z\0\x7b\0\x96\0\x7c\0\
+        \x7d\0\x97\0\x7e\0\x7f\0\x98\0\x80\0\x81\0\x99\0z\0\x82\0\x9a\0\x7c\0\x83\0\x9b\0\x84\0\
+        \x85\0\x9c\0\x86\0\x87\0\x9d\0\x82\0\x7b\0\x9e\0\x83\0\x7d\0\x9f\0\x88\0\x7f\0\xa0\0\x89\0\
+        \x81\0\xa1\0\x82\0\x8a\0\xa2\0\x83\0\x8b\0\xa3\0\x85\0\x8c\0\xa4\0\x87\0\x8d\0\xa5\0\x85\0\
+        \x8e\0\xa6\0\x87\0\x8f\0\xa7\0b\0z\0\xa8\0c\0\x7c\0\xa9\0\x90\0\x84\0\xaa\0\x91\0\x86\0\
+        \xab\0z\0\x8a\0\xac\0\x7c\0\x8b\0\xad\0\x84\0\x8c\0\xae\0\x86\0\x8d\0\xaf\0b\0\x7b\0\xb0\0\
+        c\0\x7d\0\xb1\0\x90\0\x8e\0\xb2\0\x91\0\x8f\0\xb3\0b\0\x8a\0\xb4\0c\0\x8b\0\xb5\0\x90\0\
+        \x8c\0\xb6\0\x91\0\x8d\0\xb7\0\x7e\0\x88\0\xb8\0\x80\0\x89\0\xb9\0\x92\0\x7e\0\xba\0\x93\0\
+        \x80\0\xbb\0b\0\x82\0\xbc\0c\0\x83\0\xbd\0\x92\0\x88\0\xbe\0\x93\0\x89\0\xbf\0\x92\0\x7f\0\
+        \xc0\0\x93\0\x81\0\xc1\0\x92\0\x94\0\xc2\0\x93\0\x95\0\xc3\0\x90\0\x85\0\xc4\0\x91\0\x87\0\
+        \xc5\0\x7e\0\x94\0\xc6\0\x80\0\x95\0\xc7\0\x84\0\x8e\0\xc8\0\x86\0\x8f\0\xc9\0\x09\0\x1a\0\
+        \x96\0\x96\0\x97\0\x97\0\xca\0\x98\0\x98\0\x99\0\x99\0\xcb\0\x9a\0\x9a\0\x9b\0\x9b\0\xcc\0\
+        \x9c\0\x9c\0\x9d\0\x9d\0\xcd\0\x9e\0\x9e\0\x9f\0\x9f\0\xce\0\xa0\0\xa0\0\xa1\0\xa1\0\xcf\0\
+        \xa2\0\xa2\0\xa3\0\xa3\0\xd0\0\xa4\0\xa4\0\xa5\0\xa5\0\xd1\0\xa6\0\xa6\0\xa7\0\xa7\0\xd2\0\
+        \xa8\0\xa8\0\xa9\0\xa9\0\xd3\0\xaa\0\xaa\0\xab\0\xab\0\xd4\0\xac\0\xac\0\xad\0\xad\0\xd5\0\
+        \xae\0\xae\0\xaf\0\xaf\0\xd6\0\xb0\0\xb0\0\xb1\0\xb1\0\xd7\0\xb2\0\xb2\0\xb3\0\xb3\0\xd8\0\
+        \xb4\0\xb4\0\xb5\0\xb5\0\xd9\0\xb6\0\xb6\0\xb7\0\xb7\0\xda\0\xb8\0\xb8\0\xb9\0\xb9\0\xdb\0\
+        \xba\0\xba\0\xbb\0\xbb\0\xdc\0\xbc\0\xbc\0\xbd\0\xbd\0\xdd\0\xbe\0\xbe\0\xbf\0\xbf\0\xde\0\
+        \xc0\0\xc0\0\xc1\0\xc1\0\xdf\0\xc2\0\xc2\0\xc3\0\xc3\0\xe0\0\xc4\0\xc4\0\xc5\0\xc5\0\xe1\0\
+        \xc6\0\xc6\0\xc7\0\xc7\0\xe2\0\xc8\0\xc8\0\xc9\0\xc9\0\xe3\0\x07\0\x1a\0\x2c\0\xca\0\xe4\0\
+        \x2c\0\xcb\0\xe5\0\x2c\0\xcc\0\xe6\0\x2c\0\xcd\0\xe7\0\x2c\0\xce\0\xe8\0\x2c\0\xcf\0\xe9\0\
+        \x2c\0\xd0\0\xea\0\x2c\0\xd1\0\xeb\0\x2c\0\xd2\0\xec\0\x2c\0\xd3\0\xed\0\x2c\0\xd4\0\xee\0\
+        \x2c\0\xd5\0\xef\0\x2c\0\xd6\0\xf0\0\x2c\0\xd7\0\xf1\0\x2c\0\xd8\0\xf2\0\x2c\0\xd9\0\xf3\0\
+        \x2c\0\xda\0\xf4\0\x2c\0\xdb\0\xf5\0\x2c\0\xdc\0\xf6\0\x2c\0\xdd\0\xf7\0\x2c\0\xde\0\xf8\0\
+        \x2c\0\xdf\0\xf9\0\x2c\0\xe0\0\xfa\0\x2c\0\xe1\0\xfb\0\x2c\0\xe2\0\xfc\0\x2c\0\xe3\0\xfd\0\
+        \x08\0\x1a\0\xe4\0B\0B\0\xfe\0\xe5\0G\0G\0\xff\0\xe6\0L\0L\0\0\x01\xe7\0O\0O\0\x01\x01\xe8\
+        \0T\0T\0\x02\x01\xe9\0U\0U\0\x03\x01\xea\0X\0X\0\x04\x01\xeb\0\x5b\0\x5b\0\x05\x01\xec\0\
+        \x5e\0\x5e\0\x06\x01\xed\0a\0a\0\x07\x01\xee\0d\0d\0\x08\x01\xef\0g\0g\0\x09\x01\xf0\0h\0h\
+        \0\x0a\x01\xf1\0i\0i\0\x0b\x01\xf2\0j\0j\0\x0c\x01\xf3\0k\0k\0\x0d\x01\xf4\0l\0l\0\x0e\x01\
+        \xf5\0m\0m\0\x0f\x01\xf6\0n\0n\0\x10\x01\xf7\0q\0q\0\x11\x01\xf8\0r\0r\0\x12\x01\xf9\0s\0s\
+        \0\x13\x01\xfa\0t\0t\0\x14\x01\xfb\0w\0w\0\x15\x01\xfc\0x\0x\0\x16\x01\xfd\0y\0y\0\x17\x01\
+        \x04\0\x11\0\xfe\0\xff\0\x18\x01\0\x01\x01\x01\x19\x01\x02\x01\x03\x01\x1a\x01\x04\x01\x05\
+        \x01\x1b\x01\x02\x01\x06\x01\x1c\x01\x07\x01\x08\x01\x1d\x01\x09\x01\x0a\x01\x1e\x01\x0b\
+        \x01\x0c\x01\x1f\x01\x0d\x01\x0e\x01\x20\x01\0\x01\x0f\x01\x21\x01\x07\x01\x10\x01\x22\x01\
+        \x11\x01\x12\x01\x23\x01\x0b\x01\x13\x01\x24\x01\x0d\x01\x14\x01\x25\x01\x11\x01\x15\x01\
+        \x26\x01\x09\x01\x16\x01\x27\x01\xfe\0\x17\x01\x28\x01\x25\0\xbd\0B\0B\0\xca\0\xca\0\x2c\0\
+        \x29\x01\x96\0\x96\0C\0C\0\x02\0\x2a\x01\x1e\0\x2b\x01z\0z\0D\0D\0\x06\0\x2c\x01\x20\0\x2d\
+        \x01\x7b\0\x7b\0\x97\0\x97\0E\0E\0\x03\0\x2e\x01\x7c\0\x7c\0F\0F\0\x07\0\x2f\x01\x7d\0\x7d\
+        \0\xe4\0\xe4\0\xfe\0\xfe\0G\0G\0\xcb\0\xcb\0\x98\0\x98\0H\0H\0\x16\0\x30\x01\x28\0\x31\x01\
+        \x7e\0\x7e\0I\0I\0\x1a\0\x32\x01\x2a\0\x33\x01\x7f\0\x7f\0\x99\0\x99\0J\0J\0\x17\0\x34\x01\
+        \x80\0\x80\0K\0K\0\x1b\0\x35\x01\x81\0\x81\0\xe5\0\xe5\0\xff\0\xff\0\x18\x01\x36\x01L\0L\0\
+        \xcc\0\xcc\0\x9a\0\x9a\0M\0M\0\x04\0\x37\x01\x1f\0\x38\x01\x82\0\x82\0\x9b\0\x9b\0N\0N\0\
+        \x05\0\x39\x01\x83\0\x83\0\xe6\0\xe6\0\0\x01\0\x01O\0O\0\xcd\0\xcd\0\x9c\0\x9c\0P\0P\0\x0c\
+        \0\x3a\x01\x23\0\x3b\x01\x84\0\x84\0Q\0Q\0\x0e\0\x3c\x01\x24\0\x3d\x01\x85\0\x85\0\x9d\0\
+        \x9d\0R\0R\0\x0d\0\x3e\x01\x86\0\x86\0S\0S\0\x0f\0\x3f\x01\x87\0\x87\0\xe7\0\xe7\0\x01\x01\
+        \x01\x01\x19\x01\x40\x01T\0T\0\xce\0\xce\0\x9e\0\x9e\0\x9f\0\x9f\0\xe8\0\xe8\0\x02\x01\x02\
+        \x01U\0U\0\xcf\0\xcf\0\xa0\0\xa0\0V\0V\0\x18\0A\x01\x29\0B\x01\x88\0\x88\0\xa1\0\xa1\0W\0W\
+        \0\x19\0C\x01\x89\0\x89\0\xe9\0\xe9\0\x03\x01\x03\x01\x1a\x01D\x01X\0X\0\xd0\0\xd0\0\xa2\0\
+        \xa2\0Y\0Y\0\x08\0E\x01\x21\0F\x01\x8a\0\x8a\0\xa3\0\xa3\0Z\0Z\0\x09\0G\x01\x8b\0\x8b\0\
+        \xea\0\xea\0\x04\x01\x04\x01\x5b\0\x5b\0\xd1\0\xd1\0\xa4\0\xa4\0\x5c\0\x5c\0\x12\0H\x01\
+        \x26\0I\x01\x8c\0\x8c\0\xa5\0\xa5\0\x5d\0\x5d\0\x13\0J\x01\x8d\0\x8d\0\xeb\0\xeb\0\x05\x01\
+        \x05\x01\x1b\x01K\x01\x5e\0\x5e\0\xd2\0\xd2\0\xa6\0\xa6\0\x5f\0\x5f\0\x10\0L\x01\x25\0M\
+        \x01\x8e\0\x8e\0\xa7\0\xa7\0\x60\0\x60\0\x11\0N\x01\x8f\0\x8f\0\xec\0\xec\0\x06\x01\x06\
+        \x01\x1c\x01O\x01a\0a\0\xd3\0\xd3\0\xa8\0\xa8\0\0\0P\x01b\0b\0\xa9\0\xa9\0\x01\0Q\x01c\0c\
+        \0\xed\0\xed\0\x07\x01\x07\x01d\0d\0\xd4\0\xd4\0\xaa\0\xaa\0e\0e\0\x0a\0R\x01\x22\0S\x01\
+        \x90\0\x90\0\xab\0\xab\0f\0f\0\x0b\0T\x01\x91\0\x91\0\xee\0\xee\0\x08\x01\x08\x01\x1d\x01U\
+        \x01g\0g\0\xd5\0\xd5\0\xac\0\xac\0\xad\0\xad\0\xef\0\xef\0\x09\x01\x09\x01h\0h\0\xd6\0\xd6\
+        \0\xae\0\xae\0\xaf\0\xaf\0\xf0\0\xf0\0\x0a\x01\x0a\x01\x1e\x01V\x01i\0i\0\xd7\0\xd7\0\xb0\
+        \0\xb0\0\xb1\0\xb1\0\xf1\0\xf1\0\x0b\x01\x0b\x01j\0j\0\xd8\0\xd8\0\xb2\0\xb2\0\xb3\0\xb3\0\
+        \xf2\0\xf2\0\x0c\x01\x0c\x01\x1f\x01W\x01k\0k\0\xd9\0\xd9\0\x02\0\x10\0\x2f\0\x31\0X\x01\
+        \x39\0\x3b\0Y\x01\x2f\0\x30\0Z\x01\x34\0\x35\0\x5b\x01\x30\0\x31\0\x5c\x01\x3a\0\x3b\0\x5d\
+        \x01\x30\0\x32\0\x5e\x01\x35\0\x37\0\x5f\x01\x35\0\x36\0\x60\x01\x40\0\x2f\0a\x01\x33\0\
+        \x34\0b\x01\x2f\0\x32\0c\x01\x34\0\x37\0d\x01\x40\0\x31\0e\x01\x33\0\x36\0f\x01\x40\0\x32\
+        \0g\x01\x08\0\x10\0X\x01\x40\0B\0X\x01Y\x01\x40\0G\0Y\x01Z\x01\x40\0L\0Z\x01\x5b\x01\x40\0\
+        O\0\x5b\x01\x5c\x01\x40\0T\0\x5c\x01\x5d\x01\x40\0U\0\x5d\x01\x5e\x01\x40\0X\0\x5e\x01\x5f\
+        \x01\x40\0\x5b\0\x5f\x01\x60\x01\x40\0\x5e\0\x60\x01a\x01\x40\0a\0a\x01b\x01\x40\0d\0b\x01\
+        c\x01\x40\0g\0c\x01d\x01\x40\0h\0d\x01e\x01\x40\0i\0e\x01f\x01\x40\0j\0f\x01g\x01\x40\0k\0\
+        g\x01\x07\0\x3e\0B\0X\x01X\x01B\0B\0B\0\x96\0\x96\0h\x01\x97\0\x97\0i\x01G\0Y\x01Y\x01G\0G\
+        \0G\0\x98\0\x98\0j\x01\x99\0\x99\0k\x01L\0Z\x01Z\x01L\0L\0L\0\x9a\0\x9a\0l\x01\x9b\0\x9b\0\
+        m\x01O\0\x5b\x01\x5b\x01O\0O\0O\0\x9c\0\x9c\0n\x01\x9d\0\x9d\0o\x01T\0\x5c\x01\x5c\x01T\0T\
+        \0T\0\x9e\0\x9e\0p\x01\x9f\0\x9f\0q\x01U\0\x5d\x01\x5d\x01U\0U\0U\0\xa0\0\xa0\0r\x01\xa1\0\
+        \xa1\0s\x01X\0\x5e\x01\x5e\x01X\0X\0X\0\xa2\0\xa2\0t\x01\xa3\0\xa3\0u\x01\x5b\0\x5f\x01\
+        \x5f\x01\x5b\0\x5b\0\x5b\0\xa4\0\xa4\0v\x01\xa5\0\xa5\0w\x01\x5e\0\x60\x01\x60\x01\x5e\0\
+        \x5e\0\x5e\0\xa6\0\xa6\0x\x01\xa7\0\xa7\0y\x01a\0a\x01a\x01a\0a\0a\0\xa8\0\xa8\0z\x01\xa9\
+        \0\xa9\0\x7b\x01d\0b\x01b\x01d\0d\0d\0\xaa\0\xaa\0\x7c\x01\xab\0\xab\0\x7d\x01g\0c\x01c\
+        \x01g\0g\0g\0\xac\0\xac\0\x7e\x01\xad\0\xad\0\x7f\x01h\0d\x01d\x01h\0h\0h\0\xae\0\xae\0\
+        \x80\x01\xaf\0\xaf\0\x81\x01i\0e\x01e\x01i\0i\0i\0\xb0\0\xb0\0\x82\x01\xb1\0\xb1\0\x83\x01\
+        j\0f\x01f\x01j\0j\0j\0\xb2\0\xb2\0\x84\x01\xb3\0\xb3\0\x85\x01k\0g\x01g\x01k\0k\0k\0\x0a\0\
+        \x1a\0\x3e\0\x40\0\x2a\x01\x40\0C\0\x2a\x01\x3e\0\x40\0\x2c\x01\x40\0D\0\x2c\x01\x3f\0\x40\
+        \0\x2e\x01\x40\0E\0\x2e\x01\x3f\0\x40\0\x2f\x01\x40\0F\0\x2f\x01\x3e\0\x40\0\x30\x01\x40\0\
+        H\0\x30\x01\x3e\0\x40\0\x32\x01\x40\0I\0\x32\x01\x3f\0\x40\0\x34\x01\x40\0J\0\x34\x01\x3f\
+        \0\x40\0\x35\x01\x40\0K\0\x35\x01\x3e\0\x40\0\x37\x01\x40\0M\0\x37\x01\x3f\0\x40\0\x39\x01\
+        \x40\0N\0\x39\x01\x3e\0\x40\0\x3a\x01\x40\0P\0\x3a\x01\x3e\0\x40\0\x3c\x01\x40\0Q\0\x3c\
+        \x01\x3f\0\x40\0\x3e\x01\x40\0R\0\x3e\x01\x3f\0\x40\0\x3f\x01\x40\0S\0\x3f\x01\x3e\0\x40\0\
+        A\x01\x40\0V\0A\x01\x3f\0\x40\0C\x01\x40\0W\0C\x01\x3e\0\x40\0E\x01\x40\0Y\0E\x01\x3f\0\
+        \x40\0G\x01\x40\0Z\0G\x01\x3e\0\x40\0H\x01\x40\0\x5c\0H\x01\x3f\0\x40\0J\x01\x40\0\x5d\0J\
+        \x01\x3e\0\x40\0L\x01\x40\0\x5f\0L\x01\x3f\0\x40\0N\x01\x40\0\x60\0N\x01\x3e\0\x40\0P\x01\
+        \x40\0b\0b\0\x3f\0\x40\0Q\x01\x40\0c\0c\0\x3e\0\x40\0R\x01\x40\0e\0R\x01\x3f\0\x40\0T\x01\
+        \x40\0f\0T\x01\x0b\0\x18\0\x2f\0C\0\x2a\x01\x2b\x01\x40\0z\0z\0\x31\0D\0\x2c\x01\x2d\x01\
+        \x40\0\x7b\0\x7b\0\x2f\0E\0\x2e\x01\x2b\x01\x40\0\x7c\0\x7c\0\x31\0F\0\x2f\x01\x2d\x01\x40\
+        \0\x7d\0\x7d\0\x39\0H\0\x30\x01\x31\x01\x40\0\x7e\0\x7e\0\x3b\0I\0\x32\x01\x33\x01\x40\0\
+        \x7f\0\x7f\0\x39\0J\0\x34\x01\x31\x01\x40\0\x80\0\x80\0\x3b\0K\0\x35\x01\x33\x01\x40\0\x81\
+        \0\x81\0\x30\0M\0\x37\x01\x38\x01\x40\0\x82\0\x82\0\x30\0N\0\x39\x01\x38\x01\x40\0\x83\0\
+        \x83\0\x34\0P\0\x3a\x01\x3b\x01\x40\0\x84\0\x84\0\x35\0Q\0\x3c\x01\x3d\x01\x40\0\x85\0\x85\
+        \0\x34\0R\0\x3e\x01\x3b\x01\x40\0\x86\0\x86\0\x35\0S\0\x3f\x01\x3d\x01\x40\0\x87\0\x87\0\
+        \x3a\0V\0A\x01B\x01\x40\0\x88\0\x88\0\x3a\0W\0C\x01B\x01\x40\0\x89\0\x89\0\x32\0Y\0E\x01F\
+        \x01\x40\0\x8a\0\x8a\0\x32\0Z\0G\x01F\x01\x40\0\x8b\0\x8b\0\x37\0\x5c\0H\x01I\x01\x40\0\
+        \x8c\0\x8c\0\x37\0\x5d\0J\x01I\x01\x40\0\x8d\0\x8d\0\x36\0\x5f\0L\x01M\x01\x40\0\x8e\0\x8e\
+        \0\x36\0\x60\0N\x01M\x01\x40\0\x8f\0\x8f\0\x33\0e\0R\x01S\x01\x40\0\x90\0\x90\0\x33\0f\0T\
+        \x01S\x01\x40\0\x91\0\x91\0\x02\0\x28\0z\0\x7b\0S\x01\x7c\0\x7d\0T\x01X\x01X\x01X\x01\x7e\
+        \0\x7f\0f\0\x80\0\x81\0R\x01z\0\x82\0e\0\x7c\0\x83\0M\x01Z\x01Z\x01Z\x01\x84\0\x85\0N\x01\
+        \x86\0\x87\0\x60\0\x82\0\x7b\0L\x01\x83\0\x7d\0\x5f\0\x5c\x01\x5c\x01\x5c\x01\x88\0\x7f\0I\
+        \x01\x89\0\x81\0J\x01\x82\0\x8a\0\x5d\0\x83\0\x8b\0H\x01\x85\0\x8c\0\x5c\0\x87\0\x8d\0F\
+        \x01\x85\0\x8e\0G\x01\x87\0\x8f\0Z\0b\0z\0E\x01c\0\x7c\0Y\0a\x01a\x01a\x01\x90\0\x84\0B\
+        \x01\x91\0\x86\0C\x01z\0\x8a\0z\0\x7c\0\x8b\0\x7c\0c\x01c\x01c\x01\x84\0\x8c\0W\0\x86\0\
+        \x8d\0A\x01b\0\x7b\0\x7b\0c\0\x7d\0\x7d\0e\x01e\x01e\x01\x90\0\x8e\0V\0\x91\0\x8f\0\x3d\
+        \x01b\0\x8a\0\x8a\0c\0\x8b\0\x8b\0g\x01g\x01g\x01\x33\0\x37\0\x3f\x01\x08\0\x1e\0S\x01\x40\
+        \0\x96\0S\x01T\x01\x40\0\x97\0T\x01f\0\x40\0\x98\0f\0R\x01\x40\0\x99\0R\x01e\0\x40\0\x9a\0\
+        e\0M\x01\x40\0\x9b\0M\x01N\x01\x40\0\x9c\0N\x01\x60\0\x40\0\x9d\0\x60\0L\x01\x40\0\x9e\0L\
+        \x01\x5f\0\x40\0\x9f\0\x5f\0I\x01\x40\0\xa0\0I\x01J\x01\x40\0\xa1\0J\x01\x5d\0\x40\0\xa2\0\
+        \x5d\0H\x01\x40\0\xa3\0H\x01\x5c\0\x40\0\xa4\0\x5c\0F\x01\x40\0\xa5\0F\x01G\x01\x40\0\xa6\
+        \0G\x01Z\0\x40\0\xa7\0Z\0E\x01\x40\0\xa8\0E\x01Y\0\x40\0\xa9\0Y\0B\x01\x40\0\xaa\0B\x01C\
+        \x01\x40\0\xab\0C\x01z\0\x40\0\xac\0z\0\x7c\0\x40\0\xad\0\x7c\0W\0\x40\0\xae\0W\0A\x01\x40\
+        \0\xaf\0A\x01\x7b\0\x40\0\xb0\0\x7b\0\x7d\0\x40\0\xb1\0\x7d\0V\0\x40\0\xb2\0V\0\x3d\x01\
+        \x40\0\xb3\0\x3d\x01\x07\0\x1e\0\x96\0S\x01S\x01\x97\0T\x01T\x01\x98\0f\0f\0\x99\0R\x01R\
+        \x01\x9a\0e\0e\0\x9b\0M\x01M\x01\x9c\0N\x01N\x01\x9d\0\x60\0\x60\0\x9e\0L\x01L\x01\x9f\0\
+        \x5f\0\x5f\0\xa0\0I\x01I\x01\xa1\0J\x01J\x01\xa2\0\x5d\0\x5d\0\xa3\0H\x01H\x01\xa4\0\x5c\0\
+        \x5c\0\xa5\0F\x01F\x01\xa6\0G\x01G\x01\xa7\0Z\0Z\0\xa8\0E\x01E\x01\xa9\0Y\0Y\0\xaa\0B\x01B\
+        \x01\xab\0C\x01C\x01\xac\0z\0z\0\xad\0\x7c\0\x7c\0\xae\0W\0W\0\xaf\0A\x01A\x01\xb0\0\x7b\0\
+        \x7b\0\xb1\0\x7d\0\x7d\0\xb2\0V\0V\0\xb3\0\x3d\x01\x3d\x01\x03\0\x10\0S\x01S\x01T\x01S\x01\
+        f\0f\0R\x01f\0e\0e\0M\x01e\0N\x01N\x01\x60\0N\x01L\x01L\x01\x5f\0L\x01I\x01I\x01J\x01I\x01\
+        \x5d\0\x5d\0H\x01\x5d\0\x5c\0\x5c\0F\x01\x5c\0\x5e\x01\x5e\x01\x5f\x01\x5e\x01G\x01G\x01Z\
+        \0G\x01E\x01E\x01Y\0E\x01B\x01B\x01C\x01B\x01z\0z\0\x7c\0z\0W\0W\0A\x01W\0\x7b\0\x7b\0\x7d\
+        \0\x7b\0V\0V\0\x3d\x01V\0\x02\0\x12\0S\x01T\x01T\x01f\0R\x01R\x01e\0M\x01M\x01N\x01\x60\0\
+        \x60\0L\x01\x5f\0\x5f\0I\x01J\x01J\x01\x5d\0H\x01H\x01\x5c\0F\x01F\x01\x5e\x01\x5f\x01\x5f\
+        \x01G\x01Z\0Z\0E\x01Y\0Y\0B\x01C\x01C\x01z\0\x7c\0\x7c\0W\0A\x01A\x01\x7b\0\x7d\0\x7d\0V\0\
+        \x3d\x01\x3d\x01\x90\0\x8c\0\x8c\0\x91\0\x8d\0\x8d\0\x0c\0\x0f\0T\x01\x40\0h\x01\x40\0i\
+        \x01\x40\0\xca\0i\x01R\x01\x40\0j\x01\x40\0k\x01\x40\0\xcb\0k\x01M\x01\x40\0l\x01\x40\0m\
+        \x01\x40\0\xcc\0m\x01\x60\0\x40\0n\x01\x40\0o\x01\x40\0\xcd\0o\x01\x5f\0\x40\0p\x01\x40\0q\
+        \x01\x40\0\xce\0q\x01J\x01\x40\0r\x01\x40\0s\x01\x40\0\xcf\0s\x01H\x01\x40\0t\x01\x40\0u\
+        \x01\x40\0\xd0\0u\x01F\x01\x40\0v\x01\x40\0w\x01\x40\0\xd1\0w\x01Z\0\x40\0x\x01\x40\0y\x01\
+        \x40\0\xd2\0y\x01Y\0\x40\0z\x01\x40\0\x7b\x01\x40\0\xd3\0\x7b\x01C\x01\x40\0\x7c\x01\x40\0\
+        \x7d\x01\x40\0\xd4\0\x7d\x01\x7c\0\x40\0\x7e\x01\x40\0\x7f\x01\x40\0\xd5\0\x7f\x01A\x01\
+        \x40\0\x80\x01\x40\0\x81\x01\x40\0\xd6\0\x81\x01\x7d\0\x40\0\x82\x01\x40\0\x83\x01\x40\0\
+        \xd7\0\x83\x01\x3d\x01\x40\0\x84\x01\x40\0\x85\x01\x40\0\xd8\0\x85\x01\x0e\0\x08\0X\x01\
+        \x40\0B\0\x3d\0\xca\0\x29\x01i\x01\x40\0\xe4\0\xe4\0Z\x01\x40\0L\0\x3d\0\xcc\0\x29\x01m\
+        \x01\x40\0\xe6\0\xe6\0\x5c\x01\x40\0T\0\x3d\0\xce\0\x29\x01q\x01\x40\0\xe8\0\xe8\0\x5f\x01\
+        \x40\0X\0\x3d\0\xd0\0\x29\x01u\x01\x40\0\xea\0\xea\0\xea\0\x40\0\x04\x01\x40\0\x5b\0\x3d\0\
+        \xd1\0\x29\x01w\x01w\x01a\x01\x40\0a\0\x3d\0\xd3\0\x7b\x01\x29\x01\x40\0\xed\0\xed\0c\x01\
+        \x40\0g\0\x3d\0\xd5\0\x29\x01\x7f\x01\x40\0\xef\0\xef\0e\x01\x40\0i\0\x3d\0\xd7\0\x29\x01\
+        \x83\x01\x40\0\xf1\0\xf1\0\x08\0\x06\0\xe4\0\x40\0\xfe\0\xfe\0\xe6\0\x40\0\0\x01\0\x01\xe8\
+        \0\x40\0\x02\x01\x02\x01\xed\0\x40\0\x07\x01\x07\x01\xef\0\x40\0\x09\x01\x09\x01\xf1\0\x40\
+        \0\x0b\x01\x0b\x01\x03\0\x07\0\xfe\0Y\x01Y\x01Y\x01\0\x01\x5b\x01\x5b\x01\x5b\x01\x02\x01\
+        \x5d\x01\x5d\x01\x5d\x01\x02\x01\x60\x01\x60\x01\x60\x01\x07\x01b\x01b\x01b\x01\x09\x01d\
+        \x01d\x01d\x01\x0b\x01f\x01f\x01f\x01\x0e\0\x07\0Y\x01\x40\0G\0\x3d\0\xcb\0\x29\x01k\x01\
+        \x40\0\xe5\0\xe5\0\x5b\x01\x40\0O\0\x3d\0\xcd\0\x29\x01o\x01\x40\0\xe7\0\xe7\0\x5d\x01\x40\
+        \0U\0\x3d\0\xcf\0\x29\x01s\x01\x40\0\xe9\0\xe9\0\x60\x01\x40\0\x5e\0\x3d\0\xd2\0\x29\x01y\
+        \x01\x40\0\xec\0\xec\0b\x01\x40\0d\0\x3d\0\xd4\0\x29\x01\x7d\x01\x40\0\xee\0\xee\0d\x01\
+        \x40\0h\0\x3d\0\xd6\0\x29\x01\x81\x01\x40\0\xf0\0\xf0\0f\x01\x40\0j\0\x3d\0\xd8\0\x29\x01\
+        \x85\x01\x40\0\xf2\0\xf2\0\x0a\0\x07\0\xe5\0\x40\0\xff\0\x40\0\x36\x01\x36\x01\xe7\0\x40\0\
+        \x01\x01\x40\0\x40\x01\x40\x01\xe9\0\x40\0\x03\x01\x40\0D\x01D\x01\xec\0\x40\0\x06\x01\x40\
+        \0O\x01O\x01\xee\0\x40\0\x08\x01\x40\0U\x01U\x01\xf0\0\x40\0\x0a\x01\x40\0V\x01V\x01\xf2\0\
+        \x40\0\x0c\x01\x40\0W\x01W\x01\x0c\0\x01\0w\x01\x40\0\xeb\0\x40\0\x05\x01\x40\0K\x01K\x01\
+        \x25\0W\0\xb4\0\xb4\0\xb5\0\xb5\0\xf3\0\xf3\0\x0d\x01\x0d\x01l\0l\0\xda\0\xda\0\xb6\0\xb6\
+        \0\xb7\0\xb7\0\xf4\0\xf4\0\x0e\x01\x0e\x01\x20\x01\x05\x01m\0m\0\xdb\0\xdb\0\xb8\0\xb8\0\
+        \xb9\0\xb9\0\xf5\0\xf5\0\x0f\x01\x0f\x01\x21\x01\xeb\0n\0n\0\xdc\0\xdc\0\xba\0\xba\0o\0o\0\
+        \x14\0w\x01\x27\0\x0c\x01\x92\0\x92\0\xbb\0\xbb\0p\0p\0\x15\0\xf2\0\x93\0\x93\0\xf6\0\xf6\
+        \0\x10\x01\x10\x01\x22\x01\x0a\x01q\0q\0\xdd\0\xdd\0\xbc\0\xbc\0\xbd\0\xbd\0\xf7\0\xf7\0\
+        \x11\x01\x11\x01r\0r\0\xde\0\xde\0\xbe\0\xbe\0\xbf\0\xbf\0\xf8\0\xf8\0\x12\x01\x12\x01\x23\
+        \x01\xf0\0s\0s\0\xdf\0\xdf\0\xc0\0\xc0\0\xc1\0\xc1\0\xf9\0\xf9\0\x13\x01\x13\x01\x24\x01\
+        \x08\x01t\0t\0\xe0\0\xe0\0\xc2\0\xc2\0u\0u\0\x1c\0\xee\0\x2b\0\x06\x01\x94\0\x94\0\xc3\0\
+        \xc3\0v\0v\0\x1d\0\xec\0\x95\0\x95\0\xfa\0\xfa\0\x14\x01\x14\x01\x25\x01\x03\x01w\0w\0\xe1\
+        \0\xe1\0\xc4\0\xc4\0\xc5\0\xc5\0\xfb\0\xfb\0\x15\x01\x15\x01\x26\x01\xe9\0x\0x\0\xe2\0\xe2\
+        \0\xc6\0\xc6\0\xc7\0\xc7\0\xfc\0\xfc\0\x16\x01\x16\x01\x27\x01\x01\x01y\0y\0\xe3\0\xe3\0\
+        \xc8\0\xc8\0\xc9\0\xc9\0\xfd\0\xfd\0\x17\x01\x17\x01\x28\x01\xe7\0\x08\0\x05\0\x8a\0\x40\0\
+        \xb4\0\x8a\0\x8b\0\x40\0\xb5\0\x8b\0\x3f\x01\x40\0l\0\x3f\x01\x8c\0\x40\0\xb6\0\x8c\0\x8d\
+        \0\x40\0\xb7\0\x8d\0\x07\0\x25\0\xb4\0\x8a\0\x8a\0\xb4\0\xb4\0\xb4\0\xb5\0\x8b\0\x8b\0\xb5\
+        \0\xb5\0\xb5\0l\0\x3f\x01\x3f\x01l\0l\0l\0\xb6\0\x8c\0\x8c\0\xb6\0\xb6\0\xb6\0\xb7\0\x8d\0\
+        \x8d\0\xb7\0\xb7\0\xb7\0m\0m\0\xff\0\xb8\0\xb8\0\xe5\0\xb9\0\xb9\0\x85\x01n\0n\0\xd8\0\xba\
+        \0\xba\0j\0\xbb\0\xbb\0f\x01q\0q\0\x81\x01\xbc\0\xbc\0\xd6\0\xbd\0\xbd\0h\0r\0r\0d\x01\xbe\
+        \0\xbe\0\x7d\x01\xbf\0\xbf\0\xd4\0s\0s\0d\0\xc0\0\xc0\0b\x01\xc1\0\xc1\0y\x01t\0t\0\xd2\0\
+        \xc2\0\xc2\0\x5e\0\xc3\0\xc3\0\x60\x01w\0w\0s\x01\xc4\0\xc4\0\xcf\0\xc5\0\xc5\0U\0x\0x\0\
+        \x5d\x01\xc6\0\xc6\0o\x01\xc7\0\xc7\0\xcd\0y\0y\0O\0\xc8\0\xc8\0\x5b\x01\xc9\0\xc9\0k\x01\
+        \x03\0\x02\0\x8a\0\x8a\0\x8b\0\x8a\0\x8c\0\x8c\0\x8d\0\x8c\0\x02\0\x13\0\x8a\0\x8b\0\x8b\0\
+        \x8c\0\x8d\0\x8d\0\x39\0\x3a\0\x8c\0\x7e\0\x88\0\x8a\0\x80\0\x89\0\xcb\0\x38\0\x39\0G\0\
+        \x40\0\x30\0Y\x01b\0\x82\0\x82\0c\0\x83\0\x83\0\x38\0\x3a\0c\0\x38\0\x3b\0b\0\x38\0\x3c\0\
+        \x02\x01\x33\0\x35\0\xf1\0\x90\0\x85\0\x85\0\x91\0\x87\0\x87\0\x39\0\x3c\0\x91\0\x34\0\x36\
+        \0\x90\0\x84\0\x8e\0\x8e\0\x86\0\x8f\0\x8f\0\x0c\0\x02\0\x8b\0\x40\0\xb4\0\x40\0\xb5\0\x40\
+        \0\xd9\0\xb5\0\x8d\0\x40\0\xb6\0\x40\0\xb7\0\x40\0\xda\0\xb7\0\x0e\0\x01\0g\x01\x40\0k\0\
+        \x3d\0\xd9\0\x29\x01\xb5\0\x40\0\xf3\0\xf3\0\x08\0\x12\0\xf3\0\x40\0\x0d\x01\x0d\x01\x8c\0\
+        \x40\0m\0\x8c\0\x8a\0\x40\0\xb8\0\x8a\0\xcb\0\x40\0\xb9\0\xcb\0G\0\x40\0n\0G\0Y\x01\x40\0q\
+        \0Y\x01\x82\0\x40\0\xbc\0\x82\0\x83\0\x40\0\xbd\0\x83\0c\0\x40\0r\0c\0b\0\x40\0s\0b\0\x02\
+        \x01\x40\0t\0\x02\x01\xf1\0\x40\0w\0\xf1\0\x85\0\x40\0\xc4\0\x85\0\x87\0\x40\0\xc5\0\x87\0\
+        \x91\0\x40\0x\0\x91\0\x90\0\x40\0y\0\x90\0\x8e\0\x40\0\xc8\0\x8e\0\x8f\0\x40\0\xc9\0\x8f\0\
+        \x03\0\x01\0\x0d\x01\x3f\x01\x3f\x01\x3f\x01\x0e\0\x01\0\x3f\x01\x40\0l\0\x3d\0\xda\0\x29\
+        \x01\xb7\0\x40\0\xf4\0\xf4\0\x0a\0\x05\0\xf4\0\x40\0\x0e\x01\x40\0\x05\x01\x05\x01\x3e\0\
+        \x40\0w\x01\x40\0o\0w\x01\x3f\0\x40\0\xf2\0\x40\0p\0\xf2\0\x3e\0\x40\0\xee\0\x40\0u\0\xee\
+        \0\x3f\0\x40\0\xec\0\x40\0v\0\xec\0\x07\0\x11\0m\0\x8c\0\x8c\0\xb8\0\x8a\0\x8a\0\xb9\0\xcb\
+        \0\xcb\0n\0G\0G\0q\0Y\x01Y\x01\xbc\0\x82\0\x82\0\xbd\0\x83\0\x83\0r\0c\0c\0s\0b\0b\0t\0\
+        \x02\x01\x02\x01w\0\xf1\0\xf1\0\xc4\0\x85\0\x85\0\xc5\0\x87\0\x87\0x\0\x91\0\x91\0y\0\x90\
+        \0\x90\0\xc8\0\x8e\0\x8e\0\xc9\0\x8f\0\x8f\0\x03\0\x0a\0\x8a\0\x8a\0\xcb\0\x8a\0\0\x01\x8c\
+        \0\x8c\0\x8c\0\x07\x01G\0G\0G\0\x82\0\x82\0\x83\0\x82\0\x0b\x01b\0b\0b\0\x0d\x01\x02\x01\
+        \x02\x01\x02\x01\x85\0\x85\0\x87\0\x85\0\x09\x01\x91\0\x91\0\x91\0\x8e\0\x8e\0\x8f\0\x8e\0\
+        \xfe\0\x90\0\x90\0\x90\0\x02\0\x05\0\x8a\0\xcb\0\xcb\0\x82\0\x83\0\x83\0Y\x01Y\x01Y\x01\
+        \x85\0\x87\0\x87\0\x8e\0\x8f\0\x8f\0\x0c\0\x04\0\xcb\0\x40\0\xe5\0\x40\0\x85\x01\x40\0\xdb\
+        \0\x85\x01\x83\0\x40\0\xd6\0\x40\0h\0\x40\0\xdd\0h\0\x87\0\x40\0\xcf\0\x40\0U\0\x40\0\xe1\
+        \0U\0\x8f\0\x40\0\x5b\x01\x40\0k\x01\x40\0\xe3\0k\x01\x0e\0\x03\0\x8c\0\x40\0\xff\0\x3d\0\
+        \xdb\0\x29\x01\x85\x01\x40\0\xf5\0\xf5\0Y\x01\x40\0\x81\x01\x3d\0\xdd\0\x29\x01h\0\x40\0\
+        \xf7\0\xf7\0\x90\0\x40\0O\0\x3d\0\xe3\0\x29\x01k\x01\x40\0\xfd\0\xfd\0\x0a\0\x02\0\xf5\0\
+        \x40\0\x0f\x01\x40\0\xeb\0\xeb\0\xfd\0\x40\0\x17\x01\x40\0\xe7\0\xe7\0\x0b\0\x04\0\x38\0o\
+        \0w\x01\x0c\x01\x40\0\x92\0\x92\0\x38\0p\0\xf2\0\x0c\x01\x40\0\x93\0\x93\0\x3c\0u\0\xee\0\
+        \x06\x01\x40\0\x94\0\x94\0\x3c\0v\0\xec\0\x06\x01\x40\0\x95\0\x95\0\x02\0\x0a\0\x92\0\x7e\
+        \0\x06\x01\x93\0\x80\0\xec\0\x92\0\x88\0\x88\0\x93\0\x89\0\x89\0\x92\0\x7f\0\x7f\0\x93\0\
+        \x81\0\x81\0\x92\0\x94\0\x92\0\x93\0\x95\0\x93\0\x7e\0\x94\0\x94\0\x80\0\x95\0\x95\0\x08\0\
+        \x0b\0\x06\x01\x40\0\xba\0\x06\x01\xec\0\x40\0\xbb\0\xec\0\xf7\0\x40\0\x11\x01\x11\x01\x88\
+        \0\x40\0\xbe\0\x88\0\x89\0\x40\0\xbf\0\x89\0\x7f\0\x40\0\xc0\0\x7f\0\x81\0\x40\0\xc1\0\x81\
+        \0\x92\0\x40\0\xc2\0\x92\0\x93\0\x40\0\xc3\0\x93\0\x94\0\x40\0\xc6\0\x94\0\x95\0\x40\0\xc7\
+        \0\x95\0\x07\0\x0a\0\xba\0\x06\x01\x06\x01\xbb\0\xec\0\xec\0\xbe\0\x88\0\x88\0\xbf\0\x89\0\
+        \x89\0\xc0\0\x7f\0\x7f\0\xc1\0\x81\0\x81\0\xc2\0\x92\0\x92\0\xc3\0\x93\0\x93\0\xc6\0\x94\0\
+        \x94\0\xc7\0\x95\0\x95\0\x03\0\x07\0\x06\x01\x06\x01\xec\0\x06\x01\x88\0\x88\0\x89\0\x88\0\
+        \x11\x01c\0c\0c\0\x7f\0\x7f\0\x81\0\x7f\0\x92\0\x92\0\x93\0\x92\0\x11\x01\xf1\0\xf1\0\xf1\
+        \0\x94\0\x94\0\x95\0\x94\0\x02\0\x05\0\x06\x01\xec\0\xec\0\x88\0\x89\0\x89\0\x7f\0\x81\0\
+        \x81\0\x92\0\x93\0\x93\0\x94\0\x95\0\x95\0\x0c\0\x05\0\xec\0\x40\0j\0\x40\0f\x01\x40\0\xdc\
+        \0f\x01\x89\0\x40\0\x7d\x01\x40\0\xd4\0\x40\0\xde\0\xd4\0\x81\0\x40\0b\x01\x40\0y\x01\x40\
+        \0\xdf\0y\x01\x93\0\x40\0\x5e\0\x40\0\x60\x01\x40\0\xe0\0\x60\x01\x95\0\x40\0o\x01\x40\0\
+        \xcd\0\x40\0\xe2\0\xcd\0\x0e\0\x06\0G\0\x40\0\xd8\0\x3d\0\xdc\0\x29\x01f\x01\x40\0\xf6\0\
+        \xf6\0c\0\x40\0d\x01\x3d\0\xde\0\x29\x01\xd4\0\x40\0\xf8\0\xf8\0b\0\x40\0d\0\x3d\0\xdf\0\
+        \x29\x01y\x01\x40\0\xf9\0\xf9\0\x02\x01\x40\0\xd2\0\x3d\0\xe0\0\x29\x01\x60\x01\x40\0\xfa\
+        \0\xfa\0\xf1\0\x40\0s\x01\x3d\0\xe1\0\x29\x01U\0\x40\0\xfb\0\xfb\0\x91\0\x40\0\x5d\x01\x3d\
+        \0\xe2\0\x29\x01\xcd\0\x40\0\xfc\0\xfc\0\x0a\0\x06\0\xf6\0\x40\0\x10\x01\x40\0\x0a\x01\x0a\
+        \x01\xf8\0\x40\0\x12\x01\x40\0\xf0\0\xf0\0\xf9\0\x40\0\x13\x01\x40\0\x08\x01\x08\x01\xfa\0\
+        \x40\0\x14\x01\x40\0\x03\x01\x03\x01\xfb\0\x40\0\x15\x01\x40\0\xe9\0\xe9\0\xfc\0\x40\0\x16\
+        \x01\x40\0\x01\x01\x01\x01"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x18\x01\x19\x01\x1a\x01\x1b\x01\x1c\x01\x1d\x01\x1e\x01\x1f\x01\x20\x01\x21\x01\x22\x01\
+        \x23\x01\x24\x01\x25\x01\x26\x01\x27\x01\x28\x01\x1d\x01\x26\x01\x1f\x01\x20\x01\x19\x01\
+        \x28\x01\x1e\x01\x1c\x01\x1b\x01\x22\x01\x23\x01\x24\x01\x25\x01\x21\x01\x18\x01\x27\x01\
+        \x1a\x01\x1e\0\x1f\0\x20\0\x21\0\x22\0\x23\0\x24\0\x25\0\x26\0\x27\0\x28\0\x29\0\x2a\0\x2b\
+        \0\x2c\0\x36\x01\x40\x01D\x01K\x01O\x01U\x01V\x01W\x01\x05\x01\xeb\0\x0a\x01\xf0\0\x08\x01\
+        \x03\x01\xe9\0\x01\x01\xe7\0U\x01\xe9\0W\x01\x05\x01\x40\x01\xe7\0V\x01O\x01K\x01\x0a\x01\
+        \xf0\0\x08\x01\x03\x01\xeb\0\x36\x01\x01\x01D\x01\x2f\0\x30\0\x31\0\x32\0\x33\0\x34\0\x35\
+        \0\x36\0\x37\0\x38\0\x39\0\x3a\0\x3b\0\x3c\0\x3d\0"),
+    registers: 390,
+    workspace: 0,
+};
 
-/// The equations and their Jacobian. 535 complex operations.
-const EVALUATE: &[u16] = &[
-    12, 30, 4, 0, // r = r r + r + r
-        310, 1, 153, 17, 123, 311, 1, 154, 18, 124, 312, 1, 155, 17, 125, 313, 1, 156, 18, 126,
-        314, 1, 157, 17, 127, 315, 1, 158, 18, 128, 316, 1, 159, 17, 129, 317, 1, 160, 18, 130,
-        318, 1, 151, 17, 121, 319, 1, 152, 18, 122, 320, 1, 161, 17, 131, 321, 1, 162, 18, 132,
-        322, 1, 163, 17, 133, 323, 1, 164, 18, 134, 324, 1, 165, 17, 135, 325, 1, 166, 18, 136,
-        326, 1, 167, 17, 137, 327, 1, 168, 18, 138, 328, 1, 169, 17, 139, 329, 1, 170, 18, 140,
-        330, 1, 171, 17, 141, 331, 1, 172, 18, 142, 332, 1, 173, 17, 143, 333, 1, 174, 18, 144,
-        334, 1, 175, 17, 145, 335, 1, 176, 18, 146, 336, 1, 177, 17, 147, 337, 1, 178, 18, 148,
-        338, 1, 179, 17, 149, 339, 1, 180, 18, 150,
-    10, 28, 0, 0, // r = r r
-        340, 2, 310, 341, 2, 311, 342, 3, 312, 343, 3, 313, 344, 4, 314, 345, 4, 315, 346, 5, 316,
-        347, 5, 317, 348, 6, 320, 349, 6, 321, 350, 7, 322, 351, 7, 323, 352, 8, 324, 353, 8, 325,
-        354, 9, 326, 355, 9, 327, 356, 10, 328, 357, 10, 329, 358, 11, 330, 359, 11, 331,
-        360, 12, 332, 361, 12, 333, 362, 13, 334, 363, 13, 335, 364, 14, 336, 365, 14, 337,
-        366, 15, 338, 367, 15, 339,
-    1, 78, 0, 1, // r = r + r
-        368, 2, 0, 369, 3, 0, 370, 4, 0, 371, 5, 0, 372, 3, 2, 373, 4, 2, 374, 5, 2, 375, 4, 3,
-        376, 340, 318, 377, 341, 319, 378, 342, 318, 379, 343, 319, 380, 344, 318, 381, 345, 319,
-        318, 346, 318, 319, 347, 319, 382, 342, 340, 383, 343, 341, 384, 344, 340, 385, 345, 341,
-        340, 346, 340, 341, 347, 341, 344, 344, 342, 345, 345, 343, 386, 7, 6, 387, 8, 6, 388, 9, 6,
-        389, 10, 6, 390, 8, 7, 391, 9, 7, 392, 10, 7, 393, 9, 8, 394, 5, 3, 395, 10, 8, 396, 12, 11,
-        397, 13, 11, 398, 14, 11, 399, 15, 11, 400, 13, 12, 401, 14, 12, 402, 15, 12, 403, 14, 13,
-        404, 350, 348, 405, 351, 349, 406, 352, 348, 407, 353, 349, 408, 354, 348, 409, 355, 349,
-        348, 356, 348, 349, 357, 349, 410, 352, 350, 411, 353, 351, 412, 354, 350, 413, 355, 351,
-        350, 356, 350, 351, 357, 351, 354, 354, 352, 355, 355, 353, 342, 346, 342, 343, 347, 343,
-        352, 356, 352, 353, 357, 353, 357, 360, 358, 356, 361, 359, 347, 362, 358, 346, 363, 359,
-        414, 364, 358, 415, 365, 359, 358, 366, 358, 359, 367, 359, 416, 362, 360, 417, 363, 361,
-        418, 364, 360, 419, 365, 361, 360, 366, 360, 361, 367, 361, 362, 364, 362, 363, 365, 363,
-    10, 52, 0, 2, // r = r r
-        365, 368, 376, 364, 369, 378, 367, 370, 380, 366, 371, 318, 420, 372, 382, 421, 373, 384,
-        422, 374, 340, 423, 375, 344, 424, 368, 377, 425, 369, 379, 426, 370, 381, 427, 371, 319,
-        428, 372, 383, 429, 373, 385, 430, 374, 341, 431, 375, 345, 432, 386, 404, 433, 387, 406,
-        434, 388, 408, 435, 389, 348, 436, 390, 410, 437, 391, 412, 438, 392, 350, 439, 393, 354,
-        440, 394, 342, 441, 395, 352, 442, 396, 357, 443, 397, 347, 444, 398, 414, 445, 399, 358,
-        446, 400, 416, 447, 401, 418, 448, 402, 360, 449, 403, 362, 450, 386, 405, 451, 387, 407,
-        452, 388, 409, 453, 389, 349, 454, 390, 411, 455, 391, 413, 456, 392, 351, 457, 393, 355,
-        458, 394, 343, 459, 395, 353, 460, 396, 356, 461, 397, 346, 462, 398, 415, 463, 399, 359,
-        464, 400, 417, 465, 401, 419, 466, 402, 361, 467, 403, 363,
-    20, 48, 0, 2, // r = r r + r r
-        468, 311, 377, 310, 376, 469, 311, 383, 310, 382, 470, 311, 385, 310, 384,
-        471, 311, 341, 310, 340, 472, 313, 379, 312, 378, 473, 313, 383, 312, 382,
-        474, 313, 345, 312, 344, 475, 315, 381, 314, 380, 476, 315, 385, 314, 384,
-        477, 315, 345, 314, 344, 478, 317, 319, 316, 318, 479, 317, 341, 316, 340,
-        480, 313, 343, 312, 342, 481, 317, 343, 316, 342, 482, 321, 405, 320, 404,
-        483, 321, 407, 320, 406, 484, 321, 409, 320, 408, 485, 321, 349, 320, 348,
-        486, 323, 405, 322, 404, 487, 323, 411, 322, 410, 488, 323, 413, 322, 412,
-        489, 323, 351, 322, 350, 490, 325, 407, 324, 406, 491, 325, 411, 324, 410,
-        492, 325, 355, 324, 354, 493, 325, 353, 324, 352, 494, 327, 409, 326, 408,
-        495, 327, 413, 326, 412, 496, 327, 355, 326, 354, 497, 329, 349, 328, 348,
-        498, 329, 351, 328, 350, 499, 329, 353, 328, 352, 500, 331, 356, 330, 357,
-        501, 331, 346, 330, 347, 502, 331, 415, 330, 414, 503, 331, 359, 330, 358,
-        504, 333, 356, 332, 357, 505, 333, 417, 332, 416, 506, 333, 419, 332, 418,
-        507, 333, 361, 332, 360, 508, 335, 346, 334, 347, 509, 335, 417, 334, 416,
-        510, 335, 363, 334, 362, 511, 337, 415, 336, 414, 512, 337, 419, 336, 418,
-        513, 337, 363, 336, 362, 514, 339, 359, 338, 358, 515, 339, 361, 338, 360,
-    0, 30, 0, 2, // r = r
-        516, 368, 517, 372, 518, 373, 519, 374, 520, 369, 521, 372, 522, 375, 523, 370, 524, 373,
-        525, 375, 526, 371, 527, 374, 528, 386, 529, 387, 530, 388, 531, 389, 532, 390, 533, 391,
-        534, 392, 535, 393, 536, 394, 537, 395, 538, 396, 539, 397, 540, 398, 541, 399, 542, 400,
-        543, 401, 544, 402, 545, 403,
-    20, 26, 0, 0, // r = r r + r r
-        546, 377, 377, 376, 376, 547, 379, 379, 378, 378, 548, 381, 381, 380, 380,
-        549, 319, 319, 318, 318, 550, 383, 383, 382, 382, 551, 385, 385, 384, 384,
-        552, 341, 341, 340, 340, 553, 345, 345, 344, 344, 554, 405, 405, 404, 404,
-        555, 407, 407, 406, 406, 556, 409, 409, 408, 408, 557, 349, 349, 348, 348,
-        558, 411, 411, 410, 410, 559, 413, 413, 412, 412, 560, 351, 351, 350, 350,
-        561, 355, 355, 354, 354, 562, 343, 343, 342, 342, 563, 353, 353, 352, 352,
-        564, 356, 356, 357, 357, 565, 346, 346, 347, 347, 566, 415, 415, 414, 414,
-        567, 359, 359, 358, 358, 568, 417, 417, 416, 416, 569, 419, 419, 418, 418,
-        570, 361, 361, 360, 360, 571, 363, 363, 362, 362,
-    11, 30, 0, 0, // r = r r + r
-        516, 16, 468, 516, 517, 16, 469, 517, 518, 16, 470, 518, 519, 16, 471, 519,
-        520, 16, 472, 520, 521, 16, 473, 521, 522, 16, 474, 522, 523, 16, 475, 523,
-        524, 16, 476, 524, 525, 16, 477, 525, 526, 16, 478, 526, 527, 16, 479, 527,
-        183, 16, 486, 528, 189, 16, 490, 529, 195, 16, 494, 530, 201, 16, 497, 531,
-        209, 16, 491, 532, 218, 16, 495, 533, 228, 16, 498, 534, 237, 16, 496, 535,
-        241, 16, 480, 536, 245, 16, 499, 537, 251, 16, 504, 538, 257, 16, 508, 539,
-        263, 16, 511, 540, 269, 16, 514, 541, 277, 16, 509, 542, 286, 16, 512, 543,
-        297, 16, 515, 544, 306, 16, 513, 545,
-    0, 18, 0, 3, // r = r
-        545, 386, 513, 387, 544, 388, 515, 389, 543, 390, 512, 391, 542, 392, 509, 393, 541, 394,
-        514, 395, 540, 396, 511, 397, 539, 398, 508, 399, 538, 400, 504, 401, 537, 402, 499, 403,
-    10, 16, 0, 0, // r = r r
-        365, 16, 365, 364, 16, 364, 367, 16, 367, 366, 16, 366, 420, 16, 420, 421, 16, 421,
-        422, 16, 422, 423, 16, 423, 424, 16, 424, 425, 16, 425, 426, 16, 426, 427, 16, 427,
-        428, 16, 428, 429, 16, 429, 430, 16, 430, 431, 16, 431,
-    20, 8, 0, 0, // r = r r + r r
-        368, 16, 546, 368, 368, 369, 16, 547, 369, 369, 370, 16, 548, 370, 370,
-        371, 16, 549, 371, 371, 372, 16, 550, 372, 372, 373, 16, 551, 373, 373,
-        374, 16, 552, 374, 374, 375, 16, 553, 375, 375,
-    11, 50, 0, 1, // r = r r + r
-        182, 16, 482, 545, 185, 16, 432, 365, 186, 16, 450, 424, 188, 16, 483, 513,
-        191, 16, 433, 364, 192, 16, 451, 425, 194, 16, 484, 544, 197, 16, 434, 367,
-        198, 16, 452, 426, 200, 16, 485, 515, 203, 16, 435, 366, 204, 16, 453, 427,
-        208, 16, 487, 543, 211, 16, 436, 420, 212, 16, 454, 428, 217, 16, 488, 512,
-        220, 16, 437, 421, 221, 16, 455, 429, 226, 16, 489, 542, 230, 16, 438, 422,
-        231, 16, 456, 430, 236, 16, 492, 509, 239, 16, 439, 423, 240, 16, 457, 431,
-        242, 16, 481, 541, 244, 16, 493, 514, 250, 16, 500, 540, 253, 16, 442, 365,
-        254, 16, 460, 424, 256, 16, 501, 511, 259, 16, 443, 364, 260, 16, 461, 425,
-        262, 16, 502, 539, 265, 16, 444, 367, 266, 16, 462, 426, 268, 16, 503, 508,
-        271, 16, 445, 366, 272, 16, 463, 427, 276, 16, 505, 538, 279, 16, 446, 420,
-        280, 16, 464, 428, 285, 16, 506, 504, 288, 16, 447, 421, 289, 16, 465, 429,
-        296, 16, 507, 537, 299, 16, 448, 422, 300, 16, 466, 430, 305, 16, 510, 499,
-        308, 16, 449, 423, 309, 16, 467, 431,
-    0, 18, 0, 4, // r = r
-        207, 0, 214, 0, 216, 0, 223, 0, 225, 0, 227, 0, 232, 0, 235, 0, 243, 0, 275, 0, 282, 0,
-        284, 0, 291, 0, 293, 0, 294, 0, 295, 0, 301, 0, 304, 0,
-    1, 17, 0, 1, // r = r + r
-        184, 554, 546, 190, 555, 547, 196, 556, 548, 202, 557, 549, 210, 558, 550, 219, 559, 551,
-        229, 560, 552, 238, 561, 553, 246, 563, 562, 252, 564, 546, 258, 565, 547, 264, 566, 548,
-        270, 567, 549, 278, 568, 550, 287, 569, 551, 298, 570, 552, 307, 571, 553,
-    21, 16, 4, 0, // r = r r + r r + r
-        109, 16, 554, 386, 386, 368, 118, 16, 555, 387, 387, 369, 111, 16, 556, 388, 388, 370,
-        112, 16, 557, 389, 389, 371, 105, 16, 558, 390, 390, 372, 120, 16, 559, 391, 391, 373,
-        110, 16, 560, 392, 392, 374, 108, 16, 561, 393, 393, 375, 114, 16, 564, 396, 396, 368,
-        115, 16, 565, 397, 397, 369, 116, 16, 566, 398, 398, 370, 117, 16, 567, 399, 399, 371,
-        113, 16, 568, 400, 400, 372, 104, 16, 569, 401, 401, 373, 119, 16, 570, 402, 402, 374,
-        106, 16, 571, 403, 403, 375,
-    0, 16, 0, 1, // r = r
-        181, 516, 187, 520, 193, 523, 199, 526, 206, 521, 215, 524, 224, 527, 234, 525, 249, 516,
-        255, 520, 261, 523, 267, 526, 274, 521, 283, 524, 292, 527, 303, 525,
-    0, 8, 0, 0, // r = r
-        205, 517, 213, 518, 222, 519, 233, 522, 273, 517, 281, 518, 290, 519, 302, 522,
-    20, 2, 2, 0, // r = r r + r r
-        247, 16, 440, 16, 441, 248, 16, 458, 16, 459,
-    40, 1, 12, 0, // r = r r + r r + r r + r r
-        107, 16, 563, 395, 395, 16, 562, 394, 394,
-];
-
-/// The equations alone, for extended precision. 270 complex operations.
-const RESIDUAL: &[u16] = &[
-    12, 30, 4, 0, // r = r r + r + r
-        181, 1, 153, 17, 123, 182, 1, 154, 18, 124, 183, 1, 155, 17, 125, 184, 1, 156, 18, 126,
-        185, 1, 157, 17, 127, 186, 1, 158, 18, 128, 187, 1, 159, 17, 129, 188, 1, 160, 18, 130,
-        189, 1, 151, 17, 121, 190, 1, 152, 18, 122, 191, 1, 161, 17, 131, 192, 1, 162, 18, 132,
-        193, 1, 163, 17, 133, 194, 1, 164, 18, 134, 195, 1, 165, 17, 135, 196, 1, 166, 18, 136,
-        197, 1, 167, 17, 137, 198, 1, 168, 18, 138, 199, 1, 169, 17, 139, 200, 1, 170, 18, 140,
-        201, 1, 171, 17, 141, 202, 1, 172, 18, 142, 203, 1, 173, 17, 143, 204, 1, 174, 18, 144,
-        205, 1, 175, 17, 145, 206, 1, 176, 18, 146, 207, 1, 177, 17, 147, 208, 1, 178, 18, 148,
-        209, 1, 179, 17, 149, 210, 1, 180, 18, 150,
-    10, 28, 0, 0, // r = r r
-        181, 2, 181, 182, 2, 182, 183, 3, 183, 184, 3, 184, 185, 4, 185, 186, 4, 186, 187, 5, 187,
-        188, 5, 188, 191, 6, 191, 192, 6, 192, 193, 7, 193, 194, 7, 194, 195, 8, 195, 196, 8, 196,
-        197, 9, 197, 198, 9, 198, 199, 10, 199, 200, 10, 200, 201, 11, 201, 202, 11, 202,
-        203, 12, 203, 204, 12, 204, 205, 13, 205, 206, 13, 206, 207, 14, 207, 208, 14, 208,
-        209, 15, 209, 210, 15, 210,
-    1, 78, 0, 1, // r = r + r
-        211, 181, 189, 212, 182, 190, 213, 183, 189, 214, 184, 190, 215, 185, 189, 216, 186, 190,
-        189, 187, 189, 190, 188, 190, 217, 183, 181, 218, 184, 182, 219, 185, 181, 220, 186, 182,
-        181, 187, 181, 182, 188, 182, 185, 185, 183, 186, 186, 184, 221, 2, 0, 222, 3, 0, 223, 4, 0,
-        224, 5, 0, 225, 3, 2, 226, 4, 2, 227, 5, 2, 228, 4, 3, 229, 193, 191, 230, 194, 192,
-        231, 195, 191, 232, 196, 192, 233, 197, 191, 234, 198, 192, 191, 199, 191, 192, 200, 192,
-        235, 195, 193, 236, 196, 194, 237, 197, 193, 238, 198, 194, 193, 199, 193, 194, 200, 194,
-        197, 197, 195, 198, 198, 196, 183, 187, 183, 184, 188, 184, 195, 199, 195, 196, 200, 196,
-        200, 203, 201, 199, 204, 202, 188, 205, 201, 187, 206, 202, 239, 207, 201, 240, 208, 202,
-        201, 209, 201, 202, 210, 202, 241, 205, 203, 242, 206, 204, 243, 207, 203, 244, 208, 204,
-        203, 209, 203, 204, 210, 204, 205, 207, 205, 206, 208, 206, 208, 7, 6, 207, 8, 6, 210, 9, 6,
-        209, 10, 6, 245, 8, 7, 246, 9, 7, 247, 10, 7, 248, 9, 8, 249, 5, 3, 250, 10, 8, 251, 12, 11,
-        252, 13, 11, 253, 14, 11, 254, 15, 11, 255, 13, 12, 256, 14, 12, 257, 15, 12, 258, 14, 13,
-    20, 34, 0, 0, // r = r r + r r
-        211, 212, 212, 211, 211, 213, 214, 214, 213, 213, 215, 216, 216, 215, 215,
-        189, 190, 190, 189, 189, 217, 218, 218, 217, 217, 219, 220, 220, 219, 219,
-        181, 182, 182, 181, 181, 185, 186, 186, 185, 185, 229, 230, 230, 229, 229,
-        231, 232, 232, 231, 231, 233, 234, 234, 233, 233, 191, 192, 192, 191, 191,
-        235, 236, 236, 235, 235, 237, 238, 238, 237, 237, 193, 194, 194, 193, 193,
-        197, 198, 198, 197, 197, 183, 184, 184, 183, 183, 195, 196, 196, 195, 195,
-        200, 199, 199, 200, 200, 188, 187, 187, 188, 188, 239, 240, 240, 239, 239,
-        201, 202, 202, 201, 201, 241, 242, 242, 241, 241, 243, 244, 244, 243, 243,
-        203, 204, 204, 203, 203, 205, 206, 206, 205, 205, 221, 16, 211, 221, 221,
-        222, 16, 213, 222, 222, 223, 16, 215, 223, 223, 224, 16, 189, 224, 224,
-        225, 16, 217, 225, 225, 226, 16, 219, 226, 226, 227, 16, 181, 227, 227,
-        228, 16, 185, 228, 228,
-    21, 16, 4, 0, // r = r r + r r + r
-        109, 16, 229, 208, 208, 221, 118, 16, 231, 207, 207, 222, 111, 16, 233, 210, 210, 223,
-        112, 16, 191, 209, 209, 224, 105, 16, 235, 245, 245, 225, 120, 16, 237, 246, 246, 226,
-        110, 16, 193, 247, 247, 227, 108, 16, 197, 248, 248, 228, 114, 16, 200, 251, 251, 221,
-        115, 16, 188, 252, 252, 222, 116, 16, 239, 253, 253, 223, 117, 16, 201, 254, 254, 224,
-        113, 16, 241, 255, 255, 225, 104, 16, 243, 256, 256, 226, 119, 16, 203, 257, 257, 227,
-        106, 16, 205, 258, 258, 228,
-    40, 1, 12, 0, // r = r r + r r + r r + r r
-        107, 16, 195, 250, 250, 16, 183, 249, 249,
-];
-
-/// The Jacobian's sparse LU factors. 274 complex operations.
-const FACTOR: &[u16] = &[
-    200, 7, 0, 0, // r = 1 / r
-        257, 257, 201, 201, 251, 251, 263, 263, 183, 183, 269, 269, 195, 195,
-    101, 35, 0, 0, // d = (d) r
-        256, 257, 199, 201, 250, 251, 261, 263, 262, 263, 249, 251, 259, 257, 200, 201, 253, 251,
-        265, 263, 182, 183, 267, 269, 255, 257, 193, 195, 194, 195, 203, 201, 181, 183, 268, 269,
-        185, 183, 271, 269, 260, 257, 197, 195, 254, 251, 266, 263, 258, 257, 204, 201, 252, 251,
-        264, 263, 186, 183, 272, 269, 198, 195, 202, 201, 184, 183, 270, 269, 196, 195,
-    110, 9, 0, 0, // d = (d - r r)
-        242, 245, 199, 303, 306, 261, 224, 228, 199, 283, 286, 261, 292, 297, 267, 234, 237, 193,
-        222, 226, 181, 215, 218, 193, 205, 208, 181,
-    120, 5, 0, 0, // d = (d - r r - r r)
-        275, 277, 256, 276, 250, 304, 305, 256, 306, 262, 284, 286, 262, 285, 250,
-        295, 297, 268, 296, 250, 216, 218, 194, 217, 182,
-    200, 3, 0, 0, // r = 1 / r
-        242, 242, 275, 275, 303, 303,
-    111, 6, 0, 0, // d = (d - r r) r
-        273, 276, 249, 275, 243, 245, 200, 242, 247, 245, 203, 242, 274, 277, 255, 275,
-        248, 245, 204, 242, 246, 245, 202, 242,
-    101, 2, 0, 0, // d = (d) r
-        244, 242, 241, 242,
-    110, 2, 0, 0, // d = (d - r r)
-        227, 224, 244, 294, 292, 244,
-    111, 1, 0, 0, // d = (d - r r) r
-        301, 304, 273, 303,
-    121, 4, 0, 0, // d = (d - r r - r r) r
-        279, 277, 259, 276, 253, 275, 302, 305, 255, 304, 274, 303, 280, 277, 260, 276, 254, 275,
-        278, 277, 258, 276, 252, 275,
-    200, 1, 0, 0, // r = 1 / r
-        227, 227,
-    130, 1, 0, 0, // d = (d - r r - r r - r r)
-        281, 285, 249, 284, 273, 283, 301,
-    131, 4, 0, 0, // d = (d - r r - r r - r r) r
-        308, 305, 259, 306, 265, 304, 279, 303, 225, 228, 200, 224, 243, 226, 182, 227,
-        309, 305, 260, 306, 266, 304, 280, 303, 307, 305, 258, 306, 264, 304, 278, 303,
-    200, 1, 0, 0, // r = 1 / r
-        281, 281,
-    120, 5, 0, 0, // d = (d - r r - r r)
-        235, 237, 194, 236, 225, 290, 296, 249, 295, 273, 293, 292, 243, 294, 225,
-        207, 208, 182, 209, 225, 213, 217, 181, 215, 301,
-    141, 6, 0, 0, // d = (d - r r - r r - r r - r r) r
-        288, 286, 265, 285, 253, 284, 279, 283, 308, 281,
-        289, 286, 266, 285, 254, 284, 280, 283, 309, 281,
-        287, 286, 264, 285, 252, 284, 278, 283, 307, 281,
-        230, 228, 203, 224, 247, 226, 185, 222, 288, 227,
-        231, 228, 204, 224, 248, 226, 186, 222, 289, 227,
-        229, 228, 202, 224, 246, 226, 184, 222, 287, 227,
-    110, 2, 0, 0, // d = (d - r r)
-        232, 234, 301, 188, 189, 225,
-    200, 1, 0, 0, // r = 1 / r
-        235, 235,
-    140, 6, 0, 0, // d = (d - r r - r r - r r - r r)
-        299, 297, 271, 292, 247, 296, 253, 295, 279, 220, 218, 197, 217, 185, 215, 308, 213, 288,
-        300, 297, 272, 292, 248, 296, 254, 295, 280, 298, 297, 270, 292, 246, 296, 252, 295, 278,
-        221, 218, 198, 217, 186, 215, 309, 213, 289, 219, 218, 196, 217, 184, 215, 307, 213, 287,
-    141, 3, 0, 0, // d = (d - r r - r r - r r - r r) r
-        239, 237, 197, 234, 308, 232, 288, 236, 230, 235,
-        240, 237, 198, 234, 309, 232, 289, 236, 231, 235,
-        238, 237, 196, 234, 307, 232, 287, 236, 229, 235,
-    121, 1, 0, 0, // d = (d - r r - r r) r
-        282, 284, 274, 283, 302, 281,
-    130, 1, 0, 0, // d = (d - r r - r r - r r)
-        299, 290, 288, 294, 230, 293, 239,
-    121, 1, 0, 0, // d = (d - r r - r r) r
-        223, 224, 241, 222, 282, 227,
-    140, 4, 0, 0, // d = (d - r r - r r - r r - r r)
-        291, 292, 241, 295, 274, 290, 282, 294, 223, 211, 208, 185, 205, 288, 209, 230, 207, 239,
-        212, 208, 186, 205, 289, 209, 231, 207, 240, 210, 208, 184, 205, 287, 209, 229, 207, 238,
-    200, 1, 0, 0, // r = 1 / r
-        299, 299,
-    131, 3, 0, 0, // d = (d - r r - r r - r r) r
-        233, 234, 302, 232, 282, 236, 223, 235, 300, 290, 289, 294, 231, 293, 240, 299,
-        298, 290, 287, 294, 229, 293, 238, 299,
-    111, 1, 0, 0, // d = (d - r r) r
-        291, 293, 233, 299,
-    140, 1, 0, 0, // d = (d - r r - r r - r r - r r)
-        206, 205, 282, 209, 223, 207, 233, 211, 291,
-    200, 1, 0, 0, // r = 1 / r
-        206, 206,
-    110, 1, 0, 0, // d = (d - r r)
-        220, 216, 239,
-    111, 2, 0, 0, // d = (d - r r) r
-        212, 211, 300, 206, 210, 211, 298, 206,
-    140, 1, 0, 0, // d = (d - r r - r r - r r - r r)
-        214, 215, 302, 213, 282, 216, 233, 220, 291,
-    130, 1, 0, 0, // d = (d - r r - r r - r r)
-        221, 216, 240, 220, 300, 214, 212,
-    120, 1, 0, 0, // d = (d - r r - r r)
-        191, 189, 230, 188, 239,
-    200, 1, 0, 0, // r = 1 / r
-        221, 221,
-    130, 1, 0, 0, // d = (d - r r - r r - r r)
-        187, 189, 223, 188, 233, 191, 291,
-    140, 2, 0, 0, // d = (d - r r - r r - r r - r r)
-        192, 189, 231, 188, 240, 191, 300, 187, 212, 190, 189, 229, 188, 238, 191, 298, 187, 210,
-    131, 1, 0, 0, // d = (d - r r - r r - r r) r
-        219, 216, 238, 220, 298, 214, 210, 221,
-    110, 1, 0, 0, // d = (d - r r)
-        190, 192, 219,
-    200, 1, 0, 0, // r = 1 / r
-        190, 190,
-];
-
-/// A solve with those factors. 129 complex operations.
-const SUBSTITUTE: &[u16] = &[
-    101, 7, 0, 0, // d = (d) r
-        115, 257, 114, 251, 116, 263, 112, 201, 109, 183, 117, 269, 111, 195,
-    121, 1, 0, 0, // d = (d - r r - r r) r
-        113, 277, 115, 276, 114, 275,
-    131, 1, 0, 0, // d = (d - r r - r r - r r) r
-        106, 305, 115, 306, 116, 304, 113, 303,
-    141, 1, 0, 0, // d = (d - r r - r r - r r - r r) r
-        104, 286, 116, 285, 114, 284, 113, 283, 106, 281,
-    111, 1, 0, 0, // d = (d - r r) r
-        107, 245, 112, 242,
-    141, 1, 0, 0, // d = (d - r r - r r - r r - r r) r
-        110, 228, 112, 224, 107, 226, 109, 222, 104, 227,
-    140, 2, 0, 0, // d = (d - r r - r r - r r - r r)
-        119, 297, 117, 292, 107, 296, 114, 295, 113, 120, 218, 111, 217, 109, 215, 106, 213, 104,
-    141, 1, 0, 0, // d = (d - r r - r r - r r - r r) r
-        108, 237, 111, 234, 106, 232, 104, 236, 110, 235,
-    140, 1, 0, 0, // d = (d - r r - r r - r r - r r)
-        105, 208, 109, 205, 104, 209, 110, 207, 108,
-    131, 1, 0, 0, // d = (d - r r - r r - r r) r
-        119, 290, 104, 294, 110, 293, 108, 299,
-    111, 1, 0, 0, // d = (d - r r) r
-        105, 211, 119, 206,
-    140, 1, 0, 0, // d = (d - r r - r r - r r - r r)
-        118, 189, 110, 188, 108, 191, 119, 187, 105,
-    131, 1, 0, 0, // d = (d - r r - r r - r r) r
-        120, 216, 108, 220, 119, 214, 105, 221,
-    111, 1, 0, 0, // d = (d - r r) r
-        118, 192, 120, 190,
-    110, 1, 0, 0, // d = (d - r r)
-        120, 219, 118,
-    120, 1, 0, 0, // d = (d - r r - r r)
-        105, 210, 118, 212, 120,
-    130, 1, 0, 0, // d = (d - r r - r r - r r)
-        119, 298, 118, 300, 120, 291, 105,
-    140, 7, 0, 0, // d = (d - r r - r r - r r - r r)
-        108, 238, 118, 240, 120, 233, 105, 239, 119, 110, 229, 118, 231, 120, 223, 105, 230, 119,
-        104, 287, 118, 289, 120, 282, 105, 288, 119, 106, 307, 118, 309, 120, 302, 105, 308, 119,
-        113, 278, 118, 280, 120, 274, 105, 279, 119, 107, 246, 118, 248, 120, 241, 105, 247, 119,
-        115, 258, 118, 260, 120, 255, 105, 259, 119,
-    110, 3, 0, 0, // d = (d - r r)
-        110, 225, 108, 106, 301, 104, 113, 273, 104,
-    140, 6, 0, 0, // d = (d - r r - r r - r r - r r)
-        114, 252, 118, 254, 120, 253, 119, 249, 104, 109, 184, 118, 186, 120, 185, 119, 182, 108,
-        112, 202, 118, 204, 120, 203, 119, 200, 108, 116, 264, 118, 266, 120, 265, 119, 261, 106,
-        111, 196, 118, 198, 120, 197, 119, 194, 108, 117, 270, 118, 272, 120, 271, 119, 268, 113,
-    120, 1, 0, 0, // d = (d - r r - r r)
-        107, 243, 108, 244, 110,
-    110, 7, 0, 0, // d = (d - r r)
-        114, 250, 113, 109, 181, 104, 112, 199, 107, 116, 262, 113, 111, 193, 106, 115, 256, 113,
-        117, 267, 107,
-];
-
-/// The right side of a path's Taylor coefficient 1. 158 complex operations.
-const TAYLOR_1: &[u16] = &[
-    10, 28, 0, 0, // r = r r
-        394, 2, 153, 562, 2, 154, 395, 3, 155, 563, 3, 156, 459, 4, 157, 458, 4, 158, 441, 5, 159,
-        440, 5, 160, 522, 6, 161, 519, 6, 162, 518, 7, 163, 517, 7, 164, 525, 8, 165, 527, 8, 166,
-        524, 9, 167, 521, 9, 168, 526, 10, 169, 523, 10, 170, 520, 11, 171, 516, 11, 172,
-        375, 12, 173, 403, 12, 174, 571, 13, 175, 374, 13, 176, 402, 14, 177, 570, 14, 178,
-        373, 15, 179, 401, 15, 180,
-    1, 52, 0, 1, // r = r + r
-        569, 394, 151, 372, 562, 152, 400, 395, 151, 568, 563, 152, 371, 459, 151, 399, 458, 152,
-        567, 441, 151, 370, 440, 152, 398, 395, 394, 566, 563, 562, 369, 459, 394, 397, 458, 562,
-        394, 441, 394, 562, 440, 562, 459, 459, 395, 458, 458, 563, 565, 518, 522, 368, 517, 519,
-        396, 525, 522, 564, 527, 519, 393, 524, 522, 561, 521, 519, 522, 526, 522, 519, 523, 519,
-        392, 525, 518, 560, 527, 517, 391, 524, 518, 559, 521, 517, 518, 526, 518, 517, 523, 517,
-        524, 524, 525, 521, 521, 527, 395, 441, 395, 563, 440, 563, 525, 526, 525, 527, 523, 527,
-        523, 375, 520, 526, 403, 516, 440, 571, 520, 441, 374, 516, 390, 402, 520, 558, 570, 516,
-        520, 373, 520, 516, 401, 516, 389, 571, 375, 557, 374, 403, 388, 402, 375, 556, 570, 403,
-        375, 373, 375, 403, 401, 403, 571, 402, 571, 374, 570, 374,
-    20, 26, 0, 2, // r = r r + r r
-        569, 377, 372, 376, 569, 400, 379, 568, 378, 400, 371, 381, 399, 380, 371,
-        567, 319, 370, 318, 567, 398, 383, 566, 382, 398, 369, 385, 397, 384, 369,
-        394, 341, 562, 340, 394, 459, 345, 458, 344, 459, 565, 405, 368, 404, 565,
-        396, 407, 564, 406, 396, 393, 409, 561, 408, 393, 522, 349, 519, 348, 522,
-        392, 411, 560, 410, 392, 391, 413, 559, 412, 391, 518, 351, 517, 350, 518,
-        524, 355, 521, 354, 524, 395, 343, 563, 342, 395, 525, 353, 527, 352, 525,
-        523, 356, 526, 357, 523, 440, 346, 441, 347, 440, 390, 415, 558, 414, 390,
-        520, 359, 516, 358, 520, 389, 417, 557, 416, 389, 388, 419, 556, 418, 388,
-        375, 361, 403, 360, 375, 571, 363, 374, 362, 571,
-    10, 8, 0, 0, // r = r r
-        569, 16, 569, 400, 16, 400, 371, 16, 371, 567, 16, 567, 398, 16, 398, 369, 16, 369,
-        394, 16, 394, 459, 16, 459,
-    11, 16, 0, 1, // r = r r + r
-        109, 16, 565, 569, 118, 16, 396, 400, 111, 16, 393, 371, 112, 16, 522, 567,
-        105, 16, 392, 398, 120, 16, 391, 369, 110, 16, 518, 394, 108, 16, 524, 459,
-        114, 16, 523, 569, 115, 16, 440, 400, 116, 16, 390, 371, 117, 16, 520, 567,
-        113, 16, 389, 398, 104, 16, 388, 369, 119, 16, 375, 394, 106, 16, 571, 459,
-    20, 1, 2, 0, // r = r r + r r
-        107, 16, 395, 16, 525,
-];
-
-/// The right side of a path's Taylor coefficient 2. 492 complex operations.
-const TAYLOR_2: &[u16] = &[
-    1, 52, 0, 1, // r = r + r
-        525, 153, 34, 395, 154, 35, 459, 155, 34, 571, 156, 35, 394, 157, 34, 375, 158, 35,
-        369, 159, 34, 388, 160, 35, 398, 151, 34, 389, 152, 35, 567, 161, 34, 520, 162, 35,
-        371, 163, 34, 390, 164, 35, 400, 165, 34, 440, 166, 35, 569, 167, 34, 523, 168, 35,
-        524, 169, 34, 518, 170, 35, 391, 171, 34, 392, 172, 35, 522, 173, 34, 393, 174, 35,
-        396, 175, 34, 565, 176, 35, 374, 177, 34, 403, 178, 35, 556, 179, 34, 557, 180, 35,
-        516, 20, 19, 558, 21, 19, 441, 22, 19, 526, 21, 20, 527, 22, 20, 563, 24, 23, 521, 25, 23,
-        517, 26, 23, 559, 27, 23, 560, 25, 24, 519, 26, 24, 561, 27, 24, 564, 26, 25, 368, 27, 25,
-        458, 29, 28, 562, 30, 28, 397, 31, 28, 566, 32, 28, 370, 30, 29, 399, 31, 29, 568, 32, 29,
-        372, 31, 30,
-    20, 28, 0, 0, // r = r r + r r
-        570, 2, 525, 19, 310, 402, 2, 395, 19, 311, 401, 3, 459, 20, 312, 373, 3, 571, 20, 313,
-        387, 4, 394, 21, 314, 555, 4, 375, 21, 315, 386, 5, 369, 22, 316, 554, 5, 388, 22, 317,
-        553, 6, 567, 23, 320, 552, 6, 520, 23, 321, 551, 7, 371, 24, 322, 550, 7, 390, 24, 323,
-        549, 8, 400, 25, 324, 548, 8, 440, 25, 325, 547, 9, 569, 26, 326, 546, 9, 523, 26, 327,
-        431, 10, 524, 27, 328, 467, 10, 518, 27, 329, 423, 11, 391, 28, 330, 449, 11, 392, 28, 331,
-        499, 12, 522, 29, 332, 510, 12, 393, 29, 333, 430, 13, 396, 30, 334, 466, 13, 565, 30, 335,
-        422, 14, 374, 31, 336, 448, 14, 403, 31, 337, 537, 15, 556, 32, 338, 507, 15, 557, 32, 339,
-    1, 52, 0, 1, // r = r + r
-        429, 570, 398, 465, 402, 389, 421, 401, 398, 447, 373, 389, 504, 387, 398, 506, 555, 389,
-        398, 386, 398, 389, 554, 389, 428, 401, 570, 464, 373, 402, 420, 387, 570, 446, 555, 402,
-        570, 386, 570, 402, 554, 402, 387, 387, 401, 555, 555, 373, 538, 551, 553, 505, 550, 552,
-        427, 549, 553, 463, 548, 552, 366, 547, 553, 445, 546, 552, 553, 431, 553, 552, 467, 552,
-        508, 549, 551, 503, 548, 550, 426, 547, 551, 462, 546, 550, 551, 431, 551, 550, 467, 550,
-        547, 547, 549, 546, 546, 548, 401, 386, 401, 373, 554, 373, 549, 431, 549, 548, 467, 548,
-        467, 499, 423, 431, 510, 449, 554, 430, 423, 386, 466, 449, 367, 422, 423, 444, 448, 449,
-        423, 537, 423, 449, 507, 449, 539, 430, 499, 502, 466, 510, 425, 422, 499, 461, 448, 510,
-        499, 537, 499, 510, 507, 510, 430, 422, 430, 466, 448, 466,
-    10, 80, 0, 0, // r = r r
-        448, 19, 525, 422, 19, 395, 507, 20, 459, 537, 20, 571, 364, 21, 394, 443, 21, 375,
-        511, 22, 369, 501, 22, 388, 424, 23, 567, 460, 23, 520, 365, 24, 371, 442, 24, 390,
-        540, 25, 400, 500, 25, 440, 514, 26, 569, 493, 26, 523, 541, 27, 524, 481, 27, 518,
-        457, 28, 391, 439, 28, 392, 509, 29, 522, 492, 29, 393, 456, 30, 396, 438, 30, 565,
-        542, 31, 374, 489, 31, 403, 455, 32, 556, 437, 32, 557, 512, 429, 429, 488, 465, 465,
-        454, 421, 421, 436, 447, 447, 543, 504, 504, 487, 506, 506, 453, 398, 398, 435, 389, 389,
-        515, 428, 428, 485, 464, 464, 452, 420, 420, 434, 446, 446, 544, 570, 570, 484, 402, 402,
-        451, 387, 387, 433, 555, 555, 513, 538, 538, 483, 505, 505, 450, 427, 427, 432, 463, 463,
-        545, 366, 366, 482, 445, 445, 536, 553, 553, 480, 552, 552, 535, 508, 508, 496, 503, 503,
-        534, 426, 426, 498, 462, 462, 533, 551, 551, 495, 550, 550, 532, 547, 547, 491, 546, 546,
-        531, 401, 401, 497, 373, 373, 530, 549, 549, 494, 548, 548, 529, 467, 467, 490, 431, 431,
-        528, 554, 554, 486, 386, 386, 479, 367, 367, 478, 444, 444, 477, 423, 423, 476, 449, 449,
-        475, 539, 539, 474, 502, 502, 473, 425, 425, 472, 461, 461, 471, 499, 499, 470, 510, 510,
-        469, 430, 430, 468, 466, 466,
-    1, 44, 0, 1, // r = r + r
-        572, 507, 448, 573, 537, 422, 574, 364, 448, 575, 443, 422, 576, 511, 448, 577, 501, 422,
-        578, 364, 507, 579, 443, 537, 580, 365, 424, 581, 442, 460, 582, 540, 424, 583, 500, 460,
-        584, 514, 424, 585, 493, 460, 586, 541, 424, 587, 481, 460, 588, 540, 365, 589, 500, 442,
-        590, 514, 365, 591, 493, 442, 592, 541, 365, 593, 481, 442, 594, 514, 540, 595, 493, 500,
-        596, 511, 507, 597, 501, 537, 598, 541, 540, 599, 481, 500, 600, 509, 457, 601, 492, 439,
-        602, 456, 457, 603, 438, 439, 604, 542, 457, 605, 489, 439, 606, 455, 457, 607, 437, 439,
-        608, 456, 509, 609, 438, 492, 610, 542, 509, 611, 489, 492, 612, 455, 509, 613, 437, 492,
-        614, 542, 456, 615, 489, 438,
-    20, 26, 0, 2, // r = r r + r r
-        616, 377, 465, 376, 429, 617, 379, 447, 378, 421, 618, 381, 506, 380, 504,
-        619, 319, 389, 318, 398, 620, 383, 464, 382, 428, 621, 385, 446, 384, 420,
-        622, 341, 402, 340, 570, 623, 345, 555, 344, 387, 624, 343, 373, 342, 401,
-        625, 405, 505, 404, 538, 626, 407, 463, 406, 427, 627, 409, 445, 408, 366,
-        628, 349, 552, 348, 553, 629, 411, 503, 410, 508, 630, 413, 462, 412, 426,
-        631, 351, 550, 350, 551, 632, 355, 546, 354, 547, 633, 353, 548, 352, 549,
-        634, 356, 431, 357, 467, 635, 346, 386, 347, 554, 636, 415, 444, 414, 367,
-        637, 359, 449, 358, 423, 638, 417, 502, 416, 539, 639, 419, 461, 418, 425,
-        640, 361, 510, 360, 499, 641, 363, 466, 362, 430,
-    22, 22, 0, 2, // r = r r + r r + r + r
-        572, 383, 573, 382, 572, 485, 515, 574, 385, 575, 384, 574, 434, 452,
-        576, 341, 577, 340, 576, 484, 544, 578, 345, 579, 344, 578, 433, 451,
-        580, 405, 581, 404, 580, 483, 513, 582, 407, 583, 406, 582, 432, 450,
-        584, 409, 585, 408, 584, 482, 545, 586, 349, 587, 348, 586, 480, 536,
-        588, 411, 589, 410, 588, 496, 535, 590, 413, 591, 412, 590, 498, 534,
-        592, 351, 593, 350, 592, 495, 533, 594, 355, 595, 354, 594, 491, 532,
-        596, 343, 597, 342, 596, 497, 531, 598, 353, 599, 352, 598, 494, 530,
-        600, 356, 601, 357, 600, 490, 529, 602, 346, 603, 347, 602, 486, 528,
-        604, 415, 605, 414, 604, 478, 479, 606, 359, 607, 358, 606, 476, 477,
-        608, 417, 609, 416, 608, 474, 475, 610, 419, 611, 418, 610, 472, 473,
-        612, 361, 613, 360, 612, 470, 471, 614, 363, 615, 362, 614, 468, 469,
-    22, 4, 0, 3, // r = r r + r r + r + r
-        615, 377, 422, 376, 448, 488, 512, 613, 379, 537, 378, 507, 436, 454,
-        611, 381, 443, 380, 364, 487, 543, 609, 319, 501, 318, 511, 435, 453,
-    30, 8, 0, 0, // r = r r + r r + r r
-        615, 16, 615, 33, 616, 19, 19, 613, 16, 613, 33, 617, 20, 20, 611, 16, 611, 33, 618, 21, 21,
-        609, 16, 609, 33, 619, 22, 22, 572, 16, 572, 33, 620, 516, 516,
-        574, 16, 574, 33, 621, 558, 558, 576, 16, 576, 33, 622, 441, 441,
-        578, 16, 578, 33, 623, 526, 526,
-    20, 1, 0, 1, // r = r r + r r
-        607, 33, 624, 527, 527,
-    31, 16, 8, 0, // r = r r + r r + r r + r
-        109, 16, 580, 33, 625, 563, 563, 615, 118, 16, 582, 33, 626, 521, 521, 613,
-        111, 16, 584, 33, 627, 517, 517, 611, 112, 16, 586, 33, 628, 559, 559, 609,
-        105, 16, 588, 33, 629, 560, 560, 572, 120, 16, 590, 33, 630, 519, 519, 574,
-        110, 16, 592, 33, 631, 561, 561, 576, 108, 16, 594, 33, 632, 564, 564, 578,
-        114, 16, 600, 33, 634, 458, 458, 615, 115, 16, 602, 33, 635, 562, 562, 613,
-        116, 16, 604, 33, 636, 397, 397, 611, 117, 16, 606, 33, 637, 566, 566, 609,
-        113, 16, 608, 33, 638, 370, 370, 572, 104, 16, 610, 33, 639, 399, 399, 574,
-        119, 16, 612, 33, 640, 568, 568, 576, 106, 16, 614, 33, 641, 372, 372, 578,
-    41, 1, 8, 0, // r = r r + r r + r r + r r + r
-        107, 16, 598, 33, 633, 368, 368, 16, 596, 607,
-];
-
-/// The right side of a path's Taylor coefficient 3. 542 complex operations.
-const TAYLOR_3: &[u16] = &[
-    21, 28, 0, 0, // r = r r + r r + r
-        448, 36, 310, 2, 51, 448, 507, 37, 312, 3, 51, 507, 364, 38, 314, 4, 51, 364,
-        511, 39, 316, 5, 51, 511, 422, 36, 311, 2, 52, 422, 537, 37, 313, 3, 52, 537,
-        443, 38, 315, 4, 52, 443, 501, 39, 317, 5, 52, 501, 424, 40, 320, 6, 51, 424,
-        365, 41, 322, 7, 51, 365, 540, 42, 324, 8, 51, 540, 514, 43, 326, 9, 51, 514,
-        541, 44, 328, 10, 51, 541, 457, 45, 330, 11, 51, 457, 509, 46, 332, 12, 51, 509,
-        456, 47, 334, 13, 51, 456, 542, 48, 336, 14, 51, 542, 455, 49, 338, 15, 51, 455,
-        460, 40, 321, 6, 52, 460, 442, 41, 323, 7, 52, 442, 500, 42, 325, 8, 52, 500,
-        493, 43, 327, 9, 52, 493, 481, 44, 329, 10, 52, 481, 439, 45, 331, 11, 52, 439,
-        492, 46, 333, 12, 52, 492, 438, 47, 335, 13, 52, 438, 489, 48, 337, 14, 52, 489,
-        437, 49, 339, 15, 52, 437,
-    1, 74, 0, 1, // r = r + r
-        607, 448, 51, 596, 507, 51, 598, 364, 51, 578, 511, 51, 614, 507, 448, 576, 364, 448,
-        448, 511, 448, 364, 364, 507, 612, 422, 52, 574, 537, 52, 610, 443, 52, 572, 501, 52,
-        608, 537, 422, 609, 443, 422, 422, 501, 422, 443, 443, 537, 606, 365, 424, 611, 540, 424,
-        604, 514, 424, 424, 541, 424, 613, 540, 365, 602, 514, 365, 365, 541, 365, 514, 514, 540,
-        507, 511, 507, 540, 541, 540, 541, 509, 457, 511, 456, 457, 615, 542, 457, 457, 455, 457,
-        600, 456, 509, 594, 542, 509, 509, 455, 509, 456, 542, 456, 542, 37, 36, 455, 38, 36,
-        592, 39, 36, 590, 38, 37, 588, 442, 460, 586, 500, 460, 584, 493, 460, 460, 481, 460,
-        582, 500, 442, 580, 493, 442, 442, 481, 442, 493, 493, 500, 537, 501, 537, 500, 481, 500,
-        481, 492, 439, 501, 438, 439, 605, 489, 439, 439, 437, 439, 603, 438, 492, 601, 489, 492,
-        492, 437, 492, 438, 489, 438, 489, 39, 37, 437, 44, 42, 599, 41, 40, 597, 42, 40,
-        595, 43, 40, 593, 44, 40, 591, 42, 41, 589, 43, 41, 587, 44, 41, 585, 43, 42, 583, 46, 45,
-        581, 47, 45, 579, 48, 45, 577, 49, 45, 575, 47, 46, 573, 48, 46, 642, 49, 46, 643, 48, 47,
-    10, 52, 0, 0, // r = r r
-        644, 429, 607, 645, 421, 596, 646, 504, 598, 647, 398, 578, 648, 428, 614, 649, 420, 576,
-        650, 570, 448, 651, 387, 364, 652, 465, 612, 653, 447, 574, 654, 506, 610, 655, 389, 572,
-        656, 464, 608, 657, 446, 609, 658, 402, 422, 659, 555, 443, 660, 538, 606, 661, 427, 611,
-        662, 366, 604, 663, 553, 424, 664, 508, 613, 665, 426, 602, 666, 551, 365, 667, 547, 514,
-        668, 401, 507, 669, 549, 540, 670, 467, 541, 671, 554, 511, 672, 367, 615, 673, 423, 457,
-        674, 539, 600, 675, 425, 594, 676, 499, 509, 677, 430, 456, 678, 505, 588, 679, 463, 586,
-        680, 445, 584, 681, 552, 460, 682, 503, 582, 683, 462, 580, 684, 550, 442, 685, 546, 493,
-        686, 373, 537, 687, 548, 500, 688, 431, 481, 689, 386, 501, 690, 444, 605, 691, 449, 439,
-        692, 502, 603, 693, 461, 601, 694, 510, 492, 695, 466, 438,
-    20, 28, 0, 0, // r = r r + r r
-        696, 36, 525, 19, 51, 697, 36, 395, 19, 52, 698, 37, 459, 20, 51, 699, 37, 571, 20, 52,
-        700, 38, 394, 21, 51, 701, 38, 375, 21, 52, 702, 39, 369, 22, 51, 703, 39, 388, 22, 52,
-        704, 40, 567, 23, 51, 705, 40, 520, 23, 52, 706, 41, 371, 24, 51, 707, 41, 390, 24, 52,
-        708, 42, 400, 25, 51, 709, 42, 440, 25, 52, 710, 43, 569, 26, 51, 711, 43, 523, 26, 52,
-        712, 44, 524, 27, 51, 713, 44, 518, 27, 52, 714, 45, 391, 28, 51, 715, 45, 392, 28, 52,
-        716, 46, 522, 29, 51, 717, 46, 393, 29, 52, 718, 47, 396, 30, 51, 719, 47, 565, 30, 52,
-        720, 48, 374, 31, 51, 721, 48, 403, 31, 52, 722, 49, 556, 32, 51, 723, 49, 557, 32, 52,
-    0, 26, 0, 2, // r = r
-        724, 644, 725, 645, 726, 646, 727, 647, 728, 648, 729, 649, 730, 650, 731, 651, 732, 660,
-        733, 661, 734, 662, 735, 663, 736, 664, 737, 665, 738, 666, 739, 667, 740, 668, 741, 669,
-        742, 670, 743, 671, 744, 672, 745, 673, 746, 674, 747, 675, 748, 676, 749, 677,
-    1, 44, 0, 1, // r = r + r
-        750, 698, 696, 751, 699, 697, 752, 700, 696, 753, 701, 697, 754, 702, 696, 755, 703, 697,
-        756, 700, 698, 757, 701, 699, 758, 706, 704, 759, 707, 705, 760, 708, 704, 761, 709, 705,
-        762, 710, 704, 763, 711, 705, 764, 712, 704, 765, 713, 705, 766, 708, 706, 767, 709, 707,
-        768, 710, 706, 769, 711, 707, 770, 712, 706, 771, 713, 707, 772, 710, 708, 773, 711, 709,
-        774, 702, 698, 775, 703, 699, 776, 712, 708, 777, 713, 709, 778, 716, 714, 779, 717, 715,
-        780, 718, 714, 781, 719, 715, 782, 720, 714, 783, 721, 715, 784, 722, 714, 785, 723, 715,
-        786, 718, 716, 787, 719, 717, 788, 720, 716, 789, 721, 717, 790, 722, 716, 791, 723, 717,
-        792, 720, 718, 793, 721, 719,
-    1, 26, 0, 2, // r = r + r
-        724, 652, 724, 725, 653, 725, 726, 654, 726, 727, 655, 727, 728, 656, 728, 729, 657, 729,
-        730, 658, 730, 731, 659, 731, 732, 678, 732, 733, 679, 733, 734, 680, 734, 735, 681, 735,
-        736, 682, 736, 737, 683, 737, 738, 684, 738, 739, 685, 739, 740, 686, 740, 741, 687, 741,
-        742, 688, 742, 743, 689, 743, 744, 690, 744, 745, 691, 745, 746, 692, 746, 747, 693, 747,
-        748, 694, 748, 749, 695, 749,
-    22, 26, 0, 2, // r = r r + r r + r + r
-        512, 377, 612, 376, 607, 488, 512, 454, 379, 574, 378, 596, 436, 454,
-        543, 381, 610, 380, 598, 487, 543, 453, 319, 572, 318, 578, 435, 453,
-        515, 383, 608, 382, 614, 485, 515, 452, 385, 609, 384, 576, 434, 452,
-        544, 341, 422, 340, 448, 484, 544, 451, 345, 443, 344, 364, 433, 451,
-        531, 343, 537, 342, 507, 497, 531, 513, 405, 588, 404, 606, 483, 513,
-        450, 407, 586, 406, 611, 432, 450, 545, 409, 584, 408, 604, 482, 545,
-        536, 349, 460, 348, 424, 480, 536, 535, 411, 582, 410, 613, 496, 535,
-        534, 413, 580, 412, 602, 498, 534, 533, 351, 442, 350, 365, 495, 533,
-        532, 355, 493, 354, 514, 491, 532, 530, 353, 500, 352, 540, 494, 530,
-        529, 356, 481, 357, 541, 490, 529, 528, 346, 501, 347, 511, 486, 528,
-        479, 415, 605, 414, 615, 478, 479, 477, 359, 439, 358, 457, 476, 477,
-        475, 417, 603, 416, 600, 474, 475, 473, 419, 601, 418, 594, 472, 473,
-        471, 361, 492, 360, 509, 470, 471, 469, 363, 438, 362, 456, 468, 469,
-    21, 22, 0, 2, // r = r r + r r + r
-        728, 383, 751, 382, 750, 728, 729, 385, 753, 384, 752, 729, 730, 341, 755, 340, 754, 730,
-        731, 345, 757, 344, 756, 731, 732, 405, 759, 404, 758, 732, 733, 407, 761, 406, 760, 733,
-        734, 409, 763, 408, 762, 734, 735, 349, 765, 348, 764, 735, 736, 411, 767, 410, 766, 736,
-        737, 413, 769, 412, 768, 737, 738, 351, 771, 350, 770, 738, 739, 355, 773, 354, 772, 739,
-        740, 343, 775, 342, 774, 740, 741, 353, 777, 352, 776, 741, 742, 356, 779, 357, 778, 742,
-        743, 346, 781, 347, 780, 743, 744, 415, 783, 414, 782, 744, 745, 359, 785, 358, 784, 745,
-        746, 417, 787, 416, 786, 746, 747, 419, 789, 418, 788, 747, 748, 361, 791, 360, 790, 748,
-        749, 363, 793, 362, 792, 749,
-    10, 8, 0, 2, // r = r r
-        792, 19, 36, 793, 20, 37, 790, 21, 38, 791, 22, 39, 788, 516, 542, 789, 558, 455,
-        786, 441, 592, 787, 526, 590,
-    21, 4, 0, 3, // r = r r + r r + r
-        724, 377, 697, 376, 696, 724, 725, 379, 699, 378, 698, 725, 726, 381, 701, 380, 700, 726,
-        727, 319, 703, 318, 702, 727,
-    31, 8, 0, 0, // r = r r + r r + r r + r
-        792, 16, 724, 50, 616, 33, 512, 792, 793, 16, 725, 50, 617, 33, 454, 793,
-        790, 16, 726, 50, 618, 33, 543, 790, 791, 16, 727, 50, 619, 33, 453, 791,
-        788, 16, 728, 50, 620, 33, 515, 788, 789, 16, 729, 50, 621, 33, 452, 789,
-        786, 16, 730, 50, 622, 33, 544, 786, 787, 16, 731, 50, 623, 33, 451, 787,
-    20, 1, 2, 2, // r = r r + r r
-        731, 368, 437, 527, 489,
-    11, 16, 2, 2, // r = r r + r
-        730, 563, 599, 792, 729, 521, 597, 793, 728, 517, 595, 790, 727, 559, 593, 791,
-        726, 560, 591, 788, 725, 519, 589, 789, 724, 561, 587, 786, 784, 564, 585, 787,
-        792, 458, 583, 792, 793, 562, 581, 793, 790, 397, 579, 790, 791, 566, 577, 791,
-        788, 370, 575, 788, 789, 399, 573, 789, 786, 568, 642, 786, 787, 372, 643, 787,
-    21, 1, 0, 1, // r = r r + r r + r
-        731, 50, 624, 33, 531, 731,
-    31, 16, 0, 0, // r = r r + r r + r r + r
-        109, 16, 732, 50, 625, 33, 513, 730, 118, 16, 733, 50, 626, 33, 450, 729,
-        111, 16, 734, 50, 627, 33, 545, 728, 112, 16, 735, 50, 628, 33, 536, 727,
-        105, 16, 736, 50, 629, 33, 535, 726, 120, 16, 737, 50, 630, 33, 534, 725,
-        110, 16, 738, 50, 631, 33, 533, 724, 108, 16, 739, 50, 632, 33, 532, 784,
-        114, 16, 742, 50, 634, 33, 529, 792, 115, 16, 743, 50, 635, 33, 528, 793,
-        116, 16, 744, 50, 636, 33, 479, 790, 117, 16, 745, 50, 637, 33, 477, 791,
-        113, 16, 746, 50, 638, 33, 475, 788, 104, 16, 747, 50, 639, 33, 473, 789,
-        119, 16, 748, 50, 640, 33, 471, 786, 106, 16, 749, 50, 641, 33, 469, 787,
-    41, 1, 8, 0, // r = r r + r r + r r + r r + r
-        107, 16, 741, 50, 633, 33, 530, 16, 740, 731,
-];
-
-/// The right side of a path's Taylor coefficient 4. 726 complex operations.
-const TAYLOR_4: &[u16] = &[
-    21, 28, 0, 0, // r = r r + r r + r
-        696, 53, 310, 2, 68, 696, 698, 54, 312, 3, 68, 698, 700, 55, 314, 4, 68, 700,
-        702, 56, 316, 5, 68, 702, 697, 53, 311, 2, 69, 697, 699, 54, 313, 3, 69, 699,
-        701, 55, 315, 4, 69, 701, 703, 56, 317, 5, 69, 703, 704, 57, 320, 6, 68, 704,
-        706, 58, 322, 7, 68, 706, 708, 59, 324, 8, 68, 708, 710, 60, 326, 9, 68, 710,
-        712, 61, 328, 10, 68, 712, 714, 62, 330, 11, 68, 714, 716, 63, 332, 12, 68, 716,
-        718, 64, 334, 13, 68, 718, 720, 65, 336, 14, 68, 720, 722, 66, 338, 15, 68, 722,
-        705, 57, 321, 6, 69, 705, 707, 58, 323, 7, 69, 707, 709, 59, 325, 8, 69, 709,
-        711, 60, 327, 9, 69, 711, 713, 61, 329, 10, 69, 713, 715, 62, 331, 11, 69, 715,
-        717, 63, 333, 12, 69, 717, 719, 64, 335, 13, 69, 719, 721, 65, 337, 14, 69, 721,
-        723, 66, 339, 15, 69, 723,
-    1, 74, 0, 1, // r = r + r
-        731, 696, 68, 740, 698, 68, 741, 700, 68, 787, 702, 68, 749, 698, 696, 786, 700, 696,
-        696, 702, 696, 700, 700, 698, 748, 697, 69, 789, 699, 69, 747, 701, 69, 788, 703, 69,
-        746, 699, 697, 791, 701, 697, 697, 703, 697, 701, 701, 699, 745, 54, 53, 790, 55, 53,
-        744, 56, 53, 793, 55, 54, 698, 702, 698, 702, 706, 704, 743, 708, 704, 792, 710, 704,
-        704, 712, 704, 742, 708, 706, 784, 710, 706, 706, 712, 706, 710, 710, 708, 699, 703, 699,
-        708, 712, 708, 712, 716, 714, 703, 718, 714, 739, 720, 714, 714, 722, 714, 724, 718, 716,
-        738, 720, 716, 716, 722, 716, 718, 720, 718, 720, 56, 54, 722, 61, 59, 725, 707, 705,
-        737, 709, 705, 726, 711, 705, 705, 713, 705, 736, 709, 707, 727, 711, 707, 707, 713, 707,
-        711, 711, 709, 709, 713, 709, 713, 717, 715, 735, 719, 715, 728, 721, 715, 715, 723, 715,
-        734, 719, 717, 729, 721, 717, 717, 723, 717, 719, 721, 719, 721, 58, 57, 723, 59, 57,
-        733, 60, 57, 730, 61, 57, 732, 59, 58, 785, 60, 58, 782, 61, 58, 783, 60, 59, 780, 63, 62,
-        781, 64, 62, 778, 65, 62, 779, 66, 62, 776, 64, 63, 777, 65, 63, 774, 66, 63, 775, 65, 64,
-    10, 104, 0, 0, // r = r r
-        772, 429, 731, 773, 607, 607, 770, 612, 612, 771, 421, 740, 768, 596, 596, 769, 574, 574,
-        766, 504, 741, 767, 598, 598, 764, 610, 610, 765, 398, 787, 762, 578, 578, 763, 572, 572,
-        760, 428, 749, 761, 614, 614, 758, 608, 608, 759, 420, 786, 756, 576, 576, 757, 609, 609,
-        754, 570, 696, 755, 448, 448, 752, 422, 422, 753, 387, 700, 750, 364, 364, 751, 443, 443,
-        468, 465, 748, 470, 447, 789, 472, 506, 747, 474, 389, 788, 476, 464, 746, 478, 446, 791,
-        486, 402, 697, 490, 555, 701, 494, 401, 698, 491, 507, 507, 495, 537, 537, 498, 538, 702,
-        496, 606, 606, 480, 588, 588, 482, 427, 743, 432, 611, 611, 483, 586, 586, 497, 366, 792,
-        433, 604, 604, 484, 584, 584, 434, 553, 704, 485, 424, 424, 435, 460, 460, 487, 508, 742,
-        436, 613, 613, 488, 582, 582, 794, 426, 784, 795, 602, 602, 796, 580, 580, 797, 551, 706,
-        798, 365, 365, 799, 442, 442, 800, 547, 710, 801, 514, 514, 802, 493, 493, 803, 373, 699,
-        804, 549, 708, 805, 540, 540, 806, 500, 500, 807, 467, 712, 808, 541, 541, 809, 481, 481,
-        810, 554, 703, 811, 511, 511, 812, 501, 501, 813, 367, 739, 814, 615, 615, 815, 605, 605,
-        816, 423, 714, 817, 457, 457, 818, 439, 439, 819, 539, 724, 820, 600, 600, 821, 603, 603,
-        822, 425, 738, 823, 594, 594, 824, 601, 601, 825, 499, 716, 826, 509, 509, 827, 492, 492,
-        828, 430, 718, 829, 456, 456, 830, 438, 438, 831, 505, 725, 832, 463, 737, 833, 445, 726,
-        834, 552, 705, 835, 503, 736, 836, 462, 727, 837, 550, 707, 838, 546, 711, 839, 548, 709,
-        840, 431, 713, 841, 386, 735, 842, 444, 728, 843, 449, 715, 844, 502, 734, 845, 461, 729,
-        846, 510, 717, 847, 466, 719,
-    30, 28, 0, 0, // r = r r + r r + r r
-        848, 53, 525, 36, 51, 19, 68, 849, 53, 395, 36, 52, 19, 69, 850, 54, 459, 37, 51, 20, 68,
-        851, 54, 571, 37, 52, 20, 69, 852, 55, 394, 38, 51, 21, 68, 853, 55, 375, 38, 52, 21, 69,
-        854, 56, 369, 39, 51, 22, 68, 855, 56, 388, 39, 52, 22, 69, 856, 57, 567, 40, 51, 23, 68,
-        857, 57, 520, 40, 52, 23, 69, 858, 58, 371, 41, 51, 24, 68, 859, 58, 390, 41, 52, 24, 69,
-        860, 59, 400, 42, 51, 25, 68, 861, 59, 440, 42, 52, 25, 69, 862, 60, 569, 43, 51, 26, 68,
-        863, 60, 523, 43, 52, 26, 69, 864, 61, 524, 44, 51, 27, 68, 865, 61, 518, 44, 52, 27, 69,
-        866, 62, 391, 45, 51, 28, 68, 867, 62, 392, 45, 52, 28, 69, 868, 63, 522, 46, 51, 29, 68,
-        869, 63, 393, 46, 52, 29, 69, 870, 64, 396, 47, 51, 30, 68, 871, 64, 565, 47, 52, 30, 69,
-        872, 65, 374, 48, 51, 31, 68, 873, 65, 403, 48, 52, 31, 69, 874, 66, 556, 49, 51, 32, 68,
-        875, 66, 557, 49, 52, 32, 69,
-    2, 26, 0, 2, // r = r + r + r
-        876, 772, 770, 773, 877, 771, 769, 768, 878, 766, 764, 767, 879, 765, 763, 762,
-        880, 760, 758, 761, 881, 759, 757, 756, 882, 754, 752, 755, 883, 753, 751, 750,
-        884, 494, 495, 491, 885, 498, 480, 496, 886, 482, 483, 432, 887, 497, 484, 433,
-        888, 434, 435, 485, 889, 487, 488, 436, 890, 794, 796, 795, 891, 797, 799, 798,
-        892, 800, 802, 801, 893, 804, 806, 805, 894, 807, 809, 808, 895, 810, 812, 811,
-        896, 813, 815, 814, 897, 816, 818, 817, 898, 819, 821, 820, 899, 822, 824, 823,
-        900, 825, 827, 826, 901, 828, 830, 829,
-    0, 26, 0, 2, // r = r
-        644, 644, 645, 645, 646, 646, 647, 647, 648, 648, 649, 649, 650, 650, 651, 651, 668, 668,
-        660, 660, 661, 661, 662, 662, 663, 663, 664, 664, 665, 665, 666, 666, 667, 667, 669, 669,
-        670, 670, 671, 671, 672, 672, 673, 673, 674, 674, 675, 675, 676, 676, 677, 677,
-    1, 52, 0, 2, // r = r + r
-        644, 652, 644, 645, 653, 645, 646, 654, 646, 647, 655, 647, 648, 656, 648, 649, 657, 649,
-        650, 658, 650, 651, 659, 651, 876, 468, 876, 877, 470, 877, 878, 472, 878, 879, 474, 879,
-        880, 476, 880, 881, 478, 881, 882, 486, 882, 883, 490, 883, 668, 686, 668, 884, 803, 884,
-        660, 678, 660, 661, 679, 661, 662, 680, 662, 663, 681, 663, 664, 682, 664, 665, 683, 665,
-        666, 684, 666, 667, 685, 667, 669, 687, 669, 670, 688, 670, 671, 689, 671, 672, 690, 672,
-        673, 691, 673, 674, 692, 674, 675, 693, 675, 676, 694, 676, 677, 695, 677, 885, 831, 885,
-        886, 832, 886, 887, 833, 887, 888, 834, 888, 889, 835, 889, 890, 836, 890, 891, 837, 891,
-        892, 838, 892, 893, 839, 893, 894, 840, 894, 895, 841, 895, 896, 842, 896, 897, 843, 897,
-        898, 844, 898, 899, 845, 899, 900, 846, 900, 901, 847, 901,
-    1, 44, 0, 1, // r = r + r
-        695, 850, 848, 694, 851, 849, 693, 852, 848, 692, 853, 849, 691, 854, 848, 690, 855, 849,
-        689, 852, 850, 688, 853, 851, 687, 854, 850, 685, 855, 851, 684, 858, 856, 683, 859, 857,
-        682, 860, 856, 681, 861, 857, 680, 862, 856, 679, 863, 857, 678, 864, 856, 686, 865, 857,
-        659, 860, 858, 658, 861, 859, 657, 862, 858, 656, 863, 859, 655, 864, 858, 654, 865, 859,
-        653, 862, 860, 652, 863, 861, 902, 864, 860, 903, 865, 861, 904, 868, 866, 905, 869, 867,
-        906, 870, 866, 907, 871, 867, 908, 872, 866, 909, 873, 867, 910, 874, 866, 911, 875, 867,
-        912, 870, 868, 913, 871, 869, 914, 872, 868, 915, 873, 869, 916, 874, 868, 917, 875, 869,
-        918, 872, 870, 919, 873, 871,
-    10, 8, 0, 2, // r = r r
-        920, 19, 53, 921, 20, 54, 922, 21, 55, 923, 22, 56, 924, 516, 745, 925, 558, 790,
-        926, 441, 744, 927, 526, 793,
-    21, 48, 0, 2, // r = r r + r r + r
-        644, 377, 748, 376, 731, 644, 645, 379, 789, 378, 740, 645, 646, 381, 747, 380, 741, 646,
-        647, 319, 788, 318, 787, 647, 648, 383, 746, 382, 749, 648, 649, 385, 791, 384, 786, 649,
-        650, 341, 697, 340, 696, 650, 651, 345, 701, 344, 700, 651, 880, 383, 694, 382, 695, 880,
-        881, 385, 692, 384, 693, 881, 882, 341, 690, 340, 691, 882, 883, 345, 688, 344, 689, 883,
-        668, 343, 699, 342, 698, 668, 884, 343, 685, 342, 687, 884, 660, 405, 725, 404, 702, 660,
-        661, 407, 737, 406, 743, 661, 662, 409, 726, 408, 792, 662, 663, 349, 705, 348, 704, 663,
-        664, 411, 736, 410, 742, 664, 665, 413, 727, 412, 784, 665, 666, 351, 707, 350, 706, 666,
-        667, 355, 711, 354, 710, 667, 669, 353, 709, 352, 708, 669, 670, 356, 713, 357, 712, 670,
-        671, 346, 735, 347, 703, 671, 672, 415, 728, 414, 739, 672, 673, 359, 715, 358, 714, 673,
-        674, 417, 734, 416, 724, 674, 675, 419, 729, 418, 738, 675, 676, 361, 717, 360, 716, 676,
-        677, 363, 719, 362, 718, 677, 885, 405, 683, 404, 684, 885, 886, 407, 681, 406, 682, 886,
-        887, 409, 679, 408, 680, 887, 888, 349, 686, 348, 678, 888, 889, 411, 658, 410, 659, 889,
-        890, 413, 656, 412, 657, 890, 891, 351, 654, 350, 655, 891, 892, 355, 652, 354, 653, 892,
-        893, 353, 903, 352, 902, 893, 894, 356, 905, 357, 904, 894, 895, 346, 907, 347, 906, 895,
-        896, 415, 909, 414, 908, 896, 897, 359, 911, 358, 910, 897, 898, 417, 913, 416, 912, 898,
-        899, 419, 915, 418, 914, 899, 900, 361, 917, 360, 916, 900, 901, 363, 919, 362, 918, 901,
-    11, 8, 0, 0, // r = r r + r
-        920, 36, 36, 920, 921, 37, 37, 921, 922, 38, 38, 922, 923, 39, 39, 923, 924, 542, 542, 924,
-        925, 455, 455, 925, 926, 592, 592, 926, 927, 590, 590, 927,
-    21, 4, 0, 3, // r = r r + r r + r
-        876, 377, 849, 376, 848, 876, 877, 379, 851, 378, 850, 877, 878, 381, 853, 380, 852, 878,
-        879, 319, 855, 318, 854, 879,
-    41, 8, 0, 0, // r = r r + r r + r r + r r + r
-        920, 16, 876, 67, 616, 50, 512, 33, 644, 920, 921, 16, 877, 67, 617, 50, 454, 33, 645, 921,
-        922, 16, 878, 67, 618, 50, 543, 33, 646, 922, 923, 16, 879, 67, 619, 50, 453, 33, 647, 923,
-        924, 16, 880, 67, 620, 50, 515, 33, 648, 924, 925, 16, 881, 67, 621, 50, 452, 33, 649, 925,
-        926, 16, 882, 67, 622, 50, 544, 33, 650, 926, 927, 16, 883, 67, 623, 50, 451, 33, 651, 927,
-    20, 1, 2, 2, // r = r r + r r
-        883, 368, 722, 527, 720,
-    11, 16, 2, 2, // r = r r + r
-        882, 563, 721, 920, 881, 521, 723, 921, 880, 517, 733, 922, 879, 559, 730, 923,
-        878, 560, 732, 924, 877, 519, 785, 925, 876, 561, 782, 926, 918, 564, 783, 927,
-        920, 458, 780, 920, 921, 562, 781, 921, 922, 397, 778, 922, 923, 566, 779, 923,
-        924, 370, 776, 924, 925, 399, 777, 925, 926, 568, 774, 926, 927, 372, 775, 927,
-    21, 1, 0, 1, // r = r r + r r + r
-        883, 33, 668, 489, 489, 883,
-    11, 16, 0, 0, // r = r r + r
-        882, 599, 599, 882, 881, 597, 597, 881, 880, 595, 595, 880, 879, 593, 593, 879,
-        878, 591, 591, 878, 877, 589, 589, 877, 876, 587, 587, 876, 918, 585, 585, 918,
-        920, 583, 583, 920, 921, 581, 581, 921, 922, 579, 579, 922, 923, 577, 577, 923,
-        924, 575, 575, 924, 925, 573, 573, 925, 926, 642, 642, 926, 927, 643, 643, 927,
-    41, 1, 14, 0, // r = r r + r r + r r + r r + r
-        883, 437, 437, 16, 884, 67, 624, 50, 531, 883,
-    41, 17, 0, 0, // r = r r + r r + r r + r r + r
-        109, 16, 885, 67, 625, 50, 513, 33, 660, 882, 118, 16, 886, 67, 626, 50, 450, 33, 661, 881,
-        111, 16, 887, 67, 627, 50, 545, 33, 662, 880, 112, 16, 888, 67, 628, 50, 536, 33, 663, 879,
-        105, 16, 889, 67, 629, 50, 535, 33, 664, 878, 120, 16, 890, 67, 630, 50, 534, 33, 665, 877,
-        110, 16, 891, 67, 631, 50, 533, 33, 666, 876, 108, 16, 892, 67, 632, 50, 532, 33, 667, 918,
-        107, 16, 893, 67, 633, 50, 530, 33, 669, 883, 114, 16, 894, 67, 634, 50, 529, 33, 670, 920,
-        115, 16, 895, 67, 635, 50, 528, 33, 671, 921, 116, 16, 896, 67, 636, 50, 479, 33, 672, 922,
-        117, 16, 897, 67, 637, 50, 477, 33, 673, 923, 113, 16, 898, 67, 638, 50, 475, 33, 674, 924,
-        104, 16, 899, 67, 639, 50, 473, 33, 675, 925, 119, 16, 900, 67, 640, 50, 471, 33, 676, 926,
-        106, 16, 901, 67, 641, 50, 469, 33, 677, 927,
-];
-
-/// The right side of a path's Taylor coefficient 5. 754 complex operations.
-const TAYLOR_5: &[u16] = &[
-    21, 28, 0, 0, // r = r r + r r + r
-        848, 70, 310, 2, 85, 848, 849, 70, 311, 2, 86, 849, 850, 71, 312, 3, 85, 850,
-        851, 71, 313, 3, 86, 851, 852, 72, 314, 4, 85, 852, 853, 72, 315, 4, 86, 853,
-        854, 73, 316, 5, 85, 854, 855, 73, 317, 5, 86, 855, 856, 74, 320, 6, 85, 856,
-        857, 74, 321, 6, 86, 857, 858, 75, 322, 7, 85, 858, 859, 75, 323, 7, 86, 859,
-        860, 76, 324, 8, 85, 860, 861, 76, 325, 8, 86, 861, 862, 77, 326, 9, 85, 862,
-        863, 77, 327, 9, 86, 863, 864, 78, 328, 10, 85, 864, 865, 78, 329, 10, 86, 865,
-        866, 79, 330, 11, 85, 866, 867, 79, 331, 11, 86, 867, 868, 80, 332, 12, 85, 868,
-        869, 80, 333, 12, 86, 869, 870, 81, 334, 13, 85, 870, 871, 81, 335, 13, 86, 871,
-        872, 82, 336, 14, 85, 872, 873, 82, 337, 14, 86, 873, 874, 83, 338, 15, 85, 874,
-        875, 83, 339, 15, 86, 875,
-    2, 26, 0, 2, // r = r + r + r
-        773, 772, 770, 773, 768, 771, 769, 768, 767, 766, 764, 767, 762, 765, 763, 762,
-        761, 760, 758, 761, 756, 759, 757, 756, 755, 754, 752, 755, 750, 753, 751, 750,
-        491, 494, 495, 491, 496, 498, 480, 496, 432, 482, 483, 432, 433, 497, 484, 433,
-        485, 434, 435, 485, 436, 487, 488, 436, 795, 794, 796, 795, 798, 797, 799, 798,
-        801, 800, 802, 801, 805, 804, 806, 805, 808, 807, 809, 808, 811, 810, 812, 811,
-        814, 813, 815, 814, 817, 816, 818, 817, 820, 819, 821, 820, 823, 822, 824, 823,
-        826, 825, 827, 826, 829, 828, 830, 829,
-    1, 74, 0, 1, // r = r + r
-        830, 71, 70, 828, 72, 70, 827, 73, 70, 825, 72, 71, 824, 848, 85, 822, 849, 86,
-        821, 850, 85, 819, 851, 86, 818, 852, 85, 816, 853, 86, 815, 854, 85, 813, 855, 86,
-        812, 850, 848, 810, 851, 849, 809, 852, 848, 807, 853, 849, 848, 854, 848, 849, 855, 849,
-        852, 852, 850, 853, 853, 851, 806, 73, 71, 804, 78, 76, 850, 854, 850, 851, 855, 851,
-        855, 75, 74, 854, 76, 74, 802, 77, 74, 800, 78, 74, 799, 76, 75, 797, 77, 75, 796, 78, 75,
-        794, 77, 76, 488, 80, 79, 487, 81, 79, 435, 82, 79, 434, 83, 79, 484, 81, 80, 497, 82, 80,
-        483, 83, 80, 482, 82, 81, 480, 858, 856, 498, 859, 857, 495, 860, 856, 494, 861, 857,
-        751, 862, 856, 753, 863, 857, 856, 864, 856, 857, 865, 857, 752, 860, 858, 754, 861, 859,
-        757, 862, 858, 759, 863, 859, 858, 864, 858, 859, 865, 859, 862, 862, 860, 863, 863, 861,
-        860, 864, 860, 861, 865, 861, 865, 868, 866, 864, 869, 867, 758, 870, 866, 760, 871, 867,
-        763, 872, 866, 765, 873, 867, 866, 874, 866, 867, 875, 867, 764, 870, 868, 766, 871, 869,
-        769, 872, 868, 771, 873, 869, 868, 874, 868, 869, 875, 869, 870, 872, 870, 871, 873, 871,
-    40, 28, 0, 0, // r = r r + r r + r r + r r
-        525, 70, 525, 53, 51, 36, 68, 19, 85, 395, 70, 395, 53, 52, 36, 69, 19, 86,
-        459, 71, 459, 54, 51, 37, 68, 20, 85, 571, 71, 571, 54, 52, 37, 69, 20, 86,
-        394, 72, 394, 55, 51, 38, 68, 21, 85, 375, 72, 375, 55, 52, 38, 69, 21, 86,
-        369, 73, 369, 56, 51, 39, 68, 22, 85, 388, 73, 388, 56, 52, 39, 69, 22, 86,
-        567, 74, 567, 57, 51, 40, 68, 23, 85, 520, 74, 520, 57, 52, 40, 69, 23, 86,
-        371, 75, 371, 58, 51, 41, 68, 24, 85, 390, 75, 390, 58, 52, 41, 69, 24, 86,
-        400, 76, 400, 59, 51, 42, 68, 25, 85, 440, 76, 440, 59, 52, 42, 69, 25, 86,
-        569, 77, 569, 60, 51, 43, 68, 26, 85, 523, 77, 523, 60, 52, 43, 69, 26, 86,
-        524, 78, 524, 61, 51, 44, 68, 27, 85, 518, 78, 518, 61, 52, 44, 69, 27, 86,
-        391, 79, 391, 62, 51, 45, 68, 28, 85, 392, 79, 392, 62, 52, 45, 69, 28, 86,
-        522, 80, 522, 63, 51, 46, 68, 29, 85, 393, 80, 393, 63, 52, 46, 69, 29, 86,
-        396, 81, 396, 64, 51, 47, 68, 30, 85, 565, 81, 565, 64, 52, 47, 69, 30, 86,
-        374, 82, 374, 65, 51, 48, 68, 31, 85, 403, 82, 403, 65, 52, 48, 69, 31, 86,
-        556, 83, 556, 66, 51, 49, 68, 32, 85, 557, 83, 557, 66, 52, 49, 69, 32, 86,
-    1, 26, 0, 2, // r = r + r
-        773, 468, 773, 768, 470, 768, 767, 472, 767, 762, 474, 762, 761, 476, 761, 756, 478, 756,
-        755, 486, 755, 750, 490, 750, 491, 803, 491, 496, 831, 496, 432, 832, 432, 433, 833, 433,
-        485, 834, 485, 436, 835, 436, 795, 836, 795, 798, 837, 798, 801, 838, 801, 805, 839, 805,
-        808, 840, 808, 811, 841, 811, 814, 842, 814, 817, 843, 817, 820, 844, 820, 823, 845, 823,
-        826, 846, 826, 829, 847, 829,
-    1, 44, 0, 1, // r = r + r
-        847, 459, 525, 846, 571, 395, 845, 394, 525, 844, 375, 395, 843, 369, 525, 842, 388, 395,
-        841, 394, 459, 840, 375, 571, 839, 369, 459, 838, 388, 571, 837, 371, 567, 836, 390, 520,
-        835, 400, 567, 834, 440, 520, 833, 569, 567, 832, 523, 520, 567, 524, 567, 520, 518, 520,
-        831, 400, 371, 803, 440, 390, 490, 569, 371, 486, 523, 390, 371, 524, 371, 390, 518, 390,
-        569, 569, 400, 523, 523, 440, 400, 524, 400, 440, 518, 440, 518, 522, 391, 524, 393, 392,
-        478, 396, 391, 476, 565, 392, 474, 374, 391, 472, 403, 392, 391, 556, 391, 392, 557, 392,
-        470, 396, 522, 468, 565, 393, 873, 374, 522, 872, 403, 393, 522, 556, 522, 393, 557, 393,
-        396, 374, 396, 565, 403, 565,
-    20, 30, 0, 2, // r = r r + r r
-        403, 36, 53, 19, 70, 374, 37, 54, 20, 71, 557, 38, 55, 21, 72, 556, 39, 56, 22, 73,
-        428, 614, 749, 428, 812, 830, 542, 745, 516, 830, 420, 576, 786, 420, 809,
-        828, 455, 790, 558, 828, 570, 448, 696, 570, 848, 827, 592, 744, 441, 827,
-        387, 364, 700, 387, 852, 825, 590, 793, 526, 825, 401, 507, 698, 401, 850,
-        538, 606, 702, 538, 480, 427, 611, 743, 427, 495, 366, 604, 792, 366, 751,
-        553, 424, 704, 553, 856, 508, 613, 742, 508, 752, 426, 602, 784, 426, 757,
-        551, 365, 706, 551, 858, 547, 514, 710, 547, 862, 549, 540, 708, 549, 860,
-        467, 541, 712, 467, 865, 554, 511, 703, 554, 758, 367, 615, 739, 367, 763,
-        423, 457, 714, 423, 866, 539, 600, 724, 539, 764, 425, 594, 738, 425, 769,
-        499, 509, 716, 499, 868, 430, 456, 718, 430, 870,
-    21, 26, 0, 2, // r = r r + r r + r
-        773, 377, 822, 376, 824, 773, 768, 379, 819, 378, 821, 768, 767, 381, 816, 380, 818, 767,
-        762, 319, 813, 318, 815, 762, 761, 383, 810, 382, 812, 761, 756, 385, 807, 384, 809, 756,
-        755, 341, 849, 340, 848, 755, 750, 345, 853, 344, 852, 750, 491, 343, 851, 342, 850, 491,
-        496, 405, 498, 404, 480, 496, 432, 407, 494, 406, 495, 432, 433, 409, 753, 408, 751, 433,
-        485, 349, 857, 348, 856, 485, 436, 411, 754, 410, 752, 436, 795, 413, 759, 412, 757, 795,
-        798, 351, 859, 350, 858, 798, 801, 355, 863, 354, 862, 801, 805, 353, 861, 352, 860, 805,
-        808, 356, 864, 357, 865, 808, 811, 346, 760, 347, 758, 811, 814, 415, 765, 414, 763, 814,
-        817, 359, 867, 358, 866, 817, 820, 417, 766, 416, 764, 820, 823, 419, 771, 418, 769, 823,
-        826, 361, 869, 360, 868, 826, 829, 363, 871, 362, 870, 829,
-    20, 4, 0, 3, // r = r r + r r
-        525, 377, 395, 376, 525, 459, 379, 571, 378, 459, 394, 381, 375, 380, 394,
-        369, 319, 388, 318, 369,
-    41, 26, 0, 2, // r = r r + r r + r r + r r + r
-        525, 612, 748, 465, 822, 607, 731, 429, 824, 525,
-        459, 574, 789, 447, 819, 596, 740, 421, 821, 459,
-        394, 610, 747, 506, 816, 598, 741, 504, 818, 394,
-        369, 572, 788, 389, 813, 578, 787, 398, 815, 369,
-        428, 383, 846, 608, 746, 464, 810, 382, 847, 428,
-        420, 385, 844, 609, 791, 446, 807, 384, 845, 420,
-        570, 341, 842, 422, 697, 402, 849, 340, 843, 570,
-        387, 345, 840, 443, 701, 555, 853, 344, 841, 387,
-        401, 343, 838, 537, 699, 373, 851, 342, 839, 401,
-        538, 405, 836, 588, 725, 505, 498, 404, 837, 538,
-        427, 407, 834, 586, 737, 463, 494, 406, 835, 427,
-        366, 409, 832, 584, 726, 445, 753, 408, 833, 366,
-        553, 349, 520, 460, 705, 552, 857, 348, 567, 553,
-        508, 411, 803, 582, 736, 503, 754, 410, 831, 508,
-        426, 413, 486, 580, 727, 462, 759, 412, 490, 426,
-        551, 351, 390, 442, 707, 550, 859, 350, 371, 551,
-        547, 355, 523, 493, 711, 546, 863, 354, 569, 547,
-        549, 353, 440, 500, 709, 548, 861, 352, 400, 549,
-        467, 356, 524, 481, 713, 431, 864, 357, 518, 467,
-        554, 346, 476, 501, 735, 386, 760, 347, 478, 554,
-        367, 415, 472, 605, 728, 444, 765, 414, 474, 367,
-        423, 359, 392, 439, 715, 449, 867, 358, 391, 423,
-        539, 417, 468, 603, 734, 502, 766, 416, 470, 539,
-        425, 419, 872, 601, 729, 461, 771, 418, 873, 425,
-        499, 361, 393, 492, 717, 510, 869, 360, 522, 499,
-        430, 363, 565, 438, 719, 466, 871, 362, 396, 430,
-    11, 8, 0, 0, // r = r r + r
-        403, 33, 773, 403, 374, 33, 768, 374, 557, 33, 767, 557, 556, 33, 762, 556,
-        830, 33, 761, 830, 828, 33, 756, 828, 827, 33, 755, 827, 825, 33, 750, 825,
-    41, 8, 0, 0, // r = r r + r r + r r + r r + r
-        403, 16, 525, 84, 616, 67, 512, 50, 644, 403, 374, 16, 459, 84, 617, 67, 454, 50, 645, 374,
-        557, 16, 394, 84, 618, 67, 543, 50, 646, 557, 556, 16, 369, 84, 619, 67, 453, 50, 647, 556,
-        830, 16, 428, 84, 620, 67, 515, 50, 648, 830, 828, 16, 420, 84, 621, 67, 452, 50, 649, 828,
-        827, 16, 570, 84, 622, 67, 544, 50, 650, 827, 825, 16, 387, 84, 623, 67, 451, 50, 651, 825,
-    40, 1, 12, 2, // r = r r + r r + r r + r r
-        806, 437, 722, 368, 804, 489, 720, 527, 806,
-    21, 16, 4, 2, // r = r r + r r + r
-        855, 599, 721, 563, 855, 403, 854, 597, 723, 521, 854, 374, 802, 595, 733, 517, 802, 557,
-        800, 593, 730, 559, 800, 556, 799, 591, 732, 560, 799, 830, 797, 589, 785, 519, 797, 828,
-        796, 587, 782, 561, 796, 827, 794, 585, 783, 564, 794, 825, 403, 583, 780, 458, 488, 403,
-        374, 581, 781, 562, 487, 374, 557, 579, 778, 397, 435, 557, 556, 577, 779, 566, 434, 556,
-        830, 575, 776, 370, 484, 830, 828, 573, 777, 399, 497, 828, 827, 642, 774, 568, 483, 827,
-        825, 643, 775, 372, 482, 825,
-    21, 1, 0, 1, // r = r r + r r + r
-        806, 50, 668, 33, 491, 806,
-    11, 16, 0, 0, // r = r r + r
-        855, 33, 496, 855, 854, 33, 432, 854, 802, 33, 433, 802, 800, 33, 485, 800,
-        799, 33, 436, 799, 797, 33, 795, 797, 796, 33, 798, 796, 794, 33, 801, 794,
-        403, 33, 808, 403, 374, 33, 811, 374, 557, 33, 814, 557, 556, 33, 817, 556,
-        830, 33, 820, 830, 828, 33, 823, 828, 827, 33, 826, 827, 825, 33, 829, 825,
-    41, 1, 14, 0, // r = r r + r r + r r + r r + r
-        806, 33, 805, 16, 401, 84, 624, 67, 531, 806,
-    41, 17, 0, 0, // r = r r + r r + r r + r r + r
-        109, 16, 538, 84, 625, 67, 513, 50, 660, 855, 118, 16, 427, 84, 626, 67, 450, 50, 661, 854,
-        111, 16, 366, 84, 627, 67, 545, 50, 662, 802, 112, 16, 553, 84, 628, 67, 536, 50, 663, 800,
-        105, 16, 508, 84, 629, 67, 535, 50, 664, 799, 120, 16, 426, 84, 630, 67, 534, 50, 665, 797,
-        110, 16, 551, 84, 631, 67, 533, 50, 666, 796, 108, 16, 547, 84, 632, 67, 532, 50, 667, 794,
-        107, 16, 549, 84, 633, 67, 530, 50, 669, 806, 114, 16, 467, 84, 634, 67, 529, 50, 670, 403,
-        115, 16, 554, 84, 635, 67, 528, 50, 671, 374, 116, 16, 367, 84, 636, 67, 479, 50, 672, 557,
-        117, 16, 423, 84, 637, 67, 477, 50, 673, 556, 113, 16, 539, 84, 638, 67, 475, 50, 674, 830,
-        104, 16, 425, 84, 639, 67, 473, 50, 675, 828, 119, 16, 499, 84, 640, 67, 471, 50, 676, 827,
-        106, 16, 430, 84, 641, 67, 469, 50, 677, 825,
-];
-
-/// All equations, then the `nonzero` entries. 240 complex operations.
-const CHECK: &[u16] = &[
-    1, 56, 0, 1, // r = r + r
-        213, 123, 17, 214, 124, 18, 215, 125, 17, 216, 126, 18, 217, 127, 17, 218, 128, 18,
-        219, 129, 17, 220, 130, 18, 221, 121, 17, 222, 122, 18, 223, 131, 17, 224, 132, 18,
-        225, 133, 17, 226, 134, 18, 227, 135, 17, 228, 136, 18, 229, 137, 17, 230, 138, 18,
-        231, 139, 17, 232, 140, 18, 233, 141, 17, 234, 142, 18, 235, 143, 17, 236, 144, 18,
-        237, 145, 17, 238, 146, 18, 239, 147, 17, 240, 148, 18, 241, 149, 17, 242, 150, 18,
-        243, 2, 0, 244, 3, 0, 245, 4, 0, 246, 5, 0, 247, 3, 2, 248, 4, 2, 249, 5, 2, 250, 4, 3,
-        251, 7, 6, 252, 8, 6, 253, 9, 6, 254, 10, 6, 255, 8, 7, 256, 9, 7, 257, 10, 7, 258, 9, 8,
-        259, 5, 3, 260, 10, 8, 261, 12, 11, 262, 13, 11, 263, 14, 11, 264, 15, 11, 265, 13, 12,
-        266, 14, 12, 267, 15, 12, 268, 14, 13,
-    10, 28, 0, 0, // r = r r
-        213, 2, 213, 214, 2, 214, 215, 3, 215, 216, 3, 216, 217, 4, 217, 218, 4, 218, 219, 5, 219,
-        220, 5, 220, 223, 6, 223, 224, 6, 224, 225, 7, 225, 226, 7, 226, 227, 8, 227, 228, 8, 228,
-        229, 9, 229, 230, 9, 230, 231, 10, 231, 232, 10, 232, 233, 11, 233, 234, 11, 234,
-        235, 12, 235, 236, 12, 236, 237, 13, 237, 238, 13, 238, 239, 14, 239, 240, 14, 240,
-        241, 15, 241, 242, 15, 242,
-    1, 52, 0, 1, // r = r + r
-        269, 213, 221, 270, 214, 222, 271, 215, 221, 272, 216, 222, 273, 217, 221, 274, 218, 222,
-        221, 219, 221, 222, 220, 222, 275, 215, 213, 276, 216, 214, 277, 217, 213, 278, 218, 214,
-        213, 219, 213, 214, 220, 214, 217, 217, 215, 218, 218, 216, 279, 225, 223, 280, 226, 224,
-        281, 227, 223, 282, 228, 224, 283, 229, 223, 284, 230, 224, 223, 231, 223, 224, 232, 224,
-        285, 227, 225, 286, 228, 226, 287, 229, 225, 288, 230, 226, 225, 231, 225, 226, 232, 226,
-        229, 229, 227, 230, 230, 228, 215, 219, 215, 216, 220, 216, 227, 231, 227, 228, 232, 228,
-        232, 235, 233, 231, 236, 234, 220, 237, 233, 219, 238, 234, 289, 239, 233, 290, 240, 234,
-        233, 241, 233, 234, 242, 234, 291, 237, 235, 292, 238, 236, 293, 239, 235, 294, 240, 236,
-        235, 241, 235, 236, 242, 236, 237, 239, 237, 238, 240, 238,
-    20, 34, 0, 0, // r = r r + r r
-        269, 270, 270, 269, 269, 271, 272, 272, 271, 271, 273, 274, 274, 273, 273,
-        221, 222, 222, 221, 221, 275, 276, 276, 275, 275, 277, 278, 278, 277, 277,
-        213, 214, 214, 213, 213, 217, 218, 218, 217, 217, 279, 280, 280, 279, 279,
-        281, 282, 282, 281, 281, 283, 284, 284, 283, 283, 223, 224, 224, 223, 223,
-        285, 286, 286, 285, 285, 287, 288, 288, 287, 287, 225, 226, 226, 225, 225,
-        229, 230, 230, 229, 229, 215, 216, 216, 215, 215, 227, 228, 228, 227, 227,
-        232, 231, 231, 232, 232, 220, 219, 219, 220, 220, 289, 290, 290, 289, 289,
-        233, 234, 234, 233, 233, 291, 292, 292, 291, 291, 293, 294, 294, 293, 293,
-        235, 236, 236, 235, 235, 237, 238, 238, 237, 237, 243, 16, 269, 243, 243,
-        244, 16, 271, 244, 244, 245, 16, 273, 245, 245, 246, 16, 221, 246, 246,
-        247, 16, 275, 247, 247, 248, 16, 277, 248, 248, 249, 16, 213, 249, 249,
-        250, 16, 217, 250, 250,
-    21, 16, 0, 1, // r = r r + r r + r
-        181, 16, 279, 251, 251, 243, 182, 16, 281, 252, 252, 244, 183, 16, 283, 253, 253, 245,
-        184, 16, 223, 254, 254, 246, 185, 16, 285, 255, 255, 247, 186, 16, 287, 256, 256, 248,
-        187, 16, 225, 257, 257, 249, 188, 16, 229, 258, 258, 250, 190, 16, 232, 261, 261, 243,
-        191, 16, 220, 262, 262, 244, 192, 16, 289, 263, 263, 245, 193, 16, 233, 264, 264, 246,
-        194, 16, 291, 265, 265, 247, 195, 16, 293, 266, 266, 248, 196, 16, 235, 267, 267, 249,
-        197, 16, 237, 268, 268, 250,
-    0, 15, 0, 0, // r = r
-        198, 2, 199, 3, 200, 4, 201, 5, 202, 6, 203, 7, 204, 8, 205, 9, 206, 10, 207, 11, 208, 12,
-        209, 13, 210, 14, 211, 15, 212, 16,
-    40, 1, 12, 0, // r = r r + r r + r r + r r
-        189, 16, 215, 259, 259, 16, 227, 260, 260,
-];
-
-/// A root's image under each symmetry. 0 complex operations.
-const SYMMETRIES: &[u16] = &[];
-
-// ---- The real programs ----
+/// A root's image under each symmetry.
+const SYMMETRIES: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b""),
+    registers: 47,
+    workspace: 0,
+};
 
 /// The homotopy's parameters, then the values that all roots share.
-const PREPARE: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
-    code: std::borrow::Cow::Borrowed(&[]),
-    constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: std::borrow::Cow::Borrowed(&[
-        0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24,
-        25, 26, 27, 28, 29, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19,
-        20, 21, 22, 23, 24, 25, 26, 27, 28, 29,
-    ]),
-    registers: 31,
+const PREPARE: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\
+        \x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\x15\0\x16\0\x17\0\x18\0\x19\0\x1a\0\x1b\0\x1c\0\x1d\0\
+        \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\
+        \x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\x15\0\x16\0\x17\0\x18\0\x19\0\x1a\0\x1b\0\x1c\0\x1d\0"),
+    registers: 30,
     workspace: 0,
 };
 
 /// The solution, and whether it passes `nonzero` and `keep`.
-const FINISH: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
-    code: std::borrow::Cow::Borrowed(&[
-        2, 44, 51, 1, 51, 51, 2056, 10, 47, 45, 47, 52, 8, 34, 52, 52, 1, 51, 53, 8, 52, 53, 52,
-        2056, 12, 47, 45, 47, 54, 8, 35, 54, 54, 2056, 52, 47, 54, 53, 54, 2056, 34, 47, 35, 47, 55,
-        2056, 11, 47, 46, 47, 56, 8, 34, 56, 56, 8, 56, 53, 56, 2056, 13, 47, 46, 47, 57, 8, 35, 57,
-        57, 2056, 56, 47, 57, 53, 57, 24, 55, 55, 54, 54, 57, 57, 58, 2, 58, 58, 1, 58, 58, 8, 54,
-        58, 59, 2056, 0, 47, 45, 47, 60, 8, 60, 53, 60, 2056, 2, 47, 45, 47, 61, 8, 30, 61, 61,
-        2056, 60, 47, 61, 53, 61, 2056, 47, 47, 30, 47, 62, 2056, 1, 47, 46, 47, 63, 8, 63, 53, 63,
-        2056, 3, 47, 46, 47, 64, 8, 30, 64, 64, 2056, 63, 47, 64, 53, 64, 24, 62, 62, 61, 61, 64,
-        64, 65, 2, 65, 65, 1, 65, 65, 8, 61, 65, 66, 8, 57, 58, 67, 2056, 14, 47, 45, 47, 68, 8, 36,
-        68, 68, 2056, 52, 47, 68, 53, 68, 2056, 15, 47, 46, 47, 69, 8, 36, 69, 69, 2056, 56, 47, 69,
-        53, 69, 2056, 57, 68, 54, 69, 70, 2056, 34, 47, 36, 47, 71, 2056, 55, 69, 71, 57, 72, 2056,
-        55, 68, 71, 54, 73, 24, 72, 72, 73, 73, 70, 70, 74, 2, 74, 74, 1, 74, 74, 8, 70, 74, 70, 8,
-        55, 58, 58, 8, 73, 74, 73, 16, 67, 70, 58, 73, 75, 8, 64, 65, 76, 2056, 4, 47, 45, 47, 77,
-        8, 31, 77, 77, 2056, 60, 47, 77, 53, 77, 2056, 5, 47, 46, 47, 78, 8, 31, 78, 78, 2056, 63,
-        47, 78, 53, 78, 2056, 64, 77, 61, 78, 79, 2056, 47, 47, 31, 47, 80, 2056, 62, 78, 80, 64,
-        81, 2056, 62, 77, 80, 61, 82, 24, 81, 81, 82, 82, 79, 79, 83, 2, 83, 83, 1, 83, 83, 8, 79,
-        83, 79, 8, 62, 65, 65, 8, 82, 83, 82, 16, 76, 79, 65, 82, 84, 8, 72, 74, 74, 8, 81, 83, 83,
-        24, 59, 66, 75, 84, 74, 83, 81, 2056, 66, 79, 65, 83, 72, 4104, 59, 76, 75, 72, 74, 82, 85,
-        16, 66, 82, 76, 83, 86, 2064, 59, 65, 74, 79, 75, 86, 75, 2056, 59, 70, 58, 74, 87, 4104,
-        67, 66, 87, 84, 73, 83, 88, 24, 67, 76, 87, 72, 73, 82, 89, 2064, 67, 65, 87, 86, 73, 79,
-        87, 16, 59, 73, 67, 74, 74, 2064, 58, 66, 70, 83, 74, 84, 67, 2064, 58, 76, 74, 72, 70, 82,
-        73, 24, 58, 65, 74, 86, 70, 79, 70, 2056, 20, 47, 45, 47, 74, 8, 39, 74, 74, 8, 74, 53, 74,
-        2056, 22, 47, 45, 47, 58, 8, 40, 58, 58, 2056, 74, 47, 58, 53, 58, 2056, 39, 47, 40, 47, 59,
-        2056, 21, 47, 46, 47, 90, 8, 39, 90, 90, 8, 90, 53, 90, 2056, 23, 47, 46, 47, 91, 8, 40, 91,
-        91, 2056, 90, 47, 91, 53, 91, 24, 59, 59, 58, 58, 91, 91, 92, 2, 92, 92, 1, 92, 92, 8, 58,
-        92, 93, 8, 91, 92, 94, 2056, 24, 47, 45, 47, 95, 8, 41, 95, 95, 2056, 74, 47, 95, 53, 95,
-        2056, 25, 47, 46, 47, 96, 8, 41, 96, 96, 2056, 90, 47, 96, 53, 96, 2056, 91, 95, 58, 96, 97,
-        2056, 39, 47, 41, 47, 98, 2056, 59, 96, 98, 91, 99, 2056, 59, 95, 98, 58, 100, 24, 99, 99,
-        100, 100, 97, 97, 101, 2, 101, 101, 1, 101, 101, 8, 97, 101, 97, 8, 59, 92, 92, 8, 100, 101,
-        100, 16, 94, 97, 92, 100, 102, 8, 99, 101, 101, 24, 66, 93, 84, 102, 83, 101, 99, 4104, 76,
-        93, 72, 102, 82, 101, 103, 2064, 65, 93, 79, 101, 86, 102, 102, 2056, 93, 97, 92, 101, 104,
-        4104, 66, 94, 84, 104, 83, 100, 105, 24, 76, 94, 72, 104, 82, 100, 106, 2064, 65, 94, 86,
-        104, 79, 100, 104, 16, 93, 100, 94, 101, 101, 2064, 66, 92, 83, 97, 84, 101, 84, 2064, 76,
-        92, 72, 101, 82, 97, 82, 24, 65, 92, 86, 101, 79, 97, 97, 6152, 52, 47, 75, 47, 60, 81, 63,
-        85, 79, 6152, 56, 47, 87, 47, 60, 88, 63, 89, 101, 6152, 34, 47, 70, 47, 60, 67, 63, 73, 86,
-        6152, 74, 47, 102, 47, 60, 99, 63, 103, 92, 6152, 90, 47, 104, 47, 60, 105, 63, 106, 65,
-        6152, 39, 47, 97, 47, 60, 84, 63, 82, 72, 3, 44, 76, 3, 46, 83, 3, 45, 66, 3, 43, 94, 3, 42,
-        100, 3, 41, 93, 3, 40, 107, 3, 39, 108, 3, 38, 109, 3, 37, 110, 3, 36, 111, 3, 35, 112, 3,
-        34, 113, 3, 33, 114, 3, 32, 115, 3, 31, 116, 3, 30, 117, 2056, 48, 47, 117, 47, 118, 5, 118,
-        48, 117, 118, 2056, 118, 47, 116, 47, 119, 5, 119, 118, 116, 118, 2056, 118, 47, 115, 47,
-        119, 5, 119, 118, 115, 118, 2056, 118, 47, 114, 47, 119, 5, 119, 118, 114, 118, 2056, 118,
-        47, 113, 47, 119, 5, 119, 118, 113, 118, 2056, 118, 47, 112, 47, 119, 5, 119, 118, 112, 118,
-        2056, 118, 47, 111, 47, 119, 5, 119, 118, 111, 118, 2056, 118, 47, 110, 47, 119, 5, 119,
-        118, 110, 118, 2056, 118, 47, 109, 47, 119, 5, 119, 118, 109, 118, 2056, 118, 47, 108, 47,
-        119, 5, 119, 118, 108, 118, 2056, 118, 47, 107, 47, 119, 5, 119, 118, 107, 118, 2056, 118,
-        47, 93, 47, 119, 5, 119, 118, 93, 118, 2056, 118, 47, 100, 47, 119, 5, 119, 118, 100, 118,
-        2056, 118, 47, 94, 47, 119, 5, 119, 118, 94, 118, 2056, 118, 47, 76, 47, 119, 5, 119, 118,
-        76, 118, 2056, 118, 47, 66, 47, 119, 5, 119, 118, 66, 66, 2056, 66, 47, 83, 47, 118, 5, 118,
-        66, 83, 83, 8, 48, 83, 83, 16, 76, 47, 83, 47, 66, 2056, 76, 47, 66, 49, 66, 16, 94, 47, 83,
-        47, 76, 2056, 94, 47, 76, 49, 76, 16, 100, 47, 83, 47, 94, 2056, 100, 47, 94, 49, 94, 16,
-        93, 47, 83, 47, 100, 2056, 93, 47, 100, 49, 100, 16, 107, 47, 83, 47, 93, 2056, 107, 47, 93,
-        49, 93, 16, 108, 47, 83, 47, 107, 2056, 108, 47, 107, 49, 107, 16, 109, 47, 83, 47, 108,
-        2056, 109, 47, 108, 49, 108, 16, 110, 47, 83, 47, 109, 2056, 110, 47, 109, 49, 109, 16, 111,
-        47, 83, 47, 110, 2056, 111, 47, 110, 49, 110, 16, 112, 47, 83, 47, 111, 2056, 112, 47, 111,
-        49, 111, 16, 113, 47, 83, 47, 112, 2056, 113, 47, 112, 49, 112, 16, 114, 47, 83, 47, 113,
-        2056, 114, 47, 113, 49, 113, 16, 115, 47, 83, 47, 114, 2056, 115, 47, 114, 49, 114, 16, 116,
-        47, 83, 47, 115, 2056, 116, 47, 115, 49, 115, 16, 117, 47, 83, 47, 83, 2056, 117, 47, 83,
-        49, 83, 5, 83, 47, 50, 83, 5, 115, 83, 50, 83, 5, 114, 83, 50, 83, 5, 113, 83, 50, 83, 5,
-        112, 83, 50, 83, 5, 111, 83, 50, 83, 5, 110, 83, 50, 83, 5, 109, 83, 50, 83, 5, 108, 83, 50,
-        83, 5, 107, 83, 50, 83, 5, 93, 83, 50, 83, 5, 100, 83, 50, 83, 5, 94, 83, 50, 83, 5, 76, 83,
-        50, 83, 5, 66, 83, 50, 83, 2056, 6, 47, 45, 47, 66, 8, 32, 66, 66, 2056, 60, 47, 66, 53, 66,
-        2056, 26, 47, 45, 47, 76, 8, 42, 76, 76, 2056, 74, 47, 76, 53, 76, 2056, 8, 47, 45, 47, 94,
-        8, 33, 94, 94, 2056, 60, 47, 94, 53, 94, 2056, 28, 47, 45, 47, 60, 8, 43, 60, 60, 2056, 74,
-        47, 60, 53, 60, 32, 61, 58, 77, 95, 66, 76, 94, 60, 74, 2056, 7, 47, 46, 47, 100, 8, 32,
-        100, 100, 2056, 63, 47, 100, 53, 100, 2056, 27, 47, 46, 47, 93, 8, 42, 93, 93, 2056, 90, 47,
-        93, 53, 93, 2056, 9, 47, 46, 47, 107, 8, 33, 107, 107, 2056, 63, 47, 107, 53, 107, 2056, 29,
-        47, 46, 47, 63, 8, 43, 63, 63, 2056, 90, 47, 63, 53, 63, 32, 64, 91, 78, 96, 100, 93, 107,
-        63, 90, 2056, 47, 47, 32, 47, 108, 2056, 39, 47, 42, 47, 109, 2056, 47, 47, 33, 47, 110,
-        2056, 39, 47, 43, 47, 111, 32, 62, 59, 80, 98, 108, 109, 110, 111, 112, 32, 59, 64, 98, 78,
-        109, 100, 111, 107, 113, 32, 62, 91, 80, 96, 108, 93, 110, 63, 114, 2056, 90, 112, 113, 114,
-        115, 32, 61, 91, 77, 96, 66, 93, 94, 63, 63, 32, 64, 58, 78, 95, 100, 76, 107, 60, 93, 32,
-        62, 58, 80, 95, 108, 76, 110, 60, 60, 2056, 93, 112, 113, 60, 113, 32, 59, 61, 98, 77, 109,
-        66, 111, 94, 111, 2056, 93, 114, 90, 60, 60, 2064, 74, 115, 111, 60, 63, 113, 113, 2056, 16,
-        47, 45, 47, 63, 8, 37, 63, 63, 2056, 52, 47, 63, 53, 63, 2056, 18, 47, 45, 47, 60, 8, 38,
-        60, 60, 2056, 52, 47, 60, 53, 60, 32, 54, 61, 68, 77, 66, 63, 94, 60, 52, 2056, 17, 47, 46,
-        47, 111, 8, 37, 111, 111, 2056, 56, 47, 111, 53, 111, 2056, 19, 47, 46, 47, 115, 8, 38, 115,
-        115, 2056, 56, 47, 115, 53, 53, 32, 57, 64, 69, 78, 100, 111, 107, 53, 115, 2056, 34, 47,
-        37, 47, 56, 2056, 34, 47, 38, 47, 74, 32, 62, 55, 80, 71, 108, 56, 110, 74, 90, 32, 55, 64,
-        71, 78, 56, 100, 74, 107, 114, 32, 62, 57, 80, 69, 108, 111, 110, 53, 93, 2056, 115, 90,
-        114, 93, 109, 32, 57, 61, 69, 77, 66, 111, 94, 53, 53, 32, 54, 64, 68, 78, 100, 63, 107, 60,
-        107, 32, 62, 54, 80, 68, 108, 63, 110, 60, 60, 2056, 107, 90, 114, 60, 114, 32, 55, 61, 71,
-        77, 56, 66, 74, 94, 94, 2056, 107, 93, 115, 60, 60, 2064, 52, 109, 94, 60, 53, 114, 114, 5,
-        44, 47, 50, 53, 5, 30, 53, 50, 53, 5, 31, 53, 50, 53, 5, 32, 53, 50, 53, 5, 33, 53, 50, 53,
-        5, 34, 53, 50, 53, 5, 35, 53, 50, 53, 5, 36, 53, 50, 53, 5, 37, 53, 50, 53, 5, 38, 53, 50,
-        53, 5, 39, 53, 50, 53, 5, 40, 53, 50, 53, 5, 41, 53, 50, 53, 5, 42, 53, 50, 53, 5, 43, 53,
-        50, 53, 5, 114, 53, 50, 53, 5, 113, 53, 50, 53,
-    ]),
-    constants: std::borrow::Cow::Borrowed(&[1.0, 0.001, 1e-9, 0.0]),
-    outputs: std::borrow::Cow::Borrowed(&[
-        51, 50, 45, 50, 51, 46, 50, 50, 47, 47, 30, 31, 32, 33, 34, 35, 36, 37, 38, 39, 40, 41, 42,
-        43, 81, 85, 75, 88, 89, 87, 67, 73, 70, 99, 103, 102, 105, 106, 104, 84, 82, 97, 79, 101,
-        86, 92, 65, 72, 83, 53,
-    ]),
-    registers: 120,
+const FINISH: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x24\0\x01\0\x2c\0\x34\0\x23\0\x02\0\x34\0\x34\0\x34\0\x35\0\x04\0\x2a\0\x0a\0\x2d\0\x36\0\
+        \x0c\0\x2d\0\x37\0\x22\0\x23\0\x38\0\x0b\0\x2e\0\x39\0\x0d\0\x2e\0\x3a\0\0\0\x2d\0\x3b\0\
+        \x02\0\x2d\0\x3c\0\x2f\0\x1e\0\x3d\0\x01\0\x2e\0\x3e\0\x03\0\x2e\0\x3f\0\x0e\0\x2d\0\x40\0\
+        \x0f\0\x2e\0A\0\x22\0\x24\0B\0\x04\0\x2d\0C\0\x05\0\x2e\0D\0\x2f\0\x1f\0E\0\x14\0\x2d\0F\0\
+        \x16\0\x2d\0G\0\x27\0\x28\0H\0\x15\0\x2e\0I\0\x17\0\x2e\0J\0\x18\0\x2d\0K\0\x19\0\x2e\0L\0\
+        \x27\0\x29\0M\0\x06\0\x2d\0N\0\x1a\0\x2d\0O\0\x08\0\x2d\0P\0\x1c\0\x2d\0Q\0\x07\0\x2e\0R\0\
+        \x1b\0\x2e\0S\0\x09\0\x2e\0T\0\x1d\0\x2e\0U\0\x2f\0\x20\0V\0\x27\0\x2a\0W\0\x2f\0\x21\0X\0\
+        \x27\0\x2b\0Y\0\x10\0\x2d\0Z\0\x12\0\x2d\0\x5b\0\x11\0\x2e\0\x5c\0\x13\0\x2e\0\x5d\0\x22\0\
+        \x25\0\x5e\0\x22\0\x26\0\x5f\0\x07\0\x22\0\x22\0\x36\0\x36\0\x36\0\x35\0\x36\0\x23\0\x37\0\
+        \x37\0\x22\0\x39\0\x39\0\x39\0\x35\0\x39\0\x23\0\x3a\0\x3a\0\x3b\0\x35\0\x3b\0\x1e\0\x3c\0\
+        \x3c\0\x3e\0\x35\0\x3e\0\x1e\0\x3f\0\x3f\0\x24\0\x40\0\x40\0\x24\0A\0A\0\x1f\0C\0C\0\x1f\0\
+        D\0D\0\x27\0F\0F\0F\0\x35\0F\0\x28\0G\0G\0\x27\0I\0I\0I\0\x35\0I\0\x28\0J\0J\0\x29\0K\0K\0\
+        \x29\0L\0L\0\x20\0N\0N\0\x2a\0O\0O\0\x21\0P\0P\0\x2b\0Q\0Q\0\x20\0R\0R\0\x2a\0S\0S\0\x21\0\
+        T\0T\0\x2b\0U\0U\0\x25\0Z\0Z\0\x26\0\x5b\0\x5b\0\x25\0\x5c\0\x5c\0\x26\0\x5d\0\x5d\0\x10\0\
+        \x18\0\x36\0\x37\0\x35\0\x37\0\x39\0\x3a\0\x35\0\x3a\0\x3b\0\x3c\0\x35\0\x3c\0\x3e\0\x3f\0\
+        \x35\0\x3f\0\x36\0\x40\0\x35\0\x40\0\x39\0A\0\x35\0A\0\x3b\0C\0\x35\0C\0\x3e\0D\0\x35\0D\0\
+        F\0G\0\x35\0G\0I\0J\0\x35\0J\0F\0K\0\x35\0K\0I\0L\0\x35\0L\0\x3b\0N\0\x35\0N\0F\0O\0\x35\0\
+        O\0\x3b\0P\0\x35\0P\0F\0Q\0\x35\0Q\0\x3e\0R\0\x35\0R\0I\0S\0\x35\0S\0\x3e\0T\0\x35\0T\0I\0\
+        U\0\x35\0U\0\x36\0Z\0\x35\0Z\0\x36\0\x5b\0\x35\0\x5b\0\x39\0\x5c\0\x35\0\x5c\0\x39\0\x5d\0\
+        \x35\0\x35\0\x0b\0\x03\0\x38\0\x38\0\x37\0\x37\0\x3a\0\x3a\0\x5d\0\x3d\0\x3d\0\x3c\0\x3c\0\
+        \x3f\0\x3f\0\x60\0H\0H\0G\0G\0J\0J\0a\0\x24\0\x03\0\x5d\0\x5d\0\x60\0\x60\0a\0a\0\x23\0\
+        \x03\0\x5d\0\x5d\0\x60\0\x60\0a\0a\0\x07\0\x09\0\x37\0\x5d\0b\0\x3c\0\x60\0c\0\x3a\0\x5d\0\
+        d\0\x38\0\x5d\0\x5d\0\x3f\0\x60\0e\0\x3d\0\x60\0\x60\0G\0a\0f\0J\0a\0g\0H\0a\0a\0\x11\0\
+        \x09\0\x3a\0\x40\0\x37\0A\0h\0\x38\0A\0B\0\x3a\0i\0\x38\0\x40\0B\0\x37\0j\0\x3f\0C\0\x3c\0\
+        D\0k\0\x3d\0D\0E\0\x3f\0l\0\x3d\0C\0E\0\x3c\0m\0J\0K\0G\0L\0n\0H\0L\0M\0J\0o\0H\0K\0M\0G\0\
+        p\0\x0b\0\x03\0i\0i\0j\0j\0h\0h\0q\0l\0l\0m\0m\0k\0k\0r\0o\0o\0p\0p\0n\0n\0s\0\x24\0\x03\0\
+        q\0q\0r\0r\0s\0s\0\x23\0\x03\0q\0q\0r\0r\0s\0s\0\x07\0\x09\0h\0q\0h\0j\0q\0j\0k\0r\0k\0m\0\
+        r\0m\0i\0q\0q\0l\0r\0r\0n\0s\0n\0p\0s\0p\0o\0s\0s\0\x09\0\x06\0d\0h\0\x5d\0j\0o\0e\0k\0\
+        \x60\0m\0l\0c\0m\0e\0r\0i\0b\0j\0d\0q\0t\0g\0n\0a\0p\0u\0f\0p\0g\0s\0v\0\x0b\0\x04\0b\0c\0\
+        o\0l\0q\0r\0w\0\x5d\0\x60\0t\0i\0h\0k\0x\0c\0f\0l\0u\0r\0s\0y\0\x60\0a\0i\0v\0k\0n\0z\0\
+        \x11\0\x03\0c\0k\0\x60\0r\0\x7b\0b\0h\0\x5d\0q\0\x7c\0f\0n\0a\0s\0\x7d\0\x19\0\x04\0b\0e\0\
+        o\0\x7b\0q\0m\0\x7e\0d\0c\0\x7c\0l\0j\0r\0\x7f\0e\0f\0\x7b\0u\0m\0s\0\x80\0c\0g\0l\0\x7d\0\
+        r\0p\0\x81\0\x13\0\x08\0b\0\x60\0q\0k\0o\0i\0o\0d\0\x60\0\x7c\0i\0j\0k\0q\0\x5d\0c\0h\0r\0\
+        t\0l\0b\0\x5d\0e\0t\0\x7b\0h\0m\0h\0\x60\0f\0k\0s\0i\0u\0u\0\x60\0g\0i\0\x7d\0k\0p\0k\0c\0\
+        a\0r\0n\0l\0v\0l\0e\0a\0\x7b\0v\0m\0n\0n\0\x0b\0\x02\0d\0e\0\x7c\0\x7b\0j\0m\0j\0e\0g\0\
+        \x7b\0\x7d\0m\0p\0p\0\x04\0\x06\0\x36\0o\0\x36\0\x39\0q\0\x39\0\x22\0x\0m\0F\0u\0F\0I\0k\0\
+        I\0\x27\0z\0\x7d\0\x18\0\x06\0\x36\0\x3b\0w\0\x3e\0\x7e\0\x36\0\x39\0\x3b\0\x7f\0\x3e\0j\0\
+        \x39\0m\0\x3b\0b\0\x3e\0h\0m\0F\0\x3b\0y\0\x3e\0\x80\0F\0I\0\x3b\0\x81\0\x3e\0p\0I\0\x7d\0\
+        \x3b\0l\0\x3e\0n\0\x3e\0\x25\0\x11\0\x2e\0\x3b\0\x2d\0\x7d\0\x2c\0\x7b\0\x2b\0g\0\x2a\0e\0\
+        \x29\0\x7c\0\x28\0d\0\x27\0v\0\x26\0a\0\x25\0r\0\x24\0c\0\x23\0i\0\x22\0\x60\0\x21\0s\0\
+        \x20\0f\0\x1f\0t\0\x1e\0\x5d\0\x04\0\x01\0\x30\0\x5d\0\x82\0\x26\0\x10\0\x82\0\x30\0\x5d\0\
+        \x82\0\x2c\0\x2f\0\x33\0\x83\0\x1e\0\x83\0\x33\0\x83\0\x1f\0\x83\0\x33\0\x83\0\x20\0\x83\0\
+        \x33\0\x83\0\x21\0\x83\0\x33\0\x83\0\x22\0\x83\0\x33\0\x83\0\x23\0\x83\0\x33\0\x83\0\x24\0\
+        \x83\0\x33\0\x83\0\x25\0\x83\0\x33\0\x83\0\x26\0\x83\0\x33\0\x83\0\x27\0\x83\0\x33\0\x83\0\
+        \x28\0\x83\0\x33\0\x83\0\x29\0\x83\0\x33\0\x83\0\x2a\0\x83\0\x33\0\x83\0\x2b\0\x83\0\x33\0\
+        \x83\0\x04\0\x01\0\x82\0t\0\x84\0\x26\0\x01\0\x84\0\x82\0t\0\x82\0\x04\0\x01\0\x82\0f\0\
+        \x84\0\x26\0\x01\0\x84\0\x82\0f\0\x82\0\x04\0\x01\0\x82\0s\0\x84\0\x26\0\x01\0\x84\0\x82\0\
+        s\0\x82\0\x04\0\x01\0\x82\0\x60\0\x84\0\x26\0\x01\0\x84\0\x82\0\x60\0\x82\0\x04\0\x01\0\
+        \x82\0i\0\x84\0\x26\0\x01\0\x84\0\x82\0i\0\x82\0\x04\0\x01\0\x82\0c\0\x84\0\x26\0\x01\0\
+        \x84\0\x82\0c\0\x82\0\x04\0\x01\0\x82\0r\0\x84\0\x26\0\x01\0\x84\0\x82\0r\0\x82\0\x04\0\
+        \x01\0\x82\0a\0\x84\0\x26\0\x01\0\x84\0\x82\0a\0\x82\0\x04\0\x01\0\x82\0v\0\x84\0\x26\0\
+        \x01\0\x84\0\x82\0v\0\x82\0\x04\0\x01\0\x82\0d\0\x84\0\x26\0\x01\0\x84\0\x82\0d\0\x82\0\
+        \x04\0\x01\0\x82\0\x7c\0\x84\0\x26\0\x01\0\x84\0\x82\0\x7c\0\x82\0\x04\0\x01\0\x82\0e\0\
+        \x84\0\x26\0\x01\0\x84\0\x82\0e\0\x82\0\x04\0\x01\0\x82\0g\0\x84\0\x26\0\x01\0\x84\0\x82\0\
+        g\0\x82\0\x04\0\x01\0\x82\0\x7b\0\x84\0\x26\0\x01\0\x84\0\x82\0\x7b\0\x82\0\x04\0\x01\0\
+        \x82\0\x7d\0\x84\0\x26\0\x01\0\x84\0\x82\0\x7d\0\x7d\0\x04\0\x01\0\x7d\0\x3b\0\x82\0\x26\0\
+        \x01\0\x82\0\x7d\0\x3b\0\x3b\0\x07\0\x01\0\x3b\0\x31\0\x3b\0\x04\0\x0f\0\x7b\0\x3b\0\x7d\0\
+        g\0\x3b\0\x82\0e\0\x3b\0\x84\0\x7c\0\x3b\0\x85\0d\0\x3b\0\x86\0v\0\x3b\0\x87\0a\0\x3b\0\
+        \x88\0r\0\x3b\0\x89\0c\0\x3b\0\x8a\0i\0\x3b\0\x8b\0\x60\0\x3b\0\x8c\0s\0\x3b\0\x8d\0f\0\
+        \x3b\0\x8e\0t\0\x3b\0\x8f\0\x5d\0\x3b\0\x3b\0\x10\0\x0f\0\x7d\0\x7b\0\x32\0\x7b\0\x82\0g\0\
+        \x32\0g\0\x84\0e\0\x32\0e\0\x85\0\x7c\0\x32\0\x7c\0\x86\0d\0\x32\0d\0\x87\0v\0\x32\0v\0\
+        \x88\0a\0\x32\0a\0\x89\0r\0\x32\0r\0\x8a\0c\0\x32\0c\0\x8b\0i\0\x32\0i\0\x8c\0\x60\0\x32\0\
+        \x60\0\x8d\0s\0\x32\0s\0\x8e\0f\0\x32\0f\0\x8f\0t\0\x32\0t\0\x3b\0\x5d\0\x32\0\x5d\0\x26\0\
+        \x0f\0\x5d\0\x2f\0\x33\0\x5d\0t\0\x5d\0\x33\0\x5d\0f\0\x5d\0\x33\0\x5d\0s\0\x5d\0\x33\0\
+        \x5d\0\x60\0\x5d\0\x33\0\x5d\0i\0\x5d\0\x33\0\x5d\0c\0\x5d\0\x33\0\x5d\0r\0\x5d\0\x33\0\
+        \x5d\0a\0\x5d\0\x33\0\x5d\0v\0\x5d\0\x33\0\x5d\0d\0\x5d\0\x33\0\x5d\0\x7c\0\x5d\0\x33\0\
+        \x5d\0e\0\x5d\0\x33\0\x5d\0g\0\x5d\0\x33\0\x5d\0\x7b\0\x5d\0\x33\0\x5d\0\x0d\0\x12\0\x3c\0\
+        G\0C\0K\0N\0O\0P\0Q\0\x7b\0\x3f\0J\0D\0L\0R\0S\0T\0U\0g\0\x3d\0H\0E\0M\0V\0W\0X\0Y\0e\0H\0\
+        \x3f\0M\0D\0W\0R\0Y\0T\0\x7c\0\x3d\0J\0E\0L\0V\0S\0X\0U\0d\0\x3c\0J\0C\0L\0N\0S\0P\0U\0U\0\
+        \x3f\0G\0D\0K\0R\0O\0T\0Q\0S\0\x3d\0G\0E\0K\0V\0O\0X\0Q\0Q\0H\0\x3c\0M\0C\0W\0N\0Y\0P\0Y\0\
+        \x37\0\x3c\0\x40\0C\0N\0Z\0P\0\x5b\0W\0\x3a\0\x3f\0A\0D\0R\0\x5c\0T\0\x35\0M\0\x3d\0\x38\0\
+        E\0B\0V\0\x5e\0X\0\x5f\0H\0\x38\0\x3f\0B\0D\0\x5e\0R\0\x5f\0T\0O\0\x3d\0\x3a\0E\0A\0V\0\
+        \x5c\0X\0\x35\0K\0\x3a\0\x3c\0A\0C\0N\0\x5c\0P\0\x35\0\x35\0\x37\0\x3f\0\x40\0D\0R\0Z\0T\0\
+        \x5b\0T\0\x3d\0\x37\0E\0\x40\0V\0Z\0X\0\x5b\0\x5b\0\x38\0\x3c\0B\0C\0\x5e\0N\0\x5f\0P\0P\0\
+        \x11\0\x06\0g\0e\0\x7c\0d\0\x5f\0S\0e\0\x7c\0Q\0\x7c\0S\0d\0g\0Q\0Q\0M\0H\0O\0K\0g\0T\0H\0\
+        O\0\x5b\0O\0T\0K\0M\0\x5b\0\x5b\0\x13\0\x02\0\x7b\0\x5f\0Y\0Q\0U\0\x7c\0\x7c\0W\0g\0P\0\
+        \x5b\0\x35\0O\0O\0\x26\0\x02\0O\0\x83\0\x33\0\x83\0\x7c\0\x83\0\x33\0\x83\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0, 0.001, 1e-12, 1e-9, 0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x34\0\x33\0\x2d\0\x33\0\x34\0\x2e\0\x33\0\x33\0\x2f\0\x2f\0\x1e\0\x1f\0\x20\0\x21\0\x22\0\
+        \x23\0\x24\0\x25\0\x26\0\x27\0\x28\0\x29\0\x2a\0\x2b\0w\0\x7e\0o\0\x7f\0j\0q\0b\0h\0x\0y\0\
+        \x80\0u\0\x81\0p\0k\0l\0n\0z\0\x36\0\x39\0m\0F\0I\0\x3e\0\x5d\0\x83\0"),
+    registers: 144,
     workspace: 0,
 };
 
 /// The parameters and true root of a scene, for the fast mode.
-const ANCHOR: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
-    code: std::borrow::Cow::Borrowed(&[
-        16, 32, 43, 0, 33, 44, 2056, 34, 43, 35, 3, 45, 16, 35, 43, 35, 13, 46, 1, 46, 47, 8, 45,
-        47, 45, 2056, 36, 43, 1, 37, 48, 8, 46, 47, 46, 16, 44, 45, 48, 46, 49, 1, 46, 50, 8, 49,
-        50, 49, 2048, 49, 43, 49, 2056, 34, 43, 35, 4, 51, 8, 51, 47, 51, 2056, 36, 43, 37, 2, 52,
-        16, 44, 51, 52, 46, 53, 8, 53, 50, 53, 2048, 53, 43, 53, 2056, 34, 43, 35, 5, 54, 8, 54, 47,
-        54, 16, 35, 43, 35, 14, 55, 8, 55, 47, 55, 16, 44, 54, 48, 55, 56, 1, 55, 57, 8, 56, 57, 56,
-        2048, 56, 43, 56, 2056, 34, 43, 35, 6, 58, 8, 58, 47, 58, 16, 44, 58, 52, 55, 59, 8, 59, 57,
-        57, 2048, 57, 43, 57, 2056, 34, 43, 35, 7, 59, 8, 59, 47, 59, 16, 35, 43, 35, 15, 60, 8, 60,
-        47, 60, 16, 44, 59, 48, 60, 61, 1, 60, 62, 8, 61, 62, 61, 2048, 61, 43, 61, 2056, 34, 43,
-        35, 8, 63, 8, 63, 47, 63, 16, 44, 63, 52, 60, 64, 8, 64, 62, 62, 2048, 62, 43, 62, 2056, 34,
-        43, 35, 9, 64, 8, 64, 47, 64, 16, 35, 43, 35, 16, 65, 8, 65, 47, 65, 16, 44, 64, 48, 65, 66,
-        1, 65, 67, 8, 66, 67, 66, 2048, 66, 43, 66, 2056, 34, 43, 35, 10, 68, 8, 68, 47, 68, 16, 44,
-        68, 52, 65, 69, 8, 69, 67, 67, 2048, 67, 43, 67, 2056, 34, 43, 35, 11, 69, 8, 69, 47, 69,
-        16, 35, 43, 35, 17, 70, 8, 70, 47, 70, 16, 44, 69, 48, 70, 71, 1, 70, 72, 8, 71, 72, 71,
-        2048, 71, 43, 71, 2056, 34, 43, 35, 12, 73, 8, 73, 47, 73, 16, 44, 73, 52, 70, 74, 8, 74,
-        72, 72, 2048, 72, 43, 72, 24, 26, 26, 27, 27, 28, 28, 74, 2, 74, 74, 1, 74, 74, 8, 26, 74,
-        75, 8, 47, 75, 75, 16, 38, 43, 39, 21, 76, 8, 76, 40, 76, 8, 76, 41, 76, 8, 76, 42, 76, 4,
-        76, 76, 24, 18, 18, 19, 19, 20, 20, 77, 2, 77, 77, 1, 77, 77, 8, 18, 77, 78, 8, 76, 78, 78,
-        8, 78, 78, 79, 8, 19, 77, 80, 8, 76, 80, 80, 8, 80, 80, 81, 8, 20, 77, 77, 8, 76, 77, 77, 8,
-        77, 77, 82, 4112, 43, 43, 79, 43, 81, 43, 82, 43, 83, 16, 43, 43, 76, 76, 76, 1, 76, 76, 8,
-        83, 76, 83, 8, 78, 80, 84, 2056, 77, 43, 84, 43, 85, 16, 85, 43, 85, 43, 85, 8, 85, 76, 85,
-        8, 78, 77, 86, 16, 80, 43, 86, 43, 87, 16, 87, 43, 87, 43, 87, 8, 87, 76, 87, 2072, 75, 43,
-        51, 85, 46, 87, 45, 83, 88, 8, 28, 74, 89, 8, 47, 89, 89, 2056, 80, 43, 86, 43, 86, 16, 86,
-        43, 86, 43, 86, 8, 86, 76, 86, 8, 80, 77, 80, 16, 78, 43, 80, 43, 90, 16, 90, 43, 90, 43,
-        90, 8, 90, 76, 90, 4112, 43, 43, 82, 43, 79, 43, 81, 43, 91, 8, 91, 76, 91, 2072, 89, 43,
-        45, 86, 46, 91, 51, 90, 92, 2056, 44, 88, 48, 92, 88, 1, 92, 93, 8, 88, 93, 88, 8, 27, 74,
-        74, 8, 47, 74, 74, 16, 77, 43, 84, 43, 84, 16, 84, 43, 84, 43, 84, 8, 84, 76, 84, 4112, 43,
-        43, 81, 43, 79, 43, 82, 43, 82, 8, 82, 76, 82, 2056, 78, 43, 80, 43, 80, 16, 80, 43, 80, 43,
-        80, 8, 80, 76, 76, 6152, 74, 43, 45, 84, 51, 82, 46, 76, 80, 2056, 44, 80, 52, 92, 80, 8,
-        80, 93, 93, 2072, 75, 43, 58, 85, 55, 87, 54, 83, 80, 2072, 89, 43, 54, 86, 55, 91, 58, 90,
-        78, 2056, 44, 80, 48, 78, 80, 1, 78, 79, 8, 80, 79, 80, 6152, 74, 43, 54, 84, 58, 82, 55,
-        76, 81, 2056, 44, 81, 52, 78, 81, 8, 81, 79, 79, 2072, 75, 43, 63, 85, 60, 87, 59, 83, 81,
-        2072, 89, 43, 59, 86, 60, 91, 63, 90, 77, 2056, 44, 81, 48, 77, 81, 1, 77, 94, 8, 81, 94,
-        81, 6152, 74, 43, 59, 84, 63, 82, 60, 76, 95, 2056, 44, 95, 52, 77, 95, 8, 95, 94, 94, 2072,
-        75, 43, 68, 85, 65, 87, 64, 83, 95, 2072, 89, 43, 64, 86, 65, 91, 68, 90, 96, 2056, 44, 95,
-        48, 96, 95, 1, 96, 97, 8, 95, 97, 95, 6152, 74, 43, 64, 84, 68, 82, 65, 76, 98, 2056, 44,
-        98, 52, 96, 98, 8, 98, 97, 97, 2072, 75, 43, 73, 85, 70, 87, 69, 83, 83, 2072, 89, 43, 69,
-        86, 70, 91, 73, 90, 90, 2056, 44, 83, 48, 90, 83, 1, 90, 91, 8, 83, 91, 83, 6152, 74, 43,
-        69, 84, 73, 82, 70, 76, 76, 2056, 44, 76, 52, 90, 76, 8, 76, 91, 91, 24, 29, 29, 30, 30, 31,
-        31, 76, 2, 76, 76, 1, 76, 76, 8, 29, 76, 82, 8, 47, 82, 82, 16, 38, 43, 39, 25, 84, 8, 40,
-        84, 84, 8, 41, 84, 84, 8, 42, 84, 84, 4, 84, 84, 24, 22, 22, 23, 23, 24, 24, 74, 2, 74, 74,
-        1, 74, 74, 8, 22, 74, 86, 8, 84, 86, 86, 8, 86, 86, 89, 8, 23, 74, 87, 8, 84, 87, 87, 8, 87,
-        87, 85, 8, 24, 74, 74, 8, 84, 74, 74, 8, 74, 74, 75, 4112, 43, 43, 89, 43, 85, 43, 75, 43,
-        98, 16, 43, 43, 84, 84, 84, 1, 84, 84, 8, 98, 84, 98, 8, 86, 87, 99, 2056, 74, 43, 99, 43,
-        100, 16, 100, 43, 100, 43, 100, 8, 100, 84, 100, 8, 86, 74, 101, 16, 87, 43, 101, 43, 102,
-        16, 102, 43, 102, 43, 102, 8, 102, 84, 102, 2072, 82, 43, 51, 100, 46, 102, 45, 98, 103, 8,
-        31, 76, 104, 8, 47, 104, 104, 2056, 87, 43, 101, 43, 101, 16, 101, 43, 101, 43, 101, 8, 101,
-        84, 101, 8, 87, 74, 87, 16, 86, 43, 87, 43, 105, 16, 105, 43, 105, 43, 105, 8, 105, 84, 105,
-        4112, 43, 43, 75, 43, 89, 43, 85, 43, 106, 8, 106, 84, 106, 2072, 104, 43, 45, 101, 46, 106,
-        51, 105, 107, 2056, 44, 103, 48, 107, 103, 1, 107, 108, 8, 103, 108, 103, 8, 30, 76, 76, 8,
-        47, 76, 76, 16, 74, 43, 99, 43, 99, 16, 99, 43, 99, 43, 99, 8, 99, 84, 99, 4112, 43, 43, 85,
-        43, 89, 43, 75, 43, 75, 8, 75, 84, 75, 2056, 86, 43, 87, 43, 87, 16, 87, 43, 87, 43, 87, 8,
-        87, 84, 84, 6152, 76, 43, 45, 99, 51, 75, 46, 84, 46, 2056, 44, 46, 52, 107, 46, 8, 46, 108,
-        108, 2072, 82, 43, 58, 100, 55, 102, 54, 98, 46, 2072, 104, 43, 54, 101, 55, 106, 58, 105,
-        51, 2056, 44, 46, 48, 51, 46, 1, 51, 45, 8, 46, 45, 46, 6152, 76, 43, 54, 99, 58, 75, 55,
-        84, 58, 2056, 44, 58, 52, 51, 58, 8, 58, 45, 45, 2072, 82, 43, 63, 100, 60, 102, 59, 98, 58,
-        2072, 104, 43, 59, 101, 60, 106, 63, 105, 54, 2056, 44, 58, 48, 54, 58, 1, 54, 87, 8, 58,
-        87, 58, 6152, 76, 43, 59, 99, 63, 75, 60, 84, 63, 2056, 44, 63, 52, 54, 63, 8, 63, 87, 87,
-        2072, 82, 43, 68, 100, 65, 102, 64, 98, 63, 2072, 104, 43, 64, 101, 65, 106, 68, 105, 59,
-        2056, 44, 63, 48, 59, 63, 1, 59, 86, 8, 63, 86, 63, 6152, 76, 43, 64, 99, 68, 75, 65, 84,
-        68, 2056, 44, 68, 52, 59, 68, 8, 68, 86, 86, 2072, 82, 43, 73, 100, 70, 102, 69, 98, 98,
-        2072, 104, 43, 69, 101, 70, 106, 73, 105, 105, 2056, 44, 98, 48, 105, 98, 1, 105, 106, 8,
-        98, 106, 98, 6152, 76, 43, 69, 99, 73, 75, 70, 84, 84, 2056, 44, 84, 52, 105, 84, 8, 84,
-        106, 106, 8, 55, 50, 55, 8, 60, 50, 60, 8, 65, 50, 65, 8, 70, 50, 50, 8, 44, 44, 44, 1, 44,
-        44, 2048, 48, 43, 48, 2048, 52, 43, 52,
-    ]),
+const ANCHOR: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x08\0\x08\0\x20\0\0\0\x21\0\x2c\0\x23\0\x23\0\x0d\0\x2d\0\x23\0\x23\0\x0e\0\x2e\0\x23\0\
+        \x23\0\x0f\0\x2f\0\x23\0\x23\0\x10\0\x30\0\x23\0\x23\0\x11\0\x31\0\x26\0\x27\0\x15\0\x32\0\
+        \x26\0\x27\0\x19\0\x33\0\x10\0\x0c\0\x22\0\x23\0\x03\0\x34\0\x24\0\x01\0\x25\0\x35\0\x22\0\
+        \x23\0\x04\0\x36\0\x24\0\x25\0\x02\0\x37\0\x22\0\x23\0\x05\0\x38\0\x22\0\x23\0\x06\0\x39\0\
+        \x22\0\x23\0\x07\0\x3a\0\x22\0\x23\0\x08\0\x3b\0\x22\0\x23\0\x09\0\x3c\0\x22\0\x23\0\x0a\0\
+        \x3d\0\x22\0\x23\0\x0b\0\x3e\0\x22\0\x23\0\x0c\0\x3f\0\x23\0\x01\0\x2d\0\x40\0\x07\0\x16\0\
+        \x34\0\x40\0\x34\0\x2d\0\x40\0\x2d\0\x36\0\x40\0\x36\0\x38\0\x40\0\x38\0\x2e\0\x40\0\x2e\0\
+        \x39\0\x40\0\x39\0\x3a\0\x40\0\x3a\0\x2f\0\x40\0\x2f\0\x3b\0\x40\0\x3b\0\x3c\0\x40\0\x3c\0\
+        \x30\0\x40\0\x30\0\x3d\0\x40\0\x3d\0\x3e\0\x40\0\x3e\0\x31\0\x40\0\x31\0\x3f\0\x40\0\x3f\0\
+        \x32\0\x28\0\x32\0\x32\0\x29\0\x32\0\x32\0\x2a\0\x32\0\x28\0\x33\0\x33\0\x29\0\x33\0\x33\0\
+        \x2a\0\x33\0\x33\0\x2c\0\x2c\0A\0\x09\0\x0a\0\x2c\0\x34\0\x35\0\x2d\0B\0\x2c\0\x36\0\x37\0\
+        \x2d\0C\0\x2c\0\x38\0\x35\0\x2e\0D\0\x2c\0\x39\0\x37\0\x2e\0E\0\x2c\0\x3a\0\x35\0\x2f\0F\0\
+        \x2c\0\x3b\0\x37\0\x2f\0G\0\x2c\0\x3c\0\x35\0\x30\0H\0\x2c\0\x3d\0\x37\0\x30\0I\0\x2c\0\
+        \x3e\0\x35\0\x31\0J\0\x2c\0\x3f\0\x37\0\x31\0K\0\x23\0\x06\0\x2d\0L\0\x2e\0M\0\x2f\0N\0\
+        \x30\0O\0\x31\0P\0A\0A\0\x0f\0\x0a\0B\0L\0B\0C\0L\0C\0D\0M\0D\0E\0M\0M\0F\0N\0F\0G\0N\0N\0\
+        H\0O\0H\0I\0O\0O\0J\0P\0J\0K\0P\0P\0\x0b\0\x04\0\x1a\0\x1a\0\x1b\0\x1b\0\x1c\0\x1c\0K\0\
+        \x12\0\x12\0\x13\0\x13\0\x14\0\x14\0I\0\x1d\0\x1d\0\x1e\0\x1e\0\x1f\0\x1f\0G\0\x16\0\x16\0\
+        \x17\0\x17\0\x18\0\x18\0E\0\x24\0\x04\0K\0K\0I\0I\0G\0G\0E\0E\0\x23\0\x04\0K\0K\0I\0I\0G\0\
+        G\0E\0E\0\x07\0\x16\0\x1a\0K\0Q\0\x40\0Q\0Q\0\x12\0I\0R\0\x13\0I\0S\0\x14\0I\0I\0\x1c\0K\0\
+        T\0\x40\0T\0T\0\x1b\0K\0K\0\x40\0K\0K\0\x1d\0G\0U\0\x40\0U\0U\0\x16\0E\0V\0\x17\0E\0W\0\
+        \x18\0E\0E\0\x1f\0G\0X\0\x40\0X\0X\0\x1e\0G\0G\0\x40\0G\0G\0\x2e\0L\0\x40\0\x2f\0L\0Y\0\
+        \x30\0L\0Z\0\x31\0L\0L\0\x29\0\x02\0\x32\0\x32\0\x33\0\x33\0\x07\0\x12\0\x32\0R\0R\0R\0R\0\
+        \x5b\0\x32\0S\0S\0S\0S\0\x5c\0\x32\0I\0I\0I\0I\0\x5d\0R\0S\0\x5e\0R\0I\0\x5f\0S\0I\0\x60\0\
+        \x33\0V\0V\0V\0V\0a\0\x33\0W\0W\0W\0W\0b\0\x33\0E\0E\0E\0E\0c\0V\0W\0d\0V\0E\0e\0W\0E\0f\0\
+        \x05\0\x06\0\x2b\0\x5b\0\x5c\0g\0\x2b\0\x5d\0\x5b\0h\0\x2b\0\x5c\0\x5b\0\x5b\0\x2b\0a\0b\0\
+        i\0\x2b\0c\0a\0j\0\x2b\0b\0a\0a\0\x04\0\x0c\0g\0\x5d\0g\0I\0\x5e\0k\0S\0\x5f\0l\0h\0\x5c\0\
+        \x5c\0\x5b\0\x5d\0\x5d\0R\0\x60\0\x5b\0i\0c\0i\0E\0d\0h\0W\0e\0m\0j\0b\0b\0a\0c\0c\0V\0f\0\
+        a\0\x08\0\x02\0\x2b\0\x32\0\x32\0\x32\0\x2b\0\x33\0\x33\0\x33\0\x23\0\x02\0\x32\0\x32\0\
+        \x33\0\x33\0\x07\0\x06\0g\0\x32\0g\0\x5c\0\x32\0\x5c\0\x5d\0\x32\0\x5d\0i\0\x33\0i\0b\0\
+        \x33\0b\0c\0\x33\0c\0\x02\0\x12\0k\0k\0k\0S\0\x5f\0\x5f\0\x5f\0\x5f\0\x5f\0l\0l\0l\0R\0\
+        \x60\0\x60\0\x60\0\x60\0\x60\0I\0\x5e\0\x5e\0\x5e\0\x5e\0\x5e\0\x5b\0\x5b\0\x5b\0h\0h\0h\0\
+        W\0e\0e\0e\0e\0e\0m\0m\0m\0V\0f\0f\0f\0f\0f\0E\0d\0d\0d\0d\0d\0a\0a\0a\0\x07\0\x0c\0k\0\
+        \x32\0k\0\x5f\0\x32\0\x5f\0l\0\x32\0l\0\x60\0\x32\0\x60\0\x5e\0\x32\0\x5e\0\x5b\0\x32\0\
+        \x32\0h\0\x33\0h\0e\0\x33\0e\0m\0\x33\0m\0f\0\x33\0f\0d\0\x33\0d\0a\0\x33\0\x33\0\x14\0\
+        \x14\0Q\0\x36\0k\0\x2d\0\x5f\0\x34\0g\0a\0T\0\x34\0l\0\x2d\0\x5c\0\x36\0\x60\0\x5b\0Q\0\
+        \x39\0k\0\x2e\0\x5f\0\x38\0g\0E\0T\0\x38\0l\0\x2e\0\x5c\0\x39\0\x60\0V\0Q\0\x3b\0k\0\x2f\0\
+        \x5f\0\x3a\0g\0W\0T\0\x3a\0l\0\x2f\0\x5c\0\x3b\0\x60\0I\0Q\0\x3d\0k\0\x30\0\x5f\0\x3c\0g\0\
+        R\0T\0\x3c\0l\0\x30\0\x5c\0\x3d\0\x60\0S\0Q\0\x3f\0k\0\x31\0\x5f\0\x3e\0g\0g\0T\0\x3e\0l\0\
+        \x31\0\x5c\0\x3f\0\x60\0\x60\0U\0\x36\0h\0\x2d\0e\0\x34\0i\0\x5c\0X\0\x34\0m\0\x2d\0b\0\
+        \x36\0f\0l\0U\0\x39\0h\0\x2e\0e\0\x38\0i\0T\0X\0\x38\0m\0\x2e\0b\0\x39\0f\0\x5f\0U\0\x3b\0\
+        h\0\x2f\0e\0\x3a\0i\0k\0X\0\x3a\0m\0\x2f\0b\0\x3b\0f\0Q\0U\0\x3d\0h\0\x30\0e\0\x3c\0i\0j\0\
+        X\0\x3c\0m\0\x30\0b\0\x3d\0f\0n\0U\0\x3f\0h\0\x31\0e\0\x3e\0i\0i\0X\0\x3e\0m\0\x31\0b\0\
+        \x3f\0f\0f\0\x11\0\x0a\0\x2c\0a\0\x35\0\x5b\0a\0\x2c\0E\0\x35\0V\0E\0\x2c\0W\0\x35\0I\0W\0\
+        \x2c\0R\0\x35\0S\0R\0\x2c\0g\0\x35\0\x60\0g\0\x2c\0\x5c\0\x35\0l\0\x5c\0\x2c\0T\0\x35\0\
+        \x5f\0T\0\x2c\0k\0\x35\0Q\0k\0\x2c\0j\0\x35\0n\0j\0\x2c\0i\0\x35\0f\0i\0\x23\0\x0a\0\x5b\0\
+        b\0V\0m\0I\0X\0S\0e\0\x60\0h\0l\0U\0\x5f\0o\0Q\0p\0n\0q\0f\0r\0\x07\0\x0a\0a\0b\0a\0E\0m\0\
+        E\0W\0X\0W\0R\0e\0R\0g\0h\0g\0\x5c\0U\0\x5c\0T\0o\0T\0k\0p\0k\0j\0q\0j\0i\0r\0i\0\x1e\0\
+        \x0a\0K\0\x34\0\x5e\0\x36\0\x5d\0\x2d\0\x32\0s\0K\0\x38\0\x5e\0\x39\0\x5d\0\x2e\0\x32\0t\0\
+        K\0\x3a\0\x5e\0\x3b\0\x5d\0\x2f\0\x32\0u\0K\0\x3c\0\x5e\0\x3d\0\x5d\0\x30\0\x32\0v\0K\0\
+        \x3e\0\x5e\0\x3f\0\x5d\0\x31\0\x32\0\x32\0G\0\x34\0d\0\x36\0c\0\x2d\0\x33\0\x2d\0G\0\x38\0\
+        d\0\x39\0c\0\x2e\0\x33\0\x2e\0G\0\x3a\0d\0\x3b\0c\0\x2f\0\x33\0\x2f\0G\0\x3c\0d\0\x3d\0c\0\
+        \x30\0\x33\0\x30\0G\0\x3e\0d\0\x3f\0c\0\x31\0\x33\0\x33\0\x11\0\x0a\0\x2c\0s\0\x37\0\x5b\0\
+        s\0\x2c\0t\0\x37\0V\0t\0\x2c\0u\0\x37\0I\0u\0\x2c\0v\0\x37\0S\0v\0\x2c\0\x32\0\x37\0\x60\0\
+        \x32\0\x2c\0\x2d\0\x37\0l\0\x2d\0\x2c\0\x2e\0\x37\0\x5f\0\x2e\0\x2c\0\x2f\0\x37\0Q\0\x2f\0\
+        \x2c\0\x30\0\x37\0n\0\x30\0\x2c\0\x33\0\x37\0f\0\x33\0\x07\0\x0a\0s\0b\0b\0t\0m\0m\0u\0X\0\
+        X\0v\0e\0e\0\x32\0h\0h\0\x2d\0U\0U\0\x2e\0o\0o\0\x2f\0p\0p\0\x30\0q\0q\0\x33\0r\0r\0\0\0\
+        \x02\0\x35\0\x35\0\x37\0\x37\0"),
     constants: std::borrow::Cow::Borrowed(&[
         0.7, 1.8, 2.0, 4.0, 0.2, 0.4, 5.0, 25.0, 3.141592653589793, 0.005555555555555556, 0.5, 1.0,
     ]),
-    outputs: std::borrow::Cow::Borrowed(&[
-        49, 53, 56, 57, 61, 62, 66, 67, 71, 72, 88, 93, 80, 79, 81, 94, 95, 97, 83, 91, 103, 108,
-        46, 45, 58, 87, 63, 86, 98, 106, 55, 60, 65, 50, 92, 78, 77, 96, 90, 107, 51, 54, 59, 105,
-        44, 48, 52,
-    ]),
-    registers: 109,
+    outputs: minsolve_core::program::Code::narrow(b"\
+        B\0C\0D\0M\0F\0N\0H\0O\0J\0P\0a\0b\0E\0m\0W\0X\0R\0e\0g\0h\0\x5c\0U\0T\0o\0k\0p\0j\0q\0i\0\
+        r\0\x40\0Y\0Z\0L\0\x5b\0V\0I\0S\0\x60\0l\0\x5f\0Q\0n\0f\0A\0\x35\0\x37\0"),
+    registers: 119,
     workspace: 0,
 };
 
+// ---- The tracker's stages, unrolled for vectors ----
+
+use minsolve_core::homotopy::internal::{Compiled, Stage, Unrolled, part};
+use minsolve_core::lane::Lane;
+use minsolve_core::program::Number;
+
+/// Real numbers if `D` is 1, and complex ones if it is 2. They start as [`Layout`] says.
+type Registers<L, const D: usize> = [[L; D]; Stages::REGISTERS];
+
+struct Stages;
+
+impl Unrolled for Stages {
+    const REGISTERS: usize = 704;
+
+    #[inline(always)]
+    fn run<L: Lane, const D: usize>(stage: Stage, registers: &mut [[L; D]]) {
+        let r = registers.first_chunk_mut().expect("the tracker has these registers");
+        match stage {
+            Stage::Evaluate => evaluate(r),
+            Stage::Factor => factor(r),
+            Stage::Substitute => substitute(r),
+            Stage::Taylor(1) => taylor_1(r),
+            Stage::Taylor(2) => taylor_2(r),
+            Stage::Taylor(3) => taylor_3(r),
+            Stage::Taylor(4) => {
+                // Real paths take fewer coefficients, so this one is compiled for complex numbers only.
+                if const { D == 2 } { taylor_4(r) } else { unreachable!() }
+            }
+            Stage::Taylor(order) => unreachable!("the tracker takes no coefficient {order}"),
+        }
+    }
+}
+
+/// The equations and their Jacobian. 613 complex operations.
+#[inline(always)]
+fn evaluate<L: Lane, const D: usize>(r: &mut Registers<L, D>) {
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t0 = <[L; D]>::real(L::splat(1.0)).minus(r[1]);
+            let t1 = r[16].minus(r[103]).add_product(r[0], r[133]);
+            r[292] = t1;
+            let t2 = r[16].minus(r[105]).add_product(r[0], r[135]);
+            r[293] = t2;
+            let t3 = r[1].times(t2);
+            r[294] = t3;
+            let t4 = t1.minus(t3);
+            let t5 = r[17].minus(r[104]).add_product(r[0], r[134]);
+            r[295] = t5;
+            let t6 = r[17].minus(r[106]).add_product(r[0], r[136]);
+            r[296] = t6;
+            let t7 = r[1].times(t6);
+            r[297] = t7;
+            let t8 = t5.minus(t7);
+            let t9 = t4.times(t4).add_product(t8, t8);
+            r[298] = t9;
+            let t10 = t0.times(t0).add_product(r[15], t9);
+            r[299] = t10;
+            let t11 = r[5].minus(r[6]);
+            let t12 = r[16].minus(r[113]).add_product(r[0], r[143]);
+            r[300] = t12;
+            let t13 = r[5].times(t12);
+            r[301] = t13;
+            let t14 = r[16].minus(r[115]).add_product(r[0], r[145]);
+            r[302] = t14;
+            let t15 = r[6].times(t14);
+            r[303] = t15;
+            let t16 = t13.minus(t15);
+            let t17 = r[17].minus(r[114]).add_product(r[0], r[144]);
+            r[304] = t17;
+            let t18 = r[5].times(t17);
+            r[305] = t18;
+            let t19 = r[17].minus(r[116]).add_product(r[0], r[146]);
+            r[306] = t19;
+            let t20 = r[6].times(t19);
+            r[307] = t20;
+            let t21 = t18.minus(t20);
+            let t22 = t16.times(t16).add_product(t21, t21);
+            r[91] = t10.negated().add_product(t11, t11).add_product(r[15], t22);
+            let t24 = t4.plus(t4);
+            r[308] = t24;
+            let t25 = t8.plus(t8);
+            r[309] = t25;
+            let t26 = t2.times(t24).add_product(t6, t25);
+            r[163] = t0.negated().minus(t0).sub_product(r[15], t26);
+            let t28 = t11.plus(t11);
+            let t29 = t16.plus(t16);
+            r[310] = t29;
+            let t30 = t21.plus(t21);
+            r[311] = t30;
+            let t31 = t12.times(t29).add_product(t17, t30);
+            r[164] = t28.negated().sub_product(r[15], t31);
+            let t33 = t14.times(t29).add_product(t19, t30);
+            r[165] = t28.add_product(r[15], t33);
+            r[166] = t9.minus(t22);
+            let t36 = t0.times(t24);
+            let t37 = r[15].times(t36);
+            r[312] = t37;
+            let t38 = t11.times(t29);
+            r[167] = t37.sub_product(r[15], t38);
+            let t40 = t0.times(t25);
+            let t41 = r[15].times(t40);
+            r[313] = t41;
+            let t42 = t11.times(t30);
+            r[168] = t41.sub_product(r[15], t42);
+            r[314] = <[L; D]>::real(L::splat(1.0)).minus(r[2]);
+            r[315] = r[16].minus(r[107]).add_product(r[0], r[137]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t46 = r[2].times(r[315]);
+            r[316] = t46;
+            let t47 = r[292].minus(t46);
+            let t48 = r[17].minus(r[108]).add_product(r[0], r[138]);
+            r[317] = t48;
+            let t49 = r[2].times(t48);
+            r[318] = t49;
+            let t50 = r[295].minus(t49);
+            let t51 = t47.times(t47).add_product(t50, t50);
+            r[319] = t51;
+            let t52 = r[314].times(r[314]).add_product(r[15], t51);
+            r[320] = t52;
+            let t53 = r[5].minus(r[7]);
+            let t54 = r[16].minus(r[117]).add_product(r[0], r[147]);
+            r[321] = t54;
+            let t55 = r[7].times(t54);
+            r[322] = t55;
+            let t56 = r[301].minus(t55);
+            let t57 = r[17].minus(r[118]).add_product(r[0], r[148]);
+            r[323] = t57;
+            let t58 = r[7].times(t57);
+            r[324] = t58;
+            let t59 = r[305].minus(t58);
+            let t60 = t56.times(t56).add_product(t59, t59);
+            r[100] = t52.negated().add_product(t53, t53).add_product(r[15], t60);
+            let t62 = t47.plus(t47);
+            r[325] = t62;
+            let t63 = t50.plus(t50);
+            r[326] = t63;
+            let t64 = r[315].times(t62).add_product(t48, t63);
+            r[169] = r[314].negated().minus(r[314]).sub_product(r[15], t64);
+            let t66 = t53.plus(t53);
+            let t67 = t56.plus(t56);
+            r[327] = t67;
+            let t68 = t59.plus(t59);
+            r[328] = t68;
+            let t69 = r[300].times(t67).add_product(r[304], t68);
+            r[170] = t66.negated().sub_product(r[15], t69);
+            let t71 = t54.times(t67).add_product(t57, t68);
+            r[171] = t66.add_product(r[15], t71);
+            r[172] = t51.minus(t60);
+            let t74 = r[314].times(t62);
+            let t75 = r[15].times(t74);
+            r[329] = t75;
+            let t76 = t53.times(t67);
+            r[173] = t75.sub_product(r[15], t76);
+            let t78 = r[314].times(t63);
+            let t79 = r[15].times(t78);
+            r[314] = t79;
+            let t80 = t53.times(t68);
+            r[174] = t79.sub_product(r[15], t80);
+            let t82 = <[L; D]>::real(L::splat(1.0)).minus(r[3]);
+            r[330] = t82;
+            let t83 = r[16].minus(r[109]).add_product(r[0], r[139]);
+            r[331] = t83;
+            let t84 = r[3].times(t83);
+            r[332] = t84;
+            let t85 = r[292].minus(t84);
+            r[333] = t85;
+            let t86 = r[17].minus(r[110]).add_product(r[0], r[140]);
+            r[334] = t86;
+            let t87 = r[3].times(t86);
+            r[335] = t87;
+            let t88 = r[295].minus(t87);
+            r[336] = t88;
+            let t89 = t85.times(t85).add_product(t88, t88);
+            r[337] = t89;
+            r[338] = t82.times(t82).add_product(r[15], t89);
+            r[339] = r[5].minus(r[8]);
+            r[340] = r[16].minus(r[119]).add_product(r[0], r[149]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t93 = r[8].times(r[340]);
+            r[341] = t93;
+            let t94 = r[301].minus(t93);
+            let t95 = r[17].minus(r[120]).add_product(r[0], r[150]);
+            r[342] = t95;
+            let t96 = r[8].times(t95);
+            r[343] = t96;
+            let t97 = r[305].minus(t96);
+            let t98 = t94.times(t94).add_product(t97, t97);
+            r[93] = r[338].negated().add_product(r[339], r[339]).add_product(r[15], t98);
+            let t100 = r[333].plus(r[333]);
+            r[333] = t100;
+            let t101 = r[336].plus(r[336]);
+            r[336] = t101;
+            let t102 = r[331].times(t100).add_product(r[334], t101);
+            r[175] = r[330].negated().minus(r[330]).sub_product(r[15], t102);
+            let t104 = r[339].plus(r[339]);
+            let t105 = t94.plus(t94);
+            r[344] = t105;
+            let t106 = t97.plus(t97);
+            r[345] = t106;
+            let t107 = r[300].times(t105).add_product(r[304], t106);
+            r[176] = t104.negated().sub_product(r[15], t107);
+            let t109 = r[340].times(t105).add_product(t95, t106);
+            r[177] = t104.add_product(r[15], t109);
+            r[178] = r[337].minus(t98);
+            let t112 = r[330].times(t100);
+            let t113 = r[15].times(t112);
+            r[346] = t113;
+            let t114 = r[339].times(t105);
+            r[179] = t113.sub_product(r[15], t114);
+            let t116 = r[330].times(t101);
+            let t117 = r[15].times(t116);
+            r[330] = t117;
+            let t118 = r[339].times(t106);
+            r[180] = t117.sub_product(r[15], t118);
+            let t120 = <[L; D]>::real(L::splat(1.0)).minus(r[4]);
+            r[339] = t120;
+            let t121 = r[16].minus(r[111]).add_product(r[0], r[141]);
+            r[347] = t121;
+            let t122 = r[4].times(t121);
+            r[348] = t122;
+            let t123 = r[292].minus(t122);
+            let t124 = r[17].minus(r[112]).add_product(r[0], r[142]);
+            r[292] = t124;
+            let t125 = r[4].times(t124);
+            r[349] = t125;
+            let t126 = r[295].minus(t125);
+            let t127 = t123.times(t123).add_product(t126, t126);
+            r[295] = t127;
+            let t128 = t120.times(t120).add_product(r[15], t127);
+            r[350] = t128;
+            let t129 = r[5].minus(r[9]);
+            r[351] = t129;
+            let t130 = r[16].minus(r[121]).add_product(r[0], r[151]);
+            r[352] = t130;
+            let t131 = r[9].times(t130);
+            r[353] = t131;
+            let t132 = r[301].minus(t131);
+            r[301] = t132;
+            let t133 = r[17].minus(r[122]).add_product(r[0], r[152]);
+            r[354] = t133;
+            let t134 = r[9].times(t133);
+            r[355] = t134;
+            let t135 = r[305].minus(t134);
+            r[305] = t135;
+            let t136 = t132.times(t132).add_product(t135, t135);
+            r[356] = t136;
+            r[94] = t128.negated().add_product(t129, t129).add_product(r[15], t136);
+            let t138 = t123.plus(t123);
+            r[357] = t138;
+            let t139 = t126.plus(t126);
+            r[358] = t139;
+            r[359] = t121.times(t138).add_product(t124, t139);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            r[181] = r[339].negated().minus(r[339]).sub_product(r[15], r[359]);
+            let t142 = r[351].plus(r[351]);
+            let t143 = r[301].plus(r[301]);
+            r[301] = t143;
+            let t144 = r[305].plus(r[305]);
+            r[305] = t144;
+            let t145 = r[300].times(t143).add_product(r[304], t144);
+            r[182] = t142.negated().sub_product(r[15], t145);
+            let t147 = r[352].times(t143).add_product(r[354], t144);
+            r[183] = t142.add_product(r[15], t147);
+            r[184] = r[295].minus(r[356]);
+            let t150 = r[339].times(r[357]);
+            let t151 = r[15].times(t150);
+            r[356] = t151;
+            let t152 = r[351].times(t143);
+            r[185] = t151.sub_product(r[15], t152);
+            let t154 = r[339].times(r[358]);
+            let t155 = r[15].times(t154);
+            r[339] = t155;
+            let t156 = r[351].times(t144);
+            r[186] = t155.sub_product(r[15], t156);
+            let t158 = r[1].minus(r[2]);
+            let t159 = r[294].minus(r[316]);
+            let t160 = r[297].minus(r[318]);
+            let t161 = t159.times(t159).add_product(t160, t160);
+            r[351] = t161;
+            let t162 = t158.times(t158).add_product(r[15], t161);
+            r[359] = t162;
+            let t163 = r[6].minus(r[7]);
+            let t164 = r[303].minus(r[322]);
+            let t165 = r[307].minus(r[324]);
+            let t166 = t164.times(t164).add_product(t165, t165);
+            r[87] = t162.negated().add_product(t163, t163).add_product(r[15], t166);
+            let t168 = t158.plus(t158);
+            let t169 = t159.plus(t159);
+            r[360] = t169;
+            let t170 = t160.plus(t160);
+            r[361] = t170;
+            let t171 = r[293].times(t169).add_product(r[296], t170);
+            r[187] = t168.add_product(r[15], t171);
+            let t173 = r[315].times(t169).add_product(r[317], t170);
+            r[188] = t168.negated().sub_product(r[15], t173);
+            let t175 = t163.plus(t163);
+            let t176 = t164.plus(t164);
+            r[362] = t176;
+            let t177 = t165.plus(t165);
+            r[363] = t177;
+            let t178 = r[302].times(t176).add_product(r[306], t177);
+            r[189] = t175.negated().sub_product(r[15], t178);
+            let t180 = r[321].times(t176).add_product(r[323], t177);
+            r[190] = t175.add_product(r[15], t180);
+            r[191] = t161.minus(t166);
+            let t183 = t158.times(t169);
+            let t184 = r[15].times(t183);
+            r[364] = t184;
+            let t185 = t163.times(t176);
+            r[192] = t184.sub_product(r[15], t185);
+            let t187 = t158.times(t170);
+            let t188 = r[15].times(t187);
+            r[365] = t188;
+            let t189 = t163.times(t177);
+            r[193] = t188.sub_product(r[15], t189);
+            r[366] = r[1].minus(r[3]);
+            r[367] = r[294].minus(r[332]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t193 = r[297].minus(r[335]);
+            let t194 = r[367].times(r[367]).add_product(t193, t193);
+            r[368] = t194;
+            let t195 = r[366].times(r[366]).add_product(r[15], t194);
+            r[369] = t195;
+            let t196 = r[6].minus(r[8]);
+            let t197 = r[303].minus(r[341]);
+            let t198 = r[307].minus(r[343]);
+            let t199 = t197.times(t197).add_product(t198, t198);
+            r[102] = t195.negated().add_product(t196, t196).add_product(r[15], t199);
+            let t201 = r[366].plus(r[366]);
+            let t202 = r[367].plus(r[367]);
+            r[367] = t202;
+            let t203 = t193.plus(t193);
+            r[370] = t203;
+            let t204 = r[293].times(t202).add_product(r[296], t203);
+            r[194] = t201.add_product(r[15], t204);
+            let t206 = r[331].times(t202).add_product(r[334], t203);
+            r[195] = t201.negated().sub_product(r[15], t206);
+            let t208 = t196.plus(t196);
+            let t209 = t197.plus(t197);
+            r[371] = t209;
+            let t210 = t198.plus(t198);
+            r[372] = t210;
+            let t211 = r[302].times(t209).add_product(r[306], t210);
+            r[196] = t208.negated().sub_product(r[15], t211);
+            let t213 = r[340].times(t209).add_product(r[342], t210);
+            r[197] = t208.add_product(r[15], t213);
+            r[198] = t194.minus(t199);
+            let t216 = r[366].times(t202);
+            let t217 = r[15].times(t216);
+            r[373] = t217;
+            let t218 = t196.times(t209);
+            r[199] = t217.sub_product(r[15], t218);
+            let t220 = r[366].times(t203);
+            let t221 = r[15].times(t220);
+            r[366] = t221;
+            let t222 = t196.times(t210);
+            r[200] = t221.sub_product(r[15], t222);
+            let t224 = r[1].minus(r[4]);
+            r[374] = t224;
+            let t225 = r[294].minus(r[348]);
+            let t226 = r[297].minus(r[349]);
+            let t227 = t225.times(t225).add_product(t226, t226);
+            r[297] = t227;
+            let t228 = t224.times(t224).add_product(r[15], t227);
+            r[294] = t228;
+            let t229 = r[6].minus(r[9]);
+            r[375] = t229;
+            let t230 = r[303].minus(r[353]);
+            r[303] = t230;
+            let t231 = r[307].minus(r[355]);
+            r[307] = t231;
+            let t232 = t230.times(t230).add_product(t231, t231);
+            r[376] = t232;
+            r[92] = t228.negated().add_product(t229, t229).add_product(r[15], t232);
+            let t234 = t224.plus(t224);
+            let t235 = t225.plus(t225);
+            r[377] = t235;
+            let t236 = t226.plus(t226);
+            r[378] = t236;
+            let t237 = r[293].times(t235).add_product(r[296], t236);
+            r[201] = t234.add_product(r[15], t237);
+            let t239 = r[347].times(t235).add_product(r[292], t236);
+            r[202] = t234.negated().sub_product(r[15], t239);
+            r[379] = t229.plus(t229);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t242 = r[303].plus(r[303]);
+            r[303] = t242;
+            let t243 = r[307].plus(r[307]);
+            r[307] = t243;
+            let t244 = r[302].times(t242).add_product(r[306], t243);
+            r[203] = r[379].negated().sub_product(r[15], t244);
+            let t246 = r[352].times(t242).add_product(r[354], t243);
+            r[204] = r[379].add_product(r[15], t246);
+            r[205] = r[297].minus(r[376]);
+            let t249 = r[374].times(r[377]);
+            let t250 = r[15].times(t249);
+            r[376] = t250;
+            let t251 = r[375].times(t242);
+            r[206] = t250.sub_product(r[15], t251);
+            let t253 = r[374].times(r[378]);
+            let t254 = r[15].times(t253);
+            r[374] = t254;
+            let t255 = r[375].times(t243);
+            r[207] = t254.sub_product(r[15], t255);
+            let t257 = r[2].minus(r[3]);
+            let t258 = r[316].minus(r[332]);
+            let t259 = r[318].minus(r[335]);
+            let t260 = t258.times(t258).add_product(t259, t259);
+            r[335] = t260;
+            let t261 = t257.times(t257).add_product(r[15], t260);
+            r[332] = t261;
+            let t262 = r[7].minus(r[8]);
+            let t263 = r[322].minus(r[341]);
+            let t264 = r[324].minus(r[343]);
+            let t265 = t263.times(t263).add_product(t264, t264);
+            r[90] = t261.negated().add_product(t262, t262).add_product(r[15], t265);
+            let t267 = t257.plus(t257);
+            let t268 = t258.plus(t258);
+            r[343] = t268;
+            let t269 = t259.plus(t259);
+            r[341] = t269;
+            let t270 = r[315].times(t268).add_product(r[317], t269);
+            r[208] = t267.add_product(r[15], t270);
+            let t272 = r[331].times(t268).add_product(r[334], t269);
+            r[209] = t267.negated().sub_product(r[15], t272);
+            let t274 = t262.plus(t262);
+            let t275 = t263.plus(t263);
+            r[375] = t275;
+            let t276 = t264.plus(t264);
+            r[379] = t276;
+            let t277 = r[321].times(t275).add_product(r[323], t276);
+            r[210] = t274.negated().sub_product(r[15], t277);
+            let t279 = r[340].times(t275).add_product(r[342], t276);
+            r[211] = t274.add_product(r[15], t279);
+            r[212] = t260.minus(t265);
+            let t282 = t257.times(t268);
+            let t283 = r[15].times(t282);
+            r[380] = t283;
+            let t284 = t262.times(t275);
+            r[213] = t283.sub_product(r[15], t284);
+            let t286 = t257.times(t269);
+            let t287 = r[15].times(t286);
+            r[381] = t287;
+            let t288 = t262.times(t276);
+            r[214] = t287.sub_product(r[15], t288);
+            r[382] = r[2].minus(r[4]);
+            let t291 = r[316].minus(r[348]);
+            r[348] = t291;
+            let t292 = r[318].minus(r[349]);
+            r[349] = t292;
+            r[318] = t291.times(t291).add_product(t292, t292);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t294 = r[7].minus(r[9]);
+            let t295 = r[322].minus(r[353]);
+            let t296 = r[324].minus(r[355]);
+            let t297 = t295.times(t295).add_product(t296, t296);
+            r[89] = t294
+                .times(t294)
+                .add_product(r[15], t297)
+                .sub_product(r[382], r[382])
+                .sub_product(r[15], r[318]);
+            let t299 = r[382].plus(r[382]);
+            let t300 = r[348].plus(r[348]);
+            r[348] = t300;
+            let t301 = r[349].plus(r[349]);
+            r[349] = t301;
+            let t302 = r[315].times(t300).add_product(r[317], t301);
+            r[215] = t299.add_product(r[15], t302);
+            let t304 = r[347].times(t300).add_product(r[292], t301);
+            r[216] = t299.negated().sub_product(r[15], t304);
+            let t306 = t294.plus(t294);
+            let t307 = t295.plus(t295);
+            r[355] = t307;
+            let t308 = t296.plus(t296);
+            r[324] = t308;
+            let t309 = r[321].times(t307).add_product(r[323], t308);
+            r[217] = t306.negated().sub_product(r[15], t309);
+            let t311 = r[352].times(t307).add_product(r[354], t308);
+            r[218] = t306.add_product(r[15], t311);
+            r[219] = r[318].minus(t297);
+            let t314 = r[382].times(t300);
+            let t315 = t294.times(t307);
+            r[220] = r[15].times(t314).sub_product(r[15], t315);
+            let t317 = r[382].times(t301);
+            let t318 = t294.times(t308);
+            r[221] = r[15].times(t317).sub_product(r[15], t318);
+            let t320 = r[10].minus(r[11]);
+            r[382] = t320;
+            let t321 = r[16].minus(r[123]).add_product(r[0], r[153]);
+            r[318] = t321;
+            let t322 = r[10].times(t321);
+            r[353] = t322;
+            let t323 = r[16].minus(r[125]).add_product(r[0], r[155]);
+            r[322] = t323;
+            let t324 = r[11].times(t323);
+            r[316] = t324;
+            let t325 = t322.minus(t324);
+            let t326 = r[17].minus(r[124]).add_product(r[0], r[154]);
+            r[383] = t326;
+            let t327 = r[10].times(t326);
+            r[384] = t327;
+            let t328 = r[17].minus(r[126]).add_product(r[0], r[156]);
+            r[385] = t328;
+            let t329 = r[11].times(t328);
+            r[386] = t329;
+            let t330 = t327.minus(t329);
+            let t331 = t325.times(t325).add_product(t330, t330);
+            r[387] = t331;
+            r[96] = r[299].negated().add_product(t320, t320).add_product(r[15], t331);
+            r[222] = r[163];
+            let t334 = t320.plus(t320);
+            r[299] = t334;
+            let t335 = t325.plus(t325);
+            r[388] = t335;
+            let t336 = t330.plus(t330);
+            r[389] = t336;
+            let t337 = t321.times(t335).add_product(t326, t336);
+            r[223] = t334.negated().sub_product(r[15], t337);
+            r[390] = t323.times(t335).add_product(t328, t336);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            r[224] = r[299].add_product(r[15], r[390]);
+            r[225] = r[298].minus(r[387]);
+            let t342 = r[382].times(r[388]);
+            r[226] = r[312].sub_product(r[15], t342);
+            let t344 = r[382].times(r[389]);
+            r[227] = r[313].sub_product(r[15], t344);
+            let t346 = r[10].minus(r[12]);
+            let t347 = r[16].minus(r[127]).add_product(r[0], r[157]);
+            r[313] = t347;
+            let t348 = r[12].times(t347);
+            r[382] = t348;
+            let t349 = r[353].minus(t348);
+            let t350 = r[17].minus(r[128]).add_product(r[0], r[158]);
+            r[312] = t350;
+            let t351 = r[12].times(t350);
+            r[387] = t351;
+            let t352 = r[384].minus(t351);
+            let t353 = t349.times(t349).add_product(t352, t352);
+            r[97] = r[320].negated().add_product(t346, t346).add_product(r[15], t353);
+            r[228] = r[169];
+            let t356 = t346.plus(t346);
+            let t357 = t349.plus(t349);
+            r[320] = t357;
+            let t358 = t352.plus(t352);
+            r[298] = t358;
+            let t359 = r[318].times(t357).add_product(r[383], t358);
+            r[229] = t356.negated().sub_product(r[15], t359);
+            let t361 = t347.times(t357).add_product(t350, t358);
+            r[230] = t356.add_product(r[15], t361);
+            r[231] = r[319].minus(t353);
+            let t364 = t346.times(t357);
+            r[232] = r[329].sub_product(r[15], t364);
+            let t366 = t346.times(t358);
+            r[233] = r[314].sub_product(r[15], t366);
+            let t368 = r[10].minus(r[13]);
+            let t369 = r[16].minus(r[129]).add_product(r[0], r[159]);
+            r[314] = t369;
+            let t370 = r[13].times(t369);
+            r[329] = t370;
+            let t371 = r[353].minus(t370);
+            let t372 = r[17].minus(r[130]).add_product(r[0], r[160]);
+            r[319] = t372;
+            let t373 = r[13].times(t372);
+            r[390] = t373;
+            let t374 = r[384].minus(t373);
+            let t375 = t371.times(t371).add_product(t374, t374);
+            r[98] = r[338].negated().add_product(t368, t368).add_product(r[15], t375);
+            r[234] = r[175];
+            let t378 = t368.plus(t368);
+            let t379 = t371.plus(t371);
+            r[338] = t379;
+            let t380 = t374.plus(t374);
+            r[299] = t380;
+            let t381 = r[318].times(t379).add_product(r[383], t380);
+            r[235] = t378.negated().sub_product(r[15], t381);
+            let t383 = t369.times(t379).add_product(t372, t380);
+            r[236] = t378.add_product(r[15], t383);
+            r[237] = r[337].minus(t375);
+            let t386 = t368.times(t379);
+            r[238] = r[346].sub_product(r[15], t386);
+            let t388 = t368.times(t380);
+            r[239] = r[330].sub_product(r[15], t388);
+            r[330] = r[10].minus(r[14]);
+            r[346] = r[16].minus(r[131]).add_product(r[0], r[161]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t392 = r[14].times(r[346]);
+            r[337] = t392;
+            let t393 = r[353].minus(t392);
+            let t394 = r[17].minus(r[132]).add_product(r[0], r[162]);
+            r[353] = t394;
+            let t395 = r[14].times(t394);
+            r[391] = t395;
+            let t396 = r[384].minus(t395);
+            let t397 = t393.times(t393).add_product(t396, t396);
+            r[99] = r[350]
+                .negated()
+                .add_product(r[330], r[330])
+                .add_product(r[15], t397);
+            r[240] = r[181];
+            let t400 = r[330].plus(r[330]);
+            let t401 = t393.plus(t393);
+            r[350] = t401;
+            let t402 = t396.plus(t396);
+            r[384] = t402;
+            let t403 = r[318].times(t401).add_product(r[383], t402);
+            r[241] = t400.negated().sub_product(r[15], t403);
+            let t405 = r[346].times(t401).add_product(t394, t402);
+            r[242] = t400.add_product(r[15], t405);
+            r[243] = r[295].minus(t397);
+            let t408 = r[330].times(t401);
+            r[244] = r[356].sub_product(r[15], t408);
+            let t410 = r[330].times(t402);
+            r[245] = r[339].sub_product(r[15], t410);
+            let t412 = r[11].minus(r[12]);
+            let t413 = r[316].minus(r[382]);
+            let t414 = r[386].minus(r[387]);
+            let t415 = t413.times(t413).add_product(t414, t414);
+            r[95] = r[359].negated().add_product(t412, t412).add_product(r[15], t415);
+            r[246] = r[187];
+            r[247] = r[188];
+            let t419 = t412.plus(t412);
+            let t420 = t413.plus(t413);
+            r[359] = t420;
+            let t421 = t414.plus(t414);
+            r[339] = t421;
+            let t422 = r[322].times(t420).add_product(r[385], t421);
+            r[248] = t419.negated().sub_product(r[15], t422);
+            let t424 = r[313].times(t420).add_product(r[312], t421);
+            r[249] = t419.add_product(r[15], t424);
+            r[250] = r[351].minus(t415);
+            let t427 = t412.times(t420);
+            r[251] = r[364].sub_product(r[15], t427);
+            let t429 = t412.times(t421);
+            r[252] = r[365].sub_product(r[15], t429);
+            let t431 = r[11].minus(r[13]);
+            r[365] = t431;
+            let t432 = r[316].minus(r[329]);
+            let t433 = r[386].minus(r[390]);
+            let t434 = t432.times(t432).add_product(t433, t433);
+            r[86] = r[369].negated().add_product(t431, t431).add_product(r[15], t434);
+            r[253] = r[194];
+            r[254] = r[195];
+            let t438 = t431.plus(t431);
+            let t439 = t432.plus(t432);
+            r[369] = t439;
+            let t440 = t433.plus(t433);
+            r[364] = t440;
+            let t441 = r[322].times(t439).add_product(r[385], t440);
+            r[255] = t438.negated().sub_product(r[15], t441);
+            let t443 = r[314].times(t439).add_product(r[319], t440);
+            r[256] = t438.add_product(r[15], t443);
+            r[257] = r[368].minus(t434);
+            r[368] = t431.times(t439);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            r[258] = r[373].sub_product(r[15], r[368]);
+            let t448 = r[365].times(r[364]);
+            r[259] = r[366].sub_product(r[15], t448);
+            let t450 = r[11].minus(r[14]);
+            let t451 = r[316].minus(r[337]);
+            let t452 = r[386].minus(r[391]);
+            let t453 = t451.times(t451).add_product(t452, t452);
+            r[101] = r[294].negated().add_product(t450, t450).add_product(r[15], t453);
+            r[260] = r[201];
+            r[261] = r[202];
+            let t457 = t450.plus(t450);
+            let t458 = t451.plus(t451);
+            r[294] = t458;
+            let t459 = t452.plus(t452);
+            r[391] = t459;
+            let t460 = r[322].times(t458).add_product(r[385], t459);
+            r[262] = t457.negated().sub_product(r[15], t460);
+            let t462 = r[346].times(t458).add_product(r[353], t459);
+            r[263] = t457.add_product(r[15], t462);
+            r[264] = r[297].minus(t453);
+            let t465 = t450.times(t458);
+            r[265] = r[376].sub_product(r[15], t465);
+            let t467 = t450.times(t459);
+            r[266] = r[374].sub_product(r[15], t467);
+            let t469 = r[12].minus(r[13]);
+            let t470 = r[382].minus(r[329]);
+            let t471 = r[387].minus(r[390]);
+            let t472 = t470.times(t470).add_product(t471, t471);
+            r[88] = r[332].negated().add_product(t469, t469).add_product(r[15], t472);
+            r[267] = r[208];
+            r[268] = r[209];
+            let t476 = t469.plus(t469);
+            let t477 = t470.plus(t470);
+            r[332] = t477;
+            let t478 = t471.plus(t471);
+            r[390] = t478;
+            let t479 = r[313].times(t477).add_product(r[312], t478);
+            r[269] = t476.negated().sub_product(r[15], t479);
+            let t481 = r[314].times(t477).add_product(r[319], t478);
+            r[270] = t476.add_product(r[15], t481);
+            r[271] = r[335].minus(t472);
+            let t484 = t469.times(t477);
+            r[272] = r[380].sub_product(r[15], t484);
+            let t486 = t469.times(t478);
+            r[273] = r[381].sub_product(r[15], t486);
+        },
+    );
+}
+
+/// The right side of a path's Taylor coefficient 1. 158 complex operations.
+#[inline(always)]
+fn taylor_1<L: Lane, const D: usize>(r: &mut Registers<L, D>) {
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t488 = r[1].times(r[135]);
+            r[381] = t488;
+            let t489 = r[133].minus(t488);
+            let t490 = r[1].times(r[136]);
+            r[380] = t490;
+            let t491 = r[134].minus(t490);
+            let t492 = r[308].times(t489).add_product(r[309], t491);
+            let t493 = r[15].times(t492);
+            r[335] = t493;
+            let t494 = r[5].times(r[143]);
+            let t495 = r[6].times(r[145]);
+            r[387] = t495;
+            let t496 = t494.minus(t495);
+            let t497 = r[5].times(r[144]);
+            r[329] = t497;
+            let t498 = r[6].times(r[146]);
+            r[382] = t498;
+            let t499 = t497.minus(t498);
+            let t500 = r[310].times(t496).add_product(r[311], t499);
+            r[91] = t493.sub_product(r[15], t500);
+            let t502 = r[2].times(r[137]);
+            r[374] = t502;
+            let t503 = r[133].minus(t502);
+            let t504 = r[2].times(r[138]);
+            r[376] = t504;
+            let t505 = r[134].minus(t504);
+            let t506 = r[325].times(t503).add_product(r[326], t505);
+            let t507 = r[15].times(t506);
+            r[297] = t507;
+            let t508 = r[7].times(r[147]);
+            r[386] = t508;
+            let t509 = t494.minus(t508);
+            let t510 = r[7].times(r[148]);
+            r[337] = t510;
+            let t511 = t497.minus(t510);
+            let t512 = r[327].times(t509).add_product(r[328], t511);
+            r[100] = t507.sub_product(r[15], t512);
+            let t514 = r[3].times(r[139]);
+            r[316] = t514;
+            let t515 = r[133].minus(t514);
+            let t516 = r[3].times(r[140]);
+            r[366] = t516;
+            let t517 = r[134].minus(t516);
+            let t518 = r[333].times(t515).add_product(r[336], t517);
+            let t519 = r[15].times(t518);
+            r[365] = t519;
+            let t520 = r[8].times(r[149]);
+            r[368] = t520;
+            let t521 = t494.minus(t520);
+            let t522 = r[8].times(r[150]);
+            r[373] = t522;
+            let t523 = t497.minus(t522);
+            let t524 = r[344].times(t521).add_product(r[345], t523);
+            r[93] = t519.sub_product(r[15], t524);
+            let t526 = r[4].times(r[141]);
+            r[351] = t526;
+            let t527 = r[133].minus(t526);
+            let t528 = r[4].times(r[142]);
+            r[330] = t528;
+            let t529 = r[134].minus(t528);
+            let t530 = r[357].times(t527).add_product(r[358], t529);
+            r[356] = r[15].times(t530);
+            let t532 = r[9].times(r[151]);
+            r[295] = t532;
+            r[392] = t494.minus(t532);
+            r[393] = r[9].times(r[152]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t535 = r[329].minus(r[393]);
+            let t536 = r[301].times(r[392]).add_product(r[305], t535);
+            r[94] = r[356].sub_product(r[15], t536);
+            let t538 = r[381].minus(r[374]);
+            let t539 = r[380].minus(r[376]);
+            let t540 = r[360].times(t538).add_product(r[361], t539);
+            let t541 = r[15].times(t540);
+            r[392] = t541;
+            let t542 = r[387].minus(r[386]);
+            let t543 = r[382].minus(r[337]);
+            let t544 = r[362].times(t542).add_product(r[363], t543);
+            r[87] = t541.sub_product(r[15], t544);
+            let t546 = r[381].minus(r[316]);
+            let t547 = r[380].minus(r[366]);
+            let t548 = r[367].times(t546).add_product(r[370], t547);
+            let t549 = r[15].times(t548);
+            r[329] = t549;
+            let t550 = r[387].minus(r[368]);
+            let t551 = r[382].minus(r[373]);
+            let t552 = r[371].times(t550).add_product(r[372], t551);
+            r[102] = t549.sub_product(r[15], t552);
+            let t554 = r[381].minus(r[351]);
+            let t555 = r[380].minus(r[330]);
+            let t556 = r[377].times(t554).add_product(r[378], t555);
+            let t557 = r[15].times(t556);
+            r[380] = t557;
+            let t558 = r[387].minus(r[295]);
+            let t559 = r[382].minus(r[393]);
+            let t560 = r[303].times(t558).add_product(r[307], t559);
+            r[92] = t557.sub_product(r[15], t560);
+            let t562 = r[374].minus(r[316]);
+            let t563 = r[376].minus(r[366]);
+            let t564 = r[343].times(t562).add_product(r[341], t563);
+            let t565 = r[15].times(t564);
+            r[366] = t565;
+            let t566 = r[386].minus(r[368]);
+            let t567 = r[337].minus(r[373]);
+            let t568 = r[375].times(t566).add_product(r[379], t567);
+            r[90] = t565.sub_product(r[15], t568);
+            let t570 = r[374].minus(r[351]);
+            let t571 = r[376].minus(r[330]);
+            let t572 = r[348].times(t570).add_product(r[349], t571);
+            let t573 = r[386].minus(r[295]);
+            let t574 = r[337].minus(r[393]);
+            let t575 = r[355].times(t573).add_product(r[324], t574);
+            r[89] = r[15].times(t572).sub_product(r[15], t575);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t577 = r[10].times(r[153]);
+            let t578 = r[11].times(r[155]);
+            let t579 = t577.minus(t578);
+            let t580 = r[10].times(r[154]);
+            let t581 = r[11].times(r[156]);
+            let t582 = t580.minus(t581);
+            let t583 = r[388].times(t579).add_product(r[389], t582);
+            r[96] = r[335].sub_product(r[15], t583);
+            let t585 = r[12].times(r[157]);
+            let t586 = t577.minus(t585);
+            let t587 = r[12].times(r[158]);
+            let t588 = t580.minus(t587);
+            let t589 = r[320].times(t586).add_product(r[298], t588);
+            r[97] = r[297].sub_product(r[15], t589);
+            let t591 = r[13].times(r[159]);
+            let t592 = t577.minus(t591);
+            let t593 = r[13].times(r[160]);
+            let t594 = t580.minus(t593);
+            let t595 = r[338].times(t592).add_product(r[299], t594);
+            r[98] = r[365].sub_product(r[15], t595);
+            let t597 = r[14].times(r[161]);
+            let t598 = t577.minus(t597);
+            let t599 = r[14].times(r[162]);
+            let t600 = t580.minus(t599);
+            let t601 = r[350].times(t598).add_product(r[384], t600);
+            r[99] = r[356].sub_product(r[15], t601);
+            let t603 = t578.minus(t585);
+            let t604 = t581.minus(t587);
+            let t605 = r[359].times(t603).add_product(r[339], t604);
+            r[95] = r[392].sub_product(r[15], t605);
+            let t607 = t578.minus(t591);
+            let t608 = t581.minus(t593);
+            let t609 = r[369].times(t607).add_product(r[364], t608);
+            r[86] = r[329].sub_product(r[15], t609);
+            let t611 = t578.minus(t597);
+            let t612 = t581.minus(t599);
+            let t613 = r[294].times(t611).add_product(r[391], t612);
+            r[101] = r[380].sub_product(r[15], t613);
+            let t615 = t585.minus(t591);
+            let t616 = t587.minus(t593);
+            let t617 = r[332].times(t615).add_product(r[390], t616);
+            r[88] = r[366].sub_product(r[15], t617);
+        },
+    );
+}
+
+/// The right side of a path's Taylor coefficient 2. 492 complex operations.
+#[inline(always)]
+fn taylor_2<L: Lane, const D: usize>(r: &mut Registers<L, D>) {
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t619 = r[33].minus(r[133]);
+            r[366] = t619;
+            let t620 = r[33].minus(r[135]);
+            r[380] = t620;
+            let t621 = r[18].times(r[293]).add_product(r[1], t620);
+            r[329] = t621;
+            let t622 = t619.minus(t621);
+            r[392] = t622;
+            let t623 = r[34].minus(r[134]);
+            r[356] = t623;
+            let t624 = r[34].minus(r[136]);
+            r[365] = t624;
+            let t625 = r[18].times(r[296]).add_product(r[1], t624);
+            r[297] = t625;
+            let t626 = t623.minus(t625);
+            r[335] = t626;
+            let t627 = r[308].times(t622).add_product(r[309], t626);
+            r[393] = t627;
+            let t628 = t622.times(t622);
+            r[337] = t628;
+            let t629 = r[18].times(t620);
+            r[295] = t629;
+            let t630 = t626.times(t626);
+            r[386] = t630;
+            let t631 = r[18].times(t624);
+            r[330] = t631;
+            let t632 = t628
+                .plus(t630)
+                .sub_product(r[308], t629)
+                .sub_product(r[309], t631);
+            let t633 = r[18]
+                .times(r[18])
+                .add_product(r[32], t627)
+                .add_product(r[15], t632);
+            r[376] = t633;
+            let t634 = r[22].minus(r[23]);
+            r[351] = t634;
+            let t635 = r[33].minus(r[143]);
+            r[374] = t635;
+            let t636 = r[22].times(r[300]).add_product(r[5], t635);
+            r[373] = t636;
+            let t637 = r[33].minus(r[145]);
+            r[368] = t637;
+            let t638 = r[23].times(r[302]).add_product(r[6], t637);
+            r[316] = t638;
+            let t639 = t636.minus(t638);
+            r[382] = t639;
+            let t640 = r[34].minus(r[144]);
+            r[387] = t640;
+            let t641 = r[22].times(r[304]).add_product(r[5], t640);
+            r[381] = t641;
+            let t642 = r[34].minus(r[146]);
+            r[394] = t642;
+            let t643 = r[23].times(r[306]).add_product(r[6], t642);
+            r[395] = t643;
+            let t644 = t641.minus(t643);
+            r[396] = t644;
+            let t645 = r[310].times(t639).add_product(r[311], t644);
+            r[397] = t645;
+            let t646 = t639.times(t639);
+            r[398] = t646;
+            let t647 = r[22].times(t635);
+            r[399] = t647;
+            let t648 = r[23].times(t637);
+            r[400] = t648;
+            let t649 = t647.minus(t648);
+            let t650 = t644.times(t644);
+            r[401] = t650;
+            let t651 = r[22].times(t640);
+            r[402] = t651;
+            let t652 = r[23].times(t642);
+            r[403] = t652;
+            let t653 = t651.minus(t652);
+            let t654 = t646
+                .plus(t650)
+                .add_product(r[310], t649)
+                .add_product(r[311], t653);
+            r[91] = t633
+                .negated()
+                .add_product(t634, t634)
+                .add_product(r[32], t645)
+                .add_product(r[15], t654);
+            let t656 = r[33].minus(r[137]);
+            r[404] = t656;
+            let t657 = r[19].times(r[315]).add_product(r[2], t656);
+            r[405] = t657;
+            let t658 = t619.minus(t657);
+            r[406] = t658;
+            let t659 = r[34].minus(r[138]);
+            r[407] = t659;
+            let t660 = r[19].times(r[317]).add_product(r[2], t659);
+            r[408] = t660;
+            let t661 = t623.minus(t660);
+            r[409] = t661;
+            r[410] = r[325].times(t658).add_product(r[326], t661);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t663 = r[406].times(r[406]);
+            r[411] = t663;
+            let t664 = r[19].times(r[404]);
+            r[412] = t664;
+            let t665 = r[409].times(r[409]);
+            r[413] = t665;
+            let t666 = r[19].times(r[407]);
+            r[414] = t666;
+            let t667 = t663
+                .plus(t665)
+                .sub_product(r[325], t664)
+                .sub_product(r[326], t666);
+            let t668 = r[19]
+                .times(r[19])
+                .add_product(r[32], r[410])
+                .add_product(r[15], t667);
+            r[415] = t668;
+            let t669 = r[22].minus(r[24]);
+            r[416] = t669;
+            let t670 = r[33].minus(r[147]);
+            r[417] = t670;
+            let t671 = r[24].times(r[321]).add_product(r[7], t670);
+            r[418] = t671;
+            let t672 = r[373].minus(t671);
+            r[419] = t672;
+            let t673 = r[34].minus(r[148]);
+            r[420] = t673;
+            let t674 = r[24].times(r[323]).add_product(r[7], t673);
+            r[421] = t674;
+            let t675 = r[381].minus(t674);
+            r[422] = t675;
+            let t676 = r[327].times(t672).add_product(r[328], t675);
+            r[423] = t676;
+            let t677 = t672.times(t672);
+            r[424] = t677;
+            let t678 = r[24].times(t670);
+            r[425] = t678;
+            let t679 = r[399].minus(t678);
+            let t680 = t675.times(t675);
+            r[426] = t680;
+            let t681 = r[24].times(t673);
+            r[427] = t681;
+            let t682 = r[402].minus(t681);
+            let t683 = t677
+                .plus(t680)
+                .add_product(r[327], t679)
+                .add_product(r[328], t682);
+            r[100] = t668
+                .negated()
+                .add_product(t669, t669)
+                .add_product(r[32], t676)
+                .add_product(r[15], t683);
+            let t685 = r[33].minus(r[139]);
+            r[428] = t685;
+            let t686 = r[20].times(r[331]).add_product(r[3], t685);
+            r[429] = t686;
+            let t687 = r[366].minus(t686);
+            r[430] = t687;
+            let t688 = r[34].minus(r[140]);
+            r[431] = t688;
+            let t689 = r[20].times(r[334]).add_product(r[3], t688);
+            r[432] = t689;
+            let t690 = r[356].minus(t689);
+            r[433] = t690;
+            let t691 = r[333].times(t687).add_product(r[336], t690);
+            r[434] = t691;
+            let t692 = t687.times(t687);
+            r[435] = t692;
+            let t693 = r[20].times(t685);
+            r[436] = t693;
+            let t694 = t690.times(t690);
+            r[437] = t694;
+            let t695 = r[20].times(t688);
+            r[438] = t695;
+            let t696 = t692
+                .plus(t694)
+                .sub_product(r[333], t693)
+                .sub_product(r[336], t695);
+            r[439] = r[20]
+                .times(r[20])
+                .add_product(r[32], t691)
+                .add_product(r[15], t696);
+            r[440] = r[22].minus(r[25]);
+            let t699 = r[33].minus(r[149]);
+            r[441] = t699;
+            let t700 = r[25].times(r[340]).add_product(r[8], t699);
+            r[442] = t700;
+            let t701 = r[373].minus(t700);
+            r[443] = t701;
+            let t702 = r[34].minus(r[150]);
+            r[444] = t702;
+            let t703 = r[25].times(r[342]).add_product(r[8], t702);
+            r[445] = t703;
+            let t704 = r[381].minus(t703);
+            r[446] = t704;
+            r[447] = r[344].times(t701).add_product(r[345], t704);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t706 = r[443].times(r[443]);
+            r[448] = t706;
+            let t707 = r[25].times(r[441]);
+            r[449] = t707;
+            let t708 = r[399].minus(t707);
+            let t709 = r[446].times(r[446]);
+            r[450] = t709;
+            let t710 = r[25].times(r[444]);
+            r[451] = t710;
+            let t711 = r[402].minus(t710);
+            let t712 = t706
+                .plus(t709)
+                .add_product(r[344], t708)
+                .add_product(r[345], t711);
+            r[93] = r[439]
+                .negated()
+                .add_product(r[440], r[440])
+                .add_product(r[32], r[447])
+                .add_product(r[15], t712);
+            let t714 = r[33].minus(r[141]);
+            r[452] = t714;
+            let t715 = r[21].times(r[347]).add_product(r[4], t714);
+            r[453] = t715;
+            let t716 = r[366].minus(t715);
+            r[366] = t716;
+            let t717 = r[34].minus(r[142]);
+            r[454] = t717;
+            let t718 = r[21].times(r[292]).add_product(r[4], t717);
+            r[455] = t718;
+            let t719 = r[356].minus(t718);
+            r[356] = t719;
+            let t720 = r[357].times(t716).add_product(r[358], t719);
+            r[456] = t720;
+            let t721 = t716.times(t716);
+            r[457] = t721;
+            let t722 = r[21].times(t714);
+            r[458] = t722;
+            let t723 = t719.times(t719);
+            r[459] = t723;
+            let t724 = r[21].times(t717);
+            r[460] = t724;
+            let t725 = t721
+                .plus(t723)
+                .sub_product(r[357], t722)
+                .sub_product(r[358], t724);
+            let t726 = r[21]
+                .times(r[21])
+                .add_product(r[32], t720)
+                .add_product(r[15], t725);
+            r[461] = t726;
+            let t727 = r[22].minus(r[26]);
+            r[462] = t727;
+            let t728 = r[33].minus(r[151]);
+            r[463] = t728;
+            let t729 = r[26].times(r[352]).add_product(r[9], t728);
+            r[464] = t729;
+            let t730 = r[373].minus(t729);
+            r[373] = t730;
+            let t731 = r[34].minus(r[152]);
+            r[465] = t731;
+            let t732 = r[26].times(r[354]).add_product(r[9], t731);
+            r[466] = t732;
+            let t733 = r[381].minus(t732);
+            r[381] = t733;
+            let t734 = r[301].times(t730).add_product(r[305], t733);
+            r[467] = t734;
+            let t735 = t730.times(t730);
+            r[468] = t735;
+            let t736 = r[26].times(t728);
+            r[469] = t736;
+            let t737 = r[399].minus(t736);
+            let t738 = t733.times(t733);
+            r[470] = t738;
+            let t739 = r[26].times(t731);
+            r[471] = t739;
+            let t740 = r[402].minus(t739);
+            let t741 = t735
+                .plus(t738)
+                .add_product(r[301], t737)
+                .add_product(r[305], t740);
+            r[94] = t726
+                .negated()
+                .add_product(t727, t727)
+                .add_product(r[32], t734)
+                .add_product(r[15], t741);
+            r[472] = r[18].minus(r[19]);
+            let t744 = r[329].minus(r[405]);
+            r[473] = t744;
+            let t745 = r[297].minus(r[408]);
+            r[474] = t745;
+            r[475] = r[360].times(t744).add_product(r[361], t745);
+            r[476] = t744.times(t744);
+            r[477] = r[295].minus(r[412]);
+            r[478] = t745.times(t745);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t750 = r[330].minus(r[414]);
+            let t751 = r[476]
+                .plus(r[478])
+                .add_product(r[360], r[477])
+                .add_product(r[361], t750);
+            let t752 = r[472]
+                .times(r[472])
+                .add_product(r[32], r[475])
+                .add_product(r[15], t751);
+            r[477] = t752;
+            let t753 = r[23].minus(r[24]);
+            r[479] = t753;
+            let t754 = r[316].minus(r[418]);
+            r[480] = t754;
+            let t755 = r[395].minus(r[421]);
+            r[481] = t755;
+            let t756 = r[362].times(t754).add_product(r[363], t755);
+            r[482] = t756;
+            let t757 = t754.times(t754);
+            r[483] = t757;
+            let t758 = r[400].minus(r[425]);
+            let t759 = t755.times(t755);
+            r[484] = t759;
+            let t760 = r[403].minus(r[427]);
+            let t761 = t757
+                .plus(t759)
+                .add_product(r[362], t758)
+                .add_product(r[363], t760);
+            r[87] = t752
+                .negated()
+                .add_product(t753, t753)
+                .add_product(r[32], t756)
+                .add_product(r[15], t761);
+            let t763 = r[18].minus(r[20]);
+            r[485] = t763;
+            let t764 = r[329].minus(r[429]);
+            r[486] = t764;
+            let t765 = r[297].minus(r[432]);
+            r[487] = t765;
+            let t766 = r[367].times(t764).add_product(r[370], t765);
+            r[488] = t766;
+            let t767 = t764.times(t764);
+            r[489] = t767;
+            let t768 = r[295].minus(r[436]);
+            let t769 = t765.times(t765);
+            r[490] = t769;
+            let t770 = r[330].minus(r[438]);
+            let t771 = t767
+                .plus(t769)
+                .add_product(r[367], t768)
+                .add_product(r[370], t770);
+            let t772 = t763
+                .times(t763)
+                .add_product(r[32], t766)
+                .add_product(r[15], t771);
+            r[491] = t772;
+            let t773 = r[23].minus(r[25]);
+            r[492] = t773;
+            let t774 = r[316].minus(r[442]);
+            r[493] = t774;
+            let t775 = r[395].minus(r[445]);
+            r[494] = t775;
+            let t776 = r[371].times(t774).add_product(r[372], t775);
+            r[495] = t776;
+            let t777 = t774.times(t774);
+            r[496] = t777;
+            let t778 = r[400].minus(r[449]);
+            let t779 = t775.times(t775);
+            r[497] = t779;
+            let t780 = r[403].minus(r[451]);
+            let t781 = t777
+                .plus(t779)
+                .add_product(r[371], t778)
+                .add_product(r[372], t780);
+            r[102] = t772
+                .negated()
+                .add_product(t773, t773)
+                .add_product(r[32], t776)
+                .add_product(r[15], t781);
+            r[498] = r[18].minus(r[21]);
+            let t784 = r[329].minus(r[453]);
+            r[329] = t784;
+            let t785 = r[297].minus(r[455]);
+            r[297] = t785;
+            r[499] = r[377].times(t784).add_product(r[378], t785);
+            let t787 = t784.times(t784);
+            r[500] = t787;
+            let t788 = r[295].minus(r[458]);
+            let t789 = t785.times(t785);
+            r[501] = t789;
+            let t790 = r[330].minus(r[460]);
+            r[502] = t787.plus(t789).add_product(r[377], t788).add_product(r[378], t790);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t792 = r[498]
+                .times(r[498])
+                .add_product(r[32], r[499])
+                .add_product(r[15], r[502]);
+            r[502] = t792;
+            let t793 = r[23].minus(r[26]);
+            r[503] = t793;
+            let t794 = r[316].minus(r[464]);
+            r[316] = t794;
+            let t795 = r[395].minus(r[466]);
+            r[395] = t795;
+            let t796 = r[303].times(t794).add_product(r[307], t795);
+            r[504] = t796;
+            let t797 = t794.times(t794);
+            r[505] = t797;
+            let t798 = r[400].minus(r[469]);
+            let t799 = t795.times(t795);
+            r[506] = t799;
+            let t800 = r[403].minus(r[471]);
+            let t801 = t797
+                .plus(t799)
+                .add_product(r[303], t798)
+                .add_product(r[307], t800);
+            r[92] = t792
+                .negated()
+                .add_product(t793, t793)
+                .add_product(r[32], t796)
+                .add_product(r[15], t801);
+            let t803 = r[19].minus(r[20]);
+            r[507] = t803;
+            let t804 = r[405].minus(r[429]);
+            r[429] = t804;
+            let t805 = r[408].minus(r[432]);
+            r[432] = t805;
+            let t806 = r[343].times(t804).add_product(r[341], t805);
+            r[508] = t806;
+            let t807 = t804.times(t804);
+            r[509] = t807;
+            let t808 = r[412].minus(r[436]);
+            let t809 = t805.times(t805);
+            r[510] = t809;
+            let t810 = r[414].minus(r[438]);
+            let t811 = t807
+                .plus(t809)
+                .add_product(r[343], t808)
+                .add_product(r[341], t810);
+            let t812 = t803
+                .times(t803)
+                .add_product(r[32], t806)
+                .add_product(r[15], t811);
+            r[511] = t812;
+            let t813 = r[24].minus(r[25]);
+            r[512] = t813;
+            let t814 = r[418].minus(r[442]);
+            r[442] = t814;
+            let t815 = r[421].minus(r[445]);
+            r[445] = t815;
+            let t816 = r[375].times(t814).add_product(r[379], t815);
+            r[513] = t816;
+            let t817 = t814.times(t814);
+            r[514] = t817;
+            let t818 = r[425].minus(r[449]);
+            let t819 = t815.times(t815);
+            r[515] = t819;
+            let t820 = r[427].minus(r[451]);
+            let t821 = t817
+                .plus(t819)
+                .add_product(r[375], t818)
+                .add_product(r[379], t820);
+            r[90] = t812
+                .negated()
+                .add_product(t813, t813)
+                .add_product(r[32], t816)
+                .add_product(r[15], t821);
+            r[516] = r[19].minus(r[21]);
+            let t824 = r[405].minus(r[453]);
+            r[453] = t824;
+            let t825 = r[408].minus(r[455]);
+            r[455] = t825;
+            r[408] = r[348].times(t824).add_product(r[349], t825);
+            let t827 = t824.times(t824);
+            r[405] = t827;
+            let t828 = r[412].minus(r[458]);
+            let t829 = t825.times(t825);
+            r[517] = t829;
+            let t830 = r[414].minus(r[460]);
+            r[518] = t827.plus(t829).add_product(r[348], t828).add_product(r[349], t830);
+            r[519] = r[24].minus(r[26]);
+            r[464] = r[418].minus(r[464]);
+            r[466] = r[421].minus(r[466]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t835 = r[355].times(r[464]).add_product(r[324], r[466]);
+            r[421] = t835;
+            let t836 = r[464].times(r[464]);
+            r[418] = t836;
+            let t837 = r[425].minus(r[469]);
+            let t838 = r[466].times(r[466]);
+            r[520] = t838;
+            let t839 = r[427].minus(r[471]);
+            let t840 = t836
+                .plus(t838)
+                .add_product(r[355], t837)
+                .add_product(r[324], t839);
+            r[89] = r[519]
+                .times(r[519])
+                .add_product(r[32], t835)
+                .add_product(r[15], t840)
+                .sub_product(r[516], r[516])
+                .sub_product(r[32], r[408])
+                .sub_product(r[15], r[518]);
+            let t842 = r[27].minus(r[28]);
+            r[518] = t842;
+            let t843 = r[33].minus(r[153]);
+            r[521] = t843;
+            let t844 = r[27].times(r[318]).add_product(r[10], t843);
+            r[522] = t844;
+            let t845 = r[33].minus(r[155]);
+            r[523] = t845;
+            let t846 = r[28].times(r[322]).add_product(r[11], t845);
+            r[524] = t846;
+            let t847 = t844.minus(t846);
+            r[525] = t847;
+            let t848 = r[34].minus(r[154]);
+            r[526] = t848;
+            let t849 = r[27].times(r[383]).add_product(r[10], t848);
+            r[527] = t849;
+            let t850 = r[34].minus(r[156]);
+            r[528] = t850;
+            let t851 = r[28].times(r[385]).add_product(r[11], t850);
+            r[529] = t851;
+            let t852 = t849.minus(t851);
+            r[530] = t852;
+            let t853 = r[388].times(t847).add_product(r[389], t852);
+            r[531] = t853;
+            let t854 = t847.times(t847);
+            r[532] = t854;
+            let t855 = r[27].times(t843);
+            r[533] = t855;
+            let t856 = r[28].times(t845);
+            r[534] = t856;
+            let t857 = t855.minus(t856);
+            let t858 = t852.times(t852);
+            r[535] = t858;
+            let t859 = r[27].times(t848);
+            r[536] = t859;
+            let t860 = r[28].times(t850);
+            r[537] = t860;
+            let t861 = t859.minus(t860);
+            let t862 = t854
+                .plus(t858)
+                .add_product(r[388], t857)
+                .add_product(r[389], t861);
+            r[96] = r[376]
+                .negated()
+                .add_product(t842, t842)
+                .add_product(r[32], t853)
+                .add_product(r[15], t862);
+            r[376] = r[27].minus(r[29]);
+            let t865 = r[33].minus(r[157]);
+            r[538] = t865;
+            let t866 = r[29].times(r[313]).add_product(r[12], t865);
+            r[539] = t866;
+            let t867 = t844.minus(t866);
+            r[540] = t867;
+            let t868 = r[34].minus(r[158]);
+            r[541] = t868;
+            let t869 = r[29].times(r[312]).add_product(r[12], t868);
+            r[542] = t869;
+            let t870 = t849.minus(t869);
+            r[543] = t870;
+            r[544] = r[320].times(t867).add_product(r[298], t870);
+            r[545] = t867.times(t867);
+            let t873 = r[29].times(t865);
+            r[546] = t873;
+            r[547] = t855.minus(t873);
+            r[548] = t870.times(t870);
+            let t876 = r[29].times(t868);
+            r[549] = t876;
+            r[550] = t859.minus(t876);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t878 = r[545]
+                .plus(r[548])
+                .add_product(r[320], r[547])
+                .add_product(r[298], r[550]);
+            r[97] = r[415]
+                .negated()
+                .add_product(r[376], r[376])
+                .add_product(r[32], r[544])
+                .add_product(r[15], t878);
+            let t880 = r[27].minus(r[30]);
+            r[415] = t880;
+            let t881 = r[33].minus(r[159]);
+            r[550] = t881;
+            let t882 = r[30].times(r[314]).add_product(r[13], t881);
+            r[547] = t882;
+            let t883 = r[522].minus(t882);
+            r[551] = t883;
+            let t884 = r[34].minus(r[160]);
+            r[552] = t884;
+            let t885 = r[30].times(r[319]).add_product(r[13], t884);
+            r[553] = t885;
+            let t886 = r[527].minus(t885);
+            r[554] = t886;
+            let t887 = r[338].times(t883).add_product(r[299], t886);
+            r[555] = t887;
+            let t888 = t883.times(t883);
+            r[556] = t888;
+            let t889 = r[30].times(t881);
+            r[557] = t889;
+            let t890 = r[533].minus(t889);
+            let t891 = t886.times(t886);
+            r[558] = t891;
+            let t892 = r[30].times(t884);
+            r[559] = t892;
+            let t893 = r[536].minus(t892);
+            let t894 = t888
+                .plus(t891)
+                .add_product(r[338], t890)
+                .add_product(r[299], t893);
+            r[98] = r[439]
+                .negated()
+                .add_product(t880, t880)
+                .add_product(r[32], t887)
+                .add_product(r[15], t894);
+            let t896 = r[27].minus(r[31]);
+            r[439] = t896;
+            let t897 = r[33].minus(r[161]);
+            r[560] = t897;
+            let t898 = r[31].times(r[346]).add_product(r[14], t897);
+            r[561] = t898;
+            let t899 = r[522].minus(t898);
+            r[522] = t899;
+            let t900 = r[34].minus(r[162]);
+            r[562] = t900;
+            let t901 = r[31].times(r[353]).add_product(r[14], t900);
+            r[563] = t901;
+            let t902 = r[527].minus(t901);
+            r[527] = t902;
+            let t903 = r[350].times(t899).add_product(r[384], t902);
+            r[564] = t903;
+            let t904 = t899.times(t899);
+            r[565] = t904;
+            let t905 = r[31].times(t897);
+            r[566] = t905;
+            let t906 = r[533].minus(t905);
+            let t907 = t902.times(t902);
+            r[567] = t907;
+            let t908 = r[31].times(t900);
+            r[568] = t908;
+            let t909 = r[536].minus(t908);
+            let t910 = t904
+                .plus(t907)
+                .add_product(r[350], t906)
+                .add_product(r[384], t909);
+            r[99] = r[461]
+                .negated()
+                .add_product(t896, t896)
+                .add_product(r[32], t903)
+                .add_product(r[15], t910);
+            r[461] = r[28].minus(r[29]);
+            let t913 = r[524].minus(r[539]);
+            r[569] = t913;
+            let t914 = r[529].minus(r[542]);
+            r[570] = t914;
+            r[571] = r[359].times(t913).add_product(r[339], t914);
+            let t916 = t913.times(t913);
+            r[572] = t916;
+            let t917 = r[534].minus(r[546]);
+            let t918 = t914.times(t914);
+            r[573] = t918;
+            let t919 = r[537].minus(r[549]);
+            r[574] = t916.plus(t918).add_product(r[359], t917).add_product(r[339], t919);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            r[95] = r[477]
+                .negated()
+                .add_product(r[461], r[461])
+                .add_product(r[32], r[571])
+                .add_product(r[15], r[574]);
+            let t922 = r[28].minus(r[30]);
+            r[574] = t922;
+            let t923 = r[524].minus(r[547]);
+            r[477] = t923;
+            let t924 = r[529].minus(r[553]);
+            r[575] = t924;
+            let t925 = r[369].times(t923).add_product(r[364], t924);
+            r[576] = t925;
+            let t926 = t923.times(t923);
+            r[577] = t926;
+            let t927 = r[534].minus(r[557]);
+            let t928 = t924.times(t924);
+            r[578] = t928;
+            let t929 = r[537].minus(r[559]);
+            let t930 = t926
+                .plus(t928)
+                .add_product(r[369], t927)
+                .add_product(r[364], t929);
+            r[86] = r[491]
+                .negated()
+                .add_product(t922, t922)
+                .add_product(r[32], t925)
+                .add_product(r[15], t930);
+            let t932 = r[28].minus(r[31]);
+            r[491] = t932;
+            let t933 = r[524].minus(r[561]);
+            r[561] = t933;
+            let t934 = r[529].minus(r[563]);
+            r[563] = t934;
+            let t935 = r[294].times(t933).add_product(r[391], t934);
+            r[529] = t935;
+            let t936 = t933.times(t933);
+            r[524] = t936;
+            let t937 = r[534].minus(r[566]);
+            let t938 = t934.times(t934);
+            r[579] = t938;
+            let t939 = r[537].minus(r[568]);
+            let t940 = t936
+                .plus(t938)
+                .add_product(r[294], t937)
+                .add_product(r[391], t939);
+            r[101] = r[502]
+                .negated()
+                .add_product(t932, t932)
+                .add_product(r[32], t935)
+                .add_product(r[15], t940);
+            let t942 = r[29].minus(r[30]);
+            r[502] = t942;
+            let t943 = r[539].minus(r[547]);
+            r[547] = t943;
+            let t944 = r[542].minus(r[553]);
+            r[553] = t944;
+            let t945 = r[332].times(t943).add_product(r[390], t944);
+            r[542] = t945;
+            let t946 = t943.times(t943);
+            r[539] = t946;
+            let t947 = r[546].minus(r[557]);
+            let t948 = t944.times(t944);
+            r[580] = t948;
+            let t949 = r[549].minus(r[559]);
+            let t950 = t946
+                .plus(t948)
+                .add_product(r[332], t947)
+                .add_product(r[390], t949);
+            r[88] = r[511]
+                .negated()
+                .add_product(t942, t942)
+                .add_product(r[32], t945)
+                .add_product(r[15], t950);
+        },
+    );
+}
+
+/// The right side of a path's Taylor coefficient 3. 620 complex operations.
+#[inline(always)]
+fn taylor_3<L: Lane, const D: usize>(r: &mut Registers<L, D>) {
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t952 = r[18].plus(r[18]);
+            r[511] = t952;
+            let t953 = r[295].add_product(r[1], r[50]).add_product(r[35], r[293]);
+            r[295] = t953;
+            let t954 = r[50].minus(t953);
+            r[581] = t954;
+            let t955 = r[330].add_product(r[1], r[51]).add_product(r[35], r[296]);
+            r[330] = t955;
+            let t956 = r[51].minus(t955);
+            r[582] = t956;
+            let t957 = r[337]
+                .plus(r[386])
+                .add_product(r[308], t954)
+                .add_product(r[309], t956);
+            r[386] = t957;
+            let t958 = r[392].plus(r[392]);
+            r[392] = t958;
+            let t959 = t954.times(t958);
+            r[337] = t959;
+            let t960 = r[18].times(r[50]).add_product(r[35], r[380]);
+            r[583] = t960;
+            let t961 = r[335].plus(r[335]);
+            r[335] = t961;
+            let t962 = t956.times(t961);
+            r[584] = t962;
+            let t963 = r[18].times(r[51]).add_product(r[35], r[365]);
+            r[585] = t963;
+            let t964 = t959
+                .plus(t962)
+                .sub_product(r[308], t960)
+                .sub_product(r[309], t963);
+            let t965 = r[35]
+                .times(t952)
+                .add_product(r[32], t957)
+                .add_product(r[49], r[393])
+                .add_product(r[15], t964);
+            r[586] = t965;
+            let t966 = r[39].minus(r[40]);
+            r[587] = t966;
+            let t967 = r[351].plus(r[351]);
+            r[351] = t967;
+            let t968 = r[399].add_product(r[5], r[50]).add_product(r[39], r[300]);
+            r[399] = t968;
+            let t969 = r[400].add_product(r[6], r[50]).add_product(r[40], r[302]);
+            r[400] = t969;
+            let t970 = t968.minus(t969);
+            r[588] = t970;
+            let t971 = r[402].add_product(r[5], r[51]).add_product(r[39], r[304]);
+            r[402] = t971;
+            let t972 = r[403].add_product(r[6], r[51]).add_product(r[40], r[306]);
+            r[403] = t972;
+            let t973 = t971.minus(t972);
+            r[589] = t973;
+            let t974 = r[398]
+                .plus(r[401])
+                .add_product(r[310], t970)
+                .add_product(r[311], t973);
+            r[401] = t974;
+            let t975 = r[382].plus(r[382]);
+            r[382] = t975;
+            let t976 = t970.times(t975);
+            r[398] = t976;
+            let t977 = r[22].times(r[50]).add_product(r[39], r[374]);
+            r[590] = t977;
+            let t978 = r[23].times(r[50]).add_product(r[40], r[368]);
+            r[591] = t978;
+            let t979 = t977.minus(t978);
+            let t980 = r[396].plus(r[396]);
+            r[396] = t980;
+            let t981 = t973.times(t980);
+            r[592] = t981;
+            let t982 = r[22].times(r[51]).add_product(r[39], r[387]);
+            r[593] = t982;
+            let t983 = r[23].times(r[51]).add_product(r[40], r[394]);
+            r[594] = t983;
+            let t984 = t982.minus(t983);
+            let t985 = t976
+                .plus(t981)
+                .add_product(r[310], t979)
+                .add_product(r[311], t984);
+            r[91] = t965
+                .negated()
+                .add_product(t966, t967)
+                .add_product(r[32], t974)
+                .add_product(r[49], r[397])
+                .add_product(r[15], t985);
+            r[595] = r[19].plus(r[19]);
+            r[412] = r[412].add_product(r[2], r[50]).add_product(r[36], r[315]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t989 = r[50].minus(r[412]);
+            r[596] = t989;
+            let t990 = r[414].add_product(r[2], r[51]).add_product(r[36], r[317]);
+            r[414] = t990;
+            let t991 = r[51].minus(t990);
+            r[597] = t991;
+            let t992 = r[411]
+                .plus(r[413])
+                .add_product(r[325], t989)
+                .add_product(r[326], t991);
+            r[413] = t992;
+            let t993 = r[406].plus(r[406]);
+            r[406] = t993;
+            let t994 = t989.times(t993);
+            r[411] = t994;
+            let t995 = r[19].times(r[50]).add_product(r[36], r[404]);
+            r[598] = t995;
+            let t996 = r[409].plus(r[409]);
+            r[409] = t996;
+            let t997 = t991.times(t996);
+            r[599] = t997;
+            let t998 = r[19].times(r[51]).add_product(r[36], r[407]);
+            r[600] = t998;
+            let t999 = t994
+                .plus(t997)
+                .sub_product(r[325], t995)
+                .sub_product(r[326], t998);
+            let t1000 = r[36]
+                .times(r[595])
+                .add_product(r[32], t992)
+                .add_product(r[49], r[410])
+                .add_product(r[15], t999);
+            r[601] = t1000;
+            let t1001 = r[39].minus(r[41]);
+            r[602] = t1001;
+            let t1002 = r[416].plus(r[416]);
+            r[416] = t1002;
+            let t1003 = r[425].add_product(r[7], r[50]).add_product(r[41], r[321]);
+            r[425] = t1003;
+            let t1004 = r[399].minus(t1003);
+            r[603] = t1004;
+            let t1005 = r[427].add_product(r[7], r[51]).add_product(r[41], r[323]);
+            r[427] = t1005;
+            let t1006 = r[402].minus(t1005);
+            r[604] = t1006;
+            let t1007 = r[424]
+                .plus(r[426])
+                .add_product(r[327], t1004)
+                .add_product(r[328], t1006);
+            r[426] = t1007;
+            let t1008 = r[419].plus(r[419]);
+            r[419] = t1008;
+            let t1009 = t1004.times(t1008);
+            r[424] = t1009;
+            let t1010 = r[24].times(r[50]).add_product(r[41], r[417]);
+            r[605] = t1010;
+            let t1011 = r[590].minus(t1010);
+            let t1012 = r[422].plus(r[422]);
+            r[422] = t1012;
+            let t1013 = t1006.times(t1012);
+            r[606] = t1013;
+            let t1014 = r[24].times(r[51]).add_product(r[41], r[420]);
+            r[607] = t1014;
+            let t1015 = r[593].minus(t1014);
+            let t1016 = t1009
+                .plus(t1013)
+                .add_product(r[327], t1011)
+                .add_product(r[328], t1015);
+            r[100] = t1000
+                .negated()
+                .add_product(t1001, t1002)
+                .add_product(r[32], t1007)
+                .add_product(r[49], r[423])
+                .add_product(r[15], t1016);
+            r[608] = r[20].plus(r[20]);
+            let t1019 = r[436].add_product(r[3], r[50]).add_product(r[37], r[331]);
+            r[436] = t1019;
+            let t1020 = r[50].minus(t1019);
+            r[609] = t1020;
+            let t1021 = r[438].add_product(r[3], r[51]).add_product(r[37], r[334]);
+            r[438] = t1021;
+            let t1022 = r[51].minus(t1021);
+            r[610] = t1022;
+            r[437] = r[435]
+                .plus(r[437])
+                .add_product(r[333], t1020)
+                .add_product(r[336], t1022);
+            let t1024 = r[430].plus(r[430]);
+            r[430] = t1024;
+            r[435] = t1020.times(t1024);
+            r[611] = r[20].times(r[50]).add_product(r[37], r[428]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1027 = r[433].plus(r[433]);
+            r[433] = t1027;
+            let t1028 = r[610].times(t1027);
+            r[612] = t1028;
+            let t1029 = r[20].times(r[51]).add_product(r[37], r[431]);
+            r[613] = t1029;
+            let t1030 = r[435]
+                .plus(t1028)
+                .sub_product(r[333], r[611])
+                .sub_product(r[336], t1029);
+            let t1031 = r[37]
+                .times(r[608])
+                .add_product(r[32], r[437])
+                .add_product(r[49], r[434])
+                .add_product(r[15], t1030);
+            r[614] = t1031;
+            let t1032 = r[39].minus(r[42]);
+            r[615] = t1032;
+            let t1033 = r[440].plus(r[440]);
+            r[440] = t1033;
+            let t1034 = r[449].add_product(r[8], r[50]).add_product(r[42], r[340]);
+            r[449] = t1034;
+            let t1035 = r[399].minus(t1034);
+            r[616] = t1035;
+            let t1036 = r[451].add_product(r[8], r[51]).add_product(r[42], r[342]);
+            r[451] = t1036;
+            let t1037 = r[402].minus(t1036);
+            r[617] = t1037;
+            let t1038 = r[448]
+                .plus(r[450])
+                .add_product(r[344], t1035)
+                .add_product(r[345], t1037);
+            r[450] = t1038;
+            let t1039 = r[443].plus(r[443]);
+            r[443] = t1039;
+            let t1040 = t1035.times(t1039);
+            r[448] = t1040;
+            let t1041 = r[25].times(r[50]).add_product(r[42], r[441]);
+            r[618] = t1041;
+            let t1042 = r[590].minus(t1041);
+            let t1043 = r[446].plus(r[446]);
+            r[446] = t1043;
+            let t1044 = t1037.times(t1043);
+            r[619] = t1044;
+            let t1045 = r[25].times(r[51]).add_product(r[42], r[444]);
+            r[620] = t1045;
+            let t1046 = r[593].minus(t1045);
+            let t1047 = t1040
+                .plus(t1044)
+                .add_product(r[344], t1042)
+                .add_product(r[345], t1046);
+            r[93] = t1031
+                .negated()
+                .add_product(t1032, t1033)
+                .add_product(r[32], t1038)
+                .add_product(r[49], r[447])
+                .add_product(r[15], t1047);
+            let t1049 = r[21].plus(r[21]);
+            r[621] = t1049;
+            let t1050 = r[458].add_product(r[4], r[50]).add_product(r[38], r[347]);
+            r[458] = t1050;
+            let t1051 = r[50].minus(t1050);
+            r[622] = t1051;
+            let t1052 = r[460].add_product(r[4], r[51]).add_product(r[38], r[292]);
+            r[460] = t1052;
+            let t1053 = r[51].minus(t1052);
+            r[623] = t1053;
+            let t1054 = r[457]
+                .plus(r[459])
+                .add_product(r[357], t1051)
+                .add_product(r[358], t1053);
+            r[459] = t1054;
+            let t1055 = r[366].plus(r[366]);
+            r[366] = t1055;
+            let t1056 = t1051.times(t1055);
+            r[457] = t1056;
+            let t1057 = r[21].times(r[50]).add_product(r[38], r[452]);
+            r[624] = t1057;
+            let t1058 = r[356].plus(r[356]);
+            r[356] = t1058;
+            let t1059 = t1053.times(t1058);
+            r[625] = t1059;
+            let t1060 = r[21].times(r[51]).add_product(r[38], r[454]);
+            r[626] = t1060;
+            let t1061 = t1056
+                .plus(t1059)
+                .sub_product(r[357], t1057)
+                .sub_product(r[358], t1060);
+            r[627] = r[38]
+                .times(t1049)
+                .add_product(r[32], t1054)
+                .add_product(r[49], r[456])
+                .add_product(r[15], t1061);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1063 = r[39].minus(r[43]);
+            r[628] = t1063;
+            let t1064 = r[462].plus(r[462]);
+            r[462] = t1064;
+            let t1065 = r[469].add_product(r[9], r[50]).add_product(r[43], r[352]);
+            r[469] = t1065;
+            let t1066 = r[399].minus(t1065);
+            r[399] = t1066;
+            let t1067 = r[471].add_product(r[9], r[51]).add_product(r[43], r[354]);
+            r[471] = t1067;
+            let t1068 = r[402].minus(t1067);
+            r[402] = t1068;
+            let t1069 = r[468]
+                .plus(r[470])
+                .add_product(r[301], t1066)
+                .add_product(r[305], t1068);
+            r[470] = t1069;
+            let t1070 = r[373].plus(r[373]);
+            r[373] = t1070;
+            let t1071 = t1066.times(t1070);
+            r[468] = t1071;
+            let t1072 = r[26].times(r[50]).add_product(r[43], r[463]);
+            r[629] = t1072;
+            let t1073 = r[590].minus(t1072);
+            let t1074 = r[381].plus(r[381]);
+            r[381] = t1074;
+            let t1075 = t1068.times(t1074);
+            r[630] = t1075;
+            let t1076 = r[26].times(r[51]).add_product(r[43], r[465]);
+            r[631] = t1076;
+            let t1077 = r[593].minus(t1076);
+            let t1078 = t1071
+                .plus(t1075)
+                .add_product(r[301], t1073)
+                .add_product(r[305], t1077);
+            r[94] = r[627]
+                .negated()
+                .add_product(t1063, t1064)
+                .add_product(r[32], t1069)
+                .add_product(r[49], r[467])
+                .add_product(r[15], t1078);
+            let t1080 = r[35].minus(r[36]);
+            r[632] = t1080;
+            let t1081 = r[472].plus(r[472]);
+            r[472] = t1081;
+            let t1082 = r[295].minus(r[412]);
+            r[633] = t1082;
+            let t1083 = r[330].minus(r[414]);
+            r[634] = t1083;
+            let t1084 = r[476]
+                .plus(r[478])
+                .add_product(r[360], t1082)
+                .add_product(r[361], t1083);
+            r[478] = t1084;
+            let t1085 = r[473].plus(r[473]);
+            r[473] = t1085;
+            let t1086 = t1082.times(t1085);
+            r[476] = t1086;
+            let t1087 = r[583].minus(r[598]);
+            let t1088 = r[474].plus(r[474]);
+            r[474] = t1088;
+            let t1089 = t1083.times(t1088);
+            r[635] = t1089;
+            let t1090 = r[585].minus(r[600]);
+            let t1091 = t1086
+                .plus(t1089)
+                .add_product(r[360], t1087)
+                .add_product(r[361], t1090);
+            r[636] = t1080
+                .times(t1081)
+                .add_product(r[32], t1084)
+                .add_product(r[49], r[475])
+                .add_product(r[15], t1091);
+            r[637] = r[40].minus(r[41]);
+            r[479] = r[479].plus(r[479]);
+            let t1095 = r[400].minus(r[425]);
+            r[638] = t1095;
+            let t1096 = r[403].minus(r[427]);
+            r[639] = t1096;
+            r[484] = r[483]
+                .plus(r[484])
+                .add_product(r[362], t1095)
+                .add_product(r[363], t1096);
+            let t1098 = r[480].plus(r[480]);
+            r[480] = t1098;
+            let t1099 = t1095.times(t1098);
+            r[483] = t1099;
+            let t1100 = r[591].minus(r[605]);
+            let t1101 = r[481].plus(r[481]);
+            r[481] = t1101;
+            let t1102 = t1096.times(t1101);
+            r[640] = t1102;
+            let t1103 = r[594].minus(r[607]);
+            r[641] = t1099
+                .plus(t1102)
+                .add_product(r[362], t1100)
+                .add_product(r[363], t1103);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            r[87] = r[636]
+                .negated()
+                .add_product(r[637], r[479])
+                .add_product(r[32], r[484])
+                .add_product(r[49], r[482])
+                .add_product(r[15], r[641]);
+            let t1106 = r[35].minus(r[37]);
+            r[641] = t1106;
+            let t1107 = r[485].plus(r[485]);
+            r[485] = t1107;
+            let t1108 = r[295].minus(r[436]);
+            r[642] = t1108;
+            let t1109 = r[330].minus(r[438]);
+            r[643] = t1109;
+            let t1110 = r[489]
+                .plus(r[490])
+                .add_product(r[367], t1108)
+                .add_product(r[370], t1109);
+            r[490] = t1110;
+            let t1111 = r[486].plus(r[486]);
+            r[486] = t1111;
+            let t1112 = t1108.times(t1111);
+            r[489] = t1112;
+            let t1113 = r[583].minus(r[611]);
+            let t1114 = r[487].plus(r[487]);
+            r[487] = t1114;
+            let t1115 = t1109.times(t1114);
+            r[644] = t1115;
+            let t1116 = r[585].minus(r[613]);
+            let t1117 = t1112
+                .plus(t1115)
+                .add_product(r[367], t1113)
+                .add_product(r[370], t1116);
+            let t1118 = t1106
+                .times(t1107)
+                .add_product(r[32], t1110)
+                .add_product(r[49], r[488])
+                .add_product(r[15], t1117);
+            r[645] = t1118;
+            let t1119 = r[40].minus(r[42]);
+            r[646] = t1119;
+            let t1120 = r[492].plus(r[492]);
+            r[492] = t1120;
+            let t1121 = r[400].minus(r[449]);
+            r[647] = t1121;
+            let t1122 = r[403].minus(r[451]);
+            r[648] = t1122;
+            let t1123 = r[496]
+                .plus(r[497])
+                .add_product(r[371], t1121)
+                .add_product(r[372], t1122);
+            r[497] = t1123;
+            let t1124 = r[493].plus(r[493]);
+            r[493] = t1124;
+            let t1125 = t1121.times(t1124);
+            r[496] = t1125;
+            let t1126 = r[591].minus(r[618]);
+            let t1127 = r[494].plus(r[494]);
+            r[494] = t1127;
+            let t1128 = t1122.times(t1127);
+            r[649] = t1128;
+            let t1129 = r[594].minus(r[620]);
+            let t1130 = t1125
+                .plus(t1128)
+                .add_product(r[371], t1126)
+                .add_product(r[372], t1129);
+            r[102] = t1118
+                .negated()
+                .add_product(t1119, t1120)
+                .add_product(r[32], t1123)
+                .add_product(r[49], r[495])
+                .add_product(r[15], t1130);
+            let t1132 = r[35].minus(r[38]);
+            r[650] = t1132;
+            let t1133 = r[498].plus(r[498]);
+            r[498] = t1133;
+            let t1134 = r[295].minus(r[458]);
+            r[295] = t1134;
+            let t1135 = r[330].minus(r[460]);
+            r[330] = t1135;
+            let t1136 = r[500]
+                .plus(r[501])
+                .add_product(r[377], t1134)
+                .add_product(r[378], t1135);
+            r[501] = t1136;
+            let t1137 = r[329].plus(r[329]);
+            r[329] = t1137;
+            let t1138 = t1134.times(t1137);
+            r[500] = t1138;
+            let t1139 = r[583].minus(r[624]);
+            let t1140 = r[297].plus(r[297]);
+            r[297] = t1140;
+            let t1141 = t1135.times(t1140);
+            r[651] = t1141;
+            let t1142 = r[585].minus(r[626]);
+            let t1143 = t1138
+                .plus(t1141)
+                .add_product(r[377], t1139)
+                .add_product(r[378], t1142);
+            r[652] = t1132
+                .times(t1133)
+                .add_product(r[32], t1136)
+                .add_product(r[49], r[499])
+                .add_product(r[15], t1143);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1145 = r[40].minus(r[43]);
+            r[653] = t1145;
+            let t1146 = r[503].plus(r[503]);
+            r[503] = t1146;
+            let t1147 = r[400].minus(r[469]);
+            r[400] = t1147;
+            let t1148 = r[403].minus(r[471]);
+            r[403] = t1148;
+            let t1149 = r[505]
+                .plus(r[506])
+                .add_product(r[303], t1147)
+                .add_product(r[307], t1148);
+            r[506] = t1149;
+            let t1150 = r[316].plus(r[316]);
+            r[316] = t1150;
+            let t1151 = t1147.times(t1150);
+            r[505] = t1151;
+            let t1152 = r[591].minus(r[629]);
+            let t1153 = r[395].plus(r[395]);
+            r[395] = t1153;
+            let t1154 = t1148.times(t1153);
+            r[654] = t1154;
+            let t1155 = r[594].minus(r[631]);
+            let t1156 = t1151
+                .plus(t1154)
+                .add_product(r[303], t1152)
+                .add_product(r[307], t1155);
+            r[92] = r[652]
+                .negated()
+                .add_product(t1145, t1146)
+                .add_product(r[32], t1149)
+                .add_product(r[49], r[504])
+                .add_product(r[15], t1156);
+            let t1158 = r[36].minus(r[37]);
+            r[655] = t1158;
+            let t1159 = r[507].plus(r[507]);
+            r[507] = t1159;
+            let t1160 = r[412].minus(r[436]);
+            r[436] = t1160;
+            let t1161 = r[414].minus(r[438]);
+            r[438] = t1161;
+            let t1162 = r[509]
+                .plus(r[510])
+                .add_product(r[343], t1160)
+                .add_product(r[341], t1161);
+            r[510] = t1162;
+            let t1163 = r[429].plus(r[429]);
+            r[429] = t1163;
+            let t1164 = t1160.times(t1163);
+            r[509] = t1164;
+            let t1165 = r[598].minus(r[611]);
+            let t1166 = r[432].plus(r[432]);
+            r[432] = t1166;
+            let t1167 = t1161.times(t1166);
+            r[656] = t1167;
+            let t1168 = r[600].minus(r[613]);
+            let t1169 = t1164
+                .plus(t1167)
+                .add_product(r[343], t1165)
+                .add_product(r[341], t1168);
+            let t1170 = t1158
+                .times(t1159)
+                .add_product(r[32], t1162)
+                .add_product(r[49], r[508])
+                .add_product(r[15], t1169);
+            r[657] = t1170;
+            let t1171 = r[41].minus(r[42]);
+            r[658] = t1171;
+            let t1172 = r[512].plus(r[512]);
+            r[512] = t1172;
+            let t1173 = r[425].minus(r[449]);
+            r[449] = t1173;
+            let t1174 = r[427].minus(r[451]);
+            r[451] = t1174;
+            let t1175 = r[514]
+                .plus(r[515])
+                .add_product(r[375], t1173)
+                .add_product(r[379], t1174);
+            r[515] = t1175;
+            let t1176 = r[442].plus(r[442]);
+            r[442] = t1176;
+            let t1177 = t1173.times(t1176);
+            r[514] = t1177;
+            let t1178 = r[605].minus(r[618]);
+            let t1179 = r[445].plus(r[445]);
+            r[445] = t1179;
+            let t1180 = t1174.times(t1179);
+            r[659] = t1180;
+            let t1181 = r[607].minus(r[620]);
+            let t1182 = t1177
+                .plus(t1180)
+                .add_product(r[375], t1178)
+                .add_product(r[379], t1181);
+            r[90] = t1170
+                .negated()
+                .add_product(t1171, t1172)
+                .add_product(r[32], t1175)
+                .add_product(r[49], r[513])
+                .add_product(r[15], t1182);
+            r[660] = r[36].minus(r[38]);
+            r[516] = r[516].plus(r[516]);
+            r[458] = r[412].minus(r[458]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1187 = r[414].minus(r[460]);
+            r[460] = t1187;
+            let t1188 = r[405]
+                .plus(r[517])
+                .add_product(r[348], r[458])
+                .add_product(r[349], t1187);
+            r[517] = t1188;
+            let t1189 = r[453].plus(r[453]);
+            r[453] = t1189;
+            let t1190 = r[458].times(t1189);
+            r[405] = t1190;
+            let t1191 = r[598].minus(r[624]);
+            let t1192 = r[455].plus(r[455]);
+            r[455] = t1192;
+            let t1193 = t1187.times(t1192);
+            r[414] = t1193;
+            let t1194 = r[600].minus(r[626]);
+            let t1195 = t1190
+                .plus(t1193)
+                .add_product(r[348], t1191)
+                .add_product(r[349], t1194);
+            let t1196 = r[41].minus(r[43]);
+            r[412] = t1196;
+            let t1197 = r[519].plus(r[519]);
+            r[519] = t1197;
+            let t1198 = r[425].minus(r[469]);
+            r[469] = t1198;
+            let t1199 = r[427].minus(r[471]);
+            r[471] = t1199;
+            let t1200 = r[418]
+                .plus(r[520])
+                .add_product(r[355], t1198)
+                .add_product(r[324], t1199);
+            r[520] = t1200;
+            let t1201 = r[464].plus(r[464]);
+            r[464] = t1201;
+            let t1202 = t1198.times(t1201);
+            r[418] = t1202;
+            let t1203 = r[605].minus(r[629]);
+            let t1204 = r[466].plus(r[466]);
+            r[466] = t1204;
+            let t1205 = t1199.times(t1204);
+            r[427] = t1205;
+            let t1206 = r[607].minus(r[631]);
+            let t1207 = t1202
+                .plus(t1205)
+                .add_product(r[355], t1203)
+                .add_product(r[324], t1206);
+            r[89] = t1196
+                .times(t1197)
+                .add_product(r[32], t1200)
+                .add_product(r[49], r[421])
+                .add_product(r[15], t1207)
+                .sub_product(r[660], r[516])
+                .sub_product(r[32], t1188)
+                .sub_product(r[49], r[408])
+                .sub_product(r[15], t1195);
+            r[425] = r[44].minus(r[45]);
+            r[518] = r[518].plus(r[518]);
+            let t1211 = r[533].add_product(r[10], r[50]).add_product(r[44], r[318]);
+            r[533] = t1211;
+            let t1212 = r[534].add_product(r[11], r[50]).add_product(r[45], r[322]);
+            r[534] = t1212;
+            let t1213 = t1211.minus(t1212);
+            r[661] = t1213;
+            let t1214 = r[536].add_product(r[10], r[51]).add_product(r[44], r[383]);
+            r[536] = t1214;
+            let t1215 = r[537].add_product(r[11], r[51]).add_product(r[45], r[385]);
+            r[537] = t1215;
+            let t1216 = t1214.minus(t1215);
+            r[662] = t1216;
+            r[535] = r[532]
+                .plus(r[535])
+                .add_product(r[388], t1213)
+                .add_product(r[389], t1216);
+            let t1218 = r[525].plus(r[525]);
+            r[525] = t1218;
+            r[532] = t1213.times(t1218);
+            let t1220 = r[27].times(r[50]).add_product(r[44], r[521]);
+            r[663] = t1220;
+            let t1221 = r[28].times(r[50]).add_product(r[45], r[523]);
+            r[664] = t1221;
+            r[665] = t1220.minus(t1221);
+            let t1223 = r[530].plus(r[530]);
+            r[530] = t1223;
+            r[666] = t1216.times(t1223);
+            r[667] = r[27].times(r[51]).add_product(r[44], r[526]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1226 = r[28].times(r[51]).add_product(r[45], r[528]);
+            r[668] = t1226;
+            let t1227 = r[667].minus(t1226);
+            let t1228 = r[532]
+                .plus(r[666])
+                .add_product(r[388], r[665])
+                .add_product(r[389], t1227);
+            r[96] = r[586]
+                .negated()
+                .add_product(r[425], r[518])
+                .add_product(r[32], r[535])
+                .add_product(r[49], r[531])
+                .add_product(r[15], t1228);
+            let t1230 = r[44].minus(r[46]);
+            r[586] = t1230;
+            let t1231 = r[376].plus(r[376]);
+            r[376] = t1231;
+            let t1232 = r[546].add_product(r[12], r[50]).add_product(r[46], r[313]);
+            r[546] = t1232;
+            let t1233 = r[533].minus(t1232);
+            r[665] = t1233;
+            let t1234 = r[549].add_product(r[12], r[51]).add_product(r[46], r[312]);
+            r[549] = t1234;
+            let t1235 = r[536].minus(t1234);
+            r[669] = t1235;
+            let t1236 = r[545]
+                .plus(r[548])
+                .add_product(r[320], t1233)
+                .add_product(r[298], t1235);
+            r[548] = t1236;
+            let t1237 = r[540].plus(r[540]);
+            r[540] = t1237;
+            let t1238 = t1233.times(t1237);
+            r[545] = t1238;
+            let t1239 = r[29].times(r[50]).add_product(r[46], r[538]);
+            r[670] = t1239;
+            let t1240 = r[663].minus(t1239);
+            let t1241 = r[543].plus(r[543]);
+            r[543] = t1241;
+            let t1242 = t1235.times(t1241);
+            r[671] = t1242;
+            let t1243 = r[29].times(r[51]).add_product(r[46], r[541]);
+            r[672] = t1243;
+            let t1244 = r[667].minus(t1243);
+            let t1245 = t1238
+                .plus(t1242)
+                .add_product(r[320], t1240)
+                .add_product(r[298], t1244);
+            r[97] = r[601]
+                .negated()
+                .add_product(t1230, t1231)
+                .add_product(r[32], t1236)
+                .add_product(r[49], r[544])
+                .add_product(r[15], t1245);
+            let t1247 = r[44].minus(r[47]);
+            r[601] = t1247;
+            let t1248 = r[415].plus(r[415]);
+            r[415] = t1248;
+            let t1249 = r[557].add_product(r[13], r[50]).add_product(r[47], r[314]);
+            r[557] = t1249;
+            let t1250 = r[533].minus(t1249);
+            r[673] = t1250;
+            let t1251 = r[559].add_product(r[13], r[51]).add_product(r[47], r[319]);
+            r[559] = t1251;
+            let t1252 = r[536].minus(t1251);
+            r[674] = t1252;
+            let t1253 = r[556]
+                .plus(r[558])
+                .add_product(r[338], t1250)
+                .add_product(r[299], t1252);
+            r[558] = t1253;
+            let t1254 = r[551].plus(r[551]);
+            r[551] = t1254;
+            let t1255 = t1250.times(t1254);
+            r[556] = t1255;
+            let t1256 = r[30].times(r[50]).add_product(r[47], r[550]);
+            r[675] = t1256;
+            let t1257 = r[663].minus(t1256);
+            let t1258 = r[554].plus(r[554]);
+            r[554] = t1258;
+            let t1259 = t1252.times(t1258);
+            r[676] = t1259;
+            let t1260 = r[30].times(r[51]).add_product(r[47], r[552]);
+            r[677] = t1260;
+            let t1261 = r[667].minus(t1260);
+            let t1262 = t1255
+                .plus(t1259)
+                .add_product(r[338], t1257)
+                .add_product(r[299], t1261);
+            r[98] = r[614]
+                .negated()
+                .add_product(t1247, t1248)
+                .add_product(r[32], t1253)
+                .add_product(r[49], r[555])
+                .add_product(r[15], t1262);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1264 = r[44].minus(r[48]);
+            r[614] = t1264;
+            let t1265 = r[439].plus(r[439]);
+            r[439] = t1265;
+            let t1266 = r[566].add_product(r[14], r[50]).add_product(r[48], r[346]);
+            r[566] = t1266;
+            let t1267 = r[533].minus(t1266);
+            r[533] = t1267;
+            let t1268 = r[568].add_product(r[14], r[51]).add_product(r[48], r[353]);
+            r[568] = t1268;
+            let t1269 = r[536].minus(t1268);
+            r[536] = t1269;
+            let t1270 = r[565]
+                .plus(r[567])
+                .add_product(r[350], t1267)
+                .add_product(r[384], t1269);
+            r[567] = t1270;
+            let t1271 = r[522].plus(r[522]);
+            r[522] = t1271;
+            let t1272 = t1267.times(t1271);
+            r[565] = t1272;
+            let t1273 = r[31].times(r[50]).add_product(r[48], r[560]);
+            r[678] = t1273;
+            let t1274 = r[663].minus(t1273);
+            let t1275 = r[527].plus(r[527]);
+            r[527] = t1275;
+            let t1276 = t1269.times(t1275);
+            r[679] = t1276;
+            let t1277 = r[31].times(r[51]).add_product(r[48], r[562]);
+            r[680] = t1277;
+            let t1278 = r[667].minus(t1277);
+            let t1279 = t1272
+                .plus(t1276)
+                .add_product(r[350], t1274)
+                .add_product(r[384], t1278);
+            r[99] = r[627]
+                .negated()
+                .add_product(t1264, t1265)
+                .add_product(r[32], t1270)
+                .add_product(r[49], r[564])
+                .add_product(r[15], t1279);
+            let t1281 = r[45].minus(r[46]);
+            r[627] = t1281;
+            let t1282 = r[461].plus(r[461]);
+            r[461] = t1282;
+            let t1283 = r[534].minus(r[546]);
+            r[681] = t1283;
+            let t1284 = r[537].minus(r[549]);
+            r[682] = t1284;
+            let t1285 = r[572]
+                .plus(r[573])
+                .add_product(r[359], t1283)
+                .add_product(r[339], t1284);
+            r[573] = t1285;
+            let t1286 = r[569].plus(r[569]);
+            r[569] = t1286;
+            let t1287 = t1283.times(t1286);
+            r[572] = t1287;
+            let t1288 = r[664].minus(r[670]);
+            let t1289 = r[570].plus(r[570]);
+            r[570] = t1289;
+            let t1290 = t1284.times(t1289);
+            r[683] = t1290;
+            let t1291 = r[668].minus(r[672]);
+            let t1292 = t1287
+                .plus(t1290)
+                .add_product(r[359], t1288)
+                .add_product(r[339], t1291);
+            r[95] = r[636]
+                .negated()
+                .add_product(t1281, t1282)
+                .add_product(r[32], t1285)
+                .add_product(r[49], r[571])
+                .add_product(r[15], t1292);
+            r[636] = r[45].minus(r[47]);
+            r[574] = r[574].plus(r[574]);
+            let t1296 = r[534].minus(r[557]);
+            r[684] = t1296;
+            let t1297 = r[537].minus(r[559]);
+            r[685] = t1297;
+            r[578] = r[577]
+                .plus(r[578])
+                .add_product(r[369], t1296)
+                .add_product(r[364], t1297);
+            let t1299 = r[477].plus(r[477]);
+            r[477] = t1299;
+            let t1300 = t1296.times(t1299);
+            r[577] = t1300;
+            let t1301 = r[664].minus(r[675]);
+            let t1302 = r[575].plus(r[575]);
+            r[575] = t1302;
+            let t1303 = t1297.times(t1302);
+            r[686] = t1303;
+            let t1304 = r[668].minus(r[677]);
+            r[687] = t1300
+                .plus(t1303)
+                .add_product(r[369], t1301)
+                .add_product(r[364], t1304);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            r[86] = r[645]
+                .negated()
+                .add_product(r[636], r[574])
+                .add_product(r[32], r[578])
+                .add_product(r[49], r[576])
+                .add_product(r[15], r[687]);
+            let t1307 = r[45].minus(r[48]);
+            r[687] = t1307;
+            let t1308 = r[491].plus(r[491]);
+            r[491] = t1308;
+            let t1309 = r[534].minus(r[566]);
+            r[566] = t1309;
+            let t1310 = r[537].minus(r[568]);
+            r[568] = t1310;
+            let t1311 = r[524]
+                .plus(r[579])
+                .add_product(r[294], t1309)
+                .add_product(r[391], t1310);
+            r[579] = t1311;
+            let t1312 = r[561].plus(r[561]);
+            r[561] = t1312;
+            let t1313 = t1309.times(t1312);
+            r[524] = t1313;
+            let t1314 = r[664].minus(r[678]);
+            let t1315 = r[563].plus(r[563]);
+            r[563] = t1315;
+            let t1316 = t1310.times(t1315);
+            r[537] = t1316;
+            let t1317 = r[668].minus(r[680]);
+            let t1318 = t1313
+                .plus(t1316)
+                .add_product(r[294], t1314)
+                .add_product(r[391], t1317);
+            r[101] = r[652]
+                .negated()
+                .add_product(t1307, t1308)
+                .add_product(r[32], t1311)
+                .add_product(r[49], r[529])
+                .add_product(r[15], t1318);
+            let t1320 = r[46].minus(r[47]);
+            r[652] = t1320;
+            let t1321 = r[502].plus(r[502]);
+            r[502] = t1321;
+            let t1322 = r[546].minus(r[557]);
+            r[557] = t1322;
+            let t1323 = r[549].minus(r[559]);
+            r[559] = t1323;
+            let t1324 = r[539]
+                .plus(r[580])
+                .add_product(r[332], t1322)
+                .add_product(r[390], t1323);
+            r[580] = t1324;
+            let t1325 = r[547].plus(r[547]);
+            r[547] = t1325;
+            let t1326 = t1322.times(t1325);
+            r[539] = t1326;
+            let t1327 = r[670].minus(r[675]);
+            let t1328 = r[553].plus(r[553]);
+            r[553] = t1328;
+            let t1329 = t1323.times(t1328);
+            r[549] = t1329;
+            let t1330 = r[672].minus(r[677]);
+            let t1331 = t1326
+                .plus(t1329)
+                .add_product(r[332], t1327)
+                .add_product(r[390], t1330);
+            r[88] = r[657]
+                .negated()
+                .add_product(t1320, t1321)
+                .add_product(r[32], t1324)
+                .add_product(r[49], r[542])
+                .add_product(r[15], t1331);
+        },
+    );
+}
+
+/// The right side of a path's Taylor coefficient 4. 648 complex operations.
+#[inline(always)]
+fn taylor_4<L: Lane, const D: usize>(r: &mut Registers<L, D>) {
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1333 = r[583].add_product(r[1], r[67]).add_product(r[52], r[293]);
+            r[293] = t1333;
+            let t1334 = r[67].minus(t1333);
+            let t1335 = r[585].add_product(r[1], r[68]).add_product(r[52], r[296]);
+            r[296] = t1335;
+            let t1336 = r[68].minus(t1335);
+            let t1337 = r[337]
+                .plus(r[584])
+                .add_product(r[308], t1334)
+                .add_product(r[309], t1336);
+            let t1338 = r[18]
+                .times(r[67])
+                .add_product(r[35], r[50])
+                .add_product(r[52], r[380]);
+            r[380] = t1338;
+            let t1339 = r[18]
+                .times(r[68])
+                .add_product(r[35], r[51])
+                .add_product(r[52], r[365]);
+            r[365] = t1339;
+            let t1340 = r[308]
+                .times(t1338)
+                .add_product(r[309], t1339)
+                .sub_product(r[392], t1334)
+                .sub_product(r[581], r[581])
+                .sub_product(r[335], t1336)
+                .sub_product(r[582], r[582]);
+            r[393] = r[52]
+                .times(r[511])
+                .add_product(r[35], r[35])
+                .add_product(r[32], t1337)
+                .add_product(r[49], r[386])
+                .add_product(r[66], r[393])
+                .sub_product(r[15], t1340);
+            r[386] = r[56].minus(r[57]);
+            let t1343 = r[590].add_product(r[5], r[67]).add_product(r[56], r[300]);
+            r[300] = t1343;
+            let t1344 = r[591].add_product(r[6], r[67]).add_product(r[57], r[302]);
+            r[302] = t1344;
+            let t1345 = t1343.minus(t1344);
+            let t1346 = r[593].add_product(r[5], r[68]).add_product(r[56], r[304]);
+            r[304] = t1346;
+            let t1347 = r[594].add_product(r[6], r[68]).add_product(r[57], r[306]);
+            r[306] = t1347;
+            let t1348 = t1346.minus(t1347);
+            r[592] = r[398]
+                .plus(r[592])
+                .add_product(r[310], t1345)
+                .add_product(r[311], t1348);
+            let t1350 = r[22]
+                .times(r[67])
+                .add_product(r[39], r[50])
+                .add_product(r[56], r[374]);
+            r[374] = t1350;
+            let t1351 = r[23]
+                .times(r[67])
+                .add_product(r[40], r[50])
+                .add_product(r[57], r[368]);
+            r[368] = t1351;
+            let t1352 = t1350.minus(t1351);
+            let t1353 = r[22]
+                .times(r[68])
+                .add_product(r[39], r[51])
+                .add_product(r[56], r[387]);
+            r[387] = t1353;
+            let t1354 = r[23]
+                .times(r[68])
+                .add_product(r[40], r[51])
+                .add_product(r[57], r[394]);
+            r[394] = t1354;
+            let t1355 = t1353.minus(t1354);
+            r[589] = r[310]
+                .times(t1352)
+                .add_product(r[382], t1345)
+                .add_product(r[588], r[588])
+                .add_product(r[311], t1355)
+                .add_product(r[396], t1348)
+                .add_product(r[589], r[589]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            r[91] = r[393]
+                .negated()
+                .add_product(r[351], r[386])
+                .add_product(r[587], r[587])
+                .add_product(r[32], r[592])
+                .add_product(r[49], r[401])
+                .add_product(r[66], r[397])
+                .add_product(r[15], r[589]);
+            let t1358 = r[598].add_product(r[2], r[67]).add_product(r[53], r[315]);
+            r[315] = t1358;
+            let t1359 = r[67].minus(t1358);
+            let t1360 = r[600].add_product(r[2], r[68]).add_product(r[53], r[317]);
+            r[317] = t1360;
+            let t1361 = r[68].minus(t1360);
+            let t1362 = r[411]
+                .plus(r[599])
+                .add_product(r[325], t1359)
+                .add_product(r[326], t1361);
+            let t1363 = r[19]
+                .times(r[67])
+                .add_product(r[36], r[50])
+                .add_product(r[53], r[404]);
+            r[404] = t1363;
+            let t1364 = r[19]
+                .times(r[68])
+                .add_product(r[36], r[51])
+                .add_product(r[53], r[407]);
+            r[407] = t1364;
+            let t1365 = r[325]
+                .times(t1363)
+                .add_product(r[326], t1364)
+                .sub_product(r[406], t1359)
+                .sub_product(r[596], r[596])
+                .sub_product(r[409], t1361)
+                .sub_product(r[597], r[597]);
+            let t1366 = r[53]
+                .times(r[595])
+                .add_product(r[36], r[36])
+                .add_product(r[32], t1362)
+                .add_product(r[49], r[413])
+                .add_product(r[66], r[410])
+                .sub_product(r[15], t1365);
+            r[410] = t1366;
+            let t1367 = r[56].minus(r[58]);
+            let t1368 = r[605].add_product(r[7], r[67]).add_product(r[58], r[321]);
+            r[321] = t1368;
+            let t1369 = r[300].minus(t1368);
+            let t1370 = r[607].add_product(r[7], r[68]).add_product(r[58], r[323]);
+            r[323] = t1370;
+            let t1371 = r[304].minus(t1370);
+            let t1372 = r[424]
+                .plus(r[606])
+                .add_product(r[327], t1369)
+                .add_product(r[328], t1371);
+            let t1373 = r[24]
+                .times(r[67])
+                .add_product(r[41], r[50])
+                .add_product(r[58], r[417]);
+            r[417] = t1373;
+            let t1374 = r[374].minus(t1373);
+            let t1375 = r[24]
+                .times(r[68])
+                .add_product(r[41], r[51])
+                .add_product(r[58], r[420]);
+            r[420] = t1375;
+            let t1376 = r[387].minus(t1375);
+            let t1377 = r[327]
+                .times(t1374)
+                .add_product(r[419], t1369)
+                .add_product(r[603], r[603])
+                .add_product(r[328], t1376)
+                .add_product(r[422], t1371)
+                .add_product(r[604], r[604]);
+            r[100] = t1366
+                .negated()
+                .add_product(r[416], t1367)
+                .add_product(r[602], r[602])
+                .add_product(r[32], t1372)
+                .add_product(r[49], r[426])
+                .add_product(r[66], r[423])
+                .add_product(r[15], t1377);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1379 = r[611].add_product(r[3], r[67]).add_product(r[54], r[331]);
+            r[331] = t1379;
+            let t1380 = r[67].minus(t1379);
+            let t1381 = r[613].add_product(r[3], r[68]).add_product(r[54], r[334]);
+            r[334] = t1381;
+            let t1382 = r[68].minus(t1381);
+            let t1383 = r[435]
+                .plus(r[612])
+                .add_product(r[333], t1380)
+                .add_product(r[336], t1382);
+            let t1384 = r[20]
+                .times(r[67])
+                .add_product(r[37], r[50])
+                .add_product(r[54], r[428]);
+            r[428] = t1384;
+            let t1385 = r[20]
+                .times(r[68])
+                .add_product(r[37], r[51])
+                .add_product(r[54], r[431]);
+            r[431] = t1385;
+            let t1386 = r[333]
+                .times(t1384)
+                .add_product(r[336], t1385)
+                .sub_product(r[430], t1380)
+                .sub_product(r[609], r[609])
+                .sub_product(r[433], t1382)
+                .sub_product(r[610], r[610]);
+            let t1387 = r[54]
+                .times(r[608])
+                .add_product(r[37], r[37])
+                .add_product(r[32], t1383)
+                .add_product(r[49], r[437])
+                .add_product(r[66], r[434])
+                .sub_product(r[15], t1386);
+            r[434] = t1387;
+            let t1388 = r[56].minus(r[59]);
+            let t1389 = r[618].add_product(r[8], r[67]).add_product(r[59], r[340]);
+            r[340] = t1389;
+            let t1390 = r[300].minus(t1389);
+            let t1391 = r[620].add_product(r[8], r[68]).add_product(r[59], r[342]);
+            r[342] = t1391;
+            let t1392 = r[304].minus(t1391);
+            let t1393 = r[448]
+                .plus(r[619])
+                .add_product(r[344], t1390)
+                .add_product(r[345], t1392);
+            let t1394 = r[25]
+                .times(r[67])
+                .add_product(r[42], r[50])
+                .add_product(r[59], r[441]);
+            r[441] = t1394;
+            let t1395 = r[374].minus(t1394);
+            let t1396 = r[25]
+                .times(r[68])
+                .add_product(r[42], r[51])
+                .add_product(r[59], r[444]);
+            r[444] = t1396;
+            let t1397 = r[387].minus(t1396);
+            let t1398 = r[344]
+                .times(t1395)
+                .add_product(r[443], t1390)
+                .add_product(r[616], r[616])
+                .add_product(r[345], t1397)
+                .add_product(r[446], t1392)
+                .add_product(r[617], r[617]);
+            r[93] = t1387
+                .negated()
+                .add_product(r[440], t1388)
+                .add_product(r[615], r[615])
+                .add_product(r[32], t1393)
+                .add_product(r[49], r[450])
+                .add_product(r[66], r[447])
+                .add_product(r[15], t1398);
+            let t1400 = r[624].add_product(r[4], r[67]).add_product(r[55], r[347]);
+            r[347] = t1400;
+            r[624] = r[67].minus(t1400);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1402 = r[626].add_product(r[4], r[68]).add_product(r[55], r[292]);
+            r[292] = t1402;
+            let t1403 = r[68].minus(t1402);
+            let t1404 = r[457]
+                .plus(r[625])
+                .add_product(r[357], r[624])
+                .add_product(r[358], t1403);
+            let t1405 = r[21]
+                .times(r[67])
+                .add_product(r[38], r[50])
+                .add_product(r[55], r[452]);
+            r[452] = t1405;
+            let t1406 = r[21]
+                .times(r[68])
+                .add_product(r[38], r[51])
+                .add_product(r[55], r[454]);
+            r[454] = t1406;
+            let t1407 = r[357]
+                .times(t1405)
+                .add_product(r[358], t1406)
+                .sub_product(r[366], r[624])
+                .sub_product(r[622], r[622])
+                .sub_product(r[356], t1403)
+                .sub_product(r[623], r[623]);
+            let t1408 = r[55]
+                .times(r[621])
+                .add_product(r[38], r[38])
+                .add_product(r[32], t1404)
+                .add_product(r[49], r[459])
+                .add_product(r[66], r[456])
+                .sub_product(r[15], t1407);
+            r[456] = t1408;
+            let t1409 = r[56].minus(r[60]);
+            let t1410 = r[629].add_product(r[9], r[67]).add_product(r[60], r[352]);
+            r[352] = t1410;
+            let t1411 = r[300].minus(t1410);
+            let t1412 = r[631].add_product(r[9], r[68]).add_product(r[60], r[354]);
+            r[354] = t1412;
+            let t1413 = r[304].minus(t1412);
+            let t1414 = r[468]
+                .plus(r[630])
+                .add_product(r[301], t1411)
+                .add_product(r[305], t1413);
+            let t1415 = r[26]
+                .times(r[67])
+                .add_product(r[43], r[50])
+                .add_product(r[60], r[463]);
+            r[463] = t1415;
+            let t1416 = r[374].minus(t1415);
+            let t1417 = r[26]
+                .times(r[68])
+                .add_product(r[43], r[51])
+                .add_product(r[60], r[465]);
+            r[465] = t1417;
+            let t1418 = r[387].minus(t1417);
+            let t1419 = r[301]
+                .times(t1416)
+                .add_product(r[373], t1411)
+                .add_product(r[399], r[399])
+                .add_product(r[305], t1418)
+                .add_product(r[381], t1413)
+                .add_product(r[402], r[402]);
+            r[94] = t1408
+                .negated()
+                .add_product(r[462], t1409)
+                .add_product(r[628], r[628])
+                .add_product(r[32], t1414)
+                .add_product(r[49], r[470])
+                .add_product(r[66], r[467])
+                .add_product(r[15], t1419);
+            r[467] = r[52].minus(r[53]);
+            let t1422 = r[293].minus(r[315]);
+            r[470] = t1422;
+            let t1423 = r[296].minus(r[317]);
+            r[628] = t1423;
+            r[635] = r[476]
+                .plus(r[635])
+                .add_product(r[360], t1422)
+                .add_product(r[361], t1423);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1425 = r[380].minus(r[404]);
+            let t1426 = r[365].minus(r[407]);
+            let t1427 = r[360]
+                .times(t1425)
+                .add_product(r[473], r[470])
+                .add_product(r[633], r[633])
+                .add_product(r[361], t1426)
+                .add_product(r[474], r[628])
+                .add_product(r[634], r[634]);
+            let t1428 = r[472]
+                .times(r[467])
+                .add_product(r[632], r[632])
+                .add_product(r[32], r[635])
+                .add_product(r[49], r[478])
+                .add_product(r[66], r[475])
+                .add_product(r[15], t1427);
+            r[475] = t1428;
+            let t1429 = r[57].minus(r[58]);
+            let t1430 = r[302].minus(r[321]);
+            let t1431 = r[306].minus(r[323]);
+            let t1432 = r[483]
+                .plus(r[640])
+                .add_product(r[362], t1430)
+                .add_product(r[363], t1431);
+            let t1433 = r[368].minus(r[417]);
+            let t1434 = r[394].minus(r[420]);
+            let t1435 = r[362]
+                .times(t1433)
+                .add_product(r[480], t1430)
+                .add_product(r[638], r[638])
+                .add_product(r[363], t1434)
+                .add_product(r[481], t1431)
+                .add_product(r[639], r[639]);
+            r[87] = t1428
+                .negated()
+                .add_product(r[479], t1429)
+                .add_product(r[637], r[637])
+                .add_product(r[32], t1432)
+                .add_product(r[49], r[484])
+                .add_product(r[66], r[482])
+                .add_product(r[15], t1435);
+            let t1437 = r[52].minus(r[54]);
+            let t1438 = r[293].minus(r[331]);
+            let t1439 = r[296].minus(r[334]);
+            let t1440 = r[489]
+                .plus(r[644])
+                .add_product(r[367], t1438)
+                .add_product(r[370], t1439);
+            let t1441 = r[380].minus(r[428]);
+            let t1442 = r[365].minus(r[431]);
+            let t1443 = r[367]
+                .times(t1441)
+                .add_product(r[486], t1438)
+                .add_product(r[642], r[642])
+                .add_product(r[370], t1442)
+                .add_product(r[487], t1439)
+                .add_product(r[643], r[643]);
+            r[488] = r[485]
+                .times(t1437)
+                .add_product(r[641], r[641])
+                .add_product(r[32], t1440)
+                .add_product(r[49], r[490])
+                .add_product(r[66], r[488])
+                .add_product(r[15], t1443);
+            r[490] = r[57].minus(r[59]);
+            let t1446 = r[302].minus(r[340]);
+            r[641] = t1446;
+            let t1447 = r[306].minus(r[342]);
+            r[485] = t1447;
+            r[649] = r[496]
+                .plus(r[649])
+                .add_product(r[371], t1446)
+                .add_product(r[372], t1447);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1449 = r[368].minus(r[441]);
+            let t1450 = r[394].minus(r[444]);
+            let t1451 = r[371]
+                .times(t1449)
+                .add_product(r[493], r[641])
+                .add_product(r[647], r[647])
+                .add_product(r[372], t1450)
+                .add_product(r[494], r[485])
+                .add_product(r[648], r[648]);
+            r[102] = r[488]
+                .negated()
+                .add_product(r[492], r[490])
+                .add_product(r[646], r[646])
+                .add_product(r[32], r[649])
+                .add_product(r[49], r[497])
+                .add_product(r[66], r[495])
+                .add_product(r[15], t1451);
+            let t1453 = r[52].minus(r[55]);
+            let t1454 = r[293].minus(r[347]);
+            let t1455 = r[296].minus(r[292]);
+            let t1456 = r[500]
+                .plus(r[651])
+                .add_product(r[377], t1454)
+                .add_product(r[378], t1455);
+            let t1457 = r[380].minus(r[452]);
+            let t1458 = r[365].minus(r[454]);
+            let t1459 = r[377]
+                .times(t1457)
+                .add_product(r[329], t1454)
+                .add_product(r[295], r[295])
+                .add_product(r[378], t1458)
+                .add_product(r[297], t1455)
+                .add_product(r[330], r[330]);
+            let t1460 = r[498]
+                .times(t1453)
+                .add_product(r[650], r[650])
+                .add_product(r[32], t1456)
+                .add_product(r[49], r[501])
+                .add_product(r[66], r[499])
+                .add_product(r[15], t1459);
+            r[499] = t1460;
+            let t1461 = r[57].minus(r[60]);
+            let t1462 = r[302].minus(r[352]);
+            let t1463 = r[306].minus(r[354]);
+            let t1464 = r[505]
+                .plus(r[654])
+                .add_product(r[303], t1462)
+                .add_product(r[307], t1463);
+            let t1465 = r[368].minus(r[463]);
+            let t1466 = r[394].minus(r[465]);
+            let t1467 = r[303]
+                .times(t1465)
+                .add_product(r[316], t1462)
+                .add_product(r[400], r[400])
+                .add_product(r[307], t1466)
+                .add_product(r[395], t1463)
+                .add_product(r[403], r[403]);
+            r[92] = t1460
+                .negated()
+                .add_product(r[503], t1461)
+                .add_product(r[653], r[653])
+                .add_product(r[32], t1464)
+                .add_product(r[49], r[506])
+                .add_product(r[66], r[504])
+                .add_product(r[15], t1467);
+            r[504] = r[53].minus(r[54]);
+            let t1470 = r[315].minus(r[331]);
+            r[331] = t1470;
+            let t1471 = r[317].minus(r[334]);
+            r[334] = t1471;
+            r[656] = r[509]
+                .plus(r[656])
+                .add_product(r[343], t1470)
+                .add_product(r[341], t1471);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1473 = r[404].minus(r[428]);
+            let t1474 = r[407].minus(r[431]);
+            let t1475 = r[343]
+                .times(t1473)
+                .add_product(r[429], r[331])
+                .add_product(r[436], r[436])
+                .add_product(r[341], t1474)
+                .add_product(r[432], r[334])
+                .add_product(r[438], r[438]);
+            let t1476 = r[507]
+                .times(r[504])
+                .add_product(r[655], r[655])
+                .add_product(r[32], r[656])
+                .add_product(r[49], r[510])
+                .add_product(r[66], r[508])
+                .add_product(r[15], t1475);
+            r[508] = t1476;
+            let t1477 = r[58].minus(r[59]);
+            let t1478 = r[321].minus(r[340]);
+            let t1479 = r[323].minus(r[342]);
+            let t1480 = r[514]
+                .plus(r[659])
+                .add_product(r[375], t1478)
+                .add_product(r[379], t1479);
+            let t1481 = r[417].minus(r[441]);
+            let t1482 = r[420].minus(r[444]);
+            let t1483 = r[375]
+                .times(t1481)
+                .add_product(r[442], t1478)
+                .add_product(r[449], r[449])
+                .add_product(r[379], t1482)
+                .add_product(r[445], t1479)
+                .add_product(r[451], r[451]);
+            r[90] = t1476
+                .negated()
+                .add_product(r[512], t1477)
+                .add_product(r[658], r[658])
+                .add_product(r[32], t1480)
+                .add_product(r[49], r[515])
+                .add_product(r[66], r[513])
+                .add_product(r[15], t1483);
+            r[513] = r[53].minus(r[55]);
+            let t1486 = r[315].minus(r[347]);
+            let t1487 = r[317].minus(r[292]);
+            r[414] = r[405]
+                .plus(r[414])
+                .add_product(r[348], t1486)
+                .add_product(r[349], t1487);
+            let t1489 = r[404].minus(r[452]);
+            let t1490 = r[407].minus(r[454]);
+            r[460] = r[348]
+                .times(t1489)
+                .add_product(r[453], t1486)
+                .add_product(r[458], r[458])
+                .add_product(r[349], t1490)
+                .add_product(r[455], t1487)
+                .add_product(r[460], r[460]);
+            r[455] = r[58].minus(r[60]);
+            let t1493 = r[321].minus(r[352]);
+            let t1494 = r[323].minus(r[354]);
+            r[427] = r[418]
+                .plus(r[427])
+                .add_product(r[355], t1493)
+                .add_product(r[324], t1494);
+            let t1496 = r[417].minus(r[463]);
+            let t1497 = r[420].minus(r[465]);
+            r[471] = r[355]
+                .times(t1496)
+                .add_product(r[464], t1493)
+                .add_product(r[469], r[469])
+                .add_product(r[324], t1497)
+                .add_product(r[466], t1494)
+                .add_product(r[471], r[471]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            r[89] = r[519]
+                .times(r[455])
+                .add_product(r[412], r[412])
+                .add_product(r[32], r[427])
+                .add_product(r[49], r[520])
+                .add_product(r[66], r[421])
+                .add_product(r[15], r[471])
+                .sub_product(r[516], r[513])
+                .sub_product(r[660], r[660])
+                .sub_product(r[32], r[414])
+                .sub_product(r[49], r[517])
+                .sub_product(r[66], r[408])
+                .sub_product(r[15], r[460]);
+            let t1500 = r[61].minus(r[62]);
+            let t1501 = r[663].add_product(r[10], r[67]).add_product(r[61], r[318]);
+            r[318] = t1501;
+            let t1502 = r[664].add_product(r[11], r[67]).add_product(r[62], r[322]);
+            r[322] = t1502;
+            let t1503 = t1501.minus(t1502);
+            let t1504 = r[667].add_product(r[10], r[68]).add_product(r[61], r[383]);
+            r[383] = t1504;
+            let t1505 = r[668].add_product(r[11], r[68]).add_product(r[62], r[385]);
+            r[385] = t1505;
+            let t1506 = t1504.minus(t1505);
+            let t1507 = r[532]
+                .plus(r[666])
+                .add_product(r[388], t1503)
+                .add_product(r[389], t1506);
+            let t1508 = r[27]
+                .times(r[67])
+                .add_product(r[44], r[50])
+                .add_product(r[61], r[521]);
+            r[521] = t1508;
+            let t1509 = r[28]
+                .times(r[67])
+                .add_product(r[45], r[50])
+                .add_product(r[62], r[523]);
+            r[523] = t1509;
+            let t1510 = t1508.minus(t1509);
+            let t1511 = r[27]
+                .times(r[68])
+                .add_product(r[44], r[51])
+                .add_product(r[61], r[526]);
+            r[526] = t1511;
+            let t1512 = r[28]
+                .times(r[68])
+                .add_product(r[45], r[51])
+                .add_product(r[62], r[528]);
+            r[528] = t1512;
+            let t1513 = t1511.minus(t1512);
+            let t1514 = r[388]
+                .times(t1510)
+                .add_product(r[525], t1503)
+                .add_product(r[661], r[661])
+                .add_product(r[389], t1513)
+                .add_product(r[530], t1506)
+                .add_product(r[662], r[662]);
+            r[96] = r[393]
+                .negated()
+                .add_product(r[518], t1500)
+                .add_product(r[425], r[425])
+                .add_product(r[32], t1507)
+                .add_product(r[49], r[535])
+                .add_product(r[66], r[531])
+                .add_product(r[15], t1514);
+            r[531] = r[61].minus(r[63]);
+            let t1517 = r[670].add_product(r[12], r[67]).add_product(r[63], r[313]);
+            r[313] = t1517;
+            let t1518 = t1501.minus(t1517);
+            r[670] = t1518;
+            let t1519 = r[672].add_product(r[12], r[68]).add_product(r[63], r[312]);
+            r[312] = t1519;
+            let t1520 = t1504.minus(t1519);
+            r[672] = t1520;
+            r[671] = r[545]
+                .plus(r[671])
+                .add_product(r[320], t1518)
+                .add_product(r[298], t1520);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1522 = r[29]
+                .times(r[67])
+                .add_product(r[46], r[50])
+                .add_product(r[63], r[538]);
+            r[538] = t1522;
+            let t1523 = r[521].minus(t1522);
+            let t1524 = r[29]
+                .times(r[68])
+                .add_product(r[46], r[51])
+                .add_product(r[63], r[541]);
+            r[541] = t1524;
+            let t1525 = r[526].minus(t1524);
+            let t1526 = r[320]
+                .times(t1523)
+                .add_product(r[540], r[670])
+                .add_product(r[665], r[665])
+                .add_product(r[298], t1525)
+                .add_product(r[543], r[672])
+                .add_product(r[669], r[669]);
+            r[97] = r[410]
+                .negated()
+                .add_product(r[376], r[531])
+                .add_product(r[586], r[586])
+                .add_product(r[32], r[671])
+                .add_product(r[49], r[548])
+                .add_product(r[66], r[544])
+                .add_product(r[15], t1526);
+            let t1528 = r[61].minus(r[64]);
+            let t1529 = r[675].add_product(r[13], r[67]).add_product(r[64], r[314]);
+            r[314] = t1529;
+            let t1530 = r[318].minus(t1529);
+            let t1531 = r[677].add_product(r[13], r[68]).add_product(r[64], r[319]);
+            r[319] = t1531;
+            let t1532 = r[383].minus(t1531);
+            let t1533 = r[556]
+                .plus(r[676])
+                .add_product(r[338], t1530)
+                .add_product(r[299], t1532);
+            let t1534 = r[30]
+                .times(r[67])
+                .add_product(r[47], r[50])
+                .add_product(r[64], r[550]);
+            r[550] = t1534;
+            let t1535 = r[521].minus(t1534);
+            let t1536 = r[30]
+                .times(r[68])
+                .add_product(r[47], r[51])
+                .add_product(r[64], r[552]);
+            r[552] = t1536;
+            let t1537 = r[526].minus(t1536);
+            let t1538 = r[338]
+                .times(t1535)
+                .add_product(r[551], t1530)
+                .add_product(r[673], r[673])
+                .add_product(r[299], t1537)
+                .add_product(r[554], t1532)
+                .add_product(r[674], r[674]);
+            r[98] = r[434]
+                .negated()
+                .add_product(r[415], t1528)
+                .add_product(r[601], r[601])
+                .add_product(r[32], t1533)
+                .add_product(r[49], r[558])
+                .add_product(r[66], r[555])
+                .add_product(r[15], t1538);
+            r[555] = r[61].minus(r[65]);
+            let t1541 = r[678].add_product(r[14], r[67]).add_product(r[65], r[346]);
+            r[346] = t1541;
+            let t1542 = r[318].minus(t1541);
+            r[318] = t1542;
+            let t1543 = r[680].add_product(r[14], r[68]).add_product(r[65], r[353]);
+            r[353] = t1543;
+            let t1544 = r[383].minus(t1543);
+            r[383] = t1544;
+            r[679] = r[565]
+                .plus(r[679])
+                .add_product(r[350], t1542)
+                .add_product(r[384], t1544);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1546 = r[31]
+                .times(r[67])
+                .add_product(r[48], r[50])
+                .add_product(r[65], r[560]);
+            r[560] = t1546;
+            let t1547 = r[521].minus(t1546);
+            let t1548 = r[31]
+                .times(r[68])
+                .add_product(r[48], r[51])
+                .add_product(r[65], r[562]);
+            r[562] = t1548;
+            let t1549 = r[526].minus(t1548);
+            let t1550 = r[350]
+                .times(t1547)
+                .add_product(r[522], r[318])
+                .add_product(r[533], r[533])
+                .add_product(r[384], t1549)
+                .add_product(r[527], r[383])
+                .add_product(r[536], r[536]);
+            r[99] = r[456]
+                .negated()
+                .add_product(r[439], r[555])
+                .add_product(r[614], r[614])
+                .add_product(r[32], r[679])
+                .add_product(r[49], r[567])
+                .add_product(r[66], r[564])
+                .add_product(r[15], t1550);
+            let t1552 = r[62].minus(r[63]);
+            let t1553 = r[322].minus(r[313]);
+            let t1554 = r[385].minus(r[312]);
+            let t1555 = r[572]
+                .plus(r[683])
+                .add_product(r[359], t1553)
+                .add_product(r[339], t1554);
+            let t1556 = r[523].minus(r[538]);
+            let t1557 = r[528].minus(r[541]);
+            let t1558 = r[359]
+                .times(t1556)
+                .add_product(r[569], t1553)
+                .add_product(r[681], r[681])
+                .add_product(r[339], t1557)
+                .add_product(r[570], t1554)
+                .add_product(r[682], r[682]);
+            r[95] = r[475]
+                .negated()
+                .add_product(r[461], t1552)
+                .add_product(r[627], r[627])
+                .add_product(r[32], t1555)
+                .add_product(r[49], r[573])
+                .add_product(r[66], r[571])
+                .add_product(r[15], t1558);
+            let t1560 = r[62].minus(r[64]);
+            let t1561 = r[322].minus(r[314]);
+            let t1562 = r[385].minus(r[319]);
+            let t1563 = r[577]
+                .plus(r[686])
+                .add_product(r[369], t1561)
+                .add_product(r[364], t1562);
+            let t1564 = r[523].minus(r[550]);
+            let t1565 = r[528].minus(r[552]);
+            let t1566 = r[369]
+                .times(t1564)
+                .add_product(r[477], t1561)
+                .add_product(r[684], r[684])
+                .add_product(r[364], t1565)
+                .add_product(r[575], t1562)
+                .add_product(r[685], r[685]);
+            r[86] = r[488]
+                .negated()
+                .add_product(r[574], t1560)
+                .add_product(r[636], r[636])
+                .add_product(r[32], t1563)
+                .add_product(r[49], r[578])
+                .add_product(r[66], r[576])
+                .add_product(r[15], t1566);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1568 = r[62].minus(r[65]);
+            let t1569 = r[322].minus(r[346]);
+            let t1570 = r[385].minus(r[353]);
+            let t1571 = r[524]
+                .plus(r[537])
+                .add_product(r[294], t1569)
+                .add_product(r[391], t1570);
+            let t1572 = r[523].minus(r[560]);
+            let t1573 = r[528].minus(r[562]);
+            let t1574 = r[294]
+                .times(t1572)
+                .add_product(r[561], t1569)
+                .add_product(r[566], r[566])
+                .add_product(r[391], t1573)
+                .add_product(r[563], t1570)
+                .add_product(r[568], r[568]);
+            r[101] = r[499]
+                .negated()
+                .add_product(r[491], t1568)
+                .add_product(r[687], r[687])
+                .add_product(r[32], t1571)
+                .add_product(r[49], r[579])
+                .add_product(r[66], r[529])
+                .add_product(r[15], t1574);
+            let t1576 = r[63].minus(r[64]);
+            let t1577 = r[313].minus(r[314]);
+            let t1578 = r[312].minus(r[319]);
+            let t1579 = r[539]
+                .plus(r[549])
+                .add_product(r[332], t1577)
+                .add_product(r[390], t1578);
+            let t1580 = r[538].minus(r[550]);
+            let t1581 = r[541].minus(r[552]);
+            let t1582 = r[332]
+                .times(t1580)
+                .add_product(r[547], t1577)
+                .add_product(r[557], r[557])
+                .add_product(r[390], t1581)
+                .add_product(r[553], t1578)
+                .add_product(r[559], r[559]);
+            r[88] = r[508]
+                .negated()
+                .add_product(r[502], t1576)
+                .add_product(r[652], r[652])
+                .add_product(r[32], t1579)
+                .add_product(r[49], r[580])
+                .add_product(r[66], r[542])
+                .add_product(r[15], t1582);
+        },
+    );
+}
+
+/// The Jacobian's sparse LU factors. 274 complex operations.
+#[inline(always)]
+fn factor<L: Lane, const D: usize>(r: &mut Registers<L, D>) {
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t0 = r[242].recip();
+            r[242] = t0;
+            let t1 = r[240].times(t0);
+            r[240] = t1;
+            r[241] = r[241].times(t0);
+            r[244] = r[244].times(t0);
+            r[245] = r[245].times(t0);
+            r[243] = r[243].times(t0);
+            let t6 = r[230].recip();
+            r[230] = t6;
+            r[229] = r[229].times(t6);
+            r[232] = r[232].times(t6);
+            r[228] = r[228].times(t6);
+            r[233] = r[233].times(t6);
+            r[231] = r[231].times(t6);
+            let t12 = r[177].recip();
+            r[177] = t12;
+            r[175] = r[175].times(t12);
+            r[176] = r[176].times(t12);
+            r[179] = r[179].times(t12);
+            r[180] = r[180].times(t12);
+            r[178] = r[178].times(t12);
+            let t18 = r[236].recip();
+            r[236] = t18;
+            r[235] = r[235].times(t18);
+            r[234] = r[234].times(t18);
+            r[238] = r[238].times(t18);
+            r[239] = r[239].times(t18);
+            r[237] = r[237].times(t18);
+            let t24 = r[183].recip();
+            r[183] = t24;
+            let t25 = r[181].times(t24);
+            r[181] = t25;
+            let t26 = r[182].times(t24);
+            r[182] = t26;
+            let t27 = r[185].times(t24);
+            r[185] = t27;
+            let t28 = r[186].times(t24);
+            r[186] = t28;
+            let t29 = r[184].times(t24);
+            r[184] = t29;
+            let t30 = r[216].sub_product(r[218], t25);
+            let t31 = t30.recip();
+            r[216] = t31;
+            r[202] = r[202].sub_product(r[204], t25);
+            r[261] = r[261].sub_product(r[263], t1);
+            r[217] = r[217].times(t31);
+            let t35 = r[218].times(t26);
+            let t36 = t31.times(t35);
+            r[688] = t36;
+            r[282] = t36.negated();
+            let t38 = r[220].sub_product(r[218], t27);
+            r[220] = t31.times(t38);
+            r[215] = r[215].times(t31);
+            let t41 = r[221].sub_product(r[218], t28);
+            r[221] = t31.times(t41);
+            let t43 = r[219].sub_product(r[218], t29);
+            r[219] = t31.times(t43);
+            let t45 = r[165].recip();
+            r[165] = t45;
+            r[163] = r[163].times(t45);
+            r[164] = r[164].times(t45);
+            r[167] = r[167].times(t45);
+            r[168] = r[168].times(t45);
+            r[166] = r[166].times(t45);
+            let t51 = r[224].recip();
+            r[224] = t51;
+            r[223] = r[223].times(t51);
+            r[222] = r[222].times(t51);
+            r[226] = r[226].times(t51);
+            r[227] = r[227].times(t51);
+            r[225] = r[225].times(t51);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t57 = r[249].times(r[229]).add_product(r[248], r[223]);
+            let t58 = t57.recip();
+            r[283] = t58.negated();
+            let t60 = r[269].times(r[229]).add_product(r[270], r[235]);
+            r[291] = t60.negated();
+            let t62 = r[256].times(r[235]).add_product(r[255], r[223]);
+            r[689] = t62;
+            r[285] = t62.negated();
+            let t64 = r[263].times(r[241]).add_product(r[262], r[223]);
+            r[690] = t64;
+            r[289] = t64.negated();
+            let t66 = r[246].sub_product(r[248], r[222]);
+            let t67 = t58.times(t66);
+            r[246] = t67.negated();
+            let t69 = r[251].sub_product(r[249], r[232]).sub_product(r[248], r[226]);
+            let t70 = t58.times(t69);
+            r[691] = t70;
+            r[251] = t70.negated();
+            let t72 = r[247].sub_product(r[249], r[228]);
+            let t73 = t58.times(t72);
+            r[692] = t73;
+            r[247] = t73.negated();
+            let t75 = r[252].sub_product(r[249], r[233]).sub_product(r[248], r[227]);
+            let t76 = t58.times(t75);
+            r[693] = t76;
+            r[252] = t76.negated();
+            let t78 = r[250].sub_product(r[249], r[231]).sub_product(r[248], r[225]);
+            let t79 = t58.times(t78);
+            r[694] = t79;
+            r[250] = t79.negated();
+            let t81 = r[268].sub_product(r[270], r[234]);
+            let t82 = t81.recip();
+            r[268] = t82;
+            let t83 = r[254].sub_product(r[256], r[234]);
+            r[254] = t83;
+            let t84 = r[209].sub_product(r[211], r[175]);
+            r[209] = t84;
+            let t85 = r[195].sub_product(r[197], r[175]);
+            r[195] = t85;
+            let t86 = t60.times(t67);
+            let t87 = t82.times(t86);
+            r[290] = t87.negated();
+            let t89 = r[272]
+                .sub_product(r[269], r[232])
+                .sub_product(r[270], r[238])
+                .sub_product(t60, t70);
+            let t90 = t82.times(t89);
+            r[272] = t90;
+            let t91 = r[267].sub_product(r[269], r[228]).sub_product(t60, t73);
+            r[267] = t82.times(t91);
+            let t93 = r[273]
+                .sub_product(r[269], r[233])
+                .sub_product(r[270], r[239])
+                .sub_product(t60, t76);
+            r[273] = t82.times(t93);
+            let t95 = r[271]
+                .sub_product(r[269], r[231])
+                .sub_product(r[270], r[237])
+                .sub_product(t60, t79);
+            r[271] = t82.times(t95);
+            let t97 = r[253]
+                .add_product(t83, t87)
+                .sub_product(r[255], r[222])
+                .sub_product(t62, t67);
+            r[253] = t97.recip();
+            r[201] = r[201].sub_product(r[203], r[163]);
+            r[280] = t84.times(t87);
+            r[260] = r[260].sub_product(r[262], r[222]).sub_product(t64, t67);
+            r[187] = r[187].sub_product(r[189], r[163]);
+            r[194] = r[194].add_product(t85, t87).sub_product(r[196], r[163]);
+            r[695] = r[258]
+                .sub_product(r[256], r[238])
+                .sub_product(r[255], r[226])
+                .sub_product(t62, t70)
+                .sub_product(t83, t90);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t105 = r[253].times(r[695]);
+            r[258] = t105;
+            let t106 = r[689].times(r[692]).add_product(r[254], r[267]);
+            let t107 = r[253].times(t106);
+            r[695] = t107;
+            r[284] = t107.negated();
+            let t109 = r[259]
+                .sub_product(r[256], r[239])
+                .sub_product(r[255], r[227])
+                .sub_product(r[689], r[693])
+                .sub_product(r[254], r[273]);
+            let t110 = r[253].times(t109);
+            r[259] = t110;
+            let t111 = r[257]
+                .sub_product(r[256], r[237])
+                .sub_product(r[255], r[225])
+                .sub_product(r[689], r[694])
+                .sub_product(r[254], r[271]);
+            let t112 = r[253].times(t111);
+            r[257] = t112;
+            let t113 = r[202].times(r[217]);
+            let t114 = t113.recip();
+            r[279] = t114.negated();
+            let t116 = r[261].times(r[217]);
+            r[689] = t116;
+            r[288] = t116.negated();
+            let t118 = r[204]
+                .times(r[182])
+                .add_product(r[203], r[164])
+                .sub_product(r[202], r[688]);
+            let t119 = t114.times(t118);
+            r[278] = t119;
+            let t120 = r[206]
+                .sub_product(r[204], r[185])
+                .sub_product(r[202], r[220])
+                .sub_product(r[203], r[167])
+                .sub_product(r[201], t105);
+            let t121 = t114.times(t120);
+            r[696] = t121;
+            r[206] = t121.negated();
+            let t123 = r[202].times(r[215]).sub_product(r[201], t107);
+            let t124 = t114.times(t123);
+            r[277] = t124;
+            let t125 = r[207]
+                .sub_product(r[204], r[186])
+                .sub_product(r[202], r[221])
+                .sub_product(r[203], r[168])
+                .sub_product(r[201], t110);
+            let t126 = t114.times(t125);
+            r[697] = t126;
+            r[207] = t126.negated();
+            let t128 = r[205]
+                .sub_product(r[204], r[184])
+                .sub_product(r[202], r[219])
+                .sub_product(r[203], r[166])
+                .sub_product(r[201], t112);
+            let t129 = t114.times(t128);
+            r[698] = t129;
+            r[205] = t129.negated();
+            let t131 = r[211].times(r[176]).add_product(r[210], t119);
+            let t132 = t131.recip();
+            r[699] = t132;
+            r[281] = t132.negated();
+            r[287] = r[261].times(r[688]).add_product(t116, t119);
+            let t135 = r[189].times(r[164]).add_product(r[190], t119);
+            r[688] = t135;
+            r[274] = t135.negated();
+            let t137 = r[197].times(r[176]).add_product(r[196], r[164]);
+            r[700] = t137;
+            r[276] = t137.negated();
+            r[170] = r[170].sub_product(r[171], t119);
+            let t140 = r[213]
+                .add_product(r[210], t121)
+                .sub_product(r[211], r[179])
+                .sub_product(r[209], r[272])
+                .sub_product(r[280], t105);
+            let t141 = t132.times(t140);
+            r[701] = t141;
+            r[213] = t141.negated();
+            r[702] = r[208]
+                .add_product(r[280], t107)
+                .sub_product(r[209], r[267])
+                .sub_product(r[210], t124);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t144 = r[699].times(r[702]);
+            r[702] = t144;
+            r[208] = t144.negated();
+            let t146 = r[214]
+                .add_product(r[210], r[697])
+                .sub_product(r[211], r[180])
+                .sub_product(r[209], r[273])
+                .sub_product(r[280], r[259]);
+            let t147 = r[699].times(t146);
+            r[703] = t147;
+            r[214] = t147.negated();
+            let t149 = r[212]
+                .add_product(r[210], r[698])
+                .sub_product(r[211], r[178])
+                .sub_product(r[209], r[271])
+                .sub_product(r[280], r[257]);
+            let t150 = r[699].times(t149);
+            r[699] = t150;
+            r[212] = t150.negated();
+            let t152 = r[265]
+                .add_product(r[287], r[701])
+                .sub_product(r[263], r[244])
+                .sub_product(r[261], r[220])
+                .sub_product(r[262], r[226])
+                .sub_product(r[690], r[691])
+                .sub_product(r[260], r[258])
+                .sub_product(r[689], r[696]);
+            let t153 = t152.recip();
+            r[265] = t153;
+            let t154 = r[192]
+                .add_product(r[190], r[696])
+                .sub_product(r[189], r[167])
+                .sub_product(r[187], r[258])
+                .sub_product(r[688], r[701]);
+            r[192] = t154;
+            r[199] = r[199]
+                .sub_product(r[197], r[179])
+                .sub_product(r[196], r[167])
+                .sub_product(r[195], r[272])
+                .sub_product(r[194], r[258])
+                .sub_product(r[700], r[701]);
+            r[173] = r[173].add_product(r[171], r[696]).add_product(r[170], r[701]);
+            let t157 = r[261]
+                .times(r[215])
+                .add_product(r[690], r[692])
+                .sub_product(r[260], r[695])
+                .sub_product(r[689], r[277])
+                .sub_product(r[287], t144);
+            let t158 = t153.times(t157);
+            r[692] = t158;
+            r[286] = t158.negated();
+            let t160 = r[266]
+                .add_product(r[287], t147)
+                .sub_product(r[263], r[245])
+                .sub_product(r[261], r[221])
+                .sub_product(r[262], r[227])
+                .sub_product(r[690], r[693])
+                .sub_product(r[260], r[259])
+                .sub_product(r[689], r[697]);
+            r[266] = t153.times(t160);
+            let t162 = r[264]
+                .add_product(r[287], t150)
+                .sub_product(r[263], r[243])
+                .sub_product(r[261], r[219])
+                .sub_product(r[262], r[225])
+                .sub_product(r[690], r[694])
+                .sub_product(r[260], r[257])
+                .sub_product(r[689], r[698]);
+            r[264] = t153.times(t162);
+            r[689] = r[188]
+                .add_product(r[187], r[695])
+                .add_product(t154, t158)
+                .sub_product(r[190], r[277])
+                .sub_product(r[688], t144);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t165 = r[689].recip();
+            r[188] = t165;
+            let t166 = r[195]
+                .times(r[267])
+                .add_product(r[700], r[702])
+                .sub_product(r[194], r[695])
+                .sub_product(r[199], r[692]);
+            r[275] = t166.negated();
+            let t168 = r[169]
+                .add_product(r[170], r[702])
+                .add_product(r[173], r[692])
+                .sub_product(r[171], r[277]);
+            r[169] = t168;
+            let t169 = r[193]
+                .add_product(r[190], r[697])
+                .sub_product(r[189], r[168])
+                .sub_product(r[187], r[259])
+                .sub_product(r[688], r[703])
+                .sub_product(r[192], r[266]);
+            let t170 = t165.times(t169);
+            r[193] = t170;
+            let t171 = r[191]
+                .add_product(r[190], r[698])
+                .sub_product(r[189], r[166])
+                .sub_product(r[187], r[257])
+                .sub_product(r[688], r[699])
+                .sub_product(r[192], r[264]);
+            let t172 = t165.times(t171);
+            r[191] = t172;
+            let t173 = r[200]
+                .add_product(t166, t170)
+                .sub_product(r[197], r[180])
+                .sub_product(r[196], r[168])
+                .sub_product(r[195], r[273])
+                .sub_product(r[194], r[259])
+                .sub_product(r[700], r[703])
+                .sub_product(r[199], r[266]);
+            let t174 = t173.recip();
+            r[200] = t174;
+            let t175 = r[174]
+                .add_product(r[171], r[697])
+                .add_product(r[170], r[703])
+                .sub_product(r[173], r[266])
+                .sub_product(t168, t170);
+            r[174] = t175;
+            let t176 = r[198]
+                .add_product(t166, t172)
+                .sub_product(r[197], r[178])
+                .sub_product(r[196], r[166])
+                .sub_product(r[195], r[271])
+                .sub_product(r[194], r[257])
+                .sub_product(r[700], r[699])
+                .sub_product(r[199], r[264]);
+            let t177 = t174.times(t176);
+            r[198] = t177;
+            let t178 = r[172]
+                .add_product(r[171], r[698])
+                .add_product(r[170], r[699])
+                .sub_product(r[173], r[264])
+                .sub_product(t168, t172)
+                .sub_product(t175, t177);
+            r[172] = t178.recip();
+        },
+    );
+}
+
+/// A solve with the factors. 129 complex operations.
+#[inline(always)]
+fn substitute<L: Lane, const D: usize>(r: &mut Registers<L, D>) {
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t0 = r[94].times(r[183]);
+            r[688] = t0;
+            let t1 = r[89].sub_product(r[218], t0);
+            let t2 = r[216].times(t1);
+            r[689] = t2;
+            let t3 = r[91].times(r[165]);
+            r[690] = t3;
+            let t4 = r[98].times(r[236]);
+            r[691] = t4;
+            let t5 = r[96].times(r[224]);
+            r[692] = t5;
+            let t6 = r[97].times(r[230]);
+            r[693] = t6;
+            let t7 = r[95].sub_product(r[249], t6).sub_product(r[248], t5);
+            let t8 = r[283].times(t7);
+            r[694] = t8;
+            let t9 = r[88]
+                .sub_product(r[269], t6)
+                .sub_product(r[270], t4)
+                .sub_product(r[291], t8);
+            let t10 = r[268].times(t9);
+            r[695] = t10;
+            let t11 = r[86]
+                .sub_product(r[256], t4)
+                .sub_product(r[255], t5)
+                .sub_product(r[285], t8)
+                .sub_product(r[254], t10);
+            let t12 = r[253].times(t11);
+            r[696] = t12;
+            let t13 = r[92]
+                .sub_product(r[204], t0)
+                .sub_product(r[202], t2)
+                .sub_product(r[203], t3)
+                .sub_product(r[201], t12);
+            let t14 = r[279].times(t13);
+            r[697] = t14;
+            let t15 = r[93].times(r[177]);
+            r[698] = t15;
+            let t16 = r[90]
+                .sub_product(r[211], t15)
+                .sub_product(r[209], t10)
+                .sub_product(r[280], t12)
+                .sub_product(r[210], t14);
+            let t17 = r[281].times(t16);
+            r[699] = t17;
+            let t18 = r[99].times(r[242]);
+            r[700] = t18;
+            let t19 = r[101]
+                .sub_product(r[263], t18)
+                .sub_product(r[261], t2)
+                .sub_product(r[262], t5)
+                .sub_product(r[289], t8)
+                .sub_product(r[260], t12)
+                .sub_product(r[288], t14)
+                .sub_product(r[287], t17);
+            let t20 = r[265].times(t19);
+            r[701] = t20;
+            r[702] = r[87]
+                .sub_product(r[189], t3)
+                .sub_product(r[187], t12)
+                .sub_product(r[190], t14)
+                .sub_product(r[274], t17)
+                .sub_product(r[192], t20);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t22 = r[188].times(r[702]);
+            let t23 = r[102]
+                .sub_product(r[197], r[698])
+                .sub_product(r[196], r[690])
+                .sub_product(r[195], r[695])
+                .sub_product(r[194], r[696])
+                .sub_product(r[276], r[699])
+                .sub_product(r[199], r[701])
+                .sub_product(r[275], t22);
+            let t24 = r[200].times(t23);
+            let t25 = r[100]
+                .sub_product(r[171], r[697])
+                .sub_product(r[170], r[699])
+                .sub_product(r[173], r[701])
+                .sub_product(r[169], t22)
+                .sub_product(r[174], t24);
+            let t26 = r[172].times(t25);
+            r[100] = t26;
+            let t27 = t24.sub_product(r[198], t26);
+            r[102] = t27;
+            let t28 = t22.sub_product(r[191], t26).sub_product(r[193], t27);
+            r[87] = t28;
+            let t29 = r[701]
+                .sub_product(r[264], t26)
+                .sub_product(r[266], t27)
+                .sub_product(r[286], t28);
+            r[101] = t29;
+            let t30 = r[699]
+                .sub_product(r[212], t26)
+                .sub_product(r[214], t27)
+                .sub_product(r[208], t28)
+                .sub_product(r[213], t29);
+            r[90] = t30;
+            r[92] = r[697]
+                .sub_product(r[205], t26)
+                .sub_product(r[207], t27)
+                .sub_product(r[277], t28)
+                .sub_product(r[206], t29)
+                .sub_product(r[278], t30);
+            let t32 = r[696]
+                .sub_product(r[257], t26)
+                .sub_product(r[259], t27)
+                .sub_product(r[284], t28)
+                .sub_product(r[258], t29);
+            r[86] = t32;
+            r[88] = r[695]
+                .sub_product(r[271], t26)
+                .sub_product(r[273], t27)
+                .sub_product(r[267], t28)
+                .sub_product(r[272], t29)
+                .sub_product(r[290], t32);
+            r[95] = r[694]
+                .sub_product(r[250], t26)
+                .sub_product(r[252], t27)
+                .sub_product(r[247], t28)
+                .sub_product(r[251], t29)
+                .sub_product(r[246], t32);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            r[96] = r[692]
+                .sub_product(r[225], r[100])
+                .sub_product(r[227], r[102])
+                .sub_product(r[226], r[101])
+                .sub_product(r[222], r[86])
+                .sub_product(r[223], r[95]);
+            r[91] = r[690]
+                .sub_product(r[166], r[100])
+                .sub_product(r[168], r[102])
+                .sub_product(r[167], r[101])
+                .sub_product(r[164], r[90])
+                .sub_product(r[163], r[86]);
+            let t37 = r[689]
+                .sub_product(r[219], r[100])
+                .sub_product(r[221], r[102])
+                .sub_product(r[215], r[87])
+                .sub_product(r[220], r[101])
+                .sub_product(r[282], r[90])
+                .sub_product(r[217], r[92]);
+            r[89] = t37;
+            r[94] = r[688]
+                .sub_product(r[184], r[100])
+                .sub_product(r[186], r[102])
+                .sub_product(r[185], r[101])
+                .sub_product(r[182], r[90])
+                .sub_product(r[181], t37);
+            r[98] = r[691]
+                .sub_product(r[237], r[100])
+                .sub_product(r[239], r[102])
+                .sub_product(r[238], r[101])
+                .sub_product(r[234], r[88])
+                .sub_product(r[235], r[95]);
+            r[93] = r[698]
+                .sub_product(r[178], r[100])
+                .sub_product(r[180], r[102])
+                .sub_product(r[179], r[101])
+                .sub_product(r[176], r[90])
+                .sub_product(r[175], r[88]);
+            r[97] = r[693]
+                .sub_product(r[231], r[100])
+                .sub_product(r[233], r[102])
+                .sub_product(r[228], r[87])
+                .sub_product(r[232], r[101])
+                .sub_product(r[229], r[95]);
+            r[99] = r[700]
+                .sub_product(r[243], r[100])
+                .sub_product(r[245], r[102])
+                .sub_product(r[244], r[101])
+                .sub_product(r[241], r[95])
+                .sub_product(r[240], t37);
+        },
+    );
+}
+
 // ---- The sample ----
 
-static SCENE: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
-    code: std::borrow::Cow::Borrowed(&[
-        16, 32, 43, 0, 33, 45, 2056, 34, 43, 35, 3, 46, 16, 35, 43, 35, 13, 47, 1, 47, 48, 8, 46,
-        48, 46, 2056, 36, 43, 1, 37, 49, 8, 47, 48, 47, 16, 45, 46, 49, 47, 50, 1, 47, 51, 8, 50,
-        51, 50, 2048, 50, 43, 50, 2056, 34, 43, 35, 4, 52, 8, 52, 48, 52, 2056, 36, 43, 37, 2, 53,
-        16, 45, 52, 53, 47, 54, 8, 54, 51, 51, 2048, 51, 43, 51, 2056, 34, 43, 35, 5, 54, 8, 54, 48,
-        54, 16, 35, 43, 35, 14, 55, 8, 55, 48, 55, 16, 45, 54, 49, 55, 56, 1, 55, 57, 8, 56, 57, 56,
-        2048, 56, 43, 56, 2056, 34, 43, 35, 6, 58, 8, 58, 48, 58, 16, 45, 58, 53, 55, 59, 8, 59, 57,
-        57, 2048, 57, 43, 57, 2056, 34, 43, 35, 7, 59, 8, 59, 48, 59, 16, 35, 43, 35, 15, 60, 8, 60,
-        48, 60, 16, 45, 59, 49, 60, 61, 1, 60, 62, 8, 61, 62, 61, 2048, 61, 43, 61, 2056, 34, 43,
-        35, 8, 63, 8, 63, 48, 63, 16, 45, 63, 53, 60, 64, 8, 64, 62, 62, 2048, 62, 43, 62, 2056, 34,
-        43, 35, 9, 64, 8, 64, 48, 64, 16, 35, 43, 35, 16, 65, 8, 65, 48, 65, 16, 45, 64, 49, 65, 66,
-        1, 65, 67, 8, 66, 67, 66, 2048, 66, 43, 66, 2056, 34, 43, 35, 10, 68, 8, 68, 48, 68, 16, 45,
-        68, 53, 65, 69, 8, 69, 67, 67, 2048, 67, 43, 67, 2056, 34, 43, 35, 11, 69, 8, 69, 48, 69,
-        16, 35, 43, 35, 17, 70, 8, 70, 48, 70, 16, 45, 69, 49, 70, 71, 1, 70, 72, 8, 71, 72, 71,
-        2048, 71, 43, 71, 2056, 34, 43, 35, 12, 73, 8, 73, 48, 73, 16, 45, 73, 53, 70, 74, 8, 74,
-        72, 72, 2048, 72, 43, 72, 24, 26, 26, 27, 27, 28, 28, 74, 2, 74, 74, 1, 74, 74, 8, 26, 74,
-        75, 8, 48, 75, 75, 16, 38, 43, 39, 21, 76, 8, 76, 40, 76, 8, 76, 41, 76, 8, 76, 42, 76, 4,
-        76, 76, 24, 18, 18, 19, 19, 20, 20, 77, 2, 77, 77, 1, 77, 77, 8, 18, 77, 78, 8, 76, 78, 78,
-        8, 78, 78, 79, 8, 19, 77, 80, 8, 76, 80, 80, 8, 80, 80, 81, 8, 20, 77, 77, 8, 76, 77, 77, 8,
-        77, 77, 82, 4112, 43, 43, 79, 43, 81, 43, 82, 43, 83, 16, 43, 43, 76, 76, 76, 1, 76, 76, 8,
-        83, 76, 83, 8, 78, 80, 84, 2056, 77, 43, 84, 43, 85, 16, 85, 43, 85, 43, 85, 8, 85, 76, 85,
-        8, 78, 77, 86, 16, 80, 43, 86, 43, 87, 16, 87, 43, 87, 43, 87, 8, 87, 76, 87, 2072, 75, 43,
-        52, 85, 47, 87, 46, 83, 88, 8, 28, 74, 89, 8, 48, 89, 89, 2056, 80, 43, 86, 43, 86, 16, 86,
-        43, 86, 43, 86, 8, 86, 76, 86, 8, 80, 77, 80, 16, 78, 43, 80, 43, 90, 16, 90, 43, 90, 43,
-        90, 8, 90, 76, 90, 4112, 43, 43, 82, 43, 79, 43, 81, 43, 91, 8, 91, 76, 91, 2072, 89, 43,
-        46, 86, 47, 91, 52, 90, 92, 2056, 45, 88, 49, 92, 88, 1, 92, 93, 8, 88, 93, 88, 8, 27, 74,
-        74, 8, 48, 74, 74, 16, 77, 43, 84, 43, 84, 16, 84, 43, 84, 43, 84, 8, 84, 76, 84, 4112, 43,
-        43, 81, 43, 79, 43, 82, 43, 82, 8, 82, 76, 82, 2056, 78, 43, 80, 43, 80, 16, 80, 43, 80, 43,
-        80, 8, 80, 76, 76, 6152, 74, 43, 46, 84, 52, 82, 47, 76, 80, 2056, 45, 80, 53, 92, 80, 8,
-        80, 93, 93, 2072, 75, 43, 58, 85, 55, 87, 54, 83, 80, 2072, 89, 43, 54, 86, 55, 91, 58, 90,
-        78, 2056, 45, 80, 49, 78, 80, 1, 78, 79, 8, 80, 79, 80, 6152, 74, 43, 54, 84, 58, 82, 55,
-        76, 81, 2056, 45, 81, 53, 78, 81, 8, 81, 79, 79, 2072, 75, 43, 63, 85, 60, 87, 59, 83, 81,
-        2072, 89, 43, 59, 86, 60, 91, 63, 90, 77, 2056, 45, 81, 49, 77, 81, 1, 77, 94, 8, 81, 94,
-        81, 6152, 74, 43, 59, 84, 63, 82, 60, 76, 95, 2056, 45, 95, 53, 77, 95, 8, 95, 94, 94, 2072,
-        75, 43, 68, 85, 65, 87, 64, 83, 95, 2072, 89, 43, 64, 86, 65, 91, 68, 90, 96, 2056, 45, 95,
-        49, 96, 95, 1, 96, 97, 8, 95, 97, 95, 6152, 74, 43, 64, 84, 68, 82, 65, 76, 98, 2056, 45,
-        98, 53, 96, 98, 8, 98, 97, 97, 2072, 75, 43, 73, 85, 70, 87, 69, 83, 98, 2072, 89, 43, 69,
-        86, 70, 91, 73, 90, 99, 2056, 45, 98, 49, 99, 98, 1, 99, 100, 8, 98, 100, 98, 6152, 74, 43,
-        69, 84, 73, 82, 70, 76, 101, 2056, 45, 101, 53, 99, 101, 8, 101, 100, 100, 24, 29, 29, 30,
-        30, 31, 31, 101, 2, 101, 101, 1, 101, 101, 8, 29, 101, 102, 8, 48, 102, 102, 16, 38, 43, 39,
-        25, 103, 8, 40, 103, 103, 8, 41, 103, 103, 8, 42, 103, 103, 4, 103, 103, 24, 22, 22, 23, 23,
-        24, 24, 104, 2, 104, 104, 1, 104, 104, 8, 22, 104, 105, 8, 103, 105, 105, 8, 105, 105, 106,
-        8, 23, 104, 107, 8, 103, 107, 107, 8, 107, 107, 108, 8, 24, 104, 104, 8, 103, 104, 104, 8,
-        104, 104, 109, 4112, 43, 43, 106, 43, 108, 43, 109, 43, 110, 16, 43, 43, 103, 103, 103, 1,
-        103, 103, 8, 110, 103, 110, 8, 105, 107, 111, 2056, 104, 43, 111, 43, 112, 16, 112, 43, 112,
-        43, 112, 8, 112, 103, 112, 8, 105, 104, 113, 16, 107, 43, 113, 43, 114, 16, 114, 43, 114,
-        43, 114, 8, 114, 103, 114, 2072, 102, 43, 52, 112, 47, 114, 46, 110, 115, 8, 31, 101, 116,
-        8, 48, 116, 116, 2056, 107, 43, 113, 43, 113, 16, 113, 43, 113, 43, 113, 8, 113, 103, 113,
-        8, 107, 104, 107, 16, 105, 43, 107, 43, 117, 16, 117, 43, 117, 43, 117, 8, 117, 103, 117,
-        4112, 43, 43, 109, 43, 106, 43, 108, 43, 118, 8, 118, 103, 118, 2072, 116, 43, 46, 113, 47,
-        118, 52, 117, 119, 2056, 45, 115, 49, 119, 115, 1, 119, 120, 8, 115, 120, 115, 8, 30, 101,
-        101, 8, 48, 101, 101, 16, 104, 43, 111, 43, 111, 16, 111, 43, 111, 43, 111, 8, 111, 103,
-        111, 4112, 43, 43, 108, 43, 106, 43, 109, 43, 109, 8, 109, 103, 109, 2056, 105, 43, 107, 43,
-        107, 16, 107, 43, 107, 43, 107, 8, 107, 103, 103, 6152, 101, 43, 46, 111, 52, 109, 47, 103,
-        52, 2056, 45, 52, 53, 119, 52, 8, 52, 120, 120, 2072, 102, 43, 58, 112, 55, 114, 54, 110,
-        52, 2072, 116, 43, 54, 113, 55, 118, 58, 117, 46, 2056, 45, 52, 49, 46, 52, 1, 46, 107, 8,
-        52, 107, 52, 6152, 101, 43, 54, 111, 58, 109, 55, 103, 58, 2056, 45, 58, 53, 46, 58, 8, 58,
-        107, 107, 2072, 102, 43, 63, 112, 60, 114, 59, 110, 58, 2072, 116, 43, 59, 113, 60, 118, 63,
-        117, 54, 2056, 45, 58, 49, 54, 58, 1, 54, 105, 8, 58, 105, 58, 6152, 101, 43, 59, 111, 63,
-        109, 60, 103, 63, 2056, 45, 63, 53, 54, 63, 8, 63, 105, 105, 2072, 102, 43, 68, 112, 65,
-        114, 64, 110, 63, 2072, 116, 43, 64, 113, 65, 118, 68, 117, 59, 2056, 45, 63, 49, 59, 63, 1,
-        59, 106, 8, 63, 106, 63, 6152, 101, 43, 64, 111, 68, 109, 65, 103, 68, 2056, 45, 68, 53, 59,
-        68, 8, 68, 106, 106, 2072, 102, 43, 73, 112, 70, 114, 69, 110, 68, 2072, 116, 43, 69, 113,
-        70, 118, 73, 117, 64, 2056, 45, 68, 49, 64, 68, 1, 64, 108, 8, 68, 108, 68, 6152, 101, 43,
-        69, 111, 73, 109, 70, 103, 73, 2056, 45, 73, 53, 64, 73, 8, 73, 108, 108, 2048, 49, 43, 49,
-        2048, 53, 43, 53, 2048, 85, 43, 85, 2048, 76, 43, 76, 2048, 86, 43, 86, 2048, 112, 43, 112,
-        2048, 103, 43, 103, 2048, 113, 43, 113,
-    ]),
+static SCENE: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x08\0\x08\0\x20\0\0\0\x21\0\x2d\0\x23\0\x23\0\x0d\0\x2e\0\x23\0\x23\0\x0e\0\x2f\0\x23\0\
+        \x23\0\x0f\0\x30\0\x23\0\x23\0\x10\0\x31\0\x23\0\x23\0\x11\0\x32\0\x26\0\x27\0\x15\0\x33\0\
+        \x26\0\x27\0\x19\0\x34\0\x10\0\x0c\0\x22\0\x23\0\x03\0\x35\0\x24\0\x01\0\x25\0\x36\0\x22\0\
+        \x23\0\x04\0\x37\0\x24\0\x25\0\x02\0\x38\0\x22\0\x23\0\x05\0\x39\0\x22\0\x23\0\x06\0\x3a\0\
+        \x22\0\x23\0\x07\0\x3b\0\x22\0\x23\0\x08\0\x3c\0\x22\0\x23\0\x09\0\x3d\0\x22\0\x23\0\x0a\0\
+        \x3e\0\x22\0\x23\0\x0b\0\x3f\0\x22\0\x23\0\x0c\0\x40\0\x23\0\x01\0\x2e\0A\0\x07\0\x15\0\
+        \x35\0A\0\x35\0\x2e\0A\0\x2e\0\x37\0A\0\x37\0\x39\0A\0\x39\0\x2f\0A\0\x2f\0\x3a\0A\0\x3a\0\
+        \x3b\0A\0\x3b\0\x30\0A\0\x30\0\x3c\0A\0\x3c\0\x3d\0A\0\x3d\0\x31\0A\0\x31\0\x3e\0A\0\x3e\0\
+        \x3f\0A\0\x3f\0\x32\0A\0\x32\0\x40\0A\0\x40\0\x33\0\x28\0\x33\0\x33\0\x29\0\x33\0\x33\0\
+        \x2a\0\x33\0\x28\0\x34\0\x34\0\x29\0\x34\0\x34\0\x2a\0\x34\0\x34\0\x09\0\x0a\0\x2d\0\x35\0\
+        \x36\0\x2e\0B\0\x2d\0\x37\0\x38\0\x2e\0C\0\x2d\0\x39\0\x36\0\x2f\0D\0\x2d\0\x3a\0\x38\0\
+        \x2f\0E\0\x2d\0\x3b\0\x36\0\x30\0F\0\x2d\0\x3c\0\x38\0\x30\0G\0\x2d\0\x3d\0\x36\0\x31\0H\0\
+        \x2d\0\x3e\0\x38\0\x31\0I\0\x2d\0\x3f\0\x36\0\x32\0J\0\x2d\0\x40\0\x38\0\x32\0K\0\x23\0\
+        \x05\0\x2e\0L\0\x2f\0M\0\x30\0N\0\x31\0O\0\x32\0P\0\x0f\0\x0a\0B\0L\0B\0C\0L\0L\0D\0M\0D\0\
+        E\0M\0M\0F\0N\0F\0G\0N\0N\0H\0O\0H\0I\0O\0O\0J\0P\0J\0K\0P\0P\0\x0b\0\x04\0\x1a\0\x1a\0\
+        \x1b\0\x1b\0\x1c\0\x1c\0K\0\x12\0\x12\0\x13\0\x13\0\x14\0\x14\0I\0\x1d\0\x1d\0\x1e\0\x1e\0\
+        \x1f\0\x1f\0G\0\x16\0\x16\0\x17\0\x17\0\x18\0\x18\0E\0\x24\0\x04\0K\0K\0I\0I\0G\0G\0E\0E\0\
+        \x23\0\x04\0K\0K\0I\0I\0G\0G\0E\0E\0\x07\0\x12\0\x1a\0K\0C\0A\0C\0C\0\x12\0I\0Q\0\x13\0I\0\
+        R\0\x14\0I\0I\0\x1c\0K\0S\0A\0S\0S\0\x1b\0K\0K\0A\0K\0K\0\x1d\0G\0T\0A\0T\0T\0\x16\0E\0U\0\
+        \x17\0E\0V\0\x18\0E\0E\0\x1f\0G\0W\0A\0W\0W\0\x1e\0G\0G\0A\0G\0G\0\x29\0\x02\0\x33\0\x33\0\
+        \x34\0\x34\0\x07\0\x12\0\x33\0Q\0Q\0Q\0Q\0A\0\x33\0R\0R\0R\0R\0X\0\x33\0I\0I\0I\0I\0Y\0Q\0\
+        R\0Z\0Q\0I\0\x5b\0R\0I\0\x5c\0\x34\0U\0U\0U\0U\0\x5d\0\x34\0V\0V\0V\0V\0\x5e\0\x34\0E\0E\0\
+        E\0E\0\x5f\0U\0V\0\x60\0U\0E\0a\0V\0E\0b\0\x05\0\x06\0\x2b\0A\0X\0c\0\x2b\0Y\0A\0d\0\x2b\0\
+        X\0A\0A\0\x2b\0\x5d\0\x5e\0e\0\x2b\0\x5f\0\x5d\0f\0\x2b\0\x5e\0\x5d\0\x5d\0\x04\0\x0c\0c\0\
+        Y\0c\0I\0Z\0g\0R\0\x5b\0h\0d\0X\0X\0A\0Y\0Y\0Q\0\x5c\0A\0e\0\x5f\0e\0E\0\x60\0d\0V\0a\0i\0\
+        f\0\x5e\0\x5e\0\x5d\0\x5f\0\x5f\0U\0b\0\x5d\0\x08\0\x02\0\x2b\0\x33\0\x33\0\x33\0\x2b\0\
+        \x34\0\x34\0\x34\0\x23\0\x02\0\x33\0\x33\0\x34\0\x34\0\x07\0\x06\0c\0\x33\0c\0X\0\x33\0X\0\
+        Y\0\x33\0Y\0e\0\x34\0e\0\x5e\0\x34\0\x5e\0\x5f\0\x34\0\x5f\0\x02\0\x12\0g\0g\0g\0R\0\x5b\0\
+        \x5b\0\x5b\0\x5b\0\x5b\0h\0h\0h\0Q\0\x5c\0\x5c\0\x5c\0\x5c\0\x5c\0I\0Z\0Z\0Z\0Z\0Z\0A\0A\0\
+        A\0d\0d\0d\0V\0a\0a\0a\0a\0a\0i\0i\0i\0U\0b\0b\0b\0b\0b\0E\0\x60\0\x60\0\x60\0\x60\0\x60\0\
+        \x5d\0\x5d\0\x5d\0\x07\0\x0c\0g\0\x33\0g\0\x5b\0\x33\0\x5b\0h\0\x33\0h\0\x5c\0\x33\0\x5c\0\
+        Z\0\x33\0Z\0A\0\x33\0\x33\0d\0\x34\0d\0a\0\x34\0a\0i\0\x34\0i\0b\0\x34\0b\0\x60\0\x34\0\
+        \x60\0\x5d\0\x34\0\x34\0\x14\0\x14\0C\0\x37\0g\0\x2e\0\x5b\0\x35\0c\0\x5d\0S\0\x35\0h\0\
+        \x2e\0X\0\x37\0\x5c\0A\0C\0\x3a\0g\0\x2f\0\x5b\0\x39\0c\0E\0S\0\x39\0h\0\x2f\0X\0\x3a\0\
+        \x5c\0U\0C\0\x3c\0g\0\x30\0\x5b\0\x3b\0c\0V\0S\0\x3b\0h\0\x30\0X\0\x3c\0\x5c\0I\0C\0\x3e\0\
+        g\0\x31\0\x5b\0\x3d\0c\0Q\0S\0\x3d\0h\0\x31\0X\0\x3e\0\x5c\0R\0C\0\x40\0g\0\x32\0\x5b\0\
+        \x3f\0c\0f\0S\0\x3f\0h\0\x32\0X\0\x40\0\x5c\0j\0T\0\x37\0d\0\x2e\0a\0\x35\0e\0k\0W\0\x35\0\
+        i\0\x2e\0\x5e\0\x37\0b\0l\0T\0\x3a\0d\0\x2f\0a\0\x39\0e\0m\0W\0\x39\0i\0\x2f\0\x5e\0\x3a\0\
+        b\0n\0T\0\x3c\0d\0\x30\0a\0\x3b\0e\0o\0W\0\x3b\0i\0\x30\0\x5e\0\x3c\0b\0p\0T\0\x3e\0d\0\
+        \x31\0a\0\x3d\0e\0q\0W\0\x3d\0i\0\x31\0\x5e\0\x3e\0b\0r\0T\0\x40\0d\0\x32\0a\0\x3f\0e\0s\0\
+        W\0\x3f\0i\0\x32\0\x5e\0\x40\0b\0t\0\x11\0\x0a\0\x2d\0\x5d\0\x36\0A\0\x5d\0\x2d\0E\0\x36\0\
+        U\0E\0\x2d\0V\0\x36\0I\0V\0\x2d\0Q\0\x36\0R\0Q\0\x2d\0f\0\x36\0j\0f\0\x2d\0k\0\x36\0l\0k\0\
+        \x2d\0m\0\x36\0n\0m\0\x2d\0o\0\x36\0p\0o\0\x2d\0q\0\x36\0r\0q\0\x2d\0s\0\x36\0t\0s\0\x23\0\
+        \x0a\0A\0u\0U\0v\0I\0w\0R\0x\0j\0y\0l\0z\0n\0\x7b\0p\0\x7c\0r\0\x7d\0t\0\x7e\0\x07\0\x0a\0\
+        \x5d\0u\0\x5d\0E\0v\0E\0V\0w\0V\0Q\0x\0Q\0f\0y\0f\0k\0z\0k\0m\0\x7b\0m\0o\0\x7c\0o\0q\0\
+        \x7d\0q\0s\0\x7e\0s\0\x1e\0\x0a\0K\0\x35\0Z\0\x37\0Y\0\x2e\0\x33\0\x7f\0K\0\x39\0Z\0\x3a\0\
+        Y\0\x2f\0\x33\0\x80\0K\0\x3b\0Z\0\x3c\0Y\0\x30\0\x33\0\x81\0K\0\x3d\0Z\0\x3e\0Y\0\x31\0\
+        \x33\0\x82\0K\0\x3f\0Z\0\x40\0Y\0\x32\0\x33\0\x83\0G\0\x35\0\x60\0\x37\0\x5f\0\x2e\0\x34\0\
+        \x37\0G\0\x39\0\x60\0\x3a\0\x5f\0\x2f\0\x34\0\x3a\0G\0\x3b\0\x60\0\x3c\0\x5f\0\x30\0\x34\0\
+        \x3c\0G\0\x3d\0\x60\0\x3e\0\x5f\0\x31\0\x34\0\x3e\0G\0\x3f\0\x60\0\x40\0\x5f\0\x32\0\x34\0\
+        \x40\0\x11\0\x0a\0\x2d\0\x7f\0\x38\0A\0\x7f\0\x2d\0\x80\0\x38\0U\0\x80\0\x2d\0\x81\0\x38\0\
+        I\0\x81\0\x2d\0\x82\0\x38\0R\0\x82\0\x2d\0\x83\0\x38\0j\0\x83\0\x2d\0\x37\0\x38\0l\0\x37\0\
+        \x2d\0\x3a\0\x38\0n\0\x3a\0\x2d\0\x3c\0\x38\0p\0\x3c\0\x2d\0\x3e\0\x38\0r\0\x3e\0\x2d\0\
+        \x40\0\x38\0t\0\x40\0\x07\0\x0a\0\x7f\0u\0u\0\x80\0v\0v\0\x81\0w\0w\0\x82\0x\0x\0\x83\0y\0\
+        y\0\x37\0z\0z\0\x3a\0\x7b\0\x7b\0\x3c\0\x7c\0\x7c\0\x3e\0\x7d\0\x7d\0\x40\0\x7e\0\x7e\0\0\
+        \0\x08\0\x36\0\x36\0\x38\0\x38\0g\0g\0\x33\0\x33\0h\0h\0d\0d\0\x34\0\x34\0i\0i\0"),
     constants: std::borrow::Cow::Borrowed(&[
         0.7, 1.8, 2.0, 4.0, 0.2, 0.4, 5.0, 25.0, 3.141592653589793, 0.005555555555555556, 0.5, 1.0,
         0.0,
     ]),
-    outputs: std::borrow::Cow::Borrowed(&[
-        50, 51, 56, 57, 61, 62, 66, 67, 71, 72, 88, 93, 80, 79, 81, 94, 95, 97, 98, 100, 115, 120,
-        52, 107, 58, 105, 63, 106, 68, 108, 45, 44, 49, 44, 45, 53, 44, 44, 43, 47, 55, 60, 65, 70,
-        92, 78, 77, 96, 99, 119, 46, 54, 59, 64, 83, 85, 87, 84, 82, 76, 86, 90, 91, 110, 112, 114,
-        111, 109, 103, 113, 117, 118, 75, 74, 89, 102, 101, 116,
-    ]),
-    registers: 121,
+    outputs: minsolve_core::program::Code::narrow(b"\
+        B\0L\0D\0M\0F\0N\0H\0O\0J\0P\0\x5d\0u\0E\0v\0V\0w\0Q\0x\0f\0y\0k\0z\0m\0\x7b\0o\0\x7c\0q\0\
+        \x7d\0s\0\x7e\0\x2d\0\x2c\0\x36\0\x2c\0\x2d\0\x38\0\x2c\0\x2c\0\x2b\0\x2e\0\x2f\0\x30\0\
+        \x31\0\x32\0A\0U\0I\0R\0j\0l\0n\0p\0r\0t\0c\0g\0\x5b\0Z\0Y\0\x33\0h\0\x5c\0X\0e\0d\0a\0\
+        \x60\0\x5f\0\x34\0i\0b\0\x5e\0C\0K\0S\0T\0G\0W\0"),
+    registers: 132,
     workspace: 0,
 };
 
@@ -1468,5 +5706,5 @@ static SCENE: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
 #[doc(hidden)]
 #[cfg_attr(test, test)]
 pub fn finds_the_truth() {
-    minsolve_core::homotopy::internal::check(&SOLVER, &PLAN, 1.0);
+    minsolve_core::homotopy::internal::check(&SOLVER, &PLAN);
 }

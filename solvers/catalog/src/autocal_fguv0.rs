@@ -9,19 +9,39 @@
 //! Only physical roots are returned, at the scale where the first depth is 1.
 //! A point `X` of the first camera's frame is `R[i] X + t[i]` in that of view `i + 1`.
 //!
-//! | | |
+//! The depths are undetermined when two views share their centre, and a pose when the points
+//! of its triangle are collinear. Coplanar points make the distance equations singular, though
+//! the geometry need not be, so roots near such a scene lose digits or are missed.
+//! The intrinsics can be undetermined when the views do not turn, or turn about one axis,
+//! or when all their optical axes are parallel or meet in one point.
+//!
+//! |  |  |
 //! | --- | --- |
 //! | Complex solutions | 2313 |
 //! | Back end | homotopy |
-//! | Operations | 1172 |
-//! | Truth found | 100.00% of 400 scenes |
+//! | Operations | 1253 complex multiply-adds in one Newton step |
+//! | Truth found | 100% of 7 scenes, at least 65.18% with 95% confidence |
+//!
+//! # Example
+//!
+//! ```
+#![doc = concat!("use ", module_path!(), "::{Options, sample, solve_with};")]
+//!
+//! let (input, truth) = sample(1);
+//! // The fast mode follows a few likely paths; `solve` follows all.
+//! let (solutions, report) = solve_with(&input, &Options::fast());
+//! println!("{} paths took {} steps", report.paths.len(), report.steps);
+//! for solution in &solutions {
+//!     println!("found {solution:?} for {truth:?}");
+//! }
+//! ```
 
 // Fields keep the spec's names, constants its digits, and sums its cancelling terms.
 #![allow(non_snake_case, clippy::approx_constant, clippy::disallowed_names, clippy::eq_op)]
 
 use minsolve_core::flat::Flat;
 pub use minsolve_core::nalgebra;
-use minsolve_core::solver::{Routines, Sink, Source};
+use minsolve_core::solver::{Description, Routines, Sink, Source};
 use minsolve_core::{Batch, ComplexRoot, Field, Isa, Solver};
 
 // ---- Interface ----
@@ -32,7 +52,7 @@ pub const MAX_SOLUTIONS: usize = 2313;
 /// One instance of the problem.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Input {
-    /// The input `x`, of shape `[3, 5, 2]`.
+    /// The image points of each view, with the known intrinsics normalised away.
     pub x: [nalgebra::SMatrix<f64, 5, 2>; 3],
 }
 
@@ -40,13 +60,13 @@ pub struct Input {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Solution {
-    /// The value of `K`, of shape `[3, 3]`.
+    /// The calibration matrix, which all views share.
     pub K: nalgebra::SMatrix<f64, 3, 3>,
-    /// The value of `depths`, of shape `[3, 5]`.
+    /// The depth of each point in each view, where the very first is 1.
     pub depths: nalgebra::SMatrix<f64, 3, 5>,
-    /// The value of `R`, of shape `[2, 3, 3]`.
+    /// The rotation from the first camera's frame to that of each further one.
     pub R: [nalgebra::SMatrix<f64, 3, 3>; 2],
-    /// The value of `t`, of shape `[2, 3]`.
+    /// The first camera's centre in the frame of each further one, in the unit of the depths.
     pub t: nalgebra::SMatrix<f64, 2, 3>,
 }
 
@@ -90,12 +110,23 @@ pub fn sample(seed: u64) -> (Input, Solution) {
 
 /// This solver on flat arrays.
 pub static SOLVER: Solver = Solver::new(
-    ["autocal_fguv0", DOC, "homotopy"],
-    [
-        &[Field::new("x", &[3, 5, 2])],
-        &[Field::new("K", &[3, 3]), Field::new("depths", &[3, 5]), Field::new("R", &[2, 3, 3]), Field::new("t", &[2, 3])],
-    ],
-    MAX_SOLUTIONS,
+    Description {
+        name: "autocal_fguv0",
+        doc: DOC,
+        backend: "homotopy",
+        warnings: &[],
+        inputs: &[
+            Field::new("x", &[3, 5, 2], "The image points of each view, with the known intrinsics normalised away."),
+        ],
+        returns: &[
+            Field::new("K", &[3, 3], "The calibration matrix, which all views share."),
+            Field::new("depths", &[3, 5], "The depth of each point in each view, where the very first is 1."),
+            Field::new("R", &[2, 3, 3], "The rotation from the first camera's frame to that of each further one."),
+            Field::new("t", &[2, 3], "The first camera's centre in the frame of each further one, in the unit of the depths."),
+        ],
+        max_solutions: MAX_SOLUTIONS,
+        estimator: None,
+    },
     Routines {
         solve: run,
         solve_complex: run_complex,
@@ -103,10 +134,11 @@ pub static SOLVER: Solver = Solver::new(
         filters: true,
         draws: "uuuuuuuuuuuuuuuuuuunnnunnnunnnnnn",
         scene: &SCENE,
+        homotopy: Some(&PLAN),
     },
 );
 
-const DOC: &str = "Autocalibration (fguv0) of 3 views from 5 points, by depths.\n\n`x[i]` holds the points of view `i`, with the known intrinsics normalised away:\n`K = [[f, 0, u], [0, g, v], [0, 0, 1]]`. Distances between points are the same in all views.\nDropped (view:points, counted from 1): 2:45 3:45.\n\nOnly physical roots are returned, at the scale where the first depth is 1.\nA point `X` of the first camera's frame is `R[i] X + t[i]` in that of view `i + 1`.";
+const DOC: &str = "Autocalibration (fguv0) of 3 views from 5 points, by depths.\n\n`x[i]` holds the points of view `i`, with the known intrinsics normalised away:\n`K = [[f, 0, u], [0, g, v], [0, 0, 1]]`. Distances between points are the same in all views.\nDropped (view:points, counted from 1): 2:45 3:45.\n\nOnly physical roots are returned, at the scale where the first depth is 1.\nA point `X` of the first camera's frame is `R[i] X + t[i]` in that of view `i + 1`.\n\nThe depths are undetermined when two views share their centre, and a pose when the points\nof its triangle are collinear. Coplanar points make the distance equations singular, though\nthe geometry need not be, so roots near such a scene lose digits or are missed.\nThe intrinsics can be undetermined when the views do not turn, or turn about one axis,\nor when all their optical axes are parallel or meet in one point.";
 
 impl Input {
     fn read(flat: &[f64]) -> Self {
@@ -163,6 +195,21 @@ pub fn solve_until(
     (accepted, report)
 }
 
+/// The fast mode for many instances, as in RANSAC: one cheap path each, solved together in SIMD lanes.
+/// Every solution is checked, but the true one is among them only for a share of the instances.
+///
+/// If the spec's `sample` gives no true unknowns, this is [`solve_batch`].
+pub fn solve_fast_batch(inputs: &[Input]) -> Batch<Solution> {
+    let mut batch = Batch::default();
+    batch.reset(inputs.len());
+    let mut sink = |instance, flat: &[f64]| batch.push(instance, Solution::read(flat));
+    run_fast(Isa::best(), inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
+    batch
+}
+
+/// The share of the sample's scenes whose truth [`solve_fast_batch`] was measured to find.
+pub const FAST_SHARE: f64 = 0.0018310546875;
+
 fn visit(input: &Input, options: &Options, mut go_on: impl FnMut(Solution) -> bool + Send) -> Report {
     let mut flat = [0.0; 30];
     input.write(&mut flat);
@@ -173,6 +220,10 @@ fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
     PLAN.run(isa, count, source, sink);
 }
 
+fn run_fast(isa: Isa, count: usize, source: Source, sink: Sink) {
+    PLAN.run_fast(isa, count, source, sink);
+}
+
 fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
     PLAN.solve_complex(input, Isa::best())
 }
@@ -181,7 +232,7 @@ fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
 
 use std::borrow::Cow::Borrowed;
 
-use minsolve_core::homotopy::internal::{Cache, Layout, Plan, Scenes, System};
+use minsolve_core::homotopy::internal::{Cache, Layout, Metric, Plan, Scenes, System};
 
 static PLAN: Plan = Plan {
     inputs: 30,
@@ -194,1359 +245,6308 @@ static PLAN: Plan = Plan {
     cache: Cache::empty(),
 };
 
+/// The tracker's stages as tables, for scalar and extended arithmetic.
 const SYSTEM: System = System {
     layout: Layout { unknowns: 18, parameters: 30, equations: 18, nonzero: 16, symmetries: 0 },
-    registers: 1091,
-    constants: Borrowed(&[1.0, -1.0, 2.0, -2.0, 0.0]),
+    metric: Metric { units: Borrowed(&[
+        1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0,
+    ]) },
+    registers: 955,
+    constants: Borrowed(&[(324, 1.0), (871, 1.0)]),
     pattern: Borrowed(&[
         [5, 0], [5, 4], [5, 5], [5, 14], [5, 15], [5, 16], [5, 17], [6, 1], [6, 4], [6, 6], [6, 14],
         [6, 15], [6, 16], [6, 17], [7, 2], [7, 4], [7, 7], [7, 14], [7, 15], [7, 16], [7, 17],
-        [8, 3], [8, 4], [8, 8], [8, 14], [8, 15], [8, 16], [8, 17], [0, 0], [0, 1], [0, 4], [0, 5],
-        [0, 6], [0, 9], [0, 14], [0, 15], [0, 16], [0, 17], [16, 0], [16, 2], [16, 4], [16, 5],
-        [16, 7], [16, 9], [16, 14], [16, 15], [16, 16], [16, 17], [4, 0], [4, 3], [4, 4], [4, 5],
-        [4, 8], [4, 9], [4, 14], [4, 15], [4, 16], [4, 17], [9, 0], [9, 1], [9, 2], [9, 4], [9, 6],
-        [9, 7], [9, 9], [9, 14], [9, 15], [9, 16], [9, 17], [15, 0], [15, 1], [15, 3], [15, 4],
-        [15, 6], [15, 8], [15, 9], [15, 14], [15, 15], [15, 16], [15, 17], [10, 0], [10, 9],
-        [10, 10], [10, 14], [10, 15], [10, 16], [10, 17], [11, 1], [11, 9], [11, 11], [11, 14],
-        [11, 15], [11, 16], [11, 17], [12, 2], [12, 9], [12, 12], [12, 14], [12, 15], [12, 16],
-        [12, 17], [13, 3], [13, 9], [13, 13], [13, 14], [13, 15], [13, 16], [13, 17], [17, 0],
-        [17, 1], [17, 9], [17, 10], [17, 11], [17, 14], [17, 15], [17, 16], [17, 17], [2, 0],
-        [2, 2], [2, 9], [2, 10], [2, 12], [2, 14], [2, 15], [2, 16], [2, 17], [3, 0], [3, 3],
-        [3, 9], [3, 10], [3, 13], [3, 14], [3, 15], [3, 16], [3, 17], [14, 0], [14, 1], [14, 2],
-        [14, 9], [14, 11], [14, 12], [14, 14], [14, 15], [14, 16], [14, 17], [1, 0], [1, 1], [1, 3],
-        [1, 9], [1, 11], [1, 13], [1, 14], [1, 15], [1, 16], [1, 17],
+        [8, 3], [8, 4], [8, 8], [8, 14], [8, 15], [8, 16], [8, 17], [0, 0], [0, 1], [0, 5], [0, 6],
+        [0, 14], [0, 15], [0, 16], [0, 17], [16, 0], [16, 2], [16, 5], [16, 7], [16, 14], [16, 15],
+        [16, 16], [16, 17], [4, 0], [4, 3], [4, 5], [4, 8], [4, 14], [4, 15], [4, 16], [4, 17],
+        [9, 1], [9, 2], [9, 6], [9, 7], [9, 14], [9, 15], [9, 16], [9, 17], [15, 1], [15, 3],
+        [15, 6], [15, 8], [15, 14], [15, 15], [15, 16], [15, 17], [10, 0], [10, 9], [10, 10],
+        [10, 14], [10, 15], [10, 16], [10, 17], [11, 1], [11, 9], [11, 11], [11, 14], [11, 15],
+        [11, 16], [11, 17], [12, 2], [12, 9], [12, 12], [12, 14], [12, 15], [12, 16], [12, 17],
+        [13, 3], [13, 9], [13, 13], [13, 14], [13, 15], [13, 16], [13, 17], [17, 0], [17, 1],
+        [17, 10], [17, 11], [17, 14], [17, 15], [17, 16], [17, 17], [2, 0], [2, 2], [2, 10],
+        [2, 12], [2, 14], [2, 15], [2, 16], [2, 17], [3, 0], [3, 3], [3, 10], [3, 13], [3, 14],
+        [3, 15], [3, 16], [3, 17], [14, 1], [14, 2], [14, 11], [14, 12], [14, 14], [14, 15],
+        [14, 16], [14, 17], [1, 1], [1, 3], [1, 11], [1, 13], [1, 14], [1, 15], [1, 16], [1, 17],
     ]),
-    evaluate: Borrowed(EVALUATE),
-    residual: Borrowed(RESIDUAL),
-    factor: Borrowed(FACTOR),
-    substitute: Borrowed(SUBSTITUTE),
-    taylor: [Borrowed(TAYLOR_1), Borrowed(TAYLOR_2), Borrowed(TAYLOR_3), Borrowed(TAYLOR_4), Borrowed(TAYLOR_5)],
-    check: Borrowed(CHECK),
-    symmetries: Borrowed(SYMMETRIES),
+    residual: minsolve_core::program::Code::narrow(b"\
+        \x04\0\x39\0g\x03\x01\0h\x03\x11\0m\0i\x03\x11\0o\0j\x03\x12\0n\0k\x03\x12\0p\0l\x03\x05\0\
+        \x06\0m\x03\x11\0w\0n\x03\x11\0y\0o\x03\x12\0x\0p\x03\x12\0z\0q\x03g\x03\x02\0r\x03\x11\0q\
+        \0s\x03\x12\0r\0t\x03\x05\0\x07\0u\x03\x11\0\x7b\0v\x03\x12\0\x7c\0w\x03g\x03\x03\0x\x03\
+        \x11\0s\0y\x03\x12\0t\0z\x03\x05\0\x08\0\x7b\x03\x11\0\x7d\0\x7c\x03\x12\0\x7e\0\x7d\x03g\
+        \x03\x04\0\x7e\x03\x11\0u\0\x7f\x03\x12\0v\0\x80\x03\x05\0\x09\0\x81\x03\x11\0\x7f\0\x82\
+        \x03\x12\0\x80\0\x83\x03\x01\0\x02\0\x84\x03\x06\0\x07\0\x85\x03\x01\0\x03\0\x86\x03\x06\0\
+        \x08\0\x87\x03\x01\0\x04\0\x88\x03\x06\0\x09\0\x89\x03\x02\0\x03\0\x8a\x03\x07\0\x08\0\x8b\
+        \x03\x02\0\x04\0\x8c\x03\x07\0\x09\0\x8d\x03\x0a\0\x0b\0\x8e\x03\x11\0\x81\0\x8f\x03\x11\0\
+        \x83\0\x90\x03\x12\0\x82\0\x91\x03\x12\0\x84\0\x92\x03\x0a\0\x0c\0\x93\x03\x11\0\x85\0\x94\
+        \x03\x12\0\x86\0\x95\x03\x0a\0\x0d\0\x96\x03\x11\0\x87\0\x97\x03\x12\0\x88\0\x98\x03\x0a\0\
+        \x0e\0\x99\x03\x11\0\x89\0\x9a\x03\x12\0\x8a\0\x9b\x03\x0b\0\x0c\0\x9c\x03\x0b\0\x0d\0\x9d\
+        \x03\x0b\0\x0e\0\x9e\x03\x0c\0\x0d\0\x9f\x03\x0c\0\x0e\0\xa0\x03\x08\0\x1e\0i\x03\0\0\x8b\
+        \0i\x03j\x03\0\0\x8d\0j\x03k\x03\0\0\x8c\0k\x03l\x03\0\0\x8e\0l\x03n\x03\0\0\x95\0n\x03o\
+        \x03\0\0\x97\0o\x03p\x03\0\0\x96\0p\x03q\x03\0\0\x98\0q\x03s\x03\0\0\x8f\0s\x03t\x03\0\0\
+        \x90\0t\x03v\x03\0\0\x99\0v\x03w\x03\0\0\x9a\0w\x03y\x03\0\0\x91\0y\x03z\x03\0\0\x92\0z\
+        \x03\x7c\x03\0\0\x9b\0\x7c\x03\x7d\x03\0\0\x9c\0\x7d\x03\x7f\x03\0\0\x93\0\x7f\x03\x80\x03\
+        \0\0\x94\0\x80\x03\x82\x03\0\0\x9d\0\x82\x03\x83\x03\0\0\x9e\0\x83\x03\x8f\x03\0\0\x9f\0\
+        \x8f\x03\x90\x03\0\0\xa1\0\x90\x03\x91\x03\0\0\xa0\0\x91\x03\x92\x03\0\0\xa2\0\x92\x03\x94\
+        \x03\0\0\xa3\0\x94\x03\x95\x03\0\0\xa4\0\x95\x03\x97\x03\0\0\xa5\0\x97\x03\x98\x03\0\0\xa6\
+        \0\x98\x03\x9a\x03\0\0\xa7\0\x9a\x03\x9b\x03\0\0\xa8\0\x9b\x03\x07\0\x1c\0\x01\0j\x03j\x03\
+        \x01\0l\x03l\x03\x05\0n\x03n\x03\x06\0o\x03o\x03\x05\0p\x03p\x03\x06\0q\x03q\x03\x02\0s\
+        \x03s\x03\x02\0t\x03t\x03\x07\0v\x03v\x03\x07\0w\x03w\x03\x03\0y\x03y\x03\x03\0z\x03z\x03\
+        \x08\0\x7c\x03\x7c\x03\x08\0\x7d\x03\x7d\x03\x04\0\x7f\x03\x7f\x03\x04\0\x80\x03\x80\x03\
+        \x09\0\x82\x03\x82\x03\x09\0\x83\x03\x83\x03\x0a\0\x8f\x03\x8f\x03\x0b\0\x90\x03\x90\x03\
+        \x0a\0\x91\x03\x91\x03\x0b\0\x92\x03\x92\x03\x0c\0\x94\x03\x94\x03\x0c\0\x95\x03\x95\x03\
+        \x0d\0\x97\x03\x97\x03\x0d\0\x98\x03\x98\x03\x0e\0\x9a\x03\x9a\x03\x0e\0\x9b\x03\x9b\x03\
+        \x04\0\x36\0i\x03j\x03\xa1\x03k\x03l\x03\xa2\x03n\x03o\x03\xa3\x03p\x03q\x03\xa4\x03i\x03s\
+        \x03\xa5\x03k\x03t\x03\xa6\x03n\x03v\x03\xa7\x03p\x03w\x03\xa8\x03i\x03y\x03\xa9\x03k\x03z\
+        \x03\xaa\x03n\x03\x7c\x03\xab\x03p\x03\x7d\x03\xac\x03i\x03\x7f\x03i\x03k\x03\x80\x03k\x03\
+        n\x03\x82\x03n\x03p\x03\x83\x03p\x03j\x03s\x03\xad\x03l\x03t\x03\xae\x03o\x03v\x03\xaf\x03\
+        q\x03w\x03\xb0\x03j\x03y\x03\xb1\x03l\x03z\x03\xb2\x03o\x03\x7c\x03\xb3\x03q\x03\x7d\x03\
+        \xb4\x03j\x03\x7f\x03j\x03l\x03\x80\x03l\x03o\x03\x82\x03o\x03q\x03\x83\x03q\x03s\x03y\x03\
+        y\x03t\x03z\x03z\x03v\x03\x7c\x03\x7c\x03w\x03\x7d\x03\x7d\x03s\x03\x7f\x03\x7f\x03t\x03\
+        \x80\x03\x80\x03v\x03\x82\x03\x82\x03w\x03\x83\x03\x83\x03\x8f\x03\x90\x03w\x03\x91\x03\
+        \x92\x03v\x03\x8f\x03\x94\x03t\x03\x91\x03\x95\x03s\x03\x8f\x03\x97\x03\xb5\x03\x91\x03\
+        \x98\x03\xb6\x03\x8f\x03\x9a\x03\x8f\x03\x91\x03\x9b\x03\x91\x03\x90\x03\x94\x03\xb7\x03\
+        \x92\x03\x95\x03\xb8\x03\x90\x03\x97\x03\xb9\x03\x92\x03\x98\x03\xba\x03\x90\x03\x9a\x03\
+        \x90\x03\x92\x03\x9b\x03\x92\x03\x94\x03\x97\x03\x97\x03\x95\x03\x98\x03\x98\x03\x94\x03\
+        \x9a\x03\x9a\x03\x95\x03\x9b\x03\x9b\x03\x07\0\x36\0\xa1\x03\xa1\x03\xa1\x03\xa2\x03\xa2\
+        \x03\xa2\x03\xa3\x03\xa3\x03\xa3\x03\xa4\x03\xa4\x03\xa4\x03\xa5\x03\xa5\x03\xa5\x03\xa6\
+        \x03\xa6\x03\xa6\x03\xa7\x03\xa7\x03\xa7\x03\xa8\x03\xa8\x03\xa8\x03\xa9\x03\xa9\x03\xa9\
+        \x03\xaa\x03\xaa\x03\xaa\x03\xab\x03\xab\x03\xab\x03\xac\x03\xac\x03\xac\x03i\x03i\x03i\
+        \x03k\x03k\x03k\x03n\x03n\x03n\x03p\x03p\x03p\x03\xad\x03\xad\x03\xad\x03\xae\x03\xae\x03\
+        \xae\x03\xaf\x03\xaf\x03\xaf\x03\xb0\x03\xb0\x03\xb0\x03\xb1\x03\xb1\x03\xb1\x03\xb2\x03\
+        \xb2\x03\xb2\x03\xb3\x03\xb3\x03\xb3\x03\xb4\x03\xb4\x03\xb4\x03j\x03j\x03j\x03l\x03l\x03l\
+        \x03o\x03o\x03o\x03q\x03q\x03q\x03y\x03y\x03y\x03z\x03z\x03z\x03\x7c\x03\x7c\x03\x7c\x03\
+        \x7d\x03\x7d\x03\x7d\x03\x7f\x03\x7f\x03\x7f\x03\x80\x03\x80\x03\x80\x03\x82\x03\x82\x03\
+        \x82\x03\x83\x03\x83\x03\x83\x03w\x03w\x03w\x03v\x03v\x03v\x03t\x03t\x03t\x03s\x03s\x03s\
+        \x03\xb5\x03\xb5\x03\xb5\x03\xb6\x03\xb6\x03\xb6\x03\x8f\x03\x8f\x03\x8f\x03\x91\x03\x91\
+        \x03\x91\x03\xb7\x03\xb7\x03\xb7\x03\xb8\x03\xb8\x03\xb8\x03\xb9\x03\xb9\x03\xb9\x03\xba\
+        \x03\xba\x03\xba\x03\x90\x03\x90\x03\x90\x03\x92\x03\x92\x03\x92\x03\x97\x03\x97\x03\x97\
+        \x03\x98\x03\x98\x03\x98\x03\x9a\x03\x9a\x03\x9a\x03\x9b\x03\x9b\x03\x9b\x03\x0b\0\x09\0h\
+        \x03h\x03\x0f\0\xa1\x03\x10\0\xa2\x03\xa2\x03r\x03r\x03\x0f\0\xa5\x03\x10\0\xa6\x03\xa6\
+        \x03x\x03x\x03\x0f\0\xa9\x03\x10\0\xaa\x03\xaa\x03\x7e\x03\x7e\x03\x0f\0i\x03\x10\0k\x03k\
+        \x03\x84\x03\x84\x03\x0f\0\xad\x03\x10\0\xae\x03\xae\x03\x86\x03\x86\x03\x0f\0\xb1\x03\x10\
+        \0\xb2\x03\xb2\x03\x88\x03\x88\x03\x0f\0j\x03\x10\0l\x03l\x03\x8a\x03\x8a\x03\x0f\0y\x03\
+        \x10\0z\x03z\x03\x8c\x03\x8c\x03\x0f\0\x7f\x03\x10\0\x80\x03\x80\x03\x15\0\x12\0m\x03m\x03\
+        \x0f\0\xa3\x03\x10\0\xa4\x03\xa2\x03g\x03\x60\0u\x03u\x03\x0f\0\xa7\x03\x10\0\xa8\x03\xa6\
+        \x03g\x03a\0\x7b\x03\x7b\x03\x0f\0\xab\x03\x10\0\xac\x03\xaa\x03g\x03b\0\x81\x03\x81\x03\
+        \x0f\0n\x03\x10\0p\x03k\x03g\x03c\0\x85\x03\x85\x03\x0f\0\xaf\x03\x10\0\xb0\x03\xae\x03g\
+        \x03\x5b\0\x87\x03\x87\x03\x0f\0\xb3\x03\x10\0\xb4\x03\xb2\x03g\x03k\0\x89\x03\x89\x03\x0f\
+        \0o\x03\x10\0q\x03l\x03g\x03\x5f\0\x8b\x03\x8b\x03\x0f\0\x7c\x03\x10\0\x7d\x03z\x03g\x03d\
+        \0\x8d\x03\x8d\x03\x0f\0\x82\x03\x10\0\x83\x03\x80\x03g\x03j\0\x8e\x03\x8e\x03\x0f\0w\x03\
+        \x10\0v\x03\xa2\x03g\x03e\0\x93\x03\x93\x03\x0f\0t\x03\x10\0s\x03\xa6\x03g\x03f\0\x96\x03\
+        \x96\x03\x0f\0\xb5\x03\x10\0\xb6\x03\xaa\x03g\x03g\0\x99\x03\x99\x03\x0f\0\x8f\x03\x10\0\
+        \x91\x03k\x03g\x03h\0\x9c\x03\x9c\x03\x0f\0\xb7\x03\x10\0\xb8\x03\xae\x03g\x03l\0\x9d\x03\
+        \x9d\x03\x0f\0\xb9\x03\x10\0\xba\x03\xb2\x03g\x03\x5d\0\x9e\x03\x9e\x03\x0f\0\x90\x03\x10\
+        \0\x92\x03l\x03g\x03\x5e\0\x9f\x03\x9f\x03\x0f\0\x97\x03\x10\0\x98\x03z\x03g\x03i\0\xa0\
+        \x03\xa0\x03\x0f\0\x9a\x03\x10\0\x9b\x03\x80\x03g\x03\x5c\0"),
+    evaluate: minsolve_core::program::Code::narrow(b"\
+        \x04\0\x34\0D\x01\x01\0E\x01\x11\0m\0F\x01\x11\0o\0G\x01\x12\0n\0H\x01\x12\0p\0I\x01\x05\0\
+        \x06\0J\x01\x11\0w\0K\x01\x11\0y\0L\x01\x12\0x\0M\x01\x12\0z\0N\x01D\x01\x02\0O\x01\x11\0q\
+        \0P\x01\x12\0r\0Q\x01\x05\0\x07\0R\x01\x11\0\x7b\0S\x01\x12\0\x7c\0T\x01D\x01\x03\0U\x01\
+        \x11\0s\0V\x01\x12\0t\0W\x01\x05\0\x08\0X\x01\x11\0\x7d\0Y\x01\x12\0\x7e\0Z\x01D\x01\x04\0\
+        \x5b\x01\x11\0u\0\x5c\x01\x12\0v\0\x5d\x01\x05\0\x09\0\x5e\x01\x11\0\x7f\0\x5f\x01\x12\0\
+        \x80\0\x60\x01\x01\0\x02\0a\x01\x06\0\x07\0b\x01\x01\0\x03\0c\x01\x06\0\x08\0d\x01\x01\0\
+        \x04\0e\x01\x06\0\x09\0f\x01\x02\0\x03\0g\x01\x07\0\x08\0h\x01\x02\0\x04\0i\x01\x07\0\x09\
+        \0j\x01\x0a\0\x0b\0k\x01\x11\0\x81\0l\x01\x11\0\x83\0m\x01\x12\0\x82\0n\x01\x12\0\x84\0o\
+        \x01\x0a\0\x0c\0p\x01\x11\0\x85\0q\x01\x12\0\x86\0r\x01\x0a\0\x0d\0s\x01\x11\0\x87\0t\x01\
+        \x12\0\x88\0u\x01\x0a\0\x0e\0v\x01\x11\0\x89\0w\x01\x12\0\x8a\0x\x01\x08\0\x1e\0F\x01\0\0\
+        \x8b\0F\x01G\x01\0\0\x8d\0G\x01H\x01\0\0\x8c\0H\x01I\x01\0\0\x8e\0I\x01K\x01\0\0\x95\0K\
+        \x01L\x01\0\0\x97\0L\x01M\x01\0\0\x96\0M\x01N\x01\0\0\x98\0N\x01P\x01\0\0\x8f\0P\x01Q\x01\
+        \0\0\x90\0Q\x01S\x01\0\0\x99\0S\x01T\x01\0\0\x9a\0T\x01V\x01\0\0\x91\0V\x01W\x01\0\0\x92\0\
+        W\x01Y\x01\0\0\x9b\0Y\x01Z\x01\0\0\x9c\0Z\x01\x5c\x01\0\0\x93\0\x5c\x01\x5d\x01\0\0\x94\0\
+        \x5d\x01\x5f\x01\0\0\x9d\0\x5f\x01\x60\x01\0\0\x9e\0\x60\x01l\x01\0\0\x9f\0l\x01m\x01\0\0\
+        \xa1\0m\x01n\x01\0\0\xa0\0n\x01o\x01\0\0\xa2\0o\x01q\x01\0\0\xa3\0q\x01r\x01\0\0\xa4\0r\
+        \x01t\x01\0\0\xa5\0t\x01u\x01\0\0\xa6\0u\x01w\x01\0\0\xa7\0w\x01x\x01\0\0\xa8\0x\x01\x07\0\
+        \x1c\0\x01\0G\x01y\x01\x01\0I\x01z\x01\x05\0K\x01\x7b\x01\x06\0L\x01\x7c\x01\x05\0M\x01\
+        \x7d\x01\x06\0N\x01\x7e\x01\x02\0P\x01\x7f\x01\x02\0Q\x01\x80\x01\x07\0S\x01\x81\x01\x07\0\
+        T\x01\x82\x01\x03\0V\x01\x83\x01\x03\0W\x01\x84\x01\x08\0Y\x01\x85\x01\x08\0Z\x01\x86\x01\
+        \x04\0\x5c\x01\x87\x01\x04\0\x5d\x01\x88\x01\x09\0\x5f\x01\x89\x01\x09\0\x60\x01\x8a\x01\
+        \x0a\0l\x01\x8b\x01\x0b\0m\x01\x8c\x01\x0a\0n\x01\x8d\x01\x0b\0o\x01\x8e\x01\x0c\0q\x01\
+        \x8f\x01\x0c\0r\x01\x90\x01\x0d\0t\x01\x91\x01\x0d\0u\x01\x92\x01\x0e\0w\x01\x93\x01\x0e\0\
+        x\x01\x94\x01\x04\0\x2c\0F\x01y\x01\x95\x01H\x01z\x01\x96\x01\x7b\x01\x7c\x01\x97\x01\x7d\
+        \x01\x7e\x01\x98\x01F\x01\x7f\x01\x99\x01H\x01\x80\x01\x9a\x01\x7b\x01\x81\x01\x9b\x01\x7d\
+        \x01\x82\x01\x9c\x01F\x01\x83\x01\x9d\x01H\x01\x84\x01\x9e\x01\x7b\x01\x85\x01\x9f\x01\x7d\
+        \x01\x86\x01\xa0\x01F\x01\x87\x01F\x01H\x01\x88\x01H\x01\x7b\x01\x89\x01\x7b\x01\x7d\x01\
+        \x8a\x01\x7d\x01y\x01\x7f\x01\xa1\x01z\x01\x80\x01\xa2\x01\x7c\x01\x81\x01\xa3\x01\x7e\x01\
+        \x82\x01\xa4\x01y\x01\x83\x01\xa5\x01z\x01\x84\x01\xa6\x01\x7c\x01\x85\x01\xa7\x01\x7e\x01\
+        \x86\x01\xa8\x01y\x01\x87\x01y\x01z\x01\x88\x01z\x01\x7c\x01\x89\x01\x7c\x01\x7e\x01\x8a\
+        \x01\x7e\x01\x7f\x01\x83\x01\x83\x01\x80\x01\x84\x01\x84\x01\x81\x01\x85\x01\x85\x01\x82\
+        \x01\x86\x01\x86\x01\x7f\x01\x87\x01\x87\x01\x80\x01\x88\x01\x88\x01\x81\x01\x89\x01\x89\
+        \x01\x82\x01\x8a\x01\x8a\x01\x8b\x01\x8c\x01\x82\x01\x8d\x01\x8e\x01\x81\x01\x8b\x01\x8f\
+        \x01\x80\x01\x8d\x01\x90\x01\x7f\x01\x8b\x01\x91\x01\xa9\x01\x8d\x01\x92\x01\xaa\x01\x8b\
+        \x01\x93\x01\x8b\x01\x8d\x01\x94\x01\x8d\x01\x07\0\x2c\0\x95\x01\x95\x01\xab\x01\x96\x01\
+        \x96\x01\xac\x01\x97\x01\x97\x01\xad\x01\x98\x01\x98\x01\xae\x01\x99\x01\x99\x01\xaf\x01\
+        \x9a\x01\x9a\x01\xb0\x01\x9b\x01\x9b\x01\xb1\x01\x9c\x01\x9c\x01\xb2\x01\x9d\x01\x9d\x01\
+        \xb3\x01\x9e\x01\x9e\x01\xb4\x01\x9f\x01\x9f\x01\xb5\x01\xa0\x01\xa0\x01\xb6\x01F\x01F\x01\
+        \xb7\x01H\x01H\x01\xb8\x01\x7b\x01\x7b\x01\xb9\x01\x7d\x01\x7d\x01\xba\x01\xa1\x01\xa1\x01\
+        \xbb\x01\xa2\x01\xa2\x01\xbc\x01\xa3\x01\xa3\x01\xbd\x01\xa4\x01\xa4\x01\xbe\x01\xa5\x01\
+        \xa5\x01\xbf\x01\xa6\x01\xa6\x01\xc0\x01\xa7\x01\xa7\x01\xc1\x01\xa8\x01\xa8\x01\xc2\x01y\
+        \x01y\x01\xc3\x01z\x01z\x01\xc4\x01\x7c\x01\x7c\x01\xc5\x01\x7e\x01\x7e\x01\xc6\x01\x83\
+        \x01\x83\x01\xc7\x01\x84\x01\x84\x01\xc8\x01\x85\x01\x85\x01\xc9\x01\x86\x01\x86\x01\xca\
+        \x01\x87\x01\x87\x01\xcb\x01\x88\x01\x88\x01\xcc\x01\x89\x01\x89\x01\xcd\x01\x8a\x01\x8a\
+        \x01\xce\x01\x82\x01\x82\x01\xcf\x01\x81\x01\x81\x01\xd0\x01\x80\x01\x80\x01\xd1\x01\x7f\
+        \x01\x7f\x01\xd2\x01\xa9\x01\xa9\x01\xd3\x01\xaa\x01\xaa\x01\xd4\x01\x8b\x01\x8b\x01\xd5\
+        \x01\x8d\x01\x8d\x01\xd6\x01\x0b\0\x09\0E\x01E\x01\x0f\0\xab\x01\x10\0\xac\x01\xd7\x01O\
+        \x01O\x01\x0f\0\xaf\x01\x10\0\xb0\x01\xd8\x01U\x01U\x01\x0f\0\xb3\x01\x10\0\xb4\x01\xd9\
+        \x01\x5b\x01\x5b\x01\x0f\0\xb7\x01\x10\0\xb8\x01\xda\x01a\x01a\x01\x0f\0\xbb\x01\x10\0\xbc\
+        \x01\xdb\x01c\x01c\x01\x0f\0\xbf\x01\x10\0\xc0\x01\xdc\x01e\x01e\x01\x0f\0\xc3\x01\x10\0\
+        \xc4\x01\xdd\x01g\x01g\x01\x0f\0\xc7\x01\x10\0\xc8\x01\xde\x01i\x01i\x01\x0f\0\xcb\x01\x10\
+        \0\xcc\x01\xdf\x01\x15\0\x0d\0J\x01J\x01\x0f\0\xad\x01\x10\0\xae\x01\xd7\x01D\x01\x60\0R\
+        \x01R\x01\x0f\0\xb1\x01\x10\0\xb2\x01\xd8\x01D\x01a\0X\x01X\x01\x0f\0\xb5\x01\x10\0\xb6\
+        \x01\xd9\x01D\x01b\0\x5e\x01\x5e\x01\x0f\0\xb9\x01\x10\0\xba\x01\xda\x01D\x01c\0b\x01b\x01\
+        \x0f\0\xbd\x01\x10\0\xbe\x01\xdb\x01D\x01\x5b\0d\x01d\x01\x0f\0\xc1\x01\x10\0\xc2\x01\xdc\
+        \x01D\x01k\0f\x01f\x01\x0f\0\xc5\x01\x10\0\xc6\x01\xdd\x01D\x01\x5f\0h\x01h\x01\x0f\0\xc9\
+        \x01\x10\0\xca\x01\xde\x01D\x01d\0j\x01j\x01\x0f\0\xcd\x01\x10\0\xce\x01\xdf\x01D\x01j\0k\
+        \x01k\x01\x0f\0\xcf\x01\x10\0\xd0\x01\xd7\x01D\x01e\0p\x01p\x01\x0f\0\xd1\x01\x10\0\xd2\
+        \x01\xd8\x01D\x01f\0s\x01s\x01\x0f\0\xd3\x01\x10\0\xd4\x01\xd9\x01D\x01g\0v\x01v\x01\x0f\0\
+        \xd5\x01\x10\0\xd6\x01\xda\x01D\x01h\0\x02\0\x3e\0\x95\x01\x95\x01\x95\x01\x96\x01\x96\x01\
+        \x96\x01J\x01J\x01\xda\x01\x97\x01\x97\x01\x97\x01\x98\x01\x98\x01\x98\x01\x99\x01\x99\x01\
+        \x99\x01\x9a\x01\x9a\x01\x9a\x01R\x01R\x01\xd9\x01\x9b\x01\x9b\x01\x9b\x01\x9c\x01\x9c\x01\
+        \x9c\x01\x9d\x01\x9d\x01\x9d\x01\x9e\x01\x9e\x01\x9e\x01X\x01X\x01\xd8\x01\x9f\x01\x9f\x01\
+        \x9f\x01\xa0\x01\xa0\x01\xa0\x01F\x01F\x01F\x01H\x01H\x01H\x01\x5e\x01\x5e\x01\xd7\x01\x7b\
+        \x01\x7b\x01\x7b\x01\x7d\x01\x7d\x01\x7d\x01a\x01a\x01\xe0\x01\xa1\x01\xa1\x01\xa1\x01\xa2\
+        \x01\xa2\x01\xa2\x01b\x01b\x01\xe1\x01\xa3\x01\xa3\x01\xa3\x01\xa4\x01\xa4\x01\xa4\x01c\
+        \x01c\x01\xe2\x01\xa5\x01\xa5\x01\xa5\x01\xa6\x01\xa6\x01\xa6\x01d\x01d\x01\xe3\x01\xa7\
+        \x01\xa7\x01\xa7\x01\xa8\x01\xa8\x01\xa8\x01e\x01e\x01\xe4\x01y\x01y\x01y\x01z\x01z\x01z\
+        \x01f\x01f\x01\xe5\x01\x7c\x01\x7c\x01\x7c\x01\x7e\x01\x7e\x01\x7e\x01g\x01g\x01\xe6\x01\
+        \x83\x01\x83\x01\x83\x01\x84\x01\x84\x01\x84\x01h\x01h\x01\xe7\x01\x85\x01\x85\x01\x85\x01\
+        \x86\x01\x86\x01\x86\x01i\x01i\x01\xe8\x01\x87\x01\x87\x01\x87\x01\x88\x01\x88\x01\x88\x01\
+        j\x01j\x01\xe9\x01\x89\x01\x89\x01\x89\x01\x8a\x01\x8a\x01\x8a\x01k\x01k\x01\xea\x01\x82\
+        \x01\x82\x01\x82\x01\x81\x01\x81\x01\x81\x01p\x01p\x01\xeb\x01\x80\x01\x80\x01\x80\x01\x7f\
+        \x01\x7f\x01\x7f\x01s\x01s\x01\xec\x01\xa9\x01\xa9\x01\xa9\x01\xaa\x01\xaa\x01\xaa\x01v\
+        \x01v\x01\xed\x01\x8b\x01\x8b\x01\x8b\x01\x8d\x01\x8d\x01\x8d\x01\x07\0\x8e\0G\x01\x95\x01\
+        \xee\x01I\x01\x96\x01\xef\x01K\x01\x97\x01\xf0\x01M\x01\x98\x01\xf1\x01L\x01\x97\x01\xf2\
+        \x01N\x01\x98\x01\xf3\x01E\x01\x95\x01\xf4\x01\x0f\0\xf4\x01\xf4\x01J\x01\x97\x01\xf5\x01E\
+        \x01\x96\x01\xf6\x01\x10\0\xf6\x01\xf6\x01J\x01\x98\x01J\x01P\x01\x99\x01\xf7\x01Q\x01\x9a\
+        \x01\xf8\x01K\x01\x9b\x01\xf9\x01M\x01\x9c\x01\xfa\x01S\x01\x9b\x01\xfb\x01T\x01\x9c\x01\
+        \xfc\x01O\x01\x99\x01\xfd\x01\x0f\0\xfd\x01\xfd\x01R\x01\x9b\x01\xfe\x01O\x01\x9a\x01\xff\
+        \x01\x10\0\xff\x01\xff\x01R\x01\x9c\x01R\x01V\x01\x9d\x01\0\x02W\x01\x9e\x01\x01\x02K\x01\
+        \x9f\x01\x02\x02M\x01\xa0\x01\x03\x02Y\x01\x9f\x01\x04\x02Z\x01\xa0\x01\x05\x02U\x01\x9d\
+        \x01\x06\x02\x0f\0\x06\x02\x06\x02X\x01\x9f\x01\x07\x02U\x01\x9e\x01\x08\x02\x10\0\x08\x02\
+        \x08\x02X\x01\xa0\x01X\x01\x5c\x01F\x01\x09\x02\x5d\x01H\x01\x0a\x02K\x01\x7b\x01\x0b\x02M\
+        \x01\x7d\x01\x0c\x02\x5f\x01\x7b\x01\x0d\x02\x60\x01\x7d\x01\x0e\x02\x5b\x01F\x01\x0f\x02\
+        \x0f\0\x0f\x02\x0f\x02\x5e\x01\x7b\x01\x10\x02\x5b\x01H\x01\x11\x02\x10\0\x11\x02\x11\x02\
+        \x5e\x01\x7d\x01\x5e\x01G\x01\xa1\x01\x12\x02I\x01\xa2\x01\x13\x02P\x01\xa1\x01\x14\x02Q\
+        \x01\xa2\x01\x15\x02L\x01\xa3\x01\x16\x02N\x01\xa4\x01\x17\x02S\x01\xa3\x01\x18\x02T\x01\
+        \xa4\x01\x19\x02a\x01\xa1\x01\x1a\x02\x0f\0\x1a\x02\x1a\x02b\x01\xa3\x01\x1b\x02a\x01\xa2\
+        \x01a\x01\x10\0a\x01a\x01b\x01\xa4\x01b\x01G\x01\xa5\x01\x1c\x02I\x01\xa6\x01\x1d\x02V\x01\
+        \xa5\x01\x1e\x02W\x01\xa6\x01\x1f\x02L\x01\xa7\x01\x20\x02N\x01\xa8\x01\x21\x02Y\x01\xa7\
+        \x01\x22\x02Z\x01\xa8\x01\x23\x02c\x01\xa5\x01\x24\x02\x0f\0\x24\x02\x24\x02d\x01\xa7\x01\
+        \x25\x02c\x01\xa6\x01c\x01\x10\0c\x01c\x01d\x01\xa8\x01d\x01G\x01y\x01\x26\x02I\x01z\x01\
+        \x27\x02\x5c\x01y\x01\x28\x02\x5d\x01z\x01\x29\x02L\x01\x7c\x01\x2a\x02N\x01\x7e\x01\x2b\
+        \x02\x5f\x01\x7c\x01\x2c\x02\x60\x01\x7e\x01\x2d\x02e\x01y\x01\x2e\x02\x0f\0\x2e\x02\x2e\
+        \x02f\x01\x7c\x01\x2f\x02e\x01z\x01e\x01\x10\0e\x01e\x01f\x01\x7e\x01f\x01P\x01\x83\x01\
+        \x30\x02Q\x01\x84\x01\x31\x02V\x01\x83\x01\x32\x02W\x01\x84\x01\x33\x02S\x01\x85\x01\x34\
+        \x02T\x01\x86\x01\x35\x02Y\x01\x85\x01\x36\x02Z\x01\x86\x01\x37\x02g\x01\x83\x01\x38\x02\
+        \x0f\0\x38\x02\x38\x02h\x01\x85\x01\x39\x02g\x01\x84\x01g\x01\x10\0g\x01g\x01h\x01\x86\x01\
+        h\x01P\x01\x87\x01\x3a\x02Q\x01\x88\x01\x3b\x02\x5c\x01\x87\x01\x3c\x02\x5d\x01\x88\x01\
+        \x3d\x02S\x01\x89\x01\x3e\x02T\x01\x8a\x01\x3f\x02\x5f\x01\x89\x01\x40\x02\x60\x01\x8a\x01\
+        A\x02i\x01\x87\x01B\x02\x0f\0B\x02B\x02j\x01\x89\x01C\x02i\x01\x88\x01i\x01\x10\0i\x01i\
+        \x01j\x01\x8a\x01j\x01l\x01\x82\x01D\x02n\x01\x81\x01E\x02m\x01\x82\x01F\x02o\x01\x81\x01G\
+        \x02k\x01\x82\x01H\x02k\x01\x81\x01k\x01l\x01\x80\x01I\x02n\x01\x7f\x01J\x02q\x01\x80\x01K\
+        \x02r\x01\x7f\x01L\x02p\x01\x80\x01M\x02p\x01\x7f\x01p\x01l\x01\xa9\x01N\x02n\x01\xaa\x01O\
+        \x02t\x01\xa9\x01P\x02u\x01\xaa\x01Q\x02s\x01\xa9\x01R\x02s\x01\xaa\x01s\x01l\x01\x8b\x01S\
+        \x02n\x01\x8d\x01T\x02w\x01\x8b\x01U\x02x\x01\x8d\x01V\x02v\x01\x8b\x01W\x02v\x01\x8d\x01v\
+        \x01\x21\0\x04\0E\x01D\x01E\x01D\x01\x0f\0\xee\x01\x10\0\xef\x01\xa9\0O\x01D\x01O\x01D\x01\
+        \x0f\0\xf7\x01\x10\0\xf8\x01\xb0\0U\x01D\x01U\x01D\x01\x0f\0\0\x02\x10\0\x01\x02\xb7\0\x5b\
+        \x01D\x01\x5b\x01D\x01\x0f\0\x09\x02\x10\0\x0a\x02\xbe\0\x1d\0\x12\0\xda\x01D\x01\x0f\0\
+        \xf0\x01\x10\0\xf1\x01\xaa\0\xd9\x01D\x01\x0f\0\xf9\x01\x10\0\xfa\x01\xb1\0\xd8\x01D\x01\
+        \x0f\0\x02\x02\x10\0\x03\x02\xb8\0\xd7\x01D\x01\x0f\0\x0b\x02\x10\0\x0c\x02\xbf\0\xe0\x01D\
+        \x01\x0f\0\x14\x02\x10\0\x15\x02\xc6\0\xe1\x01D\x01\x0f\0\x16\x02\x10\0\x17\x02\xc7\0\xe2\
+        \x01D\x01\x0f\0\x1e\x02\x10\0\x1f\x02\xce\0\xe3\x01D\x01\x0f\0\x20\x02\x10\0\x21\x02\xcf\0\
+        \xe4\x01D\x01\x0f\0\x28\x02\x10\0\x29\x02\xd6\0\xe5\x01D\x01\x0f\0\x2a\x02\x10\0\x2b\x02\
+        \xd7\0\xe6\x01D\x01\x0f\0\x32\x02\x10\0\x33\x02\xde\0\xe7\x01D\x01\x0f\0\x34\x02\x10\0\x35\
+        \x02\xdf\0\xe8\x01D\x01\x0f\0\x3c\x02\x10\0\x3d\x02\xe6\0\xe9\x01D\x01\x0f\0\x3e\x02\x10\0\
+        \x3f\x02\xe7\0\xea\x01D\x01\x0f\0D\x02\x10\0E\x02\xee\0\xeb\x01D\x01\x0f\0I\x02\x10\0J\x02\
+        \xf5\0\xec\x01D\x01\x0f\0N\x02\x10\0O\x02\xfc\0\xed\x01D\x01\x0f\0S\x02\x10\0T\x02\x03\x01\
+        \x0a\0\x12\0\xda\x01\x0f\0\xf2\x01\x10\0\xf3\x01\xab\0\xd9\x01\x0f\0\xfb\x01\x10\0\xfc\x01\
+        \xb2\0\xd8\x01\x0f\0\x04\x02\x10\0\x05\x02\xb9\0\xd7\x01\x0f\0\x0d\x02\x10\0\x0e\x02\xc0\0\
+        \xe0\x01\x0f\0\x12\x02\x10\0\x13\x02\xc5\0\xe1\x01\x0f\0\x18\x02\x10\0\x19\x02\xc8\0\xe2\
+        \x01\x0f\0\x1c\x02\x10\0\x1d\x02\xcd\0\xe3\x01\x0f\0\x22\x02\x10\0\x23\x02\xd0\0\xe4\x01\
+        \x0f\0\x26\x02\x10\0\x27\x02\xd5\0\xe5\x01\x0f\0\x2c\x02\x10\0\x2d\x02\xd8\0\xe6\x01\x0f\0\
+        \x30\x02\x10\0\x31\x02\xdd\0\xe7\x01\x0f\0\x36\x02\x10\0\x37\x02\xe0\0\xe8\x01\x0f\0\x3a\
+        \x02\x10\0\x3b\x02\xe5\0\xe9\x01\x0f\0\x40\x02\x10\0A\x02\xe8\0\xea\x01\x0f\0F\x02\x10\0G\
+        \x02\xef\0\xeb\x01\x0f\0K\x02\x10\0L\x02\xf6\0\xec\x01\x0f\0P\x02\x10\0Q\x02\xfd\0\xed\x01\
+        \x0f\0U\x02\x10\0V\x02\x04\x01\x04\0\x20\0\xab\x01\xad\x01\xac\0\xac\x01\xae\x01\xad\0\xaf\
+        \x01\xb1\x01\xb3\0\xb0\x01\xb2\x01\xb4\0\xb3\x01\xb5\x01\xba\0\xb4\x01\xb6\x01\xbb\0\xb7\
+        \x01\xb9\x01\xc1\0\xb8\x01\xba\x01\xc2\0\xbb\x01\xbd\x01\xc9\0\xbc\x01\xbe\x01\xca\0\xbf\
+        \x01\xc1\x01\xd1\0\xc0\x01\xc2\x01\xd2\0\xc3\x01\xc5\x01\xd9\0\xc4\x01\xc6\x01\xda\0\xc7\
+        \x01\xc9\x01\xe1\0\xc8\x01\xca\x01\xe2\0\xcb\x01\xcd\x01\xe9\0\xcc\x01\xce\x01\xea\0\xab\
+        \x01\xcf\x01\xf0\0\xac\x01\xd0\x01\xf1\0\xaf\x01\xd1\x01\xf7\0\xb0\x01\xd2\x01\xf8\0\xb3\
+        \x01\xd3\x01\xfe\0\xb4\x01\xd4\x01\xff\0\xb7\x01\xd5\x01\x05\x01\xb8\x01\xd6\x01\x06\x01\
+        \x0b\0\x0c\0\xd6\x01\x8c\x01\x8f\x01\xb8\x01\x8e\x01\x90\x01\xd5\x01\x0b\0\x0d\0\xb7\x01\
+        \x8c\x01\x91\x01\xd4\x01\x8e\x01\x92\x01\xb4\x01\x10\0\x1a\0\xf4\x01\x0f\0\xf5\x01\xae\0\
+        \xf6\x01\x10\0J\x01\xaf\0\xfd\x01\x0f\0\xfe\x01\xb5\0\xff\x01\x10\0R\x01\xb6\0\x06\x02\x0f\
+        \0\x07\x02\xbc\0\x08\x02\x10\0X\x01\xbd\0\x0f\x02\x0f\0\x10\x02\xc3\0\x11\x02\x10\0\x5e\
+        \x01\xc4\0\x1a\x02\x0f\0\x1b\x02\xcb\0a\x01\x10\0b\x01\xcc\0\x24\x02\x0f\0\x25\x02\xd3\0c\
+        \x01\x10\0d\x01\xd4\0\x2e\x02\x0f\0\x2f\x02\xdb\0e\x01\x10\0f\x01\xdc\0\x38\x02\x0f\0\x39\
+        \x02\xe3\0g\x01\x10\0h\x01\xe4\0B\x02\x0f\0C\x02\xeb\0i\x01\x10\0j\x01\xec\0\xf4\x01\x0f\0\
+        H\x02\xf2\0\xf6\x01\x10\0k\x01\xf3\0\xfd\x01\x0f\0M\x02\xf9\0\xff\x01\x10\0p\x01\xfa\0\x06\
+        \x02\x0f\0R\x02\0\x01\x08\x02\x10\0s\x01\x01\x01\x0f\x02\x0f\0W\x02\x07\x01\x11\x02\x10\0v\
+        \x01\x08\x01\x01\0\x0e\0\xa9\0\xed\0\xb0\0\xf4\0\xb7\0\xfb\0\xbe\0\x02\x01\xc5\0\x09\x01\
+        \xc6\0\x0a\x01\xcd\0\x11\x01\xce\0\x12\x01\xd5\0\x19\x01\xd6\0\x1a\x01\xdd\0\x21\x01\xde\0\
+        \x22\x01\xe5\0\x29\x01\xe6\0\x2a\x01\x07\0\x04\0\xb8\x01\xb8\x01v\x01\xd5\x01\xd5\x01\x11\
+        \x02\xd4\x01\xd4\x01W\x02\xb4\x01\xb4\x01\x0f\x02\x15\0\x02\0\xd6\x01\xd6\x01\x0f\0v\x01\
+        \x10\0\x11\x02\xdb\x01D\x01l\0\xb7\x01\xb7\x01\x0f\0W\x02\x10\0\x0f\x02\xdc\x01D\x01\x5d\0\
+        \x02\0\x06\0\xd6\x01\xd6\x01\xdc\x01\xb8\x01\xb8\x01\xb8\x01\xd5\x01\xd5\x01\xd5\x01\xb7\
+        \x01\xb7\x01\xdb\x01\xd4\x01\xd4\x01\xd4\x01\xb4\x01\xb4\x01\xb4\x01\x07\0\x0c\0m\x01\xb8\
+        \x01s\x01o\x01\xd5\x01\x08\x02q\x01\xb8\x01R\x02r\x01\xd5\x01\x06\x02\xd6\x01\xb8\x01p\x01\
+        \xd6\x01\xd5\x01\xd6\x01m\x01\xd4\x01\xff\x01o\x01\xb4\x01M\x02t\x01\xd4\x01\xfd\x01u\x01\
+        \xb4\x01k\x01\xb7\x01\xd4\x01\xf6\x01\xb7\x01\xb4\x01\xb7\x01\x1d\0\x02\0\xdc\x01D\x01\x0f\
+        \0s\x01\x10\0\x08\x02\x0b\x01\xdb\x01D\x01\x0f\0\xff\x01\x10\0M\x02\x13\x01\x0a\0\x02\0\
+        \xdc\x01\x0f\0R\x02\x10\0\x06\x02\x0c\x01\xdb\x01\x0f\0\xfd\x01\x10\0k\x01\x14\x01\x04\0\
+        \x0d\0\xbb\x01v\x01\x0d\x01\xbc\x01\x11\x02\x0e\x01\xbf\x01W\x02\x15\x01\xc0\x01\x0f\x02\
+        \x16\x01\x0b\0\x0e\0\x0f\x02\x8c\x01\x93\x01\x8c\x01\x8e\x01\x94\x01\x8e\x01\x0c\0\x0d\0\
+        \xc0\x01\x8f\x01\x91\x01\x91\x01\x90\x01\x92\x01\x92\x01\x0c\0\x0e\0W\x02\x8f\x01\x93\x01\
+        \x93\x01\x90\x01\x94\x01\x94\x01\x10\0\x04\0\x1a\x02\x0f\0p\x01\x0f\x01a\x01\x10\0\xd6\x01\
+        \x10\x01\x24\x02\x0f\0\xf6\x01\x17\x01c\x01\x10\0\xb7\x01\x18\x01\x07\0\x06\0\x8c\x01\x8c\
+        \x01\xb7\x01\x8e\x01\x8e\x01c\x01\x91\x01\x91\x01\xf6\x01\x92\x01\x92\x01\x24\x02\x93\x01\
+        \x93\x01\xd6\x01\x94\x01\x94\x01a\x01\x15\0\x03\0\x0f\x02\x0f\x02\x0f\0\xb7\x01\x10\0c\x01\
+        \xdd\x01D\x01\x5e\0\xc0\x01\xc0\x01\x0f\0\xf6\x01\x10\0\x24\x02\xde\x01D\x01i\0W\x02W\x02\
+        \x0f\0\xd6\x01\x10\0a\x01\xdf\x01D\x01\x5c\0\x02\0\x09\0\x0f\x02\x0f\x02\xdf\x01\x8c\x01\
+        \x8c\x01\x8c\x01\x8e\x01\x8e\x01\x8e\x01\xc0\x01\xc0\x01\xde\x01\x91\x01\x91\x01\x91\x01\
+        \x92\x01\x92\x01\x92\x01W\x02W\x02\xdd\x01\x93\x01\x93\x01\x93\x01\x94\x01\x94\x01\x94\x01\
+        \x07\0\x12\0m\x01\x8c\x01p\x01o\x01\x8e\x01\x1a\x02w\x01\x8c\x01\x90\x01x\x01\x8e\x01\x8f\
+        \x01\x0f\x02\x8c\x01\xbf\x01\x0f\x02\x8e\x01\x0f\x02q\x01\x91\x01\x11\x02r\x01\x92\x01\xbc\
+        \x01t\x01\x91\x01v\x01u\x01\x92\x01\xbb\x01\xc0\x01\x91\x01k\x01\xc0\x01\x92\x01\xc0\x01q\
+        \x01\x93\x01\xfd\x01r\x01\x94\x01\xdb\x01w\x01\x93\x01\x06\x02x\x01\x94\x01R\x02W\x02\x93\
+        \x01\xdc\x01W\x02\x94\x01W\x02\x1d\0\x03\0\xdf\x01D\x01\x0f\0p\x01\x10\0\x1a\x02\x1b\x01\
+        \xde\x01D\x01\x0f\0\x11\x02\x10\0\xbc\x01\x23\x01\xdd\x01D\x01\x0f\0\xfd\x01\x10\0\xdb\x01\
+        \x2b\x01\x0a\0\x03\0\xdf\x01\x0f\0\x90\x01\x10\0\x8f\x01\x1c\x01\xde\x01\x0f\0v\x01\x10\0\
+        \xbb\x01\x24\x01\xdd\x01\x0f\0\x06\x02\x10\0R\x02\x2c\x01\x04\0\x06\0\xc3\x01\xb7\x01\x1d\
+        \x01\xc4\x01c\x01\x1e\x01\xc7\x01\xf6\x01\x25\x01\xc8\x01\x24\x02\x26\x01\xcb\x01\xd6\x01\
+        \x2d\x01\xcc\x01a\x01\x2e\x01\x10\0\x06\0\x2e\x02\x0f\0\xbf\x01\x1f\x01e\x01\x10\0\x0f\x02\
+        \x20\x01\x38\x02\x0f\0k\x01\x27\x01g\x01\x10\0\xc0\x01\x28\x01B\x02\x0f\0\xdc\x01\x2f\x01i\
+        \x01\x10\0W\x02\x30\x01"),
+    factor: minsolve_core::program::Code::narrow(b"\
+        \x23\0\x08\0\xfd\0\xfd\0\x04\x01\x04\x01\xc0\0\xc0\0\xb9\0\xb9\0\xab\0\xab\0\xef\0\xef\0\
+        \xf6\0\xf6\0\xb2\0\xb2\0\x07\0\x30\0\xfb\0\xfd\0\xfb\0\0\x01\xfd\0\0\x01\xfc\0\xfd\0\xfc\0\
+        \xff\0\xfd\0\xff\0\xfe\0\xfd\0\xfe\0\x01\x01\xfd\0\x01\x01\x02\x01\x04\x01\x02\x01\x07\x01\
+        \x04\x01\x07\x01\x03\x01\x04\x01\x03\x01\x06\x01\x04\x01\x06\x01\x05\x01\x04\x01\x05\x01\
+        \x08\x01\x04\x01\x08\x01\xbe\0\xc0\0\xbe\0\xbf\0\xc0\0\xbf\0\xc3\0\xc0\0\xc3\0\xc2\0\xc0\0\
+        \xc2\0\xc1\0\xc0\0\xc1\0\xc4\0\xc0\0\xc4\0\xb7\0\xb9\0\xb7\0\xb8\0\xb9\0\xb8\0\xbc\0\xb9\0\
+        \xbc\0\xbb\0\xb9\0\xbb\0\xba\0\xb9\0\xba\0\xbd\0\xb9\0\xbd\0\xaa\0\xab\0\xaa\0\xae\0\xab\0\
+        \xae\0\xa9\0\xab\0\xa9\0\xad\0\xab\0\xad\0\xac\0\xab\0\xac\0\xaf\0\xab\0\xaf\0\xf2\0\xef\0\
+        \xf2\0\xee\0\xef\0\xee\0\xed\0\xef\0\xed\0\xf1\0\xef\0\xf1\0\xf0\0\xef\0\xf0\0\xf3\0\xef\0\
+        \xf3\0\xf9\0\xf6\0\xf9\0\xf5\0\xf6\0\xf5\0\xf4\0\xf6\0\xf4\0\xf8\0\xf6\0\xf8\0\xf7\0\xf6\0\
+        \xf7\0\xfa\0\xf6\0\xfa\0\xb1\0\xb2\0\xb1\0\xb5\0\xb2\0\xb5\0\xb0\0\xb2\0\xb0\0\xb4\0\xb2\0\
+        \xb4\0\xb3\0\xb2\0\xb3\0\xb6\0\xb2\0\xb6\0\x10\0\x0b\0\x1a\x01\x1c\x01\x02\x01A\x03\xd6\0\
+        \xd8\0\xbe\0\xd6\0\x2a\x01\x2c\x01\x02\x01\x2a\x01\xe6\0\xe8\0\xbe\0\xe6\0\x19\x01\x1b\x01\
+        \xed\0B\x03\x12\x01\x14\x01\xfb\0C\x03\xce\0\xd0\0\xb7\0\xce\0\xde\0\xe0\0\xb7\0\xde\0\x22\
+        \x01\x24\x01\xfb\0\x22\x01\x11\x01\x13\x01\xed\0D\x03\xdd\0\xdf\0\xb0\0E\x03\x23\0\x02\0A\
+        \x03\x1a\x01C\x03\x12\x01\x18\0\x09\0\x1f\x01\x1c\x01\x07\x01\x1b\x01\xf2\0C\x03\x1e\x01\
+        \x1c\x01\x06\x01\x1b\x01\xf1\0A\x03\x1d\x01\x1c\x01\x05\x01\x1b\x01\xf0\0F\x03\x20\x01\x1c\
+        \x01\x08\x01\x1b\x01\xf3\0G\x03\x17\x01\x14\x01\0\x01\x13\x01\xf2\0H\x03\x16\x01\x14\x01\
+        \xff\0\x13\x01\xf1\0I\x03\x15\x01\x14\x01\xfe\0\x13\x01\xf0\0J\x03\x18\x01\x14\x01\x01\x01\
+        \x13\x01\xf3\0K\x03\x0f\x01\x0b\x01\xf2\0\x0c\x01\xf9\0\x0f\x01\x07\0\x0a\0\x1a\x01C\x03\
+        \x1f\x01\x1a\x01B\x03\x19\x01\x1a\x01A\x03\x1e\x01\x1a\x01F\x03\x1d\x01\x1a\x01G\x03\x20\
+        \x01\x12\x01H\x03\x17\x01\x12\x01D\x03\x11\x01\x12\x01I\x03\x16\x01\x12\x01J\x03\x15\x01\
+        \x12\x01K\x03\x18\x01\x09\0\x07\0\x1c\x01\x03\x01\x1b\x01\xee\0K\x03\x14\x01\xfc\0\x13\x01\
+        \xee\0J\x03\xd8\0\xbf\0\xd7\0\xaa\0I\x03\xd0\0\xb8\0\xcf\0\xaa\0D\x03\xe0\0\xb8\0\xdf\0\
+        \xb1\0H\x03\xc7\0\xaa\0\xc8\0\xb1\0G\x03\xe8\0\xbf\0\xe7\0\xb1\0F\x03\x07\0\x03\0\x1a\x01K\
+        \x03K\x03\x12\x01J\x03J\x03\xd6\0K\x03A\x03\0\0\x06\0K\x03\x3f\x01J\x03\x3e\x01D\x03\x33\
+        \x01H\x03\x38\x01G\x03\x31\x01F\x03\x3b\x01\x23\0\x01\0I\x03I\x03\0\0\x01\0I\x03\x35\x01\
+        \x1e\0\x06\0\xdb\0\xd8\0\xc3\0\xd7\0\xae\0\xd6\0\x1f\x01B\x03\xda\0\xd8\0\xc2\0\xd7\0\xad\
+        \0\xd6\0\x1e\x01C\x03\xd9\0\xd8\0\xc1\0\xd7\0\xac\0\xd6\0\x1d\x01L\x03\xdc\0\xd8\0\xc4\0\
+        \xd7\0\xaf\0\xd6\0\x20\x01M\x03\x2f\x01\x2c\x01\x07\x01\x2a\x01\x1f\x01\x2b\x01\xf9\0\x2f\
+        \x01\x27\x01\x24\x01\0\x01\x23\x01\xf9\0\x22\x01\x17\x01\x27\x01\x07\0\x05\0I\x03B\x03B\
+        \x03I\x03A\x03A\x03I\x03C\x03C\x03I\x03L\x03L\x03I\x03M\x03M\x03\0\0\x05\0B\x03\xdb\0A\x03\
+        \x36\x01C\x03\xda\0L\x03\xd9\0M\x03\xdc\0\x18\0\x01\0\xd5\0\xd7\0\xa9\0\xd6\0\x19\x01N\x03\
+        \x07\0\x01\0I\x03N\x03N\x03\0\0\x01\0N\x03\xd5\0\x22\0\x09\0\xd3\0\xd0\0\xbc\0\xcf\0\xae\0\
+        \xce\0\x17\x01D\x03B\x03I\x03\xe3\0\xe0\0\xbc\0\xdf\0\xb5\0\xde\0\x17\x01H\x03B\x03\xe3\0\
+        \xeb\0\xe8\0\xc3\0\xe6\0\x1f\x01\xe7\0\xb5\0F\x03B\x03\xeb\0\xd2\0\xd0\0\xbb\0\xcf\0\xad\0\
+        \xce\0\x16\x01D\x03C\x03O\x03\xd1\0\xd0\0\xba\0\xcf\0\xac\0\xce\0\x15\x01D\x03L\x03P\x03\
+        \xd4\0\xd0\0\xbd\0\xcf\0\xaf\0\xce\0\x18\x01D\x03M\x03Q\x03\xe2\0\xe0\0\xbb\0\xdf\0\xb4\0\
+        \xde\0\x16\x01H\x03C\x03R\x03\xe1\0\xe0\0\xba\0\xdf\0\xb3\0\xde\0\x15\x01H\x03L\x03S\x03\
+        \xe4\0\xe0\0\xbd\0\xdf\0\xb6\0\xde\0\x18\x01H\x03M\x03T\x03\x23\0\x01\0I\x03\xd3\0\x1e\0\
+        \x02\0\xcb\0\xc7\0\xae\0\xc8\0\xb5\0G\x03B\x03\xcb\0\xcd\0\xcf\0\xa9\0\xce\0\x11\x01D\x03N\
+        \x03B\x03\x11\0\x01\0\xce\0J\x03D\x03A\x03D\x03\x07\0\x05\0\xd3\0D\x03\x34\x01\xd3\0B\x03\
+        \xcd\0\xd3\0O\x03\xd2\0\xd3\0P\x03\xd1\0\xd3\0Q\x03\xd4\0\x19\0\x02\0\xde\0J\x03H\x03A\x03\
+        \xe3\0\x34\x01Q\x03\xe6\0K\x03F\x03A\x03\xeb\0\x34\x01\x3c\x01\x23\0\x01\0Q\x03\x39\x01\
+        \x09\0\x01\0G\x03A\x03\xcb\0\x34\x01A\x03\0\0\x01\0A\x03\x32\x01\x15\0\x02\0\x2c\x01\x03\
+        \x01\x2b\x01\xf5\0\x2f\x01\x34\x01\x2a\x01K\x03K\x03\x24\x01\xfc\0\x23\x01\xf5\0\x27\x01\
+        \x34\x01\x22\x01J\x03J\x03\0\0\x02\0K\x03C\x01J\x03A\x01\x0b\0\x02\0\x0b\x01\xee\0\x0c\x01\
+        \xf5\0\x0f\x01\x34\x01Q\x03\xde\0\x11\x01H\x03N\x03\xe3\0\xcd\0H\x03\0\0\x01\0Q\x03\x3d\
+        \x01\x07\0\x02\0\x39\x01H\x03H\x03\x39\x01E\x03\xdd\0\0\0\x01\0H\x03\x37\x01\x10\0\x03\0R\
+        \x03\xe3\0\xd2\0R\x03S\x03\xe3\0\xd1\0S\x03T\x03\xe3\0\xd4\0T\x03\x07\0\x03\0\x39\x01R\x03\
+        \xe2\0\x39\x01S\x03\xe1\0\x39\x01T\x03\xe4\0\x22\0\x01\0\xc5\0\xc7\0\xa9\0G\x03N\x03\xcb\0\
+        \xcd\0A\x03H\x03T\x03\x23\0\x01\0T\x03\xc5\0\x0b\0\x02\0\x2a\x01\x19\x01\x2f\x01\xcd\0K\
+        \x03H\x03T\x03\x22\x01\x11\x01\x27\x01\xcd\0J\x03H\x03S\x03\0\0\x02\0T\x03B\x01S\x03\x40\
+        \x01\x15\0\x01\0\xe6\0\x19\x01F\x03N\x03\xeb\0\xcd\0\x3c\x01H\x03N\x03\0\0\x01\0N\x03\x3a\
+        \x01\x1e\0\x01\0\x09\x01\x0b\x01\xed\0\x0f\x01\xcd\0Q\x03H\x03\x09\x01\x12\0\x01\0\xc6\0A\
+        \x03\xdd\0\xc8\0\xb0\0H\x03\x07\0\x01\0\xc5\0H\x03\xc6\0\x20\0\x06\0\xca\0A\x03\xe2\0\xc7\
+        \0\xad\0\xc8\0\xb4\0G\x03C\x03H\x03\xc9\0A\x03\xe1\0\xc7\0\xac\0\xc8\0\xb3\0G\x03L\x03R\
+        \x03\xcc\0A\x03\xe4\0\xc7\0\xaf\0\xc8\0\xb6\0G\x03M\x03G\x03\x0e\x01Q\x03\xe2\0\x0b\x01\
+        \xf1\0\x0c\x01\xf8\0\x0f\x01\xd2\0A\x03\x0d\x01Q\x03\xe1\0\x0b\x01\xf0\0\x0c\x01\xf7\0\x0f\
+        \x01\xd1\0E\x03\x10\x01Q\x03\xe4\0\x0b\x01\xf3\0\x0c\x01\xfa\0\x0f\x01\xd4\0P\x03\x10\0\
+        \x03\0H\x03\xcb\0\xd2\0H\x03R\x03\xcb\0\xd1\0R\x03G\x03\xcb\0\xd4\0G\x03\x07\0\x03\0\xc5\0\
+        H\x03\xca\0\xc5\0R\x03\xc9\0\xc5\0G\x03\xcc\0\x14\0\x02\0\x29\x01K\x03\xdd\0T\x03\xc6\0\
+        \x2b\x01\xf4\0G\x03\x21\x01J\x03\xdd\0S\x03\xc6\0\x23\x01\xf4\0\x21\x01\x23\0\x01\0G\x03\
+        \x29\x01\x1a\0\x02\0\xe5\0N\x03\xc6\0\xe7\0\xb0\0\x3c\x01\xdd\0\xe5\0\x0a\x01Q\x03\xdd\0\
+        \x0c\x01\xf4\0\x09\x01\xc6\0\x0a\x01\x1c\0\x06\0\x2e\x01K\x03\xe2\0T\x03\xca\0\x2c\x01\x06\
+        \x01\x2a\x01\x1e\x01Q\x03\x2d\x01K\x03\xe1\0T\x03\xc9\0\x2c\x01\x05\x01\x2a\x01\x1d\x01G\
+        \x03\x30\x01K\x03\xe4\0T\x03\xcc\0\x2c\x01\x08\x01\x2a\x01\x20\x01T\x03\x26\x01J\x03\xe2\0\
+        S\x03\xca\0\x24\x01\xff\0\x23\x01\xf8\0K\x03\x25\x01J\x03\xe1\0S\x03\xc9\0\x24\x01\xfe\0\
+        \x23\x01\xf7\0R\x03\x28\x01J\x03\xe4\0S\x03\xcc\0\x24\x01\x01\x01\x23\x01\xfa\0S\x03\x18\0\
+        \x03\0Q\x03\x2b\x01\xf8\0\x2f\x01\xd2\0Q\x03G\x03\x2b\x01\xf7\0\x2f\x01\xd1\0G\x03T\x03\
+        \x2b\x01\xfa\0\x2f\x01\xd4\0T\x03\x07\0\x03\0\x29\x01Q\x03\x2e\x01\x29\x01G\x03\x2d\x01\
+        \x29\x01T\x03\x30\x01\x20\0\x03\0\xea\0N\x03\xca\0\xe8\0\xc2\0\xe6\0\x1e\x01\xe7\0\xb4\0T\
+        \x03\xe9\0N\x03\xc9\0\xe8\0\xc1\0\xe6\0\x1d\x01\xe7\0\xb3\0G\x03\xec\0N\x03\xcc\0\xe8\0\
+        \xc4\0\xe6\0\x20\x01\xe7\0\xb6\0N\x03\x22\0\x03\0T\x03F\x03C\x03\xeb\0\xd2\0\x3c\x01\xe2\0\
+        \xe5\0\x2e\x01C\x03G\x03F\x03L\x03\xeb\0\xd1\0\x3c\x01\xe1\0\xe5\0\x2d\x01L\x03N\x03F\x03M\
+        \x03\xeb\0\xd4\0\x3c\x01\xe4\0\xe5\0\x30\x01M\x03\x23\0\x01\0C\x03\xea\0\x1e\0\x01\0K\x03\
+        \x22\x01\x16\x01\x27\x01\xd2\0\x21\x01\x2e\x01\x26\x01\x18\0\x01\0A\x03\x09\x01\xca\0\x0a\
+        \x01\x2e\x01\x0e\x01\x07\0\x02\0\xea\0L\x03\xe9\0\xea\0M\x03\xec\0\x22\0\x02\0R\x03\x22\
+        \x01\x15\x01\x27\x01\xd1\0\x21\x01\x2d\x01\x26\x01\xe9\0R\x03S\x03\x22\x01\x18\x01\x27\x01\
+        \xd4\0\x21\x01\x30\x01\x26\x01\xec\0S\x03\x23\0\x01\0R\x03\x25\x01\x1e\0\x01\0E\x03\x09\
+        \x01\xc9\0\x0a\x01\x2d\x01\x0e\x01\xe9\0\x0d\x01\x07\0\x01\0\x25\x01S\x03\x28\x01\x22\0\
+        \x01\0P\x03\x09\x01\xcc\0\x0a\x01\x30\x01\x0e\x01\xec\0\x0d\x01\x28\x01P\x03\x23\0\x01\0P\
+        \x03\x10\x01"),
+    substitute: minsolve_core::program::Code::narrow(b"\
+        \x07\0\x08\0e\0\xef\0U\x03f\0\xf6\0V\x03b\0\xb9\0W\x03\x60\0\xab\0X\x03g\0\xfd\0Y\x03c\0\
+        \xc0\0Z\x03h\0\x04\x01\x5b\x03a\0\xb2\0\x5c\x03\x18\0\x02\0\x5d\0\x14\x01Y\x03\x13\x01U\
+        \x03\x5d\x03\x5e\0\x1c\x01\x5b\x03\x1b\x01U\x03\x5e\x03\x07\0\x02\0\x12\x01\x5d\x03\x5d\
+        \x03\x1a\x01\x5e\x03\x5e\x03\x1e\0\x01\0\x5f\0\xd8\0Z\x03\xd7\0X\x03\xd6\0\x5e\x03\x5f\x03\
+        \x07\0\x01\0\x35\x01\x5f\x03\x5f\x03\x22\0\x03\0k\0\xd0\0W\x03\xcf\0X\x03\xce\0\x5d\x03\
+        \x33\x01\x5f\x03\x60\x03d\0\xe0\0W\x03\xdf\0\x5c\x03\xde\0\x5d\x03\x38\x01\x5f\x03a\x03j\0\
+        \xe8\0Z\x03\xe6\0\x5e\x03\xe7\0\x5c\x03\x3b\x01\x5f\x03b\x03\x07\0\x01\0\xd3\0\x60\x03\x60\
+        \x03\x10\0\x01\0a\x03\xe3\0\x60\x03a\x03\x07\0\x01\0\x39\x01a\x03a\x03\x22\0\x04\0\x5b\0\
+        \xc7\0X\x03\xc8\0\x5c\x03\x31\x01\x5f\x03\xcb\0\x60\x03c\x03\x5c\0\x2c\x01\x5b\x03\x2a\x01\
+        \x5e\x03\x2b\x01V\x03\x2f\x01\x60\x03d\x03i\0\x24\x01Y\x03\x23\x01V\x03\x22\x01\x5d\x03\
+        \x27\x01\x60\x03e\x03l\0\x0b\x01U\x03\x0c\x01V\x03\x0f\x01\x60\x03\x3d\x01a\x03f\x03\x10\0\
+        \x01\0c\x03\x32\x01a\x03c\x03\x07\0\x01\0\xc5\0c\x03c\x03\x18\0\x01\0d\x03C\x01a\x03B\x01c\
+        \x03d\x03\x07\0\x01\0\x29\x01d\x03d\x03\x22\0\x01\0b\x03\xeb\0\x60\x03\x3c\x01a\x03\x3a\
+        \x01c\x03\xe5\0d\x03b\x03\x07\0\x01\0\xea\0b\x03b\x03\x22\0\x01\0e\x03A\x01a\x03\x40\x01c\
+        \x03\x21\x01d\x03\x26\x01b\x03e\x03\x07\0\x01\0\x25\x01e\x03e\x03\x22\0\x01\0f\x03\x09\x01\
+        c\x03\x0a\x01d\x03\x0e\x01b\x03\x0d\x01e\x03f\x03\x07\0\x01\0\x10\x01f\x03l\0\x10\0\x01\0e\
+        \x03\x28\x01l\0i\0\x18\0\x01\0b\x03\xec\0l\0\xe9\0i\0j\0\x1e\0\x01\0d\x03\x30\x01l\0\x2d\
+        \x01i\0\x2e\x01j\0\x5c\0\x22\0\x0a\0c\x03\xcc\0l\0\xc9\0i\0\xca\0j\0\xc6\0\x5c\0\x5b\0a\
+        \x03\xe4\0l\0\xe1\0i\0\xe2\0j\0\xdd\0\x5c\0a\x03\x60\x03\xd4\0l\0\xd1\0i\0\xd2\0j\0\xcd\0\
+        \x5b\0\x60\x03\x5f\x03\xdc\0l\0\xd9\0i\0\xda\0j\0\xd5\0\x5b\0\x5f\x03\x5d\x03\x18\x01l\0\
+        \x15\x01i\0\x16\x01j\0\x11\x01\x5b\0\x5d\x03\x5c\x03\xb6\0l\0\xb3\0i\0\xb4\0j\0\xb0\0\x5c\
+        \0\x5c\x03V\x03\xfa\0l\0\xf7\0i\0\xf8\0j\0\xf4\0\x5c\0V\x03\x5e\x03\x20\x01l\0\x1d\x01i\0\
+        \x1e\x01j\0\x19\x01\x5b\0\x5e\x03U\x03\xf3\0l\0\xf0\0i\0\xf1\0j\0\xed\0\x5b\0U\x03X\x03\
+        \xaf\0l\0\xac\0i\0\xad\0j\0\xa9\0\x5b\0X\x03\x10\0\x02\0a\x03\x37\x01\x5b\0d\0\x60\x03\x34\
+        \x01d\0k\0\x18\0\x07\0\x5f\x03\x36\x01d\0\xdb\0k\0\x5f\0\x5d\x03\x3e\x01d\0\x17\x01k\0\x5d\
+        \0\x5c\x03\xb5\0k\0\xb1\0\x5f\0a\0V\x03\xf5\0d\0\xf9\0k\0f\0\x5e\x03\x3f\x01d\0\x1f\x01k\0\
+        \x5e\0U\x03\xee\0d\0\xf2\0k\0e\0X\x03\xae\0k\0\xaa\0\x5f\0\x60\0\x22\0\x04\0W\x03\xbd\0l\0\
+        \xba\0i\0\xbb\0j\0\xbc\0k\0W\x03Z\x03\xc4\0l\0\xc1\0i\0\xc2\0j\0\xc3\0k\0Z\x03\x5b\x03\x08\
+        \x01l\0\x05\x01i\0\x06\x01j\0\x03\x01d\0\x5b\x03Y\x03\x01\x01l\0\xfe\0i\0\xff\0j\0\xfc\0d\
+        \0Y\x03\x18\0\x04\0W\x03\xb8\0\x5f\0\xb7\0\x5d\0b\0Z\x03\xbf\0\x5f\0\xbe\0\x5e\0c\0\x5b\
+        \x03\x07\x01k\0\x02\x01\x5e\0h\0Y\x03\0\x01k\0\xfb\0\x5d\0g\0"),
+    taylor: [minsolve_core::program::Code::narrow(b"\
+        \x07\0\x1c\0\x01\0\x8d\0W\x02\x01\0\x8e\0i\x01\x05\0\x95\0\xdc\x01\x06\0\x97\0B\x02\x05\0\
+        \x96\0\xc0\x01\x06\0\x98\0g\x01\x02\0\x8f\0k\x01\x02\0\x90\0\x38\x02\x07\0\x99\0\x0f\x02\
+        \x07\0\x9a\0e\x01\x03\0\x91\0\xbf\x01\x03\0\x92\0\x2e\x02\x08\0\x9b\0a\x01\x08\0\x9c\0\xcc\
+        \x01\x04\0\x93\0\xd6\x01\x04\0\x94\0\xcb\x01\x09\0\x9d\0\x24\x02\x09\0\x9e\0\xc8\x01\x0a\0\
+        \x9f\0\xf6\x01\x0b\0\xa1\0\xc7\x01\x0a\0\xa0\0c\x01\x0b\0\xa2\0\xc4\x01\x0c\0\xa3\0\xb7\
+        \x01\x0c\0\xa4\0\xc3\x01\x0d\0\xa5\0R\x02\x0d\0\xa6\0\x06\x02\x0e\0\xa7\0\xdd\x01\x0e\0\
+        \xa8\0\xbb\x01\x04\0\x36\0\x8b\0W\x02v\x01\x8c\0i\x01\xde\x01\xdc\x01B\x02\x8f\x01\xc0\x01\
+        g\x01\x90\x01\x8b\0k\x01\xdf\x01\x8c\0\x38\x02\xdb\x01\xdc\x01\x0f\x02\xfd\x01\xc0\x01e\
+        \x01\xbc\x01\x8b\0\xbf\x01\x11\x02\x8c\0\x2e\x02\x1a\x02\xdc\x01a\x01p\x01\xc0\x01\xcc\x01\
+        M\x02\x8b\0\xd6\x01\xff\x01\x8c\0\xcb\x01\x08\x02\xdc\x01\x24\x02\xdc\x01\xc0\x01\xc8\x01\
+        \xc0\x01W\x02k\x01s\x01i\x01\x38\x02H\x02B\x02\x0f\x02\xf4\x01g\x01e\x01j\x01W\x02\xbf\x01\
+        C\x02i\x01\x2e\x02h\x01B\x02a\x01\x39\x02g\x01\xcc\x01f\x01W\x02\xd6\x01W\x02i\x01\xcb\x01\
+        i\x01B\x02\x24\x02B\x02g\x01\xc8\x01g\x01k\x01\xbf\x01\xbf\x01\x38\x02\x2e\x02\x2e\x02\x0f\
+        \x02a\x01a\x01e\x01\xcc\x01\xcc\x01k\x01\xd6\x01\xd6\x01\x38\x02\xcb\x01\xcb\x01\x0f\x02\
+        \x24\x02\x24\x02e\x01\xc8\x01\xc8\x01\xf6\x01\xc7\x01e\x01c\x01\xc4\x01\x0f\x02\xf6\x01\
+        \xb7\x01\x38\x02c\x01\xc3\x01k\x01\xf6\x01R\x02\x2f\x02c\x01\x06\x02d\x01\xf6\x01\xdd\x01\
+        \xf6\x01c\x01\xbb\x01c\x01\xc7\x01\xb7\x01\x25\x02\xc4\x01\xc3\x01b\x01\xc7\x01R\x02\x1b\
+        \x02\xc4\x01\x06\x02\x5e\x01\xc7\x01\xdd\x01\xc7\x01\xc4\x01\xbb\x01\xc4\x01\xb7\x01R\x02R\
+        \x02\xc3\x01\x06\x02\x06\x02\xb7\x01\xdd\x01\xdd\x01\xc3\x01\xbb\x01\xbb\x01\x07\0\x36\0\
+        \x95\x01v\x01v\x01\x96\x01\xde\x01\xde\x01\x97\x01\x8f\x01\x8f\x01\x98\x01\x90\x01\x90\x01\
+        \x99\x01\xdf\x01\xdf\x01\x9a\x01\xdb\x01\xdb\x01\x9b\x01\xfd\x01\xfd\x01\x9c\x01\xbc\x01\
+        \xbc\x01\x9d\x01\x11\x02\x11\x02\x9e\x01\x1a\x02\x1a\x02\x9f\x01p\x01p\x01\xa0\x01M\x02M\
+        \x02F\x01\xff\x01\xff\x01H\x01\x08\x02\x08\x02\x7b\x01\xdc\x01\xdc\x01\x7d\x01\xc0\x01\xc0\
+        \x01\xa1\x01s\x01s\x01\xa2\x01H\x02H\x02\xa3\x01\xf4\x01\xf4\x01\xa4\x01j\x01j\x01\xa5\x01\
+        C\x02C\x02\xa6\x01h\x01h\x01\xa7\x01\x39\x02\x39\x02\xa8\x01f\x01f\x01y\x01W\x02W\x02z\x01\
+        i\x01i\x01\x7c\x01B\x02B\x02\x7e\x01g\x01g\x01\x83\x01\xbf\x01\xbf\x01\x84\x01\x2e\x02\x2e\
+        \x02\x85\x01a\x01a\x01\x86\x01\xcc\x01\xcc\x01\x87\x01\xd6\x01\xd6\x01\x88\x01\xcb\x01\xcb\
+        \x01\x89\x01\x24\x02\x24\x02\x8a\x01\xc8\x01\xc8\x01\x82\x01e\x01e\x01\x81\x01\x0f\x02\x0f\
+        \x02\x80\x01\x38\x02\x38\x02\x7f\x01k\x01k\x01\xa9\x01\x2f\x02\x2f\x02\xaa\x01d\x01d\x01\
+        \x8b\x01\xf6\x01\xf6\x01\x8d\x01c\x01c\x01\xb8\x01\x25\x02\x25\x02\xd5\x01b\x01b\x01\xd4\
+        \x01\x1b\x02\x1b\x02\xb4\x01\x5e\x01\x5e\x01\x8c\x01\xc7\x01\xc7\x01\x8e\x01\xc4\x01\xc4\
+        \x01\x91\x01R\x02R\x02\x92\x01\x06\x02\x06\x02\x93\x01\xdd\x01\xdd\x01\x94\x01\xbb\x01\xbb\
+        \x01\x09\0\x09\0\x0f\0v\x01\x10\0\xde\x01\xde\x01\x0f\0\xdf\x01\x10\0\xdb\x01\xdb\x01\x0f\
+        \0\x11\x02\x10\0\x1a\x02\x1a\x02\x0f\0\xff\x01\x10\0\x08\x02\x08\x02\x0f\0s\x01\x10\0H\x02\
+        H\x02\x0f\0C\x02\x10\0h\x01h\x01\x0f\0W\x02\x10\0i\x01i\x01\x0f\0\xbf\x01\x10\0\x2e\x02\
+        \x2e\x02\x0f\0\xd6\x01\x10\0\xcb\x01\xcb\x01\x18\0\x12\0\xde\x01\x0f\0\x8f\x01\x10\0\x90\
+        \x01\x60\0\xdb\x01\x0f\0\xfd\x01\x10\0\xbc\x01a\0\x1a\x02\x0f\0p\x01\x10\0M\x02b\0\x08\x02\
+        \x0f\0\xdc\x01\x10\0\xc0\x01c\0H\x02\x0f\0\xf4\x01\x10\0j\x01\x5b\0h\x01\x0f\0\x39\x02\x10\
+        \0f\x01k\0i\x01\x0f\0B\x02\x10\0g\x01\x5f\0\x2e\x02\x0f\0a\x01\x10\0\xcc\x01d\0\xcb\x01\
+        \x0f\0\x24\x02\x10\0\xc8\x01j\0\xde\x01\x0f\0e\x01\x10\0\x0f\x02e\0\xdb\x01\x0f\0\x38\x02\
+        \x10\0k\x01f\0\x1a\x02\x0f\0\x2f\x02\x10\0d\x01g\0\x08\x02\x0f\0\xf6\x01\x10\0c\x01h\0H\
+        \x02\x0f\0\x25\x02\x10\0b\x01l\0h\x01\x0f\0\x1b\x02\x10\0\x5e\x01\x5d\0i\x01\x0f\0\xc7\x01\
+        \x10\0\xc4\x01\x5e\0\x2e\x02\x0f\0R\x02\x10\0\x06\x02i\0\xcb\x01\x0f\0\xdd\x01\x10\0\xbb\
+        \x01\x5c\0"), minsolve_core::program::Code::narrow(b"\
+        \x04\0\x35\0\x23\0\x8b\0\xbb\x01\x23\0\x8d\0\xdd\x01\x24\0\x8c\0\xcb\x01\x24\0\x8e\0\x06\
+        \x02\x17\0\x18\0R\x02\x23\0\x95\0\x2e\x02\x23\0\x97\0\xc4\x01\x24\0\x96\0\xc7\x01\x24\0\
+        \x98\0i\x01\x23\0\x8f\0\x5e\x01\x24\0\x90\0\x1b\x02\x17\0\x19\0h\x01\x23\0\x99\0b\x01\x24\
+        \0\x9a\0\x25\x02\x23\0\x91\0H\x02\x24\0\x92\0c\x01\x17\0\x1a\0\xf6\x01\x23\0\x9b\0\x08\x02\
+        \x24\0\x9c\0d\x01\x23\0\x93\0\x2f\x02\x24\0\x94\0\x1a\x02\x17\0\x1b\0k\x01\x23\0\x9d\0\x38\
+        \x02\x24\0\x9e\0\xdb\x01\x13\0\x14\0\x0f\x02\x18\0\x19\0e\x01\x13\0\x15\0\xde\x01\x18\0\
+        \x1a\0\xc8\x01\x13\0\x16\0\x24\x02\x18\0\x1b\0\xcc\x01\x14\0\x15\0a\x01\x19\0\x1a\0g\x01\
+        \x14\0\x16\0B\x02\x19\0\x1b\0f\x01\x1c\0\x1d\0\x39\x02\x23\0\x9f\0j\x01\x23\0\xa1\0\xf4\
+        \x01\x24\0\xa0\0\xc0\x01\x24\0\xa2\0\xdc\x01\x1c\0\x1e\0M\x02\x23\0\xa3\0p\x01\x24\0\xa4\0\
+        \xbc\x01\x1c\0\x1f\0\xfd\x01\x23\0\xa5\0\x90\x01\x24\0\xa6\0\x8f\x01\x1c\0\x20\0\xd6\x01\
+        \x23\0\xa7\0\xbf\x01\x24\0\xa8\0W\x02\x1d\0\x1e\0C\x02\x1d\0\x1f\0s\x01\x1d\0\x20\0\xff\
+        \x01\x1e\0\x1f\0\x11\x02\x1e\0\x20\0\xdf\x01\x09\0\x1c\0\x13\0G\x01\x01\0\xdd\x01v\x01\x13\
+        \0I\x01\x01\0\x06\x02\xc3\x01\x17\0K\x01\x05\0\x2e\x02\xb7\x01\x18\0L\x01\x06\0\xc4\x01\
+        \x10\x02\x17\0M\x01\x05\0\xc7\x01X\x01\x18\0N\x01\x06\0i\x01\x07\x02\x14\0P\x01\x02\0\x5e\
+        \x01R\x01\x14\0Q\x01\x02\0\x1b\x02\xfe\x01\x19\0S\x01\x07\0b\x01J\x01\x19\0T\x01\x07\0\x25\
+        \x02\xf5\x01\x15\0V\x01\x03\0H\x02\xd3\x01\x15\0W\x01\x03\0c\x01\xb3\x01\x1a\0Y\x01\x08\0\
+        \x08\x02\xd2\x01\x1a\0Z\x01\x08\0d\x01\xb0\x01\x16\0\x5c\x01\x04\0\x2f\x02\xd1\x01\x16\0\
+        \x5d\x01\x04\0\x1a\x02\xaf\x01\x1b\0\x5f\x01\x09\0\x38\x02\xd0\x01\x1b\0\x60\x01\x09\0\xdb\
+        \x01\xac\x01\x1c\0l\x01\x0a\0j\x01\xcf\x01\x1d\0m\x01\x0b\0\xf4\x01\xab\x01\x1c\0n\x01\x0a\
+        \0\xc0\x01\xce\x01\x1d\0o\x01\x0b\0\xdc\x01\xcd\x01\x1e\0q\x01\x0c\0p\x01\xca\x01\x1e\0r\
+        \x01\x0c\0\xbc\x01\xc9\x01\x1f\0t\x01\x0d\0\x90\x01\xc6\x01\x1f\0u\x01\x0d\0\x8f\x01\xc5\
+        \x01\x20\0w\x01\x0e\0\xbf\x01\xc2\x01\x20\0x\x01\x0e\0W\x02\xc1\x01\x04\0\x36\0\xbb\x01v\
+        \x01\xbe\x01\xcb\x01\xc3\x01\xbd\x01\xb7\x01\x10\x02\xba\x01X\x01\x07\x02\xb9\x01\xbb\x01R\
+        \x01\xb6\x01\xcb\x01\xfe\x01\xb5\x01\xb7\x01J\x01\xb2\x01X\x01\xf5\x01\xb1\x01\xbb\x01\xd3\
+        \x01\xae\x01\xcb\x01\xb3\x01\xad\x01\xb7\x01\xd2\x01V\x02X\x01\xb0\x01U\x02\xbb\x01\xd1\
+        \x01\xbb\x01\xcb\x01\xaf\x01\xcb\x01\xb7\x01\xd0\x01\xb7\x01X\x01\xac\x01X\x01v\x01R\x01\
+        \xed\x01\xc3\x01\xfe\x01Q\x02\x10\x02J\x01P\x02\x07\x02\xf5\x01\xec\x01v\x01\xd3\x01L\x02\
+        \xc3\x01\xb3\x01K\x02\x10\x02\xd2\x01\xeb\x01\x07\x02\xb0\x01G\x02v\x01\xd1\x01v\x01\xc3\
+        \x01\xaf\x01\xc3\x01\x10\x02\xd0\x01\x10\x02\x07\x02\xac\x01\x07\x02R\x01\xd3\x01\xd3\x01\
+        \xfe\x01\xb3\x01\xb3\x01J\x01\xd2\x01\xd2\x01\xf5\x01\xb0\x01\xb0\x01R\x01\xd1\x01\xd1\x01\
+        \xfe\x01\xaf\x01\xaf\x01J\x01\xd0\x01\xd0\x01\xf5\x01\xac\x01\xac\x01\xcf\x01\xab\x01\xf5\
+        \x01\xce\x01\xcd\x01J\x01\xcf\x01\xca\x01\xfe\x01\xce\x01\xc9\x01R\x01\xcf\x01\xc6\x01F\
+        \x02\xce\x01\xc5\x01\xea\x01\xcf\x01\xc2\x01\xcf\x01\xce\x01\xc1\x01\xce\x01\xab\x01\xca\
+        \x01A\x02\xcd\x01\xc9\x01\x40\x02\xab\x01\xc6\x01\xe9\x01\xcd\x01\xc5\x01\x3b\x02\xab\x01\
+        \xc2\x01\xab\x01\xcd\x01\xc1\x01\xcd\x01\xca\x01\xc6\x01\xc6\x01\xc9\x01\xc5\x01\xc5\x01\
+        \xca\x01\xc2\x01\xc2\x01\xc9\x01\xc1\x01\xc1\x01\x07\0\x88\0\x95\x01\xbe\x01\xc9\x01\xbe\
+        \x01\xbe\x01\xca\x01\x13\0\xdd\x01\x3a\x02\x96\x01\xbd\x01\xe8\x01\xbd\x01\xbd\x01\x37\x02\
+        \x13\0\x06\x02\x36\x02\x97\x01\xba\x01\xe7\x01\xba\x01\xba\x01\x31\x02\x17\0\x2e\x02\x30\
+        \x02\x18\0\xc4\x01\xe6\x01\x98\x01\xb9\x01\x2d\x02\xb9\x01\xb9\x01\x2c\x02\x17\0\xc7\x01\
+        \xe5\x01\x18\0i\x01\x27\x02\x99\x01\xb6\x01\x26\x02\xb6\x01\xb6\x01\xe4\x01\x14\0\x5e\x01\
+        \x23\x02\x9a\x01\xb5\x01\x22\x02\xb5\x01\xb5\x01\xe3\x01\x14\0\x1b\x02\x1d\x02\x9b\x01\xb2\
+        \x01\x1c\x02\xb2\x01\xb2\x01\xe2\x01\x19\0b\x01\x19\x02\x9c\x01\xb1\x01\x18\x02\xb1\x01\
+        \xb1\x01\xe1\x01\x19\0\x25\x02\x13\x02\x9d\x01\xae\x01\x12\x02\xae\x01\xae\x01\xe0\x01\x15\
+        \0H\x02\x0e\x02\x9e\x01\xad\x01\x0d\x02\xad\x01\xad\x01\xd7\x01\x15\0c\x01\x05\x02\x9f\x01\
+        V\x02\x04\x02V\x02V\x02\xd8\x01\x1a\0\x08\x02\xfc\x01\xa0\x01U\x02\xfb\x01U\x02U\x02\xd9\
+        \x01\x1a\0d\x01\xf3\x01F\x01\xbb\x01\xf2\x01\xbb\x01\xbb\x01\xda\x01\x16\0\x2f\x02T\x02H\
+        \x01\xcb\x01S\x02\xcb\x01\xcb\x01O\x02\x16\0\x1a\x02N\x02\x7b\x01\xb7\x01J\x02\xb7\x01\xb7\
+        \x01I\x02\x1b\0\x38\x02E\x02\x7d\x01X\x01D\x02X\x01X\x01\x3f\x02\x1b\0\xdb\x01\x3e\x02\xa1\
+        \x01\xed\x01\x3d\x02\xed\x01\xed\x01\x3c\x02\xa2\x01Q\x02\x35\x02Q\x02Q\x02\x34\x02\xa3\
+        \x01P\x02\x33\x02P\x02P\x02\x32\x02\xa4\x01\xec\x01\x2b\x02\xec\x01\xec\x01\x2a\x02\xa5\
+        \x01L\x02\x29\x02L\x02L\x02\x28\x02\xa6\x01K\x02\x21\x02K\x02K\x02\x20\x02\xa7\x01\xeb\x01\
+        \x1f\x02\xeb\x01\xeb\x01\x1e\x02\xa8\x01G\x02\x17\x02G\x02G\x02\x16\x02y\x01v\x01\x15\x02v\
+        \x01v\x01\x14\x02z\x01\xc3\x01\x0c\x02\xc3\x01\xc3\x01\x0b\x02\x7c\x01\x10\x02\x03\x02\x10\
+        \x02\x10\x02\x02\x02\x7e\x01\x07\x02\xfa\x01\x07\x02\x07\x02\xf9\x01\x83\x01\xd3\x01\xf1\
+        \x01\xd3\x01\xd3\x01\xf0\x01\x84\x01\xb3\x01\x0a\x02\xb3\x01\xb3\x01\x09\x02\x85\x01\xd2\
+        \x01\x5b\x01\xd2\x01\xd2\x01\x01\x02\x86\x01\xb0\x01\0\x02\xb0\x01\xb0\x01U\x01\x87\x01\
+        \xd1\x01\xf8\x01\xd1\x01\xd1\x01\xf7\x01\x88\x01\xaf\x01O\x01\xaf\x01\xaf\x01\xef\x01\x89\
+        \x01\xd0\x01\xee\x01\xd0\x01\xd0\x01E\x01\x8a\x01\xac\x01X\x02\xac\x01\xac\x01Y\x02\x82\
+        \x01\xf5\x01Z\x02\xf5\x01\xf5\x01\x5b\x02\x1c\0j\x01\x5c\x02\x1d\0\xf4\x01\x5d\x02\x81\x01\
+        J\x01\x5e\x02J\x01J\x01\x5f\x02\x1c\0\xc0\x01\x60\x02\x1d\0\xdc\x01a\x02\x80\x01\xfe\x01b\
+        \x02\xfe\x01\xfe\x01c\x02\x1e\0p\x01d\x02\x7f\x01R\x01e\x02R\x01R\x01f\x02\x1e\0\xbc\x01g\
+        \x02\xa9\x01F\x02h\x02F\x02F\x02i\x02\x1f\0\x90\x01j\x02\xaa\x01\xea\x01k\x02\xea\x01\xea\
+        \x01l\x02\x1f\0\x8f\x01m\x02\x8b\x01\xcf\x01n\x02\xcf\x01\xcf\x01o\x02\x20\0\xbf\x01p\x02\
+        \x8d\x01\xce\x01q\x02\xce\x01\xce\x01r\x02\x20\0W\x02s\x02\xb8\x01A\x02t\x02A\x02A\x02u\
+        \x02\xd5\x01\x40\x02v\x02\x40\x02\x40\x02w\x02\xd4\x01\xe9\x01x\x02\xe9\x01\xe9\x01y\x02\
+        \xb4\x01\x3b\x02z\x02\x3b\x02\x3b\x02\x7b\x02\x8c\x01\xab\x01\x7c\x02\xab\x01\xab\x01\x7d\
+        \x02\x8e\x01\xcd\x01\x7e\x02\xcd\x01\xcd\x01\x7f\x02\x91\x01\xc6\x01\x80\x02\xc6\x01\xc6\
+        \x01\x81\x02\x92\x01\xc5\x01\x82\x02\xc5\x01\xc5\x01\x83\x02\x93\x01\xc2\x01\x84\x02\xc2\
+        \x01\xc2\x01\x85\x02\x94\x01\xc1\x01\x86\x02\xc1\x01\xc1\x01\x87\x02\x10\0\x08\0\xca\x01\
+        \x95\x01\x3a\x02\x88\x02\x37\x02\x96\x01\x36\x02\x89\x02\xe4\x01\x99\x01\x23\x02\x8a\x02\
+        \xe3\x01\x9a\x01\x1d\x02\x8b\x02\xe0\x01\x9d\x01\x0e\x02\x8c\x02\xd7\x01\x9e\x01\x05\x02\
+        \x8d\x02\xda\x01F\x01T\x02\x8e\x02O\x02H\x01N\x02\x8f\x02\x0d\0\x04\0\x13\0\x13\0\x21\0\
+        \xc9\x01\x0f\0\x88\x02\x22\0\xe8\x01\x88\x02\x14\0\x14\0\x21\0\x26\x02\x0f\0\x8a\x02\x22\0\
+        \x22\x02\x8a\x02\x15\0\x15\0\x21\0\x12\x02\x0f\0\x8c\x02\x22\0\x0d\x02\x8c\x02\x16\0\x16\0\
+        \x21\0\xf2\x01\x0f\0\x8e\x02\x22\0S\x02\x8e\x02\x08\0\x04\0\x88\x02\x10\0\x89\x02\x89\x02\
+        \x8a\x02\x10\0\x8b\x02\x8b\x02\x8c\x02\x10\0\x8d\x02\x8d\x02\x8e\x02\x10\0\x8f\x02\x8f\x02\
+        \x04\0\x2e\0\x30\x02\xe6\x01\x8e\x02\xe5\x01\x27\x02\x8c\x02\x30\x02\x19\x02\x8a\x02\xe5\
+        \x01\x13\x02\x88\x02\x30\x02\xfc\x01\x90\x02\xe5\x01\xf3\x01\x91\x02\x30\x02E\x02\x92\x02\
+        \xe5\x01\x3e\x02\x93\x02\x3a\x02\x23\x02\x94\x02\x36\x02\x1d\x02\x95\x02\xe6\x01\x19\x02\
+        \x96\x02\x27\x02\x13\x02\x97\x02\x3a\x02\x0e\x02\x98\x02\x36\x02\x05\x02\x99\x02\xe6\x01\
+        \xfc\x01\x9a\x02\x27\x02\xf3\x01\x9b\x02\x3a\x02T\x02\x9c\x02\x36\x02N\x02\x9d\x02\xe6\x01\
+        E\x02\x9e\x02\x27\x02\x3e\x02\x9f\x02\x23\x02\x0e\x02\xa0\x02\x1d\x02\x05\x02\xa1\x02\x19\
+        \x02\xfc\x01\xa2\x02\x13\x02\xf3\x01\xa3\x02\x23\x02T\x02\xa4\x02\x1d\x02N\x02\xa5\x02\x19\
+        \x02E\x02\xa6\x02\x13\x02\x3e\x02\xa7\x02\x5c\x02\x5d\x02\xa8\x02\x60\x02a\x02\xa9\x02\x5c\
+        \x02d\x02\xaa\x02\x60\x02g\x02\xab\x02\x5c\x02j\x02\xac\x02\x60\x02m\x02\xad\x02\x5c\x02p\
+        \x02\xae\x02\x60\x02s\x02\xaf\x02\x5d\x02d\x02\xb0\x02a\x02g\x02\xb1\x02\x5d\x02j\x02\xb2\
+        \x02a\x02m\x02\xb3\x02\x5d\x02p\x02\xb4\x02a\x02s\x02\xb5\x02d\x02j\x02\xb6\x02g\x02m\x02\
+        \xb7\x02d\x02p\x02\xb8\x02g\x02s\x02\xb9\x02\x08\0\x2e\0\x31\x02\x97\x01\x8e\x02\x8e\x02\
+        \x2c\x02\x98\x01\x8c\x02\x8c\x02\xe2\x01\x9b\x01\x8a\x02\x8a\x02\xe1\x01\x9c\x01\x88\x02\
+        \x88\x02\xd8\x01\x9f\x01\x90\x02\x90\x02\xd9\x01\xa0\x01\x91\x02\x91\x02I\x02\x7b\x01\x92\
+        \x02\x92\x02\x3f\x02\x7d\x01\x93\x02\x93\x02\x3c\x02\xa1\x01\x94\x02\x94\x02\x34\x02\xa2\
+        \x01\x95\x02\x95\x02\x32\x02\xa3\x01\x96\x02\x96\x02\x2a\x02\xa4\x01\x97\x02\x97\x02\x28\
+        \x02\xa5\x01\x98\x02\x98\x02\x20\x02\xa6\x01\x99\x02\x99\x02\x1e\x02\xa7\x01\x9a\x02\x9a\
+        \x02\x16\x02\xa8\x01\x9b\x02\x9b\x02\x14\x02y\x01\x9c\x02\x9c\x02\x0b\x02z\x01\x9d\x02\x9d\
+        \x02\x02\x02\x7c\x01\x9e\x02\x9e\x02\xf9\x01\x7e\x01\x9f\x02\x9f\x02\xf0\x01\x83\x01\xa0\
+        \x02\xa0\x02\x09\x02\x84\x01\xa1\x02\xa1\x02\x01\x02\x85\x01\xa2\x02\xa2\x02U\x01\x86\x01\
+        \xa3\x02\xa3\x02\xf7\x01\x87\x01\xa4\x02\xa4\x02\xef\x01\x88\x01\xa5\x02\xa5\x02E\x01\x89\
+        \x01\xa6\x02\xa6\x02Y\x02\x8a\x01\xa7\x02\xa7\x02\x5b\x02\x82\x01\xa8\x02\xa8\x02\x5f\x02\
+        \x81\x01\xa9\x02\xa9\x02c\x02\x80\x01\xaa\x02\xaa\x02f\x02\x7f\x01\xab\x02\xab\x02i\x02\
+        \xa9\x01\xac\x02\xac\x02l\x02\xaa\x01\xad\x02\xad\x02o\x02\x8b\x01\xae\x02\xae\x02r\x02\
+        \x8d\x01\xaf\x02\xaf\x02u\x02\xb8\x01\xb0\x02\xb0\x02w\x02\xd5\x01\xb1\x02\xb1\x02y\x02\
+        \xd4\x01\xb2\x02\xb2\x02\x7b\x02\xb4\x01\xb3\x02\xb3\x02\x7d\x02\x8c\x01\xb4\x02\xb4\x02\
+        \x7f\x02\x8e\x01\xb5\x02\xb5\x02\x81\x02\x91\x01\xb6\x02\xb6\x02\x83\x02\x92\x01\xb7\x02\
+        \xb7\x02\x85\x02\x93\x01\xb8\x02\xb8\x02\x87\x02\x94\x01\xb9\x02\xb9\x02\x0d\0\x17\0R\x02R\
+        \x02\x21\0\xe7\x01\x0f\0\x8e\x02\x22\0\x2d\x02\x8e\x02h\x01h\x01\x21\0\x1c\x02\x0f\0\x8a\
+        \x02\x22\0\x18\x02\x8a\x02\xf6\x01\xf6\x01\x21\0\x04\x02\x0f\0\x90\x02\x22\0\xfb\x01\x90\
+        \x02k\x01k\x01\x21\0J\x02\x0f\0\x92\x02\x22\0D\x02\x92\x02\x0f\x02\x0f\x02\x21\0\x3d\x02\
+        \x0f\0\x94\x02\x22\0\x35\x02\x94\x02e\x01e\x01\x21\0\x33\x02\x0f\0\x96\x02\x22\0\x2b\x02\
+        \x96\x02\xde\x01\xde\x01\x21\0\x29\x02\x0f\0\x98\x02\x22\0\x21\x02\x98\x02\xc8\x01\xc8\x01\
+        \x21\0\x1f\x02\x0f\0\x9a\x02\x22\0\x17\x02\x9a\x02\x24\x02\x24\x02\x21\0\x15\x02\x0f\0\x9c\
+        \x02\x22\0\x0c\x02\x9c\x02\xcc\x01\xcc\x01\x21\0\x03\x02\x0f\0\x9e\x02\x22\0\xfa\x01\x9e\
+        \x02a\x01a\x01\x21\0\xf1\x01\x0f\0\xa0\x02\x22\0\x0a\x02\xa0\x02g\x01g\x01\x21\0\x5b\x01\
+        \x0f\0\xa2\x02\x22\0\0\x02\xa2\x02B\x02B\x02\x21\0\xf8\x01\x0f\0\xa4\x02\x22\0O\x01\xa4\
+        \x02f\x01f\x01\x21\0\xee\x01\x0f\0\xa6\x02\x22\0X\x02\xa6\x02\x39\x02\x39\x02\x21\0Z\x02\
+        \x0f\0\xa8\x02\x22\0\x5e\x02\xa8\x02M\x02M\x02\x21\0b\x02\x0f\0\xaa\x02\x22\0e\x02\xaa\x02\
+        \xfd\x01\xfd\x01\x21\0h\x02\x0f\0\xac\x02\x22\0k\x02\xac\x02\xd6\x01\xd6\x01\x21\0n\x02\
+        \x0f\0\xae\x02\x22\0q\x02\xae\x02C\x02C\x02\x21\0t\x02\x0f\0\xb0\x02\x22\0v\x02\xb0\x02s\
+        \x01s\x01\x21\0x\x02\x0f\0\xb2\x02\x22\0z\x02\xb2\x02\xff\x01\xff\x01\x21\0\x7c\x02\x0f\0\
+        \xb4\x02\x22\0\x7e\x02\xb4\x02\x11\x02\x11\x02\x21\0\x80\x02\x0f\0\xb6\x02\x22\0\x82\x02\
+        \xb6\x02\xdf\x01\xdf\x01\x21\0\x84\x02\x0f\0\xb8\x02\x22\0\x86\x02\xb8\x02\x12\0\x08\0\x8e\
+        \x02\x10\0\x8c\x02\x89\x02D\x01\x60\0\x8a\x02\x10\0\x88\x02\x8b\x02D\x01a\0\x90\x02\x10\0\
+        \x91\x02\x8d\x02D\x01b\0\x92\x02\x10\0\x93\x02\x8f\x02D\x01c\0\xa8\x02\x10\0\xa9\x02\x89\
+        \x02D\x01e\0\xaa\x02\x10\0\xab\x02\x8b\x02D\x01f\0\xac\x02\x10\0\xad\x02\x8d\x02D\x01g\0\
+        \xae\x02\x10\0\xaf\x02\x8f\x02D\x01h\0\x08\0\x05\0\x94\x02\x10\0\x95\x02\x95\x02\x98\x02\
+        \x10\0\x99\x02\x99\x02\x9c\x02\x10\0\x9d\x02\x9d\x02\xa0\x02\x10\0\xa1\x02\xa1\x02\xa4\x02\
+        \x10\0\xa5\x02\xa5\x02\x12\0\x0a\0\x96\x02\x10\0\x97\x02\x95\x02D\x01\x5b\0\x9a\x02\x10\0\
+        \x9b\x02\x99\x02D\x01k\0\x9e\x02\x10\0\x9f\x02\x9d\x02D\x01\x5f\0\xa2\x02\x10\0\xa3\x02\
+        \xa1\x02D\x01d\0\xa6\x02\x10\0\xa7\x02\xa5\x02D\x01j\0\xb0\x02\x10\0\xb1\x02\x95\x02D\x01l\
+        \0\xb2\x02\x10\0\xb3\x02\x99\x02D\x01\x5d\0\xb4\x02\x10\0\xb5\x02\x9d\x02D\x01\x5e\0\xb6\
+        \x02\x10\0\xb7\x02\xa1\x02D\x01i\0\xb8\x02\x10\0\xb9\x02\xa5\x02D\x01\x5c\0"), minsolve_core::program::Code::narrow(b"\
+        \x02\0Q\0\x13\0\x13\0\xa5\x02\xbe\x01\xbe\x01\xbe\x01\xbd\x01\xbd\x01\xbd\x01R\x02R\x02R\
+        \x02\xba\x01\xba\x01\xba\x01\xb9\x01\xb9\x01\xb9\x01\x14\0\x14\0\xb9\x02\xb6\x01\xb6\x01\
+        \xb6\x01\xb5\x01\xb5\x01\xb5\x01h\x01h\x01h\x01\xb2\x01\xb2\x01\xb2\x01\xb1\x01\xb1\x01\
+        \xb1\x01\x15\0\x15\0\xb8\x02\xae\x01\xae\x01\xae\x01\xad\x01\xad\x01\xad\x01\xf6\x01\xf6\
+        \x01\xf6\x01V\x02V\x02V\x02U\x02U\x02U\x02\x16\0\x16\0\xa1\x02\xbb\x01\xbb\x01\xbb\x01\xcb\
+        \x01\xcb\x01\xcb\x01k\x01k\x01k\x01\xb7\x01\xb7\x01\xb7\x01X\x01X\x01X\x01\x0f\x02\x0f\x02\
+        \x0f\x02\xed\x01\xed\x01\xed\x01Q\x02Q\x02Q\x02e\x01e\x01e\x01P\x02P\x02P\x02\xec\x01\xec\
+        \x01\xec\x01\xde\x01\xde\x01\xde\x01L\x02L\x02L\x02K\x02K\x02K\x02\xc8\x01\xc8\x01\xc8\x01\
+        \xeb\x01\xeb\x01\xeb\x01G\x02G\x02G\x02\x24\x02\x24\x02\x24\x02v\x01v\x01v\x01\xc3\x01\xc3\
+        \x01\xc3\x01\xcc\x01\xcc\x01\xcc\x01\x10\x02\x10\x02\x10\x02\x07\x02\x07\x02\x07\x02a\x01a\
+        \x01a\x01\xd3\x01\xd3\x01\xd3\x01\xb3\x01\xb3\x01\xb3\x01g\x01g\x01g\x01\xd2\x01\xd2\x01\
+        \xd2\x01\xb0\x01\xb0\x01\xb0\x01B\x02B\x02B\x02\xd1\x01\xd1\x01\xd1\x01\xaf\x01\xaf\x01\
+        \xaf\x01f\x01f\x01f\x01\xd0\x01\xd0\x01\xd0\x01\xac\x01\xac\x01\xac\x01\x39\x02\x39\x02\
+        \x39\x02\xf5\x01\xf5\x01\xf5\x01J\x01J\x01J\x01M\x02M\x02M\x02\xfe\x01\xfe\x01\xfe\x01R\
+        \x01R\x01R\x01\xfd\x01\xfd\x01\xfd\x01F\x02F\x02F\x02\xea\x01\xea\x01\xea\x01\xd6\x01\xd6\
+        \x01\xd6\x01\xcf\x01\xcf\x01\xcf\x01\xce\x01\xce\x01\xce\x01C\x02C\x02C\x02A\x02A\x02A\x02\
+        \x40\x02\x40\x02\x40\x02s\x01s\x01s\x01\xe9\x01\xe9\x01\xe9\x01\x3b\x02\x3b\x02\x3b\x02\
+        \xff\x01\xff\x01\xff\x01\xab\x01\xab\x01\xab\x01\xcd\x01\xcd\x01\xcd\x01\x11\x02\x11\x02\
+        \x11\x02\xc6\x01\xc6\x01\xc6\x01\xc5\x01\xc5\x01\xc5\x01\xdf\x01\xdf\x01\xdf\x01\xc2\x01\
+        \xc2\x01\xc2\x01\xc1\x01\xc1\x01\xc1\x01\x0a\0\x1c\0\x3a\x02\x01\0\x35\0\x25\0G\x01\x3a\
+        \x02\x36\x02\x01\0\x36\0\x25\0I\x01\x36\x02\x30\x02\x05\0\x35\0\x29\0K\x01\x30\x02\xe6\x01\
+        \x06\0\x35\0\x2a\0L\x01\xe6\x01\xe5\x01\x05\0\x36\0\x29\0M\x01\xe5\x01\x27\x02\x06\0\x36\0\
+        \x2a\0N\x01\x27\x02\x23\x02\x02\0\x35\0\x26\0P\x01\x23\x02\x1d\x02\x02\0\x36\0\x26\0Q\x01\
+        \x1d\x02\x19\x02\x07\0\x35\0\x2b\0S\x01\x19\x02\x13\x02\x07\0\x36\0\x2b\0T\x01\x13\x02\x0e\
+        \x02\x03\0\x35\0\x27\0V\x01\x0e\x02\x05\x02\x03\0\x36\0\x27\0W\x01\x05\x02\xfc\x01\x08\0\
+        \x35\0\x2c\0Y\x01\xfc\x01\xf3\x01\x08\0\x36\0\x2c\0Z\x01\xf3\x01T\x02\x04\0\x35\0\x28\0\
+        \x5c\x01T\x02N\x02\x04\0\x36\0\x28\0\x5d\x01N\x02E\x02\x09\0\x35\0\x2d\0\x5f\x01E\x02\x3e\
+        \x02\x09\0\x36\0\x2d\0\x60\x01\x3e\x02\x5c\x02\x0a\0\x35\0\x2e\0l\x01\x5c\x02\x5d\x02\x0b\
+        \0\x35\0\x2f\0m\x01\x5d\x02\x60\x02\x0a\0\x36\0\x2e\0n\x01\x60\x02a\x02\x0b\0\x36\0\x2f\0o\
+        \x01a\x02d\x02\x0c\0\x35\0\x30\0q\x01d\x02g\x02\x0c\0\x36\0\x30\0r\x01g\x02j\x02\x0d\0\x35\
+        \0\x31\0t\x01j\x02m\x02\x0d\0\x36\0\x31\0u\x01m\x02p\x02\x0e\0\x35\0\x32\0w\x01p\x02s\x02\
+        \x0e\0\x36\0\x32\0x\x01s\x02\x04\0M\0\x35\0\x3a\x02\xb7\x02\x36\0\x36\x02\xb6\x02\x29\0\
+        \x2a\0\x9d\x02\x30\x02\xe6\x01\xb5\x02\xe5\x01\x27\x02\xb4\x02\x35\0\x23\x02\x99\x02\x36\0\
+        \x1d\x02\xb3\x02\x29\0\x2b\0\xb2\x02\x30\x02\x19\x02\x95\x02\xe5\x01\x13\x02\xb1\x02\x35\0\
+        \x0e\x02\xb0\x02\x36\0\x05\x02\xa7\x02\x29\0\x2c\0\xa6\x02\x30\x02\xfc\x01\xa3\x02\xe5\x01\
+        \xf3\x01\xa2\x02\x35\0T\x02\x9f\x02\x36\0N\x02\x9e\x02\x29\0\x2d\0\x9b\x02\x30\x02E\x02\
+        \x30\x02\xe5\x01\x3e\x02\xe5\x01\x25\0\x26\0\x9a\x02\x3a\x02\x23\x02\x97\x02\x36\x02\x1d\
+        \x02\x96\x02\x2a\0\x2b\0\xa4\x02\xe6\x01\x19\x02\xa0\x02\x27\x02\x13\x02\x9c\x02\x25\0\x27\
+        \0\x98\x02\x3a\x02\x0e\x02\x94\x02\x36\x02\x05\x02\x8f\x02\x2a\0\x2c\0\xaf\x02\xe6\x01\xfc\
+        \x01\xae\x02\x27\x02\xf3\x01\x8d\x02\x25\0\x28\0\xad\x02\x3a\x02T\x02\x3a\x02\x36\x02N\x02\
+        \x36\x02\x2a\0\x2d\0\xac\x02\xe6\x01E\x02\xe6\x01\x27\x02\x3e\x02\x27\x02\x26\0\x27\0\x8b\
+        \x02\x23\x02\x0e\x02\x0e\x02\x1d\x02\x05\x02\x05\x02\x2b\0\x2c\0\xab\x02\x19\x02\xfc\x01\
+        \xfc\x01\x13\x02\xf3\x01\xf3\x01\x26\0\x28\0\xaa\x02\x23\x02T\x02T\x02\x1d\x02N\x02N\x02\
+        \x2b\0\x2d\0\x1d\x02\x19\x02E\x02E\x02\x13\x02\x3e\x02\x3e\x02\x2e\0\x2f\0\x13\x02\x5c\x02\
+        \x5d\x02\x19\x02\x60\x02a\x02\x23\x02\x2e\0\x30\0\x89\x02\x5c\x02d\x02\xa9\x02\x60\x02g\
+        \x02\xa8\x02\x2e\0\x31\0\x93\x02\x5c\x02j\x02\x92\x02\x60\x02m\x02\x91\x02\x2e\0\x32\0\x90\
+        \x02\x5c\x02p\x02\x5c\x02\x60\x02s\x02\x60\x02\x2f\0\x30\0\x88\x02\x5d\x02d\x02\x8a\x02a\
+        \x02g\x02\x8c\x02\x2f\0\x31\0\x8e\x02\x5d\x02j\x02\xba\x02a\x02m\x02\xbb\x02\x2f\0\x32\0\
+        \xbc\x02\x5d\x02p\x02\x5d\x02a\x02s\x02a\x02\x30\0\x31\0\xbd\x02d\x02j\x02j\x02g\x02m\x02m\
+        \x02\x30\0\x32\0\xbe\x02d\x02p\x02p\x02g\x02s\x02s\x02\x08\0\x36\0\xca\x01\x95\x01\xb7\x02\
+        \xca\x01\x37\x02\x96\x01\xb6\x02\x37\x02\x31\x02\x97\x01\xb5\x02\x31\x02\x2c\x02\x98\x01\
+        \xb4\x02\x2c\x02\xe4\x01\x99\x01\x99\x02\xe4\x01\xe3\x01\x9a\x01\xb3\x02\xe3\x01\xe2\x01\
+        \x9b\x01\x95\x02\xe2\x01\xe1\x01\x9c\x01\xb1\x02\xe1\x01\xe0\x01\x9d\x01\xb0\x02\xe0\x01\
+        \xd7\x01\x9e\x01\xa7\x02\xd7\x01\xd8\x01\x9f\x01\xa3\x02\xd8\x01\xd9\x01\xa0\x01\xa2\x02\
+        \xd9\x01\xda\x01F\x01\x9f\x02\xda\x01O\x02H\x01\x9e\x02O\x02I\x02\x7b\x01\x30\x02I\x02\x3f\
+        \x02\x7d\x01\xe5\x01\x3f\x02\x3c\x02\xa1\x01\x97\x02\x3c\x02\x34\x02\xa2\x01\x96\x02\x34\
+        \x02\x32\x02\xa3\x01\xa0\x02\x32\x02\x2a\x02\xa4\x01\x9c\x02\x2a\x02\x28\x02\xa5\x01\x94\
+        \x02\x28\x02\x20\x02\xa6\x01\x8f\x02\x20\x02\x1e\x02\xa7\x01\xae\x02\x1e\x02\x16\x02\xa8\
+        \x01\x8d\x02\x16\x02\x14\x02y\x01\x3a\x02\x14\x02\x0b\x02z\x01\x36\x02\x0b\x02\x02\x02\x7c\
+        \x01\xe6\x01\x02\x02\xf9\x01\x7e\x01\x27\x02\xf9\x01\xf0\x01\x83\x01\x0e\x02\xf0\x01\x09\
+        \x02\x84\x01\x05\x02\x09\x02\x01\x02\x85\x01\xfc\x01\x01\x02U\x01\x86\x01\xf3\x01U\x01\xf7\
+        \x01\x87\x01T\x02\xf7\x01\xef\x01\x88\x01N\x02\xef\x01E\x01\x89\x01E\x02E\x01Y\x02\x8a\x01\
+        \x3e\x02Y\x02\x5b\x02\x82\x01\x19\x02\x5b\x02\x5f\x02\x81\x01\x23\x02\x5f\x02c\x02\x80\x01\
+        \xa9\x02c\x02f\x02\x7f\x01\xa8\x02f\x02i\x02\xa9\x01\x92\x02i\x02l\x02\xaa\x01\x91\x02l\
+        \x02o\x02\x8b\x01\x5c\x02o\x02r\x02\x8d\x01\x60\x02r\x02u\x02\xb8\x01\x8a\x02u\x02w\x02\
+        \xd5\x01\x8c\x02w\x02y\x02\xd4\x01\xba\x02y\x02\x7b\x02\xb4\x01\xbb\x02\x7b\x02\x7d\x02\
+        \x8c\x01\x5d\x02\x7d\x02\x7f\x02\x8e\x01a\x02\x7f\x02\x81\x02\x91\x01j\x02\x81\x02\x83\x02\
+        \x92\x01m\x02\x83\x02\x85\x02\x93\x01p\x02\x85\x02\x87\x02\x94\x01s\x02\x87\x02\x07\0\x36\
+        \0\xb7\x02\xbe\x01g\x02\xb6\x02\xbd\x01d\x02\xb5\x02\xba\x01\xbf\x02\xb4\x02\xb9\x01\xc0\
+        \x02\x99\x02\xb6\x01\xc1\x02\xb3\x02\xb5\x01\xc2\x02\x95\x02\xb2\x01\xc3\x02\xb1\x02\xb1\
+        \x01\xc4\x02\xb0\x02\xae\x01\xc5\x02\xa7\x02\xad\x01\xc6\x02\xa3\x02V\x02\xc7\x02\xa2\x02U\
+        \x02\xc8\x02\x9f\x02\xbb\x01\xc9\x02\x9e\x02\xcb\x01\xca\x02\x30\x02\xb7\x01\xcb\x02\xe5\
+        \x01X\x01\xcc\x02\x97\x02\xed\x01\xcd\x02\x96\x02Q\x02\xce\x02\xa0\x02P\x02\xcf\x02\x9c\
+        \x02\xec\x01\xd0\x02\x94\x02L\x02\xd1\x02\x8f\x02K\x02\xd2\x02\xae\x02\xeb\x01\xd3\x02\x8d\
+        \x02G\x02\xd4\x02\x3a\x02v\x01\xd5\x02\x36\x02\xc3\x01\xd6\x02\xe6\x01\x10\x02\xd7\x02\x27\
+        \x02\x07\x02\xd8\x02\x0e\x02\xd3\x01\xd9\x02\x05\x02\xb3\x01\xda\x02\xfc\x01\xd2\x01\xdb\
+        \x02\xf3\x01\xb0\x01\xdc\x02T\x02\xd1\x01\xdd\x02N\x02\xaf\x01\xde\x02E\x02\xd0\x01\xdf\
+        \x02\x3e\x02\xac\x01\xe0\x02\x19\x02\xf5\x01\xe1\x02\x23\x02J\x01\xe2\x02\xa9\x02\xfe\x01\
+        \xe3\x02\xa8\x02R\x01\xe4\x02\x92\x02F\x02\xe5\x02\x91\x02\xea\x01\xe6\x02\x5c\x02\xcf\x01\
+        \xe7\x02\x60\x02\xce\x01\xe8\x02\x8a\x02A\x02\xe9\x02\x8c\x02\x40\x02\xea\x02\xba\x02\xe9\
+        \x01\xeb\x02\xbb\x02\x3b\x02\xec\x02\x5d\x02\xab\x01\xed\x02a\x02\xcd\x01\xee\x02j\x02\xc6\
+        \x01\xef\x02m\x02\xc5\x01\xf0\x02p\x02\xc2\x01\xf1\x02s\x02\xc1\x01\xf2\x02\x09\0\x1c\0\
+        \x13\0\x35\0\x25\0\xdd\x01\xf3\x02\x13\0\x36\0\x25\0\x06\x02\xf4\x02\x17\0\x35\0\x29\0\x2e\
+        \x02\xf5\x02\x18\0\x35\0\x2a\0\xc4\x01\xf6\x02\x17\0\x36\0\x29\0\xc7\x01\xf7\x02\x18\0\x36\
+        \0\x2a\0i\x01\xf8\x02\x14\0\x35\0\x26\0\x5e\x01\xf9\x02\x14\0\x36\0\x26\0\x1b\x02\xfa\x02\
+        \x19\0\x35\0\x2b\0b\x01\xfb\x02\x19\0\x36\0\x2b\0\x25\x02\xfc\x02\x15\0\x35\0\x27\0H\x02\
+        \xfd\x02\x15\0\x36\0\x27\0c\x01\xfe\x02\x1a\0\x35\0\x2c\0\x08\x02\xff\x02\x1a\0\x36\0\x2c\
+        \0d\x01\0\x03\x16\0\x35\0\x28\0\x2f\x02\x01\x03\x16\0\x36\0\x28\0\x1a\x02\x02\x03\x1b\0\
+        \x35\0\x2d\0\x38\x02\x03\x03\x1b\0\x36\0\x2d\0\xdb\x01\x04\x03\x1c\0\x35\0\x2e\0j\x01\x05\
+        \x03\x1d\0\x35\0\x2f\0\xf4\x01\x06\x03\x1c\0\x36\0\x2e\0\xc0\x01\x07\x03\x1d\0\x36\0\x2f\0\
+        \xdc\x01\x08\x03\x1e\0\x35\0\x30\0p\x01\x09\x03\x1e\0\x36\0\x30\0\xbc\x01\x0a\x03\x1f\0\
+        \x35\0\x31\0\x90\x01\x0b\x03\x1f\0\x36\0\x31\0\x8f\x01\x0c\x03\x20\0\x35\0\x32\0\xbf\x01\
+        \x0d\x03\x20\0\x36\0\x32\0W\x02\x0e\x03\x10\0\x08\0g\x02\x95\x01\xf3\x02\x0f\x03d\x02\x96\
+        \x01\xf4\x02\x10\x03\xc1\x02\x99\x01\xf9\x02\x11\x03\xc2\x02\x9a\x01\xfa\x02\x12\x03\xc5\
+        \x02\x9d\x01\xfd\x02\x13\x03\xc6\x02\x9e\x01\xfe\x02\x14\x03\xc9\x02F\x01\x01\x03\x15\x03\
+        \xca\x02H\x01\x02\x03\x16\x03\x0d\0\x04\0\x25\0\xa5\x02\x21\0\xca\x01\x33\0\xc9\x01\x0f\0\
+        \x0f\x03\x0f\x03\x26\0\xb9\x02\x21\0\xe4\x01\x33\0\x26\x02\x0f\0\x11\x03\x11\x03\x27\0\xb8\
+        \x02\x21\0\xe0\x01\x33\0\x12\x02\x0f\0\x13\x03\x13\x03\x28\0\xa1\x02\x21\0\xda\x01\x33\0\
+        \xf2\x01\x0f\0\x15\x03\x15\x03\x0c\0\x04\0\x0f\x03\x22\0\x37\x02\x34\0\xe8\x01\x10\0\x10\
+        \x03\x10\x03\x11\x03\x22\0\xe3\x01\x34\0\x22\x02\x10\0\x12\x03\x12\x03\x13\x03\x22\0\xd7\
+        \x01\x34\0\x0d\x02\x10\0\x14\x03\x14\x03\x15\x03\x22\0O\x02\x34\0S\x02\x10\0\x16\x03\x16\
+        \x03\x04\0\x2e\0\xf5\x02\xf6\x02\x15\x03\xf7\x02\xf8\x02\x13\x03\xf5\x02\xfb\x02\x11\x03\
+        \xf7\x02\xfc\x02\x0f\x03\xf5\x02\xff\x02\x17\x03\xf7\x02\0\x03\x18\x03\xf5\x02\x03\x03\x19\
+        \x03\xf7\x02\x04\x03\x1a\x03\xf3\x02\xf9\x02\x1b\x03\xf4\x02\xfa\x02\x1c\x03\xf6\x02\xfb\
+        \x02\x1d\x03\xf8\x02\xfc\x02\x1e\x03\xf3\x02\xfd\x02\x1f\x03\xf4\x02\xfe\x02\x20\x03\xf6\
+        \x02\xff\x02\x21\x03\xf8\x02\0\x03\x22\x03\xf3\x02\x01\x03\x23\x03\xf4\x02\x02\x03\x24\x03\
+        \xf6\x02\x03\x03\x25\x03\xf8\x02\x04\x03\x26\x03\xf9\x02\xfd\x02\x27\x03\xfa\x02\xfe\x02\
+        \x28\x03\xfb\x02\xff\x02\x29\x03\xfc\x02\0\x03\x2a\x03\xf9\x02\x01\x03\x2b\x03\xfa\x02\x02\
+        \x03\x2c\x03\xfb\x02\x03\x03\x2d\x03\xfc\x02\x04\x03\x2e\x03\x05\x03\x06\x03\x2f\x03\x07\
+        \x03\x08\x03\x30\x03\x05\x03\x09\x03\x31\x03\x07\x03\x0a\x03\x32\x03\x05\x03\x0b\x03\x33\
+        \x03\x07\x03\x0c\x03\x34\x03\x05\x03\x0d\x03\x35\x03\x07\x03\x0e\x03\x36\x03\x06\x03\x09\
+        \x03\x37\x03\x08\x03\x0a\x03\x38\x03\x06\x03\x0b\x03\x39\x03\x08\x03\x0c\x03\x3a\x03\x06\
+        \x03\x0d\x03\x3b\x03\x08\x03\x0e\x03\x3c\x03\x09\x03\x0b\x03\x3d\x03\x0a\x03\x0c\x03\x3e\
+        \x03\x09\x03\x0d\x03\x3f\x03\x0a\x03\x0e\x03\x40\x03\x08\0\x2e\0\xbf\x02\x97\x01\x15\x03\
+        \x15\x03\xc0\x02\x98\x01\x13\x03\x13\x03\xc3\x02\x9b\x01\x11\x03\x11\x03\xc4\x02\x9c\x01\
+        \x0f\x03\x0f\x03\xc7\x02\x9f\x01\x17\x03\x17\x03\xc8\x02\xa0\x01\x18\x03\x18\x03\xcb\x02\
+        \x7b\x01\x19\x03\x19\x03\xcc\x02\x7d\x01\x1a\x03\x1a\x03\xcd\x02\xa1\x01\x1b\x03\x1b\x03\
+        \xce\x02\xa2\x01\x1c\x03\x1c\x03\xcf\x02\xa3\x01\x1d\x03\x1d\x03\xd0\x02\xa4\x01\x1e\x03\
+        \x1e\x03\xd1\x02\xa5\x01\x1f\x03\x1f\x03\xd2\x02\xa6\x01\x20\x03\x20\x03\xd3\x02\xa7\x01\
+        \x21\x03\x21\x03\xd4\x02\xa8\x01\x22\x03\x22\x03\xd5\x02y\x01\x23\x03\x23\x03\xd6\x02z\x01\
+        \x24\x03\x24\x03\xd7\x02\x7c\x01\x25\x03\x25\x03\xd8\x02\x7e\x01\x26\x03\x26\x03\xd9\x02\
+        \x83\x01\x27\x03\x27\x03\xda\x02\x84\x01\x28\x03\x28\x03\xdb\x02\x85\x01\x29\x03\x29\x03\
+        \xdc\x02\x86\x01\x2a\x03\x2a\x03\xdd\x02\x87\x01\x2b\x03\x2b\x03\xde\x02\x88\x01\x2c\x03\
+        \x2c\x03\xdf\x02\x89\x01\x2d\x03\x2d\x03\xe0\x02\x8a\x01\x2e\x03\x2e\x03\xe1\x02\x82\x01\
+        \x2f\x03\x2f\x03\xe2\x02\x81\x01\x30\x03\x30\x03\xe3\x02\x80\x01\x31\x03\x31\x03\xe4\x02\
+        \x7f\x01\x32\x03\x32\x03\xe5\x02\xa9\x01\x33\x03\x33\x03\xe6\x02\xaa\x01\x34\x03\x34\x03\
+        \xe7\x02\x8b\x01\x35\x03\x35\x03\xe8\x02\x8d\x01\x36\x03\x36\x03\xe9\x02\xb8\x01\x37\x03\
+        \x37\x03\xea\x02\xd5\x01\x38\x03\x38\x03\xeb\x02\xd4\x01\x39\x03\x39\x03\xec\x02\xb4\x01\
+        \x3a\x03\x3a\x03\xed\x02\x8c\x01\x3b\x03\x3b\x03\xee\x02\x8e\x01\x3c\x03\x3c\x03\xef\x02\
+        \x91\x01\x3d\x03\x3d\x03\xf0\x02\x92\x01\x3e\x03\x3e\x03\xf1\x02\x93\x01\x3f\x03\x3f\x03\
+        \xf2\x02\x94\x01\x40\x03\x40\x03\x0d\0\x17\0\x9d\x02R\x02\x21\0\x31\x02\x33\0\xe7\x01\x0f\
+        \0\x15\x03\x15\x03\xb2\x02h\x01\x21\0\xe2\x01\x33\0\x1c\x02\x0f\0\x11\x03\x11\x03\xa6\x02\
+        \xf6\x01\x21\0\xd8\x01\x33\0\x04\x02\x0f\0\x17\x03\x17\x03\x9b\x02k\x01\x21\0I\x02\x33\0J\
+        \x02\x0f\0\x19\x03\x19\x03\x9a\x02\x0f\x02\x21\0\x3c\x02\x33\0\x3d\x02\x0f\0\x1b\x03\x1b\
+        \x03\xa4\x02e\x01\x21\0\x32\x02\x33\0\x33\x02\x0f\0\x1d\x03\x1d\x03\x98\x02\xde\x01\x21\0\
+        \x28\x02\x33\0\x29\x02\x0f\0\x1f\x03\x1f\x03\xaf\x02\xc8\x01\x21\0\x1e\x02\x33\0\x1f\x02\
+        \x0f\0\x21\x03\x21\x03\xad\x02\x24\x02\x21\0\x14\x02\x33\0\x15\x02\x0f\0\x23\x03\x23\x03\
+        \xac\x02\xcc\x01\x21\0\x02\x02\x33\0\x03\x02\x0f\0\x25\x03\x25\x03\x8b\x02a\x01\x21\0\xf0\
+        \x01\x33\0\xf1\x01\x0f\0\x27\x03\x27\x03\xab\x02g\x01\x21\0\x01\x02\x33\0\x5b\x01\x0f\0\
+        \x29\x03\x29\x03\xaa\x02B\x02\x21\0\xf7\x01\x33\0\xf8\x01\x0f\0\x2b\x03\x2b\x03\x1d\x02f\
+        \x01\x21\0E\x01\x33\0\xee\x01\x0f\0\x2d\x03\x2d\x03\x13\x02\x39\x02\x21\0\x5b\x02\x33\0Z\
+        \x02\x0f\0\x2f\x03\x2f\x03\x89\x02M\x02\x21\0c\x02\x33\0b\x02\x0f\0\x31\x03\x31\x03\x93\
+        \x02\xfd\x01\x21\0i\x02\x33\0h\x02\x0f\0\x33\x03\x33\x03\x90\x02\xd6\x01\x21\0o\x02\x33\0n\
+        \x02\x0f\0\x35\x03\x35\x03\x88\x02C\x02\x21\0u\x02\x33\0t\x02\x0f\0\x37\x03\x37\x03\x8e\
+        \x02s\x01\x21\0y\x02\x33\0x\x02\x0f\0\x39\x03\x39\x03\xbc\x02\xff\x01\x21\0\x7d\x02\x33\0\
+        \x7c\x02\x0f\0\x3b\x03\x3b\x03\xbd\x02\x11\x02\x21\0\x81\x02\x33\0\x80\x02\x0f\0\x3d\x03\
+        \x3d\x03\xbe\x02\xdf\x01\x21\0\x85\x02\x33\0\x84\x02\x0f\0\x3f\x03\x3f\x03\x16\0\x08\0\x15\
+        \x03\x22\0\x2c\x02\x34\0\x2d\x02\x10\0\x13\x03\x10\x03D\x01\x60\0\x11\x03\x22\0\xe1\x01\
+        \x34\0\x18\x02\x10\0\x0f\x03\x12\x03D\x01a\0\x17\x03\x22\0\xd9\x01\x34\0\xfb\x01\x10\0\x18\
+        \x03\x14\x03D\x01b\0\x19\x03\x22\0\x3f\x02\x34\0D\x02\x10\0\x1a\x03\x16\x03D\x01c\0\x2f\
+        \x03\x22\0\x5f\x02\x34\0\x5e\x02\x10\0\x30\x03\x10\x03D\x01e\0\x31\x03\x22\0f\x02\x34\0e\
+        \x02\x10\0\x32\x03\x12\x03D\x01f\0\x33\x03\x22\0l\x02\x34\0k\x02\x10\0\x34\x03\x14\x03D\
+        \x01g\0\x35\x03\x22\0r\x02\x34\0q\x02\x10\0\x36\x03\x16\x03D\x01h\0\x0c\0\x05\0\x1b\x03\
+        \x22\0\x34\x02\x34\0\x35\x02\x10\0\x1c\x03\x1c\x03\x1f\x03\x22\0\x20\x02\x34\0\x21\x02\x10\
+        \0\x20\x03\x20\x03\x23\x03\x22\0\x0b\x02\x34\0\x0c\x02\x10\0\x24\x03\x24\x03\x27\x03\x22\0\
+        \x09\x02\x34\0\x0a\x02\x10\0\x28\x03\x28\x03\x2b\x03\x22\0\xef\x01\x34\0O\x01\x10\0\x2c\
+        \x03\x2c\x03\x16\0\x0a\0\x1d\x03\x22\0\x2a\x02\x34\0\x2b\x02\x10\0\x1e\x03\x1c\x03D\x01\
+        \x5b\0\x21\x03\x22\0\x16\x02\x34\0\x17\x02\x10\0\x22\x03\x20\x03D\x01k\0\x25\x03\x22\0\xf9\
+        \x01\x34\0\xfa\x01\x10\0\x26\x03\x24\x03D\x01\x5f\0\x29\x03\x22\0U\x01\x34\0\0\x02\x10\0\
+        \x2a\x03\x28\x03D\x01d\0\x2d\x03\x22\0Y\x02\x34\0X\x02\x10\0\x2e\x03\x2c\x03D\x01j\0\x37\
+        \x03\x22\0w\x02\x34\0v\x02\x10\0\x38\x03\x1c\x03D\x01l\0\x39\x03\x22\0\x7b\x02\x34\0z\x02\
+        \x10\0\x3a\x03\x20\x03D\x01\x5d\0\x3b\x03\x22\0\x7f\x02\x34\0\x7e\x02\x10\0\x3c\x03\x24\
+        \x03D\x01\x5e\0\x3d\x03\x22\0\x83\x02\x34\0\x82\x02\x10\0\x3e\x03\x28\x03D\x01i\0\x3f\x03\
+        \x22\0\x87\x02\x34\0\x86\x02\x10\0\x40\x03\x2c\x03D\x01\x5c\0"), minsolve_core::program::Code::narrow(b"\
+        \x0a\0\x1c\0\xf3\x02\x01\0G\0\x37\0G\x01G\x01\xf4\x02\x01\0H\0\x37\0I\x01I\x01\xf5\x02\x05\
+        \0G\0\x3b\0K\x01K\x01\xf6\x02\x06\0G\0\x3c\0L\x01L\x01\xf7\x02\x05\0H\0\x3b\0M\x01M\x01\
+        \xf8\x02\x06\0H\0\x3c\0N\x01N\x01\xf9\x02\x02\0G\0\x38\0P\x01P\x01\xfa\x02\x02\0H\0\x38\0Q\
+        \x01Q\x01\xfb\x02\x07\0G\0\x3d\0S\x01S\x01\xfc\x02\x07\0H\0\x3d\0T\x01T\x01\xfd\x02\x03\0G\
+        \0\x39\0V\x01V\x01\xfe\x02\x03\0H\0\x39\0W\x01W\x01\xff\x02\x08\0G\0\x3e\0Y\x01Y\x01\0\x03\
+        \x08\0H\0\x3e\0Z\x01Z\x01\x01\x03\x04\0G\0\x3a\0\x5c\x01\x5c\x01\x02\x03\x04\0H\0\x3a\0\
+        \x5d\x01\x5d\x01\x03\x03\x09\0G\0\x3f\0\x5f\x01\x5f\x01\x04\x03\x09\0H\0\x3f\0\x60\x01\x60\
+        \x01\x05\x03\x0a\0G\0\x40\0l\x01l\x01\x06\x03\x0b\0G\0A\0m\x01m\x01\x07\x03\x0a\0H\0\x40\0\
+        n\x01n\x01\x08\x03\x0b\0H\0A\0o\x01o\x01\x09\x03\x0c\0G\0B\0q\x01q\x01\x0a\x03\x0c\0H\0B\0\
+        r\x01r\x01\x0b\x03\x0d\0G\0C\0t\x01t\x01\x0c\x03\x0d\0H\0C\0u\x01u\x01\x0d\x03\x0e\0G\0D\0\
+        w\x01w\x01\x0e\x03\x0e\0H\0D\0x\x01x\x01\x04\0M\0G\0G\x01\x0e\x03H\0I\x01\x0d\x03\x3b\0\
+        \x3c\0\x0c\x03K\x01L\x01\x0b\x03M\x01N\x01\x0a\x03G\0P\x01\x09\x03H\0Q\x01\x08\x03\x3b\0\
+        \x3d\0\x07\x03K\x01S\x01\x06\x03M\x01T\x01\x05\x03G\0V\x01\x04\x03H\0W\x01\x03\x03\x3b\0\
+        \x3e\0\x02\x03K\x01Y\x01\x01\x03M\x01Z\x01\0\x03G\0\x5c\x01\xff\x02H\0\x5d\x01\xfe\x02\x3b\
+        \0\x3f\0\xfd\x02K\x01\x5f\x01K\x01M\x01\x60\x01M\x01\x37\0\x38\0\xfc\x02G\x01P\x01\xfb\x02\
+        I\x01Q\x01\xfa\x02\x3c\0\x3d\0\xf9\x02L\x01S\x01\xf8\x02N\x01T\x01\xf7\x02\x37\0\x39\0\xf6\
+        \x02G\x01V\x01\xf5\x02I\x01W\x01\xf4\x02\x3c\0\x3e\0\xf3\x02L\x01Y\x01\x2c\x03N\x01Z\x01\
+        \x40\x03\x37\0\x3a\0\x3f\x03G\x01\x5c\x01G\x01I\x01\x5d\x01I\x01\x3c\0\x3f\0\x28\x03L\x01\
+        \x5f\x01L\x01N\x01\x60\x01N\x01\x38\0\x39\0\x3e\x03P\x01V\x01V\x01Q\x01W\x01W\x01\x3d\0\
+        \x3e\0\x3d\x03S\x01Y\x01Y\x01T\x01Z\x01Z\x01\x38\0\x3a\0\x24\x03P\x01\x5c\x01\x5c\x01Q\x01\
+        \x5d\x01\x5d\x01\x3d\0\x3f\0Q\x01S\x01\x5f\x01\x5f\x01T\x01\x60\x01\x60\x01\x40\0A\0T\x01l\
+        \x01m\x01S\x01n\x01o\x01P\x01\x40\0B\0\x3c\x03l\x01q\x01\x3b\x03n\x01r\x01\x20\x03\x40\0C\
+        \0\x3a\x03l\x01t\x01\x39\x03n\x01u\x01\x1c\x03\x40\0D\0\x38\x03l\x01w\x01l\x01n\x01x\x01n\
+        \x01A\0B\0\x37\x03m\x01q\x01\x2e\x03o\x01r\x01\x2d\x03A\0C\0\x2a\x03m\x01t\x01\x29\x03o\
+        \x01u\x01\x26\x03A\0D\0\x25\x03m\x01w\x01m\x01o\x01x\x01o\x01B\0C\0\x22\x03q\x01t\x01t\x01\
+        r\x01u\x01u\x01B\0D\0\x21\x03q\x01w\x01w\x01r\x01x\x01x\x01\x08\0\x36\0g\x02\x95\x01\x0e\
+        \x03g\x02d\x02\x96\x01\x0d\x03d\x02\xbf\x02\x97\x01\x0b\x03\xbf\x02\xc0\x02\x98\x01\x0a\
+        \x03\xc0\x02\xc1\x02\x99\x01\x09\x03\xc1\x02\xc2\x02\x9a\x01\x08\x03\xc2\x02\xc3\x02\x9b\
+        \x01\x06\x03\xc3\x02\xc4\x02\x9c\x01\x05\x03\xc4\x02\xc5\x02\x9d\x01\x04\x03\xc5\x02\xc6\
+        \x02\x9e\x01\x03\x03\xc6\x02\xc7\x02\x9f\x01\x01\x03\xc7\x02\xc8\x02\xa0\x01\0\x03\xc8\x02\
+        \xc9\x02F\x01\xff\x02\xc9\x02\xca\x02H\x01\xfe\x02\xca\x02\xcb\x02\x7b\x01K\x01\xcb\x02\
+        \xcc\x02\x7d\x01M\x01\xcc\x02\xcd\x02\xa1\x01\xfb\x02\xcd\x02\xce\x02\xa2\x01\xfa\x02\xce\
+        \x02\xcf\x02\xa3\x01\xf8\x02\xcf\x02\xd0\x02\xa4\x01\xf7\x02\xd0\x02\xd1\x02\xa5\x01\xf5\
+        \x02\xd1\x02\xd2\x02\xa6\x01\xf4\x02\xd2\x02\xd3\x02\xa7\x01\x2c\x03\xd3\x02\xd4\x02\xa8\
+        \x01\x40\x03\xd4\x02\xd5\x02y\x01G\x01\xd5\x02\xd6\x02z\x01I\x01\xd6\x02\xd7\x02\x7c\x01L\
+        \x01\xd7\x02\xd8\x02\x7e\x01N\x01\xd8\x02\xd9\x02\x83\x01V\x01\xd9\x02\xda\x02\x84\x01W\
+        \x01\xda\x02\xdb\x02\x85\x01Y\x01\xdb\x02\xdc\x02\x86\x01Z\x01\xdc\x02\xdd\x02\x87\x01\x5c\
+        \x01\xdd\x02\xde\x02\x88\x01\x5d\x01\xde\x02\xdf\x02\x89\x01\x5f\x01\xdf\x02\xe0\x02\x8a\
+        \x01\x60\x01\xe0\x02\xe1\x02\x82\x01S\x01\xe1\x02\xe2\x02\x81\x01P\x01\xe2\x02\xe3\x02\x80\
+        \x01\x3b\x03\xe3\x02\xe4\x02\x7f\x01\x20\x03\xe4\x02\xe5\x02\xa9\x01\x39\x03\xe5\x02\xe6\
+        \x02\xaa\x01\x1c\x03\xe6\x02\xe7\x02\x8b\x01l\x01\xe7\x02\xe8\x02\x8d\x01n\x01\xe8\x02\xe9\
+        \x02\xb8\x01\x2e\x03\xe9\x02\xea\x02\xd5\x01\x2d\x03\xea\x02\xeb\x02\xd4\x01\x29\x03\xeb\
+        \x02\xec\x02\xb4\x01\x26\x03\xec\x02\xed\x02\x8c\x01m\x01\xed\x02\xee\x02\x8e\x01o\x01\xee\
+        \x02\xef\x02\x91\x01t\x01\xef\x02\xf0\x02\x92\x01u\x01\xf0\x02\xf1\x02\x93\x01w\x01\xf1\
+        \x02\xf2\x02\x94\x01x\x01\xf2\x02\x0b\0\x1c\0\x13\0G\0\x25\0\x35\0\x37\0\xdd\x01\xdd\x01\
+        \x13\0H\0\x25\0\x36\0\x37\0\x06\x02\x06\x02\x17\0G\0\x29\0\x35\0\x3b\0\x2e\x02\x2e\x02\x18\
+        \0G\0\x2a\0\x35\0\x3c\0\xc4\x01\xc4\x01\x17\0H\0\x29\0\x36\0\x3b\0\xc7\x01\xc7\x01\x18\0H\
+        \0\x2a\0\x36\0\x3c\0i\x01i\x01\x14\0G\0\x26\0\x35\0\x38\0\x5e\x01\x5e\x01\x14\0H\0\x26\0\
+        \x36\0\x38\0\x1b\x02\x1b\x02\x19\0G\0\x2b\0\x35\0\x3d\0b\x01b\x01\x19\0H\0\x2b\0\x36\0\x3d\
+        \0\x25\x02\x25\x02\x15\0G\0\x27\0\x35\0\x39\0H\x02H\x02\x15\0H\0\x27\0\x36\0\x39\0c\x01c\
+        \x01\x1a\0G\0\x2c\0\x35\0\x3e\0\x08\x02\x08\x02\x1a\0H\0\x2c\0\x36\0\x3e\0d\x01d\x01\x16\0\
+        G\0\x28\0\x35\0\x3a\0\x2f\x02\x2f\x02\x16\0H\0\x28\0\x36\0\x3a\0\x1a\x02\x1a\x02\x1b\0G\0\
+        \x2d\0\x35\0\x3f\0\x38\x02\x38\x02\x1b\0H\0\x2d\0\x36\0\x3f\0\xdb\x01\xdb\x01\x1c\0G\0\x2e\
+        \0\x35\0\x40\0j\x01j\x01\x1d\0G\0\x2f\0\x35\0A\0\xf4\x01\xf4\x01\x1c\0H\0\x2e\0\x36\0\x40\
+        \0\xc0\x01\xc0\x01\x1d\0H\0\x2f\0\x36\0A\0\xdc\x01\xdc\x01\x1e\0G\0\x30\0\x35\0B\0p\x01p\
+        \x01\x1e\0H\0\x30\0\x36\0B\0\xbc\x01\xbc\x01\x1f\0G\0\x31\0\x35\0C\0\x90\x01\x90\x01\x1f\0\
+        H\0\x31\0\x36\0C\0\x8f\x01\x8f\x01\x20\0G\0\x32\0\x35\0D\0\xbf\x01\xbf\x01\x20\0H\0\x32\0\
+        \x36\0D\0W\x02W\x02\x19\0\x08\0\x95\x01\xdd\x01\xbe\x01\x0e\x03\xb7\x02\xb7\x02\xb7\x02\
+        \x96\x01\x06\x02\xbd\x01\x0d\x03\xb6\x02\xb6\x02\xb6\x02\x99\x01\x5e\x01\xb6\x01\x09\x03\
+        \x99\x02\x99\x02\x99\x02\x9a\x01\x1b\x02\xb5\x01\x08\x03\xb3\x02\xb3\x02\xb3\x02\x9d\x01H\
+        \x02\xae\x01\x04\x03\xb0\x02\xb0\x02\xb0\x02\x9e\x01c\x01\xad\x01\x03\x03\xa7\x02\xa7\x02\
+        \xa7\x02F\x01\x2f\x02\xbb\x01\xff\x02\x9f\x02\x9f\x02\x9f\x02H\x01\x1a\x02\xcb\x01\xfe\x02\
+        \x9e\x02\x9e\x02\x9e\x02\x0d\0\x1b\0\x37\0\xa5\x02\x25\0\x25\0\x21\0g\x02\x33\0\xca\x01\
+        \xca\x01R\x02\x0c\x03\x9d\x02\x9d\x02\x21\0\xbf\x02\x33\0\x31\x02\x31\x02\x38\0\xb9\x02\
+        \x26\0\x26\0\x21\0\xc1\x02\x33\0\xe4\x01\xe4\x01h\x01\x07\x03\xb2\x02\xb2\x02\x21\0\xc3\
+        \x02\x33\0\xe2\x01\xe2\x01\x39\0\xb8\x02\x27\0\x27\0\x21\0\xc5\x02\x33\0\xe0\x01\xe0\x01\
+        \xf6\x01\x02\x03\xa6\x02\xa6\x02\x21\0\xc7\x02\x33\0\xd8\x01\xd8\x01\x3a\0\xa1\x02\x28\0\
+        \x28\0\x21\0\xc9\x02\x33\0\xda\x01\xda\x01k\x01\xfd\x02\x9b\x02\x9b\x02\x21\0\xcb\x02\x33\
+        \0I\x02I\x02\x0f\x02\xfc\x02\x9a\x02\x9a\x02\x21\0\xcd\x02\x33\0\x3c\x02\x3c\x02e\x01\xf9\
+        \x02\xa4\x02\xa4\x02\x21\0\xcf\x02\x33\0\x32\x02\x32\x02\xde\x01\xf6\x02\x98\x02\x98\x02\
+        \x21\0\xd1\x02\x33\0\x28\x02\x28\x02\xc8\x01\xf3\x02\xaf\x02\xaf\x02\x21\0\xd3\x02\x33\0\
+        \x1e\x02\x1e\x02\x24\x02\x3f\x03\xad\x02\xad\x02\x21\0\xd5\x02\x33\0\x14\x02\x14\x02\xcc\
+        \x01\x28\x03\xac\x02\xac\x02\x21\0\xd7\x02\x33\0\x02\x02\x02\x02a\x01\x3e\x03\x8b\x02\x8b\
+        \x02\x21\0\xd9\x02\x33\0\xf0\x01\xf0\x01g\x01\x3d\x03\xab\x02\xab\x02\x21\0\xdb\x02\x33\0\
+        \x01\x02\x01\x02B\x02\x24\x03\xaa\x02\xaa\x02\x21\0\xdd\x02\x33\0\xf7\x01\xf7\x01f\x01Q\
+        \x01\x1d\x02\x1d\x02\x21\0\xdf\x02\x33\0E\x01E\x01\x39\x02T\x01\x13\x02\x13\x02\x21\0\xe1\
+        \x02\x33\0\x5b\x02\x5b\x02M\x02\x3c\x03\x89\x02\x89\x02\x21\0\xe3\x02\x33\0c\x02c\x02\xfd\
+        \x01\x3a\x03\x93\x02\x93\x02\x21\0\xe5\x02\x33\0i\x02i\x02\xd6\x01\x38\x03\x90\x02\x90\x02\
+        \x21\0\xe7\x02\x33\0o\x02o\x02C\x02\x37\x03\x88\x02\x88\x02\x21\0\xe9\x02\x33\0u\x02u\x02s\
+        \x01\x2a\x03\x8e\x02\x8e\x02\x21\0\xeb\x02\x33\0y\x02y\x02\xff\x01\x25\x03\xbc\x02\xbc\x02\
+        \x21\0\xed\x02\x33\0\x7d\x02\x7d\x02\x11\x02\x22\x03\xbd\x02\xbd\x02\x21\0\xef\x02\x33\0\
+        \x81\x02\x81\x02\xdf\x01\x21\x03\xbe\x02\xbe\x02\x21\0\xf1\x02\x33\0\x85\x02\x85\x02\x0e\0\
+        \x04\0\xca\x01E\0\xc9\x01\x22\0d\x02\x34\0\x37\x02F\0\xe8\x01\xe8\x01\xe4\x01E\0\x26\x02\
+        \x22\0\xc2\x02\x34\0\xe3\x01F\0\x22\x02\x22\x02\xe0\x01E\0\x12\x02\x22\0\xc6\x02\x34\0\xd7\
+        \x01F\0\x0d\x02\x0d\x02\xda\x01E\0\xf2\x01\x22\0\xca\x02\x34\0O\x02F\0S\x02S\x02\x18\0\x04\
+        \0\xe8\x01\x0f\0\xb7\x02\x10\0\xb6\x02\xb6\x02\x22\x02\x0f\0\x99\x02\x10\0\xb3\x02\xb3\x02\
+        \x0d\x02\x0f\0\xb0\x02\x10\0\xa7\x02\xa7\x02S\x02\x0f\0\x9f\x02\x10\0\x9e\x02\x9e\x02\x04\
+        \0\x2e\0\x2e\x02\xc4\x01\x9f\x02\xc7\x01i\x01S\x02\x2e\x02b\x01\xb0\x02\xc7\x01\x25\x02\
+        \x0d\x02\x2e\x02\x08\x02\x99\x02\xc7\x01d\x01\x22\x02\x2e\x02\x38\x02\x2e\x02\xc7\x01\xdb\
+        \x01\xc7\x01\xdd\x01\x5e\x01\xb7\x02\x06\x02\x1b\x02\xe8\x01\xc4\x01b\x01O\x02i\x01\x25\
+        \x02\xca\x02\xdd\x01H\x02\xf2\x01\x06\x02c\x01\xda\x01\xc4\x01\x08\x02\xd7\x01i\x01d\x01\
+        \xc6\x02\xdd\x01\x2f\x02\xdd\x01\x06\x02\x1a\x02\x06\x02\xc4\x01\x38\x02\xc4\x01i\x01\xdb\
+        \x01i\x01\x5e\x01H\x02H\x02\x1b\x02c\x01c\x01b\x01\x08\x02\x08\x02\x25\x02d\x01d\x01\x5e\
+        \x01\x2f\x02\x2f\x02\x1b\x02\x1a\x02\x1a\x02b\x01\x38\x02\x38\x02\x25\x02\xdb\x01\xdb\x01j\
+        \x01\xf4\x01\x25\x02\xc0\x01\xdc\x01b\x01j\x01p\x01\x1b\x02\xc0\x01\xbc\x01\x5e\x01j\x01\
+        \x90\x01\x12\x02\xc0\x01\x8f\x01\xe0\x01j\x01\xbf\x01j\x01\xc0\x01W\x02\xc0\x01\xf4\x01p\
+        \x01\xe3\x01\xdc\x01\xbc\x01\xc2\x02\xf4\x01\x90\x01\x26\x02\xdc\x01\x8f\x01\xe4\x01\xf4\
+        \x01\xbf\x01\xf4\x01\xdc\x01W\x02\xdc\x01p\x01\x90\x01\x90\x01\xbc\x01\x8f\x01\x8f\x01p\
+        \x01\xbf\x01\xbf\x01\xbc\x01W\x02W\x02\x0b\0\x2e\0\x97\x01\x9f\x02\xba\x01\x0b\x03\xb5\x02\
+        \xb5\x02\xb5\x02\x98\x01S\x02\xb9\x01\x0a\x03\xb4\x02\xb4\x02\xb4\x02\x9b\x01\xb0\x02\xb2\
+        \x01\x06\x03\x95\x02\x95\x02\x95\x02\x9c\x01\x0d\x02\xb1\x01\x05\x03\xb1\x02\xb1\x02\xb1\
+        \x02\x9f\x01\x99\x02V\x02\x01\x03\xa3\x02\xa3\x02\xa3\x02\xa0\x01\x22\x02U\x02\0\x03\xa2\
+        \x02\xa2\x02\xa2\x02\x7b\x01\x2e\x02\xb7\x01K\x01\x30\x02\x30\x02\x30\x02\x7d\x01\xc7\x01X\
+        \x01M\x01\xe5\x01\xe5\x01\xe5\x01\xa1\x01\xb7\x02\xed\x01\xfb\x02\x97\x02\x97\x02\x97\x02\
+        \xa2\x01\xe8\x01Q\x02\xfa\x02\x96\x02\x96\x02\x96\x02\xa3\x01O\x02P\x02\xf8\x02\xa0\x02\
+        \xa0\x02\xa0\x02\xa4\x01\xca\x02\xec\x01\xf7\x02\x9c\x02\x9c\x02\x9c\x02\xa5\x01\xf2\x01L\
+        \x02\xf5\x02\x94\x02\x94\x02\x94\x02\xa6\x01\xda\x01K\x02\xf4\x02\x8f\x02\x8f\x02\x8f\x02\
+        \xa7\x01\xd7\x01\xeb\x01\x2c\x03\xae\x02\xae\x02\xae\x02\xa8\x01\xc6\x02G\x02\x40\x03\x8d\
+        \x02\x8d\x02\x8d\x02y\x01\xdd\x01v\x01G\x01\x3a\x02\x3a\x02\x3a\x02z\x01\x06\x02\xc3\x01I\
+        \x01\x36\x02\x36\x02\x36\x02\x7c\x01\xc4\x01\x10\x02L\x01\xe6\x01\xe6\x01\xe6\x01\x7e\x01i\
+        \x01\x07\x02N\x01\x27\x02\x27\x02\x27\x02\x83\x01H\x02\xd3\x01V\x01\x0e\x02\x0e\x02\x0e\
+        \x02\x84\x01c\x01\xb3\x01W\x01\x05\x02\x05\x02\x05\x02\x85\x01\x08\x02\xd2\x01Y\x01\xfc\
+        \x01\xfc\x01\xfc\x01\x86\x01d\x01\xb0\x01Z\x01\xf3\x01\xf3\x01\xf3\x01\x87\x01\x2f\x02\xd1\
+        \x01\x5c\x01T\x02T\x02T\x02\x88\x01\x1a\x02\xaf\x01\x5d\x01N\x02N\x02N\x02\x89\x01\x38\x02\
+        \xd0\x01\x5f\x01E\x02E\x02E\x02\x8a\x01\xdb\x01\xac\x01\x60\x01\x3e\x02\x3e\x02\x3e\x02\
+        \x82\x01\x25\x02\xf5\x01S\x01\x19\x02\x19\x02\x19\x02\x81\x01b\x01J\x01P\x01\x23\x02\x23\
+        \x02\x23\x02\x80\x01\x1b\x02\xfe\x01\x3b\x03\xa9\x02\xa9\x02\xa9\x02\x7f\x01\x5e\x01R\x01\
+        \x20\x03\xa8\x02\xa8\x02\xa8\x02\xa9\x01\x12\x02F\x02\x39\x03\x92\x02\x92\x02\x92\x02\xaa\
+        \x01\xe0\x01\xea\x01\x1c\x03\x91\x02\x91\x02\x91\x02\x8b\x01j\x01\xcf\x01l\x01\x5c\x02\x5c\
+        \x02\x5c\x02\x8d\x01\xc0\x01\xce\x01n\x01\x60\x02\x60\x02\x60\x02\xb8\x01\xe3\x01A\x02\x2e\
+        \x03\x8a\x02\x8a\x02\x8a\x02\xd5\x01\xc2\x02\x40\x02\x2d\x03\x8c\x02\x8c\x02\x8c\x02\xd4\
+        \x01\x26\x02\xe9\x01\x29\x03\xba\x02\xba\x02\xba\x02\xb4\x01\xe4\x01\x3b\x02\x26\x03\xbb\
+        \x02\xbb\x02\xbb\x02\x8c\x01\xf4\x01\xab\x01m\x01\x5d\x02\x5d\x02\x5d\x02\x8e\x01\xdc\x01\
+        \xcd\x01o\x01a\x02a\x02a\x02\x91\x01\x90\x01\xc6\x01t\x01j\x02j\x02j\x02\x92\x01\x8f\x01\
+        \xc5\x01u\x01m\x02m\x02m\x02\x93\x01\xbf\x01\xc2\x01w\x01p\x02p\x02p\x02\x94\x01W\x02\xc1\
+        \x01x\x01s\x02s\x02s\x02\x0e\0\x17\0\x31\x02E\0\xe7\x01\x0f\0\xb5\x02\x22\0\xc0\x02\x34\0\
+        \x2c\x02\x2c\x02\xe2\x01E\0\x1c\x02\x0f\0\x95\x02\x22\0\xc4\x02\x34\0\xe1\x01\xe1\x01\xd8\
+        \x01E\0\x04\x02\x0f\0\xa3\x02\x22\0\xc8\x02\x34\0\xd9\x01\xd9\x01I\x02E\0J\x02\x0f\0\x30\
+        \x02\x22\0\xcc\x02\x34\0\x3f\x02\x3f\x02\x3c\x02E\0\x3d\x02\x0f\0\x97\x02\x22\0\xce\x02\
+        \x34\0\x34\x02\x34\x02\x32\x02E\0\x33\x02\x0f\0\xa0\x02\x22\0\xd0\x02\x34\0\x2a\x02\x2a\
+        \x02\x28\x02E\0\x29\x02\x0f\0\x94\x02\x22\0\xd2\x02\x34\0\x20\x02\x20\x02\x1e\x02E\0\x1f\
+        \x02\x0f\0\xae\x02\x22\0\xd4\x02\x34\0\x16\x02\x16\x02\x14\x02E\0\x15\x02\x0f\0\x3a\x02\
+        \x22\0\xd6\x02\x34\0\x0b\x02\x0b\x02\x02\x02E\0\x03\x02\x0f\0\xe6\x01\x22\0\xd8\x02\x34\0\
+        \xf9\x01\xf9\x01\xf0\x01E\0\xf1\x01\x0f\0\x0e\x02\x22\0\xda\x02\x34\0\x09\x02\x09\x02\x01\
+        \x02E\0\x5b\x01\x0f\0\xfc\x01\x22\0\xdc\x02\x34\0U\x01U\x01\xf7\x01E\0\xf8\x01\x0f\0T\x02\
+        \x22\0\xde\x02\x34\0\xef\x01\xef\x01E\x01E\0\xee\x01\x0f\0E\x02\x22\0\xe0\x02\x34\0Y\x02Y\
+        \x02\x5b\x02E\0Z\x02\x0f\0\x19\x02\x22\0\xe2\x02\x34\0\x5f\x02\x5f\x02c\x02E\0b\x02\x0f\0\
+        \xa9\x02\x22\0\xe4\x02\x34\0f\x02f\x02i\x02E\0h\x02\x0f\0\x92\x02\x22\0\xe6\x02\x34\0l\x02\
+        l\x02o\x02E\0n\x02\x0f\0\x5c\x02\x22\0\xe8\x02\x34\0r\x02r\x02u\x02E\0t\x02\x0f\0\x8a\x02\
+        \x22\0\xea\x02\x34\0w\x02w\x02y\x02E\0x\x02\x0f\0\xba\x02\x22\0\xec\x02\x34\0\x7b\x02\x7b\
+        \x02\x7d\x02E\0\x7c\x02\x0f\0\x5d\x02\x22\0\xee\x02\x34\0\x7f\x02\x7f\x02\x81\x02E\0\x80\
+        \x02\x0f\0j\x02\x22\0\xf0\x02\x34\0\x83\x02\x83\x02\x85\x02E\0\x84\x02\x0f\0p\x02\x22\0\
+        \xf2\x02\x34\0\x87\x02\x87\x02\x14\0\x08\0\x2c\x02F\0\x2d\x02\x10\0\xb4\x02\xb6\x02D\x01\
+        \x60\0\xe1\x01F\0\x18\x02\x10\0\xb1\x02\xb3\x02D\x01a\0\xd9\x01F\0\xfb\x01\x10\0\xa2\x02\
+        \xa7\x02D\x01b\0\x3f\x02F\0D\x02\x10\0\xe5\x01\x9e\x02D\x01c\0\x5f\x02F\0\x5e\x02\x10\0\
+        \x23\x02\xb6\x02D\x01e\0f\x02F\0e\x02\x10\0\xa8\x02\xb3\x02D\x01f\0l\x02F\0k\x02\x10\0\x91\
+        \x02\xa7\x02D\x01g\0r\x02F\0q\x02\x10\0\x60\x02\x9e\x02D\x01h\0\x0a\0\x05\0\x34\x02F\0\x35\
+        \x02\x10\0\x96\x02\x96\x02\x20\x02F\0\x21\x02\x10\0\x8f\x02\x8f\x02\x0b\x02F\0\x0c\x02\x10\
+        \0\x36\x02\x36\x02\x09\x02F\0\x0a\x02\x10\0\x05\x02\x05\x02\xef\x01F\0O\x01\x10\0N\x02N\
+        \x02\x14\0\x0a\0\x2a\x02F\0\x2b\x02\x10\0\x9c\x02\x96\x02D\x01\x5b\0\x16\x02F\0\x17\x02\
+        \x10\0\x8d\x02\x8f\x02D\x01k\0\xf9\x01F\0\xfa\x01\x10\0\x27\x02\x36\x02D\x01\x5f\0U\x01F\0\
+        \0\x02\x10\0\xf3\x01\x05\x02D\x01d\0Y\x02F\0X\x02\x10\0\x3e\x02N\x02D\x01j\0w\x02F\0v\x02\
+        \x10\0\x8c\x02\x96\x02D\x01l\0\x7b\x02F\0z\x02\x10\0\xbb\x02\x8f\x02D\x01\x5d\0\x7f\x02F\0\
+        \x7e\x02\x10\0a\x02\x36\x02D\x01\x5e\0\x83\x02F\0\x82\x02\x10\0m\x02\x05\x02D\x01i\0\x87\
+        \x02F\0\x86\x02\x10\0s\x02N\x02D\x01\x5c\0")],
+    compiled: Some(Compiled::of::<Stages>()),
+    check: CHECK,
+    symmetries: SYMMETRIES,
 };
 
-// ---- The tracker's programs ----
-//
-// Each is a list of runs. A run is its shape, length, signs and constant, and then for each of its
-// instructions the register written and the registers read.
+/// The equations and the `nonzero` entries, then a bound on the error of each.
+const CHECK: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x04\0\x39\0\x1e\0\x1f\0D\0\x2e\0\x02\0E\0\x2e\0\x04\0F\0\x2f\0\x03\0G\0\x2f\0\x05\0H\0\
+        \x23\0\x24\0I\0\x2e\0\x0c\0J\0\x2e\0\x0e\0K\0\x2f\0\x0d\0L\0\x2f\0\x0f\0M\0\x1f\0\x21\0N\0\
+        \x2e\0\x08\0O\0\x2f\0\x09\0P\0\x29\0\x2b\0Q\0\x2e\0\x18\0R\0\x2e\0\x1c\0S\0\x2f\0\x19\0T\0\
+        \x2f\0\x1d\0U\0\x1e\0\x20\0V\0\x2e\0\x06\0W\0\x2f\0\x07\0X\0\x28\0\x2a\0Y\0\x2e\0\x16\0Z\0\
+        \x2e\0\x1a\0\x5b\0\x2f\0\x17\0\x5c\0\x2f\0\x1b\0\x5d\0\x1e\0\x21\0\x5e\0\x28\0\x2b\0\x5f\0\
+        \x23\0\x26\0\x60\0\x2e\0\x12\0a\0\x2f\0\x13\0b\0C\0\x1e\0c\0\x2e\0\0\0d\0\x2f\0\x01\0e\0\
+        \x22\0\x23\0f\0\x2e\0\x0a\0g\0\x2f\0\x0b\0h\0C\0\x1f\0i\0\x22\0\x24\0j\0C\0\x20\0k\0\x22\0\
+        \x25\0l\0\x2e\0\x10\0m\0\x2f\0\x11\0n\0C\0\x21\0o\0\x22\0\x26\0p\0\x1f\0\x20\0q\0\x24\0\
+        \x25\0r\0\x27\0\x28\0s\0\x2e\0\x14\0t\0\x2f\0\x15\0u\0\x27\0\x29\0v\0\x27\0\x2a\0w\0\x27\0\
+        \x2b\0x\0\x29\0\x2a\0y\0\x24\0\x26\0z\0\x23\0\x25\0\x7b\0\x28\0\x29\0\x7c\0\x07\0\x1c\0\
+        \x1e\0E\0\x7d\0\x1f\0F\0\x7e\0\x1e\0G\0\x7f\0\x1f\0H\0\x80\0\x23\0J\0\x81\0\x24\0K\0\x82\0\
+        \x23\0L\0\x83\0\x24\0M\0\x84\0\x21\0O\0\x85\0\x21\0P\0\x86\0\x29\0R\0\x87\0\x2b\0S\0\x88\0\
+        \x29\0T\0\x89\0\x2b\0U\0\x8a\0\x20\0W\0\x8b\0\x20\0X\0\x8c\0\x28\0Z\0\x8d\0\x2a\0\x5b\0\
+        \x8e\0\x28\0\x5c\0\x8f\0\x2a\0\x5d\0\x90\0\x26\0a\0\x91\0\x26\0b\0\x92\0\x22\0g\0\x93\0\
+        \x22\0h\0\x94\0\x25\0m\0\x95\0\x25\0n\0\x96\0\x27\0t\0\x97\0\x27\0u\0\x98\0\x04\0\x36\0\
+        \x7d\0\x7e\0\x99\0\x7f\0\x80\0\x9a\0\x81\0\x82\0\x9b\0\x83\0\x84\0\x9c\0\x7e\0\x85\0\x9d\0\
+        \x80\0\x86\0\x9e\0\x87\0\x88\0\x9f\0\x89\0\x8a\0\xa0\0\x7d\0\x8b\0\xa1\0\x7f\0\x8c\0\xa2\0\
+        \x8d\0\x8e\0\xa3\0\x8f\0\x90\0\xa4\0\x7d\0\x85\0\xa5\0\x7f\0\x86\0\xa6\0\x8d\0\x88\0\xa7\0\
+        \x8f\0\x8a\0\xa8\0\x81\0\x91\0\xa9\0\x83\0\x92\0\xaa\0d\0\x7d\0\xab\0e\0\x7f\0\xac\0\x93\0\
+        \x81\0\xad\0\x94\0\x83\0\xae\0d\0\x7e\0\xaf\0e\0\x80\0\xb0\0\x93\0\x82\0\xb1\0\x94\0\x84\0\
+        \xb2\0d\0\x8b\0\xb3\0e\0\x8c\0\xb4\0\x93\0\x95\0\xb5\0\x94\0\x96\0\xb6\0d\0\x85\0\xb7\0e\0\
+        \x86\0\xb8\0\x93\0\x91\0\xb9\0\x94\0\x92\0\xba\0\x7e\0\x8b\0\xbb\0\x80\0\x8c\0\xbc\0\x82\0\
+        \x95\0\xbd\0\x84\0\x96\0\xbe\0\x97\0\x8d\0\xbf\0\x98\0\x8f\0\xc0\0\x97\0\x87\0\xc1\0\x98\0\
+        \x89\0\xc2\0\x97\0\x8e\0\xc3\0\x98\0\x90\0\xc4\0\x97\0\x88\0\xc5\0\x98\0\x8a\0\xc6\0\x87\0\
+        \x8e\0\xc7\0\x89\0\x90\0\xc8\0\x82\0\x91\0\xc9\0\x84\0\x92\0\xca\0\x81\0\x95\0\xcb\0\x83\0\
+        \x96\0\xcc\0\x8d\0\x87\0\xcd\0\x8f\0\x89\0\xce\0\x07\0l\0\x99\0\x99\0\xcf\0\x2c\0\xcf\0\
+        \xcf\0\x9a\0\x9a\0\xd0\0\x2d\0\xd0\0\xd0\0\x9b\0\x9b\0\xd1\0\x2c\0\xd1\0\xd1\0\x9c\0\x9c\0\
+        \xd2\0\x2d\0\xd2\0\xd2\0\x9d\0\x9d\0\xd3\0\x2c\0\xd3\0\xd3\0\x9e\0\x9e\0\xd4\0\x2d\0\xd4\0\
+        \xd4\0\x9f\0\x9f\0\xd5\0\x2c\0\xd5\0\xd5\0\xa0\0\xa0\0\xd6\0\x2d\0\xd6\0\xd6\0\xa1\0\xa1\0\
+        \xd7\0\x2c\0\xd7\0\xd7\0\xa2\0\xa2\0\xd8\0\x2d\0\xd8\0\xd8\0\xa3\0\xa3\0\xd9\0\x2c\0\xd9\0\
+        \xd9\0\xa4\0\xa4\0\xda\0\x2d\0\xda\0\xda\0\xa5\0\xa5\0\xdb\0\x2c\0\xdb\0\xdb\0\xa6\0\xa6\0\
+        \xdc\0\x2d\0\xdc\0\xdc\0\xa7\0\xa7\0\xdd\0\x2c\0\xdd\0\xdd\0\xa8\0\xa8\0\xde\0\x2d\0\xde\0\
+        \xde\0\xa9\0\xa9\0\xdf\0\x2c\0\xdf\0\xdf\0\xaa\0\xaa\0\xe0\0\x2d\0\xe0\0\xe0\0\xab\0\xab\0\
+        \xe1\0\x2c\0\xe1\0\xe1\0\xac\0\xac\0\xe2\0\x2d\0\xe2\0\xe2\0\xad\0\xad\0\xe3\0\x2c\0\xe3\0\
+        \xe3\0\xae\0\xae\0\xe4\0\x2d\0\xe4\0\xe4\0\xaf\0\xaf\0\xe5\0\x2c\0\xe5\0\xe5\0\xb0\0\xb0\0\
+        \xe6\0\x2d\0\xe6\0\xe6\0\xb1\0\xb1\0\xe7\0\x2c\0\xe7\0\xe7\0\xb2\0\xb2\0\xe8\0\x2d\0\xe8\0\
+        \xe8\0\xb3\0\xb3\0\xe9\0\x2c\0\xe9\0\xe9\0\xb4\0\xb4\0\xea\0\x2d\0\xea\0\xea\0\xb5\0\xb5\0\
+        \xeb\0\x2c\0\xeb\0\xeb\0\xb6\0\xb6\0\xec\0\x2d\0\xec\0\xec\0\xb7\0\xb7\0\xed\0\x2c\0\xed\0\
+        \xed\0\xb8\0\xb8\0\xee\0\x2d\0\xee\0\xee\0\xb9\0\xb9\0\xef\0\x2c\0\xef\0\xef\0\xba\0\xba\0\
+        \xf0\0\x2d\0\xf0\0\xf0\0\xbb\0\xbb\0\xf1\0\x2c\0\xf1\0\xf1\0\xbc\0\xbc\0\xf2\0\x2d\0\xf2\0\
+        \xf2\0\xbd\0\xbd\0\xf3\0\x2c\0\xf3\0\xf3\0\xbe\0\xbe\0\xf4\0\x2d\0\xf4\0\xf4\0\xbf\0\xbf\0\
+        \xf5\0\x2c\0\xf5\0\xf5\0\xc0\0\xc0\0\xf6\0\x2d\0\xf6\0\xf6\0\xc1\0\xc1\0\xf7\0\x2c\0\xf7\0\
+        \xf7\0\xc2\0\xc2\0\xf8\0\x2d\0\xf8\0\xf8\0\xc3\0\xc3\0\xf9\0\x2c\0\xf9\0\xf9\0\xc4\0\xc4\0\
+        \xfa\0\x2d\0\xfa\0\xfa\0\xc5\0\xc5\0\xfb\0\x2c\0\xfb\0\xfb\0\xc6\0\xc6\0\xfc\0\x2d\0\xfc\0\
+        \xfc\0\xc7\0\xc7\0\xfd\0\x2c\0\xfd\0\xfd\0\xc8\0\xc8\0\xfe\0\x2d\0\xfe\0\xfe\0\xc9\0\xc9\0\
+        \xff\0\x2c\0\xff\0\xff\0\xca\0\xca\0\0\x01\x2d\0\0\x01\0\x01\xcb\0\xcb\0\x01\x01\x2c\0\x01\
+        \x01\x01\x01\xcc\0\xcc\0\x02\x01\x2d\0\x02\x01\x02\x01\xcd\0\xcd\0\x03\x01\x2c\0\x03\x01\
+        \x03\x01\xce\0\xce\0\x04\x01\x2d\0\x04\x01\x04\x01\x02\0\x20\0\xcf\0\xd0\0\x05\x01\xd1\0\
+        \xd2\0\x06\x01\xd3\0\xd4\0\x07\x01\xd5\0\xd6\0\x08\x01\xd7\0\xd8\0\x09\x01\xd9\0\xda\0\x0a\
+        \x01\xdb\0\xdc\0\x0b\x01\xdd\0\xde\0\x0c\x01\xdf\0\xe0\0\x0d\x01\xe1\0\xe2\0\x0e\x01\xe3\0\
+        \xe4\0\x0f\x01\xe5\0\xe6\0\x10\x01\xe7\0\xe8\0\x11\x01\xe9\0\xea\0\x12\x01\xeb\0\xec\0\x13\
+        \x01\xed\0\xee\0\x14\x01\xef\0\xf0\0\x15\x01\xf1\0\xf2\0\x16\x01\xf3\0\xf4\0\x17\x01\xf5\0\
+        \xf6\0\x18\x01\xf7\0\xf8\0\x19\x01\xf9\0\xfa\0\x1a\x01\xfb\0\xfc\0\x1b\x01\xfd\0\xfe\0\x1c\
+        \x01\xff\0\0\x01\x1d\x01\x01\x01\x02\x01\x1e\x01\x03\x01\x04\x01\x1f\x01\x30\0\x31\0\x20\
+        \x01\x35\0\x36\0\x21\x01\x31\0\x33\0\x22\x01\x3b\0\x3d\0\x23\x01\x30\0\x32\0\x24\x01\x08\0\
+        \x1b\0\x05\x01D\0D\0\x25\x01\x06\x01I\0I\0\x26\x01\x07\x01N\0N\0\x27\x01\x08\x01Q\0Q\0\x28\
+        \x01\x09\x01V\0V\0\x29\x01\x0a\x01Y\0Y\0\x2a\x01\x0b\x01\x5e\0\x5e\0\x2b\x01\x0c\x01\x5f\0\
+        \x5f\0\x2c\x01\x0d\x01\x60\0\x60\0\x2d\x01\x0e\x01c\0c\0\x2e\x01\x0f\x01f\0f\0\x2f\x01\x10\
+        \x01i\0i\0\x30\x01\x11\x01j\0j\0\x31\x01\x12\x01k\0k\0\x32\x01\x13\x01l\0l\0\x33\x01\x14\
+        \x01o\0o\0\x34\x01\x15\x01p\0p\0\x35\x01\x16\x01q\0q\0\x36\x01\x17\x01r\0r\0\x37\x01\x18\
+        \x01s\0s\0\x38\x01\x19\x01v\0v\0\x39\x01\x1a\x01w\0w\0\x3a\x01\x1b\x01x\0x\0\x3b\x01\x1c\
+        \x01y\0y\0\x3c\x01\x1d\x01z\0z\0\x3d\x01\x1e\x01\x7b\0\x7b\0\x3e\x01\x1f\x01\x7c\0\x7c\0\
+        \x3f\x01\x04\0\x12\0\x25\x01\x26\x01\x40\x01\x27\x01\x28\x01A\x01\x29\x01\x2a\x01B\x01\x2b\
+        \x01\x2c\x01C\x01\x2b\x01\x2d\x01D\x01\x2e\x01\x2f\x01E\x01\x30\x01\x31\x01F\x01\x32\x01\
+        \x33\x01G\x01\x34\x01\x35\x01H\x01\x36\x01\x37\x01I\x01\x2e\x01\x38\x01J\x01\x30\x01\x39\
+        \x01K\x01\x32\x01\x3a\x01L\x01\x34\x01\x3b\x01M\x01\x36\x01\x3c\x01N\x01\x27\x01\x3d\x01O\
+        \x01\x29\x01\x3e\x01P\x01\x25\x01\x3f\x01Q\x01\x25\0\xc0\0D\0D\0\x99\0\x99\0\x2c\0R\x01E\0\
+        E\0\x02\0S\x01\x1e\0T\x01\x7d\0\x7d\0F\0F\0\x04\0U\x01\x1f\0V\x01\x7e\0\x7e\0\xcf\0\xcf\0\
+        \x9a\0\x9a\0\x2d\0W\x01G\0G\0\x03\0X\x01\x7f\0\x7f\0H\0H\0\x05\0Y\x01\x80\0\x80\0\xd0\0\
+        \xd0\0\x05\x01\x05\x01\x25\x01\x25\x01I\0I\0\x9b\0\x9b\0J\0J\0\x0c\0Z\x01\x23\0\x5b\x01\
+        \x81\0\x81\0K\0K\0\x0e\0\x5c\x01\x24\0\x5d\x01\x82\0\x82\0\xd1\0\xd1\0\x9c\0\x9c\0L\0L\0\
+        \x0d\0\x5e\x01\x83\0\x83\0M\0M\0\x0f\0\x5f\x01\x84\0\x84\0\xd2\0\xd2\0\x06\x01\x06\x01\x26\
+        \x01\x26\x01\x40\x01\x60\x01N\0N\0\x9d\0\x9d\0O\0O\0\x08\0a\x01\x21\0b\x01\x85\0\x85\0\xd3\
+        \0\xd3\0\x9e\0\x9e\0P\0P\0\x09\0c\x01\x86\0\x86\0\xd4\0\xd4\0\x07\x01\x07\x01\x27\x01\x27\
+        \x01Q\0Q\0\x9f\0\x9f\0R\0R\0\x18\0d\x01\x29\0e\x01\x87\0\x87\0S\0S\0\x1c\0f\x01\x2b\0g\x01\
+        \x88\0\x88\0\xd5\0\xd5\0\xa0\0\xa0\0T\0T\0\x19\0h\x01\x89\0\x89\0U\0U\0\x1d\0i\x01\x8a\0\
+        \x8a\0\xd6\0\xd6\0\x08\x01\x08\x01\x28\x01\x28\x01A\x01j\x01V\0V\0\xa1\0\xa1\0W\0W\0\x06\0\
+        k\x01\x20\0l\x01\x8b\0\x8b\0\xd7\0\xd7\0\xa2\0\xa2\0X\0X\0\x07\0m\x01\x8c\0\x8c\0\xd8\0\
+        \xd8\0\x09\x01\x09\x01\x29\x01\x29\x01Y\0Y\0\xa3\0\xa3\0Z\0Z\0\x16\0n\x01\x28\0o\x01\x8d\0\
+        \x8d\0\x5b\0\x5b\0\x1a\0p\x01\x2a\0q\x01\x8e\0\x8e\0\xd9\0\xd9\0\xa4\0\xa4\0\x5c\0\x5c\0\
+        \x17\0r\x01\x8f\0\x8f\0\x5d\0\x5d\0\x1b\0s\x01\x90\0\x90\0\xda\0\xda\0\x0a\x01\x0a\x01\x2a\
+        \x01\x2a\x01B\x01t\x01\x5e\0\x5e\0\xa5\0\xa5\0\xdb\0\xdb\0\xa6\0\xa6\0\xdc\0\xdc\0\x0b\x01\
+        \x0b\x01\x2b\x01\x2b\x01\x5f\0\x5f\0\xa7\0\xa7\0\xdd\0\xdd\0\xa8\0\xa8\0\xde\0\xde\0\x0c\
+        \x01\x0c\x01\x2c\x01\x2c\x01C\x01u\x01\x60\0\x60\0\xa9\0\xa9\0a\0a\0\x12\0v\x01\x26\0w\x01\
+        \x91\0\x91\0\xdf\0\xdf\0\xaa\0\xaa\0b\0b\0\x13\0x\x01\x92\0\x92\0\xe0\0\xe0\0\x0d\x01\x0d\
+        \x01\x2d\x01\x2d\x01D\x01y\x01c\0c\0\xab\0\xab\0\0\0z\x01d\0d\0\xe1\0\xe1\0\xac\0\xac\0\
+        \x01\0\x7b\x01e\0e\0\xe2\0\xe2\0\x0e\x01\x0e\x01\x2e\x01\x2e\x01f\0f\0\xad\0\xad\0g\0g\0\
+        \x0a\0\x7c\x01\x22\0\x7d\x01\x93\0\x93\0\xe3\0\xe3\0\xae\0\xae\0h\0h\0\x0b\0\x7e\x01\x94\0\
+        \x94\0\xe4\0\xe4\0\x0f\x01\x0f\x01\x2f\x01\x2f\x01E\x01\x7f\x01i\0i\0\xaf\0\xaf\0\xe5\0\
+        \xe5\0\xb0\0\xb0\0\xe6\0\xe6\0\x10\x01\x10\x01\x30\x01\x30\x01j\0j\0\xb1\0\xb1\0\xe7\0\xe7\
+        \0\xb2\0\xb2\0\xe8\0\xe8\0\x11\x01\x11\x01\x31\x01\x31\x01F\x01\x80\x01k\0k\0\xb3\0\xb3\0\
+        \xe9\0\xe9\0\xb4\0\xb4\0\x08\0\x05\0\x20\x01B\0D\0\x20\x01\x21\x01B\0I\0\x21\x01\x22\x01B\
+        \0N\0\x22\x01\x23\x01B\0Q\0\x23\x01\x24\x01B\0V\0\x24\x01\x07\0\x2f\0D\0\x20\x01\x20\x01D\
+        \0D\0D\0\x99\0\x99\0\x81\x01\x9a\0\x9a\0\x82\x01I\0\x21\x01\x21\x01I\0I\0I\0\x9b\0\x9b\0\
+        \x83\x01\x9c\0\x9c\0\x84\x01N\0\x22\x01\x22\x01N\0N\0N\0\x9d\0\x9d\0\x85\x01\x9e\0\x9e\0\
+        \x86\x01Q\0\x23\x01\x23\x01Q\0Q\0Q\0\x9f\0\x9f\0\x87\x01\xa0\0\xa0\0\x88\x01V\0\x24\x01\
+        \x24\x01V\0V\0V\0\xa1\0\xa1\0\x89\x01\xa2\0\xa2\0\x8a\x01Y\0Y\0\x8b\x01\xa3\0\xa3\0\x8c\
+        \x01\xa4\0\xa4\0\x8d\x01\x5e\0\x5e\0\x8e\x01\xa5\0\xa5\0\x8f\x01\xa6\0\xa6\0\x90\x01\x5f\0\
+        \x5f\0\x91\x01\xa7\0\xa7\0\x92\x01\xa8\0\xa8\0\x93\x01\x60\0\x60\0\x94\x01\xa9\0\xa9\0\x95\
+        \x01\xaa\0\xaa\0\x96\x01c\0c\0\x97\x01\xab\0\xab\0\x98\x01\xac\0\xac\0\x99\x01f\0f\0\x9a\
+        \x01\xad\0\xad\0\x9b\x01\xae\0\xae\0\x9c\x01i\0i\0\x9d\x01\xaf\0\xaf\0\x9e\x01\xb0\0\xb0\0\
+        \x9f\x01j\0j\0\xa0\x01\xb1\0\xb1\0\xa1\x01\xb2\0\xb2\0\xa2\x01k\0k\0\xa3\x01\xb3\0\xb3\0\
+        \xa4\x01\xb4\0\xb4\0\xa5\x01\x0a\0\x1a\0\x40\0B\0S\x01B\0E\0S\x01\x40\0B\0U\x01B\0F\0U\x01\
+        A\0B\0X\x01B\0G\0X\x01A\0B\0Y\x01B\0H\0Y\x01\x40\0B\0Z\x01B\0J\0Z\x01\x40\0B\0\x5c\x01B\0K\
+        \0\x5c\x01A\0B\0\x5e\x01B\0L\0\x5e\x01A\0B\0\x5f\x01B\0M\0\x5f\x01\x40\0B\0a\x01B\0O\0a\
+        \x01A\0B\0c\x01B\0P\0c\x01\x40\0B\0d\x01B\0R\0d\x01\x40\0B\0f\x01B\0S\0f\x01A\0B\0h\x01B\0\
+        T\0h\x01A\0B\0i\x01B\0U\0i\x01\x40\0B\0k\x01B\0W\0k\x01A\0B\0m\x01B\0X\0m\x01\x40\0B\0n\
+        \x01B\0Z\0n\x01\x40\0B\0p\x01B\0\x5b\0p\x01A\0B\0r\x01B\0\x5c\0r\x01A\0B\0s\x01B\0\x5d\0s\
+        \x01\x40\0B\0v\x01B\0a\0v\x01A\0B\0x\x01B\0b\0x\x01\x40\0B\0z\x01B\0d\0d\0A\0B\0\x7b\x01B\
+        \0e\0e\0\x40\0B\0\x7c\x01B\0g\0\x7c\x01A\0B\0\x7e\x01B\0h\0\x7e\x01\x0b\0\x18\0\x30\0E\0S\
+        \x01T\x01B\0\x7d\0\x7d\0\x31\0F\0U\x01V\x01B\0\x7e\0\x7e\0\x30\0G\0X\x01T\x01B\0\x7f\0\x7f\
+        \0\x31\0H\0Y\x01V\x01B\0\x80\0\x80\0\x35\0J\0Z\x01\x5b\x01B\0\x81\0\x81\0\x36\0K\0\x5c\x01\
+        \x5d\x01B\0\x82\0\x82\0\x35\0L\0\x5e\x01\x5b\x01B\0\x83\0\x83\0\x36\0M\0\x5f\x01\x5d\x01B\
+        \0\x84\0\x84\0\x33\0O\0a\x01b\x01B\0\x85\0\x85\0\x33\0P\0c\x01b\x01B\0\x86\0\x86\0\x3b\0R\
+        \0d\x01e\x01B\0\x87\0\x87\0\x3d\0S\0f\x01g\x01B\0\x88\0\x88\0\x3b\0T\0h\x01e\x01B\0\x89\0\
+        \x89\0\x3d\0U\0i\x01g\x01B\0\x8a\0\x8a\0\x32\0W\0k\x01l\x01B\0\x8b\0\x8b\0\x32\0X\0m\x01l\
+        \x01B\0\x8c\0\x8c\0\x3a\0Z\0n\x01o\x01B\0\x8d\0\x8d\0\x3c\0\x5b\0p\x01q\x01B\0\x8e\0\x8e\0\
+        \x3a\0\x5c\0r\x01o\x01B\0\x8f\0\x8f\0\x3c\0\x5d\0s\x01q\x01B\0\x90\0\x90\0\x38\0a\0v\x01w\
+        \x01B\0\x91\0\x91\0\x38\0b\0x\x01w\x01B\0\x92\0\x92\0\x34\0g\0\x7c\x01\x7d\x01B\0\x93\0\
+        \x93\0\x34\0h\0\x7e\x01\x7d\x01B\0\x94\0\x94\0\x02\0\x29\0\x7d\0\x7e\0\x7d\x01\x7f\0\x80\0\
+        \x7e\x01\x20\x01\x20\x01\x20\x01\x81\0\x82\0h\0\x83\0\x84\0\x7c\x01\x7e\0\x85\0g\0\x80\0\
+        \x86\0w\x01\x22\x01\x22\x01\x22\x01\x87\0\x88\0x\x01\x89\0\x8a\0b\0\x7d\0\x8b\0v\x01\x7f\0\
+        \x8c\0a\0\x24\x01\x24\x01\x24\x01\x3a\0\x3c\0q\x01\x8d\0\x8e\0s\x01\x8f\0\x90\0\x5d\0\x30\
+        \0\x33\0o\x01\x7d\0\x85\0r\x01\x7f\0\x86\0\x5c\0\x3a\0\x3d\0p\x01\x8d\0\x88\0\x5b\0\x8f\0\
+        \x8a\0n\x01\x35\0\x38\0Z\0\x81\0\x91\0l\x01\x83\0\x92\0m\x01B\0\x30\0X\0d\0\x7d\0\x7d\0e\0\
+        \x7f\0\x7f\0\x34\0\x35\0k\x01\x93\0\x81\0W\0\x94\0\x83\0g\x01B\0\x31\0i\x01d\0\x7e\0U\0e\0\
+        \x80\0e\x01\x34\0\x36\0h\x01\x93\0\x82\0T\0\x94\0\x84\0f\x01B\0\x32\0S\0d\0\x8b\0d\x01e\0\
+        \x8c\0R\0\x34\0\x37\0b\x01\x08\0\x25\0\x7d\x01B\0\x99\0\x7d\x01\x7e\x01B\0\x9a\0\x7e\x01h\
+        \0B\0\x9b\0h\0\x7c\x01B\0\x9c\0\x7c\x01g\0B\0\x9d\0g\0w\x01B\0\x9e\0w\x01x\x01B\0\x9f\0x\
+        \x01b\0B\0\xa0\0b\0v\x01B\0\xa1\0v\x01a\0B\0\xa2\0a\0q\x01B\0Y\0q\x01s\x01B\0\xa3\0s\x01\
+        \x5d\0B\0\xa4\0\x5d\0o\x01B\0\x5e\0o\x01r\x01B\0\xa5\0r\x01\x5c\0B\0\xa6\0\x5c\0p\x01B\0\
+        \x5f\0p\x01\x5b\0B\0\xa7\0\x5b\0n\x01B\0\xa8\0n\x01Z\0B\0\x60\0Z\0l\x01B\0\xa9\0l\x01m\x01\
+        B\0\xaa\0m\x01X\0B\0c\0X\0\x7d\0B\0\xab\0\x7d\0\x7f\0B\0\xac\0\x7f\0k\x01B\0f\0k\x01W\0B\0\
+        \xad\0W\0g\x01B\0\xae\0g\x01i\x01B\0i\0i\x01U\0B\0\xaf\0U\0e\x01B\0\xb0\0e\x01h\x01B\0j\0h\
+        \x01T\0B\0\xb1\0T\0f\x01B\0\xb2\0f\x01S\0B\0k\0S\0d\x01B\0\xb3\0d\x01R\0B\0\xb4\0R\0\x07\0\
+        \x25\0\x99\0\x7d\x01\x7d\x01\x9a\0\x7e\x01\x7e\x01\x9b\0h\0h\0\x9c\0\x7c\x01\x7c\x01\x9d\0\
+        g\0g\0\x9e\0w\x01w\x01\x9f\0x\x01x\x01\xa0\0b\0b\0\xa1\0v\x01v\x01\xa2\0a\0a\0Y\0q\x01q\
+        \x01\xa3\0s\x01s\x01\xa4\0\x5d\0\x5d\0\x5e\0o\x01o\x01\xa5\0r\x01r\x01\xa6\0\x5c\0\x5c\0\
+        \x5f\0p\x01p\x01\xa7\0\x5b\0\x5b\0\xa8\0n\x01n\x01\x60\0Z\0Z\0\xa9\0l\x01l\x01\xaa\0m\x01m\
+        \x01c\0X\0X\0\xab\0\x7d\0\x7d\0\xac\0\x7f\0\x7f\0f\0k\x01k\x01\xad\0W\0W\0\xae\0g\x01g\x01\
+        i\0i\x01i\x01\xaf\0U\0U\0\xb0\0e\x01e\x01j\0h\x01h\x01\xb1\0T\0T\0\xb2\0f\x01f\x01k\0S\0S\
+        \0\xb3\0d\x01d\x01\xb4\0R\0R\0\x02\0\x20\0\x7d\x01\x7d\x01\x7d\x01\x7e\x01\x7e\x01\x7e\x01\
+        h\0h\0h\0\x7c\x01\x7c\x01\x7c\x01g\0g\0g\0w\x01w\x01w\x01x\x01x\x01x\x01b\0b\0b\0v\x01v\
+        \x01v\x01a\0a\0a\0s\x01s\x01s\x01\x5d\0\x5d\0\x5d\0r\x01r\x01r\x01\x5c\0\x5c\0\x5c\0o\x01o\
+        \x01o\x01\x5b\0\x5b\0\x5b\0n\x01n\x01n\x01l\x01l\x01l\x01m\x01m\x01m\x01\x7d\0\x7d\0\x7d\0\
+        \x7f\0\x7f\0\x7f\0X\0X\0X\0W\0W\0W\0g\x01g\x01g\x01U\0U\0U\0e\x01e\x01e\x01i\x01i\x01i\x01\
+        T\0T\0T\0f\x01f\x01f\x01d\x01d\x01d\x01R\0R\0R\0S\0S\0S\0\x08\0\x1c\0\x7d\x01B\0\x81\x01\
+        \x7d\x01\x7e\x01B\0\x82\x01\x7e\x01h\0B\0\x83\x01h\0\x7c\x01B\0\x84\x01\x7c\x01g\0B\0\x85\
+        \x01g\0w\x01B\0\x86\x01w\x01x\x01B\0\x87\x01x\x01b\0B\0\x88\x01b\0v\x01B\0\x89\x01v\x01a\0\
+        B\0\x8a\x01a\0s\x01B\0\x8c\x01s\x01\x5d\0B\0\x8d\x01\x5d\0r\x01B\0\x8f\x01r\x01\x5c\0B\0\
+        \x90\x01\x5c\0\x5b\0B\0\x92\x01\x5b\0n\x01B\0\x93\x01n\x01l\x01B\0\x95\x01l\x01m\x01B\0\
+        \x96\x01m\x01\x7d\0B\0\x98\x01\x7d\0\x7f\0B\0\x99\x01\x7f\0W\0B\0\x9b\x01W\0g\x01B\0\x9c\
+        \x01g\x01U\0B\0\x9e\x01U\0e\x01B\0\x9f\x01e\x01T\0B\0\xa1\x01T\0f\x01B\0\xa2\x01f\x01d\x01\
+        B\0\xa4\x01d\x01R\0B\0\xa5\x01R\0\x0e\0\x0d\0\x20\x01B\0D\0\x3e\0\x81\x01R\x01\x7d\x01B\0\
+        \xcf\0\xcf\0\xcf\0\x3f\0\x82\x01W\x01\x7e\x01B\0\xd0\0B\0\x05\x01\x05\x01\x22\x01B\0N\0\
+        \x3e\0\x85\x01R\x01g\0B\0\xd3\0\xd3\0\xd3\0\x3f\0\x86\x01W\x01w\x01B\0\xd4\0B\0\x07\x01\
+        \x07\x01\x24\x01B\0V\0\x3e\0\x89\x01R\x01v\x01B\0\xd7\0\xd7\0\xd7\0\x3f\0\x8a\x01W\x01a\0B\
+        \0\xd8\0B\0\x09\x01\x09\x01o\x01B\0\x8e\x01\x3e\0\x8f\x01R\x01r\x01B\0\xdb\0\xdb\0\xdb\0\
+        \x3f\0\x90\x01W\x01\x5c\0B\0\xdc\0B\0\x0b\x01\x0b\x01X\0B\0\x97\x01\x3e\0\x98\x01\x7d\0R\
+        \x01B\0\xe1\0\xe1\0\xe1\0\x3f\0\x99\x01\x7f\0W\x01B\0\xe2\0B\0\x0e\x01\x0e\x01i\x01B\0\x9d\
+        \x01\x3e\0\x9e\x01R\x01U\0B\0\xe5\0\xe5\0\xe5\0\x3f\0\x9f\x01W\x01e\x01B\0\xe6\0B\0\x10\
+        \x01\x10\x01S\0B\0\xa3\x01\x3e\0\xa4\x01R\x01d\x01B\0\xe9\0\xe9\0\x08\0\x06\0\x05\x01B\0\
+        \x25\x01\x25\x01\x07\x01B\0\x27\x01\x27\x01\x09\x01B\0\x29\x01\x29\x01\x0b\x01B\0\x2b\x01\
+        \x2b\x01\x0e\x01B\0\x2e\x01\x2e\x01\x10\x01B\0\x30\x01\x30\x01\x03\0\x07\0\x25\x01\x21\x01\
+        \x21\x01\x21\x01\x27\x01\x23\x01\x23\x01\x23\x01\x29\x01q\x01q\x01q\x01\x2b\x01p\x01p\x01p\
+        \x01\x2b\x01Z\0Z\0Z\0\x2e\x01k\x01k\x01k\x01\x30\x01h\x01h\x01h\x01\x0e\0\x0e\0\x21\x01B\0\
+        I\0\x3e\0\x83\x01R\x01h\0B\0\xd1\0\xd1\0\xd1\0\x3f\0\x84\x01W\x01\x7c\x01B\0\xd2\0B\0\x06\
+        \x01\x06\x01\x23\x01B\0Q\0\x3e\0\x87\x01R\x01x\x01B\0\xd5\0\xd5\0\xd5\0\x3f\0\x88\x01W\x01\
+        b\0B\0\xd6\0B\0\x08\x01\x08\x01q\x01B\0\x8b\x01\x3e\0\x8c\x01R\x01s\x01B\0\xd9\0\xd9\0\xd9\
+        \0\x3f\0\x8d\x01W\x01\x5d\0B\0\xda\0B\0\x0a\x01\x0a\x01p\x01B\0\x91\x01\x3e\0\x92\x01R\x01\
+        \x5b\0B\0\xdd\0\xdd\0\xdd\0\x3f\0\x93\x01W\x01n\x01B\0\xde\0B\0\x0c\x01\x0c\x01Z\0B\0\x94\
+        \x01\x3e\0\x95\x01R\x01l\x01B\0\xdf\0\xdf\0\xdf\0\x3f\0\x96\x01W\x01m\x01B\0\xe0\0B\0\x0d\
+        \x01\x0d\x01k\x01B\0\x9a\x01\x3e\0\x9b\x01R\x01W\0B\0\xe3\0\xe3\0\xe3\0\x3f\0\x9c\x01W\x01\
+        g\x01B\0\xe4\0B\0\x0f\x01\x0f\x01h\x01B\0\xa0\x01\x3e\0\xa1\x01R\x01T\0B\0\xe7\0\xe7\0\xe7\
+        \0\x3f\0\xa2\x01W\x01f\x01B\0\xe8\0B\0\x11\x01\x11\x01\x0a\0\x07\0\x06\x01B\0\x26\x01B\0\
+        \x60\x01\x60\x01\x08\x01B\0\x28\x01B\0j\x01j\x01\x0a\x01B\0\x2a\x01B\0t\x01t\x01\x0c\x01B\
+        \0\x2c\x01B\0u\x01u\x01\x0d\x01B\0\x2d\x01B\0y\x01y\x01\x0f\x01B\0\x2f\x01B\0\x7f\x01\x7f\
+        \x01\x11\x01B\0\x31\x01B\0\x80\x01\x80\x01\x25\0w\0\xea\0\xea\0\x12\x01\x12\x01\x32\x01\
+        \x32\x01l\0l\0\xb5\0\xb5\0m\0m\0\x10\0\x31\x01\x25\0\x11\x01\x95\0\x95\0\xeb\0\xeb\0\xb6\0\
+        \xb6\0n\0n\0\x11\0\x2f\x01\x96\0\x96\0\xec\0\xec\0\x13\x01\x13\x01\x33\x01\x33\x01G\x01\
+        \x0f\x01o\0o\0\xb7\0\xb7\0\xed\0\xed\0\xb8\0\xb8\0\xee\0\xee\0\x14\x01\x14\x01\x34\x01\x34\
+        \x01p\0p\0\xb9\0\xb9\0\xef\0\xef\0\xba\0\xba\0\xf0\0\xf0\0\x15\x01\x15\x01\x35\x01\x35\x01\
+        H\x01\x2d\x01q\0q\0\xbb\0\xbb\0\xf1\0\xf1\0\xbc\0\xbc\0\xf2\0\xf2\0\x16\x01\x16\x01\x36\
+        \x01\x36\x01r\0r\0\xbd\0\xbd\0\xf3\0\xf3\0\xbe\0\xbe\0\xf4\0\xf4\0\x17\x01\x17\x01\x37\x01\
+        \x37\x01I\x01\x0d\x01s\0s\0\xbf\0\xbf\0t\0t\0\x14\0\x2c\x01\x27\0\x0c\x01\x97\0\x97\0\xf5\
+        \0\xf5\0\xc0\0\xc0\0u\0u\0\x15\0\x2a\x01\x98\0\x98\0\xf6\0\xf6\0\x18\x01\x18\x01\x38\x01\
+        \x38\x01J\x01\x0a\x01v\0v\0\xc1\0\xc1\0\xf7\0\xf7\0\xc2\0\xc2\0\xf8\0\xf8\0\x19\x01\x19\
+        \x01\x39\x01\x39\x01K\x01\x28\x01w\0w\0\xc3\0\xc3\0\xf9\0\xf9\0\xc4\0\xc4\0\xfa\0\xfa\0\
+        \x1a\x01\x1a\x01\x3a\x01\x3a\x01L\x01\x08\x01x\0x\0\xc5\0\xc5\0\xfb\0\xfb\0\xc6\0\xc6\0\
+        \xfc\0\xfc\0\x1b\x01\x1b\x01\x3b\x01\x3b\x01M\x01\x26\x01y\0y\0\xc7\0\xc7\0\xfd\0\xfd\0\
+        \xc8\0\xc8\0\xfe\0\xfe\0\x1c\x01\x1c\x01\x3c\x01\x3c\x01N\x01\x06\x01z\0z\0\xc9\0\xc9\0\
+        \xff\0\xff\0\xca\0\xca\0\0\x01\0\x01\x1d\x01\x1d\x01\x3d\x01\x3d\x01O\x01\xe8\0\x7b\0\x7b\
+        \0\xcb\0\xcb\0\x01\x01\x01\x01\xcc\0\xcc\0\x02\x01\x02\x01\x1e\x01\x1e\x01\x3e\x01\x3e\x01\
+        P\x01f\x01\x7c\0\x7c\0\xcd\0\xcd\0\x03\x01\x03\x01\xce\0\xce\0\x04\x01\x04\x01\x1f\x01\x1f\
+        \x01\x3f\x01\x3f\x01Q\x01\xa2\x01\x0e\0\x01\0\xe9\0\x3f\0\xa5\x01W\x01R\0B\0\xea\0B\0\x12\
+        \x01\x12\x01\x08\0\x02\0\x12\x01B\0\x32\x01\x32\x01b\x01B\0l\0b\x01\x07\0\x28\0l\0b\x01b\
+        \x01l\0l\0l\0\xb5\0\xb5\0\x12\x01\xb6\0\xb6\0\xea\0o\0o\0R\0\xb7\0\xb7\0\xa5\x01\xb8\0\xb8\
+        \0\xe9\0p\0p\0\xe7\0\xb9\0\xb9\0T\0\xba\0\xba\0\xa1\x01q\0q\0\xa0\x01\xbb\0\xbb\0h\x01\xbc\
+        \0\xbc\0\xe4\0r\0r\0g\x01\xbd\0\xbd\0\x9c\x01\xbe\0\xbe\0\xe3\0s\0s\0W\0\xbf\0\xbf\0\x9b\
+        \x01\xc0\0\xc0\0\x9a\x01v\0v\0k\x01\xc1\0\xc1\0\xe0\0\xc2\0\xc2\0m\x01w\0w\0\x96\x01\xc3\0\
+        \xc3\0\xdf\0\xc4\0\xc4\0l\x01x\0x\0\x95\x01\xc5\0\xc5\0\x94\x01\xc6\0\xc6\0Z\0y\0y\0\xde\0\
+        \xc7\0\xc7\0n\x01\xc8\0\xc8\0\x93\x01z\0z\0\xdd\0\xc9\0\xc9\0\x5b\0\xca\0\xca\0\x92\x01\
+        \x7b\0\x7b\0\x91\x01\xcb\0\xcb\0p\x01\xcc\0\xcc\0\xda\0\x7c\0\x7c\0\x5d\0\xcd\0\xcd\0\x8d\
+        \x01\xce\0\xce\0\xd9\0\x0a\0\x04\0\x40\0B\0\x31\x01B\0m\0\x31\x01A\0B\0\x2f\x01B\0n\0\x2f\
+        \x01\x40\0B\0\x2c\x01B\0t\0\x2c\x01A\0B\0\x2a\x01B\0u\0\x2a\x01\x0b\0\x04\0\x37\0m\0\x31\
+        \x01\x11\x01B\0\x95\0\x95\0\x37\0n\0\x2f\x01\x11\x01B\0\x96\0\x96\0\x39\0t\0\x2c\x01\x0c\
+        \x01B\0\x97\0\x97\0\x39\0u\0\x2a\x01\x0c\x01B\0\x98\0\x98\0\x02\0\x26\0\x93\0\x95\0\x0c\
+        \x01\x94\0\x96\0\x2a\x01B\0\x33\0u\0d\0\x85\0\x85\0e\0\x86\0\x86\0\x34\0\x38\0e\0\x93\0\
+        \x91\0\x93\0\x94\0\x92\0\x94\0\x31\0\x32\0d\0\x7e\0\x8b\0\x8b\0\x80\0\x8c\0\x8c\0\x36\0\
+        \x37\0\x80\0\x82\0\x95\0\x7e\0\x84\0\x96\0\x2c\x01\x39\0\x3a\0t\0\x97\0\x8d\0\x11\x01\x98\
+        \0\x8f\0\x2f\x01\x39\0\x3b\0n\0\x97\0\x87\0\x31\x01\x98\0\x89\0m\0\x39\0\x3c\0s\x01\x97\0\
+        \x8e\0\x8c\x01\x98\0\x90\0\x8b\x01\x39\0\x3d\0q\x01\x97\0\x88\0\x88\0\x98\0\x8a\0\x8a\0\
+        \x3b\0\x3c\0\x98\0\x87\0\x8e\0\x8e\0\x89\0\x90\0\x90\0\x36\0\x38\0\x97\0\x82\0\x91\0\x91\0\
+        \x84\0\x92\0\x92\0\x35\0\x37\0\x84\0\x81\0\x95\0\x95\0\x83\0\x96\0\x96\0\x3a\0\x3b\0\x83\0\
+        \x8d\0\x87\0\x87\0\x8f\0\x89\0\x89\0\x08\0\x26\0\x0c\x01B\0\xb5\0\x0c\x01\x2a\x01B\0\xb6\0\
+        \x2a\x01u\0B\0o\0u\0\x85\0B\0\xb7\0\x85\0\x86\0B\0\xb8\0\x86\0e\0B\0p\0e\0\x93\0B\0\xb9\0\
+        \x93\0\x94\0B\0\xba\0\x94\0d\0B\0q\0d\0\x8b\0B\0\xbb\0\x8b\0\x8c\0B\0\xbc\0\x8c\0\x80\0B\0\
+        r\0\x80\0\x7e\0B\0\xbd\0\x7e\0\x2c\x01B\0\xbe\0\x2c\x01t\0B\0s\0t\0\x11\x01B\0\xbf\0\x11\
+        \x01\x2f\x01B\0\xc0\0\x2f\x01n\0B\0v\0n\0\x31\x01B\0\xc1\0\x31\x01m\0B\0\xc2\0m\0s\x01B\0w\
+        \0s\x01\x8c\x01B\0\xc3\0\x8c\x01\x8b\x01B\0\xc4\0\x8b\x01q\x01B\0x\0q\x01\x88\0B\0\xc5\0\
+        \x88\0\x8a\0B\0\xc6\0\x8a\0\x98\0B\0y\0\x98\0\x8e\0B\0\xc7\0\x8e\0\x90\0B\0\xc8\0\x90\0\
+        \x97\0B\0z\0\x97\0\x91\0B\0\xc9\0\x91\0\x92\0B\0\xca\0\x92\0\x84\0B\0\x7b\0\x84\0\x95\0B\0\
+        \xcb\0\x95\0\x96\0B\0\xcc\0\x96\0\x83\0B\0\x7c\0\x83\0\x87\0B\0\xcd\0\x87\0\x89\0B\0\xce\0\
+        \x89\0\x07\0\x26\0\xb5\0\x0c\x01\x0c\x01\xb6\0\x2a\x01\x2a\x01o\0u\0u\0\xb7\0\x85\0\x85\0\
+        \xb8\0\x86\0\x86\0p\0e\0e\0\xb9\0\x93\0\x93\0\xba\0\x94\0\x94\0q\0d\0d\0\xbb\0\x8b\0\x8b\0\
+        \xbc\0\x8c\0\x8c\0r\0\x80\0\x80\0\xbd\0\x7e\0\x7e\0\xbe\0\x2c\x01\x2c\x01s\0t\0t\0\xbf\0\
+        \x11\x01\x11\x01\xc0\0\x2f\x01\x2f\x01v\0n\0n\0\xc1\0\x31\x01\x31\x01\xc2\0m\0m\0w\0s\x01s\
+        \x01\xc3\0\x8c\x01\x8c\x01\xc4\0\x8b\x01\x8b\x01x\0q\x01q\x01\xc5\0\x88\0\x88\0\xc6\0\x8a\
+        \0\x8a\0y\0\x98\0\x98\0\xc7\0\x8e\0\x8e\0\xc8\0\x90\0\x90\0z\0\x97\0\x97\0\xc9\0\x91\0\x91\
+        \0\xca\0\x92\0\x92\0\x7b\0\x84\0\x84\0\xcb\0\x95\0\x95\0\xcc\0\x96\0\x96\0\x7c\0\x83\0\x83\
+        \0\xcd\0\x87\0\x87\0\xce\0\x89\0\x89\0\x02\0\x1c\0\x0c\x01\x0c\x01\x0c\x01\x2a\x01\x2a\x01\
+        \x2a\x01\x85\0\x85\0\x85\0\x86\0\x86\0\x86\0u\0u\0u\0\x93\0\x93\0\x93\0\x94\0\x94\0\x94\0\
+        \x8b\0\x8b\0\x8b\0\x8c\0\x8c\0\x8c\0d\0d\0d\0\x7e\0\x7e\0\x7e\0\x2c\x01\x2c\x01\x2c\x01\
+        \x11\x01\x11\x01\x11\x01\x2f\x01\x2f\x01\x2f\x01\x31\x01\x31\x01\x31\x01m\0m\0m\0\x8c\x01\
+        \x8c\x01\x8c\x01\x8b\x01\x8b\x01\x8b\x01\x88\0\x88\0\x88\0\x8a\0\x8a\0\x8a\0\x8e\0\x8e\0\
+        \x8e\0\x90\0\x90\0\x90\0\x91\0\x91\0\x91\0\x92\0\x92\0\x92\0\x95\0\x95\0\x95\0\x96\0\x96\0\
+        \x96\0\x87\0\x87\0\x87\0\x89\0\x89\0\x89\0\x08\0\x1a\0\x0c\x01B\0\x12\x01\x0c\x01\x2a\x01B\
+        \0\xea\0\x2a\x01\x85\0B\0\xa5\x01\x85\0\x86\0B\0\xe9\0\x86\0\x93\0B\0T\0\x93\0\x94\0B\0\
+        \xa1\x01\x94\0\x8b\0B\0h\x01\x8b\0\x8c\0B\0\xe4\0\x8c\0\x7e\0B\0\x9c\x01\x7e\0\x2c\x01B\0\
+        \xe3\0\x2c\x01\x11\x01B\0\x9b\x01\x11\x01\x2f\x01B\0\x9a\x01\x2f\x01\x31\x01B\0\xe0\0\x31\
+        \x01m\0B\0m\x01m\0\x8c\x01B\0\xdf\0\x8c\x01\x8b\x01B\0l\x01\x8b\x01\x88\0B\0\x94\x01\x88\0\
+        \x8a\0B\0Z\0\x8a\0\x8e\0B\0n\x01\x8e\0\x90\0B\0\x93\x01\x90\0\x91\0B\0\x5b\0\x91\0\x92\0B\
+        \0\x92\x01\x92\0\x95\0B\0p\x01\x95\0\x96\0B\0\xda\0\x96\0\x87\0B\0\x8d\x01\x87\0\x89\0B\0\
+        \xd9\0\x89\0\x03\0\x07\0\x32\x01b\x01b\x01b\x01\x2e\x01t\0t\0t\0\x30\x01n\0n\0n\0\x32\x01s\
+        \x01s\x01s\x01\x27\x01\x97\0\x97\0\x97\0\x29\x01\x84\0\x84\0\x84\0\x25\x01\x83\0\x83\0\x83\
+        \0\x0e\0\x12\0b\x01B\0l\0\x3e\0\x12\x01R\x01\x0c\x01B\0\xeb\0\xeb\0\xeb\0\x3f\0\xea\0W\x01\
+        \x2a\x01B\0\xec\0B\0\x13\x01\x13\x01u\0B\0R\0\x3e\0\xa5\x01R\x01\x85\0B\0\xed\0\xed\0\xed\
+        \0\x3f\0\xe9\0W\x01\x86\0B\0\xee\0B\0\x14\x01\x14\x01d\0B\0\xa0\x01\x3e\0h\x01R\x01\x8b\0B\
+        \0\xf1\0\xf1\0\xf1\0\x3f\0\xe4\0W\x01\x8c\0B\0\xf2\0B\0\x16\x01\x16\x01t\0B\0W\0\x3e\0\x9b\
+        \x01R\x01\x11\x01B\0\xf5\0\xf5\0\xf5\0\x3f\0\x9a\x01W\x01\x2f\x01B\0\xf6\0B\0\x18\x01\x18\
+        \x01n\0B\0k\x01\x3e\0\xe0\0R\x01\x31\x01B\0\xf7\0\xf7\0\xf7\0\x3f\0m\x01W\x01m\0B\0\xf8\0B\
+        \0\x19\x01\x19\x01s\x01B\0\x96\x01\x3e\0\xdf\0R\x01\x8c\x01B\0\xf9\0\xf9\0\xf9\0\x3f\0l\
+        \x01W\x01\x8b\x01B\0\xfa\0B\0\x1a\x01\x1a\x01\x97\0B\0\xdd\0\x3e\0\x5b\0R\x01\x91\0B\0\xff\
+        \0\xff\0\xff\0\x3f\0\x92\x01W\x01\x92\0B\0\0\x01B\0\x1d\x01\x1d\x01\x84\0B\0\x91\x01\x3e\0\
+        p\x01R\x01\x95\0B\0\x01\x01\x01\x01\x01\x01\x3f\0\xda\0W\x01\x96\0B\0\x02\x01B\0\x1e\x01\
+        \x1e\x01\x83\0B\0\x5d\0\x3e\0\x8d\x01R\x01\x87\0B\0\x03\x01\x03\x01\x03\x01\x3f\0\xd9\0W\
+        \x01\x89\0B\0\x04\x01B\0\x1f\x01\x1f\x01\x0a\0\x07\0\x13\x01B\0\x33\x01B\0\x0f\x01\x0f\x01\
+        \x18\x01B\0\x38\x01B\0\x0a\x01\x0a\x01\x19\x01B\0\x39\x01B\0\x28\x01\x28\x01\x1a\x01B\0\
+        \x3a\x01B\0\x08\x01\x08\x01\x1d\x01B\0\x3d\x01B\0\xe8\0\xe8\0\x1e\x01B\0\x3e\x01B\0f\x01f\
+        \x01\x1f\x01B\0\x3f\x01B\0\xa2\x01\xa2\x01\x08\0\x02\0\x14\x01B\0\x34\x01\x34\x01\x16\x01B\
+        \0\x36\x01\x36\x01\x03\0\x04\0\x34\x01e\0e\0e\0\x36\x01\x80\0\x80\0\x80\0\x34\x01q\x01q\
+        \x01q\x01\x36\x01\x98\0\x98\0\x98\0\x0e\0\x08\0e\0B\0\xe7\0\x3e\0T\0R\x01\x93\0B\0\xef\0\
+        \xef\0\xef\0\x3f\0\xa1\x01W\x01\x94\0B\0\xf0\0B\0\x15\x01\x15\x01\x80\0B\0g\x01\x3e\0\x9c\
+        \x01R\x01\x7e\0B\0\xf3\0\xf3\0\xf3\0\x3f\0\xe3\0W\x01\x2c\x01B\0\xf4\0B\0\x17\x01\x17\x01q\
+        \x01B\0\x95\x01\x3e\0\x94\x01R\x01\x88\0B\0\xfb\0\xfb\0\xfb\0\x3f\0Z\0W\x01\x8a\0B\0\xfc\0\
+        B\0\x1b\x01\x1b\x01\x98\0B\0\xde\0\x3e\0n\x01R\x01\x8e\0B\0\xfd\0\xfd\0\xfd\0\x3f\0\x93\
+        \x01W\x01\x90\0B\0\xfe\0B\0\x1c\x01\x1c\x01\x0a\0\x04\0\x15\x01B\0\x35\x01B\0\x2d\x01\x2d\
+        \x01\x17\x01B\0\x37\x01B\0\x0d\x01\x0d\x01\x1b\x01B\0\x3b\x01B\0\x26\x01\x26\x01\x1c\x01B\
+        \0\x3c\x01B\0\x06\x01\x06\x01"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x40\x01A\x01B\x01C\x01D\x01E\x01F\x01G\x01H\x01I\x01J\x01K\x01L\x01M\x01N\x01O\x01P\x01Q\
+        \x01E\x01F\x01G\x01H\x01\x40\x01P\x01D\x01I\x01O\x01J\x01K\x01L\x01M\x01Q\x01B\x01C\x01N\
+        \x01A\x01\x1e\0\x1f\0\x20\0\x21\0\x22\0\x23\0\x24\0\x25\0\x26\0\x27\0\x28\0\x29\0\x2a\0\
+        \x2b\0\x2c\0\x2d\0\x60\x01j\x01t\x01u\x01y\x01\x7f\x01\x80\x01\x0f\x01\x2d\x01\x0d\x01\x0a\
+        \x01\x28\x01\x08\x01\x26\x01\x06\x01\xe8\0f\x01\xa2\x01\x7f\x01\x80\x01\x0f\x01\x2d\x01\
+        \x60\x01f\x01y\x01\x0d\x01\xe8\0\x0a\x01\x28\x01\x08\x01\x26\x01\xa2\x01t\x01u\x01\x06\x01\
+        j\x01\x30\0\x31\0\x32\0\x33\0\x34\0\x35\0\x36\0\x37\0\x38\0\x39\0\x3a\0\x3b\0\x3c\0\x3d\0\
+        \x3e\0\x3f\0"),
+    registers: 422,
+    workspace: 0,
+};
 
-/// The equations and their Jacobian. 648 complex operations.
-const EVALUATE: &[u16] = &[
-    12, 30, 4, 0, // r = r r + r + r
-        343, 1, 160, 18, 130, 344, 1, 161, 19, 131, 345, 1, 162, 18, 132, 346, 1, 163, 19, 133,
-        347, 1, 164, 18, 134, 348, 1, 165, 19, 135, 349, 1, 166, 18, 136, 350, 1, 167, 19, 137,
-        351, 1, 158, 18, 128, 352, 1, 159, 19, 129, 353, 1, 168, 18, 138, 354, 1, 169, 19, 139,
-        355, 1, 170, 18, 140, 356, 1, 171, 19, 141, 357, 1, 172, 18, 142, 358, 1, 173, 19, 143,
-        359, 1, 174, 18, 144, 360, 1, 175, 19, 145, 361, 1, 176, 18, 146, 362, 1, 177, 19, 147,
-        363, 1, 178, 18, 148, 364, 1, 179, 19, 149, 365, 1, 180, 18, 150, 366, 1, 181, 19, 151,
-        367, 1, 182, 18, 152, 368, 1, 183, 19, 153, 369, 1, 184, 18, 154, 370, 1, 185, 19, 155,
-        371, 1, 186, 18, 156, 372, 1, 187, 19, 157,
-    10, 28, 0, 0, // r = r r
-        373, 2, 343, 374, 2, 344, 375, 3, 345, 376, 3, 346, 377, 4, 347, 378, 4, 348, 379, 5, 349,
-        380, 5, 350, 381, 6, 353, 382, 6, 354, 383, 7, 355, 384, 7, 356, 385, 8, 357, 386, 8, 358,
-        387, 9, 359, 388, 9, 360, 389, 10, 361, 390, 10, 362, 391, 11, 363, 392, 11, 364,
-        393, 12, 365, 394, 12, 366, 395, 13, 367, 396, 13, 368, 397, 14, 369, 398, 14, 370,
-        399, 15, 371, 400, 15, 372,
-    1, 81, 0, 1, // r = r + r
-        401, 2, 0, 402, 3, 0, 403, 4, 0, 404, 5, 0, 405, 3, 2, 406, 4, 2, 407, 5, 2, 408, 4, 3,
-        409, 5, 3, 410, 373, 351, 411, 374, 352, 412, 375, 351, 413, 376, 352, 414, 377, 351,
-        415, 378, 352, 351, 379, 351, 352, 380, 352, 416, 375, 373, 417, 376, 374, 418, 377, 373,
-        419, 378, 374, 373, 379, 373, 374, 380, 374, 377, 377, 375, 378, 378, 376, 375, 379, 375,
-        376, 380, 376, 380, 7, 6, 379, 8, 6, 420, 9, 6, 421, 10, 6, 422, 8, 7, 423, 9, 7,
-        424, 10, 7, 425, 9, 8, 426, 10, 8, 427, 12, 11, 428, 13, 11, 429, 14, 11, 430, 15, 11,
-        431, 13, 12, 432, 14, 12, 433, 15, 12, 434, 14, 13, 435, 15, 13, 436, 383, 381,
-        437, 384, 382, 438, 385, 381, 439, 386, 382, 440, 387, 381, 441, 388, 382, 381, 389, 381,
-        382, 390, 382, 442, 385, 383, 443, 386, 384, 444, 387, 383, 445, 388, 384, 383, 389, 383,
-        384, 390, 384, 387, 387, 385, 388, 388, 386, 385, 389, 385, 386, 390, 386, 390, 393, 391,
-        389, 394, 392, 446, 395, 391, 447, 396, 392, 448, 397, 391, 449, 398, 392, 391, 399, 391,
-        392, 400, 392, 450, 395, 393, 451, 396, 394, 452, 397, 393, 453, 398, 394, 393, 399, 393,
-        394, 400, 394, 397, 397, 395, 398, 398, 396, 395, 399, 395, 396, 400, 396,
-    10, 154, 0, 2, // r = r r
-        400, 343, 410, 399, 344, 411, 454, 343, 416, 455, 344, 417, 456, 343, 418, 457, 344, 419,
-        458, 343, 373, 459, 344, 374, 460, 345, 412, 461, 346, 413, 462, 345, 416, 463, 346, 417,
-        464, 345, 377, 465, 346, 378, 466, 345, 375, 467, 346, 376, 468, 347, 414, 469, 348, 415,
-        470, 347, 418, 471, 348, 419, 472, 347, 377, 473, 348, 378, 474, 349, 351, 475, 350, 352,
-        476, 349, 373, 477, 350, 374, 478, 349, 375, 479, 350, 376, 480, 401, 410, 481, 402, 412,
-        482, 403, 414, 483, 404, 351, 484, 405, 416, 485, 406, 418, 486, 407, 373, 487, 408, 377,
-        488, 409, 375, 489, 401, 411, 490, 402, 413, 491, 403, 415, 492, 404, 352, 493, 405, 417,
-        494, 406, 419, 495, 407, 374, 496, 408, 378, 497, 409, 376, 498, 353, 436, 499, 354, 437,
-        500, 353, 438, 501, 354, 439, 502, 353, 440, 503, 354, 441, 504, 353, 381, 505, 354, 382,
-        506, 355, 436, 507, 356, 437, 508, 355, 442, 509, 356, 443, 510, 355, 444, 511, 356, 445,
-        512, 355, 383, 513, 356, 384, 514, 357, 438, 515, 358, 439, 516, 357, 442, 517, 358, 443,
-        518, 357, 387, 519, 358, 388, 520, 357, 385, 521, 358, 386, 522, 359, 440, 523, 360, 441,
-        524, 359, 444, 525, 360, 445, 526, 359, 387, 527, 360, 388, 528, 361, 381, 529, 362, 382,
-        530, 361, 383, 531, 362, 384, 532, 361, 385, 533, 362, 386, 534, 363, 390, 535, 364, 389,
-        536, 363, 446, 537, 364, 447, 538, 363, 448, 539, 364, 449, 540, 363, 391, 541, 364, 392,
-        542, 365, 390, 543, 366, 389, 544, 365, 450, 545, 366, 451, 546, 365, 452, 547, 366, 453,
-        548, 365, 393, 549, 366, 394, 550, 367, 446, 551, 368, 447, 552, 367, 450, 553, 368, 451,
-        554, 367, 397, 555, 368, 398, 556, 367, 395, 557, 368, 396, 558, 369, 448, 559, 370, 449,
-        560, 369, 452, 561, 370, 453, 562, 369, 397, 563, 370, 398, 564, 371, 391, 565, 372, 392,
-        566, 371, 393, 567, 372, 394, 568, 371, 395, 569, 372, 396, 570, 380, 436, 571, 379, 438,
-        572, 420, 440, 573, 421, 381, 574, 422, 442, 575, 423, 444, 576, 424, 383, 577, 425, 387,
-        578, 426, 385, 579, 427, 390, 580, 428, 446, 581, 429, 448, 582, 430, 391, 583, 431, 450,
-        584, 432, 452, 585, 433, 393, 586, 434, 397, 587, 435, 395, 588, 380, 437, 589, 379, 439,
-        590, 420, 441, 591, 421, 382, 592, 422, 443, 593, 423, 445, 594, 424, 384, 595, 425, 388,
-        596, 426, 386, 597, 427, 389, 598, 428, 447, 599, 429, 449, 600, 430, 392, 601, 431, 451,
-        602, 432, 453, 603, 433, 394, 604, 434, 398, 605, 435, 396,
-    10, 72, 0, 0, // r = r r
-        606, 410, 410, 607, 411, 411, 608, 412, 412, 609, 413, 413, 610, 414, 414, 611, 415, 415,
-        612, 351, 351, 613, 352, 352, 614, 416, 416, 615, 417, 417, 616, 418, 418, 617, 419, 419,
-        618, 373, 373, 619, 374, 374, 620, 377, 377, 621, 378, 378, 622, 375, 375, 623, 376, 376,
-        624, 436, 436, 625, 437, 437, 626, 438, 438, 627, 439, 439, 628, 440, 440, 629, 441, 441,
-        630, 381, 381, 631, 382, 382, 632, 442, 442, 633, 443, 443, 634, 444, 444, 635, 445, 445,
-        636, 383, 383, 637, 384, 384, 638, 387, 387, 639, 388, 388, 640, 385, 385, 641, 386, 386,
-        642, 390, 390, 643, 389, 389, 644, 446, 446, 645, 447, 447, 646, 448, 448, 647, 449, 449,
-        648, 391, 391, 649, 392, 392, 650, 450, 450, 651, 451, 451, 652, 452, 452, 653, 453, 453,
-        654, 393, 393, 655, 394, 394, 656, 397, 397, 657, 398, 398, 658, 395, 395, 659, 396, 396,
-        480, 16, 480, 481, 16, 481, 482, 16, 482, 483, 16, 483, 484, 16, 484, 485, 16, 485,
-        486, 16, 486, 487, 16, 487, 488, 16, 488, 489, 17, 489, 490, 17, 490, 491, 17, 491,
-        492, 17, 492, 493, 17, 493, 494, 17, 494, 495, 17, 495, 496, 17, 496, 497, 17, 497,
-    0, 32, 0, 2, // r = r
-        660, 401, 661, 405, 662, 406, 663, 407, 664, 402, 665, 405, 666, 408, 667, 409, 668, 403,
-        669, 406, 670, 408, 671, 404, 672, 407, 673, 409, 674, 380, 675, 379, 676, 420, 677, 421,
-        678, 422, 679, 423, 680, 424, 681, 425, 682, 426, 683, 427, 684, 428, 685, 429, 686, 430,
-        687, 431, 688, 432, 689, 433, 690, 434, 691, 435,
-    21, 32, 0, 0, // r = r r + r r + r
-        660, 17, 399, 16, 400, 660, 661, 17, 455, 16, 454, 661, 662, 17, 457, 16, 456, 662,
-        663, 17, 459, 16, 458, 663, 664, 17, 461, 16, 460, 664, 665, 17, 463, 16, 462, 665,
-        666, 17, 465, 16, 464, 666, 667, 17, 467, 16, 466, 667, 668, 17, 469, 16, 468, 668,
-        669, 17, 471, 16, 470, 669, 670, 17, 473, 16, 472, 670, 671, 17, 475, 16, 474, 671,
-        672, 17, 477, 16, 476, 672, 673, 17, 479, 16, 478, 673, 190, 17, 507, 16, 506, 674,
-        197, 17, 515, 16, 514, 675, 204, 17, 523, 16, 522, 676, 211, 17, 529, 16, 528, 677,
-        220, 17, 517, 16, 516, 678, 230, 17, 525, 16, 524, 679, 240, 17, 531, 16, 530, 680,
-        251, 17, 527, 16, 526, 681, 262, 17, 533, 16, 532, 682, 270, 17, 543, 16, 542, 683,
-        277, 17, 551, 16, 550, 684, 284, 17, 559, 16, 558, 685, 291, 17, 565, 16, 564, 686,
-        300, 17, 553, 16, 552, 687, 309, 17, 561, 16, 560, 688, 318, 17, 567, 16, 566, 689,
-        328, 17, 563, 16, 562, 690, 338, 17, 569, 16, 568, 691,
-    0, 18, 0, 3, // r = r
-        691, 380, 568, 379, 569, 420, 690, 421, 562, 422, 563, 423, 689, 424, 566, 425, 567, 426,
-        688, 427, 560, 428, 561, 429, 687, 430, 552, 431, 553, 432, 686, 433, 564, 434, 565, 435,
-    30, 9, 0, 0, // r = r r + r r + r r
-        401, 17, 607, 16, 606, 401, 401, 402, 17, 609, 16, 608, 402, 402,
-        403, 17, 611, 16, 610, 403, 403, 404, 17, 613, 16, 612, 404, 404,
-        405, 17, 615, 16, 614, 405, 405, 406, 17, 617, 16, 616, 406, 406,
-        407, 17, 619, 16, 618, 407, 407, 408, 17, 621, 16, 620, 408, 408,
-        409, 17, 623, 16, 622, 409, 409,
-    11, 36, 0, 1, // r = r r + r
-        193, 16, 570, 480, 194, 17, 588, 489, 200, 16, 571, 481, 201, 17, 589, 490,
-        207, 16, 572, 482, 208, 17, 590, 491, 214, 16, 573, 483, 215, 17, 591, 492,
-        224, 16, 574, 484, 225, 17, 592, 493, 234, 16, 575, 485, 235, 17, 593, 494,
-        244, 16, 576, 486, 245, 17, 594, 495, 255, 16, 577, 487, 256, 17, 595, 496,
-        266, 16, 578, 488, 267, 17, 596, 497, 273, 16, 579, 480, 274, 17, 597, 489,
-        280, 16, 580, 481, 281, 17, 598, 490, 287, 16, 581, 482, 288, 17, 599, 491,
-        294, 16, 582, 483, 295, 17, 600, 492, 303, 16, 583, 484, 304, 17, 601, 493,
-        312, 16, 584, 485, 313, 17, 602, 494, 321, 16, 585, 486, 322, 17, 603, 495,
-        331, 16, 586, 487, 332, 17, 604, 496, 341, 16, 587, 488, 342, 17, 605, 497,
-    1, 36, 0, 1, // r = r + r
-        191, 624, 606, 192, 625, 607, 198, 626, 608, 199, 627, 609, 205, 628, 610, 206, 629, 611,
-        212, 630, 612, 213, 631, 613, 222, 632, 614, 223, 633, 615, 232, 634, 616, 233, 635, 617,
-        242, 636, 618, 243, 637, 619, 253, 638, 620, 254, 639, 621, 264, 640, 622, 265, 641, 623,
-        271, 642, 606, 272, 643, 607, 278, 644, 608, 279, 645, 609, 285, 646, 610, 286, 647, 611,
-        292, 648, 612, 293, 649, 613, 301, 650, 614, 302, 651, 615, 310, 652, 616, 311, 653, 617,
-        319, 654, 618, 320, 655, 619, 329, 656, 620, 330, 657, 621, 339, 658, 622, 340, 659, 623,
-    0, 19, 0, 4, // r = r
-        218, 0, 221, 0, 228, 0, 231, 0, 238, 0, 241, 0, 246, 0, 249, 0, 252, 0, 257, 0, 260, 0,
-        263, 0, 298, 0, 307, 0, 316, 0, 323, 0, 326, 0, 333, 0, 336, 0,
-    31, 18, 8, 0, // r = r r + r r + r r + r
-        115, 17, 625, 16, 624, 380, 380, 401, 116, 17, 627, 16, 626, 379, 379, 402,
-        117, 17, 629, 16, 628, 420, 420, 403, 118, 17, 631, 16, 630, 421, 421, 404,
-        110, 17, 633, 16, 632, 422, 422, 405, 126, 17, 635, 16, 634, 423, 423, 406,
-        114, 17, 637, 16, 636, 424, 424, 407, 119, 17, 639, 16, 638, 425, 425, 408,
-        125, 17, 641, 16, 640, 426, 426, 409, 120, 17, 643, 16, 642, 427, 427, 401,
-        121, 17, 645, 16, 644, 428, 428, 402, 122, 17, 647, 16, 646, 429, 429, 403,
-        123, 17, 649, 16, 648, 430, 430, 404, 127, 17, 651, 16, 650, 431, 431, 405,
-        112, 17, 653, 16, 652, 432, 432, 406, 113, 17, 655, 16, 654, 433, 433, 407,
-        124, 17, 657, 16, 656, 434, 434, 408, 111, 17, 659, 16, 658, 435, 435, 409,
-    21, 18, 0, 1, // r = r r + r r + r
-        189, 17, 499, 16, 498, 691, 196, 17, 501, 16, 500, 568, 203, 17, 503, 16, 502, 569,
-        210, 17, 505, 16, 504, 690, 219, 17, 509, 16, 508, 562, 229, 17, 511, 16, 510, 563,
-        239, 17, 513, 16, 512, 689, 250, 17, 519, 16, 518, 566, 261, 17, 521, 16, 520, 567,
-        269, 17, 535, 16, 534, 688, 276, 17, 537, 16, 536, 560, 283, 17, 539, 16, 538, 561,
-        290, 17, 541, 16, 540, 687, 299, 17, 545, 16, 544, 552, 308, 17, 547, 16, 546, 553,
-        317, 17, 549, 16, 548, 686, 327, 17, 555, 16, 554, 564, 337, 17, 557, 16, 556, 565,
-    0, 18, 0, 1, // r = r
-        188, 660, 195, 664, 202, 668, 209, 671, 217, 665, 227, 669, 237, 672, 248, 670, 259, 673,
-        268, 660, 275, 664, 282, 668, 289, 671, 297, 665, 306, 669, 315, 672, 325, 670, 335, 673,
-    0, 10, 0, 0, // r = r
-        216, 661, 226, 662, 236, 663, 247, 666, 258, 667, 296, 661, 305, 662, 314, 663, 324, 666,
-        334, 667,
-];
-
-/// The equations alone, for extended precision. 304 complex operations.
-const RESIDUAL: &[u16] = &[
-    12, 30, 4, 0, // r = r r + r + r
-        188, 1, 160, 18, 130, 189, 1, 161, 19, 131, 190, 1, 162, 18, 132, 191, 1, 163, 19, 133,
-        192, 1, 164, 18, 134, 193, 1, 165, 19, 135, 194, 1, 166, 18, 136, 195, 1, 167, 19, 137,
-        196, 1, 158, 18, 128, 197, 1, 159, 19, 129, 198, 1, 168, 18, 138, 199, 1, 169, 19, 139,
-        200, 1, 170, 18, 140, 201, 1, 171, 19, 141, 202, 1, 172, 18, 142, 203, 1, 173, 19, 143,
-        204, 1, 174, 18, 144, 205, 1, 175, 19, 145, 206, 1, 176, 18, 146, 207, 1, 177, 19, 147,
-        208, 1, 178, 18, 148, 209, 1, 179, 19, 149, 210, 1, 180, 18, 150, 211, 1, 181, 19, 151,
-        212, 1, 182, 18, 152, 213, 1, 183, 19, 153, 214, 1, 184, 18, 154, 215, 1, 185, 19, 155,
-        216, 1, 186, 18, 156, 217, 1, 187, 19, 157,
-    10, 28, 0, 0, // r = r r
-        188, 2, 188, 189, 2, 189, 190, 3, 190, 191, 3, 191, 192, 4, 192, 193, 4, 193, 194, 5, 194,
-        195, 5, 195, 198, 6, 198, 199, 6, 199, 200, 7, 200, 201, 7, 201, 202, 8, 202, 203, 8, 203,
-        204, 9, 204, 205, 9, 205, 206, 10, 206, 207, 10, 207, 208, 11, 208, 209, 11, 209,
-        210, 12, 210, 211, 12, 211, 212, 13, 212, 213, 13, 213, 214, 14, 214, 215, 14, 215,
-        216, 15, 216, 217, 15, 217,
-    1, 81, 0, 1, // r = r + r
-        218, 188, 196, 219, 189, 197, 220, 190, 196, 221, 191, 197, 222, 192, 196, 223, 193, 197,
-        196, 194, 196, 197, 195, 197, 224, 190, 188, 225, 191, 189, 226, 192, 188, 227, 193, 189,
-        188, 194, 188, 189, 195, 189, 192, 192, 190, 193, 193, 191, 190, 194, 190, 191, 195, 191,
-        195, 2, 0, 194, 3, 0, 228, 4, 0, 229, 5, 0, 230, 3, 2, 231, 4, 2, 232, 5, 2, 233, 4, 3,
-        234, 5, 3, 235, 200, 198, 236, 201, 199, 237, 202, 198, 238, 203, 199, 239, 204, 198,
-        240, 205, 199, 198, 206, 198, 199, 207, 199, 241, 202, 200, 242, 203, 201, 243, 204, 200,
-        244, 205, 201, 200, 206, 200, 201, 207, 201, 204, 204, 202, 205, 205, 203, 202, 206, 202,
-        203, 207, 203, 207, 210, 208, 206, 211, 209, 245, 212, 208, 246, 213, 209, 247, 214, 208,
-        248, 215, 209, 208, 216, 208, 209, 217, 209, 249, 212, 210, 250, 213, 211, 251, 214, 210,
-        252, 215, 211, 210, 216, 210, 211, 217, 211, 214, 214, 212, 215, 215, 213, 212, 216, 212,
-        213, 217, 213, 217, 7, 6, 216, 8, 6, 253, 9, 6, 254, 10, 6, 255, 8, 7, 256, 9, 7,
-        257, 10, 7, 258, 9, 8, 259, 10, 8, 260, 12, 11, 261, 13, 11, 262, 14, 11, 263, 15, 11,
-        264, 13, 12, 265, 14, 12, 266, 15, 12, 267, 14, 13, 268, 15, 13,
-    10, 54, 0, 0, // r = r r
-        218, 218, 218, 219, 219, 219, 220, 220, 220, 221, 221, 221, 222, 222, 222, 223, 223, 223,
-        196, 196, 196, 197, 197, 197, 224, 224, 224, 225, 225, 225, 226, 226, 226, 227, 227, 227,
-        188, 188, 188, 189, 189, 189, 192, 192, 192, 193, 193, 193, 190, 190, 190, 191, 191, 191,
-        235, 235, 235, 236, 236, 236, 237, 237, 237, 238, 238, 238, 239, 239, 239, 240, 240, 240,
-        198, 198, 198, 199, 199, 199, 241, 241, 241, 242, 242, 242, 243, 243, 243, 244, 244, 244,
-        200, 200, 200, 201, 201, 201, 204, 204, 204, 205, 205, 205, 202, 202, 202, 203, 203, 203,
-        207, 207, 207, 206, 206, 206, 245, 245, 245, 246, 246, 246, 247, 247, 247, 248, 248, 248,
-        208, 208, 208, 209, 209, 209, 249, 249, 249, 250, 250, 250, 251, 251, 251, 252, 252, 252,
-        210, 210, 210, 211, 211, 211, 214, 214, 214, 215, 215, 215, 212, 212, 212, 213, 213, 213,
-    30, 9, 0, 0, // r = r r + r r + r r
-        195, 17, 219, 16, 218, 195, 195, 194, 17, 221, 16, 220, 194, 194,
-        228, 17, 223, 16, 222, 228, 228, 229, 17, 197, 16, 196, 229, 229,
-        230, 17, 225, 16, 224, 230, 230, 231, 17, 227, 16, 226, 231, 231,
-        232, 17, 189, 16, 188, 232, 232, 233, 17, 193, 16, 192, 233, 233,
-        234, 17, 191, 16, 190, 234, 234,
-    31, 18, 8, 0, // r = r r + r r + r r + r
-        115, 17, 236, 16, 235, 217, 217, 195, 116, 17, 238, 16, 237, 216, 216, 194,
-        117, 17, 240, 16, 239, 253, 253, 228, 118, 17, 199, 16, 198, 254, 254, 229,
-        110, 17, 242, 16, 241, 255, 255, 230, 126, 17, 244, 16, 243, 256, 256, 231,
-        114, 17, 201, 16, 200, 257, 257, 232, 119, 17, 205, 16, 204, 258, 258, 233,
-        125, 17, 203, 16, 202, 259, 259, 234, 120, 17, 206, 16, 207, 260, 260, 195,
-        121, 17, 246, 16, 245, 261, 261, 194, 122, 17, 248, 16, 247, 262, 262, 228,
-        123, 17, 209, 16, 208, 263, 263, 229, 127, 17, 250, 16, 249, 264, 264, 230,
-        112, 17, 252, 16, 251, 265, 265, 231, 113, 17, 211, 16, 210, 266, 266, 232,
-        124, 17, 215, 16, 214, 267, 267, 233, 111, 17, 213, 16, 212, 268, 268, 234,
-];
-
-/// The Jacobian's sparse LU factors. 369 complex operations.
-const FACTOR: &[u16] = &[
-    200, 8, 0, 0, // r = 1 / r
-        291, 291, 284, 284, 211, 211, 190, 190, 270, 270, 204, 204, 197, 197, 277, 277,
-    101, 48, 0, 0, // d = (d) r
-        289, 291, 282, 284, 210, 211, 189, 190, 294, 291, 209, 211, 273, 270, 287, 284, 214, 211,
-        202, 204, 203, 204, 193, 190, 290, 291, 207, 204, 269, 270, 283, 284, 196, 197, 268, 270,
-        200, 197, 188, 190, 293, 291, 272, 270, 280, 277, 286, 284, 213, 211, 192, 190, 276, 277,
-        195, 197, 292, 291, 206, 204, 271, 270, 199, 197, 285, 284, 212, 211, 191, 190, 275, 277,
-        295, 291, 205, 204, 274, 270, 279, 277, 198, 197, 288, 284, 215, 211, 194, 190, 208, 204,
-        278, 277, 201, 197, 281, 277,
-    110, 8, 0, 0, // d = (d - r r)
-        315, 318, 289, 306, 309, 282, 237, 240, 209, 227, 230, 202, 248, 251, 202, 335, 338, 289,
-        259, 262, 209, 325, 328, 282,
-    120, 6, 0, 0, // d = (d - r r - r r)
-        238, 240, 210, 239, 189, 228, 230, 203, 229, 189, 249, 251, 203, 250, 196,
-        218, 219, 189, 220, 196, 260, 262, 210, 261, 196, 303, 299, 273, 300, 280,
-    200, 3, 0, 0, // r = 1 / r
-        315, 315, 306, 306, 238, 238,
-    121, 10, 0, 0, // d = (d - r r - r r) r
-        321, 318, 294, 317, 273, 315, 312, 309, 287, 308, 273, 306, 316, 318, 290, 317, 269, 315,
-        307, 309, 283, 308, 269, 306, 320, 318, 293, 317, 272, 315, 311, 309, 286, 308, 272, 306,
-        319, 318, 292, 317, 271, 315, 310, 309, 285, 308, 271, 306, 322, 318, 295, 317, 274, 315,
-        313, 309, 288, 308, 274, 306,
-    131, 4, 0, 0, // d = (d - r r - r r - r r) r
-        244, 240, 214, 239, 193, 237, 321, 238, 243, 240, 213, 239, 192, 237, 320, 238,
-        242, 240, 212, 239, 191, 237, 319, 238, 245, 240, 215, 239, 194, 237, 322, 238,
-    140, 9, 0, 0, // d = (d - r r - r r - r r - r r)
-        234, 230, 207, 229, 193, 227, 312, 228, 244, 255, 251, 207, 250, 200, 248, 312, 249, 244,
-        266, 262, 214, 259, 321, 261, 200, 260, 244, 254, 251, 206, 250, 199, 248, 311, 249, 243,
-        253, 251, 205, 250, 198, 248, 310, 249, 242, 265, 262, 213, 259, 320, 261, 199, 260, 243,
-        256, 251, 208, 250, 201, 248, 313, 249, 245, 264, 262, 212, 259, 319, 261, 198, 260, 242,
-        267, 262, 215, 259, 322, 261, 201, 260, 245,
-    111, 3, 0, 0, // d = (d - r r) r
-        241, 237, 316, 238, 314, 317, 268, 315, 305, 308, 268, 306,
-    200, 1, 0, 0, // r = 1 / r
-        234, 234,
-    121, 2, 0, 0, // d = (d - r r - r r) r
-        231, 227, 307, 228, 241, 234, 236, 239, 188, 237, 314, 238,
-    130, 6, 0, 0, // d = (d - r r - r r - r r)
-        252, 248, 307, 249, 241, 255, 231, 224, 219, 193, 220, 200, 218, 244,
-        341, 338, 294, 335, 321, 337, 280, 263, 259, 316, 260, 241, 266, 231,
-        331, 328, 287, 327, 280, 325, 312, 298, 299, 269, 300, 276, 303, 231,
-    200, 1, 0, 0, // r = 1 / r
-        252, 252,
-    131, 2, 0, 0, // d = (d - r r - r r - r r) r
-        226, 229, 188, 227, 305, 228, 236, 234, 246, 248, 305, 249, 236, 255, 226, 252,
-    120, 1, 0, 0, // d = (d - r r - r r)
-        221, 218, 241, 224, 231,
-    140, 4, 0, 0, // d = (d - r r - r r - r r - r r)
-        216, 219, 188, 218, 236, 224, 226, 221, 246, 336, 338, 290, 335, 316, 337, 276, 341, 231,
-        257, 259, 314, 260, 236, 266, 226, 263, 246, 326, 328, 283, 327, 276, 325, 307, 331, 231,
-    200, 1, 0, 0, // r = 1 / r
-        216, 216,
-    111, 1, 0, 0, // d = (d - r r) r
-        247, 250, 195, 252,
-    141, 3, 0, 0, // d = (d - r r - r r - r r - r r) r
-        233, 230, 206, 229, 192, 227, 311, 228, 243, 234,
-        232, 230, 205, 229, 191, 227, 310, 228, 242, 234,
-        235, 230, 208, 229, 194, 227, 313, 228, 245, 234,
-    130, 3, 0, 0, // d = (d - r r - r r - r r)
-        333, 335, 314, 341, 226, 336, 246, 323, 325, 305, 331, 226, 326, 246,
-        296, 299, 268, 303, 226, 298, 246,
-    121, 1, 0, 0, // d = (d - r r - r r) r
-        217, 220, 195, 221, 247, 216,
-    140, 9, 0, 0, // d = (d - r r - r r - r r - r r)
-        223, 219, 192, 220, 199, 218, 243, 224, 233, 340, 338, 293, 335, 320, 337, 279, 341, 233,
-        222, 219, 191, 220, 198, 218, 242, 224, 232, 339, 338, 292, 335, 319, 337, 278, 341, 232,
-        225, 219, 194, 220, 201, 218, 245, 224, 235, 330, 328, 286, 327, 279, 325, 311, 331, 233,
-        342, 338, 295, 335, 322, 337, 281, 341, 235, 329, 328, 285, 327, 278, 325, 310, 331, 232,
-        332, 328, 288, 327, 281, 325, 313, 331, 235,
-    130, 4, 0, 0, // d = (d - r r - r r - r r)
-        334, 337, 275, 336, 247, 333, 217, 258, 261, 195, 263, 247, 257, 217,
-        324, 327, 275, 326, 247, 323, 217, 297, 300, 275, 298, 247, 296, 217,
-    111, 6, 0, 0, // d = (d - r r) r
-        254, 255, 233, 252, 253, 255, 232, 252, 256, 255, 235, 252, 223, 221, 254, 216,
-        222, 221, 253, 216, 225, 221, 256, 216,
-    200, 1, 0, 0, // r = 1 / r
-        334, 334,
-    121, 3, 0, 0, // d = (d - r r - r r) r
-        340, 336, 254, 333, 223, 334, 339, 336, 253, 333, 222, 334, 342, 336, 256, 333, 225, 334,
-    140, 4, 0, 0, // d = (d - r r - r r - r r - r r)
-        265, 266, 233, 263, 254, 257, 223, 258, 340, 302, 299, 272, 300, 279, 303, 233, 298, 254,
-        301, 299, 271, 300, 278, 303, 232, 298, 253, 304, 299, 274, 300, 281, 303, 235, 298, 256,
-    200, 1, 0, 0, // r = 1 / r
-        265, 265,
-    141, 2, 0, 0, // d = (d - r r - r r - r r - r r) r
-        264, 266, 232, 263, 253, 257, 222, 258, 339, 265,
-        267, 266, 235, 263, 256, 257, 225, 258, 342, 265,
-    130, 1, 0, 0, // d = (d - r r - r r - r r)
-        330, 326, 254, 323, 223, 324, 340,
-    140, 1, 0, 0, // d = (d - r r - r r - r r - r r)
-        329, 326, 253, 323, 222, 324, 339, 330, 264,
-    200, 1, 0, 0, // r = 1 / r
-        329, 329,
-    120, 1, 0, 0, // d = (d - r r - r r)
-        302, 296, 223, 297, 340,
-    141, 1, 0, 0, // d = (d - r r - r r - r r - r r) r
-        332, 326, 256, 323, 225, 324, 342, 330, 267, 329,
-    130, 1, 0, 0, // d = (d - r r - r r - r r)
-        301, 296, 222, 297, 339, 302, 264,
-    140, 1, 0, 0, // d = (d - r r - r r - r r - r r)
-        304, 296, 225, 297, 342, 302, 267, 301, 332,
-    200, 1, 0, 0, // r = 1 / r
-        304, 304,
-];
-
-/// A solve with those factors. 155 complex operations.
-const SUBSTITUTE: &[u16] = &[
-    101, 8, 0, 0, // d = (d) r
-        123, 291, 120, 270, 122, 284, 118, 211, 115, 190, 117, 204, 116, 197, 121, 277,
-    121, 2, 0, 0, // d = (d - r r - r r) r
-        113, 318, 123, 317, 120, 315, 112, 309, 122, 308, 120, 306,
-    131, 1, 0, 0, // d = (d - r r - r r - r r) r
-        114, 240, 118, 239, 115, 237, 113, 238,
-    140, 2, 0, 0, // d = (d - r r - r r - r r - r r)
-        119, 251, 117, 250, 116, 248, 112, 249, 114, 125, 262, 118, 259, 113, 261, 116, 260, 114,
-    141, 1, 0, 0, // d = (d - r r - r r - r r - r r) r
-        126, 230, 117, 229, 115, 227, 112, 228, 114, 234,
-    140, 3, 0, 0, // d = (d - r r - r r - r r - r r)
-        110, 219, 115, 220, 116, 218, 114, 224, 126, 111, 338, 123, 335, 113, 337, 121, 341, 126,
-        124, 328, 122, 327, 121, 325, 112, 331, 126,
-    111, 2, 0, 0, // d = (d - r r) r
-        119, 255, 126, 252, 110, 221, 119, 216,
-    121, 1, 0, 0, // d = (d - r r - r r) r
-        111, 336, 119, 333, 110, 334,
-    141, 2, 0, 0, // d = (d - r r - r r - r r - r r) r
-        125, 266, 126, 263, 119, 257, 110, 258, 111, 265,
-        124, 326, 119, 323, 110, 324, 111, 330, 125, 329,
-    140, 1, 0, 0, // d = (d - r r - r r - r r - r r)
-        127, 299, 120, 300, 121, 303, 126, 298, 119,
-    141, 1, 0, 0, // d = (d - r r - r r - r r - r r) r
-        127, 296, 110, 297, 111, 302, 125, 301, 124, 304,
-    110, 1, 0, 0, // d = (d - r r)
-        124, 332, 127,
-    120, 1, 0, 0, // d = (d - r r - r r)
-        125, 267, 127, 264, 124,
-    130, 1, 0, 0, // d = (d - r r - r r - r r)
-        111, 342, 127, 339, 124, 340, 125,
-    140, 10, 0, 0, // d = (d - r r - r r - r r - r r)
-        110, 225, 127, 222, 124, 223, 125, 217, 111, 119, 256, 127, 253, 124, 254, 125, 247, 111,
-        116, 201, 127, 198, 124, 199, 125, 195, 111, 121, 281, 127, 278, 124, 279, 125, 275, 111,
-        126, 235, 127, 232, 124, 233, 125, 226, 110, 114, 245, 127, 242, 124, 243, 125, 236, 110,
-        112, 313, 127, 310, 124, 311, 125, 305, 110, 113, 322, 127, 319, 124, 320, 125, 314, 110,
-        120, 274, 127, 271, 124, 272, 125, 268, 110, 115, 194, 127, 191, 124, 192, 125, 188, 110,
-    110, 2, 0, 0, // d = (d - r r)
-        119, 246, 110, 126, 231, 119,
-    120, 5, 0, 0, // d = (d - r r - r r)
-        114, 241, 119, 244, 126, 112, 307, 119, 312, 126, 113, 316, 119, 321, 126,
-        121, 276, 119, 280, 126, 120, 269, 119, 273, 126,
-    140, 4, 0, 0, // d = (d - r r - r r - r r - r r)
-        117, 208, 127, 205, 124, 206, 125, 207, 126, 118, 215, 127, 212, 124, 213, 125, 214, 126,
-        123, 295, 127, 292, 124, 293, 125, 290, 119, 122, 288, 127, 285, 124, 286, 125, 283, 119,
-    120, 6, 0, 0, // d = (d - r r - r r)
-        116, 200, 126, 196, 114, 115, 193, 126, 189, 114, 117, 203, 114, 202, 112,
-        118, 210, 114, 209, 113, 123, 294, 126, 289, 113, 122, 287, 126, 282, 112,
-];
-
-/// The right side of a path's Taylor coefficient 1. 190 complex operations.
-const TAYLOR_1: &[u16] = &[
-    10, 28, 0, 0, // r = r r
-        667, 2, 160, 666, 2, 161, 663, 3, 162, 662, 3, 163, 661, 4, 164, 673, 4, 165, 670, 5, 166,
-        672, 5, 167, 669, 6, 168, 665, 6, 169, 671, 7, 170, 668, 7, 171, 664, 8, 172, 660, 8, 173,
-        565, 9, 174, 556, 9, 175, 557, 10, 176, 564, 10, 177, 554, 11, 178, 555, 11, 179,
-        686, 12, 180, 548, 12, 181, 549, 13, 182, 553, 13, 183, 546, 14, 184, 547, 14, 185,
-        552, 15, 186, 544, 15, 187,
-    1, 54, 0, 1, // r = r + r
-        545, 667, 158, 687, 666, 159, 540, 663, 158, 541, 662, 159, 561, 661, 158, 538, 673, 159,
-        539, 670, 158, 560, 672, 159, 536, 663, 667, 537, 662, 666, 688, 661, 667, 534, 673, 666,
-        667, 670, 667, 666, 672, 666, 661, 661, 663, 673, 673, 662, 663, 670, 663, 662, 672, 662,
-        672, 671, 669, 670, 668, 665, 535, 664, 669, 567, 660, 665, 520, 565, 669, 521, 556, 665,
-        669, 557, 669, 665, 564, 665, 566, 664, 671, 518, 660, 668, 519, 565, 671, 689, 556, 668,
-        671, 557, 671, 668, 564, 668, 565, 565, 664, 556, 556, 660, 664, 557, 664, 660, 564, 660,
-        564, 686, 554, 557, 548, 555, 512, 549, 554, 513, 553, 555, 563, 546, 554, 510, 547, 555,
-        554, 552, 554, 555, 544, 555, 511, 549, 686, 562, 553, 548, 508, 546, 686, 509, 547, 548,
-        686, 552, 686, 548, 544, 548, 546, 546, 549, 547, 547, 553, 549, 552, 549, 553, 544, 553,
-    10, 54, 0, 0, // r = r r
-        545, 410, 545, 687, 411, 687, 540, 412, 540, 541, 413, 541, 561, 414, 561, 538, 415, 538,
-        539, 351, 539, 560, 352, 560, 536, 416, 536, 537, 417, 537, 688, 418, 688, 534, 419, 534,
-        667, 373, 667, 666, 374, 666, 661, 377, 661, 673, 378, 673, 663, 375, 663, 662, 376, 662,
-        672, 436, 672, 670, 437, 670, 535, 438, 535, 567, 439, 567, 520, 440, 520, 521, 441, 521,
-        669, 381, 669, 665, 382, 665, 566, 442, 566, 518, 443, 518, 519, 444, 519, 689, 445, 689,
-        671, 383, 671, 668, 384, 668, 565, 387, 565, 556, 388, 556, 664, 385, 664, 660, 386, 660,
-        564, 390, 564, 557, 389, 557, 512, 446, 512, 513, 447, 513, 563, 448, 563, 510, 449, 510,
-        554, 391, 554, 555, 392, 555, 511, 450, 511, 562, 451, 562, 508, 452, 508, 509, 453, 509,
-        686, 393, 686, 548, 394, 548, 546, 397, 546, 547, 398, 547, 549, 395, 549, 553, 396, 553,
-    20, 9, 0, 2, // r = r r + r r
-        545, 17, 687, 16, 545, 540, 17, 541, 16, 540, 561, 17, 538, 16, 561, 539, 17, 560, 16, 539,
-        536, 17, 537, 16, 536, 688, 17, 534, 16, 688, 667, 17, 666, 16, 667, 661, 17, 673, 16, 661,
-        663, 17, 662, 16, 663,
-    21, 18, 0, 3, // r = r r + r r + r
-        115, 17, 670, 16, 672, 545, 116, 17, 567, 16, 535, 540, 117, 17, 521, 16, 520, 561,
-        118, 17, 665, 16, 669, 539, 110, 17, 518, 16, 566, 536, 126, 17, 689, 16, 519, 688,
-        114, 17, 668, 16, 671, 667, 119, 17, 556, 16, 565, 661, 125, 17, 660, 16, 664, 663,
-        120, 17, 557, 16, 564, 545, 121, 17, 513, 16, 512, 540, 122, 17, 510, 16, 563, 561,
-        123, 17, 555, 16, 554, 539, 127, 17, 562, 16, 511, 536, 112, 17, 509, 16, 508, 688,
-        113, 17, 548, 16, 686, 667, 124, 17, 547, 16, 546, 661, 111, 17, 553, 16, 549, 663,
-];
-
-/// The right side of a path's Taylor coefficient 2. 534 complex operations.
-const TAYLOR_2: &[u16] = &[
-    1, 53, 0, 1, // r = r + r
-        663, 160, 36, 549, 161, 37, 553, 162, 36, 661, 163, 37, 546, 164, 36, 547, 165, 37,
-        667, 166, 36, 686, 167, 37, 548, 158, 36, 688, 159, 37, 508, 168, 36, 509, 169, 37,
-        536, 170, 36, 511, 171, 37, 562, 172, 36, 539, 173, 37, 554, 174, 36, 555, 175, 37,
-        561, 176, 36, 563, 177, 37, 510, 178, 36, 540, 179, 37, 512, 180, 36, 513, 181, 37,
-        545, 182, 36, 564, 183, 37, 557, 184, 36, 664, 185, 37, 660, 186, 36, 565, 187, 37,
-        556, 21, 20, 671, 22, 20, 668, 23, 20, 519, 22, 21, 689, 23, 21, 566, 25, 24, 518, 26, 24,
-        669, 27, 24, 665, 28, 24, 520, 26, 25, 521, 27, 25, 535, 28, 25, 567, 27, 26, 672, 28, 26,
-        670, 30, 29, 662, 31, 29, 673, 32, 29, 666, 33, 29, 534, 31, 30, 537, 32, 30, 560, 33, 30,
-        538, 32, 31, 541, 33, 31,
-    20, 28, 0, 0, // r = r r + r r
-        687, 2, 663, 20, 343, 544, 2, 549, 20, 344, 552, 3, 553, 21, 345, 690, 3, 661, 21, 346,
-        504, 4, 546, 22, 347, 505, 4, 547, 22, 348, 569, 5, 667, 23, 349, 502, 5, 686, 23, 350,
-        503, 6, 508, 24, 353, 568, 6, 509, 24, 354, 500, 7, 536, 25, 355, 501, 7, 511, 25, 356,
-        691, 8, 562, 26, 357, 498, 8, 539, 26, 358, 499, 9, 554, 27, 359, 409, 9, 555, 27, 360,
-        435, 10, 561, 28, 361, 658, 10, 563, 28, 362, 659, 11, 510, 29, 363, 408, 11, 540, 29, 364,
-        434, 12, 512, 30, 365, 656, 12, 513, 30, 366, 657, 13, 545, 31, 367, 407, 13, 564, 31, 368,
-        433, 14, 557, 32, 369, 654, 14, 664, 32, 370, 655, 15, 660, 33, 371, 406, 15, 565, 33, 372,
-    1, 54, 0, 1, // r = r + r
-        432, 687, 548, 652, 544, 688, 653, 552, 548, 405, 690, 688, 431, 504, 548, 650, 505, 688,
-        548, 569, 548, 688, 502, 688, 651, 552, 687, 404, 690, 544, 430, 504, 687, 648, 505, 544,
-        687, 569, 687, 544, 502, 544, 504, 504, 552, 505, 505, 690, 552, 569, 552, 690, 502, 690,
-        502, 500, 503, 569, 501, 568, 649, 691, 503, 403, 498, 568, 429, 499, 503, 646, 409, 568,
-        503, 435, 503, 568, 658, 568, 647, 691, 500, 402, 498, 501, 428, 499, 500, 644, 409, 501,
-        500, 435, 500, 501, 658, 501, 499, 499, 691, 409, 409, 498, 691, 435, 691, 498, 658, 498,
-        658, 434, 659, 435, 656, 408, 645, 657, 659, 401, 407, 408, 427, 433, 659, 642, 654, 408,
-        659, 655, 659, 408, 406, 408, 643, 657, 434, 426, 407, 656, 640, 433, 434, 641, 654, 656,
-        434, 655, 434, 656, 406, 656, 433, 433, 657, 654, 654, 407, 657, 655, 657, 407, 406, 407,
-    10, 136, 0, 0, // r = r r
-        406, 20, 663, 655, 20, 549, 425, 21, 553, 638, 21, 661, 639, 22, 546, 424, 22, 547,
-        636, 23, 667, 637, 23, 686, 423, 410, 432, 634, 411, 652, 635, 412, 653, 422, 413, 405,
-        632, 414, 431, 633, 415, 650, 421, 351, 548, 630, 352, 688, 631, 416, 651, 420, 417, 404,
-        628, 418, 430, 629, 419, 648, 379, 373, 687, 626, 374, 544, 627, 377, 504, 380, 378, 505,
-        624, 375, 552, 625, 376, 690, 623, 432, 432, 622, 652, 652, 621, 653, 653, 620, 405, 405,
-        619, 431, 431, 618, 650, 650, 617, 548, 548, 616, 688, 688, 615, 651, 651, 614, 404, 404,
-        613, 430, 430, 612, 648, 648, 611, 687, 687, 610, 544, 544, 609, 504, 504, 608, 505, 505,
-        607, 552, 552, 606, 690, 690, 497, 24, 508, 605, 24, 509, 488, 25, 536, 587, 25, 511,
-        496, 26, 562, 604, 26, 539, 487, 27, 554, 586, 27, 555, 495, 28, 561, 603, 28, 563,
-        486, 29, 510, 585, 29, 540, 494, 30, 512, 602, 30, 513, 485, 31, 545, 584, 31, 564,
-        493, 32, 557, 601, 32, 664, 484, 33, 660, 583, 33, 565, 492, 436, 502, 600, 437, 569,
-        483, 438, 649, 582, 439, 403, 491, 440, 429, 599, 441, 646, 482, 381, 503, 581, 382, 568,
-        490, 442, 647, 598, 443, 402, 481, 444, 428, 580, 445, 644, 489, 383, 500, 597, 384, 501,
-        480, 387, 499, 579, 388, 409, 596, 385, 691, 578, 386, 498, 595, 390, 658, 577, 389, 435,
-        594, 446, 645, 576, 447, 401, 593, 448, 427, 575, 449, 642, 592, 391, 659, 574, 392, 408,
-        591, 450, 643, 573, 451, 426, 590, 452, 640, 572, 453, 641, 589, 393, 434, 571, 394, 656,
-        588, 397, 433, 570, 398, 654, 685, 395, 657, 558, 396, 407, 559, 502, 502, 684, 569, 569,
-        550, 649, 649, 551, 403, 403, 683, 429, 429, 542, 646, 646, 543, 503, 503, 682, 568, 568,
-        532, 647, 647, 533, 402, 402, 681, 428, 428, 526, 644, 644, 527, 500, 500, 680, 501, 501,
-        530, 499, 499, 531, 409, 409, 679, 691, 691, 524, 498, 498, 525, 658, 658, 678, 435, 435,
-        516, 645, 645, 517, 401, 401, 677, 427, 427, 528, 642, 642, 529, 659, 659, 676, 408, 408,
-        522, 643, 643, 523, 426, 426, 675, 640, 640, 514, 641, 641, 515, 434, 434, 674, 656, 656,
-        506, 433, 433, 507, 654, 654, 478, 657, 657, 479, 407, 407,
-    1, 46, 0, 1, // r = r + r
-        476, 425, 406, 477, 638, 655, 474, 639, 406, 475, 424, 655, 472, 636, 406, 473, 637, 655,
-        470, 639, 425, 471, 424, 638, 468, 636, 425, 469, 637, 638, 466, 488, 497, 467, 587, 605,
-        464, 496, 497, 465, 604, 605, 462, 487, 497, 463, 586, 605, 460, 495, 497, 461, 603, 605,
-        458, 496, 488, 459, 604, 587, 456, 487, 488, 457, 586, 587, 454, 495, 488, 455, 603, 587,
-        400, 487, 496, 399, 586, 604, 692, 495, 496, 693, 603, 604, 694, 494, 486, 695, 602, 585,
-        696, 485, 486, 697, 584, 585, 698, 493, 486, 699, 601, 585, 700, 484, 486, 701, 583, 585,
-        702, 485, 494, 703, 584, 602, 704, 493, 494, 705, 601, 602, 706, 484, 494, 707, 583, 602,
-        708, 493, 485, 709, 601, 584, 710, 484, 485, 711, 583, 584,
-    11, 46, 0, 2, // r = r r + r
-        476, 416, 476, 615, 477, 417, 477, 614, 474, 418, 474, 613, 475, 419, 475, 612,
-        472, 373, 472, 611, 473, 374, 473, 610, 470, 377, 470, 609, 471, 378, 471, 608,
-        468, 375, 468, 607, 469, 376, 469, 606, 466, 436, 466, 559, 467, 437, 467, 684,
-        464, 438, 464, 550, 465, 439, 465, 551, 462, 440, 462, 683, 463, 441, 463, 542,
-        460, 381, 460, 543, 461, 382, 461, 682, 458, 442, 458, 532, 459, 443, 459, 533,
-        456, 444, 456, 681, 457, 445, 457, 526, 454, 383, 454, 527, 455, 384, 455, 680,
-        400, 387, 400, 530, 399, 388, 399, 531, 692, 385, 692, 679, 693, 386, 693, 524,
-        694, 390, 694, 525, 695, 389, 695, 678, 696, 446, 696, 516, 697, 447, 697, 517,
-        698, 448, 698, 677, 699, 449, 699, 528, 700, 391, 700, 529, 701, 392, 701, 676,
-        702, 450, 702, 522, 703, 451, 703, 523, 704, 452, 704, 675, 705, 453, 705, 514,
-        706, 393, 706, 515, 707, 394, 707, 674, 708, 397, 708, 506, 709, 398, 709, 507,
-        710, 395, 710, 478, 711, 396, 711, 479,
-    20, 9, 0, 2, // r = r r + r r
-        712, 35, 634, 34, 423, 713, 35, 422, 34, 635, 714, 35, 633, 34, 632, 715, 35, 630, 34, 421,
-        716, 35, 420, 34, 631, 717, 35, 629, 34, 628, 718, 35, 626, 34, 379, 719, 35, 380, 34, 627,
-        720, 35, 625, 34, 624,
-    11, 8, 0, 3, // r = r r + r
-        721, 410, 406, 623, 722, 411, 655, 622, 723, 412, 425, 621, 724, 413, 638, 620,
-        725, 414, 639, 619, 726, 415, 424, 618, 727, 351, 636, 617, 728, 352, 637, 616,
-    31, 9, 0, 0, // r = r r + r r + r r + r
-        712, 17, 722, 16, 721, 20, 20, 712, 713, 17, 724, 16, 723, 21, 21, 713,
-        714, 17, 726, 16, 725, 22, 22, 714, 715, 17, 728, 16, 727, 23, 23, 715,
-        716, 17, 477, 16, 476, 556, 556, 716, 717, 17, 475, 16, 474, 671, 671, 717,
-        718, 17, 473, 16, 472, 668, 668, 718, 719, 17, 471, 16, 470, 519, 519, 719,
-        720, 17, 469, 16, 468, 689, 689, 720,
-    21, 18, 4, 2, // r = r r + r r + r
-        468, 35, 600, 34, 492, 712, 469, 35, 582, 34, 483, 713, 470, 35, 599, 34, 491, 714,
-        471, 35, 581, 34, 482, 715, 472, 35, 598, 34, 490, 716, 473, 35, 580, 34, 481, 717,
-        474, 35, 597, 34, 489, 718, 475, 35, 579, 34, 480, 719, 476, 35, 578, 34, 596, 720,
-        712, 35, 577, 34, 595, 712, 713, 35, 576, 34, 594, 713, 714, 35, 575, 34, 593, 714,
-        715, 35, 574, 34, 592, 715, 716, 35, 573, 34, 591, 716, 717, 35, 572, 34, 590, 717,
-        718, 35, 571, 34, 589, 718, 719, 35, 570, 34, 588, 719, 720, 35, 558, 34, 685, 720,
-    31, 18, 0, 0, // r = r r + r r + r r + r
-        115, 17, 467, 16, 466, 566, 566, 468, 116, 17, 465, 16, 464, 518, 518, 469,
-        117, 17, 463, 16, 462, 669, 669, 470, 118, 17, 461, 16, 460, 665, 665, 471,
-        110, 17, 459, 16, 458, 520, 520, 472, 126, 17, 457, 16, 456, 521, 521, 473,
-        114, 17, 455, 16, 454, 535, 535, 474, 119, 17, 399, 16, 400, 567, 567, 475,
-        125, 17, 693, 16, 692, 672, 672, 476, 120, 17, 695, 16, 694, 670, 670, 712,
-        121, 17, 697, 16, 696, 662, 662, 713, 122, 17, 699, 16, 698, 673, 673, 714,
-        123, 17, 701, 16, 700, 666, 666, 715, 127, 17, 703, 16, 702, 534, 534, 716,
-        112, 17, 705, 16, 704, 537, 537, 717, 113, 17, 707, 16, 706, 560, 560, 718,
-        124, 17, 709, 16, 708, 538, 538, 719, 111, 17, 711, 16, 710, 541, 541, 720,
-];
-
-/// The right side of a path's Taylor coefficient 3. 586 complex operations.
-const TAYLOR_3: &[u16] = &[
-    21, 28, 0, 0, // r = r r + r r + r
-        406, 38, 343, 2, 54, 406, 655, 38, 344, 2, 55, 655, 425, 39, 345, 3, 54, 425,
-        638, 39, 346, 3, 55, 638, 639, 40, 347, 4, 54, 639, 424, 40, 348, 4, 55, 424,
-        636, 41, 349, 5, 54, 636, 637, 41, 350, 5, 55, 637, 497, 42, 353, 6, 54, 497,
-        605, 42, 354, 6, 55, 605, 488, 43, 355, 7, 54, 488, 587, 43, 356, 7, 55, 587,
-        496, 44, 357, 8, 54, 496, 604, 44, 358, 8, 55, 604, 487, 45, 359, 9, 54, 487,
-        586, 45, 360, 9, 55, 586, 495, 46, 361, 10, 54, 495, 603, 46, 362, 10, 55, 603,
-        486, 47, 363, 11, 54, 486, 585, 47, 364, 11, 55, 585, 494, 48, 365, 12, 54, 494,
-        602, 48, 366, 12, 55, 602, 485, 49, 367, 13, 54, 485, 584, 49, 368, 13, 55, 584,
-        493, 50, 369, 14, 54, 493, 601, 50, 370, 14, 55, 601, 484, 51, 371, 15, 54, 484,
-        583, 51, 372, 15, 55, 583,
-    1, 77, 0, 1, // r = r + r
-        720, 406, 54, 710, 655, 55, 711, 425, 54, 719, 638, 55, 708, 639, 54, 709, 424, 55,
-        718, 636, 54, 706, 637, 55, 707, 425, 406, 717, 638, 655, 704, 639, 406, 705, 424, 655,
-        406, 636, 406, 655, 637, 655, 639, 639, 425, 424, 424, 638, 425, 636, 425, 638, 637, 638,
-        637, 39, 38, 636, 40, 38, 716, 41, 38, 702, 40, 39, 703, 41, 39, 715, 488, 497,
-        700, 587, 605, 701, 496, 497, 714, 604, 605, 698, 487, 497, 699, 586, 605, 497, 495, 497,
-        605, 603, 605, 713, 496, 488, 696, 604, 587, 697, 487, 488, 712, 586, 587, 488, 495, 488,
-        587, 603, 587, 487, 487, 496, 586, 586, 604, 496, 495, 496, 604, 603, 604, 603, 494, 486,
-        495, 602, 585, 694, 485, 486, 695, 584, 585, 476, 493, 486, 692, 601, 585, 486, 484, 486,
-        585, 583, 585, 693, 485, 494, 475, 584, 602, 400, 493, 494, 399, 601, 602, 494, 484, 494,
-        602, 583, 602, 493, 493, 485, 601, 601, 584, 485, 484, 485, 584, 583, 584, 583, 43, 42,
-        484, 44, 42, 474, 45, 42, 454, 46, 42, 455, 44, 43, 473, 45, 43, 456, 46, 43, 457, 45, 44,
-        472, 46, 44, 458, 48, 47, 459, 49, 47, 471, 50, 47, 460, 51, 47, 461, 49, 48, 470, 50, 48,
-        462, 51, 48, 463, 50, 49, 469, 51, 49,
-    20, 28, 0, 0, // r = r r + r r
-        464, 38, 663, 20, 54, 465, 38, 549, 20, 55, 468, 39, 553, 21, 54, 466, 39, 661, 21, 55,
-        467, 40, 546, 22, 54, 477, 40, 547, 22, 55, 727, 41, 667, 23, 54, 728, 41, 686, 23, 55,
-        725, 42, 508, 24, 54, 726, 42, 509, 24, 55, 723, 43, 536, 25, 54, 724, 43, 511, 25, 55,
-        721, 44, 562, 26, 54, 722, 44, 539, 26, 55, 729, 45, 554, 27, 54, 730, 45, 555, 27, 55,
-        731, 46, 561, 28, 54, 732, 46, 563, 28, 55, 733, 47, 510, 29, 54, 734, 47, 540, 29, 55,
-        735, 48, 512, 30, 54, 736, 48, 513, 30, 55, 737, 49, 545, 31, 54, 738, 49, 564, 31, 55,
-        739, 50, 557, 32, 54, 740, 50, 664, 32, 55, 741, 51, 660, 33, 54, 742, 51, 565, 33, 55,
-    10, 54, 0, 0, // r = r r
-        743, 432, 720, 744, 652, 710, 745, 653, 711, 746, 405, 719, 747, 431, 708, 748, 650, 709,
-        749, 548, 718, 750, 688, 706, 751, 651, 707, 752, 404, 717, 753, 430, 704, 754, 648, 705,
-        755, 687, 406, 756, 544, 655, 757, 504, 639, 758, 505, 424, 759, 552, 425, 760, 690, 638,
-        761, 502, 715, 762, 569, 700, 763, 649, 701, 764, 403, 714, 765, 429, 698, 766, 646, 699,
-        767, 503, 497, 768, 568, 605, 769, 647, 713, 770, 402, 696, 771, 428, 697, 772, 644, 712,
-        773, 500, 488, 774, 501, 587, 775, 499, 487, 776, 409, 586, 777, 691, 496, 778, 498, 604,
-        779, 658, 603, 780, 435, 495, 781, 645, 694, 782, 401, 695, 783, 427, 476, 784, 642, 692,
-        785, 659, 486, 786, 408, 585, 787, 643, 693, 788, 426, 475, 789, 640, 400, 790, 641, 399,
-        791, 434, 494, 792, 656, 602, 793, 433, 493, 794, 654, 601, 795, 657, 485, 796, 407, 584,
-    1, 46, 0, 1, // r = r + r
-        797, 468, 464, 798, 466, 465, 799, 467, 464, 800, 477, 465, 801, 727, 464, 802, 728, 465,
-        803, 467, 468, 804, 477, 466, 805, 727, 468, 806, 728, 466, 807, 723, 725, 808, 724, 726,
-        809, 721, 725, 810, 722, 726, 811, 729, 725, 812, 730, 726, 813, 731, 725, 814, 732, 726,
-        815, 721, 723, 816, 722, 724, 817, 729, 723, 818, 730, 724, 819, 731, 723, 820, 732, 724,
-        821, 729, 721, 822, 730, 722, 823, 731, 721, 824, 732, 722, 825, 735, 733, 826, 736, 734,
-        827, 737, 733, 828, 738, 734, 829, 739, 733, 830, 740, 734, 831, 741, 733, 832, 742, 734,
-        833, 737, 735, 834, 738, 736, 835, 739, 735, 836, 740, 736, 837, 741, 735, 838, 742, 736,
-        839, 739, 737, 840, 740, 738, 841, 741, 737, 842, 742, 738,
-    11, 46, 0, 0, // r = r r + r
-        797, 416, 797, 751, 798, 417, 798, 752, 799, 418, 799, 753, 800, 419, 800, 754,
-        801, 373, 801, 755, 802, 374, 802, 756, 803, 377, 803, 757, 804, 378, 804, 758,
-        805, 375, 805, 759, 806, 376, 806, 760, 807, 436, 807, 761, 808, 437, 808, 762,
-        809, 438, 809, 763, 810, 439, 810, 764, 811, 440, 811, 765, 812, 441, 812, 766,
-        813, 381, 813, 767, 814, 382, 814, 768, 815, 442, 815, 769, 816, 443, 816, 770,
-        817, 444, 817, 771, 818, 445, 818, 772, 819, 383, 819, 773, 820, 384, 820, 774,
-        821, 387, 821, 775, 822, 388, 822, 776, 823, 385, 823, 777, 824, 386, 824, 778,
-        825, 390, 825, 779, 826, 389, 826, 780, 827, 446, 827, 781, 828, 447, 828, 782,
-        829, 448, 829, 783, 830, 449, 830, 784, 831, 391, 831, 785, 832, 392, 832, 786,
-        833, 450, 833, 787, 834, 451, 834, 788, 835, 452, 835, 789, 836, 453, 836, 790,
-        837, 393, 837, 791, 838, 394, 838, 792, 839, 397, 839, 793, 840, 398, 840, 794,
-        841, 395, 841, 795, 842, 396, 842, 796,
-    10, 9, 0, 2, // r = r r
-        843, 20, 38, 844, 21, 39, 845, 22, 40, 846, 23, 41, 847, 556, 637, 848, 671, 636,
-        849, 668, 716, 850, 519, 702, 851, 689, 703,
-    11, 8, 0, 1, // r = r r + r
-        852, 410, 464, 743, 853, 411, 465, 744, 854, 412, 468, 745, 855, 413, 466, 746,
-        856, 414, 467, 747, 857, 415, 477, 748, 858, 351, 727, 749, 859, 352, 728, 750,
-    11, 54, 0, 2, // r = r r + r
-        623, 410, 720, 623, 622, 411, 710, 622, 621, 412, 711, 621, 620, 413, 719, 620,
-        619, 414, 708, 619, 618, 415, 709, 618, 617, 351, 718, 617, 616, 352, 706, 616,
-        615, 416, 707, 615, 614, 417, 717, 614, 613, 418, 704, 613, 612, 419, 705, 612,
-        611, 373, 406, 611, 610, 374, 655, 610, 609, 377, 639, 609, 608, 378, 424, 608,
-        607, 375, 425, 607, 606, 376, 638, 606, 559, 436, 715, 559, 684, 437, 700, 684,
-        550, 438, 701, 550, 551, 439, 714, 551, 683, 440, 698, 683, 542, 441, 699, 542,
-        543, 381, 497, 543, 682, 382, 605, 682, 532, 442, 713, 532, 533, 443, 696, 533,
-        681, 444, 697, 681, 526, 445, 712, 526, 527, 383, 488, 527, 680, 384, 587, 680,
-        530, 387, 487, 530, 531, 388, 586, 531, 679, 385, 496, 679, 524, 386, 604, 524,
-        525, 390, 603, 525, 678, 389, 495, 678, 516, 446, 694, 516, 517, 447, 695, 517,
-        677, 448, 476, 677, 528, 449, 692, 528, 529, 391, 486, 529, 676, 392, 585, 676,
-        522, 450, 693, 522, 523, 451, 475, 523, 675, 452, 400, 675, 514, 453, 399, 514,
-        515, 393, 494, 515, 674, 394, 602, 674, 506, 397, 493, 506, 507, 398, 601, 507,
-        478, 395, 485, 478, 479, 396, 584, 479,
-    41, 9, 0, 2, // r = r r + r r + r r + r r + r
-        843, 17, 853, 53, 634, 16, 852, 52, 423, 843, 844, 17, 855, 53, 422, 16, 854, 52, 635, 844,
-        845, 17, 857, 53, 633, 16, 856, 52, 632, 845, 846, 17, 859, 53, 630, 16, 858, 52, 421, 846,
-        847, 17, 798, 53, 420, 16, 797, 52, 631, 847, 848, 17, 800, 53, 629, 16, 799, 52, 628, 848,
-        849, 17, 802, 53, 626, 16, 801, 52, 379, 849, 850, 17, 804, 53, 380, 16, 803, 52, 627, 850,
-        851, 17, 806, 53, 625, 16, 805, 52, 624, 851,
-    21, 9, 0, 0, // r = r r + r r + r
-        843, 35, 622, 34, 623, 843, 844, 35, 620, 34, 621, 844, 845, 35, 618, 34, 619, 845,
-        846, 35, 616, 34, 617, 846, 847, 35, 614, 34, 615, 847, 848, 35, 612, 34, 613, 848,
-        849, 35, 610, 34, 611, 849, 850, 35, 608, 34, 609, 850, 851, 35, 606, 34, 607, 851,
-    11, 18, 2, 2, // r = r r + r
-        805, 566, 583, 843, 806, 518, 484, 844, 803, 669, 474, 845, 804, 665, 454, 846,
-        801, 520, 455, 847, 802, 521, 473, 848, 799, 535, 456, 849, 800, 567, 457, 850,
-        797, 672, 472, 851, 843, 670, 458, 843, 844, 662, 459, 844, 845, 673, 471, 845,
-        846, 666, 460, 846, 847, 534, 461, 847, 848, 537, 470, 848, 849, 560, 462, 849,
-        850, 538, 463, 850, 851, 541, 469, 851,
-    41, 18, 0, 2, // r = r r + r r + r r + r r + r
-        805, 17, 808, 53, 600, 16, 807, 52, 492, 805, 806, 17, 810, 53, 582, 16, 809, 52, 483, 806,
-        803, 17, 812, 53, 599, 16, 811, 52, 491, 803, 804, 17, 814, 53, 581, 16, 813, 52, 482, 804,
-        801, 17, 816, 53, 598, 16, 815, 52, 490, 801, 802, 17, 818, 53, 580, 16, 817, 52, 481, 802,
-        799, 17, 820, 53, 597, 16, 819, 52, 489, 799, 800, 17, 822, 53, 579, 16, 821, 52, 480, 800,
-        797, 17, 824, 53, 578, 16, 823, 52, 596, 797, 843, 17, 826, 53, 577, 16, 825, 52, 595, 843,
-        844, 17, 828, 53, 576, 16, 827, 52, 594, 844, 845, 17, 830, 53, 575, 16, 829, 52, 593, 845,
-        846, 17, 832, 53, 574, 16, 831, 52, 592, 846, 847, 17, 834, 53, 573, 16, 833, 52, 591, 847,
-        848, 17, 836, 53, 572, 16, 835, 52, 590, 848, 849, 17, 838, 53, 571, 16, 837, 52, 589, 849,
-        850, 17, 840, 53, 570, 16, 839, 52, 588, 850, 851, 17, 842, 53, 558, 16, 841, 52, 685, 851,
-    21, 18, 0, 0, // r = r r + r r + r
-        115, 35, 684, 34, 559, 805, 116, 35, 551, 34, 550, 806, 117, 35, 542, 34, 683, 803,
-        118, 35, 682, 34, 543, 804, 110, 35, 533, 34, 532, 801, 126, 35, 526, 34, 681, 802,
-        114, 35, 680, 34, 527, 799, 119, 35, 531, 34, 530, 800, 125, 35, 524, 34, 679, 797,
-        120, 35, 678, 34, 525, 843, 121, 35, 517, 34, 516, 844, 122, 35, 528, 34, 677, 845,
-        123, 35, 676, 34, 529, 846, 127, 35, 523, 34, 522, 847, 112, 35, 514, 34, 675, 848,
-        113, 35, 674, 34, 515, 849, 124, 35, 507, 34, 506, 850, 111, 35, 479, 34, 478, 851,
-];
-
-/// The right side of a path's Taylor coefficient 4. 803 complex operations.
-const TAYLOR_4: &[u16] = &[
-    21, 28, 0, 0, // r = r r + r r + r
-        464, 56, 343, 2, 72, 464, 465, 56, 344, 2, 73, 465, 468, 57, 345, 3, 72, 468,
-        466, 57, 346, 3, 73, 466, 467, 58, 347, 4, 72, 467, 477, 58, 348, 4, 73, 477,
-        727, 59, 349, 5, 72, 727, 728, 59, 350, 5, 73, 728, 725, 60, 353, 6, 72, 725,
-        726, 60, 354, 6, 73, 726, 723, 61, 355, 7, 72, 723, 724, 61, 356, 7, 73, 724,
-        721, 62, 357, 8, 72, 721, 722, 62, 358, 8, 73, 722, 729, 63, 359, 9, 72, 729,
-        730, 63, 360, 9, 73, 730, 731, 64, 361, 10, 72, 731, 732, 64, 362, 10, 73, 732,
-        733, 65, 363, 11, 72, 733, 734, 65, 364, 11, 73, 734, 735, 66, 365, 12, 72, 735,
-        736, 66, 366, 12, 73, 736, 737, 67, 367, 13, 72, 737, 738, 67, 368, 13, 73, 738,
-        739, 68, 369, 14, 72, 739, 740, 68, 370, 14, 73, 740, 741, 69, 371, 15, 72, 741,
-        742, 69, 372, 15, 73, 742,
-    1, 77, 0, 1, // r = r + r
-        851, 57, 56, 850, 58, 56, 849, 59, 56, 848, 58, 57, 847, 59, 57, 846, 464, 72, 845, 465, 73,
-        844, 468, 72, 843, 466, 73, 797, 467, 72, 800, 477, 73, 799, 727, 72, 802, 728, 73,
-        801, 468, 464, 804, 466, 465, 803, 467, 464, 806, 477, 465, 464, 727, 464, 465, 728, 465,
-        467, 467, 468, 477, 477, 466, 468, 727, 468, 466, 728, 466, 728, 61, 60, 727, 62, 60,
-        805, 63, 60, 841, 64, 60, 842, 62, 61, 839, 63, 61, 840, 64, 61, 837, 63, 62, 838, 64, 62,
-        835, 66, 65, 836, 67, 65, 833, 68, 65, 834, 69, 65, 831, 67, 66, 832, 68, 66, 829, 69, 66,
-        830, 68, 67, 827, 69, 67, 828, 723, 725, 825, 724, 726, 826, 721, 725, 823, 722, 726,
-        824, 729, 725, 821, 730, 726, 725, 731, 725, 726, 732, 726, 822, 721, 723, 819, 722, 724,
-        820, 729, 723, 817, 730, 724, 723, 731, 723, 724, 732, 724, 729, 729, 721, 730, 730, 722,
-        721, 731, 721, 722, 732, 722, 732, 735, 733, 731, 736, 734, 818, 737, 733, 815, 738, 734,
-        816, 739, 733, 813, 740, 734, 733, 741, 733, 734, 742, 734, 814, 737, 735, 811, 738, 736,
-        812, 739, 735, 809, 740, 736, 735, 741, 735, 736, 742, 736, 739, 739, 737, 740, 740, 738,
-        737, 741, 737, 738, 742, 738,
-    10, 108, 0, 0, // r = r r
-        742, 432, 846, 741, 720, 720, 810, 652, 845, 807, 710, 710, 808, 653, 844, 798, 711, 711,
-        858, 405, 843, 859, 719, 719, 856, 431, 797, 857, 708, 708, 854, 650, 800, 855, 709, 709,
-        852, 548, 799, 853, 718, 718, 860, 688, 802, 861, 706, 706, 862, 651, 801, 863, 707, 707,
-        864, 404, 804, 865, 717, 717, 866, 430, 803, 867, 704, 704, 868, 648, 806, 869, 705, 705,
-        870, 687, 464, 871, 406, 406, 872, 544, 465, 873, 655, 655, 874, 504, 467, 875, 639, 639,
-        876, 505, 477, 877, 424, 424, 878, 552, 468, 879, 425, 425, 880, 690, 466, 881, 638, 638,
-        882, 502, 828, 883, 715, 715, 884, 569, 825, 885, 700, 700, 886, 649, 826, 887, 701, 701,
-        888, 403, 823, 889, 714, 714, 890, 429, 824, 891, 698, 698, 892, 646, 821, 893, 699, 699,
-        894, 503, 725, 895, 497, 497, 896, 568, 726, 897, 605, 605, 898, 647, 822, 899, 713, 713,
-        900, 402, 819, 901, 696, 696, 902, 428, 820, 903, 697, 697, 904, 644, 817, 905, 712, 712,
-        906, 500, 723, 907, 488, 488, 908, 501, 724, 909, 587, 587, 910, 499, 729, 911, 487, 487,
-        912, 409, 730, 913, 586, 586, 914, 691, 721, 915, 496, 496, 916, 498, 722, 917, 604, 604,
-        918, 658, 732, 919, 603, 603, 920, 435, 731, 921, 495, 495, 922, 645, 818, 923, 694, 694,
-        924, 401, 815, 925, 695, 695, 926, 427, 816, 927, 476, 476, 928, 642, 813, 929, 692, 692,
-        930, 659, 733, 931, 486, 486, 932, 408, 734, 933, 585, 585, 934, 643, 814, 935, 693, 693,
-        936, 426, 811, 937, 475, 475, 938, 640, 812, 939, 400, 400, 940, 641, 809, 941, 399, 399,
-        942, 434, 735, 943, 494, 494, 944, 656, 736, 945, 602, 602, 946, 433, 739, 947, 493, 493,
-        948, 654, 740, 949, 601, 601, 950, 657, 737, 951, 485, 485, 952, 407, 738, 953, 584, 584,
-    11, 54, 0, 0, // r = r r + r
-        743, 410, 846, 743, 744, 411, 845, 744, 745, 412, 844, 745, 746, 413, 843, 746,
-        747, 414, 797, 747, 748, 415, 800, 748, 749, 351, 799, 749, 750, 352, 802, 750,
-        751, 416, 801, 751, 752, 417, 804, 752, 753, 418, 803, 753, 754, 419, 806, 754,
-        755, 373, 464, 755, 756, 374, 465, 756, 757, 377, 467, 757, 758, 378, 477, 758,
-        759, 375, 468, 759, 760, 376, 466, 760, 761, 436, 828, 761, 762, 437, 825, 762,
-        763, 438, 826, 763, 764, 439, 823, 764, 765, 440, 824, 765, 766, 441, 821, 766,
-        767, 381, 725, 767, 768, 382, 726, 768, 769, 442, 822, 769, 770, 443, 819, 770,
-        771, 444, 820, 771, 772, 445, 817, 772, 773, 383, 723, 773, 774, 384, 724, 774,
-        775, 387, 729, 775, 776, 388, 730, 776, 777, 385, 721, 777, 778, 386, 722, 778,
-        779, 390, 732, 779, 780, 389, 731, 780, 781, 446, 818, 781, 782, 447, 815, 782,
-        783, 448, 816, 783, 784, 449, 813, 784, 785, 391, 733, 785, 786, 392, 734, 786,
-        787, 450, 814, 787, 788, 451, 811, 788, 789, 452, 812, 789, 790, 453, 809, 790,
-        791, 393, 735, 791, 792, 394, 736, 792, 793, 397, 739, 793, 794, 398, 740, 794,
-        795, 395, 737, 795, 796, 396, 738, 796,
-    30, 28, 0, 0, // r = r r + r r + r r
-        954, 56, 663, 38, 54, 20, 72, 955, 56, 549, 38, 55, 20, 73, 956, 57, 553, 39, 54, 21, 72,
-        957, 57, 661, 39, 55, 21, 73, 958, 58, 546, 40, 54, 22, 72, 959, 58, 547, 40, 55, 22, 73,
-        960, 59, 667, 41, 54, 23, 72, 961, 59, 686, 41, 55, 23, 73, 962, 60, 508, 42, 54, 24, 72,
-        963, 60, 509, 42, 55, 24, 73, 964, 61, 536, 43, 54, 25, 72, 965, 61, 511, 43, 55, 25, 73,
-        966, 62, 562, 44, 54, 26, 72, 967, 62, 539, 44, 55, 26, 73, 968, 63, 554, 45, 54, 27, 72,
-        969, 63, 555, 45, 55, 27, 73, 970, 64, 561, 46, 54, 28, 72, 971, 64, 563, 46, 55, 28, 73,
-        972, 65, 510, 47, 54, 29, 72, 973, 65, 540, 47, 55, 29, 73, 974, 66, 512, 48, 54, 30, 72,
-        975, 66, 513, 48, 55, 30, 73, 976, 67, 545, 49, 54, 31, 72, 977, 67, 564, 49, 55, 31, 73,
-        978, 68, 557, 50, 54, 32, 72, 979, 68, 664, 50, 55, 32, 73, 980, 69, 660, 51, 54, 33, 72,
-        981, 69, 565, 51, 55, 33, 73,
-    10, 9, 0, 2, // r = r r
-        982, 20, 56, 983, 21, 57, 984, 22, 58, 985, 23, 59, 986, 556, 851, 987, 671, 850,
-        988, 668, 849, 989, 519, 848, 990, 689, 847,
-    1, 54, 0, 2, // r = r + r
-        991, 742, 741, 992, 810, 807, 993, 808, 798, 994, 858, 859, 995, 856, 857, 996, 854, 855,
-        997, 852, 853, 998, 860, 861, 999, 862, 863, 1000, 864, 865, 1001, 866, 867, 1002, 868, 869,
-        1003, 870, 871, 1004, 872, 873, 1005, 874, 875, 1006, 876, 877, 1007, 878, 879,
-        1008, 880, 881, 1009, 882, 883, 1010, 884, 885, 1011, 886, 887, 1012, 888, 889,
-        1013, 890, 891, 1014, 892, 893, 1015, 894, 895, 1016, 896, 897, 1017, 898, 899,
-        1018, 900, 901, 1019, 902, 903, 1020, 904, 905, 1021, 906, 907, 1022, 908, 909,
-        1023, 910, 911, 1024, 912, 913, 1025, 914, 915, 1026, 916, 917, 1027, 918, 919,
-        1028, 920, 921, 1029, 922, 923, 1030, 924, 925, 1031, 926, 927, 1032, 928, 929,
-        1033, 930, 931, 1034, 932, 933, 1035, 934, 935, 1036, 936, 937, 1037, 938, 939,
-        1038, 940, 941, 1039, 942, 943, 1040, 944, 945, 1041, 946, 947, 1042, 948, 949,
-        1043, 950, 951, 1044, 952, 953,
-    1, 46, 0, 1, // r = r + r
-        1045, 956, 954, 1046, 957, 955, 1047, 958, 954, 1048, 959, 955, 1049, 960, 954,
-        1050, 961, 955, 1051, 958, 956, 1052, 959, 957, 1053, 960, 956, 1054, 961, 957,
-        1055, 964, 962, 1056, 965, 963, 1057, 966, 962, 1058, 967, 963, 1059, 968, 962,
-        1060, 969, 963, 1061, 970, 962, 1062, 971, 963, 1063, 966, 964, 1064, 967, 965,
-        1065, 968, 964, 1066, 969, 965, 1067, 970, 964, 1068, 971, 965, 1069, 968, 966,
-        1070, 969, 967, 1071, 970, 966, 1072, 971, 967, 1073, 974, 972, 1074, 975, 973,
-        1075, 976, 972, 1076, 977, 973, 1077, 978, 972, 1078, 979, 973, 1079, 980, 972,
-        1080, 981, 973, 1081, 976, 974, 1082, 977, 975, 1083, 978, 974, 1084, 979, 975,
-        1085, 980, 974, 1086, 981, 975, 1087, 978, 976, 1088, 979, 977, 1089, 980, 976,
-        1090, 981, 977,
-    41, 9, 0, 2, // r = r r + r r + r r + r r + r
-        982, 71, 634, 35, 744, 70, 423, 34, 743, 982, 983, 71, 422, 35, 746, 70, 635, 34, 745, 983,
-        984, 71, 633, 35, 748, 70, 632, 34, 747, 984, 985, 71, 630, 35, 750, 70, 421, 34, 749, 985,
-        986, 71, 420, 35, 752, 70, 631, 34, 751, 986, 987, 71, 629, 35, 754, 70, 628, 34, 753, 987,
-        988, 71, 626, 35, 756, 70, 379, 34, 755, 988, 989, 71, 380, 35, 758, 70, 627, 34, 757, 989,
-        990, 71, 625, 35, 760, 70, 624, 34, 759, 990,
-    11, 46, 0, 2, // r = r r + r
-        999, 416, 1045, 999, 1000, 417, 1046, 1000, 1001, 418, 1047, 1001, 1002, 419, 1048, 1002,
-        1003, 373, 1049, 1003, 1004, 374, 1050, 1004, 1005, 377, 1051, 1005, 1006, 378, 1052, 1006,
-        1007, 375, 1053, 1007, 1008, 376, 1054, 1008, 1009, 436, 1055, 1009, 1010, 437, 1056, 1010,
-        1011, 438, 1057, 1011, 1012, 439, 1058, 1012, 1013, 440, 1059, 1013, 1014, 441, 1060, 1014,
-        1015, 381, 1061, 1015, 1016, 382, 1062, 1016, 1017, 442, 1063, 1017, 1018, 443, 1064, 1018,
-        1019, 444, 1065, 1019, 1020, 445, 1066, 1020, 1021, 383, 1067, 1021, 1022, 384, 1068, 1022,
-        1023, 387, 1069, 1023, 1024, 388, 1070, 1024, 1025, 385, 1071, 1025, 1026, 386, 1072, 1026,
-        1027, 390, 1073, 1027, 1028, 389, 1074, 1028, 1029, 446, 1075, 1029, 1030, 447, 1076, 1030,
-        1031, 448, 1077, 1031, 1032, 449, 1078, 1032, 1033, 391, 1079, 1033, 1034, 392, 1080, 1034,
-        1035, 450, 1081, 1035, 1036, 451, 1082, 1036, 1037, 452, 1083, 1037, 1038, 453, 1084, 1038,
-        1039, 393, 1085, 1039, 1040, 394, 1086, 1040, 1041, 397, 1087, 1041, 1042, 398, 1088, 1042,
-        1043, 395, 1089, 1043, 1044, 396, 1090, 1044,
-    11, 9, 0, 0, // r = r r + r
-        982, 38, 38, 982, 983, 39, 39, 983, 984, 40, 40, 984, 985, 41, 41, 985, 986, 637, 637, 986,
-        987, 636, 636, 987, 988, 716, 716, 988, 989, 702, 702, 989, 990, 703, 703, 990,
-    11, 8, 0, 3, // r = r r + r
-        991, 410, 954, 991, 992, 411, 955, 992, 993, 412, 956, 993, 994, 413, 957, 994,
-        995, 414, 958, 995, 996, 415, 959, 996, 997, 351, 960, 997, 998, 352, 961, 998,
-    41, 9, 0, 0, // r = r r + r r + r r + r r + r
-        982, 17, 992, 53, 622, 16, 991, 52, 623, 982, 983, 17, 994, 53, 620, 16, 993, 52, 621, 983,
-        984, 17, 996, 53, 618, 16, 995, 52, 619, 984, 985, 17, 998, 53, 616, 16, 997, 52, 617, 985,
-        986, 17, 1000, 53, 614, 16, 999, 52, 615, 986,
-        987, 17, 1002, 53, 612, 16, 1001, 52, 613, 987,
-        988, 17, 1004, 53, 610, 16, 1003, 52, 611, 988,
-        989, 17, 1006, 53, 608, 16, 1005, 52, 609, 989,
-        990, 17, 1008, 53, 606, 16, 1007, 52, 607, 990,
-    11, 18, 2, 2, // r = r r + r
-        1007, 566, 728, 982, 1008, 518, 727, 983, 1005, 669, 805, 984, 1006, 665, 841, 985,
-        1003, 520, 842, 986, 1004, 521, 839, 987, 1001, 535, 840, 988, 1002, 567, 837, 989,
-        999, 672, 838, 990, 982, 670, 835, 982, 983, 662, 836, 983, 984, 673, 833, 984,
-        985, 666, 834, 985, 986, 534, 831, 986, 987, 537, 832, 987, 988, 560, 829, 988,
-        989, 538, 830, 989, 990, 541, 827, 990,
-    41, 18, 0, 2, // r = r r + r r + r r + r r + r
-        1007, 71, 600, 35, 762, 70, 492, 34, 761, 1007,
-        1008, 71, 582, 35, 764, 70, 483, 34, 763, 1008,
-        1005, 71, 599, 35, 766, 70, 491, 34, 765, 1005,
-        1006, 71, 581, 35, 768, 70, 482, 34, 767, 1006,
-        1003, 71, 598, 35, 770, 70, 490, 34, 769, 1003,
-        1004, 71, 580, 35, 772, 70, 481, 34, 771, 1004,
-        1001, 71, 597, 35, 774, 70, 489, 34, 773, 1001,
-        1002, 71, 579, 35, 776, 70, 480, 34, 775, 1002,
-        999, 71, 578, 35, 778, 70, 596, 34, 777, 999, 982, 71, 577, 35, 780, 70, 595, 34, 779, 982,
-        983, 71, 576, 35, 782, 70, 594, 34, 781, 983, 984, 71, 575, 35, 784, 70, 593, 34, 783, 984,
-        985, 71, 574, 35, 786, 70, 592, 34, 785, 985, 986, 71, 573, 35, 788, 70, 591, 34, 787, 986,
-        987, 71, 572, 35, 790, 70, 590, 34, 789, 987, 988, 71, 571, 35, 792, 70, 589, 34, 791, 988,
-        989, 71, 570, 35, 794, 70, 588, 34, 793, 989, 990, 71, 558, 35, 796, 70, 685, 34, 795, 990,
-    11, 18, 0, 0, // r = r r + r
-        1007, 583, 583, 1007, 1008, 484, 484, 1008, 1005, 474, 474, 1005, 1006, 454, 454, 1006,
-        1003, 455, 455, 1003, 1004, 473, 473, 1004, 1001, 456, 456, 1001, 1002, 457, 457, 1002,
-        999, 472, 472, 999, 982, 458, 458, 982, 983, 459, 459, 983, 984, 471, 471, 984,
-        985, 460, 460, 985, 986, 461, 461, 986, 987, 470, 470, 987, 988, 462, 462, 988,
-        989, 463, 463, 989, 990, 469, 469, 990,
-    41, 18, 0, 0, // r = r r + r r + r r + r r + r
-        115, 17, 1010, 53, 684, 16, 1009, 52, 559, 1007,
-        116, 17, 1012, 53, 551, 16, 1011, 52, 550, 1008,
-        117, 17, 1014, 53, 542, 16, 1013, 52, 683, 1005,
-        118, 17, 1016, 53, 682, 16, 1015, 52, 543, 1006,
-        110, 17, 1018, 53, 533, 16, 1017, 52, 532, 1003,
-        126, 17, 1020, 53, 526, 16, 1019, 52, 681, 1004,
-        114, 17, 1022, 53, 680, 16, 1021, 52, 527, 1001,
-        119, 17, 1024, 53, 531, 16, 1023, 52, 530, 1002,
-        125, 17, 1026, 53, 524, 16, 1025, 52, 679, 999,
-        120, 17, 1028, 53, 678, 16, 1027, 52, 525, 982,
-        121, 17, 1030, 53, 517, 16, 1029, 52, 516, 983,
-        122, 17, 1032, 53, 528, 16, 1031, 52, 677, 984,
-        123, 17, 1034, 53, 676, 16, 1033, 52, 529, 985,
-        127, 17, 1036, 53, 523, 16, 1035, 52, 522, 986,
-        112, 17, 1038, 53, 514, 16, 1037, 52, 675, 987,
-        113, 17, 1040, 53, 674, 16, 1039, 52, 515, 988,
-        124, 17, 1042, 53, 507, 16, 1041, 52, 506, 989,
-        111, 17, 1044, 53, 479, 16, 1043, 52, 478, 990,
-];
-
-/// The right side of a path's Taylor coefficient 5. 885 complex operations.
-const TAYLOR_5: &[u16] = &[
-    40, 28, 0, 0, // r = r r + r r + r r + r r
-        663, 74, 663, 56, 54, 38, 72, 20, 90, 549, 74, 549, 56, 55, 38, 73, 20, 91,
-        553, 75, 553, 57, 54, 39, 72, 21, 90, 661, 75, 661, 57, 55, 39, 73, 21, 91,
-        546, 76, 546, 58, 54, 40, 72, 22, 90, 547, 76, 547, 58, 55, 40, 73, 22, 91,
-        667, 77, 667, 59, 54, 41, 72, 23, 90, 686, 77, 686, 59, 55, 41, 73, 23, 91,
-        508, 78, 508, 60, 54, 42, 72, 24, 90, 509, 78, 509, 60, 55, 42, 73, 24, 91,
-        536, 79, 536, 61, 54, 43, 72, 25, 90, 511, 79, 511, 61, 55, 43, 73, 25, 91,
-        562, 80, 562, 62, 54, 44, 72, 26, 90, 539, 80, 539, 62, 55, 44, 73, 26, 91,
-        554, 81, 554, 63, 54, 45, 72, 27, 90, 555, 81, 555, 63, 55, 45, 73, 27, 91,
-        561, 82, 561, 64, 54, 46, 72, 28, 90, 563, 82, 563, 64, 55, 46, 73, 28, 91,
-        510, 83, 510, 65, 54, 47, 72, 29, 90, 540, 83, 540, 65, 55, 47, 73, 29, 91,
-        512, 84, 512, 66, 54, 48, 72, 30, 90, 513, 84, 513, 66, 55, 48, 73, 30, 91,
-        545, 85, 545, 67, 54, 49, 72, 31, 90, 564, 85, 564, 67, 55, 49, 73, 31, 91,
-        557, 86, 557, 68, 54, 50, 72, 32, 90, 664, 86, 664, 68, 55, 50, 73, 32, 91,
-        660, 87, 660, 69, 54, 51, 72, 33, 90, 565, 87, 565, 69, 55, 51, 73, 33, 91,
-    21, 28, 0, 0, // r = r r + r r + r
-        954, 74, 343, 2, 90, 954, 955, 74, 344, 2, 91, 955, 956, 75, 345, 3, 90, 956,
-        957, 75, 346, 3, 91, 957, 958, 76, 347, 4, 90, 958, 959, 76, 348, 4, 91, 959,
-        960, 77, 349, 5, 90, 960, 961, 77, 350, 5, 91, 961, 962, 78, 353, 6, 90, 962,
-        963, 78, 354, 6, 91, 963, 964, 79, 355, 7, 90, 964, 965, 79, 356, 7, 91, 965,
-        966, 80, 357, 8, 90, 966, 967, 80, 358, 8, 91, 967, 968, 81, 359, 9, 90, 968,
-        969, 81, 360, 9, 91, 969, 970, 82, 361, 10, 90, 970, 971, 82, 362, 10, 91, 971,
-        972, 83, 363, 11, 90, 972, 973, 83, 364, 11, 91, 973, 974, 84, 365, 12, 90, 974,
-        975, 84, 366, 12, 91, 975, 976, 85, 367, 13, 90, 976, 977, 85, 368, 13, 91, 977,
-        978, 86, 369, 14, 90, 978, 979, 86, 370, 14, 91, 979, 980, 87, 371, 15, 90, 980,
-        981, 87, 372, 15, 91, 981,
-    1, 123, 0, 1, // r = r + r
-        372, 75, 74, 371, 76, 74, 370, 77, 74, 369, 76, 75, 368, 77, 75, 367, 954, 90, 366, 955, 91,
-        365, 956, 90, 364, 957, 91, 363, 958, 90, 362, 959, 91, 361, 960, 90, 360, 961, 91,
-        359, 956, 954, 358, 957, 955, 357, 958, 954, 356, 959, 955, 954, 960, 954, 955, 961, 955,
-        958, 958, 956, 959, 959, 957, 956, 960, 956, 957, 961, 957, 961, 553, 663, 960, 661, 549,
-        355, 546, 663, 354, 547, 549, 353, 667, 663, 350, 686, 549, 349, 546, 553, 348, 547, 661,
-        347, 667, 553, 346, 686, 661, 345, 79, 78, 344, 80, 78, 343, 81, 78, 990, 82, 78,
-        1043, 80, 79, 1044, 81, 79, 989, 82, 79, 1041, 81, 80, 1042, 82, 80, 988, 84, 83,
-        1039, 85, 83, 1040, 86, 83, 987, 87, 83, 1037, 85, 84, 1038, 86, 84, 986, 87, 84,
-        1035, 86, 85, 1036, 87, 85, 985, 964, 962, 1033, 965, 963, 1034, 966, 962, 984, 967, 963,
-        1031, 968, 962, 1032, 969, 963, 962, 970, 962, 963, 971, 963, 983, 966, 964, 1029, 967, 965,
-        1030, 968, 964, 982, 969, 965, 964, 970, 964, 965, 971, 965, 968, 968, 966, 969, 969, 967,
-        966, 970, 966, 967, 971, 967, 971, 974, 972, 970, 975, 973, 1027, 976, 972, 1028, 977, 973,
-        999, 978, 972, 1025, 979, 973, 972, 980, 972, 973, 981, 973, 1026, 976, 974, 1002, 977, 975,
-        1023, 978, 974, 1024, 979, 975, 974, 980, 974, 975, 981, 975, 978, 978, 976, 979, 979, 977,
-        976, 980, 976, 977, 981, 977, 981, 536, 508, 980, 511, 509, 1001, 562, 508, 1021, 539, 509,
-        1022, 554, 508, 1004, 555, 509, 508, 561, 508, 509, 563, 509, 1019, 562, 536,
-        1020, 539, 511, 1003, 554, 536, 1017, 555, 511, 536, 561, 536, 511, 563, 511, 554, 554, 562,
-        555, 555, 539, 562, 561, 562, 539, 563, 539, 563, 512, 510, 561, 513, 540, 1018, 545, 510,
-        1006, 564, 540, 1015, 557, 510, 1016, 664, 540, 510, 660, 510, 540, 565, 540,
-        1005, 545, 512, 1013, 564, 513, 1014, 557, 512, 1008, 664, 513, 512, 660, 512,
-        513, 565, 513, 557, 557, 545, 664, 664, 564, 545, 660, 545, 564, 565, 564,
-    1, 54, 0, 2, // r = r + r
-        741, 742, 741, 807, 810, 807, 798, 808, 798, 859, 858, 859, 857, 856, 857, 855, 854, 855,
-        853, 852, 853, 861, 860, 861, 863, 862, 863, 865, 864, 865, 867, 866, 867, 869, 868, 869,
-        871, 870, 871, 873, 872, 873, 875, 874, 875, 877, 876, 877, 879, 878, 879, 881, 880, 881,
-        883, 882, 883, 885, 884, 885, 887, 886, 887, 889, 888, 889, 891, 890, 891, 893, 892, 893,
-        895, 894, 895, 897, 896, 897, 899, 898, 899, 901, 900, 901, 903, 902, 903, 905, 904, 905,
-        907, 906, 907, 909, 908, 909, 911, 910, 911, 913, 912, 913, 915, 914, 915, 917, 916, 917,
-        919, 918, 919, 921, 920, 921, 923, 922, 923, 925, 924, 925, 927, 926, 927, 929, 928, 929,
-        931, 930, 931, 933, 932, 933, 935, 934, 935, 937, 936, 937, 939, 938, 939, 941, 940, 941,
-        943, 942, 943, 945, 944, 945, 947, 946, 947, 949, 948, 949, 951, 950, 951, 953, 952, 953,
-    30, 46, 0, 0, // r = r r + r r + r r
-        651, 416, 961, 707, 801, 651, 359, 404, 417, 960, 717, 804, 404, 358,
-        430, 418, 355, 704, 803, 430, 357, 648, 419, 354, 705, 806, 648, 356,
-        687, 373, 353, 406, 464, 687, 954, 544, 374, 350, 655, 465, 544, 955,
-        504, 377, 349, 639, 467, 504, 958, 505, 378, 348, 424, 477, 505, 959,
-        552, 375, 347, 425, 468, 552, 956, 690, 376, 346, 638, 466, 690, 957,
-        502, 436, 981, 715, 828, 502, 985, 569, 437, 980, 700, 825, 569, 1033,
-        649, 438, 1001, 701, 826, 649, 1034, 403, 439, 1021, 714, 823, 403, 984,
-        429, 440, 1022, 698, 824, 429, 1031, 646, 441, 1004, 699, 821, 646, 1032,
-        503, 381, 508, 497, 725, 503, 962, 568, 382, 509, 605, 726, 568, 963,
-        647, 442, 1019, 713, 822, 647, 983, 402, 443, 1020, 696, 819, 402, 1029,
-        428, 444, 1003, 697, 820, 428, 1030, 644, 445, 1017, 712, 817, 644, 982,
-        500, 383, 536, 488, 723, 500, 964, 501, 384, 511, 587, 724, 501, 965,
-        499, 387, 554, 487, 729, 499, 968, 409, 388, 555, 586, 730, 409, 969,
-        691, 385, 562, 496, 721, 691, 966, 498, 386, 539, 604, 722, 498, 967,
-        658, 390, 563, 603, 732, 658, 971, 435, 389, 561, 495, 731, 435, 970,
-        645, 446, 1018, 694, 818, 645, 1027, 401, 447, 1006, 695, 815, 401, 1028,
-        427, 448, 1015, 476, 816, 427, 999, 642, 449, 1016, 692, 813, 642, 1025,
-        659, 391, 510, 486, 733, 659, 972, 408, 392, 540, 585, 734, 408, 973,
-        643, 450, 1005, 693, 814, 643, 1026, 426, 451, 1013, 475, 811, 426, 1002,
-        640, 452, 1014, 400, 812, 640, 1023, 641, 453, 1008, 399, 809, 641, 1024,
-        434, 393, 512, 494, 735, 434, 974, 656, 394, 513, 602, 736, 656, 975,
-        433, 397, 557, 493, 739, 433, 978, 654, 398, 664, 601, 740, 654, 979,
-        657, 395, 545, 485, 737, 657, 976, 407, 396, 564, 584, 738, 407, 977,
-    40, 9, 0, 2, // r = r r + r r + r r + r r
-        743, 88, 423, 52, 743, 38, 56, 20, 74, 745, 88, 635, 52, 745, 39, 57, 21, 75,
-        747, 88, 632, 52, 747, 40, 58, 22, 76, 749, 88, 421, 52, 749, 41, 59, 23, 77,
-        372, 88, 631, 52, 751, 637, 851, 556, 372, 371, 88, 628, 52, 753, 636, 850, 671, 371,
-        370, 88, 379, 52, 755, 716, 849, 668, 370, 369, 88, 627, 52, 757, 702, 848, 519, 369,
-        368, 88, 624, 52, 759, 703, 847, 689, 368,
-    30, 8, 4, 0, // r = r r + r r + r r
-        663, 720, 846, 432, 367, 410, 663, 549, 710, 845, 652, 366, 411, 549,
-        553, 711, 844, 653, 365, 412, 553, 661, 719, 843, 405, 364, 413, 661,
-        546, 708, 797, 431, 363, 414, 546, 547, 709, 800, 650, 362, 415, 547,
-        667, 718, 799, 548, 361, 351, 667, 686, 706, 802, 688, 360, 352, 686,
-    11, 54, 0, 2, // r = r r + r
-        741, 410, 367, 741, 807, 411, 366, 807, 798, 412, 365, 798, 859, 413, 364, 859,
-        857, 414, 363, 857, 855, 415, 362, 855, 853, 351, 361, 853, 861, 352, 360, 861,
-        863, 416, 359, 863, 865, 417, 358, 865, 867, 418, 357, 867, 869, 419, 356, 869,
-        871, 373, 954, 871, 873, 374, 955, 873, 875, 377, 958, 875, 877, 378, 959, 877,
-        879, 375, 956, 879, 881, 376, 957, 881, 883, 436, 985, 883, 885, 437, 1033, 885,
-        887, 438, 1034, 887, 889, 439, 984, 889, 891, 440, 1031, 891, 893, 441, 1032, 893,
-        895, 381, 962, 895, 897, 382, 963, 897, 899, 442, 983, 899, 901, 443, 1029, 901,
-        903, 444, 1030, 903, 905, 445, 982, 905, 907, 383, 964, 907, 909, 384, 965, 909,
-        911, 387, 968, 911, 913, 388, 969, 913, 915, 385, 966, 915, 917, 386, 967, 917,
-        919, 390, 971, 919, 921, 389, 970, 921, 923, 446, 1027, 923, 925, 447, 1028, 925,
-        927, 448, 999, 927, 929, 449, 1025, 929, 931, 391, 972, 931, 933, 392, 973, 933,
-        935, 450, 1026, 935, 937, 451, 1002, 937, 939, 452, 1023, 939, 941, 453, 1024, 941,
-        943, 393, 974, 943, 945, 394, 975, 945, 947, 397, 978, 947, 949, 398, 979, 949,
-        951, 395, 976, 951, 953, 396, 977, 953,
-    41, 9, 0, 2, // r = r r + r r + r r + r r + r
-        743, 17, 549, 89, 634, 53, 744, 16, 663, 743, 745, 17, 661, 89, 422, 53, 746, 16, 553, 745,
-        747, 17, 547, 89, 633, 53, 748, 16, 546, 747, 749, 17, 686, 89, 630, 53, 750, 16, 667, 749,
-        372, 17, 404, 89, 420, 53, 752, 16, 651, 372, 371, 17, 648, 89, 629, 53, 754, 16, 430, 371,
-        370, 17, 544, 89, 626, 53, 756, 16, 687, 370, 369, 17, 505, 89, 380, 53, 758, 16, 504, 369,
-        368, 17, 690, 89, 625, 53, 760, 16, 552, 368,
-    41, 9, 0, 0, // r = r r + r r + r r + r r + r
-        743, 71, 622, 35, 807, 70, 623, 34, 741, 743, 745, 71, 620, 35, 859, 70, 621, 34, 798, 745,
-        747, 71, 618, 35, 855, 70, 619, 34, 857, 747, 749, 71, 616, 35, 861, 70, 617, 34, 853, 749,
-        372, 71, 614, 35, 865, 70, 615, 34, 863, 372, 371, 71, 612, 35, 869, 70, 613, 34, 867, 371,
-        370, 71, 610, 35, 873, 70, 611, 34, 871, 370, 369, 71, 608, 35, 877, 70, 609, 34, 875, 369,
-        368, 71, 606, 35, 881, 70, 607, 34, 879, 368,
-    41, 18, 16, 2, // r = r r + r r + r r + r r + r
-        345, 88, 492, 52, 761, 583, 728, 566, 345, 743,
-        344, 88, 483, 52, 763, 484, 727, 518, 344, 745,
-        343, 88, 491, 52, 765, 474, 805, 669, 343, 747,
-        990, 88, 482, 52, 767, 454, 841, 665, 990, 749,
-        1043, 88, 490, 52, 769, 455, 842, 520, 1043, 372,
-        1044, 88, 481, 52, 771, 473, 839, 521, 1044, 371,
-        989, 88, 489, 52, 773, 456, 840, 535, 989, 370,
-        1041, 88, 480, 52, 775, 457, 837, 567, 1041, 369,
-        1042, 88, 596, 52, 777, 472, 838, 672, 1042, 368,
-        743, 88, 595, 52, 779, 458, 835, 670, 988, 743,
-        745, 88, 594, 52, 781, 459, 836, 662, 1039, 745,
-        747, 88, 593, 52, 783, 471, 833, 673, 1040, 747,
-        749, 88, 592, 52, 785, 460, 834, 666, 987, 749,
-        372, 88, 591, 52, 787, 461, 831, 534, 1037, 372,
-        371, 88, 590, 52, 789, 470, 832, 537, 1038, 371,
-        370, 88, 589, 52, 791, 462, 829, 560, 986, 370,
-        369, 88, 588, 52, 793, 463, 830, 538, 1035, 369,
-        368, 88, 685, 52, 795, 469, 827, 541, 1036, 368,
-    41, 18, 0, 2, // r = r r + r r + r r + r r + r
-        345, 17, 569, 89, 600, 53, 762, 16, 502, 345, 344, 17, 403, 89, 582, 53, 764, 16, 649, 344,
-        343, 17, 646, 89, 599, 53, 766, 16, 429, 343, 990, 17, 568, 89, 581, 53, 768, 16, 503, 990,
-        1043, 17, 402, 89, 598, 53, 770, 16, 647, 1043,
-        1044, 17, 644, 89, 580, 53, 772, 16, 428, 1044,
-        989, 17, 501, 89, 597, 53, 774, 16, 500, 989,
-        1041, 17, 409, 89, 579, 53, 776, 16, 499, 1041,
-        1042, 17, 498, 89, 578, 53, 778, 16, 691, 1042,
-        743, 17, 435, 89, 577, 53, 780, 16, 658, 743, 745, 17, 401, 89, 576, 53, 782, 16, 645, 745,
-        747, 17, 642, 89, 575, 53, 784, 16, 427, 747, 749, 17, 408, 89, 574, 53, 786, 16, 659, 749,
-        372, 17, 426, 89, 573, 53, 788, 16, 643, 372, 371, 17, 641, 89, 572, 53, 790, 16, 640, 371,
-        370, 17, 656, 89, 571, 53, 792, 16, 434, 370, 369, 17, 654, 89, 570, 53, 794, 16, 433, 369,
-        368, 17, 407, 89, 558, 53, 796, 16, 657, 368,
-    41, 18, 0, 0, // r = r r + r r + r r + r r + r
-        115, 71, 684, 35, 885, 70, 559, 34, 883, 345, 116, 71, 551, 35, 889, 70, 550, 34, 887, 344,
-        117, 71, 542, 35, 893, 70, 683, 34, 891, 343, 118, 71, 682, 35, 897, 70, 543, 34, 895, 990,
-        110, 71, 533, 35, 901, 70, 532, 34, 899, 1043,
-        126, 71, 526, 35, 905, 70, 681, 34, 903, 1044, 114, 71, 680, 35, 909, 70, 527, 34, 907, 989,
-        119, 71, 531, 35, 913, 70, 530, 34, 911, 1041,
-        125, 71, 524, 35, 917, 70, 679, 34, 915, 1042, 120, 71, 678, 35, 921, 70, 525, 34, 919, 743,
-        121, 71, 517, 35, 925, 70, 516, 34, 923, 745, 122, 71, 528, 35, 929, 70, 677, 34, 927, 747,
-        123, 71, 676, 35, 933, 70, 529, 34, 931, 749, 127, 71, 523, 35, 937, 70, 522, 34, 935, 372,
-        112, 71, 514, 35, 941, 70, 675, 34, 939, 371, 113, 71, 674, 35, 945, 70, 515, 34, 943, 370,
-        124, 71, 507, 35, 949, 70, 506, 34, 947, 369, 111, 71, 479, 35, 953, 70, 478, 34, 951, 368,
-];
-
-/// All equations, then the `nonzero` entries. 274 complex operations.
-const CHECK: &[u16] = &[
-    1, 57, 0, 1, // r = r + r
-        222, 130, 18, 223, 131, 19, 224, 132, 18, 225, 133, 19, 226, 134, 18, 227, 135, 19,
-        228, 136, 18, 229, 137, 19, 230, 128, 18, 231, 129, 19, 232, 138, 18, 233, 139, 19,
-        234, 140, 18, 235, 141, 19, 236, 142, 18, 237, 143, 19, 238, 144, 18, 239, 145, 19,
-        240, 146, 18, 241, 147, 19, 242, 148, 18, 243, 149, 19, 244, 150, 18, 245, 151, 19,
-        246, 152, 18, 247, 153, 19, 248, 154, 18, 249, 155, 19, 250, 156, 18, 251, 157, 19,
-        252, 2, 0, 253, 3, 0, 254, 4, 0, 255, 5, 0, 256, 3, 2, 257, 4, 2, 258, 5, 2, 259, 4, 3,
-        260, 5, 3, 261, 7, 6, 262, 8, 6, 263, 9, 6, 264, 10, 6, 265, 8, 7, 266, 9, 7, 267, 10, 7,
-        268, 9, 8, 269, 10, 8, 270, 12, 11, 271, 13, 11, 272, 14, 11, 273, 15, 11, 274, 13, 12,
-        275, 14, 12, 276, 15, 12, 277, 14, 13, 278, 15, 13,
-    10, 28, 0, 0, // r = r r
-        222, 2, 222, 223, 2, 223, 224, 3, 224, 225, 3, 225, 226, 4, 226, 227, 4, 227, 228, 5, 228,
-        229, 5, 229, 232, 6, 232, 233, 6, 233, 234, 7, 234, 235, 7, 235, 236, 8, 236, 237, 8, 237,
-        238, 9, 238, 239, 9, 239, 240, 10, 240, 241, 10, 241, 242, 11, 242, 243, 11, 243,
-        244, 12, 244, 245, 12, 245, 246, 13, 246, 247, 13, 247, 248, 14, 248, 249, 14, 249,
-        250, 15, 250, 251, 15, 251,
-    1, 54, 0, 1, // r = r + r
-        279, 222, 230, 280, 223, 231, 281, 224, 230, 282, 225, 231, 283, 226, 230, 284, 227, 231,
-        230, 228, 230, 231, 229, 231, 285, 224, 222, 286, 225, 223, 287, 226, 222, 288, 227, 223,
-        222, 228, 222, 223, 229, 223, 226, 226, 224, 227, 227, 225, 224, 228, 224, 225, 229, 225,
-        229, 234, 232, 228, 235, 233, 289, 236, 232, 290, 237, 233, 291, 238, 232, 292, 239, 233,
-        232, 240, 232, 233, 241, 233, 293, 236, 234, 294, 237, 235, 295, 238, 234, 296, 239, 235,
-        234, 240, 234, 235, 241, 235, 238, 238, 236, 239, 239, 237, 236, 240, 236, 237, 241, 237,
-        241, 244, 242, 240, 245, 243, 297, 246, 242, 298, 247, 243, 299, 248, 242, 300, 249, 243,
-        242, 250, 242, 243, 251, 243, 301, 246, 244, 302, 247, 245, 303, 248, 244, 304, 249, 245,
-        244, 250, 244, 245, 251, 245, 248, 248, 246, 249, 249, 247, 246, 250, 246, 247, 251, 247,
-    10, 54, 0, 0, // r = r r
-        279, 279, 279, 280, 280, 280, 281, 281, 281, 282, 282, 282, 283, 283, 283, 284, 284, 284,
-        230, 230, 230, 231, 231, 231, 285, 285, 285, 286, 286, 286, 287, 287, 287, 288, 288, 288,
-        222, 222, 222, 223, 223, 223, 226, 226, 226, 227, 227, 227, 224, 224, 224, 225, 225, 225,
-        229, 229, 229, 228, 228, 228, 289, 289, 289, 290, 290, 290, 291, 291, 291, 292, 292, 292,
-        232, 232, 232, 233, 233, 233, 293, 293, 293, 294, 294, 294, 295, 295, 295, 296, 296, 296,
-        234, 234, 234, 235, 235, 235, 238, 238, 238, 239, 239, 239, 236, 236, 236, 237, 237, 237,
-        241, 241, 241, 240, 240, 240, 297, 297, 297, 298, 298, 298, 299, 299, 299, 300, 300, 300,
-        242, 242, 242, 243, 243, 243, 301, 301, 301, 302, 302, 302, 303, 303, 303, 304, 304, 304,
-        244, 244, 244, 245, 245, 245, 248, 248, 248, 249, 249, 249, 246, 246, 246, 247, 247, 247,
-    30, 9, 0, 0, // r = r r + r r + r r
-        252, 17, 280, 16, 279, 252, 252, 253, 17, 282, 16, 281, 253, 253,
-        254, 17, 284, 16, 283, 254, 254, 255, 17, 231, 16, 230, 255, 255,
-        256, 17, 286, 16, 285, 256, 256, 257, 17, 288, 16, 287, 257, 257,
-        258, 17, 223, 16, 222, 258, 258, 259, 17, 227, 16, 226, 259, 259,
-        260, 17, 225, 16, 224, 260, 260,
-    31, 18, 0, 1, // r = r r + r r + r r + r
-        188, 17, 228, 16, 229, 261, 261, 252, 189, 17, 290, 16, 289, 262, 262, 253,
-        190, 17, 292, 16, 291, 263, 263, 254, 191, 17, 233, 16, 232, 264, 264, 255,
-        192, 17, 294, 16, 293, 265, 265, 256, 193, 17, 296, 16, 295, 266, 266, 257,
-        194, 17, 235, 16, 234, 267, 267, 258, 195, 17, 239, 16, 238, 268, 268, 259,
-        196, 17, 237, 16, 236, 269, 269, 260, 197, 17, 240, 16, 241, 270, 270, 252,
-        198, 17, 298, 16, 297, 271, 271, 253, 199, 17, 300, 16, 299, 272, 272, 254,
-        200, 17, 243, 16, 242, 273, 273, 255, 201, 17, 302, 16, 301, 274, 274, 256,
-        202, 17, 304, 16, 303, 275, 275, 257, 203, 17, 245, 16, 244, 276, 276, 258,
-        204, 17, 249, 16, 248, 277, 277, 259, 205, 17, 247, 16, 246, 278, 278, 260,
-    0, 16, 0, 0, // r = r
-        206, 2, 207, 3, 208, 4, 209, 5, 210, 6, 211, 7, 212, 8, 213, 9, 214, 10, 215, 11, 216, 12,
-        217, 13, 218, 14, 219, 15, 220, 16, 221, 17,
-];
-
-/// A root's image under each symmetry. 0 complex operations.
-const SYMMETRIES: &[u16] = &[];
-
-// ---- The real programs ----
+/// A root's image under each symmetry.
+const SYMMETRIES: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b""),
+    registers: 48,
+    workspace: 0,
+};
 
 /// The homotopy's parameters, then the values that all roots share.
-const PREPARE: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
-    code: std::borrow::Cow::Borrowed(&[]),
-    constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: std::borrow::Cow::Borrowed(&[
-        0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24,
-        25, 26, 27, 28, 29, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19,
-        20, 21, 22, 23, 24, 25, 26, 27, 28, 29,
-    ]),
-    registers: 31,
+const PREPARE: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\
+        \x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\x15\0\x16\0\x17\0\x18\0\x19\0\x1a\0\x1b\0\x1c\0\x1d\0\
+        \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\
+        \x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\x15\0\x16\0\x17\0\x18\0\x19\0\x1a\0\x1b\0\x1c\0\x1d\0"),
+    registers: 30,
     workspace: 0,
 };
 
 /// The solution, and whether it passes `nonzero` and `keep`.
-const FINISH: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
-    code: std::borrow::Cow::Borrowed(&[
-        2, 44, 52, 1, 52, 52, 2, 45, 53, 1, 53, 53, 2056, 10, 48, 46, 48, 54, 8, 34, 54, 54, 1, 52,
-        55, 8, 54, 55, 54, 2056, 12, 48, 46, 48, 56, 8, 35, 56, 56, 2056, 54, 48, 56, 55, 56, 2056,
-        34, 48, 35, 48, 57, 2056, 11, 48, 47, 48, 58, 8, 34, 58, 58, 1, 53, 59, 8, 58, 59, 58, 2056,
-        13, 48, 47, 48, 60, 8, 35, 60, 60, 2056, 58, 48, 60, 59, 60, 24, 57, 57, 56, 56, 60, 60, 61,
-        2, 61, 61, 1, 61, 61, 8, 56, 61, 62, 2056, 0, 48, 46, 48, 63, 8, 63, 55, 63, 2056, 2, 48,
-        46, 48, 64, 8, 30, 64, 64, 2056, 63, 48, 64, 55, 64, 2056, 48, 48, 30, 48, 65, 2056, 1, 48,
-        47, 48, 66, 8, 66, 59, 66, 2056, 3, 48, 47, 48, 67, 8, 30, 67, 67, 2056, 66, 48, 67, 59, 67,
-        24, 65, 65, 64, 64, 67, 67, 68, 2, 68, 68, 1, 68, 68, 8, 64, 68, 69, 8, 60, 61, 70, 2056,
-        14, 48, 46, 48, 71, 8, 36, 71, 71, 2056, 54, 48, 71, 55, 71, 2056, 15, 48, 47, 48, 72, 8,
-        36, 72, 72, 2056, 58, 48, 72, 59, 72, 2056, 60, 71, 56, 72, 73, 2056, 34, 48, 36, 48, 74,
-        2056, 57, 72, 74, 60, 75, 2056, 57, 71, 74, 56, 76, 24, 75, 75, 76, 76, 73, 73, 77, 2, 77,
-        77, 1, 77, 77, 8, 73, 77, 73, 8, 57, 61, 61, 8, 76, 77, 76, 16, 70, 73, 61, 76, 78, 8, 67,
-        68, 79, 2056, 4, 48, 46, 48, 80, 8, 31, 80, 80, 2056, 63, 48, 80, 55, 80, 2056, 5, 48, 47,
-        48, 81, 8, 31, 81, 81, 2056, 66, 48, 81, 59, 81, 2056, 67, 80, 64, 81, 82, 2056, 48, 48, 31,
-        48, 83, 2056, 65, 81, 83, 67, 84, 2056, 65, 80, 83, 64, 85, 24, 84, 84, 85, 85, 82, 82, 86,
-        2, 86, 86, 1, 86, 86, 8, 82, 86, 82, 8, 65, 68, 68, 8, 85, 86, 85, 16, 79, 82, 68, 85, 87,
-        8, 75, 77, 77, 8, 84, 86, 86, 24, 62, 69, 78, 87, 77, 86, 84, 2056, 69, 82, 68, 86, 75,
-        4104, 62, 79, 78, 75, 77, 85, 88, 16, 69, 85, 79, 86, 89, 2064, 62, 68, 77, 82, 78, 89, 78,
-        2056, 62, 73, 61, 77, 90, 4104, 70, 69, 90, 87, 76, 86, 91, 24, 70, 79, 90, 75, 76, 85, 92,
-        2064, 70, 68, 90, 89, 76, 82, 90, 16, 62, 76, 70, 77, 77, 2064, 61, 69, 73, 86, 77, 87, 70,
-        2064, 61, 79, 77, 75, 73, 85, 76, 24, 61, 68, 77, 89, 73, 82, 73, 2056, 20, 48, 46, 48, 77,
-        8, 39, 77, 77, 8, 77, 55, 77, 2056, 22, 48, 46, 48, 61, 8, 40, 61, 61, 2056, 77, 48, 61, 55,
-        61, 2056, 39, 48, 40, 48, 62, 2056, 21, 48, 47, 48, 93, 8, 39, 93, 93, 8, 93, 59, 93, 2056,
-        23, 48, 47, 48, 94, 8, 40, 94, 94, 2056, 93, 48, 94, 59, 94, 24, 62, 62, 61, 61, 94, 94, 95,
-        2, 95, 95, 1, 95, 95, 8, 61, 95, 96, 8, 94, 95, 97, 2056, 24, 48, 46, 48, 98, 8, 41, 98, 98,
-        2056, 77, 48, 98, 55, 98, 2056, 25, 48, 47, 48, 99, 8, 41, 99, 99, 2056, 93, 48, 99, 59, 99,
-        2056, 94, 98, 61, 99, 100, 2056, 39, 48, 41, 48, 101, 2056, 62, 99, 101, 94, 102, 2056, 62,
-        98, 101, 61, 103, 24, 102, 102, 103, 103, 100, 100, 104, 2, 104, 104, 1, 104, 104, 8, 100,
-        104, 100, 8, 62, 95, 95, 8, 103, 104, 103, 16, 97, 100, 95, 103, 105, 8, 102, 104, 104, 24,
-        69, 96, 87, 105, 86, 104, 102, 4104, 79, 96, 75, 105, 85, 104, 106, 2064, 68, 96, 82, 104,
-        89, 105, 105, 2056, 96, 100, 95, 104, 107, 4104, 69, 97, 87, 107, 86, 103, 108, 24, 79, 97,
-        75, 107, 85, 103, 109, 2064, 68, 97, 89, 107, 82, 103, 107, 16, 96, 103, 97, 104, 104, 2064,
-        69, 95, 86, 100, 87, 104, 87, 2064, 79, 95, 75, 104, 85, 100, 85, 24, 68, 95, 89, 104, 82,
-        100, 100, 6152, 54, 48, 78, 48, 63, 84, 66, 88, 82, 6152, 58, 48, 90, 48, 63, 91, 66, 92,
-        104, 6152, 34, 48, 73, 48, 63, 70, 66, 76, 89, 6152, 77, 48, 105, 48, 63, 102, 66, 106, 95,
-        6152, 93, 48, 107, 48, 63, 108, 66, 109, 68, 6152, 39, 48, 100, 48, 63, 87, 66, 85, 75, 3,
-        45, 79, 3, 47, 86, 3, 46, 69, 3, 44, 97, 3, 43, 103, 3, 42, 96, 3, 41, 110, 3, 40, 111, 3,
-        39, 112, 3, 38, 113, 3, 37, 114, 3, 36, 115, 3, 35, 116, 3, 34, 117, 3, 33, 118, 3, 32, 119,
-        3, 31, 120, 3, 30, 121, 2056, 49, 48, 121, 48, 122, 5, 122, 49, 121, 122, 2056, 122, 48,
-        120, 48, 123, 5, 123, 122, 120, 122, 2056, 122, 48, 119, 48, 123, 5, 123, 122, 119, 122,
-        2056, 122, 48, 118, 48, 123, 5, 123, 122, 118, 122, 2056, 122, 48, 117, 48, 123, 5, 123,
-        122, 117, 122, 2056, 122, 48, 116, 48, 123, 5, 123, 122, 116, 122, 2056, 122, 48, 115, 48,
-        123, 5, 123, 122, 115, 122, 2056, 122, 48, 114, 48, 123, 5, 123, 122, 114, 122, 2056, 122,
-        48, 113, 48, 123, 5, 123, 122, 113, 122, 2056, 122, 48, 112, 48, 123, 5, 123, 122, 112, 122,
-        2056, 122, 48, 111, 48, 123, 5, 123, 122, 111, 122, 2056, 122, 48, 110, 48, 123, 5, 123,
-        122, 110, 122, 2056, 122, 48, 96, 48, 123, 5, 123, 122, 96, 122, 2056, 122, 48, 103, 48,
-        123, 5, 123, 122, 103, 122, 2056, 122, 48, 97, 48, 123, 5, 123, 122, 97, 122, 2056, 122, 48,
-        79, 48, 123, 5, 123, 122, 79, 122, 2056, 122, 48, 69, 48, 123, 5, 123, 122, 69, 69, 2056,
-        69, 48, 86, 48, 122, 5, 122, 69, 86, 86, 8, 49, 86, 86, 16, 79, 48, 86, 48, 69, 2056, 79,
-        48, 69, 50, 69, 16, 97, 48, 86, 48, 79, 2056, 97, 48, 79, 50, 79, 16, 103, 48, 86, 48, 97,
-        2056, 103, 48, 97, 50, 97, 16, 96, 48, 86, 48, 103, 2056, 96, 48, 103, 50, 103, 16, 110, 48,
-        86, 48, 96, 2056, 110, 48, 96, 50, 96, 16, 111, 48, 86, 48, 110, 2056, 111, 48, 110, 50,
-        110, 16, 112, 48, 86, 48, 111, 2056, 112, 48, 111, 50, 111, 16, 113, 48, 86, 48, 112, 2056,
-        113, 48, 112, 50, 112, 16, 114, 48, 86, 48, 113, 2056, 114, 48, 113, 50, 113, 16, 115, 48,
-        86, 48, 114, 2056, 115, 48, 114, 50, 114, 16, 116, 48, 86, 48, 115, 2056, 116, 48, 115, 50,
-        115, 16, 117, 48, 86, 48, 116, 2056, 117, 48, 116, 50, 116, 16, 118, 48, 86, 48, 117, 2056,
-        118, 48, 117, 50, 117, 16, 119, 48, 86, 48, 118, 2056, 119, 48, 118, 50, 118, 16, 120, 48,
-        86, 48, 119, 2056, 120, 48, 119, 50, 119, 16, 121, 48, 86, 48, 86, 2056, 121, 48, 86, 50,
-        86, 5, 86, 48, 51, 86, 5, 119, 86, 51, 86, 5, 118, 86, 51, 86, 5, 117, 86, 51, 86, 5, 116,
-        86, 51, 86, 5, 115, 86, 51, 86, 5, 114, 86, 51, 86, 5, 113, 86, 51, 86, 5, 112, 86, 51, 86,
-        5, 111, 86, 51, 86, 5, 110, 86, 51, 86, 5, 96, 86, 51, 86, 5, 103, 86, 51, 86, 5, 97, 86,
-        51, 86, 5, 79, 86, 51, 86, 5, 69, 86, 51, 86, 2056, 6, 48, 46, 48, 69, 8, 32, 69, 69, 2056,
-        63, 48, 69, 55, 69, 2056, 26, 48, 46, 48, 79, 8, 42, 79, 79, 2056, 77, 48, 79, 55, 79, 2056,
-        8, 48, 46, 48, 97, 8, 33, 97, 97, 2056, 63, 48, 97, 55, 97, 2056, 28, 48, 46, 48, 63, 8, 43,
-        63, 63, 2056, 77, 48, 63, 55, 63, 32, 64, 61, 80, 98, 69, 79, 97, 63, 77, 2056, 7, 48, 47,
-        48, 103, 8, 32, 103, 103, 2056, 66, 48, 103, 59, 103, 2056, 27, 48, 47, 48, 96, 8, 42, 96,
-        96, 2056, 93, 48, 96, 59, 96, 2056, 9, 48, 47, 48, 110, 8, 33, 110, 110, 2056, 66, 48, 110,
-        59, 110, 2056, 29, 48, 47, 48, 66, 8, 43, 66, 66, 2056, 93, 48, 66, 59, 66, 32, 67, 94, 81,
-        99, 103, 96, 110, 66, 93, 2056, 48, 48, 32, 48, 111, 2056, 39, 48, 42, 48, 112, 2056, 48,
-        48, 33, 48, 113, 2056, 39, 48, 43, 48, 114, 32, 65, 62, 83, 101, 111, 112, 113, 114, 115,
-        32, 62, 67, 101, 81, 112, 103, 114, 110, 116, 32, 65, 94, 83, 99, 111, 96, 113, 66, 117,
-        2056, 93, 115, 116, 117, 118, 32, 64, 94, 80, 99, 69, 96, 97, 66, 66, 32, 67, 61, 81, 98,
-        103, 79, 110, 63, 96, 32, 65, 61, 83, 98, 111, 79, 113, 63, 63, 2056, 96, 115, 116, 63, 116,
-        32, 62, 64, 101, 80, 112, 69, 114, 97, 114, 2056, 96, 117, 93, 63, 63, 2064, 77, 118, 114,
-        63, 66, 116, 116, 2056, 16, 48, 46, 48, 66, 8, 37, 66, 66, 2056, 54, 48, 66, 55, 66, 2056,
-        18, 48, 46, 48, 63, 8, 38, 63, 63, 2056, 54, 48, 63, 55, 55, 32, 56, 64, 71, 80, 69, 66, 97,
-        55, 63, 2056, 17, 48, 47, 48, 54, 8, 37, 54, 54, 2056, 58, 48, 54, 59, 54, 2056, 19, 48, 47,
-        48, 114, 8, 38, 114, 114, 2056, 58, 48, 114, 59, 59, 32, 60, 67, 72, 81, 103, 54, 110, 59,
-        114, 2056, 34, 48, 37, 48, 58, 2056, 34, 48, 38, 48, 118, 32, 65, 57, 83, 74, 111, 58, 113,
-        118, 77, 32, 57, 67, 74, 81, 58, 103, 118, 110, 93, 32, 65, 60, 83, 72, 111, 54, 113, 59,
-        117, 2056, 114, 77, 93, 117, 96, 32, 60, 64, 72, 80, 69, 54, 97, 59, 59, 32, 56, 67, 71, 81,
-        103, 66, 110, 55, 110, 32, 65, 56, 83, 71, 111, 66, 113, 55, 55, 2056, 110, 77, 93, 55, 93,
-        32, 57, 64, 74, 80, 58, 69, 118, 97, 97, 2056, 110, 117, 114, 55, 55, 2064, 63, 96, 97, 55,
-        59, 93, 93, 5, 44, 48, 51, 59, 5, 45, 59, 51, 59, 5, 30, 59, 51, 59, 5, 31, 59, 51, 59, 5,
-        32, 59, 51, 59, 5, 33, 59, 51, 59, 5, 34, 59, 51, 59, 5, 35, 59, 51, 59, 5, 36, 59, 51, 59,
-        5, 37, 59, 51, 59, 5, 38, 59, 51, 59, 5, 39, 59, 51, 59, 5, 40, 59, 51, 59, 5, 41, 59, 51,
-        59, 5, 42, 59, 51, 59, 5, 43, 59, 51, 59, 5, 93, 59, 51, 59, 5, 116, 59, 51, 59,
-    ]),
-    constants: std::borrow::Cow::Borrowed(&[1.0, 0.001, 1e-9, 0.0]),
-    outputs: std::borrow::Cow::Borrowed(&[
-        52, 51, 46, 51, 53, 47, 51, 51, 48, 48, 30, 31, 32, 33, 34, 35, 36, 37, 38, 39, 40, 41, 42,
-        43, 84, 88, 78, 91, 92, 90, 70, 76, 73, 102, 106, 105, 108, 109, 107, 87, 85, 100, 82, 104,
-        89, 95, 68, 75, 86, 59,
-    ]),
-    registers: 124,
+const FINISH: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x24\0\x02\0\x2c\0\x35\0\x2d\0\x36\0\x23\0\x04\0\x35\0\x35\0\x36\0\x36\0\x35\0\x37\0\x36\0\
+        \x38\0\x04\0\x2a\0\x0a\0\x2e\0\x39\0\x0c\0\x2e\0\x3a\0\x22\0\x23\0\x3b\0\x0b\0\x2f\0\x3c\0\
+        \x0d\0\x2f\0\x3d\0\0\0\x2e\0\x3e\0\x02\0\x2e\0\x3f\0\x30\0\x1e\0\x40\0\x01\0\x2f\0A\0\x03\
+        \0\x2f\0B\0\x0e\0\x2e\0C\0\x0f\0\x2f\0D\0\x22\0\x24\0E\0\x04\0\x2e\0F\0\x05\0\x2f\0G\0\x30\
+        \0\x1f\0H\0\x14\0\x2e\0I\0\x16\0\x2e\0J\0\x27\0\x28\0K\0\x15\0\x2f\0L\0\x17\0\x2f\0M\0\x18\
+        \0\x2e\0N\0\x19\0\x2f\0O\0\x27\0\x29\0P\0\x06\0\x2e\0Q\0\x1a\0\x2e\0R\0\x08\0\x2e\0S\0\x1c\
+        \0\x2e\0T\0\x07\0\x2f\0U\0\x1b\0\x2f\0V\0\x09\0\x2f\0W\0\x1d\0\x2f\0X\0\x30\0\x20\0Y\0\x27\
+        \0\x2a\0Z\0\x30\0\x21\0\x5b\0\x27\0\x2b\0\x5c\0\x10\0\x2e\0\x5d\0\x12\0\x2e\0\x5e\0\x11\0\
+        \x2f\0\x5f\0\x13\0\x2f\0\x60\0\x22\0\x25\0a\0\x22\0\x26\0b\0\x07\0\x22\0\x22\0\x39\0\x39\0\
+        \x39\0\x37\0\x39\0\x23\0\x3a\0\x3a\0\x22\0\x3c\0\x3c\0\x3c\0\x38\0\x3c\0\x23\0\x3d\0\x3d\0\
+        \x3e\0\x37\0\x3e\0\x1e\0\x3f\0\x3f\0A\0\x38\0A\0\x1e\0B\0B\0\x24\0C\0C\0\x24\0D\0D\0\x1f\0\
+        F\0F\0\x1f\0G\0G\0\x27\0I\0I\0I\0\x37\0I\0\x28\0J\0J\0\x27\0L\0L\0L\0\x38\0L\0\x28\0M\0M\0\
+        \x29\0N\0N\0\x29\0O\0O\0\x20\0Q\0Q\0\x2a\0R\0R\0\x21\0S\0S\0\x2b\0T\0T\0\x20\0U\0U\0\x2a\0\
+        V\0V\0\x21\0W\0W\0\x2b\0X\0X\0\x25\0\x5d\0\x5d\0\x26\0\x5e\0\x5e\0\x25\0\x5f\0\x5f\0\x26\0\
+        \x60\0\x60\0\x10\0\x18\0\x39\0\x3a\0\x37\0\x3a\0\x3c\0\x3d\0\x38\0\x3d\0\x3e\0\x3f\0\x37\0\
+        \x3f\0A\0B\0\x38\0B\0\x39\0C\0\x37\0C\0\x3c\0D\0\x38\0D\0\x3e\0F\0\x37\0F\0A\0G\0\x38\0G\0\
+        I\0J\0\x37\0J\0L\0M\0\x38\0M\0I\0N\0\x37\0N\0L\0O\0\x38\0O\0\x3e\0Q\0\x37\0Q\0I\0R\0\x37\0\
+        R\0\x3e\0S\0\x37\0S\0I\0T\0\x37\0T\0A\0U\0\x38\0U\0L\0V\0\x38\0V\0A\0W\0\x38\0W\0L\0X\0\
+        \x38\0X\0\x39\0\x5d\0\x37\0\x5d\0\x39\0\x5e\0\x37\0\x37\0\x3c\0\x5f\0\x38\0\x5f\0\x3c\0\
+        \x60\0\x38\0\x38\0\x0b\0\x03\0\x3b\0\x3b\0\x3a\0\x3a\0\x3d\0\x3d\0\x60\0\x40\0\x40\0\x3f\0\
+        \x3f\0B\0B\0\x5e\0K\0K\0J\0J\0M\0M\0c\0\x24\0\x03\0\x60\0\x60\0\x5e\0\x5e\0c\0c\0\x23\0\
+        \x03\0\x60\0\x60\0\x5e\0\x5e\0c\0c\0\x07\0\x09\0\x3a\0\x60\0d\0\x3f\0\x5e\0e\0\x3d\0\x60\0\
+        f\0\x3b\0\x60\0\x60\0B\0\x5e\0g\0\x40\0\x5e\0\x5e\0J\0c\0h\0M\0c\0i\0K\0c\0c\0\x11\0\x09\0\
+        \x3d\0C\0\x3a\0D\0j\0\x3b\0D\0E\0\x3d\0k\0\x3b\0C\0E\0\x3a\0l\0B\0F\0\x3f\0G\0m\0\x40\0G\0\
+        H\0B\0n\0\x40\0F\0H\0\x3f\0o\0M\0N\0J\0O\0p\0K\0O\0P\0M\0q\0K\0N\0P\0J\0r\0\x0b\0\x03\0k\0\
+        k\0l\0l\0j\0j\0s\0n\0n\0o\0o\0m\0m\0t\0q\0q\0r\0r\0p\0p\0u\0\x24\0\x03\0s\0s\0t\0t\0u\0u\0\
+        \x23\0\x03\0s\0s\0t\0t\0u\0u\0\x07\0\x09\0j\0s\0j\0l\0s\0l\0m\0t\0m\0o\0t\0o\0k\0s\0s\0n\0\
+        t\0t\0p\0u\0p\0r\0u\0r\0q\0u\0u\0\x09\0\x06\0f\0j\0\x60\0l\0q\0g\0m\0\x5e\0o\0n\0e\0o\0g\0\
+        t\0k\0d\0l\0f\0s\0v\0i\0p\0c\0r\0w\0h\0r\0i\0u\0x\0\x0b\0\x04\0d\0e\0q\0n\0s\0t\0y\0\x60\0\
+        \x5e\0v\0k\0j\0m\0z\0e\0h\0n\0w\0t\0u\0\x7b\0\x5e\0c\0k\0x\0m\0p\0\x7c\0\x11\0\x03\0e\0m\0\
+        \x5e\0t\0\x7d\0d\0j\0\x60\0s\0\x7e\0h\0p\0c\0u\0\x7f\0\x19\0\x04\0d\0g\0q\0\x7d\0s\0o\0\
+        \x80\0f\0e\0\x7e\0n\0l\0t\0\x81\0g\0h\0\x7d\0w\0o\0u\0\x82\0e\0i\0n\0\x7f\0t\0r\0\x83\0\
+        \x13\0\x08\0d\0\x5e\0s\0m\0q\0k\0q\0f\0\x5e\0\x7e\0k\0l\0m\0s\0\x60\0e\0j\0t\0v\0n\0d\0\
+        \x60\0g\0v\0\x7d\0j\0o\0j\0\x5e\0h\0m\0u\0k\0w\0w\0\x5e\0i\0k\0\x7f\0m\0r\0m\0e\0c\0t\0p\0\
+        n\0x\0n\0g\0c\0\x7d\0x\0o\0p\0p\0\x0b\0\x02\0f\0g\0\x7e\0\x7d\0l\0o\0l\0g\0i\0\x7d\0\x7f\0\
+        o\0r\0r\0\x04\0\x06\0\x39\0q\0\x39\0\x3c\0s\0\x3c\0\x22\0z\0o\0I\0w\0I\0L\0m\0L\0\x27\0\
+        \x7c\0\x7f\0\x18\0\x06\0\x39\0\x3e\0y\0A\0\x80\0\x39\0\x3c\0\x3e\0\x81\0A\0l\0\x3c\0o\0\
+        \x3e\0d\0A\0j\0o\0I\0\x3e\0\x7b\0A\0\x82\0I\0L\0\x3e\0\x83\0A\0r\0L\0\x7f\0\x3e\0n\0A\0p\0\
+        A\0\x25\0\x12\0\x2f\0\x3e\0\x2e\0\x7f\0\x2d\0\x7d\0\x2c\0i\0\x2b\0g\0\x2a\0\x7e\0\x29\0f\0\
+        \x28\0x\0\x27\0c\0\x26\0t\0\x25\0e\0\x24\0k\0\x23\0\x5e\0\x22\0u\0\x21\0h\0\x20\0v\0\x1f\0\
+        \x60\0\x1e\0\x84\0\x04\0\x01\0\x31\0\x84\0\x85\0\x26\0\x11\0\x85\0\x31\0\x84\0\x85\0\x2c\0\
+        \x30\0\x34\0\x86\0\x2d\0\x86\0\x34\0\x86\0\x1e\0\x86\0\x34\0\x86\0\x1f\0\x86\0\x34\0\x86\0\
+        \x20\0\x86\0\x34\0\x86\0\x21\0\x86\0\x34\0\x86\0\x22\0\x86\0\x34\0\x86\0\x23\0\x86\0\x34\0\
+        \x86\0\x24\0\x86\0\x34\0\x86\0\x25\0\x86\0\x34\0\x86\0\x26\0\x86\0\x34\0\x86\0\x27\0\x86\0\
+        \x34\0\x86\0\x28\0\x86\0\x34\0\x86\0\x29\0\x86\0\x34\0\x86\0\x2a\0\x86\0\x34\0\x86\0\x2b\0\
+        \x86\0\x34\0\x86\0\x04\0\x01\0\x85\0\x60\0\x87\0\x26\0\x01\0\x87\0\x85\0\x60\0\x85\0\x04\0\
+        \x01\0\x85\0v\0\x87\0\x26\0\x01\0\x87\0\x85\0v\0\x85\0\x04\0\x01\0\x85\0h\0\x87\0\x26\0\
+        \x01\0\x87\0\x85\0h\0\x85\0\x04\0\x01\0\x85\0u\0\x87\0\x26\0\x01\0\x87\0\x85\0u\0\x85\0\
+        \x04\0\x01\0\x85\0\x5e\0\x87\0\x26\0\x01\0\x87\0\x85\0\x5e\0\x85\0\x04\0\x01\0\x85\0k\0\
+        \x87\0\x26\0\x01\0\x87\0\x85\0k\0\x85\0\x04\0\x01\0\x85\0e\0\x87\0\x26\0\x01\0\x87\0\x85\0\
+        e\0\x85\0\x04\0\x01\0\x85\0t\0\x87\0\x26\0\x01\0\x87\0\x85\0t\0\x85\0\x04\0\x01\0\x85\0c\0\
+        \x87\0\x26\0\x01\0\x87\0\x85\0c\0\x85\0\x04\0\x01\0\x85\0x\0\x87\0\x26\0\x01\0\x87\0\x85\0\
+        x\0\x85\0\x04\0\x01\0\x85\0f\0\x87\0\x26\0\x01\0\x87\0\x85\0f\0\x85\0\x04\0\x01\0\x85\0\
+        \x7e\0\x87\0\x26\0\x01\0\x87\0\x85\0\x7e\0\x85\0\x04\0\x01\0\x85\0g\0\x87\0\x26\0\x01\0\
+        \x87\0\x85\0g\0\x85\0\x04\0\x01\0\x85\0i\0\x87\0\x26\0\x01\0\x87\0\x85\0i\0\x85\0\x04\0\
+        \x01\0\x85\0\x7d\0\x87\0\x26\0\x01\0\x87\0\x85\0\x7d\0\x85\0\x04\0\x01\0\x85\0\x7f\0\x87\0\
+        \x26\0\x01\0\x87\0\x85\0\x7f\0\x7f\0\x04\0\x01\0\x7f\0\x3e\0\x85\0\x26\0\x01\0\x85\0\x7f\0\
+        \x3e\0\x3e\0\x07\0\x01\0\x3e\0\x32\0\x3e\0\x04\0\x10\0\x7d\0\x3e\0\x7f\0i\0\x3e\0\x85\0g\0\
+        \x3e\0\x87\0\x7e\0\x3e\0\x88\0f\0\x3e\0\x89\0x\0\x3e\0\x8a\0c\0\x3e\0\x8b\0t\0\x3e\0\x8c\0\
+        e\0\x3e\0\x8d\0k\0\x3e\0\x8e\0\x5e\0\x3e\0\x8f\0u\0\x3e\0\x90\0h\0\x3e\0\x91\0v\0\x3e\0\
+        \x92\0\x60\0\x3e\0\x93\0\x84\0\x3e\0\x3e\0\x10\0\x10\0\x7f\0\x7d\0\x33\0\x7d\0\x85\0i\0\
+        \x33\0i\0\x87\0g\0\x33\0g\0\x88\0\x7e\0\x33\0\x7e\0\x89\0f\0\x33\0f\0\x8a\0x\0\x33\0x\0\
+        \x8b\0c\0\x33\0c\0\x8c\0t\0\x33\0t\0\x8d\0e\0\x33\0e\0\x8e\0k\0\x33\0k\0\x8f\0\x5e\0\x33\0\
+        \x5e\0\x90\0u\0\x33\0u\0\x91\0h\0\x33\0h\0\x92\0v\0\x33\0v\0\x93\0\x60\0\x33\0\x60\0\x3e\0\
+        \x84\0\x33\0\x84\0\x26\0\x10\0\x84\0\x30\0\x34\0\x84\0\x60\0\x84\0\x34\0\x84\0v\0\x84\0\
+        \x34\0\x84\0h\0\x84\0\x34\0\x84\0u\0\x84\0\x34\0\x84\0\x5e\0\x84\0\x34\0\x84\0k\0\x84\0\
+        \x34\0\x84\0e\0\x84\0\x34\0\x84\0t\0\x84\0\x34\0\x84\0c\0\x84\0\x34\0\x84\0x\0\x84\0\x34\0\
+        \x84\0f\0\x84\0\x34\0\x84\0\x7e\0\x84\0\x34\0\x84\0g\0\x84\0\x34\0\x84\0i\0\x84\0\x34\0\
+        \x84\0\x7d\0\x84\0\x34\0\x84\0\x0d\0\x12\0\x3f\0J\0F\0N\0Q\0R\0S\0T\0\x7d\0B\0M\0G\0O\0U\0\
+        V\0W\0X\0i\0\x40\0K\0H\0P\0Y\0Z\0\x5b\0\x5c\0g\0K\0B\0P\0G\0Z\0U\0\x5c\0W\0\x7e\0\x40\0M\0\
+        H\0O\0Y\0V\0\x5b\0X\0f\0\x3f\0M\0F\0O\0Q\0V\0S\0X\0X\0B\0J\0G\0N\0U\0R\0W\0T\0V\0\x40\0J\0\
+        H\0N\0Y\0R\0\x5b\0T\0T\0K\0\x3f\0P\0F\0Z\0Q\0\x5c\0S\0\x5c\0\x3a\0\x3f\0C\0F\0Q\0\x5d\0S\0\
+        \x37\0Z\0\x3d\0B\0D\0G\0U\0\x5f\0W\0\x38\0P\0\x40\0\x3b\0H\0E\0Y\0a\0\x5b\0b\0K\0\x3b\0B\0\
+        E\0G\0a\0U\0b\0W\0R\0\x40\0\x3d\0H\0D\0Y\0\x5f\0\x5b\0\x38\0N\0\x3d\0\x3f\0D\0F\0Q\0\x5f\0\
+        S\0\x38\0\x38\0\x3a\0B\0C\0G\0U\0\x5d\0W\0\x37\0W\0\x40\0\x3a\0H\0C\0Y\0\x5d\0\x5b\0\x37\0\
+        \x37\0\x3b\0\x3f\0E\0F\0a\0Q\0b\0S\0S\0\x11\0\x06\0i\0g\0\x7e\0f\0b\0V\0g\0\x7e\0T\0\x7e\0\
+        V\0f\0i\0T\0T\0P\0K\0R\0N\0i\0W\0K\0R\0\x37\0R\0W\0N\0P\0\x37\0\x37\0\x13\0\x02\0\x7d\0b\0\
+        \x5c\0T\0X\0\x7e\0\x7e\0Z\0i\0S\0\x37\0\x38\0R\0R\0\x26\0\x02\0R\0\x86\0\x34\0\x86\0\x7e\0\
+        \x86\0\x34\0\x86\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0, 0.001, 1e-12, 1e-9, 0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x35\0\x34\0\x2e\0\x34\0\x36\0\x2f\0\x34\0\x34\0\x30\0\x30\0\x1e\0\x1f\0\x20\0\x21\0\x22\0\
+        \x23\0\x24\0\x25\0\x26\0\x27\0\x28\0\x29\0\x2a\0\x2b\0y\0\x80\0q\0\x81\0l\0s\0d\0j\0z\0\
+        \x7b\0\x82\0w\0\x83\0r\0m\0n\0p\0\x7c\0\x39\0\x3c\0o\0I\0L\0A\0\x84\0\x86\0"),
+    registers: 148,
     workspace: 0,
 };
 
 /// The parameters and true root of a scene, for the fast mode.
-const ANCHOR: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
-    code: std::borrow::Cow::Borrowed(&[
-        16, 33, 44, 0, 34, 45, 2056, 35, 44, 36, 4, 46, 16, 36, 44, 36, 14, 47, 1, 47, 48, 8, 46,
-        48, 46, 2056, 37, 44, 2, 38, 49, 8, 47, 48, 47, 16, 45, 46, 49, 47, 50, 1, 47, 51, 8, 50,
-        51, 50, 2048, 50, 44, 50, 16, 33, 44, 34, 1, 52, 2056, 35, 44, 36, 5, 53, 8, 53, 48, 53,
-        2056, 37, 44, 38, 3, 54, 16, 52, 53, 54, 47, 55, 8, 55, 51, 55, 2048, 55, 44, 55, 2056, 35,
-        44, 36, 6, 56, 8, 56, 48, 56, 16, 36, 44, 36, 15, 57, 8, 57, 48, 57, 16, 45, 56, 49, 57, 58,
-        1, 57, 59, 8, 58, 59, 58, 2048, 58, 44, 58, 2056, 35, 44, 36, 7, 60, 8, 60, 48, 60, 16, 52,
-        60, 54, 57, 61, 8, 61, 59, 59, 2048, 59, 44, 59, 2056, 35, 44, 36, 8, 61, 8, 61, 48, 61, 16,
-        36, 44, 36, 16, 62, 8, 62, 48, 62, 16, 45, 61, 49, 62, 63, 1, 62, 64, 8, 63, 64, 63, 2048,
-        63, 44, 63, 2056, 35, 44, 36, 9, 65, 8, 65, 48, 65, 16, 52, 65, 54, 62, 66, 8, 66, 64, 64,
-        2048, 64, 44, 64, 2056, 35, 44, 36, 10, 66, 8, 66, 48, 66, 16, 36, 44, 36, 17, 67, 8, 67,
-        48, 67, 16, 45, 66, 49, 67, 68, 1, 67, 69, 8, 68, 69, 68, 2048, 68, 44, 68, 2056, 35, 44,
-        36, 11, 70, 8, 70, 48, 70, 16, 52, 70, 54, 67, 71, 8, 71, 69, 69, 2048, 69, 44, 69, 2056,
-        35, 44, 36, 12, 71, 8, 71, 48, 71, 16, 36, 44, 36, 18, 72, 8, 72, 48, 72, 16, 45, 71, 49,
-        72, 73, 1, 72, 74, 8, 73, 74, 73, 2048, 73, 44, 73, 2056, 35, 44, 36, 13, 75, 8, 75, 48, 75,
-        16, 52, 75, 54, 72, 76, 8, 76, 74, 74, 2048, 74, 44, 74, 24, 27, 27, 28, 28, 29, 29, 76, 2,
-        76, 76, 1, 76, 76, 8, 27, 76, 77, 8, 48, 77, 77, 16, 39, 44, 40, 22, 78, 8, 78, 41, 78, 8,
-        78, 42, 78, 8, 78, 43, 78, 4, 78, 78, 24, 19, 19, 20, 20, 21, 21, 79, 2, 79, 79, 1, 79, 79,
-        8, 19, 79, 80, 8, 78, 80, 80, 8, 80, 80, 81, 8, 20, 79, 82, 8, 78, 82, 82, 8, 82, 82, 83, 8,
-        21, 79, 79, 8, 78, 79, 79, 8, 79, 79, 84, 4112, 44, 44, 81, 44, 83, 44, 84, 44, 85, 16, 44,
-        44, 78, 78, 78, 1, 78, 78, 8, 85, 78, 85, 8, 80, 82, 86, 2056, 79, 44, 86, 44, 87, 16, 87,
-        44, 87, 44, 87, 8, 87, 78, 87, 8, 80, 79, 88, 16, 82, 44, 88, 44, 89, 16, 89, 44, 89, 44,
-        89, 8, 89, 78, 89, 2072, 77, 44, 53, 87, 47, 89, 46, 85, 90, 8, 29, 76, 91, 8, 48, 91, 91,
-        2056, 82, 44, 88, 44, 88, 16, 88, 44, 88, 44, 88, 8, 88, 78, 88, 8, 82, 79, 82, 16, 80, 44,
-        82, 44, 92, 16, 92, 44, 92, 44, 92, 8, 92, 78, 92, 4112, 44, 44, 84, 44, 81, 44, 83, 44, 93,
-        8, 93, 78, 93, 2072, 91, 44, 46, 88, 47, 93, 53, 92, 94, 2056, 45, 90, 49, 94, 90, 1, 94,
-        95, 8, 90, 95, 90, 8, 28, 76, 76, 8, 48, 76, 76, 16, 79, 44, 86, 44, 86, 16, 86, 44, 86, 44,
-        86, 8, 86, 78, 86, 4112, 44, 44, 83, 44, 81, 44, 84, 44, 84, 8, 84, 78, 84, 2056, 80, 44,
-        82, 44, 82, 16, 82, 44, 82, 44, 82, 8, 82, 78, 78, 6152, 76, 44, 46, 86, 53, 84, 47, 78, 82,
-        2056, 52, 82, 54, 94, 82, 8, 82, 95, 95, 2072, 77, 44, 60, 87, 57, 89, 56, 85, 82, 2072, 91,
-        44, 56, 88, 57, 93, 60, 92, 80, 2056, 45, 82, 49, 80, 82, 1, 80, 81, 8, 82, 81, 82, 6152,
-        76, 44, 56, 86, 60, 84, 57, 78, 83, 2056, 52, 83, 54, 80, 83, 8, 83, 81, 81, 2072, 77, 44,
-        65, 87, 62, 89, 61, 85, 83, 2072, 91, 44, 61, 88, 62, 93, 65, 92, 79, 2056, 45, 83, 49, 79,
-        83, 1, 79, 96, 8, 83, 96, 83, 6152, 76, 44, 61, 86, 65, 84, 62, 78, 97, 2056, 52, 97, 54,
-        79, 97, 8, 97, 96, 96, 2072, 77, 44, 70, 87, 67, 89, 66, 85, 97, 2072, 91, 44, 66, 88, 67,
-        93, 70, 92, 98, 2056, 45, 97, 49, 98, 97, 1, 98, 99, 8, 97, 99, 97, 6152, 76, 44, 66, 86,
-        70, 84, 67, 78, 100, 2056, 52, 100, 54, 98, 100, 8, 100, 99, 99, 2072, 77, 44, 75, 87, 72,
-        89, 71, 85, 85, 2072, 91, 44, 71, 88, 72, 93, 75, 92, 92, 2056, 45, 85, 49, 92, 85, 1, 92,
-        93, 8, 85, 93, 85, 6152, 76, 44, 71, 86, 75, 84, 72, 78, 78, 2056, 52, 78, 54, 92, 78, 8,
-        78, 93, 93, 24, 30, 30, 31, 31, 32, 32, 78, 2, 78, 78, 1, 78, 78, 8, 30, 78, 84, 8, 48, 84,
-        84, 16, 39, 44, 40, 26, 86, 8, 41, 86, 86, 8, 42, 86, 86, 8, 43, 86, 86, 4, 86, 86, 24, 23,
-        23, 24, 24, 25, 25, 76, 2, 76, 76, 1, 76, 76, 8, 23, 76, 88, 8, 86, 88, 88, 8, 88, 88, 91,
-        8, 24, 76, 89, 8, 86, 89, 89, 8, 89, 89, 87, 8, 25, 76, 76, 8, 86, 76, 76, 8, 76, 76, 77,
-        4112, 44, 44, 91, 44, 87, 44, 77, 44, 100, 16, 44, 44, 86, 86, 86, 1, 86, 86, 8, 100, 86,
-        100, 8, 88, 89, 101, 2056, 76, 44, 101, 44, 102, 16, 102, 44, 102, 44, 102, 8, 102, 86, 102,
-        8, 88, 76, 103, 16, 89, 44, 103, 44, 104, 16, 104, 44, 104, 44, 104, 8, 104, 86, 104, 2072,
-        84, 44, 53, 102, 47, 104, 46, 100, 105, 8, 32, 78, 106, 8, 48, 106, 106, 2056, 89, 44, 103,
-        44, 103, 16, 103, 44, 103, 44, 103, 8, 103, 86, 103, 8, 89, 76, 89, 16, 88, 44, 89, 44, 107,
-        16, 107, 44, 107, 44, 107, 8, 107, 86, 107, 4112, 44, 44, 77, 44, 91, 44, 87, 44, 108, 8,
-        108, 86, 108, 2072, 106, 44, 46, 103, 47, 108, 53, 107, 109, 2056, 45, 105, 49, 109, 105, 1,
-        109, 110, 8, 105, 110, 105, 8, 31, 78, 78, 8, 48, 78, 78, 16, 76, 44, 101, 44, 101, 16, 101,
-        44, 101, 44, 101, 8, 101, 86, 101, 4112, 44, 44, 87, 44, 91, 44, 77, 44, 77, 8, 77, 86, 77,
-        2056, 88, 44, 89, 44, 89, 16, 89, 44, 89, 44, 89, 8, 89, 86, 86, 6152, 78, 44, 46, 101, 53,
-        77, 47, 86, 47, 2056, 52, 47, 54, 109, 47, 8, 47, 110, 110, 2072, 84, 44, 60, 102, 57, 104,
-        56, 100, 47, 2072, 106, 44, 56, 103, 57, 108, 60, 107, 53, 2056, 45, 47, 49, 53, 47, 1, 53,
-        46, 8, 47, 46, 47, 6152, 78, 44, 56, 101, 60, 77, 57, 86, 60, 2056, 52, 60, 54, 53, 60, 8,
-        60, 46, 46, 2072, 84, 44, 65, 102, 62, 104, 61, 100, 60, 2072, 106, 44, 61, 103, 62, 108,
-        65, 107, 56, 2056, 45, 60, 49, 56, 60, 1, 56, 89, 8, 60, 89, 60, 6152, 78, 44, 61, 101, 65,
-        77, 62, 86, 65, 2056, 52, 65, 54, 56, 65, 8, 65, 89, 89, 2072, 84, 44, 70, 102, 67, 104, 66,
-        100, 65, 2072, 106, 44, 66, 103, 67, 108, 70, 107, 61, 2056, 45, 65, 49, 61, 65, 1, 61, 88,
-        8, 65, 88, 65, 6152, 78, 44, 66, 101, 70, 77, 67, 86, 70, 2056, 52, 70, 54, 61, 70, 8, 70,
-        88, 88, 2072, 84, 44, 75, 102, 72, 104, 71, 100, 100, 2072, 106, 44, 71, 103, 72, 108, 75,
-        107, 107, 2056, 45, 100, 49, 107, 100, 1, 107, 108, 8, 100, 108, 100, 6152, 78, 44, 71, 101,
-        75, 77, 72, 86, 86, 2056, 52, 86, 54, 107, 86, 8, 86, 108, 108, 8, 57, 51, 57, 8, 62, 51,
-        62, 8, 67, 51, 67, 8, 72, 51, 51, 8, 45, 45, 45, 1, 45, 45, 8, 52, 52, 52, 1, 52, 52, 2048,
-        49, 44, 49, 2048, 54, 44, 54,
-    ]),
+const ANCHOR: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x08\0\x09\0\x21\0\0\0\x22\0\x2d\0\x24\0\x24\0\x0e\0\x2e\0\x21\0\x22\0\x01\0\x2f\0\x24\0\
+        \x24\0\x0f\0\x30\0\x24\0\x24\0\x10\0\x31\0\x24\0\x24\0\x11\0\x32\0\x24\0\x24\0\x12\0\x33\0\
+        \x27\0\x28\0\x16\0\x34\0\x27\0\x28\0\x1a\0\x35\0\x10\0\x0c\0\x23\0\x24\0\x04\0\x36\0\x25\0\
+        \x02\0\x26\0\x37\0\x23\0\x24\0\x05\0\x38\0\x25\0\x26\0\x03\0\x39\0\x23\0\x24\0\x06\0\x3a\0\
+        \x23\0\x24\0\x07\0\x3b\0\x23\0\x24\0\x08\0\x3c\0\x23\0\x24\0\x09\0\x3d\0\x23\0\x24\0\x0a\0\
+        \x3e\0\x23\0\x24\0\x0b\0\x3f\0\x23\0\x24\0\x0c\0\x40\0\x23\0\x24\0\x0d\0A\0\x23\0\x01\0\
+        \x2e\0B\0\x07\0\x17\0\x36\0B\0\x36\0\x2e\0B\0\x2e\0\x38\0B\0\x38\0\x3a\0B\0\x3a\0\x30\0B\0\
+        \x30\0\x3b\0B\0\x3b\0\x3c\0B\0\x3c\0\x31\0B\0\x31\0\x3d\0B\0\x3d\0\x3e\0B\0\x3e\0\x32\0B\0\
+        \x32\0\x3f\0B\0\x3f\0\x40\0B\0\x40\0\x33\0B\0\x33\0A\0B\0A\0\x34\0\x29\0\x34\0\x34\0\x2a\0\
+        \x34\0\x34\0\x2b\0\x34\0\x29\0\x35\0\x35\0\x2a\0\x35\0\x35\0\x2b\0\x35\0\x35\0\x2d\0\x2d\0\
+        C\0\x2f\0\x2f\0D\0\x09\0\x0a\0\x2d\0\x36\0\x37\0\x2e\0E\0\x2f\0\x38\0\x39\0\x2e\0F\0\x2d\0\
+        \x3a\0\x37\0\x30\0G\0\x2f\0\x3b\0\x39\0\x30\0H\0\x2d\0\x3c\0\x37\0\x31\0I\0\x2f\0\x3d\0\
+        \x39\0\x31\0J\0\x2d\0\x3e\0\x37\0\x32\0K\0\x2f\0\x3f\0\x39\0\x32\0L\0\x2d\0\x40\0\x37\0\
+        \x33\0M\0\x2f\0A\0\x39\0\x33\0N\0\x23\0\x07\0\x2e\0O\0\x30\0P\0\x31\0Q\0\x32\0R\0\x33\0S\0\
+        C\0C\0D\0D\0\x0f\0\x0a\0E\0O\0E\0F\0O\0F\0G\0P\0G\0H\0P\0P\0I\0Q\0I\0J\0Q\0Q\0K\0R\0K\0L\0\
+        R\0R\0M\0S\0M\0N\0S\0S\0\x0b\0\x04\0\x1b\0\x1b\0\x1c\0\x1c\0\x1d\0\x1d\0N\0\x13\0\x13\0\
+        \x14\0\x14\0\x15\0\x15\0L\0\x1e\0\x1e\0\x1f\0\x1f\0\x20\0\x20\0J\0\x17\0\x17\0\x18\0\x18\0\
+        \x19\0\x19\0H\0\x24\0\x04\0N\0N\0L\0L\0J\0J\0H\0H\0\x23\0\x04\0N\0N\0L\0L\0J\0J\0H\0H\0\
+        \x07\0\x16\0\x1b\0N\0T\0B\0T\0T\0\x13\0L\0U\0\x14\0L\0V\0\x15\0L\0L\0\x1d\0N\0W\0B\0W\0W\0\
+        \x1c\0N\0N\0B\0N\0N\0\x1e\0J\0X\0B\0X\0X\0\x17\0H\0Y\0\x18\0H\0Z\0\x19\0H\0H\0\x20\0J\0\
+        \x5b\0B\0\x5b\0\x5b\0\x1f\0J\0J\0B\0J\0J\0\x30\0O\0B\0\x31\0O\0\x5c\0\x32\0O\0\x5d\0\x33\0\
+        O\0O\0\x29\0\x02\0\x34\0\x34\0\x35\0\x35\0\x07\0\x12\0\x34\0U\0U\0U\0U\0\x5e\0\x34\0V\0V\0\
+        V\0V\0\x5f\0\x34\0L\0L\0L\0L\0\x60\0U\0V\0a\0U\0L\0b\0V\0L\0c\0\x35\0Y\0Y\0Y\0Y\0d\0\x35\0\
+        Z\0Z\0Z\0Z\0e\0\x35\0H\0H\0H\0H\0f\0Y\0Z\0g\0Y\0H\0h\0Z\0H\0i\0\x05\0\x06\0\x2c\0\x5e\0\
+        \x5f\0j\0\x2c\0\x60\0\x5e\0k\0\x2c\0\x5f\0\x5e\0\x5e\0\x2c\0d\0e\0l\0\x2c\0f\0d\0m\0\x2c\0\
+        e\0d\0d\0\x04\0\x0c\0j\0\x60\0j\0L\0a\0n\0V\0b\0o\0k\0\x5f\0\x5f\0\x5e\0\x60\0\x60\0U\0c\0\
+        \x5e\0l\0f\0l\0H\0g\0k\0Z\0h\0p\0m\0e\0e\0d\0f\0f\0Y\0i\0d\0\x08\0\x02\0\x2c\0\x34\0\x34\0\
+        \x34\0\x2c\0\x35\0\x35\0\x35\0\x23\0\x02\0\x34\0\x34\0\x35\0\x35\0\x07\0\x06\0j\0\x34\0j\0\
+        \x5f\0\x34\0\x5f\0\x60\0\x34\0\x60\0l\0\x35\0l\0e\0\x35\0e\0f\0\x35\0f\0\x02\0\x12\0n\0n\0\
+        n\0V\0b\0b\0b\0b\0b\0o\0o\0o\0U\0c\0c\0c\0c\0c\0L\0a\0a\0a\0a\0a\0\x5e\0\x5e\0\x5e\0k\0k\0\
+        k\0Z\0h\0h\0h\0h\0h\0p\0p\0p\0Y\0i\0i\0i\0i\0i\0H\0g\0g\0g\0g\0g\0d\0d\0d\0\x07\0\x0c\0n\0\
+        \x34\0n\0b\0\x34\0b\0o\0\x34\0o\0c\0\x34\0c\0a\0\x34\0a\0\x5e\0\x34\0\x34\0k\0\x35\0k\0h\0\
+        \x35\0h\0p\0\x35\0p\0i\0\x35\0i\0g\0\x35\0g\0d\0\x35\0\x35\0\x14\0\x14\0T\0\x38\0n\0\x2e\0\
+        b\0\x36\0j\0d\0W\0\x36\0o\0\x2e\0\x5f\0\x38\0c\0\x5e\0T\0\x3b\0n\0\x30\0b\0\x3a\0j\0H\0W\0\
+        \x3a\0o\0\x30\0\x5f\0\x3b\0c\0Y\0T\0\x3d\0n\0\x31\0b\0\x3c\0j\0Z\0W\0\x3c\0o\0\x31\0\x5f\0\
+        \x3d\0c\0L\0T\0\x3f\0n\0\x32\0b\0\x3e\0j\0U\0W\0\x3e\0o\0\x32\0\x5f\0\x3f\0c\0V\0T\0A\0n\0\
+        \x33\0b\0\x40\0j\0j\0W\0\x40\0o\0\x33\0\x5f\0A\0c\0c\0X\0\x38\0k\0\x2e\0h\0\x36\0l\0\x5f\0\
+        \x5b\0\x36\0p\0\x2e\0e\0\x38\0i\0o\0X\0\x3b\0k\0\x30\0h\0\x3a\0l\0W\0\x5b\0\x3a\0p\0\x30\0\
+        e\0\x3b\0i\0b\0X\0\x3d\0k\0\x31\0h\0\x3c\0l\0n\0\x5b\0\x3c\0p\0\x31\0e\0\x3d\0i\0T\0X\0\
+        \x3f\0k\0\x32\0h\0\x3e\0l\0m\0\x5b\0\x3e\0p\0\x32\0e\0\x3f\0i\0q\0X\0A\0k\0\x33\0h\0\x40\0\
+        l\0l\0\x5b\0\x40\0p\0\x33\0e\0A\0i\0i\0\x11\0\x0a\0\x2d\0d\0\x37\0\x5e\0d\0\x2d\0H\0\x37\0\
+        Y\0H\0\x2d\0Z\0\x37\0L\0Z\0\x2d\0U\0\x37\0V\0U\0\x2d\0j\0\x37\0c\0j\0\x2d\0\x5f\0\x37\0o\0\
+        \x5f\0\x2d\0W\0\x37\0b\0W\0\x2d\0n\0\x37\0T\0n\0\x2d\0m\0\x37\0q\0m\0\x2d\0l\0\x37\0i\0l\0\
+        \x23\0\x0a\0\x5e\0\x2d\0Y\0e\0L\0p\0V\0\x5b\0c\0h\0o\0k\0b\0X\0T\0r\0q\0s\0i\0t\0\x07\0\
+        \x0a\0d\0\x2d\0d\0H\0e\0H\0Z\0p\0Z\0U\0\x5b\0U\0j\0h\0j\0\x5f\0k\0\x5f\0W\0X\0W\0n\0r\0n\0\
+        m\0s\0m\0l\0t\0l\0\x1e\0\x0a\0N\0\x36\0a\0\x38\0\x60\0\x2e\0\x34\0u\0N\0\x3a\0a\0\x3b\0\
+        \x60\0\x30\0\x34\0v\0N\0\x3c\0a\0\x3d\0\x60\0\x31\0\x34\0w\0N\0\x3e\0a\0\x3f\0\x60\0\x32\0\
+        \x34\0x\0N\0\x40\0a\0A\0\x60\0\x33\0\x34\0\x34\0J\0\x36\0g\0\x38\0f\0\x2e\0\x35\0\x2e\0J\0\
+        \x3a\0g\0\x3b\0f\0\x30\0\x35\0\x30\0J\0\x3c\0g\0\x3d\0f\0\x31\0\x35\0\x31\0J\0\x3e\0g\0\
+        \x3f\0f\0\x32\0\x35\0\x32\0J\0\x40\0g\0A\0f\0\x33\0\x35\0\x35\0\x11\0\x0a\0\x2f\0u\0\x39\0\
+        \x5e\0u\0\x2f\0v\0\x39\0Y\0v\0\x2f\0w\0\x39\0L\0w\0\x2f\0x\0\x39\0V\0x\0\x2f\0\x34\0\x39\0\
+        c\0\x34\0\x2f\0\x2e\0\x39\0o\0\x2e\0\x2f\0\x30\0\x39\0b\0\x30\0\x2f\0\x31\0\x39\0T\0\x31\0\
+        \x2f\0\x32\0\x39\0q\0\x32\0\x2f\0\x35\0\x39\0i\0\x35\0\x07\0\x0a\0u\0\x2d\0\x2d\0v\0e\0e\0\
+        w\0p\0p\0x\0\x5b\0\x5b\0\x34\0h\0h\0\x2e\0k\0k\0\x30\0X\0X\0\x31\0r\0r\0\x32\0s\0s\0\x35\0\
+        t\0t\0\0\0\x02\0\x37\0\x37\0\x39\0\x39\0"),
     constants: std::borrow::Cow::Borrowed(&[
         0.7, 1.8, 2.0, 4.0, 0.2, 0.4, 5.0, 25.0, 3.141592653589793, 0.005555555555555556, 0.5, 1.0,
     ]),
-    outputs: std::borrow::Cow::Borrowed(&[
-        50, 55, 58, 59, 63, 64, 68, 69, 73, 74, 90, 95, 82, 81, 83, 96, 97, 99, 85, 93, 105, 110,
-        47, 46, 60, 89, 65, 88, 100, 108, 57, 62, 67, 51, 94, 80, 79, 98, 92, 109, 53, 56, 61, 107,
-        45, 52, 49, 54,
-    ]),
-    registers: 111,
+    outputs: minsolve_core::program::Code::narrow(b"\
+        E\0F\0G\0P\0I\0Q\0K\0R\0M\0S\0d\0\x2d\0H\0e\0Z\0p\0U\0\x5b\0j\0h\0\x5f\0k\0W\0X\0n\0r\0m\0\
+        s\0l\0t\0B\0\x5c\0\x5d\0O\0\x5e\0Y\0L\0V\0c\0o\0b\0T\0q\0i\0C\0D\0\x37\0\x39\0"),
+    registers: 121,
     workspace: 0,
 };
 
+// ---- The tracker's stages, unrolled for vectors ----
+
+use minsolve_core::homotopy::internal::{Compiled, Stage, Unrolled, part};
+use minsolve_core::lane::Lane;
+use minsolve_core::program::Number;
+
+/// Real numbers if `D` is 1, and complex ones if it is 2. They start as [`Layout`] says.
+type Registers<L, const D: usize> = [[L; D]; Stages::REGISTERS];
+
+struct Stages;
+
+impl Unrolled for Stages {
+    const REGISTERS: usize = 800;
+
+    #[inline(always)]
+    fn run<L: Lane, const D: usize>(stage: Stage, registers: &mut [[L; D]]) {
+        let r = registers.first_chunk_mut().expect("the tracker has these registers");
+        match stage {
+            Stage::Evaluate => evaluate(r),
+            Stage::Factor => factor(r),
+            Stage::Substitute => substitute(r),
+            Stage::Taylor(1) => taylor_1(r),
+            Stage::Taylor(2) => taylor_2(r),
+            Stage::Taylor(3) => taylor_3(r),
+            Stage::Taylor(4) => {
+                // Real paths take fewer coefficients, so this one is compiled for complex numbers only.
+                if const { D == 2 } { taylor_4(r) } else { unreachable!() }
+            }
+            Stage::Taylor(order) => unreachable!("the tracker takes no coefficient {order}"),
+        }
+    }
+}
+
+/// The equations and their Jacobian. 729 complex operations.
+#[inline(always)]
+fn evaluate<L: Lane, const D: usize>(r: &mut Registers<L, D>) {
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t0 = <[L; D]>::real(L::splat(1.0)).minus(r[1]);
+            r[324] = t0;
+            let t1 = r[17].minus(r[109]).add_product(r[0], r[139]);
+            r[325] = t1;
+            let t2 = r[17].minus(r[111]).add_product(r[0], r[141]);
+            r[326] = t2;
+            let t3 = r[1].times(t2);
+            r[327] = t3;
+            let t4 = t1.minus(t3);
+            let t5 = t4.times(t4);
+            r[328] = t5;
+            let t6 = r[18].minus(r[110]).add_product(r[0], r[140]);
+            r[329] = t6;
+            let t7 = r[18].minus(r[112]).add_product(r[0], r[142]);
+            r[330] = t7;
+            let t8 = r[1].times(t7);
+            r[331] = t8;
+            let t9 = t6.minus(t8);
+            let t10 = t9.times(t9);
+            r[332] = t10;
+            let t11 = t0.times(t0).add_product(r[15], t5).add_product(r[16], t10);
+            r[333] = t11;
+            let t12 = r[5].minus(r[6]);
+            r[334] = t12;
+            let t13 = r[17].minus(r[119]).add_product(r[0], r[149]);
+            r[335] = t13;
+            let t14 = r[5].times(t13);
+            r[336] = t14;
+            let t15 = r[17].minus(r[121]).add_product(r[0], r[151]);
+            r[337] = t15;
+            let t16 = r[6].times(t15);
+            r[338] = t16;
+            let t17 = t14.minus(t16);
+            let t18 = t17.times(t17);
+            let t19 = r[18].minus(r[120]).add_product(r[0], r[150]);
+            r[339] = t19;
+            let t20 = r[5].times(t19);
+            r[340] = t20;
+            let t21 = r[18].minus(r[122]).add_product(r[0], r[152]);
+            r[341] = t21;
+            let t22 = r[6].times(t21);
+            r[342] = t22;
+            let t23 = t20.minus(t22);
+            let t24 = t23.times(t23);
+            r[96] = t11
+                .negated()
+                .add_product(t12, t12)
+                .add_product(r[15], t18)
+                .add_product(r[16], t24);
+            let t26 = t4.plus(t4);
+            r[343] = t26;
+            let t27 = t2.times(t26);
+            let t28 = t9.plus(t9);
+            r[344] = t28;
+            let t29 = t7.times(t28);
+            r[169] = t0
+                .negated()
+                .minus(t0)
+                .sub_product(r[15], t27)
+                .sub_product(r[16], t29);
+            let t31 = t12.plus(t12);
+            let t32 = t17.plus(t17);
+            r[345] = t32;
+            let t33 = t13.times(t32);
+            let t34 = t23.plus(t23);
+            r[346] = t34;
+            let t35 = t19.times(t34);
+            r[170] = t31.negated().sub_product(r[15], t33).sub_product(r[16], t35);
+            let t37 = t15.times(t32);
+            let t38 = t21.times(t34);
+            r[171] = t31.add_product(r[15], t37).add_product(r[16], t38);
+            r[172] = t5.minus(t18);
+            r[173] = t10.minus(t24);
+            let t42 = t0.times(t26);
+            let t43 = r[15].times(t42);
+            r[347] = t43;
+            let t44 = t12.times(t32);
+            r[174] = t43.sub_product(r[15], t44);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t46 = r[324].times(r[344]);
+            let t47 = r[16].times(t46);
+            r[324] = t47;
+            let t48 = r[334].times(r[346]);
+            r[175] = t47.sub_product(r[16], t48);
+            let t50 = <[L; D]>::real(L::splat(1.0)).minus(r[2]);
+            let t51 = r[17].minus(r[113]).add_product(r[0], r[143]);
+            r[334] = t51;
+            let t52 = r[2].times(t51);
+            r[348] = t52;
+            let t53 = r[325].minus(t52);
+            let t54 = t53.times(t53);
+            r[349] = t54;
+            let t55 = r[18].minus(r[114]).add_product(r[0], r[144]);
+            r[350] = t55;
+            let t56 = r[2].times(t55);
+            r[351] = t56;
+            let t57 = r[329].minus(t56);
+            let t58 = t57.times(t57);
+            r[352] = t58;
+            let t59 = t50.times(t50).add_product(r[15], t54).add_product(r[16], t58);
+            r[353] = t59;
+            let t60 = r[5].minus(r[7]);
+            let t61 = r[17].minus(r[123]).add_product(r[0], r[153]);
+            r[354] = t61;
+            let t62 = r[7].times(t61);
+            r[355] = t62;
+            let t63 = r[336].minus(t62);
+            let t64 = t63.times(t63);
+            let t65 = r[18].minus(r[124]).add_product(r[0], r[154]);
+            r[356] = t65;
+            let t66 = r[7].times(t65);
+            r[357] = t66;
+            let t67 = r[340].minus(t66);
+            let t68 = t67.times(t67);
+            r[97] = t59
+                .negated()
+                .add_product(t60, t60)
+                .add_product(r[15], t64)
+                .add_product(r[16], t68);
+            let t70 = t53.plus(t53);
+            r[358] = t70;
+            let t71 = t51.times(t70);
+            let t72 = t57.plus(t57);
+            r[359] = t72;
+            let t73 = t55.times(t72);
+            r[176] = t50
+                .negated()
+                .minus(t50)
+                .sub_product(r[15], t71)
+                .sub_product(r[16], t73);
+            let t75 = t60.plus(t60);
+            let t76 = t63.plus(t63);
+            r[360] = t76;
+            let t77 = r[335].times(t76);
+            let t78 = t67.plus(t67);
+            r[361] = t78;
+            let t79 = r[339].times(t78);
+            r[177] = t75.negated().sub_product(r[15], t77).sub_product(r[16], t79);
+            let t81 = t61.times(t76);
+            let t82 = t65.times(t78);
+            r[178] = t75.add_product(r[15], t81).add_product(r[16], t82);
+            r[179] = t54.minus(t64);
+            r[180] = t58.minus(t68);
+            let t86 = t50.times(t70);
+            let t87 = r[15].times(t86);
+            r[362] = t87;
+            let t88 = t60.times(t76);
+            r[181] = t87.sub_product(r[15], t88);
+            let t90 = t50.times(t72);
+            let t91 = r[16].times(t90);
+            r[363] = t91;
+            let t92 = t60.times(t78);
+            r[182] = t91.sub_product(r[16], t92);
+            r[364] = <[L; D]>::real(L::splat(1.0)).minus(r[3]);
+            r[365] = r[17].minus(r[115]).add_product(r[0], r[145]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t96 = r[3].times(r[365]);
+            r[366] = t96;
+            let t97 = r[325].minus(t96);
+            let t98 = t97.times(t97);
+            r[367] = t98;
+            let t99 = r[18].minus(r[116]).add_product(r[0], r[146]);
+            r[368] = t99;
+            let t100 = r[3].times(t99);
+            r[369] = t100;
+            let t101 = r[329].minus(t100);
+            let t102 = t101.times(t101);
+            r[370] = t102;
+            let t103 = r[364]
+                .times(r[364])
+                .add_product(r[15], t98)
+                .add_product(r[16], t102);
+            r[371] = t103;
+            let t104 = r[5].minus(r[8]);
+            let t105 = r[17].minus(r[125]).add_product(r[0], r[155]);
+            r[372] = t105;
+            let t106 = r[8].times(t105);
+            r[373] = t106;
+            let t107 = r[336].minus(t106);
+            let t108 = t107.times(t107);
+            let t109 = r[18].minus(r[126]).add_product(r[0], r[156]);
+            r[374] = t109;
+            let t110 = r[8].times(t109);
+            r[375] = t110;
+            let t111 = r[340].minus(t110);
+            let t112 = t111.times(t111);
+            r[98] = t103
+                .negated()
+                .add_product(t104, t104)
+                .add_product(r[15], t108)
+                .add_product(r[16], t112);
+            let t114 = t97.plus(t97);
+            r[376] = t114;
+            let t115 = r[365].times(t114);
+            let t116 = t101.plus(t101);
+            r[377] = t116;
+            let t117 = t99.times(t116);
+            r[183] = r[364]
+                .negated()
+                .minus(r[364])
+                .sub_product(r[15], t115)
+                .sub_product(r[16], t117);
+            let t119 = t104.plus(t104);
+            let t120 = t107.plus(t107);
+            r[378] = t120;
+            let t121 = r[335].times(t120);
+            let t122 = t111.plus(t111);
+            r[379] = t122;
+            let t123 = r[339].times(t122);
+            r[184] = t119.negated().sub_product(r[15], t121).sub_product(r[16], t123);
+            let t125 = t105.times(t120);
+            let t126 = t109.times(t122);
+            r[185] = t119.add_product(r[15], t125).add_product(r[16], t126);
+            r[186] = t98.minus(t108);
+            r[187] = t102.minus(t112);
+            let t130 = r[364].times(t114);
+            let t131 = r[15].times(t130);
+            r[380] = t131;
+            let t132 = t104.times(t120);
+            r[188] = t131.sub_product(r[15], t132);
+            let t134 = r[364].times(t116);
+            let t135 = r[16].times(t134);
+            r[364] = t135;
+            let t136 = t104.times(t122);
+            r[189] = t135.sub_product(r[16], t136);
+            r[381] = <[L; D]>::real(L::splat(1.0)).minus(r[4]);
+            let t139 = r[17].minus(r[117]).add_product(r[0], r[147]);
+            r[382] = t139;
+            let t140 = r[4].times(t139);
+            r[383] = t140;
+            let t141 = r[325].minus(t140);
+            r[325] = t141;
+            r[384] = t141.times(t141);
+            let t143 = r[18].minus(r[118]).add_product(r[0], r[148]);
+            r[385] = t143;
+            r[386] = r[4].times(t143);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t145 = r[329].minus(r[386]);
+            let t146 = t145.times(t145);
+            r[329] = t146;
+            let t147 = r[381]
+                .times(r[381])
+                .add_product(r[15], r[384])
+                .add_product(r[16], t146);
+            r[387] = t147;
+            let t148 = r[5].minus(r[9]);
+            let t149 = r[17].minus(r[127]).add_product(r[0], r[157]);
+            r[388] = t149;
+            let t150 = r[9].times(t149);
+            r[389] = t150;
+            let t151 = r[336].minus(t150);
+            let t152 = t151.times(t151);
+            let t153 = r[18].minus(r[128]).add_product(r[0], r[158]);
+            r[336] = t153;
+            let t154 = r[9].times(t153);
+            r[390] = t154;
+            let t155 = r[340].minus(t154);
+            let t156 = t155.times(t155);
+            r[99] = t147
+                .negated()
+                .add_product(t148, t148)
+                .add_product(r[15], t152)
+                .add_product(r[16], t156);
+            let t158 = r[325].plus(r[325]);
+            r[325] = t158;
+            let t159 = r[382].times(t158);
+            let t160 = t145.plus(t145);
+            r[340] = t160;
+            let t161 = r[385].times(t160);
+            r[190] = r[381]
+                .negated()
+                .minus(r[381])
+                .sub_product(r[15], t159)
+                .sub_product(r[16], t161);
+            let t163 = t148.plus(t148);
+            let t164 = t151.plus(t151);
+            r[391] = t164;
+            let t165 = r[335].times(t164);
+            let t166 = t155.plus(t155);
+            r[392] = t166;
+            let t167 = r[339].times(t166);
+            r[191] = t163.negated().sub_product(r[15], t165).sub_product(r[16], t167);
+            let t169 = t149.times(t164);
+            let t170 = t153.times(t166);
+            r[192] = t163.add_product(r[15], t169).add_product(r[16], t170);
+            r[193] = r[384].minus(t152);
+            r[194] = t146.minus(t156);
+            let t174 = r[381].times(t158);
+            let t175 = r[15].times(t174);
+            r[393] = t175;
+            let t176 = t148.times(t164);
+            r[195] = t175.sub_product(r[15], t176);
+            let t178 = r[381].times(t160);
+            let t179 = r[16].times(t178);
+            r[381] = t179;
+            let t180 = t148.times(t166);
+            r[196] = t179.sub_product(r[16], t180);
+            let t182 = r[1].minus(r[2]);
+            r[394] = t182;
+            let t183 = r[327].minus(r[348]);
+            r[395] = t183;
+            let t184 = t183.times(t183);
+            r[396] = t184;
+            let t185 = r[331].minus(r[351]);
+            r[397] = t185;
+            let t186 = t185.times(t185);
+            r[398] = t186;
+            let t187 = t182
+                .times(t182)
+                .add_product(r[15], t184)
+                .add_product(r[16], t186);
+            r[399] = t187;
+            let t188 = r[6].minus(r[7]);
+            r[400] = t188;
+            let t189 = r[338].minus(r[355]);
+            r[401] = t189;
+            let t190 = t189.times(t189);
+            r[402] = t190;
+            let t191 = r[342].minus(r[357]);
+            r[403] = t191;
+            let t192 = t191.times(t191);
+            r[404] = t192;
+            r[91] = t187
+                .negated()
+                .add_product(t188, t188)
+                .add_product(r[15], t190)
+                .add_product(r[16], t192);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t194 = r[394].plus(r[394]);
+            let t195 = r[395].plus(r[395]);
+            r[395] = t195;
+            let t196 = r[326].times(t195);
+            let t197 = r[397].plus(r[397]);
+            r[397] = t197;
+            let t198 = r[330].times(t197);
+            r[197] = t194.add_product(r[15], t196).add_product(r[16], t198);
+            let t200 = r[334].times(t195);
+            let t201 = r[350].times(t197);
+            r[198] = t194.negated().sub_product(r[15], t200).sub_product(r[16], t201);
+            let t203 = r[400].plus(r[400]);
+            let t204 = r[401].plus(r[401]);
+            r[401] = t204;
+            let t205 = r[337].times(t204);
+            let t206 = r[403].plus(r[403]);
+            r[403] = t206;
+            let t207 = r[341].times(t206);
+            r[199] = t203.negated().sub_product(r[15], t205).sub_product(r[16], t207);
+            let t209 = r[354].times(t204);
+            let t210 = r[356].times(t206);
+            r[200] = t203.add_product(r[15], t209).add_product(r[16], t210);
+            r[201] = r[396].minus(r[402]);
+            r[202] = r[398].minus(r[404]);
+            let t214 = r[394].times(t195);
+            let t215 = r[15].times(t214);
+            r[404] = t215;
+            let t216 = r[400].times(t204);
+            r[203] = t215.sub_product(r[15], t216);
+            let t218 = r[394].times(t197);
+            let t219 = r[16].times(t218);
+            r[394] = t219;
+            let t220 = r[400].times(t206);
+            r[204] = t219.sub_product(r[16], t220);
+            let t222 = r[1].minus(r[3]);
+            r[400] = t222;
+            let t223 = r[327].minus(r[366]);
+            let t224 = t223.times(t223);
+            r[402] = t224;
+            let t225 = r[331].minus(r[369]);
+            let t226 = t225.times(t225);
+            r[405] = t226;
+            let t227 = t222
+                .times(t222)
+                .add_product(r[15], t224)
+                .add_product(r[16], t226);
+            r[406] = t227;
+            let t228 = r[6].minus(r[8]);
+            r[407] = t228;
+            let t229 = r[338].minus(r[373]);
+            let t230 = t229.times(t229);
+            r[408] = t230;
+            let t231 = r[342].minus(r[375]);
+            r[409] = t231;
+            let t232 = t231.times(t231);
+            r[410] = t232;
+            r[107] = t227
+                .negated()
+                .add_product(t228, t228)
+                .add_product(r[15], t230)
+                .add_product(r[16], t232);
+            let t234 = t222.plus(t222);
+            let t235 = t223.plus(t223);
+            r[411] = t235;
+            let t236 = r[326].times(t235);
+            let t237 = t225.plus(t225);
+            r[412] = t237;
+            let t238 = r[330].times(t237);
+            r[205] = t234.add_product(r[15], t236).add_product(r[16], t238);
+            let t240 = r[365].times(t235);
+            let t241 = r[368].times(t237);
+            r[206] = t234.negated().sub_product(r[15], t240).sub_product(r[16], t241);
+            r[413] = t228.plus(t228);
+            let t244 = t229.plus(t229);
+            r[414] = t244;
+            r[415] = r[337].times(t244);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t246 = r[409].plus(r[409]);
+            r[409] = t246;
+            let t247 = r[341].times(t246);
+            r[207] = r[413]
+                .negated()
+                .sub_product(r[15], r[415])
+                .sub_product(r[16], t247);
+            let t249 = r[372].times(r[414]);
+            let t250 = r[374].times(t246);
+            r[208] = r[413].add_product(r[15], t249).add_product(r[16], t250);
+            r[209] = r[402].minus(r[408]);
+            r[210] = r[405].minus(r[410]);
+            let t254 = r[400].times(r[411]);
+            let t255 = r[15].times(t254);
+            r[410] = t255;
+            let t256 = r[407].times(r[414]);
+            r[211] = t255.sub_product(r[15], t256);
+            let t258 = r[400].times(r[412]);
+            let t259 = r[16].times(t258);
+            r[400] = t259;
+            let t260 = r[407].times(t246);
+            r[212] = t259.sub_product(r[16], t260);
+            let t262 = r[1].minus(r[4]);
+            r[407] = t262;
+            let t263 = r[327].minus(r[383]);
+            let t264 = t263.times(t263);
+            r[327] = t264;
+            let t265 = r[331].minus(r[386]);
+            let t266 = t265.times(t265);
+            r[331] = t266;
+            let t267 = t262
+                .times(t262)
+                .add_product(r[15], t264)
+                .add_product(r[16], t266);
+            r[408] = t267;
+            let t268 = r[6].minus(r[9]);
+            r[413] = t268;
+            let t269 = r[338].minus(r[389]);
+            let t270 = t269.times(t269);
+            let t271 = r[342].minus(r[390]);
+            let t272 = t271.times(t271);
+            r[95] = t267
+                .negated()
+                .add_product(t268, t268)
+                .add_product(r[15], t270)
+                .add_product(r[16], t272);
+            let t274 = t262.plus(t262);
+            let t275 = t263.plus(t263);
+            r[342] = t275;
+            let t276 = r[326].times(t275);
+            let t277 = t265.plus(t265);
+            r[338] = t277;
+            let t278 = r[330].times(t277);
+            r[213] = t274.add_product(r[15], t276).add_product(r[16], t278);
+            let t280 = r[382].times(t275);
+            let t281 = r[385].times(t277);
+            r[214] = t274.negated().sub_product(r[15], t280).sub_product(r[16], t281);
+            let t283 = t268.plus(t268);
+            let t284 = t269.plus(t269);
+            r[415] = t284;
+            let t285 = r[337].times(t284);
+            let t286 = t271.plus(t271);
+            r[416] = t286;
+            let t287 = r[341].times(t286);
+            r[215] = t283.negated().sub_product(r[15], t285).sub_product(r[16], t287);
+            let t289 = r[388].times(t284);
+            let t290 = r[336].times(t286);
+            r[216] = t283.add_product(r[15], t289).add_product(r[16], t290);
+            r[217] = t264.minus(t270);
+            r[218] = t266.minus(t272);
+            let t294 = t262.times(t275);
+            let t295 = r[15].times(t294);
+            r[417] = t295;
+            let t296 = t268.times(t284);
+            r[219] = t295.sub_product(r[15], t296);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t298 = r[407].times(r[338]);
+            let t299 = r[16].times(t298);
+            r[407] = t299;
+            let t300 = r[413].times(r[416]);
+            r[220] = t299.sub_product(r[16], t300);
+            let t302 = r[2].minus(r[3]);
+            let t303 = r[348].minus(r[366]);
+            let t304 = t303.times(t303);
+            r[366] = t304;
+            let t305 = r[351].minus(r[369]);
+            let t306 = t305.times(t305);
+            r[369] = t306;
+            let t307 = t302
+                .times(t302)
+                .add_product(r[15], t304)
+                .add_product(r[16], t306);
+            r[413] = t307;
+            let t308 = r[7].minus(r[8]);
+            let t309 = r[355].minus(r[373]);
+            let t310 = t309.times(t309);
+            let t311 = r[357].minus(r[375]);
+            let t312 = t311.times(t311);
+            r[100] = t307
+                .negated()
+                .add_product(t308, t308)
+                .add_product(r[15], t310)
+                .add_product(r[16], t312);
+            let t314 = t302.plus(t302);
+            let t315 = t303.plus(t303);
+            r[375] = t315;
+            let t316 = r[334].times(t315);
+            let t317 = t305.plus(t305);
+            r[373] = t317;
+            let t318 = r[350].times(t317);
+            r[221] = t314.add_product(r[15], t316).add_product(r[16], t318);
+            let t320 = r[365].times(t315);
+            let t321 = r[368].times(t317);
+            r[222] = t314.negated().sub_product(r[15], t320).sub_product(r[16], t321);
+            let t323 = t308.plus(t308);
+            let t324 = t309.plus(t309);
+            r[418] = t324;
+            let t325 = r[354].times(t324);
+            let t326 = t311.plus(t311);
+            r[419] = t326;
+            let t327 = r[356].times(t326);
+            r[223] = t323.negated().sub_product(r[15], t325).sub_product(r[16], t327);
+            let t329 = r[372].times(t324);
+            let t330 = r[374].times(t326);
+            r[224] = t323.add_product(r[15], t329).add_product(r[16], t330);
+            r[225] = t304.minus(t310);
+            r[226] = t306.minus(t312);
+            let t334 = t302.times(t315);
+            let t335 = r[15].times(t334);
+            r[420] = t335;
+            let t336 = t308.times(t324);
+            r[227] = t335.sub_product(r[15], t336);
+            let t338 = t302.times(t317);
+            let t339 = r[16].times(t338);
+            r[421] = t339;
+            let t340 = t308.times(t326);
+            r[228] = t339.sub_product(r[16], t340);
+            let t342 = r[2].minus(r[4]);
+            r[422] = t342;
+            let t343 = r[348].minus(r[383]);
+            r[383] = t343;
+            let t344 = t343.times(t343);
+            r[348] = t344;
+            let t345 = r[351].minus(r[386]);
+            r[386] = t345;
+            let t346 = t345.times(t345);
+            r[351] = t346;
+            r[423] = t342.times(t342).add_product(r[15], t344).add_product(r[16], t346);
+            r[424] = r[7].minus(r[9]);
+            r[389] = r[355].minus(r[389]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t350 = r[389].times(r[389]);
+            let t351 = r[357].minus(r[390]);
+            let t352 = t351.times(t351);
+            r[106] = r[423]
+                .negated()
+                .add_product(r[424], r[424])
+                .add_product(r[15], t350)
+                .add_product(r[16], t352);
+            let t354 = r[422].plus(r[422]);
+            let t355 = r[383].plus(r[383]);
+            r[383] = t355;
+            let t356 = r[334].times(t355);
+            let t357 = r[386].plus(r[386]);
+            r[386] = t357;
+            let t358 = r[350].times(t357);
+            r[229] = t354.add_product(r[15], t356).add_product(r[16], t358);
+            let t360 = r[382].times(t355);
+            let t361 = r[385].times(t357);
+            r[230] = t354.negated().sub_product(r[15], t360).sub_product(r[16], t361);
+            let t363 = r[424].plus(r[424]);
+            let t364 = r[389].plus(r[389]);
+            r[389] = t364;
+            let t365 = r[354].times(t364);
+            let t366 = t351.plus(t351);
+            r[390] = t366;
+            let t367 = r[356].times(t366);
+            r[231] = t363.negated().sub_product(r[15], t365).sub_product(r[16], t367);
+            let t369 = r[388].times(t364);
+            let t370 = r[336].times(t366);
+            r[232] = t363.add_product(r[15], t369).add_product(r[16], t370);
+            r[233] = r[348].minus(t350);
+            r[234] = r[351].minus(t352);
+            let t374 = r[422].times(t355);
+            let t375 = r[15].times(t374);
+            r[357] = t375;
+            let t376 = r[424].times(t364);
+            r[235] = t375.sub_product(r[15], t376);
+            let t378 = r[422].times(t357);
+            let t379 = r[16].times(t378);
+            r[422] = t379;
+            let t380 = r[424].times(t366);
+            r[236] = t379.sub_product(r[16], t380);
+            let t382 = r[10].minus(r[11]);
+            r[424] = t382;
+            let t383 = r[17].minus(r[129]).add_product(r[0], r[159]);
+            r[355] = t383;
+            let t384 = r[10].times(t383);
+            r[425] = t384;
+            let t385 = r[17].minus(r[131]).add_product(r[0], r[161]);
+            r[426] = t385;
+            let t386 = r[11].times(t385);
+            r[427] = t386;
+            let t387 = t384.minus(t386);
+            let t388 = t387.times(t387);
+            r[428] = t388;
+            let t389 = r[18].minus(r[130]).add_product(r[0], r[160]);
+            r[429] = t389;
+            let t390 = r[10].times(t389);
+            r[430] = t390;
+            let t391 = r[18].minus(r[132]).add_product(r[0], r[162]);
+            r[431] = t391;
+            let t392 = r[11].times(t391);
+            r[432] = t392;
+            let t393 = t390.minus(t392);
+            let t394 = t393.times(t393);
+            r[433] = t394;
+            r[101] = r[333]
+                .negated()
+                .add_product(t382, t382)
+                .add_product(r[15], t388)
+                .add_product(r[16], t394);
+            r[237] = r[169];
+            r[333] = t382.plus(t382);
+            let t398 = t387.plus(t387);
+            r[434] = t398;
+            r[435] = t383.times(t398);
+            r[436] = t393.plus(t393);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t401 = r[429].times(r[436]);
+            r[238] = r[333]
+                .negated()
+                .sub_product(r[15], r[435])
+                .sub_product(r[16], t401);
+            let t403 = r[426].times(r[434]);
+            let t404 = r[431].times(r[436]);
+            r[239] = r[333].add_product(r[15], t403).add_product(r[16], t404);
+            r[240] = r[328].minus(r[428]);
+            r[241] = r[332].minus(r[433]);
+            let t408 = r[424].times(r[434]);
+            r[242] = r[347].sub_product(r[15], t408);
+            let t410 = r[424].times(r[436]);
+            r[243] = r[324].sub_product(r[16], t410);
+            let t412 = r[10].minus(r[12]);
+            let t413 = r[17].minus(r[133]).add_product(r[0], r[163]);
+            r[324] = t413;
+            let t414 = r[12].times(t413);
+            r[424] = t414;
+            let t415 = r[425].minus(t414);
+            let t416 = t415.times(t415);
+            let t417 = r[18].minus(r[134]).add_product(r[0], r[164]);
+            r[347] = t417;
+            let t418 = r[12].times(t417);
+            r[433] = t418;
+            let t419 = r[430].minus(t418);
+            let t420 = t419.times(t419);
+            r[102] = r[353]
+                .negated()
+                .add_product(t412, t412)
+                .add_product(r[15], t416)
+                .add_product(r[16], t420);
+            r[244] = r[176];
+            let t423 = t412.plus(t412);
+            let t424 = t415.plus(t415);
+            r[353] = t424;
+            let t425 = r[355].times(t424);
+            let t426 = t419.plus(t419);
+            r[332] = t426;
+            let t427 = r[429].times(t426);
+            r[245] = t423.negated().sub_product(r[15], t425).sub_product(r[16], t427);
+            let t429 = t413.times(t424);
+            let t430 = t417.times(t426);
+            r[246] = t423.add_product(r[15], t429).add_product(r[16], t430);
+            r[247] = r[349].minus(t416);
+            r[248] = r[352].minus(t420);
+            let t434 = t412.times(t424);
+            r[249] = r[362].sub_product(r[15], t434);
+            let t436 = t412.times(t426);
+            r[250] = r[363].sub_product(r[16], t436);
+            let t438 = r[10].minus(r[13]);
+            r[363] = t438;
+            let t439 = r[17].minus(r[135]).add_product(r[0], r[165]);
+            r[362] = t439;
+            let t440 = r[13].times(t439);
+            r[352] = t440;
+            let t441 = r[425].minus(t440);
+            let t442 = t441.times(t441);
+            r[349] = t442;
+            let t443 = r[18].minus(r[136]).add_product(r[0], r[166]);
+            r[428] = t443;
+            let t444 = r[13].times(t443);
+            r[328] = t444;
+            let t445 = r[430].minus(t444);
+            let t446 = t445.times(t445);
+            r[333] = t446;
+            r[103] = r[371]
+                .negated()
+                .add_product(t438, t438)
+                .add_product(r[15], t442)
+                .add_product(r[16], t446);
+            r[251] = r[183];
+            r[371] = t438.plus(t438);
+            let t450 = t441.plus(t441);
+            r[435] = t450;
+            r[437] = r[355].times(t450);
+            r[438] = t445.plus(t445);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t453 = r[429].times(r[438]);
+            r[252] = r[371]
+                .negated()
+                .sub_product(r[15], r[437])
+                .sub_product(r[16], t453);
+            let t455 = r[362].times(r[435]);
+            let t456 = r[428].times(r[438]);
+            r[253] = r[371].add_product(r[15], t455).add_product(r[16], t456);
+            r[254] = r[367].minus(r[349]);
+            r[255] = r[370].minus(r[333]);
+            let t460 = r[363].times(r[435]);
+            r[256] = r[380].sub_product(r[15], t460);
+            let t462 = r[363].times(r[438]);
+            r[257] = r[364].sub_product(r[16], t462);
+            let t464 = r[10].minus(r[14]);
+            let t465 = r[17].minus(r[137]).add_product(r[0], r[167]);
+            r[364] = t465;
+            let t466 = r[14].times(t465);
+            r[363] = t466;
+            let t467 = r[425].minus(t466);
+            let t468 = t467.times(t467);
+            let t469 = r[18].minus(r[138]).add_product(r[0], r[168]);
+            r[425] = t469;
+            let t470 = r[14].times(t469);
+            r[380] = t470;
+            let t471 = r[430].minus(t470);
+            let t472 = t471.times(t471);
+            r[104] = r[387]
+                .negated()
+                .add_product(t464, t464)
+                .add_product(r[15], t468)
+                .add_product(r[16], t472);
+            r[258] = r[190];
+            let t475 = t464.plus(t464);
+            let t476 = t467.plus(t467);
+            r[387] = t476;
+            let t477 = r[355].times(t476);
+            let t478 = t471.plus(t471);
+            r[430] = t478;
+            let t479 = r[429].times(t478);
+            r[259] = t475.negated().sub_product(r[15], t477).sub_product(r[16], t479);
+            let t481 = t465.times(t476);
+            let t482 = t469.times(t478);
+            r[260] = t475.add_product(r[15], t481).add_product(r[16], t482);
+            r[261] = r[384].minus(t468);
+            r[262] = r[329].minus(t472);
+            let t486 = t464.times(t476);
+            r[263] = r[393].sub_product(r[15], t486);
+            let t488 = t464.times(t478);
+            r[264] = r[381].sub_product(r[16], t488);
+            let t490 = r[11].minus(r[12]);
+            r[381] = t490;
+            let t491 = r[427].minus(r[424]);
+            let t492 = t491.times(t491);
+            r[393] = t492;
+            let t493 = r[432].minus(r[433]);
+            let t494 = t493.times(t493);
+            r[329] = t494;
+            r[108] = r[399]
+                .negated()
+                .add_product(t490, t490)
+                .add_product(r[15], t492)
+                .add_product(r[16], t494);
+            r[265] = r[197];
+            r[266] = r[198];
+            let t498 = t490.plus(t490);
+            let t499 = t491.plus(t491);
+            r[399] = t499;
+            let t500 = r[426].times(t499);
+            let t501 = t493.plus(t493);
+            r[384] = t501;
+            let t502 = r[431].times(t501);
+            r[267] = t498.negated().sub_product(r[15], t500).sub_product(r[16], t502);
+            let t504 = r[324].times(t499);
+            let t505 = r[347].times(t501);
+            r[268] = t498.add_product(r[15], t504).add_product(r[16], t505);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            r[269] = r[396].minus(r[393]);
+            r[270] = r[398].minus(r[329]);
+            let t509 = r[381].times(r[399]);
+            r[271] = r[404].sub_product(r[15], t509);
+            let t511 = r[381].times(r[384]);
+            r[272] = r[394].sub_product(r[16], t511);
+            let t513 = r[11].minus(r[13]);
+            let t514 = r[427].minus(r[352]);
+            let t515 = t514.times(t514);
+            let t516 = r[432].minus(r[328]);
+            let t517 = t516.times(t516);
+            r[93] = r[406]
+                .negated()
+                .add_product(t513, t513)
+                .add_product(r[15], t515)
+                .add_product(r[16], t517);
+            r[273] = r[205];
+            r[274] = r[206];
+            let t521 = t513.plus(t513);
+            let t522 = t514.plus(t514);
+            r[406] = t522;
+            let t523 = r[426].times(t522);
+            let t524 = t516.plus(t516);
+            r[394] = t524;
+            let t525 = r[431].times(t524);
+            r[275] = t521.negated().sub_product(r[15], t523).sub_product(r[16], t525);
+            let t527 = r[362].times(t522);
+            let t528 = r[428].times(t524);
+            r[276] = t521.add_product(r[15], t527).add_product(r[16], t528);
+            r[277] = r[402].minus(t515);
+            r[278] = r[405].minus(t517);
+            let t532 = t513.times(t522);
+            r[279] = r[410].sub_product(r[15], t532);
+            let t534 = t513.times(t524);
+            r[280] = r[400].sub_product(r[16], t534);
+            let t536 = r[11].minus(r[14]);
+            let t537 = r[427].minus(r[363]);
+            let t538 = t537.times(t537);
+            let t539 = r[432].minus(r[380]);
+            let t540 = t539.times(t539);
+            r[94] = r[408]
+                .negated()
+                .add_product(t536, t536)
+                .add_product(r[15], t538)
+                .add_product(r[16], t540);
+            r[281] = r[213];
+            r[282] = r[214];
+            let t544 = t536.plus(t536);
+            let t545 = t537.plus(t537);
+            r[408] = t545;
+            let t546 = r[426].times(t545);
+            let t547 = t539.plus(t539);
+            r[432] = t547;
+            let t548 = r[431].times(t547);
+            r[283] = t544.negated().sub_product(r[15], t546).sub_product(r[16], t548);
+            let t550 = r[364].times(t545);
+            let t551 = r[425].times(t547);
+            r[284] = t544.add_product(r[15], t550).add_product(r[16], t551);
+            r[285] = r[327].minus(t538);
+            r[286] = r[331].minus(t540);
+            let t555 = t536.times(t545);
+            r[287] = r[417].sub_product(r[15], t555);
+            let t557 = t536.times(t547);
+            r[288] = r[407].sub_product(r[16], t557);
+            let t559 = r[12].minus(r[13]);
+            r[407] = t559;
+            let t560 = r[424].minus(r[352]);
+            r[352] = t560;
+            let t561 = t560.times(t560);
+            r[417] = t561;
+            let t562 = r[433].minus(r[328]);
+            r[328] = t562;
+            let t563 = t562.times(t562);
+            r[331] = t563;
+            r[105] = r[413]
+                .negated()
+                .add_product(t559, t559)
+                .add_product(r[15], t561)
+                .add_product(r[16], t563);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            r[289] = r[221];
+            r[290] = r[222];
+            let t567 = r[407].plus(r[407]);
+            let t568 = r[352].plus(r[352]);
+            r[352] = t568;
+            let t569 = r[324].times(t568);
+            let t570 = r[328].plus(r[328]);
+            r[328] = t570;
+            let t571 = r[347].times(t570);
+            r[291] = t567.negated().sub_product(r[15], t569).sub_product(r[16], t571);
+            let t573 = r[362].times(t568);
+            let t574 = r[428].times(t570);
+            r[292] = t567.add_product(r[15], t573).add_product(r[16], t574);
+            r[293] = r[366].minus(r[417]);
+            r[294] = r[369].minus(r[331]);
+            let t578 = r[407].times(t568);
+            r[295] = r[420].sub_product(r[15], t578);
+            let t580 = r[407].times(t570);
+            r[296] = r[421].sub_product(r[16], t580);
+            let t582 = r[12].minus(r[14]);
+            let t583 = r[424].minus(r[363]);
+            let t584 = t583.times(t583);
+            let t585 = r[433].minus(r[380]);
+            let t586 = t585.times(t585);
+            r[92] = r[423]
+                .negated()
+                .add_product(t582, t582)
+                .add_product(r[15], t584)
+                .add_product(r[16], t586);
+            r[297] = r[229];
+            r[298] = r[230];
+            let t590 = t582.plus(t582);
+            let t591 = t583.plus(t583);
+            r[423] = t591;
+            let t592 = r[324].times(t591);
+            let t593 = t585.plus(t585);
+            r[380] = t593;
+            let t594 = r[347].times(t593);
+            r[299] = t590.negated().sub_product(r[15], t592).sub_product(r[16], t594);
+            let t596 = r[364].times(t591);
+            let t597 = r[425].times(t593);
+            r[300] = t590.add_product(r[15], t596).add_product(r[16], t597);
+            r[301] = r[348].minus(t584);
+            r[302] = r[351].minus(t586);
+            let t601 = t582.times(t591);
+            r[303] = r[357].sub_product(r[15], t601);
+            let t603 = t582.times(t593);
+            r[304] = r[422].sub_product(r[16], t603);
+        },
+    );
+}
+
+/// The right side of a path's Taylor coefficient 1. 190 complex operations.
+#[inline(always)]
+fn taylor_1<L: Lane, const D: usize>(r: &mut Registers<L, D>) {
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t605 = r[1].times(r[141]);
+            r[422] = t605;
+            let t606 = r[139].minus(t605);
+            let t607 = r[343].times(t606);
+            let t608 = r[1].times(r[142]);
+            r[357] = t608;
+            let t609 = r[140].minus(t608);
+            let t610 = r[344].times(t609);
+            let t611 = r[15].times(t607).add_product(r[16], t610);
+            r[351] = t611;
+            let t612 = r[5].times(r[149]);
+            let t613 = r[6].times(r[151]);
+            r[348] = t613;
+            let t614 = t612.minus(t613);
+            let t615 = r[345].times(t614);
+            let t616 = r[5].times(r[150]);
+            let t617 = r[6].times(r[152]);
+            r[433] = t617;
+            let t618 = t616.minus(t617);
+            let t619 = r[346].times(t618);
+            r[96] = t611.sub_product(r[15], t615).sub_product(r[16], t619);
+            let t621 = r[2].times(r[143]);
+            r[363] = t621;
+            let t622 = r[139].minus(t621);
+            let t623 = r[358].times(t622);
+            let t624 = r[2].times(r[144]);
+            r[424] = t624;
+            let t625 = r[140].minus(t624);
+            let t626 = r[359].times(t625);
+            let t627 = r[15].times(t623).add_product(r[16], t626);
+            r[421] = t627;
+            let t628 = r[7].times(r[153]);
+            r[407] = t628;
+            let t629 = t612.minus(t628);
+            let t630 = r[360].times(t629);
+            let t631 = r[7].times(r[154]);
+            r[420] = t631;
+            let t632 = t616.minus(t631);
+            let t633 = r[361].times(t632);
+            r[97] = t627.sub_product(r[15], t630).sub_product(r[16], t633);
+            let t635 = r[3].times(r[145]);
+            r[331] = t635;
+            let t636 = r[139].minus(t635);
+            let t637 = r[376].times(t636);
+            let t638 = r[3].times(r[146]);
+            r[369] = t638;
+            let t639 = r[140].minus(t638);
+            let t640 = r[377].times(t639);
+            let t641 = r[15].times(t637).add_product(r[16], t640);
+            r[417] = t641;
+            let t642 = r[8].times(r[155]);
+            r[366] = t642;
+            let t643 = t612.minus(t642);
+            let t644 = r[378].times(t643);
+            let t645 = r[8].times(r[156]);
+            r[413] = t645;
+            let t646 = t616.minus(t645);
+            let t647 = r[379].times(t646);
+            r[98] = t641.sub_product(r[15], t644).sub_product(r[16], t647);
+            let t649 = r[4].times(r[147]);
+            r[327] = t649;
+            let t650 = r[139].minus(t649);
+            let t651 = r[325].times(t650);
+            let t652 = r[4].times(r[148]);
+            r[427] = t652;
+            let t653 = r[140].minus(t652);
+            let t654 = r[340].times(t653);
+            let t655 = r[15].times(t651).add_product(r[16], t654);
+            r[400] = t655;
+            let t656 = r[9].times(r[157]);
+            r[410] = t656;
+            let t657 = t612.minus(t656);
+            let t658 = r[391].times(t657);
+            let t659 = r[9].times(r[158]);
+            r[405] = t659;
+            let t660 = t616.minus(t659);
+            let t661 = r[392].times(t660);
+            r[99] = t655.sub_product(r[15], t658).sub_product(r[16], t661);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t663 = r[422].minus(r[363]);
+            let t664 = r[395].times(t663);
+            let t665 = r[357].minus(r[424]);
+            let t666 = r[397].times(t665);
+            let t667 = r[15].times(t664).add_product(r[16], t666);
+            r[402] = t667;
+            let t668 = r[348].minus(r[407]);
+            let t669 = r[401].times(t668);
+            let t670 = r[433].minus(r[420]);
+            let t671 = r[403].times(t670);
+            r[91] = t667.sub_product(r[15], t669).sub_product(r[16], t671);
+            let t673 = r[422].minus(r[331]);
+            let t674 = r[411].times(t673);
+            let t675 = r[357].minus(r[369]);
+            let t676 = r[412].times(t675);
+            let t677 = r[15].times(t674).add_product(r[16], t676);
+            r[381] = t677;
+            let t678 = r[348].minus(r[366]);
+            let t679 = r[414].times(t678);
+            let t680 = r[433].minus(r[413]);
+            let t681 = r[409].times(t680);
+            r[107] = t677.sub_product(r[15], t679).sub_product(r[16], t681);
+            let t683 = r[422].minus(r[327]);
+            let t684 = r[342].times(t683);
+            let t685 = r[357].minus(r[427]);
+            let t686 = r[338].times(t685);
+            let t687 = r[15].times(t684).add_product(r[16], t686);
+            r[357] = t687;
+            let t688 = r[348].minus(r[410]);
+            let t689 = r[415].times(t688);
+            let t690 = r[433].minus(r[405]);
+            let t691 = r[416].times(t690);
+            r[95] = t687.sub_product(r[15], t689).sub_product(r[16], t691);
+            let t693 = r[363].minus(r[331]);
+            let t694 = r[375].times(t693);
+            let t695 = r[424].minus(r[369]);
+            let t696 = r[373].times(t695);
+            let t697 = r[15].times(t694).add_product(r[16], t696);
+            r[369] = t697;
+            let t698 = r[407].minus(r[366]);
+            let t699 = r[418].times(t698);
+            let t700 = r[420].minus(r[413]);
+            let t701 = r[419].times(t700);
+            r[100] = t697.sub_product(r[15], t699).sub_product(r[16], t701);
+            let t703 = r[363].minus(r[327]);
+            let t704 = r[383].times(t703);
+            let t705 = r[424].minus(r[427]);
+            let t706 = r[386].times(t705);
+            let t707 = r[15].times(t704).add_product(r[16], t706);
+            r[427] = t707;
+            let t708 = r[407].minus(r[410]);
+            let t709 = r[389].times(t708);
+            let t710 = r[420].minus(r[405]);
+            let t711 = r[390].times(t710);
+            r[106] = t707.sub_product(r[15], t709).sub_product(r[16], t711);
+            let t713 = r[10].times(r[159]);
+            r[405] = t713;
+            let t714 = r[11].times(r[161]);
+            r[420] = t714;
+            let t715 = t713.minus(t714);
+            r[410] = r[434].times(t715);
+            r[407] = r[10].times(r[160]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t718 = r[11].times(r[162]);
+            let t719 = r[407].minus(t718);
+            let t720 = r[436].times(t719);
+            r[101] = r[351].sub_product(r[15], r[410]).sub_product(r[16], t720);
+            let t722 = r[12].times(r[163]);
+            let t723 = r[405].minus(t722);
+            let t724 = r[353].times(t723);
+            let t725 = r[12].times(r[164]);
+            let t726 = r[407].minus(t725);
+            let t727 = r[332].times(t726);
+            r[102] = r[421].sub_product(r[15], t724).sub_product(r[16], t727);
+            let t729 = r[13].times(r[165]);
+            let t730 = r[405].minus(t729);
+            let t731 = r[435].times(t730);
+            let t732 = r[13].times(r[166]);
+            let t733 = r[407].minus(t732);
+            let t734 = r[438].times(t733);
+            r[103] = r[417].sub_product(r[15], t731).sub_product(r[16], t734);
+            let t736 = r[14].times(r[167]);
+            let t737 = r[405].minus(t736);
+            let t738 = r[387].times(t737);
+            let t739 = r[14].times(r[168]);
+            let t740 = r[407].minus(t739);
+            let t741 = r[430].times(t740);
+            r[104] = r[400].sub_product(r[15], t738).sub_product(r[16], t741);
+            let t743 = r[420].minus(t722);
+            let t744 = r[399].times(t743);
+            let t745 = t718.minus(t725);
+            let t746 = r[384].times(t745);
+            r[108] = r[402].sub_product(r[15], t744).sub_product(r[16], t746);
+            let t748 = r[420].minus(t729);
+            let t749 = r[406].times(t748);
+            let t750 = t718.minus(t732);
+            let t751 = r[394].times(t750);
+            r[93] = r[381].sub_product(r[15], t749).sub_product(r[16], t751);
+            let t753 = r[420].minus(t736);
+            let t754 = r[408].times(t753);
+            let t755 = t718.minus(t739);
+            let t756 = r[432].times(t755);
+            r[94] = r[357].sub_product(r[15], t754).sub_product(r[16], t756);
+            let t758 = t722.minus(t729);
+            let t759 = r[352].times(t758);
+            let t760 = t725.minus(t732);
+            let t761 = r[328].times(t760);
+            r[105] = r[369].sub_product(r[15], t759).sub_product(r[16], t761);
+            let t763 = t722.minus(t736);
+            let t764 = r[423].times(t763);
+            let t765 = t725.minus(t739);
+            let t766 = r[380].times(t765);
+            r[92] = r[427].sub_product(r[15], t764).sub_product(r[16], t766);
+        },
+    );
+}
+
+/// The right side of a path's Taylor coefficient 2. 534 complex operations.
+#[inline(always)]
+fn taylor_2<L: Lane, const D: usize>(r: &mut Registers<L, D>) {
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t768 = r[35].minus(r[139]);
+            r[427] = t768;
+            let t769 = r[35].minus(r[141]);
+            r[369] = t769;
+            let t770 = r[19].times(r[326]).add_product(r[1], t769);
+            r[357] = t770;
+            let t771 = t768.minus(t770);
+            r[420] = t771;
+            let t772 = r[343].times(t771);
+            r[381] = t772;
+            let t773 = t771.times(t771);
+            r[402] = t773;
+            let t774 = r[19].times(t769);
+            r[400] = t774;
+            let t775 = t773.sub_product(r[343], t774);
+            let t776 = r[36].minus(r[140]);
+            r[407] = t776;
+            let t777 = r[36].minus(r[142]);
+            r[405] = t777;
+            let t778 = r[19].times(r[330]).add_product(r[1], t777);
+            r[417] = t778;
+            let t779 = t776.minus(t778);
+            r[421] = t779;
+            let t780 = r[344].times(t779);
+            r[410] = t780;
+            let t781 = t779.times(t779);
+            r[351] = t781;
+            let t782 = r[19].times(t777);
+            r[424] = t782;
+            let t783 = t781.sub_product(r[344], t782);
+            let t784 = r[19]
+                .times(r[19])
+                .add_product(r[33], t772)
+                .add_product(r[15], t775)
+                .add_product(r[34], t780)
+                .add_product(r[16], t783);
+            r[327] = t784;
+            let t785 = r[23].minus(r[24]);
+            r[363] = t785;
+            let t786 = r[35].minus(r[149]);
+            r[413] = t786;
+            let t787 = r[23].times(r[335]).add_product(r[5], t786);
+            r[366] = t787;
+            let t788 = r[35].minus(r[151]);
+            r[331] = t788;
+            let t789 = r[24].times(r[337]).add_product(r[6], t788);
+            r[433] = t789;
+            let t790 = t787.minus(t789);
+            r[348] = t790;
+            let t791 = r[345].times(t790);
+            r[422] = t791;
+            let t792 = t790.times(t790);
+            r[404] = t792;
+            let t793 = r[23].times(t786);
+            r[329] = t793;
+            let t794 = r[24].times(t788);
+            r[398] = t794;
+            let t795 = t793.minus(t794);
+            let t796 = t792.add_product(r[345], t795);
+            let t797 = r[36].minus(r[150]);
+            r[393] = t797;
+            let t798 = r[23].times(r[339]).add_product(r[5], t797);
+            r[396] = t798;
+            let t799 = r[36].minus(r[152]);
+            r[333] = t799;
+            let t800 = r[24].times(r[341]).add_product(r[6], t799);
+            r[370] = t800;
+            let t801 = t798.minus(t800);
+            r[349] = t801;
+            let t802 = r[346].times(t801);
+            r[367] = t802;
+            let t803 = t801.times(t801);
+            r[371] = t803;
+            let t804 = r[23].times(t797);
+            r[437] = t804;
+            let t805 = r[24].times(t799);
+            r[439] = t805;
+            let t806 = t804.minus(t805);
+            let t807 = t803.add_product(r[346], t806);
+            r[96] = t784
+                .negated()
+                .add_product(t785, t785)
+                .add_product(r[33], t791)
+                .add_product(r[15], t796)
+                .add_product(r[34], t802)
+                .add_product(r[16], t807);
+            let t809 = r[35].minus(r[143]);
+            r[440] = t809;
+            let t810 = r[20].times(r[334]).add_product(r[2], t809);
+            r[441] = t810;
+            let t811 = t768.minus(t810);
+            r[442] = t811;
+            r[443] = r[358].times(t811);
+            r[444] = t811.times(t811);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t814 = r[20].times(r[440]);
+            r[445] = t814;
+            let t815 = r[444].sub_product(r[358], t814);
+            let t816 = r[36].minus(r[144]);
+            r[446] = t816;
+            let t817 = r[20].times(r[350]).add_product(r[2], t816);
+            r[447] = t817;
+            let t818 = r[407].minus(t817);
+            r[448] = t818;
+            let t819 = r[359].times(t818);
+            r[449] = t819;
+            let t820 = t818.times(t818);
+            r[450] = t820;
+            let t821 = r[20].times(t816);
+            r[451] = t821;
+            let t822 = t820.sub_product(r[359], t821);
+            let t823 = r[20]
+                .times(r[20])
+                .add_product(r[33], r[443])
+                .add_product(r[15], t815)
+                .add_product(r[34], t819)
+                .add_product(r[16], t822);
+            r[452] = t823;
+            let t824 = r[23].minus(r[25]);
+            r[453] = t824;
+            let t825 = r[35].minus(r[153]);
+            r[454] = t825;
+            let t826 = r[25].times(r[354]).add_product(r[7], t825);
+            r[455] = t826;
+            let t827 = r[366].minus(t826);
+            r[456] = t827;
+            let t828 = r[360].times(t827);
+            r[457] = t828;
+            let t829 = t827.times(t827);
+            r[458] = t829;
+            let t830 = r[25].times(t825);
+            r[459] = t830;
+            let t831 = r[329].minus(t830);
+            let t832 = t829.add_product(r[360], t831);
+            let t833 = r[36].minus(r[154]);
+            r[460] = t833;
+            let t834 = r[25].times(r[356]).add_product(r[7], t833);
+            r[461] = t834;
+            let t835 = r[396].minus(t834);
+            r[462] = t835;
+            let t836 = r[361].times(t835);
+            r[463] = t836;
+            let t837 = t835.times(t835);
+            r[464] = t837;
+            let t838 = r[25].times(t833);
+            r[465] = t838;
+            let t839 = r[437].minus(t838);
+            let t840 = t837.add_product(r[361], t839);
+            r[97] = t823
+                .negated()
+                .add_product(t824, t824)
+                .add_product(r[33], t828)
+                .add_product(r[15], t832)
+                .add_product(r[34], t836)
+                .add_product(r[16], t840);
+            let t842 = r[35].minus(r[145]);
+            r[466] = t842;
+            let t843 = r[21].times(r[365]).add_product(r[3], t842);
+            r[467] = t843;
+            let t844 = r[427].minus(t843);
+            r[468] = t844;
+            let t845 = r[376].times(t844);
+            r[469] = t845;
+            let t846 = t844.times(t844);
+            r[470] = t846;
+            let t847 = r[21].times(t842);
+            r[471] = t847;
+            let t848 = t846.sub_product(r[376], t847);
+            let t849 = r[36].minus(r[146]);
+            r[472] = t849;
+            let t850 = r[21].times(r[368]).add_product(r[3], t849);
+            r[473] = t850;
+            let t851 = r[407].minus(t850);
+            r[474] = t851;
+            let t852 = r[377].times(t851);
+            r[475] = t852;
+            let t853 = t851.times(t851);
+            r[476] = t853;
+            let t854 = r[21].times(t849);
+            r[477] = t854;
+            let t855 = t853.sub_product(r[377], t854);
+            r[478] = r[21]
+                .times(r[21])
+                .add_product(r[33], t845)
+                .add_product(r[15], t848)
+                .add_product(r[34], t852)
+                .add_product(r[16], t855);
+            r[479] = r[23].minus(r[26]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t858 = r[35].minus(r[155]);
+            r[480] = t858;
+            let t859 = r[26].times(r[372]).add_product(r[8], t858);
+            r[481] = t859;
+            let t860 = r[366].minus(t859);
+            r[482] = t860;
+            let t861 = r[378].times(t860);
+            r[483] = t861;
+            let t862 = t860.times(t860);
+            r[484] = t862;
+            let t863 = r[26].times(t858);
+            r[485] = t863;
+            let t864 = r[329].minus(t863);
+            let t865 = t862.add_product(r[378], t864);
+            let t866 = r[36].minus(r[156]);
+            r[486] = t866;
+            let t867 = r[26].times(r[374]).add_product(r[8], t866);
+            r[487] = t867;
+            let t868 = r[396].minus(t867);
+            r[488] = t868;
+            let t869 = r[379].times(t868);
+            r[489] = t869;
+            let t870 = t868.times(t868);
+            r[490] = t870;
+            let t871 = r[26].times(t866);
+            r[491] = t871;
+            let t872 = r[437].minus(t871);
+            let t873 = t870.add_product(r[379], t872);
+            r[98] = r[478]
+                .negated()
+                .add_product(r[479], r[479])
+                .add_product(r[33], t861)
+                .add_product(r[15], t865)
+                .add_product(r[34], t869)
+                .add_product(r[16], t873);
+            let t875 = r[35].minus(r[147]);
+            r[492] = t875;
+            let t876 = r[22].times(r[382]).add_product(r[4], t875);
+            r[493] = t876;
+            let t877 = r[427].minus(t876);
+            r[427] = t877;
+            let t878 = r[325].times(t877);
+            r[494] = t878;
+            let t879 = t877.times(t877);
+            r[495] = t879;
+            let t880 = r[22].times(t875);
+            r[496] = t880;
+            let t881 = t879.sub_product(r[325], t880);
+            let t882 = r[36].minus(r[148]);
+            r[497] = t882;
+            let t883 = r[22].times(r[385]).add_product(r[4], t882);
+            r[498] = t883;
+            let t884 = r[407].minus(t883);
+            r[407] = t884;
+            let t885 = r[340].times(t884);
+            r[499] = t885;
+            let t886 = t884.times(t884);
+            r[500] = t886;
+            let t887 = r[22].times(t882);
+            r[501] = t887;
+            let t888 = t886.sub_product(r[340], t887);
+            r[502] = r[22]
+                .times(r[22])
+                .add_product(r[33], t878)
+                .add_product(r[15], t881)
+                .add_product(r[34], t885)
+                .add_product(r[16], t888);
+            r[503] = r[23].minus(r[27]);
+            let t891 = r[35].minus(r[157]);
+            r[504] = t891;
+            let t892 = r[27].times(r[388]).add_product(r[9], t891);
+            r[505] = t892;
+            let t893 = r[366].minus(t892);
+            r[366] = t893;
+            r[506] = r[391].times(t893);
+            let t895 = t893.times(t893);
+            r[507] = t895;
+            let t896 = r[27].times(t891);
+            r[508] = t896;
+            let t897 = r[329].minus(t896);
+            r[509] = t895.add_product(r[391], t897);
+            let t899 = r[36].minus(r[158]);
+            r[510] = t899;
+            let t900 = r[27].times(r[336]).add_product(r[9], t899);
+            r[511] = t900;
+            let t901 = r[396].minus(t900);
+            r[396] = t901;
+            r[512] = r[392].times(t901);
+            r[513] = t901.times(t901);
+            r[514] = r[27].times(t899);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t905 = r[437].minus(r[514]);
+            let t906 = r[513].add_product(r[392], t905);
+            r[99] = r[502]
+                .negated()
+                .add_product(r[503], r[503])
+                .add_product(r[33], r[506])
+                .add_product(r[15], r[509])
+                .add_product(r[34], r[512])
+                .add_product(r[16], t906);
+            let t908 = r[19].minus(r[20]);
+            r[509] = t908;
+            let t909 = r[357].minus(r[441]);
+            r[515] = t909;
+            let t910 = r[395].times(t909);
+            r[516] = t910;
+            let t911 = t909.times(t909);
+            r[517] = t911;
+            let t912 = r[400].minus(r[445]);
+            let t913 = t911.add_product(r[395], t912);
+            let t914 = r[417].minus(r[447]);
+            r[518] = t914;
+            let t915 = r[397].times(t914);
+            r[519] = t915;
+            let t916 = t914.times(t914);
+            r[520] = t916;
+            let t917 = r[424].minus(r[451]);
+            let t918 = t916.add_product(r[397], t917);
+            let t919 = t908
+                .times(t908)
+                .add_product(r[33], t910)
+                .add_product(r[15], t913)
+                .add_product(r[34], t915)
+                .add_product(r[16], t918);
+            r[521] = t919;
+            let t920 = r[24].minus(r[25]);
+            r[522] = t920;
+            let t921 = r[433].minus(r[455]);
+            r[523] = t921;
+            let t922 = r[401].times(t921);
+            r[524] = t922;
+            let t923 = t921.times(t921);
+            r[525] = t923;
+            let t924 = r[398].minus(r[459]);
+            let t925 = t923.add_product(r[401], t924);
+            let t926 = r[370].minus(r[461]);
+            r[526] = t926;
+            let t927 = r[403].times(t926);
+            r[527] = t927;
+            let t928 = t926.times(t926);
+            r[528] = t928;
+            let t929 = r[439].minus(r[465]);
+            let t930 = t928.add_product(r[403], t929);
+            r[91] = t919
+                .negated()
+                .add_product(t920, t920)
+                .add_product(r[33], t922)
+                .add_product(r[15], t925)
+                .add_product(r[34], t927)
+                .add_product(r[16], t930);
+            let t932 = r[19].minus(r[21]);
+            r[529] = t932;
+            let t933 = r[357].minus(r[467]);
+            r[530] = t933;
+            let t934 = r[411].times(t933);
+            r[531] = t934;
+            let t935 = t933.times(t933);
+            r[532] = t935;
+            let t936 = r[400].minus(r[471]);
+            let t937 = t935.add_product(r[411], t936);
+            let t938 = r[417].minus(r[473]);
+            r[533] = t938;
+            let t939 = r[412].times(t938);
+            r[534] = t939;
+            let t940 = t938.times(t938);
+            r[535] = t940;
+            let t941 = r[424].minus(r[477]);
+            let t942 = t940.add_product(r[412], t941);
+            r[536] = t932
+                .times(t932)
+                .add_product(r[33], t934)
+                .add_product(r[15], t937)
+                .add_product(r[34], t939)
+                .add_product(r[16], t942);
+            r[537] = r[24].minus(r[26]);
+            let t945 = r[433].minus(r[481]);
+            r[538] = t945;
+            r[539] = r[414].times(t945);
+            let t947 = t945.times(t945);
+            r[540] = t947;
+            let t948 = r[398].minus(r[485]);
+            r[541] = t947.add_product(r[414], t948);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t950 = r[370].minus(r[487]);
+            r[542] = t950;
+            let t951 = r[409].times(t950);
+            r[543] = t951;
+            let t952 = t950.times(t950);
+            r[544] = t952;
+            let t953 = r[439].minus(r[491]);
+            let t954 = t952.add_product(r[409], t953);
+            r[107] = r[536]
+                .negated()
+                .add_product(r[537], r[537])
+                .add_product(r[33], r[539])
+                .add_product(r[15], r[541])
+                .add_product(r[34], t951)
+                .add_product(r[16], t954);
+            let t956 = r[19].minus(r[22]);
+            r[541] = t956;
+            let t957 = r[357].minus(r[493]);
+            r[357] = t957;
+            let t958 = r[342].times(t957);
+            r[545] = t958;
+            let t959 = t957.times(t957);
+            r[546] = t959;
+            let t960 = r[400].minus(r[496]);
+            let t961 = t959.add_product(r[342], t960);
+            let t962 = r[417].minus(r[498]);
+            r[417] = t962;
+            let t963 = r[338].times(t962);
+            r[547] = t963;
+            let t964 = t962.times(t962);
+            r[548] = t964;
+            let t965 = r[424].minus(r[501]);
+            let t966 = t964.add_product(r[338], t965);
+            let t967 = t956
+                .times(t956)
+                .add_product(r[33], t958)
+                .add_product(r[15], t961)
+                .add_product(r[34], t963)
+                .add_product(r[16], t966);
+            r[549] = t967;
+            let t968 = r[24].minus(r[27]);
+            r[550] = t968;
+            let t969 = r[433].minus(r[505]);
+            r[433] = t969;
+            let t970 = r[415].times(t969);
+            r[551] = t970;
+            let t971 = t969.times(t969);
+            r[552] = t971;
+            let t972 = r[398].minus(r[508]);
+            let t973 = t971.add_product(r[415], t972);
+            let t974 = r[370].minus(r[511]);
+            r[370] = t974;
+            let t975 = r[416].times(t974);
+            r[553] = t975;
+            let t976 = t974.times(t974);
+            r[554] = t976;
+            let t977 = r[439].minus(r[514]);
+            let t978 = t976.add_product(r[416], t977);
+            r[95] = t967
+                .negated()
+                .add_product(t968, t968)
+                .add_product(r[33], t970)
+                .add_product(r[15], t973)
+                .add_product(r[34], t975)
+                .add_product(r[16], t978);
+            let t980 = r[20].minus(r[21]);
+            r[555] = t980;
+            let t981 = r[441].minus(r[467]);
+            r[467] = t981;
+            let t982 = r[375].times(t981);
+            r[556] = t982;
+            let t983 = t981.times(t981);
+            r[557] = t983;
+            let t984 = r[445].minus(r[471]);
+            let t985 = t983.add_product(r[375], t984);
+            let t986 = r[447].minus(r[473]);
+            r[473] = t986;
+            let t987 = r[373].times(t986);
+            r[558] = t987;
+            let t988 = t986.times(t986);
+            r[559] = t988;
+            let t989 = r[451].minus(r[477]);
+            let t990 = t988.add_product(r[373], t989);
+            r[560] = t980
+                .times(t980)
+                .add_product(r[33], t982)
+                .add_product(r[15], t985)
+                .add_product(r[34], t987)
+                .add_product(r[16], t990);
+            r[561] = r[25].minus(r[26]);
+            let t993 = r[455].minus(r[481]);
+            r[481] = t993;
+            r[562] = r[418].times(t993);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t995 = r[481].times(r[481]);
+            r[563] = t995;
+            let t996 = r[459].minus(r[485]);
+            let t997 = t995.add_product(r[418], t996);
+            let t998 = r[461].minus(r[487]);
+            r[487] = t998;
+            let t999 = r[419].times(t998);
+            r[564] = t999;
+            let t1000 = t998.times(t998);
+            r[565] = t1000;
+            let t1001 = r[465].minus(r[491]);
+            let t1002 = t1000.add_product(r[419], t1001);
+            r[100] = r[560]
+                .negated()
+                .add_product(r[561], r[561])
+                .add_product(r[33], r[562])
+                .add_product(r[15], t997)
+                .add_product(r[34], t999)
+                .add_product(r[16], t1002);
+            let t1004 = r[20].minus(r[22]);
+            r[566] = t1004;
+            let t1005 = r[441].minus(r[493]);
+            r[493] = t1005;
+            let t1006 = r[383].times(t1005);
+            r[441] = t1006;
+            let t1007 = t1005.times(t1005);
+            r[567] = t1007;
+            let t1008 = r[445].minus(r[496]);
+            let t1009 = t1007.add_product(r[383], t1008);
+            let t1010 = r[447].minus(r[498]);
+            r[498] = t1010;
+            let t1011 = r[386].times(t1010);
+            r[447] = t1011;
+            let t1012 = t1010.times(t1010);
+            r[568] = t1012;
+            let t1013 = r[451].minus(r[501]);
+            let t1014 = t1012.add_product(r[386], t1013);
+            let t1015 = t1004
+                .times(t1004)
+                .add_product(r[33], t1006)
+                .add_product(r[15], t1009)
+                .add_product(r[34], t1011)
+                .add_product(r[16], t1014);
+            r[569] = t1015;
+            let t1016 = r[25].minus(r[27]);
+            r[570] = t1016;
+            let t1017 = r[455].minus(r[505]);
+            r[505] = t1017;
+            let t1018 = r[389].times(t1017);
+            r[455] = t1018;
+            let t1019 = t1017.times(t1017);
+            r[571] = t1019;
+            let t1020 = r[459].minus(r[508]);
+            let t1021 = t1019.add_product(r[389], t1020);
+            let t1022 = r[461].minus(r[511]);
+            r[511] = t1022;
+            let t1023 = r[390].times(t1022);
+            r[461] = t1023;
+            let t1024 = t1022.times(t1022);
+            r[572] = t1024;
+            let t1025 = r[465].minus(r[514]);
+            let t1026 = t1024.add_product(r[390], t1025);
+            r[106] = t1015
+                .negated()
+                .add_product(t1016, t1016)
+                .add_product(r[33], t1018)
+                .add_product(r[15], t1021)
+                .add_product(r[34], t1023)
+                .add_product(r[16], t1026);
+            r[573] = r[28].minus(r[29]);
+            let t1029 = r[35].minus(r[159]);
+            r[574] = t1029;
+            let t1030 = r[28].times(r[355]).add_product(r[10], t1029);
+            r[575] = t1030;
+            let t1031 = r[35].minus(r[161]);
+            r[576] = t1031;
+            let t1032 = r[29].times(r[426]).add_product(r[11], t1031);
+            r[577] = t1032;
+            let t1033 = t1030.minus(t1032);
+            r[578] = t1033;
+            r[579] = r[434].times(t1033);
+            let t1035 = t1033.times(t1033);
+            r[580] = t1035;
+            let t1036 = r[28].times(t1029);
+            r[581] = t1036;
+            let t1037 = r[29].times(t1031);
+            r[582] = t1037;
+            let t1038 = t1036.minus(t1037);
+            r[583] = t1035.add_product(r[434], t1038);
+            let t1040 = r[36].minus(r[160]);
+            r[584] = t1040;
+            r[585] = r[28].times(r[429]).add_product(r[10], t1040);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1042 = r[36].minus(r[162]);
+            r[586] = t1042;
+            let t1043 = r[29].times(r[431]).add_product(r[11], t1042);
+            r[587] = t1043;
+            let t1044 = r[585].minus(t1043);
+            r[588] = t1044;
+            let t1045 = r[436].times(t1044);
+            r[589] = t1045;
+            let t1046 = t1044.times(t1044);
+            r[590] = t1046;
+            let t1047 = r[28].times(r[584]);
+            r[591] = t1047;
+            let t1048 = r[29].times(t1042);
+            r[592] = t1048;
+            let t1049 = t1047.minus(t1048);
+            let t1050 = t1046.add_product(r[436], t1049);
+            r[101] = r[327]
+                .negated()
+                .add_product(r[573], r[573])
+                .add_product(r[33], r[579])
+                .add_product(r[15], r[583])
+                .add_product(r[34], t1045)
+                .add_product(r[16], t1050);
+            let t1052 = r[28].minus(r[30]);
+            r[583] = t1052;
+            let t1053 = r[35].minus(r[163]);
+            r[327] = t1053;
+            let t1054 = r[30].times(r[324]).add_product(r[12], t1053);
+            r[593] = t1054;
+            let t1055 = r[575].minus(t1054);
+            r[594] = t1055;
+            let t1056 = r[353].times(t1055);
+            r[595] = t1056;
+            let t1057 = t1055.times(t1055);
+            r[596] = t1057;
+            let t1058 = r[30].times(t1053);
+            r[597] = t1058;
+            let t1059 = r[581].minus(t1058);
+            let t1060 = t1057.add_product(r[353], t1059);
+            let t1061 = r[36].minus(r[164]);
+            r[598] = t1061;
+            let t1062 = r[30].times(r[347]).add_product(r[12], t1061);
+            r[599] = t1062;
+            let t1063 = r[585].minus(t1062);
+            r[600] = t1063;
+            let t1064 = r[332].times(t1063);
+            r[601] = t1064;
+            let t1065 = t1063.times(t1063);
+            r[602] = t1065;
+            let t1066 = r[30].times(t1061);
+            r[603] = t1066;
+            let t1067 = t1047.minus(t1066);
+            let t1068 = t1065.add_product(r[332], t1067);
+            r[102] = r[452]
+                .negated()
+                .add_product(t1052, t1052)
+                .add_product(r[33], t1056)
+                .add_product(r[15], t1060)
+                .add_product(r[34], t1064)
+                .add_product(r[16], t1068);
+            let t1070 = r[28].minus(r[31]);
+            r[452] = t1070;
+            let t1071 = r[35].minus(r[165]);
+            r[604] = t1071;
+            let t1072 = r[31].times(r[362]).add_product(r[13], t1071);
+            r[605] = t1072;
+            let t1073 = r[575].minus(t1072);
+            r[606] = t1073;
+            let t1074 = r[435].times(t1073);
+            r[607] = t1074;
+            let t1075 = t1073.times(t1073);
+            r[608] = t1075;
+            let t1076 = r[31].times(t1071);
+            r[609] = t1076;
+            let t1077 = r[581].minus(t1076);
+            let t1078 = t1075.add_product(r[435], t1077);
+            let t1079 = r[36].minus(r[166]);
+            r[610] = t1079;
+            let t1080 = r[31].times(r[428]).add_product(r[13], t1079);
+            r[611] = t1080;
+            let t1081 = r[585].minus(t1080);
+            r[612] = t1081;
+            let t1082 = r[438].times(t1081);
+            r[613] = t1082;
+            let t1083 = t1081.times(t1081);
+            r[614] = t1083;
+            let t1084 = r[31].times(t1079);
+            r[615] = t1084;
+            let t1085 = t1047.minus(t1084);
+            let t1086 = t1083.add_product(r[438], t1085);
+            r[103] = r[478]
+                .negated()
+                .add_product(t1070, t1070)
+                .add_product(r[33], t1074)
+                .add_product(r[15], t1078)
+                .add_product(r[34], t1082)
+                .add_product(r[16], t1086);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1088 = r[28].minus(r[32]);
+            r[478] = t1088;
+            let t1089 = r[35].minus(r[167]);
+            r[616] = t1089;
+            let t1090 = r[32].times(r[364]).add_product(r[14], t1089);
+            r[617] = t1090;
+            let t1091 = r[575].minus(t1090);
+            r[575] = t1091;
+            let t1092 = r[387].times(t1091);
+            r[618] = t1092;
+            let t1093 = t1091.times(t1091);
+            r[619] = t1093;
+            let t1094 = r[32].times(t1089);
+            r[620] = t1094;
+            let t1095 = r[581].minus(t1094);
+            let t1096 = t1093.add_product(r[387], t1095);
+            let t1097 = r[36].minus(r[168]);
+            r[621] = t1097;
+            let t1098 = r[32].times(r[425]).add_product(r[14], t1097);
+            r[622] = t1098;
+            let t1099 = r[585].minus(t1098);
+            r[585] = t1099;
+            let t1100 = r[430].times(t1099);
+            r[623] = t1100;
+            let t1101 = t1099.times(t1099);
+            r[624] = t1101;
+            let t1102 = r[32].times(t1097);
+            r[625] = t1102;
+            let t1103 = r[591].minus(t1102);
+            let t1104 = t1101.add_product(r[430], t1103);
+            r[104] = r[502]
+                .negated()
+                .add_product(t1088, t1088)
+                .add_product(r[33], t1092)
+                .add_product(r[15], t1096)
+                .add_product(r[34], t1100)
+                .add_product(r[16], t1104);
+            let t1106 = r[29].minus(r[30]);
+            r[502] = t1106;
+            let t1107 = r[577].minus(r[593]);
+            r[626] = t1107;
+            let t1108 = r[399].times(t1107);
+            r[627] = t1108;
+            let t1109 = t1107.times(t1107);
+            r[628] = t1109;
+            let t1110 = r[582].minus(r[597]);
+            let t1111 = t1109.add_product(r[399], t1110);
+            let t1112 = r[587].minus(r[599]);
+            r[629] = t1112;
+            let t1113 = r[384].times(t1112);
+            r[630] = t1113;
+            let t1114 = t1112.times(t1112);
+            r[631] = t1114;
+            let t1115 = r[592].minus(r[603]);
+            let t1116 = t1114.add_product(r[384], t1115);
+            r[108] = r[521]
+                .negated()
+                .add_product(t1106, t1106)
+                .add_product(r[33], t1108)
+                .add_product(r[15], t1111)
+                .add_product(r[34], t1113)
+                .add_product(r[16], t1116);
+            let t1118 = r[29].minus(r[31]);
+            r[521] = t1118;
+            let t1119 = r[577].minus(r[605]);
+            r[632] = t1119;
+            let t1120 = r[406].times(t1119);
+            r[633] = t1120;
+            let t1121 = t1119.times(t1119);
+            r[634] = t1121;
+            let t1122 = r[582].minus(r[609]);
+            let t1123 = t1121.add_product(r[406], t1122);
+            let t1124 = r[587].minus(r[611]);
+            r[635] = t1124;
+            let t1125 = r[394].times(t1124);
+            r[636] = t1125;
+            let t1126 = t1124.times(t1124);
+            r[637] = t1126;
+            let t1127 = r[592].minus(r[615]);
+            let t1128 = t1126.add_product(r[394], t1127);
+            r[93] = r[536]
+                .negated()
+                .add_product(t1118, t1118)
+                .add_product(r[33], t1120)
+                .add_product(r[15], t1123)
+                .add_product(r[34], t1125)
+                .add_product(r[16], t1128);
+            r[536] = r[29].minus(r[32]);
+            let t1131 = r[577].minus(t1090);
+            r[577] = t1131;
+            r[638] = r[408].times(t1131);
+            r[639] = t1131.times(t1131);
+            r[640] = r[582].minus(t1094);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1135 = r[639].add_product(r[408], r[640]);
+            let t1136 = r[587].minus(r[622]);
+            r[587] = t1136;
+            let t1137 = r[432].times(t1136);
+            r[640] = t1137;
+            let t1138 = t1136.times(t1136);
+            r[641] = t1138;
+            let t1139 = r[592].minus(r[625]);
+            let t1140 = t1138.add_product(r[432], t1139);
+            r[94] = r[549]
+                .negated()
+                .add_product(r[536], r[536])
+                .add_product(r[33], r[638])
+                .add_product(r[15], t1135)
+                .add_product(r[34], t1137)
+                .add_product(r[16], t1140);
+            let t1142 = r[30].minus(r[31]);
+            r[549] = t1142;
+            let t1143 = r[593].minus(r[605]);
+            r[605] = t1143;
+            let t1144 = r[352].times(t1143);
+            r[642] = t1144;
+            let t1145 = t1143.times(t1143);
+            r[643] = t1145;
+            let t1146 = r[597].minus(r[609]);
+            let t1147 = t1145.add_product(r[352], t1146);
+            let t1148 = r[599].minus(r[611]);
+            r[611] = t1148;
+            let t1149 = r[328].times(t1148);
+            r[644] = t1149;
+            let t1150 = t1148.times(t1148);
+            r[645] = t1150;
+            let t1151 = r[603].minus(r[615]);
+            let t1152 = t1150.add_product(r[328], t1151);
+            r[105] = r[560]
+                .negated()
+                .add_product(t1142, t1142)
+                .add_product(r[33], t1144)
+                .add_product(r[15], t1147)
+                .add_product(r[34], t1149)
+                .add_product(r[16], t1152);
+            let t1154 = r[30].minus(r[32]);
+            r[560] = t1154;
+            let t1155 = r[593].minus(r[617]);
+            r[617] = t1155;
+            let t1156 = r[423].times(t1155);
+            r[593] = t1156;
+            let t1157 = t1155.times(t1155);
+            r[646] = t1157;
+            let t1158 = r[597].minus(r[620]);
+            let t1159 = t1157.add_product(r[423], t1158);
+            let t1160 = r[599].minus(r[622]);
+            r[622] = t1160;
+            let t1161 = r[380].times(t1160);
+            r[599] = t1161;
+            let t1162 = t1160.times(t1160);
+            r[647] = t1162;
+            let t1163 = r[603].minus(r[625]);
+            let t1164 = t1162.add_product(r[380], t1163);
+            r[92] = r[569]
+                .negated()
+                .add_product(t1154, t1154)
+                .add_product(r[33], t1156)
+                .add_product(r[15], t1159)
+                .add_product(r[34], t1161)
+                .add_product(r[16], t1164);
+        },
+    );
+}
+
+/// The right side of a path's Taylor coefficient 3. 667 complex operations.
+#[inline(always)]
+fn taylor_3<L: Lane, const D: usize>(r: &mut Registers<L, D>) {
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1166 = r[19].plus(r[19]);
+            r[569] = t1166;
+            let t1167 = r[400].add_product(r[1], r[53]).add_product(r[37], r[326]);
+            r[400] = t1167;
+            let t1168 = r[53].minus(t1167);
+            r[648] = t1168;
+            let t1169 = r[402].add_product(r[343], t1168);
+            r[402] = t1169;
+            let t1170 = r[420].plus(r[420]);
+            r[420] = t1170;
+            let t1171 = t1168.times(t1170);
+            r[649] = t1171;
+            let t1172 = r[19].times(r[53]).add_product(r[37], r[369]);
+            r[650] = t1172;
+            let t1173 = t1171.sub_product(r[343], t1172);
+            let t1174 = r[424].add_product(r[1], r[54]).add_product(r[37], r[330]);
+            r[424] = t1174;
+            let t1175 = r[54].minus(t1174);
+            r[651] = t1175;
+            let t1176 = r[351].add_product(r[344], t1175);
+            r[351] = t1176;
+            let t1177 = r[421].plus(r[421]);
+            r[421] = t1177;
+            let t1178 = t1175.times(t1177);
+            r[652] = t1178;
+            let t1179 = r[19].times(r[54]).add_product(r[37], r[405]);
+            r[653] = t1179;
+            let t1180 = t1178.sub_product(r[344], t1179);
+            let t1181 = r[37]
+                .times(t1166)
+                .add_product(r[33], t1169)
+                .add_product(r[51], r[381])
+                .add_product(r[15], t1173)
+                .add_product(r[34], t1176)
+                .add_product(r[52], r[410])
+                .add_product(r[16], t1180);
+            r[654] = t1181;
+            let t1182 = r[41].minus(r[42]);
+            r[655] = t1182;
+            let t1183 = r[363].plus(r[363]);
+            r[363] = t1183;
+            let t1184 = r[329].add_product(r[5], r[53]).add_product(r[41], r[335]);
+            r[329] = t1184;
+            let t1185 = r[398].add_product(r[6], r[53]).add_product(r[42], r[337]);
+            r[398] = t1185;
+            let t1186 = t1184.minus(t1185);
+            r[656] = t1186;
+            let t1187 = r[404].add_product(r[345], t1186);
+            r[404] = t1187;
+            let t1188 = r[348].plus(r[348]);
+            r[348] = t1188;
+            let t1189 = t1186.times(t1188);
+            r[657] = t1189;
+            let t1190 = r[23].times(r[53]).add_product(r[41], r[413]);
+            r[658] = t1190;
+            let t1191 = r[24].times(r[53]).add_product(r[42], r[331]);
+            r[659] = t1191;
+            let t1192 = t1190.minus(t1191);
+            let t1193 = t1189.add_product(r[345], t1192);
+            let t1194 = r[437].add_product(r[5], r[54]).add_product(r[41], r[339]);
+            r[437] = t1194;
+            let t1195 = r[439].add_product(r[6], r[54]).add_product(r[42], r[341]);
+            r[439] = t1195;
+            let t1196 = t1194.minus(t1195);
+            r[660] = t1196;
+            let t1197 = r[371].add_product(r[346], t1196);
+            r[371] = t1197;
+            let t1198 = r[349].plus(r[349]);
+            r[349] = t1198;
+            let t1199 = t1196.times(t1198);
+            r[661] = t1199;
+            let t1200 = r[23].times(r[54]).add_product(r[41], r[393]);
+            r[662] = t1200;
+            let t1201 = r[24].times(r[54]).add_product(r[42], r[333]);
+            r[663] = t1201;
+            let t1202 = t1200.minus(t1201);
+            let t1203 = t1199.add_product(r[346], t1202);
+            r[96] = t1181
+                .negated()
+                .add_product(t1182, t1183)
+                .add_product(r[33], t1187)
+                .add_product(r[51], r[422])
+                .add_product(r[15], t1193)
+                .add_product(r[34], t1197)
+                .add_product(r[52], r[367])
+                .add_product(r[16], t1203);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1205 = r[20].plus(r[20]);
+            r[664] = t1205;
+            let t1206 = r[445].add_product(r[2], r[53]).add_product(r[38], r[334]);
+            r[445] = t1206;
+            let t1207 = r[53].minus(t1206);
+            r[665] = t1207;
+            let t1208 = r[444].add_product(r[358], t1207);
+            r[444] = t1208;
+            let t1209 = r[442].plus(r[442]);
+            r[442] = t1209;
+            let t1210 = t1207.times(t1209);
+            r[666] = t1210;
+            let t1211 = r[20].times(r[53]).add_product(r[38], r[440]);
+            r[667] = t1211;
+            let t1212 = t1210.sub_product(r[358], t1211);
+            let t1213 = r[451].add_product(r[2], r[54]).add_product(r[38], r[350]);
+            r[451] = t1213;
+            let t1214 = r[54].minus(t1213);
+            r[668] = t1214;
+            let t1215 = r[450].add_product(r[359], t1214);
+            r[450] = t1215;
+            let t1216 = r[448].plus(r[448]);
+            r[448] = t1216;
+            let t1217 = t1214.times(t1216);
+            r[669] = t1217;
+            let t1218 = r[20].times(r[54]).add_product(r[38], r[446]);
+            r[670] = t1218;
+            let t1219 = t1217.sub_product(r[359], t1218);
+            let t1220 = r[38]
+                .times(t1205)
+                .add_product(r[33], t1208)
+                .add_product(r[51], r[443])
+                .add_product(r[15], t1212)
+                .add_product(r[34], t1215)
+                .add_product(r[52], r[449])
+                .add_product(r[16], t1219);
+            r[671] = t1220;
+            let t1221 = r[41].minus(r[43]);
+            r[672] = t1221;
+            let t1222 = r[453].plus(r[453]);
+            r[453] = t1222;
+            let t1223 = r[459].add_product(r[7], r[53]).add_product(r[43], r[354]);
+            r[459] = t1223;
+            let t1224 = r[329].minus(t1223);
+            r[673] = t1224;
+            let t1225 = r[458].add_product(r[360], t1224);
+            r[458] = t1225;
+            let t1226 = r[456].plus(r[456]);
+            r[456] = t1226;
+            let t1227 = t1224.times(t1226);
+            r[674] = t1227;
+            let t1228 = r[25].times(r[53]).add_product(r[43], r[454]);
+            r[675] = t1228;
+            let t1229 = r[658].minus(t1228);
+            let t1230 = t1227.add_product(r[360], t1229);
+            let t1231 = r[465].add_product(r[7], r[54]).add_product(r[43], r[356]);
+            r[465] = t1231;
+            let t1232 = r[437].minus(t1231);
+            r[676] = t1232;
+            let t1233 = r[464].add_product(r[361], t1232);
+            r[464] = t1233;
+            let t1234 = r[462].plus(r[462]);
+            r[462] = t1234;
+            let t1235 = t1232.times(t1234);
+            r[677] = t1235;
+            let t1236 = r[25].times(r[54]).add_product(r[43], r[460]);
+            r[678] = t1236;
+            let t1237 = r[662].minus(t1236);
+            let t1238 = t1235.add_product(r[361], t1237);
+            r[97] = t1220
+                .negated()
+                .add_product(t1221, t1222)
+                .add_product(r[33], t1225)
+                .add_product(r[51], r[457])
+                .add_product(r[15], t1230)
+                .add_product(r[34], t1233)
+                .add_product(r[52], r[463])
+                .add_product(r[16], t1238);
+            r[679] = r[21].plus(r[21]);
+            let t1241 = r[471].add_product(r[3], r[53]).add_product(r[39], r[365]);
+            r[471] = t1241;
+            let t1242 = r[53].minus(t1241);
+            r[680] = t1242;
+            r[470] = r[470].add_product(r[376], t1242);
+            let t1244 = r[468].plus(r[468]);
+            r[468] = t1244;
+            r[681] = t1242.times(t1244);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1246 = r[21].times(r[53]).add_product(r[39], r[466]);
+            r[682] = t1246;
+            let t1247 = r[681].sub_product(r[376], t1246);
+            let t1248 = r[477].add_product(r[3], r[54]).add_product(r[39], r[368]);
+            r[477] = t1248;
+            let t1249 = r[54].minus(t1248);
+            r[683] = t1249;
+            let t1250 = r[476].add_product(r[377], t1249);
+            r[476] = t1250;
+            let t1251 = r[474].plus(r[474]);
+            r[474] = t1251;
+            let t1252 = t1249.times(t1251);
+            r[684] = t1252;
+            let t1253 = r[21].times(r[54]).add_product(r[39], r[472]);
+            r[685] = t1253;
+            let t1254 = t1252.sub_product(r[377], t1253);
+            let t1255 = r[39]
+                .times(r[679])
+                .add_product(r[33], r[470])
+                .add_product(r[51], r[469])
+                .add_product(r[15], t1247)
+                .add_product(r[34], t1250)
+                .add_product(r[52], r[475])
+                .add_product(r[16], t1254);
+            r[686] = t1255;
+            let t1256 = r[41].minus(r[44]);
+            r[687] = t1256;
+            let t1257 = r[479].plus(r[479]);
+            r[479] = t1257;
+            let t1258 = r[485].add_product(r[8], r[53]).add_product(r[44], r[372]);
+            r[485] = t1258;
+            let t1259 = r[329].minus(t1258);
+            r[688] = t1259;
+            let t1260 = r[484].add_product(r[378], t1259);
+            r[484] = t1260;
+            let t1261 = r[482].plus(r[482]);
+            r[482] = t1261;
+            let t1262 = t1259.times(t1261);
+            r[689] = t1262;
+            let t1263 = r[26].times(r[53]).add_product(r[44], r[480]);
+            r[690] = t1263;
+            let t1264 = r[658].minus(t1263);
+            let t1265 = t1262.add_product(r[378], t1264);
+            let t1266 = r[491].add_product(r[8], r[54]).add_product(r[44], r[374]);
+            r[491] = t1266;
+            let t1267 = r[437].minus(t1266);
+            r[691] = t1267;
+            let t1268 = r[490].add_product(r[379], t1267);
+            r[490] = t1268;
+            let t1269 = r[488].plus(r[488]);
+            r[488] = t1269;
+            let t1270 = t1267.times(t1269);
+            r[692] = t1270;
+            let t1271 = r[26].times(r[54]).add_product(r[44], r[486]);
+            r[693] = t1271;
+            let t1272 = r[662].minus(t1271);
+            let t1273 = t1270.add_product(r[379], t1272);
+            r[98] = t1255
+                .negated()
+                .add_product(t1256, t1257)
+                .add_product(r[33], t1260)
+                .add_product(r[51], r[483])
+                .add_product(r[15], t1265)
+                .add_product(r[34], t1268)
+                .add_product(r[52], r[489])
+                .add_product(r[16], t1273);
+            r[694] = r[22].plus(r[22]);
+            let t1276 = r[496].add_product(r[4], r[53]).add_product(r[40], r[382]);
+            r[496] = t1276;
+            let t1277 = r[53].minus(t1276);
+            r[695] = t1277;
+            r[495] = r[495].add_product(r[325], t1277);
+            let t1279 = r[427].plus(r[427]);
+            r[427] = t1279;
+            let t1280 = t1277.times(t1279);
+            r[696] = t1280;
+            let t1281 = r[22].times(r[53]).add_product(r[40], r[492]);
+            r[697] = t1281;
+            r[698] = t1280.sub_product(r[325], t1281);
+            let t1283 = r[501].add_product(r[4], r[54]).add_product(r[40], r[385]);
+            r[501] = t1283;
+            let t1284 = r[54].minus(t1283);
+            r[699] = t1284;
+            r[500] = r[500].add_product(r[340], t1284);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1286 = r[407].plus(r[407]);
+            r[407] = t1286;
+            let t1287 = r[699].times(t1286);
+            r[700] = t1287;
+            let t1288 = r[22].times(r[54]).add_product(r[40], r[497]);
+            r[701] = t1288;
+            let t1289 = t1287.sub_product(r[340], t1288);
+            let t1290 = r[40]
+                .times(r[694])
+                .add_product(r[33], r[495])
+                .add_product(r[51], r[494])
+                .add_product(r[15], r[698])
+                .add_product(r[34], r[500])
+                .add_product(r[52], r[499])
+                .add_product(r[16], t1289);
+            r[698] = t1290;
+            let t1291 = r[41].minus(r[45]);
+            r[702] = t1291;
+            let t1292 = r[503].plus(r[503]);
+            r[503] = t1292;
+            let t1293 = r[508].add_product(r[9], r[53]).add_product(r[45], r[388]);
+            r[508] = t1293;
+            let t1294 = r[329].minus(t1293);
+            r[329] = t1294;
+            let t1295 = r[507].add_product(r[391], t1294);
+            r[507] = t1295;
+            let t1296 = r[366].plus(r[366]);
+            r[366] = t1296;
+            let t1297 = t1294.times(t1296);
+            r[703] = t1297;
+            let t1298 = r[27].times(r[53]).add_product(r[45], r[504]);
+            r[704] = t1298;
+            let t1299 = r[658].minus(t1298);
+            let t1300 = t1297.add_product(r[391], t1299);
+            let t1301 = r[514].add_product(r[9], r[54]).add_product(r[45], r[336]);
+            r[514] = t1301;
+            let t1302 = r[437].minus(t1301);
+            r[437] = t1302;
+            let t1303 = r[513].add_product(r[392], t1302);
+            r[513] = t1303;
+            let t1304 = r[396].plus(r[396]);
+            r[396] = t1304;
+            let t1305 = t1302.times(t1304);
+            r[705] = t1305;
+            let t1306 = r[27].times(r[54]).add_product(r[45], r[510]);
+            r[706] = t1306;
+            let t1307 = r[662].minus(t1306);
+            let t1308 = t1305.add_product(r[392], t1307);
+            r[99] = t1290
+                .negated()
+                .add_product(t1291, t1292)
+                .add_product(r[33], t1295)
+                .add_product(r[51], r[506])
+                .add_product(r[15], t1300)
+                .add_product(r[34], t1303)
+                .add_product(r[52], r[512])
+                .add_product(r[16], t1308);
+            let t1310 = r[37].minus(r[38]);
+            r[707] = t1310;
+            let t1311 = r[509].plus(r[509]);
+            r[509] = t1311;
+            let t1312 = r[400].minus(r[445]);
+            r[708] = t1312;
+            let t1313 = r[517].add_product(r[395], t1312);
+            r[517] = t1313;
+            let t1314 = r[515].plus(r[515]);
+            r[515] = t1314;
+            let t1315 = t1312.times(t1314);
+            r[709] = t1315;
+            let t1316 = r[650].minus(r[667]);
+            let t1317 = t1315.add_product(r[395], t1316);
+            let t1318 = r[424].minus(r[451]);
+            r[710] = t1318;
+            let t1319 = r[520].add_product(r[397], t1318);
+            r[520] = t1319;
+            let t1320 = r[518].plus(r[518]);
+            r[518] = t1320;
+            let t1321 = t1318.times(t1320);
+            r[711] = t1321;
+            let t1322 = r[653].minus(r[670]);
+            let t1323 = t1321.add_product(r[397], t1322);
+            r[712] = t1310
+                .times(t1311)
+                .add_product(r[33], t1313)
+                .add_product(r[51], r[516])
+                .add_product(r[15], t1317)
+                .add_product(r[34], t1319)
+                .add_product(r[52], r[519])
+                .add_product(r[16], t1323);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1325 = r[42].minus(r[43]);
+            r[713] = t1325;
+            let t1326 = r[522].plus(r[522]);
+            r[522] = t1326;
+            let t1327 = r[398].minus(r[459]);
+            r[714] = t1327;
+            let t1328 = r[525].add_product(r[401], t1327);
+            r[525] = t1328;
+            let t1329 = r[523].plus(r[523]);
+            r[523] = t1329;
+            let t1330 = t1327.times(t1329);
+            r[715] = t1330;
+            let t1331 = r[659].minus(r[675]);
+            let t1332 = t1330.add_product(r[401], t1331);
+            let t1333 = r[439].minus(r[465]);
+            r[716] = t1333;
+            let t1334 = r[528].add_product(r[403], t1333);
+            r[528] = t1334;
+            let t1335 = r[526].plus(r[526]);
+            r[526] = t1335;
+            let t1336 = t1333.times(t1335);
+            r[717] = t1336;
+            let t1337 = r[663].minus(r[678]);
+            let t1338 = t1336.add_product(r[403], t1337);
+            r[91] = r[712]
+                .negated()
+                .add_product(t1325, t1326)
+                .add_product(r[33], t1328)
+                .add_product(r[51], r[524])
+                .add_product(r[15], t1332)
+                .add_product(r[34], t1334)
+                .add_product(r[52], r[527])
+                .add_product(r[16], t1338);
+            let t1340 = r[37].minus(r[39]);
+            r[718] = t1340;
+            let t1341 = r[529].plus(r[529]);
+            r[529] = t1341;
+            let t1342 = r[400].minus(r[471]);
+            r[719] = t1342;
+            let t1343 = r[532].add_product(r[411], t1342);
+            r[532] = t1343;
+            let t1344 = r[530].plus(r[530]);
+            r[530] = t1344;
+            let t1345 = t1342.times(t1344);
+            r[720] = t1345;
+            let t1346 = r[650].minus(r[682]);
+            let t1347 = t1345.add_product(r[411], t1346);
+            let t1348 = r[424].minus(r[477]);
+            r[721] = t1348;
+            let t1349 = r[535].add_product(r[412], t1348);
+            r[535] = t1349;
+            let t1350 = r[533].plus(r[533]);
+            r[533] = t1350;
+            let t1351 = t1348.times(t1350);
+            r[722] = t1351;
+            let t1352 = r[653].minus(r[685]);
+            let t1353 = t1351.add_product(r[412], t1352);
+            let t1354 = t1340
+                .times(t1341)
+                .add_product(r[33], t1343)
+                .add_product(r[51], r[531])
+                .add_product(r[15], t1347)
+                .add_product(r[34], t1349)
+                .add_product(r[52], r[534])
+                .add_product(r[16], t1353);
+            r[723] = t1354;
+            let t1355 = r[42].minus(r[44]);
+            r[724] = t1355;
+            let t1356 = r[537].plus(r[537]);
+            r[537] = t1356;
+            let t1357 = r[398].minus(r[485]);
+            r[725] = t1357;
+            let t1358 = r[540].add_product(r[414], t1357);
+            r[540] = t1358;
+            let t1359 = r[538].plus(r[538]);
+            r[538] = t1359;
+            let t1360 = t1357.times(t1359);
+            r[726] = t1360;
+            let t1361 = r[659].minus(r[690]);
+            let t1362 = t1360.add_product(r[414], t1361);
+            let t1363 = r[439].minus(r[491]);
+            r[727] = t1363;
+            let t1364 = r[544].add_product(r[409], t1363);
+            r[544] = t1364;
+            let t1365 = r[542].plus(r[542]);
+            r[542] = t1365;
+            let t1366 = t1363.times(t1365);
+            r[728] = t1366;
+            let t1367 = r[663].minus(r[693]);
+            let t1368 = t1366.add_product(r[409], t1367);
+            r[107] = t1354
+                .negated()
+                .add_product(t1355, t1356)
+                .add_product(r[33], t1358)
+                .add_product(r[51], r[539])
+                .add_product(r[15], t1362)
+                .add_product(r[34], t1364)
+                .add_product(r[52], r[543])
+                .add_product(r[16], t1368);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1370 = r[37].minus(r[40]);
+            r[729] = t1370;
+            let t1371 = r[541].plus(r[541]);
+            r[541] = t1371;
+            let t1372 = r[400].minus(r[496]);
+            r[400] = t1372;
+            let t1373 = r[546].add_product(r[342], t1372);
+            r[546] = t1373;
+            let t1374 = r[357].plus(r[357]);
+            r[357] = t1374;
+            let t1375 = t1372.times(t1374);
+            r[730] = t1375;
+            let t1376 = r[650].minus(r[697]);
+            let t1377 = t1375.add_product(r[342], t1376);
+            let t1378 = r[424].minus(r[501]);
+            r[424] = t1378;
+            let t1379 = r[548].add_product(r[338], t1378);
+            r[548] = t1379;
+            let t1380 = r[417].plus(r[417]);
+            r[417] = t1380;
+            let t1381 = t1378.times(t1380);
+            r[731] = t1381;
+            let t1382 = r[653].minus(r[701]);
+            let t1383 = t1381.add_product(r[338], t1382);
+            let t1384 = t1370
+                .times(t1371)
+                .add_product(r[33], t1373)
+                .add_product(r[51], r[545])
+                .add_product(r[15], t1377)
+                .add_product(r[34], t1379)
+                .add_product(r[52], r[547])
+                .add_product(r[16], t1383);
+            r[732] = t1384;
+            let t1385 = r[42].minus(r[45]);
+            r[733] = t1385;
+            let t1386 = r[550].plus(r[550]);
+            r[550] = t1386;
+            let t1387 = r[398].minus(r[508]);
+            r[398] = t1387;
+            let t1388 = r[552].add_product(r[415], t1387);
+            r[552] = t1388;
+            let t1389 = r[433].plus(r[433]);
+            r[433] = t1389;
+            let t1390 = t1387.times(t1389);
+            r[734] = t1390;
+            let t1391 = r[659].minus(r[704]);
+            let t1392 = t1390.add_product(r[415], t1391);
+            let t1393 = r[439].minus(r[514]);
+            r[439] = t1393;
+            let t1394 = r[554].add_product(r[416], t1393);
+            r[554] = t1394;
+            let t1395 = r[370].plus(r[370]);
+            r[370] = t1395;
+            let t1396 = t1393.times(t1395);
+            r[735] = t1396;
+            let t1397 = r[663].minus(r[706]);
+            let t1398 = t1396.add_product(r[416], t1397);
+            r[95] = t1384
+                .negated()
+                .add_product(t1385, t1386)
+                .add_product(r[33], t1388)
+                .add_product(r[51], r[551])
+                .add_product(r[15], t1392)
+                .add_product(r[34], t1394)
+                .add_product(r[52], r[553])
+                .add_product(r[16], t1398);
+            let t1400 = r[38].minus(r[39]);
+            r[736] = t1400;
+            let t1401 = r[555].plus(r[555]);
+            r[555] = t1401;
+            let t1402 = r[445].minus(r[471]);
+            r[471] = t1402;
+            let t1403 = r[557].add_product(r[375], t1402);
+            r[557] = t1403;
+            let t1404 = r[467].plus(r[467]);
+            r[467] = t1404;
+            let t1405 = t1402.times(t1404);
+            r[737] = t1405;
+            let t1406 = r[667].minus(r[682]);
+            let t1407 = t1405.add_product(r[375], t1406);
+            let t1408 = r[451].minus(r[477]);
+            r[477] = t1408;
+            let t1409 = r[559].add_product(r[373], t1408);
+            r[559] = t1409;
+            let t1410 = r[473].plus(r[473]);
+            r[473] = t1410;
+            let t1411 = t1408.times(t1410);
+            r[738] = t1411;
+            let t1412 = r[670].minus(r[685]);
+            let t1413 = t1411.add_product(r[373], t1412);
+            r[739] = t1400
+                .times(t1401)
+                .add_product(r[33], t1403)
+                .add_product(r[51], r[556])
+                .add_product(r[15], t1407)
+                .add_product(r[34], t1409)
+                .add_product(r[52], r[558])
+                .add_product(r[16], t1413);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1415 = r[43].minus(r[44]);
+            r[740] = t1415;
+            let t1416 = r[561].plus(r[561]);
+            r[561] = t1416;
+            let t1417 = r[459].minus(r[485]);
+            r[485] = t1417;
+            let t1418 = r[563].add_product(r[418], t1417);
+            r[563] = t1418;
+            let t1419 = r[481].plus(r[481]);
+            r[481] = t1419;
+            let t1420 = t1417.times(t1419);
+            r[741] = t1420;
+            let t1421 = r[675].minus(r[690]);
+            let t1422 = t1420.add_product(r[418], t1421);
+            let t1423 = r[465].minus(r[491]);
+            r[491] = t1423;
+            let t1424 = r[565].add_product(r[419], t1423);
+            r[565] = t1424;
+            let t1425 = r[487].plus(r[487]);
+            r[487] = t1425;
+            let t1426 = t1423.times(t1425);
+            r[742] = t1426;
+            let t1427 = r[678].minus(r[693]);
+            let t1428 = t1426.add_product(r[419], t1427);
+            r[100] = r[739]
+                .negated()
+                .add_product(t1415, t1416)
+                .add_product(r[33], t1418)
+                .add_product(r[51], r[562])
+                .add_product(r[15], t1422)
+                .add_product(r[34], t1424)
+                .add_product(r[52], r[564])
+                .add_product(r[16], t1428);
+            let t1430 = r[38].minus(r[40]);
+            r[743] = t1430;
+            let t1431 = r[566].plus(r[566]);
+            r[566] = t1431;
+            let t1432 = r[445].minus(r[496]);
+            r[496] = t1432;
+            let t1433 = r[567].add_product(r[383], t1432);
+            r[567] = t1433;
+            let t1434 = r[493].plus(r[493]);
+            r[493] = t1434;
+            let t1435 = t1432.times(t1434);
+            r[445] = t1435;
+            let t1436 = r[667].minus(r[697]);
+            let t1437 = t1435.add_product(r[383], t1436);
+            let t1438 = r[451].minus(r[501]);
+            r[501] = t1438;
+            let t1439 = r[568].add_product(r[386], t1438);
+            r[568] = t1439;
+            let t1440 = r[498].plus(r[498]);
+            r[498] = t1440;
+            let t1441 = t1438.times(t1440);
+            r[451] = t1441;
+            let t1442 = r[670].minus(r[701]);
+            let t1443 = t1441.add_product(r[386], t1442);
+            let t1444 = t1430
+                .times(t1431)
+                .add_product(r[33], t1433)
+                .add_product(r[51], r[441])
+                .add_product(r[15], t1437)
+                .add_product(r[34], t1439)
+                .add_product(r[52], r[447])
+                .add_product(r[16], t1443);
+            r[744] = t1444;
+            let t1445 = r[43].minus(r[45]);
+            r[745] = t1445;
+            let t1446 = r[570].plus(r[570]);
+            r[570] = t1446;
+            let t1447 = r[459].minus(r[508]);
+            r[508] = t1447;
+            let t1448 = r[571].add_product(r[389], t1447);
+            r[571] = t1448;
+            let t1449 = r[505].plus(r[505]);
+            r[505] = t1449;
+            let t1450 = t1447.times(t1449);
+            r[459] = t1450;
+            let t1451 = r[675].minus(r[704]);
+            let t1452 = t1450.add_product(r[389], t1451);
+            let t1453 = r[465].minus(r[514]);
+            r[514] = t1453;
+            let t1454 = r[572].add_product(r[390], t1453);
+            r[572] = t1454;
+            let t1455 = r[511].plus(r[511]);
+            r[511] = t1455;
+            let t1456 = t1453.times(t1455);
+            r[465] = t1456;
+            let t1457 = r[678].minus(r[706]);
+            let t1458 = t1456.add_product(r[390], t1457);
+            r[106] = t1444
+                .negated()
+                .add_product(t1445, t1446)
+                .add_product(r[33], t1448)
+                .add_product(r[51], r[455])
+                .add_product(r[15], t1452)
+                .add_product(r[34], t1454)
+                .add_product(r[52], r[461])
+                .add_product(r[16], t1458);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1460 = r[46].minus(r[47]);
+            r[746] = t1460;
+            let t1461 = r[573].plus(r[573]);
+            r[573] = t1461;
+            let t1462 = r[581].add_product(r[10], r[53]).add_product(r[46], r[355]);
+            r[581] = t1462;
+            let t1463 = r[582].add_product(r[11], r[53]).add_product(r[47], r[426]);
+            r[582] = t1463;
+            let t1464 = t1462.minus(t1463);
+            r[747] = t1464;
+            let t1465 = r[580].add_product(r[434], t1464);
+            r[580] = t1465;
+            let t1466 = r[578].plus(r[578]);
+            r[578] = t1466;
+            let t1467 = t1464.times(t1466);
+            r[748] = t1467;
+            let t1468 = r[28].times(r[53]).add_product(r[46], r[574]);
+            r[749] = t1468;
+            let t1469 = r[29].times(r[53]).add_product(r[47], r[576]);
+            r[750] = t1469;
+            let t1470 = t1468.minus(t1469);
+            let t1471 = t1467.add_product(r[434], t1470);
+            let t1472 = r[591].add_product(r[10], r[54]).add_product(r[46], r[429]);
+            r[591] = t1472;
+            let t1473 = r[592].add_product(r[11], r[54]).add_product(r[47], r[431]);
+            r[592] = t1473;
+            let t1474 = t1472.minus(t1473);
+            r[751] = t1474;
+            let t1475 = r[590].add_product(r[436], t1474);
+            r[590] = t1475;
+            let t1476 = r[588].plus(r[588]);
+            r[588] = t1476;
+            let t1477 = t1474.times(t1476);
+            r[752] = t1477;
+            let t1478 = r[28].times(r[54]).add_product(r[46], r[584]);
+            r[753] = t1478;
+            let t1479 = r[29].times(r[54]).add_product(r[47], r[586]);
+            r[754] = t1479;
+            let t1480 = t1478.minus(t1479);
+            let t1481 = t1477.add_product(r[436], t1480);
+            r[101] = r[654]
+                .negated()
+                .add_product(t1460, t1461)
+                .add_product(r[33], t1465)
+                .add_product(r[51], r[579])
+                .add_product(r[15], t1471)
+                .add_product(r[34], t1475)
+                .add_product(r[52], r[589])
+                .add_product(r[16], t1481);
+            let t1483 = r[46].minus(r[48]);
+            r[654] = t1483;
+            let t1484 = r[583].plus(r[583]);
+            r[583] = t1484;
+            let t1485 = r[597].add_product(r[12], r[53]).add_product(r[48], r[324]);
+            r[597] = t1485;
+            let t1486 = t1462.minus(t1485);
+            r[755] = t1486;
+            let t1487 = r[596].add_product(r[353], t1486);
+            r[596] = t1487;
+            let t1488 = r[594].plus(r[594]);
+            r[594] = t1488;
+            let t1489 = t1486.times(t1488);
+            r[756] = t1489;
+            let t1490 = r[30].times(r[53]).add_product(r[48], r[327]);
+            r[757] = t1490;
+            let t1491 = t1468.minus(t1490);
+            let t1492 = t1489.add_product(r[353], t1491);
+            let t1493 = r[603].add_product(r[12], r[54]).add_product(r[48], r[347]);
+            r[603] = t1493;
+            let t1494 = t1472.minus(t1493);
+            r[758] = t1494;
+            let t1495 = r[602].add_product(r[332], t1494);
+            r[602] = t1495;
+            let t1496 = r[600].plus(r[600]);
+            r[600] = t1496;
+            let t1497 = t1494.times(t1496);
+            r[759] = t1497;
+            let t1498 = r[30].times(r[54]).add_product(r[48], r[598]);
+            r[760] = t1498;
+            let t1499 = t1478.minus(t1498);
+            let t1500 = t1497.add_product(r[332], t1499);
+            r[102] = r[671]
+                .negated()
+                .add_product(t1483, t1484)
+                .add_product(r[33], t1487)
+                .add_product(r[51], r[595])
+                .add_product(r[15], t1492)
+                .add_product(r[34], t1495)
+                .add_product(r[52], r[601])
+                .add_product(r[16], t1500);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1502 = r[46].minus(r[49]);
+            r[671] = t1502;
+            let t1503 = r[452].plus(r[452]);
+            r[452] = t1503;
+            let t1504 = r[609].add_product(r[13], r[53]).add_product(r[49], r[362]);
+            r[609] = t1504;
+            let t1505 = r[581].minus(t1504);
+            r[761] = t1505;
+            let t1506 = r[608].add_product(r[435], t1505);
+            r[608] = t1506;
+            let t1507 = r[606].plus(r[606]);
+            r[606] = t1507;
+            let t1508 = t1505.times(t1507);
+            r[762] = t1508;
+            let t1509 = r[31].times(r[53]).add_product(r[49], r[604]);
+            r[763] = t1509;
+            let t1510 = r[749].minus(t1509);
+            let t1511 = t1508.add_product(r[435], t1510);
+            let t1512 = r[615].add_product(r[13], r[54]).add_product(r[49], r[428]);
+            r[615] = t1512;
+            let t1513 = r[591].minus(t1512);
+            r[764] = t1513;
+            let t1514 = r[614].add_product(r[438], t1513);
+            r[614] = t1514;
+            let t1515 = r[612].plus(r[612]);
+            r[612] = t1515;
+            let t1516 = t1513.times(t1515);
+            r[765] = t1516;
+            let t1517 = r[31].times(r[54]).add_product(r[49], r[610]);
+            r[766] = t1517;
+            let t1518 = r[753].minus(t1517);
+            let t1519 = t1516.add_product(r[438], t1518);
+            r[103] = r[686]
+                .negated()
+                .add_product(t1502, t1503)
+                .add_product(r[33], t1506)
+                .add_product(r[51], r[607])
+                .add_product(r[15], t1511)
+                .add_product(r[34], t1514)
+                .add_product(r[52], r[613])
+                .add_product(r[16], t1519);
+            let t1521 = r[46].minus(r[50]);
+            r[686] = t1521;
+            let t1522 = r[478].plus(r[478]);
+            r[478] = t1522;
+            let t1523 = r[620].add_product(r[14], r[53]).add_product(r[50], r[364]);
+            r[620] = t1523;
+            let t1524 = r[581].minus(t1523);
+            r[581] = t1524;
+            let t1525 = r[619].add_product(r[387], t1524);
+            r[619] = t1525;
+            let t1526 = r[575].plus(r[575]);
+            r[575] = t1526;
+            let t1527 = t1524.times(t1526);
+            r[767] = t1527;
+            let t1528 = r[32].times(r[53]).add_product(r[50], r[616]);
+            r[768] = t1528;
+            let t1529 = r[749].minus(t1528);
+            let t1530 = t1527.add_product(r[387], t1529);
+            let t1531 = r[625].add_product(r[14], r[54]).add_product(r[50], r[425]);
+            r[625] = t1531;
+            let t1532 = r[591].minus(t1531);
+            r[591] = t1532;
+            let t1533 = r[624].add_product(r[430], t1532);
+            r[624] = t1533;
+            let t1534 = r[585].plus(r[585]);
+            r[585] = t1534;
+            let t1535 = t1532.times(t1534);
+            r[769] = t1535;
+            let t1536 = r[32].times(r[54]).add_product(r[50], r[621]);
+            r[770] = t1536;
+            let t1537 = r[753].minus(t1536);
+            let t1538 = t1535.add_product(r[430], t1537);
+            r[104] = r[698]
+                .negated()
+                .add_product(t1521, t1522)
+                .add_product(r[33], t1525)
+                .add_product(r[51], r[618])
+                .add_product(r[15], t1530)
+                .add_product(r[34], t1533)
+                .add_product(r[52], r[623])
+                .add_product(r[16], t1538);
+            r[698] = r[47].minus(r[48]);
+            r[502] = r[502].plus(r[502]);
+            let t1542 = r[582].minus(r[597]);
+            r[771] = t1542;
+            r[628] = r[628].add_product(r[399], t1542);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1544 = r[626].plus(r[626]);
+            r[626] = t1544;
+            let t1545 = r[771].times(t1544);
+            r[772] = t1545;
+            let t1546 = r[750].minus(r[757]);
+            let t1547 = t1545.add_product(r[399], t1546);
+            let t1548 = r[592].minus(r[603]);
+            r[773] = t1548;
+            let t1549 = r[631].add_product(r[384], t1548);
+            r[631] = t1549;
+            let t1550 = r[629].plus(r[629]);
+            r[629] = t1550;
+            let t1551 = t1548.times(t1550);
+            r[774] = t1551;
+            let t1552 = r[754].minus(r[760]);
+            let t1553 = t1551.add_product(r[384], t1552);
+            r[108] = r[712]
+                .negated()
+                .add_product(r[698], r[502])
+                .add_product(r[33], r[628])
+                .add_product(r[51], r[627])
+                .add_product(r[15], t1547)
+                .add_product(r[34], t1549)
+                .add_product(r[52], r[630])
+                .add_product(r[16], t1553);
+            let t1555 = r[47].minus(r[49]);
+            r[712] = t1555;
+            let t1556 = r[521].plus(r[521]);
+            r[521] = t1556;
+            let t1557 = r[582].minus(r[609]);
+            r[775] = t1557;
+            let t1558 = r[634].add_product(r[406], t1557);
+            r[634] = t1558;
+            let t1559 = r[632].plus(r[632]);
+            r[632] = t1559;
+            let t1560 = t1557.times(t1559);
+            r[776] = t1560;
+            let t1561 = r[750].minus(r[763]);
+            let t1562 = t1560.add_product(r[406], t1561);
+            let t1563 = r[592].minus(r[615]);
+            r[777] = t1563;
+            let t1564 = r[637].add_product(r[394], t1563);
+            r[637] = t1564;
+            let t1565 = r[635].plus(r[635]);
+            r[635] = t1565;
+            let t1566 = t1563.times(t1565);
+            r[778] = t1566;
+            let t1567 = r[754].minus(r[766]);
+            let t1568 = t1566.add_product(r[394], t1567);
+            r[93] = r[723]
+                .negated()
+                .add_product(t1555, t1556)
+                .add_product(r[33], t1558)
+                .add_product(r[51], r[633])
+                .add_product(r[15], t1562)
+                .add_product(r[34], t1564)
+                .add_product(r[52], r[636])
+                .add_product(r[16], t1568);
+            let t1570 = r[47].minus(r[50]);
+            r[723] = t1570;
+            let t1571 = r[536].plus(r[536]);
+            r[536] = t1571;
+            let t1572 = r[582].minus(r[620]);
+            r[582] = t1572;
+            let t1573 = r[639].add_product(r[408], t1572);
+            r[639] = t1573;
+            let t1574 = r[577].plus(r[577]);
+            r[577] = t1574;
+            let t1575 = t1572.times(t1574);
+            r[779] = t1575;
+            let t1576 = r[750].minus(r[768]);
+            let t1577 = t1575.add_product(r[408], t1576);
+            let t1578 = r[592].minus(r[625]);
+            r[592] = t1578;
+            let t1579 = r[641].add_product(r[432], t1578);
+            r[641] = t1579;
+            let t1580 = r[587].plus(r[587]);
+            r[587] = t1580;
+            let t1581 = t1578.times(t1580);
+            r[780] = t1581;
+            let t1582 = r[754].minus(r[770]);
+            let t1583 = t1581.add_product(r[432], t1582);
+            r[94] = r[732]
+                .negated()
+                .add_product(t1570, t1571)
+                .add_product(r[33], t1573)
+                .add_product(r[51], r[638])
+                .add_product(r[15], t1577)
+                .add_product(r[34], t1579)
+                .add_product(r[52], r[640])
+                .add_product(r[16], t1583);
+            r[732] = r[48].minus(r[49]);
+            r[549] = r[549].plus(r[549]);
+            r[609] = r[597].minus(r[609]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1588 = r[643].add_product(r[352], r[609]);
+            r[643] = t1588;
+            let t1589 = r[605].plus(r[605]);
+            r[605] = t1589;
+            let t1590 = r[609].times(t1589);
+            r[781] = t1590;
+            let t1591 = r[757].minus(r[763]);
+            let t1592 = t1590.add_product(r[352], t1591);
+            let t1593 = r[603].minus(r[615]);
+            r[615] = t1593;
+            let t1594 = r[645].add_product(r[328], t1593);
+            r[645] = t1594;
+            let t1595 = r[611].plus(r[611]);
+            r[611] = t1595;
+            let t1596 = t1593.times(t1595);
+            r[782] = t1596;
+            let t1597 = r[760].minus(r[766]);
+            let t1598 = t1596.add_product(r[328], t1597);
+            r[105] = r[739]
+                .negated()
+                .add_product(r[732], r[549])
+                .add_product(r[33], t1588)
+                .add_product(r[51], r[642])
+                .add_product(r[15], t1592)
+                .add_product(r[34], t1594)
+                .add_product(r[52], r[644])
+                .add_product(r[16], t1598);
+            let t1600 = r[48].minus(r[50]);
+            r[739] = t1600;
+            let t1601 = r[560].plus(r[560]);
+            r[560] = t1601;
+            let t1602 = r[597].minus(r[620]);
+            r[620] = t1602;
+            let t1603 = r[646].add_product(r[423], t1602);
+            r[646] = t1603;
+            let t1604 = r[617].plus(r[617]);
+            r[617] = t1604;
+            let t1605 = t1602.times(t1604);
+            r[597] = t1605;
+            let t1606 = r[757].minus(r[768]);
+            let t1607 = t1605.add_product(r[423], t1606);
+            let t1608 = r[603].minus(r[625]);
+            r[625] = t1608;
+            let t1609 = r[647].add_product(r[380], t1608);
+            r[647] = t1609;
+            let t1610 = r[622].plus(r[622]);
+            r[622] = t1610;
+            let t1611 = t1608.times(t1610);
+            r[603] = t1611;
+            let t1612 = r[760].minus(r[770]);
+            let t1613 = t1611.add_product(r[380], t1612);
+            r[92] = r[744]
+                .negated()
+                .add_product(t1600, t1601)
+                .add_product(r[33], t1603)
+                .add_product(r[51], r[593])
+                .add_product(r[15], t1607)
+                .add_product(r[34], t1609)
+                .add_product(r[52], r[599])
+                .add_product(r[16], t1613);
+        },
+    );
+}
+
+/// The right side of a path's Taylor coefficient 4. 749 complex operations.
+#[inline(always)]
+fn taylor_4<L: Lane, const D: usize>(r: &mut Registers<L, D>) {
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1615 = r[650].add_product(r[1], r[71]).add_product(r[55], r[326]);
+            r[326] = t1615;
+            let t1616 = r[71].minus(t1615);
+            let t1617 = r[649].add_product(r[343], t1616);
+            let t1618 = r[19]
+                .times(r[71])
+                .add_product(r[37], r[53])
+                .add_product(r[55], r[369]);
+            r[369] = t1618;
+            let t1619 = r[343]
+                .times(t1618)
+                .sub_product(r[420], t1616)
+                .sub_product(r[648], r[648]);
+            let t1620 = r[653].add_product(r[1], r[72]).add_product(r[55], r[330]);
+            r[330] = t1620;
+            let t1621 = r[72].minus(t1620);
+            let t1622 = r[652].add_product(r[344], t1621);
+            let t1623 = r[19]
+                .times(r[72])
+                .add_product(r[37], r[54])
+                .add_product(r[55], r[405]);
+            r[405] = t1623;
+            let t1624 = r[344]
+                .times(t1623)
+                .sub_product(r[421], t1621)
+                .sub_product(r[651], r[651]);
+            let t1625 = r[55]
+                .times(r[569])
+                .add_product(r[37], r[37])
+                .add_product(r[33], t1617)
+                .add_product(r[51], r[402])
+                .add_product(r[69], r[381])
+                .add_product(r[34], t1622)
+                .add_product(r[52], r[351])
+                .add_product(r[70], r[410])
+                .sub_product(r[15], t1619)
+                .sub_product(r[16], t1624);
+            r[410] = t1625;
+            let t1626 = r[59].minus(r[60]);
+            let t1627 = r[658].add_product(r[5], r[71]).add_product(r[59], r[335]);
+            r[335] = t1627;
+            let t1628 = r[659].add_product(r[6], r[71]).add_product(r[60], r[337]);
+            r[337] = t1628;
+            let t1629 = t1627.minus(t1628);
+            let t1630 = r[657].add_product(r[345], t1629);
+            let t1631 = r[23]
+                .times(r[71])
+                .add_product(r[41], r[53])
+                .add_product(r[59], r[413]);
+            r[413] = t1631;
+            let t1632 = r[24]
+                .times(r[71])
+                .add_product(r[42], r[53])
+                .add_product(r[60], r[331]);
+            r[331] = t1632;
+            let t1633 = t1631.minus(t1632);
+            let t1634 = r[345]
+                .times(t1633)
+                .add_product(r[348], t1629)
+                .add_product(r[656], r[656]);
+            let t1635 = r[662].add_product(r[5], r[72]).add_product(r[59], r[339]);
+            r[339] = t1635;
+            let t1636 = r[663].add_product(r[6], r[72]).add_product(r[60], r[341]);
+            r[341] = t1636;
+            let t1637 = t1635.minus(t1636);
+            let t1638 = r[661].add_product(r[346], t1637);
+            let t1639 = r[23]
+                .times(r[72])
+                .add_product(r[41], r[54])
+                .add_product(r[59], r[393]);
+            r[393] = t1639;
+            let t1640 = r[24]
+                .times(r[72])
+                .add_product(r[42], r[54])
+                .add_product(r[60], r[333]);
+            r[333] = t1640;
+            let t1641 = t1639.minus(t1640);
+            let t1642 = r[346]
+                .times(t1641)
+                .add_product(r[349], t1637)
+                .add_product(r[660], r[660]);
+            r[96] = t1625
+                .negated()
+                .add_product(r[363], t1626)
+                .add_product(r[655], r[655])
+                .add_product(r[33], t1630)
+                .add_product(r[51], r[404])
+                .add_product(r[69], r[422])
+                .add_product(r[15], t1634)
+                .add_product(r[34], t1638)
+                .add_product(r[52], r[371])
+                .add_product(r[70], r[367])
+                .add_product(r[16], t1642);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1644 = r[667].add_product(r[2], r[71]).add_product(r[56], r[334]);
+            r[334] = t1644;
+            let t1645 = r[71].minus(t1644);
+            let t1646 = r[666].add_product(r[358], t1645);
+            let t1647 = r[20]
+                .times(r[71])
+                .add_product(r[38], r[53])
+                .add_product(r[56], r[440]);
+            r[440] = t1647;
+            let t1648 = r[358]
+                .times(t1647)
+                .sub_product(r[442], t1645)
+                .sub_product(r[665], r[665]);
+            let t1649 = r[670].add_product(r[2], r[72]).add_product(r[56], r[350]);
+            r[350] = t1649;
+            let t1650 = r[72].minus(t1649);
+            let t1651 = r[669].add_product(r[359], t1650);
+            let t1652 = r[20]
+                .times(r[72])
+                .add_product(r[38], r[54])
+                .add_product(r[56], r[446]);
+            r[446] = t1652;
+            let t1653 = r[359]
+                .times(t1652)
+                .sub_product(r[448], t1650)
+                .sub_product(r[668], r[668]);
+            let t1654 = r[56]
+                .times(r[664])
+                .add_product(r[38], r[38])
+                .add_product(r[33], t1646)
+                .add_product(r[51], r[444])
+                .add_product(r[69], r[443])
+                .add_product(r[34], t1651)
+                .add_product(r[52], r[450])
+                .add_product(r[70], r[449])
+                .sub_product(r[15], t1648)
+                .sub_product(r[16], t1653);
+            r[449] = t1654;
+            let t1655 = r[59].minus(r[61]);
+            let t1656 = r[675].add_product(r[7], r[71]).add_product(r[61], r[354]);
+            r[354] = t1656;
+            let t1657 = r[335].minus(t1656);
+            let t1658 = r[674].add_product(r[360], t1657);
+            let t1659 = r[25]
+                .times(r[71])
+                .add_product(r[43], r[53])
+                .add_product(r[61], r[454]);
+            r[454] = t1659;
+            let t1660 = r[413].minus(t1659);
+            let t1661 = r[360]
+                .times(t1660)
+                .add_product(r[456], t1657)
+                .add_product(r[673], r[673]);
+            let t1662 = r[678].add_product(r[7], r[72]).add_product(r[61], r[356]);
+            r[356] = t1662;
+            let t1663 = r[339].minus(t1662);
+            let t1664 = r[677].add_product(r[361], t1663);
+            let t1665 = r[25]
+                .times(r[72])
+                .add_product(r[43], r[54])
+                .add_product(r[61], r[460]);
+            r[460] = t1665;
+            let t1666 = r[393].minus(t1665);
+            let t1667 = r[361]
+                .times(t1666)
+                .add_product(r[462], t1663)
+                .add_product(r[676], r[676]);
+            r[97] = t1654
+                .negated()
+                .add_product(r[453], t1655)
+                .add_product(r[672], r[672])
+                .add_product(r[33], t1658)
+                .add_product(r[51], r[458])
+                .add_product(r[69], r[457])
+                .add_product(r[15], t1661)
+                .add_product(r[34], t1664)
+                .add_product(r[52], r[464])
+                .add_product(r[70], r[463])
+                .add_product(r[16], t1667);
+            r[365] = r[682].add_product(r[3], r[71]).add_product(r[57], r[365]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1670 = r[71].minus(r[365]);
+            let t1671 = r[681].add_product(r[376], t1670);
+            let t1672 = r[21]
+                .times(r[71])
+                .add_product(r[39], r[53])
+                .add_product(r[57], r[466]);
+            r[466] = t1672;
+            let t1673 = r[376]
+                .times(t1672)
+                .sub_product(r[468], t1670)
+                .sub_product(r[680], r[680]);
+            let t1674 = r[685].add_product(r[3], r[72]).add_product(r[57], r[368]);
+            r[368] = t1674;
+            let t1675 = r[72].minus(t1674);
+            let t1676 = r[684].add_product(r[377], t1675);
+            let t1677 = r[21]
+                .times(r[72])
+                .add_product(r[39], r[54])
+                .add_product(r[57], r[472]);
+            r[472] = t1677;
+            let t1678 = r[377]
+                .times(t1677)
+                .sub_product(r[474], t1675)
+                .sub_product(r[683], r[683]);
+            let t1679 = r[57]
+                .times(r[679])
+                .add_product(r[39], r[39])
+                .add_product(r[33], t1671)
+                .add_product(r[51], r[470])
+                .add_product(r[69], r[469])
+                .add_product(r[34], t1676)
+                .add_product(r[52], r[476])
+                .add_product(r[70], r[475])
+                .sub_product(r[15], t1673)
+                .sub_product(r[16], t1678);
+            r[475] = t1679;
+            let t1680 = r[59].minus(r[62]);
+            let t1681 = r[690].add_product(r[8], r[71]).add_product(r[62], r[372]);
+            r[372] = t1681;
+            let t1682 = r[335].minus(t1681);
+            let t1683 = r[689].add_product(r[378], t1682);
+            let t1684 = r[26]
+                .times(r[71])
+                .add_product(r[44], r[53])
+                .add_product(r[62], r[480]);
+            r[480] = t1684;
+            let t1685 = r[413].minus(t1684);
+            let t1686 = r[378]
+                .times(t1685)
+                .add_product(r[482], t1682)
+                .add_product(r[688], r[688]);
+            let t1687 = r[693].add_product(r[8], r[72]).add_product(r[62], r[374]);
+            r[374] = t1687;
+            let t1688 = r[339].minus(t1687);
+            let t1689 = r[692].add_product(r[379], t1688);
+            let t1690 = r[26]
+                .times(r[72])
+                .add_product(r[44], r[54])
+                .add_product(r[62], r[486]);
+            r[486] = t1690;
+            let t1691 = r[393].minus(t1690);
+            let t1692 = r[379]
+                .times(t1691)
+                .add_product(r[488], t1688)
+                .add_product(r[691], r[691]);
+            r[98] = t1679
+                .negated()
+                .add_product(r[479], t1680)
+                .add_product(r[687], r[687])
+                .add_product(r[33], t1683)
+                .add_product(r[51], r[484])
+                .add_product(r[69], r[483])
+                .add_product(r[15], t1686)
+                .add_product(r[34], t1689)
+                .add_product(r[52], r[490])
+                .add_product(r[70], r[489])
+                .add_product(r[16], t1692);
+            let t1694 = r[697].add_product(r[4], r[71]).add_product(r[58], r[382]);
+            r[382] = t1694;
+            r[697] = r[71].minus(t1694);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1696 = r[696].add_product(r[325], r[697]);
+            let t1697 = r[22]
+                .times(r[71])
+                .add_product(r[40], r[53])
+                .add_product(r[58], r[492]);
+            r[492] = t1697;
+            let t1698 = r[325]
+                .times(t1697)
+                .sub_product(r[427], r[697])
+                .sub_product(r[695], r[695]);
+            let t1699 = r[701].add_product(r[4], r[72]).add_product(r[58], r[385]);
+            r[385] = t1699;
+            let t1700 = r[72].minus(t1699);
+            let t1701 = r[700].add_product(r[340], t1700);
+            let t1702 = r[22]
+                .times(r[72])
+                .add_product(r[40], r[54])
+                .add_product(r[58], r[497]);
+            r[497] = t1702;
+            let t1703 = r[340]
+                .times(t1702)
+                .sub_product(r[407], t1700)
+                .sub_product(r[699], r[699]);
+            let t1704 = r[58]
+                .times(r[694])
+                .add_product(r[40], r[40])
+                .add_product(r[33], t1696)
+                .add_product(r[51], r[495])
+                .add_product(r[69], r[494])
+                .add_product(r[34], t1701)
+                .add_product(r[52], r[500])
+                .add_product(r[70], r[499])
+                .sub_product(r[15], t1698)
+                .sub_product(r[16], t1703);
+            r[499] = t1704;
+            let t1705 = r[59].minus(r[63]);
+            let t1706 = r[704].add_product(r[9], r[71]).add_product(r[63], r[388]);
+            r[388] = t1706;
+            let t1707 = r[335].minus(t1706);
+            let t1708 = r[703].add_product(r[391], t1707);
+            let t1709 = r[27]
+                .times(r[71])
+                .add_product(r[45], r[53])
+                .add_product(r[63], r[504]);
+            r[504] = t1709;
+            let t1710 = r[413].minus(t1709);
+            let t1711 = r[391]
+                .times(t1710)
+                .add_product(r[366], t1707)
+                .add_product(r[329], r[329]);
+            let t1712 = r[706].add_product(r[9], r[72]).add_product(r[63], r[336]);
+            r[336] = t1712;
+            let t1713 = r[339].minus(t1712);
+            let t1714 = r[705].add_product(r[392], t1713);
+            let t1715 = r[27]
+                .times(r[72])
+                .add_product(r[45], r[54])
+                .add_product(r[63], r[510]);
+            r[510] = t1715;
+            let t1716 = r[393].minus(t1715);
+            let t1717 = r[392]
+                .times(t1716)
+                .add_product(r[396], t1713)
+                .add_product(r[437], r[437]);
+            r[99] = t1704
+                .negated()
+                .add_product(r[503], t1705)
+                .add_product(r[702], r[702])
+                .add_product(r[33], t1708)
+                .add_product(r[51], r[507])
+                .add_product(r[69], r[506])
+                .add_product(r[15], t1711)
+                .add_product(r[34], t1714)
+                .add_product(r[52], r[513])
+                .add_product(r[70], r[512])
+                .add_product(r[16], t1717);
+            r[512] = r[55].minus(r[56]);
+            let t1720 = r[326].minus(r[334]);
+            r[513] = t1720;
+            r[709] = r[709].add_product(r[395], t1720);
+            r[506] = r[369].minus(r[440]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1723 = r[395]
+                .times(r[506])
+                .add_product(r[515], r[513])
+                .add_product(r[708], r[708]);
+            let t1724 = r[330].minus(r[350]);
+            let t1725 = r[711].add_product(r[397], t1724);
+            let t1726 = r[405].minus(r[446]);
+            let t1727 = r[397]
+                .times(t1726)
+                .add_product(r[518], t1724)
+                .add_product(r[710], r[710]);
+            let t1728 = r[509]
+                .times(r[512])
+                .add_product(r[707], r[707])
+                .add_product(r[33], r[709])
+                .add_product(r[51], r[517])
+                .add_product(r[69], r[516])
+                .add_product(r[15], t1723)
+                .add_product(r[34], t1725)
+                .add_product(r[52], r[520])
+                .add_product(r[70], r[519])
+                .add_product(r[16], t1727);
+            r[519] = t1728;
+            let t1729 = r[60].minus(r[61]);
+            let t1730 = r[337].minus(r[354]);
+            let t1731 = r[715].add_product(r[401], t1730);
+            let t1732 = r[331].minus(r[454]);
+            let t1733 = r[401]
+                .times(t1732)
+                .add_product(r[523], t1730)
+                .add_product(r[714], r[714]);
+            let t1734 = r[341].minus(r[356]);
+            let t1735 = r[717].add_product(r[403], t1734);
+            let t1736 = r[333].minus(r[460]);
+            let t1737 = r[403]
+                .times(t1736)
+                .add_product(r[526], t1734)
+                .add_product(r[716], r[716]);
+            r[91] = t1728
+                .negated()
+                .add_product(r[522], t1729)
+                .add_product(r[713], r[713])
+                .add_product(r[33], t1731)
+                .add_product(r[51], r[525])
+                .add_product(r[69], r[524])
+                .add_product(r[15], t1733)
+                .add_product(r[34], t1735)
+                .add_product(r[52], r[528])
+                .add_product(r[70], r[527])
+                .add_product(r[16], t1737);
+            let t1739 = r[55].minus(r[57]);
+            let t1740 = r[326].minus(r[365]);
+            let t1741 = r[720].add_product(r[411], t1740);
+            let t1742 = r[369].minus(r[466]);
+            let t1743 = r[411]
+                .times(t1742)
+                .add_product(r[530], t1740)
+                .add_product(r[719], r[719]);
+            let t1744 = r[330].minus(r[368]);
+            let t1745 = r[722].add_product(r[412], t1744);
+            let t1746 = r[405].minus(r[472]);
+            let t1747 = r[412]
+                .times(t1746)
+                .add_product(r[533], t1744)
+                .add_product(r[721], r[721]);
+            r[534] = r[529]
+                .times(t1739)
+                .add_product(r[718], r[718])
+                .add_product(r[33], t1741)
+                .add_product(r[51], r[532])
+                .add_product(r[69], r[531])
+                .add_product(r[15], t1743)
+                .add_product(r[34], t1745)
+                .add_product(r[52], r[535])
+                .add_product(r[70], r[534])
+                .add_product(r[16], t1747);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1749 = r[60].minus(r[62]);
+            let t1750 = r[337].minus(r[372]);
+            let t1751 = r[726].add_product(r[414], t1750);
+            let t1752 = r[331].minus(r[480]);
+            let t1753 = r[414]
+                .times(t1752)
+                .add_product(r[538], t1750)
+                .add_product(r[725], r[725]);
+            let t1754 = r[341].minus(r[374]);
+            let t1755 = r[728].add_product(r[409], t1754);
+            let t1756 = r[333].minus(r[486]);
+            let t1757 = r[409]
+                .times(t1756)
+                .add_product(r[542], t1754)
+                .add_product(r[727], r[727]);
+            r[107] = r[534]
+                .negated()
+                .add_product(r[537], t1749)
+                .add_product(r[724], r[724])
+                .add_product(r[33], t1751)
+                .add_product(r[51], r[540])
+                .add_product(r[69], r[539])
+                .add_product(r[15], t1753)
+                .add_product(r[34], t1755)
+                .add_product(r[52], r[544])
+                .add_product(r[70], r[543])
+                .add_product(r[16], t1757);
+            let t1759 = r[55].minus(r[58]);
+            let t1760 = r[326].minus(r[382]);
+            let t1761 = r[730].add_product(r[342], t1760);
+            let t1762 = r[369].minus(r[492]);
+            let t1763 = r[342]
+                .times(t1762)
+                .add_product(r[357], t1760)
+                .add_product(r[400], r[400]);
+            let t1764 = r[330].minus(r[385]);
+            let t1765 = r[731].add_product(r[338], t1764);
+            let t1766 = r[405].minus(r[497]);
+            let t1767 = r[338]
+                .times(t1766)
+                .add_product(r[417], t1764)
+                .add_product(r[424], r[424]);
+            let t1768 = r[541]
+                .times(t1759)
+                .add_product(r[729], r[729])
+                .add_product(r[33], t1761)
+                .add_product(r[51], r[546])
+                .add_product(r[69], r[545])
+                .add_product(r[15], t1763)
+                .add_product(r[34], t1765)
+                .add_product(r[52], r[548])
+                .add_product(r[70], r[547])
+                .add_product(r[16], t1767);
+            r[547] = t1768;
+            let t1769 = r[60].minus(r[63]);
+            let t1770 = r[337].minus(r[388]);
+            let t1771 = r[734].add_product(r[415], t1770);
+            let t1772 = r[331].minus(r[504]);
+            let t1773 = r[415]
+                .times(t1772)
+                .add_product(r[433], t1770)
+                .add_product(r[398], r[398]);
+            let t1774 = r[341].minus(r[336]);
+            let t1775 = r[735].add_product(r[416], t1774);
+            let t1776 = r[333].minus(r[510]);
+            let t1777 = r[416]
+                .times(t1776)
+                .add_product(r[370], t1774)
+                .add_product(r[439], r[439]);
+            r[95] = t1768
+                .negated()
+                .add_product(r[550], t1769)
+                .add_product(r[733], r[733])
+                .add_product(r[33], t1771)
+                .add_product(r[51], r[552])
+                .add_product(r[69], r[551])
+                .add_product(r[15], t1773)
+                .add_product(r[34], t1775)
+                .add_product(r[52], r[554])
+                .add_product(r[70], r[553])
+                .add_product(r[16], t1777);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1779 = r[56].minus(r[57]);
+            let t1780 = r[334].minus(r[365]);
+            let t1781 = r[737].add_product(r[375], t1780);
+            let t1782 = r[440].minus(r[466]);
+            let t1783 = r[375]
+                .times(t1782)
+                .add_product(r[467], t1780)
+                .add_product(r[471], r[471]);
+            let t1784 = r[350].minus(r[368]);
+            let t1785 = r[738].add_product(r[373], t1784);
+            let t1786 = r[446].minus(r[472]);
+            let t1787 = r[373]
+                .times(t1786)
+                .add_product(r[473], t1784)
+                .add_product(r[477], r[477]);
+            let t1788 = r[555]
+                .times(t1779)
+                .add_product(r[736], r[736])
+                .add_product(r[33], t1781)
+                .add_product(r[51], r[557])
+                .add_product(r[69], r[556])
+                .add_product(r[15], t1783)
+                .add_product(r[34], t1785)
+                .add_product(r[52], r[559])
+                .add_product(r[70], r[558])
+                .add_product(r[16], t1787);
+            r[558] = t1788;
+            let t1789 = r[61].minus(r[62]);
+            let t1790 = r[354].minus(r[372]);
+            let t1791 = r[741].add_product(r[418], t1790);
+            let t1792 = r[454].minus(r[480]);
+            let t1793 = r[418]
+                .times(t1792)
+                .add_product(r[481], t1790)
+                .add_product(r[485], r[485]);
+            let t1794 = r[356].minus(r[374]);
+            let t1795 = r[742].add_product(r[419], t1794);
+            let t1796 = r[460].minus(r[486]);
+            let t1797 = r[419]
+                .times(t1796)
+                .add_product(r[487], t1794)
+                .add_product(r[491], r[491]);
+            r[100] = t1788
+                .negated()
+                .add_product(r[561], t1789)
+                .add_product(r[740], r[740])
+                .add_product(r[33], t1791)
+                .add_product(r[51], r[563])
+                .add_product(r[69], r[562])
+                .add_product(r[15], t1793)
+                .add_product(r[34], t1795)
+                .add_product(r[52], r[565])
+                .add_product(r[70], r[564])
+                .add_product(r[16], t1797);
+            let t1799 = r[56].minus(r[58]);
+            let t1800 = r[334].minus(r[382]);
+            let t1801 = r[445].add_product(r[383], t1800);
+            let t1802 = r[440].minus(r[492]);
+            let t1803 = r[383]
+                .times(t1802)
+                .add_product(r[493], t1800)
+                .add_product(r[496], r[496]);
+            let t1804 = r[350].minus(r[385]);
+            let t1805 = r[451].add_product(r[386], t1804);
+            let t1806 = r[446].minus(r[497]);
+            let t1807 = r[386]
+                .times(t1806)
+                .add_product(r[498], t1804)
+                .add_product(r[501], r[501]);
+            r[447] = r[566]
+                .times(t1799)
+                .add_product(r[743], r[743])
+                .add_product(r[33], t1801)
+                .add_product(r[51], r[567])
+                .add_product(r[69], r[441])
+                .add_product(r[15], t1803)
+                .add_product(r[34], t1805)
+                .add_product(r[52], r[568])
+                .add_product(r[70], r[447])
+                .add_product(r[16], t1807);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1809 = r[61].minus(r[63]);
+            let t1810 = r[354].minus(r[388]);
+            let t1811 = r[459].add_product(r[389], t1810);
+            let t1812 = r[454].minus(r[504]);
+            let t1813 = r[389]
+                .times(t1812)
+                .add_product(r[505], t1810)
+                .add_product(r[508], r[508]);
+            let t1814 = r[356].minus(r[336]);
+            let t1815 = r[465].add_product(r[390], t1814);
+            let t1816 = r[460].minus(r[510]);
+            let t1817 = r[390]
+                .times(t1816)
+                .add_product(r[511], t1814)
+                .add_product(r[514], r[514]);
+            r[106] = r[447]
+                .negated()
+                .add_product(r[570], t1809)
+                .add_product(r[745], r[745])
+                .add_product(r[33], t1811)
+                .add_product(r[51], r[571])
+                .add_product(r[69], r[455])
+                .add_product(r[15], t1813)
+                .add_product(r[34], t1815)
+                .add_product(r[52], r[572])
+                .add_product(r[70], r[461])
+                .add_product(r[16], t1817);
+            let t1819 = r[64].minus(r[65]);
+            let t1820 = r[749].add_product(r[10], r[71]).add_product(r[64], r[355]);
+            r[355] = t1820;
+            let t1821 = r[750].add_product(r[11], r[71]).add_product(r[65], r[426]);
+            r[426] = t1821;
+            let t1822 = t1820.minus(t1821);
+            let t1823 = r[748].add_product(r[434], t1822);
+            let t1824 = r[28]
+                .times(r[71])
+                .add_product(r[46], r[53])
+                .add_product(r[64], r[574]);
+            r[574] = t1824;
+            let t1825 = r[29]
+                .times(r[71])
+                .add_product(r[47], r[53])
+                .add_product(r[65], r[576]);
+            r[576] = t1825;
+            let t1826 = t1824.minus(t1825);
+            let t1827 = r[434]
+                .times(t1826)
+                .add_product(r[578], t1822)
+                .add_product(r[747], r[747]);
+            let t1828 = r[753].add_product(r[10], r[72]).add_product(r[64], r[429]);
+            r[429] = t1828;
+            let t1829 = r[754].add_product(r[11], r[72]).add_product(r[65], r[431]);
+            r[431] = t1829;
+            let t1830 = t1828.minus(t1829);
+            let t1831 = r[752].add_product(r[436], t1830);
+            let t1832 = r[28]
+                .times(r[72])
+                .add_product(r[46], r[54])
+                .add_product(r[64], r[584]);
+            r[584] = t1832;
+            let t1833 = r[29]
+                .times(r[72])
+                .add_product(r[47], r[54])
+                .add_product(r[65], r[586]);
+            r[586] = t1833;
+            let t1834 = t1832.minus(t1833);
+            let t1835 = r[436]
+                .times(t1834)
+                .add_product(r[588], t1830)
+                .add_product(r[751], r[751]);
+            r[101] = r[410]
+                .negated()
+                .add_product(r[573], t1819)
+                .add_product(r[746], r[746])
+                .add_product(r[33], t1823)
+                .add_product(r[51], r[580])
+                .add_product(r[69], r[579])
+                .add_product(r[15], t1827)
+                .add_product(r[34], t1831)
+                .add_product(r[52], r[590])
+                .add_product(r[70], r[589])
+                .add_product(r[16], t1835);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1837 = r[64].minus(r[66]);
+            let t1838 = r[757].add_product(r[12], r[71]).add_product(r[66], r[324]);
+            r[324] = t1838;
+            let t1839 = r[355].minus(t1838);
+            let t1840 = r[756].add_product(r[353], t1839);
+            let t1841 = r[30]
+                .times(r[71])
+                .add_product(r[48], r[53])
+                .add_product(r[66], r[327]);
+            r[327] = t1841;
+            let t1842 = r[574].minus(t1841);
+            let t1843 = r[353]
+                .times(t1842)
+                .add_product(r[594], t1839)
+                .add_product(r[755], r[755]);
+            let t1844 = r[760].add_product(r[12], r[72]).add_product(r[66], r[347]);
+            r[347] = t1844;
+            let t1845 = r[429].minus(t1844);
+            let t1846 = r[759].add_product(r[332], t1845);
+            let t1847 = r[30]
+                .times(r[72])
+                .add_product(r[48], r[54])
+                .add_product(r[66], r[598]);
+            r[598] = t1847;
+            let t1848 = r[584].minus(t1847);
+            let t1849 = r[332]
+                .times(t1848)
+                .add_product(r[600], t1845)
+                .add_product(r[758], r[758]);
+            r[102] = r[449]
+                .negated()
+                .add_product(r[583], t1837)
+                .add_product(r[654], r[654])
+                .add_product(r[33], t1840)
+                .add_product(r[51], r[596])
+                .add_product(r[69], r[595])
+                .add_product(r[15], t1843)
+                .add_product(r[34], t1846)
+                .add_product(r[52], r[602])
+                .add_product(r[70], r[601])
+                .add_product(r[16], t1849);
+            let t1851 = r[64].minus(r[67]);
+            let t1852 = r[763].add_product(r[13], r[71]).add_product(r[67], r[362]);
+            r[362] = t1852;
+            let t1853 = r[355].minus(t1852);
+            let t1854 = r[762].add_product(r[435], t1853);
+            let t1855 = r[31]
+                .times(r[71])
+                .add_product(r[49], r[53])
+                .add_product(r[67], r[604]);
+            r[604] = t1855;
+            let t1856 = r[574].minus(t1855);
+            let t1857 = r[435]
+                .times(t1856)
+                .add_product(r[606], t1853)
+                .add_product(r[761], r[761]);
+            let t1858 = r[766].add_product(r[13], r[72]).add_product(r[67], r[428]);
+            r[428] = t1858;
+            let t1859 = r[429].minus(t1858);
+            let t1860 = r[765].add_product(r[438], t1859);
+            let t1861 = r[31]
+                .times(r[72])
+                .add_product(r[49], r[54])
+                .add_product(r[67], r[610]);
+            r[610] = t1861;
+            let t1862 = r[584].minus(t1861);
+            let t1863 = r[438]
+                .times(t1862)
+                .add_product(r[612], t1859)
+                .add_product(r[764], r[764]);
+            r[103] = r[475]
+                .negated()
+                .add_product(r[452], t1851)
+                .add_product(r[671], r[671])
+                .add_product(r[33], t1854)
+                .add_product(r[51], r[608])
+                .add_product(r[69], r[607])
+                .add_product(r[15], t1857)
+                .add_product(r[34], t1860)
+                .add_product(r[52], r[614])
+                .add_product(r[70], r[613])
+                .add_product(r[16], t1863);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1865 = r[64].minus(r[68]);
+            let t1866 = r[768].add_product(r[14], r[71]).add_product(r[68], r[364]);
+            r[364] = t1866;
+            let t1867 = r[355].minus(t1866);
+            let t1868 = r[767].add_product(r[387], t1867);
+            let t1869 = r[32]
+                .times(r[71])
+                .add_product(r[50], r[53])
+                .add_product(r[68], r[616]);
+            r[616] = t1869;
+            let t1870 = r[574].minus(t1869);
+            let t1871 = r[387]
+                .times(t1870)
+                .add_product(r[575], t1867)
+                .add_product(r[581], r[581]);
+            let t1872 = r[770].add_product(r[14], r[72]).add_product(r[68], r[425]);
+            r[425] = t1872;
+            let t1873 = r[429].minus(t1872);
+            let t1874 = r[769].add_product(r[430], t1873);
+            let t1875 = r[32]
+                .times(r[72])
+                .add_product(r[50], r[54])
+                .add_product(r[68], r[621]);
+            r[621] = t1875;
+            let t1876 = r[584].minus(t1875);
+            let t1877 = r[430]
+                .times(t1876)
+                .add_product(r[585], t1873)
+                .add_product(r[591], r[591]);
+            r[104] = r[499]
+                .negated()
+                .add_product(r[478], t1865)
+                .add_product(r[686], r[686])
+                .add_product(r[33], t1868)
+                .add_product(r[51], r[619])
+                .add_product(r[69], r[618])
+                .add_product(r[15], t1871)
+                .add_product(r[34], t1874)
+                .add_product(r[52], r[624])
+                .add_product(r[70], r[623])
+                .add_product(r[16], t1877);
+            let t1879 = r[65].minus(r[66]);
+            let t1880 = r[426].minus(r[324]);
+            let t1881 = r[772].add_product(r[399], t1880);
+            let t1882 = r[576].minus(r[327]);
+            let t1883 = r[399]
+                .times(t1882)
+                .add_product(r[626], t1880)
+                .add_product(r[771], r[771]);
+            let t1884 = r[431].minus(r[347]);
+            let t1885 = r[774].add_product(r[384], t1884);
+            let t1886 = r[586].minus(r[598]);
+            let t1887 = r[384]
+                .times(t1886)
+                .add_product(r[629], t1884)
+                .add_product(r[773], r[773]);
+            r[108] = r[519]
+                .negated()
+                .add_product(r[502], t1879)
+                .add_product(r[698], r[698])
+                .add_product(r[33], t1881)
+                .add_product(r[51], r[628])
+                .add_product(r[69], r[627])
+                .add_product(r[15], t1883)
+                .add_product(r[34], t1885)
+                .add_product(r[52], r[631])
+                .add_product(r[70], r[630])
+                .add_product(r[16], t1887);
+            r[630] = r[65].minus(r[67]);
+            let t1890 = r[426].minus(r[362]);
+            r[776] = r[776].add_product(r[406], t1890);
+            let t1892 = r[576].minus(r[604]);
+            r[775] = r[406]
+                .times(t1892)
+                .add_product(r[632], t1890)
+                .add_product(r[775], r[775]);
+            r[632] = r[431].minus(r[428]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1895 = r[778].add_product(r[394], r[632]);
+            let t1896 = r[586].minus(r[610]);
+            let t1897 = r[394]
+                .times(t1896)
+                .add_product(r[635], r[632])
+                .add_product(r[777], r[777]);
+            r[93] = r[534]
+                .negated()
+                .add_product(r[521], r[630])
+                .add_product(r[712], r[712])
+                .add_product(r[33], r[776])
+                .add_product(r[51], r[634])
+                .add_product(r[69], r[633])
+                .add_product(r[15], r[775])
+                .add_product(r[34], t1895)
+                .add_product(r[52], r[637])
+                .add_product(r[70], r[636])
+                .add_product(r[16], t1897);
+            let t1899 = r[65].minus(r[68]);
+            let t1900 = r[426].minus(r[364]);
+            let t1901 = r[779].add_product(r[408], t1900);
+            let t1902 = r[576].minus(r[616]);
+            let t1903 = r[408]
+                .times(t1902)
+                .add_product(r[577], t1900)
+                .add_product(r[582], r[582]);
+            let t1904 = r[431].minus(r[425]);
+            let t1905 = r[780].add_product(r[432], t1904);
+            let t1906 = r[586].minus(r[621]);
+            let t1907 = r[432]
+                .times(t1906)
+                .add_product(r[587], t1904)
+                .add_product(r[592], r[592]);
+            r[94] = r[547]
+                .negated()
+                .add_product(r[536], t1899)
+                .add_product(r[723], r[723])
+                .add_product(r[33], t1901)
+                .add_product(r[51], r[639])
+                .add_product(r[69], r[638])
+                .add_product(r[15], t1903)
+                .add_product(r[34], t1905)
+                .add_product(r[52], r[641])
+                .add_product(r[70], r[640])
+                .add_product(r[16], t1907);
+            let t1909 = r[66].minus(r[67]);
+            let t1910 = r[324].minus(r[362]);
+            let t1911 = r[781].add_product(r[352], t1910);
+            let t1912 = r[327].minus(r[604]);
+            let t1913 = r[352]
+                .times(t1912)
+                .add_product(r[605], t1910)
+                .add_product(r[609], r[609]);
+            let t1914 = r[347].minus(r[428]);
+            let t1915 = r[782].add_product(r[328], t1914);
+            let t1916 = r[598].minus(r[610]);
+            let t1917 = r[328]
+                .times(t1916)
+                .add_product(r[611], t1914)
+                .add_product(r[615], r[615]);
+            r[105] = r[558]
+                .negated()
+                .add_product(r[549], t1909)
+                .add_product(r[732], r[732])
+                .add_product(r[33], t1911)
+                .add_product(r[51], r[643])
+                .add_product(r[69], r[642])
+                .add_product(r[15], t1913)
+                .add_product(r[34], t1915)
+                .add_product(r[52], r[645])
+                .add_product(r[70], r[644])
+                .add_product(r[16], t1917);
+            r[644] = r[66].minus(r[68]);
+            let t1920 = r[324].minus(r[364]);
+            r[364] = t1920;
+            r[597] = r[597].add_product(r[423], t1920);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1922 = r[327].minus(r[616]);
+            let t1923 = r[423]
+                .times(t1922)
+                .add_product(r[617], r[364])
+                .add_product(r[620], r[620]);
+            let t1924 = r[347].minus(r[425]);
+            let t1925 = r[603].add_product(r[380], t1924);
+            let t1926 = r[598].minus(r[621]);
+            let t1927 = r[380]
+                .times(t1926)
+                .add_product(r[622], t1924)
+                .add_product(r[625], r[625]);
+            r[92] = r[447]
+                .negated()
+                .add_product(r[560], r[644])
+                .add_product(r[739], r[739])
+                .add_product(r[33], r[597])
+                .add_product(r[51], r[646])
+                .add_product(r[69], r[593])
+                .add_product(r[15], t1923)
+                .add_product(r[34], t1925)
+                .add_product(r[52], r[647])
+                .add_product(r[70], r[599])
+                .add_product(r[16], t1927);
+        },
+    );
+}
+
+/// The Jacobian's sparse LU factors. 369 complex operations.
+#[inline(always)]
+fn factor<L: Lane, const D: usize>(r: &mut Registers<L, D>) {
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t0 = r[253].recip();
+            r[253] = t0;
+            r[251] = r[251].times(t0);
+            r[256] = r[256].times(t0);
+            r[252] = r[252].times(t0);
+            r[255] = r[255].times(t0);
+            r[254] = r[254].times(t0);
+            r[257] = r[257].times(t0);
+            let t7 = r[260].recip();
+            r[260] = t7;
+            let t8 = r[258].times(t7);
+            r[258] = t8;
+            let t9 = r[263].times(t7);
+            r[263] = t9;
+            let t10 = r[259].times(t7);
+            r[259] = t10;
+            let t11 = r[262].times(t7);
+            r[262] = t11;
+            let t12 = r[261].times(t7);
+            r[261] = t12;
+            let t13 = r[264].times(t7);
+            r[264] = t13;
+            let t14 = r[192].recip();
+            r[192] = t14;
+            let t15 = r[190].times(t14);
+            r[190] = t15;
+            r[191] = r[191].times(t14);
+            r[195] = r[195].times(t14);
+            r[194] = r[194].times(t14);
+            r[193] = r[193].times(t14);
+            r[196] = r[196].times(t14);
+            let t21 = r[185].recip();
+            r[185] = t21;
+            r[183] = r[183].times(t21);
+            r[184] = r[184].times(t21);
+            r[188] = r[188].times(t21);
+            r[187] = r[187].times(t21);
+            r[186] = r[186].times(t21);
+            r[189] = r[189].times(t21);
+            let t28 = r[171].recip();
+            r[171] = t28;
+            r[170] = r[170].times(t28);
+            r[174] = r[174].times(t28);
+            r[169] = r[169].times(t28);
+            r[173] = r[173].times(t28);
+            r[172] = r[172].times(t28);
+            r[175] = r[175].times(t28);
+            let t35 = r[239].recip();
+            r[239] = t35;
+            let t36 = r[242].times(t35);
+            r[242] = t36;
+            let t37 = r[238].times(t35);
+            r[238] = t37;
+            let t38 = r[237].times(t35);
+            r[237] = t38;
+            let t39 = r[241].times(t35);
+            r[241] = t39;
+            let t40 = r[240].times(t35);
+            r[240] = t40;
+            let t41 = r[243].times(t35);
+            r[243] = t41;
+            let t42 = r[282].sub_product(r[284], t8);
+            let t43 = t42.recip();
+            r[282] = t43;
+            r[214] = r[214].sub_product(r[216], t15);
+            r[298] = r[298].sub_product(r[300], t8);
+            r[230] = r[230].sub_product(r[232], t15);
+            let t47 = r[287].sub_product(r[284], t9).sub_product(r[283], t36);
+            r[287] = t43.times(t47);
+            let t49 = r[284].times(t10).add_product(r[283], t37);
+            let t50 = t43.times(t49);
+            r[783] = t50;
+            r[319] = t50.negated();
+            let t52 = r[281].sub_product(r[283], t38);
+            r[281] = t43.times(t52);
+            let t54 = r[286].sub_product(r[284], t11).sub_product(r[283], t39);
+            r[286] = t43.times(t54);
+            let t56 = r[285].sub_product(r[284], t12).sub_product(r[283], t40);
+            r[285] = t43.times(t56);
+            r[784] = r[288].sub_product(r[284], t13).sub_product(r[283], t41);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            r[288] = r[282].times(r[784]);
+            let t60 = r[246].recip();
+            r[246] = t60;
+            r[249] = r[249].times(t60);
+            r[245] = r[245].times(t60);
+            r[244] = r[244].times(t60);
+            r[248] = r[248].times(t60);
+            r[247] = r[247].times(t60);
+            r[250] = r[250].times(t60);
+            let t67 = r[178].recip();
+            r[178] = t67;
+            let t68 = r[177].times(t67);
+            r[177] = t68;
+            r[181] = r[181].times(t67);
+            r[176] = r[176].times(t67);
+            r[180] = r[180].times(t67);
+            r[179] = r[179].times(t67);
+            r[182] = r[182].times(t67);
+            let t74 = r[274].sub_product(r[276], r[251]);
+            let t75 = t74.recip();
+            r[274] = t75;
+            r[206] = r[206].sub_product(r[208], r[183]);
+            r[222] = r[222].sub_product(r[224], r[183]);
+            r[290] = r[290].sub_product(r[292], r[251]);
+            let t79 = r[279].sub_product(r[276], r[256]).sub_product(r[275], r[242]);
+            r[279] = t75.times(t79);
+            let t81 = r[276].times(r[252]).add_product(r[275], r[238]);
+            let t82 = t75.times(t81);
+            r[784] = t82;
+            r[318] = t82.negated();
+            let t84 = r[273].sub_product(r[275], r[237]);
+            r[273] = t75.times(t84);
+            let t86 = r[278].sub_product(r[276], r[255]).sub_product(r[275], r[241]);
+            r[278] = t75.times(t86);
+            let t88 = r[277].sub_product(r[276], r[254]).sub_product(r[275], r[240]);
+            r[277] = t75.times(t88);
+            let t90 = r[280].sub_product(r[276], r[257]).sub_product(r[275], r[243]);
+            r[280] = t75.times(t90);
+            let t92 = r[216].times(r[191]).add_product(r[215], r[170]);
+            let t93 = t92.recip();
+            r[785] = t93;
+            r[309] = t93.negated();
+            let t95 = r[208].times(r[184]).add_product(r[207], r[170]);
+            r[786] = t95;
+            r[307] = t95.negated();
+            let t97 = r[224].times(r[184]).add_product(r[223], t68);
+            r[787] = t97;
+            r[312] = t97.negated();
+            let t99 = r[199].times(r[170]).add_product(r[200], t68);
+            r[788] = t99;
+            r[305] = t99.negated();
+            let t101 = r[232].times(r[191]).add_product(r[231], t68);
+            r[789] = t101;
+            r[315] = t101.negated();
+            let t103 = r[219]
+                .sub_product(r[216], r[195])
+                .sub_product(r[215], r[174])
+                .sub_product(r[214], r[287]);
+            let t104 = t93.times(t103);
+            r[790] = t104;
+            r[219] = t104.negated();
+            let t106 = r[214].times(r[783]);
+            let t107 = t93.times(t106);
+            r[791] = t107;
+            r[310] = t107.negated();
+            let t109 = r[213].sub_product(r[215], r[169]).sub_product(r[214], r[281]);
+            let t110 = t93.times(t109);
+            r[792] = t110;
+            r[213] = t110.negated();
+            let t112 = r[218]
+                .sub_product(r[216], r[194])
+                .sub_product(r[215], r[173])
+                .sub_product(r[214], r[286]);
+            let t113 = t93.times(t112);
+            r[793] = t113;
+            r[218] = t113.negated();
+            r[794] = r[217]
+                .sub_product(r[216], r[193])
+                .sub_product(r[215], r[172])
+                .sub_product(r[214], r[285]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t116 = r[785].times(r[794]);
+            r[794] = t116;
+            r[217] = t116.negated();
+            let t118 = r[220]
+                .sub_product(r[216], r[196])
+                .sub_product(r[215], r[175])
+                .sub_product(r[214], r[288]);
+            let t119 = r[785].times(t118);
+            r[785] = t119;
+            r[220] = t119.negated();
+            let t121 = r[211]
+                .sub_product(r[208], r[188])
+                .sub_product(r[207], r[174])
+                .sub_product(r[206], r[279])
+                .sub_product(r[786], r[790]);
+            let t122 = t121.recip();
+            r[211] = t122;
+            let t123 = r[227]
+                .sub_product(r[224], r[188])
+                .sub_product(r[223], r[181])
+                .sub_product(r[222], r[279])
+                .sub_product(r[787], r[790]);
+            r[227] = t123;
+            let t124 = r[203]
+                .sub_product(r[199], r[174])
+                .sub_product(r[200], r[181])
+                .sub_product(r[788], r[790]);
+            r[203] = t124;
+            let t125 = r[303]
+                .sub_product(r[300], r[263])
+                .sub_product(r[298], r[287])
+                .sub_product(r[299], r[249]);
+            r[303] = t125;
+            let t126 = r[235]
+                .sub_product(r[232], r[195])
+                .sub_product(r[230], r[287])
+                .sub_product(r[231], r[181])
+                .sub_product(r[789], r[790]);
+            r[235] = t126;
+            r[295] = r[295]
+                .sub_product(r[292], r[256])
+                .sub_product(r[291], r[249])
+                .sub_product(r[290], r[279]);
+            r[271] = r[271].sub_product(r[267], r[242]).sub_product(r[268], r[249]);
+            let t129 = r[206].times(r[784]).sub_product(r[786], r[791]);
+            let t130 = t122.times(t129);
+            r[308] = t130;
+            let t131 = r[205]
+                .sub_product(r[207], r[169])
+                .sub_product(r[206], r[273])
+                .sub_product(r[786], r[792]);
+            r[205] = t122.times(t131);
+            let t133 = r[210]
+                .sub_product(r[208], r[187])
+                .sub_product(r[207], r[173])
+                .sub_product(r[206], r[278])
+                .sub_product(r[786], r[793]);
+            r[210] = t122.times(t133);
+            let t135 = r[209]
+                .sub_product(r[208], r[186])
+                .sub_product(r[207], r[172])
+                .sub_product(r[206], r[277])
+                .sub_product(r[786], t116);
+            r[209] = t122.times(t135);
+            let t137 = r[212]
+                .sub_product(r[208], r[189])
+                .sub_product(r[207], r[175])
+                .sub_product(r[206], r[280])
+                .sub_product(r[786], t119);
+            r[212] = t122.times(t137);
+            let t139 = r[222]
+                .times(r[784])
+                .sub_product(r[787], r[791])
+                .sub_product(t123, t130);
+            r[313] = t139.recip();
+            let t141 = r[788].times(r[791]).add_product(t124, t130);
+            r[786] = t141;
+            r[306] = t141.negated();
+            let t143 = r[300]
+                .times(r[259])
+                .add_product(r[299], r[245])
+                .add_product(t125, t130)
+                .sub_product(r[298], r[783]);
+            r[790] = t143;
+            r[323] = t143.negated();
+            r[316] = r[230]
+                .times(r[783])
+                .sub_product(r[789], r[791])
+                .sub_product(t126, t130);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t146 = r[292]
+                .times(r[252])
+                .add_product(r[291], r[245])
+                .add_product(r[295], r[308])
+                .sub_product(r[290], r[784]);
+            r[784] = t146;
+            r[321] = t146.negated();
+            let t148 = r[267]
+                .times(r[238])
+                .add_product(r[268], r[245])
+                .add_product(r[271], r[308]);
+            r[791] = t148;
+            r[317] = t148.negated();
+            let t150 = r[222]
+                .times(r[273])
+                .add_product(r[787], r[792])
+                .add_product(r[227], r[205]);
+            let t151 = r[313].times(t150);
+            r[311] = t151.negated();
+            let t153 = r[221].sub_product(r[223], r[176]);
+            let t154 = r[313].times(t153);
+            r[221] = t154;
+            let t155 = r[226]
+                .sub_product(r[224], r[187])
+                .sub_product(r[223], r[180])
+                .sub_product(r[222], r[278])
+                .sub_product(r[787], r[793])
+                .sub_product(r[227], r[210]);
+            let t156 = r[313].times(t155);
+            r[226] = t156;
+            let t157 = r[225]
+                .sub_product(r[224], r[186])
+                .sub_product(r[223], r[179])
+                .sub_product(r[222], r[277])
+                .sub_product(r[787], r[794])
+                .sub_product(r[227], r[209]);
+            let t158 = r[313].times(t157);
+            r[225] = t158;
+            let t159 = r[228]
+                .sub_product(r[224], r[189])
+                .sub_product(r[223], r[182])
+                .sub_product(r[222], r[280])
+                .sub_product(r[787], r[785])
+                .sub_product(r[227], r[212]);
+            r[228] = r[313].times(t159);
+            let t161 = r[197]
+                .sub_product(r[199], r[169])
+                .sub_product(r[788], r[792])
+                .sub_product(r[203], r[205])
+                .sub_product(r[786], t151);
+            let t162 = t161.recip();
+            r[197] = t162;
+            let t163 = r[298]
+                .times(r[281])
+                .add_product(r[303], r[205])
+                .add_product(r[790], t151);
+            r[787] = t163;
+            r[322] = t163.negated();
+            let t165 = r[230]
+                .times(r[281])
+                .add_product(r[789], r[792])
+                .add_product(r[235], r[205])
+                .sub_product(r[316], t151);
+            r[792] = t165;
+            r[314] = t165.negated();
+            let t167 = r[290]
+                .times(r[273])
+                .add_product(r[295], r[205])
+                .add_product(t146, t151);
+            r[783] = t167;
+            r[320] = t167.negated();
+            r[265] = r[265]
+                .sub_product(r[267], r[237])
+                .sub_product(r[271], r[205])
+                .sub_product(t148, t151);
+            let t170 = r[198].add_product(r[786], t154).sub_product(r[200], r[176]);
+            r[198] = t162.times(t170);
+            let t172 = r[202]
+                .add_product(r[786], t156)
+                .sub_product(r[199], r[173])
+                .sub_product(r[200], r[180])
+                .sub_product(r[788], r[793])
+                .sub_product(r[203], r[210]);
+            r[202] = t162.times(t172);
+            r[795] = r[201]
+                .add_product(r[786], t158)
+                .sub_product(r[199], r[172])
+                .sub_product(r[200], r[179])
+                .sub_product(r[788], r[794])
+                .sub_product(r[203], r[209]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t175 = r[197].times(r[795]);
+            r[201] = t175;
+            let t176 = r[204]
+                .add_product(r[786], r[228])
+                .sub_product(r[199], r[175])
+                .sub_product(r[200], r[182])
+                .sub_product(r[788], r[785])
+                .sub_product(r[203], r[212]);
+            let t177 = r[197].times(t176);
+            r[204] = t177;
+            let t178 = r[297]
+                .add_product(r[790], r[221])
+                .add_product(r[787], r[198])
+                .sub_product(r[299], r[244]);
+            let t179 = t178.recip();
+            r[297] = t179;
+            let t180 = r[229]
+                .add_product(r[792], r[198])
+                .sub_product(r[231], r[176])
+                .sub_product(r[316], r[221]);
+            r[229] = t180;
+            let t181 = r[289]
+                .add_product(r[784], r[221])
+                .add_product(r[783], r[198])
+                .sub_product(r[291], r[244]);
+            r[289] = t181;
+            let t182 = r[266]
+                .add_product(r[791], r[221])
+                .sub_product(r[268], r[244])
+                .sub_product(r[265], r[198]);
+            r[266] = t182;
+            let t183 = r[302]
+                .add_product(r[790], r[226])
+                .add_product(r[787], r[202])
+                .sub_product(r[300], r[262])
+                .sub_product(r[298], r[286])
+                .sub_product(r[299], r[248])
+                .sub_product(r[303], r[210]);
+            let t184 = t179.times(t183);
+            r[302] = t184;
+            let t185 = r[301]
+                .add_product(r[790], r[225])
+                .add_product(r[787], t175)
+                .sub_product(r[300], r[261])
+                .sub_product(r[298], r[285])
+                .sub_product(r[299], r[247])
+                .sub_product(r[303], r[209]);
+            r[301] = t179.times(t185);
+            let t187 = r[304]
+                .add_product(r[790], r[228])
+                .add_product(r[787], t177)
+                .sub_product(r[300], r[264])
+                .sub_product(r[298], r[288])
+                .sub_product(r[299], r[250])
+                .sub_product(r[303], r[212]);
+            r[304] = t179.times(t187);
+            let t189 = r[234]
+                .add_product(r[792], r[202])
+                .sub_product(r[232], r[194])
+                .sub_product(r[230], r[286])
+                .sub_product(r[231], r[180])
+                .sub_product(r[789], r[793])
+                .sub_product(r[235], r[210])
+                .sub_product(r[316], r[226])
+                .sub_product(t180, t184);
+            r[234] = t189.recip();
+            r[294] = r[294]
+                .add_product(r[784], r[226])
+                .add_product(r[783], r[202])
+                .sub_product(r[292], r[255])
+                .sub_product(r[291], r[248])
+                .sub_product(r[290], r[278])
+                .sub_product(r[295], r[210])
+                .sub_product(t181, t184);
+            r[270] = r[270]
+                .add_product(r[791], r[226])
+                .sub_product(r[267], r[241])
+                .sub_product(r[268], r[248])
+                .sub_product(r[271], r[210])
+                .sub_product(r[265], r[202])
+                .sub_product(t182, t184);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t193 = r[233]
+                .add_product(r[792], r[201])
+                .sub_product(r[232], r[193])
+                .sub_product(r[230], r[285])
+                .sub_product(r[231], r[179])
+                .sub_product(r[789], r[794])
+                .sub_product(r[235], r[209])
+                .sub_product(r[316], r[225])
+                .sub_product(r[229], r[301]);
+            let t194 = r[234].times(t193);
+            r[233] = t194;
+            let t195 = r[236]
+                .add_product(r[792], r[204])
+                .sub_product(r[232], r[196])
+                .sub_product(r[230], r[288])
+                .sub_product(r[231], r[182])
+                .sub_product(r[789], r[785])
+                .sub_product(r[235], r[212])
+                .sub_product(r[316], r[228])
+                .sub_product(r[229], r[304]);
+            let t196 = r[234].times(t195);
+            r[236] = t196;
+            let t197 = r[293]
+                .add_product(r[784], r[225])
+                .add_product(r[783], r[201])
+                .sub_product(r[292], r[254])
+                .sub_product(r[291], r[247])
+                .sub_product(r[290], r[277])
+                .sub_product(r[295], r[209])
+                .sub_product(r[289], r[301])
+                .sub_product(r[294], t194);
+            let t198 = t197.recip();
+            r[293] = t198;
+            let t199 = r[269]
+                .add_product(r[791], r[225])
+                .sub_product(r[267], r[240])
+                .sub_product(r[268], r[247])
+                .sub_product(r[271], r[209])
+                .sub_product(r[265], r[201])
+                .sub_product(r[266], r[301])
+                .sub_product(r[270], t194);
+            r[269] = t199;
+            let t200 = r[296]
+                .add_product(r[784], r[228])
+                .add_product(r[783], r[204])
+                .sub_product(r[292], r[257])
+                .sub_product(r[291], r[250])
+                .sub_product(r[290], r[280])
+                .sub_product(r[295], r[212])
+                .sub_product(r[289], r[304])
+                .sub_product(r[294], t196);
+            let t201 = t198.times(t200);
+            r[296] = t201;
+            let t202 = r[272]
+                .add_product(r[791], r[228])
+                .sub_product(r[267], r[243])
+                .sub_product(r[268], r[250])
+                .sub_product(r[271], r[212])
+                .sub_product(r[265], r[204])
+                .sub_product(r[266], r[304])
+                .sub_product(r[270], t196)
+                .sub_product(t199, t201);
+            r[272] = t202.recip();
+        },
+    );
+}
+
+/// A solve with the factors. 155 complex operations.
+#[inline(always)]
+fn substitute<L: Lane, const D: usize>(r: &mut Registers<L, D>) {
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t0 = r[101].times(r[239]);
+            r[783] = t0;
+            let t1 = r[102].times(r[246]);
+            r[784] = t1;
+            let t2 = r[98].times(r[185]);
+            r[785] = t2;
+            let t3 = r[96].times(r[171]);
+            r[786] = t3;
+            let t4 = r[103].times(r[253]);
+            r[787] = t4;
+            let t5 = r[93].sub_product(r[276], t4).sub_product(r[275], t0);
+            let t6 = r[274].times(t5);
+            r[788] = t6;
+            let t7 = r[99].times(r[192]);
+            r[789] = t7;
+            let t8 = r[104].times(r[260]);
+            r[790] = t8;
+            let t9 = r[94].sub_product(r[284], t8).sub_product(r[283], t0);
+            let t10 = r[282].times(t9);
+            r[791] = t10;
+            let t11 = r[95]
+                .sub_product(r[216], t7)
+                .sub_product(r[215], t3)
+                .sub_product(r[214], t10);
+            let t12 = r[309].times(t11);
+            r[792] = t12;
+            let t13 = r[107]
+                .sub_product(r[208], t2)
+                .sub_product(r[207], t3)
+                .sub_product(r[206], t6)
+                .sub_product(r[307], t12);
+            let t14 = r[211].times(t13);
+            r[793] = t14;
+            let t15 = r[97].times(r[178]);
+            r[794] = t15;
+            let t16 = r[100]
+                .sub_product(r[224], t2)
+                .sub_product(r[223], t15)
+                .sub_product(r[222], t6)
+                .sub_product(r[312], t12)
+                .sub_product(r[227], t14);
+            let t17 = r[313].times(t16);
+            r[795] = t17;
+            let t18 = r[91]
+                .sub_product(r[199], t3)
+                .sub_product(r[200], t15)
+                .sub_product(r[305], t12)
+                .sub_product(r[203], t14)
+                .sub_product(r[306], t17);
+            let t19 = r[197].times(t18);
+            r[796] = t19;
+            let t20 = r[92]
+                .sub_product(r[300], t8)
+                .sub_product(r[298], t10)
+                .sub_product(r[299], t1)
+                .sub_product(r[303], t14)
+                .sub_product(r[323], t17)
+                .sub_product(r[322], t19);
+            let t21 = r[297].times(t20);
+            r[797] = t21;
+            let t22 = r[106]
+                .sub_product(r[232], t7)
+                .sub_product(r[230], t10)
+                .sub_product(r[231], t15)
+                .sub_product(r[315], t12)
+                .sub_product(r[235], t14)
+                .sub_product(r[316], t17)
+                .sub_product(r[314], t19)
+                .sub_product(r[229], t21);
+            let t23 = r[234].times(t22);
+            r[798] = t23;
+            r[799] = r[105]
+                .sub_product(r[292], t4)
+                .sub_product(r[291], t1)
+                .sub_product(r[290], t6)
+                .sub_product(r[295], t14)
+                .sub_product(r[321], t17)
+                .sub_product(r[320], t19)
+                .sub_product(r[289], t21)
+                .sub_product(r[294], t23);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t25 = r[293].times(r[799]);
+            let t26 = r[108]
+                .sub_product(r[267], r[783])
+                .sub_product(r[268], r[784])
+                .sub_product(r[271], r[793])
+                .sub_product(r[317], r[795])
+                .sub_product(r[265], r[796])
+                .sub_product(r[266], r[797])
+                .sub_product(r[270], r[798])
+                .sub_product(r[269], t25);
+            let t27 = r[272].times(t26);
+            r[108] = t27;
+            let t28 = t25.sub_product(r[296], t27);
+            r[105] = t28;
+            let t29 = r[798].sub_product(r[236], t27).sub_product(r[233], t28);
+            r[106] = t29;
+            let t30 = r[797]
+                .sub_product(r[304], t27)
+                .sub_product(r[301], t28)
+                .sub_product(r[302], t29);
+            r[92] = t30;
+            let t31 = r[796]
+                .sub_product(r[204], t27)
+                .sub_product(r[201], t28)
+                .sub_product(r[202], t29)
+                .sub_product(r[198], t30);
+            r[91] = t31;
+            let t32 = r[795]
+                .sub_product(r[228], t27)
+                .sub_product(r[225], t28)
+                .sub_product(r[226], t29)
+                .sub_product(r[221], t30)
+                .sub_product(r[311], t31);
+            r[100] = t32;
+            let t33 = r[793]
+                .sub_product(r[212], t27)
+                .sub_product(r[209], t28)
+                .sub_product(r[210], t29)
+                .sub_product(r[205], t31)
+                .sub_product(r[308], t32);
+            r[107] = t33;
+            let t34 = r[792]
+                .sub_product(r[220], t27)
+                .sub_product(r[217], t28)
+                .sub_product(r[218], t29)
+                .sub_product(r[213], t31)
+                .sub_product(r[310], t32)
+                .sub_product(r[219], t33);
+            r[95] = t34;
+            r[93] = r[788]
+                .sub_product(r[280], t27)
+                .sub_product(r[277], t28)
+                .sub_product(r[278], t29)
+                .sub_product(r[273], t31)
+                .sub_product(r[318], t32)
+                .sub_product(r[279], t33);
+            r[97] = r[794]
+                .sub_product(r[182], t27)
+                .sub_product(r[179], t28)
+                .sub_product(r[180], t29)
+                .sub_product(r[176], t30)
+                .sub_product(r[181], t33)
+                .sub_product(r[177], t34);
+            r[102] = r[784]
+                .sub_product(r[250], t27)
+                .sub_product(r[247], t28)
+                .sub_product(r[248], t29)
+                .sub_product(r[244], t30)
+                .sub_product(r[245], t32)
+                .sub_product(r[249], t33);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t38 = r[791]
+                .sub_product(r[288], r[108])
+                .sub_product(r[285], r[105])
+                .sub_product(r[286], r[106])
+                .sub_product(r[281], r[91])
+                .sub_product(r[319], r[100])
+                .sub_product(r[287], r[107]);
+            r[94] = t38;
+            r[101] = r[783]
+                .sub_product(r[243], r[108])
+                .sub_product(r[240], r[105])
+                .sub_product(r[241], r[106])
+                .sub_product(r[237], r[91])
+                .sub_product(r[238], r[100])
+                .sub_product(r[242], r[107]);
+            r[96] = r[786]
+                .sub_product(r[175], r[108])
+                .sub_product(r[172], r[105])
+                .sub_product(r[173], r[106])
+                .sub_product(r[169], r[91])
+                .sub_product(r[174], r[107])
+                .sub_product(r[170], r[95]);
+            r[98] = r[785]
+                .sub_product(r[189], r[108])
+                .sub_product(r[186], r[105])
+                .sub_product(r[187], r[106])
+                .sub_product(r[188], r[107])
+                .sub_product(r[184], r[95])
+                .sub_product(r[183], r[93]);
+            r[99] = r[789]
+                .sub_product(r[196], r[108])
+                .sub_product(r[193], r[105])
+                .sub_product(r[194], r[106])
+                .sub_product(r[195], r[107])
+                .sub_product(r[191], r[95])
+                .sub_product(r[190], t38);
+            r[104] = r[790]
+                .sub_product(r[264], r[108])
+                .sub_product(r[261], r[105])
+                .sub_product(r[262], r[106])
+                .sub_product(r[259], r[100])
+                .sub_product(r[263], r[107])
+                .sub_product(r[258], t38);
+            r[103] = r[787]
+                .sub_product(r[257], r[108])
+                .sub_product(r[254], r[105])
+                .sub_product(r[255], r[106])
+                .sub_product(r[252], r[100])
+                .sub_product(r[256], r[107])
+                .sub_product(r[251], r[93]);
+        },
+    );
+}
+
 // ---- The sample ----
 
-static SCENE: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
-    code: std::borrow::Cow::Borrowed(&[
-        16, 33, 44, 0, 34, 46, 2056, 35, 44, 36, 4, 47, 16, 36, 44, 36, 14, 48, 1, 48, 49, 8, 47,
-        49, 47, 2056, 37, 44, 2, 38, 50, 8, 48, 49, 48, 16, 46, 47, 50, 48, 51, 1, 48, 52, 8, 51,
-        52, 51, 2048, 51, 44, 51, 16, 33, 44, 34, 1, 53, 2056, 35, 44, 36, 5, 54, 8, 54, 49, 54,
-        2056, 37, 44, 38, 3, 55, 16, 53, 54, 55, 48, 56, 8, 56, 52, 52, 2048, 52, 44, 52, 2056, 35,
-        44, 36, 6, 56, 8, 56, 49, 56, 16, 36, 44, 36, 15, 57, 8, 57, 49, 57, 16, 46, 56, 50, 57, 58,
-        1, 57, 59, 8, 58, 59, 58, 2048, 58, 44, 58, 2056, 35, 44, 36, 7, 60, 8, 60, 49, 60, 16, 53,
-        60, 55, 57, 61, 8, 61, 59, 59, 2048, 59, 44, 59, 2056, 35, 44, 36, 8, 61, 8, 61, 49, 61, 16,
-        36, 44, 36, 16, 62, 8, 62, 49, 62, 16, 46, 61, 50, 62, 63, 1, 62, 64, 8, 63, 64, 63, 2048,
-        63, 44, 63, 2056, 35, 44, 36, 9, 65, 8, 65, 49, 65, 16, 53, 65, 55, 62, 66, 8, 66, 64, 64,
-        2048, 64, 44, 64, 2056, 35, 44, 36, 10, 66, 8, 66, 49, 66, 16, 36, 44, 36, 17, 67, 8, 67,
-        49, 67, 16, 46, 66, 50, 67, 68, 1, 67, 69, 8, 68, 69, 68, 2048, 68, 44, 68, 2056, 35, 44,
-        36, 11, 70, 8, 70, 49, 70, 16, 53, 70, 55, 67, 71, 8, 71, 69, 69, 2048, 69, 44, 69, 2056,
-        35, 44, 36, 12, 71, 8, 71, 49, 71, 16, 36, 44, 36, 18, 72, 8, 72, 49, 72, 16, 46, 71, 50,
-        72, 73, 1, 72, 74, 8, 73, 74, 73, 2048, 73, 44, 73, 2056, 35, 44, 36, 13, 75, 8, 75, 49, 75,
-        16, 53, 75, 55, 72, 76, 8, 76, 74, 74, 2048, 74, 44, 74, 24, 27, 27, 28, 28, 29, 29, 76, 2,
-        76, 76, 1, 76, 76, 8, 27, 76, 77, 8, 49, 77, 77, 16, 39, 44, 40, 22, 78, 8, 78, 41, 78, 8,
-        78, 42, 78, 8, 78, 43, 78, 4, 78, 78, 24, 19, 19, 20, 20, 21, 21, 79, 2, 79, 79, 1, 79, 79,
-        8, 19, 79, 80, 8, 78, 80, 80, 8, 80, 80, 81, 8, 20, 79, 82, 8, 78, 82, 82, 8, 82, 82, 83, 8,
-        21, 79, 79, 8, 78, 79, 79, 8, 79, 79, 84, 4112, 44, 44, 81, 44, 83, 44, 84, 44, 85, 16, 44,
-        44, 78, 78, 78, 1, 78, 78, 8, 85, 78, 85, 8, 80, 82, 86, 2056, 79, 44, 86, 44, 87, 16, 87,
-        44, 87, 44, 87, 8, 87, 78, 87, 8, 80, 79, 88, 16, 82, 44, 88, 44, 89, 16, 89, 44, 89, 44,
-        89, 8, 89, 78, 89, 2072, 77, 44, 54, 87, 48, 89, 47, 85, 90, 8, 29, 76, 91, 8, 49, 91, 91,
-        2056, 82, 44, 88, 44, 88, 16, 88, 44, 88, 44, 88, 8, 88, 78, 88, 8, 82, 79, 82, 16, 80, 44,
-        82, 44, 92, 16, 92, 44, 92, 44, 92, 8, 92, 78, 92, 4112, 44, 44, 84, 44, 81, 44, 83, 44, 93,
-        8, 93, 78, 93, 2072, 91, 44, 47, 88, 48, 93, 54, 92, 94, 2056, 46, 90, 50, 94, 90, 1, 94,
-        95, 8, 90, 95, 90, 8, 28, 76, 76, 8, 49, 76, 76, 16, 79, 44, 86, 44, 86, 16, 86, 44, 86, 44,
-        86, 8, 86, 78, 86, 4112, 44, 44, 83, 44, 81, 44, 84, 44, 84, 8, 84, 78, 84, 2056, 80, 44,
-        82, 44, 82, 16, 82, 44, 82, 44, 82, 8, 82, 78, 78, 6152, 76, 44, 47, 86, 54, 84, 48, 78, 82,
-        2056, 53, 82, 55, 94, 82, 8, 82, 95, 95, 2072, 77, 44, 60, 87, 57, 89, 56, 85, 82, 2072, 91,
-        44, 56, 88, 57, 93, 60, 92, 80, 2056, 46, 82, 50, 80, 82, 1, 80, 81, 8, 82, 81, 82, 6152,
-        76, 44, 56, 86, 60, 84, 57, 78, 83, 2056, 53, 83, 55, 80, 83, 8, 83, 81, 81, 2072, 77, 44,
-        65, 87, 62, 89, 61, 85, 83, 2072, 91, 44, 61, 88, 62, 93, 65, 92, 79, 2056, 46, 83, 50, 79,
-        83, 1, 79, 96, 8, 83, 96, 83, 6152, 76, 44, 61, 86, 65, 84, 62, 78, 97, 2056, 53, 97, 55,
-        79, 97, 8, 97, 96, 96, 2072, 77, 44, 70, 87, 67, 89, 66, 85, 97, 2072, 91, 44, 66, 88, 67,
-        93, 70, 92, 98, 2056, 46, 97, 50, 98, 97, 1, 98, 99, 8, 97, 99, 97, 6152, 76, 44, 66, 86,
-        70, 84, 67, 78, 100, 2056, 53, 100, 55, 98, 100, 8, 100, 99, 99, 2072, 77, 44, 75, 87, 72,
-        89, 71, 85, 100, 2072, 91, 44, 71, 88, 72, 93, 75, 92, 101, 2056, 46, 100, 50, 101, 100, 1,
-        101, 102, 8, 100, 102, 100, 6152, 76, 44, 71, 86, 75, 84, 72, 78, 103, 2056, 53, 103, 55,
-        101, 103, 8, 103, 102, 102, 24, 30, 30, 31, 31, 32, 32, 103, 2, 103, 103, 1, 103, 103, 8,
-        30, 103, 104, 8, 49, 104, 104, 16, 39, 44, 40, 26, 105, 8, 41, 105, 105, 8, 42, 105, 105, 8,
-        43, 105, 105, 4, 105, 105, 24, 23, 23, 24, 24, 25, 25, 106, 2, 106, 106, 1, 106, 106, 8, 23,
-        106, 107, 8, 105, 107, 107, 8, 107, 107, 108, 8, 24, 106, 109, 8, 105, 109, 109, 8, 109,
-        109, 110, 8, 25, 106, 106, 8, 105, 106, 106, 8, 106, 106, 111, 4112, 44, 44, 108, 44, 110,
-        44, 111, 44, 112, 16, 44, 44, 105, 105, 105, 1, 105, 105, 8, 112, 105, 112, 8, 107, 109,
-        113, 2056, 106, 44, 113, 44, 114, 16, 114, 44, 114, 44, 114, 8, 114, 105, 114, 8, 107, 106,
-        115, 16, 109, 44, 115, 44, 116, 16, 116, 44, 116, 44, 116, 8, 116, 105, 116, 2072, 104, 44,
-        54, 114, 48, 116, 47, 112, 117, 8, 32, 103, 118, 8, 49, 118, 118, 2056, 109, 44, 115, 44,
-        115, 16, 115, 44, 115, 44, 115, 8, 115, 105, 115, 8, 109, 106, 109, 16, 107, 44, 109, 44,
-        119, 16, 119, 44, 119, 44, 119, 8, 119, 105, 119, 4112, 44, 44, 111, 44, 108, 44, 110, 44,
-        120, 8, 120, 105, 120, 2072, 118, 44, 47, 115, 48, 120, 54, 119, 121, 2056, 46, 117, 50,
-        121, 117, 1, 121, 122, 8, 117, 122, 117, 8, 31, 103, 103, 8, 49, 103, 103, 16, 106, 44, 113,
-        44, 113, 16, 113, 44, 113, 44, 113, 8, 113, 105, 113, 4112, 44, 44, 110, 44, 108, 44, 111,
-        44, 111, 8, 111, 105, 111, 2056, 107, 44, 109, 44, 109, 16, 109, 44, 109, 44, 109, 8, 109,
-        105, 105, 6152, 103, 44, 47, 113, 54, 111, 48, 105, 54, 2056, 53, 54, 55, 121, 54, 8, 54,
-        122, 122, 2072, 104, 44, 60, 114, 57, 116, 56, 112, 54, 2072, 118, 44, 56, 115, 57, 120, 60,
-        119, 47, 2056, 46, 54, 50, 47, 54, 1, 47, 109, 8, 54, 109, 54, 6152, 103, 44, 56, 113, 60,
-        111, 57, 105, 60, 2056, 53, 60, 55, 47, 60, 8, 60, 109, 109, 2072, 104, 44, 65, 114, 62,
-        116, 61, 112, 60, 2072, 118, 44, 61, 115, 62, 120, 65, 119, 56, 2056, 46, 60, 50, 56, 60, 1,
-        56, 107, 8, 60, 107, 60, 6152, 103, 44, 61, 113, 65, 111, 62, 105, 65, 2056, 53, 65, 55, 56,
-        65, 8, 65, 107, 107, 2072, 104, 44, 70, 114, 67, 116, 66, 112, 65, 2072, 118, 44, 66, 115,
-        67, 120, 70, 119, 61, 2056, 46, 65, 50, 61, 65, 1, 61, 108, 8, 65, 108, 65, 6152, 103, 44,
-        66, 113, 70, 111, 67, 105, 70, 2056, 53, 70, 55, 61, 70, 8, 70, 108, 108, 2072, 104, 44, 75,
-        114, 72, 116, 71, 112, 70, 2072, 118, 44, 71, 115, 72, 120, 75, 119, 66, 2056, 46, 70, 50,
-        66, 70, 1, 66, 110, 8, 70, 110, 70, 6152, 103, 44, 71, 113, 75, 111, 72, 105, 75, 2056, 53,
-        75, 55, 66, 75, 8, 75, 110, 110, 2048, 50, 44, 50, 2048, 55, 44, 55, 2048, 87, 44, 87, 2048,
-        78, 44, 78, 2048, 88, 44, 88, 2048, 114, 44, 114, 2048, 105, 44, 105, 2048, 115, 44, 115,
-    ]),
+static SCENE: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x08\0\x09\0\x21\0\0\0\x22\0\x2e\0\x24\0\x24\0\x0e\0\x2f\0\x21\0\x22\0\x01\0\x30\0\x24\0\
+        \x24\0\x0f\0\x31\0\x24\0\x24\0\x10\0\x32\0\x24\0\x24\0\x11\0\x33\0\x24\0\x24\0\x12\0\x34\0\
+        \x27\0\x28\0\x16\0\x35\0\x27\0\x28\0\x1a\0\x36\0\x10\0\x0c\0\x23\0\x24\0\x04\0\x37\0\x25\0\
+        \x02\0\x26\0\x38\0\x23\0\x24\0\x05\0\x39\0\x25\0\x26\0\x03\0\x3a\0\x23\0\x24\0\x06\0\x3b\0\
+        \x23\0\x24\0\x07\0\x3c\0\x23\0\x24\0\x08\0\x3d\0\x23\0\x24\0\x09\0\x3e\0\x23\0\x24\0\x0a\0\
+        \x3f\0\x23\0\x24\0\x0b\0\x40\0\x23\0\x24\0\x0c\0A\0\x23\0\x24\0\x0d\0B\0\x23\0\x01\0\x2f\0\
+        C\0\x07\0\x15\0\x37\0C\0\x37\0\x2f\0C\0\x2f\0\x39\0C\0\x39\0\x3b\0C\0\x3b\0\x31\0C\0\x31\0\
+        \x3c\0C\0\x3c\0\x3d\0C\0\x3d\0\x32\0C\0\x32\0\x3e\0C\0\x3e\0\x3f\0C\0\x3f\0\x33\0C\0\x33\0\
+        \x40\0C\0\x40\0A\0C\0A\0\x34\0C\0\x34\0B\0C\0B\0\x35\0\x29\0\x35\0\x35\0\x2a\0\x35\0\x35\0\
+        \x2b\0\x35\0\x29\0\x36\0\x36\0\x2a\0\x36\0\x36\0\x2b\0\x36\0\x36\0\x09\0\x0a\0\x2e\0\x37\0\
+        \x38\0\x2f\0D\0\x30\0\x39\0\x3a\0\x2f\0E\0\x2e\0\x3b\0\x38\0\x31\0F\0\x30\0\x3c\0\x3a\0\
+        \x31\0G\0\x2e\0\x3d\0\x38\0\x32\0H\0\x30\0\x3e\0\x3a\0\x32\0I\0\x2e\0\x3f\0\x38\0\x33\0J\0\
+        \x30\0\x40\0\x3a\0\x33\0K\0\x2e\0A\0\x38\0\x34\0L\0\x30\0B\0\x3a\0\x34\0M\0\x23\0\x05\0\
+        \x2f\0N\0\x31\0O\0\x32\0P\0\x33\0Q\0\x34\0R\0\x0f\0\x0a\0D\0N\0D\0E\0N\0N\0F\0O\0F\0G\0O\0\
+        O\0H\0P\0H\0I\0P\0P\0J\0Q\0J\0K\0Q\0Q\0L\0R\0L\0M\0R\0R\0\x0b\0\x04\0\x1b\0\x1b\0\x1c\0\
+        \x1c\0\x1d\0\x1d\0M\0\x13\0\x13\0\x14\0\x14\0\x15\0\x15\0K\0\x1e\0\x1e\0\x1f\0\x1f\0\x20\0\
+        \x20\0I\0\x17\0\x17\0\x18\0\x18\0\x19\0\x19\0G\0\x24\0\x04\0M\0M\0K\0K\0I\0I\0G\0G\0\x23\0\
+        \x04\0M\0M\0K\0K\0I\0I\0G\0G\0\x07\0\x12\0\x1b\0M\0E\0C\0E\0E\0\x13\0K\0S\0\x14\0K\0T\0\
+        \x15\0K\0K\0\x1d\0M\0U\0C\0U\0U\0\x1c\0M\0M\0C\0M\0M\0\x1e\0I\0V\0C\0V\0V\0\x17\0G\0W\0\
+        \x18\0G\0X\0\x19\0G\0G\0\x20\0I\0Y\0C\0Y\0Y\0\x1f\0I\0I\0C\0I\0I\0\x29\0\x02\0\x35\0\x35\0\
+        \x36\0\x36\0\x07\0\x12\0\x35\0S\0S\0S\0S\0C\0\x35\0T\0T\0T\0T\0Z\0\x35\0K\0K\0K\0K\0\x5b\0\
+        S\0T\0\x5c\0S\0K\0\x5d\0T\0K\0\x5e\0\x36\0W\0W\0W\0W\0\x5f\0\x36\0X\0X\0X\0X\0\x60\0\x36\0\
+        G\0G\0G\0G\0a\0W\0X\0b\0W\0G\0c\0X\0G\0d\0\x05\0\x06\0\x2c\0C\0Z\0e\0\x2c\0\x5b\0C\0f\0\
+        \x2c\0Z\0C\0C\0\x2c\0\x5f\0\x60\0g\0\x2c\0a\0\x5f\0h\0\x2c\0\x60\0\x5f\0\x5f\0\x04\0\x0c\0\
+        e\0\x5b\0e\0K\0\x5c\0i\0T\0\x5d\0j\0f\0Z\0Z\0C\0\x5b\0\x5b\0S\0\x5e\0C\0g\0a\0g\0G\0b\0f\0\
+        X\0c\0k\0h\0\x60\0\x60\0\x5f\0a\0a\0W\0d\0\x5f\0\x08\0\x02\0\x2c\0\x35\0\x35\0\x35\0\x2c\0\
+        \x36\0\x36\0\x36\0\x23\0\x02\0\x35\0\x35\0\x36\0\x36\0\x07\0\x06\0e\0\x35\0e\0Z\0\x35\0Z\0\
+        \x5b\0\x35\0\x5b\0g\0\x36\0g\0\x60\0\x36\0\x60\0a\0\x36\0a\0\x02\0\x12\0i\0i\0i\0T\0\x5d\0\
+        \x5d\0\x5d\0\x5d\0\x5d\0j\0j\0j\0S\0\x5e\0\x5e\0\x5e\0\x5e\0\x5e\0K\0\x5c\0\x5c\0\x5c\0\
+        \x5c\0\x5c\0C\0C\0C\0f\0f\0f\0X\0c\0c\0c\0c\0c\0k\0k\0k\0W\0d\0d\0d\0d\0d\0G\0b\0b\0b\0b\0\
+        b\0\x5f\0\x5f\0\x5f\0\x07\0\x0c\0i\0\x35\0i\0\x5d\0\x35\0\x5d\0j\0\x35\0j\0\x5e\0\x35\0\
+        \x5e\0\x5c\0\x35\0\x5c\0C\0\x35\0\x35\0f\0\x36\0f\0c\0\x36\0c\0k\0\x36\0k\0d\0\x36\0d\0b\0\
+        \x36\0b\0\x5f\0\x36\0\x36\0\x14\0\x14\0E\0\x39\0i\0\x2f\0\x5d\0\x37\0e\0\x5f\0U\0\x37\0j\0\
+        \x2f\0Z\0\x39\0\x5e\0C\0E\0\x3c\0i\0\x31\0\x5d\0\x3b\0e\0G\0U\0\x3b\0j\0\x31\0Z\0\x3c\0\
+        \x5e\0W\0E\0\x3e\0i\0\x32\0\x5d\0\x3d\0e\0X\0U\0\x3d\0j\0\x32\0Z\0\x3e\0\x5e\0K\0E\0\x40\0\
+        i\0\x33\0\x5d\0\x3f\0e\0S\0U\0\x3f\0j\0\x33\0Z\0\x40\0\x5e\0T\0E\0B\0i\0\x34\0\x5d\0A\0e\0\
+        h\0U\0A\0j\0\x34\0Z\0B\0\x5e\0l\0V\0\x39\0f\0\x2f\0c\0\x37\0g\0m\0Y\0\x37\0k\0\x2f\0\x60\0\
+        \x39\0d\0n\0V\0\x3c\0f\0\x31\0c\0\x3b\0g\0o\0Y\0\x3b\0k\0\x31\0\x60\0\x3c\0d\0p\0V\0\x3e\0\
+        f\0\x32\0c\0\x3d\0g\0q\0Y\0\x3d\0k\0\x32\0\x60\0\x3e\0d\0r\0V\0\x40\0f\0\x33\0c\0\x3f\0g\0\
+        s\0Y\0\x3f\0k\0\x33\0\x60\0\x40\0d\0t\0V\0B\0f\0\x34\0c\0A\0g\0u\0Y\0A\0k\0\x34\0\x60\0B\0\
+        d\0v\0\x11\0\x0a\0\x2e\0\x5f\0\x38\0C\0\x5f\0\x2e\0G\0\x38\0W\0G\0\x2e\0X\0\x38\0K\0X\0\
+        \x2e\0S\0\x38\0T\0S\0\x2e\0h\0\x38\0l\0h\0\x2e\0m\0\x38\0n\0m\0\x2e\0o\0\x38\0p\0o\0\x2e\0\
+        q\0\x38\0r\0q\0\x2e\0s\0\x38\0t\0s\0\x2e\0u\0\x38\0v\0u\0\x23\0\x0a\0C\0w\0W\0x\0K\0y\0T\0\
+        z\0l\0\x7b\0n\0\x7c\0p\0\x7d\0r\0\x7e\0t\0\x7f\0v\0\x80\0\x07\0\x0a\0\x5f\0w\0\x5f\0G\0x\0\
+        G\0X\0y\0X\0S\0z\0S\0h\0\x7b\0h\0m\0\x7c\0m\0o\0\x7d\0o\0q\0\x7e\0q\0s\0\x7f\0s\0u\0\x80\0\
+        u\0\x1e\0\x0a\0M\0\x37\0\x5c\0\x39\0\x5b\0\x2f\0\x35\0\x81\0M\0\x3b\0\x5c\0\x3c\0\x5b\0\
+        \x31\0\x35\0\x82\0M\0\x3d\0\x5c\0\x3e\0\x5b\0\x32\0\x35\0\x83\0M\0\x3f\0\x5c\0\x40\0\x5b\0\
+        \x33\0\x35\0\x84\0M\0A\0\x5c\0B\0\x5b\0\x34\0\x35\0\x85\0I\0\x37\0b\0\x39\0a\0\x2f\0\x36\0\
+        \x39\0I\0\x3b\0b\0\x3c\0a\0\x31\0\x36\0\x3c\0I\0\x3d\0b\0\x3e\0a\0\x32\0\x36\0\x3e\0I\0\
+        \x3f\0b\0\x40\0a\0\x33\0\x36\0\x40\0I\0A\0b\0B\0a\0\x34\0\x36\0B\0\x11\0\x0a\0\x30\0\x81\0\
+        \x3a\0C\0\x81\0\x30\0\x82\0\x3a\0W\0\x82\0\x30\0\x83\0\x3a\0K\0\x83\0\x30\0\x84\0\x3a\0T\0\
+        \x84\0\x30\0\x85\0\x3a\0l\0\x85\0\x30\0\x39\0\x3a\0n\0\x39\0\x30\0\x3c\0\x3a\0p\0\x3c\0\
+        \x30\0\x3e\0\x3a\0r\0\x3e\0\x30\0\x40\0\x3a\0t\0\x40\0\x30\0B\0\x3a\0v\0B\0\x07\0\x0a\0\
+        \x81\0w\0w\0\x82\0x\0x\0\x83\0y\0y\0\x84\0z\0z\0\x85\0\x7b\0\x7b\0\x39\0\x7c\0\x7c\0\x3c\0\
+        \x7d\0\x7d\0\x3e\0\x7e\0\x7e\0\x40\0\x7f\0\x7f\0B\0\x80\0\x80\0\0\0\x08\0\x38\0\x38\0\x3a\
+        \0\x3a\0i\0i\0\x35\0\x35\0j\0j\0f\0f\0\x36\0\x36\0k\0k\0"),
     constants: std::borrow::Cow::Borrowed(&[
         0.7, 1.8, 2.0, 4.0, 0.2, 0.4, 5.0, 25.0, 3.141592653589793, 0.005555555555555556, 0.5, 1.0,
         0.0,
     ]),
-    outputs: std::borrow::Cow::Borrowed(&[
-        51, 52, 58, 59, 63, 64, 68, 69, 73, 74, 90, 95, 82, 81, 83, 96, 97, 99, 100, 102, 117, 122,
-        54, 109, 60, 107, 65, 108, 70, 110, 46, 45, 50, 45, 53, 55, 45, 45, 44, 48, 57, 62, 67, 72,
-        94, 80, 79, 98, 101, 121, 47, 56, 61, 66, 85, 87, 89, 86, 84, 78, 88, 92, 93, 112, 114, 116,
-        113, 111, 105, 115, 119, 120, 77, 76, 91, 104, 103, 118,
-    ]),
-    registers: 123,
+    outputs: minsolve_core::program::Code::narrow(b"\
+        D\0N\0F\0O\0H\0P\0J\0Q\0L\0R\0\x5f\0w\0G\0x\0X\0y\0S\0z\0h\0\x7b\0m\0\x7c\0o\0\x7d\0q\0\
+        \x7e\0s\0\x7f\0u\0\x80\0\x2e\0\x2d\0\x38\0\x2d\0\x30\0\x3a\0\x2d\0\x2d\0\x2c\0\x2f\0\x31\0\
+        \x32\0\x33\0\x34\0C\0W\0K\0T\0l\0n\0p\0r\0t\0v\0e\0i\0\x5d\0\x5c\0\x5b\0\x35\0j\0\x5e\0Z\0\
+        g\0f\0c\0b\0a\0\x36\0k\0d\0\x60\0E\0M\0U\0V\0I\0Y\0"),
+    registers: 134,
     workspace: 0,
 };
 
@@ -1554,5 +6554,5 @@ static SCENE: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
 #[doc(hidden)]
 #[cfg_attr(test, test)]
 pub fn finds_the_truth() {
-    minsolve_core::homotopy::internal::check(&SOLVER, &PLAN, 1.0);
+    minsolve_core::homotopy::internal::check(&SOLVER, &PLAN);
 }

@@ -9,19 +9,39 @@
 //! Only physical roots are returned, at the scale where the first depth is 1.
 //! A point `X` of the first camera's frame is `R[i] X + t[i]` in that of view `i + 1`.
 //!
-//! | | |
+//! The depths are undetermined when two views share their centre, and a pose when the points
+//! of its triangle are collinear. Coplanar points make the distance equations singular, though
+//! the geometry need not be, so roots near such a scene lose digits or are missed.
+//! The intrinsics can be undetermined when the views do not turn, or turn about one axis,
+//! or when all their optical axes are parallel or meet in one point.
+//!
+//! |  |  |
 //! | --- | --- |
 //! | Complex solutions | 2990 |
 //! | Back end | homotopy |
-//! | Operations | 1758 |
-//! | Truth found | 100.00% of 400 scenes |
+//! | Operations | 1860 complex multiply-adds in one Newton step |
+//! | Truth found | 100% of 8 scenes, at least 68.76% with 95% confidence |
+//!
+//! # Example
+//!
+//! ```
+#![doc = concat!("use ", module_path!(), "::{Options, sample, solve_with};")]
+//!
+//! let (input, truth) = sample(1);
+//! // The fast mode follows a few likely paths; `solve` follows all.
+//! let (solutions, report) = solve_with(&input, &Options::fast());
+//! println!("{} paths took {} steps", report.paths.len(), report.steps);
+//! for solution in &solutions {
+//!     println!("found {solution:?} for {truth:?}");
+//! }
+//! ```
 
 // Fields keep the spec's names, constants its digits, and sums its cancelling terms.
 #![allow(non_snake_case, clippy::approx_constant, clippy::disallowed_names, clippy::eq_op)]
 
 use minsolve_core::flat::Flat;
 pub use minsolve_core::nalgebra;
-use minsolve_core::solver::{Routines, Sink, Source};
+use minsolve_core::solver::{Description, Routines, Sink, Source};
 use minsolve_core::{Batch, ComplexRoot, Field, Isa, Solver};
 
 // ---- Interface ----
@@ -32,7 +52,7 @@ pub const MAX_SOLUTIONS: usize = 2990;
 /// One instance of the problem.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Input {
-    /// The input `x`, of shape `[3, 6, 2]`.
+    /// The image points of each view, with the known intrinsics normalised away.
     pub x: [nalgebra::SMatrix<f64, 6, 2>; 3],
 }
 
@@ -40,13 +60,13 @@ pub struct Input {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Solution {
-    /// The value of `K`, of shape `[3, 3]`.
+    /// The calibration matrix, which all views share.
     pub K: nalgebra::SMatrix<f64, 3, 3>,
-    /// The value of `depths`, of shape `[3, 6]`.
+    /// The depth of each point in each view, where the very first is 1.
     pub depths: nalgebra::SMatrix<f64, 3, 6>,
-    /// The value of `R`, of shape `[2, 3, 3]`.
+    /// The rotation from the first camera's frame to that of each further one.
     pub R: [nalgebra::SMatrix<f64, 3, 3>; 2],
-    /// The value of `t`, of shape `[2, 3]`.
+    /// The first camera's centre in the frame of each further one, in the unit of the depths.
     pub t: nalgebra::SMatrix<f64, 2, 3>,
 }
 
@@ -90,12 +110,23 @@ pub fn sample(seed: u64) -> (Input, Solution) {
 
 /// This solver on flat arrays.
 pub static SOLVER: Solver = Solver::new(
-    ["autocal_fguvs", DOC, "homotopy"],
-    [
-        &[Field::new("x", &[3, 6, 2])],
-        &[Field::new("K", &[3, 3]), Field::new("depths", &[3, 6]), Field::new("R", &[2, 3, 3]), Field::new("t", &[2, 3])],
-    ],
-    MAX_SOLUTIONS,
+    Description {
+        name: "autocal_fguvs",
+        doc: DOC,
+        backend: "homotopy",
+        warnings: &[],
+        inputs: &[
+            Field::new("x", &[3, 6, 2], "The image points of each view, with the known intrinsics normalised away."),
+        ],
+        returns: &[
+            Field::new("K", &[3, 3], "The calibration matrix, which all views share."),
+            Field::new("depths", &[3, 6], "The depth of each point in each view, where the very first is 1."),
+            Field::new("R", &[2, 3, 3], "The rotation from the first camera's frame to that of each further one."),
+            Field::new("t", &[2, 3], "The first camera's centre in the frame of each further one, in the unit of the depths."),
+        ],
+        max_solutions: MAX_SOLUTIONS,
+        estimator: None,
+    },
     Routines {
         solve: run,
         solve_complex: run_complex,
@@ -103,10 +134,11 @@ pub static SOLVER: Solver = Solver::new(
         filters: true,
         draws: "uuuuuuuuuuuuuuuuuuuuuuunnnunnnunnnnnn",
         scene: &SCENE,
+        homotopy: Some(&PLAN),
     },
 );
 
-const DOC: &str = "Autocalibration (fguvs) of 3 views from 6 points, by depths.\n\n`x[i]` holds the points of view `i`, with the known intrinsics normalised away:\n`K = [[f, s, u], [0, g, v], [0, 0, 1]]`. Distances between points are the same in all views.\nDropped (view:points, counted from 1): 2:45 2:46 2:56 3:26 3:36 3:45 3:46 3:56.\n\nOnly physical roots are returned, at the scale where the first depth is 1.\nA point `X` of the first camera's frame is `R[i] X + t[i]` in that of view `i + 1`.";
+const DOC: &str = "Autocalibration (fguvs) of 3 views from 6 points, by depths.\n\n`x[i]` holds the points of view `i`, with the known intrinsics normalised away:\n`K = [[f, s, u], [0, g, v], [0, 0, 1]]`. Distances between points are the same in all views.\nDropped (view:points, counted from 1): 2:45 2:46 2:56 3:26 3:36 3:45 3:46 3:56.\n\nOnly physical roots are returned, at the scale where the first depth is 1.\nA point `X` of the first camera's frame is `R[i] X + t[i]` in that of view `i + 1`.\n\nThe depths are undetermined when two views share their centre, and a pose when the points\nof its triangle are collinear. Coplanar points make the distance equations singular, though\nthe geometry need not be, so roots near such a scene lose digits or are missed.\nThe intrinsics can be undetermined when the views do not turn, or turn about one axis,\nor when all their optical axes are parallel or meet in one point.";
 
 impl Input {
     fn read(flat: &[f64]) -> Self {
@@ -163,6 +195,21 @@ pub fn solve_until(
     (accepted, report)
 }
 
+/// The fast mode for many instances, as in RANSAC: one cheap path each, solved together in SIMD lanes.
+/// Every solution is checked, but the true one is among them only for a share of the instances.
+///
+/// If the spec's `sample` gives no true unknowns, this is [`solve_batch`].
+pub fn solve_fast_batch(inputs: &[Input]) -> Batch<Solution> {
+    let mut batch = Batch::default();
+    batch.reset(inputs.len());
+    let mut sink = |instance, flat: &[f64]| batch.push(instance, Solution::read(flat));
+    run_fast(Isa::best(), inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
+    batch
+}
+
+/// The share of the sample's scenes whose truth [`solve_fast_batch`] was measured to find.
+pub const FAST_SHARE: f64 = 0.0;
+
 fn visit(input: &Input, options: &Options, mut go_on: impl FnMut(Solution) -> bool + Send) -> Report {
     let mut flat = [0.0; 36];
     input.write(&mut flat);
@@ -173,6 +220,10 @@ fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
     PLAN.run(isa, count, source, sink);
 }
 
+fn run_fast(isa: Isa, count: usize, source: Source, sink: Sink) {
+    PLAN.run_fast(isa, count, source, sink);
+}
+
 fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
     PLAN.solve_complex(input, Isa::best())
 }
@@ -181,7 +232,7 @@ fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
 
 use std::borrow::Cow::Borrowed;
 
-use minsolve_core::homotopy::internal::{Cache, Layout, Plan, Scenes, System};
+use minsolve_core::homotopy::internal::{Cache, Layout, Metric, Plan, Scenes, System};
 
 static PLAN: Plan = Plan {
     inputs: 36,
@@ -194,1975 +245,8761 @@ static PLAN: Plan = Plan {
     cache: Cache::empty(),
 };
 
+/// The tracker's stages as tables, for scalar and extended arithmetic.
 const SYSTEM: System = System {
     layout: Layout { unknowns: 22, parameters: 36, equations: 22, nonzero: 19, symmetries: 1 },
-    registers: 1434,
-    constants: Borrowed(&[1.0, -1.0, 2.0, -2.0, 0.0]),
+    metric: Metric { units: Borrowed(&[
+        1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0,
+        1.0, 1.0, 1.0, 0.03125,
+    ]) },
+    registers: 1232,
+    constants: Borrowed(&[(417, 1.0), (1125, 1.0)]),
     pattern: Borrowed(&[
         [6, 0], [6, 5], [6, 6], [6, 17], [6, 18], [6, 19], [6, 20], [6, 21], [7, 1], [7, 5], [7, 7],
         [7, 17], [7, 18], [7, 19], [7, 20], [7, 21], [8, 2], [8, 5], [8, 8], [8, 17], [8, 18],
         [8, 19], [8, 20], [8, 21], [9, 3], [9, 5], [9, 9], [9, 17], [9, 18], [9, 19], [9, 20],
         [9, 21], [4, 4], [4, 5], [4, 10], [4, 17], [4, 18], [4, 19], [4, 20], [4, 21], [21, 0],
-        [21, 1], [21, 5], [21, 6], [21, 7], [21, 17], [21, 18], [21, 19], [21, 20], [21, 21],
-        [0, 0], [0, 1], [0, 2], [0, 5], [0, 6], [0, 8], [0, 11], [0, 17], [0, 18], [0, 19], [0, 20],
-        [0, 21], [17, 0], [17, 1], [17, 3], [17, 5], [17, 6], [17, 9], [17, 11], [17, 17], [17, 18],
-        [17, 19], [17, 20], [17, 21], [5, 0], [5, 1], [5, 4], [5, 5], [5, 6], [5, 7], [5, 10],
-        [5, 17], [5, 18], [5, 19], [5, 20], [5, 21], [11, 0], [11, 1], [11, 2], [11, 5], [11, 7],
-        [11, 8], [11, 11], [11, 17], [11, 18], [11, 19], [11, 20], [11, 21], [1, 0], [1, 1], [1, 3],
-        [1, 5], [1, 7], [1, 9], [1, 11], [1, 17], [1, 18], [1, 19], [1, 20], [1, 21], [10, 1],
-        [10, 4], [10, 5], [10, 7], [10, 10], [10, 17], [10, 18], [10, 19], [10, 20], [10, 21],
-        [12, 0], [12, 11], [12, 12], [12, 17], [12, 18], [12, 19], [12, 20], [12, 21], [13, 1],
-        [13, 11], [13, 13], [13, 17], [13, 18], [13, 19], [13, 20], [13, 21], [14, 2], [14, 11],
-        [14, 14], [14, 17], [14, 18], [14, 19], [14, 20], [14, 21], [15, 3], [15, 11], [15, 15],
-        [15, 17], [15, 18], [15, 19], [15, 20], [15, 21], [16, 4], [16, 11], [16, 16], [16, 17],
-        [16, 18], [16, 19], [16, 20], [16, 21], [20, 0], [20, 1], [20, 11], [20, 12], [20, 13],
-        [20, 17], [20, 18], [20, 19], [20, 20], [20, 21], [2, 0], [2, 2], [2, 11], [2, 12], [2, 14],
-        [2, 17], [2, 18], [2, 19], [2, 20], [2, 21], [3, 0], [3, 3], [3, 11], [3, 12], [3, 15],
-        [3, 17], [3, 18], [3, 19], [3, 20], [3, 21], [18, 0], [18, 1], [18, 2], [18, 11], [18, 13],
-        [18, 14], [18, 17], [18, 18], [18, 19], [18, 20], [18, 21], [19, 0], [19, 1], [19, 3],
-        [19, 11], [19, 13], [19, 15], [19, 17], [19, 18], [19, 19], [19, 20], [19, 21],
+        [21, 1], [21, 6], [21, 7], [21, 17], [21, 18], [21, 19], [21, 20], [21, 21], [0, 0], [0, 2],
+        [0, 6], [0, 8], [0, 17], [0, 18], [0, 19], [0, 20], [0, 21], [17, 0], [17, 3], [17, 6],
+        [17, 9], [17, 17], [17, 18], [17, 19], [17, 20], [17, 21], [5, 0], [5, 4], [5, 6], [5, 10],
+        [5, 17], [5, 18], [5, 19], [5, 20], [5, 21], [11, 1], [11, 2], [11, 7], [11, 8], [11, 17],
+        [11, 18], [11, 19], [11, 20], [11, 21], [1, 1], [1, 3], [1, 7], [1, 9], [1, 17], [1, 18],
+        [1, 19], [1, 20], [1, 21], [10, 1], [10, 4], [10, 7], [10, 10], [10, 17], [10, 18],
+        [10, 19], [10, 20], [10, 21], [12, 0], [12, 11], [12, 12], [12, 17], [12, 18], [12, 19],
+        [12, 20], [12, 21], [13, 1], [13, 11], [13, 13], [13, 17], [13, 18], [13, 19], [13, 20],
+        [13, 21], [14, 2], [14, 11], [14, 14], [14, 17], [14, 18], [14, 19], [14, 20], [14, 21],
+        [15, 3], [15, 11], [15, 15], [15, 17], [15, 18], [15, 19], [15, 20], [15, 21], [16, 4],
+        [16, 11], [16, 16], [16, 17], [16, 18], [16, 19], [16, 20], [16, 21], [20, 0], [20, 1],
+        [20, 12], [20, 13], [20, 17], [20, 18], [20, 19], [20, 20], [20, 21], [2, 0], [2, 2],
+        [2, 12], [2, 14], [2, 17], [2, 18], [2, 19], [2, 20], [2, 21], [3, 0], [3, 3], [3, 12],
+        [3, 15], [3, 17], [3, 18], [3, 19], [3, 20], [3, 21], [18, 1], [18, 2], [18, 13], [18, 14],
+        [18, 17], [18, 18], [18, 19], [18, 20], [18, 21], [19, 1], [19, 3], [19, 13], [19, 15],
+        [19, 17], [19, 18], [19, 19], [19, 20], [19, 21],
     ]),
-    evaluate: Borrowed(EVALUATE),
-    residual: Borrowed(RESIDUAL),
-    factor: Borrowed(FACTOR),
-    substitute: Borrowed(SUBSTITUTE),
-    taylor: [Borrowed(TAYLOR_1), Borrowed(TAYLOR_2), Borrowed(TAYLOR_3), Borrowed(TAYLOR_4), Borrowed(TAYLOR_5)],
-    check: Borrowed(CHECK),
-    symmetries: Borrowed(SYMMETRIES),
+    residual: minsolve_core::program::Code::narrow(b"\
+        \x04\0F\0e\x04\x01\0f\x04\x15\0\x86\0g\x04\x14\0\x85\0h\x04\x15\0\x88\0i\x04\x14\0\x87\0j\
+        \x04\x06\0\x07\0k\x04\x15\0\x92\0l\x04\x14\0\x91\0m\x04\x15\0\x94\0n\x04\x14\0\x93\0o\x04e\
+        \x04\x02\0p\x04\x15\0\x8a\0q\x04\x14\0\x89\0r\x04\x06\0\x08\0s\x04\x15\0\x96\0t\x04\x14\0\
+        \x95\0u\x04e\x04\x03\0v\x04\x15\0\x8c\0w\x04\x14\0\x8b\0x\x04\x06\0\x09\0y\x04\x15\0\x98\0\
+        z\x04\x14\0\x97\0\x7b\x04e\x04\x04\0\x7c\x04\x15\0\x8e\0\x7d\x04\x14\0\x8d\0\x7e\x04\x06\0\
+        \x0a\0\x7f\x04\x15\0\x9a\0\x80\x04\x14\0\x99\0\x81\x04e\x04\x05\0\x82\x04\x15\0\x90\0\x83\
+        \x04\x14\0\x8f\0\x84\x04\x06\0\x0b\0\x85\x04\x15\0\x9c\0\x86\x04\x14\0\x9b\0\x87\x04\x01\0\
+        \x02\0\x88\x04\x07\0\x08\0\x89\x04\x01\0\x03\0\x8a\x04\x07\0\x09\0\x8b\x04\x01\0\x04\0\x8c\
+        \x04\x07\0\x0a\0\x8d\x04\x01\0\x05\0\x8e\x04\x07\0\x0b\0\x8f\x04\x02\0\x03\0\x90\x04\x08\0\
+        \x09\0\x91\x04\x02\0\x04\0\x92\x04\x08\0\x0a\0\x93\x04\x02\0\x05\0\x94\x04\x08\0\x0b\0\x95\
+        \x04\x0c\0\x0d\0\x96\x04\x15\0\x9e\0\x97\x04\x14\0\x9d\0\x98\x04\x15\0\xa0\0\x99\x04\x14\0\
+        \x9f\0\x9a\x04\x0c\0\x0e\0\x9b\x04\x15\0\xa2\0\x9c\x04\x14\0\xa1\0\x9d\x04\x0c\0\x0f\0\x9e\
+        \x04\x15\0\xa4\0\x9f\x04\x14\0\xa3\0\xa0\x04\x0c\0\x10\0\xa1\x04\x15\0\xa6\0\xa2\x04\x14\0\
+        \xa5\0\xa3\x04\x0c\0\x11\0\xa4\x04\x15\0\xa8\0\xa5\x04\x14\0\xa7\0\xa6\x04\x0d\0\x0e\0\xa7\
+        \x04\x0d\0\x0f\0\xa8\x04\x0d\0\x10\0\xa9\x04\x0e\0\x0f\0\xaa\x04\x0e\0\x10\0\xab\x04\x08\0\
+        \x12\0g\x04\0\0\xaa\0g\x04i\x04\0\0\xac\0i\x04l\x04\0\0\xb6\0l\x04n\x04\0\0\xb8\0n\x04q\
+        \x04\0\0\xae\0q\x04t\x04\0\0\xba\0t\x04w\x04\0\0\xb0\0w\x04z\x04\0\0\xbc\0z\x04\x7d\x04\0\
+        \0\xb2\0\x7d\x04\x80\x04\0\0\xbe\0\x80\x04\x83\x04\0\0\xb4\0\x83\x04\x86\x04\0\0\xc0\0\x86\
+        \x04\x97\x04\0\0\xc2\0\x97\x04\x99\x04\0\0\xc4\0\x99\x04\x9c\x04\0\0\xc6\0\x9c\x04\x9f\x04\
+        \0\0\xc8\0\x9f\x04\xa2\x04\0\0\xca\0\xa2\x04\xa5\x04\0\0\xcc\0\xa5\x04\x12\0\x12\0h\x04\0\
+        \0\xa9\0\x16\0g\x04h\x04j\x04\0\0\xab\0\x16\0i\x04j\x04m\x04\0\0\xb5\0\x16\0l\x04m\x04o\
+        \x04\0\0\xb7\0\x16\0n\x04o\x04r\x04\0\0\xad\0\x16\0q\x04r\x04u\x04\0\0\xb9\0\x16\0t\x04u\
+        \x04x\x04\0\0\xaf\0\x16\0w\x04x\x04\x7b\x04\0\0\xbb\0\x16\0z\x04\x7b\x04\x7e\x04\0\0\xb1\0\
+        \x16\0\x7d\x04\x7e\x04\x81\x04\0\0\xbd\0\x16\0\x80\x04\x81\x04\x84\x04\0\0\xb3\0\x16\0\x83\
+        \x04\x84\x04\x87\x04\0\0\xbf\0\x16\0\x86\x04\x87\x04\x98\x04\0\0\xc1\0\x16\0\x97\x04\x98\
+        \x04\x9a\x04\0\0\xc3\0\x16\0\x99\x04\x9a\x04\x9d\x04\0\0\xc5\0\x16\0\x9c\x04\x9d\x04\xa0\
+        \x04\0\0\xc7\0\x16\0\x9f\x04\xa0\x04\xa3\x04\0\0\xc9\0\x16\0\xa2\x04\xa3\x04\xa6\x04\0\0\
+        \xcb\0\x16\0\xa5\x04\xa6\x04\x07\0\x20\0\x01\0j\x04j\x04\x01\0i\x04i\x04\x06\0m\x04m\x04\
+        \x07\0o\x04o\x04\x06\0l\x04l\x04\x07\0n\x04n\x04\x02\0r\x04r\x04\x02\0q\x04q\x04\x08\0u\
+        \x04u\x04\x08\0t\x04t\x04\x03\0x\x04x\x04\x03\0w\x04w\x04\x09\0\x7b\x04\x7b\x04\x09\0z\x04\
+        z\x04\x04\0\x7e\x04\x7e\x04\x04\0\x7d\x04\x7d\x04\x0a\0\x81\x04\x81\x04\x0a\0\x80\x04\x80\
+        \x04\x05\0\x84\x04\x84\x04\x05\0\x83\x04\x83\x04\x0b\0\x87\x04\x87\x04\x0b\0\x86\x04\x86\
+        \x04\x0c\0\x98\x04\x98\x04\x0d\0\x9a\x04\x9a\x04\x0c\0\x97\x04\x97\x04\x0d\0\x99\x04\x99\
+        \x04\x0e\0\x9d\x04\x9d\x04\x0e\0\x9c\x04\x9c\x04\x0f\0\xa0\x04\xa0\x04\x0f\0\x9f\x04\x9f\
+        \x04\x10\0\xa3\x04\xa3\x04\x10\0\xa2\x04\xa2\x04\x04\0B\0h\x04j\x04\xac\x04g\x04i\x04\xad\
+        \x04m\x04o\x04\xae\x04l\x04n\x04\xaf\x04h\x04r\x04\xb0\x04g\x04q\x04\xb1\x04m\x04u\x04\xb2\
+        \x04l\x04t\x04\xb3\x04h\x04x\x04\xb4\x04g\x04w\x04\xb5\x04m\x04\x7b\x04\xb6\x04l\x04z\x04\
+        \xb7\x04h\x04\x7e\x04\xb8\x04g\x04\x7d\x04\xb9\x04m\x04\x81\x04\xba\x04l\x04\x80\x04\xbb\
+        \x04h\x04\x84\x04h\x04g\x04\x83\x04g\x04m\x04\x87\x04m\x04l\x04\x86\x04l\x04j\x04r\x04\xbc\
+        \x04i\x04q\x04\xbd\x04o\x04u\x04\xbe\x04n\x04t\x04\xbf\x04j\x04x\x04\xc0\x04i\x04w\x04\xc1\
+        \x04o\x04\x7b\x04\xc2\x04n\x04z\x04\xc3\x04j\x04\x7e\x04\xc4\x04i\x04\x7d\x04\xc5\x04o\x04\
+        \x81\x04\xc6\x04n\x04\x80\x04\xc7\x04j\x04\x84\x04j\x04i\x04\x83\x04i\x04o\x04\x87\x04o\
+        \x04n\x04\x86\x04n\x04r\x04x\x04x\x04q\x04w\x04w\x04u\x04\x7b\x04\x7b\x04t\x04z\x04z\x04r\
+        \x04\x7e\x04\x7e\x04q\x04\x7d\x04\x7d\x04u\x04\x81\x04\x81\x04t\x04\x80\x04\x80\x04r\x04\
+        \x84\x04\x84\x04q\x04\x83\x04\x83\x04u\x04\x87\x04\x87\x04t\x04\x86\x04\x86\x04\x98\x04\
+        \x9a\x04t\x04\x97\x04\x99\x04u\x04\x98\x04\x9d\x04q\x04\x97\x04\x9c\x04r\x04\x98\x04\xa0\
+        \x04\xc8\x04\x97\x04\x9f\x04\xc9\x04\x98\x04\xa3\x04\xca\x04\x97\x04\xa2\x04\xcb\x04\x9a\
+        \x04\x9d\x04\xcc\x04\x99\x04\x9c\x04\xcd\x04\x9a\x04\xa0\x04\xce\x04\x99\x04\x9f\x04\xcf\
+        \x04\x9a\x04\xa3\x04\x9a\x04\x99\x04\xa2\x04\x99\x04\x9d\x04\xa0\x04\xa0\x04\x9c\x04\x9f\
+        \x04\x9f\x04\x9d\x04\xa3\x04\xa3\x04\x9c\x04\xa2\x04\xa2\x04\x07\0B\0\xac\x04\xac\x04\xac\
+        \x04\xad\x04\xad\x04\xad\x04\xae\x04\xae\x04\xae\x04\xaf\x04\xaf\x04\xaf\x04\xb0\x04\xb0\
+        \x04\xb0\x04\xb1\x04\xb1\x04\xb1\x04\xb2\x04\xb2\x04\xb2\x04\xb3\x04\xb3\x04\xb3\x04\xb4\
+        \x04\xb4\x04\xb4\x04\xb5\x04\xb5\x04\xb5\x04\xb6\x04\xb6\x04\xb6\x04\xb7\x04\xb7\x04\xb7\
+        \x04\xb8\x04\xb8\x04\xb8\x04\xb9\x04\xb9\x04\xb9\x04\xba\x04\xba\x04\xba\x04\xbb\x04\xbb\
+        \x04\xbb\x04h\x04h\x04h\x04g\x04g\x04g\x04m\x04m\x04m\x04l\x04l\x04l\x04\xbc\x04\xbc\x04\
+        \xbc\x04\xbd\x04\xbd\x04\xbd\x04\xbe\x04\xbe\x04\xbe\x04\xbf\x04\xbf\x04\xbf\x04\xc0\x04\
+        \xc0\x04\xc0\x04\xc1\x04\xc1\x04\xc1\x04\xc2\x04\xc2\x04\xc2\x04\xc3\x04\xc3\x04\xc3\x04\
+        \xc4\x04\xc4\x04\xc4\x04\xc5\x04\xc5\x04\xc5\x04\xc6\x04\xc6\x04\xc6\x04\xc7\x04\xc7\x04\
+        \xc7\x04j\x04j\x04j\x04i\x04i\x04i\x04o\x04o\x04o\x04n\x04n\x04n\x04x\x04x\x04x\x04w\x04w\
+        \x04w\x04\x7b\x04\x7b\x04\x7b\x04z\x04z\x04z\x04\x7e\x04\x7e\x04\x7e\x04\x7d\x04\x7d\x04\
+        \x7d\x04\x81\x04\x81\x04\x81\x04\x80\x04\x80\x04\x80\x04\x84\x04\x84\x04\x84\x04\x83\x04\
+        \x83\x04\x83\x04\x87\x04\x87\x04\x87\x04\x86\x04\x86\x04\x86\x04t\x04t\x04t\x04u\x04u\x04u\
+        \x04q\x04q\x04q\x04r\x04r\x04r\x04\xc8\x04\xc8\x04\xc8\x04\xc9\x04\xc9\x04\xc9\x04\xca\x04\
+        \xca\x04\xca\x04\xcb\x04\xcb\x04\xcb\x04\xcc\x04\xcc\x04\xcc\x04\xcd\x04\xcd\x04\xcd\x04\
+        \xce\x04\xce\x04\xce\x04\xcf\x04\xcf\x04\xcf\x04\x9a\x04\x9a\x04\x9a\x04\x99\x04\x99\x04\
+        \x99\x04\xa0\x04\xa0\x04\xa0\x04\x9f\x04\x9f\x04\x9f\x04\xa3\x04\xa3\x04\xa3\x04\xa2\x04\
+        \xa2\x04\xa2\x04\x0b\0\x0a\0f\x04f\x04\x12\0\xac\x04\x13\0\xad\x04\xad\x04p\x04p\x04\x12\0\
+        \xb0\x04\x13\0\xb1\x04\xb1\x04v\x04v\x04\x12\0\xb4\x04\x13\0\xb5\x04\xb5\x04\x7c\x04\x7c\
+        \x04\x12\0\xb8\x04\x13\0\xb9\x04\xb9\x04\x82\x04\x82\x04\x12\0h\x04\x13\0g\x04g\x04\x88\
+        \x04\x88\x04\x12\0\xbc\x04\x13\0\xbd\x04\xbd\x04\x8a\x04\x8a\x04\x12\0\xc0\x04\x13\0\xc1\
+        \x04\xc1\x04\x8c\x04\x8c\x04\x12\0\xc4\x04\x13\0\xc5\x04\xc5\x04\x90\x04\x90\x04\x12\0x\
+        \x04\x13\0w\x04w\x04\x92\x04\x92\x04\x12\0\x7e\x04\x13\0\x7d\x04\x7d\x04\x15\0\x15\0k\x04k\
+        \x04\x12\0\xae\x04\x13\0\xaf\x04\xad\x04e\x04u\0s\x04s\x04\x12\0\xb2\x04\x13\0\xb3\x04\xb1\
+        \x04e\x04v\0y\x04y\x04\x12\0\xb6\x04\x13\0\xb7\x04\xb5\x04e\x04w\0\x7f\x04\x7f\x04\x12\0\
+        \xba\x04\x13\0\xbb\x04\xb9\x04e\x04x\0\x85\x04\x85\x04\x12\0m\x04\x13\0l\x04g\x04e\x04s\0\
+        \x89\x04\x89\x04\x12\0\xbe\x04\x13\0\xbf\x04\xbd\x04e\x04\x84\0\x8b\x04\x8b\x04\x12\0\xc2\
+        \x04\x13\0\xc3\x04\xc1\x04e\x04o\0\x8d\x04\x8d\x04\x12\0\xc6\x04\x13\0\xc7\x04\xc5\x04e\
+        \x04\x80\0\x8f\x04\x8f\x04\x12\0o\x04\x13\0n\x04\x8e\x04\x8e\x04\x8e\x04\x91\x04\x91\x04\
+        \x12\0\x7b\x04\x13\0z\x04w\x04e\x04z\0\x93\x04\x93\x04\x12\0\x81\x04\x13\0\x80\x04\x7d\x04\
+        e\x04p\0\x95\x04\x95\x04\x12\0\x87\x04\x13\0\x86\x04\x94\x04\x94\x04\x94\x04\x96\x04\x96\
+        \x04\x12\0t\x04\x13\0u\x04\xad\x04e\x04\x7b\0\x9b\x04\x9b\x04\x12\0q\x04\x13\0r\x04\xb1\
+        \x04e\x04\x7c\0\x9e\x04\x9e\x04\x12\0\xc8\x04\x13\0\xc9\x04\xb5\x04e\x04\x7d\0\xa1\x04\xa1\
+        \x04\x12\0\xca\x04\x13\0\xcb\x04\xb9\x04e\x04\x7e\0\xa7\x04\xa7\x04\x12\0\xcc\x04\x13\0\
+        \xcd\x04\xbd\x04e\x04\x83\0\xa8\x04\xa8\x04\x12\0\xce\x04\x13\0\xcf\x04\xc1\x04e\x04q\0\
+        \xa9\x04\xa9\x04\x12\0\x9a\x04\x13\0\x99\x04\xc5\x04e\x04r\0\xaa\x04\xaa\x04\x12\0\xa0\x04\
+        \x13\0\x9f\x04w\x04e\x04\x81\0\xab\x04\xab\x04\x12\0\xa3\x04\x13\0\xa2\x04\x7d\x04e\x04\
+        \x82\0\x18\0\x02\0\x8e\x04\x12\0j\x04\x13\0i\x04t\0\x94\x04\x12\0\x84\x04\x13\0\x83\x04y\0\
+        \x10\0\x02\0\x98\x04\x11\0\xa6\x04\xa6\x04\x97\x04\x11\0\xa5\x04\xa5\x04\x07\0\x02\0\xa6\
+        \x04\xa6\x04\xa6\x04\xa5\x04\xa5\x04\xa5\x04\x15\0\x01\0\xa4\x04\xa4\x04\x12\0\xa6\x04\x13\
+        \0\xa5\x04g\x04e\x04\x7f\0"),
+    evaluate: minsolve_core::program::Code::narrow(b"\
+        \x04\0\x2c\0\xa1\x01\x01\0\xa2\x01\x15\0\x86\0\xa3\x01\x14\0\x85\0\xa4\x01\x15\0\x88\0\xa5\
+        \x01\x14\0\x87\0\xa6\x01\x06\0\x07\0\xa7\x01\x15\0\x92\0\xa8\x01\x14\0\x91\0\xa9\x01\x15\0\
+        \x94\0\xaa\x01\x14\0\x93\0\xab\x01\xa1\x01\x02\0\xac\x01\x15\0\x8a\0\xad\x01\x14\0\x89\0\
+        \xae\x01\x06\0\x08\0\xaf\x01\x15\0\x96\0\xb0\x01\x14\0\x95\0\xb1\x01\xa1\x01\x03\0\xb2\x01\
+        \x15\0\x8c\0\xb3\x01\x14\0\x8b\0\xb4\x01\x06\0\x09\0\xb5\x01\x15\0\x98\0\xb6\x01\x14\0\x97\
+        \0\xb7\x01\xa1\x01\x04\0\xb8\x01\x15\0\x8e\0\xb9\x01\x14\0\x8d\0\xba\x01\x06\0\x0a\0\xbb\
+        \x01\x15\0\x9a\0\xbc\x01\x14\0\x99\0\xbd\x01\xa1\x01\x05\0\xbe\x01\x15\0\x90\0\xbf\x01\x14\
+        \0\x8f\0\xc0\x01\x06\0\x0b\0\xc1\x01\x15\0\x9c\0\xc2\x01\x14\0\x9b\0\xc3\x01\x01\0\x02\0\
+        \xc4\x01\x07\0\x08\0\xc5\x01\x01\0\x03\0\xc6\x01\x07\0\x09\0\xc7\x01\x01\0\x04\0\xc8\x01\
+        \x07\0\x0a\0\xc9\x01\x01\0\x05\0\xca\x01\x07\0\x0b\0\xcb\x01\x02\0\x03\0\xcc\x01\x08\0\x09\
+        \0\xcd\x01\x08\0\x0c\0\xa3\x01\0\0\xaa\0\xa3\x01\xa5\x01\0\0\xac\0\xa5\x01\xa8\x01\0\0\xb6\
+        \0\xa8\x01\xaa\x01\0\0\xb8\0\xaa\x01\xad\x01\0\0\xae\0\xad\x01\xb0\x01\0\0\xba\0\xb0\x01\
+        \xb3\x01\0\0\xb0\0\xb3\x01\xb6\x01\0\0\xbc\0\xb6\x01\xb9\x01\0\0\xb2\0\xb9\x01\xbc\x01\0\0\
+        \xbe\0\xbc\x01\xbf\x01\0\0\xb4\0\xbf\x01\xc2\x01\0\0\xc0\0\xc2\x01\x12\0\x0c\0\xa4\x01\0\0\
+        \xa9\0\x16\0\xa3\x01\xa4\x01\xa6\x01\0\0\xab\0\x16\0\xa5\x01\xa6\x01\xa9\x01\0\0\xb5\0\x16\
+        \0\xa8\x01\xa9\x01\xab\x01\0\0\xb7\0\x16\0\xaa\x01\xab\x01\xae\x01\0\0\xad\0\x16\0\xad\x01\
+        \xae\x01\xb1\x01\0\0\xb9\0\x16\0\xb0\x01\xb1\x01\xb4\x01\0\0\xaf\0\x16\0\xb3\x01\xb4\x01\
+        \xb7\x01\0\0\xbb\0\x16\0\xb6\x01\xb7\x01\xba\x01\0\0\xb1\0\x16\0\xb9\x01\xba\x01\xbd\x01\0\
+        \0\xbd\0\x16\0\xbc\x01\xbd\x01\xc0\x01\0\0\xb3\0\x16\0\xbf\x01\xc0\x01\xc3\x01\0\0\xbf\0\
+        \x16\0\xc2\x01\xc3\x01\x07\0\x21\0\x01\0\xa6\x01\xce\x01\x01\0\xa5\x01\xcf\x01\x06\0\xa9\
+        \x01\xd0\x01\x07\0\xab\x01\xd1\x01\x06\0\xa8\x01\xd2\x01\x07\0\xaa\x01\xd3\x01\x01\0\x16\0\
+        \xd4\x01\x06\0\x16\0\xd5\x01\x07\0\x16\0\xd6\x01\x02\0\xae\x01\xd7\x01\x02\0\xad\x01\xd8\
+        \x01\x08\0\xb1\x01\xd9\x01\x08\0\xb0\x01\xda\x01\x02\0\x16\0\xdb\x01\x08\0\x16\0\xdc\x01\
+        \x03\0\xb4\x01\xdd\x01\x03\0\xb3\x01\xde\x01\x09\0\xb7\x01\xdf\x01\x09\0\xb6\x01\xe0\x01\
+        \x03\0\x16\0\xe1\x01\x09\0\x16\0\xe2\x01\x04\0\xba\x01\xe3\x01\x04\0\xb9\x01\xe4\x01\x0a\0\
+        \xbd\x01\xe5\x01\x0a\0\xbc\x01\xe6\x01\x04\0\x16\0\xe7\x01\x0a\0\x16\0\xe8\x01\x05\0\xc0\
+        \x01\xe9\x01\x05\0\xbf\x01\xea\x01\x0b\0\xc3\x01\xeb\x01\x0b\0\xc2\x01\xec\x01\x05\0\x16\0\
+        \xed\x01\x0b\0\x16\0\xee\x01\x04\0\x3a\0\xa4\x01\xce\x01\xef\x01\xa3\x01\xcf\x01\xf0\x01\
+        \xd0\x01\xd1\x01\xf1\x01\xd2\x01\xd3\x01\xf2\x01\x16\0\xd4\x01\xf3\x01\xd5\x01\xd6\x01\xf4\
+        \x01\xa4\x01\xd7\x01\xf5\x01\xa3\x01\xd8\x01\xf6\x01\xd0\x01\xd9\x01\xf7\x01\xd2\x01\xda\
+        \x01\xf8\x01\x16\0\xdb\x01\xf9\x01\xd5\x01\xdc\x01\xfa\x01\xa4\x01\xdd\x01\xfb\x01\xa3\x01\
+        \xde\x01\xfc\x01\xd0\x01\xdf\x01\xfd\x01\xd2\x01\xe0\x01\xfe\x01\x16\0\xe1\x01\xff\x01\xd5\
+        \x01\xe2\x01\0\x02\xa4\x01\xe3\x01\x01\x02\xa3\x01\xe4\x01\x02\x02\xd0\x01\xe5\x01\x03\x02\
+        \xd2\x01\xe6\x01\x04\x02\x16\0\xe7\x01\x05\x02\xd5\x01\xe8\x01\x06\x02\xa4\x01\xe9\x01\xa4\
+        \x01\xa3\x01\xea\x01\x07\x02\xd0\x01\xeb\x01\xd0\x01\xd2\x01\xec\x01\xd2\x01\x16\0\xed\x01\
+        \x08\x02\xd5\x01\xee\x01\xd5\x01\xce\x01\xd7\x01\x09\x02\xcf\x01\xd8\x01\x0a\x02\xd1\x01\
+        \xd9\x01\x0b\x02\xd3\x01\xda\x01\x0c\x02\xd4\x01\xdb\x01\x0d\x02\xd6\x01\xdc\x01\x0e\x02\
+        \xce\x01\xdd\x01\x0f\x02\xcf\x01\xde\x01\x10\x02\xd1\x01\xdf\x01\x11\x02\xd3\x01\xe0\x01\
+        \x12\x02\xd4\x01\xe1\x01\x13\x02\xd6\x01\xe2\x01\x14\x02\xce\x01\xe3\x01\x15\x02\xcf\x01\
+        \xe4\x01\x16\x02\xd1\x01\xe5\x01\x17\x02\xd3\x01\xe6\x01\x18\x02\xd4\x01\xe7\x01\x19\x02\
+        \xd6\x01\xe8\x01\x1a\x02\xce\x01\xe9\x01\xce\x01\xcf\x01\xea\x01\xcf\x01\xd1\x01\xeb\x01\
+        \xd1\x01\xd3\x01\xec\x01\xd3\x01\xd4\x01\xed\x01\xd4\x01\xd6\x01\xee\x01\xd6\x01\xd7\x01\
+        \xdd\x01\xdd\x01\xd8\x01\xde\x01\xde\x01\xd9\x01\xdf\x01\xdf\x01\xda\x01\xe0\x01\xe0\x01\
+        \x07\0\x28\0\xef\x01\xef\x01\x1b\x02\xf0\x01\xf0\x01\x1c\x02\xf1\x01\xf1\x01\x1d\x02\xf2\
+        \x01\xf2\x01\x1e\x02\xf5\x01\xf5\x01\x1f\x02\xf6\x01\xf6\x01\x20\x02\xf7\x01\xf7\x01\x21\
+        \x02\xf8\x01\xf8\x01\x22\x02\xfb\x01\xfb\x01\x23\x02\xfc\x01\xfc\x01\x24\x02\xfd\x01\xfd\
+        \x01\x25\x02\xfe\x01\xfe\x01\x26\x02\x01\x02\x01\x02\x27\x02\x02\x02\x02\x02\x28\x02\x03\
+        \x02\x03\x02\x29\x02\x04\x02\x04\x02\x2a\x02\xa4\x01\xa4\x01\x2b\x02\x07\x02\x07\x02\x2c\
+        \x02\xd0\x01\xd0\x01\x2d\x02\xd2\x01\xd2\x01\x2e\x02\x09\x02\x09\x02\x2f\x02\x0a\x02\x0a\
+        \x02\x30\x02\x0b\x02\x0b\x02\x31\x02\x0c\x02\x0c\x02\x32\x02\x0f\x02\x0f\x02\x33\x02\x10\
+        \x02\x10\x02\x34\x02\x11\x02\x11\x02\x35\x02\x12\x02\x12\x02\x36\x02\x15\x02\x15\x02\x37\
+        \x02\x16\x02\x16\x02\x38\x02\x17\x02\x17\x02\x39\x02\x18\x02\x18\x02\x3a\x02\xce\x01\xce\
+        \x01\x3b\x02\xcf\x01\xcf\x01\x3c\x02\xd1\x01\xd1\x01\x3d\x02\xd3\x01\xd3\x01\x3e\x02\xdd\
+        \x01\xdd\x01\x3f\x02\xde\x01\xde\x01\x40\x02\xdf\x01\xdf\x01A\x02\xe0\x01\xe0\x01B\x02\x0b\
+        \0\x09\0\xa2\x01\xa2\x01\x12\0\x1b\x02\x13\0\x1c\x02C\x02\xac\x01\xac\x01\x12\0\x1f\x02\
+        \x13\0\x20\x02D\x02\xb2\x01\xb2\x01\x12\0\x23\x02\x13\0\x24\x02E\x02\xb8\x01\xb8\x01\x12\0\
+        \x27\x02\x13\0\x28\x02F\x02\xbe\x01\xbe\x01\x12\0\x2b\x02\x13\0\x2c\x02G\x02\xc4\x01\xc4\
+        \x01\x12\0\x2f\x02\x13\0\x30\x02H\x02\xc6\x01\xc6\x01\x12\0\x33\x02\x13\0\x34\x02I\x02\xc8\
+        \x01\xc8\x01\x12\0\x37\x02\x13\0\x38\x02J\x02\xcc\x01\xcc\x01\x12\0\x3f\x02\x13\0\x40\x02K\
+        \x02\x15\0\x0a\0\xa7\x01\xa7\x01\x12\0\x1d\x02\x13\0\x1e\x02C\x02\xa1\x01u\0\xaf\x01\xaf\
+        \x01\x12\0\x21\x02\x13\0\x22\x02D\x02\xa1\x01v\0\xb5\x01\xb5\x01\x12\0\x25\x02\x13\0\x26\
+        \x02E\x02\xa1\x01w\0\xbb\x01\xbb\x01\x12\0\x29\x02\x13\0\x2a\x02F\x02\xa1\x01x\0\xc1\x01\
+        \xc1\x01\x12\0\x2d\x02\x13\0\x2e\x02G\x02\xa1\x01s\0\xc5\x01\xc5\x01\x12\0\x31\x02\x13\0\
+        \x32\x02H\x02\xa1\x01\x84\0\xc7\x01\xc7\x01\x12\0\x35\x02\x13\0\x36\x02I\x02\xa1\x01o\0\
+        \xc9\x01\xc9\x01\x12\0\x39\x02\x13\0\x3a\x02J\x02\xa1\x01\x80\0\xcb\x01\xcb\x01\x12\0\x3d\
+        \x02\x13\0\x3e\x02\xca\x01\xca\x01L\x02\xcd\x01\xcd\x01\x12\0A\x02\x13\0B\x02K\x02\xa1\x01\
+        z\0\x02\0\x37\0\xef\x01\xef\x01\xef\x01\xf0\x01\xf0\x01M\x02\xa7\x01\xa7\x01N\x02\xf1\x01\
+        \xf1\x01\xf1\x01\xf2\x01\xf2\x01O\x02\xf5\x01\xf5\x01\xf5\x01\xf6\x01\xf6\x01P\x02\xaf\x01\
+        \xaf\x01Q\x02\xf7\x01\xf7\x01\xf7\x01\xf8\x01\xf8\x01R\x02\xfb\x01\xfb\x01\xfb\x01\xfc\x01\
+        \xfc\x01S\x02\xb5\x01\xb5\x01T\x02\xfd\x01\xfd\x01\xfd\x01\xfe\x01\xfe\x01U\x02\x01\x02\
+        \x01\x02\x01\x02\x02\x02\x02\x02V\x02\xbb\x01\xbb\x01W\x02\x03\x02\x03\x02\x03\x02\x04\x02\
+        \x04\x02X\x02\xa4\x01\xa4\x01\xa4\x01\x07\x02\x07\x02Y\x02\xc1\x01\xc1\x01Z\x02\xd0\x01\
+        \xd0\x01\xd0\x01\xd2\x01\xd2\x01\x5b\x02\xc4\x01\xc4\x01\x5c\x02\x09\x02\x09\x02\x09\x02\
+        \x0a\x02\x0a\x02\x5d\x02\xc5\x01\xc5\x01\x5e\x02\x0b\x02\x0b\x02\x0b\x02\x0c\x02\x0c\x02\
+        \x5f\x02\xc6\x01\xc6\x01\x60\x02\x0f\x02\x0f\x02\x0f\x02\x10\x02\x10\x02a\x02\xc7\x01\xc7\
+        \x01b\x02\x11\x02\x11\x02\x11\x02\x12\x02\x12\x02c\x02\xc8\x01\xc8\x01d\x02\x15\x02\x15\
+        \x02\x15\x02\x16\x02\x16\x02e\x02\xc9\x01\xc9\x01f\x02\x17\x02\x17\x02\x17\x02\x18\x02\x18\
+        \x02g\x02\xca\x01\xca\x01h\x02\xce\x01\xce\x01\xce\x01\xcf\x01\xcf\x01i\x02\xcb\x01\xcb\
+        \x01j\x02\xd1\x01\xd1\x01\xd1\x01\xd3\x01\xd3\x01k\x02\xcc\x01\xcc\x01l\x02\xdd\x01\xdd\
+        \x01\xdd\x01\xde\x01\xde\x01m\x02\xcd\x01\xcd\x01n\x02\xdf\x01\xdf\x01\xdf\x01\xe0\x01\xe0\
+        \x01o\x02\x07\0\xa6\0\xa6\x01\xef\x01p\x02\xa5\x01M\x02q\x02\xa9\x01\xf1\x01r\x02\xa8\x01O\
+        \x02s\x02\xab\x01\xf1\x01t\x02\xaa\x01O\x02u\x02\xa2\x01\xef\x01v\x02\x12\0v\x02v\x02\xa7\
+        \x01\xf1\x01w\x02\xef\x01\xf3\x01\xf3\x01\xa2\x01M\x02x\x02\xf1\x01\xf4\x01\xf4\x01\xa7\
+        \x01O\x02\xa7\x01\xf0\x01\xef\x01\xf0\x01\x12\0\xf0\x01\xf0\x01\xf2\x01\xf1\x01\xf2\x01\
+        \xae\x01\xf5\x01y\x02\xad\x01P\x02z\x02\xa9\x01\xf7\x01\x7b\x02\xa8\x01R\x02\x7c\x02\xb1\
+        \x01\xf7\x01\x7d\x02\xb0\x01R\x02\x7e\x02\xac\x01\xf5\x01\x7f\x02\x12\0\x7f\x02\x7f\x02\
+        \xaf\x01\xf7\x01\x80\x02\xf5\x01\xf9\x01\xf9\x01\xac\x01P\x02\x81\x02\xf7\x01\xfa\x01\xfa\
+        \x01\xaf\x01R\x02\xaf\x01\xf6\x01\xf5\x01\xf6\x01\x12\0\xf6\x01\xf6\x01\xf8\x01\xf7\x01\
+        \xf8\x01\xb4\x01\xfb\x01\x82\x02\xb3\x01S\x02\x83\x02\xa9\x01\xfd\x01\x84\x02\xa8\x01U\x02\
+        \x85\x02\xb7\x01\xfd\x01\x86\x02\xb6\x01U\x02\x87\x02\xb2\x01\xfb\x01\x88\x02\x12\0\x88\
+        \x02\x88\x02\xb5\x01\xfd\x01\x89\x02\xfb\x01\xff\x01\xff\x01\xb2\x01S\x02\x8a\x02\xfd\x01\
+        \0\x02\0\x02\xb5\x01U\x02\xb5\x01\xfc\x01\xfb\x01\xfc\x01\x12\0\xfc\x01\xfc\x01\xfe\x01\
+        \xfd\x01\xfe\x01\xba\x01\x01\x02\x8b\x02\xb9\x01V\x02\x8c\x02\xa9\x01\x03\x02\x8d\x02\xa8\
+        \x01X\x02\x8e\x02\xbd\x01\x03\x02\x8f\x02\xbc\x01X\x02\x90\x02\xb8\x01\x01\x02\x91\x02\x12\
+        \0\x91\x02\x91\x02\xbb\x01\x03\x02\x92\x02\x01\x02\x05\x02\x05\x02\xb8\x01V\x02\x93\x02\
+        \x03\x02\x06\x02\x06\x02\xbb\x01X\x02\xbb\x01\x02\x02\x01\x02\x02\x02\x12\0\x02\x02\x02\
+        \x02\x04\x02\x03\x02\x04\x02\xc0\x01\xa4\x01\x94\x02\xbf\x01Y\x02\x95\x02\xa9\x01\xd0\x01\
+        \x96\x02\xa8\x01\x5b\x02\x97\x02\xc3\x01\xd0\x01\x98\x02\xc2\x01\x5b\x02\x99\x02\xbe\x01\
+        \xa4\x01\x9a\x02\x12\0\x9a\x02\x9a\x02\xc1\x01\xd0\x01\x9b\x02\xa4\x01\x08\x02\x08\x02\xbe\
+        \x01Y\x02\x9c\x02\xd0\x01\xd5\x01\xd5\x01\xc1\x01\x5b\x02\xc1\x01\x07\x02\xa4\x01\x07\x02\
+        \x12\0\x07\x02\x07\x02\xd2\x01\xd0\x01\xd2\x01\xa6\x01\x09\x02\x9d\x02\xa5\x01\x5d\x02\x9e\
+        \x02\xae\x01\x09\x02\x9f\x02\xad\x01\x5d\x02\xa0\x02\xab\x01\x0b\x02\xa1\x02\xaa\x01\x5f\
+        \x02\xa2\x02\xb1\x01\x0b\x02\xa3\x02\xb0\x01\x5f\x02\xa4\x02\xc4\x01\x09\x02\xa5\x02\x12\0\
+        \xa5\x02\xa5\x02\xc5\x01\x0b\x02\xa6\x02\x09\x02\x0d\x02\x0d\x02\xc4\x01\x5d\x02\xc4\x01\
+        \x0b\x02\x0e\x02\x0e\x02\xc5\x01\x5f\x02\xc5\x01\x0a\x02\x09\x02\x0a\x02\x12\0\x0a\x02\x0a\
+        \x02\x0c\x02\x0b\x02\x0c\x02\xa6\x01\x0f\x02\xa7\x02\xa5\x01a\x02\xa8\x02\xb4\x01\x0f\x02\
+        \xa9\x02\xb3\x01a\x02\xaa\x02\xab\x01\x11\x02\xab\x02\xaa\x01c\x02\xac\x02\xb7\x01\x11\x02\
+        \xad\x02\xb6\x01c\x02\xae\x02\xc6\x01\x0f\x02\xaf\x02\x12\0\xaf\x02\xaf\x02\xc7\x01\x11\
+        \x02\xb0\x02\x0f\x02\x13\x02\x13\x02\xc6\x01a\x02\xc6\x01\x11\x02\x14\x02\x14\x02\xc7\x01c\
+        \x02\xc7\x01\x10\x02\x0f\x02\x10\x02\x12\0\x10\x02\x10\x02\x12\x02\x11\x02\x12\x02\xa6\x01\
+        \x15\x02\xb1\x02\xa5\x01e\x02\xb2\x02\xba\x01\x15\x02\xb3\x02\xb9\x01e\x02\xb4\x02\xab\x01\
+        \x17\x02\xb5\x02\xaa\x01g\x02\xb6\x02\xbd\x01\x17\x02\xb7\x02\xbc\x01g\x02\xb8\x02\xc8\x01\
+        \x15\x02\xb9\x02\x12\0\xb9\x02\xb9\x02\xc9\x01\x17\x02\xba\x02\x15\x02\x19\x02\x19\x02\xc8\
+        \x01e\x02\xc8\x01\x17\x02\x1a\x02\x1a\x02\xc9\x01g\x02\xc9\x01\x16\x02\x15\x02\x16\x02\x12\
+        \0\x16\x02\x16\x02\x18\x02\x17\x02\x18\x02\xa6\x01\xce\x01\xbb\x02\xa5\x01i\x02\xbc\x02\
+        \xc0\x01\xce\x01\xbd\x02\xbf\x01i\x02\xbe\x02\xab\x01\xd1\x01\xbf\x02\xaa\x01k\x02\xc0\x02\
+        \xc3\x01\xd1\x01\xc1\x02\xc2\x01k\x02\xc2\x02\xca\x01\xce\x01\xc3\x02\xcb\x01\xd1\x01\xc4\
+        \x02\xce\x01\xd4\x01\xd4\x01\xca\x01i\x02\xca\x01\xd1\x01\xd6\x01\xd6\x01\xcb\x01k\x02\xcb\
+        \x01\xcf\x01\xce\x01\xcf\x01\xd3\x01\xd1\x01\xd3\x01\xae\x01\xdd\x01\xc5\x02\xad\x01m\x02\
+        \xc6\x02\xb4\x01\xdd\x01\xc7\x02\xb3\x01m\x02\xc8\x02\xb1\x01\xdf\x01\xc9\x02\xb0\x01o\x02\
+        \xca\x02\xb7\x01\xdf\x01\xcb\x02\xb6\x01o\x02\xcc\x02\xcc\x01\xdd\x01\xcd\x02\x12\0\xcd\
+        \x02\xcd\x02\xcd\x01\xdf\x01\xce\x02\xcc\x01m\x02\xcc\x01\xcd\x01o\x02\xcd\x01\xde\x01\xdd\
+        \x01\xde\x01\x12\0\xde\x01\xde\x01\xe0\x01\xdf\x01\xe0\x01\x21\0\x05\0\xa2\x01\xa1\x01\xa2\
+        \x01\xa1\x01\x12\0p\x02\x13\0q\x02\xcd\0\xac\x01\xa1\x01\xac\x01\xa1\x01\x12\0y\x02\x13\0z\
+        \x02\xd5\0\xb2\x01\xa1\x01\xb2\x01\xa1\x01\x12\0\x82\x02\x13\0\x83\x02\xdd\0\xb8\x01\xa1\
+        \x01\xb8\x01\xa1\x01\x12\0\x8b\x02\x13\0\x8c\x02\xe5\0\xbe\x01\xa1\x01\xbe\x01\xa1\x01\x12\
+        \0\x94\x02\x13\0\x95\x02\xed\0\x1d\0\x0f\0N\x02\xa1\x01\x12\0r\x02\x13\0s\x02\xce\0Q\x02\
+        \xa1\x01\x12\0\x7b\x02\x13\0\x7c\x02\xd6\0T\x02\xa1\x01\x12\0\x84\x02\x13\0\x85\x02\xde\0W\
+        \x02\xa1\x01\x12\0\x8d\x02\x13\0\x8e\x02\xe6\0Z\x02\xa1\x01\x12\0\x96\x02\x13\0\x97\x02\
+        \xee\0\x5c\x02\xa1\x01\x12\0\x9f\x02\x13\0\xa0\x02\xf6\0\x5e\x02\xa1\x01\x12\0\xa1\x02\x13\
+        \0\xa2\x02\xf7\0\x60\x02\xa1\x01\x12\0\xa9\x02\x13\0\xaa\x02\xff\0b\x02\xa1\x01\x12\0\xab\
+        \x02\x13\0\xac\x02\0\x01d\x02\xa1\x01\x12\0\xb3\x02\x13\0\xb4\x02\x08\x01f\x02\xa1\x01\x12\
+        \0\xb5\x02\x13\0\xb6\x02\x09\x01h\x02\xa1\x01\x12\0\xbd\x02\x13\0\xbe\x02\x11\x01j\x02\xa1\
+        \x01\x12\0\xbf\x02\x13\0\xc0\x02\x12\x01l\x02\xa1\x01\x12\0\xc7\x02\x13\0\xc8\x02\x1a\x01n\
+        \x02\xa1\x01\x12\0\xc9\x02\x13\0\xca\x02\x1b\x01\x0a\0\x0f\0N\x02\x12\0t\x02\x13\0u\x02\
+        \xcf\0Q\x02\x12\0\x7d\x02\x13\0\x7e\x02\xd7\0T\x02\x12\0\x86\x02\x13\0\x87\x02\xdf\0W\x02\
+        \x12\0\x8f\x02\x13\0\x90\x02\xe7\0Z\x02\x12\0\x98\x02\x13\0\x99\x02\xef\0\x5c\x02\x12\0\
+        \x9d\x02\x13\0\x9e\x02\xf5\0\x5e\x02\x12\0\xa3\x02\x13\0\xa4\x02\xf8\0\x60\x02\x12\0\xa7\
+        \x02\x13\0\xa8\x02\xfe\0b\x02\x12\0\xad\x02\x13\0\xae\x02\x01\x01d\x02\x12\0\xb1\x02\x13\0\
+        \xb2\x02\x07\x01f\x02\x12\0\xb7\x02\x13\0\xb8\x02\x0a\x01h\x02\x12\0\xbb\x02\x13\0\xbc\x02\
+        \x10\x01j\x02\x12\0\xc1\x02\x13\0\xc2\x02\x13\x01l\x02\x12\0\xc5\x02\x13\0\xc6\x02\x19\x01\
+        n\x02\x12\0\xcb\x02\x13\0\xcc\x02\x1c\x01\x04\0\x1c\0\x1b\x02\x1d\x02\xd0\0\x1c\x02\x1e\
+        \x02\xd1\0\x1f\x02\x21\x02\xd8\0\x20\x02\x22\x02\xd9\0\x23\x02\x25\x02\xe0\0\x24\x02\x26\
+        \x02\xe1\0\x27\x02\x29\x02\xe8\0\x28\x02\x2a\x02\xe9\0\x2b\x02\x2d\x02\xf0\0\x2c\x02\x2e\
+        \x02\xf1\0\x2f\x02\x31\x02\xf9\0\x30\x02\x32\x02\xfa\0\x33\x02\x35\x02\x02\x01\x34\x02\x36\
+        \x02\x03\x01\x37\x02\x39\x02\x0b\x01\x38\x02\x3a\x02\x0c\x01\x3b\x02\x3d\x02\x14\x01\x3c\
+        \x02\x3e\x02\x15\x01\x3f\x02A\x02\x1d\x01\x40\x02B\x02\x1e\x01\xdb\x01\xe1\x01\xe1\x01\xdc\
+        \x01\xe2\x01\xe2\x01\x02\0\x04\0B\x02\xd7\x01\xe3\x01\xe3\x01\xd8\x01\xe4\x01\xe4\x01\x08\
+        \0\x0a\0A\x02\xd9\x01\xe5\x01\xe5\x01\xda\x01\xe6\x01\xe6\x01\x10\0\x09\0v\x02\x12\0w\x02\
+        \xd2\0\x7f\x02\x12\0\x80\x02\xda\0\x88\x02\x12\0\x89\x02\xe2\0\x91\x02\x12\0\x92\x02\xea\0\
+        \x9a\x02\x12\0\x9b\x02\xf2\0\xa5\x02\x12\0\xa6\x02\xfb\0\xaf\x02\x12\0\xb0\x02\x04\x01\xb9\
+        \x02\x12\0\xba\x02\x0d\x01\xcd\x02\x12\0\xce\x02\x1f\x01\x11\0\x13\0\x12\0\xf3\x01\x13\0x\
+        \x02x\x02\x12\0\xf2\x01\xf0\x01\xa1\x01\xd4\0\x12\0\xf9\x01\x13\0\x81\x02\x81\x02\x12\0\
+        \xf8\x01\xf6\x01\xa1\x01\xdc\0\x12\0\xff\x01\x13\0\x8a\x02\x8a\x02\x12\0\xfe\x01\xfc\x01\
+        \xa1\x01\xe4\0\x12\0\x05\x02\x13\0\x93\x02\x93\x02\x12\0\x04\x02\x02\x02\xa1\x01\xec\0\x12\
+        \0\x08\x02\x13\0\x9c\x02\x9c\x02\x12\0\xd2\x01\x07\x02\xa1\x01\xf4\0\x12\0\x0d\x02\x13\0\
+        \xc4\x01\xc4\x01\x12\0\x0c\x02\x0a\x02\xa1\x01\xfd\0\x12\0\x13\x02\x13\0\xc6\x01\xc6\x01\
+        \x12\0\x12\x02\x10\x02\xa1\x01\x06\x01\x12\0\x19\x02\x13\0\xc8\x01\xc8\x01\x12\0\x18\x02\
+        \x16\x02\xa1\x01\x0f\x01\x12\0\xc3\x02\x12\0\xc4\x02\x16\x01\x12\0\xd3\x01\x12\0\xcf\x01\
+        \x18\x01\x12\0\xe0\x01\xde\x01\xa1\x01\x21\x01\x19\0\x08\0\x12\0\xf4\x01x\x02\xa1\x01\x13\
+        \0\xa7\x01\xd3\0\x12\0\xfa\x01\x81\x02\xa1\x01\x13\0\xaf\x01\xdb\0\x12\0\0\x02\x8a\x02\xa1\
+        \x01\x13\0\xb5\x01\xe3\0\x12\0\x06\x02\x93\x02\xa1\x01\x13\0\xbb\x01\xeb\0\x12\0\xd5\x01\
+        \x9c\x02\xa1\x01\x13\0\xc1\x01\xf3\0\x12\0\x0e\x02\xc4\x01\xa1\x01\x13\0\xc5\x01\xfc\0\x12\
+        \0\x14\x02\xc6\x01\xa1\x01\x13\0\xc7\x01\x05\x01\x12\0\x1a\x02\xc8\x01\xa1\x01\x13\0\xc9\
+        \x01\x0e\x01\x18\0\x01\0L\x02\x12\0\x3b\x02\x13\0\x3c\x02t\0\x1b\0\x01\0\x13\0\xca\x01\x12\
+        \0\xd6\x01\x12\0\xd4\x01\x13\0\xcb\x01\x17\x01\x07\0\x0b\0\xdd\x01\xe1\x01\xe1\x01\xdf\x01\
+        \xe2\x01\xe2\x01\xe3\x01\xe3\x01\xcb\x01\xe4\x01\xe4\x01\xd4\x01\xe5\x01\xe5\x01\xd6\x01\
+        \xe6\x01\xe6\x01\xca\x01\x0c\0\x16\0\x3c\x02\x0d\0\x16\0\x3b\x02\x0e\0\x16\0L\x02\x0f\0\
+        \x16\0\xc9\x01\x10\0\x16\0\x1a\x02\x11\0\x01\0\x12\0\xe1\x01\x13\0\xcc\x01\xcc\x01\x19\0\
+        \x01\0\x12\0\xe2\x01\xcc\x01\xa1\x01\x13\0\xcd\x01\x20\x01\x0b\0\x01\0B\x02B\x02\x12\0\xcb\
+        \x01\x13\0\xd4\x01\xcd\x01\x15\0\x01\0A\x02A\x02\x12\0\xd6\x01\x13\0\xca\x01\xcd\x01\xa1\
+        \x01p\0\x02\0\x06\0B\x02B\x02\xe2\x01\xe3\x01\xe3\x01\xe3\x01\xe4\x01\xe4\x01\xe1\x01A\x02\
+        A\x02\xc7\x01\xe5\x01\xe5\x01\xe5\x01\xe6\x01\xe6\x01\x14\x02\x07\0\x10\0\xae\x01\xe3\x01\
+        \xc5\x01\xad\x01\xe1\x01\x0e\x02\xba\x01\xe3\x01\xc1\x01\xb9\x01\xe1\x01\xd5\x01\xb1\x01\
+        \xe5\x01\xbb\x01\xb0\x01\x14\x02\x06\x02\xbd\x01\xe5\x01\xb5\x01\xbc\x01\x14\x02\0\x02B\
+        \x02\xe3\x01\xaf\x01\x12\0\xaf\x01\xaf\x01A\x02\xe5\x01\xfa\x01B\x02\xe1\x01B\x02A\x02\x14\
+        \x02A\x02\xe4\x01\xe3\x01\xe4\x01\x12\0\xe4\x01\xe4\x01\xe6\x01\xe5\x01\xe6\x01\x0a\0\x02\
+        \0\xe2\x01\x12\0\xc5\x01\x13\0\x0e\x02\x22\x01\xc7\x01\x12\0\xb5\x01\x13\0\0\x02\x25\x01\
+        \x1d\0\x02\0\xe2\x01\xa1\x01\x12\0\xc1\x01\x13\0\xd5\x01\x23\x01\xc7\x01\xa1\x01\x12\0\xbb\
+        \x01\x13\0\x06\x02\x24\x01\x04\0\x2b\0\xcb\x01\xd6\x01\x26\x01\xd4\x01\xca\x01\x27\x01\xdb\
+        \x01\xe7\x01\xe7\x01\xdc\x01\xe8\x01\xe8\x01\x02\0\x05\0\xca\x01\xd7\x01\xe9\x01\xe9\x01\
+        \xd8\x01\xea\x01\xea\x01\x08\0\x0b\0\xd8\x01\xd9\x01\xeb\x01\xeb\x01\xda\x01\xec\x01\xec\
+        \x01\xdb\x01\xed\x01\xed\x01\xdc\x01\xee\x01\xee\x01\x0c\0\x0d\0\xdc\x01\x15\0\x9e\0\xdb\
+        \x01\x14\0\x9d\0\xda\x01\x15\0\xa0\0\xd9\x01\x14\0\x9f\0\xd7\x01\x3c\x02\x3b\x02\xd6\x01\
+        \x0c\0\x0e\0\x06\x02\x15\0\xa2\0\xbb\x01\x14\0\xa1\0\xc7\x01\x3c\x02L\x02\xd5\x01\x0c\0\
+        \x0f\0\xc1\x01\x15\0\xa4\0\xe2\x01\x14\0\xa3\0\0\x02\x3c\x02\xc9\x01\xb5\x01\x0c\0\x10\0\
+        \x0e\x02\x15\0\xa6\0\xc5\x01\x14\0\xa5\0\xa7\x01\x3c\x02\x1a\x02\xf4\x01\x0c\0\x11\0\xe0\
+        \x01\x15\0\xa8\0\xcf\x01\x14\0\xa7\0\xd3\x01\x0d\0\x0e\0\xc4\x02\x3b\x02L\x02\xc3\x02\x0d\
+        \0\x0f\0\x18\x02\x3b\x02\xc9\x01\x19\x02\x0d\0\x10\0\x12\x02\x3b\x02\x1a\x02\x3b\x02\x0e\0\
+        \x0f\0\x13\x02L\x02\xc9\x01\xc9\x01\x0e\0\x10\0\x0c\x02L\x02\x1a\x02\x1a\x02\x10\0\x02\0\
+        \xaf\x01\x12\0\xfa\x01\x28\x01\x3c\x02\x11\0\x16\0\x3c\x02\x07\0\x06\0\xe3\x01\xe7\x01\xe7\
+        \x01\xe5\x01\xe8\x01\xe8\x01\xe9\x01\xe9\x01\xfa\x01\xea\x01\xea\x01L\x02\xeb\x01\xeb\x01\
+        \x0d\x02\xec\x01\xec\x01\xd2\x01\x11\0\x02\0\x12\0\xe7\x01\x13\0B\x02B\x02\x12\0\xe6\x01\
+        \xe4\x01\xa1\x01\x2a\x01\x19\0\x01\0\x12\0\xe8\x01B\x02\xa1\x01\x13\0A\x02\x29\x01\x15\0\
+        \x01\0\xd8\x01\xd8\x01\x12\0\x0d\x02\x13\0\xd2\x01\xca\x01\xca\x01A\x02\x18\0\x01\0A\x02\
+        \x12\0\xfa\x01\x13\0L\x02y\0\x02\0\x10\0\xca\x01\xca\x01A\x02\xe9\x01\xe9\x01\xe9\x01\xea\
+        \x01\xea\x01\xe8\x01\xd8\x01\xd8\x01\xe6\x01\xeb\x01\xeb\x01\xeb\x01\xec\x01\xec\x01\xe7\
+        \x01\xdc\x01\xdc\x01\x08\x02\x06\x02\x06\x02\x04\x02\xc1\x01\xc1\x01\x05\x02\x0e\x02\x0e\
+        \x02\xfe\x01\xe0\x01\xe0\x01\xff\x01\xc4\x02\xc4\x02\xf8\x01\x18\x02\x18\x02\xf9\x01\x12\
+        \x02\x12\x02\xf2\x01\x13\x02\x13\x02\xf3\x01\x0c\x02\x0c\x02\xce\x02\x07\0\x10\0\xae\x01\
+        \xe9\x01\xba\x02\xad\x01\xe8\x01\xb0\x02\xc0\x01\xe9\x01\xa6\x02\xbf\x01\xe8\x01\x9b\x02\
+        \xb1\x01\xeb\x01\x92\x02\xb0\x01\xe7\x01\x89\x02\xc3\x01\xeb\x01\x80\x02\xc2\x01\xe7\x01w\
+        \x02\xca\x01\xe9\x01\x3e\x02\xd8\x01\xeb\x01\x3d\x02\xe9\x01\xed\x01\xed\x01\xca\x01\xe8\
+        \x01\xca\x01\xeb\x01\xee\x01\xee\x01\xd8\x01\xe7\x01\xd8\x01\xea\x01\xe9\x01\xea\x01\xec\
+        \x01\xeb\x01\xec\x01\x0a\0\x02\0A\x02\x12\0\xba\x02\x13\0\xb0\x02\x2b\x01\xe6\x01\x12\0\
+        \x80\x02\x13\0w\x02\x2e\x01\x1d\0\x02\0A\x02\xa1\x01\x12\0\xa6\x02\x13\0\x9b\x02\x2c\x01\
+        \xe6\x01\xa1\x01\x12\0\x92\x02\x13\0\x89\x02\x2d\x01\x04\0\x02\0\xfa\x01\x0d\x02\x2f\x01L\
+        \x02\xd2\x01\x30\x01\x11\0\x02\0\x12\0\x3e\x02\x12\0\x3d\x02\x31\x01\x12\0\xec\x01\x12\0\
+        \xea\x01\x33\x01\x1b\0\x01\0\x13\0\xca\x01\x12\0\xee\x01\x12\0\xed\x01\x13\0\xd8\x01\x32\
+        \x01\x08\0\x06\0\xdb\x01\0\0\xc2\0\xdb\x01\xd9\x01\0\0\xc4\0\xd9\x01\xbb\x01\0\0\xc6\0\xbb\
+        \x01\xe2\x01\0\0\xc8\0\xe2\x01\xc5\x01\0\0\xca\0\xc5\x01\xcf\x01\0\0\xcc\0\xcf\x01\x12\0\
+        \x06\0\xda\x01\0\0\xc1\0\x16\0\xdb\x01\xda\x01\xd7\x01\0\0\xc3\0\x16\0\xd9\x01\xd7\x01\xc7\
+        \x01\0\0\xc5\0\x16\0\xbb\x01\xc7\x01\0\x02\0\0\xc7\0\x16\0\xe2\x01\0\x02\xa7\x01\0\0\xc9\0\
+        \x16\0\xc5\x01\xa7\x01\xd3\x01\0\0\xcb\0\x16\0\xcf\x01\xd3\x01\x07\0\x0a\0\x0c\0\xda\x01\
+        \xd8\x01\x0d\0\xd7\x01\xed\x01\x0c\0\xdb\x01\xee\x01\x0d\0\xd9\x01\xca\x01\x0e\0\xc7\x01\
+        \xea\x01\x0e\0\xbb\x01\xec\x01\x0f\0\0\x02\x3d\x02\x0f\0\xe2\x01\x3e\x02\x10\0\xa7\x01\xd2\
+        \x01\x10\0\xc5\x01L\x02\x04\0\x12\0\xd8\x01\xed\x01\x0d\x02\xee\x01\xca\x01\xfa\x01\xd8\
+        \x01\xea\x01\x89\x02\xee\x01\xec\x01\x92\x02\xd8\x01\x3d\x02\xe6\x01\xee\x01\x3e\x02\x9b\
+        \x02\xd8\x01\xd2\x01\xa6\x02\xee\x01L\x02A\x02\xed\x01\xea\x01w\x02\xca\x01\xec\x01\x80\
+        \x02\xed\x01\x3d\x02\xb0\x02\xca\x01\x3e\x02\xba\x02\xed\x01\xd2\x01\xed\x01\xca\x01L\x02\
+        \xca\x01\xea\x01\x3d\x02\x3d\x02\xec\x01\x3e\x02\x3e\x02\xea\x01\xd2\x01\xd2\x01\xec\x01L\
+        \x02L\x02\x07\0\x12\0\x0d\x02\x0d\x02\xec\x01\xfa\x01\xfa\x01\xea\x01\x89\x02\x89\x02\x3a\
+        \x02\x92\x02\x92\x02\x39\x02\xe6\x01\xe6\x01\x36\x02\x9b\x02\x9b\x02\x35\x02\xa6\x02\xa6\
+        \x02\x32\x02A\x02A\x02\x31\x02w\x02w\x02\x2e\x02\x80\x02\x80\x02\x2d\x02\xb0\x02\xb0\x02\
+        \x2a\x02\xba\x02\xba\x02\x29\x02\xed\x01\xed\x01\x26\x02\xca\x01\xca\x01\x25\x02\x3d\x02\
+        \x3d\x02\x22\x02\x3e\x02\x3e\x02\x21\x02\xd2\x01\xd2\x01\x1e\x02L\x02L\x02\x1d\x02\x15\0\
+        \x09\0\xdc\x01\xdc\x01\x12\0\xec\x01\x13\0\xea\x01C\x02\xa1\x01\x7b\0\x06\x02\x06\x02\x12\
+        \0\x3a\x02\x13\0\x39\x02D\x02\xa1\x01\x7c\0\xc1\x01\xc1\x01\x12\0\x36\x02\x13\0\x35\x02E\
+        \x02\xa1\x01\x7d\0\x0e\x02\x0e\x02\x12\0\x32\x02\x13\0\x31\x02F\x02\xa1\x01\x7e\0\xc4\x02\
+        \xc4\x02\x12\0\x2e\x02\x13\0\x2d\x02H\x02\xa1\x01\x83\0\x18\x02\x18\x02\x12\0\x2a\x02\x13\
+        \0\x29\x02I\x02\xa1\x01q\0\x12\x02\x12\x02\x12\0\x26\x02\x13\0\x25\x02J\x02\xa1\x01r\0\x13\
+        \x02\x13\x02\x12\0\x22\x02\x13\0\x21\x02K\x02\xa1\x01\x81\0\x0c\x02\x0c\x02\x12\0\x1e\x02\
+        \x13\0\x1d\x02\xcd\x01\xa1\x01\x82\0\x01\0\x0f\0\xcd\0\x34\x01\xd5\0\x3c\x01\xdd\0D\x01\
+        \xe5\0L\x01\xed\0T\x01\xf5\0\x5c\x01\xf6\0\x5d\x01\xfe\0e\x01\xff\0f\x01\x07\x01n\x01\x08\
+        \x01o\x01\x19\x01w\x01\x1a\x01x\x01\x22\x01\x80\x01\x23\x01\x81\x01\x02\0\x12\0\x0d\x02\
+        \x0d\x02\x0d\x02\xfa\x01\xfa\x01\xcd\x01\x89\x02\x89\x02\x89\x02\x92\x02\x92\x02K\x02\xe6\
+        \x01\xe6\x01\xe6\x01\x9b\x02\x9b\x02J\x02\xa6\x02\xa6\x02\xa6\x02A\x02A\x02I\x02w\x02w\x02\
+        w\x02\x80\x02\x80\x02H\x02\xb0\x02\xb0\x02\xb0\x02\xba\x02\xba\x02F\x02\xed\x01\xed\x01\
+        \xed\x01\xca\x01\xca\x01E\x02\x3d\x02\x3d\x02\x3d\x02\x3e\x02\x3e\x02D\x02\xd2\x01\xd2\x01\
+        \xd2\x01L\x02L\x02C\x02\x07\0H\0\xda\x01\x0d\x02\xcc\x02\xdb\x01\xcd\x01\xcb\x02\xd7\x01\
+        \x0d\x02n\x02\xd9\x01\xcd\x01\xc6\x02\xdc\x01\x0d\x02\xc5\x02\x0d\x02\xd6\x01\xd6\x01\xdc\
+        \x01\xcd\x01\xdc\x01\xfa\x01\x0d\x02\xfa\x01\xda\x01\x89\x02l\x02\xdb\x01K\x02\xc2\x02\xc7\
+        \x01\x89\x02\xc1\x02\xbb\x01K\x02j\x02\x06\x02\x89\x02\xbc\x02\x89\x02\xd5\x01\xd5\x01\x06\
+        \x02K\x02\x06\x02\x92\x02\x89\x02\x92\x02\xda\x01\xe6\x01\xbb\x02\xdb\x01J\x02h\x02\0\x02\
+        \xe6\x01\xb8\x02\xe2\x01J\x02\xb7\x02\xc1\x01\xe6\x01f\x02\xe6\x01\xb5\x01\xb5\x01\xc1\x01\
+        J\x02\xc1\x01\x9b\x02\xe6\x01\x9b\x02\xda\x01\xa6\x02\xb2\x02\xdb\x01I\x02\xb1\x02\xa7\x01\
+        \xa6\x02d\x02\xc5\x01I\x02\xae\x02\x0e\x02\xa6\x02\xad\x02\xa6\x02\xf4\x01\xf4\x01\x0e\x02\
+        I\x02\x0e\x02A\x02\xa6\x02A\x02\xd7\x01w\x02b\x02\xd9\x01H\x02\xa8\x02\xc7\x01w\x02\xa7\
+        \x02\xbb\x01H\x02\x60\x02\xc4\x02w\x02\xa4\x02w\x02\xc3\x02\xc3\x02\xc4\x02H\x02\xc4\x02\
+        \x80\x02w\x02\x80\x02\xd7\x01\xb0\x02\xa3\x02\xd9\x01F\x02\x5e\x02\0\x02\xb0\x02\x9e\x02\
+        \xe2\x01F\x02\x9d\x02\x18\x02\xb0\x02\x5c\x02\xb0\x02\x19\x02\x19\x02\x18\x02F\x02\x18\x02\
+        \xba\x02\xb0\x02\xba\x02\xd7\x01\xed\x01\x99\x02\xd9\x01E\x02\x98\x02\xa7\x01\xed\x01Z\x02\
+        \xc5\x01E\x02\x90\x02\x12\x02\xed\x01\x8f\x02\xed\x01\x3b\x02\x3b\x02\x12\x02E\x02\x12\x02\
+        \xca\x01\xed\x01\xca\x01\xc7\x01\x3d\x02W\x02\xbb\x01D\x02\x87\x02\0\x02\x3d\x02\x86\x02\
+        \xe2\x01D\x02T\x02\x13\x02\x3d\x02\x7e\x02\x3d\x02\xc9\x01\xc9\x01\x13\x02D\x02\x13\x02\
+        \x3e\x02\x3d\x02\x3e\x02\xc7\x01\xd2\x01\x7d\x02\xbb\x01C\x02Q\x02\xa7\x01\xd2\x01u\x02\
+        \xc5\x01C\x02t\x02\x0c\x02\xd2\x01N\x02\xd2\x01\x1a\x02\x1a\x02\x0c\x02C\x02\x0c\x02L\x02\
+        \xd2\x01L\x02\x1d\0\x09\0\x08\x02\xa1\x01\x12\0\xcc\x02\x13\0\xcb\x02\x35\x01\x04\x02\xa1\
+        \x01\x12\0l\x02\x13\0\xc2\x02\x3d\x01\x05\x02\xa1\x01\x12\0\xbb\x02\x13\0h\x02E\x01\xfe\
+        \x01\xa1\x01\x12\0\xb2\x02\x13\0\xb1\x02M\x01\xf8\x01\xa1\x01\x12\0b\x02\x13\0\xa8\x02\x5e\
+        \x01\xf9\x01\xa1\x01\x12\0\xa3\x02\x13\0\x5e\x02g\x01\xf2\x01\xa1\x01\x12\0\x99\x02\x13\0\
+        \x98\x02p\x01\xf3\x01\xa1\x01\x12\0W\x02\x13\0\x87\x02y\x01\xce\x02\xa1\x01\x12\0\x7d\x02\
+        \x13\0Q\x02\x82\x01\x0a\0\x09\0\x08\x02\x12\0n\x02\x13\0\xc6\x02\x36\x01\x04\x02\x12\0\xc1\
+        \x02\x13\0j\x02\x3e\x01\x05\x02\x12\0\xb8\x02\x13\0\xb7\x02F\x01\xfe\x01\x12\0d\x02\x13\0\
+        \xae\x02N\x01\xf8\x01\x12\0\xa7\x02\x13\0\x60\x02\x5f\x01\xf9\x01\x12\0\x9e\x02\x13\0\x9d\
+        \x02h\x01\xf2\x01\x12\0Z\x02\x13\0\x90\x02q\x01\xf3\x01\x12\0\x86\x02\x13\0T\x02z\x01\xce\
+        \x02\x12\0u\x02\x13\0t\x02\x83\x01\x04\0\x12\0\x1b\x02\xec\x01\x37\x01\x1c\x02\xea\x01\x38\
+        \x01\x1f\x02\x3a\x02\x3f\x01\x20\x02\x39\x02\x40\x01\x23\x02\x36\x02G\x01\x24\x02\x35\x02H\
+        \x01\x27\x02\x32\x02O\x01\x28\x02\x31\x02P\x01\x2f\x02\x2e\x02\x60\x01\x30\x02\x2d\x02a\
+        \x01\x33\x02\x2a\x02i\x01\x34\x02\x29\x02j\x01\x37\x02\x26\x02r\x01\x38\x02\x25\x02s\x01\
+        \x3f\x02\x22\x02\x7b\x01\x40\x02\x21\x02\x7c\x01\xcb\x01\x1e\x02\x84\x01\xd4\x01\x1d\x02\
+        \x85\x01\x10\0\x0b\0v\x02\x12\0\xc5\x02\x39\x01\x7f\x02\x12\0\xbc\x02A\x01\x88\x02\x12\0f\
+        \x02I\x01\x91\x02\x12\0\xad\x02Q\x01\xd8\x01\x11\0\xd3\x01\xd8\x01\xee\x01\x11\0\xcf\x01\
+        \xee\x01\xa5\x02\x12\0\xa4\x02b\x01\xaf\x02\x12\0\x5c\x02k\x01\xb9\x02\x12\0\x8f\x02t\x01\
+        \xcd\x02\x12\0\x7e\x02\x7d\x01\xaf\x01\x12\0N\x02\x86\x01\x19\0\x09\0\x12\0\xd6\x01x\x02\
+        \xa1\x01\x13\0\xdc\x01\x3a\x01\x12\0\xd5\x01\x81\x02\xa1\x01\x13\0\x06\x02B\x01\x12\0\xb5\
+        \x01\x8a\x02\xa1\x01\x13\0\xc1\x01J\x01\x12\0\xf4\x01\x93\x02\xa1\x01\x13\0\x0e\x02R\x01\
+        \x12\0\xc3\x02\xc4\x01\xa1\x01\x13\0\xc4\x02c\x01\x12\0\x19\x02\xc6\x01\xa1\x01\x13\0\x18\
+        \x02l\x01\x12\0\x3b\x02\xc8\x01\xa1\x01\x13\0\x12\x02u\x01\x12\0\xc9\x01\xcc\x01\xa1\x01\
+        \x13\0\x13\x02\x7e\x01\x12\0\x1a\x02B\x02\xa1\x01\x13\0\x0c\x02\x87\x01\x11\0\x09\0\x12\0\
+        \xfa\x01\xf0\x01\xa1\x01\x3b\x01\x12\0\x92\x02\xf6\x01\xa1\x01C\x01\x12\0\x9b\x02\xfc\x01\
+        \xa1\x01K\x01\x12\0A\x02\x02\x02\xa1\x01S\x01\x12\0\x80\x02\x0a\x02\xa1\x01d\x01\x12\0\xba\
+        \x02\x10\x02\xa1\x01m\x01\x12\0\xca\x01\x16\x02\xa1\x01v\x01\x12\0\x3e\x02\xde\x01\xa1\x01\
+        \x7f\x01\x12\0L\x02\xe4\x01\xa1\x01\x88\x01\x07\0\x02\0\xd8\x01\xd8\x01\xe4\x01\xee\x01\
+        \xee\x01L\x02\x15\0\x01\0\xe0\x01\xe0\x01\x12\0\xe4\x01\x13\0L\x02G\x02\xa1\x01\x7f\0\x02\
+        \0\x02\0\xd8\x01\xd8\x01\xd8\x01\xee\x01\xee\x01G\x02\x07\0\x08\0\xda\x01\xd8\x01\xde\x01\
+        \xdb\x01G\x02\x3e\x02\xd3\x01\xd8\x01\x16\x02\xcf\x01G\x02\xca\x01\xe0\x01\xd8\x01\x10\x02\
+        \xd8\x01\x3c\x02\x3c\x02\xe0\x01G\x02\xe0\x01\xee\x01\xd8\x01\xee\x01\x1d\0\x01\0\xff\x01\
+        \xa1\x01\x12\0\xde\x01\x13\0\x3e\x02U\x01\x0a\0\x01\0\xff\x01\x12\0\x16\x02\x13\0\xca\x01V\
+        \x01\x04\0\x02\0\x2b\x02\xe4\x01W\x01\x2c\x02L\x02X\x01\x10\0\x01\0\x9a\x02\x12\0\x10\x02Y\
+        \x01\x19\0\x01\0\x12\0\x3c\x02\x9c\x02\xa1\x01\x13\0\xe0\x01Z\x01\x11\0\x01\0\x12\0\xee\
+        \x01\x07\x02\xa1\x01\x5b\x01"),
+    factor: minsolve_core::program::Code::narrow(b"\
+        \x23\0\x0a\0V\x01V\x01F\x01F\x01N\x01N\x01\xdf\0\xdf\0\xe7\0\xe7\0\xed\0\xed\0\x36\x01\x36\
+        \x01\x3e\x01\x3e\x01\xd7\0\xd7\0\xcf\0\xcf\0\x07\0G\0T\x01V\x01T\x01\x5b\x01V\x01\x5b\x01U\
+        \x01V\x01U\x01W\x01V\x01W\x01Z\x01V\x01Z\x01Y\x01V\x01Y\x01X\x01V\x01X\x01D\x01F\x01D\x01K\
+        \x01F\x01K\x01E\x01F\x01E\x01G\x01F\x01G\x01J\x01F\x01J\x01I\x01F\x01I\x01H\x01F\x01H\x01L\
+        \x01N\x01L\x01S\x01N\x01S\x01M\x01N\x01M\x01O\x01N\x01O\x01R\x01N\x01R\x01Q\x01N\x01Q\x01P\
+        \x01N\x01P\x01\xdd\0\xdf\0\xdd\0\xde\0\xdf\0\xde\0\xe4\0\xdf\0\xe4\0\xe0\0\xdf\0\xe0\0\xe3\
+        \0\xdf\0\xe3\0\xe2\0\xdf\0\xe2\0\xe1\0\xdf\0\xe1\0\xe5\0\xe7\0\xe5\0\xe6\0\xe7\0\xe6\0\xec\
+        \0\xe7\0\xec\0\xe8\0\xe7\0\xe8\0\xeb\0\xe7\0\xeb\0\xea\0\xe7\0\xea\0\xe9\0\xe7\0\xe9\0\xef\
+        \0\xed\0\xef\0\xee\0\xed\0\xee\0\xf4\0\xed\0\xf4\0\xf0\0\xed\0\xf0\0\xf3\0\xed\0\xf3\0\xf2\
+        \0\xed\0\xf2\0\xf1\0\xed\0\xf1\0\x2c\x01\xee\0\x32\x04\x3b\x01\x36\x01\x3b\x01\x35\x01\x36\
+        \x01\x35\x01\x34\x01\x36\x01\x34\x01\x37\x01\x36\x01\x37\x01\x3a\x01\x36\x01\x3a\x01\x39\
+        \x01\x36\x01\x39\x01\x38\x01\x36\x01\x38\x01C\x01\x3e\x01C\x01\x3d\x01\x3e\x01\x3d\x01\x3c\
+        \x01\x3e\x01\x3c\x01\x3f\x01\x3e\x01\x3f\x01B\x01\x3e\x01B\x01A\x01\x3e\x01A\x01\x40\x01\
+        \x3e\x01\x40\x01\xd6\0\xd7\0\xd6\0\xdc\0\xd7\0\xdc\0\xd5\0\xd7\0\xd5\0\xd8\0\xd7\0\xd8\0\
+        \xdb\0\xd7\0\xdb\0\xda\0\xd7\0\xda\0\xd9\0\xd7\0\xd9\0\xce\0\xcf\0\xce\0\xd4\0\xcf\0\xd4\0\
+        \xcd\0\xcf\0\xcd\0\xd0\0\xcf\0\xd0\0\xd3\0\xcf\0\xd3\0\xd2\0\xcf\0\xd2\0\xd1\0\xcf\0\xd1\0\
+        \x10\0\x12\0\x2e\x01\x2c\x01\xef\0\x33\x04\x13\x01\x11\x01\xef\0\x13\x01\x33\x01\x2c\x01\
+        \xf4\0\x34\x04\x2f\x01\x2c\x01\xf0\0\x35\x04\x32\x01\x2c\x01\xf3\0\x36\x04\x31\x01\x2c\x01\
+        \xf2\0\x37\x04\x30\x01\x2c\x01\xf1\0\x38\x04o\x01q\x01L\x01\x39\x04\x23\x01\x25\x01\xe5\0\
+        \x23\x01\x08\x01\x0a\x01\xe5\0\x08\x01\x81\x01\x83\x01L\x01\x81\x01n\x01p\x01\x34\x01\x3a\
+        \x04f\x01h\x01D\x01\x3b\x04\x1a\x01\x1c\x01\xdd\0\x1a\x01\xff\0\x01\x01\xdd\0\xff\0x\x01z\
+        \x01D\x01x\x01e\x01g\x01\x34\x01\x3c\x04\x10\x01\x12\x01\xcd\0\x3d\x04\x23\0\x03\0\x33\x04\
+        \x2e\x01\x39\x04o\x01\x3b\x04f\x01\x07\0\x0b\0\x2d\x01\x2e\x01\x2d\x01\x2e\x01\x32\x04\x32\
+        \x04\x2e\x01\x34\x04\x33\x01\x2b\x01\x2e\x01\x2b\x01\x2e\x01\x35\x04\x2f\x01\x2e\x01\x36\
+        \x04\x32\x01\x2e\x01\x37\x04\x31\x01\x2e\x01\x38\x04\x30\x01o\x01\x3a\x04n\x01f\x01\x3c\
+        \x04e\x01\x13\x01\x2d\x01\x3c\x04\0\0\x02\0\x32\x04\x99\x01\x3c\x04\x92\x01\x18\0\x0b\0v\
+        \x01q\x01S\x01p\x01\x3b\x01\x3a\x04r\x01q\x01O\x01p\x01\x37\x01\x38\x04u\x01q\x01R\x01p\
+        \x01\x3a\x01\x37\x04t\x01q\x01Q\x01p\x01\x39\x01\x36\x04s\x01q\x01P\x01p\x01\x38\x01\x35\
+        \x04m\x01h\x01K\x01g\x01\x3b\x01\x34\x04i\x01h\x01G\x01g\x01\x37\x01\x3b\x04l\x01h\x01J\
+        \x01g\x01\x3a\x01\x39\x04k\x01h\x01I\x01g\x01\x39\x01\x33\x04j\x01h\x01H\x01g\x01\x38\x01\
+        \x3e\x04d\x01\x5e\x01\x3b\x01\x5f\x01C\x01d\x01\x07\0\x0a\0o\x01\x3a\x04v\x01o\x01\x38\x04\
+        r\x01o\x01\x37\x04u\x01o\x01\x36\x04t\x01o\x01\x35\x04s\x01f\x01\x34\x04m\x01f\x01\x3b\x04\
+        i\x01f\x01\x39\x04l\x01f\x01\x33\x04k\x01f\x01\x3e\x04j\x01\x09\0\x08\0q\x01M\x01p\x01\x35\
+        \x01\x3e\x04h\x01E\x01g\x01\x35\x01\x33\x04\xf8\0\xd6\0\xf7\0\xce\0\x39\x04\x1c\x01\xde\0\
+        \x1b\x01\xd6\0\x3b\x04\x25\x01\xe6\0\x24\x01\xd6\0\x34\x04\x01\x01\xde\0\0\x01\xce\0\x35\
+        \x04\x0a\x01\xe6\0\x09\x01\xce\0\x36\x04\x5e\x01\x35\x01\x5f\x01\x3d\x01\x37\x04\x07\0\x06\
+        \0o\x01\x3e\x04\x3e\x04f\x01\x33\x04\x33\x04\x1a\x01\x33\x04\x38\x04\x23\x01\x3e\x04\x98\
+        \x01\xff\0\x33\x04\x8c\x01\x08\x01\x3e\x04\x8f\x01\0\0\x08\0\x3e\x04\x9c\x01\x33\x04\x9b\
+        \x01\x39\x04\x89\x01\x3b\x04\x94\x01\x34\x04\x97\x01\x35\x04\x8b\x01\x36\x04\x8e\x01\x37\
+        \x04\x9a\x01\x1b\0\x01\0\x11\x01\xee\0\x12\x01\xce\0\x13\x01\x32\x04\x3c\x04\xd6\0\x32\x04\
+        \x23\0\x02\0\x32\x04\x32\x04\x38\x04\x95\x01\0\0\x01\0\x32\x04\x91\x01\x20\0\x05\0\x18\x01\
+        \x3c\x04\xdc\0\x11\x01\xf4\0\x13\x01\x33\x01\x12\x01\xd4\0\x38\x04\x14\x01\x3c\x04\xd8\0\
+        \x11\x01\xf0\0\x13\x01\x2f\x01\x12\x01\xd0\0\x3a\x04\x17\x01\x3c\x04\xdb\0\x11\x01\xf3\0\
+        \x13\x01\x32\x01\x12\x01\xd3\0\x3f\x04\x16\x01\x3c\x04\xda\0\x11\x01\xf2\0\x13\x01\x31\x01\
+        \x12\x01\xd2\0\x40\x04\x15\x01\x3c\x04\xd9\0\x11\x01\xf1\0\x13\x01\x30\x01\x12\x01\xd1\0A\
+        \x04\x07\0\x06\0\x32\x04\x38\x04\x38\x04\x32\x04\x3d\x04\x3d\x04\x32\x04\x3a\x04\x3a\x04\
+        \x32\x04\x3f\x04\x3f\x04\x32\x04\x40\x04\x40\x04\x32\x04A\x04A\x04\0\0\x06\0\x38\x04\x18\
+        \x01\x3d\x04\x10\x01\x3a\x04\x14\x01\x3f\x04\x17\x01\x40\x04\x16\x01A\x04\x15\x01\x11\0\
+        \x01\0\x13\x01\x2b\x01\x3c\x04\xd5\0\x3c\x04\x07\0\x01\0\x32\x04\x3c\x04\x90\x01\x1e\0\x07\
+        \0\xfd\0\xf8\0\xdc\0\xf7\0\xd4\0\x39\x04\x38\x04\x3c\x04\x88\x01\x83\x01S\x01\x81\x01v\x01\
+        \x82\x01C\x01\x88\x01\x7f\x01z\x01K\x01x\x01m\x01y\x01C\x01\x7f\x01\xf9\0\xf8\0\xd8\0\xf7\
+        \0\xd0\0\x39\x04\x3a\x04\x32\x04\xfc\0\xf8\0\xdb\0\xf7\0\xd3\0\x39\x04\x3f\x04B\x04\xfb\0\
+        \xf8\0\xda\0\xf7\0\xd2\0\x39\x04\x40\x04C\x04\xfa\0\xf8\0\xd9\0\xf7\0\xd1\0\x39\x04A\x04D\
+        \x04\x23\0\x01\0\x3c\x04\xfd\0\x22\0\x14\0\x21\x01\x1c\x01\xe4\0\x1a\x01m\x01\x1b\x01\xdc\
+        \0\x3b\x04\x38\x04\x21\x01\x2a\x01\x25\x01\xec\0\x23\x01v\x01\x24\x01\xdc\0\x34\x04\x38\
+        \x04\x2a\x01\x06\x01\x01\x01\xe4\0\xff\0m\x01\0\x01\xd4\0\x35\x04\x38\x04\x06\x01\x0f\x01\
+        \x0a\x01\xec\0\x08\x01v\x01\x09\x01\xd4\0\x36\x04\x38\x04\x0f\x01\x1d\x01\x1c\x01\xe0\0\
+        \x1a\x01i\x01\x1b\x01\xd8\0\x3b\x04\x3a\x04\x38\x04\x20\x01\x1c\x01\xe3\0\x1a\x01l\x01\x1b\
+        \x01\xdb\0\x3b\x04\x3f\x04\x3c\x04\x1f\x01\x1c\x01\xe2\0\x1a\x01k\x01\x1b\x01\xda\0\x3b\
+        \x04\x40\x04E\x04\x1e\x01\x1c\x01\xe1\0\x1a\x01j\x01\x1b\x01\xd9\0\x3b\x04A\x04F\x04\x26\
+        \x01\x25\x01\xe8\0\x23\x01r\x01\x24\x01\xd8\0\x34\x04\x3a\x04G\x04\x29\x01\x25\x01\xeb\0\
+        \x23\x01u\x01\x24\x01\xdb\0\x34\x04\x3f\x04H\x04\x28\x01\x25\x01\xea\0\x23\x01t\x01\x24\
+        \x01\xda\0\x34\x04\x40\x04I\x04\x27\x01\x25\x01\xe9\0\x23\x01s\x01\x24\x01\xd9\0\x34\x04A\
+        \x04J\x04\x02\x01\x01\x01\xe0\0\xff\0i\x01\0\x01\xd0\0\x35\x04\x3a\x04K\x04\x05\x01\x01\
+        \x01\xe3\0\xff\0l\x01\0\x01\xd3\0\x35\x04\x3f\x04L\x04\x04\x01\x01\x01\xe2\0\xff\0k\x01\0\
+        \x01\xd2\0\x35\x04\x40\x04M\x04\x03\x01\x01\x01\xe1\0\xff\0j\x01\0\x01\xd1\0\x35\x04A\x04N\
+        \x04\x0b\x01\x0a\x01\xe8\0\x08\x01r\x01\x09\x01\xd0\0\x36\x04\x3a\x04\x3a\x04\x0e\x01\x0a\
+        \x01\xeb\0\x08\x01u\x01\x09\x01\xd3\0\x36\x04\x3f\x04\x3f\x04\x0d\x01\x0a\x01\xea\0\x08\
+        \x01t\x01\x09\x01\xd2\0\x36\x04\x40\x04\x40\x04\x0c\x01\x0a\x01\xe9\0\x08\x01s\x01\x09\x01\
+        \xd1\0\x36\x04A\x04A\x04\x12\0\x01\0\xf6\0\x39\x04\x90\x01\xf8\0\xd5\0O\x04\x07\0\x05\0\
+        \xfd\0O\x04\xf6\0\xfd\0\x32\x04\xf9\0\xfd\0B\x04\xfc\0\xfd\0C\x04\xfb\0\xfd\0D\x04\xfa\0\
+        \x18\0\x01\0\xf5\0\xf7\0\xcd\0\x39\x04\x3d\x04\x39\x04\x07\0\x01\0\xfd\0\x39\x04\xf5\0\x13\
+        \0\x02\0\x83\x01M\x01\x82\x01\x3d\x01\x81\x01\x3e\x04\x3e\x04z\x01E\x01y\x01\x3d\x01x\x01\
+        \x33\x04\x33\x04\0\0\x02\0\x3e\x04\xa0\x01\x33\x04\x9e\x01\x1a\0\x01\0\x19\x01\x3b\x04\x90\
+        \x01\x1b\x01\xd5\0\x21\x01\xf6\0\x39\x04\x07\0\x01\0\x95\x01\x39\x04\x19\x01\x0b\0\x01\0\
+        \x1a\x01e\x01\x3b\x04\x3d\x04\x21\x01\xf5\0\x3b\x04\x07\0\x01\0\x95\x01\x3b\x04\x3b\x04\0\
+        \0\x01\0\x3b\x04\x93\x01\x10\0\x04\0\x38\x04\x21\x01\xf9\0\x38\x04\x3c\x04\x21\x01\xfc\0\
+        \x3c\x04E\x04\x21\x01\xfb\0E\x04F\x04\x21\x01\xfa\0F\x04\x07\0\x04\0\x95\x01\x38\x04\x1d\
+        \x01\x95\x01\x3c\x04\x20\x01\x95\x01E\x04\x1f\x01\x95\x01F\x04\x1e\x01\x20\0\x05\0\x22\x01\
+        \x34\x04\x90\x01\x24\x01\xd5\0\x2a\x01\xf6\0\x98\x01\x19\x01F\x04\x60\x01\x37\x04\x1d\x01\
+        \x5e\x01\x37\x01\x5f\x01\x3f\x01d\x01\xf9\0E\x04c\x01\x37\x04\x20\x01\x5e\x01\x3a\x01\x5f\
+        \x01B\x01d\x01\xfc\0\x3c\x04b\x01\x37\x04\x1f\x01\x5e\x01\x39\x01\x5f\x01A\x01d\x01\xfb\0\
+        \x38\x04a\x01\x37\x04\x1e\x01\x5e\x01\x38\x01\x5f\x01\x40\x01d\x01\xfa\0\x39\x04\x23\0\x01\
+        \0F\x04\x22\x01\x19\0\x02\0\x35\x04\x90\x01\x06\x01\xf6\0\x8c\x01\x19\x01\x8a\x01\x36\x04\
+        \x90\x01\x0f\x01\xf6\0\x8f\x01\x19\x01\x8d\x01\x1a\0\x03\0\x5d\x01\x37\x04\x19\x01\x5f\x01\
+        \x3c\x01d\x01\xf6\0\x5d\x01\x80\x01\x3e\x04\x19\x01\x82\x01\x3c\x01\x88\x01\xf6\0\x80\x01w\
+        \x01\x33\x04\x19\x01y\x01\x3c\x01\x7f\x01\xf6\0w\x01\x15\0\x01\0\x23\x01n\x01\x34\x04\x3d\
+        \x04\x2a\x01\xf5\0\x98\x01\x3b\x04\x34\x04\x07\0\x01\0\x22\x01\x34\x04\x34\x04\0\0\x01\0\
+        \x34\x04\x96\x01\x18\0\x04\0G\x04\x2a\x01\xf9\0\x98\x01\x1d\x01G\x04H\x04\x2a\x01\xfc\0\
+        \x98\x01\x20\x01H\x04I\x04\x2a\x01\xfb\0\x98\x01\x1f\x01I\x04J\x04\x2a\x01\xfa\0\x98\x01\
+        \x1e\x01J\x04\x07\0\x04\0\x22\x01G\x04\x26\x01\x22\x01H\x04\x29\x01\x22\x01I\x04\x28\x01\
+        \x22\x01J\x04\x27\x01\x1c\0\x02\0\xfe\0\x8c\x01\x3b\x04\x8a\x01\x34\x04\xff\0e\x01\0\x01\
+        \xcd\0J\x04\x07\x01\x8f\x01\x3b\x04\x8d\x01\x34\x04\x08\x01n\x01\x09\x01\xcd\0I\x04\x18\0\
+        \x02\0J\x04\x35\x04\x3d\x04\x06\x01\xf5\0\x35\x04I\x04\x36\x04\x3d\x04\x0f\x01\xf5\0\x07\
+        \x01\x23\0\x01\0\x35\x04\xfe\0\x20\0\x01\0\x5c\x01\x5d\x01\x34\x04\x5e\x01\x34\x01d\x01\
+        \xf5\0\x37\x04\x3b\x04\x5c\x01\x15\0\x02\0\x81\x01n\x01\x88\x01\xf5\0\x3e\x04\x3b\x04\x80\
+        \x01\x34\x04\x37\x04x\x01e\x01\x7f\x01\xf5\0\x33\x04\x3b\x04w\x01\x34\x04\x34\x04\0\0\x02\
+        \0\x37\x04\x9f\x01\x34\x04\x9d\x01\x1e\0\x04\0K\x04\x06\x01\xf9\0\x8c\x01\x1d\x01\x8a\x01\
+        \x26\x01K\x04L\x04\x06\x01\xfc\0\x8c\x01\x20\x01\x8a\x01\x29\x01L\x04M\x04\x06\x01\xfb\0\
+        \x8c\x01\x1f\x01\x8a\x01\x28\x01M\x04N\x04\x06\x01\xfa\0\x8c\x01\x1e\x01\x8a\x01\x27\x01N\
+        \x04\x07\0\x04\0\xfe\0K\x04\x02\x01\xfe\0L\x04\x05\x01\xfe\0M\x04\x04\x01\xfe\0N\x04\x03\
+        \x01\x22\0\x04\0\x3a\x04\x0f\x01\xf9\0\x8f\x01\x1d\x01\x8d\x01\x26\x01\x07\x01\x02\x01\x3a\
+        \x04\x3f\x04\x0f\x01\xfc\0\x8f\x01\x20\x01\x8d\x01\x29\x01\x07\x01\x05\x01\x3f\x04\x40\x04\
+        \x0f\x01\xfb\0\x8f\x01\x1f\x01\x8d\x01\x28\x01\x07\x01\x04\x01\x40\x04A\x04\x0f\x01\xfa\0\
+        \x8f\x01\x1e\x01\x8d\x01\x27\x01\x07\x01\x03\x01A\x04\x23\0\x01\0\x3a\x04\x0b\x01\x18\0\
+        \x01\0E\x04\x5d\x01\x26\x01\x5c\x01\x02\x01\x60\x01\x1c\0\x08\0\x84\x01\x3e\x04\x1d\x01\
+        \x37\x04\x02\x01\x83\x01O\x01\x81\x01r\x01E\x04\x7b\x01\x33\x04\x1d\x01\x34\x04\x02\x01z\
+        \x01G\x01x\x01i\x01\x3a\x04\x87\x01\x3e\x04\x20\x01\x37\x04\x05\x01\x83\x01R\x01\x81\x01u\
+        \x01N\x04\x7e\x01\x33\x04\x20\x01\x34\x04\x05\x01z\x01J\x01x\x01l\x01M\x04\x86\x01\x3e\x04\
+        \x1f\x01\x37\x04\x04\x01\x83\x01Q\x01\x81\x01t\x01L\x04\x7d\x01\x33\x04\x1f\x01\x34\x04\
+        \x04\x01z\x01I\x01x\x01k\x01K\x04\x85\x01\x3e\x04\x1e\x01\x37\x04\x03\x01\x83\x01P\x01\x81\
+        \x01s\x01\x37\x04\x7c\x01\x33\x04\x1e\x01\x34\x04\x03\x01z\x01H\x01x\x01j\x01\x34\x04\x1e\
+        \0\x02\0E\x04\x82\x01\x3f\x01\x88\x01\xf9\0\x80\x01\x26\x01\x84\x01\x3a\x04y\x01\x3f\x01\
+        \x7f\x01\xf9\0w\x01\x26\x01\x7b\x01\x07\0\x03\0\x0b\x01\x3f\x04\x0e\x01\x0b\x01\x40\x04\
+        \x0d\x01\x0b\x01A\x04\x0c\x01\x1e\0\x03\0\x3c\x04\x5d\x01\x29\x01\x5c\x01\x05\x01\x60\x01\
+        \x0e\x01\x3c\x04\x38\x04\x5d\x01\x28\x01\x5c\x01\x04\x01\x60\x01\x0d\x01\x38\x04\x39\x04\
+        \x5d\x01\x27\x01\x5c\x01\x03\x01\x60\x01\x0c\x01\x39\x04\x23\0\x01\0\x3c\x04c\x01\x22\0\
+        \x06\0N\x04\x82\x01B\x01\x88\x01\xfc\0\x80\x01\x29\x01\x84\x01\x0e\x01\x87\x01M\x04y\x01B\
+        \x01\x7f\x01\xfc\0w\x01\x29\x01\x7b\x01\x0e\x01\x7e\x01L\x04\x82\x01A\x01\x88\x01\xfb\0\
+        \x80\x01\x28\x01\x84\x01\x0d\x01L\x04K\x04y\x01A\x01\x7f\x01\xfb\0w\x01\x28\x01\x7b\x01\
+        \x0d\x01K\x04\x37\x04\x82\x01\x40\x01\x88\x01\xfa\0\x80\x01\x27\x01\x84\x01\x0c\x01\x37\
+        \x04\x34\x04y\x01\x40\x01\x7f\x01\xfa\0w\x01\x27\x01\x7b\x01\x0c\x01\x34\x04\x07\0\x02\0c\
+        \x01\x38\x04b\x01c\x01\x39\x04a\x01\x10\0\x03\0L\x04\x87\x01b\x01L\x04K\x04\x7e\x01b\x01\
+        \x7d\x01\x37\x04\x87\x01a\x01\x37\x04\x23\0\x01\0L\x04\x86\x01\x07\0\x01\0\x86\x01\x37\x04\
+        \x85\x01\x18\0\x01\0\x34\x04\x7e\x01a\x01\x7d\x01\x85\x01\x34\x04\x23\0\x01\0\x34\x04\x7c\
+        \x01"),
+    substitute: minsolve_core::program::Code::narrow(b"\
+        \x07\0\x09\0\x7d\0F\x01P\x04\x7b\0\x36\x01Q\x04\x7c\0\x3e\x01R\x04v\0\xd7\0S\x04u\0\xcf\0T\
+        \x04s\0\xed\0U\x04w\0\xdf\0V\x04x\0\xe7\0W\x04\x7e\0N\x01X\x04\x18\0\x02\0q\0h\x01P\x04g\
+        \x01Q\x04Y\x04r\0q\x01X\x04p\x01Q\x04Z\x04\x07\0\x02\0f\x01Y\x04Y\x04o\x01Z\x04Z\x04\x10\0\
+        \x01\0y\0\x2c\x01U\x04\x5b\x04\x07\0\x01\0\x2e\x01\x5b\x04\x5b\x04\x22\0\x01\0t\0\x11\x01U\
+        \x04\x13\x01\x5b\x04\x92\x01S\x04\x12\x01T\x04\x5c\x04\x07\0\x01\0\x91\x01\x5c\x04\x5c\x04\
+        \x1e\0\x01\0\x84\0\xf8\0S\x04\xf7\0T\x04\x89\x01\x5c\x04\x5d\x04\x07\0\x01\0\xfd\0\x5d\x04\
+        \x5d\x04\x22\0\x06\0z\0\x1c\x01V\x04\x1a\x01Y\x04\x1b\x01S\x04\x94\x01\x5c\x04\x5e\x04p\0\
+        \x25\x01W\x04\x23\x01Z\x04\x24\x01S\x04\x97\x01\x5c\x04\x5f\x04o\0\x01\x01V\x04\xff\0Y\x04\
+        \0\x01T\x04\x8b\x01\x5c\x04\x60\x04\x80\0\x0a\x01W\x04\x08\x01Z\x04\x09\x01T\x04\x8e\x01\
+        \x5c\x04a\x04\x82\0\x83\x01X\x04\x81\x01Z\x04\x82\x01R\x04\x88\x01\x5d\x04b\x04\x81\0z\x01\
+        P\x04x\x01Y\x04y\x01R\x04\x7f\x01\x5d\x04c\x04\x10\0\x01\0\x5e\x04\x21\x01\x5d\x04\x5e\x04\
+        \x07\0\x01\0\x95\x01\x5e\x04\x5e\x04\x18\0\x01\0\x5f\x04\x2a\x01\x5d\x04\x98\x01\x5e\x04\
+        \x5f\x04\x07\0\x01\0\x22\x01\x5f\x04\x5f\x04\x1e\0\x01\0\x60\x04\x06\x01\x5d\x04\x8c\x01\
+        \x5e\x04\x8a\x01\x5f\x04\x60\x04\x07\0\x01\0\xfe\0\x60\x04\x60\x04\x22\0\x02\0a\x04\x0f\
+        \x01\x5d\x04\x8f\x01\x5e\x04\x8d\x01\x5f\x04\x07\x01\x60\x04a\x04\x83\0\x5e\x01Q\x04\x5f\
+        \x01R\x04d\x01\x5d\x04\x9a\x01\x5e\x04d\x04\x07\0\x01\0\x0b\x01a\x04a\x04\x1e\0\x01\0d\x04\
+        \x5d\x01\x5f\x04\x5c\x01\x60\x04\x60\x01a\x04d\x04\x07\0\x01\0c\x01d\x04d\x04\x22\0\x02\0b\
+        \x04\xa0\x01\x5e\x04\x80\x01\x5f\x04\x9f\x01\x60\x04\x84\x01a\x04b\x04c\x04\x9e\x01\x5e\
+        \x04w\x01\x5f\x04\x9d\x01\x60\x04\x7b\x01a\x04c\x04\x10\0\x01\0b\x04\x87\x01d\x04b\x04\x07\
+        \0\x01\0\x86\x01b\x04b\x04\x18\0\x01\0c\x04\x7e\x01d\x04\x7d\x01b\x04c\x04\x07\0\x01\0\x7c\
+        \x01c\x04\x81\0\x10\0\x01\0b\x04\x85\x01\x81\0\x82\0\x18\0\x01\0d\x04a\x01\x81\0b\x01\x82\
+        \0\x83\0\x1e\0\x01\0a\x04\x0c\x01\x81\0\x0d\x01\x82\0\x0e\x01\x83\0\x80\0\x22\0\x11\0\x60\
+        \x04\x03\x01\x81\0\x04\x01\x82\0\x05\x01\x83\0\x02\x01\x80\0o\0\x5f\x04\x27\x01\x81\0\x28\
+        \x01\x82\0\x29\x01\x83\0\x26\x01\x80\0\x5f\x04\x5e\x04\x1e\x01\x81\0\x1f\x01\x82\0\x20\x01\
+        \x83\0\x1d\x01\x80\0\x5e\x04\x5d\x04\xfa\0\x81\0\xfb\0\x82\0\xfc\0\x83\0\xf9\0\x80\0\x5d\
+        \x04\x5c\x04\x15\x01\x81\0\x16\x01\x82\0\x17\x01\x83\0\x14\x01\x80\0\x5c\x04T\x04\xd1\0\
+        \x81\0\xd2\0\x82\0\xd3\0\x83\0\xd0\0\x80\0T\x04S\x04\xd9\0\x81\0\xda\0\x82\0\xdb\0\x83\0\
+        \xd8\0\x80\0S\x04R\x04\x40\x01\x81\0A\x01\x82\0B\x01\x83\0\x3f\x01\x80\0R\x04Y\x04j\x01\
+        \x81\0k\x01\x82\0l\x01\x83\0i\x01\x80\0Y\x04Z\x04s\x01\x81\0t\x01\x82\0u\x01\x83\0r\x01\
+        \x80\0Z\x04Q\x04\x38\x01\x81\0\x39\x01\x82\0\x3a\x01\x83\0\x37\x01\x80\0Q\x04\x5b\x04\x30\
+        \x01\x81\0\x31\x01\x82\0\x32\x01\x83\0\x2f\x01\x80\0\x5b\x04U\x04\xf1\0\x81\0\xf2\0\x82\0\
+        \xf3\0\x83\0\xf0\0\x80\0U\x04W\x04\xe9\0\x81\0\xea\0\x82\0\xeb\0\x83\0\xe8\0\x80\0W\x04V\
+        \x04\xe1\0\x81\0\xe2\0\x82\0\xe3\0\x83\0\xe0\0\x80\0V\x04X\x04P\x01\x81\0Q\x01\x82\0R\x01\
+        \x83\0O\x01\x80\0X\x04P\x04H\x01\x81\0I\x01\x82\0J\x01\x83\0G\x01\x80\0P\x04\x10\0\x01\0\
+        \x5f\x04\x96\x01o\0p\0\x18\0\x02\0\x5e\x04\x93\x01o\0\x19\x01p\0z\0\x5d\x04\xf5\0o\0\xf6\0\
+        p\0\x84\0\x1e\0\x0b\0\x5c\x04\x10\x01o\0\x90\x01p\0\x18\x01\x84\0t\0T\x04\xcd\0o\0\xd4\0\
+        \x84\0\xce\0t\0u\0S\x04\xd5\0p\0\xdc\0\x84\0\xd6\0t\0v\0R\x04\x3c\x01p\0\x3d\x01z\0C\x01\
+        \x84\0\x7c\0Y\x04e\x01o\0\x9b\x01z\0m\x01\x84\0q\0Z\x04n\x01o\0\x9c\x01z\0v\x01\x84\0r\0Q\
+        \x04\x34\x01o\0\x35\x01z\0\x3b\x01\x84\0\x7b\0W\x04\xec\0\x84\0\xe6\0t\0\xe5\0r\0x\0V\x04\
+        \xe4\0\x84\0\xde\0t\0\xdd\0q\0w\0X\x04M\x01z\0S\x01\x84\0L\x01r\0\x7e\0P\x04E\x01z\0K\x01\
+        \x84\0D\x01q\0\x7d\0\x22\0\x01\0\x5b\x04\x2b\x01p\0\x33\x01\x84\0\x99\x01t\0\x2d\x01v\0y\0\
+        \x1e\0\x01\0U\x04\xf4\0\x84\0\xee\0t\0\xef\0y\0s\0\x1f\0\x01\0\x7f\0V\x01X\x01\x81\0Y\x01\
+        \x82\0Z\x01\x83\0U\x04\x22\0\x01\0U\x04W\x01\x80\0U\x01z\0\x5b\x01\x84\0T\x01s\0\x7f\0"),
+    taylor: [minsolve_core::program::Code::narrow(b"\
+        \x10\0\x12\0\xa9\0\x16\0\xaa\0\x07\x02\xab\0\x16\0\xac\0\xee\x01\xb5\0\x16\0\xb6\0\xe0\x01\
+        \xb7\0\x16\0\xb8\0\x9c\x02\xad\0\x16\0\xae\0\x3c\x02\xb9\0\x16\0\xba\0\x10\x02\xaf\0\x16\0\
+        \xb0\0\x9a\x02\xbb\0\x16\0\xbc\0L\x02\xb1\0\x16\0\xb2\0\x2c\x02\xbd\0\x16\0\xbe\0\xe4\x01\
+        \xb3\0\x16\0\xb4\0\x2b\x02\xbf\0\x16\0\xc0\0\xca\x01\xc1\0\x16\0\xc2\0\x16\x02\xc3\0\x16\0\
+        \xc4\0\xff\x01\xc5\0\x16\0\xc6\0\x3e\x02\xc7\0\x16\0\xc8\0\xde\x01\xc9\0\x16\0\xca\0\xba\
+        \x02\xcb\0\x16\0\xcc\0\x0a\x02\x07\0\x20\0\x01\0\xee\x01\xee\x01\x01\0\xac\0\x80\x02\x06\0\
+        \xe0\x01\xe0\x01\x07\0\x9c\x02\x9c\x02\x06\0\xb6\0\x02\x02\x07\0\xb8\0A\x02\x02\0\x3c\x02\
+        \x3c\x02\x02\0\xae\0\xfc\x01\x08\0\x10\x02\x10\x02\x08\0\xba\0\x9b\x02\x03\0\x9a\x02\x9a\
+        \x02\x03\0\xb0\0\xf6\x01\x09\0L\x02L\x02\x09\0\xbc\0\x92\x02\x04\0\x2c\x02\x2c\x02\x04\0\
+        \xb2\0\xf0\x01\x0a\0\xe4\x01\xe4\x01\x0a\0\xbe\0\xfa\x01\x05\0\x2b\x02\x2b\x02\x05\0\xb4\0\
+        \x0c\x02\x0b\0\xca\x01\xca\x01\x0b\0\xc0\0B\x02\x0c\0\x16\x02\x16\x02\x0d\0\xff\x01\xff\
+        \x01\x0c\0\xc2\0\x1a\x02\x0d\0\xc4\0\x13\x02\x0e\0\x3e\x02\x3e\x02\x0e\0\xc6\0\xcc\x01\x0f\
+        \0\xde\x01\xde\x01\x0f\0\xc8\0\xc9\x01\x10\0\xba\x02\xba\x02\x10\0\xca\0\x12\x02\x04\0B\0\
+        \x07\x02\xee\x01\xc8\x01\xaa\0\x80\x02\x3b\x02\xe0\x01\x9c\x02\x18\x02\x02\x02A\x02\xc6\
+        \x01\x07\x02\x3c\x02\x19\x02\xaa\0\xfc\x01\xc4\x02\xe0\x01\x10\x02\xc4\x01\x02\x02\x9b\x02\
+        \xc3\x02\x07\x02\x9a\x02\x0e\x02\xaa\0\xf6\x01\x93\x02\xe0\x01L\x02\xf4\x01\x02\x02\x92\
+        \x02\xc1\x01\x07\x02\x2c\x02\x8a\x02\xaa\0\xf0\x01\xb5\x01\xe0\x01\xe4\x01\x06\x02\x02\x02\
+        \xfa\x01\x81\x02\x07\x02\x2b\x02\x07\x02\xaa\0\x0c\x02\xd5\x01\xe0\x01\xca\x01\xe0\x01\x02\
+        \x02B\x02\x02\x02\xee\x01\x3c\x02\xdc\x01\x80\x02\xfc\x01x\x02\x9c\x02\x10\x02\xd6\x01A\
+        \x02\x9b\x02N\x02\xee\x01\x9a\x02\xaf\x01\x80\x02\xf6\x01\x7e\x02\x9c\x02L\x02\xcd\x02A\
+        \x02\x92\x02\x8f\x02\xee\x01\x2c\x02\xb9\x02\x80\x02\xf0\x01\x5c\x02\x9c\x02\xe4\x01\xaf\
+        \x02A\x02\xfa\x01\xa4\x02\xee\x01\x2b\x02\xee\x01\x80\x02\x0c\x02\x80\x02\x9c\x02\xca\x01\
+        \x9c\x02A\x02B\x02A\x02\x3c\x02\x9a\x02\x9a\x02\xfc\x01\xf6\x01\xf6\x01\x10\x02L\x02L\x02\
+        \x9b\x02\x92\x02\x92\x02\x3c\x02\x2c\x02\x2c\x02\xfc\x01\xf0\x01\xf0\x01\x10\x02\xe4\x01\
+        \xe4\x01\x9b\x02\xfa\x01\xfa\x01\x3c\x02\x2b\x02\x2b\x02\xfc\x01\x0c\x02\x0c\x02\x10\x02\
+        \xca\x01\xca\x01\x9b\x02B\x02B\x02\x16\x02\xff\x01\x9b\x02\x1a\x02\x13\x02\x10\x02\x16\x02\
+        \x3e\x02\xfc\x01\x1a\x02\xcc\x01\x3c\x02\x16\x02\xde\x01\xa5\x02\x1a\x02\xc9\x01\xad\x02\
+        \x16\x02\xba\x02\x91\x02\x1a\x02\x12\x02f\x02\xff\x01\x3e\x02\x88\x02\x13\x02\xcc\x01\xbc\
+        \x02\xff\x01\xde\x01\x7f\x02\x13\x02\xc9\x01\xc5\x02\xff\x01\xba\x02\xff\x01\x13\x02\x12\
+        \x02\x13\x02\x3e\x02\xde\x01\xde\x01\xcc\x01\xc9\x01\xc9\x01\x3e\x02\xba\x02\xba\x02\xcc\
+        \x01\x12\x02\x12\x02\x07\0B\0\xef\x01\xc8\x01\xc8\x01M\x02\x3b\x02\x3b\x02\xf1\x01\x18\x02\
+        \x18\x02O\x02\xc6\x01\xc6\x01\xf5\x01\x19\x02\x19\x02P\x02\xc4\x02\xc4\x02\xf7\x01\xc4\x01\
+        \xc4\x01R\x02\xc3\x02\xc3\x02\xfb\x01\x0e\x02\x0e\x02S\x02\x93\x02\x93\x02\xfd\x01\xf4\x01\
+        \xf4\x01U\x02\xc1\x01\xc1\x01\x01\x02\x8a\x02\x8a\x02V\x02\xb5\x01\xb5\x01\x03\x02\x06\x02\
+        \x06\x02X\x02\x81\x02\x81\x02\xa4\x01\x07\x02\x07\x02Y\x02\xd5\x01\xd5\x01\xd0\x01\xe0\x01\
+        \xe0\x01\x5b\x02\x02\x02\x02\x02\x09\x02\xdc\x01\xdc\x01\x5d\x02x\x02x\x02\x0b\x02\xd6\x01\
+        \xd6\x01\x5f\x02N\x02N\x02\x0f\x02\xaf\x01\xaf\x01a\x02\x7e\x02\x7e\x02\x11\x02\xcd\x02\
+        \xcd\x02c\x02\x8f\x02\x8f\x02\x15\x02\xb9\x02\xb9\x02e\x02\x5c\x02\x5c\x02\x17\x02\xaf\x02\
+        \xaf\x02g\x02\xa4\x02\xa4\x02\xce\x01\xee\x01\xee\x01i\x02\x80\x02\x80\x02\xd1\x01\x9c\x02\
+        \x9c\x02k\x02A\x02A\x02\xdd\x01\x9a\x02\x9a\x02m\x02\xf6\x01\xf6\x01\xdf\x01L\x02L\x02o\
+        \x02\x92\x02\x92\x02\xe3\x01\x2c\x02\x2c\x02\xe1\x01\xf0\x01\xf0\x01\xe5\x01\xe4\x01\xe4\
+        \x01\x14\x02\xfa\x01\xfa\x01\xe9\x01\x2b\x02\x2b\x02\xe8\x01\x0c\x02\x0c\x02\xeb\x01\xca\
+        \x01\xca\x01\xe7\x01B\x02B\x02\x0d\x02\x9b\x02\x9b\x02\xcd\x01\x10\x02\x10\x02\x89\x02\xfc\
+        \x01\xfc\x01K\x02\x3c\x02\x3c\x02\xe6\x01\xa5\x02\xa5\x02J\x02\xad\x02\xad\x02\xa6\x02\x91\
+        \x02\x91\x02I\x02f\x02f\x02w\x02\x88\x02\x88\x02H\x02\xbc\x02\xbc\x02\xb0\x02\x7f\x02\x7f\
+        \x02F\x02\xc5\x02\xc5\x02\xed\x01\xff\x01\xff\x01E\x02\x13\x02\x13\x02\x3d\x02\xde\x01\xde\
+        \x01D\x02\xc9\x01\xc9\x01\xd2\x01\xba\x02\xba\x02C\x02\x12\x02\x12\x02\x09\0\x0a\0\x12\0\
+        \xc8\x01\x13\0\x3b\x02\x3b\x02\x12\0\x19\x02\x13\0\xc4\x02\xc4\x02\x12\0\x0e\x02\x13\0\x93\
+        \x02\x93\x02\x12\0\x8a\x02\x13\0\xb5\x01\xb5\x01\x12\0\x07\x02\x13\0\xd5\x01\xd5\x01\x12\0\
+        \xdc\x01\x13\0x\x02x\x02\x12\0\xaf\x01\x13\0\x7e\x02\x7e\x02\x12\0\xb9\x02\x13\0\x5c\x02\
+        \x5c\x02\x12\0\x9a\x02\x13\0\xf6\x01\xf6\x01\x12\0\x2c\x02\x13\0\xf0\x01\xf0\x01\x18\0\x13\
+        \0\x3b\x02\x12\0\x18\x02\x13\0\xc6\x01u\0\xc4\x02\x12\0\xc4\x01\x13\0\xc3\x02v\0\x93\x02\
+        \x12\0\xf4\x01\x13\0\xc1\x01w\0\xb5\x01\x12\0\x06\x02\x13\0\x81\x02x\0\xd5\x01\x12\0\xe0\
+        \x01\x13\0\x02\x02s\0x\x02\x12\0\xd6\x01\x13\0N\x02\x84\0\x7e\x02\x12\0\xcd\x02\x13\0\x8f\
+        \x02o\0\x5c\x02\x12\0\xaf\x02\x13\0\xa4\x02\x80\0\xf6\x01\x12\0L\x02\x13\0\x92\x02z\0\xf0\
+        \x01\x12\0\xe4\x01\x13\0\xfa\x01p\0\x3b\x02\x12\0\x9b\x02\x13\0\x10\x02\x7b\0\xc4\x02\x12\
+        \0\xfc\x01\x13\0\x3c\x02\x7c\0\x93\x02\x12\0\xa5\x02\x13\0\xad\x02\x7d\0\xb5\x01\x12\0\x91\
+        \x02\x13\0f\x02\x7e\0x\x02\x12\0\x88\x02\x13\0\xbc\x02\x83\0\x7e\x02\x12\0\x7f\x02\x13\0\
+        \xc5\x02q\0\x5c\x02\x12\0\xff\x01\x13\0\x13\x02r\0\xf6\x01\x12\0\xde\x01\x13\0\xc9\x01\x81\
+        \0\xf0\x01\x12\0\xba\x02\x13\0\x12\x02\x82\0\x1b\0\x02\0\x12\0\xee\x01\x13\0\x80\x02\x12\0\
+        \x9c\x02\x13\0A\x02t\0\x12\0\x2b\x02\x13\0\x0c\x02\x12\0\xca\x01\x13\0B\x02y\0\x10\0\x02\0\
+        \x16\x02\x11\0\x0a\x02\x0a\x02\x1a\x02\x11\0\xcc\0\x1a\x02\x07\0\x02\0\xd8\x01\x0a\x02\x0a\
+        \x02G\x02\x1a\x02\x1a\x02\x18\0\x01\0\xd5\x01\x12\0\x0a\x02\x13\0\x1a\x02\x7f\0"), minsolve_core::program::Code::narrow(b"\
+        \x04\0\x3c\0\x2b\0\xaa\0\x1a\x02\x2a\0\xa9\0\x0a\x02\x2b\0\xac\0\xd5\x01\x2a\0\xab\0\x16\
+        \x02\x1c\0\x1d\0B\x02\x2b\0\xb6\0\xca\x01\x2a\0\xb5\0\x0c\x02\x2b\0\xb8\0\x2b\x02\x2a\0\
+        \xb7\0A\x02\x2b\0\xae\0\x9c\x02\x2a\0\xad\0\x80\x02\x1c\0\x1e\0\xee\x01\x2b\0\xba\0\x12\
+        \x02\x2a\0\xb9\0\xba\x02\x2b\0\xb0\0\xf0\x01\x2a\0\xaf\0\xc9\x01\x1c\0\x1f\0\xde\x01\x2b\0\
+        \xbc\0\xf6\x01\x2a\0\xbb\0\x13\x02\x2b\0\xb2\0\xff\x01\x2a\0\xb1\0\x5c\x02\x1c\0\x20\0\xc5\
+        \x02\x2b\0\xbe\0\x7f\x02\x2a\0\xbd\0\x7e\x02\x2b\0\xb4\0\xbc\x02\x2a\0\xb3\0\x88\x02\x1c\0\
+        \x21\0x\x02\x2b\0\xc0\0f\x02\x2a\0\xbf\0\x91\x02\x17\0\x18\0\xb5\x01\x1d\0\x1e\0\xad\x02\
+        \x17\0\x19\0\xa5\x02\x1d\0\x1f\0\x93\x02\x17\0\x1a\0\x3c\x02\x1d\0\x20\0\xfc\x01\x17\0\x1b\
+        \0\xc4\x02\x1d\0\x21\0\x10\x02\x18\0\x19\0\x9b\x02\x1e\0\x1f\0\x3b\x02\x18\0\x1a\0\xfa\x01\
+        \x1e\0\x20\0\xe4\x01\x18\0\x1b\0\x92\x02\x1e\0\x21\0L\x02\x22\0\x23\0\xa4\x02\x2b\0\xc2\0\
+        \xaf\x02\x2a\0\xc1\0\x8f\x02\x2b\0\xc4\0\xcd\x02\x2a\0\xc3\0N\x02\x22\0\x24\0\xd6\x01\x2b\
+        \0\xc6\0\x02\x02\x2a\0\xc5\0\xe0\x01\x22\0\x25\0\x81\x02\x2b\0\xc8\0\x06\x02\x2a\0\xc7\0\
+        \xc1\x01\x22\0\x26\0\xf4\x01\x2b\0\xca\0\xc3\x02\x2a\0\xc9\0\xc4\x01\x22\0\x27\0\xc6\x01\
+        \x2b\0\xcc\0\x18\x02\x2a\0\xcb\0\x2c\x02\x18\0\x12\0\x0a\x02\x2c\0\xa3\x01\x16\0\x1a\x02\
+        \x0a\x02\x16\x02\x2c\0\xa5\x01\x16\0\xd5\x01\x16\x02\x0c\x02\x2c\0\xa8\x01\x16\0\xca\x01\
+        \x0c\x02A\x02\x2c\0\xaa\x01\x16\0\x2b\x02A\x02\x80\x02\x2c\0\xad\x01\x16\0\x9c\x02\x80\x02\
+        \xba\x02\x2c\0\xb0\x01\x16\0\x12\x02\xba\x02\xc9\x01\x2c\0\xb3\x01\x16\0\xf0\x01\xc9\x01\
+        \x13\x02\x2c\0\xb6\x01\x16\0\xf6\x01\x13\x02\x5c\x02\x2c\0\xb9\x01\x16\0\xff\x01\x5c\x02\
+        \x7e\x02\x2c\0\xbc\x01\x16\0\x7f\x02\x7e\x02\x88\x02\x2c\0\xbf\x01\x16\0\xbc\x02\x88\x02\
+        \x91\x02\x2c\0\xc2\x01\x16\0f\x02\x91\x02\x8f\x02\x2c\0\xdb\x01\x16\0\xaf\x02\x8f\x02N\x02\
+        \x2c\0\xd9\x01\x16\0\xcd\x02N\x02\xe0\x01\x2c\0\xbb\x01\x16\0\x02\x02\xe0\x01\xc1\x01\x2c\
+        \0\xe2\x01\x16\0\x06\x02\xc1\x01\xc4\x01\x2c\0\xc5\x01\x16\0\xc3\x02\xc4\x01\x2c\x02\x2c\0\
+        \xcf\x01\x16\0\x18\x02\x2c\x02\x09\0\x20\0\x17\0\xa6\x01\x01\0\x16\x02\x9a\x02\x17\0\xa5\
+        \x01\x01\0\xd5\x01\xb9\x02\x1c\0\xa9\x01\x06\0\x0c\x02\xaf\x01\x1d\0\xab\x01\x07\0A\x02\
+        \xdc\x01\x1c\0\xa8\x01\x06\0\xca\x01\x07\x02\x1d\0\xaa\x01\x07\0\x2b\x02\x8a\x02\x18\0\xae\
+        \x01\x02\0\x80\x02\x0e\x02\x18\0\xad\x01\x02\0\x9c\x02\x19\x02\x1e\0\xb1\x01\x08\0\xba\x02\
+        \xc8\x01\x1e\0\xb0\x01\x08\0\x12\x02\xcc\x01\x19\0\xb4\x01\x03\0\xc9\x01\x3e\x02\x19\0\xb3\
+        \x01\x03\0\xf0\x01v\x02\x1f\0\xb7\x01\x09\0\x13\x02\x1d\x02\x1f\0\xb6\x01\x09\0\xf6\x01\
+        \xd4\x01\x1a\0\xba\x01\x04\0\x5c\x02\x1e\x02\x1a\0\xb9\x01\x04\0\xff\x01\xcb\x01\x20\0\xbd\
+        \x01\x0a\0\x7e\x02\x21\x02\x20\0\xbc\x01\x0a\0\x7f\x02\x40\x02\x1b\0\xc0\x01\x05\0\x88\x02\
+        \x22\x02\x1b\0\xbf\x01\x05\0\xbc\x02\x3f\x02\x21\0\xc3\x01\x0b\0\x91\x02\x25\x02\x21\0\xc2\
+        \x01\x0b\0f\x02\x38\x02\x22\0\xda\x01\x0c\0\x8f\x02\x26\x02\x23\0\xd7\x01\x0d\0N\x02\x37\
+        \x02\x22\0\xdb\x01\x0c\0\xaf\x02\x29\x02\x23\0\xd9\x01\x0d\0\xcd\x02\x34\x02\x24\0\xc7\x01\
+        \x0e\0\xe0\x01\x2a\x02\x24\0\xbb\x01\x0e\0\x02\x02\x33\x02\x25\0\0\x02\x0f\0\xc1\x01\x2d\
+        \x02\x25\0\xe2\x01\x0f\0\x06\x02\x30\x02\x26\0\xa7\x01\x10\0\xc4\x01\x2e\x02\x26\0\xc5\x01\
+        \x10\0\xc3\x02\x2f\x02\x04\0\x38\0\x0a\x02\x9a\x02\x31\x02\x1a\x02\xb9\x02\x28\x02\xaf\x01\
+        \xdc\x01\x32\x02\x07\x02\x8a\x02\x27\x02\x0a\x02\x0e\x02\x35\x02\x1a\x02\x19\x02\x24\x02\
+        \xaf\x01\xc8\x01\x36\x02\x07\x02\xcc\x01\x23\x02\x0a\x02\x3e\x02\x39\x02\x1a\x02v\x02\x20\
+        \x02\xaf\x01\x1d\x02\x3a\x02\x07\x02\xd4\x01\x1f\x02\x0a\x02\x1e\x02\xea\x01\x1a\x02\xcb\
+        \x01\x1c\x02\xaf\x01\x21\x02\xec\x01\x07\x02\x40\x02\x1b\x02\x0a\x02\x22\x02\x0a\x02\x1a\
+        \x02\x3f\x02t\x02\xaf\x01\x25\x02\xaf\x01\x07\x02\x38\x02\x07\x02\x9a\x02\x0e\x02u\x02\xb9\
+        \x02\x19\x02\xce\x02\xdc\x01\xc8\x01T\x02\x8a\x02\xcc\x01\x86\x02\x9a\x02\x3e\x02\xf3\x01\
+        \xb9\x02v\x02\x90\x02\xdc\x01\x1d\x02Z\x02\x8a\x02\xd4\x01\xf2\x01\x9a\x02\x1e\x02\x9d\x02\
+        \xb9\x02\xcb\x01\x9e\x02\xdc\x01\x21\x02\xf9\x01\x8a\x02\x40\x02\x60\x02\x9a\x02\x22\x02\
+        \x9a\x02\xb9\x02\x3f\x02\xb9\x02\xdc\x01\x25\x02\xdc\x01\x8a\x02\x38\x02\x8a\x02\x0e\x02\
+        \x3e\x02\x3e\x02\x19\x02v\x02v\x02\xc8\x01\x1d\x02\x1d\x02\xcc\x01\xd4\x01\xd4\x01\x0e\x02\
+        \x1e\x02\x1e\x02\x19\x02\xcb\x01\xcb\x01\xc8\x01\x21\x02\x21\x02\xcc\x01\x40\x02\x40\x02\
+        \x0e\x02\x22\x02\x22\x02\x19\x02\x3f\x02\x3f\x02\xc8\x01\x25\x02\x25\x02\xcc\x01\x38\x02\
+        \x38\x02\x26\x02\x37\x02\xcc\x01\x29\x02\x34\x02\xc8\x01\x26\x02\x2a\x02\x19\x02\x29\x02\
+        \x33\x02\x0e\x02\x26\x02\x2d\x02\xa7\x02\x29\x02\x30\x02\xf8\x01\x26\x02\x2e\x02\xae\x02\
+        \x29\x02\x2f\x02d\x02\x07\0\xa4\0\xef\x01\x31\x02\xfe\x01\x31\x02\x31\x02\xb7\x02\x2c\0\
+        \x1a\x02\xb8\x02\x17\0\x16\x02\x05\x02\x2c\0\xd5\x01j\x02M\x02\x28\x02\xc1\x02\x28\x02\x28\
+        \x02\x04\x02\x17\0\xd5\x01\xc6\x02\xf1\x01\x32\x02n\x02\x32\x02\x32\x02\x08\x02\x1c\0\x0c\
+        \x02Q\x02\x2c\0\xca\x01\x7d\x02\x1d\0A\x02\x87\x02\x2c\0\x2b\x02W\x02O\x02\x27\x02\x98\x02\
+        \x27\x02\x27\x02\x99\x02\x1c\0\xca\x01\x5e\x02\x1d\0\x2b\x02\xa3\x02\xf5\x01\x35\x02\xa8\
+        \x02\x35\x02\x35\x02b\x02\x18\0\x80\x02\xb1\x02\x2c\0\x9c\x02\xb2\x02P\x02\x24\x02h\x02\
+        \x24\x02\x24\x02\xbb\x02\x18\0\x9c\x02\xc2\x02\xf7\x01\x36\x02l\x02\x36\x02\x36\x02\xcb\
+        \x02\x1e\0\xba\x02\xcc\x02\x2c\0\x12\x02\xca\x02R\x02\x23\x02\xc9\x02\x23\x02\x23\x02\xc8\
+        \x02\x1e\0\x12\x02\xc7\x02\xfb\x01\x39\x02\xc0\x02\x39\x02\x39\x02\xbf\x02\x19\0\xc9\x01\
+        \xbe\x02\x2c\0\xf0\x01\xbd\x02S\x02\x20\x02\xb6\x02\x20\x02\x20\x02\xb5\x02\x19\0\xf0\x01\
+        \xb4\x02\xfd\x01\x3a\x02\xb3\x02\x3a\x02\x3a\x02\xac\x02\x1f\0\x13\x02\xab\x02\x2c\0\xf6\
+        \x01\xaa\x02U\x02\x1f\x02\xa9\x02\x1f\x02\x1f\x02\xa2\x02\x1f\0\xf6\x01\xa1\x02\x01\x02\
+        \xea\x01\xa0\x02\xea\x01\xea\x01\x9f\x02\x1a\0\x5c\x02\x97\x02\x2c\0\xff\x01\x96\x02V\x02\
+        \x1c\x02\x8e\x02\x1c\x02\x1c\x02\x8d\x02\x1a\0\xff\x01\x85\x02\x03\x02\xec\x01\x84\x02\xec\
+        \x01\xec\x01\x7c\x02\x20\0\x7e\x02\x7b\x02\x2c\0\x7f\x02s\x02X\x02\x1b\x02r\x02\x1b\x02\
+        \x1b\x02\x95\x02\x20\0\x7f\x02\x94\x02\xa4\x01\x0a\x02\xbe\x01\x0a\x02\x0a\x02\x8c\x02\x1b\
+        \0\x88\x02\x8b\x02\x2c\0\xbc\x02\xb8\x01Y\x02t\x02\x83\x02t\x02t\x02\x82\x02\x1b\0\xbc\x02\
+        \xb2\x01\xd0\x01\xaf\x01z\x02\xaf\x01\xaf\x01y\x02\x21\0\x91\x02\xac\x01\x2c\0f\x02q\x02\
+        \x5b\x02\x07\x02p\x02\x07\x02\x07\x02\xa2\x01\x21\0f\x02\xcf\x02\x09\x02u\x02\xd0\x02u\x02\
+        u\x02\xd1\x02\x5d\x02\xce\x02\xd2\x02\xce\x02\xce\x02\xd3\x02\x0b\x02T\x02\xd4\x02T\x02T\
+        \x02\xd5\x02\x5f\x02\x86\x02\xd6\x02\x86\x02\x86\x02\xd7\x02\x0f\x02\xf3\x01\xd8\x02\xf3\
+        \x01\xf3\x01\xd9\x02a\x02\x90\x02\xda\x02\x90\x02\x90\x02\xdb\x02\x11\x02Z\x02\xdc\x02Z\
+        \x02Z\x02\xdd\x02c\x02\xf2\x01\xde\x02\xf2\x01\xf2\x01\xdf\x02\x15\x02\x9d\x02\xe0\x02\x9d\
+        \x02\x9d\x02\xe1\x02e\x02\x9e\x02\xe2\x02\x9e\x02\x9e\x02\xe3\x02\x17\x02\xf9\x01\xe4\x02\
+        \xf9\x01\xf9\x01\xe5\x02g\x02\x60\x02\xe6\x02\x60\x02\x60\x02\xe7\x02\xce\x01\x9a\x02\xe8\
+        \x02\x9a\x02\x9a\x02\xe9\x02i\x02\xb9\x02\xea\x02\xb9\x02\xb9\x02\xeb\x02\xd1\x01\xdc\x01\
+        \xec\x02\xdc\x01\xdc\x01\xed\x02k\x02\x8a\x02\xee\x02\x8a\x02\x8a\x02\xef\x02\xdd\x01\x3e\
+        \x02\xf0\x02\x3e\x02\x3e\x02\xf1\x02m\x02v\x02\xf2\x02v\x02v\x02\xf3\x02\xdf\x01\x1d\x02\
+        \xf4\x02\x1d\x02\x1d\x02\xf5\x02o\x02\xd4\x01\xf6\x02\xd4\x01\xd4\x01\xf7\x02\xe3\x01\x1e\
+        \x02\xf8\x02\x1e\x02\x1e\x02\xf9\x02\xe1\x01\xcb\x01\xfa\x02\xcb\x01\xcb\x01\xfb\x02\xe5\
+        \x01\x21\x02\xfc\x02\x21\x02\x21\x02\xfd\x02\x14\x02\x40\x02\xfe\x02\x40\x02\x40\x02\xff\
+        \x02\xe9\x01\x22\x02\0\x03\x22\x02\x22\x02\x01\x03\xe8\x01\x3f\x02\x02\x03\x3f\x02\x3f\x02\
+        \x03\x03\xeb\x01\x25\x02\x04\x03\x25\x02\x25\x02\x05\x03\xe7\x01\x38\x02\x06\x03\x38\x02\
+        \x38\x02\x07\x03\x0d\x02\xcc\x01\x08\x03\xcc\x01\xcc\x01\x09\x03\x22\0\x8f\x02\x0a\x03\x2c\
+        \0\xaf\x02\x0b\x03\x23\0N\x02\x0c\x03\x2c\0\xcd\x02\x0d\x03\xcd\x01\xc8\x01\x0e\x03\xc8\
+        \x01\xc8\x01\x0f\x03\x22\0\xaf\x02\x10\x03\x23\0\xcd\x02\x11\x03\x89\x02\x19\x02\x12\x03\
+        \x19\x02\x19\x02\x13\x03\x24\0\xe0\x01\x14\x03\x2c\0\x02\x02\x15\x03K\x02\x0e\x02\x16\x03\
+        \x0e\x02\x0e\x02\x17\x03\x24\0\x02\x02\x18\x03\xe6\x01\xa7\x02\x19\x03\xa7\x02\xa7\x02\x1a\
+        \x03\x25\0\xc1\x01\x1b\x03\x2c\0\x06\x02\x1c\x03J\x02\xf8\x01\x1d\x03\xf8\x01\xf8\x01\x1e\
+        \x03\x25\0\x06\x02\x1f\x03\xa6\x02\xae\x02\x20\x03\xae\x02\xae\x02\x21\x03\x26\0\xc4\x01\
+        \x22\x03\x2c\0\xc3\x02\x23\x03I\x02d\x02\x24\x03d\x02d\x02\x25\x03\x26\0\xc3\x02\x26\x03\
+        \x27\0\x2c\x02\x27\x03\x2c\0\x18\x02\x28\x03\x27\0\x18\x02\x29\x03\x10\0\x15\0\x05\x02\x01\
+        \0j\x02\x2a\x03\x04\x02M\x02\xc6\x02\x2b\x03Q\x02\x06\0\x7d\x02\x2c\x03\x87\x02\x07\0W\x02\
+        \x2d\x03\xb1\x02\x02\0\xb2\x02\x2e\x03\xbb\x02P\x02\xc2\x02\x2f\x03\xcc\x02\x08\0\xca\x02\
+        \x30\x03\xbe\x02\x03\0\xbd\x02\x31\x03\xb5\x02S\x02\xb4\x02\x32\x03\xab\x02\x09\0\xaa\x02\
+        \x33\x03\x97\x02\x04\0\x96\x02\x34\x03\x8d\x02V\x02\x85\x02\x35\x03\x7b\x02\x0a\0s\x02\x36\
+        \x03\x8b\x02\x05\0\xb8\x01\x37\x03\x82\x02Y\x02\xb2\x01\x38\x03\xac\x01\x0b\0q\x02\x39\x03\
+        \x0a\x03\x0c\0\x0b\x03\x3a\x03\x0c\x03\x0d\0\x0d\x03\x3b\x03\x14\x03\x0e\0\x15\x03\x3c\x03\
+        \x1b\x03\x0f\0\x1c\x03\x3d\x03\x22\x03\x10\0\x23\x03\x3e\x03\x02\0\x05\0\xb8\x02\x2a\x03\
+        \x3f\x03\xb8\x02\x2e\x03\x40\x03\xb8\x02\x31\x03A\x03\xb8\x02\x34\x03B\x03\xb8\x02\x37\x03\
+        C\x03\x10\0\x05\0\xb7\x02\xef\x01\x3f\x03\x3f\x03b\x02\xf5\x01\x40\x03\x40\x03\xbf\x02\xfb\
+        \x01A\x03A\x03\x9f\x02\x01\x02B\x03B\x03\x8c\x02\xa4\x01C\x03C\x03\x0d\0\x05\0\x17\0\x17\0\
+        \x28\0\xfe\x01\x12\0\x3f\x03\x29\0\xc1\x02\x3f\x03\x18\0\x18\0\x28\0\xa8\x02\x12\0\x40\x03\
+        \x29\0h\x02\x40\x03\x19\0\x19\0\x28\0\xc0\x02\x12\0A\x03\x29\0\xb6\x02A\x03\x1a\0\x1a\0\
+        \x28\0\xa0\x02\x12\0B\x03\x29\0\x8e\x02B\x03\x1b\0\x1b\0\x28\0\xbe\x01\x12\0C\x03\x29\0\
+        \x83\x02C\x03\x08\0\x05\0\x3f\x03\x13\0\x2b\x03\x2b\x03\x40\x03\x13\0\x2f\x03\x2f\x03A\x03\
+        \x13\0\x32\x03\x32\x03B\x03\x13\0\x35\x03\x35\x03C\x03\x13\0\x38\x03\x38\x03\x04\0\x3e\0\
+        \x2c\x03\x2d\x03C\x03\x5e\x02\xa3\x02B\x03\x2c\x03\x30\x03A\x03\x5e\x02\xc7\x02\x40\x03\
+        \x2c\x03\x33\x03\x3f\x03\x5e\x02\xa1\x02D\x03\x2c\x03\x36\x03E\x03\x5e\x02\x94\x02F\x03\
+        \x2c\x03\x39\x03\x2c\x03\x5e\x02\xcf\x02G\x03\x2a\x03\x2e\x03H\x03\xc6\x02\xc2\x02I\x03\
+        \x2d\x03\x30\x03J\x03\xa3\x02\xc7\x02K\x03\x2a\x03\x31\x03L\x03\xc6\x02\xb4\x02M\x03\x2d\
+        \x03\x33\x03N\x03\xa3\x02\xa1\x02O\x03\x2a\x03\x34\x03P\x03\xc6\x02\x85\x02Q\x03\x2d\x03\
+        \x36\x03R\x03\xa3\x02\x94\x02S\x03\x2a\x03\x37\x03\x2a\x03\xc6\x02\xb2\x01T\x03\x2d\x03\
+        \x39\x03\x2d\x03\xa3\x02\xcf\x02U\x03\x2e\x03\x31\x03\x31\x03\xc2\x02\xb4\x02V\x03\x30\x03\
+        \x33\x03\x33\x03\xc7\x02\xa1\x02W\x03\x2e\x03\x34\x03\x34\x03\xc2\x02\x85\x02X\x03\x30\x03\
+        \x36\x03\x36\x03\xc7\x02\x94\x02Y\x03\x2e\x03\x37\x03\x37\x03\xc2\x02\xb2\x01\x2e\x03\x30\
+        \x03\x39\x03\x39\x03\xc7\x02\xcf\x02\x30\x03\x3a\x03\x3b\x03Z\x03\x10\x03\x11\x03\x5b\x03\
+        \x3a\x03\x3c\x03\x5c\x03\x10\x03\x18\x03\x5d\x03\x3a\x03\x3d\x03\x5e\x03\x10\x03\x1f\x03\
+        \x5f\x03\x3a\x03\x3e\x03\x60\x03\x10\x03\x26\x03a\x03\x3a\x03\x27\x03\x3a\x03\x10\x03\x29\
+        \x03b\x03\x23\0\x24\0c\x03\x37\x02\x2a\x02d\x03\x3b\x03\x3c\x03e\x03\x34\x02\x33\x02f\x03\
+        \x11\x03\x18\x03g\x03\x23\0\x25\0h\x03\x37\x02\x2d\x02i\x03\x3b\x03\x3d\x03j\x03\x34\x02\
+        \x30\x02k\x03\x11\x03\x1f\x03l\x03\x23\0\x26\0m\x03\x37\x02\x2e\x02\x37\x02\x3b\x03\x3e\
+        \x03\x3b\x03\x34\x02\x2f\x02\x34\x02\x08\0\x2f\0\x08\x02\xf1\x01C\x03C\x03\x99\x02O\x02B\
+        \x03B\x03\xcb\x02\xf7\x01A\x03A\x03\xc8\x02R\x02\x40\x03\x40\x03\xac\x02\xfd\x01\x3f\x03\
+        \x3f\x03\xa2\x02U\x02D\x03D\x03\x7c\x02\x03\x02E\x03E\x03\x95\x02X\x02F\x03F\x03y\x02\xd0\
+        \x01\x2c\x03\x2c\x03\xa2\x01\x5b\x02G\x03G\x03\xd1\x02\x09\x02H\x03H\x03\xd3\x02\x5d\x02I\
+        \x03I\x03\xd5\x02\x0b\x02J\x03J\x03\xd7\x02\x5f\x02K\x03K\x03\xd9\x02\x0f\x02L\x03L\x03\
+        \xdb\x02a\x02M\x03M\x03\xdd\x02\x11\x02N\x03N\x03\xdf\x02c\x02O\x03O\x03\xe1\x02\x15\x02P\
+        \x03P\x03\xe3\x02e\x02Q\x03Q\x03\xe5\x02\x17\x02R\x03R\x03\xe7\x02g\x02S\x03S\x03\xe9\x02\
+        \xce\x01\x2a\x03\x2a\x03\xeb\x02i\x02T\x03T\x03\xed\x02\xd1\x01\x2d\x03\x2d\x03\xef\x02k\
+        \x02U\x03U\x03\xf1\x02\xdd\x01\x31\x03\x31\x03\xf3\x02m\x02V\x03V\x03\xf5\x02\xdf\x01\x33\
+        \x03\x33\x03\xf7\x02o\x02W\x03W\x03\xf9\x02\xe3\x01\x34\x03\x34\x03\xfb\x02\xe1\x01X\x03X\
+        \x03\xfd\x02\xe5\x01\x36\x03\x36\x03\xff\x02\x14\x02Y\x03Y\x03\x01\x03\xe9\x01\x37\x03\x37\
+        \x03\x03\x03\xe8\x01\x2e\x03\x2e\x03\x05\x03\xeb\x01\x39\x03\x39\x03\x07\x03\xe7\x01\x30\
+        \x03\x30\x03\x09\x03\x0d\x02Z\x03Z\x03\x0f\x03\xcd\x01\x5b\x03\x5b\x03\x13\x03\x89\x02\x5c\
+        \x03\x5c\x03\x17\x03K\x02\x5d\x03\x5d\x03\x1a\x03\xe6\x01\x5e\x03\x5e\x03\x1e\x03J\x02\x5f\
+        \x03\x5f\x03\x21\x03\xa6\x02\x60\x03\x60\x03\x25\x03I\x02a\x03a\x03\x3a\x03\x11\0\x28\x03\
+        \x3a\x03\x0d\0\x15\0B\x02B\x02\x28\0n\x02\x12\0C\x03\x29\0\x98\x02C\x03\xee\x01\xee\x01\
+        \x28\0l\x02\x12\0A\x03\x29\0\xc9\x02A\x03\xde\x01\xde\x01\x28\0\xb3\x02\x12\0\x3f\x03\x29\
+        \0\xa9\x02\x3f\x03\xc5\x02\xc5\x02\x28\0\x84\x02\x12\0E\x03\x29\0r\x02E\x03x\x02x\x02\x28\
+        \0z\x02\x12\0\x2c\x03\x29\0p\x02\x2c\x03\xb5\x01\xb5\x01\x28\0\xd0\x02\x12\0H\x03\x29\0\
+        \xd2\x02H\x03\xad\x02\xad\x02\x28\0\xd4\x02\x12\0J\x03\x29\0\xd6\x02J\x03\xa5\x02\xa5\x02\
+        \x28\0\xd8\x02\x12\0L\x03\x29\0\xda\x02L\x03\x93\x02\x93\x02\x28\0\xdc\x02\x12\0N\x03\x29\
+        \0\xde\x02N\x03\x3c\x02\x3c\x02\x28\0\xe0\x02\x12\0P\x03\x29\0\xe2\x02P\x03\xfc\x01\xfc\
+        \x01\x28\0\xe4\x02\x12\0R\x03\x29\0\xe6\x02R\x03\x10\x02\x10\x02\x28\0\xec\x02\x12\0\x2d\
+        \x03\x29\0\xee\x02\x2d\x03\x9b\x02\x9b\x02\x28\0\xf0\x02\x12\0\x31\x03\x29\0\xf2\x02\x31\
+        \x03\x3b\x02\x3b\x02\x28\0\xf4\x02\x12\0\x33\x03\x29\0\xf6\x02\x33\x03\xfa\x01\xfa\x01\x28\
+        \0\xf8\x02\x12\0\x34\x03\x29\0\xfa\x02\x34\x03\xe4\x01\xe4\x01\x28\0\xfc\x02\x12\0\x36\x03\
+        \x29\0\xfe\x02\x36\x03L\x02L\x02\x28\0\x04\x03\x12\0\x39\x03\x29\0\x06\x03\x39\x03\xa4\x02\
+        \xa4\x02\x28\0\x08\x03\x12\0Z\x03\x29\0\x0e\x03Z\x03\xd6\x01\xd6\x01\x28\0\x12\x03\x12\0\
+        \x5c\x03\x29\0\x16\x03\x5c\x03\x81\x02\x81\x02\x28\0\x19\x03\x12\0\x5e\x03\x29\0\x1d\x03\
+        \x5e\x03\xf4\x01\xf4\x01\x28\0\x20\x03\x12\0\x60\x03\x29\0\x24\x03\x60\x03\x12\0\x09\0C\
+        \x03\x13\0B\x03\x2b\x03\xa1\x01u\0A\x03\x13\0\x40\x03\x2f\x03\xa1\x01v\0\x3f\x03\x13\0D\
+        \x03\x32\x03\xa1\x01w\0E\x03\x13\0F\x03\x35\x03\xa1\x01x\0\x2c\x03\x13\0G\x03\x38\x03\xa1\
+        \x01s\0Z\x03\x13\0\x5b\x03\x2b\x03\xa1\x01\x7b\0\x5c\x03\x13\0\x5d\x03\x2f\x03\xa1\x01\x7c\
+        \0\x5e\x03\x13\0\x5f\x03\x32\x03\xa1\x01\x7d\0\x60\x03\x13\0a\x03\x35\x03\xa1\x01\x7e\0\
+        \x08\0\x05\0H\x03\x13\0I\x03I\x03L\x03\x13\0M\x03M\x03P\x03\x13\0Q\x03Q\x03\x31\x03\x13\0V\
+        \x03V\x03\x34\x03\x13\0X\x03X\x03\x12\0\x05\0J\x03\x13\0K\x03I\x03\xa1\x01\x84\0N\x03\x13\
+        \0O\x03M\x03\xa1\x01o\0R\x03\x13\0S\x03Q\x03\xa1\x01\x80\0\x33\x03\x13\0W\x03V\x03\xa1\x01\
+        z\0\x36\x03\x13\0Y\x03X\x03\xa1\x01p\0\x20\0\x02\0\x2d\x03\x13\0U\x03\xc4\x02\xc4\x02\x28\
+        \0\xe8\x02\x12\0\x2a\x03\x2a\x03\x39\x03\x13\0\x30\x03\x92\x02\x92\x02\x28\0\0\x03\x12\0\
+        \x37\x03\x37\x03\x18\0\x04\0\x2a\x03\x29\0\xea\x02\x13\0T\x03t\0\x37\x03\x29\0\x02\x03\x13\
+        \0\x2e\x03y\0\x26\x02\x27\0\xd3\x01\x11\0\x2c\x02\x26\x02\x29\x02\x27\0\xcf\x01\x11\0\x18\
+        \x02\x29\x02\x07\0\x10\0\xd8\x01\x26\x02\x2e\x03\x26\x02\x26\x02\x37\x03G\x02\x29\x02T\x03\
+        \x29\x02\x29\x02\x2a\x03w\x02d\x03\x30\x03d\x03d\x03\x39\x03H\x02f\x03U\x03f\x03f\x03\x2d\
+        \x03\xb0\x02i\x03Y\x03i\x03i\x03\x36\x03F\x02k\x03W\x03k\x03k\x03\x33\x03\xed\x01\x37\x02S\
+        \x03\x37\x02\x37\x02R\x03E\x02\x34\x02O\x03\x34\x02\x34\x02N\x03\x08\0\x07\0\x37\x03\xd8\
+        \x01\x3a\x03\x3a\x03\x2a\x03G\x02b\x03b\x03\x39\x03w\x02e\x03e\x03\x2d\x03H\x02g\x03g\x03\
+        \x36\x03\xb0\x02j\x03j\x03\x33\x03F\x02l\x03l\x03R\x03\xed\x01\x3b\x03\x3b\x03\x0d\0\x04\0\
+        \xc6\x01\xc6\x01\x28\0\x2e\x03\x12\0\x3a\x03\x29\0T\x03\x3a\x03c\x03c\x03\x28\0\x30\x03\
+        \x12\0e\x03\x29\0U\x03e\x03h\x03h\x03\x28\0Y\x03\x12\0j\x03\x29\0W\x03j\x03m\x03m\x03\x28\
+        \0S\x03\x12\0\x3b\x03\x29\0O\x03\x3b\x03\x12\0\x03\0\x3a\x03\x13\0b\x03\x38\x03\xa1\x01\
+        \x7f\0e\x03\x13\0g\x03I\x03\xa1\x01\x83\0j\x03\x13\0l\x03M\x03\xa1\x01q\0\x04\0\x0b\0\x11\
+        \x03\x26\x03M\x03\x24\0\x25\0l\x03\x2a\x02\x2d\x02\x2d\x02\x3c\x03\x3d\x03\x3d\x03\x33\x02\
+        \x30\x02\x30\x02\x18\x03\x1f\x03j\x03\x24\0\x26\0I\x03\x2a\x02\x2e\x02\x2e\x02\x3c\x03\x3e\
+        \x03\x3e\x03\x33\x02\x2f\x02\x2f\x02\x18\x03\x26\x03\x33\x02\x08\0\x01\0N\x03E\x02M\x03M\
+        \x03\x12\0\x01\0\x3b\x03\x13\0M\x03Q\x03\xa1\x01r\0\x07\0\x08\0\x3d\x02\x2d\x02Q\x03\x2d\
+        \x02\x2d\x02M\x03D\x02\x30\x02\x3b\x03\x30\x02\x30\x02\x3c\x03\xd2\x01\x2e\x02\x2a\x02\x2e\
+        \x02\x2e\x02g\x03C\x02\x2f\x02e\x03\x2f\x02\x2f\x02\x38\x03\x08\0\x04\0M\x03\x3d\x02\x3d\
+        \x03\x3d\x03\x3c\x03D\x02j\x03j\x03g\x03\xd2\x01\x3e\x03\x3e\x03\x38\x03C\x02\x33\x02\x33\
+        \x02\x0d\0\x02\0l\x03l\x03\x28\0Q\x03\x12\0\x3d\x03\x29\0\x3b\x03\x3d\x03I\x03I\x03\x28\0\
+        \x2a\x02\x12\0\x3e\x03\x29\0e\x03\x3e\x03\x12\0\x02\0\x3d\x03\x13\0j\x03V\x03\xa1\x01\x81\
+        \0\x3e\x03\x13\0\x33\x02X\x03\xa1\x01\x82\0"), minsolve_core::program::Code::narrow(b"\
+        \x02\0M\0\x17\0\x17\0X\x03\x31\x02\x31\x02\x31\x02\x28\x02\x28\x02\x28\x02B\x02B\x02B\x02\
+        \x32\x02\x32\x02\x32\x02\x27\x02\x27\x02\x27\x02\x18\0\x18\0\x33\x02\x35\x02\x35\x02\x35\
+        \x02\x24\x02\x24\x02\x24\x02\xee\x01\xee\x01\xee\x01\x36\x02\x36\x02\x36\x02\x23\x02\x23\
+        \x02\x23\x02\x19\0\x19\0\x3e\x03\x39\x02\x39\x02\x39\x02\x20\x02\x20\x02\x20\x02\xde\x01\
+        \xde\x01\xde\x01\x3a\x02\x3a\x02\x3a\x02\x1f\x02\x1f\x02\x1f\x02\x1a\0\x1a\0V\x03\xea\x01\
+        \xea\x01\xea\x01\x1c\x02\x1c\x02\x1c\x02\xc5\x02\xc5\x02\xc5\x02\xec\x01\xec\x01\xec\x01\
+        \x1b\x02\x1b\x02\x1b\x02\x1b\0\x1b\0j\x03\x0a\x02\x0a\x02\x0a\x02t\x02t\x02t\x02x\x02x\x02\
+        x\x02\xaf\x01\xaf\x01\xaf\x01\x07\x02\x07\x02\x07\x02\xb5\x01\xb5\x01\xb5\x01u\x02u\x02u\
+        \x02\xce\x02\xce\x02\xce\x02\xad\x02\xad\x02\xad\x02T\x02T\x02T\x02\x86\x02\x86\x02\x86\
+        \x02\xa5\x02\xa5\x02\xa5\x02\xf3\x01\xf3\x01\xf3\x01\x90\x02\x90\x02\x90\x02\x93\x02\x93\
+        \x02\x93\x02Z\x02Z\x02Z\x02\xf2\x01\xf2\x01\xf2\x01\x3c\x02\x3c\x02\x3c\x02\x9d\x02\x9d\
+        \x02\x9d\x02\x9e\x02\x9e\x02\x9e\x02\xfc\x01\xfc\x01\xfc\x01\xf9\x01\xf9\x01\xf9\x01\x60\
+        \x02\x60\x02\x60\x02\xc4\x02\xc4\x02\xc4\x02\x9a\x02\x9a\x02\x9a\x02\xb9\x02\xb9\x02\xb9\
+        \x02\x10\x02\x10\x02\x10\x02\xdc\x01\xdc\x01\xdc\x01\x8a\x02\x8a\x02\x8a\x02\x9b\x02\x9b\
+        \x02\x9b\x02\x3e\x02\x3e\x02\x3e\x02v\x02v\x02v\x02\x3b\x02\x3b\x02\x3b\x02\x1d\x02\x1d\
+        \x02\x1d\x02\xd4\x01\xd4\x01\xd4\x01\xfa\x01\xfa\x01\xfa\x01\x1e\x02\x1e\x02\x1e\x02\xcb\
+        \x01\xcb\x01\xcb\x01\xe4\x01\xe4\x01\xe4\x01\x21\x02\x21\x02\x21\x02\x40\x02\x40\x02\x40\
+        \x02\x92\x02\x92\x02\x92\x02\x22\x02\x22\x02\x22\x02\x3f\x02\x3f\x02\x3f\x02L\x02L\x02L\
+        \x02\x25\x02\x25\x02\x25\x02\x38\x02\x38\x02\x38\x02\xa4\x02\xa4\x02\xa4\x02\xcc\x01\xcc\
+        \x01\xcc\x01\xc8\x01\xc8\x01\xc8\x01\xd6\x01\xd6\x01\xd6\x01\x19\x02\x19\x02\x19\x02\x07\0\
+        \x02\0\x16\0A\0\x3d\x03A\0\x2c\0b\x03\x06\0\x0f\0\x40\0\x3d\x03\xb8\x02\xb8\x02\x40\0\x3d\
+        \x03j\x02j\x02\x40\0\x3d\x03\x7d\x02\x7d\x02\x40\0\x3d\x03W\x02W\x02\x40\0\x3d\x03\xb2\x02\
+        \xb2\x02\x40\0\x3d\x03\xca\x02\xca\x02\x40\0\x3d\x03\xbd\x02\xbd\x02\x40\0\x3d\x03\xaa\x02\
+        \xaa\x02\x40\0\x3d\x03\x96\x02\x96\x02\x40\0\x3d\x03s\x02s\x02\x40\0\x3d\x03\xb8\x01\xb8\
+        \x01\x40\0\x3d\x03q\x02q\x02\x40\0\x3d\x03\x0b\x03\x0b\x03\x40\0\x3d\x03\x0d\x03\x0d\x03\
+        \x40\0\x3d\x03\x15\x03\x15\x03\x10\0\x0f\0\xb8\x02B\0\xa3\x01\xb8\x02j\x02B\0\xa5\x01j\x02\
+        \x7d\x02B\0\xa8\x01\x7d\x02W\x02B\0\xaa\x01W\x02\xb2\x02B\0\xad\x01\xb2\x02\xca\x02B\0\xb0\
+        \x01\xca\x02\xbd\x02B\0\xb3\x01\xbd\x02\xaa\x02B\0\xb6\x01\xaa\x02\x96\x02B\0\xb9\x01\x96\
+        \x02s\x02B\0\xbc\x01s\x02\xb8\x01B\0\xbf\x01\xb8\x01q\x02B\0\xc2\x01q\x02\x0b\x03B\0\xdb\
+        \x01\x0b\x03\x0d\x03B\0\xd9\x01\x0d\x03\x15\x03B\0\xbb\x01\x15\x03\x0a\0\x1c\0\x05\x02\x01\
+        \0j\x02\x2d\0\xa6\x01\x05\x02\xc6\x02\x01\0A\0\x2d\0\xa5\x01\xc6\x02Q\x02\x06\0\x7d\x02\
+        \x32\0\xa9\x01Q\x02\x87\x02\x07\0W\x02\x33\0\xab\x01\x87\x02\x5e\x02\x06\0A\0\x32\0\xa8\
+        \x01\x5e\x02\xa3\x02\x07\0A\0\x33\0\xaa\x01\xa3\x02\xb1\x02\x02\0\xb2\x02\x2e\0\xae\x01\
+        \xb1\x02\xc2\x02\x02\0A\0\x2e\0\xad\x01\xc2\x02\xcc\x02\x08\0\xca\x02\x34\0\xb1\x01\xcc\
+        \x02\xc7\x02\x08\0A\0\x34\0\xb0\x01\xc7\x02\xbe\x02\x03\0\xbd\x02\x2f\0\xb4\x01\xbe\x02\
+        \xb4\x02\x03\0A\0\x2f\0\xb3\x01\xb4\x02\xab\x02\x09\0\xaa\x02\x35\0\xb7\x01\xab\x02\xa1\
+        \x02\x09\0A\0\x35\0\xb6\x01\xa1\x02\x97\x02\x04\0\x96\x02\x30\0\xba\x01\x97\x02\x85\x02\
+        \x04\0A\0\x30\0\xb9\x01\x85\x02\x7b\x02\x0a\0s\x02\x36\0\xbd\x01\x7b\x02\x94\x02\x0a\0A\0\
+        \x36\0\xbc\x01\x94\x02\x8b\x02\x05\0\xb8\x01\x31\0\xc0\x01\x8b\x02\xb2\x01\x05\0A\0\x31\0\
+        \xbf\x01\xb2\x01\xac\x01\x0b\0q\x02\x37\0\xc3\x01\xac\x01\xcf\x02\x0b\0A\0\x37\0\xc2\x01\
+        \xcf\x02\x0a\x03\x0c\0\x0b\x03\x38\0\xda\x01\x0a\x03\x0c\x03\x0d\0\x0d\x03\x39\0\xd7\x01\
+        \x0c\x03\x10\x03\x0c\0A\0\x38\0\xdb\x01\x10\x03\x11\x03\x0d\0A\0\x39\0\xd9\x01\x11\x03\x14\
+        \x03\x0e\0\x15\x03\x3a\0\xc7\x01\x14\x03\x18\x03\x0e\0A\0\x3a\0\xbb\x01\x18\x03\x04\0I\0\
+        \xb8\x02\x05\x02\x3a\x03A\0\xc6\x02K\x03\x32\0\x33\0J\x03Q\x02\x87\x02\x34\x03\x5e\x02\xa3\
+        \x02\x31\x03\xb8\x02\xb1\x02P\x03A\0\xc2\x02L\x03\x32\0\x34\0H\x03Q\x02\xcc\x02\x35\x03\
+        \x5e\x02\xc7\x02a\x03\xb8\x02\xbe\x02\x60\x03A\0\xb4\x02\x32\x03\x32\0\x35\0\x5f\x03Q\x02\
+        \xab\x02\x5e\x03\x5e\x02\xa1\x02\x2f\x03\xb8\x02\x97\x02\x5d\x03A\0\x85\x02\x5c\x03\x32\0\
+        \x36\0\x2b\x03Q\x02\x7b\x02\x5b\x03\x5e\x02\x94\x02Z\x03\xb8\x02\x8b\x02\xb8\x02A\0\xb2\
+        \x01G\x03\x32\0\x37\0\x2c\x03Q\x02\xac\x01Q\x02\x5e\x02\xcf\x02\x5e\x02\x2d\0\x2e\0F\x03\
+        \x05\x02\xb1\x02E\x03\xc6\x02\xc2\x02D\x03\x33\0\x34\0\x3f\x03\x87\x02\xcc\x02\x40\x03\xa3\
+        \x02\xc7\x02A\x03\x2d\0\x2f\0B\x03\x05\x02\xbe\x02C\x03\xc6\x02\xb4\x02n\x03\x33\0\x35\0o\
+        \x03\x87\x02\xab\x02p\x03\xa3\x02\xa1\x02q\x03\x2d\0\x30\0r\x03\x05\x02\x97\x02s\x03\xc6\
+        \x02\x85\x02t\x03\x33\0\x36\0u\x03\x87\x02\x7b\x02v\x03\xa3\x02\x94\x02w\x03\x2d\0\x31\0x\
+        \x03\x05\x02\x8b\x02\x05\x02\xc6\x02\xb2\x01\xc6\x02\x33\0\x37\0y\x03\x87\x02\xac\x01\x87\
+        \x02\xa3\x02\xcf\x02\xa3\x02\x2e\0\x2f\0z\x03\xb1\x02\xbe\x02\xbe\x02\xc2\x02\xb4\x02\xb4\
+        \x02\x34\0\x35\0\x7b\x03\xcc\x02\xab\x02\xab\x02\xc7\x02\xa1\x02\xa1\x02\x2e\0\x30\0\x7c\
+        \x03\xb1\x02\x97\x02\x97\x02\xc2\x02\x85\x02\x85\x02\x34\0\x36\0\x7d\x03\xcc\x02\x7b\x02\
+        \x7b\x02\xc7\x02\x94\x02\x94\x02\x2e\0\x31\0\x7e\x03\xb1\x02\x8b\x02\x8b\x02\xc2\x02\xb2\
+        \x01\xb2\x01\x34\0\x37\0\xc2\x02\xcc\x02\xac\x01\xac\x01\xc7\x02\xcf\x02\xcf\x02\x38\0\x39\
+        \0\xc7\x02\x0a\x03\x0c\x03\xcc\x02\x10\x03\x11\x03\xb1\x02\x38\0\x3a\0\x7f\x03\x0a\x03\x14\
+        \x03\x80\x03\x10\x03\x18\x03\x81\x03\x08\0C\0\xb7\x02\xef\x01\x3a\x03\xb7\x02b\x03B\0\x1a\
+        \x02\x82\x03b\x03B\0\xd5\x01\x83\x03\x04\x02M\x02K\x03\x04\x02\x08\x02\xf1\x01\x34\x03\x08\
+        \x02b\x03B\0\xca\x01\x84\x03b\x03B\0\x2b\x02\x85\x03\x99\x02O\x02\x31\x03\x99\x02b\x02\xf5\
+        \x01P\x03b\x02b\x03B\0\x9c\x02\x86\x03\xbb\x02P\x02L\x03\xbb\x02\xcb\x02\xf7\x01\x35\x03\
+        \xcb\x02b\x03B\0\x12\x02\x87\x03\xc8\x02R\x02a\x03\xc8\x02\xbf\x02\xfb\x01\x60\x03\xbf\x02\
+        b\x03B\0\xf0\x01\x88\x03\xb5\x02S\x02\x32\x03\xb5\x02\xac\x02\xfd\x01\x5e\x03\xac\x02b\x03\
+        B\0\xf6\x01\x89\x03\xa2\x02U\x02\x2f\x03\xa2\x02\x9f\x02\x01\x02\x5d\x03\x9f\x02b\x03B\0\
+        \xff\x01\x8a\x03\x8d\x02V\x02\x5c\x03\x8d\x02\x7c\x02\x03\x02\x5b\x03\x7c\x02b\x03B\0\x7f\
+        \x02\x8b\x03\x95\x02X\x02Z\x03\x95\x02\x8c\x02\xa4\x01\xb8\x02\x8c\x02b\x03B\0\xbc\x02\x8c\
+        \x03\x82\x02Y\x02G\x03\x82\x02y\x02\xd0\x01Q\x02y\x02b\x03B\0f\x02\x8d\x03\xa2\x01\x5b\x02\
+        \x5e\x02\xa2\x01\xd1\x02\x09\x02E\x03\xd1\x02\xd3\x02\x5d\x02D\x03\xd3\x02\xd5\x02\x0b\x02\
+        \x40\x03\xd5\x02\xd7\x02\x5f\x02A\x03\xd7\x02\xd9\x02\x0f\x02C\x03\xd9\x02\xdb\x02a\x02n\
+        \x03\xdb\x02\xdd\x02\x11\x02p\x03\xdd\x02\xdf\x02c\x02q\x03\xdf\x02\xe1\x02\x15\x02s\x03\
+        \xe1\x02\xe3\x02e\x02t\x03\xe3\x02\xe5\x02\x17\x02v\x03\xe5\x02\xe7\x02g\x02w\x03\xe7\x02\
+        \xe9\x02\xce\x01\x05\x02\xe9\x02\xeb\x02i\x02\xc6\x02\xeb\x02\xed\x02\xd1\x01\x87\x02\xed\
+        \x02\xef\x02k\x02\xa3\x02\xef\x02\xf1\x02\xdd\x01\xbe\x02\xf1\x02\xf3\x02m\x02\xb4\x02\xf3\
+        \x02\xf5\x02\xdf\x01\xab\x02\xf5\x02\xf7\x02o\x02\xa1\x02\xf7\x02\xf9\x02\xe3\x01\x97\x02\
+        \xf9\x02\xfb\x02\xe1\x01\x85\x02\xfb\x02\xfd\x02\xe5\x01\x7b\x02\xfd\x02\xff\x02\x14\x02\
+        \x94\x02\xff\x02\x01\x03\xe9\x01\x8b\x02\x01\x03\x03\x03\xe8\x01\xb2\x01\x03\x03\x05\x03\
+        \xeb\x01\xac\x01\x05\x03\x07\x03\xe7\x01\xcf\x02\x07\x03\x09\x03\x0d\x02\xcc\x02\x09\x03b\
+        \x03B\0\xaf\x02\x8e\x03b\x03B\0\xcd\x02\x8f\x03\x0f\x03\xcd\x01\xb1\x02\x0f\x03\x13\x03\
+        \x89\x02\x80\x03\x13\x03b\x03B\0\x02\x02\x90\x03\x17\x03K\x02\x81\x03\x17\x03\x07\0\x33\0\
+        \x3a\x03\x31\x02\x91\x03K\x03\x28\x02\x92\x03\x34\x03\x32\x02\x93\x03\x31\x03\x27\x02\x94\
+        \x03P\x03\x35\x02\x95\x03L\x03\x24\x02\x96\x03\x35\x03\x36\x02\x97\x03a\x03\x23\x02\x98\
+        \x03\x60\x03\x39\x02\x99\x03\x32\x03\x20\x02\x9a\x03\x5e\x03\x3a\x02\x9b\x03\x2f\x03\x1f\
+        \x02\x9c\x03\x5d\x03\xea\x01\x9d\x03\x5c\x03\x1c\x02\x9e\x03\x5b\x03\xec\x01\x9f\x03Z\x03\
+        \x1b\x02\xa0\x03\xb8\x02\x0a\x02\xa1\x03G\x03t\x02\xa2\x03Q\x02\xaf\x01\xa3\x03\x5e\x02\
+        \x07\x02\xa4\x03E\x03u\x02\xa5\x03D\x03\xce\x02\xa6\x03\x40\x03T\x02\xa7\x03A\x03\x86\x02\
+        \xa8\x03C\x03\xf3\x01\xa9\x03n\x03\x90\x02\xaa\x03p\x03Z\x02\xab\x03q\x03\xf2\x01\xac\x03s\
+        \x03\x9d\x02\xad\x03t\x03\x9e\x02\xae\x03v\x03\xf9\x01\xaf\x03w\x03\x60\x02\xb0\x03\x05\
+        \x02\x9a\x02\xb1\x03\xc6\x02\xb9\x02\xb2\x03\x87\x02\xdc\x01\xb3\x03\xa3\x02\x8a\x02\xb4\
+        \x03\xbe\x02\x3e\x02\xb5\x03\xb4\x02v\x02\xb6\x03\xab\x02\x1d\x02\xb7\x03\xa1\x02\xd4\x01\
+        \xb8\x03\x97\x02\x1e\x02\xb9\x03\x85\x02\xcb\x01\xba\x03\x7b\x02\x21\x02\xbb\x03\x94\x02\
+        \x40\x02\xbc\x03\x8b\x02\x22\x02\xbd\x03\xb2\x01\x3f\x02\xbe\x03\xac\x01\x25\x02\xbf\x03\
+        \xcf\x02\x38\x02\xc0\x03\xcc\x02\xcc\x01\xc1\x03\xb1\x02\xc8\x01\xc2\x03\x80\x03\x19\x02\
+        \xc3\x03\x09\0\x1c\0\x17\0j\x02\x2d\0\x16\x02\xc4\x03\x17\0A\0\x2d\0\xd5\x01\xc5\x03\x1c\0\
+        \x7d\x02\x32\0\x0c\x02\xc6\x03\x1d\0W\x02\x33\0A\x02\xc7\x03\x1c\0A\0\x32\0\xca\x01\xc8\
+        \x03\x1d\0A\0\x33\0\x2b\x02\xc9\x03\x18\0\xb2\x02\x2e\0\x80\x02\xca\x03\x18\0A\0\x2e\0\x9c\
+        \x02\xcb\x03\x1e\0\xca\x02\x34\0\xba\x02\xcc\x03\x1e\0A\0\x34\0\x12\x02\xcd\x03\x19\0\xbd\
+        \x02\x2f\0\xc9\x01\xce\x03\x19\0A\0\x2f\0\xf0\x01\xcf\x03\x1f\0\xaa\x02\x35\0\x13\x02\xd0\
+        \x03\x1f\0A\0\x35\0\xf6\x01\xd1\x03\x1a\0\x96\x02\x30\0\x5c\x02\xd2\x03\x1a\0A\0\x30\0\xff\
+        \x01\xd3\x03\x20\0s\x02\x36\0\x7e\x02\xd4\x03\x20\0A\0\x36\0\x7f\x02\xd5\x03\x1b\0\xb8\x01\
+        \x31\0\x88\x02\xd6\x03\x1b\0A\0\x31\0\xbc\x02\xd7\x03\x21\0q\x02\x37\0\x91\x02\xd8\x03\x21\
+        \0A\0\x37\0f\x02\xd9\x03\x22\0\x0b\x03\x38\0\x8f\x02\xda\x03\x23\0\x0d\x03\x39\0N\x02\xdb\
+        \x03\x22\0A\0\x38\0\xaf\x02\xdc\x03\x23\0A\0\x39\0\xcd\x02\xdd\x03\x24\0\x15\x03\x3a\0\xe0\
+        \x01\xde\x03\x24\0A\0\x3a\0\x02\x02\xdf\x03\x10\0\x13\0\xc4\x03\x01\0\x83\x03\xe0\x03\x92\
+        \x03M\x02\xc5\x03\xe1\x03\xc6\x03\x06\0\x84\x03\xe2\x03\xc7\x03\x07\0\x85\x03\xe3\x03\xca\
+        \x03\x02\0\x86\x03\xe4\x03\x96\x03P\x02\xcb\x03\xe5\x03\xcc\x03\x08\0\x87\x03\xe6\x03\xce\
+        \x03\x03\0\x88\x03\xe7\x03\x9a\x03S\x02\xcf\x03\xe8\x03\xd0\x03\x09\0\x89\x03\xe9\x03\xd2\
+        \x03\x04\0\x8a\x03\xea\x03\x9e\x03V\x02\xd3\x03\xeb\x03\xd4\x03\x0a\0\x8b\x03\xec\x03\xd6\
+        \x03\x05\0\x8c\x03\xed\x03\xa2\x03Y\x02\xd7\x03\xee\x03\xd8\x03\x0b\0\x8d\x03\xef\x03\xda\
+        \x03\x0c\0\x8e\x03\xf0\x03\xdb\x03\x0d\0\x8f\x03\xf1\x03\xde\x03\x0e\0\x90\x03\xf2\x03\x02\
+        \0\x07\0\x82\x03\xe0\x03\xf3\x03\x82\x03\xe4\x03\xf4\x03\x82\x03\xe7\x03\xf5\x03\x82\x03\
+        \xea\x03\xf6\x03\x82\x03\xed\x03\xf7\x03\x0e\x02\x0e\x02\x0e\x02\x81\x02\x81\x02\x81\x02\
+        \x10\0\x05\0\x91\x03\xef\x01\xf3\x03\xf3\x03\x95\x03\xf5\x01\xf4\x03\xf4\x03\x99\x03\xfb\
+        \x01\xf5\x03\xf5\x03\x9d\x03\x01\x02\xf6\x03\xf6\x03\xa1\x03\xa4\x01\xf7\x03\xf7\x03\x0d\0\
+        \x05\0\x2d\0X\x03\x28\0\xb7\x02\x3e\0\xfe\x01\x12\0\xf3\x03\xf3\x03\x2e\0\x33\x02\x28\0b\
+        \x02\x3e\0\xa8\x02\x12\0\xf4\x03\xf4\x03\x2f\0\x3e\x03\x28\0\xbf\x02\x3e\0\xc0\x02\x12\0\
+        \xf5\x03\xf5\x03\x30\0V\x03\x28\0\x9f\x02\x3e\0\xa0\x02\x12\0\xf6\x03\xf6\x03\x31\0j\x03\
+        \x28\0\x8c\x02\x3e\0\xbe\x01\x12\0\xf7\x03\xf7\x03\x0c\0\x05\0\xf3\x03\x29\0\x04\x02\x3f\0\
+        \xc1\x02\x13\0\xe1\x03\xe1\x03\xf4\x03\x29\0\xbb\x02\x3f\0h\x02\x13\0\xe5\x03\xe5\x03\xf5\
+        \x03\x29\0\xb5\x02\x3f\0\xb6\x02\x13\0\xe8\x03\xe8\x03\xf6\x03\x29\0\x8d\x02\x3f\0\x8e\x02\
+        \x13\0\xeb\x03\xeb\x03\xf7\x03\x29\0\x82\x02\x3f\0\x83\x02\x13\0\xee\x03\xee\x03\x04\0\x2c\
+        \0\xe2\x03\xe3\x03\xf7\x03\xc8\x03\xc9\x03\xf6\x03\xe2\x03\xe6\x03\xf5\x03\xc8\x03\xcd\x03\
+        \xf4\x03\xe2\x03\xe9\x03\xf3\x03\xc8\x03\xd1\x03\xf8\x03\xe2\x03\xec\x03\xf9\x03\xc8\x03\
+        \xd5\x03\xfa\x03\xe2\x03\xef\x03\xe2\x03\xc8\x03\xd9\x03\xfb\x03\xe0\x03\xe4\x03\xfc\x03\
+        \xc5\x03\xcb\x03\xfd\x03\xe3\x03\xe6\x03\xfe\x03\xc9\x03\xcd\x03\xff\x03\xe0\x03\xe7\x03\0\
+        \x04\xc5\x03\xcf\x03\x01\x04\xe3\x03\xe9\x03\x02\x04\xc9\x03\xd1\x03\x03\x04\xe0\x03\xea\
+        \x03\x04\x04\xc5\x03\xd3\x03\x05\x04\xe3\x03\xec\x03\x06\x04\xc9\x03\xd5\x03\x07\x04\xe0\
+        \x03\xed\x03\xe0\x03\xc5\x03\xd7\x03\x08\x04\xe3\x03\xef\x03\xe3\x03\xc9\x03\xd9\x03\x09\
+        \x04\xe4\x03\xe7\x03\xe7\x03\xcb\x03\xcf\x03\x0a\x04\xe6\x03\xe9\x03\xe9\x03\xcd\x03\xd1\
+        \x03\x0b\x04\xe4\x03\xea\x03\xea\x03\xcb\x03\xd3\x03\x0c\x04\xe6\x03\xec\x03\xec\x03\xcd\
+        \x03\xd5\x03\x0d\x04\xe4\x03\xed\x03\xed\x03\xcb\x03\xd7\x03\xe4\x03\xe6\x03\xef\x03\xef\
+        \x03\xcd\x03\xd9\x03\xe6\x03\xf0\x03\xf1\x03\x0e\x04\xdc\x03\xdd\x03\x0f\x04\xf0\x03\xf2\
+        \x03\x10\x04\xdc\x03\xdf\x03\x11\x04\x38\0\x3b\0\x12\x04\x38\0\x3c\0\x13\x04\x08\0\x2b\0\
+        \x93\x03\xf1\x01\xf7\x03\xf7\x03\x94\x03O\x02\xf6\x03\xf6\x03\x97\x03\xf7\x01\xf5\x03\xf5\
+        \x03\x98\x03R\x02\xf4\x03\xf4\x03\x9b\x03\xfd\x01\xf3\x03\xf3\x03\x9c\x03U\x02\xf8\x03\xf8\
+        \x03\x9f\x03\x03\x02\xf9\x03\xf9\x03\xa0\x03X\x02\xfa\x03\xfa\x03\xa3\x03\xd0\x01\xe2\x03\
+        \xe2\x03\xa4\x03\x5b\x02\xfb\x03\xfb\x03\xa5\x03\x09\x02\xfc\x03\xfc\x03\xa6\x03\x5d\x02\
+        \xfd\x03\xfd\x03\xa7\x03\x0b\x02\xfe\x03\xfe\x03\xa8\x03\x5f\x02\xff\x03\xff\x03\xa9\x03\
+        \x0f\x02\0\x04\0\x04\xaa\x03a\x02\x01\x04\x01\x04\xab\x03\x11\x02\x02\x04\x02\x04\xac\x03c\
+        \x02\x03\x04\x03\x04\xad\x03\x15\x02\x04\x04\x04\x04\xae\x03e\x02\x05\x04\x05\x04\xaf\x03\
+        \x17\x02\x06\x04\x06\x04\xb0\x03g\x02\x07\x04\x07\x04\xb1\x03\xce\x01\xe0\x03\xe0\x03\xb2\
+        \x03i\x02\x08\x04\x08\x04\xb3\x03\xd1\x01\xe3\x03\xe3\x03\xb4\x03k\x02\x09\x04\x09\x04\xb5\
+        \x03\xdd\x01\xe7\x03\xe7\x03\xb6\x03m\x02\x0a\x04\x0a\x04\xb7\x03\xdf\x01\xe9\x03\xe9\x03\
+        \xb8\x03o\x02\x0b\x04\x0b\x04\xb9\x03\xe3\x01\xea\x03\xea\x03\xba\x03\xe1\x01\x0c\x04\x0c\
+        \x04\xbb\x03\xe5\x01\xec\x03\xec\x03\xbc\x03\x14\x02\x0d\x04\x0d\x04\xbd\x03\xe9\x01\xed\
+        \x03\xed\x03\xbe\x03\xe8\x01\xe4\x03\xe4\x03\xbf\x03\xeb\x01\xef\x03\xef\x03\xc0\x03\xe7\
+        \x01\xe6\x03\xe6\x03\xc1\x03\x0d\x02\x0e\x04\x0e\x04\xc2\x03\xcd\x01\x0f\x04\x0f\x04\xc3\
+        \x03\x89\x02\x10\x04\x10\x04b\x03B\0\x06\x02\x14\x04b\x03B\0\xc3\x02\x15\x04\x0d\0\x13\0J\
+        \x03B\x02\x28\0\x08\x02\x3e\0n\x02\x12\0\xf7\x03\xf7\x03H\x03\xee\x01\x28\0\xcb\x02\x3e\0l\
+        \x02\x12\0\xf5\x03\xf5\x03\x5f\x03\xde\x01\x28\0\xac\x02\x3e\0\xb3\x02\x12\0\xf3\x03\xf3\
+        \x03\x2b\x03\xc5\x02\x28\0\x7c\x02\x3e\0\x84\x02\x12\0\xf9\x03\xf9\x03\x2c\x03x\x02\x28\0y\
+        \x02\x3e\0z\x02\x12\0\xe2\x03\xe2\x03F\x03\xb5\x01\x28\0\xd1\x02\x3e\0\xd0\x02\x12\0\xfc\
+        \x03\xfc\x03\x3f\x03\xad\x02\x28\0\xd5\x02\x3e\0\xd4\x02\x12\0\xfe\x03\xfe\x03B\x03\xa5\
+        \x02\x28\0\xd9\x02\x3e\0\xd8\x02\x12\0\0\x04\0\x04o\x03\x93\x02\x28\0\xdd\x02\x3e\0\xdc\
+        \x02\x12\0\x02\x04\x02\x04r\x03\x3c\x02\x28\0\xe1\x02\x3e\0\xe0\x02\x12\0\x04\x04\x04\x04u\
+        \x03\xfc\x01\x28\0\xe5\x02\x3e\0\xe4\x02\x12\0\x06\x04\x06\x04y\x03\x10\x02\x28\0\xed\x02\
+        \x3e\0\xec\x02\x12\0\xe3\x03\xe3\x03z\x03\x9b\x02\x28\0\xf1\x02\x3e\0\xf0\x02\x12\0\xe7\
+        \x03\xe7\x03\x7b\x03\x3b\x02\x28\0\xf5\x02\x3e\0\xf4\x02\x12\0\xe9\x03\xe9\x03\x7c\x03\xfa\
+        \x01\x28\0\xf9\x02\x3e\0\xf8\x02\x12\0\xea\x03\xea\x03\x7d\x03\xe4\x01\x28\0\xfd\x02\x3e\0\
+        \xfc\x02\x12\0\xec\x03\xec\x03\xc2\x02L\x02\x28\0\x05\x03\x3e\0\x04\x03\x12\0\xef\x03\xef\
+        \x03\xc7\x02\xa4\x02\x28\0\x09\x03\x3e\0\x08\x03\x12\0\x0e\x04\x0e\x04\x7f\x03\xd6\x01\x28\
+        \0\x13\x03\x3e\0\x12\x03\x12\0\x10\x04\x10\x04\x16\0\x08\0\xf7\x03\x29\0\x99\x02\x3f\0\x98\
+        \x02\x13\0\xf6\x03\xe1\x03\xa1\x01u\0\xf5\x03\x29\0\xc8\x02\x3f\0\xc9\x02\x13\0\xf4\x03\
+        \xe5\x03\xa1\x01v\0\xf3\x03\x29\0\xa2\x02\x3f\0\xa9\x02\x13\0\xf8\x03\xe8\x03\xa1\x01w\0\
+        \xf9\x03\x29\0\x95\x02\x3f\0r\x02\x13\0\xfa\x03\xeb\x03\xa1\x01x\0\xe2\x03\x29\0\xa2\x01\
+        \x3f\0p\x02\x13\0\xfb\x03\xee\x03\xa1\x01s\0\xe3\x03\x29\0\xef\x02\x3f\0\xee\x02\x13\0\x09\
+        \x04x\x03\xc4\x02\x09\x04\xef\x03\x29\0\x07\x03\x3f\0\x06\x03\x13\0\xe6\x03\x7e\x03\x92\
+        \x02\xe6\x03\x0e\x04\x29\0\x0f\x03\x3f\0\x0e\x03\x13\0\x0f\x04\xe1\x03\xa1\x01\x7b\0\x0c\0\
+        \x05\0\xfc\x03\x29\0\xd3\x02\x3f\0\xd2\x02\x13\0\xfd\x03\xfd\x03\0\x04\x29\0\xdb\x02\x3f\0\
+        \xda\x02\x13\0\x01\x04\x01\x04\x04\x04\x29\0\xe3\x02\x3f\0\xe2\x02\x13\0\x05\x04\x05\x04\
+        \xe7\x03\x29\0\xf3\x02\x3f\0\xf2\x02\x13\0\x0a\x04\x0a\x04\xea\x03\x29\0\xfb\x02\x3f\0\xfa\
+        \x02\x13\0\x0c\x04\x0c\x04\x16\0\x05\0\xfe\x03\x29\0\xd7\x02\x3f\0\xd6\x02\x13\0\xff\x03\
+        \xfd\x03\xa1\x01\x84\0\x02\x04\x29\0\xdf\x02\x3f\0\xde\x02\x13\0\x03\x04\x01\x04\xa1\x01o\
+        \0\x06\x04\x29\0\xe7\x02\x3f\0\xe6\x02\x13\0\x07\x04\x05\x04\xa1\x01\x80\0\xe9\x03\x29\0\
+        \xf7\x02\x3f\0\xf6\x02\x13\0\x0b\x04\x0a\x04\xa1\x01z\0\xec\x03\x29\0\xff\x02\x3f\0\xfe\
+        \x02\x13\0\x0d\x04\x0c\x04\xa1\x01p\0\x22\0\x02\0\x09\x04\x28\0\xe9\x02\x3e\0\xe8\x02\x12\
+        \0\xe0\x03\x29\0\xeb\x02\xe0\x03\xe6\x03\x28\0\x01\x03\x3e\0\0\x03\x12\0\xed\x03\x29\0\x03\
+        \x03\xed\x03\x18\0\x02\0\xe0\x03\x3f\0\xea\x02\x13\0\x08\x04t\0\xed\x03\x3f\0\x02\x03\x13\
+        \0\xe4\x03y\0\x07\0\x01\0\x81\x03\x0e\x02\xe4\x03\x08\0\x02\0\xe4\x03K\x02\x11\x04\x11\x04\
+        b\x03B\0\x18\x02b\x03\x16\0\x01\0\x10\x04\x29\0\x17\x03\x3f\0\x16\x03\x13\0\x11\x04\xe5\
+        \x03\xa1\x01\x7c\0\x06\0\x03\0\x40\0\x3d\x03\x1c\x03\x1c\x03\x40\0\x3d\x03\x23\x03\x23\x03\
+        \x40\0\x3d\x03\x28\x03\x28\x03\x10\0\x03\0\x1c\x03B\0\xe2\x01\x1c\x03\x23\x03B\0\xc5\x01\
+        \x23\x03\x28\x03B\0\xcf\x01\x28\x03\x0a\0\x04\0\x1b\x03\x0f\0\x1c\x03\x3b\0\0\x02\x1b\x03\
+        \x1f\x03\x0f\0A\0\x3b\0\xe2\x01\x1f\x03\x22\x03\x10\0\x23\x03\x3c\0\xa7\x01\x22\x03\x26\
+        \x03\x10\0A\0\x3c\0\xc5\x01\x26\x03\x04\0\x18\0\x0a\x03\x1b\x03\x3d\x03\x10\x03\x1f\x03\
+        \xe5\x03\x0a\x03\x22\x03\x11\x04\x10\x03\x26\x03\x10\x04\x38\0\x3d\0\xed\x03\x0a\x03\x27\
+        \x03\x27\x03\x10\x03\x29\x03\x29\x03\x39\0\x3a\0\x10\x03\x0c\x03\x14\x03\x0a\x03\xf1\x03\
+        \xf2\x03\x08\x04\x11\x03\x18\x03\xe0\x03\xdd\x03\xdf\x03\xe6\x03\x39\0\x3b\0\x09\x04\x0c\
+        \x03\x1b\x03\x0d\x04\x11\x03\x1f\x03\xec\x03\x39\0\x3c\0\x0b\x04\x0c\x03\x22\x03\x0c\x03\
+        \x11\x03\x26\x03\x11\x03\x3a\0\x3b\0\xe9\x03\x14\x03\x1b\x03\x1b\x03\x18\x03\x1f\x03\x1f\
+        \x03\x3a\0\x3c\0\x07\x04\x14\x03\x22\x03\x22\x03\x18\x03\x26\x03\x26\x03\x08\0\x0e\0\x1a\
+        \x03\xe6\x01\x3d\x03\x1a\x03\x1e\x03J\x02\xe5\x03\x1e\x03\x21\x03\xa6\x02\x11\x04\x21\x03\
+        \x25\x03I\x02\x10\x04\x25\x03\x39\x03w\x02\x0a\x03\x39\x03\x2d\x03H\x02\xe0\x03\x2d\x03\
+        \x36\x03\xb0\x02\x0d\x04\x36\x03\x33\x03F\x02\xec\x03\x33\x03R\x03\xed\x01\x0c\x03R\x03N\
+        \x03E\x02\x11\x03N\x03M\x03\x3d\x02\x1b\x03M\x03\x3c\x03D\x02\x1f\x03\x3c\x03g\x03\xd2\x01\
+        \x22\x03g\x03\x38\x03C\x02\x26\x03\x38\x03\x02\0\x17\0\xa7\x02\xa7\x02\xa7\x02\xf8\x01\xf8\
+        \x01\xf8\x01\xf4\x01\xf4\x01\xf4\x01\xae\x02\xae\x02\xae\x02d\x02d\x02d\x02\xc6\x01\xc6\
+        \x01\xc6\x01\x26\x02\x26\x02\x26\x02\x29\x02\x29\x02\x29\x02c\x03c\x03c\x03d\x03d\x03d\x03\
+        f\x03f\x03f\x03h\x03h\x03h\x03i\x03i\x03i\x03k\x03k\x03k\x03m\x03m\x03m\x03\x37\x02\x37\
+        \x02\x37\x02\x34\x02\x34\x02\x34\x02l\x03l\x03l\x03\x2d\x02\x2d\x02\x2d\x02\x30\x02\x30\
+        \x02\x30\x02I\x03I\x03I\x03\x2e\x02\x2e\x02\x2e\x02\x2f\x02\x2f\x02\x2f\x02\x07\0\x0e\0\
+        \x3d\x03\xa7\x02\x18\x03\xe5\x03\xf8\x01\x14\x03\x11\x04\xae\x02\x06\x04\x10\x04d\x02\x03\
+        \x04\x0a\x03d\x03\x02\x04\xe0\x03f\x03\xff\x03\x0d\x04i\x03\xfe\x03\xec\x03k\x03\xea\x03\
+        \x0c\x03\x37\x02\xe7\x03\x11\x03\x34\x02\x04\x04\x1b\x03\x2d\x02\0\x04\x1f\x03\x30\x02\xfc\
+        \x03\x22\x03\x2e\x02\xe1\x03\x26\x03\x2f\x02\x0f\x04\x09\0\x06\0\x25\0\x1c\x03\x3b\0\xc1\
+        \x01\x0e\x04\x25\0A\0\x3b\0\x06\x02\xef\x03\x26\0\x23\x03\x3c\0\xc4\x01\xe3\x03\x26\0A\0\
+        \x3c\0\xc3\x02\xfb\x03\x27\0\x28\x03\x3d\0\x2c\x02\xe2\x03\x27\0A\0\x3d\0\x18\x02\xfa\x03\
+        \x10\0\x02\0\x0e\x04\x0f\0\x14\x04\xf9\x03\xe3\x03\x10\0\x15\x04\xf8\x03\x04\0\x0e\0\xf0\
+        \x03\xf9\x03\xf3\x03\xdc\x03\xef\x03\xf4\x03\xf0\x03\xf8\x03\xf5\x03\xdc\x03\xfb\x03\xf6\
+        \x03\xf0\x03\xe2\x03\xf0\x03\xdc\x03\xfa\x03\xf7\x03\xf1\x03\xf9\x03\x16\x04\xdd\x03\xef\
+        \x03\x17\x04\xf1\x03\xf8\x03\xf1\x03\xdd\x03\xfb\x03\x18\x04\xf2\x03\xf9\x03\xf9\x03\xdf\
+        \x03\xef\x03\x19\x04\xf2\x03\xf8\x03\xf8\x03\xdf\x03\xfb\x03\xf2\x03\x08\0\x0f\0\x18\x03\
+        \xe6\x01\xf3\x03\xf3\x03\x14\x03J\x02\xf4\x03\xf4\x03\x06\x04\xa6\x02\xf5\x03\xf5\x03\x03\
+        \x04I\x02\xf6\x03\xf6\x03\xf0\x03\x11\0b\x03\xf0\x03\x02\x04w\x02\x08\x04\x08\x04\xff\x03H\
+        \x02\xe6\x03\xe6\x03\xfe\x03\xb0\x02\x16\x04\x16\x04\xea\x03F\x02\x17\x04\x17\x04\xe7\x03\
+        \xed\x01\xf1\x03\xf1\x03\x04\x04E\x02\x18\x04\x18\x04\0\x04\x3d\x02\xf9\x03\xf9\x03\xfc\
+        \x03D\x02\x19\x04\x19\x04\xe1\x03\xd2\x01\xf8\x03\xf8\x03\x0f\x04C\x02\xf2\x03\xf2\x03\x0d\
+        \0\x07\0\x12\x04\x81\x02\x28\0\x1a\x03\x3e\0\x19\x03\x12\0\xf3\x03\xf3\x03\x13\x04\xf4\x01\
+        \x28\0\x21\x03\x3e\0\x20\x03\x12\0\xf5\x03\xf5\x03\x10\x03c\x03\x28\0\x39\x03\x3e\0\x30\
+        \x03\x12\0\x08\x04\x08\x04\x09\x04h\x03\x28\0\x36\x03\x3e\0Y\x03\x12\0\x16\x04\x16\x04\x0b\
+        \x04m\x03\x28\0R\x03\x3e\0S\x03\x12\0\xf1\x03\xf1\x03\xe9\x03l\x03\x28\0M\x03\x3e\0Q\x03\
+        \x12\0\xf9\x03\xf9\x03\x07\x04I\x03\x28\0g\x03\x3e\0\x2a\x02\x12\0\xf8\x03\xf8\x03\x16\0\
+        \x07\0\xf3\x03\x29\0\x1e\x03\x3f\0\x1d\x03\x13\0\xf4\x03\xe8\x03\xa1\x01\x7d\0\xf5\x03\x29\
+        \0\x25\x03\x3f\0\x24\x03\x13\0\xf6\x03\xeb\x03\xa1\x01\x7e\0\x08\x04\x29\0\x2d\x03\x3f\0U\
+        \x03\x13\0\xe6\x03\xfd\x03\xa1\x01\x83\0\x16\x04\x29\0\x33\x03\x3f\0W\x03\x13\0\x17\x04\
+        \x01\x04\xa1\x01q\0\xf1\x03\x29\0N\x03\x3f\0O\x03\x13\0\x18\x04\x05\x04\xa1\x01r\0\xf9\x03\
+        \x29\0\x3c\x03\x3f\0\x3b\x03\x13\0\x19\x04\x0a\x04\xa1\x01\x81\0\xf8\x03\x29\0\x38\x03\x3f\
+        \0e\x03\x13\0\xf2\x03\x0c\x04\xa1\x01\x82\0\x18\0\x02\0\x27\x03\x11\0\x28\x03\x3d\0\xd3\
+        \x01\x27\x03\x29\x03\x11\0A\0\x3d\0\xcf\x01\x29\x03\x08\0\x02\0\x37\x03\xd8\x01\x27\x03\
+        \x37\x03\x2a\x03G\x02\x29\x03\x2a\x03\x07\0\x02\0\x27\x03\x26\x02\x0c\x04\x29\x03\x29\x02\
+        \xf2\x03\x08\0\x02\0\x0c\x04\xd8\x01\xf0\x03\xf0\x03\xf2\x03G\x02\xf7\x03\xf7\x03\x0d\0\
+        \x01\0\xed\x03\xc6\x01\x28\0\x37\x03\x3e\0\x2e\x03\x12\0\xf0\x03\xf0\x03\x16\0\x01\0\xf0\
+        \x03\x29\0\x2a\x03\x3f\0T\x03\x13\0\xf7\x03\xee\x03\xa1\x01\x7f\0"), minsolve_core::program::Code::narrow(b"\
+        \x07\0\x01\0\x16\0W\0\xee\x03\x06\0\x12\0V\0\xee\x03\x82\x03\x82\x03V\0\xee\x03\x83\x03\
+        \x83\x03V\0\xee\x03\x84\x03\x84\x03V\0\xee\x03\x85\x03\x85\x03V\0\xee\x03\x86\x03\x86\x03V\
+        \0\xee\x03\x87\x03\x87\x03V\0\xee\x03\x88\x03\x88\x03V\0\xee\x03\x89\x03\x89\x03V\0\xee\
+        \x03\x8a\x03\x8a\x03V\0\xee\x03\x8b\x03\x8b\x03V\0\xee\x03\x8c\x03\x8c\x03V\0\xee\x03\x8d\
+        \x03\x8d\x03V\0\xee\x03\x8e\x03\x8e\x03V\0\xee\x03\x8f\x03\x8f\x03V\0\xee\x03\x90\x03\x90\
+        \x03V\0\xee\x03\x14\x04\x14\x04V\0\xee\x03\x15\x04\x15\x04V\0\xee\x03b\x03b\x03\x10\0\x12\
+        \0\x82\x03X\0\xa3\x01\xa3\x01\x83\x03X\0\xa5\x01\x83\x03\x84\x03X\0\xa8\x01\x84\x03\x85\
+        \x03X\0\xaa\x01\x85\x03\x86\x03X\0\xad\x01\x86\x03\x87\x03X\0\xb0\x01\x87\x03\x88\x03X\0\
+        \xb3\x01\x88\x03\x89\x03X\0\xb6\x01\x89\x03\x8a\x03X\0\xb9\x01\x8a\x03\x8b\x03X\0\xbc\x01\
+        \x8b\x03\x8c\x03X\0\xbf\x01\x8c\x03\x8d\x03X\0\xc2\x01\x8d\x03\x8e\x03X\0\xdb\x01\x8e\x03\
+        \x8f\x03X\0\xd9\x01\x8f\x03\x90\x03X\0\xbb\x01\x90\x03\x14\x04X\0\xe2\x01\x14\x04\x15\x04X\
+        \0\xc5\x01\x15\x04b\x03X\0\xcf\x01b\x03\x0a\0\x20\0\xc4\x03\x01\0\x83\x03C\0\xa6\x01\xa6\
+        \x01\xc5\x03\x01\0W\0C\0\xa5\x01\xa5\x01\xc6\x03\x06\0\x84\x03H\0\xa9\x01\xa9\x01\xc7\x03\
+        \x07\0\x85\x03I\0\xab\x01\xab\x01\xc8\x03\x06\0W\0H\0\xa8\x01\xa8\x01\xc9\x03\x07\0W\0I\0\
+        \xaa\x01\xaa\x01\xca\x03\x02\0\x86\x03D\0\xae\x01\xae\x01\xcb\x03\x02\0W\0D\0\xad\x01\xad\
+        \x01\xcc\x03\x08\0\x87\x03J\0\xb1\x01\xb1\x01\xcd\x03\x08\0W\0J\0\xb0\x01\xb0\x01\xce\x03\
+        \x03\0\x88\x03E\0\xb4\x01\xb4\x01\xcf\x03\x03\0W\0E\0\xb3\x01\xb3\x01\xd0\x03\x09\0\x89\
+        \x03K\0\xb7\x01\xb7\x01\xd1\x03\x09\0W\0K\0\xb6\x01\xb6\x01\xd2\x03\x04\0\x8a\x03F\0\xba\
+        \x01\xba\x01\xd3\x03\x04\0W\0F\0\xb9\x01\xb9\x01\xd4\x03\x0a\0\x8b\x03L\0\xbd\x01\xbd\x01\
+        \xd5\x03\x0a\0W\0L\0\xbc\x01\xbc\x01\xd6\x03\x05\0\x8c\x03G\0\xc0\x01\xc0\x01\xd7\x03\x05\
+        \0W\0G\0\xbf\x01\xbf\x01\xd8\x03\x0b\0\x8d\x03M\0\xc3\x01\xc3\x01\xd9\x03\x0b\0W\0M\0\xc2\
+        \x01\xc2\x01\xda\x03\x0c\0\x8e\x03N\0\xda\x01\xda\x01\xdb\x03\x0d\0\x8f\x03O\0\xd7\x01\xd7\
+        \x01\xdc\x03\x0c\0W\0N\0\xdb\x01\xdb\x01\xdd\x03\x0d\0W\0O\0\xd9\x01\xd9\x01\xde\x03\x0e\0\
+        \x90\x03P\0\xc7\x01\xc7\x01\xdf\x03\x0e\0W\0P\0\xbb\x01\xbb\x01\x0e\x04\x0f\0\x14\x04Q\0\0\
+        \x02\0\x02\xef\x03\x0f\0W\0Q\0\xe2\x01\xe2\x01\xe3\x03\x10\0\x15\x04R\0\xa7\x01\xa7\x01\
+        \xfb\x03\x10\0W\0R\0\xc5\x01\xc5\x01\x04\0a\0\xa3\x01\xa6\x01\xfb\x03W\0\xa5\x01\xe3\x03H\
+        \0I\0\xef\x03\xa9\x01\xab\x01\x0e\x04\xa8\x01\xaa\x01\xdf\x03\xa3\x01\xae\x01\xde\x03W\0\
+        \xad\x01\xdd\x03H\0J\0\xdc\x03\xa9\x01\xb1\x01\xdb\x03\xa8\x01\xb0\x01\xda\x03\xa3\x01\xb4\
+        \x01\xd9\x03W\0\xb3\x01\xd8\x03H\0K\0\xd7\x03\xa9\x01\xb7\x01\xd6\x03\xa8\x01\xb6\x01\xd5\
+        \x03\xa3\x01\xba\x01\xd4\x03W\0\xb9\x01\xd3\x03H\0L\0\xd2\x03\xa9\x01\xbd\x01\xd1\x03\xa8\
+        \x01\xbc\x01\xd0\x03\xa3\x01\xc0\x01\xa3\x01W\0\xbf\x01\xcf\x03H\0M\0\xce\x03\xa9\x01\xc3\
+        \x01\xa9\x01\xa8\x01\xc2\x01\xa8\x01C\0D\0\xcd\x03\xa6\x01\xae\x01\xcc\x03\xa5\x01\xad\x01\
+        \xcb\x03I\0J\0\xca\x03\xab\x01\xb1\x01\xc9\x03\xaa\x01\xb0\x01\xc8\x03C\0E\0\xc7\x03\xa6\
+        \x01\xb4\x01\xc6\x03\xa5\x01\xb3\x01\xc5\x03I\0K\0\xc4\x03\xab\x01\xb7\x01\x82\x03\xaa\x01\
+        \xb6\x01\xee\x03C\0F\0\xf7\x03\xa6\x01\xba\x01\xf0\x03\xa5\x01\xb9\x01\xf8\x03I\0L\0\x0a\
+        \x04\xab\x01\xbd\x01\x19\x04\xaa\x01\xbc\x01\xf9\x03C\0G\0\x05\x04\xa6\x01\xc0\x01\xa6\x01\
+        \xa5\x01\xbf\x01\xa5\x01I\0M\0\x18\x04\xab\x01\xc3\x01\xab\x01\xaa\x01\xc2\x01\xaa\x01D\0E\
+        \0\xf1\x03\xae\x01\xb4\x01\xb4\x01\xad\x01\xb3\x01\xb3\x01J\0K\0\x01\x04\xb1\x01\xb7\x01\
+        \xb7\x01\xb0\x01\xb6\x01\xb6\x01D\0F\0\x17\x04\xae\x01\xba\x01\xba\x01\xad\x01\xb9\x01\xb9\
+        \x01J\0L\0\x16\x04\xb1\x01\xbd\x01\xbd\x01\xb0\x01\xbc\x01\xbc\x01D\0G\0\xfd\x03\xae\x01\
+        \xc0\x01\xc0\x01\xad\x01\xbf\x01\xbf\x01J\0M\0\xad\x01\xb1\x01\xc3\x01\xc3\x01\xb0\x01\xc2\
+        \x01\xc2\x01N\0O\0\xb0\x01\xda\x01\xd7\x01\xb1\x01\xdb\x01\xd9\x01\xae\x01N\0P\0\xe6\x03\
+        \xda\x01\xc7\x01\x08\x04\xdb\x01\xbb\x01\xeb\x03N\0Q\0\xf6\x03\xda\x01\0\x02\xf5\x03\xdb\
+        \x01\xe2\x01\xe8\x03N\0R\0\xf4\x03\xda\x01\xa7\x01\xf3\x03\xdb\x01\xc5\x01\x1a\x04N\0S\0\
+        \x1b\x04\xda\x01\xe2\x03\xe2\x03\xdb\x01\xfa\x03\xfa\x03O\0P\0\xdb\x01\xd7\x01\xc7\x01\xda\
+        \x01\xd9\x01\xbb\x01\x1c\x04O\0Q\0\x1d\x04\xd7\x01\0\x02\x1e\x04\xd9\x01\xe2\x01\x1f\x04O\
+        \0R\0\x20\x04\xd7\x01\xa7\x01\xd7\x01\xd9\x01\xc5\x01\xd9\x01P\0Q\0\x21\x04\xc7\x01\0\x02\
+        \0\x02\xbb\x01\xe2\x01\xe2\x01P\0R\0\x22\x04\xc7\x01\xa7\x01\xa7\x01\xbb\x01\xc5\x01\xc5\
+        \x01\x08\0B\0\x91\x03\xef\x01\xfb\x03\x91\x03\x92\x03M\x02\xe3\x03\x92\x03\x93\x03\xf1\x01\
+        \x0e\x04\x93\x03\x94\x03O\x02\xdf\x03\x94\x03\x95\x03\xf5\x01\xde\x03\x95\x03\x96\x03P\x02\
+        \xdd\x03\x96\x03\x97\x03\xf7\x01\xdb\x03\x97\x03\x98\x03R\x02\xda\x03\x98\x03\x99\x03\xfb\
+        \x01\xd9\x03\x99\x03\x9a\x03S\x02\xd8\x03\x9a\x03\x9b\x03\xfd\x01\xd6\x03\x9b\x03\x9c\x03U\
+        \x02\xd5\x03\x9c\x03\x9d\x03\x01\x02\xd4\x03\x9d\x03\x9e\x03V\x02\xd3\x03\x9e\x03\x9f\x03\
+        \x03\x02\xd1\x03\x9f\x03\xa0\x03X\x02\xd0\x03\xa0\x03\xa1\x03\xa4\x01\xa3\x01\xa1\x03\xa2\
+        \x03Y\x02\xcf\x03\xa2\x03\xa3\x03\xd0\x01\xa9\x01\xa3\x03\xa4\x03\x5b\x02\xa8\x01\xa4\x03\
+        \xa5\x03\x09\x02\xcc\x03\xa5\x03\xa6\x03\x5d\x02\xcb\x03\xa6\x03\xa7\x03\x0b\x02\xc9\x03\
+        \xa7\x03\xa8\x03\x5f\x02\xc8\x03\xa8\x03\xa9\x03\x0f\x02\xc6\x03\xa9\x03\xaa\x03a\x02\xc5\
+        \x03\xaa\x03\xab\x03\x11\x02\x82\x03\xab\x03\xac\x03c\x02\xee\x03\xac\x03\xad\x03\x15\x02\
+        \xf0\x03\xad\x03\xae\x03e\x02\xf8\x03\xae\x03\xaf\x03\x17\x02\x19\x04\xaf\x03\xb0\x03g\x02\
+        \xf9\x03\xb0\x03\xb1\x03\xce\x01\xa6\x01\xb1\x03\xb2\x03i\x02\xa5\x01\xb2\x03\xb3\x03\xd1\
+        \x01\xab\x01\xb3\x03\xb4\x03k\x02\xaa\x01\xb4\x03\xb5\x03\xdd\x01\xb4\x01\xb5\x03\xb6\x03m\
+        \x02\xb3\x01\xb6\x03\xb7\x03\xdf\x01\xb7\x01\xb7\x03\xb8\x03o\x02\xb6\x01\xb8\x03\xb9\x03\
+        \xe3\x01\xba\x01\xb9\x03\xba\x03\xe1\x01\xb9\x01\xba\x03\xbb\x03\xe5\x01\xbd\x01\xbb\x03\
+        \xbc\x03\x14\x02\xbc\x01\xbc\x03\xbd\x03\xe9\x01\xc0\x01\xbd\x03\xbe\x03\xe8\x01\xbf\x01\
+        \xbe\x03\xbf\x03\xeb\x01\xc3\x01\xbf\x03\xc0\x03\xe7\x01\xc2\x01\xc0\x03\xc1\x03\x0d\x02\
+        \xb1\x01\xc1\x03\xc2\x03\xcd\x01\xae\x01\xc2\x03\xc3\x03\x89\x02\x08\x04\xc3\x03\xe4\x03K\
+        \x02\xeb\x03\xe4\x03\x18\x03\xe6\x01\xf5\x03\x18\x03\x14\x03J\x02\xe8\x03\x14\x03\x06\x04\
+        \xa6\x02\xf3\x03\x06\x04\x03\x04I\x02\x1a\x04\x03\x04\x02\x04w\x02\xda\x01\x02\x04\xff\x03\
+        H\x02\x1c\x04\xff\x03\xfe\x03\xb0\x02\x1e\x04\xfe\x03\xea\x03F\x02\x1f\x04\xea\x03\xe7\x03\
+        \xed\x01\xd7\x01\xe7\x03\x04\x04E\x02\xd9\x01\x04\x04\0\x04\x3d\x02\0\x02\0\x04\xfc\x03D\
+        \x02\xe2\x01\xfc\x03\xe1\x03\xd2\x01\xa7\x01\xe1\x03\x0f\x04C\x02\xc5\x01\x0f\x04\x09\0\
+        \x01\0W\0\x2c\0A\0B\0\xbb\x01\x08\0\x12\0\xbb\x01X\0\x1a\x02\x1a\x02\xbb\x01X\0\xd5\x01\
+        \xc7\x01\xbb\x01X\0\xca\x01\x23\x04\xbb\x01X\0\x2b\x02\x24\x04\xbb\x01X\0\x9c\x02\x25\x04\
+        \xbb\x01X\0\x12\x02\x26\x04\xbb\x01X\0\xf0\x01\x27\x04\xbb\x01X\0\xf6\x01\x28\x04\xbb\x01X\
+        \0\xff\x01\x29\x04\xbb\x01X\0\x7f\x02\x2a\x04\xbb\x01X\0\xbc\x02\x2b\x04\xbb\x01X\0f\x02\
+        \x2c\x04\xbb\x01X\0\xaf\x02\x2d\x04\xbb\x01X\0\xcd\x02\x2e\x04\xbb\x01X\0\x02\x02\x2f\x04\
+        \xbb\x01X\0\x06\x02\x30\x04\xbb\x01X\0\xc3\x02\x31\x04\xbb\x01X\0\x18\x02\xbb\x01\x15\0\
+        \x10\0\x17\0\x83\x03\x2d\0j\x02C\0\x16\x02\x01\0\xc7\x01\xc7\x01\x1c\0\x84\x03\x32\0\x7d\
+        \x02H\0\x0c\x02\x06\0\x23\x04\x23\x04\x1d\0\x85\x03\x33\0W\x02I\0A\x02\x07\0\x24\x04\x24\
+        \x04\x18\0\x86\x03\x2e\0\xb2\x02D\0\x80\x02\x02\0\x25\x04\x25\x04\x1e\0\x87\x03\x34\0\xca\
+        \x02J\0\xba\x02\x08\0\x26\x04\x26\x04\x19\0\x88\x03\x2f\0\xbd\x02E\0\xc9\x01\x03\0\x27\x04\
+        \x27\x04\x1f\0\x89\x03\x35\0\xaa\x02K\0\x13\x02\x09\0\x28\x04\x28\x04\x1a\0\x8a\x03\x30\0\
+        \x96\x02F\0\x5c\x02\x04\0\x29\x04\x29\x04\x20\0\x8b\x03\x36\0s\x02L\0\x7e\x02\x0a\0\x2a\
+        \x04\x2a\x04\x1b\0\x8c\x03\x31\0\xb8\x01G\0\x88\x02\x05\0\x2b\x04\x2b\x04\x21\0\x8d\x03\
+        \x37\0q\x02M\0\x91\x02\x0b\0\x2c\x04\x2c\x04\x22\0\x8e\x03\x38\0\x0b\x03N\0\x8f\x02\x0c\0\
+        \x2d\x04\x2d\x04\x23\0\x8f\x03\x39\0\x0d\x03O\0N\x02\x0d\0\x2e\x04\x2e\x04\x24\0\x90\x03\
+        \x3a\0\x15\x03P\0\xe0\x01\x0e\0\x2f\x04\x2f\x04\x25\0\x14\x04\x3b\0\x1c\x03Q\0\xc1\x01\x0f\
+        \0\x30\x04\x30\x04\x26\0\x15\x04\x3c\0\x23\x03R\0\xc4\x01\x10\0\x31\x04\x31\x04\x02\0\x05\
+        \0\x1a\x02\xc7\x01\xc4\x01\x1a\x02\x25\x04\x23\x03\x1a\x02\x27\x04\x15\x04\x1a\x02\x29\x04\
+        \xc1\x01\x1a\x02\x2b\x04\x1a\x02\x19\0\x05\0\xef\x01\xc4\x01\x31\x02\xfb\x03\x3a\x03\x3a\
+        \x03\x3a\x03\xf5\x01\x23\x03\x35\x02\xde\x03P\x03P\x03P\x03\xfb\x01\x15\x04\x39\x02\xd9\
+        \x03\x60\x03\x60\x03\x60\x03\x01\x02\xc1\x01\xea\x01\xd4\x03\x5d\x03\x5d\x03\x5d\x03\xa4\
+        \x01\x1a\x02\x0a\x02\xa3\x01\xb8\x02\xb8\x02\xb8\x02\x0b\0\x10\0\x17\0W\0\x2d\0A\0C\0\xd5\
+        \x01\xd5\x01\x1c\0W\0\x32\0A\0H\0\xca\x01\xca\x01\x1d\0W\0\x33\0A\0I\0\x2b\x02\x2b\x02\x18\
+        \0W\0\x2e\0A\0D\0\x9c\x02\x9c\x02\x1e\0W\0\x34\0A\0J\0\x12\x02\x12\x02\x19\0W\0\x2f\0A\0E\
+        \0\xf0\x01\xf0\x01\x1f\0W\0\x35\0A\0K\0\xf6\x01\xf6\x01\x1a\0W\0\x30\0A\0F\0\xff\x01\xff\
+        \x01\x20\0W\0\x36\0A\0L\0\x7f\x02\x7f\x02\x1b\0W\0\x31\0A\0G\0\xbc\x02\xbc\x02\x21\0W\0\
+        \x37\0A\0M\0f\x02f\x02\x22\0W\0\x38\0A\0N\0\xaf\x02\xaf\x02\x23\0W\0\x39\0A\0O\0\xcd\x02\
+        \xcd\x02\x24\0W\0\x3a\0A\0P\0\x02\x02\x02\x02\x25\0W\0\x3b\0A\0Q\0\x06\x02\x06\x02\x26\0W\
+        \0\x3c\0A\0R\0\xc3\x02\xc3\x02\x19\0\x05\0M\x02\xd5\x01\x28\x02\xe3\x03K\x03K\x03K\x03P\
+        \x02\x9c\x02\x24\x02\xdd\x03L\x03L\x03L\x03S\x02\xf0\x01\x20\x02\xd8\x03\x32\x03\x32\x03\
+        \x32\x03V\x02\xff\x01\x1c\x02\xd3\x03\x5c\x03\x5c\x03\x5c\x03Y\x02\xbc\x02t\x02\xcf\x03G\
+        \x03G\x03G\x03\x0d\0\x1f\0C\0X\x03\x2d\0\x2d\0\x28\0\x91\x03\x3e\0\xb7\x02\xb7\x02B\x02\
+        \xef\x03J\x03J\x03\x28\0\x93\x03\x3e\0\x08\x02\x08\x02D\0\x33\x02\x2e\0\x2e\0\x28\0\x95\
+        \x03\x3e\0b\x02b\x02\xee\x01\xdc\x03H\x03H\x03\x28\0\x97\x03\x3e\0\xcb\x02\xcb\x02E\0\x3e\
+        \x03\x2f\0\x2f\0\x28\0\x99\x03\x3e\0\xbf\x02\xbf\x02\xde\x01\xd7\x03\x5f\x03\x5f\x03\x28\0\
+        \x9b\x03\x3e\0\xac\x02\xac\x02F\0V\x03\x30\0\x30\0\x28\0\x9d\x03\x3e\0\x9f\x02\x9f\x02\xc5\
+        \x02\xd2\x03\x2b\x03\x2b\x03\x28\0\x9f\x03\x3e\0\x7c\x02\x7c\x02G\0j\x03\x31\0\x31\0\x28\0\
+        \xa1\x03\x3e\0\x8c\x02\x8c\x02x\x02\xce\x03\x2c\x03\x2c\x03\x28\0\xa3\x03\x3e\0y\x02y\x02\
+        \xb5\x01\xcd\x03F\x03F\x03\x28\0\xa5\x03\x3e\0\xd1\x02\xd1\x02\xad\x02\xca\x03\x3f\x03\x3f\
+        \x03\x28\0\xa7\x03\x3e\0\xd5\x02\xd5\x02\xa5\x02\xc7\x03B\x03B\x03\x28\0\xa9\x03\x3e\0\xd9\
+        \x02\xd9\x02\x93\x02\xc4\x03o\x03o\x03\x28\0\xab\x03\x3e\0\xdd\x02\xdd\x02\x3c\x02\xf7\x03\
+        r\x03r\x03\x28\0\xad\x03\x3e\0\xe1\x02\xe1\x02\xfc\x01\x0a\x04u\x03u\x03\x28\0\xaf\x03\x3e\
+        \0\xe5\x02\xe5\x02\x10\x02\x18\x04y\x03y\x03\x28\0\xb3\x03\x3e\0\xed\x02\xed\x02\x9b\x02\
+        \xf1\x03z\x03z\x03\x28\0\xb5\x03\x3e\0\xf1\x02\xf1\x02\x3b\x02\x01\x04\x7b\x03\x7b\x03\x28\
+        \0\xb7\x03\x3e\0\xf5\x02\xf5\x02\xfa\x01\x17\x04\x7c\x03\x7c\x03\x28\0\xb9\x03\x3e\0\xf9\
+        \x02\xf9\x02\xe4\x01\x16\x04\x7d\x03\x7d\x03\x28\0\xbb\x03\x3e\0\xfd\x02\xfd\x02L\x02\xad\
+        \x01\xc2\x02\xc2\x02\x28\0\xbf\x03\x3e\0\x05\x03\x05\x03\xa4\x02\xb0\x01\xc7\x02\xc7\x02\
+        \x28\0\xc1\x03\x3e\0\x09\x03\x09\x03\xd6\x01\xe6\x03\x7f\x03\x7f\x03\x28\0\xc3\x03\x3e\0\
+        \x13\x03\x13\x03\x81\x02\xf6\x03\x12\x04\x12\x04\x28\0\x18\x03\x3e\0\x1a\x03\x1a\x03\xf4\
+        \x01\xf4\x03\x13\x04\x13\x04\x28\0\x06\x04\x3e\0\x21\x03\x21\x03c\x03\xdb\x01\x10\x03\x10\
+        \x03\x28\0\x02\x04\x3e\0\x39\x03\x39\x03h\x03\x1d\x04\x09\x04\x09\x04\x28\0\xfe\x03\x3e\0\
+        \x36\x03\x36\x03m\x03\x20\x04\x0b\x04\x0b\x04\x28\0\xe7\x03\x3e\0R\x03R\x03l\x03\x21\x04\
+        \xe9\x03\xe9\x03\x28\0\0\x04\x3e\0M\x03M\x03I\x03\x22\x04\x07\x04\x07\x04\x28\0\xe1\x03\
+        \x3e\0g\x03g\x03\x0e\0\x05\0\xb7\x02T\0\xfe\x01\x29\0\x92\x03\x3f\0\x04\x02U\0\xc1\x02\xc1\
+        \x02b\x02T\0\xa8\x02\x29\0\x96\x03\x3f\0\xbb\x02U\0h\x02h\x02\xbf\x02T\0\xc0\x02\x29\0\x9a\
+        \x03\x3f\0\xb5\x02U\0\xb6\x02\xb6\x02\x9f\x02T\0\xa0\x02\x29\0\x9e\x03\x3f\0\x8d\x02U\0\
+        \x8e\x02\x8e\x02\x8c\x02T\0\xbe\x01\x29\0\xa2\x03\x3f\0\x82\x02U\0\x83\x02\x83\x02\x18\0\
+        \x07\0\xc1\x02\x12\0\x3a\x03\x13\0K\x03K\x03h\x02\x12\0P\x03\x13\0L\x03L\x03\xb6\x02\x12\0\
+        \x60\x03\x13\0\x32\x03\x32\x03\x8e\x02\x12\0\x5d\x03\x13\0\x5c\x03\x5c\x03\x83\x02\x12\0\
+        \xb8\x02\x13\0G\x03G\x03\xe2\x03\x11\0b\x03S\0\xd3\x01\xd3\x01\xfa\x03\x11\0W\0S\0\xcf\x01\
+        \xcf\x01\x04\0\x38\0\x23\x04\x24\x04\xfa\x03\xca\x01\x2b\x02\xe2\x03\x23\x04\x26\x04\xb8\
+        \x02\xca\x01\x12\x02\x83\x02\x23\x04\x28\x04\x5d\x03\xca\x01\xf6\x01\x8e\x02\x23\x04\x2a\
+        \x04\x60\x03\xca\x01\x7f\x02\xb6\x02\x23\x04\x2c\x04\x23\x04\xca\x01f\x02\xca\x01\xc7\x01\
+        \x25\x04P\x03\xd5\x01\x9c\x02h\x02\x24\x04\x26\x04\x3a\x03\x2b\x02\x12\x02\xc1\x02\xc7\x01\
+        \x27\x04\x82\x02\xd5\x01\xf0\x01\xa2\x03\x24\x04\x28\x04\xbe\x01\x2b\x02\xf6\x01\x8c\x02\
+        \xc7\x01\x29\x04\x8d\x02\xd5\x01\xff\x01\x9e\x03\x24\x04\x2a\x04\xa0\x02\x2b\x02\x7f\x02\
+        \x9f\x02\xc7\x01\x2b\x04\xc7\x01\xd5\x01\xbc\x02\xd5\x01\x24\x04\x2c\x04\x24\x04\x2b\x02f\
+        \x02\x2b\x02\x25\x04\x27\x04\x27\x04\x9c\x02\xf0\x01\xf0\x01\x26\x04\x28\x04\x28\x04\x12\
+        \x02\xf6\x01\xf6\x01\x25\x04\x29\x04\x29\x04\x9c\x02\xff\x01\xff\x01\x26\x04\x2a\x04\x2a\
+        \x04\x12\x02\x7f\x02\x7f\x02\x25\x04\x2b\x04\x2b\x04\x9c\x02\xbc\x02\xbc\x02\x26\x04\x2c\
+        \x04\x2c\x04\x12\x02f\x02f\x02\x2d\x04\x2e\x04\x12\x02\xaf\x02\xcd\x02\x26\x04\x2d\x04\x2f\
+        \x04\x9c\x02\xaf\x02\x02\x02\x25\x04\x2d\x04\x30\x04\xb5\x02\xaf\x02\x06\x02\x9a\x03\x2d\
+        \x04\x31\x04\xc0\x02\xaf\x02\xc3\x02\xbf\x02\x2e\x04\x2f\x04\xbb\x02\xcd\x02\x02\x02\x96\
+        \x03\x2e\x04\x30\x04\xa8\x02\xcd\x02\x06\x02b\x02\x2e\x04\x31\x04\x2e\x04\xcd\x02\xc3\x02\
+        \xcd\x02\x2f\x04\x30\x04\x30\x04\x02\x02\x06\x02\x06\x02\x2f\x04\x31\x04\x31\x04\x02\x02\
+        \xc3\x02\xc3\x02\x0b\0\x38\0\xf1\x01\xfa\x03\x32\x02\x0e\x04\x34\x03\x34\x03\x34\x03O\x02\
+        \xe2\x03\x27\x02\xdf\x03\x31\x03\x31\x03\x31\x03\xf7\x01\xb8\x02\x36\x02\xdb\x03\x35\x03\
+        \x35\x03\x35\x03R\x02\x83\x02\x23\x02\xda\x03a\x03a\x03a\x03\xfd\x01\x5d\x03\x3a\x02\xd6\
+        \x03\x5e\x03\x5e\x03\x5e\x03U\x02\x8e\x02\x1f\x02\xd5\x03\x2f\x03\x2f\x03\x2f\x03\x03\x02\
+        \x60\x03\xec\x01\xd1\x03\x5b\x03\x5b\x03\x5b\x03X\x02\xb6\x02\x1b\x02\xd0\x03Z\x03Z\x03Z\
+        \x03\xd0\x01\x23\x04\xaf\x01\xa9\x01Q\x02Q\x02Q\x02\x5b\x02\xca\x01\x07\x02\xa8\x01\x5e\
+        \x02\x5e\x02\x5e\x02\x09\x02P\x03u\x02\xcc\x03E\x03E\x03E\x03\x5d\x02h\x02\xce\x02\xcb\x03\
+        D\x03D\x03D\x03\x0b\x02\x3a\x03T\x02\xc9\x03\x40\x03\x40\x03\x40\x03\x5f\x02\xc1\x02\x86\
+        \x02\xc8\x03A\x03A\x03A\x03\x0f\x02\x82\x02\xf3\x01\xc6\x03C\x03C\x03C\x03a\x02\xa2\x03\
+        \x90\x02\xc5\x03n\x03n\x03n\x03\x11\x02\xbe\x01Z\x02\x82\x03p\x03p\x03p\x03c\x02\x8c\x02\
+        \xf2\x01\xee\x03q\x03q\x03q\x03\x15\x02\x8d\x02\x9d\x02\xf0\x03s\x03s\x03s\x03e\x02\x9e\
+        \x03\x9e\x02\xf8\x03t\x03t\x03t\x03\x17\x02\xa0\x02\xf9\x01\x19\x04v\x03v\x03v\x03g\x02\
+        \x9f\x02\x60\x02\xf9\x03w\x03w\x03w\x03\xce\x01\xc7\x01\x9a\x02\xa6\x01\x05\x02\x05\x02\
+        \x05\x02i\x02\xd5\x01\xb9\x02\xa5\x01\xc6\x02\xc6\x02\xc6\x02\xd1\x01\x24\x04\xdc\x01\xab\
+        \x01\x87\x02\x87\x02\x87\x02k\x02\x2b\x02\x8a\x02\xaa\x01\xa3\x02\xa3\x02\xa3\x02\xdd\x01\
+        \x27\x04\x3e\x02\xb4\x01\xbe\x02\xbe\x02\xbe\x02m\x02\xf0\x01v\x02\xb3\x01\xb4\x02\xb4\x02\
+        \xb4\x02\xdf\x01\x28\x04\x1d\x02\xb7\x01\xab\x02\xab\x02\xab\x02o\x02\xf6\x01\xd4\x01\xb6\
+        \x01\xa1\x02\xa1\x02\xa1\x02\xe3\x01\x29\x04\x1e\x02\xba\x01\x97\x02\x97\x02\x97\x02\xe1\
+        \x01\xff\x01\xcb\x01\xb9\x01\x85\x02\x85\x02\x85\x02\xe5\x01\x2a\x04\x21\x02\xbd\x01\x7b\
+        \x02\x7b\x02\x7b\x02\x14\x02\x7f\x02\x40\x02\xbc\x01\x94\x02\x94\x02\x94\x02\xe9\x01\x2b\
+        \x04\x22\x02\xc0\x01\x8b\x02\x8b\x02\x8b\x02\xe8\x01\xbc\x02\x3f\x02\xbf\x01\xb2\x01\xb2\
+        \x01\xb2\x01\xeb\x01\x2c\x04\x25\x02\xc3\x01\xac\x01\xac\x01\xac\x01\xe7\x01f\x02\x38\x02\
+        \xc2\x01\xcf\x02\xcf\x02\xcf\x02\x0d\x02\x12\x02\xcc\x01\xb1\x01\xcc\x02\xcc\x02\xcc\x02\
+        \xcd\x01\x26\x04\xc8\x01\xae\x01\xb1\x02\xb1\x02\xb1\x02\x89\x02\x9c\x02\x19\x02\x08\x04\
+        \x80\x03\x80\x03\x80\x03K\x02\x25\x04\x0e\x02\xeb\x03\x81\x03\x81\x03\x81\x03\xe6\x01\xb5\
+        \x02\xa7\x02\xf5\x03\x3d\x03\x3d\x03\x3d\x03J\x02\x9a\x03\xf8\x01\xe8\x03\xe5\x03\xe5\x03\
+        \xe5\x03\xa6\x02\xc0\x02\xae\x02\xf3\x03\x11\x04\x11\x04\x11\x04I\x02\xbf\x02d\x02\x1a\x04\
+        \x10\x04\x10\x04\x10\x04w\x02\xbb\x02d\x03\xda\x01\x0a\x03\x0a\x03\x0a\x03H\x02\x96\x03f\
+        \x03\x1c\x04\xe0\x03\xe0\x03\xe0\x03\xb0\x02\xa8\x02i\x03\x1e\x04\x0d\x04\x0d\x04\x0d\x04F\
+        \x02b\x02k\x03\x1f\x04\xec\x03\xec\x03\xec\x03\xed\x01\x2e\x04\x37\x02\xd7\x01\x0c\x03\x0c\
+        \x03\x0c\x03E\x02\xcd\x02\x34\x02\xd9\x01\x11\x03\x11\x03\x11\x03\x3d\x02\x30\x04\x2d\x02\
+        \0\x02\x1b\x03\x1b\x03\x1b\x03D\x02\x06\x02\x30\x02\xe2\x01\x1f\x03\x1f\x03\x1f\x03\xd2\
+        \x01\x31\x04\x2e\x02\xa7\x01\x22\x03\x22\x03\x22\x03C\x02\xc3\x02\x2f\x02\xc5\x01\x26\x03\
+        \x26\x03\x26\x03\x0e\0\x1a\0\x08\x02T\0n\x02\x12\0\x34\x03\x29\0\x94\x03\x3f\0\x99\x02\x99\
+        \x02\xcb\x02T\0l\x02\x12\0\x35\x03\x29\0\x98\x03\x3f\0\xc8\x02\xc8\x02\xac\x02T\0\xb3\x02\
+        \x12\0\x5e\x03\x29\0\x9c\x03\x3f\0\xa2\x02\xa2\x02\x7c\x02T\0\x84\x02\x12\0\x5b\x03\x29\0\
+        \xa0\x03\x3f\0\x95\x02\x95\x02y\x02T\0z\x02\x12\0Q\x02\x29\0\xa4\x03\x3f\0\xa2\x01\xa2\x01\
+        \xd1\x02T\0\xd0\x02\x12\0E\x03\x29\0\xa6\x03\x3f\0\xd3\x02\xd3\x02\xd5\x02T\0\xd4\x02\x12\
+        \0\x40\x03\x29\0\xa8\x03\x3f\0\xd7\x02\xd7\x02\xd9\x02T\0\xd8\x02\x12\0C\x03\x29\0\xaa\x03\
+        \x3f\0\xdb\x02\xdb\x02\xdd\x02T\0\xdc\x02\x12\0p\x03\x29\0\xac\x03\x3f\0\xdf\x02\xdf\x02\
+        \xe1\x02T\0\xe0\x02\x12\0s\x03\x29\0\xae\x03\x3f\0\xe3\x02\xe3\x02\xe5\x02T\0\xe4\x02\x12\
+        \0v\x03\x29\0\xb0\x03\x3f\0\xe7\x02\xe7\x02\xed\x02T\0\xec\x02\x12\0\x87\x02\x29\0\xb4\x03\
+        \x3f\0\xef\x02\xef\x02\xf1\x02T\0\xf0\x02\x12\0\xbe\x02\x29\0\xb6\x03\x3f\0\xf3\x02\xf3\
+        \x02\xf5\x02T\0\xf4\x02\x12\0\xab\x02\x29\0\xb8\x03\x3f\0\xf7\x02\xf7\x02\xf9\x02T\0\xf8\
+        \x02\x12\0\x97\x02\x29\0\xba\x03\x3f\0\xfb\x02\xfb\x02\xfd\x02T\0\xfc\x02\x12\0\x7b\x02\
+        \x29\0\xbc\x03\x3f\0\xff\x02\xff\x02\x05\x03T\0\x04\x03\x12\0\xac\x01\x29\0\xc0\x03\x3f\0\
+        \x07\x03\x07\x03\x09\x03T\0\x08\x03\x12\0\xcc\x02\x29\0\xc2\x03\x3f\0\x0f\x03\x0f\x03\x13\
+        \x03T\0\x12\x03\x12\0\x80\x03\x29\0\xe4\x03\x3f\0\x17\x03\x17\x03\x1a\x03T\0\x19\x03\x12\0\
+        \x3d\x03\x29\0\x14\x03\x3f\0\x1e\x03\x1e\x03\x21\x03T\0\x20\x03\x12\0\x11\x04\x29\0\x03\
+        \x04\x3f\0\x25\x03\x25\x03\x39\x03T\0\x30\x03\x12\0\x0a\x03\x29\0\xff\x03\x3f\0\x2d\x03\
+        \x2d\x03\x36\x03T\0Y\x03\x12\0\x0d\x04\x29\0\xea\x03\x3f\0\x33\x03\x33\x03R\x03T\0S\x03\
+        \x12\0\x0c\x03\x29\0\x04\x04\x3f\0N\x03N\x03M\x03T\0Q\x03\x12\0\x1b\x03\x29\0\xfc\x03\x3f\
+        \0\x3c\x03\x3c\x03g\x03T\0\x2a\x02\x12\0\x22\x03\x29\0\x0f\x04\x3f\0\x38\x03\x38\x03\x14\0\
+        \x09\0\x99\x02U\0\x98\x02\x13\0\x31\x03K\x03\xa1\x01u\0\xc8\x02U\0\xc9\x02\x13\0a\x03L\x03\
+        \xa1\x01v\0\xa2\x02U\0\xa9\x02\x13\0\x2f\x03\x32\x03\xa1\x01w\0\x95\x02U\0r\x02\x13\0Z\x03\
+        \x5c\x03\xa1\x01x\0\xa2\x01U\0p\x02\x13\0\x5e\x02G\x03\xa1\x01s\0\x0f\x03U\0\x0e\x03\x13\0\
+        \xb1\x02K\x03\xa1\x01\x7b\0\x17\x03U\0\x16\x03\x13\0\x81\x03L\x03\xa1\x01\x7c\0\x1e\x03U\0\
+        \x1d\x03\x13\0\xe5\x03\x32\x03\xa1\x01\x7d\0\x25\x03U\0\x24\x03\x13\0\x10\x04\x5c\x03\xa1\
+        \x01\x7e\0\x0a\0\x05\0\xd3\x02U\0\xd2\x02\x13\0D\x03D\x03\xdb\x02U\0\xda\x02\x13\0n\x03n\
+        \x03\xe3\x02U\0\xe2\x02\x13\0t\x03t\x03\xf3\x02U\0\xf2\x02\x13\0\xb4\x02\xb4\x02\xfb\x02U\
+        \0\xfa\x02\x13\0\x85\x02\x85\x02\x14\0\x0a\0\xd7\x02U\0\xd6\x02\x13\0A\x03D\x03\xa1\x01\
+        \x84\0\xdf\x02U\0\xde\x02\x13\0q\x03n\x03\xa1\x01o\0\xe7\x02U\0\xe6\x02\x13\0w\x03t\x03\
+        \xa1\x01\x80\0\xf7\x02U\0\xf6\x02\x13\0\xa1\x02\xb4\x02\xa1\x01z\0\xff\x02U\0\xfe\x02\x13\
+        \0\x94\x02\x85\x02\xa1\x01p\0\x2d\x03U\0U\x03\x13\0\xe0\x03D\x03\xa1\x01\x83\0\x33\x03U\0W\
+        \x03\x13\0\xec\x03n\x03\xa1\x01q\0N\x03U\0O\x03\x13\0\x11\x03t\x03\xa1\x01r\0\x3c\x03U\0\
+        \x3b\x03\x13\0\x1f\x03\xb4\x02\xa1\x01\x81\0\x38\x03U\0e\x03\x13\0\x26\x03\x85\x02\xa1\x01\
+        \x82\0\x1c\0\x02\0\xef\x02U\0\xee\x02\x13\0\xa3\x02\xc4\x02\x05\x04x\x03x\x03x\x03\x07\x03\
+        U\0\x06\x03\x13\0\xcf\x02\x92\x02\xfd\x03\x7e\x03\x7e\x03\x7e\x03\x22\0\x04\0x\x03\x28\0\
+        \xb1\x03\x3e\0\xe9\x02T\0\xe8\x02\x12\0\x05\x02\x05\x02\x05\x02\x29\0\xb2\x03\x3f\0\xeb\
+        \x02U\0\xea\x02\x13\0\xc6\x02t\0\x7e\x03\x28\0\xbd\x03\x3e\0\x01\x03T\0\0\x03\x12\0\x8b\
+        \x02\x8b\x02\x8b\x02\x29\0\xbe\x03\x3f\0\x03\x03U\0\x02\x03\x13\0\xb2\x01y\0\x08\0\x02\0\
+        \x0c\x04\xd8\x01\xd3\x01\x0c\x04\xf2\x03G\x02\xcf\x01\xf2\x03\x20\0\x01\0\x2d\x04\x11\0\
+        \xbb\x01\x27\0b\x03\x3d\0\x28\x03S\0\x2c\x02\x2c\x02\x0b\0\x01\0\xd8\x01\x2c\x02\x26\x02\
+        \xd3\x01\x27\x03\x27\x03\x27\x03\x1e\0\x01\0\xaf\x02\x27\0W\0\x3d\0A\0S\0\x18\x02\x18\x02\
+        \x0b\0\x01\0G\x02\x18\x02\x29\x02\xcf\x01\x29\x03\x29\x03\x29\x03\x0d\0\x01\0\xc6\x01\x1b\
+        \x04\xed\x03\xed\x03\x28\0\x0c\x04\x3e\0\x37\x03\x37\x03\x0e\0\x01\0\x37\x03T\0\x2e\x03\
+        \x12\0\x27\x03\x29\0\xf2\x03\x3f\0\x2a\x03\x2a\x03\x14\0\x01\0\x2a\x03U\0T\x03\x13\0\x29\
+        \x03G\x03\xa1\x01\x7f\0")],
+    compiled: Some(Compiled::of::<Stages>()),
+    check: CHECK,
+    symmetries: SYMMETRIES,
 };
 
-// ---- The tracker's programs ----
-//
-// Each is a list of runs. A run is its shape, length, signs and constant, and then for each of its
-// instructions the register written and the registers read.
+/// The equations and the `nonzero` entries, then a bound on the error of each.
+const CHECK: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x04\0F\0\x24\0\x26\0R\0\x37\0\x02\0S\0\x38\0\x03\0T\0\x37\0\x06\0U\0\x38\0\x07\0V\0\x2a\0\
+        \x2c\0W\0\x37\0\x0e\0X\0\x38\0\x0f\0Y\0\x37\0\x12\0Z\0\x38\0\x13\0\x5b\0\x25\0\x27\0\x5c\0\
+        \x37\0\x04\0\x5d\0\x38\0\x05\0\x5e\0\x37\0\x08\0\x5f\0\x38\0\x09\0\x60\0\x2b\0\x2d\0a\0\
+        \x37\0\x10\0b\0\x38\0\x11\0c\0\x37\0\x14\0d\0\x38\0\x15\0e\0\x30\0\x32\0f\0\x37\0\x1a\0g\0\
+        \x38\0\x1b\0h\0\x37\0\x1e\0i\0\x38\0\x1f\0j\0\x24\0\x27\0k\0\x30\0\x33\0l\0\x37\0\x20\0m\0\
+        \x38\0\x21\0n\0Q\0\x28\0o\0\x37\0\0\0p\0\x38\0\x01\0q\0\x37\0\x0a\0r\0\x38\0\x0b\0s\0\x29\
+        \0\x2e\0t\0\x37\0\x0c\0u\0\x38\0\x0d\0v\0\x37\0\x16\0w\0\x38\0\x17\0x\0\x24\0\x28\0y\0\x2a\
+        \0\x2e\0z\0Q\0\x24\0\x7b\0\x29\0\x2a\0\x7c\0Q\0\x25\0\x7d\0\x29\0\x2b\0\x7e\0Q\0\x26\0\x7f\
+        \0\x29\0\x2c\0\x80\0Q\0\x27\0\x81\0\x29\0\x2d\0\x82\0\x25\0\x28\0\x83\0\x2b\0\x2e\0\x84\0\
+        \x25\0\x26\0\x85\0\x2b\0\x2c\0\x86\0\x2f\0\x30\0\x87\0\x37\0\x18\0\x88\0\x38\0\x19\0\x89\0\
+        \x2f\0\x31\0\x8a\0\x37\0\x1c\0\x8b\0\x38\0\x1d\0\x8c\0\x2f\0\x32\0\x8d\0\x2f\0\x33\0\x8e\0\
+        \x2f\0\x34\0\x8f\0\x37\0\x22\0\x90\0\x38\0\x23\0\x91\0\x2a\0\x2d\0\x92\0\x31\0\x32\0\x93\0\
+        \x31\0\x33\0\x94\0\x24\0\x25\0\x95\0\x30\0\x31\0\x96\0\x2a\0\x2b\0\x97\0\x07\0\x23\0\x39\0\
+        T\0\x98\0\x39\0V\0\x99\0\x24\0T\0\x9a\0\x26\0V\0\x9b\0\x39\0Y\0\x9c\0\x39\0\x5b\0\x9d\0\
+        \x2a\0Y\0\x9e\0\x2c\0\x5b\0\x9f\0\x39\0\x5e\0\xa0\0\x39\0\x60\0\xa1\0\x25\0\x5e\0\xa2\0\
+        \x27\0\x60\0\xa3\0\x39\0c\0\xa4\0\x39\0e\0\xa5\0\x2b\0c\0\xa6\0\x2d\0e\0\xa7\0\x39\0h\0\
+        \xa8\0\x39\0j\0\xa9\0\x30\0h\0\xaa\0\x32\0j\0\xab\0\x39\0n\0\xac\0\x33\0n\0\xad\0\x39\0q\0\
+        \xae\0\x39\0s\0\xaf\0\x28\0s\0\xb0\0\x39\0v\0\xb1\0\x39\0x\0\xb2\0\x29\0v\0\xb3\0\x2e\0x\0\
+        \xb4\0\x39\0\x89\0\xb5\0\x2f\0\x89\0\xb6\0\x39\0\x8c\0\xb7\0\x31\0\x8c\0\xb8\0\x39\0\x91\0\
+        \xb9\0\x34\0\x91\0\xba\0\x04\0\x34\0S\0\x98\0\xbb\0U\0\x99\0\xbc\0\x9a\0\x9b\0\xbd\0X\0\
+        \x9c\0\xbe\0Z\0\x9d\0\xbf\0\x9e\0\x9f\0\xc0\0\x5d\0\xa0\0\xc1\0\x5f\0\xa1\0\xc2\0\xa2\0\
+        \xa3\0\xc3\0b\0\xa4\0\xc4\0d\0\xa5\0\xc5\0\xa6\0\xa7\0\xc6\0g\0\xa8\0\xc7\0i\0\xa9\0\xc8\0\
+        \xaa\0\xab\0\xc9\0\x9a\0\xa3\0\xca\0m\0\xac\0\xcb\0\xaa\0\xad\0\xcc\0p\0\xae\0\xcd\0r\0\
+        \xaf\0\xce\0q\0\xb0\0\xcf\0u\0\xb1\0\xd0\0w\0\xb2\0\xd1\0\xb3\0\xb4\0\xd2\0\x9a\0\xb0\0\
+        \xd3\0\x9e\0\xb4\0\xd4\0q\0\x9a\0\xd5\0\xb3\0\x9e\0\xd6\0q\0\xa2\0\xd7\0\xb3\0\xa6\0\xd8\0\
+        q\0\x9b\0\xd9\0\xb3\0\x9f\0\xda\0q\0\xa3\0\xdb\0\xb3\0\xa7\0\xdc\0\xa2\0\xb0\0\xdd\0\xa6\0\
+        \xb4\0\xde\0\xa2\0\x9b\0\xdf\0\xa6\0\x9f\0\xe0\0\x88\0\xb5\0\xe1\0\xb6\0\xaa\0\xe2\0\x8b\0\
+        \xb7\0\xe3\0\xb6\0\xb8\0\xe4\0\xb6\0\xab\0\xe5\0\xb6\0\xad\0\xe6\0\x90\0\xb9\0\xe7\0\xb6\0\
+        \xba\0\xe8\0\x9e\0\xa7\0\xe9\0\xb8\0\xab\0\xea\0\xb8\0\xad\0\xeb\0\x9a\0\xa2\0\xec\0\xaa\0\
+        \xb8\0\xed\0\x9e\0\xa6\0\xee\0\x07\0U\0\x24\0\xbb\0\xef\0\x26\0\xbc\0\xf0\0\xbd\0\xbd\0\
+        \xf1\0\x36\0\xf1\0\xf1\0\x2a\0\xbe\0\xf2\0\x2c\0\xbf\0\xf3\0\xc0\0\xc0\0\xf4\0\x36\0\xf4\0\
+        \xf4\0\x25\0\xc1\0\xf5\0\x27\0\xc2\0\xf6\0\xc3\0\xc3\0\xf7\0\x36\0\xf7\0\xf7\0\x2b\0\xc4\0\
+        \xf8\0\x2d\0\xc5\0\xf9\0\xc6\0\xc6\0\xfa\0\x36\0\xfa\0\xfa\0\x30\0\xc7\0\xfb\0\x32\0\xc8\0\
+        \xfc\0\xc9\0\xc9\0\xfd\0\x36\0\xfd\0\xfd\0\xca\0\xca\0\xfe\0\x36\0\xfe\0\xfe\0\x33\0\xcb\0\
+        \xff\0\xcc\0\xcc\0\0\x01\x36\0\0\x01\0\x01\x28\0\xce\0\x01\x01\xcf\0\xcf\0\x02\x01\x36\0\
+        \x02\x01\x02\x01\x29\0\xd0\0\x03\x01\x2e\0\xd1\0\x04\x01\xd2\0\xd2\0\x05\x01\x36\0\x05\x01\
+        \x05\x01\xd3\0\xd3\0\x06\x01\x36\0\x06\x01\x06\x01\xd4\0\xd4\0\x07\x01\x36\0\x07\x01\x07\
+        \x01\xd5\0\xd5\0\x08\x01\x36\0\x08\x01\x08\x01\xd6\0\xd6\0\x09\x01\x36\0\x09\x01\x09\x01\
+        \xd7\0\xd7\0\x0a\x01\x36\0\x0a\x01\x0a\x01\xd8\0\xd8\0\x0b\x01\x36\0\x0b\x01\x0b\x01\xd9\0\
+        \xd9\0\x0c\x01\x36\0\x0c\x01\x0c\x01\xda\0\xda\0\x0d\x01\x36\0\x0d\x01\x0d\x01\xdb\0\xdb\0\
+        \x0e\x01\x36\0\x0e\x01\x0e\x01\xdc\0\xdc\0\x0f\x01\x36\0\x0f\x01\x0f\x01\xdd\0\xdd\0\x10\
+        \x01\x36\0\x10\x01\x10\x01\xde\0\xde\0\x11\x01\x36\0\x11\x01\x11\x01\xdf\0\xdf\0\x12\x01\
+        \x36\0\x12\x01\x12\x01\xe0\0\xe0\0\x13\x01\x36\0\x13\x01\x13\x01\x2f\0\xe1\0\x14\x01\xe2\0\
+        \xe2\0\x15\x01\x36\0\x15\x01\x15\x01\x31\0\xe3\0\x16\x01\xe4\0\xe4\0\x17\x01\x36\0\x17\x01\
+        \x17\x01\xe5\0\xe5\0\x18\x01\x36\0\x18\x01\x18\x01\xe6\0\xe6\0\x19\x01\x36\0\x19\x01\x19\
+        \x01\x34\0\xe7\0\x1a\x01\xe8\0\xe8\0\x1b\x01\x36\0\x1b\x01\x1b\x01\xe9\0\xe9\0\x1c\x01\x36\
+        \0\x1c\x01\x1c\x01\xea\0\xea\0\x1d\x01\x36\0\x1d\x01\x1d\x01\xeb\0\xeb\0\x1e\x01\x36\0\x1e\
+        \x01\x1e\x01\xec\0\xec\0\x1f\x01\x36\0\x1f\x01\x1f\x01\xed\0\xed\0\x20\x01\x36\0\x20\x01\
+        \x20\x01\xee\0\xee\0\x21\x01\x36\0\x21\x01\x21\x01\x04\0\x22\0\xef\0\xf0\0\x22\x01\xf2\0\
+        \xf3\0\x23\x01\xf5\0\xf6\0\x24\x01\xf8\0\xf9\0\x25\x01\xfb\0\xfc\0\x26\x01\xef\0\xf6\0\x27\
+        \x01\xfb\0\xff\0\x28\x01\xcd\0\x01\x01\x29\x01\x03\x01\x04\x01\x2a\x01\xef\0\x01\x01\x2b\
+        \x01\xf2\0\x04\x01\x2c\x01\xcd\0\xef\0\x2d\x01\x03\x01\xf2\0\x2e\x01\xcd\0\xf5\0\x2f\x01\
+        \x03\x01\xf8\0\x30\x01\xcd\0\xf0\0\x31\x01\x03\x01\xf3\0\x32\x01\xcd\0\xf6\0\x33\x01\x03\
+        \x01\xf9\0\x34\x01\xf5\0\x01\x01\x35\x01\xf8\0\x04\x01\x36\x01\xf5\0\xf0\0\x37\x01\xf8\0\
+        \xf3\0\x38\x01\x14\x01\xfb\0\x39\x01\x14\x01\x16\x01\x3a\x01\x14\x01\xfc\0\x3b\x01\x14\x01\
+        \xff\0\x3c\x01\x14\x01\x1a\x01\x3d\x01\xf2\0\xf9\0\x3e\x01\x16\x01\xfc\0\x3f\x01\x16\x01\
+        \xff\0\x40\x01\xef\0\xf5\0A\x01\xfb\0\x16\x01B\x01\xf2\0\xf8\0C\x01\x07\0D\0\x22\x01\x22\
+        \x01D\x01\x35\0D\x01D\x01\x23\x01\x23\x01E\x01\x35\0E\x01E\x01\x24\x01\x24\x01F\x01\x35\0F\
+        \x01F\x01\x25\x01\x25\x01G\x01\x35\0G\x01G\x01\x26\x01\x26\x01H\x01\x35\0H\x01H\x01\x27\
+        \x01\x27\x01I\x01\x35\0I\x01I\x01\x28\x01\x28\x01J\x01\x35\0J\x01J\x01\x29\x01\x29\x01K\
+        \x01\x35\0K\x01K\x01\x2a\x01\x2a\x01L\x01\x35\0L\x01L\x01\x2b\x01\x2b\x01M\x01\x35\0M\x01M\
+        \x01\x2c\x01\x2c\x01N\x01\x35\0N\x01N\x01\x2d\x01\x2d\x01O\x01\x35\0O\x01O\x01\x2e\x01\x2e\
+        \x01P\x01\x35\0P\x01P\x01\x2f\x01\x2f\x01Q\x01\x35\0Q\x01Q\x01\x30\x01\x30\x01R\x01\x35\0R\
+        \x01R\x01\x31\x01\x31\x01S\x01\x35\0S\x01S\x01\x32\x01\x32\x01T\x01\x35\0T\x01T\x01\x33\
+        \x01\x33\x01U\x01\x35\0U\x01U\x01\x34\x01\x34\x01V\x01\x35\0V\x01V\x01\x35\x01\x35\x01W\
+        \x01\x35\0W\x01W\x01\x36\x01\x36\x01X\x01\x35\0X\x01X\x01\x37\x01\x37\x01Y\x01\x35\0Y\x01Y\
+        \x01\x38\x01\x38\x01Z\x01\x35\0Z\x01Z\x01\x39\x01\x39\x01\x5b\x01\x35\0\x5b\x01\x5b\x01\
+        \x3a\x01\x3a\x01\x5c\x01\x35\0\x5c\x01\x5c\x01\x3b\x01\x3b\x01\x5d\x01\x35\0\x5d\x01\x5d\
+        \x01\x3c\x01\x3c\x01\x5e\x01\x35\0\x5e\x01\x5e\x01\x3d\x01\x3d\x01\x5f\x01\x35\0\x5f\x01\
+        \x5f\x01\x3e\x01\x3e\x01\x60\x01\x35\0\x60\x01\x60\x01\x3f\x01\x3f\x01a\x01\x35\0a\x01a\
+        \x01\x40\x01\x40\x01b\x01\x35\0b\x01b\x01A\x01A\x01c\x01\x35\0c\x01c\x01B\x01B\x01d\x01\
+        \x35\0d\x01d\x01C\x01C\x01e\x01\x35\0e\x01e\x01\x02\0\x24\0D\x01\xf1\0f\x01E\x01\xf4\0g\
+        \x01F\x01\xf7\0h\x01G\x01\xfa\0i\x01H\x01\xfd\0j\x01I\x01\xfe\0k\x01J\x01\0\x01l\x01K\x01\
+        \x02\x01m\x01L\x01\x05\x01n\x01M\x01\x06\x01o\x01N\x01\x07\x01p\x01O\x01\x08\x01q\x01P\x01\
+        \x09\x01r\x01Q\x01\x0a\x01s\x01R\x01\x0b\x01t\x01S\x01\x0c\x01u\x01T\x01\x0d\x01v\x01U\x01\
+        \x0e\x01w\x01V\x01\x0f\x01x\x01W\x01\x10\x01y\x01X\x01\x11\x01z\x01Y\x01\x12\x01\x7b\x01Z\
+        \x01\x13\x01\x7c\x01\x5b\x01\x15\x01\x7d\x01\x5c\x01\x17\x01\x7e\x01\x5d\x01\x18\x01\x7f\
+        \x01\x5e\x01\x19\x01\x80\x01\x5f\x01\x1b\x01\x81\x01\x60\x01\x1c\x01\x82\x01a\x01\x1d\x01\
+        \x83\x01b\x01\x1e\x01\x84\x01c\x01\x1f\x01\x85\x01d\x01\x20\x01\x86\x01e\x01\x21\x01\x87\
+        \x01\x3a\0\x3c\0\x88\x01\x40\0B\0\x89\x01\x08\0\x22\0f\x01R\0R\0\x8a\x01g\x01W\0W\0\x8b\
+        \x01h\x01\x5c\0\x5c\0\x8c\x01i\x01a\0a\0\x8d\x01j\x01f\0f\0\x8e\x01k\x01k\0k\0\x8f\x01l\
+        \x01l\0l\0\x90\x01m\x01o\0o\0\x91\x01n\x01t\0t\0\x92\x01o\x01y\0y\0\x93\x01p\x01z\0z\0\x94\
+        \x01q\x01\x7b\0\x7b\0\x95\x01r\x01\x7c\0\x7c\0\x96\x01s\x01\x7d\0\x7d\0\x97\x01t\x01\x7e\0\
+        \x7e\0\x98\x01u\x01\x7f\0\x7f\0\x99\x01v\x01\x80\0\x80\0\x9a\x01w\x01\x81\0\x81\0\x9b\x01x\
+        \x01\x82\0\x82\0\x9c\x01y\x01\x83\0\x83\0\x9d\x01z\x01\x84\0\x84\0\x9e\x01\x7b\x01\x85\0\
+        \x85\0\x9f\x01\x7c\x01\x86\0\x86\0\xa0\x01\x7d\x01\x87\0\x87\0\xa1\x01\x7e\x01\x8a\0\x8a\0\
+        \xa2\x01\x7f\x01\x8d\0\x8d\0\xa3\x01\x80\x01\x8e\0\x8e\0\xa4\x01\x81\x01\x8f\0\x8f\0\xa5\
+        \x01\x82\x01\x92\0\x92\0\xa6\x01\x83\x01\x93\0\x93\0\xa7\x01\x84\x01\x94\0\x94\0\xa8\x01\
+        \x85\x01\x95\0\x95\0\xa9\x01\x86\x01\x96\0\x96\0\xaa\x01\x87\x01\x97\0\x97\0\xab\x01\x04\0\
+        \x16\0\x8a\x01\x8b\x01\xac\x01\x8c\x01\x8d\x01\xad\x01\x8a\x01\x8e\x01\xae\x01\x8f\x01\x90\
+        \x01\xaf\x01\x91\x01\x92\x01\xb0\x01\x93\x01\x94\x01\xb1\x01\x95\x01\x96\x01\xb2\x01\x97\
+        \x01\x98\x01\xb3\x01\x99\x01\x9a\x01\xb4\x01\x9b\x01\x9c\x01\xb5\x01\x9d\x01\x9e\x01\xb6\
+        \x01\x9f\x01\xa0\x01\xb7\x01\x95\x01\xa1\x01\xb8\x01\x97\x01\xa2\x01\xb9\x01\x99\x01\xa3\
+        \x01\xba\x01\x9b\x01\xa4\x01\xbb\x01\x91\x01\xa5\x01\xbc\x01\x8f\x01\xa6\x01\xbd\x01\x9f\
+        \x01\xa7\x01\xbe\x01\x8c\x01\xa8\x01\xbf\x01\xa9\x01\xaa\x01\xc0\x01\xa9\x01\xab\x01\xc1\
+        \x01\x25\0\xdb\0R\0R\0\x22\x01\x22\x01\x35\0\xc2\x01\xbb\0\xbb\0\x02\0\xc3\x01S\0S\0T\0T\0\
+        \x39\0\xc4\x01\x03\0\xc5\x01\x98\0\x98\0\x24\0\xc6\x01\xef\0\xef\0\xbc\0\xbc\0\x06\0\xc7\
+        \x01U\0U\0V\0V\0\x07\0\xc8\x01\x99\0\x99\0\x26\0\xc9\x01\xf0\0\xf0\0D\x01D\x01\xbd\0\xbd\0\
+        \x36\0\xca\x01\x9a\0\x9a\0\x9b\0\x9b\0\xf1\0\xf1\0f\x01f\x01\x8a\x01\x8a\x01W\0W\0\x23\x01\
+        \x23\x01\xbe\0\xbe\0\x0e\0\xcb\x01X\0X\0Y\0Y\0\x0f\0\xcc\x01\x9c\0\x9c\0\x2a\0\xcd\x01\xf2\
+        \0\xf2\0\xbf\0\xbf\0\x12\0\xce\x01Z\0Z\0\x5b\0\x5b\0\x13\0\xcf\x01\x9d\0\x9d\0\x2c\0\xd0\
+        \x01\xf3\0\xf3\0E\x01E\x01\xc0\0\xc0\0\x9e\0\x9e\0\x9f\0\x9f\0\xf4\0\xf4\0g\x01g\x01\x8b\
+        \x01\x8b\x01\xac\x01\xd1\x01\x5c\0\x5c\0\x24\x01\x24\x01\xc1\0\xc1\0\x04\0\xd2\x01\x5d\0\
+        \x5d\0\x5e\0\x5e\0\x05\0\xd3\x01\xa0\0\xa0\0\x25\0\xd4\x01\xf5\0\xf5\0\xc2\0\xc2\0\x08\0\
+        \xd5\x01\x5f\0\x5f\0\x60\0\x60\0\x09\0\xd6\x01\xa1\0\xa1\0\x27\0\xd7\x01\xf6\0\xf6\0F\x01F\
+        \x01\xc3\0\xc3\0\xa2\0\xa2\0\xa3\0\xa3\0\xf7\0\xf7\0h\x01h\x01\x8c\x01\x8c\x01a\0a\0\x25\
+        \x01\x25\x01\xc4\0\xc4\0\x10\0\xd8\x01b\0b\0c\0c\0\x11\0\xd9\x01\xa4\0\xa4\0\x2b\0\xda\x01\
+        \xf8\0\xf8\0\xc5\0\xc5\0\x14\0\xdb\x01d\0d\0e\0e\0\x15\0\xdc\x01\xa5\0\xa5\0\x2d\0\xdd\x01\
+        \xf9\0\xf9\0G\x01G\x01\xc6\0\xc6\0\xa6\0\xa6\0\xa7\0\xa7\0\xfa\0\xfa\0i\x01i\x01\x8d\x01\
+        \x8d\x01\xad\x01\xde\x01f\0f\0\x26\x01\x26\x01\xc7\0\xc7\0\x1a\0\xdf\x01g\0g\0h\0h\0\x1b\0\
+        \xe0\x01\xa8\0\xa8\0\x30\0\xe1\x01\xfb\0\xfb\0\xc8\0\xc8\0\x1e\0\xe2\x01i\0i\0j\0j\0\x1f\0\
+        \xe3\x01\xa9\0\xa9\0\x32\0\xe4\x01\xfc\0\xfc\0H\x01H\x01\xc9\0\xc9\0\xaa\0\xaa\0\xab\0\xab\
+        \0\xfd\0\xfd\0j\x01j\x01\x8e\x01\x8e\x01\xae\x01\xe5\x01k\0k\0\x27\x01\x27\x01I\x01I\x01\
+        \xca\0\xca\0\xfe\0\xfe\0k\x01k\x01\x8f\x01\x8f\x01l\0l\0\x28\x01\x28\x01\xcb\0\xcb\0\x20\0\
+        \xe6\x01m\0m\0n\0n\0\x21\0\xe7\x01\xac\0\xac\0\x33\0\xe8\x01\xff\0\xff\0J\x01J\x01\xcc\0\
+        \xcc\0\xad\0\xad\0\0\x01\0\x01l\x01l\x01\x90\x01\x90\x01\xaf\x01\xe9\x01o\0o\0\x29\x01\x29\
+        \x01\0\0\xea\x01p\0p\0q\0q\0\x01\0\xeb\x01\xae\0\xae\0\xcd\0\xcd\0\xce\0\xce\0\x0a\0\xec\
+        \x01r\0r\0s\0s\0\x0b\0\xed\x01\xaf\0\xaf\0\x28\0\xee\x01\x01\x01\x01\x01K\x01K\x01\xcf\0\
+        \xcf\0\xb0\0\xb0\0\x02\x01\x02\x01m\x01m\x01\x91\x01\x91\x01t\0t\0\x2a\x01\x2a\x01\xd0\0\
+        \xd0\0\x0c\0\xef\x01u\0u\0v\0v\0\x0d\0\xf0\x01\xb1\0\xb1\0\x29\0\xf1\x01\x03\x01\x03\x01\
+        \xd1\0\xd1\0\x16\0\xf2\x01w\0w\0x\0x\0\x17\0\xf3\x01\xb2\0\xb2\0\x2e\0\xf4\x01\x04\x01\x04\
+        \x01L\x01L\x01\xd2\0\xd2\0\xb3\0\xb3\0\xb4\0\xb4\0\x05\x01\x05\x01n\x01n\x01\x92\x01\x92\
+        \x01\xb0\x01\xf5\x01y\0y\0\x2b\x01\x2b\x01M\x01M\x01\xd3\0\xd3\0\x06\x01\x06\x01o\x01o\x01\
+        \x93\x01\x93\x01z\0z\0\x2c\x01\x2c\x01N\x01N\x01\xd4\0\xd4\0\x07\x01\x07\x01p\x01p\x01\x94\
+        \x01\x94\x01\xb1\x01\xf6\x01\x7b\0\x7b\0\x08\0\x02\0\x88\x01P\0R\0\x88\x01\x89\x01P\0W\0\
+        \x89\x01\x07\0\x24\0R\0\x88\x01\x88\x01R\0R\0R\0\x22\x01\x22\x01\xf7\x01\xbd\0\xbd\0\xf8\
+        \x01W\0\x89\x01\x89\x01W\0W\0W\0\x23\x01\x23\x01\xf9\x01\xc0\0\xc0\0\xfa\x01\x5c\0\x5c\0\
+        \xfb\x01\x24\x01\x24\x01\xfc\x01\xc3\0\xc3\0\xfd\x01a\0a\0\xfe\x01\x25\x01\x25\x01\xff\x01\
+        \xc6\0\xc6\0\0\x02f\0f\0\x01\x02\x26\x01\x26\x01\x02\x02\xc9\0\xc9\0\x03\x02k\0k\0\x04\x02\
+        \x27\x01\x27\x01\x05\x02\xca\0\xca\0\x06\x02l\0l\0\x07\x02\x28\x01\x28\x01\x08\x02\xcc\0\
+        \xcc\0\x09\x02o\0o\0\x0a\x02\x29\x01\x29\x01\x0b\x02\xcf\0\xcf\0\x0c\x02t\0t\0\x0d\x02\x2a\
+        \x01\x2a\x01\x0e\x02\xd2\0\xd2\0\x0f\x02y\0y\0\x10\x02\x2b\x01\x2b\x01\x11\x02\xd3\0\xd3\0\
+        \x12\x02z\0z\0\x13\x02\x2c\x01\x2c\x01\x14\x02\xd4\0\xd4\0\x15\x02\x7b\0\x7b\0\x16\x02\x0a\
+        \0\x0f\0N\0P\0\xc5\x01P\0T\0\xc5\x01N\0P\0\xc8\x01P\0V\0\xc8\x01N\0P\0\xcc\x01P\0Y\0\xcc\
+        \x01N\0P\0\xcf\x01P\0\x5b\0\xcf\x01N\0P\0\xd3\x01P\0\x5e\0\xd3\x01N\0P\0\xd6\x01P\0\x60\0\
+        \xd6\x01N\0P\0\xd9\x01P\0c\0\xd9\x01N\0P\0\xdc\x01P\0e\0\xdc\x01N\0P\0\xe0\x01P\0h\0\xe0\
+        \x01N\0P\0\xe3\x01P\0j\0\xe3\x01N\0P\0\xe7\x01P\0n\0\xe7\x01N\0P\0\xeb\x01P\0q\0\xeb\x01N\
+        \0P\0\xed\x01P\0s\0\xed\x01N\0P\0\xf0\x01P\0v\0\xf0\x01N\0P\0\xf3\x01P\0x\0\xf3\x01\x0e\0\
+        \x0f\0M\0P\0\xc3\x01P\0S\0O\0T\0\xc4\x01\xc5\x01S\0M\0P\0\xc7\x01P\0U\0O\0V\0\xc4\x01\xc8\
+        \x01U\0M\0P\0\xcb\x01P\0X\0O\0Y\0\xc4\x01\xcc\x01X\0M\0P\0\xce\x01P\0Z\0O\0\x5b\0\xc4\x01\
+        \xcf\x01Z\0M\0P\0\xd2\x01P\0\x5d\0O\0\x5e\0\xc4\x01\xd3\x01\x5d\0M\0P\0\xd5\x01P\0\x5f\0O\
+        \0\x60\0\xc4\x01\xd6\x01\x5f\0M\0P\0\xd8\x01P\0b\0O\0c\0\xc4\x01\xd9\x01b\0M\0P\0\xdb\x01P\
+        \0d\0O\0e\0\xc4\x01\xdc\x01d\0M\0P\0\xdf\x01P\0g\0O\0h\0\xc4\x01\xe0\x01g\0M\0P\0\xe2\x01P\
+        \0i\0O\0j\0\xc4\x01\xe3\x01i\0M\0P\0\xe6\x01P\0m\0O\0n\0\xc4\x01\xe7\x01m\0M\0P\0\xea\x01P\
+        \0p\0O\0q\0\xeb\x01\xc4\x01q\0M\0P\0\xec\x01P\0r\0O\0s\0\xc4\x01\xed\x01r\0M\0P\0\xef\x01P\
+        \0u\0O\0v\0\xc4\x01\xf0\x01u\0M\0P\0\xf2\x01P\0w\0O\0x\0\xc4\x01\xf3\x01w\0\x0a\0\x0f\0S\0\
+        P\0\x98\0P\0\xbb\0\x98\0U\0P\0\x99\0P\0\xbc\0\x99\0X\0P\0\x9c\0P\0\xbe\0\x9c\0Z\0P\0\x9d\0\
+        P\0\xbf\0\x9d\0\x5d\0P\0\xa0\0P\0\xc1\0\xa0\0\x5f\0P\0\xa1\0P\0\xc2\0\xa1\0b\0P\0\xa4\0P\0\
+        \xc4\0\xa4\0d\0P\0\xa5\0P\0\xc5\0\xa5\0g\0P\0\xa8\0P\0\xc7\0\xa8\0i\0P\0\xa9\0P\0\xc8\0\
+        \xa9\0m\0P\0\xac\0P\0\xcb\0\xac\0q\0P\0\xae\0P\0\xcd\0\xcd\0r\0P\0\xaf\0P\0\xce\0\xaf\0u\0\
+        P\0\xb1\0P\0\xd0\0\xb1\0w\0P\0\xb2\0P\0\xd1\0\xb2\0\x0b\0\x1c\0\x3a\0\xbb\0\x98\0\xc6\x01P\
+        \0\xef\0\xef\0\x3c\0\xbc\0\x99\0\xc9\x01P\0\xf0\0\xf0\0\x3a\0T\0\xc5\x01\xc6\x01P\0\x9a\0\
+        \x9a\0\x3c\0V\0\xc8\x01\xc9\x01P\0\x9b\0\x9b\0\x40\0\xbe\0\x9c\0\xcd\x01P\0\xf2\0\xf2\0B\0\
+        \xbf\0\x9d\0\xd0\x01P\0\xf3\0\xf3\0\x40\0Y\0\xcc\x01\xcd\x01P\0\x9e\0\x9e\0B\0\x5b\0\xcf\
+        \x01\xd0\x01P\0\x9f\0\x9f\0\x3b\0\xc1\0\xa0\0\xd4\x01P\0\xf5\0\xf5\0\x3d\0\xc2\0\xa1\0\xd7\
+        \x01P\0\xf6\0\xf6\0\x3b\0\x5e\0\xd3\x01\xd4\x01P\0\xa2\0\xa2\0\x3d\0\x60\0\xd6\x01\xd7\x01\
+        P\0\xa3\0\xa3\0A\0\xc4\0\xa4\0\xda\x01P\0\xf8\0\xf8\0C\0\xc5\0\xa5\0\xdd\x01P\0\xf9\0\xf9\
+        \0A\0c\0\xd9\x01\xda\x01P\0\xa6\0\xa6\0C\0e\0\xdc\x01\xdd\x01P\0\xa7\0\xa7\0F\0\xc7\0\xa8\
+        \0\xe1\x01P\0\xfb\0\xfb\0H\0\xc8\0\xa9\0\xe4\x01P\0\xfc\0\xfc\0F\0h\0\xe0\x01\xe1\x01P\0\
+        \xaa\0\xaa\0H\0j\0\xe3\x01\xe4\x01P\0\xab\0\xab\0I\0\xcb\0\xac\0\xe8\x01P\0\xff\0\xff\0I\0\
+        n\0\xe7\x01\xe8\x01P\0\xad\0\xad\0\x3e\0\xce\0\xaf\0\xee\x01P\0\x01\x01\x01\x01\x3e\0s\0\
+        \xed\x01\xee\x01P\0\xb0\0\xb0\0\x3f\0\xd0\0\xb1\0\xf1\x01P\0\x03\x01\x03\x01D\0\xd1\0\xb2\
+        \0\xf4\x01P\0\x04\x01\x04\x01\x3f\0v\0\xf0\x01\xf1\x01P\0\xb3\0\xb3\0D\0x\0\xf3\x01\xf4\
+        \x01P\0\xb4\0\xb4\0\x02\0\x25\0\xef\0\xf0\0\xf4\x01\x9a\0\x9b\0\xf3\x01\x88\x01\x88\x01\
+        \x88\x01\xf2\0\xf3\0x\0\x9e\0\x9f\0\xf1\x01\x3b\0\x3d\0\xf0\x01\xf5\0\xf6\0v\0\xa2\0\xa3\0\
+        \xb2\0A\0C\0\xd1\0\xf8\0\xf9\0\xb1\0\xa6\0\xa7\0\xd0\0F\0H\0\xee\x01\xfb\0\xfc\0\xed\x01\
+        \xaa\0\xab\0s\0\x3a\0\x3d\0\xaf\0\xef\0\xf6\0\xce\0\x9a\0\xa3\0\xe8\x01F\0I\0\xe7\x01\xfb\
+        \0\xff\0n\0\xaa\0\xad\0\xac\0P\0\x3e\0\xcb\0\xcd\0\x01\x01\xe4\x01\xeb\x01\xb0\0\xe3\x01\
+        \x3f\0D\0j\0\x03\x01\x04\x01\xe1\x01\xb3\0\xb4\0\xe0\x01\x3a\0\x3e\0h\0\xef\0\x01\x01\xa9\
+        \0\x9a\0\xb0\0\xc8\0\x40\0D\0\xa8\0\xf2\0\x04\x01\xc7\0\x9e\0\xb4\0\xdd\x01P\0\x3a\0\xdc\
+        \x01\xcd\0\xef\0e\0\xeb\x01\x9a\0\xda\x01\x3f\0\x40\0\xd9\x01\x03\x01\xf2\0c\0\x08\0\x20\0\
+        \xf4\x01P\0\x22\x01\xf4\x01\xf3\x01P\0\xbd\0\xf3\x01x\0P\0\x23\x01x\0\xf1\x01P\0\xc0\0\xf1\
+        \x01\xf0\x01P\0\x5c\0\xf0\x01v\0P\0\x24\x01v\0\xb2\0P\0\xc3\0\xb2\0\xd1\0P\0a\0\xd1\0\xb1\
+        \0P\0\x25\x01\xb1\0\xd0\0P\0\xc6\0\xd0\0\xee\x01P\0f\0\xee\x01\xed\x01P\0\x26\x01\xed\x01s\
+        \0P\0\xc9\0s\0\xaf\0P\0k\0\xaf\0\xce\0P\0\x27\x01\xce\0\xe8\x01P\0\xca\0\xe8\x01\xe7\x01P\
+        \0l\0\xe7\x01n\0P\0\x28\x01n\0\xac\0P\0\xcc\0\xac\0\xcb\0P\0o\0\xcb\0\xe4\x01P\0\x29\x01\
+        \xe4\x01\xe3\x01P\0\xcf\0\xe3\x01j\0P\0t\0j\0\xe1\x01P\0\x2a\x01\xe1\x01\xe0\x01P\0\xd2\0\
+        \xe0\x01h\0P\0y\0h\0\xa9\0P\0\x2b\x01\xa9\0\xc8\0P\0\xd3\0\xc8\0\xa8\0P\0z\0\xa8\0\xc7\0P\
+        \0\x2c\x01\xc7\0\xdd\x01P\0\xd4\0\xdd\x01\xdc\x01P\0\x7b\0\xdc\x01\x07\0\x20\0\x22\x01\xf4\
+        \x01\xf4\x01\xbd\0\xf3\x01\xf3\x01\x23\x01x\0x\0\xc0\0\xf1\x01\xf1\x01\x5c\0\xf0\x01\xf0\
+        \x01\x24\x01v\0v\0\xc3\0\xb2\0\xb2\0a\0\xd1\0\xd1\0\x25\x01\xb1\0\xb1\0\xc6\0\xd0\0\xd0\0f\
+        \0\xee\x01\xee\x01\x26\x01\xed\x01\xed\x01\xc9\0s\0s\0k\0\xaf\0\xaf\0\x27\x01\xce\0\xce\0\
+        \xca\0\xe8\x01\xe8\x01l\0\xe7\x01\xe7\x01\x28\x01n\0n\0\xcc\0\xac\0\xac\0o\0\xcb\0\xcb\0\
+        \x29\x01\xe4\x01\xe4\x01\xcf\0\xe3\x01\xe3\x01t\0j\0j\0\x2a\x01\xe1\x01\xe1\x01\xd2\0\xe0\
+        \x01\xe0\x01y\0h\0h\0\x2b\x01\xa9\0\xa9\0\xd3\0\xc8\0\xc8\0z\0\xa8\0\xa8\0\x2c\x01\xc7\0\
+        \xc7\0\xd4\0\xdd\x01\xdd\x01\x7b\0\xdc\x01\xdc\x01\x02\0\x1a\0\xf4\x01\xf4\x01\xf4\x01\xf3\
+        \x01\xf3\x01\xf3\x01x\0x\0x\0\xf1\x01\xf1\x01\xf1\x01v\0v\0v\0\xb2\0\xb2\0\xb2\0\xf0\x01\
+        \xf0\x01\xf0\x01\xb1\0\xb1\0\xb1\0\xd0\0\xd0\0\xd0\0\xed\x01\xed\x01\xed\x01s\0s\0s\0\xce\
+        \0\xce\0\xce\0\xe8\x01\xe8\x01\xe8\x01\xaf\0\xaf\0\xaf\0n\0n\0n\0\xac\0\xac\0\xac\0\xe4\
+        \x01\xe4\x01\xe4\x01\xe3\x01\xe3\x01\xe3\x01\xcb\0\xcb\0\xcb\0\xe1\x01\xe1\x01\xe1\x01\xe0\
+        \x01\xe0\x01\xe0\x01\xa9\0\xa9\0\xa9\0\xc8\0\xc8\0\xc8\0\xc7\0\xc7\0\xc7\0\xdd\x01\xdd\x01\
+        \xdd\x01\xdc\x01\xdc\x01\xdc\x01\x08\0\x16\0\xf4\x01P\0\xf7\x01\xf4\x01\xf3\x01P\0\xf8\x01\
+        \xf3\x01x\0P\0\xf9\x01x\0\xf1\x01P\0\xfa\x01\xf1\x01v\0P\0\xfc\x01v\0\xb2\0P\0\xfd\x01\xb2\
+        \0\xb1\0P\0\xff\x01\xb1\0\xd0\0P\0\0\x02\xd0\0\xed\x01P\0\x02\x02\xed\x01s\0P\0\x03\x02s\0\
+        \xce\0P\0\x05\x02\xce\0\xe8\x01P\0\x06\x02\xe8\x01n\0P\0\x08\x02n\0\xac\0P\0\x09\x02\xac\0\
+        \xe4\x01P\0\x0b\x02\xe4\x01\xe3\x01P\0\x0c\x02\xe3\x01\xe1\x01P\0\x0e\x02\xe1\x01\xe0\x01P\
+        \0\x0f\x02\xe0\x01\xa9\0P\0\x11\x02\xa9\0\xc8\0P\0\x12\x02\xc8\0\xc7\0P\0\x14\x02\xc7\0\
+        \xdd\x01P\0\x15\x02\xdd\x01\x0e\0\x08\0\x88\x01P\0R\0K\0\xf7\x01\xc2\x01\xf4\x01P\0D\x01D\
+        \x01D\x01L\0\xf8\x01\xca\x01\xf3\x01P\0\xf1\0P\0f\x01f\x01\xf0\x01P\0\xfb\x01K\0\xfc\x01\
+        \xc2\x01v\0P\0F\x01F\x01F\x01L\0\xfd\x01\xca\x01\xb2\0P\0\xf7\0P\0h\x01h\x01\xaf\0P\0\x04\
+        \x02K\0\x05\x02\xc2\x01\xce\0P\0I\x01I\x01I\x01L\0\x06\x02\xca\x01\xe8\x01P\0\xfe\0P\0k\
+        \x01k\x01\xcb\0P\0\x0a\x02K\0\x0b\x02\xc2\x01\xe4\x01P\0K\x01K\x01K\x01L\0\x0c\x02\xca\x01\
+        \xe3\x01P\0\x02\x01P\0m\x01m\x01\x08\0\x04\0f\x01P\0\x8a\x01\x8a\x01h\x01P\0\x8c\x01\x8c\
+        \x01k\x01P\0\x8f\x01\x8f\x01m\x01P\0\x91\x01\x91\x01\x03\0\x06\0\x8a\x01\x89\x01\x89\x01\
+        \x89\x01\x8c\x01\xd1\0\xd1\0\xd1\0\x8a\x01\xee\x01\xee\x01\xee\x01\x8f\x01\xe7\x01\xe7\x01\
+        \xe7\x01\x91\x01j\0j\0j\0h\0h\0\xa8\0h\0\x0e\0\x0a\0\x89\x01P\0W\0K\0\xf9\x01\xc2\x01x\0P\
+        \0E\x01E\x01E\x01L\0\xfa\x01\xca\x01\xf1\x01P\0\xf4\0P\0g\x01g\x01\xd1\0P\0\xfe\x01K\0\xff\
+        \x01\xc2\x01\xb1\0P\0G\x01G\x01G\x01L\0\0\x02\xca\x01\xd0\0P\0\xfa\0P\0i\x01i\x01\xee\x01P\
+        \0\x01\x02K\0\x02\x02\xc2\x01\xed\x01P\0H\x01H\x01H\x01L\0\x03\x02\xca\x01s\0P\0\xfd\0P\0j\
+        \x01j\x01\xe7\x01P\0\x07\x02K\0\x08\x02\xc2\x01n\0P\0J\x01J\x01J\x01L\0\x09\x02\xca\x01\
+        \xac\0P\0\0\x01P\0l\x01l\x01j\0P\0\x0d\x02K\0\x0e\x02\xc2\x01\xe1\x01P\0L\x01L\x01L\x01L\0\
+        \x0f\x02\xca\x01\xe0\x01P\0\x05\x01P\0n\x01n\x01\x0a\0\x05\0g\x01P\0\x8b\x01P\0\xd1\x01\
+        \xd1\x01i\x01P\0\x8d\x01P\0\xde\x01\xde\x01j\x01P\0\x8e\x01P\0\xe5\x01\xe5\x01l\x01P\0\x90\
+        \x01P\0\xe9\x01\xe9\x01n\x01P\0\x92\x01P\0\xf5\x01\xf5\x01\x02\0\x25\0h\0\xa8\0\xa8\0\xb3\
+        \0\x9e\0h\0P\0\x3b\0\x92\x01\xcd\0\xf5\0n\x01\xeb\x01\xa2\0\x90\x01\x3f\0A\0l\x01\x03\x01\
+        \xf8\0\x8e\x01\xb3\0\xa6\0j\x01P\0\x3c\0\x8d\x01\xcd\0\xf0\0i\x01\xeb\x01\x9b\0\x8b\x01\
+        \x3f\0B\0g\x01\x03\x01\xf3\0\x05\x01\xb3\0\x9f\0\xe0\x01P\0\x3d\0\x0f\x02\xcd\0\xf6\0\xf6\
+        \0\xeb\x01\xa3\0\xa3\0\x3f\0C\0\xeb\x01\x03\x01\xf9\0\x03\x01\xb3\0\xa7\0\xb3\0\x3b\0\x3e\
+        \0\xcd\0\xf5\0\x01\x01\x01\x01\xa2\0\xb0\0\xb0\0A\0D\0L\x01\xf8\0\x04\x01\x04\x01\xa6\0\
+        \xb4\0\xb4\0\x3b\0\x3c\0\xe1\x01\xf5\0\xf0\0\xf0\0\xa2\0\x9b\0\x9b\0A\0B\0\x0e\x02\xf8\0\
+        \xf3\0\xf3\0\xa6\0\x9f\0\x9f\0E\0F\0\x0d\x02E\0G\0j\0E\0H\0\0\x01E\0I\0\xac\0E\0J\0\x09\
+        \x02\x0e\0\x04\0\xa8\0P\0\x10\x02K\0\x11\x02\xc2\x01\xa9\0P\0M\x01M\x01M\x01L\0\x12\x02\
+        \xca\x01\xc8\0P\0\x06\x01P\0o\x01o\x01o\x01P\0\x93\x01P\0\x13\x02K\0\x14\x02\xc2\x01\xc7\0\
+        \xc7\0\xc7\0P\0N\x01L\0\x15\x02\xca\x01\xdd\x01P\0\x07\x01\x07\x01\x0c\0\x01\0\x07\x01P\0p\
+        \x01P\0\x94\x01P\0\xf6\x01\xf6\x01\x25\0\x9e\0\x2d\x01\x2d\x01O\x01O\x01\xd5\0\xd5\0\x08\
+        \x01\x08\x01q\x01q\x01\x95\x01\x95\x01\x7c\0\x7c\0\x2e\x01\x2e\x01P\x01P\x01\xd6\0\xd6\0\
+        \x09\x01\x09\x01r\x01r\x01\x96\x01\x96\x01\xb2\x01\x94\x01\x7d\0\x7d\0\x2f\x01\x2f\x01Q\
+        \x01Q\x01\xd7\0\xd7\0\x0a\x01\x0a\x01s\x01s\x01\x97\x01\x97\x01\x7e\0\x7e\0\x30\x01\x30\
+        \x01R\x01R\x01\xd8\0\xd8\0\x0b\x01\x0b\x01t\x01t\x01\x98\x01\x98\x01\xb3\x01p\x01\x7f\0\
+        \x7f\0\x31\x01\x31\x01S\x01S\x01\xd9\0\xd9\0\x0c\x01\x0c\x01u\x01u\x01\x99\x01\x99\x01\x80\
+        \0\x80\0\x32\x01\x32\x01T\x01T\x01\xda\0\xda\0\x0d\x01\x0d\x01v\x01v\x01\x9a\x01\x9a\x01\
+        \xb4\x01\x07\x01\x81\0\x81\0\x33\x01\x33\x01U\x01U\x01\xdb\0\xdb\0\x0e\x01\x0e\x01w\x01w\
+        \x01\x9b\x01\x9b\x01\x82\0\x82\0\x34\x01\x34\x01V\x01V\x01\xdc\0\xdc\0\x0f\x01\x0f\x01x\
+        \x01x\x01\x9c\x01\x9c\x01\xb5\x01\xdd\x01\x83\0\x83\0\x35\x01\x35\x01W\x01W\x01\xdd\0\xdd\
+        \0\x10\x01\x10\x01y\x01y\x01\x9d\x01\x9d\x01\x84\0\x84\0\x36\x01\x36\x01X\x01X\x01\xde\0\
+        \xde\0\x11\x01\x11\x01z\x01z\x01\x9e\x01\x9e\x01\xb6\x01\x15\x02\x85\0\x85\0\x37\x01\x37\
+        \x01Y\x01Y\x01\xdf\0\xdf\0\x12\x01\x12\x01\x7b\x01\x7b\x01\x9f\x01\x9f\x01\x86\0\x86\0\x38\
+        \x01\x38\x01Z\x01Z\x01\xe0\0\xe0\0\x13\x01\x13\x01\x7c\x01\x7c\x01\xa0\x01\xa0\x01\xb7\x01\
+        N\x01\x87\0\x87\0\x39\x01\x39\x01\xe1\0\xe1\0\x18\0\xc7\0\x88\0\x88\0\x89\0\x89\0\x19\0\
+        \x14\x02\xb5\0\xb5\0\x2f\0\x13\x02\x14\x01\x14\x01\x5b\x01\x5b\x01\xe2\0\xe2\0\xb6\0\xb6\0\
+        \x15\x01\x15\x01\x7d\x01\x7d\x01\xa1\x01\xa1\x01\xb8\x01\x93\x01\x8a\0\x8a\0\x3a\x01\x3a\
+        \x01\xe3\0\xe3\0\x1c\0o\x01\x8b\0\x8b\0\x8c\0\x8c\0\x1d\0\x06\x01\xb7\0\xb7\0\x31\0\xc8\0\
+        \x16\x01\x16\x01\x5c\x01\x5c\x01\xe4\0\xe4\0\xb8\0\xb8\0\x17\x01\x17\x01\x7e\x01\x7e\x01\
+        \xa2\x01\xa2\x01\xb9\x01\x12\x02\x8d\0\x8d\0\x3b\x01\x3b\x01\x5d\x01\x5d\x01\xe5\0\xe5\0\
+        \x18\x01\x18\x01\x7f\x01\x7f\x01\xa3\x01\xa3\x01\xba\x01M\x01\x8e\0\x8e\0\x3c\x01\x3c\x01\
+        \x5e\x01\x5e\x01\xe6\0\xe6\0\x19\x01\x19\x01\x80\x01\x80\x01\xa4\x01\xa4\x01\xbb\x01\xa9\0\
+        \x8f\0\x8f\0\x3d\x01\x3d\x01\xe7\0\xe7\0\x22\0\x11\x02\x90\0\x90\0\x91\0\x91\0\x23\0\x10\
+        \x02\xb9\0\xb9\0\x34\0\xa8\0\x1a\x01\x1a\x01\x5f\x01\x5f\x01\xe8\0\xe8\0\xba\0\xba\0\x1b\
+        \x01\x1b\x01\x81\x01\x81\x01\xa5\x01\xa5\x01\xbc\x01J\x01\x92\0\x92\0\x3e\x01\x3e\x01\x07\
+        \0\x34\0\x2d\x01\x2d\x01n\0\xd5\0\xd5\0\x08\x02\x7c\0\x7c\0\x07\x02\x2e\x01\x2e\x01\xe7\
+        \x01\xd6\0\xd6\0\xfd\0\x7d\0\x7d\0s\0\x2f\x01\x2f\x01\x03\x02\xd7\0\xd7\0H\x01\x7e\0\x7e\0\
+        \xed\x01\x30\x01\x30\x01\x02\x02\xd8\0\xd8\0\x01\x02\x7f\0\x7f\0\xee\x01\x31\x01\x31\x01\
+        \xfa\0\xd9\0\xd9\0\xd0\0\x80\0\x80\0\0\x02\x32\x01\x32\x01G\x01\xda\0\xda\0\xb1\0\x81\0\
+        \x81\0\xff\x01\x33\x01\x33\x01\xfe\x01\xdb\0\xdb\0\xd1\0\x82\0\x82\0\xf4\0\x34\x01\x34\x01\
+        \xf1\x01\xdc\0\xdc\0\xfa\x01\x83\0\x83\0E\x01\x35\x01\x35\x01x\0\xdd\0\xdd\0\xf9\x01\x84\0\
+        \x84\0W\0\x36\x01\x36\x01\x89\x01\xde\0\xde\0\x8a\x01\x85\0\x85\0m\x01\x37\x01\x37\x01k\
+        \x01\xdf\0\xdf\0h\x01\x86\0\x86\0f\x01\x38\x01\x38\x01\x02\x01\xe0\0\xe0\0\xe3\x01\x87\0\
+        \x87\0\x0c\x02\x39\x01\x39\x01K\x01\xe2\0\xe2\0\xe4\x01\x8a\0\x8a\0\x0b\x02\x3a\x01\x3a\
+        \x01\x0a\x02\xe4\0\xe4\0\xcb\0\x8d\0\x8d\0\xfe\0\x3b\x01\x3b\x01\xe8\x01\xe5\0\xe5\0\x06\
+        \x02\x8e\0\x8e\0I\x01\x3c\x01\x3c\x01\xce\0\xe6\0\xe6\0\x05\x02\x8f\0\x8f\0\x04\x02\x3d\
+        \x01\x3d\x01\xaf\0\xe8\0\xe8\0\xf7\0\x92\0\x92\0\xb2\0\x3e\x01\x3e\x01\xfd\x01\x08\0\x28\0\
+        e\0P\0\x2d\x01e\0\xda\x01P\0\xd5\0\xda\x01\xd9\x01P\0\x7c\0\xd9\x01c\0P\0\x2e\x01c\0h\0P\0\
+        \xd6\0h\0\x92\x01P\0\x7d\0\x92\x01n\x01P\0\x2f\x01n\x01\x90\x01P\0\xd7\0\x90\x01l\x01P\0\
+        \x7e\0l\x01\x8e\x01P\0\x30\x01\x8e\x01j\x01P\0\xd8\0j\x01\x8d\x01P\0\x7f\0\x8d\x01i\x01P\0\
+        \x31\x01i\x01\x8b\x01P\0\xd9\0\x8b\x01g\x01P\0\x80\0g\x01\x05\x01P\0\x32\x01\x05\x01\xe0\
+        \x01P\0\xda\0\xe0\x01\x0f\x02P\0\x81\0\x0f\x02\xf6\0P\0\x33\x01\xf6\0\xa3\0P\0\xdb\0\xa3\0\
+        \xeb\x01P\0\x82\0\xeb\x01\x03\x01P\0\x34\x01\x03\x01\xb3\0P\0\xdc\0\xb3\0\xcd\0P\0\x83\0\
+        \xcd\0\x01\x01P\0\x35\x01\x01\x01\xb0\0P\0\xdd\0\xb0\0L\x01P\0\x84\0L\x01\x04\x01P\0\x36\
+        \x01\x04\x01\xb4\0P\0\xde\0\xb4\0\xe1\x01P\0\x85\0\xe1\x01\xf0\0P\0\x37\x01\xf0\0\x9b\0P\0\
+        \xdf\0\x9b\0\x0e\x02P\0\x86\0\x0e\x02\xf3\0P\0\x38\x01\xf3\0\x9f\0P\0\xe0\0\x9f\0\x0d\x02P\
+        \0\x87\0\x0d\x02j\0P\0\x8a\0j\0\0\x01P\0\x8d\0\0\x01\xac\0P\0\x8e\0\xac\0\x09\x02P\0\x8f\0\
+        \x09\x02\x07\0\x28\0\x2d\x01e\0e\0\xd5\0\xda\x01\xda\x01\x7c\0\xd9\x01\xd9\x01\x2e\x01c\0c\
+        \0\xd6\0h\0h\0\x7d\0\x92\x01\x92\x01\x2f\x01n\x01n\x01\xd7\0\x90\x01\x90\x01\x7e\0l\x01l\
+        \x01\x30\x01\x8e\x01\x8e\x01\xd8\0j\x01j\x01\x7f\0\x8d\x01\x8d\x01\x31\x01i\x01i\x01\xd9\0\
+        \x8b\x01\x8b\x01\x80\0g\x01g\x01\x32\x01\x05\x01\x05\x01\xda\0\xe0\x01\xe0\x01\x81\0\x0f\
+        \x02\x0f\x02\x33\x01\xf6\0\xf6\0\xdb\0\xa3\0\xa3\0\x82\0\xeb\x01\xeb\x01\x34\x01\x03\x01\
+        \x03\x01\xdc\0\xb3\0\xb3\0\x83\0\xcd\0\xcd\0\x35\x01\x01\x01\x01\x01\xdd\0\xb0\0\xb0\0\x84\
+        \0L\x01L\x01\x36\x01\x04\x01\x04\x01\xde\0\xb4\0\xb4\0\x85\0\xe1\x01\xe1\x01\x37\x01\xf0\0\
+        \xf0\0\xdf\0\x9b\0\x9b\0\x86\0\x0e\x02\x0e\x02\x38\x01\xf3\0\xf3\0\xe0\0\x9f\0\x9f\0\x87\0\
+        \x0d\x02\x0d\x02\x8a\0j\0j\0\x8d\0\0\x01\0\x01\x8e\0\xac\0\xac\0\x8f\0\x09\x02\x09\x02\x02\
+        \0\x1e\0e\0e\0e\0\xda\x01\xda\x01\xda\x01c\0c\0c\0h\0h\0h\0n\x01n\x01n\x01\x90\x01\x90\x01\
+        \x90\x01\x92\x01\x92\x01\x92\x01\x8e\x01\x8e\x01\x8e\x01j\x01j\x01j\x01i\x01i\x01i\x01\x8b\
+        \x01\x8b\x01\x8b\x01\x8d\x01\x8d\x01\x8d\x01\x05\x01\x05\x01\x05\x01\xe0\x01\xe0\x01\xe0\
+        \x01\xf6\0\xf6\0\xf6\0\xa3\0\xa3\0\xa3\0\x0f\x02\x0f\x02\x0f\x02\x03\x01\x03\x01\x03\x01\
+        \xb3\0\xb3\0\xb3\0\x01\x01\x01\x01\x01\x01\xb0\0\xb0\0\xb0\0\x04\x01\x04\x01\x04\x01\xb4\0\
+        \xb4\0\xb4\0\xf0\0\xf0\0\xf0\0\x9b\0\x9b\0\x9b\0\xe1\x01\xe1\x01\xe1\x01\xf3\0\xf3\0\xf3\0\
+        \x9f\0\x9f\0\x9f\0\x40\0C\0\x8f\0\xf2\0\xf9\0\xf9\0\x08\0\x1a\0e\0P\0n\0e\0\xda\x01P\0\x08\
+        \x02\xda\x01c\0P\0\xe7\x01c\0h\0P\0\xfd\0h\0n\x01P\0\x03\x02n\x01\x90\x01P\0H\x01\x90\x01\
+        \x8e\x01P\0\x02\x02\x8e\x01j\x01P\0\x01\x02j\x01i\x01P\0\xfa\0i\x01\x8b\x01P\0\xd0\0\x8b\
+        \x01\x05\x01P\0G\x01\x05\x01\xe0\x01P\0\xb1\0\xe0\x01\xf6\0P\0\xfe\x01\xf6\0\xa3\0P\0\xd1\
+        \0\xa3\0\x03\x01P\0\xf1\x01\x03\x01\xb3\0P\0\xfa\x01\xb3\0\x01\x01P\0x\0\x01\x01\xb0\0P\0\
+        \xf9\x01\xb0\0\x04\x01P\0\x89\x01\x04\x01\xb4\0P\0\x8a\x01\xb4\0\xf0\0P\0k\x01\xf0\0\x9b\0\
+        P\0h\x01\x9b\0\xf3\0P\0\x02\x01\xf3\0\x9f\0P\0\xe3\x01\x9f\0\x8f\0P\0\x92\0\x8f\0\xf9\0P\0\
+        \x3e\x01\xf9\0\x0e\0\x0a\0\xdc\x01P\0\x16\x02K\0n\0e\0\xc2\x01P\0O\x01O\x01O\x01L\0\x08\
+        \x02\xda\x01\xca\x01P\0\x08\x01P\0q\x01q\x01\x92\x01P\0s\0K\0\x03\x02\xc2\x01n\x01P\0Q\x01\
+        Q\x01Q\x01L\0H\x01\xca\x01\x90\x01P\0\x0a\x01P\0s\x01s\x01\x8d\x01P\0\xee\x01K\0\xfa\0\xc2\
+        \x01i\x01P\0S\x01S\x01S\x01L\0\xd0\0\xca\x01\x8b\x01P\0\x0c\x01P\0u\x01u\x01\x0f\x02P\0\
+        \xff\x01K\0\xfe\x01\xc2\x01\xf6\0P\0U\x01U\x01U\x01L\0\xd1\0\xca\x01\xa3\0P\0\x0e\x01P\0w\
+        \x01w\x01\xe1\x01P\0m\x01K\0k\x01\xc2\x01\xf0\0P\0Y\x01Y\x01Y\x01L\0h\x01\xca\x01\x9b\0P\0\
+        \x12\x01P\0\x7b\x01\x7b\x01\x08\0\x05\0q\x01P\0\x95\x01\x95\x01s\x01P\0\x97\x01\x97\x01u\
+        \x01P\0\x99\x01\x99\x01w\x01P\0\x9b\x01\x9b\x01\x7b\x01P\0\x9f\x01\x9f\x01\x03\0\x0b\0\x95\
+        \x01\xd9\x01\xd9\x01\xd9\x01\x97\x01l\x01l\x01l\x01\x99\x01g\x01g\x01g\x01\x9b\x01\xeb\x01\
+        \xeb\x01\xeb\x01\xcd\0\xcd\0L\x01\xcd\0\x9f\x01\x0e\x02\x0e\x02\x0e\x02\x95\x01\x0d\x02\
+        \x0d\x02\x0d\x02\x97\x01j\0j\0j\0\x99\x01\0\x01\0\x01\0\x01\x9b\x01\xac\0\xac\0\xac\0\x91\
+        \x01\x09\x02\x09\x02\x09\x02\x0e\0\x0a\0\xd9\x01P\0\x07\x02K\0\xe7\x01\xc2\x01c\0P\0P\x01P\
+        \x01P\x01L\0\xfd\0\xca\x01h\0P\0\x09\x01P\0r\x01r\x01l\x01P\0\xed\x01K\0\x02\x02\xc2\x01\
+        \x8e\x01P\0R\x01R\x01R\x01L\0\x01\x02\xca\x01j\x01P\0\x0b\x01P\0t\x01t\x01g\x01P\0\0\x02K\
+        \0G\x01\xc2\x01\x05\x01P\0T\x01T\x01T\x01L\0\xb1\0\xca\x01\xe0\x01P\0\x0d\x01P\0v\x01v\x01\
+        \xeb\x01P\0\xf4\0K\0\xf1\x01\xc2\x01\x03\x01P\0V\x01V\x01V\x01L\0\xfa\x01\xca\x01\xb3\0P\0\
+        \x0f\x01P\0x\x01x\x01\x0e\x02P\0f\x01K\0\x02\x01\xc2\x01\xf3\0P\0Z\x01Z\x01Z\x01L\0\xe3\
+        \x01\xca\x01\x9f\0P\0\x13\x01P\0\x7c\x01\x7c\x01\x0a\0\x08\0r\x01P\0\x96\x01P\0\x94\x01\
+        \x94\x01t\x01P\0\x98\x01P\0p\x01p\x01v\x01P\0\x9a\x01P\0\x07\x01\x07\x01x\x01P\0\x9c\x01P\
+        \0\xdd\x01\xdd\x01\x7c\x01P\0\xa0\x01P\0N\x01N\x01N\0P\0\x14\x02P\0\x89\0\x14\x02N\0P\0\
+        \x06\x01P\0\x8c\0\x06\x01N\0P\0\x10\x02P\0\x91\0\x10\x02\x02\0\x0b\0\xcd\0L\x01L\x01\x9e\0\
+        \xa7\0\xa7\0G\0H\0\xcd\0G\0I\0\xa0\x01\x3a\0\x3b\0\x7c\x01\xef\0\xf5\0\xf5\0\x9a\0\xa2\0\
+        \xa2\0F\0G\0\x9a\0\x40\0A\0\xef\0\xf2\0\xf8\0\xf8\0\x9e\0\xa6\0\xa6\0\x0e\0\x07\0L\x01P\0E\
+        \x01K\0x\0\xc2\x01\x01\x01P\0W\x01W\x01W\x01L\0\xf9\x01\xca\x01\xb0\0P\0\x10\x01P\0y\x01y\
+        \x01y\x01P\0\x9d\x01P\0W\0K\0\x89\x01\xc2\x01\x04\x01\x04\x01\x04\x01P\0X\x01L\0\x8a\x01\
+        \xca\x01\xb4\0P\0\x11\x01\x11\x01M\0P\0\xc7\0P\0\x88\0O\0\x89\0\xc4\x01\x14\x02\x88\0M\0P\
+        \0o\x01P\0\x8b\0O\0\x8c\0\xc4\x01\x06\x01\x8b\0M\0P\0\x11\x02P\0\x90\0O\0\x91\0\xc4\x01\
+        \x10\x02\xc4\x01\x0c\0\x01\0\x11\x01P\0z\x01P\0\x9e\x01P\0\x15\x02\x15\x02\x0a\0\x03\0\x88\
+        \0P\0\xb5\0P\0\xe1\0\xb5\0\x8b\0P\0\xb7\0P\0\xe3\0\xb7\0\xc4\x01P\0\xb9\0P\0\xe7\0\xb9\0\
+        \x0b\0\x04\0E\0\xe1\0\xb5\0\x13\x02P\0\x14\x01\x14\x01E\0\x89\0\x14\x02\x13\x02P\0\xb6\0\
+        \xb6\0G\0\xe3\0\xb7\0\xc8\0P\0\x16\x01\x16\x01G\0\x8c\0\x06\x01\xc8\0P\0\xb8\0\xb8\0\x02\0\
+        \x0e\0\x14\x01\xfb\0\xc8\0\xb6\0\xaa\0\x06\x01\x14\x01\x16\x01\x8c\0\xb6\0\xb8\0\xb7\0\x14\
+        \x01\xfc\0\xe3\0\xb6\0\xab\0\x13\x02\x14\x01\xff\0\x14\x02\xb6\0\xad\0\x89\0\x16\x01\xfc\0\
+        \xfc\0\xb8\0\xab\0\xab\0\x16\x01\xff\0\xff\0\xb8\0\xad\0\xad\0\xfb\0\x16\x01\x16\x01\xaa\0\
+        \xb8\0\xb8\0\x08\0\x08\0\xc8\0P\0\x39\x01\xc8\0\x06\x01P\0\xe2\0\x06\x01\x8c\0P\0\x3a\x01\
+        \x8c\0\xb7\0P\0\xe4\0\xb7\0\xe3\0P\0\x3b\x01\xe3\0\x13\x02P\0\xe5\0\x13\x02\x14\x02P\0\x3c\
+        \x01\x14\x02\x89\0P\0\xe6\0\x89\0\x07\0\x0a\0\x39\x01\xc8\0\xc8\0\xe2\0\x06\x01\x06\x01\
+        \x3a\x01\x8c\0\x8c\0\xe4\0\xb7\0\xb7\0\x3b\x01\xe3\0\xe3\0\xe5\0\x13\x02\x13\x02\x3c\x01\
+        \x14\x02\x14\x02\xe6\0\x89\0\x89\0\x92\0\x8f\0\x8f\0\x3e\x01\xf9\0\xf9\0\x02\0\x09\0\xc8\0\
+        \xc8\0\xc8\0\x06\x01\x06\x01\x06\x01\x8c\0\x8c\0\x8c\0\xb7\0\xb7\0\xb7\0\xe3\0\xe3\0\xe3\0\
+        \x13\x02\x13\x02\x13\x02\x14\x02\x14\x02\x14\x02\x89\0\x89\0\x89\0\xf9\0\xf9\0\xf9\0\x08\0\
+        \x09\0\xc8\0P\0K\x01\xc8\0\x06\x01P\0\xe4\x01\x06\x01\x8c\0P\0\x0a\x02\x8c\0\xb7\0P\0\xcb\
+        \0\xb7\0\xe3\0P\0\xe8\x01\xe3\0\x13\x02P\0\x06\x02\x13\x02\x14\x02P\0\xce\0\x14\x02\x89\0P\
+        \0\x05\x02\x89\0\xf9\0P\0\xfd\x01\xf9\0\x0e\0\x0a\0\x0d\x02P\0\x0c\x02K\0K\x01\xc2\x01\xc8\
+        \0P\0\x5b\x01\x5b\x01\x5b\x01L\0\xe4\x01\xca\x01\x06\x01P\0\x15\x01P\0\x7d\x01\x7d\x01j\0P\
+        \0\x0b\x02K\0\x0a\x02\xc2\x01\x8c\0P\0\x5c\x01\x5c\x01\x5c\x01L\0\xcb\0\xca\x01\xb7\0P\0\
+        \x17\x01P\0\x7e\x01\x7e\x01\0\x01P\0\xfe\0K\0\xe8\x01\xc2\x01\xe3\0P\0\x5d\x01\x5d\x01\x5d\
+        \x01L\0\x06\x02\xca\x01\x13\x02P\0\x18\x01P\0\x7f\x01\x7f\x01\xac\0P\0I\x01K\0\xce\0\xc2\
+        \x01\x14\x02P\0\x5e\x01\x5e\x01\x5e\x01L\0\x05\x02\xca\x01\x89\0P\0\x19\x01P\0\x80\x01\x80\
+        \x01\x14\x01J\0\xe7\0\xb9\0\xa8\0P\0\x1a\x01P\0\x3d\x01\x1a\x01\xb6\0J\0\x91\0\x10\x02\xa8\
+        \0P\0\xba\0P\0\xe8\0\xba\0\x0a\0\x04\0\x7d\x01P\0\xa1\x01P\0\x93\x01\x93\x01\x7e\x01P\0\
+        \xa2\x01P\0\x12\x02\x12\x02\x7f\x01P\0\xa3\x01P\0M\x01M\x01\x80\x01P\0\xa4\x01P\0\xa9\0\
+        \xa9\0\x07\0\x02\0\x3d\x01\x1a\x01\x1a\x01\xe8\0\xba\0\xba\0\x02\0\x02\0\x1a\x01\x1a\x01\
+        \x1a\x01\xba\0\xba\0\xba\0\x08\0\x02\0\x1a\x01P\0\xaf\0\x1a\x01\xba\0P\0\xf7\0\xba\0\x0e\0\
+        \x02\0\x09\x02P\0\x04\x02K\0\xaf\0\xc2\x01\x1a\x01P\0\x5f\x01\x5f\x01\x5f\x01L\0\xf7\0\xca\
+        \x01\xba\0P\0\x1b\x01P\0\x81\x01\x81\x01\x0a\0\x01\0\x81\x01P\0\xa5\x01P\0J\x01J\x01\x25\0\
+        \x2d\0\x60\x01\x60\x01\xe9\0\xe9\0\x1c\x01\x1c\x01\x82\x01\x82\x01\xa6\x01\xa6\x01\xbd\x01\
+        \xa5\x01\x93\0\x93\0\x3f\x01\x3f\x01a\x01a\x01\xea\0\xea\0\x1d\x01\x1d\x01\x83\x01\x83\x01\
+        \xa7\x01\xa7\x01\xbe\x01\x81\x01\x94\0\x94\0\x40\x01\x40\x01b\x01b\x01\xeb\0\xeb\0\x1e\x01\
+        \x1e\x01\x84\x01\x84\x01\xa8\x01\xa8\x01\xbf\x01\x1b\x01\x95\0\x95\0A\x01A\x01c\x01c\x01\
+        \xec\0\xec\0\x1f\x01\x1f\x01\x85\x01\x85\x01\xa9\x01\xa9\x01\x96\0\x96\0B\x01B\x01d\x01d\
+        \x01\xed\0\xed\0\x20\x01\x20\x01\x86\x01\x86\x01\xaa\x01\xaa\x01\xc0\x01\xba\0\x97\0\x97\0\
+        C\x01C\x01e\x01e\x01\xee\0\xee\0\x21\x01\x21\x01\x87\x01\x87\x01\xab\x01\xab\x01\xc1\x01\
+        \xf7\0\x07\0\x10\0\xe9\0\xe9\0\x5f\x01\x93\0\x93\0\x1a\x01\x3f\x01\x3f\x01\xaf\0\xea\0\xea\
+        \0\x04\x02\x94\0\x94\0\x09\x02\x40\x01\x40\x01\xe8\0\xeb\0\xeb\0\x3d\x01\x95\0\x95\0\xa4\
+        \x01A\x01A\x01\x80\x01\xec\0\xec\0\xa3\x01\x96\0\x96\0\x7f\x01B\x01B\x01\xa2\x01\xed\0\xed\
+        \0\x7e\x01\x97\0\x97\0\xa1\x01C\x01C\x01\x7d\x01\xee\0\xee\0\xa8\0\x08\0\x10\0\xa7\0P\0\
+        \xe9\0\xa7\0\xcd\0P\0\x93\0\xcd\0\xfc\0P\0\x3f\x01\xfc\0\xab\0P\0\xea\0\xab\0\xa0\x01P\0\
+        \x94\0\xa0\x01\xff\0P\0\x40\x01\xff\0\xad\0P\0\xeb\0\xad\0\x7c\x01P\0\x95\0\x7c\x01\xf5\0P\
+        \0A\x01\xf5\0\xa2\0P\0\xec\0\xa2\0\x9a\0P\0\x96\0\x9a\0\x16\x01P\0B\x01\x16\x01\xb8\0P\0\
+        \xed\0\xb8\0\xef\0P\0\x97\0\xef\0\xf8\0P\0C\x01\xf8\0\xa6\0P\0\xee\0\xa6\0\x07\0\x10\0\xe9\
+        \0\xa7\0\xa7\0\x93\0\xcd\0\xcd\0\x3f\x01\xfc\0\xfc\0\xea\0\xab\0\xab\0\x94\0\xa0\x01\xa0\
+        \x01\x40\x01\xff\0\xff\0\xeb\0\xad\0\xad\0\x95\0\x7c\x01\x7c\x01A\x01\xf5\0\xf5\0\xec\0\
+        \xa2\0\xa2\0\x96\0\x9a\0\x9a\0B\x01\x16\x01\x16\x01\xed\0\xb8\0\xb8\0\x97\0\xef\0\xef\0C\
+        \x01\xf8\0\xf8\0\xee\0\xa6\0\xa6\0\x02\0\x0c\0\xa7\0\xa7\0\xa7\0\xfc\0\xfc\0\xfc\0\xab\0\
+        \xab\0\xab\0\xff\0\xff\0\xff\0\xad\0\xad\0\xad\0\xf5\0\xf5\0\xf5\0\xa2\0\xa2\0\xa2\0\x7c\
+        \x01\x7c\x01\x7c\x01\x16\x01\x16\x01\x16\x01\xb8\0\xb8\0\xb8\0\xf8\0\xf8\0\xf8\0\xa6\0\xa6\
+        \0\xa6\0\x08\0\x0b\0\xa7\0P\0\x5f\x01\xa7\0\xfc\0P\0\xaf\0\xfc\0\xab\0P\0\x04\x02\xab\0\
+        \xff\0P\0\xe8\0\xff\0\xad\0P\0\x3d\x01\xad\0\xf5\0P\0\x80\x01\xf5\0\xa2\0P\0\xa3\x01\xa2\0\
+        \x16\x01P\0\xa2\x01\x16\x01\xb8\0P\0\x7e\x01\xb8\0\xf8\0P\0\x7d\x01\xf8\0\xa6\0P\0\xa8\0\
+        \xa6\0\x03\0\x03\0\x8f\x01\x8f\0\x8f\0\x8f\0\x9f\x01\xcd\0\xcd\0\xcd\0\x8c\x01\xa0\x01\xa0\
+        \x01\xa0\x01\x0e\0\x08\0\x8f\0P\0\xb2\0K\0\xfd\x01\xc2\x01\xf9\0P\0\x60\x01\x60\x01\x60\
+        \x01L\0\x5f\x01\xca\x01\xa7\0P\0\x1c\x01P\0\x82\x01\x82\x01\xcd\0P\0\x1a\x01K\0\xaf\0\xc2\
+        \x01\xfc\0P\0a\x01a\x01a\x01L\0\x04\x02\xca\x01\xab\0P\0\x1d\x01P\0\x83\x01\x83\x01\xa0\
+        \x01P\0\x09\x02K\0\xe8\0\xc2\x01\xff\0P\0b\x01b\x01b\x01L\0\x3d\x01\xca\x01\xad\0P\0\x1e\
+        \x01P\0\x84\x01\x84\x01\x7c\x01P\0\xa4\x01K\0\x80\x01\xc2\x01\xf5\0P\0c\x01c\x01c\x01L\0\
+        \xa3\x01\xca\x01\xa2\0P\0\x1f\x01P\0\x85\x01\x85\x01\x0a\0\x03\0\x82\x01P\0\xa6\x01P\0\xa5\
+        \x01\xa5\x01\x83\x01P\0\xa7\x01P\0\x81\x01\x81\x01\x84\x01P\0\xa8\x01P\0\x1b\x01\x1b\x01\
+        \x08\0\x01\0\x85\x01P\0\xa9\x01\xa9\x01\x03\0\x02\0\xa9\x01\x9a\0\x9a\0\x9a\0\xa9\x01\xef\
+        \0\xef\0\xef\0\x0e\0\x04\0\x9a\0P\0\x7f\x01K\0\xa2\x01\xc2\x01\x16\x01P\0d\x01d\x01d\x01L\
+        \0\x7e\x01\xca\x01\xb8\0P\0\x20\x01P\0\x86\x01\x86\x01\xef\0P\0\xa1\x01K\0\x7d\x01\xc2\x01\
+        \xf8\0P\0e\x01e\x01e\x01L\0\xa8\0\xca\x01\xa6\0P\0\x21\x01P\0\x87\x01\x87\x01\x0a\0\x02\0\
+        \x86\x01P\0\xaa\x01P\0\xba\0\xba\0\x87\x01P\0\xab\x01P\0\xf7\0\xf7\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \xac\x01\xad\x01\xae\x01\xaf\x01\xb0\x01\xb1\x01\xb2\x01\xb3\x01\xb4\x01\xb5\x01\xb6\x01\
+        \xb7\x01\xb8\x01\xb9\x01\xba\x01\xbb\x01\xbc\x01\xbd\x01\xbe\x01\xbf\x01\xc0\x01\xc1\x01\
+        \xb2\x01\xb3\x01\xb4\x01\xb5\x01\xb0\x01\xc1\x01\xac\x01\xbd\x01\xb1\x01\xb7\x01\xad\x01\
+        \xb6\x01\xb8\x01\xb9\x01\xba\x01\xbb\x01\xbc\x01\xc0\x01\xae\x01\xaf\x01\xbe\x01\xbf\x01\
+        \x24\0\x25\0\x26\0\x27\0\x28\0\x29\0\x2a\0\x2b\0\x2c\0\x2d\0\x2e\0\x2f\0\x30\0\x31\0\x32\0\
+        \x33\0\x34\0\x35\0\x36\0\xd1\x01\xde\x01\xe5\x01\xe9\x01\xf5\x01\xf6\x01\x94\x01p\x01\x07\
+        \x01\xdd\x01\x15\x02N\x01\x93\x01\x12\x02M\x01\xa9\0J\x01\xa5\x01\x81\x01\x1b\x01\xba\0\
+        \xf7\0\x94\x01p\x01\x07\x01\xdd\x01\xf5\x01\xf7\0\xd1\x01\xa5\x01\xf6\x01N\x01\xde\x01\x15\
+        \x02\x93\x01\x12\x02M\x01\xa9\0J\x01\xba\0\xe5\x01\xe9\x01\x81\x01\x1b\x01\x3a\0\x3b\0\x3c\
+        \0\x3d\0\x3e\0\x3f\0\x40\0A\0B\0C\0D\0E\0F\0G\0H\0I\0J\0K\0L\0"),
+    registers: 535,
+    workspace: 0,
+};
 
-/// The equations and their Jacobian. 1012 complex operations.
-const EVALUATE: &[u16] = &[
-    12, 18, 4, 0, // r = r r + r + r
-        440, 1, 195, 22, 159, 441, 1, 197, 22, 161, 442, 1, 199, 22, 163, 443, 1, 201, 22, 165,
-        444, 1, 203, 22, 167, 445, 1, 193, 22, 157, 446, 1, 205, 22, 169, 447, 1, 207, 22, 171,
-        448, 1, 209, 22, 173, 449, 1, 211, 22, 175, 450, 1, 213, 22, 177, 451, 1, 215, 22, 179,
-        452, 1, 217, 22, 181, 453, 1, 219, 22, 183, 454, 1, 221, 22, 185, 455, 1, 223, 22, 187,
-        456, 1, 225, 22, 189, 457, 1, 227, 22, 191,
-    22, 18, 10, 0, // r = r r + r r + r + r
-        458, 1, 194, 23, 440, 21, 158, 459, 1, 196, 23, 441, 21, 160, 460, 1, 198, 23, 442, 21, 162,
-        461, 1, 200, 23, 443, 21, 164, 462, 1, 202, 23, 444, 21, 166, 463, 1, 192, 23, 445, 21, 156,
-        464, 1, 204, 23, 446, 21, 168, 465, 1, 206, 23, 447, 21, 170, 466, 1, 208, 23, 448, 21, 172,
-        467, 1, 210, 23, 449, 21, 174, 468, 1, 212, 23, 450, 21, 176, 469, 1, 214, 23, 451, 21, 178,
-        470, 1, 216, 23, 452, 21, 180, 471, 1, 218, 23, 453, 21, 182, 472, 1, 220, 23, 454, 21, 184,
-        473, 1, 222, 23, 455, 21, 186, 474, 1, 224, 23, 456, 21, 188, 475, 1, 226, 23, 457, 21, 190,
-    10, 48, 0, 0, // r = r r
-        476, 2, 458, 477, 2, 440, 478, 3, 459, 479, 3, 441, 480, 4, 460, 481, 4, 442, 482, 5, 461,
-        483, 5, 443, 484, 6, 462, 485, 6, 444, 486, 2, 23, 487, 3, 23, 488, 4, 23, 489, 5, 23,
-        490, 6, 23, 491, 7, 464, 492, 7, 446, 493, 8, 465, 494, 8, 447, 495, 9, 466, 496, 9, 448,
-        497, 10, 467, 498, 10, 449, 499, 11, 468, 500, 11, 450, 501, 12, 469, 502, 12, 451,
-        503, 13, 470, 504, 13, 452, 505, 14, 471, 506, 14, 453, 507, 15, 472, 508, 15, 454,
-        509, 16, 473, 510, 16, 455, 511, 17, 474, 512, 17, 456, 513, 7, 23, 514, 8, 23, 515, 9, 23,
-        516, 10, 23, 517, 11, 23, 518, 12, 23, 519, 13, 23, 520, 14, 23, 521, 15, 23, 522, 16, 23,
-        523, 17, 23,
-    1, 133, 0, 1, // r = r + r
-        524, 2, 0, 525, 3, 0, 526, 4, 0, 527, 5, 0, 528, 6, 0, 529, 3, 2, 530, 4, 2, 531, 5, 2,
-        532, 4, 3, 533, 5, 3, 534, 476, 463, 535, 477, 445, 536, 478, 463, 537, 479, 445,
-        538, 480, 463, 539, 481, 445, 540, 482, 463, 541, 483, 445, 463, 484, 463, 542, 485, 445,
-        543, 478, 476, 544, 479, 477, 545, 480, 476, 546, 481, 477, 547, 482, 476, 548, 483, 477,
-        476, 484, 476, 480, 480, 478, 481, 481, 479, 482, 482, 478, 483, 483, 479, 478, 484, 478,
-        484, 486, 23, 549, 487, 23, 550, 488, 23, 551, 489, 23, 552, 490, 23, 553, 487, 486,
-        554, 488, 486, 555, 489, 486, 488, 488, 487, 489, 489, 487, 556, 8, 7, 557, 9, 7,
-        558, 10, 7, 559, 11, 7, 560, 12, 7, 561, 9, 8, 562, 10, 8, 563, 11, 8, 564, 6, 2,
-        565, 12, 8, 566, 10, 9, 567, 11, 9, 568, 6, 3, 569, 12, 9, 570, 14, 13, 571, 15, 13,
-        572, 16, 13, 573, 17, 13, 574, 18, 13, 575, 15, 14, 576, 16, 14, 577, 17, 14, 578, 16, 15,
-        579, 17, 15, 580, 493, 491, 581, 494, 492, 582, 495, 491, 583, 496, 492, 584, 497, 491,
-        585, 498, 492, 586, 499, 491, 587, 500, 492, 491, 501, 491, 492, 502, 492, 588, 495, 493,
-        589, 496, 494, 590, 497, 493, 591, 498, 494, 592, 499, 493, 593, 500, 494, 477, 485, 477,
-        493, 501, 493, 494, 502, 494, 497, 497, 495, 498, 498, 496, 499, 499, 495, 500, 500, 496,
-        479, 485, 479, 495, 501, 495, 496, 502, 496, 502, 505, 503, 501, 506, 504, 485, 507, 503,
-        594, 508, 504, 595, 509, 503, 596, 510, 504, 597, 511, 503, 598, 512, 504, 599, 507, 505,
-        600, 508, 506, 601, 509, 505, 602, 510, 506, 505, 511, 505, 506, 512, 506, 509, 509, 507,
-        510, 510, 508, 507, 511, 507, 508, 512, 508, 512, 514, 513, 511, 515, 513, 603, 516, 513,
-        604, 517, 513, 513, 518, 513, 605, 515, 514, 606, 516, 514, 607, 517, 514, 486, 490, 486,
-        514, 518, 514, 516, 516, 515, 517, 517, 515, 487, 490, 487, 515, 518, 515, 518, 520, 519,
-        490, 521, 519, 608, 522, 519, 609, 523, 519, 610, 521, 520, 611, 522, 520, 520, 523, 520,
-        522, 522, 521, 521, 523, 521,
-    10, 254, 0, 2, // r = r r
-        523, 458, 534, 612, 440, 535, 613, 458, 543, 614, 440, 544, 615, 458, 545, 616, 440, 546,
-        617, 458, 547, 618, 440, 548, 619, 459, 536, 620, 441, 537, 621, 459, 543, 622, 441, 544,
-        623, 459, 480, 624, 441, 481, 625, 459, 482, 626, 441, 483, 627, 460, 538, 628, 442, 539,
-        629, 460, 545, 630, 442, 546, 631, 460, 480, 632, 442, 481, 633, 461, 540, 634, 443, 541,
-        635, 461, 547, 636, 443, 548, 637, 461, 482, 638, 443, 483, 639, 462, 463, 640, 444, 542,
-        641, 524, 534, 642, 525, 536, 643, 526, 538, 644, 527, 540, 645, 528, 463, 646, 529, 543,
-        647, 530, 545, 648, 531, 547, 649, 532, 480, 650, 533, 482, 484, 534, 484, 651, 524, 535,
-        549, 536, 549, 652, 525, 537, 550, 538, 550, 653, 526, 539, 551, 540, 551, 654, 527, 541,
-        552, 463, 552, 655, 528, 542, 553, 543, 553, 656, 529, 544, 554, 545, 554, 657, 530, 546,
-        555, 547, 555, 658, 531, 548, 488, 480, 488, 659, 532, 481, 489, 482, 489, 660, 533, 483,
-        661, 535, 534, 662, 537, 536, 663, 539, 538, 664, 541, 540, 665, 542, 463, 666, 544, 543,
-        667, 546, 545, 668, 548, 547, 669, 481, 480, 670, 483, 482, 671, 458, 476, 672, 440, 477,
-        673, 459, 478, 674, 441, 479, 675, 462, 476, 676, 444, 477, 677, 462, 478, 678, 444, 479,
-        679, 464, 580, 680, 446, 581, 681, 464, 582, 682, 446, 583, 683, 464, 584, 684, 446, 585,
-        685, 464, 586, 686, 446, 587, 687, 464, 491, 688, 446, 492, 689, 465, 580, 690, 447, 581,
-        691, 465, 588, 692, 447, 589, 693, 465, 590, 694, 447, 591, 695, 465, 592, 696, 447, 593,
-        697, 465, 493, 698, 447, 494, 699, 466, 582, 700, 448, 583, 701, 466, 588, 702, 448, 589,
-        703, 466, 497, 704, 448, 498, 705, 466, 499, 706, 448, 500, 707, 466, 495, 708, 448, 496,
-        709, 467, 584, 710, 449, 585, 711, 467, 590, 712, 449, 591, 713, 467, 497, 714, 449, 498,
-        715, 468, 586, 716, 450, 587, 717, 468, 592, 718, 450, 593, 719, 468, 499, 720, 450, 500,
-        721, 469, 491, 722, 451, 492, 723, 469, 493, 724, 451, 494, 725, 469, 495, 726, 451, 496,
-        727, 470, 502, 728, 452, 501, 729, 470, 485, 730, 452, 594, 731, 470, 595, 732, 452, 596,
-        733, 470, 597, 734, 452, 598, 735, 471, 502, 736, 453, 501, 737, 471, 599, 738, 453, 600,
-        739, 471, 601, 740, 453, 602, 741, 471, 505, 742, 453, 506, 743, 472, 485, 744, 454, 594,
-        745, 472, 599, 746, 454, 600, 747, 472, 509, 748, 454, 510, 749, 472, 507, 750, 454, 508,
-        751, 473, 595, 752, 455, 596, 753, 473, 601, 754, 455, 602, 755, 473, 509, 756, 455, 510,
-        757, 474, 597, 758, 456, 598, 759, 474, 505, 760, 456, 506, 761, 474, 507, 762, 456, 508,
-        763, 556, 580, 764, 557, 582, 765, 558, 584, 766, 559, 586, 767, 560, 491, 768, 561, 588,
-        769, 562, 590, 770, 563, 592, 771, 564, 476, 772, 565, 493, 773, 566, 497, 774, 567, 499,
-        775, 568, 478, 776, 569, 495, 777, 570, 502, 778, 571, 485, 779, 572, 595, 780, 573, 597,
-        781, 575, 599, 782, 576, 601, 783, 577, 505, 784, 578, 509, 785, 579, 507, 512, 580, 512,
-        786, 556, 581, 511, 582, 511, 787, 557, 583, 603, 584, 603, 788, 558, 585, 604, 586, 604,
-        789, 559, 587, 513, 491, 513, 790, 560, 492, 605, 588, 605, 791, 561, 589, 606, 590, 606,
-        792, 562, 591, 607, 592, 607, 793, 563, 593, 486, 476, 486, 794, 564, 477, 514, 493, 514,
-        795, 565, 494, 516, 497, 516, 796, 566, 498, 517, 499, 517, 797, 567, 500, 487, 478, 487,
-        798, 568, 479, 515, 495, 515, 799, 569, 496, 518, 502, 518, 800, 570, 501, 490, 485, 490,
-        801, 571, 594, 608, 595, 608, 802, 572, 596, 609, 597, 609, 803, 573, 598, 610, 599, 610,
-        804, 575, 600, 611, 601, 611, 805, 576, 602, 520, 505, 520, 806, 577, 506, 522, 509, 522,
-        807, 578, 510, 521, 507, 521, 808, 579, 508, 809, 581, 580, 810, 583, 582, 811, 585, 584,
-        812, 587, 586, 813, 492, 491, 814, 589, 588, 815, 591, 590, 816, 593, 592, 817, 477, 476,
-        818, 494, 493, 819, 498, 497, 820, 500, 499, 821, 479, 478, 822, 496, 495, 823, 501, 502,
-        824, 594, 485, 825, 596, 595, 826, 598, 597, 827, 600, 599, 828, 602, 601, 829, 506, 505,
-        830, 510, 509, 831, 508, 507,
-    10, 86, 0, 0, // r = r r
-        832, 534, 534, 833, 535, 535, 834, 536, 536, 835, 537, 537, 836, 538, 538, 837, 539, 539,
-        838, 540, 540, 839, 541, 541, 840, 463, 463, 841, 542, 542, 842, 543, 543, 843, 544, 544,
-        844, 545, 545, 845, 546, 546, 846, 547, 547, 847, 548, 548, 848, 476, 476, 849, 480, 480,
-        850, 481, 481, 851, 482, 482, 852, 483, 483, 853, 478, 478, 854, 580, 580, 855, 581, 581,
-        856, 582, 582, 857, 583, 583, 858, 584, 584, 859, 585, 585, 860, 586, 586, 861, 587, 587,
-        862, 491, 491, 863, 492, 492, 864, 588, 588, 865, 589, 589, 866, 590, 590, 867, 591, 591,
-        868, 592, 592, 869, 593, 593, 870, 477, 477, 871, 493, 493, 872, 494, 494, 873, 497, 497,
-        874, 498, 498, 875, 499, 499, 876, 500, 500, 877, 479, 479, 878, 495, 495, 879, 496, 496,
-        880, 502, 502, 881, 501, 501, 882, 485, 485, 883, 594, 594, 884, 595, 595, 885, 596, 596,
-        886, 597, 597, 887, 598, 598, 888, 599, 599, 889, 600, 600, 890, 601, 601, 891, 602, 602,
-        892, 505, 505, 893, 506, 506, 894, 509, 509, 895, 510, 510, 896, 507, 507, 897, 508, 508,
-        641, 19, 641, 642, 19, 642, 643, 19, 643, 644, 19, 644, 645, 19, 645, 646, 19, 646,
-        647, 19, 647, 648, 19, 648, 649, 19, 649, 650, 19, 650, 661, 19, 661, 662, 19, 662,
-        663, 19, 663, 664, 19, 664, 665, 19, 665, 666, 19, 666, 667, 19, 667, 668, 19, 668,
-        669, 19, 669, 670, 19, 670,
-    0, 39, 0, 2, // r = r
-        898, 524, 899, 529, 900, 530, 901, 531, 902, 525, 903, 529, 904, 532, 905, 533, 906, 526,
-        907, 530, 908, 532, 909, 527, 910, 531, 911, 533, 912, 528, 913, 556, 914, 557, 915, 558,
-        916, 559, 917, 560, 918, 561, 919, 562, 920, 563, 921, 564, 922, 565, 923, 566, 924, 567,
-        925, 568, 926, 569, 927, 570, 928, 571, 929, 572, 930, 573, 931, 574, 932, 575, 933, 576,
-        934, 577, 935, 578, 936, 579,
-    11, 22, 0, 1, // r = r r + r
-        503, 18, 475, 503, 504, 18, 457, 504, 519, 18, 23, 519, 233, 19, 763, 641,
-        241, 19, 764, 642, 249, 19, 765, 643, 257, 19, 766, 644, 265, 19, 767, 645,
-        275, 19, 768, 646, 287, 19, 769, 647, 299, 19, 770, 648, 323, 19, 773, 649,
-        335, 19, 774, 650, 353, 19, 777, 641, 361, 19, 778, 642, 369, 19, 779, 643,
-        377, 19, 780, 644, 395, 19, 781, 646, 405, 19, 782, 647, 415, 19, 783, 648,
-        426, 19, 784, 649, 437, 19, 785, 650,
-    21, 38, 0, 0, // r = r r + r r + r
-        898, 20, 612, 19, 523, 898, 899, 20, 614, 19, 613, 899, 900, 20, 616, 19, 615, 900,
-        901, 20, 618, 19, 617, 901, 902, 20, 620, 19, 619, 902, 903, 20, 622, 19, 621, 903,
-        904, 20, 624, 19, 623, 904, 905, 20, 626, 19, 625, 905, 906, 20, 628, 19, 627, 906,
-        907, 20, 630, 19, 629, 907, 908, 20, 632, 19, 631, 908, 909, 20, 634, 19, 633, 909,
-        910, 20, 636, 19, 635, 910, 911, 20, 638, 19, 637, 911, 912, 20, 640, 19, 639, 912,
-        230, 20, 690, 19, 689, 913, 238, 20, 700, 19, 699, 914, 246, 20, 710, 19, 709, 915,
-        254, 20, 716, 19, 715, 916, 262, 20, 722, 19, 721, 917, 272, 20, 702, 19, 701, 918,
-        283, 20, 712, 19, 711, 919, 295, 20, 718, 19, 717, 920, 302, 20, 672, 19, 671, 921,
-        308, 20, 724, 19, 723, 922, 319, 20, 714, 19, 713, 923, 331, 20, 720, 19, 719, 924,
-        338, 20, 674, 19, 673, 925, 342, 20, 726, 19, 725, 926, 350, 20, 736, 19, 735, 927,
-        358, 20, 744, 19, 743, 928, 366, 20, 752, 19, 751, 929, 374, 20, 758, 19, 757, 930,
-        392, 20, 746, 19, 745, 932, 402, 20, 754, 19, 753, 933, 412, 20, 760, 19, 759, 934,
-        423, 20, 756, 19, 755, 935, 434, 20, 762, 19, 761, 936,
-    0, 24, 0, 3, // r = r
-        936, 556, 761, 557, 762, 558, 935, 559, 755, 560, 756, 561, 934, 562, 759, 563, 760, 564,
-        933, 565, 753, 566, 754, 567, 932, 568, 745, 569, 746, 570, 930, 571, 757, 572, 758, 573,
-        929, 574, 751, 575, 752, 576, 928, 577, 743, 578, 744, 579,
-    20, 14, 2, 0, // r = r r + r r
-        651, 19, 484, 20, 651, 652, 19, 549, 20, 652, 653, 19, 550, 20, 653, 654, 19, 551, 20, 654,
-        655, 19, 552, 20, 655, 656, 19, 553, 20, 656, 657, 19, 554, 20, 657, 658, 19, 555, 20, 658,
-        659, 19, 488, 20, 659, 660, 19, 489, 20, 660, 311, 19, 771, 19, 772, 313, 19, 818, 19, 817,
-        345, 19, 775, 19, 776, 347, 19, 822, 19, 821,
-    30, 10, 0, 0, // r = r r + r r + r r
-        524, 20, 833, 19, 832, 524, 524, 525, 20, 835, 19, 834, 525, 525,
-        526, 20, 837, 19, 836, 526, 526, 527, 20, 839, 19, 838, 527, 527,
-        528, 20, 841, 19, 840, 528, 528, 529, 20, 843, 19, 842, 529, 529,
-        530, 20, 845, 19, 844, 530, 530, 531, 20, 847, 19, 846, 531, 531,
-        532, 20, 850, 19, 849, 532, 532, 533, 20, 852, 19, 851, 533, 533,
-    10, 8, 0, 2, // r = r r
-        821, 470, 503, 822, 452, 504, 776, 475, 503, 775, 457, 504, 817, 574, 503, 519, 503, 519,
-        818, 574, 504, 772, 504, 503,
-    20, 2, 0, 1, // r = r r + r r
-        564, 19, 848, 564, 564, 568, 19, 853, 568, 568,
-    10, 2, 0, 0, // r = r r
-        771, 503, 503, 489, 504, 504,
-    1, 44, 0, 1, // r = r + r
-        231, 854, 832, 232, 855, 833, 239, 856, 834, 240, 857, 835, 247, 858, 836, 248, 859, 837,
-        255, 860, 838, 256, 861, 839, 263, 862, 840, 264, 863, 841, 273, 864, 842, 274, 865, 843,
-        285, 866, 844, 286, 867, 845, 297, 868, 846, 298, 869, 847, 309, 871, 848, 310, 872, 870,
-        321, 873, 849, 322, 874, 850, 333, 875, 851, 334, 876, 852, 343, 878, 853, 344, 879, 877,
-        351, 880, 832, 352, 881, 833, 359, 882, 834, 360, 883, 835, 367, 884, 836, 368, 885, 837,
-        375, 886, 838, 376, 887, 839, 383, 771, 840, 384, 489, 841, 393, 888, 842, 394, 889, 843,
-        403, 890, 844, 404, 891, 845, 413, 892, 846, 414, 893, 847, 424, 894, 849, 425, 895, 850,
-        435, 896, 851, 436, 897, 852,
-    21, 24, 0, 1, // r = r r + r r + r
-        229, 20, 680, 19, 679, 936, 237, 20, 682, 19, 681, 761, 245, 20, 684, 19, 683, 762,
-        253, 20, 686, 19, 685, 935, 261, 20, 688, 19, 687, 755, 271, 20, 692, 19, 691, 756,
-        282, 20, 694, 19, 693, 934, 294, 20, 696, 19, 695, 759, 304, 20, 676, 19, 675, 760,
-        306, 20, 698, 19, 697, 933, 318, 20, 704, 19, 703, 753, 330, 20, 706, 19, 705, 754,
-        339, 20, 678, 19, 677, 932, 341, 20, 708, 19, 707, 745, 349, 20, 728, 19, 727, 746,
-        357, 20, 730, 19, 729, 930, 365, 20, 732, 19, 731, 757, 373, 20, 734, 19, 733, 758,
-        381, 20, 822, 19, 821, 929, 391, 20, 738, 19, 737, 751, 401, 20, 740, 19, 739, 752,
-        411, 20, 742, 19, 741, 928, 422, 20, 748, 19, 747, 743, 433, 20, 750, 19, 749, 744,
-    0, 24, 0, 4, // r = r
-        270, 0, 279, 0, 281, 0, 284, 0, 291, 0, 293, 0, 296, 0, 303, 0, 305, 0, 307, 0, 314, 0,
-        317, 0, 320, 0, 326, 0, 329, 0, 332, 0, 340, 0, 390, 0, 400, 0, 410, 0, 418, 0, 421, 0,
-        429, 0, 432, 0,
-    31, 20, 8, 0, // r = r r + r r + r r + r
-        140, 20, 855, 19, 854, 556, 556, 524, 141, 20, 857, 19, 856, 557, 557, 525,
-        142, 20, 859, 19, 858, 558, 558, 526, 143, 20, 861, 19, 860, 559, 559, 527,
-        138, 20, 863, 19, 862, 560, 560, 528, 155, 20, 865, 19, 864, 561, 561, 529,
-        134, 20, 867, 19, 866, 562, 562, 530, 151, 20, 869, 19, 868, 563, 563, 531,
-        145, 20, 874, 19, 873, 566, 566, 532, 135, 20, 876, 19, 875, 567, 567, 533,
-        146, 20, 881, 19, 880, 570, 570, 524, 147, 20, 883, 19, 882, 571, 571, 525,
-        148, 20, 885, 19, 884, 572, 572, 526, 149, 20, 887, 19, 886, 573, 573, 527,
-        150, 20, 489, 19, 771, 574, 574, 528, 154, 20, 889, 19, 888, 575, 575, 529,
-        136, 20, 891, 19, 890, 576, 576, 530, 137, 20, 893, 19, 892, 577, 577, 531,
-        152, 20, 895, 19, 894, 578, 578, 532, 153, 20, 897, 19, 896, 579, 579, 533,
-    21, 20, 6, 0, // r = r r + r r + r
-        234, 19, 512, 20, 786, 651, 242, 19, 511, 20, 787, 652, 250, 19, 603, 20, 788, 653,
-        258, 19, 604, 20, 789, 654, 266, 19, 513, 20, 790, 655, 276, 19, 605, 20, 791, 656,
-        288, 19, 606, 20, 792, 657, 300, 19, 607, 20, 793, 658, 324, 19, 516, 20, 796, 659,
-        336, 19, 517, 20, 797, 660, 354, 19, 518, 20, 800, 651, 362, 19, 490, 20, 801, 652,
-        370, 19, 608, 20, 802, 653, 378, 19, 609, 20, 803, 654, 386, 19, 519, 20, 818, 655,
-        396, 19, 610, 20, 804, 656, 406, 19, 611, 20, 805, 657, 416, 19, 520, 20, 806, 658,
-        427, 19, 522, 20, 807, 659, 438, 19, 521, 20, 808, 660,
-    11, 20, 2, 0, // r = r r + r
-        235, 19, 809, 661, 243, 19, 810, 662, 251, 19, 811, 663, 259, 19, 812, 664,
-        267, 19, 813, 665, 277, 19, 814, 666, 289, 19, 815, 667, 301, 19, 816, 668,
-        325, 19, 819, 669, 337, 19, 820, 670, 355, 19, 823, 661, 363, 19, 824, 662,
-        371, 19, 825, 663, 379, 19, 826, 664, 387, 19, 772, 665, 397, 19, 827, 666,
-        407, 19, 828, 667, 417, 19, 829, 668, 428, 19, 830, 669, 439, 19, 831, 670,
-    0, 20, 0, 1, // r = r
-        228, 898, 236, 902, 244, 906, 252, 909, 260, 912, 269, 903, 280, 907, 292, 910, 316, 908,
-        328, 911, 348, 898, 356, 902, 364, 906, 372, 909, 380, 912, 389, 903, 399, 907, 409, 910,
-        420, 908, 431, 911,
-    0, 10, 0, 0, // r = r
-        268, 899, 278, 900, 290, 901, 315, 904, 327, 905, 388, 899, 398, 900, 408, 901, 419, 904,
-        430, 905,
-    41, 2, 8, 0, // r = r r + r r + r r + r r + r
-        139, 20, 872, 19, 871, 565, 565, 20, 870, 564,
-        144, 20, 879, 19, 878, 569, 569, 20, 877, 568,
-    40, 2, 12, 0, // r = r r + r r + r r + r r
-        312, 19, 514, 20, 794, 20, 795, 19, 486, 346, 19, 515, 20, 798, 20, 799, 19, 487,
-    21, 1, 0, 0, // r = r r + r r + r
-        382, 20, 775, 19, 776, 931,
-    11, 1, 0, 1, // r = r r + r
-        385, 19, 817, 645,
-];
-
-/// The equations alone, for extended precision. 394 complex operations.
-const RESIDUAL: &[u16] = &[
-    12, 18, 4, 0, // r = r r + r + r
-        228, 1, 195, 22, 159, 229, 1, 197, 22, 161, 230, 1, 199, 22, 163, 231, 1, 201, 22, 165,
-        232, 1, 203, 22, 167, 233, 1, 193, 22, 157, 234, 1, 205, 22, 169, 235, 1, 207, 22, 171,
-        236, 1, 209, 22, 173, 237, 1, 211, 22, 175, 238, 1, 213, 22, 177, 239, 1, 215, 22, 179,
-        240, 1, 217, 22, 181, 241, 1, 219, 22, 183, 242, 1, 221, 22, 185, 243, 1, 223, 22, 187,
-        244, 1, 225, 22, 189, 245, 1, 227, 22, 191,
-    22, 18, 10, 0, // r = r r + r r + r + r
-        246, 1, 194, 23, 228, 21, 158, 247, 1, 196, 23, 229, 21, 160, 248, 1, 198, 23, 230, 21, 162,
-        249, 1, 200, 23, 231, 21, 164, 250, 1, 202, 23, 232, 21, 166, 251, 1, 192, 23, 233, 21, 156,
-        252, 1, 204, 23, 234, 21, 168, 253, 1, 206, 23, 235, 21, 170, 254, 1, 208, 23, 236, 21, 172,
-        255, 1, 210, 23, 237, 21, 174, 256, 1, 212, 23, 238, 21, 176, 257, 1, 214, 23, 239, 21, 178,
-        258, 1, 216, 23, 240, 21, 180, 259, 1, 218, 23, 241, 21, 182, 260, 1, 220, 23, 242, 21, 184,
-        261, 1, 222, 23, 243, 21, 186, 262, 1, 224, 23, 244, 21, 188, 263, 1, 226, 23, 245, 21, 190,
-    10, 32, 0, 0, // r = r r
-        246, 2, 246, 228, 2, 228, 247, 3, 247, 229, 3, 229, 248, 4, 248, 230, 4, 230, 249, 5, 249,
-        231, 5, 231, 250, 6, 250, 232, 6, 232, 252, 7, 252, 234, 7, 234, 253, 8, 253, 235, 8, 235,
-        254, 9, 254, 236, 9, 236, 255, 10, 255, 237, 10, 237, 256, 11, 256, 238, 11, 238,
-        257, 12, 257, 239, 12, 239, 258, 13, 258, 240, 13, 240, 259, 14, 259, 241, 14, 241,
-        260, 15, 260, 242, 15, 242, 261, 16, 261, 243, 16, 243, 262, 17, 262, 244, 17, 244,
-    1, 100, 0, 1, // r = r + r
-        264, 246, 251, 265, 228, 233, 266, 247, 251, 267, 229, 233, 268, 248, 251, 269, 230, 233,
-        270, 249, 251, 271, 231, 233, 251, 250, 251, 233, 232, 233, 272, 247, 246, 273, 229, 228,
-        274, 248, 246, 275, 230, 228, 276, 249, 246, 277, 231, 228, 246, 250, 246, 248, 248, 247,
-        230, 230, 229, 249, 249, 247, 231, 231, 229, 247, 250, 247, 250, 2, 0, 278, 3, 0, 279, 4, 0,
-        280, 5, 0, 281, 6, 0, 282, 3, 2, 283, 4, 2, 284, 5, 2, 285, 6, 2, 286, 4, 3, 287, 5, 3,
-        288, 6, 3, 289, 253, 252, 290, 235, 234, 291, 254, 252, 292, 236, 234, 293, 255, 252,
-        294, 237, 234, 295, 256, 252, 296, 238, 234, 252, 257, 252, 234, 239, 234, 297, 254, 253,
-        298, 236, 235, 299, 255, 253, 300, 237, 235, 301, 256, 253, 302, 238, 235, 228, 232, 228,
-        253, 257, 253, 235, 239, 235, 255, 255, 254, 237, 237, 236, 256, 256, 254, 238, 238, 236,
-        229, 232, 229, 254, 257, 254, 236, 239, 236, 239, 259, 258, 257, 241, 240, 232, 260, 258,
-        303, 242, 240, 304, 261, 258, 305, 243, 240, 306, 262, 258, 307, 244, 240, 308, 260, 259,
-        309, 242, 241, 310, 261, 259, 311, 243, 241, 259, 262, 259, 241, 244, 241, 261, 261, 260,
-        243, 243, 242, 260, 262, 260, 242, 244, 242, 244, 8, 7, 262, 9, 7, 312, 10, 7, 313, 11, 7,
-        314, 12, 7, 315, 9, 8, 316, 10, 8, 317, 11, 8, 318, 12, 8, 319, 10, 9, 320, 11, 9,
-        321, 12, 9, 322, 14, 13, 323, 15, 13, 324, 16, 13, 325, 17, 13, 326, 18, 13, 327, 15, 14,
-        328, 16, 14, 329, 17, 14, 330, 16, 15, 331, 17, 15,
-    10, 66, 0, 0, // r = r r
-        264, 264, 264, 265, 265, 265, 266, 266, 266, 267, 267, 267, 268, 268, 268, 269, 269, 269,
-        270, 270, 270, 271, 271, 271, 251, 251, 251, 233, 233, 233, 272, 272, 272, 273, 273, 273,
-        274, 274, 274, 275, 275, 275, 276, 276, 276, 277, 277, 277, 246, 246, 246, 248, 248, 248,
-        230, 230, 230, 249, 249, 249, 231, 231, 231, 247, 247, 247, 289, 289, 289, 290, 290, 290,
-        291, 291, 291, 292, 292, 292, 293, 293, 293, 294, 294, 294, 295, 295, 295, 296, 296, 296,
-        252, 252, 252, 234, 234, 234, 297, 297, 297, 298, 298, 298, 299, 299, 299, 300, 300, 300,
-        301, 301, 301, 302, 302, 302, 228, 228, 228, 253, 253, 253, 235, 235, 235, 255, 255, 255,
-        237, 237, 237, 256, 256, 256, 238, 238, 238, 229, 229, 229, 254, 254, 254, 236, 236, 236,
-        239, 239, 239, 257, 257, 257, 232, 232, 232, 303, 303, 303, 304, 304, 304, 305, 305, 305,
-        306, 306, 306, 307, 307, 307, 308, 308, 308, 309, 309, 309, 310, 310, 310, 311, 311, 311,
-        259, 259, 259, 241, 241, 241, 261, 261, 261, 243, 243, 243, 260, 260, 260, 242, 242, 242,
-    11, 2, 0, 1, // r = r r + r
-        258, 18, 263, 258, 240, 18, 245, 240,
-    30, 10, 0, 0, // r = r r + r r + r r
-        250, 20, 265, 19, 264, 250, 250, 278, 20, 267, 19, 266, 278, 278,
-        279, 20, 269, 19, 268, 279, 279, 280, 20, 271, 19, 270, 280, 280,
-        281, 20, 233, 19, 251, 281, 281, 282, 20, 273, 19, 272, 282, 282,
-        283, 20, 275, 19, 274, 283, 283, 284, 20, 277, 19, 276, 284, 284,
-        286, 20, 230, 19, 248, 286, 286, 287, 20, 231, 19, 249, 287, 287,
-    20, 2, 0, 1, // r = r r + r r
-        285, 19, 246, 285, 285, 288, 19, 247, 288, 288,
-    10, 2, 0, 0, // r = r r
-        258, 258, 258, 240, 240, 240,
-    31, 20, 8, 0, // r = r r + r r + r r + r
-        140, 20, 290, 19, 289, 244, 244, 250, 141, 20, 292, 19, 291, 262, 262, 278,
-        142, 20, 294, 19, 293, 312, 312, 279, 143, 20, 296, 19, 295, 313, 313, 280,
-        138, 20, 234, 19, 252, 314, 314, 281, 155, 20, 298, 19, 297, 315, 315, 282,
-        134, 20, 300, 19, 299, 316, 316, 283, 151, 20, 302, 19, 301, 317, 317, 284,
-        145, 20, 237, 19, 255, 319, 319, 286, 135, 20, 238, 19, 256, 320, 320, 287,
-        146, 20, 257, 19, 239, 322, 322, 250, 147, 20, 303, 19, 232, 323, 323, 278,
-        148, 20, 305, 19, 304, 324, 324, 279, 149, 20, 307, 19, 306, 325, 325, 280,
-        150, 20, 240, 19, 258, 326, 326, 281, 154, 20, 309, 19, 308, 327, 327, 282,
-        136, 20, 311, 19, 310, 328, 328, 283, 137, 20, 241, 19, 259, 329, 329, 284,
-        152, 20, 243, 19, 261, 330, 330, 286, 153, 20, 242, 19, 260, 331, 331, 287,
-    41, 2, 8, 0, // r = r r + r r + r r + r r + r
-        139, 20, 235, 19, 253, 318, 318, 20, 228, 285,
-        144, 20, 236, 19, 254, 321, 321, 20, 229, 288,
-];
-
-/// The Jacobian's sparse LU factors. 534 complex operations.
-const FACTOR: &[u16] = &[
-    200, 10, 0, 0, // r = 1 / r
-        260, 260, 238, 238, 230, 230, 366, 366, 374, 374, 246, 246, 350, 350, 254, 254, 358, 358,
-        382, 382,
-    101, 70, 0, 0, // d = (d) r
-        262, 260, 261, 260, 237, 238, 229, 230, 364, 366, 267, 260, 243, 238, 235, 230, 365, 366,
-        372, 374, 244, 246, 349, 350, 371, 366, 245, 246, 355, 350, 236, 238, 379, 374, 373, 374,
-        251, 246, 252, 254, 253, 254, 259, 254, 228, 230, 263, 260, 348, 350, 367, 366, 351, 350,
-        239, 238, 231, 230, 375, 374, 247, 246, 266, 260, 370, 366, 255, 254, 354, 350, 242, 238,
-        234, 230, 378, 374, 250, 246, 265, 260, 369, 366, 258, 254, 353, 350, 363, 358, 357, 358,
-        241, 238, 233, 230, 377, 374, 249, 246, 264, 260, 356, 358, 368, 366, 257, 254, 352, 350,
-        359, 358, 240, 238, 232, 230, 376, 374, 248, 246, 362, 358, 256, 254, 361, 358, 360, 358,
-        380, 382, 387, 382, 381, 382, 383, 382, 386, 382, 385, 382, 384, 382,
-    110, 10, 0, 0, // d = (d - r r)
-        342, 339, 262, 308, 304, 262, 399, 402, 364, 409, 412, 372, 316, 319, 244, 328, 331, 252,
-        280, 283, 244, 292, 295, 252, 431, 434, 372, 420, 423, 364,
-    200, 3, 0, 0, // r = 1 / r
-        342, 342, 399, 399, 409, 409,
-    101, 2, 0, 0, // d = (d) r
-        341, 342, 338, 342,
-    111, 8, 0, 0, // d = (d - r r) r
-        340, 339, 261, 342, 347, 339, 267, 342, 343, 339, 263, 342, 398, 401, 348, 399,
-        408, 411, 348, 409, 346, 339, 266, 342, 345, 339, 265, 342, 344, 339, 264, 342,
-    110, 1, 0, 0, // d = (d - r r)
-        307, 308, 341,
-    140, 1, 0, 0, // d = (d - r r - r r - r r - r r)
-        305, 304, 261, 308, 340, 307, 237, 306, 229,
-    200, 1, 0, 0, // r = 1 / r
-        305, 305,
-    120, 7, 0, 0, // d = (d - r r - r r)
-        270, 272, 237, 271, 229, 317, 319, 245, 318, 237, 329, 331, 253, 330, 237,
-        281, 283, 245, 282, 229, 293, 295, 253, 294, 229, 397, 391, 355, 392, 363,
-        390, 391, 349, 392, 357,
-    141, 5, 0, 0, // d = (d - r r - r r - r r - r r) r
-        313, 304, 267, 308, 347, 307, 243, 306, 235, 305,
-        309, 304, 263, 308, 343, 307, 239, 306, 231, 305,
-        312, 304, 266, 308, 346, 307, 242, 306, 234, 305,
-        311, 304, 265, 308, 345, 307, 241, 306, 233, 305,
-        310, 304, 264, 308, 344, 307, 240, 306, 232, 305,
-    121, 13, 0, 0, // d = (d - r r - r r) r
-        400, 402, 365, 401, 349, 399, 407, 402, 371, 401, 355, 399, 303, 308, 338, 307, 236, 305,
-        417, 412, 379, 411, 355, 409, 410, 412, 373, 411, 349, 409, 403, 402, 367, 401, 351, 399,
-        413, 412, 375, 411, 351, 409, 406, 402, 370, 401, 354, 399, 416, 412, 378, 411, 354, 409,
-        405, 402, 369, 401, 353, 399, 415, 412, 377, 411, 353, 409, 404, 402, 368, 401, 352, 399,
-        414, 412, 376, 411, 352, 409,
-    130, 5, 0, 0, // d = (d - r r - r r - r r)
-        277, 272, 243, 271, 235, 270, 313, 439, 434, 379, 431, 417, 433, 363,
-        432, 434, 373, 431, 410, 433, 357, 428, 423, 371, 420, 407, 422, 363,
-        421, 423, 365, 420, 400, 422, 357,
-    110, 4, 0, 0, // d = (d - r r)
-        320, 316, 400, 332, 328, 410, 284, 280, 400, 296, 292, 410,
-    200, 2, 0, 0, // r = 1 / r
-        277, 277, 320, 320,
-    140, 20, 0, 0, // d = (d - r r - r r - r r - r r)
-        325, 319, 251, 316, 407, 318, 243, 317, 313, 337, 331, 259, 328, 417, 330, 243, 329, 313,
-        289, 283, 251, 280, 407, 282, 235, 281, 313, 321, 319, 247, 316, 403, 318, 239, 317, 309,
-        301, 295, 259, 292, 417, 294, 235, 293, 313, 333, 331, 255, 328, 413, 330, 239, 329, 309,
-        324, 319, 250, 316, 406, 318, 242, 317, 312, 285, 283, 247, 280, 403, 282, 231, 281, 309,
-        336, 331, 258, 328, 416, 330, 242, 329, 312, 297, 295, 255, 292, 413, 294, 231, 293, 309,
-        323, 319, 249, 316, 405, 318, 241, 317, 311, 288, 283, 250, 280, 406, 282, 234, 281, 312,
-        335, 331, 257, 328, 415, 330, 241, 329, 311, 300, 295, 258, 292, 416, 294, 234, 293, 312,
-        322, 319, 248, 316, 404, 318, 240, 317, 310, 287, 283, 249, 280, 405, 282, 233, 281, 311,
-        334, 331, 256, 328, 414, 330, 240, 329, 310, 299, 295, 257, 292, 415, 294, 233, 293, 311,
-        286, 283, 248, 280, 404, 282, 232, 281, 310, 298, 295, 256, 292, 414, 294, 232, 293, 310,
-    121, 1, 0, 0, // d = (d - r r - r r) r
-        269, 272, 236, 270, 303, 277,
-    131, 5, 0, 0, // d = (d - r r - r r - r r) r
-        315, 318, 236, 317, 303, 325, 269, 320, 273, 272, 239, 271, 231, 270, 309, 277,
-        276, 272, 242, 271, 234, 270, 312, 277, 275, 272, 241, 271, 233, 270, 311, 277,
-        274, 272, 240, 271, 232, 270, 310, 277,
-    111, 5, 0, 0, // d = (d - r r) r
-        302, 306, 228, 305, 321, 325, 273, 320, 324, 325, 276, 320, 323, 325, 275, 320,
-        322, 325, 274, 320,
-    140, 13, 0, 0, // d = (d - r r - r r - r r - r r)
-        327, 330, 236, 329, 303, 337, 269, 332, 315, 393, 391, 351, 392, 359, 397, 273, 390, 321,
-        396, 391, 354, 392, 362, 397, 276, 390, 324, 435, 434, 375, 431, 413, 433, 359, 439, 273,
-        438, 434, 378, 431, 416, 433, 362, 439, 276, 395, 391, 353, 392, 361, 397, 275, 390, 323,
-        437, 434, 377, 431, 415, 433, 361, 439, 275, 424, 423, 367, 420, 403, 422, 359, 428, 273,
-        427, 423, 370, 420, 406, 422, 362, 428, 276, 394, 391, 352, 392, 360, 397, 274, 390, 322,
-        426, 423, 369, 420, 405, 422, 361, 428, 275, 436, 434, 376, 431, 414, 433, 360, 439, 274,
-        425, 423, 368, 420, 404, 422, 360, 428, 274,
-    121, 1, 0, 0, // d = (d - r r - r r) r
-        268, 271, 228, 270, 302, 277,
-    200, 1, 0, 0, // r = 1 / r
-        327, 327,
-    131, 1, 0, 0, // d = (d - r r - r r - r r) r
-        314, 316, 398, 317, 302, 325, 268, 320,
-    130, 5, 0, 0, // d = (d - r r - r r - r r)
-        279, 281, 303, 289, 269, 284, 315, 291, 293, 303, 301, 269, 296, 315,
-        389, 392, 356, 397, 269, 390, 315, 430, 433, 356, 439, 269, 432, 315,
-        419, 422, 356, 428, 269, 421, 315,
-    140, 2, 0, 0, // d = (d - r r - r r - r r - r r)
-        278, 280, 398, 282, 228, 281, 302, 289, 268, 290, 292, 408, 294, 228, 293, 302, 301, 268,
-    141, 1, 0, 0, // d = (d - r r - r r - r r - r r) r
-        326, 328, 408, 329, 302, 337, 268, 332, 314, 327,
-    120, 2, 0, 0, // d = (d - r r - r r)
-        278, 284, 314, 279, 326, 290, 296, 314, 291, 326,
-    121, 4, 0, 0, // d = (d - r r - r r) r
-        333, 337, 273, 332, 321, 327, 336, 337, 276, 332, 324, 327, 335, 337, 275, 332, 323, 327,
-        334, 337, 274, 332, 322, 327,
-    200, 1, 0, 0, // r = 1 / r
-        278, 278,
-    131, 4, 0, 0, // d = (d - r r - r r - r r) r
-        285, 289, 273, 284, 321, 279, 333, 278, 288, 289, 276, 284, 324, 279, 336, 278,
-        287, 289, 275, 284, 323, 279, 335, 278, 286, 289, 274, 284, 322, 279, 334, 278,
-    140, 4, 0, 0, // d = (d - r r - r r - r r - r r)
-        297, 301, 273, 296, 321, 291, 333, 290, 285, 388, 391, 348, 397, 268, 390, 314, 389, 326,
-        429, 431, 408, 439, 268, 432, 314, 430, 326, 418, 420, 398, 428, 268, 421, 314, 419, 326,
-    200, 1, 0, 0, // r = 1 / r
-        297, 297,
-    141, 3, 0, 0, // d = (d - r r - r r - r r - r r) r
-        300, 301, 276, 296, 324, 291, 336, 290, 288, 297,
-        299, 301, 275, 296, 323, 291, 335, 290, 287, 297,
-        298, 301, 274, 296, 322, 291, 334, 290, 286, 297,
-    120, 1, 0, 0, // d = (d - r r - r r)
-        393, 389, 333, 388, 285,
-    130, 3, 0, 0, // d = (d - r r - r r - r r)
-        396, 389, 336, 388, 288, 393, 300, 435, 432, 321, 430, 333, 429, 285,
-        424, 421, 321, 419, 333, 418, 285,
-    200, 1, 0, 0, // r = 1 / r
-        396, 396,
-    140, 6, 0, 0, // d = (d - r r - r r - r r - r r)
-        438, 432, 324, 430, 336, 429, 288, 435, 300, 437, 432, 323, 430, 335, 429, 287, 435, 299,
-        427, 421, 324, 419, 336, 418, 288, 424, 300, 426, 421, 323, 419, 335, 418, 287, 424, 299,
-        436, 432, 322, 430, 334, 429, 286, 435, 298, 425, 421, 322, 419, 334, 418, 286, 424, 298,
-    131, 2, 0, 0, // d = (d - r r - r r - r r) r
-        395, 389, 335, 388, 287, 393, 299, 396, 394, 389, 334, 388, 286, 393, 298, 396,
-    110, 2, 0, 0, // d = (d - r r)
-        437, 438, 395, 426, 427, 395,
-    200, 1, 0, 0, // r = 1 / r
-        437, 437,
-    111, 1, 0, 0, // d = (d - r r) r
-        436, 438, 394, 437,
-    120, 1, 0, 0, // d = (d - r r - r r)
-        425, 427, 394, 426, 436,
-    200, 1, 0, 0, // r = 1 / r
-        425, 425,
-];
-
-/// A solve with those factors. 212 complex operations.
-const SUBSTITUTE: &[u16] = &[
-    101, 10, 0, 0, // d = (d) r
-        138, 260, 148, 366, 146, 350, 141, 238, 140, 230, 149, 374, 142, 246, 143, 254, 147, 358,
-        150, 382,
-    111, 1, 0, 0, // d = (d - r r) r
-        144, 339, 138, 342,
-    121, 2, 0, 0, // d = (d - r r - r r) r
-        136, 402, 148, 401, 146, 399, 137, 412, 149, 411, 146, 409,
-    141, 1, 0, 0, // d = (d - r r - r r - r r - r r) r
-        139, 304, 138, 308, 144, 307, 141, 306, 140, 305,
-    140, 4, 0, 0, // d = (d - r r - r r - r r - r r)
-        145, 319, 142, 316, 136, 318, 141, 317, 139, 135, 331, 143, 328, 137, 330, 141, 329, 139,
-        134, 283, 142, 280, 136, 282, 140, 281, 139, 151, 295, 143, 292, 137, 294, 140, 293, 139,
-    131, 1, 0, 0, // d = (d - r r - r r - r r) r
-        155, 272, 141, 271, 140, 270, 139, 277,
-    111, 1, 0, 0, // d = (d - r r) r
-        145, 325, 155, 320,
-    121, 1, 0, 0, // d = (d - r r - r r) r
-        135, 337, 155, 332, 145, 327,
-    131, 1, 0, 0, // d = (d - r r - r r - r r) r
-        134, 289, 155, 284, 145, 279, 135, 278,
-    140, 3, 0, 0, // d = (d - r r - r r - r r - r r)
-        154, 391, 146, 392, 147, 397, 155, 390, 145, 153, 434, 149, 431, 137, 433, 147, 439, 155,
-        152, 423, 148, 420, 136, 422, 147, 428, 155,
-    141, 1, 0, 0, // d = (d - r r - r r - r r - r r) r
-        151, 301, 155, 296, 145, 291, 135, 290, 134, 297,
-    140, 2, 0, 0, // d = (d - r r - r r - r r - r r)
-        153, 432, 145, 430, 135, 429, 134, 435, 151, 152, 421, 145, 419, 135, 418, 134, 424, 151,
-    131, 1, 0, 0, // d = (d - r r - r r - r r) r
-        154, 389, 135, 388, 134, 393, 151, 396,
-    111, 1, 0, 0, // d = (d - r r) r
-        153, 438, 154, 437,
-    121, 1, 0, 0, // d = (d - r r - r r) r
-        152, 427, 154, 426, 153, 425,
-    110, 1, 0, 0, // d = (d - r r)
-        153, 436, 152,
-    120, 1, 0, 0, // d = (d - r r - r r)
-        154, 394, 152, 395, 153,
-    130, 1, 0, 0, // d = (d - r r - r r - r r)
-        151, 298, 152, 299, 153, 300, 154,
-    140, 18, 0, 0, // d = (d - r r - r r - r r - r r)
-        134, 286, 152, 287, 153, 288, 154, 285, 151, 135, 334, 152, 335, 153, 336, 154, 333, 151,
-        155, 274, 152, 275, 153, 276, 154, 273, 151, 139, 310, 152, 311, 153, 312, 154, 309, 151,
-        141, 240, 152, 241, 153, 242, 154, 239, 151, 145, 322, 152, 323, 153, 324, 154, 321, 151,
-        144, 344, 152, 345, 153, 346, 154, 343, 151, 136, 404, 152, 405, 153, 406, 154, 403, 151,
-        137, 414, 152, 415, 153, 416, 154, 413, 151, 138, 264, 152, 265, 153, 266, 154, 263, 151,
-        140, 232, 152, 233, 153, 234, 154, 231, 151, 147, 360, 152, 361, 153, 362, 154, 359, 151,
-        146, 352, 152, 353, 153, 354, 154, 351, 151, 143, 256, 152, 257, 153, 258, 154, 255, 151,
-        142, 248, 152, 249, 153, 250, 154, 247, 151, 149, 376, 152, 377, 153, 378, 154, 375, 151,
-        148, 368, 152, 369, 153, 370, 154, 367, 151, 150, 384, 152, 385, 153, 386, 154, 383, 151,
-    110, 1, 0, 0, // d = (d - r r)
-        135, 326, 134,
-    120, 2, 0, 0, // d = (d - r r - r r)
-        155, 268, 134, 269, 135, 145, 314, 134, 315, 135,
-    130, 11, 0, 0, // d = (d - r r - r r - r r)
-        139, 302, 134, 303, 135, 313, 155, 136, 398, 134, 400, 145, 407, 155,
-        137, 408, 134, 410, 145, 417, 155, 147, 356, 135, 357, 145, 363, 155,
-        146, 348, 134, 349, 145, 355, 155, 141, 236, 135, 243, 155, 237, 139,
-        140, 228, 134, 235, 155, 229, 139, 143, 259, 155, 253, 139, 252, 137,
-        142, 251, 155, 245, 139, 244, 136, 149, 373, 145, 379, 155, 372, 137,
-        148, 365, 145, 371, 155, 364, 136,
-    140, 1, 0, 0, // d = (d - r r - r r - r r - r r)
-        144, 338, 135, 347, 155, 340, 139, 341, 141,
-    130, 2, 0, 0, // d = (d - r r - r r - r r)
-        138, 267, 155, 261, 139, 262, 144, 150, 381, 145, 387, 155, 380, 138,
-];
-
-/// The right side of a path's Taylor coefficient 1. 254 complex operations.
-const TAYLOR_1: &[u16] = &[
-    11, 18, 0, 1, // r = r r + r
-        645, 23, 195, 194, 817, 23, 197, 196, 931, 23, 199, 198, 776, 23, 201, 200,
-        775, 23, 203, 202, 487, 23, 193, 192, 799, 23, 205, 204, 798, 23, 207, 206,
-        515, 23, 209, 208, 486, 23, 211, 210, 795, 23, 213, 212, 794, 23, 215, 214,
-        514, 23, 217, 216, 568, 23, 219, 218, 877, 23, 221, 220, 569, 23, 223, 222,
-        878, 23, 225, 224, 879, 23, 227, 226,
-    10, 32, 0, 0, // r = r r
-        645, 2, 645, 564, 2, 195, 817, 3, 817, 870, 3, 197, 931, 4, 931, 565, 4, 199, 776, 5, 776,
-        871, 5, 201, 775, 6, 775, 872, 6, 203, 799, 7, 799, 905, 7, 205, 798, 8, 798, 904, 8, 207,
-        515, 9, 515, 901, 9, 209, 486, 10, 486, 900, 10, 211, 795, 11, 795, 899, 11, 213,
-        794, 12, 794, 911, 12, 215, 514, 13, 514, 908, 13, 217, 568, 14, 568, 910, 14, 219,
-        877, 15, 877, 907, 15, 221, 569, 16, 569, 903, 16, 223, 878, 17, 878, 912, 17, 225,
-    1, 66, 0, 1, // r = r + r
-        909, 645, 487, 906, 564, 193, 902, 817, 487, 898, 870, 193, 670, 931, 487, 831, 565, 193,
-        669, 776, 487, 830, 871, 193, 487, 775, 487, 668, 872, 193, 829, 817, 645, 667, 870, 564,
-        828, 931, 645, 666, 565, 564, 827, 776, 645, 665, 871, 564, 931, 931, 817, 565, 565, 870,
-        776, 776, 817, 871, 871, 870, 772, 798, 799, 664, 904, 905, 826, 515, 799, 663, 901, 905,
-        825, 486, 799, 662, 900, 905, 824, 795, 799, 661, 899, 905, 799, 794, 799, 905, 911, 905,
-        823, 515, 798, 820, 901, 904, 819, 486, 798, 816, 900, 904, 815, 795, 798, 814, 899, 904,
-        645, 775, 645, 564, 872, 564, 798, 794, 798, 904, 911, 904, 486, 486, 515, 900, 900, 901,
-        795, 795, 515, 899, 899, 901, 817, 775, 817, 870, 872, 870, 515, 794, 515, 901, 911, 901,
-        911, 568, 514, 794, 910, 908, 872, 877, 514, 775, 907, 908, 813, 569, 514, 812, 903, 908,
-        811, 878, 514, 810, 912, 908, 809, 877, 568, 660, 907, 910, 808, 569, 568, 521, 903, 910,
-        568, 878, 568, 910, 912, 910, 569, 569, 877, 903, 903, 907, 877, 878, 877, 907, 912, 907,
-    10, 66, 0, 0, // r = r r
-        909, 534, 909, 906, 535, 906, 902, 536, 902, 898, 537, 898, 670, 538, 670, 831, 539, 831,
-        669, 540, 669, 830, 541, 830, 487, 463, 487, 668, 542, 668, 829, 543, 829, 667, 544, 667,
-        828, 545, 828, 666, 546, 666, 827, 547, 827, 665, 548, 665, 931, 480, 931, 565, 481, 565,
-        776, 482, 776, 871, 483, 871, 772, 580, 772, 664, 581, 664, 826, 582, 826, 663, 583, 663,
-        825, 584, 825, 662, 585, 662, 824, 586, 824, 661, 587, 661, 799, 491, 799, 905, 492, 905,
-        823, 588, 823, 820, 589, 820, 819, 590, 819, 816, 591, 816, 815, 592, 815, 814, 593, 814,
-        645, 476, 645, 564, 477, 564, 798, 493, 798, 904, 494, 904, 486, 497, 486, 900, 498, 900,
-        795, 499, 795, 899, 500, 899, 817, 478, 817, 870, 479, 870, 515, 495, 515, 901, 496, 901,
-        911, 502, 911, 794, 501, 794, 872, 485, 872, 775, 594, 775, 813, 595, 813, 812, 596, 812,
-        811, 597, 811, 810, 598, 810, 809, 599, 809, 660, 600, 660, 808, 601, 808, 521, 602, 521,
-        568, 505, 568, 910, 506, 910, 569, 509, 569, 903, 510, 903, 877, 507, 877, 907, 508, 907,
-    11, 2, 0, 1, // r = r r + r
-        514, 18, 879, 514, 908, 18, 227, 908,
-    20, 10, 0, 2, // r = r r + r r
-        909, 20, 906, 19, 909, 902, 20, 898, 19, 902, 670, 20, 831, 19, 670, 669, 20, 830, 19, 669,
-        487, 20, 668, 19, 487, 829, 20, 667, 19, 829, 828, 20, 666, 19, 828, 827, 20, 665, 19, 827,
-        931, 20, 565, 19, 931, 776, 20, 871, 19, 776,
-    10, 2, 0, 0, // r = r r
-        514, 503, 514, 908, 504, 908,
-    21, 20, 0, 3, // r = r r + r r + r
-        140, 20, 664, 19, 772, 909, 141, 20, 663, 19, 826, 902, 142, 20, 662, 19, 825, 670,
-        143, 20, 661, 19, 824, 669, 138, 20, 905, 19, 799, 487, 155, 20, 820, 19, 823, 829,
-        134, 20, 816, 19, 819, 828, 151, 20, 814, 19, 815, 827, 145, 20, 900, 19, 486, 931,
-        135, 20, 899, 19, 795, 776, 146, 20, 794, 19, 911, 909, 147, 20, 775, 19, 872, 902,
-        148, 20, 812, 19, 813, 670, 149, 20, 810, 19, 811, 669, 150, 20, 908, 19, 514, 487,
-        154, 20, 660, 19, 809, 829, 136, 20, 521, 19, 808, 828, 137, 20, 910, 19, 568, 827,
-        152, 20, 903, 19, 569, 931, 153, 20, 907, 19, 877, 776,
-    40, 2, 12, 2, // r = r r + r r + r r + r r
-        139, 20, 564, 19, 645, 20, 904, 19, 798, 144, 20, 870, 19, 817, 20, 901, 19, 515,
-];
-
-/// The right side of a path's Taylor coefficient 2. 741 complex operations.
-const TAYLOR_2: &[u16] = &[
-    1, 47, 0, 1, // r = r + r
-        515, 195, 44, 901, 197, 44, 817, 199, 44, 870, 201, 44, 798, 203, 44, 904, 193, 44,
-        645, 207, 44, 564, 209, 44, 776, 215, 44, 877, 205, 44, 907, 211, 44, 931, 213, 44,
-        569, 217, 44, 903, 219, 44, 827, 221, 44, 568, 223, 44, 910, 225, 44, 828, 227, 44,
-        808, 25, 24, 521, 26, 24, 829, 27, 24, 809, 26, 25, 660, 27, 25, 487, 28, 24, 514, 28, 25,
-        908, 30, 29, 669, 31, 29, 811, 32, 29, 810, 33, 29, 670, 34, 29, 813, 31, 30, 812, 32, 30,
-        902, 33, 30, 872, 34, 30, 775, 32, 31, 909, 33, 31, 911, 34, 31, 794, 36, 35, 795, 37, 35,
-        899, 38, 35, 486, 39, 35, 900, 40, 35, 815, 37, 36, 814, 38, 36, 819, 39, 36, 816, 38, 37,
-        823, 39, 37,
-    22, 18, 8, 1, // r = r r + r r + r + r
-        820, 23, 515, 45, 440, 43, 194, 799, 23, 901, 45, 441, 43, 196,
-        905, 23, 817, 45, 442, 43, 198, 824, 23, 870, 45, 443, 43, 200,
-        661, 23, 798, 45, 444, 43, 202, 825, 23, 904, 45, 445, 43, 192,
-        662, 23, 645, 45, 447, 43, 206, 826, 23, 564, 45, 448, 43, 208,
-        663, 23, 776, 45, 451, 43, 214, 772, 23, 877, 45, 446, 43, 204,
-        664, 23, 907, 45, 449, 43, 210, 871, 23, 931, 45, 450, 43, 212,
-        565, 23, 569, 45, 452, 43, 216, 665, 23, 903, 45, 453, 43, 218,
-        666, 23, 827, 45, 454, 43, 220, 667, 23, 568, 45, 455, 43, 222,
-        668, 23, 910, 45, 456, 43, 224, 830, 23, 828, 45, 457, 43, 226,
-    10, 52, 0, 0, // r = r r
-        831, 45, 515, 898, 24, 820, 906, 45, 901, 879, 25, 799, 912, 45, 817, 878, 26, 905,
-        659, 45, 870, 807, 27, 824, 522, 45, 798, 658, 28, 661, 806, 45, 904, 520, 24, 515,
-        657, 25, 901, 805, 26, 817, 611, 27, 870, 656, 28, 798, 804, 45, 877, 610, 29, 772,
-        655, 45, 645, 818, 30, 662, 519, 45, 564, 654, 31, 826, 803, 45, 907, 609, 32, 664,
-        653, 45, 931, 802, 33, 871, 608, 45, 776, 652, 34, 663, 801, 45, 569, 490, 35, 565,
-        651, 45, 903, 800, 36, 665, 518, 45, 827, 797, 37, 666, 517, 45, 568, 796, 38, 667,
-        516, 45, 910, 793, 39, 668, 607, 29, 877, 792, 30, 645, 606, 31, 564, 791, 32, 907,
-        605, 33, 931, 790, 34, 776, 513, 35, 569, 789, 36, 903, 604, 37, 827, 788, 38, 568,
-        603, 39, 910, 787, 45, 828, 511, 40, 830, 786, 40, 828,
-    20, 32, 0, 0, // r = r r + r r
-        512, 2, 820, 24, 458, 533, 2, 515, 24, 440, 579, 3, 799, 25, 459, 896, 3, 901, 25, 441,
-        897, 4, 905, 26, 460, 532, 4, 817, 26, 442, 578, 5, 824, 27, 461, 894, 5, 870, 27, 443,
-        895, 6, 661, 28, 462, 531, 6, 798, 28, 444, 577, 8, 662, 30, 465, 892, 8, 645, 30, 447,
-        893, 9, 826, 31, 466, 530, 9, 564, 31, 448, 576, 12, 663, 34, 469, 890, 12, 776, 34, 451,
-        891, 7, 772, 29, 464, 529, 7, 877, 29, 446, 575, 10, 664, 32, 467, 888, 10, 907, 32, 449,
-        889, 11, 871, 33, 468, 528, 11, 931, 33, 450, 574, 13, 565, 35, 470, 771, 13, 569, 35, 452,
-        489, 14, 665, 36, 471, 527, 14, 903, 36, 453, 573, 15, 666, 37, 472, 886, 15, 827, 37, 454,
-        887, 16, 667, 38, 473, 526, 16, 568, 38, 455, 572, 17, 668, 39, 474, 884, 17, 910, 39, 456,
-    1, 95, 0, 1, // r = r + r
-        885, 512, 825, 525, 533, 904, 571, 579, 825, 882, 896, 904, 883, 897, 825, 524, 532, 904,
-        570, 578, 825, 880, 894, 904, 825, 895, 825, 881, 531, 904, 567, 579, 512, 875, 896, 533,
-        876, 897, 512, 566, 532, 533, 873, 578, 512, 874, 894, 533, 897, 897, 579, 532, 532, 896,
-        578, 578, 579, 894, 894, 896, 512, 895, 512, 533, 531, 533, 563, 576, 577, 868, 890, 892,
-        579, 895, 579, 896, 531, 896, 531, 576, 893, 895, 890, 530, 869, 657, 520, 562, 805, 520,
-        866, 611, 520, 867, 805, 657, 561, 611, 657, 864, 577, 891, 865, 892, 529, 560, 893, 891,
-        862, 530, 529, 863, 575, 891, 559, 888, 529, 860, 889, 891, 861, 528, 529, 891, 576, 891,
-        529, 890, 529, 890, 893, 577, 576, 530, 892, 558, 575, 577, 858, 888, 892, 577, 889, 577,
-        892, 528, 892, 575, 575, 893, 888, 888, 530, 893, 889, 893, 530, 528, 530, 528, 489, 574,
-        889, 527, 771, 859, 573, 574, 557, 886, 771, 856, 887, 574, 857, 526, 771, 556, 572, 574,
-        854, 884, 771, 855, 573, 489, 744, 886, 527, 749, 887, 489, 750, 526, 527, 489, 572, 489,
-        527, 884, 527, 887, 887, 573, 526, 526, 886, 573, 572, 573, 886, 884, 886, 884, 792, 607,
-        572, 606, 607, 743, 791, 607, 747, 605, 607, 748, 790, 607, 928, 606, 792, 741, 791, 792,
-        742, 605, 792, 752, 656, 520, 739, 790, 792, 740, 791, 606, 751, 605, 606, 737, 656, 657,
-        738, 790, 606, 929, 789, 513, 821, 604, 513, 822, 788, 513, 758, 603, 513, 733, 786, 513,
-        734, 604, 789, 757, 788, 789, 731, 603, 789, 732, 788, 604, 930, 603, 604,
-    11, 16, 0, 1, // r = r r + r
-        729, 2, 831, 898, 730, 3, 906, 879, 746, 4, 912, 878, 727, 5, 659, 807, 728, 6, 522, 658,
-        745, 7, 804, 610, 707, 8, 655, 818, 708, 9, 519, 654, 932, 10, 803, 609, 677, 11, 653, 802,
-        678, 12, 608, 652, 754, 13, 801, 490, 705, 14, 651, 800, 706, 15, 518, 797,
-        753, 16, 517, 796, 703, 17, 516, 793,
-    10, 132, 0, 0, // r = r r
-        704, 534, 885, 933, 535, 525, 697, 536, 571, 698, 537, 882, 760, 538, 883, 675, 539, 524,
-        676, 540, 570, 759, 541, 880, 695, 463, 825, 696, 542, 881, 934, 543, 567, 693, 544, 875,
-        694, 545, 876, 756, 546, 566, 691, 547, 873, 692, 548, 874, 755, 480, 897, 687, 481, 532,
-        688, 482, 578, 935, 483, 894, 685, 885, 885, 686, 525, 525, 762, 571, 571, 683, 882, 882,
-        684, 883, 883, 761, 524, 524, 681, 570, 570, 682, 880, 880, 936, 825, 825, 679, 881, 881,
-        680, 567, 567, 852, 875, 875, 851, 876, 876, 850, 566, 566, 849, 873, 873, 847, 874, 874,
-        846, 897, 897, 845, 532, 532, 844, 578, 578, 843, 894, 894, 842, 476, 512, 841, 477, 533,
-        840, 493, 563, 839, 494, 868, 838, 478, 579, 837, 479, 896, 836, 495, 531, 835, 496, 895,
-        834, 512, 512, 833, 579, 579, 832, 580, 864, 853, 581, 865, 848, 582, 560, 488, 583, 862,
-        555, 584, 863, 554, 585, 559, 553, 586, 860, 552, 587, 861, 551, 491, 891, 550, 492, 529,
-        549, 588, 890, 484, 589, 576, 927, 590, 558, 735, 591, 858, 736, 592, 577, 926, 593, 892,
-        725, 497, 575, 726, 498, 888, 925, 499, 893, 673, 500, 530, 674, 502, 528, 924, 501, 889,
-        719, 485, 859, 720, 594, 557, 923, 595, 856, 713, 596, 857, 714, 597, 556, 922, 598, 854,
-        723, 599, 855, 724, 600, 744, 921, 601, 749, 671, 602, 750, 672, 505, 489, 920, 506, 527,
-        717, 509, 887, 718, 510, 526, 919, 507, 573, 711, 508, 886, 712, 864, 864, 918, 865, 865,
-        701, 560, 560, 702, 862, 862, 917, 863, 863, 721, 559, 559, 722, 860, 860, 916, 861, 861,
-        715, 891, 891, 716, 529, 529, 915, 890, 890, 709, 576, 576, 710, 558, 558, 914, 858, 858,
-        699, 577, 577, 700, 892, 892, 913, 533, 533, 689, 563, 563, 690, 868, 868, 639, 575, 575,
-        640, 888, 888, 637, 893, 893, 638, 530, 530, 635, 896, 896, 636, 531, 531, 633, 895, 895,
-        634, 528, 528, 631, 889, 889, 632, 859, 859, 629, 557, 557, 630, 856, 856, 627, 857, 857,
-        628, 556, 556, 625, 854, 854, 626, 855, 855, 623, 744, 744, 624, 749, 749, 621, 750, 750,
-        622, 489, 489, 619, 527, 527, 620, 887, 887, 617, 526, 526, 618, 573, 573, 615, 886, 886,
-    1, 28, 0, 1, // r = r + r
-        616, 730, 729, 613, 746, 729, 614, 727, 729, 523, 746, 730, 612, 727, 730, 650, 728, 729,
-        785, 728, 730, 649, 707, 745, 784, 708, 745, 648, 932, 745, 783, 677, 745, 745, 678, 745,
-        647, 708, 707, 782, 932, 707, 646, 677, 707, 707, 678, 707, 932, 932, 708, 677, 677, 708,
-        708, 678, 708, 678, 705, 754, 781, 706, 754, 644, 753, 754, 780, 703, 754, 643, 706, 705,
-        779, 753, 705, 705, 703, 705, 753, 753, 706, 706, 703, 706,
-    1, 5, 0, 0, // r = r + r
-        729, 806, 729, 730, 806, 730, 746, 806, 746, 727, 806, 727, 728, 806, 728,
-    11, 56, 0, 2, // r = r r + r
-        616, 543, 616, 680, 869, 544, 869, 852, 613, 545, 613, 851, 562, 546, 562, 850,
-        614, 547, 614, 849, 866, 548, 866, 847, 523, 480, 523, 846, 867, 481, 867, 845,
-        612, 482, 612, 844, 561, 483, 561, 843, 650, 476, 650, 834, 785, 478, 785, 833,
-        649, 580, 649, 712, 884, 581, 884, 918, 784, 582, 784, 701, 572, 583, 572, 702,
-        648, 584, 648, 917, 743, 585, 743, 721, 783, 586, 783, 722, 747, 587, 747, 916,
-        745, 491, 745, 715, 748, 492, 748, 716, 647, 588, 647, 915, 928, 589, 928, 709,
-        782, 590, 782, 710, 741, 591, 741, 914, 646, 592, 646, 699, 742, 593, 742, 700,
-        752, 477, 752, 913, 707, 493, 707, 689, 739, 494, 739, 690, 932, 497, 932, 639,
-        740, 498, 740, 640, 677, 499, 677, 637, 751, 500, 751, 638, 737, 479, 737, 635,
-        708, 495, 708, 636, 738, 496, 738, 633, 678, 502, 678, 634, 929, 501, 929, 631,
-        781, 485, 781, 632, 821, 594, 821, 629, 644, 595, 644, 630, 822, 596, 822, 627,
-        780, 597, 780, 628, 758, 598, 758, 625, 643, 599, 643, 626, 734, 600, 734, 623,
-        779, 601, 779, 624, 757, 602, 757, 621, 705, 505, 705, 622, 731, 506, 731, 619,
-        753, 509, 753, 620, 732, 510, 732, 617, 706, 507, 706, 618, 930, 508, 930, 615,
-    20, 10, 0, 2, // r = r r + r r
-        703, 42, 933, 41, 704, 642, 42, 698, 41, 697, 778, 42, 675, 41, 760, 641, 42, 759, 41, 676,
-        777, 42, 696, 41, 695, 774, 42, 693, 41, 934, 773, 42, 756, 41, 694, 770, 42, 692, 41, 691,
-        769, 42, 687, 41, 755, 768, 42, 935, 41, 688,
-    11, 10, 0, 3, // r = r r + r
-        729, 534, 729, 685, 767, 535, 520, 686, 730, 536, 730, 762, 766, 537, 657, 683,
-        746, 538, 746, 684, 765, 539, 805, 761, 727, 540, 727, 681, 764, 541, 611, 682,
-        728, 463, 728, 936, 763, 542, 656, 679,
-    21, 2, 0, 1, // r = r r + r r + r
-        574, 18, 830, 40, 475, 574, 771, 18, 828, 40, 457, 771,
-    31, 10, 0, 0, // r = r r + r r + r r + r
-        703, 20, 767, 19, 729, 24, 24, 703, 642, 20, 766, 19, 730, 25, 25, 642,
-        778, 20, 765, 19, 746, 26, 26, 778, 641, 20, 764, 19, 727, 27, 27, 641,
-        777, 20, 763, 19, 728, 28, 28, 777, 774, 20, 869, 19, 616, 808, 808, 774,
-        773, 20, 562, 19, 613, 521, 521, 773, 770, 20, 866, 19, 614, 829, 829, 770,
-        769, 20, 867, 19, 523, 809, 809, 769, 768, 20, 561, 19, 612, 660, 660, 768,
-    10, 4, 0, 0, // r = r r
-        612, 503, 574, 561, 504, 771, 523, 574, 574, 867, 771, 771,
-    40, 2, 12, 2, // r = r r + r r + r r + r r
-        614, 42, 839, 41, 840, 42, 841, 41, 842, 866, 42, 835, 41, 836, 42, 837, 41, 838,
-    12, 1, 4, 0, // r = r r + r + r
-        754, 18, 787, 754, 511,
-    21, 20, 4, 2, // r = r r + r r + r
-        613, 42, 853, 41, 832, 703, 562, 42, 488, 41, 848, 642, 616, 42, 554, 41, 555, 778,
-        869, 42, 552, 41, 553, 641, 728, 42, 550, 41, 551, 777, 763, 42, 484, 41, 549, 774,
-        727, 42, 735, 41, 927, 773, 764, 42, 926, 41, 736, 770, 746, 42, 726, 41, 725, 769,
-        765, 42, 673, 41, 925, 768, 703, 42, 924, 41, 674, 703, 642, 42, 720, 41, 719, 642,
-        778, 42, 713, 41, 923, 778, 641, 42, 922, 41, 714, 641, 777, 42, 561, 41, 612, 777,
-        774, 42, 724, 41, 723, 774, 773, 42, 671, 41, 921, 773, 770, 42, 920, 41, 672, 770,
-        769, 42, 718, 41, 717, 769, 768, 42, 711, 41, 919, 768,
-    21, 2, 0, 1, // r = r r + r r + r
-        614, 19, 650, 487, 487, 614, 866, 19, 785, 514, 514, 866,
-    11, 2, 0, 2, // r = r r + r
-        754, 503, 754, 523, 733, 504, 733, 867,
-    31, 20, 0, 0, // r = r r + r r + r r + r
-        140, 20, 884, 19, 649, 908, 908, 613, 141, 20, 572, 19, 784, 669, 669, 562,
-        142, 20, 743, 19, 648, 811, 811, 616, 143, 20, 747, 19, 783, 810, 810, 869,
-        138, 20, 748, 19, 745, 670, 670, 728, 155, 20, 928, 19, 647, 813, 813, 763,
-        134, 20, 741, 19, 782, 812, 812, 727, 151, 20, 742, 19, 646, 902, 902, 764,
-        145, 20, 740, 19, 932, 775, 775, 746, 135, 20, 751, 19, 677, 909, 909, 765,
-        146, 20, 929, 19, 678, 794, 794, 703, 147, 20, 821, 19, 781, 795, 795, 642,
-        148, 20, 822, 19, 644, 899, 899, 778, 149, 20, 758, 19, 780, 486, 486, 641,
-        150, 20, 733, 19, 754, 900, 900, 777, 154, 20, 734, 19, 643, 815, 815, 774,
-        136, 20, 757, 19, 779, 814, 814, 773, 137, 20, 731, 19, 705, 819, 819, 770,
-        152, 20, 732, 19, 753, 816, 816, 769, 153, 20, 930, 19, 706, 823, 823, 768,
-    41, 2, 8, 0, // r = r r + r r + r r + r r + r
-        139, 20, 739, 19, 707, 872, 872, 20, 752, 614,
-        144, 20, 738, 19, 708, 911, 911, 20, 737, 866,
-];
-
-/// The right side of a path's Taylor coefficient 3. 829 complex operations.
-const TAYLOR_3: &[u16] = &[
-    10, 2, 0, 0, // r = r r
-        866, 23, 66, 737, 66, 45,
-    12, 18, 6, 1, // r = r r + r + r
-        831, 67, 440, 831, 866, 906, 67, 441, 906, 866, 912, 67, 442, 912, 866,
-        659, 67, 443, 659, 866, 522, 67, 444, 522, 866, 806, 67, 445, 806, 866,
-        804, 67, 446, 804, 866, 655, 67, 447, 655, 866, 519, 67, 448, 519, 866,
-        803, 67, 449, 803, 866, 653, 67, 450, 653, 866, 608, 67, 451, 608, 866,
-        801, 67, 452, 801, 866, 651, 67, 453, 651, 866, 518, 67, 454, 518, 866,
-        517, 67, 455, 517, 866, 516, 67, 456, 516, 866, 866, 67, 457, 787, 866,
-    1, 18, 0, 0, // r = r + r
-        831, 831, 65, 906, 906, 65, 912, 912, 65, 659, 659, 65, 522, 522, 65, 806, 806, 65,
-        804, 804, 65, 655, 655, 65, 519, 519, 65, 803, 803, 65, 653, 653, 65, 608, 608, 65,
-        801, 801, 65, 651, 651, 65, 518, 518, 65, 517, 517, 65, 516, 516, 65, 866, 866, 65,
-    20, 34, 0, 0, // r = r r + r r
-        787, 46, 820, 24, 831, 708, 47, 799, 25, 906, 738, 48, 905, 26, 912, 614, 49, 824, 27, 659,
-        752, 50, 661, 28, 522, 707, 46, 515, 24, 66, 739, 47, 901, 25, 66, 768, 48, 817, 26, 66,
-        706, 49, 870, 27, 66, 930, 50, 798, 28, 66, 769, 51, 772, 29, 804, 753, 52, 662, 30, 655,
-        732, 53, 826, 31, 519, 770, 54, 664, 32, 803, 705, 55, 871, 33, 653, 731, 56, 663, 34, 608,
-        773, 57, 565, 35, 801, 779, 58, 665, 36, 651, 757, 59, 666, 37, 518, 774, 60, 667, 38, 517,
-        643, 61, 668, 39, 516, 734, 51, 877, 29, 66, 777, 52, 645, 30, 66, 754, 53, 564, 31, 66,
-        733, 54, 907, 32, 66, 641, 55, 931, 33, 66, 780, 56, 776, 34, 66, 758, 57, 569, 35, 66,
-        778, 58, 903, 36, 66, 644, 59, 827, 37, 66, 822, 60, 568, 38, 66, 642, 61, 910, 39, 66,
-        781, 62, 830, 40, 866, 821, 62, 828, 40, 66,
-    21, 32, 0, 0, // r = r r + r r + r
-        898, 46, 458, 2, 831, 898, 520, 46, 440, 2, 66, 520, 879, 47, 459, 3, 906, 879,
-        657, 47, 441, 3, 66, 657, 878, 48, 460, 4, 912, 878, 805, 48, 442, 4, 66, 805,
-        807, 49, 461, 5, 659, 807, 611, 49, 443, 5, 66, 611, 658, 50, 462, 6, 522, 658,
-        656, 50, 444, 6, 66, 656, 610, 51, 464, 7, 804, 610, 607, 51, 446, 7, 66, 607,
-        818, 52, 465, 8, 655, 818, 792, 52, 447, 8, 66, 792, 654, 53, 466, 9, 519, 654,
-        606, 53, 448, 9, 66, 606, 609, 54, 467, 10, 803, 609, 791, 54, 449, 10, 66, 791,
-        802, 55, 468, 11, 653, 802, 605, 55, 450, 11, 66, 605, 652, 56, 469, 12, 608, 652,
-        790, 56, 451, 12, 66, 790, 490, 57, 470, 13, 801, 490, 513, 57, 452, 13, 66, 513,
-        800, 58, 471, 14, 651, 800, 789, 58, 453, 14, 66, 789, 797, 59, 472, 15, 518, 797,
-        604, 59, 454, 15, 66, 604, 796, 60, 473, 16, 517, 796, 788, 60, 455, 16, 66, 788,
-        793, 61, 474, 17, 516, 793, 603, 61, 456, 17, 66, 603,
-    11, 18, 0, 0, // r = r r + r
-        703, 67, 515, 737, 678, 67, 901, 737, 929, 67, 817, 737, 765, 67, 870, 737,
-        677, 67, 798, 737, 751, 67, 904, 737, 746, 67, 877, 737, 932, 67, 645, 737,
-        740, 67, 564, 737, 764, 67, 907, 737, 646, 67, 931, 737, 742, 67, 776, 737,
-        727, 67, 569, 737, 782, 67, 903, 737, 741, 67, 827, 737, 763, 67, 568, 737,
-        647, 67, 910, 737, 737, 67, 828, 737,
-    1, 124, 0, 1, // r = r + r
-        928, 898, 806, 728, 520, 66, 745, 879, 806, 748, 657, 66, 869, 878, 806, 783, 805, 66,
-        747, 807, 806, 616, 611, 66, 806, 658, 806, 648, 656, 66, 743, 879, 898, 562, 657, 520,
-        784, 878, 898, 572, 805, 520, 613, 807, 898, 649, 611, 520, 878, 878, 879, 805, 805, 657,
-        807, 807, 879, 611, 611, 657, 884, 47, 46, 785, 48, 46, 650, 49, 46, 730, 48, 47,
-        766, 49, 47, 729, 739, 707, 767, 768, 707, 937, 706, 707, 938, 768, 739, 939, 706, 739,
-        898, 658, 898, 520, 656, 520, 879, 658, 879, 657, 656, 657, 656, 50, 46, 658, 50, 47,
-        940, 818, 610, 941, 792, 607, 942, 654, 610, 943, 606, 607, 944, 609, 610, 945, 791, 607,
-        946, 802, 610, 947, 605, 607, 610, 652, 610, 607, 790, 607, 948, 654, 818, 949, 606, 792,
-        950, 609, 818, 951, 791, 792, 952, 802, 818, 953, 605, 792, 818, 652, 818, 792, 790, 792,
-        609, 609, 654, 791, 791, 606, 802, 802, 654, 605, 605, 606, 654, 652, 654, 606, 790, 606,
-        790, 800, 490, 652, 789, 513, 954, 797, 490, 955, 604, 513, 956, 796, 490, 957, 788, 513,
-        958, 793, 490, 959, 603, 513, 960, 797, 800, 961, 604, 789, 962, 796, 800, 963, 788, 789,
-        800, 793, 800, 789, 603, 789, 796, 796, 797, 788, 788, 604, 797, 793, 797, 604, 603, 604,
-        603, 930, 707, 793, 930, 739, 964, 52, 51, 965, 53, 51, 966, 54, 51, 967, 55, 51,
-        968, 56, 51, 969, 53, 52, 970, 54, 52, 971, 55, 52, 972, 56, 52, 973, 54, 53, 974, 55, 53,
-        975, 56, 53, 976, 58, 57, 977, 59, 57, 978, 60, 57, 979, 61, 57, 980, 62, 57, 981, 59, 58,
-        982, 60, 58, 983, 61, 58, 984, 60, 59, 985, 61, 59, 986, 777, 734, 987, 754, 734,
-        988, 733, 734, 989, 641, 734, 990, 780, 734, 991, 754, 777, 992, 733, 777, 993, 641, 777,
-        994, 780, 777, 995, 733, 754, 996, 641, 754, 997, 780, 754, 998, 778, 758, 999, 644, 758,
-        1000, 822, 758, 1001, 642, 758, 1002, 821, 758, 1003, 644, 778, 1004, 822, 778,
-        1005, 642, 778, 1006, 822, 644, 1007, 642, 644,
-    11, 16, 0, 1, // r = r r + r
-        1008, 2, 703, 787, 1009, 3, 678, 708, 1010, 4, 929, 738, 1011, 5, 765, 614,
-        1012, 6, 677, 752, 1013, 7, 746, 769, 1014, 8, 932, 753, 1015, 9, 740, 732,
-        1016, 10, 764, 770, 1017, 11, 646, 705, 1018, 12, 742, 731, 1019, 13, 727, 773,
-        1020, 14, 782, 779, 1021, 15, 741, 757, 1022, 16, 763, 774, 1023, 17, 647, 643,
-    10, 66, 0, 0, // r = r r
-        1024, 885, 928, 1025, 525, 728, 1026, 571, 745, 1027, 882, 748, 1028, 883, 869,
-        1029, 524, 783, 1030, 570, 747, 1031, 880, 616, 1032, 825, 806, 1033, 881, 648,
-        1034, 567, 743, 1035, 875, 562, 1036, 876, 784, 1037, 566, 572, 1038, 873, 613,
-        1039, 874, 649, 1040, 897, 878, 1041, 532, 805, 1042, 578, 807, 1043, 894, 611,
-        1044, 512, 898, 1045, 533, 520, 1046, 579, 879, 1047, 896, 657, 1048, 864, 940,
-        1049, 865, 941, 1050, 560, 942, 1051, 862, 943, 1052, 863, 944, 1053, 559, 945,
-        1054, 860, 946, 1055, 861, 947, 1056, 891, 610, 1057, 529, 607, 1058, 890, 948,
-        1059, 576, 949, 1060, 558, 950, 1061, 858, 951, 1062, 577, 952, 1063, 892, 953,
-        1064, 563, 818, 1065, 868, 792, 1066, 575, 609, 1067, 888, 791, 1068, 893, 802,
-        1069, 530, 605, 1070, 531, 654, 1071, 895, 606, 1072, 528, 790, 1073, 889, 652,
-        1074, 859, 954, 1075, 557, 955, 1076, 856, 956, 1077, 857, 957, 1078, 556, 958,
-        1079, 854, 959, 1080, 855, 960, 1081, 744, 961, 1082, 749, 962, 1083, 750, 963,
-        1084, 489, 800, 1085, 527, 789, 1086, 887, 796, 1087, 526, 788, 1088, 573, 797,
-        1089, 886, 604,
-    1, 28, 0, 1, // r = r + r
-        1090, 1009, 1008, 1091, 1010, 1008, 1092, 1011, 1008, 1093, 1010, 1009, 1094, 1011, 1009,
-        1095, 1012, 1008, 1096, 1012, 1009, 1097, 1014, 1013, 1098, 1015, 1013, 1099, 1016, 1013,
-        1100, 1017, 1013, 1013, 1018, 1013, 1101, 1015, 1014, 1102, 1016, 1014, 1103, 1017, 1014,
-        1014, 1018, 1014, 1016, 1016, 1015, 1017, 1017, 1015, 1015, 1018, 1015, 1018, 1020, 1019,
-        1104, 1021, 1019, 1105, 1022, 1019, 1106, 1023, 1019, 1107, 1021, 1020, 1108, 1022, 1020,
-        1020, 1023, 1020, 1022, 1022, 1021, 1021, 1023, 1021,
-    1, 5, 0, 0, // r = r + r
-        1008, 751, 1008, 1009, 751, 1009, 1010, 751, 1010, 1011, 751, 1011, 1012, 751, 1012,
-    11, 56, 0, 0, // r = r r + r
-        1090, 543, 1090, 1034, 729, 544, 729, 1035, 1091, 545, 1091, 1036, 767, 546, 767, 1037,
-        1092, 547, 1092, 1038, 937, 548, 937, 1039, 1093, 480, 1093, 1040, 938, 481, 938, 1041,
-        1094, 482, 1094, 1042, 939, 483, 939, 1043, 1095, 476, 1095, 1044, 603, 477, 603, 1045,
-        1096, 478, 1096, 1046, 793, 479, 793, 1047, 1097, 580, 1097, 1048, 986, 581, 986, 1049,
-        1098, 582, 1098, 1050, 987, 583, 987, 1051, 1099, 584, 1099, 1052, 988, 585, 988, 1053,
-        1100, 586, 1100, 1054, 989, 587, 989, 1055, 1013, 491, 1013, 1056, 990, 492, 990, 1057,
-        1101, 588, 1101, 1058, 991, 589, 991, 1059, 1102, 590, 1102, 1060, 992, 591, 992, 1061,
-        1103, 592, 1103, 1062, 993, 593, 993, 1063, 1014, 493, 1014, 1064, 994, 494, 994, 1065,
-        1016, 497, 1016, 1066, 995, 498, 995, 1067, 1017, 499, 1017, 1068, 996, 500, 996, 1069,
-        1015, 495, 1015, 1070, 997, 496, 997, 1071, 1018, 502, 1018, 1072, 998, 501, 998, 1073,
-        1104, 485, 1104, 1074, 999, 594, 999, 1075, 1105, 595, 1105, 1076, 1000, 596, 1000, 1077,
-        1106, 597, 1106, 1078, 1001, 598, 1001, 1079, 1107, 599, 1107, 1080, 1003, 600, 1003, 1081,
-        1108, 601, 1108, 1082, 1004, 602, 1004, 1083, 1020, 505, 1020, 1084, 1005, 506, 1005, 1085,
-        1022, 509, 1022, 1086, 1006, 510, 1006, 1087, 1021, 507, 1021, 1088, 1007, 508, 1007, 1089,
-    11, 10, 0, 1, // r = r r + r
-        1008, 534, 1008, 1024, 1023, 535, 707, 1025, 1009, 536, 1009, 1026, 1109, 537, 739, 1027,
-        1010, 538, 1010, 1028, 1110, 539, 768, 1029, 1011, 540, 1011, 1030, 1111, 541, 706, 1031,
-        1012, 463, 1012, 1032, 1112, 542, 930, 1033,
-    10, 10, 0, 2, // r = r r
-        1113, 24, 46, 1114, 25, 47, 1115, 26, 48, 1116, 27, 49, 1117, 28, 50, 1118, 808, 884,
-        1119, 521, 785, 1120, 829, 650, 1121, 809, 730, 1122, 660, 766,
-    11, 66, 0, 2, // r = r r + r
-        685, 534, 928, 685, 686, 535, 728, 686, 762, 536, 745, 762, 683, 537, 748, 683,
-        684, 538, 869, 684, 761, 539, 783, 761, 681, 540, 747, 681, 682, 541, 616, 682,
-        936, 463, 806, 936, 679, 542, 648, 679, 680, 543, 743, 680, 852, 544, 562, 852,
-        851, 545, 784, 851, 850, 546, 572, 850, 849, 547, 613, 849, 847, 548, 649, 847,
-        846, 480, 878, 846, 845, 481, 805, 845, 844, 482, 807, 844, 843, 483, 611, 843,
-        712, 580, 940, 712, 918, 581, 941, 918, 701, 582, 942, 701, 702, 583, 943, 702,
-        917, 584, 944, 917, 721, 585, 945, 721, 722, 586, 946, 722, 916, 587, 947, 916,
-        715, 491, 610, 715, 716, 492, 607, 716, 915, 588, 948, 915, 709, 589, 949, 709,
-        710, 590, 950, 710, 914, 591, 951, 914, 699, 592, 952, 699, 700, 593, 953, 700,
-        834, 476, 898, 834, 913, 477, 520, 913, 689, 493, 818, 689, 690, 494, 792, 690,
-        639, 497, 609, 639, 640, 498, 791, 640, 637, 499, 802, 637, 638, 500, 605, 638,
-        833, 478, 879, 833, 635, 479, 657, 635, 636, 495, 654, 636, 633, 496, 606, 633,
-        634, 502, 790, 634, 631, 501, 652, 631, 632, 485, 954, 632, 629, 594, 955, 629,
-        630, 595, 956, 630, 627, 596, 957, 627, 628, 597, 958, 628, 625, 598, 959, 625,
-        626, 599, 960, 626, 623, 600, 961, 623, 624, 601, 962, 624, 621, 602, 963, 621,
-        622, 505, 800, 622, 619, 506, 789, 619, 620, 509, 796, 620, 617, 510, 788, 617,
-        618, 507, 797, 618, 615, 508, 604, 615,
-    41, 10, 0, 2, // r = r r + r r + r r + r r + r
-        1113, 20, 1023, 64, 933, 19, 1008, 63, 704, 1113,
-        1114, 20, 1109, 64, 698, 19, 1009, 63, 697, 1114,
-        1115, 20, 1110, 64, 675, 19, 1010, 63, 760, 1115,
-        1116, 20, 1111, 64, 759, 19, 1011, 63, 676, 1116,
-        1117, 20, 1112, 64, 696, 19, 1012, 63, 695, 1117,
-        1118, 20, 729, 64, 693, 19, 1090, 63, 934, 1118,
-        1119, 20, 767, 64, 756, 19, 1091, 63, 694, 1119,
-        1120, 20, 937, 64, 692, 19, 1092, 63, 691, 1120,
-        1121, 20, 938, 64, 687, 19, 1093, 63, 755, 1121,
-        1122, 20, 939, 64, 935, 19, 1094, 63, 688, 1122,
-    22, 2, 8, 1, // r = r r + r r + r + r
-        511, 62, 475, 18, 866, 490, 511, 786, 62, 457, 18, 66, 513, 786,
-    21, 10, 0, 0, // r = r r + r r + r
-        1113, 42, 686, 41, 685, 1113, 1114, 42, 683, 41, 762, 1114, 1115, 42, 761, 41, 684, 1115,
-        1116, 42, 682, 41, 681, 1116, 1117, 42, 679, 41, 936, 1117, 1118, 42, 852, 41, 680, 1118,
-        1119, 42, 850, 41, 851, 1119, 1120, 42, 847, 41, 849, 1120, 1121, 42, 845, 41, 846, 1121,
-        1122, 42, 843, 41, 844, 1122,
-    20, 2, 0, 3, // r = r r + r r
-        513, 63, 842, 487, 656, 490, 63, 838, 514, 658,
-    10, 2, 0, 0, // r = r r
-        1094, 574, 511, 939, 771, 786,
-    12, 1, 4, 0, // r = r r + r + r
-        1019, 18, 737, 1019, 781,
-    11, 20, 2, 2, // r = r r + r
-        1093, 908, 964, 1113, 938, 669, 965, 1114, 1092, 811, 966, 1115, 937, 810, 967, 1116,
-        1091, 670, 968, 1117, 767, 813, 969, 1118, 1090, 812, 970, 1119, 729, 902, 971, 1120,
-        1012, 775, 973, 1121, 1112, 909, 974, 1122, 1113, 794, 976, 1113, 1114, 795, 977, 1114,
-        1115, 899, 978, 1115, 1116, 486, 979, 1116, 1117, 900, 980, 1117, 1118, 815, 981, 1118,
-        1119, 814, 982, 1119, 1120, 819, 983, 1120, 1121, 816, 984, 1121, 1122, 823, 985, 1122,
-    41, 2, 14, 2, // r = r r + r r + r r + r r + r
-        513, 872, 972, 20, 603, 64, 841, 19, 1095, 513,
-        490, 911, 975, 20, 793, 64, 837, 19, 1096, 490,
-    11, 2, 0, 0, // r = r r + r
-        1019, 503, 1019, 1094, 1002, 504, 1002, 939,
-    41, 22, 0, 2, // r = r r + r r + r r + r r + r
-        1093, 20, 986, 64, 853, 19, 1097, 63, 832, 1093,
-        938, 20, 987, 64, 488, 19, 1098, 63, 848, 938,
-        1092, 20, 988, 64, 554, 19, 1099, 63, 555, 1092,
-        937, 20, 989, 64, 552, 19, 1100, 63, 553, 937,
-        1091, 20, 990, 64, 550, 19, 1013, 63, 551, 1091,
-        767, 20, 991, 64, 484, 19, 1101, 63, 549, 767,
-        1090, 20, 992, 64, 735, 19, 1102, 63, 927, 1090,
-        729, 20, 993, 64, 926, 19, 1103, 63, 736, 729,
-        513, 20, 994, 64, 839, 19, 1014, 63, 840, 513,
-        1012, 20, 995, 64, 726, 19, 1016, 63, 725, 1012,
-        1112, 20, 996, 64, 673, 19, 1017, 63, 925, 1112,
-        490, 20, 997, 64, 835, 19, 1015, 63, 836, 490,
-        1113, 20, 998, 64, 924, 19, 1018, 63, 674, 1113,
-        1114, 20, 999, 64, 720, 19, 1104, 63, 719, 1114,
-        1115, 20, 1000, 64, 713, 19, 1105, 63, 923, 1115,
-        1116, 20, 1001, 64, 922, 19, 1106, 63, 714, 1116,
-        1117, 20, 1002, 64, 561, 19, 1019, 63, 612, 1117,
-        1118, 20, 1003, 64, 724, 19, 1107, 63, 723, 1118,
-        1119, 20, 1004, 64, 671, 19, 1108, 63, 921, 1119,
-        1120, 20, 1005, 64, 920, 19, 1020, 63, 672, 1120,
-        1121, 20, 1006, 64, 718, 19, 1022, 63, 717, 1121,
-        1122, 20, 1007, 64, 711, 19, 1021, 63, 919, 1122,
-    11, 2, 0, 2, // r = r r + r
-        523, 503, 511, 523, 867, 504, 786, 867,
-    21, 20, 0, 0, // r = r r + r r + r
-        140, 42, 918, 41, 712, 1093, 141, 42, 702, 41, 701, 938, 142, 42, 721, 41, 917, 1092,
-        143, 42, 916, 41, 722, 937, 138, 42, 716, 41, 715, 1091, 155, 42, 709, 41, 915, 767,
-        134, 42, 914, 41, 710, 1090, 151, 42, 700, 41, 699, 729, 145, 42, 640, 41, 639, 1012,
-        135, 42, 638, 41, 637, 1112, 146, 42, 631, 41, 634, 1113, 147, 42, 629, 41, 632, 1114,
-        148, 42, 627, 41, 630, 1115, 149, 42, 625, 41, 628, 1116, 150, 42, 867, 41, 523, 1117,
-        154, 42, 623, 41, 626, 1118, 136, 42, 621, 41, 624, 1119, 137, 42, 619, 41, 622, 1120,
-        152, 42, 617, 41, 620, 1121, 153, 42, 615, 41, 618, 1122,
-    41, 2, 12, 0, // r = r r + r r + r r + r r + r
-        139, 42, 690, 41, 689, 42, 913, 41, 834, 513, 144, 42, 633, 41, 636, 42, 635, 41, 833, 490,
-];
-
-/// The right side of a path's Taylor coefficient 4. 1102 complex operations.
-const TAYLOR_4: &[u16] = &[
-    10, 69, 0, 0, // r = r r
-        490, 23, 88, 513, 928, 928, 1122, 728, 728, 1121, 745, 745, 1120, 748, 748, 1119, 869, 869,
-        1118, 783, 783, 1117, 747, 747, 1116, 616, 616, 1115, 806, 806, 1114, 648, 648,
-        1113, 743, 743, 1112, 562, 562, 1012, 784, 784, 729, 572, 572, 1090, 613, 613,
-        767, 649, 649, 1091, 878, 878, 937, 805, 805, 1092, 807, 807, 938, 611, 611, 1093, 898, 898,
-        1021, 520, 520, 1007, 879, 879, 1022, 657, 657, 1006, 940, 940, 1020, 941, 941,
-        1005, 942, 942, 1108, 943, 943, 1004, 944, 944, 1107, 945, 945, 1003, 946, 946,
-        1019, 947, 947, 1002, 610, 610, 1106, 607, 607, 1001, 948, 948, 1105, 949, 949,
-        1000, 950, 950, 1104, 951, 951, 999, 952, 952, 1018, 953, 953, 998, 818, 818,
-        1015, 792, 792, 997, 609, 609, 1017, 791, 791, 996, 802, 802, 1016, 605, 605, 995, 654, 654,
-        1014, 606, 606, 994, 790, 790, 1103, 652, 652, 993, 954, 954, 1102, 955, 955, 992, 956, 956,
-        1101, 957, 957, 991, 958, 958, 1013, 959, 959, 990, 511, 511, 1100, 786, 786, 989, 960, 960,
-        1099, 961, 961, 988, 962, 962, 1098, 963, 963, 987, 800, 800, 1097, 789, 789, 986, 796, 796,
-        1096, 788, 788, 793, 797, 797, 1095, 604, 604,
-    12, 18, 6, 1, // r = r r + r + r
-        703, 89, 440, 703, 490, 678, 89, 441, 678, 490, 929, 89, 442, 929, 490,
-        765, 89, 443, 765, 490, 677, 89, 444, 677, 490, 751, 89, 445, 751, 490,
-        932, 89, 447, 932, 490, 740, 89, 448, 740, 490, 742, 89, 451, 742, 490,
-        746, 89, 446, 746, 490, 764, 89, 449, 764, 490, 646, 89, 450, 646, 490,
-        727, 89, 452, 727, 490, 782, 89, 453, 782, 490, 741, 89, 454, 741, 490,
-        763, 89, 455, 763, 490, 647, 89, 456, 647, 490, 490, 89, 457, 737, 490,
-    1, 18, 0, 0, // r = r + r
-        703, 703, 87, 678, 678, 87, 929, 929, 87, 765, 765, 87, 677, 677, 87, 751, 751, 87,
-        932, 932, 87, 740, 740, 87, 742, 742, 87, 746, 746, 87, 764, 764, 87, 646, 646, 87,
-        727, 727, 87, 782, 782, 87, 741, 741, 87, 763, 763, 87, 647, 647, 87, 490, 490, 87,
-    21, 32, 0, 0, // r = r r + r r + r
-        787, 68, 458, 2, 703, 787, 707, 68, 440, 2, 88, 707, 708, 69, 459, 3, 678, 708,
-        739, 69, 441, 3, 88, 739, 738, 70, 460, 4, 929, 738, 768, 70, 442, 4, 88, 768,
-        614, 71, 461, 5, 765, 614, 706, 71, 443, 5, 88, 706, 752, 72, 462, 6, 677, 752,
-        930, 72, 444, 6, 88, 930, 753, 74, 465, 8, 932, 753, 777, 74, 447, 8, 88, 777,
-        732, 75, 466, 9, 740, 732, 754, 75, 448, 9, 88, 754, 731, 78, 469, 12, 742, 731,
-        780, 78, 451, 12, 88, 780, 769, 73, 464, 7, 746, 769, 734, 73, 446, 7, 88, 734,
-        770, 76, 467, 10, 764, 770, 733, 76, 449, 10, 88, 733, 705, 77, 468, 11, 646, 705,
-        641, 77, 450, 11, 88, 641, 773, 79, 470, 13, 727, 773, 758, 79, 452, 13, 88, 758,
-        779, 80, 471, 14, 782, 779, 778, 80, 453, 14, 88, 778, 757, 81, 472, 15, 741, 757,
-        644, 81, 454, 15, 88, 644, 774, 82, 473, 16, 763, 774, 822, 82, 455, 16, 88, 822,
-        643, 83, 474, 17, 647, 643, 642, 83, 456, 17, 88, 642,
-    20, 1, 0, 0, // r = r r + r r
-        737, 66, 67, 88, 45,
-    1, 95, 0, 1, // r = r + r
-        603, 69, 68, 1011, 70, 68, 1111, 71, 68, 1010, 70, 69, 1110, 71, 69, 1009, 787, 751,
-        1109, 707, 88, 1008, 708, 751, 1023, 739, 88, 1123, 738, 751, 1124, 768, 88, 1125, 614, 751,
-        1126, 706, 88, 751, 752, 751, 1127, 930, 88, 1128, 708, 787, 1129, 739, 707, 1130, 738, 787,
-        1131, 768, 707, 1132, 614, 787, 1133, 706, 707, 738, 738, 708, 768, 768, 739, 614, 614, 708,
-        706, 706, 739, 787, 752, 787, 708, 752, 708, 752, 72, 68, 1134, 72, 69, 707, 930, 707,
-        739, 930, 739, 930, 78, 74, 1135, 78, 75, 1136, 731, 753, 1137, 780, 777, 1138, 731, 732,
-        1139, 780, 754, 1140, 74, 73, 1141, 75, 73, 1142, 76, 73, 1143, 77, 73, 1144, 78, 73,
-        1145, 75, 74, 1146, 76, 74, 1147, 77, 74, 1148, 76, 75, 1149, 77, 75, 1150, 80, 79,
-        1151, 81, 79, 1152, 82, 79, 1153, 83, 79, 1154, 84, 79, 1155, 81, 80, 1156, 82, 80,
-        1157, 83, 80, 1158, 82, 81, 1159, 83, 81, 1160, 753, 769, 1161, 777, 734, 1162, 732, 769,
-        1163, 754, 734, 1164, 770, 769, 1165, 733, 734, 1166, 705, 769, 1167, 641, 734,
-        769, 731, 769, 734, 780, 734, 780, 732, 753, 731, 754, 777, 1168, 770, 753, 1169, 733, 777,
-        753, 705, 753, 777, 641, 777, 770, 770, 732, 733, 733, 754, 732, 705, 732, 754, 641, 754,
-        641, 779, 773, 705, 778, 758, 1170, 757, 773, 1171, 644, 758, 1172, 774, 773,
-        1173, 822, 758, 1174, 643, 773, 1175, 642, 758, 1176, 757, 779, 1177, 644, 778,
-        1178, 774, 779, 1179, 822, 778, 779, 643, 779, 778, 642, 778, 774, 774, 757, 822, 822, 644,
-        757, 643, 757, 644, 642, 644,
-    11, 84, 0, 0, // r = r r + r
-        642, 89, 515, 737, 643, 89, 901, 737, 1180, 89, 817, 737, 1181, 89, 870, 737,
-        1182, 89, 798, 737, 1024, 534, 1009, 1024, 1025, 535, 1109, 1025, 1026, 536, 1008, 1026,
-        1027, 537, 1023, 1027, 1028, 538, 1123, 1028, 1029, 539, 1124, 1029, 1030, 540, 1125, 1030,
-        1031, 541, 1126, 1031, 1032, 463, 751, 1032, 1033, 542, 1127, 1033, 1034, 543, 1128, 1034,
-        1035, 544, 1129, 1035, 1036, 545, 1130, 1036, 1037, 546, 1131, 1037, 1038, 547, 1132, 1038,
-        1039, 548, 1133, 1039, 1040, 480, 738, 1040, 1041, 481, 768, 1041, 1042, 482, 614, 1042,
-        1043, 483, 706, 1043, 1183, 89, 904, 737, 1044, 476, 787, 1044, 1046, 478, 708, 1046,
-        1045, 477, 707, 1045, 1047, 479, 739, 1047, 1064, 493, 1136, 1064, 1065, 494, 1137, 1065,
-        1070, 495, 1138, 1070, 1071, 496, 1139, 1071, 1184, 89, 877, 737, 1185, 89, 645, 737,
-        1186, 89, 564, 737, 1187, 89, 907, 737, 1188, 89, 931, 737, 1189, 89, 776, 737,
-        1190, 89, 569, 737, 1191, 89, 903, 737, 1192, 89, 827, 737, 1193, 89, 568, 737,
-        1194, 89, 910, 737, 1048, 580, 1160, 1048, 1049, 581, 1161, 1049, 1050, 582, 1162, 1050,
-        1051, 583, 1163, 1051, 1052, 584, 1164, 1052, 1053, 585, 1165, 1053, 1054, 586, 1166, 1054,
-        1055, 587, 1167, 1055, 1056, 491, 769, 1056, 1057, 492, 734, 1057, 1058, 588, 780, 1058,
-        1059, 589, 731, 1059, 1060, 590, 1168, 1060, 1061, 591, 1169, 1061, 1062, 592, 753, 1062,
-        1063, 593, 777, 1063, 1066, 497, 770, 1066, 1067, 498, 733, 1067, 1068, 499, 732, 1068,
-        1069, 500, 754, 1069, 1072, 502, 641, 1072, 1073, 501, 705, 1073, 1074, 485, 1170, 1074,
-        1075, 594, 1171, 1075, 1076, 595, 1172, 1076, 1077, 596, 1173, 1077, 1078, 597, 1174, 1078,
-        1079, 598, 1175, 1079, 1080, 599, 1176, 1080, 1081, 600, 1177, 1081, 1082, 601, 1178, 1082,
-        1083, 602, 1179, 1083, 1084, 505, 779, 1084, 1085, 506, 778, 1085, 1086, 509, 774, 1086,
-        1087, 510, 822, 1087, 1088, 507, 757, 1088, 1089, 508, 644, 1089, 737, 89, 828, 737,
-    30, 34, 0, 0, // r = r r + r r + r r
-        1195, 68, 820, 46, 831, 24, 703, 1196, 69, 799, 47, 906, 25, 678,
-        1197, 70, 905, 48, 912, 26, 929, 1198, 71, 824, 49, 659, 27, 765,
-        1199, 72, 661, 50, 522, 28, 677, 1200, 68, 515, 46, 66, 24, 88,
-        1201, 69, 901, 47, 66, 25, 88, 1202, 70, 817, 48, 66, 26, 88, 1203, 71, 870, 49, 66, 27, 88,
-        1204, 72, 798, 50, 66, 28, 88, 1205, 73, 772, 51, 804, 29, 746,
-        1206, 74, 662, 52, 655, 30, 932, 1207, 75, 826, 53, 519, 31, 740,
-        1208, 76, 664, 54, 803, 32, 764, 1209, 77, 871, 55, 653, 33, 646,
-        1210, 78, 663, 56, 608, 34, 742, 1211, 79, 565, 57, 801, 35, 727,
-        1212, 80, 665, 58, 651, 36, 782, 1213, 81, 666, 59, 518, 37, 741,
-        1214, 82, 667, 60, 517, 38, 763, 1215, 83, 668, 61, 516, 39, 647,
-        1216, 73, 877, 51, 66, 29, 88, 1217, 74, 645, 52, 66, 30, 88, 1218, 75, 564, 53, 66, 31, 88,
-        1219, 76, 907, 54, 66, 32, 88, 1220, 77, 931, 55, 66, 33, 88, 1221, 78, 776, 56, 66, 34, 88,
-        1222, 79, 569, 57, 66, 35, 88, 1223, 80, 903, 58, 66, 36, 88, 1224, 81, 827, 59, 66, 37, 88,
-        1225, 82, 568, 60, 66, 38, 88, 1226, 83, 910, 61, 66, 39, 88,
-        1227, 84, 830, 62, 866, 40, 490, 1228, 84, 828, 62, 66, 40, 88,
-    10, 66, 0, 0, // r = r r
-        1229, 885, 1009, 1230, 525, 1109, 1231, 571, 1008, 1232, 882, 1023, 1233, 883, 1123,
-        1234, 524, 1124, 1235, 570, 1125, 1236, 880, 1126, 1237, 825, 751, 1238, 881, 1127,
-        1239, 567, 1128, 1240, 875, 1129, 1241, 876, 1130, 1242, 566, 1131, 1243, 873, 1132,
-        1244, 874, 1133, 1245, 897, 738, 1246, 532, 768, 1247, 578, 614, 1248, 894, 706,
-        1249, 512, 787, 1250, 533, 707, 1251, 579, 708, 1252, 896, 739, 1253, 864, 1160,
-        1254, 865, 1161, 1255, 560, 1162, 1256, 862, 1163, 1257, 863, 1164, 1258, 559, 1165,
-        1259, 860, 1166, 1260, 861, 1167, 1261, 891, 769, 1262, 529, 734, 1263, 890, 780,
-        1264, 576, 731, 1265, 558, 1168, 1266, 858, 1169, 1267, 577, 753, 1268, 892, 777,
-        1269, 563, 1136, 1270, 868, 1137, 1271, 575, 770, 1272, 888, 733, 1273, 893, 732,
-        1274, 530, 754, 1275, 531, 1138, 1276, 895, 1139, 1277, 528, 641, 1278, 889, 705,
-        1279, 859, 1170, 1280, 557, 1171, 1281, 856, 1172, 1282, 857, 1173, 1283, 556, 1174,
-        1284, 854, 1175, 1285, 855, 1176, 1286, 744, 1177, 1287, 749, 1178, 1288, 750, 1179,
-        1289, 489, 779, 1290, 527, 778, 1291, 887, 774, 1292, 526, 822, 1293, 573, 757,
-        1294, 886, 644,
-    11, 16, 0, 1, // r = r r + r
-        1295, 2, 642, 1195, 1296, 3, 643, 1196, 1297, 4, 1180, 1197, 1298, 5, 1181, 1198,
-        1299, 6, 1182, 1199, 1300, 7, 1184, 1205, 1301, 8, 1185, 1206, 1302, 9, 1186, 1207,
-        1303, 10, 1187, 1208, 1304, 11, 1188, 1209, 1305, 12, 1189, 1210, 1306, 13, 1190, 1211,
-        1307, 14, 1191, 1212, 1308, 15, 1192, 1213, 1309, 16, 1193, 1214, 1310, 17, 1194, 1215,
-    10, 10, 0, 2, // r = r r
-        1311, 24, 68, 1312, 25, 69, 1313, 26, 70, 1314, 27, 71, 1315, 28, 72, 1316, 808, 603,
-        1317, 521, 1011, 1318, 829, 1111, 1319, 809, 1010, 1320, 660, 1110,
-    1, 66, 0, 2, // r = r + r
-        1321, 1229, 513, 1322, 1230, 1122, 1323, 1231, 1121, 1324, 1232, 1120, 1325, 1233, 1119,
-        1326, 1234, 1118, 1327, 1235, 1117, 1328, 1236, 1116, 1329, 1237, 1115, 1330, 1238, 1114,
-        1331, 1239, 1113, 1332, 1240, 1112, 1333, 1241, 1012, 1334, 1242, 729, 1335, 1243, 1090,
-        1336, 1244, 767, 1337, 1245, 1091, 1338, 1246, 937, 1339, 1247, 1092, 1340, 1248, 938,
-        1341, 1249, 1093, 1342, 1250, 1021, 1343, 1251, 1007, 1344, 1252, 1022, 1345, 1253, 1006,
-        1346, 1254, 1020, 1347, 1255, 1005, 1348, 1256, 1108, 1349, 1257, 1004, 1350, 1258, 1107,
-        1351, 1259, 1003, 1352, 1260, 1019, 1353, 1261, 1002, 1354, 1262, 1106, 1355, 1263, 1001,
-        1356, 1264, 1105, 1357, 1265, 1000, 1358, 1266, 1104, 1359, 1267, 999, 1360, 1268, 1018,
-        1361, 1269, 998, 1362, 1270, 1015, 1363, 1271, 997, 1364, 1272, 1017, 1365, 1273, 996,
-        1366, 1274, 1016, 1367, 1275, 995, 1368, 1276, 1014, 1369, 1277, 994, 1370, 1278, 1103,
-        1371, 1279, 993, 1372, 1280, 1102, 1373, 1281, 992, 1374, 1282, 1101, 1375, 1283, 991,
-        1376, 1284, 1013, 1377, 1285, 989, 1378, 1286, 1099, 1379, 1287, 988, 1380, 1288, 1098,
-        1381, 1289, 987, 1382, 1290, 1097, 1383, 1291, 986, 1384, 1292, 1096, 1385, 1293, 793,
-        1386, 1294, 1095,
-    1, 57, 0, 1, // r = r + r
-        1387, 1296, 1295, 1388, 1201, 1200, 1389, 1297, 1295, 1390, 1202, 1200, 1391, 1298, 1295,
-        1392, 1203, 1200, 1393, 1297, 1296, 1394, 1202, 1201, 1395, 1298, 1296, 1396, 1203, 1201,
-        1397, 1299, 1295, 1398, 1204, 1200, 1399, 1299, 1296, 1400, 1204, 1201, 1401, 1301, 1300,
-        1402, 1217, 1216, 1403, 1302, 1300, 1404, 1218, 1216, 1405, 1303, 1300, 1406, 1219, 1216,
-        1407, 1304, 1300, 1408, 1220, 1216, 1300, 1305, 1300, 1409, 1221, 1216, 1410, 1302, 1301,
-        1411, 1218, 1217, 1412, 1303, 1301, 1413, 1219, 1217, 1414, 1304, 1301, 1415, 1220, 1217,
-        1301, 1305, 1301, 1416, 1221, 1217, 1303, 1303, 1302, 1417, 1219, 1218, 1304, 1304, 1302,
-        1418, 1220, 1218, 1302, 1305, 1302, 1305, 1221, 1218, 1419, 1307, 1306, 1420, 1223, 1222,
-        1421, 1308, 1306, 1422, 1224, 1222, 1423, 1309, 1306, 1424, 1225, 1222, 1425, 1310, 1306,
-        1426, 1226, 1222, 1427, 1228, 1222, 1428, 1308, 1307, 1429, 1224, 1223, 1430, 1309, 1307,
-        1431, 1225, 1223, 1307, 1310, 1307, 1432, 1226, 1223, 1309, 1309, 1308, 1433, 1225, 1224,
-        1308, 1310, 1308, 1310, 1226, 1224,
-    41, 10, 0, 2, // r = r r + r r + r r + r r + r
-        1311, 86, 933, 42, 1025, 85, 704, 41, 1024, 1311,
-        1312, 86, 698, 42, 1027, 85, 697, 41, 1026, 1312,
-        1313, 86, 675, 42, 1029, 85, 760, 41, 1028, 1313,
-        1314, 86, 759, 42, 1031, 85, 676, 41, 1030, 1314,
-        1315, 86, 696, 42, 1033, 85, 695, 41, 1032, 1315,
-        1316, 86, 693, 42, 1035, 85, 934, 41, 1034, 1316,
-        1317, 86, 756, 42, 1037, 85, 694, 41, 1036, 1317,
-        1318, 86, 692, 42, 1039, 85, 691, 41, 1038, 1318,
-        1319, 86, 687, 42, 1041, 85, 755, 41, 1040, 1319,
-        1320, 86, 935, 42, 1043, 85, 688, 41, 1042, 1320,
-    1, 5, 0, 0, // r = r + r
-        1295, 1183, 1295, 1296, 1183, 1296, 1297, 1183, 1297, 1298, 1183, 1298, 1299, 1183, 1299,
-    11, 56, 0, 2, // r = r r + r
-        1331, 543, 1387, 1331, 1332, 544, 1388, 1332, 1333, 545, 1389, 1333, 1334, 546, 1390, 1334,
-        1335, 547, 1391, 1335, 1336, 548, 1392, 1336, 1337, 480, 1393, 1337, 1338, 481, 1394, 1338,
-        1339, 482, 1395, 1339, 1340, 483, 1396, 1340, 1341, 476, 1397, 1341, 1342, 477, 1398, 1342,
-        1343, 478, 1399, 1343, 1344, 479, 1400, 1344, 1345, 580, 1401, 1345, 1346, 581, 1402, 1346,
-        1347, 582, 1403, 1347, 1348, 583, 1404, 1348, 1349, 584, 1405, 1349, 1350, 585, 1406, 1350,
-        1351, 586, 1407, 1351, 1352, 587, 1408, 1352, 1353, 491, 1300, 1353, 1354, 492, 1409, 1354,
-        1355, 588, 1410, 1355, 1356, 589, 1411, 1356, 1357, 590, 1412, 1357, 1358, 591, 1413, 1358,
-        1359, 592, 1414, 1359, 1360, 593, 1415, 1360, 1361, 493, 1301, 1361, 1362, 494, 1416, 1362,
-        1363, 497, 1303, 1363, 1364, 498, 1417, 1364, 1365, 499, 1304, 1365, 1366, 500, 1418, 1366,
-        1367, 495, 1302, 1367, 1368, 496, 1305, 1368, 1369, 502, 1419, 1369, 1370, 501, 1420, 1370,
-        1371, 485, 1421, 1371, 1372, 594, 1422, 1372, 1373, 595, 1423, 1373, 1374, 596, 1424, 1374,
-        1375, 597, 1425, 1375, 1376, 598, 1426, 1376, 1377, 599, 1428, 1377, 1378, 600, 1429, 1378,
-        1379, 601, 1430, 1379, 1380, 602, 1431, 1380, 1381, 505, 1307, 1381, 1382, 506, 1432, 1382,
-        1383, 509, 1309, 1383, 1384, 510, 1433, 1384, 1385, 507, 1308, 1385, 1386, 508, 1310, 1386,
-    11, 10, 0, 3, // r = r r + r
-        1321, 534, 1295, 1321, 1322, 535, 1200, 1322, 1323, 536, 1296, 1323, 1324, 537, 1201, 1324,
-        1325, 538, 1297, 1325, 1326, 539, 1202, 1326, 1327, 540, 1298, 1327, 1328, 541, 1203, 1328,
-        1329, 463, 1299, 1329, 1330, 542, 1204, 1330,
-    11, 10, 0, 0, // r = r r + r
-        1311, 46, 46, 1311, 1312, 47, 47, 1312, 1313, 48, 48, 1313, 1314, 49, 49, 1314,
-        1315, 50, 50, 1315, 1316, 884, 884, 1316, 1317, 785, 785, 1317, 1318, 650, 650, 1318,
-        1319, 730, 730, 1319, 1320, 766, 766, 1320,
-    20, 2, 0, 3, // r = r r + r r
-        1299, 41, 1044, 487, 752, 1298, 41, 1046, 514, 1134,
-    41, 10, 0, 0, // r = r r + r r + r r + r r + r
-        1311, 20, 1322, 64, 686, 19, 1321, 63, 685, 1311,
-        1312, 20, 1324, 64, 683, 19, 1323, 63, 762, 1312,
-        1313, 20, 1326, 64, 761, 19, 1325, 63, 684, 1313,
-        1314, 20, 1328, 64, 682, 19, 1327, 63, 681, 1314,
-        1315, 20, 1330, 64, 679, 19, 1329, 63, 936, 1315,
-        1316, 20, 1332, 64, 852, 19, 1331, 63, 680, 1316,
-        1317, 20, 1334, 64, 850, 19, 1333, 63, 851, 1317,
-        1318, 20, 1336, 64, 847, 19, 1335, 63, 849, 1318,
-        1319, 20, 1338, 64, 845, 19, 1337, 63, 846, 1319,
-        1320, 20, 1340, 64, 843, 19, 1339, 63, 844, 1320,
-    41, 2, 14, 2, // r = r r + r r + r r + r r + r
-        1299, 872, 930, 86, 841, 42, 1045, 85, 842, 1299,
-        1298, 911, 1135, 86, 837, 42, 1047, 85, 838, 1298,
-    22, 2, 8, 1, // r = r r + r r + r + r
-        781, 84, 475, 18, 490, 773, 781, 821, 84, 457, 18, 88, 758, 821,
-    11, 20, 2, 2, // r = r r + r
-        758, 908, 1140, 1311, 773, 669, 1141, 1312, 1339, 811, 1142, 1313, 1340, 810, 1143, 1314,
-        1337, 670, 1144, 1315, 1338, 813, 1145, 1316, 1335, 812, 1146, 1317, 1336, 902, 1147, 1318,
-        1333, 775, 1148, 1319, 1334, 909, 1149, 1320, 1311, 794, 1150, 1311, 1312, 795, 1151, 1312,
-        1313, 899, 1152, 1313, 1314, 486, 1153, 1314, 1315, 900, 1154, 1315, 1316, 815, 1155, 1316,
-        1317, 814, 1156, 1317, 1318, 819, 1157, 1318, 1319, 816, 1158, 1319, 1320, 823, 1159, 1320,
-    41, 21, 0, 2, // r = r r + r r + r r + r r + r
-        1299, 86, 839, 42, 1065, 85, 840, 41, 1064, 1299,
-        1298, 86, 835, 42, 1071, 85, 836, 41, 1070, 1298,
-        758, 86, 853, 42, 1049, 85, 832, 41, 1048, 758,
-        773, 86, 488, 42, 1051, 85, 848, 41, 1050, 773,
-        1339, 86, 554, 42, 1053, 85, 555, 41, 1052, 1339,
-        1340, 86, 552, 42, 1055, 85, 553, 41, 1054, 1340,
-        1337, 86, 550, 42, 1057, 85, 551, 41, 1056, 1337,
-        1338, 86, 484, 42, 1059, 85, 549, 41, 1058, 1338,
-        1335, 86, 735, 42, 1061, 85, 927, 41, 1060, 1335,
-        1336, 86, 926, 42, 1063, 85, 736, 41, 1062, 1336,
-        1333, 86, 726, 42, 1067, 85, 725, 41, 1066, 1333,
-        1334, 86, 673, 42, 1069, 85, 925, 41, 1068, 1334,
-        1311, 86, 924, 42, 1073, 85, 674, 41, 1072, 1311,
-        1312, 86, 720, 42, 1075, 85, 719, 41, 1074, 1312,
-        1313, 86, 713, 42, 1077, 85, 923, 41, 1076, 1313,
-        1314, 86, 922, 42, 1079, 85, 714, 41, 1078, 1314,
-        1316, 86, 724, 42, 1081, 85, 723, 41, 1080, 1316,
-        1317, 86, 671, 42, 1083, 85, 921, 41, 1082, 1317,
-        1318, 86, 920, 42, 1085, 85, 672, 41, 1084, 1318,
-        1319, 86, 718, 42, 1087, 85, 717, 41, 1086, 1319,
-        1320, 86, 711, 42, 1089, 85, 919, 41, 1088, 1320,
-    11, 21, 0, 0, // r = r r + r
-        1094, 503, 781, 1094, 939, 504, 821, 939, 758, 964, 964, 758, 773, 965, 965, 773,
-        1339, 966, 966, 1339, 1340, 967, 967, 1340, 1337, 968, 968, 1337, 1338, 969, 969, 1338,
-        1335, 970, 970, 1335, 1336, 971, 971, 1336, 1333, 973, 973, 1333, 1334, 974, 974, 1334,
-        1311, 976, 976, 1311, 1312, 977, 977, 1312, 1313, 978, 978, 1313, 1314, 979, 979, 1314,
-        1316, 981, 981, 1316, 1317, 982, 982, 1317, 1318, 983, 983, 1318, 1319, 984, 984, 1319,
-        1320, 985, 985, 1320,
-    10, 2, 0, 0, // r = r r
-        1331, 574, 781, 1332, 771, 821,
-    21, 2, 0, 1, // r = r r + r r + r
-        1299, 63, 834, 656, 656, 1299, 1298, 63, 833, 658, 658, 1298,
-    1, 2, 0, 2, // r = r + r
-        1329, 1331, 990, 1330, 1332, 1100,
-    41, 1, 0, 2, // r = r r + r r + r r + r r + r
-        1315, 86, 561, 42, 939, 85, 612, 41, 1094, 1315,
-    12, 1, 4, 0, // r = r r + r + r
-        1306, 18, 737, 1306, 1227,
-    41, 2, 14, 0, // r = r r + r r + r r + r r + r
-        1299, 972, 972, 20, 1342, 64, 913, 19, 1341, 1299,
-        1298, 975, 975, 20, 1344, 64, 635, 19, 1343, 1298,
-    11, 2, 0, 2, // r = r r + r
-        1329, 503, 1306, 1329, 1330, 504, 1427, 1330,
-    11, 1, 0, 0, // r = r r + r
-        1315, 980, 980, 1315,
-    41, 22, 0, 0, // r = r r + r r + r r + r r + r
-        140, 20, 1346, 64, 918, 19, 1345, 63, 712, 758,
-        141, 20, 1348, 64, 702, 19, 1347, 63, 701, 773,
-        142, 20, 1350, 64, 721, 19, 1349, 63, 917, 1339,
-        143, 20, 1352, 64, 916, 19, 1351, 63, 722, 1340,
-        138, 20, 1354, 64, 716, 19, 1353, 63, 715, 1337,
-        155, 20, 1356, 64, 709, 19, 1355, 63, 915, 1338,
-        134, 20, 1358, 64, 914, 19, 1357, 63, 710, 1335,
-        151, 20, 1360, 64, 700, 19, 1359, 63, 699, 1336,
-        139, 20, 1362, 64, 690, 19, 1361, 63, 689, 1299,
-        145, 20, 1364, 64, 640, 19, 1363, 63, 639, 1333,
-        135, 20, 1366, 64, 638, 19, 1365, 63, 637, 1334,
-        144, 20, 1368, 64, 633, 19, 1367, 63, 636, 1298,
-        146, 20, 1370, 64, 631, 19, 1369, 63, 634, 1311,
-        147, 20, 1372, 64, 629, 19, 1371, 63, 632, 1312,
-        148, 20, 1374, 64, 627, 19, 1373, 63, 630, 1313,
-        149, 20, 1376, 64, 625, 19, 1375, 63, 628, 1314,
-        150, 20, 1330, 64, 867, 19, 1329, 63, 523, 1315,
-        154, 20, 1378, 64, 623, 19, 1377, 63, 626, 1316,
-        136, 20, 1380, 64, 621, 19, 1379, 63, 624, 1317,
-        137, 20, 1382, 64, 619, 19, 1381, 63, 622, 1318,
-        152, 20, 1384, 64, 617, 19, 1383, 63, 620, 1319,
-        153, 20, 1386, 64, 615, 19, 1385, 63, 618, 1320,
-];
-
-/// The right side of a path's Taylor coefficient 5. 1203 complex operations.
-const TAYLOR_5: &[u16] = &[
-    30, 1, 0, 0, // r = r r + r r + r r
-        1320, 66, 89, 88, 67, 110, 45,
-    10, 1, 0, 0, // r = r r
-        1385, 23, 110,
-    12, 18, 6, 1, // r = r r + r + r
-        642, 111, 440, 642, 1385, 643, 111, 441, 643, 1385, 1180, 111, 442, 1180, 1385,
-        1181, 111, 443, 1181, 1385, 1182, 111, 444, 1182, 1385, 1183, 111, 445, 1183, 1385,
-        1185, 111, 447, 1185, 1385, 1186, 111, 448, 1186, 1385, 1189, 111, 451, 1189, 1385,
-        1190, 111, 452, 1190, 1385, 1184, 111, 446, 1184, 1385, 1187, 111, 449, 1187, 1385,
-        1188, 111, 450, 1188, 1385, 1191, 111, 453, 1191, 1385, 1192, 111, 454, 1192, 1385,
-        1193, 111, 455, 1193, 1385, 1194, 111, 456, 1194, 1385, 1385, 111, 457, 737, 1385,
-    11, 18, 0, 0, // r = r r + r
-        737, 111, 515, 1320, 445, 111, 901, 1320, 1386, 111, 817, 1320, 1319, 111, 870, 1320,
-        1383, 111, 798, 1320, 904, 111, 904, 1320, 1384, 111, 645, 1320, 1318, 111, 564, 1320,
-        1381, 111, 776, 1320, 1382, 111, 569, 1320, 1317, 111, 877, 1320, 1379, 111, 907, 1320,
-        1380, 111, 931, 1320, 1316, 111, 903, 1320, 1377, 111, 827, 1320, 1378, 111, 568, 1320,
-        1315, 111, 910, 1320, 1320, 111, 828, 1320,
-    1, 18, 0, 0, // r = r + r
-        642, 642, 109, 643, 643, 109, 1180, 1180, 109, 1181, 1181, 109, 1182, 1182, 109,
-        1183, 1183, 109, 1185, 1185, 109, 1186, 1186, 109, 1189, 1189, 109, 1190, 1190, 109,
-        1184, 1184, 109, 1187, 1187, 109, 1188, 1188, 109, 1191, 1191, 109, 1192, 1192, 109,
-        1193, 1193, 109, 1194, 1194, 109, 1385, 1385, 109,
-    10, 16, 0, 1, // r = r r
-        737, 2, 737, 445, 3, 445, 1386, 4, 1386, 1319, 5, 1319, 1383, 6, 1383, 1384, 8, 1384,
-        1318, 9, 1318, 1381, 12, 1381, 1382, 13, 1382, 1317, 7, 1317, 1379, 10, 1379,
-        1380, 11, 1380, 1316, 14, 1316, 1377, 15, 1377, 1378, 16, 1378, 1315, 17, 1315,
-    21, 32, 0, 0, // r = r r + r r + r
-        1195, 90, 458, 2, 642, 1195, 1200, 90, 440, 2, 110, 1200, 1196, 91, 459, 3, 643, 1196,
-        1201, 91, 441, 3, 110, 1201, 1197, 92, 460, 4, 1180, 1197, 1202, 92, 442, 4, 110, 1202,
-        1198, 93, 461, 5, 1181, 1198, 1203, 93, 443, 5, 110, 1203, 1199, 94, 462, 6, 1182, 1199,
-        1204, 94, 444, 6, 110, 1204, 1206, 96, 465, 8, 1185, 1206, 1217, 96, 447, 8, 110, 1217,
-        1207, 97, 466, 9, 1186, 1207, 1218, 97, 448, 9, 110, 1218, 1210, 100, 469, 12, 1189, 1210,
-        1221, 100, 451, 12, 110, 1221, 1205, 95, 464, 7, 1184, 1205, 1216, 95, 446, 7, 110, 1216,
-        1208, 98, 467, 10, 1187, 1208, 1219, 98, 449, 10, 110, 1219, 1209, 99, 468, 11, 1188, 1209,
-        1220, 99, 450, 11, 110, 1220, 1211, 101, 470, 13, 1190, 1211, 1222, 101, 452, 13, 110, 1222,
-        1212, 102, 471, 14, 1191, 1212, 1223, 102, 453, 14, 110, 1223,
-        1213, 103, 472, 15, 1192, 1213, 1224, 103, 454, 15, 110, 1224,
-        1214, 104, 473, 16, 1193, 1214, 1225, 104, 455, 16, 110, 1225,
-        1215, 105, 474, 17, 1194, 1215, 1226, 105, 456, 17, 110, 1226,
-    41, 16, 0, 0, // r = r r + r r + r r + r r + r
-        737, 90, 820, 68, 831, 46, 703, 24, 642, 737, 445, 91, 799, 69, 906, 47, 678, 25, 643, 445,
-        1386, 92, 905, 70, 912, 48, 929, 26, 1180, 1386,
-        1319, 93, 824, 71, 659, 49, 765, 27, 1181, 1319,
-        1383, 94, 661, 72, 522, 50, 677, 28, 1182, 1383,
-        1384, 96, 662, 74, 655, 52, 932, 30, 1185, 1384,
-        1318, 97, 826, 75, 519, 53, 740, 31, 1186, 1318,
-        1381, 100, 663, 78, 608, 56, 742, 34, 1189, 1381,
-        1382, 101, 565, 79, 801, 57, 727, 35, 1190, 1382,
-        1317, 95, 772, 73, 804, 51, 746, 29, 1184, 1317,
-        1379, 98, 664, 76, 803, 54, 764, 32, 1187, 1379,
-        1380, 99, 871, 77, 653, 55, 646, 33, 1188, 1380,
-        1316, 102, 665, 80, 651, 58, 782, 36, 1191, 1316,
-        1377, 103, 666, 81, 518, 59, 741, 37, 1192, 1377,
-        1378, 104, 667, 82, 517, 60, 763, 38, 1193, 1378,
-        1315, 105, 668, 83, 516, 61, 647, 39, 1194, 1315,
-    40, 16, 0, 0, // r = r r + r r + r r + r r
-        515, 90, 515, 68, 66, 46, 88, 24, 110, 901, 91, 901, 69, 66, 47, 88, 25, 110,
-        817, 92, 817, 70, 66, 48, 88, 26, 110, 870, 93, 870, 71, 66, 49, 88, 27, 110,
-        798, 94, 798, 72, 66, 50, 88, 28, 110, 645, 96, 645, 74, 66, 52, 88, 30, 110,
-        564, 97, 564, 75, 66, 53, 88, 31, 110, 776, 100, 776, 78, 66, 56, 88, 34, 110,
-        877, 95, 877, 73, 66, 51, 88, 29, 110, 907, 98, 907, 76, 66, 54, 88, 32, 110,
-        931, 99, 931, 77, 66, 55, 88, 33, 110, 569, 101, 569, 79, 66, 57, 88, 35, 110,
-        903, 102, 903, 80, 66, 58, 88, 36, 110, 827, 103, 827, 81, 66, 59, 88, 37, 110,
-        568, 104, 568, 82, 66, 60, 88, 38, 110, 910, 105, 910, 83, 66, 61, 88, 39, 110,
-    1, 151, 0, 1, // r = r + r
-        1194, 91, 90, 647, 92, 90, 516, 93, 90, 668, 94, 90, 1193, 92, 91, 763, 93, 91, 517, 94, 91,
-        667, 1195, 1183, 1192, 1200, 110, 741, 1196, 1183, 518, 1201, 110, 666, 1197, 1183,
-        1191, 1202, 110, 782, 1198, 1183, 651, 1203, 110, 1183, 1199, 1183, 665, 1204, 110,
-        1188, 1196, 1195, 646, 1201, 1200, 653, 1197, 1195, 871, 1202, 1200, 1187, 1198, 1195,
-        764, 1203, 1200, 1195, 1199, 1195, 1200, 1204, 1200, 1197, 1197, 1196, 1202, 1202, 1201,
-        1198, 1198, 1196, 1203, 1203, 1201, 1196, 1199, 1196, 1201, 1204, 1201, 1204, 445, 737,
-        1199, 901, 515, 803, 1386, 737, 664, 817, 515, 1184, 1319, 737, 746, 870, 515,
-        804, 1383, 737, 772, 798, 515, 1190, 1386, 445, 727, 817, 901, 801, 1319, 445,
-        565, 870, 901, 1189, 1383, 445, 742, 798, 901, 608, 100, 96, 663, 100, 97, 1186, 1210, 1206,
-        740, 1221, 1217, 519, 1210, 1207, 826, 1221, 1218, 1185, 1381, 1384, 932, 776, 645,
-        655, 1381, 1318, 662, 776, 564, 1182, 96, 95, 677, 97, 95, 522, 98, 95, 661, 99, 95,
-        1181, 100, 95, 765, 97, 96, 659, 98, 96, 824, 99, 96, 1180, 98, 97, 929, 99, 97,
-        912, 102, 101, 905, 103, 101, 643, 104, 101, 678, 105, 101, 906, 106, 101, 799, 103, 102,
-        642, 104, 102, 703, 105, 102, 831, 104, 103, 820, 105, 103, 456, 1206, 1205,
-        474, 1217, 1216, 455, 1207, 1205, 473, 1218, 1216, 454, 1208, 1205, 472, 1219, 1216,
-        453, 1209, 1205, 471, 1220, 1216, 1205, 1210, 1205, 1216, 1221, 1216, 1221, 1207, 1206,
-        1210, 1218, 1217, 452, 1208, 1206, 470, 1219, 1217, 1206, 1209, 1206, 1217, 1220, 1217,
-        1208, 1208, 1207, 1219, 1219, 1218, 1207, 1209, 1207, 1218, 1220, 1218, 1220, 1212, 1211,
-        1209, 1223, 1222, 450, 1213, 1211, 468, 1224, 1222, 449, 1214, 1211, 467, 1225, 1222,
-        446, 1215, 1211, 464, 1226, 1222, 451, 1213, 1212, 469, 1224, 1223, 448, 1214, 1212,
-        466, 1225, 1223, 1212, 1215, 1212, 1223, 1226, 1223, 1214, 1214, 1213, 1225, 1225, 1224,
-        1213, 1215, 1213, 1224, 1226, 1224, 1226, 1384, 1317, 1215, 645, 877, 447, 1318, 1317,
-        465, 564, 877, 444, 1379, 1317, 462, 907, 877, 443, 1380, 1317, 461, 931, 877,
-        1317, 1381, 1317, 877, 776, 877, 776, 1318, 1384, 1381, 564, 645, 442, 1379, 1384,
-        460, 907, 645, 1384, 1380, 1384, 645, 931, 645, 1379, 1379, 1318, 907, 907, 564,
-        1318, 1380, 1318, 564, 931, 564, 931, 1316, 1382, 1380, 903, 569, 441, 1377, 1382,
-        459, 827, 569, 440, 1378, 1382, 458, 568, 569, 1329, 1315, 1382, 1330, 910, 569,
-        1314, 1377, 1316, 1375, 827, 903, 1376, 1378, 1316, 1313, 568, 903, 1316, 1315, 1316,
-        903, 910, 903, 1378, 1378, 1377, 568, 568, 827, 1377, 1315, 1377, 827, 910, 827,
-    1, 5, 0, 0, // r = r + r
-        737, 904, 737, 445, 904, 445, 1386, 904, 1386, 1319, 904, 1319, 1383, 904, 1383,
-    1, 68, 0, 2, // r = r + r
-        513, 1229, 513, 1122, 1230, 1122, 1121, 1231, 1121, 1120, 1232, 1120, 1119, 1233, 1119,
-        1118, 1234, 1118, 1117, 1235, 1117, 1116, 1236, 1116, 1115, 1237, 1115, 1114, 1238, 1114,
-        1113, 1239, 1113, 1112, 1240, 1112, 1012, 1241, 1012, 729, 1242, 729, 1090, 1243, 1090,
-        767, 1244, 767, 1091, 1245, 1091, 937, 1246, 937, 1092, 1247, 1092, 938, 1248, 938,
-        1093, 1249, 1093, 1021, 1250, 1021, 1007, 1251, 1007, 1022, 1252, 1022, 1006, 1253, 1006,
-        1020, 1254, 1020, 1005, 1255, 1005, 1108, 1256, 1108, 1004, 1257, 1004, 1107, 1258, 1107,
-        1003, 1259, 1003, 1019, 1260, 1019, 1002, 1261, 1002, 1106, 1262, 1106, 1001, 1263, 1001,
-        1105, 1264, 1105, 1000, 1265, 1000, 1104, 1266, 1104, 999, 1267, 999, 1018, 1268, 1018,
-        998, 1269, 998, 1015, 1270, 1015, 997, 1271, 997, 1017, 1272, 1017, 996, 1273, 996,
-        1016, 1274, 1016, 995, 1275, 995, 1014, 1276, 1014, 994, 1277, 994, 1103, 1278, 1103,
-        993, 1279, 993, 1102, 1280, 1102, 992, 1281, 992, 1101, 1282, 1101, 991, 1283, 991,
-        1013, 1284, 1013, 990, 1331, 990, 1100, 1332, 1100, 989, 1285, 989, 1099, 1286, 1099,
-        988, 1287, 988, 1098, 1288, 1098, 987, 1289, 987, 1097, 1290, 1097, 986, 1291, 986,
-        1096, 1292, 1096, 793, 1293, 793, 1095, 1294, 1095,
-    30, 56, 0, 0, // r = r r + r r + r r
-        567, 543, 1204, 743, 1128, 567, 1188, 875, 544, 1199, 562, 1129, 875, 646,
-        876, 545, 803, 784, 1130, 876, 653, 566, 546, 664, 572, 1131, 566, 871,
-        873, 547, 1184, 613, 1132, 873, 1187, 874, 548, 746, 649, 1133, 874, 764,
-        512, 476, 804, 898, 787, 512, 1195, 533, 477, 772, 520, 707, 533, 1200,
-        897, 480, 1190, 878, 738, 897, 1197, 532, 481, 727, 805, 768, 532, 1202,
-        578, 482, 801, 807, 614, 578, 1198, 894, 483, 565, 611, 706, 894, 1203,
-        579, 478, 1189, 879, 708, 579, 1196, 896, 479, 742, 657, 739, 896, 1201,
-        563, 493, 1185, 818, 1136, 563, 1186, 868, 494, 932, 792, 1137, 868, 740,
-        531, 495, 655, 654, 1138, 531, 519, 895, 496, 662, 606, 1139, 895, 826,
-        864, 580, 1226, 940, 1160, 864, 456, 865, 581, 1215, 941, 1161, 865, 474,
-        560, 582, 447, 942, 1162, 560, 455, 862, 583, 465, 943, 1163, 862, 473,
-        863, 584, 444, 944, 1164, 863, 454, 559, 585, 462, 945, 1165, 559, 472,
-        860, 586, 443, 946, 1166, 860, 453, 861, 587, 461, 947, 1167, 861, 471,
-        891, 491, 1317, 610, 769, 891, 1205, 529, 492, 877, 607, 734, 529, 1216,
-        890, 588, 776, 948, 780, 890, 1221, 576, 589, 1381, 949, 731, 576, 1210,
-        558, 590, 442, 950, 1168, 558, 452, 858, 591, 460, 951, 1169, 858, 470,
-        577, 592, 1384, 952, 753, 577, 1206, 892, 593, 645, 953, 777, 892, 1217,
-        575, 497, 1379, 609, 770, 575, 1208, 888, 498, 907, 791, 733, 888, 1219,
-        893, 499, 1318, 802, 732, 893, 1207, 530, 500, 564, 605, 754, 530, 1218,
-        528, 502, 931, 790, 641, 528, 1220, 889, 501, 1380, 652, 705, 889, 1209,
-        859, 485, 441, 954, 1170, 859, 450, 557, 594, 459, 955, 1171, 557, 468,
-        856, 595, 440, 956, 1172, 856, 449, 857, 596, 458, 957, 1173, 857, 467,
-        556, 597, 1329, 958, 1174, 556, 446, 854, 598, 1330, 959, 1175, 854, 464,
-        855, 599, 1314, 960, 1176, 855, 451, 744, 600, 1375, 961, 1177, 744, 469,
-        749, 601, 1376, 962, 1178, 749, 448, 750, 602, 1313, 963, 1179, 750, 466,
-        489, 505, 1316, 800, 779, 489, 1212, 527, 506, 903, 789, 778, 527, 1223,
-        887, 509, 1378, 796, 774, 887, 1214, 526, 510, 568, 788, 822, 526, 1225,
-        573, 507, 1377, 797, 757, 573, 1213, 886, 508, 827, 604, 644, 886, 1224,
-    40, 10, 0, 2, // r = r r + r r + r r + r r
-        1024, 107, 704, 63, 1024, 46, 68, 24, 90, 1026, 107, 697, 63, 1026, 47, 69, 25, 91,
-        1028, 107, 760, 63, 1028, 48, 70, 26, 92, 1030, 107, 676, 63, 1030, 49, 71, 27, 93,
-        1032, 107, 695, 63, 1032, 50, 72, 28, 94, 1194, 107, 934, 63, 1034, 884, 603, 808, 1194,
-        647, 107, 694, 63, 1036, 785, 1011, 521, 647, 516, 107, 691, 63, 1038, 650, 1111, 829, 516,
-        1193, 107, 755, 63, 1040, 730, 1010, 809, 1193,
-        763, 107, 688, 63, 1042, 766, 1110, 660, 763,
-    30, 10, 4, 0, // r = r r + r r + r r
-        737, 928, 1009, 885, 667, 534, 737, 515, 728, 1109, 525, 1192, 535, 515,
-        445, 745, 1008, 571, 741, 536, 445, 901, 748, 1023, 882, 518, 537, 901,
-        1386, 869, 1123, 883, 666, 538, 1386, 817, 783, 1124, 524, 1191, 539, 817,
-        1319, 747, 1125, 570, 782, 540, 1319, 870, 616, 1126, 880, 651, 541, 870,
-        1383, 806, 751, 825, 1183, 463, 1383, 798, 648, 1127, 881, 665, 542, 798,
-    40, 2, 0, 3, // r = r r + r r + r r + r r
-        668, 107, 842, 63, 1044, 656, 752, 487, 668, 517, 107, 838, 63, 1046, 658, 1134, 514, 517,
-    11, 66, 0, 2, // r = r r + r
-        513, 534, 667, 513, 1122, 535, 1192, 1122, 1121, 536, 741, 1121, 1120, 537, 518, 1120,
-        1119, 538, 666, 1119, 1118, 539, 1191, 1118, 1117, 540, 782, 1117, 1116, 541, 651, 1116,
-        1115, 463, 1183, 1115, 1114, 542, 665, 1114, 1113, 543, 1188, 1113, 1112, 544, 646, 1112,
-        1012, 545, 653, 1012, 729, 546, 871, 729, 1090, 547, 1187, 1090, 767, 548, 764, 767,
-        1091, 480, 1197, 1091, 937, 481, 1202, 937, 1092, 482, 1198, 1092, 938, 483, 1203, 938,
-        1093, 476, 1195, 1093, 1021, 477, 1200, 1021, 1007, 478, 1196, 1007, 1022, 479, 1201, 1022,
-        1006, 580, 456, 1006, 1020, 581, 474, 1020, 1005, 582, 455, 1005, 1108, 583, 473, 1108,
-        1004, 584, 454, 1004, 1107, 585, 472, 1107, 1003, 586, 453, 1003, 1019, 587, 471, 1019,
-        1002, 491, 1205, 1002, 1106, 492, 1216, 1106, 1001, 588, 1221, 1001, 1105, 589, 1210, 1105,
-        1000, 590, 452, 1000, 1104, 591, 470, 1104, 999, 592, 1206, 999, 1018, 593, 1217, 1018,
-        998, 493, 1186, 998, 1015, 494, 740, 1015, 997, 497, 1208, 997, 1017, 498, 1219, 1017,
-        996, 499, 1207, 996, 1016, 500, 1218, 1016, 995, 495, 519, 995, 1014, 496, 826, 1014,
-        994, 502, 1220, 994, 1103, 501, 1209, 1103, 993, 485, 450, 993, 1102, 594, 468, 1102,
-        992, 595, 449, 992, 1101, 596, 467, 1101, 991, 597, 446, 991, 1013, 598, 464, 1013,
-        989, 599, 451, 989, 1099, 600, 469, 1099, 988, 601, 448, 988, 1098, 602, 466, 1098,
-        987, 505, 1212, 987, 1097, 506, 1223, 1097, 986, 509, 1214, 986, 1096, 510, 1225, 1096,
-        793, 507, 1213, 793, 1095, 508, 1224, 1095,
-    41, 10, 0, 2, // r = r r + r r + r r + r r + r
-        1024, 20, 515, 108, 933, 64, 1025, 19, 737, 1024,
-        1026, 20, 901, 108, 698, 64, 1027, 19, 445, 1026,
-        1028, 20, 817, 108, 675, 64, 1029, 19, 1386, 1028,
-        1030, 20, 870, 108, 759, 64, 1031, 19, 1319, 1030,
-        1032, 20, 798, 108, 696, 64, 1033, 19, 1383, 1032,
-        1194, 20, 875, 108, 693, 64, 1035, 19, 567, 1194,
-        647, 20, 566, 108, 756, 64, 1037, 19, 876, 647,
-        516, 20, 874, 108, 692, 64, 1039, 19, 873, 516,
-        1193, 20, 532, 108, 687, 64, 1041, 19, 897, 1193,
-        763, 20, 894, 108, 935, 64, 1043, 19, 578, 763,
-    41, 2, 0, 3, // r = r r + r r + r r + r r + r
-        668, 20, 533, 108, 841, 64, 1045, 19, 512, 668,
-        517, 20, 896, 108, 837, 64, 1047, 19, 579, 517,
-    11, 1, 0, 1, // r = r r + r
-        1382, 40, 1385, 1382,
-    41, 10, 0, 0, // r = r r + r r + r r + r r + r
-        1024, 86, 686, 42, 1122, 85, 685, 41, 513, 1024,
-        1026, 86, 683, 42, 1120, 85, 762, 41, 1121, 1026,
-        1028, 86, 761, 42, 1118, 85, 684, 41, 1119, 1028,
-        1030, 86, 682, 42, 1116, 85, 681, 41, 1117, 1030,
-        1032, 86, 679, 42, 1114, 85, 936, 41, 1115, 1032,
-        1194, 86, 852, 42, 1112, 85, 680, 41, 1113, 1194,
-        647, 86, 850, 42, 729, 85, 851, 41, 1012, 647,
-        516, 86, 847, 42, 767, 85, 849, 41, 1090, 516,
-        1193, 86, 845, 42, 937, 85, 846, 41, 1091, 1193,
-        763, 86, 843, 42, 938, 85, 844, 41, 1092, 763,
-    41, 2, 0, 2, // r = r r + r r + r r + r r + r
-        668, 107, 840, 63, 1064, 972, 930, 872, 608, 668,
-        517, 107, 836, 63, 1070, 975, 1135, 911, 663, 517,
-    22, 2, 8, 1, // r = r r + r r + r + r
-        1227, 106, 475, 18, 1385, 1211, 1227, 1228, 106, 457, 18, 110, 1222, 1228,
-    41, 1, 14, 0, // r = r r + r r + r r + r r + r
-        1382, 18, 1320, 106, 830, 84, 866, 62, 490, 1382,
-    41, 1, 0, 1, // r = r r + r r + r r + r r + r
-        569, 106, 828, 84, 66, 62, 88, 40, 110, 569,
-    41, 20, 16, 2, // r = r r + r r + r r + r r + r
-        1182, 107, 832, 63, 1048, 964, 1140, 908, 1182, 1024,
-        677, 107, 848, 63, 1050, 965, 1141, 669, 677, 1026,
-        522, 107, 555, 63, 1052, 966, 1142, 811, 522, 1028,
-        661, 107, 553, 63, 1054, 967, 1143, 810, 661, 1030,
-        1181, 107, 551, 63, 1056, 968, 1144, 670, 1181, 1032,
-        765, 107, 549, 63, 1058, 969, 1145, 813, 765, 1194,
-        659, 107, 927, 63, 1060, 970, 1146, 812, 659, 647,
-        824, 107, 736, 63, 1062, 971, 1147, 902, 824, 516,
-        1180, 107, 725, 63, 1066, 973, 1148, 775, 1180, 1193,
-        929, 107, 925, 63, 1068, 974, 1149, 909, 929, 763,
-        1024, 107, 674, 63, 1072, 976, 1150, 794, 912, 1024,
-        1026, 107, 719, 63, 1074, 977, 1151, 795, 905, 1026,
-        1028, 107, 923, 63, 1076, 978, 1152, 899, 643, 1028,
-        1030, 107, 714, 63, 1078, 979, 1153, 486, 678, 1030,
-        1032, 107, 612, 63, 1094, 980, 1154, 900, 906, 1032,
-        1194, 107, 723, 63, 1080, 981, 1155, 815, 799, 1194,
-        647, 107, 921, 63, 1082, 982, 1156, 814, 642, 647,
-        516, 107, 672, 63, 1084, 983, 1157, 819, 703, 516,
-        1193, 107, 717, 63, 1086, 984, 1158, 816, 831, 1193,
-        763, 107, 919, 63, 1088, 985, 1159, 823, 820, 763,
-    41, 21, 0, 2, // r = r r + r r + r r + r r + r
-        668, 20, 868, 108, 839, 64, 1065, 19, 563, 668,
-        517, 20, 895, 108, 835, 64, 1071, 19, 531, 517,
-        1182, 20, 865, 108, 853, 64, 1049, 19, 864, 1182,
-        677, 20, 862, 108, 488, 64, 1051, 19, 560, 677,
-        522, 20, 559, 108, 554, 64, 1053, 19, 863, 522,
-        661, 20, 861, 108, 552, 64, 1055, 19, 860, 661,
-        1181, 20, 529, 108, 550, 64, 1057, 19, 891, 1181,
-        765, 20, 576, 108, 484, 64, 1059, 19, 890, 765,
-        659, 20, 858, 108, 735, 64, 1061, 19, 558, 659,
-        824, 20, 892, 108, 926, 64, 1063, 19, 577, 824,
-        1180, 20, 888, 108, 726, 64, 1067, 19, 575, 1180,
-        929, 20, 530, 108, 673, 64, 1069, 19, 893, 929,
-        1024, 20, 889, 108, 924, 64, 1073, 19, 528, 1024,
-        1026, 20, 557, 108, 720, 64, 1075, 19, 859, 1026,
-        1028, 20, 857, 108, 713, 64, 1077, 19, 856, 1028,
-        1030, 20, 854, 108, 922, 64, 1079, 19, 556, 1030,
-        1194, 20, 744, 108, 724, 64, 1081, 19, 855, 1194,
-        647, 20, 750, 108, 671, 64, 1083, 19, 749, 647,
-        516, 20, 527, 108, 920, 64, 1085, 19, 489, 516,
-        1193, 20, 526, 108, 718, 64, 1087, 19, 887, 1193,
-        763, 20, 886, 108, 711, 64, 1089, 19, 573, 763,
-    30, 2, 0, 0, // r = r r + r r + r r
-        574, 503, 1382, 511, 781, 574, 1227, 771, 504, 569, 786, 821, 771, 1228,
-    41, 2, 0, 1, // r = r r + r r + r r + r r + r
-        668, 86, 913, 42, 1021, 85, 834, 41, 1093, 668,
-        517, 86, 635, 42, 1022, 85, 833, 41, 1007, 517,
-    11, 2, 0, 2, // r = r r + r
-        990, 503, 1227, 990, 1100, 504, 1228, 1100,
-    41, 1, 0, 2, // r = r r + r r + r r + r r + r
-        1032, 20, 771, 108, 561, 64, 939, 19, 574, 1032,
-    41, 22, 0, 0, // r = r r + r r + r r + r r + r
-        140, 86, 918, 42, 1020, 85, 712, 41, 1006, 1182,
-        141, 86, 702, 42, 1108, 85, 701, 41, 1005, 677,
-        142, 86, 721, 42, 1107, 85, 917, 41, 1004, 522,
-        143, 86, 916, 42, 1019, 85, 722, 41, 1003, 661,
-        138, 86, 716, 42, 1106, 85, 715, 41, 1002, 1181,
-        155, 86, 709, 42, 1105, 85, 915, 41, 1001, 765,
-        134, 86, 914, 42, 1104, 85, 710, 41, 1000, 659,
-        151, 86, 700, 42, 1018, 85, 699, 41, 999, 824,
-        139, 86, 690, 42, 1015, 85, 689, 41, 998, 668,
-        145, 86, 640, 42, 1017, 85, 639, 41, 997, 1180,
-        135, 86, 638, 42, 1016, 85, 637, 41, 996, 929,
-        144, 86, 633, 42, 1014, 85, 636, 41, 995, 517,
-        146, 86, 631, 42, 1103, 85, 634, 41, 994, 1024,
-        147, 86, 629, 42, 1102, 85, 632, 41, 993, 1026,
-        148, 86, 627, 42, 1101, 85, 630, 41, 992, 1028,
-        149, 86, 625, 42, 1013, 85, 628, 41, 991, 1030,
-        150, 86, 867, 42, 1100, 85, 523, 41, 990, 1032,
-        154, 86, 623, 42, 1099, 85, 626, 41, 989, 1194,
-        136, 86, 621, 42, 1098, 85, 624, 41, 988, 647,
-        137, 86, 619, 42, 1097, 85, 622, 41, 987, 516,
-        152, 86, 617, 42, 1096, 85, 620, 41, 986, 1193,
-        153, 86, 615, 42, 1095, 85, 618, 41, 793, 763,
-];
-
-/// All equations, then the `nonzero` entries. 358 complex operations.
-const CHECK: &[u16] = &[
-    1, 52, 0, 1, // r = r + r
-        269, 159, 22, 270, 161, 22, 271, 163, 22, 272, 165, 22, 273, 167, 22, 274, 171, 22,
-        275, 173, 22, 276, 179, 22, 277, 157, 22, 278, 169, 22, 279, 175, 22, 280, 177, 22,
-        281, 181, 22, 282, 183, 22, 283, 185, 22, 284, 187, 22, 285, 189, 22, 286, 191, 22,
-        287, 2, 0, 288, 3, 0, 289, 4, 0, 290, 5, 0, 291, 6, 0, 292, 3, 2, 293, 4, 2, 294, 5, 2,
-        295, 12, 8, 296, 4, 3, 297, 5, 3, 298, 12, 9, 299, 8, 7, 300, 9, 7, 301, 10, 7, 302, 11, 7,
-        303, 12, 7, 304, 9, 8, 305, 10, 8, 306, 11, 8, 307, 6, 2, 308, 10, 9, 309, 11, 9, 310, 6, 3,
-        311, 14, 13, 312, 15, 13, 313, 16, 13, 314, 17, 13, 315, 18, 13, 316, 15, 14, 317, 16, 14,
-        318, 17, 14, 319, 16, 15, 320, 17, 15,
-    12, 18, 4, 1, // r = r r + r + r
-        321, 23, 269, 21, 158, 322, 23, 270, 21, 160, 323, 23, 271, 21, 162, 324, 23, 272, 21, 164,
-        325, 23, 273, 21, 166, 326, 23, 274, 21, 170, 327, 23, 275, 21, 172, 328, 23, 276, 21, 178,
-        329, 23, 277, 21, 156, 330, 23, 278, 21, 168, 331, 23, 279, 21, 174, 332, 23, 280, 21, 176,
-        333, 23, 281, 21, 180, 334, 23, 282, 21, 182, 335, 23, 283, 21, 184, 336, 23, 284, 21, 186,
-        337, 23, 285, 21, 188, 338, 23, 286, 21, 190,
-    10, 32, 0, 0, // r = r r
-        321, 2, 321, 269, 2, 269, 322, 3, 322, 270, 3, 270, 323, 4, 323, 271, 4, 271, 324, 5, 324,
-        272, 5, 272, 325, 6, 325, 273, 6, 273, 326, 8, 326, 327, 9, 327, 328, 12, 328, 330, 7, 330,
-        278, 7, 278, 274, 8, 274, 275, 9, 275, 331, 10, 331, 279, 10, 279, 332, 11, 332,
-        280, 11, 280, 276, 12, 276, 333, 13, 333, 281, 13, 281, 334, 14, 334, 282, 14, 282,
-        335, 15, 335, 283, 15, 283, 336, 16, 336, 284, 16, 284, 337, 17, 337, 285, 17, 285,
-    1, 66, 0, 1, // r = r + r
-        339, 321, 329, 340, 269, 277, 341, 322, 329, 342, 270, 277, 343, 323, 329, 344, 271, 277,
-        345, 324, 329, 346, 272, 277, 329, 325, 329, 277, 273, 277, 347, 322, 321, 348, 270, 269,
-        349, 323, 321, 350, 271, 269, 351, 324, 321, 352, 272, 269, 353, 328, 326, 323, 323, 322,
-        271, 271, 270, 324, 324, 322, 272, 272, 270, 354, 328, 327, 355, 326, 330, 356, 274, 278,
-        357, 327, 330, 358, 275, 278, 359, 331, 330, 360, 279, 278, 361, 332, 330, 362, 280, 278,
-        330, 328, 330, 278, 276, 278, 328, 327, 326, 363, 275, 274, 364, 331, 326, 365, 279, 274,
-        326, 332, 326, 366, 280, 274, 321, 325, 321, 269, 273, 269, 274, 276, 274, 331, 331, 327,
-        279, 279, 275, 327, 332, 327, 280, 280, 275, 322, 325, 322, 270, 273, 270, 275, 276, 275,
-        276, 334, 333, 273, 282, 281, 325, 335, 333, 332, 283, 281, 367, 336, 333, 368, 284, 281,
-        369, 337, 333, 370, 285, 281, 371, 335, 334, 372, 283, 282, 373, 336, 334, 374, 284, 282,
-        334, 337, 334, 282, 285, 282, 336, 336, 335, 284, 284, 283, 335, 337, 335, 283, 285, 283,
-    10, 66, 0, 0, // r = r r
-        339, 339, 339, 340, 340, 340, 341, 341, 341, 342, 342, 342, 343, 343, 343, 344, 344, 344,
-        345, 345, 345, 346, 346, 346, 329, 329, 329, 277, 277, 277, 347, 347, 347, 348, 348, 348,
-        349, 349, 349, 350, 350, 350, 351, 351, 351, 352, 352, 352, 353, 353, 353, 323, 323, 323,
-        271, 271, 271, 324, 324, 324, 272, 272, 272, 354, 354, 354, 355, 355, 355, 356, 356, 356,
-        357, 357, 357, 358, 358, 358, 359, 359, 359, 360, 360, 360, 361, 361, 361, 362, 362, 362,
-        330, 330, 330, 278, 278, 278, 328, 328, 328, 363, 363, 363, 364, 364, 364, 365, 365, 365,
-        326, 326, 326, 366, 366, 366, 321, 321, 321, 269, 269, 269, 274, 274, 274, 331, 331, 331,
-        279, 279, 279, 327, 327, 327, 280, 280, 280, 322, 322, 322, 270, 270, 270, 275, 275, 275,
-        276, 276, 276, 273, 273, 273, 325, 325, 325, 332, 332, 332, 367, 367, 367, 368, 368, 368,
-        369, 369, 369, 370, 370, 370, 371, 371, 371, 372, 372, 372, 373, 373, 373, 374, 374, 374,
-        334, 334, 334, 282, 282, 282, 336, 336, 336, 284, 284, 284, 335, 335, 335, 283, 283, 283,
-    11, 2, 0, 1, // r = r r + r
-        333, 18, 338, 333, 281, 18, 286, 281,
-    30, 10, 0, 0, // r = r r + r r + r r
-        287, 20, 340, 19, 339, 287, 287, 288, 20, 342, 19, 341, 288, 288,
-        289, 20, 344, 19, 343, 289, 289, 290, 20, 346, 19, 345, 290, 290,
-        291, 20, 277, 19, 329, 291, 291, 292, 20, 348, 19, 347, 292, 292,
-        293, 20, 350, 19, 349, 293, 293, 294, 20, 352, 19, 351, 294, 294,
-        296, 20, 271, 19, 323, 296, 296, 297, 20, 272, 19, 324, 297, 297,
-    20, 2, 0, 1, // r = r r + r r
-        295, 19, 353, 295, 295, 298, 19, 354, 298, 298,
-    10, 2, 0, 0, // r = r r
-        333, 333, 333, 281, 281, 281,
-    31, 20, 0, 1, // r = r r + r r + r r + r
-        228, 20, 356, 19, 355, 299, 299, 287, 229, 20, 358, 19, 357, 300, 300, 288,
-        230, 20, 360, 19, 359, 301, 301, 289, 231, 20, 362, 19, 361, 302, 302, 290,
-        232, 20, 278, 19, 330, 303, 303, 291, 233, 20, 363, 19, 328, 304, 304, 292,
-        234, 20, 365, 19, 364, 305, 305, 293, 235, 20, 366, 19, 326, 306, 306, 294,
-        237, 20, 279, 19, 331, 308, 308, 296, 238, 20, 280, 19, 327, 309, 309, 297,
-        240, 20, 273, 19, 276, 311, 311, 287, 241, 20, 332, 19, 325, 312, 312, 288,
-        242, 20, 368, 19, 367, 313, 313, 289, 243, 20, 370, 19, 369, 314, 314, 290,
-        244, 20, 281, 19, 333, 315, 315, 291, 245, 20, 372, 19, 371, 316, 316, 292,
-        246, 20, 374, 19, 373, 317, 317, 293, 247, 20, 282, 19, 334, 318, 318, 294,
-        248, 20, 284, 19, 336, 319, 319, 296, 249, 20, 283, 19, 335, 320, 320, 297,
-    0, 19, 0, 0, // r = r
-        250, 2, 251, 3, 252, 4, 253, 5, 254, 6, 255, 7, 256, 8, 257, 9, 258, 10, 259, 11, 260, 12,
-        261, 13, 262, 14, 263, 15, 264, 16, 265, 17, 266, 18, 267, 19, 268, 20,
-    41, 2, 8, 0, // r = r r + r r + r r + r r + r
-        236, 20, 269, 19, 321, 307, 307, 20, 274, 295,
-        239, 20, 270, 19, 322, 310, 310, 20, 275, 298,
-];
-
-/// A root's image under each symmetry. 30 complex operations.
-const SYMMETRIES: &[u16] = &[
-    1, 3, 0, 1, // r = r + r
-        250, 181, 22, 251, 191, 22, 252, 13, 0,
-    12, 2, 4, 1, // r = r r + r + r
-        253, 23, 250, 21, 180, 254, 23, 251, 21, 190,
-    10, 4, 0, 0, // r = r r
-        253, 13, 253, 250, 13, 250, 255, 254, 254, 256, 251, 251,
-    1, 2, 0, 1, // r = r + r
-        257, 254, 253, 258, 251, 250,
-    1, 3, 0, 0, // r = r + r
-        254, 253, 254, 251, 250, 251, 250, 0, 13,
-    10, 4, 0, 0, // r = r r
-        257, 257, 257, 254, 254, 254, 251, 251, 251, 258, 258, 258,
-    21, 1, 0, 0, // r = r r + r r + r
-        255, 20, 256, 19, 255, 0,
-    20, 1, 0, 1, // r = r r + r r
-        252, 19, 257, 252, 252,
-    0, 1, 0, 2, // r = r
-        255, 255,
-    200, 1, 0, 0, // r = 1 / r
-        255, 255,
-    41, 1, 8, 0, // r = r r + r r + r r + r r + r
-        252, 20, 251, 19, 254, 250, 250, 20, 258, 252,
-    0, 21, 0, 0, // r = r
-        228, 2, 229, 3, 230, 4, 231, 5, 232, 6, 233, 7, 234, 8, 235, 9, 236, 10, 237, 11, 238, 12,
-        239, 13, 240, 14, 241, 15, 242, 16, 243, 17, 245, 19, 246, 20, 247, 21, 248, 22, 249, 23,
-    11, 1, 2, 0, // r = r r + r
-        244, 252, 255, 18,
-];
-
-// ---- The real programs ----
+/// A root's image under each symmetry.
+const SYMMETRIES: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x02\0\x01\0\x3a\0\x2f\0\x3c\0\x04\0\x05\0\x38\0\x19\0\x3d\0\x37\0\x18\0\x3e\0\x38\0\x23\0\
+        \x3f\0\x37\0\x22\0\x40\0\x3a\0\x2f\0A\0\x10\0\x02\0\x3e\0\x39\0\x3d\0\x3e\0\x40\0\x39\0\
+        \x3f\0\x40\0\x07\0\x04\0\x2f\0\x3e\0\x3e\0\x2f\0\x3d\0\x3d\0\x40\0\x40\0B\0\x3f\0\x3f\0C\0\
+        \x02\0\x02\0\x3e\0\x40\0D\0\x3d\0\x3f\0E\0\x07\0\x02\0D\0D\0D\0E\0E\0E\0\x04\0\x02\0\x3e\0\
+        \x40\0\x40\0\x3d\0\x3f\0\x3f\0\x07\0\x02\0\x40\0\x40\0\x40\0\x3f\0\x3f\0\x3f\0\x15\0\x01\0\
+        \x3c\0\x3c\0\x35\0D\0\x36\0E\0A\0A\0A\0\x18\0\x01\0A\0\x35\0\x40\0\x36\0\x3f\0\x3f\0\x0a\0\
+        \x01\0\x3a\0\x35\0B\0\x36\0C\0C\0\x07\0\x01\0\x3b\0C\0C\0\x23\0\x01\0C\0C\0\x11\0\x01\0\
+        \x3f\0C\0\x34\0\x3a\0C\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0, 2.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x24\0\x25\0\x26\0\x27\0\x28\0\x29\0\x2a\0\x2b\0\x2c\0\x2d\0\x2e\0\x2f\0\x30\0\x31\0\x32\0\
+        \x33\0C\0\x35\0\x36\0\x37\0\x38\0\x39\0"),
+    registers: 70,
+    workspace: 0,
+};
 
 /// The homotopy's parameters, then the values that all roots share.
-const PREPARE: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
-    code: std::borrow::Cow::Borrowed(&[]),
-    constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: std::borrow::Cow::Borrowed(&[
-        0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24,
-        25, 26, 27, 28, 29, 30, 31, 32, 33, 34, 35, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13,
-        14, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 26, 27, 28, 29, 30, 31, 32, 33, 34, 35,
-    ]),
-    registers: 37,
+const PREPARE: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\
+        \x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\x15\0\x16\0\x17\0\x18\0\x19\0\x1a\0\x1b\0\x1c\0\x1d\0\
+        \x1e\0\x1f\0\x20\0\x21\0\x22\0\x23\0\0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\
+        \x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\x15\0\x16\0\x17\0\
+        \x18\0\x19\0\x1a\0\x1b\0\x1c\0\x1d\0\x1e\0\x1f\0\x20\0\x21\0\x22\0\x23\0"),
+    registers: 36,
     workspace: 0,
 };
 
 /// The solution, and whether it passes `nonzero` and `keep`.
-const FINISH: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
-    code: std::borrow::Cow::Borrowed(&[
-        2, 53, 62, 1, 62, 62, 2, 54, 63, 1, 63, 63, 8, 57, 63, 64, 2056, 13, 58, 56, 58, 65, 4104,
-        12, 58, 55, 58, 57, 65, 66, 8, 41, 66, 66, 1, 62, 67, 8, 66, 67, 66, 2056, 15, 58, 56, 58,
-        68, 4104, 14, 58, 55, 58, 57, 68, 69, 8, 42, 69, 69, 2056, 66, 58, 69, 67, 69, 2056, 41, 58,
-        42, 58, 70, 8, 41, 65, 65, 1, 63, 71, 8, 65, 71, 65, 8, 42, 68, 68, 2056, 65, 58, 68, 71,
-        68, 24, 70, 70, 69, 69, 68, 68, 72, 2, 72, 72, 1, 72, 72, 8, 69, 72, 73, 2056, 1, 58, 56,
-        58, 74, 4104, 0, 58, 55, 58, 57, 74, 75, 8, 75, 67, 75, 2056, 3, 58, 56, 58, 76, 4104, 2,
-        58, 55, 58, 57, 76, 77, 8, 36, 77, 77, 2056, 75, 58, 77, 67, 77, 2056, 58, 58, 36, 58, 78,
-        8, 74, 71, 74, 8, 36, 76, 76, 2056, 74, 58, 76, 71, 76, 24, 78, 78, 77, 77, 76, 76, 79, 2,
-        79, 79, 1, 79, 79, 8, 77, 79, 80, 8, 68, 72, 81, 2056, 17, 58, 56, 58, 82, 4104, 16, 58, 55,
-        58, 57, 82, 83, 8, 43, 83, 83, 2056, 66, 58, 83, 67, 83, 8, 43, 82, 82, 2056, 65, 58, 82,
-        71, 82, 2056, 68, 83, 69, 82, 84, 2056, 41, 58, 43, 58, 85, 2056, 70, 82, 85, 68, 86, 2056,
-        70, 83, 85, 69, 87, 24, 86, 86, 87, 87, 84, 84, 88, 2, 88, 88, 1, 88, 88, 8, 84, 88, 84, 8,
-        70, 72, 72, 8, 87, 88, 87, 16, 81, 84, 72, 87, 89, 8, 76, 79, 90, 2056, 5, 58, 56, 58, 91,
-        4104, 4, 58, 55, 58, 57, 91, 92, 8, 37, 92, 92, 2056, 75, 58, 92, 67, 92, 8, 37, 91, 91,
-        2056, 74, 58, 91, 71, 91, 2056, 76, 92, 77, 91, 93, 2056, 58, 58, 37, 58, 94, 2056, 78, 91,
-        94, 76, 95, 2056, 78, 92, 94, 77, 96, 24, 95, 95, 96, 96, 93, 93, 97, 2, 97, 97, 1, 97, 97,
-        8, 93, 97, 93, 8, 78, 79, 79, 8, 96, 97, 96, 16, 90, 93, 79, 96, 98, 8, 86, 88, 88, 8, 95,
-        97, 97, 24, 73, 80, 89, 98, 88, 97, 95, 2056, 80, 93, 79, 97, 86, 4104, 73, 90, 89, 86, 88,
-        96, 99, 16, 80, 96, 90, 97, 100, 2064, 73, 79, 88, 93, 89, 100, 89, 2056, 73, 84, 72, 88,
-        101, 4104, 81, 80, 101, 98, 87, 97, 102, 24, 81, 90, 101, 86, 87, 96, 103, 2064, 81, 79,
-        101, 100, 87, 93, 101, 16, 73, 87, 81, 88, 88, 2064, 72, 80, 84, 97, 88, 98, 81, 2064, 72,
-        90, 88, 86, 84, 96, 87, 24, 72, 79, 88, 100, 84, 93, 84, 2056, 25, 58, 56, 58, 88, 4104, 24,
-        58, 55, 58, 57, 88, 72, 8, 47, 72, 72, 8, 72, 67, 72, 2056, 27, 58, 56, 58, 73, 4104, 26,
-        58, 55, 58, 57, 73, 104, 8, 48, 104, 104, 2056, 72, 58, 104, 67, 104, 2056, 47, 58, 48, 58,
-        105, 8, 47, 88, 88, 8, 88, 71, 88, 8, 48, 73, 73, 2056, 88, 58, 73, 71, 73, 24, 105, 105,
-        104, 104, 73, 73, 106, 2, 106, 106, 1, 106, 106, 8, 104, 106, 107, 8, 73, 106, 108, 2056,
-        29, 58, 56, 58, 109, 4104, 28, 58, 55, 58, 57, 109, 110, 8, 49, 110, 110, 2056, 72, 58, 110,
-        67, 110, 8, 49, 109, 109, 2056, 88, 58, 109, 71, 109, 2056, 73, 110, 104, 109, 111, 2056,
-        47, 58, 49, 58, 112, 2056, 105, 109, 112, 73, 113, 2056, 105, 110, 112, 104, 114, 24, 113,
-        113, 114, 114, 111, 111, 115, 2, 115, 115, 1, 115, 115, 8, 111, 115, 111, 8, 105, 106, 106,
-        8, 114, 115, 114, 16, 108, 111, 106, 114, 116, 8, 113, 115, 115, 24, 80, 107, 98, 116, 97,
-        115, 113, 4104, 90, 107, 86, 116, 96, 115, 117, 2064, 79, 107, 93, 115, 100, 116, 116, 2056,
-        107, 111, 106, 115, 118, 4104, 80, 108, 98, 118, 97, 114, 119, 24, 90, 108, 86, 118, 96,
-        114, 120, 2064, 79, 108, 100, 118, 93, 114, 118, 16, 107, 114, 108, 115, 115, 2064, 80, 106,
-        97, 111, 98, 115, 98, 2064, 90, 106, 86, 115, 96, 111, 96, 24, 79, 106, 100, 115, 93, 111,
-        111, 6152, 66, 58, 89, 58, 75, 95, 74, 99, 93, 6152, 65, 58, 101, 58, 75, 102, 74, 103, 115,
-        6152, 41, 58, 84, 58, 75, 81, 74, 87, 100, 6152, 72, 58, 116, 58, 75, 113, 74, 117, 106,
-        6152, 88, 58, 118, 58, 75, 119, 74, 120, 79, 6152, 47, 58, 111, 58, 75, 98, 74, 96, 86, 3,
-        54, 90, 3, 57, 97, 3, 56, 80, 3, 55, 108, 3, 53, 114, 3, 52, 107, 3, 51, 121, 3, 50, 122, 3,
-        49, 123, 3, 48, 124, 3, 47, 125, 3, 46, 126, 3, 45, 127, 3, 44, 128, 3, 43, 129, 3, 42, 130,
-        3, 41, 131, 3, 40, 132, 3, 39, 133, 3, 38, 134, 3, 37, 135, 3, 36, 136, 2056, 59, 58, 136,
-        58, 137, 5, 137, 59, 136, 137, 2056, 137, 58, 135, 58, 138, 5, 138, 137, 135, 137, 2056,
-        137, 58, 134, 58, 138, 5, 138, 137, 134, 137, 2056, 137, 58, 133, 58, 138, 5, 138, 137, 133,
-        137, 2056, 137, 58, 132, 58, 138, 5, 138, 137, 132, 137, 2056, 137, 58, 131, 58, 138, 5,
-        138, 137, 131, 137, 2056, 137, 58, 130, 58, 138, 5, 138, 137, 130, 137, 2056, 137, 58, 129,
-        58, 138, 5, 138, 137, 129, 137, 2056, 137, 58, 128, 58, 138, 5, 138, 137, 128, 137, 2056,
-        137, 58, 127, 58, 138, 5, 138, 137, 127, 137, 2056, 137, 58, 126, 58, 138, 5, 138, 137, 126,
-        137, 2056, 137, 58, 125, 58, 138, 5, 138, 137, 125, 137, 2056, 137, 58, 124, 58, 138, 5,
-        138, 137, 124, 137, 2056, 137, 58, 123, 58, 138, 5, 138, 137, 123, 137, 2056, 137, 58, 122,
-        58, 138, 5, 138, 137, 122, 137, 2056, 137, 58, 121, 58, 138, 5, 138, 137, 121, 137, 2056,
-        137, 58, 107, 58, 138, 5, 138, 137, 107, 137, 2056, 137, 58, 114, 58, 138, 5, 138, 137, 114,
-        137, 2056, 137, 58, 90, 58, 138, 5, 138, 137, 90, 137, 2056, 137, 58, 108, 58, 138, 5, 138,
-        137, 108, 108, 2056, 108, 58, 80, 58, 137, 5, 137, 108, 80, 80, 2056, 80, 58, 97, 58, 108,
-        5, 108, 80, 97, 97, 8, 59, 97, 97, 16, 90, 58, 97, 58, 80, 2056, 90, 58, 80, 60, 80, 16,
-        114, 58, 97, 58, 90, 2056, 114, 58, 90, 60, 90, 16, 107, 58, 97, 58, 114, 2056, 107, 58,
-        114, 60, 114, 16, 121, 58, 97, 58, 107, 2056, 121, 58, 107, 60, 107, 16, 122, 58, 97, 58,
-        121, 2056, 122, 58, 121, 60, 121, 16, 123, 58, 97, 58, 122, 2056, 123, 58, 122, 60, 122, 16,
-        124, 58, 97, 58, 123, 2056, 124, 58, 123, 60, 123, 16, 125, 58, 97, 58, 124, 2056, 125, 58,
-        124, 60, 124, 16, 126, 58, 97, 58, 125, 2056, 126, 58, 125, 60, 125, 16, 127, 58, 97, 58,
-        126, 2056, 127, 58, 126, 60, 126, 16, 128, 58, 97, 58, 127, 2056, 128, 58, 127, 60, 127, 16,
-        129, 58, 97, 58, 128, 2056, 129, 58, 128, 60, 128, 16, 130, 58, 97, 58, 129, 2056, 130, 58,
-        129, 60, 129, 16, 131, 58, 97, 58, 130, 2056, 131, 58, 130, 60, 130, 16, 132, 58, 97, 58,
-        131, 2056, 132, 58, 131, 60, 131, 16, 133, 58, 97, 58, 132, 2056, 133, 58, 132, 60, 132, 16,
-        134, 58, 97, 58, 133, 2056, 134, 58, 133, 60, 133, 16, 135, 58, 97, 58, 134, 2056, 135, 58,
-        134, 60, 134, 16, 136, 58, 97, 58, 97, 2056, 136, 58, 97, 60, 97, 5, 97, 58, 61, 97, 5, 134,
-        97, 61, 97, 5, 133, 97, 61, 97, 5, 132, 97, 61, 97, 5, 131, 97, 61, 97, 5, 130, 97, 61, 97,
-        5, 129, 97, 61, 97, 5, 128, 97, 61, 97, 5, 127, 97, 61, 97, 5, 126, 97, 61, 97, 5, 125, 97,
-        61, 97, 5, 124, 97, 61, 97, 5, 123, 97, 61, 97, 5, 122, 97, 61, 97, 5, 121, 97, 61, 97, 5,
-        107, 97, 61, 97, 5, 114, 97, 61, 97, 5, 90, 97, 61, 97, 5, 80, 97, 61, 97, 2056, 7, 58, 56,
-        58, 80, 4104, 6, 58, 55, 58, 57, 80, 90, 8, 38, 90, 90, 2056, 75, 58, 90, 67, 90, 2056, 31,
-        58, 56, 58, 114, 4104, 30, 58, 55, 58, 57, 114, 107, 8, 50, 107, 107, 2056, 72, 58, 107, 67,
-        107, 2056, 9, 58, 56, 58, 121, 4104, 8, 58, 55, 58, 57, 121, 122, 8, 39, 122, 122, 2056, 75,
-        58, 122, 67, 122, 2056, 33, 58, 56, 58, 123, 4104, 32, 58, 55, 58, 57, 123, 124, 8, 51, 124,
-        124, 2056, 72, 58, 124, 67, 124, 2056, 11, 58, 56, 58, 125, 4104, 10, 58, 55, 58, 57, 125,
-        126, 8, 40, 126, 126, 2056, 75, 58, 126, 67, 126, 2056, 35, 58, 56, 58, 75, 4104, 34, 58,
-        55, 58, 57, 75, 127, 8, 52, 127, 127, 2056, 72, 58, 127, 67, 127, 40, 77, 104, 92, 110, 90,
-        107, 122, 124, 126, 127, 72, 8, 38, 80, 80, 2056, 74, 58, 80, 71, 80, 8, 50, 114, 114, 2056,
-        88, 58, 114, 71, 114, 8, 39, 121, 121, 2056, 74, 58, 121, 71, 121, 8, 51, 123, 123, 2056,
-        88, 58, 123, 71, 123, 8, 40, 125, 125, 2056, 74, 58, 125, 71, 125, 8, 52, 75, 75, 2056, 88,
-        58, 75, 71, 75, 40, 76, 73, 91, 109, 80, 114, 121, 123, 125, 75, 88, 2056, 58, 58, 38, 58,
-        74, 2056, 47, 58, 50, 58, 128, 2056, 58, 58, 39, 58, 129, 2056, 47, 58, 51, 58, 130, 2056,
-        58, 58, 40, 58, 131, 2056, 47, 58, 52, 58, 132, 40, 78, 105, 94, 112, 74, 128, 129, 130,
-        131, 132, 133, 40, 105, 76, 112, 91, 128, 80, 130, 121, 132, 125, 134, 40, 78, 73, 94, 109,
-        74, 114, 129, 123, 131, 75, 136, 2056, 88, 133, 134, 136, 135, 40, 77, 73, 92, 109, 90, 114,
-        122, 123, 126, 75, 75, 40, 76, 104, 91, 110, 80, 107, 121, 124, 125, 127, 123, 40, 78, 104,
-        94, 110, 74, 107, 129, 124, 131, 127, 127, 2056, 123, 133, 134, 127, 134, 40, 105, 77, 112,
-        92, 128, 90, 130, 122, 132, 126, 132, 2056, 123, 136, 88, 127, 127, 2064, 72, 135, 132, 127,
-        75, 134, 134, 2056, 19, 58, 56, 58, 75, 4104, 18, 58, 55, 58, 57, 75, 127, 8, 44, 127, 127,
-        2056, 66, 58, 127, 67, 127, 2056, 21, 58, 56, 58, 132, 4104, 20, 58, 55, 58, 57, 132, 135,
-        8, 45, 135, 135, 2056, 66, 58, 135, 67, 135, 2056, 23, 58, 56, 58, 72, 4104, 22, 58, 55, 58,
-        57, 72, 88, 8, 46, 88, 88, 2056, 66, 58, 88, 67, 67, 40, 69, 77, 83, 92, 90, 127, 122, 135,
-        126, 67, 88, 8, 44, 75, 75, 2056, 65, 58, 75, 71, 75, 8, 45, 132, 132, 2056, 65, 58, 132,
-        71, 132, 8, 46, 72, 72, 2056, 65, 58, 72, 71, 71, 40, 68, 76, 82, 91, 80, 75, 121, 132, 125,
-        71, 72, 2056, 41, 58, 44, 58, 65, 2056, 41, 58, 45, 58, 66, 2056, 41, 58, 46, 58, 136, 40,
-        78, 70, 94, 85, 74, 65, 129, 66, 131, 136, 123, 40, 70, 76, 85, 91, 65, 80, 66, 121, 136,
-        125, 130, 40, 78, 68, 94, 82, 74, 75, 129, 132, 131, 71, 128, 2056, 72, 123, 130, 128, 112,
-        40, 68, 77, 82, 92, 90, 75, 122, 132, 126, 71, 71, 40, 69, 76, 83, 91, 80, 127, 121, 135,
-        125, 67, 125, 40, 78, 69, 94, 83, 74, 127, 129, 135, 131, 67, 67, 2056, 125, 123, 130, 67,
-        130, 40, 70, 77, 85, 92, 65, 90, 66, 122, 136, 126, 126, 2056, 125, 128, 72, 67, 67, 2064,
-        88, 112, 126, 67, 71, 130, 130, 5, 53, 58, 61, 71, 5, 54, 71, 61, 71, 5, 36, 71, 61, 71, 5,
-        37, 71, 61, 71, 5, 38, 71, 61, 71, 5, 39, 71, 61, 71, 5, 40, 71, 61, 71, 5, 41, 71, 61, 71,
-        5, 42, 71, 61, 71, 5, 43, 71, 61, 71, 5, 44, 71, 61, 71, 5, 45, 71, 61, 71, 5, 46, 71, 61,
-        71, 5, 47, 71, 61, 71, 5, 48, 71, 61, 71, 5, 49, 71, 61, 71, 5, 50, 71, 61, 71, 5, 51, 71,
-        61, 71, 5, 52, 71, 61, 71, 5, 130, 71, 61, 71, 5, 134, 71, 61, 71,
-    ]),
-    constants: std::borrow::Cow::Borrowed(&[1.0, 0.001, 1e-9, 0.0]),
-    outputs: std::borrow::Cow::Borrowed(&[
-        62, 64, 55, 61, 63, 56, 61, 61, 58, 58, 36, 37, 38, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48,
-        49, 50, 51, 52, 95, 99, 89, 102, 103, 101, 81, 87, 84, 113, 117, 116, 119, 120, 118, 98, 96,
-        111, 93, 115, 100, 106, 79, 86, 97, 71,
-    ]),
-    registers: 139,
+const FINISH: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x24\0\x02\0\x35\0\x3f\0\x36\0\x40\0\x23\0\x04\0\x3f\0\x3f\0\x40\0\x40\0\x3f\0A\0\x40\0B\0\
+        \x07\0\x01\0\x39\0\x40\0C\0\x04\0\x33\0\x0d\0\x38\0D\0\x0c\0\x37\0E\0\x0f\0\x38\0F\0\x0e\0\
+        \x37\0G\0\x29\0\x2a\0H\0\x01\0\x38\0I\0\0\0\x37\0J\0\x03\0\x38\0K\0\x02\0\x37\0L\0\x3a\0\
+        \x24\0M\0\x11\0\x38\0N\0\x10\0\x37\0O\0\x29\0\x2b\0P\0\x05\0\x38\0Q\0\x04\0\x37\0R\0\x3a\0\
+        \x25\0S\0\x19\0\x38\0T\0\x18\0\x37\0U\0\x1b\0\x38\0V\0\x1a\0\x37\0W\0\x2f\0\x30\0X\0\x1d\0\
+        \x38\0Y\0\x1c\0\x37\0Z\0\x2f\0\x31\0\x5b\0\x07\0\x38\0\x5c\0\x06\0\x37\0\x5d\0\x1f\0\x38\0\
+        \x5e\0\x1e\0\x37\0\x5f\0\x09\0\x38\0\x60\0\x08\0\x37\0a\0\x21\0\x38\0b\0\x20\0\x37\0c\0\
+        \x0b\0\x38\0d\0\x0a\0\x37\0e\0\x23\0\x38\0f\0\x22\0\x37\0g\0\x3a\0\x26\0h\0\x2f\0\x32\0i\0\
+        \x3a\0\x27\0j\0\x2f\0\x33\0k\0\x3a\0\x28\0l\0\x2f\0\x34\0m\0\x13\0\x38\0n\0\x12\0\x37\0o\0\
+        \x15\0\x38\0p\0\x14\0\x37\0q\0\x17\0\x38\0r\0\x16\0\x37\0s\0\x29\0\x2c\0t\0\x29\0\x2d\0u\0\
+        \x29\0\x2e\0v\0\x10\0\x12\0E\0\x39\0D\0E\0G\0\x39\0F\0G\0J\0\x39\0I\0J\0L\0\x39\0K\0L\0O\0\
+        \x39\0N\0O\0R\0\x39\0Q\0R\0U\0\x39\0T\0U\0W\0\x39\0V\0W\0Z\0\x39\0Y\0Z\0\x5d\0\x39\0\x5c\0\
+        \x5d\0\x5f\0\x39\0\x5e\0\x5f\0a\0\x39\0\x60\0a\0c\0\x39\0b\0c\0e\0\x39\0d\0e\0g\0\x39\0f\0\
+        g\0o\0\x39\0n\0o\0q\0\x39\0p\0q\0s\0\x39\0r\0s\0\x07\0\x28\0\x29\0E\0E\0E\0A\0E\0\x2a\0G\0\
+        G\0\x29\0D\0D\0D\0B\0D\0\x2a\0F\0F\0J\0A\0J\0\x24\0L\0L\0I\0B\0I\0\x24\0K\0K\0\x2b\0O\0O\0\
+        \x2b\0N\0N\0\x25\0R\0R\0\x25\0Q\0Q\0\x2f\0U\0U\0U\0A\0U\0\x30\0W\0W\0\x2f\0T\0T\0T\0B\0T\0\
+        \x30\0V\0V\0\x31\0Z\0Z\0\x31\0Y\0Y\0\x26\0\x5d\0\x5d\0\x32\0\x5f\0\x5f\0\x27\0a\0a\0\x33\0\
+        c\0c\0\x28\0e\0e\0\x34\0g\0g\0\x26\0\x5c\0\x5c\0\x32\0\x5e\0\x5e\0\x27\0\x60\0\x60\0\x33\0\
+        b\0b\0\x28\0d\0d\0\x34\0f\0f\0\x2c\0o\0o\0\x2d\0q\0q\0\x2e\0s\0s\0\x2c\0n\0n\0\x2d\0p\0p\0\
+        \x2e\0r\0r\0\x10\0\x1e\0E\0G\0A\0G\0D\0F\0B\0F\0J\0L\0A\0L\0I\0K\0B\0K\0E\0O\0A\0O\0D\0N\0\
+        B\0N\0J\0R\0A\0R\0I\0Q\0B\0Q\0U\0W\0A\0W\0T\0V\0B\0V\0U\0Z\0A\0Z\0T\0Y\0B\0Y\0J\0\x5d\0A\0\
+        \x5d\0U\0\x5f\0A\0\x5f\0J\0a\0A\0a\0U\0c\0A\0c\0J\0e\0A\0e\0U\0g\0A\0g\0I\0\x5c\0B\0\x5c\0\
+        T\0\x5e\0B\0\x5e\0I\0\x60\0B\0\x60\0T\0b\0B\0b\0I\0d\0B\0d\0T\0f\0B\0f\0E\0o\0A\0o\0E\0q\0\
+        A\0q\0E\0s\0A\0A\0D\0n\0B\0n\0D\0p\0B\0p\0D\0r\0B\0B\0\x0b\0\x03\0H\0H\0G\0G\0F\0F\0r\0M\0\
+        M\0L\0L\0K\0K\0s\0X\0X\0W\0W\0V\0V\0w\0\x24\0\x03\0r\0r\0s\0s\0w\0w\0\x23\0\x03\0r\0r\0s\0\
+        s\0w\0w\0\x07\0\x09\0G\0r\0x\0L\0s\0y\0F\0r\0z\0H\0r\0r\0K\0s\0\x7b\0M\0s\0s\0W\0w\0\x7c\0\
+        V\0w\0\x7d\0X\0w\0w\0\x11\0\x09\0F\0O\0G\0N\0\x7e\0H\0N\0P\0F\0\x7f\0H\0O\0P\0G\0\x80\0K\0\
+        R\0L\0Q\0\x81\0M\0Q\0S\0K\0\x82\0M\0R\0S\0L\0\x83\0V\0Z\0W\0Y\0\x84\0X\0Y\0\x5b\0V\0\x85\0\
+        X\0Z\0\x5b\0W\0\x86\0\x0b\0\x03\0\x7f\0\x7f\0\x80\0\x80\0\x7e\0\x7e\0\x87\0\x82\0\x82\0\
+        \x83\0\x83\0\x81\0\x81\0\x88\0\x85\0\x85\0\x86\0\x86\0\x84\0\x84\0\x89\0\x24\0\x03\0\x87\0\
+        \x87\0\x88\0\x88\0\x89\0\x89\0\x23\0\x03\0\x87\0\x87\0\x88\0\x88\0\x89\0\x89\0\x07\0\x09\0\
+        \x7e\0\x87\0\x7e\0\x80\0\x87\0\x80\0\x81\0\x88\0\x81\0\x83\0\x88\0\x83\0\x7f\0\x87\0\x87\0\
+        \x82\0\x88\0\x88\0\x84\0\x89\0\x84\0\x86\0\x89\0\x86\0\x85\0\x89\0\x89\0\x09\0\x06\0z\0\
+        \x7e\0r\0\x80\0\x85\0\x7b\0\x81\0s\0\x83\0\x82\0y\0\x83\0\x7b\0\x88\0\x7f\0x\0\x80\0z\0\
+        \x87\0\x8a\0\x7d\0\x84\0w\0\x86\0\x8b\0\x7c\0\x86\0\x7d\0\x89\0\x8c\0\x0b\0\x04\0x\0y\0\
+        \x85\0\x82\0\x87\0\x88\0\x8d\0r\0s\0\x8a\0\x7f\0\x7e\0\x81\0\x8e\0y\0\x7c\0\x82\0\x8b\0\
+        \x88\0\x89\0\x8f\0s\0w\0\x7f\0\x8c\0\x81\0\x84\0\x90\0\x11\0\x03\0y\0\x81\0s\0\x88\0\x91\0\
+        x\0\x7e\0r\0\x87\0\x92\0\x7c\0\x84\0w\0\x89\0\x93\0\x19\0\x04\0x\0\x7b\0\x85\0\x91\0\x87\0\
+        \x83\0\x94\0z\0y\0\x92\0\x82\0\x80\0\x88\0\x95\0\x7b\0\x7c\0\x91\0\x8b\0\x83\0\x89\0\x96\0\
+        y\0\x7d\0\x82\0\x93\0\x88\0\x86\0\x97\0\x13\0\x08\0x\0s\0\x87\0\x81\0\x85\0\x7f\0\x85\0z\0\
+        s\0\x92\0\x7f\0\x80\0\x81\0\x87\0r\0y\0\x7e\0\x88\0\x8a\0\x82\0x\0r\0\x7b\0\x8a\0\x91\0\
+        \x7e\0\x83\0\x7e\0s\0\x7c\0\x81\0\x89\0\x7f\0\x8b\0\x8b\0s\0\x7d\0\x7f\0\x93\0\x81\0\x86\0\
+        \x81\0y\0w\0\x88\0\x84\0\x82\0\x8c\0\x82\0\x7b\0w\0\x91\0\x8c\0\x83\0\x84\0\x84\0\x0b\0\
+        \x02\0z\0\x7b\0\x92\0\x91\0\x80\0\x83\0\x80\0\x7b\0\x7d\0\x91\0\x93\0\x83\0\x86\0\x86\0\
+        \x04\0\x06\0E\0\x85\0E\0D\0\x87\0D\0\x29\0\x8e\0\x83\0U\0\x8b\0U\0T\0\x81\0T\0\x2f\0\x90\0\
+        \x93\0\x18\0\x06\0E\0J\0\x8d\0I\0\x94\0E\0D\0J\0\x95\0I\0\x80\0D\0\x83\0J\0x\0I\0\x7e\0\
+        \x83\0U\0J\0\x8f\0I\0\x96\0U\0T\0J\0\x97\0I\0\x86\0T\0\x93\0J\0\x82\0I\0\x84\0I\0\x25\0\
+        \x16\0\x39\0J\0\x38\0\x93\0\x37\0\x91\0\x36\0\x7d\0\x35\0\x7b\0\x34\0\x92\0\x33\0z\0\x32\0\
+        \x8c\0\x31\0w\0\x30\0\x88\0\x2f\0y\0\x2e\0\x7f\0\x2d\0s\0\x2c\0\x89\0\x2b\0\x7c\0\x2a\0\
+        \x8a\0\x29\0r\0\x28\0\x98\0\x27\0\x99\0\x26\0\x9a\0\x25\0\x9b\0\x24\0\x9c\0\x04\0\x01\0\
+        \x3b\0\x9c\0\x9d\0\x26\0\x14\0\x9d\0\x3b\0\x9c\0\x9d\0\x35\0\x3a\0\x3e\0\x9e\0\x36\0\x9e\0\
+        \x3e\0\x9e\0\x24\0\x9e\0\x3e\0\x9e\0\x25\0\x9e\0\x3e\0\x9e\0\x26\0\x9e\0\x3e\0\x9e\0\x27\0\
+        \x9e\0\x3e\0\x9e\0\x28\0\x9e\0\x3e\0\x9e\0\x29\0\x9e\0\x3e\0\x9e\0\x2a\0\x9e\0\x3e\0\x9e\0\
+        \x2b\0\x9e\0\x3e\0\x9e\0\x2c\0\x9e\0\x3e\0\x9e\0\x2d\0\x9e\0\x3e\0\x9e\0\x2e\0\x9e\0\x3e\0\
+        \x9e\0\x2f\0\x9e\0\x3e\0\x9e\0\x30\0\x9e\0\x3e\0\x9e\0\x31\0\x9e\0\x3e\0\x9e\0\x32\0\x9e\0\
+        \x3e\0\x9e\0\x33\0\x9e\0\x3e\0\x9e\0\x34\0\x9e\0\x3e\0\x9e\0\x04\0\x01\0\x9d\0\x9b\0\x9f\0\
+        \x26\0\x01\0\x9f\0\x9d\0\x9b\0\x9d\0\x04\0\x01\0\x9d\0\x9a\0\x9f\0\x26\0\x01\0\x9f\0\x9d\0\
+        \x9a\0\x9d\0\x04\0\x01\0\x9d\0\x99\0\x9f\0\x26\0\x01\0\x9f\0\x9d\0\x99\0\x9d\0\x04\0\x01\0\
+        \x9d\0\x98\0\x9f\0\x26\0\x01\0\x9f\0\x9d\0\x98\0\x9d\0\x04\0\x01\0\x9d\0r\0\x9f\0\x26\0\
+        \x01\0\x9f\0\x9d\0r\0\x9d\0\x04\0\x01\0\x9d\0\x8a\0\x9f\0\x26\0\x01\0\x9f\0\x9d\0\x8a\0\
+        \x9d\0\x04\0\x01\0\x9d\0\x7c\0\x9f\0\x26\0\x01\0\x9f\0\x9d\0\x7c\0\x9d\0\x04\0\x01\0\x9d\0\
+        \x89\0\x9f\0\x26\0\x01\0\x9f\0\x9d\0\x89\0\x9d\0\x04\0\x01\0\x9d\0s\0\x9f\0\x26\0\x01\0\
+        \x9f\0\x9d\0s\0\x9d\0\x04\0\x01\0\x9d\0\x7f\0\x9f\0\x26\0\x01\0\x9f\0\x9d\0\x7f\0\x9d\0\
+        \x04\0\x01\0\x9d\0y\0\x9f\0\x26\0\x01\0\x9f\0\x9d\0y\0\x9d\0\x04\0\x01\0\x9d\0\x88\0\x9f\0\
+        \x26\0\x01\0\x9f\0\x9d\0\x88\0\x9d\0\x04\0\x01\0\x9d\0w\0\x9f\0\x26\0\x01\0\x9f\0\x9d\0w\0\
+        \x9d\0\x04\0\x01\0\x9d\0\x8c\0\x9f\0\x26\0\x01\0\x9f\0\x9d\0\x8c\0\x9d\0\x04\0\x01\0\x9d\0\
+        z\0\x9f\0\x26\0\x01\0\x9f\0\x9d\0z\0\x9d\0\x04\0\x01\0\x9d\0\x92\0\x9f\0\x26\0\x01\0\x9f\0\
+        \x9d\0\x92\0\x9d\0\x04\0\x01\0\x9d\0\x7b\0\x9f\0\x26\0\x01\0\x9f\0\x9d\0\x7b\0\x9d\0\x04\0\
+        \x01\0\x9d\0\x7d\0\x9f\0\x26\0\x01\0\x9f\0\x9d\0\x7d\0\x9d\0\x04\0\x01\0\x9d\0\x91\0\x9f\0\
+        \x26\0\x01\0\x9f\0\x9d\0\x91\0\x91\0\x04\0\x01\0\x91\0\x93\0\x9d\0\x26\0\x01\0\x9d\0\x91\0\
+        \x93\0\x93\0\x04\0\x01\0\x93\0J\0\x91\0\x26\0\x01\0\x91\0\x93\0J\0J\0\x07\0\x01\0J\0\x3c\0\
+        J\0\x04\0\x13\0\x7d\0J\0\x93\0\x7b\0J\0\x91\0\x92\0J\0\x9d\0z\0J\0\x9f\0\x8c\0J\0\xa0\0w\0\
+        J\0\xa1\0\x88\0J\0\xa2\0y\0J\0\xa3\0\x7f\0J\0\xa4\0s\0J\0\xa5\0\x89\0J\0\xa6\0\x7c\0J\0\
+        \xa7\0\x8a\0J\0\xa8\0r\0J\0\xa9\0\x98\0J\0\xaa\0\x99\0J\0\xab\0\x9a\0J\0\xac\0\x9b\0J\0\
+        \xad\0\x9c\0J\0J\0\x10\0\x13\0\x93\0\x7d\0\x3d\0\x7d\0\x91\0\x7b\0\x3d\0\x7b\0\x9d\0\x92\0\
+        \x3d\0\x92\0\x9f\0z\0\x3d\0z\0\xa0\0\x8c\0\x3d\0\x8c\0\xa1\0w\0\x3d\0w\0\xa2\0\x88\0\x3d\0\
+        \x88\0\xa3\0y\0\x3d\0y\0\xa4\0\x7f\0\x3d\0\x7f\0\xa5\0s\0\x3d\0s\0\xa6\0\x89\0\x3d\0\x89\0\
+        \xa7\0\x7c\0\x3d\0\x7c\0\xa8\0\x8a\0\x3d\0\x8a\0\xa9\0r\0\x3d\0r\0\xaa\0\x98\0\x3d\0\x98\0\
+        \xab\0\x99\0\x3d\0\x99\0\xac\0\x9a\0\x3d\0\x9a\0\xad\0\x9b\0\x3d\0\x9b\0J\0\x9c\0\x3d\0\
+        \x9c\0\x26\0\x13\0\x9c\0\x3a\0\x3e\0\x9c\0\x9b\0\x9c\0\x3e\0\x9c\0\x9a\0\x9c\0\x3e\0\x9c\0\
+        \x99\0\x9c\0\x3e\0\x9c\0\x98\0\x9c\0\x3e\0\x9c\0r\0\x9c\0\x3e\0\x9c\0\x8a\0\x9c\0\x3e\0\
+        \x9c\0\x7c\0\x9c\0\x3e\0\x9c\0\x89\0\x9c\0\x3e\0\x9c\0s\0\x9c\0\x3e\0\x9c\0\x7f\0\x9c\0\
+        \x3e\0\x9c\0y\0\x9c\0\x3e\0\x9c\0\x88\0\x9c\0\x3e\0\x9c\0w\0\x9c\0\x3e\0\x9c\0\x8c\0\x9c\0\
+        \x3e\0\x9c\0z\0\x9c\0\x3e\0\x9c\0\x92\0\x9c\0\x3e\0\x9c\0\x7b\0\x9c\0\x3e\0\x9c\0\x7d\0\
+        \x9c\0\x3e\0\x9c\0\x0d\0\x12\0L\0W\0R\0Z\0\x5d\0\x5f\0a\0c\0\x7d\0K\0V\0Q\0Y\0\x5c\0\x5e\0\
+        \x60\0b\0\x7b\0M\0X\0S\0\x5b\0h\0i\0j\0k\0\x92\0X\0K\0\x5b\0Q\0i\0\x5c\0k\0\x60\0z\0M\0V\0\
+        S\0Y\0h\0\x5e\0j\0b\0\x8c\0L\0V\0R\0Y\0\x5d\0\x5e\0a\0b\0b\0K\0W\0Q\0Z\0\x5c\0\x5f\0\x60\0\
+        c\0\x5e\0M\0W\0S\0Z\0h\0\x5f\0j\0c\0c\0X\0L\0\x5b\0R\0i\0\x5d\0k\0a\0k\0G\0L\0O\0R\0\x5d\0\
+        o\0a\0q\0i\0F\0K\0N\0Q\0\x5c\0n\0\x60\0p\0\x5b\0M\0H\0S\0P\0h\0t\0j\0u\0X\0H\0K\0P\0Q\0t\0\
+        \x5c\0u\0\x60\0\x5f\0M\0F\0S\0N\0h\0n\0j\0p\0Z\0F\0L\0N\0R\0\x5d\0n\0a\0p\0p\0G\0K\0O\0Q\0\
+        \x5c\0o\0\x60\0q\0\x60\0M\0G\0S\0O\0h\0o\0j\0q\0q\0H\0L\0P\0R\0t\0\x5d\0u\0a\0a\0\x08\0\
+        \x12\0\x7d\0e\0g\0\x7d\0\x7b\0d\0f\0\x7b\0\x92\0l\0m\0\x92\0z\0m\0d\0z\0\x8c\0l\0f\0\x8c\0\
+        b\0e\0f\0f\0\x5e\0d\0g\0\x5e\0c\0l\0g\0g\0k\0m\0e\0m\0i\0e\0A\0i\0\x5b\0d\0B\0\x5b\0X\0l\0\
+        v\0X\0\x5f\0v\0d\0\x5f\0Z\0l\0B\0Z\0p\0e\0B\0B\0\x60\0d\0A\0d\0q\0l\0A\0A\0a\0v\0e\0e\0\
+        \x11\0\x06\0\x7b\0\x92\0z\0\x8c\0v\0\x5e\0\x92\0z\0g\0z\0\x5e\0\x8c\0\x7b\0g\0g\0\x5b\0X\0\
+        \x5f\0Z\0\x7b\0d\0X\0\x5f\0A\0\x5f\0d\0Z\0\x5b\0A\0A\0\x13\0\x02\0\x7d\0v\0m\0g\0f\0z\0z\0\
+        i\0\x7b\0e\0A\0B\0\x5f\0\x5f\0\x26\0\x02\0\x5f\0\x9e\0\x3e\0\x9e\0z\0\x9e\0\x3e\0\x9e\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0, 0.001, 1e-12, 1e-9, 0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x3f\0C\0\x37\0\x3e\0\x40\0\x38\0\x3e\0\x3e\0\x3a\0\x3a\0\x24\0\x25\0\x26\0\x27\0\x28\0\
+        \x29\0\x2a\0\x2b\0\x2c\0\x2d\0\x2e\0\x2f\0\x30\0\x31\0\x32\0\x33\0\x34\0\x8d\0\x94\0\x85\0\
+        \x95\0\x80\0\x87\0x\0\x7e\0\x8e\0\x8f\0\x96\0\x8b\0\x97\0\x86\0\x81\0\x82\0\x84\0\x90\0E\0\
+        D\0\x83\0U\0T\0I\0\x9c\0\x9e\0"),
+    registers: 174,
     workspace: 0,
 };
 
 /// The parameters and true root of a scene, for the fast mode.
-const ANCHOR: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
-    code: std::borrow::Cow::Borrowed(&[
-        16, 37, 49, 0, 38, 50, 2056, 39, 49, 40, 5, 51, 16, 40, 49, 40, 17, 52, 1, 52, 53, 8, 51,
-        53, 51, 2056, 41, 49, 42, 4, 54, 2056, 39, 49, 40, 6, 55, 8, 55, 53, 55, 2056, 42, 49, 2,
-        43, 56, 8, 52, 53, 52, 2064, 50, 51, 56, 52, 54, 55, 57, 1, 52, 58, 8, 57, 58, 57, 2048, 57,
-        49, 57, 16, 37, 49, 38, 1, 59, 2056, 42, 49, 43, 3, 60, 16, 59, 55, 60, 52, 61, 8, 61, 58,
-        61, 2048, 61, 49, 61, 2056, 39, 49, 40, 7, 62, 8, 62, 53, 62, 2056, 39, 49, 40, 8, 63, 8,
-        63, 53, 63, 16, 40, 49, 40, 18, 64, 8, 64, 53, 64, 2064, 50, 62, 56, 64, 54, 63, 65, 1, 64,
-        66, 8, 65, 66, 65, 2048, 65, 49, 65, 16, 59, 63, 60, 64, 67, 8, 67, 66, 66, 2048, 66, 49,
-        66, 2056, 39, 49, 40, 9, 67, 8, 67, 53, 67, 2056, 39, 49, 40, 10, 68, 8, 68, 53, 68, 16, 40,
-        49, 40, 19, 69, 8, 69, 53, 69, 2064, 50, 67, 56, 69, 54, 68, 70, 1, 69, 71, 8, 70, 71, 70,
-        2048, 70, 49, 70, 16, 59, 68, 60, 69, 72, 8, 72, 71, 71, 2048, 71, 49, 71, 2056, 39, 49, 40,
-        11, 72, 8, 72, 53, 72, 2056, 39, 49, 40, 12, 73, 8, 73, 53, 73, 16, 40, 49, 40, 20, 74, 8,
-        74, 53, 74, 2064, 50, 72, 56, 74, 54, 73, 75, 1, 74, 76, 8, 75, 76, 75, 2048, 75, 49, 75,
-        16, 59, 73, 60, 74, 77, 8, 77, 76, 76, 2048, 76, 49, 76, 2056, 39, 49, 40, 13, 77, 8, 77,
-        53, 77, 2056, 39, 49, 40, 14, 78, 8, 78, 53, 78, 16, 40, 49, 40, 21, 79, 8, 79, 53, 79,
-        2064, 50, 77, 56, 79, 54, 78, 80, 1, 79, 81, 8, 80, 81, 80, 2048, 80, 49, 80, 16, 59, 78,
-        60, 79, 82, 8, 82, 81, 81, 2048, 81, 49, 81, 2056, 39, 49, 40, 15, 82, 8, 82, 53, 82, 2056,
-        39, 49, 40, 16, 83, 8, 83, 53, 83, 16, 40, 49, 40, 22, 84, 8, 84, 53, 84, 2064, 50, 82, 56,
-        84, 54, 83, 85, 1, 84, 86, 8, 85, 86, 85, 2048, 85, 49, 85, 16, 59, 83, 60, 84, 87, 8, 87,
-        86, 86, 2048, 86, 49, 86, 24, 31, 31, 32, 32, 33, 33, 87, 2, 87, 87, 1, 87, 87, 8, 31, 87,
-        88, 8, 53, 88, 88, 16, 44, 49, 45, 26, 89, 8, 89, 46, 89, 8, 89, 47, 89, 8, 89, 48, 89, 4,
-        89, 89, 24, 23, 23, 24, 24, 25, 25, 90, 2, 90, 90, 1, 90, 90, 8, 23, 90, 91, 8, 89, 91, 91,
-        8, 91, 91, 92, 8, 24, 90, 93, 8, 89, 93, 93, 8, 93, 93, 94, 8, 25, 90, 90, 8, 89, 90, 90, 8,
-        90, 90, 95, 4112, 49, 49, 92, 49, 94, 49, 95, 49, 96, 16, 49, 49, 89, 89, 89, 1, 89, 89, 8,
-        96, 89, 96, 8, 91, 93, 97, 2056, 90, 49, 97, 49, 98, 16, 98, 49, 98, 49, 98, 8, 98, 89, 98,
-        8, 91, 90, 99, 16, 93, 49, 99, 49, 100, 16, 100, 49, 100, 49, 100, 8, 100, 89, 100, 2072,
-        88, 49, 55, 98, 52, 100, 51, 96, 101, 8, 32, 87, 102, 8, 53, 102, 102, 16, 90, 49, 97, 49,
-        97, 16, 97, 49, 97, 49, 97, 8, 97, 89, 97, 4112, 49, 49, 94, 49, 92, 49, 95, 49, 103, 8,
-        103, 89, 103, 8, 93, 90, 90, 2056, 91, 49, 90, 49, 104, 16, 104, 49, 104, 49, 104, 8, 104,
-        89, 104, 6152, 102, 49, 51, 97, 55, 103, 52, 104, 105, 8, 33, 87, 87, 8, 53, 87, 87, 2056,
-        93, 49, 99, 49, 99, 16, 99, 49, 99, 49, 99, 8, 99, 89, 99, 16, 91, 49, 90, 49, 90, 16, 90,
-        49, 90, 49, 90, 8, 90, 89, 90, 4112, 49, 49, 95, 49, 92, 49, 94, 49, 94, 8, 94, 89, 89,
-        2072, 87, 49, 51, 99, 52, 89, 55, 90, 94, 4104, 50, 101, 54, 105, 56, 94, 101, 1, 94, 92, 8,
-        101, 92, 101, 2056, 59, 105, 60, 94, 105, 8, 105, 92, 92, 2072, 88, 49, 63, 98, 64, 100, 62,
-        96, 105, 6152, 102, 49, 62, 97, 63, 103, 64, 104, 95, 2072, 87, 49, 62, 99, 64, 89, 63, 90,
-        91, 4104, 50, 105, 54, 95, 56, 91, 105, 1, 91, 93, 8, 105, 93, 105, 2056, 59, 95, 60, 91,
-        95, 8, 95, 93, 93, 2072, 88, 49, 68, 98, 69, 100, 67, 96, 95, 6152, 102, 49, 67, 97, 68,
-        103, 69, 104, 106, 2072, 87, 49, 67, 99, 69, 89, 68, 90, 107, 4104, 50, 95, 54, 106, 56,
-        107, 95, 1, 107, 108, 8, 95, 108, 95, 2056, 59, 106, 60, 107, 106, 8, 106, 108, 108, 2072,
-        88, 49, 73, 98, 74, 100, 72, 96, 106, 6152, 102, 49, 72, 97, 73, 103, 74, 104, 109, 2072,
-        87, 49, 72, 99, 74, 89, 73, 90, 110, 4104, 50, 106, 54, 109, 56, 110, 106, 1, 110, 111, 8,
-        106, 111, 106, 2056, 59, 109, 60, 110, 109, 8, 109, 111, 111, 2072, 88, 49, 78, 98, 79, 100,
-        77, 96, 109, 6152, 102, 49, 77, 97, 78, 103, 79, 104, 112, 2072, 87, 49, 77, 99, 79, 89, 78,
-        90, 113, 4104, 50, 109, 54, 112, 56, 113, 109, 1, 113, 114, 8, 109, 114, 109, 2056, 59, 112,
-        60, 113, 112, 8, 112, 114, 114, 2072, 88, 49, 83, 98, 84, 100, 82, 96, 96, 6152, 102, 49,
-        82, 97, 83, 103, 84, 104, 104, 2072, 87, 49, 82, 99, 84, 89, 83, 90, 90, 4104, 50, 96, 54,
-        104, 56, 90, 96, 1, 90, 89, 8, 96, 89, 96, 2056, 59, 104, 60, 90, 104, 8, 104, 89, 89, 24,
-        34, 34, 35, 35, 36, 36, 104, 2, 104, 104, 1, 104, 104, 8, 34, 104, 99, 8, 53, 99, 99, 16,
-        44, 49, 45, 30, 87, 8, 46, 87, 87, 8, 47, 87, 87, 8, 48, 87, 87, 4, 87, 87, 24, 27, 27, 28,
-        28, 29, 29, 103, 2, 103, 103, 1, 103, 103, 8, 27, 103, 97, 8, 87, 97, 97, 8, 97, 97, 102, 8,
-        28, 103, 100, 8, 87, 100, 100, 8, 100, 100, 98, 8, 29, 103, 103, 8, 87, 103, 103, 8, 103,
-        103, 88, 4112, 49, 49, 102, 49, 98, 49, 88, 49, 112, 16, 49, 49, 87, 87, 87, 1, 87, 87, 8,
-        112, 87, 112, 8, 97, 100, 115, 2056, 103, 49, 115, 49, 116, 16, 116, 49, 116, 49, 116, 8,
-        116, 87, 116, 8, 97, 103, 117, 16, 100, 49, 117, 49, 118, 16, 118, 49, 118, 49, 118, 8, 118,
-        87, 118, 2072, 99, 49, 55, 116, 52, 118, 51, 112, 119, 8, 35, 104, 120, 8, 53, 120, 120, 16,
-        103, 49, 115, 49, 115, 16, 115, 49, 115, 49, 115, 8, 115, 87, 115, 4112, 49, 49, 98, 49,
-        102, 49, 88, 49, 121, 8, 121, 87, 121, 8, 100, 103, 103, 2056, 97, 49, 103, 49, 122, 16,
-        122, 49, 122, 49, 122, 8, 122, 87, 122, 6152, 120, 49, 51, 115, 55, 121, 52, 122, 123, 8,
-        36, 104, 104, 8, 53, 104, 104, 2056, 100, 49, 117, 49, 117, 16, 117, 49, 117, 49, 117, 8,
-        117, 87, 117, 16, 97, 49, 103, 49, 103, 16, 103, 49, 103, 49, 103, 8, 103, 87, 103, 4112,
-        49, 49, 88, 49, 102, 49, 98, 49, 98, 8, 98, 87, 87, 2072, 104, 49, 51, 117, 52, 87, 55, 103,
-        55, 4104, 50, 119, 54, 123, 56, 55, 119, 1, 55, 52, 8, 119, 52, 119, 2056, 59, 123, 60, 55,
-        123, 8, 123, 52, 52, 2072, 99, 49, 63, 116, 64, 118, 62, 112, 123, 6152, 120, 49, 62, 115,
-        63, 121, 64, 122, 51, 2072, 104, 49, 62, 117, 64, 87, 63, 103, 63, 4104, 50, 123, 54, 51,
-        56, 63, 123, 1, 63, 62, 8, 123, 62, 123, 2056, 59, 51, 60, 63, 51, 8, 51, 62, 62, 2072, 99,
-        49, 68, 116, 69, 118, 67, 112, 51, 6152, 120, 49, 67, 115, 68, 121, 69, 122, 98, 2072, 104,
-        49, 67, 117, 69, 87, 68, 103, 68, 4104, 50, 51, 54, 98, 56, 68, 51, 1, 68, 67, 8, 51, 67,
-        51, 2056, 59, 98, 60, 68, 98, 8, 98, 67, 67, 2072, 99, 49, 73, 116, 74, 118, 72, 112, 98,
-        6152, 120, 49, 72, 115, 73, 121, 74, 122, 102, 2072, 104, 49, 72, 117, 74, 87, 73, 103, 73,
-        4104, 50, 98, 54, 102, 56, 73, 98, 1, 73, 72, 8, 98, 72, 98, 2056, 59, 102, 60, 73, 102, 8,
-        102, 72, 72, 2072, 99, 49, 78, 116, 79, 118, 77, 112, 102, 6152, 120, 49, 77, 115, 78, 121,
-        79, 122, 88, 2072, 104, 49, 77, 117, 79, 87, 78, 103, 78, 4104, 50, 102, 54, 88, 56, 78,
-        102, 1, 78, 77, 8, 102, 77, 102, 2056, 59, 88, 60, 78, 88, 8, 88, 77, 77, 2072, 99, 49, 83,
-        116, 84, 118, 82, 112, 112, 6152, 120, 49, 82, 115, 83, 121, 84, 122, 122, 2072, 104, 49,
-        82, 117, 84, 87, 83, 103, 103, 4104, 50, 112, 54, 122, 56, 103, 112, 1, 103, 83, 8, 112, 83,
-        112, 2056, 59, 122, 60, 103, 122, 8, 122, 83, 83, 8, 64, 58, 64, 8, 69, 58, 69, 8, 74, 58,
-        74, 8, 79, 58, 79, 8, 84, 58, 58, 8, 50, 50, 50, 1, 50, 50, 8, 59, 59, 84, 1, 84, 84, 2048,
-        56, 49, 56, 2048, 60, 49, 60, 1, 59, 59, 8, 54, 59, 59, 2048, 59, 49, 59,
-    ]),
+const ANCHOR: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x08\0\x0a\0\x25\0\0\0\x26\0\x32\0\x28\0\x28\0\x11\0\x33\0\x25\0\x26\0\x01\0\x34\0\x28\0\
+        \x28\0\x12\0\x35\0\x28\0\x28\0\x13\0\x36\0\x28\0\x28\0\x14\0\x37\0\x28\0\x28\0\x15\0\x38\0\
+        \x28\0\x28\0\x16\0\x39\0\x2c\0\x2d\0\x1a\0\x3a\0\x2c\0\x2d\0\x1e\0\x3b\0\x10\0\x0f\0\x27\0\
+        \x28\0\x05\0\x3c\0\x29\0\x2a\0\x04\0\x3d\0\x27\0\x28\0\x06\0\x3e\0\x2a\0\x02\0\x2b\0\x3f\0\
+        \x2a\0\x2b\0\x03\0\x40\0\x27\0\x28\0\x07\0A\0\x27\0\x28\0\x08\0B\0\x27\0\x28\0\x09\0C\0\
+        \x27\0\x28\0\x0a\0D\0\x27\0\x28\0\x0b\0E\0\x27\0\x28\0\x0c\0F\0\x27\0\x28\0\x0d\0G\0\x27\0\
+        \x28\0\x0e\0H\0\x27\0\x28\0\x0f\0I\0\x27\0\x28\0\x10\0J\0\x23\0\x02\0\x33\0K\0\x34\0L\0\
+        \x07\0\x1a\0\x3c\0K\0\x3c\0\x3e\0K\0\x3e\0\x33\0K\0\x33\0A\0K\0A\0B\0K\0B\0\x35\0K\0\x35\0\
+        C\0K\0C\0D\0K\0D\0\x36\0K\0\x36\0E\0K\0E\0F\0K\0F\0\x37\0K\0\x37\0G\0K\0G\0H\0K\0H\0\x38\0\
+        K\0\x38\0I\0K\0I\0J\0K\0J\0\x39\0K\0\x39\0\x3a\0\x2e\0\x3a\0\x3a\0\x2f\0\x3a\0\x3a\0\x30\0\
+        \x3a\0\x2e\0\x3b\0\x3b\0\x2f\0\x3b\0\x3b\0\x30\0\x3b\0\x3b\0\x32\0\x32\0M\0\x34\0\x34\0N\0\
+        \x13\0\x06\0\x32\0\x3c\0\x3f\0\x33\0\x3d\0\x3e\0O\0\x32\0A\0\x3f\0\x35\0\x3d\0B\0P\0\x32\0\
+        C\0\x3f\0\x36\0\x3d\0D\0Q\0\x32\0E\0\x3f\0\x37\0\x3d\0F\0R\0\x32\0G\0\x3f\0\x38\0\x3d\0H\0\
+        S\0\x32\0I\0\x3f\0\x39\0\x3d\0J\0T\0\x23\0\x08\0\x33\0U\0\x35\0V\0\x36\0W\0\x37\0X\0\x38\0\
+        Y\0\x39\0Z\0M\0M\0N\0N\0\x0f\0\x07\0O\0U\0O\0P\0V\0P\0Q\0W\0Q\0R\0X\0R\0S\0Y\0S\0T\0Z\0T\0\
+        \x3d\0L\0L\0\x09\0\x06\0\x34\0\x3e\0\x40\0\x33\0\x5b\0\x34\0B\0\x40\0\x35\0\x5c\0\x34\0D\0\
+        \x40\0\x36\0\x5d\0\x34\0F\0\x40\0\x37\0\x5e\0\x34\0H\0\x40\0\x38\0\x5f\0\x34\0J\0\x40\0\
+        \x39\0\x60\0\x0f\0\x06\0\x5b\0U\0\x5b\0\x5c\0V\0V\0\x5d\0W\0W\0\x5e\0X\0X\0\x5f\0Y\0Y\0\
+        \x60\0Z\0Z\0\x0b\0\x04\0\x1f\0\x1f\0\x20\0\x20\0\x21\0\x21\0\x60\0\x17\0\x17\0\x18\0\x18\0\
+        \x19\0\x19\0\x5f\0\x22\0\x22\0\x23\0\x23\0\x24\0\x24\0\x5e\0\x1b\0\x1b\0\x1c\0\x1c\0\x1d\0\
+        \x1d\0\x5d\0\x24\0\x04\0\x60\0\x60\0\x5f\0\x5f\0\x5e\0\x5e\0\x5d\0\x5d\0\x23\0\x04\0\x60\0\
+        \x60\0\x5f\0\x5f\0\x5e\0\x5e\0\x5d\0\x5d\0\x07\0\x17\0\x1f\0\x60\0\x5c\0K\0\x5c\0\x5c\0\
+        \x17\0\x5f\0a\0\x18\0\x5f\0b\0\x19\0\x5f\0\x5f\0\x20\0\x60\0c\0K\0c\0c\0\x21\0\x60\0\x60\0\
+        K\0\x60\0\x60\0\x22\0\x5e\0d\0K\0d\0d\0\x1b\0\x5d\0e\0\x1c\0\x5d\0f\0\x1d\0\x5d\0\x5d\0\
+        \x23\0\x5e\0g\0K\0g\0g\0\x24\0\x5e\0\x5e\0K\0\x5e\0\x5e\0\x35\0U\0K\0\x36\0U\0h\0\x37\0U\0\
+        i\0\x38\0U\0j\0\x39\0U\0U\0\x29\0\x02\0\x3a\0\x3a\0\x3b\0\x3b\0\x07\0\x12\0\x3a\0a\0a\0a\0\
+        a\0k\0\x3a\0b\0b\0b\0b\0l\0\x3a\0\x5f\0\x5f\0\x5f\0\x5f\0m\0a\0b\0n\0a\0\x5f\0o\0b\0\x5f\0\
+        p\0\x3b\0e\0e\0e\0e\0q\0\x3b\0f\0f\0f\0f\0r\0\x3b\0\x5d\0\x5d\0\x5d\0\x5d\0s\0e\0f\0t\0e\0\
+        \x5d\0u\0f\0\x5d\0v\0\x05\0\x06\0\x31\0k\0l\0w\0\x31\0l\0k\0x\0\x31\0m\0k\0k\0\x31\0q\0r\0\
+        y\0\x31\0r\0q\0z\0\x31\0s\0q\0q\0\x04\0\x0c\0w\0m\0w\0\x5f\0n\0\x7b\0x\0m\0m\0a\0p\0x\0b\0\
+        o\0\x7c\0k\0l\0l\0y\0s\0y\0\x5d\0t\0k\0z\0s\0s\0e\0v\0z\0f\0u\0\x7d\0q\0r\0r\0\x08\0\x02\0\
+        \x31\0\x3a\0\x3a\0\x3a\0\x31\0\x3b\0\x3b\0\x3b\0\x23\0\x02\0\x3a\0\x3a\0\x3b\0\x3b\0\x07\0\
+        \x06\0w\0\x3a\0w\0m\0\x3a\0m\0l\0\x3a\0l\0y\0\x3b\0y\0s\0\x3b\0s\0r\0\x3b\0r\0\x02\0\x12\0\
+        \x7b\0\x7b\0\x7b\0b\0o\0o\0o\0o\0o\0\x5f\0n\0n\0n\0n\0n\0x\0x\0x\0\x7c\0\x7c\0\x7c\0a\0p\0\
+        p\0p\0p\0p\0k\0k\0k\0f\0u\0u\0u\0u\0u\0\x5d\0t\0t\0t\0t\0t\0z\0z\0z\0\x7d\0\x7d\0\x7d\0e\0\
+        v\0v\0v\0v\0v\0\x07\0\x0c\0\x7b\0\x3a\0\x7b\0o\0\x3a\0o\0n\0\x3a\0n\0x\0\x3a\0x\0\x7c\0\
+        \x3a\0\x7c\0p\0\x3a\0\x3a\0k\0\x3b\0k\0u\0\x3b\0u\0t\0\x3b\0t\0z\0\x3b\0z\0\x7d\0\x3b\0\
+        \x7d\0v\0\x3b\0\x3b\0\x14\0\x18\0\x5c\0\x3e\0\x7b\0\x33\0o\0\x3c\0w\0v\0\x60\0\x3c\0\x7c\0\
+        \x33\0l\0\x3e\0\x3a\0p\0\x5c\0B\0\x7b\0\x35\0o\0A\0w\0e\0\x60\0A\0\x7c\0\x35\0l\0B\0\x3a\0\
+        \x5d\0\x5c\0D\0\x7b\0\x36\0o\0C\0w\0f\0\x60\0C\0\x7c\0\x36\0l\0D\0\x3a\0a\0\x5c\0F\0\x7b\0\
+        \x37\0o\0E\0w\0\x5f\0\x60\0E\0\x7c\0\x37\0l\0F\0\x3a\0b\0\x5c\0H\0\x7b\0\x38\0o\0G\0w\0q\0\
+        \x60\0G\0\x7c\0\x38\0l\0H\0\x3a\0\x7e\0\x5c\0J\0\x7b\0\x39\0o\0I\0w\0w\0\x60\0I\0\x7c\0\
+        \x39\0l\0J\0\x3a\0\x3a\0d\0\x3e\0k\0\x33\0u\0\x3c\0y\0l\0\x5e\0\x3c\0\x7d\0\x33\0r\0\x3e\0\
+        \x3b\0\x7c\0d\0B\0k\0\x35\0u\0A\0y\0\x60\0\x5e\0A\0\x7d\0\x35\0r\0B\0\x3b\0o\0d\0D\0k\0\
+        \x36\0u\0C\0y\0\x7b\0\x5e\0C\0\x7d\0\x36\0r\0D\0\x3b\0\x5c\0d\0F\0k\0\x37\0u\0E\0y\0\x7f\0\
+        \x5e\0E\0\x7d\0\x37\0r\0F\0\x3b\0\x80\0d\0H\0k\0\x38\0u\0G\0y\0\x81\0\x5e\0G\0\x7d\0\x38\0\
+        r\0H\0\x3b\0\x82\0d\0J\0k\0\x39\0u\0I\0y\0y\0\x5e\0I\0\x7d\0\x39\0r\0J\0\x3b\0\x3b\0\x1e\0\
+        \x0c\0c\0\x3c\0n\0\x3e\0m\0\x33\0x\0r\0c\0A\0n\0B\0m\0\x35\0x\0\x7d\0c\0C\0n\0D\0m\0\x36\0\
+        x\0\x5e\0c\0E\0n\0F\0m\0\x37\0x\0u\0c\0G\0n\0H\0m\0\x38\0x\0k\0c\0I\0n\0J\0m\0\x39\0x\0x\0\
+        g\0\x3c\0t\0\x3e\0s\0\x33\0z\0\x33\0g\0A\0t\0B\0s\0\x35\0z\0\x35\0g\0C\0t\0D\0s\0\x36\0z\0\
+        \x36\0g\0E\0t\0F\0s\0\x37\0z\0\x37\0g\0G\0t\0H\0s\0\x38\0z\0\x38\0g\0I\0t\0J\0s\0\x39\0z\0\
+        z\0\x19\0\x0c\0\x32\0v\0\x3d\0r\0\x3f\0p\0v\0\x32\0e\0\x3d\0\x7d\0\x3f\0\x5d\0e\0\x32\0f\0\
+        \x3d\0\x5e\0\x3f\0a\0f\0\x32\0\x5f\0\x3d\0u\0\x3f\0b\0\x5f\0\x32\0q\0\x3d\0k\0\x3f\0\x7e\0\
+        q\0\x32\0w\0\x3d\0x\0\x3f\0\x3a\0w\0\x32\0l\0\x3d\0\x33\0\x3f\0\x7c\0l\0\x32\0\x60\0\x3d\0\
+        \x35\0\x3f\0o\0\x60\0\x32\0\x7b\0\x3d\0\x36\0\x3f\0\x5c\0\x7b\0\x32\0\x7f\0\x3d\0\x37\0\
+        \x3f\0\x80\0\x7f\0\x32\0\x81\0\x3d\0\x38\0\x3f\0\x82\0\x81\0\x32\0y\0\x3d\0z\0\x3f\0\x3b\0\
+        \x3d\0\x23\0\x0c\0p\0y\0\x5d\0\x32\0a\0\x39\0b\0s\0\x7e\0J\0\x3a\0t\0\x7c\0I\0o\0g\0\x5c\0\
+        H\0\x80\0G\0\x82\0F\0\x3b\0E\0\x07\0\x0c\0v\0y\0v\0e\0\x32\0e\0f\0\x39\0f\0\x5f\0s\0\x5f\0\
+        q\0J\0q\0w\0t\0w\0l\0I\0l\0\x60\0g\0\x60\0\x7b\0H\0\x7b\0\x7f\0G\0\x7f\0\x81\0F\0\x81\0\
+        \x3d\0E\0\x3d\0\x11\0\x0c\0\x34\0r\0\x40\0p\0r\0\x34\0\x7d\0\x40\0\x5d\0\x7d\0\x34\0\x5e\0\
+        \x40\0a\0\x5e\0\x34\0u\0\x40\0b\0u\0\x34\0k\0\x40\0\x7e\0k\0\x34\0x\0\x40\0\x3a\0x\0\x34\0\
+        \x33\0\x40\0\x7c\0\x33\0\x34\0\x35\0\x40\0o\0\x35\0\x34\0\x36\0\x40\0\x5c\0\x36\0\x34\0\
+        \x37\0\x40\0\x80\0\x37\0\x34\0\x38\0\x40\0\x82\0\x38\0\x34\0z\0\x40\0\x3b\0z\0\x07\0\x0c\0\
+        r\0y\0y\0\x7d\0\x32\0\x32\0\x5e\0\x39\0\x39\0u\0s\0s\0k\0J\0J\0x\0t\0t\0\x33\0I\0I\0\x35\0\
+        g\0g\0\x36\0H\0H\0\x37\0G\0G\0\x38\0F\0F\0z\0E\0E\0\0\0\x02\0\x3f\0\x3f\0\x40\0\x40\0"),
     constants: std::borrow::Cow::Borrowed(&[
         0.7, 1.8, 2.0, 4.0, 0.1, 0.2, 0.4, 5.0, 25.0, 3.141592653589793, 0.005555555555555556, 0.5,
         1.0,
     ]),
-    outputs: std::borrow::Cow::Borrowed(&[
-        57, 61, 65, 66, 70, 71, 75, 76, 80, 81, 85, 86, 101, 92, 105, 93, 95, 108, 106, 111, 109,
-        114, 96, 89, 119, 52, 123, 62, 51, 67, 98, 72, 102, 77, 112, 83, 64, 69, 74, 79, 58, 94, 91,
-        107, 110, 113, 90, 55, 63, 68, 73, 78, 103, 50, 84, 56, 60, 59,
-    ]),
-    registers: 124,
+    outputs: minsolve_core::program::Code::narrow(b"\
+        O\0\x5b\0P\0V\0Q\0W\0R\0X\0S\0Y\0T\0Z\0v\0y\0e\0\x32\0f\0\x39\0\x5f\0s\0q\0J\0w\0t\0l\0I\0\
+        \x60\0g\0\x7b\0H\0\x7f\0G\0\x81\0F\0\x3d\0E\0K\0h\0i\0j\0U\0p\0\x5d\0a\0b\0\x7e\0\x3a\0\
+        \x7c\0o\0\x5c\0\x80\0\x82\0\x3b\0M\0N\0\x3f\0\x40\0L\0"),
+    registers: 131,
     workspace: 0,
 };
 
+// ---- The tracker's stages, unrolled for vectors ----
+
+use minsolve_core::homotopy::internal::{Compiled, Stage, Unrolled, part};
+use minsolve_core::lane::Lane;
+use minsolve_core::program::Number;
+
+/// Real numbers if `D` is 1, and complex ones if it is 2. They start as [`Layout`] says.
+type Registers<L, const D: usize> = [[L; D]; Stages::REGISTERS];
+
+struct Stages;
+
+impl Unrolled for Stages {
+    const REGISTERS: usize = 1048;
+
+    #[inline(always)]
+    fn run<L: Lane, const D: usize>(stage: Stage, registers: &mut [[L; D]]) {
+        let r = registers.first_chunk_mut().expect("the tracker has these registers");
+        match stage {
+            Stage::Evaluate => evaluate(r),
+            Stage::Factor => factor(r),
+            Stage::Substitute => substitute(r),
+            Stage::Taylor(1) => taylor_1(r),
+            Stage::Taylor(2) => taylor_2(r),
+            Stage::Taylor(3) => taylor_3(r),
+            Stage::Taylor(4) => {
+                // Real paths take fewer coefficients, so this one is compiled for complex numbers only.
+                if const { D == 2 } { taylor_4(r) } else { unreachable!() }
+            }
+            Stage::Taylor(order) => unreachable!("the tracker takes no coefficient {order}"),
+        }
+    }
+}
+
+/// The equations and their Jacobian. 1114 complex operations.
+#[inline(always)]
+fn evaluate<L: Lane, const D: usize>(r: &mut Registers<L, D>) {
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t0 = <[L; D]>::real(L::splat(1.0)).minus(r[1]);
+            r[417] = t0;
+            let t1 = r[21].minus(r[134]).add_product(r[0], r[170]);
+            r[418] = t1;
+            let t2 = r[20]
+                .minus(r[133])
+                .add_product(r[0], r[169])
+                .sub_product(r[22], t1);
+            r[419] = t2;
+            let t3 = r[21].minus(r[136]).add_product(r[0], r[172]);
+            r[420] = t3;
+            let t4 = r[20]
+                .minus(r[135])
+                .add_product(r[0], r[171])
+                .sub_product(r[22], t3);
+            r[421] = t4;
+            let t5 = r[1].times(t4);
+            r[422] = t5;
+            let t6 = t2.minus(t5);
+            let t7 = t6.times(t6);
+            r[423] = t7;
+            let t8 = r[1].times(t3);
+            r[424] = t8;
+            let t9 = t1.minus(t8);
+            r[425] = t9;
+            let t10 = t9.times(t9);
+            r[426] = t10;
+            let t11 = t0.times(t0).add_product(r[18], t7).add_product(r[19], t10);
+            r[427] = t11;
+            let t12 = r[6].minus(r[7]);
+            r[428] = t12;
+            let t13 = r[21].minus(r[146]).add_product(r[0], r[182]);
+            r[429] = t13;
+            let t14 = r[20]
+                .minus(r[145])
+                .add_product(r[0], r[181])
+                .sub_product(r[22], t13);
+            r[430] = t14;
+            let t15 = r[6].times(t14);
+            r[431] = t15;
+            let t16 = r[21].minus(r[148]).add_product(r[0], r[184]);
+            r[432] = t16;
+            let t17 = r[20]
+                .minus(r[147])
+                .add_product(r[0], r[183])
+                .sub_product(r[22], t16);
+            r[433] = t17;
+            let t18 = r[7].times(t17);
+            r[434] = t18;
+            let t19 = t15.minus(t18);
+            let t20 = t19.times(t19);
+            let t21 = r[6].times(t13);
+            r[435] = t21;
+            let t22 = r[7].times(t16);
+            r[436] = t22;
+            let t23 = t21.minus(t22);
+            r[437] = t23;
+            let t24 = t23.times(t23);
+            r[117] = t11
+                .negated()
+                .add_product(t12, t12)
+                .add_product(r[18], t20)
+                .add_product(r[19], t24);
+            let t26 = t6.plus(t6);
+            r[438] = t26;
+            let t27 = t4.times(t26);
+            let t28 = t9.plus(t9);
+            r[439] = t28;
+            let t29 = t3.times(t28);
+            r[205] = t0
+                .negated()
+                .minus(t0)
+                .sub_product(r[18], t27)
+                .sub_product(r[19], t29);
+            let t31 = t12.plus(t12);
+            let t32 = t19.plus(t19);
+            r[440] = t32;
+            let t33 = t14.times(t32);
+            let t34 = t23.plus(t23);
+            r[441] = t34;
+            let t35 = t13.times(t34);
+            r[206] = t31.negated().sub_product(r[18], t33).sub_product(r[19], t35);
+            let t37 = t17.times(t32);
+            let t38 = t16.times(t34);
+            r[207] = t31.add_product(r[18], t37).add_product(r[19], t38);
+            r[208] = t7.minus(t20);
+            r[209] = t10.minus(t24);
+            r[442] = t0.times(t26);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t43 = r[18].times(r[442]);
+            r[442] = t43;
+            let t44 = r[428].times(r[440]);
+            r[210] = t43.sub_product(r[18], t44);
+            let t46 = r[1].times(r[22]);
+            r[443] = t46;
+            let t47 = r[22].minus(t46);
+            let t48 = r[438].times(t47);
+            let t49 = r[417].times(r[439]);
+            let t50 = r[18].times(t48).sub_product(r[19], t49);
+            r[417] = t50;
+            let t51 = r[6].times(r[22]);
+            r[444] = t51;
+            let t52 = r[7].times(r[22]);
+            r[445] = t52;
+            let t53 = t51.minus(t52);
+            let t54 = r[440].times(t53);
+            let t55 = r[428].times(r[441]);
+            r[211] = t50.negated().add_product(r[18], t54).sub_product(r[19], t55);
+            let t57 = r[425].times(r[438]);
+            let t58 = r[18].times(t57);
+            r[425] = t58;
+            let t59 = r[437].times(r[440]);
+            r[212] = t58.negated().add_product(r[18], t59);
+            let t61 = <[L; D]>::real(L::splat(1.0)).minus(r[2]);
+            r[437] = t61;
+            let t62 = r[21].minus(r[138]).add_product(r[0], r[174]);
+            r[428] = t62;
+            let t63 = r[20]
+                .minus(r[137])
+                .add_product(r[0], r[173])
+                .sub_product(r[22], t62);
+            r[446] = t63;
+            let t64 = r[2].times(t63);
+            r[447] = t64;
+            let t65 = r[419].minus(t64);
+            let t66 = t65.times(t65);
+            r[448] = t66;
+            let t67 = r[2].times(t62);
+            r[449] = t67;
+            let t68 = r[418].minus(t67);
+            r[450] = t68;
+            let t69 = t68.times(t68);
+            r[451] = t69;
+            let t70 = t61.times(t61).add_product(r[18], t66).add_product(r[19], t69);
+            r[452] = t70;
+            let t71 = r[6].minus(r[8]);
+            r[453] = t71;
+            let t72 = r[21].minus(r[150]).add_product(r[0], r[186]);
+            r[454] = t72;
+            let t73 = r[20]
+                .minus(r[149])
+                .add_product(r[0], r[185])
+                .sub_product(r[22], t72);
+            r[455] = t73;
+            let t74 = r[8].times(t73);
+            r[456] = t74;
+            let t75 = r[431].minus(t74);
+            let t76 = t75.times(t75);
+            r[457] = t76;
+            let t77 = r[8].times(t72);
+            r[458] = t77;
+            let t78 = r[435].minus(t77);
+            r[459] = t78;
+            let t79 = t78.times(t78);
+            r[460] = t79;
+            r[118] = t70
+                .negated()
+                .add_product(t71, t71)
+                .add_product(r[18], t76)
+                .add_product(r[19], t79);
+            let t81 = t65.plus(t65);
+            r[461] = t81;
+            let t82 = t63.times(t81);
+            let t83 = t68.plus(t68);
+            r[462] = t83;
+            let t84 = t62.times(t83);
+            r[213] = t61
+                .negated()
+                .minus(t61)
+                .sub_product(r[18], t82)
+                .sub_product(r[19], t84);
+            let t86 = t71.plus(t71);
+            r[463] = t86;
+            let t87 = t75.plus(t75);
+            r[464] = t87;
+            let t88 = r[430].times(t87);
+            let t89 = t78.plus(t78);
+            r[465] = t89;
+            let t90 = r[429].times(t89);
+            r[214] = t86.negated().sub_product(r[18], t88).sub_product(r[19], t90);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t92 = r[455].times(r[464]);
+            let t93 = r[454].times(r[465]);
+            r[215] = r[463].add_product(r[18], t92).add_product(r[19], t93);
+            r[216] = r[448].minus(r[457]);
+            r[217] = r[451].minus(r[460]);
+            let t97 = r[437].times(r[461]);
+            let t98 = r[18].times(t97);
+            r[460] = t98;
+            let t99 = r[453].times(r[464]);
+            r[218] = t98.sub_product(r[18], t99);
+            let t101 = r[2].times(r[22]);
+            r[457] = t101;
+            let t102 = r[22].minus(t101);
+            let t103 = r[461].times(t102);
+            let t104 = r[437].times(r[462]);
+            let t105 = r[18].times(t103).sub_product(r[19], t104);
+            r[437] = t105;
+            let t106 = r[8].times(r[22]);
+            r[463] = t106;
+            let t107 = r[444].minus(t106);
+            let t108 = r[464].times(t107);
+            let t109 = r[453].times(r[465]);
+            r[219] = t105.negated().add_product(r[18], t108).sub_product(r[19], t109);
+            let t111 = r[450].times(r[461]);
+            let t112 = r[18].times(t111);
+            r[450] = t112;
+            let t113 = r[459].times(r[464]);
+            r[220] = t112.negated().add_product(r[18], t113);
+            let t115 = <[L; D]>::real(L::splat(1.0)).minus(r[3]);
+            r[459] = t115;
+            let t116 = r[21].minus(r[140]).add_product(r[0], r[176]);
+            r[453] = t116;
+            let t117 = r[20]
+                .minus(r[139])
+                .add_product(r[0], r[175])
+                .sub_product(r[22], t116);
+            r[466] = t117;
+            let t118 = r[3].times(t117);
+            r[467] = t118;
+            let t119 = r[419].minus(t118);
+            let t120 = t119.times(t119);
+            r[468] = t120;
+            let t121 = r[3].times(t116);
+            r[469] = t121;
+            let t122 = r[418].minus(t121);
+            r[470] = t122;
+            let t123 = t122.times(t122);
+            r[471] = t123;
+            let t124 = t115
+                .times(t115)
+                .add_product(r[18], t120)
+                .add_product(r[19], t123);
+            r[472] = t124;
+            let t125 = r[6].minus(r[9]);
+            r[473] = t125;
+            let t126 = r[21].minus(r[152]).add_product(r[0], r[188]);
+            r[474] = t126;
+            let t127 = r[20]
+                .minus(r[151])
+                .add_product(r[0], r[187])
+                .sub_product(r[22], t126);
+            r[475] = t127;
+            let t128 = r[9].times(t127);
+            r[476] = t128;
+            let t129 = r[431].minus(t128);
+            r[477] = t129;
+            let t130 = t129.times(t129);
+            r[478] = t130;
+            let t131 = r[9].times(t126);
+            r[479] = t131;
+            let t132 = r[435].minus(t131);
+            r[480] = t132;
+            let t133 = t132.times(t132);
+            r[481] = t133;
+            r[119] = t124
+                .negated()
+                .add_product(t125, t125)
+                .add_product(r[18], t130)
+                .add_product(r[19], t133);
+            let t135 = t119.plus(t119);
+            r[482] = t135;
+            let t136 = t117.times(t135);
+            let t137 = t122.plus(t122);
+            r[483] = t137;
+            let t138 = t116.times(t137);
+            r[221] = t115
+                .negated()
+                .minus(t115)
+                .sub_product(r[18], t136)
+                .sub_product(r[19], t138);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t140 = r[473].plus(r[473]);
+            let t141 = r[477].plus(r[477]);
+            r[477] = t141;
+            let t142 = r[430].times(t141);
+            let t143 = r[480].plus(r[480]);
+            r[484] = t143;
+            let t144 = r[429].times(t143);
+            r[222] = t140.negated().sub_product(r[18], t142).sub_product(r[19], t144);
+            let t146 = r[475].times(t141);
+            let t147 = r[474].times(t143);
+            r[223] = t140.add_product(r[18], t146).add_product(r[19], t147);
+            r[224] = r[468].minus(r[478]);
+            r[225] = r[471].minus(r[481]);
+            let t151 = r[459].times(r[482]);
+            let t152 = r[18].times(t151);
+            r[481] = t152;
+            let t153 = r[473].times(t141);
+            r[226] = t152.sub_product(r[18], t153);
+            let t155 = r[3].times(r[22]);
+            r[478] = t155;
+            let t156 = r[22].minus(t155);
+            let t157 = r[482].times(t156);
+            let t158 = r[459].times(r[483]);
+            let t159 = r[18].times(t157).sub_product(r[19], t158);
+            r[459] = t159;
+            let t160 = r[9].times(r[22]);
+            r[485] = t160;
+            let t161 = r[444].minus(t160);
+            let t162 = t141.times(t161);
+            let t163 = r[473].times(t143);
+            r[227] = t159.negated().add_product(r[18], t162).sub_product(r[19], t163);
+            let t165 = r[470].times(r[482]);
+            let t166 = r[18].times(t165);
+            r[470] = t166;
+            let t167 = r[480].times(t141);
+            r[228] = t166.negated().add_product(r[18], t167);
+            let t169 = <[L; D]>::real(L::splat(1.0)).minus(r[4]);
+            r[480] = t169;
+            let t170 = r[21].minus(r[142]).add_product(r[0], r[178]);
+            r[473] = t170;
+            let t171 = r[20]
+                .minus(r[141])
+                .add_product(r[0], r[177])
+                .sub_product(r[22], t170);
+            r[486] = t171;
+            let t172 = r[4].times(t171);
+            r[487] = t172;
+            let t173 = r[419].minus(t172);
+            r[488] = t173;
+            let t174 = t173.times(t173);
+            r[489] = t174;
+            let t175 = r[4].times(t170);
+            r[490] = t175;
+            let t176 = r[418].minus(t175);
+            r[491] = t176;
+            let t177 = t176.times(t176);
+            r[492] = t177;
+            let t178 = t169
+                .times(t169)
+                .add_product(r[18], t174)
+                .add_product(r[19], t177);
+            r[493] = t178;
+            let t179 = r[6].minus(r[10]);
+            r[494] = t179;
+            let t180 = r[21].minus(r[154]).add_product(r[0], r[190]);
+            r[495] = t180;
+            let t181 = r[20]
+                .minus(r[153])
+                .add_product(r[0], r[189])
+                .sub_product(r[22], t180);
+            r[496] = t181;
+            let t182 = r[10].times(t181);
+            r[497] = t182;
+            let t183 = r[431].minus(t182);
+            r[498] = t183;
+            let t184 = t183.times(t183);
+            r[499] = t184;
+            let t185 = r[10].times(t180);
+            r[500] = t185;
+            let t186 = r[435].minus(t185);
+            r[501] = t186;
+            let t187 = t186.times(t186);
+            r[502] = t187;
+            r[120] = t178
+                .negated()
+                .add_product(t179, t179)
+                .add_product(r[18], t184)
+                .add_product(r[19], t187);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t189 = r[488].plus(r[488]);
+            r[488] = t189;
+            let t190 = r[486].times(t189);
+            let t191 = r[491].plus(r[491]);
+            r[503] = t191;
+            let t192 = r[473].times(t191);
+            r[229] = r[480]
+                .negated()
+                .minus(r[480])
+                .sub_product(r[18], t190)
+                .sub_product(r[19], t192);
+            let t194 = r[494].plus(r[494]);
+            let t195 = r[498].plus(r[498]);
+            r[498] = t195;
+            let t196 = r[430].times(t195);
+            let t197 = r[501].plus(r[501]);
+            r[504] = t197;
+            let t198 = r[429].times(t197);
+            r[230] = t194.negated().sub_product(r[18], t196).sub_product(r[19], t198);
+            let t200 = r[496].times(t195);
+            let t201 = r[495].times(t197);
+            r[231] = t194.add_product(r[18], t200).add_product(r[19], t201);
+            r[232] = r[489].minus(r[499]);
+            r[233] = r[492].minus(r[502]);
+            let t205 = r[480].times(t189);
+            let t206 = r[18].times(t205);
+            r[502] = t206;
+            let t207 = r[494].times(t195);
+            r[234] = t206.sub_product(r[18], t207);
+            let t209 = r[4].times(r[22]);
+            r[499] = t209;
+            let t210 = r[22].minus(t209);
+            let t211 = t189.times(t210);
+            let t212 = r[480].times(t191);
+            let t213 = r[18].times(t211).sub_product(r[19], t212);
+            r[480] = t213;
+            let t214 = r[10].times(r[22]);
+            r[505] = t214;
+            let t215 = r[444].minus(t214);
+            let t216 = t195.times(t215);
+            let t217 = r[494].times(t197);
+            r[235] = t213.negated().add_product(r[18], t216).sub_product(r[19], t217);
+            let t219 = r[491].times(t189);
+            let t220 = r[18].times(t219);
+            r[491] = t220;
+            let t221 = r[501].times(t195);
+            r[236] = t220.negated().add_product(r[18], t221);
+            let t223 = <[L; D]>::real(L::splat(1.0)).minus(r[5]);
+            r[501] = t223;
+            let t224 = r[21].minus(r[144]).add_product(r[0], r[180]);
+            r[494] = t224;
+            let t225 = r[20]
+                .minus(r[143])
+                .add_product(r[0], r[179])
+                .sub_product(r[22], t224);
+            r[506] = t225;
+            let t226 = r[5].times(t225);
+            r[507] = t226;
+            let t227 = r[419].minus(t226);
+            r[419] = t227;
+            let t228 = t227.times(t227);
+            r[508] = t228;
+            let t229 = r[5].times(t224);
+            r[509] = t229;
+            let t230 = r[418].minus(t229);
+            r[510] = t230;
+            let t231 = t230.times(t230);
+            r[511] = t231;
+            r[512] = t223.times(t223).add_product(r[18], t228).add_product(r[19], t231);
+            r[513] = r[6].minus(r[11]);
+            let t234 = r[21].minus(r[156]).add_product(r[0], r[192]);
+            r[514] = t234;
+            let t235 = r[20]
+                .minus(r[155])
+                .add_product(r[0], r[191])
+                .sub_product(r[22], t234);
+            r[515] = t235;
+            let t236 = r[11].times(t235);
+            r[516] = t236;
+            r[431] = r[431].minus(t236);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t238 = r[431].times(r[431]);
+            let t239 = r[11].times(r[514]);
+            r[517] = t239;
+            let t240 = r[435].minus(t239);
+            let t241 = t240.times(t240);
+            r[115] = r[512]
+                .negated()
+                .add_product(r[513], r[513])
+                .add_product(r[18], t238)
+                .add_product(r[19], t241);
+            let t243 = r[419].plus(r[419]);
+            r[419] = t243;
+            let t244 = r[506].times(t243);
+            let t245 = r[510].plus(r[510]);
+            r[435] = t245;
+            let t246 = r[494].times(t245);
+            r[237] = r[501]
+                .negated()
+                .minus(r[501])
+                .sub_product(r[18], t244)
+                .sub_product(r[19], t246);
+            let t248 = r[513].plus(r[513]);
+            let t249 = r[431].plus(r[431]);
+            r[431] = t249;
+            let t250 = r[430].times(t249);
+            let t251 = t240.plus(t240);
+            r[518] = t251;
+            let t252 = r[429].times(t251);
+            r[238] = t248.negated().sub_product(r[18], t250).sub_product(r[19], t252);
+            let t254 = r[515].times(t249);
+            let t255 = r[514].times(t251);
+            r[239] = t248.add_product(r[18], t254).add_product(r[19], t255);
+            r[240] = r[508].minus(t238);
+            r[241] = r[511].minus(t241);
+            let t259 = r[501].times(t243);
+            let t260 = r[18].times(t259);
+            r[519] = t260;
+            let t261 = r[513].times(t249);
+            r[242] = t260.sub_product(r[18], t261);
+            let t263 = r[5].times(r[22]);
+            r[520] = t263;
+            let t264 = r[22].minus(t263);
+            let t265 = t243.times(t264);
+            let t266 = r[501].times(t245);
+            let t267 = r[18].times(t265).sub_product(r[19], t266);
+            r[501] = t267;
+            let t268 = r[11].times(r[22]);
+            r[521] = t268;
+            let t269 = r[444].minus(t268);
+            let t270 = t249.times(t269);
+            let t271 = r[513].times(t251);
+            r[243] = t267.negated().add_product(r[18], t270).sub_product(r[19], t271);
+            let t273 = r[510].times(t243);
+            let t274 = r[18].times(t273);
+            r[510] = t274;
+            let t275 = t240.times(t249);
+            r[244] = t274.negated().add_product(r[18], t275);
+            let t277 = r[1].minus(r[2]);
+            r[513] = t277;
+            let t278 = r[422].minus(r[447]);
+            r[444] = t278;
+            let t279 = t278.times(t278);
+            r[522] = t279;
+            let t280 = r[424].minus(r[449]);
+            r[523] = t280;
+            let t281 = t280.times(t280);
+            r[524] = t281;
+            let t282 = t277
+                .times(t277)
+                .add_product(r[18], t279)
+                .add_product(r[19], t281);
+            r[525] = t282;
+            let t283 = r[7].minus(r[8]);
+            r[526] = t283;
+            let t284 = r[434].minus(r[456]);
+            r[527] = t284;
+            let t285 = t284.times(t284);
+            r[528] = t285;
+            let t286 = r[436].minus(r[458]);
+            r[529] = t286;
+            let t287 = t286.times(t286);
+            r[530] = t287;
+            r[132] = t282
+                .negated()
+                .add_product(t283, t283)
+                .add_product(r[18], t285)
+                .add_product(r[19], t287);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t289 = r[513].plus(r[513]);
+            let t290 = r[444].plus(r[444]);
+            r[444] = t290;
+            let t291 = r[421].times(t290);
+            let t292 = r[523].plus(r[523]);
+            r[531] = t292;
+            let t293 = r[420].times(t292);
+            r[245] = t289.add_product(r[18], t291).add_product(r[19], t293);
+            let t295 = r[446].times(t290);
+            let t296 = r[428].times(t292);
+            r[246] = t289.negated().sub_product(r[18], t295).sub_product(r[19], t296);
+            let t298 = r[526].plus(r[526]);
+            let t299 = r[527].plus(r[527]);
+            r[527] = t299;
+            let t300 = r[433].times(t299);
+            let t301 = r[529].plus(r[529]);
+            r[532] = t301;
+            let t302 = r[432].times(t301);
+            r[247] = t298.negated().sub_product(r[18], t300).sub_product(r[19], t302);
+            let t304 = r[455].times(t299);
+            let t305 = r[454].times(t301);
+            r[248] = t298.add_product(r[18], t304).add_product(r[19], t305);
+            r[249] = r[522].minus(r[528]);
+            r[250] = r[524].minus(r[530]);
+            let t309 = r[513].times(t290);
+            let t310 = r[18].times(t309);
+            r[530] = t310;
+            let t311 = r[526].times(t299);
+            r[251] = t310.sub_product(r[18], t311);
+            let t313 = r[443].minus(r[457]);
+            let t314 = t290.times(t313);
+            let t315 = r[513].times(t292);
+            let t316 = r[18].times(t314).sub_product(r[19], t315);
+            r[513] = t316;
+            let t317 = r[445].minus(r[463]);
+            let t318 = t299.times(t317);
+            let t319 = r[526].times(t301);
+            r[252] = t316.negated().add_product(r[18], t318).sub_product(r[19], t319);
+            let t321 = r[523].times(t290);
+            let t322 = r[18].times(t321);
+            r[523] = t322;
+            let t323 = r[529].times(t299);
+            r[253] = t322.negated().add_product(r[18], t323);
+            let t325 = r[1].minus(r[3]);
+            r[529] = t325;
+            let t326 = r[422].minus(r[467]);
+            let t327 = t326.times(t326);
+            r[526] = t327;
+            let t328 = r[424].minus(r[469]);
+            r[528] = t328;
+            let t329 = t328.times(t328);
+            r[533] = t329;
+            let t330 = t325
+                .times(t325)
+                .add_product(r[18], t327)
+                .add_product(r[19], t329);
+            r[534] = t330;
+            let t331 = r[7].minus(r[9]);
+            r[535] = t331;
+            let t332 = r[434].minus(r[476]);
+            r[536] = t332;
+            let t333 = t332.times(t332);
+            r[537] = t333;
+            let t334 = r[436].minus(r[479]);
+            r[538] = t334;
+            let t335 = t334.times(t334);
+            r[539] = t335;
+            r[111] = t330
+                .negated()
+                .add_product(t331, t331)
+                .add_product(r[18], t333)
+                .add_product(r[19], t335);
+            r[540] = t325.plus(t325);
+            let t338 = t326.plus(t326);
+            r[541] = t338;
+            r[542] = r[421].times(t338);
+            let t340 = t328.plus(t328);
+            r[543] = t340;
+            r[544] = r[420].times(t340);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            r[254] = r[540].add_product(r[18], r[542]).add_product(r[19], r[544]);
+            let t343 = r[466].times(r[541]);
+            let t344 = r[453].times(r[543]);
+            r[255] = r[540].negated().sub_product(r[18], t343).sub_product(r[19], t344);
+            let t346 = r[535].plus(r[535]);
+            let t347 = r[536].plus(r[536]);
+            r[536] = t347;
+            let t348 = r[433].times(t347);
+            let t349 = r[538].plus(r[538]);
+            r[540] = t349;
+            let t350 = r[432].times(t349);
+            r[256] = t346.negated().sub_product(r[18], t348).sub_product(r[19], t350);
+            let t352 = r[475].times(t347);
+            let t353 = r[474].times(t349);
+            r[257] = t346.add_product(r[18], t352).add_product(r[19], t353);
+            r[258] = r[526].minus(r[537]);
+            r[259] = r[533].minus(r[539]);
+            let t357 = r[529].times(r[541]);
+            let t358 = r[18].times(t357);
+            r[539] = t358;
+            let t359 = r[535].times(t347);
+            r[260] = t358.sub_product(r[18], t359);
+            let t361 = r[443].minus(r[478]);
+            let t362 = r[541].times(t361);
+            let t363 = r[529].times(r[543]);
+            let t364 = r[18].times(t362).sub_product(r[19], t363);
+            r[529] = t364;
+            let t365 = r[445].minus(r[485]);
+            let t366 = t347.times(t365);
+            let t367 = r[535].times(t349);
+            r[261] = t364.negated().add_product(r[18], t366).sub_product(r[19], t367);
+            let t369 = r[528].times(r[541]);
+            let t370 = r[18].times(t369);
+            r[528] = t370;
+            let t371 = r[538].times(t347);
+            r[262] = t370.negated().add_product(r[18], t371);
+            let t373 = r[1].minus(r[4]);
+            r[538] = t373;
+            let t374 = r[422].minus(r[487]);
+            let t375 = t374.times(t374);
+            r[535] = t375;
+            let t376 = r[424].minus(r[490]);
+            r[537] = t376;
+            let t377 = t376.times(t376);
+            r[544] = t377;
+            let t378 = t373
+                .times(t373)
+                .add_product(r[18], t375)
+                .add_product(r[19], t377);
+            r[542] = t378;
+            let t379 = r[7].minus(r[10]);
+            r[545] = t379;
+            let t380 = r[434].minus(r[497]);
+            r[546] = t380;
+            let t381 = t380.times(t380);
+            r[547] = t381;
+            let t382 = r[436].minus(r[500]);
+            r[548] = t382;
+            let t383 = t382.times(t382);
+            r[549] = t383;
+            r[128] = t378
+                .negated()
+                .add_product(t379, t379)
+                .add_product(r[18], t381)
+                .add_product(r[19], t383);
+            let t385 = t373.plus(t373);
+            let t386 = t374.plus(t374);
+            r[550] = t386;
+            let t387 = r[421].times(t386);
+            let t388 = t376.plus(t376);
+            r[551] = t388;
+            let t389 = r[420].times(t388);
+            r[263] = t385.add_product(r[18], t387).add_product(r[19], t389);
+            let t391 = r[486].times(t386);
+            let t392 = r[473].times(t388);
+            r[264] = t385.negated().sub_product(r[18], t391).sub_product(r[19], t392);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t394 = r[545].plus(r[545]);
+            let t395 = r[546].plus(r[546]);
+            r[546] = t395;
+            let t396 = r[433].times(t395);
+            let t397 = r[548].plus(r[548]);
+            r[552] = t397;
+            let t398 = r[432].times(t397);
+            r[265] = t394.negated().sub_product(r[18], t396).sub_product(r[19], t398);
+            let t400 = r[496].times(t395);
+            let t401 = r[495].times(t397);
+            r[266] = t394.add_product(r[18], t400).add_product(r[19], t401);
+            r[267] = r[535].minus(r[547]);
+            r[268] = r[544].minus(r[549]);
+            let t405 = r[538].times(r[550]);
+            let t406 = r[18].times(t405);
+            r[549] = t406;
+            let t407 = r[545].times(t395);
+            r[269] = t406.sub_product(r[18], t407);
+            let t409 = r[443].minus(r[499]);
+            let t410 = r[550].times(t409);
+            let t411 = r[538].times(r[551]);
+            let t412 = r[18].times(t410).sub_product(r[19], t411);
+            r[538] = t412;
+            let t413 = r[445].minus(r[505]);
+            let t414 = t395.times(t413);
+            let t415 = r[545].times(t397);
+            r[270] = t412.negated().add_product(r[18], t414).sub_product(r[19], t415);
+            let t417 = r[537].times(r[550]);
+            let t418 = r[18].times(t417);
+            r[537] = t418;
+            let t419 = r[548].times(t395);
+            r[271] = t418.negated().add_product(r[18], t419);
+            let t421 = r[1].minus(r[5]);
+            r[548] = t421;
+            let t422 = r[422].minus(r[507]);
+            let t423 = t422.times(t422);
+            r[422] = t423;
+            let t424 = r[424].minus(r[509]);
+            r[424] = t424;
+            let t425 = t424.times(t424);
+            r[545] = t425;
+            let t426 = r[7].minus(r[11]);
+            r[547] = t426;
+            let t427 = r[434].minus(r[516]);
+            let t428 = t427.times(t427);
+            r[434] = t428;
+            let t429 = r[436].minus(r[517]);
+            r[436] = t429;
+            let t430 = t429.times(t429);
+            r[553] = t430;
+            r[116] = t426
+                .times(t426)
+                .add_product(r[18], t428)
+                .add_product(r[19], t430)
+                .sub_product(t421, t421)
+                .sub_product(r[18], t423)
+                .sub_product(r[19], t425);
+            let t432 = t421.plus(t421);
+            let t433 = t422.plus(t422);
+            r[554] = t433;
+            let t434 = r[421].times(t433);
+            let t435 = t424.plus(t424);
+            r[555] = t435;
+            let t436 = r[420].times(t435);
+            r[272] = t432.add_product(r[18], t434).add_product(r[19], t436);
+            let t438 = r[506].times(t433);
+            let t439 = r[494].times(t435);
+            r[273] = t432.negated().sub_product(r[18], t438).sub_product(r[19], t439);
+            r[556] = t426.plus(t426);
+            let t442 = t427.plus(t427);
+            r[557] = t442;
+            r[558] = r[433].times(t442);
+            let t444 = t429.plus(t429);
+            r[559] = t444;
+            r[560] = r[432].times(t444);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            r[274] = r[556]
+                .negated()
+                .sub_product(r[18], r[558])
+                .sub_product(r[19], r[560]);
+            let t447 = r[515].times(r[557]);
+            let t448 = r[514].times(r[559]);
+            r[275] = r[556].add_product(r[18], t447).add_product(r[19], t448);
+            r[276] = r[422].minus(r[434]);
+            r[277] = r[545].minus(r[553]);
+            let t452 = r[548].times(r[554]);
+            let t453 = r[547].times(r[557]);
+            r[278] = r[18].times(t452).sub_product(r[18], t453);
+            let t455 = r[443].minus(r[520]);
+            let t456 = r[554].times(t455);
+            let t457 = r[548].times(r[555]);
+            let t458 = r[445].minus(r[521]);
+            let t459 = r[557].times(t458);
+            let t460 = r[547].times(r[559]);
+            r[279] = r[19]
+                .times(t457)
+                .add_product(r[18], t459)
+                .sub_product(r[18], t456)
+                .sub_product(r[19], t460);
+            let t462 = r[424].times(r[554]);
+            let t463 = r[436].times(r[557]);
+            r[280] = r[18].times(t463).sub_product(r[18], t462);
+            let t465 = r[2].minus(r[3]);
+            r[436] = t465;
+            let t466 = r[447].minus(r[467]);
+            let t467 = t466.times(t466);
+            r[467] = t467;
+            let t468 = r[449].minus(r[469]);
+            r[469] = t468;
+            let t469 = t468.times(t468);
+            r[424] = t469;
+            let t470 = t465
+                .times(t465)
+                .add_product(r[18], t467)
+                .add_product(r[19], t469);
+            r[547] = t470;
+            let t471 = r[8].minus(r[9]);
+            r[445] = t471;
+            let t472 = r[456].minus(r[476]);
+            let t473 = t472.times(t472);
+            r[476] = t473;
+            let t474 = r[458].minus(r[479]);
+            r[479] = t474;
+            let t475 = t474.times(t474);
+            r[548] = t475;
+            r[122] = t470
+                .negated()
+                .add_product(t471, t471)
+                .add_product(r[18], t473)
+                .add_product(r[19], t475);
+            let t477 = t465.plus(t465);
+            let t478 = t466.plus(t466);
+            r[443] = t478;
+            let t479 = r[446].times(t478);
+            let t480 = t468.plus(t468);
+            r[553] = t480;
+            let t481 = r[428].times(t480);
+            r[281] = t477.add_product(r[18], t479).add_product(r[19], t481);
+            let t483 = r[466].times(t478);
+            let t484 = r[453].times(t480);
+            r[282] = t477.negated().sub_product(r[18], t483).sub_product(r[19], t484);
+            let t486 = t471.plus(t471);
+            let t487 = t472.plus(t472);
+            r[545] = t487;
+            let t488 = r[455].times(t487);
+            let t489 = t474.plus(t474);
+            r[434] = t489;
+            let t490 = r[454].times(t489);
+            r[283] = t486.negated().sub_product(r[18], t488).sub_product(r[19], t490);
+            let t492 = r[475].times(t487);
+            let t493 = r[474].times(t489);
+            r[284] = t486.add_product(r[18], t492).add_product(r[19], t493);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            r[285] = r[467].minus(r[476]);
+            r[286] = r[424].minus(r[548]);
+            let t497 = r[436].times(r[443]);
+            let t498 = r[18].times(t497);
+            r[548] = t498;
+            let t499 = r[445].times(r[545]);
+            r[287] = t498.sub_product(r[18], t499);
+            let t501 = r[457].minus(r[478]);
+            let t502 = r[443].times(t501);
+            let t503 = r[436].times(r[553]);
+            let t504 = r[18].times(t502).sub_product(r[19], t503);
+            r[436] = t504;
+            let t505 = r[463].minus(r[485]);
+            let t506 = r[545].times(t505);
+            let t507 = r[445].times(r[434]);
+            r[288] = t504.negated().add_product(r[18], t506).sub_product(r[19], t507);
+            let t509 = r[469].times(r[443]);
+            let t510 = r[18].times(t509);
+            r[469] = t510;
+            let t511 = r[479].times(r[545]);
+            r[289] = t510.negated().add_product(r[18], t511);
+            let t513 = r[2].minus(r[4]);
+            r[479] = t513;
+            let t514 = r[447].minus(r[487]);
+            let t515 = t514.times(t514);
+            r[487] = t515;
+            let t516 = r[449].minus(r[490]);
+            r[490] = t516;
+            let t517 = t516.times(t516);
+            r[445] = t517;
+            let t518 = t513
+                .times(t513)
+                .add_product(r[18], t515)
+                .add_product(r[19], t517);
+            r[485] = t518;
+            let t519 = r[8].minus(r[10]);
+            r[478] = t519;
+            let t520 = r[456].minus(r[497]);
+            let t521 = t520.times(t520);
+            let t522 = r[458].minus(r[500]);
+            r[500] = t522;
+            let t523 = t522.times(t522);
+            r[112] = t518
+                .negated()
+                .add_product(t519, t519)
+                .add_product(r[18], t521)
+                .add_product(r[19], t523);
+            let t525 = t513.plus(t513);
+            let t526 = t514.plus(t514);
+            r[497] = t526;
+            let t527 = r[446].times(t526);
+            let t528 = t516.plus(t516);
+            r[476] = t528;
+            let t529 = r[428].times(t528);
+            r[290] = t525.add_product(r[18], t527).add_product(r[19], t529);
+            let t531 = r[486].times(t526);
+            let t532 = r[473].times(t528);
+            r[291] = t525.negated().sub_product(r[18], t531).sub_product(r[19], t532);
+            let t534 = t519.plus(t519);
+            let t535 = t520.plus(t520);
+            r[422] = t535;
+            let t536 = r[455].times(t535);
+            let t537 = t522.plus(t522);
+            r[556] = t537;
+            let t538 = r[454].times(t537);
+            r[292] = t534.negated().sub_product(r[18], t536).sub_product(r[19], t538);
+            let t540 = r[496].times(t535);
+            let t541 = r[495].times(t537);
+            r[293] = t534.add_product(r[18], t540).add_product(r[19], t541);
+            r[294] = t515.minus(t521);
+            r[295] = t517.minus(t523);
+            let t545 = t513.times(t526);
+            r[560] = r[18].times(t545);
+            r[558] = t519.times(t535);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            r[296] = r[560].sub_product(r[18], r[558]);
+            let t549 = r[457].minus(r[499]);
+            let t550 = r[497].times(t549);
+            let t551 = r[479].times(r[476]);
+            let t552 = r[18].times(t550).sub_product(r[19], t551);
+            r[479] = t552;
+            let t553 = r[463].minus(r[505]);
+            let t554 = r[422].times(t553);
+            let t555 = r[478].times(r[556]);
+            r[297] = t552.negated().add_product(r[18], t554).sub_product(r[19], t555);
+            let t557 = r[490].times(r[497]);
+            let t558 = r[18].times(t557);
+            r[490] = t558;
+            let t559 = r[500].times(r[422]);
+            r[298] = t558.negated().add_product(r[18], t559);
+            let t561 = r[2].minus(r[5]);
+            let t562 = r[447].minus(r[507]);
+            let t563 = t562.times(t562);
+            let t564 = r[449].minus(r[509]);
+            r[509] = t564;
+            let t565 = t564.times(t564);
+            let t566 = r[8].minus(r[11]);
+            r[449] = t566;
+            let t567 = r[456].minus(r[516]);
+            let t568 = t567.times(t567);
+            let t569 = r[458].minus(r[517]);
+            r[517] = t569;
+            let t570 = t569.times(t569);
+            r[121] = t566
+                .times(t566)
+                .add_product(r[18], t568)
+                .add_product(r[19], t570)
+                .sub_product(t561, t561)
+                .sub_product(r[18], t563)
+                .sub_product(r[19], t565);
+            let t572 = t561.plus(t561);
+            let t573 = t562.plus(t562);
+            r[458] = t573;
+            let t574 = r[446].times(t573);
+            let t575 = t564.plus(t564);
+            r[516] = t575;
+            let t576 = r[428].times(t575);
+            r[299] = t572.add_product(r[18], t574).add_product(r[19], t576);
+            let t578 = r[506].times(t573);
+            let t579 = r[494].times(t575);
+            r[300] = t572.negated().sub_product(r[18], t578).sub_product(r[19], t579);
+            let t581 = t566.plus(t566);
+            let t582 = t567.plus(t567);
+            r[456] = t582;
+            let t583 = r[455].times(t582);
+            let t584 = t569.plus(t569);
+            r[507] = t584;
+            let t585 = r[454].times(t584);
+            r[301] = t581.negated().sub_product(r[18], t583).sub_product(r[19], t585);
+            let t587 = r[515].times(t582);
+            let t588 = r[514].times(t584);
+            r[302] = t581.add_product(r[18], t587).add_product(r[19], t588);
+            r[303] = t563.minus(t568);
+            r[304] = t565.minus(t570);
+            let t592 = t561.times(t573);
+            let t593 = t566.times(t582);
+            r[305] = r[18].times(t592).sub_product(r[18], t593);
+            let t595 = r[457].minus(r[520]);
+            r[520] = t573.times(t595);
+            r[457] = t561.times(t575);
+            r[521] = r[463].minus(r[521]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t599 = r[456].times(r[521]);
+            let t600 = r[449].times(r[507]);
+            r[306] = r[19]
+                .times(r[457])
+                .add_product(r[18], t599)
+                .sub_product(r[18], r[520])
+                .sub_product(r[19], t600);
+            let t602 = r[509].times(r[458]);
+            let t603 = r[517].times(r[456]);
+            r[307] = r[18].times(t603).sub_product(r[18], t602);
+            let t605 = r[12].minus(r[13]);
+            let t606 = r[21].minus(r[158]).add_product(r[0], r[194]);
+            r[517] = t606;
+            let t607 = r[20]
+                .minus(r[157])
+                .add_product(r[0], r[193])
+                .sub_product(r[22], t606);
+            r[509] = t607;
+            let t608 = r[12].times(t607);
+            r[457] = t608;
+            let t609 = r[21].minus(r[160]).add_product(r[0], r[196]);
+            r[520] = t609;
+            let t610 = r[20]
+                .minus(r[159])
+                .add_product(r[0], r[195])
+                .sub_product(r[22], t609);
+            r[449] = t610;
+            let t611 = r[13].times(t610);
+            r[521] = t611;
+            let t612 = t608.minus(t611);
+            let t613 = t612.times(t612);
+            let t614 = r[12].times(t606);
+            r[463] = t614;
+            let t615 = r[13].times(t609);
+            r[447] = t615;
+            let t616 = t614.minus(t615);
+            let t617 = t616.times(t616);
+            r[123] = r[427]
+                .negated()
+                .add_product(t605, t605)
+                .add_product(r[18], t613)
+                .add_product(r[19], t617);
+            r[308] = r[205];
+            let t620 = t605.plus(t605);
+            let t621 = t612.plus(t612);
+            r[427] = t621;
+            let t622 = t607.times(t621);
+            let t623 = t616.plus(t616);
+            r[500] = t623;
+            let t624 = t606.times(t623);
+            r[309] = t620.negated().sub_product(r[18], t622).sub_product(r[19], t624);
+            let t626 = t610.times(t621);
+            let t627 = t609.times(t623);
+            r[310] = t620.add_product(r[18], t626).add_product(r[19], t627);
+            r[311] = r[423].minus(t613);
+            r[312] = r[426].minus(t617);
+            let t631 = t605.times(t621);
+            r[313] = r[442].sub_product(r[18], t631);
+            let t633 = r[12].times(r[22]);
+            r[442] = t633;
+            let t634 = r[13].times(r[22]);
+            r[426] = t634;
+            let t635 = t633.minus(t634);
+            let t636 = t621.times(t635);
+            let t637 = t605.times(t623);
+            r[314] = r[417].negated().add_product(r[18], t636).sub_product(r[19], t637);
+            let t639 = t616.times(t621);
+            r[315] = r[425].negated().add_product(r[18], t639);
+            r[425] = r[12].minus(r[14]);
+            let t642 = r[21].minus(r[162]).add_product(r[0], r[198]);
+            r[417] = t642;
+            let t643 = r[20]
+                .minus(r[161])
+                .add_product(r[0], r[197])
+                .sub_product(r[22], t642);
+            r[423] = t643;
+            r[478] = r[14].times(t643);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t645 = r[457].minus(r[478]);
+            let t646 = t645.times(t645);
+            let t647 = r[14].times(r[417]);
+            r[505] = t647;
+            let t648 = r[463].minus(t647);
+            let t649 = t648.times(t648);
+            r[124] = r[452]
+                .negated()
+                .add_product(r[425], r[425])
+                .add_product(r[18], t646)
+                .add_product(r[19], t649);
+            r[316] = r[213];
+            let t652 = r[425].plus(r[425]);
+            let t653 = t645.plus(t645);
+            r[452] = t653;
+            let t654 = r[509].times(t653);
+            let t655 = t648.plus(t648);
+            r[499] = t655;
+            let t656 = r[517].times(t655);
+            r[317] = t652.negated().sub_product(r[18], t654).sub_product(r[19], t656);
+            let t658 = r[423].times(t653);
+            let t659 = r[417].times(t655);
+            r[318] = t652.add_product(r[18], t658).add_product(r[19], t659);
+            r[319] = r[448].minus(t646);
+            r[320] = r[451].minus(t649);
+            let t663 = r[425].times(t653);
+            r[321] = r[460].sub_product(r[18], t663);
+            let t665 = r[14].times(r[22]);
+            r[460] = t665;
+            let t666 = r[442].minus(t665);
+            let t667 = t653.times(t666);
+            let t668 = r[425].times(t655);
+            r[322] = r[437].negated().add_product(r[18], t667).sub_product(r[19], t668);
+            let t670 = t648.times(t653);
+            r[323] = r[450].negated().add_product(r[18], t670);
+            let t672 = r[12].minus(r[15]);
+            r[450] = t672;
+            let t673 = r[21].minus(r[164]).add_product(r[0], r[200]);
+            r[437] = t673;
+            let t674 = r[20]
+                .minus(r[163])
+                .add_product(r[0], r[199])
+                .sub_product(r[22], t673);
+            r[425] = t674;
+            let t675 = r[15].times(t674);
+            r[451] = t675;
+            let t676 = r[457].minus(t675);
+            let t677 = t676.times(t676);
+            let t678 = r[15].times(t673);
+            r[448] = t678;
+            let t679 = r[463].minus(t678);
+            r[558] = t679;
+            let t680 = t679.times(t679);
+            r[125] = r[472]
+                .negated()
+                .add_product(t672, t672)
+                .add_product(r[18], t677)
+                .add_product(r[19], t680);
+            r[324] = r[221];
+            let t683 = t672.plus(t672);
+            let t684 = t676.plus(t676);
+            r[472] = t684;
+            let t685 = r[509].times(t684);
+            let t686 = t679.plus(t679);
+            r[561] = t686;
+            let t687 = r[517].times(t686);
+            r[325] = t683.negated().sub_product(r[18], t685).sub_product(r[19], t687);
+            let t689 = t674.times(t684);
+            let t690 = t673.times(t686);
+            r[326] = t683.add_product(r[18], t689).add_product(r[19], t690);
+            r[327] = r[468].minus(t677);
+            r[328] = r[471].minus(t680);
+            let t694 = t672.times(t684);
+            r[329] = r[481].sub_product(r[18], t694);
+            let t696 = r[15].times(r[22]);
+            r[481] = t696;
+            r[471] = r[442].minus(t696);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t698 = r[472].times(r[471]);
+            let t699 = r[450].times(r[561]);
+            r[330] = r[459].negated().add_product(r[18], t698).sub_product(r[19], t699);
+            let t701 = r[558].times(r[472]);
+            r[331] = r[470].negated().add_product(r[18], t701);
+            let t703 = r[12].minus(r[16]);
+            let t704 = r[21].minus(r[166]).add_product(r[0], r[202]);
+            r[470] = t704;
+            let t705 = r[20]
+                .minus(r[165])
+                .add_product(r[0], r[201])
+                .sub_product(r[22], t704);
+            r[558] = t705;
+            let t706 = r[16].times(t705);
+            r[459] = t706;
+            let t707 = r[457].minus(t706);
+            let t708 = t707.times(t707);
+            let t709 = r[16].times(t704);
+            r[450] = t709;
+            let t710 = r[463].minus(t709);
+            let t711 = t710.times(t710);
+            r[126] = r[493]
+                .negated()
+                .add_product(t703, t703)
+                .add_product(r[18], t708)
+                .add_product(r[19], t711);
+            r[332] = r[229];
+            let t714 = t703.plus(t703);
+            let t715 = t707.plus(t707);
+            r[493] = t715;
+            let t716 = r[509].times(t715);
+            let t717 = t710.plus(t710);
+            r[471] = t717;
+            let t718 = r[517].times(t717);
+            r[333] = t714.negated().sub_product(r[18], t716).sub_product(r[19], t718);
+            let t720 = t705.times(t715);
+            let t721 = t704.times(t717);
+            r[334] = t714.add_product(r[18], t720).add_product(r[19], t721);
+            r[335] = r[489].minus(t708);
+            r[336] = r[492].minus(t711);
+            let t725 = t703.times(t715);
+            r[337] = r[502].sub_product(r[18], t725);
+            let t727 = r[16].times(r[22]);
+            r[502] = t727;
+            let t728 = r[442].minus(t727);
+            let t729 = t715.times(t728);
+            let t730 = t703.times(t717);
+            r[338] = r[480].negated().add_product(r[18], t729).sub_product(r[19], t730);
+            let t732 = t710.times(t715);
+            r[339] = r[491].negated().add_product(r[18], t732);
+            let t734 = r[12].minus(r[17]);
+            r[491] = t734;
+            let t735 = r[21].minus(r[168]).add_product(r[0], r[204]);
+            r[480] = t735;
+            let t736 = r[20]
+                .minus(r[167])
+                .add_product(r[0], r[203])
+                .sub_product(r[22], t735);
+            r[492] = t736;
+            let t737 = r[457].sub_product(r[17], t736);
+            let t738 = t737.times(t737);
+            r[457] = t738;
+            let t739 = r[463].sub_product(r[17], t735);
+            r[463] = t739;
+            let t740 = t739.times(t739);
+            r[489] = t740;
+            r[127] = r[512]
+                .negated()
+                .add_product(t734, t734)
+                .add_product(r[18], t738)
+                .add_product(r[19], t740);
+            r[340] = r[237];
+            let t743 = t734.plus(t734);
+            r[512] = t743;
+            let t744 = t737.plus(t737);
+            r[468] = t744;
+            let t745 = r[509].times(t744);
+            let t746 = t739.plus(t739);
+            r[562] = t746;
+            let t747 = r[517].times(t746);
+            r[341] = t743.negated().sub_product(r[18], t745).sub_product(r[19], t747);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t749 = r[492].times(r[468]);
+            let t750 = r[480].times(r[562]);
+            r[342] = r[512].add_product(r[18], t749).add_product(r[19], t750);
+            r[343] = r[508].minus(r[457]);
+            r[344] = r[511].minus(r[489]);
+            let t754 = r[491].times(r[468]);
+            r[345] = r[519].sub_product(r[18], t754);
+            let t756 = r[442].sub_product(r[17], r[22]);
+            let t757 = r[468].times(t756);
+            let t758 = r[491].times(r[562]);
+            r[346] = r[501].negated().add_product(r[18], t757).sub_product(r[19], t758);
+            let t760 = r[463].times(r[468]);
+            r[347] = r[510].negated().add_product(r[18], t760);
+            let t762 = r[13].minus(r[14]);
+            let t763 = r[521].minus(r[478]);
+            let t764 = t763.times(t763);
+            let t765 = r[447].minus(r[505]);
+            let t766 = t765.times(t765);
+            r[131] = r[525]
+                .negated()
+                .add_product(t762, t762)
+                .add_product(r[18], t764)
+                .add_product(r[19], t766);
+            r[348] = r[245];
+            r[349] = r[246];
+            let t770 = t762.plus(t762);
+            let t771 = t763.plus(t763);
+            r[525] = t771;
+            let t772 = r[449].times(t771);
+            let t773 = t765.plus(t765);
+            r[510] = t773;
+            let t774 = r[520].times(t773);
+            r[350] = t770.negated().sub_product(r[18], t772).sub_product(r[19], t774);
+            let t776 = r[423].times(t771);
+            let t777 = r[417].times(t773);
+            r[351] = t770.add_product(r[18], t776).add_product(r[19], t777);
+            r[352] = r[522].minus(t764);
+            r[353] = r[524].minus(t766);
+            let t781 = t762.times(t771);
+            r[354] = r[530].sub_product(r[18], t781);
+            let t783 = r[426].minus(r[460]);
+            let t784 = t771.times(t783);
+            let t785 = t762.times(t773);
+            r[355] = r[513].negated().add_product(r[18], t784).sub_product(r[19], t785);
+            let t787 = t765.times(t771);
+            r[356] = r[523].negated().add_product(r[18], t787);
+            let t789 = r[13].minus(r[15]);
+            r[523] = t789;
+            let t790 = r[521].minus(r[451]);
+            let t791 = t790.times(t790);
+            r[513] = t791;
+            let t792 = r[447].minus(r[448]);
+            r[530] = t792;
+            let t793 = t792.times(t792);
+            r[524] = t793;
+            r[113] = r[534]
+                .negated()
+                .add_product(t789, t789)
+                .add_product(r[18], t791)
+                .add_product(r[19], t793);
+            r[357] = r[254];
+            r[358] = r[255];
+            let t797 = t789.plus(t789);
+            let t798 = t790.plus(t790);
+            r[534] = t798;
+            let t799 = r[449].times(t798);
+            let t800 = t792.plus(t792);
+            r[522] = t800;
+            let t801 = r[520].times(t800);
+            r[359] = t797.negated().sub_product(r[18], t799).sub_product(r[19], t801);
+            let t803 = r[425].times(t798);
+            let t804 = r[437].times(t800);
+            r[360] = t797.add_product(r[18], t803).add_product(r[19], t804);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            r[361] = r[526].minus(r[513]);
+            r[362] = r[533].minus(r[524]);
+            let t808 = r[523].times(r[534]);
+            r[363] = r[539].sub_product(r[18], t808);
+            let t810 = r[426].minus(r[481]);
+            let t811 = r[534].times(t810);
+            let t812 = r[523].times(r[522]);
+            r[364] = r[529].negated().add_product(r[18], t811).sub_product(r[19], t812);
+            let t814 = r[530].times(r[534]);
+            r[365] = r[528].negated().add_product(r[18], t814);
+            let t816 = r[13].minus(r[16]);
+            let t817 = r[521].minus(r[459]);
+            let t818 = t817.times(t817);
+            let t819 = r[447].minus(r[450]);
+            let t820 = t819.times(t819);
+            r[114] = r[542]
+                .negated()
+                .add_product(t816, t816)
+                .add_product(r[18], t818)
+                .add_product(r[19], t820);
+            r[366] = r[263];
+            r[367] = r[264];
+            let t824 = t816.plus(t816);
+            let t825 = t817.plus(t817);
+            r[542] = t825;
+            let t826 = r[449].times(t825);
+            let t827 = t819.plus(t819);
+            r[447] = t827;
+            let t828 = r[520].times(t827);
+            r[368] = t824.negated().sub_product(r[18], t826).sub_product(r[19], t828);
+            let t830 = r[558].times(t825);
+            let t831 = r[470].times(t827);
+            r[369] = t824.add_product(r[18], t830).add_product(r[19], t831);
+            r[370] = r[535].minus(t818);
+            r[371] = r[544].minus(t820);
+            let t835 = t816.times(t825);
+            r[372] = r[549].sub_product(r[18], t835);
+            let t837 = r[426].minus(r[502]);
+            let t838 = t825.times(t837);
+            let t839 = t816.times(t827);
+            r[373] = r[538].negated().add_product(r[18], t838).sub_product(r[19], t839);
+            let t841 = t819.times(t825);
+            r[374] = r[537].negated().add_product(r[18], t841);
+            let t843 = r[14].minus(r[15]);
+            r[537] = t843;
+            let t844 = r[478].minus(r[451]);
+            let t845 = t844.times(t844);
+            let t846 = r[505].minus(r[448]);
+            r[448] = t846;
+            let t847 = t846.times(t846);
+            r[129] = r[547]
+                .negated()
+                .add_product(t843, t843)
+                .add_product(r[18], t845)
+                .add_product(r[19], t847);
+            r[375] = r[281];
+            r[376] = r[282];
+            let t851 = t843.plus(t843);
+            let t852 = t844.plus(t844);
+            r[547] = t852;
+            let t853 = r[423].times(t852);
+            let t854 = t846.plus(t846);
+            r[451] = t854;
+            let t855 = r[417].times(t854);
+            r[377] = t851.negated().sub_product(r[18], t853).sub_product(r[19], t855);
+            let t857 = r[425].times(t852);
+            let t858 = r[437].times(t854);
+            r[378] = t851.add_product(r[18], t857).add_product(r[19], t858);
+            r[379] = r[467].minus(t845);
+            r[380] = r[424].minus(t847);
+            r[424] = t843.times(t852);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            r[381] = r[548].sub_product(r[18], r[424]);
+            let t864 = r[460].minus(r[481]);
+            let t865 = r[547].times(t864);
+            let t866 = r[537].times(r[451]);
+            r[382] = r[436].negated().add_product(r[18], t865).sub_product(r[19], t866);
+            let t868 = r[448].times(r[547]);
+            r[383] = r[469].negated().add_product(r[18], t868);
+            let t870 = r[14].minus(r[16]);
+            let t871 = r[478].minus(r[459]);
+            let t872 = t871.times(t871);
+            let t873 = r[505].minus(r[450]);
+            let t874 = t873.times(t873);
+            r[130] = r[485]
+                .negated()
+                .add_product(t870, t870)
+                .add_product(r[18], t872)
+                .add_product(r[19], t874);
+            r[384] = r[290];
+            r[385] = r[291];
+            let t878 = t870.plus(t870);
+            let t879 = t871.plus(t871);
+            r[485] = t879;
+            let t880 = r[423].times(t879);
+            let t881 = t873.plus(t873);
+            r[450] = t881;
+            let t882 = r[417].times(t881);
+            r[386] = t878.negated().sub_product(r[18], t880).sub_product(r[19], t882);
+            let t884 = r[558].times(t879);
+            let t885 = r[470].times(t881);
+            r[387] = t878.add_product(r[18], t884).add_product(r[19], t885);
+            r[388] = r[487].minus(t872);
+            r[389] = r[445].minus(t874);
+            let t889 = t870.times(t879);
+            r[390] = r[560].sub_product(r[18], t889);
+            let t891 = r[460].minus(r[502]);
+            let t892 = t879.times(t891);
+            let t893 = t870.times(t881);
+            r[391] = r[479].negated().add_product(r[18], t892).sub_product(r[19], t893);
+            let t895 = t873.times(t879);
+            r[392] = r[490].negated().add_product(r[18], t895);
+        },
+    );
+}
+
+/// The right side of a path's Taylor coefficient 1. 254 complex operations.
+#[inline(always)]
+fn taylor_1<L: Lane, const D: usize>(r: &mut Registers<L, D>) {
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t897 = r[169].sub_product(r[22], r[170]);
+            r[490] = t897;
+            let t898 = r[171].sub_product(r[22], r[172]);
+            let t899 = r[1].times(t898);
+            r[479] = t899;
+            let t900 = t897.minus(t899);
+            let t901 = r[438].times(t900);
+            let t902 = r[1].times(r[172]);
+            r[502] = t902;
+            let t903 = r[170].minus(t902);
+            let t904 = r[439].times(t903);
+            let t905 = r[18].times(t901).add_product(r[19], t904);
+            r[460] = t905;
+            let t906 = r[181].sub_product(r[22], r[182]);
+            let t907 = r[6].times(t906);
+            r[560] = t907;
+            let t908 = r[183].sub_product(r[22], r[184]);
+            let t909 = r[7].times(t908);
+            r[445] = t909;
+            let t910 = t907.minus(t909);
+            let t911 = r[440].times(t910);
+            let t912 = r[6].times(r[182]);
+            r[487] = t912;
+            let t913 = r[7].times(r[184]);
+            r[505] = t913;
+            let t914 = t912.minus(t913);
+            let t915 = r[441].times(t914);
+            r[117] = t905.sub_product(r[18], t911).sub_product(r[19], t915);
+            let t917 = r[173].sub_product(r[22], r[174]);
+            let t918 = r[2].times(t917);
+            r[459] = t918;
+            let t919 = t897.minus(t918);
+            let t920 = r[461].times(t919);
+            let t921 = r[2].times(r[174]);
+            r[478] = t921;
+            let t922 = r[170].minus(t921);
+            let t923 = r[462].times(t922);
+            let t924 = r[18].times(t920).add_product(r[19], t923);
+            r[469] = t924;
+            let t925 = r[185].sub_product(r[22], r[186]);
+            let t926 = r[8].times(t925);
+            r[448] = t926;
+            let t927 = t907.minus(t926);
+            let t928 = r[464].times(t927);
+            let t929 = r[8].times(r[186]);
+            r[436] = t929;
+            let t930 = t912.minus(t929);
+            let t931 = r[465].times(t930);
+            r[118] = t924.sub_product(r[18], t928).sub_product(r[19], t931);
+            let t933 = r[175].sub_product(r[22], r[176]);
+            let t934 = r[3].times(t933);
+            r[537] = t934;
+            let t935 = t897.minus(t934);
+            let t936 = r[482].times(t935);
+            let t937 = r[3].times(r[176]);
+            r[481] = t937;
+            let t938 = r[170].minus(t937);
+            let t939 = r[483].times(t938);
+            let t940 = r[18].times(t936).add_product(r[19], t939);
+            r[424] = t940;
+            let t941 = r[187].sub_product(r[22], r[188]);
+            let t942 = r[9].times(t941);
+            r[548] = t942;
+            let t943 = t907.minus(t942);
+            let t944 = r[477].times(t943);
+            let t945 = r[9].times(r[188]);
+            r[467] = t945;
+            let t946 = t912.minus(t945);
+            let t947 = r[484].times(t946);
+            r[119] = t940.sub_product(r[18], t944).sub_product(r[19], t947);
+            let t949 = r[177].sub_product(r[22], r[178]);
+            let t950 = r[4].times(t949);
+            r[538] = t950;
+            let t951 = t897.minus(t950);
+            r[426] = r[488].times(t951);
+            let t953 = r[4].times(r[178]);
+            r[549] = t953;
+            let t954 = r[170].minus(t953);
+            r[544] = r[503].times(t954);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t956 = r[18].times(r[426]).add_product(r[19], r[544]);
+            r[544] = t956;
+            let t957 = r[189].sub_product(r[22], r[190]);
+            let t958 = r[10].times(t957);
+            r[426] = t958;
+            let t959 = r[560].minus(t958);
+            let t960 = r[498].times(t959);
+            let t961 = r[10].times(r[190]);
+            r[535] = t961;
+            let t962 = r[487].minus(t961);
+            let t963 = r[504].times(t962);
+            r[120] = t956.sub_product(r[18], t960).sub_product(r[19], t963);
+            let t965 = r[179].sub_product(r[22], r[180]);
+            let t966 = r[5].times(t965);
+            r[521] = t966;
+            let t967 = r[490].minus(t966);
+            let t968 = r[419].times(t967);
+            let t969 = r[5].times(r[180]);
+            r[490] = t969;
+            let t970 = r[170].minus(t969);
+            let t971 = r[435].times(t970);
+            let t972 = r[18].times(t968).add_product(r[19], t971);
+            r[528] = t972;
+            let t973 = r[191].sub_product(r[22], r[192]);
+            let t974 = r[11].times(t973);
+            r[530] = t974;
+            let t975 = r[560].minus(t974);
+            let t976 = r[431].times(t975);
+            let t977 = r[11].times(r[192]);
+            r[560] = t977;
+            let t978 = r[487].minus(t977);
+            let t979 = r[518].times(t978);
+            r[115] = t972.sub_product(r[18], t976).sub_product(r[19], t979);
+            let t981 = r[479].minus(r[459]);
+            let t982 = r[444].times(t981);
+            let t983 = r[502].minus(r[478]);
+            let t984 = r[531].times(t983);
+            let t985 = r[18].times(t982).add_product(r[19], t984);
+            r[487] = t985;
+            let t986 = r[445].minus(r[448]);
+            let t987 = r[527].times(t986);
+            let t988 = r[505].minus(r[436]);
+            let t989 = r[532].times(t988);
+            r[132] = t985.sub_product(r[18], t987).sub_product(r[19], t989);
+            let t991 = r[479].minus(r[537]);
+            let t992 = r[541].times(t991);
+            let t993 = r[502].minus(r[481]);
+            let t994 = r[543].times(t993);
+            let t995 = r[18].times(t992).add_product(r[19], t994);
+            r[529] = t995;
+            let t996 = r[445].minus(r[548]);
+            let t997 = r[536].times(t996);
+            let t998 = r[505].minus(r[467]);
+            let t999 = r[540].times(t998);
+            r[111] = t995.sub_product(r[18], t997).sub_product(r[19], t999);
+            let t1001 = r[479].minus(r[538]);
+            let t1002 = r[550].times(t1001);
+            let t1003 = r[502].minus(r[549]);
+            let t1004 = r[551].times(t1003);
+            let t1005 = r[18].times(t1002).add_product(r[19], t1004);
+            r[523] = t1005;
+            let t1006 = r[445].minus(t958);
+            let t1007 = r[546].times(t1006);
+            let t1008 = r[505].minus(t961);
+            let t1009 = r[552].times(t1008);
+            r[128] = t1005.sub_product(r[18], t1007).sub_product(r[19], t1009);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1011 = r[479].minus(r[521]);
+            let t1012 = r[554].times(t1011);
+            let t1013 = r[502].minus(r[490]);
+            let t1014 = r[555].times(t1013);
+            let t1015 = r[445].minus(r[530]);
+            let t1016 = r[557].times(t1015);
+            let t1017 = r[505].minus(r[560]);
+            let t1018 = r[559].times(t1017);
+            r[116] = r[18]
+                .times(t1012)
+                .add_product(r[19], t1014)
+                .sub_product(r[18], t1016)
+                .sub_product(r[19], t1018);
+            let t1020 = r[459].minus(r[537]);
+            let t1021 = r[443].times(t1020);
+            let t1022 = r[478].minus(r[481]);
+            let t1023 = r[553].times(t1022);
+            let t1024 = r[18].times(t1021).add_product(r[19], t1023);
+            r[481] = t1024;
+            let t1025 = r[448].minus(r[548]);
+            let t1026 = r[545].times(t1025);
+            let t1027 = r[436].minus(r[467]);
+            let t1028 = r[434].times(t1027);
+            r[122] = t1024.sub_product(r[18], t1026).sub_product(r[19], t1028);
+            let t1030 = r[459].minus(r[538]);
+            let t1031 = r[497].times(t1030);
+            let t1032 = r[478].minus(r[549]);
+            let t1033 = r[476].times(t1032);
+            let t1034 = r[18].times(t1031).add_product(r[19], t1033);
+            r[549] = t1034;
+            let t1035 = r[448].minus(r[426]);
+            let t1036 = r[422].times(t1035);
+            let t1037 = r[436].minus(r[535]);
+            let t1038 = r[556].times(t1037);
+            r[112] = t1034.sub_product(r[18], t1036).sub_product(r[19], t1038);
+            let t1040 = r[459].minus(r[521]);
+            let t1041 = r[458].times(t1040);
+            let t1042 = r[478].minus(r[490]);
+            let t1043 = r[516].times(t1042);
+            let t1044 = r[448].minus(r[530]);
+            let t1045 = r[456].times(t1044);
+            let t1046 = r[436].minus(r[560]);
+            let t1047 = r[507].times(t1046);
+            r[121] = r[18]
+                .times(t1041)
+                .add_product(r[19], t1043)
+                .sub_product(r[18], t1045)
+                .sub_product(r[19], t1047);
+            let t1049 = r[193].sub_product(r[22], r[194]);
+            let t1050 = r[12].times(t1049);
+            r[560] = t1050;
+            let t1051 = r[195].sub_product(r[22], r[196]);
+            let t1052 = r[13].times(t1051);
+            r[436] = t1052;
+            let t1053 = t1050.minus(t1052);
+            let t1054 = r[427].times(t1053);
+            let t1055 = r[12].times(r[194]);
+            r[530] = t1055;
+            let t1056 = r[13].times(r[196]);
+            r[448] = t1056;
+            let t1057 = t1055.minus(t1056);
+            let t1058 = r[500].times(t1057);
+            r[123] = r[460].sub_product(r[18], t1054).sub_product(r[19], t1058);
+            let t1060 = r[197].sub_product(r[22], r[198]);
+            let t1061 = r[14].times(t1060);
+            r[460] = t1061;
+            let t1062 = t1050.minus(t1061);
+            r[490] = r[452].times(t1062);
+            r[478] = r[14].times(r[198]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1065 = r[530].minus(r[478]);
+            let t1066 = r[499].times(t1065);
+            r[124] = r[469].sub_product(r[18], r[490]).sub_product(r[19], t1066);
+            let t1068 = r[199].sub_product(r[22], r[200]);
+            let t1069 = r[15].times(t1068);
+            let t1070 = r[560].minus(t1069);
+            let t1071 = r[472].times(t1070);
+            let t1072 = r[15].times(r[200]);
+            let t1073 = r[530].minus(t1072);
+            let t1074 = r[561].times(t1073);
+            r[125] = r[424].sub_product(r[18], t1071).sub_product(r[19], t1074);
+            let t1076 = r[201].sub_product(r[22], r[202]);
+            let t1077 = r[16].times(t1076);
+            let t1078 = r[560].minus(t1077);
+            let t1079 = r[493].times(t1078);
+            let t1080 = r[16].times(r[202]);
+            let t1081 = r[530].minus(t1080);
+            let t1082 = r[471].times(t1081);
+            r[126] = r[544].sub_product(r[18], t1079).sub_product(r[19], t1082);
+            let t1084 = r[203].sub_product(r[22], r[204]);
+            let t1085 = r[560].sub_product(r[17], t1084);
+            let t1086 = r[468].times(t1085);
+            let t1087 = r[530].sub_product(r[17], r[204]);
+            let t1088 = r[562].times(t1087);
+            r[127] = r[528].sub_product(r[18], t1086).sub_product(r[19], t1088);
+            let t1090 = r[436].minus(r[460]);
+            let t1091 = r[525].times(t1090);
+            let t1092 = r[448].minus(r[478]);
+            let t1093 = r[510].times(t1092);
+            r[131] = r[487].sub_product(r[18], t1091).sub_product(r[19], t1093);
+            let t1095 = r[436].minus(t1069);
+            let t1096 = r[534].times(t1095);
+            let t1097 = r[448].minus(t1072);
+            let t1098 = r[522].times(t1097);
+            r[113] = r[529].sub_product(r[18], t1096).sub_product(r[19], t1098);
+            let t1100 = r[436].minus(t1077);
+            let t1101 = r[542].times(t1100);
+            let t1102 = r[448].minus(t1080);
+            let t1103 = r[447].times(t1102);
+            r[114] = r[523].sub_product(r[18], t1101).sub_product(r[19], t1103);
+            let t1105 = r[460].minus(t1069);
+            let t1106 = r[547].times(t1105);
+            let t1107 = r[478].minus(t1072);
+            let t1108 = r[451].times(t1107);
+            r[129] = r[481].sub_product(r[18], t1106).sub_product(r[19], t1108);
+            let t1110 = r[460].minus(t1077);
+            let t1111 = r[485].times(t1110);
+            let t1112 = r[478].minus(t1080);
+            let t1113 = r[450].times(t1112);
+            r[130] = r[549].sub_product(r[18], t1111).sub_product(r[19], t1113);
+        },
+    );
+}
+
+/// The right side of a path's Taylor coefficient 2. 741 complex operations.
+#[inline(always)]
+fn taylor_2<L: Lane, const D: usize>(r: &mut Registers<L, D>) {
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1115 = r[43].minus(r[170]);
+            r[549] = t1115;
+            let t1116 = r[42]
+                .minus(r[169])
+                .sub_product(r[44], r[418])
+                .sub_product(r[22], t1115);
+            r[478] = t1116;
+            let t1117 = r[43].minus(r[172]);
+            r[460] = t1117;
+            let t1118 = r[42]
+                .minus(r[171])
+                .sub_product(r[44], r[420])
+                .sub_product(r[22], t1117);
+            r[481] = t1118;
+            let t1119 = r[23].times(r[421]).add_product(r[1], t1118);
+            r[523] = t1119;
+            let t1120 = t1116.minus(t1119);
+            r[448] = t1120;
+            let t1121 = r[438].times(t1120);
+            r[436] = t1121;
+            let t1122 = t1120.times(t1120);
+            r[529] = t1122;
+            let t1123 = r[44].times(t1115);
+            r[487] = t1123;
+            let t1124 = r[23].times(t1118);
+            r[528] = t1124;
+            let t1125 = r[44].times(t1117);
+            r[530] = t1125;
+            let t1126 = t1124.sub_product(r[1], t1125);
+            r[560] = t1126;
+            let t1127 = t1123.plus(t1126);
+            let t1128 = t1122.sub_product(r[438], t1127);
+            let t1129 = r[23].times(r[420]).add_product(r[1], t1117);
+            r[544] = t1129;
+            let t1130 = t1115.minus(t1129);
+            r[424] = t1130;
+            let t1131 = r[439].times(t1130);
+            r[490] = t1131;
+            let t1132 = t1130.times(t1130);
+            r[469] = t1132;
+            let t1133 = r[23].times(t1117);
+            r[521] = t1133;
+            let t1134 = t1132.sub_product(r[439], t1133);
+            r[459] = r[23]
+                .times(r[23])
+                .add_product(r[40], t1121)
+                .add_product(r[18], t1128)
+                .add_product(r[41], t1131)
+                .add_product(r[19], t1134);
+            r[535] = r[28].minus(r[29]);
+            let t1137 = r[43].minus(r[182]);
+            r[426] = t1137;
+            let t1138 = r[42]
+                .minus(r[181])
+                .sub_product(r[44], r[429])
+                .sub_product(r[22], t1137);
+            r[538] = t1138;
+            let t1139 = r[28].times(r[430]).add_product(r[6], t1138);
+            r[467] = t1139;
+            let t1140 = r[43].minus(r[184]);
+            r[548] = t1140;
+            let t1141 = r[42]
+                .minus(r[183])
+                .sub_product(r[44], r[432])
+                .sub_product(r[22], t1140);
+            r[537] = t1141;
+            let t1142 = r[29].times(r[433]).add_product(r[7], t1141);
+            r[505] = t1142;
+            let t1143 = t1139.minus(t1142);
+            r[445] = t1143;
+            r[502] = r[440].times(t1143);
+            let t1145 = t1143.times(t1143);
+            r[479] = t1145;
+            let t1146 = r[28].times(t1138);
+            r[539] = t1146;
+            let t1147 = r[44].times(t1137);
+            r[524] = t1147;
+            let t1148 = t1146.sub_product(r[6], t1147);
+            r[533] = t1148;
+            let t1149 = r[29].times(t1141);
+            r[513] = t1149;
+            let t1150 = r[44].times(t1140);
+            r[526] = t1150;
+            let t1151 = t1149.sub_product(r[7], t1150);
+            r[463] = t1151;
+            let t1152 = t1148.minus(t1151);
+            r[501] = t1145.add_product(r[440], t1152);
+            let t1154 = r[28].times(r[429]).add_product(r[6], t1137);
+            r[491] = t1154;
+            let t1155 = r[29].times(r[432]).add_product(r[7], t1140);
+            r[442] = t1155;
+            let t1156 = t1154.minus(t1155);
+            r[519] = t1156;
+            r[489] = r[441].times(t1156);
+            r[511] = t1156.times(t1156);
+            r[457] = r[28].times(t1137);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1160 = r[29].times(r[548]);
+            r[508] = t1160;
+            let t1161 = r[457].minus(t1160);
+            let t1162 = r[511].add_product(r[441], t1161);
+            r[117] = r[459]
+                .negated()
+                .add_product(r[535], r[535])
+                .add_product(r[40], r[502])
+                .add_product(r[18], r[501])
+                .add_product(r[41], r[489])
+                .add_product(r[19], t1162);
+            let t1164 = r[43].minus(r[174]);
+            r[501] = t1164;
+            let t1165 = r[42]
+                .minus(r[173])
+                .sub_product(r[44], r[428])
+                .sub_product(r[22], t1164);
+            r[512] = t1165;
+            let t1166 = r[24].times(r[446]).add_product(r[2], t1165);
+            r[563] = t1166;
+            let t1167 = r[478].minus(t1166);
+            r[564] = t1167;
+            let t1168 = r[461].times(t1167);
+            r[565] = t1168;
+            let t1169 = t1167.times(t1167);
+            r[566] = t1169;
+            let t1170 = r[24].times(t1165);
+            r[567] = t1170;
+            let t1171 = r[44].times(t1164);
+            r[568] = t1171;
+            let t1172 = t1170.sub_product(r[2], t1171);
+            r[569] = t1172;
+            let t1173 = r[487].plus(t1172);
+            let t1174 = t1169.sub_product(r[461], t1173);
+            let t1175 = r[24].times(r[428]).add_product(r[2], t1164);
+            r[570] = t1175;
+            let t1176 = r[549].minus(t1175);
+            r[571] = t1176;
+            let t1177 = r[462].times(t1176);
+            r[572] = t1177;
+            let t1178 = t1176.times(t1176);
+            r[573] = t1178;
+            let t1179 = r[24].times(t1164);
+            r[574] = t1179;
+            let t1180 = t1178.sub_product(r[462], t1179);
+            let t1181 = r[24]
+                .times(r[24])
+                .add_product(r[40], t1168)
+                .add_product(r[18], t1174)
+                .add_product(r[41], t1177)
+                .add_product(r[19], t1180);
+            r[575] = t1181;
+            let t1182 = r[28].minus(r[30]);
+            r[576] = t1182;
+            let t1183 = r[43].minus(r[186]);
+            r[577] = t1183;
+            let t1184 = r[42]
+                .minus(r[185])
+                .sub_product(r[44], r[454])
+                .sub_product(r[22], t1183);
+            r[578] = t1184;
+            let t1185 = r[30].times(r[455]).add_product(r[8], t1184);
+            r[579] = t1185;
+            let t1186 = r[467].minus(t1185);
+            r[580] = t1186;
+            let t1187 = r[464].times(t1186);
+            r[581] = t1187;
+            let t1188 = t1186.times(t1186);
+            r[582] = t1188;
+            let t1189 = r[30].times(t1184);
+            r[583] = t1189;
+            let t1190 = r[44].times(t1183);
+            r[584] = t1190;
+            let t1191 = t1189.sub_product(r[8], t1190);
+            r[585] = t1191;
+            let t1192 = r[533].minus(t1191);
+            let t1193 = t1188.add_product(r[464], t1192);
+            let t1194 = r[30].times(r[454]).add_product(r[8], t1183);
+            r[586] = t1194;
+            let t1195 = r[491].minus(t1194);
+            r[587] = t1195;
+            let t1196 = r[465].times(t1195);
+            r[588] = t1196;
+            let t1197 = t1195.times(t1195);
+            r[589] = t1197;
+            let t1198 = r[30].times(t1183);
+            r[590] = t1198;
+            let t1199 = r[457].minus(t1198);
+            let t1200 = t1197.add_product(r[465], t1199);
+            r[118] = t1181
+                .negated()
+                .add_product(t1182, t1182)
+                .add_product(r[40], t1187)
+                .add_product(r[18], t1193)
+                .add_product(r[41], t1196)
+                .add_product(r[19], t1200);
+            r[591] = r[43].minus(r[176]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1203 = r[42]
+                .minus(r[175])
+                .sub_product(r[44], r[453])
+                .sub_product(r[22], r[591]);
+            r[592] = t1203;
+            let t1204 = r[25].times(r[466]).add_product(r[3], t1203);
+            r[593] = t1204;
+            let t1205 = r[478].minus(t1204);
+            r[594] = t1205;
+            let t1206 = r[482].times(t1205);
+            r[595] = t1206;
+            let t1207 = t1205.times(t1205);
+            r[596] = t1207;
+            let t1208 = r[25].times(t1203);
+            r[597] = t1208;
+            let t1209 = r[44].times(r[591]);
+            r[598] = t1209;
+            let t1210 = t1208.sub_product(r[3], t1209);
+            r[599] = t1210;
+            let t1211 = r[487].plus(t1210);
+            let t1212 = t1207.sub_product(r[482], t1211);
+            let t1213 = r[25].times(r[453]).add_product(r[3], r[591]);
+            r[600] = t1213;
+            let t1214 = r[549].minus(t1213);
+            r[601] = t1214;
+            let t1215 = r[483].times(t1214);
+            r[602] = t1215;
+            let t1216 = t1214.times(t1214);
+            r[603] = t1216;
+            let t1217 = r[25].times(r[591]);
+            r[604] = t1217;
+            let t1218 = t1216.sub_product(r[483], t1217);
+            let t1219 = r[25]
+                .times(r[25])
+                .add_product(r[40], t1206)
+                .add_product(r[18], t1212)
+                .add_product(r[41], t1215)
+                .add_product(r[19], t1218);
+            r[605] = t1219;
+            let t1220 = r[28].minus(r[31]);
+            r[606] = t1220;
+            let t1221 = r[43].minus(r[188]);
+            r[607] = t1221;
+            let t1222 = r[42]
+                .minus(r[187])
+                .sub_product(r[44], r[474])
+                .sub_product(r[22], t1221);
+            r[608] = t1222;
+            let t1223 = r[31].times(r[475]).add_product(r[9], t1222);
+            r[609] = t1223;
+            let t1224 = r[467].minus(t1223);
+            r[610] = t1224;
+            let t1225 = r[477].times(t1224);
+            r[611] = t1225;
+            let t1226 = t1224.times(t1224);
+            r[612] = t1226;
+            let t1227 = r[31].times(t1222);
+            r[613] = t1227;
+            let t1228 = r[44].times(t1221);
+            r[614] = t1228;
+            let t1229 = t1227.sub_product(r[9], t1228);
+            r[615] = t1229;
+            let t1230 = r[533].minus(t1229);
+            let t1231 = t1226.add_product(r[477], t1230);
+            let t1232 = r[31].times(r[474]).add_product(r[9], t1221);
+            r[616] = t1232;
+            let t1233 = r[491].minus(t1232);
+            r[617] = t1233;
+            let t1234 = r[484].times(t1233);
+            r[618] = t1234;
+            let t1235 = t1233.times(t1233);
+            r[619] = t1235;
+            let t1236 = r[31].times(t1221);
+            r[620] = t1236;
+            let t1237 = r[457].minus(t1236);
+            let t1238 = t1235.add_product(r[484], t1237);
+            r[119] = t1219
+                .negated()
+                .add_product(t1220, t1220)
+                .add_product(r[40], t1225)
+                .add_product(r[18], t1231)
+                .add_product(r[41], t1234)
+                .add_product(r[19], t1238);
+            let t1240 = r[43].minus(r[178]);
+            r[621] = t1240;
+            let t1241 = r[42]
+                .minus(r[177])
+                .sub_product(r[44], r[473])
+                .sub_product(r[22], t1240);
+            r[622] = t1241;
+            let t1242 = r[26].times(r[486]).add_product(r[4], t1241);
+            r[623] = t1242;
+            let t1243 = r[478].minus(t1242);
+            r[624] = t1243;
+            r[625] = r[488].times(t1243);
+            r[626] = t1243.times(t1243);
+            r[627] = r[26].times(t1241);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1247 = r[44].times(r[621]);
+            r[628] = t1247;
+            let t1248 = r[627].sub_product(r[4], t1247);
+            r[629] = t1248;
+            let t1249 = r[487].plus(t1248);
+            let t1250 = r[626].sub_product(r[488], t1249);
+            let t1251 = r[26].times(r[473]).add_product(r[4], r[621]);
+            r[630] = t1251;
+            let t1252 = r[549].minus(t1251);
+            r[631] = t1252;
+            let t1253 = r[503].times(t1252);
+            r[632] = t1253;
+            let t1254 = t1252.times(t1252);
+            r[633] = t1254;
+            let t1255 = r[26].times(r[621]);
+            r[634] = t1255;
+            let t1256 = t1254.sub_product(r[503], t1255);
+            let t1257 = r[26]
+                .times(r[26])
+                .add_product(r[40], r[625])
+                .add_product(r[18], t1250)
+                .add_product(r[41], t1253)
+                .add_product(r[19], t1256);
+            r[635] = t1257;
+            let t1258 = r[28].minus(r[32]);
+            r[636] = t1258;
+            let t1259 = r[43].minus(r[190]);
+            r[637] = t1259;
+            let t1260 = r[42]
+                .minus(r[189])
+                .sub_product(r[44], r[495])
+                .sub_product(r[22], t1259);
+            r[638] = t1260;
+            let t1261 = r[32].times(r[496]).add_product(r[10], t1260);
+            r[639] = t1261;
+            let t1262 = r[467].minus(t1261);
+            r[640] = t1262;
+            let t1263 = r[498].times(t1262);
+            r[641] = t1263;
+            let t1264 = t1262.times(t1262);
+            r[642] = t1264;
+            let t1265 = r[32].times(t1260);
+            r[643] = t1265;
+            let t1266 = r[44].times(t1259);
+            r[644] = t1266;
+            let t1267 = t1265.sub_product(r[10], t1266);
+            r[645] = t1267;
+            let t1268 = r[533].minus(t1267);
+            let t1269 = t1264.add_product(r[498], t1268);
+            let t1270 = r[32].times(r[495]).add_product(r[10], t1259);
+            r[646] = t1270;
+            let t1271 = r[491].minus(t1270);
+            r[647] = t1271;
+            let t1272 = r[504].times(t1271);
+            r[648] = t1272;
+            let t1273 = t1271.times(t1271);
+            r[649] = t1273;
+            let t1274 = r[32].times(t1259);
+            r[650] = t1274;
+            let t1275 = r[457].minus(t1274);
+            let t1276 = t1273.add_product(r[504], t1275);
+            r[120] = t1257
+                .negated()
+                .add_product(t1258, t1258)
+                .add_product(r[40], t1263)
+                .add_product(r[18], t1269)
+                .add_product(r[41], t1272)
+                .add_product(r[19], t1276);
+            let t1278 = r[43].minus(r[180]);
+            r[651] = t1278;
+            let t1279 = r[42]
+                .minus(r[179])
+                .sub_product(r[44], r[494])
+                .sub_product(r[22], t1278);
+            r[652] = t1279;
+            let t1280 = r[27].times(r[506]).add_product(r[5], t1279);
+            r[653] = t1280;
+            let t1281 = r[478].minus(t1280);
+            r[478] = t1281;
+            r[654] = r[419].times(t1281);
+            let t1283 = t1281.times(t1281);
+            r[655] = t1283;
+            let t1284 = r[27].times(t1279);
+            r[656] = t1284;
+            let t1285 = r[44].times(t1278);
+            r[657] = t1285;
+            let t1286 = t1284.sub_product(r[5], t1285);
+            r[658] = t1286;
+            let t1287 = r[487].plus(t1286);
+            r[659] = t1283.sub_product(r[419], t1287);
+            let t1289 = r[27].times(r[494]).add_product(r[5], t1278);
+            r[660] = t1289;
+            let t1290 = r[549].minus(t1289);
+            r[661] = t1290;
+            r[662] = r[435].times(t1290);
+            r[663] = t1290.times(t1290);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1293 = r[27].times(r[651]);
+            r[664] = t1293;
+            let t1294 = r[663].sub_product(r[435], t1293);
+            let t1295 = r[27]
+                .times(r[27])
+                .add_product(r[40], r[654])
+                .add_product(r[18], r[659])
+                .add_product(r[41], r[662])
+                .add_product(r[19], t1294);
+            r[659] = t1295;
+            let t1296 = r[28].minus(r[33]);
+            r[665] = t1296;
+            let t1297 = r[43].minus(r[192]);
+            r[666] = t1297;
+            let t1298 = r[42]
+                .minus(r[191])
+                .sub_product(r[44], r[514])
+                .sub_product(r[22], t1297);
+            r[667] = t1298;
+            let t1299 = r[33].times(r[515]).add_product(r[11], t1298);
+            r[668] = t1299;
+            let t1300 = r[467].minus(t1299);
+            r[467] = t1300;
+            let t1301 = r[431].times(t1300);
+            r[669] = t1301;
+            let t1302 = t1300.times(t1300);
+            r[670] = t1302;
+            let t1303 = r[33].times(t1298);
+            r[671] = t1303;
+            let t1304 = r[44].times(t1297);
+            r[672] = t1304;
+            let t1305 = t1303.sub_product(r[11], t1304);
+            r[673] = t1305;
+            let t1306 = r[533].minus(t1305);
+            let t1307 = t1302.add_product(r[431], t1306);
+            let t1308 = r[33].times(r[514]).add_product(r[11], t1297);
+            r[533] = t1308;
+            let t1309 = r[491].minus(t1308);
+            r[491] = t1309;
+            let t1310 = r[518].times(t1309);
+            r[674] = t1310;
+            let t1311 = t1309.times(t1309);
+            r[675] = t1311;
+            let t1312 = r[33].times(t1297);
+            r[676] = t1312;
+            let t1313 = r[457].minus(t1312);
+            let t1314 = t1311.add_product(r[518], t1313);
+            r[115] = t1295
+                .negated()
+                .add_product(t1296, t1296)
+                .add_product(r[40], t1301)
+                .add_product(r[18], t1307)
+                .add_product(r[41], t1310)
+                .add_product(r[19], t1314);
+            let t1316 = r[23].minus(r[24]);
+            r[677] = t1316;
+            let t1317 = r[523].minus(r[563]);
+            r[678] = t1317;
+            let t1318 = r[444].times(t1317);
+            r[679] = t1318;
+            let t1319 = t1317.times(t1317);
+            r[680] = t1319;
+            let t1320 = r[560].minus(r[569]);
+            let t1321 = t1319.add_product(r[444], t1320);
+            let t1322 = r[544].minus(r[570]);
+            r[681] = t1322;
+            let t1323 = r[531].times(t1322);
+            r[682] = t1323;
+            let t1324 = t1322.times(t1322);
+            r[683] = t1324;
+            let t1325 = r[521].minus(r[574]);
+            let t1326 = t1324.add_product(r[531], t1325);
+            let t1327 = t1316
+                .times(t1316)
+                .add_product(r[40], t1318)
+                .add_product(r[18], t1321)
+                .add_product(r[41], t1323)
+                .add_product(r[19], t1326);
+            r[684] = t1327;
+            let t1328 = r[29].minus(r[30]);
+            r[685] = t1328;
+            let t1329 = r[505].minus(r[579]);
+            r[686] = t1329;
+            let t1330 = r[527].times(t1329);
+            r[687] = t1330;
+            let t1331 = t1329.times(t1329);
+            r[688] = t1331;
+            let t1332 = r[463].minus(r[585]);
+            let t1333 = t1331.add_product(r[527], t1332);
+            let t1334 = r[442].minus(r[586]);
+            r[689] = t1334;
+            let t1335 = r[532].times(t1334);
+            r[690] = t1335;
+            let t1336 = t1334.times(t1334);
+            r[691] = t1336;
+            let t1337 = r[508].minus(r[590]);
+            let t1338 = t1336.add_product(r[532], t1337);
+            r[132] = t1327
+                .negated()
+                .add_product(t1328, t1328)
+                .add_product(r[40], t1330)
+                .add_product(r[18], t1333)
+                .add_product(r[41], t1335)
+                .add_product(r[19], t1338);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1340 = r[23].minus(r[25]);
+            r[692] = t1340;
+            let t1341 = r[523].minus(r[593]);
+            r[693] = t1341;
+            let t1342 = r[541].times(t1341);
+            r[694] = t1342;
+            let t1343 = t1341.times(t1341);
+            r[695] = t1343;
+            let t1344 = r[560].minus(r[599]);
+            let t1345 = t1343.add_product(r[541], t1344);
+            let t1346 = r[544].minus(r[600]);
+            r[696] = t1346;
+            let t1347 = r[543].times(t1346);
+            r[697] = t1347;
+            let t1348 = t1346.times(t1346);
+            r[698] = t1348;
+            let t1349 = r[521].minus(r[604]);
+            let t1350 = t1348.add_product(r[543], t1349);
+            let t1351 = t1340
+                .times(t1340)
+                .add_product(r[40], t1342)
+                .add_product(r[18], t1345)
+                .add_product(r[41], t1347)
+                .add_product(r[19], t1350);
+            r[699] = t1351;
+            let t1352 = r[29].minus(r[31]);
+            r[700] = t1352;
+            let t1353 = r[505].minus(r[609]);
+            r[701] = t1353;
+            let t1354 = r[536].times(t1353);
+            r[702] = t1354;
+            let t1355 = t1353.times(t1353);
+            r[703] = t1355;
+            let t1356 = r[463].minus(r[615]);
+            let t1357 = t1355.add_product(r[536], t1356);
+            let t1358 = r[442].minus(r[616]);
+            r[704] = t1358;
+            let t1359 = r[540].times(t1358);
+            r[705] = t1359;
+            let t1360 = t1358.times(t1358);
+            r[706] = t1360;
+            let t1361 = r[508].minus(r[620]);
+            let t1362 = t1360.add_product(r[540], t1361);
+            r[111] = t1351
+                .negated()
+                .add_product(t1352, t1352)
+                .add_product(r[40], t1354)
+                .add_product(r[18], t1357)
+                .add_product(r[41], t1359)
+                .add_product(r[19], t1362);
+            let t1364 = r[23].minus(r[26]);
+            r[707] = t1364;
+            let t1365 = r[523].minus(r[623]);
+            r[708] = t1365;
+            let t1366 = r[550].times(t1365);
+            r[709] = t1366;
+            let t1367 = t1365.times(t1365);
+            r[710] = t1367;
+            let t1368 = r[560].minus(r[629]);
+            let t1369 = t1367.add_product(r[550], t1368);
+            let t1370 = r[544].minus(r[630]);
+            r[711] = t1370;
+            let t1371 = r[551].times(t1370);
+            r[712] = t1371;
+            let t1372 = t1370.times(t1370);
+            r[713] = t1372;
+            let t1373 = r[521].minus(r[634]);
+            let t1374 = t1372.add_product(r[551], t1373);
+            let t1375 = t1364
+                .times(t1364)
+                .add_product(r[40], t1366)
+                .add_product(r[18], t1369)
+                .add_product(r[41], t1371)
+                .add_product(r[19], t1374);
+            r[714] = t1375;
+            let t1376 = r[29].minus(r[32]);
+            r[715] = t1376;
+            let t1377 = r[505].minus(r[639]);
+            r[716] = t1377;
+            let t1378 = r[546].times(t1377);
+            r[717] = t1378;
+            let t1379 = t1377.times(t1377);
+            r[718] = t1379;
+            let t1380 = r[463].minus(r[645]);
+            let t1381 = t1379.add_product(r[546], t1380);
+            let t1382 = r[442].minus(r[646]);
+            r[719] = t1382;
+            let t1383 = r[552].times(t1382);
+            r[720] = t1383;
+            let t1384 = t1382.times(t1382);
+            r[721] = t1384;
+            let t1385 = r[508].minus(r[650]);
+            let t1386 = t1384.add_product(r[552], t1385);
+            r[128] = t1375
+                .negated()
+                .add_product(t1376, t1376)
+                .add_product(r[40], t1378)
+                .add_product(r[18], t1381)
+                .add_product(r[41], t1383)
+                .add_product(r[19], t1386);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1388 = r[23].minus(r[27]);
+            r[722] = t1388;
+            let t1389 = r[523].minus(r[653]);
+            r[523] = t1389;
+            let t1390 = r[554].times(t1389);
+            r[723] = t1390;
+            let t1391 = t1389.times(t1389);
+            r[724] = t1391;
+            let t1392 = r[560].minus(r[658]);
+            let t1393 = t1391.add_product(r[554], t1392);
+            let t1394 = r[544].minus(r[660]);
+            r[544] = t1394;
+            let t1395 = r[555].times(t1394);
+            r[560] = t1395;
+            let t1396 = t1394.times(t1394);
+            r[725] = t1396;
+            let t1397 = r[521].minus(r[664]);
+            let t1398 = t1396.add_product(r[555], t1397);
+            let t1399 = r[29].minus(r[33]);
+            r[726] = t1399;
+            let t1400 = r[505].minus(r[668]);
+            r[505] = t1400;
+            let t1401 = r[557].times(t1400);
+            r[727] = t1401;
+            let t1402 = t1400.times(t1400);
+            r[728] = t1402;
+            let t1403 = r[463].minus(r[673]);
+            let t1404 = t1402.add_product(r[557], t1403);
+            let t1405 = r[442].minus(r[533]);
+            r[442] = t1405;
+            let t1406 = r[559].times(t1405);
+            r[463] = t1406;
+            let t1407 = t1405.times(t1405);
+            r[729] = t1407;
+            let t1408 = r[508].minus(r[676]);
+            let t1409 = t1407.add_product(r[559], t1408);
+            r[116] = t1399
+                .times(t1399)
+                .add_product(r[40], t1401)
+                .add_product(r[18], t1404)
+                .add_product(r[41], t1406)
+                .add_product(r[19], t1409)
+                .sub_product(t1388, t1388)
+                .sub_product(r[40], t1390)
+                .sub_product(r[18], t1393)
+                .sub_product(r[41], t1395)
+                .sub_product(r[19], t1398);
+            let t1411 = r[24].minus(r[25]);
+            r[730] = t1411;
+            let t1412 = r[563].minus(r[593]);
+            r[593] = t1412;
+            let t1413 = r[443].times(t1412);
+            r[731] = t1413;
+            let t1414 = t1412.times(t1412);
+            r[732] = t1414;
+            let t1415 = r[569].minus(r[599]);
+            let t1416 = t1414.add_product(r[443], t1415);
+            let t1417 = r[570].minus(r[600]);
+            r[600] = t1417;
+            let t1418 = r[553].times(t1417);
+            r[599] = t1418;
+            let t1419 = t1417.times(t1417);
+            r[733] = t1419;
+            let t1420 = r[574].minus(r[604]);
+            let t1421 = t1419.add_product(r[553], t1420);
+            let t1422 = t1411
+                .times(t1411)
+                .add_product(r[40], t1413)
+                .add_product(r[18], t1416)
+                .add_product(r[41], t1418)
+                .add_product(r[19], t1421);
+            r[734] = t1422;
+            let t1423 = r[30].minus(r[31]);
+            r[735] = t1423;
+            let t1424 = r[579].minus(r[609]);
+            r[609] = t1424;
+            let t1425 = r[545].times(t1424);
+            r[736] = t1425;
+            let t1426 = t1424.times(t1424);
+            r[737] = t1426;
+            let t1427 = r[585].minus(r[615]);
+            let t1428 = t1426.add_product(r[545], t1427);
+            let t1429 = r[586].minus(r[616]);
+            r[616] = t1429;
+            let t1430 = r[434].times(t1429);
+            r[615] = t1430;
+            let t1431 = t1429.times(t1429);
+            r[738] = t1431;
+            let t1432 = r[590].minus(r[620]);
+            let t1433 = t1431.add_product(r[434], t1432);
+            r[122] = t1422
+                .negated()
+                .add_product(t1423, t1423)
+                .add_product(r[40], t1425)
+                .add_product(r[18], t1428)
+                .add_product(r[41], t1430)
+                .add_product(r[19], t1433);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1435 = r[24].minus(r[26]);
+            r[739] = t1435;
+            let t1436 = r[563].minus(r[623]);
+            r[623] = t1436;
+            let t1437 = r[497].times(t1436);
+            r[740] = t1437;
+            let t1438 = t1436.times(t1436);
+            r[741] = t1438;
+            let t1439 = r[569].minus(r[629]);
+            let t1440 = t1438.add_product(r[497], t1439);
+            let t1441 = r[570].minus(r[630]);
+            r[630] = t1441;
+            let t1442 = r[476].times(t1441);
+            r[629] = t1442;
+            let t1443 = t1441.times(t1441);
+            r[742] = t1443;
+            let t1444 = r[574].minus(r[634]);
+            let t1445 = t1443.add_product(r[476], t1444);
+            let t1446 = t1435
+                .times(t1435)
+                .add_product(r[40], t1437)
+                .add_product(r[18], t1440)
+                .add_product(r[41], t1442)
+                .add_product(r[19], t1445);
+            r[743] = t1446;
+            let t1447 = r[30].minus(r[32]);
+            r[744] = t1447;
+            let t1448 = r[579].minus(r[639]);
+            r[639] = t1448;
+            let t1449 = r[422].times(t1448);
+            r[745] = t1449;
+            let t1450 = t1448.times(t1448);
+            r[746] = t1450;
+            let t1451 = r[585].minus(r[645]);
+            let t1452 = t1450.add_product(r[422], t1451);
+            let t1453 = r[586].minus(r[646]);
+            r[646] = t1453;
+            let t1454 = r[556].times(t1453);
+            r[645] = t1454;
+            let t1455 = t1453.times(t1453);
+            r[747] = t1455;
+            let t1456 = r[590].minus(r[650]);
+            let t1457 = t1455.add_product(r[556], t1456);
+            r[112] = t1446
+                .negated()
+                .add_product(t1447, t1447)
+                .add_product(r[40], t1449)
+                .add_product(r[18], t1452)
+                .add_product(r[41], t1454)
+                .add_product(r[19], t1457);
+            let t1459 = r[24].minus(r[27]);
+            r[748] = t1459;
+            let t1460 = r[563].minus(r[653]);
+            r[653] = t1460;
+            let t1461 = r[458].times(t1460);
+            r[563] = t1461;
+            let t1462 = t1460.times(t1460);
+            r[749] = t1462;
+            let t1463 = r[569].minus(r[658]);
+            let t1464 = t1462.add_product(r[458], t1463);
+            let t1465 = r[570].minus(r[660]);
+            r[660] = t1465;
+            let t1466 = r[516].times(t1465);
+            r[570] = t1466;
+            let t1467 = t1465.times(t1465);
+            r[658] = t1467;
+            let t1468 = r[574].minus(r[664]);
+            let t1469 = t1467.add_product(r[516], t1468);
+            let t1470 = r[30].minus(r[33]);
+            r[569] = t1470;
+            let t1471 = r[579].minus(r[668]);
+            r[668] = t1471;
+            let t1472 = r[456].times(t1471);
+            r[579] = t1472;
+            let t1473 = t1471.times(t1471);
+            r[750] = t1473;
+            let t1474 = r[585].minus(r[673]);
+            let t1475 = t1473.add_product(r[456], t1474);
+            let t1476 = r[586].minus(r[533]);
+            r[533] = t1476;
+            let t1477 = r[507].times(t1476);
+            r[586] = t1477;
+            let t1478 = t1476.times(t1476);
+            r[673] = t1478;
+            let t1479 = r[590].minus(r[676]);
+            let t1480 = t1478.add_product(r[507], t1479);
+            r[121] = t1470
+                .times(t1470)
+                .add_product(r[40], t1472)
+                .add_product(r[18], t1475)
+                .add_product(r[41], t1477)
+                .add_product(r[19], t1480)
+                .sub_product(t1459, t1459)
+                .sub_product(r[40], t1461)
+                .sub_product(r[18], t1464)
+                .sub_product(r[41], t1466)
+                .sub_product(r[19], t1469);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1482 = r[34].minus(r[35]);
+            r[585] = t1482;
+            let t1483 = r[43].minus(r[194]);
+            r[751] = t1483;
+            let t1484 = r[42]
+                .minus(r[193])
+                .sub_product(r[44], r[517])
+                .sub_product(r[22], t1483);
+            r[752] = t1484;
+            let t1485 = r[34].times(r[509]).add_product(r[12], t1484);
+            r[753] = t1485;
+            let t1486 = r[43].minus(r[196]);
+            r[754] = t1486;
+            let t1487 = r[42]
+                .minus(r[195])
+                .sub_product(r[44], r[520])
+                .sub_product(r[22], t1486);
+            r[755] = t1487;
+            let t1488 = r[35].times(r[449]).add_product(r[13], t1487);
+            r[756] = t1488;
+            let t1489 = t1485.minus(t1488);
+            r[757] = t1489;
+            let t1490 = r[427].times(t1489);
+            r[758] = t1490;
+            let t1491 = t1489.times(t1489);
+            r[759] = t1491;
+            let t1492 = r[34].times(t1484);
+            r[760] = t1492;
+            let t1493 = r[44].times(t1483);
+            r[761] = t1493;
+            let t1494 = t1492.sub_product(r[12], t1493);
+            r[762] = t1494;
+            let t1495 = r[35].times(t1487);
+            r[763] = t1495;
+            let t1496 = r[44].times(t1486);
+            r[764] = t1496;
+            let t1497 = t1495.sub_product(r[13], t1496);
+            r[765] = t1497;
+            let t1498 = t1494.minus(t1497);
+            let t1499 = t1491.add_product(r[427], t1498);
+            let t1500 = r[34].times(r[517]).add_product(r[12], t1483);
+            r[766] = t1500;
+            let t1501 = r[35].times(r[520]).add_product(r[13], t1486);
+            r[767] = t1501;
+            let t1502 = t1500.minus(t1501);
+            r[768] = t1502;
+            let t1503 = r[500].times(t1502);
+            r[769] = t1503;
+            let t1504 = t1502.times(t1502);
+            r[770] = t1504;
+            let t1505 = r[34].times(t1483);
+            r[771] = t1505;
+            let t1506 = r[35].times(t1486);
+            r[772] = t1506;
+            let t1507 = t1505.minus(t1506);
+            let t1508 = t1504.add_product(r[500], t1507);
+            r[123] = r[459]
+                .negated()
+                .add_product(t1482, t1482)
+                .add_product(r[40], t1490)
+                .add_product(r[18], t1499)
+                .add_product(r[41], t1503)
+                .add_product(r[19], t1508);
+            r[459] = r[34].minus(r[36]);
+            let t1511 = r[43].minus(r[198]);
+            r[773] = t1511;
+            let t1512 = r[42]
+                .minus(r[197])
+                .sub_product(r[44], r[417])
+                .sub_product(r[22], t1511);
+            r[774] = t1512;
+            let t1513 = r[36].times(r[423]).add_product(r[14], t1512);
+            r[775] = t1513;
+            let t1514 = t1485.minus(t1513);
+            r[776] = t1514;
+            r[777] = r[452].times(t1514);
+            let t1516 = t1514.times(t1514);
+            r[778] = t1516;
+            let t1517 = r[36].times(t1512);
+            r[779] = t1517;
+            let t1518 = r[44].times(t1511);
+            r[780] = t1518;
+            let t1519 = t1517.sub_product(r[14], t1518);
+            r[781] = t1519;
+            let t1520 = t1494.minus(t1519);
+            r[782] = t1516.add_product(r[452], t1520);
+            let t1522 = r[36].times(r[417]).add_product(r[14], t1511);
+            r[783] = t1522;
+            let t1523 = t1500.minus(t1522);
+            r[784] = t1523;
+            r[785] = r[499].times(t1523);
+            let t1525 = t1523.times(t1523);
+            r[786] = t1525;
+            let t1526 = r[36].times(t1511);
+            r[787] = t1526;
+            let t1527 = t1505.minus(t1526);
+            r[788] = t1525.add_product(r[499], t1527);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            r[124] = r[575]
+                .negated()
+                .add_product(r[459], r[459])
+                .add_product(r[40], r[777])
+                .add_product(r[18], r[782])
+                .add_product(r[41], r[785])
+                .add_product(r[19], r[788]);
+            let t1530 = r[34].minus(r[37]);
+            r[788] = t1530;
+            let t1531 = r[43].minus(r[200]);
+            r[782] = t1531;
+            let t1532 = r[42]
+                .minus(r[199])
+                .sub_product(r[44], r[437])
+                .sub_product(r[22], t1531);
+            r[575] = t1532;
+            let t1533 = r[37].times(r[425]).add_product(r[15], t1532);
+            r[789] = t1533;
+            let t1534 = r[753].minus(t1533);
+            r[790] = t1534;
+            let t1535 = r[472].times(t1534);
+            r[791] = t1535;
+            let t1536 = t1534.times(t1534);
+            r[792] = t1536;
+            let t1537 = r[37].times(t1532);
+            r[793] = t1537;
+            let t1538 = r[44].times(t1531);
+            r[794] = t1538;
+            let t1539 = t1537.sub_product(r[15], t1538);
+            r[795] = t1539;
+            let t1540 = r[762].minus(t1539);
+            let t1541 = t1536.add_product(r[472], t1540);
+            let t1542 = r[37].times(r[437]).add_product(r[15], t1531);
+            r[796] = t1542;
+            let t1543 = r[766].minus(t1542);
+            r[797] = t1543;
+            let t1544 = r[561].times(t1543);
+            r[798] = t1544;
+            let t1545 = t1543.times(t1543);
+            r[799] = t1545;
+            let t1546 = r[37].times(t1531);
+            r[800] = t1546;
+            let t1547 = r[771].minus(t1546);
+            let t1548 = t1545.add_product(r[561], t1547);
+            r[125] = r[605]
+                .negated()
+                .add_product(t1530, t1530)
+                .add_product(r[40], t1535)
+                .add_product(r[18], t1541)
+                .add_product(r[41], t1544)
+                .add_product(r[19], t1548);
+            let t1550 = r[34].minus(r[38]);
+            r[605] = t1550;
+            let t1551 = r[43].minus(r[202]);
+            r[801] = t1551;
+            let t1552 = r[42]
+                .minus(r[201])
+                .sub_product(r[44], r[470])
+                .sub_product(r[22], t1551);
+            r[802] = t1552;
+            let t1553 = r[38].times(r[558]).add_product(r[16], t1552);
+            r[803] = t1553;
+            let t1554 = r[753].minus(t1553);
+            r[804] = t1554;
+            let t1555 = r[493].times(t1554);
+            r[805] = t1555;
+            let t1556 = t1554.times(t1554);
+            r[806] = t1556;
+            let t1557 = r[38].times(t1552);
+            r[807] = t1557;
+            let t1558 = r[44].times(t1551);
+            r[808] = t1558;
+            let t1559 = t1557.sub_product(r[16], t1558);
+            r[809] = t1559;
+            let t1560 = r[762].minus(t1559);
+            let t1561 = t1556.add_product(r[493], t1560);
+            let t1562 = r[38].times(r[470]).add_product(r[16], t1551);
+            r[810] = t1562;
+            let t1563 = r[766].minus(t1562);
+            r[811] = t1563;
+            let t1564 = r[471].times(t1563);
+            r[812] = t1564;
+            let t1565 = t1563.times(t1563);
+            r[813] = t1565;
+            let t1566 = r[38].times(t1551);
+            r[814] = t1566;
+            let t1567 = r[771].minus(t1566);
+            let t1568 = t1565.add_product(r[471], t1567);
+            r[126] = r[635]
+                .negated()
+                .add_product(t1550, t1550)
+                .add_product(r[40], t1555)
+                .add_product(r[18], t1561)
+                .add_product(r[41], t1564)
+                .add_product(r[19], t1568);
+            r[635] = r[34].minus(r[39]);
+            r[815] = r[43].minus(r[204]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1572 = r[42]
+                .minus(r[203])
+                .sub_product(r[44], r[480])
+                .sub_product(r[22], r[815]);
+            r[816] = t1572;
+            let t1573 = r[753].sub_product(r[39], r[492]).sub_product(r[17], t1572);
+            r[753] = t1573;
+            let t1574 = r[468].times(t1573);
+            r[817] = t1574;
+            let t1575 = t1573.times(t1573);
+            r[818] = t1575;
+            let t1576 = r[39].times(t1572);
+            r[819] = t1576;
+            let t1577 = r[44].times(r[815]);
+            r[820] = t1577;
+            let t1578 = r[762].minus(t1576).add_product(r[17], t1577);
+            let t1579 = t1575.add_product(r[468], t1578);
+            let t1580 = r[766].sub_product(r[39], r[480]).sub_product(r[17], r[815]);
+            r[766] = t1580;
+            let t1581 = r[562].times(t1580);
+            r[762] = t1581;
+            let t1582 = t1580.times(t1580);
+            r[821] = t1582;
+            let t1583 = r[39].times(r[815]);
+            r[822] = t1583;
+            let t1584 = r[771].minus(t1583);
+            let t1585 = t1582.add_product(r[562], t1584);
+            r[127] = r[659]
+                .negated()
+                .add_product(r[635], r[635])
+                .add_product(r[40], t1574)
+                .add_product(r[18], t1579)
+                .add_product(r[41], t1581)
+                .add_product(r[19], t1585);
+            let t1587 = r[35].minus(r[36]);
+            r[659] = t1587;
+            let t1588 = r[756].minus(r[775]);
+            r[823] = t1588;
+            let t1589 = r[525].times(t1588);
+            r[824] = t1589;
+            let t1590 = t1588.times(t1588);
+            r[825] = t1590;
+            let t1591 = r[765].minus(r[781]);
+            let t1592 = t1590.add_product(r[525], t1591);
+            let t1593 = r[767].minus(r[783]);
+            r[826] = t1593;
+            let t1594 = r[510].times(t1593);
+            r[827] = t1594;
+            let t1595 = t1593.times(t1593);
+            r[828] = t1595;
+            let t1596 = r[772].minus(r[787]);
+            let t1597 = t1595.add_product(r[510], t1596);
+            r[131] = r[684]
+                .negated()
+                .add_product(t1587, t1587)
+                .add_product(r[40], t1589)
+                .add_product(r[18], t1592)
+                .add_product(r[41], t1594)
+                .add_product(r[19], t1597);
+            let t1599 = r[35].minus(r[37]);
+            r[684] = t1599;
+            let t1600 = r[756].minus(r[789]);
+            r[829] = t1600;
+            let t1601 = r[534].times(t1600);
+            r[830] = t1601;
+            let t1602 = t1600.times(t1600);
+            r[831] = t1602;
+            let t1603 = r[765].minus(r[795]);
+            let t1604 = t1602.add_product(r[534], t1603);
+            let t1605 = r[767].minus(r[796]);
+            r[832] = t1605;
+            let t1606 = r[522].times(t1605);
+            r[833] = t1606;
+            let t1607 = t1605.times(t1605);
+            r[834] = t1607;
+            let t1608 = r[772].minus(r[800]);
+            let t1609 = t1607.add_product(r[522], t1608);
+            r[113] = r[699]
+                .negated()
+                .add_product(t1599, t1599)
+                .add_product(r[40], t1601)
+                .add_product(r[18], t1604)
+                .add_product(r[41], t1606)
+                .add_product(r[19], t1609);
+            r[699] = r[35].minus(r[38]);
+            let t1612 = r[756].minus(r[803]);
+            r[756] = t1612;
+            r[835] = r[542].times(t1612);
+            let t1614 = t1612.times(t1612);
+            r[836] = t1614;
+            let t1615 = r[765].minus(r[809]);
+            r[765] = t1614.add_product(r[542], t1615);
+            r[767] = r[767].minus(r[810]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1618 = r[447].times(r[767]);
+            r[837] = t1618;
+            let t1619 = r[767].times(r[767]);
+            r[838] = t1619;
+            let t1620 = r[772].minus(r[814]);
+            let t1621 = t1619.add_product(r[447], t1620);
+            r[114] = r[714]
+                .negated()
+                .add_product(r[699], r[699])
+                .add_product(r[40], r[835])
+                .add_product(r[18], r[765])
+                .add_product(r[41], t1618)
+                .add_product(r[19], t1621);
+            let t1623 = r[36].minus(r[37]);
+            r[765] = t1623;
+            let t1624 = r[775].minus(r[789]);
+            r[789] = t1624;
+            let t1625 = r[547].times(t1624);
+            r[714] = t1625;
+            let t1626 = t1624.times(t1624);
+            r[839] = t1626;
+            let t1627 = r[781].minus(r[795]);
+            let t1628 = t1626.add_product(r[547], t1627);
+            let t1629 = r[783].minus(r[796]);
+            r[796] = t1629;
+            let t1630 = r[451].times(t1629);
+            r[795] = t1630;
+            let t1631 = t1629.times(t1629);
+            r[840] = t1631;
+            let t1632 = r[787].minus(r[800]);
+            let t1633 = t1631.add_product(r[451], t1632);
+            r[129] = r[734]
+                .negated()
+                .add_product(t1623, t1623)
+                .add_product(r[40], t1625)
+                .add_product(r[18], t1628)
+                .add_product(r[41], t1630)
+                .add_product(r[19], t1633);
+            let t1635 = r[36].minus(r[38]);
+            r[734] = t1635;
+            let t1636 = r[775].minus(r[803]);
+            r[803] = t1636;
+            let t1637 = r[485].times(t1636);
+            r[775] = t1637;
+            let t1638 = t1636.times(t1636);
+            r[841] = t1638;
+            let t1639 = r[781].minus(r[809]);
+            let t1640 = t1638.add_product(r[485], t1639);
+            let t1641 = r[783].minus(r[810]);
+            r[810] = t1641;
+            let t1642 = r[450].times(t1641);
+            r[783] = t1642;
+            let t1643 = t1641.times(t1641);
+            r[809] = t1643;
+            let t1644 = r[787].minus(r[814]);
+            let t1645 = t1643.add_product(r[450], t1644);
+            r[130] = r[743]
+                .negated()
+                .add_product(t1635, t1635)
+                .add_product(r[40], t1637)
+                .add_product(r[18], t1640)
+                .add_product(r[41], t1642)
+                .add_product(r[19], t1645);
+        },
+    );
+}
+
+/// The right side of a path's Taylor coefficient 3. 931 complex operations.
+#[inline(always)]
+fn taylor_3<L: Lane, const D: usize>(r: &mut Registers<L, D>) {
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1647 = r[23].plus(r[23]);
+            r[743] = t1647;
+            let t1648 = r[22].times(r[65]);
+            r[781] = t1648;
+            let t1649 = r[64].minus(t1648).minus(r[487]).sub_product(r[66], r[418]);
+            r[487] = t1649;
+            let t1650 = r[64].minus(t1648).minus(r[530]).sub_product(r[66], r[420]);
+            r[530] = t1650;
+            let t1651 = r[528].add_product(r[1], t1650).add_product(r[45], r[421]);
+            r[528] = t1651;
+            let t1652 = t1649.minus(t1651);
+            r[842] = t1652;
+            let t1653 = r[529].add_product(r[438], t1652);
+            r[529] = t1653;
+            let t1654 = r[448].plus(r[448]);
+            r[448] = t1654;
+            let t1655 = t1652.times(t1654);
+            r[843] = t1655;
+            let t1656 = r[65].times(r[44]);
+            r[844] = t1656;
+            let t1657 = t1656.add_product(r[66], r[549]);
+            r[845] = t1657;
+            let t1658 = r[23].times(t1650).add_product(r[45], r[481]);
+            r[846] = t1658;
+            let t1659 = t1656.add_product(r[66], r[460]);
+            r[847] = t1659;
+            let t1660 = t1658.sub_product(r[1], t1659);
+            r[848] = t1660;
+            let t1661 = t1657.plus(t1660);
+            let t1662 = t1655.sub_product(r[438], t1661);
+            let t1663 = r[521].add_product(r[1], r[65]).add_product(r[45], r[420]);
+            r[521] = t1663;
+            let t1664 = r[65].minus(t1663);
+            r[849] = t1664;
+            let t1665 = r[469].add_product(r[439], t1664);
+            r[469] = t1665;
+            let t1666 = r[424].plus(r[424]);
+            r[424] = t1666;
+            let t1667 = t1664.times(t1666);
+            r[850] = t1667;
+            let t1668 = r[23].times(r[65]).add_product(r[45], r[460]);
+            r[851] = t1668;
+            let t1669 = t1667.sub_product(r[439], t1668);
+            r[852] = r[45]
+                .times(t1647)
+                .add_product(r[40], t1653)
+                .add_product(r[62], r[436])
+                .add_product(r[18], t1662)
+                .add_product(r[41], t1665)
+                .add_product(r[63], r[490])
+                .add_product(r[19], t1669);
+            r[853] = r[50].minus(r[51]);
+            r[535] = r[535].plus(r[535]);
+            let t1673 = r[64].minus(t1648).minus(r[524]).sub_product(r[66], r[429]);
+            r[524] = t1673;
+            let t1674 = r[539].add_product(r[6], t1673).add_product(r[50], r[430]);
+            r[539] = t1674;
+            let t1675 = r[64].minus(t1648).minus(r[526]).sub_product(r[66], r[432]);
+            r[526] = t1675;
+            let t1676 = r[513].add_product(r[7], t1675).add_product(r[51], r[433]);
+            r[513] = t1676;
+            let t1677 = t1674.minus(t1676);
+            r[854] = t1677;
+            r[479] = r[479].add_product(r[440], t1677);
+            let t1679 = r[445].plus(r[445]);
+            r[445] = t1679;
+            let t1680 = t1677.times(t1679);
+            r[855] = t1680;
+            let t1681 = r[28].times(t1673).add_product(r[50], r[538]);
+            r[856] = t1681;
+            let t1682 = t1656.add_product(r[66], r[426]);
+            r[857] = t1682;
+            let t1683 = t1681.sub_product(r[6], t1682);
+            r[858] = t1683;
+            let t1684 = r[29].times(t1675).add_product(r[51], r[537]);
+            r[859] = t1684;
+            let t1685 = t1656.add_product(r[66], r[548]);
+            r[860] = t1685;
+            let t1686 = t1684.sub_product(r[7], t1685);
+            r[861] = t1686;
+            let t1687 = t1683.minus(t1686);
+            r[862] = t1680.add_product(r[440], t1687);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1689 = r[457].add_product(r[6], r[65]).add_product(r[50], r[429]);
+            r[457] = t1689;
+            let t1690 = r[508].add_product(r[7], r[65]).add_product(r[51], r[432]);
+            r[508] = t1690;
+            let t1691 = t1689.minus(t1690);
+            r[863] = t1691;
+            let t1692 = r[511].add_product(r[441], t1691);
+            r[511] = t1692;
+            let t1693 = r[519].plus(r[519]);
+            r[519] = t1693;
+            let t1694 = t1691.times(t1693);
+            r[864] = t1694;
+            let t1695 = r[28].times(r[65]).add_product(r[50], r[426]);
+            r[865] = t1695;
+            let t1696 = r[29].times(r[65]).add_product(r[51], r[548]);
+            r[866] = t1696;
+            let t1697 = t1695.minus(t1696);
+            let t1698 = t1694.add_product(r[441], t1697);
+            r[117] = r[852]
+                .negated()
+                .add_product(r[853], r[535])
+                .add_product(r[40], r[479])
+                .add_product(r[62], r[502])
+                .add_product(r[18], r[862])
+                .add_product(r[41], t1692)
+                .add_product(r[63], r[489])
+                .add_product(r[19], t1698);
+            let t1700 = r[24].plus(r[24]);
+            r[862] = t1700;
+            let t1701 = r[64].minus(r[781]).minus(r[568]).sub_product(r[66], r[428]);
+            r[568] = t1701;
+            let t1702 = r[567].add_product(r[2], t1701).add_product(r[46], r[446]);
+            r[567] = t1702;
+            let t1703 = r[487].minus(t1702);
+            r[867] = t1703;
+            let t1704 = r[566].add_product(r[461], t1703);
+            r[566] = t1704;
+            let t1705 = r[564].plus(r[564]);
+            r[564] = t1705;
+            let t1706 = t1703.times(t1705);
+            r[868] = t1706;
+            let t1707 = r[24].times(t1701).add_product(r[46], r[512]);
+            r[869] = t1707;
+            let t1708 = r[844].add_product(r[66], r[501]);
+            r[870] = t1708;
+            let t1709 = t1707.sub_product(r[2], t1708);
+            r[871] = t1709;
+            let t1710 = r[845].plus(t1709);
+            let t1711 = t1706.sub_product(r[461], t1710);
+            let t1712 = r[574].add_product(r[2], r[65]).add_product(r[46], r[428]);
+            r[574] = t1712;
+            let t1713 = r[65].minus(t1712);
+            r[872] = t1713;
+            let t1714 = r[573].add_product(r[462], t1713);
+            r[573] = t1714;
+            let t1715 = r[571].plus(r[571]);
+            r[571] = t1715;
+            let t1716 = t1713.times(t1715);
+            r[873] = t1716;
+            let t1717 = r[24].times(r[65]).add_product(r[46], r[501]);
+            r[874] = t1717;
+            let t1718 = t1716.sub_product(r[462], t1717);
+            r[875] = r[46]
+                .times(t1700)
+                .add_product(r[40], t1704)
+                .add_product(r[62], r[565])
+                .add_product(r[18], t1711)
+                .add_product(r[41], t1714)
+                .add_product(r[63], r[572])
+                .add_product(r[19], t1718);
+            r[876] = r[50].minus(r[52]);
+            r[576] = r[576].plus(r[576]);
+            let t1722 = r[64].minus(r[781]).minus(r[584]).sub_product(r[66], r[454]);
+            r[584] = t1722;
+            let t1723 = r[583].add_product(r[8], t1722).add_product(r[52], r[455]);
+            r[583] = t1723;
+            let t1724 = r[539].minus(t1723);
+            r[877] = t1724;
+            r[582] = r[582].add_product(r[464], t1724);
+            let t1726 = r[580].plus(r[580]);
+            r[580] = t1726;
+            r[878] = t1724.times(t1726);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1728 = r[30].times(r[584]).add_product(r[52], r[578]);
+            r[879] = t1728;
+            let t1729 = r[844].add_product(r[66], r[577]);
+            r[880] = t1729;
+            let t1730 = t1728.sub_product(r[8], t1729);
+            r[881] = t1730;
+            let t1731 = r[858].minus(t1730);
+            let t1732 = r[878].add_product(r[464], t1731);
+            let t1733 = r[590].add_product(r[8], r[65]).add_product(r[52], r[454]);
+            r[590] = t1733;
+            let t1734 = r[457].minus(t1733);
+            r[882] = t1734;
+            let t1735 = r[589].add_product(r[465], t1734);
+            r[589] = t1735;
+            let t1736 = r[587].plus(r[587]);
+            r[587] = t1736;
+            let t1737 = t1734.times(t1736);
+            r[883] = t1737;
+            let t1738 = r[30].times(r[65]).add_product(r[52], r[577]);
+            r[884] = t1738;
+            let t1739 = r[865].minus(t1738);
+            let t1740 = t1737.add_product(r[465], t1739);
+            r[118] = r[875]
+                .negated()
+                .add_product(r[876], r[576])
+                .add_product(r[40], r[582])
+                .add_product(r[62], r[581])
+                .add_product(r[18], t1732)
+                .add_product(r[41], t1735)
+                .add_product(r[63], r[588])
+                .add_product(r[19], t1740);
+            let t1742 = r[25].plus(r[25]);
+            r[885] = t1742;
+            let t1743 = r[64].minus(r[781]).minus(r[598]).sub_product(r[66], r[453]);
+            r[598] = t1743;
+            let t1744 = r[597].add_product(r[3], t1743).add_product(r[47], r[466]);
+            r[597] = t1744;
+            let t1745 = r[487].minus(t1744);
+            r[886] = t1745;
+            let t1746 = r[596].add_product(r[482], t1745);
+            r[596] = t1746;
+            let t1747 = r[594].plus(r[594]);
+            r[594] = t1747;
+            let t1748 = t1745.times(t1747);
+            r[887] = t1748;
+            let t1749 = r[25].times(t1743).add_product(r[47], r[592]);
+            r[888] = t1749;
+            let t1750 = r[844].add_product(r[66], r[591]);
+            r[889] = t1750;
+            let t1751 = t1749.sub_product(r[3], t1750);
+            r[890] = t1751;
+            let t1752 = r[845].plus(t1751);
+            let t1753 = t1748.sub_product(r[482], t1752);
+            let t1754 = r[604].add_product(r[3], r[65]).add_product(r[47], r[453]);
+            r[604] = t1754;
+            let t1755 = r[65].minus(t1754);
+            r[891] = t1755;
+            let t1756 = r[603].add_product(r[483], t1755);
+            r[603] = t1756;
+            let t1757 = r[601].plus(r[601]);
+            r[601] = t1757;
+            let t1758 = t1755.times(t1757);
+            r[892] = t1758;
+            let t1759 = r[25].times(r[65]).add_product(r[47], r[591]);
+            r[893] = t1759;
+            let t1760 = t1758.sub_product(r[483], t1759);
+            r[894] = r[47]
+                .times(t1742)
+                .add_product(r[40], t1746)
+                .add_product(r[62], r[595])
+                .add_product(r[18], t1753)
+                .add_product(r[41], t1756)
+                .add_product(r[63], r[602])
+                .add_product(r[19], t1760);
+            r[895] = r[50].minus(r[53]);
+            r[606] = r[606].plus(r[606]);
+            let t1764 = r[64].minus(r[781]).minus(r[614]).sub_product(r[66], r[474]);
+            r[614] = t1764;
+            let t1765 = r[613].add_product(r[9], t1764).add_product(r[53], r[475]);
+            r[613] = t1765;
+            let t1766 = r[539].minus(t1765);
+            r[896] = t1766;
+            r[612] = r[612].add_product(r[477], t1766);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1768 = r[610].plus(r[610]);
+            r[610] = t1768;
+            let t1769 = r[896].times(t1768);
+            r[897] = t1769;
+            let t1770 = r[31].times(r[614]).add_product(r[53], r[608]);
+            r[898] = t1770;
+            let t1771 = r[844].add_product(r[66], r[607]);
+            r[899] = t1771;
+            let t1772 = t1770.sub_product(r[9], t1771);
+            r[900] = t1772;
+            let t1773 = r[858].minus(t1772);
+            let t1774 = t1769.add_product(r[477], t1773);
+            let t1775 = r[620].add_product(r[9], r[65]).add_product(r[53], r[474]);
+            r[620] = t1775;
+            let t1776 = r[457].minus(t1775);
+            r[901] = t1776;
+            let t1777 = r[619].add_product(r[484], t1776);
+            r[619] = t1777;
+            let t1778 = r[617].plus(r[617]);
+            r[617] = t1778;
+            let t1779 = t1776.times(t1778);
+            r[902] = t1779;
+            let t1780 = r[31].times(r[65]).add_product(r[53], r[607]);
+            r[903] = t1780;
+            let t1781 = r[865].minus(t1780);
+            let t1782 = t1779.add_product(r[484], t1781);
+            r[119] = r[894]
+                .negated()
+                .add_product(r[895], r[606])
+                .add_product(r[40], r[612])
+                .add_product(r[62], r[611])
+                .add_product(r[18], t1774)
+                .add_product(r[41], t1777)
+                .add_product(r[63], r[618])
+                .add_product(r[19], t1782);
+            let t1784 = r[26].plus(r[26]);
+            r[904] = t1784;
+            let t1785 = r[64].minus(r[781]).minus(r[628]).sub_product(r[66], r[473]);
+            r[628] = t1785;
+            let t1786 = r[627].add_product(r[4], t1785).add_product(r[48], r[486]);
+            r[627] = t1786;
+            let t1787 = r[487].minus(t1786);
+            r[905] = t1787;
+            let t1788 = r[626].add_product(r[488], t1787);
+            r[626] = t1788;
+            let t1789 = r[624].plus(r[624]);
+            r[624] = t1789;
+            let t1790 = t1787.times(t1789);
+            r[906] = t1790;
+            let t1791 = r[26].times(t1785).add_product(r[48], r[622]);
+            r[907] = t1791;
+            let t1792 = r[844].add_product(r[66], r[621]);
+            r[908] = t1792;
+            let t1793 = t1791.sub_product(r[4], t1792);
+            r[909] = t1793;
+            let t1794 = r[845].plus(t1793);
+            let t1795 = t1790.sub_product(r[488], t1794);
+            let t1796 = r[634].add_product(r[4], r[65]).add_product(r[48], r[473]);
+            r[634] = t1796;
+            let t1797 = r[65].minus(t1796);
+            r[910] = t1797;
+            let t1798 = r[633].add_product(r[503], t1797);
+            r[633] = t1798;
+            let t1799 = r[631].plus(r[631]);
+            r[631] = t1799;
+            let t1800 = t1797.times(t1799);
+            r[911] = t1800;
+            let t1801 = r[26].times(r[65]).add_product(r[48], r[621]);
+            r[912] = t1801;
+            let t1802 = t1800.sub_product(r[503], t1801);
+            r[913] = r[48]
+                .times(t1784)
+                .add_product(r[40], t1788)
+                .add_product(r[62], r[625])
+                .add_product(r[18], t1795)
+                .add_product(r[41], t1798)
+                .add_product(r[63], r[632])
+                .add_product(r[19], t1802);
+            r[914] = r[50].minus(r[54]);
+            r[636] = r[636].plus(r[636]);
+            let t1806 = r[64].minus(r[781]).minus(r[644]).sub_product(r[66], r[495]);
+            r[644] = t1806;
+            r[643] = r[643].add_product(r[10], t1806).add_product(r[54], r[496]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1808 = r[539].minus(r[643]);
+            r[915] = t1808;
+            let t1809 = r[642].add_product(r[498], t1808);
+            r[642] = t1809;
+            let t1810 = r[640].plus(r[640]);
+            r[640] = t1810;
+            let t1811 = t1808.times(t1810);
+            r[916] = t1811;
+            let t1812 = r[32].times(r[644]).add_product(r[54], r[638]);
+            r[917] = t1812;
+            let t1813 = r[844].add_product(r[66], r[637]);
+            r[918] = t1813;
+            let t1814 = t1812.sub_product(r[10], t1813);
+            r[919] = t1814;
+            let t1815 = r[858].minus(t1814);
+            let t1816 = t1811.add_product(r[498], t1815);
+            let t1817 = r[650].add_product(r[10], r[65]).add_product(r[54], r[495]);
+            r[650] = t1817;
+            let t1818 = r[457].minus(t1817);
+            r[920] = t1818;
+            let t1819 = r[649].add_product(r[504], t1818);
+            r[649] = t1819;
+            let t1820 = r[647].plus(r[647]);
+            r[647] = t1820;
+            let t1821 = t1818.times(t1820);
+            r[921] = t1821;
+            let t1822 = r[32].times(r[65]).add_product(r[54], r[637]);
+            r[922] = t1822;
+            let t1823 = r[865].minus(t1822);
+            let t1824 = t1821.add_product(r[504], t1823);
+            r[120] = r[913]
+                .negated()
+                .add_product(r[914], r[636])
+                .add_product(r[40], t1809)
+                .add_product(r[62], r[641])
+                .add_product(r[18], t1816)
+                .add_product(r[41], t1819)
+                .add_product(r[63], r[648])
+                .add_product(r[19], t1824);
+            let t1826 = r[27].plus(r[27]);
+            r[923] = t1826;
+            let t1827 = r[64].minus(r[781]).minus(r[657]).sub_product(r[66], r[494]);
+            r[657] = t1827;
+            let t1828 = r[656].add_product(r[5], t1827).add_product(r[49], r[506]);
+            r[656] = t1828;
+            let t1829 = r[487].minus(t1828);
+            r[487] = t1829;
+            let t1830 = r[655].add_product(r[419], t1829);
+            r[655] = t1830;
+            let t1831 = r[478].plus(r[478]);
+            r[478] = t1831;
+            let t1832 = t1829.times(t1831);
+            r[924] = t1832;
+            let t1833 = r[27].times(t1827).add_product(r[49], r[652]);
+            r[925] = t1833;
+            let t1834 = r[844].add_product(r[66], r[651]);
+            r[926] = t1834;
+            let t1835 = t1833.sub_product(r[5], t1834);
+            r[927] = t1835;
+            let t1836 = r[845].plus(t1835);
+            let t1837 = t1832.sub_product(r[419], t1836);
+            let t1838 = r[664].add_product(r[5], r[65]).add_product(r[49], r[494]);
+            r[664] = t1838;
+            let t1839 = r[65].minus(t1838);
+            r[928] = t1839;
+            let t1840 = r[663].add_product(r[435], t1839);
+            r[663] = t1840;
+            let t1841 = r[661].plus(r[661]);
+            r[661] = t1841;
+            let t1842 = t1839.times(t1841);
+            r[929] = t1842;
+            let t1843 = r[27].times(r[65]).add_product(r[49], r[651]);
+            r[930] = t1843;
+            let t1844 = t1842.sub_product(r[435], t1843);
+            r[931] = r[49]
+                .times(t1826)
+                .add_product(r[40], t1830)
+                .add_product(r[62], r[654])
+                .add_product(r[18], t1837)
+                .add_product(r[41], t1840)
+                .add_product(r[63], r[662])
+                .add_product(r[19], t1844);
+            r[932] = r[50].minus(r[55]);
+            r[665] = r[665].plus(r[665]);
+            r[672] = r[64].minus(r[781]).minus(r[672]).sub_product(r[66], r[514]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1849 = r[671].add_product(r[11], r[672]).add_product(r[55], r[515]);
+            r[671] = t1849;
+            let t1850 = r[539].minus(t1849);
+            r[539] = t1850;
+            let t1851 = r[670].add_product(r[431], t1850);
+            r[670] = t1851;
+            let t1852 = r[467].plus(r[467]);
+            r[467] = t1852;
+            let t1853 = t1850.times(t1852);
+            r[933] = t1853;
+            let t1854 = r[33].times(r[672]).add_product(r[55], r[667]);
+            r[934] = t1854;
+            let t1855 = r[844].add_product(r[66], r[666]);
+            r[935] = t1855;
+            let t1856 = t1854.sub_product(r[11], t1855);
+            r[936] = t1856;
+            let t1857 = r[858].minus(t1856);
+            let t1858 = t1853.add_product(r[431], t1857);
+            let t1859 = r[676].add_product(r[11], r[65]).add_product(r[55], r[514]);
+            r[676] = t1859;
+            let t1860 = r[457].minus(t1859);
+            r[457] = t1860;
+            let t1861 = r[675].add_product(r[518], t1860);
+            r[675] = t1861;
+            let t1862 = r[491].plus(r[491]);
+            r[491] = t1862;
+            let t1863 = t1860.times(t1862);
+            r[858] = t1863;
+            let t1864 = r[33].times(r[65]).add_product(r[55], r[666]);
+            r[937] = t1864;
+            let t1865 = r[865].minus(t1864);
+            let t1866 = t1863.add_product(r[518], t1865);
+            r[115] = r[931]
+                .negated()
+                .add_product(r[932], r[665])
+                .add_product(r[40], t1851)
+                .add_product(r[62], r[669])
+                .add_product(r[18], t1858)
+                .add_product(r[41], t1861)
+                .add_product(r[63], r[674])
+                .add_product(r[19], t1866);
+            let t1868 = r[45].minus(r[46]);
+            r[938] = t1868;
+            let t1869 = r[677].plus(r[677]);
+            r[677] = t1869;
+            let t1870 = r[528].minus(r[567]);
+            r[939] = t1870;
+            let t1871 = r[680].add_product(r[444], t1870);
+            r[680] = t1871;
+            let t1872 = r[678].plus(r[678]);
+            r[678] = t1872;
+            let t1873 = t1870.times(t1872);
+            r[940] = t1873;
+            let t1874 = r[848].minus(r[871]);
+            let t1875 = t1873.add_product(r[444], t1874);
+            let t1876 = r[521].minus(r[574]);
+            r[941] = t1876;
+            let t1877 = r[683].add_product(r[531], t1876);
+            r[683] = t1877;
+            let t1878 = r[681].plus(r[681]);
+            r[681] = t1878;
+            let t1879 = t1876.times(t1878);
+            r[942] = t1879;
+            let t1880 = r[851].minus(r[874]);
+            let t1881 = t1879.add_product(r[531], t1880);
+            r[943] = t1868
+                .times(t1869)
+                .add_product(r[40], t1871)
+                .add_product(r[62], r[679])
+                .add_product(r[18], t1875)
+                .add_product(r[41], t1877)
+                .add_product(r[63], r[682])
+                .add_product(r[19], t1881);
+            r[944] = r[51].minus(r[52]);
+            r[685] = r[685].plus(r[685]);
+            let t1885 = r[513].minus(r[583]);
+            r[945] = t1885;
+            r[688] = r[688].add_product(r[527], t1885);
+            let t1887 = r[686].plus(r[686]);
+            r[686] = t1887;
+            let t1888 = t1885.times(t1887);
+            r[946] = t1888;
+            let t1889 = r[861].minus(r[881]);
+            r[947] = t1888.add_product(r[527], t1889);
+            let t1891 = r[508].minus(r[590]);
+            r[948] = t1891;
+            r[691] = r[691].add_product(r[532], t1891);
+            let t1893 = r[689].plus(r[689]);
+            r[689] = t1893;
+            let t1894 = t1891.times(t1893);
+            r[949] = t1894;
+            let t1895 = r[866].minus(r[884]);
+            r[950] = t1894.add_product(r[532], t1895);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            r[132] = r[943]
+                .negated()
+                .add_product(r[944], r[685])
+                .add_product(r[40], r[688])
+                .add_product(r[62], r[687])
+                .add_product(r[18], r[947])
+                .add_product(r[41], r[691])
+                .add_product(r[63], r[690])
+                .add_product(r[19], r[950]);
+            let t1898 = r[45].minus(r[47]);
+            r[950] = t1898;
+            let t1899 = r[692].plus(r[692]);
+            r[692] = t1899;
+            let t1900 = r[528].minus(r[597]);
+            r[947] = t1900;
+            let t1901 = r[695].add_product(r[541], t1900);
+            r[695] = t1901;
+            let t1902 = r[693].plus(r[693]);
+            r[693] = t1902;
+            let t1903 = t1900.times(t1902);
+            r[951] = t1903;
+            let t1904 = r[848].minus(r[890]);
+            let t1905 = t1903.add_product(r[541], t1904);
+            let t1906 = r[521].minus(r[604]);
+            r[952] = t1906;
+            let t1907 = r[698].add_product(r[543], t1906);
+            r[698] = t1907;
+            let t1908 = r[696].plus(r[696]);
+            r[696] = t1908;
+            let t1909 = t1906.times(t1908);
+            r[953] = t1909;
+            let t1910 = r[851].minus(r[893]);
+            let t1911 = t1909.add_product(r[543], t1910);
+            let t1912 = t1898
+                .times(t1899)
+                .add_product(r[40], t1901)
+                .add_product(r[62], r[694])
+                .add_product(r[18], t1905)
+                .add_product(r[41], t1907)
+                .add_product(r[63], r[697])
+                .add_product(r[19], t1911);
+            r[954] = t1912;
+            let t1913 = r[51].minus(r[53]);
+            r[955] = t1913;
+            let t1914 = r[700].plus(r[700]);
+            r[700] = t1914;
+            let t1915 = r[513].minus(r[613]);
+            r[956] = t1915;
+            let t1916 = r[703].add_product(r[536], t1915);
+            r[703] = t1916;
+            let t1917 = r[701].plus(r[701]);
+            r[701] = t1917;
+            let t1918 = t1915.times(t1917);
+            r[957] = t1918;
+            let t1919 = r[861].minus(r[900]);
+            let t1920 = t1918.add_product(r[536], t1919);
+            let t1921 = r[508].minus(r[620]);
+            r[958] = t1921;
+            let t1922 = r[706].add_product(r[540], t1921);
+            r[706] = t1922;
+            let t1923 = r[704].plus(r[704]);
+            r[704] = t1923;
+            let t1924 = t1921.times(t1923);
+            r[959] = t1924;
+            let t1925 = r[866].minus(r[903]);
+            let t1926 = t1924.add_product(r[540], t1925);
+            r[111] = t1912
+                .negated()
+                .add_product(t1913, t1914)
+                .add_product(r[40], t1916)
+                .add_product(r[62], r[702])
+                .add_product(r[18], t1920)
+                .add_product(r[41], t1922)
+                .add_product(r[63], r[705])
+                .add_product(r[19], t1926);
+            let t1928 = r[45].minus(r[48]);
+            r[960] = t1928;
+            let t1929 = r[707].plus(r[707]);
+            r[707] = t1929;
+            let t1930 = r[528].minus(r[627]);
+            r[961] = t1930;
+            let t1931 = r[710].add_product(r[550], t1930);
+            r[710] = t1931;
+            let t1932 = r[708].plus(r[708]);
+            r[708] = t1932;
+            let t1933 = t1930.times(t1932);
+            r[962] = t1933;
+            let t1934 = r[848].minus(r[909]);
+            let t1935 = t1933.add_product(r[550], t1934);
+            let t1936 = r[521].minus(r[634]);
+            r[963] = t1936;
+            let t1937 = r[713].add_product(r[551], t1936);
+            r[713] = t1937;
+            let t1938 = r[711].plus(r[711]);
+            r[711] = t1938;
+            let t1939 = t1936.times(t1938);
+            r[964] = t1939;
+            let t1940 = r[851].minus(r[912]);
+            let t1941 = t1939.add_product(r[551], t1940);
+            r[965] = t1928
+                .times(t1929)
+                .add_product(r[40], t1931)
+                .add_product(r[62], r[709])
+                .add_product(r[18], t1935)
+                .add_product(r[41], t1937)
+                .add_product(r[63], r[712])
+                .add_product(r[19], t1941);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1943 = r[51].minus(r[54]);
+            r[966] = t1943;
+            let t1944 = r[715].plus(r[715]);
+            r[715] = t1944;
+            let t1945 = r[513].minus(r[643]);
+            r[967] = t1945;
+            let t1946 = r[718].add_product(r[546], t1945);
+            r[718] = t1946;
+            let t1947 = r[716].plus(r[716]);
+            r[716] = t1947;
+            let t1948 = t1945.times(t1947);
+            r[968] = t1948;
+            let t1949 = r[861].minus(r[919]);
+            let t1950 = t1948.add_product(r[546], t1949);
+            let t1951 = r[508].minus(r[650]);
+            r[969] = t1951;
+            let t1952 = r[721].add_product(r[552], t1951);
+            r[721] = t1952;
+            let t1953 = r[719].plus(r[719]);
+            r[719] = t1953;
+            let t1954 = t1951.times(t1953);
+            r[970] = t1954;
+            let t1955 = r[866].minus(r[922]);
+            let t1956 = t1954.add_product(r[552], t1955);
+            r[128] = r[965]
+                .negated()
+                .add_product(t1943, t1944)
+                .add_product(r[40], t1946)
+                .add_product(r[62], r[717])
+                .add_product(r[18], t1950)
+                .add_product(r[41], t1952)
+                .add_product(r[63], r[720])
+                .add_product(r[19], t1956);
+            let t1958 = r[45].minus(r[49]);
+            r[971] = t1958;
+            let t1959 = r[722].plus(r[722]);
+            r[722] = t1959;
+            let t1960 = r[528].minus(r[656]);
+            r[528] = t1960;
+            let t1961 = r[724].add_product(r[554], t1960);
+            r[724] = t1961;
+            let t1962 = r[523].plus(r[523]);
+            r[523] = t1962;
+            let t1963 = t1960.times(t1962);
+            r[972] = t1963;
+            let t1964 = r[848].minus(r[927]);
+            let t1965 = t1963.add_product(r[554], t1964);
+            let t1966 = r[521].minus(r[664]);
+            r[521] = t1966;
+            let t1967 = r[725].add_product(r[555], t1966);
+            r[725] = t1967;
+            let t1968 = r[544].plus(r[544]);
+            r[544] = t1968;
+            let t1969 = t1966.times(t1968);
+            r[848] = t1969;
+            let t1970 = r[851].minus(r[930]);
+            let t1971 = t1969.add_product(r[555], t1970);
+            let t1972 = r[51].minus(r[55]);
+            r[973] = t1972;
+            let t1973 = r[726].plus(r[726]);
+            r[726] = t1973;
+            let t1974 = r[513].minus(r[671]);
+            r[513] = t1974;
+            let t1975 = r[728].add_product(r[557], t1974);
+            r[728] = t1975;
+            let t1976 = r[505].plus(r[505]);
+            r[505] = t1976;
+            let t1977 = t1974.times(t1976);
+            r[974] = t1977;
+            let t1978 = r[861].minus(r[936]);
+            let t1979 = t1977.add_product(r[557], t1978);
+            let t1980 = r[508].minus(r[676]);
+            r[508] = t1980;
+            let t1981 = r[729].add_product(r[559], t1980);
+            r[729] = t1981;
+            let t1982 = r[442].plus(r[442]);
+            r[442] = t1982;
+            let t1983 = t1980.times(t1982);
+            r[861] = t1983;
+            let t1984 = r[866].minus(r[937]);
+            let t1985 = t1983.add_product(r[559], t1984);
+            r[116] = t1972
+                .times(t1973)
+                .add_product(r[40], t1975)
+                .add_product(r[62], r[727])
+                .add_product(r[18], t1979)
+                .add_product(r[41], t1981)
+                .add_product(r[63], r[463])
+                .add_product(r[19], t1985)
+                .sub_product(t1958, t1959)
+                .sub_product(r[40], t1961)
+                .sub_product(r[62], r[723])
+                .sub_product(r[18], t1965)
+                .sub_product(r[41], t1967)
+                .sub_product(r[63], r[560])
+                .sub_product(r[19], t1971);
+            r[975] = r[46].minus(r[47]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1988 = r[730].plus(r[730]);
+            r[730] = t1988;
+            let t1989 = r[567].minus(r[597]);
+            r[597] = t1989;
+            let t1990 = r[732].add_product(r[443], t1989);
+            r[732] = t1990;
+            let t1991 = r[593].plus(r[593]);
+            r[593] = t1991;
+            let t1992 = t1989.times(t1991);
+            r[976] = t1992;
+            let t1993 = r[871].minus(r[890]);
+            let t1994 = t1992.add_product(r[443], t1993);
+            let t1995 = r[574].minus(r[604]);
+            r[604] = t1995;
+            let t1996 = r[733].add_product(r[553], t1995);
+            r[733] = t1996;
+            let t1997 = r[600].plus(r[600]);
+            r[600] = t1997;
+            let t1998 = t1995.times(t1997);
+            r[890] = t1998;
+            let t1999 = r[874].minus(r[893]);
+            let t2000 = t1998.add_product(r[553], t1999);
+            let t2001 = r[975]
+                .times(t1988)
+                .add_product(r[40], t1990)
+                .add_product(r[62], r[731])
+                .add_product(r[18], t1994)
+                .add_product(r[41], t1996)
+                .add_product(r[63], r[599])
+                .add_product(r[19], t2000);
+            r[977] = t2001;
+            let t2002 = r[52].minus(r[53]);
+            r[978] = t2002;
+            let t2003 = r[735].plus(r[735]);
+            r[735] = t2003;
+            let t2004 = r[583].minus(r[613]);
+            r[613] = t2004;
+            let t2005 = r[737].add_product(r[545], t2004);
+            r[737] = t2005;
+            let t2006 = r[609].plus(r[609]);
+            r[609] = t2006;
+            let t2007 = t2004.times(t2006);
+            r[979] = t2007;
+            let t2008 = r[881].minus(r[900]);
+            let t2009 = t2007.add_product(r[545], t2008);
+            let t2010 = r[590].minus(r[620]);
+            r[620] = t2010;
+            let t2011 = r[738].add_product(r[434], t2010);
+            r[738] = t2011;
+            let t2012 = r[616].plus(r[616]);
+            r[616] = t2012;
+            let t2013 = t2010.times(t2012);
+            r[900] = t2013;
+            let t2014 = r[884].minus(r[903]);
+            let t2015 = t2013.add_product(r[434], t2014);
+            r[122] = t2001
+                .negated()
+                .add_product(t2002, t2003)
+                .add_product(r[40], t2005)
+                .add_product(r[62], r[736])
+                .add_product(r[18], t2009)
+                .add_product(r[41], t2011)
+                .add_product(r[63], r[615])
+                .add_product(r[19], t2015);
+            let t2017 = r[46].minus(r[48]);
+            r[980] = t2017;
+            let t2018 = r[739].plus(r[739]);
+            r[739] = t2018;
+            let t2019 = r[567].minus(r[627]);
+            r[627] = t2019;
+            let t2020 = r[741].add_product(r[497], t2019);
+            r[741] = t2020;
+            let t2021 = r[623].plus(r[623]);
+            r[623] = t2021;
+            let t2022 = t2019.times(t2021);
+            r[981] = t2022;
+            let t2023 = r[871].minus(r[909]);
+            let t2024 = t2022.add_product(r[497], t2023);
+            let t2025 = r[574].minus(r[634]);
+            r[634] = t2025;
+            let t2026 = r[742].add_product(r[476], t2025);
+            r[742] = t2026;
+            let t2027 = r[630].plus(r[630]);
+            r[630] = t2027;
+            let t2028 = t2025.times(t2027);
+            r[909] = t2028;
+            let t2029 = r[874].minus(r[912]);
+            let t2030 = t2028.add_product(r[476], t2029);
+            r[982] = t2017
+                .times(t2018)
+                .add_product(r[40], t2020)
+                .add_product(r[62], r[740])
+                .add_product(r[18], t2024)
+                .add_product(r[41], t2026)
+                .add_product(r[63], r[629])
+                .add_product(r[19], t2030);
+            r[983] = r[52].minus(r[54]);
+            r[744] = r[744].plus(r[744]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t2034 = r[583].minus(r[643]);
+            r[643] = t2034;
+            let t2035 = r[746].add_product(r[422], t2034);
+            r[746] = t2035;
+            let t2036 = r[639].plus(r[639]);
+            r[639] = t2036;
+            let t2037 = t2034.times(t2036);
+            r[984] = t2037;
+            let t2038 = r[881].minus(r[919]);
+            let t2039 = t2037.add_product(r[422], t2038);
+            let t2040 = r[590].minus(r[650]);
+            r[650] = t2040;
+            let t2041 = r[747].add_product(r[556], t2040);
+            r[747] = t2041;
+            let t2042 = r[646].plus(r[646]);
+            r[646] = t2042;
+            let t2043 = t2040.times(t2042);
+            r[919] = t2043;
+            let t2044 = r[884].minus(r[922]);
+            let t2045 = t2043.add_product(r[556], t2044);
+            r[112] = r[982]
+                .negated()
+                .add_product(r[983], r[744])
+                .add_product(r[40], t2035)
+                .add_product(r[62], r[745])
+                .add_product(r[18], t2039)
+                .add_product(r[41], t2041)
+                .add_product(r[63], r[645])
+                .add_product(r[19], t2045);
+            let t2047 = r[46].minus(r[49]);
+            r[985] = t2047;
+            let t2048 = r[748].plus(r[748]);
+            r[748] = t2048;
+            let t2049 = r[567].minus(r[656]);
+            r[656] = t2049;
+            let t2050 = r[749].add_product(r[458], t2049);
+            r[749] = t2050;
+            let t2051 = r[653].plus(r[653]);
+            r[653] = t2051;
+            let t2052 = t2049.times(t2051);
+            r[567] = t2052;
+            let t2053 = r[871].minus(r[927]);
+            let t2054 = t2052.add_product(r[458], t2053);
+            let t2055 = r[574].minus(r[664]);
+            r[664] = t2055;
+            let t2056 = r[658].add_product(r[516], t2055);
+            r[658] = t2056;
+            let t2057 = r[660].plus(r[660]);
+            r[660] = t2057;
+            let t2058 = t2055.times(t2057);
+            r[574] = t2058;
+            let t2059 = r[874].minus(r[930]);
+            let t2060 = t2058.add_product(r[516], t2059);
+            let t2061 = r[52].minus(r[55]);
+            r[927] = t2061;
+            let t2062 = r[569].plus(r[569]);
+            r[569] = t2062;
+            let t2063 = r[583].minus(r[671]);
+            r[671] = t2063;
+            let t2064 = r[750].add_product(r[456], t2063);
+            r[750] = t2064;
+            let t2065 = r[668].plus(r[668]);
+            r[668] = t2065;
+            let t2066 = t2063.times(t2065);
+            r[583] = t2066;
+            let t2067 = r[881].minus(r[936]);
+            let t2068 = t2066.add_product(r[456], t2067);
+            let t2069 = r[590].minus(r[676]);
+            r[676] = t2069;
+            let t2070 = r[673].add_product(r[507], t2069);
+            r[673] = t2070;
+            let t2071 = r[533].plus(r[533]);
+            r[533] = t2071;
+            let t2072 = t2069.times(t2071);
+            r[590] = t2072;
+            let t2073 = r[884].minus(r[937]);
+            let t2074 = t2072.add_product(r[507], t2073);
+            r[121] = t2061
+                .times(t2062)
+                .add_product(r[40], t2064)
+                .add_product(r[62], r[579])
+                .add_product(r[18], t2068)
+                .add_product(r[41], t2070)
+                .add_product(r[63], r[586])
+                .add_product(r[19], t2074)
+                .sub_product(t2047, t2048)
+                .sub_product(r[40], t2050)
+                .sub_product(r[62], r[563])
+                .sub_product(r[18], t2054)
+                .sub_product(r[41], t2056)
+                .sub_product(r[63], r[570])
+                .sub_product(r[19], t2060);
+            r[936] = r[56].minus(r[57]);
+            r[585] = r[585].plus(r[585]);
+            r[761] = r[64].minus(r[781]).minus(r[761]).sub_product(r[66], r[517]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t2079 = r[760].add_product(r[12], r[761]).add_product(r[56], r[509]);
+            r[760] = t2079;
+            let t2080 = r[64].minus(r[781]).minus(r[764]).sub_product(r[66], r[520]);
+            r[764] = t2080;
+            let t2081 = r[763].add_product(r[13], t2080).add_product(r[57], r[449]);
+            r[763] = t2081;
+            let t2082 = t2079.minus(t2081);
+            r[881] = t2082;
+            let t2083 = r[759].add_product(r[427], t2082);
+            r[759] = t2083;
+            let t2084 = r[757].plus(r[757]);
+            r[757] = t2084;
+            let t2085 = t2082.times(t2084);
+            r[871] = t2085;
+            let t2086 = r[34].times(r[761]).add_product(r[56], r[752]);
+            r[986] = t2086;
+            let t2087 = r[844].add_product(r[66], r[751]);
+            r[987] = t2087;
+            let t2088 = t2086.sub_product(r[12], t2087);
+            r[988] = t2088;
+            let t2089 = r[35].times(t2080).add_product(r[57], r[755]);
+            r[989] = t2089;
+            let t2090 = r[844].add_product(r[66], r[754]);
+            r[990] = t2090;
+            let t2091 = t2089.sub_product(r[13], t2090);
+            r[991] = t2091;
+            let t2092 = t2088.minus(t2091);
+            let t2093 = t2085.add_product(r[427], t2092);
+            let t2094 = r[771].add_product(r[12], r[65]).add_product(r[56], r[517]);
+            r[771] = t2094;
+            let t2095 = r[772].add_product(r[13], r[65]).add_product(r[57], r[520]);
+            r[772] = t2095;
+            let t2096 = t2094.minus(t2095);
+            r[992] = t2096;
+            let t2097 = r[770].add_product(r[500], t2096);
+            r[770] = t2097;
+            let t2098 = r[768].plus(r[768]);
+            r[768] = t2098;
+            let t2099 = t2096.times(t2098);
+            r[993] = t2099;
+            let t2100 = r[34].times(r[65]).add_product(r[56], r[751]);
+            r[994] = t2100;
+            let t2101 = r[35].times(r[65]).add_product(r[57], r[754]);
+            r[995] = t2101;
+            let t2102 = t2100.minus(t2101);
+            let t2103 = t2099.add_product(r[500], t2102);
+            r[123] = r[852]
+                .negated()
+                .add_product(r[936], r[585])
+                .add_product(r[40], t2083)
+                .add_product(r[62], r[758])
+                .add_product(r[18], t2093)
+                .add_product(r[41], t2097)
+                .add_product(r[63], r[769])
+                .add_product(r[19], t2103);
+            r[852] = r[56].minus(r[58]);
+            r[459] = r[459].plus(r[459]);
+            let t2107 = r[64].minus(r[781]).minus(r[780]).sub_product(r[66], r[417]);
+            r[780] = t2107;
+            let t2108 = r[779].add_product(r[14], t2107).add_product(r[58], r[423]);
+            r[779] = t2108;
+            let t2109 = t2079.minus(t2108);
+            r[996] = t2109;
+            r[778] = r[778].add_product(r[452], t2109);
+            let t2111 = r[776].plus(r[776]);
+            r[776] = t2111;
+            let t2112 = t2109.times(t2111);
+            r[997] = t2112;
+            let t2113 = r[36].times(t2107).add_product(r[58], r[774]);
+            r[998] = t2113;
+            let t2114 = r[844].add_product(r[66], r[773]);
+            r[999] = t2114;
+            let t2115 = t2113.sub_product(r[14], t2114);
+            r[1000] = t2115;
+            let t2116 = t2088.minus(t2115);
+            r[1001] = t2112.add_product(r[452], t2116);
+            let t2118 = r[787].add_product(r[14], r[65]).add_product(r[58], r[417]);
+            r[787] = t2118;
+            let t2119 = t2094.minus(t2118);
+            r[1002] = t2119;
+            r[786] = r[786].add_product(r[499], t2119);
+            r[784] = r[784].plus(r[784]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t2122 = r[1002].times(r[784]);
+            r[1003] = t2122;
+            let t2123 = r[36].times(r[65]).add_product(r[58], r[773]);
+            r[1004] = t2123;
+            let t2124 = r[994].minus(t2123);
+            let t2125 = t2122.add_product(r[499], t2124);
+            r[124] = r[875]
+                .negated()
+                .add_product(r[852], r[459])
+                .add_product(r[40], r[778])
+                .add_product(r[62], r[777])
+                .add_product(r[18], r[1001])
+                .add_product(r[41], r[786])
+                .add_product(r[63], r[785])
+                .add_product(r[19], t2125);
+            let t2127 = r[56].minus(r[59]);
+            r[1001] = t2127;
+            let t2128 = r[788].plus(r[788]);
+            r[788] = t2128;
+            let t2129 = r[64].minus(r[781]).minus(r[794]).sub_product(r[66], r[437]);
+            r[794] = t2129;
+            let t2130 = r[793].add_product(r[15], t2129).add_product(r[59], r[425]);
+            r[793] = t2130;
+            let t2131 = r[760].minus(t2130);
+            r[875] = t2131;
+            let t2132 = r[792].add_product(r[472], t2131);
+            r[792] = t2132;
+            let t2133 = r[790].plus(r[790]);
+            r[790] = t2133;
+            let t2134 = t2131.times(t2133);
+            r[1005] = t2134;
+            let t2135 = r[37].times(t2129).add_product(r[59], r[575]);
+            r[1006] = t2135;
+            let t2136 = r[844].add_product(r[66], r[782]);
+            r[1007] = t2136;
+            let t2137 = t2135.sub_product(r[15], t2136);
+            r[1008] = t2137;
+            let t2138 = r[988].minus(t2137);
+            let t2139 = t2134.add_product(r[472], t2138);
+            let t2140 = r[800].add_product(r[15], r[65]).add_product(r[59], r[437]);
+            r[800] = t2140;
+            let t2141 = r[771].minus(t2140);
+            r[1009] = t2141;
+            let t2142 = r[799].add_product(r[561], t2141);
+            r[799] = t2142;
+            let t2143 = r[797].plus(r[797]);
+            r[797] = t2143;
+            let t2144 = t2141.times(t2143);
+            r[1010] = t2144;
+            let t2145 = r[37].times(r[65]).add_product(r[59], r[782]);
+            r[1011] = t2145;
+            let t2146 = r[994].minus(t2145);
+            let t2147 = t2144.add_product(r[561], t2146);
+            r[125] = r[894]
+                .negated()
+                .add_product(t2127, t2128)
+                .add_product(r[40], t2132)
+                .add_product(r[62], r[791])
+                .add_product(r[18], t2139)
+                .add_product(r[41], t2142)
+                .add_product(r[63], r[798])
+                .add_product(r[19], t2147);
+            r[894] = r[56].minus(r[60]);
+            r[605] = r[605].plus(r[605]);
+            let t2151 = r[64].minus(r[781]).minus(r[808]).sub_product(r[66], r[470]);
+            r[808] = t2151;
+            let t2152 = r[807].add_product(r[16], t2151).add_product(r[60], r[558]);
+            r[807] = t2152;
+            let t2153 = r[760].minus(t2152);
+            r[1012] = t2153;
+            r[806] = r[806].add_product(r[493], t2153);
+            let t2155 = r[804].plus(r[804]);
+            r[804] = t2155;
+            let t2156 = t2153.times(t2155);
+            r[1013] = t2156;
+            let t2157 = r[38].times(t2151).add_product(r[60], r[802]);
+            r[1014] = t2157;
+            let t2158 = r[844].add_product(r[66], r[801]);
+            r[1015] = t2158;
+            let t2159 = t2157.sub_product(r[16], t2158);
+            r[1016] = t2159;
+            let t2160 = r[988].minus(t2159);
+            r[1017] = t2156.add_product(r[493], t2160);
+            r[814] = r[814].add_product(r[16], r[65]).add_product(r[60], r[470]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t2163 = r[771].minus(r[814]);
+            r[1018] = t2163;
+            let t2164 = r[813].add_product(r[471], t2163);
+            r[813] = t2164;
+            let t2165 = r[811].plus(r[811]);
+            r[811] = t2165;
+            let t2166 = t2163.times(t2165);
+            r[1019] = t2166;
+            let t2167 = r[38].times(r[65]).add_product(r[60], r[801]);
+            r[1020] = t2167;
+            let t2168 = r[994].minus(t2167);
+            let t2169 = t2166.add_product(r[471], t2168);
+            r[126] = r[913]
+                .negated()
+                .add_product(r[894], r[605])
+                .add_product(r[40], r[806])
+                .add_product(r[62], r[805])
+                .add_product(r[18], r[1017])
+                .add_product(r[41], t2164)
+                .add_product(r[63], r[812])
+                .add_product(r[19], t2169);
+            let t2171 = r[56].minus(r[61]);
+            r[1017] = t2171;
+            let t2172 = r[635].plus(r[635]);
+            r[635] = t2172;
+            let t2173 = r[64].minus(r[781]).minus(r[820]).sub_product(r[66], r[480]);
+            r[820] = t2173;
+            let t2174 = r[760]
+                .minus(r[819])
+                .sub_product(r[17], t2173)
+                .sub_product(r[61], r[492]);
+            r[819] = t2174;
+            let t2175 = r[818].add_product(r[468], t2174);
+            r[818] = t2175;
+            let t2176 = r[753].plus(r[753]);
+            r[753] = t2176;
+            let t2177 = t2174.times(t2176);
+            r[760] = t2177;
+            let t2178 = r[39].times(t2173).add_product(r[61], r[816]);
+            r[781] = t2178;
+            let t2179 = r[844].add_product(r[66], r[815]);
+            r[844] = t2179;
+            let t2180 = r[988].minus(t2178).add_product(r[17], t2179);
+            let t2181 = t2177.add_product(r[468], t2180);
+            let t2182 = r[771]
+                .minus(r[822])
+                .sub_product(r[17], r[65])
+                .sub_product(r[61], r[480]);
+            r[822] = t2182;
+            let t2183 = r[821].add_product(r[562], t2182);
+            r[821] = t2183;
+            let t2184 = r[766].plus(r[766]);
+            r[766] = t2184;
+            let t2185 = t2182.times(t2184);
+            r[771] = t2185;
+            let t2186 = r[39].times(r[65]).add_product(r[61], r[815]);
+            r[988] = t2186;
+            let t2187 = r[994].minus(t2186);
+            let t2188 = t2185.add_product(r[562], t2187);
+            r[127] = r[931]
+                .negated()
+                .add_product(t2171, t2172)
+                .add_product(r[40], t2175)
+                .add_product(r[62], r[817])
+                .add_product(r[18], t2181)
+                .add_product(r[41], t2183)
+                .add_product(r[63], r[762])
+                .add_product(r[19], t2188);
+            let t2190 = r[57].minus(r[58]);
+            r[931] = t2190;
+            let t2191 = r[659].plus(r[659]);
+            r[659] = t2191;
+            let t2192 = r[763].minus(r[779]);
+            r[913] = t2192;
+            let t2193 = r[825].add_product(r[525], t2192);
+            r[825] = t2193;
+            let t2194 = r[823].plus(r[823]);
+            r[823] = t2194;
+            let t2195 = t2192.times(t2194);
+            r[1021] = t2195;
+            let t2196 = r[991].minus(r[1000]);
+            let t2197 = t2195.add_product(r[525], t2196);
+            let t2198 = r[772].minus(r[787]);
+            r[1022] = t2198;
+            let t2199 = r[828].add_product(r[510], t2198);
+            r[828] = t2199;
+            let t2200 = r[826].plus(r[826]);
+            r[826] = t2200;
+            let t2201 = t2198.times(t2200);
+            r[1023] = t2201;
+            let t2202 = r[995].minus(r[1004]);
+            let t2203 = t2201.add_product(r[510], t2202);
+            r[131] = r[943]
+                .negated()
+                .add_product(t2190, t2191)
+                .add_product(r[40], t2193)
+                .add_product(r[62], r[824])
+                .add_product(r[18], t2197)
+                .add_product(r[41], t2199)
+                .add_product(r[63], r[827])
+                .add_product(r[19], t2203);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t2205 = r[57].minus(r[59]);
+            r[943] = t2205;
+            let t2206 = r[684].plus(r[684]);
+            r[684] = t2206;
+            let t2207 = r[763].minus(r[793]);
+            r[1024] = t2207;
+            let t2208 = r[831].add_product(r[534], t2207);
+            r[831] = t2208;
+            let t2209 = r[829].plus(r[829]);
+            r[829] = t2209;
+            let t2210 = t2207.times(t2209);
+            r[1025] = t2210;
+            let t2211 = r[991].minus(r[1008]);
+            let t2212 = t2210.add_product(r[534], t2211);
+            let t2213 = r[772].minus(r[800]);
+            r[1026] = t2213;
+            let t2214 = r[834].add_product(r[522], t2213);
+            r[834] = t2214;
+            let t2215 = r[832].plus(r[832]);
+            r[832] = t2215;
+            let t2216 = t2213.times(t2215);
+            r[1027] = t2216;
+            let t2217 = r[995].minus(r[1011]);
+            let t2218 = t2216.add_product(r[522], t2217);
+            r[113] = r[954]
+                .negated()
+                .add_product(t2205, t2206)
+                .add_product(r[40], t2208)
+                .add_product(r[62], r[830])
+                .add_product(r[18], t2212)
+                .add_product(r[41], t2214)
+                .add_product(r[63], r[833])
+                .add_product(r[19], t2218);
+            let t2220 = r[57].minus(r[60]);
+            r[954] = t2220;
+            let t2221 = r[699].plus(r[699]);
+            r[699] = t2221;
+            let t2222 = r[763].minus(r[807]);
+            r[763] = t2222;
+            let t2223 = r[836].add_product(r[542], t2222);
+            r[836] = t2223;
+            let t2224 = r[756].plus(r[756]);
+            r[756] = t2224;
+            let t2225 = t2222.times(t2224);
+            r[1028] = t2225;
+            let t2226 = r[991].minus(r[1016]);
+            let t2227 = t2225.add_product(r[542], t2226);
+            let t2228 = r[772].minus(r[814]);
+            r[772] = t2228;
+            let t2229 = r[838].add_product(r[447], t2228);
+            r[838] = t2229;
+            let t2230 = r[767].plus(r[767]);
+            r[767] = t2230;
+            let t2231 = t2228.times(t2230);
+            r[991] = t2231;
+            let t2232 = r[995].minus(r[1020]);
+            let t2233 = t2231.add_product(r[447], t2232);
+            r[114] = r[965]
+                .negated()
+                .add_product(t2220, t2221)
+                .add_product(r[40], t2223)
+                .add_product(r[62], r[835])
+                .add_product(r[18], t2227)
+                .add_product(r[41], t2229)
+                .add_product(r[63], r[837])
+                .add_product(r[19], t2233);
+            let t2235 = r[58].minus(r[59]);
+            r[965] = t2235;
+            let t2236 = r[765].plus(r[765]);
+            r[765] = t2236;
+            let t2237 = r[779].minus(r[793]);
+            r[793] = t2237;
+            let t2238 = r[839].add_product(r[547], t2237);
+            r[839] = t2238;
+            let t2239 = r[789].plus(r[789]);
+            r[789] = t2239;
+            let t2240 = t2237.times(t2239);
+            r[1029] = t2240;
+            let t2241 = r[1000].minus(r[1008]);
+            let t2242 = t2240.add_product(r[547], t2241);
+            let t2243 = r[787].minus(r[800]);
+            r[800] = t2243;
+            let t2244 = r[840].add_product(r[451], t2243);
+            r[840] = t2244;
+            let t2245 = r[796].plus(r[796]);
+            r[796] = t2245;
+            let t2246 = t2243.times(t2245);
+            r[1008] = t2246;
+            let t2247 = r[1004].minus(r[1011]);
+            let t2248 = t2246.add_product(r[451], t2247);
+            r[129] = r[977]
+                .negated()
+                .add_product(t2235, t2236)
+                .add_product(r[40], t2238)
+                .add_product(r[62], r[714])
+                .add_product(r[18], t2242)
+                .add_product(r[41], t2244)
+                .add_product(r[63], r[795])
+                .add_product(r[19], t2248);
+            r[977] = r[58].minus(r[60]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t2251 = r[734].plus(r[734]);
+            r[734] = t2251;
+            let t2252 = r[779].minus(r[807]);
+            r[807] = t2252;
+            let t2253 = r[841].add_product(r[485], t2252);
+            r[841] = t2253;
+            let t2254 = r[803].plus(r[803]);
+            r[803] = t2254;
+            let t2255 = t2252.times(t2254);
+            r[779] = t2255;
+            let t2256 = r[1000].minus(r[1016]);
+            let t2257 = t2255.add_product(r[485], t2256);
+            let t2258 = r[787].minus(r[814]);
+            r[814] = t2258;
+            let t2259 = r[809].add_product(r[450], t2258);
+            r[809] = t2259;
+            let t2260 = r[810].plus(r[810]);
+            r[810] = t2260;
+            let t2261 = t2258.times(t2260);
+            r[787] = t2261;
+            let t2262 = r[1004].minus(r[1020]);
+            let t2263 = t2261.add_product(r[450], t2262);
+            r[130] = r[982]
+                .negated()
+                .add_product(r[977], t2251)
+                .add_product(r[40], t2253)
+                .add_product(r[62], r[775])
+                .add_product(r[18], t2257)
+                .add_product(r[41], t2259)
+                .add_product(r[63], r[783])
+                .add_product(r[19], t2263);
+        },
+    );
+}
+
+/// The right side of a path's Taylor coefficient 4. 1032 complex operations.
+#[inline(always)]
+fn taylor_4<L: Lane, const D: usize>(r: &mut Registers<L, D>) {
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t2265 = r[22].times(r[87]);
+            r[982] = t2265;
+            let t2266 = r[86].minus(t2265).minus(r[845]).sub_product(r[88], r[418]);
+            r[418] = t2266;
+            let t2267 = r[86].minus(t2265).minus(r[847]).sub_product(r[88], r[420]);
+            let t2268 = r[846].add_product(r[1], t2267).add_product(r[67], r[421]);
+            r[421] = t2268;
+            let t2269 = t2266.minus(t2268);
+            let t2270 = r[843].add_product(r[438], t2269);
+            let t2271 = r[87].times(r[44]).add_product(r[65], r[66]);
+            r[843] = t2271;
+            let t2272 = t2271.add_product(r[88], r[549]);
+            r[549] = t2272;
+            let t2273 = t2271.add_product(r[88], r[460]);
+            let t2274 = r[23]
+                .times(t2267)
+                .add_product(r[45], r[530])
+                .add_product(r[67], r[481])
+                .sub_product(r[1], t2273);
+            r[481] = t2274;
+            let t2275 = t2272.plus(t2274);
+            let t2276 = r[438]
+                .times(t2275)
+                .sub_product(r[448], t2269)
+                .sub_product(r[842], r[842]);
+            let t2277 = r[851].add_product(r[1], r[87]).add_product(r[67], r[420]);
+            r[420] = t2277;
+            let t2278 = r[87].minus(t2277);
+            let t2279 = r[850].add_product(r[439], t2278);
+            let t2280 = r[23]
+                .times(r[87])
+                .add_product(r[45], r[65])
+                .add_product(r[67], r[460]);
+            r[460] = t2280;
+            let t2281 = r[439]
+                .times(t2280)
+                .sub_product(r[424], t2278)
+                .sub_product(r[849], r[849]);
+            r[490] = r[67]
+                .times(r[743])
+                .add_product(r[45], r[45])
+                .add_product(r[40], t2270)
+                .add_product(r[62], r[529])
+                .add_product(r[84], r[436])
+                .add_product(r[41], t2279)
+                .add_product(r[63], r[469])
+                .add_product(r[85], r[490])
+                .sub_product(r[18], t2276)
+                .sub_product(r[19], t2281);
+            r[469] = r[72].minus(r[73]);
+            let t2284 = r[86].minus(t2265).minus(r[857]).sub_product(r[88], r[429]);
+            let t2285 = r[856].add_product(r[6], t2284).add_product(r[72], r[430]);
+            r[430] = t2285;
+            let t2286 = r[86].minus(t2265).minus(r[860]).sub_product(r[88], r[432]);
+            r[860] = t2286;
+            let t2287 = r[859].add_product(r[7], t2286).add_product(r[73], r[433]);
+            r[433] = t2287;
+            let t2288 = t2285.minus(t2287);
+            r[859] = t2288;
+            r[855] = r[855].add_product(r[440], t2288);
+            let t2290 = t2271.add_product(r[88], r[426]);
+            r[538] = r[28]
+                .times(t2284)
+                .add_product(r[50], r[524])
+                .add_product(r[72], r[538])
+                .sub_product(r[6], t2290);
+            r[524] = t2271.add_product(r[88], r[548]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t2293 = r[29]
+                .times(r[860])
+                .add_product(r[51], r[526])
+                .add_product(r[73], r[537])
+                .sub_product(r[7], r[524]);
+            r[524] = t2293;
+            let t2294 = r[538].minus(t2293);
+            let t2295 = r[440]
+                .times(t2294)
+                .add_product(r[445], r[859])
+                .add_product(r[854], r[854]);
+            let t2296 = r[865].add_product(r[6], r[87]).add_product(r[72], r[429]);
+            r[429] = t2296;
+            let t2297 = r[866].add_product(r[7], r[87]).add_product(r[73], r[432]);
+            r[432] = t2297;
+            let t2298 = t2296.minus(t2297);
+            let t2299 = r[864].add_product(r[441], t2298);
+            let t2300 = r[28]
+                .times(r[87])
+                .add_product(r[50], r[65])
+                .add_product(r[72], r[426]);
+            r[426] = t2300;
+            let t2301 = r[29]
+                .times(r[87])
+                .add_product(r[51], r[65])
+                .add_product(r[73], r[548]);
+            r[548] = t2301;
+            let t2302 = t2300.minus(t2301);
+            let t2303 = r[441]
+                .times(t2302)
+                .add_product(r[519], t2298)
+                .add_product(r[863], r[863]);
+            r[117] = r[490]
+                .negated()
+                .add_product(r[535], r[469])
+                .add_product(r[853], r[853])
+                .add_product(r[40], r[855])
+                .add_product(r[62], r[479])
+                .add_product(r[84], r[502])
+                .add_product(r[18], t2295)
+                .add_product(r[41], t2299)
+                .add_product(r[63], r[511])
+                .add_product(r[85], r[489])
+                .add_product(r[19], t2303);
+            let t2305 = r[86].minus(r[982]).minus(r[870]).sub_product(r[88], r[428]);
+            let t2306 = r[869].add_product(r[2], t2305).add_product(r[68], r[446]);
+            r[446] = t2306;
+            let t2307 = r[418].minus(t2306);
+            let t2308 = r[868].add_product(r[461], t2307);
+            let t2309 = r[843].add_product(r[88], r[501]);
+            let t2310 = r[24]
+                .times(t2305)
+                .add_product(r[46], r[568])
+                .add_product(r[68], r[512])
+                .sub_product(r[2], t2309);
+            r[512] = t2310;
+            let t2311 = r[549].plus(t2310);
+            let t2312 = r[461]
+                .times(t2311)
+                .sub_product(r[564], t2307)
+                .sub_product(r[867], r[867]);
+            let t2313 = r[874].add_product(r[2], r[87]).add_product(r[68], r[428]);
+            r[428] = t2313;
+            let t2314 = r[87].minus(t2313);
+            let t2315 = r[873].add_product(r[462], t2314);
+            let t2316 = r[24]
+                .times(r[87])
+                .add_product(r[46], r[65])
+                .add_product(r[68], r[501]);
+            r[501] = t2316;
+            let t2317 = r[462]
+                .times(t2316)
+                .sub_product(r[571], t2314)
+                .sub_product(r[872], r[872]);
+            r[572] = r[68]
+                .times(r[862])
+                .add_product(r[46], r[46])
+                .add_product(r[40], t2308)
+                .add_product(r[62], r[566])
+                .add_product(r[84], r[565])
+                .add_product(r[41], t2315)
+                .add_product(r[63], r[573])
+                .add_product(r[85], r[572])
+                .sub_product(r[18], t2312)
+                .sub_product(r[19], t2317);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t2319 = r[72].minus(r[74]);
+            let t2320 = r[86].minus(r[982]).minus(r[880]).sub_product(r[88], r[454]);
+            let t2321 = r[879].add_product(r[8], t2320).add_product(r[74], r[455]);
+            r[455] = t2321;
+            let t2322 = r[430].minus(t2321);
+            let t2323 = r[878].add_product(r[464], t2322);
+            let t2324 = r[843].add_product(r[88], r[577]);
+            let t2325 = r[30]
+                .times(t2320)
+                .add_product(r[52], r[584])
+                .add_product(r[74], r[578])
+                .sub_product(r[8], t2324);
+            r[578] = t2325;
+            let t2326 = r[538].minus(t2325);
+            let t2327 = r[464]
+                .times(t2326)
+                .add_product(r[580], t2322)
+                .add_product(r[877], r[877]);
+            let t2328 = r[884].add_product(r[8], r[87]).add_product(r[74], r[454]);
+            r[454] = t2328;
+            let t2329 = r[429].minus(t2328);
+            let t2330 = r[883].add_product(r[465], t2329);
+            let t2331 = r[30]
+                .times(r[87])
+                .add_product(r[52], r[65])
+                .add_product(r[74], r[577]);
+            r[577] = t2331;
+            let t2332 = r[426].minus(t2331);
+            let t2333 = r[465]
+                .times(t2332)
+                .add_product(r[587], t2329)
+                .add_product(r[882], r[882]);
+            r[118] = r[572]
+                .negated()
+                .add_product(r[576], t2319)
+                .add_product(r[876], r[876])
+                .add_product(r[40], t2323)
+                .add_product(r[62], r[582])
+                .add_product(r[84], r[581])
+                .add_product(r[18], t2327)
+                .add_product(r[41], t2330)
+                .add_product(r[63], r[589])
+                .add_product(r[85], r[588])
+                .add_product(r[19], t2333);
+            let t2335 = r[86].minus(r[982]).minus(r[889]).sub_product(r[88], r[453]);
+            let t2336 = r[888].add_product(r[3], t2335).add_product(r[69], r[466]);
+            r[466] = t2336;
+            let t2337 = r[418].minus(t2336);
+            r[887] = r[887].add_product(r[482], t2337);
+            let t2339 = r[843].add_product(r[88], r[591]);
+            let t2340 = r[25]
+                .times(t2335)
+                .add_product(r[47], r[598])
+                .add_product(r[69], r[592])
+                .sub_product(r[3], t2339);
+            r[592] = t2340;
+            let t2341 = r[549].plus(t2340);
+            r[886] = r[482]
+                .times(t2341)
+                .sub_product(r[594], t2337)
+                .sub_product(r[886], r[886]);
+            let t2343 = r[893].add_product(r[3], r[87]).add_product(r[69], r[453]);
+            r[453] = t2343;
+            let t2344 = r[87].minus(t2343);
+            r[892] = r[892].add_product(r[483], t2344);
+            let t2346 = r[25]
+                .times(r[87])
+                .add_product(r[47], r[65])
+                .add_product(r[69], r[591]);
+            r[591] = t2346;
+            r[891] = r[483]
+                .times(t2346)
+                .sub_product(r[601], t2344)
+                .sub_product(r[891], r[891]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t2348 = r[69]
+                .times(r[885])
+                .add_product(r[47], r[47])
+                .add_product(r[40], r[887])
+                .add_product(r[62], r[596])
+                .add_product(r[84], r[595])
+                .add_product(r[41], r[892])
+                .add_product(r[63], r[603])
+                .add_product(r[85], r[602])
+                .sub_product(r[18], r[886])
+                .sub_product(r[19], r[891]);
+            r[891] = t2348;
+            let t2349 = r[72].minus(r[75]);
+            let t2350 = r[86].minus(r[982]).minus(r[899]).sub_product(r[88], r[474]);
+            let t2351 = r[898].add_product(r[9], t2350).add_product(r[75], r[475]);
+            r[475] = t2351;
+            let t2352 = r[430].minus(t2351);
+            let t2353 = r[897].add_product(r[477], t2352);
+            let t2354 = r[843].add_product(r[88], r[607]);
+            let t2355 = r[31]
+                .times(t2350)
+                .add_product(r[53], r[614])
+                .add_product(r[75], r[608])
+                .sub_product(r[9], t2354);
+            r[608] = t2355;
+            let t2356 = r[538].minus(t2355);
+            let t2357 = r[477]
+                .times(t2356)
+                .add_product(r[610], t2352)
+                .add_product(r[896], r[896]);
+            let t2358 = r[903].add_product(r[9], r[87]).add_product(r[75], r[474]);
+            r[474] = t2358;
+            let t2359 = r[429].minus(t2358);
+            let t2360 = r[902].add_product(r[484], t2359);
+            let t2361 = r[31]
+                .times(r[87])
+                .add_product(r[53], r[65])
+                .add_product(r[75], r[607]);
+            r[607] = t2361;
+            let t2362 = r[426].minus(t2361);
+            let t2363 = r[484]
+                .times(t2362)
+                .add_product(r[617], t2359)
+                .add_product(r[901], r[901]);
+            r[119] = t2348
+                .negated()
+                .add_product(r[606], t2349)
+                .add_product(r[895], r[895])
+                .add_product(r[40], t2353)
+                .add_product(r[62], r[612])
+                .add_product(r[84], r[611])
+                .add_product(r[18], t2357)
+                .add_product(r[41], t2360)
+                .add_product(r[63], r[619])
+                .add_product(r[85], r[618])
+                .add_product(r[19], t2363);
+            let t2365 = r[86].minus(r[982]).minus(r[908]).sub_product(r[88], r[473]);
+            let t2366 = r[907].add_product(r[4], t2365).add_product(r[70], r[486]);
+            r[486] = t2366;
+            let t2367 = r[418].minus(t2366);
+            r[906] = r[906].add_product(r[488], t2367);
+            let t2369 = r[843].add_product(r[88], r[621]);
+            let t2370 = r[26]
+                .times(t2365)
+                .add_product(r[48], r[628])
+                .add_product(r[70], r[622])
+                .sub_product(r[4], t2369);
+            r[622] = t2370;
+            let t2371 = r[549].plus(t2370);
+            r[905] = r[488]
+                .times(t2371)
+                .sub_product(r[624], t2367)
+                .sub_product(r[905], r[905]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t2373 = r[912].add_product(r[4], r[87]).add_product(r[70], r[473]);
+            r[473] = t2373;
+            let t2374 = r[87].minus(t2373);
+            let t2375 = r[911].add_product(r[503], t2374);
+            let t2376 = r[26]
+                .times(r[87])
+                .add_product(r[48], r[65])
+                .add_product(r[70], r[621]);
+            r[621] = t2376;
+            let t2377 = r[503]
+                .times(t2376)
+                .sub_product(r[631], t2374)
+                .sub_product(r[910], r[910]);
+            let t2378 = r[70]
+                .times(r[904])
+                .add_product(r[48], r[48])
+                .add_product(r[40], r[906])
+                .add_product(r[62], r[626])
+                .add_product(r[84], r[625])
+                .add_product(r[41], t2375)
+                .add_product(r[63], r[633])
+                .add_product(r[85], r[632])
+                .sub_product(r[18], r[905])
+                .sub_product(r[19], t2377);
+            r[632] = t2378;
+            let t2379 = r[72].minus(r[76]);
+            let t2380 = r[86].minus(r[982]).minus(r[918]).sub_product(r[88], r[495]);
+            let t2381 = r[917].add_product(r[10], t2380).add_product(r[76], r[496]);
+            r[496] = t2381;
+            let t2382 = r[430].minus(t2381);
+            let t2383 = r[916].add_product(r[498], t2382);
+            let t2384 = r[843].add_product(r[88], r[637]);
+            let t2385 = r[32]
+                .times(t2380)
+                .add_product(r[54], r[644])
+                .add_product(r[76], r[638])
+                .sub_product(r[10], t2384);
+            r[638] = t2385;
+            let t2386 = r[538].minus(t2385);
+            let t2387 = r[498]
+                .times(t2386)
+                .add_product(r[640], t2382)
+                .add_product(r[915], r[915]);
+            let t2388 = r[922].add_product(r[10], r[87]).add_product(r[76], r[495]);
+            r[495] = t2388;
+            let t2389 = r[429].minus(t2388);
+            let t2390 = r[921].add_product(r[504], t2389);
+            let t2391 = r[32]
+                .times(r[87])
+                .add_product(r[54], r[65])
+                .add_product(r[76], r[637]);
+            r[637] = t2391;
+            let t2392 = r[426].minus(t2391);
+            let t2393 = r[504]
+                .times(t2392)
+                .add_product(r[647], t2389)
+                .add_product(r[920], r[920]);
+            r[120] = t2378
+                .negated()
+                .add_product(r[636], t2379)
+                .add_product(r[914], r[914])
+                .add_product(r[40], t2383)
+                .add_product(r[62], r[642])
+                .add_product(r[84], r[641])
+                .add_product(r[18], t2387)
+                .add_product(r[41], t2390)
+                .add_product(r[63], r[649])
+                .add_product(r[85], r[648])
+                .add_product(r[19], t2393);
+            let t2395 = r[86].minus(r[982]).minus(r[926]).sub_product(r[88], r[494]);
+            r[926] = t2395;
+            r[506] = r[925].add_product(r[5], t2395).add_product(r[71], r[506]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t2397 = r[418].minus(r[506]);
+            let t2398 = r[924].add_product(r[419], t2397);
+            let t2399 = r[843].add_product(r[88], r[651]);
+            let t2400 = r[27]
+                .times(r[926])
+                .add_product(r[49], r[657])
+                .add_product(r[71], r[652])
+                .sub_product(r[5], t2399);
+            r[652] = t2400;
+            let t2401 = r[549].plus(t2400);
+            let t2402 = r[419]
+                .times(t2401)
+                .sub_product(r[478], t2397)
+                .sub_product(r[487], r[487]);
+            let t2403 = r[930].add_product(r[5], r[87]).add_product(r[71], r[494]);
+            r[494] = t2403;
+            let t2404 = r[87].minus(t2403);
+            let t2405 = r[929].add_product(r[435], t2404);
+            let t2406 = r[27]
+                .times(r[87])
+                .add_product(r[49], r[65])
+                .add_product(r[71], r[651]);
+            r[651] = t2406;
+            let t2407 = r[435]
+                .times(t2406)
+                .sub_product(r[661], t2404)
+                .sub_product(r[928], r[928]);
+            let t2408 = r[71]
+                .times(r[923])
+                .add_product(r[49], r[49])
+                .add_product(r[40], t2398)
+                .add_product(r[62], r[655])
+                .add_product(r[84], r[654])
+                .add_product(r[41], t2405)
+                .add_product(r[63], r[663])
+                .add_product(r[85], r[662])
+                .sub_product(r[18], t2402)
+                .sub_product(r[19], t2407);
+            r[662] = t2408;
+            let t2409 = r[72].minus(r[77]);
+            let t2410 = r[86].minus(r[982]).minus(r[935]).sub_product(r[88], r[514]);
+            let t2411 = r[934].add_product(r[11], t2410).add_product(r[77], r[515]);
+            r[515] = t2411;
+            let t2412 = r[430].minus(t2411);
+            let t2413 = r[933].add_product(r[431], t2412);
+            let t2414 = r[843].add_product(r[88], r[666]);
+            let t2415 = r[33]
+                .times(t2410)
+                .add_product(r[55], r[672])
+                .add_product(r[77], r[667])
+                .sub_product(r[11], t2414);
+            r[667] = t2415;
+            let t2416 = r[538].minus(t2415);
+            let t2417 = r[431]
+                .times(t2416)
+                .add_product(r[467], t2412)
+                .add_product(r[539], r[539]);
+            let t2418 = r[937].add_product(r[11], r[87]).add_product(r[77], r[514]);
+            r[514] = t2418;
+            let t2419 = r[429].minus(t2418);
+            let t2420 = r[858].add_product(r[518], t2419);
+            let t2421 = r[33]
+                .times(r[87])
+                .add_product(r[55], r[65])
+                .add_product(r[77], r[666]);
+            r[666] = t2421;
+            let t2422 = r[426].minus(t2421);
+            let t2423 = r[518]
+                .times(t2422)
+                .add_product(r[491], t2419)
+                .add_product(r[457], r[457]);
+            r[115] = t2408
+                .negated()
+                .add_product(r[665], t2409)
+                .add_product(r[932], r[932])
+                .add_product(r[40], t2413)
+                .add_product(r[62], r[670])
+                .add_product(r[84], r[669])
+                .add_product(r[18], t2417)
+                .add_product(r[41], t2420)
+                .add_product(r[63], r[675])
+                .add_product(r[85], r[674])
+                .add_product(r[19], t2423);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t2425 = r[67].minus(r[68]);
+            let t2426 = r[421].minus(r[446]);
+            let t2427 = r[940].add_product(r[444], t2426);
+            let t2428 = r[481].minus(r[512]);
+            let t2429 = r[444]
+                .times(t2428)
+                .add_product(r[678], t2426)
+                .add_product(r[939], r[939]);
+            let t2430 = r[420].minus(r[428]);
+            let t2431 = r[942].add_product(r[531], t2430);
+            let t2432 = r[460].minus(r[501]);
+            let t2433 = r[531]
+                .times(t2432)
+                .add_product(r[681], t2430)
+                .add_product(r[941], r[941]);
+            let t2434 = r[677]
+                .times(t2425)
+                .add_product(r[938], r[938])
+                .add_product(r[40], t2427)
+                .add_product(r[62], r[680])
+                .add_product(r[84], r[679])
+                .add_product(r[18], t2429)
+                .add_product(r[41], t2431)
+                .add_product(r[63], r[683])
+                .add_product(r[85], r[682])
+                .add_product(r[19], t2433);
+            r[682] = t2434;
+            let t2435 = r[73].minus(r[74]);
+            let t2436 = r[433].minus(r[455]);
+            let t2437 = r[946].add_product(r[527], t2436);
+            let t2438 = r[524].minus(r[578]);
+            let t2439 = r[527]
+                .times(t2438)
+                .add_product(r[686], t2436)
+                .add_product(r[945], r[945]);
+            let t2440 = r[432].minus(r[454]);
+            let t2441 = r[949].add_product(r[532], t2440);
+            let t2442 = r[548].minus(r[577]);
+            let t2443 = r[532]
+                .times(t2442)
+                .add_product(r[689], t2440)
+                .add_product(r[948], r[948]);
+            r[132] = t2434
+                .negated()
+                .add_product(r[685], t2435)
+                .add_product(r[944], r[944])
+                .add_product(r[40], t2437)
+                .add_product(r[62], r[688])
+                .add_product(r[84], r[687])
+                .add_product(r[18], t2439)
+                .add_product(r[41], t2441)
+                .add_product(r[63], r[691])
+                .add_product(r[85], r[690])
+                .add_product(r[19], t2443);
+            let t2445 = r[67].minus(r[69]);
+            let t2446 = r[421].minus(r[466]);
+            let t2447 = r[951].add_product(r[541], t2446);
+            let t2448 = r[481].minus(r[592]);
+            let t2449 = r[541]
+                .times(t2448)
+                .add_product(r[693], t2446)
+                .add_product(r[947], r[947]);
+            let t2450 = r[420].minus(r[453]);
+            let t2451 = r[953].add_product(r[543], t2450);
+            let t2452 = r[460].minus(r[591]);
+            let t2453 = r[543]
+                .times(t2452)
+                .add_product(r[696], t2450)
+                .add_product(r[952], r[952]);
+            r[697] = r[692]
+                .times(t2445)
+                .add_product(r[950], r[950])
+                .add_product(r[40], t2447)
+                .add_product(r[62], r[695])
+                .add_product(r[84], r[694])
+                .add_product(r[18], t2449)
+                .add_product(r[41], t2451)
+                .add_product(r[63], r[698])
+                .add_product(r[85], r[697])
+                .add_product(r[19], t2453);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t2455 = r[73].minus(r[75]);
+            let t2456 = r[433].minus(r[475]);
+            let t2457 = r[957].add_product(r[536], t2456);
+            let t2458 = r[524].minus(r[608]);
+            let t2459 = r[536]
+                .times(t2458)
+                .add_product(r[701], t2456)
+                .add_product(r[956], r[956]);
+            let t2460 = r[432].minus(r[474]);
+            let t2461 = r[959].add_product(r[540], t2460);
+            let t2462 = r[548].minus(r[607]);
+            let t2463 = r[540]
+                .times(t2462)
+                .add_product(r[704], t2460)
+                .add_product(r[958], r[958]);
+            r[111] = r[697]
+                .negated()
+                .add_product(r[700], t2455)
+                .add_product(r[955], r[955])
+                .add_product(r[40], t2457)
+                .add_product(r[62], r[703])
+                .add_product(r[84], r[702])
+                .add_product(r[18], t2459)
+                .add_product(r[41], t2461)
+                .add_product(r[63], r[706])
+                .add_product(r[85], r[705])
+                .add_product(r[19], t2463);
+            let t2465 = r[67].minus(r[70]);
+            let t2466 = r[421].minus(r[486]);
+            let t2467 = r[962].add_product(r[550], t2466);
+            let t2468 = r[481].minus(r[622]);
+            let t2469 = r[550]
+                .times(t2468)
+                .add_product(r[708], t2466)
+                .add_product(r[961], r[961]);
+            let t2470 = r[420].minus(r[473]);
+            let t2471 = r[964].add_product(r[551], t2470);
+            let t2472 = r[460].minus(r[621]);
+            let t2473 = r[551]
+                .times(t2472)
+                .add_product(r[711], t2470)
+                .add_product(r[963], r[963]);
+            let t2474 = r[707]
+                .times(t2465)
+                .add_product(r[960], r[960])
+                .add_product(r[40], t2467)
+                .add_product(r[62], r[710])
+                .add_product(r[84], r[709])
+                .add_product(r[18], t2469)
+                .add_product(r[41], t2471)
+                .add_product(r[63], r[713])
+                .add_product(r[85], r[712])
+                .add_product(r[19], t2473);
+            r[712] = t2474;
+            let t2475 = r[73].minus(r[76]);
+            let t2476 = r[433].minus(r[496]);
+            let t2477 = r[968].add_product(r[546], t2476);
+            let t2478 = r[524].minus(r[638]);
+            let t2479 = r[546]
+                .times(t2478)
+                .add_product(r[716], t2476)
+                .add_product(r[967], r[967]);
+            let t2480 = r[432].minus(r[495]);
+            let t2481 = r[970].add_product(r[552], t2480);
+            let t2482 = r[548].minus(r[637]);
+            let t2483 = r[552]
+                .times(t2482)
+                .add_product(r[719], t2480)
+                .add_product(r[969], r[969]);
+            r[128] = t2474
+                .negated()
+                .add_product(r[715], t2475)
+                .add_product(r[966], r[966])
+                .add_product(r[40], t2477)
+                .add_product(r[62], r[718])
+                .add_product(r[84], r[717])
+                .add_product(r[18], t2479)
+                .add_product(r[41], t2481)
+                .add_product(r[63], r[721])
+                .add_product(r[85], r[720])
+                .add_product(r[19], t2483);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t2485 = r[67].minus(r[71]);
+            let t2486 = r[421].minus(r[506]);
+            let t2487 = r[972].add_product(r[554], t2486);
+            let t2488 = r[481].minus(r[652]);
+            let t2489 = r[554]
+                .times(t2488)
+                .add_product(r[523], t2486)
+                .add_product(r[528], r[528]);
+            let t2490 = r[420].minus(r[494]);
+            let t2491 = r[848].add_product(r[555], t2490);
+            let t2492 = r[460].minus(r[651]);
+            let t2493 = r[555]
+                .times(t2492)
+                .add_product(r[544], t2490)
+                .add_product(r[521], r[521]);
+            let t2494 = r[73].minus(r[77]);
+            let t2495 = r[433].minus(r[515]);
+            let t2496 = r[974].add_product(r[557], t2495);
+            let t2497 = r[524].minus(r[667]);
+            let t2498 = r[557]
+                .times(t2497)
+                .add_product(r[505], t2495)
+                .add_product(r[513], r[513]);
+            let t2499 = r[432].minus(r[514]);
+            let t2500 = r[861].add_product(r[559], t2499);
+            let t2501 = r[548].minus(r[666]);
+            let t2502 = r[559]
+                .times(t2501)
+                .add_product(r[442], t2499)
+                .add_product(r[508], r[508]);
+            r[116] = r[726]
+                .times(t2494)
+                .add_product(r[973], r[973])
+                .add_product(r[40], t2496)
+                .add_product(r[62], r[728])
+                .add_product(r[84], r[727])
+                .add_product(r[18], t2498)
+                .add_product(r[41], t2500)
+                .add_product(r[63], r[729])
+                .add_product(r[85], r[463])
+                .add_product(r[19], t2502)
+                .sub_product(r[722], t2485)
+                .sub_product(r[971], r[971])
+                .sub_product(r[40], t2487)
+                .sub_product(r[62], r[724])
+                .sub_product(r[84], r[723])
+                .sub_product(r[18], t2489)
+                .sub_product(r[41], t2491)
+                .sub_product(r[63], r[725])
+                .sub_product(r[85], r[560])
+                .sub_product(r[19], t2493);
+            let t2504 = r[68].minus(r[69]);
+            let t2505 = r[446].minus(r[466]);
+            let t2506 = r[976].add_product(r[443], t2505);
+            let t2507 = r[512].minus(r[592]);
+            let t2508 = r[443]
+                .times(t2507)
+                .add_product(r[593], t2505)
+                .add_product(r[597], r[597]);
+            let t2509 = r[428].minus(r[453]);
+            let t2510 = r[890].add_product(r[553], t2509);
+            let t2511 = r[501].minus(r[591]);
+            let t2512 = r[553]
+                .times(t2511)
+                .add_product(r[600], t2509)
+                .add_product(r[604], r[604]);
+            r[599] = r[730]
+                .times(t2504)
+                .add_product(r[975], r[975])
+                .add_product(r[40], t2506)
+                .add_product(r[62], r[732])
+                .add_product(r[84], r[731])
+                .add_product(r[18], t2508)
+                .add_product(r[41], t2510)
+                .add_product(r[63], r[733])
+                .add_product(r[85], r[599])
+                .add_product(r[19], t2512);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t2514 = r[74].minus(r[75]);
+            let t2515 = r[455].minus(r[475]);
+            let t2516 = r[979].add_product(r[545], t2515);
+            let t2517 = r[578].minus(r[608]);
+            let t2518 = r[545]
+                .times(t2517)
+                .add_product(r[609], t2515)
+                .add_product(r[613], r[613]);
+            let t2519 = r[454].minus(r[474]);
+            let t2520 = r[900].add_product(r[434], t2519);
+            let t2521 = r[577].minus(r[607]);
+            let t2522 = r[434]
+                .times(t2521)
+                .add_product(r[616], t2519)
+                .add_product(r[620], r[620]);
+            r[122] = r[599]
+                .negated()
+                .add_product(r[735], t2514)
+                .add_product(r[978], r[978])
+                .add_product(r[40], t2516)
+                .add_product(r[62], r[737])
+                .add_product(r[84], r[736])
+                .add_product(r[18], t2518)
+                .add_product(r[41], t2520)
+                .add_product(r[63], r[738])
+                .add_product(r[85], r[615])
+                .add_product(r[19], t2522);
+            let t2524 = r[68].minus(r[70]);
+            let t2525 = r[446].minus(r[486]);
+            let t2526 = r[981].add_product(r[497], t2525);
+            let t2527 = r[512].minus(r[622]);
+            let t2528 = r[497]
+                .times(t2527)
+                .add_product(r[623], t2525)
+                .add_product(r[627], r[627]);
+            let t2529 = r[428].minus(r[473]);
+            let t2530 = r[909].add_product(r[476], t2529);
+            let t2531 = r[501].minus(r[621]);
+            let t2532 = r[476]
+                .times(t2531)
+                .add_product(r[630], t2529)
+                .add_product(r[634], r[634]);
+            let t2533 = r[739]
+                .times(t2524)
+                .add_product(r[980], r[980])
+                .add_product(r[40], t2526)
+                .add_product(r[62], r[741])
+                .add_product(r[84], r[740])
+                .add_product(r[18], t2528)
+                .add_product(r[41], t2530)
+                .add_product(r[63], r[742])
+                .add_product(r[85], r[629])
+                .add_product(r[19], t2532);
+            r[629] = t2533;
+            let t2534 = r[74].minus(r[76]);
+            let t2535 = r[455].minus(r[496]);
+            let t2536 = r[984].add_product(r[422], t2535);
+            let t2537 = r[578].minus(r[638]);
+            let t2538 = r[422]
+                .times(t2537)
+                .add_product(r[639], t2535)
+                .add_product(r[643], r[643]);
+            let t2539 = r[454].minus(r[495]);
+            let t2540 = r[919].add_product(r[556], t2539);
+            let t2541 = r[577].minus(r[637]);
+            let t2542 = r[556]
+                .times(t2541)
+                .add_product(r[646], t2539)
+                .add_product(r[650], r[650]);
+            r[112] = t2533
+                .negated()
+                .add_product(r[744], t2534)
+                .add_product(r[983], r[983])
+                .add_product(r[40], t2536)
+                .add_product(r[62], r[746])
+                .add_product(r[84], r[745])
+                .add_product(r[18], t2538)
+                .add_product(r[41], t2540)
+                .add_product(r[63], r[747])
+                .add_product(r[85], r[645])
+                .add_product(r[19], t2542);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t2544 = r[68].minus(r[71]);
+            let t2545 = r[446].minus(r[506]);
+            let t2546 = r[567].add_product(r[458], t2545);
+            let t2547 = r[512].minus(r[652]);
+            let t2548 = r[458]
+                .times(t2547)
+                .add_product(r[653], t2545)
+                .add_product(r[656], r[656]);
+            let t2549 = r[428].minus(r[494]);
+            let t2550 = r[574].add_product(r[516], t2549);
+            let t2551 = r[501].minus(r[651]);
+            let t2552 = r[516]
+                .times(t2551)
+                .add_product(r[660], t2549)
+                .add_product(r[664], r[664]);
+            let t2553 = r[74].minus(r[77]);
+            let t2554 = r[455].minus(r[515]);
+            let t2555 = r[583].add_product(r[456], t2554);
+            let t2556 = r[578].minus(r[667]);
+            let t2557 = r[456]
+                .times(t2556)
+                .add_product(r[668], t2554)
+                .add_product(r[671], r[671]);
+            let t2558 = r[454].minus(r[514]);
+            let t2559 = r[590].add_product(r[507], t2558);
+            let t2560 = r[577].minus(r[666]);
+            let t2561 = r[507]
+                .times(t2560)
+                .add_product(r[533], t2558)
+                .add_product(r[676], r[676]);
+            r[121] = r[569]
+                .times(t2553)
+                .add_product(r[927], r[927])
+                .add_product(r[40], t2555)
+                .add_product(r[62], r[750])
+                .add_product(r[84], r[579])
+                .add_product(r[18], t2557)
+                .add_product(r[41], t2559)
+                .add_product(r[63], r[673])
+                .add_product(r[85], r[586])
+                .add_product(r[19], t2561)
+                .sub_product(r[748], t2544)
+                .sub_product(r[985], r[985])
+                .sub_product(r[40], t2546)
+                .sub_product(r[62], r[749])
+                .sub_product(r[84], r[563])
+                .sub_product(r[18], t2548)
+                .sub_product(r[41], t2550)
+                .sub_product(r[63], r[658])
+                .sub_product(r[85], r[570])
+                .sub_product(r[19], t2552);
+            r[586] = r[78].minus(r[79]);
+            let t2564 = r[86].minus(r[982]).minus(r[987]).sub_product(r[88], r[517]);
+            let t2565 = r[986].add_product(r[12], t2564).add_product(r[78], r[509]);
+            r[509] = t2565;
+            let t2566 = r[86].minus(r[982]).minus(r[990]).sub_product(r[88], r[520]);
+            r[990] = t2566;
+            let t2567 = r[989].add_product(r[13], t2566).add_product(r[79], r[449]);
+            r[449] = t2567;
+            let t2568 = t2565.minus(t2567);
+            r[989] = t2568;
+            r[871] = r[871].add_product(r[427], t2568);
+            let t2570 = r[843].add_product(r[88], r[751]);
+            r[752] = r[34]
+                .times(t2564)
+                .add_product(r[56], r[761])
+                .add_product(r[78], r[752])
+                .sub_product(r[12], t2570);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t2572 = r[843].add_product(r[88], r[754]);
+            let t2573 = r[35]
+                .times(r[990])
+                .add_product(r[57], r[764])
+                .add_product(r[79], r[755])
+                .sub_product(r[13], t2572);
+            r[755] = t2573;
+            let t2574 = r[752].minus(t2573);
+            let t2575 = r[427]
+                .times(t2574)
+                .add_product(r[757], r[989])
+                .add_product(r[881], r[881]);
+            let t2576 = r[994].add_product(r[12], r[87]).add_product(r[78], r[517]);
+            r[517] = t2576;
+            let t2577 = r[995].add_product(r[13], r[87]).add_product(r[79], r[520]);
+            r[520] = t2577;
+            let t2578 = t2576.minus(t2577);
+            let t2579 = r[993].add_product(r[500], t2578);
+            let t2580 = r[34]
+                .times(r[87])
+                .add_product(r[56], r[65])
+                .add_product(r[78], r[751]);
+            r[751] = t2580;
+            let t2581 = r[35]
+                .times(r[87])
+                .add_product(r[57], r[65])
+                .add_product(r[79], r[754]);
+            r[754] = t2581;
+            let t2582 = t2580.minus(t2581);
+            let t2583 = r[500]
+                .times(t2582)
+                .add_product(r[768], t2578)
+                .add_product(r[992], r[992]);
+            r[123] = r[490]
+                .negated()
+                .add_product(r[585], r[586])
+                .add_product(r[936], r[936])
+                .add_product(r[40], r[871])
+                .add_product(r[62], r[759])
+                .add_product(r[84], r[758])
+                .add_product(r[18], t2575)
+                .add_product(r[41], t2579)
+                .add_product(r[63], r[770])
+                .add_product(r[85], r[769])
+                .add_product(r[19], t2583);
+            r[769] = r[78].minus(r[80]);
+            let t2586 = r[86].minus(r[982]).minus(r[999]).sub_product(r[88], r[417]);
+            let t2587 = r[998].add_product(r[14], t2586).add_product(r[80], r[423]);
+            r[423] = t2587;
+            let t2588 = r[509].minus(t2587);
+            r[997] = r[997].add_product(r[452], t2588);
+            let t2590 = r[843].add_product(r[88], r[773]);
+            let t2591 = r[36]
+                .times(t2586)
+                .add_product(r[58], r[780])
+                .add_product(r[80], r[774])
+                .sub_product(r[14], t2590);
+            r[774] = t2591;
+            let t2592 = r[752].minus(t2591);
+            r[996] = r[452]
+                .times(t2592)
+                .add_product(r[776], t2588)
+                .add_product(r[996], r[996]);
+            let t2594 = r[1004].add_product(r[14], r[87]).add_product(r[80], r[417]);
+            r[417] = t2594;
+            let t2595 = t2576.minus(t2594);
+            r[1003] = r[1003].add_product(r[499], t2595);
+            let t2597 = r[36]
+                .times(r[87])
+                .add_product(r[58], r[65])
+                .add_product(r[80], r[773]);
+            r[773] = t2597;
+            let t2598 = t2580.minus(t2597);
+            r[1002] = r[499]
+                .times(t2598)
+                .add_product(r[784], t2595)
+                .add_product(r[1002], r[1002]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            r[124] = r[572]
+                .negated()
+                .add_product(r[459], r[769])
+                .add_product(r[852], r[852])
+                .add_product(r[40], r[997])
+                .add_product(r[62], r[778])
+                .add_product(r[84], r[777])
+                .add_product(r[18], r[996])
+                .add_product(r[41], r[1003])
+                .add_product(r[63], r[786])
+                .add_product(r[85], r[785])
+                .add_product(r[19], r[1002]);
+            let t2601 = r[78].minus(r[81]);
+            let t2602 = r[86].minus(r[982]).minus(r[1007]).sub_product(r[88], r[437]);
+            let t2603 = r[1006].add_product(r[15], t2602).add_product(r[81], r[425]);
+            r[425] = t2603;
+            let t2604 = r[509].minus(t2603);
+            let t2605 = r[1005].add_product(r[472], t2604);
+            let t2606 = r[843].add_product(r[88], r[782]);
+            let t2607 = r[37]
+                .times(t2602)
+                .add_product(r[59], r[794])
+                .add_product(r[81], r[575])
+                .sub_product(r[15], t2606);
+            r[575] = t2607;
+            let t2608 = r[752].minus(t2607);
+            let t2609 = r[472]
+                .times(t2608)
+                .add_product(r[790], t2604)
+                .add_product(r[875], r[875]);
+            let t2610 = r[1011].add_product(r[15], r[87]).add_product(r[81], r[437]);
+            r[437] = t2610;
+            let t2611 = r[517].minus(t2610);
+            let t2612 = r[1010].add_product(r[561], t2611);
+            let t2613 = r[37]
+                .times(r[87])
+                .add_product(r[59], r[65])
+                .add_product(r[81], r[782]);
+            r[782] = t2613;
+            let t2614 = r[751].minus(t2613);
+            let t2615 = r[561]
+                .times(t2614)
+                .add_product(r[797], t2611)
+                .add_product(r[1009], r[1009]);
+            r[125] = r[891]
+                .negated()
+                .add_product(r[788], t2601)
+                .add_product(r[1001], r[1001])
+                .add_product(r[40], t2605)
+                .add_product(r[62], r[792])
+                .add_product(r[84], r[791])
+                .add_product(r[18], t2609)
+                .add_product(r[41], t2612)
+                .add_product(r[63], r[799])
+                .add_product(r[85], r[798])
+                .add_product(r[19], t2615);
+            r[798] = r[78].minus(r[82]);
+            let t2618 = r[86].minus(r[982]).minus(r[1015]).sub_product(r[88], r[470]);
+            let t2619 = r[1014].add_product(r[16], t2618).add_product(r[82], r[558]);
+            r[558] = t2619;
+            let t2620 = r[509].minus(t2619);
+            r[1014] = t2620;
+            r[1013] = r[1013].add_product(r[493], t2620);
+            let t2622 = r[843].add_product(r[88], r[801]);
+            let t2623 = r[38]
+                .times(t2618)
+                .add_product(r[60], r[808])
+                .add_product(r[82], r[802])
+                .sub_product(r[16], t2622);
+            r[802] = t2623;
+            r[808] = r[752].minus(t2623);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t2625 = r[493]
+                .times(r[808])
+                .add_product(r[804], r[1014])
+                .add_product(r[1012], r[1012]);
+            let t2626 = r[1020].add_product(r[16], r[87]).add_product(r[82], r[470]);
+            r[470] = t2626;
+            let t2627 = r[517].minus(t2626);
+            let t2628 = r[1019].add_product(r[471], t2627);
+            let t2629 = r[38]
+                .times(r[87])
+                .add_product(r[60], r[65])
+                .add_product(r[82], r[801]);
+            r[801] = t2629;
+            let t2630 = r[751].minus(t2629);
+            let t2631 = r[471]
+                .times(t2630)
+                .add_product(r[811], t2627)
+                .add_product(r[1018], r[1018]);
+            r[126] = r[632]
+                .negated()
+                .add_product(r[605], r[798])
+                .add_product(r[894], r[894])
+                .add_product(r[40], r[1013])
+                .add_product(r[62], r[806])
+                .add_product(r[84], r[805])
+                .add_product(r[18], t2625)
+                .add_product(r[41], t2628)
+                .add_product(r[63], r[813])
+                .add_product(r[85], r[812])
+                .add_product(r[19], t2631);
+            let t2633 = r[78].minus(r[83]);
+            let t2634 = r[86].minus(r[982]).minus(r[844]).sub_product(r[88], r[480]);
+            let t2635 = r[509]
+                .minus(r[781])
+                .sub_product(r[17], t2634)
+                .sub_product(r[83], r[492]);
+            let t2636 = r[760].add_product(r[468], t2635);
+            let t2637 = r[843].add_product(r[88], r[815]);
+            let t2638 = r[752]
+                .add_product(r[17], t2637)
+                .sub_product(r[39], t2634)
+                .sub_product(r[61], r[820])
+                .sub_product(r[83], r[816]);
+            let t2639 = r[468]
+                .times(t2638)
+                .add_product(r[753], t2635)
+                .add_product(r[819], r[819]);
+            let t2640 = r[517]
+                .minus(r[988])
+                .sub_product(r[17], r[87])
+                .sub_product(r[83], r[480]);
+            let t2641 = r[771].add_product(r[562], t2640);
+            let t2642 = r[751]
+                .sub_product(r[39], r[87])
+                .sub_product(r[61], r[65])
+                .sub_product(r[83], r[815]);
+            let t2643 = r[562]
+                .times(t2642)
+                .add_product(r[766], t2640)
+                .add_product(r[822], r[822]);
+            r[127] = r[662]
+                .negated()
+                .add_product(r[635], t2633)
+                .add_product(r[1017], r[1017])
+                .add_product(r[40], t2636)
+                .add_product(r[62], r[818])
+                .add_product(r[84], r[817])
+                .add_product(r[18], t2639)
+                .add_product(r[41], t2641)
+                .add_product(r[63], r[821])
+                .add_product(r[85], r[762])
+                .add_product(r[19], t2643);
+            r[762] = r[79].minus(r[80]);
+            r[821] = r[449].minus(r[423]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t2647 = r[1021].add_product(r[525], r[821]);
+            let t2648 = r[755].minus(r[774]);
+            let t2649 = r[525]
+                .times(t2648)
+                .add_product(r[823], r[821])
+                .add_product(r[913], r[913]);
+            let t2650 = r[520].minus(r[417]);
+            let t2651 = r[1023].add_product(r[510], t2650);
+            let t2652 = r[754].minus(r[773]);
+            let t2653 = r[510]
+                .times(t2652)
+                .add_product(r[826], t2650)
+                .add_product(r[1022], r[1022]);
+            r[131] = r[682]
+                .negated()
+                .add_product(r[659], r[762])
+                .add_product(r[931], r[931])
+                .add_product(r[40], t2647)
+                .add_product(r[62], r[825])
+                .add_product(r[84], r[824])
+                .add_product(r[18], t2649)
+                .add_product(r[41], t2651)
+                .add_product(r[63], r[828])
+                .add_product(r[85], r[827])
+                .add_product(r[19], t2653);
+            let t2655 = r[79].minus(r[81]);
+            let t2656 = r[449].minus(r[425]);
+            let t2657 = r[1025].add_product(r[534], t2656);
+            let t2658 = r[755].minus(r[575]);
+            let t2659 = r[534]
+                .times(t2658)
+                .add_product(r[829], t2656)
+                .add_product(r[1024], r[1024]);
+            let t2660 = r[520].minus(r[437]);
+            let t2661 = r[1027].add_product(r[522], t2660);
+            let t2662 = r[754].minus(r[782]);
+            let t2663 = r[522]
+                .times(t2662)
+                .add_product(r[832], t2660)
+                .add_product(r[1026], r[1026]);
+            r[113] = r[697]
+                .negated()
+                .add_product(r[684], t2655)
+                .add_product(r[943], r[943])
+                .add_product(r[40], t2657)
+                .add_product(r[62], r[831])
+                .add_product(r[84], r[830])
+                .add_product(r[18], t2659)
+                .add_product(r[41], t2661)
+                .add_product(r[63], r[834])
+                .add_product(r[85], r[833])
+                .add_product(r[19], t2663);
+            let t2665 = r[79].minus(r[82]);
+            let t2666 = r[449].minus(r[558]);
+            let t2667 = r[1028].add_product(r[542], t2666);
+            let t2668 = r[755].minus(r[802]);
+            let t2669 = r[542]
+                .times(t2668)
+                .add_product(r[756], t2666)
+                .add_product(r[763], r[763]);
+            let t2670 = r[520].minus(r[470]);
+            let t2671 = r[991].add_product(r[447], t2670);
+            let t2672 = r[754].minus(r[801]);
+            let t2673 = r[447]
+                .times(t2672)
+                .add_product(r[767], t2670)
+                .add_product(r[772], r[772]);
+            r[114] = r[712]
+                .negated()
+                .add_product(r[699], t2665)
+                .add_product(r[954], r[954])
+                .add_product(r[40], t2667)
+                .add_product(r[62], r[836])
+                .add_product(r[84], r[835])
+                .add_product(r[18], t2669)
+                .add_product(r[41], t2671)
+                .add_product(r[63], r[838])
+                .add_product(r[85], r[837])
+                .add_product(r[19], t2673);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t2675 = r[80].minus(r[81]);
+            let t2676 = r[423].minus(r[425]);
+            let t2677 = r[1029].add_product(r[547], t2676);
+            let t2678 = r[774].minus(r[575]);
+            let t2679 = r[547]
+                .times(t2678)
+                .add_product(r[789], t2676)
+                .add_product(r[793], r[793]);
+            let t2680 = r[417].minus(r[437]);
+            let t2681 = r[1008].add_product(r[451], t2680);
+            let t2682 = r[773].minus(r[782]);
+            let t2683 = r[451]
+                .times(t2682)
+                .add_product(r[796], t2680)
+                .add_product(r[800], r[800]);
+            r[129] = r[599]
+                .negated()
+                .add_product(r[765], t2675)
+                .add_product(r[965], r[965])
+                .add_product(r[40], t2677)
+                .add_product(r[62], r[839])
+                .add_product(r[84], r[714])
+                .add_product(r[18], t2679)
+                .add_product(r[41], t2681)
+                .add_product(r[63], r[840])
+                .add_product(r[85], r[795])
+                .add_product(r[19], t2683);
+            let t2685 = r[80].minus(r[82]);
+            let t2686 = r[423].minus(r[558]);
+            let t2687 = r[779].add_product(r[485], t2686);
+            let t2688 = r[774].minus(r[802]);
+            let t2689 = r[485]
+                .times(t2688)
+                .add_product(r[803], t2686)
+                .add_product(r[807], r[807]);
+            let t2690 = r[417].minus(r[470]);
+            let t2691 = r[787].add_product(r[450], t2690);
+            let t2692 = r[773].minus(r[801]);
+            let t2693 = r[450]
+                .times(t2692)
+                .add_product(r[810], t2690)
+                .add_product(r[814], r[814]);
+            r[130] = r[629]
+                .negated()
+                .add_product(r[734], t2685)
+                .add_product(r[977], r[977])
+                .add_product(r[40], t2687)
+                .add_product(r[62], r[841])
+                .add_product(r[84], r[775])
+                .add_product(r[18], t2689)
+                .add_product(r[41], t2691)
+                .add_product(r[63], r[809])
+                .add_product(r[85], r[783])
+                .add_product(r[19], t2693);
+        },
+    );
+}
+
+/// The Jacobian's sparse LU factors. 534 complex operations.
+#[inline(always)]
+fn factor<L: Lane, const D: usize>(r: &mut Registers<L, D>) {
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t0 = r[342].recip();
+            r[342] = t0;
+            r[340] = r[340].times(t0);
+            r[347] = r[347].times(t0);
+            r[341] = r[341].times(t0);
+            r[343] = r[343].times(t0);
+            r[346] = r[346].times(t0);
+            r[345] = r[345].times(t0);
+            r[344] = r[344].times(t0);
+            let t8 = r[326].recip();
+            r[326] = t8;
+            r[324] = r[324].times(t8);
+            r[331] = r[331].times(t8);
+            r[325] = r[325].times(t8);
+            r[327] = r[327].times(t8);
+            r[330] = r[330].times(t8);
+            r[329] = r[329].times(t8);
+            r[328] = r[328].times(t8);
+            let t16 = r[334].recip();
+            r[334] = t16;
+            r[332] = r[332].times(t16);
+            r[339] = r[339].times(t16);
+            r[333] = r[333].times(t16);
+            r[335] = r[335].times(t16);
+            r[338] = r[338].times(t16);
+            r[337] = r[337].times(t16);
+            r[336] = r[336].times(t16);
+            let t24 = r[223].recip();
+            r[223] = t24;
+            r[221] = r[221].times(t24);
+            r[222] = r[222].times(t24);
+            r[228] = r[228].times(t24);
+            r[224] = r[224].times(t24);
+            r[227] = r[227].times(t24);
+            r[226] = r[226].times(t24);
+            r[225] = r[225].times(t24);
+            let t32 = r[231].recip();
+            r[231] = t32;
+            r[229] = r[229].times(t32);
+            r[230] = r[230].times(t32);
+            r[236] = r[236].times(t32);
+            r[232] = r[232].times(t32);
+            r[235] = r[235].times(t32);
+            r[234] = r[234].times(t32);
+            r[233] = r[233].times(t32);
+            let t40 = r[237].recip();
+            r[237] = t40;
+            let t41 = r[239].times(t40);
+            r[239] = t41;
+            let t42 = r[238].times(t40);
+            r[238] = t42;
+            let t43 = r[244].times(t40);
+            r[244] = t43;
+            let t44 = r[240].times(t40);
+            r[240] = t44;
+            let t45 = r[243].times(t40);
+            r[243] = t45;
+            r[242] = r[242].times(t40);
+            r[241] = r[241].times(t40);
+            let t48 = r[302].sub_product(r[300], t41);
+            let t49 = t48.recip();
+            r[302] = t49;
+            r[275] = r[275].sub_product(r[273], t41);
+            r[301] = r[301].times(t49);
+            let t52 = r[300].times(t42);
+            let t53 = t49.times(t52);
+            r[1030] = t53;
+            r[409] = t53.negated();
+            let t55 = r[307].sub_product(r[300], t43);
+            r[307] = t49.times(t55);
+            r[299] = r[299].times(t49);
+            let t58 = r[303].sub_product(r[300], t44);
+            r[303] = t49.times(t58);
+            let t60 = r[306].sub_product(r[300], t45);
+            r[306] = t49.times(t60);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t62 = r[305].sub_product(r[300], r[242]);
+            r[305] = r[302].times(t62);
+            let t64 = r[304].sub_product(r[300], r[241]);
+            r[304] = r[302].times(t64);
+            let t66 = r[310].recip();
+            r[310] = t66;
+            let t67 = r[315].times(t66);
+            r[315] = t67;
+            let t68 = r[309].times(t66);
+            r[309] = t68;
+            let t69 = r[308].times(t66);
+            r[308] = t69;
+            let t70 = r[311].times(t66);
+            r[311] = t70;
+            let t71 = r[314].times(t66);
+            r[314] = t71;
+            let t72 = r[313].times(t66);
+            r[313] = t72;
+            let t73 = r[312].times(t66);
+            r[312] = t73;
+            let t74 = r[367].sub_product(r[369], r[332]);
+            let t75 = t74.recip();
+            r[367] = t75;
+            r[291] = r[291].sub_product(r[293], r[229]);
+            r[264] = r[264].sub_product(r[266], r[229]);
+            r[385] = r[385].sub_product(r[387], r[332]);
+            let t79 = r[374].sub_product(r[369], r[339]).sub_product(r[368], t67);
+            r[374] = t75.times(t79);
+            let t81 = r[369].times(r[333]).add_product(r[368], t68);
+            let t82 = t75.times(t81);
+            r[1031] = t82;
+            r[412] = t82.negated();
+            let t84 = r[366].sub_product(r[368], t69);
+            r[366] = t75.times(t84);
+            let t86 = r[370].sub_product(r[369], r[335]).sub_product(r[368], t70);
+            r[370] = t75.times(t86);
+            let t88 = r[373].sub_product(r[369], r[338]).sub_product(r[368], t71);
+            r[373] = t75.times(t88);
+            let t90 = r[372].sub_product(r[369], r[337]).sub_product(r[368], t72);
+            r[372] = t75.times(t90);
+            let t92 = r[371].sub_product(r[369], r[336]).sub_product(r[368], t73);
+            r[371] = t75.times(t92);
+            let t94 = r[358].sub_product(r[360], r[324]);
+            let t95 = t94.recip();
+            r[358] = t95;
+            r[282] = r[282].sub_product(r[284], r[221]);
+            r[255] = r[255].sub_product(r[257], r[221]);
+            r[376] = r[376].sub_product(r[378], r[324]);
+            let t99 = r[365].sub_product(r[360], r[331]).sub_product(r[359], t67);
+            r[365] = t95.times(t99);
+            let t101 = r[360].times(r[325]).add_product(r[359], t68);
+            let t102 = t95.times(t101);
+            r[1032] = t102;
+            r[411] = t102.negated();
+            let t104 = r[357].sub_product(r[359], t69);
+            r[357] = t95.times(t104);
+            let t106 = r[361].sub_product(r[360], r[327]).sub_product(r[359], t70);
+            r[361] = t95.times(t106);
+            let t108 = r[364].sub_product(r[360], r[330]).sub_product(r[359], t71);
+            r[364] = t95.times(t108);
+            let t110 = r[363].sub_product(r[360], r[329]).sub_product(r[359], t72);
+            r[363] = t95.times(t110);
+            r[1033] = r[362].sub_product(r[360], r[328]).sub_product(r[359], t73);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            r[362] = r[358].times(r[1033]);
+            let t114 = r[318].recip();
+            r[318] = t114;
+            r[323] = r[323].times(t114);
+            r[317] = r[317].times(t114);
+            r[316] = r[316].times(t114);
+            r[319] = r[319].times(t114);
+            r[322] = r[322].times(t114);
+            r[321] = r[321].times(t114);
+            r[320] = r[320].times(t114);
+            let t122 = r[215].recip();
+            r[215] = t122;
+            let t123 = r[275].times(r[301]);
+            r[1033] = t123;
+            r[402] = t123.negated();
+            let t125 = r[214].times(t122);
+            r[214] = t125;
+            let t126 = r[220].times(t122);
+            r[220] = t126;
+            let t127 = r[213].times(t122);
+            r[213] = t127;
+            let t128 = r[216].times(t122);
+            r[216] = t128;
+            let t129 = r[219].times(t122);
+            r[219] = t129;
+            r[218] = r[218].times(t122);
+            r[217] = r[217].times(t122);
+            let t132 = r[207].recip();
+            r[207] = t132;
+            let t133 = r[206].times(t132);
+            r[206] = t133;
+            let t134 = r[212].times(t132);
+            r[212] = t134;
+            let t135 = r[205].times(t132);
+            r[205] = t135;
+            let t136 = r[208].times(t132);
+            r[208] = t136;
+            let t137 = r[211].times(t132);
+            r[211] = t137;
+            r[210] = r[210].times(t132);
+            r[209] = r[209].times(t132);
+            let t140 = r[273]
+                .times(r[238])
+                .add_product(r[274], t133)
+                .sub_product(r[275], r[1030])
+                .sub_product(t123, t125);
+            let t141 = t140.recip();
+            r[1030] = t141;
+            r[401] = t141.negated();
+            let t143 = r[248].times(t125).add_product(r[247], t133);
+            r[1034] = t143;
+            r[393] = t143.negated();
+            let t145 = r[284].times(r[222]).add_product(r[283], t125);
+            r[1035] = t145;
+            r[404] = t145.negated();
+            let t147 = r[293].times(r[230]).add_product(r[292], t125);
+            r[1036] = t147;
+            r[407] = t147.negated();
+            let t149 = r[257].times(r[222]).add_product(r[256], t133);
+            r[1037] = t149;
+            r[395] = t149.negated();
+            let t151 = r[266].times(r[230]).add_product(r[265], t133);
+            r[1038] = t151;
+            r[398] = t151.negated();
+            let t153 = r[280]
+                .add_product(t123, t126)
+                .sub_product(r[273], r[244])
+                .sub_product(r[275], r[307])
+                .sub_product(r[274], t134);
+            let t154 = t141.times(t153);
+            r[1039] = t154;
+            r[280] = t154.negated();
+            let t156 = r[275].times(r[299]).sub_product(t123, t127);
+            r[400] = t141.times(t156);
+            let t158 = r[272].sub_product(r[274], t135);
+            let t159 = t141.times(t158);
+            r[1040] = t159;
+            r[272] = t159.negated();
+            let t161 = r[276]
+                .add_product(t123, t128)
+                .sub_product(r[273], r[240])
+                .sub_product(r[275], r[303])
+                .sub_product(r[274], t136);
+            let t162 = t141.times(t161);
+            r[1041] = t162;
+            r[276] = t162.negated();
+            let t164 = r[279]
+                .add_product(t123, t129)
+                .sub_product(r[273], r[243])
+                .sub_product(r[275], r[306])
+                .sub_product(r[274], t137);
+            r[1042] = t141.times(t164);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            r[279] = r[1042].negated();
+            let t167 = r[278]
+                .add_product(r[1033], r[218])
+                .sub_product(r[273], r[242])
+                .sub_product(r[275], r[305])
+                .sub_product(r[274], r[210]);
+            let t168 = r[1030].times(t167);
+            r[1043] = t168;
+            r[278] = t168.negated();
+            let t170 = r[277]
+                .add_product(r[1033], r[217])
+                .sub_product(r[273], r[241])
+                .sub_product(r[275], r[304])
+                .sub_product(r[274], r[209]);
+            let t171 = r[1030].times(t170);
+            r[1030] = t171;
+            r[277] = t171.negated();
+            let t173 = r[253]
+                .sub_product(r[248], r[220])
+                .sub_product(r[247], r[212])
+                .sub_product(r[1034], r[1039]);
+            let t174 = t173.recip();
+            r[253] = t174;
+            r[289] = r[289]
+                .sub_product(r[284], r[228])
+                .sub_product(r[282], r[365])
+                .sub_product(r[283], r[220])
+                .sub_product(r[1035], r[1039]);
+            r[298] = r[298]
+                .sub_product(r[293], r[236])
+                .sub_product(r[291], r[374])
+                .sub_product(r[292], r[220])
+                .sub_product(r[1036], r[1039]);
+            r[262] = r[262]
+                .sub_product(r[257], r[228])
+                .sub_product(r[255], r[365])
+                .sub_product(r[256], r[212])
+                .sub_product(r[1037], r[1039]);
+            r[271] = r[271]
+                .sub_product(r[266], r[236])
+                .sub_product(r[264], r[374])
+                .sub_product(r[265], r[212])
+                .sub_product(r[1038], r[1039]);
+            r[356] = r[356].sub_product(r[350], r[315]).sub_product(r[351], r[323]);
+            r[392] = r[392]
+                .sub_product(r[387], r[339])
+                .sub_product(r[385], r[374])
+                .sub_product(r[386], r[323]);
+            r[383] = r[383]
+                .sub_product(r[378], r[331])
+                .sub_product(r[376], r[365])
+                .sub_product(r[377], r[323]);
+            let t182 = r[246].add_product(r[1034], r[400]).sub_product(r[248], r[213]);
+            r[246] = t174.times(t182);
+            let t184 = r[245].sub_product(r[247], r[205]).sub_product(r[1034], r[1040]);
+            r[245] = t174.times(t184);
+            let t186 = r[249]
+                .sub_product(r[248], r[216])
+                .sub_product(r[247], r[208])
+                .sub_product(r[1034], r[1041]);
+            r[249] = t174.times(t186);
+            let t188 = r[252]
+                .sub_product(r[248], r[219])
+                .sub_product(r[247], r[211])
+                .sub_product(r[1034], r[1042]);
+            r[252] = t174.times(t188);
+            let t190 = r[251]
+                .sub_product(r[248], r[218])
+                .sub_product(r[247], r[210])
+                .sub_product(r[1034], t168);
+            r[251] = t174.times(t190);
+            let t192 = r[250]
+                .sub_product(r[248], r[217])
+                .sub_product(r[247], r[209])
+                .sub_product(r[1034], t171);
+            r[250] = t174.times(t192);
+            r[1034] = r[282].times(r[1032]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t195 = r[1034].recip();
+            r[405] = t195;
+            let t196 = r[291].times(r[1031]);
+            r[408] = t196;
+            let t197 = r[255].times(r[1032]);
+            r[396] = t197;
+            let t198 = r[264].times(r[1031]);
+            r[399] = t198;
+            let t199 = r[350].times(r[309]).add_product(r[351], r[317]);
+            r[1034] = t199;
+            r[410] = t199.negated();
+            let t201 = r[387]
+                .times(r[333])
+                .add_product(r[386], r[317])
+                .sub_product(r[385], r[1031]);
+            r[1031] = t201;
+            r[416] = t201.negated();
+            let t203 = r[378]
+                .times(r[325])
+                .add_product(r[377], r[317])
+                .sub_product(r[376], r[1032]);
+            r[1032] = t203;
+            r[414] = t203.negated();
+            let t205 = r[281]
+                .add_product(r[1035], r[400])
+                .sub_product(r[283], r[213])
+                .sub_product(r[289], r[246]);
+            let t206 = t195.times(t205);
+            r[281] = t206;
+            let t207 = r[282]
+                .times(r[357])
+                .add_product(r[1035], r[1040])
+                .add_product(r[289], r[245]);
+            let t208 = t195.times(t207);
+            r[1039] = t208;
+            r[403] = t208.negated();
+            let t210 = r[285]
+                .sub_product(r[284], r[224])
+                .sub_product(r[282], r[361])
+                .sub_product(r[283], r[216])
+                .sub_product(r[1035], r[1041])
+                .sub_product(r[289], r[249]);
+            r[285] = t195.times(t210);
+            let t212 = r[288]
+                .sub_product(r[284], r[227])
+                .sub_product(r[282], r[364])
+                .sub_product(r[283], r[219])
+                .sub_product(r[1035], r[1042])
+                .sub_product(r[289], r[252]);
+            r[288] = t195.times(t212);
+            let t214 = r[287]
+                .sub_product(r[284], r[226])
+                .sub_product(r[282], r[363])
+                .sub_product(r[283], r[218])
+                .sub_product(r[1035], r[1043])
+                .sub_product(r[289], r[251]);
+            r[287] = t195.times(t214);
+            let t216 = r[286]
+                .sub_product(r[284], r[225])
+                .sub_product(r[282], r[362])
+                .sub_product(r[283], r[217])
+                .sub_product(r[1035], r[1030])
+                .sub_product(r[289], r[250]);
+            r[286] = t195.times(t216);
+            let t218 = r[290]
+                .add_product(r[1036], r[400])
+                .sub_product(r[292], r[213])
+                .sub_product(r[298], r[246])
+                .sub_product(t196, t206);
+            r[290] = t218.recip();
+            r[394] = r[1037]
+                .times(r[400])
+                .sub_product(r[262], r[246])
+                .sub_product(t197, t206);
+            r[397] = r[1038]
+                .times(r[400])
+                .sub_product(r[271], r[246])
+                .sub_product(t198, t206);
+            r[349] = r[349]
+                .add_product(t199, t206)
+                .sub_product(r[351], r[316])
+                .sub_product(r[356], r[246]);
+            r[384] = r[384]
+                .add_product(t201, t206)
+                .sub_product(r[386], r[316])
+                .sub_product(r[392], r[246]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t224 = r[375]
+                .add_product(r[1032], r[281])
+                .sub_product(r[377], r[316])
+                .sub_product(r[383], r[246]);
+            r[375] = t224;
+            let t225 = r[291]
+                .times(r[366])
+                .add_product(r[1036], r[1040])
+                .add_product(r[298], r[245])
+                .sub_product(r[408], r[1039]);
+            let t226 = r[290].times(t225);
+            r[406] = t226.negated();
+            let t228 = r[294]
+                .sub_product(r[293], r[232])
+                .sub_product(r[291], r[370])
+                .sub_product(r[292], r[216])
+                .sub_product(r[1036], r[1041])
+                .sub_product(r[298], r[249])
+                .sub_product(r[408], r[285]);
+            r[294] = r[290].times(t228);
+            let t230 = r[297]
+                .sub_product(r[293], r[235])
+                .sub_product(r[291], r[373])
+                .sub_product(r[292], r[219])
+                .sub_product(r[1036], r[1042])
+                .sub_product(r[298], r[252])
+                .sub_product(r[408], r[288]);
+            r[297] = r[290].times(t230);
+            let t232 = r[296]
+                .sub_product(r[293], r[234])
+                .sub_product(r[291], r[372])
+                .sub_product(r[292], r[218])
+                .sub_product(r[1036], r[1043])
+                .sub_product(r[298], r[251])
+                .sub_product(r[408], r[287]);
+            r[296] = r[290].times(t232);
+            let t234 = r[295]
+                .sub_product(r[293], r[233])
+                .sub_product(r[291], r[371])
+                .sub_product(r[292], r[217])
+                .sub_product(r[1036], r[1030])
+                .sub_product(r[298], r[250])
+                .sub_product(r[408], r[286]);
+            r[295] = r[290].times(t234);
+            let t236 = r[254]
+                .add_product(r[396], r[1039])
+                .add_product(r[394], t226)
+                .sub_product(r[255], r[357])
+                .sub_product(r[256], r[205])
+                .sub_product(r[1037], r[1040])
+                .sub_product(r[262], r[245]);
+            r[254] = t236.recip();
+            r[263] = r[263]
+                .add_product(r[399], r[1039])
+                .add_product(r[397], t226)
+                .sub_product(r[264], r[366])
+                .sub_product(r[265], r[205])
+                .sub_product(r[1038], r[1040])
+                .sub_product(r[271], r[245]);
+            r[348] = r[348]
+                .add_product(r[349], t226)
+                .sub_product(r[350], r[308])
+                .sub_product(r[356], r[245])
+                .sub_product(r[1034], r[1039]);
+            let t240 = r[385]
+                .times(r[366])
+                .add_product(r[392], r[245])
+                .add_product(r[1031], r[1039])
+                .sub_product(r[384], t226);
+            r[1040] = t240;
+            r[415] = t240.negated();
+            r[1039] = r[376]
+                .times(r[357])
+                .add_product(r[383], r[245])
+                .add_product(r[1032], r[1039])
+                .sub_product(t224, t226);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            r[413] = r[1039].negated();
+            let t244 = r[258]
+                .sub_product(r[257], r[224])
+                .sub_product(r[255], r[361])
+                .sub_product(r[256], r[208])
+                .sub_product(r[1037], r[1041])
+                .sub_product(r[262], r[249])
+                .sub_product(r[396], r[285])
+                .sub_product(r[394], r[294]);
+            let t245 = r[254].times(t244);
+            r[258] = t245;
+            let t246 = r[261]
+                .sub_product(r[257], r[227])
+                .sub_product(r[255], r[364])
+                .sub_product(r[256], r[211])
+                .sub_product(r[1037], r[1042])
+                .sub_product(r[262], r[252])
+                .sub_product(r[396], r[288])
+                .sub_product(r[394], r[297]);
+            r[261] = r[254].times(t246);
+            let t248 = r[260]
+                .sub_product(r[257], r[226])
+                .sub_product(r[255], r[363])
+                .sub_product(r[256], r[210])
+                .sub_product(r[1037], r[1043])
+                .sub_product(r[262], r[251])
+                .sub_product(r[396], r[287])
+                .sub_product(r[394], r[296]);
+            r[260] = r[254].times(t248);
+            let t250 = r[259]
+                .sub_product(r[257], r[225])
+                .sub_product(r[255], r[362])
+                .sub_product(r[256], r[209])
+                .sub_product(r[1037], r[1030])
+                .sub_product(r[262], r[250])
+                .sub_product(r[396], r[286])
+                .sub_product(r[394], r[295]);
+            r[259] = r[254].times(t250);
+            let t252 = r[267]
+                .sub_product(r[266], r[232])
+                .sub_product(r[264], r[370])
+                .sub_product(r[265], r[208])
+                .sub_product(r[1038], r[1041])
+                .sub_product(r[271], r[249])
+                .sub_product(r[399], r[285])
+                .sub_product(r[397], r[294])
+                .sub_product(r[263], t245);
+            r[267] = t252.recip();
+            r[352] = r[352]
+                .add_product(r[1034], r[285])
+                .sub_product(r[350], r[311])
+                .sub_product(r[351], r[319])
+                .sub_product(r[356], r[249])
+                .sub_product(r[349], r[294])
+                .sub_product(r[348], t245);
+            r[388] = r[388]
+                .add_product(r[1031], r[285])
+                .add_product(r[1040], t245)
+                .sub_product(r[387], r[335])
+                .sub_product(r[385], r[370])
+                .sub_product(r[386], r[319])
+                .sub_product(r[392], r[249])
+                .sub_product(r[384], r[294]);
+            r[379] = r[379]
+                .add_product(r[1032], r[285])
+                .add_product(r[1039], t245)
+                .sub_product(r[378], r[327])
+                .sub_product(r[376], r[361])
+                .sub_product(r[377], r[319])
+                .sub_product(r[383], r[249])
+                .sub_product(r[375], r[294]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t257 = r[270]
+                .sub_product(r[266], r[235])
+                .sub_product(r[264], r[373])
+                .sub_product(r[265], r[211])
+                .sub_product(r[1038], r[1042])
+                .sub_product(r[271], r[252])
+                .sub_product(r[399], r[288])
+                .sub_product(r[397], r[297])
+                .sub_product(r[263], r[261]);
+            let t258 = r[267].times(t257);
+            r[270] = t258;
+            let t259 = r[269]
+                .sub_product(r[266], r[234])
+                .sub_product(r[264], r[372])
+                .sub_product(r[265], r[210])
+                .sub_product(r[1038], r[1043])
+                .sub_product(r[271], r[251])
+                .sub_product(r[399], r[287])
+                .sub_product(r[397], r[296])
+                .sub_product(r[263], r[260]);
+            let t260 = r[267].times(t259);
+            r[269] = t260;
+            let t261 = r[268]
+                .sub_product(r[266], r[233])
+                .sub_product(r[264], r[371])
+                .sub_product(r[265], r[209])
+                .sub_product(r[1038], r[1030])
+                .sub_product(r[271], r[250])
+                .sub_product(r[399], r[286])
+                .sub_product(r[397], r[295])
+                .sub_product(r[263], r[259]);
+            let t262 = r[267].times(t261);
+            r[268] = t262;
+            let t263 = r[355]
+                .add_product(r[1034], r[288])
+                .sub_product(r[350], r[314])
+                .sub_product(r[351], r[322])
+                .sub_product(r[356], r[252])
+                .sub_product(r[349], r[297])
+                .sub_product(r[348], r[261])
+                .sub_product(r[352], t258);
+            let t264 = t263.recip();
+            r[355] = t264;
+            r[391] = r[391]
+                .add_product(r[1031], r[288])
+                .add_product(r[1040], r[261])
+                .sub_product(r[387], r[338])
+                .sub_product(r[385], r[373])
+                .sub_product(r[386], r[322])
+                .sub_product(r[392], r[252])
+                .sub_product(r[384], r[297])
+                .sub_product(r[388], t258);
+            r[382] = r[382]
+                .add_product(r[1032], r[288])
+                .add_product(r[1039], r[261])
+                .sub_product(r[378], r[330])
+                .sub_product(r[376], r[364])
+                .sub_product(r[377], r[322])
+                .sub_product(r[383], r[252])
+                .sub_product(r[375], r[297])
+                .sub_product(r[379], t258);
+            let t267 = r[354]
+                .add_product(r[1034], r[287])
+                .sub_product(r[350], r[313])
+                .sub_product(r[351], r[321])
+                .sub_product(r[356], r[251])
+                .sub_product(r[349], r[296])
+                .sub_product(r[348], r[260])
+                .sub_product(r[352], t260);
+            r[354] = t264.times(t267);
+            r[1034] = r[353]
+                .add_product(r[1034], r[286])
+                .sub_product(r[350], r[312])
+                .sub_product(r[351], r[320])
+                .sub_product(r[356], r[250])
+                .sub_product(r[349], r[295])
+                .sub_product(r[348], r[259])
+                .sub_product(r[352], t262);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t270 = r[355].times(r[1034]);
+            r[353] = t270;
+            let t271 = r[390]
+                .add_product(r[1031], r[287])
+                .add_product(r[1040], r[260])
+                .sub_product(r[387], r[337])
+                .sub_product(r[385], r[372])
+                .sub_product(r[386], r[321])
+                .sub_product(r[392], r[251])
+                .sub_product(r[384], r[296])
+                .sub_product(r[388], r[269])
+                .sub_product(r[391], r[354]);
+            let t272 = t271.recip();
+            r[390] = t272;
+            let t273 = r[381]
+                .add_product(r[1032], r[287])
+                .add_product(r[1039], r[260])
+                .sub_product(r[378], r[329])
+                .sub_product(r[376], r[363])
+                .sub_product(r[377], r[321])
+                .sub_product(r[383], r[251])
+                .sub_product(r[375], r[296])
+                .sub_product(r[379], r[269])
+                .sub_product(r[382], r[354]);
+            r[381] = t273;
+            let t274 = r[389]
+                .add_product(r[1031], r[286])
+                .add_product(r[1040], r[259])
+                .sub_product(r[387], r[336])
+                .sub_product(r[385], r[371])
+                .sub_product(r[386], r[320])
+                .sub_product(r[392], r[250])
+                .sub_product(r[384], r[295])
+                .sub_product(r[388], r[268])
+                .sub_product(r[391], t270);
+            let t275 = t272.times(t274);
+            r[389] = t275;
+            let t276 = r[380]
+                .add_product(r[1032], r[286])
+                .add_product(r[1039], r[259])
+                .sub_product(r[378], r[328])
+                .sub_product(r[376], r[362])
+                .sub_product(r[377], r[320])
+                .sub_product(r[383], r[250])
+                .sub_product(r[375], r[295])
+                .sub_product(r[379], r[268])
+                .sub_product(r[382], t270)
+                .sub_product(t273, t275);
+            r[380] = t276.recip();
+        },
+    );
+}
+
+/// A solve with the factors. 212 complex operations.
+#[inline(always)]
+fn substitute<L: Lane, const D: usize>(r: &mut Registers<L, D>) {
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t0 = r[125].times(r[326]);
+            r[1030] = t0;
+            let t1 = r[123].times(r[310]);
+            r[1031] = t1;
+            let t2 = r[113].sub_product(r[360], t0).sub_product(r[359], t1);
+            let t3 = r[358].times(t2);
+            r[1032] = t3;
+            r[1033] = r[124].times(r[318]);
+            let t5 = r[118].times(r[215]);
+            r[1034] = t5;
+            let t6 = r[117].times(r[207]);
+            r[1035] = t6;
+            let t7 = r[115].times(r[237]);
+            r[1036] = t7;
+            let t8 = r[121].sub_product(r[300], t7);
+            let t9 = r[302].times(t8);
+            r[1037] = t9;
+            let t10 = r[116]
+                .sub_product(r[273], t7)
+                .sub_product(r[275], t9)
+                .sub_product(r[402], t5)
+                .sub_product(r[274], t6);
+            let t11 = r[401].times(t10);
+            r[1038] = t11;
+            let t12 = r[132]
+                .sub_product(r[248], t5)
+                .sub_product(r[247], t6)
+                .sub_product(r[393], t11);
+            let t13 = r[253].times(t12);
+            r[1039] = t13;
+            let t14 = r[119].times(r[223]);
+            r[1040] = t14;
+            let t15 = r[122]
+                .sub_product(r[284], t14)
+                .sub_product(r[282], t3)
+                .sub_product(r[283], t5)
+                .sub_product(r[404], t11)
+                .sub_product(r[289], t13);
+            let t16 = r[405].times(t15);
+            r[1041] = t16;
+            let t17 = r[120].times(r[231]);
+            r[1042] = t17;
+            let t18 = r[126].times(r[334]);
+            r[1043] = t18;
+            let t19 = r[114].sub_product(r[369], t18).sub_product(r[368], t1);
+            let t20 = r[367].times(t19);
+            r[1044] = t20;
+            let t21 = r[112]
+                .sub_product(r[293], t17)
+                .sub_product(r[291], t20)
+                .sub_product(r[292], t5)
+                .sub_product(r[407], t11)
+                .sub_product(r[298], t13)
+                .sub_product(r[408], t16);
+            let t22 = r[290].times(t21);
+            r[1045] = t22;
+            let t23 = r[111]
+                .sub_product(r[257], t14)
+                .sub_product(r[255], t3)
+                .sub_product(r[256], t6)
+                .sub_product(r[395], t11)
+                .sub_product(r[262], t13)
+                .sub_product(r[396], t16)
+                .sub_product(r[394], t22);
+            let t24 = r[254].times(t23);
+            r[1046] = t24;
+            r[1047] = r[128]
+                .sub_product(r[266], t17)
+                .sub_product(r[264], t20)
+                .sub_product(r[265], t6)
+                .sub_product(r[398], t11)
+                .sub_product(r[271], t13)
+                .sub_product(r[399], t16)
+                .sub_product(r[397], t22)
+                .sub_product(r[263], t24);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t26 = r[267].times(r[1047]);
+            let t27 = r[131]
+                .sub_product(r[350], r[1031])
+                .sub_product(r[351], r[1033])
+                .sub_product(r[356], r[1039])
+                .sub_product(r[410], r[1041])
+                .sub_product(r[349], r[1045])
+                .sub_product(r[348], r[1046])
+                .sub_product(r[352], t26);
+            let t28 = r[355].times(t27);
+            let t29 = r[130]
+                .sub_product(r[387], r[1043])
+                .sub_product(r[385], r[1044])
+                .sub_product(r[386], r[1033])
+                .sub_product(r[392], r[1039])
+                .sub_product(r[416], r[1041])
+                .sub_product(r[384], r[1045])
+                .sub_product(r[415], r[1046])
+                .sub_product(r[388], t26)
+                .sub_product(r[391], t28);
+            let t30 = r[390].times(t29);
+            let t31 = r[129]
+                .sub_product(r[378], r[1030])
+                .sub_product(r[376], r[1032])
+                .sub_product(r[377], r[1033])
+                .sub_product(r[383], r[1039])
+                .sub_product(r[414], r[1041])
+                .sub_product(r[375], r[1045])
+                .sub_product(r[413], r[1046])
+                .sub_product(r[379], t26)
+                .sub_product(r[382], t28)
+                .sub_product(r[381], t30);
+            let t32 = r[380].times(t31);
+            r[129] = t32;
+            let t33 = t30.sub_product(r[389], t32);
+            r[130] = t33;
+            let t34 = t28.sub_product(r[353], t32).sub_product(r[354], t33);
+            r[131] = t34;
+            let t35 = t26
+                .sub_product(r[268], t32)
+                .sub_product(r[269], t33)
+                .sub_product(r[270], t34);
+            r[128] = t35;
+            let t36 = r[1046]
+                .sub_product(r[259], t32)
+                .sub_product(r[260], t33)
+                .sub_product(r[261], t34)
+                .sub_product(r[258], t35);
+            r[111] = t36;
+            let t37 = r[1045]
+                .sub_product(r[295], t32)
+                .sub_product(r[296], t33)
+                .sub_product(r[297], t34)
+                .sub_product(r[294], t35)
+                .sub_product(r[406], t36);
+            r[112] = t37;
+            r[122] = r[1041]
+                .sub_product(r[286], t32)
+                .sub_product(r[287], t33)
+                .sub_product(r[288], t34)
+                .sub_product(r[285], t35)
+                .sub_product(r[403], t36)
+                .sub_product(r[281], t37);
+            r[132] = r[1039]
+                .sub_product(r[250], t32)
+                .sub_product(r[251], t33)
+                .sub_product(r[252], t34)
+                .sub_product(r[249], t35)
+                .sub_product(r[245], t36)
+                .sub_product(r[246], t37);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t40 = r[1038]
+                .sub_product(r[277], r[129])
+                .sub_product(r[278], r[130])
+                .sub_product(r[279], r[131])
+                .sub_product(r[276], r[128])
+                .sub_product(r[272], r[111])
+                .sub_product(r[400], r[112])
+                .sub_product(r[280], r[132]);
+            r[116] = t40;
+            r[117] = r[1035]
+                .sub_product(r[209], r[129])
+                .sub_product(r[210], r[130])
+                .sub_product(r[211], r[131])
+                .sub_product(r[208], r[128])
+                .sub_product(r[205], r[111])
+                .sub_product(r[212], r[132])
+                .sub_product(r[206], t40);
+            let t42 = r[1034]
+                .sub_product(r[217], r[129])
+                .sub_product(r[218], r[130])
+                .sub_product(r[219], r[131])
+                .sub_product(r[216], r[128])
+                .sub_product(r[213], r[112])
+                .sub_product(r[220], r[132])
+                .sub_product(r[214], t40);
+            r[118] = t42;
+            r[124] = r[1033]
+                .sub_product(r[320], r[129])
+                .sub_product(r[321], r[130])
+                .sub_product(r[322], r[131])
+                .sub_product(r[319], r[128])
+                .sub_product(r[316], r[112])
+                .sub_product(r[317], r[122])
+                .sub_product(r[323], r[132]);
+            r[113] = r[1032]
+                .sub_product(r[362], r[129])
+                .sub_product(r[363], r[130])
+                .sub_product(r[364], r[131])
+                .sub_product(r[361], r[128])
+                .sub_product(r[357], r[111])
+                .sub_product(r[411], r[122])
+                .sub_product(r[365], r[132]);
+            r[114] = r[1044]
+                .sub_product(r[371], r[129])
+                .sub_product(r[372], r[130])
+                .sub_product(r[373], r[131])
+                .sub_product(r[370], r[128])
+                .sub_product(r[366], r[111])
+                .sub_product(r[412], r[122])
+                .sub_product(r[374], r[132]);
+            r[123] = r[1031]
+                .sub_product(r[312], r[129])
+                .sub_product(r[313], r[130])
+                .sub_product(r[314], r[131])
+                .sub_product(r[311], r[128])
+                .sub_product(r[308], r[111])
+                .sub_product(r[309], r[122])
+                .sub_product(r[315], r[132]);
+            r[121] = r[1037]
+                .sub_product(r[304], r[129])
+                .sub_product(r[305], r[130])
+                .sub_product(r[306], r[131])
+                .sub_product(r[303], r[128])
+                .sub_product(r[299], r[112])
+                .sub_product(r[307], r[132])
+                .sub_product(r[409], t40)
+                .sub_product(r[301], t42);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t48 = r[1036]
+                .sub_product(r[241], r[129])
+                .sub_product(r[242], r[130])
+                .sub_product(r[243], r[131])
+                .sub_product(r[240], r[128])
+                .sub_product(r[244], r[132])
+                .sub_product(r[238], r[116])
+                .sub_product(r[239], r[121]);
+            r[115] = t48;
+            r[120] = r[1042]
+                .sub_product(r[233], r[129])
+                .sub_product(r[234], r[130])
+                .sub_product(r[235], r[131])
+                .sub_product(r[232], r[128])
+                .sub_product(r[236], r[132])
+                .sub_product(r[230], r[116])
+                .sub_product(r[229], r[114]);
+            r[119] = r[1040]
+                .sub_product(r[225], r[129])
+                .sub_product(r[226], r[130])
+                .sub_product(r[227], r[131])
+                .sub_product(r[224], r[128])
+                .sub_product(r[228], r[132])
+                .sub_product(r[222], r[116])
+                .sub_product(r[221], r[113]);
+            r[126] = r[1043]
+                .sub_product(r[336], r[129])
+                .sub_product(r[337], r[130])
+                .sub_product(r[338], r[131])
+                .sub_product(r[335], r[128])
+                .sub_product(r[333], r[122])
+                .sub_product(r[339], r[132])
+                .sub_product(r[332], r[114]);
+            r[125] = r[1030]
+                .sub_product(r[328], r[129])
+                .sub_product(r[329], r[130])
+                .sub_product(r[330], r[131])
+                .sub_product(r[327], r[128])
+                .sub_product(r[325], r[122])
+                .sub_product(r[331], r[132])
+                .sub_product(r[324], r[113]);
+            r[127] = r[127]
+                .times(r[342])
+                .sub_product(r[344], r[129])
+                .sub_product(r[345], r[130])
+                .sub_product(r[346], r[131])
+                .sub_product(r[343], r[128])
+                .sub_product(r[341], r[122])
+                .sub_product(r[347], r[132])
+                .sub_product(r[340], t48);
+        },
+    );
+}
+
 // ---- The sample ----
 
-static SCENE: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
-    code: std::borrow::Cow::Borrowed(&[
-        16, 37, 49, 0, 38, 51, 2056, 39, 49, 40, 5, 52, 16, 40, 49, 40, 17, 53, 1, 53, 54, 8, 52,
-        54, 52, 2056, 41, 49, 42, 4, 55, 2056, 39, 49, 40, 6, 56, 8, 56, 54, 56, 2056, 42, 49, 2,
-        43, 57, 8, 53, 54, 53, 2064, 51, 52, 57, 53, 55, 56, 58, 1, 53, 59, 8, 58, 59, 58, 2048, 58,
-        49, 58, 16, 37, 49, 38, 1, 60, 2056, 42, 49, 43, 3, 61, 16, 60, 56, 61, 53, 62, 8, 62, 59,
-        59, 2048, 59, 49, 59, 2056, 39, 49, 40, 7, 62, 8, 62, 54, 62, 2056, 39, 49, 40, 8, 63, 8,
-        63, 54, 63, 16, 40, 49, 40, 18, 64, 8, 64, 54, 64, 2064, 51, 62, 57, 64, 55, 63, 65, 1, 64,
-        66, 8, 65, 66, 65, 2048, 65, 49, 65, 16, 60, 63, 61, 64, 67, 8, 67, 66, 66, 2048, 66, 49,
-        66, 2056, 39, 49, 40, 9, 67, 8, 67, 54, 67, 2056, 39, 49, 40, 10, 68, 8, 68, 54, 68, 16, 40,
-        49, 40, 19, 69, 8, 69, 54, 69, 2064, 51, 67, 57, 69, 55, 68, 70, 1, 69, 71, 8, 70, 71, 70,
-        2048, 70, 49, 70, 16, 60, 68, 61, 69, 72, 8, 72, 71, 71, 2048, 71, 49, 71, 2056, 39, 49, 40,
-        11, 72, 8, 72, 54, 72, 2056, 39, 49, 40, 12, 73, 8, 73, 54, 73, 16, 40, 49, 40, 20, 74, 8,
-        74, 54, 74, 2064, 51, 72, 57, 74, 55, 73, 75, 1, 74, 76, 8, 75, 76, 75, 2048, 75, 49, 75,
-        16, 60, 73, 61, 74, 77, 8, 77, 76, 76, 2048, 76, 49, 76, 2056, 39, 49, 40, 13, 77, 8, 77,
-        54, 77, 2056, 39, 49, 40, 14, 78, 8, 78, 54, 78, 16, 40, 49, 40, 21, 79, 8, 79, 54, 79,
-        2064, 51, 77, 57, 79, 55, 78, 80, 1, 79, 81, 8, 80, 81, 80, 2048, 80, 49, 80, 16, 60, 78,
-        61, 79, 82, 8, 82, 81, 81, 2048, 81, 49, 81, 2056, 39, 49, 40, 15, 82, 8, 82, 54, 82, 2056,
-        39, 49, 40, 16, 83, 8, 83, 54, 83, 16, 40, 49, 40, 22, 84, 8, 84, 54, 84, 2064, 51, 82, 57,
-        84, 55, 83, 85, 1, 84, 86, 8, 85, 86, 85, 2048, 85, 49, 85, 16, 60, 83, 61, 84, 87, 8, 87,
-        86, 86, 2048, 86, 49, 86, 24, 31, 31, 32, 32, 33, 33, 87, 2, 87, 87, 1, 87, 87, 8, 31, 87,
-        88, 8, 54, 88, 88, 16, 44, 49, 45, 26, 89, 8, 89, 46, 89, 8, 89, 47, 89, 8, 89, 48, 89, 4,
-        89, 89, 24, 23, 23, 24, 24, 25, 25, 90, 2, 90, 90, 1, 90, 90, 8, 23, 90, 91, 8, 89, 91, 91,
-        8, 91, 91, 92, 8, 24, 90, 93, 8, 89, 93, 93, 8, 93, 93, 94, 8, 25, 90, 90, 8, 89, 90, 90, 8,
-        90, 90, 95, 4112, 49, 49, 92, 49, 94, 49, 95, 49, 96, 16, 49, 49, 89, 89, 89, 1, 89, 89, 8,
-        96, 89, 96, 8, 91, 93, 97, 2056, 90, 49, 97, 49, 98, 16, 98, 49, 98, 49, 98, 8, 98, 89, 98,
-        8, 91, 90, 99, 16, 93, 49, 99, 49, 100, 16, 100, 49, 100, 49, 100, 8, 100, 89, 100, 2072,
-        88, 49, 56, 98, 53, 100, 52, 96, 101, 8, 32, 87, 102, 8, 54, 102, 102, 16, 90, 49, 97, 49,
-        97, 16, 97, 49, 97, 49, 97, 8, 97, 89, 97, 4112, 49, 49, 94, 49, 92, 49, 95, 49, 103, 8,
-        103, 89, 103, 8, 93, 90, 90, 2056, 91, 49, 90, 49, 104, 16, 104, 49, 104, 49, 104, 8, 104,
-        89, 104, 6152, 102, 49, 52, 97, 56, 103, 53, 104, 105, 8, 33, 87, 87, 8, 54, 87, 87, 2056,
-        93, 49, 99, 49, 99, 16, 99, 49, 99, 49, 99, 8, 99, 89, 99, 16, 91, 49, 90, 49, 90, 16, 90,
-        49, 90, 49, 90, 8, 90, 89, 90, 4112, 49, 49, 95, 49, 92, 49, 94, 49, 94, 8, 94, 89, 89,
-        2072, 87, 49, 52, 99, 53, 89, 56, 90, 94, 4104, 51, 101, 55, 105, 57, 94, 101, 1, 94, 92, 8,
-        101, 92, 101, 2056, 60, 105, 61, 94, 105, 8, 105, 92, 92, 2072, 88, 49, 63, 98, 64, 100, 62,
-        96, 105, 6152, 102, 49, 62, 97, 63, 103, 64, 104, 95, 2072, 87, 49, 62, 99, 64, 89, 63, 90,
-        91, 4104, 51, 105, 55, 95, 57, 91, 105, 1, 91, 93, 8, 105, 93, 105, 2056, 60, 95, 61, 91,
-        95, 8, 95, 93, 93, 2072, 88, 49, 68, 98, 69, 100, 67, 96, 95, 6152, 102, 49, 67, 97, 68,
-        103, 69, 104, 106, 2072, 87, 49, 67, 99, 69, 89, 68, 90, 107, 4104, 51, 95, 55, 106, 57,
-        107, 95, 1, 107, 108, 8, 95, 108, 95, 2056, 60, 106, 61, 107, 106, 8, 106, 108, 108, 2072,
-        88, 49, 73, 98, 74, 100, 72, 96, 106, 6152, 102, 49, 72, 97, 73, 103, 74, 104, 109, 2072,
-        87, 49, 72, 99, 74, 89, 73, 90, 110, 4104, 51, 106, 55, 109, 57, 110, 106, 1, 110, 111, 8,
-        106, 111, 106, 2056, 60, 109, 61, 110, 109, 8, 109, 111, 111, 2072, 88, 49, 78, 98, 79, 100,
-        77, 96, 109, 6152, 102, 49, 77, 97, 78, 103, 79, 104, 112, 2072, 87, 49, 77, 99, 79, 89, 78,
-        90, 113, 4104, 51, 109, 55, 112, 57, 113, 109, 1, 113, 114, 8, 109, 114, 109, 2056, 60, 112,
-        61, 113, 112, 8, 112, 114, 114, 2072, 88, 49, 83, 98, 84, 100, 82, 96, 112, 6152, 102, 49,
-        82, 97, 83, 103, 84, 104, 115, 2072, 87, 49, 82, 99, 84, 89, 83, 90, 116, 4104, 51, 112, 55,
-        115, 57, 116, 112, 1, 116, 117, 8, 112, 117, 112, 2056, 60, 115, 61, 116, 115, 8, 115, 117,
-        117, 24, 34, 34, 35, 35, 36, 36, 115, 2, 115, 115, 1, 115, 115, 8, 34, 115, 118, 8, 54, 118,
-        118, 16, 44, 49, 45, 30, 119, 8, 46, 119, 119, 8, 47, 119, 119, 8, 48, 119, 119, 4, 119,
-        119, 24, 27, 27, 28, 28, 29, 29, 120, 2, 120, 120, 1, 120, 120, 8, 27, 120, 121, 8, 119,
-        121, 121, 8, 121, 121, 122, 8, 28, 120, 123, 8, 119, 123, 123, 8, 123, 123, 124, 8, 29, 120,
-        120, 8, 119, 120, 120, 8, 120, 120, 125, 4112, 49, 49, 122, 49, 124, 49, 125, 49, 126, 16,
-        49, 49, 119, 119, 119, 1, 119, 119, 8, 126, 119, 126, 8, 121, 123, 127, 2056, 120, 49, 127,
-        49, 128, 16, 128, 49, 128, 49, 128, 8, 128, 119, 128, 8, 121, 120, 129, 16, 123, 49, 129,
-        49, 130, 16, 130, 49, 130, 49, 130, 8, 130, 119, 130, 2072, 118, 49, 56, 128, 53, 130, 52,
-        126, 131, 8, 35, 115, 132, 8, 54, 132, 132, 16, 120, 49, 127, 49, 127, 16, 127, 49, 127, 49,
-        127, 8, 127, 119, 127, 4112, 49, 49, 124, 49, 122, 49, 125, 49, 133, 8, 133, 119, 133, 8,
-        123, 120, 120, 2056, 121, 49, 120, 49, 134, 16, 134, 49, 134, 49, 134, 8, 134, 119, 134,
-        6152, 132, 49, 52, 127, 56, 133, 53, 134, 135, 8, 36, 115, 115, 8, 54, 115, 115, 2056, 123,
-        49, 129, 49, 129, 16, 129, 49, 129, 49, 129, 8, 129, 119, 129, 16, 121, 49, 120, 49, 120,
-        16, 120, 49, 120, 49, 120, 8, 120, 119, 120, 4112, 49, 49, 125, 49, 122, 49, 124, 49, 124,
-        8, 124, 119, 119, 2072, 115, 49, 52, 129, 53, 119, 56, 120, 56, 4104, 51, 131, 55, 135, 57,
-        56, 131, 1, 56, 52, 8, 131, 52, 131, 2056, 60, 135, 61, 56, 135, 8, 135, 52, 52, 2072, 118,
-        49, 63, 128, 64, 130, 62, 126, 135, 6152, 132, 49, 62, 127, 63, 133, 64, 134, 124, 2072,
-        115, 49, 62, 129, 64, 119, 63, 120, 63, 4104, 51, 135, 55, 124, 57, 63, 135, 1, 63, 62, 8,
-        135, 62, 135, 2056, 60, 124, 61, 63, 124, 8, 124, 62, 62, 2072, 118, 49, 68, 128, 69, 130,
-        67, 126, 124, 6152, 132, 49, 67, 127, 68, 133, 69, 134, 122, 2072, 115, 49, 67, 129, 69,
-        119, 68, 120, 68, 4104, 51, 124, 55, 122, 57, 68, 124, 1, 68, 67, 8, 124, 67, 124, 2056, 60,
-        122, 61, 68, 122, 8, 122, 67, 67, 2072, 118, 49, 73, 128, 74, 130, 72, 126, 122, 6152, 132,
-        49, 72, 127, 73, 133, 74, 134, 125, 2072, 115, 49, 72, 129, 74, 119, 73, 120, 73, 4104, 51,
-        122, 55, 125, 57, 73, 122, 1, 73, 72, 8, 122, 72, 122, 2056, 60, 125, 61, 73, 125, 8, 125,
-        72, 72, 2072, 118, 49, 78, 128, 79, 130, 77, 126, 125, 6152, 132, 49, 77, 127, 78, 133, 79,
-        134, 121, 2072, 115, 49, 77, 129, 79, 119, 78, 120, 78, 4104, 51, 125, 55, 121, 57, 78, 125,
-        1, 78, 77, 8, 125, 77, 125, 2056, 60, 121, 61, 78, 121, 8, 121, 77, 77, 2072, 118, 49, 83,
-        128, 84, 130, 82, 126, 121, 6152, 132, 49, 82, 127, 83, 133, 84, 134, 123, 2072, 115, 49,
-        82, 129, 84, 119, 83, 120, 83, 4104, 51, 121, 55, 123, 57, 83, 121, 1, 83, 82, 8, 121, 82,
-        121, 2056, 60, 123, 61, 83, 123, 8, 123, 82, 82, 2048, 55, 49, 55, 2048, 57, 49, 57, 2048,
-        61, 49, 61, 2048, 98, 49, 98, 2048, 104, 49, 104, 2048, 99, 49, 99, 2048, 128, 49, 128,
-        2048, 134, 49, 134, 2048, 129, 49, 129,
-    ]),
+static SCENE: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x08\0\x0a\0\x25\0\0\0\x26\0\x33\0\x28\0\x28\0\x11\0\x34\0\x25\0\x26\0\x01\0\x35\0\x28\0\
+        \x28\0\x12\0\x36\0\x28\0\x28\0\x13\0\x37\0\x28\0\x28\0\x14\0\x38\0\x28\0\x28\0\x15\0\x39\0\
+        \x28\0\x28\0\x16\0\x3a\0\x2c\0\x2d\0\x1a\0\x3b\0\x2c\0\x2d\0\x1e\0\x3c\0\x10\0\x0f\0\x27\0\
+        \x28\0\x05\0\x3d\0\x29\0\x2a\0\x04\0\x3e\0\x27\0\x28\0\x06\0\x3f\0\x2a\0\x02\0\x2b\0\x40\0\
+        \x2a\0\x2b\0\x03\0A\0\x27\0\x28\0\x07\0B\0\x27\0\x28\0\x08\0C\0\x27\0\x28\0\x09\0D\0\x27\0\
+        \x28\0\x0a\0E\0\x27\0\x28\0\x0b\0F\0\x27\0\x28\0\x0c\0G\0\x27\0\x28\0\x0d\0H\0\x27\0\x28\0\
+        \x0e\0I\0\x27\0\x28\0\x0f\0J\0\x27\0\x28\0\x10\0K\0\x23\0\x01\0\x34\0L\0\x07\0\x18\0\x3d\0\
+        L\0\x3d\0\x3f\0L\0\x3f\0\x34\0L\0\x34\0B\0L\0B\0C\0L\0C\0\x36\0L\0\x36\0D\0L\0D\0E\0L\0E\0\
+        \x37\0L\0\x37\0F\0L\0F\0G\0L\0G\0\x38\0L\0\x38\0H\0L\0H\0I\0L\0I\0\x39\0L\0\x39\0J\0L\0J\0\
+        K\0L\0K\0\x3a\0L\0\x3a\0\x3b\0\x2e\0\x3b\0\x3b\0\x2f\0\x3b\0\x3b\0\x30\0\x3b\0\x2e\0\x3c\0\
+        \x3c\0\x2f\0\x3c\0\x3c\0\x30\0\x3c\0\x3c\0\x13\0\x06\0\x33\0\x3d\0\x40\0\x34\0\x3e\0\x3f\0\
+        M\0\x33\0B\0\x40\0\x36\0\x3e\0C\0N\0\x33\0D\0\x40\0\x37\0\x3e\0E\0O\0\x33\0F\0\x40\0\x38\0\
+        \x3e\0G\0P\0\x33\0H\0\x40\0\x39\0\x3e\0I\0Q\0\x33\0J\0\x40\0\x3a\0\x3e\0K\0R\0\x23\0\x06\0\
+        \x34\0S\0\x36\0T\0\x37\0U\0\x38\0V\0\x39\0W\0\x3a\0X\0\x0f\0\x06\0M\0S\0M\0N\0T\0N\0O\0U\0\
+        O\0P\0V\0P\0Q\0W\0Q\0R\0X\0R\0\x09\0\x06\0\x35\0\x3f\0A\0\x34\0Y\0\x35\0C\0A\0\x36\0Z\0\
+        \x35\0E\0A\0\x37\0\x5b\0\x35\0G\0A\0\x38\0\x5c\0\x35\0I\0A\0\x39\0\x5d\0\x35\0K\0A\0\x3a\0\
+        \x5e\0\x0f\0\x06\0Y\0S\0S\0Z\0T\0T\0\x5b\0U\0U\0\x5c\0V\0V\0\x5d\0W\0W\0\x5e\0X\0X\0\x0b\0\
+        \x04\0\x1f\0\x1f\0\x20\0\x20\0\x21\0\x21\0\x5e\0\x17\0\x17\0\x18\0\x18\0\x19\0\x19\0\x5d\0\
+        \x22\0\x22\0\x23\0\x23\0\x24\0\x24\0\x5c\0\x1b\0\x1b\0\x1c\0\x1c\0\x1d\0\x1d\0\x5b\0\x24\0\
+        \x04\0\x5e\0\x5e\0\x5d\0\x5d\0\x5c\0\x5c\0\x5b\0\x5b\0\x23\0\x04\0\x5e\0\x5e\0\x5d\0\x5d\0\
+        \x5c\0\x5c\0\x5b\0\x5b\0\x07\0\x12\0\x1f\0\x5e\0Z\0L\0Z\0Z\0\x17\0\x5d\0Y\0\x18\0\x5d\0\
+        \x5f\0\x19\0\x5d\0\x5d\0\x20\0\x5e\0\x60\0L\0\x60\0\x60\0\x21\0\x5e\0\x5e\0L\0\x5e\0\x5e\0\
+        \x22\0\x5c\0a\0L\0a\0a\0\x1b\0\x5b\0b\0\x1c\0\x5b\0c\0\x1d\0\x5b\0\x5b\0\x23\0\x5c\0d\0L\0\
+        d\0d\0\x24\0\x5c\0\x5c\0L\0\x5c\0\x5c\0\x29\0\x02\0\x3b\0\x3b\0\x3c\0\x3c\0\x07\0\x12\0\
+        \x3b\0Y\0Y\0Y\0Y\0L\0\x3b\0\x5f\0\x5f\0\x5f\0\x5f\0e\0\x3b\0\x5d\0\x5d\0\x5d\0\x5d\0f\0Y\0\
+        \x5f\0g\0Y\0\x5d\0h\0\x5f\0\x5d\0i\0\x3c\0b\0b\0b\0b\0j\0\x3c\0c\0c\0c\0c\0k\0\x3c\0\x5b\0\
+        \x5b\0\x5b\0\x5b\0l\0b\0c\0m\0b\0\x5b\0n\0c\0\x5b\0o\0\x05\0\x06\0\x31\0L\0e\0p\0\x31\0e\0\
+        L\0q\0\x31\0f\0L\0L\0\x31\0j\0k\0r\0\x31\0k\0j\0s\0\x31\0l\0j\0j\0\x04\0\x0c\0p\0f\0p\0\
+        \x5d\0g\0t\0q\0f\0f\0Y\0i\0q\0\x5f\0h\0u\0L\0e\0e\0r\0l\0r\0\x5b\0m\0L\0s\0l\0l\0b\0o\0s\0\
+        c\0n\0v\0j\0k\0k\0\x08\0\x02\0\x31\0\x3b\0\x3b\0\x3b\0\x31\0\x3c\0\x3c\0\x3c\0\x23\0\x02\0\
+        \x3b\0\x3b\0\x3c\0\x3c\0\x07\0\x06\0p\0\x3b\0p\0f\0\x3b\0f\0e\0\x3b\0e\0r\0\x3c\0r\0l\0\
+        \x3c\0l\0k\0\x3c\0k\0\x02\0\x12\0t\0t\0t\0\x5f\0h\0h\0h\0h\0h\0\x5d\0g\0g\0g\0g\0g\0q\0q\0\
+        q\0u\0u\0u\0Y\0i\0i\0i\0i\0i\0L\0L\0L\0c\0n\0n\0n\0n\0n\0\x5b\0m\0m\0m\0m\0m\0s\0s\0s\0v\0\
+        v\0v\0b\0o\0o\0o\0o\0o\0\x07\0\x0c\0t\0\x3b\0t\0h\0\x3b\0h\0g\0\x3b\0g\0q\0\x3b\0q\0u\0\
+        \x3b\0u\0i\0\x3b\0\x3b\0L\0\x3c\0L\0n\0\x3c\0n\0m\0\x3c\0m\0s\0\x3c\0s\0v\0\x3c\0v\0o\0\
+        \x3c\0\x3c\0\x14\0\x18\0Z\0\x3f\0t\0\x34\0h\0\x3d\0p\0o\0\x5e\0\x3d\0u\0\x34\0e\0\x3f\0\
+        \x3b\0i\0Z\0C\0t\0\x36\0h\0B\0p\0b\0\x5e\0B\0u\0\x36\0e\0C\0\x3b\0\x5b\0Z\0E\0t\0\x37\0h\0\
+        D\0p\0c\0\x5e\0D\0u\0\x37\0e\0E\0\x3b\0Y\0Z\0G\0t\0\x38\0h\0F\0p\0\x5d\0\x5e\0F\0u\0\x38\0\
+        e\0G\0\x3b\0\x5f\0Z\0I\0t\0\x39\0h\0H\0p\0j\0\x5e\0H\0u\0\x39\0e\0I\0\x3b\0w\0Z\0K\0t\0\
+        \x3a\0h\0J\0p\0x\0\x5e\0J\0u\0\x3a\0e\0K\0\x3b\0y\0a\0\x3f\0L\0\x34\0n\0\x3d\0r\0z\0\x5c\0\
+        \x3d\0v\0\x34\0k\0\x3f\0\x3c\0\x7b\0a\0C\0L\0\x36\0n\0B\0r\0\x7c\0\x5c\0B\0v\0\x36\0k\0C\0\
+        \x3c\0\x7d\0a\0E\0L\0\x37\0n\0D\0r\0\x7e\0\x5c\0D\0v\0\x37\0k\0E\0\x3c\0\x7f\0a\0G\0L\0\
+        \x38\0n\0F\0r\0\x80\0\x5c\0F\0v\0\x38\0k\0G\0\x3c\0\x81\0a\0I\0L\0\x39\0n\0H\0r\0\x82\0\
+        \x5c\0H\0v\0\x39\0k\0I\0\x3c\0\x83\0a\0K\0L\0\x3a\0n\0J\0r\0\x84\0\x5c\0J\0v\0\x3a\0k\0K\0\
+        \x3c\0\x85\0\x1e\0\x0c\0\x60\0\x3d\0g\0\x3f\0f\0\x34\0q\0\x86\0\x60\0B\0g\0C\0f\0\x36\0q\0\
+        \x87\0\x60\0D\0g\0E\0f\0\x37\0q\0\x88\0\x60\0F\0g\0G\0f\0\x38\0q\0\x89\0\x60\0H\0g\0I\0f\0\
+        \x39\0q\0\x8a\0\x60\0J\0g\0K\0f\0\x3a\0q\0\x8b\0d\0\x3d\0m\0\x3f\0l\0\x34\0s\0\x3f\0d\0B\0\
+        m\0C\0l\0\x36\0s\0C\0d\0D\0m\0E\0l\0\x37\0s\0E\0d\0F\0m\0G\0l\0\x38\0s\0G\0d\0H\0m\0I\0l\0\
+        \x39\0s\0I\0d\0J\0m\0K\0l\0\x3a\0s\0K\0\x19\0\x0c\0\x33\0o\0\x3e\0\x86\0\x40\0i\0o\0\x33\0\
+        b\0\x3e\0\x87\0\x40\0\x5b\0b\0\x33\0c\0\x3e\0\x88\0\x40\0Y\0c\0\x33\0\x5d\0\x3e\0\x89\0\
+        \x40\0\x5f\0\x5d\0\x33\0j\0\x3e\0\x8a\0\x40\0w\0j\0\x33\0x\0\x3e\0\x8b\0\x40\0y\0x\0\x33\0\
+        z\0\x3e\0\x3f\0\x40\0\x7b\0z\0\x33\0\x7c\0\x3e\0C\0\x40\0\x7d\0\x7c\0\x33\0\x7e\0\x3e\0E\0\
+        \x40\0\x7f\0\x7e\0\x33\0\x80\0\x3e\0G\0\x40\0\x81\0\x80\0\x33\0\x82\0\x3e\0I\0\x40\0\x83\0\
+        \x82\0\x33\0\x84\0\x3e\0K\0\x40\0\x85\0\x84\0\x23\0\x0c\0i\0J\0\x5b\0H\0Y\0F\0\x5f\0D\0w\0\
+        B\0y\0\x3d\0\x7b\0\x8c\0\x7d\0\x8d\0\x7f\0\x8e\0\x81\0\x8f\0\x83\0\x90\0\x85\0\x91\0\x07\0\
+        \x0c\0o\0J\0o\0b\0H\0b\0c\0F\0c\0\x5d\0D\0\x5d\0j\0B\0j\0x\0\x3d\0x\0z\0\x8c\0z\0\x7c\0\
+        \x8d\0\x7c\0\x7e\0\x8e\0\x7e\0\x80\0\x8f\0\x80\0\x82\0\x90\0\x82\0\x84\0\x91\0\x84\0\x11\0\
+        \x0c\0\x35\0\x86\0A\0i\0\x86\0\x35\0\x87\0A\0\x5b\0\x87\0\x35\0\x88\0A\0Y\0\x88\0\x35\0\
+        \x89\0A\0\x5f\0\x89\0\x35\0\x8a\0A\0w\0\x8a\0\x35\0\x8b\0A\0y\0\x8b\0\x35\0\x3f\0A\0\x7b\0\
+        \x3f\0\x35\0C\0A\0\x7d\0C\0\x35\0E\0A\0\x7f\0E\0\x35\0G\0A\0\x81\0G\0\x35\0I\0A\0\x83\0I\0\
+        \x35\0K\0A\0\x85\0K\0\x07\0\x0c\0\x86\0J\0J\0\x87\0H\0H\0\x88\0F\0F\0\x89\0D\0D\0\x8a\0B\0\
+        B\0\x8b\0\x3d\0\x3d\0\x3f\0\x8c\0\x8c\0C\0\x8d\0\x8d\0E\0\x8e\0\x8e\0G\0\x8f\0\x8f\0I\0\
+        \x90\0\x90\0K\0\x91\0\x91\0\0\0\x09\0\x3e\0\x3e\0\x40\0\x40\0A\0A\0t\0t\0q\0q\0u\0u\0L\0L\
+        \0s\0s\0v\0v\0"),
     constants: std::borrow::Cow::Borrowed(&[
         0.7, 1.8, 2.0, 4.0, 0.1, 0.2, 0.4, 5.0, 25.0, 3.141592653589793, 0.005555555555555556, 0.5,
         1.0, 0.0,
     ]),
-    outputs: std::borrow::Cow::Borrowed(&[
-        58, 59, 65, 66, 70, 71, 75, 76, 80, 81, 85, 86, 101, 92, 105, 93, 95, 108, 106, 111, 109,
-        114, 112, 117, 131, 52, 135, 62, 124, 67, 122, 72, 125, 77, 121, 82, 51, 55, 57, 50, 60, 61,
-        50, 50, 49, 53, 64, 69, 74, 79, 84, 94, 91, 107, 110, 113, 116, 56, 63, 68, 73, 78, 83, 96,
-        98, 100, 97, 103, 104, 99, 90, 89, 126, 128, 130, 127, 133, 134, 129, 120, 119, 88, 102, 87,
-        118, 132, 115,
-    ]),
-    registers: 136,
+    outputs: minsolve_core::program::Code::narrow(b"\
+        M\0S\0N\0T\0O\0U\0P\0V\0Q\0W\0R\0X\0o\0J\0b\0H\0c\0F\0\x5d\0D\0j\0B\0x\0\x3d\0z\0\x8c\0\
+        \x7c\0\x8d\0\x7e\0\x8e\0\x80\0\x8f\0\x82\0\x90\0\x84\0\x91\0\x33\0\x3e\0\x40\0\x32\0\x35\0\
+        A\0\x32\0\x32\0\x31\0\x34\0\x36\0\x37\0\x38\0\x39\0\x3a\0i\0\x5b\0Y\0\x5f\0w\0y\0\x7b\0\
+        \x7d\0\x7f\0\x81\0\x83\0\x85\0p\0t\0h\0g\0f\0q\0u\0\x3b\0e\0r\0L\0n\0m\0l\0s\0v\0\x3c\0k\0\
+        Z\0\x60\0\x5e\0a\0d\0\x5c\0"),
+    registers: 146,
     workspace: 0,
 };
 
@@ -2170,5 +9007,5 @@ static SCENE: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
 #[doc(hidden)]
 #[cfg_attr(test, test)]
 pub fn finds_the_truth() {
-    minsolve_core::homotopy::internal::check(&SOLVER, &PLAN, 1.0);
+    minsolve_core::homotopy::internal::check(&SOLVER, &PLAN);
 }

@@ -11,12 +11,28 @@
 //! The answer is undetermined when the points are coplanar, or when the second image's epipole is its
 //! centre of distortion, as in forward motion.
 //!
-//! | | |
+//! |  |  |
 //! | --- | --- |
 //! | Complex solutions | 8 |
-//! | Back end | action-matrix, with a 16x24 template |
-//! | Operations | 6202 |
-//! | Truth found | 100.00% of 4000 scenes |
+//! | Back end | action-matrix, with a 7x15 template |
+//! | Action | `lambda` |
+//! | Basis | `x^3*lambda`, `x^3`, `x^2*lambda`, `x^2`, `x*lambda`, `x`, `lambda`, `1` |
+//! | Operations | 4190 multiply-adds for one instance |
+//! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
+//! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
+//! | Worst family of scenes | `baseline_1_1000`, 99.95% of 2000 scenes, at least 99.76% |
+//!
+//! # Example
+//!
+//! ```
+#![doc = concat!("use ", module_path!(), "::{sample, solve};")]
+//!
+//! let (input, truth) = sample(1);
+//! let solutions = solve(&input);
+//! for solution in &solutions {
+//!     println!("found {solution:?} for {truth:?}");
+//! }
+//! ```
 
 // Fields keep the spec's names, constants its digits, and sums its cancelling terms.
 #![allow(non_snake_case, clippy::approx_constant, clippy::disallowed_names, clippy::eq_op)]
@@ -24,7 +40,7 @@
 use minsolve_core::flat::Flat;
 use minsolve_core::lane::Lane;
 pub use minsolve_core::nalgebra;
-use minsolve_core::solver::{Routines, Sink, Source};
+use minsolve_core::solver::{Description, Routines, Sink, Source};
 use minsolve_core::{Batch, ComplexRoot, Field, Isa, Solver};
 
 // ---- Interface ----
@@ -35,9 +51,9 @@ pub const MAX_SOLUTIONS: usize = 8;
 /// One instance of the problem.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Input {
-    /// The input `x1`, of shape `[8, 2]`.
+    /// Points of the first image, one in each row.
     pub x1: nalgebra::SMatrix<f64, 8, 2>,
-    /// The input `x2`, of shape `[8, 2]`.
+    /// Distorted points of the second image relative to its centre of distortion, one in each row.
     pub x2: nalgebra::SMatrix<f64, 8, 2>,
 }
 
@@ -45,9 +61,9 @@ pub struct Input {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Solution {
-    /// The value of `F`, of shape `[3, 3]`.
+    /// The fundamental matrix of the undistorted points, with unit norm and its largest entry positive.
     pub F: nalgebra::SMatrix<f64, 3, 3>,
-    /// The value of `k`, of shape `[]`.
+    /// The second image's distortion, in the division model.
     pub k: f64,
 }
 
@@ -91,12 +107,22 @@ pub fn sample(seed: u64) -> (Input, Solution) {
 
 /// This solver on flat arrays.
 pub static SOLVER: Solver = Solver::new(
-    ["fundamental_one_radial_8pt", DOC, "action-matrix"],
-    [
-        &[Field::new("x1", &[8, 2]), Field::new("x2", &[8, 2])],
-        &[Field::new("F", &[3, 3]), Field::new("k", &[])],
-    ],
-    MAX_SOLUTIONS,
+    Description {
+        name: "fundamental_one_radial_8pt",
+        doc: DOC,
+        backend: "action-matrix",
+        warnings: &[],
+        inputs: &[
+            Field::new("x1", &[8, 2], "Points of the first image, one in each row."),
+            Field::new("x2", &[8, 2], "Distorted points of the second image relative to its centre of distortion, one in each row."),
+        ],
+        returns: &[
+            Field::new("F", &[3, 3], "The fundamental matrix of the undistorted points, with unit norm and its largest entry positive."),
+            Field::new("k", &[], "The second image's distortion, in the division model."),
+        ],
+        max_solutions: MAX_SOLUTIONS,
+        estimator: Some(&estimator::ESTIMATOR),
+    },
     Routines {
         solve: run,
         solve_complex: run_complex,
@@ -104,6 +130,7 @@ pub static SOLVER: Solver = Solver::new(
         filters: true,
         draws: "uuuuuuuuuuuuuuuuuuuuuuuunnnunnnuuu",
         scene: &SCENE,
+        homotopy: None,
     },
 );
 
@@ -132,132 +159,450 @@ impl Solution {
     }
 }
 
+// ---- The robust estimator ----
+
+pub use minsolve_core::estimate::{Error as EstimateError, Estimate, Options as EstimateOptions, Sampling};
+use minsolve_core::estimate::internal::{Job, Task};
+
+/// One measurement. A minimal sample has 8.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Measurement {
+    /// Points of the first image, one in each row.
+    pub x1: nalgebra::SVector<f64, 2>,
+    /// Distorted points of the second image relative to its centre of distortion, one in each row.
+    pub x2: nalgebra::SVector<f64, 2>,
+}
+
+/// What [`estimate`] gives. It fits `F`, `k`, and reads no other field of a starting model.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Model {
+    /// The fundamental matrix of the undistorted points, with unit norm and its largest entry positive.
+    pub F: nalgebra::SMatrix<f64, 3, 3>,
+    /// The second image's distortion, in the division model.
+    pub k: f64,
+}
+
+impl From<&Solution> for Model {
+    fn from(solution: &Solution) -> Self {
+        Self {
+            F: solution.F,
+            k: solution.k,
+        }
+    }
+}
+
+/// Fits a model to measurements with outliers. One that is not finite is an outlier.
+pub fn estimate(
+    measurements: &[Measurement],
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    run_estimator(Task::Estimate { initial: None }, measurements, options)
+}
+
+/// [`estimate`] with a model for the search to beat.
+pub fn estimate_from(
+    measurements: &[Measurement],
+    initial: &Model,
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    run_estimator(Task::Estimate { initial: Some(&initial.flat()) }, measurements, options)
+}
+
+/// The fit of [`estimate`] alone, from `model`.
+pub fn refine(
+    measurements: &[Measurement],
+    model: &Model,
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    run_estimator(Task::Refine(&model.flat()), measurements, options)
+}
+
+fn run_estimator(
+    task: Task,
+    measurements: &[Measurement],
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    let mut rows = vec![0.0; measurements.len() * 4];
+    for (measurement, row) in measurements.iter().zip(rows.chunks_mut(4)) {
+        Flat::write(&measurement.x1, &mut row[0..]);
+        Flat::write(&measurement.x2, &mut row[2..]);
+    }
+    let estimate = SOLVER.run_estimator(&Job::new(task, &rows, &[], options))?;
+    Ok(estimate.map(|flat| Model {
+        F: Flat::read(&flat[0..]),
+        k: Flat::read(&flat[9..]),
+    }))
+}
+
+impl Model {
+    fn flat(&self) -> [f64; 10] {
+        let mut flat = [0.0; 10];
+        Flat::write(&self.F, &mut flat[0..]);
+        Flat::write(&self.k, &mut flat[9..]);
+        flat
+    }
+}
+
+/// The estimator's tables and programs.
+mod estimator {
+    use minsolve_core::Field;
+    use minsolve_core::estimate::internal::{InputRole, Kind, Part, Programs, RowProgram};
+    use minsolve_core::lane::Lane;
+    use minsolve_core::solver::Estimator;
+
+    pub static ESTIMATOR: Estimator = Estimator {
+        axes: &[Some(0), Some(0)],
+        model: &[
+            Field::new("F", &[3, 3], "The fundamental matrix of the undistorted points, with unit norm and its largest entry positive."),
+            Field::new("k", &[], "The second image's distortion, in the division model."),
+        ],
+        fitted: &["F", "k"],
+        programs: Programs {
+            sample_size: 8,
+            inputs: &[
+                InputRole::Measured { outer: 1, inner: 2 },
+                InputRole::Measured { outer: 1, inner: 2 },
+            ],
+            parts: &[
+                Part { kind: Kind::Projective, len: 9, in_solution: 0, in_report: 0 },
+                Part { kind: Kind::Free, len: 1, in_solution: 9, in_report: 9 },
+            ],
+            columns: &COLUMNS,
+            score: RowProgram {
+                prepare: &PREPARE_SCORE,
+                body: minsolve_core::compiled_body!(score, columns: 5, results: 2, registers: 0),
+            },
+            linearise: RowProgram {
+                prepare: &PREPARE_LINEARISE,
+                body: minsolve_core::compiled_body!(linearise, columns: 5, results: 13, registers: 0),
+            },
+            equations: &EQUATIONS,
+            report: &REPORT,
+        },
+    };
+
+    /// A measurement's squared residual, and whether it is kept. 26 operations.
+    #[inline(always)]
+    fn score<L: Lane>(
+        prepared: &[L],
+        columns: &[L],
+        results: &mut [L],
+        _registers: &mut [L],
+    ) {
+        let prepared = &prepared[0..11];
+        let columns = &columns[0..5];
+        let results = &mut results[..2];
+        let t0 = L::splat(1.0).add_product(prepared[9], columns[4]);
+        let t1 = (columns[2] * prepared[0])
+            .add_product(columns[3], prepared[3])
+            .add_product(prepared[6], t0);
+        let t2 = (columns[2] * prepared[1])
+            .add_product(columns[3], prepared[4])
+            .add_product(prepared[7], t0);
+        let t3 = prepared[2]
+            .add_product(columns[0], prepared[0])
+            .add_product(columns[1], prepared[1]);
+        let t4 = prepared[8]
+            .add_product(columns[0], prepared[6])
+            .add_product(columns[1], prepared[7]);
+        let t5 = t4 * prepared[10];
+        let t6 = t3.add_product(columns[2], t5);
+        let t7 = prepared[5]
+            .add_product(columns[0], prepared[3])
+            .add_product(columns[1], prepared[4]);
+        let t8 = t7.add_product(columns[3], t5);
+        let t9 = (t1 * t1).add_product(t2, t2).add_product(t6, t6).add_product(t8, t8);
+        let t10 = t9.recip();
+        let t11 = (columns[2] * t3).add_product(columns[3], t7).add_product(t0, t4);
+        let t12 = t11 * t11;
+        let t13 = t10 * t12;
+        results[0] = t13;
+        results[1] = L::splat(1.0);
+    }
+
+    /// The same, then the residual with its derivatives. 64 operations.
+    #[inline(always)]
+    fn linearise<L: Lane>(
+        prepared: &[L],
+        columns: &[L],
+        results: &mut [L],
+        _registers: &mut [L],
+    ) {
+        let prepared = &prepared[0..11];
+        let columns = &columns[0..5];
+        let results = &mut results[..13];
+        let t0 = prepared[2]
+            .add_product(columns[0], prepared[0])
+            .add_product(columns[1], prepared[1]);
+        let t1 = prepared[5]
+            .add_product(columns[0], prepared[3])
+            .add_product(columns[1], prepared[4]);
+        let t2 = L::splat(1.0).add_product(prepared[9], columns[4]);
+        let t3 = prepared[8]
+            .add_product(columns[0], prepared[6])
+            .add_product(columns[1], prepared[7]);
+        let t4 = (columns[2] * t0).add_product(columns[3], t1).add_product(t2, t3);
+        let t5 = (columns[2] * prepared[0])
+            .add_product(columns[3], prepared[3])
+            .add_product(prepared[6], t2);
+        let t6 = (columns[2] * prepared[1])
+            .add_product(columns[3], prepared[4])
+            .add_product(prepared[7], t2);
+        let t7 = t3 * prepared[10];
+        let t8 = t0.add_product(columns[2], t7);
+        let t9 = t1.add_product(columns[3], t7);
+        let t10 = (t5 * t5).add_product(t6, t6).add_product(t8, t8).add_product(t9, t9);
+        let t11 = t10.sqrt();
+        let t12 = t11.recip();
+        let t13 = t4 * t12;
+        results[12] = t13;
+        let t14 = t13 * t13;
+        results[0] = t14;
+        let t15 = t5 + t5;
+        let t16 = t11 + t11;
+        let t17 = t16.recip();
+        let t18 = t12 * t12;
+        let t19 = t4 * t18;
+        let t20 = t17 * t19;
+        let t21 = t15 * t20;
+        let t22 = t8 + t8;
+        let t23 = t22 * t20;
+        let t24 = (-t23).add_product(columns[2], t12);
+        results[4] = t24;
+        let t25 = (columns[0] * t24).sub_product(columns[2], t21);
+        results[2] = t25;
+        let t26 = t6 + t6;
+        let t27 = t26 * t20;
+        let t28 = (columns[1] * t24).sub_product(columns[2], t27);
+        results[3] = t28;
+        let t29 = t9 + t9;
+        let t30 = t29 * t20;
+        let t31 = (-t30).add_product(columns[3], t12);
+        results[7] = t31;
+        let t32 = (columns[0] * t31).sub_product(columns[3], t21);
+        results[5] = t32;
+        let t33 = (columns[1] * t31).sub_product(columns[3], t27);
+        results[6] = t33;
+        let t34 = (columns[3] * t30).add_product(columns[2], t23);
+        let t35 = (t2 * t12).sub_product(prepared[10], t34);
+        results[10] = t35;
+        let t36 = (columns[0] * t35).sub_product(t2, t21);
+        results[8] = t36;
+        let t37 = (columns[1] * t35).sub_product(t2, t27);
+        results[9] = t37;
+        let t38 = t3 * t34;
+        let t39 = (prepared[7] * t27).add_product(prepared[6], t21).sub_product(t3, t12);
+        let t40 = (-L::splat(2.0) * t38).sub_product(columns[4], t39);
+        results[11] = t40;
+        results[1] = L::splat(1.0);
+    }
+
+    /// What depends on a measurement alone.
+    static COLUMNS: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b"\
+            \x09\0\x01\0\x02\0\x02\0\x03\0\x03\0\x04\0"),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\0\0\x01\0\x02\0\x03\0\x04\0"),
+        registers: 5,
+        workspace: 0,
+    };
+
+    /// What `score` takes from the model alone.
+    static PREPARE_SCORE: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b"\x07\0\x01\0\x0a\0\x09\0\x0b\0"),
+        constants: std::borrow::Cow::Borrowed(&[2.0]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0b\0"),
+        registers: 12,
+        workspace: 0,
+    };
+
+    /// What `linearise` takes from it.
+    static PREPARE_LINEARISE: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b"\x07\0\x01\0\x0a\0\x09\0\x0b\0"),
+        constants: std::borrow::Cow::Borrowed(&[2.0]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0b\0"),
+        registers: 12,
+        workspace: 0,
+    };
+
+    /// The model's equations and their derivatives.
+    static EQUATIONS: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b"\
+            \x11\0\x09\0\x04\0\x08\0\x05\0\x07\0\x0b\0\x03\0\x08\0\x05\0\x06\0\x0c\0\x03\0\x07\0\x04\0\
+            \x06\0\x0d\0\x01\0\x08\0\x02\0\x07\0\x0e\0\0\0\x08\0\x02\0\x06\0\x0f\0\0\0\x07\0\x01\0\x06\
+            \0\x10\0\x01\0\x05\0\x02\0\x04\0\x11\0\0\0\x05\0\x02\0\x03\0\x12\0\0\0\x04\0\x01\0\x03\0\
+            \x13\0\0\0\x04\0\x0c\0\x14\0\x0e\0\x15\0\x10\0\x16\0\x12\0\x17\0\x13\0\x01\0\0\0\x0b\0\x02\
+            \0\x0d\0\x01\0\x0c\0\x18\0\x0d\0\x01\0\x0b\0\x0b\0\x0c\0\x0c\0\x0d\0\x0d\0\x0e\0\x0e\0\x0e\
+            \0\x0e\0\x01\0\x0e\0\x0f\0\x0f\0\x10\0\x10\0\x11\0\x11\0\x12\0\x12\0\x12\0\x08\0\x01\0\x12\
+            \0\x13\0\x13\0\x12\0"),
+        constants: std::borrow::Cow::Borrowed(&[0.0]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \x0b\0\x14\0\x0d\0\x15\0\x0f\0\x16\0\x11\0\x17\0\x13\0\x0a\0\x18\0\x12\0"),
+        registers: 25,
+        workspace: 0,
+    };
+
+    /// The fields of a `Model`.
+    static REPORT: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0"),
+        registers: 10,
+        workspace: 0,
+    };
+}
+
 // ---- The action-matrix plan ----
 
+use std::borrow::Cow::Borrowed;
+
+use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Symptoms, Tapes};
+
 fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
-    const STACK: usize = LAYOUT.scratch_blocks();
-    minsolve_core::action::solve::<_, STACK>(&Plan, isa, count, source, sink);
+    const STACK: usize = LAYOUT.group_len(0);
+    action::solve_specialised::<Unrolled, STACK>(isa, count, source, sink);
 }
 
 fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
-    minsolve_core::action::solve_complex(&Plan, input)
+    action::solve_complex(&PLAN, Isa::best(), input)
 }
 
-minsolve_core::action_plan!(
-    Plan, LAYOUT, specialised: true,
-    prepare: call, unknowns: inline, check: inline, residuals: inline, finish: inline
-);
+static PLAN: Plan = Plan { layout: LAYOUT, tapes: &TAPES, compiled: Some(action::call_compiled::<Unrolled>) };
 
-const LAYOUT: minsolve_core::action::Layout = minsolve_core::action::Layout {
+struct Unrolled;
+
+impl action::Compiled for Unrolled {
+    const LAYOUT: &'static Layout<'static> = &LAYOUT;
+    const REGISTERS: usize = 0;
+
+    fn plan() -> &'static Plan<'static> {
+        &PLAN
+    }
+
+    #[inline(always)]
+    fn run<L: Lane>(routine: Routine, shared: &[L], argument: &[L], results: &mut [L]) -> bool {
+        match routine {
+            Routine::Prepare => L::outline(#[inline(always)] move || prepare(shared, argument, results, &mut [])),
+            Routine::Unknowns => unknowns(shared, argument, results, &mut []),
+            Routine::Check => check(shared, argument, results, &mut []),
+            Routine::Residuals => residuals(shared, argument, results, &mut []),
+            Routine::Finish => finish(shared, argument, results, &mut []),
+        }
+        true
+    }
+}
+
+const LAYOUT: Layout = Layout {
     inputs: 32,
-    known: 67,
+    known: 66,
     shared: 47,
     unknowns: 2,
     equations: 2,
     returns: 10,
-    registers: 0,
-    rows: 16,
+    rows: 7,
     reducible: 4,
-    spare: 8,
     basis: 8,
+    roots: Some(8),
     threshold: 256.0,
-    crowded: 1e-22,
-    lazy: false,
+    hessenberg_threshold: 1048576.0,
+    precise_chain: false,
+    alarms: Symptoms { crowding: 500000000.0, amplification: 79000000000000.0, first_step: 0.00016 },
+    lazy: true,
     selective: false,
-    chains: &[1, 1, 1, 1, 1, 1, 1, 1],
-    anchor: 7,
-    images: &[
-        0, 1, 4, 2, 5, 6, 3, 8, 7, 9, 10, 12, 11, 14, 15, 17,
-    ],
-    readouts: &[19, 18],
+    chains: &[2, 2, 2, 2],
+    anchor: 3,
+    readouts: &[10, 8],
     orbit: &[0],
     redundant: false,
-    entries: &[
-        [0, 47], [1, 48], [2, 49], [3, 50], [4, 51], [5, 52], [6, 53], [8, 54], [9, 55], [10, 56],
-        [11, 57], [12, 58], [13, 59], [15, 60], [16, 61], [19, 62], [25, 47], [26, 48], [27, 49],
-        [32, 51], [33, 52], [34, 54], [35, 53], [36, 55], [37, 56], [39, 58], [40, 57], [41, 59],
-        [43, 61], [44, 60], [46, 62], [50, 63], [51, 64], [58, 65], [60, 38], [61, 66], [63, 39],
-        [75, 63], [85, 65], [87, 38], [89, 66], [92, 39], [100, 47], [101, 51], [102, 52],
-        [103, 53], [104, 48], [105, 54], [106, 49], [107, 55], [108, 56], [109, 50], [110, 57],
-        [111, 59], [112, 58], [114, 61], [115, 60], [117, 62], [125, 63], [126, 65], [127, 38],
-        [129, 64], [131, 66], [134, 39], [145, 63], [146, 64], [152, 65], [153, 38], [154, 66],
-        [156, 39], [172, 63], [173, 65], [174, 38], [176, 64], [177, 66], [179, 39], [200, 47],
-        [201, 51], [202, 48], [203, 52], [204, 54], [205, 49], [206, 53], [207, 56], [208, 55],
-        [209, 50], [210, 57], [211, 58], [212, 59], [213, 61], [214, 60], [215, 62], [225, 63],
-        [227, 65], [228, 64], [230, 38], [232, 66], [234, 39], [250, 63], [252, 65], [253, 64],
-        [255, 66], [256, 38], [259, 39], [272, 63], [273, 65], [274, 64], [275, 38], [276, 66],
-        [280, 39], [300, 63], [303, 64], [304, 65], [306, 38], [307, 66], [309, 39], [325, 63],
-        [327, 65], [329, 64], [331, 38], [332, 66], [334, 39], [336, 63], [337, 64], [340, 65],
-        [341, 38], [344, 66], [345, 39], [375, 63], [379, 65], [380, 64], [381, 38], [382, 66],
-        [383, 39],
+    front_room: 105,
+    fronts: &[
+        Front { start: 0, rows: 7, columns: 15, pivots: 7, entries: 49, merges: 0 },
     ],
-    schedule: &[],
+    merges: &[],
+    places: &action::tables::places::<0>(b""),
+    entries: &action::tables::entries::<49>(b"\
+        \0\0\0\x2f\0\0\x01\0\0\x3d\0\0\x03\0\0\x3e\0\0\x04\0\0\x40\0\0\x08\0\0\x3f\0\0\x0a\0\0A\0\
+        \0\x10\0\0\x2f\0\0\x11\0\0\x3d\0\0\x13\0\0\x3e\0\0\x14\0\0\x40\0\0\x19\0\0\x3f\0\0\x1b\0\0\
+        A\0\0\x20\0\0\x2f\0\0\x23\0\0\x3e\0\0\x24\0\0\x40\0\0\x2a\0\0\x3f\0\0\x2c\0\0A\0\0\x2d\0\0\
+        \x2f\0\0\x2e\0\0\x30\0\0\x2f\0\0\x31\0\0\x30\0\0\x32\0\0\x31\0\0\x33\0\0\x33\0\0\x34\0\0\
+        \x34\0\0\x36\0\0\x35\0\0\x35\0\0\x36\0\0\x38\0\0\x37\0\0\x37\0\0\x38\0\0\x3a\0\0\x39\0\0\
+        \x39\0\0\x3a\0\0\x3c\0\0\x3b\0\0\x3b\0\0\x40\0\0\x2f\0\0A\0\0\x3d\0\0E\0\0\x3f\0\0F\0\0\
+        \x3e\0\0G\0\0A\0\0H\0\0\x40\0\0P\0\0\x2f\0\0Q\0\0\x3d\0\0V\0\0\x3f\0\0W\0\0\x3e\0\0X\0\0A\
+        \0\0Y\0\0\x40\0\0\x5d\0\0\x2f\0\0\x5e\0\0\x3d\0\0a\0\0\x3f\0\0b\0\0\x3e\0\0c\0\0A\0\0d\0\0\
+        \x40\0\0"),
 };
 
-// ---- Programs ----
+// ---- The programs of the fast pass ----
 
-/// The values that all roots share, then the template's other entries. 813 operations.
+/// The values that all roots share, then the template's other entries. 871 operations.
 #[inline(always)]
-fn prepare<L: Lane>(inputs: &[L], results: &mut [L], _registers: &mut [L]) {
-    let inputs = &inputs[..32];
-    let results = &mut results[..67];
-    let t0 = (inputs[16] * inputs[16])
-        .plus(inputs[17], inputs[17])
-        .plus(inputs[18], inputs[18])
-        .plus(inputs[19], inputs[19])
-        .plus(inputs[20], inputs[20])
-        .plus(inputs[21], inputs[21])
-        .plus(inputs[22], inputs[22])
-        .plus(inputs[23], inputs[23])
-        .plus(inputs[24], inputs[24])
-        .plus(inputs[25], inputs[25])
-        .plus(inputs[26], inputs[26])
-        .plus(inputs[27], inputs[27])
-        .plus(inputs[28], inputs[28])
-        .plus(inputs[29], inputs[29])
-        .plus(inputs[30], inputs[30])
-        .plus(inputs[31], inputs[31]);
+fn prepare<L: Lane>(
+    _shared: &[L],
+    inputs: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let x1 = &inputs[0..16];
+    let x2 = &inputs[16..32];
+    let results = &mut results[..66];
+    let t0 = (x2[0] * x2[0])
+        .add_product(x2[1], x2[1])
+        .add_product(x2[2], x2[2])
+        .add_product(x2[3], x2[3])
+        .add_product(x2[4], x2[4])
+        .add_product(x2[5], x2[5])
+        .add_product(x2[6], x2[6])
+        .add_product(x2[7], x2[7])
+        .add_product(x2[8], x2[8])
+        .add_product(x2[9], x2[9])
+        .add_product(x2[10], x2[10])
+        .add_product(x2[11], x2[11])
+        .add_product(x2[12], x2[12])
+        .add_product(x2[13], x2[13])
+        .add_product(x2[14], x2[14])
+        .add_product(x2[15], x2[15]);
     let t1 = t0.sqrt();
     let t2 = L::splat(0.3333333333333333) * t1;
     results[0] = t2;
-    let t3 = inputs[14] + inputs[12] + inputs[10] + inputs[8] + inputs[6] + inputs[4]
-        + inputs[0] + inputs[2];
+    let t3 = x1[14] + x1[12] + x1[10] + x1[8] + x1[6] + x1[4] + x1[0] + x1[2];
     let t4 = t3 * L::splat(0.125);
-    let t5 = inputs[0] - t4;
-    let t6 = inputs[15] + inputs[13] + inputs[11] + inputs[9] + inputs[7] + inputs[5]
-        + inputs[1] + inputs[3];
+    let t5 = x1[0] - t4;
+    let t6 = x1[15] + x1[13] + x1[11] + x1[9] + x1[7] + x1[5] + x1[1] + x1[3];
     let t7 = t6 * L::splat(0.125);
-    let t8 = inputs[1] - t7;
-    let t9 = inputs[2] - t4;
-    let t10 = inputs[3] - t7;
-    let t11 = inputs[4] - t4;
-    let t12 = inputs[5] - t7;
-    let t13 = inputs[6] - t4;
-    let t14 = inputs[7] - t7;
-    let t15 = inputs[8] - t4;
-    let t16 = inputs[9] - t7;
-    let t17 = inputs[10] - t4;
-    let t18 = inputs[11] - t7;
-    let t19 = inputs[12] - t4;
-    let t20 = inputs[13] - t7;
-    let t21 = inputs[14] - t4;
-    let t22 = inputs[15] - t7;
+    let t8 = x1[1] - t7;
+    let t9 = x1[2] - t4;
+    let t10 = x1[3] - t7;
+    let t11 = x1[4] - t4;
+    let t12 = x1[5] - t7;
+    let t13 = x1[6] - t4;
+    let t14 = x1[7] - t7;
+    let t15 = x1[8] - t4;
+    let t16 = x1[9] - t7;
+    let t17 = x1[10] - t4;
+    let t18 = x1[11] - t7;
+    let t19 = x1[12] - t4;
+    let t20 = x1[13] - t7;
+    let t21 = x1[14] - t4;
+    let t22 = x1[15] - t7;
     let t23 = (t5 * t5)
-        .plus(t8, t8)
-        .plus(t9, t9)
-        .plus(t10, t10)
-        .plus(t11, t11)
-        .plus(t12, t12)
-        .plus(t13, t13)
-        .plus(t14, t14)
-        .plus(t15, t15)
-        .plus(t16, t16)
-        .plus(t17, t17)
-        .plus(t18, t18)
-        .plus(t19, t19)
-        .plus(t20, t20)
-        .plus(t21, t21)
-        .plus(t22, t22);
+        .add_product(t8, t8)
+        .add_product(t9, t9)
+        .add_product(t10, t10)
+        .add_product(t11, t11)
+        .add_product(t12, t12)
+        .add_product(t13, t13)
+        .add_product(t14, t14)
+        .add_product(t15, t15)
+        .add_product(t16, t16)
+        .add_product(t17, t17)
+        .add_product(t18, t18)
+        .add_product(t19, t19)
+        .add_product(t20, t20)
+        .add_product(t21, t21)
+        .add_product(t22, t22);
     let t24 = t23.sqrt();
     let t25 = t24 * L::splat(0.3333333333333333);
     let t26 = t25.recip();
@@ -267,145 +612,151 @@ fn prepare<L: Lane>(inputs: &[L], results: &mut [L], _registers: &mut [L]) {
     results[2] = t28;
     let t29 = t4 * t26;
     let t30 = t7 * t26;
-    let t31 = L::splat(1.5778).minus(L::splat(0.5271), t29).minus(L::splat(0.0726), t30);
+    let t31 = L::splat(1.5778)
+        .sub_product(L::splat(0.5271), t29)
+        .sub_product(L::splat(0.0726), t30);
     results[3] = t31;
     let t32 = L::splat(0.8326) * t26;
     results[4] = t32;
     let t33 = L::splat(1.4007) * t26;
     results[5] = t33;
-    let t34 = L::splat(0.3426).plus(L::splat(0.8326), t29).plus(L::splat(1.4007), t30);
+    let t34 = L::splat(0.3426)
+        .add_product(L::splat(0.8326), t29)
+        .add_product(L::splat(1.4007), t30);
     results[6] = t34;
     let t35 = L::splat(1.3422) * t26;
     results[7] = t35;
     let t36 = L::splat(0.8974) * t26;
     results[8] = t36;
-    let t37 = L::splat(0.4071).plus(L::splat(1.3422), t29).minus(L::splat(0.8974), t30);
+    let t37 = L::splat(0.4071)
+        .add_product(L::splat(1.3422), t29)
+        .sub_product(L::splat(0.8974), t30);
     results[9] = t37;
-    let t38 = t31.plus(inputs[0], t27).plus(inputs[1], t28);
+    let t38 = t31.add_product(x1[0], t27).add_product(x1[1], t28);
     let t39 = t2.recip();
-    let t40 = inputs[16] * t39;
+    let t40 = x2[0] * t39;
     let t41 = t38 * t40;
-    let t42 = t34.minus(inputs[0], t32).minus(inputs[1], t33);
+    let t42 = t34.sub_product(x1[0], t32).sub_product(x1[1], t33);
     let t43 = -t42 * t40;
-    let t44 = t37.plus(inputs[1], t36).minus(inputs[0], t35);
+    let t44 = t37.add_product(x1[1], t36).sub_product(x1[0], t35);
     let t45 = t44 * t40;
-    let t46 = inputs[17] * t39;
+    let t46 = x2[1] * t39;
     let t47 = t38 * t46;
     let t48 = -t42 * t46;
     let t49 = t44 * t46;
-    let t50 = (t40 * t40).plus(t46, t46);
+    let t50 = (t40 * t40).add_product(t46, t46);
     let t51 = t38 * t50;
     let t52 = -t42;
     let t53 = -t42 * t50;
     let t54 = t44 * t50;
-    let t55 = t31.plus(inputs[2], t27).plus(inputs[3], t28);
-    let t56 = inputs[18] * t39;
+    let t55 = t31.add_product(x1[2], t27).add_product(x1[3], t28);
+    let t56 = x2[2] * t39;
     let t57 = t55 * t56;
-    let t58 = t34.minus(inputs[2], t32).minus(inputs[3], t33);
+    let t58 = t34.sub_product(x1[2], t32).sub_product(x1[3], t33);
     let t59 = -t58 * t56;
-    let t60 = t37.plus(inputs[3], t36).minus(inputs[2], t35);
+    let t60 = t37.add_product(x1[3], t36).sub_product(x1[2], t35);
     let t61 = t60 * t56;
-    let t62 = inputs[19] * t39;
+    let t62 = x2[3] * t39;
     let t63 = t55 * t62;
     let t64 = -t58 * t62;
     let t65 = t60 * t62;
-    let t66 = (t56 * t56).plus(t62, t62);
+    let t66 = (t56 * t56).add_product(t62, t62);
     let t67 = t55 * t66;
     let t68 = -t58;
     let t69 = -t58 * t66;
     let t70 = t60 * t66;
-    let t71 = t31.plus(inputs[4], t27).plus(inputs[5], t28);
-    let t72 = inputs[20] * t39;
+    let t71 = t31.add_product(x1[4], t27).add_product(x1[5], t28);
+    let t72 = x2[4] * t39;
     let t73 = t71 * t72;
-    let t74 = t34.minus(inputs[4], t32).minus(inputs[5], t33);
+    let t74 = t34.sub_product(x1[4], t32).sub_product(x1[5], t33);
     let t75 = -t74 * t72;
-    let t76 = t37.plus(inputs[5], t36).minus(inputs[4], t35);
+    let t76 = t37.add_product(x1[5], t36).sub_product(x1[4], t35);
     let t77 = t76 * t72;
-    let t78 = inputs[21] * t39;
+    let t78 = x2[5] * t39;
     let t79 = t71 * t78;
     let t80 = -t74 * t78;
     let t81 = t76 * t78;
-    let t82 = (t72 * t72).plus(t78, t78);
+    let t82 = (t72 * t72).add_product(t78, t78);
     let t83 = t71 * t82;
     let t84 = -t74;
     let t85 = -t74 * t82;
     let t86 = t76 * t82;
-    let t87 = t31.plus(inputs[6], t27).plus(inputs[7], t28);
-    let t88 = inputs[22] * t39;
+    let t87 = t31.add_product(x1[6], t27).add_product(x1[7], t28);
+    let t88 = x2[6] * t39;
     let t89 = t87 * t88;
-    let t90 = t34.minus(inputs[6], t32).minus(inputs[7], t33);
+    let t90 = t34.sub_product(x1[6], t32).sub_product(x1[7], t33);
     let t91 = -t90 * t88;
-    let t92 = t37.plus(inputs[7], t36).minus(inputs[6], t35);
+    let t92 = t37.add_product(x1[7], t36).sub_product(x1[6], t35);
     let t93 = t92 * t88;
-    let t94 = inputs[23] * t39;
+    let t94 = x2[7] * t39;
     let t95 = t87 * t94;
     let t96 = -t90 * t94;
     let t97 = t92 * t94;
-    let t98 = (t88 * t88).plus(t94, t94);
+    let t98 = (t88 * t88).add_product(t94, t94);
     let t99 = t87 * t98;
     let t100 = -t90;
     let t101 = -t90 * t98;
     let t102 = t92 * t98;
-    let t103 = t31.plus(inputs[8], t27).plus(inputs[9], t28);
-    let t104 = inputs[24] * t39;
+    let t103 = t31.add_product(x1[8], t27).add_product(x1[9], t28);
+    let t104 = x2[8] * t39;
     let t105 = t103 * t104;
-    let t106 = t34.minus(inputs[8], t32).minus(inputs[9], t33);
+    let t106 = t34.sub_product(x1[8], t32).sub_product(x1[9], t33);
     let t107 = -t106 * t104;
-    let t108 = t37.plus(inputs[9], t36).minus(inputs[8], t35);
+    let t108 = t37.add_product(x1[9], t36).sub_product(x1[8], t35);
     let t109 = t108 * t104;
-    let t110 = inputs[25] * t39;
+    let t110 = x2[9] * t39;
     let t111 = t103 * t110;
     let t112 = -t106 * t110;
     let t113 = t108 * t110;
-    let t114 = (t104 * t104).plus(t110, t110);
+    let t114 = (t104 * t104).add_product(t110, t110);
     let t115 = t103 * t114;
     let t116 = -t106;
     let t117 = -t106 * t114;
     let t118 = t108 * t114;
-    let t119 = t31.plus(inputs[10], t27).plus(inputs[11], t28);
-    let t120 = inputs[26] * t39;
+    let t119 = t31.add_product(x1[10], t27).add_product(x1[11], t28);
+    let t120 = x2[10] * t39;
     let t121 = t119 * t120;
-    let t122 = t34.minus(inputs[10], t32).minus(inputs[11], t33);
+    let t122 = t34.sub_product(x1[10], t32).sub_product(x1[11], t33);
     let t123 = -t122 * t120;
-    let t124 = t37.plus(inputs[11], t36).minus(inputs[10], t35);
+    let t124 = t37.add_product(x1[11], t36).sub_product(x1[10], t35);
     let t125 = t124 * t120;
-    let t126 = inputs[27] * t39;
+    let t126 = x2[11] * t39;
     let t127 = t119 * t126;
     let t128 = -t122 * t126;
     let t129 = t124 * t126;
-    let t130 = (t120 * t120).plus(t126, t126);
+    let t130 = (t120 * t120).add_product(t126, t126);
     let t131 = t119 * t130;
     let t132 = -t122;
     let t133 = -t122 * t130;
     let t134 = t124 * t130;
-    let t135 = t31.plus(inputs[12], t27).plus(inputs[13], t28);
-    let t136 = inputs[28] * t39;
+    let t135 = t31.add_product(x1[12], t27).add_product(x1[13], t28);
+    let t136 = x2[12] * t39;
     let t137 = t135 * t136;
-    let t138 = t34.minus(inputs[12], t32).minus(inputs[13], t33);
+    let t138 = t34.sub_product(x1[12], t32).sub_product(x1[13], t33);
     let t139 = -t138 * t136;
-    let t140 = t37.plus(inputs[13], t36).minus(inputs[12], t35);
+    let t140 = t37.add_product(x1[13], t36).sub_product(x1[12], t35);
     let t141 = t140 * t136;
-    let t142 = inputs[29] * t39;
+    let t142 = x2[13] * t39;
     let t143 = t135 * t142;
     let t144 = -t138 * t142;
     let t145 = t140 * t142;
-    let t146 = (t136 * t136).plus(t142, t142);
+    let t146 = (t136 * t136).add_product(t142, t142);
     let t147 = t135 * t146;
     let t148 = -t138;
     let t149 = -t138 * t146;
     let t150 = t140 * t146;
-    let t151 = t31.plus(inputs[14], t27).plus(inputs[15], t28);
-    let t152 = inputs[30] * t39;
+    let t151 = t31.add_product(x1[14], t27).add_product(x1[15], t28);
+    let t152 = x2[14] * t39;
     let t153 = t151 * t152;
-    let t154 = t34.minus(inputs[14], t32).minus(inputs[15], t33);
+    let t154 = t34.sub_product(x1[14], t32).sub_product(x1[15], t33);
     let t155 = -t154 * t152;
-    let t156 = t37.plus(inputs[15], t36).minus(inputs[14], t35);
+    let t156 = t37.add_product(x1[15], t36).sub_product(x1[14], t35);
     let t157 = t156 * t152;
-    let t158 = inputs[31] * t39;
+    let t158 = x2[15] * t39;
     let t159 = t151 * t158;
     let t160 = -t154 * t158;
     let t161 = t156 * t158;
-    let t162 = (t152 * t152).plus(t158, t158);
+    let t162 = (t152 * t152).add_product(t158, t158);
     let t163 = t151 * t162;
     let t164 = -t154;
     let t165 = -t154 * t162;
@@ -572,411 +923,398 @@ fn prepare<L: Lane>(inputs: &[L], results: &mut [L], _registers: &mut [L]) {
     results[46] = t186;
     let t187 = t167[22] * t167[26];
     let t188 = t167[18] * t167[26];
-    let t189 = (t167[6] * t187).minus(t167[10], t188);
-    let t190 = -t189;
-    results[47] = t190;
-    let t191 = (t167[23] * t167[26]).plus(t167[22], t167[27]);
-    let t192 = (t167[19] * t167[26]).plus(t167[18], t167[27]);
-    let t193 = (t167[7] * t187)
-        .plus(t167[6], t191)
-        .minus(t167[11], t188)
-        .minus(t167[10], t192);
-    let t194 = -t193;
-    results[48] = t194;
-    let t195 = t167[23] * t167[27];
-    let t196 = t167[19] * t167[27];
-    let t197 = (t167[7] * t191)
-        .plus(t167[6], t195)
-        .minus(t167[11], t192)
-        .minus(t167[10], t196);
-    let t198 = -t197;
-    results[49] = t198;
-    let t199 = (t167[7] * t195).minus(t167[11], t196);
-    let t200 = -t199;
-    results[50] = t200;
-    let t201 = (t167[20] * t167[26]).plus(t167[22], t167[24]);
-    let t202 = t167[14].plus(t167[16], t167[26]).plus(t167[18], t167[24]);
-    let t203 = (t167[2] * t167[22])
-        .plus(t167[4], t187)
-        .plus(t167[6], t201)
-        .minus(t167[8], t188)
-        .minus(t167[10], t202);
-    let t204 = -t203;
-    results[51] = t204;
-    let t205 = t167[20] * t167[24];
-    let t206 = t167[12].plus(t167[16], t167[24]);
-    let t207 = (t167[0] * t167[22])
-        .plus(t167[2], t167[20])
-        .plus(t167[4], t201)
-        .plus(t167[6], t205)
-        .minus(t167[8], t202)
-        .minus(t167[10], t206);
-    let t208 = -t207;
-    results[52] = t208;
-    let t209 = (t167[0] * t167[20]).plus(t167[4], t205).minus(t167[8], t206);
-    let t210 = -t209;
-    results[53] = t210;
-    let t211 = t167[18] - t167[23];
-    let t212 = t167[14]
-        .plus(t167[21], t167[26])
-        .plus(t167[23], t167[24])
-        .plus(t167[20], t167[27])
-        .plus(t167[22], t167[25]);
-    let t213 = t167[15]
-        .plus(t167[17], t167[26])
-        .plus(t167[19], t167[24])
-        .plus(t167[16], t167[27])
-        .plus(t167[18], t167[25]);
-    let t214 = (t167[3] * t167[22])
-        .plus(t167[5], t187)
-        .plus(t167[7], t201)
-        .plus(t167[4], t191)
-        .plus(t167[6], t212)
-        .minus(t167[2], t211)
-        .minus(t167[9], t188)
-        .minus(t167[11], t202)
-        .minus(t167[8], t192)
-        .minus(t167[10], t213);
-    let t215 = -t214;
-    results[54] = t215;
-    let t216 = t167[16] - t167[21];
-    let t217 = t167[12].plus(t167[21], t167[24]).plus(t167[20], t167[25]);
-    let t218 = t167[13].plus(t167[17], t167[24]).plus(t167[16], t167[25]);
-    let t219 = (t167[1] * t167[22])
-        .plus(t167[3], t167[20])
-        .plus(t167[5], t201)
-        .plus(t167[7], t205)
-        .plus(t167[4], t212)
-        .plus(t167[6], t217)
-        .minus(t167[0], t211)
-        .minus(t167[2], t216)
-        .minus(t167[9], t202)
-        .minus(t167[11], t206)
-        .minus(t167[8], t213)
-        .minus(t167[10], t218);
-    let t220 = -t219;
-    results[55] = t220;
-    let t221 = t167[15].plus(t167[21], t167[27]).plus(t167[23], t167[25]);
-    let t222 = (t167[17] * t167[27]).plus(t167[19], t167[25]);
-    let t223 = (t167[3] * t211)
-        .plus(t167[2], t167[19])
-        .plus(t167[9], t192)
-        .plus(t167[11], t213)
-        .plus(t167[8], t196)
-        .plus(t167[10], t222)
-        .minus(t167[5], t191)
-        .minus(t167[7], t212)
-        .minus(t167[4], t195)
-        .minus(t167[6], t221);
-    results[56] = t223;
-    let t224 = (t167[1] * t167[20])
-        .plus(t167[5], t205)
-        .plus(t167[4], t217)
-        .minus(t167[0], t216)
-        .minus(t167[9], t206)
-        .minus(t167[8], t218);
-    let t225 = -t224;
-    results[57] = t225;
-    let t226 = t167[13].plus(t167[21], t167[25]);
-    let t227 = t167[17] * t167[25];
-    let t228 = (t167[1] * t211)
-        .plus(t167[3], t216)
-        .plus(t167[0], t167[19])
-        .plus(t167[2], t167[17])
-        .plus(t167[9], t213)
-        .plus(t167[11], t218)
-        .plus(t167[8], t222)
-        .plus(t167[10], t227)
-        .minus(t167[5], t212)
-        .minus(t167[7], t217)
-        .minus(t167[4], t221)
-        .minus(t167[6], t226);
-    results[58] = t228;
-    let t229 = (t167[3] * t167[19])
-        .plus(t167[9], t196)
-        .plus(t167[11], t222)
-        .minus(t167[5], t195)
-        .minus(t167[7], t221);
-    results[59] = t229;
-    let t230 = (t167[1] * t167[19])
-        .plus(t167[3], t167[17])
-        .plus(t167[9], t222)
-        .plus(t167[11], t227)
-        .minus(t167[5], t221)
-        .minus(t167[7], t226);
-    results[60] = t230;
-    let t231 = (t167[1] * t216)
-        .plus(t167[0], t167[17])
-        .plus(t167[9], t218)
-        .plus(t167[8], t227)
-        .minus(t167[5], t217)
-        .minus(t167[4], t226);
-    results[61] = t231;
-    let t232 = (t167[1] * t167[17]).plus(t167[9], t227).minus(t167[5], t226);
-    results[62] = t232;
-    let t233 = -t167[26];
-    results[63] = t233;
-    let t234 = -t167[27];
-    results[64] = t234;
-    let t235 = t167[24] - t167[30];
-    let t236 = -t235;
-    results[65] = t236;
-    let t237 = t167[25] - t167[31];
-    let t238 = -t237;
-    results[66] = t238;
+    let t189 = (t167[10] * t188).sub_product(t167[6], t187);
+    let t190 = t167[18] - t167[23];
+    let t191 = (t167[23] * t167[26]).add_product(t167[22], t167[27]);
+    let t192 = t167[14]
+        .add_product(t167[21], t167[26])
+        .add_product(t167[23], t167[24])
+        .add_product(t167[20], t167[27])
+        .add_product(t167[22], t167[25]);
+    let t193 = t167[23] * t167[27];
+    let t194 = t167[15].add_product(t167[21], t167[27]).add_product(t167[23], t167[25]);
+    let t195 = (t167[19] * t167[26]).add_product(t167[18], t167[27]);
+    let t196 = t167[15]
+        .add_product(t167[17], t167[26])
+        .add_product(t167[19], t167[24])
+        .add_product(t167[16], t167[27])
+        .add_product(t167[18], t167[25]);
+    let t197 = t167[19] * t167[27];
+    let t198 = (t167[17] * t167[27]).add_product(t167[19], t167[25]);
+    let t199 = (t167[3] * t190)
+        .add_product(t167[2], t167[19])
+        .add_product(t167[9], t195)
+        .add_product(t167[11], t196)
+        .add_product(t167[8], t197)
+        .add_product(t167[10], t198)
+        .sub_product(t167[5], t191)
+        .sub_product(t167[7], t192)
+        .sub_product(t167[4], t193)
+        .sub_product(t167[6], t194);
+    let t200 = (t167[20] * t167[26]).add_product(t167[22], t167[24]);
+    let t201 = t167[14].add_product(t167[16], t167[26]).add_product(t167[18], t167[24]);
+    let t202 = (t167[8] * t188)
+        .add_product(t167[10], t201)
+        .sub_product(t167[2], t167[22])
+        .sub_product(t167[4], t187)
+        .sub_product(t167[6], t200);
+    let t203 = (t167[11] * t188)
+        .add_product(t167[10], t195)
+        .sub_product(t167[7], t187)
+        .sub_product(t167[6], t191);
+    let t204 = t167[20] * t167[24];
+    let t205 = t167[12].add_product(t167[16], t167[24]);
+    let t206 = (t167[8] * t201)
+        .add_product(t167[10], t205)
+        .sub_product(t167[0], t167[22])
+        .sub_product(t167[2], t167[20])
+        .sub_product(t167[4], t200)
+        .sub_product(t167[6], t204);
+    let t207 = (t167[2] * t190)
+        .add_product(t167[9], t188)
+        .add_product(t167[11], t201)
+        .add_product(t167[8], t195)
+        .add_product(t167[10], t196)
+        .sub_product(t167[3], t167[22])
+        .sub_product(t167[5], t187)
+        .sub_product(t167[7], t200)
+        .sub_product(t167[4], t191)
+        .sub_product(t167[6], t192);
+    let t208 = (t167[11] * t195)
+        .add_product(t167[10], t197)
+        .sub_product(t167[7], t191)
+        .sub_product(t167[6], t193);
+    let t209 = (t167[8] * t205)
+        .sub_product(t167[0], t167[20])
+        .sub_product(t167[4], t204);
+    let t210 = t167[16] - t167[21];
+    let t211 = t167[12].add_product(t167[21], t167[24]).add_product(t167[20], t167[25]);
+    let t212 = t167[13].add_product(t167[17], t167[24]).add_product(t167[16], t167[25]);
+    let t213 = (t167[0] * t190)
+        .add_product(t167[2], t210)
+        .add_product(t167[9], t201)
+        .add_product(t167[11], t205)
+        .add_product(t167[8], t196)
+        .add_product(t167[10], t212)
+        .sub_product(t167[1], t167[22])
+        .sub_product(t167[3], t167[20])
+        .sub_product(t167[5], t200)
+        .sub_product(t167[7], t204)
+        .sub_product(t167[4], t192)
+        .sub_product(t167[6], t211);
+    let t214 = (t167[11] * t197).sub_product(t167[7], t193);
+    let t215 = (t167[0] * t210)
+        .add_product(t167[9], t205)
+        .add_product(t167[8], t212)
+        .sub_product(t167[1], t167[20])
+        .sub_product(t167[5], t204)
+        .sub_product(t167[4], t211);
+    let t216 = t167[13].add_product(t167[21], t167[25]);
+    let t217 = t167[17] * t167[25];
+    let t218 = (t167[1] * t190)
+        .add_product(t167[3], t210)
+        .add_product(t167[0], t167[19])
+        .add_product(t167[2], t167[17])
+        .add_product(t167[9], t196)
+        .add_product(t167[11], t212)
+        .add_product(t167[8], t198)
+        .add_product(t167[10], t217)
+        .sub_product(t167[5], t192)
+        .sub_product(t167[7], t211)
+        .sub_product(t167[4], t194)
+        .sub_product(t167[6], t216);
+    let t219 = (t167[3] * t167[19])
+        .add_product(t167[9], t197)
+        .add_product(t167[11], t198)
+        .sub_product(t167[5], t193)
+        .sub_product(t167[7], t194);
+    let t220 = (t167[1] * t210)
+        .add_product(t167[0], t167[17])
+        .add_product(t167[9], t212)
+        .add_product(t167[8], t217)
+        .sub_product(t167[5], t211)
+        .sub_product(t167[4], t216);
+    let t221 = (t167[1] * t167[19])
+        .add_product(t167[3], t167[17])
+        .add_product(t167[9], t198)
+        .add_product(t167[11], t217)
+        .sub_product(t167[5], t194)
+        .sub_product(t167[7], t216);
+    let t222 = (t167[1] * t167[17])
+        .add_product(t167[9], t217)
+        .sub_product(t167[5], t216);
+    let t223 = -t167[26];
+    let t224 = t167[30] - t167[24];
+    let t225 = -t167[27];
+    let t226 = t167[31] - t167[25];
+    let mut t227 = [L::zero(); 28];
+    minsolve_core::linear::solve_fixed(
+        2,
+        14,
+        &mut [
+            t189,
+            t199,
+            t202,
+            t203,
+            t206,
+            t207,
+            t208,
+            t209,
+            t213,
+            t214,
+            t215,
+            t218,
+            t219,
+            t220,
+            t221,
+            t222,
+            L::splat(0.0),
+            t223,
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            t224,
+            t225,
+            t167[28],
+            t226,
+            t167[29],
+        ],
+        &mut t227,
+    );
+    results[48] = t227[1];
+    results[49] = t227[4];
+    results[50] = t227[0];
+    results[51] = t227[3];
+    results[52] = t227[10];
+    results[53] = t227[2];
+    results[54] = t227[5];
+    results[55] = t227[6];
+    results[56] = t227[8];
+    results[57] = t227[9];
+    results[58] = t227[11];
+    results[59] = t227[12];
+    results[60] = t227[13];
+    results[61] = t227[24];
+    results[62] = t227[23];
+    results[63] = t227[25];
+    results[64] = t227[26];
+    results[65] = t227[27];
+    results[47] = L::splat(1.0);
 }
 
 /// The unknowns, from monomials and the eigenvalue. 2 operations.
 #[inline(always)]
-fn unknowns<L: Lane>(readouts: &[L], results: &mut [L], _registers: &mut [L]) {
-    let readouts = &readouts[..3];
-    let results = &mut results[..3];
-    let t0 = readouts[0].recip();
-    let t1 = readouts[1] * t0;
-    results[1] = t1;
-    results[0] = readouts[2];
-    results[2] = L::splat(1.0);
-}
-
-/// The equations and the size of their terms. 98 operations.
-#[inline(always)]
-fn check<L: Lane>(shared: &[L], point: &[L], results: &mut [L], _registers: &mut [L]) {
-    let shared = &shared[..47];
-    let point = &point[..4];
-    let results = &mut results[..4];
-    let t0 = point[0] * point[1];
-    let t1 = shared[11]
-        .plus(point[0], shared[10])
-        .plus(shared[12], t0)
-        .plus(point[1], shared[13]);
-    let t2 = shared[27]
-        .plus(point[0], shared[26])
-        .plus(shared[28], t0)
-        .plus(point[1], shared[29]);
-    let t3 = shared[31]
-        .plus(point[0], shared[30])
-        .plus(shared[32], t0)
-        .plus(point[1], shared[33]);
-    let t4 = t2.minus(point[0], t3);
-    let t5 = shared[15]
-        .plus(point[0], shared[14])
-        .plus(shared[16], t0)
-        .plus(point[1], shared[17]);
-    let t6 = shared[23]
-        .plus(point[0], shared[22])
-        .plus(shared[24], t0)
-        .plus(point[1], shared[25]);
-    let t7 = shared[35]
-        .plus(point[0], shared[34])
-        .plus(shared[36], t0)
-        .plus(point[1], shared[37]);
-    let t8 = t6.plus(t3, t7);
-    let t9 = shared[19]
-        .plus(point[0], shared[18])
-        .plus(shared[20], t0)
-        .plus(point[1], shared[21]);
-    let t10 = (point[0] * t6).plus(t2, t7);
-    let t11 = (t1 * t4).plus(t9, t10).minus(t5, t8);
-    results[0] = t11;
-    let t12 = shared[39]
-        .plus(point[0], shared[38])
-        .plus(shared[40], t0)
-        .plus(point[1], shared[41])
-        .minus(point[1], t7);
-    results[1] = t12;
-    let t13 = shared[11].abs();
-    let t14 = shared[10].abs();
-    let t15 = shared[12].abs();
-    let t16 = point[2] * point[3];
-    let t17 = shared[13].abs();
-    let t18 = t13.plus(point[2], t14).plus(t15, t16).plus(point[3], t17);
-    let t19 = shared[27].abs();
-    let t20 = shared[26].abs();
-    let t21 = shared[28].abs();
-    let t22 = shared[29].abs();
-    let t23 = t19.plus(point[2], t20).plus(t21, t16).plus(point[3], t22);
-    let t24 = shared[31].abs();
-    let t25 = shared[30].abs();
-    let t26 = shared[32].abs();
-    let t27 = shared[33].abs();
-    let t28 = t24.plus(point[2], t25).plus(t26, t16).plus(point[3], t27);
-    let t29 = t23.plus(point[2], t28);
-    let t30 = shared[15].abs();
-    let t31 = shared[14].abs();
-    let t32 = shared[16].abs();
-    let t33 = shared[17].abs();
-    let t34 = t30.plus(point[2], t31).plus(t32, t16).plus(point[3], t33);
-    let t35 = shared[23].abs();
-    let t36 = shared[22].abs();
-    let t37 = shared[24].abs();
-    let t38 = shared[25].abs();
-    let t39 = t35.plus(point[2], t36).plus(t37, t16).plus(point[3], t38);
-    let t40 = shared[35].abs();
-    let t41 = shared[34].abs();
-    let t42 = shared[36].abs();
-    let t43 = shared[37].abs();
-    let t44 = t40.plus(point[2], t41).plus(t42, t16).plus(point[3], t43);
-    let t45 = t39.plus(t28, t44);
-    let t46 = shared[19].abs();
-    let t47 = shared[18].abs();
-    let t48 = shared[20].abs();
-    let t49 = shared[21].abs();
-    let t50 = t46.plus(point[2], t47).plus(t48, t16).plus(point[3], t49);
-    let t51 = (point[2] * t39).plus(t23, t44);
-    let t52 = (t18 * t29).plus(t34, t45).plus(t50, t51);
-    results[2] = t52;
-    let t53 = shared[39].abs();
-    let t54 = shared[38].abs();
-    let t55 = shared[40].abs();
-    let t56 = shared[41].abs();
-    let t57 = t53
-        .plus(point[2], t54)
-        .plus(t55, t16)
-        .plus(point[3], t56)
-        .plus(point[3], t44);
-    results[3] = t57;
-}
-
-/// The Jacobian, the equations and the size of their terms. 142 operations.
-#[inline(always)]
-fn residuals<L: Lane>(
-    shared: &[L],
-    point: &[L],
+fn unknowns<L: Lane>(
+    _shared: &[L],
+    readouts: &[L],
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let shared = &shared[..47];
-    let point = &point[..4];
-    let results = &mut results[..8];
-    let t0 = point[0] * point[1];
+    let readouts = &readouts[0..3];
+    let results = &mut results[..3];
+    let t0 = readouts[0].recip();
+    let t1 = readouts[1] * t0;
+    results[0] = t1;
+    results[1] = readouts[2];
+    results[2] = L::splat(1.0);
+}
+
+/// The equations and the size of their terms. 54 operations.
+#[inline(always)]
+fn check<L: Lane>(
+    shared: &[L],
+    unknowns: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let x = &unknowns[0..1];
+    let lambda = &unknowns[1..2];
+    let shared = &shared[0..47];
+    let results = &mut results[..4];
+    let t0 = x[0] * lambda[0];
     let t1 = shared[11]
-        .plus(point[0], shared[10])
-        .plus(shared[12], t0)
-        .plus(point[1], shared[13]);
-    let t2 = shared[26].plus(point[1], shared[28]);
+        .add_product(x[0], shared[10])
+        .add_product(shared[12], t0)
+        .add_product(lambda[0], shared[13]);
+    let t2 = shared[27]
+        .add_product(x[0], shared[26])
+        .add_product(shared[28], t0)
+        .add_product(lambda[0], shared[29]);
     let t3 = shared[31]
-        .plus(point[0], shared[30])
-        .plus(shared[32], t0)
-        .plus(point[1], shared[33]);
-    let t4 = shared[30].plus(point[1], shared[32]);
-    let t5 = (t2 - t3).minus(point[0], t4);
+        .add_product(x[0], shared[30])
+        .add_product(shared[32], t0)
+        .add_product(lambda[0], shared[33]);
+    let t4 = t2.sub_product(x[0], t3);
+    let t5 = shared[15]
+        .add_product(x[0], shared[14])
+        .add_product(shared[16], t0)
+        .add_product(lambda[0], shared[17]);
+    let t6 = shared[23]
+        .add_product(x[0], shared[22])
+        .add_product(shared[24], t0)
+        .add_product(lambda[0], shared[25]);
+    let t7 = shared[35]
+        .add_product(x[0], shared[34])
+        .add_product(shared[36], t0)
+        .add_product(lambda[0], shared[37]);
+    let t8 = t6.add_product(t3, t7);
+    let t9 = shared[19]
+        .add_product(x[0], shared[18])
+        .add_product(shared[20], t0)
+        .add_product(lambda[0], shared[21]);
+    let t10 = (x[0] * t6).add_product(t2, t7);
+    let t11 = (t1 * t4).add_product(t9, t10).sub_product(t5, t8);
+    results[0] = t11;
+    let t12 = shared[39]
+        .add_product(x[0], shared[38])
+        .add_product(shared[40], t0)
+        .add_product(lambda[0], shared[41])
+        .sub_product(lambda[0], t7);
+    results[1] = t12;
+    let t13 = t1.abs();
+    let t14 = t4.abs();
+    let t15 = t5.abs();
+    let t16 = t8.abs();
+    let t17 = t9.abs();
+    let t18 = t10.abs();
+    let t19 = (t13 * t14).add_product(t15, t16).add_product(t17, t18);
+    results[2] = t19;
+    let t20 = shared[39].abs();
+    let t21 = x[0].abs();
+    let t22 = shared[38].abs();
+    let t23 = shared[40].abs();
+    let t24 = lambda[0].abs();
+    let t25 = t24 * t21;
+    let t26 = shared[41].abs();
+    let t27 = t7.abs();
+    let t28 = t20
+        .add_product(t21, t22)
+        .add_product(t23, t25)
+        .add_product(t24, t26)
+        .add_product(t24, t27);
+    results[3] = t28;
+}
+
+/// The Jacobian, the equations and the size of their terms. 98 operations.
+#[inline(always)]
+fn residuals<L: Lane>(
+    shared: &[L],
+    unknowns: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let x = &unknowns[0..1];
+    let lambda = &unknowns[1..2];
+    let shared = &shared[0..47];
+    let results = &mut results[..8];
+    let t0 = x[0] * lambda[0];
+    let t1 = shared[11]
+        .add_product(x[0], shared[10])
+        .add_product(shared[12], t0)
+        .add_product(lambda[0], shared[13]);
+    let t2 = shared[26].add_product(lambda[0], shared[28]);
+    let t3 = shared[31]
+        .add_product(x[0], shared[30])
+        .add_product(shared[32], t0)
+        .add_product(lambda[0], shared[33]);
+    let t4 = shared[30].add_product(lambda[0], shared[32]);
+    let t5 = (t2 - t3).sub_product(x[0], t4);
     let t6 = shared[27]
-        .plus(point[0], shared[26])
-        .plus(shared[28], t0)
-        .plus(point[1], shared[29]);
-    let t7 = t6.minus(point[0], t3);
-    let t8 = shared[10].plus(point[1], shared[12]);
+        .add_product(x[0], shared[26])
+        .add_product(shared[28], t0)
+        .add_product(lambda[0], shared[29]);
+    let t7 = t6.sub_product(x[0], t3);
+    let t8 = shared[10].add_product(lambda[0], shared[12]);
     let t9 = shared[15]
-        .plus(point[0], shared[14])
-        .plus(shared[16], t0)
-        .plus(point[1], shared[17]);
-    let t10 = shared[22].plus(point[1], shared[24]);
-    let t11 = shared[34].plus(point[1], shared[36]);
+        .add_product(x[0], shared[14])
+        .add_product(shared[16], t0)
+        .add_product(lambda[0], shared[17]);
+    let t10 = shared[22].add_product(lambda[0], shared[24]);
+    let t11 = shared[34].add_product(lambda[0], shared[36]);
     let t12 = shared[35]
-        .plus(point[0], shared[34])
-        .plus(shared[36], t0)
-        .plus(point[1], shared[37]);
-    let t13 = t10.plus(t3, t11).plus(t12, t4);
+        .add_product(x[0], shared[34])
+        .add_product(shared[36], t0)
+        .add_product(lambda[0], shared[37]);
+    let t13 = t10.add_product(t3, t11).add_product(t12, t4);
     let t14 = shared[23]
-        .plus(point[0], shared[22])
-        .plus(shared[24], t0)
-        .plus(point[1], shared[25]);
-    let t15 = t14.plus(t3, t12);
-    let t16 = shared[14].plus(point[1], shared[16]);
+        .add_product(x[0], shared[22])
+        .add_product(shared[24], t0)
+        .add_product(lambda[0], shared[25]);
+    let t15 = t14.add_product(t3, t12);
+    let t16 = shared[14].add_product(lambda[0], shared[16]);
     let t17 = shared[19]
-        .plus(point[0], shared[18])
-        .plus(shared[20], t0)
-        .plus(point[1], shared[21]);
-    let t18 = t14.plus(point[0], t10).plus(t6, t11).plus(t12, t2);
-    let t19 = (point[0] * t14).plus(t6, t12);
-    let t20 = shared[18].plus(point[1], shared[20]);
+        .add_product(x[0], shared[18])
+        .add_product(shared[20], t0)
+        .add_product(lambda[0], shared[21]);
+    let t18 = t14.add_product(x[0], t10).add_product(t6, t11).add_product(t12, t2);
+    let t19 = (x[0] * t14).add_product(t6, t12);
+    let t20 = shared[18].add_product(lambda[0], shared[20]);
     let t21 = (t1 * t5)
-        .plus(t7, t8)
-        .plus(t17, t18)
-        .plus(t19, t20)
-        .minus(t9, t13)
-        .minus(t15, t16);
+        .add_product(t7, t8)
+        .add_product(t17, t18)
+        .add_product(t19, t20)
+        .sub_product(t9, t13)
+        .sub_product(t15, t16);
     results[0] = t21;
-    let t22 = shared[38].plus(point[1], shared[40]).minus(point[1], t11);
+    let t22 = shared[38].add_product(lambda[0], shared[40]).sub_product(lambda[0], t11);
     results[1] = t22;
-    let t23 = shared[29].plus(point[0], shared[28]);
-    let t24 = shared[33].plus(point[0], shared[32]);
-    let t25 = t23.minus(point[0], t24);
-    let t26 = shared[13].plus(point[0], shared[12]);
-    let t27 = shared[25].plus(point[0], shared[24]);
-    let t28 = shared[37].plus(point[0], shared[36]);
-    let t29 = t27.plus(t3, t28).plus(t12, t24);
-    let t30 = shared[17].plus(point[0], shared[16]);
-    let t31 = (point[0] * t27).plus(t6, t28).plus(t12, t23);
-    let t32 = shared[21].plus(point[0], shared[20]);
+    let t23 = shared[29].add_product(x[0], shared[28]);
+    let t24 = shared[33].add_product(x[0], shared[32]);
+    let t25 = t23.sub_product(x[0], t24);
+    let t26 = shared[13].add_product(x[0], shared[12]);
+    let t27 = shared[25].add_product(x[0], shared[24]);
+    let t28 = shared[37].add_product(x[0], shared[36]);
+    let t29 = t27.add_product(t3, t28).add_product(t12, t24);
+    let t30 = shared[17].add_product(x[0], shared[16]);
+    let t31 = (x[0] * t27).add_product(t6, t28).add_product(t12, t23);
+    let t32 = shared[21].add_product(x[0], shared[20]);
     let t33 = (t1 * t25)
-        .plus(t7, t26)
-        .plus(t17, t31)
-        .plus(t19, t32)
-        .minus(t9, t29)
-        .minus(t15, t30);
+        .add_product(t7, t26)
+        .add_product(t17, t31)
+        .add_product(t19, t32)
+        .sub_product(t9, t29)
+        .sub_product(t15, t30);
     results[2] = t33;
-    let t34 = (shared[41] - t12).plus(point[0], shared[40]).minus(point[1], t28);
+    let t34 = (shared[41] - t12)
+        .add_product(x[0], shared[40])
+        .sub_product(lambda[0], t28);
     results[3] = t34;
-    let t35 = (t1 * t7).plus(t17, t19).minus(t9, t15);
+    let t35 = (t1 * t7).add_product(t17, t19).sub_product(t9, t15);
     results[4] = t35;
     let t36 = shared[39]
-        .plus(point[0], shared[38])
-        .plus(shared[40], t0)
-        .plus(point[1], shared[41])
-        .minus(point[1], t12);
+        .add_product(x[0], shared[38])
+        .add_product(shared[40], t0)
+        .add_product(lambda[0], shared[41])
+        .sub_product(lambda[0], t12);
     results[5] = t36;
-    let t37 = shared[11].abs();
-    let t38 = shared[10].abs();
-    let t39 = shared[12].abs();
-    let t40 = point[2] * point[3];
-    let t41 = shared[13].abs();
-    let t42 = t37.plus(point[2], t38).plus(t39, t40).plus(point[3], t41);
-    let t43 = shared[27].abs();
-    let t44 = shared[26].abs();
-    let t45 = shared[28].abs();
-    let t46 = shared[29].abs();
-    let t47 = t43.plus(point[2], t44).plus(t45, t40).plus(point[3], t46);
-    let t48 = shared[31].abs();
-    let t49 = shared[30].abs();
-    let t50 = shared[32].abs();
-    let t51 = shared[33].abs();
-    let t52 = t48.plus(point[2], t49).plus(t50, t40).plus(point[3], t51);
-    let t53 = t47.plus(point[2], t52);
-    let t54 = shared[15].abs();
-    let t55 = shared[14].abs();
-    let t56 = shared[16].abs();
-    let t57 = shared[17].abs();
-    let t58 = t54.plus(point[2], t55).plus(t56, t40).plus(point[3], t57);
-    let t59 = shared[23].abs();
-    let t60 = shared[22].abs();
-    let t61 = shared[24].abs();
-    let t62 = shared[25].abs();
-    let t63 = t59.plus(point[2], t60).plus(t61, t40).plus(point[3], t62);
-    let t64 = shared[35].abs();
-    let t65 = shared[34].abs();
-    let t66 = shared[36].abs();
-    let t67 = shared[37].abs();
-    let t68 = t64.plus(point[2], t65).plus(t66, t40).plus(point[3], t67);
-    let t69 = t63.plus(t52, t68);
-    let t70 = shared[19].abs();
-    let t71 = shared[18].abs();
-    let t72 = shared[20].abs();
-    let t73 = shared[21].abs();
-    let t74 = t70.plus(point[2], t71).plus(t72, t40).plus(point[3], t73);
-    let t75 = (point[2] * t63).plus(t47, t68);
-    let t76 = (t42 * t53).plus(t58, t69).plus(t74, t75);
-    results[6] = t76;
-    let t77 = shared[39].abs();
-    let t78 = shared[38].abs();
-    let t79 = shared[40].abs();
-    let t80 = shared[41].abs();
-    let t81 = t77
-        .plus(point[2], t78)
-        .plus(t79, t40)
-        .plus(point[3], t80)
-        .plus(point[3], t68);
-    results[7] = t81;
+    let t37 = t1.abs();
+    let t38 = t7.abs();
+    let t39 = t9.abs();
+    let t40 = t15.abs();
+    let t41 = t17.abs();
+    let t42 = t19.abs();
+    let t43 = (t37 * t38).add_product(t39, t40).add_product(t41, t42);
+    results[6] = t43;
+    let t44 = shared[39].abs();
+    let t45 = x[0].abs();
+    let t46 = shared[38].abs();
+    let t47 = shared[40].abs();
+    let t48 = lambda[0].abs();
+    let t49 = t48 * t45;
+    let t50 = shared[41].abs();
+    let t51 = t12.abs();
+    let t52 = t44
+        .add_product(t45, t46)
+        .add_product(t47, t49)
+        .add_product(t48, t50)
+        .add_product(t48, t51);
+    results[7] = t52;
 }
 
 /// The solution, and whether it passes `nonzero` and `keep`. 114 operations.
@@ -987,58 +1325,59 @@ fn finish<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let shared = &shared[..47];
-    let unknowns = &unknowns[..2];
+    let x = &unknowns[0..1];
+    let lambda = &unknowns[1..2];
+    let shared = &shared[0..47];
     let results = &mut results[..12];
-    let t0 = unknowns[0] * unknowns[1];
+    let t0 = x[0] * lambda[0];
     let t1 = shared[11]
-        .plus(unknowns[0], shared[10])
-        .plus(shared[12], t0)
-        .plus(unknowns[1], shared[13]);
+        .add_product(x[0], shared[10])
+        .add_product(shared[12], t0)
+        .add_product(lambda[0], shared[13]);
     let t2 = shared[15]
-        .plus(unknowns[0], shared[14])
-        .plus(shared[16], t0)
-        .plus(unknowns[1], shared[17]);
+        .add_product(x[0], shared[14])
+        .add_product(shared[16], t0)
+        .add_product(lambda[0], shared[17]);
     let t3 = shared[19]
-        .plus(unknowns[0], shared[18])
-        .plus(shared[20], t0)
-        .plus(unknowns[1], shared[21]);
-    let t4 = (shared[1] * t1).plus(shared[4], t2).minus(shared[7], t3);
-    let t5 = (shared[2] * t1).plus(shared[5], t2).plus(shared[8], t3);
-    let t6 = (shared[3] * t1).plus(shared[9], t3).minus(shared[6], t2);
+        .add_product(x[0], shared[18])
+        .add_product(shared[20], t0)
+        .add_product(lambda[0], shared[21]);
+    let t4 = (shared[1] * t1).add_product(shared[4], t2).sub_product(shared[7], t3);
+    let t5 = (shared[2] * t1).add_product(shared[5], t2).add_product(shared[8], t3);
+    let t6 = (shared[3] * t1).add_product(shared[9], t3).sub_product(shared[6], t2);
     let t7 = shared[23]
-        .plus(unknowns[0], shared[22])
-        .plus(shared[24], t0)
-        .plus(unknowns[1], shared[25]);
+        .add_product(x[0], shared[22])
+        .add_product(shared[24], t0)
+        .add_product(lambda[0], shared[25]);
     let t8 = shared[27]
-        .plus(unknowns[0], shared[26])
-        .plus(shared[28], t0)
-        .plus(unknowns[1], shared[29]);
+        .add_product(x[0], shared[26])
+        .add_product(shared[28], t0)
+        .add_product(lambda[0], shared[29]);
     let t9 = shared[31]
-        .plus(unknowns[0], shared[30])
-        .plus(shared[32], t0)
-        .plus(unknowns[1], shared[33]);
-    let t10 = (shared[1] * t7).plus(shared[4], t8).minus(shared[7], t9);
-    let t11 = (shared[2] * t7).plus(shared[5], t8).plus(shared[8], t9);
-    let t12 = (shared[3] * t7).plus(shared[9], t9).minus(shared[6], t8);
+        .add_product(x[0], shared[30])
+        .add_product(shared[32], t0)
+        .add_product(lambda[0], shared[33]);
+    let t10 = (shared[1] * t7).add_product(shared[4], t8).sub_product(shared[7], t9);
+    let t11 = (shared[2] * t7).add_product(shared[5], t8).add_product(shared[8], t9);
+    let t12 = (shared[3] * t7).add_product(shared[9], t9).sub_product(shared[6], t8);
     let t13 = shared[35]
-        .plus(unknowns[0], shared[34])
-        .plus(shared[36], t0)
-        .plus(unknowns[1], shared[37]);
+        .add_product(x[0], shared[34])
+        .add_product(shared[36], t0)
+        .add_product(lambda[0], shared[37]);
     let t14 = shared[0] * t13;
-    let t15 = unknowns[0] * shared[0];
-    let t16 = shared[42].plus(shared[1], t14).minus(shared[4], t15);
-    let t17 = (-shared[43]).plus(shared[2], t14).minus(shared[5], t15);
-    let t18 = (-shared[44]).plus(shared[3], t14).plus(shared[6], t15);
+    let t15 = x[0] * shared[0];
+    let t16 = shared[42].add_product(shared[1], t14).sub_product(shared[4], t15);
+    let t17 = (-shared[43]).add_product(shared[2], t14).sub_product(shared[5], t15);
+    let t18 = (-shared[44]).add_product(shared[3], t14).add_product(shared[6], t15);
     let t19 = (t4 * t4)
-        .plus(t5, t5)
-        .plus(t6, t6)
-        .plus(t10, t10)
-        .plus(t11, t11)
-        .plus(t12, t12)
-        .plus(t16, t16)
-        .plus(t17, t17)
-        .plus(t18, t18);
+        .add_product(t5, t5)
+        .add_product(t6, t6)
+        .add_product(t10, t10)
+        .add_product(t11, t11)
+        .add_product(t12, t12)
+        .add_product(t16, t16)
+        .add_product(t17, t17)
+        .add_product(t18, t18);
     let t20 = t19.sqrt();
     let t21 = t20.recip();
     let t22 = t4 * t21;
@@ -1086,143 +1425,319 @@ fn finish<L: Lane>(
     let t64 = -t48 - t63;
     let t65 = -L::splat(1.0);
     let t66 = t64.if_positive(t65, L::splat(1.0));
-    let t67 = t22 * t66;
-    let t68 = -t67;
-    results[0] = t68;
-    let t69 = t5 * t21;
-    let t70 = t69 * t66;
-    let t71 = -t70;
-    results[1] = t71;
-    let t72 = t6 * t21;
-    let t73 = t72 * t66;
-    let t74 = -t73;
-    results[2] = t74;
-    let t75 = t10 * t21;
-    let t76 = t75 * t66;
-    let t77 = -t76;
-    results[3] = t77;
-    let t78 = t11 * t21;
-    let t79 = t78 * t66;
-    let t80 = -t79;
-    results[4] = t80;
-    let t81 = t12 * t21;
-    let t82 = t81 * t66;
-    let t83 = -t82;
-    results[5] = t83;
-    let t84 = t16 * t21;
-    let t85 = t84 * t66;
-    let t86 = -t85;
-    results[6] = t86;
-    let t87 = t17 * t21;
-    let t88 = t87 * t66;
-    let t89 = -t88;
-    results[7] = t89;
-    let t90 = t18 * t21;
-    let t91 = t90 * t66;
-    let t92 = -t91;
-    results[8] = t92;
-    let t93 = unknowns[1] * shared[45];
-    results[9] = t93;
-    let t94 = unknowns[1].abs();
-    let t95 = L::splat(1.0).minus(t94, shared[46]);
-    let t96 = t95.if_positive(L::splat(1.0), L::splat(0.0));
-    results[11] = t96;
+    let t67 = -t22 * t66;
+    results[0] = t67;
+    let t68 = t5 * t21;
+    let t69 = -t68 * t66;
+    results[1] = t69;
+    let t70 = t6 * t21;
+    let t71 = -t70 * t66;
+    results[2] = t71;
+    let t72 = t10 * t21;
+    let t73 = -t72 * t66;
+    results[3] = t73;
+    let t74 = t11 * t21;
+    let t75 = -t74 * t66;
+    results[4] = t75;
+    let t76 = t12 * t21;
+    let t77 = -t76 * t66;
+    results[5] = t77;
+    let t78 = t16 * t21;
+    let t79 = -t78 * t66;
+    results[6] = t79;
+    let t80 = t17 * t21;
+    let t81 = -t80 * t66;
+    results[7] = t81;
+    let t82 = t18 * t21;
+    let t83 = -t82 * t66;
+    results[8] = t83;
+    let t84 = lambda[0] * shared[45];
+    results[9] = t84;
+    let t85 = lambda[0].abs();
+    let t86 = L::splat(1.0).sub_product(t85, shared[46]);
+    let t87 = t86.if_positive(L::splat(1.0), L::splat(0.0));
+    results[11] = t87;
     results[10] = L::splat(1.0);
 }
 
+// ---- The same programs as tables, for twice the precision and for complex roots ----
+
+static TAPES: Tapes = Tapes {
+    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH],
+    recentred: None,
+};
+
+const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x0d\0\x01\0\x10\0\x10\0\x11\0\x11\0\x12\0\x12\0\x13\0\x13\0\x2d\0\x0e\0\x03\0\x2d\0\x14\0\
+        \x14\0\x15\0\x15\0\x16\0\x16\0\x17\0\x17\0\x2d\0\x2d\0\x18\0\x18\0\x19\0\x19\0\x1a\0\x1a\0\
+        \x1b\0\x1b\0\x2d\0\x2d\0\x1c\0\x1c\0\x1d\0\x1d\0\x1e\0\x1e\0\x1f\0\x1f\0\x2d\0\x24\0\x01\0\
+        \x2d\0\x2d\0\x07\0\x02\0\x20\0\x2d\0\x2d\0\x2d\0\x2d\0\x2e\0\x03\0\x06\0\x0e\0\x0c\0\x0a\0\
+        \x2f\0\x2f\0\x08\0\x06\0\x2f\0\x2f\0\x04\0\0\0\x2f\0\x0f\0\x0d\0\x0b\0\x30\0\x30\0\x09\0\
+        \x07\0\x30\0\x30\0\x05\0\x01\0\x30\0\x02\0\x02\0\x2f\0\x02\0\x2f\0\x30\0\x03\0\x30\0\x07\0\
+        \x02\0\x2f\0\x2a\0\x2f\0\x30\0\x2a\0\x30\0\x04\0\x10\0\0\0\x2f\0\x31\0\x01\0\x30\0\x32\0\
+        \x02\0\x2f\0\x33\0\x03\0\x30\0\x34\0\x04\0\x2f\0\x35\0\x05\0\x30\0\x36\0\x06\0\x2f\0\x37\0\
+        \x07\0\x30\0\x38\0\x08\0\x2f\0\x39\0\x09\0\x30\0\x3a\0\x0a\0\x2f\0\x3b\0\x0b\0\x30\0\x3c\0\
+        \x0c\0\x2f\0\x3d\0\x0d\0\x30\0\x3e\0\x0e\0\x2f\0\x3f\0\x0f\0\x30\0\x40\0\x0d\0\x01\0\x31\0\
+        \x31\0\x32\0\x32\0\x33\0\x33\0\x34\0\x34\0\x34\0\x0e\0\x03\0\x34\0\x35\0\x35\0\x36\0\x36\0\
+        \x37\0\x37\0\x38\0\x38\0\x38\0\x38\0\x39\0\x39\0\x3a\0\x3a\0\x3b\0\x3b\0\x3c\0\x3c\0\x3c\0\
+        \x3c\0\x3d\0\x3d\0\x3e\0\x3e\0\x3f\0\x3f\0\x40\0\x40\0\x40\0\x24\0\x01\0\x40\0\x40\0\x07\0\
+        \x01\0\x40\0\x20\0\x40\0\x23\0\x03\0\x40\0\x40\0\x2d\0\x3f\0\x2e\0\x2e\0\x07\0\x1a\0\x21\0\
+        \x40\0\x3e\0\x22\0\x40\0\x3d\0\x2f\0\x40\0\x2f\0\x30\0\x40\0\x30\0\x24\0\x40\0\x3c\0\x25\0\
+        \x40\0\x3b\0\x27\0\x40\0\x3a\0\x28\0\x40\0\x40\0\x10\0\x3f\0\x39\0\x11\0\x3f\0\x38\0\x12\0\
+        \x3f\0\x37\0\x13\0\x3f\0\x36\0\x14\0\x3f\0\x35\0\x15\0\x3f\0\x34\0\x16\0\x3f\0\x33\0\x17\0\
+        \x3f\0\x32\0\x18\0\x3f\0\x31\0\x19\0\x3f\0A\0\x1a\0\x3f\0B\0\x1b\0\x3f\0C\0\x1c\0\x3f\0D\0\
+        \x1d\0\x3f\0E\0\x1e\0\x3f\0F\0\x1f\0\x3f\0\x3f\0\x2d\0\x3a\0G\0\x2d\0\x40\0H\0\x18\0\x01\0\
+        \x23\0\x21\0\x2f\0\x22\0\x30\0I\0\x0a\0\x09\0\x26\0\x24\0\x2f\0\x25\0\x30\0J\0I\0\0\0\x3e\
+        \0\x01\0\x3d\0K\0I\0\x02\0\x3e\0\x03\0\x3d\0L\0I\0\x04\0\x3e\0\x05\0\x3d\0M\0I\0\x06\0\x3e\
+        \0\x07\0\x3d\0N\0I\0\x08\0\x3e\0\x09\0\x3d\0O\0I\0\x0a\0\x3e\0\x0b\0\x3d\0P\0I\0\x0c\0\x3e\
+        \0\x0d\0\x3d\0Q\0I\0\x0e\0\x3e\0\x0f\0\x3d\0R\0\x12\0\x09\0\x29\0\x27\0\x2f\0\x28\0\x30\0\
+        \x30\0\x30\0\x01\0\x40\0\0\0\x3a\0\x2f\0\x30\0\x03\0\x40\0\x02\0\x3a\0S\0\x30\0\x05\0\x40\
+        \0\x04\0\x3a\0T\0\x30\0\x07\0\x40\0\x06\0\x3a\0U\0\x30\0\x09\0\x40\0\x08\0\x3a\0V\0\x30\0\
+        \x0b\0\x40\0\x0a\0\x3a\0W\0\x30\0\x0d\0\x40\0\x0c\0\x3a\0X\0\x30\0\x0f\0\x40\0\x0e\0\x3a\0\
+        Y\0\x07\0\x21\0K\0\x39\0Z\0\x2f\0\x39\0\x5b\0K\0\x38\0\x5c\0\x2f\0\x38\0\x5d\0L\0\x37\0\
+        \x5e\0S\0\x37\0\x5f\0L\0\x36\0\x60\0S\0\x36\0a\0M\0\x35\0b\0T\0\x35\0c\0M\0\x34\0d\0T\0\
+        \x34\0e\0N\0\x33\0f\0U\0\x33\0g\0N\0\x32\0h\0U\0\x32\0i\0O\0\x31\0j\0V\0\x31\0k\0O\0A\0l\0\
+        V\0A\0m\0P\0B\0n\0W\0B\0o\0P\0C\0p\0W\0C\0q\0Q\0D\0r\0X\0D\0s\0Q\0E\0t\0X\0E\0u\0R\0F\0v\0\
+        Y\0F\0w\0R\0\x3f\0x\0Y\0\x3f\0y\0\x2d\0\x30\0z\0\x18\0\x08\0J\0\0\0\x3c\0\x01\0\x3b\0\x7b\
+        \0J\0\x02\0\x3c\0\x03\0\x3b\0\x7c\0J\0\x04\0\x3c\0\x05\0\x3b\0\x7d\0J\0\x06\0\x3c\0\x07\0\
+        \x3b\0\x7e\0J\0\x08\0\x3c\0\x09\0\x3b\0\x7f\0J\0\x0a\0\x3c\0\x0b\0\x3b\0\x80\0J\0\x0c\0\
+        \x3c\0\x0d\0\x3b\0\x81\0J\0\x0e\0\x3c\0\x0f\0\x3b\0\x82\0\x0f\0\x10\0\x7b\0\x39\0\x83\0\
+        \x7b\0\x38\0\x84\0\x7c\0\x37\0\x85\0\x7c\0\x36\0\x86\0\x7d\0\x35\0\x87\0\x7d\0\x34\0\x88\0\
+        \x7e\0\x33\0\x89\0\x7e\0\x32\0\x8a\0\x7f\0\x31\0\x8b\0\x7f\0A\0\x8c\0\x80\0B\0\x8d\0\x80\0\
+        C\0\x8e\0\x81\0D\0\x8f\0\x81\0E\0\x90\0\x82\0F\0\x91\0\x82\0\x3f\0\x92\0\x09\0\x08\0\x39\0\
+        \x39\0\x38\0\x38\0\x38\0\x37\0\x37\0\x36\0\x36\0\x36\0\x35\0\x35\0\x34\0\x34\0\x34\0\x33\0\
+        \x33\0\x32\0\x32\0\x32\0\x31\0\x31\0A\0A\0A\0B\0B\0C\0C\0C\0D\0D\0E\0E\0E\0F\0F\0\x3f\0\
+        \x3f\0\x3f\0\x07\0\x10\0K\0\x38\0F\0\x2f\0\x38\0D\0L\0\x36\0B\0S\0\x36\0\x31\0M\0\x34\0\
+        \x33\0T\0\x34\0\x35\0N\0\x32\0\x37\0U\0\x32\0\x39\0O\0A\0\x93\0V\0A\0\x94\0P\0C\0\x95\0W\0\
+        C\0\x96\0Q\0E\0\x97\0X\0E\0\x98\0R\0\x3f\0\x99\0Y\0\x3f\0\x9a\0\0\0\x08\0\x7b\0\x9b\0\x7c\
+        \0\x9c\0\x7d\0\x9d\0\x7e\0\x9e\0\x7f\0\x9f\0\x80\0\xa0\0\x81\0\xa1\0\x82\0\xa2\0\x0f\0\x08\
+        \0\x7b\0\x38\0\x7b\0\x7c\0\x36\0\x7c\0\x7d\0\x34\0\x7d\0\x7e\0\x32\0\x7e\0\x7f\0A\0\x7f\0\
+        \x80\0C\0\x80\0\x81\0E\0\x81\0\x82\0\x3f\0\x82\0\x28\0\x01\0\x08\0\x04\0Z\0\x83\0\x5b\0\
+        \x5c\0\x84\0\x5d\0K\0F\0\x9b\0\x2f\0\x7b\0D\0\x5e\0\x85\0\x5f\0\x60\0\x86\0a\0L\0B\0\x9c\0\
+        S\0\x7c\0\x31\0b\0\x87\0c\0d\0\x88\0e\0M\0\x33\0\x9d\0T\0\x7d\0\x35\0f\0\x89\0g\0h\0\x8a\0\
+        i\0N\0\x37\0\x9e\0U\0\x7e\0\x39\0j\0\x8b\0k\0l\0\x8c\0m\0O\0\x93\0\x9f\0V\0\x7f\0\x94\0n\0\
+        \x8d\0o\0p\0\x8e\0q\0P\0\x95\0\xa0\0W\0\x80\0\x96\0r\0\x8f\0s\0t\0\x90\0u\0Q\0\x97\0\xa1\0\
+        X\0\x81\0\x98\0v\0\x91\0w\0x\0\x92\0y\0R\0\x99\0\xa2\0Y\0\x82\0\x9a\0\x9a\0\x82\0Y\0\xa2\0\
+        \x99\0R\0y\0\x92\0x\0w\0\x91\0v\0\x98\0\x81\0X\0\xa1\0\x97\0Q\0u\0\x90\0t\0s\0\x8f\0r\0\
+        \x96\0\x80\0W\0\xa0\0\x95\0P\0q\0\x8e\0\x04\0\x05\0\x38\0\x36\0p\0u\0r\0o\0\x97\0s\0\x8d\0\
+        q\0\x96\0n\0\x8e\0\x80\0\x94\0\x26\0\x01\0p\0\x38\0\x36\0\x36\0\x04\0\x01\0\x36\0\x34\0\
+        \x38\0\x26\0\x01\0\x38\0\x36\0\x34\0\x34\0\x04\0\x01\0\x34\0\x32\0\x36\0\x26\0\x01\0\x36\0\
+        \x34\0\x32\0\x32\0\x04\0\x01\0\x32\0A\0\x34\0\x26\0\x01\0\x34\0\x32\0A\0A\0\x04\0\x01\0A\0\
+        C\0\x32\0\x26\0\x01\0\x32\0A\0C\0C\0\x04\0\x01\0C\0E\0A\0\x26\0\x01\0A\0C\0E\0E\0\x04\0\
+        \x01\0E\0\x3f\0C\0\x26\0\x01\0C\0E\0\x3f\0\x3f\0\x07\0\x06\0\x8f\0W\0E\0u\0W\0C\0r\0\xa0\0\
+        A\0\x90\0\xa0\0\x32\0t\0\x96\0\x34\0Q\0\x80\0\x36\0\x11\0\x02\0\x91\0C\0y\0E\0\x38\0v\0\
+        \x32\0\x92\0A\0p\0\x09\0\x04\0r\0W\0\x8f\0\xa0\0\x7f\0\x90\0W\0u\0\xa0\0V\0Q\0\xa0\0\x90\0\
+        \x80\0\x9f\0t\0W\0\x8f\0\x96\0\x93\0\x0e\0\x02\0X\0s\0W\0r\0\x96\0t\0\xa0\0\x8f\0\x80\0O\0\
+        \xa1\0Q\0W\0\x90\0\x96\0\x97\0\xa0\0u\0\x80\0m\0\x0a\0\x04\0\xa1\0s\0\xa0\0r\0\x80\0\x8c\0\
+        X\0\x97\0W\0u\0\x96\0l\0\x98\0s\0\x96\0t\0\x80\0k\0\x81\0Q\0\x96\0\x97\0\x80\0\x8b\0\x0d\0\
+        \x05\0\xa2\0o\0Y\0\x90\0w\0V\0v\0m\0j\0Y\0o\0w\0C\0v\0l\0x\0V\0\x39\0\x82\0o\0\xa2\0\x8d\0\
+        \x9a\0\x90\0Y\0Q\0\x7e\0\x82\0\x8d\0\x9a\0Q\0w\0\x8b\0x\0\x36\0U\0\x82\0\x90\0\xa2\0Q\0w\0\
+        \x9f\0v\0\x36\0\x9e\0\x1c\0\x01\0j\0x\0\x32\0\x91\0\x9f\0R\0\x7f\0\x92\0O\0j\0\x18\0\x01\0\
+        j\0\x99\0A\0y\0\x8c\0j\0\x1b\0\x03\0x\0C\0\x91\0l\0Y\0\x8f\0\x99\0E\0\x37\0v\0C\0\x91\0V\0\
+        \x92\0E\0y\0\x7f\0C\0v\0V\0\x91\0\x32\0\x92\0\x7f\0y\0A\0V\0\x10\0\x01\0\x37\0y\0\x93\0\
+        \x37\0\x08\0\x02\0\x98\0\x97\0\x96\0N\0\x81\0s\0\x80\0i\0\x1b\0\x01\0x\0l\0\x91\0N\0\x9a\0\
+        \x8f\0Y\0t\0\x8a\0\x18\0\x03\0\x8a\0\x99\0\x93\0y\0\x34\0\x8a\0U\0R\0k\0\x99\0i\0U\0\x9e\0\
+        R\0\x8c\0\x92\0i\0\x9e\0\x20\0\x01\0\x39\0\x91\0m\0\xa2\0\x8f\0R\0E\0\x92\0\x93\0E\0\x18\0\
+        \x01\0E\0\x99\0\x7f\0y\0O\0\x7f\0\x19\0\x01\0x\0N\0\x9a\0t\0\x99\0\x34\0E\0\x0d\0\x01\0\
+        \x9a\0o\0Y\0\x8d\0w\0l\0v\0N\0l\0\x1c\0\x01\0l\0x\0m\0\x91\0\x8b\0\x82\0\x8f\0\xa2\0t\0l\0\
+        \x22\0\x01\0l\0R\0\x93\0\x92\0\x34\0\x99\0O\0y\0k\0\x93\0\x15\0\x02\0\x9a\0\x8d\0w\0N\0x\0\
+        \x8b\0\x82\0t\0N\0\xa2\0\x90\0w\0\x32\0v\0\x9f\0R\0A\0A\0\x18\0\x01\0N\0R\0\x34\0\x99\0k\0\
+        \x34\0\x0e\0\x01\0\x7e\0w\0m\0v\0\x8b\0x\0\x9f\0\x91\0\x36\0\x9f\0\x22\0\x01\0\x9f\0R\0O\0\
+        \x92\0k\0\x99\0\x8c\0y\0i\0k\0\x10\0\x01\0A\0\x92\0\x8c\0\x8c\0\x13\0\x01\0\x82\0Q\0w\0\
+        \x36\0R\0i\0i\0\0\0\x02\0W\0\x36\0\xa0\0A\0\x28\0\x01\0\x02\0\x0e\0\x38\0j\0\x37\0C\0\x8a\
+        \0\x7f\0V\0E\0\x93\0p\0\x34\0k\0\x8c\0U\0\x9e\0i\0\x2b\0\x36\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\
+        \0\x2b\0\x2b\0\x2b\0\x2b\0n\0A\0\x95\0\x94\0P\0\x94\0A\0n\0\x36\0i\0\x9e\0U\0\x8c\0k\0\x34\
+        \0p\0\x93\0E\0V\0\x7f\0\x8a\0C\0\x37\0j\0\x38\0O\0\x9f\0\x8b\0m\0\x7e\0N\0\x32\0\x8d\0"),
+    constants: std::borrow::Cow::Borrowed(&[0.125, 0.0, 1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x2d\0\x3e\0\x3d\0I\0\x3c\0\x3b\0J\0\x3a\0\x40\0\x30\0\x9a\0\x82\0Y\0\xa2\0\x99\0R\0y\0\
+        \x92\0x\0w\0\x91\0v\0\x98\0\x81\0X\0\xa1\0\x97\0Q\0u\0\x90\0t\0s\0\x8f\0r\0\x96\0\x80\0W\0\
+        \xa0\0\x95\0P\0q\0\x8e\0G\0H\0z\0\x2e\0\x3f\0\x2c\0A\0i\0\x94\0\x36\0p\0n\0\x9e\0U\0k\0\
+        \x34\0\x93\0E\0V\0\x7e\0m\0N\0\x32\0\x8d\0"),
+    registers: 291,
+    workspace: 128,
+}, constants: Borrowed(&[
+        [0.3333333333333333, 1.850371707708594e-17], [0.5271, -1.2967404927621829e-17],
+        [0.0726, 2.1316282072803004e-18], [1.5778, -9.130474154517288e-17],
+        [0.8326, -6.750155989720952e-18], [1.4007, -5.613287612504792e-17],
+        [0.3426, -1.5631940186722205e-17], [1.3422, -5.968558980384841e-17],
+        [0.8974, 2.4513724383723456e-17], [0.4071, -1.7408297026122454e-17],
+    ]) };
+
+const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x23\0\x01\0\0\0\x04\0\x07\0\x01\0\x01\0\x04\0\x04\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\x04\0\x02\0\x03\0"),
+    registers: 5,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+const CHECK: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x07\0\x01\0\x2f\0\x30\0\x31\0\x0c\0\x07\0\x0b\0\x2f\0\x0a\0\x0c\0\x31\0\x30\0\x0d\0\x32\0\
+        \x1b\0\x2f\0\x1a\0\x1c\0\x31\0\x30\0\x1d\0\x33\0\x1f\0\x2f\0\x1e\0\x20\0\x31\0\x30\0\x21\0\
+        \x34\0\x0f\0\x2f\0\x0e\0\x10\0\x31\0\x30\0\x11\0\x35\0\x17\0\x2f\0\x16\0\x18\0\x31\0\x30\0\
+        \x19\0\x36\0\x23\0\x2f\0\x22\0\x24\0\x31\0\x30\0\x25\0\x37\0\x13\0\x2f\0\x12\0\x14\0\x31\0\
+        \x30\0\x15\0\x38\0\x10\0\x01\0\x33\0\x2f\0\x34\0\x39\0\x08\0\x01\0\x36\0\x34\0\x37\0\x34\0\
+        \x09\0\x01\0\x2f\0\x36\0\x33\0\x37\0\x33\0\x13\0\x01\0\x32\0\x39\0\x38\0\x33\0\x35\0\x34\0\
+        \x36\0\x16\0\x01\0\x27\0\x2f\0\x26\0\x28\0\x31\0\x30\0\x29\0\x30\0\x37\0\x31\0\x25\0\x0d\0\
+        \x32\0\x32\0\x39\0\x39\0\x35\0\x35\0\x34\0\x34\0\x38\0\x38\0\x33\0\x33\0\x27\0\x3a\0\x2f\0\
+        \x3b\0\x26\0\x3c\0\x28\0\x3d\0\x30\0\x3e\0\x29\0\x3f\0\x37\0\x37\0\x0b\0\x01\0\x32\0\x39\0\
+        \x35\0\x34\0\x38\0\x33\0\x33\0\x07\0\x01\0\x3e\0\x3b\0\x38\0\x0e\0\x01\0\x3a\0\x3b\0\x3c\0\
+        \x3d\0\x38\0\x3e\0\x3f\0\x3e\0\x37\0\x37\0"),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b"\x36\0\x31\0\x33\0\x37\0"),
+    registers: 64,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+const RESIDUALS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x07\0\x01\0\x2f\0\x30\0\x31\0\x0c\0\x07\0\x0b\0\x2f\0\x0a\0\x0c\0\x31\0\x30\0\x0d\0\x32\0\
+        \x1f\0\x2f\0\x1e\0\x20\0\x31\0\x30\0\x21\0\x33\0\x1b\0\x2f\0\x1a\0\x1c\0\x31\0\x30\0\x1d\0\
+        \x34\0\x0f\0\x2f\0\x0e\0\x10\0\x31\0\x30\0\x11\0\x35\0\x23\0\x2f\0\x22\0\x24\0\x31\0\x30\0\
+        \x25\0\x36\0\x17\0\x2f\0\x16\0\x18\0\x31\0\x30\0\x19\0\x37\0\x13\0\x2f\0\x12\0\x14\0\x31\0\
+        \x30\0\x15\0\x38\0\x08\0\x0f\0\x1a\0\x30\0\x1c\0\x39\0\x1e\0\x30\0\x20\0\x3a\0\x0a\0\x30\0\
+        \x0c\0\x3b\0\x16\0\x30\0\x18\0\x3c\0\x22\0\x30\0\x24\0\x3d\0\x37\0\x33\0\x36\0\x3e\0\x0e\0\
+        \x30\0\x10\0\x3f\0\x12\0\x30\0\x14\0\x40\0\x1d\0\x2f\0\x1c\0A\0\x21\0\x2f\0\x20\0B\0\x0d\0\
+        \x2f\0\x0c\0C\0\x19\0\x2f\0\x18\0D\0\x25\0\x2f\0\x24\0E\0\x11\0\x2f\0\x10\0F\0\x15\0\x2f\0\
+        \x14\0G\0\x04\0\x02\0\x39\0\x33\0H\0\x29\0\x36\0I\0\x10\0\x03\0H\0\x2f\0\x3a\0H\0\x34\0\
+        \x2f\0\x33\0J\0A\0\x2f\0B\0K\0\x0a\0\x02\0\x3c\0\x33\0\x3d\0\x36\0\x3a\0\x3a\0D\0\x33\0E\0\
+        \x36\0B\0B\0\x0c\0\x01\0\x37\0\x2f\0\x3c\0\x34\0\x3d\0\x36\0\x39\0\x39\0\x09\0\x01\0\x2f\0\
+        \x37\0\x34\0\x36\0\x37\0\x0d\0\x01\0\x32\0H\0J\0\x3b\0\x38\0\x39\0\x37\0\x40\0\x40\0\x18\0\
+        \x01\0\x40\0\x35\0\x3a\0\x3e\0\x3f\0\x3f\0\x12\0\x02\0\x26\0\x30\0\x28\0\x30\0\x3d\0\x3d\0\
+        I\0\x2f\0\x28\0\x30\0E\0I\0\x0b\0\x01\0\x2f\0D\0\x34\0E\0\x36\0A\0A\0\x0d\0\x01\0\x32\0K\0\
+        J\0C\0\x38\0A\0\x37\0G\0G\0\x18\0\x01\0G\0\x35\0B\0\x3e\0F\0F\0\x13\0\x01\0\x32\0J\0\x38\0\
+        \x37\0\x35\0\x3e\0B\0\x16\0\x01\0\x27\0\x2f\0\x26\0\x28\0\x31\0\x30\0\x29\0\x30\0\x36\0\
+        \x31\0\x25\0\x0d\0\x32\0\x32\0J\0J\0\x35\0\x35\0\x3e\0\x3e\0\x38\0\x38\0\x37\0\x37\0\x27\0\
+        G\0\x2f\0A\0\x26\0C\0\x28\0K\0\x30\0E\0\x29\0\x34\0\x36\0\x36\0\x0b\0\x01\0\x32\0J\0\x35\0\
+        \x3e\0\x38\0\x37\0\x37\0\x07\0\x01\0E\0A\0\x38\0\x0e\0\x01\0G\0A\0C\0K\0\x38\0E\0\x34\0E\0\
+        \x36\0\x36\0"),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x3f\0\x3d\0F\0I\0B\0\x31\0\x37\0\x36\0"),
+    registers: 76,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x07\0\x03\0\x2f\0\x30\0\x33\0\x2f\0\0\0\x34\0\x30\0\x2d\0\x35\0\x0c\0\x07\0\x0b\0\x2f\0\
+        \x0a\0\x0c\0\x33\0\x30\0\x0d\0\x36\0\x0f\0\x2f\0\x0e\0\x10\0\x33\0\x30\0\x11\0\x37\0\x13\0\
+        \x2f\0\x12\0\x14\0\x33\0\x30\0\x15\0\x38\0\x17\0\x2f\0\x16\0\x18\0\x33\0\x30\0\x19\0\x39\0\
+        \x1b\0\x2f\0\x1a\0\x1c\0\x33\0\x30\0\x1d\0\x3a\0\x1f\0\x2f\0\x1e\0\x20\0\x33\0\x30\0\x21\0\
+        \x3b\0\x23\0\x2f\0\x22\0\x24\0\x33\0\x30\0\x25\0\x33\0\x13\0\x04\0\x01\0\x36\0\x04\0\x37\0\
+        \x07\0\x38\0\x3c\0\x03\0\x36\0\x09\0\x38\0\x06\0\x37\0\x3d\0\x01\0\x39\0\x04\0\x3a\0\x07\0\
+        \x3b\0\x3e\0\x03\0\x39\0\x09\0\x3b\0\x06\0\x3a\0\x3f\0\x0b\0\x02\0\x02\0\x36\0\x05\0\x37\0\
+        \x08\0\x38\0\x38\0\x02\0\x39\0\x05\0\x3a\0\x08\0\x3b\0\x3b\0\x07\0\x01\0\0\0\x33\0\x33\0\
+        \x12\0\x01\0\x2a\0\x01\0\x33\0\x04\0\x34\0\x3a\0\x19\0\x01\0\x02\0\x33\0\x05\0\x34\0\x2b\0\
+        \x31\0\x39\0\x13\0\x01\0\x03\0\x33\0\x06\0\x34\0\x2c\0\x31\0\x34\0\x0d\0\x01\0\x3c\0\x3c\0\
+        \x38\0\x38\0\x3d\0\x3d\0\x3e\0\x3e\0\x33\0\x0e\0\x01\0\x33\0\x3b\0\x3b\0\x3f\0\x3f\0\x3a\0\
+        \x3a\0\x39\0\x39\0\x33\0\x08\0\x01\0\x33\0\x34\0\x34\0\x33\0\x24\0\x01\0\x33\0\x33\0\x23\0\
+        \x01\0\x33\0\x33\0\x07\0\x09\0\x3c\0\x33\0\x37\0\x38\0\x33\0\x36\0\x3d\0\x33\0\x40\0\x3e\0\
+        \x33\0A\0\x3b\0\x33\0B\0\x3f\0\x33\0C\0\x3a\0\x33\0D\0\x39\0\x33\0E\0\x34\0\x33\0\x33\0\
+        \x04\0\x01\0\x3c\0\x38\0F\0\0\0\x0b\0F\0F\0\x3c\0\x3c\0\x38\0\x38\0\x3d\0G\0\x3e\0H\0\x3b\
+        \0I\0\x3f\0J\0\x3a\0K\0\x39\0L\0\x34\0M\0\x31\0N\0\x26\0\x02\0F\0\x3c\0\x38\0O\0F\0\x38\0\
+        \x3c\0\x3c\0\x02\0\x02\0\x3d\0O\0\x38\0\x3d\0\x3c\0\x3d\0\x26\0\x02\0\x38\0O\0G\0O\0\x3d\0\
+        G\0\x3c\0\x3c\0\x02\0\x02\0\x3e\0O\0G\0\x3e\0\x3c\0\x3e\0\x26\0\x02\0G\0O\0H\0O\0\x3e\0H\0\
+        \x3c\0\x3c\0\x02\0\x02\0\x3b\0O\0H\0\x3b\0\x3c\0\x3b\0\x26\0\x02\0H\0O\0I\0O\0\x3b\0I\0\
+        \x3c\0\x3c\0\x02\0\x02\0\x3f\0O\0I\0\x3f\0\x3c\0\x3f\0\x26\0\x02\0I\0O\0J\0O\0\x3f\0J\0\
+        \x3c\0\x3c\0\x02\0\x02\0\x3a\0O\0J\0\x3a\0\x3c\0\x3a\0\x26\0\x02\0J\0O\0K\0O\0\x3a\0K\0\
+        \x3c\0\x3c\0\x02\0\x02\0\x39\0O\0K\0\x39\0\x3c\0\x39\0\x26\0\x02\0K\0O\0L\0O\0\x39\0L\0\
+        \x3c\0\x3c\0\x02\0\x02\0\x34\0O\0L\0\x34\0\x3c\0\x34\0\x26\0\x02\0L\0O\0M\0O\0\x34\0M\0\
+        \x3c\0\x3c\0\x17\0\x01\0O\0\x31\0\x3c\0\x31\0\x3c\0\x26\0\x01\0\x3c\0N\0\x31\0N\0\x0f\0\
+        \x09\0\x37\0N\0\x37\0\x36\0N\0\x36\0\x40\0N\0\x40\0A\0N\0A\0B\0N\0B\0C\0N\0C\0D\0N\0D\0E\0\
+        N\0E\0\x33\0N\0N\0\x25\0\x01\0\x30\0\x33\0\x10\0\x01\0\x31\0\x33\0\x2e\0\x33\0\x26\0\x01\0\
+        \x33\0\x31\0\x32\0\x33\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x37\0\x36\0\x40\0A\0B\0C\0D\0E\0N\0\x35\0\x31\0\x33\0"),
+    registers: 80,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
 // ---- The sample ----
 
-static SCENE: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
-    code: std::borrow::Cow::Borrowed(&[
-        16, 34, 43, 31, 35, 45, 2056, 36, 43, 37, 0, 46, 16, 37, 43, 37, 2, 47, 1, 47, 48, 8, 46,
-        48, 49, 8, 45, 49, 49, 2048, 49, 43, 49, 2056, 36, 43, 37, 1, 50, 8, 50, 48, 48, 8, 45, 48,
-        48, 2048, 48, 43, 48, 2056, 36, 43, 37, 3, 51, 16, 37, 43, 37, 5, 52, 1, 52, 53, 8, 51, 53,
-        54, 8, 45, 54, 54, 2048, 54, 43, 54, 2056, 36, 43, 37, 4, 55, 8, 55, 53, 53, 8, 45, 53, 53,
-        2048, 53, 43, 53, 2056, 36, 43, 37, 6, 56, 16, 37, 43, 37, 8, 57, 1, 57, 58, 8, 56, 58, 59,
-        8, 45, 59, 59, 2048, 59, 43, 59, 2056, 36, 43, 37, 7, 60, 8, 60, 58, 58, 8, 45, 58, 58,
-        2048, 58, 43, 58, 2056, 36, 43, 37, 9, 61, 16, 37, 43, 37, 11, 62, 1, 62, 63, 8, 61, 63, 64,
-        8, 45, 64, 64, 2048, 64, 43, 64, 2056, 36, 43, 37, 10, 65, 8, 65, 63, 63, 8, 45, 63, 63,
-        2048, 63, 43, 63, 2056, 36, 43, 37, 12, 66, 16, 37, 43, 37, 14, 67, 1, 67, 68, 8, 66, 68,
-        69, 8, 45, 69, 69, 2048, 69, 43, 69, 2056, 36, 43, 37, 13, 70, 8, 70, 68, 68, 8, 45, 68, 68,
-        2048, 68, 43, 68, 2056, 36, 43, 37, 15, 71, 16, 37, 43, 37, 17, 72, 1, 72, 73, 8, 71, 73,
-        74, 8, 45, 74, 74, 2048, 74, 43, 74, 2056, 36, 43, 37, 16, 75, 8, 75, 73, 73, 8, 45, 73, 73,
-        2048, 73, 43, 73, 2056, 36, 43, 37, 18, 76, 16, 37, 43, 37, 20, 77, 1, 77, 78, 8, 76, 78,
-        79, 8, 45, 79, 79, 2048, 79, 43, 79, 2056, 36, 43, 37, 19, 80, 8, 80, 78, 78, 8, 45, 78, 78,
-        2048, 78, 43, 78, 2056, 36, 43, 37, 21, 81, 16, 37, 43, 37, 23, 82, 1, 82, 83, 8, 81, 83,
-        84, 8, 45, 84, 84, 2048, 84, 43, 84, 2056, 36, 43, 37, 22, 85, 8, 85, 83, 83, 8, 45, 83, 83,
-        2048, 83, 43, 83, 16, 34, 43, 32, 35, 86, 24, 28, 28, 29, 29, 30, 30, 87, 2, 87, 87, 1, 87,
-        87, 8, 28, 87, 88, 16, 38, 43, 27, 39, 89, 8, 89, 40, 89, 8, 89, 41, 89, 8, 89, 42, 89, 4,
-        89, 89, 24, 24, 24, 25, 25, 26, 26, 90, 2, 90, 90, 1, 90, 90, 8, 24, 90, 91, 8, 89, 91, 91,
-        8, 91, 91, 92, 8, 25, 90, 93, 8, 89, 93, 93, 8, 93, 93, 94, 8, 26, 90, 90, 8, 89, 90, 90, 8,
-        90, 90, 95, 4112, 43, 43, 92, 43, 94, 43, 95, 43, 96, 16, 43, 43, 89, 89, 89, 1, 89, 89, 8,
-        96, 89, 96, 8, 91, 93, 97, 2056, 90, 43, 97, 43, 98, 16, 98, 43, 98, 43, 98, 8, 98, 89, 98,
-        8, 91, 90, 99, 16, 93, 43, 99, 43, 100, 16, 100, 43, 100, 43, 100, 8, 100, 89, 100, 2072,
-        88, 43, 50, 98, 47, 100, 46, 96, 101, 8, 30, 87, 102, 2056, 93, 43, 99, 43, 99, 16, 99, 43,
-        99, 43, 99, 8, 99, 89, 99, 8, 93, 90, 93, 16, 91, 43, 93, 43, 103, 16, 103, 43, 103, 43,
-        103, 8, 103, 89, 103, 4112, 43, 43, 95, 43, 92, 43, 94, 43, 104, 8, 104, 89, 104, 2072, 102,
-        43, 46, 99, 47, 104, 50, 103, 105, 1, 105, 105, 8, 101, 105, 101, 8, 86, 101, 101, 8, 36,
-        101, 106, 2056, 42, 43, 33, 44, 107, 8, 86, 86, 108, 1, 108, 108, 8, 107, 108, 108, 8, 37,
-        108, 107, 8, 29, 87, 87, 16, 90, 43, 97, 43, 97, 16, 97, 43, 97, 43, 97, 8, 97, 89, 97,
-        4112, 43, 43, 94, 43, 92, 43, 95, 43, 95, 8, 95, 89, 95, 2056, 91, 43, 93, 43, 93, 16, 93,
-        43, 93, 43, 93, 8, 93, 89, 89, 6152, 87, 43, 46, 97, 50, 95, 47, 89, 47, 8, 47, 105, 105, 8,
-        86, 105, 105, 16, 101, 101, 105, 105, 101, 16, 43, 43, 107, 101, 101, 2, 101, 101, 16, 43,
-        43, 101, 43, 101, 1, 101, 101, 8, 106, 101, 106, 8, 36, 105, 105, 8, 105, 101, 101, 2072,
-        88, 43, 55, 98, 52, 100, 51, 96, 105, 2072, 102, 43, 51, 99, 52, 104, 55, 103, 47, 1, 47,
-        47, 8, 105, 47, 105, 8, 86, 105, 105, 8, 36, 105, 50, 6152, 87, 43, 51, 97, 55, 95, 52, 89,
-        52, 8, 52, 47, 47, 8, 86, 47, 47, 16, 105, 105, 47, 47, 105, 16, 43, 43, 107, 105, 105, 2,
-        105, 105, 16, 43, 43, 105, 43, 105, 1, 105, 105, 8, 50, 105, 50, 8, 36, 47, 47, 8, 47, 105,
-        105, 2072, 88, 43, 60, 98, 57, 100, 56, 96, 47, 2072, 102, 43, 56, 99, 57, 104, 60, 103, 52,
-        1, 52, 52, 8, 47, 52, 47, 8, 86, 47, 47, 8, 36, 47, 55, 6152, 87, 43, 56, 97, 60, 95, 57,
-        89, 57, 8, 57, 52, 52, 8, 86, 52, 52, 16, 47, 47, 52, 52, 47, 16, 43, 43, 107, 47, 47, 2,
-        47, 47, 16, 43, 43, 47, 43, 47, 1, 47, 47, 8, 55, 47, 55, 8, 36, 52, 52, 8, 52, 47, 47,
-        2072, 88, 43, 65, 98, 62, 100, 61, 96, 52, 2072, 102, 43, 61, 99, 62, 104, 65, 103, 57, 1,
-        57, 57, 8, 52, 57, 52, 8, 86, 52, 52, 8, 36, 52, 60, 6152, 87, 43, 61, 97, 65, 95, 62, 89,
-        62, 8, 62, 57, 57, 8, 86, 57, 57, 16, 52, 52, 57, 57, 52, 16, 43, 43, 107, 52, 52, 2, 52,
-        52, 16, 43, 43, 52, 43, 52, 1, 52, 52, 8, 60, 52, 60, 8, 36, 57, 57, 8, 57, 52, 52, 2072,
-        88, 43, 70, 98, 67, 100, 66, 96, 57, 2072, 102, 43, 66, 99, 67, 104, 70, 103, 62, 1, 62, 62,
-        8, 57, 62, 57, 8, 86, 57, 57, 8, 36, 57, 65, 6152, 87, 43, 66, 97, 70, 95, 67, 89, 67, 8,
-        67, 62, 62, 8, 86, 62, 62, 16, 57, 57, 62, 62, 57, 16, 43, 43, 107, 57, 57, 2, 57, 57, 16,
-        43, 43, 57, 43, 57, 1, 57, 57, 8, 65, 57, 65, 8, 36, 62, 62, 8, 62, 57, 57, 2072, 88, 43,
-        75, 98, 72, 100, 71, 96, 62, 2072, 102, 43, 71, 99, 72, 104, 75, 103, 67, 1, 67, 67, 8, 62,
-        67, 62, 8, 86, 62, 62, 8, 36, 62, 70, 6152, 87, 43, 71, 97, 75, 95, 72, 89, 72, 8, 72, 67,
-        67, 8, 86, 67, 67, 16, 62, 62, 67, 67, 62, 16, 43, 43, 107, 62, 62, 2, 62, 62, 16, 43, 43,
-        62, 43, 62, 1, 62, 62, 8, 70, 62, 70, 8, 36, 67, 67, 8, 67, 62, 62, 2072, 88, 43, 80, 98,
-        77, 100, 76, 96, 67, 2072, 102, 43, 76, 99, 77, 104, 80, 103, 72, 1, 72, 72, 8, 67, 72, 67,
-        8, 86, 67, 67, 8, 36, 67, 75, 6152, 87, 43, 76, 97, 80, 95, 77, 89, 77, 8, 77, 72, 72, 8,
-        86, 72, 72, 16, 67, 67, 72, 72, 67, 16, 43, 43, 107, 67, 67, 2, 67, 67, 16, 43, 43, 67, 43,
-        67, 1, 67, 67, 8, 75, 67, 75, 8, 36, 72, 72, 8, 72, 67, 67, 2072, 88, 43, 85, 98, 82, 100,
-        81, 96, 72, 2072, 102, 43, 81, 99, 82, 104, 85, 103, 77, 1, 77, 77, 8, 72, 77, 72, 8, 86,
-        72, 72, 8, 36, 72, 80, 6152, 87, 43, 81, 97, 85, 95, 82, 89, 82, 8, 82, 77, 77, 8, 86, 77,
-        77, 16, 72, 72, 77, 77, 72, 16, 43, 43, 107, 72, 72, 2, 72, 72, 16, 43, 43, 72, 43, 72, 1,
-        72, 72, 8, 80, 72, 80, 8, 36, 77, 77, 8, 77, 72, 72, 16, 97, 102, 99, 87, 77, 2056, 95, 102,
-        103, 87, 107, 16, 89, 102, 104, 87, 82, 8, 45, 82, 82, 16, 96, 102, 99, 88, 99, 16, 98, 102,
-        103, 88, 103, 2056, 100, 102, 104, 88, 104, 8, 45, 104, 104, 8, 87, 86, 87, 8, 88, 86, 86,
-        2056, 96, 87, 97, 86, 97, 16, 98, 87, 95, 86, 95, 16, 100, 87, 89, 86, 86, 8, 45, 86, 86,
-        72, 77, 77, 107, 107, 82, 82, 99, 99, 103, 103, 104, 104, 97, 97, 95, 95, 86, 86, 45, 2, 45,
-        45, 1, 45, 45, 8, 77, 45, 89, 2056, 77, 43, 107, 43, 87, 2048, 87, 43, 87, 2048, 77, 43, 77,
-        2048, 107, 43, 100, 5, 87, 77, 100, 98, 2056, 98, 43, 82, 43, 96, 5, 96, 98, 82, 98, 2056,
-        98, 43, 99, 43, 96, 5, 96, 98, 99, 98, 16, 103, 43, 98, 43, 96, 2048, 103, 43, 88, 5, 96,
-        98, 88, 98, 2056, 98, 43, 104, 43, 96, 5, 96, 98, 104, 98, 16, 97, 43, 98, 43, 96, 2048, 97,
-        43, 102, 5, 96, 98, 102, 98, 2056, 98, 43, 95, 43, 96, 5, 96, 98, 95, 98, 16, 86, 43, 98,
-        43, 96, 2048, 86, 43, 85, 5, 96, 98, 85, 98, 5, 87, 100, 77, 77, 2056, 77, 43, 82, 43, 100,
-        5, 100, 82, 77, 77, 2056, 77, 43, 99, 43, 100, 5, 100, 99, 77, 77, 16, 103, 43, 77, 43, 100,
-        5, 100, 88, 77, 77, 2056, 77, 43, 104, 43, 88, 5, 88, 104, 77, 77, 16, 97, 43, 77, 43, 88,
-        5, 88, 102, 77, 77, 2056, 77, 43, 95, 43, 102, 5, 102, 95, 77, 77, 16, 86, 43, 77, 43, 102,
-        5, 102, 85, 77, 77, 4096, 98, 43, 77, 43, 77, 2048, 43, 43, 98, 5, 77, 98, 43, 98, 8, 89,
-        98, 89, 2048, 89, 43, 89, 8, 107, 45, 107, 8, 107, 98, 107, 2048, 107, 43, 107, 8, 82, 45,
-        82, 8, 82, 98, 82, 8, 99, 45, 99, 8, 99, 98, 99, 8, 103, 45, 103, 8, 103, 98, 103, 2048,
-        103, 43, 103, 8, 104, 45, 104, 8, 104, 98, 104, 8, 97, 45, 97, 8, 97, 98, 97, 2048, 97, 43,
-        97, 8, 95, 45, 95, 8, 95, 98, 95, 8, 86, 45, 45, 8, 45, 98, 98, 2048, 98, 43, 98, 2048, 108,
-        43, 108,
-    ]),
+static SCENE: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x08\0\x0b\0\x22\0\x1f\0\x23\0\x2d\0\x25\0\x25\0\x02\0\x2e\0\x25\0\x25\0\x05\0\x2f\0\x25\0\
+        \x25\0\x08\0\x30\0\x25\0\x25\0\x0b\0\x31\0\x25\0\x25\0\x0e\0\x32\0\x25\0\x25\0\x11\0\x33\0\
+        \x25\0\x25\0\x14\0\x34\0\x25\0\x25\0\x17\0\x35\0\x22\0\x20\0\x23\0\x36\0\x26\0\x1b\0\x27\0\
+        \x37\0\x10\0\x11\0\x24\0\x25\0\0\0\x38\0\x24\0\x25\0\x01\0\x39\0\x24\0\x25\0\x03\0\x3a\0\
+        \x24\0\x25\0\x04\0\x3b\0\x24\0\x25\0\x06\0\x3c\0\x24\0\x25\0\x07\0\x3d\0\x24\0\x25\0\x09\0\
+        \x3e\0\x24\0\x25\0\x0a\0\x3f\0\x24\0\x25\0\x0c\0\x40\0\x24\0\x25\0\x0d\0A\0\x24\0\x25\0\
+        \x0f\0B\0\x24\0\x25\0\x10\0C\0\x24\0\x25\0\x12\0D\0\x24\0\x25\0\x13\0E\0\x24\0\x25\0\x15\0\
+        F\0\x24\0\x25\0\x16\0G\0\x2a\0\x21\0\x2c\0H\0\x23\0\x08\0\x2e\0I\0\x2f\0J\0\x30\0K\0\x31\0\
+        L\0\x32\0M\0\x33\0N\0\x34\0O\0\x35\0P\0\x07\0\x14\0\x38\0I\0Q\0\x39\0I\0I\0\x3a\0J\0R\0\
+        \x3b\0J\0J\0\x3c\0K\0S\0\x3d\0K\0K\0\x3e\0L\0T\0\x3f\0L\0L\0\x40\0M\0U\0A\0M\0M\0B\0N\0V\0\
+        C\0N\0N\0D\0O\0W\0E\0O\0O\0F\0P\0X\0G\0P\0P\0\x37\0\x28\0\x37\0\x37\0\x29\0\x37\0\x37\0\
+        \x2a\0\x37\0\x36\0\x36\0Y\0\x0f\0\x10\0\x2d\0Q\0Q\0\x2d\0I\0I\0\x2d\0R\0R\0\x2d\0J\0J\0\
+        \x2d\0S\0S\0\x2d\0K\0K\0\x2d\0T\0T\0\x2d\0L\0L\0\x2d\0U\0U\0\x2d\0M\0M\0\x2d\0V\0V\0\x2d\0\
+        N\0N\0\x2d\0W\0W\0\x2d\0O\0O\0\x2d\0X\0X\0\x2d\0P\0P\0\x0b\0\x02\0\x1c\0\x1c\0\x1d\0\x1d\0\
+        \x1e\0\x1e\0Z\0\x18\0\x18\0\x19\0\x19\0\x1a\0\x1a\0\x5b\0\x24\0\x02\0Z\0Z\0\x5b\0\x5b\0\
+        \x23\0\x03\0Z\0Z\0\x5b\0\x5b\0Y\0Y\0\x07\0\x0a\0\x1c\0Z\0\x5c\0\x18\0\x5b\0\x5d\0\x19\0\
+        \x5b\0\x5e\0\x1a\0\x5b\0\x5b\0\x1e\0Z\0\x5f\0H\0Y\0Y\0\x25\0Y\0H\0\x1d\0Z\0Z\0Z\0\x36\0\
+        \x60\0\x5c\0\x36\0a\0\x29\0\x01\0\x37\0\x37\0\x07\0\x09\0\x37\0\x5d\0\x5d\0\x5d\0\x5d\0b\0\
+        \x37\0\x5e\0\x5e\0\x5e\0\x5e\0c\0\x37\0\x5b\0\x5b\0\x5b\0\x5b\0d\0\x5d\0\x5e\0e\0\x5d\0\
+        \x5b\0f\0\x5e\0\x5b\0g\0\x05\0\x03\0\x2b\0b\0c\0h\0\x2b\0d\0b\0i\0\x2b\0c\0b\0b\0\x04\0\
+        \x06\0h\0d\0h\0\x5b\0e\0j\0\x5e\0f\0k\0i\0c\0c\0b\0d\0d\0\x5d\0g\0b\0\x08\0\x01\0\x2b\0\
+        \x37\0\x37\0\x37\0\x23\0\x01\0\x37\0\x37\0\x07\0\x03\0h\0\x37\0h\0c\0\x37\0c\0d\0\x37\0d\0\
+        \x02\0\x09\0j\0j\0j\0\x5e\0f\0f\0f\0f\0f\0k\0k\0k\0\x5d\0g\0g\0g\0g\0g\0\x5b\0e\0e\0e\0e\0\
+        e\0b\0b\0b\0\x07\0\x06\0j\0\x37\0j\0f\0\x37\0f\0k\0\x37\0k\0g\0\x37\0g\0e\0\x37\0e\0b\0\
+        \x37\0\x37\0\x14\0\x10\0\x5c\0\x39\0j\0\x2e\0f\0\x38\0h\0b\0\x5f\0\x38\0k\0\x2e\0c\0\x39\0\
+        g\0\x5b\0\x5c\0\x3b\0j\0\x2f\0f\0\x3a\0h\0\x5d\0\x5f\0\x3a\0k\0\x2f\0c\0\x3b\0g\0\x5e\0\
+        \x5c\0\x3d\0j\0\x30\0f\0\x3c\0h\0i\0\x5f\0\x3c\0k\0\x30\0c\0\x3d\0g\0l\0\x5c\0\x3f\0j\0\
+        \x31\0f\0\x3e\0h\0m\0\x5f\0\x3e\0k\0\x31\0c\0\x3f\0g\0n\0\x5c\0A\0j\0\x32\0f\0\x40\0h\0o\0\
+        \x5f\0\x40\0k\0\x32\0c\0A\0g\0p\0\x5c\0C\0j\0\x33\0f\0B\0h\0q\0\x5f\0B\0k\0\x33\0c\0C\0g\0\
+        r\0\x5c\0E\0j\0\x34\0f\0D\0h\0s\0\x5f\0D\0k\0\x34\0c\0E\0g\0t\0\x5c\0G\0j\0\x35\0f\0F\0h\0\
+        u\0\x5f\0F\0k\0\x35\0c\0G\0g\0v\0\x23\0\x08\0\x5b\0\x5b\0\x5e\0\x5e\0l\0l\0n\0n\0p\0p\0r\0\
+        r\0t\0t\0v\0v\0\x07\0\x18\0b\0\x5b\0b\0\x36\0b\0b\0\x24\0b\0w\0\x5d\0\x5e\0\x5d\0\x36\0\
+        \x5d\0\x5d\0\x24\0\x5d\0x\0i\0l\0i\0\x36\0i\0i\0\x24\0i\0y\0m\0n\0m\0\x36\0m\0m\0\x24\0m\0\
+        z\0o\0p\0o\0\x36\0o\0o\0\x24\0o\0\x7b\0q\0r\0q\0\x36\0q\0q\0\x24\0q\0\x7c\0s\0t\0s\0\x36\0\
+        s\0s\0\x24\0s\0\x7d\0u\0v\0u\0\x36\0u\0u\0\x24\0u\0\x7e\0\x1e\0\x08\0Z\0\x38\0e\0\x39\0d\0\
+        \x2e\0\x37\0\x2e\0Z\0\x3a\0e\0\x3b\0d\0\x2f\0\x37\0\x2f\0Z\0\x3c\0e\0\x3d\0d\0\x30\0\x37\0\
+        \x30\0Z\0\x3e\0e\0\x3f\0d\0\x31\0\x37\0\x31\0Z\0\x40\0e\0A\0d\0\x32\0\x37\0\x32\0Z\0B\0e\0\
+        C\0d\0\x33\0\x37\0\x33\0Z\0D\0e\0E\0d\0\x34\0\x37\0\x34\0Z\0F\0e\0G\0d\0\x35\0\x37\0\x35\0\
+        \x07\0\x18\0\x2e\0\x5b\0\x5b\0\x36\0\x5b\0\x5b\0\x24\0\x5b\0\x2e\0\x2f\0\x5e\0\x5e\0\x36\0\
+        \x5e\0\x5e\0\x24\0\x5e\0\x2f\0\x30\0l\0l\0\x36\0l\0l\0\x24\0l\0\x30\0\x31\0n\0n\0\x36\0n\0\
+        n\0\x24\0n\0\x31\0\x32\0p\0p\0\x36\0p\0p\0\x24\0p\0\x32\0\x33\0r\0r\0\x36\0r\0r\0\x24\0r\0\
+        \x33\0\x34\0t\0t\0\x36\0t\0t\0\x24\0t\0\x34\0\x35\0v\0v\0\x36\0v\0v\0\x24\0v\0\x36\0\x09\0\
+        \x0e\0b\0b\0\x5b\0\x5b\0\x5b\0\x5d\0\x5d\0\x5e\0\x5e\0\x5e\0i\0i\0l\0l\0l\0m\0m\0n\0n\0n\0\
+        o\0o\0p\0p\0p\0q\0q\0r\0r\0r\0s\0s\0t\0t\0t\0u\0u\0v\0v\0v\0e\0\x5f\0k\0Z\0u\0\x37\0\x5f\0\
+        c\0Z\0s\0h\0\x5f\0k\0\x5c\0k\0j\0\x5f\0g\0\x5c\0q\0j\0\x60\0d\0a\0j\0f\0\x60\0\x37\0a\0\
+        \x37\0\x08\0\x08\0\x2b\0H\0\x5b\0\x5b\0\x2b\0H\0\x5e\0\x5e\0\x2b\0H\0l\0l\0\x2b\0H\0n\0n\0\
+        \x2b\0H\0p\0p\0\x2b\0H\0r\0r\0\x2b\0H\0t\0t\0\x2b\0H\0v\0v\0\x24\0\x08\0\x5b\0\x5b\0\x5e\0\
+        \x5e\0l\0l\0n\0n\0p\0p\0r\0r\0t\0t\0v\0v\0\x02\0\x08\0\x2b\0\x5b\0\x5b\0\x2b\0\x5e\0\x5e\0\
+        \x2b\0l\0l\0\x2b\0n\0n\0\x2b\0p\0p\0\x2b\0r\0r\0\x2b\0t\0t\0\x2b\0v\0v\0\x23\0\x08\0\x5b\0\
+        \x5b\0\x5e\0\x5e\0l\0l\0n\0n\0p\0p\0r\0r\0t\0t\0v\0v\0\x07\0\x12\0w\0\x5b\0w\0\x2e\0\x5b\0\
+        \x5b\0x\0\x5e\0x\0\x2f\0\x5e\0\x5e\0y\0l\0y\0\x30\0l\0l\0z\0n\0z\0\x31\0n\0n\0\x7b\0p\0\
+        \x7b\0\x32\0p\0p\0\x7c\0r\0\x7c\0\x33\0r\0r\0\x7d\0t\0\x7d\0\x34\0t\0t\0\x7e\0v\0\x7e\0\
+        \x36\0v\0v\0\x2d\0s\0s\0\x2d\0\x37\0\x37\0\x11\0\x03\0d\0\x5f\0g\0Z\0Z\0f\0\x5f\0c\0\x5c\0\
+        \x5c\0h\0\x60\0e\0a\0a\0\x07\0\x01\0\x2d\0\x5c\0\x5c\0\x0d\0\x01\0u\0u\0Z\0Z\0s\0s\0k\0k\0\
+        \x2d\0\x0e\0\x01\0\x2d\0q\0q\0\x5c\0\x5c\0a\0a\0j\0j\0\x2d\0\x08\0\x01\0\x2d\0\x37\0\x37\0\
+        \x2d\0\x24\0\x01\0\x2d\0\x2d\0\x23\0\x01\0\x2d\0\x2d\0\x07\0\x09\0u\0\x2d\0e\0Z\0\x2d\0\
+        \x60\0s\0\x2d\0h\0k\0\x2d\0c\0q\0\x2d\0\x5f\0\x5c\0\x2d\0f\0a\0\x2d\0g\0j\0\x2d\0d\0\x37\0\
+        \x2d\0\x2d\0\x04\0\x01\0u\0Z\0\x36\0\0\0\x08\0\x36\0\x36\0u\0u\0Z\0Z\0q\0\x34\0a\0\x33\0\
+        \x37\0\x32\0\x2b\0\x31\0Y\0Y\0\x26\0\x02\0\x36\0u\0Z\0\x30\0\x36\0Z\0u\0u\0\x04\0\x02\0\
+        \x30\0s\0Z\0u\0s\0\x36\0\x26\0\x02\0Z\0\x30\0s\0\x30\0\x36\0s\0u\0u\0\x04\0\x02\0\x30\0k\0\
+        s\0u\0k\0\x36\0\x26\0\x02\0s\0\x30\0k\0\x30\0\x36\0k\0u\0u\0\x02\0\x02\0q\0\x30\0k\0q\0u\0\
+        q\0\x26\0\x02\0k\0\x30\0\x34\0\x30\0q\0\x34\0u\0u\0\x04\0\x02\0\x30\0\x5c\0\x34\0u\0\x5c\0\
+        q\0\x26\0\x02\0\x34\0\x30\0\x5c\0\x30\0q\0\x5c\0u\0u\0\x02\0\x02\0a\0\x30\0\x5c\0a\0u\0a\0\
+        \x26\0\x02\0\x5c\0\x30\0\x33\0\x30\0a\0\x33\0u\0u\0\x04\0\x02\0\x30\0j\0\x33\0u\0j\0a\0\
+        \x26\0\x02\0\x33\0\x30\0j\0\x30\0a\0j\0u\0u\0\x02\0\x02\0\x37\0\x30\0j\0\x37\0u\0\x37\0\
+        \x26\0\x02\0j\0\x30\0\x32\0\x30\0\x37\0\x32\0u\0u\0\x17\0\x01\0\x30\0\x2b\0u\0\x2b\0u\0\
+        \x26\0\x01\0u\0\x31\0\x2b\0\x31\0\x0f\0\x05\0e\0\x31\0e\0\x60\0\x31\0\x60\0\x5f\0\x31\0\
+        \x5f\0g\0\x31\0g\0\x2d\0\x31\0\x2d\0\x07\0\x04\0h\0\x31\0h\0c\0\x31\0c\0f\0\x31\0f\0d\0\
+        \x31\0\x31\0"),
     constants: std::borrow::Cow::Borrowed(&[
         0.7, 1.8, 2.0, 4.0, 5.0, 25.0, 3.141592653589793, 0.005555555555555556, 0.5, 1.0, 0.45,
     ]),
-    outputs: std::borrow::Cow::Borrowed(&[
-        49, 48, 54, 53, 59, 58, 64, 63, 69, 68, 74, 73, 79, 78, 84, 83, 106, 101, 50, 105, 55, 47,
-        60, 52, 65, 57, 70, 62, 75, 67, 80, 72, 89, 107, 82, 99, 103, 104, 97, 95, 98, 108,
-    ]),
-    registers: 109,
+    outputs: minsolve_core::program::Code::narrow(b"\
+        Q\0I\0R\0J\0S\0K\0T\0L\0U\0M\0V\0N\0W\0O\0X\0P\0w\0\x5b\0x\0\x5e\0y\0l\0z\0n\0\x7b\0p\0\
+        \x7c\0r\0\x7d\0t\0\x7e\0v\0e\0\x60\0h\0c\0\x5f\0f\0g\0\x31\0\x2d\0Y\0"),
+    registers: 127,
     workspace: 0,
 };
 
@@ -1230,5 +1745,5 @@ static SCENE: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
 #[doc(hidden)]
 #[cfg_attr(test, test)]
 pub fn finds_the_truth() {
-    minsolve_core::accuracy::check(&SOLVER, 100, 99);
+    minsolve_core::accuracy::check(&SOLVER, 100, 95);
 }

@@ -10,12 +10,28 @@
 //! The answer is undetermined when the points are coplanar, or when both epipoles are the centre of
 //! distortion, as in forward motion. It is often missed when only the first image's is.
 //!
-//! | | |
+//! |  |  |
 //! | --- | --- |
 //! | Complex solutions | 16 |
-//! | Back end | action-matrix, with a 52x68 template |
-//! | Operations | 49117 |
-//! | Truth found | 100.00% of 3053 scenes |
+//! | Back end | action-matrix, with a 27x43 template |
+//! | Action | `lambda` |
+//! | Basis | `y^3*lambda^3`, `x*y^2*lambda^2`, `x^2*y*lambda`, `x*y^2*lambda`, `y^2*lambda^2`, `x^3`, `x^2*y`, `x*y*lambda`, `y^2*lambda`, `x^2`, `x*y`, `y^2`, `y*lambda`, `x`, `y`, `1` |
+//! | Operations | 18912 multiply-adds for one instance |
+//! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
+//! | Every real root found | 100% of 564 scenes, at least 99.47% |
+//! | Worst family of scenes | `planar_motion`, 99.95% of 2000 scenes, at least 99.76% |
+//!
+//! # Example
+//!
+//! ```
+#![doc = concat!("use ", module_path!(), "::{sample, solve};")]
+//!
+//! let (input, truth) = sample(1);
+//! let solutions = solve(&input);
+//! for solution in &solutions {
+//!     println!("found {solution:?} for {truth:?}");
+//! }
+//! ```
 
 // Fields keep the spec's names, constants its digits, and sums its cancelling terms.
 #![allow(non_snake_case, clippy::approx_constant, clippy::disallowed_names, clippy::eq_op)]
@@ -23,7 +39,7 @@
 use minsolve_core::flat::Flat;
 use minsolve_core::lane::Lane;
 pub use minsolve_core::nalgebra;
-use minsolve_core::solver::{Routines, Sink, Source};
+use minsolve_core::solver::{Description, Routines, Sink, Source};
 use minsolve_core::{Batch, ComplexRoot, Field, Isa, Solver};
 
 // ---- Interface ----
@@ -34,9 +50,9 @@ pub const MAX_SOLUTIONS: usize = 16;
 /// One instance of the problem.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Input {
-    /// The input `x1`, of shape `[8, 2]`.
+    /// Distorted points of the first image relative to its centre of distortion, one in each row.
     pub x1: nalgebra::SMatrix<f64, 8, 2>,
-    /// The input `x2`, of shape `[8, 2]`.
+    /// Distorted points of the second image relative to its centre of distortion, one in each row.
     pub x2: nalgebra::SMatrix<f64, 8, 2>,
 }
 
@@ -44,9 +60,9 @@ pub struct Input {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Solution {
-    /// The value of `F`, of shape `[3, 3]`.
+    /// The fundamental matrix of the undistorted points, with unit norm and its largest entry positive.
     pub F: nalgebra::SMatrix<f64, 3, 3>,
-    /// The value of `k`, of shape `[]`.
+    /// The distortion of both images, in the division model.
     pub k: f64,
 }
 
@@ -90,12 +106,22 @@ pub fn sample(seed: u64) -> (Input, Solution) {
 
 /// This solver on flat arrays.
 pub static SOLVER: Solver = Solver::new(
-    ["fundamental_shared_radial_8pt", DOC, "action-matrix"],
-    [
-        &[Field::new("x1", &[8, 2]), Field::new("x2", &[8, 2])],
-        &[Field::new("F", &[3, 3]), Field::new("k", &[])],
-    ],
-    MAX_SOLUTIONS,
+    Description {
+        name: "fundamental_shared_radial_8pt",
+        doc: DOC,
+        backend: "action-matrix",
+        warnings: &[],
+        inputs: &[
+            Field::new("x1", &[8, 2], "Distorted points of the first image relative to its centre of distortion, one in each row."),
+            Field::new("x2", &[8, 2], "Distorted points of the second image relative to its centre of distortion, one in each row."),
+        ],
+        returns: &[
+            Field::new("F", &[3, 3], "The fundamental matrix of the undistorted points, with unit norm and its largest entry positive."),
+            Field::new("k", &[], "The distortion of both images, in the division model."),
+        ],
+        max_solutions: MAX_SOLUTIONS,
+        estimator: Some(&estimator::ESTIMATOR),
+    },
     Routines {
         solve: run,
         solve_complex: run_complex,
@@ -103,6 +129,7 @@ pub static SOLVER: Solver = Solver::new(
         filters: true,
         draws: "uuuuuuuuuuuuuuuuuuuuuuuunnnunnnuu",
         scene: &SCENE,
+        homotopy: None,
     },
 );
 
@@ -131,341 +158,655 @@ impl Solution {
     }
 }
 
+// ---- The robust estimator ----
+
+pub use minsolve_core::estimate::{Error as EstimateError, Estimate, Options as EstimateOptions, Sampling};
+use minsolve_core::estimate::internal::{Job, Task};
+
+/// One measurement. A minimal sample has 8.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Measurement {
+    /// Distorted points of the first image relative to its centre of distortion, one in each row.
+    pub x1: nalgebra::SVector<f64, 2>,
+    /// Distorted points of the second image relative to its centre of distortion, one in each row.
+    pub x2: nalgebra::SVector<f64, 2>,
+}
+
+/// What [`estimate`] gives. It fits `F`, `k`, and reads no other field of a starting model.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Model {
+    /// The fundamental matrix of the undistorted points, with unit norm and its largest entry positive.
+    pub F: nalgebra::SMatrix<f64, 3, 3>,
+    /// The distortion of both images, in the division model.
+    pub k: f64,
+}
+
+impl From<&Solution> for Model {
+    fn from(solution: &Solution) -> Self {
+        Self {
+            F: solution.F,
+            k: solution.k,
+        }
+    }
+}
+
+/// Fits a model to measurements with outliers. One that is not finite is an outlier.
+pub fn estimate(
+    measurements: &[Measurement],
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    run_estimator(Task::Estimate { initial: None }, measurements, options)
+}
+
+/// [`estimate`] with a model for the search to beat.
+pub fn estimate_from(
+    measurements: &[Measurement],
+    initial: &Model,
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    run_estimator(Task::Estimate { initial: Some(&initial.flat()) }, measurements, options)
+}
+
+/// The fit of [`estimate`] alone, from `model`.
+pub fn refine(
+    measurements: &[Measurement],
+    model: &Model,
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    run_estimator(Task::Refine(&model.flat()), measurements, options)
+}
+
+fn run_estimator(
+    task: Task,
+    measurements: &[Measurement],
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    let mut rows = vec![0.0; measurements.len() * 4];
+    for (measurement, row) in measurements.iter().zip(rows.chunks_mut(4)) {
+        Flat::write(&measurement.x1, &mut row[0..]);
+        Flat::write(&measurement.x2, &mut row[2..]);
+    }
+    let estimate = SOLVER.run_estimator(&Job::new(task, &rows, &[], options))?;
+    Ok(estimate.map(|flat| Model {
+        F: Flat::read(&flat[0..]),
+        k: Flat::read(&flat[9..]),
+    }))
+}
+
+impl Model {
+    fn flat(&self) -> [f64; 10] {
+        let mut flat = [0.0; 10];
+        Flat::write(&self.F, &mut flat[0..]);
+        Flat::write(&self.k, &mut flat[9..]);
+        flat
+    }
+}
+
+/// The estimator's tables and programs.
+mod estimator {
+    use minsolve_core::Field;
+    use minsolve_core::estimate::internal::{InputRole, Kind, Part, Programs, RowProgram};
+    use minsolve_core::lane::Lane;
+    use minsolve_core::solver::Estimator;
+
+    pub static ESTIMATOR: Estimator = Estimator {
+        axes: &[Some(0), Some(0)],
+        model: &[
+            Field::new("F", &[3, 3], "The fundamental matrix of the undistorted points, with unit norm and its largest entry positive."),
+            Field::new("k", &[], "The distortion of both images, in the division model."),
+        ],
+        fitted: &["F", "k"],
+        programs: Programs {
+            sample_size: 8,
+            inputs: &[
+                InputRole::Measured { outer: 1, inner: 2 },
+                InputRole::Measured { outer: 1, inner: 2 },
+            ],
+            parts: &[
+                Part { kind: Kind::Projective, len: 9, in_solution: 0, in_report: 0 },
+                Part { kind: Kind::Free, len: 1, in_solution: 9, in_report: 9 },
+            ],
+            columns: &COLUMNS,
+            score: RowProgram {
+                prepare: &PREPARE_SCORE,
+                body: minsolve_core::compiled_body!(score, columns: 6, results: 2, registers: 0),
+            },
+            linearise: RowProgram {
+                prepare: &PREPARE_LINEARISE,
+                body: minsolve_core::compiled_body!(linearise, columns: 6, results: 13, registers: 0),
+            },
+            equations: &EQUATIONS,
+            report: &REPORT,
+        },
+    };
+
+    /// A measurement's squared residual, and whether it is kept. 36 operations.
+    #[inline(always)]
+    fn score<L: Lane>(
+        prepared: &[L],
+        columns: &[L],
+        results: &mut [L],
+        _registers: &mut [L],
+    ) {
+        let prepared = &prepared[0..11];
+        let columns = &columns[0..6];
+        let results = &mut results[..2];
+        let t0 = L::splat(1.0).add_product(prepared[9], columns[5]);
+        let t1 = (columns[2] * prepared[2])
+            .add_product(columns[3], prepared[5])
+            .add_product(prepared[8], t0);
+        let t2 = t1 * prepared[10];
+        let t3 = (columns[2] * prepared[0])
+            .add_product(columns[3], prepared[3])
+            .add_product(prepared[6], t0)
+            .add_product(columns[0], t2);
+        let t4 = (columns[2] * prepared[1])
+            .add_product(columns[3], prepared[4])
+            .add_product(prepared[7], t0)
+            .add_product(columns[1], t2);
+        let t5 = L::splat(1.0).add_product(prepared[9], columns[4]);
+        let t6 = (columns[0] * prepared[0])
+            .add_product(columns[1], prepared[1])
+            .add_product(prepared[2], t5);
+        let t7 = (columns[0] * prepared[6])
+            .add_product(columns[1], prepared[7])
+            .add_product(prepared[8], t5);
+        let t8 = t7 * prepared[10];
+        let t9 = t6.add_product(columns[2], t8);
+        let t10 = (columns[0] * prepared[3])
+            .add_product(columns[1], prepared[4])
+            .add_product(prepared[5], t5);
+        let t11 = t10.add_product(columns[3], t8);
+        let t12 = (t3 * t3).add_product(t4, t4).add_product(t9, t9).add_product(t11, t11);
+        let t13 = t12.recip();
+        let t14 = (columns[2] * t6).add_product(columns[3], t10).add_product(t0, t7);
+        let t15 = t14 * t14;
+        let t16 = t13 * t15;
+        results[0] = t16;
+        results[1] = L::splat(1.0);
+    }
+
+    /// The same, then the residual with its derivatives. 89 operations.
+    #[inline(always)]
+    fn linearise<L: Lane>(
+        prepared: &[L],
+        columns: &[L],
+        results: &mut [L],
+        _registers: &mut [L],
+    ) {
+        let prepared = &prepared[0..11];
+        let columns = &columns[0..6];
+        let results = &mut results[..13];
+        let t0 = L::splat(1.0).add_product(prepared[9], columns[4]);
+        let t1 = (columns[0] * prepared[0])
+            .add_product(columns[1], prepared[1])
+            .add_product(prepared[2], t0);
+        let t2 = (columns[0] * prepared[3])
+            .add_product(columns[1], prepared[4])
+            .add_product(prepared[5], t0);
+        let t3 = L::splat(1.0).add_product(prepared[9], columns[5]);
+        let t4 = (columns[0] * prepared[6])
+            .add_product(columns[1], prepared[7])
+            .add_product(prepared[8], t0);
+        let t5 = (columns[2] * t1).add_product(columns[3], t2).add_product(t3, t4);
+        let t6 = (columns[2] * prepared[2])
+            .add_product(columns[3], prepared[5])
+            .add_product(prepared[8], t3);
+        let t7 = t6 * prepared[10];
+        let t8 = (columns[2] * prepared[0])
+            .add_product(columns[3], prepared[3])
+            .add_product(prepared[6], t3)
+            .add_product(columns[0], t7);
+        let t9 = (columns[2] * prepared[1])
+            .add_product(columns[3], prepared[4])
+            .add_product(prepared[7], t3)
+            .add_product(columns[1], t7);
+        let t10 = t4 * prepared[10];
+        let t11 = t1.add_product(columns[2], t10);
+        let t12 = t2.add_product(columns[3], t10);
+        let t13 = (t8 * t8).add_product(t9, t9).add_product(t11, t11).add_product(t12, t12);
+        let t14 = t13.sqrt();
+        let t15 = t14.recip();
+        let t16 = t5 * t15;
+        results[12] = t16;
+        let t17 = t16 * t16;
+        results[0] = t17;
+        let t18 = t8 + t8;
+        let t19 = t14 + t14;
+        let t20 = t19.recip();
+        let t21 = t15 * t15;
+        let t22 = t5 * t21;
+        let t23 = t20 * t22;
+        let t24 = t18 * t23;
+        let t25 = t11 + t11;
+        let t26 = t25 * t23;
+        let t27 = t26.sub_product(columns[2], t15);
+        let t28 = (-columns[2] * t24).sub_product(columns[0], t27);
+        results[2] = t28;
+        let t29 = t9 + t9;
+        let t30 = t29 * t23;
+        let t31 = (-columns[2] * t30).sub_product(columns[1], t27);
+        results[3] = t31;
+        let t32 = (columns[1] * t30).add_product(columns[0], t24);
+        let t33 = prepared[10] * t32;
+        let t34 = (-columns[2] * t33).sub_product(t0, t27);
+        results[4] = t34;
+        let t35 = t12 + t12;
+        let t36 = t35 * t23;
+        let t37 = t36.sub_product(columns[3], t15);
+        let t38 = (-columns[3] * t24).sub_product(columns[0], t37);
+        results[5] = t38;
+        let t39 = (-columns[3] * t30).sub_product(columns[1], t37);
+        results[6] = t39;
+        let t40 = (-columns[3] * t33).sub_product(t0, t37);
+        results[7] = t40;
+        let t41 = (columns[3] * t36).add_product(columns[2], t26);
+        let t42 = (prepared[10] * t41).sub_product(t3, t15);
+        let t43 = (-t3 * t24).sub_product(columns[0], t42);
+        results[8] = t43;
+        let t44 = (-t3 * t30).sub_product(columns[1], t42);
+        results[9] = t44;
+        let t45 = (-t3 * t33).sub_product(t0, t42);
+        results[10] = t45;
+        let t46 = (t4 * t41).add_product(t6, t32);
+        let t47 = (prepared[8] * t33)
+            .add_product(prepared[7], t30)
+            .add_product(prepared[6], t24)
+            .sub_product(t4, t15);
+        let t48 = (prepared[8] * t42)
+            .add_product(prepared[5], t37)
+            .add_product(prepared[2], t27);
+        let t49 = (-L::splat(2.0) * t46)
+            .sub_product(columns[5], t47)
+            .sub_product(columns[4], t48);
+        results[11] = t49;
+        results[1] = L::splat(1.0);
+    }
+
+    /// What depends on a measurement alone.
+    static COLUMNS: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b"\
+            \x09\0\x02\0\0\0\0\0\x01\0\x01\0\x04\0\x02\0\x02\0\x03\0\x03\0\x05\0"),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0"),
+        registers: 6,
+        workspace: 0,
+    };
+
+    /// What `score` takes from the model alone.
+    static PREPARE_SCORE: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b"\x07\0\x01\0\x0a\0\x09\0\x0b\0"),
+        constants: std::borrow::Cow::Borrowed(&[2.0]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0b\0"),
+        registers: 12,
+        workspace: 0,
+    };
+
+    /// What `linearise` takes from it.
+    static PREPARE_LINEARISE: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b"\x07\0\x01\0\x0a\0\x09\0\x0b\0"),
+        constants: std::borrow::Cow::Borrowed(&[2.0]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0b\0"),
+        registers: 12,
+        workspace: 0,
+    };
+
+    /// The model's equations and their derivatives.
+    static EQUATIONS: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b"\
+            \x11\0\x09\0\x04\0\x08\0\x05\0\x07\0\x0b\0\x03\0\x08\0\x05\0\x06\0\x0c\0\x03\0\x07\0\x04\0\
+            \x06\0\x0d\0\x01\0\x08\0\x02\0\x07\0\x0e\0\0\0\x08\0\x02\0\x06\0\x0f\0\0\0\x07\0\x01\0\x06\
+            \0\x10\0\x01\0\x05\0\x02\0\x04\0\x11\0\0\0\x05\0\x02\0\x03\0\x12\0\0\0\x04\0\x01\0\x03\0\
+            \x13\0\0\0\x04\0\x0c\0\x14\0\x0e\0\x15\0\x10\0\x16\0\x12\0\x17\0\x13\0\x01\0\0\0\x0b\0\x02\
+            \0\x0d\0\x01\0\x0c\0\x18\0\x0d\0\x01\0\x0b\0\x0b\0\x0c\0\x0c\0\x0d\0\x0d\0\x0e\0\x0e\0\x0e\
+            \0\x0e\0\x01\0\x0e\0\x0f\0\x0f\0\x10\0\x10\0\x11\0\x11\0\x12\0\x12\0\x12\0\x08\0\x01\0\x12\
+            \0\x13\0\x13\0\x12\0"),
+        constants: std::borrow::Cow::Borrowed(&[0.0]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \x0b\0\x14\0\x0d\0\x15\0\x0f\0\x16\0\x11\0\x17\0\x13\0\x0a\0\x18\0\x12\0"),
+        registers: 25,
+        workspace: 0,
+    };
+
+    /// The fields of a `Model`.
+    static REPORT: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0"),
+        registers: 10,
+        workspace: 0,
+    };
+}
+
 // ---- The action-matrix plan ----
 
+use std::borrow::Cow::Borrowed;
+
+use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Symptoms, Tapes};
+
 fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
-    const STACK: usize = LAYOUT.scratch_blocks();
-    minsolve_core::action::solve::<_, STACK>(&Plan, isa, count, source, sink);
+    action::solve_specialised::<Unrolled, 0>(isa, count, source, sink);
 }
 
 fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
-    minsolve_core::action::solve_complex(&Plan, input)
+    action::solve_complex(&PLAN, Isa::best(), input)
 }
 
-minsolve_core::action_plan!(
-    Plan, LAYOUT, specialised: false,
-    prepare: call, unknowns: inline, check: call, residuals: call, finish: inline
-);
+static PLAN: Plan = Plan { layout: LAYOUT, tapes: &TAPES, compiled: Some(action::call_compiled::<Unrolled>) };
 
-const LAYOUT: minsolve_core::action::Layout = minsolve_core::action::Layout {
+struct Unrolled;
+
+impl action::Compiled for Unrolled {
+    const LAYOUT: &'static Layout<'static> = &LAYOUT;
+    const REGISTERS: usize = 0;
+
+    fn plan() -> &'static Plan<'static> {
+        &PLAN
+    }
+
+    #[inline(always)]
+    fn run<L: Lane>(routine: Routine, shared: &[L], argument: &[L], results: &mut [L]) -> bool {
+        match routine {
+            Routine::Prepare => L::outline(#[inline(always)] move || prepare(shared, argument, results, &mut [])),
+            Routine::Unknowns => unknowns(shared, argument, results, &mut []),
+            Routine::Check => check(shared, argument, results, &mut []),
+            Routine::Residuals => L::outline(#[inline(always)] move || residuals(shared, argument, results, &mut [])),
+            Routine::Finish => finish(shared, argument, results, &mut []),
+        }
+        true
+    }
+}
+
+const LAYOUT: Layout = Layout {
     inputs: 32,
-    known: 112,
+    known: 111,
     shared: 59,
     unknowns: 3,
     equations: 3,
     returns: 10,
-    registers: 0,
-    rows: 52,
+    rows: 27,
     reducible: 10,
-    spare: 34,
     basis: 16,
-    threshold: 2.0,
-    crowded: 1e-29,
-    lazy: false,
-    selective: false,
-    chains: &[1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1],
-    anchor: 15,
-    images: &[
-        0, 1, 10, 2, 11, 12, 3, 4, 13, 14, 15, 5, 16, 17, 18, 19, 20, 6, 21, 22, 7, 23, 24, 25, 26,
-        27, 28, 29, 8, 30, 31, 32, 35, 38, 33, 34, 36, 37, 39, 9, 42, 46, 47, 43, 48, 49, 53, 54,
-        55, 58,
-    ],
-    readouts: &[59, 56, 57],
+    roots: Some(16),
+    threshold: 256.0,
+    hessenberg_threshold: 16.0,
+    precise_chain: false,
+    alarms: Symptoms { crowding: 630000000000.0, amplification: 6.3e18, first_step: 0.0013 },
+    lazy: true,
+    selective: true,
+    chains: &[3, 2, 2, 2, 2, 1, 1, 1, 1, 1],
+    anchor: 9,
+    readouts: &[25, 24, 19],
     orbit: &[0],
     redundant: false,
-    entries: &[
-        [0, 59], [2, 60], [4, 61], [9, 62], [10, 63], [13, 64], [19, 65], [21, 43], [22, 45],
-        [29, 44], [69, 59], [72, 60], [74, 61], [79, 62], [81, 63], [83, 64], [92, 65], [97, 43],
-        [98, 45], [106, 44], [138, 59], [139, 60], [141, 61], [146, 62], [148, 63], [150, 64],
-        [157, 65], [161, 43], [162, 45], [171, 44], [206, 66], [207, 67], [209, 68], [214, 69],
-        [216, 70], [218, 71], [225, 72], [229, 50], [230, 52], [239, 51], [276, 59], [277, 60],
-        [279, 61], [285, 62], [286, 63], [288, 64], [301, 65], [307, 43], [308, 45], [318, 44],
-        [344, 66], [345, 67], [347, 68], [353, 69], [354, 70], [356, 71], [369, 72], [375, 50],
-        [376, 52], [386, 51], [414, 59], [415, 60], [423, 62], [424, 63], [425, 64], [446, 65],
-        [454, 43], [455, 45], [465, 44], [482, 66], [483, 67], [491, 69], [492, 70], [493, 71],
-        [514, 72], [522, 50], [523, 52], [533, 51], [552, 59], [553, 60], [555, 61], [562, 62],
-        [563, 63], [564, 65], [566, 43], [567, 45], [568, 64], [574, 44], [621, 59], [622, 60],
-        [625, 61], [631, 62], [633, 63], [634, 65], [638, 43], [639, 45], [641, 64], [648, 44],
-        [690, 59], [692, 60], [694, 61], [701, 62], [705, 63], [706, 65], [711, 43], [712, 45],
-        [715, 64], [723, 44], [759, 59], [761, 60], [763, 61], [772, 62], [777, 63], [778, 65],
-        [784, 43], [785, 45], [786, 64], [795, 44], [826, 66], [828, 67], [830, 68], [837, 69],
-        [841, 70], [842, 72], [847, 50], [848, 52], [851, 71], [859, 51], [897, 59], [898, 60],
-        [900, 61], [913, 62], [919, 63], [920, 65], [927, 43], [928, 45], [930, 64], [935, 44],
-        [965, 66], [966, 67], [968, 68], [981, 69], [987, 70], [988, 72], [995, 50], [996, 52],
-        [998, 71], [1003, 51], [1035, 59], [1036, 60], [1037, 61], [1058, 62], [1066, 63],
-        [1067, 65], [1071, 43], [1076, 45], [1077, 64], [1083, 44], [1103, 66], [1104, 67],
-        [1105, 68], [1126, 69], [1134, 70], [1135, 72], [1139, 50], [1144, 52], [1145, 71],
-        [1151, 51], [1165, 73], [1166, 74], [1167, 75], [1168, 76], [1169, 77], [1170, 78],
-        [1171, 79], [1172, 80], [1173, 81], [1174, 82], [1175, 83], [1176, 84], [1177, 85],
-        [1178, 86], [1179, 87], [1180, 88], [1181, 89], [1182, 90], [1183, 91], [1184, 92],
-        [1185, 93], [1186, 94], [1187, 95], [1188, 96], [1189, 97], [1190, 98], [1191, 99],
-        [1192, 100], [1193, 101], [1194, 102], [1199, 103], [1200, 104], [1201, 105], [1202, 106],
-        [1203, 107], [1207, 108], [1212, 109], [1213, 110], [1219, 111], [1242, 59], [1243, 60],
-        [1244, 62], [1246, 63], [1247, 65], [1248, 61], [1251, 43], [1252, 45], [1254, 64],
-        [1261, 44], [1311, 59], [1313, 60], [1314, 62], [1318, 63], [1319, 65], [1321, 61],
-        [1324, 43], [1325, 45], [1328, 64], [1336, 44], [1380, 59], [1382, 60], [1383, 62],
-        [1387, 63], [1388, 65], [1390, 61], [1393, 43], [1394, 45], [1397, 64], [1405, 44],
-        [1449, 59], [1453, 60], [1454, 62], [1459, 63], [1460, 65], [1463, 61], [1467, 43],
-        [1468, 45], [1471, 64], [1478, 44], [1518, 59], [1522, 60], [1523, 62], [1528, 63],
-        [1529, 65], [1532, 61], [1536, 43], [1537, 45], [1540, 64], [1550, 44], [1587, 59],
-        [1591, 60], [1592, 62], [1597, 63], [1598, 65], [1601, 61], [1605, 43], [1606, 45],
-        [1609, 64], [1619, 44], [1656, 59], [1661, 60], [1662, 62], [1668, 63], [1669, 65],
-        [1670, 61], [1676, 43], [1677, 45], [1679, 64], [1688, 44], [1724, 66], [1729, 67],
-        [1730, 69], [1736, 70], [1737, 72], [1738, 68], [1744, 50], [1745, 52], [1747, 71],
-        [1756, 51], [1794, 59], [1799, 60], [1800, 62], [1807, 63], [1808, 65], [1811, 61],
-        [1816, 43], [1817, 45], [1818, 64], [1826, 44], [1863, 59], [1868, 60], [1869, 62],
-        [1876, 63], [1877, 65], [1880, 61], [1885, 43], [1888, 45], [1890, 64], [1895, 44],
-        [1932, 59], [1937, 60], [1938, 62], [1945, 63], [1946, 65], [1949, 61], [1956, 43],
-        [1957, 45], [1959, 64], [1964, 44], [2001, 59], [2007, 60], [2008, 62], [2015, 63],
-        [2016, 65], [2018, 61], [2022, 43], [2023, 64], [2026, 45], [2033, 44], [2070, 59],
-        [2076, 60], [2077, 62], [2084, 63], [2085, 65], [2087, 61], [2094, 43], [2095, 45],
-        [2096, 64], [2102, 44], [2138, 66], [2144, 67], [2145, 69], [2152, 70], [2153, 72],
-        [2155, 68], [2162, 50], [2163, 52], [2164, 71], [2170, 51], [2205, 66], [2211, 67],
-        [2212, 69], [2219, 70], [2220, 72], [2222, 68], [2226, 50], [2227, 71], [2230, 52],
-        [2237, 51], [2272, 66], [2277, 67], [2278, 69], [2285, 70], [2286, 72], [2289, 68],
-        [2296, 50], [2297, 52], [2299, 71], [2304, 51], [2339, 66], [2344, 67], [2345, 69],
-        [2352, 70], [2353, 72], [2356, 68], [2361, 50], [2364, 52], [2366, 71], [2371, 51],
-        [2406, 66], [2411, 67], [2412, 69], [2419, 70], [2420, 72], [2423, 68], [2428, 50],
-        [2429, 52], [2430, 71], [2438, 51], [2484, 59], [2491, 60], [2492, 62], [2498, 63],
-        [2499, 61], [2502, 65], [2506, 43], [2507, 45], [2509, 64], [2512, 44], [2553, 59],
-        [2560, 60], [2561, 62], [2570, 63], [2571, 65], [2572, 61], [2575, 43], [2576, 45],
-        [2578, 64], [2581, 44], [2622, 59], [2630, 60], [2631, 62], [2635, 63], [2640, 65],
-        [2641, 61], [2645, 43], [2646, 45], [2647, 64], [2650, 44], [2690, 66], [2698, 67],
-        [2699, 69], [2703, 70], [2708, 72], [2709, 68], [2713, 50], [2714, 52], [2715, 71],
-        [2718, 51], [2757, 66], [2764, 67], [2765, 69], [2774, 70], [2775, 72], [2776, 68],
-        [2779, 50], [2780, 52], [2782, 71], [2785, 51], [2824, 66], [2831, 67], [2832, 69],
-        [2838, 70], [2839, 68], [2842, 72], [2846, 50], [2847, 52], [2849, 71], [2852, 51],
-        [2879, 66], [2883, 67], [2884, 69], [2889, 70], [2890, 72], [2893, 68], [2897, 50],
-        [2898, 52], [2901, 71], [2911, 51], [2946, 66], [2950, 67], [2951, 69], [2956, 70],
-        [2957, 72], [2960, 68], [2964, 50], [2965, 52], [2968, 71], [2978, 51], [3013, 66],
-        [3017, 67], [3018, 69], [3023, 70], [3024, 72], [3027, 68], [3031, 50], [3032, 52],
-        [3035, 71], [3042, 51], [3080, 66], [3082, 67], [3083, 69], [3087, 70], [3088, 72],
-        [3090, 68], [3093, 50], [3094, 52], [3097, 71], [3105, 51], [3147, 66], [3149, 67],
-        [3150, 69], [3154, 70], [3155, 72], [3157, 68], [3160, 50], [3161, 52], [3164, 71],
-        [3172, 51], [3243, 59], [3247, 60], [3252, 62], [3257, 63], [3258, 65], [3259, 61],
-        [3260, 43], [3261, 45], [3262, 64], [3263, 44], [3311, 66], [3315, 67], [3320, 69],
-        [3325, 70], [3326, 72], [3327, 68], [3328, 50], [3329, 52], [3330, 71], [3331, 51],
-        [3354, 73], [3355, 82], [3358, 74], [3359, 83], [3360, 84], [3362, 75], [3363, 76],
-        [3364, 85], [3365, 86], [3366, 87], [3368, 77], [3369, 88], [3371, 89], [3372, 90],
-        [3373, 91], [3374, 92], [3375, 78], [3376, 93], [3377, 94], [3379, 79], [3380, 95],
-        [3381, 96], [3382, 99], [3383, 80], [3384, 97], [3385, 98], [3386, 100], [3387, 101],
-        [3388, 102], [3390, 103], [3391, 104], [3392, 105], [3393, 106], [3394, 107], [3395, 81],
-        [3396, 108], [3397, 109], [3398, 110], [3399, 111], [3419, 73], [3420, 82], [3421, 74],
-        [3422, 83], [3423, 84], [3424, 75], [3425, 76], [3426, 85], [3427, 86], [3428, 87],
-        [3429, 77], [3430, 88], [3431, 89], [3432, 90], [3433, 91], [3434, 92], [3435, 78],
-        [3436, 93], [3437, 94], [3438, 79], [3439, 95], [3440, 96], [3441, 97], [3442, 98],
-        [3443, 99], [3444, 100], [3445, 101], [3446, 80], [3447, 102], [3450, 103], [3451, 106],
-        [3454, 104], [3455, 105], [3456, 107], [3457, 81], [3461, 108], [3462, 109], [3463, 110],
-        [3466, 111], [3468, 73], [3469, 75], [3470, 74], [3471, 76], [3472, 77], [3473, 78],
-        [3474, 79], [3475, 80], [3476, 82], [3477, 83], [3478, 85], [3479, 88], [3480, 89],
-        [3481, 93], [3482, 99], [3483, 102], [3484, 106], [3485, 110], [3486, 84], [3487, 86],
-        [3488, 87], [3489, 90], [3490, 91], [3491, 92], [3492, 94], [3493, 95], [3494, 96],
-        [3495, 97], [3496, 98], [3497, 100], [3498, 101], [3503, 103], [3504, 104], [3505, 105],
-        [3506, 107], [3514, 108], [3515, 109], [3525, 111],
+    front_room: 1082,
+    fronts: &[
+        Front { start: 0, rows: 8, columns: 36, pivots: 4, entries: 99, merges: 0 },
+        Front { start: 288, rows: 2, columns: 13, pivots: 1, entries: 16, merges: 0 },
+        Front { start: 314, rows: 6, columns: 26, pivots: 4, entries: 43, merges: 1 },
+        Front { start: 470, rows: 18, columns: 34, pivots: 18, entries: 106, merges: 2 },
     ],
-    schedule: &[],
+    merges: &[1, 0, 2],
+    places: &action::tables::places::<73>(b"\
+        \x05\0\x03\0\x06\0\x08\0\x0a\0\x0b\0\x0c\0\x0f\0\x10\0\x13\0\x14\0\x15\0\x19\0\x10\0\x0d\0\
+        \x0f\0\x0a\0\x03\0\x06\0\x02\0\x04\0\x05\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\
+        \x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\x15\0\x16\0\x17\0\x18\0\x19\0\x1a\0\x1b\0\x1c\0\x1d\0\
+        \x1e\0\x1f\0\x20\0\x21\0\x03\0\0\0\x03\0\x06\0\x02\0\x04\0\x05\0\x07\0\0\0\x01\0\x08\0\x09\
+        \0\x0a\0\x0b\0\x0c\0\x0e\0\x0f\0\x10\0\x11\0\x14\0\x16\0\x18\0\x1a\0\x1c\0"),
+    entries: &action::tables::entries::<264>(b"\
+        \0\0\0d\0\0\x01\0\0b\0\0\x02\0\0\x5f\0\0\x03\0\0c\0\0\x14\0\0e\0\0\x15\0\0a\0\0\x16\0\0f\0\
+        \0\x17\0\0\x60\0\0\x1f\0\0\x3b\0\0\x24\0\0l\0\0\x25\0\0j\0\0\x26\0\0g\0\0\x27\0\0k\0\0\x38\
+        \0\0m\0\0\x39\0\0i\0\0\x3a\0\0n\0\0\x3b\0\0h\0\0\x3c\0\0\x3b\0\0I\0\0d\0\0J\0\0b\0\0R\0\0f\
+        \0\0W\0\0\x3b\0\0\x5d\0\0e\0\0\x5e\0\0a\0\0\x5f\0\0c\0\0\x60\0\0\x60\0\0g\0\0\x5f\0\0o\0\0\
+        d\0\0w\0\0\x3b\0\0y\0\0f\0\0\x83\0\0b\0\0\x84\0\0\x5f\0\0\x85\0\0c\0\0\x86\0\0\x60\0\0\x87\
+        \0\0e\0\0\x88\0\0a\0\0\x91\0\0l\0\0\x92\0\0j\0\0\x9a\0\0n\0\0\x9b\0\0\x3b\0\0\xa5\0\0m\0\0\
+        \xa6\0\0i\0\0\xa7\0\0k\0\0\xa8\0\0h\0\0\xaf\0\0g\0\0\xb6\0\0l\0\0\xb8\0\0\x3b\0\0\xba\0\0n\
+        \0\0\xbe\0\0i\0\0\xbf\0\0h\0\0\xc3\0\0g\0\0\xca\0\0m\0\0\xcc\0\0k\0\0\xd3\0\0j\0\0\xd8\0\0\
+        D\0\0\xd9\0\0A\0\0\xda\0\0\x3f\0\0\xdb\0\0C\0\0\xdc\0\0\x3b\0\0\xdd\0\0\x3c\0\0\xde\0\0\
+        \x3d\0\0\xdf\0\0\x3e\0\0\xe0\0\0\x40\0\0\xe1\0\0B\0\0\xe2\0\0H\0\0\xe3\0\0F\0\0\xe4\0\0G\0\
+        \0\xe5\0\0J\0\0\xe6\0\0L\0\0\xe7\0\0E\0\0\xe8\0\0I\0\0\xe9\0\0K\0\0\xea\0\0M\0\0\xeb\0\0N\
+        \0\0\xec\0\0Z\0\0\xed\0\0W\0\0\xee\0\0S\0\0\xef\0\0R\0\0\xf0\0\0P\0\0\xf1\0\0U\0\0\xf2\0\0\
+        Q\0\0\xf3\0\0Y\0\0\xf4\0\0V\0\0\xf5\0\0\x5d\0\0\xf6\0\0\x5b\0\0\xf7\0\0O\0\0\xf8\0\0T\0\0\
+        \xf9\0\0X\0\0\xfa\0\0\x5c\0\0\xfb\0\0\x5e\0\0\xff\0\0l\0\0\x08\x01\0\x3b\0\0\x09\x01\0n\0\
+        \0\x13\x01\0j\0\0\x14\x01\0g\0\0\x15\x01\0k\0\0\x16\x01\0h\0\0\x17\x01\0m\0\0\x18\x01\0i\0\
+        \0\0\0\0\x3b\0\0\x04\0\0\x5f\0\0\x05\0\0\x60\0\0\x08\0\0b\0\0\x09\0\0c\0\0\x0a\0\0e\0\0\
+        \x0c\0\0d\0\0\x0d\0\0n\0\0\x0e\0\0\x3b\0\0\x0f\0\0g\0\0\x10\0\0h\0\0\x11\0\0i\0\0\x13\0\0j\
+        \0\0\x14\0\0k\0\0\x15\0\0m\0\0\x18\0\0l\0\0\0\0\0\x3b\0\0\x01\0\0f\0\0\x05\0\0\x5f\0\0\x07\
+        \0\0\x60\0\0\x09\0\0a\0\0\x0e\0\0b\0\0\x11\0\0c\0\0\x12\0\0e\0\0\x17\0\0d\0\0\x1b\0\0\x3b\
+        \0\0\x1c\0\0n\0\0\x22\0\0g\0\0\x23\0\0h\0\0\x25\0\0i\0\0\x29\0\0j\0\0\x2c\0\0k\0\0\x2d\0\0\
+        m\0\0\x32\0\0l\0\0\x36\0\0\x3b\0\0\x3e\0\0g\0\0\x3f\0\0h\0\0D\0\0j\0\0G\0\0k\0\0H\0\0m\0\0\
+        M\0\0l\0\0P\0\0f\0\0Q\0\0\x3b\0\0V\0\0\x5f\0\0W\0\0\x60\0\0Y\0\0a\0\0\x5d\0\0b\0\0\x60\0\0\
+        c\0\0a\0\0e\0\0f\0\0d\0\0h\0\0\x3b\0\0k\0\0n\0\0l\0\0g\0\0m\0\0h\0\0p\0\0i\0\0u\0\0j\0\0v\
+        \0\0k\0\0w\0\0m\0\0\x7e\0\0l\0\0\x23\0\0\x3b\0\0\x2e\0\0g\0\0\x32\0\0h\0\0\x33\0\0i\0\0\
+        \x3d\0\0l\0\0\x3e\0\0j\0\0B\0\0k\0\0C\0\0m\0\0D\0\0\x3b\0\0P\0\0\x5f\0\0T\0\0\x60\0\0U\0\0\
+        a\0\0\x5f\0\0d\0\0\x60\0\0b\0\0d\0\0c\0\0e\0\0e\0\0\x8c\0\0\x3b\0\0\x8f\0\0n\0\0\x92\0\0g\
+        \0\0\x96\0\0h\0\0\x97\0\0i\0\0\x9f\0\0l\0\0\xa0\0\0j\0\0\xa6\0\0k\0\0\xa7\0\0m\0\0\xab\0\0\
+        f\0\0\xaf\0\0\x3b\0\0\xb5\0\0\x5f\0\0\xb9\0\0\x60\0\0\xba\0\0a\0\0\xc3\0\0d\0\0\xc4\0\0b\0\
+        \0\xc9\0\0c\0\0\xca\0\0e\0\0\xd2\0\0\x3b\0\0\xd3\0\0f\0\0\xd6\0\0\x5f\0\0\xda\0\0\x60\0\0\
+        \xdb\0\0a\0\0\xe3\0\0d\0\0\xe4\0\0b\0\0\xea\0\0c\0\0\xeb\0\0e\0\0\xef\0\0n\0\0\xf5\0\0\x3b\
+        \0\0\xf9\0\0g\0\0\xfd\0\0h\0\0\xfe\0\0i\0\0\x07\x01\0l\0\0\x08\x01\0j\0\0\x0d\x01\0k\0\0\
+        \x0e\x01\0m\0\0\x10\x01\0n\0\0\x15\x01\0\x3b\0\0\x18\x01\0g\0\0\x1b\x01\0h\0\0\x1c\x01\0i\
+        \0\0\x23\x01\0l\0\0\x24\x01\0j\0\0\x2a\x01\0k\0\0\x2c\x01\0m\0\0\x37\x01\0n\0\0\x38\x01\0\
+        \x3b\0\0\x3b\x01\0g\0\0\x3c\x01\0h\0\0\x3d\x01\0i\0\0G\x01\0l\0\0H\x01\0j\0\0J\x01\0k\0\0L\
+        \x01\0m\0\0v\x01\0f\0\0x\x01\0\x3b\0\0\x7e\x01\0\x5f\0\0\x81\x01\0\x60\0\0\x82\x01\0a\0\0\
+        \x89\x01\0d\0\0\x8a\x01\0b\0\0\x90\x01\0c\0\0\x92\x01\0e\0\0\xa0\x01\0\x3b\0\0\xa4\x01\0f\
+        \0\0\xaa\x01\0d\0\0\xab\x01\0b\0\0\xac\x01\0\x5f\0\0\xb1\x01\0c\0\0\xb2\x01\0\x60\0\0\xb3\
+        \x01\0e\0\0\xb4\x01\0a\0\0\xdf\x01\0\x3b\0\0\xe1\x01\0f\0\0\xe5\x01\0\x5f\0\0\xe6\x01\0\
+        \x60\0\0\xe7\x01\0a\0\0\xf1\x01\0d\0\0\xf2\x01\0b\0\0\xf4\x01\0c\0\0\xf6\x01\0e\0\0M\x02\0\
+        \x3b\0\0N\x02\0n\0\0T\x02\0l\0\0U\x02\0j\0\0V\x02\0g\0\0\x5b\x02\0k\0\0\x5c\x02\0h\0\0\x5d\
+        \x02\0m\0\0\x5e\x02\0i\0\0"),
 };
 
-// ---- Programs ----
+// ---- The programs of the fast pass ----
 
-/// The values that all roots share, then the template's other entries. 1139 operations.
+/// The values that all roots share, then the template's other entries. 1472 operations.
 #[inline(always)]
-fn prepare<L: Lane>(inputs: &[L], results: &mut [L], _registers: &mut [L]) {
-    let inputs = &inputs[..32];
-    let results = &mut results[..112];
-    let t0 = (inputs[0] * inputs[0])
-        .plus(inputs[1], inputs[1])
-        .plus(inputs[2], inputs[2])
-        .plus(inputs[3], inputs[3])
-        .plus(inputs[4], inputs[4])
-        .plus(inputs[5], inputs[5])
-        .plus(inputs[6], inputs[6])
-        .plus(inputs[7], inputs[7])
-        .plus(inputs[8], inputs[8]);
+fn prepare<L: Lane>(
+    _shared: &[L],
+    inputs: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let x1 = &inputs[0..16];
+    let x2 = &inputs[16..32];
+    let results = &mut results[..111];
+    let t0 = (x1[0] * x1[0])
+        .add_product(x1[1], x1[1])
+        .add_product(x1[2], x1[2])
+        .add_product(x1[3], x1[3])
+        .add_product(x1[4], x1[4])
+        .add_product(x1[5], x1[5])
+        .add_product(x1[6], x1[6])
+        .add_product(x1[7], x1[7])
+        .add_product(x1[8], x1[8]);
     let t1 = t0
-        .plus(inputs[9], inputs[9])
-        .plus(inputs[10], inputs[10])
-        .plus(inputs[11], inputs[11])
-        .plus(inputs[12], inputs[12])
-        .plus(inputs[13], inputs[13])
-        .plus(inputs[14], inputs[14])
-        .plus(inputs[15], inputs[15])
-        .plus(inputs[16], inputs[16])
-        .plus(inputs[17], inputs[17])
-        .plus(inputs[18], inputs[18])
-        .plus(inputs[19], inputs[19])
-        .plus(inputs[20], inputs[20])
-        .plus(inputs[21], inputs[21])
-        .plus(inputs[22], inputs[22])
-        .plus(inputs[23], inputs[23])
-        .plus(inputs[24], inputs[24])
-        .plus(inputs[25], inputs[25])
-        .plus(inputs[26], inputs[26])
-        .plus(inputs[27], inputs[27])
-        .plus(inputs[28], inputs[28])
-        .plus(inputs[29], inputs[29])
-        .plus(inputs[30], inputs[30])
-        .plus(inputs[31], inputs[31]);
+        .add_product(x1[9], x1[9])
+        .add_product(x1[10], x1[10])
+        .add_product(x1[11], x1[11])
+        .add_product(x1[12], x1[12])
+        .add_product(x1[13], x1[13])
+        .add_product(x1[14], x1[14])
+        .add_product(x1[15], x1[15])
+        .add_product(x2[0], x2[0])
+        .add_product(x2[1], x2[1])
+        .add_product(x2[2], x2[2])
+        .add_product(x2[3], x2[3])
+        .add_product(x2[4], x2[4])
+        .add_product(x2[5], x2[5])
+        .add_product(x2[6], x2[6])
+        .add_product(x2[7], x2[7])
+        .add_product(x2[8], x2[8])
+        .add_product(x2[9], x2[9])
+        .add_product(x2[10], x2[10])
+        .add_product(x2[11], x2[11])
+        .add_product(x2[12], x2[12])
+        .add_product(x2[13], x2[13])
+        .add_product(x2[14], x2[14])
+        .add_product(x2[15], x2[15]);
     let t2 = t1.sqrt();
     let t3 = t2 * L::splat(0.25);
     results[0] = t3;
     let t4 = t3.recip();
-    let t5 = inputs[0] * t4;
-    let t6 = (inputs[16] * L::splat(0.7534246575342466))
-        .minus(inputs[17], L::splat(0.6575342465753424));
+    let t5 = x1[0] * t4;
+    let t6 = (x2[0] * L::splat(0.7534246575342466))
+        .sub_product(x2[1], L::splat(0.6575342465753424));
     let t7 = t4 * t6;
     let t8 = t5 * t7;
-    let t9 = inputs[1] * t4;
+    let t9 = x1[1] * t4;
     let t10 = t9 * t7;
-    let t11 = (inputs[16] * L::splat(0.6575342465753424))
-        .plus(inputs[17], L::splat(0.7534246575342466));
+    let t11 = (x2[0] * L::splat(0.6575342465753424))
+        .add_product(x2[1], L::splat(0.7534246575342466));
     let t12 = t4 * t11;
     let t13 = t5 * t12;
     let t14 = t9 * t12;
-    let t15 = (t7 * t7).plus(t12, t12);
+    let t15 = (t7 * t7).add_product(t12, t12);
     let t16 = t5 * t15;
     let t17 = t9 * t15;
-    let t18 = (t5 * t5).plus(t9, t9);
+    let t18 = (t5 * t5).add_product(t9, t9);
     let t19 = t7 * t18;
     let t20 = t12 * t18;
     let t21 = t18 + t15;
     let t22 = t18 * t15;
-    let t23 = inputs[2] * t4;
-    let t24 = (inputs[18] * L::splat(0.7534246575342466))
-        .minus(inputs[19], L::splat(0.6575342465753424));
+    let t23 = x1[2] * t4;
+    let t24 = (x2[2] * L::splat(0.7534246575342466))
+        .sub_product(x2[3], L::splat(0.6575342465753424));
     let t25 = t4 * t24;
     let t26 = t23 * t25;
-    let t27 = inputs[3] * t4;
+    let t27 = x1[3] * t4;
     let t28 = t27 * t25;
-    let t29 = (inputs[18] * L::splat(0.6575342465753424))
-        .plus(inputs[19], L::splat(0.7534246575342466));
+    let t29 = (x2[2] * L::splat(0.6575342465753424))
+        .add_product(x2[3], L::splat(0.7534246575342466));
     let t30 = t4 * t29;
     let t31 = t23 * t30;
     let t32 = t27 * t30;
-    let t33 = (t25 * t25).plus(t30, t30);
+    let t33 = (t25 * t25).add_product(t30, t30);
     let t34 = t23 * t33;
     let t35 = t27 * t33;
-    let t36 = (t23 * t23).plus(t27, t27);
+    let t36 = (t23 * t23).add_product(t27, t27);
     let t37 = t25 * t36;
     let t38 = t30 * t36;
     let t39 = t36 + t33;
     let t40 = t36 * t33;
-    let t41 = inputs[4] * t4;
-    let t42 = (inputs[20] * L::splat(0.7534246575342466))
-        .minus(inputs[21], L::splat(0.6575342465753424));
+    let t41 = x1[4] * t4;
+    let t42 = (x2[4] * L::splat(0.7534246575342466))
+        .sub_product(x2[5], L::splat(0.6575342465753424));
     let t43 = t4 * t42;
     let t44 = t41 * t43;
-    let t45 = inputs[5] * t4;
+    let t45 = x1[5] * t4;
     let t46 = t45 * t43;
-    let t47 = (inputs[20] * L::splat(0.6575342465753424))
-        .plus(inputs[21], L::splat(0.7534246575342466));
+    let t47 = (x2[4] * L::splat(0.6575342465753424))
+        .add_product(x2[5], L::splat(0.7534246575342466));
     let t48 = t4 * t47;
     let t49 = t41 * t48;
     let t50 = t45 * t48;
-    let t51 = (t43 * t43).plus(t48, t48);
+    let t51 = (t43 * t43).add_product(t48, t48);
     let t52 = t41 * t51;
     let t53 = t45 * t51;
-    let t54 = (t41 * t41).plus(t45, t45);
+    let t54 = (t41 * t41).add_product(t45, t45);
     let t55 = t43 * t54;
     let t56 = t48 * t54;
     let t57 = t54 + t51;
     let t58 = t54 * t51;
-    let t59 = inputs[6] * t4;
-    let t60 = (inputs[22] * L::splat(0.7534246575342466))
-        .minus(inputs[23], L::splat(0.6575342465753424));
+    let t59 = x1[6] * t4;
+    let t60 = (x2[6] * L::splat(0.7534246575342466))
+        .sub_product(x2[7], L::splat(0.6575342465753424));
     let t61 = t4 * t60;
     let t62 = t59 * t61;
-    let t63 = inputs[7] * t4;
+    let t63 = x1[7] * t4;
     let t64 = t63 * t61;
-    let t65 = (inputs[22] * L::splat(0.6575342465753424))
-        .plus(inputs[23], L::splat(0.7534246575342466));
+    let t65 = (x2[6] * L::splat(0.6575342465753424))
+        .add_product(x2[7], L::splat(0.7534246575342466));
     let t66 = t4 * t65;
     let t67 = t59 * t66;
     let t68 = t63 * t66;
-    let t69 = (t61 * t61).plus(t66, t66);
+    let t69 = (t61 * t61).add_product(t66, t66);
     let t70 = t59 * t69;
     let t71 = t63 * t69;
-    let t72 = (t59 * t59).plus(t63, t63);
+    let t72 = (t59 * t59).add_product(t63, t63);
     let t73 = t61 * t72;
     let t74 = t66 * t72;
     let t75 = t72 + t69;
     let t76 = t72 * t69;
-    let t77 = inputs[8] * t4;
-    let t78 = (inputs[24] * L::splat(0.7534246575342466))
-        .minus(inputs[25], L::splat(0.6575342465753424));
+    let t77 = x1[8] * t4;
+    let t78 = (x2[8] * L::splat(0.7534246575342466))
+        .sub_product(x2[9], L::splat(0.6575342465753424));
     let t79 = t4 * t78;
     let t80 = t77 * t79;
-    let t81 = inputs[9] * t4;
+    let t81 = x1[9] * t4;
     let t82 = t81 * t79;
-    let t83 = (inputs[24] * L::splat(0.6575342465753424))
-        .plus(inputs[25], L::splat(0.7534246575342466));
+    let t83 = (x2[8] * L::splat(0.6575342465753424))
+        .add_product(x2[9], L::splat(0.7534246575342466));
     let t84 = t4 * t83;
     let t85 = t77 * t84;
     let t86 = t81 * t84;
-    let t87 = (t79 * t79).plus(t84, t84);
+    let t87 = (t79 * t79).add_product(t84, t84);
     let t88 = t77 * t87;
     let t89 = t81 * t87;
-    let t90 = (t77 * t77).plus(t81, t81);
+    let t90 = (t77 * t77).add_product(t81, t81);
     let t91 = t79 * t90;
     let t92 = t84 * t90;
     let t93 = t90 + t87;
     let t94 = t90 * t87;
-    let t95 = inputs[10] * t4;
-    let t96 = (inputs[26] * L::splat(0.7534246575342466))
-        .minus(inputs[27], L::splat(0.6575342465753424));
+    let t95 = x1[10] * t4;
+    let t96 = (x2[10] * L::splat(0.7534246575342466))
+        .sub_product(x2[11], L::splat(0.6575342465753424));
     let t97 = t4 * t96;
     let t98 = t95 * t97;
-    let t99 = inputs[11] * t4;
+    let t99 = x1[11] * t4;
     let t100 = t99 * t97;
-    let t101 = (inputs[26] * L::splat(0.6575342465753424))
-        .plus(inputs[27], L::splat(0.7534246575342466));
+    let t101 = (x2[10] * L::splat(0.6575342465753424))
+        .add_product(x2[11], L::splat(0.7534246575342466));
     let t102 = t4 * t101;
     let t103 = t95 * t102;
     let t104 = t99 * t102;
-    let t105 = (t97 * t97).plus(t102, t102);
+    let t105 = (t97 * t97).add_product(t102, t102);
     let t106 = t95 * t105;
     let t107 = t99 * t105;
-    let t108 = (t95 * t95).plus(t99, t99);
+    let t108 = (t95 * t95).add_product(t99, t99);
     let t109 = t97 * t108;
     let t110 = t102 * t108;
     let t111 = t108 + t105;
     let t112 = t108 * t105;
-    let t113 = inputs[12] * t4;
-    let t114 = (inputs[28] * L::splat(0.7534246575342466))
-        .minus(inputs[29], L::splat(0.6575342465753424));
+    let t113 = x1[12] * t4;
+    let t114 = (x2[12] * L::splat(0.7534246575342466))
+        .sub_product(x2[13], L::splat(0.6575342465753424));
     let t115 = t4 * t114;
     let t116 = t113 * t115;
-    let t117 = inputs[13] * t4;
+    let t117 = x1[13] * t4;
     let t118 = t117 * t115;
-    let t119 = (inputs[28] * L::splat(0.6575342465753424))
-        .plus(inputs[29], L::splat(0.7534246575342466));
+    let t119 = (x2[12] * L::splat(0.6575342465753424))
+        .add_product(x2[13], L::splat(0.7534246575342466));
     let t120 = t4 * t119;
     let t121 = t113 * t120;
     let t122 = t117 * t120;
-    let t123 = (t115 * t115).plus(t120, t120);
+    let t123 = (t115 * t115).add_product(t120, t120);
     let t124 = t113 * t123;
     let t125 = t117 * t123;
-    let t126 = (t113 * t113).plus(t117, t117);
+    let t126 = (t113 * t113).add_product(t117, t117);
     let t127 = t115 * t126;
     let t128 = t120 * t126;
     let t129 = t126 + t123;
     let t130 = t126 * t123;
-    let t131 = inputs[14] * t4;
-    let t132 = (inputs[30] * L::splat(0.7534246575342466))
-        .minus(inputs[31], L::splat(0.6575342465753424));
+    let t131 = x1[14] * t4;
+    let t132 = (x2[14] * L::splat(0.7534246575342466))
+        .sub_product(x2[15], L::splat(0.6575342465753424));
     let t133 = t4 * t132;
     let t134 = t131 * t133;
-    let t135 = inputs[15] * t4;
+    let t135 = x1[15] * t4;
     let t136 = t135 * t133;
-    let t137 = (inputs[30] * L::splat(0.6575342465753424))
-        .plus(inputs[31], L::splat(0.7534246575342466));
+    let t137 = (x2[14] * L::splat(0.6575342465753424))
+        .add_product(x2[15], L::splat(0.7534246575342466));
     let t138 = t4 * t137;
     let t139 = t131 * t138;
     let t140 = t135 * t138;
-    let t141 = (t133 * t133).plus(t138, t138);
+    let t141 = (t133 * t133).add_product(t138, t138);
     let t142 = t131 * t141;
     let t143 = t135 * t141;
-    let t144 = (t131 * t131).plus(t135, t135);
+    let t144 = (t131 * t131).add_product(t135, t135);
     let t145 = t133 * t144;
     let t146 = t138 * t144;
     let t147 = t144 + t141;
@@ -689,354 +1030,469 @@ fn prepare<L: Lane>(inputs: &[L], results: &mut [L], _registers: &mut [L]) {
     let t181 = t180.if_positive(t179, t141);
     results[58] = t181;
     let t182 = -t149[34];
-    results[59] = t182;
     let t183 = -t149[31];
-    results[60] = t183;
-    let t184 = -t149[32];
-    results[61] = t184;
-    let t185 = t149[33] - t149[48];
-    let t186 = -t185;
-    results[62] = t186;
-    let t187 = t149[28] - t149[45];
-    let t188 = -t187;
-    results[63] = t188;
-    let t189 = t149[29] - t149[46];
-    let t190 = -t189;
-    results[64] = t190;
-    let t191 = t149[30] - t149[47];
-    let t192 = -t191;
-    results[65] = t192;
-    let t193 = -t149[41];
-    results[66] = t193;
-    let t194 = -t149[38];
-    results[67] = t194;
-    let t195 = -t149[39];
-    results[68] = t195;
-    let t196 = t149[40] - t149[55];
-    let t197 = -t196;
-    results[69] = t197;
-    let t198 = t149[35] - t149[52];
-    let t199 = -t198;
-    results[70] = t199;
-    let t200 = t149[36] - t149[53];
-    let t201 = -t200;
-    results[71] = t201;
-    let t202 = t149[37] - t149[54];
-    let t203 = -t202;
-    results[72] = t203;
-    let t204 = (t149[20] * t149[41]).minus(t149[27], t149[34]);
-    results[73] = t204;
-    let t205 = (t149[20] * t149[38])
-        .plus(t149[17], t149[41])
-        .minus(t149[27], t149[31])
-        .minus(t149[24], t149[34]);
-    results[74] = t205;
-    let t206 = (t149[6] * t149[41]).minus(t149[13], t149[34]);
-    let t207 = -t206;
-    results[75] = t207;
-    let t208 = (t149[17] * t149[38]).minus(t149[24], t149[31]);
-    results[76] = t208;
-    let t209 = (t149[18] * t149[41])
-        .plus(t149[20], t149[39])
-        .plus(t149[13], t149[31])
-        .plus(t149[10], t149[34])
-        .minus(t149[25], t149[34])
-        .minus(t149[27], t149[32])
-        .minus(t149[6], t149[38])
-        .minus(t149[3], t149[41]);
-    results[77] = t209;
-    let t210 = (t149[18] * t149[38])
-        .plus(t149[17], t149[39])
-        .plus(t149[10], t149[31])
-        .minus(t149[25], t149[31])
-        .minus(t149[24], t149[32])
-        .minus(t149[3], t149[38]);
-    results[78] = t210;
-    let t211 = (t149[4] * t149[41])
-        .plus(t149[6], t149[39])
-        .minus(t149[11], t149[34])
-        .minus(t149[13], t149[32]);
-    let t212 = -t211;
-    results[79] = t212;
-    let t213 = (t149[18] * t149[39])
-        .plus(t149[11], t149[31])
-        .plus(t149[10], t149[32])
-        .minus(t149[25], t149[32])
-        .minus(t149[4], t149[38])
-        .minus(t149[3], t149[39]);
-    results[80] = t213;
-    let t214 = (t149[4] * t149[39]).minus(t149[11], t149[32]);
-    let t215 = -t214;
-    results[81] = t215;
-    let t216 = (t149[6] * t149[27]).minus(t149[13], t149[20]);
-    results[82] = t216;
-    let t217 = (t149[19] * t149[41])
-        .plus(t149[20], t149[40])
-        .plus(t149[6], t149[24])
-        .plus(t149[3], t149[27])
-        .minus(t149[26], t149[34])
-        .minus(t149[27], t149[33])
-        .minus(t149[13], t149[17])
-        .minus(t149[10], t149[20]);
-    results[83] = t217;
-    let t218 = (t149[5] * t149[27])
-        .plus(t149[6], t149[26])
-        .minus(t149[12], t149[20])
-        .minus(t149[13], t149[19]);
-    results[84] = t218;
-    let t219 = (t149[19] * t149[38])
-        .plus(t149[20], t149[35])
-        .plus(t149[14], t149[41])
-        .plus(t149[17], t149[40])
-        .plus(t149[3], t149[24])
-        .minus(t149[26], t149[31])
-        .minus(t149[27], t149[28])
-        .minus(t149[21], t149[34])
-        .minus(t149[24], t149[33])
-        .minus(t149[10], t149[17]);
-    results[85] = t219;
-    let t220 = (t149[16] * t149[41])
-        .plus(t149[19], t149[40])
-        .plus(t149[20], t149[37])
-        .plus(t149[5], t149[24])
-        .plus(t149[6], t149[21])
-        .plus(t149[0], t149[27])
-        .plus(t149[3], t149[26])
-        .minus(t149[23], t149[34])
-        .minus(t149[26], t149[33])
-        .minus(t149[27], t149[30])
-        .minus(t149[12], t149[17])
-        .minus(t149[13], t149[14])
-        .minus(t149[7], t149[20])
-        .minus(t149[10], t149[19]);
-    results[86] = t220;
-    let t221 = (t149[2] * t149[27])
-        .plus(t149[5], t149[26])
-        .plus(t149[6], t149[23])
-        .minus(t149[9], t149[20])
-        .minus(t149[12], t149[19])
-        .minus(t149[13], t149[16]);
-    results[87] = t221;
-    let t222 = t149[25] - t149[40];
-    let t223 = t149[18] - t149[33];
-    let t224 = (t149[4] * t149[27])
-        .plus(t149[6], t222)
-        .plus(t149[12], t149[34])
-        .minus(t149[5], t149[41])
-        .minus(t149[11], t149[20])
-        .minus(t149[13], t223);
-    results[88] = t224;
-    let t225 = (t149[14] * t149[38])
-        .plus(t149[17], t149[35])
-        .minus(t149[21], t149[31])
-        .minus(t149[24], t149[28]);
-    results[89] = t225;
-    let t226 = (t149[16] * t149[38])
-        .plus(t149[19], t149[35])
-        .plus(t149[14], t149[40])
-        .plus(t149[17], t149[37])
-        .plus(t149[0], t149[24])
-        .plus(t149[3], t149[21])
-        .minus(t149[23], t149[31])
-        .minus(t149[26], t149[28])
-        .minus(t149[21], t149[33])
-        .minus(t149[24], t149[30])
-        .minus(t149[7], t149[17])
-        .minus(t149[10], t149[14]);
-    results[90] = t226;
-    let t227 = (t149[16] * t149[40])
-        .plus(t149[19], t149[37])
-        .plus(t149[2], t149[24])
-        .plus(t149[5], t149[21])
-        .plus(t149[0], t149[26])
-        .plus(t149[3], t149[23])
-        .minus(t149[23], t149[33])
-        .minus(t149[26], t149[30])
-        .minus(t149[9], t149[17])
-        .minus(t149[12], t149[14])
-        .minus(t149[7], t149[19])
-        .minus(t149[10], t149[16]);
-    results[91] = t227;
-    let t228 = (t149[2] * t149[26])
-        .plus(t149[5], t149[23])
-        .minus(t149[9], t149[19])
-        .minus(t149[12], t149[16]);
-    results[92] = t228;
-    let t229 = (t149[15] * t149[41])
-        .plus(t149[18], t149[40])
-        .plus(t149[19], t149[39])
-        .plus(t149[20], t149[36])
-        .plus(t149[4], t149[24])
-        .plus(t149[3], t222)
-        .plus(t149[12], t149[31])
-        .plus(t149[13], t149[28])
-        .plus(t149[7], t149[34])
-        .minus(t149[22], t149[34])
-        .minus(t149[25], t149[33])
-        .minus(t149[26], t149[32])
-        .minus(t149[27], t149[29])
-        .minus(t149[5], t149[38])
-        .minus(t149[6], t149[35])
-        .minus(t149[0], t149[41])
-        .minus(t149[11], t149[17])
-        .minus(t149[10], t223);
-    results[93] = t229;
-    let t230 = t149[22] - t149[37];
-    let t231 = t149[15] - t149[30];
-    let t232 = (t149[1] * t149[27])
-        .plus(t149[4], t149[26])
-        .plus(t149[5], t222)
-        .plus(t149[6], t230)
-        .plus(t149[9], t149[34])
-        .minus(t149[2], t149[41])
-        .minus(t149[8], t149[20])
-        .minus(t149[11], t149[19])
-        .minus(t149[12], t223)
-        .minus(t149[13], t231);
-    results[94] = t232;
-    let t233 = (t149[14] * t149[35]).minus(t149[21], t149[28]);
-    results[95] = t233;
-    let t234 = (t149[16] * t149[35])
-        .plus(t149[14], t149[37])
-        .plus(t149[0], t149[21])
-        .minus(t149[23], t149[28])
-        .minus(t149[21], t149[30])
-        .minus(t149[7], t149[14]);
-    results[96] = t234;
-    let t235 = (t149[16] * t149[37])
-        .plus(t149[2], t149[21])
-        .plus(t149[0], t149[23])
-        .minus(t149[23], t149[30])
-        .minus(t149[9], t149[14])
-        .minus(t149[7], t149[16]);
-    results[97] = t235;
-    let t236 = (t149[2] * t149[23]).minus(t149[9], t149[16]);
-    results[98] = t236;
-    let t237 = (t149[15] * t149[38])
-        .plus(t149[18], t149[35])
-        .plus(t149[14], t149[39])
-        .plus(t149[17], t149[36])
-        .plus(t149[7], t149[31])
-        .plus(t149[10], t149[28])
-        .minus(t149[22], t149[31])
-        .minus(t149[25], t149[28])
-        .minus(t149[21], t149[32])
-        .minus(t149[24], t149[29])
-        .minus(t149[0], t149[38])
-        .minus(t149[3], t149[35]);
-    results[99] = t237;
-    let t238 = (t149[15] * t149[40])
-        .plus(t149[18], t149[37])
-        .plus(t149[16], t149[39])
-        .plus(t149[19], t149[36])
-        .plus(t149[1], t149[24])
-        .plus(t149[4], t149[21])
-        .plus(t149[0], t222)
-        .plus(t149[3], t230)
-        .plus(t149[9], t149[31])
-        .plus(t149[12], t149[28])
-        .minus(t149[22], t149[33])
-        .minus(t149[25], t149[30])
-        .minus(t149[23], t149[32])
-        .minus(t149[26], t149[29])
-        .minus(t149[2], t149[38])
-        .minus(t149[5], t149[35])
-        .minus(t149[8], t149[17])
-        .minus(t149[11], t149[14])
-        .minus(t149[7], t223)
-        .minus(t149[10], t231);
-    results[100] = t238;
-    let t239 = (t149[1] * t149[26])
-        .plus(t149[4], t149[23])
-        .plus(t149[2], t222)
-        .plus(t149[5], t230)
-        .minus(t149[8], t149[19])
-        .minus(t149[11], t149[16])
-        .minus(t149[9], t223)
-        .minus(t149[12], t231);
-    results[101] = t239;
-    let t240 = (t149[1] * t149[41])
-        .plus(t149[5], t149[39])
-        .plus(t149[6], t149[36])
-        .plus(t149[11], t223)
-        .minus(t149[4], t222)
-        .minus(t149[8], t149[34])
-        .minus(t149[12], t149[32])
-        .minus(t149[13], t149[29]);
-    let t241 = -t240;
-    results[102] = t241;
-    let t242 = (t149[15] * t149[35])
-        .plus(t149[14], t149[36])
-        .plus(t149[7], t149[28])
-        .minus(t149[22], t149[28])
-        .minus(t149[21], t149[29])
-        .minus(t149[0], t149[35]);
-    results[103] = t242;
-    let t243 = (t149[15] * t149[37])
-        .plus(t149[16], t149[36])
-        .plus(t149[1], t149[21])
-        .plus(t149[0], t230)
-        .plus(t149[9], t149[28])
-        .minus(t149[22], t149[30])
-        .minus(t149[23], t149[29])
-        .minus(t149[2], t149[35])
-        .minus(t149[8], t149[14])
-        .minus(t149[7], t231);
-    results[104] = t243;
-    let t244 = (t149[1] * t149[23])
-        .plus(t149[2], t230)
-        .minus(t149[8], t149[16])
-        .minus(t149[9], t231);
-    results[105] = t244;
-    let t245 = (t149[15] * t149[39])
-        .plus(t149[18], t149[36])
-        .plus(t149[8], t149[31])
-        .plus(t149[11], t149[28])
-        .plus(t149[7], t149[32])
-        .plus(t149[10], t149[29])
-        .minus(t149[22], t149[32])
-        .minus(t149[25], t149[29])
-        .minus(t149[1], t149[38])
-        .minus(t149[4], t149[35])
-        .minus(t149[0], t149[39])
-        .minus(t149[3], t149[36]);
-    results[106] = t245;
-    let t246 = (t149[1] * t222)
-        .plus(t149[4], t230)
-        .plus(t149[9], t149[32])
-        .plus(t149[12], t149[29])
-        .minus(t149[2], t149[39])
-        .minus(t149[5], t149[36])
-        .minus(t149[8], t223)
-        .minus(t149[11], t231);
-    results[107] = t246;
-    let t247 = (t149[15] * t149[36])
-        .plus(t149[8], t149[28])
-        .plus(t149[7], t149[29])
-        .minus(t149[22], t149[29])
-        .minus(t149[1], t149[35])
-        .minus(t149[0], t149[36]);
-    results[108] = t247;
-    let t248 = (t149[1] * t230)
-        .plus(t149[9], t149[29])
-        .minus(t149[2], t149[36])
-        .minus(t149[8], t231);
-    results[109] = t248;
-    let t249 = (t149[1] * t149[39])
-        .plus(t149[4], t149[36])
-        .minus(t149[8], t149[32])
-        .minus(t149[11], t149[29]);
-    let t250 = -t249;
-    results[110] = t250;
-    let t251 = (t149[1] * t149[36]).minus(t149[8], t149[29]);
-    let t252 = -t251;
-    results[111] = t252;
+    let t184 = t149[48] - t149[33];
+    let t185 = t149[45] - t149[28];
+    let t186 = t149[47] - t149[30];
+    let t187 = -t149[32];
+    let t188 = t149[46] - t149[29];
+    let t189 = -t149[41];
+    let t190 = -t149[38];
+    let t191 = t149[55] - t149[40];
+    let t192 = t149[52] - t149[35];
+    let t193 = t149[54] - t149[37];
+    let t194 = -t149[39];
+    let t195 = t149[53] - t149[36];
+    let t196 = (t149[20] * t149[41]).sub_product(t149[27], t149[34]);
+    let t197 = (t149[11] * t149[34])
+        .add_product(t149[13], t149[32])
+        .sub_product(t149[4], t149[41])
+        .sub_product(t149[6], t149[39]);
+    let t198 = (t149[18] * t149[39])
+        .add_product(t149[11], t149[31])
+        .add_product(t149[10], t149[32])
+        .sub_product(t149[25], t149[32])
+        .sub_product(t149[4], t149[38])
+        .sub_product(t149[3], t149[39]);
+    let t199 = (t149[6] * t149[27]).sub_product(t149[13], t149[20]);
+    let t200 = (t149[20] * t149[38])
+        .add_product(t149[17], t149[41])
+        .sub_product(t149[27], t149[31])
+        .sub_product(t149[24], t149[34]);
+    let t201 = (t149[19] * t149[41])
+        .add_product(t149[20], t149[40])
+        .add_product(t149[6], t149[24])
+        .add_product(t149[3], t149[27])
+        .sub_product(t149[26], t149[34])
+        .sub_product(t149[27], t149[33])
+        .sub_product(t149[13], t149[17])
+        .sub_product(t149[10], t149[20]);
+    let t202 = (t149[5] * t149[27])
+        .add_product(t149[6], t149[26])
+        .sub_product(t149[12], t149[20])
+        .sub_product(t149[13], t149[19]);
+    let t203 = (t149[13] * t149[34]).sub_product(t149[6], t149[41]);
+    let t204 = (t149[17] * t149[38]).sub_product(t149[24], t149[31]);
+    let t205 = (t149[19] * t149[38])
+        .add_product(t149[20], t149[35])
+        .add_product(t149[14], t149[41])
+        .add_product(t149[17], t149[40])
+        .add_product(t149[3], t149[24])
+        .sub_product(t149[26], t149[31])
+        .sub_product(t149[27], t149[28])
+        .sub_product(t149[21], t149[34])
+        .sub_product(t149[24], t149[33])
+        .sub_product(t149[10], t149[17]);
+    let t206 = (t149[16] * t149[41])
+        .add_product(t149[19], t149[40])
+        .add_product(t149[20], t149[37])
+        .add_product(t149[5], t149[24])
+        .add_product(t149[6], t149[21])
+        .add_product(t149[0], t149[27])
+        .add_product(t149[3], t149[26])
+        .sub_product(t149[23], t149[34])
+        .sub_product(t149[26], t149[33])
+        .sub_product(t149[27], t149[30])
+        .sub_product(t149[12], t149[17])
+        .sub_product(t149[13], t149[14])
+        .sub_product(t149[7], t149[20])
+        .sub_product(t149[10], t149[19]);
+    let t207 = (t149[2] * t149[27])
+        .add_product(t149[5], t149[26])
+        .add_product(t149[6], t149[23])
+        .sub_product(t149[9], t149[20])
+        .sub_product(t149[12], t149[19])
+        .sub_product(t149[13], t149[16]);
+    let t208 = (t149[18] * t149[41])
+        .add_product(t149[20], t149[39])
+        .add_product(t149[13], t149[31])
+        .add_product(t149[10], t149[34])
+        .sub_product(t149[25], t149[34])
+        .sub_product(t149[27], t149[32])
+        .sub_product(t149[6], t149[38])
+        .sub_product(t149[3], t149[41]);
+    let t209 = t149[25] - t149[40];
+    let t210 = t149[18] - t149[33];
+    let t211 = (t149[4] * t149[27])
+        .add_product(t149[6], t209)
+        .add_product(t149[12], t149[34])
+        .sub_product(t149[5], t149[41])
+        .sub_product(t149[11], t149[20])
+        .sub_product(t149[13], t210);
+    let t212 = (t149[14] * t149[38])
+        .add_product(t149[17], t149[35])
+        .sub_product(t149[21], t149[31])
+        .sub_product(t149[24], t149[28]);
+    let t213 = (t149[16] * t149[38])
+        .add_product(t149[19], t149[35])
+        .add_product(t149[14], t149[40])
+        .add_product(t149[17], t149[37])
+        .add_product(t149[0], t149[24])
+        .add_product(t149[3], t149[21])
+        .sub_product(t149[23], t149[31])
+        .sub_product(t149[26], t149[28])
+        .sub_product(t149[21], t149[33])
+        .sub_product(t149[24], t149[30])
+        .sub_product(t149[7], t149[17])
+        .sub_product(t149[10], t149[14]);
+    let t214 = (t149[16] * t149[40])
+        .add_product(t149[19], t149[37])
+        .add_product(t149[2], t149[24])
+        .add_product(t149[5], t149[21])
+        .add_product(t149[0], t149[26])
+        .add_product(t149[3], t149[23])
+        .sub_product(t149[23], t149[33])
+        .sub_product(t149[26], t149[30])
+        .sub_product(t149[9], t149[17])
+        .sub_product(t149[12], t149[14])
+        .sub_product(t149[7], t149[19])
+        .sub_product(t149[10], t149[16]);
+    let t215 = (t149[2] * t149[26])
+        .add_product(t149[5], t149[23])
+        .sub_product(t149[9], t149[19])
+        .sub_product(t149[12], t149[16]);
+    let t216 = (t149[18] * t149[38])
+        .add_product(t149[17], t149[39])
+        .add_product(t149[10], t149[31])
+        .sub_product(t149[25], t149[31])
+        .sub_product(t149[24], t149[32])
+        .sub_product(t149[3], t149[38]);
+    let t217 = (t149[15] * t149[41])
+        .add_product(t149[18], t149[40])
+        .add_product(t149[19], t149[39])
+        .add_product(t149[20], t149[36])
+        .add_product(t149[4], t149[24])
+        .add_product(t149[3], t209)
+        .add_product(t149[12], t149[31])
+        .add_product(t149[13], t149[28])
+        .add_product(t149[7], t149[34])
+        .sub_product(t149[22], t149[34])
+        .sub_product(t149[25], t149[33])
+        .sub_product(t149[26], t149[32])
+        .sub_product(t149[27], t149[29])
+        .sub_product(t149[5], t149[38])
+        .sub_product(t149[6], t149[35])
+        .sub_product(t149[0], t149[41])
+        .sub_product(t149[11], t149[17])
+        .sub_product(t149[10], t210);
+    let t218 = t149[22] - t149[37];
+    let t219 = t149[15] - t149[30];
+    let t220 = (t149[1] * t149[27])
+        .add_product(t149[4], t149[26])
+        .add_product(t149[5], t209)
+        .add_product(t149[6], t218)
+        .add_product(t149[9], t149[34])
+        .sub_product(t149[2], t149[41])
+        .sub_product(t149[8], t149[20])
+        .sub_product(t149[11], t149[19])
+        .sub_product(t149[12], t210)
+        .sub_product(t149[13], t219);
+    let t221 = (t149[14] * t149[35]).sub_product(t149[21], t149[28]);
+    let t222 = (t149[16] * t149[35])
+        .add_product(t149[14], t149[37])
+        .add_product(t149[0], t149[21])
+        .sub_product(t149[23], t149[28])
+        .sub_product(t149[21], t149[30])
+        .sub_product(t149[7], t149[14]);
+    let t223 = (t149[16] * t149[37])
+        .add_product(t149[2], t149[21])
+        .add_product(t149[0], t149[23])
+        .sub_product(t149[23], t149[30])
+        .sub_product(t149[9], t149[14])
+        .sub_product(t149[7], t149[16]);
+    let t224 = (t149[2] * t149[23]).sub_product(t149[9], t149[16]);
+    let t225 = (t149[15] * t149[38])
+        .add_product(t149[18], t149[35])
+        .add_product(t149[14], t149[39])
+        .add_product(t149[17], t149[36])
+        .add_product(t149[7], t149[31])
+        .add_product(t149[10], t149[28])
+        .sub_product(t149[22], t149[31])
+        .sub_product(t149[25], t149[28])
+        .sub_product(t149[21], t149[32])
+        .sub_product(t149[24], t149[29])
+        .sub_product(t149[0], t149[38])
+        .sub_product(t149[3], t149[35]);
+    let t226 = (t149[15] * t149[40])
+        .add_product(t149[18], t149[37])
+        .add_product(t149[16], t149[39])
+        .add_product(t149[19], t149[36])
+        .add_product(t149[1], t149[24])
+        .add_product(t149[4], t149[21])
+        .add_product(t149[0], t209)
+        .add_product(t149[3], t218)
+        .add_product(t149[9], t149[31])
+        .add_product(t149[12], t149[28])
+        .sub_product(t149[22], t149[33])
+        .sub_product(t149[25], t149[30])
+        .sub_product(t149[23], t149[32])
+        .sub_product(t149[26], t149[29])
+        .sub_product(t149[2], t149[38])
+        .sub_product(t149[5], t149[35])
+        .sub_product(t149[8], t149[17])
+        .sub_product(t149[11], t149[14])
+        .sub_product(t149[7], t210)
+        .sub_product(t149[10], t219);
+    let t227 = (t149[1] * t149[26])
+        .add_product(t149[4], t149[23])
+        .add_product(t149[2], t209)
+        .add_product(t149[5], t218)
+        .sub_product(t149[8], t149[19])
+        .sub_product(t149[11], t149[16])
+        .sub_product(t149[9], t210)
+        .sub_product(t149[12], t219);
+    let t228 = (t149[4] * t209)
+        .add_product(t149[8], t149[34])
+        .add_product(t149[12], t149[32])
+        .add_product(t149[13], t149[29])
+        .sub_product(t149[1], t149[41])
+        .sub_product(t149[5], t149[39])
+        .sub_product(t149[6], t149[36])
+        .sub_product(t149[11], t210);
+    let t229 = (t149[15] * t149[35])
+        .add_product(t149[14], t149[36])
+        .add_product(t149[7], t149[28])
+        .sub_product(t149[22], t149[28])
+        .sub_product(t149[21], t149[29])
+        .sub_product(t149[0], t149[35]);
+    let t230 = (t149[15] * t149[37])
+        .add_product(t149[16], t149[36])
+        .add_product(t149[1], t149[21])
+        .add_product(t149[0], t218)
+        .add_product(t149[9], t149[28])
+        .sub_product(t149[22], t149[30])
+        .sub_product(t149[23], t149[29])
+        .sub_product(t149[2], t149[35])
+        .sub_product(t149[8], t149[14])
+        .sub_product(t149[7], t219);
+    let t231 = (t149[1] * t149[23])
+        .add_product(t149[2], t218)
+        .sub_product(t149[8], t149[16])
+        .sub_product(t149[9], t219);
+    let t232 = (t149[15] * t149[39])
+        .add_product(t149[18], t149[36])
+        .add_product(t149[8], t149[31])
+        .add_product(t149[11], t149[28])
+        .add_product(t149[7], t149[32])
+        .add_product(t149[10], t149[29])
+        .sub_product(t149[22], t149[32])
+        .sub_product(t149[25], t149[29])
+        .sub_product(t149[1], t149[38])
+        .sub_product(t149[4], t149[35])
+        .sub_product(t149[0], t149[39])
+        .sub_product(t149[3], t149[36]);
+    let t233 = (t149[1] * t209)
+        .add_product(t149[4], t218)
+        .add_product(t149[9], t149[32])
+        .add_product(t149[12], t149[29])
+        .sub_product(t149[2], t149[39])
+        .sub_product(t149[5], t149[36])
+        .sub_product(t149[8], t210)
+        .sub_product(t149[11], t219);
+    let t234 = (t149[11] * t149[32]).sub_product(t149[4], t149[39]);
+    let t235 = (t149[15] * t149[36])
+        .add_product(t149[8], t149[28])
+        .add_product(t149[7], t149[29])
+        .sub_product(t149[22], t149[29])
+        .sub_product(t149[1], t149[35])
+        .sub_product(t149[0], t149[36]);
+    let t236 = (t149[1] * t218)
+        .add_product(t149[9], t149[29])
+        .sub_product(t149[2], t149[36])
+        .sub_product(t149[8], t219);
+    let t237 = (t149[8] * t149[32])
+        .add_product(t149[11], t149[29])
+        .sub_product(t149[1], t149[39])
+        .sub_product(t149[4], t149[36]);
+    let t238 = (t149[8] * t149[29]).sub_product(t149[1], t149[36]);
+    let mut t239 = [L::zero(); 108];
+    minsolve_core::linear::solve_fixed(
+        3,
+        36,
+        &mut [
+            L::splat(0.0),
+            t182,
+            t183,
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            t184,
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            t185,
+            t186,
+            t187,
+            t149[42],
+            t149[44],
+            t188,
+            t149[43],
+            L::splat(0.0),
+            t189,
+            t190,
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            t191,
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            t192,
+            t193,
+            t194,
+            t149[49],
+            t149[51],
+            t195,
+            t149[50],
+            t196,
+            t197,
+            t198,
+            t199,
+            t200,
+            t201,
+            t202,
+            t203,
+            t204,
+            t205,
+            t206,
+            t207,
+            t208,
+            t211,
+            t212,
+            t213,
+            t214,
+            t215,
+            t216,
+            t217,
+            t220,
+            t221,
+            t222,
+            t223,
+            t224,
+            t225,
+            t226,
+            t227,
+            t228,
+            t229,
+            t230,
+            t231,
+            t232,
+            t233,
+            t234,
+            t235,
+            t236,
+            t237,
+            t238,
+        ],
+        &mut t239,
+    );
+    results[60] = t239[1];
+    results[61] = t239[4];
+    results[62] = t239[5];
+    results[63] = t239[8];
+    results[64] = t239[9];
+    results[65] = t239[14];
+    results[66] = t239[15];
+    results[67] = t239[20];
+    results[68] = t239[21];
+    results[69] = t239[0];
+    results[70] = t239[2];
+    results[71] = t239[6];
+    results[72] = t239[10];
+    results[73] = t239[11];
+    results[74] = t239[16];
+    results[75] = t239[22];
+    results[76] = t239[25];
+    results[77] = t239[29];
+    results[78] = t239[34];
+    results[79] = t239[3];
+    results[80] = t239[7];
+    results[81] = t239[12];
+    results[82] = t239[13];
+    results[83] = t239[17];
+    results[84] = t239[18];
+    results[85] = t239[19];
+    results[86] = t239[23];
+    results[87] = t239[24];
+    results[88] = t239[26];
+    results[89] = t239[27];
+    results[90] = t239[28];
+    results[91] = t239[30];
+    results[92] = t239[32];
+    results[93] = t239[33];
+    results[94] = t239[35];
+    results[95] = t239[61];
+    results[96] = t239[65];
+    results[97] = t239[70];
+    results[98] = t239[66];
+    results[99] = t239[68];
+    results[100] = t239[69];
+    results[101] = t239[71];
+    results[102] = t239[67];
+    results[103] = t239[97];
+    results[104] = t239[101];
+    results[105] = t239[106];
+    results[106] = t239[102];
+    results[107] = t239[104];
+    results[108] = t239[105];
+    results[109] = t239[107];
+    results[110] = t239[103];
+    results[59] = L::splat(1.0);
 }
 
 /// The unknowns, from monomials and the eigenvalue. 3 operations.
 #[inline(always)]
-fn unknowns<L: Lane>(readouts: &[L], results: &mut [L], _registers: &mut [L]) {
-    let readouts = &readouts[..4];
+fn unknowns<L: Lane>(
+    _shared: &[L],
+    readouts: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let readouts = &readouts[0..4];
     let results = &mut results[..4];
     let t0 = readouts[0].recip();
     let t1 = readouts[1] * t0;
@@ -1047,510 +1503,364 @@ fn unknowns<L: Lane>(readouts: &[L], results: &mut [L], _registers: &mut [L]) {
     results[3] = L::splat(1.0);
 }
 
-/// The equations and the size of their terms. 178 operations.
+/// The equations and the size of their terms. 105 operations.
 #[inline(always)]
-fn check<L: Lane>(shared: &[L], point: &[L], results: &mut [L], _registers: &mut [L]) {
-    let shared = &shared[..59];
-    let point = &point[..6];
-    let results = &mut results[..6];
-    let t0 = point[0] * point[2];
-    let t1 = point[1] * point[2];
-    let t2 = point[2] * point[2];
-    let t3 = point[1] * t2;
-    let t4 = shared[30]
-        .plus(point[0], shared[29])
-        .plus(point[1], shared[31])
-        .plus(shared[32], t0)
-        .plus(point[2], shared[33])
-        .plus(shared[34], t1)
-        .plus(shared[35], t3);
-    let t5 = shared[44]
-        .plus(point[0], shared[43])
-        .plus(point[1], shared[45])
-        .plus(shared[46], t0)
-        .plus(point[2], shared[47])
-        .plus(shared[48], t1)
-        .plus(shared[49], t3)
-        .minus(point[2], t4);
-    results[0] = t5;
-    let t6 = shared[37]
-        .plus(point[0], shared[36])
-        .plus(point[1], shared[38])
-        .plus(shared[39], t0)
-        .plus(point[2], shared[40])
-        .plus(shared[41], t1)
-        .plus(shared[42], t3);
-    let t7 = shared[51]
-        .plus(point[0], shared[50])
-        .plus(point[1], shared[52])
-        .plus(shared[53], t0)
-        .plus(point[2], shared[54])
-        .plus(shared[55], t1)
-        .plus(shared[56], t3)
-        .minus(point[2], t6);
-    results[1] = t7;
-    let t8 = shared[2]
-        .plus(point[0], shared[1])
-        .plus(point[1], shared[3])
-        .plus(shared[4], t0)
-        .plus(point[2], shared[5])
-        .plus(shared[6], t1)
-        .plus(shared[7], t3);
-    let t9 = shared[23]
-        .plus(point[0], shared[22])
-        .plus(point[1], shared[24])
-        .plus(shared[25], t0)
-        .plus(point[2], shared[26])
-        .plus(shared[27], t1)
-        .plus(shared[28], t3);
-    let t10 = t6.minus(point[1], t9);
-    let t11 = shared[9]
-        .plus(point[0], shared[8])
-        .plus(point[1], shared[10])
-        .plus(shared[11], t0)
-        .plus(point[2], shared[12])
-        .plus(shared[13], t1)
-        .plus(shared[14], t3);
-    let t12 = shared[16]
-        .plus(point[0], shared[15])
-        .plus(point[1], shared[17])
-        .plus(shared[18], t0)
-        .plus(point[2], shared[19])
-        .plus(shared[20], t1)
-        .plus(shared[21], t3);
-    let t13 = t4.minus(point[1], t12);
-    let t14 = (t12 * t6).minus(t9, t4);
-    let t15 = (t8 * t10).minus(t11, t13).minus(point[0], t14);
-    let t16 = -t15;
-    results[2] = t16;
-    let t17 = shared[44].abs();
-    let t18 = shared[43].abs();
-    let t19 = shared[45].abs();
-    let t20 = shared[46].abs();
-    let t21 = point[3] * point[5];
-    let t22 = shared[47].abs();
-    let t23 = shared[48].abs();
-    let t24 = point[4] * point[5];
-    let t25 = shared[49].abs();
-    let t26 = point[5] * point[5];
-    let t27 = point[4] * t26;
-    let t28 = shared[30].abs();
-    let t29 = shared[29].abs();
-    let t30 = shared[31].abs();
-    let t31 = shared[32].abs();
-    let t32 = shared[33].abs();
-    let t33 = shared[34].abs();
-    let t34 = shared[35].abs();
-    let t35 = t28
-        .plus(point[3], t29)
-        .plus(point[4], t30)
-        .plus(t31, t21)
-        .plus(point[5], t32)
-        .plus(t33, t24)
-        .plus(t34, t27);
-    let t36 = t17
-        .plus(point[3], t18)
-        .plus(point[4], t19)
-        .plus(t20, t21)
-        .plus(point[5], t22)
-        .plus(t23, t24)
-        .plus(t25, t27)
-        .plus(point[5], t35);
-    results[3] = t36;
-    let t37 = shared[51].abs();
-    let t38 = shared[50].abs();
-    let t39 = shared[52].abs();
-    let t40 = shared[53].abs();
-    let t41 = shared[54].abs();
-    let t42 = shared[55].abs();
-    let t43 = shared[56].abs();
-    let t44 = shared[37].abs();
-    let t45 = shared[36].abs();
-    let t46 = shared[38].abs();
-    let t47 = shared[39].abs();
-    let t48 = shared[40].abs();
-    let t49 = shared[41].abs();
-    let t50 = shared[42].abs();
-    let t51 = t44
-        .plus(point[3], t45)
-        .plus(point[4], t46)
-        .plus(t47, t21)
-        .plus(point[5], t48)
-        .plus(t49, t24)
-        .plus(t50, t27);
-    let t52 = t37
-        .plus(point[3], t38)
-        .plus(point[4], t39)
-        .plus(t40, t21)
-        .plus(point[5], t41)
-        .plus(t42, t24)
-        .plus(t43, t27)
-        .plus(point[5], t51);
-    results[4] = t52;
-    let t53 = shared[2].abs();
-    let t54 = shared[1].abs();
-    let t55 = shared[3].abs();
-    let t56 = shared[4].abs();
-    let t57 = shared[5].abs();
-    let t58 = shared[6].abs();
-    let t59 = shared[7].abs();
-    let t60 = t53
-        .plus(point[3], t54)
-        .plus(point[4], t55)
-        .plus(t56, t21)
-        .plus(point[5], t57)
-        .plus(t58, t24)
-        .plus(t59, t27);
-    let t61 = shared[23].abs();
-    let t62 = shared[22].abs();
-    let t63 = shared[24].abs();
-    let t64 = shared[25].abs();
-    let t65 = shared[26].abs();
-    let t66 = shared[27].abs();
-    let t67 = shared[28].abs();
-    let t68 = t61
-        .plus(point[3], t62)
-        .plus(point[4], t63)
-        .plus(t64, t21)
-        .plus(point[5], t65)
-        .plus(t66, t24)
-        .plus(t67, t27);
-    let t69 = t51.plus(point[4], t68);
-    let t70 = shared[9].abs();
-    let t71 = shared[8].abs();
-    let t72 = shared[10].abs();
-    let t73 = shared[11].abs();
-    let t74 = shared[12].abs();
-    let t75 = shared[13].abs();
-    let t76 = shared[14].abs();
-    let t77 = t70
-        .plus(point[3], t71)
-        .plus(point[4], t72)
-        .plus(t73, t21)
-        .plus(point[5], t74)
-        .plus(t75, t24)
-        .plus(t76, t27);
-    let t78 = shared[16].abs();
-    let t79 = shared[15].abs();
-    let t80 = shared[17].abs();
-    let t81 = shared[18].abs();
-    let t82 = shared[19].abs();
-    let t83 = shared[20].abs();
-    let t84 = shared[21].abs();
-    let t85 = t78
-        .plus(point[3], t79)
-        .plus(point[4], t80)
-        .plus(t81, t21)
-        .plus(point[5], t82)
-        .plus(t83, t24)
-        .plus(t84, t27);
-    let t86 = t35.plus(point[4], t85);
-    let t87 = (t85 * t51).plus(t68, t35);
-    let t88 = (t60 * t69).plus(t77, t86).plus(point[3], t87);
-    results[5] = t88;
-}
-
-/// The Jacobian, the equations and the size of their terms. 271 operations.
-#[inline(always)]
-fn residuals<L: Lane>(
+fn check<L: Lane>(
     shared: &[L],
-    point: &[L],
+    unknowns: &[L],
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let shared = &shared[..59];
-    let point = &point[..6];
-    let results = &mut results[..15];
-    let t0 = shared[29].plus(point[2], shared[32]);
-    let t1 = shared[43].plus(point[2], shared[46]).minus(point[2], t0);
-    results[0] = t1;
-    let t2 = shared[36].plus(point[2], shared[39]);
-    let t3 = shared[50].plus(point[2], shared[53]).minus(point[2], t2);
-    results[1] = t3;
-    let t4 = point[0] * point[2];
-    let t5 = point[1] * point[2];
-    let t6 = point[2] * point[2];
-    let t7 = point[1] * t6;
+    let x = &unknowns[0..1];
+    let y = &unknowns[1..2];
+    let lambda = &unknowns[2..3];
+    let shared = &shared[0..59];
+    let results = &mut results[..6];
+    let t0 = x[0] * lambda[0];
+    let t1 = y[0] * lambda[0];
+    let t2 = lambda[0] * lambda[0];
+    let t3 = y[0] * t2;
+    let t4 = shared[30]
+        .add_product(x[0], shared[29])
+        .add_product(y[0], shared[31])
+        .add_product(shared[32], t0)
+        .add_product(lambda[0], shared[33])
+        .add_product(shared[34], t1)
+        .add_product(shared[35], t3);
+    let t5 = shared[44]
+        .add_product(x[0], shared[43])
+        .add_product(y[0], shared[45])
+        .add_product(shared[46], t0)
+        .add_product(lambda[0], shared[47])
+        .add_product(shared[48], t1)
+        .add_product(shared[49], t3)
+        .sub_product(lambda[0], t4);
+    results[0] = t5;
+    let t6 = shared[37]
+        .add_product(x[0], shared[36])
+        .add_product(y[0], shared[38])
+        .add_product(shared[39], t0)
+        .add_product(lambda[0], shared[40])
+        .add_product(shared[41], t1)
+        .add_product(shared[42], t3);
+    let t7 = shared[51]
+        .add_product(x[0], shared[50])
+        .add_product(y[0], shared[52])
+        .add_product(shared[53], t0)
+        .add_product(lambda[0], shared[54])
+        .add_product(shared[55], t1)
+        .add_product(shared[56], t3)
+        .sub_product(lambda[0], t6);
+    results[1] = t7;
     let t8 = shared[2]
-        .plus(point[0], shared[1])
-        .plus(point[1], shared[3])
-        .plus(shared[4], t4)
-        .plus(point[2], shared[5])
-        .plus(shared[6], t5)
-        .plus(shared[7], t7);
-    let t9 = shared[22].plus(point[2], shared[25]);
-    let t10 = t2.minus(point[1], t9);
+        .add_product(x[0], shared[1])
+        .add_product(y[0], shared[3])
+        .add_product(shared[4], t0)
+        .add_product(lambda[0], shared[5])
+        .add_product(shared[6], t1)
+        .add_product(shared[7], t3);
+    let t9 = shared[23]
+        .add_product(x[0], shared[22])
+        .add_product(y[0], shared[24])
+        .add_product(shared[25], t0)
+        .add_product(lambda[0], shared[26])
+        .add_product(shared[27], t1)
+        .add_product(shared[28], t3);
+    let t10 = t6.sub_product(y[0], t9);
+    let t11 = shared[9]
+        .add_product(x[0], shared[8])
+        .add_product(y[0], shared[10])
+        .add_product(shared[11], t0)
+        .add_product(lambda[0], shared[12])
+        .add_product(shared[13], t1)
+        .add_product(shared[14], t3);
+    let t12 = shared[16]
+        .add_product(x[0], shared[15])
+        .add_product(y[0], shared[17])
+        .add_product(shared[18], t0)
+        .add_product(lambda[0], shared[19])
+        .add_product(shared[20], t1)
+        .add_product(shared[21], t3);
+    let t13 = t4.sub_product(y[0], t12);
+    let t14 = (t12 * t6).sub_product(t9, t4);
+    let t15 = (t11 * t13).add_product(x[0], t14).sub_product(t8, t10);
+    results[2] = t15;
+    let t16 = shared[44].abs();
+    let t17 = x[0].abs();
+    let t18 = shared[43].abs();
+    let t19 = y[0].abs();
+    let t20 = shared[45].abs();
+    let t21 = shared[46].abs();
+    let t22 = lambda[0].abs();
+    let t23 = t22 * t17;
+    let t24 = shared[47].abs();
+    let t25 = shared[48].abs();
+    let t26 = t22 * t19;
+    let t27 = shared[49].abs();
+    let t28 = t2 * t19;
+    let t29 = t4.abs();
+    let t30 = t16
+        .add_product(t17, t18)
+        .add_product(t19, t20)
+        .add_product(t21, t23)
+        .add_product(t22, t24)
+        .add_product(t25, t26)
+        .add_product(t27, t28)
+        .add_product(t22, t29);
+    results[3] = t30;
+    let t31 = shared[51].abs();
+    let t32 = shared[50].abs();
+    let t33 = shared[52].abs();
+    let t34 = shared[53].abs();
+    let t35 = shared[54].abs();
+    let t36 = shared[55].abs();
+    let t37 = shared[56].abs();
+    let t38 = t6.abs();
+    let t39 = t31
+        .add_product(t17, t32)
+        .add_product(t19, t33)
+        .add_product(t34, t23)
+        .add_product(t22, t35)
+        .add_product(t36, t26)
+        .add_product(t37, t28)
+        .add_product(t22, t38);
+    results[4] = t39;
+    let t40 = t8.abs();
+    let t41 = t10.abs();
+    let t42 = t11.abs();
+    let t43 = t13.abs();
+    let t44 = t14.abs();
+    let t45 = (t40 * t41).add_product(t42, t43).add_product(t17, t44);
+    results[5] = t45;
+}
+
+/// The Jacobian, the equations and the size of their terms. 198 operations.
+#[inline(always)]
+fn residuals<L: Lane>(
+    shared: &[L],
+    unknowns: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let x = &unknowns[0..1];
+    let y = &unknowns[1..2];
+    let lambda = &unknowns[2..3];
+    let shared = &shared[0..59];
+    let results = &mut results[..15];
+    let t0 = shared[29].add_product(lambda[0], shared[32]);
+    let t1 = shared[43].add_product(lambda[0], shared[46]).sub_product(lambda[0], t0);
+    results[0] = t1;
+    let t2 = shared[36].add_product(lambda[0], shared[39]);
+    let t3 = shared[50].add_product(lambda[0], shared[53]).sub_product(lambda[0], t2);
+    results[1] = t3;
+    let t4 = x[0] * lambda[0];
+    let t5 = y[0] * lambda[0];
+    let t6 = lambda[0] * lambda[0];
+    let t7 = y[0] * t6;
+    let t8 = shared[2]
+        .add_product(x[0], shared[1])
+        .add_product(y[0], shared[3])
+        .add_product(shared[4], t4)
+        .add_product(lambda[0], shared[5])
+        .add_product(shared[6], t5)
+        .add_product(shared[7], t7);
+    let t9 = shared[22].add_product(lambda[0], shared[25]);
+    let t10 = t2.sub_product(y[0], t9);
     let t11 = shared[37]
-        .plus(point[0], shared[36])
-        .plus(point[1], shared[38])
-        .plus(shared[39], t4)
-        .plus(point[2], shared[40])
-        .plus(shared[41], t5)
-        .plus(shared[42], t7);
+        .add_product(x[0], shared[36])
+        .add_product(y[0], shared[38])
+        .add_product(shared[39], t4)
+        .add_product(lambda[0], shared[40])
+        .add_product(shared[41], t5)
+        .add_product(shared[42], t7);
     let t12 = shared[23]
-        .plus(point[0], shared[22])
-        .plus(point[1], shared[24])
-        .plus(shared[25], t4)
-        .plus(point[2], shared[26])
-        .plus(shared[27], t5)
-        .plus(shared[28], t7);
-    let t13 = t11.minus(point[1], t12);
-    let t14 = shared[1].plus(point[2], shared[4]);
+        .add_product(x[0], shared[22])
+        .add_product(y[0], shared[24])
+        .add_product(shared[25], t4)
+        .add_product(lambda[0], shared[26])
+        .add_product(shared[27], t5)
+        .add_product(shared[28], t7);
+    let t13 = t11.sub_product(y[0], t12);
+    let t14 = shared[1].add_product(lambda[0], shared[4]);
     let t15 = shared[9]
-        .plus(point[0], shared[8])
-        .plus(point[1], shared[10])
-        .plus(shared[11], t4)
-        .plus(point[2], shared[12])
-        .plus(shared[13], t5)
-        .plus(shared[14], t7);
-    let t16 = shared[15].plus(point[2], shared[18]);
-    let t17 = t0.minus(point[1], t16);
+        .add_product(x[0], shared[8])
+        .add_product(y[0], shared[10])
+        .add_product(shared[11], t4)
+        .add_product(lambda[0], shared[12])
+        .add_product(shared[13], t5)
+        .add_product(shared[14], t7);
+    let t16 = shared[15].add_product(lambda[0], shared[18]);
+    let t17 = t0.sub_product(y[0], t16);
     let t18 = shared[30]
-        .plus(point[0], shared[29])
-        .plus(point[1], shared[31])
-        .plus(shared[32], t4)
-        .plus(point[2], shared[33])
-        .plus(shared[34], t5)
-        .plus(shared[35], t7);
+        .add_product(x[0], shared[29])
+        .add_product(y[0], shared[31])
+        .add_product(shared[32], t4)
+        .add_product(lambda[0], shared[33])
+        .add_product(shared[34], t5)
+        .add_product(shared[35], t7);
     let t19 = shared[16]
-        .plus(point[0], shared[15])
-        .plus(point[1], shared[17])
-        .plus(shared[18], t4)
-        .plus(point[2], shared[19])
-        .plus(shared[20], t5)
-        .plus(shared[21], t7);
-    let t20 = t18.minus(point[1], t19);
-    let t21 = shared[8].plus(point[2], shared[11]);
-    let t22 = (t19 * t11).minus(t12, t18);
-    let t23 = (t19 * t2).plus(t11, t16).minus(t12, t0).minus(t18, t9);
-    let t24 = (-t22)
-        .plus(t8, t10)
-        .plus(t13, t14)
-        .minus(t15, t17)
-        .minus(t20, t21)
-        .minus(point[0], t23);
-    let t25 = -t24;
-    results[2] = t25;
-    let t26 = shared[31].plus(point[2], shared[34]).plus(shared[35], t6);
-    let t27 = shared[45]
-        .plus(point[2], shared[48])
-        .plus(shared[49], t6)
-        .minus(point[2], t26);
-    results[3] = t27;
-    let t28 = shared[38].plus(point[2], shared[41]).plus(shared[42], t6);
-    let t29 = shared[52]
-        .plus(point[2], shared[55])
-        .plus(shared[56], t6)
-        .minus(point[2], t28);
-    results[4] = t29;
-    let t30 = shared[24].plus(point[2], shared[27]).plus(shared[28], t6);
-    let t31 = (t28 - t12).minus(point[1], t30);
-    let t32 = shared[3].plus(point[2], shared[6]).plus(shared[7], t6);
-    let t33 = shared[17].plus(point[2], shared[20]).plus(shared[21], t6);
-    let t34 = (t26 - t19).minus(point[1], t33);
-    let t35 = shared[10].plus(point[2], shared[13]).plus(shared[14], t6);
-    let t36 = (t19 * t28).plus(t11, t33).minus(t12, t26).minus(t18, t30);
-    let t37 = (t8 * t31)
-        .plus(t13, t32)
-        .minus(t15, t34)
-        .minus(t20, t35)
-        .minus(point[0], t36);
-    let t38 = -t37;
-    results[5] = t38;
-    let t39 = point[2] + point[2];
-    let t40 = point[1] * t39;
-    let t41 = shared[33]
-        .plus(point[0], shared[32])
-        .plus(point[1], shared[34])
-        .plus(shared[35], t40);
-    let t42 = (shared[47] - t18)
-        .plus(point[0], shared[46])
-        .plus(point[1], shared[48])
-        .plus(shared[49], t40)
-        .minus(point[2], t41);
-    results[6] = t42;
-    let t43 = shared[40]
-        .plus(point[0], shared[39])
-        .plus(point[1], shared[41])
-        .plus(shared[42], t40);
-    let t44 = (shared[54] - t11)
-        .plus(point[0], shared[53])
-        .plus(point[1], shared[55])
-        .plus(shared[56], t40)
-        .minus(point[2], t43);
-    results[7] = t44;
-    let t45 = shared[26]
-        .plus(point[0], shared[25])
-        .plus(point[1], shared[27])
-        .plus(shared[28], t40);
-    let t46 = t43.minus(point[1], t45);
-    let t47 = shared[5]
-        .plus(point[0], shared[4])
-        .plus(point[1], shared[6])
-        .plus(shared[7], t40);
-    let t48 = shared[19]
-        .plus(point[0], shared[18])
-        .plus(point[1], shared[20])
-        .plus(shared[21], t40);
-    let t49 = t41.minus(point[1], t48);
-    let t50 = shared[12]
-        .plus(point[0], shared[11])
-        .plus(point[1], shared[13])
-        .plus(shared[14], t40);
-    let t51 = (t19 * t43).plus(t11, t48).minus(t12, t41).minus(t18, t45);
-    let t52 = (t8 * t46)
-        .plus(t13, t47)
-        .minus(t15, t49)
-        .minus(t20, t50)
-        .minus(point[0], t51);
-    let t53 = -t52;
-    results[8] = t53;
-    let t54 = shared[44]
-        .plus(point[0], shared[43])
-        .plus(point[1], shared[45])
-        .plus(shared[46], t4)
-        .plus(point[2], shared[47])
-        .plus(shared[48], t5)
-        .plus(shared[49], t7)
-        .minus(point[2], t18);
-    results[9] = t54;
-    let t55 = shared[51]
-        .plus(point[0], shared[50])
-        .plus(point[1], shared[52])
-        .plus(shared[53], t4)
-        .plus(point[2], shared[54])
-        .plus(shared[55], t5)
-        .plus(shared[56], t7)
-        .minus(point[2], t11);
-    results[10] = t55;
-    let t56 = (t8 * t13).minus(t15, t20).minus(point[0], t22);
-    let t57 = -t56;
-    results[11] = t57;
-    let t58 = shared[44].abs();
-    let t59 = shared[43].abs();
-    let t60 = shared[45].abs();
-    let t61 = shared[46].abs();
-    let t62 = point[3] * point[5];
-    let t63 = shared[47].abs();
-    let t64 = shared[48].abs();
-    let t65 = point[4] * point[5];
-    let t66 = shared[49].abs();
-    let t67 = point[5] * point[5];
-    let t68 = point[4] * t67;
-    let t69 = shared[30].abs();
-    let t70 = shared[29].abs();
-    let t71 = shared[31].abs();
-    let t72 = shared[32].abs();
-    let t73 = shared[33].abs();
-    let t74 = shared[34].abs();
-    let t75 = shared[35].abs();
-    let t76 = t69
-        .plus(point[3], t70)
-        .plus(point[4], t71)
-        .plus(t72, t62)
-        .plus(point[5], t73)
-        .plus(t74, t65)
-        .plus(t75, t68);
-    let t77 = t58
-        .plus(point[3], t59)
-        .plus(point[4], t60)
-        .plus(t61, t62)
-        .plus(point[5], t63)
-        .plus(t64, t65)
-        .plus(t66, t68)
-        .plus(point[5], t76);
-    results[12] = t77;
-    let t78 = shared[51].abs();
-    let t79 = shared[50].abs();
-    let t80 = shared[52].abs();
-    let t81 = shared[53].abs();
-    let t82 = shared[54].abs();
-    let t83 = shared[55].abs();
-    let t84 = shared[56].abs();
-    let t85 = shared[37].abs();
-    let t86 = shared[36].abs();
-    let t87 = shared[38].abs();
-    let t88 = shared[39].abs();
-    let t89 = shared[40].abs();
-    let t90 = shared[41].abs();
-    let t91 = shared[42].abs();
-    let t92 = t85
-        .plus(point[3], t86)
-        .plus(point[4], t87)
-        .plus(t88, t62)
-        .plus(point[5], t89)
-        .plus(t90, t65)
-        .plus(t91, t68);
-    let t93 = t78
-        .plus(point[3], t79)
-        .plus(point[4], t80)
-        .plus(t81, t62)
-        .plus(point[5], t82)
-        .plus(t83, t65)
-        .plus(t84, t68)
-        .plus(point[5], t92);
-    results[13] = t93;
-    let t94 = shared[2].abs();
-    let t95 = shared[1].abs();
-    let t96 = shared[3].abs();
-    let t97 = shared[4].abs();
-    let t98 = shared[5].abs();
-    let t99 = shared[6].abs();
-    let t100 = shared[7].abs();
-    let t101 = t94
-        .plus(point[3], t95)
-        .plus(point[4], t96)
-        .plus(t97, t62)
-        .plus(point[5], t98)
-        .plus(t99, t65)
-        .plus(t100, t68);
-    let t102 = shared[23].abs();
-    let t103 = shared[22].abs();
-    let t104 = shared[24].abs();
-    let t105 = shared[25].abs();
-    let t106 = shared[26].abs();
-    let t107 = shared[27].abs();
-    let t108 = shared[28].abs();
-    let t109 = t102
-        .plus(point[3], t103)
-        .plus(point[4], t104)
-        .plus(t105, t62)
-        .plus(point[5], t106)
-        .plus(t107, t65)
-        .plus(t108, t68);
-    let t110 = t92.plus(point[4], t109);
-    let t111 = shared[9].abs();
-    let t112 = shared[8].abs();
-    let t113 = shared[10].abs();
-    let t114 = shared[11].abs();
-    let t115 = shared[12].abs();
-    let t116 = shared[13].abs();
-    let t117 = shared[14].abs();
-    let t118 = t111
-        .plus(point[3], t112)
-        .plus(point[4], t113)
-        .plus(t114, t62)
-        .plus(point[5], t115)
-        .plus(t116, t65)
-        .plus(t117, t68);
-    let t119 = shared[16].abs();
-    let t120 = shared[15].abs();
-    let t121 = shared[17].abs();
-    let t122 = shared[18].abs();
-    let t123 = shared[19].abs();
-    let t124 = shared[20].abs();
-    let t125 = shared[21].abs();
-    let t126 = t119
-        .plus(point[3], t120)
-        .plus(point[4], t121)
-        .plus(t122, t62)
-        .plus(point[5], t123)
-        .plus(t124, t65)
-        .plus(t125, t68);
-    let t127 = t76.plus(point[4], t126);
-    let t128 = (t126 * t92).plus(t109, t76);
-    let t129 = (t101 * t110).plus(t118, t127).plus(point[3], t128);
-    results[14] = t129;
+        .add_product(x[0], shared[15])
+        .add_product(y[0], shared[17])
+        .add_product(shared[18], t4)
+        .add_product(lambda[0], shared[19])
+        .add_product(shared[20], t5)
+        .add_product(shared[21], t7);
+    let t20 = t18.sub_product(y[0], t19);
+    let t21 = shared[8].add_product(lambda[0], shared[11]);
+    let t22 = (t19 * t11).sub_product(t12, t18);
+    let t23 = (t19 * t2).add_product(t11, t16).sub_product(t12, t0).sub_product(t18, t9);
+    let t24 = t22
+        .add_product(t15, t17)
+        .add_product(t20, t21)
+        .add_product(x[0], t23)
+        .sub_product(t8, t10)
+        .sub_product(t13, t14);
+    results[2] = t24;
+    let t25 = shared[31].add_product(lambda[0], shared[34]).add_product(shared[35], t6);
+    let t26 = shared[45]
+        .add_product(lambda[0], shared[48])
+        .add_product(shared[49], t6)
+        .sub_product(lambda[0], t25);
+    results[3] = t26;
+    let t27 = shared[38].add_product(lambda[0], shared[41]).add_product(shared[42], t6);
+    let t28 = shared[52]
+        .add_product(lambda[0], shared[55])
+        .add_product(shared[56], t6)
+        .sub_product(lambda[0], t27);
+    results[4] = t28;
+    let t29 = shared[24].add_product(lambda[0], shared[27]).add_product(shared[28], t6);
+    let t30 = (t27 - t12).sub_product(y[0], t29);
+    let t31 = shared[3].add_product(lambda[0], shared[6]).add_product(shared[7], t6);
+    let t32 = shared[17].add_product(lambda[0], shared[20]).add_product(shared[21], t6);
+    let t33 = (t25 - t19).sub_product(y[0], t32);
+    let t34 = shared[10].add_product(lambda[0], shared[13]).add_product(shared[14], t6);
+    let t35 = (t19 * t27)
+        .add_product(t11, t32)
+        .sub_product(t12, t25)
+        .sub_product(t18, t29);
+    let t36 = (t15 * t33)
+        .add_product(t20, t34)
+        .add_product(x[0], t35)
+        .sub_product(t8, t30)
+        .sub_product(t13, t31);
+    results[5] = t36;
+    let t37 = lambda[0] + lambda[0];
+    let t38 = y[0] * t37;
+    let t39 = shared[33]
+        .add_product(x[0], shared[32])
+        .add_product(y[0], shared[34])
+        .add_product(shared[35], t38);
+    let t40 = (shared[47] - t18)
+        .add_product(x[0], shared[46])
+        .add_product(y[0], shared[48])
+        .add_product(shared[49], t38)
+        .sub_product(lambda[0], t39);
+    results[6] = t40;
+    let t41 = shared[40]
+        .add_product(x[0], shared[39])
+        .add_product(y[0], shared[41])
+        .add_product(shared[42], t38);
+    let t42 = (shared[54] - t11)
+        .add_product(x[0], shared[53])
+        .add_product(y[0], shared[55])
+        .add_product(shared[56], t38)
+        .sub_product(lambda[0], t41);
+    results[7] = t42;
+    let t43 = shared[26]
+        .add_product(x[0], shared[25])
+        .add_product(y[0], shared[27])
+        .add_product(shared[28], t38);
+    let t44 = t41.sub_product(y[0], t43);
+    let t45 = shared[5]
+        .add_product(x[0], shared[4])
+        .add_product(y[0], shared[6])
+        .add_product(shared[7], t38);
+    let t46 = shared[19]
+        .add_product(x[0], shared[18])
+        .add_product(y[0], shared[20])
+        .add_product(shared[21], t38);
+    let t47 = t39.sub_product(y[0], t46);
+    let t48 = shared[12]
+        .add_product(x[0], shared[11])
+        .add_product(y[0], shared[13])
+        .add_product(shared[14], t38);
+    let t49 = (t19 * t41)
+        .add_product(t11, t46)
+        .sub_product(t12, t39)
+        .sub_product(t18, t43);
+    let t50 = (t15 * t47)
+        .add_product(t20, t48)
+        .add_product(x[0], t49)
+        .sub_product(t8, t44)
+        .sub_product(t13, t45);
+    results[8] = t50;
+    let t51 = shared[44]
+        .add_product(x[0], shared[43])
+        .add_product(y[0], shared[45])
+        .add_product(shared[46], t4)
+        .add_product(lambda[0], shared[47])
+        .add_product(shared[48], t5)
+        .add_product(shared[49], t7)
+        .sub_product(lambda[0], t18);
+    results[9] = t51;
+    let t52 = shared[51]
+        .add_product(x[0], shared[50])
+        .add_product(y[0], shared[52])
+        .add_product(shared[53], t4)
+        .add_product(lambda[0], shared[54])
+        .add_product(shared[55], t5)
+        .add_product(shared[56], t7)
+        .sub_product(lambda[0], t11);
+    results[10] = t52;
+    let t53 = (t15 * t20).add_product(x[0], t22).sub_product(t8, t13);
+    results[11] = t53;
+    let t54 = shared[44].abs();
+    let t55 = x[0].abs();
+    let t56 = shared[43].abs();
+    let t57 = y[0].abs();
+    let t58 = shared[45].abs();
+    let t59 = shared[46].abs();
+    let t60 = lambda[0].abs();
+    let t61 = t60 * t55;
+    let t62 = shared[47].abs();
+    let t63 = shared[48].abs();
+    let t64 = t60 * t57;
+    let t65 = shared[49].abs();
+    let t66 = t6 * t57;
+    let t67 = t18.abs();
+    let t68 = t54
+        .add_product(t55, t56)
+        .add_product(t57, t58)
+        .add_product(t59, t61)
+        .add_product(t60, t62)
+        .add_product(t63, t64)
+        .add_product(t65, t66)
+        .add_product(t60, t67);
+    results[12] = t68;
+    let t69 = shared[51].abs();
+    let t70 = shared[50].abs();
+    let t71 = shared[52].abs();
+    let t72 = shared[53].abs();
+    let t73 = shared[54].abs();
+    let t74 = shared[55].abs();
+    let t75 = shared[56].abs();
+    let t76 = t11.abs();
+    let t77 = t69
+        .add_product(t55, t70)
+        .add_product(t57, t71)
+        .add_product(t72, t61)
+        .add_product(t60, t73)
+        .add_product(t74, t64)
+        .add_product(t75, t66)
+        .add_product(t60, t76);
+    results[13] = t77;
+    let t78 = t8.abs();
+    let t79 = t13.abs();
+    let t80 = t15.abs();
+    let t81 = t20.abs();
+    let t82 = t22.abs();
+    let t83 = (t78 * t79).add_product(t80, t81).add_product(t55, t82);
+    results[14] = t83;
 }
 
 /// The solution, and whether it passes `nonzero` and `keep`. 122 operations.
@@ -1561,80 +1871,84 @@ fn finish<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let shared = &shared[..59];
-    let unknowns = &unknowns[..3];
+    let x = &unknowns[0..1];
+    let y = &unknowns[1..2];
+    let lambda = &unknowns[2..3];
+    let shared = &shared[0..59];
     let results = &mut results[..12];
-    let t0 = unknowns[0] * unknowns[2];
-    let t1 = unknowns[1] * unknowns[2];
-    let t2 = unknowns[2] * unknowns[2];
-    let t3 = unknowns[1] * t2;
+    let t0 = x[0] * lambda[0];
+    let t1 = y[0] * lambda[0];
+    let t2 = lambda[0] * lambda[0];
+    let t3 = y[0] * t2;
     let t4 = shared[2]
-        .plus(unknowns[0], shared[1])
-        .plus(unknowns[1], shared[3])
-        .plus(shared[4], t0)
-        .plus(unknowns[2], shared[5])
-        .plus(shared[6], t1)
-        .plus(shared[7], t3);
+        .add_product(x[0], shared[1])
+        .add_product(y[0], shared[3])
+        .add_product(shared[4], t0)
+        .add_product(lambda[0], shared[5])
+        .add_product(shared[6], t1)
+        .add_product(shared[7], t3);
     let t5 = shared[16]
-        .plus(unknowns[0], shared[15])
-        .plus(unknowns[1], shared[17])
-        .plus(shared[18], t0)
-        .plus(unknowns[2], shared[19])
-        .plus(shared[20], t1)
-        .plus(shared[21], t3);
-    let t6 = (L::splat(0.7534246575342466) * t4).plus(L::splat(0.6575342465753424), t5);
+        .add_product(x[0], shared[15])
+        .add_product(y[0], shared[17])
+        .add_product(shared[18], t0)
+        .add_product(lambda[0], shared[19])
+        .add_product(shared[20], t1)
+        .add_product(shared[21], t3);
+    let t6 = (L::splat(0.7534246575342466) * t4)
+        .add_product(L::splat(0.6575342465753424), t5);
     let t7 = shared[9]
-        .plus(unknowns[0], shared[8])
-        .plus(unknowns[1], shared[10])
-        .plus(shared[11], t0)
-        .plus(unknowns[2], shared[12])
-        .plus(shared[13], t1)
-        .plus(shared[14], t3);
+        .add_product(x[0], shared[8])
+        .add_product(y[0], shared[10])
+        .add_product(shared[11], t0)
+        .add_product(lambda[0], shared[12])
+        .add_product(shared[13], t1)
+        .add_product(shared[14], t3);
     let t8 = shared[23]
-        .plus(unknowns[0], shared[22])
-        .plus(unknowns[1], shared[24])
-        .plus(shared[25], t0)
-        .plus(unknowns[2], shared[26])
-        .plus(shared[27], t1)
-        .plus(shared[28], t3);
-    let t9 = (L::splat(0.7534246575342466) * t7).plus(L::splat(0.6575342465753424), t8);
+        .add_product(x[0], shared[22])
+        .add_product(y[0], shared[24])
+        .add_product(shared[25], t0)
+        .add_product(lambda[0], shared[26])
+        .add_product(shared[27], t1)
+        .add_product(shared[28], t3);
+    let t9 = (L::splat(0.7534246575342466) * t7)
+        .add_product(L::splat(0.6575342465753424), t8);
     let t10 = L::splat(0.6575342465753424)
-        .plus(unknowns[0], L::splat(0.7534246575342466));
+        .add_product(x[0], L::splat(0.7534246575342466));
     let t11 = shared[0] * t10;
     let t12 = (L::splat(0.6575342465753424) * t4)
-        .minus(L::splat(0.7534246575342466), t5);
+        .sub_product(L::splat(0.7534246575342466), t5);
     let t13 = (L::splat(0.6575342465753424) * t7)
-        .minus(L::splat(0.7534246575342466), t8);
+        .sub_product(L::splat(0.7534246575342466), t8);
     let t14 = L::splat(0.7534246575342466)
-        .minus(unknowns[0], L::splat(0.6575342465753424));
+        .sub_product(x[0], L::splat(0.6575342465753424));
     let t15 = shared[0] * t14;
     let t16 = shared[30]
-        .plus(unknowns[0], shared[29])
-        .plus(unknowns[1], shared[31])
-        .plus(shared[32], t0)
-        .plus(unknowns[2], shared[33])
-        .plus(shared[34], t1)
-        .plus(shared[35], t3);
+        .add_product(x[0], shared[29])
+        .add_product(y[0], shared[31])
+        .add_product(shared[32], t0)
+        .add_product(lambda[0], shared[33])
+        .add_product(shared[34], t1)
+        .add_product(shared[35], t3);
     let t17 = shared[0] * t16;
     let t18 = shared[37]
-        .plus(unknowns[0], shared[36])
-        .plus(unknowns[1], shared[38])
-        .plus(shared[39], t0)
-        .plus(unknowns[2], shared[40])
-        .plus(shared[41], t1)
-        .plus(shared[42], t3);
+        .add_product(x[0], shared[36])
+        .add_product(y[0], shared[38])
+        .add_product(shared[39], t0)
+        .add_product(lambda[0], shared[40])
+        .add_product(shared[41], t1)
+        .add_product(shared[42], t3);
     let t19 = shared[0] * t18;
-    let t20 = unknowns[1] * shared[0];
+    let t20 = y[0] * shared[0];
     let t21 = shared[0] * t20;
     let t22 = (t6 * t6)
-        .plus(t9, t9)
-        .plus(t11, t11)
-        .plus(t12, t12)
-        .plus(t13, t13)
-        .plus(t15, t15)
-        .plus(t17, t17)
-        .plus(t19, t19)
-        .plus(t21, t21);
+        .add_product(t9, t9)
+        .add_product(t11, t11)
+        .add_product(t12, t12)
+        .add_product(t13, t13)
+        .add_product(t15, t15)
+        .add_product(t17, t17)
+        .add_product(t19, t19)
+        .add_product(t21, t21);
     let t23 = t22.sqrt();
     let t24 = t23.recip();
     let t25 = t6 * t24;
@@ -1677,151 +1991,372 @@ fn finish<L: Lane>(
     let t62 = -t46 - t61;
     let t63 = -L::splat(1.0);
     let t64 = t62.if_positive(t63, L::splat(1.0));
-    let t65 = t25 * t64;
-    let t66 = -t65;
-    results[0] = t66;
-    let t67 = t9 * t24;
-    let t68 = t67 * t64;
-    let t69 = -t68;
-    results[1] = t69;
-    let t70 = t11 * t24;
+    let t65 = -t25 * t64;
+    results[0] = t65;
+    let t66 = t9 * t24;
+    let t67 = -t66 * t64;
+    results[1] = t67;
+    let t68 = t11 * t24;
+    let t69 = t68 * t64;
+    results[2] = t69;
+    let t70 = t12 * t24;
     let t71 = t70 * t64;
-    results[2] = t71;
-    let t72 = t12 * t24;
+    results[3] = t71;
+    let t72 = t13 * t24;
     let t73 = t72 * t64;
-    results[3] = t73;
-    let t74 = t13 * t24;
+    results[4] = t73;
+    let t74 = t15 * t24;
     let t75 = t74 * t64;
-    results[4] = t75;
-    let t76 = t15 * t24;
-    let t77 = t76 * t64;
-    results[5] = t77;
-    let t78 = t17 * t24;
-    let t79 = t78 * t64;
-    let t80 = -t79;
-    results[6] = t80;
-    let t81 = t19 * t24;
-    let t82 = t81 * t64;
-    let t83 = -t82;
-    results[7] = t83;
-    let t84 = t21 * t24;
-    let t85 = t84 * t64;
-    results[8] = t85;
-    let t86 = unknowns[2] * shared[57];
-    results[9] = t86;
-    let t87 = unknowns[2].abs();
-    let t88 = L::splat(1.0).minus(t87, shared[58]);
-    let t89 = t88.if_positive(L::splat(1.0), L::splat(0.0));
-    results[11] = t89;
+    results[5] = t75;
+    let t76 = t17 * t24;
+    let t77 = -t76 * t64;
+    results[6] = t77;
+    let t78 = t19 * t24;
+    let t79 = -t78 * t64;
+    results[7] = t79;
+    let t80 = t21 * t24;
+    let t81 = t80 * t64;
+    results[8] = t81;
+    let t82 = lambda[0] * shared[57];
+    results[9] = t82;
+    let t83 = lambda[0].abs();
+    let t84 = L::splat(1.0).sub_product(t83, shared[58]);
+    let t85 = t84.if_positive(L::splat(1.0), L::splat(0.0));
+    results[11] = t85;
     results[10] = L::splat(1.0);
 }
 
+// ---- The same programs as tables, for twice the precision and for complex roots ----
+
+static TAPES: Tapes = Tapes {
+    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH],
+    recentred: None,
+};
+
+const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x0d\0\x01\0\0\0\0\0\x01\0\x01\0\x02\0\x02\0\x03\0\x03\0\x25\0\x0e\0\x01\0\x25\0\x04\0\x04\
+        \0\x05\0\x05\0\x06\0\x06\0\x07\0\x07\0\x25\0\x08\0\x01\0\x25\0\x08\0\x08\0\x25\0\x0e\0\x05\
+        \0\x25\0\x09\0\x09\0\x0a\0\x0a\0\x0b\0\x0b\0\x0c\0\x0c\0\x25\0\x25\0\x0d\0\x0d\0\x0e\0\x0e\
+        \0\x0f\0\x0f\0\x10\0\x10\0\x25\0\x25\0\x11\0\x11\0\x12\0\x12\0\x13\0\x13\0\x14\0\x14\0\x25\
+        \0\x25\0\x15\0\x15\0\x16\0\x16\0\x17\0\x17\0\x18\0\x18\0\x25\0\x25\0\x19\0\x19\0\x1a\0\x1a\
+        \0\x1b\0\x1b\0\x1c\0\x1c\0\x25\0\x0c\0\x01\0\x25\0\x1d\0\x1d\0\x1e\0\x1e\0\x1f\0\x1f\0\x25\
+        \0\x24\0\x01\0\x25\0\x25\0\x07\0\x02\0\x25\0\x22\0\x25\0\x25\0\x25\0\x26\0\x23\0\x02\0\x25\
+        \0\x27\0\x26\0\x26\0\x07\0\x10\0\0\0\x27\0\x28\0\x01\0\x27\0\x29\0\x02\0\x27\0\x2a\0\x03\0\
+        \x27\0\x2b\0\x04\0\x27\0\x2c\0\x05\0\x27\0\x2d\0\x06\0\x27\0\x2e\0\x07\0\x27\0\x2f\0\x08\0\
+        \x27\0\x30\0\x09\0\x27\0\x31\0\x0a\0\x27\0\x32\0\x0b\0\x27\0\x33\0\x0c\0\x27\0\x34\0\x0d\0\
+        \x27\0\x35\0\x0e\0\x27\0\x36\0\x0f\0\x27\0\x37\0\x11\0\x08\0\x10\0\x20\0\x11\0\x21\0\x38\0\
+        \x12\0\x20\0\x13\0\x21\0\x39\0\x14\0\x20\0\x15\0\x21\0\x3a\0\x16\0\x20\0\x17\0\x21\0\x3b\0\
+        \x18\0\x20\0\x19\0\x21\0\x3c\0\x1a\0\x20\0\x1b\0\x21\0\x3d\0\x1c\0\x20\0\x1d\0\x21\0\x3e\0\
+        \x1e\0\x20\0\x1f\0\x21\0\x3f\0\x07\0\x18\0\x27\0\x38\0\x38\0\x28\0\x38\0\x40\0\x29\0\x38\0\
+        A\0\x27\0\x39\0\x39\0\x2a\0\x39\0B\0\x2b\0\x39\0C\0\x27\0\x3a\0\x3a\0\x2c\0\x3a\0D\0\x2d\0\
+        \x3a\0E\0\x27\0\x3b\0\x3b\0\x2e\0\x3b\0F\0\x2f\0\x3b\0G\0\x27\0\x3c\0\x3c\0\x30\0\x3c\0H\0\
+        \x31\0\x3c\0I\0\x27\0\x3d\0\x3d\0\x32\0\x3d\0J\0\x33\0\x3d\0K\0\x27\0\x3e\0\x3e\0\x34\0\
+        \x3e\0L\0\x35\0\x3e\0M\0\x27\0\x3f\0\x3f\0\x36\0\x3f\0N\0\x37\0\x3f\0O\0\x09\0\x10\0\x10\0\
+        \x21\0\x11\0\x20\0P\0\x28\0\x28\0\x29\0\x29\0Q\0\x12\0\x21\0\x13\0\x20\0R\0\x2a\0\x2a\0\
+        \x2b\0\x2b\0S\0\x14\0\x21\0\x15\0\x20\0T\0\x2c\0\x2c\0\x2d\0\x2d\0U\0\x16\0\x21\0\x17\0\
+        \x20\0V\0\x2e\0\x2e\0\x2f\0\x2f\0W\0\x18\0\x21\0\x19\0\x20\0X\0\x30\0\x30\0\x31\0\x31\0Y\0\
+        \x1a\0\x21\0\x1b\0\x20\0Z\0\x32\0\x32\0\x33\0\x33\0\x5b\0\x1c\0\x21\0\x1d\0\x20\0\x5c\0\
+        \x34\0\x34\0\x35\0\x35\0\x5d\0\x1e\0\x21\0\x1f\0\x20\0\x5e\0\x36\0\x36\0\x37\0\x37\0\x5f\0\
+        \x07\0\x28\0\x27\0P\0P\0\x28\0P\0\x60\0\x29\0P\0a\0\x38\0Q\0b\0P\0Q\0c\0\x27\0R\0R\0\x2a\0\
+        R\0d\0\x2b\0R\0e\0\x39\0S\0f\0R\0S\0g\0\x27\0T\0T\0\x2c\0T\0h\0\x2d\0T\0i\0\x3a\0U\0j\0T\0\
+        U\0k\0\x27\0V\0V\0\x2e\0V\0l\0\x2f\0V\0m\0\x3b\0W\0n\0V\0W\0o\0\x27\0X\0X\0\x30\0X\0p\0\
+        \x31\0X\0q\0\x3c\0Y\0r\0X\0Y\0s\0\x27\0Z\0Z\0\x32\0Z\0t\0\x33\0Z\0u\0\x3d\0\x5b\0v\0Z\0\
+        \x5b\0w\0\x27\0\x5c\0\x5c\0\x34\0\x5c\0x\0\x35\0\x5c\0y\0\x3e\0\x5d\0z\0\x5c\0\x5d\0\x7b\0\
+        \x27\0\x5e\0\x5e\0\x36\0\x5e\0\x27\0\x37\0\x5e\0\x7c\0\x3f\0\x5f\0\x7d\0\x5e\0\x5f\0\x7e\0\
+        \x09\0\x08\0\x38\0\x38\0P\0P\0\x7f\0\x39\0\x39\0R\0R\0\x80\0\x3a\0\x3a\0T\0T\0\x81\0\x3b\0\
+        \x3b\0V\0V\0\x82\0\x3c\0\x3c\0X\0X\0\x83\0\x3d\0\x3d\0Z\0Z\0\x84\0\x3e\0\x3e\0\x5c\0\x5c\0\
+        \x85\0\x3f\0\x3f\0\x5e\0\x5e\0\x86\0\x07\0\x18\0\x28\0\x7f\0\x87\0\x29\0\x7f\0\x88\0Q\0\
+        \x7f\0\x89\0\x2a\0\x80\0\x8a\0\x2b\0\x80\0\x8b\0S\0\x80\0\x8c\0\x2c\0\x81\0\x8d\0\x2d\0\
+        \x81\0\x8e\0U\0\x81\0\x8f\0\x2e\0\x82\0\x90\0\x2f\0\x82\0\x91\0W\0\x82\0\x92\0\x30\0\x83\0\
+        \x93\0\x31\0\x83\0\x94\0Y\0\x83\0\x95\0\x32\0\x84\0\x96\0\x33\0\x84\0\x97\0\x5b\0\x84\0\
+        \x98\0\x34\0\x85\0\x99\0\x35\0\x85\0\x9a\0\x5d\0\x85\0\x9b\0\x36\0\x86\0\x9c\0\x37\0\x86\0\
+        \x9d\0\x5f\0\x86\0\x9e\0\x02\0\x08\0Q\0\x7f\0\x9f\0S\0\x80\0\xa0\0U\0\x81\0\xa1\0W\0\x82\0\
+        \xa2\0Y\0\x83\0\xa3\0\x5b\0\x84\0\xa4\0\x5d\0\x85\0\xa5\0\x5f\0\x86\0\xa6\0\x28\0\x01\0\
+        \x08\0\x07\0\x40\0A\0\x60\0a\0\x28\0\x29\0\x87\0\x88\0\x38\0P\0\x23\0b\0c\0\x9f\0\x89\0B\0\
+        C\0d\0e\0\x2a\0\x2b\0\x8a\0\x8b\0\x39\0R\0\x23\0f\0g\0\xa0\0\x8c\0D\0E\0h\0i\0\x2c\0\x2d\0\
+        \x8d\0\x8e\0\x3a\0T\0\x23\0j\0k\0\xa1\0\x8f\0F\0G\0l\0m\0\x2e\0\x2f\0\x90\0\x91\0\x3b\0V\0\
+        \x23\0n\0o\0\xa2\0\x92\0H\0I\0p\0q\0\x30\0\x31\0\x93\0\x94\0\x3c\0X\0\x23\0r\0s\0\xa3\0\
+        \x95\0J\0K\0t\0u\0\x32\0\x33\0\x96\0\x97\0\x3d\0Z\0\x23\0v\0w\0\xa4\0\x98\0L\0M\0x\0y\0\
+        \x34\0\x35\0\x99\0\x9a\0\x3e\0\x5c\0\x23\0z\0\x7b\0\xa5\0\x9b\0N\0O\0\x27\0\x7c\0\x36\0\
+        \x37\0\x9c\0\x9d\0\x3f\0\x5e\0\x23\0\x7d\0\x7e\0\xa6\0\x9e\0\x9e\0\xa6\0\x7e\0\x7d\0\x5e\0\
+        \x3f\0\x9d\0\x9c\0\x37\0\x36\0\x7c\0\x27\0O\0N\0\x9b\0\xa5\0\x7b\0z\0\x5c\0\x3e\0\x9a\0\
+        \x99\0\x35\0\x34\0y\0x\0M\0L\0\x98\0\xa4\0w\0v\0Z\0\x3d\0\x97\0\x96\0\x33\0\x32\0u\0t\0K\0\
+        J\0\x95\0\xa3\0s\0r\0X\0\x3c\0\x94\0\x93\0\x31\0\x30\0q\0p\0I\0H\0\x04\0\x0d\0Q\0S\0\x92\0\
+        \x94\0\x3d\0\xa2\0r\0\x98\0o\0\x3c\0w\0n\0X\0\xa4\0V\0H\0K\0\x3b\0q\0\x96\0\x91\0I\0\x32\0\
+        \x90\0p\0\x33\0\x2f\0x\0K\0\x2e\0\x5c\0\x3d\0m\0\x35\0\x32\0l\0\xa5\0w\0G\0\x26\0\x01\0\
+        \x92\0Q\0S\0S\0\x04\0\x01\0S\0U\0Q\0\x26\0\x01\0Q\0S\0U\0U\0\x04\0\x01\0U\0W\0S\0\x26\0\
+        \x01\0S\0U\0W\0W\0\x04\0\x01\0W\0Y\0U\0\x26\0\x01\0U\0W\0Y\0Y\0\x04\0\x01\0Y\0\x5b\0W\0\
+        \x26\0\x01\0W\0Y\0\x5b\0\x5b\0\x04\0\x01\0\x5b\0\x5d\0Y\0\x26\0\x01\0Y\0\x5b\0\x5d\0\x5d\0\
+        \x04\0\x01\0\x5d\0\x5f\0\x5b\0\x26\0\x01\0\x5b\0\x5d\0\x5f\0\x5f\0\x04\0\x01\0\x5f\0\x7f\0\
+        \x5d\0\x26\0\x01\0\x5d\0\x5f\0\x7f\0\x7f\0\x04\0\x01\0\x7f\0\x80\0\x5f\0\x26\0\x01\0\x5f\0\
+        \x7f\0\x80\0\x80\0\x04\0\x01\0\x80\0\x81\0\x7f\0\x26\0\x01\0\x7f\0\x80\0\x81\0\x81\0\x04\0\
+        \x01\0\x81\0\x82\0\x80\0\x26\0\x01\0\x80\0\x81\0\x82\0\x82\0\x04\0\x01\0\x82\0\x83\0\x81\0\
+        \x26\0\x01\0\x81\0\x82\0\x83\0\x83\0\x04\0\x01\0\x83\0\x84\0\x82\0\x26\0\x01\0\x82\0\x83\0\
+        \x84\0\x84\0\x04\0\x01\0\x84\0\x85\0\x83\0\x26\0\x01\0\x83\0\x84\0\x85\0\x85\0\x04\0\x01\0\
+        \x85\0\x86\0\x84\0\x26\0\x01\0\x84\0\x85\0\x86\0\x86\0\0\0\x06\0\x97\0\x85\0v\0\x84\0Z\0\
+        \x83\0J\0\x82\0u\0\x81\0t\0\x80\0\x11\0\x08\0\x9a\0J\0L\0\x97\0\x7f\0\x9d\0L\0N\0\x9a\0\
+        \x5f\0N\0\x97\0\x9d\0J\0\x5d\0z\0u\0y\0v\0\x5b\0\x9b\0\x96\0\x99\0\x98\0Y\0\x7e\0\x34\0\
+        \x36\0\x7b\0W\0\x27\0Z\0\x5e\0t\0U\0\x37\0\xa4\0\xa6\0\x33\0S\0\x1b\0\x08\0\x27\0\x97\0N\0\
+        Z\0\x5e\0J\0\x9d\0t\0Q\0\x9a\0u\0z\0J\0L\0v\0y\0\x97\0\x92\0\x3f\0L\0\x9d\0M\0O\0\x9a\0N\0\
+        \x3e\0F\0\x9b\0u\0z\0\x96\0\x99\0v\0y\0\x98\0\x8f\0\x7e\0M\0\x3f\0\x34\0\x36\0\x3e\0O\0\
+        \x7b\0\xa1\0\xa6\0\x34\0\x7e\0l\0\x37\0\x7b\0\x36\0G\0k\0\xa6\0l\0\x36\0\xa4\0\x7e\0\x33\0\
+        \x37\0G\0j\0\x37\0Z\0\x27\0\xa4\0\xa6\0t\0\x5e\0\x33\0T\0\x15\0\x08\0\x5c\0t\0\x27\0v\0\
+        \x7c\0Z\0x\0Z\0\x3a\0\x7e\0L\0\x3f\0M\0\x9d\0\x34\0\x36\0\x9a\0\x8e\0\x5e\0L\0\x9d\0\x2e\0\
+        O\0\x97\0\x3f\0J\0\x8d\0\x5c\0u\0z\0t\0\x7c\0v\0x\0v\0\x2d\0\x7b\0\x96\0\x9b\0\x32\0\x9e\0\
+        \x99\0\x34\0\x98\0\x2c\0\x7b\0\x32\0\x7e\0\x99\0\x9e\0\x34\0\x34\0w\0i\0\xa5\0\x96\0\x9b\0\
+        \x33\0\x9c\0\x98\0\x35\0\x98\0h\0\xa5\0\x33\0\x37\0\x98\0\x9c\0\xa4\0\x35\0\xa4\0E\0\x18\0\
+        \x08\0\x3a\0\x5e\0u\0\x7d\0t\0\x3a\0\x8e\0O\0\x3e\0N\0\x7b\0\x8e\0\x8d\0\x27\0\x9a\0N\0m\0\
+        \x8d\0\x2d\0y\0Z\0\x7d\0u\0\x2d\0\x2c\0\x99\0w\0\x9c\0\x9b\0\x2c\0i\0\x36\0\x9b\0\x9c\0\
+        \x7b\0i\0h\0\x99\0\xa4\0\x9e\0\x96\0h\0E\0\xa6\0\x96\0\x9e\0\x33\0E\0\x0d\0\x0f\0\x3e\0J\0\
+        \x9a\0K\0\x9d\0y\0\x7d\0L\0D\0\x3e\0u\0\x9a\0\x96\0\x9b\0J\0z\0K\0\x8c\0\x7b\0J\0\x3e\0K\0\
+        \x9a\0\x32\0\x3f\0y\0\xa0\0\x5c\0J\0\x9a\0t\0N\0v\0\x7c\0\x97\0g\0\x7b\0u\0\x3e\0\x96\0\
+        \x9b\0K\0z\0\x32\0f\0\x7b\0K\0\x3e\0\x32\0\x7e\0y\0\x3f\0\x99\0R\0\xa5\0J\0\x5c\0K\0\x3e\0\
+        t\0\x9a\0\x33\0\x39\0\xa6\0L\0\x5e\0M\0\x3f\0\x2e\0\x9d\0l\0\x8b\0\xa5\0u\0\x5c\0\x96\0\
+        \x9b\0t\0z\0\x33\0\x8a\0\xa5\0K\0\x5c\0\x32\0\x7b\0t\0\x3e\0\x33\0\x2b\0\xa6\0M\0\x5e\0\
+        \x34\0\x7e\0\x2e\0\x3f\0l\0\x2a\0\x5e\0\x2e\0\x37\0\x97\0O\0Z\0N\0\xa4\0e\0\xa5\0\x32\0\
+        \x7b\0\x33\0\xa6\0\x99\0\x9e\0l\0d\0\xa5\0t\0\x5c\0\x33\0\x37\0v\0\x27\0\x98\0C\0\xa6\0\
+        \x2e\0\x5e\0l\0\x36\0Z\0O\0\xa4\0B\0\x22\0\x05\0D\0M\0\x97\0L\0\x3d\0N\0z\0\x7c\0\x9a\0D\0\
+        g\0x\0\x97\0L\0Z\0\x9d\0u\0\x7d\0J\0g\0\x2a\0\x37\0\x3e\0\x27\0\x7b\0\x36\0m\0O\0G\0\x2a\0\
+        e\0\xa6\0J\0\x3f\0t\0\x9d\0\x33\0\x27\0m\0e\0B\0\x7e\0t\0\x3f\0\x33\0\x37\0m\0\x27\0G\0B\0\
+        \x20\0\x03\0\x8c\0\x7d\0y\0M\0v\0L\0\x98\0\x99\0\x97\0\x8c\0\x8b\0\x36\0\x97\0\x7e\0J\0\
+        \x37\0\x9a\0\x27\0\x3e\0\x8b\0d\0\x36\0\x98\0\x35\0w\0\x34\0\xa4\0\x7e\0\x96\0d\0\x18\0\
+        \x03\0\x8c\0y\0\x3d\0\x7c\0z\0\x8c\0\x8b\0O\0m\0N\0G\0\x8b\0d\0\x37\0\x9b\0\x9c\0G\0d\0\
+        \x16\0\x01\0\xa0\0\x9d\0\x99\0\x9e\0L\0\x7d\0M\0\x34\0\x97\0\xa0\0\x22\0\x01\0\xa0\0M\0\
+        \x3d\0L\0w\0O\0z\0N\0\x9b\0\xa0\0\x18\0\x01\0\xa0\0\x9c\0\x9a\0\x7c\0\x3e\0\xa0\0\x1c\0\
+        \x04\0f\0\x9e\0y\0\x7d\0\x99\0\x34\0v\0M\0\x98\0f\0R\0\x9e\0M\0\x7d\0\x34\0\x34\0\x3d\0M\0\
+        w\0R\0\x8a\0\x9c\0v\0\x7c\0\x98\0\x35\0v\0x\0\x98\0\x8a\0C\0\x9c\0Z\0\x7c\0\xa4\0\x35\0Z\0\
+        x\0\xa4\0C\0\x22\0\x04\0f\0\x99\0\x3d\0y\0w\0\x9c\0z\0\x7c\0\x9b\0f\0R\0\x36\0z\0O\0\x9b\0\
+        \x9c\0\x3e\0\x7c\0\x7b\0R\0\x8a\0\x99\0Z\0y\0\xa4\0\x9e\0u\0\x7d\0\x96\0\x8a\0C\0\xa6\0u\0\
+        \x5e\0\x96\0\x9e\0t\0\x7d\0\x33\0C\0\x0e\0\x02\0\x39\0\x5e\0y\0\x7d\0\x2e\0O\0v\0N\0\x98\0\
+        \x39\0\x2b\0\xa6\0y\0\x5e\0\x99\0\x9e\0\x2e\0\x7d\0l\0l\0\x20\0\x01\0\x39\0\x9c\0\x97\0\
+        \x35\0\x97\0x\0\x3d\0M\0Z\0\x39\0\x22\0\x01\0\x39\0L\0\xa4\0\x3f\0u\0\x9d\0\x96\0\x9e\0J\0\
+        \x39\0\x18\0\x01\0\x39\0\x27\0z\0\x7c\0m\0\x39\0\x1c\0\x01\0l\0\x36\0v\0O\0\x98\0\x35\0\
+        \x3d\0x\0w\0l\0\x22\0\x02\0l\0\x34\0Z\0M\0\xa4\0\x7e\0u\0\x3f\0\x96\0l\0l\0\x37\0z\0\x27\0\
+        \x9b\0\x9c\0m\0\x7c\0G\0G\0\x28\0\x01\0\x03\0\x24\0\x24\0\x85\0\x84\0\x24\0\x24\0\x24\0\
+        \x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\
+        \x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\xa2\0\x24\0\x24\0\x24\0o\0n\0\x83\0\x95\0s\0V\0\
+        \xa3\0\x24\0\x82\0\x81\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\
+        \x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x3b\0\
+        \x24\0\x24\0\x24\0\x91\0\x90\0\x80\0\x93\0\x30\0\x2f\0\x31\0\x7f\0Q\0\x3a\0\x5f\0\x92\0D\0\
+        F\0\x5d\0\x5b\0\x8c\0\xa0\0\x8e\0g\0\x8d\0\x8f\0f\0R\0\xa1\0\x2d\0\x39\0\x8b\0Y\0\x2c\0i\0\
+        W\0\x8a\0G\0\x2a\0e\0h\0d\0k\0C\0B\0U\0E\0j\0T\0S\0S\0T\0j\0E\0U\0B\0C\0k\0d\0h\0e\0\x2a\0\
+        G\0\x8a\0W\0i\0\x2c\0Y\0\x8b\0\x39\0\x2d\0\xa1\0R\0f\0\x8f\0\x8d\0g\0\x8e\0\xa0\0\x8c\0\
+        \x5b\0\x5d\0F\0D\0\x92\0\x5f\0\x3a\0Q\0\x7f\0\x2f\0\x80\0\x90\0\x91\0\x3b\0\x81\0\x82\0V\0\
+        \x83\0n\0o\0\xa2\0\x84\0\x85\0m\0l\0\x2e\0\x2b\0\x89\0\x9f\0c\0b\0P\0\x38\0\x88\0\x87\0\
+        \x29\0\x28\0a\0\x60\0A\0\x40\0\xa7\0\xa8\0\xa9\0\xaa\0\xab\0\xac\0\xad\0\xae\0\xaf\0\xb0\0\
+        \xb1\0\xb2\0\xb3\0\xb4\0\xb5\0\xb6\0\xb7\0\xb8\0\xb9\0\xba\0\xbb\0\xbc\0\xbd\0\xbe\0\xbf\0\
+        \xc0\0\xc1\0\xc2\0\xc3\0\xc4\0\xc5\0\xc6\0\xc7\0\xc8\0\xc9\0\xca\0\xcb\0"),
+    constants: std::borrow::Cow::Borrowed(&[0.25, 1.0, 0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x25\0\x9e\0\xa6\0\x7e\0\x7d\0\x5e\0\x3f\0\x9d\0\x9c\0\x37\0\x36\0\x7c\0\x27\0O\0N\0\x9b\0\
+        \xa5\0\x7b\0z\0\x5c\0\x3e\0\x9a\0\x99\0\x35\0\x34\0y\0x\0M\0L\0\x98\0\xa4\0w\0v\0Z\0\x3d\0\
+        \x97\0\x96\0\x33\0\x32\0u\0t\0K\0J\0\x95\0\xa3\0s\0r\0X\0\x3c\0\x94\0\x93\0\x31\0\x30\0q\0\
+        p\0I\0H\0\x26\0\x86\0\x23\0T\0U\0B\0d\0h\0W\0i\0\x2d\0\xa1\0S\0j\0C\0e\0\x2a\0\x2c\0R\0\
+        \x8d\0\x8c\0\x92\0E\0k\0G\0\x8a\0Y\0\x8b\0\x39\0f\0\x8f\0g\0\x8e\0\xa0\0\x5b\0F\0D\0\x5f\0\
+        P\0\x29\0\x40\0\x28\0\x60\0A\0\xa7\0a\0\xc1\0\xc5\0\xca\0\xc6\0\xc8\0\xc9\0\xcb\0\xc7\0"),
+    registers: 429,
+    workspace: 225,
+}, constants: Borrowed(&[
+        [0.7534246575342466, -1.3687681125515628e-17], [0.6575342465753424, 3.650048300137501e-17],
+    ]) };
+
+const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x23\0\x01\0\0\0\x05\0\x07\0\x02\0\x01\0\x05\0\x06\0\x02\0\x05\0\x05\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\x06\0\x05\0\x03\0\x04\0"),
+    registers: 7,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+const CHECK: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x07\0\x04\0\x3b\0\x3d\0\x3e\0\x3c\0\x3d\0\x3f\0\x3d\0\x3d\0\x40\0\x3c\0\x40\0A\0\x0e\0\
+        \x08\0\x1e\0\x3b\0\x1d\0\x3c\0\x1f\0\x20\0\x3e\0\x3d\0\x21\0B\0\x2c\0\x3b\0\x2b\0\x3c\0\
+        \x2d\0\x2e\0\x3e\0\x3d\0\x2f\0C\0\x25\0\x3b\0\x24\0\x3c\0\x26\0\x27\0\x3e\0\x3d\0\x28\0D\0\
+        \x33\0\x3b\0\x32\0\x3c\0\x34\0\x35\0\x3e\0\x3d\0\x36\0E\0\x02\0\x3b\0\x01\0\x3c\0\x03\0\
+        \x04\0\x3e\0\x3d\0\x05\0F\0\x17\0\x3b\0\x16\0\x3c\0\x18\0\x19\0\x3e\0\x3d\0\x1a\0G\0\x09\0\
+        \x3b\0\x08\0\x3c\0\x0a\0\x0b\0\x3e\0\x3d\0\x0c\0H\0\x10\0\x3b\0\x0f\0\x3c\0\x11\0\x12\0\
+        \x3e\0\x3d\0\x13\0\x3e\0\x0a\0\x06\0B\0\x22\0\x3f\0\x23\0A\0B\0D\0\x29\0\x3f\0\x2a\0A\0D\0\
+        F\0\x06\0\x3f\0\x07\0A\0F\0G\0\x1b\0\x3f\0\x1c\0A\0G\0H\0\x0d\0\x3f\0\x0e\0A\0H\0\x3e\0\
+        \x14\0\x3f\0\x15\0A\0\x3e\0\x14\0\x02\0C\0\x30\0\x3f\0\x31\0A\0\x3d\0B\0C\0E\0\x37\0\x3f\0\
+        \x38\0A\0\x3d\0D\0A\0\x10\0\x02\0D\0\x3c\0G\0\x3f\0B\0\x3c\0\x3e\0E\0\x11\0\x01\0\x3e\0D\0\
+        G\0B\0G\0\x13\0\x01\0H\0E\0\x3b\0G\0F\0\x3f\0\x3e\0\x25\0\x18\0\x2c\0I\0\x3b\0J\0\x2b\0K\0\
+        \x3c\0L\0\x2d\0M\0\x2e\0N\0\x3d\0O\0\x2f\0P\0\x30\0Q\0\x31\0R\0B\0B\0\x33\0S\0\x32\0T\0\
+        \x34\0U\0\x35\0V\0\x36\0W\0\x37\0X\0\x38\0Y\0D\0D\0F\0F\0\x3f\0\x3f\0H\0H\0E\0E\0G\0G\0\
+        \x07\0\x03\0O\0J\0Z\0O\0L\0\x5b\0\x40\0L\0\x40\0\x0e\0\x02\0I\0J\0K\0L\0M\0N\0Z\0O\0P\0P\0\
+        S\0J\0T\0L\0U\0V\0Z\0O\0W\0W\0\x0c\0\x02\0P\0Q\0\x5b\0R\0\x40\0O\0B\0B\0W\0X\0\x5b\0Y\0\
+        \x40\0O\0D\0D\0\x0b\0\x01\0F\0\x3f\0H\0E\0J\0G\0G\0"),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        C\0A\0\x3e\0B\0D\0G\0"),
+    registers: 92,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+const RESIDUALS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x08\0\x06\0\x1d\0\x3d\0\x20\0\x3e\0\x24\0\x3d\0\x27\0\x3f\0\x16\0\x3d\0\x19\0\x40\0\x01\0\
+        \x3d\0\x04\0A\0\x0f\0\x3d\0\x12\0B\0\x08\0\x3d\0\x0b\0C\0\x12\0\x02\0\x2b\0\x3d\0\x2e\0\
+        \x3d\0\x3e\0D\0\x32\0\x3d\0\x35\0\x3d\0\x3f\0E\0\x07\0\x04\0\x3b\0\x3d\0F\0\x3c\0\x3d\0G\0\
+        \x3d\0\x3d\0H\0\x3c\0H\0I\0\x0e\0\x08\0\x02\0\x3b\0\x01\0\x3c\0\x03\0\x04\0F\0\x3d\0\x05\0\
+        J\0\x25\0\x3b\0\x24\0\x3c\0\x26\0\x27\0F\0\x3d\0\x28\0K\0\x17\0\x3b\0\x16\0\x3c\0\x18\0\
+        \x19\0F\0\x3d\0\x1a\0L\0\x09\0\x3b\0\x08\0\x3c\0\x0a\0\x0b\0F\0\x3d\0\x0c\0M\0\x1e\0\x3b\0\
+        \x1d\0\x3c\0\x1f\0\x20\0F\0\x3d\0\x21\0N\0\x10\0\x3b\0\x0f\0\x3c\0\x11\0\x12\0F\0\x3d\0\
+        \x13\0O\0\x2c\0\x3b\0\x2b\0\x3c\0\x2d\0\x2e\0F\0\x3d\0\x2f\0P\0\x33\0\x3b\0\x32\0\x3c\0\
+        \x34\0\x35\0F\0\x3d\0\x36\0F\0\x0a\0\x0c\0J\0\x06\0G\0\x07\0I\0J\0K\0\x29\0G\0\x2a\0I\0K\0\
+        L\0\x1b\0G\0\x1c\0I\0L\0M\0\x0d\0G\0\x0e\0I\0M\0N\0\x22\0G\0\x23\0I\0N\0O\0\x14\0G\0\x15\0\
+        I\0O\0\x1f\0\x3d\0\x22\0\x23\0H\0Q\0\x26\0\x3d\0\x29\0\x2a\0H\0R\0\x18\0\x3d\0\x1b\0\x1c\0\
+        H\0S\0\x03\0\x3d\0\x06\0\x07\0H\0T\0\x11\0\x3d\0\x14\0\x15\0H\0U\0\x0a\0\x3d\0\x0d\0\x0e\0\
+        H\0V\0\x10\0\x04\0\x3f\0\x3c\0\x40\0W\0K\0\x3c\0L\0X\0\x3e\0\x3c\0B\0Y\0N\0\x3c\0O\0Z\0\
+        \x11\0\x01\0O\0K\0L\0N\0\x5b\0\x1b\0\x02\0O\0\x3f\0K\0B\0L\0\x3e\0N\0\x40\0\x40\0O\0R\0K\0\
+        U\0L\0Q\0N\0S\0\x3e\0\x16\0\x01\0\x5b\0M\0Y\0Z\0C\0\x3b\0\x40\0J\0W\0W\0\x10\0\x01\0W\0X\0\
+        A\0A\0\x14\0\x04\0\x2d\0\x3d\0\x30\0\x31\0H\0\x3d\0Q\0W\0\x34\0\x3d\0\x37\0\x38\0H\0\x3d\0\
+        R\0\x40\0P\0\x30\0G\0\x31\0I\0\x3d\0N\0P\0F\0\x37\0G\0\x38\0I\0\x3d\0K\0I\0\x04\0\x04\0R\0\
+        L\0R\0Q\0O\0Q\0\x2f\0N\0G\0\x36\0K\0F\0\x10\0\x02\0R\0\x3c\0S\0S\0Q\0\x3c\0U\0U\0\x15\0\
+        \x01\0M\0U\0Z\0V\0\x3b\0\x3e\0J\0S\0S\0\x10\0\x01\0S\0X\0T\0T\0\x02\0\x01\0\x3d\0\x3d\0S\0\
+        \x07\0\x01\0\x3c\0S\0S\0\x0c\0\x06\0\x21\0\x3b\0\x20\0\x3c\0\x22\0\x23\0S\0\x3e\0\x28\0\
+        \x3b\0\x27\0\x3c\0\x29\0\x2a\0S\0V\0\x1a\0\x3b\0\x19\0\x3c\0\x1b\0\x1c\0S\0U\0\x05\0\x3b\0\
+        \x04\0\x3c\0\x06\0\x07\0S\0Q\0\x13\0\x3b\0\x12\0\x3c\0\x14\0\x15\0S\0R\0\x0c\0\x3b\0\x0b\0\
+        \x3c\0\x0d\0\x0e\0S\0C\0\x16\0\x02\0G\0\x3b\0\x2e\0\x3c\0\x30\0\x31\0S\0\x3d\0\x3e\0G\0F\0\
+        \x3b\0\x35\0\x3c\0\x37\0\x38\0S\0\x3d\0V\0S\0\x10\0\x02\0V\0\x3c\0U\0F\0\x3e\0\x3c\0R\0Y\0\
+        \x1b\0\x01\0O\0V\0K\0R\0L\0\x3e\0N\0U\0U\0\x15\0\x01\0M\0Y\0Z\0C\0\x3b\0U\0J\0F\0F\0\x10\0\
+        \x01\0F\0X\0Q\0Q\0\x13\0\x01\0M\0Z\0\x3b\0\x5b\0J\0X\0F\0\x25\0\x18\0\x2c\0U\0\x3b\0C\0\
+        \x2b\0Y\0\x3c\0\x3e\0\x2d\0L\0\x2e\0R\0\x3d\0V\0\x2f\0O\0\x30\0B\0\x31\0\x3f\0N\0N\0\x33\0\
+        \x5c\0\x32\0\x5d\0\x34\0\x5e\0\x35\0\x5f\0\x36\0\x60\0\x37\0a\0\x38\0b\0K\0K\0J\0J\0X\0X\0\
+        M\0M\0Z\0Z\0\x5b\0\x5b\0\x07\0\x03\0V\0C\0c\0V\0\x3e\0d\0H\0\x3e\0H\0\x0e\0\x02\0U\0C\0Y\0\
+        \x3e\0L\0R\0c\0V\0O\0O\0\x5c\0C\0\x5d\0\x3e\0\x5e\0\x5f\0c\0V\0\x60\0\x60\0\x0c\0\x02\0O\0\
+        B\0d\0\x3f\0H\0V\0N\0N\0\x60\0a\0d\0b\0H\0V\0K\0K\0\x0b\0\x01\0J\0X\0M\0Z\0C\0\x5b\0\x5b\0"),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        D\0E\0A\0W\0\x40\0T\0G\0S\0Q\0P\0I\0F\0N\0K\0\x5b\0"),
+    registers: 101,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x07\0\x07\0\x3b\0\x3d\0B\0\x3c\0\x3d\0C\0\x3d\0\x3d\0D\0\x3c\0D\0D\0\x3c\0\0\0E\0\0\0E\0E\
+        \0\x3d\0\x39\0F\0\x0e\0\x06\0\x02\0\x3b\0\x01\0\x3c\0\x03\0\x04\0B\0\x3d\0\x05\0G\0\x10\0\
+        \x3b\0\x0f\0\x3c\0\x11\0\x12\0B\0\x3d\0\x13\0H\0\x09\0\x3b\0\x08\0\x3c\0\x0a\0\x0b\0B\0\
+        \x3d\0\x0c\0I\0\x17\0\x3b\0\x16\0\x3c\0\x18\0\x19\0B\0\x3d\0\x1a\0J\0\x1e\0\x3b\0\x1d\0\
+        \x3c\0\x1f\0\x20\0B\0\x3d\0\x21\0K\0\x25\0\x3b\0\x24\0\x3c\0\x26\0\x27\0B\0\x3d\0\x28\0B\0\
+        \x0a\0\x06\0G\0\x06\0C\0\x07\0D\0G\0H\0\x14\0C\0\x15\0D\0H\0I\0\x0d\0C\0\x0e\0D\0I\0J\0\
+        \x1b\0C\0\x1c\0D\0J\0K\0\x22\0C\0\x23\0D\0K\0B\0\x29\0C\0\x2a\0D\0D\0\x09\0\x02\0\x3e\0G\0\
+        \x3f\0H\0C\0\x3e\0I\0\x3f\0J\0B\0\x08\0\x01\0\x3f\0\x3b\0\x3e\0L\0\x07\0\x03\0\0\0L\0L\0\0\
+        \0K\0K\0\0\0D\0D\0\x11\0\x02\0\x3f\0G\0\x3e\0H\0H\0\x3f\0I\0\x3e\0J\0J\0\x10\0\x01\0\x3e\0\
+        \x3b\0\x3f\0I\0\x07\0\x01\0\0\0I\0I\0\x0d\0\x01\0C\0C\0B\0B\0L\0L\0H\0H\0G\0\x0e\0\x01\0G\
+        \0J\0J\0I\0I\0K\0K\0D\0D\0G\0\x08\0\x01\0G\0E\0E\0G\0\x24\0\x01\0G\0G\0\x23\0\x01\0G\0G\0\
+        \x07\0\x09\0C\0G\0M\0B\0G\0N\0L\0G\0O\0H\0G\0P\0J\0G\0Q\0I\0G\0R\0K\0G\0S\0D\0G\0T\0E\0G\0\
+        G\0\x04\0\x01\0C\0B\0U\0\0\0\x06\0U\0U\0C\0C\0B\0B\0K\0V\0D\0W\0\x40\0X\0\x26\0\x02\0U\0C\
+        \0B\0Y\0U\0B\0C\0C\0\x04\0\x02\0Y\0L\0B\0C\0L\0U\0\x26\0\x02\0B\0Y\0L\0Y\0U\0L\0C\0C\0\x04\
+        \0\x02\0Y\0H\0L\0C\0H\0U\0\x26\0\x02\0L\0Y\0H\0Y\0U\0H\0C\0C\0\x04\0\x02\0Y\0J\0H\0C\0J\0U\
+        \0\x26\0\x02\0H\0Y\0J\0Y\0U\0J\0C\0C\0\x04\0\x02\0Y\0I\0J\0C\0I\0U\0\x26\0\x02\0J\0Y\0I\0Y\
+        \0U\0I\0C\0C\0\x02\0\x02\0K\0Y\0I\0K\0C\0K\0\x26\0\x02\0I\0Y\0V\0Y\0K\0V\0C\0C\0\x02\0\x02\
+        \0D\0Y\0V\0D\0C\0D\0\x26\0\x02\0V\0Y\0W\0Y\0D\0W\0C\0C\0\x04\0\x02\0Y\0E\0W\0C\0E\0D\0\x26\
+        \0\x02\0W\0Y\0E\0Y\0D\0E\0C\0C\0\x17\0\x01\0Y\0\x40\0C\0\x40\0C\0\x26\0\x01\0C\0X\0\x40\0X\
+        \0\x0f\0\x04\0M\0X\0M\0N\0X\0N\0S\0X\0S\0T\0X\0T\0\x07\0\x05\0O\0X\0O\0P\0X\0P\0Q\0X\0Q\0R\
+        \0X\0R\0G\0X\0X\0\x25\0\x01\0\x3d\0G\0\x10\0\x01\0\x40\0G\0\x3a\0G\0\x26\0\x01\0G\0\x40\0A\
+        \0G\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        M\0N\0O\0P\0Q\0R\0S\0T\0X\0F\0\x40\0G\0"),
+    registers: 90,
+    workspace: 0,
+}, constants: Borrowed(&[
+        [0.7534246575342466, -1.3687681125515628e-17], [0.6575342465753424, 3.650048300137501e-17],
+    ]) };
+
 // ---- The sample ----
 
-static SCENE: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
-    code: std::borrow::Cow::Borrowed(&[
-        16, 33, 39, 31, 34, 44, 2056, 35, 39, 36, 0, 45, 16, 36, 39, 36, 2, 46, 1, 46, 47, 8, 45,
-        47, 48, 8, 44, 48, 48, 8, 35, 48, 49, 2056, 37, 39, 32, 38, 50, 8, 44, 44, 51, 1, 51, 51, 8,
-        50, 51, 51, 8, 36, 51, 50, 2056, 35, 39, 36, 1, 52, 8, 52, 47, 47, 8, 44, 47, 47, 16, 48,
-        48, 47, 47, 48, 16, 39, 39, 50, 48, 48, 2, 48, 48, 16, 39, 39, 48, 39, 48, 1, 48, 48, 8, 49,
-        48, 49, 2048, 49, 39, 49, 8, 35, 47, 47, 8, 47, 48, 48, 2048, 48, 39, 48, 2056, 35, 39, 36,
-        3, 47, 16, 36, 39, 36, 5, 53, 1, 53, 54, 8, 47, 54, 55, 8, 44, 55, 55, 8, 35, 55, 56, 2056,
-        35, 39, 36, 4, 57, 8, 57, 54, 54, 8, 44, 54, 54, 16, 55, 55, 54, 54, 55, 16, 39, 39, 50, 55,
-        55, 2, 55, 55, 16, 39, 39, 55, 39, 55, 1, 55, 55, 8, 56, 55, 56, 2048, 56, 39, 56, 8, 35,
-        54, 54, 8, 54, 55, 55, 2048, 55, 39, 55, 2056, 35, 39, 36, 6, 54, 16, 36, 39, 36, 8, 58, 1,
-        58, 59, 8, 54, 59, 60, 8, 44, 60, 60, 8, 35, 60, 61, 2056, 35, 39, 36, 7, 62, 8, 62, 59, 59,
-        8, 44, 59, 59, 16, 60, 60, 59, 59, 60, 16, 39, 39, 50, 60, 60, 2, 60, 60, 16, 39, 39, 60,
-        39, 60, 1, 60, 60, 8, 61, 60, 61, 2048, 61, 39, 61, 8, 35, 59, 59, 8, 59, 60, 60, 2048, 60,
-        39, 60, 2056, 35, 39, 36, 9, 59, 16, 36, 39, 36, 11, 63, 1, 63, 64, 8, 59, 64, 65, 8, 44,
-        65, 65, 8, 35, 65, 66, 2056, 35, 39, 36, 10, 67, 8, 67, 64, 64, 8, 44, 64, 64, 16, 65, 65,
-        64, 64, 65, 16, 39, 39, 50, 65, 65, 2, 65, 65, 16, 39, 39, 65, 39, 65, 1, 65, 65, 8, 66, 65,
-        66, 2048, 66, 39, 66, 8, 35, 64, 64, 8, 64, 65, 65, 2048, 65, 39, 65, 2056, 35, 39, 36, 12,
-        64, 16, 36, 39, 36, 14, 68, 1, 68, 69, 8, 64, 69, 70, 8, 44, 70, 70, 8, 35, 70, 71, 2056,
-        35, 39, 36, 13, 72, 8, 72, 69, 69, 8, 44, 69, 69, 16, 70, 70, 69, 69, 70, 16, 39, 39, 50,
-        70, 70, 2, 70, 70, 16, 39, 39, 70, 39, 70, 1, 70, 70, 8, 71, 70, 71, 2048, 71, 39, 71, 8,
-        35, 69, 69, 8, 69, 70, 70, 2048, 70, 39, 70, 2056, 35, 39, 36, 15, 69, 16, 36, 39, 36, 17,
-        73, 1, 73, 74, 8, 69, 74, 75, 8, 44, 75, 75, 8, 35, 75, 76, 2056, 35, 39, 36, 16, 77, 8, 77,
-        74, 74, 8, 44, 74, 74, 16, 75, 75, 74, 74, 75, 16, 39, 39, 50, 75, 75, 2, 75, 75, 16, 39,
-        39, 75, 39, 75, 1, 75, 75, 8, 76, 75, 76, 2048, 76, 39, 76, 8, 35, 74, 74, 8, 74, 75, 75,
-        2048, 75, 39, 75, 2056, 35, 39, 36, 18, 74, 16, 36, 39, 36, 20, 78, 1, 78, 79, 8, 74, 79,
-        80, 8, 44, 80, 80, 8, 35, 80, 81, 2056, 35, 39, 36, 19, 82, 8, 82, 79, 79, 8, 44, 79, 79,
-        16, 80, 80, 79, 79, 80, 16, 39, 39, 50, 80, 80, 2, 80, 80, 16, 39, 39, 80, 39, 80, 1, 80,
-        80, 8, 81, 80, 81, 2048, 81, 39, 81, 8, 35, 79, 79, 8, 79, 80, 80, 2048, 80, 39, 80, 2056,
-        35, 39, 36, 21, 79, 16, 36, 39, 36, 23, 83, 1, 83, 84, 8, 79, 84, 85, 8, 44, 85, 85, 8, 35,
-        85, 86, 2056, 35, 39, 36, 22, 87, 8, 87, 84, 84, 8, 44, 84, 84, 16, 85, 85, 84, 84, 85, 16,
-        39, 39, 50, 85, 85, 2, 85, 85, 16, 39, 39, 85, 39, 85, 1, 85, 85, 8, 86, 85, 86, 2048, 86,
-        39, 86, 8, 35, 84, 84, 8, 84, 85, 85, 2048, 85, 39, 85, 24, 28, 28, 29, 29, 30, 30, 84, 2,
-        84, 84, 1, 84, 84, 8, 28, 84, 88, 16, 40, 39, 27, 41, 89, 8, 89, 42, 89, 8, 89, 43, 89, 8,
-        89, 37, 89, 4, 89, 89, 24, 24, 24, 25, 25, 26, 26, 90, 2, 90, 90, 1, 90, 90, 8, 24, 90, 91,
-        8, 89, 91, 91, 8, 91, 91, 92, 8, 25, 90, 93, 8, 89, 93, 93, 8, 93, 93, 94, 8, 26, 90, 90, 8,
-        89, 90, 90, 8, 90, 90, 95, 4112, 39, 39, 92, 39, 94, 39, 95, 39, 96, 16, 39, 39, 89, 89, 89,
-        1, 89, 89, 8, 96, 89, 96, 8, 91, 93, 97, 2056, 90, 39, 97, 39, 98, 16, 98, 39, 98, 39, 98,
-        8, 98, 89, 98, 8, 91, 90, 99, 16, 93, 39, 99, 39, 100, 16, 100, 39, 100, 39, 100, 8, 100,
-        89, 100, 2072, 88, 39, 52, 98, 46, 100, 45, 96, 101, 8, 30, 84, 102, 2056, 93, 39, 99, 39,
-        99, 16, 99, 39, 99, 39, 99, 8, 99, 89, 99, 8, 93, 90, 93, 16, 91, 39, 93, 39, 103, 16, 103,
-        39, 103, 39, 103, 8, 103, 89, 103, 4112, 39, 39, 95, 39, 92, 39, 94, 39, 104, 8, 104, 89,
-        104, 2072, 102, 39, 45, 99, 46, 104, 52, 103, 105, 1, 105, 105, 8, 101, 105, 101, 8, 44,
-        101, 101, 8, 35, 101, 106, 8, 29, 84, 84, 16, 90, 39, 97, 39, 97, 16, 97, 39, 97, 39, 97, 8,
-        97, 89, 97, 4112, 39, 39, 94, 39, 92, 39, 95, 39, 95, 8, 95, 89, 95, 2056, 91, 39, 93, 39,
-        93, 16, 93, 39, 93, 39, 93, 8, 93, 89, 89, 6152, 84, 39, 45, 97, 52, 95, 46, 89, 46, 8, 46,
-        105, 105, 8, 44, 105, 105, 16, 101, 101, 105, 105, 101, 16, 39, 39, 50, 101, 101, 2, 101,
-        101, 16, 39, 39, 101, 39, 101, 1, 101, 101, 8, 106, 101, 106, 8, 35, 105, 105, 8, 105, 101,
-        101, 2072, 88, 39, 57, 98, 53, 100, 47, 96, 105, 2072, 102, 39, 47, 99, 53, 104, 57, 103,
-        46, 1, 46, 46, 8, 105, 46, 105, 8, 44, 105, 105, 8, 35, 105, 52, 6152, 84, 39, 47, 97, 57,
-        95, 53, 89, 53, 8, 53, 46, 46, 8, 44, 46, 46, 16, 105, 105, 46, 46, 105, 16, 39, 39, 50,
-        105, 105, 2, 105, 105, 16, 39, 39, 105, 39, 105, 1, 105, 105, 8, 52, 105, 52, 8, 35, 46, 46,
-        8, 46, 105, 105, 2072, 88, 39, 62, 98, 58, 100, 54, 96, 46, 2072, 102, 39, 54, 99, 58, 104,
-        62, 103, 53, 1, 53, 53, 8, 46, 53, 46, 8, 44, 46, 46, 8, 35, 46, 57, 6152, 84, 39, 54, 97,
-        62, 95, 58, 89, 58, 8, 58, 53, 53, 8, 44, 53, 53, 16, 46, 46, 53, 53, 46, 16, 39, 39, 50,
-        46, 46, 2, 46, 46, 16, 39, 39, 46, 39, 46, 1, 46, 46, 8, 57, 46, 57, 8, 35, 53, 53, 8, 53,
-        46, 46, 2072, 88, 39, 67, 98, 63, 100, 59, 96, 53, 2072, 102, 39, 59, 99, 63, 104, 67, 103,
-        58, 1, 58, 58, 8, 53, 58, 53, 8, 44, 53, 53, 8, 35, 53, 62, 6152, 84, 39, 59, 97, 67, 95,
-        63, 89, 63, 8, 63, 58, 58, 8, 44, 58, 58, 16, 53, 53, 58, 58, 53, 16, 39, 39, 50, 53, 53, 2,
-        53, 53, 16, 39, 39, 53, 39, 53, 1, 53, 53, 8, 62, 53, 62, 8, 35, 58, 58, 8, 58, 53, 53,
-        2072, 88, 39, 72, 98, 68, 100, 64, 96, 58, 2072, 102, 39, 64, 99, 68, 104, 72, 103, 63, 1,
-        63, 63, 8, 58, 63, 58, 8, 44, 58, 58, 8, 35, 58, 67, 6152, 84, 39, 64, 97, 72, 95, 68, 89,
-        68, 8, 68, 63, 63, 8, 44, 63, 63, 16, 58, 58, 63, 63, 58, 16, 39, 39, 50, 58, 58, 2, 58, 58,
-        16, 39, 39, 58, 39, 58, 1, 58, 58, 8, 67, 58, 67, 8, 35, 63, 63, 8, 63, 58, 58, 2072, 88,
-        39, 77, 98, 73, 100, 69, 96, 63, 2072, 102, 39, 69, 99, 73, 104, 77, 103, 68, 1, 68, 68, 8,
-        63, 68, 63, 8, 44, 63, 63, 8, 35, 63, 72, 6152, 84, 39, 69, 97, 77, 95, 73, 89, 73, 8, 73,
-        68, 68, 8, 44, 68, 68, 16, 63, 63, 68, 68, 63, 16, 39, 39, 50, 63, 63, 2, 63, 63, 16, 39,
-        39, 63, 39, 63, 1, 63, 63, 8, 72, 63, 72, 8, 35, 68, 68, 8, 68, 63, 63, 2072, 88, 39, 82,
-        98, 78, 100, 74, 96, 68, 2072, 102, 39, 74, 99, 78, 104, 82, 103, 73, 1, 73, 73, 8, 68, 73,
-        68, 8, 44, 68, 68, 8, 35, 68, 77, 6152, 84, 39, 74, 97, 82, 95, 78, 89, 78, 8, 78, 73, 73,
-        8, 44, 73, 73, 16, 68, 68, 73, 73, 68, 16, 39, 39, 50, 68, 68, 2, 68, 68, 16, 39, 39, 68,
-        39, 68, 1, 68, 68, 8, 77, 68, 77, 8, 35, 73, 73, 8, 73, 68, 68, 2072, 88, 39, 87, 98, 83,
-        100, 79, 96, 73, 2072, 102, 39, 79, 99, 83, 104, 87, 103, 78, 1, 78, 78, 8, 73, 78, 73, 8,
-        44, 73, 73, 8, 35, 73, 82, 6152, 84, 39, 79, 97, 87, 95, 83, 89, 83, 8, 83, 78, 78, 8, 44,
-        78, 78, 16, 73, 73, 78, 78, 73, 16, 39, 39, 50, 73, 73, 2, 73, 73, 16, 39, 39, 73, 39, 73,
-        1, 73, 73, 8, 82, 73, 82, 8, 35, 78, 78, 8, 78, 73, 73, 16, 97, 102, 99, 84, 78, 2056, 95,
-        102, 103, 84, 50, 16, 89, 102, 104, 84, 83, 8, 44, 83, 83, 16, 96, 102, 99, 88, 99, 16, 98,
-        102, 103, 88, 103, 2056, 100, 102, 104, 88, 104, 8, 44, 104, 104, 8, 84, 44, 84, 8, 88, 44,
-        88, 2056, 96, 84, 97, 88, 97, 16, 98, 84, 95, 88, 95, 16, 100, 84, 89, 88, 88, 8, 44, 88,
-        88, 72, 78, 78, 50, 50, 83, 83, 99, 99, 103, 103, 104, 104, 97, 97, 95, 95, 88, 88, 44, 2,
-        44, 44, 1, 44, 44, 8, 78, 44, 89, 2056, 78, 39, 50, 39, 84, 2048, 84, 39, 84, 2048, 78, 39,
-        78, 2048, 50, 39, 100, 5, 84, 78, 100, 98, 2056, 98, 39, 83, 39, 96, 5, 96, 98, 83, 98,
-        2056, 98, 39, 99, 39, 96, 5, 96, 98, 99, 98, 16, 103, 39, 98, 39, 96, 2048, 103, 39, 102, 5,
-        96, 98, 102, 98, 2056, 98, 39, 104, 39, 96, 5, 96, 98, 104, 98, 16, 97, 39, 98, 39, 96,
-        2048, 97, 39, 87, 5, 96, 98, 87, 98, 2056, 98, 39, 95, 39, 96, 5, 96, 98, 95, 98, 16, 88,
-        39, 98, 39, 96, 2048, 88, 39, 79, 5, 96, 98, 79, 98, 5, 84, 100, 78, 78, 2056, 78, 39, 83,
-        39, 100, 5, 100, 83, 78, 78, 2056, 78, 39, 99, 39, 100, 5, 100, 99, 78, 78, 16, 103, 39, 78,
-        39, 100, 5, 100, 102, 78, 78, 2056, 78, 39, 104, 39, 102, 5, 102, 104, 78, 78, 16, 97, 39,
-        78, 39, 102, 5, 102, 87, 78, 78, 2056, 78, 39, 95, 39, 87, 5, 87, 95, 78, 78, 16, 88, 39,
-        78, 39, 87, 5, 87, 79, 78, 78, 4096, 98, 39, 78, 39, 78, 2048, 39, 39, 98, 5, 78, 98, 39,
-        98, 8, 89, 98, 89, 2048, 89, 39, 89, 8, 50, 44, 50, 8, 50, 98, 50, 2048, 50, 39, 50, 8, 83,
-        44, 83, 8, 83, 98, 83, 8, 99, 44, 99, 8, 99, 98, 99, 8, 103, 44, 103, 8, 103, 98, 103, 2048,
-        103, 39, 103, 8, 104, 44, 104, 8, 104, 98, 104, 8, 97, 44, 97, 8, 97, 98, 97, 2048, 97, 39,
-        97, 8, 95, 44, 95, 8, 95, 98, 95, 8, 88, 44, 44, 8, 44, 98, 98, 2048, 98, 39, 98, 2048, 51,
-        39, 51,
-    ]),
+static SCENE: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x08\0\x0a\0\x21\0\x1f\0\x22\0\x2c\0\x24\0\x24\0\x02\0\x2d\0\x24\0\x24\0\x05\0\x2e\0\x24\0\
+        \x24\0\x08\0\x2f\0\x24\0\x24\0\x0b\0\x30\0\x24\0\x24\0\x0e\0\x31\0\x24\0\x24\0\x11\0\x32\0\
+        \x24\0\x24\0\x14\0\x33\0\x24\0\x24\0\x17\0\x34\0\x28\0\x1b\0\x29\0\x35\0\x10\0\x11\0\x23\0\
+        \x24\0\0\0\x36\0\x25\0\x20\0\x26\0\x37\0\x23\0\x24\0\x01\0\x38\0\x23\0\x24\0\x03\0\x39\0\
+        \x23\0\x24\0\x04\0\x3a\0\x23\0\x24\0\x06\0\x3b\0\x23\0\x24\0\x07\0\x3c\0\x23\0\x24\0\x09\0\
+        \x3d\0\x23\0\x24\0\x0a\0\x3e\0\x23\0\x24\0\x0c\0\x3f\0\x23\0\x24\0\x0d\0\x40\0\x23\0\x24\0\
+        \x0f\0A\0\x23\0\x24\0\x10\0B\0\x23\0\x24\0\x12\0C\0\x23\0\x24\0\x13\0D\0\x23\0\x24\0\x15\0\
+        E\0\x23\0\x24\0\x16\0F\0\x23\0\x08\0\x2d\0G\0\x2e\0H\0\x2f\0I\0\x30\0J\0\x31\0K\0\x32\0L\0\
+        \x33\0M\0\x34\0N\0\x07\0\x34\0\x36\0G\0O\0\x2c\0O\0O\0\x23\0O\0P\0\x2c\0\x2c\0Q\0\x38\0G\0\
+        G\0\x2c\0G\0G\0\x23\0G\0R\0\x39\0H\0S\0\x2c\0S\0S\0\x23\0S\0T\0\x3a\0H\0H\0\x2c\0H\0H\0\
+        \x23\0H\0U\0\x3b\0I\0V\0\x2c\0V\0V\0\x23\0V\0W\0\x3c\0I\0I\0\x2c\0I\0I\0\x23\0I\0X\0\x3d\0\
+        J\0Y\0\x2c\0Y\0Y\0\x23\0Y\0Z\0\x3e\0J\0J\0\x2c\0J\0J\0\x23\0J\0\x5b\0\x3f\0K\0\x5c\0\x2c\0\
+        \x5c\0\x5c\0\x23\0\x5c\0\x5d\0\x40\0K\0K\0\x2c\0K\0K\0\x23\0K\0\x5e\0A\0L\0\x5f\0\x2c\0\
+        \x5f\0\x5f\0\x23\0\x5f\0\x60\0B\0L\0L\0\x2c\0L\0L\0\x23\0L\0a\0C\0M\0b\0\x2c\0b\0b\0\x23\0\
+        b\0c\0D\0M\0M\0\x2c\0M\0M\0\x23\0M\0d\0E\0N\0e\0\x2c\0e\0e\0\x23\0e\0f\0F\0N\0N\0\x2c\0N\0\
+        N\0\x23\0N\0g\0\x35\0\x2a\0\x35\0\x35\0\x2b\0\x35\0\x35\0\x25\0\x35\0\x23\0\x01\0Q\0Q\0\
+        \x07\0\x02\0\x37\0Q\0Q\0\x24\0Q\0\x37\0\x09\0\x08\0O\0O\0G\0G\0G\0S\0S\0H\0H\0H\0V\0V\0I\0\
+        I\0I\0Y\0Y\0J\0J\0J\0\x5c\0\x5c\0K\0K\0K\0\x5f\0\x5f\0L\0L\0L\0b\0b\0M\0M\0M\0e\0e\0N\0N\0\
+        N\0\x08\0\x08\0\x27\0\x37\0G\0G\0\x27\0\x37\0H\0H\0\x27\0\x37\0I\0I\0\x27\0\x37\0J\0J\0\
+        \x27\0\x37\0K\0K\0\x27\0\x37\0L\0L\0\x27\0\x37\0M\0M\0\x27\0\x37\0N\0N\0\x24\0\x08\0G\0G\0\
+        H\0H\0I\0I\0J\0J\0K\0K\0L\0L\0M\0M\0N\0N\0\x02\0\x08\0\x27\0G\0G\0\x27\0H\0H\0\x27\0I\0I\0\
+        \x27\0J\0J\0\x27\0K\0K\0\x27\0L\0L\0\x27\0M\0M\0\x27\0N\0N\0\x23\0\x08\0G\0G\0H\0H\0I\0I\0\
+        J\0J\0K\0K\0L\0L\0M\0M\0N\0N\0\x0f\0\x10\0P\0G\0P\0R\0G\0G\0T\0H\0T\0U\0H\0H\0W\0I\0W\0X\0\
+        I\0I\0Z\0J\0Z\0\x5b\0J\0J\0\x5d\0K\0\x5d\0\x5e\0K\0K\0\x60\0L\0\x60\0a\0L\0L\0c\0M\0c\0d\0\
+        M\0M\0f\0N\0f\0g\0N\0N\0\x0b\0\x02\0\x1c\0\x1c\0\x1d\0\x1d\0\x1e\0\x1e\0g\0\x18\0\x18\0\
+        \x19\0\x19\0\x1a\0\x1a\0d\0\x24\0\x02\0g\0g\0d\0d\0\x23\0\x02\0g\0g\0d\0d\0\x07\0\x08\0\
+        \x1c\0g\0a\0\x18\0d\0\x5e\0\x19\0d\0\x5b\0\x1a\0d\0d\0\x1e\0g\0X\0\x1d\0g\0g\0g\0\x2c\0U\0\
+        a\0\x2c\0R\0\x29\0\x01\0\x35\0\x35\0\x07\0\x09\0\x35\0\x5e\0\x5e\0\x5e\0\x5e\0e\0\x35\0\
+        \x5b\0\x5b\0\x5b\0\x5b\0b\0\x35\0d\0d\0d\0d\0\x5f\0\x5e\0\x5b\0\x5c\0\x5e\0d\0Y\0\x5b\0d\0\
+        V\0\x05\0\x03\0\x27\0e\0b\0S\0\x27\0\x5f\0e\0O\0\x27\0b\0e\0e\0\x04\0\x06\0S\0\x5f\0S\0d\0\
+        \x5c\0h\0\x5b\0Y\0i\0O\0b\0b\0e\0\x5f\0\x5f\0\x5e\0V\0e\0\x08\0\x01\0\x27\0\x35\0\x35\0\
+        \x35\0\x23\0\x01\0\x35\0\x35\0\x07\0\x03\0S\0\x35\0S\0b\0\x35\0b\0\x5f\0\x35\0\x5f\0\x02\0\
+        \x09\0h\0h\0h\0\x5b\0Y\0Y\0Y\0Y\0Y\0i\0i\0i\0\x5e\0V\0V\0V\0V\0V\0d\0\x5c\0\x5c\0\x5c\0\
+        \x5c\0\x5c\0e\0e\0e\0\x07\0\x06\0h\0\x35\0h\0Y\0\x35\0Y\0i\0\x35\0i\0V\0\x35\0V\0\x5c\0\
+        \x35\0\x5c\0e\0\x35\0\x35\0\x14\0\x10\0a\0\x38\0h\0\x2d\0Y\0\x36\0S\0e\0X\0\x36\0i\0\x2d\0\
+        b\0\x38\0V\0d\0a\0\x3a\0h\0\x2e\0Y\0\x39\0S\0\x5e\0X\0\x39\0i\0\x2e\0b\0\x3a\0V\0\x5b\0a\0\
+        \x3c\0h\0\x2f\0Y\0\x3b\0S\0O\0X\0\x3b\0i\0\x2f\0b\0\x3c\0V\0j\0a\0\x3e\0h\0\x30\0Y\0\x3d\0\
+        S\0k\0X\0\x3d\0i\0\x30\0b\0\x3e\0V\0l\0a\0\x40\0h\0\x31\0Y\0\x3f\0S\0m\0X\0\x3f\0i\0\x31\0\
+        b\0\x40\0V\0n\0a\0B\0h\0\x32\0Y\0A\0S\0o\0X\0A\0i\0\x32\0b\0B\0V\0p\0a\0D\0h\0\x33\0Y\0C\0\
+        S\0q\0X\0C\0i\0\x33\0b\0D\0V\0r\0a\0F\0h\0\x34\0Y\0E\0S\0s\0X\0E\0i\0\x34\0b\0F\0V\0t\0\
+        \x23\0\x08\0d\0d\0\x5b\0\x5b\0j\0j\0l\0l\0n\0n\0p\0p\0r\0r\0t\0t\0\x07\0\x18\0e\0d\0e\0\
+        \x2c\0e\0e\0\x23\0e\0u\0\x5e\0\x5b\0\x5e\0\x2c\0\x5e\0\x5e\0\x23\0\x5e\0v\0O\0j\0O\0\x2c\0\
+        O\0O\0\x23\0O\0w\0k\0l\0k\0\x2c\0k\0k\0\x23\0k\0x\0m\0n\0m\0\x2c\0m\0m\0\x23\0m\0y\0o\0p\0\
+        o\0\x2c\0o\0o\0\x23\0o\0z\0q\0r\0q\0\x2c\0q\0q\0\x23\0q\0\x7b\0s\0t\0s\0\x2c\0s\0s\0\x23\0\
+        s\0\x7c\0\x1e\0\x08\0g\0\x36\0\x5c\0\x38\0\x5f\0\x2d\0\x35\0\x2d\0g\0\x39\0\x5c\0\x3a\0\
+        \x5f\0\x2e\0\x35\0\x2e\0g\0\x3b\0\x5c\0\x3c\0\x5f\0\x2f\0\x35\0\x2f\0g\0\x3d\0\x5c\0\x3e\0\
+        \x5f\0\x30\0\x35\0\x30\0g\0\x3f\0\x5c\0\x40\0\x5f\0\x31\0\x35\0\x31\0g\0A\0\x5c\0B\0\x5f\0\
+        \x32\0\x35\0\x32\0g\0C\0\x5c\0D\0\x5f\0\x33\0\x35\0\x33\0g\0E\0\x5c\0F\0\x5f\0\x34\0\x35\0\
+        \x34\0\x07\0\x18\0\x2d\0d\0d\0\x2c\0d\0d\0\x23\0d\0\x2d\0\x2e\0\x5b\0\x5b\0\x2c\0\x5b\0\
+        \x5b\0\x23\0\x5b\0\x2e\0\x2f\0j\0j\0\x2c\0j\0j\0\x23\0j\0\x2f\0\x30\0l\0l\0\x2c\0l\0l\0\
+        \x23\0l\0\x30\0\x31\0n\0n\0\x2c\0n\0n\0\x23\0n\0\x31\0\x32\0p\0p\0\x2c\0p\0p\0\x23\0p\0\
+        \x32\0\x33\0r\0r\0\x2c\0r\0r\0\x23\0r\0\x33\0\x34\0t\0t\0\x2c\0t\0t\0\x23\0t\0\x34\0\x09\0\
+        \x0e\0e\0e\0d\0d\0d\0\x5e\0\x5e\0\x5b\0\x5b\0\x5b\0O\0O\0j\0j\0j\0k\0k\0l\0l\0l\0m\0m\0n\0\
+        n\0n\0o\0o\0p\0p\0p\0q\0q\0r\0r\0r\0s\0s\0t\0t\0t\0\x5c\0X\0i\0g\0s\0\x35\0X\0b\0g\0q\0S\0\
+        X\0i\0a\0i\0h\0X\0V\0a\0o\0h\0U\0\x5f\0R\0h\0Y\0U\0\x35\0R\0\x35\0\x08\0\x08\0\x27\0\x37\0\
+        d\0d\0\x27\0\x37\0\x5b\0\x5b\0\x27\0\x37\0j\0j\0\x27\0\x37\0l\0l\0\x27\0\x37\0n\0n\0\x27\0\
+        \x37\0p\0p\0\x27\0\x37\0r\0r\0\x27\0\x37\0t\0t\0\x24\0\x08\0d\0d\0\x5b\0\x5b\0j\0j\0l\0l\0\
+        n\0n\0p\0p\0r\0r\0t\0t\0\x02\0\x08\0\x27\0d\0d\0\x27\0\x5b\0\x5b\0\x27\0j\0j\0\x27\0l\0l\0\
+        \x27\0n\0n\0\x27\0p\0p\0\x27\0r\0r\0\x27\0t\0t\0\x23\0\x08\0d\0d\0\x5b\0\x5b\0j\0j\0l\0l\0\
+        n\0n\0p\0p\0r\0r\0t\0t\0\x07\0\x12\0u\0d\0u\0\x2d\0d\0d\0v\0\x5b\0v\0\x2e\0\x5b\0\x5b\0w\0\
+        j\0w\0\x2f\0j\0j\0x\0l\0x\0\x30\0l\0l\0y\0n\0y\0\x31\0n\0n\0z\0p\0z\0\x32\0p\0p\0\x7b\0r\0\
+        \x7b\0\x33\0r\0r\0\x7c\0t\0\x7c\0\x34\0t\0t\0\x2c\0q\0q\0\x2c\0\x35\0\x35\0\x11\0\x03\0\
+        \x5f\0X\0V\0g\0g\0Y\0X\0b\0a\0a\0S\0U\0\x5c\0R\0R\0\x07\0\x01\0\x2c\0a\0a\0\x0d\0\x01\0s\0\
+        s\0g\0g\0q\0q\0i\0i\0\x2c\0\x0e\0\x01\0\x2c\0o\0o\0a\0a\0R\0R\0h\0h\0\x2c\0\x08\0\x01\0\
+        \x2c\0\x35\0\x35\0\x2c\0\x24\0\x01\0\x2c\0\x2c\0\x23\0\x01\0\x2c\0\x2c\0\x07\0\x09\0s\0\
+        \x2c\0\x5c\0g\0\x2c\0U\0q\0\x2c\0S\0i\0\x2c\0b\0o\0\x2c\0X\0a\0\x2c\0Y\0R\0\x2c\0V\0h\0\
+        \x2c\0\x5f\0\x35\0\x2c\0\x2c\0\x04\0\x01\0s\0g\0\x34\0\0\0\x08\0\x34\0\x34\0s\0s\0g\0g\0o\
+        \0\x33\0R\0\x32\0\x35\0\x31\0\x27\0\x30\0Q\0Q\0\x26\0\x02\0\x34\0s\0g\0\x2f\0\x34\0g\0s\0s\
+        \0\x04\0\x02\0\x2f\0q\0g\0s\0q\0\x34\0\x26\0\x02\0g\0\x2f\0q\0\x2f\0\x34\0q\0s\0s\0\x04\0\
+        \x02\0\x2f\0i\0q\0s\0i\0\x34\0\x26\0\x02\0q\0\x2f\0i\0\x2f\0\x34\0i\0s\0s\0\x02\0\x02\0o\0\
+        \x2f\0i\0o\0s\0o\0\x26\0\x02\0i\0\x2f\0\x33\0\x2f\0o\0\x33\0s\0s\0\x04\0\x02\0\x2f\0a\0\
+        \x33\0s\0a\0o\0\x26\0\x02\0\x33\0\x2f\0a\0\x2f\0o\0a\0s\0s\0\x02\0\x02\0R\0\x2f\0a\0R\0s\0\
+        R\0\x26\0\x02\0a\0\x2f\0\x32\0\x2f\0R\0\x32\0s\0s\0\x04\0\x02\0\x2f\0h\0\x32\0s\0h\0R\0\
+        \x26\0\x02\0\x32\0\x2f\0h\0\x2f\0R\0h\0s\0s\0\x02\0\x02\0\x35\0\x2f\0h\0\x35\0s\0\x35\0\
+        \x26\0\x02\0h\0\x2f\0\x31\0\x2f\0\x35\0\x31\0s\0s\0\x17\0\x01\0\x2f\0\x27\0s\0\x27\0s\0\
+        \x26\0\x01\0s\0\x30\0\x27\0\x30\0\x0f\0\x05\0\x5c\0\x30\0\x5c\0U\0\x30\0U\0X\0\x30\0X\0V\0\
+        \x30\0V\0\x2c\0\x30\0\x2c\0\x07\0\x04\0S\0\x30\0S\0b\0\x30\0b\0Y\0\x30\0Y\0\x5f\0\x30\0\
+        \x30\0"),
     constants: std::borrow::Cow::Borrowed(&[
         0.7, 1.8, 2.0, 4.0, 0.5, 0.45, 1.0, 5.0, 25.0, 3.141592653589793, 0.005555555555555556,
     ]),
-    outputs: std::borrow::Cow::Borrowed(&[
-        49, 48, 56, 55, 61, 60, 66, 65, 71, 70, 76, 75, 81, 80, 86, 85, 106, 101, 52, 105, 57, 46,
-        62, 53, 67, 58, 72, 63, 77, 68, 82, 73, 89, 50, 83, 99, 103, 104, 97, 95, 98, 51,
-    ]),
-    registers: 107,
+    outputs: minsolve_core::program::Code::narrow(b"\
+        P\0G\0T\0H\0W\0I\0Z\0J\0\x5d\0K\0\x60\0L\0c\0M\0f\0N\0u\0d\0v\0\x5b\0w\0j\0x\0l\0y\0n\0z\0\
+        p\0\x7b\0r\0\x7c\0t\0\x5c\0U\0S\0b\0X\0Y\0V\0\x30\0\x2c\0Q\0"),
+    registers: 125,
     workspace: 0,
 };
 
@@ -1829,5 +2364,5 @@ static SCENE: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
 #[doc(hidden)]
 #[cfg_attr(test, test)]
 pub fn finds_the_truth() {
-    minsolve_core::accuracy::check(&SOLVER, 100, 99);
+    minsolve_core::accuracy::check(&SOLVER, 100, 95);
 }

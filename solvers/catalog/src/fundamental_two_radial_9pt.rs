@@ -11,12 +11,28 @@
 //! The answer is undetermined when the points are coplanar, or when either epipole is its image's
 //! centre of distortion, as in forward motion.
 //!
-//! | | |
+//! |  |  |
 //! | --- | --- |
 //! | Complex solutions | 24 |
-//! | Back end | action-matrix, with a 73x97 template |
-//! | Operations | 126660 |
-//! | Truth found | 99.83% of 1184 scenes |
+//! | Back end | action-matrix, with a 83x107 template |
+//! | Action | `lambda` |
+//! | Basis | `x^2*y*lambda*mu^2`, `x^2*y*lambda*mu`, `x^2*y*mu^2`, `x^2*y*lambda`, `x^2*y*mu`, `x^2*lambda*mu`, `x^2*y`, `x*y^2`, `x^2*lambda`, `x*y*lambda`, `x^2*mu`, `x*lambda*mu`, `x^2`, `x*y`, `y^2`, `x*lambda`, `y*lambda`, `x*mu`, `lambda*mu`, `x`, `y`, `lambda`, `mu`, `1` |
+//! | Operations | 55343 multiply-adds for one instance |
+//! | Truth found | 99.92% of 4000 scenes, at least 99.8% with 95% confidence |
+//! | Every real root found | 100% of 192 scenes, at least 98.45% |
+//! | Worst family of scenes | `relief`, 99.85% of 2000 scenes, at least 99.61% |
+//!
+//! # Example
+//!
+//! ```
+#![doc = concat!("use ", module_path!(), "::{sample, solve};")]
+//!
+//! let (input, truth) = sample(1);
+//! let solutions = solve(&input);
+//! for solution in &solutions {
+//!     println!("found {solution:?} for {truth:?}");
+//! }
+//! ```
 
 // Fields keep the spec's names, constants its digits, and sums its cancelling terms.
 #![allow(non_snake_case, clippy::approx_constant, clippy::disallowed_names, clippy::eq_op)]
@@ -24,7 +40,7 @@
 use minsolve_core::flat::Flat;
 use minsolve_core::lane::Lane;
 pub use minsolve_core::nalgebra;
-use minsolve_core::solver::{Routines, Sink, Source};
+use minsolve_core::solver::{Description, Routines, Sink, Source};
 use minsolve_core::{Batch, ComplexRoot, Field, Isa, Solver};
 
 // ---- Interface ----
@@ -35,9 +51,9 @@ pub const MAX_SOLUTIONS: usize = 24;
 /// One instance of the problem.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Input {
-    /// The input `x1`, of shape `[9, 2]`.
+    /// Distorted points of the first image relative to its centre of distortion, one in each row.
     pub x1: nalgebra::SMatrix<f64, 9, 2>,
-    /// The input `x2`, of shape `[9, 2]`.
+    /// Distorted points of the second image relative to its centre of distortion, one in each row.
     pub x2: nalgebra::SMatrix<f64, 9, 2>,
 }
 
@@ -45,11 +61,11 @@ pub struct Input {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Solution {
-    /// The value of `F`, of shape `[3, 3]`.
+    /// The fundamental matrix of the undistorted points, with unit norm and its largest entry positive.
     pub F: nalgebra::SMatrix<f64, 3, 3>,
-    /// The value of `k1`, of shape `[]`.
+    /// The first image's distortion, in the division model.
     pub k1: f64,
-    /// The value of `k2`, of shape `[]`.
+    /// The second image's.
     pub k2: f64,
 }
 
@@ -93,12 +109,23 @@ pub fn sample(seed: u64) -> (Input, Solution) {
 
 /// This solver on flat arrays.
 pub static SOLVER: Solver = Solver::new(
-    ["fundamental_two_radial_9pt", DOC, "action-matrix"],
-    [
-        &[Field::new("x1", &[9, 2]), Field::new("x2", &[9, 2])],
-        &[Field::new("F", &[3, 3]), Field::new("k1", &[]), Field::new("k2", &[])],
-    ],
-    MAX_SOLUTIONS,
+    Description {
+        name: "fundamental_two_radial_9pt",
+        doc: DOC,
+        backend: "action-matrix",
+        warnings: &[],
+        inputs: &[
+            Field::new("x1", &[9, 2], "Distorted points of the first image relative to its centre of distortion, one in each row."),
+            Field::new("x2", &[9, 2], "Distorted points of the second image relative to its centre of distortion, one in each row."),
+        ],
+        returns: &[
+            Field::new("F", &[3, 3], "The fundamental matrix of the undistorted points, with unit norm and its largest entry positive."),
+            Field::new("k1", &[], "The first image's distortion, in the division model."),
+            Field::new("k2", &[], "The second image's."),
+        ],
+        max_solutions: MAX_SOLUTIONS,
+        estimator: Some(&estimator::ESTIMATOR),
+    },
     Routines {
         solve: run,
         solve_complex: run_complex,
@@ -106,6 +133,7 @@ pub static SOLVER: Solver = Solver::new(
         filters: true,
         draws: "uuuuuuuuuuuuuuuuuuuuuuuuuuunnnunnnuuuu",
         scene: &SCENE,
+        homotopy: None,
     },
 );
 
@@ -135,401 +163,833 @@ impl Solution {
     }
 }
 
+// ---- The robust estimator ----
+
+pub use minsolve_core::estimate::{Error as EstimateError, Estimate, Options as EstimateOptions, Sampling};
+use minsolve_core::estimate::internal::{Job, Task};
+
+/// One measurement. A minimal sample has 9.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Measurement {
+    /// Distorted points of the first image relative to its centre of distortion, one in each row.
+    pub x1: nalgebra::SVector<f64, 2>,
+    /// Distorted points of the second image relative to its centre of distortion, one in each row.
+    pub x2: nalgebra::SVector<f64, 2>,
+}
+
+/// What [`estimate`] gives. It fits `F`, `k1`, `k2`, and reads no other field of a starting model.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Model {
+    /// The fundamental matrix of the undistorted points, with unit norm and its largest entry positive.
+    pub F: nalgebra::SMatrix<f64, 3, 3>,
+    /// The first image's distortion, in the division model.
+    pub k1: f64,
+    /// The second image's.
+    pub k2: f64,
+}
+
+impl From<&Solution> for Model {
+    fn from(solution: &Solution) -> Self {
+        Self {
+            F: solution.F,
+            k1: solution.k1,
+            k2: solution.k2,
+        }
+    }
+}
+
+/// Fits a model to measurements with outliers. One that is not finite is an outlier.
+pub fn estimate(
+    measurements: &[Measurement],
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    run_estimator(Task::Estimate { initial: None }, measurements, options)
+}
+
+/// [`estimate`] with a model for the search to beat.
+pub fn estimate_from(
+    measurements: &[Measurement],
+    initial: &Model,
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    run_estimator(Task::Estimate { initial: Some(&initial.flat()) }, measurements, options)
+}
+
+/// The fit of [`estimate`] alone, from `model`.
+pub fn refine(
+    measurements: &[Measurement],
+    model: &Model,
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    run_estimator(Task::Refine(&model.flat()), measurements, options)
+}
+
+fn run_estimator(
+    task: Task,
+    measurements: &[Measurement],
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    let mut rows = vec![0.0; measurements.len() * 4];
+    for (measurement, row) in measurements.iter().zip(rows.chunks_mut(4)) {
+        Flat::write(&measurement.x1, &mut row[0..]);
+        Flat::write(&measurement.x2, &mut row[2..]);
+    }
+    let estimate = SOLVER.run_estimator(&Job::new(task, &rows, &[], options))?;
+    Ok(estimate.map(|flat| Model {
+        F: Flat::read(&flat[0..]),
+        k1: Flat::read(&flat[9..]),
+        k2: Flat::read(&flat[10..]),
+    }))
+}
+
+impl Model {
+    fn flat(&self) -> [f64; 11] {
+        let mut flat = [0.0; 11];
+        Flat::write(&self.F, &mut flat[0..]);
+        Flat::write(&self.k1, &mut flat[9..]);
+        Flat::write(&self.k2, &mut flat[10..]);
+        flat
+    }
+}
+
+/// The estimator's tables and programs.
+mod estimator {
+    use minsolve_core::Field;
+    use minsolve_core::estimate::internal::{InputRole, Kind, Part, Programs, RowProgram};
+    use minsolve_core::lane::Lane;
+    use minsolve_core::solver::Estimator;
+
+    pub static ESTIMATOR: Estimator = Estimator {
+        axes: &[Some(0), Some(0)],
+        model: &[
+            Field::new("F", &[3, 3], "The fundamental matrix of the undistorted points, with unit norm and its largest entry positive."),
+            Field::new("k1", &[], "The first image's distortion, in the division model."),
+            Field::new("k2", &[], "The second image's."),
+        ],
+        fitted: &["F", "k1", "k2"],
+        programs: Programs {
+            sample_size: 9,
+            inputs: &[
+                InputRole::Measured { outer: 1, inner: 2 },
+                InputRole::Measured { outer: 1, inner: 2 },
+            ],
+            parts: &[
+                Part { kind: Kind::Projective, len: 9, in_solution: 0, in_report: 0 },
+                Part { kind: Kind::Free, len: 1, in_solution: 9, in_report: 9 },
+                Part { kind: Kind::Free, len: 1, in_solution: 10, in_report: 10 },
+            ],
+            columns: &COLUMNS,
+            score: RowProgram {
+                prepare: &PREPARE_SCORE,
+                body: minsolve_core::compiled_body!(score, columns: 6, results: 2, registers: 0),
+            },
+            linearise: RowProgram {
+                prepare: &PREPARE_LINEARISE,
+                body: minsolve_core::compiled_body!(linearise, columns: 6, results: 14, registers: 0),
+            },
+            equations: &EQUATIONS,
+            report: &REPORT,
+        },
+    };
+
+    /// A measurement's squared residual, and whether it is kept. 36 operations.
+    #[inline(always)]
+    fn score<L: Lane>(
+        prepared: &[L],
+        columns: &[L],
+        results: &mut [L],
+        _registers: &mut [L],
+    ) {
+        let prepared = &prepared[0..13];
+        let columns = &columns[0..6];
+        let results = &mut results[..2];
+        let t0 = L::splat(1.0).add_product(prepared[10], columns[5]);
+        let t1 = (columns[2] * prepared[2])
+            .add_product(columns[3], prepared[5])
+            .add_product(prepared[8], t0);
+        let t2 = t1 * prepared[11];
+        let t3 = (columns[2] * prepared[0])
+            .add_product(columns[3], prepared[3])
+            .add_product(prepared[6], t0)
+            .add_product(columns[0], t2);
+        let t4 = (columns[2] * prepared[1])
+            .add_product(columns[3], prepared[4])
+            .add_product(prepared[7], t0)
+            .add_product(columns[1], t2);
+        let t5 = L::splat(1.0).add_product(prepared[9], columns[4]);
+        let t6 = (columns[0] * prepared[0])
+            .add_product(columns[1], prepared[1])
+            .add_product(prepared[2], t5);
+        let t7 = (columns[0] * prepared[6])
+            .add_product(columns[1], prepared[7])
+            .add_product(prepared[8], t5);
+        let t8 = t7 * prepared[12];
+        let t9 = t6.add_product(columns[2], t8);
+        let t10 = (columns[0] * prepared[3])
+            .add_product(columns[1], prepared[4])
+            .add_product(prepared[5], t5);
+        let t11 = t10.add_product(columns[3], t8);
+        let t12 = (t3 * t3).add_product(t4, t4).add_product(t9, t9).add_product(t11, t11);
+        let t13 = t12.recip();
+        let t14 = (columns[2] * t6).add_product(columns[3], t10).add_product(t0, t7);
+        let t15 = t14 * t14;
+        let t16 = t13 * t15;
+        results[0] = t16;
+        results[1] = L::splat(1.0);
+    }
+
+    /// The same, then the residual with its derivatives. 90 operations.
+    #[inline(always)]
+    fn linearise<L: Lane>(
+        prepared: &[L],
+        columns: &[L],
+        results: &mut [L],
+        _registers: &mut [L],
+    ) {
+        let prepared = &prepared[0..13];
+        let columns = &columns[0..6];
+        let results = &mut results[..14];
+        let t0 = L::splat(1.0).add_product(prepared[9], columns[4]);
+        let t1 = (columns[0] * prepared[0])
+            .add_product(columns[1], prepared[1])
+            .add_product(prepared[2], t0);
+        let t2 = (columns[0] * prepared[3])
+            .add_product(columns[1], prepared[4])
+            .add_product(prepared[5], t0);
+        let t3 = L::splat(1.0).add_product(prepared[10], columns[5]);
+        let t4 = (columns[0] * prepared[6])
+            .add_product(columns[1], prepared[7])
+            .add_product(prepared[8], t0);
+        let t5 = (columns[2] * t1).add_product(columns[3], t2).add_product(t3, t4);
+        let t6 = (columns[2] * prepared[2])
+            .add_product(columns[3], prepared[5])
+            .add_product(prepared[8], t3);
+        let t7 = t6 * prepared[11];
+        let t8 = (columns[2] * prepared[0])
+            .add_product(columns[3], prepared[3])
+            .add_product(prepared[6], t3)
+            .add_product(columns[0], t7);
+        let t9 = (columns[2] * prepared[1])
+            .add_product(columns[3], prepared[4])
+            .add_product(prepared[7], t3)
+            .add_product(columns[1], t7);
+        let t10 = t4 * prepared[12];
+        let t11 = t1.add_product(columns[2], t10);
+        let t12 = t2.add_product(columns[3], t10);
+        let t13 = (t8 * t8).add_product(t9, t9).add_product(t11, t11).add_product(t12, t12);
+        let t14 = t13.sqrt();
+        let t15 = t14.recip();
+        let t16 = t5 * t15;
+        results[13] = t16;
+        let t17 = t16 * t16;
+        results[0] = t17;
+        let t18 = t8 + t8;
+        let t19 = t14 + t14;
+        let t20 = t19.recip();
+        let t21 = t15 * t15;
+        let t22 = t5 * t21;
+        let t23 = t20 * t22;
+        let t24 = t18 * t23;
+        let t25 = t11 + t11;
+        let t26 = t25 * t23;
+        let t27 = t26.sub_product(columns[2], t15);
+        let t28 = (-columns[2] * t24).sub_product(columns[0], t27);
+        results[2] = t28;
+        let t29 = t9 + t9;
+        let t30 = t29 * t23;
+        let t31 = (-columns[2] * t30).sub_product(columns[1], t27);
+        results[3] = t31;
+        let t32 = (columns[1] * t30).add_product(columns[0], t24);
+        let t33 = prepared[11] * t32;
+        let t34 = (-columns[2] * t33).sub_product(t0, t27);
+        results[4] = t34;
+        let t35 = t12 + t12;
+        let t36 = t35 * t23;
+        let t37 = t36.sub_product(columns[3], t15);
+        let t38 = (-columns[3] * t24).sub_product(columns[0], t37);
+        results[5] = t38;
+        let t39 = (-columns[3] * t30).sub_product(columns[1], t37);
+        results[6] = t39;
+        let t40 = (-columns[3] * t33).sub_product(t0, t37);
+        results[7] = t40;
+        let t41 = (columns[3] * t36).add_product(columns[2], t26);
+        let t42 = (prepared[12] * t41).sub_product(t3, t15);
+        let t43 = (-t3 * t24).sub_product(columns[0], t42);
+        results[8] = t43;
+        let t44 = (-t3 * t30).sub_product(columns[1], t42);
+        results[9] = t44;
+        let t45 = (-t3 * t33).sub_product(t0, t42);
+        results[10] = t45;
+        let t46 = t6 * t32;
+        let t47 = (prepared[8] * t42)
+            .add_product(prepared[5], t37)
+            .add_product(prepared[2], t27);
+        let t48 = (-L::splat(2.0) * t46).sub_product(columns[4], t47);
+        results[11] = t48;
+        let t49 = t4 * t41;
+        let t50 = (prepared[8] * t33)
+            .add_product(prepared[7], t30)
+            .add_product(prepared[6], t24)
+            .sub_product(t4, t15);
+        let t51 = (-L::splat(2.0) * t49).sub_product(columns[5], t50);
+        results[12] = t51;
+        results[1] = L::splat(1.0);
+    }
+
+    /// What depends on a measurement alone.
+    static COLUMNS: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b"\
+            \x09\0\x02\0\0\0\0\0\x01\0\x01\0\x04\0\x02\0\x02\0\x03\0\x03\0\x05\0"),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0"),
+        registers: 6,
+        workspace: 0,
+    };
+
+    /// What `score` takes from the model alone.
+    static PREPARE_SCORE: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b"\
+            \x07\0\x02\0\x0b\0\x09\0\x0c\0\x0b\0\x0a\0\x0d\0"),
+        constants: std::borrow::Cow::Borrowed(&[2.0]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0c\0\x0d\0"),
+        registers: 14,
+        workspace: 0,
+    };
+
+    /// What `linearise` takes from it.
+    static PREPARE_LINEARISE: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b"\
+            \x07\0\x02\0\x0b\0\x09\0\x0c\0\x0b\0\x0a\0\x0d\0"),
+        constants: std::borrow::Cow::Borrowed(&[2.0]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0c\0\x0d\0"),
+        registers: 14,
+        workspace: 0,
+    };
+
+    /// The model's equations and their derivatives.
+    static EQUATIONS: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b"\
+            \x11\0\x09\0\x04\0\x08\0\x05\0\x07\0\x0c\0\x03\0\x08\0\x05\0\x06\0\x0d\0\x03\0\x07\0\x04\0\
+            \x06\0\x0e\0\x01\0\x08\0\x02\0\x07\0\x0f\0\0\0\x08\0\x02\0\x06\0\x10\0\0\0\x07\0\x01\0\x06\
+            \0\x11\0\x01\0\x05\0\x02\0\x04\0\x12\0\0\0\x05\0\x02\0\x03\0\x13\0\0\0\x04\0\x01\0\x03\0\
+            \x14\0\0\0\x04\0\x0d\0\x15\0\x0f\0\x16\0\x11\0\x17\0\x13\0\x18\0\x13\0\x01\0\0\0\x0c\0\x02\
+            \0\x0e\0\x01\0\x0d\0\x19\0\x0d\0\x01\0\x0c\0\x0c\0\x0d\0\x0d\0\x0e\0\x0e\0\x0f\0\x0f\0\x0f\
+            \0\x0e\0\x01\0\x0f\0\x10\0\x10\0\x11\0\x11\0\x12\0\x12\0\x13\0\x13\0\x13\0\x08\0\x01\0\x13\
+            \0\x14\0\x14\0\x13\0"),
+        constants: std::borrow::Cow::Borrowed(&[0.0]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \x0c\0\x15\0\x0e\0\x16\0\x10\0\x17\0\x12\0\x18\0\x14\0\x0b\0\x0b\0\x19\0\x13\0"),
+        registers: 26,
+        workspace: 0,
+    };
+
+    /// The fields of a `Model`.
+    static REPORT: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0"),
+        registers: 11,
+        workspace: 0,
+    };
+}
+
 // ---- The action-matrix plan ----
 
+use std::borrow::Cow::Borrowed;
+
+use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Symptoms, Tapes};
+
 fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
-    const STACK: usize = LAYOUT.scratch_blocks();
-    minsolve_core::action::solve::<_, STACK>(&Plan, isa, count, source, sink);
+    action::solve(&PLAN, isa, count, source, sink);
 }
 
 fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
-    minsolve_core::action::solve_complex(&Plan, input)
+    action::solve_complex(&PLAN, Isa::best(), input)
 }
 
-minsolve_core::action_plan!(
-    Plan, LAYOUT, specialised: false,
-    prepare: call, unknowns: inline, check: call, residuals: call, finish: inline
-);
+static PLAN: Plan = Plan { layout: LAYOUT, tapes: &TAPES, compiled: Some(action::call_compiled::<Unrolled>) };
 
-const LAYOUT: minsolve_core::action::Layout = minsolve_core::action::Layout {
+struct Unrolled;
+
+impl action::Compiled for Unrolled {
+    const LAYOUT: &'static Layout<'static> = &LAYOUT;
+    const REGISTERS: usize = 0;
+
+    fn plan() -> &'static Plan<'static> {
+        &PLAN
+    }
+
+    #[inline(always)]
+    fn run<L: Lane>(routine: Routine, shared: &[L], argument: &[L], results: &mut [L]) -> bool {
+        match routine {
+            Routine::Prepare => L::outline(#[inline(always)] move || prepare(shared, argument, results, &mut [])),
+            Routine::Unknowns => unknowns(shared, argument, results, &mut []),
+            Routine::Check => check(shared, argument, results, &mut []),
+            Routine::Residuals => L::outline(#[inline(always)] move || residuals(shared, argument, results, &mut [])),
+            Routine::Finish => finish(shared, argument, results, &mut []),
+        }
+        true
+    }
+}
+
+const LAYOUT: Layout = Layout {
     inputs: 36,
     known: 136,
     shared: 69,
     unknowns: 4,
     equations: 4,
     returns: 11,
-    registers: 0,
-    rows: 73,
-    reducible: 28,
-    spare: 27,
+    rows: 83,
+    reducible: 13,
     basis: 24,
-    threshold: 256.0,
-    crowded: 1e-50,
+    roots: Some(24),
+    threshold: 16.0,
+    hessenberg_threshold: 1024.0,
+    precise_chain: false,
+    alarms: Symptoms { crowding: 1600000000000000.0, amplification: 2.5e18, first_step: 0.002 },
     lazy: false,
-    selective: false,
-    chains: &[
-        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-    ],
-    anchor: 23,
-    images: &[
-        0, 1, 2, 28, 3, 4, 29, 30, 5, 6, 7, 8, 32, 33, 9, 10, 36, 11, 14, 15, 42, 43, 16, 18, 21,
-        22, 50, 12, 13, 37, 38, 17, 45, 55, 19, 20, 46, 47, 23, 51, 62, 24, 25, 52, 53, 26, 69, 70,
-        27, 73, 76,
-    ],
-    readouts: &[78, 74, 75, 77],
+    selective: true,
+    chains: &[2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 1, 1],
+    anchor: 10,
+    readouts: &[33, 27, 29, 31],
     orbit: &[0],
     redundant: false,
-    entries: &[
-        [0, 69], [2, 70], [6, 72], [8, 73], [10, 71], [19, 74], [21, 48], [26, 44], [27, 47],
-        [47, 75], [50, 46], [60, 45], [98, 69], [101, 70], [105, 71], [111, 72], [112, 73],
-        [120, 74], [125, 48], [131, 47], [151, 75], [157, 44], [158, 46], [165, 45], [196, 69],
-        [197, 70], [202, 72], [203, 73], [206, 71], [241, 74], [244, 48], [246, 75], [251, 44],
-        [252, 46], [254, 47], [260, 45], [293, 76], [294, 77], [299, 79], [300, 80], [303, 78],
-        [338, 81], [341, 55], [343, 82], [348, 51], [349, 53], [351, 54], [357, 52], [392, 69],
-        [393, 70], [397, 71], [403, 72], [404, 73], [442, 74], [449, 48], [450, 75], [454, 44],
-        [455, 46], [456, 47], [460, 45], [489, 76], [490, 77], [494, 78], [500, 79], [501, 80],
-        [539, 81], [546, 55], [547, 82], [551, 51], [552, 53], [553, 54], [557, 52], [588, 69],
-        [590, 70], [593, 71], [595, 73], [609, 74], [614, 48], [620, 44], [621, 47], [642, 75],
-        [646, 46], [652, 45], [686, 44], [696, 71], [705, 69], [710, 74], [714, 48], [717, 72],
-        [720, 47], [736, 70], [753, 75], [756, 46], [760, 73], [763, 45], [784, 69], [785, 70],
-        [789, 72], [836, 74], [840, 48], [842, 75], [846, 47], [857, 44], [858, 46], [865, 45],
-        [881, 76], [882, 77], [886, 79], [933, 81], [937, 55], [939, 82], [943, 54], [954, 51],
-        [955, 53], [962, 52], [980, 69], [981, 72], [982, 70], [987, 44], [996, 74], [1001, 48],
-        [1008, 47], [1027, 75], [1044, 46], [1051, 45], [1073, 76], [1075, 77], [1078, 78],
-        [1080, 80], [1094, 81], [1099, 55], [1105, 51], [1106, 54], [1127, 82], [1131, 53],
-        [1137, 52], [1174, 76], [1175, 79], [1176, 77], [1181, 51], [1190, 81], [1195, 55],
-        [1202, 54], [1221, 82], [1238, 53], [1245, 52], [1274, 71], [1275, 69], [1276, 70],
-        [1295, 74], [1301, 48], [1305, 47], [1329, 75], [1331, 44], [1332, 46], [1352, 45],
-        [1371, 78], [1372, 76], [1373, 77], [1392, 81], [1398, 55], [1402, 54], [1426, 82],
-        [1428, 51], [1429, 53], [1449, 52], [1470, 69], [1471, 70], [1523, 74], [1526, 48],
-        [1527, 75], [1544, 44], [1545, 46], [1546, 47], [1550, 45], [1567, 76], [1568, 77],
-        [1620, 81], [1623, 55], [1624, 82], [1641, 51], [1642, 53], [1643, 54], [1647, 52],
-        [1656, 51], [1666, 78], [1675, 76], [1680, 81], [1684, 55], [1687, 79], [1690, 54],
-        [1706, 77], [1723, 82], [1726, 53], [1730, 80], [1733, 52], [1764, 69], [1766, 74],
-        [1768, 48], [1769, 72], [1774, 47], [1792, 70], [1793, 71], [1794, 75], [1796, 44],
-        [1797, 46], [1800, 73], [1807, 45], [1862, 69], [1864, 74], [1867, 48], [1869, 71],
-        [1870, 72], [1874, 44], [1875, 47], [1890, 70], [1893, 75], [1898, 46], [1903, 73],
-        [1907, 45], [1960, 69], [1962, 74], [1965, 48], [1968, 72], [1973, 47], [1988, 70],
-        [1990, 71], [1991, 75], [1995, 44], [1996, 46], [2001, 73], [2005, 45], [2058, 69],
-        [2061, 74], [2066, 48], [2068, 71], [2069, 72], [2072, 44], [2073, 47], [2087, 70],
-        [2092, 75], [2100, 46], [2101, 73], [2106, 45], [2156, 69], [2159, 74], [2164, 48],
-        [2167, 72], [2171, 47], [2185, 70], [2189, 71], [2190, 75], [2197, 44], [2199, 73],
-        [2207, 46], [2214, 45], [2254, 69], [2259, 74], [2264, 48], [2265, 72], [2271, 47],
-        [2285, 70], [2291, 71], [2292, 75], [2295, 44], [2296, 46], [2299, 73], [2302, 45],
-        [2351, 76], [2356, 81], [2361, 55], [2362, 79], [2368, 54], [2382, 77], [2388, 78],
-        [2389, 82], [2392, 51], [2393, 53], [2396, 80], [2399, 52], [2447, 76], [2450, 81],
-        [2455, 55], [2458, 79], [2462, 54], [2476, 77], [2480, 78], [2481, 82], [2488, 51],
-        [2490, 80], [2498, 53], [2505, 52], [2543, 76], [2546, 81], [2551, 55], [2553, 78],
-        [2554, 79], [2557, 51], [2558, 54], [2572, 77], [2577, 82], [2585, 53], [2586, 80],
-        [2591, 52], [2646, 69], [2651, 74], [2655, 48], [2657, 71], [2658, 72], [2660, 44],
-        [2661, 47], [2679, 70], [2683, 75], [2688, 46], [2689, 73], [2706, 45], [2744, 69],
-        [2749, 74], [2753, 48], [2756, 72], [2759, 47], [2777, 70], [2780, 71], [2781, 75],
-        [2785, 44], [2787, 73], [2796, 46], [2804, 45], [2841, 76], [2846, 81], [2850, 55],
-        [2853, 79], [2856, 54], [2874, 77], [2877, 78], [2878, 82], [2882, 51], [2884, 80],
-        [2893, 53], [2901, 52], [2937, 76], [2942, 81], [2946, 55], [2948, 78], [2949, 79],
-        [2951, 51], [2952, 54], [2970, 77], [2974, 82], [2979, 53], [2980, 80], [2997, 52],
-        [3027, 76], [3029, 81], [3032, 55], [3035, 79], [3040, 54], [3055, 77], [3057, 78],
-        [3058, 82], [3062, 51], [3063, 53], [3068, 80], [3072, 52], [3123, 76], [3125, 81],
-        [3128, 55], [3130, 78], [3131, 79], [3135, 51], [3136, 54], [3151, 77], [3154, 82],
-        [3159, 53], [3164, 80], [3168, 52], [3219, 76], [3221, 81], [3223, 55], [3224, 79],
-        [3229, 54], [3247, 77], [3248, 78], [3249, 82], [3251, 51], [3252, 53], [3255, 80],
-        [3262, 52], [3332, 69], [3338, 74], [3341, 48], [3342, 72], [3343, 47], [3366, 70],
-        [3368, 71], [3369, 75], [3385, 44], [3386, 46], [3389, 73], [3392, 45], [3429, 76],
-        [3435, 81], [3438, 55], [3439, 79], [3440, 54], [3463, 77], [3465, 78], [3466, 82],
-        [3482, 51], [3483, 53], [3486, 80], [3489, 52], [3526, 64], [3531, 83], [3532, 62],
-        [3536, 61], [3560, 63], [3562, 58], [3563, 60], [3583, 59], [3622, 64], [3625, 83],
-        [3626, 62], [3632, 61], [3654, 63], [3658, 58], [3669, 60], [3677, 59], [3724, 83],
-        [3746, 64], [3750, 62], [3752, 63], [3756, 61], [3767, 58], [3768, 60], [3775, 59],
-        [3818, 83], [3838, 64], [3846, 62], [3852, 61], [3858, 63], [3860, 58], [3861, 60],
-        [3868, 59], [3920, 64], [3922, 83], [3923, 62], [3925, 61], [3951, 63], [3967, 58],
-        [3968, 60], [3974, 59], [4018, 83], [4041, 64], [4046, 62], [4059, 63], [4061, 58],
-        [4062, 60], [4064, 61], [4069, 59], [4102, 64], [4106, 83], [4107, 62], [4114, 61],
-        [4135, 63], [4138, 58], [4139, 60], [4145, 59], [4202, 83], [4221, 64], [4226, 62],
-        [4229, 63], [4235, 61], [4245, 58], [4246, 60], [4253, 59], [4293, 64], [4297, 83],
-        [4298, 62], [4305, 61], [4324, 63], [4331, 58], [4341, 60], [4348, 59], [4391, 83],
-        [4412, 64], [4415, 62], [4417, 63], [4422, 58], [4423, 60], [4425, 61], [4431, 59],
-        [4508, 69], [4510, 74], [4511, 70], [4513, 48], [4514, 71], [4515, 75], [4516, 72],
-        [4520, 44], [4521, 46], [4523, 47], [4524, 73], [4529, 45], [4606, 69], [4609, 74],
-        [4611, 70], [4614, 48], [4616, 71], [4617, 75], [4619, 72], [4623, 47], [4625, 73],
-        [4633, 44], [4634, 46], [4641, 45], [4704, 69], [4707, 74], [4709, 70], [4712, 48],
-        [4714, 71], [4715, 75], [4717, 72], [4721, 47], [4723, 73], [4731, 44], [4732, 46],
-        [4739, 45], [4801, 76], [4804, 81], [4806, 77], [4809, 55], [4811, 78], [4812, 82],
-        [4814, 79], [4818, 54], [4820, 80], [4828, 51], [4829, 53], [4836, 52], [4900, 69],
-        [4905, 74], [4908, 70], [4913, 48], [4914, 72], [4919, 47], [4924, 71], [4925, 75],
-        [4927, 44], [4928, 46], [4932, 73], [4935, 45], [4998, 69], [5003, 74], [5006, 70],
-        [5012, 72], [5020, 48], [5022, 71], [5023, 75], [5025, 44], [5026, 46], [5027, 47],
-        [5030, 73], [5033, 45], [5095, 76], [5100, 81], [5103, 77], [5109, 79], [5117, 55],
-        [5119, 78], [5120, 82], [5122, 51], [5123, 53], [5124, 54], [5127, 80], [5130, 52],
-        [5191, 76], [5196, 81], [5199, 77], [5204, 55], [5205, 79], [5210, 54], [5215, 78],
-        [5216, 82], [5218, 51], [5219, 53], [5223, 80], [5226, 52], [5292, 69], [5299, 74],
-        [5300, 70], [5303, 48], [5304, 71], [5305, 75], [5306, 72], [5309, 47], [5310, 73],
-        [5320, 44], [5321, 46], [5328, 45], [5389, 76], [5396, 81], [5397, 77], [5400, 55],
-        [5401, 78], [5402, 82], [5403, 79], [5406, 54], [5407, 80], [5417, 51], [5418, 53],
-        [5425, 52], [5479, 76], [5482, 81], [5484, 77], [5487, 55], [5489, 78], [5490, 82],
-        [5492, 79], [5496, 54], [5498, 80], [5506, 51], [5507, 53], [5514, 52], [5583, 64],
-        [5589, 83], [5590, 62], [5591, 63], [5595, 58], [5596, 60], [5597, 61], [5601, 59],
-        [5677, 64], [5681, 83], [5682, 62], [5685, 63], [5691, 61], [5701, 58], [5702, 60],
-        [5709, 59], [5771, 64], [5773, 83], [5774, 62], [5776, 63], [5781, 58], [5782, 60],
-        [5784, 61], [5790, 59], [5880, 69], [5884, 74], [5886, 70], [5889, 48], [5890, 72],
-        [5901, 71], [5902, 75], [5904, 44], [5905, 46], [5907, 47], [5909, 73], [5912, 45],
-        [5978, 69], [5982, 74], [5984, 70], [5988, 72], [5997, 48], [5999, 71], [6000, 75],
-        [6002, 44], [6003, 46], [6005, 47], [6007, 73], [6010, 45], [6075, 76], [6079, 81],
-        [6081, 77], [6085, 79], [6094, 55], [6096, 78], [6097, 82], [6099, 51], [6100, 53],
-        [6102, 54], [6104, 80], [6107, 52], [6171, 76], [6175, 81], [6177, 77], [6180, 55],
-        [6181, 79], [6192, 78], [6193, 82], [6195, 51], [6196, 53], [6198, 54], [6200, 80],
-        [6203, 52], [6269, 64], [6272, 83], [6273, 62], [6275, 63], [6279, 61], [6290, 58],
-        [6291, 60], [6298, 59], [6370, 64], [6374, 83], [6385, 62], [6388, 63], [6390, 58],
-        [6391, 60], [6393, 61], [6398, 59], [6424, 64], [6426, 83], [6427, 62], [6435, 61],
-        [6453, 63], [6457, 58], [6458, 60], [6467, 59], [6506, 84], [6520, 85], [6521, 86],
-        [6523, 87], [6524, 88], [6527, 89], [6528, 90], [6529, 91], [6530, 92], [6531, 93],
-        [6532, 94], [6534, 95], [6535, 96], [6536, 97], [6539, 98], [6540, 99], [6541, 100],
-        [6542, 101], [6544, 102], [6549, 103], [6550, 104], [6554, 105], [6555, 106], [6557, 107],
-        [6558, 108], [6560, 109], [6562, 110], [6563, 111], [6564, 112], [6566, 113], [6568, 114],
-        [6570, 115], [6572, 116], [6573, 117], [6574, 118], [6575, 119], [6576, 120], [6577, 121],
-        [6578, 122], [6579, 123], [6581, 124], [6582, 125], [6583, 126], [6584, 127], [6585, 128],
-        [6586, 129], [6587, 130], [6589, 131], [6591, 132], [6592, 133], [6593, 134], [6595, 135],
-        [6664, 69], [6667, 74], [6668, 70], [6684, 48], [6685, 71], [6686, 75], [6687, 72],
-        [6688, 44], [6689, 46], [6690, 47], [6691, 73], [6692, 45], [6761, 76], [6764, 81],
-        [6765, 77], [6781, 55], [6782, 78], [6783, 82], [6784, 79], [6785, 51], [6786, 53],
-        [6787, 54], [6788, 80], [6789, 52], [6858, 64], [6860, 83], [6861, 62], [6862, 63],
-        [6879, 58], [6880, 60], [6881, 61], [6885, 59], [6904, 84], [6906, 85], [6907, 86],
-        [6908, 87], [6909, 88], [6910, 89], [6911, 90], [6912, 91], [6913, 92], [6914, 93],
-        [6915, 94], [6918, 95], [6919, 96], [6920, 97], [6921, 98], [6925, 99], [6926, 100],
-        [6927, 101], [6931, 102], [6934, 103], [6935, 104], [6937, 105], [6938, 106], [6939, 107],
-        [6940, 108], [6941, 109], [6942, 110], [6943, 116], [6944, 117], [6945, 118], [6946, 119],
-        [6947, 111], [6948, 112], [6949, 113], [6951, 114], [6952, 123], [6953, 124], [6954, 125],
-        [6955, 115], [6957, 129], [6958, 130], [6959, 131], [6961, 120], [6962, 121], [6963, 122],
-        [6968, 126], [6969, 127], [6970, 128], [6976, 132], [6977, 133], [6978, 134], [6982, 135],
-        [6984, 85], [6985, 89], [6986, 103], [6987, 107], [6988, 109], [6989, 113], [6990, 93],
-        [6992, 111], [6993, 124], [6994, 92], [6995, 99], [6996, 117], [6997, 129], [6998, 98],
-        [6999, 115], [7000, 131], [7002, 86], [7003, 87], [7004, 88], [7005, 90], [7006, 91],
-        [7007, 94], [7010, 95], [7011, 96], [7012, 97], [7018, 101], [7030, 104], [7031, 105],
-        [7032, 106], [7033, 108], [7034, 110], [7035, 116], [7036, 118], [7037, 119], [7038, 112],
-        [7041, 120], [7042, 121], [7043, 122], [7044, 114], [7045, 123], [7046, 125], [7050, 127],
-        [7051, 128], [7052, 130], [7056, 133],
+    front_room: 5410,
+    fronts: &[
+        Front { start: 0, rows: 6, columns: 53, pivots: 5, entries: 95, merges: 0 },
+        Front { start: 318, rows: 5, columns: 48, pivots: 4, entries: 48, merges: 1 },
+        Front { start: 558, rows: 9, columns: 50, pivots: 8, entries: 83, merges: 1 },
+        Front { start: 0, rows: 6, columns: 48, pivots: 5, entries: 45, merges: 1 },
+        Front { start: 288, rows: 11, columns: 52, pivots: 7, entries: 160, merges: 1 },
+        Front { start: 860, rows: 19, columns: 60, pivots: 8, entries: 160, merges: 1 },
+        Front { start: 0, rows: 4, columns: 19, pivots: 2, entries: 40, merges: 0 },
+        Front { start: 2000, rows: 17, columns: 62, pivots: 6, entries: 204, merges: 1 },
+        Front { start: 3054, rows: 38, columns: 62, pivots: 38, entries: 144, merges: 2 },
     ],
-    schedule: &[],
+    merges: &[0, 1, 2, 3, 4, 6, 5, 7],
+    places: &action::tables::places::<379>(b"\
+        \x02\0\x04\0\x05\0\0\0\x02\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x01\0\x03\0\x0c\0\x0d\0\
+        \x0e\0\x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\x15\0\x16\0\x17\0\x18\0\x19\0\x1a\0\x1b\0\x1c\0\
+        \x1d\0\x1e\0\x1f\0\x20\0\x21\0\x22\0\x23\0\x24\0\x25\0\x26\0\x27\0\x28\0\x29\0\x2a\0\x2b\0\
+        \x2c\0\x2d\0\x2e\0\x2f\0\x08\0\x08\0\x09\0\x0a\0\x0b\0\0\0\x0c\0\x0d\0\x0e\0\x05\0\x0f\0\
+        \x10\0\x11\0\x12\0\x01\0\x13\0\x14\0\x04\0\x15\0\x16\0\x06\0\x17\0\x18\0\x19\0\x02\0\x1a\0\
+        \x1b\0\x1c\0\x07\0\x1d\0\x1e\0\x20\0\x03\0\x21\0\x22\0\x23\0\x24\0\x25\0\x26\0\x28\0\x29\0\
+        \x2a\0\x2b\0\x2f\0\x31\0\x05\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\
+        \x0f\0\x10\0\x11\0\x12\0\0\0\x13\0\x14\0\x15\0\x16\0\x17\0\x18\0\x19\0\x03\0\x1a\0\x1b\0\
+        \x1d\0\x1e\0\x02\0\x1f\0\x01\0\x04\0\x20\0\x22\0\x24\0\x26\0\x27\0\x28\0\x29\0\x2a\0\x2b\0\
+        \x2c\0\x2d\0\x0a\0\0\0\x01\0\x07\0\x08\0\x09\0\x02\0\x04\0\x0c\0\x0d\0\x0e\0\x0f\0\x10\0\
+        \x03\0\x05\0\x13\0\x15\0\x16\0\x17\0\x18\0\x19\0\x06\0\x1a\0\x1d\0\x1f\0\x20\0\x21\0\x22\0\
+        \x23\0\x25\0\x26\0\x27\0\x28\0\x29\0\x2a\0\x2b\0\x2c\0\x2d\0\x2e\0\x2f\0\x30\0\x31\0\x32\0\
+        \x33\0\x0f\0\x10\0\x11\0\x12\0\x08\0\x09\0\0\0\x0a\0\x0b\0\x0c\0\x0d\0\x06\0\x0e\0\x01\0\
+        \x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\x07\0\x15\0\x02\0\x16\0\x17\0\x18\0\x19\0\x1a\0\x1b\0\
+        \x05\0\x1c\0\x03\0\x1d\0\x1e\0\x1f\0\x04\0\x20\0\x23\0\x26\0\x28\0\x29\0\x2a\0\x2b\0\x2c\0\
+        \x2d\0\x32\0\x33\0\x38\0\x39\0\x0f\0\x10\0\x14\0\x05\0\x1f\0\x20\0\x21\0\x22\0\x23\0\x2a\0\
+        \x2b\0\x2c\0\x2d\0\x2e\0\x2f\0\x30\0\x31\0\x32\0\x33\0\x17\0\x14\0\x20\0\x1e\0\x12\0\x1d\0\
+        \x18\0\x15\0\x07\0\x0f\0\x06\0\x01\0\x02\0\x03\0\x04\0\x0d\0\x05\0\x09\0\x0f\0\x06\0\x0b\0\
+        \x0a\0\x0e\0\x07\0\x12\0\0\0\x10\0\x08\0\x11\0\x15\0\x0c\0\x13\0\x14\0\x16\0\x17\0\x18\0\
+        \x1c\0\x1e\0\x1f\0\x20\0\x21\0\x22\0\x23\0\x26\0\x27\0\x28\0\x29\0\x2c\0\x2d\0\x2e\0\x2f\0\
+        \x30\0\x31\0\x32\0\x33\0\x34\0\x35\0\x36\0\x37\0\x38\0\x39\0\x3a\0\x3b\0\x08\0\x0a\0\x11\0\
+        \x04\0\x03\0\x1b\0\x05\0\0\0\x23\0\x19\0\x1a\0\x01\0\x02\0\x03\0\x04\0\x0d\0\x05\0\x09\0\
+        \x0f\0\x06\0\x0b\0\x0a\0\x0e\0\x07\0\x12\0\0\0\x10\0\x08\0\x11\0\x15\0\x0c\0\x13\0\x14\0\
+        \x16\0\x17\0\x18\0\x19\0\x1a\0\x1b\0\x1c\0\x1d\0\x1e\0\x20\0\x21\0\x23\0\x24\0\x25\0\x26\0\
+        \x27\0\x28\0\x29\0\x2a\0\x2b\0\x2c\0\x2d\0\x2e\0\x2f\0\x30\0\x31\0\x34\0\x35\0\x36\0\x37\0\
+        \x3a\0\x3b\0\x3c\0\x3d\0"),
+    entries: &action::tables::entries::<979>(b"\
+        \0\0\0T\0\0\x01\0\0U\0\0\x02\0\0Z\0\0\x03\0\0\x5f\0\0\x04\0\0u\0\0\x05\0\0V\0\0\x06\0\0W\0\
+        \0\x07\0\0X\0\0\x08\0\0Y\0\0\x09\0\0\x5b\0\0\x0a\0\0\x5c\0\0\x0b\0\0x\0\0\x0c\0\0\x5d\0\0\
+        \x0d\0\0\x5e\0\0\x0e\0\0\x60\0\0\x0f\0\0a\0\0\x10\0\0b\0\0\x11\0\0c\0\0\x12\0\0r\0\0\x13\0\
+        \0d\0\0\x14\0\0s\0\0\x15\0\0e\0\0\x16\0\0z\0\0\x17\0\0f\0\0\x18\0\0g\0\0\x19\0\0h\0\0\x1a\
+        \0\0i\0\0\x1b\0\0j\0\0\x1c\0\0k\0\0\x1e\0\0\x7c\0\0\x1f\0\0m\0\0\x20\0\0\x7d\0\0\x21\0\0\
+        \x7e\0\0\x22\0\0t\0\0\x23\0\0v\0\0\x24\0\0n\0\0\x25\0\0o\0\0\x26\0\0p\0\0\x28\0\0\x7f\0\0\
+        \x29\0\0\x80\0\0\x2a\0\0\x81\0\0\x2b\0\0\x82\0\0\x2c\0\0\x83\0\0\x2d\0\0w\0\0\x2e\0\0q\0\0\
+        \x2f\0\0\x85\0\0\x31\0\0\x7b\0\0\x32\0\0y\0\0\x36\0\0\x40\0\0\x3a\0\0S\0\0\x3b\0\0\x3e\0\0\
+        \x3d\0\0\x3f\0\0A\0\0\x3a\0\0B\0\0\x3c\0\0C\0\0\x3d\0\0O\0\0\x3b\0\0l\0\0\x40\0\0m\0\0S\0\
+        \0x\0\0\x3e\0\0\x7b\0\0\x3f\0\0\x83\0\0\x3a\0\0\x84\0\0\x3c\0\0\x85\0\0\x3d\0\0\x90\0\0\
+        \x3b\0\0\xa2\0\0E\0\0\xa3\0\0J\0\0\xb3\0\0F\0\0\xb8\0\0G\0\0\xbc\0\0\x30\0\0\xbf\0\0I\0\0\
+        \xc0\0\0H\0\0\xc6\0\0\x2e\0\0\xca\0\0K\0\0\xcf\0\0\x2f\0\0\xd2\0\0\x2c\0\0\xd3\0\0\x2d\0\0\
+        \xd8\0\0S\0\0\xef\0\0\x40\0\0\xf7\0\0\x3e\0\0\xfa\0\0\x3f\0\0\xff\0\0\x3a\0\0\0\x01\0\x3c\
+        \0\0\x01\x01\0\x3d\0\0\x09\x01\0E\0\0\x0c\x01\0J\0\0\x0e\x01\0F\0\0\x10\x01\0G\0\0\x12\x01\
+        \0\x30\0\0\x14\x01\0I\0\0\x15\x01\0H\0\0\x1b\x01\0\x2e\0\0\x1d\x01\0\x2f\0\0\x22\x01\0K\0\
+        \0\x2a\x01\0\x2d\0\0\x3b\x01\0\x2c\0\0\0\0\0E\0\0\x01\0\0G\0\0\x09\0\0F\0\0\x0d\0\0\x30\0\
+        \0\x11\0\0I\0\0\x12\0\0H\0\0\x14\0\0J\0\0\x19\0\0\x2e\0\0\x1c\0\0\x2f\0\0\x1f\0\0K\0\0\x24\
+        \0\0\x2d\0\0\x2c\0\0\x2c\0\0\x30\0\0L\0\0\x31\0\0N\0\0\x39\0\0M\0\0\x3d\0\0\x37\0\0A\0\0P\
+        \0\0B\0\0O\0\0D\0\0Q\0\0I\0\0\x35\0\0L\0\0\x36\0\0O\0\0R\0\0T\0\0\x34\0\0\x5c\0\0\x33\0\0\
+        \x92\0\0L\0\0\x93\0\0N\0\0\x9a\0\0M\0\0\x9e\0\0\x37\0\0\xa2\0\0P\0\0\xa3\0\0O\0\0\xa5\0\0Q\
+        \0\0\xa9\0\0\x33\0\0\xaa\0\0\x35\0\0\xad\0\0\x36\0\0\xb0\0\0R\0\0\xb5\0\0\x34\0\0\xc2\0\0E\
+        \0\0\xc3\0\0G\0\0\xca\0\0F\0\0\xce\0\0\x30\0\0\xd2\0\0I\0\0\xd3\0\0H\0\0\xd5\0\0J\0\0\xd9\
+        \0\0\x2c\0\0\xda\0\0\x2e\0\0\xdd\0\0\x2f\0\0\xe0\0\0K\0\0\xe5\0\0\x2d\0\0\0\0\0E\0\0\x01\0\
+        \0G\0\0\x02\0\0J\0\0\x03\0\0K\0\0\x1f\0\0\x2c\0\0\x2a\0\0H\0\0\x2b\0\0F\0\0\x2c\0\0\x2e\0\
+        \0\x2d\0\0\x30\0\0\x2e\0\0\x2d\0\0\x2f\0\0\x2f\0\0\x32\0\0L\0\0\x33\0\0N\0\0\x34\0\0Q\0\0\
+        \x35\0\0R\0\0Q\0\0\x33\0\0\x5c\0\0O\0\0\x5d\0\0M\0\0\x5e\0\0\x35\0\0\x5f\0\0\x37\0\0\x60\0\
+        \0\x34\0\0a\0\0\x36\0\0f\0\0S\0\0g\0\0\x3a\0\0h\0\0\x40\0\0k\0\0\x3f\0\0\x7e\0\0\x3e\0\0\
+        \x85\0\0\x3c\0\0\x87\0\0\x3d\0\0\x99\0\0I\0\0\x9a\0\0E\0\0\x9d\0\0G\0\0\xb0\0\0F\0\0\xb6\0\
+        \0\x30\0\0\xb7\0\0H\0\0\xb9\0\0J\0\0\xbd\0\0\x2e\0\0\xc4\0\0\x2c\0\0\xc6\0\0\x2d\0\0\xc7\0\
+        \0\x2f\0\0\xcc\0\0S\0\0\xcd\0\0\x40\0\0\xce\0\0\x3f\0\0\xcf\0\0\x3a\0\0\xdd\0\0\x3e\0\0\
+        \xe5\0\0\x3c\0\0\xe6\0\0\x3d\0\0\xee\0\0\x3b\0\0\xff\0\0E\0\0\0\x01\0G\0\0\x01\x01\0I\0\0\
+        \x0f\x01\0F\0\0\x15\x01\0\x30\0\0\x17\x01\0H\0\0\x18\x01\0J\0\0\x1b\x01\0\x2c\0\0\x1c\x01\
+        \0\x2e\0\0\x1e\x01\0\x2f\0\0\x20\x01\0K\0\0\x22\x01\0\x2d\0\0\x31\x01\0L\0\0\x32\x01\0N\0\
+        \0\x33\x01\0P\0\0A\x01\0M\0\0G\x01\0\x37\0\0I\x01\0O\0\0J\x01\0Q\0\0M\x01\0\x33\0\0N\x01\0\
+        \x35\0\0P\x01\0\x36\0\0R\x01\0R\0\0T\x01\0\x34\0\0a\x01\0P\0\0b\x01\0L\0\0e\x01\0N\0\0x\
+        \x01\0M\0\0\x7e\x01\0\x37\0\0\x7f\x01\0O\0\0\x81\x01\0Q\0\0\x85\x01\0\x35\0\0\x8c\x01\0\
+        \x33\0\0\x8e\x01\0\x34\0\0\x8f\x01\0\x36\0\0\0\0\0E\0\0\x01\0\0J\0\0\x02\0\0I\0\0\x03\0\0G\
+        \0\0\x18\0\0F\0\0\x1c\0\0\x30\0\0\x1f\0\0H\0\0\x21\0\0\x2e\0\0\x25\0\0\x2f\0\0\x2d\0\0\x2c\
+        \0\0\x2f\0\0\x2d\0\0\x30\0\0L\0\0\x31\0\0Q\0\0\x32\0\0P\0\0\x33\0\0N\0\0H\0\0M\0\0L\0\0\
+        \x37\0\0O\0\0O\0\0Q\0\0\x35\0\0U\0\0\x36\0\0\x5d\0\0\x33\0\0\x5f\0\0\x34\0\0b\0\0S\0\0c\0\
+        \0\x40\0\0d\0\0\x3f\0\0\x7f\0\0\x3e\0\0\x82\0\0\x3c\0\0\x93\0\0E\0\0\x94\0\0G\0\0\xaf\0\0F\
+        \0\0\xb1\0\0\x30\0\0\xb2\0\0H\0\0\xb3\0\0\x2e\0\0\xbc\0\0\x2c\0\0\xbe\0\0\x2d\0\0\xbf\0\0\
+        \x2f\0\0\xc3\0\0L\0\0\xc4\0\0N\0\0\xdf\0\0M\0\0\xe1\0\0\x37\0\0\xe2\0\0O\0\0\xe3\0\0\x35\0\
+        \0\xec\0\0\x33\0\0\xee\0\0\x34\0\0\xef\0\0\x36\0\0\0\0\0T\0\0\x01\0\0U\0\0\x02\0\0Y\0\0\
+        \x03\0\0b\0\0\x04\0\0Z\0\0\x05\0\0c\0\0\x06\0\0k\0\0\x07\0\0V\0\0\x08\0\0W\0\0\x09\0\0X\0\
+        \0\x0a\0\0\x5b\0\0\x0b\0\0\x5c\0\0\x0c\0\0\x5d\0\0\x0d\0\0\x5e\0\0\x0e\0\0\x5f\0\0\x0f\0\0\
+        \x60\0\0\x10\0\0a\0\0\x11\0\0r\0\0\x12\0\0d\0\0\x13\0\0s\0\0\x14\0\0e\0\0\x15\0\0f\0\0\x16\
+        \0\0g\0\0\x17\0\0h\0\0\x18\0\0i\0\0\x19\0\0j\0\0\x1a\0\0l\0\0\x1b\0\0\x7c\0\0\x1c\0\0m\0\0\
+        \x1d\0\0\x7e\0\0\x1e\0\0t\0\0\x1f\0\0v\0\0\x20\0\0n\0\0\x21\0\0o\0\0\x22\0\0p\0\0\x23\0\0\
+        \x80\0\0\x24\0\0\x81\0\0\x25\0\0\x83\0\0\x26\0\0q\0\0\x27\0\0\x85\0\0\x28\0\0u\0\0\x29\0\0\
+        w\0\0\x2a\0\0z\0\0\x2b\0\0x\0\0\x2c\0\0\x7b\0\0\x2d\0\0y\0\0\x2e\0\0\x7f\0\0\x2f\0\0\x7d\0\
+        \0\x30\0\0\x84\0\0\x31\0\0\x82\0\0\x32\0\0\x87\0\0\x33\0\0\x86\0\0\x35\0\0E\0\0\x36\0\0G\0\
+        \0\x3c\0\0F\0\0\x3f\0\0\x30\0\0\x40\0\0I\0\0A\0\0H\0\0C\0\0J\0\0E\0\0\x2c\0\0F\0\0\x2e\0\0\
+        H\0\0\x2f\0\0L\0\0K\0\0R\0\0\x2d\0\0j\0\0E\0\0k\0\0G\0\0u\0\0F\0\0z\0\0\x30\0\0\x7d\0\0I\0\
+        \0\x7e\0\0H\0\0\x80\0\0J\0\0\x83\0\0\x2c\0\0\x84\0\0\x2e\0\0\x86\0\0\x2f\0\0\x89\0\0K\0\0\
+        \x8c\0\0\x2d\0\0\x9c\0\0E\0\0\xa3\0\0F\0\0\xa5\0\0G\0\0\xa6\0\0\x30\0\0\xa8\0\0H\0\0\xaa\0\
+        \0J\0\0\xad\0\0\x2e\0\0\xaf\0\0\x2f\0\0\xb3\0\0K\0\0\xb9\0\0\x2d\0\0\xc7\0\0I\0\0\xc9\0\0\
+        \x2c\0\0\xd4\0\0E\0\0\xd5\0\0G\0\0\xdf\0\0F\0\0\xe4\0\0\x30\0\0\xe7\0\0I\0\0\xe8\0\0H\0\0\
+        \xe9\0\0J\0\0\xed\0\0\x2c\0\0\xee\0\0\x2e\0\0\xef\0\0\x2f\0\0\xf2\0\0K\0\0\xf5\0\0\x2d\0\0\
+        \x09\x01\0E\0\0\x0a\x01\0G\0\0\x1c\x01\0F\0\0\x22\x01\0\x30\0\0\x24\x01\0I\0\0\x25\x01\0H\
+        \0\0\x26\x01\0J\0\0\x27\x01\0\x2c\0\0\x28\x01\0\x2e\0\0\x29\x01\0\x2f\0\0\x2a\x01\0K\0\0\
+        \x2b\x01\0\x2d\0\0\x3d\x01\0L\0\0\x3e\x01\0N\0\0P\x01\0M\0\0V\x01\0\x37\0\0X\x01\0P\0\0Y\
+        \x01\0O\0\0Z\x01\0Q\0\0\x5b\x01\0\x33\0\0\x5c\x01\0\x35\0\0\x5d\x01\0\x36\0\0\x5e\x01\0R\0\
+        \0\x5f\x01\0\x34\0\0p\x01\0L\0\0q\x01\0N\0\0\x7b\x01\0M\0\0\x80\x01\0\x37\0\0\x83\x01\0P\0\
+        \0\x84\x01\0O\0\0\x85\x01\0Q\0\0\x89\x01\0\x33\0\0\x8a\x01\0\x35\0\0\x8b\x01\0\x36\0\0\x8e\
+        \x01\0R\0\0\x91\x01\0\x34\0\0\xa2\x01\0L\0\0\xa3\x01\0N\0\0\xad\x01\0M\0\0\xb2\x01\0\x37\0\
+        \0\xb5\x01\0P\0\0\xb6\x01\0O\0\0\xb8\x01\0Q\0\0\xbb\x01\0\x33\0\0\xbc\x01\0\x35\0\0\xbe\
+        \x01\0\x36\0\0\xc1\x01\0R\0\0\xc4\x01\0\x34\0\0\xd5\x01\0L\0\0\xd6\x01\0N\0\0\xdc\x01\0M\0\
+        \0\xdf\x01\0\x37\0\0\xe0\x01\0P\0\0\xe1\x01\0O\0\0\xe3\x01\0Q\0\0\xe5\x01\0\x33\0\0\xe6\
+        \x01\0\x35\0\0\xe8\x01\0\x36\0\0\xec\x01\0R\0\0\xf2\x01\0\x34\0\0\0\0\0\x40\0\0\x01\0\0\
+        \x3f\0\0\x05\0\0\x3b\0\0\x07\0\0\x3d\0\0\x0c\0\0\x3e\0\0\x13\0\0\x3c\0\0\x28\0\0\x3a\0\0\
+        \x29\0\0S\0\0\x3c\0\0L\0\0\x3d\0\0N\0\0A\0\0R\0\0C\0\0Q\0\0H\0\0M\0\0K\0\0\x37\0\0O\0\0O\0\
+        \0S\0\0\x35\0\0U\0\0\x36\0\0Y\0\0\x34\0\0d\0\0P\0\0f\0\0\x33\0\0z\0\0\x40\0\0\x7b\0\0\x3f\
+        \0\0\x93\0\0\x3e\0\0\x97\0\0\x3c\0\0\x9b\0\0S\0\0\x9e\0\0\x3d\0\0\xab\0\0\x3a\0\0\xb1\0\0\
+        \x3b\0\0\xb7\0\0\x40\0\0\xb8\0\0\x3f\0\0\xd3\0\0\x3e\0\0\xd4\0\0\x3c\0\0\xe6\0\0\x3a\0\0\
+        \xe7\0\0S\0\0\xec\0\0\x3b\0\0\xed\0\0\x3d\0\0\xf3\0\0L\0\0\xf4\0\0N\0\0\x0f\x01\0M\0\0\x10\
+        \x01\0O\0\0\x22\x01\0P\0\0\x24\x01\0\x33\0\0\x26\x01\0\x35\0\0\x27\x01\0\x37\0\0\x28\x01\0\
+        R\0\0\x29\x01\0Q\0\0\x2a\x01\0\x34\0\0\x2b\x01\0\x36\0\0\x31\x01\0\x3f\0\0\x33\x01\0\x40\0\
+        \0E\x01\0\x3e\0\0I\x01\0\x3c\0\0X\x01\0\x3a\0\0Y\x01\0S\0\0\x5e\x01\0\x3b\0\0\x5f\x01\0\
+        \x3d\0\0n\x01\0\x40\0\0o\x01\0\x3f\0\0y\x01\0\x3e\0\0\x81\x01\0\x3c\0\0\x89\x01\0S\0\0\x8b\
+        \x01\0\x3d\0\0\x95\x01\0\x3a\0\0\x9b\x01\0\x3b\0\0\xa9\x01\0N\0\0\xab\x01\0L\0\0\xbd\x01\0\
+        M\0\0\xc1\x01\0O\0\0\xd0\x01\0P\0\0\xd2\x01\0\x33\0\0\xd4\x01\0\x35\0\0\xd5\x01\0\x37\0\0\
+        \xd6\x01\0R\0\0\xd7\x01\0Q\0\0\xd8\x01\0\x34\0\0\xd9\x01\0\x36\0\0\xe2\x01\0E\0\0\xe3\x01\
+        \0G\0\0\xfb\x01\0F\0\0\xff\x01\0H\0\0\x05\x02\0\x30\0\0\x06\x02\0J\0\0\x07\x02\0\x2f\0\0\
+        \x13\x02\0I\0\0\x15\x02\0\x2c\0\0\x17\x02\0\x2e\0\0\x19\x02\0K\0\0\x1b\x02\0\x2d\0\0\x21\
+        \x02\0G\0\0\x23\x02\0E\0\0\x35\x02\0F\0\0\x39\x02\0H\0\0H\x02\0I\0\0J\x02\0\x2c\0\0L\x02\0\
+        \x2e\0\0M\x02\0\x30\0\0N\x02\0K\0\0O\x02\0J\0\0P\x02\0\x2d\0\0Q\x02\0\x2f\0\0Z\x02\0L\0\0\
+        \x5b\x02\0N\0\0s\x02\0M\0\0w\x02\0O\0\0\x7d\x02\0\x37\0\0\x7e\x02\0Q\0\0\x7f\x02\0\x36\0\0\
+        \x8b\x02\0P\0\0\x8d\x02\0\x33\0\0\x8f\x02\0\x35\0\0\x91\x02\0R\0\0\x93\x02\0\x34\0\0\x94\
+        \x02\0E\0\0\x95\x02\0G\0\0\x99\x02\0K\0\0\x9b\x02\0J\0\0\xa0\x02\0F\0\0\xa3\x02\0\x30\0\0\
+        \xa7\x02\0H\0\0\xab\x02\0\x2e\0\0\xad\x02\0\x2f\0\0\xb1\x02\0\x2d\0\0\xbc\x02\0I\0\0\xbe\
+        \x02\0\x2c\0\0\xd6\x02\0E\0\0\xd7\x02\0G\0\0\xe1\x02\0F\0\0\xe9\x02\0H\0\0\xf2\x02\0\x30\0\
+        \0\xf3\x02\0J\0\0\xf4\x02\0\x2f\0\0\xfd\x02\0I\0\0\xff\x02\0\x2c\0\0\x01\x03\0\x2e\0\0\x03\
+        \x03\0K\0\0\x05\x03\0\x2d\0\0\x12\x03\0L\0\0\x13\x03\0N\0\0\x1d\x03\0M\0\0\x25\x03\0O\0\0\
+        \x2e\x03\0\x37\0\0\x2f\x03\0Q\0\0\x30\x03\0\x36\0\0\x39\x03\0P\0\0\x3b\x03\0\x33\0\0\x3d\
+        \x03\0\x35\0\0\x3f\x03\0R\0\0A\x03\0\x34\0\0K\x03\0E\0\0L\x03\0G\0\0g\x03\0F\0\0h\x03\0H\0\
+        \0z\x03\0I\0\0\x7c\x03\0\x2c\0\0\x7e\x03\0\x2e\0\0\x7f\x03\0\x30\0\0\x80\x03\0K\0\0\x81\
+        \x03\0J\0\0\x82\x03\0\x2d\0\0\x83\x03\0\x2f\0\0\0\0\0I\0\0\x01\0\0\x2c\0\0\x04\0\0E\0\0\
+        \x05\0\0F\0\0\x06\0\0\x30\0\0\x07\0\0J\0\0\x08\0\0\x2f\0\0\x0a\0\0G\0\0\x0c\0\0H\0\0\x0e\0\
+        \0\x2e\0\0\x10\0\0K\0\0\x12\0\0\x2d\0\0\x13\0\0P\0\0\x14\0\0\x33\0\0\x17\0\0L\0\0\x18\0\0M\
+        \0\0\x19\0\0\x37\0\0\x1a\0\0Q\0\0\x1b\0\0\x36\0\0\x1d\0\0N\0\0\x1f\0\0O\0\0\x21\0\0\x35\0\
+        \0\x23\0\0R\0\0\x25\0\0\x34\0\0\x26\0\0S\0\0\x28\0\0\x3a\0\0\x2f\0\0\x3f\0\0\x30\0\0\x40\0\
+        \0\x31\0\0\x3c\0\0\x32\0\0\x3e\0\0\x35\0\0\x3b\0\0\x36\0\0\x3d\0\0\x3a\0\0S\0\0\x3c\0\0\
+        \x3a\0\0D\0\0\x3f\0\0E\0\0\x40\0\0F\0\0\x3c\0\0G\0\0\x3e\0\0J\0\0\x3b\0\0K\0\0\x3d\0\0\0\0\
+        \0\x3e\0\0\x01\0\0\x3c\0\0\x03\0\0\x3d\0\0\x04\0\0S\0\0\x09\0\0\x40\0\0\x0e\0\0\x3f\0\0\
+        \x28\0\0\x3a\0\0\x29\0\0\x3b\0\0\x3e\0\0\x5c\0\0\x3f\0\0d\0\0\x40\0\0m\0\0A\0\0e\0\0B\0\0\
+        \x5b\0\0C\0\0l\0\0D\0\0T\0\0E\0\0U\0\0F\0\0V\0\0G\0\0W\0\0H\0\0X\0\0I\0\0Y\0\0J\0\0Z\0\0K\
+        \0\0\x5d\0\0L\0\0\x5e\0\0M\0\0\x5f\0\0N\0\0\x60\0\0O\0\0a\0\0P\0\0b\0\0Q\0\0c\0\0S\0\0f\0\
+        \0T\0\0g\0\0U\0\0h\0\0V\0\0i\0\0W\0\0j\0\0X\0\0k\0\0Y\0\0n\0\0Z\0\0o\0\0\x5b\0\0p\0\0\x5c\
+        \0\0q\0\0b\0\0s\0\0c\0\0u\0\0d\0\0v\0\0e\0\0w\0\0f\0\0r\0\0g\0\0t\0\0j\0\0z\0\0k\0\0x\0\0l\
+        \0\0\x7b\0\0m\0\0y\0\0p\0\0\x7f\0\0q\0\0\x7d\0\0r\0\0\x80\0\0s\0\0\x7e\0\0t\0\0\x84\0\0u\0\
+        \0\x82\0\0v\0\0\x85\0\0w\0\0\x83\0\0x\0\0\x87\0\0y\0\0\x86\0\0z\0\0\x7c\0\0\x7b\0\0\x81\0\
+        \0\x7c\0\0\x37\0\0\x7d\0\0\x35\0\0\x7f\0\0\x36\0\0\x83\0\0L\0\0\x85\0\0M\0\0\x87\0\0N\0\0\
+        \x89\0\0P\0\0\x8a\0\0O\0\0\x8c\0\0Q\0\0\x94\0\0R\0\0\xa4\0\0\x33\0\0\xa5\0\0\x34\0\0\xbd\0\
+        \0\x3e\0\0\xca\0\0\x40\0\0\xd2\0\0\x3f\0\0\xde\0\0S\0\0\xe0\0\0\x3d\0\0\xe3\0\0\x3c\0\0\
+        \xef\0\0\x3a\0\0\xf3\0\0\x3b\0\0\xfc\0\0\x3e\0\0\0\x01\0\x40\0\0\x05\x01\0\x3f\0\0\x19\x01\
+        \0S\0\0\x1c\x01\0\x3d\0\0\x20\x01\0\x3c\0\0\x27\x01\0\x3a\0\0\x2d\x01\0\x3b\0\0\x3b\x01\0\
+        \x33\0\0J\x01\0P\0\0\x60\x01\0N\0\0a\x01\0L\0\0b\x01\0O\0\0c\x01\0M\0\0d\x01\0\x35\0\0e\
+        \x01\0\x37\0\0f\x01\0R\0\0g\x01\0Q\0\0h\x01\0\x34\0\0i\x01\0\x36\0\0u\x01\0\x3e\0\0v\x01\0\
+        \x3c\0\0\x82\x01\0\x40\0\0\x8a\x01\0\x3f\0\0\x9c\x01\0S\0\0\x9d\x01\0\x3d\0\0\xb0\x01\0\
+        \x3a\0\0\xb1\x01\0\x3b\0\0\xb5\x01\0\x30\0\0\xbe\x01\0E\0\0\xc2\x01\0F\0\0\xc5\x01\0G\0\0\
+        \xc9\x01\0I\0\0\xca\x01\0H\0\0\xcb\x01\0J\0\0\xcf\x01\0K\0\0\xd8\x01\0\x2f\0\0\xdb\x01\0\
+        \x2e\0\0\xe7\x01\0\x2c\0\0\xeb\x01\0\x2d\0\0\xf3\x01\0\x37\0\0\xfc\x01\0L\0\0\0\x02\0M\0\0\
+        \x03\x02\0N\0\0\x07\x02\0P\0\0\x08\x02\0O\0\0\x09\x02\0Q\0\0\x0d\x02\0R\0\0\x16\x02\0\x36\
+        \0\0\x19\x02\0\x35\0\0\x25\x02\0\x33\0\0\x29\x02\0\x34\0\0\x2e\x02\0\x30\0\0\x2f\x02\0\x2e\
+        \0\0\x31\x02\0\x2f\0\0\x35\x02\0E\0\0\x37\x02\0F\0\0\x39\x02\0G\0\0\x3b\x02\0I\0\0\x3c\x02\
+        \0H\0\0\x3e\x02\0J\0\0F\x02\0K\0\0V\x02\0\x2c\0\0W\x02\0\x2d\0\0p\x02\0\x30\0\0r\x02\0E\0\
+        \0t\x02\0F\0\0v\x02\0G\0\0y\x02\0H\0\0\x7b\x02\0J\0\0\x83\x02\0K\0\0\x90\x02\0\x2f\0\0\x94\
+        \x02\0\x2e\0\0\x99\x02\0I\0\0\x9b\x02\0\x2c\0\0\xa1\x02\0\x2d\0\0\xae\x02\0\x37\0\0\xb0\
+        \x02\0L\0\0\xb2\x02\0M\0\0\xb4\x02\0N\0\0\xb7\x02\0O\0\0\xb9\x02\0Q\0\0\xc1\x02\0R\0\0\xce\
+        \x02\0\x36\0\0\xd2\x02\0\x35\0\0\xd7\x02\0P\0\0\xd9\x02\0\x33\0\0\xdf\x02\0\x34\0\0\xe9\
+        \x02\0\x30\0\0\xea\x02\0\x2e\0\0\xf3\x02\0E\0\0\xf6\x02\0F\0\0\xfa\x02\0G\0\0\xfd\x02\0I\0\
+        \0\xfe\x02\0H\0\0\0\x03\0J\0\0\x04\x03\0K\0\0\x11\x03\0\x2f\0\0\x24\x03\0\x2c\0\0\x25\x03\
+        \0\x2d\0\0\x2b\x03\0\x2c\0\0\x3a\x03\0I\0\0P\x03\0G\0\0Q\x03\0E\0\0R\x03\0H\0\0S\x03\0F\0\
+        \0T\x03\0\x2e\0\0U\x03\0\x30\0\0V\x03\0K\0\0W\x03\0J\0\0X\x03\0\x2d\0\0Y\x03\0\x2f\0\0e\
+        \x03\0\x37\0\0f\x03\0\x35\0\0o\x03\0L\0\0r\x03\0M\0\0v\x03\0N\0\0y\x03\0P\0\0z\x03\0O\0\0\
+        \x7c\x03\0Q\0\0\x80\x03\0R\0\0\x8d\x03\0\x36\0\0\xa0\x03\0\x33\0\0\xa1\x03\0\x34\0\0\x3f\0\
+        \0\x40\0\0A\0\0\x3e\0\0I\0\0\x3d\0\0K\0\0\x3f\0\0M\0\0\x3c\0\0O\0\0\x3b\0\0X\0\0S\0\0g\0\0\
+        \x3a\0\0\x7e\0\0\x40\0\0\x7f\0\0S\0\0\x80\0\0\x3e\0\0\x81\0\0\x3f\0\0\x82\0\0\x3c\0\0\x86\
+        \0\0\x3d\0\0\x8b\0\0\x3a\0\0\x91\0\0\x3b\0\0\x37\x02\0\x40\0\0\x38\x02\0\x3e\0\0\x39\x02\0\
+        S\0\0\x3a\x02\0\x3d\0\0\x3f\x02\0\x3a\0\0\x40\x02\0\x3f\0\0C\x02\0\x3c\0\0E\x02\0\x3b\0\0\
+        \xb5\x02\0\x40\0\0\xbb\x02\0\x3f\0\0\xc7\x02\0S\0\0\xc8\x02\0\x3e\0\0\xca\x02\0\x3d\0\0\
+        \xd9\x02\0\x3a\0\0\xdb\x02\0\x3c\0\0\xdf\x02\0\x3b\0\0\xf4\x02\0\x40\0\0\xff\x02\0\x3f\0\0\
+        \x08\x03\0S\0\0\x09\x03\0\x3e\0\0\x0b\x03\0\x3d\0\0\x1d\x03\0\x3a\0\0\x1f\x03\0\x3c\0\0\
+        \x23\x03\0\x3b\0\0\x33\x03\0\x40\0\0\x34\x03\0\x3f\0\0\x35\x03\0\x3e\0\0\x36\x03\0\x3c\0\0\
+        \x37\x03\0\x3d\0\0\x3a\x03\0\x3b\0\0N\x03\0\x3a\0\0O\x03\0S\0\0q\x03\0L\0\0r\x03\0N\0\0s\
+        \x03\0M\0\0t\x03\0O\0\0u\x03\0Q\0\0x\x03\0R\0\0\x88\x03\0\x37\0\0\x8c\x03\0P\0\0\x8e\x03\0\
+        \x33\0\0\x94\x03\0\x34\0\0\x95\x03\0\x36\0\0\xa0\x03\0\x35\0\0\xed\x03\0E\0\0\xee\x03\0G\0\
+        \0\xef\x03\0F\0\0\xf0\x03\0H\0\0\xf1\x03\0J\0\0\xf4\x03\0K\0\0\x04\x04\0\x30\0\0\x08\x04\0\
+        I\0\0\x0a\x04\0\x2c\0\0\x10\x04\0\x2d\0\0\x11\x04\0\x2f\0\0\x1c\x04\0\x2e\0\0\xac\x04\0L\0\
+        \0\xad\x04\0N\0\0\xae\x04\0P\0\0\xaf\x04\0M\0\0\xb0\x04\0O\0\0\xb1\x04\0Q\0\0\xb2\x04\0R\0\
+        \0\xbf\x04\0\x37\0\0\xca\x04\0\x33\0\0\xd0\x04\0\x34\0\0\xd1\x04\0\x36\0\0\xd7\x04\0\x35\0\
+        \0i\x05\0\x40\0\0j\x05\0\x3f\0\0y\x05\0\x3e\0\0\x84\x05\0\x3a\0\0\x85\x05\0S\0\0\x8a\x05\0\
+        \x3b\0\0\x8b\x05\0\x3d\0\0\x91\x05\0\x3c\0\0\xd9\x06\0\x40\0\0\xdc\x06\0\x3f\0\0\xf6\x06\0\
+        \x3a\0\0\xf7\x06\0S\0\0\xf8\x06\0\x3c\0\0\xf9\x06\0\x3e\0\0\xfc\x06\0\x3b\0\0\xfd\x06\0\
+        \x3d\0\0\x99\x07\0\x40\0\0\x9a\x07\0\x3f\0\0\xb6\x07\0\x3a\0\0\xb7\x07\0S\0\0\xb8\x07\0\
+        \x3c\0\0\xb9\x07\0\x3e\0\0\xbc\x07\0\x3b\0\0\xbd\x07\0\x3d\0\0\x10\x08\0E\0\0\x11\x08\0G\0\
+        \0\x12\x08\0I\0\0\x13\x08\0F\0\0\x14\x08\0H\0\0\x15\x08\0J\0\0\x16\x08\0K\0\0\x23\x08\0\
+        \x30\0\0\x2e\x08\0\x2c\0\0\x34\x08\0\x2d\0\0\x35\x08\0\x2f\0\0\x3b\x08\0\x2e\0\0A\x08\0\
+        \x40\0\0B\x08\0\x3e\0\0C\x08\0\x3f\0\0D\x08\0\x3c\0\0K\x08\0S\0\0L\x08\0\x3a\0\0Q\x08\0\
+        \x3d\0\0R\x08\0\x3b\0\0\xc7\x08\0\x40\0\0\xc8\x08\0\x3f\0\0\xdc\x08\0\x3e\0\0\xe2\x08\0\
+        \x3a\0\0\xe3\x08\0S\0\0\xe8\x08\0\x3b\0\0\xe9\x08\0\x3d\0\0\xf4\x08\0\x3c\0\0\x07\x09\0S\0\
+        \0\x08\x09\0\x40\0\0\x09\x09\0\x3f\0\0\x0a\x09\0\x3a\0\0\x0b\x09\0\x3e\0\0\x0c\x09\0\x3c\0\
+        \0\x0d\x09\0\x3d\0\0\x0e\x09\0\x3b\0\0"),
 };
 
-// ---- Programs ----
+// ---- The programs of the fast pass ----
 
 /// The values that all roots share, then the template's other entries. 1351 operations.
 #[inline(always)]
-fn prepare<L: Lane>(inputs: &[L], results: &mut [L], _registers: &mut [L]) {
-    let inputs = &inputs[..36];
+fn prepare<L: Lane>(
+    _shared: &[L],
+    inputs: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let x1 = &inputs[0..18];
+    let x2 = &inputs[18..36];
     let results = &mut results[..136];
-    let t0 = (inputs[0] * inputs[0])
-        .plus(inputs[1], inputs[1])
-        .plus(inputs[2], inputs[2])
-        .plus(inputs[3], inputs[3])
-        .plus(inputs[4], inputs[4])
-        .plus(inputs[5], inputs[5])
-        .plus(inputs[6], inputs[6])
-        .plus(inputs[7], inputs[7])
-        .plus(inputs[8], inputs[8])
-        .plus(inputs[9], inputs[9])
-        .plus(inputs[10], inputs[10])
-        .plus(inputs[11], inputs[11])
-        .plus(inputs[12], inputs[12])
-        .plus(inputs[13], inputs[13])
-        .plus(inputs[14], inputs[14])
-        .plus(inputs[15], inputs[15])
-        .plus(inputs[16], inputs[16])
-        .plus(inputs[17], inputs[17]);
+    let t0 = (x1[0] * x1[0])
+        .add_product(x1[1], x1[1])
+        .add_product(x1[2], x1[2])
+        .add_product(x1[3], x1[3])
+        .add_product(x1[4], x1[4])
+        .add_product(x1[5], x1[5])
+        .add_product(x1[6], x1[6])
+        .add_product(x1[7], x1[7])
+        .add_product(x1[8], x1[8])
+        .add_product(x1[9], x1[9])
+        .add_product(x1[10], x1[10])
+        .add_product(x1[11], x1[11])
+        .add_product(x1[12], x1[12])
+        .add_product(x1[13], x1[13])
+        .add_product(x1[14], x1[14])
+        .add_product(x1[15], x1[15])
+        .add_product(x1[16], x1[16])
+        .add_product(x1[17], x1[17]);
     let t1 = t0.sqrt();
     let t2 = t1 * L::splat(0.3333333333333333);
     results[0] = t2;
-    let t3 = (inputs[18] * inputs[18])
-        .plus(inputs[19], inputs[19])
-        .plus(inputs[20], inputs[20])
-        .plus(inputs[21], inputs[21])
-        .plus(inputs[22], inputs[22])
-        .plus(inputs[23], inputs[23])
-        .plus(inputs[24], inputs[24])
-        .plus(inputs[25], inputs[25])
-        .plus(inputs[26], inputs[26])
-        .plus(inputs[27], inputs[27])
-        .plus(inputs[28], inputs[28])
-        .plus(inputs[29], inputs[29])
-        .plus(inputs[30], inputs[30])
-        .plus(inputs[31], inputs[31])
-        .plus(inputs[32], inputs[32])
-        .plus(inputs[33], inputs[33])
-        .plus(inputs[34], inputs[34])
-        .plus(inputs[35], inputs[35]);
+    let t3 = (x2[0] * x2[0])
+        .add_product(x2[1], x2[1])
+        .add_product(x2[2], x2[2])
+        .add_product(x2[3], x2[3])
+        .add_product(x2[4], x2[4])
+        .add_product(x2[5], x2[5])
+        .add_product(x2[6], x2[6])
+        .add_product(x2[7], x2[7])
+        .add_product(x2[8], x2[8])
+        .add_product(x2[9], x2[9])
+        .add_product(x2[10], x2[10])
+        .add_product(x2[11], x2[11])
+        .add_product(x2[12], x2[12])
+        .add_product(x2[13], x2[13])
+        .add_product(x2[14], x2[14])
+        .add_product(x2[15], x2[15])
+        .add_product(x2[16], x2[16])
+        .add_product(x2[17], x2[17]);
     let t4 = t3.sqrt();
     let t5 = L::splat(0.3333333333333333) * t4;
     results[1] = t5;
     let t6 = t2.recip();
-    let t7 = inputs[0] * t6;
-    let t8 = (inputs[18] * L::splat(0.7534246575342466))
-        .minus(inputs[19], L::splat(0.6575342465753424));
+    let t7 = x1[0] * t6;
+    let t8 = (x2[0] * L::splat(0.7534246575342466))
+        .sub_product(x2[1], L::splat(0.6575342465753424));
     let t9 = t5.recip();
     let t10 = t8 * t9;
     let t11 = t7 * t10;
-    let t12 = inputs[1] * t6;
+    let t12 = x1[1] * t6;
     let t13 = t12 * t10;
-    let t14 = (inputs[18] * L::splat(0.6575342465753424))
-        .plus(inputs[19], L::splat(0.7534246575342466));
+    let t14 = (x2[0] * L::splat(0.6575342465753424))
+        .add_product(x2[1], L::splat(0.7534246575342466));
     let t15 = t14 * t9;
     let t16 = t7 * t15;
     let t17 = t12 * t15;
-    let t18 = (t10 * t10).plus(t15, t15);
+    let t18 = (t10 * t10).add_product(t15, t15);
     let t19 = t7 * t18;
     let t20 = t12 * t18;
-    let t21 = (t7 * t7).plus(t12, t12);
+    let t21 = (t7 * t7).add_product(t12, t12);
     let t22 = t10 * t21;
     let t23 = t15 * t21;
     let t24 = t21 * t18;
-    let t25 = inputs[2] * t6;
-    let t26 = (inputs[20] * L::splat(0.7534246575342466))
-        .minus(inputs[21], L::splat(0.6575342465753424));
+    let t25 = x1[2] * t6;
+    let t26 = (x2[2] * L::splat(0.7534246575342466))
+        .sub_product(x2[3], L::splat(0.6575342465753424));
     let t27 = t26 * t9;
     let t28 = t25 * t27;
-    let t29 = inputs[3] * t6;
+    let t29 = x1[3] * t6;
     let t30 = t29 * t27;
-    let t31 = (inputs[20] * L::splat(0.6575342465753424))
-        .plus(inputs[21], L::splat(0.7534246575342466));
+    let t31 = (x2[2] * L::splat(0.6575342465753424))
+        .add_product(x2[3], L::splat(0.7534246575342466));
     let t32 = t31 * t9;
     let t33 = t25 * t32;
     let t34 = t29 * t32;
-    let t35 = (t27 * t27).plus(t32, t32);
+    let t35 = (t27 * t27).add_product(t32, t32);
     let t36 = t25 * t35;
     let t37 = t29 * t35;
-    let t38 = (t25 * t25).plus(t29, t29);
+    let t38 = (t25 * t25).add_product(t29, t29);
     let t39 = t27 * t38;
     let t40 = t32 * t38;
     let t41 = t38 * t35;
-    let t42 = inputs[4] * t6;
-    let t43 = (inputs[22] * L::splat(0.7534246575342466))
-        .minus(inputs[23], L::splat(0.6575342465753424));
+    let t42 = x1[4] * t6;
+    let t43 = (x2[4] * L::splat(0.7534246575342466))
+        .sub_product(x2[5], L::splat(0.6575342465753424));
     let t44 = t43 * t9;
     let t45 = t42 * t44;
-    let t46 = inputs[5] * t6;
+    let t46 = x1[5] * t6;
     let t47 = t46 * t44;
-    let t48 = (inputs[22] * L::splat(0.6575342465753424))
-        .plus(inputs[23], L::splat(0.7534246575342466));
+    let t48 = (x2[4] * L::splat(0.6575342465753424))
+        .add_product(x2[5], L::splat(0.7534246575342466));
     let t49 = t48 * t9;
     let t50 = t42 * t49;
     let t51 = t46 * t49;
-    let t52 = (t44 * t44).plus(t49, t49);
+    let t52 = (t44 * t44).add_product(t49, t49);
     let t53 = t42 * t52;
     let t54 = t46 * t52;
-    let t55 = (t42 * t42).plus(t46, t46);
+    let t55 = (t42 * t42).add_product(t46, t46);
     let t56 = t44 * t55;
     let t57 = t49 * t55;
     let t58 = t55 * t52;
-    let t59 = inputs[6] * t6;
-    let t60 = (inputs[24] * L::splat(0.7534246575342466))
-        .minus(inputs[25], L::splat(0.6575342465753424));
+    let t59 = x1[6] * t6;
+    let t60 = (x2[6] * L::splat(0.7534246575342466))
+        .sub_product(x2[7], L::splat(0.6575342465753424));
     let t61 = t60 * t9;
     let t62 = t59 * t61;
-    let t63 = inputs[7] * t6;
+    let t63 = x1[7] * t6;
     let t64 = t63 * t61;
-    let t65 = (inputs[24] * L::splat(0.6575342465753424))
-        .plus(inputs[25], L::splat(0.7534246575342466));
+    let t65 = (x2[6] * L::splat(0.6575342465753424))
+        .add_product(x2[7], L::splat(0.7534246575342466));
     let t66 = t65 * t9;
     let t67 = t59 * t66;
     let t68 = t63 * t66;
-    let t69 = (t61 * t61).plus(t66, t66);
+    let t69 = (t61 * t61).add_product(t66, t66);
     let t70 = t59 * t69;
     let t71 = t63 * t69;
-    let t72 = (t59 * t59).plus(t63, t63);
+    let t72 = (t59 * t59).add_product(t63, t63);
     let t73 = t61 * t72;
     let t74 = t66 * t72;
     let t75 = t72 * t69;
-    let t76 = inputs[8] * t6;
-    let t77 = (inputs[26] * L::splat(0.7534246575342466))
-        .minus(inputs[27], L::splat(0.6575342465753424));
+    let t76 = x1[8] * t6;
+    let t77 = (x2[8] * L::splat(0.7534246575342466))
+        .sub_product(x2[9], L::splat(0.6575342465753424));
     let t78 = t77 * t9;
     let t79 = t76 * t78;
-    let t80 = inputs[9] * t6;
+    let t80 = x1[9] * t6;
     let t81 = t80 * t78;
-    let t82 = (inputs[26] * L::splat(0.6575342465753424))
-        .plus(inputs[27], L::splat(0.7534246575342466));
+    let t82 = (x2[8] * L::splat(0.6575342465753424))
+        .add_product(x2[9], L::splat(0.7534246575342466));
     let t83 = t82 * t9;
     let t84 = t76 * t83;
     let t85 = t80 * t83;
-    let t86 = (t78 * t78).plus(t83, t83);
+    let t86 = (t78 * t78).add_product(t83, t83);
     let t87 = t76 * t86;
     let t88 = t80 * t86;
-    let t89 = (t76 * t76).plus(t80, t80);
+    let t89 = (t76 * t76).add_product(t80, t80);
     let t90 = t78 * t89;
     let t91 = t83 * t89;
     let t92 = t89 * t86;
-    let t93 = inputs[10] * t6;
-    let t94 = (inputs[28] * L::splat(0.7534246575342466))
-        .minus(inputs[29], L::splat(0.6575342465753424));
+    let t93 = x1[10] * t6;
+    let t94 = (x2[10] * L::splat(0.7534246575342466))
+        .sub_product(x2[11], L::splat(0.6575342465753424));
     let t95 = t94 * t9;
     let t96 = t93 * t95;
-    let t97 = inputs[11] * t6;
+    let t97 = x1[11] * t6;
     let t98 = t97 * t95;
-    let t99 = (inputs[28] * L::splat(0.6575342465753424))
-        .plus(inputs[29], L::splat(0.7534246575342466));
+    let t99 = (x2[10] * L::splat(0.6575342465753424))
+        .add_product(x2[11], L::splat(0.7534246575342466));
     let t100 = t99 * t9;
     let t101 = t93 * t100;
     let t102 = t97 * t100;
-    let t103 = (t95 * t95).plus(t100, t100);
+    let t103 = (t95 * t95).add_product(t100, t100);
     let t104 = t93 * t103;
     let t105 = t97 * t103;
-    let t106 = (t93 * t93).plus(t97, t97);
+    let t106 = (t93 * t93).add_product(t97, t97);
     let t107 = t95 * t106;
     let t108 = t100 * t106;
     let t109 = t106 * t103;
-    let t110 = inputs[12] * t6;
-    let t111 = (inputs[30] * L::splat(0.7534246575342466))
-        .minus(inputs[31], L::splat(0.6575342465753424));
+    let t110 = x1[12] * t6;
+    let t111 = (x2[12] * L::splat(0.7534246575342466))
+        .sub_product(x2[13], L::splat(0.6575342465753424));
     let t112 = t111 * t9;
     let t113 = t110 * t112;
-    let t114 = inputs[13] * t6;
+    let t114 = x1[13] * t6;
     let t115 = t114 * t112;
-    let t116 = (inputs[30] * L::splat(0.6575342465753424))
-        .plus(inputs[31], L::splat(0.7534246575342466));
+    let t116 = (x2[12] * L::splat(0.6575342465753424))
+        .add_product(x2[13], L::splat(0.7534246575342466));
     let t117 = t116 * t9;
     let t118 = t110 * t117;
     let t119 = t114 * t117;
-    let t120 = (t112 * t112).plus(t117, t117);
+    let t120 = (t112 * t112).add_product(t117, t117);
     let t121 = t110 * t120;
     let t122 = t114 * t120;
-    let t123 = (t110 * t110).plus(t114, t114);
+    let t123 = (t110 * t110).add_product(t114, t114);
     let t124 = t112 * t123;
     let t125 = t117 * t123;
     let t126 = t123 * t120;
-    let t127 = inputs[14] * t6;
-    let t128 = (inputs[32] * L::splat(0.7534246575342466))
-        .minus(inputs[33], L::splat(0.6575342465753424));
+    let t127 = x1[14] * t6;
+    let t128 = (x2[14] * L::splat(0.7534246575342466))
+        .sub_product(x2[15], L::splat(0.6575342465753424));
     let t129 = t128 * t9;
     let t130 = t127 * t129;
-    let t131 = inputs[15] * t6;
+    let t131 = x1[15] * t6;
     let t132 = t131 * t129;
-    let t133 = (inputs[32] * L::splat(0.6575342465753424))
-        .plus(inputs[33], L::splat(0.7534246575342466));
+    let t133 = (x2[14] * L::splat(0.6575342465753424))
+        .add_product(x2[15], L::splat(0.7534246575342466));
     let t134 = t133 * t9;
     let t135 = t127 * t134;
     let t136 = t131 * t134;
-    let t137 = (t129 * t129).plus(t134, t134);
+    let t137 = (t129 * t129).add_product(t134, t134);
     let t138 = t127 * t137;
     let t139 = t131 * t137;
-    let t140 = (t127 * t127).plus(t131, t131);
+    let t140 = (t127 * t127).add_product(t131, t131);
     let t141 = t129 * t140;
     let t142 = t134 * t140;
     let t143 = t140 * t137;
-    let t144 = inputs[16] * t6;
-    let t145 = (inputs[34] * L::splat(0.7534246575342466))
-        .minus(inputs[35], L::splat(0.6575342465753424));
+    let t144 = x1[16] * t6;
+    let t145 = (x2[16] * L::splat(0.7534246575342466))
+        .sub_product(x2[17], L::splat(0.6575342465753424));
     let t146 = t145 * t9;
     let t147 = t144 * t146;
-    let t148 = inputs[17] * t6;
+    let t148 = x1[17] * t6;
     let t149 = t148 * t146;
-    let t150 = (inputs[34] * L::splat(0.6575342465753424))
-        .plus(inputs[35], L::splat(0.7534246575342466));
+    let t150 = (x2[16] * L::splat(0.6575342465753424))
+        .add_product(x2[17], L::splat(0.7534246575342466));
     let t151 = t150 * t9;
     let t152 = t144 * t151;
     let t153 = t148 * t151;
-    let t154 = (t146 * t146).plus(t151, t151);
+    let t154 = (t146 * t146).add_product(t151, t151);
     let t155 = t144 * t154;
     let t156 = t148 * t154;
-    let t157 = (t144 * t144).plus(t148, t148);
+    let t157 = (t144 * t144).add_product(t148, t148);
     let t158 = t146 * t157;
     let t159 = t151 * t157;
     let t160 = t157 * t154;
@@ -790,361 +1250,353 @@ fn prepare<L: Lane>(inputs: &[L], results: &mut [L], _registers: &mut [L]) {
     results[68] = t197;
     let t198 = -t161[34];
     results[69] = t198;
-    let t199 = -t161[33];
+    let t199 = t161[48] - t161[32];
     results[70] = t199;
-    let t200 = -t161[28];
+    let t200 = -t161[33];
     results[71] = t200;
-    let t201 = -t161[31];
+    let t201 = t161[47] - t161[30];
     results[72] = t201;
-    let t202 = -t161[29];
+    let t202 = -t161[28];
     results[73] = t202;
-    let t203 = t161[32] - t161[48];
-    let t204 = -t203;
-    results[74] = t204;
-    let t205 = t161[30] - t161[47];
-    let t206 = -t205;
-    results[75] = t206;
-    let t207 = -t161[41];
-    results[76] = t207;
-    let t208 = -t161[40];
-    results[77] = t208;
+    let t203 = -t161[31];
+    results[74] = t203;
+    let t204 = -t161[29];
+    results[75] = t204;
+    let t205 = -t161[41];
+    results[76] = t205;
+    let t206 = t161[55] - t161[39];
+    results[77] = t206;
+    let t207 = -t161[40];
+    results[78] = t207;
+    let t208 = t161[54] - t161[37];
+    results[79] = t208;
     let t209 = -t161[35];
-    results[78] = t209;
+    results[80] = t209;
     let t210 = -t161[38];
-    results[79] = t210;
+    results[81] = t210;
     let t211 = -t161[36];
-    results[80] = t211;
-    let t212 = t161[39] - t161[55];
-    let t213 = -t212;
-    results[81] = t213;
-    let t214 = t161[37] - t161[54];
-    let t215 = -t214;
-    results[82] = t215;
-    let t216 = (t161[14] * t161[35]).minus(t161[21], t161[28]);
-    results[84] = t216;
-    let t217 = (t161[20] * t161[41]).minus(t161[27], t161[34]);
-    results[85] = t217;
-    let t218 = (t161[6] * t161[27]).minus(t161[13], t161[20]);
-    results[86] = t218;
-    let t219 = (t161[18] * t161[41])
-        .plus(t161[20], t161[39])
-        .minus(t161[25], t161[34])
-        .minus(t161[27], t161[32]);
-    results[87] = t219;
-    let t220 = (t161[4] * t161[27])
-        .plus(t161[6], t161[25])
-        .minus(t161[11], t161[20])
-        .minus(t161[13], t161[18]);
-    results[88] = t220;
-    let t221 = (t161[6] * t161[41]).minus(t161[13], t161[34]);
-    let t222 = -t221;
-    results[89] = t222;
-    let t223 = (t161[18] * t161[39]).minus(t161[25], t161[32]);
-    results[90] = t223;
-    let t224 = (t161[4] * t161[25]).minus(t161[11], t161[18]);
-    results[91] = t224;
-    let t225 = (t161[20] * t161[35])
-        .plus(t161[14], t161[41])
-        .minus(t161[27], t161[28])
-        .minus(t161[21], t161[34]);
-    results[92] = t225;
-    let t226 = (t161[17] * t161[41])
-        .plus(t161[20], t161[38])
-        .minus(t161[24], t161[34])
-        .minus(t161[27], t161[31]);
-    results[93] = t226;
-    let t227 = t161[24] - t161[39];
-    let t228 = t161[17] - t161[32];
-    let t229 = (t161[3] * t161[27])
-        .plus(t161[6], t227)
-        .plus(t161[11], t161[34])
-        .minus(t161[4], t161[41])
-        .minus(t161[10], t161[20])
-        .minus(t161[13], t228);
-    results[94] = t229;
-    let t230 = (t161[18] * t161[35])
-        .plus(t161[14], t161[39])
-        .minus(t161[25], t161[28])
-        .minus(t161[21], t161[32]);
-    results[95] = t230;
-    let t231 = (t161[17] * t161[39])
-        .plus(t161[18], t161[38])
-        .minus(t161[24], t161[32])
-        .minus(t161[25], t161[31]);
-    results[96] = t231;
-    let t232 = (t161[3] * t161[25])
-        .plus(t161[4], t227)
-        .minus(t161[10], t161[18])
-        .minus(t161[11], t228);
-    results[97] = t232;
-    let t233 = (t161[3] * t161[41])
-        .plus(t161[6], t161[38])
-        .minus(t161[10], t161[34])
-        .minus(t161[13], t161[31]);
-    let t234 = -t233;
-    results[98] = t234;
-    let t235 = (t161[17] * t161[35])
-        .plus(t161[14], t161[38])
-        .minus(t161[24], t161[28])
-        .minus(t161[21], t161[31]);
-    results[99] = t235;
-    let t236 = (t161[17] * t161[38]).minus(t161[24], t161[31]);
-    results[100] = t236;
-    let t237 = (t161[3] * t227)
-        .plus(t161[11], t161[31])
-        .minus(t161[4], t161[38])
-        .minus(t161[10], t228);
-    results[101] = t237;
-    let t238 = (t161[3] * t161[38]).minus(t161[10], t161[31]);
-    let t239 = -t238;
-    results[102] = t239;
-    let t240 = (t161[19] * t161[41])
-        .plus(t161[20], t161[40])
-        .minus(t161[26], t161[34])
-        .minus(t161[27], t161[33]);
-    results[103] = t240;
-    let t241 = (t161[5] * t161[27])
-        .plus(t161[6], t161[26])
-        .minus(t161[12], t161[20])
-        .minus(t161[13], t161[19]);
-    results[104] = t241;
-    let t242 = (t161[16] * t161[41])
-        .plus(t161[19], t161[39])
-        .plus(t161[18], t161[40])
-        .plus(t161[20], t161[37])
-        .plus(t161[6], t161[21])
-        .plus(t161[0], t161[27])
-        .minus(t161[23], t161[34])
-        .minus(t161[26], t161[32])
-        .minus(t161[25], t161[33])
-        .minus(t161[27], t161[30])
-        .minus(t161[13], t161[14])
-        .minus(t161[7], t161[20]);
-    results[105] = t242;
-    let t243 = (t161[2] * t161[27])
-        .plus(t161[5], t161[25])
-        .plus(t161[4], t161[26])
-        .plus(t161[6], t161[23])
-        .minus(t161[9], t161[20])
-        .minus(t161[12], t161[18])
-        .minus(t161[11], t161[19])
-        .minus(t161[13], t161[16]);
-    results[106] = t243;
-    let t244 = (t161[19] * t161[40]).minus(t161[26], t161[33]);
-    results[107] = t244;
-    let t245 = (t161[5] * t161[26]).minus(t161[12], t161[19]);
-    results[108] = t245;
-    let t246 = (t161[5] * t161[41])
-        .plus(t161[6], t161[40])
-        .minus(t161[12], t161[34])
-        .minus(t161[13], t161[33]);
-    let t247 = -t246;
-    results[109] = t247;
-    let t248 = (t161[16] * t161[39])
-        .plus(t161[18], t161[37])
-        .plus(t161[4], t161[21])
-        .plus(t161[0], t161[25])
-        .minus(t161[23], t161[32])
-        .minus(t161[25], t161[30])
-        .minus(t161[11], t161[14])
-        .minus(t161[7], t161[18]);
-    results[110] = t248;
-    let t249 = (t161[15] * t161[41])
-        .plus(t161[17], t161[40])
-        .plus(t161[19], t161[38])
-        .plus(t161[20], t161[36])
-        .plus(t161[13], t161[28])
-        .plus(t161[7], t161[34])
-        .minus(t161[22], t161[34])
-        .minus(t161[24], t161[33])
-        .minus(t161[26], t161[31])
-        .minus(t161[27], t161[29])
-        .minus(t161[6], t161[35])
-        .minus(t161[0], t161[41]);
-    results[111] = t249;
-    let t250 = t161[22] - t161[37];
-    let t251 = t161[15] - t161[30];
-    let t252 = (t161[1] * t161[27])
-        .plus(t161[3], t161[26])
-        .plus(t161[5], t227)
-        .plus(t161[6], t250)
-        .plus(t161[9], t161[34])
-        .plus(t161[11], t161[33])
-        .minus(t161[2], t161[41])
-        .minus(t161[4], t161[40])
-        .minus(t161[8], t161[20])
-        .minus(t161[10], t161[19])
-        .minus(t161[12], t228)
-        .minus(t161[13], t251);
-    results[112] = t252;
-    let t253 = (t161[5] * t161[40]).minus(t161[12], t161[33]);
-    let t254 = -t253;
-    results[113] = t254;
-    let t255 = (t161[15] * t161[39])
-        .plus(t161[17], t161[37])
-        .plus(t161[16], t161[38])
-        .plus(t161[18], t161[36])
-        .plus(t161[3], t161[21])
-        .plus(t161[0], t227)
-        .plus(t161[11], t161[28])
-        .minus(t161[22], t161[32])
-        .minus(t161[24], t161[30])
-        .minus(t161[23], t161[31])
-        .minus(t161[25], t161[29])
-        .minus(t161[4], t161[35])
-        .minus(t161[10], t161[14])
-        .minus(t161[7], t228);
-    results[114] = t255;
-    let t256 = (t161[1] * t161[41])
-        .plus(t161[3], t161[40])
-        .plus(t161[5], t161[38])
-        .plus(t161[6], t161[36])
-        .minus(t161[8], t161[34])
-        .minus(t161[10], t161[33])
-        .minus(t161[12], t161[31])
-        .minus(t161[13], t161[29]);
-    let t257 = -t256;
-    results[115] = t257;
-    let t258 = (t161[2] * t161[25])
-        .plus(t161[4], t161[23])
-        .minus(t161[9], t161[18])
-        .minus(t161[11], t161[16]);
-    results[116] = t258;
-    let t259 = (t161[19] * t161[35])
-        .plus(t161[14], t161[40])
-        .minus(t161[26], t161[28])
-        .minus(t161[21], t161[33]);
-    results[117] = t259;
-    let t260 = (t161[16] * t161[40])
-        .plus(t161[19], t161[37])
-        .plus(t161[5], t161[21])
-        .plus(t161[0], t161[26])
-        .minus(t161[23], t161[33])
-        .minus(t161[26], t161[30])
-        .minus(t161[12], t161[14])
-        .minus(t161[7], t161[19]);
-    results[118] = t260;
-    let t261 = (t161[2] * t161[26])
-        .plus(t161[5], t161[23])
-        .minus(t161[9], t161[19])
-        .minus(t161[12], t161[16]);
-    results[119] = t261;
-    let t262 = (t161[16] * t161[35])
-        .plus(t161[14], t161[37])
-        .plus(t161[0], t161[21])
-        .minus(t161[23], t161[28])
-        .minus(t161[21], t161[30])
-        .minus(t161[7], t161[14]);
-    results[120] = t262;
-    let t263 = (t161[16] * t161[37])
-        .plus(t161[2], t161[21])
-        .plus(t161[0], t161[23])
-        .minus(t161[23], t161[30])
-        .minus(t161[9], t161[14])
-        .minus(t161[7], t161[16]);
-    results[121] = t263;
-    let t264 = (t161[2] * t161[23]).minus(t161[9], t161[16]);
-    results[122] = t264;
-    let t265 = (t161[1] * t161[25])
-        .plus(t161[3], t161[23])
-        .plus(t161[2], t227)
-        .plus(t161[4], t250)
-        .minus(t161[8], t161[18])
-        .minus(t161[10], t161[16])
-        .minus(t161[9], t228)
-        .minus(t161[11], t251);
-    results[123] = t265;
-    let t266 = (t161[15] * t161[40])
-        .plus(t161[19], t161[36])
-        .plus(t161[12], t161[28])
-        .plus(t161[7], t161[33])
-        .minus(t161[22], t161[33])
-        .minus(t161[26], t161[29])
-        .minus(t161[5], t161[35])
-        .minus(t161[0], t161[40]);
-    results[124] = t266;
-    let t267 = (t161[1] * t161[26])
-        .plus(t161[5], t250)
-        .plus(t161[9], t161[33])
-        .minus(t161[2], t161[40])
-        .minus(t161[8], t161[19])
-        .minus(t161[12], t251);
-    results[125] = t267;
-    let t268 = (t161[15] * t161[35])
-        .plus(t161[14], t161[36])
-        .plus(t161[7], t161[28])
-        .minus(t161[22], t161[28])
-        .minus(t161[21], t161[29])
-        .minus(t161[0], t161[35]);
-    results[126] = t268;
-    let t269 = (t161[15] * t161[37])
-        .plus(t161[16], t161[36])
-        .plus(t161[1], t161[21])
-        .plus(t161[0], t250)
-        .plus(t161[9], t161[28])
-        .minus(t161[22], t161[30])
-        .minus(t161[23], t161[29])
-        .minus(t161[2], t161[35])
-        .minus(t161[8], t161[14])
-        .minus(t161[7], t251);
-    results[127] = t269;
-    let t270 = (t161[1] * t161[23])
-        .plus(t161[2], t250)
-        .minus(t161[8], t161[16])
-        .minus(t161[9], t251);
-    results[128] = t270;
-    let t271 = (t161[15] * t161[38])
-        .plus(t161[17], t161[36])
-        .plus(t161[10], t161[28])
-        .plus(t161[7], t161[31])
-        .minus(t161[22], t161[31])
-        .minus(t161[24], t161[29])
-        .minus(t161[3], t161[35])
-        .minus(t161[0], t161[38]);
-    results[129] = t271;
-    let t272 = (t161[1] * t227)
-        .plus(t161[3], t250)
-        .plus(t161[9], t161[31])
-        .plus(t161[11], t161[29])
-        .minus(t161[2], t161[38])
-        .minus(t161[4], t161[36])
-        .minus(t161[8], t228)
-        .minus(t161[10], t251);
-    results[130] = t272;
-    let t273 = (t161[1] * t161[40])
-        .plus(t161[5], t161[36])
-        .minus(t161[8], t161[33])
-        .minus(t161[12], t161[29]);
-    let t274 = -t273;
-    results[131] = t274;
-    let t275 = (t161[15] * t161[36])
-        .plus(t161[8], t161[28])
-        .plus(t161[7], t161[29])
-        .minus(t161[22], t161[29])
-        .minus(t161[1], t161[35])
-        .minus(t161[0], t161[36]);
-    results[132] = t275;
-    let t276 = (t161[1] * t250)
-        .plus(t161[9], t161[29])
-        .minus(t161[2], t161[36])
-        .minus(t161[8], t251);
-    results[133] = t276;
-    let t277 = (t161[1] * t161[38])
-        .plus(t161[3], t161[36])
-        .minus(t161[8], t161[31])
-        .minus(t161[10], t161[29]);
-    let t278 = -t277;
-    results[134] = t278;
-    let t279 = (t161[1] * t161[36]).minus(t161[8], t161[29]);
-    let t280 = -t279;
-    results[135] = t280;
+    results[82] = t211;
+    let t212 = (t161[20] * t161[41]).sub_product(t161[27], t161[34]);
+    results[84] = t212;
+    let t213 = (t161[6] * t161[27]).sub_product(t161[13], t161[20]);
+    results[85] = t213;
+    let t214 = (t161[18] * t161[41])
+        .add_product(t161[20], t161[39])
+        .sub_product(t161[25], t161[34])
+        .sub_product(t161[27], t161[32]);
+    results[86] = t214;
+    let t215 = (t161[4] * t161[27])
+        .add_product(t161[6], t161[25])
+        .sub_product(t161[11], t161[20])
+        .sub_product(t161[13], t161[18]);
+    results[87] = t215;
+    let t216 = (t161[19] * t161[41])
+        .add_product(t161[20], t161[40])
+        .sub_product(t161[26], t161[34])
+        .sub_product(t161[27], t161[33]);
+    results[88] = t216;
+    let t217 = (t161[5] * t161[27])
+        .add_product(t161[6], t161[26])
+        .sub_product(t161[12], t161[20])
+        .sub_product(t161[13], t161[19]);
+    results[89] = t217;
+    let t218 = (t161[13] * t161[34]).sub_product(t161[6], t161[41]);
+    results[90] = t218;
+    let t219 = (t161[18] * t161[39]).sub_product(t161[25], t161[32]);
+    results[91] = t219;
+    let t220 = (t161[4] * t161[25]).sub_product(t161[11], t161[18]);
+    results[92] = t220;
+    let t221 = (t161[16] * t161[41])
+        .add_product(t161[19], t161[39])
+        .add_product(t161[18], t161[40])
+        .add_product(t161[20], t161[37])
+        .add_product(t161[6], t161[21])
+        .add_product(t161[0], t161[27])
+        .sub_product(t161[23], t161[34])
+        .sub_product(t161[26], t161[32])
+        .sub_product(t161[25], t161[33])
+        .sub_product(t161[27], t161[30])
+        .sub_product(t161[13], t161[14])
+        .sub_product(t161[7], t161[20]);
+    results[93] = t221;
+    let t222 = (t161[2] * t161[27])
+        .add_product(t161[5], t161[25])
+        .add_product(t161[4], t161[26])
+        .add_product(t161[6], t161[23])
+        .sub_product(t161[9], t161[20])
+        .sub_product(t161[12], t161[18])
+        .sub_product(t161[11], t161[19])
+        .sub_product(t161[13], t161[16]);
+    results[94] = t222;
+    let t223 = (t161[17] * t161[41])
+        .add_product(t161[20], t161[38])
+        .sub_product(t161[24], t161[34])
+        .sub_product(t161[27], t161[31]);
+    results[95] = t223;
+    let t224 = t161[24] - t161[39];
+    let t225 = t161[17] - t161[32];
+    let t226 = (t161[3] * t161[27])
+        .add_product(t161[6], t224)
+        .add_product(t161[11], t161[34])
+        .sub_product(t161[4], t161[41])
+        .sub_product(t161[10], t161[20])
+        .sub_product(t161[13], t225);
+    results[96] = t226;
+    let t227 = (t161[19] * t161[40]).sub_product(t161[26], t161[33]);
+    results[97] = t227;
+    let t228 = (t161[5] * t161[26]).sub_product(t161[12], t161[19]);
+    results[98] = t228;
+    let t229 = (t161[12] * t161[34])
+        .add_product(t161[13], t161[33])
+        .sub_product(t161[5], t161[41])
+        .sub_product(t161[6], t161[40]);
+    results[99] = t229;
+    let t230 = (t161[2] * t161[25])
+        .add_product(t161[4], t161[23])
+        .sub_product(t161[9], t161[18])
+        .sub_product(t161[11], t161[16]);
+    results[100] = t230;
+    let t231 = (t161[3] * t161[25])
+        .add_product(t161[4], t224)
+        .sub_product(t161[10], t161[18])
+        .sub_product(t161[11], t225);
+    results[101] = t231;
+    let t232 = (t161[16] * t161[40])
+        .add_product(t161[19], t161[37])
+        .add_product(t161[5], t161[21])
+        .add_product(t161[0], t161[26])
+        .sub_product(t161[23], t161[33])
+        .sub_product(t161[26], t161[30])
+        .sub_product(t161[12], t161[14])
+        .sub_product(t161[7], t161[19]);
+    results[102] = t232;
+    let t233 = (t161[2] * t161[26])
+        .add_product(t161[5], t161[23])
+        .sub_product(t161[9], t161[19])
+        .sub_product(t161[12], t161[16]);
+    results[103] = t233;
+    let t234 = (t161[15] * t161[41])
+        .add_product(t161[17], t161[40])
+        .add_product(t161[19], t161[38])
+        .add_product(t161[20], t161[36])
+        .add_product(t161[13], t161[28])
+        .add_product(t161[7], t161[34])
+        .sub_product(t161[22], t161[34])
+        .sub_product(t161[24], t161[33])
+        .sub_product(t161[26], t161[31])
+        .sub_product(t161[27], t161[29])
+        .sub_product(t161[6], t161[35])
+        .sub_product(t161[0], t161[41]);
+    results[104] = t234;
+    let t235 = t161[22] - t161[37];
+    let t236 = t161[15] - t161[30];
+    let t237 = (t161[1] * t161[27])
+        .add_product(t161[3], t161[26])
+        .add_product(t161[5], t224)
+        .add_product(t161[6], t235)
+        .add_product(t161[9], t161[34])
+        .add_product(t161[11], t161[33])
+        .sub_product(t161[2], t161[41])
+        .sub_product(t161[4], t161[40])
+        .sub_product(t161[8], t161[20])
+        .sub_product(t161[10], t161[19])
+        .sub_product(t161[12], t225)
+        .sub_product(t161[13], t236);
+    results[105] = t237;
+    let t238 = (t161[10] * t161[34])
+        .add_product(t161[13], t161[31])
+        .sub_product(t161[3], t161[41])
+        .sub_product(t161[6], t161[38]);
+    results[106] = t238;
+    let t239 = (t161[12] * t161[33]).sub_product(t161[5], t161[40]);
+    results[107] = t239;
+    let t240 = (t161[14] * t161[35]).sub_product(t161[21], t161[28]);
+    results[108] = t240;
+    let t241 = (t161[2] * t161[23]).sub_product(t161[9], t161[16]);
+    results[109] = t241;
+    let t242 = (t161[15] * t161[40])
+        .add_product(t161[19], t161[36])
+        .add_product(t161[12], t161[28])
+        .add_product(t161[7], t161[33])
+        .sub_product(t161[22], t161[33])
+        .sub_product(t161[26], t161[29])
+        .sub_product(t161[5], t161[35])
+        .sub_product(t161[0], t161[40]);
+    results[110] = t242;
+    let t243 = (t161[1] * t161[26])
+        .add_product(t161[5], t235)
+        .add_product(t161[9], t161[33])
+        .sub_product(t161[2], t161[40])
+        .sub_product(t161[8], t161[19])
+        .sub_product(t161[12], t236);
+    results[111] = t243;
+    let t244 = (t161[8] * t161[34])
+        .add_product(t161[10], t161[33])
+        .add_product(t161[12], t161[31])
+        .add_product(t161[13], t161[29])
+        .sub_product(t161[1], t161[41])
+        .sub_product(t161[3], t161[40])
+        .sub_product(t161[5], t161[38])
+        .sub_product(t161[6], t161[36]);
+    results[112] = t244;
+    let t245 = (t161[8] * t161[33])
+        .add_product(t161[12], t161[29])
+        .sub_product(t161[1], t161[40])
+        .sub_product(t161[5], t161[36]);
+    results[113] = t245;
+    let t246 = (t161[16] * t161[39])
+        .add_product(t161[18], t161[37])
+        .add_product(t161[4], t161[21])
+        .add_product(t161[0], t161[25])
+        .sub_product(t161[23], t161[32])
+        .sub_product(t161[25], t161[30])
+        .sub_product(t161[11], t161[14])
+        .sub_product(t161[7], t161[18]);
+    results[114] = t246;
+    let t247 = (t161[17] * t161[39])
+        .add_product(t161[18], t161[38])
+        .sub_product(t161[24], t161[32])
+        .sub_product(t161[25], t161[31]);
+    results[115] = t247;
+    let t248 = (t161[1] * t161[25])
+        .add_product(t161[3], t161[23])
+        .add_product(t161[2], t224)
+        .add_product(t161[4], t235)
+        .sub_product(t161[8], t161[18])
+        .sub_product(t161[10], t161[16])
+        .sub_product(t161[9], t225)
+        .sub_product(t161[11], t236);
+    results[116] = t248;
+    let t249 = (t161[17] * t161[38]).sub_product(t161[24], t161[31]);
+    results[117] = t249;
+    let t250 = (t161[3] * t224)
+        .add_product(t161[11], t161[31])
+        .sub_product(t161[4], t161[38])
+        .sub_product(t161[10], t225);
+    results[118] = t250;
+    let t251 = (t161[10] * t161[31]).sub_product(t161[3], t161[38]);
+    results[119] = t251;
+    let t252 = (t161[20] * t161[35])
+        .add_product(t161[14], t161[41])
+        .sub_product(t161[27], t161[28])
+        .sub_product(t161[21], t161[34]);
+    results[120] = t252;
+    let t253 = (t161[18] * t161[35])
+        .add_product(t161[14], t161[39])
+        .sub_product(t161[25], t161[28])
+        .sub_product(t161[21], t161[32]);
+    results[121] = t253;
+    let t254 = (t161[19] * t161[35])
+        .add_product(t161[14], t161[40])
+        .sub_product(t161[26], t161[28])
+        .sub_product(t161[21], t161[33]);
+    results[122] = t254;
+    let t255 = (t161[16] * t161[35])
+        .add_product(t161[14], t161[37])
+        .add_product(t161[0], t161[21])
+        .sub_product(t161[23], t161[28])
+        .sub_product(t161[21], t161[30])
+        .sub_product(t161[7], t161[14]);
+    results[123] = t255;
+    let t256 = (t161[16] * t161[37])
+        .add_product(t161[2], t161[21])
+        .add_product(t161[0], t161[23])
+        .sub_product(t161[23], t161[30])
+        .sub_product(t161[9], t161[14])
+        .sub_product(t161[7], t161[16]);
+    results[124] = t256;
+    let t257 = (t161[17] * t161[35])
+        .add_product(t161[14], t161[38])
+        .sub_product(t161[24], t161[28])
+        .sub_product(t161[21], t161[31]);
+    results[125] = t257;
+    let t258 = (t161[15] * t161[39])
+        .add_product(t161[17], t161[37])
+        .add_product(t161[16], t161[38])
+        .add_product(t161[18], t161[36])
+        .add_product(t161[3], t161[21])
+        .add_product(t161[0], t224)
+        .add_product(t161[11], t161[28])
+        .sub_product(t161[22], t161[32])
+        .sub_product(t161[24], t161[30])
+        .sub_product(t161[23], t161[31])
+        .sub_product(t161[25], t161[29])
+        .sub_product(t161[4], t161[35])
+        .sub_product(t161[10], t161[14])
+        .sub_product(t161[7], t225);
+    results[126] = t258;
+    let t259 = (t161[15] * t161[35])
+        .add_product(t161[14], t161[36])
+        .add_product(t161[7], t161[28])
+        .sub_product(t161[22], t161[28])
+        .sub_product(t161[21], t161[29])
+        .sub_product(t161[0], t161[35]);
+    results[127] = t259;
+    let t260 = (t161[15] * t161[37])
+        .add_product(t161[16], t161[36])
+        .add_product(t161[1], t161[21])
+        .add_product(t161[0], t235)
+        .add_product(t161[9], t161[28])
+        .sub_product(t161[22], t161[30])
+        .sub_product(t161[23], t161[29])
+        .sub_product(t161[2], t161[35])
+        .sub_product(t161[8], t161[14])
+        .sub_product(t161[7], t236);
+    results[128] = t260;
+    let t261 = (t161[1] * t161[23])
+        .add_product(t161[2], t235)
+        .sub_product(t161[8], t161[16])
+        .sub_product(t161[9], t236);
+    results[129] = t261;
+    let t262 = (t161[15] * t161[38])
+        .add_product(t161[17], t161[36])
+        .add_product(t161[10], t161[28])
+        .add_product(t161[7], t161[31])
+        .sub_product(t161[22], t161[31])
+        .sub_product(t161[24], t161[29])
+        .sub_product(t161[3], t161[35])
+        .sub_product(t161[0], t161[38]);
+    results[130] = t262;
+    let t263 = (t161[1] * t224)
+        .add_product(t161[3], t235)
+        .add_product(t161[9], t161[31])
+        .add_product(t161[11], t161[29])
+        .sub_product(t161[2], t161[38])
+        .sub_product(t161[4], t161[36])
+        .sub_product(t161[8], t225)
+        .sub_product(t161[10], t236);
+    results[131] = t263;
+    let t264 = (t161[15] * t161[36])
+        .add_product(t161[8], t161[28])
+        .add_product(t161[7], t161[29])
+        .sub_product(t161[22], t161[29])
+        .sub_product(t161[1], t161[35])
+        .sub_product(t161[0], t161[36]);
+    results[132] = t264;
+    let t265 = (t161[1] * t235)
+        .add_product(t161[9], t161[29])
+        .sub_product(t161[2], t161[36])
+        .sub_product(t161[8], t236);
+    results[133] = t265;
+    let t266 = (t161[8] * t161[31])
+        .add_product(t161[10], t161[29])
+        .sub_product(t161[1], t161[38])
+        .sub_product(t161[3], t161[36]);
+    results[134] = t266;
+    let t267 = (t161[8] * t161[29]).sub_product(t161[1], t161[36]);
+    results[135] = t267;
     results[83] = L::splat(1.0);
 }
 
 /// The unknowns, from monomials and the eigenvalue. 4 operations.
 #[inline(always)]
-fn unknowns<L: Lane>(readouts: &[L], results: &mut [L], _registers: &mut [L]) {
-    let readouts = &readouts[..5];
+fn unknowns<L: Lane>(
+    _shared: &[L],
+    readouts: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let readouts = &readouts[0..5];
     let results = &mut results[..5];
     let t0 = readouts[0].recip();
     let t1 = readouts[1] * t0;
@@ -1157,589 +1609,456 @@ fn unknowns<L: Lane>(readouts: &[L], results: &mut [L], _registers: &mut [L]) {
     results[4] = L::splat(1.0);
 }
 
-/// The equations and the size of their terms. 199 operations.
+/// The equations and the size of their terms. 128 operations.
 #[inline(always)]
-fn check<L: Lane>(shared: &[L], point: &[L], results: &mut [L], _registers: &mut [L]) {
-    let shared = &shared[..69];
-    let point = &point[..8];
-    let results = &mut results[..8];
-    let t0 = point[1] * point[2];
-    let t1 = point[1] * point[3];
-    let t2 = point[2] * point[3];
-    let t3 = point[1] * t2;
-    let t4 = shared[31]
-        .plus(point[0], shared[30])
-        .plus(point[1], shared[32])
-        .plus(point[2], shared[33])
-        .plus(shared[34], t0)
-        .plus(shared[35], t1)
-        .plus(shared[36], t3);
-    let t5 = shared[45]
-        .plus(point[0], shared[44])
-        .plus(point[1], shared[46])
-        .plus(point[2], shared[47])
-        .plus(shared[48], t0)
-        .plus(shared[49], t1)
-        .plus(shared[50], t3)
-        .minus(point[3], t4);
-    results[0] = t5;
-    let t6 = shared[38]
-        .plus(point[0], shared[37])
-        .plus(point[1], shared[39])
-        .plus(point[2], shared[40])
-        .plus(shared[41], t0)
-        .plus(shared[42], t1)
-        .plus(shared[43], t3);
-    let t7 = shared[52]
-        .plus(point[0], shared[51])
-        .plus(point[1], shared[53])
-        .plus(point[2], shared[54])
-        .plus(shared[55], t0)
-        .plus(shared[56], t1)
-        .plus(shared[57], t3)
-        .minus(point[3], t6);
-    results[1] = t7;
-    let t8 = shared[59]
-        .plus(point[0], shared[58])
-        .plus(point[1], shared[60])
-        .plus(point[2], shared[61])
-        .plus(shared[62], t0)
-        .plus(shared[63], t1)
-        .plus(shared[64], t3)
-        .plus(point[0], point[2]);
-    results[2] = t8;
-    let t9 = shared[3]
-        .plus(point[0], shared[2])
-        .plus(point[1], shared[4])
-        .plus(point[2], shared[5])
-        .plus(shared[6], t0)
-        .plus(shared[7], t1)
-        .plus(shared[8], t3);
-    let t10 = shared[24]
-        .plus(point[0], shared[23])
-        .plus(point[1], shared[25])
-        .plus(point[2], shared[26])
-        .plus(shared[27], t0)
-        .plus(shared[28], t1)
-        .plus(shared[29], t3);
-    let t11 = t6.minus(point[1], t10);
-    let t12 = shared[10]
-        .plus(point[0], shared[9])
-        .plus(point[1], shared[11])
-        .plus(point[2], shared[12])
-        .plus(shared[13], t0)
-        .plus(shared[14], t1)
-        .plus(shared[15], t3);
-    let t13 = shared[17]
-        .plus(point[0], shared[16])
-        .plus(point[1], shared[18])
-        .plus(point[2], shared[19])
-        .plus(shared[20], t0)
-        .plus(shared[21], t1)
-        .plus(shared[22], t3);
-    let t14 = t4.minus(point[1], t13);
-    let t15 = (t13 * t6).minus(t10, t4);
-    let t16 = (t9 * t11).minus(t12, t14).minus(point[0], t15);
-    let t17 = -t16;
-    results[3] = t17;
-    let t18 = shared[45].abs();
-    let t19 = shared[44].abs();
-    let t20 = shared[46].abs();
-    let t21 = shared[47].abs();
-    let t22 = shared[48].abs();
-    let t23 = point[5] * point[6];
-    let t24 = shared[49].abs();
-    let t25 = point[5] * point[7];
-    let t26 = shared[50].abs();
-    let t27 = point[6] * point[7];
-    let t28 = point[5] * t27;
-    let t29 = shared[31].abs();
-    let t30 = shared[30].abs();
-    let t31 = shared[32].abs();
-    let t32 = shared[33].abs();
-    let t33 = shared[34].abs();
-    let t34 = shared[35].abs();
-    let t35 = shared[36].abs();
-    let t36 = t29
-        .plus(point[4], t30)
-        .plus(point[5], t31)
-        .plus(point[6], t32)
-        .plus(t33, t23)
-        .plus(t34, t25)
-        .plus(t35, t28);
-    let t37 = t18
-        .plus(point[4], t19)
-        .plus(point[5], t20)
-        .plus(point[6], t21)
-        .plus(t22, t23)
-        .plus(t24, t25)
-        .plus(t26, t28)
-        .plus(point[7], t36);
-    results[4] = t37;
-    let t38 = shared[52].abs();
-    let t39 = shared[51].abs();
-    let t40 = shared[53].abs();
-    let t41 = shared[54].abs();
-    let t42 = shared[55].abs();
-    let t43 = shared[56].abs();
-    let t44 = shared[57].abs();
-    let t45 = shared[38].abs();
-    let t46 = shared[37].abs();
-    let t47 = shared[39].abs();
-    let t48 = shared[40].abs();
-    let t49 = shared[41].abs();
-    let t50 = shared[42].abs();
-    let t51 = shared[43].abs();
-    let t52 = t45
-        .plus(point[4], t46)
-        .plus(point[5], t47)
-        .plus(point[6], t48)
-        .plus(t49, t23)
-        .plus(t50, t25)
-        .plus(t51, t28);
-    let t53 = t38
-        .plus(point[4], t39)
-        .plus(point[5], t40)
-        .plus(point[6], t41)
-        .plus(t42, t23)
-        .plus(t43, t25)
-        .plus(t44, t28)
-        .plus(point[7], t52);
-    results[5] = t53;
-    let t54 = shared[59].abs();
-    let t55 = shared[58].abs();
-    let t56 = shared[60].abs();
-    let t57 = shared[61].abs();
-    let t58 = shared[62].abs();
-    let t59 = shared[63].abs();
-    let t60 = shared[64].abs();
-    let t61 = t54
-        .plus(point[4], t55)
-        .plus(point[5], t56)
-        .plus(point[6], t57)
-        .plus(t58, t23)
-        .plus(t59, t25)
-        .plus(t60, t28)
-        .plus(point[4], point[6]);
-    results[6] = t61;
-    let t62 = shared[3].abs();
-    let t63 = shared[2].abs();
-    let t64 = shared[4].abs();
-    let t65 = shared[5].abs();
-    let t66 = shared[6].abs();
-    let t67 = shared[7].abs();
-    let t68 = shared[8].abs();
-    let t69 = t62
-        .plus(point[4], t63)
-        .plus(point[5], t64)
-        .plus(point[6], t65)
-        .plus(t66, t23)
-        .plus(t67, t25)
-        .plus(t68, t28);
-    let t70 = shared[24].abs();
-    let t71 = shared[23].abs();
-    let t72 = shared[25].abs();
-    let t73 = shared[26].abs();
-    let t74 = shared[27].abs();
-    let t75 = shared[28].abs();
-    let t76 = shared[29].abs();
-    let t77 = t70
-        .plus(point[4], t71)
-        .plus(point[5], t72)
-        .plus(point[6], t73)
-        .plus(t74, t23)
-        .plus(t75, t25)
-        .plus(t76, t28);
-    let t78 = t52.plus(point[5], t77);
-    let t79 = shared[10].abs();
-    let t80 = shared[9].abs();
-    let t81 = shared[11].abs();
-    let t82 = shared[12].abs();
-    let t83 = shared[13].abs();
-    let t84 = shared[14].abs();
-    let t85 = shared[15].abs();
-    let t86 = t79
-        .plus(point[4], t80)
-        .plus(point[5], t81)
-        .plus(point[6], t82)
-        .plus(t83, t23)
-        .plus(t84, t25)
-        .plus(t85, t28);
-    let t87 = shared[17].abs();
-    let t88 = shared[16].abs();
-    let t89 = shared[18].abs();
-    let t90 = shared[19].abs();
-    let t91 = shared[20].abs();
-    let t92 = shared[21].abs();
-    let t93 = shared[22].abs();
-    let t94 = t87
-        .plus(point[4], t88)
-        .plus(point[5], t89)
-        .plus(point[6], t90)
-        .plus(t91, t23)
-        .plus(t92, t25)
-        .plus(t93, t28);
-    let t95 = t36.plus(point[5], t94);
-    let t96 = (t94 * t52).plus(t77, t36);
-    let t97 = (t69 * t78).plus(t86, t95).plus(point[4], t96);
-    results[7] = t97;
-}
-
-/// The Jacobian, the equations and the size of their terms. 318 operations.
-#[inline(always)]
-fn residuals<L: Lane>(
+fn check<L: Lane>(
     shared: &[L],
-    point: &[L],
+    unknowns: &[L],
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let shared = &shared[..69];
-    let point = &point[..8];
-    let results = &mut results[..24];
-    let t0 = shared[44].minus(point[3], shared[30]);
-    results[0] = t0;
-    let t1 = shared[51].minus(point[3], shared[37]);
-    results[1] = t1;
-    let t2 = point[2] + shared[58];
-    results[2] = t2;
-    let t3 = point[1] * point[2];
-    let t4 = point[1] * point[3];
-    let t5 = point[2] * point[3];
-    let t6 = point[1] * t5;
-    let t7 = shared[3]
-        .plus(point[0], shared[2])
-        .plus(point[1], shared[4])
-        .plus(point[2], shared[5])
-        .plus(shared[6], t3)
-        .plus(shared[7], t4)
-        .plus(shared[8], t6);
-    let t8 = shared[37].minus(point[1], shared[23]);
-    let t9 = shared[38]
-        .plus(point[0], shared[37])
-        .plus(point[1], shared[39])
-        .plus(point[2], shared[40])
-        .plus(shared[41], t3)
-        .plus(shared[42], t4)
-        .plus(shared[43], t6);
+    let x = &unknowns[0..1];
+    let y = &unknowns[1..2];
+    let lambda = &unknowns[2..3];
+    let mu = &unknowns[3..4];
+    let shared = &shared[0..69];
+    let results = &mut results[..8];
+    let t0 = y[0] * lambda[0];
+    let t1 = y[0] * mu[0];
+    let t2 = lambda[0] * mu[0];
+    let t3 = y[0] * t2;
+    let t4 = shared[31]
+        .add_product(x[0], shared[30])
+        .add_product(y[0], shared[32])
+        .add_product(lambda[0], shared[33])
+        .add_product(shared[34], t0)
+        .add_product(shared[35], t1)
+        .add_product(shared[36], t3);
+    let t5 = shared[45]
+        .add_product(x[0], shared[44])
+        .add_product(y[0], shared[46])
+        .add_product(lambda[0], shared[47])
+        .add_product(shared[48], t0)
+        .add_product(shared[49], t1)
+        .add_product(shared[50], t3)
+        .sub_product(mu[0], t4);
+    results[0] = t5;
+    let t6 = shared[38]
+        .add_product(x[0], shared[37])
+        .add_product(y[0], shared[39])
+        .add_product(lambda[0], shared[40])
+        .add_product(shared[41], t0)
+        .add_product(shared[42], t1)
+        .add_product(shared[43], t3);
+    let t7 = shared[52]
+        .add_product(x[0], shared[51])
+        .add_product(y[0], shared[53])
+        .add_product(lambda[0], shared[54])
+        .add_product(shared[55], t0)
+        .add_product(shared[56], t1)
+        .add_product(shared[57], t3)
+        .sub_product(mu[0], t6);
+    results[1] = t7;
+    let t8 = shared[59]
+        .add_product(x[0], shared[58])
+        .add_product(y[0], shared[60])
+        .add_product(lambda[0], shared[61])
+        .add_product(shared[62], t0)
+        .add_product(shared[63], t1)
+        .add_product(shared[64], t3)
+        .add_product(x[0], lambda[0]);
+    results[2] = t8;
+    let t9 = shared[3]
+        .add_product(x[0], shared[2])
+        .add_product(y[0], shared[4])
+        .add_product(lambda[0], shared[5])
+        .add_product(shared[6], t0)
+        .add_product(shared[7], t1)
+        .add_product(shared[8], t3);
     let t10 = shared[24]
-        .plus(point[0], shared[23])
-        .plus(point[1], shared[25])
-        .plus(point[2], shared[26])
-        .plus(shared[27], t3)
-        .plus(shared[28], t4)
-        .plus(shared[29], t6);
-    let t11 = t9.minus(point[1], t10);
+        .add_product(x[0], shared[23])
+        .add_product(y[0], shared[25])
+        .add_product(lambda[0], shared[26])
+        .add_product(shared[27], t0)
+        .add_product(shared[28], t1)
+        .add_product(shared[29], t3);
+    let t11 = t6.sub_product(y[0], t10);
     let t12 = shared[10]
-        .plus(point[0], shared[9])
-        .plus(point[1], shared[11])
-        .plus(point[2], shared[12])
-        .plus(shared[13], t3)
-        .plus(shared[14], t4)
-        .plus(shared[15], t6);
-    let t13 = shared[30].minus(point[1], shared[16]);
+        .add_product(x[0], shared[9])
+        .add_product(y[0], shared[11])
+        .add_product(lambda[0], shared[12])
+        .add_product(shared[13], t0)
+        .add_product(shared[14], t1)
+        .add_product(shared[15], t3);
+    let t13 = shared[17]
+        .add_product(x[0], shared[16])
+        .add_product(y[0], shared[18])
+        .add_product(lambda[0], shared[19])
+        .add_product(shared[20], t0)
+        .add_product(shared[21], t1)
+        .add_product(shared[22], t3);
+    let t14 = t4.sub_product(y[0], t13);
+    let t15 = (t13 * t6).sub_product(t10, t4);
+    let t16 = (t12 * t14).add_product(x[0], t15).sub_product(t9, t11);
+    results[3] = t16;
+    let t17 = shared[45].abs();
+    let t18 = x[0].abs();
+    let t19 = shared[44].abs();
+    let t20 = y[0].abs();
+    let t21 = shared[46].abs();
+    let t22 = lambda[0].abs();
+    let t23 = shared[47].abs();
+    let t24 = shared[48].abs();
+    let t25 = t22 * t20;
+    let t26 = shared[49].abs();
+    let t27 = mu[0].abs();
+    let t28 = t27 * t20;
+    let t29 = shared[50].abs();
+    let t30 = t2.abs();
+    let t31 = t20 * t30;
+    let t32 = t4.abs();
+    let t33 = t17
+        .add_product(t18, t19)
+        .add_product(t20, t21)
+        .add_product(t22, t23)
+        .add_product(t24, t25)
+        .add_product(t26, t28)
+        .add_product(t29, t31)
+        .add_product(t27, t32);
+    results[4] = t33;
+    let t34 = shared[52].abs();
+    let t35 = shared[51].abs();
+    let t36 = shared[53].abs();
+    let t37 = shared[54].abs();
+    let t38 = shared[55].abs();
+    let t39 = shared[56].abs();
+    let t40 = shared[57].abs();
+    let t41 = t6.abs();
+    let t42 = t34
+        .add_product(t18, t35)
+        .add_product(t20, t36)
+        .add_product(t22, t37)
+        .add_product(t38, t25)
+        .add_product(t39, t28)
+        .add_product(t40, t31)
+        .add_product(t27, t41);
+    results[5] = t42;
+    let t43 = shared[59].abs();
+    let t44 = shared[58].abs();
+    let t45 = shared[60].abs();
+    let t46 = shared[61].abs();
+    let t47 = shared[62].abs();
+    let t48 = shared[63].abs();
+    let t49 = shared[64].abs();
+    let t50 = t43
+        .add_product(t18, t44)
+        .add_product(t20, t45)
+        .add_product(t22, t46)
+        .add_product(t47, t25)
+        .add_product(t48, t28)
+        .add_product(t49, t31)
+        .add_product(t22, t18);
+    results[6] = t50;
+    let t51 = t9.abs();
+    let t52 = t11.abs();
+    let t53 = t12.abs();
+    let t54 = t14.abs();
+    let t55 = t15.abs();
+    let t56 = (t51 * t52).add_product(t53, t54).add_product(t18, t55);
+    results[7] = t56;
+}
+
+/// The Jacobian, the equations and the size of their terms. 247 operations.
+#[inline(always)]
+fn residuals<L: Lane>(
+    shared: &[L],
+    unknowns: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let x = &unknowns[0..1];
+    let y = &unknowns[1..2];
+    let lambda = &unknowns[2..3];
+    let mu = &unknowns[3..4];
+    let shared = &shared[0..69];
+    let results = &mut results[..24];
+    let t0 = shared[44].sub_product(mu[0], shared[30]);
+    results[0] = t0;
+    let t1 = shared[51].sub_product(mu[0], shared[37]);
+    results[1] = t1;
+    let t2 = lambda[0] + shared[58];
+    results[2] = t2;
+    let t3 = y[0] * lambda[0];
+    let t4 = y[0] * mu[0];
+    let t5 = lambda[0] * mu[0];
+    let t6 = y[0] * t5;
+    let t7 = shared[3]
+        .add_product(x[0], shared[2])
+        .add_product(y[0], shared[4])
+        .add_product(lambda[0], shared[5])
+        .add_product(shared[6], t3)
+        .add_product(shared[7], t4)
+        .add_product(shared[8], t6);
+    let t8 = shared[37].sub_product(y[0], shared[23]);
+    let t9 = shared[38]
+        .add_product(x[0], shared[37])
+        .add_product(y[0], shared[39])
+        .add_product(lambda[0], shared[40])
+        .add_product(shared[41], t3)
+        .add_product(shared[42], t4)
+        .add_product(shared[43], t6);
+    let t10 = shared[24]
+        .add_product(x[0], shared[23])
+        .add_product(y[0], shared[25])
+        .add_product(lambda[0], shared[26])
+        .add_product(shared[27], t3)
+        .add_product(shared[28], t4)
+        .add_product(shared[29], t6);
+    let t11 = t9.sub_product(y[0], t10);
+    let t12 = shared[10]
+        .add_product(x[0], shared[9])
+        .add_product(y[0], shared[11])
+        .add_product(lambda[0], shared[12])
+        .add_product(shared[13], t3)
+        .add_product(shared[14], t4)
+        .add_product(shared[15], t6);
+    let t13 = shared[30].sub_product(y[0], shared[16]);
     let t14 = shared[31]
-        .plus(point[0], shared[30])
-        .plus(point[1], shared[32])
-        .plus(point[2], shared[33])
-        .plus(shared[34], t3)
-        .plus(shared[35], t4)
-        .plus(shared[36], t6);
+        .add_product(x[0], shared[30])
+        .add_product(y[0], shared[32])
+        .add_product(lambda[0], shared[33])
+        .add_product(shared[34], t3)
+        .add_product(shared[35], t4)
+        .add_product(shared[36], t6);
     let t15 = shared[17]
-        .plus(point[0], shared[16])
-        .plus(point[1], shared[18])
-        .plus(point[2], shared[19])
-        .plus(shared[20], t3)
-        .plus(shared[21], t4)
-        .plus(shared[22], t6);
-    let t16 = t14.minus(point[1], t15);
-    let t17 = (t15 * t9).minus(t10, t14);
+        .add_product(x[0], shared[16])
+        .add_product(y[0], shared[18])
+        .add_product(lambda[0], shared[19])
+        .add_product(shared[20], t3)
+        .add_product(shared[21], t4)
+        .add_product(shared[22], t6);
+    let t16 = t14.sub_product(y[0], t15);
+    let t17 = (t15 * t9).sub_product(t10, t14);
     let t18 = (shared[37] * t15)
-        .plus(shared[16], t9)
-        .minus(shared[30], t10)
-        .minus(shared[23], t14);
-    let t19 = (-t17)
-        .plus(t7, t8)
-        .plus(shared[2], t11)
-        .minus(t12, t13)
-        .minus(shared[9], t16)
-        .minus(point[0], t18);
-    let t20 = -t19;
-    results[3] = t20;
-    let t21 = shared[32]
-        .plus(point[2], shared[34])
-        .plus(point[3], shared[35])
-        .plus(shared[36], t5);
-    let t22 = shared[46]
-        .plus(point[2], shared[48])
-        .plus(point[3], shared[49])
-        .plus(shared[50], t5)
-        .minus(point[3], t21);
-    results[4] = t22;
-    let t23 = shared[39]
-        .plus(point[2], shared[41])
-        .plus(point[3], shared[42])
-        .plus(shared[43], t5);
-    let t24 = shared[53]
-        .plus(point[2], shared[55])
-        .plus(point[3], shared[56])
-        .plus(shared[57], t5)
-        .minus(point[3], t23);
-    results[5] = t24;
-    let t25 = shared[60]
-        .plus(point[2], shared[62])
-        .plus(point[3], shared[63])
-        .plus(shared[64], t5);
-    results[6] = t25;
-    let t26 = shared[25]
-        .plus(point[2], shared[27])
-        .plus(point[3], shared[28])
-        .plus(shared[29], t5);
-    let t27 = (t23 - t10).minus(point[1], t26);
-    let t28 = shared[4]
-        .plus(point[2], shared[6])
-        .plus(point[3], shared[7])
-        .plus(shared[8], t5);
-    let t29 = shared[18]
-        .plus(point[2], shared[20])
-        .plus(point[3], shared[21])
-        .plus(shared[22], t5);
-    let t30 = (t21 - t15).minus(point[1], t29);
-    let t31 = shared[11]
-        .plus(point[2], shared[13])
-        .plus(point[3], shared[14])
-        .plus(shared[15], t5);
-    let t32 = (t15 * t23).plus(t9, t29).minus(t10, t21).minus(t14, t26);
-    let t33 = (t7 * t27)
-        .plus(t11, t28)
-        .minus(t12, t30)
-        .minus(t16, t31)
-        .minus(point[0], t32);
-    let t34 = -t33;
-    results[7] = t34;
-    let t35 = shared[33].plus(point[1], shared[34]).plus(shared[36], t4);
-    let t36 = shared[47]
-        .plus(point[1], shared[48])
-        .plus(shared[50], t4)
-        .minus(point[3], t35);
-    results[8] = t36;
-    let t37 = shared[40].plus(point[1], shared[41]).plus(shared[43], t4);
-    let t38 = shared[54]
-        .plus(point[1], shared[55])
-        .plus(shared[57], t4)
-        .minus(point[3], t37);
-    results[9] = t38;
-    let t39 = (point[0] + shared[61]).plus(point[1], shared[62]).plus(shared[64], t4);
-    results[10] = t39;
-    let t40 = shared[26].plus(point[1], shared[27]).plus(shared[29], t4);
-    let t41 = t37.minus(point[1], t40);
-    let t42 = shared[5].plus(point[1], shared[6]).plus(shared[8], t4);
-    let t43 = shared[19].plus(point[1], shared[20]).plus(shared[22], t4);
-    let t44 = t35.minus(point[1], t43);
-    let t45 = shared[12].plus(point[1], shared[13]).plus(shared[15], t4);
-    let t46 = (t15 * t37).plus(t9, t43).minus(t10, t35).minus(t14, t40);
-    let t47 = (t7 * t41)
-        .plus(t11, t42)
-        .minus(t12, t44)
-        .minus(t16, t45)
-        .minus(point[0], t46);
-    let t48 = -t47;
-    results[11] = t48;
-    let t49 = (point[1] * shared[35]).plus(shared[36], t3);
-    let t50 = (-t14)
-        .plus(point[1], shared[49])
-        .plus(shared[50], t3)
-        .minus(point[3], t49);
-    results[12] = t50;
-    let t51 = (point[1] * shared[42]).plus(shared[43], t3);
-    let t52 = (-t9).plus(point[1], shared[56]).plus(shared[57], t3).minus(point[3], t51);
-    results[13] = t52;
-    let t53 = (point[1] * shared[63]).plus(shared[64], t3);
-    results[14] = t53;
-    let t54 = (point[1] * shared[28]).plus(shared[29], t3);
-    let t55 = t51.minus(point[1], t54);
-    let t56 = (point[1] * shared[7]).plus(shared[8], t3);
-    let t57 = (point[1] * shared[21]).plus(shared[22], t3);
-    let t58 = t49.minus(point[1], t57);
-    let t59 = (point[1] * shared[14]).plus(shared[15], t3);
-    let t60 = (t15 * t51).plus(t9, t57).minus(t10, t49).minus(t14, t54);
-    let t61 = (t7 * t55)
-        .plus(t11, t56)
-        .minus(t12, t58)
-        .minus(t16, t59)
-        .minus(point[0], t60);
-    let t62 = -t61;
-    results[15] = t62;
-    let t63 = shared[45]
-        .plus(point[0], shared[44])
-        .plus(point[1], shared[46])
-        .plus(point[2], shared[47])
-        .plus(shared[48], t3)
-        .plus(shared[49], t4)
-        .plus(shared[50], t6)
-        .minus(point[3], t14);
-    results[16] = t63;
-    let t64 = shared[52]
-        .plus(point[0], shared[51])
-        .plus(point[1], shared[53])
-        .plus(point[2], shared[54])
-        .plus(shared[55], t3)
-        .plus(shared[56], t4)
-        .plus(shared[57], t6)
-        .minus(point[3], t9);
-    results[17] = t64;
-    let t65 = shared[59]
-        .plus(point[0], shared[58])
-        .plus(point[1], shared[60])
-        .plus(point[2], shared[61])
-        .plus(shared[62], t3)
-        .plus(shared[63], t4)
-        .plus(shared[64], t6)
-        .plus(point[0], point[2]);
-    results[18] = t65;
-    let t66 = (t7 * t11).minus(t12, t16).minus(point[0], t17);
-    let t67 = -t66;
-    results[19] = t67;
-    let t68 = shared[45].abs();
-    let t69 = shared[44].abs();
-    let t70 = shared[46].abs();
-    let t71 = shared[47].abs();
-    let t72 = shared[48].abs();
-    let t73 = point[5] * point[6];
-    let t74 = shared[49].abs();
-    let t75 = point[5] * point[7];
-    let t76 = shared[50].abs();
-    let t77 = point[6] * point[7];
-    let t78 = point[5] * t77;
-    let t79 = shared[31].abs();
-    let t80 = shared[30].abs();
-    let t81 = shared[32].abs();
-    let t82 = shared[33].abs();
-    let t83 = shared[34].abs();
-    let t84 = shared[35].abs();
-    let t85 = shared[36].abs();
-    let t86 = t79
-        .plus(point[4], t80)
-        .plus(point[5], t81)
-        .plus(point[6], t82)
-        .plus(t83, t73)
-        .plus(t84, t75)
-        .plus(t85, t78);
-    let t87 = t68
-        .plus(point[4], t69)
-        .plus(point[5], t70)
-        .plus(point[6], t71)
-        .plus(t72, t73)
-        .plus(t74, t75)
-        .plus(t76, t78)
-        .plus(point[7], t86);
-    results[20] = t87;
-    let t88 = shared[52].abs();
-    let t89 = shared[51].abs();
-    let t90 = shared[53].abs();
-    let t91 = shared[54].abs();
-    let t92 = shared[55].abs();
-    let t93 = shared[56].abs();
-    let t94 = shared[57].abs();
-    let t95 = shared[38].abs();
-    let t96 = shared[37].abs();
-    let t97 = shared[39].abs();
-    let t98 = shared[40].abs();
-    let t99 = shared[41].abs();
-    let t100 = shared[42].abs();
-    let t101 = shared[43].abs();
-    let t102 = t95
-        .plus(point[4], t96)
-        .plus(point[5], t97)
-        .plus(point[6], t98)
-        .plus(t99, t73)
-        .plus(t100, t75)
-        .plus(t101, t78);
-    let t103 = t88
-        .plus(point[4], t89)
-        .plus(point[5], t90)
-        .plus(point[6], t91)
-        .plus(t92, t73)
-        .plus(t93, t75)
-        .plus(t94, t78)
-        .plus(point[7], t102);
-    results[21] = t103;
-    let t104 = shared[59].abs();
-    let t105 = shared[58].abs();
-    let t106 = shared[60].abs();
-    let t107 = shared[61].abs();
-    let t108 = shared[62].abs();
-    let t109 = shared[63].abs();
-    let t110 = shared[64].abs();
-    let t111 = t104
-        .plus(point[4], t105)
-        .plus(point[5], t106)
-        .plus(point[6], t107)
-        .plus(t108, t73)
-        .plus(t109, t75)
-        .plus(t110, t78)
-        .plus(point[4], point[6]);
-    results[22] = t111;
-    let t112 = shared[3].abs();
-    let t113 = shared[2].abs();
-    let t114 = shared[4].abs();
-    let t115 = shared[5].abs();
-    let t116 = shared[6].abs();
-    let t117 = shared[7].abs();
-    let t118 = shared[8].abs();
-    let t119 = t112
-        .plus(point[4], t113)
-        .plus(point[5], t114)
-        .plus(point[6], t115)
-        .plus(t116, t73)
-        .plus(t117, t75)
-        .plus(t118, t78);
-    let t120 = shared[24].abs();
-    let t121 = shared[23].abs();
-    let t122 = shared[25].abs();
-    let t123 = shared[26].abs();
-    let t124 = shared[27].abs();
-    let t125 = shared[28].abs();
-    let t126 = shared[29].abs();
-    let t127 = t120
-        .plus(point[4], t121)
-        .plus(point[5], t122)
-        .plus(point[6], t123)
-        .plus(t124, t73)
-        .plus(t125, t75)
-        .plus(t126, t78);
-    let t128 = t102.plus(point[5], t127);
-    let t129 = shared[10].abs();
-    let t130 = shared[9].abs();
-    let t131 = shared[11].abs();
-    let t132 = shared[12].abs();
-    let t133 = shared[13].abs();
-    let t134 = shared[14].abs();
-    let t135 = shared[15].abs();
-    let t136 = t129
-        .plus(point[4], t130)
-        .plus(point[5], t131)
-        .plus(point[6], t132)
-        .plus(t133, t73)
-        .plus(t134, t75)
-        .plus(t135, t78);
-    let t137 = shared[17].abs();
-    let t138 = shared[16].abs();
-    let t139 = shared[18].abs();
-    let t140 = shared[19].abs();
-    let t141 = shared[20].abs();
-    let t142 = shared[21].abs();
-    let t143 = shared[22].abs();
-    let t144 = t137
-        .plus(point[4], t138)
-        .plus(point[5], t139)
-        .plus(point[6], t140)
-        .plus(t141, t73)
-        .plus(t142, t75)
-        .plus(t143, t78);
-    let t145 = t86.plus(point[5], t144);
-    let t146 = (t144 * t102).plus(t127, t86);
-    let t147 = (t119 * t128).plus(t136, t145).plus(point[4], t146);
-    results[23] = t147;
+        .add_product(shared[16], t9)
+        .sub_product(shared[30], t10)
+        .sub_product(shared[23], t14);
+    let t19 = t17
+        .add_product(t12, t13)
+        .add_product(shared[9], t16)
+        .add_product(x[0], t18)
+        .sub_product(t7, t8)
+        .sub_product(shared[2], t11);
+    results[3] = t19;
+    let t20 = shared[32]
+        .add_product(lambda[0], shared[34])
+        .add_product(mu[0], shared[35])
+        .add_product(shared[36], t5);
+    let t21 = shared[46]
+        .add_product(lambda[0], shared[48])
+        .add_product(mu[0], shared[49])
+        .add_product(shared[50], t5)
+        .sub_product(mu[0], t20);
+    results[4] = t21;
+    let t22 = shared[39]
+        .add_product(lambda[0], shared[41])
+        .add_product(mu[0], shared[42])
+        .add_product(shared[43], t5);
+    let t23 = shared[53]
+        .add_product(lambda[0], shared[55])
+        .add_product(mu[0], shared[56])
+        .add_product(shared[57], t5)
+        .sub_product(mu[0], t22);
+    results[5] = t23;
+    let t24 = shared[60]
+        .add_product(lambda[0], shared[62])
+        .add_product(mu[0], shared[63])
+        .add_product(shared[64], t5);
+    results[6] = t24;
+    let t25 = shared[25]
+        .add_product(lambda[0], shared[27])
+        .add_product(mu[0], shared[28])
+        .add_product(shared[29], t5);
+    let t26 = (t22 - t10).sub_product(y[0], t25);
+    let t27 = shared[4]
+        .add_product(lambda[0], shared[6])
+        .add_product(mu[0], shared[7])
+        .add_product(shared[8], t5);
+    let t28 = shared[18]
+        .add_product(lambda[0], shared[20])
+        .add_product(mu[0], shared[21])
+        .add_product(shared[22], t5);
+    let t29 = (t20 - t15).sub_product(y[0], t28);
+    let t30 = shared[11]
+        .add_product(lambda[0], shared[13])
+        .add_product(mu[0], shared[14])
+        .add_product(shared[15], t5);
+    let t31 = (t15 * t22)
+        .add_product(t9, t28)
+        .sub_product(t10, t20)
+        .sub_product(t14, t25);
+    let t32 = (t12 * t29)
+        .add_product(t16, t30)
+        .add_product(x[0], t31)
+        .sub_product(t7, t26)
+        .sub_product(t11, t27);
+    results[7] = t32;
+    let t33 = shared[33].add_product(y[0], shared[34]).add_product(shared[36], t4);
+    let t34 = shared[47]
+        .add_product(y[0], shared[48])
+        .add_product(shared[50], t4)
+        .sub_product(mu[0], t33);
+    results[8] = t34;
+    let t35 = shared[40].add_product(y[0], shared[41]).add_product(shared[43], t4);
+    let t36 = shared[54]
+        .add_product(y[0], shared[55])
+        .add_product(shared[57], t4)
+        .sub_product(mu[0], t35);
+    results[9] = t36;
+    let t37 = (x[0] + shared[61])
+        .add_product(y[0], shared[62])
+        .add_product(shared[64], t4);
+    results[10] = t37;
+    let t38 = shared[26].add_product(y[0], shared[27]).add_product(shared[29], t4);
+    let t39 = t35.sub_product(y[0], t38);
+    let t40 = shared[5].add_product(y[0], shared[6]).add_product(shared[8], t4);
+    let t41 = shared[19].add_product(y[0], shared[20]).add_product(shared[22], t4);
+    let t42 = t33.sub_product(y[0], t41);
+    let t43 = shared[12].add_product(y[0], shared[13]).add_product(shared[15], t4);
+    let t44 = (t15 * t35)
+        .add_product(t9, t41)
+        .sub_product(t10, t33)
+        .sub_product(t14, t38);
+    let t45 = (t12 * t42)
+        .add_product(t16, t43)
+        .add_product(x[0], t44)
+        .sub_product(t7, t39)
+        .sub_product(t11, t40);
+    results[11] = t45;
+    let t46 = (y[0] * shared[35]).add_product(shared[36], t3);
+    let t47 = (-t14)
+        .add_product(y[0], shared[49])
+        .add_product(shared[50], t3)
+        .sub_product(mu[0], t46);
+    results[12] = t47;
+    let t48 = (y[0] * shared[42]).add_product(shared[43], t3);
+    let t49 = (-t9)
+        .add_product(y[0], shared[56])
+        .add_product(shared[57], t3)
+        .sub_product(mu[0], t48);
+    results[13] = t49;
+    let t50 = (y[0] * shared[63]).add_product(shared[64], t3);
+    results[14] = t50;
+    let t51 = (y[0] * shared[28]).add_product(shared[29], t3);
+    let t52 = t48.sub_product(y[0], t51);
+    let t53 = (y[0] * shared[7]).add_product(shared[8], t3);
+    let t54 = (y[0] * shared[21]).add_product(shared[22], t3);
+    let t55 = t46.sub_product(y[0], t54);
+    let t56 = (y[0] * shared[14]).add_product(shared[15], t3);
+    let t57 = (t15 * t48)
+        .add_product(t9, t54)
+        .sub_product(t10, t46)
+        .sub_product(t14, t51);
+    let t58 = (t12 * t55)
+        .add_product(t16, t56)
+        .add_product(x[0], t57)
+        .sub_product(t7, t52)
+        .sub_product(t11, t53);
+    results[15] = t58;
+    let t59 = shared[45]
+        .add_product(x[0], shared[44])
+        .add_product(y[0], shared[46])
+        .add_product(lambda[0], shared[47])
+        .add_product(shared[48], t3)
+        .add_product(shared[49], t4)
+        .add_product(shared[50], t6)
+        .sub_product(mu[0], t14);
+    results[16] = t59;
+    let t60 = shared[52]
+        .add_product(x[0], shared[51])
+        .add_product(y[0], shared[53])
+        .add_product(lambda[0], shared[54])
+        .add_product(shared[55], t3)
+        .add_product(shared[56], t4)
+        .add_product(shared[57], t6)
+        .sub_product(mu[0], t9);
+    results[17] = t60;
+    let t61 = shared[59]
+        .add_product(x[0], shared[58])
+        .add_product(y[0], shared[60])
+        .add_product(lambda[0], shared[61])
+        .add_product(shared[62], t3)
+        .add_product(shared[63], t4)
+        .add_product(shared[64], t6)
+        .add_product(x[0], lambda[0]);
+    results[18] = t61;
+    let t62 = (t12 * t16).add_product(x[0], t17).sub_product(t7, t11);
+    results[19] = t62;
+    let t63 = shared[45].abs();
+    let t64 = x[0].abs();
+    let t65 = shared[44].abs();
+    let t66 = y[0].abs();
+    let t67 = shared[46].abs();
+    let t68 = lambda[0].abs();
+    let t69 = shared[47].abs();
+    let t70 = shared[48].abs();
+    let t71 = t68 * t66;
+    let t72 = shared[49].abs();
+    let t73 = mu[0].abs();
+    let t74 = t73 * t66;
+    let t75 = shared[50].abs();
+    let t76 = t5.abs();
+    let t77 = t66 * t76;
+    let t78 = t14.abs();
+    let t79 = t63
+        .add_product(t64, t65)
+        .add_product(t66, t67)
+        .add_product(t68, t69)
+        .add_product(t70, t71)
+        .add_product(t72, t74)
+        .add_product(t75, t77)
+        .add_product(t73, t78);
+    results[20] = t79;
+    let t80 = shared[52].abs();
+    let t81 = shared[51].abs();
+    let t82 = shared[53].abs();
+    let t83 = shared[54].abs();
+    let t84 = shared[55].abs();
+    let t85 = shared[56].abs();
+    let t86 = shared[57].abs();
+    let t87 = t9.abs();
+    let t88 = t80
+        .add_product(t64, t81)
+        .add_product(t66, t82)
+        .add_product(t68, t83)
+        .add_product(t84, t71)
+        .add_product(t85, t74)
+        .add_product(t86, t77)
+        .add_product(t73, t87);
+    results[21] = t88;
+    let t89 = shared[59].abs();
+    let t90 = shared[58].abs();
+    let t91 = shared[60].abs();
+    let t92 = shared[61].abs();
+    let t93 = shared[62].abs();
+    let t94 = shared[63].abs();
+    let t95 = shared[64].abs();
+    let t96 = t89
+        .add_product(t64, t90)
+        .add_product(t66, t91)
+        .add_product(t68, t92)
+        .add_product(t93, t71)
+        .add_product(t94, t74)
+        .add_product(t95, t77)
+        .add_product(t68, t64);
+    results[22] = t96;
+    let t97 = t7.abs();
+    let t98 = t11.abs();
+    let t99 = t12.abs();
+    let t100 = t16.abs();
+    let t101 = t17.abs();
+    let t102 = (t97 * t98).add_product(t99, t100).add_product(t64, t101);
+    results[23] = t102;
 }
 
 /// The solution, and whether it passes `nonzero` and `keep`. 126 operations.
@@ -1750,80 +2069,85 @@ fn finish<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let shared = &shared[..69];
-    let unknowns = &unknowns[..4];
+    let x = &unknowns[0..1];
+    let y = &unknowns[1..2];
+    let lambda = &unknowns[2..3];
+    let mu = &unknowns[3..4];
+    let shared = &shared[0..69];
     let results = &mut results[..13];
-    let t0 = unknowns[1] * unknowns[2];
-    let t1 = unknowns[1] * unknowns[3];
-    let t2 = unknowns[2] * unknowns[3];
-    let t3 = unknowns[1] * t2;
+    let t0 = y[0] * lambda[0];
+    let t1 = y[0] * mu[0];
+    let t2 = lambda[0] * mu[0];
+    let t3 = y[0] * t2;
     let t4 = shared[3]
-        .plus(unknowns[0], shared[2])
-        .plus(unknowns[1], shared[4])
-        .plus(unknowns[2], shared[5])
-        .plus(shared[6], t0)
-        .plus(shared[7], t1)
-        .plus(shared[8], t3);
+        .add_product(x[0], shared[2])
+        .add_product(y[0], shared[4])
+        .add_product(lambda[0], shared[5])
+        .add_product(shared[6], t0)
+        .add_product(shared[7], t1)
+        .add_product(shared[8], t3);
     let t5 = shared[17]
-        .plus(unknowns[0], shared[16])
-        .plus(unknowns[1], shared[18])
-        .plus(unknowns[2], shared[19])
-        .plus(shared[20], t0)
-        .plus(shared[21], t1)
-        .plus(shared[22], t3);
-    let t6 = (L::splat(0.7534246575342466) * t4).plus(L::splat(0.6575342465753424), t5);
+        .add_product(x[0], shared[16])
+        .add_product(y[0], shared[18])
+        .add_product(lambda[0], shared[19])
+        .add_product(shared[20], t0)
+        .add_product(shared[21], t1)
+        .add_product(shared[22], t3);
+    let t6 = (L::splat(0.7534246575342466) * t4)
+        .add_product(L::splat(0.6575342465753424), t5);
     let t7 = shared[10]
-        .plus(unknowns[0], shared[9])
-        .plus(unknowns[1], shared[11])
-        .plus(unknowns[2], shared[12])
-        .plus(shared[13], t0)
-        .plus(shared[14], t1)
-        .plus(shared[15], t3);
+        .add_product(x[0], shared[9])
+        .add_product(y[0], shared[11])
+        .add_product(lambda[0], shared[12])
+        .add_product(shared[13], t0)
+        .add_product(shared[14], t1)
+        .add_product(shared[15], t3);
     let t8 = shared[24]
-        .plus(unknowns[0], shared[23])
-        .plus(unknowns[1], shared[25])
-        .plus(unknowns[2], shared[26])
-        .plus(shared[27], t0)
-        .plus(shared[28], t1)
-        .plus(shared[29], t3);
-    let t9 = (L::splat(0.7534246575342466) * t7).plus(L::splat(0.6575342465753424), t8);
+        .add_product(x[0], shared[23])
+        .add_product(y[0], shared[25])
+        .add_product(lambda[0], shared[26])
+        .add_product(shared[27], t0)
+        .add_product(shared[28], t1)
+        .add_product(shared[29], t3);
+    let t9 = (L::splat(0.7534246575342466) * t7)
+        .add_product(L::splat(0.6575342465753424), t8);
     let t10 = L::splat(0.6575342465753424)
-        .plus(unknowns[0], L::splat(0.7534246575342466));
+        .add_product(x[0], L::splat(0.7534246575342466));
     let t11 = shared[0] * t10;
     let t12 = (L::splat(0.6575342465753424) * t4)
-        .minus(L::splat(0.7534246575342466), t5);
+        .sub_product(L::splat(0.7534246575342466), t5);
     let t13 = (L::splat(0.6575342465753424) * t7)
-        .minus(L::splat(0.7534246575342466), t8);
+        .sub_product(L::splat(0.7534246575342466), t8);
     let t14 = L::splat(0.7534246575342466)
-        .minus(unknowns[0], L::splat(0.6575342465753424));
+        .sub_product(x[0], L::splat(0.6575342465753424));
     let t15 = shared[0] * t14;
     let t16 = shared[31]
-        .plus(unknowns[0], shared[30])
-        .plus(unknowns[1], shared[32])
-        .plus(unknowns[2], shared[33])
-        .plus(shared[34], t0)
-        .plus(shared[35], t1)
-        .plus(shared[36], t3);
+        .add_product(x[0], shared[30])
+        .add_product(y[0], shared[32])
+        .add_product(lambda[0], shared[33])
+        .add_product(shared[34], t0)
+        .add_product(shared[35], t1)
+        .add_product(shared[36], t3);
     let t17 = shared[1] * t16;
     let t18 = shared[38]
-        .plus(unknowns[0], shared[37])
-        .plus(unknowns[1], shared[39])
-        .plus(unknowns[2], shared[40])
-        .plus(shared[41], t0)
-        .plus(shared[42], t1)
-        .plus(shared[43], t3);
+        .add_product(x[0], shared[37])
+        .add_product(y[0], shared[39])
+        .add_product(lambda[0], shared[40])
+        .add_product(shared[41], t0)
+        .add_product(shared[42], t1)
+        .add_product(shared[43], t3);
     let t19 = shared[1] * t18;
-    let t20 = unknowns[1] * shared[1];
+    let t20 = y[0] * shared[1];
     let t21 = shared[0] * t20;
     let t22 = (t6 * t6)
-        .plus(t9, t9)
-        .plus(t11, t11)
-        .plus(t12, t12)
-        .plus(t13, t13)
-        .plus(t15, t15)
-        .plus(t17, t17)
-        .plus(t19, t19)
-        .plus(t21, t21);
+        .add_product(t9, t9)
+        .add_product(t11, t11)
+        .add_product(t12, t12)
+        .add_product(t13, t13)
+        .add_product(t15, t15)
+        .add_product(t17, t17)
+        .add_product(t19, t19)
+        .add_product(t21, t21);
     let t23 = t22.sqrt();
     let t24 = t23.recip();
     let t25 = t6 * t24;
@@ -1866,168 +2190,382 @@ fn finish<L: Lane>(
     let t62 = -t46 - t61;
     let t63 = -L::splat(1.0);
     let t64 = t62.if_positive(t63, L::splat(1.0));
-    let t65 = t25 * t64;
-    let t66 = -t65;
-    results[0] = t66;
-    let t67 = t9 * t24;
-    let t68 = t67 * t64;
-    let t69 = -t68;
-    results[1] = t69;
-    let t70 = t11 * t24;
+    let t65 = -t25 * t64;
+    results[0] = t65;
+    let t66 = t9 * t24;
+    let t67 = -t66 * t64;
+    results[1] = t67;
+    let t68 = t11 * t24;
+    let t69 = t68 * t64;
+    results[2] = t69;
+    let t70 = t12 * t24;
     let t71 = t70 * t64;
-    results[2] = t71;
-    let t72 = t12 * t24;
+    results[3] = t71;
+    let t72 = t13 * t24;
     let t73 = t72 * t64;
-    results[3] = t73;
-    let t74 = t13 * t24;
+    results[4] = t73;
+    let t74 = t15 * t24;
     let t75 = t74 * t64;
-    results[4] = t75;
-    let t76 = t15 * t24;
-    let t77 = t76 * t64;
-    results[5] = t77;
-    let t78 = t17 * t24;
-    let t79 = t78 * t64;
-    let t80 = -t79;
-    results[6] = t80;
-    let t81 = t19 * t24;
-    let t82 = t81 * t64;
-    let t83 = -t82;
-    results[7] = t83;
-    let t84 = t21 * t24;
-    let t85 = t84 * t64;
-    results[8] = t85;
-    let t86 = unknowns[2] * shared[65];
-    results[9] = t86;
-    let t87 = unknowns[3] * shared[66];
-    results[10] = t87;
-    let t88 = unknowns[3].abs();
-    let t89 = L::splat(1.0).minus(t88, shared[68]);
-    let t90 = unknowns[2].abs();
-    let t91 = L::splat(1.0).minus(t90, shared[67]);
-    let t92 = t91.if_positive(L::splat(1.0), L::splat(0.0));
-    let t93 = t89.if_positive(t92, L::splat(0.0));
-    results[12] = t93;
+    results[5] = t75;
+    let t76 = t17 * t24;
+    let t77 = -t76 * t64;
+    results[6] = t77;
+    let t78 = t19 * t24;
+    let t79 = -t78 * t64;
+    results[7] = t79;
+    let t80 = t21 * t24;
+    let t81 = t80 * t64;
+    results[8] = t81;
+    let t82 = lambda[0] * shared[65];
+    results[9] = t82;
+    let t83 = mu[0] * shared[66];
+    results[10] = t83;
+    let t84 = mu[0].abs();
+    let t85 = L::splat(1.0).sub_product(t84, shared[68]);
+    let t86 = lambda[0].abs();
+    let t87 = L::splat(1.0).sub_product(t86, shared[67]);
+    let t88 = t87.if_positive(L::splat(1.0), L::splat(0.0));
+    let t89 = t85.if_positive(t88, L::splat(0.0));
+    results[12] = t89;
     results[11] = L::splat(1.0);
 }
 
+// ---- The same programs as tables, for twice the precision and for complex roots ----
+
+static TAPES: Tapes = Tapes {
+    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH],
+    recentred: None,
+};
+
+const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x0d\0\x02\0\0\0\0\0\x01\0\x01\0\x02\0\x02\0\x03\0\x03\0\x28\0\x12\0\x12\0\x13\0\x13\0\x14\
+        \0\x14\0\x15\0\x15\0\x29\0\x0e\0\x06\0\x28\0\x04\0\x04\0\x05\0\x05\0\x06\0\x06\0\x07\0\x07\
+        \0\x28\0\x28\0\x08\0\x08\0\x09\0\x09\0\x0a\0\x0a\0\x0b\0\x0b\0\x28\0\x28\0\x0c\0\x0c\0\x0d\
+        \0\x0d\0\x0e\0\x0e\0\x0f\0\x0f\0\x28\0\x29\0\x16\0\x16\0\x17\0\x17\0\x18\0\x18\0\x19\0\x19\
+        \0\x29\0\x29\0\x1a\0\x1a\0\x1b\0\x1b\0\x1c\0\x1c\0\x1d\0\x1d\0\x29\0\x29\0\x1e\0\x1e\0\x1f\
+        \0\x1f\0\x20\0\x20\0\x21\0\x21\0\x29\0\x0a\0\x02\0\x28\0\x10\0\x10\0\x11\0\x11\0\x28\0\x29\
+        \0\x22\0\x22\0\x23\0\x23\0\x29\0\x24\0\x02\0\x28\0\x28\0\x29\0\x29\0\x07\0\x04\0\x28\0\x24\
+        \0\x28\0\x24\0\x29\0\x29\0\x28\0\x28\0\x2a\0\x29\0\x29\0\x2b\0\x23\0\x04\0\x28\0\x2c\0\x29\
+        \0\x2d\0\x2a\0\x2a\0\x2b\0\x2b\0\x07\0\x12\0\0\0\x2c\0\x2e\0\x01\0\x2c\0\x2f\0\x02\0\x2c\0\
+        \x30\0\x03\0\x2c\0\x31\0\x04\0\x2c\0\x32\0\x05\0\x2c\0\x33\0\x06\0\x2c\0\x34\0\x07\0\x2c\0\
+        \x35\0\x08\0\x2c\0\x36\0\x09\0\x2c\0\x37\0\x0a\0\x2c\0\x38\0\x0b\0\x2c\0\x39\0\x0c\0\x2c\0\
+        \x3a\0\x0d\0\x2c\0\x3b\0\x0e\0\x2c\0\x3c\0\x0f\0\x2c\0\x3d\0\x10\0\x2c\0\x3e\0\x11\0\x2c\0\
+        \x2c\0\x11\0\x09\0\x12\0\x25\0\x13\0\x26\0\x3f\0\x14\0\x25\0\x15\0\x26\0\x40\0\x16\0\x25\0\
+        \x17\0\x26\0A\0\x18\0\x25\0\x19\0\x26\0B\0\x1a\0\x25\0\x1b\0\x26\0C\0\x1c\0\x25\0\x1d\0\
+        \x26\0D\0\x1e\0\x25\0\x1f\0\x26\0E\0\x20\0\x25\0\x21\0\x26\0F\0\x22\0\x25\0\x23\0\x26\0G\0\
+        \x07\0\x1b\0\x3f\0\x2d\0\x3f\0\x2e\0\x3f\0H\0\x2f\0\x3f\0I\0\x40\0\x2d\0\x40\0\x30\0\x40\0\
+        J\0\x31\0\x40\0K\0A\0\x2d\0A\0\x32\0A\0L\0\x33\0A\0M\0B\0\x2d\0B\0\x34\0B\0N\0\x35\0B\0O\0\
+        C\0\x2d\0C\0\x36\0C\0P\0\x37\0C\0Q\0D\0\x2d\0D\0\x38\0D\0R\0\x39\0D\0S\0E\0\x2d\0E\0\x3a\0\
+        E\0T\0\x3b\0E\0U\0F\0\x2d\0F\0\x3c\0F\0V\0\x3d\0F\0W\0G\0\x2d\0G\0\x3e\0G\0X\0\x2c\0G\0Y\0\
+        \x09\0\x12\0\x12\0\x26\0\x13\0\x25\0Z\0\x2e\0\x2e\0\x2f\0\x2f\0\x5b\0\x14\0\x26\0\x15\0\
+        \x25\0\x5c\0\x30\0\x30\0\x31\0\x31\0\x5d\0\x16\0\x26\0\x17\0\x25\0\x5e\0\x32\0\x32\0\x33\0\
+        \x33\0\x5f\0\x18\0\x26\0\x19\0\x25\0\x60\0\x34\0\x34\0\x35\0\x35\0a\0\x1a\0\x26\0\x1b\0\
+        \x25\0b\0\x36\0\x36\0\x37\0\x37\0c\0\x1c\0\x26\0\x1d\0\x25\0d\0\x38\0\x38\0\x39\0\x39\0e\0\
+        \x1e\0\x26\0\x1f\0\x25\0f\0\x3a\0\x3a\0\x3b\0\x3b\0g\0\x20\0\x26\0\x21\0\x25\0h\0\x3c\0\
+        \x3c\0\x3d\0\x3d\0i\0\x22\0\x26\0\x23\0\x25\0j\0\x3e\0\x3e\0\x2c\0\x2c\0k\0\x07\0\x2d\0Z\0\
+        \x2d\0Z\0\x2e\0Z\0l\0\x2f\0Z\0m\0\x3f\0\x5b\0n\0Z\0\x5b\0o\0\x5c\0\x2d\0\x5c\0\x30\0\x5c\0\
+        p\0\x31\0\x5c\0q\0\x40\0\x5d\0r\0\x5c\0\x5d\0s\0\x5e\0\x2d\0\x5e\0\x32\0\x5e\0t\0\x33\0\
+        \x5e\0u\0A\0\x5f\0v\0\x5e\0\x5f\0w\0\x60\0\x2d\0\x60\0\x34\0\x60\0x\0\x35\0\x60\0y\0B\0a\0\
+        z\0\x60\0a\0\x7b\0b\0\x2d\0b\0\x36\0b\0\x7c\0\x37\0b\0\x7d\0C\0c\0\x7e\0b\0c\0\x7f\0d\0\
+        \x2d\0d\0\x38\0d\0\x80\0\x39\0d\0\x81\0D\0e\0\x82\0d\0e\0\x83\0f\0\x2d\0f\0\x3a\0f\0\x84\0\
+        \x3b\0f\0\x85\0E\0g\0\x86\0f\0g\0\x87\0h\0\x2d\0h\0\x3c\0h\0\x88\0\x3d\0h\0\x89\0F\0i\0\
+        \x8a\0h\0i\0\x8b\0j\0\x2d\0\x2d\0\x3e\0\x2d\0j\0\x2c\0\x2d\0\x8c\0G\0k\0\x8d\0\x2d\0k\0\
+        \x8e\0\x09\0\x09\0\x3f\0\x3f\0Z\0Z\0\x8f\0\x40\0\x40\0\x5c\0\x5c\0\x90\0A\0A\0\x5e\0\x5e\0\
+        \x91\0B\0B\0\x60\0\x60\0\x92\0C\0C\0b\0b\0\x93\0D\0D\0d\0d\0\x94\0E\0E\0f\0f\0\x95\0F\0F\0\
+        h\0h\0\x96\0G\0G\0\x2d\0\x2d\0\x97\0\x07\0\x1b\0\x2e\0\x8f\0\x98\0\x2f\0\x8f\0\x99\0\x5b\0\
+        \x8f\0\x9a\0\x30\0\x90\0\x9b\0\x31\0\x90\0\x9c\0\x5d\0\x90\0\x9d\0\x32\0\x91\0\x9e\0\x33\0\
+        \x91\0\x9f\0\x5f\0\x91\0\xa0\0\x34\0\x92\0\xa1\0\x35\0\x92\0\xa2\0a\0\x92\0\xa3\0\x36\0\
+        \x93\0\xa4\0\x37\0\x93\0\xa5\0c\0\x93\0\xa6\0\x38\0\x94\0\xa7\0\x39\0\x94\0\xa8\0e\0\x94\0\
+        \xa9\0\x3a\0\x95\0\xaa\0\x3b\0\x95\0\xab\0g\0\x95\0\xac\0\x3c\0\x96\0\xad\0\x3d\0\x96\0\
+        \xae\0i\0\x96\0\xaf\0\x3e\0\x97\0\xb0\0\x2c\0\x97\0\xb1\0k\0\x97\0\xb2\0\x28\0\x01\0\x09\0\
+        \x07\0H\0I\0l\0m\0\x2e\0\x2f\0\x98\0\x99\0n\0\x3f\0Z\0\x27\0o\0\x5b\0\x8f\0\x9a\0J\0K\0p\0\
+        q\0\x30\0\x31\0\x9b\0\x9c\0r\0\x40\0\x5c\0\x27\0s\0\x5d\0\x90\0\x9d\0L\0M\0t\0u\0\x32\0\
+        \x33\0\x9e\0\x9f\0v\0A\0\x5e\0\x27\0w\0\x5f\0\x91\0\xa0\0N\0O\0x\0y\0\x34\0\x35\0\xa1\0\
+        \xa2\0z\0B\0\x60\0\x27\0\x7b\0a\0\x92\0\xa3\0P\0Q\0\x7c\0\x7d\0\x36\0\x37\0\xa4\0\xa5\0\
+        \x7e\0C\0b\0\x27\0\x7f\0c\0\x93\0\xa6\0R\0S\0\x80\0\x81\0\x38\0\x39\0\xa7\0\xa8\0\x82\0D\0\
+        d\0\x27\0\x83\0e\0\x94\0\xa9\0T\0U\0\x84\0\x85\0\x3a\0\x3b\0\xaa\0\xab\0\x86\0E\0f\0\x27\0\
+        \x87\0g\0\x95\0\xac\0V\0W\0\x88\0\x89\0\x3c\0\x3d\0\xad\0\xae\0\x8a\0F\0h\0\x27\0\x8b\0i\0\
+        \x96\0\xaf\0X\0Y\0j\0\x8c\0\x3e\0\x2c\0\xb0\0\xb1\0\x8d\0G\0\x2d\0\x27\0\x8e\0k\0\x97\0\
+        \xb2\0\xb2\0\x8e\0\x2d\0G\0\x8d\0\xb1\0\xb0\0\x2c\0\x3e\0\x8c\0j\0Y\0X\0\xaf\0\x8b\0h\0F\0\
+        \x8a\0\xae\0\xad\0\x3d\0\x3c\0\x89\0\x88\0W\0V\0\xac\0\x87\0f\0E\0\x86\0\xab\0\xaa\0\x3b\0\
+        \x3a\0\x85\0\x84\0U\0T\0\xa9\0\x83\0d\0D\0\x82\0\xa8\0\xa7\0\x39\0\x38\0\x81\0\x80\0S\0R\0\
+        \xa6\0\x7f\0b\0C\0\x7e\0\xa5\0\xa4\0\x37\0\x36\0\x7d\0\x7c\0\x04\0\x0a\0\x5b\0\x5d\0Q\0\
+        \x8f\0\x90\0P\0\x81\0\xaa\0\xa3\0\x38\0\x86\0\x7b\0C\0\xa9\0\x60\0b\0U\0B\0W\0\xa9\0z\0\
+        \x8a\0\xaa\0\xa2\0\x89\0U\0\xa1\0h\0\x86\0\x35\0\x26\0\x02\0Q\0\x5b\0\x5d\0\x5d\0P\0\x8f\0\
+        \x90\0\x90\0\x04\0\x02\0\x5d\0\x5f\0\x8f\0\x90\0\x91\0P\0\x26\0\x02\0\x8f\0\x5d\0\x5f\0\
+        \x5f\0P\0\x90\0\x91\0\x91\0\x04\0\x02\0\x5f\0a\0\x90\0\x91\0\x92\0P\0\x26\0\x02\0\x90\0\
+        \x5f\0a\0a\0P\0\x91\0\x92\0\x92\0\x04\0\x02\0a\0c\0\x91\0\x92\0\x93\0P\0\x26\0\x02\0\x91\0\
+        a\0c\0c\0P\0\x92\0\x93\0\x93\0\x04\0\x02\0c\0e\0\x92\0\x93\0\x94\0P\0\x26\0\x02\0\x92\0c\0\
+        e\0e\0P\0\x93\0\x94\0\x94\0\x04\0\x02\0e\0g\0\x93\0\x94\0\x95\0P\0\x26\0\x02\0\x93\0e\0g\0\
+        g\0P\0\x94\0\x95\0\x95\0\x04\0\x02\0g\0i\0\x94\0\x95\0\x96\0P\0\x26\0\x02\0\x94\0g\0i\0i\0\
+        P\0\x95\0\x96\0\x96\0\x04\0\x02\0i\0k\0\x95\0\x96\0\x97\0P\0\x26\0\x02\0\x95\0i\0k\0k\0P\0\
+        \x96\0\x97\0\x97\0\0\0\x0a\0\x3a\0\x96\0\x3b\0P\0f\0i\0\xab\0\x95\0E\0g\0d\0\x94\0\x83\0e\
+        \0\x85\0\x93\0T\0c\0\x84\0\x92\0\x11\0\x0d\0\x3d\0d\0\x87\0\x3a\0a\0\xb0\0\x87\0\xaf\0\x3d\
+        \0\x91\0\xaf\0\x3a\0\xb0\0d\0\x5f\0\xae\0\xa9\0V\0\xaa\0\x90\0\x8d\0V\0Y\0\xae\0\x5d\0\xad\
+        \0\x83\0\xac\0\x3b\0\x8f\0\xb1\0\xac\0X\0\xad\0\x5b\0X\0\x3b\0\xb1\0\x83\0Q\0\x8b\0\x85\0\
+        \x3c\0f\0\x34\0\x2d\0\x88\0\x8c\0F\0y\0\x8a\0T\0W\0\xab\0x\0j\0\xab\0G\0T\0O\0\x3e\0E\0\
+        \x8e\0\x84\0N\0\x1b\0\x14\0\xae\0d\0\x3d\0\xa9\0V\0\x3a\0\x87\0\xaa\0\xa0\0\x8d\0\x87\0\
+        \xb0\0V\0Y\0\x3d\0\xaf\0\xae\0w\0\xad\0d\0\x3d\0\x83\0\xac\0\x3a\0\x87\0\x3b\0\x5e\0\xb1\0\
+        \x87\0\xb0\0\xac\0X\0\x3d\0\xaf\0\xad\0A\0\x8a\0d\0\x3d\0T\0W\0\x3a\0\x87\0\xab\0v\0X\0\
+        \x3a\0\xaf\0\x3b\0\xb1\0d\0\xb0\0\x83\0\x9f\0\x2d\0V\0\x8d\0\x88\0\x8c\0\xae\0Y\0F\0\x9e\0\
+        G\0V\0\x8d\0z\0j\0\xae\0Y\0\xa2\0\x33\0\x2d\0\xac\0\xb1\0\x88\0\x8c\0\xad\0X\0F\0\x32\0j\0\
+        \x3a\0\xaf\0\xab\0G\0d\0\xb0\0T\0u\0\x3e\0\x3b\0X\0E\0\x8e\0\x83\0\xb1\0\x84\0t\0\x8a\0\
+        \xa9\0\xae\0T\0W\0\xaa\0V\0\xab\0M\0G\0z\0Y\0\xab\0\x8d\0T\0j\0\xa2\0L\0\x3d\0\x85\0\x8b\0\
+        d\0\x87\0f\0\x3c\0\x3a\0\x9d\0\xae\0\x85\0\x8b\0\xa9\0V\0f\0\x3c\0\xaa\0s\0\xad\0\x85\0\
+        \x8b\0\x83\0\xac\0f\0\x3c\0\x3b\0\x5c\0\x8a\0\x85\0\x8b\0T\0W\0f\0\x3c\0\xab\0\x40\0\x8e\0\
+        \x88\0\x2d\0\xa1\0\x3e\0F\0\x8c\0\x35\0r\0\x8e\0\xa1\0\x8c\0E\0\x2d\0\x84\0\x3e\0\x35\0\
+        \x9c\0\x3e\0\xab\0j\0E\0\x8e\0T\0G\0\x84\0\x9b\0\x0d\0\x0d\0F\0d\0\xad\0\xa9\0\xae\0\x83\0\
+        \x3d\0U\0\x31\0\x2d\0\x87\0\xb1\0V\0\x8d\0\xac\0\xb0\0\x88\0\x30\0F\0\x83\0\xad\0U\0\xb1\0\
+        \x3c\0\xb2\0\xac\0q\0h\0d\0\x8a\0\x83\0\xad\0T\0\x3d\0\x84\0p\0\x8e\0\x87\0G\0\xac\0\xb1\0\
+        z\0\xb0\0\xa1\0K\0h\0\x83\0\xad\0\x84\0X\0f\0\x2c\0\x3b\0J\0\x3e\0\x3a\0j\0\x3b\0X\0\xab\0\
+        \xaf\0E\0\x9a\0F\0\xa9\0\xae\0U\0\x8d\0\x3c\0\xb2\0V\0o\0\x8e\0V\0G\0\x88\0\x2d\0z\0\x8d\0\
+        \xa1\0Z\0h\0\xa9\0\x8a\0U\0F\0T\0\xae\0\x84\0\x3f\0h\0U\0F\0\x84\0\x8e\0\x3c\0\xb2\0\xa1\0\
+        n\0h\0T\0\x8a\0\x84\0j\0f\0\x2c\0\xab\0\x99\0\x8e\0z\0G\0\xa1\0\x8c\0\xab\0Y\0E\0\x98\0\
+        \x1c\0\x03\0\x31\0\xb0\0\x3c\0\xb2\0\x87\0\x88\0\x3a\0\xac\0\xaa\0\x31\0p\0\xaf\0f\0\x2c\0\
+        \x3a\0\x89\0\x3a\0W\0\x3b\0p\0K\0\x8c\0\x3a\0Y\0\x3b\0\x2d\0d\0\x8d\0\x83\0K\0\x22\0\x0b\0\
+        \x31\0V\0\x3b\0\x87\0\x86\0\xaf\0\x8b\0\x2c\0\x3d\0\x31\0\x30\0\x8c\0\x3d\0X\0\xae\0Y\0\
+        \xad\0\xaf\0F\0\x30\0q\0\x88\0\x3b\0\xac\0\x86\0X\0\x8b\0\x2c\0\xad\0q\0p\0\xac\0\xab\0\
+        \x87\0E\0\xb0\0\x85\0\xb2\0d\0p\0K\0\x3e\0\x3d\0j\0\xad\0X\0\xa2\0\xaf\0\x35\0K\0J\0\x89\0\
+        \x3b\0\xac\0E\0\xb1\0\x85\0\xb2\0\x83\0J\0\x9a\0\x8e\0d\0G\0\x83\0\xb1\0T\0\xb0\0\x84\0\
+        \x9a\0o\0\x88\0\xaa\0V\0\x86\0Y\0\x8b\0\x2c\0\xae\0o\0Z\0\x3e\0\xae\0j\0F\0\x8c\0\xa2\0Y\0\
+        \x35\0Z\0\x99\0\x89\0\xab\0W\0E\0G\0\x85\0\xb2\0T\0\x99\0\x98\0\x2d\0T\0\x8d\0\x84\0\x3e\0\
+        \xa2\0j\0\x35\0\x98\0\x15\0\x06\0G\0\x87\0\xb0\0z\0Y\0\x3a\0\x8d\0d\0\x2f\0\x8e\0\xac\0\
+        \xb1\0\xa1\0\x8c\0\x3b\0\x2d\0\x83\0\xa1\0F\0\x85\0\x8b\0U\0\xb2\0\x3c\0\x88\0f\0\x2e\0F\0\
+        U\0\x2d\0\x3c\0\xb2\0\x88\0\x88\0\x86\0m\0h\0\x85\0\x8b\0\x84\0\x2c\0f\0\x89\0f\0l\0h\0\
+        \x84\0\x3e\0f\0\x2c\0E\0\x89\0E\0I\0\x18\0\x06\0\x2f\0j\0\x3d\0\xaf\0\xa2\0\x2f\0\xa1\0\
+        \x3e\0\xad\0X\0\x35\0\xa1\0\x2e\0\x3c\0\x86\0\x2c\0\x8b\0\x2e\0m\0\x8c\0\x8b\0\x2c\0F\0m\0\
+        l\0\x3c\0E\0\xb2\0\x85\0l\0I\0\x8e\0\x85\0\xb2\0\x84\0I\0\x16\0\x01\0\x3f\0G\0\x3c\0\xb2\0\
+        z\0Y\0f\0\x89\0\xaa\0z\0\x22\0\x01\0z\0W\0\x86\0\x88\0\xab\0V\0E\0\x8d\0\x85\0z\0\x18\0\
+        \x01\0z\0j\0\x8b\0\x2c\0\xa2\0\xa2\0\x20\0\x01\0n\0\x8c\0f\0\x89\0\x86\0\x88\0E\0\x2d\0\
+        \x85\0n\0\x18\0\x01\0n\0\x3e\0\x8b\0\x2c\0\x35\0\x35\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x28\0\x29\0\xb2\0\x8e\0\x2d\0G\0\x8d\0\xb1\0\xb0\0\x2c\0\x3e\0\x8c\0j\0Y\0X\0\xaf\0\x8b\0\
+        h\0F\0\x8a\0\xae\0\xad\0\x3d\0\x3c\0\x89\0\x88\0W\0V\0\xac\0\x87\0f\0E\0\x86\0\xab\0\xaa\0\
+        \x3b\0\x3a\0\x85\0\x84\0U\0T\0\xa9\0\x83\0d\0D\0\x82\0\xa8\0\xa7\0\x39\0\x38\0\x81\0\x80\0\
+        S\0R\0\xa6\0\x7f\0b\0C\0\x7e\0\xa5\0\xa4\0\x37\0\x36\0\x7d\0\x7c\0\x2a\0\x2b\0k\0\x97\0\
+        \x96\0\xa3\0P\0\x7b\0i\0\x95\0g\0\x94\0\x60\0e\0B\0\x93\0c\0\x92\0\x27\0a\0\x91\0\xa0\0w\0\
+        \x5e\0A\0\x5f\0\x90\0\x5d\0\x31\0\x30\0v\0\x2f\0\x8f\0\x5b\0\x9f\0\x9e\0\x33\0q\0\x32\0p\0\
+        K\0u\0Q\0\x34\0y\0J\0\xa1\0\x9a\0t\0o\0M\0Z\0x\0L\0O\0\x9d\0s\0\x5c\0\x2e\0m\0\x40\0\xa2\0\
+        l\0\x35\0r\0\x99\0\x98\0I\0\x9c\0\x9b\0N\0"),
+    registers: 386,
+    workspace: 207,
+}, constants: Borrowed(&[
+        [0.3333333333333333, 1.850371707708594e-17], [0.7534246575342466, -1.3687681125515628e-17],
+        [0.6575342465753424, 3.650048300137501e-17],
+    ]) };
+
+const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x23\0\x01\0\0\0\x06\0\x07\0\x03\0\x01\0\x06\0\x07\0\x02\0\x06\0\x08\0\x03\0\x06\0\x06\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\x07\0\x08\0\x04\0\x06\0\x05\0"),
+    registers: 9,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+const CHECK: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x07\0\x04\0F\0G\0I\0F\0H\0J\0G\0H\0K\0F\0K\0L\0\x0e\0\x09\0\x1f\0E\0\x1e\0F\0\x20\0G\0\
+        \x21\0\x22\0I\0M\0\x2d\0E\0\x2c\0F\0\x2e\0G\0\x2f\0\x30\0I\0N\0\x26\0E\0\x25\0F\0\x27\0G\0\
+        \x28\0\x29\0I\0O\0\x34\0E\0\x33\0F\0\x35\0G\0\x36\0\x37\0I\0P\0\x3b\0E\0\x3a\0F\0\x3c\0G\0\
+        \x3d\0\x3e\0I\0Q\0\x03\0E\0\x02\0F\0\x04\0G\0\x05\0\x06\0I\0R\0\x18\0E\0\x17\0F\0\x19\0G\0\
+        \x1a\0\x1b\0I\0S\0\x0a\0E\0\x09\0F\0\x0b\0G\0\x0c\0\x0d\0I\0T\0\x11\0E\0\x10\0F\0\x12\0G\0\
+        \x13\0\x14\0I\0I\0\x0a\0\x06\0M\0\x23\0J\0\x24\0L\0M\0O\0\x2a\0J\0\x2b\0L\0O\0R\0\x07\0J\0\
+        \x08\0L\0R\0S\0\x1c\0J\0\x1d\0L\0S\0T\0\x0e\0J\0\x0f\0L\0T\0I\0\x15\0J\0\x16\0L\0I\0\x14\0\
+        \x02\0N\0\x31\0J\0\x32\0L\0H\0M\0N\0P\0\x38\0J\0\x39\0L\0H\0O\0P\0\x0c\0\x01\0Q\0\x3f\0J\0\
+        \x40\0L\0E\0G\0L\0\x10\0\x02\0O\0F\0S\0J\0M\0F\0I\0Q\0\x11\0\x01\0I\0O\0S\0M\0S\0\x13\0\
+        \x01\0T\0Q\0E\0S\0R\0J\0I\0\x25\0\x21\0\x2d\0U\0E\0V\0\x2c\0W\0F\0X\0\x2e\0Y\0G\0Z\0\x2f\0\
+        \x5b\0\x30\0\x5c\0\x31\0\x5d\0H\0\x5e\0\x32\0\x5f\0K\0K\0M\0M\0\x34\0\x60\0\x33\0a\0\x35\0\
+        b\0\x36\0c\0\x37\0d\0\x38\0e\0\x39\0f\0O\0O\0\x3b\0g\0\x3a\0h\0\x3c\0i\0\x3d\0j\0\x3e\0k\0\
+        \x3f\0l\0\x40\0m\0R\0R\0J\0J\0T\0T\0Q\0Q\0S\0S\0\x07\0\x03\0Z\0X\0n\0\x5e\0X\0o\0X\0K\0K\0\
+        \x0e\0\x03\0U\0V\0W\0X\0Y\0Z\0\x5b\0\x5c\0n\0\x5c\0\x60\0V\0a\0X\0b\0Z\0c\0d\0n\0d\0g\0V\0\
+        h\0X\0i\0Z\0j\0k\0n\0n\0\x0c\0\x03\0\x5c\0\x5d\0o\0\x5f\0K\0\x5e\0M\0M\0d\0e\0o\0f\0K\0\
+        \x5e\0O\0O\0n\0l\0o\0m\0K\0Z\0V\0Z\0\x0b\0\x01\0R\0J\0T\0Q\0V\0S\0S\0"),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        N\0P\0L\0I\0M\0O\0Z\0S\0"),
+    registers: 112,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+const RESIDUALS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x10\0\x04\0\x2c\0H\0\x1e\0J\0\x33\0H\0\x25\0K\0\x25\0F\0\x17\0L\0\x1e\0F\0\x10\0M\0\x02\0\
+        \x02\0G\0\x3a\0N\0E\0\x3d\0O\0\x07\0\x04\0F\0G\0P\0F\0H\0Q\0G\0H\0R\0F\0R\0S\0\x0e\0\x09\0\
+        \x03\0E\0\x02\0F\0\x04\0G\0\x05\0\x06\0P\0T\0\x26\0E\0\x25\0F\0\x27\0G\0\x28\0\x29\0P\0U\0\
+        \x18\0E\0\x17\0F\0\x19\0G\0\x1a\0\x1b\0P\0V\0\x0a\0E\0\x09\0F\0\x0b\0G\0\x0c\0\x0d\0P\0W\0\
+        \x1f\0E\0\x1e\0F\0\x20\0G\0\x21\0\x22\0P\0X\0\x11\0E\0\x10\0F\0\x12\0G\0\x13\0\x14\0P\0Y\0\
+        \x2d\0E\0\x2c\0F\0\x2e\0G\0\x2f\0\x30\0P\0Z\0\x34\0E\0\x33\0F\0\x35\0G\0\x36\0\x37\0P\0\
+        \x5b\0\x3b\0E\0\x3a\0F\0\x3c\0G\0\x3d\0\x3e\0P\0\x5c\0\x0a\0\x0d\0T\0\x07\0Q\0\x08\0S\0T\0\
+        U\0\x2a\0Q\0\x2b\0S\0U\0V\0\x1c\0Q\0\x1d\0S\0V\0W\0\x0e\0Q\0\x0f\0S\0W\0X\0\x23\0Q\0\x24\0\
+        S\0X\0Y\0\x15\0Q\0\x16\0S\0Y\0\x21\0F\0\x22\0\x24\0Q\0\x5d\0\x28\0F\0\x29\0\x2b\0Q\0\x5e\0\
+        O\0F\0\x3e\0\x40\0Q\0O\0\x1a\0F\0\x1b\0\x1d\0Q\0\x5f\0\x05\0F\0\x06\0\x08\0Q\0\x60\0\x13\0\
+        F\0\x14\0\x16\0Q\0a\0\x0c\0F\0\x0d\0\x0f\0Q\0b\0\x10\0\x04\0U\0F\0V\0c\0X\0F\0Y\0d\0\x5e\0\
+        F\0\x5f\0e\0\x5d\0F\0a\0f\0\x11\0\x01\0Y\0U\0V\0X\0g\0\x1b\0\x02\0\x25\0Y\0\x10\0U\0\x1e\0\
+        V\0\x17\0X\0h\0Y\0\x5e\0U\0a\0V\0\x5d\0X\0\x5f\0\x5f\0\x16\0\x01\0g\0W\0M\0\x09\0d\0E\0h\0\
+        T\0L\0L\0\x10\0\x01\0L\0\x02\0c\0L\0\x0c\0\x08\0\x20\0G\0\x22\0H\0\x23\0\x24\0R\0h\0\x27\0\
+        G\0\x29\0H\0\x2a\0\x2b\0R\0M\0\x3c\0G\0\x3e\0H\0\x3f\0\x40\0R\0a\0\x19\0G\0\x1b\0H\0\x1c\0\
+        \x1d\0R\0i\0\x04\0G\0\x06\0H\0\x07\0\x08\0R\0j\0\x12\0G\0\x14\0H\0\x15\0\x16\0R\0k\0\x0b\0\
+        G\0\x0d\0H\0\x0e\0\x0f\0R\0l\0\x5c\0\x3f\0Q\0\x40\0S\0E\0G\0\x5c\0\x16\0\x02\0\x2e\0G\0\
+        \x30\0H\0\x31\0\x32\0R\0H\0h\0m\0\x35\0G\0\x37\0H\0\x38\0\x39\0R\0H\0M\0n\0\x04\0\x02\0M\0\
+        V\0o\0h\0Y\0p\0\x10\0\x02\0o\0F\0i\0o\0p\0F\0k\0p\0\x1b\0\x01\0Y\0M\0U\0k\0V\0h\0X\0i\0i\0\
+        \x15\0\x02\0W\0p\0d\0l\0E\0i\0T\0o\0o\0W\0f\0d\0b\0E\0\x5f\0T\0e\0e\0\x10\0\x02\0o\0c\0j\0\
+        j\0e\0c\0\x60\0\x60\0\x14\0\x04\0\x2f\0F\0\x30\0\x32\0Q\0H\0\x5d\0\x5d\0\x36\0F\0\x37\0\
+        \x39\0Q\0H\0\x5e\0\x5e\0Z\0\x31\0Q\0\x32\0S\0H\0X\0Z\0\x5b\0\x38\0Q\0\x39\0S\0H\0U\0S\0\
+        \x09\0\x07\0F\0\x23\0\x24\0P\0Q\0F\0\x2a\0\x2b\0P\0\x5b\0F\0\x3f\0\x40\0P\0e\0F\0\x1c\0\
+        \x1d\0P\0o\0F\0\x07\0\x08\0P\0\x5f\0F\0\x15\0\x16\0P\0b\0F\0\x0e\0\x0f\0P\0f\0\x1b\0\x03\0\
+        F\0\x31\0\x32\0P\0X\0I\0H\0Q\0i\0F\0\x38\0\x39\0P\0U\0I\0H\0\x5b\0P\0Y\0\x5b\0U\0b\0V\0Q\0\
+        X\0o\0V\0\x10\0\x02\0\x5b\0F\0o\0o\0Q\0F\0b\0b\0\x15\0\x01\0W\0b\0d\0f\0E\0V\0T\0o\0o\0\
+        \x10\0\x01\0o\0c\0\x5f\0\x5f\0\x13\0\x01\0W\0d\0E\0g\0T\0c\0o\0\x25\0\x21\0\x2d\0V\0E\0f\0\
+        \x2c\0b\0F\0Q\0\x2e\0\x5b\0G\0Y\0\x2f\0l\0\x30\0p\0\x31\0h\0H\0k\0\x32\0M\0R\0R\0X\0X\0\
+        \x34\0q\0\x33\0r\0\x35\0s\0\x36\0t\0\x37\0u\0\x38\0v\0\x39\0w\0U\0U\0\x3b\0x\0\x3a\0y\0\
+        \x3c\0z\0\x3d\0\x7b\0\x3e\0\x7c\0\x3f\0\x7d\0\x40\0\x7e\0T\0T\0c\0c\0W\0W\0d\0d\0g\0g\0\
+        \x07\0\x03\0Y\0Q\0\x7f\0k\0Q\0\x80\0Q\0R\0R\0\x0e\0\x03\0V\0f\0b\0Q\0\x5b\0Y\0l\0p\0\x7f\0\
+        p\0q\0f\0r\0Q\0s\0Y\0t\0u\0\x7f\0u\0x\0f\0y\0Q\0z\0Y\0\x7b\0\x7c\0\x7f\0\x7f\0\x0c\0\x03\0\
+        p\0h\0\x80\0M\0R\0k\0X\0X\0u\0v\0\x80\0w\0R\0k\0U\0U\0\x7f\0\x7d\0\x80\0\x7e\0R\0Y\0f\0Y\0\
+        \x0b\0\x01\0T\0c\0W\0d\0f\0g\0g\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        J\0K\0N\0L\0m\0n\0a\0j\0\x5d\0\x5e\0O\0\x60\0i\0P\0e\0\x5f\0Z\0S\0\x5c\0o\0X\0U\0Y\0g\0"),
+    registers: 129,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x07\0\x08\0F\0G\0M\0F\0H\0N\0G\0H\0O\0F\0O\0O\0F\0\x01\0P\0\0\0P\0P\0G\0A\0Q\0H\0B\0R\0\
+        \x0e\0\x06\0\x03\0E\0\x02\0F\0\x04\0G\0\x05\0\x06\0M\0S\0\x11\0E\0\x10\0F\0\x12\0G\0\x13\0\
+        \x14\0M\0T\0\x0a\0E\0\x09\0F\0\x0b\0G\0\x0c\0\x0d\0M\0U\0\x18\0E\0\x17\0F\0\x19\0G\0\x1a\0\
+        \x1b\0M\0V\0\x1f\0E\0\x1e\0F\0\x20\0G\0\x21\0\x22\0M\0W\0\x26\0E\0\x25\0F\0\x27\0G\0\x28\0\
+        \x29\0M\0M\0\x0a\0\x06\0S\0\x07\0N\0\x08\0O\0S\0T\0\x15\0N\0\x16\0O\0T\0U\0\x0e\0N\0\x0f\0\
+        O\0U\0V\0\x1c\0N\0\x1d\0O\0V\0W\0\x23\0N\0\x24\0O\0W\0M\0\x2a\0N\0\x2b\0O\0O\0\x09\0\x02\0\
+        I\0S\0J\0T\0N\0I\0U\0J\0V\0M\0\x08\0\x01\0J\0E\0I\0X\0\x07\0\x03\0\0\0X\0X\0\x01\0W\0W\0\
+        \x01\0O\0O\0\x11\0\x02\0J\0S\0I\0T\0T\0J\0U\0I\0V\0V\0\x10\0\x01\0I\0E\0J\0U\0\x07\0\x01\0\
+        \0\0U\0U\0\x0d\0\x01\0N\0N\0M\0M\0X\0X\0T\0T\0S\0\x0e\0\x01\0S\0V\0V\0U\0U\0W\0W\0O\0O\0S\
+        \0\x08\0\x01\0S\0P\0P\0S\0\x24\0\x01\0S\0S\0\x23\0\x01\0S\0S\0\x07\0\x09\0N\0S\0Y\0M\0S\0Z\
+        \0X\0S\0\x5b\0T\0S\0\x5c\0V\0S\0\x5d\0U\0S\0\x5e\0W\0S\0\x5f\0O\0S\0\x60\0P\0S\0S\0\x04\0\
+        \x01\0N\0M\0a\0\0\0\x06\0a\0a\0N\0N\0M\0M\0W\0b\0O\0c\0K\0d\0\x26\0\x02\0a\0N\0M\0e\0a\0M\
+        \0N\0N\0\x04\0\x02\0e\0X\0M\0N\0X\0a\0\x26\0\x02\0M\0e\0X\0e\0a\0X\0N\0N\0\x04\0\x02\0e\0T\
+        \0X\0N\0T\0a\0\x26\0\x02\0X\0e\0T\0e\0a\0T\0N\0N\0\x04\0\x02\0e\0V\0T\0N\0V\0a\0\x26\0\x02\
+        \0T\0e\0V\0e\0a\0V\0N\0N\0\x04\0\x02\0e\0U\0V\0N\0U\0a\0\x26\0\x02\0V\0e\0U\0e\0a\0U\0N\0N\
+        \0\x02\0\x02\0W\0e\0U\0W\0N\0W\0\x26\0\x02\0U\0e\0b\0e\0W\0b\0N\0N\0\x02\0\x02\0O\0e\0b\0O\
+        \0N\0O\0\x26\0\x02\0b\0e\0c\0e\0O\0c\0N\0N\0\x04\0\x02\0e\0P\0c\0N\0P\0O\0\x26\0\x02\0c\0e\
+        \0P\0e\0O\0P\0N\0N\0\x17\0\x01\0e\0K\0N\0K\0N\0\x26\0\x01\0N\0d\0K\0d\0\x0f\0\x04\0Y\0d\0Y\
+        \0Z\0d\0Z\0\x5f\0d\0\x5f\0\x60\0d\0\x60\0\x07\0\x05\0\x5b\0d\0\x5b\0\x5c\0d\0\x5c\0\x5d\0d\
+        \0\x5d\0\x5e\0d\0\x5e\0S\0d\0d\0\x25\0\x02\0H\0S\0G\0N\0\x10\0\x02\0K\0S\0D\0S\0K\0N\0C\0N\
+        \0\x26\0\x02\0N\0K\0L\0N\0S\0N\0L\0N\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        Y\0Z\0\x5b\0\x5c\0\x5d\0\x5e\0\x5f\0\x60\0d\0Q\0R\0K\0N\0"),
+    registers: 102,
+    workspace: 0,
+}, constants: Borrowed(&[
+        [0.7534246575342466, -1.3687681125515628e-17], [0.6575342465753424, 3.650048300137501e-17],
+    ]) };
+
 // ---- The sample ----
 
-static SCENE: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
-    code: std::borrow::Cow::Borrowed(&[
-        16, 38, 44, 34, 39, 49, 2056, 40, 44, 41, 0, 50, 16, 41, 44, 41, 2, 51, 1, 51, 52, 8, 50,
-        52, 53, 8, 49, 53, 53, 8, 40, 53, 54, 2056, 42, 44, 36, 43, 55, 8, 49, 49, 56, 1, 56, 56, 8,
-        55, 56, 56, 8, 41, 56, 55, 2056, 40, 44, 41, 1, 57, 8, 57, 52, 52, 8, 49, 52, 52, 16, 53,
-        53, 52, 52, 53, 16, 44, 44, 55, 53, 53, 2, 53, 53, 16, 44, 44, 53, 44, 53, 1, 53, 53, 8, 54,
-        53, 54, 2048, 54, 44, 54, 8, 40, 52, 52, 8, 52, 53, 53, 2048, 53, 44, 53, 2056, 40, 44, 41,
-        3, 52, 16, 41, 44, 41, 5, 58, 1, 58, 59, 8, 52, 59, 60, 8, 49, 60, 60, 8, 40, 60, 61, 2056,
-        40, 44, 41, 4, 62, 8, 62, 59, 59, 8, 49, 59, 59, 16, 60, 60, 59, 59, 60, 16, 44, 44, 55, 60,
-        60, 2, 60, 60, 16, 44, 44, 60, 44, 60, 1, 60, 60, 8, 61, 60, 61, 2048, 61, 44, 61, 8, 40,
-        59, 59, 8, 59, 60, 60, 2048, 60, 44, 60, 2056, 40, 44, 41, 6, 59, 16, 41, 44, 41, 8, 63, 1,
-        63, 64, 8, 59, 64, 65, 8, 49, 65, 65, 8, 40, 65, 66, 2056, 40, 44, 41, 7, 67, 8, 67, 64, 64,
-        8, 49, 64, 64, 16, 65, 65, 64, 64, 65, 16, 44, 44, 55, 65, 65, 2, 65, 65, 16, 44, 44, 65,
-        44, 65, 1, 65, 65, 8, 66, 65, 66, 2048, 66, 44, 66, 8, 40, 64, 64, 8, 64, 65, 65, 2048, 65,
-        44, 65, 2056, 40, 44, 41, 9, 64, 16, 41, 44, 41, 11, 68, 1, 68, 69, 8, 64, 69, 70, 8, 49,
-        70, 70, 8, 40, 70, 71, 2056, 40, 44, 41, 10, 72, 8, 72, 69, 69, 8, 49, 69, 69, 16, 70, 70,
-        69, 69, 70, 16, 44, 44, 55, 70, 70, 2, 70, 70, 16, 44, 44, 70, 44, 70, 1, 70, 70, 8, 71, 70,
-        71, 2048, 71, 44, 71, 8, 40, 69, 69, 8, 69, 70, 70, 2048, 70, 44, 70, 2056, 40, 44, 41, 12,
-        69, 16, 41, 44, 41, 14, 73, 1, 73, 74, 8, 69, 74, 75, 8, 49, 75, 75, 8, 40, 75, 76, 2056,
-        40, 44, 41, 13, 77, 8, 77, 74, 74, 8, 49, 74, 74, 16, 75, 75, 74, 74, 75, 16, 44, 44, 55,
-        75, 75, 2, 75, 75, 16, 44, 44, 75, 44, 75, 1, 75, 75, 8, 76, 75, 76, 2048, 76, 44, 76, 8,
-        40, 74, 74, 8, 74, 75, 75, 2048, 75, 44, 75, 2056, 40, 44, 41, 15, 74, 16, 41, 44, 41, 17,
-        78, 1, 78, 79, 8, 74, 79, 80, 8, 49, 80, 80, 8, 40, 80, 81, 2056, 40, 44, 41, 16, 82, 8, 82,
-        79, 79, 8, 49, 79, 79, 16, 80, 80, 79, 79, 80, 16, 44, 44, 55, 80, 80, 2, 80, 80, 16, 44,
-        44, 80, 44, 80, 1, 80, 80, 8, 81, 80, 81, 2048, 81, 44, 81, 8, 40, 79, 79, 8, 79, 80, 80,
-        2048, 80, 44, 80, 2056, 40, 44, 41, 18, 79, 16, 41, 44, 41, 20, 83, 1, 83, 84, 8, 79, 84,
-        85, 8, 49, 85, 85, 8, 40, 85, 86, 2056, 40, 44, 41, 19, 87, 8, 87, 84, 84, 8, 49, 84, 84,
-        16, 85, 85, 84, 84, 85, 16, 44, 44, 55, 85, 85, 2, 85, 85, 16, 44, 44, 85, 44, 85, 1, 85,
-        85, 8, 86, 85, 86, 2048, 86, 44, 86, 8, 40, 84, 84, 8, 84, 85, 85, 2048, 85, 44, 85, 2056,
-        40, 44, 41, 21, 84, 16, 41, 44, 41, 23, 88, 1, 88, 89, 8, 84, 89, 90, 8, 49, 90, 90, 8, 40,
-        90, 91, 2056, 40, 44, 41, 22, 92, 8, 92, 89, 89, 8, 49, 89, 89, 16, 90, 90, 89, 89, 90, 16,
-        44, 44, 55, 90, 90, 2, 90, 90, 16, 44, 44, 90, 44, 90, 1, 90, 90, 8, 91, 90, 91, 2048, 91,
-        44, 91, 8, 40, 89, 89, 8, 89, 90, 90, 2048, 90, 44, 90, 2056, 40, 44, 41, 24, 89, 16, 41,
-        44, 41, 26, 93, 1, 93, 94, 8, 89, 94, 95, 8, 49, 95, 95, 8, 40, 95, 96, 2056, 40, 44, 41,
-        25, 97, 8, 97, 94, 94, 8, 49, 94, 94, 16, 95, 95, 94, 94, 95, 16, 44, 44, 55, 95, 95, 2, 95,
-        95, 16, 44, 44, 95, 44, 95, 1, 95, 95, 8, 96, 95, 96, 2048, 96, 44, 96, 8, 40, 94, 94, 8,
-        94, 95, 95, 2048, 95, 44, 95, 16, 38, 44, 35, 39, 94, 24, 31, 31, 32, 32, 33, 33, 55, 2, 55,
-        55, 1, 55, 55, 8, 31, 55, 98, 16, 45, 44, 30, 46, 99, 8, 99, 47, 99, 8, 99, 48, 99, 8, 99,
-        42, 99, 4, 99, 99, 24, 27, 27, 28, 28, 29, 29, 100, 2, 100, 100, 1, 100, 100, 8, 27, 100,
-        101, 8, 99, 101, 101, 8, 101, 101, 102, 8, 28, 100, 103, 8, 99, 103, 103, 8, 103, 103, 104,
-        8, 29, 100, 100, 8, 99, 100, 100, 8, 100, 100, 105, 4112, 44, 44, 102, 44, 104, 44, 105, 44,
-        106, 16, 44, 44, 99, 99, 99, 1, 99, 99, 8, 106, 99, 106, 8, 101, 103, 107, 2056, 100, 44,
-        107, 44, 108, 16, 108, 44, 108, 44, 108, 8, 108, 99, 108, 8, 101, 100, 109, 16, 103, 44,
-        109, 44, 110, 16, 110, 44, 110, 44, 110, 8, 110, 99, 110, 2072, 98, 44, 57, 108, 51, 110,
-        50, 106, 111, 8, 33, 55, 112, 2056, 103, 44, 109, 44, 109, 16, 109, 44, 109, 44, 109, 8,
-        109, 99, 109, 8, 103, 100, 103, 16, 101, 44, 103, 44, 113, 16, 113, 44, 113, 44, 113, 8,
-        113, 99, 113, 4112, 44, 44, 105, 44, 102, 44, 104, 44, 114, 8, 114, 99, 114, 2072, 112, 44,
-        50, 109, 51, 114, 57, 113, 115, 1, 115, 115, 8, 111, 115, 111, 8, 94, 111, 111, 8, 40, 111,
-        116, 2056, 42, 44, 43, 37, 117, 8, 94, 94, 118, 1, 118, 118, 8, 117, 118, 118, 8, 41, 118,
-        117, 8, 32, 55, 55, 16, 100, 44, 107, 44, 107, 16, 107, 44, 107, 44, 107, 8, 107, 99, 107,
-        4112, 44, 44, 104, 44, 102, 44, 105, 44, 105, 8, 105, 99, 105, 2056, 101, 44, 103, 44, 103,
-        16, 103, 44, 103, 44, 103, 8, 103, 99, 99, 6152, 55, 44, 50, 107, 57, 105, 51, 99, 51, 8,
-        51, 115, 115, 8, 94, 115, 115, 16, 111, 111, 115, 115, 111, 16, 44, 44, 117, 111, 111, 2,
-        111, 111, 16, 44, 44, 111, 44, 111, 1, 111, 111, 8, 116, 111, 116, 8, 40, 115, 115, 8, 115,
-        111, 111, 2072, 98, 44, 62, 108, 58, 110, 52, 106, 115, 2072, 112, 44, 52, 109, 58, 114, 62,
-        113, 51, 1, 51, 51, 8, 115, 51, 115, 8, 94, 115, 115, 8, 40, 115, 57, 6152, 55, 44, 52, 107,
-        62, 105, 58, 99, 58, 8, 58, 51, 51, 8, 94, 51, 51, 16, 115, 115, 51, 51, 115, 16, 44, 44,
-        117, 115, 115, 2, 115, 115, 16, 44, 44, 115, 44, 115, 1, 115, 115, 8, 57, 115, 57, 8, 40,
-        51, 51, 8, 51, 115, 115, 2072, 98, 44, 67, 108, 63, 110, 59, 106, 51, 2072, 112, 44, 59,
-        109, 63, 114, 67, 113, 58, 1, 58, 58, 8, 51, 58, 51, 8, 94, 51, 51, 8, 40, 51, 62, 6152, 55,
-        44, 59, 107, 67, 105, 63, 99, 63, 8, 63, 58, 58, 8, 94, 58, 58, 16, 51, 51, 58, 58, 51, 16,
-        44, 44, 117, 51, 51, 2, 51, 51, 16, 44, 44, 51, 44, 51, 1, 51, 51, 8, 62, 51, 62, 8, 40, 58,
-        58, 8, 58, 51, 51, 2072, 98, 44, 72, 108, 68, 110, 64, 106, 58, 2072, 112, 44, 64, 109, 68,
-        114, 72, 113, 63, 1, 63, 63, 8, 58, 63, 58, 8, 94, 58, 58, 8, 40, 58, 67, 6152, 55, 44, 64,
-        107, 72, 105, 68, 99, 68, 8, 68, 63, 63, 8, 94, 63, 63, 16, 58, 58, 63, 63, 58, 16, 44, 44,
-        117, 58, 58, 2, 58, 58, 16, 44, 44, 58, 44, 58, 1, 58, 58, 8, 67, 58, 67, 8, 40, 63, 63, 8,
-        63, 58, 58, 2072, 98, 44, 77, 108, 73, 110, 69, 106, 63, 2072, 112, 44, 69, 109, 73, 114,
-        77, 113, 68, 1, 68, 68, 8, 63, 68, 63, 8, 94, 63, 63, 8, 40, 63, 72, 6152, 55, 44, 69, 107,
-        77, 105, 73, 99, 73, 8, 73, 68, 68, 8, 94, 68, 68, 16, 63, 63, 68, 68, 63, 16, 44, 44, 117,
-        63, 63, 2, 63, 63, 16, 44, 44, 63, 44, 63, 1, 63, 63, 8, 72, 63, 72, 8, 40, 68, 68, 8, 68,
-        63, 63, 2072, 98, 44, 82, 108, 78, 110, 74, 106, 68, 2072, 112, 44, 74, 109, 78, 114, 82,
-        113, 73, 1, 73, 73, 8, 68, 73, 68, 8, 94, 68, 68, 8, 40, 68, 77, 6152, 55, 44, 74, 107, 82,
-        105, 78, 99, 78, 8, 78, 73, 73, 8, 94, 73, 73, 16, 68, 68, 73, 73, 68, 16, 44, 44, 117, 68,
-        68, 2, 68, 68, 16, 44, 44, 68, 44, 68, 1, 68, 68, 8, 77, 68, 77, 8, 40, 73, 73, 8, 73, 68,
-        68, 2072, 98, 44, 87, 108, 83, 110, 79, 106, 73, 2072, 112, 44, 79, 109, 83, 114, 87, 113,
-        78, 1, 78, 78, 8, 73, 78, 73, 8, 94, 73, 73, 8, 40, 73, 82, 6152, 55, 44, 79, 107, 87, 105,
-        83, 99, 83, 8, 83, 78, 78, 8, 94, 78, 78, 16, 73, 73, 78, 78, 73, 16, 44, 44, 117, 73, 73,
-        2, 73, 73, 16, 44, 44, 73, 44, 73, 1, 73, 73, 8, 82, 73, 82, 8, 40, 78, 78, 8, 78, 73, 73,
-        2072, 98, 44, 92, 108, 88, 110, 84, 106, 78, 2072, 112, 44, 84, 109, 88, 114, 92, 113, 83,
-        1, 83, 83, 8, 78, 83, 78, 8, 94, 78, 78, 8, 40, 78, 87, 6152, 55, 44, 84, 107, 92, 105, 88,
-        99, 88, 8, 88, 83, 83, 8, 94, 83, 83, 16, 78, 78, 83, 83, 78, 16, 44, 44, 117, 78, 78, 2,
-        78, 78, 16, 44, 44, 78, 44, 78, 1, 78, 78, 8, 87, 78, 87, 8, 40, 83, 83, 8, 83, 78, 78,
-        2072, 98, 44, 97, 108, 93, 110, 89, 106, 83, 2072, 112, 44, 89, 109, 93, 114, 97, 113, 88,
-        1, 88, 88, 8, 83, 88, 83, 8, 94, 83, 83, 8, 40, 83, 92, 6152, 55, 44, 89, 107, 97, 105, 93,
-        99, 93, 8, 93, 88, 88, 8, 94, 88, 88, 16, 83, 83, 88, 88, 83, 16, 44, 44, 117, 83, 83, 2,
-        83, 83, 16, 44, 44, 83, 44, 83, 1, 83, 83, 8, 92, 83, 92, 8, 40, 88, 88, 8, 88, 83, 83, 16,
-        107, 112, 109, 55, 88, 2056, 105, 112, 113, 55, 117, 16, 99, 112, 114, 55, 93, 8, 49, 93,
-        93, 16, 106, 112, 109, 98, 109, 16, 108, 112, 113, 98, 113, 2056, 110, 112, 114, 98, 114, 8,
-        49, 114, 114, 8, 55, 94, 55, 8, 98, 94, 94, 2056, 106, 55, 107, 94, 107, 16, 108, 55, 105,
-        94, 105, 16, 110, 55, 99, 94, 94, 8, 49, 94, 94, 72, 88, 88, 117, 117, 93, 93, 109, 109,
-        113, 113, 114, 114, 107, 107, 105, 105, 94, 94, 49, 2, 49, 49, 1, 49, 49, 8, 88, 49, 99,
-        2056, 88, 44, 117, 44, 55, 2048, 55, 44, 55, 2048, 88, 44, 88, 2048, 117, 44, 110, 5, 55,
-        88, 110, 108, 2056, 108, 44, 93, 44, 106, 5, 106, 108, 93, 108, 2056, 108, 44, 109, 44, 106,
-        5, 106, 108, 109, 108, 16, 113, 44, 108, 44, 106, 2048, 113, 44, 98, 5, 106, 108, 98, 108,
-        2056, 108, 44, 114, 44, 106, 5, 106, 108, 114, 108, 16, 107, 44, 108, 44, 106, 2048, 107,
-        44, 112, 5, 106, 108, 112, 108, 2056, 108, 44, 105, 44, 106, 5, 106, 108, 105, 108, 16, 94,
-        44, 108, 44, 106, 2048, 94, 44, 97, 5, 106, 108, 97, 108, 5, 55, 110, 88, 88, 2056, 88, 44,
-        93, 44, 110, 5, 110, 93, 88, 88, 2056, 88, 44, 109, 44, 110, 5, 110, 109, 88, 88, 16, 113,
-        44, 88, 44, 110, 5, 110, 98, 88, 88, 2056, 88, 44, 114, 44, 98, 5, 98, 114, 88, 88, 16, 107,
-        44, 88, 44, 98, 5, 98, 112, 88, 88, 2056, 88, 44, 105, 44, 112, 5, 112, 105, 88, 88, 16, 94,
-        44, 88, 44, 112, 5, 112, 97, 88, 88, 4096, 108, 44, 88, 44, 88, 2048, 44, 44, 108, 5, 88,
-        108, 44, 108, 8, 99, 108, 99, 2048, 99, 44, 99, 8, 117, 49, 117, 8, 117, 108, 117, 2048,
-        117, 44, 117, 8, 93, 49, 93, 8, 93, 108, 93, 8, 109, 49, 109, 8, 109, 108, 109, 8, 113, 49,
-        113, 8, 113, 108, 113, 2048, 113, 44, 113, 8, 114, 49, 114, 8, 114, 108, 114, 8, 107, 49,
-        107, 8, 107, 108, 107, 2048, 107, 44, 107, 8, 105, 49, 105, 8, 105, 108, 105, 8, 94, 49, 49,
-        8, 49, 108, 108, 2048, 108, 44, 108, 2048, 56, 44, 56, 2048, 118, 44, 118,
-    ]),
+static SCENE: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x08\0\x0c\0\x26\0\x22\0\x27\0\x31\0\x29\0\x29\0\x02\0\x32\0\x29\0\x29\0\x05\0\x33\0\x29\0\
+        \x29\0\x08\0\x34\0\x29\0\x29\0\x0b\0\x35\0\x29\0\x29\0\x0e\0\x36\0\x29\0\x29\0\x11\0\x37\0\
+        \x29\0\x29\0\x14\0\x38\0\x29\0\x29\0\x17\0\x39\0\x29\0\x29\0\x1a\0\x3a\0\x26\0\x23\0\x27\0\
+        \x3b\0\x2d\0\x1e\0\x2e\0\x3c\0\x10\0\x14\0\x28\0\x29\0\0\0\x3d\0\x2a\0\x24\0\x2b\0\x3e\0\
+        \x28\0\x29\0\x01\0\x3f\0\x28\0\x29\0\x03\0\x40\0\x28\0\x29\0\x04\0A\0\x28\0\x29\0\x06\0B\0\
+        \x28\0\x29\0\x07\0C\0\x28\0\x29\0\x09\0D\0\x28\0\x29\0\x0a\0E\0\x28\0\x29\0\x0c\0F\0\x28\0\
+        \x29\0\x0d\0G\0\x28\0\x29\0\x0f\0H\0\x28\0\x29\0\x10\0I\0\x28\0\x29\0\x12\0J\0\x28\0\x29\0\
+        \x13\0K\0\x28\0\x29\0\x15\0L\0\x28\0\x29\0\x16\0M\0\x28\0\x29\0\x18\0N\0\x28\0\x29\0\x19\0\
+        O\0\x2a\0\x2b\0\x25\0P\0\x23\0\x09\0\x32\0Q\0\x33\0R\0\x34\0S\0\x35\0T\0\x36\0U\0\x37\0V\0\
+        \x38\0W\0\x39\0X\0\x3a\0Y\0\x07\0\x3b\0\x3d\0Q\0Z\0\x31\0Z\0Z\0\x28\0Z\0\x5b\0\x31\0\x31\0\
+        \x5c\0\x3f\0Q\0Q\0\x31\0Q\0Q\0\x28\0Q\0\x5d\0\x40\0R\0\x5e\0\x31\0\x5e\0\x5e\0\x28\0\x5e\0\
+        \x5f\0A\0R\0R\0\x31\0R\0R\0\x28\0R\0\x60\0B\0S\0a\0\x31\0a\0a\0\x28\0a\0b\0C\0S\0S\0\x31\0\
+        S\0S\0\x28\0S\0c\0D\0T\0d\0\x31\0d\0d\0\x28\0d\0e\0E\0T\0T\0\x31\0T\0T\0\x28\0T\0f\0F\0U\0\
+        g\0\x31\0g\0g\0\x28\0g\0h\0G\0U\0U\0\x31\0U\0U\0\x28\0U\0i\0H\0V\0j\0\x31\0j\0j\0\x28\0j\0\
+        k\0I\0V\0V\0\x31\0V\0V\0\x28\0V\0l\0J\0W\0m\0\x31\0m\0m\0\x28\0m\0n\0K\0W\0W\0\x31\0W\0W\0\
+        \x28\0W\0o\0L\0X\0p\0\x31\0p\0p\0\x28\0p\0q\0M\0X\0X\0\x31\0X\0X\0\x28\0X\0r\0N\0Y\0s\0\
+        \x31\0s\0s\0\x28\0s\0t\0O\0Y\0Y\0\x31\0Y\0Y\0\x28\0Y\0u\0\x3c\0\x2f\0\x3c\0\x3c\0\x30\0\
+        \x3c\0\x3c\0\x2a\0\x3c\0\x3b\0\x3b\0v\0\x23\0\x02\0\x5c\0\x5c\0v\0v\0\x07\0\x04\0\x3e\0\
+        \x5c\0\x5c\0\x29\0\x5c\0\x3e\0P\0v\0v\0\x29\0v\0P\0\x09\0\x09\0Z\0Z\0Q\0Q\0Q\0\x5e\0\x5e\0\
+        R\0R\0R\0a\0a\0S\0S\0S\0d\0d\0T\0T\0T\0g\0g\0U\0U\0U\0j\0j\0V\0V\0V\0m\0m\0W\0W\0W\0p\0p\0\
+        X\0X\0X\0s\0s\0Y\0Y\0Y\0\x08\0\x09\0\x2c\0\x3e\0Q\0Q\0\x2c\0\x3e\0R\0R\0\x2c\0\x3e\0S\0S\0\
+        \x2c\0\x3e\0T\0T\0\x2c\0\x3e\0U\0U\0\x2c\0\x3e\0V\0V\0\x2c\0\x3e\0W\0W\0\x2c\0\x3e\0X\0X\0\
+        \x2c\0\x3e\0Y\0Y\0\x24\0\x09\0Q\0Q\0R\0R\0S\0S\0T\0T\0U\0U\0V\0V\0W\0W\0X\0X\0Y\0Y\0\x02\0\
+        \x09\0\x2c\0Q\0Q\0\x2c\0R\0R\0\x2c\0S\0S\0\x2c\0T\0T\0\x2c\0U\0U\0\x2c\0V\0V\0\x2c\0W\0W\0\
+        \x2c\0X\0X\0\x2c\0Y\0Y\0\x23\0\x09\0Q\0Q\0R\0R\0S\0S\0T\0T\0U\0U\0V\0V\0W\0W\0X\0X\0Y\0Y\0\
+        \x0f\0\x12\0\x5b\0Q\0\x5b\0\x5d\0Q\0Q\0\x5f\0R\0\x5f\0\x60\0R\0R\0b\0S\0b\0c\0S\0S\0e\0T\0\
+        e\0f\0T\0T\0h\0U\0h\0i\0U\0U\0k\0V\0k\0l\0V\0V\0n\0W\0n\0o\0W\0W\0q\0X\0q\0r\0X\0X\0t\0Y\0\
+        t\0u\0Y\0Y\0\x0b\0\x02\0\x1f\0\x1f\0\x20\0\x20\0\x21\0\x21\0u\0\x1b\0\x1b\0\x1c\0\x1c\0\
+        \x1d\0\x1d\0r\0\x24\0\x02\0u\0u\0r\0r\0\x23\0\x02\0u\0u\0r\0r\0\x07\0\x08\0\x1f\0u\0o\0\
+        \x1b\0r\0l\0\x1c\0r\0i\0\x1d\0r\0r\0\x21\0u\0f\0\x20\0u\0u\0u\0\x3b\0c\0o\0\x3b\0\x60\0\
+        \x29\0\x01\0\x3c\0\x3c\0\x07\0\x09\0\x3c\0l\0l\0l\0l\0\x5d\0\x3c\0i\0i\0i\0i\0\x3e\0\x3c\0\
+        r\0r\0r\0r\0s\0l\0i\0p\0l\0r\0m\0i\0r\0j\0\x05\0\x03\0\x2c\0\x5d\0\x3e\0g\0\x2c\0s\0\x5d\0\
+        d\0\x2c\0\x3e\0\x5d\0\x5d\0\x04\0\x06\0g\0s\0g\0r\0p\0a\0i\0m\0\x5e\0d\0\x3e\0\x3e\0\x5d\0\
+        s\0s\0l\0j\0\x5d\0\x08\0\x01\0\x2c\0\x3c\0\x3c\0\x3c\0\x23\0\x01\0\x3c\0\x3c\0\x07\0\x03\0\
+        g\0\x3c\0g\0\x3e\0\x3c\0\x3e\0s\0\x3c\0s\0\x02\0\x09\0a\0a\0a\0i\0m\0m\0m\0m\0m\0\x5e\0\
+        \x5e\0\x5e\0l\0j\0j\0j\0j\0j\0r\0p\0p\0p\0p\0p\0\x5d\0\x5d\0\x5d\0\x07\0\x06\0a\0\x3c\0a\0\
+        m\0\x3c\0m\0\x5e\0\x3c\0\x5e\0j\0\x3c\0j\0p\0\x3c\0p\0\x5d\0\x3c\0\x3c\0\x14\0\x12\0o\0\
+        \x3f\0a\0\x32\0m\0\x3d\0g\0\x5d\0f\0\x3d\0\x5e\0\x32\0\x3e\0\x3f\0j\0r\0o\0A\0a\0\x33\0m\0\
+        \x40\0g\0l\0f\0\x40\0\x5e\0\x33\0\x3e\0A\0j\0i\0o\0C\0a\0\x34\0m\0B\0g\0d\0f\0B\0\x5e\0\
+        \x34\0\x3e\0C\0j\0Z\0o\0E\0a\0\x35\0m\0D\0g\0w\0f\0D\0\x5e\0\x35\0\x3e\0E\0j\0x\0o\0G\0a\0\
+        \x36\0m\0F\0g\0y\0f\0F\0\x5e\0\x36\0\x3e\0G\0j\0z\0o\0I\0a\0\x37\0m\0H\0g\0\x7b\0f\0H\0\
+        \x5e\0\x37\0\x3e\0I\0j\0\x7c\0o\0K\0a\0\x38\0m\0J\0g\0\x7d\0f\0J\0\x5e\0\x38\0\x3e\0K\0j\0\
+        \x7e\0o\0M\0a\0\x39\0m\0L\0g\0\x7f\0f\0L\0\x5e\0\x39\0\x3e\0M\0j\0\x80\0o\0O\0a\0\x3a\0m\0\
+        N\0g\0\x81\0f\0N\0\x5e\0\x3a\0\x3e\0O\0j\0\x82\0\x23\0\x09\0r\0r\0i\0i\0Z\0Z\0x\0x\0z\0z\0\
+        \x7c\0\x7c\0\x7e\0\x7e\0\x80\0\x80\0\x82\0\x82\0\x07\0\x1b\0\x5d\0r\0\x5d\0\x3b\0\x5d\0\
+        \x5d\0\x28\0\x5d\0\x83\0l\0i\0l\0\x3b\0l\0l\0\x28\0l\0\x84\0d\0Z\0d\0\x3b\0d\0d\0\x28\0d\0\
+        \x85\0w\0x\0w\0\x3b\0w\0w\0\x28\0w\0\x86\0y\0z\0y\0\x3b\0y\0y\0\x28\0y\0\x87\0\x7b\0\x7c\0\
+        \x7b\0\x3b\0\x7b\0\x7b\0\x28\0\x7b\0\x88\0\x7d\0\x7e\0\x7d\0\x3b\0\x7d\0\x7d\0\x28\0\x7d\0\
+        \x89\0\x7f\0\x80\0\x7f\0\x3b\0\x7f\0\x7f\0\x28\0\x7f\0\x8a\0\x81\0\x82\0\x81\0\x3b\0\x81\0\
+        \x81\0\x28\0\x81\0\x8b\0\x1e\0\x09\0u\0\x3d\0p\0\x3f\0s\0\x32\0\x3c\0\x32\0u\0\x40\0p\0A\0\
+        s\0\x33\0\x3c\0\x33\0u\0B\0p\0C\0s\0\x34\0\x3c\0\x34\0u\0D\0p\0E\0s\0\x35\0\x3c\0\x35\0u\0\
+        F\0p\0G\0s\0\x36\0\x3c\0\x36\0u\0H\0p\0I\0s\0\x37\0\x3c\0\x37\0u\0J\0p\0K\0s\0\x38\0\x3c\0\
+        \x38\0u\0L\0p\0M\0s\0\x39\0\x3c\0\x39\0u\0N\0p\0O\0s\0\x3a\0\x3c\0\x3a\0\x07\0\x1b\0\x32\0\
+        r\0r\0\x3b\0r\0r\0\x28\0r\0\x32\0\x33\0i\0i\0\x3b\0i\0i\0\x28\0i\0\x33\0\x34\0Z\0Z\0\x3b\0\
+        Z\0Z\0\x28\0Z\0\x34\0\x35\0x\0x\0\x3b\0x\0x\0\x28\0x\0\x35\0\x36\0z\0z\0\x3b\0z\0z\0\x28\0\
+        z\0\x36\0\x37\0\x7c\0\x7c\0\x3b\0\x7c\0\x7c\0\x28\0\x7c\0\x37\0\x38\0\x7e\0\x7e\0\x3b\0\
+        \x7e\0\x7e\0\x28\0\x7e\0\x38\0\x39\0\x80\0\x80\0\x3b\0\x80\0\x80\0\x28\0\x80\0\x39\0\x3a\0\
+        \x82\0\x82\0\x3b\0\x82\0\x82\0\x28\0\x82\0\x3b\0\x09\0\x0f\0\x5d\0\x5d\0r\0r\0r\0l\0l\0i\0\
+        i\0i\0d\0d\0Z\0Z\0Z\0w\0w\0x\0x\0x\0y\0y\0z\0z\0z\0\x7b\0\x7b\0\x7c\0\x7c\0\x7c\0\x7d\0\
+        \x7d\0\x7e\0\x7e\0\x7e\0\x7f\0\x7f\0\x80\0\x80\0\x80\0\x81\0\x81\0\x82\0\x82\0\x82\0p\0f\0\
+        \x5e\0u\0\x81\0\x3c\0f\0\x3e\0u\0\x7f\0g\0f\0\x5e\0o\0\x5e\0a\0f\0j\0o\0\x7d\0a\0c\0s\0\
+        \x60\0a\0m\0c\0\x3c\0\x60\0\x3c\0\x08\0\x09\0\x2c\0P\0r\0r\0\x2c\0P\0i\0i\0\x2c\0P\0Z\0Z\0\
+        \x2c\0P\0x\0x\0\x2c\0P\0z\0z\0\x2c\0P\0\x7c\0\x7c\0\x2c\0P\0\x7e\0\x7e\0\x2c\0P\0\x80\0\
+        \x80\0\x2c\0P\0\x82\0\x82\0\x24\0\x09\0r\0r\0i\0i\0Z\0Z\0x\0x\0z\0z\0\x7c\0\x7c\0\x7e\0\
+        \x7e\0\x80\0\x80\0\x82\0\x82\0\x02\0\x09\0\x2c\0r\0r\0\x2c\0i\0i\0\x2c\0Z\0Z\0\x2c\0x\0x\0\
+        \x2c\0z\0z\0\x2c\0\x7c\0\x7c\0\x2c\0\x7e\0\x7e\0\x2c\0\x80\0\x80\0\x2c\0\x82\0\x82\0\x23\0\
+        \x09\0r\0r\0i\0i\0Z\0Z\0x\0x\0z\0z\0\x7c\0\x7c\0\x7e\0\x7e\0\x80\0\x80\0\x82\0\x82\0\x07\0\
+        \x14\0\x83\0r\0\x83\0\x32\0r\0r\0\x84\0i\0\x84\0\x33\0i\0i\0\x85\0Z\0\x85\0\x34\0Z\0Z\0\
+        \x86\0x\0\x86\0\x35\0x\0x\0\x87\0z\0\x87\0\x36\0z\0z\0\x88\0\x7c\0\x88\0\x37\0\x7c\0\x7c\0\
+        \x89\0\x7e\0\x89\0\x38\0\x7e\0\x7e\0\x8a\0\x80\0\x8a\0\x39\0\x80\0\x80\0\x8b\0\x82\0\x8b\0\
+        \x3b\0\x82\0\x82\0\x31\0\x7f\0\x7f\0\x31\0\x3c\0\x3c\0\x11\0\x03\0s\0f\0j\0u\0u\0m\0f\0\
+        \x3e\0o\0o\0g\0c\0p\0\x60\0\x60\0\x07\0\x01\0\x31\0o\0o\0\x0d\0\x01\0\x81\0\x81\0u\0u\0\
+        \x7f\0\x7f\0\x5e\0\x5e\0\x31\0\x0e\0\x01\0\x31\0\x7d\0\x7d\0o\0o\0\x60\0\x60\0a\0a\0\x31\0\
+        \x08\0\x01\0\x31\0\x3c\0\x3c\0\x31\0\x24\0\x01\0\x31\0\x31\0\x23\0\x01\0\x31\0\x31\0\x07\0\
+        \x09\0\x81\0\x31\0p\0u\0\x31\0c\0\x7f\0\x31\0g\0\x5e\0\x31\0\x3e\0\x7d\0\x31\0f\0o\0\x31\0\
+        m\0\x60\0\x31\0j\0a\0\x31\0s\0\x3c\0\x31\0\x31\0\x04\0\x01\0\x81\0u\0\x3b\0\0\0\x09\0\x3b\
+        \0\x3b\0\x81\0\x81\0u\0u\0\x7d\0\x39\0\x60\0\x38\0\x3c\0\x37\0\x2c\0\x36\0\x5c\0\x5c\0v\0v\
+        \0\x26\0\x02\0\x3b\0\x81\0u\0\x35\0\x3b\0u\0\x81\0\x81\0\x04\0\x02\0\x35\0\x7f\0u\0\x81\0\
+        \x7f\0\x3b\0\x26\0\x02\0u\0\x35\0\x7f\0\x35\0\x3b\0\x7f\0\x81\0\x81\0\x04\0\x02\0\x35\0\
+        \x5e\0\x7f\0\x81\0\x5e\0\x3b\0\x26\0\x02\0\x7f\0\x35\0\x5e\0\x35\0\x3b\0\x5e\0\x81\0\x81\0\
+        \x02\0\x02\0\x7d\0\x35\0\x5e\0\x7d\0\x81\0\x7d\0\x26\0\x02\0\x5e\0\x35\0\x39\0\x35\0\x7d\0\
+        \x39\0\x81\0\x81\0\x04\0\x02\0\x35\0o\0\x39\0\x81\0o\0\x7d\0\x26\0\x02\0\x39\0\x35\0o\0\
+        \x35\0\x7d\0o\0\x81\0\x81\0\x02\0\x02\0\x60\0\x35\0o\0\x60\0\x81\0\x60\0\x26\0\x02\0o\0\
+        \x35\0\x38\0\x35\0\x60\0\x38\0\x81\0\x81\0\x04\0\x02\0\x35\0a\0\x38\0\x81\0a\0\x60\0\x26\0\
+        \x02\0\x38\0\x35\0a\0\x35\0\x60\0a\0\x81\0\x81\0\x02\0\x02\0\x3c\0\x35\0a\0\x3c\0\x81\0\
+        \x3c\0\x26\0\x02\0a\0\x35\0\x37\0\x35\0\x3c\0\x37\0\x81\0\x81\0\x17\0\x01\0\x35\0\x2c\0\
+        \x81\0\x2c\0\x81\0\x26\0\x01\0\x81\0\x36\0\x2c\0\x36\0\x0f\0\x05\0p\0\x36\0p\0c\0\x36\0c\0\
+        f\0\x36\0f\0j\0\x36\0j\0\x31\0\x36\0\x31\0\x07\0\x04\0g\0\x36\0g\0\x3e\0\x36\0\x3e\0m\0\
+        \x36\0m\0s\0\x36\0\x36\0"),
     constants: std::borrow::Cow::Borrowed(&[
         0.7, 1.8, 2.0, 4.0, 0.5, 0.45, 1.0, 5.0, 25.0, 3.141592653589793, 0.005555555555555556,
     ]),
-    outputs: std::borrow::Cow::Borrowed(&[
-        54, 53, 61, 60, 66, 65, 71, 70, 76, 75, 81, 80, 86, 85, 91, 90, 96, 95, 116, 111, 57, 115,
-        62, 51, 67, 58, 72, 63, 77, 68, 82, 73, 87, 78, 92, 83, 99, 117, 93, 109, 113, 114, 107,
-        105, 108, 56, 118,
-    ]),
-    registers: 119,
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x5b\0Q\0\x5f\0R\0b\0S\0e\0T\0h\0U\0k\0V\0n\0W\0q\0X\0t\0Y\0\x83\0r\0\x84\0i\0\x85\0Z\0\
+        \x86\0x\0\x87\0z\0\x88\0\x7c\0\x89\0\x7e\0\x8a\0\x80\0\x8b\0\x82\0p\0c\0g\0\x3e\0f\0m\0j\0\
+        \x36\0\x31\0\x5c\0v\0"),
+    registers: 140,
     workspace: 0,
 };
 
@@ -2035,5 +2573,5 @@ static SCENE: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
 #[doc(hidden)]
 #[cfg_attr(test, test)]
 pub fn finds_the_truth() {
-    minsolve_core::accuracy::check(&SOLVER, 59, 57);
+    minsolve_core::accuracy::check(&SOLVER, 100, 95);
 }

@@ -9,12 +9,28 @@
 //! The focal lengths are undetermined without a rotation, or when the camera turns about one axis of
 //! its image and moves across that axis. For all five intrinsics, see `kruppa_3view`.
 //!
-//! | | |
+//! |  |  |
 //! | --- | --- |
 //! | Complex solutions | 3 |
 //! | Back end | action-matrix, with a 3x6 template |
-//! | Operations | 812 |
-//! | Truth found | 100.00% of 4000 scenes |
+//! | Action | `b` |
+//! | Basis | `a`, `b`, `1` |
+//! | Operations | 857 multiply-adds for one instance |
+//! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
+//! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
+//! | Worst family of scenes | `all_rotations`, 100.00% of 2000 scenes, at least 99.85% |
+//!
+//! # Example
+//!
+//! ```
+#![doc = concat!("use ", module_path!(), "::{sample, solve};")]
+//!
+//! let (input, truth) = sample(1);
+//! let solutions = solve(&input);
+//! for solution in &solutions {
+//!     println!("found {solution:?} for {truth:?}");
+//! }
+//! ```
 
 // Fields keep the spec's names, constants its digits, and sums its cancelling terms.
 #![allow(non_snake_case, clippy::approx_constant, clippy::disallowed_names, clippy::eq_op)]
@@ -22,7 +38,7 @@
 use minsolve_core::flat::Flat;
 use minsolve_core::lane::Lane;
 pub use minsolve_core::nalgebra;
-use minsolve_core::solver::{Routines, Sink, Source};
+use minsolve_core::solver::{Description, Routines, Sink, Source};
 use minsolve_core::{Batch, ComplexRoot, Field, Isa, Solver};
 
 // ---- Interface ----
@@ -33,7 +49,7 @@ pub const MAX_SOLUTIONS: usize = 3;
 /// One instance of the problem.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Input {
-    /// The input `F`, of shape `[3, 3]`.
+    /// The fundamental matrix of points relative to the principal point, of any scale.
     pub F: nalgebra::SMatrix<f64, 3, 3>,
 }
 
@@ -41,7 +57,7 @@ pub struct Input {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Solution {
-    /// The value of `K`, of shape `[3, 3]`.
+    /// The matrix `diag(fx, fy, 1)`, in the unit of the image points.
     pub K: nalgebra::SMatrix<f64, 3, 3>,
 }
 
@@ -85,12 +101,20 @@ pub fn sample(seed: u64) -> (Input, Solution) {
 
 /// This solver on flat arrays.
 pub static SOLVER: Solver = Solver::new(
-    ["kruppa_2view", DOC, "action-matrix"],
-    [
-        &[Field::new("F", &[3, 3])],
-        &[Field::new("K", &[3, 3])],
-    ],
-    MAX_SOLUTIONS,
+    Description {
+        name: "kruppa_2view",
+        doc: DOC,
+        backend: "action-matrix",
+        warnings: &[],
+        inputs: &[
+            Field::new("F", &[3, 3], "The fundamental matrix of points relative to the principal point, of any scale."),
+        ],
+        returns: &[
+            Field::new("K", &[3, 3], "The matrix `diag(fx, fy, 1)`, in the unit of the image points."),
+        ],
+        max_solutions: MAX_SOLUTIONS,
+        estimator: None,
+    },
     Routines {
         solve: run,
         solve_complex: run_complex,
@@ -98,6 +122,7 @@ pub static SOLVER: Solver = Solver::new(
         filters: true,
         draws: "nnnunnnuu",
         scene: &SCENE,
+        homotopy: None,
     },
 );
 
@@ -125,128 +150,161 @@ impl Solution {
 
 // ---- The action-matrix plan ----
 
+use std::borrow::Cow::Borrowed;
+
+use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Symptoms, Tapes};
+
 fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
-    const STACK: usize = LAYOUT.scratch_blocks();
-    minsolve_core::action::solve::<_, STACK>(&Plan, isa, count, source, sink);
+    const STACK: usize = LAYOUT.group_len(0);
+    action::solve_specialised::<Unrolled, STACK>(isa, count, source, sink);
 }
 
 fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
-    minsolve_core::action::solve_complex(&Plan, input)
+    action::solve_complex(&PLAN, Isa::best(), input)
 }
 
-minsolve_core::action_plan!(
-    Plan, LAYOUT, specialised: true,
-    prepare: call, unknowns: inline, check: inline, residuals: inline, finish: inline
-);
+static PLAN: Plan = Plan { layout: LAYOUT, tapes: &TAPES, compiled: Some(action::call_compiled::<Unrolled>) };
 
-const LAYOUT: minsolve_core::action::Layout = minsolve_core::action::Layout {
+struct Unrolled;
+
+impl action::Compiled for Unrolled {
+    const LAYOUT: &'static Layout<'static> = &LAYOUT;
+    const REGISTERS: usize = 0;
+
+    fn plan() -> &'static Plan<'static> {
+        &PLAN
+    }
+
+    #[inline(always)]
+    fn run<L: Lane>(routine: Routine, shared: &[L], argument: &[L], results: &mut [L]) -> bool {
+        match routine {
+            Routine::Prepare => L::outline(#[inline(always)] move || prepare(shared, argument, results, &mut [])),
+            Routine::Unknowns => unknowns(shared, argument, results, &mut []),
+            Routine::Check => check(shared, argument, results, &mut []),
+            Routine::Residuals => residuals(shared, argument, results, &mut []),
+            Routine::Finish => finish(shared, argument, results, &mut []),
+        }
+        true
+    }
+}
+
+const LAYOUT: Layout = Layout {
     inputs: 9,
-    known: 45,
+    known: 34,
     shared: 27,
     unknowns: 2,
     equations: 3,
     returns: 9,
-    registers: 0,
-    rows: 3,
+    rows: 2,
     reducible: 2,
-    spare: 0,
     basis: 3,
+    roots: Some(3),
     threshold: 256.0,
-    crowded: 1e-5,
+    hessenberg_threshold: 16.0,
+    precise_chain: false,
+    alarms: Symptoms { crowding: 250000.0, amplification: 1300000.0, first_step: 1e-9 },
     lazy: true,
     selective: false,
     chains: &[2, 1],
     anchor: 0,
-    images: &[],
     readouts: &[2, 4],
     orbit: &[0],
     redundant: false,
-    entries: &[
-        [0, 27], [1, 28], [2, 29], [3, 32], [4, 30], [5, 31], [6, 33], [7, 34], [8, 35], [9, 38],
-        [10, 36], [11, 37], [12, 39], [13, 40], [14, 41], [15, 44], [16, 42], [17, 43],
+    front_room: 10,
+    fronts: &[
+        Front { start: 0, rows: 2, columns: 5, pivots: 2, entries: 8, merges: 0 },
     ],
-    schedule: &[],
+    merges: &[],
+    places: &action::tables::places::<0>(b""),
+    entries: &action::tables::entries::<8>(b"\
+        \0\0\0\x1b\0\0\x02\0\0\x21\0\0\x03\0\0\x20\0\0\x04\0\0\x1f\0\0\x06\0\0\x1b\0\0\x07\0\0\x1e\
+        \0\0\x08\0\0\x1d\0\0\x09\0\0\x1c\0\0"),
 };
 
-// ---- Programs ----
+// ---- The programs of the fast pass ----
 
-/// The values that all roots share, then the template's other entries. 212 operations.
+/// The values that all roots share, then the template's other entries. 248 operations.
 #[inline(always)]
-fn prepare<L: Lane>(inputs: &[L], results: &mut [L], _registers: &mut [L]) {
-    let inputs = &inputs[..9];
-    let results = &mut results[..45];
-    let t0 = (inputs[6] * inputs[6])
-        .plus(inputs[7], inputs[7])
-        .plus(inputs[2], inputs[2])
-        .plus(inputs[5], inputs[5]);
+fn prepare<L: Lane>(
+    _shared: &[L],
+    inputs: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let F = &inputs[0..9];
+    let results = &mut results[..34];
+    let t0 = (F[6] * F[6])
+        .add_product(F[7], F[7])
+        .add_product(F[2], F[2])
+        .add_product(F[5], F[5]);
     let t1 = t0.sqrt();
-    let t2 = (inputs[0] * inputs[0])
-        .plus(inputs[1], inputs[1])
-        .plus(inputs[3], inputs[3])
-        .plus(inputs[4], inputs[4]);
+    let t2 = (F[0] * F[0])
+        .add_product(F[1], F[1])
+        .add_product(F[3], F[3])
+        .add_product(F[4], F[4]);
     let t3 = t2.sqrt();
     let t4 = t3.recip();
     let t5 = t1 * t4;
     results[0] = t5;
-    let t6 = inputs[4] * t5;
+    let t6 = F[4] * t5;
     let t7 = t5 * t6;
-    let t8 = inputs[0] * t5;
+    let t8 = F[0] * t5;
     let t9 = t5 * t8;
-    let t10 = inputs[1] * t5;
+    let t10 = F[1] * t5;
     let t11 = t5 * t10;
-    let t12 = inputs[2] * t5;
-    let t13 = inputs[3] * t5;
+    let t12 = F[2] * t5;
+    let t13 = F[3] * t5;
     let t14 = t5 * t13;
-    let t15 = inputs[5] * t5;
-    let t16 = inputs[6] * t5;
-    let t17 = inputs[7] * t5;
+    let t15 = F[5] * t5;
+    let t16 = F[6] * t5;
+    let t17 = F[7] * t5;
     let t18 = (t9 * t9)
-        .plus(t11, t11)
-        .plus(t12, t12)
-        .plus(t14, t14)
-        .plus(t7, t7)
-        .plus(t15, t15)
-        .plus(t16, t16)
-        .plus(t17, t17)
-        .plus(inputs[8], inputs[8]);
+        .add_product(t11, t11)
+        .add_product(t12, t12)
+        .add_product(t14, t14)
+        .add_product(t7, t7)
+        .add_product(t15, t15)
+        .add_product(t16, t16)
+        .add_product(t17, t17)
+        .add_product(F[8], F[8]);
     let t19 = t18.sqrt();
     let t20 = t19.recip();
     let t21 = t7 * t20;
-    let t22 = inputs[8] * t20;
+    let t22 = F[8] * t20;
     let t23 = t15 * t20;
     let t24 = t17 * t20;
-    let t25 = (t21 * t22).minus(t23, t24);
+    let t25 = (t21 * t22).sub_product(t23, t24);
     let t26 = t11 * t20;
     let t27 = t12 * t20;
-    let t28 = (t26 * t22).minus(t27, t24);
-    let t29 = (t26 * t23).minus(t27, t21);
+    let t28 = (t26 * t22).sub_product(t27, t24);
+    let t29 = (t26 * t23).sub_product(t27, t21);
     let t30 = t14 * t20;
     let t31 = t16 * t20;
-    let t32 = (t30 * t22).minus(t23, t31);
+    let t32 = (t30 * t22).sub_product(t23, t31);
     let t33 = t9 * t20;
-    let t34 = (t33 * t22).minus(t27, t31);
-    let t35 = (t33 * t23).minus(t27, t30);
+    let t34 = (t33 * t22).sub_product(t27, t31);
+    let t35 = (t33 * t23).sub_product(t27, t30);
     let t36 = (t25 * t25)
-        .plus(t28, t28)
-        .plus(t29, t29)
-        .minus(t32, t32)
-        .minus(t34, t34)
-        .minus(t35, t35);
+        .add_product(t28, t28)
+        .add_product(t29, t29)
+        .sub_product(t32, t32)
+        .sub_product(t34, t34)
+        .sub_product(t35, t35);
     let t37 = -t32;
     let t38 = t36.if_positive(t25, t37);
     let t39 = -t28;
     let t40 = t36.if_positive(t39, t34);
     let t41 = -t35;
     let t42 = t36.if_positive(t29, t41);
-    let t43 = (t30 * t24).minus(t21, t31);
-    let t44 = (t33 * t24).minus(t26, t31);
-    let t45 = (t33 * t21).minus(t26, t30);
+    let t43 = (t30 * t24).sub_product(t21, t31);
+    let t44 = (t33 * t24).sub_product(t26, t31);
+    let t45 = (t33 * t21).sub_product(t26, t30);
     let t46 = (t38 * t38)
-        .plus(t40, t40)
-        .plus(t42, t42)
-        .minus(t43, t43)
-        .minus(t44, t44)
-        .minus(t45, t45);
+        .add_product(t40, t40)
+        .add_product(t42, t42)
+        .sub_product(t43, t43)
+        .sub_product(t44, t44)
+        .sub_product(t45, t45);
     let t47 = t46.if_positive(t38, t43);
     let t48 = -t44;
     let t49 = t46.if_positive(t40, t48);
@@ -257,18 +315,18 @@ fn prepare<L: Lane>(inputs: &[L], results: &mut [L], _registers: &mut [L]) {
     results[2] = t51[1];
     results[3] = t51[3];
     results[4] = t51[4];
-    let t52 = (t33 * t51[0]).plus(t30, t51[1]).plus(t31, t51[2]);
+    let t52 = (t33 * t51[0]).add_product(t30, t51[1]).add_product(t31, t51[2]);
     results[5] = t52;
-    let t53 = (t26 * t51[0]).plus(t21, t51[1]).plus(t24, t51[2]);
+    let t53 = (t26 * t51[0]).add_product(t21, t51[1]).add_product(t24, t51[2]);
     results[6] = t53;
-    let t54 = (t33 * t51[3]).plus(t30, t51[4]).plus(t31, t51[5]);
+    let t54 = (t33 * t51[3]).add_product(t30, t51[4]).add_product(t31, t51[5]);
     results[7] = t54;
-    let t55 = (t26 * t51[3]).plus(t21, t51[4]).plus(t24, t51[5]);
+    let t55 = (t26 * t51[3]).add_product(t21, t51[4]).add_product(t24, t51[5]);
     results[8] = t55;
-    let t56 = (t27 * t51[0]).plus(t23, t51[1]).plus(t22, t51[2]);
+    let t56 = (t27 * t51[0]).add_product(t23, t51[1]).add_product(t22, t51[2]);
     let t57 = t56 * t56;
     results[9] = t57;
-    let t58 = (t27 * t51[3]).plus(t23, t51[4]).plus(t22, t51[5]);
+    let t58 = (t27 * t51[3]).add_product(t23, t51[4]).add_product(t22, t51[5]);
     let t59 = t56 * t58;
     results[10] = t59;
     let t60 = t58 * t58;
@@ -303,227 +361,254 @@ fn prepare<L: Lane>(inputs: &[L], results: &mut [L], _registers: &mut [L]) {
     results[25] = t74;
     let t75 = t51[4] * t51[4];
     results[26] = t75;
-    let t76 = t67 * t73;
-    let t77 = (t76 - t76).plus(t65, t71).minus(t69, t75);
-    results[27] = t77;
-    let t78 = t66 * t72;
-    let t79 = (t78 - t78).plus(t64, t70).minus(t68, t74);
-    results[28] = t79;
-    let t80 = (t67 * t72).plus(t66, t73);
-    let t81 = (t80 - t80).plus(t65, t70).plus(t64, t71).minus(t69, t74).minus(t68, t75);
-    results[29] = t81;
-    let t82 = (t59 * t72).plus(t62, t66);
-    let t83 = (t82 - t82).plus(t57, t70).plus(t61, t64).minus(t60, t74).minus(t63, t68);
-    results[30] = t83;
-    let t84 = (t59 * t73).plus(t62, t67);
-    let t85 = (t84 - t84).plus(t57, t71).plus(t61, t65).minus(t60, t75).minus(t63, t69);
-    results[31] = t85;
+    let t76 = t66 * t72;
+    let t77 = (t76 - t76).add_product(t64, t70).sub_product(t68, t74);
+    let t78 = (t67 * t72).add_product(t66, t73);
+    let t79 = (t78 - t78)
+        .add_product(t65, t70)
+        .add_product(t64, t71)
+        .sub_product(t69, t74)
+        .sub_product(t68, t75);
+    let t80 = t67 * t73;
+    let t81 = (t80 - t80).add_product(t65, t71).sub_product(t69, t75);
+    let t82 = (t59 * t72).add_product(t62, t66);
+    let t83 = (t82 - t82)
+        .add_product(t57, t70)
+        .add_product(t61, t64)
+        .sub_product(t60, t74)
+        .sub_product(t63, t68);
+    let t84 = (t59 * t73).add_product(t62, t67);
+    let t85 = (t84 - t84)
+        .add_product(t57, t71)
+        .add_product(t61, t65)
+        .sub_product(t60, t75)
+        .sub_product(t63, t69);
     let t86 = t59 * t62;
-    let t87 = (t86 - t86).plus(t57, t61).minus(t60, t63);
-    results[32] = t87;
-    let t88 = (t65 * t73).plus(t67, t75);
-    results[33] = t88;
-    let t89 = (t64 * t72).plus(t66, t74);
-    results[34] = t89;
-    let t90 = (t65 * t72).plus(t64, t73).plus(t67, t74).plus(t66, t75);
-    results[35] = t90;
-    let t91 = (t57 * t72).plus(t62, t64).plus(t59, t74).plus(t63, t66);
-    results[36] = t91;
-    let t92 = (t57 * t73).plus(t62, t65).plus(t59, t75).plus(t63, t67);
-    results[37] = t92;
-    let t93 = (t57 * t62).plus(t59, t63);
-    results[38] = t93;
-    let t94 = (t67 * t71).plus(t69, t73);
-    results[39] = t94;
-    let t95 = (t66 * t70).plus(t68, t72);
-    results[40] = t95;
-    let t96 = (t67 * t70).plus(t66, t71).plus(t69, t72).plus(t68, t73);
-    results[41] = t96;
-    let t97 = (t59 * t70).plus(t61, t66).plus(t60, t72).plus(t62, t68);
-    results[42] = t97;
-    let t98 = (t59 * t71).plus(t61, t67).plus(t60, t73).plus(t62, t69);
-    results[43] = t98;
-    let t99 = (t59 * t61).plus(t60, t62);
-    results[44] = t99;
+    let t87 = (t86 - t86).add_product(t57, t61).sub_product(t60, t63);
+    let t88 = (t64 * t72).add_product(t66, t74);
+    let t89 = (t65 * t72)
+        .add_product(t64, t73)
+        .add_product(t67, t74)
+        .add_product(t66, t75);
+    let t90 = (t65 * t73).add_product(t67, t75);
+    let t91 = (t57 * t72)
+        .add_product(t62, t64)
+        .add_product(t59, t74)
+        .add_product(t63, t66);
+    let t92 = (t57 * t73)
+        .add_product(t62, t65)
+        .add_product(t59, t75)
+        .add_product(t63, t67);
+    let t93 = (t57 * t62).add_product(t59, t63);
+    let t94 = (t66 * t70).add_product(t68, t72);
+    let t95 = (t67 * t70)
+        .add_product(t66, t71)
+        .add_product(t69, t72)
+        .add_product(t68, t73);
+    let t96 = (t67 * t71).add_product(t69, t73);
+    let t97 = (t59 * t70)
+        .add_product(t61, t66)
+        .add_product(t60, t72)
+        .add_product(t62, t68);
+    let t98 = (t59 * t71)
+        .add_product(t61, t67)
+        .add_product(t60, t73)
+        .add_product(t62, t69);
+    let t99 = (t59 * t61).add_product(t60, t62);
+    let mut t100 = [L::zero(); 9];
+    minsolve_core::linear::solve_fixed(
+        3,
+        3,
+        &mut [
+            t77,
+            t79,
+            t81,
+            t83,
+            t85,
+            t87,
+            t88,
+            t89,
+            t90,
+            t91,
+            t92,
+            t93,
+            t94,
+            t95,
+            t96,
+            t97,
+            t98,
+            t99,
+        ],
+        &mut t100,
+    );
+    results[28] = t100[3];
+    results[29] = t100[4];
+    results[30] = t100[5];
+    results[31] = t100[6];
+    results[32] = t100[7];
+    results[33] = t100[8];
+    results[27] = L::splat(1.0);
 }
 
 /// The unknowns, from monomials and the eigenvalue. 2 operations.
 #[inline(always)]
-fn unknowns<L: Lane>(readouts: &[L], results: &mut [L], _registers: &mut [L]) {
-    let readouts = &readouts[..3];
-    let results = &mut results[..3];
-    let t0 = readouts[0].recip();
-    let t1 = readouts[1] * t0;
-    results[1] = t1;
-    results[0] = readouts[2];
-    results[2] = L::splat(1.0);
-}
-
-/// The equations and the size of their terms. 74 operations.
-#[inline(always)]
-fn check<L: Lane>(shared: &[L], point: &[L], results: &mut [L], _registers: &mut [L]) {
-    let shared = &shared[..27];
-    let point = &point[..4];
-    let results = &mut results[..6];
-    let t0 = point[0] * shared[5];
-    let t1 = point[1] * shared[6];
-    let t2 = shared[9].plus(shared[5], t0).plus(shared[6], t1);
-    let t3 = point[0] * shared[1];
-    let t4 = point[1] * shared[2];
-    let t5 = shared[12].plus(shared[1], t3).plus(shared[2], t4);
-    let t6 = shared[10].plus(shared[7], t0).plus(shared[8], t1);
-    let t7 = point[0] * shared[3];
-    let t8 = point[1] * shared[4];
-    let t9 = shared[13].plus(shared[1], t7).plus(shared[2], t8);
-    let t10 = point[0] * shared[7];
-    let t11 = point[1] * shared[8];
-    let t12 = shared[10].plus(shared[5], t10).plus(shared[6], t11);
-    let t13 = shared[13].plus(shared[3], t3).plus(shared[4], t4);
-    let t14 = shared[11].plus(shared[7], t10).plus(shared[8], t11);
-    let t15 = shared[14].plus(shared[3], t7).plus(shared[4], t8);
-    let t16 = (t2 * t5).plus(t6, t9).minus(t12, t13).minus(t14, t15);
-    results[0] = t16;
-    let t17 = (t2 * t13).plus(t6, t15);
-    results[1] = t17;
-    let t18 = (t12 * t5).plus(t14, t9);
-    results[2] = t18;
-    let t19 = shared[5].abs();
-    let t20 = point[2] * t19;
-    let t21 = shared[6].abs();
-    let t22 = point[3] * t21;
-    let t23 = shared[9].plus(t19, t20).plus(t21, t22);
-    let t24 = shared[1].abs();
-    let t25 = point[2] * t24;
-    let t26 = shared[2].abs();
-    let t27 = point[3] * t26;
-    let t28 = shared[12].plus(t24, t25).plus(t26, t27);
-    let t29 = shared[7].abs();
-    let t30 = shared[8].abs();
-    let t31 = shared[10].abs();
-    let t32 = t31.plus(t29, t20).plus(t30, t22);
-    let t33 = shared[13].abs();
-    let t34 = shared[3].abs();
-    let t35 = point[2] * t34;
-    let t36 = shared[4].abs();
-    let t37 = point[3] * t36;
-    let t38 = t33.plus(t24, t35).plus(t26, t37);
-    let t39 = point[2] * t29;
-    let t40 = point[3] * t30;
-    let t41 = t31.plus(t19, t39).plus(t21, t40);
-    let t42 = t33.plus(t34, t25).plus(t36, t27);
-    let t43 = shared[11].plus(t29, t39).plus(t30, t40);
-    let t44 = shared[14].plus(t34, t35).plus(t36, t37);
-    let t45 = (t23 * t28).plus(t32, t38).plus(t41, t42).plus(t43, t44);
-    results[3] = t45;
-    let t46 = (t23 * t42).plus(t32, t44);
-    results[4] = t46;
-    let t47 = (t41 * t28).plus(t43, t38);
-    results[5] = t47;
-}
-
-/// The Jacobian, the equations and the size of their terms. 106 operations.
-#[inline(always)]
-fn residuals<L: Lane>(
-    shared: &[L],
-    point: &[L],
+fn unknowns<L: Lane>(
+    _shared: &[L],
+    readouts: &[L],
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let shared = &shared[..27];
-    let point = &point[..4];
+    let readouts = &readouts[0..3];
+    let results = &mut results[..3];
+    let t0 = readouts[0].recip();
+    let t1 = readouts[1] * t0;
+    results[0] = t1;
+    results[1] = readouts[2];
+    results[2] = L::splat(1.0);
+}
+
+/// The equations and the size of their terms. 48 operations.
+#[inline(always)]
+fn check<L: Lane>(
+    shared: &[L],
+    unknowns: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let a = &unknowns[0..1];
+    let b = &unknowns[1..2];
+    let shared = &shared[0..27];
+    let results = &mut results[..6];
+    let t0 = a[0] * shared[5];
+    let t1 = b[0] * shared[6];
+    let t2 = shared[9].add_product(shared[5], t0).add_product(shared[6], t1);
+    let t3 = a[0] * shared[1];
+    let t4 = b[0] * shared[2];
+    let t5 = shared[12].add_product(shared[1], t3).add_product(shared[2], t4);
+    let t6 = shared[10].add_product(shared[7], t0).add_product(shared[8], t1);
+    let t7 = a[0] * shared[3];
+    let t8 = b[0] * shared[4];
+    let t9 = shared[13].add_product(shared[1], t7).add_product(shared[2], t8);
+    let t10 = a[0] * shared[7];
+    let t11 = b[0] * shared[8];
+    let t12 = shared[10].add_product(shared[5], t10).add_product(shared[6], t11);
+    let t13 = shared[13].add_product(shared[3], t3).add_product(shared[4], t4);
+    let t14 = shared[11].add_product(shared[7], t10).add_product(shared[8], t11);
+    let t15 = shared[14].add_product(shared[3], t7).add_product(shared[4], t8);
+    let t16 = (t2 * t5).add_product(t6, t9).sub_product(t12, t13).sub_product(t14, t15);
+    results[0] = t16;
+    let t17 = (t2 * t13).add_product(t6, t15);
+    results[1] = t17;
+    let t18 = (t12 * t5).add_product(t14, t9);
+    results[2] = t18;
+    let t19 = t2.abs();
+    let t20 = t5.abs();
+    let t21 = t6.abs();
+    let t22 = t9.abs();
+    let t23 = t13.abs();
+    let t24 = t12.abs();
+    let t25 = t15.abs();
+    let t26 = t14.abs();
+    let t27 = (t19 * t20)
+        .add_product(t21, t22)
+        .add_product(t23, t24)
+        .add_product(t25, t26);
+    results[3] = t27;
+    let t28 = (t19 * t23).add_product(t21, t25);
+    results[4] = t28;
+    let t29 = (t20 * t24).add_product(t22, t26);
+    results[5] = t29;
+}
+
+/// The Jacobian, the equations and the size of their terms. 80 operations.
+#[inline(always)]
+fn residuals<L: Lane>(
+    shared: &[L],
+    unknowns: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let a = &unknowns[0..1];
+    let b = &unknowns[1..2];
+    let shared = &shared[0..27];
     let results = &mut results[..12];
-    let t0 = point[0] * shared[5];
-    let t1 = point[1] * shared[6];
-    let t2 = shared[9].plus(shared[5], t0).plus(shared[6], t1);
-    let t3 = point[0] * shared[1];
-    let t4 = point[1] * shared[2];
-    let t5 = shared[12].plus(shared[1], t3).plus(shared[2], t4);
-    let t6 = shared[10].plus(shared[7], t0).plus(shared[8], t1);
-    let t7 = point[0] * shared[3];
-    let t8 = point[1] * shared[4];
-    let t9 = shared[13].plus(shared[1], t7).plus(shared[2], t8);
-    let t10 = point[0] * shared[7];
-    let t11 = point[1] * shared[8];
-    let t12 = shared[10].plus(shared[5], t10).plus(shared[6], t11);
-    let t13 = shared[13].plus(shared[3], t3).plus(shared[4], t4);
-    let t14 = shared[11].plus(shared[7], t10).plus(shared[8], t11);
-    let t15 = shared[14].plus(shared[3], t7).plus(shared[4], t8);
+    let t0 = a[0] * shared[5];
+    let t1 = b[0] * shared[6];
+    let t2 = shared[9].add_product(shared[5], t0).add_product(shared[6], t1);
+    let t3 = a[0] * shared[1];
+    let t4 = b[0] * shared[2];
+    let t5 = shared[12].add_product(shared[1], t3).add_product(shared[2], t4);
+    let t6 = shared[10].add_product(shared[7], t0).add_product(shared[8], t1);
+    let t7 = a[0] * shared[3];
+    let t8 = b[0] * shared[4];
+    let t9 = shared[13].add_product(shared[1], t7).add_product(shared[2], t8);
+    let t10 = a[0] * shared[7];
+    let t11 = b[0] * shared[8];
+    let t12 = shared[10].add_product(shared[5], t10).add_product(shared[6], t11);
+    let t13 = shared[13].add_product(shared[3], t3).add_product(shared[4], t4);
+    let t14 = shared[11].add_product(shared[7], t10).add_product(shared[8], t11);
+    let t15 = shared[14].add_product(shared[3], t7).add_product(shared[4], t8);
     let t16 = (t2 * shared[21])
-        .plus(t5, shared[15])
-        .plus(t6, shared[23])
-        .plus(t9, shared[17])
-        .minus(t12, shared[23])
-        .minus(t13, shared[17])
-        .minus(t14, shared[25])
-        .minus(t15, shared[19]);
+        .add_product(t5, shared[15])
+        .add_product(t6, shared[23])
+        .add_product(t9, shared[17])
+        .sub_product(t12, shared[23])
+        .sub_product(t13, shared[17])
+        .sub_product(t14, shared[25])
+        .sub_product(t15, shared[19]);
     results[0] = t16;
     let t17 = (t2 * shared[23])
-        .plus(t13, shared[15])
-        .plus(t6, shared[25])
-        .plus(t15, shared[17]);
+        .add_product(t13, shared[15])
+        .add_product(t6, shared[25])
+        .add_product(t15, shared[17]);
     results[1] = t17;
     let t18 = (t12 * shared[21])
-        .plus(t5, shared[17])
-        .plus(t14, shared[23])
-        .plus(t9, shared[19]);
+        .add_product(t5, shared[17])
+        .add_product(t14, shared[23])
+        .add_product(t9, shared[19]);
     results[2] = t18;
     let t19 = (t2 * shared[22])
-        .plus(t5, shared[16])
-        .plus(t6, shared[24])
-        .plus(t9, shared[18])
-        .minus(t12, shared[24])
-        .minus(t13, shared[18])
-        .minus(t14, shared[26])
-        .minus(t15, shared[20]);
+        .add_product(t5, shared[16])
+        .add_product(t6, shared[24])
+        .add_product(t9, shared[18])
+        .sub_product(t12, shared[24])
+        .sub_product(t13, shared[18])
+        .sub_product(t14, shared[26])
+        .sub_product(t15, shared[20]);
     results[3] = t19;
     let t20 = (t2 * shared[24])
-        .plus(t13, shared[16])
-        .plus(t6, shared[26])
-        .plus(t15, shared[18]);
+        .add_product(t13, shared[16])
+        .add_product(t6, shared[26])
+        .add_product(t15, shared[18]);
     results[4] = t20;
     let t21 = (t12 * shared[22])
-        .plus(t5, shared[18])
-        .plus(t14, shared[24])
-        .plus(t9, shared[20]);
+        .add_product(t5, shared[18])
+        .add_product(t14, shared[24])
+        .add_product(t9, shared[20]);
     results[5] = t21;
-    let t22 = (t2 * t5).plus(t6, t9).minus(t12, t13).minus(t14, t15);
+    let t22 = (t2 * t5).add_product(t6, t9).sub_product(t12, t13).sub_product(t14, t15);
     results[6] = t22;
-    let t23 = (t2 * t13).plus(t6, t15);
+    let t23 = (t2 * t13).add_product(t6, t15);
     results[7] = t23;
-    let t24 = (t12 * t5).plus(t14, t9);
+    let t24 = (t12 * t5).add_product(t14, t9);
     results[8] = t24;
-    let t25 = shared[5].abs();
-    let t26 = point[2] * t25;
-    let t27 = shared[6].abs();
-    let t28 = point[3] * t27;
-    let t29 = shared[9].plus(t25, t26).plus(t27, t28);
-    let t30 = shared[1].abs();
-    let t31 = point[2] * t30;
-    let t32 = shared[2].abs();
-    let t33 = point[3] * t32;
-    let t34 = shared[12].plus(t30, t31).plus(t32, t33);
-    let t35 = shared[7].abs();
-    let t36 = shared[8].abs();
-    let t37 = shared[10].abs();
-    let t38 = t37.plus(t35, t26).plus(t36, t28);
-    let t39 = shared[13].abs();
-    let t40 = shared[3].abs();
-    let t41 = point[2] * t40;
-    let t42 = shared[4].abs();
-    let t43 = point[3] * t42;
-    let t44 = t39.plus(t30, t41).plus(t32, t43);
-    let t45 = point[2] * t35;
-    let t46 = point[3] * t36;
-    let t47 = t37.plus(t25, t45).plus(t27, t46);
-    let t48 = t39.plus(t40, t31).plus(t42, t33);
-    let t49 = shared[11].plus(t35, t45).plus(t36, t46);
-    let t50 = shared[14].plus(t40, t41).plus(t42, t43);
-    let t51 = (t29 * t34).plus(t38, t44).plus(t47, t48).plus(t49, t50);
-    results[9] = t51;
-    let t52 = (t29 * t48).plus(t38, t50);
-    results[10] = t52;
-    let t53 = (t47 * t34).plus(t49, t44);
-    results[11] = t53;
+    let t25 = t2.abs();
+    let t26 = t5.abs();
+    let t27 = t6.abs();
+    let t28 = t9.abs();
+    let t29 = t13.abs();
+    let t30 = t12.abs();
+    let t31 = t15.abs();
+    let t32 = t14.abs();
+    let t33 = (t25 * t26)
+        .add_product(t27, t28)
+        .add_product(t29, t30)
+        .add_product(t31, t32);
+    results[9] = t33;
+    let t34 = (t25 * t29).add_product(t27, t31);
+    results[10] = t34;
+    let t35 = (t26 * t30).add_product(t28, t32);
+    results[11] = t35;
 }
 
 /// The solution, and whether it passes `nonzero` and `keep`. 8 operations.
@@ -534,17 +619,18 @@ fn finish<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let shared = &shared[..27];
-    let unknowns = &unknowns[..2];
+    let a = &unknowns[0..1];
+    let b = &unknowns[1..2];
+    let shared = &shared[0..27];
     let results = &mut results[..11];
-    let t0 = unknowns[0].sqrt();
+    let t0 = a[0].sqrt();
     let t1 = shared[0] * t0;
     results[0] = t1;
-    let t2 = unknowns[1].sqrt();
+    let t2 = b[0].sqrt();
     let t3 = shared[0] * t2;
     results[4] = t3;
-    let t4 = unknowns[1] - L::splat(1e-9);
-    let t5 = unknowns[0] - L::splat(1e-9);
+    let t4 = b[0] - L::splat(1e-9);
+    let t5 = a[0] - L::splat(1e-9);
     let t6 = t5.if_positive(L::splat(1.0), L::splat(0.0));
     let t7 = t4.if_positive(t6, L::splat(0.0));
     results[10] = t7;
@@ -558,36 +644,162 @@ fn finish<L: Lane>(
     results[9] = L::splat(1.0);
 }
 
+// ---- The same programs as tables, for twice the precision and for complex roots ----
+
+static TAPES: Tapes = Tapes {
+    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH],
+    recentred: None,
+};
+
+const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x0d\0\x02\0\x06\0\x06\0\x07\0\x07\0\x02\0\x02\0\x05\0\x05\0\x0a\0\0\0\0\0\x01\0\x01\0\x03\
+        \0\x03\0\x04\0\x04\0\x0b\0\x24\0\x02\0\x0a\0\x0a\0\x0b\0\x0b\0\x23\0\x01\0\x0b\0\x0b\0\x07\
+        \0\x0d\0\x0a\0\x0b\0\x0b\0\x04\0\x0b\0\x0a\0\x0b\0\x0a\0\x0a\0\0\0\x0b\0\x0c\0\x0b\0\x0c\0\
+        \x0c\0\x01\0\x0b\0\x0d\0\x0b\0\x0d\0\x0d\0\x02\0\x0b\0\x0e\0\x03\0\x0b\0\x0f\0\x0b\0\x0f\0\
+        \x0f\0\x05\0\x0b\0\x10\0\x06\0\x0b\0\x11\0\x07\0\x0b\0\x12\0\x0d\0\x01\0\x0c\0\x0c\0\x0d\0\
+        \x0d\0\x0e\0\x0e\0\x0f\0\x0f\0\x13\0\x0e\0\x01\0\x13\0\x0a\0\x0a\0\x10\0\x10\0\x11\0\x11\0\
+        \x12\0\x12\0\x13\0\x08\0\x01\0\x13\0\x08\0\x08\0\x13\0\x24\0\x01\0\x13\0\x13\0\x23\0\x01\0\
+        \x13\0\x13\0\x07\0\x09\0\x0a\0\x13\0\x0a\0\x08\0\x13\0\x14\0\x10\0\x13\0\x10\0\x12\0\x13\0\
+        \x12\0\x0d\0\x13\0\x0d\0\x0e\0\x13\0\x0e\0\x0f\0\x13\0\x0f\0\x11\0\x13\0\x11\0\x0c\0\x13\0\
+        \x13\0\x11\0\x09\0\x0a\0\x14\0\x10\0\x12\0\x0c\0\x0d\0\x14\0\x0e\0\x12\0\x15\0\x0d\0\x10\0\
+        \x0e\0\x0a\0\x16\0\x0f\0\x14\0\x10\0\x11\0\x17\0\x13\0\x14\0\x0e\0\x11\0\x18\0\x13\0\x10\0\
+        \x0e\0\x0f\0\x19\0\x0f\0\x12\0\x0a\0\x11\0\x1a\0\x13\0\x12\0\x0d\0\x11\0\x1b\0\x13\0\x0a\0\
+        \x0d\0\x0f\0\x1c\0\x15\0\x01\0\x0c\0\x0c\0\x15\0\x15\0\x16\0\x16\0\x17\0\x17\0\x1d\0\x18\0\
+        \x01\0\x1d\0\x18\0\x18\0\x19\0\x19\0\x1d\0\0\0\x04\0\x17\0\x17\0\x15\0\x15\0\x19\0\x19\0\
+        \x1b\0\x1e\0\x26\0\x03\0\x1d\0\x0c\0\x17\0\x17\0\x1d\0\x15\0\x18\0\x18\0\x1d\0\x16\0\x19\0\
+        \x19\0\x15\0\x01\0\x17\0\x17\0\x18\0\x18\0\x19\0\x19\0\x1a\0\x1a\0\x16\0\x18\0\x01\0\x16\0\
+        \x1b\0\x1b\0\x1c\0\x1c\0\x1b\0\x26\0\x03\0\x1b\0\x17\0\x1a\0\x1a\0\x1b\0\x18\0\x1e\0\x1e\0\
+        \x1b\0\x19\0\x1c\0\x1c\0\x27\0\x01\0\x01\0\x03\0\x1a\0\x1e\0\x1c\0\x1c\0\x1e\0\x1a\0\x19\0\
+        \x1b\0\x18\0\x0b\0\x06\0\x13\0\x1c\0\x0f\0\x1e\0\x11\0\x1a\0\x17\0\x0d\0\x1c\0\x0a\0\x1e\0\
+        \x12\0\x1a\0\x16\0\x13\0\x19\0\x0f\0\x1b\0\x11\0\x18\0\x11\0\x0d\0\x19\0\x0a\0\x1b\0\x12\0\
+        \x18\0\x12\0\x0e\0\x1c\0\x10\0\x1e\0\x14\0\x1a\0\x0a\0\x0e\0\x19\0\x10\0\x1b\0\x14\0\x18\0\
+        \x14\0\x07\0\x15\0\x0a\0\x0a\0\x10\0\x0a\0\x14\0\x0a\0\x14\0\x14\0\x14\0\x1a\0\x1a\0\x0e\0\
+        \x1a\0\x18\0\x1a\0\x18\0\x18\0\x18\0\x17\0\x17\0\x0d\0\x16\0\x16\0\x0f\0\x17\0\x11\0\x13\0\
+        \x16\0\x12\0\x1d\0\x11\0\x11\0\x15\0\x12\0\x12\0\x0c\0\x1c\0\x1c\0\x1f\0\x1e\0\x1e\0\x20\0\
+        \x1c\0\x19\0\x21\0\x1e\0\x1b\0\x22\0\x19\0\x19\0\x23\0\x1b\0\x1b\0\x24\0\x13\0\x21\0\x25\0\
+        \x1d\0\x22\0\x26\0\x0a\0\x1a\0\x27\0\x04\0\x03\0\x25\0\x25\0\x25\0\x26\0\x26\0\x26\0\x27\0\
+        \x27\0\x27\0\x12\0\x03\0\x25\0\x0d\0\x1f\0\x15\0\x23\0\x25\0\x26\0\x0f\0\x20\0\x0c\0\x24\0\
+        \x26\0\x27\0\x10\0\x0e\0\x14\0\x18\0\x27\0\x09\0\x09\0\x1d\0\x21\0\x13\0\x22\0\x28\0\x0a\0\
+        \x21\0\x1a\0\x13\0\x29\0\x0a\0\x22\0\x1a\0\x1d\0\x2a\0\x0d\0\x21\0\x13\0\x23\0\x2b\0\x0f\0\
+        \x22\0\x1d\0\x24\0\x2c\0\x10\0\x1a\0\x0a\0\x18\0\x2d\0\x13\0\x1f\0\x15\0\x21\0\x2e\0\x1d\0\
+        \x20\0\x0c\0\x22\0\x2f\0\x0a\0\x0e\0\x14\0\x1a\0\x30\0\x04\0\x03\0\x28\0\x28\0\x28\0\x29\0\
+        \x29\0\x29\0\x2a\0\x2a\0\x2a\0\x1c\0\x03\0\x28\0\x0f\0\x1f\0\x0d\0\x20\0\x0c\0\x23\0\x15\0\
+        \x24\0\x28\0\x29\0\x10\0\x1f\0\x0e\0\x0d\0\x14\0\x23\0\x18\0\x15\0\x29\0\x2a\0\x10\0\x20\0\
+        \x0e\0\x0f\0\x14\0\x24\0\x18\0\x0c\0\x2a\0\x0d\0\x06\0\x0f\0\x21\0\x0d\0\x22\0\x1d\0\x23\0\
+        \x13\0\x24\0\x31\0\x10\0\x21\0\x1a\0\x0d\0\x0a\0\x23\0\x18\0\x13\0\x32\0\x10\0\x22\0\x1a\0\
+        \x0f\0\x0a\0\x24\0\x18\0\x1d\0\x33\0\x1d\0\x1f\0\x13\0\x20\0\x0c\0\x21\0\x15\0\x22\0\x34\0\
+        \x0a\0\x1f\0\x0e\0\x13\0\x14\0\x21\0\x1a\0\x15\0\x35\0\x0a\0\x20\0\x0e\0\x1d\0\x14\0\x22\0\
+        \x1a\0\x0c\0\x36\0\x28\0\x01\0\x03\0\x03\0\x25\0\x28\0\x26\0\x29\0\x2a\0\x27\0\x2b\0\x31\0\
+        \x2c\0\x32\0\x33\0\x2d\0\x2e\0\x34\0\x2f\0\x35\0\x36\0\x30\0\x30\0\x36\0\x35\0\x2f\0\x34\0\
+        \x2e\0\x2d\0\x33\0\x32\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x0b\0\x1c\0\x1e\0\x19\0\x1b\0\x17\0\x16\0\x11\0\x12\0\x10\0\x0a\0\x14\0\x0e\0\x1a\0\x18\0\
+        \x0d\0\x0f\0\x13\0\x1d\0\x15\0\x0c\0\x1f\0\x20\0\x21\0\x22\0\x23\0\x24\0\x09\0\x2f\0\x34\0\
+        \x2e\0\x2d\0\x33\0\x32\0"),
+    registers: 82,
+    workspace: 27,
+}, constants: Borrowed(&[]) };
+
+const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x23\0\x01\0\0\0\x04\0\x07\0\x01\0\x01\0\x04\0\x04\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\x04\0\x02\0\x03\0"),
+    registers: 5,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+const CHECK: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x07\0\x08\0\x1b\0\x05\0\x1d\0\x1c\0\x06\0\x1e\0\x1b\0\x01\0\x1f\0\x1c\0\x02\0\x20\0\x1b\0\
+        \x03\0\x21\0\x1c\0\x04\0\x22\0\x1b\0\x07\0\x23\0\x1c\0\x08\0\x24\0\x0a\0\x08\0\x09\0\x05\0\
+        \x1d\0\x06\0\x1e\0\x25\0\x0c\0\x01\0\x1f\0\x02\0\x20\0\x26\0\x0a\0\x07\0\x1d\0\x08\0\x1e\0\
+        \x1e\0\x0d\0\x01\0\x21\0\x02\0\x22\0\x1d\0\x0a\0\x05\0\x23\0\x06\0\x24\0\x27\0\x0d\0\x03\0\
+        \x1f\0\x04\0\x20\0\x20\0\x0b\0\x07\0\x23\0\x08\0\x24\0\x24\0\x0e\0\x03\0\x21\0\x04\0\x22\0\
+        \x22\0\x1b\0\x01\0\x25\0\x26\0\x1e\0\x1d\0\x27\0\x20\0\x24\0\x22\0\x21\0\x09\0\x02\0\x25\0\
+        \x20\0\x1e\0\x22\0\x23\0\x27\0\x26\0\x24\0\x1d\0\x1f\0\x25\0\x08\0\x25\0\x25\0\x26\0\x26\0\
+        \x1e\0\x1e\0\x1d\0\x1d\0\x20\0\x20\0\x27\0\x27\0\x22\0\x22\0\x24\0\x24\0\x0d\0\x01\0\x25\0\
+        \x26\0\x1e\0\x1d\0\x20\0\x27\0\x22\0\x24\0\x28\0\x09\0\x02\0\x25\0\x20\0\x1e\0\x22\0\x22\0\
+        \x26\0\x27\0\x1d\0\x24\0\x24\0"),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x21\0\x23\0\x1f\0\x28\0\x22\0\x24\0"),
+    registers: 41,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+const RESIDUALS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x07\0\x08\0\x1b\0\x05\0\x1d\0\x1c\0\x06\0\x1e\0\x1b\0\x01\0\x1f\0\x1c\0\x02\0\x20\0\x1b\0\
+        \x03\0\x21\0\x1c\0\x04\0\x22\0\x1b\0\x07\0\x23\0\x1c\0\x08\0\x24\0\x0a\0\x08\0\x09\0\x05\0\
+        \x1d\0\x06\0\x1e\0\x25\0\x0c\0\x01\0\x1f\0\x02\0\x20\0\x26\0\x0a\0\x07\0\x1d\0\x08\0\x1e\0\
+        \x1e\0\x0d\0\x01\0\x21\0\x02\0\x22\0\x1d\0\x0a\0\x05\0\x23\0\x06\0\x24\0\x27\0\x0d\0\x03\0\
+        \x1f\0\x04\0\x20\0\x20\0\x0b\0\x07\0\x23\0\x08\0\x24\0\x24\0\x0e\0\x03\0\x21\0\x04\0\x22\0\
+        \x22\0\x0d\0\x06\0\x25\0\x15\0\x26\0\x0f\0\x1e\0\x17\0\x1d\0\x11\0\x21\0\x25\0\x17\0\x20\0\
+        \x0f\0\x1e\0\x19\0\x22\0\x11\0\x23\0\x27\0\x15\0\x26\0\x11\0\x24\0\x17\0\x1d\0\x13\0\x1f\0\
+        \x25\0\x16\0\x26\0\x10\0\x1e\0\x18\0\x1d\0\x12\0\x28\0\x25\0\x18\0\x20\0\x10\0\x1e\0\x1a\0\
+        \x22\0\x12\0\x29\0\x27\0\x16\0\x26\0\x12\0\x24\0\x18\0\x1d\0\x14\0\x2a\0\x22\0\x02\0\x21\0\
+        \x27\0\x17\0\x20\0\x11\0\x24\0\x19\0\x22\0\x13\0\x21\0\x28\0\x27\0\x18\0\x20\0\x12\0\x24\0\
+        \x1a\0\x22\0\x14\0\x28\0\x1b\0\x01\0\x25\0\x26\0\x1e\0\x1d\0\x27\0\x20\0\x24\0\x22\0\x2b\0\
+        \x09\0\x02\0\x25\0\x20\0\x1e\0\x22\0\x2c\0\x27\0\x26\0\x24\0\x1d\0\x2d\0\x25\0\x08\0\x25\0\
+        \x25\0\x26\0\x26\0\x1e\0\x1e\0\x1d\0\x1d\0\x20\0\x20\0\x27\0\x27\0\x22\0\x22\0\x24\0\x24\0\
+        \x0d\0\x01\0\x25\0\x26\0\x1e\0\x1d\0\x20\0\x27\0\x22\0\x24\0\x2e\0\x09\0\x02\0\x25\0\x20\0\
+        \x1e\0\x22\0\x22\0\x26\0\x27\0\x1d\0\x24\0\x24\0"),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x21\0\x23\0\x1f\0\x28\0\x29\0\x2a\0\x2b\0\x2c\0\x2d\0\x2e\0\x22\0\x24\0"),
+    registers: 47,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x24\0\x02\0\x1b\0\x20\0\x1c\0\x21\0\x07\0\x02\0\0\0\x20\0\x20\0\0\0\x21\0\x21\0\x04\0\x02\
+        \0\x1c\0\x1d\0\x22\0\x1b\0\x1d\0\x23\0\x26\0\x02\0\x23\0\x1e\0\x1f\0\x23\0\x22\0\x23\0\x1f\
+        \0\x23\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x20\0\x1f\0\x1f\0\x1f\0\x21\0\x1f\0\x1f\0\x1f\0\x1e\0\x1e\0\x23\0"),
+    registers: 36,
+    workspace: 0,
+}, constants: Borrowed(&[[1e-9, -6.228159145777985e-26]]) };
+
 // ---- The sample ----
 
-static SCENE: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
-    code: std::borrow::Cow::Borrowed(&[
-        16, 9, 18, 7, 10, 20, 16, 11, 18, 8, 12, 21, 8, 20, 21, 21, 8, 20, 21, 22, 1, 22, 23, 8, 21,
-        23, 24, 16, 13, 18, 3, 14, 25, 8, 25, 15, 25, 8, 25, 16, 25, 8, 25, 17, 25, 4, 25, 25, 24,
-        0, 0, 1, 1, 2, 2, 26, 2, 26, 26, 1, 26, 26, 8, 2, 26, 27, 8, 25, 27, 27, 8, 0, 26, 28, 8,
-        25, 28, 28, 8, 1, 26, 26, 8, 25, 26, 26, 8, 28, 26, 29, 16, 27, 18, 29, 18, 30, 16, 30, 18,
-        30, 18, 30, 16, 18, 18, 25, 25, 25, 1, 25, 25, 8, 30, 25, 30, 24, 4, 4, 5, 5, 6, 6, 31, 2,
-        31, 31, 1, 31, 31, 8, 6, 31, 32, 8, 32, 24, 33, 8, 28, 27, 34, 2056, 26, 18, 34, 18, 35, 16,
-        35, 18, 35, 18, 35, 8, 35, 25, 35, 8, 5, 31, 36, 8, 36, 24, 37, 16, 30, 33, 35, 37, 38, 8,
-        24, 38, 38, 2048, 38, 18, 38, 8, 20, 23, 39, 8, 26, 26, 40, 8, 28, 28, 41, 8, 27, 27, 42,
-        4112, 18, 18, 40, 18, 41, 18, 42, 18, 43, 8, 43, 25, 43, 8, 26, 27, 44, 16, 28, 18, 44, 18,
-        45, 16, 45, 18, 45, 18, 45, 8, 45, 25, 45, 2056, 43, 33, 45, 37, 46, 8, 39, 46, 46, 2048,
-        46, 18, 46, 8, 22, 23, 23, 2056, 28, 18, 44, 18, 44, 16, 44, 18, 44, 18, 44, 8, 44, 25, 44,
-        4112, 18, 18, 42, 18, 41, 18, 40, 18, 28, 8, 28, 25, 28, 16, 44, 33, 28, 37, 37, 8, 23, 37,
-        37, 4112, 18, 18, 41, 18, 40, 18, 42, 18, 42, 8, 42, 25, 42, 8, 32, 39, 32, 8, 4, 31, 31, 8,
-        31, 39, 40, 16, 42, 32, 35, 40, 35, 8, 24, 35, 35, 2056, 27, 18, 29, 18, 29, 16, 29, 18, 29,
-        18, 29, 8, 29, 25, 29, 16, 29, 32, 45, 40, 45, 8, 39, 45, 45, 2048, 45, 18, 45, 16, 26, 18,
-        34, 18, 34, 16, 34, 18, 34, 18, 34, 8, 34, 25, 25, 2056, 25, 32, 28, 40, 40, 8, 23, 40, 40,
-        8, 36, 23, 36, 8, 31, 23, 31, 2056, 42, 36, 30, 31, 30, 8, 24, 30, 30, 2048, 30, 18, 30, 16,
-        29, 36, 43, 31, 43, 8, 39, 43, 43, 16, 25, 36, 44, 31, 31, 8, 23, 31, 31, 2048, 31, 18, 31,
-    ]),
+static SCENE: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x08\0\x03\0\x09\0\x07\0\x0a\0\x14\0\x0b\0\x08\0\x0c\0\x15\0\x0d\0\x03\0\x0e\0\x16\0\x07\0\
+        \x05\0\x14\0\x15\0\x15\0\x14\0\x15\0\x17\0\x16\0\x0f\0\x16\0\x16\0\x10\0\x16\0\x16\0\x11\0\
+        \x16\0\x23\0\x01\0\x17\0\x18\0\x07\0\x03\0\x15\0\x18\0\x19\0\x14\0\x18\0\x1a\0\x17\0\x18\0\
+        \x18\0\x29\0\x01\0\x16\0\x16\0\x0b\0\x02\0\0\0\0\0\x01\0\x01\0\x02\0\x02\0\x17\0\x04\0\x04\
+        \0\x05\0\x05\0\x06\0\x06\0\x1b\0\x24\0\x02\0\x17\0\x17\0\x1b\0\x1b\0\x23\0\x02\0\x17\0\x17\
+        \0\x1b\0\x1b\0\x07\0\x15\0\x02\0\x17\0\x1c\0\x16\0\x1c\0\x1c\0\0\0\x17\0\x1d\0\x16\0\x1d\0\
+        \x1d\0\x01\0\x17\0\x17\0\x16\0\x17\0\x17\0\x1d\0\x17\0\x1e\0\x06\0\x1b\0\x1f\0\x1f\0\x19\0\
+        \x20\0\x1d\0\x1c\0\x21\0\x05\0\x1b\0\x22\0\x22\0\x19\0\x23\0\x17\0\x17\0\x24\0\x1d\0\x1d\0\
+        \x25\0\x1c\0\x1c\0\x26\0\x17\0\x1c\0\x27\0\x1f\0\x1a\0\x1f\0\x04\0\x1b\0\x1b\0\x1b\0\x1a\0\
+        \x28\0\x22\0\x18\0\x22\0\x1b\0\x18\0\x1b\0\x02\0\x06\0\x1c\0\x1e\0\x29\0\x29\0\x29\0\x29\0\
+        \x1d\0\x27\0\x2a\0\x2a\0\x2a\0\x2a\0\x17\0\x21\0\x2b\0\x2b\0\x2b\0\x2b\0\x08\0\x01\0\x12\0\
+        \x16\0\x16\0\x16\0\x23\0\x01\0\x16\0\x16\0\x07\0\x03\0\x29\0\x16\0\x29\0\x2a\0\x16\0\x2a\0\
+        \x2b\0\x16\0\x2b\0\x04\0\x03\0\x17\0\x21\0\x21\0\x1d\0\x27\0\x27\0\x1c\0\x1e\0\x1e\0\x02\0\
+        \x03\0\x21\0\x21\0\x21\0\x27\0\x27\0\x27\0\x1e\0\x1e\0\x1e\0\x07\0\x03\0\x21\0\x16\0\x21\0\
+        \x27\0\x16\0\x27\0\x1e\0\x16\0\x1e\0\x09\0\x03\0\x29\0\x20\0\x21\0\x23\0\x1c\0\x1e\0\x1f\0\
+        \x2a\0\x28\0\x1d\0\x2b\0\x22\0\x27\0\x1b\0\x17\0\x0f\0\x03\0\x19\0\x1c\0\x1c\0\x1a\0\x1d\0\
+        \x1d\0\x18\0\x17\0\x17\0\x05\0\x03\0\x12\0\x24\0\x25\0\x2c\0\x12\0\x26\0\x25\0\x2d\0\x12\0\
+        \x25\0\x24\0\x25\0\x04\0\x03\0\x2c\0\x26\0\x2c\0\x2d\0\x24\0\x24\0\x25\0\x26\0\x26\0\x07\0\
+        \x03\0\x2c\0\x16\0\x2c\0\x24\0\x16\0\x24\0\x26\0\x16\0\x16\0\x11\0\x03\0\x2c\0\x20\0\x2a\0\
+        \x23\0\x2a\0\x2b\0\x1f\0\x24\0\x28\0\x2b\0\x16\0\x22\0\x29\0\x1b\0\x29\0\x0f\0\x02\0\x1a\0\
+        \x2a\0\x2a\0\x19\0\x29\0\x29\0\x09\0\x03\0\x27\0\x20\0\x24\0\x23\0\x23\0\x16\0\x1f\0\x21\0\
+        \x28\0\x28\0\x1e\0\x22\0\x2c\0\x1b\0\x1b\0\x07\0\x04\0\x18\0\x23\0\x23\0\x19\0\x28\0\x28\0\
+        \x18\0\x2b\0\x2b\0\x1a\0\x1b\0\x1b\0"),
     constants: std::borrow::Cow::Borrowed(&[
         0.7, 1.8, 0.9, 0.2, 5.0, 25.0, 3.141592653589793, 0.005555555555555556, 0.5, 1.0, 0.0,
     ]),
-    outputs: std::borrow::Cow::Borrowed(&[
-        38, 46, 37, 35, 45, 40, 30, 43, 31, 20, 19, 19, 19, 21, 19, 19, 19, 18,
-    ]),
-    registers: 47,
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x1c\0\x2a\0\x23\0\x28\0\x1d\0\x2b\0\x29\0\x1b\0\x17\0\x14\0\x13\0\x13\0\x13\0\x15\0\x13\0\
+        \x13\0\x13\0\x12\0"),
+    registers: 46,
     workspace: 0,
 };
 
@@ -595,5 +807,5 @@ static SCENE: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
 #[doc(hidden)]
 #[cfg_attr(test, test)]
 pub fn finds_the_truth() {
-    minsolve_core::accuracy::check(&SOLVER, 100, 99);
+    minsolve_core::accuracy::check(&SOLVER, 100, 95);
 }

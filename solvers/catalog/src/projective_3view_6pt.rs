@@ -9,12 +9,28 @@
 //!
 //! No four of the first five points may be coplanar, and no two views may share a centre.
 //!
-//! | | |
+//! |  |  |
 //! | --- | --- |
 //! | Complex solutions | 3 |
 //! | Back end | action-matrix, with a 1x4 template |
-//! | Operations | 1410 |
-//! | Truth found | 100.00% of 4000 scenes |
+//! | Action | `z` |
+//! | Basis | `z^2`, `z`, `1` |
+//! | Operations | 1408 multiply-adds for one instance |
+//! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
+//! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
+//! | Worst family of scenes | `all_rotations`, 100.00% of 2000 scenes, at least 99.85% |
+//!
+//! # Example
+//!
+//! ```
+#![doc = concat!("use ", module_path!(), "::{sample, solve};")]
+//!
+//! let (input, truth) = sample(1);
+//! let solutions = solve(&input);
+//! for solution in &solutions {
+//!     println!("found {solution:?} for {truth:?}");
+//! }
+//! ```
 
 // Fields keep the spec's names, constants its digits, and sums its cancelling terms.
 #![allow(non_snake_case, clippy::approx_constant, clippy::disallowed_names, clippy::eq_op)]
@@ -22,7 +38,7 @@
 use minsolve_core::flat::Flat;
 use minsolve_core::lane::Lane;
 pub use minsolve_core::nalgebra;
-use minsolve_core::solver::{Routines, Sink, Source};
+use minsolve_core::solver::{Description, Routines, Sink, Source};
 use minsolve_core::{Batch, ComplexRoot, Field, Isa, Solver};
 
 // ---- Interface ----
@@ -33,7 +49,7 @@ pub const MAX_SOLUTIONS: usize = 3;
 /// One instance of the problem.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Input {
-    /// The input `x`, of shape `[3, 6, 2]`.
+    /// The six image points of each view, one in each row.
     pub x: [nalgebra::SMatrix<f64, 6, 2>; 3],
 }
 
@@ -41,9 +57,9 @@ pub struct Input {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Solution {
-    /// The value of `P2`, of shape `[3, 4]`.
+    /// The second camera, where the first is `[I | 0]`.
     pub P2: nalgebra::SMatrix<f64, 3, 4>,
-    /// The value of `P3`, of shape `[3, 4]`.
+    /// The third camera.
     pub P3: nalgebra::SMatrix<f64, 3, 4>,
 }
 
@@ -87,12 +103,21 @@ pub fn sample(seed: u64) -> (Input, Solution) {
 
 /// This solver on flat arrays.
 pub static SOLVER: Solver = Solver::new(
-    ["projective_3view_6pt", DOC, "action-matrix"],
-    [
-        &[Field::new("x", &[3, 6, 2])],
-        &[Field::new("P2", &[3, 4]), Field::new("P3", &[3, 4])],
-    ],
-    MAX_SOLUTIONS,
+    Description {
+        name: "projective_3view_6pt",
+        doc: DOC,
+        backend: "action-matrix",
+        warnings: &[],
+        inputs: &[
+            Field::new("x", &[3, 6, 2], "The six image points of each view, one in each row."),
+        ],
+        returns: &[
+            Field::new("P2", &[3, 4], "The second camera, where the first is `[I | 0]`."),
+            Field::new("P3", &[3, 4], "The third camera."),
+        ],
+        max_solutions: MAX_SOLUTIONS,
+        estimator: None,
+    },
     Routines {
         solve: run,
         solve_complex: run_complex,
@@ -100,6 +125,7 @@ pub static SOLVER: Solver = Solver::new(
         filters: true,
         draws: "uuuuuuuuuuuuuuuuuunnnunnnunnnnnnu",
         scene: &SCENE,
+        homotopy: None,
     },
 );
 
@@ -128,58 +154,93 @@ impl Solution {
 
 // ---- The action-matrix plan ----
 
+use std::borrow::Cow::Borrowed;
+
+use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Symptoms, Tapes};
+
 fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
-    const STACK: usize = LAYOUT.scratch_blocks();
-    minsolve_core::action::solve::<_, STACK>(&Plan, isa, count, source, sink);
+    const STACK: usize = LAYOUT.group_len(0);
+    action::solve_specialised::<Unrolled, STACK>(isa, count, source, sink);
 }
 
 fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
-    minsolve_core::action::solve_complex(&Plan, input)
+    action::solve_complex(&PLAN, Isa::best(), input)
 }
 
-minsolve_core::action_plan!(
-    Plan, LAYOUT, specialised: true,
-    prepare: call, unknowns: inline, check: inline, residuals: inline, finish: call
-);
+static PLAN: Plan = Plan { layout: LAYOUT, tapes: &TAPES, compiled: Some(action::call_compiled::<Unrolled>) };
 
-const LAYOUT: minsolve_core::action::Layout = minsolve_core::action::Layout {
+struct Unrolled;
+
+impl action::Compiled for Unrolled {
+    const LAYOUT: &'static Layout<'static> = &LAYOUT;
+    const REGISTERS: usize = 0;
+
+    fn plan() -> &'static Plan<'static> {
+        &PLAN
+    }
+
+    #[inline(always)]
+    fn run<L: Lane>(routine: Routine, shared: &[L], argument: &[L], results: &mut [L]) -> bool {
+        match routine {
+            Routine::Prepare => L::outline(#[inline(always)] move || prepare(shared, argument, results, &mut [])),
+            Routine::Unknowns => unknowns(shared, argument, results, &mut []),
+            Routine::Check => check(shared, argument, results, &mut []),
+            Routine::Residuals => residuals(shared, argument, results, &mut []),
+            Routine::Finish => L::outline(#[inline(always)] move || finish(shared, argument, results, &mut [])),
+        }
+        true
+    }
+}
+
+const LAYOUT: Layout = Layout {
     inputs: 36,
     known: 70,
     shared: 66,
     unknowns: 1,
     equations: 1,
     returns: 24,
-    registers: 0,
     rows: 1,
     reducible: 1,
-    spare: 0,
     basis: 3,
+    roots: Some(3),
     threshold: 256.0,
-    crowded: 1e-6,
-    lazy: true,
+    hessenberg_threshold: 16.0,
+    precise_chain: false,
+    alarms: Symptoms { crowding: 79000.0, amplification: 16000000.0, first_step: 1e-9 },
+    lazy: false,
     selective: false,
     chains: &[3],
     anchor: 0,
-    images: &[],
     readouts: &[],
     orbit: &[0],
     redundant: false,
-    entries: &[[0, 66], [1, 69], [2, 68], [3, 67]],
-    schedule: &[],
+    front_room: 4,
+    fronts: &[
+        Front { start: 0, rows: 1, columns: 4, pivots: 1, entries: 4, merges: 0 },
+    ],
+    merges: &[],
+    places: &action::tables::places::<0>(b""),
+    entries: &action::tables::entries::<4>(b"\
+        \0\0\0B\0\0\x01\0\0E\0\0\x02\0\0D\0\0\x03\0\0C\0\0"),
 };
 
-// ---- Programs ----
+// ---- The programs of the fast pass ----
 
 /// The values that all roots share, then the template's other entries. 385 operations.
 #[inline(always)]
-fn prepare<L: Lane>(inputs: &[L], results: &mut [L], _registers: &mut [L]) {
-    let inputs = &inputs[..36];
+fn prepare<L: Lane>(
+    _shared: &[L],
+    inputs: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let x = &inputs[0..36];
     let results = &mut results[..70];
-    let t0 = inputs[1] - inputs[5];
-    let t1 = inputs[0] - inputs[2];
-    let t2 = inputs[1] - inputs[3];
-    let t3 = inputs[0] - inputs[4];
-    let t4 = (t1 * t0).minus(t2, t3);
+    let t0 = x[1] - x[5];
+    let t1 = x[0] - x[2];
+    let t2 = x[1] - x[3];
+    let t3 = x[0] - x[4];
+    let t4 = (t1 * t0).sub_product(t2, t3);
     let t5 = t4.recip();
     let t6 = t0 * t5;
     results[18] = t6;
@@ -189,95 +250,95 @@ fn prepare<L: Lane>(inputs: &[L], results: &mut [L], _registers: &mut [L]) {
     results[20] = t8;
     let t9 = t1 * t5;
     results[21] = t9;
-    let t10 = inputs[0] - inputs[6];
-    let t11 = inputs[1] - inputs[7];
-    let t12 = (t10 * t6).minus(t11, t7);
+    let t10 = x[0] - x[6];
+    let t11 = x[1] - x[7];
+    let t12 = (t10 * t6).sub_product(t11, t7);
     results[22] = t12;
-    let t13 = (t10 * t8).minus(t11, t9);
+    let t13 = (t10 * t8).sub_product(t11, t9);
     results[23] = t13;
     let t14 = L::splat(1.0) + t13 - t12;
     results[24] = t14;
-    let t15 = inputs[12] - inputs[18];
-    let t16 = inputs[13] - inputs[17];
-    let t17 = inputs[12] - inputs[14];
-    let t18 = inputs[13] - inputs[15];
-    let t19 = inputs[12] - inputs[16];
-    let t20 = (t17 * t16).minus(t18, t19);
+    let t15 = x[12] - x[18];
+    let t16 = x[13] - x[17];
+    let t17 = x[12] - x[14];
+    let t18 = x[13] - x[15];
+    let t19 = x[12] - x[16];
+    let t20 = (t17 * t16).sub_product(t18, t19);
     let t21 = t20.recip();
     let t22 = t16 * t21;
-    let t23 = inputs[13] - inputs[19];
+    let t23 = x[13] - x[19];
     let t24 = t19 * t21;
-    let t25 = (t15 * t22).minus(t23, t24);
+    let t25 = (t15 * t22).sub_product(t23, t24);
     results[25] = t25;
     let t26 = t18 * t21;
     let t27 = t17 * t21;
-    let t28 = (t15 * t26).minus(t23, t27);
+    let t28 = (t15 * t26).sub_product(t23, t27);
     results[26] = t28;
     let t29 = L::splat(1.0) + t28 - t25;
     results[27] = t29;
-    let t30 = inputs[24] - inputs[30];
-    let t31 = inputs[25] - inputs[29];
-    let t32 = inputs[24] - inputs[26];
-    let t33 = inputs[25] - inputs[27];
-    let t34 = inputs[24] - inputs[28];
-    let t35 = (t32 * t31).minus(t33, t34);
+    let t30 = x[24] - x[30];
+    let t31 = x[25] - x[29];
+    let t32 = x[24] - x[26];
+    let t33 = x[25] - x[27];
+    let t34 = x[24] - x[28];
+    let t35 = (t32 * t31).sub_product(t33, t34);
     let t36 = t35.recip();
     let t37 = t31 * t36;
-    let t38 = inputs[25] - inputs[31];
+    let t38 = x[25] - x[31];
     let t39 = t34 * t36;
-    let t40 = (t30 * t37).minus(t38, t39);
+    let t40 = (t30 * t37).sub_product(t38, t39);
     results[28] = t40;
     let t41 = t33 * t36;
     let t42 = t32 * t36;
-    let t43 = (t30 * t41).minus(t38, t42);
+    let t43 = (t30 * t41).sub_product(t38, t42);
     results[29] = t43;
     let t44 = L::splat(1.0) + t43 - t40;
     results[30] = t44;
-    let t45 = inputs[0] - inputs[8];
-    let t46 = inputs[1] - inputs[9];
-    let t47 = (t6 * t45).minus(t7, t46);
+    let t45 = x[0] - x[8];
+    let t46 = x[1] - x[9];
+    let t47 = (t6 * t45).sub_product(t7, t46);
     results[31] = t47;
-    let t48 = (t8 * t45).minus(t9, t46);
+    let t48 = (t8 * t45).sub_product(t9, t46);
     results[32] = t48;
     let t49 = L::splat(1.0) + t48 - t47;
     results[33] = t49;
-    let t50 = inputs[12] - inputs[20];
-    let t51 = inputs[13] - inputs[21];
-    let t52 = (t22 * t50).minus(t24, t51);
+    let t50 = x[12] - x[20];
+    let t51 = x[13] - x[21];
+    let t52 = (t22 * t50).sub_product(t24, t51);
     results[34] = t52;
-    let t53 = (t26 * t50).minus(t27, t51);
+    let t53 = (t26 * t50).sub_product(t27, t51);
     results[35] = t53;
     let t54 = L::splat(1.0) + t53 - t52;
     results[36] = t54;
-    let t55 = inputs[24] - inputs[32];
-    let t56 = inputs[25] - inputs[33];
-    let t57 = (t37 * t55).minus(t39, t56);
+    let t55 = x[24] - x[32];
+    let t56 = x[25] - x[33];
+    let t57 = (t37 * t55).sub_product(t39, t56);
     results[37] = t57;
-    let t58 = (t41 * t55).minus(t42, t56);
+    let t58 = (t41 * t55).sub_product(t42, t56);
     results[38] = t58;
     let t59 = L::splat(1.0) + t58 - t57;
     results[39] = t59;
-    let t60 = inputs[0] - inputs[10];
-    let t61 = inputs[1] - inputs[11];
-    let t62 = (t6 * t60).minus(t7, t61);
+    let t60 = x[0] - x[10];
+    let t61 = x[1] - x[11];
+    let t62 = (t6 * t60).sub_product(t7, t61);
     results[40] = t62;
-    let t63 = (t8 * t60).minus(t9, t61);
+    let t63 = (t8 * t60).sub_product(t9, t61);
     results[41] = t63;
     let t64 = L::splat(1.0) + t63 - t62;
     results[42] = t64;
-    let t65 = inputs[12] - inputs[22];
-    let t66 = inputs[13] - inputs[23];
-    let t67 = (t22 * t65).minus(t24, t66);
+    let t65 = x[12] - x[22];
+    let t66 = x[13] - x[23];
+    let t67 = (t22 * t65).sub_product(t24, t66);
     results[43] = t67;
-    let t68 = (t26 * t65).minus(t27, t66);
+    let t68 = (t26 * t65).sub_product(t27, t66);
     results[44] = t68;
     let t69 = L::splat(1.0) + t68 - t67;
     results[45] = t69;
-    let t70 = inputs[24] - inputs[34];
-    let t71 = inputs[25] - inputs[35];
-    let t72 = (t37 * t70).minus(t39, t71);
+    let t70 = x[24] - x[34];
+    let t71 = x[25] - x[35];
+    let t72 = (t37 * t70).sub_product(t39, t71);
     results[46] = t72;
-    let t73 = (t41 * t70).minus(t42, t71);
+    let t73 = (t41 * t70).sub_product(t42, t71);
     results[47] = t73;
     let t74 = L::splat(1.0) + t73 - t72;
     results[48] = t74;
@@ -362,9 +423,9 @@ fn prepare<L: Lane>(inputs: &[L], results: &mut [L], _registers: &mut [L]) {
     results[58] = t112[9];
     results[59] = t112[10];
     results[60] = t112[11];
-    let t113 = (inputs[0] * t6).minus(inputs[1], t7);
+    let t113 = (x[0] * t6).sub_product(x[1], t7);
     results[61] = t113;
-    let t114 = (inputs[0] * t8).minus(inputs[1], t9);
+    let t114 = (x[0] * t8).sub_product(x[1], t9);
     results[62] = t114;
     let t115 = t6 - t8;
     results[63] = t115;
@@ -374,140 +435,121 @@ fn prepare<L: Lane>(inputs: &[L], results: &mut [L], _registers: &mut [L]) {
     results[65] = t117;
     let t118 = t112[0] * t112[2];
     let t119 = t112[1] * t112[3];
-    let t120 = (t112[4] * t118).minus(t112[5], t119);
+    let t120 = (t112[4] * t118).sub_product(t112[5], t119);
     results[66] = t120;
-    let t121 = (t112[2] * t112[6]).plus(t112[0], t112[8]);
-    let t122 = (t112[3] * t112[7]).plus(t112[1], t112[9]);
+    let t121 = (t112[2] * t112[6]).add_product(t112[0], t112[8]);
+    let t122 = (t112[3] * t112[7]).add_product(t112[1], t112[9]);
     let t123 = (t112[10] * t118)
-        .plus(t112[4], t121)
-        .minus(t112[11], t119)
-        .minus(t112[5], t122);
+        .add_product(t112[4], t121)
+        .sub_product(t112[11], t119)
+        .sub_product(t112[5], t122);
     results[67] = t123;
     let t124 = t112[6] * t112[8];
     let t125 = t112[7] * t112[9];
     let t126 = (t112[10] * t121)
-        .plus(t112[4], t124)
-        .minus(t112[11], t122)
-        .minus(t112[5], t125);
+        .add_product(t112[4], t124)
+        .sub_product(t112[11], t122)
+        .sub_product(t112[5], t125);
     results[68] = t126;
-    let t127 = (t112[10] * t124).minus(t112[11], t125);
+    let t127 = (t112[10] * t124).sub_product(t112[11], t125);
     results[69] = t127;
-    results[0] = inputs[6];
-    results[1] = inputs[7];
-    results[2] = inputs[12];
-    results[3] = inputs[13];
-    results[4] = inputs[14];
-    results[5] = inputs[15];
-    results[6] = inputs[16];
-    results[7] = inputs[17];
-    results[8] = inputs[18];
-    results[9] = inputs[19];
-    results[10] = inputs[24];
-    results[11] = inputs[25];
-    results[12] = inputs[26];
-    results[13] = inputs[27];
-    results[14] = inputs[28];
-    results[15] = inputs[29];
-    results[16] = inputs[30];
-    results[17] = inputs[31];
+    results[0] = x[6];
+    results[1] = x[7];
+    results[2] = x[12];
+    results[3] = x[13];
+    results[4] = x[14];
+    results[5] = x[15];
+    results[6] = x[16];
+    results[7] = x[17];
+    results[8] = x[18];
+    results[9] = x[19];
+    results[10] = x[24];
+    results[11] = x[25];
+    results[12] = x[26];
+    results[13] = x[27];
+    results[14] = x[28];
+    results[15] = x[29];
+    results[16] = x[30];
+    results[17] = x[31];
 }
 
 /// The unknowns, from monomials and the eigenvalue. 0 operations.
 #[inline(always)]
-fn unknowns<L: Lane>(readouts: &[L], results: &mut [L], _registers: &mut [L]) {
-    let readouts = &readouts[..1];
+fn unknowns<L: Lane>(
+    _shared: &[L],
+    readouts: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let readouts = &readouts[0..1];
     let results = &mut results[..2];
     results[0] = readouts[0];
     results[1] = L::splat(1.0);
 }
 
-/// The equations and the size of their terms. 32 operations.
+/// The equations and the size of their terms. 16 operations.
 #[inline(always)]
-fn check<L: Lane>(shared: &[L], point: &[L], results: &mut [L], _registers: &mut [L]) {
-    let shared = &shared[..66];
-    let point = &point[..2];
-    let results = &mut results[..2];
-    let t0 = shared[59].plus(point[0], shared[53]);
-    let t1 = shared[55].plus(point[0], shared[49]);
-    let t2 = shared[57].plus(point[0], shared[51]);
-    let t3 = t1 * t2;
-    let t4 = shared[60].plus(point[0], shared[54]);
-    let t5 = shared[56].plus(point[0], shared[50]);
-    let t6 = shared[58].plus(point[0], shared[52]);
-    let t7 = t5 * t6;
-    let t8 = (t0 * t3).minus(t4, t7);
-    results[0] = t8;
-    let t9 = shared[59].abs();
-    let t10 = shared[53].abs();
-    let t11 = t9.plus(point[1], t10);
-    let t12 = shared[55].abs();
-    let t13 = shared[49].abs();
-    let t14 = t12.plus(point[1], t13);
-    let t15 = shared[57].abs();
-    let t16 = shared[51].abs();
-    let t17 = t15.plus(point[1], t16);
-    let t18 = t14 * t17;
-    let t19 = shared[60].abs();
-    let t20 = shared[54].abs();
-    let t21 = t19.plus(point[1], t20);
-    let t22 = shared[56].abs();
-    let t23 = shared[50].abs();
-    let t24 = t22.plus(point[1], t23);
-    let t25 = shared[58].abs();
-    let t26 = shared[52].abs();
-    let t27 = t25.plus(point[1], t26);
-    let t28 = t24 * t27;
-    let t29 = (t11 * t18).plus(t21, t28);
-    results[1] = t29;
-}
-
-/// The Jacobian, the equations and the size of their terms. 40 operations.
-#[inline(always)]
-fn residuals<L: Lane>(
+fn check<L: Lane>(
     shared: &[L],
-    point: &[L],
+    unknowns: &[L],
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let shared = &shared[..66];
-    let point = &point[..2];
+    let z = &unknowns[0..1];
+    let shared = &shared[0..66];
+    let results = &mut results[..2];
+    let t0 = shared[59].add_product(z[0], shared[53]);
+    let t1 = shared[55].add_product(z[0], shared[49]);
+    let t2 = shared[57].add_product(z[0], shared[51]);
+    let t3 = t1 * t2;
+    let t4 = shared[60].add_product(z[0], shared[54]);
+    let t5 = shared[56].add_product(z[0], shared[50]);
+    let t6 = shared[58].add_product(z[0], shared[52]);
+    let t7 = t5 * t6;
+    let t8 = (t0 * t3).sub_product(t4, t7);
+    results[0] = t8;
+    let t9 = t0.abs();
+    let t10 = t3.abs();
+    let t11 = t4.abs();
+    let t12 = t7.abs();
+    let t13 = (t9 * t10).add_product(t11, t12);
+    results[1] = t13;
+}
+
+/// The Jacobian, the equations and the size of their terms. 24 operations.
+#[inline(always)]
+fn residuals<L: Lane>(
+    shared: &[L],
+    unknowns: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let z = &unknowns[0..1];
+    let shared = &shared[0..66];
     let results = &mut results[..3];
-    let t0 = shared[59].plus(point[0], shared[53]);
-    let t1 = shared[55].plus(point[0], shared[49]);
-    let t2 = shared[57].plus(point[0], shared[51]);
-    let t3 = (shared[51] * t1).plus(shared[49], t2);
+    let t0 = shared[59].add_product(z[0], shared[53]);
+    let t1 = shared[55].add_product(z[0], shared[49]);
+    let t2 = shared[57].add_product(z[0], shared[51]);
+    let t3 = (shared[51] * t1).add_product(shared[49], t2);
     let t4 = t1 * t2;
-    let t5 = shared[60].plus(point[0], shared[54]);
-    let t6 = shared[56].plus(point[0], shared[50]);
-    let t7 = shared[58].plus(point[0], shared[52]);
-    let t8 = (shared[52] * t6).plus(shared[50], t7);
+    let t5 = shared[60].add_product(z[0], shared[54]);
+    let t6 = shared[56].add_product(z[0], shared[50]);
+    let t7 = shared[58].add_product(z[0], shared[52]);
+    let t8 = (shared[52] * t6).add_product(shared[50], t7);
     let t9 = t6 * t7;
-    let t10 = (t0 * t3).plus(shared[53], t4).minus(t5, t8).minus(shared[54], t9);
+    let t10 = (t0 * t3)
+        .add_product(shared[53], t4)
+        .sub_product(t5, t8)
+        .sub_product(shared[54], t9);
     results[0] = t10;
-    let t11 = (t0 * t4).minus(t5, t9);
+    let t11 = (t0 * t4).sub_product(t5, t9);
     results[1] = t11;
-    let t12 = shared[59].abs();
-    let t13 = shared[53].abs();
-    let t14 = t12.plus(point[1], t13);
-    let t15 = shared[55].abs();
-    let t16 = shared[49].abs();
-    let t17 = t15.plus(point[1], t16);
-    let t18 = shared[57].abs();
-    let t19 = shared[51].abs();
-    let t20 = t18.plus(point[1], t19);
-    let t21 = t17 * t20;
-    let t22 = shared[60].abs();
-    let t23 = shared[54].abs();
-    let t24 = t22.plus(point[1], t23);
-    let t25 = shared[56].abs();
-    let t26 = shared[50].abs();
-    let t27 = t25.plus(point[1], t26);
-    let t28 = shared[58].abs();
-    let t29 = shared[52].abs();
-    let t30 = t28.plus(point[1], t29);
-    let t31 = t27 * t30;
-    let t32 = (t14 * t21).plus(t24, t31);
-    results[2] = t32;
+    let t12 = t0.abs();
+    let t13 = t4.abs();
+    let t14 = t5.abs();
+    let t15 = t9.abs();
+    let t16 = (t12 * t13).add_product(t14, t15);
+    results[2] = t16;
 }
 
 /// The solution, and whether it passes `nonzero` and `keep`. 309 operations.
@@ -518,27 +560,27 @@ fn finish<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let shared = &shared[..66];
-    let unknowns = &unknowns[..1];
+    let z = &unknowns[0..1];
+    let shared = &shared[0..66];
     let results = &mut results[..26];
-    let t0 = shared[55].plus(unknowns[0], shared[49]);
-    let t1 = shared[60].plus(unknowns[0], shared[54]);
+    let t0 = shared[55].add_product(z[0], shared[49]);
+    let t1 = shared[60].add_product(z[0], shared[54]);
     let t2 = t0 * t1;
-    let t3 = shared[57].plus(unknowns[0], shared[51]);
+    let t3 = shared[57].add_product(z[0], shared[51]);
     let t4 = t0 * t3;
-    let t5 = shared[58].plus(unknowns[0], shared[52]);
+    let t5 = shared[58].add_product(z[0], shared[52]);
     let t6 = t5 * t1;
-    let t7 = shared[56].plus(unknowns[0], shared[50]);
+    let t7 = shared[56].add_product(z[0], shared[50]);
     let t8 = t7 * t1;
     let t9 = t7 * t3;
-    let t10 = shared[59].plus(unknowns[0], shared[53]);
+    let t10 = shared[59].add_product(z[0], shared[53]);
     let t11 = t3 * t10;
     let t12 = (t2 * t2)
-        .plus(t4, t4)
-        .plus(t6, t6)
-        .minus(t8, t8)
-        .minus(t9, t9)
-        .minus(t11, t11);
+        .add_product(t4, t4)
+        .add_product(t6, t6)
+        .sub_product(t8, t8)
+        .sub_product(t9, t9)
+        .sub_product(t11, t11);
     let t13 = -t2;
     let t14 = t12.if_positive(t13, t8);
     let t15 = -t4;
@@ -549,11 +591,11 @@ fn finish<L: Lane>(
     let t20 = t7 * t5;
     let t21 = t5 * t10;
     let t22 = (t14 * t14)
-        .plus(t16, t16)
-        .plus(t18, t18)
-        .minus(t19, t19)
-        .minus(t20, t20)
-        .minus(t21, t21);
+        .add_product(t16, t16)
+        .add_product(t18, t18)
+        .sub_product(t19, t19)
+        .sub_product(t20, t20)
+        .sub_product(t21, t21);
     let t23 = -t20;
     let t24 = t22.if_positive(t16, t23);
     let t25 = -t19;
@@ -561,221 +603,266 @@ fn finish<L: Lane>(
     let t27 = -t21;
     let t28 = t22.if_positive(t18, t27);
     let t29 = (t0 * t26)
-        .plus(t7, t24)
-        .plus(t3, t24)
-        .plus(t5, t28)
-        .plus(t10, t28)
-        .plus(t1, t26);
+        .add_product(t7, t24)
+        .add_product(t3, t24)
+        .add_product(t5, t28)
+        .add_product(t10, t28)
+        .add_product(t1, t26);
     let t30 = t0 * t29;
     let t31 = (t0 * t0)
-        .plus(t7, t7)
-        .plus(t3, t3)
-        .plus(t5, t5)
-        .plus(t10, t10)
-        .plus(t1, t1);
+        .add_product(t7, t7)
+        .add_product(t3, t3)
+        .add_product(t5, t5)
+        .add_product(t10, t10)
+        .add_product(t1, t1);
     let t32 = t31.recip();
-    let t33 = t26.minus(t30, t32);
+    let t33 = t26.sub_product(t30, t32);
     let t34 = t26 * t24;
     let t35 = t7 * t29;
-    let t36 = t24.minus(t35, t32);
+    let t36 = t24.sub_product(t35, t32);
     let t37 = t3 * t29;
-    let t38 = t24.minus(t37, t32);
+    let t38 = t24.sub_product(t37, t32);
     let t39 = t24 * t28;
     let t40 = t5 * t29;
-    let t41 = t28.minus(t40, t32);
+    let t41 = t28.sub_product(t40, t32);
     let t42 = t10 * t29;
-    let t43 = t28.minus(t42, t32);
+    let t43 = t28.sub_product(t42, t32);
     let t44 = t26 * t28;
     let t45 = t1 * t29;
-    let t46 = t26.minus(t45, t32);
+    let t46 = t26.sub_product(t45, t32);
     let t47 = (t33 * t34)
-        .plus(t36, t34)
-        .plus(t38, t39)
-        .plus(t41, t39)
-        .plus(t43, t44)
-        .plus(t46, t44);
+        .add_product(t36, t34)
+        .add_product(t38, t39)
+        .add_product(t41, t39)
+        .add_product(t43, t44)
+        .add_product(t46, t44);
     let t48 = (t33 * t33)
-        .plus(t36, t36)
-        .plus(t38, t38)
-        .plus(t41, t41)
-        .plus(t43, t43)
-        .plus(t46, t46);
+        .add_product(t36, t36)
+        .add_product(t38, t38)
+        .add_product(t41, t41)
+        .add_product(t43, t43)
+        .add_product(t46, t46);
     let t49 = t48.recip();
     let t50 = t47 * t49;
     let t51 = t24 - t50;
     let t52 = shared[25] * t51;
     let t53 = t28 - t50;
     let t54 = shared[26] * t53;
-    let t55 = (shared[44] * t52).minus(shared[43], t54);
+    let t55 = (shared[44] * t52).sub_product(shared[43], t54);
     let t56 = shared[34] * t24;
     let t57 = shared[35] * t28;
-    let t58 = (shared[44] * t56).minus(shared[43], t57);
+    let t58 = (shared[44] * t56).sub_product(shared[43], t57);
     let t59 = t26 - t50;
     let t60 = shared[27] * t59;
-    let t61 = (shared[44] * t60).minus(shared[45], t54);
+    let t61 = (shared[44] * t60).sub_product(shared[45], t54);
     let t62 = shared[36] * t26;
-    let t63 = (shared[44] * t62).minus(shared[45], t57);
-    let t64 = (shared[43] * t60).minus(shared[45], t52);
-    let t65 = (shared[43] * t62).minus(shared[45], t56);
-    let t66 = (t55 * t58).plus(t61, t63).plus(t64, t65);
-    let t67 = (t55 * t55).plus(t61, t61).plus(t64, t64);
+    let t63 = (shared[44] * t62).sub_product(shared[45], t57);
+    let t64 = (shared[43] * t60).sub_product(shared[45], t52);
+    let t65 = (shared[43] * t62).sub_product(shared[45], t56);
+    let t66 = (t55 * t58).add_product(t61, t63).add_product(t64, t65);
+    let t67 = (t55 * t55).add_product(t61, t61).add_product(t64, t64);
     let t68 = t67.recip();
     let t69 = t66 * t68;
-    let t70 = shared[36].minus(shared[27], t69);
+    let t70 = shared[36].sub_product(shared[27], t69);
     let t71 = t70.recip();
     let t72 = t70 * t71;
     let t73 = shared[22] * t51;
     let t74 = shared[23] * t53;
-    let t75 = (shared[41] * t73).minus(shared[40], t74);
+    let t75 = (shared[41] * t73).sub_product(shared[40], t74);
     let t76 = shared[31] * t24;
     let t77 = shared[32] * t28;
-    let t78 = (shared[41] * t76).minus(shared[40], t77);
+    let t78 = (shared[41] * t76).sub_product(shared[40], t77);
     let t79 = shared[24] * t59;
-    let t80 = (shared[41] * t79).minus(shared[42], t74);
+    let t80 = (shared[41] * t79).sub_product(shared[42], t74);
     let t81 = shared[33] * t26;
-    let t82 = (shared[41] * t81).minus(shared[42], t77);
-    let t83 = (shared[40] * t79).minus(shared[42], t73);
-    let t84 = (shared[40] * t81).minus(shared[42], t76);
-    let t85 = (t75 * t78).plus(t80, t82).plus(t83, t84);
-    let t86 = (t75 * t75).plus(t80, t80).plus(t83, t83);
+    let t82 = (shared[41] * t81).sub_product(shared[42], t77);
+    let t83 = (shared[40] * t79).sub_product(shared[42], t73);
+    let t84 = (shared[40] * t81).sub_product(shared[42], t76);
+    let t85 = (t75 * t78).add_product(t80, t82).add_product(t83, t84);
+    let t86 = (t75 * t75).add_product(t80, t80).add_product(t83, t83);
     let t87 = t86.recip();
     let t88 = t85 * t87;
-    let t89 = shared[33].minus(shared[24], t88);
+    let t89 = shared[33].sub_product(shared[24], t88);
     let t90 = t89.recip();
     let t91 = t89 * t90;
     let t92 = t91.recip();
     let t93 = t72 * t92;
     let t94 = shared[2] * t93;
-    let t95 = shared[34].minus(shared[25], t69);
+    let t95 = shared[34].sub_product(shared[25], t69);
     let t96 = t95 * t71;
-    let t97 = shared[31].minus(shared[22], t88);
+    let t97 = shared[31].sub_product(shared[22], t88);
     let t98 = t97 * t90;
     let t99 = t98.recip();
     let t100 = t96 * t99;
     let t101 = shared[4] * t100;
-    let t102 = shared[35].minus(shared[26], t69);
+    let t102 = shared[35].sub_product(shared[26], t69);
     let t103 = t102 * t71;
-    let t104 = shared[32].minus(shared[23], t88);
+    let t104 = shared[32].sub_product(shared[23], t88);
     let t105 = t104 * t90;
     let t106 = t105.recip();
     let t107 = t103 * t106;
     let t108 = shared[6] * t107;
-    let t109 = (t94 * shared[63]).plus(shared[20], t108).minus(shared[18], t101);
+    let t109 = (t94 * shared[63])
+        .add_product(shared[20], t108)
+        .sub_product(shared[18], t101);
     results[0] = t109;
-    let t110 = (t94 * shared[64]).plus(shared[21], t108).minus(shared[19], t101);
+    let t110 = (t94 * shared[64])
+        .add_product(shared[21], t108)
+        .sub_product(shared[19], t101);
     let t111 = -t110;
     results[1] = t111;
-    let t112 = (t94 * shared[65]).plus(shared[61], t101).minus(shared[62], t108);
+    let t112 = (t94 * shared[65])
+        .add_product(shared[61], t101)
+        .sub_product(shared[62], t108);
     results[2] = t112;
     let t113 = t69 * t71;
     let t114 = t88 * t90;
     let t115 = t114.recip();
     let t116 = t113 * t115;
     let t117 = (-t112)
-        .plus(shared[8], t116)
-        .plus(shared[1], t110)
-        .minus(shared[0], t109);
+        .add_product(shared[8], t116)
+        .add_product(shared[1], t110)
+        .sub_product(shared[0], t109);
     results[3] = t117;
     let t118 = shared[3] * t93;
     let t119 = shared[5] * t100;
     let t120 = shared[7] * t107;
-    let t121 = (t118 * shared[63]).plus(shared[20], t120).minus(shared[18], t119);
+    let t121 = (t118 * shared[63])
+        .add_product(shared[20], t120)
+        .sub_product(shared[18], t119);
     results[4] = t121;
-    let t122 = (t118 * shared[64]).plus(shared[21], t120).minus(shared[19], t119);
+    let t122 = (t118 * shared[64])
+        .add_product(shared[21], t120)
+        .sub_product(shared[19], t119);
     let t123 = -t122;
     results[5] = t123;
-    let t124 = (t118 * shared[65]).plus(shared[61], t119).minus(shared[62], t120);
+    let t124 = (t118 * shared[65])
+        .add_product(shared[61], t119)
+        .sub_product(shared[62], t120);
     results[6] = t124;
     let t125 = (-t124)
-        .plus(shared[9], t116)
-        .plus(shared[1], t122)
-        .minus(shared[0], t121);
+        .add_product(shared[9], t116)
+        .add_product(shared[1], t122)
+        .sub_product(shared[0], t121);
     results[7] = t125;
-    let t126 = (t93 * shared[63]).plus(shared[20], t107).minus(shared[18], t100);
+    let t126 = (t93 * shared[63])
+        .add_product(shared[20], t107)
+        .sub_product(shared[18], t100);
     results[8] = t126;
-    let t127 = (t93 * shared[64]).plus(shared[21], t107).minus(shared[19], t100);
+    let t127 = (t93 * shared[64])
+        .add_product(shared[21], t107)
+        .sub_product(shared[19], t100);
     let t128 = -t127;
     results[9] = t128;
-    let t129 = (t93 * shared[65]).plus(t100, shared[61]).minus(t107, shared[62]);
+    let t129 = (t93 * shared[65])
+        .add_product(t100, shared[61])
+        .sub_product(t107, shared[62]);
     results[10] = t129;
-    let t130 = (t116 - t129).plus(shared[1], t127).minus(shared[0], t126);
+    let t130 = (t116 - t129).add_product(shared[1], t127).sub_product(shared[0], t126);
     results[11] = t130;
     let t131 = shared[28] * t51;
     let t132 = shared[29] * t53;
-    let t133 = (shared[47] * t131).minus(shared[46], t132);
+    let t133 = (shared[47] * t131).sub_product(shared[46], t132);
     let t134 = shared[37] * t24;
     let t135 = shared[38] * t28;
-    let t136 = (shared[47] * t134).minus(shared[46], t135);
+    let t136 = (shared[47] * t134).sub_product(shared[46], t135);
     let t137 = shared[30] * t59;
-    let t138 = (shared[47] * t137).minus(shared[48], t132);
+    let t138 = (shared[47] * t137).sub_product(shared[48], t132);
     let t139 = shared[39] * t26;
-    let t140 = (shared[47] * t139).minus(shared[48], t135);
-    let t141 = (shared[46] * t137).minus(shared[48], t131);
-    let t142 = (shared[46] * t139).minus(shared[48], t134);
-    let t143 = (t133 * t136).plus(t138, t140).plus(t141, t142);
-    let t144 = (t133 * t133).plus(t138, t138).plus(t141, t141);
+    let t140 = (shared[47] * t139).sub_product(shared[48], t135);
+    let t141 = (shared[46] * t137).sub_product(shared[48], t131);
+    let t142 = (shared[46] * t139).sub_product(shared[48], t134);
+    let t143 = (t133 * t136).add_product(t138, t140).add_product(t141, t142);
+    let t144 = (t133 * t133).add_product(t138, t138).add_product(t141, t141);
     let t145 = t144.recip();
     let t146 = t143 * t145;
-    let t147 = shared[39].minus(shared[30], t146);
+    let t147 = shared[39].sub_product(shared[30], t146);
     let t148 = t147.recip();
     let t149 = t147 * t148;
     let t150 = t149 * t92;
     let t151 = shared[10] * t150;
-    let t152 = shared[37].minus(shared[28], t146);
+    let t152 = shared[37].sub_product(shared[28], t146);
     let t153 = t152 * t148;
     let t154 = t153 * t99;
     let t155 = shared[12] * t154;
-    let t156 = shared[38].minus(shared[29], t146);
+    let t156 = shared[38].sub_product(shared[29], t146);
     let t157 = t156 * t148;
     let t158 = t157 * t106;
     let t159 = shared[14] * t158;
-    let t160 = (shared[63] * t151).plus(shared[20], t159).minus(shared[18], t155);
+    let t160 = (shared[63] * t151)
+        .add_product(shared[20], t159)
+        .sub_product(shared[18], t155);
     results[12] = t160;
-    let t161 = (shared[64] * t151).plus(shared[21], t159).minus(shared[19], t155);
+    let t161 = (shared[64] * t151)
+        .add_product(shared[21], t159)
+        .sub_product(shared[19], t155);
     let t162 = -t161;
     results[13] = t162;
-    let t163 = (shared[65] * t151).plus(shared[61], t155).minus(shared[62], t159);
+    let t163 = (shared[65] * t151)
+        .add_product(shared[61], t155)
+        .sub_product(shared[62], t159);
     results[14] = t163;
     let t164 = t146 * t148;
     let t165 = t164 * t115;
     let t166 = (-t163)
-        .plus(shared[16], t165)
-        .plus(shared[1], t161)
-        .minus(shared[0], t160);
+        .add_product(shared[16], t165)
+        .add_product(shared[1], t161)
+        .sub_product(shared[0], t160);
     results[15] = t166;
     let t167 = shared[11] * t150;
     let t168 = shared[13] * t154;
     let t169 = shared[15] * t158;
-    let t170 = (shared[63] * t167).plus(shared[20], t169).minus(shared[18], t168);
+    let t170 = (shared[63] * t167)
+        .add_product(shared[20], t169)
+        .sub_product(shared[18], t168);
     results[16] = t170;
-    let t171 = (shared[64] * t167).plus(shared[21], t169).minus(shared[19], t168);
+    let t171 = (shared[64] * t167)
+        .add_product(shared[21], t169)
+        .sub_product(shared[19], t168);
     let t172 = -t171;
     results[17] = t172;
-    let t173 = (shared[65] * t167).plus(shared[61], t168).minus(shared[62], t169);
+    let t173 = (shared[65] * t167)
+        .add_product(shared[61], t168)
+        .sub_product(shared[62], t169);
     results[18] = t173;
     let t174 = (-t173)
-        .plus(shared[17], t165)
-        .plus(shared[1], t171)
-        .minus(shared[0], t170);
+        .add_product(shared[17], t165)
+        .add_product(shared[1], t171)
+        .sub_product(shared[0], t170);
     results[19] = t174;
-    let t175 = (t150 * shared[63]).plus(shared[20], t158).minus(shared[18], t154);
+    let t175 = (t150 * shared[63])
+        .add_product(shared[20], t158)
+        .sub_product(shared[18], t154);
     results[20] = t175;
-    let t176 = (t150 * shared[64]).plus(shared[21], t158).minus(shared[19], t154);
+    let t176 = (t150 * shared[64])
+        .add_product(shared[21], t158)
+        .sub_product(shared[19], t154);
     let t177 = -t176;
     results[21] = t177;
-    let t178 = (t150 * shared[65]).plus(t154, shared[61]).minus(t158, shared[62]);
+    let t178 = (t150 * shared[65])
+        .add_product(t154, shared[61])
+        .sub_product(t158, shared[62]);
     results[22] = t178;
-    let t179 = (t165 - t178).plus(shared[1], t176).minus(shared[0], t175);
+    let t179 = (t165 - t178).add_product(shared[1], t176).sub_product(shared[0], t175);
     results[23] = t179;
-    let t180 = (t26 * t147).plus(t24, t152).plus(t50, t146).minus(t28, t156);
+    let t180 = (t26 * t147)
+        .add_product(t24, t152)
+        .add_product(t50, t146)
+        .sub_product(t28, t156);
     let t181 = t180 * t148;
-    let t182 = (t26 * t89).plus(t24, t97).plus(t50, t88).minus(t28, t104);
+    let t182 = (t26 * t89)
+        .add_product(t24, t97)
+        .add_product(t50, t88)
+        .sub_product(t28, t104);
     let t183 = t182 * t90;
     let t184 = t183.recip();
     let t185 = t181 * t184;
     let t186 = t90.recip();
     let t187 = t148 * t186;
-    let t188 = (t26 * t70).plus(t24, t95).plus(t50, t69).minus(t28, t102);
+    let t188 = (t26 * t70)
+        .add_product(t24, t95)
+        .add_product(t50, t69)
+        .sub_product(t28, t102);
     let t189 = t188 * t71;
     let t190 = t189 * t184;
     let t191 = t71 * t186;
@@ -795,110 +882,225 @@ fn finish<L: Lane>(
     results[24] = L::splat(1.0);
 }
 
+// ---- The same programs as tables, for twice the precision and for complex roots ----
+
+static TAPES: Tapes = Tapes {
+    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH],
+    recentred: None,
+};
+
+const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x04\0\x1e\0\x01\0\x05\0\x25\0\0\0\x02\0\x26\0\x01\0\x03\0\x27\0\0\0\x04\0\x28\0\0\0\x06\0\
+        \x29\0\x01\0\x07\0\x2a\0\x0c\0\x12\0\x2b\0\x0d\0\x11\0\x2c\0\x0c\0\x0e\0\x2d\0\x0d\0\x0f\0\
+        \x2e\0\x0c\0\x10\0\x2f\0\x0d\0\x13\0\x30\0\x18\0\x1e\0\x31\0\x19\0\x1d\0\x32\0\x18\0\x1a\0\
+        \x33\0\x19\0\x1b\0\x34\0\x18\0\x1c\0\x35\0\x19\0\x1f\0\x36\0\0\0\x08\0\x37\0\x01\0\x09\0\
+        \x38\0\x0c\0\x14\0\x39\0\x0d\0\x15\0\x3a\0\x18\0\x20\0\x3b\0\x19\0\x21\0\x3c\0\0\0\x0a\0\
+        \x3d\0\x01\0\x0b\0\x3e\0\x0c\0\x16\0\x3f\0\x0d\0\x17\0\x40\0\x18\0\x22\0A\0\x19\0\x23\0B\0\
+        \x11\0\x03\0\x26\0\x25\0\x27\0\x28\0C\0\x2d\0\x2c\0\x2e\0\x2f\0D\0\x33\0\x32\0\x34\0\x35\0\
+        E\0\x23\0\x03\0C\0C\0D\0D\0E\0E\0\x07\0\x0c\0\x25\0C\0\x25\0\x28\0C\0\x28\0\x27\0C\0\x27\0\
+        \x26\0C\0C\0\x2c\0D\0\x2c\0\x2f\0D\0\x2f\0\x2e\0D\0\x2e\0\x2d\0D\0D\0\x32\0E\0\x32\0\x35\0\
+        E\0\x35\0\x34\0E\0\x34\0\x33\0E\0E\0\x11\0\x14\0\x29\0\x25\0\x2a\0\x28\0\x33\0\x29\0\x27\0\
+        \x2a\0C\0\x2a\0\x2b\0\x2c\0\x30\0\x2f\0\x29\0\x2b\0\x2e\0\x30\0D\0\x30\0\x31\0\x32\0\x36\0\
+        \x35\0\x2b\0\x31\0\x34\0\x36\0E\0\x36\0\x25\0\x37\0\x28\0\x38\0\x31\0\x27\0\x37\0C\0\x38\0\
+        \x38\0\x2c\0\x39\0\x2f\0\x3a\0\x37\0\x2e\0\x39\0D\0\x3a\0\x3a\0\x32\0\x3b\0\x35\0\x3c\0\
+        \x39\0\x34\0\x3b\0E\0\x3c\0\x3c\0\x25\0\x3d\0\x28\0\x3e\0\x3b\0\x27\0\x3d\0C\0\x3e\0\x3e\0\
+        \x2c\0\x3f\0\x2f\0\x40\0\x2f\0\x2e\0\x3f\0D\0\x40\0\x40\0\x32\0A\0\x35\0B\0\x35\0\x34\0A\0\
+        E\0B\0B\0\0\0\x25\0\x01\0\x28\0E\0\0\0\x27\0\x01\0C\0A\0\x05\0\x0a\0\x24\0\x2a\0\x33\0\x34\
+        \0\x24\0\x30\0\x29\0\x32\0\x24\0\x36\0\x2b\0D\0\x24\0\x38\0\x31\0\x3f\0\x24\0\x3a\0\x37\0\
+        \x2e\0\x24\0\x3c\0\x39\0\x2c\0\x24\0\x3e\0\x3b\0\x3d\0\x24\0\x40\0\x2f\0\x2d\0\x24\0B\0\
+        \x35\0\x26\0A\0\x24\0E\0F\0\x07\0\x1b\0\x33\0\x3f\0G\0\x34\0\x31\0H\0\x3e\0H\0H\0\x2a\0\
+        \x31\0I\0\x33\0\x38\0J\0\x3d\0J\0J\0\x34\0\x38\0K\0\x2a\0\x3f\0L\0\x3b\0L\0L\0\x29\0\x2e\0\
+        M\0\x32\0\x37\0N\0\x40\0N\0N\0\x30\0\x37\0O\0\x29\0\x3a\0P\0\x2d\0P\0P\0\x32\0\x3a\0Q\0\
+        \x30\0\x2e\0R\0\x2f\0R\0R\0\x2b\0\x2c\0S\0D\0\x39\0T\0B\0T\0T\0\x36\0\x39\0U\0\x2b\0\x3c\0\
+        V\0\x26\0V\0V\0D\0\x3c\0W\0\x36\0\x2c\0X\0\x35\0X\0X\0\x0f\0\x09\0\x3e\0G\0G\0\x3d\0I\0I\0\
+        \x3b\0K\0K\0\x40\0M\0M\0\x2d\0O\0O\0\x2f\0Q\0Q\0B\0S\0S\0\x26\0U\0U\0\x35\0W\0W\0\0\0\x01\
+        \0\x24\0Y\0\x27\0\x01\0\x04\0\x06\0G\0H\0I\0J\0K\0L\0M\0N\0O\0P\0Q\0R\0S\0T\0U\0V\0W\0X\0\
+        \x24\0Y\0\x24\0Y\0\x24\0Y\0Y\0X\0W\0V\0U\0T\0S\0R\0Q\0P\0O\0N\0\x04\0\x02\0\x25\0\x27\0M\0\
+        \x28\0C\0L\0\x07\0\x04\0Y\0W\0K\0X\0V\0J\0S\0Q\0I\0R\0P\0H\0\x11\0\x02\0U\0K\0T\0J\0G\0O\0\
+        I\0N\0H\0Z\0\x09\0\x02\0W\0S\0Y\0Q\0\x5b\0V\0R\0X\0P\0\x5c\0\x1b\0\x02\0O\0K\0U\0\x5b\0N\0\
+        J\0T\0\x5c\0J\0O\0\x5b\0U\0I\0N\0\x5c\0T\0H\0H\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x06\0\x07\0\x0c\0\x0d\0\x0e\0\x0f\0\x10\0\x11\0\x12\0\x13\0\x18\0\x19\0\x1a\0\x1b\0\x1c\0\
+        \x1d\0\x1e\0\x1f\0\x25\0\x28\0\x27\0C\0\x33\0\x2a\0\x34\0\x29\0\x30\0\x32\0\x2b\0\x36\0D\0\
+        \x31\0\x38\0\x3f\0\x37\0\x3a\0\x2e\0\x39\0\x3c\0\x2c\0\x3b\0\x3e\0\x3d\0\x2f\0\x40\0\x2d\0\
+        \x35\0B\0\x26\0Y\0X\0W\0V\0U\0T\0S\0R\0Q\0P\0O\0N\0E\0A\0M\0L\0F\0G\0J\0H\0Z\0"),
+    registers: 129,
+    workspace: 36,
+}, constants: Borrowed(&[]) };
+
+const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\0\0\x01\0"),
+    registers: 2,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+const CHECK: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x08\0\x06\0\x3b\0B\0\x35\0C\0\x37\0B\0\x31\0D\0\x39\0B\0\x33\0E\0\x3c\0B\0\x36\0F\0\x38\0\
+        B\0\x32\0G\0\x3a\0B\0\x34\0H\0\x07\0\x02\0D\0E\0E\0G\0H\0H\0\x11\0\x01\0C\0E\0F\0H\0G\0\
+        \x25\0\x04\0C\0C\0E\0E\0F\0F\0H\0H\0\x09\0\x01\0C\0E\0F\0H\0H\0"),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b"G\0H\0"),
+    registers: 73,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+const RESIDUALS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x08\0\x06\0\x3b\0B\0\x35\0C\0\x37\0B\0\x31\0D\0\x39\0B\0\x33\0E\0\x3c\0B\0\x36\0F\0\x38\0\
+        B\0\x32\0G\0\x3a\0B\0\x34\0H\0\x09\0\x02\0\x33\0D\0\x31\0E\0I\0\x34\0G\0\x32\0H\0J\0\x07\0\
+        \x02\0D\0E\0E\0G\0H\0H\0\x1b\0\x01\0C\0I\0\x35\0E\0F\0J\0\x36\0H\0J\0\x11\0\x01\0C\0E\0F\0\
+        H\0I\0\x25\0\x04\0C\0C\0E\0E\0F\0F\0H\0H\0\x09\0\x01\0C\0E\0F\0H\0H\0"),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b"J\0I\0H\0"),
+    registers: 75,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x08\0\x06\0\x37\0B\0\x31\0E\0\x3c\0B\0\x36\0F\0\x39\0B\0\x33\0G\0\x3a\0B\0\x34\0H\0\x38\0\
+        B\0\x32\0I\0\x3b\0B\0\x35\0J\0\x07\0\x09\0E\0F\0K\0E\0G\0L\0H\0F\0M\0I\0F\0N\0I\0G\0O\0G\0\
+        J\0P\0E\0J\0Q\0I\0H\0R\0H\0J\0S\0\x15\0\x01\0K\0K\0L\0L\0M\0M\0N\0N\0T\0\x18\0\x01\0T\0O\0\
+        O\0P\0P\0T\0\0\0\x06\0K\0K\0L\0L\0M\0M\0R\0U\0Q\0V\0S\0W\0\x26\0\x03\0T\0K\0N\0N\0T\0L\0O\
+        \0O\0T\0M\0P\0P\0\x15\0\x01\0N\0N\0O\0O\0P\0P\0Q\0Q\0Q\0\x18\0\x01\0Q\0R\0R\0S\0S\0S\0\x26\
+        \0\x03\0S\0O\0U\0U\0S\0N\0V\0V\0S\0P\0W\0W\0\x0d\0\x02\0E\0V\0I\0U\0G\0U\0H\0W\0P\0E\0E\0I\
+        \0I\0G\0G\0H\0H\0S\0\x0a\0\x02\0P\0J\0W\0F\0V\0P\0S\0J\0J\0F\0F\0S\0\x07\0\x12\0E\0P\0E\0V\
+        \0U\0N\0I\0P\0I\0G\0P\0G\0U\0W\0O\0H\0P\0H\0J\0P\0J\0V\0W\0R\0F\0P\0P\0\x22\0U\0F\0\x23\0W\
+        \0Q\0\x24\0V\0M\0\x1f\0U\0T\0\x20\0W\0L\0\x21\0V\0K\0\x25\0U\0X\0\x26\0W\0Y\0\x27\0V\0Z\0\
+        \x23\0\x01\0S\0S\0\x10\0\x06\0V\0E\0S\0E\0U\0I\0S\0I\0U\0G\0S\0G\0W\0H\0S\0H\0W\0J\0S\0J\0\
+        V\0P\0S\0S\0\x0d\0\x02\0E\0N\0I\0N\0G\0O\0H\0O\0O\0E\0E\0I\0I\0G\0G\0H\0H\0H\0\x0a\0\x02\0\
+        O\0J\0R\0S\0R\0R\0H\0J\0J\0S\0S\0S\0\x23\0\x01\0S\0S\0\x07\0\x01\0R\0S\0S\0\x04\0\x03\0U\0\
+        S\0R\0W\0S\0J\0V\0S\0H\0\x07\0\x09\0\x19\0R\0O\0\x1a\0J\0G\0\x1b\0H\0I\0\x16\0R\0E\0\x17\0\
+        J\0N\0\x18\0H\0P\0\x1c\0R\0R\0\x1d\0J\0J\0\x1e\0H\0H\0\x11\0\x12\0\x2c\0O\0\x2b\0G\0\x5b\0\
+        \x2c\0F\0\x2b\0Q\0\x5c\0\x2c\0I\0\x2d\0G\0G\0\x2c\0M\0\x2d\0Q\0Q\0\x2b\0I\0\x2d\0O\0O\0\
+        \x2b\0M\0\x2d\0F\0F\0\x29\0E\0\x28\0N\0M\0\x29\0T\0\x28\0L\0I\0\x29\0P\0\x2a\0N\0N\0\x29\0\
+        K\0\x2a\0L\0L\0\x28\0P\0\x2a\0E\0E\0\x28\0K\0\x2a\0T\0T\0\x2f\0R\0\x2e\0J\0K\0\x2f\0X\0\
+        \x2e\0Y\0P\0\x2f\0H\0\x30\0J\0J\0\x2f\0Z\0\x30\0Y\0Y\0\x2e\0H\0\x30\0R\0R\0\x2e\0Z\0\x30\0\
+        X\0X\0\x0b\0\x06\0\x5b\0\x5c\0G\0Q\0O\0F\0F\0\x5b\0\x5b\0G\0G\0O\0O\0O\0M\0I\0N\0L\0E\0T\0\
+        T\0M\0M\0N\0N\0E\0E\0E\0K\0P\0J\0Y\0R\0X\0X\0K\0K\0J\0J\0R\0R\0R\0\x23\0\x03\0O\0O\0E\0E\0\
+        R\0R\0\x07\0\x03\0F\0O\0O\0T\0E\0E\0X\0R\0R\0\x10\0\x09\0\x24\0\x1b\0O\0X\0\x21\0\x18\0E\0\
+        T\0\x22\0\x19\0O\0F\0\x1f\0\x16\0E\0J\0\x23\0\x1a\0O\0K\0\x20\0\x17\0E\0Y\0\x27\0\x1e\0R\0\
+        P\0\x25\0\x1c\0R\0N\0\x26\0\x1d\0R\0M\0\x23\0\x04\0X\0L\0T\0I\0P\0G\0I\0\x5b\0\x07\0\x0e\0\
+        X\0L\0Q\0T\0I\0\x5c\0F\0L\0Z\0J\0I\0H\0K\0L\0\x5d\0Y\0I\0\x5e\0O\0L\0\x5f\0E\0I\0\x60\0P\0\
+        G\0a\0N\0G\0b\0M\0G\0c\0R\0G\0d\0G\0\x5b\0e\0L\0\x5b\0\x5b\0\x23\0\x04\0\x5c\0\x5c\0H\0H\0\
+        \x5e\0\x5e\0\x60\0\x60\0\x07\0\x14\0Q\0\x5c\0Q\0\x02\0Q\0f\0Z\0H\0Z\0\x04\0Z\0g\0\x5d\0\
+        \x5e\0\x5d\0\x06\0\x5d\0h\0\x5f\0\x60\0\x5f\0\x03\0Q\0i\0\x05\0Z\0j\0\x07\0\x5d\0k\0a\0\
+        \x5c\0\x5c\0\x0a\0\x5c\0a\0b\0H\0H\0\x0c\0H\0b\0c\0\x5e\0\x5e\0\x0e\0\x5e\0c\0d\0\x60\0\
+        \x60\0\x0b\0\x5c\0d\0\x0d\0H\0l\0\x0f\0\x5e\0m\0\x13\0\x12\0f\0\x3f\0\x14\0h\0\x12\0g\0n\0\
+        f\0\x40\0\x15\0h\0\x13\0g\0o\0f\0A\0\x3d\0g\0\x3e\0h\0h\0i\0\x3f\0\x14\0k\0\x12\0j\0g\0i\0\
+        \x40\0\x15\0k\0\x13\0j\0f\0i\0A\0\x3d\0j\0\x3e\0k\0k\0Q\0\x3f\0\x14\0\x5d\0\x12\0Z\0j\0Q\0\
+        \x40\0\x15\0\x5d\0\x13\0Z\0i\0Q\0A\0Z\0\x3d\0\x5d\0\x3e\0p\0\x3f\0a\0\x14\0c\0\x12\0b\0q\0\
+        \x40\0a\0\x15\0c\0\x13\0b\0r\0A\0a\0\x3d\0b\0\x3e\0c\0c\0\x3f\0d\0\x14\0m\0\x12\0l\0b\0\
+        \x40\0d\0\x15\0m\0\x13\0l\0a\0A\0d\0\x3d\0l\0\x3e\0m\0m\0\x5c\0\x3f\0\x14\0\x5e\0\x12\0H\0\
+        l\0\x5c\0\x40\0\x15\0\x5e\0\x13\0H\0d\0\x5c\0A\0H\0\x3d\0\x5e\0\x3e\0s\0\0\0\x06\0o\0t\0f\
+        \0u\0i\0v\0r\0w\0a\0x\0d\0y\0\x1b\0\x04\0\x08\0\x5f\0\x01\0o\0h\0C\0\0\0n\0o\0\x09\0\x5f\0\
+        \x01\0f\0k\0C\0\0\0g\0f\0\x10\0\x60\0\x01\0r\0c\0C\0\0\0q\0r\0\x11\0\x60\0\x01\0a\0m\0C\0\
+        \0\0b\0a\0\x04\0\x02\0\x5f\0p\0z\0\x60\0s\0\x7b\0\x12\0\x02\0z\0\x01\0i\0\0\0j\0i\0\x7b\0\
+        \x01\0d\0\0\0l\0d\0\x15\0\x03\0V\0P\0U\0N\0S\0R\0W\0M\0M\0V\0T\0U\0J\0S\0E\0W\0Y\0Y\0V\0X\
+        \0U\0F\0S\0O\0W\0K\0K\0\x07\0\x03\0M\0G\0G\0Y\0I\0I\0K\0L\0L\0\x23\0\x01\0I\0I\0\x07\0\x02\
+        \0G\0I\0G\0L\0I\0I\0\x26\0\x0c\0Q\0C\0D\0Q\0Z\0Q\0D\0Q\0\x5d\0Q\0D\0Q\0\x5f\0Q\0D\0Q\0\x5b\
+        \0Q\0D\0Q\0I\0Q\0D\0Q\0\x5c\0Q\0D\0Q\0H\0Q\0D\0Q\0\x5e\0Q\0D\0Q\0\x60\0Q\0D\0Q\0e\0Q\0D\0Q\
+        \0G\0Q\0D\0Q\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        n\0t\0h\0o\0g\0u\0k\0f\0j\0v\0p\0i\0q\0w\0c\0r\0b\0x\0m\0a\0l\0y\0s\0d\0C\0Q\0"),
+    registers: 124,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
 // ---- The sample ----
 
-static SCENE: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
-    code: std::borrow::Cow::Borrowed(&[
-        2056, 33, 42, 34, 0, 43, 16, 35, 42, 32, 36, 44, 8, 43, 44, 45, 16, 34, 42, 34, 2, 46, 1,
-        46, 47, 8, 45, 47, 45, 2048, 45, 42, 48, 2056, 33, 42, 34, 1, 49, 8, 49, 44, 50, 8, 50, 47,
-        50, 2048, 50, 42, 51, 2056, 33, 42, 34, 3, 52, 8, 52, 44, 53, 16, 34, 42, 34, 5, 54, 1, 54,
-        55, 8, 53, 55, 53, 2048, 53, 42, 56, 2056, 33, 42, 34, 4, 57, 8, 57, 44, 58, 8, 58, 55, 58,
-        2048, 58, 42, 59, 2056, 33, 42, 34, 6, 60, 8, 60, 44, 61, 16, 34, 42, 34, 8, 62, 1, 62, 63,
-        8, 61, 63, 61, 2048, 61, 42, 64, 2056, 33, 42, 34, 7, 65, 8, 65, 44, 66, 8, 66, 63, 66,
-        2048, 66, 42, 67, 2056, 33, 42, 34, 9, 68, 8, 68, 44, 69, 16, 34, 42, 34, 11, 70, 1, 70, 71,
-        8, 69, 71, 69, 2048, 69, 42, 72, 2056, 33, 42, 34, 10, 73, 8, 73, 44, 74, 8, 74, 71, 74,
-        2048, 74, 42, 75, 2056, 33, 42, 34, 12, 76, 8, 76, 44, 77, 16, 34, 42, 34, 14, 78, 1, 78,
-        79, 8, 77, 79, 77, 2048, 77, 42, 77, 2056, 33, 42, 34, 13, 80, 8, 80, 44, 81, 8, 81, 79, 79,
-        2048, 79, 42, 79, 2056, 33, 42, 34, 15, 81, 8, 81, 44, 82, 16, 34, 42, 34, 17, 83, 1, 83,
-        84, 8, 82, 84, 82, 2048, 82, 42, 82, 2056, 33, 42, 34, 16, 85, 8, 85, 44, 86, 8, 86, 84, 84,
-        2048, 84, 42, 84, 24, 26, 26, 27, 27, 28, 28, 86, 2, 86, 86, 1, 86, 86, 8, 26, 86, 87, 16,
-        37, 42, 21, 38, 88, 8, 88, 39, 88, 8, 88, 40, 88, 8, 88, 41, 88, 4, 88, 88, 24, 18, 18, 19,
-        19, 20, 20, 89, 2, 89, 89, 1, 89, 89, 8, 18, 89, 90, 8, 88, 90, 90, 8, 90, 90, 91, 8, 19,
-        89, 92, 8, 88, 92, 92, 8, 92, 92, 93, 8, 20, 89, 89, 8, 88, 89, 89, 8, 89, 89, 94, 4112, 42,
-        42, 91, 42, 93, 42, 94, 42, 95, 16, 42, 42, 88, 88, 88, 1, 88, 88, 8, 95, 88, 95, 8, 90, 92,
-        96, 2056, 89, 42, 96, 42, 97, 16, 97, 42, 97, 42, 97, 8, 97, 88, 97, 8, 90, 89, 98, 16, 92,
-        42, 98, 42, 99, 16, 99, 42, 99, 42, 99, 8, 99, 88, 99, 2072, 87, 42, 49, 97, 46, 99, 43, 95,
-        100, 8, 44, 100, 100, 8, 28, 86, 101, 2056, 92, 42, 98, 42, 98, 16, 98, 42, 98, 42, 98, 8,
-        98, 88, 98, 8, 92, 89, 92, 16, 90, 42, 92, 42, 102, 16, 102, 42, 102, 42, 102, 8, 102, 88,
-        102, 4112, 42, 42, 94, 42, 91, 42, 93, 42, 103, 8, 103, 88, 103, 2072, 101, 42, 43, 98, 46,
-        103, 49, 102, 104, 1, 104, 104, 8, 100, 104, 100, 8, 27, 86, 86, 16, 89, 42, 96, 42, 96, 16,
-        96, 42, 96, 42, 96, 8, 96, 88, 96, 4112, 42, 42, 93, 42, 91, 42, 94, 42, 94, 8, 94, 88, 94,
-        2056, 90, 42, 92, 42, 92, 16, 92, 42, 92, 42, 92, 8, 92, 88, 88, 6152, 86, 42, 43, 96, 49,
-        94, 46, 88, 92, 8, 44, 92, 92, 8, 92, 104, 92, 2072, 87, 42, 57, 97, 54, 99, 52, 95, 90, 8,
-        44, 90, 90, 2072, 101, 42, 52, 98, 54, 103, 57, 102, 91, 1, 91, 91, 8, 90, 91, 90, 6152, 86,
-        42, 52, 96, 57, 94, 54, 88, 93, 8, 44, 93, 93, 8, 93, 91, 91, 2072, 87, 42, 65, 97, 62, 99,
-        60, 95, 93, 8, 44, 93, 93, 2072, 101, 42, 60, 98, 62, 103, 65, 102, 89, 1, 89, 89, 8, 93,
-        89, 93, 6152, 86, 42, 60, 96, 65, 94, 62, 88, 105, 8, 44, 105, 105, 8, 105, 89, 89, 2072,
-        87, 42, 73, 97, 70, 99, 68, 95, 105, 8, 44, 105, 105, 2072, 101, 42, 68, 98, 70, 103, 73,
-        102, 106, 1, 106, 106, 8, 105, 106, 105, 6152, 86, 42, 68, 96, 73, 94, 70, 88, 107, 8, 44,
-        107, 107, 8, 107, 106, 106, 2072, 87, 42, 80, 97, 78, 99, 76, 95, 107, 8, 44, 107, 107,
-        2072, 101, 42, 76, 98, 78, 103, 80, 102, 108, 1, 108, 108, 8, 107, 108, 107, 6152, 86, 42,
-        76, 96, 80, 94, 78, 88, 109, 8, 44, 109, 109, 8, 109, 108, 108, 2072, 87, 42, 85, 97, 83,
-        99, 81, 95, 109, 8, 44, 109, 109, 2072, 101, 42, 81, 98, 83, 103, 85, 102, 110, 1, 110, 110,
-        8, 109, 110, 109, 6152, 86, 42, 81, 96, 85, 94, 83, 88, 111, 8, 44, 111, 111, 8, 111, 110,
-        110, 24, 29, 29, 30, 30, 31, 31, 111, 2, 111, 111, 1, 111, 111, 8, 29, 111, 112, 16, 37, 42,
-        38, 25, 113, 8, 39, 113, 113, 8, 40, 113, 113, 8, 41, 113, 113, 4, 113, 113, 24, 22, 22, 23,
-        23, 24, 24, 114, 2, 114, 114, 1, 114, 114, 8, 22, 114, 115, 8, 113, 115, 115, 8, 115, 115,
-        116, 8, 23, 114, 117, 8, 113, 117, 117, 8, 117, 117, 118, 8, 24, 114, 114, 8, 113, 114, 114,
-        8, 114, 114, 119, 4112, 42, 42, 116, 42, 118, 42, 119, 42, 120, 16, 42, 42, 113, 113, 113,
-        1, 113, 113, 8, 120, 113, 120, 8, 115, 117, 121, 2056, 114, 42, 121, 42, 122, 16, 122, 42,
-        122, 42, 122, 8, 122, 113, 122, 8, 115, 114, 123, 16, 117, 42, 123, 42, 124, 16, 124, 42,
-        124, 42, 124, 8, 124, 113, 124, 2072, 112, 42, 49, 122, 46, 124, 43, 120, 125, 8, 44, 125,
-        125, 8, 31, 111, 126, 2056, 117, 42, 123, 42, 123, 16, 123, 42, 123, 42, 123, 8, 123, 113,
-        123, 8, 117, 114, 117, 16, 115, 42, 117, 42, 127, 16, 127, 42, 127, 42, 127, 8, 127, 113,
-        127, 4112, 42, 42, 119, 42, 116, 42, 118, 42, 128, 8, 128, 113, 128, 2072, 126, 42, 43, 123,
-        46, 128, 49, 127, 129, 1, 129, 129, 8, 125, 129, 125, 8, 30, 111, 111, 16, 114, 42, 121, 42,
-        121, 16, 121, 42, 121, 42, 121, 8, 121, 113, 121, 4112, 42, 42, 118, 42, 116, 42, 119, 42,
-        119, 8, 119, 113, 119, 2056, 115, 42, 117, 42, 117, 16, 117, 42, 117, 42, 117, 8, 117, 113,
-        113, 6152, 111, 42, 43, 121, 49, 119, 46, 113, 49, 8, 44, 49, 49, 8, 49, 129, 49, 2072, 112,
-        42, 57, 122, 54, 124, 52, 120, 43, 8, 44, 43, 43, 2072, 126, 42, 52, 123, 54, 128, 57, 127,
-        117, 1, 117, 117, 8, 43, 117, 43, 6152, 111, 42, 52, 121, 57, 119, 54, 113, 54, 8, 44, 54,
-        54, 8, 54, 117, 117, 2072, 112, 42, 65, 122, 62, 124, 60, 120, 54, 8, 44, 54, 54, 2072, 126,
-        42, 60, 123, 62, 128, 65, 127, 57, 1, 57, 57, 8, 54, 57, 54, 6152, 111, 42, 60, 121, 65,
-        119, 62, 113, 62, 8, 44, 62, 62, 8, 62, 57, 57, 2072, 112, 42, 73, 122, 70, 124, 68, 120,
-        62, 8, 44, 62, 62, 2072, 126, 42, 68, 123, 70, 128, 73, 127, 65, 1, 65, 65, 8, 62, 65, 62,
-        6152, 111, 42, 68, 121, 73, 119, 70, 113, 70, 8, 44, 70, 70, 8, 70, 65, 65, 2072, 112, 42,
-        80, 122, 78, 124, 76, 120, 70, 8, 44, 70, 70, 2072, 126, 42, 76, 123, 78, 128, 80, 127, 73,
-        1, 73, 73, 8, 70, 73, 70, 6152, 111, 42, 76, 121, 80, 119, 78, 113, 78, 8, 44, 78, 78, 8,
-        78, 73, 73, 2072, 112, 42, 85, 122, 83, 124, 81, 120, 78, 8, 44, 78, 78, 2072, 126, 42, 81,
-        123, 83, 128, 85, 127, 80, 1, 80, 80, 8, 78, 80, 78, 6152, 111, 42, 81, 121, 85, 119, 83,
-        113, 83, 8, 44, 83, 83, 8, 83, 80, 80, 8, 44, 44, 83, 1, 83, 85, 8, 44, 85, 81, 2056, 58,
-        42, 66, 42, 76, 2056, 53, 66, 58, 61, 68, 2056, 53, 42, 61, 42, 60, 2064, 68, 42, 45, 76,
-        50, 60, 52, 1, 52, 52, 8, 76, 52, 76, 2056, 50, 42, 66, 42, 115, 8, 115, 52, 115, 2056, 50,
-        42, 58, 42, 116, 8, 116, 52, 116, 2064, 47, 76, 63, 116, 55, 115, 115, 2056, 95, 81, 87,
-        115, 95, 8, 44, 95, 95, 8, 46, 95, 95, 8, 104, 95, 95, 8, 60, 52, 60, 2056, 45, 42, 61, 42,
-        116, 8, 116, 52, 116, 2056, 45, 42, 53, 42, 76, 8, 76, 52, 76, 2064, 47, 60, 63, 76, 55,
-        116, 116, 2056, 97, 81, 87, 116, 97, 8, 44, 97, 97, 8, 46, 97, 97, 8, 104, 97, 97, 2048, 97,
-        42, 97, 8, 83, 85, 85, 8, 68, 52, 68, 2056, 45, 66, 50, 61, 61, 8, 61, 52, 61, 2056, 45, 58,
-        50, 53, 53, 8, 53, 52, 52, 2064, 47, 68, 63, 52, 55, 61, 61, 16, 99, 85, 87, 61, 99, 8, 44,
-        99, 99, 8, 46, 99, 99, 8, 104, 99, 99, 4112, 71, 42, 74, 116, 61, 42, 69, 115, 69, 8, 87,
-        69, 87, 8, 44, 87, 87, 8, 46, 87, 87, 8, 104, 87, 87, 2056, 96, 81, 86, 115, 96, 8, 44, 96,
-        96, 8, 46, 96, 96, 8, 104, 96, 96, 16, 94, 81, 86, 116, 94, 8, 44, 94, 94, 8, 46, 94, 94, 8,
-        104, 94, 94, 2056, 88, 85, 86, 61, 88, 8, 44, 88, 88, 8, 46, 88, 88, 8, 104, 88, 88, 2048,
-        88, 42, 88, 8, 86, 69, 86, 8, 44, 86, 86, 8, 46, 86, 86, 8, 104, 86, 86, 16, 98, 81, 101,
-        115, 98, 8, 46, 98, 98, 8, 104, 98, 98, 2048, 98, 42, 98, 16, 102, 81, 101, 116, 102, 8, 46,
-        102, 102, 8, 104, 102, 102, 16, 103, 85, 101, 61, 103, 8, 46, 103, 103, 8, 104, 103, 103, 8,
-        101, 69, 101, 8, 46, 101, 101, 8, 104, 101, 101, 2056, 120, 81, 112, 115, 120, 8, 44, 120,
-        120, 8, 46, 120, 120, 8, 129, 120, 120, 2056, 122, 81, 112, 116, 122, 8, 44, 122, 122, 8,
-        46, 122, 122, 8, 129, 122, 122, 2048, 122, 42, 122, 16, 124, 85, 112, 61, 124, 8, 44, 124,
-        124, 8, 46, 124, 124, 8, 129, 124, 124, 8, 112, 69, 112, 8, 44, 112, 112, 8, 46, 112, 112,
-        8, 129, 112, 112, 2056, 121, 81, 111, 115, 121, 8, 44, 121, 121, 8, 46, 121, 121, 8, 129,
-        121, 121, 16, 119, 81, 111, 116, 119, 8, 44, 119, 119, 8, 46, 119, 119, 8, 129, 119, 119,
-        2056, 113, 85, 111, 61, 113, 8, 44, 113, 113, 8, 46, 113, 113, 8, 129, 113, 113, 2048, 113,
-        42, 113, 8, 111, 69, 111, 8, 44, 111, 111, 8, 46, 111, 111, 8, 129, 111, 111, 16, 123, 81,
-        126, 115, 115, 8, 46, 115, 115, 8, 129, 115, 115, 2048, 115, 42, 115, 16, 127, 81, 126, 116,
-        116, 8, 46, 116, 116, 8, 129, 116, 116, 16, 128, 85, 126, 61, 61, 8, 46, 61, 61, 8, 129, 61,
-        61, 8, 126, 69, 69, 8, 46, 69, 69, 8, 129, 69, 69,
-    ]),
+static SCENE: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x10\0\x0c\0\x21\0\x22\0\0\0\x2b\0\x21\0\x22\0\x01\0\x2c\0\x21\0\x22\0\x03\0\x2d\0\x21\0\
+        \x22\0\x04\0\x2e\0\x21\0\x22\0\x06\0\x2f\0\x21\0\x22\0\x07\0\x30\0\x21\0\x22\0\x09\0\x31\0\
+        \x21\0\x22\0\x0a\0\x32\0\x21\0\x22\0\x0c\0\x33\0\x21\0\x22\0\x0d\0\x34\0\x21\0\x22\0\x0f\0\
+        \x35\0\x21\0\x22\0\x10\0\x36\0\x08\0\x09\0\x23\0\x20\0\x24\0\x37\0\x22\0\x22\0\x02\0\x38\0\
+        \x22\0\x22\0\x05\0\x39\0\x22\0\x22\0\x08\0\x3a\0\x22\0\x22\0\x0b\0\x3b\0\x22\0\x22\0\x0e\0\
+        \x3c\0\x22\0\x22\0\x11\0\x3d\0\x25\0\x15\0\x26\0\x3e\0\x25\0\x26\0\x19\0\x3f\0\x07\0\x13\0\
+        \x2b\0\x37\0\x40\0\x2c\0\x37\0A\0\x2d\0\x37\0B\0\x2e\0\x37\0C\0\x2f\0\x37\0D\0\x30\0\x37\0\
+        E\0\x31\0\x37\0F\0\x32\0\x37\0G\0\x33\0\x37\0H\0\x34\0\x37\0I\0\x35\0\x37\0J\0\x36\0\x37\0\
+        K\0\x3e\0\x27\0\x3e\0\x3e\0\x28\0\x3e\0\x3e\0\x29\0\x3e\0\x27\0\x3f\0\x3f\0\x28\0\x3f\0\
+        \x3f\0\x29\0\x3f\0\x3f\0\x37\0\x37\0L\0\x23\0\x07\0\x38\0M\0\x39\0N\0\x3a\0O\0\x3b\0P\0\
+        \x3c\0Q\0\x3d\0R\0L\0S\0\x07\0\x0a\0\x40\0M\0\x40\0A\0M\0A\0B\0N\0B\0C\0N\0C\0D\0O\0D\0E\0\
+        O\0E\0F\0P\0F\0G\0P\0G\0\x37\0S\0T\0L\0S\0S\0\0\0\x08\0\x40\0L\0A\0U\0B\0V\0C\0W\0D\0X\0E\
+        \0Y\0F\0Z\0G\0\x5b\0\x0f\0\x04\0H\0Q\0H\0I\0Q\0Q\0J\0R\0J\0K\0R\0R\0\x0b\0\x04\0\x1a\0\x1a\
+        \0\x1b\0\x1b\0\x1c\0\x1c\0K\0\x12\0\x12\0\x13\0\x13\0\x14\0\x14\0I\0\x1d\0\x1d\0\x1e\0\x1e\
+        \0\x1f\0\x1f\0\x5c\0\x16\0\x16\0\x17\0\x17\0\x18\0\x18\0\x5d\0\x24\0\x04\0K\0K\0I\0I\0\x5c\
+        \0\x5c\0\x5d\0\x5d\0\x23\0\x04\0K\0K\0I\0I\0\x5c\0\x5c\0\x5d\0\x5d\0\x07\0\x0c\0\x1a\0K\0\
+        \x5e\0\x12\0I\0\x5f\0\x13\0I\0\x60\0\x14\0I\0I\0\x1c\0K\0a\0\x1b\0K\0K\0\x1d\0\x5c\0b\0\
+        \x16\0\x5d\0c\0\x17\0\x5d\0d\0\x18\0\x5d\0\x5d\0\x1f\0\x5c\0e\0\x1e\0\x5c\0\x5c\0\x29\0\
+        \x02\0\x3e\0\x3e\0\x3f\0\x3f\0\x07\0\x12\0\x3e\0\x5f\0\x5f\0\x5f\0\x5f\0f\0\x3e\0\x60\0\
+        \x60\0\x60\0\x60\0g\0\x3e\0I\0I\0I\0I\0h\0\x5f\0\x60\0i\0\x5f\0I\0j\0\x60\0I\0k\0\x3f\0c\0\
+        c\0c\0c\0l\0\x3f\0d\0d\0d\0d\0m\0\x3f\0\x5d\0\x5d\0\x5d\0\x5d\0n\0c\0d\0o\0c\0\x5d\0p\0d\0\
+        \x5d\0q\0\x05\0\x06\0\x2a\0f\0g\0r\0\x2a\0h\0f\0s\0\x2a\0g\0f\0f\0\x2a\0l\0m\0t\0\x2a\0n\0\
+        l\0u\0\x2a\0m\0l\0l\0\x04\0\x12\0r\0h\0r\0I\0i\0v\0\x60\0j\0w\0s\0g\0g\0f\0h\0h\0\x5f\0k\0\
+        f\0t\0n\0t\0\x5d\0o\0s\0d\0p\0x\0u\0m\0m\0l\0n\0n\0c\0q\0l\0C\0E\0u\0B\0D\0y\0A\0E\0z\0A\0\
+        C\0\x7b\0\x40\0D\0\x7c\0\x40\0B\0\x7d\0\x08\0\x02\0\x2a\0\x3e\0\x3e\0\x3e\0\x2a\0\x3f\0\
+        \x3f\0\x3f\0\x23\0\x02\0\x3e\0\x3e\0\x3f\0\x3f\0\x07\0\x06\0r\0\x3e\0r\0g\0\x3e\0g\0h\0\
+        \x3e\0h\0t\0\x3f\0t\0m\0\x3f\0m\0n\0\x3f\0n\0\x02\0\x12\0v\0v\0v\0\x60\0j\0j\0j\0j\0j\0w\0\
+        w\0w\0\x5f\0k\0k\0k\0k\0k\0I\0i\0i\0i\0i\0i\0f\0f\0f\0s\0s\0s\0d\0p\0p\0p\0p\0p\0x\0x\0x\0\
+        c\0q\0q\0q\0q\0q\0\x5d\0o\0o\0o\0o\0o\0l\0l\0l\0\x07\0\x0c\0v\0\x3e\0v\0j\0\x3e\0j\0w\0\
+        \x3e\0w\0k\0\x3e\0k\0i\0\x3e\0i\0f\0\x3e\0\x3e\0s\0\x3f\0s\0p\0\x3f\0p\0x\0\x3f\0x\0q\0\
+        \x3f\0q\0o\0\x3f\0o\0l\0\x3f\0\x3f\0\x14\0\x18\0\x5e\0\x2c\0v\0\x38\0j\0\x2b\0r\0l\0a\0\
+        \x2b\0w\0\x38\0g\0\x2c\0k\0f\0\x5e\0\x2e\0v\0\x39\0j\0\x2d\0r\0\x5d\0a\0\x2d\0w\0\x39\0g\0\
+        \x2e\0k\0c\0\x5e\0\x30\0v\0\x3a\0j\0\x2f\0r\0d\0a\0\x2f\0w\0\x3a\0g\0\x30\0k\0I\0\x5e\0\
+        \x32\0v\0\x3b\0j\0\x31\0r\0\x5f\0a\0\x31\0w\0\x3b\0g\0\x32\0k\0\x60\0\x5e\0\x34\0v\0\x3c\0\
+        j\0\x33\0r\0\x7e\0a\0\x33\0w\0\x3c\0g\0\x34\0k\0\x7f\0\x5e\0\x36\0v\0\x3d\0j\0\x35\0r\0\
+        \x80\0a\0\x35\0w\0\x3d\0g\0\x36\0k\0\x81\0b\0\x2c\0s\0\x38\0p\0\x2b\0t\0\x82\0e\0\x2b\0x\0\
+        \x38\0m\0\x2c\0q\0\x83\0b\0\x2e\0s\0\x39\0p\0\x2d\0t\0\x84\0e\0\x2d\0x\0\x39\0m\0\x2e\0q\0\
+        \x85\0b\0\x30\0s\0\x3a\0p\0\x2f\0t\0\x86\0e\0\x2f\0x\0\x3a\0m\0\x30\0q\0\x87\0b\0\x32\0s\0\
+        \x3b\0p\0\x31\0t\0\x88\0e\0\x31\0x\0\x3b\0m\0\x32\0q\0\x89\0b\0\x34\0s\0\x3c\0p\0\x33\0t\0\
+        \x8a\0e\0\x33\0x\0\x3c\0m\0\x34\0q\0\x8b\0b\0\x36\0s\0\x3d\0p\0\x35\0t\0\x8c\0e\0\x35\0x\0\
+        \x3d\0m\0\x36\0q\0\x8d\0\x07\0\x0c\0\x37\0l\0l\0\x37\0\x5d\0\x5d\0\x37\0d\0d\0\x37\0\x5f\0\
+        \x5f\0\x37\0\x7e\0\x7e\0\x37\0\x80\0\x80\0\x37\0\x82\0\x82\0\x37\0\x84\0\x84\0\x37\0\x86\0\
+        \x86\0\x37\0\x88\0\x88\0\x37\0\x8a\0\x8a\0\x37\0\x8c\0\x8c\0\x23\0\x0c\0f\0f\0c\0c\0I\0I\0\
+        \x60\0\x60\0\x7f\0\x7f\0\x81\0\x81\0\x83\0\x83\0\x85\0\x85\0\x87\0\x87\0\x89\0\x89\0\x8b\0\
+        \x8b\0\x8d\0\x8d\0\x07\0\x0c\0l\0f\0l\0\x5d\0c\0\x5d\0d\0I\0d\0\x5f\0\x60\0\x5f\0\x7e\0\
+        \x7f\0\x7e\0\x80\0\x81\0\x80\0\x82\0\x83\0\x82\0\x84\0\x85\0\x84\0\x86\0\x87\0\x86\0\x88\0\
+        \x89\0\x88\0\x8a\0\x8b\0\x8a\0\x8c\0\x8d\0\x8c\0\x1e\0\x0c\0K\0\x2b\0i\0\x2c\0h\0\x38\0\
+        \x3e\0\x8e\0K\0\x2d\0i\0\x2e\0h\0\x39\0\x3e\0\x8f\0K\0\x2f\0i\0\x30\0h\0\x3a\0\x3e\0\x90\0\
+        K\0\x31\0i\0\x32\0h\0\x3b\0\x3e\0\x91\0K\0\x33\0i\0\x34\0h\0\x3c\0\x3e\0\x92\0K\0\x35\0i\0\
+        \x36\0h\0\x3d\0\x3e\0\x93\0\x5c\0\x2b\0o\0\x2c\0n\0\x38\0\x3f\0\x2c\0\x5c\0\x2d\0o\0\x2e\0\
+        n\0\x39\0\x3f\0\x39\0\x5c\0\x2f\0o\0\x30\0n\0\x3a\0\x3f\0\x3a\0\x5c\0\x31\0o\0\x32\0n\0\
+        \x3b\0\x3f\0\x3b\0\x5c\0\x33\0o\0\x34\0n\0\x3c\0\x3f\0\x3c\0\x5c\0\x35\0o\0\x36\0n\0\x3d\0\
+        \x3f\0\x3d\0\x07\0\x18\0\x37\0\x8e\0\x8e\0\x8e\0f\0\x8e\0\x37\0\x8f\0\x8f\0\x8f\0c\0c\0\
+        \x37\0\x90\0\x90\0\x90\0I\0I\0\x37\0\x91\0\x91\0\x91\0\x60\0\x60\0\x37\0\x92\0\x92\0\x92\0\
+        \x7f\0\x7f\0\x37\0\x93\0\x93\0\x93\0\x81\0\x81\0\x37\0\x2c\0\x2c\0\x2c\0\x83\0\x2c\0\x37\0\
+        \x39\0\x39\0\x39\0\x85\0\x85\0\x37\0\x3a\0\x3a\0\x3a\0\x87\0\x87\0\x37\0\x3b\0\x3b\0\x3b\0\
+        \x89\0\x89\0\x37\0\x3c\0\x3c\0\x3c\0\x8b\0\x8b\0\x37\0\x3d\0\x3d\0\x3d\0\x8d\0\x8d\0\x11\0\
+        \x03\0B\0E\0C\0D\0\x3d\0\x40\0E\0A\0D\0D\0\x40\0C\0A\0B\0B\0\x12\0\x01\0\x3d\0\x40\0u\0A\0\
+        y\0A\0\x23\0\x01\0A\0A\0\x07\0\x09\0u\0A\0u\0z\0A\0z\0\x7b\0A\0\x7b\0y\0A\0y\0\x7c\0A\0\
+        \x7c\0\x7d\0A\0\x7d\0\x3d\0A\0\x3d\0D\0A\0D\0B\0A\0A\0\x13\0\x03\0M\0u\0O\0\x7b\0N\0z\0z\0\
+        M\0y\0O\0\x7d\0N\0\x7c\0\x7c\0M\0\x3d\0O\0A\0N\0D\0D\0\x11\0\x08\0r\0T\0\x5e\0z\0r\0v\0T\0\
+        \x5e\0\x7c\0v\0i\0T\0K\0z\0i\0\x3e\0S\0K\0D\0\x3e\0t\0T\0b\0z\0t\0s\0T\0b\0\x7c\0s\0o\0T\0\
+        \x5c\0z\0o\0\x3f\0S\0\x5c\0D\0\x3f\0\x07\0\x14\0\x37\0r\0r\0\x38\0r\0r\0f\0r\0r\0\x37\0v\0\
+        v\0\x38\0v\0v\0\x37\0i\0i\0\x38\0i\0i\0f\0i\0i\0\x37\0\x3e\0\x3e\0\x38\0\x3e\0\x3e\0\x37\0\
+        t\0t\0\x38\0t\0t\0\x83\0t\0t\0\x37\0s\0s\0\x38\0s\0s\0\x37\0o\0o\0\x38\0o\0o\0\x83\0o\0o\0\
+        \x37\0\x3f\0\x3f\0\x38\0\x3f\0\x3f\0\x0f\0\x04\0f\0v\0v\0f\0\x3e\0\x3e\0\x83\0s\0s\0\x83\0\
+        \x3f\0\x3f\0\x09\0\x0a\0j\0S\0\x5e\0D\0j\0h\0T\0K\0\x7c\0h\0w\0T\0a\0z\0w\0k\0T\0a\0\x7c\0\
+        k\0g\0S\0a\0D\0g\0p\0S\0b\0D\0p\0n\0T\0\x5c\0\x7c\0n\0x\0T\0e\0z\0x\0q\0T\0e\0\x7c\0T\0m\0\
+        S\0e\0D\0S\0\x07\0\x16\0\x37\0j\0j\0\x38\0j\0j\0f\0j\0j\0\x37\0h\0h\0\x38\0h\0h\0f\0h\0h\0\
+        \x38\0w\0w\0\x38\0k\0k\0f\0k\0k\0\x38\0g\0g\0f\0g\0g\0\x37\0p\0p\0\x38\0p\0p\0\x83\0p\0p\0\
+        \x37\0n\0n\0\x38\0n\0n\0\x83\0n\0n\0\x38\0x\0x\0\x38\0T\0T\0\x83\0T\0T\0\x38\0S\0S\0\x83\0\
+        S\0S\0\x04\0\x01\0P\0D\0D\0\x12\0\x01\0D\0G\0\x7c\0F\0z\0z\0\x07\0\x16\0\x5e\0z\0\x5e\0\
+        \x37\0\x5e\0\x5e\0\x38\0\x5e\0\x5e\0f\0\x5e\0\x5e\0K\0z\0K\0\x37\0K\0K\0\x38\0K\0K\0f\0K\0\
+        K\0a\0z\0a\0\x38\0a\0a\0f\0a\0a\0b\0z\0b\0\x37\0b\0b\0\x38\0b\0b\0\x83\0b\0b\0\x5c\0z\0\
+        \x5c\0\x37\0\x5c\0\x5c\0\x38\0\x5c\0\x5c\0\x83\0\x5c\0\x5c\0e\0z\0z\0\x38\0z\0z\0\x83\0z\0\
+        z\0\x0f\0\x02\0f\0w\0w\0\x83\0x\0x\0"),
     constants: std::borrow::Cow::Borrowed(&[
         2.0, 4.0, 0.7, 1.8, 5.0, 25.0, 3.141592653589793, 0.005555555555555556, 0.5, 1.0,
     ]),
-    outputs: std::borrow::Cow::Borrowed(&[
-        48, 51, 56, 59, 64, 67, 72, 75, 77, 79, 82, 84, 100, 92, 90, 91, 93, 89, 105, 106, 107, 108,
-        109, 110, 125, 49, 43, 117, 54, 57, 62, 65, 70, 73, 78, 80, 95, 97, 99, 87, 96, 94, 88, 86,
-        98, 102, 103, 101, 120, 122, 124, 112, 121, 119, 113, 111, 115, 116, 61, 69,
-    ]),
-    registers: 130,
+    outputs: minsolve_core::program::Code::narrow(b"\
+        L\0U\0V\0W\0X\0Y\0Z\0\x5b\0H\0Q\0J\0R\0l\0\x8e\0\x5d\0c\0d\0I\0\x5f\0\x60\0\x7e\0\x7f\0\
+        \x80\0\x81\0\x82\0\x2c\0\x84\0\x85\0\x86\0\x87\0\x88\0\x89\0\x8a\0\x8b\0\x8c\0\x8d\0r\0v\0\
+        j\0\x5e\0i\0h\0\x3e\0K\0w\0k\0g\0a\0t\0s\0p\0b\0o\0n\0\x3f\0\x5c\0x\0T\0S\0z\0"),
+    registers: 148,
     workspace: 0,
 };
 
@@ -906,5 +1108,5 @@ static SCENE: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
 #[doc(hidden)]
 #[cfg_attr(test, test)]
 pub fn finds_the_truth() {
-    minsolve_core::accuracy::check(&SOLVER, 100, 99);
+    minsolve_core::accuracy::check(&SOLVER, 100, 95);
 }

@@ -9,19 +9,37 @@
 //! Only physical roots are returned, at the scale where the first depth is 1.
 //! A point `X` of the first camera's frame is `R[i] X + t[i]` in that of view `i + 1`.
 //!
-//! | | |
+//! The depths are undetermined when two views share their centre, and a pose when the points
+//! of its triangle are collinear. Coplanar points make the distance equations singular, though
+//! the geometry need not be, so roots near such a scene lose digits or are missed.
+//!
+//! |  |  |
 //! | --- | --- |
 //! | Complex solutions | 640 |
 //! | Back end | homotopy |
-//! | Operations | 316 |
-//! | Truth found | 100.00% of 400 scenes |
+//! | Operations | 367 complex multiply-adds in one Newton step |
+//! | Truth found | 100% of 160 scenes, at least 98.14% with 95% confidence |
+//!
+//! # Example
+//!
+//! ```
+#![doc = concat!("use ", module_path!(), "::{Options, sample, solve_with};")]
+//!
+//! let (input, truth) = sample(1);
+//! // The fast mode follows a few likely paths; `solve` follows all.
+//! let (solutions, report) = solve_with(&input, &Options::fast());
+//! println!("{} paths took {} steps", report.paths.len(), report.steps);
+//! for solution in &solutions {
+//!     println!("found {solution:?} for {truth:?}");
+//! }
+//! ```
 
 // Fields keep the spec's names, constants its digits, and sums its cancelling terms.
 #![allow(non_snake_case, clippy::approx_constant, clippy::disallowed_names, clippy::eq_op)]
 
 use minsolve_core::flat::Flat;
 pub use minsolve_core::nalgebra;
-use minsolve_core::solver::{Routines, Sink, Source};
+use minsolve_core::solver::{Description, Routines, Sink, Source};
 use minsolve_core::{Batch, ComplexRoot, Field, Isa, Solver};
 
 // ---- Interface ----
@@ -32,7 +50,7 @@ pub const MAX_SOLUTIONS: usize = 640;
 /// One instance of the problem.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Input {
-    /// The input `x`, of shape `[3, 4, 2]`.
+    /// The image points of each view, with the known intrinsics normalised away.
     pub x: [nalgebra::SMatrix<f64, 4, 2>; 3],
 }
 
@@ -40,13 +58,13 @@ pub struct Input {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Solution {
-    /// The value of `K`, of shape `[3, 3]`.
+    /// The calibration matrix, which all views share.
     pub K: nalgebra::SMatrix<f64, 3, 3>,
-    /// The value of `depths`, of shape `[3, 4]`.
+    /// The depth of each point in each view, where the very first is 1.
     pub depths: nalgebra::SMatrix<f64, 3, 4>,
-    /// The value of `R`, of shape `[2, 3, 3]`.
+    /// The rotation from the first camera's frame to that of each further one.
     pub R: [nalgebra::SMatrix<f64, 3, 3>; 2],
-    /// The value of `t`, of shape `[2, 3]`.
+    /// The first camera's centre in the frame of each further one, in the unit of the depths.
     pub t: nalgebra::SMatrix<f64, 2, 3>,
 }
 
@@ -90,12 +108,23 @@ pub fn sample(seed: u64) -> (Input, Solution) {
 
 /// This solver on flat arrays.
 pub static SOLVER: Solver = Solver::new(
-    ["relpose_3view_4pt", DOC, "homotopy"],
-    [
-        &[Field::new("x", &[3, 4, 2])],
-        &[Field::new("K", &[3, 3]), Field::new("depths", &[3, 4]), Field::new("R", &[2, 3, 3]), Field::new("t", &[2, 3])],
-    ],
-    MAX_SOLUTIONS,
+    Description {
+        name: "relpose_3view_4pt",
+        doc: DOC,
+        backend: "homotopy",
+        warnings: &[],
+        inputs: &[
+            Field::new("x", &[3, 4, 2], "The image points of each view, with the known intrinsics normalised away."),
+        ],
+        returns: &[
+            Field::new("K", &[3, 3], "The calibration matrix, which all views share."),
+            Field::new("depths", &[3, 4], "The depth of each point in each view, where the very first is 1."),
+            Field::new("R", &[2, 3, 3], "The rotation from the first camera's frame to that of each further one."),
+            Field::new("t", &[2, 3], "The first camera's centre in the frame of each further one, in the unit of the depths."),
+        ],
+        max_solutions: MAX_SOLUTIONS,
+        estimator: Some(&estimator::ESTIMATOR),
+    },
     Routines {
         solve: run,
         solve_complex: run_complex,
@@ -103,10 +132,11 @@ pub static SOLVER: Solver = Solver::new(
         filters: true,
         draws: "uuuuuuuuuuuunnnunnnunnnnnn",
         scene: &SCENE,
+        homotopy: Some(&PLAN),
     },
 );
 
-const DOC: &str = "Relative pose of 3 calibrated views from 4 points, by depths.\n\n`x[i]` holds the points of view `i`, with the known intrinsics normalised away:\n`K = [[1, 0, 0], [0, 1, 0], [0, 0, 1]]`. Distances between points are the same in all views.\nDropped (view:points, counted from 1): 3:34.\n\nOnly physical roots are returned, at the scale where the first depth is 1.\nA point `X` of the first camera's frame is `R[i] X + t[i]` in that of view `i + 1`.";
+const DOC: &str = "Relative pose of 3 calibrated views from 4 points, by depths.\n\n`x[i]` holds the points of view `i`, with the known intrinsics normalised away:\n`K = [[1, 0, 0], [0, 1, 0], [0, 0, 1]]`. Distances between points are the same in all views.\nDropped (view:points, counted from 1): 3:34.\n\nOnly physical roots are returned, at the scale where the first depth is 1.\nA point `X` of the first camera's frame is `R[i] X + t[i]` in that of view `i + 1`.\n\nThe depths are undetermined when two views share their centre, and a pose when the points\nof its triangle are collinear. Coplanar points make the distance equations singular, though\nthe geometry need not be, so roots near such a scene lose digits or are missed.";
 
 impl Input {
     fn read(flat: &[f64]) -> Self {
@@ -129,6 +159,555 @@ impl Solution {
             t: Flat::read(&flat[39..]),
         }
     }
+}
+
+// ---- The robust estimator ----
+
+pub use minsolve_core::estimate::{Error as EstimateError, Estimate, Options as EstimateOptions, Sampling};
+use minsolve_core::estimate::internal::{Job, Task};
+
+/// One measurement. A minimal sample has 4.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Measurement {
+    /// The image points of each view, with the known intrinsics normalised away.
+    pub x: nalgebra::SMatrix<f64, 3, 2>,
+}
+
+/// What [`estimate`] gives. It fits `R`, `t`, and reads no other field of a starting model.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Model {
+    /// The calibration matrix, which all views share.
+    pub K: nalgebra::SMatrix<f64, 3, 3>,
+    /// The rotation from the first camera's frame to that of each further one.
+    pub R: [nalgebra::SMatrix<f64, 3, 3>; 2],
+    /// The first camera's centre in the frame of each further one, in the unit of the depths.
+    pub t: nalgebra::SMatrix<f64, 2, 3>,
+}
+
+impl From<&Solution> for Model {
+    fn from(solution: &Solution) -> Self {
+        Self {
+            K: solution.K,
+            R: solution.R,
+            t: solution.t,
+        }
+    }
+}
+
+/// Fits a model to measurements with outliers. One that is not finite is an outlier.
+pub fn estimate(
+    measurements: &[Measurement],
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    run_estimator(Task::Estimate { initial: None }, measurements, options)
+}
+
+/// [`estimate`] with a model for the search to beat.
+pub fn estimate_from(
+    measurements: &[Measurement],
+    initial: &Model,
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    run_estimator(Task::Estimate { initial: Some(&initial.flat()) }, measurements, options)
+}
+
+/// The fit of [`estimate`] alone, from `model`.
+pub fn refine(
+    measurements: &[Measurement],
+    model: &Model,
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    run_estimator(Task::Refine(&model.flat()), measurements, options)
+}
+
+fn run_estimator(
+    task: Task,
+    measurements: &[Measurement],
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    let mut rows = vec![0.0; measurements.len() * 6];
+    for (measurement, row) in measurements.iter().zip(rows.chunks_mut(6)) {
+        Flat::write(&measurement.x, &mut row[0..]);
+    }
+    let estimate = SOLVER.run_estimator(&Job::new(task, &rows, &[], options))?;
+    Ok(estimate.map(|flat| Model {
+        K: Flat::read(&flat[0..]),
+        R: Flat::read(&flat[9..]),
+        t: Flat::read(&flat[27..]),
+    }))
+}
+
+impl Model {
+    fn flat(&self) -> [f64; 33] {
+        let mut flat = [0.0; 33];
+        Flat::write(&self.K, &mut flat[0..]);
+        Flat::write(&self.R, &mut flat[9..]);
+        Flat::write(&self.t, &mut flat[27..]);
+        flat
+    }
+}
+
+/// The estimator's tables and programs.
+mod estimator {
+    use minsolve_core::Field;
+    use minsolve_core::estimate::internal::{InputRole, Kind, Part, Programs, RowProgram};
+    use minsolve_core::lane::Lane;
+    use minsolve_core::solver::Estimator;
+
+    pub static ESTIMATOR: Estimator = Estimator {
+        axes: &[Some(1)],
+        model: &[
+            Field::new("K", &[3, 3], "The calibration matrix, which all views share."),
+            Field::new("R", &[2, 3, 3], "The rotation from the first camera's frame to that of each further one."),
+            Field::new("t", &[2, 3], "The first camera's centre in the frame of each further one, in the unit of the depths."),
+        ],
+        fitted: &["R", "t"],
+        programs: Programs {
+            sample_size: 4,
+            inputs: &[
+                InputRole::Measured { outer: 3, inner: 2 },
+            ],
+            parts: &[
+                Part { kind: Kind::Rotation, len: 18, in_solution: 21, in_report: 9 },
+                Part { kind: Kind::Direction, len: 6, in_solution: 39, in_report: 27 },
+            ],
+            columns: &COLUMNS,
+            score: RowProgram {
+                prepare: &PREPARE_SCORE,
+                body: minsolve_core::compiled_body!(score, columns: 6, results: 2, registers: 0),
+            },
+            linearise: RowProgram {
+                prepare: &PREPARE_LINEARISE,
+                body: minsolve_core::compiled_body!(linearise, columns: 6, results: 54, registers: 0),
+            },
+            equations: &EQUATIONS,
+            report: &REPORT,
+        },
+    };
+
+    /// A measurement's squared residual, and whether it is kept. 48 operations.
+    #[inline(always)]
+    fn score<L: Lane>(
+        prepared: &[L],
+        columns: &[L],
+        results: &mut [L],
+        _registers: &mut [L],
+    ) {
+        let prepared = &prepared[0..24];
+        let columns = &columns[0..6];
+        let results = &mut results[..2];
+        let t0 = prepared[14]
+            .add_product(columns[0], prepared[12])
+            .add_product(columns[1], prepared[13]);
+        let t1 = prepared[2]
+            .add_product(columns[0], prepared[0])
+            .add_product(columns[1], prepared[1]);
+        let t2 = prepared[8]
+            .add_product(columns[0], prepared[6])
+            .add_product(columns[1], prepared[7]);
+        let t3 = t1.sub_product(columns[2], t2);
+        let t4 = prepared[18].sub_product(columns[2], prepared[20]);
+        let t5 = prepared[5]
+            .add_product(columns[0], prepared[3])
+            .add_product(columns[1], prepared[4]);
+        let t6 = t5.sub_product(columns[3], t2);
+        let t7 = prepared[19].sub_product(columns[3], prepared[20]);
+        let t8 = prepared[11]
+            .add_product(columns[0], prepared[9])
+            .add_product(columns[1], prepared[10]);
+        let t9 = prepared[17]
+            .add_product(columns[0], prepared[15])
+            .add_product(columns[1], prepared[16]);
+        let t10 = t8.sub_product(columns[4], t9);
+        let t11 = prepared[21].sub_product(columns[4], prepared[23]);
+        let t12 = t0.sub_product(columns[5], t9);
+        let t13 = prepared[22].sub_product(columns[5], prepared[23]);
+        let t14 = (t3 * t4).add_product(t6, t7).add_product(t10, t11).add_product(t12, t13);
+        let t15 = (t4 * t4).add_product(t7, t7).add_product(t11, t11).add_product(t13, t13);
+        let t16 = t15.recip();
+        let t17 = t14 * t16;
+        let t18 = t0.sub_product(prepared[22], t17);
+        let t19 = t9.sub_product(prepared[23], t17);
+        let t20 = t19.recip();
+        let t21 = columns[5].sub_product(t18, t20);
+        let t22 = t8.sub_product(prepared[21], t17);
+        let t23 = columns[4].sub_product(t22, t20);
+        let t24 = t1.sub_product(prepared[18], t17);
+        let t25 = t2.sub_product(prepared[20], t17);
+        let t26 = t25.recip();
+        let t27 = columns[2].sub_product(t24, t26);
+        let t28 = t5.sub_product(prepared[19], t17);
+        let t29 = columns[3].sub_product(t28, t26);
+        let t30 = (t21 * t21)
+            .add_product(t23, t23)
+            .add_product(t27, t27)
+            .add_product(t29, t29);
+        results[0] = t30;
+        let t31 = -t17;
+        let t32 = t25.if_positive(t31, L::splat(0.0));
+        let t33 = t19.if_positive(t32, L::splat(0.0));
+        results[1] = t33;
+    }
+
+    /// The same, then the residual with its derivatives. 299 operations.
+    #[inline(always)]
+    fn linearise<L: Lane>(
+        prepared: &[L],
+        columns: &[L],
+        results: &mut [L],
+        _registers: &mut [L],
+    ) {
+        let prepared = &prepared[0..24];
+        let columns = &columns[0..6];
+        let results = &mut results[..54];
+        let t0 = prepared[14]
+            .add_product(columns[0], prepared[12])
+            .add_product(columns[1], prepared[13]);
+        let t1 = prepared[2]
+            .add_product(columns[0], prepared[0])
+            .add_product(columns[1], prepared[1]);
+        let t2 = prepared[8]
+            .add_product(columns[0], prepared[6])
+            .add_product(columns[1], prepared[7]);
+        let t3 = t1.sub_product(columns[2], t2);
+        let t4 = prepared[18].sub_product(columns[2], prepared[20]);
+        let t5 = prepared[5]
+            .add_product(columns[0], prepared[3])
+            .add_product(columns[1], prepared[4]);
+        let t6 = t5.sub_product(columns[3], t2);
+        let t7 = prepared[19].sub_product(columns[3], prepared[20]);
+        let t8 = prepared[11]
+            .add_product(columns[0], prepared[9])
+            .add_product(columns[1], prepared[10]);
+        let t9 = prepared[17]
+            .add_product(columns[0], prepared[15])
+            .add_product(columns[1], prepared[16]);
+        let t10 = t8.sub_product(columns[4], t9);
+        let t11 = prepared[21].sub_product(columns[4], prepared[23]);
+        let t12 = t0.sub_product(columns[5], t9);
+        let t13 = prepared[22].sub_product(columns[5], prepared[23]);
+        let t14 = (t3 * t4).add_product(t6, t7).add_product(t10, t11).add_product(t12, t13);
+        let t15 = (t4 * t4).add_product(t7, t7).add_product(t11, t11).add_product(t13, t13);
+        let t16 = t15.recip();
+        let t17 = t14 * t16;
+        let t18 = t0.sub_product(prepared[22], t17);
+        let t19 = t9.sub_product(prepared[23], t17);
+        let t20 = t19.recip();
+        let t21 = columns[5].sub_product(t18, t20);
+        let t22 = t8.sub_product(prepared[21], t17);
+        let t23 = columns[4].sub_product(t22, t20);
+        let t24 = t1.sub_product(prepared[18], t17);
+        let t25 = t2.sub_product(prepared[20], t17);
+        let t26 = t25.recip();
+        let t27 = columns[2].sub_product(t24, t26);
+        let t28 = t5.sub_product(prepared[19], t17);
+        let t29 = columns[3].sub_product(t28, t26);
+        let t30 = (t21 * t21)
+            .add_product(t23, t23)
+            .add_product(t27, t27)
+            .add_product(t29, t29);
+        results[0] = t30;
+        let t31 = -t17;
+        let t32 = t25.if_positive(t31, L::splat(0.0));
+        let t33 = t19.if_positive(t32, L::splat(0.0));
+        results[1] = t33;
+        let t34 = t26 * t26;
+        let t35 = columns[2] * t5;
+        let t36 = t2.add_product(columns[3], t5);
+        let t37 = (t4 * t35).add_product(t7, t36);
+        let t38 = t16 * t37;
+        let t39 = t5.add_product(prepared[20], t38);
+        let t40 = t34 * t39;
+        let t41 = prepared[18] * t38;
+        let t42 = (t26 * t41).sub_product(t24, t40);
+        results[2] = t42;
+        let t43 = t2.add_product(columns[2], t1);
+        let t44 = columns[3] * t1;
+        let t45 = (t4 * t43).add_product(t7, t44);
+        let t46 = t16 * t45;
+        let t47 = t1.add_product(prepared[20], t46);
+        let t48 = t34 * t47;
+        let t49 = t2.sub_product(prepared[18], t46);
+        let t50 = (t24 * t48).add_product(t26, t49);
+        results[3] = t50;
+        let t51 = (t5 * t4).sub_product(t1, t7);
+        let t52 = t16 * t51;
+        let t53 = prepared[20] * t52;
+        let t54 = t34 * t53;
+        let t55 = t5.sub_product(prepared[18], t52);
+        let t56 = (-t24 * t54).sub_product(t26, t55);
+        results[4] = t56;
+        let t57 = columns[4] * t0;
+        let t58 = t9.add_product(columns[5], t0);
+        let t59 = (t11 * t57).add_product(t13, t58);
+        let t60 = t16 * t59;
+        let t61 = prepared[20] * t60;
+        let t62 = t34 * t61;
+        let t63 = prepared[18] * t60;
+        let t64 = (t26 * t63).sub_product(t24, t62);
+        results[5] = t64;
+        let t65 = t9.add_product(columns[4], t8);
+        let t66 = columns[5] * t8;
+        let t67 = (t11 * t65).add_product(t13, t66);
+        let t68 = t16 * t67;
+        let t69 = prepared[20] * t68;
+        let t70 = t34 * t69;
+        let t71 = prepared[18] * t68;
+        let t72 = (t24 * t70).sub_product(t26, t71);
+        results[6] = t72;
+        let t73 = (t0 * t11).sub_product(t8, t13);
+        let t74 = t16 * t73;
+        let t75 = prepared[20] * t74;
+        let t76 = t34 * t75;
+        let t77 = prepared[18] * t74;
+        let t78 = (t26 * t77).sub_product(t24, t76);
+        results[7] = t78;
+        let t79 = t4 + t4;
+        let t80 = t16 * t16;
+        let t81 = t79 * t80;
+        let t82 = (t14 * t81).sub_product(t3, t16);
+        let t83 = prepared[20] * t82;
+        let t84 = t34 * t83;
+        let t85 = t17.sub_product(prepared[18], t82);
+        let t86 = (-t24 * t84).sub_product(t26, t85);
+        results[8] = t86;
+        let t87 = t7 + t7;
+        let t88 = t87 * t80;
+        let t89 = (t14 * t88).sub_product(t6, t16);
+        let t90 = prepared[20] * t89;
+        let t91 = t34 * t90;
+        let t92 = prepared[18] * t89;
+        let t93 = (t26 * t92).sub_product(t24, t91);
+        results[9] = t93;
+        let t94 = (columns[2] * t79).add_product(columns[3], t87);
+        let t95 = t80 * t94;
+        let t96 = (columns[2] * t3).add_product(columns[3], t6);
+        let t97 = (t14 * t95).sub_product(t16, t96);
+        let t98 = t17.add_product(prepared[20], t97);
+        let t99 = t34 * t98;
+        let t100 = prepared[18] * t97;
+        let t101 = (t24 * t99).sub_product(t26, t100);
+        results[10] = t101;
+        let t102 = t11 + t11;
+        let t103 = t102 * t80;
+        let t104 = (t14 * t103).sub_product(t10, t16);
+        let t105 = prepared[20] * t104;
+        let t106 = t34 * t105;
+        let t107 = prepared[18] * t104;
+        let t108 = (t26 * t107).sub_product(t24, t106);
+        results[11] = t108;
+        let t109 = t13 + t13;
+        let t110 = t109 * t80;
+        let t111 = (t14 * t110).sub_product(t12, t16);
+        let t112 = prepared[20] * t111;
+        let t113 = t34 * t112;
+        let t114 = prepared[18] * t111;
+        let t115 = (t26 * t114).sub_product(t24, t113);
+        results[12] = t115;
+        let t116 = (columns[4] * t102).add_product(columns[5], t109);
+        let t117 = t80 * t116;
+        let t118 = (columns[4] * t10).add_product(columns[5], t12);
+        let t119 = (t14 * t117).sub_product(t16, t118);
+        let t120 = prepared[20] * t119;
+        let t121 = t34 * t120;
+        let t122 = prepared[18] * t119;
+        let t123 = (t24 * t121).sub_product(t26, t122);
+        results[13] = t123;
+        let t124 = -t27;
+        results[14] = t124;
+        let t125 = t2.sub_product(prepared[19], t38);
+        let t126 = (-t28 * t40).sub_product(t26, t125);
+        results[15] = t126;
+        let t127 = prepared[19] * t46;
+        let t128 = (t28 * t48).sub_product(t26, t127);
+        results[16] = t128;
+        let t129 = t1.add_product(prepared[19], t52);
+        let t130 = (t26 * t129).sub_product(t28, t54);
+        results[17] = t130;
+        let t131 = prepared[19] * t60;
+        let t132 = (t26 * t131).sub_product(t28, t62);
+        results[18] = t132;
+        let t133 = prepared[19] * t68;
+        let t134 = (t28 * t70).sub_product(t26, t133);
+        results[19] = t134;
+        let t135 = prepared[19] * t74;
+        let t136 = (t26 * t135).sub_product(t28, t76);
+        results[20] = t136;
+        let t137 = prepared[19] * t82;
+        let t138 = (t26 * t137).sub_product(t28, t84);
+        results[21] = t138;
+        let t139 = t17.sub_product(prepared[19], t89);
+        let t140 = (-t28 * t91).sub_product(t26, t139);
+        results[22] = t140;
+        let t141 = prepared[19] * t97;
+        let t142 = (t28 * t99).sub_product(t26, t141);
+        results[23] = t142;
+        let t143 = prepared[19] * t104;
+        let t144 = (t26 * t143).sub_product(t28, t106);
+        results[24] = t144;
+        let t145 = prepared[19] * t111;
+        let t146 = (t26 * t145).sub_product(t28, t113);
+        results[25] = t146;
+        let t147 = prepared[19] * t119;
+        let t148 = (t28 * t121).sub_product(t26, t147);
+        results[26] = t148;
+        let t149 = -t29;
+        results[27] = t149;
+        let t150 = t20 * t20;
+        let t151 = prepared[23] * t38;
+        let t152 = t150 * t151;
+        let t153 = prepared[21] * t38;
+        let t154 = (t20 * t153).sub_product(t22, t152);
+        results[28] = t154;
+        let t155 = prepared[23] * t46;
+        let t156 = t150 * t155;
+        let t157 = prepared[21] * t46;
+        let t158 = (t22 * t156).sub_product(t20, t157);
+        results[29] = t158;
+        let t159 = prepared[23] * t52;
+        let t160 = t150 * t159;
+        let t161 = prepared[21] * t52;
+        let t162 = (t20 * t161).sub_product(t22, t160);
+        results[30] = t162;
+        let t163 = t0.add_product(prepared[23], t60);
+        let t164 = t150 * t163;
+        let t165 = prepared[21] * t60;
+        let t166 = (t20 * t165).sub_product(t22, t164);
+        results[31] = t166;
+        let t167 = t8.add_product(prepared[23], t68);
+        let t168 = t150 * t167;
+        let t169 = t9.sub_product(prepared[21], t68);
+        let t170 = (t22 * t168).add_product(t20, t169);
+        results[32] = t170;
+        let t171 = prepared[23] * t74;
+        let t172 = t150 * t171;
+        let t173 = t0.sub_product(prepared[21], t74);
+        let t174 = (-t22 * t172).sub_product(t20, t173);
+        results[33] = t174;
+        let t175 = prepared[23] * t82;
+        let t176 = t150 * t175;
+        let t177 = prepared[21] * t82;
+        let t178 = (t20 * t177).sub_product(t22, t176);
+        results[34] = t178;
+        let t179 = prepared[23] * t89;
+        let t180 = t150 * t179;
+        let t181 = prepared[21] * t89;
+        let t182 = (t20 * t181).sub_product(t22, t180);
+        results[35] = t182;
+        let t183 = prepared[23] * t97;
+        let t184 = t150 * t183;
+        let t185 = prepared[21] * t97;
+        let t186 = (t22 * t184).sub_product(t20, t185);
+        results[36] = t186;
+        let t187 = prepared[23] * t104;
+        let t188 = t150 * t187;
+        let t189 = t17.sub_product(prepared[21], t104);
+        let t190 = (-t22 * t188).sub_product(t20, t189);
+        results[37] = t190;
+        let t191 = prepared[23] * t111;
+        let t192 = t150 * t191;
+        let t193 = prepared[21] * t111;
+        let t194 = (t20 * t193).sub_product(t22, t192);
+        results[38] = t194;
+        let t195 = t17.add_product(prepared[23], t119);
+        let t196 = t150 * t195;
+        let t197 = prepared[21] * t119;
+        let t198 = (t22 * t196).sub_product(t20, t197);
+        results[39] = t198;
+        let t199 = -t23;
+        results[40] = t199;
+        let t200 = prepared[22] * t38;
+        let t201 = (t20 * t200).sub_product(t18, t152);
+        results[41] = t201;
+        let t202 = prepared[22] * t46;
+        let t203 = (t18 * t156).sub_product(t20, t202);
+        results[42] = t203;
+        let t204 = prepared[22] * t52;
+        let t205 = (t20 * t204).sub_product(t18, t160);
+        results[43] = t205;
+        let t206 = t9.sub_product(prepared[22], t60);
+        let t207 = (-t18 * t164).sub_product(t20, t206);
+        results[44] = t207;
+        let t208 = prepared[22] * t68;
+        let t209 = (t18 * t168).sub_product(t20, t208);
+        results[45] = t209;
+        let t210 = t8.add_product(prepared[22], t74);
+        let t211 = (t20 * t210).sub_product(t18, t172);
+        results[46] = t211;
+        let t212 = prepared[22] * t82;
+        let t213 = (t20 * t212).sub_product(t18, t176);
+        results[47] = t213;
+        let t214 = prepared[22] * t89;
+        let t215 = (t20 * t214).sub_product(t18, t180);
+        results[48] = t215;
+        let t216 = prepared[22] * t97;
+        let t217 = (t18 * t184).sub_product(t20, t216);
+        results[49] = t217;
+        let t218 = prepared[22] * t104;
+        let t219 = (t20 * t218).sub_product(t18, t188);
+        results[50] = t219;
+        let t220 = t17.sub_product(prepared[22], t111);
+        let t221 = (-t18 * t192).sub_product(t20, t220);
+        results[51] = t221;
+        let t222 = prepared[22] * t119;
+        let t223 = (t18 * t196).sub_product(t20, t222);
+        results[52] = t223;
+        let t224 = -t21;
+        results[53] = t224;
+    }
+
+    /// What depends on a measurement alone.
+    static COLUMNS: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0"),
+        registers: 6,
+        workspace: 0,
+    };
+
+    /// What `score` takes from the model alone.
+    static PREPARE_SCORE: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\
+            \x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\x15\0\x16\0\x17\0"),
+        registers: 24,
+        workspace: 0,
+    };
+
+    /// What `linearise` takes from it.
+    static PREPARE_LINEARISE: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\
+            \x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\x15\0\x16\0\x17\0"),
+        registers: 24,
+        workspace: 0,
+    };
+
+    /// The model's equations and their derivatives.
+    static EQUATIONS: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b""),
+        registers: 24,
+        workspace: 0,
+    };
+
+    /// The fields of a `Model`.
+    static REPORT: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \x18\0\x19\0\x19\0\x19\0\x18\0\x19\0\x19\0\x19\0\x18\0\0\0\x01\0\x02\0\x03\0\x04\0\x05\0\
+            \x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\
+            \x15\0\x16\0\x17\0"),
+        registers: 26,
+        workspace: 0,
+    };
 }
 
 // ---- The homotopy's own interface ----
@@ -163,6 +742,21 @@ pub fn solve_until(
     (accepted, report)
 }
 
+/// The fast mode for many instances, as in RANSAC: one cheap path each, solved together in SIMD lanes.
+/// Every solution is checked, but the true one is among them only for a share of the instances.
+///
+/// If the spec's `sample` gives no true unknowns, this is [`solve_batch`].
+pub fn solve_fast_batch(inputs: &[Input]) -> Batch<Solution> {
+    let mut batch = Batch::default();
+    batch.reset(inputs.len());
+    let mut sink = |instance, flat: &[f64]| batch.push(instance, Solution::read(flat));
+    run_fast(Isa::best(), inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
+    batch
+}
+
+/// The share of the sample's scenes whose truth [`solve_fast_batch`] was measured to find.
+pub const FAST_SHARE: f64 = 0.02630615234375;
+
 fn visit(input: &Input, options: &Options, mut go_on: impl FnMut(Solution) -> bool + Send) -> Report {
     let mut flat = [0.0; 24];
     input.write(&mut flat);
@@ -173,6 +767,10 @@ fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
     PLAN.run(isa, count, source, sink);
 }
 
+fn run_fast(isa: Isa, count: usize, source: Source, sink: Sink) {
+    PLAN.run_fast(isa, count, source, sink);
+}
+
 fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
     PLAN.solve_complex(input, Isa::best())
 }
@@ -181,7 +779,7 @@ fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
 
 use std::borrow::Cow::Borrowed;
 
-use minsolve_core::homotopy::internal::{Cache, Layout, Plan, Scenes, System};
+use minsolve_core::homotopy::internal::{Cache, Layout, Metric, Plan, Scenes, System};
 
 static PLAN: Plan = Plan {
     inputs: 24,
@@ -194,722 +792,2490 @@ static PLAN: Plan = Plan {
     cache: Cache::empty(),
 };
 
+/// The tracker's stages as tables, for scalar and extended arithmetic.
 const SYSTEM: System = System {
     layout: Layout { unknowns: 11, parameters: 24, equations: 11, nonzero: 11, symmetries: 1 },
-    registers: 435,
-    constants: Borrowed(&[-1.0, 1.0, 2.0, -2.0, 0.0]),
+    metric: Metric { units: Borrowed(&[
+        1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0,
+    ]) },
+    registers: 440,
+    constants: Borrowed(&[(161, 1.0), (386, 1.0)]),
     pattern: Borrowed(&[
         [4, 0], [4, 3], [4, 4], [5, 1], [5, 3], [5, 5], [6, 2], [6, 3], [6, 6], [1, 0], [1, 1],
-        [1, 3], [1, 4], [1, 5], [2, 0], [2, 2], [2, 3], [2, 4], [2, 6], [3, 0], [3, 1], [3, 2],
-        [3, 3], [3, 5], [3, 6], [8, 0], [8, 7], [8, 8], [9, 1], [9, 7], [9, 9], [10, 2], [10, 7],
-        [10, 10], [0, 0], [0, 1], [0, 3], [0, 7], [0, 8], [0, 9], [7, 0], [7, 2], [7, 3], [7, 7],
-        [7, 8], [7, 10],
+        [1, 4], [1, 5], [2, 0], [2, 2], [2, 4], [2, 6], [3, 1], [3, 2], [3, 5], [3, 6], [8, 0],
+        [8, 7], [8, 8], [9, 1], [9, 7], [9, 9], [10, 2], [10, 7], [10, 10], [0, 0], [0, 1], [0, 8],
+        [0, 9], [7, 0], [7, 2], [7, 8], [7, 10],
     ]),
-    evaluate: Borrowed(EVALUATE),
-    residual: Borrowed(RESIDUAL),
-    factor: Borrowed(FACTOR),
-    substitute: Borrowed(SUBSTITUTE),
-    taylor: [Borrowed(TAYLOR_1), Borrowed(TAYLOR_2), Borrowed(TAYLOR_3), Borrowed(TAYLOR_4), Borrowed(TAYLOR_5)],
-    check: Borrowed(CHECK),
-    symmetries: Borrowed(SYMMETRIES),
+    residual: minsolve_core::program::Code::narrow(b"\
+        \x04\0\x11\0\x82\x01\x01\0\x83\x01\x04\0\x05\0\x84\x01\x82\x01\x02\0\x85\x01\x04\0\x06\0\
+        \x86\x01\x82\x01\x03\0\x87\x01\x04\0\x07\0\x88\x01\x01\0\x02\0\x89\x01\x05\0\x06\0\x8a\x01\
+        \x01\0\x03\0\x8b\x01\x05\0\x07\0\x8c\x01\x02\0\x03\0\x8d\x01\x06\0\x07\0\x8e\x01\x08\0\x09\
+        \0\x8f\x01\x08\0\x0a\0\x90\x01\x08\0\x0b\0\x91\x01\x09\0\x0a\0\x92\x01\x09\0\x0b\0\x93\x01\
+        \x10\0\x18\0C\0\0\0\x5b\0\x94\x01E\0\0\0\x5d\0\x95\x01D\0\0\0\x5c\0\x96\x01F\0\0\0\x5e\0\
+        \x97\x01K\0\0\0c\0\x98\x01M\0\0\0e\0\x99\x01L\0\0\0d\0\x9a\x01N\0\0\0f\0\x9b\x01G\0\0\0\
+        \x5f\0\x9c\x01H\0\0\0\x60\0\x9d\x01O\0\0\0g\0\x9e\x01P\0\0\0h\0\x9f\x01I\0\0\0a\0\xa0\x01J\
+        \0\0\0b\0\xa1\x01Q\0\0\0i\0\xa2\x01R\0\0\0j\0\xa3\x01S\0\0\0k\0\xa4\x01U\0\0\0m\0\xa5\x01T\
+        \0\0\0l\0\xa6\x01V\0\0\0n\0\xa7\x01W\0\0\0o\0\xa8\x01X\0\0\0p\0\xa9\x01Y\0\0\0q\0\xaa\x01Z\
+        \0\0\0r\0\xab\x01\x07\0\x16\0\x01\0\x95\x01\x95\x01\x01\0\x97\x01\x97\x01\x04\0\x98\x01\
+        \x98\x01\x05\0\x99\x01\x99\x01\x04\0\x9a\x01\x9a\x01\x05\0\x9b\x01\x9b\x01\x02\0\x9c\x01\
+        \x9c\x01\x02\0\x9d\x01\x9d\x01\x06\0\x9e\x01\x9e\x01\x06\0\x9f\x01\x9f\x01\x03\0\xa0\x01\
+        \xa0\x01\x03\0\xa1\x01\xa1\x01\x07\0\xa2\x01\xa2\x01\x07\0\xa3\x01\xa3\x01\x08\0\xa4\x01\
+        \xa4\x01\x09\0\xa5\x01\xa5\x01\x08\0\xa6\x01\xa6\x01\x09\0\xa7\x01\xa7\x01\x0a\0\xa8\x01\
+        \xa8\x01\x0a\0\xa9\x01\xa9\x01\x0b\0\xaa\x01\xaa\x01\x0b\0\xab\x01\xab\x01\x04\0\x22\0\x94\
+        \x01\x95\x01\xac\x01\x96\x01\x97\x01\xad\x01\x98\x01\x99\x01\xae\x01\x9a\x01\x9b\x01\xaf\
+        \x01\x94\x01\x9c\x01\xb0\x01\x96\x01\x9d\x01\xb1\x01\x98\x01\x9e\x01\xb2\x01\x9a\x01\x9f\
+        \x01\xb3\x01\x94\x01\xa0\x01\x94\x01\x96\x01\xa1\x01\x96\x01\x98\x01\xa2\x01\x98\x01\x9a\
+        \x01\xa3\x01\x9a\x01\x95\x01\x9c\x01\xb4\x01\x97\x01\x9d\x01\xb5\x01\x99\x01\x9e\x01\xb6\
+        \x01\x9b\x01\x9f\x01\xb7\x01\x95\x01\xa0\x01\x95\x01\x97\x01\xa1\x01\x97\x01\x99\x01\xa2\
+        \x01\x99\x01\x9b\x01\xa3\x01\x9b\x01\x9c\x01\xa0\x01\xa0\x01\x9d\x01\xa1\x01\xa1\x01\x9e\
+        \x01\xa2\x01\xa2\x01\x9f\x01\xa3\x01\xa3\x01\xa4\x01\xa5\x01\x9f\x01\xa6\x01\xa7\x01\x9e\
+        \x01\xa4\x01\xa8\x01\x9d\x01\xa6\x01\xa9\x01\x9c\x01\xa4\x01\xaa\x01\xa4\x01\xa6\x01\xab\
+        \x01\xa6\x01\xa5\x01\xa8\x01\xa8\x01\xa7\x01\xa9\x01\xa9\x01\xa5\x01\xaa\x01\xaa\x01\xa7\
+        \x01\xab\x01\xab\x01\x0b\0\x05\0\x83\x01\x83\x01\xac\x01\xac\x01\xad\x01\xad\x01\xad\x01\
+        \x85\x01\x85\x01\xb0\x01\xb0\x01\xb1\x01\xb1\x01\xb1\x01\x87\x01\x87\x01\x94\x01\x94\x01\
+        \x96\x01\x96\x01\x96\x01\x89\x01\x89\x01\xb4\x01\xb4\x01\xb5\x01\xb5\x01\xb5\x01\x8b\x01\
+        \x8b\x01\x95\x01\x95\x01\x97\x01\x97\x01\x97\x01\x15\0\x0b\0\x84\x01\x84\x01\xae\x01\xae\
+        \x01\xaf\x01\xaf\x01\xad\x01\x82\x01\x3c\0\x86\x01\x86\x01\xb2\x01\xb2\x01\xb3\x01\xb3\x01\
+        \xb1\x01\x82\x01\x3d\0\x88\x01\x88\x01\x98\x01\x98\x01\x9a\x01\x9a\x01\x96\x01\x82\x01\x3e\
+        \0\x8a\x01\x8a\x01\xb6\x01\xb6\x01\xb7\x01\xb7\x01\xb5\x01\x82\x01\x39\0\x8c\x01\x8c\x01\
+        \x99\x01\x99\x01\x9b\x01\x9b\x01\x97\x01\x82\x01\x3a\0\x8e\x01\x8e\x01\xa2\x01\xa2\x01\xa3\
+        \x01\xa3\x01\x8d\x01\x8d\x01\x8d\x01\x8f\x01\x8f\x01\x9f\x01\x9f\x01\x9e\x01\x9e\x01\xad\
+        \x01\x82\x01\x40\0\x90\x01\x90\x01\x9d\x01\x9d\x01\x9c\x01\x9c\x01\xb1\x01\x82\x01A\0\x91\
+        \x01\x91\x01\xa4\x01\xa4\x01\xa6\x01\xa6\x01\x96\x01\x82\x01B\0\x92\x01\x92\x01\xa8\x01\
+        \xa8\x01\xa9\x01\xa9\x01\xb5\x01\x82\x01\x38\0\x93\x01\x93\x01\xaa\x01\xaa\x01\xab\x01\xab\
+        \x01\x97\x01\x82\x01\x3f\0\x18\0\x01\0\x8d\x01\xa0\x01\xa0\x01\xa1\x01\xa1\x01\x3b\0"),
+    evaluate: minsolve_core::program::Code::narrow(b"\
+        \x04\0\x11\0\xa1\0\x01\0\xa2\0\x04\0\x05\0\xa3\0\xa1\0\x02\0\xa4\0\x04\0\x06\0\xa5\0\xa1\0\
+        \x03\0\xa6\0\x04\0\x07\0\xa7\0\x01\0\x02\0\xa8\0\x05\0\x06\0\xa9\0\x01\0\x03\0\xaa\0\x05\0\
+        \x07\0\xab\0\x02\0\x03\0\xac\0\x06\0\x07\0\xad\0\x08\0\x09\0\xae\0\x08\0\x0a\0\xaf\0\x08\0\
+        \x0b\0\xb0\0\x09\0\x0a\0\xb1\0\x09\0\x0b\0\xb2\0\x10\0\x18\0C\0\0\0\x5b\0\xb3\0E\0\0\0\x5d\
+        \0\xb4\0D\0\0\0\x5c\0\xb5\0F\0\0\0\x5e\0\xb6\0K\0\0\0c\0\xb7\0M\0\0\0e\0\xb8\0L\0\0\0d\0\
+        \xb9\0N\0\0\0f\0\xba\0G\0\0\0\x5f\0\xbb\0H\0\0\0\x60\0\xbc\0O\0\0\0g\0\xbd\0P\0\0\0h\0\xbe\
+        \0I\0\0\0a\0\xbf\0J\0\0\0b\0\xc0\0Q\0\0\0i\0\xc1\0R\0\0\0j\0\xc2\0S\0\0\0k\0\xc3\0U\0\0\0m\
+        \0\xc4\0T\0\0\0l\0\xc5\0V\0\0\0n\0\xc6\0W\0\0\0o\0\xc7\0X\0\0\0p\0\xc8\0Y\0\0\0q\0\xc9\0Z\
+        \0\0\0r\0\xca\0\x07\0\x16\0\x01\0\xb4\0\xcb\0\x01\0\xb6\0\xcc\0\x04\0\xb7\0\xcd\0\x05\0\
+        \xb8\0\xce\0\x04\0\xb9\0\xcf\0\x05\0\xba\0\xd0\0\x02\0\xbb\0\xd1\0\x02\0\xbc\0\xd2\0\x06\0\
+        \xbd\0\xd3\0\x06\0\xbe\0\xd4\0\x03\0\xbf\0\xd5\0\x03\0\xc0\0\xd6\0\x07\0\xc1\0\xd7\0\x07\0\
+        \xc2\0\xd8\0\x08\0\xc3\0\xd9\0\x09\0\xc4\0\xda\0\x08\0\xc5\0\xdb\0\x09\0\xc6\0\xdc\0\x0a\0\
+        \xc7\0\xdd\0\x0a\0\xc8\0\xde\0\x0b\0\xc9\0\xdf\0\x0b\0\xca\0\xe0\0\x04\0\x22\0\xb3\0\xcb\0\
+        \xe1\0\xb5\0\xcc\0\xe2\0\xcd\0\xce\0\xe3\0\xcf\0\xd0\0\xe4\0\xb3\0\xd1\0\xe5\0\xb5\0\xd2\0\
+        \xe6\0\xcd\0\xd3\0\xe7\0\xcf\0\xd4\0\xe8\0\xb3\0\xd5\0\xb3\0\xb5\0\xd6\0\xb5\0\xcd\0\xd7\0\
+        \xcd\0\xcf\0\xd8\0\xcf\0\xcb\0\xd1\0\xe9\0\xcc\0\xd2\0\xea\0\xce\0\xd3\0\xeb\0\xd0\0\xd4\0\
+        \xec\0\xcb\0\xd5\0\xcb\0\xcc\0\xd6\0\xcc\0\xce\0\xd7\0\xce\0\xd0\0\xd8\0\xd0\0\xd1\0\xd5\0\
+        \xd5\0\xd2\0\xd6\0\xd6\0\xd3\0\xd7\0\xd7\0\xd4\0\xd8\0\xd8\0\xd9\0\xda\0\xd4\0\xdb\0\xdc\0\
+        \xd3\0\xd9\0\xdd\0\xd2\0\xdb\0\xde\0\xd1\0\xd9\0\xdf\0\xd9\0\xdb\0\xe0\0\xdb\0\xda\0\xdd\0\
+        \xdd\0\xdc\0\xde\0\xde\0\xda\0\xdf\0\xdf\0\xdc\0\xe0\0\xe0\0\x0b\0\x05\0\xa2\0\xa2\0\xe1\0\
+        \xe1\0\xe2\0\xe2\0\xdc\0\xa4\0\xa4\0\xe5\0\xe5\0\xe6\0\xe6\0\xda\0\xa6\0\xa6\0\xb3\0\xb3\0\
+        \xb5\0\xb5\0\xed\0\xa8\0\xa8\0\xe9\0\xe9\0\xea\0\xea\0\xee\0\xaa\0\xaa\0\xcb\0\xcb\0\xcc\0\
+        \xcc\0\xef\0\x15\0\x0b\0\xa3\0\xa3\0\xe3\0\xe3\0\xe4\0\xe4\0\xdc\0\xa1\0\x3c\0\xa5\0\xa5\0\
+        \xe7\0\xe7\0\xe8\0\xe8\0\xda\0\xa1\0\x3d\0\xa7\0\xa7\0\xcd\0\xcd\0\xcf\0\xcf\0\xed\0\xa1\0\
+        \x3e\0\xa9\0\xa9\0\xeb\0\xeb\0\xec\0\xec\0\xee\0\xa1\0\x39\0\xab\0\xab\0\xce\0\xce\0\xd0\0\
+        \xd0\0\xef\0\xa1\0\x3a\0\xad\0\xad\0\xd7\0\xd7\0\xd8\0\xd8\0\xac\0\xac\0\xf0\0\xae\0\xae\0\
+        \xd4\0\xd4\0\xd3\0\xd3\0\xdc\0\xa1\0\x40\0\xaf\0\xaf\0\xd2\0\xd2\0\xd1\0\xd1\0\xda\0\xa1\0\
+        A\0\xb0\0\xb0\0\xd9\0\xd9\0\xdb\0\xdb\0\xed\0\xa1\0B\0\xb1\0\xb1\0\xdd\0\xdd\0\xde\0\xde\0\
+        \xee\0\xa1\0\x38\0\xb2\0\xb2\0\xdf\0\xdf\0\xe0\0\xe0\0\xef\0\xa1\0\x3f\0\x02\0\x30\0\xe1\0\
+        \xe1\0\xe1\0\xe2\0\xe2\0\xe2\0\xa3\0\xa3\0\xa3\0\xe3\0\xe3\0\xe3\0\xe4\0\xe4\0\xe4\0\xe5\0\
+        \xe5\0\xe5\0\xe6\0\xe6\0\xe6\0\xa5\0\xa5\0\xa5\0\xe7\0\xe7\0\xe7\0\xe8\0\xe8\0\xe8\0\xb3\0\
+        \xb3\0\xb3\0\xb5\0\xb5\0\xb5\0\xa7\0\xa7\0\xa7\0\xcd\0\xcd\0\xcd\0\xcf\0\xcf\0\xcf\0\xa8\0\
+        \xa8\0\xa8\0\xe9\0\xe9\0\xe9\0\xea\0\xea\0\xea\0\xa9\0\xa9\0\xa9\0\xeb\0\xeb\0\xeb\0\xec\0\
+        \xec\0\xec\0\xaa\0\xaa\0\xaa\0\xcb\0\xcb\0\xcb\0\xcc\0\xcc\0\xcc\0\xab\0\xab\0\xab\0\xce\0\
+        \xce\0\xce\0\xd0\0\xd0\0\xd0\0\xac\0\xac\0\xac\0\xd5\0\xd5\0\xef\0\xd6\0\xd6\0\xee\0\xad\0\
+        \xad\0\xad\0\xd7\0\xd7\0\xd7\0\xd8\0\xd8\0\xd8\0\xae\0\xae\0\xae\0\xd4\0\xd4\0\xd4\0\xd3\0\
+        \xd3\0\xd3\0\xaf\0\xaf\0\xaf\0\xd2\0\xd2\0\xd2\0\xd1\0\xd1\0\xd1\0\xb0\0\xb0\0\xb0\0\xd9\0\
+        \xd9\0\xd9\0\xdb\0\xdb\0\xdb\0\xb1\0\xb1\0\xb1\0\xdd\0\xdd\0\xdd\0\xde\0\xde\0\xde\0\xb2\0\
+        \xb2\0\xb2\0\xdf\0\xdf\0\xdf\0\xe0\0\xe0\0\xe0\0\x21\0\x03\0\xa2\0\xa1\0\xa2\0\xa1\0\xb4\0\
+        \xe1\0\xb6\0\xe2\0s\0\xa4\0\xa1\0\xa4\0\xa1\0\xbb\0\xe5\0\xbc\0\xe6\0v\0\xa6\0\xa1\0\xa6\0\
+        \xa1\0\xbf\0\xb3\0\xc0\0\xb5\0y\0\x1d\0\x0e\0\xa3\0\xa1\0\xb7\0\xe3\0\xb9\0\xe4\0t\0\xa5\0\
+        \xa1\0\xb7\0\xe7\0\xb9\0\xe8\0w\0\xa7\0\xa1\0\xb7\0\xcd\0\xb9\0\xcf\0z\0\xa8\0\xa1\0\xbb\0\
+        \xe9\0\xbc\0\xea\0\x7d\0\xa9\0\xa1\0\xb8\0\xeb\0\xba\0\xec\0\x7e\0\xaa\0\xa1\0\xbf\0\xcb\0\
+        \xc0\0\xcc\0\x81\0\xab\0\xa1\0\xb8\0\xce\0\xba\0\xd0\0\x82\0\xac\0\xa1\0\xbf\0\xef\0\xc0\0\
+        \xee\0\x85\0\xad\0\xa1\0\xbd\0\xd7\0\xbe\0\xd8\0\x86\0\xae\0\xa1\0\xc3\0\xd4\0\xc5\0\xd3\0\
+        \x89\0\xaf\0\xa1\0\xc3\0\xd2\0\xc5\0\xd1\0\x8c\0\xb0\0\xa1\0\xc3\0\xd9\0\xc5\0\xdb\0\x8f\0\
+        \xb1\0\xa1\0\xc4\0\xdd\0\xc6\0\xde\0\x93\0\xb2\0\xa1\0\xc4\0\xdf\0\xc6\0\xe0\0\x97\0\x0a\0\
+        \x0e\0\xa3\0\xb8\0\xe3\0\xba\0\xe4\0u\0\xa5\0\xbd\0\xe7\0\xbe\0\xe8\0x\0\xa7\0\xc1\0\xcd\0\
+        \xc2\0\xcf\0\x7b\0\xa8\0\xb4\0\xe9\0\xb6\0\xea\0\x7c\0\xa9\0\xbd\0\xeb\0\xbe\0\xec\0\x7f\0\
+        \xaa\0\xb4\0\xcb\0\xb6\0\xcc\0\x80\0\xab\0\xc1\0\xce\0\xc2\0\xd0\0\x83\0\xac\0\xbb\0\xef\0\
+        \xbc\0\xee\0\x84\0\xad\0\xc1\0\xd7\0\xc2\0\xd8\0\x87\0\xae\0\xc4\0\xd4\0\xc6\0\xd3\0\x8a\0\
+        \xaf\0\xc7\0\xd2\0\xc8\0\xd1\0\x8d\0\xb0\0\xc9\0\xd9\0\xca\0\xdb\0\x90\0\xb1\0\xc7\0\xdd\0\
+        \xc8\0\xde\0\x94\0\xb2\0\xc9\0\xdf\0\xca\0\xe0\0\x98\0\x18\0\x01\0\xf0\0\xd5\0\xd5\0\xd6\0\
+        \xd6\0\x3b\0\x01\0\x07\0s\0\x88\0v\0\x8b\0y\0\x8e\0\x7c\0\x91\0\x7d\0\x92\0\x80\0\x95\0\
+        \x81\0\x96\0"),
+    factor: minsolve_core::program::Code::narrow(b"\
+        \x23\0\x06\0\x8d\0\x8d\0\x90\0\x90\0u\0u\0x\0x\0\x7b\0\x7b\0\x8a\0\x8a\0\x07\0\x0c\0\x8b\0\
+        \x8d\0\x8b\0\x8c\0\x8d\0\x8c\0\x8e\0\x90\0\x8e\0\x8f\0\x90\0\x8f\0t\0u\0t\0s\0u\0s\0v\0x\0\
+        v\0w\0x\0w\0y\0\x7b\0y\0z\0\x7b\0z\0\x88\0\x8a\0\x88\0\x89\0\x8a\0\x89\0\x10\0\x08\0\x7d\0\
+        \x7f\0v\0r\x01\x84\0\x86\0v\0\x84\0\x92\0\x94\0\x8b\0\x92\0\x7c\0\x7e\0s\0s\x01\x81\0\x83\
+        \0y\0t\x01\x85\0\x87\0y\0\x85\0\x96\0\x98\0\x8e\0\x96\0\x80\0\x82\0s\0u\x01\x23\0\x02\0r\
+        \x01\x7d\0t\x01\x81\0\x09\0\x03\0\x7e\0t\0\x7f\0w\0t\x01\x82\0t\0\x83\0z\0r\x01\x94\0\x8c\
+        \0\x93\0\x89\0v\x01\x07\0\x06\0\x7d\0t\x01t\x01\x7d\0s\x01\x7c\0\x81\0r\x01r\x01\x81\0u\
+        \x01\x80\0\x92\0t\x01\x9d\0\x96\0r\x01\x9f\0\0\0\x02\0t\x01\x99\0r\x01\x9a\0\x1b\0\x01\0\
+        \x86\0w\0\x87\0z\0\x84\0t\x01\x85\0r\x01r\x01\x23\0\x01\0r\x01r\x01\0\0\x01\0r\x01\x9c\0\
+        \x09\0\x01\0\x84\0\x7c\0\x85\0\x80\0t\x01\x07\0\x01\0r\x01t\x01\x9b\0\x1e\0\x02\0\x91\0\
+        \x92\0\x7c\0\x9d\0\x9b\0\x93\0\x88\0t\x01\x95\0\x96\0\x80\0\x9f\0\x9b\0\x97\0\x88\0\x95\0\
+        \x23\0\x01\0t\x01\x91\0\x07\0\x01\0\x91\0v\x01v\x01\0\0\x01\0v\x01\x9e\0\x13\0\x01\0\x98\0\
+        \x8f\0\x97\0\x89\0\x95\0v\x01v\x01\x23\0\x01\0v\x01v\x01\0\0\x01\0v\x01\xa0\0"),
+    substitute: minsolve_core::program::Code::narrow(b"\
+        \x07\0\x06\0B\0\x90\0w\x01\x3c\0u\0x\x01\x3e\0\x7b\0y\x01\x3d\0x\0z\x01\x40\0\x8a\0\x7b\
+        \x01A\0\x8d\0\x7c\x01\x18\0\x02\0\x3a\0\x82\0x\x01\x83\0y\x01\x7d\x01\x39\0\x7e\0x\x01\x7f\
+        \0z\x01\x7e\x01\x07\0\x02\0\x81\0\x7d\x01\x7d\x01\x7d\0\x7e\x01\x7e\x01\x22\0\x01\0\x3b\0\
+        \x86\0z\x01\x84\0\x7e\x01\x87\0y\x01\x85\0\x7d\x01\x7f\x01\x07\0\x01\0\x9c\0\x7f\x01\x7f\
+        \x01\x22\0\x02\0\x38\0\x94\0\x7c\x01\x92\0\x7e\x01\x9d\0\x7f\x01\x93\0\x7b\x01\x80\x01\x3f\
+        \0\x98\0w\x01\x96\0\x7d\x01\x9f\0\x7f\x01\x97\0\x7b\x01\x81\x01\x07\0\x01\0\x91\0\x80\x01\
+        \x80\x01\x10\0\x01\0\x81\x01\x95\0\x80\x01\x81\x01\x07\0\x01\0\xa0\0\x81\x01\x3f\0\x10\0\
+        \x02\0\x80\x01\x9e\0\x3f\0\x38\0\x7f\x01\x9b\0\x38\0\x3b\0\x18\0\x08\0\x7b\x01\x89\0\x3f\0\
+        \x88\0\x38\0\x40\0\x7d\x01\x80\0\x38\0\x9a\0\x3b\0\x3a\0y\x01z\0\x3b\0y\0\x3a\0\x3e\0\x7e\
+        \x01\x7c\0\x38\0\x99\0\x3b\0\x39\0z\x01w\0\x3b\0v\0\x39\0\x3d\0x\x01s\0\x38\0t\0\x3b\0\x3c\
+        \0w\x01\x8f\0\x3f\0\x8e\0\x3a\0B\0\x7c\x01\x8c\0\x3f\0\x8b\0\x39\0A\0"),
+    taylor: [minsolve_core::program::Code::narrow(b"\
+        \x07\0\x16\0\x01\0\x5d\0\xd6\0\x01\0\x5e\0\xd5\0\x04\0c\0\xf0\0\x05\0e\0\xb2\0\x04\0d\0\
+        \xb1\0\x05\0f\0\xb0\0\x02\0\x5f\0\xaf\0\x02\0\x60\0\xae\0\x06\0g\0\xad\0\x06\0h\0\xac\0\
+        \x03\0a\0\xab\0\x03\0b\0\xaa\0\x07\0i\0\xa9\0\x07\0j\0\xa8\0\x08\0k\0\xa7\0\x09\0m\0\xa5\0\
+        \x08\0l\0\xa3\0\x09\0n\0\xa6\0\x0a\0o\0\xa4\0\x0a\0p\0\xa2\0\x0b\0q\0\xed\0\x0b\0r\0\xda\0\
+        \x04\0\x22\0\x5b\0\xd6\0\xdc\0\x5c\0\xd5\0\xf1\0\xf0\0\xb2\0\xf2\0\xb1\0\xb0\0\xf3\0\x5b\0\
+        \xaf\0\xf4\0\x5c\0\xae\0\xf5\0\xf0\0\xad\0\xf6\0\xb1\0\xac\0\xf7\0\x5b\0\xab\0\xf8\0\x5c\0\
+        \xaa\0\xf9\0\xf0\0\xa9\0\xfa\0\xb1\0\xa8\0\xfb\0\xd6\0\xaf\0\xfc\0\xd5\0\xae\0\xfd\0\xb2\0\
+        \xad\0\xfe\0\xb0\0\xac\0\xff\0\xd6\0\xab\0\0\x01\xd5\0\xaa\0\x01\x01\xb2\0\xa9\0\x02\x01\
+        \xb0\0\xa8\0\x03\x01\xaf\0\xab\0\x04\x01\xae\0\xaa\0\x05\x01\xad\0\xa9\0\x06\x01\xac\0\xa8\
+        \0\x07\x01\xa7\0\xa5\0\x08\x01\xa3\0\xa6\0\x09\x01\xa7\0\xa4\0\x0a\x01\xa3\0\xa2\0\x0b\x01\
+        \xa7\0\xed\0\x0c\x01\xa3\0\xda\0\x0d\x01\xa5\0\xa4\0\x0e\x01\xa6\0\xa2\0\x0f\x01\xa5\0\xed\
+        \0\x10\x01\xa6\0\xda\0\x11\x01\x09\0\x05\0\xe1\0\xdc\0\xe2\0\xf1\0\xf1\0\xe5\0\xf4\0\xe6\0\
+        \xf5\0\xf5\0\xb3\0\xf8\0\xb5\0\xf9\0\xf9\0\xe9\0\xfc\0\xea\0\xfd\0\xfd\0\xcb\0\0\x01\xcc\0\
+        \x01\x01\x01\x01\x13\0\x0a\0\xe3\0\xf2\0\xe4\0\xf3\0\xf1\0\xa1\0\x3c\0\xe7\0\xf6\0\xe8\0\
+        \xf7\0\xf5\0\xa1\0\x3d\0\xcd\0\xfa\0\xcf\0\xfb\0\xf9\0\xa1\0\x3e\0\xeb\0\xfe\0\xec\0\xff\0\
+        \xfd\0\xa1\0\x39\0\xce\0\x02\x01\xd0\0\x03\x01\x01\x01\xa1\0\x3a\0\xd4\0\x08\x01\xd3\0\x09\
+        \x01\xf1\0\xa1\0\x40\0\xd2\0\x0a\x01\xd1\0\x0b\x01\xf5\0\xa1\0A\0\xd9\0\x0c\x01\xdb\0\x0d\
+        \x01\xf9\0\xa1\0B\0\xdd\0\x0e\x01\xde\0\x0f\x01\xfd\0\xa1\0\x38\0\xdf\0\x10\x01\xe0\0\x11\
+        \x01\x01\x01\xa1\0\x3f\0\x1b\0\x01\0\xd7\0\x06\x01\xd8\0\x07\x01\xef\0\x04\x01\xee\0\x05\
+        \x01\x3b\0"), minsolve_core::program::Code::narrow(b"\
+        \x08\0\x16\0\xd6\0\x0c\0\xb4\0\xd6\0\xd5\0\x0c\0\xb6\0\xd5\0\xf0\0\x0f\0\xb7\0\xf0\0\xb2\0\
+        \x10\0\xb8\0\xb2\0\xb1\0\x0f\0\xb9\0\xb1\0\xb0\0\x10\0\xba\0\xb0\0\xaf\0\x0d\0\xbb\0\xaf\0\
+        \xae\0\x0d\0\xbc\0\xae\0\xad\0\x11\0\xbd\0\xad\0\xac\0\x11\0\xbe\0\xac\0\xab\0\x0e\0\xbf\0\
+        \xab\0\xaa\0\x0e\0\xc0\0\xaa\0\xa9\0\x12\0\xc1\0\xa9\0\xa8\0\x12\0\xc2\0\xa8\0\xa7\0\x13\0\
+        \xc3\0\xa7\0\xa5\0\x14\0\xc4\0\xa5\0\xa3\0\x13\0\xc5\0\xa3\0\xa6\0\x14\0\xc6\0\xa6\0\xa4\0\
+        \x15\0\xc7\0\xa4\0\xa2\0\x15\0\xc8\0\xa2\0\xed\0\x16\0\xc9\0\xed\0\xda\0\x16\0\xca\0\xda\0\
+        \x04\0\x30\0\x5b\0\xd6\0\x05\x01\x5c\0\xd5\0\x04\x01\x0f\0\x10\0\x07\x01\xf0\0\xb2\0\x06\
+        \x01\xb1\0\xb0\0\x01\x01\x5b\0\xaf\0\x11\x01\x5c\0\xae\0\x10\x01\x0f\0\x11\0\xfd\0\xf0\0\
+        \xad\0\x0f\x01\xb1\0\xac\0\x0e\x01\x5b\0\xab\0\xf9\0\x5c\0\xaa\0\x0d\x01\x0f\0\x12\0\x0c\
+        \x01\xf0\0\xa9\0\xf0\0\xb1\0\xa8\0\xb1\0\x0c\0\x0d\0\xf5\0\xd6\0\xaf\0\x0b\x01\xd5\0\xae\0\
+        \x0a\x01\x10\0\x11\0\xf1\0\xb2\0\xad\0\x09\x01\xb0\0\xac\0\x08\x01\x0c\0\x0e\0\x03\x01\xd6\
+        \0\xab\0\xd6\0\xd5\0\xaa\0\xd5\0\x10\0\x12\0\x02\x01\xb2\0\xa9\0\xb2\0\xb0\0\xa8\0\xb0\0\
+        \x0d\0\x0e\0\xff\0\xaf\0\xab\0\xab\0\xae\0\xaa\0\xaa\0\x11\0\x12\0\xae\0\xad\0\xa9\0\xa9\0\
+        \xac\0\xa8\0\xa8\0\x13\0\x14\0\xac\0\xa7\0\xa5\0\xad\0\xa3\0\xa6\0\xaf\0\x13\0\x15\0\xfe\0\
+        \xa7\0\xa4\0\xfb\0\xa3\0\xa2\0\xfa\0\x13\0\x16\0\xf7\0\xa7\0\xed\0\xa7\0\xa3\0\xda\0\xa3\0\
+        \x14\0\x15\0\xf6\0\xa5\0\xa4\0\xa4\0\xa6\0\xa2\0\xa2\0\x14\0\x16\0\xf3\0\xa5\0\xed\0\xed\0\
+        \xa6\0\xda\0\xda\0\x07\0\x16\0\x0c\0\x5d\0\xa6\0\x0c\0\x5e\0\xa5\0\x0f\0c\0\xf2\0\x10\0e\0\
+        \0\x01\x0f\0d\0\xfc\0\x10\0f\0\xf8\0\x0d\0\x5f\0\xf4\0\x0d\0\x60\0\xdc\0\x11\0g\0\x12\x01\
+        \x11\0h\0\x13\x01\x0e\0a\0\x14\x01\x0e\0b\0\x15\x01\x12\0i\0\x16\x01\x12\0j\0\x17\x01\x13\
+        \0k\0\x18\x01\x14\0m\0\x19\x01\x13\0l\0\x1a\x01\x14\0n\0\x1b\x01\x15\0o\0\x1c\x01\x15\0p\0\
+        \x1d\x01\x16\0q\0\x1e\x01\x16\0r\0\x1f\x01\x15\0\x03\0\x0c\0\x0c\0\x05\x01\x05\x01\x04\x01\
+        \x04\x01\xe1\0\xa6\0\x20\x01\x0d\0\x0d\0\x11\x01\x11\x01\x10\x01\x10\x01\xe5\0\xf4\0\x21\
+        \x01\x0e\0\x0e\0\xf9\0\xf9\0\x0d\x01\x0d\x01\xb3\0\x14\x01\x22\x01\x10\0\x03\0\x20\x01\xe2\
+        \0\xa5\0\x20\x01\x21\x01\xe6\0\xdc\0\x21\x01\x22\x01\xb5\0\x15\x01\x22\x01\x04\0\x1c\0\xf2\
+        \0\0\x01\x23\x01\xfc\0\xf8\0\x24\x01\xf2\0\x12\x01\x25\x01\xfc\0\x13\x01\x26\x01\xf2\0\x16\
+        \x01\x27\x01\xfc\0\x17\x01\x28\x01\xa6\0\xf4\0\x29\x01\xa5\0\xdc\0\x2a\x01\0\x01\x12\x01\
+        \x2b\x01\xf8\0\x13\x01\x2c\x01\xa6\0\x14\x01\x2d\x01\xa5\0\x15\x01\x2e\x01\0\x01\x16\x01\
+        \x2f\x01\xf8\0\x17\x01\x30\x01\xf4\0\x14\x01\x31\x01\xdc\0\x15\x01\x32\x01\x12\x01\x16\x01\
+        \x33\x01\x13\x01\x17\x01\x34\x01\x18\x01\x19\x01\x35\x01\x1a\x01\x1b\x01\x36\x01\x18\x01\
+        \x1c\x01\x37\x01\x1a\x01\x1d\x01\x38\x01\x18\x01\x1e\x01\x39\x01\x1a\x01\x1f\x01\x3a\x01\
+        \x19\x01\x1c\x01\x3b\x01\x1b\x01\x1d\x01\x3c\x01\x19\x01\x1e\x01\x3d\x01\x1b\x01\x1f\x01\
+        \x3e\x01\x0d\0\x0d\0\x07\x01\x07\x01\x06\x01\x06\x01\xe3\0\x23\x01\x01\x01\x01\x01\x23\x01\
+        \xfd\0\xfd\0\x0f\x01\x0f\x01\xe7\0\x25\x01\x0e\x01\x0e\x01\x25\x01\x0c\x01\x0c\x01\xf0\0\
+        \xf0\0\xcd\0\x27\x01\xb1\0\xb1\0\x27\x01\xf5\0\xf5\0\x0b\x01\x0b\x01\xe9\0\x29\x01\x0a\x01\
+        \x0a\x01\x29\x01\xf1\0\xf1\0\x09\x01\x09\x01\xeb\0\x2b\x01\x08\x01\x08\x01\x2b\x01\x03\x01\
+        \x03\x01\xd6\0\xd6\0\xcb\0\x2d\x01\xd5\0\xd5\0\x2d\x01\x02\x01\x02\x01\xb2\0\xb2\0\xce\0\
+        \x2f\x01\xb0\0\xb0\0\x2f\x01\xae\0\xae\0\xa9\0\xa9\0\xd7\0\x33\x01\xa8\0\xa8\0\x33\x01\xac\
+        \0\xac\0\xad\0\xad\0\xd4\0\x35\x01\xaf\0\xaf\0\x35\x01\xfe\0\xfe\0\xfb\0\xfb\0\xd2\0\x37\
+        \x01\xfa\0\xfa\0\x37\x01\xf7\0\xf7\0\xa7\0\xa7\0\xd9\0\x39\x01\xa3\0\xa3\0\x39\x01\xf6\0\
+        \xf6\0\xa4\0\xa4\0\xdd\0\x3b\x01\xa2\0\xa2\0\x3b\x01\xf3\0\xf3\0\xed\0\xed\0\xdf\0\x3d\x01\
+        \xda\0\xda\0\x3d\x01\x12\0\x06\0\x23\x01\xe4\0\x24\x01\x20\x01\xa1\0\x3c\0\x25\x01\xe8\0\
+        \x26\x01\x21\x01\xa1\0\x3d\0\x27\x01\xcf\0\x28\x01\x22\x01\xa1\0\x3e\0\x35\x01\xd3\0\x36\
+        \x01\x20\x01\xa1\0\x40\0\x37\x01\xd1\0\x38\x01\x21\x01\xa1\0A\0\x39\x01\xdb\0\x3a\x01\x22\
+        \x01\xa1\0B\0\x08\0\x02\0\x29\x01\xea\0\x2a\x01\x2a\x01\x2d\x01\xcc\0\x2e\x01\x2e\x01\x12\
+        \0\x04\0\x2b\x01\xec\0\x2c\x01\x2a\x01\xa1\0\x39\0\x2f\x01\xd0\0\x30\x01\x2e\x01\xa1\0\x3a\
+        \0\x3b\x01\xde\0\x3c\x01\x2a\x01\xa1\0\x38\0\x3d\x01\xe0\0\x3e\x01\x2e\x01\xa1\0\x3f\0\x20\
+        \0\x01\0\x33\x01\xd8\0\x34\x01\xff\0\xff\0\xab\0\xab\0\xef\0\x31\x01\x31\x01\x18\0\x01\0\
+        \x31\x01\xaa\0\xaa\0\xee\0\x32\x01\x3b\0"), minsolve_core::program::Code::narrow(b"\
+        \x02\0\x33\0\x0c\0\x0c\0\x32\x01\x05\x01\x05\x01\x05\x01\x04\x01\x04\x01\x04\x01\x07\x01\
+        \x07\x01\x07\x01\x06\x01\x06\x01\x06\x01\x01\x01\x01\x01\x01\x01\x0d\0\x0d\0\x31\x01\x11\
+        \x01\x11\x01\x11\x01\x10\x01\x10\x01\x10\x01\xfd\0\xfd\0\xfd\0\x0f\x01\x0f\x01\x0f\x01\x0e\
+        \x01\x0e\x01\x0e\x01\x0e\0\x0e\0\x34\x01\xf9\0\xf9\0\xf9\0\x0d\x01\x0d\x01\x0d\x01\x0c\x01\
+        \x0c\x01\x0c\x01\xf0\0\xf0\0\xf0\0\xb1\0\xb1\0\xb1\0\xf5\0\xf5\0\xf5\0\x0b\x01\x0b\x01\x0b\
+        \x01\x0a\x01\x0a\x01\x0a\x01\xf1\0\xf1\0\xf1\0\x09\x01\x09\x01\x09\x01\x08\x01\x08\x01\x08\
+        \x01\x03\x01\x03\x01\x03\x01\xd6\0\xd6\0\xd6\0\xd5\0\xd5\0\xd5\0\x02\x01\x02\x01\x02\x01\
+        \xb2\0\xb2\0\xb2\0\xb0\0\xb0\0\xb0\0\xff\0\xff\0\xff\0\xab\0\xab\0\xab\0\xaa\0\xaa\0\xaa\0\
+        \xae\0\xae\0\xae\0\xa9\0\xa9\0\xa9\0\xa8\0\xa8\0\xa8\0\xac\0\xac\0\xac\0\xad\0\xad\0\xad\0\
+        \xaf\0\xaf\0\xaf\0\xfe\0\xfe\0\xfe\0\xfb\0\xfb\0\xfb\0\xfa\0\xfa\0\xfa\0\xf7\0\xf7\0\xf7\0\
+        \xa7\0\xa7\0\xa7\0\xa3\0\xa3\0\xa3\0\xf6\0\xf6\0\xf6\0\xa4\0\xa4\0\xa4\0\xa2\0\xa2\0\xa2\0\
+        \xf3\0\xf3\0\xf3\0\xed\0\xed\0\xed\0\xda\0\xda\0\xda\0\x08\0\x16\0\xa6\0\x17\0\xb4\0\xa6\0\
+        \xa5\0\x17\0\xb6\0\xa5\0\xf2\0\x1a\0\xb7\0\xf2\0\0\x01\x1b\0\xb8\0\0\x01\xfc\0\x1a\0\xb9\0\
+        \xfc\0\xf8\0\x1b\0\xba\0\xf8\0\xf4\0\x18\0\xbb\0\xf4\0\xdc\0\x18\0\xbc\0\xdc\0\x12\x01\x1c\
+        \0\xbd\0\x12\x01\x13\x01\x1c\0\xbe\0\x13\x01\x14\x01\x19\0\xbf\0\x14\x01\x15\x01\x19\0\xc0\
+        \0\x15\x01\x16\x01\x1d\0\xc1\0\x16\x01\x17\x01\x1d\0\xc2\0\x17\x01\x18\x01\x1e\0\xc3\0\x18\
+        \x01\x19\x01\x1f\0\xc4\0\x19\x01\x1a\x01\x1e\0\xc5\0\x1a\x01\x1b\x01\x1f\0\xc6\0\x1b\x01\
+        \x1c\x01\x20\0\xc7\0\x1c\x01\x1d\x01\x20\0\xc8\0\x1d\x01\x1e\x01\x21\0\xc9\0\x1e\x01\x1f\
+        \x01\x21\0\xca\0\x1f\x01\x07\0\x16\0\x17\0\x5d\0\x33\x01\x17\0\x5e\0\x2e\x01\x1a\0c\0\x3e\
+        \x01\x1b\0e\0\x3d\x01\x1a\0d\0\x2a\x01\x1b\0f\0\x3c\x01\x18\0\x5f\0\x3b\x01\x18\0\x60\0\
+        \x30\x01\x1c\0g\0\x2f\x01\x1c\0h\0\x2c\x01\x19\0a\0\x2b\x01\x19\0b\0\x2d\x01\x1d\0i\0\x29\
+        \x01\x1d\0j\0\x22\x01\x1e\0k\0\x3a\x01\x1f\0m\0\x39\x01\x1e\0l\0\x21\x01\x1f\0n\0\x38\x01\
+        \x20\0o\0\x37\x01\x20\0p\0\x20\x01\x21\0q\0\x36\x01\x21\0r\0\x35\x01\x1f\0\x03\0\x17\0\x32\
+        \x01\xa6\0\x05\x01\xe1\0\x33\x01\xa5\0\x04\x01\x28\x01\x18\0\x31\x01\xf4\0\x11\x01\xe5\0\
+        \x3b\x01\xdc\0\x10\x01\x27\x01\x19\0\x34\x01\x14\x01\xf9\0\xb3\0\x2b\x01\x15\x01\x0d\x01\
+        \x26\x01\x10\0\x03\0\x28\x01\xe2\0\x2e\x01\x28\x01\x27\x01\xe6\0\x30\x01\x27\x01\x26\x01\
+        \xb5\0\x2d\x01\x26\x01\x04\0F\0\x1a\0\x1b\0\x25\x01\xf2\0\0\x01\x24\x01\x3e\x01\x3d\x01\
+        \x23\x01\xfc\0\xf8\0\x3f\x01\x2a\x01\x3c\x01\x40\x01\x1a\0\x1c\0A\x01\xf2\0\x12\x01B\x01\
+        \x3e\x01\x2f\x01C\x01\xfc\0\x13\x01D\x01\x2a\x01\x2c\x01E\x01\x1a\0\x1d\0F\x01\xf2\0\x16\
+        \x01\xf2\0\x3e\x01\x29\x01G\x01\xfc\0\x17\x01\xfc\0\x2a\x01\x22\x01H\x01\x17\0\x18\0I\x01\
+        \xa6\0\xf4\0J\x01\x33\x01\x3b\x01K\x01\xa5\0\xdc\0L\x01\x2e\x01\x30\x01M\x01\x1b\0\x1c\0N\
+        \x01\0\x01\x12\x01O\x01\x3d\x01\x2f\x01P\x01\xf8\0\x13\x01Q\x01\x3c\x01\x2c\x01R\x01\x17\0\
+        \x19\0S\x01\xa6\0\x14\x01T\x01\x33\x01\x2b\x01U\x01\xa5\0\x15\x01V\x01\x2e\x01\x2d\x01W\
+        \x01\x1b\0\x1d\0X\x01\0\x01\x16\x01\0\x01\x3d\x01\x29\x01Y\x01\xf8\0\x17\x01\xf8\0\x3c\x01\
+        \x22\x01Z\x01\x18\0\x19\0\x5b\x01\xf4\0\x14\x01\x5c\x01\x3b\x01\x2b\x01\x5d\x01\xdc\0\x15\
+        \x01\x5e\x01\x30\x01\x2d\x01\x5f\x01\x1c\0\x1d\0\x60\x01\x12\x01\x16\x01\x16\x01\x2f\x01\
+        \x29\x01\x12\x01\x13\x01\x17\x01\x17\x01\x2c\x01\x22\x01\x13\x01\x1e\0\x1f\0a\x01\x18\x01\
+        \x19\x01b\x01\x3a\x01\x39\x01c\x01\x1a\x01\x1b\x01d\x01\x21\x01\x38\x01e\x01\x1e\0\x20\0f\
+        \x01\x18\x01\x1c\x01g\x01\x3a\x01\x37\x01h\x01\x1a\x01\x1d\x01i\x01\x21\x01\x20\x01j\x01\
+        \x1e\0\x21\0k\x01\x18\x01\x1e\x01\x18\x01\x3a\x01\x36\x01l\x01\x1a\x01\x1f\x01\x1a\x01\x21\
+        \x01\x35\x01m\x01\x1f\0\x20\0n\x01\x19\x01\x1c\x01\x1c\x01\x39\x01\x37\x01o\x01\x1b\x01\
+        \x1d\x01\x1d\x01\x38\x01\x20\x01p\x01\x1f\0\x21\0q\x01\x19\x01\x1e\x01\x1e\x01\x39\x01\x36\
+        \x01\x19\x01\x1b\x01\x1f\x01\x1f\x01\x38\x01\x35\x01\x1b\x01\x0d\0\x0d\0\x25\x01\x07\x01\
+        \x24\x01\x06\x01\xe3\0\x23\x01\x3f\x01\x01\x01\x23\x01A\x01\xfd\0B\x01\x0f\x01\xe7\0C\x01D\
+        \x01\x0e\x01C\x01F\x01\x0c\x01\xf2\0\xf0\0\xcd\0G\x01\xfc\0\xb1\0G\x01I\x01\xf5\0J\x01\x0b\
+        \x01\xe9\0K\x01L\x01\x0a\x01K\x01N\x01\xf1\0O\x01\x09\x01\xeb\0P\x01Q\x01\x08\x01P\x01S\
+        \x01\x03\x01T\x01\xd6\0\xcb\0U\x01V\x01\xd5\0U\x01X\x01\x02\x01\0\x01\xb2\0\xce\0Y\x01\xf8\
+        \0\xb0\0Y\x01\x60\x01\xae\0\x16\x01\xa9\0\xd7\0\x12\x01\x17\x01\xa8\0\x12\x01a\x01\xac\0b\
+        \x01\xad\0\xd4\0c\x01d\x01\xaf\0c\x01f\x01\xfe\0g\x01\xfb\0\xd2\0h\x01i\x01\xfa\0h\x01k\
+        \x01\xf7\0\x18\x01\xa7\0\xd9\0l\x01\x1a\x01\xa3\0l\x01n\x01\xf6\0\x1c\x01\xa4\0\xdd\0o\x01\
+        \x1d\x01\xa2\0o\x01q\x01\xf3\0\x1e\x01\xed\0\xdf\0\x19\x01\x1f\x01\xda\0\x19\x01\x12\0\x06\
+        \0\x23\x01\xe4\0\x40\x01\x28\x01\xa1\0\x3c\0C\x01\xe8\0E\x01\x27\x01\xa1\0\x3d\0G\x01\xcf\
+        \0H\x01\x26\x01\xa1\0\x3e\0c\x01\xd3\0e\x01\x28\x01\xa1\0\x40\0h\x01\xd1\0j\x01\x27\x01\
+        \xa1\0A\0l\x01\xdb\0m\x01\x26\x01\xa1\0B\0\x08\0\x02\0K\x01\xea\0M\x01M\x01U\x01\xcc\0W\
+        \x01W\x01\x12\0\x04\0P\x01\xec\0R\x01M\x01\xa1\0\x39\0Y\x01\xd0\0Z\x01W\x01\xa1\0\x3a\0o\
+        \x01\xde\0p\x01M\x01\xa1\0\x38\0\x19\x01\xe0\0\x1b\x01W\x01\xa1\0\x3f\0\x20\0\x01\0\x12\
+        \x01\xd8\0\x13\x01\x5b\x01\xff\0\x5c\x01\xab\0\xef\0\x5d\x01\x5d\x01\x18\0\x01\0\x5d\x01\
+        \x5e\x01\xaa\0\xee\0\x5f\x01\x3b\0"), minsolve_core::program::Code::narrow(b"\
+        \x07\0\x16\0\x22\0\x5d\0\x5f\x01\x22\0\x5e\0\x5d\x01\x25\0c\0\x13\x01\x26\0e\0\x12\x01\x25\
+        \0d\0W\x01\x26\0f\0\x1b\x01\x23\0\x5f\0\x19\x01\x23\0\x60\0M\x01\x27\0g\0p\x01\x27\0h\0o\
+        \x01\x24\0a\0Z\x01\x24\0b\0Y\x01\x28\0i\0R\x01\x28\0j\0P\x01\x29\0k\0U\x01\x2a\0m\0K\x01\
+        \x29\0l\0\x26\x01\x2a\0n\0m\x01\x2b\0o\0l\x01\x2b\0p\0\x27\x01\x2c\0q\0j\x01\x2c\0r\0h\x01\
+        \x08\0\x16\0\x33\x01\x22\0\xb4\0\xb4\0\x2e\x01\x22\0\xb6\0\xb6\0\x3e\x01\x25\0\xb7\0\xb7\0\
+        \x3d\x01\x26\0\xb8\0\xb8\0\x2a\x01\x25\0\xb9\0\xb9\0\x3c\x01\x26\0\xba\0\xba\0\x3b\x01\x23\
+        \0\xbb\0\xbb\0\x30\x01\x23\0\xbc\0\xbc\0\x2f\x01\x27\0\xbd\0\xbd\0\x2c\x01\x27\0\xbe\0\xbe\
+        \0\x2b\x01\x24\0\xbf\0\xbf\0\x2d\x01\x24\0\xc0\0\xc0\0\x29\x01\x28\0\xc1\0\xc1\0\x22\x01\
+        \x28\0\xc2\0\xc2\0\x3a\x01\x29\0\xc3\0\xc3\0\x39\x01\x2a\0\xc4\0\xc4\0\x21\x01\x29\0\xc5\0\
+        \xc5\0\x38\x01\x2a\0\xc6\0\xc6\0\x37\x01\x2b\0\xc7\0\xc7\0\x20\x01\x2b\0\xc8\0\xc8\0\x36\
+        \x01\x2c\0\xc9\0\xc9\0\x35\x01\x2c\0\xca\0\xca\0\x0d\0\x03\0\x22\0\x32\x01\x17\0\x17\0\xa6\
+        \0\xa6\0\xa5\0\xa5\0\xa5\0\x23\0\x31\x01\x18\0\x18\0\xf4\0\xf4\0\xdc\0\xdc\0\xdc\0\x24\0\
+        \x34\x01\x19\0\x19\0\x14\x01\x14\x01\x15\x01\x15\x01\x15\x01\x22\0\x03\0\xa5\0\xe1\0\x5f\
+        \x01\x05\x01\xb4\0\xe2\0\x5d\x01\x04\x01\xb6\0\x04\x01\xdc\0\xe5\0\x19\x01\x11\x01\xbb\0\
+        \xe6\0M\x01\x10\x01\xbc\0\x10\x01\x15\x01\xb3\0Z\x01\xf9\0\xbf\0\xb5\0Y\x01\x0d\x01\xc0\0\
+        \x0d\x01\x04\0F\0\x25\0\x26\0\xb5\0\x13\x01\x12\x01\xf9\0\xb7\0\xb8\0\xb3\0W\x01\x1b\x01\
+        \x15\x01\xb9\0\xba\0\xe6\0\x25\0\x27\0\x11\x01\x13\x01p\x01\xe5\0\xb7\0\xbd\0\xdc\0W\x01o\
+        \x01\xe2\0\xb9\0\xbe\0\x05\x01\x25\0\x28\0\xe1\0\x13\x01R\x01\x13\x01\xb7\0\xc1\0\xb7\0W\
+        \x01P\x01W\x01\xb9\0\xc2\0\xb9\0\x22\0\x23\0\xa5\0\x5f\x01\x19\x01\x14\x01\xb4\0\xbb\0\x34\
+        \x01\x5d\x01M\x01\xf4\0\xb6\0\xbc\0\x31\x01\x26\0\x27\0\xa6\0\x12\x01p\x01\x32\x01\xb8\0\
+        \xbd\0\x35\x01\x1b\x01o\x01\x36\x01\xba\0\xbe\0\x20\x01\x22\0\x24\0\x37\x01\x5f\x01Z\x01\
+        \x5f\x01\xb4\0\xbf\0\xb4\0\x5d\x01Y\x01\x5d\x01\xb6\0\xc0\0\xb6\0\x26\0\x28\0\x38\x01\x12\
+        \x01R\x01\x12\x01\xb8\0\xc1\0\xb8\0\x1b\x01P\x01\x1b\x01\xba\0\xc2\0\xba\0\x23\0\x24\0\x21\
+        \x01\x19\x01Z\x01Z\x01\xbb\0\xbf\0\xbf\0M\x01Y\x01Y\x01\xbc\0\xc0\0\xc0\0\x27\0\x28\0\xbc\
+        \0p\x01R\x01R\x01\xbd\0\xc1\0\xc1\0o\x01P\x01P\x01\xbe\0\xc2\0\xc2\0\x29\0\x2a\0\xbe\0U\
+        \x01K\x01o\x01\xc3\0\xc4\0\xbd\0\x26\x01m\x01p\x01\xc5\0\xc6\0M\x01\x29\0\x2b\0\xbb\0U\x01\
+        l\x01\x19\x01\xc3\0\xc7\0\x39\x01\x26\x01\x27\x01\x3a\x01\xc5\0\xc8\0\x22\x01\x29\0\x2c\0\
+        \x29\x01U\x01j\x01U\x01\xc3\0\xc9\0\xc3\0\x26\x01h\x01\x26\x01\xc5\0\xca\0\xc5\0\x2a\0\x2b\
+        \0\x2d\x01K\x01l\x01l\x01\xc4\0\xc7\0\xc7\0m\x01\x27\x01\x27\x01\xc6\0\xc8\0\xc8\0\x2a\0\
+        \x2c\0\x2b\x01K\x01j\x01j\x01\xc4\0\xc9\0\xc9\0m\x01h\x01h\x01\xc6\0\xca\0\xca\0\x0d\0\x0d\
+        \0\x07\x01\xb5\0\x25\x01\x25\x01\xe3\0\xf9\0\x06\x01\xb3\0\xb3\0\xfd\0\x11\x01A\x01A\x01\
+        \xe7\0\xe5\0\x0f\x01\xdc\0\xdc\0\x0c\x01\xe1\0F\x01F\x01\xcd\0\x13\x01\xf0\0\xb7\0\xb7\0\
+        \xf5\0\xa5\0I\x01I\x01\xe9\0\x14\x01\x0b\x01\x34\x01\x34\x01\xf1\0\xa6\0N\x01N\x01\xeb\0\
+        \x32\x01\x09\x01\x35\x01\x35\x01\x03\x01\x37\x01S\x01S\x01\xcb\0\x5f\x01\xd6\0\xb4\0\xb4\0\
+        \x02\x01\x38\x01X\x01X\x01\xce\0\x12\x01\xb2\0\xb8\0\xb8\0\xae\0\xbc\0\x60\x01\x60\x01\xd7\
+        \0R\x01\xa9\0\xc1\0\xc1\0\xac\0\xbe\0a\x01a\x01\xd4\0o\x01\xad\0\xbd\0\xbd\0\xfe\0\xbb\0f\
+        \x01f\x01\xd2\0\x19\x01\xfb\0\x39\x01\x39\x01\xf7\0\x29\x01k\x01k\x01\xd9\0U\x01\xa7\0\xc3\
+        \0\xc3\0\xf6\0\x2d\x01n\x01n\x01\xdd\0l\x01\xa4\0\xc7\0\xc7\0\xf3\0\x2b\x01q\x01q\x01\xdf\
+        \0j\x01\xed\0\xc9\0\xc9\0\x0e\0\x0d\0\xb3\0\x24\x01\x24\x01\xe4\0\x15\x01\x01\x01\xe6\0\
+        \x3f\x01\x3f\x01\x3f\x01\xdc\0B\x01B\x01\xe8\0\xe2\0\x0e\x01\x05\x01D\x01D\x01D\x01\xb7\0\
+        \xf2\0\xf2\0\xcf\0W\x01\xb1\0\xb9\0\xfc\0\xfc\0\xfc\0\x34\x01J\x01J\x01\xea\0\xf4\0\x0a\
+        \x01\x31\x01L\x01L\x01L\x01\x35\x01O\x01O\x01\xec\0\x36\x01\x08\x01\x20\x01Q\x01Q\x01Q\x01\
+        \xb4\0T\x01T\x01\xcc\0\x5d\x01\xd5\0\xb6\0V\x01V\x01V\x01\xb8\0\0\x01\0\x01\xd0\0\x1b\x01\
+        \xb0\0\xba\0\xf8\0\xf8\0\xf8\0\xc1\0\x16\x01\x16\x01\xd8\0P\x01\xa8\0\xc2\0\x17\x01\x17\
+        \x01\x17\x01\xbd\0b\x01b\x01\xd3\0p\x01\xaf\0M\x01d\x01d\x01d\x01\x39\x01g\x01g\x01\xd1\0\
+        \x3a\x01\xfa\0\x22\x01i\x01i\x01i\x01\xc3\0\x18\x01\x18\x01\xdb\0\x26\x01\xa3\0\xc5\0\x1a\
+        \x01\x1a\x01\x1a\x01\xc7\0\x1c\x01\x1c\x01\xde\0\x27\x01\xa2\0\xc8\0\x1d\x01\x1d\x01\x1d\
+        \x01\xc9\0\x1e\x01\x1e\x01\xe0\0h\x01\xda\0\xca\0\x1f\x01\x1f\x01\x1f\x01\x10\0\x0a\0\x3f\
+        \x01\x04\x01\xa1\0\x3c\0D\x01\x10\x01\xa1\0\x3d\0\xfc\0\x0d\x01\xa1\0\x3e\0Q\x01L\x01\xa1\
+        \0\x39\0\xf8\0V\x01\xa1\0\x3a\0d\x01\x04\x01\xa1\0\x40\0i\x01\x10\x01\xa1\0A\0\x1a\x01\x0d\
+        \x01\xa1\0B\0\x1d\x01L\x01\xa1\0\x38\0\x1f\x01V\x01\xa1\0\x3f\0\x22\0\x02\0\x17\x01\xff\0\
+        \x21\x01\x5b\x01\x5b\x01\xef\0Z\x01\xab\0\xbf\0\xbf\0\xbf\0\x5c\x01\x5c\x01\xee\0Y\x01\xaa\
+        \0\xc0\0\x5e\x01\x5e\x01\x3b\0")],
+    compiled: Some(Compiled::of::<Stages>()),
+    check: CHECK,
+    symmetries: SYMMETRIES,
 };
 
-// ---- The tracker's programs ----
-//
-// Each is a list of runs. A run is its shape, length, signs and constant, and then for each of its
-// instructions the register written and the registers read.
+/// The equations and the `nonzero` entries, then a bound on the error of each.
+const CHECK: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x04\0\x11\0\x18\0\x19\0\x30\0\x20\0\x21\0\x31\0\x1c\0\x1d\0\x32\0\x18\0\x1a\0\x33\0\x1c\0\
+        \x1e\0\x34\0\x19\0\x1a\0\x35\0\x1d\0\x1e\0\x36\0\x2f\0\x18\0\x37\0\x1b\0\x1c\0\x38\0\x2f\0\
+        \x19\0\x39\0\x1b\0\x1d\0\x3a\0\x2f\0\x1a\0\x3b\0\x1b\0\x1e\0\x3c\0\x20\0\x22\0\x3d\0\x1f\0\
+        \x20\0\x3e\0\x1f\0\x21\0\x3f\0\x1f\0\x22\0\x40\0\x07\0\x16\0\x18\0\x02\0A\0\x19\0\x04\0B\0\
+        \x18\0\x03\0C\0\x19\0\x05\0D\0\x20\0\x12\0E\0\x21\0\x14\0F\0\x20\0\x13\0G\0\x21\0\x15\0H\0\
+        \x1c\0\x0a\0I\0\x1d\0\x0c\0J\0\x1c\0\x0b\0K\0\x1d\0\x0d\0L\0\x1a\0\x06\0M\0\x1a\0\x07\0N\0\
+        \x1e\0\x0e\0O\0\x1e\0\x0f\0P\0\x1b\0\x08\0Q\0\x1b\0\x09\0R\0\x22\0\x16\0S\0\x22\0\x17\0T\0\
+        \x1f\0\x10\0U\0\x1f\0\x11\0V\0\x04\0\x22\0A\0B\0W\0C\0D\0X\0E\0F\0Y\0G\0H\0Z\0I\0J\0\x5b\0\
+        K\0L\0\x5c\0A\0M\0\x5d\0C\0N\0\x5e\0I\0O\0\x5f\0K\0P\0\x60\0B\0M\0a\0D\0N\0b\0J\0O\0c\0L\0\
+        P\0d\0\0\0A\0e\0\x01\0C\0f\0Q\0I\0g\0R\0K\0h\0\0\0B\0i\0\x01\0D\0j\0Q\0J\0k\0R\0L\0l\0\0\0\
+        M\0m\0\x01\0N\0n\0Q\0O\0o\0R\0P\0p\0E\0S\0q\0G\0T\0r\0U\0E\0s\0V\0G\0t\0U\0F\0u\0V\0H\0v\0\
+        U\0S\0w\0V\0T\0x\0\x09\0\x11\0W\0W\0X\0X\0y\0Y\0Y\0Z\0Z\0z\0\x5b\0\x5b\0\x5c\0\x5c\0\x7b\0\
+        \x5d\0\x5d\0\x5e\0\x5e\0\x7c\0\x5f\0\x5f\0\x60\0\x60\0\x7d\0a\0a\0b\0b\0\x7e\0c\0c\0d\0d\0\
+        \x7f\0e\0e\0f\0f\0\x80\0g\0g\0h\0h\0\x81\0i\0i\0j\0j\0\x82\0k\0k\0l\0l\0\x83\0m\0m\0n\0n\0\
+        \x84\0o\0o\0p\0p\0\x85\0q\0q\0r\0r\0\x86\0s\0s\0t\0t\0\x87\0u\0u\0v\0v\0\x88\0w\0w\0x\0x\0\
+        \x89\0\x08\0\x11\0y\0\x30\0\x30\0\x8a\0z\0\x31\0\x31\0\x8b\0\x7b\0\x32\0\x32\0\x8c\0\x7c\0\
+        \x33\0\x33\0\x8d\0\x7d\0\x34\0\x34\0\x8e\0\x7e\0\x35\0\x35\0\x8f\0\x7f\0\x36\0\x36\0\x90\0\
+        \x80\0\x37\0\x37\0\x91\0\x81\0\x38\0\x38\0\x92\0\x82\0\x39\0\x39\0\x93\0\x83\0\x3a\0\x3a\0\
+        \x94\0\x84\0\x3b\0\x3b\0\x95\0\x85\0\x3c\0\x3c\0\x96\0\x86\0\x3d\0\x3d\0\x97\0\x87\0\x3e\0\
+        \x3e\0\x98\0\x88\0\x3f\0\x3f\0\x99\0\x89\0\x40\0\x40\0\x9a\0\x04\0\x0b\0\x8a\0\x8b\0\x9b\0\
+        \x8a\0\x8c\0\x9c\0\x8d\0\x8e\0\x9d\0\x8f\0\x90\0\x9e\0\x91\0\x92\0\x9f\0\x93\0\x94\0\xa0\0\
+        \x95\0\x96\0\xa1\0\x8d\0\x97\0\xa2\0\x91\0\x98\0\xa3\0\x93\0\x99\0\xa4\0\x95\0\x9a\0\xa5\0\
+        \x25\0\x99\0\x30\0\x30\0W\0W\0\x02\0\xa6\0\x18\0\xa7\0A\0A\0\x04\0\xa8\0\x19\0\xa9\0B\0B\0\
+        X\0X\0\x03\0\xaa\0C\0C\0\x05\0\xab\0D\0D\0y\0y\0\x8a\0\x8a\0\x31\0\x31\0Y\0Y\0\x12\0\xac\0\
+        \x20\0\xad\0E\0E\0\x14\0\xae\0\x21\0\xaf\0F\0F\0Z\0Z\0\x13\0\xb0\0G\0G\0\x15\0\xb1\0H\0H\0\
+        z\0z\0\x8b\0\x8b\0\x9b\0\xb2\0\x32\0\x32\0\x5b\0\x5b\0\x0a\0\xb3\0\x1c\0\xb4\0I\0I\0\x0c\0\
+        \xb5\0\x1d\0\xb6\0J\0J\0\x5c\0\x5c\0\x0b\0\xb7\0K\0K\0\x0d\0\xb8\0L\0L\0\x7b\0\x7b\0\x8c\0\
+        \x8c\0\x9c\0\xb9\0\x33\0\x33\0\x5d\0\x5d\0\x06\0\xba\0\x1a\0\xbb\0M\0M\0\x5e\0\x5e\0\x07\0\
+        \xbc\0N\0N\0\x7c\0\x7c\0\x8d\0\x8d\0\x34\0\x34\0\x5f\0\x5f\0\x0e\0\xbd\0\x1e\0\xbe\0O\0O\0\
+        \x60\0\x60\0\x0f\0\xbf\0P\0P\0\x7d\0\x7d\0\x8e\0\x8e\0\x9d\0\xc0\0\x35\0\x35\0a\0a\0b\0b\0\
+        \x7e\0\x7e\0\x8f\0\x8f\0\x36\0\x36\0c\0c\0d\0d\0\x7f\0\x7f\0\x90\0\x90\0\x9e\0\xc1\0\x37\0\
+        \x37\0e\0e\0\0\0\xc2\0f\0f\0\x01\0\xc3\0\x80\0\x80\0\x91\0\x91\0\x38\0\x38\0g\0g\0\x08\0\
+        \xc4\0\x1b\0\xc5\0Q\0Q\0h\0h\0\x09\0\xc6\0R\0R\0\x81\0\x81\0\x92\0\x92\0\x9f\0\xc7\0\x39\0\
+        \x39\0i\0i\0j\0j\0\x82\0\x82\0\x93\0\x93\0\x3a\0\x3a\0k\0k\0l\0l\0\x83\0\x83\0\x94\0\x94\0\
+        \xa0\0\xc8\0\x3b\0\x3b\0m\0m\0n\0n\0\x84\0\x84\0\x95\0\x95\0\x3c\0\x3c\0o\0o\0p\0p\0\x85\0\
+        \x85\0\x96\0\x96\0\xa1\0\xc9\0\x3d\0\x3d\0q\0q\0\x16\0\xca\0\x22\0\xcb\0S\0S\0r\0r\0\x17\0\
+        \xcc\0T\0T\0\x86\0\x86\0\x97\0\x97\0\xa2\0\xcd\0\x3e\0\x3e\0s\0s\0\x10\0\xce\0\x1f\0\xcf\0\
+        U\0U\0t\0t\0\x11\0\xd0\0V\0V\0\x87\0\x87\0\x98\0\x98\0\xa3\0\xd1\0\x3f\0\x3f\0u\0u\0v\0v\0\
+        \x88\0\x88\0\x99\0\x99\0\xa4\0\xd2\0\x40\0\x40\0w\0w\0x\0x\0\x89\0\x89\0\x9a\0\x9a\0\xa5\0\
+        \xd3\0\x02\0\x11\0\x23\0\x24\0\xd4\0\x2b\0\x2c\0\xd5\0\x27\0\x28\0\xd6\0\x23\0\x25\0\xd7\0\
+        \x27\0\x29\0\xd8\0\x24\0\x25\0\xd9\0\x28\0\x29\0\xda\0\x2e\0\x23\0\xdb\0\x26\0\x27\0\xdc\0\
+        \x2e\0\x24\0\xdd\0\x26\0\x28\0\xde\0\x2e\0\x25\0\xdf\0\x26\0\x29\0\xe0\0\x2b\0\x2d\0\xe1\0\
+        \x2a\0\x2b\0\xe2\0\x2a\0\x2c\0\xe3\0\x2a\0\x2d\0\xe4\0\x08\0\x11\0\xd4\0\x2e\0\x30\0\xd4\0\
+        \xd5\0\x2e\0\x31\0\xd5\0\xd6\0\x2e\0\x32\0\xd6\0\xd7\0\x2e\0\x33\0\xd7\0\xd8\0\x2e\0\x34\0\
+        \xd8\0\xd9\0\x2e\0\x35\0\xd9\0\xda\0\x2e\0\x36\0\xda\0\xdb\0\x2e\0\x37\0\xdb\0\xdc\0\x2e\0\
+        \x38\0\xdc\0\xdd\0\x2e\0\x39\0\xdd\0\xde\0\x2e\0\x3a\0\xde\0\xdf\0\x2e\0\x3b\0\xdf\0\xe0\0\
+        \x2e\0\x3c\0\xe0\0\xe1\0\x2e\0\x3d\0\xe1\0\xe2\0\x2e\0\x3e\0\xe2\0\xe3\0\x2e\0\x3f\0\xe3\0\
+        \xe4\0\x2e\0\x40\0\xe4\0\x07\0\x5c\0\x30\0\xd4\0\xd4\0\x30\0\x30\0\x30\0\x2e\0\xa6\0\xe5\0\
+        \x2e\0\xa8\0\xe6\0W\0W\0\xe7\0\x2e\0\xaa\0\xe8\0\x2e\0\xab\0\xe9\0X\0X\0\xea\0\x31\0\xd5\0\
+        \xd5\0\x31\0\x31\0\x31\0\x2e\0\xac\0\xeb\0\x2e\0\xae\0\xec\0Y\0Y\0\xed\0\x2e\0\xb0\0\xee\0\
+        \x2e\0\xb1\0\xef\0Z\0Z\0\xf0\0\x32\0\xd6\0\xd6\0\x32\0\x32\0\x32\0\x2e\0\xb3\0\xf1\0\x2e\0\
+        \xb5\0\xf2\0\x5b\0\x5b\0\xf3\0\x2e\0\xb7\0\xf4\0\x2e\0\xb8\0\xf5\0\x5c\0\x5c\0\xf6\0\x33\0\
+        \xd7\0\xd7\0\x33\0\x33\0\x33\0\x2e\0\xba\0\xf7\0\x5d\0\x5d\0\xf8\0\x2e\0\xbc\0\xf9\0\x5e\0\
+        \x5e\0\xfa\0\x34\0\xd8\0\xd8\0\x34\0\x34\0\x34\0\x2e\0\xbd\0\xfb\0\x5f\0\x5f\0\xfc\0\x2e\0\
+        \xbf\0\xfd\0\x60\0\x60\0\xfe\0\x35\0\xd9\0\xd9\0\x35\0\x35\0\x35\0a\0a\0\xff\0b\0b\0\0\x01\
+        \x36\0\xda\0\xda\0\x36\0\x36\0\x36\0c\0c\0\x01\x01d\0d\0\x02\x01\x37\0\xdb\0\xdb\0\x37\0\
+        \x37\0\x37\0\x2e\0\xc2\0\xc2\0e\0e\0\x03\x01\x2e\0\xc3\0\xc3\0f\0f\0\x04\x01\x38\0\xdc\0\
+        \xdc\0\x38\0\x38\0\x38\0\x2e\0\xc4\0\x05\x01g\0g\0\x06\x01\x2e\0\xc6\0\x07\x01h\0h\0\x08\
+        \x01\x39\0\xdd\0\xdd\0\x39\0\x39\0\x39\0i\0i\0\x09\x01j\0j\0\x0a\x01\x3a\0\xde\0\xde\0\x3a\
+        \0\x3a\0\x3a\0k\0k\0\x0b\x01l\0l\0\x0c\x01\x3b\0\xdf\0\xdf\0\x3b\0\x3b\0\x3b\0m\0m\0\x0d\
+        \x01n\0n\0\x0e\x01\x3c\0\xe0\0\xe0\0\x3c\0\x3c\0\x3c\0o\0o\0\x0f\x01p\0p\0\x10\x01\x3d\0\
+        \xe1\0\xe1\0\x3d\0\x3d\0\x3d\0\x2e\0\xca\0\x11\x01q\0q\0\x12\x01\x2e\0\xcc\0\x13\x01r\0r\0\
+        \x14\x01\x3e\0\xe2\0\xe2\0\x3e\0\x3e\0\x3e\0\x2e\0\xce\0\x15\x01s\0s\0\x16\x01\x2e\0\xd0\0\
+        \x17\x01t\0t\0\x18\x01\x3f\0\xe3\0\xe3\0\x3f\0\x3f\0\x3f\0u\0u\0\x19\x01v\0v\0\x1a\x01\x40\
+        \0\xe4\0\xe4\0\x40\0\x40\0\x40\0w\0w\0\x1b\x01x\0x\0\x1c\x01\x0b\0\x16\0\x23\0\xa6\0\xe5\0\
+        \xa7\0\x2e\0A\0A\0\x24\0\xa8\0\xe6\0\xa9\0\x2e\0B\0B\0\x23\0\xaa\0\xe8\0\xa7\0\x2e\0C\0C\0\
+        \x24\0\xab\0\xe9\0\xa9\0\x2e\0D\0D\0\x2b\0\xac\0\xeb\0\xad\0\x2e\0E\0E\0\x2c\0\xae\0\xec\0\
+        \xaf\0\x2e\0F\0F\0\x2b\0\xb0\0\xee\0\xad\0\x2e\0G\0G\0\x2c\0\xb1\0\xef\0\xaf\0\x2e\0H\0H\0\
+        \x27\0\xb3\0\xf1\0\xb4\0\x2e\0I\0I\0\x28\0\xb5\0\xf2\0\xb6\0\x2e\0J\0J\0\x27\0\xb7\0\xf4\0\
+        \xb4\0\x2e\0K\0K\0\x28\0\xb8\0\xf5\0\xb6\0\x2e\0L\0L\0\x25\0\xba\0\xf7\0\xbb\0\x2e\0M\0M\0\
+        \x25\0\xbc\0\xf9\0\xbb\0\x2e\0N\0N\0\x29\0\xbd\0\xfb\0\xbe\0\x2e\0O\0O\0\x29\0\xbf\0\xfd\0\
+        \xbe\0\x2e\0P\0P\0\x26\0\xc4\0\x05\x01\xc5\0\x2e\0Q\0Q\0\x26\0\xc6\0\x07\x01\xc5\0\x2e\0R\
+        \0R\0\x2d\0\xca\0\x11\x01\xcb\0\x2e\0S\0S\0\x2d\0\xcc\0\x13\x01\xcb\0\x2e\0T\0T\0\x2a\0\
+        \xce\0\x15\x01\xcf\0\x2e\0U\0U\0\x2a\0\xd0\0\x17\x01\xcf\0\x2e\0V\0V\0\x02\0\x22\0A\0B\0\
+        \xcf\0C\0D\0\x17\x01E\0F\0\xd0\0G\0H\0\x15\x01I\0J\0\xce\0K\0L\0\xcb\0A\0M\0\x13\x01C\0N\0\
+        \xcc\0I\0O\0\x11\x01K\0P\0\xca\0B\0M\0\xc5\0D\0N\0\x07\x01J\0O\0\xc6\0L\0P\0\x05\x01\xc2\0\
+        A\0A\0\xc3\0C\0C\0Q\0I\0I\0R\0K\0K\0\xc2\0B\0B\0\xc3\0D\0D\0Q\0J\0J\0R\0L\0L\0\xc2\0M\0M\0\
+        \xc3\0N\0N\0Q\0O\0O\0R\0P\0P\0E\0S\0R\0G\0T\0Q\0U\0E\0E\0V\0G\0G\0U\0F\0F\0V\0H\0H\0U\0S\0\
+        S\0V\0T\0T\0\x08\0\x22\0\xcf\0\x2e\0W\0\xcf\0\x17\x01\x2e\0X\0\x17\x01\xd0\0\x2e\0Y\0\xd0\
+        \0\x15\x01\x2e\0Z\0\x15\x01\xce\0\x2e\0\x5b\0\xce\0\xcb\0\x2e\0\x5c\0\xcb\0\x13\x01\x2e\0\
+        \x5d\0\x13\x01\xcc\0\x2e\0\x5e\0\xcc\0\x11\x01\x2e\0\x5f\0\x11\x01\xca\0\x2e\0\x60\0\xca\0\
+        \xc5\0\x2e\0a\0\xc5\0\x07\x01\x2e\0b\0\x07\x01\xc6\0\x2e\0c\0\xc6\0\x05\x01\x2e\0d\0\x05\
+        \x01A\0\x2e\0e\0A\0C\0\x2e\0f\0C\0I\0\x2e\0g\0I\0K\0\x2e\0h\0K\0B\0\x2e\0i\0B\0D\0\x2e\0j\
+        \0D\0J\0\x2e\0k\0J\0L\0\x2e\0l\0L\0M\0\x2e\0m\0M\0N\0\x2e\0n\0N\0O\0\x2e\0o\0O\0P\0\x2e\0p\
+        \0P\0R\0\x2e\0q\0R\0Q\0\x2e\0r\0Q\0E\0\x2e\0s\0E\0G\0\x2e\0t\0G\0F\0\x2e\0u\0F\0H\0\x2e\0v\
+        \0H\0S\0\x2e\0w\0S\0T\0\x2e\0x\0T\0\x07\0\x22\0W\0\xcf\0\xcf\0X\0\x17\x01\x17\x01Y\0\xd0\0\
+        \xd0\0Z\0\x15\x01\x15\x01\x5b\0\xce\0\xce\0\x5c\0\xcb\0\xcb\0\x5d\0\x13\x01\x13\x01\x5e\0\
+        \xcc\0\xcc\0\x5f\0\x11\x01\x11\x01\x60\0\xca\0\xca\0a\0\xc5\0\xc5\0b\0\x07\x01\x07\x01c\0\
+        \xc6\0\xc6\0d\0\x05\x01\x05\x01e\0A\0A\0f\0C\0C\0g\0I\0I\0h\0K\0K\0i\0B\0B\0j\0D\0D\0k\0J\
+        \0J\0l\0L\0L\0m\0M\0M\0n\0N\0N\0o\0O\0O\0p\0P\0P\0q\0R\0R\0r\0Q\0Q\0s\0E\0E\0t\0G\0G\0u\0F\
+        \0F\0v\0H\0H\0w\0S\0S\0x\0T\0T\0\x03\0\x0f\0\xd4\0\xd4\0\xcf\0\xd4\0\xd4\0\xcf\0\x17\x01\
+        \xcf\0\xd7\0\xd7\0\x13\x01\xd7\0\xd7\0\x13\x01\xcc\0\x13\x01\xd9\0\xd9\0\xc5\0\xd9\0\xd9\0\
+        \xc5\0\x07\x01\xc5\0\xc5\0\x07\x01\xda\0\x07\x01\x07\x01\xda\0\xc6\0\xda\0\xda\0\xc6\0\x05\
+        \x01\xc6\0\xdb\0\xdb\0A\0\xdb\0\xdb\0A\0C\0A\0\xdd\0\xdd\0B\0\xdd\0\xdd\0B\0D\0B\0\xdf\0\
+        \xdf\0M\0\xdf\0\xdf\0M\0N\0M\0\x02\0\x06\0\xcf\0\x17\x01\x17\x01\x13\x01\xcc\0\xcc\0\xc6\0\
+        \x05\x01\x05\x01A\0C\0C\0B\0D\0D\0M\0N\0N\0\x0e\0\x07\0\x17\x01\x2e\0\x30\0\x2e\0\xe7\0\
+        \x2e\0\xea\0\x2e\0y\0y\0\xcc\0\x2e\0\x33\0\x2e\0\xf8\0\x2e\0\xfa\0\x2e\0\x7c\0\x7c\0\x05\
+        \x01\x2e\0\x35\0\x2e\0\xff\0\x2e\0\0\x01\x2e\0\x7e\0\x7e\0\x7e\0\x2e\0\x8f\0\x2e\0\x36\0\
+        \x2e\0\x01\x01\x2e\0\x02\x01\x02\x01C\0\x2e\0\x37\0\x2e\0\x03\x01\x2e\0\x04\x01\x2e\0\x80\
+        \0\x80\0D\0\x2e\0\x39\0\x2e\0\x09\x01\x2e\0\x0a\x01\x2e\0\x82\0\x82\0N\0\x2e\0\x3b\0\x2e\0\
+        \x0d\x01\x2e\0\x0e\x01\x2e\0\x84\0\x84\0\x08\0\x05\0y\0\x2e\0\x8a\0\x8a\0\x7c\0\x2e\0\x8d\
+        \0\x8d\0\x80\0\x2e\0\x91\0\x91\0\x82\0\x2e\0\x93\0\x93\0\x84\0\x2e\0\x95\0\x95\0\x03\0\x1e\
+        \0\x8a\0\xd5\0\xd5\0\xd5\0\xd5\0\xd0\0\xd0\0\xd0\0\xd0\0\x15\x01\x15\x01\x15\x01\x8a\0\xd6\
+        \0\xd6\0\xd6\0\xd6\0\xce\0\xce\0\xce\0\xce\0\xcb\0\xcb\0\xcb\0\x8d\0\xd8\0\xd8\0\xd8\0\xd8\
+        \0\x11\x01\x11\x01\x11\x01\x11\x01\xca\0\xca\0\xca\0\x91\0\xdc\0\xdc\0\xdc\0\xdc\0I\0I\0I\
+        \0I\0K\0K\0K\0\x93\0\xde\0\xde\0\xde\0\xde\0J\0J\0J\0J\0L\0L\0L\0\x95\0\xe0\0\xe0\0\xe0\0\
+        \xe0\0O\0O\0O\0O\0P\0P\0P\0\x8d\0\xe1\0\xe1\0\xe1\0\xe1\0R\0R\0R\0R\0Q\0Q\0Q\0\x91\0\xe2\0\
+        \xe2\0\xe2\0\xe2\0E\0E\0E\0E\0G\0G\0G\0\x93\0\xe3\0\xe3\0\xe3\0\xe3\0F\0F\0F\0F\0H\0H\0H\0\
+        \x95\0\xe4\0\xe4\0\xe4\0\xe4\0S\0S\0S\0S\0T\0T\0T\0\x0e\0\x0a\0\x15\x01\x2e\0\x31\0\x2e\0\
+        \xed\0\x2e\0\xf0\0\x2e\0z\0z\0\xcb\0\x2e\0\x32\0\x2e\0\xf3\0\x2e\0\xf6\0\x2e\0\x7b\0\x7b\0\
+        \xca\0\x2e\0\x34\0\x2e\0\xfc\0\x2e\0\xfe\0\x2e\0\x7d\0\x7d\0K\0\x2e\0\x38\0\x2e\0\x06\x01\
+        \x2e\0\x08\x01\x2e\0\x81\0\x81\0L\0\x2e\0\x3a\0\x2e\0\x0b\x01\x2e\0\x0c\x01\x2e\0\x83\0\
+        \x83\0P\0\x2e\0\x3c\0\x2e\0\x0f\x01\x2e\0\x10\x01\x2e\0\x85\0\x85\0Q\0\x2e\0\x3d\0\x2e\0\
+        \x12\x01\x2e\0\x14\x01\x2e\0\x86\0\x86\0G\0\x2e\0\x3e\0\x2e\0\x16\x01\x2e\0\x18\x01\x2e\0\
+        \x87\0\x87\0H\0\x2e\0\x3f\0\x2e\0\x19\x01\x2e\0\x1a\x01\x2e\0\x88\0\x88\0T\0\x2e\0\x40\0\
+        \x2e\0\x1b\x01\x2e\0\x1c\x01\x2e\0\x89\0\x89\0\x0a\0\x0a\0z\0\x2e\0\x8b\0\x2e\0\xb2\0\xb2\
+        \0\x7b\0\x2e\0\x8c\0\x2e\0\xb9\0\xb9\0\x7d\0\x2e\0\x8e\0\x2e\0\xc0\0\xc0\0\x81\0\x2e\0\x92\
+        \0\x2e\0\xc7\0\xc7\0\x83\0\x2e\0\x94\0\x2e\0\xc8\0\xc8\0\x85\0\x2e\0\x96\0\x2e\0\xc9\0\xc9\
+        \0\x86\0\x2e\0\x97\0\x2e\0\xcd\0\xcd\0\x87\0\x2e\0\x98\0\x2e\0\xd1\0\xd1\0\x88\0\x2e\0\x99\
+        \0\x2e\0\xd2\0\xd2\0\x89\0\x2e\0\x9a\0\x2e\0\xd3\0\xd3\0\x0c\0\x01\0\x02\x01\x2e\0\x7f\0\
+        \x2e\0\x90\0\x2e\0\xc1\0\xc1\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x9b\0\x9c\0\x9d\0\x9e\0\x9f\0\xa0\0\xa1\0\xa2\0\xa3\0\xa4\0\xa5\0\x9f\0\xa0\0\xa1\0\x9c\0\
+        \x9d\0\x9e\0\xa3\0\xa4\0\xa5\0\x9b\0\xa2\0\x18\0\x19\0\x1a\0\x1b\0\x1c\0\x1d\0\x1e\0\x1f\0\
+        \x20\0\x21\0\x22\0\xb2\0\xb9\0\xc0\0\xc1\0\xc7\0\xc8\0\xc9\0\xcd\0\xd1\0\xd2\0\xd3\0\xc7\0\
+        \xc8\0\xc9\0\xb9\0\xc0\0\xc1\0\xd1\0\xd2\0\xd3\0\xb2\0\xcd\0\x23\0\x24\0\x25\0\x26\0\x27\0\
+        \x28\0\x29\0\x2a\0\x2b\0\x2c\0\x2d\0"),
+    registers: 285,
+    workspace: 0,
+};
 
-/// The equations and their Jacobian. 210 complex operations.
-const EVALUATE: &[u16] = &[
-    11, 24, 0, 0, // r = r r + r
-        173, 1, 105, 81, 174, 1, 106, 82, 175, 1, 107, 83, 176, 1, 108, 84, 177, 1, 109, 85,
-        178, 1, 110, 86, 179, 1, 103, 79, 180, 1, 104, 80, 181, 1, 111, 87, 182, 1, 112, 88,
-        183, 1, 113, 89, 184, 1, 114, 90, 185, 1, 115, 91, 186, 1, 116, 92, 187, 1, 117, 93,
-        188, 1, 118, 94, 189, 1, 119, 95, 190, 1, 120, 96, 191, 1, 121, 97, 192, 1, 122, 98,
-        193, 1, 123, 99, 194, 1, 124, 100, 195, 1, 125, 101, 196, 1, 126, 102,
-    10, 22, 0, 1, // r = r r
-        197, 2, 173, 198, 2, 174, 199, 3, 175, 200, 3, 176, 201, 4, 177, 202, 4, 178, 203, 5, 181,
-        204, 5, 182, 205, 6, 183, 206, 6, 184, 207, 7, 185, 208, 7, 186, 209, 8, 187, 210, 8, 188,
-        211, 9, 189, 212, 9, 190, 213, 10, 191, 214, 10, 192, 215, 11, 193, 216, 11, 194,
-        217, 12, 195, 218, 12, 196,
-    1, 51, 0, 0, // r = r + r
-        219, 2, 0, 220, 3, 0, 221, 4, 0, 222, 3, 2, 223, 4, 2, 224, 6, 5, 225, 7, 5, 226, 8, 5,
-        227, 7, 6, 228, 8, 6, 229, 4, 3, 230, 8, 7, 231, 10, 9, 232, 11, 9, 233, 12, 9, 234, 11, 10,
-        235, 12, 10, 236, 197, 179, 237, 198, 180, 238, 199, 179, 239, 200, 180, 179, 201, 179,
-        180, 202, 180, 240, 199, 197, 241, 200, 198, 197, 201, 197, 198, 202, 198, 199, 201, 199,
-        201, 205, 203, 242, 206, 204, 243, 207, 203, 244, 208, 204, 203, 209, 203, 204, 210, 204,
-        245, 207, 205, 246, 208, 206, 205, 209, 205, 206, 210, 206, 200, 202, 200, 207, 209, 207,
-        208, 210, 208, 210, 213, 211, 209, 214, 212, 202, 215, 211, 247, 216, 212, 211, 217, 211,
-        212, 218, 212, 215, 215, 213, 216, 216, 214, 213, 217, 213, 214, 218, 214,
-    0, 19, 0, 2, // r = r
-        218, 219, 217, 222, 248, 223, 249, 220, 250, 222, 251, 221, 252, 223, 253, 224, 254, 225,
-        255, 226, 256, 227, 257, 228, 258, 229, 259, 230, 260, 231, 261, 232, 262, 233, 263, 234,
-        264, 235,
-    21, 19, 0, 2, // r = r r + r r + r
-        218, 174, 237, 173, 236, 218, 217, 174, 241, 173, 240, 217, 248, 174, 198, 173, 197, 248,
-        249, 176, 239, 175, 238, 249, 250, 176, 241, 175, 240, 250, 251, 178, 180, 177, 179, 251,
-        252, 178, 198, 177, 197, 252, 129, 184, 242, 183, 201, 253, 132, 186, 244, 185, 243, 254,
-        135, 188, 204, 187, 203, 255, 140, 186, 246, 185, 245, 256, 145, 188, 206, 187, 205, 257,
-        147, 176, 200, 175, 199, 258, 151, 188, 208, 187, 207, 259, 154, 192, 209, 191, 210, 260,
-        157, 194, 247, 193, 202, 261, 160, 196, 212, 195, 211, 262, 166, 194, 216, 193, 215, 263,
-        172, 196, 214, 195, 213, 264,
-    0, 12, 0, 3, // r = r
-        264, 224, 263, 225, 262, 226, 261, 227, 260, 228, 259, 229, 258, 230, 257, 231, 256, 232,
-        255, 233, 254, 234, 253, 235,
-    30, 5, 0, 1, // r = r r + r r + r r
-        219, 237, 237, 236, 236, 219, 219, 220, 239, 239, 238, 238, 220, 220,
-        221, 180, 180, 179, 179, 221, 221, 222, 241, 241, 240, 240, 222, 222,
-        223, 198, 198, 197, 197, 223, 223,
-    20, 1, 0, 0, // r = r r + r r
-        229, 199, 199, 229, 229,
-    21, 12, 0, 3, // r = r r + r r + r
-        128, 182, 242, 181, 201, 264, 131, 182, 244, 181, 243, 263, 134, 182, 204, 181, 203, 262,
-        139, 184, 246, 183, 245, 261, 144, 184, 206, 183, 205, 260, 148, 178, 200, 177, 199, 259,
-        150, 186, 208, 185, 207, 258, 153, 190, 209, 189, 210, 257, 156, 190, 247, 189, 202, 256,
-        159, 190, 212, 189, 211, 255, 165, 192, 216, 191, 215, 254, 171, 192, 214, 191, 213, 253,
-    31, 10, 8, 1, // r = r r + r r + r r + r
-        72, 242, 242, 201, 201, 224, 224, 219, 73, 244, 244, 243, 243, 225, 225, 220,
-        74, 204, 204, 203, 203, 226, 226, 221, 69, 246, 246, 245, 245, 227, 227, 222,
-        70, 206, 206, 205, 205, 228, 228, 223, 76, 209, 209, 210, 210, 231, 231, 219,
-        77, 247, 247, 202, 202, 232, 232, 220, 78, 212, 212, 211, 211, 233, 233, 221,
-        68, 216, 216, 215, 215, 234, 234, 222, 75, 214, 214, 213, 213, 235, 235, 223,
-    0, 10, 0, 0, // r = r
-        127, 218, 130, 249, 133, 251, 137, 250, 142, 252, 152, 218, 155, 249, 158, 251, 162, 250,
-        168, 252,
-    0, 8, 0, 4, // r = r
-        138, 0, 143, 0, 146, 0, 149, 0, 163, 0, 164, 0, 169, 0, 170, 0,
-    0, 4, 0, 1, // r = r
-        136, 217, 141, 248, 161, 217, 167, 248,
-    41, 1, 8, 1, // r = r r + r r + r r + r r + r
-        71, 208, 208, 207, 207, 230, 230, 200, 200, 229,
-];
-
-/// The equations alone, for extended precision. 148 complex operations.
-const RESIDUAL: &[u16] = &[
-    11, 24, 0, 0, // r = r r + r
-        127, 1, 105, 81, 128, 1, 106, 82, 129, 1, 107, 83, 130, 1, 108, 84, 131, 1, 109, 85,
-        132, 1, 110, 86, 133, 1, 103, 79, 134, 1, 104, 80, 135, 1, 111, 87, 136, 1, 112, 88,
-        137, 1, 113, 89, 138, 1, 114, 90, 139, 1, 115, 91, 140, 1, 116, 92, 141, 1, 117, 93,
-        142, 1, 118, 94, 143, 1, 119, 95, 144, 1, 120, 96, 145, 1, 121, 97, 146, 1, 122, 98,
-        147, 1, 123, 99, 148, 1, 124, 100, 149, 1, 125, 101, 150, 1, 126, 102,
-    10, 22, 0, 1, // r = r r
-        127, 2, 127, 128, 2, 128, 129, 3, 129, 130, 3, 130, 131, 4, 131, 132, 4, 132, 135, 5, 135,
-        136, 5, 136, 137, 6, 137, 138, 6, 138, 139, 7, 139, 140, 7, 140, 141, 8, 141, 142, 8, 142,
-        143, 9, 143, 144, 9, 144, 145, 10, 145, 146, 10, 146, 147, 11, 147, 148, 11, 148,
-        149, 12, 149, 150, 12, 150,
-    1, 51, 0, 0, // r = r + r
-        151, 2, 0, 152, 3, 0, 153, 4, 0, 154, 3, 2, 155, 4, 2, 156, 4, 3, 157, 127, 133,
-        158, 128, 134, 159, 129, 133, 160, 130, 134, 133, 131, 133, 134, 132, 134, 161, 129, 127,
-        162, 130, 128, 127, 131, 127, 128, 132, 128, 129, 131, 129, 131, 6, 5, 163, 7, 5, 164, 8, 5,
-        165, 7, 6, 166, 8, 6, 167, 8, 7, 168, 10, 9, 169, 11, 9, 170, 12, 9, 171, 11, 10,
-        172, 12, 10, 173, 137, 135, 174, 138, 136, 175, 139, 135, 176, 140, 136, 135, 141, 135,
-        136, 142, 136, 177, 139, 137, 178, 140, 138, 137, 141, 137, 138, 142, 138, 130, 132, 130,
-        139, 141, 139, 140, 142, 140, 142, 145, 143, 141, 146, 144, 132, 147, 143, 179, 148, 144,
-        143, 149, 143, 144, 150, 144, 147, 147, 145, 148, 148, 146, 145, 149, 145, 146, 150, 146,
-    30, 5, 0, 1, // r = r r + r r + r r
-        151, 158, 158, 157, 157, 151, 151, 152, 160, 160, 159, 159, 152, 152,
-        153, 134, 134, 133, 133, 153, 153, 154, 162, 162, 161, 161, 154, 154,
-        155, 128, 128, 127, 127, 155, 155,
-    20, 1, 0, 0, // r = r r + r r
-        156, 129, 129, 156, 156,
-    31, 10, 8, 1, // r = r r + r r + r r + r
-        72, 174, 174, 173, 173, 131, 131, 151, 73, 176, 176, 175, 175, 163, 163, 152,
-        74, 136, 136, 135, 135, 164, 164, 153, 69, 178, 178, 177, 177, 165, 165, 154,
-        70, 138, 138, 137, 137, 166, 166, 155, 76, 141, 141, 142, 142, 168, 168, 151,
-        77, 179, 179, 132, 132, 169, 169, 152, 78, 144, 144, 143, 143, 170, 170, 153,
-        68, 148, 148, 147, 147, 171, 171, 154, 75, 146, 146, 145, 145, 172, 172, 155,
-    41, 1, 8, 1, // r = r r + r r + r r + r r + r
-        71, 140, 140, 139, 139, 167, 167, 130, 130, 156,
-];
-
-/// The Jacobian's sparse LU factors. 60 complex operations.
-const FACTOR: &[u16] = &[
-    200, 6, 0, 1, // r = 1 / r
-        132, 132, 135, 135, 129, 129, 157, 157, 160, 160, 154, 154,
-    101, 12, 0, 1, // d = (d) r
-        130, 132, 133, 135, 128, 129, 131, 132, 134, 135, 155, 157, 127, 129, 158, 160, 152, 154,
-        156, 157, 153, 154, 159, 160,
-    110, 6, 0, 1, // d = (d - r r)
-        137, 140, 130, 142, 145, 133, 147, 150, 130, 148, 151, 133, 162, 166, 155, 168, 172, 158,
-    200, 2, 0, 1, // r = 1 / r
-        137, 137, 142, 142,
-    121, 2, 0, 1, // d = (d - r r - r r) r
-        138, 139, 128, 140, 131, 137, 143, 144, 128, 145, 134, 142,
-    140, 1, 0, 1, // d = (d - r r - r r - r r - r r)
-        149, 150, 131, 147, 138, 151, 134, 148, 143,
-    111, 2, 0, 1, // d = (d - r r) r
-        136, 139, 127, 137, 141, 144, 127, 142,
-    200, 1, 0, 1, // r = 1 / r
-        149, 149,
-    110, 2, 0, 1, // d = (d - r r)
-        163, 162, 138, 169, 168, 143,
-    121, 1, 0, 1, // d = (d - r r - r r) r
-        146, 147, 136, 148, 141, 149,
-    130, 2, 0, 1, // d = (d - r r - r r - r r)
-        161, 162, 136, 163, 146, 165, 152, 167, 168, 141, 169, 146, 171, 152,
-    200, 1, 0, 1, // r = 1 / r
-        161, 161,
-    121, 1, 0, 1, // d = (d - r r - r r) r
-        164, 166, 156, 165, 153, 161,
-    130, 1, 0, 1, // d = (d - r r - r r - r r)
-        170, 172, 159, 171, 153, 167, 164,
-    200, 1, 0, 1, // r = 1 / r
-        170, 170,
-];
-
-/// A solve with those factors. 46 complex operations.
-const SUBSTITUTE: &[u16] = &[
-    101, 6, 0, 1, // d = (d) r
-        72, 129, 73, 132, 74, 135, 77, 157, 78, 160, 76, 154,
-    121, 2, 0, 1, // d = (d - r r - r r) r
-        69, 139, 72, 140, 73, 137, 70, 144, 72, 145, 74, 142,
-    141, 2, 0, 1, // d = (d - r r - r r - r r - r r) r
-        71, 150, 73, 147, 69, 151, 74, 148, 70, 149, 68, 166, 77, 162, 69, 163, 71, 165, 76, 161,
-    140, 1, 0, 1, // d = (d - r r - r r - r r - r r)
-        75, 172, 78, 168, 70, 169, 71, 171, 76,
-    111, 1, 0, 1, // d = (d - r r) r
-        75, 167, 68, 170,
-    110, 2, 0, 1, // d = (d - r r)
-        68, 164, 75, 71, 146, 68,
-    120, 8, 0, 1, // d = (d - r r - r r)
-        70, 141, 68, 143, 71, 69, 136, 68, 138, 71, 76, 153, 75, 152, 68, 72, 127, 68, 128, 71,
-        74, 134, 71, 133, 70, 73, 131, 71, 130, 69, 78, 159, 75, 158, 70, 77, 156, 75, 155, 69,
-];
-
-/// The right side of a path's Taylor coefficient 1. 90 complex operations.
-const TAYLOR_1: &[u16] = &[
-    10, 22, 0, 1, // r = r r
-        229, 2, 105, 230, 2, 106, 248, 3, 107, 217, 3, 108, 252, 4, 109, 250, 4, 110, 251, 5, 111,
-        249, 5, 112, 218, 6, 113, 223, 6, 114, 235, 7, 115, 222, 7, 116, 234, 8, 117, 221, 8, 118,
-        233, 9, 119, 220, 9, 120, 232, 10, 121, 219, 10, 122, 231, 11, 123, 228, 11, 124,
-        227, 12, 125, 226, 12, 126,
-    1, 34, 0, 0, // r = r + r
-        225, 229, 103, 224, 230, 104, 253, 248, 103, 254, 217, 104, 255, 252, 103, 256, 250, 104,
-        257, 248, 229, 258, 217, 230, 259, 252, 229, 260, 250, 230, 261, 218, 251, 262, 223, 249,
-        263, 235, 251, 264, 222, 249, 265, 234, 251, 266, 221, 249, 267, 235, 218, 268, 222, 223,
-        269, 234, 218, 270, 221, 223, 271, 252, 248, 272, 250, 217, 273, 234, 235, 274, 221, 222,
-        275, 232, 233, 276, 219, 220, 277, 231, 233, 278, 228, 220, 279, 227, 233, 280, 226, 220,
-        281, 231, 232, 282, 228, 219, 283, 227, 232, 284, 226, 219,
-    20, 5, 0, 2, // r = r r + r r
-        225, 237, 224, 236, 225, 253, 239, 254, 238, 253, 255, 180, 256, 179, 255,
-        257, 241, 258, 240, 257, 259, 198, 260, 197, 259,
-    21, 10, 4, 2, // r = r r + r r + r
-        72, 242, 262, 201, 261, 225, 73, 244, 264, 243, 263, 253, 74, 204, 266, 203, 265, 255,
-        69, 246, 268, 245, 267, 257, 70, 206, 270, 205, 269, 259, 76, 209, 276, 210, 275, 225,
-        77, 247, 278, 202, 277, 253, 78, 212, 280, 211, 279, 255, 68, 216, 282, 215, 281, 257,
-        75, 214, 284, 213, 283, 259,
-    40, 1, 12, 2, // r = r r + r r + r r + r r
-        71, 208, 274, 207, 273, 200, 272, 199, 271,
-];
-
-/// The right side of a path's Taylor coefficient 2. 205 complex operations.
-const TAYLOR_2: &[u16] = &[
-    10, 22, 0, 1, // r = r r
-        271, 13, 105, 272, 13, 106, 273, 14, 107, 274, 14, 108, 259, 15, 109, 283, 15, 110,
-        284, 18, 115, 257, 18, 116, 281, 19, 117, 282, 19, 118, 255, 16, 111, 279, 16, 112,
-        280, 17, 113, 253, 17, 114, 277, 20, 119, 278, 20, 120, 225, 21, 121, 275, 21, 122,
-        276, 22, 123, 269, 22, 124, 270, 23, 125, 267, 23, 126,
-    1, 42, 0, 0, // r = r + r
-        268, 273, 271, 265, 274, 272, 266, 259, 271, 263, 283, 272, 264, 14, 13, 261, 15, 13,
-        262, 259, 273, 260, 283, 274, 258, 281, 284, 256, 282, 257, 254, 15, 14, 224, 280, 255,
-        285, 253, 279, 286, 284, 255, 287, 257, 279, 288, 281, 255, 289, 282, 279, 290, 284, 280,
-        291, 257, 253, 292, 281, 280, 293, 282, 253, 294, 225, 277, 295, 275, 278, 296, 276, 277,
-        297, 269, 278, 298, 270, 277, 299, 267, 278, 300, 276, 225, 301, 269, 275, 302, 270, 225,
-        303, 267, 275, 304, 17, 16, 305, 18, 16, 306, 19, 16, 307, 18, 17, 308, 19, 17, 309, 19, 18,
-        310, 21, 20, 311, 22, 20, 312, 23, 20, 313, 22, 21, 314, 23, 21,
-    11, 22, 0, 1, // r = r r + r
-        229, 13, 173, 229, 230, 13, 174, 230, 248, 14, 175, 248, 217, 14, 176, 217,
-        252, 15, 177, 252, 250, 15, 178, 250, 251, 16, 181, 251, 249, 16, 182, 249,
-        218, 17, 183, 218, 223, 17, 184, 223, 235, 18, 185, 235, 222, 18, 186, 222,
-        234, 19, 187, 234, 221, 19, 188, 221, 233, 20, 189, 233, 220, 20, 190, 220,
-        232, 21, 191, 232, 219, 21, 192, 219, 231, 22, 193, 231, 228, 22, 194, 228,
-        227, 23, 195, 227, 226, 23, 196, 226,
-    1, 34, 0, 0, // r = r + r
-        315, 229, 103, 316, 230, 104, 317, 248, 103, 318, 217, 104, 319, 252, 103, 320, 250, 104,
-        321, 248, 229, 322, 217, 230, 229, 252, 229, 230, 250, 230, 248, 252, 248, 252, 218, 251,
-        323, 223, 249, 324, 235, 251, 325, 222, 249, 251, 234, 251, 249, 221, 249, 326, 235, 218,
-        327, 222, 223, 218, 234, 218, 223, 221, 223, 217, 250, 217, 235, 234, 235, 222, 221, 222,
-        221, 232, 233, 234, 219, 220, 250, 231, 233, 328, 228, 220, 233, 227, 233, 220, 226, 220,
-        231, 231, 232, 228, 228, 219, 232, 227, 232, 219, 226, 219,
-    20, 3, 0, 3, // r = r r + r r
-        226, 237, 272, 236, 271, 227, 239, 274, 238, 273, 329, 180, 283, 179, 259,
-    20, 2, 0, 2, // r = r r + r r
-        268, 241, 265, 240, 268, 266, 198, 263, 197, 266,
-    31, 5, 0, 1, // r = r r + r r + r r + r
-        226, 316, 316, 315, 315, 13, 13, 226, 227, 318, 318, 317, 317, 14, 14, 227,
-        329, 320, 320, 319, 319, 15, 15, 329, 268, 322, 322, 321, 321, 264, 264, 268,
-        266, 230, 230, 229, 229, 261, 261, 266,
-    40, 1, 12, 2, // r = r r + r r + r r + r r
-        262, 208, 256, 207, 258, 200, 260, 199, 262,
-    21, 10, 4, 2, // r = r r + r r + r
-        224, 242, 285, 201, 224, 226, 286, 244, 287, 243, 286, 227, 288, 204, 289, 203, 288, 329,
-        290, 246, 291, 245, 290, 268, 292, 206, 293, 205, 292, 266, 226, 209, 295, 210, 294, 226,
-        227, 247, 297, 202, 296, 227, 329, 212, 299, 211, 298, 329, 268, 216, 301, 215, 300, 268,
-        266, 214, 303, 213, 302, 266,
-    21, 1, 0, 0, // r = r r + r r + r
-        262, 248, 248, 254, 254, 262,
-    31, 10, 0, 1, // r = r r + r r + r r + r
-        72, 323, 323, 252, 252, 304, 304, 224, 73, 325, 325, 324, 324, 305, 305, 286,
-        74, 249, 249, 251, 251, 306, 306, 288, 69, 327, 327, 326, 326, 307, 307, 290,
-        70, 223, 223, 218, 218, 308, 308, 292, 76, 234, 234, 221, 221, 310, 310, 226,
-        77, 328, 328, 250, 250, 311, 311, 227, 78, 220, 220, 233, 233, 312, 312, 329,
-        68, 228, 228, 231, 231, 313, 313, 268, 75, 219, 219, 232, 232, 314, 314, 266,
-    41, 1, 8, 1, // r = r r + r r + r r + r r + r
-        71, 222, 222, 235, 235, 309, 309, 217, 217, 262,
-];
-
-/// The right side of a path's Taylor coefficient 3. 199 complex operations.
-const TAYLOR_3: &[u16] = &[
-    11, 22, 0, 1, // r = r r + r
-        271, 24, 173, 271, 272, 24, 174, 272, 273, 25, 175, 273, 274, 25, 176, 274,
-        259, 26, 177, 259, 283, 26, 178, 283, 255, 27, 181, 255, 279, 27, 182, 279,
-        280, 28, 183, 280, 253, 28, 184, 253, 284, 29, 185, 284, 257, 29, 186, 257,
-        281, 30, 187, 281, 282, 30, 188, 282, 277, 31, 189, 277, 278, 31, 190, 278,
-        225, 32, 191, 225, 275, 32, 192, 275, 276, 33, 193, 276, 269, 33, 194, 269,
-        270, 34, 195, 270, 267, 34, 196, 267,
-    1, 42, 0, 0, // r = r + r
-        262, 25, 24, 266, 26, 24, 268, 26, 25, 329, 273, 271, 227, 274, 272, 226, 259, 271,
-        292, 283, 272, 290, 259, 273, 288, 28, 27, 286, 29, 27, 224, 30, 27, 302, 29, 28,
-        303, 30, 28, 300, 30, 29, 301, 32, 31, 298, 33, 31, 299, 34, 31, 296, 33, 32, 297, 34, 32,
-        294, 283, 274, 295, 280, 255, 293, 253, 279, 291, 284, 255, 289, 257, 279, 255, 281, 255,
-        279, 282, 279, 287, 284, 280, 285, 257, 253, 280, 281, 280, 253, 282, 253, 284, 281, 284,
-        257, 282, 257, 282, 225, 277, 281, 275, 278, 260, 276, 277, 258, 269, 278, 277, 270, 277,
-        278, 267, 278, 276, 276, 225, 269, 269, 275, 225, 270, 225, 275, 267, 275,
-    10, 22, 0, 1, // r = r r
-        267, 24, 105, 270, 24, 106, 256, 25, 107, 263, 25, 108, 265, 26, 109, 330, 26, 110,
-        331, 27, 111, 332, 27, 112, 333, 28, 113, 334, 28, 114, 335, 29, 115, 336, 29, 116,
-        337, 30, 117, 338, 30, 118, 339, 31, 119, 340, 31, 120, 341, 32, 121, 342, 32, 122,
-        343, 33, 123, 344, 33, 124, 345, 34, 125, 346, 34, 126,
-    1, 28, 0, 0, // r = r + r
-        347, 256, 267, 348, 263, 270, 349, 265, 267, 350, 330, 270, 351, 265, 256, 352, 330, 263,
-        353, 333, 331, 354, 334, 332, 355, 335, 331, 356, 336, 332, 357, 337, 331, 358, 338, 332,
-        359, 335, 333, 360, 336, 334, 361, 337, 333, 362, 338, 334, 363, 337, 335, 364, 338, 336,
-        365, 341, 339, 366, 342, 340, 367, 343, 339, 368, 344, 340, 369, 345, 339, 370, 346, 340,
-        371, 343, 341, 372, 344, 342, 373, 345, 341, 374, 346, 342,
-    10, 3, 0, 3, // r = r r
-        375, 315, 271, 376, 317, 273, 377, 319, 259,
-    10, 2, 0, 2, // r = r r
-        378, 264, 262, 379, 261, 266,
-    41, 3, 14, 2, // r = r r + r r + r r + r r + r
-        375, 13, 24, 237, 270, 316, 272, 236, 267, 375,
-        376, 14, 25, 239, 263, 318, 274, 238, 256, 376,
-        377, 15, 26, 180, 330, 320, 283, 179, 265, 377,
-    41, 2, 0, 2, // r = r r + r r + r r + r r + r
-        378, 241, 348, 322, 227, 240, 347, 321, 329, 378,
-        379, 198, 350, 230, 292, 197, 349, 229, 226, 379,
-    20, 1, 0, 3, // r = r r + r r
-        349, 248, 290, 254, 268,
-    11, 10, 2, 2, // r = r r + r
-        350, 304, 288, 375, 347, 305, 286, 376, 348, 306, 224, 377, 380, 307, 302, 378,
-        381, 308, 303, 379, 375, 310, 301, 375, 376, 311, 298, 376, 377, 312, 299, 377,
-        378, 313, 296, 378, 379, 314, 297, 379,
-    41, 1, 14, 2, // r = r r + r r + r r + r r + r
-        349, 309, 300, 200, 352, 217, 294, 199, 351, 349,
-    41, 11, 0, 2, // r = r r + r r + r r + r r + r
-        72, 242, 354, 323, 293, 201, 353, 252, 295, 350,
-        73, 244, 356, 325, 289, 243, 355, 324, 291, 347,
-        74, 204, 358, 249, 279, 203, 357, 251, 255, 348,
-        69, 246, 360, 327, 285, 245, 359, 326, 287, 380,
-        70, 206, 362, 223, 253, 205, 361, 218, 280, 381,
-        71, 208, 364, 222, 257, 207, 363, 235, 284, 349,
-        76, 209, 366, 234, 281, 210, 365, 221, 282, 375,
-        77, 247, 368, 328, 258, 202, 367, 250, 260, 376,
-        78, 212, 370, 220, 278, 211, 369, 233, 277, 377,
-        68, 216, 372, 228, 269, 215, 371, 231, 276, 378,
-        75, 214, 374, 219, 275, 213, 373, 232, 225, 379,
-];
-
-/// The right side of a path's Taylor coefficient 4. 250 complex operations.
-const TAYLOR_4: &[u16] = &[
-    11, 22, 0, 1, // r = r r + r
-        267, 35, 173, 267, 270, 35, 174, 270, 256, 36, 175, 256, 263, 36, 176, 263,
-        265, 37, 177, 265, 330, 37, 178, 330, 335, 40, 185, 335, 336, 40, 186, 336,
-        337, 41, 187, 337, 338, 41, 188, 338, 331, 38, 181, 331, 332, 38, 182, 332,
-        333, 39, 183, 333, 334, 39, 184, 334, 339, 42, 189, 339, 340, 42, 190, 340,
-        341, 43, 191, 341, 342, 43, 192, 342, 343, 44, 193, 343, 344, 44, 194, 344,
-        345, 45, 195, 345, 346, 45, 196, 346,
-    1, 42, 0, 0, // r = r + r
-        379, 36, 35, 373, 37, 35, 374, 37, 36, 378, 256, 267, 371, 263, 270, 372, 265, 267,
-        377, 330, 270, 369, 265, 256, 370, 41, 40, 376, 330, 263, 367, 39, 38, 368, 40, 38,
-        375, 41, 38, 365, 40, 39, 366, 41, 39, 349, 43, 42, 363, 44, 42, 364, 45, 42, 381, 44, 43,
-        361, 45, 43, 362, 337, 335, 380, 338, 336, 359, 333, 331, 360, 334, 332, 348, 335, 331,
-        357, 336, 332, 331, 337, 331, 332, 338, 332, 335, 335, 333, 336, 336, 334, 333, 337, 333,
-        334, 338, 334, 338, 341, 339, 337, 342, 340, 358, 343, 339, 347, 344, 340, 339, 345, 339,
-        340, 346, 340, 343, 343, 341, 344, 344, 342, 341, 345, 341, 342, 346, 342,
-    10, 22, 0, 1, // r = r r
-        346, 35, 105, 345, 35, 106, 355, 36, 107, 356, 36, 108, 350, 37, 109, 353, 37, 110,
-        354, 40, 115, 351, 40, 116, 352, 41, 117, 382, 41, 118, 383, 38, 111, 384, 38, 112,
-        385, 39, 113, 386, 39, 114, 387, 42, 119, 388, 42, 120, 389, 43, 121, 390, 43, 122,
-        391, 44, 123, 392, 44, 124, 393, 45, 125, 394, 45, 126,
-    1, 28, 0, 0, // r = r + r
-        395, 355, 346, 396, 356, 345, 397, 350, 346, 398, 353, 345, 399, 350, 355, 400, 353, 356,
-        401, 352, 354, 402, 382, 351, 403, 385, 383, 404, 386, 384, 405, 354, 383, 406, 351, 384,
-        407, 352, 383, 408, 382, 384, 409, 354, 385, 410, 351, 386, 411, 352, 385, 412, 382, 386,
-        413, 389, 387, 414, 390, 388, 415, 391, 387, 416, 392, 388, 417, 393, 387, 418, 394, 388,
-        419, 391, 389, 420, 392, 390, 421, 393, 389, 422, 394, 390,
-    10, 3, 0, 3, // r = r r
-        423, 315, 267, 424, 317, 256, 425, 319, 265,
-    10, 2, 0, 2, // r = r r
-        426, 264, 379, 427, 261, 373,
-    41, 3, 14, 2, // r = r r + r r + r r + r r + r
-        423, 13, 35, 237, 345, 316, 270, 236, 346, 423,
-        424, 14, 36, 239, 356, 318, 263, 238, 355, 424,
-        425, 15, 37, 180, 353, 320, 330, 179, 350, 425,
-    41, 2, 0, 2, // r = r r + r r + r r + r r + r
-        426, 241, 396, 322, 371, 240, 395, 321, 378, 426,
-        427, 198, 398, 230, 377, 197, 397, 229, 372, 427,
-    20, 1, 0, 3, // r = r r + r r
-        397, 248, 369, 254, 374,
-    31, 5, 0, 1, // r = r r + r r + r r + r
-        423, 272, 272, 271, 271, 24, 24, 423, 424, 274, 274, 273, 273, 25, 25, 424,
-        425, 283, 283, 259, 259, 26, 26, 425, 426, 227, 227, 329, 329, 262, 262, 426,
-        427, 292, 292, 226, 226, 266, 266, 427,
-    41, 1, 14, 2, // r = r r + r r + r r + r r + r
-        397, 309, 370, 200, 400, 217, 376, 199, 399, 397,
-    11, 10, 2, 2, // r = r r + r
-        399, 304, 367, 423, 400, 305, 368, 424, 398, 306, 375, 425, 395, 307, 365, 426,
-        396, 308, 366, 427, 423, 310, 349, 423, 424, 311, 363, 424, 425, 312, 364, 425,
-        426, 313, 381, 426, 427, 314, 361, 427,
-    41, 11, 0, 2, // r = r r + r r + r r + r r + r
-        397, 208, 402, 222, 380, 207, 401, 235, 362, 397,
-        399, 242, 404, 323, 360, 201, 403, 252, 359, 399,
-        400, 244, 406, 325, 357, 243, 405, 324, 348, 400,
-        398, 204, 408, 249, 332, 203, 407, 251, 331, 398,
-        395, 246, 410, 327, 336, 245, 409, 326, 335, 395,
-        396, 206, 412, 223, 334, 205, 411, 218, 333, 396,
-        423, 209, 414, 234, 337, 210, 413, 221, 338, 423,
-        424, 247, 416, 328, 347, 202, 415, 250, 358, 424,
-        425, 212, 418, 220, 340, 211, 417, 233, 339, 425,
-        426, 216, 420, 228, 344, 215, 419, 231, 343, 426,
-        427, 214, 422, 219, 342, 213, 421, 232, 341, 427,
-    21, 1, 0, 0, // r = r r + r r + r
-        397, 290, 290, 268, 268, 397,
-    31, 10, 0, 1, // r = r r + r r + r r + r
-        72, 293, 293, 295, 295, 288, 288, 399, 73, 289, 289, 291, 291, 286, 286, 400,
-        74, 279, 279, 255, 255, 224, 224, 398, 69, 285, 285, 287, 287, 302, 302, 395,
-        70, 253, 253, 280, 280, 303, 303, 396, 76, 281, 281, 282, 282, 301, 301, 423,
-        77, 258, 258, 260, 260, 298, 298, 424, 78, 278, 278, 277, 277, 299, 299, 425,
-        68, 269, 269, 276, 276, 296, 296, 426, 75, 275, 275, 225, 225, 297, 297, 427,
-    41, 1, 8, 1, // r = r r + r r + r r + r r + r
-        71, 257, 257, 284, 284, 300, 300, 294, 294, 397,
-];
-
-/// The right side of a path's Taylor coefficient 5. 250 complex operations.
-const TAYLOR_5: &[u16] = &[
-    11, 22, 0, 1, // r = r r + r
-        346, 46, 173, 346, 355, 47, 175, 355, 350, 48, 177, 350, 345, 46, 174, 345,
-        356, 47, 176, 356, 353, 48, 178, 353, 383, 49, 181, 383, 385, 50, 183, 385,
-        354, 51, 185, 354, 352, 52, 187, 352, 387, 53, 189, 387, 389, 54, 191, 389,
-        391, 55, 193, 391, 393, 56, 195, 393, 384, 49, 182, 384, 386, 50, 184, 386,
-        351, 51, 186, 351, 382, 52, 188, 382, 388, 53, 190, 388, 390, 54, 192, 390,
-        392, 55, 194, 392, 394, 56, 196, 394,
-    1, 42, 0, 0, // r = r + r
-        196, 47, 46, 194, 48, 46, 192, 48, 47, 190, 355, 346, 188, 350, 346, 186, 350, 355,
-        184, 356, 345, 182, 353, 345, 195, 353, 356, 193, 50, 49, 191, 51, 49, 189, 52, 49,
-        187, 51, 50, 185, 52, 50, 183, 52, 51, 181, 54, 53, 178, 55, 53, 176, 56, 53, 174, 55, 54,
-        177, 56, 54, 175, 385, 383, 173, 354, 383, 383, 352, 383, 397, 354, 385, 385, 352, 385,
-        354, 352, 354, 352, 389, 387, 427, 391, 387, 387, 393, 387, 391, 391, 389, 389, 393, 389,
-        393, 386, 384, 426, 351, 384, 384, 382, 384, 425, 351, 386, 386, 382, 386, 351, 382, 351,
-        382, 390, 388, 424, 392, 388, 388, 394, 388, 392, 392, 390, 390, 394, 390,
-    10, 22, 0, 1, // r = r r
-        394, 46, 105, 423, 46, 106, 396, 47, 107, 395, 47, 108, 398, 48, 109, 400, 48, 110,
-        399, 49, 111, 421, 49, 112, 422, 50, 113, 419, 50, 114, 420, 51, 115, 417, 51, 116,
-        418, 52, 117, 415, 52, 118, 416, 53, 119, 413, 53, 120, 414, 54, 121, 411, 54, 122,
-        412, 55, 123, 409, 55, 124, 410, 56, 125, 407, 56, 126,
-    1, 28, 0, 0, // r = r + r
-        408, 396, 394, 405, 395, 423, 406, 398, 394, 403, 400, 423, 404, 398, 396, 401, 400, 395,
-        402, 422, 399, 428, 419, 421, 429, 420, 399, 430, 417, 421, 399, 418, 399, 421, 415, 421,
-        431, 420, 422, 432, 417, 419, 422, 418, 422, 419, 415, 419, 420, 418, 420, 417, 415, 417,
-        415, 414, 416, 418, 411, 413, 433, 412, 416, 434, 409, 413, 416, 410, 416, 413, 407, 413,
-        412, 412, 414, 409, 409, 411, 414, 410, 414, 411, 407, 411,
-    40, 4, 0, 3, // r = r r + r r + r r + r r
-        346, 237, 423, 316, 345, 236, 394, 315, 346, 355, 239, 395, 318, 356, 238, 396, 317, 355,
-        350, 180, 400, 320, 353, 179, 398, 319, 350, 192, 290, 369, 248, 186, 268, 374, 254, 192,
-    40, 2, 0, 2, // r = r r + r r + r r + r r
-        196, 329, 378, 321, 190, 262, 379, 264, 196, 194, 226, 372, 229, 188, 266, 373, 261, 194,
-    41, 5, 0, 2, // r = r r + r r + r r + r r + r
-        346, 272, 270, 271, 267, 24, 35, 13, 46, 346, 355, 274, 263, 273, 256, 25, 36, 14, 47, 355,
-        350, 283, 330, 259, 265, 26, 37, 15, 48, 350,
-        196, 241, 405, 227, 371, 322, 184, 240, 408, 196,
-        194, 198, 403, 292, 377, 230, 182, 197, 406, 194,
-    41, 1, 0, 3, // r = r r + r r + r r + r r + r
-        192, 200, 401, 294, 376, 217, 195, 199, 404, 192,
-    41, 10, 16, 2, // r = r r + r r + r r + r r + r
-        193, 295, 359, 252, 175, 288, 367, 304, 193, 346,
-        191, 291, 348, 324, 173, 286, 368, 305, 191, 355,
-        189, 255, 331, 251, 383, 224, 375, 306, 189, 350,
-        187, 287, 335, 326, 397, 302, 365, 307, 187, 196,
-        185, 280, 333, 218, 385, 303, 366, 308, 185, 194,
-        346, 282, 338, 221, 352, 301, 349, 310, 181, 346,
-        355, 260, 358, 250, 427, 298, 363, 311, 178, 355,
-        350, 277, 339, 233, 387, 299, 364, 312, 176, 350,
-        196, 276, 343, 231, 391, 296, 381, 313, 174, 196,
-        194, 225, 341, 232, 389, 297, 361, 314, 177, 194,
-    41, 12, 0, 2, // r = r r + r r + r r + r r + r
-        192, 284, 362, 235, 354, 300, 370, 309, 183, 192,
-        72, 242, 428, 293, 360, 323, 393, 201, 402, 193,
-        73, 244, 430, 289, 357, 325, 426, 243, 429, 191,
-        74, 204, 421, 279, 332, 249, 384, 203, 399, 189,
-        69, 246, 432, 285, 336, 327, 425, 245, 431, 187,
-        70, 206, 419, 253, 334, 223, 386, 205, 422, 185,
-        76, 209, 418, 281, 337, 234, 382, 210, 415, 346,
-        77, 247, 434, 258, 347, 328, 424, 202, 433, 355,
-        78, 212, 413, 278, 340, 220, 388, 211, 416, 350,
-        68, 216, 409, 269, 344, 228, 392, 215, 412, 196,
-        75, 214, 411, 275, 342, 219, 390, 213, 414, 194,
-        71, 208, 417, 257, 380, 222, 351, 207, 420, 192,
-];
-
-/// All equations, then the `nonzero` entries. 124 complex operations.
-const CHECK: &[u16] = &[
-    10, 22, 0, 1, // r = r r
-        149, 2, 81, 150, 2, 82, 151, 3, 83, 152, 3, 84, 153, 4, 85, 154, 4, 86, 155, 7, 91,
-        156, 8, 93, 157, 5, 87, 158, 5, 88, 159, 6, 89, 160, 6, 90, 161, 7, 92, 162, 8, 94,
-        163, 9, 95, 164, 9, 96, 165, 10, 97, 166, 10, 98, 167, 11, 99, 168, 11, 100, 169, 12, 101,
-        170, 12, 102,
-    1, 51, 0, 0, // r = r + r
-        171, 2, 0, 172, 3, 0, 173, 4, 0, 174, 3, 2, 175, 4, 2, 176, 8, 7, 177, 149, 79,
-        178, 150, 80, 179, 151, 79, 180, 152, 80, 181, 153, 79, 182, 154, 80, 183, 151, 149,
-        184, 152, 150, 149, 153, 149, 150, 154, 150, 185, 156, 155, 186, 6, 5, 187, 7, 5, 188, 8, 5,
-        189, 7, 6, 190, 8, 6, 191, 4, 3, 192, 10, 9, 193, 11, 9, 194, 12, 9, 195, 11, 10,
-        196, 12, 10, 197, 159, 157, 198, 160, 158, 199, 155, 157, 200, 161, 158, 157, 156, 157,
-        158, 162, 158, 155, 155, 159, 201, 161, 160, 159, 156, 159, 160, 162, 160, 151, 153, 151,
-        152, 154, 152, 161, 162, 161, 162, 165, 163, 154, 166, 164, 153, 167, 163, 156, 168, 164,
-        163, 169, 163, 164, 170, 164, 167, 167, 165, 168, 168, 166, 165, 169, 165, 166, 170, 166,
-    30, 5, 0, 1, // r = r r + r r + r r
-        171, 178, 178, 177, 177, 171, 171, 172, 180, 180, 179, 179, 172, 172,
-        173, 182, 182, 181, 181, 173, 173, 174, 184, 184, 183, 183, 174, 174,
-        175, 150, 150, 149, 149, 175, 175,
-    20, 1, 0, 0, // r = r r + r r
-        176, 185, 185, 176, 176,
-    0, 11, 0, 1, // r = r
-        138, 2, 139, 3, 140, 4, 141, 5, 142, 6, 143, 7, 144, 8, 145, 9, 146, 10, 147, 11, 148, 12,
-    31, 10, 0, 0, // r = r r + r r + r r + r
-        127, 198, 198, 197, 197, 186, 186, 171, 128, 200, 200, 199, 199, 187, 187, 172,
-        129, 158, 158, 157, 157, 188, 188, 173, 130, 201, 201, 155, 155, 189, 189, 174,
-        131, 160, 160, 159, 159, 190, 190, 175, 133, 154, 154, 162, 162, 192, 192, 171,
-        134, 156, 156, 153, 153, 193, 193, 172, 135, 164, 164, 163, 163, 194, 194, 173,
-        136, 168, 168, 167, 167, 195, 195, 174, 137, 166, 166, 165, 165, 196, 196, 175,
-    41, 1, 8, 1, // r = r r + r r + r r + r r + r
-        132, 152, 152, 151, 151, 191, 191, 161, 161, 176,
-];
-
-/// A root's image under each symmetry. 0 complex operations.
-const SYMMETRIES: &[u16] = &[
-    0, 7, 0, 1, // r = r
-        127, 2, 128, 3, 129, 4, 130, 5, 131, 6, 132, 7, 133, 8,
-    0, 4, 0, 0, // r = r
-        134, 9, 135, 10, 136, 11, 137, 12,
-];
-
-// ---- The real programs ----
+/// A root's image under each symmetry.
+const SYMMETRIES: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \0\0\x04\0\x1f\0\x23\0\x20\0\x24\0\x21\0\x25\0\x22\0\x26\0"),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x18\0\x19\0\x1a\0\x1b\0\x1c\0\x1d\0\x1e\0\x23\0\x24\0\x25\0\x26\0"),
+    registers: 39,
+    workspace: 0,
+};
 
 /// The homotopy's parameters, then the values that all roots share.
-const PREPARE: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
-    code: std::borrow::Cow::Borrowed(&[]),
-    constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: std::borrow::Cow::Borrowed(&[
-        0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22, 23, 0, 1,
-        2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22, 23,
-    ]),
-    registers: 25,
+const PREPARE: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\
+        \x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\x15\0\x16\0\x17\0\0\0\x01\0\x02\0\x03\0\x04\0\x05\0\
+        \x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\
+        \x15\0\x16\0\x17\0"),
+    registers: 24,
     workspace: 0,
 };
 
 /// The solution, and whether it passes `nonzero` and `keep`.
-const FINISH: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
-    code: std::borrow::Cow::Borrowed(&[
-        8, 8, 27, 39, 2056, 39, 35, 10, 28, 40, 8, 9, 27, 41, 2056, 41, 35, 11, 28, 42, 2056, 27,
-        35, 28, 35, 43, 24, 40, 40, 42, 42, 43, 43, 44, 2, 44, 44, 1, 44, 44, 8, 40, 44, 45, 2056,
-        0, 35, 2, 24, 46, 2056, 1, 35, 3, 24, 47, 2056, 35, 35, 24, 35, 48, 24, 46, 46, 47, 47, 48,
-        48, 49, 2, 49, 49, 1, 49, 49, 8, 46, 49, 50, 8, 42, 44, 51, 2056, 39, 35, 12, 29, 52, 2056,
-        41, 35, 13, 29, 53, 2056, 42, 52, 40, 53, 54, 2056, 27, 35, 29, 35, 55, 2056, 43, 53, 42,
-        55, 56, 2056, 43, 52, 40, 55, 57, 24, 56, 56, 57, 57, 54, 54, 58, 2, 58, 58, 1, 58, 58, 8,
-        54, 58, 54, 8, 43, 44, 44, 8, 57, 58, 57, 16, 51, 54, 44, 57, 59, 8, 47, 49, 60, 2056, 0,
-        35, 4, 25, 61, 2056, 1, 35, 5, 25, 62, 2056, 47, 61, 46, 62, 63, 2056, 35, 35, 25, 35, 64,
-        2056, 48, 62, 47, 64, 65, 2056, 48, 61, 46, 64, 66, 24, 65, 65, 66, 66, 63, 63, 67, 2, 67,
-        67, 1, 67, 67, 8, 63, 67, 63, 8, 48, 49, 49, 8, 66, 67, 66, 16, 60, 63, 49, 66, 68, 8, 56,
-        58, 58, 8, 65, 67, 67, 24, 45, 50, 59, 68, 58, 67, 65, 2056, 50, 63, 49, 67, 56, 4104, 45,
-        60, 59, 56, 58, 66, 69, 16, 50, 66, 60, 67, 70, 2064, 45, 49, 58, 63, 59, 70, 59, 2056, 45,
-        54, 44, 58, 71, 4104, 51, 50, 71, 68, 57, 67, 72, 24, 51, 60, 71, 56, 57, 66, 73, 2064, 51,
-        49, 71, 70, 57, 63, 71, 16, 45, 57, 51, 58, 58, 2064, 44, 50, 54, 67, 58, 68, 51, 2064, 44,
-        60, 58, 56, 54, 66, 57, 24, 44, 49, 58, 70, 54, 63, 54, 8, 16, 31, 58, 2056, 58, 35, 18, 32,
-        44, 8, 17, 31, 45, 2056, 45, 35, 19, 32, 74, 2056, 31, 35, 32, 35, 75, 24, 44, 44, 74, 74,
-        75, 75, 76, 2, 76, 76, 1, 76, 76, 8, 44, 76, 77, 8, 74, 76, 78, 2056, 58, 35, 20, 33, 79,
-        2056, 45, 35, 21, 33, 80, 2056, 74, 79, 44, 80, 81, 2056, 31, 35, 33, 35, 82, 2056, 75, 80,
-        74, 82, 83, 2056, 75, 79, 44, 82, 84, 24, 83, 83, 84, 84, 81, 81, 85, 2, 85, 85, 1, 85, 85,
-        8, 81, 85, 81, 8, 75, 76, 76, 8, 84, 85, 84, 16, 78, 81, 76, 84, 86, 8, 83, 85, 85, 24, 50,
-        77, 68, 86, 67, 85, 83, 4104, 60, 77, 56, 86, 66, 85, 87, 2064, 49, 77, 63, 85, 70, 86, 86,
-        2056, 77, 81, 76, 85, 88, 4104, 50, 78, 68, 88, 67, 84, 89, 24, 60, 78, 56, 88, 66, 84, 90,
-        2064, 49, 78, 70, 88, 63, 84, 88, 16, 77, 84, 78, 85, 85, 2064, 50, 76, 67, 81, 68, 85, 68,
-        2064, 60, 76, 56, 85, 66, 81, 66, 24, 49, 76, 70, 85, 63, 81, 81, 6152, 39, 35, 59, 35, 0,
-        65, 1, 69, 63, 6152, 41, 35, 71, 35, 0, 72, 1, 73, 85, 6152, 27, 35, 54, 35, 0, 51, 1, 57,
-        70, 6152, 58, 35, 86, 35, 0, 83, 1, 87, 76, 6152, 45, 35, 88, 35, 0, 89, 1, 90, 49, 6152,
-        31, 35, 81, 35, 0, 68, 1, 66, 56, 3, 34, 60, 3, 33, 67, 3, 32, 50, 3, 31, 78, 3, 30, 84, 3,
-        29, 77, 3, 28, 91, 3, 27, 92, 3, 26, 93, 3, 25, 94, 3, 24, 95, 2056, 36, 35, 95, 35, 96, 5,
-        96, 36, 95, 96, 2056, 96, 35, 94, 35, 97, 5, 97, 96, 94, 96, 2056, 96, 35, 93, 35, 97, 5,
-        97, 96, 93, 96, 2056, 96, 35, 92, 35, 97, 5, 97, 96, 92, 96, 2056, 96, 35, 91, 35, 97, 5,
-        97, 96, 91, 96, 2056, 96, 35, 77, 35, 97, 5, 97, 96, 77, 96, 2056, 96, 35, 84, 35, 97, 5,
-        97, 96, 84, 96, 2056, 96, 35, 78, 35, 97, 5, 97, 96, 78, 96, 2056, 96, 35, 50, 35, 97, 5,
-        97, 96, 50, 96, 2056, 96, 35, 67, 35, 97, 5, 97, 96, 67, 96, 2056, 96, 35, 60, 35, 97, 5,
-        97, 96, 60, 96, 8, 36, 96, 96, 16, 60, 35, 96, 35, 97, 2056, 60, 35, 97, 37, 97, 16, 67, 35,
-        96, 35, 60, 2056, 67, 35, 60, 37, 60, 16, 50, 35, 96, 35, 67, 2056, 50, 35, 67, 37, 67, 16,
-        78, 35, 96, 35, 50, 2056, 78, 35, 50, 37, 50, 16, 84, 35, 96, 35, 78, 2056, 84, 35, 78, 37,
-        78, 16, 77, 35, 96, 35, 84, 2056, 77, 35, 84, 37, 84, 16, 91, 35, 96, 35, 77, 2056, 91, 35,
-        77, 37, 77, 16, 92, 35, 96, 35, 91, 2056, 92, 35, 91, 37, 91, 16, 93, 35, 96, 35, 92, 2056,
-        93, 35, 92, 37, 92, 16, 94, 35, 96, 35, 93, 2056, 94, 35, 93, 37, 93, 16, 95, 35, 96, 35,
-        96, 2056, 95, 35, 96, 37, 96, 5, 96, 35, 38, 96, 5, 93, 96, 38, 96, 5, 92, 96, 38, 96, 5,
-        91, 96, 38, 96, 5, 77, 96, 38, 96, 5, 84, 96, 38, 96, 5, 78, 96, 38, 96, 5, 50, 96, 38, 96,
-        5, 67, 96, 38, 96, 5, 60, 96, 38, 96, 5, 97, 96, 38, 96, 2056, 0, 35, 6, 26, 97, 2056, 58,
-        35, 22, 34, 58, 24, 46, 44, 61, 79, 97, 58, 60, 2056, 1, 35, 7, 26, 67, 2056, 45, 35, 23,
-        34, 45, 24, 47, 74, 62, 80, 67, 45, 50, 2056, 35, 35, 26, 35, 78, 2056, 31, 35, 34, 35, 84,
-        24, 48, 75, 64, 82, 78, 84, 77, 24, 47, 75, 62, 82, 67, 84, 91, 24, 48, 74, 64, 80, 78, 45,
-        92, 2056, 50, 77, 91, 92, 93, 24, 46, 74, 61, 80, 97, 45, 45, 24, 47, 44, 62, 79, 67, 58,
-        80, 24, 48, 44, 64, 79, 78, 58, 58, 2056, 80, 77, 91, 58, 91, 24, 46, 75, 61, 82, 97, 84,
-        84, 2056, 80, 92, 50, 58, 58, 2064, 60, 93, 84, 58, 45, 91, 91, 2056, 39, 35, 14, 30, 39,
-        24, 46, 40, 61, 52, 97, 39, 45, 2056, 41, 35, 15, 30, 41, 24, 47, 42, 62, 53, 67, 41, 58,
-        2056, 27, 35, 30, 35, 84, 24, 48, 43, 64, 55, 78, 84, 93, 24, 47, 43, 62, 55, 67, 84, 60,
-        24, 48, 42, 64, 53, 78, 41, 50, 2056, 58, 93, 60, 50, 92, 24, 46, 42, 61, 53, 97, 41, 41,
-        24, 47, 40, 62, 52, 67, 39, 67, 24, 48, 40, 64, 52, 78, 39, 39, 2056, 67, 93, 60, 39, 60,
-        24, 46, 43, 61, 55, 97, 84, 84, 2056, 67, 50, 58, 39, 39, 2064, 45, 92, 84, 39, 41, 60, 60,
-        5, 24, 35, 38, 41, 5, 25, 41, 38, 41, 5, 26, 41, 38, 41, 5, 27, 41, 38, 41, 5, 28, 41, 38,
-        41, 5, 29, 41, 38, 41, 5, 30, 41, 38, 41, 5, 31, 41, 38, 41, 5, 32, 41, 38, 41, 5, 33, 41,
-        38, 41, 5, 34, 41, 38, 41, 5, 60, 41, 38, 41, 5, 91, 41, 38, 41,
-    ]),
-    constants: std::borrow::Cow::Borrowed(&[1.0, 0.001, 1e-9, 0.0]),
-    outputs: std::borrow::Cow::Borrowed(&[
-        35, 38, 38, 38, 35, 38, 38, 38, 35, 35, 24, 25, 26, 27, 28, 29, 30, 31, 32, 33, 34, 65, 69,
-        59, 72, 73, 71, 51, 57, 54, 83, 87, 86, 89, 90, 88, 68, 66, 81, 63, 85, 70, 76, 49, 56, 96,
-        41,
-    ]),
-    registers: 98,
+const FINISH: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x07\0\x04\0\x08\0\x1b\0\x28\0\x09\0\x1b\0\x29\0\x10\0\x1f\0\x2a\0\x11\0\x1f\0\x2b\0\x10\0\
+        \x12\0\x28\0\x0a\0\x1c\0\x2c\0\x29\0\x0b\0\x1c\0\x2d\0\0\0\x02\0\x18\0\x2e\0\x01\0\x03\0\
+        \x18\0\x2f\0\x28\0\x0c\0\x1d\0\x30\0\x29\0\x0d\0\x1d\0\x31\0\0\0\x04\0\x19\0\x32\0\x01\0\
+        \x05\0\x19\0\x33\0\x2a\0\x12\0\x20\0\x34\0\x2b\0\x13\0\x20\0\x35\0\x2a\0\x14\0\x21\0\x36\0\
+        \x2b\0\x15\0\x21\0\x37\0\0\0\x06\0\x1a\0\x38\0\x2a\0\x16\0\x22\0\x39\0\x01\0\x07\0\x1a\0\
+        \x3a\0\x2b\0\x17\0\x22\0\x3b\0\x28\0\x0e\0\x1e\0\x3c\0\x29\0\x0f\0\x1e\0\x3d\0\x04\0\x09\0\
+        \x1b\0\x1c\0\x3e\0\x23\0\x18\0\x3f\0\x1b\0\x1d\0\x40\0\x23\0\x19\0A\0\x1f\0\x20\0B\0\x1f\0\
+        \x21\0C\0\x23\0\x1a\0D\0\x1f\0\x22\0E\0\x1b\0\x1e\0F\0\x0b\0\x15\0\x2c\0\x2c\0\x2d\0\x2d\0\
+        \x3e\0\x3e\0G\0\x2e\0\x2e\0\x2f\0\x2f\0\x3f\0\x3f\0H\0\x34\0\x34\0\x35\0\x35\0B\0B\0I\0\
+        \x2e\0\x34\0\x32\0\x36\0\x38\0\x39\0J\0\x2f\0\x35\0\x33\0\x37\0\x3a\0\x3b\0K\0\x3f\0B\0A\0\
+        C\0D\0E\0L\0\x2f\0B\0\x33\0C\0\x3a\0E\0M\0\x3f\0\x35\0A\0\x37\0D\0\x3b\0N\0\x2e\0\x35\0\
+        \x32\0\x37\0\x38\0\x3b\0\x3b\0\x2f\0\x34\0\x33\0\x36\0\x3a\0\x39\0O\0\x3f\0\x34\0A\0\x36\0\
+        D\0\x39\0\x39\0\x2e\0B\0\x32\0C\0\x38\0E\0E\0\x2e\0\x2c\0\x32\0\x30\0\x38\0\x3c\0P\0\x2f\0\
+        \x2d\0\x33\0\x31\0\x3a\0\x3d\0Q\0\x3f\0\x3e\0A\0\x40\0D\0F\0R\0\x2f\0\x3e\0\x33\0\x40\0\
+        \x3a\0F\0S\0\x3f\0\x2d\0A\0\x31\0D\0\x3d\0T\0\x2e\0\x2d\0\x32\0\x31\0\x38\0\x3d\0\x3d\0\
+        \x2f\0\x2c\0\x33\0\x30\0\x3a\0\x3c\0\x3a\0\x3f\0\x2c\0A\0\x30\0D\0\x3c\0\x3c\0\x2e\0\x3e\0\
+        \x32\0\x40\0\x38\0F\0F\0\x24\0\x03\0G\0G\0H\0H\0I\0I\0\x23\0\x03\0G\0G\0H\0H\0I\0I\0\x07\0\
+        \x09\0\x2c\0G\0\x38\0\x2e\0H\0D\0\x2d\0G\0U\0\x3e\0G\0G\0\x2f\0H\0V\0\x3f\0H\0H\0\x34\0I\0\
+        W\0\x35\0I\0X\0B\0I\0I\0\x11\0\x0f\0\x2d\0\x30\0\x2c\0\x31\0Y\0\x3e\0\x31\0\x2d\0\x40\0\
+        \x2d\0\x3e\0\x30\0\x2c\0\x40\0\x40\0\x2f\0\x32\0\x2e\0\x33\0\x2c\0\x3f\0\x33\0\x2f\0A\0\
+        \x2f\0\x3f\0\x32\0\x2e\0A\0A\0\x35\0\x36\0\x34\0\x37\0\x2e\0B\0\x37\0\x35\0C\0\x35\0B\0\
+        \x36\0\x34\0C\0C\0K\0L\0M\0N\0\x34\0O\0L\0M\0\x39\0M\0O\0N\0K\0\x39\0\x39\0Q\0R\0S\0T\0K\0\
+        \x3a\0R\0S\0\x3c\0S\0\x3a\0T\0Q\0\x3c\0\x3c\0\x0b\0\x03\0\x2d\0\x2d\0\x40\0\x40\0Y\0Y\0Q\0\
+        \x2f\0\x2f\0A\0A\0\x2c\0\x2c\0T\0\x35\0\x35\0C\0C\0\x2e\0\x2e\0\x3a\0\x24\0\x03\0Q\0Q\0T\0\
+        T\0\x3a\0\x3a\0\x23\0\x03\0Q\0Q\0T\0T\0\x3a\0\x3a\0\x07\0\x09\0Y\0Q\0Y\0\x40\0Q\0\x40\0\
+        \x2c\0T\0\x2c\0A\0T\0A\0\x2d\0Q\0Q\0\x2f\0T\0T\0\x2e\0\x3a\0\x2e\0C\0\x3a\0C\0\x35\0\x3a\0\
+        \x3a\0\x09\0\x06\0U\0Y\0G\0\x40\0\x35\0V\0\x2c\0H\0A\0\x2f\0D\0A\0V\0T\0\x2d\0\x38\0\x40\0\
+        U\0Q\0R\0X\0\x2e\0I\0C\0N\0W\0C\0X\0\x3a\0O\0\x0b\0\x04\0\x38\0D\0\x35\0\x2f\0Q\0T\0L\0G\0\
+        H\0R\0\x2d\0Y\0\x2c\0\x36\0D\0W\0\x2f\0N\0T\0\x3a\0B\0H\0I\0\x2d\0O\0\x2c\0\x2e\0\x37\0\
+        \x11\0\x03\0D\0\x2c\0H\0T\0\x32\0\x38\0Y\0G\0Q\0\x3f\0W\0\x2e\0I\0\x3a\0\x33\0\x19\0\x04\0\
+        \x38\0V\0\x35\0\x32\0Q\0A\0\x30\0U\0D\0\x3f\0\x2f\0\x40\0T\0\x3e\0V\0W\0\x32\0N\0A\0\x3a\0\
+        \x31\0D\0X\0\x2f\0\x33\0T\0C\0Z\0\x13\0\x0a\0\x38\0H\0Q\0\x2c\0\x35\0\x2d\0\x35\0U\0H\0\
+        \x3f\0\x2d\0\x40\0\x2c\0Q\0G\0D\0Y\0T\0R\0\x2f\0\x38\0G\0V\0R\0\x32\0Y\0A\0Y\0H\0W\0\x2c\0\
+        \x3a\0\x2d\0N\0N\0H\0X\0\x2d\0\x33\0\x2c\0C\0\x2c\0D\0I\0T\0\x2e\0\x2f\0O\0\x2f\0V\0I\0\
+        \x32\0O\0A\0\x2e\0\x2e\0J\0\x34\0E\0\x39\0\x3b\0M\0M\0P\0K\0F\0\x3c\0\x3d\0S\0S\0\x0b\0\
+        \x02\0U\0V\0\x3f\0\x32\0\x40\0A\0\x40\0V\0X\0\x32\0\x33\0A\0C\0C\0\x04\0\x06\0\x28\0\x35\0\
+        \x28\0\x29\0Q\0\x29\0\x1b\0\x36\0A\0\x2a\0N\0\x2a\0\x2b\0\x2c\0\x2b\0\x1f\0\x37\0\x33\0\
+        \x18\0\x06\0\x28\0\0\0L\0\x01\0\x30\0\x28\0\x29\0\0\0\x3e\0\x01\0\x40\0\x29\0A\0\0\0\x38\0\
+        \x01\0Y\0A\0\x2a\0\0\0B\0\x01\0\x31\0\x2a\0\x2b\0\0\0Z\0\x01\0C\0\x2b\0\x33\0\0\0\x2f\0\
+        \x01\0\x2e\0\x33\0\x25\0\x0b\0\x22\0\x32\0\x21\0X\0\x20\0V\0\x1f\0\x3f\0\x1e\0U\0\x1d\0\
+        \x3d\0\x1c\0\x3c\0\x1b\0F\0\x1a\0K\0\x19\0P\0\x18\0\x3b\0\x04\0\x01\0\x24\0\x3b\0\x39\0\
+        \x26\0\x0e\0\x39\0\x24\0\x3b\0\x39\0\x18\0\x23\0\x27\0E\0\x19\0E\0\x27\0E\0\x1a\0E\0\x27\0\
+        E\0\x1b\0E\0\x27\0E\0\x1c\0E\0\x27\0E\0\x1d\0E\0\x27\0E\0\x1e\0E\0\x27\0E\0\x1f\0E\0\x27\0\
+        E\0\x20\0E\0\x27\0E\0\x21\0E\0\x27\0E\0\x22\0E\0\x27\0E\0S\0E\0\x27\0E\0M\0E\0\x27\0E\0\
+        \x04\0\x01\0\x39\0P\0M\0\x26\0\x01\0M\0\x39\0P\0\x39\0\x04\0\x01\0\x39\0K\0M\0\x26\0\x01\0\
+        M\0\x39\0K\0\x39\0\x04\0\x01\0\x39\0F\0M\0\x26\0\x01\0M\0\x39\0F\0\x39\0\x04\0\x01\0\x39\0\
+        \x3c\0M\0\x26\0\x01\0M\0\x39\0\x3c\0\x39\0\x04\0\x01\0\x39\0\x3d\0M\0\x26\0\x01\0M\0\x39\0\
+        \x3d\0\x39\0\x04\0\x01\0\x39\0U\0M\0\x26\0\x01\0M\0\x39\0U\0\x39\0\x04\0\x01\0\x39\0\x3f\0\
+        M\0\x26\0\x01\0M\0\x39\0\x3f\0\x39\0\x04\0\x01\0\x39\0V\0M\0\x26\0\x01\0M\0\x39\0V\0\x39\0\
+        \x04\0\x01\0\x39\0X\0M\0\x26\0\x01\0M\0\x39\0X\0\x39\0\x04\0\x01\0\x39\0\x32\0M\0\x26\0\
+        \x01\0M\0\x39\0\x32\0\x39\0\x07\0\x01\0\x39\0\x25\0\x39\0\x04\0\x0b\0\x32\0\x39\0M\0X\0\
+        \x39\0S\0V\0\x39\0\x34\0\x3f\0\x39\0J\0U\0\x39\0O\0\x3d\0\x39\0I\0\x3c\0\x39\0T\0F\0\x39\0\
+        D\0K\0\x39\0\x2d\0P\0\x39\0H\0\x3b\0\x39\0\x39\0\x10\0\x0b\0M\0\x32\0\x26\0\x32\0S\0X\0\
+        \x26\0X\0\x34\0V\0\x26\0V\0J\0\x3f\0\x26\0\x3f\0O\0U\0\x26\0U\0I\0\x3d\0\x26\0\x3d\0T\0\
+        \x3c\0\x26\0\x3c\0D\0F\0\x26\0F\0\x2d\0K\0\x26\0K\0H\0P\0\x26\0P\0\x39\0\x3b\0\x26\0\x3b\0\
+        \x26\0\x0b\0\x3b\0\x23\0\x27\0\x3b\0P\0\x3b\0\x27\0\x3b\0K\0\x3b\0\x27\0\x3b\0F\0\x3b\0\
+        \x27\0\x3b\0\x3c\0\x3b\0\x27\0\x3b\0\x3d\0\x3b\0\x27\0\x3b\0U\0\x3b\0\x27\0\x3b\0\x3f\0\
+        \x3b\0\x27\0\x3b\0V\0\x3b\0\x27\0\x3b\0X\0\x3b\0\x27\0\x3b\0\x32\0\x3b\0\x27\0\x3b\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0, 0.001, 1e-12, 1e-9, 0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x23\0\x27\0\x27\0\x27\0\x23\0\x27\0\x27\0\x27\0\x23\0\x23\0\x18\0\x19\0\x1a\0\x1b\0\x1c\0\
+        \x1d\0\x1e\0\x1f\0\x20\0\x21\0\x22\0L\0\x30\0\x35\0\x3e\0\x40\0Q\0\x38\0Y\0\x36\0B\0\x31\0\
+        N\0Z\0C\0\x2c\0\x2f\0\x2e\0\x37\0\x28\0\x29\0A\0\x2a\0\x2b\0\x33\0\x3b\0E\0"),
+    registers: 91,
     workspace: 0,
 };
 
 /// The parameters and true root of a scene, for the fast mode.
-const ANCHOR: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
-    code: std::borrow::Cow::Borrowed(&[
-        2056, 26, 33, 27, 0, 34, 16, 27, 33, 27, 8, 35, 1, 35, 36, 8, 34, 36, 34, 8, 35, 36, 35, 1,
-        35, 37, 8, 34, 37, 38, 2048, 38, 33, 38, 2056, 26, 33, 27, 1, 39, 8, 39, 36, 39, 8, 39, 37,
-        40, 2048, 40, 33, 40, 2056, 26, 33, 27, 2, 41, 8, 41, 36, 41, 16, 27, 33, 27, 9, 42, 8, 42,
-        36, 42, 1, 42, 43, 8, 41, 43, 44, 2048, 44, 33, 44, 2056, 26, 33, 27, 3, 45, 8, 45, 36, 45,
-        8, 45, 43, 43, 2048, 43, 33, 43, 2056, 26, 33, 27, 4, 46, 8, 46, 36, 46, 16, 27, 33, 27, 10,
-        47, 8, 47, 36, 47, 1, 47, 48, 8, 46, 48, 49, 2048, 49, 33, 49, 2056, 26, 33, 27, 5, 50, 8,
-        50, 36, 50, 8, 50, 48, 48, 2048, 48, 33, 48, 2056, 26, 33, 27, 6, 51, 8, 51, 36, 51, 16, 27,
-        33, 27, 11, 52, 8, 52, 36, 52, 1, 52, 53, 8, 51, 53, 54, 2048, 54, 33, 54, 2056, 26, 33, 27,
-        7, 55, 8, 55, 36, 55, 8, 55, 53, 53, 2048, 53, 33, 53, 24, 20, 20, 21, 21, 22, 22, 56, 2,
-        56, 56, 1, 56, 56, 8, 20, 56, 57, 8, 36, 57, 57, 16, 28, 33, 15, 29, 58, 8, 58, 30, 58, 8,
-        58, 31, 58, 8, 58, 32, 58, 4, 58, 58, 24, 12, 12, 13, 13, 14, 14, 59, 2, 59, 59, 1, 59, 59,
-        8, 12, 59, 60, 8, 58, 60, 60, 8, 60, 60, 61, 8, 13, 59, 62, 8, 58, 62, 62, 8, 62, 62, 63, 8,
-        14, 59, 59, 8, 58, 59, 59, 8, 59, 59, 64, 4112, 33, 33, 61, 33, 63, 33, 64, 33, 65, 16, 33,
-        33, 58, 58, 58, 1, 58, 58, 8, 65, 58, 65, 8, 60, 62, 66, 2056, 59, 33, 66, 33, 67, 16, 67,
-        33, 67, 33, 67, 8, 67, 58, 67, 8, 60, 59, 68, 16, 62, 33, 68, 33, 69, 16, 69, 33, 69, 33,
-        69, 8, 69, 58, 69, 2072, 57, 33, 39, 67, 35, 69, 34, 65, 70, 8, 22, 56, 71, 8, 36, 71, 71,
-        2056, 62, 33, 68, 33, 68, 16, 68, 33, 68, 33, 68, 8, 68, 58, 68, 8, 62, 59, 62, 16, 60, 33,
-        62, 33, 72, 16, 72, 33, 72, 33, 72, 8, 72, 58, 72, 4112, 33, 33, 64, 33, 61, 33, 63, 33, 73,
-        8, 73, 58, 73, 2072, 71, 33, 34, 68, 35, 73, 39, 72, 74, 1, 74, 75, 8, 70, 75, 70, 8, 21,
-        56, 56, 8, 36, 56, 56, 16, 59, 33, 66, 33, 66, 16, 66, 33, 66, 33, 66, 8, 66, 58, 66, 4112,
-        33, 33, 63, 33, 61, 33, 64, 33, 64, 8, 64, 58, 64, 2056, 60, 33, 62, 33, 62, 16, 62, 33, 62,
-        33, 62, 8, 62, 58, 58, 6152, 56, 33, 34, 66, 39, 64, 35, 58, 62, 8, 62, 75, 75, 2072, 57,
-        33, 45, 67, 42, 69, 41, 65, 62, 2072, 71, 33, 41, 68, 42, 73, 45, 72, 60, 1, 60, 61, 8, 62,
-        61, 62, 6152, 56, 33, 41, 66, 45, 64, 42, 58, 63, 8, 63, 61, 61, 2072, 57, 33, 50, 67, 47,
-        69, 46, 65, 63, 2072, 71, 33, 46, 68, 47, 73, 50, 72, 59, 1, 59, 76, 8, 63, 76, 63, 6152,
-        56, 33, 46, 66, 50, 64, 47, 58, 77, 8, 77, 76, 76, 2072, 57, 33, 55, 67, 52, 69, 51, 65, 65,
-        2072, 71, 33, 51, 68, 52, 73, 55, 72, 72, 1, 72, 73, 8, 65, 73, 65, 6152, 56, 33, 51, 66,
-        55, 64, 52, 58, 58, 8, 58, 73, 73, 24, 23, 23, 24, 24, 25, 25, 58, 2, 58, 58, 1, 58, 58, 8,
-        23, 58, 64, 8, 36, 64, 64, 16, 28, 33, 29, 19, 66, 8, 30, 66, 66, 8, 31, 66, 66, 8, 32, 66,
-        66, 4, 66, 66, 24, 16, 16, 17, 17, 18, 18, 56, 2, 56, 56, 1, 56, 56, 8, 16, 56, 68, 8, 66,
-        68, 68, 8, 68, 68, 71, 8, 17, 56, 69, 8, 66, 69, 69, 8, 69, 69, 67, 8, 18, 56, 56, 8, 66,
-        56, 56, 8, 56, 56, 57, 4112, 33, 33, 71, 33, 67, 33, 57, 33, 77, 16, 33, 33, 66, 66, 66, 1,
-        66, 66, 8, 77, 66, 77, 8, 68, 69, 78, 2056, 56, 33, 78, 33, 79, 16, 79, 33, 79, 33, 79, 8,
-        79, 66, 79, 8, 68, 56, 80, 16, 69, 33, 80, 33, 81, 16, 81, 33, 81, 33, 81, 8, 81, 66, 81,
-        2072, 64, 33, 39, 79, 35, 81, 34, 77, 82, 8, 25, 58, 83, 8, 36, 83, 83, 2056, 69, 33, 80,
-        33, 80, 16, 80, 33, 80, 33, 80, 8, 80, 66, 80, 8, 69, 56, 69, 16, 68, 33, 69, 33, 84, 16,
-        84, 33, 84, 33, 84, 8, 84, 66, 84, 4112, 33, 33, 57, 33, 71, 33, 67, 33, 85, 8, 85, 66, 85,
-        2072, 83, 33, 34, 80, 35, 85, 39, 84, 86, 1, 86, 87, 8, 82, 87, 82, 8, 24, 58, 58, 8, 36,
-        58, 58, 16, 56, 33, 78, 33, 78, 16, 78, 33, 78, 33, 78, 8, 78, 66, 78, 4112, 33, 33, 67, 33,
-        71, 33, 57, 33, 57, 8, 57, 66, 57, 2056, 68, 33, 69, 33, 69, 16, 69, 33, 69, 33, 69, 8, 69,
-        66, 66, 6152, 58, 33, 34, 78, 39, 57, 35, 66, 35, 8, 35, 87, 87, 2072, 64, 33, 45, 79, 42,
-        81, 41, 77, 35, 2072, 83, 33, 41, 80, 42, 85, 45, 84, 39, 1, 39, 34, 8, 35, 34, 35, 6152,
-        58, 33, 41, 78, 45, 57, 42, 66, 45, 8, 45, 34, 34, 2072, 64, 33, 50, 79, 47, 81, 46, 77, 45,
-        2072, 83, 33, 46, 80, 47, 85, 50, 84, 41, 1, 41, 69, 8, 45, 69, 45, 6152, 58, 33, 46, 78,
-        50, 57, 47, 66, 50, 8, 50, 69, 69, 2072, 64, 33, 55, 79, 52, 81, 51, 77, 77, 2072, 83, 33,
-        51, 80, 52, 85, 55, 84, 84, 1, 84, 85, 8, 77, 85, 77, 6152, 58, 33, 51, 78, 55, 57, 52, 66,
-        66, 8, 66, 85, 85, 8, 42, 37, 42, 8, 47, 37, 47, 8, 52, 37, 37,
-    ]),
+const ANCHOR: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x10\0\x08\0\x1a\0\x1b\0\0\0\x22\0\x1a\0\x1b\0\x01\0\x23\0\x1a\0\x1b\0\x02\0\x24\0\x1a\0\
+        \x1b\0\x03\0\x25\0\x1a\0\x1b\0\x04\0\x26\0\x1a\0\x1b\0\x05\0\x27\0\x1a\0\x1b\0\x06\0\x28\0\
+        \x1a\0\x1b\0\x07\0\x29\0\x08\0\x06\0\x1b\0\x1b\0\x08\0\x2a\0\x1b\0\x1b\0\x09\0\x2b\0\x1b\0\
+        \x1b\0\x0a\0\x2c\0\x1b\0\x1b\0\x0b\0\x2d\0\x1c\0\x0f\0\x1d\0\x2e\0\x1c\0\x1d\0\x13\0\x2f\0\
+        \x23\0\x01\0\x2a\0\x30\0\x07\0\x12\0\x22\0\x30\0\x22\0\x2a\0\x30\0\x2a\0\x23\0\x30\0\x23\0\
+        \x24\0\x30\0\x24\0\x2b\0\x30\0\x2b\0\x25\0\x30\0\x25\0\x26\0\x30\0\x26\0\x2c\0\x30\0\x2c\0\
+        \x27\0\x30\0\x27\0\x28\0\x30\0\x28\0\x2d\0\x30\0\x2d\0\x29\0\x30\0\x29\0\x2e\0\x1e\0\x2e\0\
+        \x2e\0\x1f\0\x2e\0\x2e\0\x20\0\x2e\0\x1e\0\x2f\0\x2f\0\x1f\0\x2f\0\x2f\0\x20\0\x2f\0\x2f\0\
+        \x23\0\x04\0\x2a\0\x31\0\x2b\0\x32\0\x2c\0\x33\0\x2d\0\x34\0\x0f\0\x08\0\x22\0\x31\0\x35\0\
+        \x23\0\x31\0\x36\0\x24\0\x32\0\x37\0\x25\0\x32\0\x32\0\x26\0\x33\0\x38\0\x27\0\x33\0\x33\0\
+        \x28\0\x34\0\x39\0\x29\0\x34\0\x34\0\x0b\0\x04\0\x14\0\x14\0\x15\0\x15\0\x16\0\x16\0\x3a\0\
+        \x0c\0\x0c\0\x0d\0\x0d\0\x0e\0\x0e\0\x3b\0\x17\0\x17\0\x18\0\x18\0\x19\0\x19\0\x3c\0\x10\0\
+        \x10\0\x11\0\x11\0\x12\0\x12\0\x3d\0\x24\0\x04\0\x3a\0\x3a\0\x3b\0\x3b\0\x3c\0\x3c\0\x3d\0\
+        \x3d\0\x23\0\x04\0\x3a\0\x3a\0\x3b\0\x3b\0\x3c\0\x3c\0\x3d\0\x3d\0\x07\0\x15\0\x14\0\x3a\0\
+        \x3e\0\x30\0\x3e\0\x3e\0\x0c\0\x3b\0\x3f\0\x0d\0\x3b\0\x40\0\x0e\0\x3b\0\x3b\0\x16\0\x3a\0\
+        A\0\x30\0A\0A\0\x15\0\x3a\0\x3a\0\x30\0\x3a\0\x3a\0\x17\0\x3c\0B\0\x30\0B\0B\0\x10\0\x3d\0\
+        C\0\x11\0\x3d\0D\0\x12\0\x3d\0\x3d\0\x19\0\x3c\0E\0\x30\0E\0E\0\x18\0\x3c\0\x3c\0\x30\0\
+        \x3c\0\x3c\0\x2b\0\x31\0\x30\0\x2c\0\x31\0F\0\x2d\0\x31\0\x31\0\x29\0\x02\0\x2e\0\x2e\0\
+        \x2f\0\x2f\0\x07\0\x12\0\x2e\0\x3f\0\x3f\0\x3f\0\x3f\0G\0\x2e\0\x40\0\x40\0\x40\0\x40\0H\0\
+        \x2e\0\x3b\0\x3b\0\x3b\0\x3b\0I\0\x3f\0\x40\0J\0\x3f\0\x3b\0K\0\x40\0\x3b\0L\0\x2f\0C\0C\0\
+        C\0C\0M\0\x2f\0D\0D\0D\0D\0N\0\x2f\0\x3d\0\x3d\0\x3d\0\x3d\0O\0C\0D\0P\0C\0\x3d\0Q\0D\0\
+        \x3d\0R\0\x05\0\x06\0\x21\0G\0H\0S\0\x21\0I\0G\0T\0\x21\0H\0G\0G\0\x21\0M\0N\0U\0\x21\0O\0\
+        M\0V\0\x21\0N\0M\0M\0\x04\0\x0c\0S\0I\0S\0\x3b\0J\0W\0\x40\0K\0X\0T\0H\0H\0G\0I\0I\0\x3f\0\
+        L\0G\0U\0O\0U\0\x3d\0P\0T\0D\0Q\0Y\0V\0N\0N\0M\0O\0O\0C\0R\0M\0\x08\0\x02\0\x21\0\x2e\0\
+        \x2e\0\x2e\0\x21\0\x2f\0\x2f\0\x2f\0\x23\0\x02\0\x2e\0\x2e\0\x2f\0\x2f\0\x07\0\x06\0S\0\
+        \x2e\0S\0H\0\x2e\0H\0I\0\x2e\0I\0U\0\x2f\0U\0N\0\x2f\0N\0O\0\x2f\0O\0\x02\0\x12\0W\0W\0W\0\
+        \x40\0K\0K\0K\0K\0K\0X\0X\0X\0\x3f\0L\0L\0L\0L\0L\0\x3b\0J\0J\0J\0J\0J\0G\0G\0G\0T\0T\0T\0\
+        D\0Q\0Q\0Q\0Q\0Q\0Y\0Y\0Y\0C\0R\0R\0R\0R\0R\0\x3d\0P\0P\0P\0P\0P\0M\0M\0M\0\x07\0\x0c\0W\0\
+        \x2e\0W\0K\0\x2e\0K\0X\0\x2e\0X\0L\0\x2e\0L\0J\0\x2e\0J\0G\0\x2e\0\x2e\0T\0\x2f\0T\0Q\0\
+        \x2f\0Q\0Y\0\x2f\0Y\0R\0\x2f\0R\0P\0\x2f\0P\0M\0\x2f\0\x2f\0\x14\0\x10\0\x3e\0\x23\0W\0\
+        \x2a\0K\0\x22\0S\0M\0A\0\x22\0X\0\x2a\0H\0\x23\0L\0G\0\x3e\0\x25\0W\0\x2b\0K\0\x24\0S\0\
+        \x3d\0A\0\x24\0X\0\x2b\0H\0\x25\0L\0C\0\x3e\0\x27\0W\0\x2c\0K\0\x26\0S\0D\0A\0\x26\0X\0\
+        \x2c\0H\0\x27\0L\0\x3b\0\x3e\0\x29\0W\0\x2d\0K\0\x28\0S\0S\0A\0\x28\0X\0\x2d\0H\0\x29\0L\0\
+        L\0B\0\x23\0T\0\x2a\0Q\0\x22\0U\0H\0E\0\x22\0Y\0\x2a\0N\0\x23\0R\0X\0B\0\x25\0T\0\x2b\0Q\0\
+        \x24\0U\0A\0E\0\x24\0Y\0\x2b\0N\0\x25\0R\0K\0B\0\x27\0T\0\x2c\0Q\0\x26\0U\0W\0E\0\x26\0Y\0\
+        \x2c\0N\0\x27\0R\0\x3e\0B\0\x29\0T\0\x2d\0Q\0\x28\0U\0U\0E\0\x28\0Y\0\x2d\0N\0\x29\0R\0R\0\
+        \x23\0\x08\0G\0N\0C\0Y\0\x3b\0E\0L\0Q\0X\0T\0K\0B\0\x3e\0\x3f\0R\0\x40\0\x07\0\x08\0M\0N\0\
+        M\0\x3d\0Y\0\x3d\0D\0E\0D\0S\0Q\0S\0H\0T\0H\0A\0B\0A\0W\0\x3f\0W\0U\0\x40\0U\0\x1e\0\x08\0\
+        \x3a\0\x22\0J\0\x23\0I\0\x2a\0\x2e\0V\0\x3a\0\x24\0J\0\x25\0I\0\x2b\0\x2e\0Z\0\x3a\0\x26\0\
+        J\0\x27\0I\0\x2c\0\x2e\0\x5b\0\x3a\0\x28\0J\0\x29\0I\0\x2d\0\x2e\0\x2e\0\x3c\0\x22\0P\0\
+        \x23\0O\0\x2a\0\x2f\0\x2a\0\x3c\0\x24\0P\0\x25\0O\0\x2b\0\x2f\0\x2b\0\x3c\0\x26\0P\0\x27\0\
+        O\0\x2c\0\x2f\0\x2c\0\x3c\0\x28\0P\0\x29\0O\0\x2d\0\x2f\0\x2f\0\x07\0\x08\0V\0N\0N\0Z\0Y\0\
+        Y\0\x5b\0E\0E\0\x2e\0Q\0Q\0\x2a\0T\0T\0\x2b\0B\0B\0\x2c\0\x3f\0\x3f\0\x2f\0\x40\0\x40\0"),
     constants: std::borrow::Cow::Borrowed(&[
         2.0, 4.0, 5.0, 25.0, 3.141592653589793, 0.005555555555555556, 0.5, 1.0,
     ]),
-    outputs: std::borrow::Cow::Borrowed(&[
-        38, 40, 44, 43, 49, 48, 54, 53, 70, 75, 62, 61, 63, 76, 65, 73, 82, 87, 35, 34, 45, 69, 77,
-        85, 42, 47, 37, 74, 60, 59, 72, 86, 39, 41, 84,
-    ]),
-    registers: 88,
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x35\0\x36\0\x37\0\x32\0\x38\0\x33\0\x39\0\x34\0M\0N\0\x3d\0Y\0D\0E\0S\0Q\0H\0T\0A\0B\0W\0\
+        \x3f\0U\0\x40\0\x30\0F\0\x31\0G\0C\0\x3b\0L\0X\0K\0\x3e\0R\0"),
+    registers: 92,
     workspace: 0,
 };
 
+// ---- The tracker's stages, unrolled for vectors ----
+
+use minsolve_core::homotopy::internal::{Compiled, Stage, Unrolled, part};
+use minsolve_core::lane::Lane;
+use minsolve_core::program::Number;
+
+/// Real numbers if `D` is 1, and complex ones if it is 2. They start as [`Layout`] says.
+type Registers<L, const D: usize> = [[L; D]; Stages::REGISTERS];
+
+struct Stages;
+
+impl Unrolled for Stages {
+    const REGISTERS: usize = 339;
+
+    #[inline(always)]
+    fn run<L: Lane, const D: usize>(stage: Stage, registers: &mut [[L; D]]) {
+        let r = registers.first_chunk_mut().expect("the tracker has these registers");
+        match stage {
+            Stage::Evaluate => evaluate(r),
+            Stage::Factor => factor(r),
+            Stage::Substitute => substitute(r),
+            Stage::Taylor(1) => taylor_1(r),
+            Stage::Taylor(2) => taylor_2(r),
+            Stage::Taylor(3) => taylor_3(r),
+            Stage::Taylor(4) => {
+                // Real paths take fewer coefficients, so this one is compiled for complex numbers only.
+                if const { D == 2 } { taylor_4(r) } else { unreachable!() }
+            }
+            Stage::Taylor(order) => unreachable!("the tracker takes no coefficient {order}"),
+        }
+    }
+}
+
+/// The equations and their Jacobian. 261 complex operations.
+#[inline(always)]
+fn evaluate<L: Lane, const D: usize>(r: &mut Registers<L, D>) {
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t0 = <[L; D]>::real(L::splat(1.0)).minus(r[1]);
+            let t1 = r[67].sub_product(r[0], r[91]);
+            r[161] = t1;
+            let t2 = r[69].sub_product(r[0], r[93]);
+            r[162] = t2;
+            let t3 = r[1].times(t2);
+            r[163] = t3;
+            let t4 = t1.minus(t3);
+            let t5 = r[68].sub_product(r[0], r[92]);
+            r[164] = t5;
+            let t6 = r[70].sub_product(r[0], r[94]);
+            r[165] = t6;
+            let t7 = r[1].times(t6);
+            r[166] = t7;
+            let t8 = t5.minus(t7);
+            let t9 = t0.times(t0).add_product(t4, t4).add_product(t8, t8);
+            r[167] = t9;
+            let t10 = r[4].minus(r[5]);
+            let t11 = r[75].sub_product(r[0], r[99]);
+            r[168] = t11;
+            let t12 = r[4].times(t11);
+            r[169] = t12;
+            let t13 = r[77].sub_product(r[0], r[101]);
+            r[170] = t13;
+            let t14 = r[5].times(t13);
+            r[171] = t14;
+            let t15 = t12.minus(t14);
+            let t16 = r[76].sub_product(r[0], r[100]);
+            r[172] = t16;
+            let t17 = r[4].times(t16);
+            r[173] = t17;
+            let t18 = r[78].sub_product(r[0], r[102]);
+            r[174] = t18;
+            let t19 = r[5].times(t18);
+            r[175] = t19;
+            let t20 = t17.minus(t19);
+            r[60] = t9
+                .negated()
+                .add_product(t10, t10)
+                .add_product(t15, t15)
+                .add_product(t20, t20);
+            let t22 = t4.plus(t4);
+            r[176] = t22;
+            let t23 = t8.plus(t8);
+            r[177] = t23;
+            r[115] = t0.negated().minus(t0).sub_product(t2, t22).sub_product(t6, t23);
+            let t25 = t10.plus(t10);
+            let t26 = t15.plus(t15);
+            r[178] = t26;
+            let t27 = t20.plus(t20);
+            r[179] = t27;
+            r[116] = t25.negated().sub_product(t11, t26).sub_product(t16, t27);
+            r[117] = t25.add_product(t13, t26).add_product(t18, t27);
+            let t30 = <[L; D]>::real(L::splat(1.0)).minus(r[2]);
+            r[180] = t30;
+            let t31 = r[71].sub_product(r[0], r[95]);
+            r[181] = t31;
+            let t32 = r[2].times(t31);
+            r[182] = t32;
+            let t33 = t1.minus(t32);
+            r[183] = t33;
+            let t34 = r[72].sub_product(r[0], r[96]);
+            r[184] = t34;
+            let t35 = r[2].times(t34);
+            r[185] = t35;
+            let t36 = t5.minus(t35);
+            r[186] = t36;
+            r[187] = t30.times(t30).add_product(t33, t33).add_product(t36, t36);
+            r[188] = r[4].minus(r[6]);
+            let t39 = r[79].sub_product(r[0], r[103]);
+            r[189] = t39;
+            let t40 = r[6].times(t39);
+            r[190] = t40;
+            r[191] = t12.minus(t40);
+            let t42 = r[80].sub_product(r[0], r[104]);
+            r[192] = t42;
+            r[193] = r[6].times(t42);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t44 = r[173].minus(r[193]);
+            r[61] = r[187]
+                .negated()
+                .add_product(r[188], r[188])
+                .add_product(r[191], r[191])
+                .add_product(t44, t44);
+            let t46 = r[183].plus(r[183]);
+            r[183] = t46;
+            let t47 = r[186].plus(r[186]);
+            r[186] = t47;
+            r[118] = r[180]
+                .negated()
+                .minus(r[180])
+                .sub_product(r[181], t46)
+                .sub_product(r[184], t47);
+            let t49 = r[188].plus(r[188]);
+            let t50 = r[191].plus(r[191]);
+            r[191] = t50;
+            let t51 = t44.plus(t44);
+            r[188] = t51;
+            r[119] = t49.negated().sub_product(r[168], t50).sub_product(r[172], t51);
+            r[120] = t49.add_product(r[189], t50).add_product(r[192], t51);
+            let t54 = <[L; D]>::real(L::splat(1.0)).minus(r[3]);
+            let t55 = r[73].sub_product(r[0], r[97]);
+            r[180] = t55;
+            let t56 = r[3].times(t55);
+            r[194] = t56;
+            let t57 = r[161].minus(t56);
+            let t58 = r[74].sub_product(r[0], r[98]);
+            r[161] = t58;
+            let t59 = r[3].times(t58);
+            r[195] = t59;
+            let t60 = r[164].minus(t59);
+            let t61 = t54.times(t54).add_product(t57, t57).add_product(t60, t60);
+            r[164] = t61;
+            let t62 = r[4].minus(r[7]);
+            let t63 = r[81].sub_product(r[0], r[105]);
+            r[196] = t63;
+            let t64 = r[7].times(t63);
+            r[197] = t64;
+            let t65 = r[169].minus(t64);
+            let t66 = r[82].sub_product(r[0], r[106]);
+            r[169] = t66;
+            let t67 = r[7].times(t66);
+            r[198] = t67;
+            let t68 = r[173].minus(t67);
+            r[62] = t61
+                .negated()
+                .add_product(t62, t62)
+                .add_product(t65, t65)
+                .add_product(t68, t68);
+            let t70 = t57.plus(t57);
+            r[173] = t70;
+            let t71 = t60.plus(t60);
+            r[199] = t71;
+            r[121] = t54
+                .negated()
+                .minus(t54)
+                .sub_product(t55, t70)
+                .sub_product(t58, t71);
+            let t73 = t62.plus(t62);
+            let t74 = t65.plus(t65);
+            r[200] = t74;
+            let t75 = t68.plus(t68);
+            r[201] = t75;
+            r[122] = t73.negated().sub_product(r[168], t74).sub_product(r[172], t75);
+            r[123] = t73.add_product(t63, t74).add_product(t66, t75);
+            let t78 = r[1].minus(r[2]);
+            r[202] = t78;
+            let t79 = r[163].minus(r[182]);
+            r[203] = t79;
+            let t80 = r[166].minus(r[185]);
+            r[204] = t80;
+            r[205] = t78.times(t78).add_product(t79, t79).add_product(t80, t80);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t82 = r[5].minus(r[6]);
+            let t83 = r[171].minus(r[190]);
+            let t84 = r[175].minus(r[193]);
+            r[57] = r[205]
+                .negated()
+                .add_product(t82, t82)
+                .add_product(t83, t83)
+                .add_product(t84, t84);
+            let t86 = r[202].plus(r[202]);
+            let t87 = r[203].plus(r[203]);
+            r[203] = t87;
+            let t88 = r[204].plus(r[204]);
+            r[204] = t88;
+            r[124] = t86.add_product(r[162], t87).add_product(r[165], t88);
+            r[125] = t86.negated().sub_product(r[181], t87).sub_product(r[184], t88);
+            let t91 = t82.plus(t82);
+            let t92 = t83.plus(t83);
+            r[202] = t92;
+            let t93 = t84.plus(t84);
+            r[206] = t93;
+            r[126] = t91.negated().sub_product(r[170], t92).sub_product(r[174], t93);
+            r[127] = t91.add_product(r[189], t92).add_product(r[192], t93);
+            let t96 = r[1].minus(r[3]);
+            let t97 = r[163].minus(r[194]);
+            let t98 = r[166].minus(r[195]);
+            let t99 = t96.times(t96).add_product(t97, t97).add_product(t98, t98);
+            r[166] = t99;
+            let t100 = r[5].minus(r[7]);
+            let t101 = r[171].minus(r[197]);
+            let t102 = r[175].minus(r[198]);
+            r[58] = t99
+                .negated()
+                .add_product(t100, t100)
+                .add_product(t101, t101)
+                .add_product(t102, t102);
+            let t104 = t96.plus(t96);
+            let t105 = t97.plus(t97);
+            r[175] = t105;
+            let t106 = t98.plus(t98);
+            r[171] = t106;
+            r[128] = t104.add_product(r[162], t105).add_product(r[165], t106);
+            r[129] = t104.negated().sub_product(r[180], t105).sub_product(r[161], t106);
+            let t109 = t100.plus(t100);
+            let t110 = t101.plus(t101);
+            r[163] = t110;
+            let t111 = t102.plus(t102);
+            r[207] = t111;
+            r[130] = t109.negated().sub_product(r[170], t110).sub_product(r[174], t111);
+            r[131] = t109.add_product(r[196], t110).add_product(r[169], t111);
+            let t114 = r[2].minus(r[3]);
+            r[208] = t114;
+            let t115 = r[182].minus(r[194]);
+            r[194] = t115;
+            let t116 = r[185].minus(r[195]);
+            r[195] = t116;
+            let t117 = r[6].minus(r[7]);
+            r[185] = t117;
+            let t118 = r[190].minus(r[197]);
+            r[197] = t118;
+            let t119 = r[193].minus(r[198]);
+            r[198] = t119;
+            r[59] = t117
+                .times(t117)
+                .add_product(t118, t118)
+                .add_product(t119, t119)
+                .sub_product(t114, t114)
+                .sub_product(t115, t115)
+                .sub_product(t116, t116);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t121 = r[208].plus(r[208]);
+            let t122 = r[194].plus(r[194]);
+            r[194] = t122;
+            let t123 = r[195].plus(r[195]);
+            r[195] = t123;
+            r[132] = t121.add_product(r[181], t122).add_product(r[184], t123);
+            r[133] = t121.negated().sub_product(r[180], t122).sub_product(r[161], t123);
+            let t126 = r[185].plus(r[185]);
+            let t127 = r[197].plus(r[197]);
+            r[197] = t127;
+            let t128 = r[198].plus(r[198]);
+            r[198] = t128;
+            r[134] = t126.negated().sub_product(r[189], t127).sub_product(r[192], t128);
+            r[135] = t126.add_product(r[196], t127).add_product(r[169], t128);
+            let t131 = r[8].minus(r[9]);
+            let t132 = r[83].sub_product(r[0], r[107]);
+            r[185] = t132;
+            let t133 = r[8].times(t132);
+            r[208] = t133;
+            let t134 = r[85].sub_product(r[0], r[109]);
+            r[193] = t134;
+            let t135 = r[9].times(t134);
+            r[190] = t135;
+            let t136 = t133.minus(t135);
+            let t137 = r[84].sub_product(r[0], r[108]);
+            r[182] = t137;
+            let t138 = r[8].times(t137);
+            r[209] = t138;
+            let t139 = r[86].sub_product(r[0], r[110]);
+            r[210] = t139;
+            let t140 = r[9].times(t139);
+            r[211] = t140;
+            let t141 = t138.minus(t140);
+            r[64] = r[167]
+                .negated()
+                .add_product(t131, t131)
+                .add_product(t136, t136)
+                .add_product(t141, t141);
+            r[136] = r[115];
+            let t144 = t131.plus(t131);
+            let t145 = t136.plus(t136);
+            r[167] = t145;
+            let t146 = t141.plus(t141);
+            r[212] = t146;
+            r[137] = t144.negated().sub_product(t132, t145).sub_product(t137, t146);
+            r[138] = t144.add_product(t134, t145).add_product(t139, t146);
+            let t149 = r[8].minus(r[10]);
+            let t150 = r[87].sub_product(r[0], r[111]);
+            r[213] = t150;
+            let t151 = r[10].times(t150);
+            r[214] = t151;
+            let t152 = t133.minus(t151);
+            let t153 = r[88].sub_product(r[0], r[112]);
+            r[215] = t153;
+            let t154 = r[10].times(t153);
+            r[216] = t154;
+            let t155 = t138.minus(t154);
+            r[65] = r[187]
+                .negated()
+                .add_product(t149, t149)
+                .add_product(t152, t152)
+                .add_product(t155, t155);
+            r[139] = r[118];
+            let t158 = t149.plus(t149);
+            let t159 = t152.plus(t152);
+            r[187] = t159;
+            let t160 = t155.plus(t155);
+            r[217] = t160;
+            r[140] = t158.negated().sub_product(t132, t159).sub_product(t137, t160);
+            r[141] = t158.add_product(t150, t159).add_product(t153, t160);
+            r[218] = r[8].minus(r[11]);
+            r[219] = r[89].sub_product(r[0], r[113]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t165 = r[11].times(r[219]);
+            let t166 = r[208].minus(t165);
+            let t167 = r[90].sub_product(r[0], r[114]);
+            r[208] = t167;
+            let t168 = r[11].times(t167);
+            let t169 = r[209].minus(t168);
+            r[66] = r[164]
+                .negated()
+                .add_product(r[218], r[218])
+                .add_product(t166, t166)
+                .add_product(t169, t169);
+            r[142] = r[121];
+            let t172 = r[218].plus(r[218]);
+            let t173 = t166.plus(t166);
+            r[218] = t173;
+            let t174 = t169.plus(t169);
+            r[164] = t174;
+            r[143] = t172.negated().sub_product(r[185], t173).sub_product(r[182], t174);
+            r[144] = t172.add_product(r[219], t173).add_product(t167, t174);
+            let t177 = r[9].minus(r[10]);
+            let t178 = r[190].minus(r[214]);
+            let t179 = r[211].minus(r[216]);
+            r[56] = r[205]
+                .negated()
+                .add_product(t177, t177)
+                .add_product(t178, t178)
+                .add_product(t179, t179);
+            r[145] = r[124];
+            r[146] = r[125];
+            let t183 = t177.plus(t177);
+            let t184 = t178.plus(t178);
+            r[205] = t184;
+            let t185 = t179.plus(t179);
+            r[216] = t185;
+            r[147] = t183.negated().sub_product(r[193], t184).sub_product(r[210], t185);
+            r[148] = t183.add_product(r[213], t184).add_product(r[215], t185);
+            let t188 = r[9].minus(r[11]);
+            let t189 = r[190].minus(t165);
+            let t190 = r[211].minus(t168);
+            r[63] = r[166]
+                .negated()
+                .add_product(t188, t188)
+                .add_product(t189, t189)
+                .add_product(t190, t190);
+            r[149] = r[128];
+            r[150] = r[129];
+            let t194 = t188.plus(t188);
+            let t195 = t189.plus(t189);
+            r[166] = t195;
+            let t196 = t190.plus(t190);
+            r[211] = t196;
+            r[151] = t194.negated().sub_product(r[193], t195).sub_product(r[210], t196);
+            r[152] = t194.add_product(r[219], t195).add_product(t167, t196);
+        },
+    );
+}
+
+/// The right side of a path's Taylor coefficient 1. 90 complex operations.
+#[inline(always)]
+fn taylor_1<L: Lane, const D: usize>(r: &mut Registers<L, D>) {
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t199 = r[1].times(r[93]);
+            r[190] = t199;
+            let t200 = r[91].minus(t199);
+            let t201 = r[1].times(r[94]);
+            r[214] = t201;
+            let t202 = r[92].minus(t201);
+            let t203 = r[176].times(t200).add_product(r[177], t202);
+            r[209] = t203;
+            let t204 = r[4].times(r[99]);
+            r[220] = t204;
+            let t205 = r[5].times(r[101]);
+            r[221] = t205;
+            let t206 = t204.minus(t205);
+            let t207 = r[4].times(r[100]);
+            r[222] = t207;
+            let t208 = r[5].times(r[102]);
+            r[223] = t208;
+            let t209 = t207.minus(t208);
+            r[60] = t203.negated().add_product(r[178], t206).add_product(r[179], t209);
+            let t211 = r[2].times(r[95]);
+            r[224] = t211;
+            let t212 = r[91].minus(t211);
+            let t213 = r[2].times(r[96]);
+            r[225] = t213;
+            let t214 = r[92].minus(t213);
+            let t215 = r[183].times(t212).add_product(r[186], t214);
+            r[226] = t215;
+            let t216 = r[6].times(r[103]);
+            r[227] = t216;
+            let t217 = t204.minus(t216);
+            let t218 = r[6].times(r[104]);
+            r[228] = t218;
+            let t219 = t207.minus(t218);
+            r[61] = t215.negated().add_product(r[191], t217).add_product(r[188], t219);
+            let t221 = r[3].times(r[97]);
+            r[229] = t221;
+            let t222 = r[91].minus(t221);
+            let t223 = r[3].times(r[98]);
+            r[230] = t223;
+            let t224 = r[92].minus(t223);
+            let t225 = r[173].times(t222).add_product(r[199], t224);
+            r[231] = t225;
+            let t226 = r[7].times(r[105]);
+            r[232] = t226;
+            let t227 = t204.minus(t226);
+            let t228 = r[7].times(r[106]);
+            r[233] = t228;
+            let t229 = t207.minus(t228);
+            r[62] = t225.negated().add_product(r[200], t227).add_product(r[201], t229);
+            let t231 = t199.minus(t211);
+            let t232 = t201.minus(t213);
+            let t233 = r[203].times(t231).add_product(r[204], t232);
+            r[234] = t233;
+            let t234 = t205.minus(t216);
+            let t235 = t208.minus(t218);
+            r[57] = t233.negated().add_product(r[202], t234).add_product(r[206], t235);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t237 = r[190].minus(r[229]);
+            let t238 = r[214].minus(r[230]);
+            let t239 = r[175].times(t237).add_product(r[171], t238);
+            let t240 = r[221].minus(r[232]);
+            let t241 = r[223].minus(r[233]);
+            r[58] = t239.negated().add_product(r[163], t240).add_product(r[207], t241);
+            let t243 = r[224].minus(r[229]);
+            let t244 = r[225].minus(r[230]);
+            let t245 = r[227].minus(r[232]);
+            let t246 = r[228].minus(r[233]);
+            r[59] = r[197]
+                .times(t245)
+                .add_product(r[198], t246)
+                .sub_product(r[194], t243)
+                .sub_product(r[195], t244);
+            let t248 = r[8].times(r[107]);
+            r[235] = t248;
+            let t249 = r[9].times(r[109]);
+            r[236] = t249;
+            let t250 = t248.minus(t249);
+            let t251 = r[8].times(r[108]);
+            r[237] = t251;
+            let t252 = r[9].times(r[110]);
+            r[238] = t252;
+            let t253 = t251.minus(t252);
+            r[64] = r[209].negated().add_product(r[167], t250).add_product(r[212], t253);
+            let t255 = r[10].times(r[111]);
+            r[209] = t255;
+            let t256 = t248.minus(t255);
+            let t257 = r[10].times(r[112]);
+            r[239] = t257;
+            let t258 = t251.minus(t257);
+            r[65] = r[226].negated().add_product(r[187], t256).add_product(r[217], t258);
+            let t260 = r[11].times(r[113]);
+            r[226] = t260;
+            let t261 = t248.minus(t260);
+            let t262 = r[11].times(r[114]);
+            r[240] = t262;
+            let t263 = t251.minus(t262);
+            r[66] = r[231].negated().add_product(r[218], t261).add_product(r[164], t263);
+            let t265 = t249.minus(t255);
+            let t266 = t252.minus(t257);
+            r[56] = r[234].negated().add_product(r[205], t265).add_product(r[216], t266);
+            let t268 = t249.minus(t260);
+            let t269 = t252.minus(t262);
+            r[63] = t239.negated().add_product(r[166], t268).add_product(r[211], t269);
+        },
+    );
+}
+
+/// The right side of a path's Taylor coefficient 2. 205 complex operations.
+#[inline(always)]
+fn taylor_2<L: Lane, const D: usize>(r: &mut Registers<L, D>) {
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t271 = r[190].add_product(r[12], r[162]);
+            r[190] = t271;
+            let t272 = r[91].minus(t271);
+            r[234] = t272;
+            let t273 = r[12].times(r[93]);
+            r[231] = t273;
+            let t274 = r[214].add_product(r[12], r[165]);
+            r[214] = t274;
+            let t275 = r[92].minus(t274);
+            r[241] = t275;
+            let t276 = r[12].times(r[94]);
+            r[242] = t276;
+            let t277 = r[12]
+                .times(r[12])
+                .add_product(t272, t272)
+                .add_product(t275, t275)
+                .sub_product(r[176], t273)
+                .sub_product(r[177], t276);
+            r[243] = t277;
+            let t278 = r[15].minus(r[16]);
+            r[244] = t278;
+            let t279 = r[220].add_product(r[15], r[168]);
+            r[220] = t279;
+            let t280 = r[221].add_product(r[16], r[170]);
+            r[221] = t280;
+            let t281 = t279.minus(t280);
+            r[245] = t281;
+            let t282 = r[15].times(r[99]);
+            r[246] = t282;
+            let t283 = r[16].times(r[101]);
+            r[247] = t283;
+            let t284 = t282.minus(t283);
+            let t285 = r[222].add_product(r[15], r[172]);
+            r[222] = t285;
+            let t286 = r[223].add_product(r[16], r[174]);
+            r[223] = t286;
+            let t287 = t285.minus(t286);
+            r[248] = t287;
+            let t288 = r[15].times(r[100]);
+            r[249] = t288;
+            let t289 = r[16].times(r[102]);
+            r[250] = t289;
+            let t290 = t288.minus(t289);
+            r[60] = t277
+                .negated()
+                .add_product(t278, t278)
+                .add_product(t281, t281)
+                .add_product(r[178], t284)
+                .add_product(t287, t287)
+                .add_product(r[179], t290);
+            let t292 = r[224].add_product(r[13], r[181]);
+            r[224] = t292;
+            let t293 = r[91].minus(t292);
+            r[251] = t293;
+            let t294 = r[13].times(r[95]);
+            r[252] = t294;
+            let t295 = r[225].add_product(r[13], r[184]);
+            r[225] = t295;
+            let t296 = r[92].minus(t295);
+            r[253] = t296;
+            let t297 = r[13].times(r[96]);
+            r[254] = t297;
+            let t298 = r[13]
+                .times(r[13])
+                .add_product(t293, t293)
+                .add_product(t296, t296)
+                .sub_product(r[183], t294)
+                .sub_product(r[186], t297);
+            r[255] = t298;
+            let t299 = r[15].minus(r[17]);
+            r[256] = t299;
+            let t300 = r[227].add_product(r[17], r[189]);
+            r[227] = t300;
+            let t301 = t279.minus(t300);
+            r[257] = t301;
+            let t302 = r[17].times(r[103]);
+            r[258] = t302;
+            let t303 = t282.minus(t302);
+            let t304 = r[228].add_product(r[17], r[192]);
+            r[228] = t304;
+            let t305 = t285.minus(t304);
+            r[259] = t305;
+            let t306 = r[17].times(r[104]);
+            r[260] = t306;
+            let t307 = t288.minus(t306);
+            r[61] = t298
+                .negated()
+                .add_product(t299, t299)
+                .add_product(t301, t301)
+                .add_product(r[191], t303)
+                .add_product(t305, t305)
+                .add_product(r[188], t307);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t309 = r[229].add_product(r[14], r[180]);
+            r[229] = t309;
+            let t310 = r[91].minus(t309);
+            r[261] = t310;
+            let t311 = r[14].times(r[97]);
+            r[262] = t311;
+            let t312 = r[230].add_product(r[14], r[161]);
+            r[230] = t312;
+            let t313 = r[92].minus(t312);
+            r[263] = t313;
+            let t314 = r[14].times(r[98]);
+            r[264] = t314;
+            let t315 = r[14]
+                .times(r[14])
+                .add_product(t310, t310)
+                .add_product(t313, t313)
+                .sub_product(r[173], t311)
+                .sub_product(r[199], t314);
+            r[265] = t315;
+            let t316 = r[15].minus(r[18]);
+            r[266] = t316;
+            let t317 = r[232].add_product(r[18], r[196]);
+            r[232] = t317;
+            let t318 = r[220].minus(t317);
+            r[220] = t318;
+            let t319 = r[18].times(r[105]);
+            r[267] = t319;
+            let t320 = r[246].minus(t319);
+            let t321 = r[233].add_product(r[18], r[169]);
+            r[233] = t321;
+            let t322 = r[222].minus(t321);
+            r[222] = t322;
+            let t323 = r[18].times(r[106]);
+            r[268] = t323;
+            let t324 = r[249].minus(t323);
+            r[62] = t315
+                .negated()
+                .add_product(t316, t316)
+                .add_product(t318, t318)
+                .add_product(r[200], t320)
+                .add_product(t322, t322)
+                .add_product(r[201], t324);
+            let t326 = r[12].minus(r[13]);
+            r[269] = t326;
+            let t327 = r[190].minus(r[224]);
+            r[270] = t327;
+            let t328 = r[231].minus(r[252]);
+            let t329 = r[214].minus(r[225]);
+            r[271] = t329;
+            let t330 = r[242].minus(r[254]);
+            let t331 = t326
+                .times(t326)
+                .add_product(t327, t327)
+                .add_product(r[203], t328)
+                .add_product(t329, t329)
+                .add_product(r[204], t330);
+            r[272] = t331;
+            let t332 = r[16].minus(r[17]);
+            r[273] = t332;
+            let t333 = r[221].minus(r[227]);
+            r[274] = t333;
+            let t334 = r[247].minus(r[258]);
+            let t335 = r[223].minus(r[228]);
+            r[275] = t335;
+            let t336 = r[250].minus(r[260]);
+            r[57] = t331
+                .negated()
+                .add_product(t332, t332)
+                .add_product(t333, t333)
+                .add_product(r[202], t334)
+                .add_product(t335, t335)
+                .add_product(r[206], t336);
+            let t338 = r[12].minus(r[14]);
+            r[276] = t338;
+            let t339 = r[190].minus(t309);
+            r[190] = t339;
+            let t340 = r[231].minus(t311);
+            let t341 = r[214].minus(t312);
+            r[214] = t341;
+            let t342 = r[242].minus(t314);
+            r[277] = t338
+                .times(t338)
+                .add_product(t339, t339)
+                .add_product(r[175], t340)
+                .add_product(t341, t341)
+                .add_product(r[171], t342);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t344 = r[16].minus(r[18]);
+            r[278] = t344;
+            let t345 = r[221].minus(r[232]);
+            r[221] = t345;
+            let t346 = r[247].minus(r[267]);
+            let t347 = r[223].minus(r[233]);
+            r[223] = t347;
+            let t348 = r[250].minus(r[268]);
+            r[58] = r[277]
+                .negated()
+                .add_product(t344, t344)
+                .add_product(t345, t345)
+                .add_product(r[163], t346)
+                .add_product(t347, t347)
+                .add_product(r[207], t348);
+            let t350 = r[13].minus(r[14]);
+            r[279] = t350;
+            let t351 = r[224].minus(r[229]);
+            r[229] = t351;
+            let t352 = r[252].minus(r[262]);
+            let t353 = r[225].minus(r[230]);
+            r[230] = t353;
+            let t354 = r[254].minus(r[264]);
+            let t355 = r[17].minus(r[18]);
+            r[225] = t355;
+            let t356 = r[227].minus(r[232]);
+            r[232] = t356;
+            let t357 = r[258].minus(r[267]);
+            let t358 = r[228].minus(r[233]);
+            r[233] = t358;
+            let t359 = r[260].minus(r[268]);
+            r[59] = t355
+                .times(t355)
+                .add_product(t356, t356)
+                .add_product(r[197], t357)
+                .add_product(t358, t358)
+                .add_product(r[198], t359)
+                .sub_product(t350, t350)
+                .sub_product(t351, t351)
+                .sub_product(r[194], t352)
+                .sub_product(t353, t353)
+                .sub_product(r[195], t354);
+            let t361 = r[19].minus(r[20]);
+            r[228] = t361;
+            let t362 = r[235].add_product(r[19], r[185]);
+            r[235] = t362;
+            let t363 = r[236].add_product(r[20], r[193]);
+            r[236] = t363;
+            let t364 = t362.minus(t363);
+            r[227] = t364;
+            let t365 = r[19].times(r[107]);
+            r[224] = t365;
+            let t366 = r[20].times(r[109]);
+            r[280] = t366;
+            let t367 = t365.minus(t366);
+            let t368 = r[237].add_product(r[19], r[182]);
+            r[237] = t368;
+            let t369 = r[238].add_product(r[20], r[210]);
+            r[238] = t369;
+            let t370 = t368.minus(t369);
+            r[281] = t370;
+            let t371 = r[19].times(r[108]);
+            r[282] = t371;
+            let t372 = r[20].times(r[110]);
+            r[283] = t372;
+            let t373 = t371.minus(t372);
+            r[64] = r[243]
+                .negated()
+                .add_product(t361, t361)
+                .add_product(t364, t364)
+                .add_product(r[167], t367)
+                .add_product(t370, t370)
+                .add_product(r[212], t373);
+            r[243] = r[19].minus(r[21]);
+            let t376 = r[209].add_product(r[21], r[213]);
+            r[209] = t376;
+            r[284] = t362.minus(t376);
+            let t378 = r[21].times(r[111]);
+            r[285] = t378;
+            r[286] = t365.minus(t378);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t380 = r[239].add_product(r[21], r[215]);
+            let t381 = r[237].minus(t380);
+            r[239] = t381;
+            let t382 = r[21].times(r[112]);
+            r[287] = t382;
+            let t383 = r[282].minus(t382);
+            r[65] = r[255]
+                .negated()
+                .add_product(r[243], r[243])
+                .add_product(r[284], r[284])
+                .add_product(r[187], r[286])
+                .add_product(t381, t381)
+                .add_product(r[217], t383);
+            let t385 = r[19].minus(r[22]);
+            r[286] = t385;
+            let t386 = r[226].add_product(r[22], r[219]);
+            let t387 = r[235].minus(t386);
+            r[235] = t387;
+            let t388 = r[22].times(r[113]);
+            r[226] = t388;
+            let t389 = r[224].minus(t388);
+            let t390 = r[240].add_product(r[22], r[208]);
+            let t391 = r[237].minus(t390);
+            r[237] = t391;
+            let t392 = r[22].times(r[114]);
+            r[240] = t392;
+            let t393 = r[282].minus(t392);
+            r[66] = r[265]
+                .negated()
+                .add_product(t385, t385)
+                .add_product(t387, t387)
+                .add_product(r[218], t389)
+                .add_product(t391, t391)
+                .add_product(r[164], t393);
+            let t395 = r[20].minus(r[21]);
+            r[265] = t395;
+            let t396 = r[236].minus(r[209]);
+            r[209] = t396;
+            let t397 = r[280].minus(r[285]);
+            let t398 = r[238].minus(t380);
+            r[255] = t398;
+            let t399 = r[283].minus(t382);
+            r[56] = r[272]
+                .negated()
+                .add_product(t395, t395)
+                .add_product(t396, t396)
+                .add_product(r[205], t397)
+                .add_product(t398, t398)
+                .add_product(r[216], t399);
+            let t401 = r[20].minus(r[22]);
+            r[272] = t401;
+            let t402 = r[236].minus(t386);
+            r[236] = t402;
+            let t403 = r[280].minus(t388);
+            let t404 = r[238].minus(t390);
+            r[238] = t404;
+            let t405 = r[283].minus(t392);
+            r[63] = r[277]
+                .negated()
+                .add_product(t401, t401)
+                .add_product(t402, t402)
+                .add_product(r[166], t403)
+                .add_product(t404, t404)
+                .add_product(r[211], t405);
+        },
+    );
+}
+
+/// The right side of a path's Taylor coefficient 3. 250 complex operations.
+#[inline(always)]
+fn taylor_3<L: Lane, const D: usize>(r: &mut Registers<L, D>) {
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t407 = r[12].plus(r[12]);
+            r[277] = t407;
+            let t408 = r[231].add_product(r[23], r[162]);
+            r[231] = t408;
+            let t409 = r[234].plus(r[234]);
+            r[234] = t409;
+            let t410 = r[23].times(r[93]);
+            r[288] = t410;
+            let t411 = r[242].add_product(r[23], r[165]);
+            r[242] = t411;
+            let t412 = r[241].plus(r[241]);
+            r[241] = t412;
+            let t413 = r[23].times(r[94]);
+            r[289] = t413;
+            let t414 = r[23]
+                .times(t407)
+                .sub_product(t408, t409)
+                .sub_product(r[176], t410)
+                .sub_product(t411, t412)
+                .sub_product(r[177], t413);
+            r[290] = t414;
+            let t415 = r[26].minus(r[27]);
+            r[291] = t415;
+            let t416 = r[244].plus(r[244]);
+            r[244] = t416;
+            let t417 = r[246].add_product(r[26], r[168]);
+            r[246] = t417;
+            let t418 = r[247].add_product(r[27], r[170]);
+            r[247] = t418;
+            let t419 = t417.minus(t418);
+            r[292] = t419;
+            let t420 = r[245].plus(r[245]);
+            r[245] = t420;
+            let t421 = r[26].times(r[99]);
+            r[293] = t421;
+            let t422 = r[27].times(r[101]);
+            r[294] = t422;
+            let t423 = t421.minus(t422);
+            let t424 = r[249].add_product(r[26], r[172]);
+            r[249] = t424;
+            let t425 = r[250].add_product(r[27], r[174]);
+            r[250] = t425;
+            let t426 = t424.minus(t425);
+            r[295] = t426;
+            let t427 = r[248].plus(r[248]);
+            r[248] = t427;
+            let t428 = r[26].times(r[100]);
+            r[296] = t428;
+            let t429 = r[27].times(r[102]);
+            r[297] = t429;
+            let t430 = t428.minus(t429);
+            r[60] = t414
+                .negated()
+                .add_product(t415, t416)
+                .add_product(t419, t420)
+                .add_product(r[178], t423)
+                .add_product(t426, t427)
+                .add_product(r[179], t430);
+            let t432 = r[13].plus(r[13]);
+            r[298] = t432;
+            let t433 = r[252].add_product(r[24], r[181]);
+            r[252] = t433;
+            let t434 = r[251].plus(r[251]);
+            r[251] = t434;
+            let t435 = r[24].times(r[95]);
+            r[299] = t435;
+            let t436 = r[254].add_product(r[24], r[184]);
+            r[254] = t436;
+            let t437 = r[253].plus(r[253]);
+            r[253] = t437;
+            let t438 = r[24].times(r[96]);
+            r[300] = t438;
+            let t439 = r[24]
+                .times(t432)
+                .sub_product(t433, t434)
+                .sub_product(r[183], t435)
+                .sub_product(t436, t437)
+                .sub_product(r[186], t438);
+            r[301] = t439;
+            let t440 = r[26].minus(r[28]);
+            r[302] = t440;
+            let t441 = r[256].plus(r[256]);
+            r[256] = t441;
+            let t442 = r[258].add_product(r[28], r[189]);
+            r[258] = t442;
+            let t443 = t417.minus(t442);
+            r[303] = t443;
+            let t444 = r[257].plus(r[257]);
+            r[257] = t444;
+            let t445 = r[28].times(r[103]);
+            r[304] = t445;
+            let t446 = t421.minus(t445);
+            let t447 = r[260].add_product(r[28], r[192]);
+            r[260] = t447;
+            let t448 = t424.minus(t447);
+            r[305] = t448;
+            let t449 = r[259].plus(r[259]);
+            r[259] = t449;
+            let t450 = r[28].times(r[104]);
+            r[306] = t450;
+            let t451 = t428.minus(t450);
+            r[61] = t439
+                .negated()
+                .add_product(t440, t441)
+                .add_product(t443, t444)
+                .add_product(r[191], t446)
+                .add_product(t448, t449)
+                .add_product(r[188], t451);
+            r[307] = r[14].plus(r[14]);
+            r[262] = r[262].add_product(r[25], r[180]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t455 = r[261].plus(r[261]);
+            r[261] = t455;
+            let t456 = r[25].times(r[97]);
+            r[308] = t456;
+            let t457 = r[264].add_product(r[25], r[161]);
+            r[264] = t457;
+            let t458 = r[263].plus(r[263]);
+            r[263] = t458;
+            let t459 = r[25].times(r[98]);
+            r[309] = t459;
+            let t460 = r[25]
+                .times(r[307])
+                .sub_product(r[262], t455)
+                .sub_product(r[173], t456)
+                .sub_product(t457, t458)
+                .sub_product(r[199], t459);
+            r[310] = t460;
+            let t461 = r[26].minus(r[29]);
+            r[311] = t461;
+            let t462 = r[266].plus(r[266]);
+            r[266] = t462;
+            let t463 = r[267].add_product(r[29], r[196]);
+            r[267] = t463;
+            let t464 = r[246].minus(t463);
+            r[246] = t464;
+            let t465 = r[220].plus(r[220]);
+            r[220] = t465;
+            let t466 = r[29].times(r[105]);
+            r[312] = t466;
+            let t467 = r[293].minus(t466);
+            let t468 = r[268].add_product(r[29], r[169]);
+            r[268] = t468;
+            let t469 = r[249].minus(t468);
+            r[249] = t469;
+            let t470 = r[222].plus(r[222]);
+            r[222] = t470;
+            let t471 = r[29].times(r[106]);
+            r[313] = t471;
+            let t472 = r[296].minus(t471);
+            r[62] = t460
+                .negated()
+                .add_product(t461, t462)
+                .add_product(t464, t465)
+                .add_product(r[200], t467)
+                .add_product(t469, t470)
+                .add_product(r[201], t472);
+            let t474 = r[23].minus(r[24]);
+            r[314] = t474;
+            let t475 = r[269].plus(r[269]);
+            r[269] = t475;
+            let t476 = r[231].minus(r[252]);
+            r[315] = t476;
+            let t477 = r[270].plus(r[270]);
+            r[270] = t477;
+            let t478 = r[288].minus(r[299]);
+            let t479 = r[242].minus(r[254]);
+            r[316] = t479;
+            let t480 = r[271].plus(r[271]);
+            r[271] = t480;
+            let t481 = r[289].minus(r[300]);
+            let t482 = t474
+                .times(t475)
+                .add_product(t476, t477)
+                .add_product(r[203], t478)
+                .add_product(t479, t480)
+                .add_product(r[204], t481);
+            r[317] = t482;
+            let t483 = r[27].minus(r[28]);
+            r[318] = t483;
+            let t484 = r[273].plus(r[273]);
+            r[273] = t484;
+            let t485 = r[247].minus(r[258]);
+            r[319] = t485;
+            let t486 = r[274].plus(r[274]);
+            r[274] = t486;
+            let t487 = r[294].minus(r[304]);
+            let t488 = r[250].minus(r[260]);
+            r[320] = t488;
+            let t489 = r[275].plus(r[275]);
+            r[275] = t489;
+            let t490 = r[297].minus(r[306]);
+            r[57] = t482
+                .negated()
+                .add_product(t483, t484)
+                .add_product(t485, t486)
+                .add_product(r[202], t487)
+                .add_product(t488, t489)
+                .add_product(r[206], t490);
+            let t492 = r[23].minus(r[25]);
+            r[321] = t492;
+            let t493 = r[276].plus(r[276]);
+            r[276] = t493;
+            let t494 = r[231].minus(r[262]);
+            r[322] = t494;
+            let t495 = r[190].plus(r[190]);
+            r[190] = t495;
+            let t496 = r[288].minus(t456);
+            let t497 = r[242].minus(t457);
+            r[323] = t497;
+            let t498 = r[214].plus(r[214]);
+            r[214] = t498;
+            let t499 = r[289].minus(t459);
+            r[324] = t492
+                .times(t493)
+                .add_product(t494, t495)
+                .add_product(r[175], t496)
+                .add_product(t497, t498)
+                .add_product(r[171], t499);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t501 = r[27].minus(r[29]);
+            r[325] = t501;
+            let t502 = r[278].plus(r[278]);
+            r[278] = t502;
+            let t503 = r[247].minus(r[267]);
+            r[247] = t503;
+            let t504 = r[221].plus(r[221]);
+            r[221] = t504;
+            let t505 = r[294].minus(r[312]);
+            let t506 = r[250].minus(r[268]);
+            r[250] = t506;
+            let t507 = r[223].plus(r[223]);
+            r[223] = t507;
+            let t508 = r[297].minus(r[313]);
+            r[58] = r[324]
+                .negated()
+                .add_product(t501, t502)
+                .add_product(t503, t504)
+                .add_product(r[163], t505)
+                .add_product(t506, t507)
+                .add_product(r[207], t508);
+            let t510 = r[24].minus(r[25]);
+            r[326] = t510;
+            let t511 = r[279].plus(r[279]);
+            r[279] = t511;
+            let t512 = r[252].minus(r[262]);
+            r[327] = t512;
+            let t513 = r[229].plus(r[229]);
+            r[229] = t513;
+            let t514 = r[299].minus(r[308]);
+            let t515 = r[254].minus(r[264]);
+            r[328] = t515;
+            let t516 = r[230].plus(r[230]);
+            r[230] = t516;
+            let t517 = r[300].minus(r[309]);
+            let t518 = r[28].minus(r[29]);
+            r[329] = t518;
+            let t519 = r[225].plus(r[225]);
+            r[225] = t519;
+            let t520 = r[258].minus(r[267]);
+            r[267] = t520;
+            let t521 = r[232].plus(r[232]);
+            r[232] = t521;
+            let t522 = r[304].minus(r[312]);
+            let t523 = r[260].minus(r[268]);
+            r[268] = t523;
+            let t524 = r[233].plus(r[233]);
+            r[233] = t524;
+            let t525 = r[306].minus(r[313]);
+            r[59] = t518
+                .times(t519)
+                .add_product(t520, t521)
+                .add_product(r[197], t522)
+                .add_product(t523, t524)
+                .add_product(r[198], t525)
+                .sub_product(t510, t511)
+                .sub_product(t512, t513)
+                .sub_product(r[194], t514)
+                .sub_product(t515, t516)
+                .sub_product(r[195], t517);
+            let t527 = r[30].minus(r[31]);
+            r[260] = t527;
+            let t528 = r[228].plus(r[228]);
+            r[228] = t528;
+            let t529 = r[224].add_product(r[30], r[185]);
+            r[224] = t529;
+            let t530 = r[280].add_product(r[31], r[193]);
+            r[280] = t530;
+            let t531 = t529.minus(t530);
+            r[258] = t531;
+            let t532 = r[227].plus(r[227]);
+            r[227] = t532;
+            let t533 = r[30].times(r[107]);
+            r[330] = t533;
+            let t534 = r[31].times(r[109]);
+            r[331] = t534;
+            let t535 = t533.minus(t534);
+            let t536 = r[282].add_product(r[30], r[182]);
+            r[282] = t536;
+            let t537 = r[283].add_product(r[31], r[210]);
+            r[283] = t537;
+            let t538 = t536.minus(t537);
+            r[332] = t538;
+            let t539 = r[281].plus(r[281]);
+            r[281] = t539;
+            let t540 = r[30].times(r[108]);
+            r[333] = t540;
+            let t541 = r[31].times(r[110]);
+            r[334] = t541;
+            let t542 = t540.minus(t541);
+            r[64] = r[290]
+                .negated()
+                .add_product(t527, t528)
+                .add_product(t531, t532)
+                .add_product(r[167], t535)
+                .add_product(t538, t539)
+                .add_product(r[212], t542);
+            r[290] = r[30].minus(r[32]);
+            r[243] = r[243].plus(r[243]);
+            let t546 = r[285].add_product(r[32], r[213]);
+            r[285] = t546;
+            r[335] = t529.minus(t546);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t548 = r[284].plus(r[284]);
+            r[284] = t548;
+            let t549 = r[32].times(r[111]);
+            r[336] = t549;
+            let t550 = r[330].minus(t549);
+            let t551 = r[287].add_product(r[32], r[215]);
+            let t552 = r[282].minus(t551);
+            r[287] = t552;
+            let t553 = r[239].plus(r[239]);
+            r[239] = t553;
+            let t554 = r[32].times(r[112]);
+            r[337] = t554;
+            let t555 = r[333].minus(t554);
+            r[65] = r[301]
+                .negated()
+                .add_product(r[290], r[243])
+                .add_product(r[335], t548)
+                .add_product(r[187], t550)
+                .add_product(t552, t553)
+                .add_product(r[217], t555);
+            let t557 = r[30].minus(r[33]);
+            r[301] = t557;
+            let t558 = r[286].plus(r[286]);
+            r[286] = t558;
+            let t559 = r[226].add_product(r[33], r[219]);
+            let t560 = r[224].minus(t559);
+            r[224] = t560;
+            let t561 = r[235].plus(r[235]);
+            r[235] = t561;
+            let t562 = r[33].times(r[113]);
+            r[226] = t562;
+            let t563 = r[330].minus(t562);
+            let t564 = r[240].add_product(r[33], r[208]);
+            let t565 = r[282].minus(t564);
+            r[282] = t565;
+            let t566 = r[237].plus(r[237]);
+            r[237] = t566;
+            let t567 = r[33].times(r[114]);
+            r[240] = t567;
+            let t568 = r[333].minus(t567);
+            r[66] = r[310]
+                .negated()
+                .add_product(t557, t558)
+                .add_product(t560, t561)
+                .add_product(r[218], t563)
+                .add_product(t565, t566)
+                .add_product(r[164], t568);
+            let t570 = r[31].minus(r[32]);
+            r[310] = t570;
+            let t571 = r[265].plus(r[265]);
+            r[265] = t571;
+            let t572 = r[280].minus(r[285]);
+            r[285] = t572;
+            let t573 = r[209].plus(r[209]);
+            r[209] = t573;
+            let t574 = r[331].minus(t549);
+            let t575 = r[283].minus(t551);
+            r[338] = t575;
+            let t576 = r[255].plus(r[255]);
+            r[255] = t576;
+            let t577 = r[334].minus(t554);
+            r[56] = r[317]
+                .negated()
+                .add_product(t570, t571)
+                .add_product(t572, t573)
+                .add_product(r[205], t574)
+                .add_product(t575, t576)
+                .add_product(r[216], t577);
+            let t579 = r[31].minus(r[33]);
+            r[317] = t579;
+            let t580 = r[272].plus(r[272]);
+            r[272] = t580;
+            let t581 = r[280].minus(t559);
+            r[280] = t581;
+            let t582 = r[236].plus(r[236]);
+            r[236] = t582;
+            let t583 = r[331].minus(t562);
+            let t584 = r[283].minus(t564);
+            r[283] = t584;
+            let t585 = r[238].plus(r[238]);
+            r[238] = t585;
+            let t586 = r[334].minus(t567);
+            r[63] = r[324]
+                .negated()
+                .add_product(t579, t580)
+                .add_product(t581, t582)
+                .add_product(r[166], t583)
+                .add_product(t584, t585)
+                .add_product(r[211], t586);
+        },
+    );
+}
+
+/// The right side of a path's Taylor coefficient 4. 250 complex operations.
+#[inline(always)]
+fn taylor_4<L: Lane, const D: usize>(r: &mut Registers<L, D>) {
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t588 = r[34].times(r[93]);
+            r[324] = t588;
+            let t589 = r[288].add_product(r[34], r[162]);
+            r[162] = t589;
+            let t590 = r[34].times(r[94]);
+            r[288] = t590;
+            let t591 = r[289].add_product(r[34], r[165]);
+            r[165] = t591;
+            let t592 = r[34]
+                .times(r[277])
+                .add_product(r[23], r[23])
+                .add_product(r[231], r[231])
+                .add_product(r[242], r[242])
+                .sub_product(r[176], t588)
+                .sub_product(r[234], t589)
+                .sub_product(r[177], t590)
+                .sub_product(r[241], t591);
+            r[242] = t592;
+            let t593 = r[37].minus(r[38]);
+            let t594 = r[37].times(r[99]);
+            r[241] = t594;
+            let t595 = r[38].times(r[101]);
+            r[177] = t595;
+            let t596 = t594.minus(t595);
+            let t597 = r[293].add_product(r[37], r[168]);
+            r[168] = t597;
+            let t598 = r[294].add_product(r[38], r[170]);
+            r[170] = t598;
+            let t599 = t597.minus(t598);
+            let t600 = r[37].times(r[100]);
+            r[294] = t600;
+            let t601 = r[38].times(r[102]);
+            r[293] = t601;
+            let t602 = t600.minus(t601);
+            let t603 = r[296].add_product(r[37], r[172]);
+            r[172] = t603;
+            let t604 = r[297].add_product(r[38], r[174]);
+            r[174] = t604;
+            let t605 = t603.minus(t604);
+            r[60] = t592
+                .negated()
+                .add_product(r[244], t593)
+                .add_product(r[291], r[291])
+                .add_product(r[178], t596)
+                .add_product(r[245], t599)
+                .add_product(r[292], r[292])
+                .add_product(r[179], t602)
+                .add_product(r[248], t605)
+                .add_product(r[295], r[295]);
+            let t607 = r[35].times(r[95]);
+            r[295] = t607;
+            let t608 = r[299].add_product(r[35], r[181]);
+            r[181] = t608;
+            let t609 = r[35].times(r[96]);
+            r[299] = t609;
+            let t610 = r[300].add_product(r[35], r[184]);
+            r[184] = t610;
+            let t611 = r[35]
+                .times(r[298])
+                .add_product(r[24], r[24])
+                .add_product(r[252], r[252])
+                .add_product(r[254], r[254])
+                .sub_product(r[183], t607)
+                .sub_product(r[251], t608)
+                .sub_product(r[186], t609)
+                .sub_product(r[253], t610);
+            r[254] = t611;
+            let t612 = r[37].minus(r[39]);
+            let t613 = r[39].times(r[103]);
+            r[253] = t613;
+            let t614 = t594.minus(t613);
+            let t615 = r[304].add_product(r[39], r[189]);
+            r[189] = t615;
+            let t616 = t597.minus(t615);
+            let t617 = r[39].times(r[104]);
+            r[304] = t617;
+            let t618 = t600.minus(t617);
+            let t619 = r[306].add_product(r[39], r[192]);
+            r[192] = t619;
+            let t620 = t603.minus(t619);
+            r[61] = t611
+                .negated()
+                .add_product(r[256], t612)
+                .add_product(r[302], r[302])
+                .add_product(r[191], t614)
+                .add_product(r[257], t616)
+                .add_product(r[303], r[303])
+                .add_product(r[188], t618)
+                .add_product(r[259], t620)
+                .add_product(r[305], r[305]);
+            r[305] = r[36].times(r[97]);
+            r[180] = r[308].add_product(r[36], r[180]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t624 = r[36].times(r[98]);
+            r[308] = t624;
+            let t625 = r[309].add_product(r[36], r[161]);
+            r[161] = t625;
+            let t626 = r[36]
+                .times(r[307])
+                .add_product(r[25], r[25])
+                .add_product(r[262], r[262])
+                .add_product(r[264], r[264])
+                .sub_product(r[173], r[305])
+                .sub_product(r[261], r[180])
+                .sub_product(r[199], t624)
+                .sub_product(r[263], t625);
+            r[264] = t626;
+            let t627 = r[37].minus(r[40]);
+            let t628 = r[40].times(r[105]);
+            r[263] = t628;
+            let t629 = r[241].minus(t628);
+            let t630 = r[312].add_product(r[40], r[196]);
+            r[196] = t630;
+            let t631 = r[168].minus(t630);
+            let t632 = r[40].times(r[106]);
+            r[168] = t632;
+            let t633 = r[294].minus(t632);
+            let t634 = r[313].add_product(r[40], r[169]);
+            r[169] = t634;
+            let t635 = r[172].minus(t634);
+            r[62] = t626
+                .negated()
+                .add_product(r[266], t627)
+                .add_product(r[311], r[311])
+                .add_product(r[200], t629)
+                .add_product(r[220], t631)
+                .add_product(r[246], r[246])
+                .add_product(r[201], t633)
+                .add_product(r[222], t635)
+                .add_product(r[249], r[249]);
+            let t637 = r[34].minus(r[35]);
+            let t638 = r[324].minus(r[295]);
+            let t639 = r[162].minus(r[181]);
+            let t640 = r[288].minus(r[299]);
+            let t641 = r[165].minus(r[184]);
+            let t642 = r[269]
+                .times(t637)
+                .add_product(r[314], r[314])
+                .add_product(r[203], t638)
+                .add_product(r[270], t639)
+                .add_product(r[315], r[315])
+                .add_product(r[204], t640)
+                .add_product(r[271], t641)
+                .add_product(r[316], r[316]);
+            r[316] = t642;
+            let t643 = r[38].minus(r[39]);
+            let t644 = r[177].minus(r[253]);
+            let t645 = r[170].minus(r[189]);
+            let t646 = r[293].minus(r[304]);
+            let t647 = r[174].minus(r[192]);
+            r[57] = t642
+                .negated()
+                .add_product(r[273], t643)
+                .add_product(r[318], r[318])
+                .add_product(r[202], t644)
+                .add_product(r[274], t645)
+                .add_product(r[319], r[319])
+                .add_product(r[206], t646)
+                .add_product(r[275], t647)
+                .add_product(r[320], r[320]);
+            let t649 = r[34].minus(r[36]);
+            let t650 = r[324].minus(r[305]);
+            let t651 = r[162].minus(r[180]);
+            let t652 = r[288].minus(t624);
+            let t653 = r[165].minus(t625);
+            r[323] = r[276]
+                .times(t649)
+                .add_product(r[321], r[321])
+                .add_product(r[175], t650)
+                .add_product(r[190], t651)
+                .add_product(r[322], r[322])
+                .add_product(r[171], t652)
+                .add_product(r[214], t653)
+                .add_product(r[323], r[323]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t655 = r[38].minus(r[40]);
+            let t656 = r[177].minus(r[263]);
+            let t657 = r[170].minus(r[196]);
+            let t658 = r[293].minus(r[168]);
+            let t659 = r[174].minus(r[169]);
+            r[58] = r[323]
+                .negated()
+                .add_product(r[278], t655)
+                .add_product(r[325], r[325])
+                .add_product(r[163], t656)
+                .add_product(r[221], t657)
+                .add_product(r[247], r[247])
+                .add_product(r[207], t658)
+                .add_product(r[223], t659)
+                .add_product(r[250], r[250]);
+            let t661 = r[35].minus(r[36]);
+            let t662 = r[295].minus(r[305]);
+            let t663 = r[181].minus(r[180]);
+            let t664 = r[299].minus(r[308]);
+            let t665 = r[184].minus(r[161]);
+            let t666 = r[39].minus(r[40]);
+            let t667 = r[253].minus(r[263]);
+            let t668 = r[189].minus(r[196]);
+            let t669 = r[304].minus(r[168]);
+            let t670 = r[192].minus(r[169]);
+            r[59] = r[225]
+                .times(t666)
+                .add_product(r[329], r[329])
+                .add_product(r[197], t667)
+                .add_product(r[232], t668)
+                .add_product(r[267], r[267])
+                .add_product(r[198], t669)
+                .add_product(r[233], t670)
+                .add_product(r[268], r[268])
+                .sub_product(r[279], t661)
+                .sub_product(r[326], r[326])
+                .sub_product(r[194], t662)
+                .sub_product(r[229], t663)
+                .sub_product(r[327], r[327])
+                .sub_product(r[195], t664)
+                .sub_product(r[230], t665)
+                .sub_product(r[328], r[328]);
+            let t672 = r[41].minus(r[42]);
+            let t673 = r[41].times(r[107]);
+            r[268] = t673;
+            let t674 = r[42].times(r[109]);
+            r[233] = t674;
+            let t675 = t673.minus(t674);
+            let t676 = r[330].add_product(r[41], r[185]);
+            r[185] = t676;
+            let t677 = r[331].add_product(r[42], r[193]);
+            r[193] = t677;
+            let t678 = t676.minus(t677);
+            let t679 = r[41].times(r[108]);
+            r[331] = t679;
+            let t680 = r[42].times(r[110]);
+            r[330] = t680;
+            let t681 = t679.minus(t680);
+            let t682 = r[333].add_product(r[41], r[182]);
+            r[182] = t682;
+            let t683 = r[334].add_product(r[42], r[210]);
+            r[210] = t683;
+            let t684 = t682.minus(t683);
+            r[64] = r[242]
+                .negated()
+                .add_product(r[228], t672)
+                .add_product(r[260], r[260])
+                .add_product(r[167], t675)
+                .add_product(r[227], t678)
+                .add_product(r[258], r[258])
+                .add_product(r[212], t681)
+                .add_product(r[281], t684)
+                .add_product(r[332], r[332]);
+            r[332] = r[41].minus(r[43]);
+            let t687 = r[43].times(r[111]);
+            r[281] = t687;
+            r[212] = t673.minus(t687);
+            r[213] = r[336].add_product(r[43], r[213]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t690 = r[185].minus(r[213]);
+            let t691 = r[43].times(r[112]);
+            let t692 = r[331].minus(t691);
+            let t693 = r[337].add_product(r[43], r[215]);
+            let t694 = r[182].minus(t693);
+            r[65] = r[254]
+                .negated()
+                .add_product(r[243], r[332])
+                .add_product(r[290], r[290])
+                .add_product(r[187], r[212])
+                .add_product(r[284], t690)
+                .add_product(r[335], r[335])
+                .add_product(r[217], t692)
+                .add_product(r[239], t694)
+                .add_product(r[287], r[287]);
+            let t696 = r[41].minus(r[44]);
+            let t697 = r[44].times(r[113]);
+            let t698 = r[268].minus(t697);
+            let t699 = r[226].add_product(r[44], r[219]);
+            let t700 = r[185].minus(t699);
+            let t701 = r[44].times(r[114]);
+            let t702 = r[331].minus(t701);
+            let t703 = r[240].add_product(r[44], r[208]);
+            let t704 = r[182].minus(t703);
+            r[66] = r[264]
+                .negated()
+                .add_product(r[286], t696)
+                .add_product(r[301], r[301])
+                .add_product(r[218], t698)
+                .add_product(r[235], t700)
+                .add_product(r[224], r[224])
+                .add_product(r[164], t702)
+                .add_product(r[237], t704)
+                .add_product(r[282], r[282]);
+            let t706 = r[42].minus(r[43]);
+            let t707 = r[233].minus(r[281]);
+            let t708 = r[193].minus(r[213]);
+            let t709 = r[330].minus(t691);
+            let t710 = r[210].minus(t693);
+            r[56] = r[316]
+                .negated()
+                .add_product(r[265], t706)
+                .add_product(r[310], r[310])
+                .add_product(r[205], t707)
+                .add_product(r[209], t708)
+                .add_product(r[285], r[285])
+                .add_product(r[216], t709)
+                .add_product(r[255], t710)
+                .add_product(r[338], r[338]);
+            let t712 = r[42].minus(r[44]);
+            let t713 = r[233].minus(t697);
+            let t714 = r[193].minus(t699);
+            let t715 = r[330].minus(t701);
+            let t716 = r[210].minus(t703);
+            r[63] = r[323]
+                .negated()
+                .add_product(r[272], t712)
+                .add_product(r[317], r[317])
+                .add_product(r[166], t713)
+                .add_product(r[236], t714)
+                .add_product(r[280], r[280])
+                .add_product(r[211], t715)
+                .add_product(r[238], t716)
+                .add_product(r[283], r[283]);
+        },
+    );
+}
+
+/// The Jacobian's sparse LU factors. 60 complex operations.
+#[inline(always)]
+fn factor<L: Lane, const D: usize>(r: &mut Registers<L, D>) {
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t0 = r[141].recip();
+            r[141] = t0;
+            let t1 = r[139].times(t0);
+            r[139] = t1;
+            let t2 = r[140].times(t0);
+            r[140] = t2;
+            let t3 = r[144].recip();
+            r[144] = t3;
+            let t4 = r[142].times(t3);
+            r[142] = t4;
+            let t5 = r[143].times(t3);
+            r[143] = t5;
+            let t6 = r[117].recip();
+            r[117] = t6;
+            let t7 = r[116].times(t6);
+            r[116] = t7;
+            let t8 = r[115].times(t6);
+            r[115] = t8;
+            let t9 = r[120].recip();
+            r[120] = t9;
+            let t10 = r[118].times(t9);
+            r[118] = t10;
+            let t11 = r[119].times(t9);
+            r[119] = t11;
+            let t12 = r[125].sub_product(r[127], t10);
+            let t13 = t12.recip();
+            r[125] = t13;
+            let t14 = r[132].sub_product(r[134], t10);
+            r[132] = t14;
+            let t15 = r[146].sub_product(r[148], t1);
+            r[146] = t15;
+            let t16 = r[126].times(t7).add_product(r[127], t11);
+            let t17 = t13.times(t16);
+            r[153] = t17.negated();
+            let t19 = r[124].sub_product(r[126], t8);
+            let t20 = t13.times(t19);
+            r[124] = t20;
+            let t21 = r[123].recip();
+            r[123] = t21;
+            let t22 = r[121].times(t21);
+            r[121] = t22;
+            let t23 = r[122].times(t21);
+            r[122] = t23;
+            let t24 = r[129].sub_product(r[131], t22);
+            let t25 = t24.recip();
+            r[129] = t25;
+            let t26 = r[133].sub_product(r[135], t22);
+            r[133] = t26;
+            let t27 = r[150].sub_product(r[152], t4);
+            r[150] = t27;
+            let t28 = r[130].times(t7).add_product(r[131], t23);
+            let t29 = t25.times(t28);
+            r[154] = t29.negated();
+            let t31 = r[128].sub_product(r[130], t8);
+            let t32 = t25.times(t31);
+            r[128] = t32;
+            let t33 = r[134]
+                .times(t11)
+                .add_product(r[135], t23)
+                .sub_product(t14, t17)
+                .sub_product(t26, t29);
+            let t34 = t33.recip();
+            r[156] = t34.negated();
+            let t36 = t15.times(t17);
+            r[157] = t36;
+            let t37 = t27.times(t29);
+            r[159] = t37;
+            let t38 = t14.times(t20).add_product(t26, t32);
+            let t39 = t34.times(t38);
+            r[155] = t39;
+            let t40 = r[138].recip();
+            r[138] = t40;
+            let t41 = r[136].times(t40);
+            r[136] = t41;
+            let t42 = r[137].times(t40);
+            r[137] = t42;
+            let t43 = r[145]
+                .sub_product(t15, t20)
+                .sub_product(t36, t39)
+                .sub_product(r[147], t41);
+            let t44 = t43.recip();
+            r[145] = t44;
+            let t45 = r[149]
+                .sub_product(t27, t32)
+                .sub_product(t37, t39)
+                .sub_product(r[151], t41);
+            r[149] = t45;
+            let t46 = r[148].times(t2).add_product(r[147], t42);
+            let t47 = t44.times(t46);
+            r[158] = t47.negated();
+            let t49 = r[152].times(t5).add_product(r[151], t42).sub_product(t45, t47);
+            let t50 = t49.recip();
+            r[160] = t50.negated();
+        },
+    );
+}
+
+/// A solve with the factors. 46 complex operations.
+#[inline(always)]
+fn substitute<L: Lane, const D: usize>(r: &mut Registers<L, D>) {
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t0 = r[66].times(r[144]);
+            let t1 = r[60].times(r[117]);
+            let t2 = r[62].times(r[123]);
+            let t3 = r[58].sub_product(r[130], t1).sub_product(r[131], t2);
+            let t4 = r[129].times(t3);
+            let t5 = r[61].times(r[120]);
+            let t6 = r[57].sub_product(r[126], t1).sub_product(r[127], t5);
+            let t7 = r[125].times(t6);
+            let t8 = r[59]
+                .sub_product(r[134], t5)
+                .sub_product(r[132], t7)
+                .sub_product(r[135], t2)
+                .sub_product(r[133], t4);
+            let t9 = r[156].times(t8);
+            let t10 = r[64].times(r[138]);
+            let t11 = r[65].times(r[141]);
+            let t12 = r[56]
+                .sub_product(r[148], t11)
+                .sub_product(r[146], t7)
+                .sub_product(r[157], t9)
+                .sub_product(r[147], t10);
+            let t13 = r[145].times(t12);
+            let t14 = r[63]
+                .sub_product(r[152], t0)
+                .sub_product(r[150], t4)
+                .sub_product(r[159], t9)
+                .sub_product(r[151], t10)
+                .sub_product(r[149], t13);
+            let t15 = r[160].times(t14);
+            r[63] = t15;
+            let t16 = t13.sub_product(r[158], t15);
+            r[56] = t16;
+            r[64] = t10.sub_product(r[137], t15).sub_product(r[136], t16);
+            let t18 = t9.sub_product(r[155], t16);
+            r[59] = t18;
+            let t19 = t4.sub_product(r[128], t16).sub_product(r[154], t18);
+            r[58] = t19;
+            r[62] = t2.sub_product(r[122], t18).sub_product(r[121], t19);
+            let t21 = t7.sub_product(r[124], t16).sub_product(r[153], t18);
+            r[57] = t21;
+            r[61] = t5.sub_product(r[119], t18).sub_product(r[118], t21);
+            r[60] = t1.sub_product(r[115], t16).sub_product(r[116], t18);
+            r[66] = t0.sub_product(r[143], t15).sub_product(r[142], t19);
+            r[65] = t11.sub_product(r[140], t15).sub_product(r[139], t21);
+        },
+    );
+}
+
 // ---- The sample ----
 
-static SCENE: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
-    code: std::borrow::Cow::Borrowed(&[
-        2056, 26, 33, 27, 0, 35, 16, 27, 33, 27, 8, 36, 1, 36, 37, 8, 35, 37, 35, 8, 36, 37, 36, 1,
-        36, 38, 8, 35, 38, 39, 2048, 39, 33, 39, 2056, 26, 33, 27, 1, 40, 8, 40, 37, 40, 8, 40, 38,
-        38, 2048, 38, 33, 38, 2056, 26, 33, 27, 2, 41, 8, 41, 37, 41, 16, 27, 33, 27, 9, 42, 8, 42,
-        37, 42, 1, 42, 43, 8, 41, 43, 44, 2048, 44, 33, 44, 2056, 26, 33, 27, 3, 45, 8, 45, 37, 45,
-        8, 45, 43, 43, 2048, 43, 33, 43, 2056, 26, 33, 27, 4, 46, 8, 46, 37, 46, 16, 27, 33, 27, 10,
-        47, 8, 47, 37, 47, 1, 47, 48, 8, 46, 48, 49, 2048, 49, 33, 49, 2056, 26, 33, 27, 5, 50, 8,
-        50, 37, 50, 8, 50, 48, 48, 2048, 48, 33, 48, 2056, 26, 33, 27, 6, 51, 8, 51, 37, 51, 16, 27,
-        33, 27, 11, 52, 8, 52, 37, 52, 1, 52, 53, 8, 51, 53, 54, 2048, 54, 33, 54, 2056, 26, 33, 27,
-        7, 55, 8, 55, 37, 55, 8, 55, 53, 53, 2048, 53, 33, 53, 24, 20, 20, 21, 21, 22, 22, 56, 2,
-        56, 56, 1, 56, 56, 8, 20, 56, 57, 8, 37, 57, 57, 16, 28, 33, 15, 29, 58, 8, 58, 30, 58, 8,
-        58, 31, 58, 8, 58, 32, 58, 4, 58, 58, 24, 12, 12, 13, 13, 14, 14, 59, 2, 59, 59, 1, 59, 59,
-        8, 12, 59, 60, 8, 58, 60, 60, 8, 60, 60, 61, 8, 13, 59, 62, 8, 58, 62, 62, 8, 62, 62, 63, 8,
-        14, 59, 59, 8, 58, 59, 59, 8, 59, 59, 64, 4112, 33, 33, 61, 33, 63, 33, 64, 33, 65, 16, 33,
-        33, 58, 58, 58, 1, 58, 58, 8, 65, 58, 65, 8, 60, 62, 66, 2056, 59, 33, 66, 33, 67, 16, 67,
-        33, 67, 33, 67, 8, 67, 58, 67, 8, 60, 59, 68, 16, 62, 33, 68, 33, 69, 16, 69, 33, 69, 33,
-        69, 8, 69, 58, 69, 2072, 57, 33, 40, 67, 36, 69, 35, 65, 70, 8, 22, 56, 71, 8, 37, 71, 71,
-        2056, 62, 33, 68, 33, 68, 16, 68, 33, 68, 33, 68, 8, 68, 58, 68, 8, 62, 59, 62, 16, 60, 33,
-        62, 33, 72, 16, 72, 33, 72, 33, 72, 8, 72, 58, 72, 4112, 33, 33, 64, 33, 61, 33, 63, 33, 73,
-        8, 73, 58, 73, 2072, 71, 33, 35, 68, 36, 73, 40, 72, 74, 1, 74, 75, 8, 70, 75, 70, 8, 21,
-        56, 56, 8, 37, 56, 56, 16, 59, 33, 66, 33, 66, 16, 66, 33, 66, 33, 66, 8, 66, 58, 66, 4112,
-        33, 33, 63, 33, 61, 33, 64, 33, 64, 8, 64, 58, 64, 2056, 60, 33, 62, 33, 62, 16, 62, 33, 62,
-        33, 62, 8, 62, 58, 58, 6152, 56, 33, 35, 66, 40, 64, 36, 58, 62, 8, 62, 75, 75, 2072, 57,
-        33, 45, 67, 42, 69, 41, 65, 62, 2072, 71, 33, 41, 68, 42, 73, 45, 72, 60, 1, 60, 61, 8, 62,
-        61, 62, 6152, 56, 33, 41, 66, 45, 64, 42, 58, 63, 8, 63, 61, 61, 2072, 57, 33, 50, 67, 47,
-        69, 46, 65, 63, 2072, 71, 33, 46, 68, 47, 73, 50, 72, 59, 1, 59, 76, 8, 63, 76, 63, 6152,
-        56, 33, 46, 66, 50, 64, 47, 58, 77, 8, 77, 76, 76, 2072, 57, 33, 55, 67, 52, 69, 51, 65, 77,
-        2072, 71, 33, 51, 68, 52, 73, 55, 72, 78, 1, 78, 79, 8, 77, 79, 77, 6152, 56, 33, 51, 66,
-        55, 64, 52, 58, 80, 8, 80, 79, 79, 24, 23, 23, 24, 24, 25, 25, 80, 2, 80, 80, 1, 80, 80, 8,
-        23, 80, 81, 8, 37, 81, 81, 16, 28, 33, 29, 19, 82, 8, 30, 82, 82, 8, 31, 82, 82, 8, 32, 82,
-        82, 4, 82, 82, 24, 16, 16, 17, 17, 18, 18, 83, 2, 83, 83, 1, 83, 83, 8, 16, 83, 84, 8, 82,
-        84, 84, 8, 84, 84, 85, 8, 17, 83, 86, 8, 82, 86, 86, 8, 86, 86, 87, 8, 18, 83, 83, 8, 82,
-        83, 83, 8, 83, 83, 88, 4112, 33, 33, 85, 33, 87, 33, 88, 33, 89, 16, 33, 33, 82, 82, 82, 1,
-        82, 82, 8, 89, 82, 89, 8, 84, 86, 90, 2056, 83, 33, 90, 33, 91, 16, 91, 33, 91, 33, 91, 8,
-        91, 82, 91, 8, 84, 83, 92, 16, 86, 33, 92, 33, 93, 16, 93, 33, 93, 33, 93, 8, 93, 82, 93,
-        2072, 81, 33, 40, 91, 36, 93, 35, 89, 94, 8, 25, 80, 95, 8, 37, 95, 95, 2056, 86, 33, 92,
-        33, 92, 16, 92, 33, 92, 33, 92, 8, 92, 82, 92, 8, 86, 83, 86, 16, 84, 33, 86, 33, 96, 16,
-        96, 33, 96, 33, 96, 8, 96, 82, 96, 4112, 33, 33, 88, 33, 85, 33, 87, 33, 97, 8, 97, 82, 97,
-        2072, 95, 33, 35, 92, 36, 97, 40, 96, 98, 1, 98, 99, 8, 94, 99, 94, 8, 24, 80, 80, 8, 37,
-        80, 80, 16, 83, 33, 90, 33, 90, 16, 90, 33, 90, 33, 90, 8, 90, 82, 90, 4112, 33, 33, 87, 33,
-        85, 33, 88, 33, 88, 8, 88, 82, 88, 2056, 84, 33, 86, 33, 86, 16, 86, 33, 86, 33, 86, 8, 86,
-        82, 82, 6152, 80, 33, 35, 90, 40, 88, 36, 82, 40, 8, 40, 99, 99, 2072, 81, 33, 45, 91, 42,
-        93, 41, 89, 40, 2072, 95, 33, 41, 92, 42, 97, 45, 96, 35, 1, 35, 86, 8, 40, 86, 40, 6152,
-        80, 33, 41, 90, 45, 88, 42, 82, 45, 8, 45, 86, 86, 2072, 81, 33, 50, 91, 47, 93, 46, 89, 45,
-        2072, 95, 33, 46, 92, 47, 97, 50, 96, 41, 1, 41, 84, 8, 45, 84, 45, 6152, 80, 33, 46, 90,
-        50, 88, 47, 82, 50, 8, 50, 84, 84, 2072, 81, 33, 55, 91, 52, 93, 51, 89, 50, 2072, 95, 33,
-        51, 92, 52, 97, 55, 96, 46, 1, 46, 85, 8, 50, 85, 50, 6152, 80, 33, 51, 90, 55, 88, 52, 82,
-        55, 8, 55, 85, 85, 2048, 67, 33, 67, 2048, 58, 33, 58, 2048, 68, 33, 68, 2048, 91, 33, 91,
-        2048, 82, 33, 82, 2048, 92, 33, 92,
-    ]),
+static SCENE: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x10\0\x08\0\x1a\0\x1b\0\0\0\x23\0\x1a\0\x1b\0\x01\0\x24\0\x1a\0\x1b\0\x02\0\x25\0\x1a\0\
+        \x1b\0\x03\0\x26\0\x1a\0\x1b\0\x04\0\x27\0\x1a\0\x1b\0\x05\0\x28\0\x1a\0\x1b\0\x06\0\x29\0\
+        \x1a\0\x1b\0\x07\0\x2a\0\x08\0\x06\0\x1b\0\x1b\0\x08\0\x2b\0\x1b\0\x1b\0\x09\0\x2c\0\x1b\0\
+        \x1b\0\x0a\0\x2d\0\x1b\0\x1b\0\x0b\0\x2e\0\x1c\0\x0f\0\x1d\0\x2f\0\x1c\0\x1d\0\x13\0\x30\0\
+        \x23\0\x01\0\x2b\0\x31\0\x07\0\x12\0\x23\0\x31\0\x23\0\x2b\0\x31\0\x2b\0\x24\0\x31\0\x24\0\
+        \x25\0\x31\0\x25\0\x2c\0\x31\0\x2c\0\x26\0\x31\0\x26\0\x27\0\x31\0\x27\0\x2d\0\x31\0\x2d\0\
+        \x28\0\x31\0\x28\0\x29\0\x31\0\x29\0\x2e\0\x31\0\x2e\0\x2a\0\x31\0\x2a\0\x2f\0\x1e\0\x2f\0\
+        \x2f\0\x1f\0\x2f\0\x2f\0\x20\0\x2f\0\x1e\0\x30\0\x30\0\x1f\0\x30\0\x30\0\x20\0\x30\0\x30\0\
+        \x23\0\x04\0\x2b\0\x32\0\x2c\0\x33\0\x2d\0\x34\0\x2e\0\x35\0\x0f\0\x08\0\x23\0\x32\0\x36\0\
+        \x24\0\x32\0\x32\0\x25\0\x33\0\x37\0\x26\0\x33\0\x33\0\x27\0\x34\0\x38\0\x28\0\x34\0\x34\0\
+        \x29\0\x35\0\x39\0\x2a\0\x35\0\x35\0\x0b\0\x04\0\x14\0\x14\0\x15\0\x15\0\x16\0\x16\0\x3a\0\
+        \x0c\0\x0c\0\x0d\0\x0d\0\x0e\0\x0e\0\x3b\0\x17\0\x17\0\x18\0\x18\0\x19\0\x19\0\x3c\0\x10\0\
+        \x10\0\x11\0\x11\0\x12\0\x12\0\x3d\0\x24\0\x04\0\x3a\0\x3a\0\x3b\0\x3b\0\x3c\0\x3c\0\x3d\0\
+        \x3d\0\x23\0\x04\0\x3a\0\x3a\0\x3b\0\x3b\0\x3c\0\x3c\0\x3d\0\x3d\0\x07\0\x12\0\x14\0\x3a\0\
+        \x3e\0\x31\0\x3e\0\x3e\0\x0c\0\x3b\0\x3f\0\x0d\0\x3b\0\x40\0\x0e\0\x3b\0\x3b\0\x16\0\x3a\0\
+        A\0\x31\0A\0A\0\x15\0\x3a\0\x3a\0\x31\0\x3a\0\x3a\0\x17\0\x3c\0B\0\x31\0B\0B\0\x10\0\x3d\0\
+        C\0\x11\0\x3d\0D\0\x12\0\x3d\0\x3d\0\x19\0\x3c\0E\0\x31\0E\0E\0\x18\0\x3c\0\x3c\0\x31\0\
+        \x3c\0\x3c\0\x29\0\x02\0\x2f\0\x2f\0\x30\0\x30\0\x07\0\x12\0\x2f\0\x3f\0\x3f\0\x3f\0\x3f\0\
+        \x31\0\x2f\0\x40\0\x40\0\x40\0\x40\0F\0\x2f\0\x3b\0\x3b\0\x3b\0\x3b\0G\0\x3f\0\x40\0H\0\
+        \x3f\0\x3b\0I\0\x40\0\x3b\0J\0\x30\0C\0C\0C\0C\0K\0\x30\0D\0D\0D\0D\0L\0\x30\0\x3d\0\x3d\0\
+        \x3d\0\x3d\0M\0C\0D\0N\0C\0\x3d\0O\0D\0\x3d\0P\0\x05\0\x06\0\x21\0\x31\0F\0Q\0\x21\0G\0\
+        \x31\0R\0\x21\0F\0\x31\0\x31\0\x21\0K\0L\0S\0\x21\0M\0K\0T\0\x21\0L\0K\0K\0\x04\0\x0c\0Q\0\
+        G\0Q\0\x3b\0H\0U\0\x40\0I\0V\0R\0F\0F\0\x31\0G\0G\0\x3f\0J\0\x31\0S\0M\0S\0\x3d\0N\0R\0D\0\
+        O\0W\0T\0L\0L\0K\0M\0M\0C\0P\0K\0\x08\0\x02\0\x21\0\x2f\0\x2f\0\x2f\0\x21\0\x30\0\x30\0\
+        \x30\0\x23\0\x02\0\x2f\0\x2f\0\x30\0\x30\0\x07\0\x06\0Q\0\x2f\0Q\0F\0\x2f\0F\0G\0\x2f\0G\0\
+        S\0\x30\0S\0L\0\x30\0L\0M\0\x30\0M\0\x02\0\x12\0U\0U\0U\0\x40\0I\0I\0I\0I\0I\0V\0V\0V\0\
+        \x3f\0J\0J\0J\0J\0J\0\x3b\0H\0H\0H\0H\0H\0\x31\0\x31\0\x31\0R\0R\0R\0D\0O\0O\0O\0O\0O\0W\0\
+        W\0W\0C\0P\0P\0P\0P\0P\0\x3d\0N\0N\0N\0N\0N\0K\0K\0K\0\x07\0\x0c\0U\0\x2f\0U\0I\0\x2f\0I\0\
+        V\0\x2f\0V\0J\0\x2f\0J\0H\0\x2f\0H\0\x31\0\x2f\0\x2f\0R\0\x30\0R\0O\0\x30\0O\0W\0\x30\0W\0\
+        P\0\x30\0P\0N\0\x30\0N\0K\0\x30\0\x30\0\x14\0\x10\0\x3e\0\x24\0U\0\x2b\0I\0\x23\0Q\0K\0A\0\
+        \x23\0V\0\x2b\0F\0\x24\0J\0\x31\0\x3e\0\x26\0U\0\x2c\0I\0\x25\0Q\0\x3d\0A\0\x25\0V\0\x2c\0\
+        F\0\x26\0J\0C\0\x3e\0\x28\0U\0\x2d\0I\0\x27\0Q\0D\0A\0\x27\0V\0\x2d\0F\0\x28\0J\0\x3b\0\
+        \x3e\0\x2a\0U\0\x2e\0I\0\x29\0Q\0\x3f\0A\0\x29\0V\0\x2e\0F\0\x2a\0J\0\x40\0B\0\x24\0R\0\
+        \x2b\0O\0\x23\0S\0T\0E\0\x23\0W\0\x2b\0L\0\x24\0P\0X\0B\0\x26\0R\0\x2c\0O\0\x25\0S\0Y\0E\0\
+        \x25\0W\0\x2c\0L\0\x26\0P\0Z\0B\0\x28\0R\0\x2d\0O\0\x27\0S\0\x5b\0E\0\x27\0W\0\x2d\0L\0\
+        \x28\0P\0\x5c\0B\0\x2a\0R\0\x2e\0O\0\x29\0S\0\x5d\0E\0\x29\0W\0\x2e\0L\0\x2a\0P\0\x5e\0\
+        \x23\0\x08\0\x31\0\x5f\0C\0\x60\0\x3b\0a\0\x40\0b\0X\0c\0Z\0d\0\x5c\0e\0\x5e\0f\0\x07\0\
+        \x08\0K\0\x5f\0K\0\x3d\0\x60\0\x3d\0D\0a\0D\0\x3f\0b\0\x3f\0T\0c\0T\0Y\0d\0Y\0\x5b\0e\0\
+        \x5b\0\x5d\0f\0\x5d\0\x1e\0\x08\0\x3a\0\x23\0H\0\x24\0G\0\x2b\0\x2f\0g\0\x3a\0\x25\0H\0\
+        \x26\0G\0\x2c\0\x2f\0h\0\x3a\0\x27\0H\0\x28\0G\0\x2d\0\x2f\0i\0\x3a\0\x29\0H\0\x2a\0G\0\
+        \x2e\0\x2f\0j\0\x3c\0\x23\0N\0\x24\0M\0\x2b\0\x30\0\x24\0\x3c\0\x25\0N\0\x26\0M\0\x2c\0\
+        \x30\0\x26\0\x3c\0\x27\0N\0\x28\0M\0\x2d\0\x30\0\x28\0\x3c\0\x29\0N\0\x2a\0M\0\x2e\0\x30\0\
+        \x2a\0\x07\0\x08\0g\0\x5f\0\x5f\0h\0\x60\0\x60\0i\0a\0a\0j\0b\0b\0\x24\0c\0c\0\x26\0d\0d\0\
+        \x28\0e\0e\0\x2a\0f\0f\0\0\0\x06\0U\0U\0\x2f\0\x2f\0V\0V\0R\0R\0\x30\0\x30\0W\0W\0"),
     constants: std::borrow::Cow::Borrowed(&[
         2.0, 4.0, 5.0, 25.0, 3.141592653589793, 0.005555555555555556, 0.5, 1.0, 0.0,
     ]),
-    outputs: std::borrow::Cow::Borrowed(&[
-        39, 38, 44, 43, 49, 48, 54, 53, 70, 75, 62, 61, 63, 76, 77, 79, 94, 99, 40, 86, 45, 84, 50,
-        85, 33, 34, 34, 34, 33, 34, 34, 34, 33, 36, 42, 47, 52, 74, 60, 59, 78, 98, 35, 41, 46, 65,
-        67, 69, 66, 64, 58, 68, 72, 73, 89, 91, 93, 90, 88, 82, 92, 96, 97, 57, 56, 71, 81, 80, 95,
-    ]),
-    registers: 100,
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x36\0\x32\0\x37\0\x33\0\x38\0\x34\0\x39\0\x35\0K\0\x5f\0\x3d\0\x60\0D\0a\0\x3f\0b\0T\0c\0\
+        Y\0d\0\x5b\0e\0\x5d\0f\0\x21\0\x22\0\x22\0\x22\0\x21\0\x22\0\x22\0\x22\0\x21\0\x2b\0\x2c\0\
+        \x2d\0\x2e\0\x31\0C\0\x3b\0\x40\0X\0Z\0\x5c\0\x5e\0Q\0U\0I\0H\0G\0\x2f\0V\0J\0F\0S\0R\0O\0\
+        N\0M\0\x30\0W\0P\0L\0\x3e\0\x3a\0A\0B\0\x3c\0E\0"),
+    registers: 107,
     workspace: 0,
 };
 
@@ -917,5 +3283,5 @@ static SCENE: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
 #[doc(hidden)]
 #[cfg_attr(test, test)]
 pub fn finds_the_truth() {
-    minsolve_core::homotopy::internal::check(&SOLVER, &PLAN, 1.0);
+    minsolve_core::homotopy::internal::check(&SOLVER, &PLAN);
 }

@@ -10,19 +10,33 @@
 //! Only physical roots are returned, at the scale where the first depth is 1.
 //! A point `X` of the first camera's frame is `R[i] X + t[i]` in that of view `i + 1`.
 //!
-//! | | |
+//! |  |  |
 //! | --- | --- |
 //! | Complex solutions | 16 |
 //! | Back end | homotopy |
-//! | Operations | 211 |
-//! | Truth found | 100.00% of 400 scenes |
+//! | Operations | 238 complex multiply-adds in one Newton step |
+//! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
+//!
+//! # Example
+//!
+//! ```
+#![doc = concat!("use ", module_path!(), "::{Options, sample, solve_with};")]
+//!
+//! let (input, truth) = sample(1);
+//! // The fast mode follows a few likely paths; `solve` follows all.
+//! let (solutions, report) = solve_with(&input, &Options::fast());
+//! println!("{} paths took {} steps", report.paths.len(), report.steps);
+//! for solution in &solutions {
+//!     println!("found {solution:?} for {truth:?}");
+//! }
+//! ```
 
 // Fields keep the spec's names, constants its digits, and sums its cancelling terms.
 #![allow(non_snake_case, clippy::approx_constant, clippy::disallowed_names, clippy::eq_op)]
 
 use minsolve_core::flat::Flat;
 pub use minsolve_core::nalgebra;
-use minsolve_core::solver::{Routines, Sink, Source};
+use minsolve_core::solver::{Description, Routines, Sink, Source};
 use minsolve_core::{Batch, ComplexRoot, Field, Isa, Solver};
 
 // ---- Interface ----
@@ -33,7 +47,7 @@ pub const MAX_SOLUTIONS: usize = 16;
 /// One instance of the problem.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Input {
-    /// The input `x`, of shape `[3, 4, 2]`.
+    /// The input `x`.
     pub x: [nalgebra::SMatrix<f64, 4, 2>; 3],
 }
 
@@ -41,11 +55,11 @@ pub struct Input {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Solution {
-    /// The value of `depths`, of shape `[3, 4]`.
+    /// The value of `depths`.
     pub depths: nalgebra::SMatrix<f64, 3, 4>,
-    /// The value of `R`, of shape `[2, 3, 3]`.
+    /// The value of `R`.
     pub R: [nalgebra::SMatrix<f64, 3, 3>; 2],
-    /// The value of `t`, of shape `[2, 3]`.
+    /// The value of `t`.
     pub t: nalgebra::SMatrix<f64, 2, 3>,
 }
 
@@ -89,12 +103,22 @@ pub fn sample(seed: u64) -> (Input, Solution) {
 
 /// This solver on flat arrays.
 pub static SOLVER: Solver = Solver::new(
-    ["relpose_3view_4pt_collinear", DOC, "homotopy"],
-    [
-        &[Field::new("x", &[3, 4, 2])],
-        &[Field::new("depths", &[3, 4]), Field::new("R", &[2, 3, 3]), Field::new("t", &[2, 3])],
-    ],
-    MAX_SOLUTIONS,
+    Description {
+        name: "relpose_3view_4pt_collinear",
+        doc: DOC,
+        backend: "homotopy",
+        warnings: &[],
+        inputs: &[
+            Field::new("x", &[3, 4, 2], ""),
+        ],
+        returns: &[
+            Field::new("depths", &[3, 4], ""),
+            Field::new("R", &[2, 3, 3], ""),
+            Field::new("t", &[2, 3], ""),
+        ],
+        max_solutions: MAX_SOLUTIONS,
+        estimator: None,
+    },
     Routines {
         solve: run,
         solve_complex: run_complex,
@@ -102,6 +126,7 @@ pub static SOLVER: Solver = Solver::new(
         filters: true,
         draws: "uuuuuuuuuunnnunnnunnnnnn",
         scene: &SCENE,
+        homotopy: Some(&PLAN),
     },
 );
 
@@ -161,6 +186,21 @@ pub fn solve_until(
     (accepted, report)
 }
 
+/// The fast mode for many instances, as in RANSAC: one cheap path each, solved together in SIMD lanes.
+/// Every solution is checked, but the true one is among them only for a share of the instances.
+///
+/// If the spec's `sample` gives no true unknowns, this is [`solve_batch`].
+pub fn solve_fast_batch(inputs: &[Input]) -> Batch<Solution> {
+    let mut batch = Batch::default();
+    batch.reset(inputs.len());
+    let mut sink = |instance, flat: &[f64]| batch.push(instance, Solution::read(flat));
+    run_fast(Isa::best(), inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
+    batch
+}
+
+/// The share of the sample's scenes whose truth [`solve_fast_batch`] was measured to find.
+pub const FAST_SHARE: f64 = 0.033203125;
+
 fn visit(input: &Input, options: &Options, mut go_on: impl FnMut(Solution) -> bool + Send) -> Report {
     let mut flat = [0.0; 24];
     input.write(&mut flat);
@@ -171,6 +211,10 @@ fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
     PLAN.run(isa, count, source, sink);
 }
 
+fn run_fast(isa: Isa, count: usize, source: Source, sink: Sink) {
+    PLAN.run_fast(isa, count, source, sink);
+}
+
 fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
     PLAN.solve_complex(input, Isa::best())
 }
@@ -179,7 +223,7 @@ fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
 
 use std::borrow::Cow::Borrowed;
 
-use minsolve_core::homotopy::internal::{Cache, Layout, Plan, Scenes, System};
+use minsolve_core::homotopy::internal::{Cache, Layout, Metric, Plan, Scenes, System};
 
 static PLAN: Plan = Plan {
     inputs: 24,
@@ -192,722 +236,2067 @@ static PLAN: Plan = Plan {
     cache: Cache::empty(),
 };
 
+/// The tracker's stages as tables, for scalar and extended arithmetic.
 const SYSTEM: System = System {
     layout: Layout { unknowns: 6, parameters: 30, equations: 6, nonzero: 6, symmetries: 0 },
-    registers: 352,
-    constants: Borrowed(&[-1.0, 1.0, 2.0, -2.0]),
+    metric: Metric { units: Borrowed(&[1.0, 1.0, 1.0, 1.0, 1.0, 1.0]) },
+    registers: 325,
+    constants: Borrowed(&[(115, 1.0), (285, 1.0)]),
     pattern: Borrowed(&[
         [4, 0], [4, 4], [2, 1], [2, 2], [2, 4], [1, 0], [1, 1], [1, 2], [1, 4], [5, 0], [5, 5],
         [3, 1], [3, 3], [3, 5], [0, 0], [0, 1], [0, 3], [0, 5],
     ]),
-    evaluate: Borrowed(EVALUATE),
-    residual: Borrowed(RESIDUAL),
-    factor: Borrowed(FACTOR),
-    substitute: Borrowed(SUBSTITUTE),
-    taylor: [Borrowed(TAYLOR_1), Borrowed(TAYLOR_2), Borrowed(TAYLOR_3), Borrowed(TAYLOR_4), Borrowed(TAYLOR_5)],
-    check: Borrowed(CHECK),
-    symmetries: Borrowed(SYMMETRIES),
+    residual: minsolve_core::program::Code::narrow(b"\
+        \x10\0\x18\0\x25\0\0\0C\0\x1e\x01\x29\0\0\0G\0\x1f\x01\x40\0\0\0\x5e\0\x20\x01\x3d\0\0\0\
+        \x5b\0\x21\x01\x26\0\0\0D\0\x22\x01\x2a\0\0\0H\0\x23\x01\x2d\0\0\0K\0\x24\x01\x31\0\0\0O\0\
+        \x25\x01A\0\0\0\x5f\0\x26\x01\x3e\0\0\0\x5c\0\x27\x01\x2e\0\0\0L\0\x28\x01\x32\0\0\0P\0\
+        \x29\x01\x2b\0\0\0I\0\x2a\x01\x2c\0\0\0J\0\x2b\x01\x33\0\0\0Q\0\x2c\x01\x34\0\0\0R\0\x2d\
+        \x01\x35\0\0\0S\0\x2e\x01\x39\0\0\0W\0\x2f\x01B\0\0\0\x60\0\x30\x01\x3f\0\0\0\x5d\0\x31\
+        \x01\x36\0\0\0T\0\x32\x01\x3a\0\0\0X\0\x33\x01\x3b\0\0\0Y\0\x34\x01\x3c\0\0\0Z\0\x35\x01\
+        \x04\0\x0f\0\x1e\x01\x27\0\x36\x01\x1e\x01\x1f\x01\x37\x01\x22\x01\x28\0\x38\x01\x22\x01\
+        \x23\x01\x39\x01\x24\x01\x2f\0\x3a\x01\x24\x01\x25\x01\x3b\x01\x28\x01\x30\0\x3c\x01\x28\
+        \x01\x29\x01\x3d\x01\x1d\x01\x02\0\x3e\x01\x1d\x01\x03\0\x3f\x01\x2e\x01\x37\0\x40\x01\x2e\
+        \x01\x2f\x01A\x01\x32\x01\x38\0B\x01\x32\x01\x33\x01C\x01\x1d\x01\x04\0D\x01\x08\0\x06\0\
+        \x36\x01\0\0E\0\x36\x01\x38\x01\0\0F\0\x38\x01\x3a\x01\0\0M\0\x3a\x01\x3c\x01\0\0N\0\x3c\
+        \x01\x40\x01\0\0U\0\x40\x01B\x01\0\0V\0B\x01\x09\0\x03\0\x36\x01\x37\x01\x38\x01\x39\x01\
+        \x39\x01\x3a\x01\x3b\x01\x3c\x01\x3d\x01\x3d\x01\x40\x01A\x01B\x01C\x01C\x01\x07\0\x15\0\
+        \x21\x01\x39\x01\x39\x01\x20\x01\x39\x01\x39\x01\x01\0\x39\x01\x39\x01\x1f\x01\x39\x01\x1f\
+        \x01\x23\x01\x39\x01\x23\x01\x27\x01\x3d\x01\x3d\x01\x26\x01\x3d\x01\x3d\x01\x01\0\x3d\x01\
+        \x3d\x01\x25\x01\x3d\x01\x25\x01\x29\x01\x3d\x01\x29\x01\x02\0\x2a\x01\x2a\x01\x02\0\x2b\
+        \x01\x2b\x01\x03\0\x2c\x01\x2c\x01\x03\0\x2d\x01\x2d\x01\x31\x01C\x01C\x01\x30\x01C\x01C\
+        \x01\x01\0C\x01C\x01\x2f\x01C\x01\x2f\x01\x33\x01C\x01\x33\x01\x04\0\x34\x01\x34\x01\x04\0\
+        \x35\x01\x35\x01\x04\0\x18\0\x1e\x01\x1f\x01\x30\x01\x22\x01\x23\x01\x31\x01\x1d\x01\x39\
+        \x01\x26\x01\x24\x01\x25\x01\x27\x01\x28\x01\x29\x01\x20\x01\x1d\x01\x3d\x01\x21\x01\x1e\
+        \x01\x2a\x01\x1e\x01\x22\x01\x2b\x01\x22\x01\x24\x01\x2c\x01\x24\x01\x28\x01\x2d\x01\x28\
+        \x01\x1f\x01\x2a\x01\x2a\x01\x23\x01\x2b\x01\x2b\x01\x02\0\x39\x01\x39\x01\x25\x01\x2c\x01\
+        \x2c\x01\x29\x01\x2d\x01\x2d\x01\x03\0\x3d\x01\x3d\x01\x2e\x01\x2f\x01\x29\x01\x32\x01\x33\
+        \x01\x25\x01\x1d\x01C\x01\x23\x01\x2e\x01\x34\x01\x2e\x01\x32\x01\x35\x01\x32\x01\x2f\x01\
+        \x34\x01\x34\x01\x33\x01\x35\x01\x35\x01\x04\0C\x01C\x01\x0b\0\x09\0\x30\x01\x30\x01\x31\
+        \x01\x31\x01\x26\x01\x26\x01\x26\x01\x27\x01\x27\x01\x20\x01\x20\x01\x21\x01\x21\x01\x21\
+        \x01\x3e\x01\x3e\x01\x1e\x01\x1e\x01\x22\x01\x22\x01\x22\x01\x3f\x01\x3f\x01\x24\x01\x24\
+        \x01\x28\x01\x28\x01\x28\x01\x2a\x01\x2a\x01\x2b\x01\x2b\x01\x39\x01\x39\x01\x39\x01\x2c\
+        \x01\x2c\x01\x2d\x01\x2d\x01\x3d\x01\x3d\x01\x3d\x01\x29\x01\x29\x01\x25\x01\x25\x01\x23\
+        \x01\x23\x01\x23\x01D\x01D\x01\x2e\x01\x2e\x01\x32\x01\x32\x01\x32\x01\x34\x01\x34\x01\x35\
+        \x01\x35\x01C\x01C\x01C\x01\x11\0\x06\0\x05\0\x21\x01\x26\x01\x1d\x01\x23\0\x05\0\x28\x01\
+        \x22\x01\x1d\x01\x21\0\x05\0\x3d\x01\x39\x01\x1d\x01\x20\0\x06\0\x23\x01\x26\x01\x1d\x01\
+        \x24\0\x06\0\x32\x01\x22\x01\x1d\x01\x22\0\x06\0C\x01\x39\x01\x1d\x01\x1f\0"),
+    evaluate: minsolve_core::program::Code::narrow(b"\
+        \x10\0\x18\0\x25\0\0\0C\0t\0\x29\0\0\0G\0u\0\x40\0\0\0\x5e\0v\0\x3d\0\0\0\x5b\0w\0\x26\0\0\
+        \0D\0x\0\x2a\0\0\0H\0y\0\x2d\0\0\0K\0z\0\x31\0\0\0O\0\x7b\0A\0\0\0\x5f\0\x7c\0\x3e\0\0\0\
+        \x5c\0\x7d\0\x2e\0\0\0L\0\x7e\0\x32\0\0\0P\0\x7f\0\x2b\0\0\0I\0\x80\0\x2c\0\0\0J\0\x81\0\
+        \x33\0\0\0Q\0\x82\0\x34\0\0\0R\0\x83\0\x35\0\0\0S\0\x84\0\x39\0\0\0W\0\x85\0B\0\0\0\x60\0\
+        \x86\0\x3f\0\0\0\x5d\0\x87\0\x36\0\0\0T\0\x88\0\x3a\0\0\0X\0\x89\0\x3b\0\0\0Y\0\x8a\0\x3c\
+        \0\0\0Z\0\x8b\0\x04\0\x0f\0t\0\x27\0\x8c\0t\0u\0\x8d\0x\0\x28\0\x8e\0x\0y\0\x8f\0z\0\x2f\0\
+        \x90\0z\0\x7b\0\x91\0\x7e\0\x30\0\x92\0\x7e\0\x7f\0\x93\0s\0\x02\0\x94\0s\0\x03\0\x95\0\
+        \x84\0\x37\0\x96\0\x84\0\x85\0\x97\0\x88\0\x38\0\x98\0\x88\0\x89\0\x99\0s\0\x04\0\x9a\0\
+        \x08\0\x06\0\x8c\0\0\0E\0\x8c\0\x8e\0\0\0F\0\x8e\0\x90\0\0\0M\0\x90\0\x92\0\0\0N\0\x92\0\
+        \x96\0\0\0U\0\x96\0\x98\0\0\0V\0\x98\0\x09\0\x03\0\x8c\0\x8d\0\x8e\0\x8f\0\x9b\0\x90\0\x91\
+        \0\x92\0\x93\0\x9c\0\x96\0\x97\0\x98\0\x99\0\x9d\0\x07\0\x1b\0w\0\x9b\0\x9e\0v\0\x9e\0\x9f\
+        \0\x01\0\x9f\0\xa0\0u\0\xa0\0\xa1\0y\0\xa0\0\xa2\0\x7d\0\x9c\0\xa3\0\x7c\0\xa3\0\xa4\0\x01\
+        \0\xa4\0\xa5\0\x7b\0\xa5\0\xa6\0\x7f\0\xa5\0\xa7\0u\0\x9f\0\xa8\0y\0\x9f\0\xa9\0\x7b\0\xa4\
+        \0\xaa\0\x7f\0\xa4\0\xab\0\x02\0\x80\0\xac\0\x02\0\x81\0\xad\0\x03\0\x82\0\xae\0\x03\0\x83\
+        \0\xaf\0\x87\0\x9d\0\xb0\0\x86\0\xb0\0\xb1\0\x01\0\xb1\0\xb2\0\x85\0\xb2\0\xb3\0\x89\0\xb2\
+        \0\xb4\0\x85\0\xb1\0\xb5\0\x89\0\xb1\0\xb6\0\x04\0\x8a\0\xb7\0\x04\0\x8b\0\xb8\0\x04\0\x18\
+        \0t\0\xa1\0\xb9\0x\0\xa2\0\xba\0s\0\xa0\0\xbb\0z\0\xa6\0\xbc\0\x7e\0\xa7\0\xbd\0s\0\xa5\0\
+        \xbe\0t\0\xac\0t\0x\0\xad\0x\0z\0\xae\0z\0\x7e\0\xaf\0\x7e\0\xa1\0\xac\0\xac\0\xa2\0\xad\0\
+        \xad\0\x02\0\xa0\0\xa2\0\xa6\0\xae\0\xae\0\xa7\0\xaf\0\xaf\0\x03\0\xa5\0\xa7\0\x84\0\xb3\0\
+        \xa6\0\x88\0\xb4\0\xa1\0s\0\xb2\0\xbf\0\x84\0\xb7\0\x84\0\x88\0\xb8\0\x88\0\xb3\0\xb7\0\
+        \xb7\0\xb4\0\xb8\0\xb8\0\x04\0\xb2\0\xb4\0\x0b\0\x09\0\xb9\0\xb9\0\xba\0\xba\0\xbb\0\xbb\0\
+        \xb3\0\xbc\0\xbc\0\xbd\0\xbd\0\xbe\0\xbe\0\xc0\0\x94\0\x94\0t\0t\0x\0x\0\xc1\0\x95\0\x95\0\
+        z\0z\0\x7e\0\x7e\0\xc2\0\xac\0\xac\0\xad\0\xad\0\xa2\0\xa2\0\xc3\0\xae\0\xae\0\xaf\0\xaf\0\
+        \xa7\0\xa7\0\xc4\0\xa6\0\xa6\0\xa1\0\xa1\0\xbf\0\xbf\0\xc5\0\x9a\0\x9a\0\x84\0\x84\0\x88\0\
+        \x88\0\xc6\0\xb7\0\xb7\0\xb8\0\xb8\0\xb4\0\xb4\0\xc7\0\x11\0\x06\0\x05\0\xc0\0\xb3\0s\0\
+        \x23\0\x05\0\xc2\0\xc1\0s\0\x21\0\x05\0\xc4\0\xc3\0s\0\x20\0\x06\0\xc5\0\xb3\0s\0\x24\0\
+        \x06\0\xc6\0\xc1\0s\0\x22\0\x06\0\xc7\0\xc3\0s\0\x1f\0\x02\0\x1a\0\xb9\0\xb9\0\xb9\0\xba\0\
+        \xba\0\xba\0\xbb\0\xbb\0\xbb\0\xbc\0\xbc\0\xbc\0\xbd\0\xbd\0\xbd\0\xbe\0\xbe\0\xbe\0t\0t\0\
+        t\0x\0x\0x\0\x95\0\x95\0\x95\0z\0z\0z\0\x7e\0\x7e\0\x7e\0\xac\0\xac\0\xac\0\xad\0\xad\0\
+        \xad\0\xa2\0\xa2\0\xa2\0\xae\0\xae\0\xae\0\xaf\0\xaf\0\xaf\0\xa7\0\xa7\0\xa7\0\xa6\0\xa6\0\
+        \xa6\0\xa1\0\xa1\0\xa1\0\xbf\0\xbf\0\xbf\0\x9a\0\x9a\0\x9a\0\x84\0\x84\0\x84\0\x88\0\x88\0\
+        \x88\0\xb7\0\xb7\0\xb7\0\xb8\0\xb8\0\xb8\0\xb4\0\xb4\0\xb4\0\x0b\0\x03\0\xa8\0\xb9\0\xa9\0\
+        \xba\0\x9f\0\xbb\0\xc3\0\xaa\0\xbc\0\xab\0\xbd\0\xa4\0\xbe\0\xc1\0\xb5\0\xa6\0\xb6\0\xa1\0\
+        \xb1\0\xbf\0\xb3\0\x11\0\x02\0\x05\0\xc1\0\xc3\0s\0a\0\x06\0\xb3\0\xc3\0s\0j\0\0\0\x06\0\
+        \xc0\0b\0\xc2\0e\0\xc4\0i\0\xc5\0k\0\xc6\0n\0\xc7\0r\0\x21\0\x01\0\x94\0s\0\x94\0s\0\x80\0\
+        t\0\x81\0x\0c\0\x0a\0\x02\0\x95\0\x82\0z\0\x83\0\x7e\0\x94\0\x9a\0\x8a\0\x84\0\x8b\0\x88\0\
+        \xc7\0\x07\0\x02\0\x05\0\x94\0d\0\x06\0\xc7\0m\0\x13\0\x03\0\xa8\0\xac\0\xa9\0\xad\0\x9f\0\
+        \xa2\0\xa9\0\xaa\0\xae\0\xab\0\xaf\0\xa4\0\xa7\0\xab\0\xb5\0\xb7\0\xb6\0\xb8\0\xb1\0\xb4\0\
+        \xb6\0\x10\0\x02\0\xa9\0\x05\0\xab\0f\0\xa9\0\x06\0\xb6\0o\0\x18\0\x03\0\xa2\0\x80\0\xac\0\
+        \x81\0\xad\0g\0\xa7\0\x82\0\xae\0\x83\0\xaf\0\xb6\0\xb4\0\x8a\0\xb7\0\x8b\0\xb8\0\xa9\0\
+        \x0f\0\x02\0\x05\0\xb6\0h\0\x06\0\xa9\0q\0\x01\0\x02\0c\0l\0g\0p\0"),
+    factor: minsolve_core::program::Code::narrow(b"\
+        \x23\0\x04\0d\0d\0b\0b\0m\0m\0k\0k\0\x07\0\x06\0e\0d\0e\0c\0d\0c\0a\0b\0a\0n\0m\0n\0l\0m\0\
+        l\0j\0k\0j\0\x10\0\x05\0i\0h\0e\0i\0r\0q\0n\0r\0g\0h\0c\0\x15\x01p\0q\0l\0p\0f\0i\0a\0\x16\
+        \x01\x23\0\x01\0\x15\x01g\0\x07\0\x01\0g\0\x16\x01f\0\x18\0\x01\0o\0r\0j\0p\0f\0\x16\x01\
+        \x23\0\x01\0\x16\x01o\0"),
+    substitute: minsolve_core::program::Code::narrow(b"\
+        \x07\0\x04\0\x22\0m\0\x17\x01\x24\0k\0\x18\x01\x21\0d\0\x19\x01\x23\0b\0\x1a\x01\x18\0\x01\
+        \0\x20\0h\0\x19\x01i\0\x1a\x01\x1b\x01\x07\0\x01\0g\0\x1b\x01\x1b\x01\x1e\0\x01\0\x1f\0q\0\
+        \x17\x01r\0\x18\x01p\0\x1b\x01\x1c\x01\x07\0\x01\0o\0\x1c\x01\x1f\0\x10\0\x03\0\x1b\x01f\0\
+        \x1f\0\x20\0\x18\x01j\0\x1f\0\x24\0\x1a\x01a\0\x1f\0\x23\0\x18\0\x02\0\x17\x01l\0\x20\0n\0\
+        \x24\0\x22\0\x19\x01c\0\x20\0e\0\x23\0\x21\0"),
+    taylor: [minsolve_core::program::Code::narrow(b"\
+        \x07\0\x0c\0G\0\xa0\0\xa9\0H\0\xa0\0\xa0\0O\0\xa5\0\xb6\0P\0\xa5\0\xa5\0\x02\0I\0\xab\0\
+        \x02\0J\0\xb5\0\x03\0Q\0\xaa\0\x03\0R\0\xa8\0W\0\xb2\0\xc7\0X\0\xb2\0\xb2\0\x04\0Y\0\x94\0\
+        \x04\0Z\0\xc6\0\x04\0\x12\0C\0E\0\xc5\0C\0G\0\xc4\0D\0F\0\xc2\0D\0H\0\xc0\0K\0M\0\xc3\0K\0\
+        O\0\xb3\0L\0N\0\xc1\0L\0P\0\xc8\0C\0\xab\0\xc9\0D\0\xb5\0\xca\0K\0\xaa\0\xcb\0L\0\xa8\0\
+        \xcc\0S\0U\0\xcd\0S\0W\0\xce\0T\0V\0\xcf\0T\0X\0\xd0\0S\0\x94\0\xd1\0T\0\xc6\0\xd2\0\x0d\0\
+        \x03\0\x8d\0\xc5\0\x8c\0\xc4\0\x8f\0\xc2\0\x8e\0\xc0\0\x8e\0\x91\0\xc3\0\x90\0\xb3\0\x93\0\
+        \xc1\0\x92\0\xc8\0\x92\0\x97\0\xcd\0\x96\0\xce\0\x99\0\xcf\0\x98\0\xd0\0\x98\0\x09\0\x09\0\
+        \x5b\0\x9b\0w\0\x8e\0\x9b\0\x5e\0\x9e\0v\0\x9b\0\x9e\0\x5c\0\x9c\0\x7d\0\x92\0\x9c\0\x5f\0\
+        \xa3\0\x7c\0\x9c\0\xa3\0t\0\xc9\0x\0\xca\0\xca\0z\0\xcb\0\x7e\0\xcc\0\xcc\0\x5d\0\x9d\0\
+        \x87\0\x98\0\x9d\0\x60\0\xb0\0\x86\0\x9d\0\xb0\0\x84\0\xd1\0\x88\0\xd2\0\xd2\0\x07\0\x03\0\
+        \x01\0\x9e\0\xd1\0\x01\0\xa3\0\xcb\0\x01\0\xb0\0\xc9\0\x08\0\x06\0\xa9\0u\0\xd1\0\x99\0\
+        \xa0\0y\0\xd1\0\x96\0\xb6\0\x7b\0\xcb\0\x97\0\xa5\0\x7f\0\xcb\0\x93\0\xc7\0\x85\0\xc9\0\
+        \x90\0\xb2\0\x89\0\xc9\0\x91\0\x04\0\x0c\0C\0\x99\0\x8f\0D\0\x96\0\x8c\0K\0\x97\0\x8d\0L\0\
+        \x93\0\xd3\0\x99\0\xab\0\x99\0\x96\0\xb5\0\x96\0\x97\0\xaa\0\x97\0\x93\0\xa8\0\x93\0S\0\
+        \x90\0\xd4\0T\0\x91\0\xd5\0\x90\0\x94\0\x90\0\x91\0\xc6\0\x91\0\x13\0\x06\0\xb9\0\x8f\0\
+        \xba\0\x8c\0\xbb\0\xd1\0\x8c\0\xbc\0\x8d\0\xbd\0\xd3\0\xbe\0\xcb\0\xd3\0\xac\0\x99\0\xad\0\
+        \x96\0\xa2\0\xd1\0\x96\0\xae\0\x97\0\xaf\0\x93\0\xa7\0\xcb\0\x93\0\xa6\0\xd4\0\xa1\0\xd5\0\
+        \xbf\0\xc9\0\xd5\0\xb7\0\x90\0\xb8\0\x91\0\xb4\0\xc9\0\x91\0\x11\0\x06\0\x05\0\xd3\0\x8c\0\
+        s\0\x23\0\x05\0\xcc\0\xca\0s\0\x21\0\x05\0\x93\0\x96\0s\0\x20\0\x06\0\xd5\0\x8c\0s\0\x24\0\
+        \x06\0\xd2\0\xca\0s\0\x22\0\x06\0\x91\0\x96\0s\0\x1f\0"), minsolve_core::program::Code::narrow(b"\
+        \x08\0\x0f\0\xd1\0\x07\0\x9f\0\xd1\0\xa9\0u\0\xd1\0\xa9\0\xa0\0y\0\xd1\0\xa0\0\xcb\0\x07\0\
+        \xa4\0\xcb\0\xb6\0\x7b\0\xcb\0\xb6\0\xa5\0\x7f\0\xcb\0\xa5\0\xab\0\x08\0\x80\0\xab\0\xb5\0\
+        \x08\0\x81\0\xb5\0\xaa\0\x09\0\x82\0\xaa\0\xa8\0\x09\0\x83\0\xa8\0\xc9\0\x07\0\xb1\0\xc9\0\
+        \xc7\0\x85\0\xc9\0\xc7\0\xb2\0\x89\0\xc9\0\xb2\0\x94\0\x0a\0\x8a\0\x94\0\xc6\0\x0a\0\x8b\0\
+        \xc6\0\x04\0\x15\0C\0\xa9\0\x96\0D\0\xa0\0\x91\0K\0\xb6\0\xca\0L\0\xa5\0\xd2\0C\0\xab\0\
+        \x8c\0D\0\xb5\0\xd5\0K\0\xaa\0\x93\0L\0\xa8\0\xcc\0\xa9\0\xab\0\xab\0\xa0\0\xb5\0\xb5\0\
+        \x08\0\xd1\0\xa0\0\xb6\0\xaa\0\xaa\0\xa5\0\xa8\0\xa8\0\x09\0\xcb\0\xa5\0S\0\xc7\0\xb6\0T\0\
+        \xb2\0\xa9\0S\0\x94\0\xd3\0T\0\xc6\0\x90\0\xc7\0\x94\0\x94\0\xb2\0\xc6\0\xc6\0\x0a\0\xc9\0\
+        \xb2\0\x07\0\x21\0G\0\xd1\0\xc7\0\x07\0\x9e\0\xd4\0H\0\xd1\0\x97\0\xca\0\xca\0\x99\0O\0\
+        \xcb\0\x8d\0\x07\0\xa3\0\x8f\0\xd2\0\xd2\0\xd6\0P\0\xcb\0\xd7\0\xcb\0\xcb\0\xd8\0\x08\0I\0\
+        \xd9\0\x08\0J\0\xda\0\x09\0\x09\0\xdb\0\x93\0\x93\0\xdc\0\x09\0Q\0\xdd\0\xcc\0\xcc\0\xde\0\
+        \x09\0R\0\xdf\0\xaa\0\xaa\0\xe0\0\xa8\0\xa8\0\xe1\0\xa5\0\xa5\0\xe2\0\xb6\0\xb6\0\xe3\0W\0\
+        \xc9\0\xe4\0\x07\0\xb0\0\xe5\0\xa9\0\xa9\0\xe6\0X\0\xc9\0\xe7\0\xc9\0\xc9\0\xe8\0\x0a\0\
+        \x0a\0\xe9\0\xd3\0\xd3\0\xea\0\x0a\0Y\0\xeb\0\x90\0\x90\0\xec\0\x0a\0Z\0\xed\0\x94\0\x94\0\
+        \xee\0\xc6\0\xc6\0\xef\0\xb2\0\xb2\0\xf0\0\x09\0\x09\0\xc5\0\xc4\0\xc2\0\xc0\0\xc0\0\x5b\0\
+        \x8e\0w\0\xc0\0w\0\x5e\0\x9b\0v\0w\0\x9b\0\xc3\0\xb3\0\xc1\0\xc8\0\xc8\0\x5c\0\x92\0\x7d\0\
+        \xc8\0\x7d\0\x5f\0\x9c\0\x7c\0\x7d\0\x9c\0\xcd\0\xce\0\xcf\0\xd0\0\xd0\0\x5d\0\x98\0\x87\0\
+        \xd0\0\x87\0\x60\0\x9d\0\x86\0\x87\0\x9d\0\x07\0\x03\0\x01\0\x9b\0\x98\0\x01\0\x9c\0\xcf\0\
+        \x01\0\x9d\0\xce\0\x02\0\x03\0\xd4\0\x98\0\xcd\0\x8f\0\xcf\0\x92\0\xe5\0\xce\0\xc1\0\x08\0\
+        \x06\0\xc7\0u\0\xcd\0\xb3\0\x97\0y\0\xcd\0\xc3\0\x8d\0\x7b\0\x92\0\x8e\0\xd7\0\x7f\0\x92\0\
+        \xc2\0\xe4\0\x85\0\xc1\0\xc4\0\xe7\0\x89\0\xc1\0\xc5\0\x15\0\x02\0\x96\0\x96\0\x91\0\x91\0\
+        \xd1\0\xd1\0\xb9\0\xb3\0\xf1\0\x08\0\x08\0\x8c\0\x8c\0\xd5\0\xd5\0t\0\xd9\0\xf2\0\x18\0\
+        \x01\0\xf1\0\xba\0\xc3\0\xbb\0\xcd\0\xf1\0\x13\0\x02\0\xbc\0\xca\0\xbd\0\xd2\0\xbe\0\xcb\0\
+        \xf3\0\xa6\0\xb6\0\xa1\0\xa9\0\xbf\0\xc9\0\xf4\0\x03\0\x06\0\x99\0\xd6\0\xd8\0\xf5\0\xdb\0\
+        \xdc\0\xde\0\xf6\0\xe0\0\xe1\0\xe2\0\xf7\0\xe3\0\xe6\0\xe8\0\xf8\0\xe9\0\xea\0\xec\0\xf9\0\
+        \xee\0\xef\0\xf0\0\xfa\0\x1e\0\x02\0\xf5\0\xbc\0\x8e\0\xbd\0\xc2\0\xbe\0\x92\0\xf5\0\xf8\0\
+        \xa6\0\xc4\0\xa1\0\xc5\0\xbf\0\xc1\0\xf8\0\x13\0\x02\0\x0b\0\xf3\0\x05\0\xf5\0\xf1\0s\0\
+        \x23\0\x0c\0\xf4\0\x06\0\xf8\0\xf1\0s\0\x24\0\x10\0\x01\0\xf2\0x\0\xda\0\xf2\0\x19\0\x02\0\
+        \x09\0\x95\0z\0\x93\0\x7e\0\xcc\0\xf1\0\x0a\0\x9a\0\x84\0\xd3\0\x88\0\x90\0\xf8\0\x18\0\
+        \x02\0\xf6\0z\0\xdd\0\x7e\0\xdf\0\xf6\0\xf9\0\x84\0\xeb\0\x88\0\xed\0\xf9\0\x19\0\x02\0\
+        \x05\0\xf6\0\xf2\0s\0\x0b\0\xf1\0\x21\0\x06\0\xf9\0\xf2\0s\0\x0c\0\xf8\0\x22\0\x04\0\x06\0\
+        \xb3\0\xd9\0\xb3\0\xc3\0\xda\0\xc3\0\x8e\0\xdd\0\x8e\0\xc2\0\xdf\0\xc2\0\xc4\0\xeb\0\xc4\0\
+        \xc5\0\xed\0\xc5\0\x0d\0\x01\0\xab\0\xab\0\xac\0\xb3\0\xb5\0\xb5\0\xad\0\xc3\0\xc3\0\x12\0\
+        \x01\0\xc3\0\xa0\0\xa0\0\xa2\0\xcd\0\xcd\0\x0b\0\x02\0\xae\0\xaa\0\xaf\0\xa8\0\xa7\0\xa5\0\
+        \xc3\0\xb7\0\x94\0\xb8\0\xc6\0\xb4\0\xb2\0\xb3\0\x14\0\x02\0\xf7\0\xae\0\x8e\0\xaf\0\xc2\0\
+        \xa7\0\x92\0\x92\0\xfa\0\xb7\0\xc4\0\xb8\0\xc5\0\xb4\0\xc1\0\xc1\0\x13\0\x02\0\x0b\0\xc3\0\
+        \x05\0\x92\0\xcd\0s\0\x20\0\x0c\0\xb3\0\x06\0\xc1\0\xcd\0s\0\x1f\0"), minsolve_core::program::Code::narrow(b"\
+        \x02\0\x1e\0\x98\0\xd4\0\xd4\0\x96\0\x96\0\x96\0\x91\0\x91\0\x91\0\xd1\0\xd1\0\xd1\0\xcf\0\
+        \x8f\0\x8f\0\xca\0\xca\0\xca\0\xd2\0\xd2\0\xd2\0\xcb\0\xcb\0\xcb\0\x08\0\x08\0\xcf\0\x8c\0\
+        \x8c\0\x8c\0\xd5\0\xd5\0\xd5\0\x09\0\x09\0\x98\0\x93\0\x93\0\x93\0\xcc\0\xcc\0\xcc\0\xab\0\
+        \xab\0\xab\0\xb5\0\xb5\0\xb5\0\xa0\0\xa0\0\xa0\0\xaa\0\xaa\0\xaa\0\xa8\0\xa8\0\xa8\0\xa5\0\
+        \xa5\0\xa5\0\xce\0\xe5\0\xe5\0\xb6\0\xb6\0\xb6\0\xa9\0\xa9\0\xa9\0\xc9\0\xc9\0\xc9\0\x0a\0\
+        \x0a\0\xce\0\xd3\0\xd3\0\xd3\0\x90\0\x90\0\x90\0\x94\0\x94\0\x94\0\xc6\0\xc6\0\xc6\0\xb2\0\
+        \xb2\0\xb2\0\x08\0\x0f\0\xd4\0\x0d\0\x9f\0\xd4\0\xc7\0u\0\xd4\0\xc7\0\x97\0y\0\xd4\0\x97\0\
+        \x8f\0\x0d\0\xa4\0\x8f\0\x8d\0\x7b\0\x8f\0\x8d\0\xd7\0\x7f\0\x8f\0\xd7\0\xd9\0\x0e\0\x80\0\
+        \xd9\0\xda\0\x0e\0\x81\0\xda\0\xdd\0\x0f\0\x82\0\xdd\0\xdf\0\x0f\0\x83\0\xdf\0\xe5\0\x0d\0\
+        \xb1\0\xe5\0\xe4\0\x85\0\xe5\0\xe4\0\xe7\0\x89\0\xe5\0\xe7\0\xeb\0\x10\0\x8a\0\xeb\0\xed\0\
+        \x10\0\x8b\0\xed\0\x07\0\x1b\0G\0\xd4\0\xcd\0\x5b\0\xc0\0\xc0\0H\0\xd4\0\xc1\0\x8d\0\xca\0\
+        \x92\0O\0\x8f\0\xc5\0\x5c\0\xc8\0\xc8\0\xd7\0\xd2\0\xc4\0P\0\x8f\0\xfa\0\x8f\0\xcb\0\xc2\0\
+        \x0e\0I\0\x8e\0\x0e\0J\0\xf7\0\x0f\0\x98\0\xf2\0\xdd\0\x93\0\xf9\0\x0f\0Q\0\xf6\0\xdf\0\
+        \xcc\0\xf5\0\x0f\0R\0\xfb\0\xe4\0\xb6\0\xfc\0W\0\xe5\0\xfd\0\x5d\0\xd0\0\xd0\0\xe7\0\xa9\0\
+        \xfe\0X\0\xe5\0\xff\0\xe5\0\xc9\0\0\x01\x10\0\xce\0\x01\x01\xeb\0\xd3\0\x02\x01\x10\0Y\0\
+        \x03\x01\xed\0\x90\0\x04\x01\x10\0Z\0\x05\x01\x09\0\x06\0\x07\0\x9b\0\x0d\0\x9e\0\x06\x01\
+        \x5e\0w\0v\0\xc0\0v\0\x07\0\x9c\0\x0d\0\xa3\0w\0\x5f\0\x7d\0\x7c\0\xc8\0\x7c\0\x07\0\x9d\0\
+        \x0d\0\xb0\0\x7d\0\x60\0\x87\0\x86\0\xd0\0\x86\0\x07\0\x03\0\x01\0v\0\x87\0\x01\0\x7c\0\
+        \x07\x01\x01\0\x86\0\x08\x01\x02\0\x03\0\x06\x01\x87\0\x09\x01w\0\x07\x01\x0a\x01\x7d\0\
+        \x08\x01\x0b\x01\x08\0\x06\0\xcd\0u\0\x09\x01\x0c\x01\xc1\0y\0\x09\x01\x0d\x01\xc5\0\x7b\0\
+        \x0a\x01\x0e\x01\xfa\0\x7f\0\x0a\x01\x0f\x01\xfd\0\x85\0\x0b\x01\x10\x01\xff\0\x89\0\x0b\
+        \x01\x11\x01\x0d\0\x01\0\xc7\0\x96\0\xb9\0\x0c\x01\x97\0\x91\0\xba\0\x0d\x01\x12\x01\x12\0\
+        \x01\0\x12\x01\xbb\0\x09\x01\xd4\0\xd1\0\x12\x01\x03\0\x06\0\x99\0\xd6\0\xd8\0\xd8\0\xdb\0\
+        \xdc\0\xde\0\xde\0\xe0\0\xe1\0\xe2\0\xe2\0\xe3\0\xe6\0\xe8\0\xe8\0\xe9\0\xea\0\xec\0\xec\0\
+        \xee\0\xef\0\xf0\0\xf0\0\x1e\0\x04\0\xd8\0\xbc\0\x8d\0\xbd\0\xd7\0\xbe\0\x8f\0\xd8\0\xde\0\
+        \x0f\0\x95\0z\0\xdd\0\x7e\0\xdf\0\xde\0\xe8\0\xa6\0\xe4\0\xa1\0\xe7\0\xbf\0\xe5\0\xe8\0\
+        \xec\0\x10\0\x9a\0\x84\0\xeb\0\x88\0\xed\0\xec\0\x05\0\x02\0\x92\0\xc4\0\xc2\0\xef\0\xfc\0\
+        \xfe\0\0\x01\xee\0\x0c\0\x02\0\xef\0\xbc\0\x0e\x01\xbd\0\x0f\x01\xbe\0\x0a\x01\xef\0\xee\0\
+        \xa6\0\x10\x01\xa1\0\x11\x01\xbf\0\x0b\x01\xee\0\x14\0\x02\0\x12\x01\x0b\0\xd8\0\x11\0\xf3\
+        \0\x05\0\xef\0\x23\0\x12\x01\x0c\0\xe8\0\x12\0\xf4\0\x06\0\xee\0\x24\0\x1f\0\x01\0\x0e\0\
+        \xcf\0\xd9\0\x8c\0t\0\x8e\0\xda\0\xd5\0\xee\0\x10\0\x01\0\xee\0x\0\xf7\0\xee\0\x06\0\x02\0\
+        \xf2\0\xf9\0\xf5\0\x12\x01\x01\x01\x02\x01\x04\x01\xef\0\x18\0\x02\0\x12\x01z\0\xf6\0\x7e\
+        \0\xfb\0\x12\x01\xef\0\x84\0\x03\x01\x88\0\x05\x01\xef\0\x1b\0\x02\0\x0b\0\xde\0\x05\0\x12\
+        \x01\xee\0s\0\x11\0\xf1\0\x21\0\x0c\0\xec\0\x06\0\xef\0\xee\0s\0\x12\0\xf8\0\x22\0\x04\0\
+        \x0f\0\xc7\0\xd9\0\xee\0\x0c\x01\x8e\0\x0c\x01\x97\0\xda\0\xef\0\x0d\x01\xf7\0\x0d\x01\x0e\
+        \0\xd4\0\x12\x01\x8d\0\xdd\0\xea\0\xd7\0\xdf\0\xe9\0\x0f\0\x8f\0\xe6\0\x0e\x01\xf6\0\x0e\
+        \x01\x0f\x01\xfb\0\x0f\x01\xe4\0\xeb\0\xe3\0\xe7\0\xed\0\xe1\0\x10\0\xe5\0\xe0\0\x10\x01\
+        \x03\x01\x10\x01\x11\x01\x05\x01\x11\x01\x0d\0\x01\0\xee\0\xab\0\xac\0\x0c\x01\xef\0\xb5\0\
+        \xad\0\x0d\x01\x0d\x01\x12\0\x01\0\x0d\x01\x12\x01\xa0\0\xa2\0\x09\x01\x09\x01\x0c\0\x02\0\
+        \xe2\0\xae\0\xea\0\xaf\0\xe9\0\xa7\0\xe6\0\xe2\0\xf0\0\xb7\0\xe3\0\xb8\0\xe1\0\xb4\0\xe0\0\
+        \xf0\0\x07\0\x06\0\xea\0\xaa\0\x0d\x01\xe9\0\xa8\0\x0c\x01\xe6\0\xa5\0\xdc\0\xe3\0\x94\0\
+        \xdb\0\xe1\0\xc6\0\xd6\0\xe0\0\xb2\0\x99\0\x03\0\x02\0\x0d\x01\x0c\x01\xdc\0\x13\x01\xdb\0\
+        \xd6\0\x99\0\x14\x01\x14\0\x02\0\x13\x01\xae\0\x0e\x01\xaf\0\x0f\x01\xa7\0\x0a\x01\x0a\x01\
+        \x14\x01\xb7\0\x10\x01\xb8\0\x11\x01\xb4\0\x0b\x01\x0b\x01\x15\0\x02\0\x0b\0\xe2\0\x11\0\
+        \xc3\0\x05\0\x0a\x01\x09\x01s\0\x20\0\x0c\0\xf0\0\x12\0\xb3\0\x06\0\x0b\x01\x09\x01s\0\x1f\
+        \0"), minsolve_core::program::Code::narrow(b"\
+        \x02\0\x03\0\x87\0\x06\x01\x06\x01\x07\x01w\0w\0\x08\x01\x7d\0\x7d\0\x08\0\x0f\0\x06\x01\
+        \x13\0\x9f\0\x9f\0\xcd\0u\0\x9f\0\xcd\0\xc1\0y\0\x9f\0\xc1\0w\0\x13\0\xa4\0\xa4\0\xc5\0\
+        \x7b\0\xa4\0\xc5\0\xfa\0\x7f\0\xa4\0\xfa\0\x8e\0\x14\0\x80\0\x80\0\xf7\0\x14\0\x81\0\x81\0\
+        \xf6\0\x15\0\x82\0\x82\0\xfb\0\x15\0\x83\0\x83\0\x7d\0\x13\0\xb1\0\xb1\0\xfd\0\x85\0\xb1\0\
+        \xfd\0\xff\0\x89\0\xb1\0\xff\0\x03\x01\x16\0\x8a\0\x8a\0\x05\x01\x16\0\x8b\0\x8b\0\x07\0\
+        \x09\0\x5e\0\xc0\0\xc0\0\x5f\0\xc8\0\xc8\0\x14\0I\0\x05\x01\x14\0J\0\x03\x01\x15\0Q\0\x7d\
+        \0\x15\0R\0\xfb\0\x60\0\xd0\0\xd0\0\x16\0Y\0\xf6\0\x16\0Z\0\xf7\0\x0d\0\x06\0\x07\0v\0\x0d\
+        \0\x9b\0\x13\0\x9e\0\x01\0\xc0\0\xc0\0\x07\0\x7c\0\x0d\0\x9c\0\x13\0\xa3\0\x01\0\xc8\0\xc8\
+        \0\x14\0\xcf\0\x0e\0\x0e\0\xd9\0\xd9\0\xda\0\xda\0\xda\0\x15\0\x98\0\x0f\0\x0f\0\xdd\0\xdd\
+        \0\xdf\0\xdf\0\xdf\0\x07\0\x86\0\x0d\0\x9d\0\x13\0\xb0\0\x01\0\xd0\0\xd0\0\x16\0\xce\0\x10\
+        \0\x10\0\xeb\0\xeb\0\xed\0\xed\0\xed\0\x09\0\x06\0G\0\x9f\0u\0\xc0\0u\0H\0\x9f\0y\0\xc0\0y\
+        \0O\0\xa4\0\x7b\0\xc8\0\x7b\0P\0\xa4\0\x7f\0\xc8\0\x7f\0W\0\xb1\0\x85\0\xd0\0\x85\0X\0\xb1\
+        \0\x89\0\xd0\0\x89\0\x0d\0\x03\0\xb9\0u\0\x96\0\xcd\0\xba\0y\0\x91\0\xc1\0\x91\0\xbc\0\x7b\
+        \0\xca\0\xc5\0\xbd\0\x7f\0\xd2\0\xfa\0\xd2\0\xa6\0\x85\0\xb6\0\xfd\0\xa1\0\x89\0\xa9\0\xff\
+        \0\xa9\0\x20\0\x03\0\x91\0\xbb\0\xc0\0\xc7\0\xc7\0\x97\0\x97\0\xd1\0\x9f\0\xd1\0\xd2\0\xbe\
+        \0\xc8\0\x8d\0\x8d\0\xd7\0\xd7\0\xcb\0\xa4\0\xcb\0\xa9\0\xbf\0\xd0\0\xe4\0\xe4\0\xe7\0\xe7\
+        \0\xc9\0\xb1\0\xc9\0\x10\0\x03\0\xd1\0\xd4\0\xd4\0\xd4\0\xcb\0\x8f\0\x8f\0\x8f\0\xc9\0\xe5\
+        \0\xe5\0\xe5\0\x05\0\x02\0\x92\0\xc4\0\xc2\0\xc2\0\xfc\0\xfe\0\0\x01\0\x01\x0c\0\x02\0\xc2\
+        \0\xbc\0\xc5\0\xbd\0\xfa\0\xbe\0\xa4\0\xbe\0\0\x01\xa6\0\xfd\0\xa1\0\xff\0\xbf\0\xb1\0\xbf\
+        \0\x1c\0\x02\0\xd4\0\x11\0\xd8\0\x17\0\xf3\0\x0b\0\xbe\0\x05\0\x8f\0\x23\0\xd4\0\x12\0\xe8\
+        \0\x18\0\xf4\0\x0c\0\xbf\0\x06\0\xe5\0\x24\0\x22\0\x03\0\xda\0t\0\x05\x01\x8c\0\x80\0x\0\
+        \x03\x01\xd5\0\x81\0\xd5\0\xdf\0z\0\x7d\0\x93\0\x82\0\x7e\0\xfb\0\xcc\0\x83\0\xcc\0\xed\0\
+        \x84\0\xf6\0\xd3\0\x8a\0\x88\0\xf7\0\x90\0\x8b\0\x90\0\x06\0\x02\0\xf2\0\xf9\0\xf5\0\xf5\0\
+        \x01\x01\x02\x01\x04\x01\x04\x01\x1e\0\x02\0\xf5\0\x15\0\x95\0z\0\x82\0\x7e\0\x83\0\x7e\0\
+        \x04\x01\x16\0\x9a\0\x84\0\x8a\0\x88\0\x8b\0\x88\0\x15\0\x02\0\x0b\0\x7e\0\x11\0\xde\0\x05\
+        \0\xcc\0\xd5\0s\0\xcc\0\x0c\0\x88\0\x12\0\xec\0\x06\0\x90\0\xd5\0s\0\xd5\0\x10\0\x02\0\xcc\
+        \0\x17\0\xf1\0\x21\0\xd5\0\x18\0\xf8\0\x22\0\x04\0\x0f\0u\0\x05\x01\x05\x01\xcd\0\x80\0\
+        \x80\0y\0\x03\x01\x03\x01\xc1\0\x81\0\x81\0\x14\0\x9f\0\x9f\0\xc5\0\x82\0\x82\0\xfa\0\x83\
+        \0\x83\0\x15\0\xa4\0\xa4\0\x7b\0\x7d\0\x7d\0\x7f\0\xfb\0\xfb\0\xfd\0\x8a\0\x8a\0\xff\0\x8b\
+        \0\x8b\0\x16\0\xb1\0\xb1\0\x85\0\xf6\0\xf6\0\x89\0\xf7\0\xf7\0\x0d\0\x03\0\xac\0\x05\x01\
+        \xab\0\x80\0\xee\0\xee\0\xad\0\x03\x01\x03\x01\xae\0\x7d\0\xaa\0\x82\0\xea\0\xea\0\xaf\0\
+        \xfb\0\xfb\0\xb7\0\xf6\0\x94\0\x8a\0\xe3\0\xe3\0\xb8\0\xf7\0\xf7\0\x0e\0\x03\0\x03\x01\xb5\
+        \0\x81\0\xef\0\xef\0\xa0\0\x9f\0\x12\x01\x12\x01\x12\x01\xfb\0\xa8\0\x83\0\xe9\0\xe9\0\xa5\
+        \0\xa4\0\xe6\0\xe6\0\xe6\0\xf7\0\xc6\0\x8b\0\xe1\0\xe1\0\xb2\0\xb1\0\xe0\0\xe0\0\xe0\0\x10\
+        \0\x03\0\x12\x01\xa2\0\xc0\0\xc0\0\xe6\0\xa7\0\xc8\0\xc8\0\xe0\0\xb4\0\xd0\0\xd0\0\x03\0\
+        \x02\0\x0d\x01\x0c\x01\xdc\0\xdc\0\xdb\0\xd6\0\x99\0\x99\0\x0c\0\x02\0\xdc\0\xae\0\x82\0\
+        \xaf\0\x83\0\xa7\0\xa4\0\xa4\0\x99\0\xb7\0\x8a\0\xb8\0\x8b\0\xb4\0\xb1\0\xb1\0\x0d\0\x02\0\
+        \x0b\0\xa4\0\x11\0\xe2\0\x17\0\xc3\0\x05\0\xc8\0\xc8\0\x0c\0\xb1\0\x12\0\xf0\0\x18\0\xb3\0\
+        \x06\0\xd0\0\xd0\0\x10\0\x02\0\xc8\0\xc0\0s\0\x20\0\xd0\0\xc0\0s\0\x1f\0")],
+    compiled: Some(Compiled::of::<Stages>()),
+    check: CHECK,
+    symmetries: SYMMETRIES,
 };
 
-// ---- The tracker's programs ----
-//
-// Each is a list of runs. A run is its shape, length, signs and constant, and then for each of its
-// instructions the register written and the registers read.
-
-/// The equations and their Jacobian. 173 complex operations.
-const EVALUATE: &[u16] = &[
-    11, 24, 0, 0, // r = r r + r
-        122, 1, 74, 44, 123, 1, 75, 45, 124, 1, 78, 48, 125, 1, 79, 49, 126, 1, 82, 52,
-        127, 1, 83, 53, 128, 1, 86, 56, 129, 1, 87, 57, 130, 1, 90, 60, 131, 1, 91, 61,
-        132, 1, 94, 64, 133, 1, 95, 65, 134, 1, 98, 68, 135, 1, 99, 69, 136, 1, 100, 70,
-        137, 1, 101, 71, 138, 1, 102, 72, 139, 1, 103, 73, 140, 1, 80, 50, 141, 1, 81, 51,
-        142, 1, 88, 58, 143, 1, 89, 59, 144, 1, 96, 66, 145, 1, 97, 67,
-    1, 9, 0, 0, // r = r + r
-        146, 124, 122, 147, 125, 123, 148, 128, 126, 149, 129, 127, 150, 132, 130, 151, 133, 131,
-        152, 3, 0, 153, 4, 0, 154, 5, 0,
-    12, 6, 4, 1, // r = r r + r + r
-        155, 1, 76, 122, 46, 156, 1, 77, 123, 47, 157, 1, 84, 126, 54, 158, 1, 85, 127, 55,
-        159, 1, 92, 130, 62, 160, 1, 93, 131, 63,
-    20, 3, 0, 1, // r = r r + r r
-        161, 156, 147, 155, 146, 162, 158, 149, 157, 148, 163, 160, 151, 159, 150,
-    10, 21, 0, 1, // r = r r
-        164, 134, 161, 165, 135, 162, 166, 136, 163, 167, 3, 140, 168, 3, 141, 169, 4, 142,
-        170, 4, 143, 171, 5, 144, 172, 5, 145, 173, 137, 164, 174, 138, 165, 175, 139, 166,
-        176, 2, 173, 177, 2, 174, 178, 2, 175, 179, 124, 173, 180, 125, 173, 181, 128, 174,
-        182, 129, 174, 183, 132, 175, 184, 133, 175,
-    1, 12, 0, 0, // r = r + r
-        185, 176, 3, 186, 177, 4, 187, 178, 5, 188, 176, 0, 189, 177, 0, 190, 167, 122,
-        191, 168, 123, 192, 169, 126, 193, 170, 127, 194, 178, 0, 195, 171, 130, 196, 172, 131,
-    10, 6, 0, 1, // r = r r
-        197, 124, 176, 198, 125, 176, 199, 128, 177, 200, 129, 177, 201, 132, 178, 202, 133, 178,
-    1, 12, 0, 0, // r = r + r
-        122, 197, 122, 123, 198, 123, 126, 199, 126, 127, 200, 127, 197, 167, 197, 198, 168, 198,
-        199, 169, 199, 200, 170, 200, 130, 201, 130, 131, 202, 131, 201, 171, 201, 202, 172, 202,
-    0, 6, 0, 2, // r = r
-        172, 152, 171, 185, 170, 153, 169, 186, 168, 154, 167, 187,
-    30, 9, 0, 1, // r = r r + r r + r r
-        203, 188, 188, 123, 123, 122, 122, 204, 189, 189, 127, 127, 126, 126,
-        152, 191, 191, 190, 190, 152, 152, 205, 193, 193, 192, 192, 153, 153,
-        206, 185, 185, 198, 198, 197, 197, 207, 186, 186, 200, 200, 199, 199,
-        208, 194, 194, 131, 131, 130, 130, 209, 196, 196, 195, 195, 154, 154,
-        210, 187, 187, 202, 202, 201, 201,
-    30, 3, 4, 2, // r = r r + r r + r r
-        211, 180, 198, 179, 197, 173, 185, 212, 182, 200, 181, 199, 174, 186,
-        213, 184, 202, 183, 201, 175, 187,
-    30, 3, 0, 2, // r = r r + r r + r r
-        179, 173, 188, 180, 123, 179, 122, 181, 174, 189, 182, 127, 181, 126,
-        183, 175, 194, 184, 131, 183, 130,
-    21, 3, 0, 3, // r = r r + r r + r
-        171, 141, 198, 140, 197, 171, 169, 143, 200, 142, 199, 169, 167, 145, 202, 144, 201, 167,
-    21, 3, 0, 2, // r = r r + r r + r
-        172, 141, 191, 140, 190, 172, 170, 143, 193, 142, 192, 170, 168, 145, 196, 144, 195, 168,
-    11, 8, 2, 1, // r = r r + r
-        42, 6, 204, 203, 40, 6, 205, 152, 39, 6, 207, 206, 43, 7, 208, 203, 41, 7, 209, 152,
-        38, 7, 210, 206, 104, 6, 181, 179, 113, 7, 183, 179,
-    0, 8, 0, 0, // r = r
-        105, 204, 106, 172, 108, 205, 112, 207, 114, 208, 115, 172, 117, 209, 121, 210,
-    11, 2, 0, 0, // r = r r + r
-        109, 6, 212, 211, 118, 7, 213, 211,
-    10, 2, 0, 0, // r = r r
-        111, 6, 169, 120, 7, 167,
-    10, 2, 0, 1, // r = r r
-        107, 6, 170, 116, 7, 168,
-    0, 2, 0, 1, // r = r
-        110, 171, 119, 171,
-];
-
-/// The equations alone, for extended precision. 129 complex operations.
-const RESIDUAL: &[u16] = &[
-    11, 24, 0, 0, // r = r r + r
-        104, 1, 74, 44, 105, 1, 75, 45, 106, 1, 78, 48, 107, 1, 79, 49, 108, 1, 82, 52,
-        109, 1, 83, 53, 110, 1, 86, 56, 111, 1, 87, 57, 112, 1, 90, 60, 113, 1, 91, 61,
-        114, 1, 94, 64, 115, 1, 95, 65, 116, 1, 98, 68, 117, 1, 99, 69, 118, 1, 100, 70,
-        119, 1, 101, 71, 120, 1, 102, 72, 121, 1, 103, 73, 122, 1, 80, 50, 123, 1, 81, 51,
-        124, 1, 88, 58, 125, 1, 89, 59, 126, 1, 96, 66, 127, 1, 97, 67,
-    1, 9, 0, 0, // r = r + r
-        128, 106, 104, 129, 107, 105, 130, 110, 108, 131, 111, 109, 132, 114, 112, 133, 115, 113,
-        134, 3, 0, 135, 4, 0, 136, 5, 0,
-    12, 6, 4, 1, // r = r r + r + r
-        137, 1, 76, 104, 46, 138, 1, 77, 105, 47, 139, 1, 84, 108, 54, 140, 1, 85, 109, 55,
-        141, 1, 92, 112, 62, 142, 1, 93, 113, 63,
-    20, 3, 0, 1, // r = r r + r r
-        128, 138, 129, 137, 128, 130, 140, 131, 139, 130, 132, 142, 133, 141, 132,
-    10, 21, 0, 1, // r = r r
-        128, 116, 128, 130, 117, 130, 132, 118, 132, 122, 3, 122, 123, 3, 123, 124, 4, 124,
-        125, 4, 125, 126, 5, 126, 127, 5, 127, 128, 119, 128, 130, 120, 130, 132, 121, 132,
-        128, 2, 128, 130, 2, 130, 132, 2, 132, 106, 106, 128, 107, 107, 128, 110, 110, 130,
-        111, 111, 130, 114, 114, 132, 115, 115, 132,
-    1, 24, 0, 0, // r = r + r
-        121, 106, 104, 120, 107, 105, 119, 128, 0, 118, 110, 108, 117, 111, 109, 116, 130, 0,
-        104, 122, 104, 105, 123, 105, 108, 124, 108, 109, 125, 109, 106, 122, 106, 107, 123, 107,
-        128, 128, 3, 110, 124, 110, 111, 125, 111, 130, 130, 4, 125, 114, 112, 124, 115, 113,
-        123, 132, 0, 112, 126, 112, 113, 127, 113, 114, 126, 114, 115, 127, 115, 132, 132, 5,
-    30, 9, 0, 1, // r = r r + r r + r r
-        121, 119, 119, 120, 120, 121, 121, 118, 116, 116, 117, 117, 118, 118,
-        134, 105, 105, 104, 104, 134, 134, 135, 109, 109, 108, 108, 135, 135,
-        106, 128, 128, 107, 107, 106, 106, 110, 130, 130, 111, 111, 110, 110,
-        125, 123, 123, 124, 124, 125, 125, 136, 113, 113, 112, 112, 136, 136,
-        114, 132, 132, 115, 115, 114, 114,
-    11, 6, 2, 1, // r = r r + r
-        42, 6, 118, 121, 40, 6, 135, 134, 39, 6, 110, 106, 43, 7, 125, 121, 41, 7, 136, 134,
-        38, 7, 114, 106,
-];
-
-/// The Jacobian's sparse LU factors. 20 complex operations.
-const FACTOR: &[u16] = &[
-    200, 4, 0, 1, // r = 1 / r
-        107, 107, 105, 105, 116, 116, 114, 114,
-    101, 6, 0, 1, // d = (d) r
-        106, 107, 108, 107, 104, 105, 117, 116, 115, 116, 113, 114,
-    110, 4, 0, 1, // d = (d - r r)
-        110, 111, 106, 112, 111, 108, 121, 120, 117, 119, 120, 115,
-    200, 1, 0, 1, // r = 1 / r
-        110, 110,
-    111, 1, 0, 1, // d = (d - r r) r
-        109, 112, 104, 110,
-    120, 1, 0, 1, // d = (d - r r - r r)
-        118, 121, 113, 119, 109,
-    200, 1, 0, 1, // r = 1 / r
-        118, 118,
-];
-
-/// A solve with those factors. 18 complex operations.
-const SUBSTITUTE: &[u16] = &[
-    101, 4, 0, 1, // d = (d) r
-        40, 107, 42, 105, 41, 116, 43, 114,
-    121, 1, 0, 1, // d = (d - r r - r r) r
-        39, 111, 40, 112, 42, 110,
-    131, 1, 0, 1, // d = (d - r r - r r - r r) r
-        38, 120, 41, 121, 43, 119, 39, 118,
-    110, 3, 0, 1, // d = (d - r r)
-        39, 109, 38, 43, 113, 38, 42, 104, 38,
-    120, 2, 0, 1, // d = (d - r r - r r)
-        41, 115, 39, 117, 43, 40, 106, 39, 108, 42,
-];
-
-/// The right side of a path's Taylor coefficient 1. 105 complex operations.
-const TAYLOR_1: &[u16] = &[
-    1, 12, 0, 0, // r = r + r
-        171, 76, 74, 168, 77, 75, 170, 78, 74, 167, 79, 75, 169, 84, 82, 211, 85, 83, 213, 86, 82,
-        212, 87, 83, 210, 92, 90, 209, 93, 91, 172, 94, 90, 208, 95, 91,
-    40, 3, 0, 1, // r = r r + r r + r r + r r
-        146, 156, 167, 147, 168, 155, 170, 146, 171, 148, 158, 212, 149, 211, 157, 213, 148, 169,
-        150, 160, 208, 151, 209, 159, 172, 150, 210,
-    20, 6, 0, 1, // r = r r + r r
-        161, 134, 146, 98, 161, 162, 135, 148, 99, 162, 163, 136, 150, 100, 163,
-        164, 137, 161, 101, 164, 165, 138, 162, 102, 165, 166, 139, 163, 103, 166,
-    10, 15, 0, 1, // r = r r
-        159, 2, 164, 151, 2, 165, 160, 2, 166, 157, 78, 176, 176, 79, 176, 149, 86, 177,
-        177, 87, 177, 158, 94, 178, 178, 95, 178, 155, 3, 80, 147, 3, 81, 156, 4, 88, 207, 4, 89,
-        205, 5, 96, 204, 5, 97,
-    11, 6, 0, 1, // r = r r + r
-        179, 124, 159, 157, 183, 125, 159, 176, 181, 128, 151, 149, 206, 129, 151, 177,
-        152, 132, 160, 158, 203, 133, 160, 178,
-    1, 18, 0, 0, // r = r + r
-        184, 179, 74, 182, 183, 75, 180, 181, 82, 214, 206, 83, 215, 155, 74, 216, 147, 75,
-        217, 156, 82, 218, 207, 83, 179, 155, 179, 183, 147, 183, 181, 156, 181, 206, 207, 206,
-        219, 152, 90, 220, 203, 91, 221, 205, 90, 222, 204, 91, 152, 205, 152, 203, 204, 203,
-    30, 6, 4, 2, // r = r r + r r + r r
-        184, 123, 182, 122, 184, 188, 159, 180, 127, 214, 126, 180, 189, 151,
-        179, 198, 183, 197, 179, 185, 159, 181, 200, 206, 199, 181, 186, 151,
-        219, 131, 220, 130, 219, 194, 160, 152, 202, 203, 201, 152, 187, 160,
-    20, 3, 0, 2, // r = r r + r r
-        215, 191, 216, 190, 215, 217, 193, 218, 192, 217, 221, 196, 222, 195, 221,
-    11, 6, 2, 1, // r = r r + r
-        42, 6, 180, 184, 40, 6, 217, 215, 39, 6, 181, 179, 43, 7, 219, 184, 41, 7, 221, 215,
-        38, 7, 152, 179,
-];
-
-/// The right side of a path's Taylor coefficient 2. 180 complex operations.
-const TAYLOR_2: &[u16] = &[
-    20, 9, 0, 1, // r = r r + r r
-        170, 168, 167, 171, 170, 213, 211, 212, 169, 213, 172, 209, 208, 210, 172,
-        146, 134, 170, 98, 146, 148, 135, 213, 99, 148, 150, 136, 172, 100, 150,
-        161, 137, 146, 101, 161, 162, 138, 148, 102, 162, 163, 139, 150, 103, 163,
-    10, 14, 0, 1, // r = r r
-        136, 8, 164, 135, 2, 161, 134, 8, 165, 210, 2, 162, 208, 8, 166, 209, 2, 163, 169, 9, 80,
-        212, 9, 81, 211, 10, 88, 171, 10, 89, 167, 11, 96, 168, 11, 97, 179, 10, 10, 152, 11, 11,
-    11, 9, 0, 1, // r = r r + r
-        159, 8, 173, 159, 151, 8, 174, 151, 160, 8, 175, 160, 156, 10, 142, 156, 207, 10, 143, 207,
-        205, 11, 144, 205, 204, 11, 145, 204, 155, 9, 140, 155, 147, 9, 141, 147,
-    10, 8, 0, 1, // r = r r
-        215, 78, 159, 221, 79, 159, 184, 86, 151, 219, 87, 151, 181, 94, 160, 217, 95, 160,
-        180, 151, 151, 222, 160, 160,
-    11, 6, 0, 1, // r = r r + r
-        149, 128, 151, 149, 177, 129, 151, 177, 158, 132, 160, 158, 178, 133, 160, 178,
-        157, 124, 159, 157, 176, 125, 159, 176,
-    1, 3, 0, 1, // r = r + r
-        218, 136, 135, 216, 134, 210, 203, 208, 209,
-    1, 21, 0, 0, // r = r + r
-        220, 149, 82, 206, 177, 83, 183, 156, 82, 149, 156, 149, 177, 207, 177, 156, 158, 90,
-        214, 178, 91, 182, 205, 90, 158, 205, 158, 178, 204, 178, 207, 207, 83, 205, 151, 10,
-        204, 204, 91, 223, 160, 11, 224, 157, 74, 225, 176, 75, 226, 155, 74, 227, 147, 75,
-        157, 155, 157, 176, 147, 176, 147, 159, 9,
-    11, 6, 0, 1, // r = r r + r
-        155, 124, 218, 215, 228, 125, 218, 221, 229, 128, 216, 184, 230, 129, 216, 219,
-        231, 132, 203, 181, 232, 133, 203, 217,
-    10, 14, 0, 1, // r = r r
-        233, 220, 220, 234, 206, 206, 235, 183, 183, 236, 149, 149, 237, 177, 177, 238, 156, 156,
-        239, 214, 214, 240, 182, 182, 241, 158, 158, 242, 178, 178, 243, 207, 207, 244, 205, 205,
-        245, 204, 204, 246, 223, 223,
-    1, 6, 0, 0, // r = r + r
-        247, 169, 155, 248, 212, 228, 249, 211, 229, 250, 171, 230, 251, 167, 231, 252, 168, 232,
-    30, 3, 4, 2, // r = r r + r r + r r
-        247, 198, 248, 197, 247, 185, 218, 248, 127, 206, 126, 220, 189, 151,
-        253, 131, 214, 130, 156, 194, 160,
-    32, 2, 4, 2, // r = r r + r r + r r + r + r
-        249, 200, 250, 199, 249, 186, 216, 237, 236, 251, 202, 252, 201, 251, 187, 203, 242, 241,
-    32, 2, 0, 3, // r = r r + r r + r r + r + r
-        229, 189, 216, 127, 230, 126, 229, 234, 233, 231, 194, 203, 131, 232, 130, 231, 239, 238,
-    22, 2, 0, 3, // r = r r + r r + r + r
-        232, 193, 171, 192, 211, 235, 179, 203, 196, 168, 195, 167, 240, 152,
-    30, 1, 0, 3, // r = r r + r r + r r
-        155, 188, 218, 123, 228, 122, 155,
-    20, 1, 0, 3, // r = r r + r r
-        228, 191, 212, 190, 169,
-    1, 6, 0, 1, // r = r + r
-        229, 229, 180, 232, 232, 243, 249, 249, 244, 231, 231, 222, 203, 203, 245, 251, 251, 246,
-    31, 3, 0, 1, // r = r r + r r + r r + r
-        155, 159, 159, 225, 225, 224, 224, 155, 228, 227, 227, 226, 226, 9, 9, 228,
-        247, 147, 147, 176, 176, 157, 157, 247,
-    30, 2, 6, 2, // r = r r + r r + r r
-        218, 10, 153, 193, 207, 192, 183, 230, 11, 154, 196, 204, 195, 182,
-    30, 2, 0, 2, // r = r r + r r + r r
-        216, 186, 205, 200, 177, 199, 149, 252, 187, 223, 202, 178, 201, 158,
-    21, 4, 4, 1, // r = r r + r r + r
-        42, 6, 229, 12, 248, 155, 39, 6, 249, 12, 216, 247, 43, 7, 231, 13, 253, 155,
-        38, 7, 251, 13, 252, 247,
-    21, 2, 6, 1, // r = r r + r r + r
-        40, 6, 232, 12, 218, 228, 41, 7, 203, 13, 230, 228,
-];
-
-/// The right side of a path's Taylor coefficient 3. 183 complex operations.
-const TAYLOR_3: &[u16] = &[
-    12, 3, 0, 1, // r = r r + r + r
-        210, 14, 174, 134, 210, 209, 14, 175, 208, 209, 135, 14, 173, 136, 135,
-    10, 19, 0, 1, // r = r r
-        170, 98, 170, 213, 99, 213, 172, 100, 172, 136, 151, 210, 208, 160, 209, 134, 78, 135,
-        228, 79, 135, 203, 86, 210, 232, 87, 210, 247, 94, 209, 251, 95, 209, 155, 10, 16,
-        231, 11, 17, 249, 15, 80, 229, 15, 81, 250, 16, 88, 254, 16, 89, 255, 17, 96, 256, 17, 97,
-    11, 12, 0, 1, // r = r r + r
-        184, 128, 210, 184, 211, 16, 142, 211, 181, 132, 209, 181, 167, 17, 144, 167,
-        219, 129, 210, 219, 171, 16, 143, 171, 217, 133, 209, 217, 168, 17, 145, 168,
-        215, 124, 135, 215, 169, 15, 140, 169, 221, 125, 135, 221, 212, 15, 141, 212,
-    1, 9, 0, 0, // r = r + r
-        257, 211, 184, 258, 167, 181, 259, 171, 219, 260, 168, 217, 261, 210, 16, 262, 209, 17,
-        263, 169, 215, 264, 212, 221, 265, 135, 15,
-    20, 6, 0, 1, // r = r r + r r
-        146, 137, 170, 101, 146, 148, 138, 213, 102, 148, 150, 139, 172, 103, 150,
-        139, 14, 164, 8, 161, 138, 14, 165, 8, 162, 137, 14, 166, 8, 163,
-    10, 17, 0, 1, // r = r r
-        266, 2, 146, 267, 2, 148, 268, 2, 150, 269, 183, 211, 270, 149, 257, 271, 182, 167,
-        272, 158, 258, 273, 220, 184, 274, 207, 171, 275, 177, 259, 276, 156, 181, 277, 204, 168,
-        278, 178, 260, 279, 206, 219, 280, 205, 261, 281, 214, 217, 282, 223, 262,
-    0, 4, 0, 3, // r = r
-        283, 136, 284, 269, 285, 208, 286, 271,
-    1, 3, 0, 1, // r = r + r
-        287, 139, 266, 288, 138, 267, 289, 137, 268,
-    0, 2, 0, 2, // r = r
-        290, 270, 291, 272,
-    11, 6, 0, 1, // r = r r + r
-        292, 124, 287, 134, 293, 125, 287, 228, 294, 128, 288, 203, 295, 129, 288, 232,
-        296, 132, 289, 247, 297, 133, 289, 251,
-    1, 4, 0, 2, // r = r + r
-        283, 273, 283, 290, 275, 290, 285, 276, 285, 291, 278, 291,
-    1, 2, 0, 3, // r = r + r
-        284, 274, 284, 286, 277, 286,
-    1, 6, 0, 0, // r = r + r
-        298, 249, 292, 299, 229, 293, 300, 250, 294, 301, 254, 295, 302, 255, 296, 303, 256, 297,
-    1, 6, 0, 2, // r = r + r
-        283, 279, 283, 284, 155, 284, 290, 280, 290, 285, 281, 285, 286, 231, 286, 291, 282, 291,
-    32, 4, 0, 3, // r = r r + r r + r r + r + r
-        233, 189, 210, 127, 219, 126, 184, 234, 233, 179, 193, 171, 192, 211, 16, 153, 235, 179,
-        238, 194, 209, 131, 217, 130, 181, 239, 238, 152, 196, 168, 195, 167, 17, 154, 240, 152,
-    32, 2, 0, 2, // r = r r + r r + r r + r + r
-        236, 186, 261, 200, 259, 199, 257, 237, 236, 241, 187, 262, 202, 260, 201, 258, 242, 241,
-    20, 2, 2, 2, // r = r r + r r
-        242, 224, 215, 159, 135, 237, 157, 263, 185, 287,
-    10, 1, 0, 3, // r = r r
-        240, 226, 169,
-    1, 6, 0, 1, // r = r + r
-        180, 233, 180, 243, 179, 243, 244, 236, 244, 222, 238, 222, 245, 152, 245, 246, 241, 246,
-    41, 2, 0, 2, // r = r r + r r + r r + r r + r
-        242, 188, 287, 123, 293, 225, 221, 122, 292, 242,
-        237, 147, 265, 198, 299, 176, 264, 197, 298, 237,
-    31, 2, 4, 2, // r = r r + r r + r r + r
-        290, 200, 301, 199, 300, 186, 288, 290, 291, 202, 303, 201, 302, 187, 289, 291,
-    31, 2, 0, 2, // r = r r + r r + r r + r
-        283, 189, 288, 127, 295, 126, 294, 283, 285, 194, 289, 131, 297, 130, 296, 285,
-    21, 2, 0, 3, // r = r r + r r + r
-        284, 193, 254, 192, 250, 284, 286, 196, 256, 195, 255, 286,
-    41, 1, 14, 2, // r = r r + r r + r r + r r + r
-        240, 9, 15, 191, 229, 227, 212, 190, 249, 240,
-    31, 2, 12, 1, // r = r r + r r + r r + r
-        40, 6, 284, 12, 243, 18, 218, 240, 41, 7, 286, 13, 245, 19, 230, 240,
-    31, 2, 8, 1, // r = r r + r r + r r + r
-        39, 6, 290, 18, 216, 12, 244, 237, 38, 7, 291, 19, 252, 13, 246, 237,
-    31, 2, 4, 1, // r = r r + r r + r r + r
-        42, 18, 248, 12, 180, 6, 283, 242, 43, 19, 253, 13, 222, 7, 285, 242,
-];
-
-/// The right side of a path's Taylor coefficient 4. 231 complex operations.
-const TAYLOR_4: &[u16] = &[
-    12, 3, 0, 1, // r = r r + r + r
-        267, 20, 174, 138, 267, 268, 20, 175, 137, 268, 266, 20, 173, 139, 266,
-    10, 37, 0, 1, // r = r r
-        170, 101, 170, 213, 102, 213, 172, 103, 172, 139, 16, 16, 137, 17, 17, 138, 78, 266,
-        242, 79, 266, 285, 184, 184, 283, 219, 219, 237, 211, 211, 291, 257, 257, 290, 259, 259,
-        240, 181, 181, 286, 217, 217, 284, 167, 167, 296, 258, 258, 297, 260, 260, 289, 21, 80,
-        294, 21, 81, 295, 86, 267, 288, 87, 267, 302, 94, 268, 303, 95, 268, 300, 210, 210,
-        301, 171, 171, 298, 261, 261, 299, 209, 209, 292, 168, 168, 293, 262, 262, 287, 10, 22,
-        241, 11, 23, 152, 22, 88, 238, 22, 89, 236, 23, 96, 179, 23, 97, 233, 151, 267,
-        239, 160, 268,
-    11, 12, 0, 1, // r = r r + r
-        203, 128, 267, 203, 250, 22, 142, 250, 247, 132, 268, 247, 255, 23, 144, 255,
-        232, 129, 267, 232, 254, 22, 143, 254, 251, 133, 268, 251, 256, 23, 145, 256,
-        134, 124, 266, 134, 249, 21, 140, 249, 228, 125, 266, 228, 229, 21, 141, 229,
-    10, 11, 0, 1, // r = r r
-        235, 2, 170, 234, 2, 213, 304, 2, 172, 305, 220, 203, 306, 183, 250, 307, 156, 247,
-        308, 182, 255, 309, 206, 232, 310, 207, 254, 311, 214, 251, 312, 204, 256,
-    1, 9, 0, 0, // r = r + r
-        313, 250, 203, 314, 255, 247, 315, 254, 232, 316, 256, 251, 317, 249, 134, 318, 267, 22,
-        319, 268, 23, 320, 229, 228, 321, 266, 21,
-    30, 3, 0, 1, // r = r r + r r + r r
-        322, 20, 164, 14, 161, 8, 146, 323, 20, 165, 14, 162, 8, 148, 324, 20, 166, 14, 163, 8, 150,
-    10, 6, 0, 1, // r = r r
-        325, 149, 313, 326, 158, 314, 327, 177, 315, 328, 178, 316, 329, 205, 318, 330, 223, 319,
-    1, 3, 0, 1, // r = r + r
-        331, 322, 235, 332, 323, 234, 333, 324, 304,
-    11, 6, 0, 1, // r = r r + r
-        334, 124, 331, 138, 335, 125, 331, 242, 336, 128, 332, 295, 337, 129, 332, 288,
-        338, 132, 333, 302, 339, 133, 333, 303,
-    2, 4, 0, 3, // r = r + r + r
-        340, 305, 283, 285, 341, 306, 237, 139, 342, 307, 286, 240, 343, 308, 284, 137,
-    0, 4, 0, 3, // r = r
-        136, 136, 269, 269, 208, 208, 271, 271,
-    2, 2, 0, 2, // r = r + r + r
-        344, 325, 290, 291, 345, 326, 297, 296,
-    0, 2, 0, 2, // r = r
-        270, 270, 272, 272,
-    1, 6, 0, 0, // r = r + r
-        346, 289, 334, 347, 294, 335, 348, 152, 336, 349, 238, 337, 350, 236, 338, 351, 179, 339,
-    2, 4, 0, 3, // r = r + r + r
-        340, 309, 300, 340, 341, 310, 301, 341, 342, 311, 299, 342, 343, 312, 292, 343,
-    1, 8, 0, 2, // r = r + r
-        136, 273, 136, 270, 275, 270, 208, 276, 208, 272, 278, 272, 340, 233, 340, 341, 287, 341,
-        342, 239, 342, 343, 241, 343,
-    2, 2, 0, 2, // r = r + r + r
-        344, 327, 298, 344, 345, 328, 293, 345,
-    1, 2, 0, 3, // r = r + r
-        269, 274, 269, 271, 277, 271,
-    20, 1, 2, 2, // r = r r + r r
-        277, 157, 317, 185, 331,
-    20, 1, 0, 3, // r = r r + r r
-        334, 122, 334, 224, 134,
-    10, 1, 0, 3, // r = r r
-        274, 226, 249,
-    1, 8, 0, 2, // r = r + r
-        136, 279, 136, 269, 155, 269, 270, 280, 270, 208, 281, 208, 271, 231, 271, 272, 282, 272,
-        344, 329, 344, 345, 330, 345,
-    41, 2, 14, 2, // r = r r + r r + r r + r r + r
-        334, 159, 266, 188, 331, 123, 335, 225, 228, 334,
-        274, 9, 21, 191, 294, 227, 229, 190, 289, 274,
-    41, 1, 0, 2, // r = r r + r r + r r + r r + r
-        277, 147, 321, 198, 347, 176, 320, 197, 346, 277,
-    31, 4, 0, 3, // r = r r + r r + r r + r
-        269, 193, 254, 192, 250, 22, 153, 269, 271, 196, 256, 195, 255, 23, 154, 271,
-        340, 189, 332, 127, 337, 126, 336, 340, 342, 194, 333, 131, 339, 130, 338, 342,
-    31, 4, 0, 2, // r = r r + r r + r r + r
-        136, 189, 267, 127, 232, 126, 203, 136, 270, 186, 318, 200, 315, 199, 313, 270,
-        208, 194, 268, 131, 251, 130, 247, 208, 272, 187, 319, 202, 316, 201, 314, 272,
-    31, 3, 0, 1, // r = r r + r r + r r + r
-        334, 135, 135, 221, 221, 215, 215, 334, 274, 212, 212, 169, 169, 15, 15, 274,
-        277, 265, 265, 264, 264, 263, 263, 277,
-    31, 2, 4, 2, // r = r r + r r + r r + r
-        344, 200, 349, 199, 348, 186, 332, 344, 345, 202, 351, 201, 350, 187, 333, 345,
-    21, 2, 0, 3, // r = r r + r r + r
-        341, 193, 238, 192, 152, 341, 343, 196, 179, 195, 236, 343,
-    41, 4, 24, 1, // r = r r + r r + r r + r r + r
-        42, 6, 340, 24, 248, 18, 180, 12, 136, 334, 40, 6, 341, 18, 243, 12, 269, 24, 218, 274,
-        43, 7, 342, 25, 253, 19, 222, 13, 208, 334, 41, 7, 343, 19, 245, 13, 271, 25, 230, 274,
-    41, 2, 16, 1, // r = r r + r r + r r + r r + r
-        39, 6, 344, 24, 216, 18, 244, 12, 270, 277, 38, 7, 345, 25, 252, 19, 246, 13, 272, 277,
-];
-
-/// The right side of a path's Taylor coefficient 5. 219 complex operations.
-const TAYLOR_5: &[u16] = &[
-    40, 3, 0, 1, // r = r r + r r + r r + r r
-        170, 26, 164, 20, 161, 14, 146, 8, 170, 213, 26, 165, 20, 162, 14, 148, 8, 213,
-        172, 26, 166, 20, 163, 14, 150, 8, 172,
-    12, 3, 0, 1, // r = r r + r + r
-        235, 26, 173, 322, 235, 234, 26, 174, 323, 234, 304, 26, 175, 324, 304,
-    11, 12, 0, 1, // r = r r + r
-        138, 124, 235, 138, 242, 125, 235, 242, 289, 27, 140, 289, 294, 27, 141, 294,
-        295, 128, 234, 295, 288, 129, 234, 288, 152, 28, 142, 152, 238, 28, 143, 238,
-        302, 132, 304, 302, 303, 133, 304, 303, 236, 29, 144, 236, 179, 29, 145, 179,
-    20, 6, 0, 1, // r = r r + r r
-        124, 124, 170, 78, 235, 125, 125, 170, 79, 235, 128, 128, 213, 86, 234,
-        132, 132, 172, 94, 304, 129, 129, 213, 87, 234, 133, 133, 172, 95, 304,
-    10, 6, 0, 1, // r = r r
-        145, 27, 80, 144, 27, 81, 143, 28, 88, 142, 29, 96, 141, 28, 89, 140, 29, 97,
-    2, 2, 0, 2, // r = r + r + r
-        291, 325, 290, 291, 296, 326, 297, 296,
-    1, 15, 0, 0, // r = r + r
-        297, 289, 138, 326, 294, 242, 290, 145, 124, 325, 235, 27, 324, 152, 295, 175, 238, 288,
-        323, 234, 28, 174, 236, 302, 322, 179, 303, 173, 304, 29, 150, 144, 125, 163, 143, 128,
-        166, 142, 132, 148, 141, 129, 162, 140, 133,
-    10, 6, 0, 3, // r = r r
-        134, 215, 134, 185, 185, 170, 203, 184, 203, 184, 186, 213, 247, 181, 247, 181, 187, 172,
-    2, 4, 0, 3, // r = r + r + r
-        285, 305, 283, 285, 139, 306, 237, 139, 240, 307, 286, 240, 137, 308, 284, 137,
-    2, 2, 0, 2, // r = r + r + r
-        291, 327, 298, 291, 296, 328, 293, 296,
-    2, 4, 0, 3, // r = r + r + r
-        285, 309, 300, 285, 139, 310, 301, 139, 240, 311, 299, 240, 137, 312, 292, 137,
-    1, 6, 0, 2, // r = r + r
-        291, 329, 291, 296, 330, 296, 285, 233, 285, 139, 287, 139, 240, 239, 240, 137, 241, 137,
-    41, 3, 14, 2, // r = r r + r r + r r + r r + r
-        134, 224, 138, 135, 266, 159, 235, 221, 228, 134,
-        203, 220, 295, 210, 267, 151, 234, 219, 232, 203,
-        247, 156, 302, 209, 268, 160, 304, 217, 251, 247,
-    41, 6, 0, 2, // r = r r + r r + r r + r r + r
-        185, 176, 326, 197, 290, 263, 317, 157, 297, 185,
-        134, 188, 170, 123, 125, 225, 242, 122, 124, 134,
-        184, 177, 175, 199, 163, 257, 313, 149, 324, 184,
-        181, 178, 322, 201, 166, 258, 314, 158, 174, 181,
-        203, 189, 213, 127, 129, 206, 288, 126, 128, 203,
-        247, 194, 172, 131, 133, 214, 303, 130, 132, 247,
-    40, 3, 0, 3, // r = r r + r r + r r + r r
-        289, 191, 144, 227, 294, 190, 145, 226, 289, 183, 193, 141, 207, 238, 192, 143, 183, 152,
-        182, 196, 140, 204, 179, 195, 142, 182, 236,
-    41, 6, 0, 2, // r = r r + r r + r r + r r + r
-        289, 212, 229, 169, 249, 15, 21, 9, 27, 289,
-        185, 265, 321, 147, 325, 198, 150, 264, 320, 185,
-        183, 171, 254, 211, 250, 16, 22, 10, 28, 183,
-        184, 261, 318, 205, 323, 200, 148, 259, 315, 184,
-        182, 168, 256, 167, 255, 17, 23, 11, 29, 182,
-        181, 262, 319, 223, 173, 202, 162, 260, 316, 181,
-    31, 2, 0, 2, // r = r r + r r + r r + r
-        291, 186, 323, 200, 175, 199, 324, 291, 296, 187, 173, 202, 322, 201, 174, 296,
-    31, 4, 0, 3, // r = r r + r r + r r + r
-        285, 189, 234, 127, 288, 126, 295, 285, 139, 193, 238, 192, 152, 28, 153, 139,
-        240, 194, 304, 131, 303, 130, 302, 240, 137, 196, 179, 195, 236, 29, 154, 137,
-    11, 2, 2, 0, // r = r r + r
-        218, 30, 218, 289, 289, 31, 230, 289,
-    11, 2, 2, 1, // r = r r + r
-        291, 12, 291, 185, 185, 13, 296, 185,
-    11, 2, 0, 0, // r = r r + r
-        136, 18, 136, 134, 134, 19, 208, 134,
-    41, 4, 0, 1, // r = r r + r r + r r + r r + r
-        40, 6, 183, 24, 243, 18, 269, 12, 139, 218, 39, 6, 184, 30, 216, 24, 244, 18, 270, 291,
-        41, 7, 182, 25, 245, 19, 271, 13, 137, 289, 38, 7, 181, 31, 252, 25, 246, 19, 272, 185,
-    41, 2, 8, 1, // r = r r + r r + r r + r r + r
-        42, 30, 248, 24, 180, 12, 285, 6, 203, 136, 43, 31, 253, 25, 222, 13, 240, 7, 247, 134,
-];
-
-/// All equations, then the `nonzero` entries. 99 complex operations.
-const CHECK: &[u16] = &[
-    1, 15, 0, 0, // r = r + r
-        116, 46, 44, 117, 47, 45, 118, 48, 44, 119, 49, 45, 120, 54, 52, 121, 55, 53, 122, 56, 52,
-        123, 57, 53, 124, 62, 60, 125, 63, 61, 126, 64, 60, 127, 65, 61, 128, 3, 0, 129, 4, 0,
-        130, 5, 0,
-    20, 3, 0, 1, // r = r r + r r
-        118, 117, 119, 116, 118, 122, 121, 123, 120, 122, 126, 125, 127, 124, 126,
-    10, 21, 0, 1, // r = r r
-        118, 68, 118, 122, 69, 122, 126, 70, 126, 124, 3, 50, 127, 3, 51, 125, 4, 58, 120, 4, 59,
-        123, 5, 66, 121, 5, 67, 118, 71, 118, 122, 72, 122, 126, 73, 126, 118, 2, 118, 122, 2, 122,
-        126, 2, 126, 116, 48, 118, 119, 49, 118, 117, 56, 122, 131, 57, 122, 132, 64, 126,
-        133, 65, 126,
-    1, 24, 0, 0, // r = r + r
-        134, 116, 44, 135, 119, 45, 136, 118, 0, 137, 117, 52, 138, 131, 53, 139, 122, 0,
-        140, 124, 44, 141, 127, 45, 142, 125, 52, 143, 120, 53, 116, 124, 116, 119, 127, 119,
-        118, 118, 3, 117, 125, 117, 131, 120, 131, 122, 122, 4, 120, 132, 60, 125, 133, 61,
-        127, 126, 0, 124, 123, 60, 144, 121, 61, 132, 123, 132, 133, 121, 133, 126, 126, 5,
-    30, 9, 0, 1, // r = r r + r r + r r
-        134, 136, 136, 135, 135, 134, 134, 137, 139, 139, 138, 138, 137, 137,
-        128, 141, 141, 140, 140, 128, 128, 129, 143, 143, 142, 142, 129, 129,
-        116, 118, 118, 119, 119, 116, 116, 117, 122, 122, 131, 131, 117, 117,
-        120, 127, 127, 125, 125, 120, 120, 130, 144, 144, 124, 124, 130, 130,
-        132, 126, 126, 133, 133, 132, 132,
-    11, 6, 0, 0, // r = r r + r
-        104, 6, 137, 134, 105, 6, 129, 128, 106, 6, 117, 116, 107, 7, 120, 134, 108, 7, 130, 128,
-        109, 7, 132, 116,
-    0, 6, 0, 1, // r = r
-        110, 2, 111, 3, 112, 4, 113, 5, 114, 6, 115, 7,
-];
-
-/// A root's image under each symmetry. 0 complex operations.
-const SYMMETRIES: &[u16] = &[];
-
-// ---- The real programs ----
-
-/// The homotopy's parameters, then the values that all roots share.
-const PREPARE: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
-    code: std::borrow::Cow::Borrowed(&[
-        2056, 0, 24, 4, 24, 25, 2056, 1, 24, 5, 24, 26, 16, 25, 25, 26, 26, 27, 1, 27, 27, 2056, 8,
-        24, 12, 24, 28, 2056, 9, 24, 13, 24, 29, 16, 28, 28, 29, 29, 30, 1, 30, 30, 2056, 16, 24,
-        20, 24, 31, 2056, 17, 24, 21, 24, 32, 16, 31, 31, 32, 32, 33, 1, 33, 33, 2056, 0, 24, 2, 24,
-        34, 2056, 1, 24, 3, 24, 35, 16, 34, 25, 35, 26, 26, 8, 26, 27, 26, 2056, 24, 24, 26, 24, 35,
-        1, 35, 35, 2056, 8, 24, 10, 24, 25, 2056, 9, 24, 11, 24, 34, 16, 25, 28, 34, 29, 29, 8, 29,
-        30, 29, 2056, 24, 24, 29, 24, 34, 1, 34, 34, 2056, 16, 24, 18, 24, 28, 2056, 17, 24, 19, 24,
-        25, 16, 28, 31, 25, 32, 32, 8, 32, 33, 32, 2056, 24, 24, 32, 24, 25, 1, 25, 25, 8, 26, 35,
-        26, 8, 29, 34, 29, 8, 32, 25, 32,
-    ]),
+/// The equations and the `nonzero` entries, then a bound on the error of each.
+const CHECK: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x04\0\x0f\0\0\0\x02\0\x2c\0\0\0\x04\0\x2d\0\x01\0\x03\0\x2e\0\x01\0\x05\0\x2f\0\x10\0\x12\
+        \0\x30\0\x10\0\x14\0\x31\0\x11\0\x13\0\x32\0\x11\0\x15\0\x33\0\x08\0\x0a\0\x34\0\x08\0\x0c\
+        \0\x35\0\x09\0\x0b\0\x36\0\x09\0\x0d\0\x37\0\x2b\0\x1f\0\x38\0\x2b\0\x20\0\x39\0\x2b\0\x21\
+        \0\x3a\0\x07\0\x0c\0\x2c\0\x2d\0\x3b\0\x2e\0\x2f\0\x3c\0\x1f\0\x06\0\x3d\0\x1f\0\x07\0\x3e\
+        \0\x30\0\x31\0\x3f\0\x32\0\x33\0\x40\0\x21\0\x16\0A\0\x21\0\x17\0B\0\x34\0\x35\0C\0\x36\0\
+        \x37\0D\0\x20\0\x0e\0E\0\x20\0\x0f\0F\0\x02\0\x06\0\x3b\0\x3c\0G\0\x3f\0\x40\0H\0C\0D\0I\0\
+        \x2a\0\x25\0J\0\x2a\0\x26\0K\0\x2a\0\x27\0L\0\x07\0\x0f\0\x18\0G\0M\0\x1b\0M\0N\0\x1e\0N\0\
+        O\0\x04\0O\0P\0\x05\0O\0Q\0\x1a\0H\0R\0\x1d\0R\0S\0\x1e\0S\0T\0\x14\0T\0U\0\x15\0T\0V\0\
+        \x19\0I\0W\0\x1c\0W\0X\0\x1e\0X\0Y\0\x0c\0Y\0Z\0\x0d\0Y\0\x5b\0\x04\0\x18\0P\0\x3d\0\x5c\0\
+        Q\0\x3e\0\x5d\0\x1f\0O\0\x5e\0U\0A\0\x5f\0V\0B\0\x60\0\x21\0T\0a\0Z\0E\0b\0\x5b\0F\0c\0\
+        \x20\0Y\0d\0\0\0\x3d\0e\0\x01\0\x3e\0f\0\x08\0E\0g\0\x09\0F\0h\0\x10\0A\0i\0\x11\0B\0j\0\0\
+        \0P\0k\0\x01\0Q\0l\0\x2b\0O\0m\0\x08\0Z\0n\0\x09\0\x5b\0o\0\x2b\0Y\0p\0\x10\0U\0q\0\x11\0V\
+        \0r\0\x2b\0T\0s\0\x09\0\x09\0\x5c\0\x5c\0\x5d\0\x5d\0t\0\x5f\0\x5f\0\x60\0\x60\0u\0b\0b\0c\
+        \0c\0v\0e\0e\0f\0f\0w\0g\0g\0h\0h\0x\0i\0i\0j\0j\0y\0k\0k\0l\0l\0z\0n\0n\0o\0o\0\x7b\0q\0q\
+        \0r\0r\0\x7c\0\x08\0\x09\0t\0\x5e\0\x5e\0\x7d\0u\0a\0a\0\x7e\0v\0d\0d\0\x7f\0w\0\x38\0\x38\
+        \0\x80\0x\0\x39\0\x39\0\x81\0y\0\x3a\0\x3a\0\x82\0z\0m\0m\0\x83\0\x7b\0p\0p\0\x84\0\x7c\0s\
+        \0s\0\x85\0\x07\0\x06\0\x23\0\x7e\0\x86\0\x22\0\x7f\0\x87\0\x22\0\x81\0\x88\0\x23\0\x82\0\
+        \x89\0\x22\0\x84\0\x8a\0\x23\0\x85\0\x8b\0\x04\0\x06\0\x7d\0\x86\0\x8c\0\x7d\0\x87\0\x8d\0\
+        \x80\0\x88\0\x8e\0\x80\0\x89\0\x8f\0\x83\0\x8a\0\x90\0\x83\0\x8b\0\x91\0\x25\0\x87\0\x5c\0\
+        \x5c\0\x04\0\x92\0O\0O\0N\0N\0\x1b\0\x93\0M\0M\0\x18\0\x94\0G\0G\0\0\0\x95\0\x02\0\x96\0\
+        \x2c\0\x2c\0\x2d\0\x2d\0\x3b\0\x3b\0\x01\0\x97\0\x03\0\x98\0\x2e\0\x2e\0\x2f\0\x2f\0\x05\0\
+        \x99\0\x3c\0\x3c\0\x1e\0\x9a\0P\0P\0\x06\0\x9b\0\x1f\0\x9c\0\x3d\0\x3d\0\x5d\0\x5d\0Q\0Q\0\
+        \x07\0\x9d\0\x3e\0\x3e\0t\0t\0\x5e\0\x5e\0\x7d\0\x7d\0\x7e\0\x7e\0\x23\0\x9e\0\x5f\0\x5f\0\
+        \x14\0\x9f\0T\0T\0S\0S\0\x1d\0\xa0\0R\0R\0\x1a\0\xa1\0H\0H\0\x10\0\xa2\0\x12\0\xa3\0\x30\0\
+        \x30\0\x31\0\x31\0\x3f\0\x3f\0\x11\0\xa4\0\x13\0\xa5\0\x32\0\x32\0\x33\0\x33\0\x15\0\xa6\0\
+        \x40\0\x40\0U\0U\0\x16\0\xa7\0\x21\0\xa8\0A\0A\0\x60\0\x60\0V\0V\0\x17\0\xa9\0B\0B\0u\0u\0\
+        a\0a\0\x86\0\x86\0\x8c\0\xaa\0\x7f\0\x7f\0\x22\0\xab\0b\0b\0\x0c\0\xac\0Y\0Y\0X\0X\0\x1c\0\
+        \xad\0W\0W\0\x19\0\xae\0I\0I\0\x08\0\xaf\0\x0a\0\xb0\0\x34\0\x34\0\x35\0\x35\0C\0C\0\x09\0\
+        \xb1\0\x0b\0\xb2\0\x36\0\x36\0\x37\0\x37\0\x0d\0\xb3\0D\0D\0Z\0Z\0\x0e\0\xb4\0\x20\0\xb5\0\
+        E\0E\0c\0c\0\x5b\0\x5b\0\x0f\0\xb6\0F\0F\0v\0v\0d\0d\0\x87\0\x87\0\x8d\0\xb7\0\x38\0\x38\0\
+        e\0e\0f\0f\0w\0w\0\x80\0\x80\0\x81\0\x81\0\x39\0\x39\0g\0g\0h\0h\0x\0x\0\x88\0\x88\0\x8e\0\
+        \xb8\0\x82\0\x82\0\x3a\0\x3a\0i\0i\0j\0j\0y\0y\0\x89\0\x89\0\x8f\0\xb9\0k\0k\0l\0l\0z\0z\0\
+        m\0m\0\x83\0\x83\0\x84\0\x84\0n\0n\0o\0o\0\x7b\0\x7b\0p\0p\0\x8a\0\x8a\0\x90\0\xba\0\x85\0\
+        \x85\0q\0q\0r\0r\0\x7c\0\x7c\0s\0s\0\x8b\0\x8b\0\x91\0\xbb\0\x07\0\x33\0\x2a\0\x92\0\xbc\0\
+        \x2a\0\x93\0\xbd\0\x2a\0\x94\0\xbe\0\x2a\0\x95\0\x95\0\x2a\0\x97\0\x97\0\x2a\0\x99\0\xbf\0\
+        \x2a\0\x9b\0\xc0\0\x5c\0\x5c\0\xc1\0\x2a\0\x9d\0\xc2\0\x5d\0\x5d\0\xc3\0\x5e\0\x5e\0\xc4\0\
+        \x2a\0\x9f\0\xc5\0\x2a\0\xa0\0\xc6\0\x2a\0\xa1\0\xc7\0\x2a\0\xa2\0\xa2\0\x2a\0\xa4\0\xa4\0\
+        \x2a\0\xa6\0\xc8\0\x2a\0\xa7\0\xc9\0\x5f\0\x5f\0\xca\0\x2a\0\xa9\0\xcb\0\x60\0\x60\0\xcc\0\
+        a\0a\0\xcd\0\x2a\0\xac\0\xce\0\x2a\0\xad\0\xcf\0\x2a\0\xae\0\xd0\0\x2a\0\xaf\0\xaf\0\x2a\0\
+        \xb1\0\xb1\0\x2a\0\xb3\0\xd1\0\x2a\0\xb4\0\xd2\0b\0b\0\xd3\0\x2a\0\xb6\0\xd4\0c\0c\0\xd5\0\
+        d\0d\0\xd6\0\x38\0\x38\0\xd7\0e\0e\0\xd8\0f\0f\0\xd9\0\x39\0\x39\0\xda\0g\0g\0\xdb\0h\0h\0\
+        \xdc\0\x3a\0\x3a\0\xdd\0i\0i\0\xde\0j\0j\0\xdf\0k\0k\0\xe0\0l\0l\0\xe1\0m\0m\0\xe2\0n\0n\0\
+        \xe3\0o\0o\0\xe4\0p\0p\0\xe5\0q\0q\0\xe6\0r\0r\0\xe7\0s\0s\0\xe8\0\x0a\0\x06\0\x95\0\x2a\0\
+        \x96\0\x2a\0\x2c\0\x96\0\x97\0\x2a\0\x98\0\x2a\0\x2e\0\x98\0\xa2\0\x2a\0\xa3\0\x2a\0\x30\0\
+        \xa3\0\xa4\0\x2a\0\xa5\0\x2a\0\x32\0\xa5\0\xaf\0\x2a\0\xb0\0\x2a\0\x34\0\xb0\0\xb1\0\x2a\0\
+        \xb2\0\x2a\0\x36\0\xb2\0\x02\0\x06\0\x95\0\xbc\0\xe9\0\x97\0\xbf\0\xea\0\xa2\0\xc5\0\xeb\0\
+        \xa4\0\xc8\0\xec\0\xaf\0\xce\0\xed\0\xb1\0\xd1\0\xee\0\x08\0\x09\0\xe9\0\x2a\0\x2d\0\xe9\0\
+        \xea\0\x2a\0\x2f\0\xea\0\xeb\0\x2a\0\x31\0\xeb\0\xec\0\x2a\0\x33\0\xec\0\xed\0\x2a\0\x35\0\
+        \xed\0\xee\0\x2a\0\x37\0\xee\0J\0\x2a\0\x38\0J\0K\0\x2a\0\x39\0K\0L\0\x2a\0\x3a\0L\0\x0d\0\
+        \x03\0\x96\0\x2d\0\x2c\0\xe9\0\x2a\0\x3b\0\x98\0\x2f\0\x2f\0\xa3\0\x31\0\x30\0\xeb\0\x2a\0\
+        \x3f\0\xa5\0\x33\0\x33\0\xb0\0\x35\0\x34\0\xed\0\x2a\0C\0\xb2\0\x37\0\x37\0\x0c\0\x03\0\
+        \x2f\0\x2e\0\xea\0\x2a\0\x3c\0\x2a\0G\0\x3c\0\x33\0\x32\0\xec\0\x2a\0\x40\0\x2a\0H\0\x40\0\
+        \x37\0\x36\0\xee\0\x2a\0D\0\x2a\0I\0D\0\x0b\0\x15\0\xbe\0G\0\x94\0\x3c\0\x2a\0M\0\x3c\0\
+        \xbd\0M\0\x93\0\x3c\0\x2a\0N\0\x3c\0\x24\0N\0\x3c\0\x9a\0\x2a\0O\0\x3c\0\xbc\0O\0\x92\0\
+        \x3c\0\x2a\0P\0P\0\x25\0\x9b\0\xc0\0\x9c\0\x2a\0\x3d\0\x3d\0\xbf\0O\0\x99\0\x3c\0\x2a\0Q\0\
+        Q\0\x25\0\x9d\0\xc2\0\x9c\0\x2a\0\x3e\0\x3e\0\xc7\0H\0\xa1\0\x40\0\x2a\0R\0\x40\0\xc6\0R\0\
+        \xa0\0\x40\0\x2a\0S\0\x40\0\x24\0S\0\x40\0\x9a\0\x2a\0T\0\x40\0\xc5\0T\0\x9f\0\x40\0\x2a\0\
+        U\0U\0\x27\0\xa7\0\xc9\0\xa8\0\x2a\0A\0A\0\xc8\0T\0\xa6\0\x40\0\x2a\0V\0V\0\x27\0\xa9\0\
+        \xcb\0\xa8\0\x2a\0B\0B\0\xd0\0I\0\xae\0D\0\x2a\0W\0D\0\xcf\0W\0\xad\0D\0\x2a\0X\0D\0\x24\0\
+        X\0D\0\x9a\0\x2a\0Y\0\x9a\0\xce\0Y\0\xac\0\x9a\0\x2a\0Z\0Z\0\x26\0\xb4\0\xd2\0\xb5\0\x2a\0\
+        E\0E\0\xd1\0Y\0\xb3\0\x9a\0\x2a\0\x5b\0\x5b\0\x26\0\xb6\0\xd4\0\xb5\0\x2a\0F\0F\0\x02\0\
+        \x18\0P\0\x3d\0\xb5\0Q\0\x3e\0\xd4\0\x25\0\x3c\0\xb6\0U\0A\0\xb3\0V\0B\0Y\0\x27\0\x40\0\
+        \xd1\0Z\0E\0\xd2\0\x5b\0F\0\xb4\0\x26\0\x9a\0\xac\0\x95\0\x3d\0\x3d\0\x97\0\x3e\0\x3e\0\
+        \xaf\0E\0E\0\xb1\0F\0F\0\xa2\0A\0A\0\xa4\0B\0B\0\x95\0P\0P\0\x97\0Q\0Q\0\x2a\0\x3c\0\x3c\0\
+        \xaf\0Z\0Z\0\xb1\0\x5b\0\x5b\0\x2a\0\x9a\0\x9a\0\xa2\0U\0U\0\xa4\0V\0V\0\x2a\0\x40\0\x40\0\
+        \x08\0\x18\0\xb5\0\x2a\0\x5c\0\xb5\0\xd4\0\x2a\0\x5d\0\xd4\0\xb6\0\x2a\0\x5e\0\xb6\0\xb3\0\
+        \x2a\0\x5f\0\xb3\0Y\0\x2a\0\x60\0Y\0\xd1\0\x2a\0a\0\xd1\0\xd2\0\x2a\0b\0\xd2\0\xb4\0\x2a\0\
+        c\0\xb4\0\xac\0\x2a\0d\0\xac\0\x3d\0\x2a\0e\0\x3d\0\x3e\0\x2a\0f\0\x3e\0E\0\x2a\0g\0E\0F\0\
+        \x2a\0h\0F\0A\0\x2a\0i\0A\0B\0\x2a\0j\0B\0P\0\x2a\0k\0P\0Q\0\x2a\0l\0Q\0\x3c\0\x2a\0m\0\
+        \x3c\0Z\0\x2a\0n\0Z\0\x5b\0\x2a\0o\0\x5b\0\x9a\0\x2a\0p\0\x9a\0U\0\x2a\0q\0U\0V\0\x2a\0r\0\
+        V\0\x40\0\x2a\0s\0\x40\0\x07\0\x1b\0\x5c\0\xb5\0\xb5\0\x5d\0\xd4\0\xd4\0\x5e\0\xb6\0\xb6\0\
+        \x5f\0\xb3\0\xb3\0\x60\0Y\0Y\0a\0\xd1\0\xd1\0b\0\xd2\0\xd2\0c\0\xb4\0\xb4\0d\0\xac\0\xac\0\
+        \x38\0J\0J\0e\0\x3d\0\x3d\0f\0\x3e\0\x3e\0\x39\0K\0K\0g\0E\0E\0h\0F\0F\0\x3a\0L\0L\0i\0A\0\
+        A\0j\0B\0B\0k\0P\0P\0l\0Q\0Q\0m\0\x3c\0\x3c\0n\0Z\0Z\0o\0\x5b\0\x5b\0p\0\x9a\0\x9a\0q\0U\0\
+        U\0r\0V\0V\0s\0\x40\0\x40\0\x03\0\x12\0\xb5\0\xb5\0\xd4\0\xb5\0\xb5\0\xd4\0\xb6\0\xd4\0\
+        \xb3\0\xb3\0Y\0\xb3\0\xb3\0Y\0\xd1\0Y\0\xd2\0\xd2\0\xb4\0\xd2\0\xd2\0\xb4\0\xac\0\xb4\0J\0\
+        J\0\x3d\0J\0J\0\x3d\0\x3e\0\x3d\0K\0K\0E\0K\0K\0E\0F\0E\0L\0L\0A\0L\0L\0A\0B\0A\0P\0P\0Q\0\
+        P\0P\0Q\0\x3c\0Q\0Z\0Z\0\x5b\0Z\0Z\0\x5b\0\x9a\0\x5b\0U\0U\0V\0U\0U\0V\0\x40\0V\0\x02\0\
+        \x09\0\xd4\0\xb6\0\xb6\0Y\0\xd1\0\xd1\0\xb4\0\xac\0\xac\0\x3d\0\x3e\0\x3e\0E\0F\0F\0A\0B\0\
+        B\0Q\0\x3c\0\x3c\0\x5b\0\x9a\0\x9a\0V\0\x40\0\x40\0\x0e\0\x09\0\xb6\0\x2a\0\xc1\0\x2a\0\
+        \xc3\0\x2a\0t\0\x2a\0\xc4\0\xc4\0\xd1\0\x2a\0\xca\0\x2a\0\xcc\0\x2a\0u\0\x2a\0\xcd\0\xcd\0\
+        \xac\0\x2a\0\xd3\0\x2a\0\xd5\0\x2a\0v\0\x2a\0\xd6\0\xd6\0\x3e\0\x2a\0\xd7\0\x2a\0\xd8\0\
+        \x2a\0\xd9\0\x2a\0w\0w\0F\0\x2a\0\xda\0\x2a\0\xdb\0\x2a\0\xdc\0\x2a\0x\0x\0B\0\x2a\0\xdd\0\
+        \x2a\0\xde\0\x2a\0\xdf\0\x2a\0y\0y\0\x3c\0\x2a\0\xe0\0\x2a\0\xe1\0\x2a\0z\0\x2a\0\xe2\0\
+        \xe2\0\x9a\0\x2a\0\xe3\0\x2a\0\xe4\0\x2a\0\x7b\0\x2a\0\xe5\0\xe5\0\x40\0\x2a\0\xe6\0\x2a\0\
+        \xe7\0\x2a\0\x7c\0\x2a\0\xe8\0\xe8\0\x08\0\x09\0\xc4\0\x2a\0\x7d\0\x7d\0\xcd\0\x2a\0\x7e\0\
+        \xcd\0\xd6\0\x2a\0\x7f\0\xd6\0w\0\x2a\0\x80\0\x80\0x\0\x2a\0\x81\0x\0y\0\x2a\0\x82\0y\0\
+        \xe2\0\x2a\0\x83\0\x83\0\xe5\0\x2a\0\x84\0\xe5\0\xe8\0\x2a\0\x85\0\xe8\0\x0e\0\x06\0\x7d\0\
+        \x29\0\x7e\0\x9e\0\xcd\0\x2a\0\x86\0\x2a\0\xaa\0\xaa\0\x7d\0\x28\0\x7f\0\xab\0\xd6\0\x2a\0\
+        \x87\0\x2a\0\xb7\0\xb7\0\x80\0\x28\0\x81\0\xab\0x\0\x2a\0\x88\0\x2a\0\xb8\0\xb8\0\x80\0\
+        \x29\0\x82\0\x9e\0y\0\x2a\0\x89\0\x2a\0\xb9\0\xb9\0\x83\0\x28\0\x84\0\xe5\0\xab\0\x2a\0\
+        \x8a\0\x2a\0\xba\0\xba\0\x83\0\x29\0\x85\0\xe8\0\x9e\0\x2a\0\x8b\0\x2a\0\xbb\0\xbb\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: std::borrow::Cow::Borrowed(&[
-        0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22, 23, 27,
-        30, 33, 35, 34, 25, 0, 1, 4, 5, 6, 7, 8, 9, 12, 13, 14, 15, 16, 17, 20, 21, 22, 23, 26, 29,
-        32,
-    ]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x8c\0\x8d\0\x8e\0\x8f\0\x90\0\x91\0\x90\0\x8e\0\x8d\0\x91\0\x8f\0\x8c\0\x1e\0\x1f\0\x20\0\
+        \x21\0\x22\0\x23\0\xaa\0\xb7\0\xb8\0\xb9\0\xba\0\xbb\0\xba\0\xb8\0\xb7\0\xbb\0\xb9\0\xaa\0\
+        \x24\0\x25\0\x26\0\x27\0\x28\0\x29\0"),
+    registers: 239,
+    workspace: 0,
+};
+
+/// A root's image under each symmetry.
+const SYMMETRIES: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b""),
     registers: 36,
     workspace: 0,
 };
 
+/// The homotopy's parameters, then the values that all roots share.
+const PREPARE: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x04\0\x0c\0\0\0\x04\0\x19\0\x01\0\x05\0\x1a\0\x08\0\x0c\0\x1b\0\x09\0\x0d\0\x1c\0\x10\0\
+        \x14\0\x1d\0\x11\0\x15\0\x1e\0\0\0\x02\0\x1f\0\x01\0\x03\0\x20\0\x08\0\x0a\0\x21\0\x09\0\
+        \x0b\0\x22\0\x10\0\x12\0\x23\0\x11\0\x13\0\x24\0\x09\0\x06\0\x19\0\x19\0\x1a\0\x1a\0\x25\0\
+        \x1b\0\x1b\0\x1c\0\x1c\0\x26\0\x1d\0\x1d\0\x1e\0\x1e\0\x27\0\x1f\0\x19\0\x20\0\x1a\0\x1a\0\
+        \x21\0\x1b\0\x22\0\x1c\0\x1c\0\x23\0\x1d\0\x24\0\x1e\0\x1e\0\x23\0\x03\0\x25\0\x25\0\x26\0\
+        \x26\0\x27\0\x27\0\x07\0\x03\0\x1a\0\x25\0\x1a\0\x1c\0\x26\0\x1c\0\x1e\0\x27\0\x1e\0\x04\0\
+        \x03\0\x18\0\x1a\0\x24\0\x18\0\x1c\0\x1d\0\x18\0\x1e\0\x23\0\x23\0\x03\0\x24\0\x24\0\x1d\0\
+        \x1d\0\x23\0\x23\0\x07\0\x03\0\x1a\0\x24\0\x1a\0\x1c\0\x1d\0\x1c\0\x1e\0\x23\0\x1e\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\
+        \x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\x15\0\x16\0\x17\0\x25\0\x26\0\x27\0\x24\0\x1d\0\x23\0\
+        \0\0\x01\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0c\0\x0d\0\x0e\0\x0f\0\x10\0\x11\0\x14\0\
+        \x15\0\x16\0\x17\0\x1a\0\x1c\0\x1e\0"),
+    registers: 40,
+    workspace: 0,
+};
+
 /// The solution, and whether it passes `nonzero` and `keep`.
-const FINISH: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
-    code: std::borrow::Cow::Borrowed(&[
-        8, 21, 18, 31, 16, 21, 27, 31, 27, 32, 16, 27, 27, 21, 27, 33, 1, 33, 33, 8, 32, 33, 32, 2,
-        25, 34, 8, 21, 19, 35, 16, 21, 27, 35, 27, 36, 8, 33, 36, 36, 8, 34, 36, 36, 8, 35, 34, 37,
-        8, 23, 34, 38, 2, 26, 39, 8, 21, 20, 40, 16, 21, 27, 40, 27, 41, 8, 33, 41, 41, 8, 39, 41,
-        41, 8, 40, 39, 33, 8, 24, 39, 42, 2056, 6, 27, 8, 35, 43, 2056, 7, 27, 9, 35, 44, 2056, 27,
-        27, 35, 27, 35, 24, 43, 43, 44, 44, 35, 35, 45, 2, 45, 45, 1, 45, 45, 8, 43, 45, 46, 2056,
-        0, 27, 2, 31, 47, 2056, 1, 27, 3, 31, 48, 2056, 27, 27, 31, 27, 49, 24, 47, 47, 48, 48, 49,
-        49, 50, 2, 50, 50, 1, 50, 50, 8, 47, 50, 51, 8, 44, 45, 52, 2056, 6, 27, 10, 23, 53, 2056,
-        7, 27, 11, 23, 54, 2056, 44, 53, 43, 54, 55, 2056, 27, 27, 23, 27, 56, 2056, 35, 54, 44, 56,
-        44, 2056, 35, 53, 43, 56, 56, 24, 44, 44, 56, 56, 55, 55, 43, 2, 43, 43, 1, 43, 43, 8, 55,
-        43, 55, 8, 35, 45, 45, 8, 56, 43, 56, 16, 52, 55, 45, 56, 35, 8, 48, 50, 53, 2056, 0, 27, 4,
-        22, 54, 2056, 1, 27, 5, 22, 57, 2056, 48, 54, 47, 57, 58, 2056, 27, 27, 22, 27, 59, 2056,
-        49, 57, 48, 59, 48, 2056, 49, 54, 47, 59, 59, 24, 48, 48, 59, 59, 58, 58, 47, 2, 47, 47, 1,
-        47, 47, 8, 58, 47, 58, 8, 49, 50, 50, 8, 59, 47, 59, 16, 53, 58, 50, 59, 49, 8, 44, 43, 43,
-        8, 48, 47, 47, 24, 46, 51, 35, 49, 43, 47, 48, 2056, 51, 58, 50, 47, 44, 4104, 46, 53, 35,
-        44, 43, 59, 54, 16, 51, 59, 53, 47, 57, 2064, 46, 50, 43, 58, 35, 57, 35, 2056, 46, 55, 45,
-        43, 60, 4104, 52, 51, 60, 49, 56, 47, 61, 24, 52, 53, 60, 44, 56, 59, 62, 2064, 52, 50, 60,
-        57, 56, 58, 60, 16, 46, 56, 52, 43, 43, 2064, 45, 51, 55, 47, 43, 49, 52, 2064, 45, 53, 43,
-        44, 55, 59, 56, 24, 45, 50, 43, 57, 55, 58, 55, 2056, 12, 27, 14, 40, 43, 2056, 13, 27, 15,
-        40, 45, 2056, 27, 27, 40, 27, 40, 24, 43, 43, 45, 45, 40, 40, 46, 2, 46, 46, 1, 46, 46, 8,
-        43, 46, 63, 8, 45, 46, 64, 2056, 12, 27, 16, 24, 65, 2056, 13, 27, 17, 24, 66, 2056, 45, 65,
-        43, 66, 67, 2056, 27, 27, 24, 27, 68, 2056, 40, 66, 45, 68, 45, 2056, 40, 65, 43, 68, 68,
-        24, 45, 45, 68, 68, 67, 67, 43, 2, 43, 43, 1, 43, 43, 8, 67, 43, 67, 8, 40, 46, 46, 8, 68,
-        43, 68, 16, 64, 67, 46, 68, 40, 8, 45, 43, 43, 24, 51, 63, 49, 40, 47, 43, 45, 4104, 53, 63,
-        44, 40, 59, 43, 65, 2064, 50, 63, 58, 43, 57, 40, 40, 2056, 63, 67, 46, 43, 66, 4104, 51,
-        64, 49, 66, 47, 68, 69, 24, 53, 64, 44, 66, 59, 68, 70, 2064, 50, 64, 57, 66, 58, 68, 66,
-        16, 63, 68, 64, 43, 43, 2064, 51, 46, 47, 67, 49, 43, 49, 2064, 53, 46, 44, 43, 59, 67, 59,
-        24, 50, 46, 57, 43, 58, 67, 67, 6152, 6, 34, 35, 27, 0, 48, 1, 54, 58, 6152, 7, 34, 60, 27,
-        0, 61, 1, 62, 43, 6152, 34, 27, 55, 27, 0, 52, 1, 56, 57, 6152, 12, 39, 40, 27, 0, 45, 1,
-        65, 46, 6152, 13, 39, 66, 27, 0, 69, 1, 70, 50, 6152, 39, 27, 67, 27, 0, 49, 1, 59, 44, 3,
-        26, 53, 3, 25, 47, 3, 24, 51, 3, 23, 64, 3, 22, 68, 3, 21, 63, 2056, 28, 27, 63, 27, 71, 5,
-        71, 28, 63, 71, 2056, 71, 27, 68, 27, 72, 5, 72, 71, 68, 71, 2056, 71, 27, 64, 27, 72, 5,
-        72, 71, 64, 71, 2056, 71, 27, 51, 27, 72, 5, 72, 71, 51, 71, 2056, 71, 27, 47, 27, 72, 5,
-        72, 71, 47, 71, 2056, 71, 27, 53, 27, 72, 5, 72, 71, 53, 71, 8, 28, 71, 71, 16, 53, 27, 71,
-        27, 72, 2056, 53, 27, 72, 29, 72, 16, 47, 27, 71, 27, 53, 2056, 47, 27, 53, 29, 53, 16, 51,
-        27, 71, 27, 47, 2056, 51, 27, 47, 29, 47, 16, 64, 27, 71, 27, 51, 2056, 64, 27, 51, 29, 51,
-        16, 68, 27, 71, 27, 64, 2056, 68, 27, 64, 29, 64, 16, 63, 27, 71, 27, 71, 2056, 63, 27, 71,
-        29, 71, 5, 71, 27, 30, 71, 5, 64, 71, 30, 71, 5, 51, 71, 30, 71, 5, 47, 71, 30, 71, 5, 53,
-        71, 30, 71, 5, 72, 71, 30, 71, 5, 32, 27, 30, 72, 5, 31, 72, 30, 72, 5, 22, 72, 30, 72, 5,
-        34, 72, 30, 72, 5, 36, 72, 30, 72, 5, 37, 72, 30, 72, 5, 38, 72, 30, 72, 5, 39, 72, 30, 72,
-        5, 41, 72, 30, 72, 5, 33, 72, 30, 72, 5, 42, 72, 30, 72,
-    ]),
-    constants: std::borrow::Cow::Borrowed(&[1.0, 0.001, 1e-9, 0.0]),
-    outputs: std::borrow::Cow::Borrowed(&[
-        27, 32, 31, 22, 34, 36, 37, 38, 39, 41, 33, 42, 48, 54, 35, 61, 62, 60, 52, 56, 55, 45, 65,
-        40, 69, 70, 66, 49, 59, 67, 58, 43, 57, 46, 50, 44, 71, 72,
-    ]),
-    registers: 73,
+const FINISH: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x07\0\x03\0\x15\0\x12\0\x20\0\x15\0\x13\0\x21\0\x15\0\x14\0\x22\0\x02\0\x04\0\x15\0\x20\0\
+        \x23\0\x1b\0\x15\0\x24\0\x15\0\x21\0\x25\0\x15\0\x22\0\x26\0\x23\0\x01\0\x24\0\x24\0\x07\0\
+        \x03\0\x23\0\x24\0\x23\0\x24\0\x25\0\x25\0\x24\0\x26\0\x26\0\x24\0\x02\0\x19\0\x24\0\x1a\0\
+        \x27\0\x07\0\x06\0\x24\0\x25\0\x25\0\x21\0\x24\0\x28\0\x17\0\x24\0\x29\0\x27\0\x26\0\x26\0\
+        \x22\0\x27\0\x2a\0\x18\0\x27\0\x2b\0\x10\0\x0c\0\x06\0\x08\0\x21\0\x2c\0\x07\0\x09\0\x21\0\
+        \x2d\0\0\0\x02\0\x20\0\x2e\0\x01\0\x03\0\x20\0\x2f\0\x06\0\x0a\0\x17\0\x30\0\x07\0\x0b\0\
+        \x17\0\x31\0\0\0\x04\0\x16\0\x32\0\x01\0\x05\0\x16\0\x33\0\x0c\0\x0e\0\x22\0\x34\0\x0d\0\
+        \x0f\0\x22\0\x35\0\x0c\0\x10\0\x18\0\x36\0\x0d\0\x11\0\x18\0\x37\0\x04\0\x06\0\x1b\0\x21\0\
+        \x21\0\x1b\0\x20\0\x38\0\x1b\0\x17\0\x39\0\x1b\0\x16\0\x3a\0\x1b\0\x22\0\x22\0\x1b\0\x18\0\
+        \x3b\0\x0b\0\x03\0\x2c\0\x2c\0\x2d\0\x2d\0\x21\0\x21\0\x3c\0\x2e\0\x2e\0\x2f\0\x2f\0\x38\0\
+        \x38\0\x3d\0\x34\0\x34\0\x35\0\x35\0\x22\0\x22\0\x3e\0\x24\0\x03\0\x3c\0\x3c\0\x3d\0\x3d\0\
+        \x3e\0\x3e\0\x23\0\x03\0\x3c\0\x3c\0\x3d\0\x3d\0\x3e\0\x3e\0\x07\0\x09\0\x2c\0\x3c\0\x3f\0\
+        \x2e\0\x3d\0\x40\0\x2d\0\x3c\0A\0\x21\0\x3c\0\x3c\0\x2f\0\x3d\0B\0\x38\0\x3d\0\x3d\0\x34\0\
+        \x3e\0C\0\x35\0\x3e\0D\0\x22\0\x3e\0\x3e\0\x11\0\x09\0\x2d\0\x30\0\x2c\0\x31\0E\0\x21\0\
+        \x31\0\x2d\0\x39\0\x2d\0\x21\0\x30\0\x2c\0\x39\0\x39\0\x2f\0\x32\0\x2e\0\x33\0\x2c\0\x38\0\
+        \x33\0\x2f\0\x3a\0\x2f\0\x38\0\x32\0\x2e\0\x3a\0\x3a\0\x35\0\x36\0\x34\0\x37\0\x2e\0\x22\0\
+        \x37\0\x35\0\x3b\0\x35\0\x22\0\x36\0\x34\0\x3b\0\x3b\0\x0b\0\x03\0\x2d\0\x2d\0\x39\0\x39\0\
+        E\0E\0\x34\0\x2f\0\x2f\0\x3a\0\x3a\0\x2c\0\x2c\0\x36\0\x35\0\x35\0\x3b\0\x3b\0\x2e\0\x2e\0\
+        \x22\0\x24\0\x03\0\x34\0\x34\0\x36\0\x36\0\x22\0\x22\0\x23\0\x03\0\x34\0\x34\0\x36\0\x36\0\
+        \x22\0\x22\0\x07\0\x09\0E\0\x34\0E\0\x39\0\x34\0\x39\0\x2c\0\x36\0\x2c\0\x3a\0\x36\0\x3a\0\
+        \x2d\0\x34\0\x34\0\x2f\0\x36\0\x36\0\x2e\0\x22\0\x2e\0\x3b\0\x22\0\x3b\0\x35\0\x22\0\x22\0\
+        \x09\0\x06\0A\0E\0\x3c\0\x39\0\x35\0B\0\x2c\0\x3d\0\x3a\0\x2f\0\x40\0\x3a\0B\0\x36\0\x2d\0\
+        \x3f\0\x39\0A\0\x34\0\x37\0D\0\x2e\0\x3e\0\x3b\0\x32\0C\0\x3b\0D\0\x22\0\x38\0\x0b\0\x04\0\
+        \x3f\0\x40\0\x35\0\x2f\0\x34\0\x36\0\x33\0\x3c\0\x3d\0\x37\0\x2d\0E\0\x2c\0\x30\0\x40\0C\0\
+        \x2f\0\x32\0\x36\0\x22\0\x21\0\x3d\0\x3e\0\x2d\0\x38\0\x2c\0\x2e\0\x31\0\x11\0\x03\0\x40\0\
+        \x2c\0\x3d\0\x36\0F\0\x3f\0E\0\x3c\0\x34\0G\0C\0\x2e\0\x3e\0\x22\0H\0\x19\0\x04\0\x3f\0B\0\
+        \x35\0F\0\x34\0\x3a\0I\0A\0\x40\0G\0\x2f\0\x39\0\x36\0J\0B\0C\0F\0\x32\0\x3a\0\x22\0K\0\
+        \x40\0D\0\x2f\0H\0\x36\0\x3b\0L\0\x13\0\x08\0\x3f\0\x3d\0\x34\0\x2c\0\x35\0\x2d\0\x35\0A\0\
+        \x3d\0G\0\x2d\0\x39\0\x2c\0\x34\0\x3c\0\x40\0E\0\x36\0\x37\0\x2f\0\x3f\0\x3c\0B\0\x37\0F\0\
+        E\0\x3a\0E\0\x3d\0C\0\x2c\0\x22\0\x2d\0\x32\0\x32\0\x3d\0D\0\x2d\0H\0\x2c\0\x3b\0\x2c\0\
+        \x40\0\x3e\0\x36\0\x2e\0\x2f\0\x38\0\x2f\0B\0\x3e\0F\0\x38\0\x3a\0\x2e\0\x2e\0\x0b\0\x02\0\
+        A\0B\0G\0F\0\x39\0\x3a\0\x39\0B\0D\0F\0H\0\x3a\0\x3b\0\x3b\0\x1f\0\x04\0\x06\0\x24\0\x35\0\
+        \x1b\0\0\0\x33\0\x01\0I\0\x3a\0\x07\0\x24\0\x34\0\x1b\0\0\0J\0\x01\0\x39\0H\0\x0c\0\x27\0\
+        \x32\0\x1b\0\0\0\x21\0\x01\0K\0F\0\x0d\0\x27\0\x2c\0\x1b\0\0\0L\0\x01\0\x3b\0D\0\x04\0\x02\
+        \0\x24\0\x30\0B\0\x27\0\x31\0G\0\x18\0\x02\0B\0\0\0\x3f\0\x01\0E\0B\0G\0\0\0\x2f\0\x01\0\
+        \x2e\0G\0\x25\0\x06\0\x1a\0A\0\x19\0\x38\0\x18\0\x3e\0\x17\0\x36\0\x16\0\x40\0\x15\0\x2d\0\
+        \x04\0\x01\0\x1c\0\x2d\0\x3d\0\x26\0\x0c\0\x3d\0\x1c\0\x2d\0\x3d\0\x23\0\x1b\0\x1f\0\x22\0\
+        \x20\0\x22\0\x1f\0\x22\0\x16\0\x22\0\x1f\0\x22\0\x24\0\x22\0\x1f\0\x22\0\x25\0\x22\0\x1f\0\
+        \x22\0\x28\0\x22\0\x1f\0\x22\0\x29\0\x22\0\x1f\0\x22\0\x27\0\x22\0\x1f\0\x22\0\x26\0\x22\0\
+        \x1f\0\x22\0\x2a\0\x22\0\x1f\0\x22\0\x2b\0\x22\0\x1f\0\x22\0\x04\0\x01\0\x3d\0\x40\0C\0\
+        \x26\0\x01\0C\0\x3d\0\x40\0\x3d\0\x04\0\x01\0\x3d\0\x36\0C\0\x26\0\x01\0C\0\x3d\0\x36\0\
+        \x3d\0\x04\0\x01\0\x3d\0\x3e\0C\0\x26\0\x01\0C\0\x3d\0\x3e\0\x3d\0\x04\0\x01\0\x3d\0\x38\0\
+        C\0\x26\0\x01\0C\0\x3d\0\x38\0\x3d\0\x04\0\x01\0\x3d\0A\0C\0\x26\0\x01\0C\0\x3d\0A\0\x3d\0\
+        \x07\0\x01\0\x3d\0\x1d\0\x3d\0\x04\0\x06\0A\0\x3d\0C\0\x38\0\x3d\0\x37\0\x3e\0\x3d\0\x3c\0\
+        \x36\0\x3d\0M\0\x40\0\x3d\0N\0\x2d\0\x3d\0\x3d\0\x10\0\x06\0C\0A\0\x1e\0A\0\x37\0\x38\0\
+        \x1e\0\x38\0\x3c\0\x3e\0\x1e\0\x3e\0M\0\x36\0\x1e\0\x36\0N\0\x40\0\x1e\0\x40\0\x3d\0\x2d\0\
+        \x1e\0\x2d\0\x26\0\x06\0\x2d\0\x1b\0\x1f\0\x2d\0\x40\0\x2d\0\x1f\0\x2d\0\x36\0\x2d\0\x1f\0\
+        \x2d\0\x3e\0\x2d\0\x1f\0\x2d\0\x38\0\x2d\0\x1f\0\x2d\0A\0\x2d\0\x1f\0\x2d\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0, 0.001, 1e-12, 1e-9, 0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x1b\0\x23\0\x20\0\x16\0\x24\0\x25\0\x28\0\x29\0\x27\0\x26\0\x2a\0\x2b\0\x33\0I\0\x35\0J\0\
+        \x39\0\x34\0\x3f\0E\0\x30\0\x21\0K\0\x32\0L\0\x3b\0\x2c\0\x2f\0\x2e\0\x31\0\x3a\0H\0B\0F\0\
+        D\0G\0\x2d\0\x22\0"),
+    registers: 79,
     workspace: 0,
 };
 
 /// The parameters and true root of a scene, for the fast mode.
-const ANCHOR: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
-    code: std::borrow::Cow::Borrowed(&[
-        2056, 24, 28, 0, 25, 34, 16, 25, 28, 25, 6, 35, 1, 35, 36, 8, 34, 36, 37, 8, 35, 36, 38, 1,
-        38, 39, 8, 37, 39, 40, 2048, 40, 28, 41, 2056, 24, 28, 1, 25, 42, 8, 42, 36, 43, 8, 43, 39,
-        44, 2048, 44, 28, 45, 16, 26, 28, 9, 27, 46, 2056, 28, 28, 46, 28, 47, 2056, 24, 28, 2, 25,
-        48, 16, 34, 47, 48, 46, 34, 8, 34, 36, 34, 16, 25, 28, 25, 7, 49, 16, 35, 47, 49, 46, 35, 8,
-        35, 36, 35, 1, 35, 50, 8, 34, 50, 51, 2048, 51, 28, 52, 2056, 24, 28, 3, 25, 53, 16, 42, 47,
-        53, 46, 42, 8, 42, 36, 42, 8, 42, 50, 50, 2048, 50, 28, 54, 8, 48, 36, 48, 8, 49, 36, 49, 1,
-        49, 55, 8, 48, 55, 56, 2048, 56, 28, 57, 8, 53, 36, 53, 8, 53, 55, 55, 2048, 55, 28, 58,
-        2056, 24, 28, 4, 25, 59, 8, 59, 36, 59, 16, 25, 28, 25, 8, 60, 8, 60, 36, 60, 1, 60, 61, 8,
-        59, 61, 62, 2048, 62, 28, 62, 2056, 24, 28, 5, 25, 63, 8, 63, 36, 63, 8, 63, 61, 61, 2048,
-        61, 28, 61, 24, 18, 18, 19, 19, 20, 20, 64, 2, 64, 64, 1, 64, 64, 8, 18, 64, 65, 8, 36, 65,
-        65, 16, 29, 28, 13, 30, 66, 8, 66, 31, 66, 8, 66, 32, 66, 8, 66, 33, 66, 4, 66, 66, 24, 10,
-        10, 11, 11, 12, 12, 67, 2, 67, 67, 1, 67, 67, 8, 10, 67, 68, 8, 66, 68, 68, 8, 68, 68, 69,
-        8, 11, 67, 70, 8, 66, 70, 70, 8, 70, 70, 71, 8, 12, 67, 67, 8, 66, 67, 67, 8, 67, 67, 72,
-        4112, 28, 28, 69, 28, 71, 28, 72, 28, 73, 16, 28, 28, 66, 66, 66, 1, 66, 66, 8, 73, 66, 73,
-        8, 68, 70, 74, 2056, 67, 28, 74, 28, 75, 16, 75, 28, 75, 28, 75, 8, 75, 66, 75, 8, 68, 67,
-        76, 16, 70, 28, 76, 28, 77, 16, 77, 28, 77, 28, 77, 8, 77, 66, 77, 2072, 65, 28, 43, 75, 38,
-        77, 37, 73, 78, 8, 20, 64, 79, 8, 36, 79, 79, 2056, 70, 28, 76, 28, 76, 16, 76, 28, 76, 28,
-        76, 8, 76, 66, 76, 8, 70, 67, 70, 16, 68, 28, 70, 28, 80, 16, 80, 28, 80, 28, 80, 8, 80, 66,
-        80, 4112, 28, 28, 72, 28, 69, 28, 71, 28, 81, 8, 81, 66, 81, 2072, 79, 28, 37, 76, 38, 81,
-        43, 80, 82, 1, 82, 83, 8, 78, 83, 78, 8, 19, 64, 64, 8, 36, 64, 64, 16, 67, 28, 74, 28, 74,
-        16, 74, 28, 74, 28, 74, 8, 74, 66, 74, 4112, 28, 28, 71, 28, 69, 28, 72, 28, 72, 8, 72, 66,
-        72, 2056, 68, 28, 70, 28, 70, 16, 70, 28, 70, 28, 70, 8, 70, 66, 66, 6152, 64, 28, 37, 74,
-        43, 72, 38, 66, 70, 8, 70, 83, 70, 2072, 65, 28, 42, 75, 35, 77, 34, 73, 68, 2072, 79, 28,
-        34, 76, 35, 81, 42, 80, 69, 1, 69, 69, 8, 68, 69, 68, 6152, 64, 28, 34, 74, 42, 72, 35, 66,
-        71, 8, 71, 69, 69, 2072, 65, 28, 53, 75, 49, 77, 48, 73, 71, 2072, 79, 28, 48, 76, 49, 81,
-        53, 80, 67, 1, 67, 67, 8, 71, 67, 71, 6152, 64, 28, 48, 74, 53, 72, 49, 66, 84, 8, 84, 67,
-        67, 2072, 65, 28, 63, 75, 60, 77, 59, 73, 73, 2072, 79, 28, 59, 76, 60, 81, 63, 80, 80, 1,
-        80, 81, 8, 73, 81, 73, 6152, 64, 28, 59, 74, 63, 72, 60, 66, 66, 8, 66, 81, 81, 24, 21, 21,
-        22, 22, 23, 23, 66, 2, 66, 66, 1, 66, 66, 8, 21, 66, 72, 8, 36, 72, 72, 16, 29, 28, 30, 17,
-        74, 8, 31, 74, 74, 8, 32, 74, 74, 8, 33, 74, 74, 4, 74, 74, 24, 14, 14, 15, 15, 16, 16, 64,
-        2, 64, 64, 1, 64, 64, 8, 14, 64, 76, 8, 74, 76, 76, 8, 76, 76, 79, 8, 15, 64, 77, 8, 74, 77,
-        77, 8, 77, 77, 75, 8, 16, 64, 64, 8, 74, 64, 64, 8, 64, 64, 65, 4112, 28, 28, 79, 28, 75,
-        28, 65, 28, 84, 16, 28, 28, 74, 74, 74, 1, 74, 74, 8, 84, 74, 84, 8, 76, 77, 85, 2056, 64,
-        28, 85, 28, 86, 16, 86, 28, 86, 28, 86, 8, 86, 74, 86, 8, 76, 64, 87, 16, 77, 28, 87, 28,
-        88, 16, 88, 28, 88, 28, 88, 8, 88, 74, 88, 2072, 72, 28, 43, 86, 38, 88, 37, 84, 89, 8, 23,
-        66, 90, 8, 36, 90, 90, 2056, 77, 28, 87, 28, 87, 16, 87, 28, 87, 28, 87, 8, 87, 74, 87, 8,
-        77, 64, 77, 16, 76, 28, 77, 28, 91, 16, 91, 28, 91, 28, 91, 8, 91, 74, 91, 4112, 28, 28, 65,
-        28, 79, 28, 75, 28, 92, 8, 92, 74, 92, 2072, 90, 28, 37, 87, 38, 92, 43, 91, 93, 1, 93, 94,
-        8, 89, 94, 89, 8, 22, 66, 66, 8, 36, 66, 66, 16, 64, 28, 85, 28, 85, 16, 85, 28, 85, 28, 85,
-        8, 85, 74, 85, 4112, 28, 28, 75, 28, 79, 28, 65, 28, 65, 8, 65, 74, 65, 2056, 76, 28, 77,
-        28, 77, 16, 77, 28, 77, 28, 77, 8, 77, 74, 74, 6152, 66, 28, 37, 85, 43, 65, 38, 74, 38, 8,
-        38, 94, 38, 2072, 72, 28, 42, 86, 35, 88, 34, 84, 43, 2072, 90, 28, 34, 87, 35, 92, 42, 91,
-        37, 1, 37, 37, 8, 43, 37, 43, 6152, 66, 28, 34, 85, 42, 65, 35, 74, 35, 8, 35, 37, 37, 2072,
-        72, 28, 53, 86, 49, 88, 48, 84, 35, 2072, 90, 28, 48, 87, 49, 92, 53, 91, 42, 1, 42, 42, 8,
-        35, 42, 35, 6152, 66, 28, 48, 85, 53, 65, 49, 74, 49, 8, 49, 42, 42, 2072, 72, 28, 63, 86,
-        60, 88, 59, 84, 84, 2072, 90, 28, 59, 87, 60, 92, 63, 91, 91, 1, 91, 92, 8, 84, 92, 84,
-        6152, 66, 28, 59, 85, 63, 65, 60, 74, 74, 8, 74, 92, 92, 2056, 40, 28, 56, 28, 56, 2056, 44,
-        28, 55, 28, 55, 16, 56, 56, 55, 55, 74, 1, 74, 74, 2056, 78, 28, 71, 28, 65, 2056, 70, 28,
-        67, 28, 63, 16, 65, 65, 63, 63, 85, 1, 85, 85, 2056, 89, 28, 35, 28, 59, 2056, 38, 28, 42,
-        28, 66, 16, 59, 59, 66, 66, 87, 1, 87, 87, 2056, 40, 28, 51, 28, 51, 2056, 44, 28, 50, 28,
-        50, 16, 51, 56, 50, 55, 55, 2056, 28, 28, 55, 74, 55, 1, 55, 55, 2056, 78, 28, 68, 28, 50,
-        2056, 70, 28, 69, 28, 56, 16, 50, 65, 56, 63, 63, 2056, 28, 28, 63, 85, 63, 1, 63, 63, 2056,
-        89, 28, 43, 28, 56, 2056, 38, 28, 37, 28, 65, 16, 56, 59, 65, 66, 66, 2056, 28, 28, 66, 87,
-        66, 1, 66, 66, 1, 46, 46, 8, 47, 46, 46, 8, 60, 39, 39, 8, 80, 83, 83, 8, 91, 94, 94, 8, 82,
-        82, 82, 8, 93, 93, 93,
-    ]),
+const ANCHOR: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x10\0\x06\0\x18\0\0\0\x19\0\x22\0\x18\0\x01\0\x19\0\x23\0\x18\0\x02\0\x19\0\x24\0\x18\0\
+        \x03\0\x19\0\x25\0\x18\0\x04\0\x19\0\x26\0\x18\0\x05\0\x19\0\x27\0\x08\0\x06\0\x19\0\x19\0\
+        \x06\0\x28\0\x1a\0\x09\0\x1b\0\x29\0\x19\0\x19\0\x07\0\x2a\0\x19\0\x19\0\x08\0\x2b\0\x1d\0\
+        \x0d\0\x1e\0\x2c\0\x1d\0\x1e\0\x11\0\x2d\0\x23\0\x02\0\x28\0\x2e\0\x29\0\x2f\0\x07\0\x0f\0\
+        \x22\0\x2e\0\x30\0\x28\0\x2e\0\x31\0\x23\0\x2e\0\x32\0\x24\0\x2e\0\x33\0\x2a\0\x2e\0\x34\0\
+        \x25\0\x2e\0\x35\0\x26\0\x2e\0\x26\0\x2b\0\x2e\0\x2b\0\x27\0\x2e\0\x27\0\x2c\0\x1f\0\x2c\0\
+        \x2c\0\x20\0\x2c\0\x2c\0\x21\0\x2c\0\x1f\0\x2d\0\x2d\0\x20\0\x2d\0\x2d\0\x21\0\x2d\0\x2d\0\
+        \x23\0\x03\0\x31\0\x36\0\x34\0\x37\0\x2b\0\x38\0\x07\0\x05\0\x30\0\x36\0\x39\0\x32\0\x36\0\
+        \x3a\0\x33\0\x37\0\x3b\0\x35\0\x37\0\x37\0\x2b\0\x36\0\x36\0\0\0\x04\0\x39\0\x3c\0\x3a\0\
+        \x3d\0\x3b\0\x3e\0\x37\0\x3f\0\x04\0\x03\0\x1c\0\x29\0\x40\0\x39\0\x3b\0\x3b\0\x3a\0\x37\0\
+        \x37\0\x09\0\x04\0\x22\0\x40\0\x24\0\x29\0\x24\0\x28\0\x40\0\x2a\0\x29\0\x2a\0\x23\0\x40\0\
+        \x25\0\x29\0\x29\0\x3b\0\x3b\0\x37\0\x37\0\x25\0\x07\0\x04\0\x24\0\x2e\0\x24\0\x2a\0\x2e\0\
+        \x2a\0\x29\0\x2e\0\x29\0\x40\0\x2f\0\x2f\0\x23\0\x02\0\x2a\0\x40\0\x25\0\x25\0\x07\0\x02\0\
+        \x24\0\x40\0\x23\0\x29\0\x40\0\x40\0\0\0\x02\0\x23\0\x28\0\x40\0\x22\0\x0f\0\x02\0\x26\0\
+        \x38\0A\0\x27\0\x38\0\x38\0\x0b\0\x04\0\x12\0\x12\0\x13\0\x13\0\x14\0\x14\0B\0\x0a\0\x0a\0\
+        \x0b\0\x0b\0\x0c\0\x0c\0C\0\x15\0\x15\0\x16\0\x16\0\x17\0\x17\0D\0\x0e\0\x0e\0\x0f\0\x0f\0\
+        \x10\0\x10\0E\0\x24\0\x04\0B\0B\0C\0C\0D\0D\0E\0E\0\x23\0\x04\0B\0B\0C\0C\0D\0D\0E\0E\0\
+        \x07\0\x12\0\x12\0B\0F\0\x2e\0F\0F\0\x0a\0C\0G\0\x0b\0C\0H\0\x0c\0C\0C\0\x14\0B\0I\0\x2e\0\
+        I\0I\0\x13\0B\0B\0\x2e\0B\0B\0\x15\0D\0J\0\x2e\0J\0J\0\x0e\0E\0K\0\x0f\0E\0L\0\x10\0E\0E\0\
+        \x17\0D\0M\0\x2e\0M\0M\0\x16\0D\0D\0\x2e\0D\0D\0\x29\0\x02\0\x2c\0\x2c\0\x2d\0\x2d\0\x07\0\
+        \x12\0\x2c\0G\0G\0G\0G\0\x2e\0\x2c\0H\0H\0H\0H\0N\0\x2c\0C\0C\0C\0C\0O\0G\0H\0P\0G\0C\0Q\0\
+        H\0C\0R\0\x2d\0K\0K\0K\0K\0S\0\x2d\0L\0L\0L\0L\0T\0\x2d\0E\0E\0E\0E\0U\0K\0L\0V\0K\0E\0W\0\
+        L\0E\0X\0\x05\0\x06\0\x1c\0\x2e\0N\0Y\0\x1c\0O\0\x2e\0Z\0\x1c\0N\0\x2e\0\x2e\0\x1c\0S\0T\0\
+        \x5b\0\x1c\0U\0S\0\x5c\0\x1c\0T\0S\0S\0\x04\0\x0e\0Y\0O\0Y\0C\0P\0\x5d\0H\0Q\0\x5e\0Z\0N\0\
+        N\0\x2e\0O\0O\0G\0R\0\x2e\0\x5b\0U\0\x5b\0E\0V\0Z\0L\0W\0\x5f\0\x5c\0T\0T\0S\0U\0U\0K\0X\0\
+        S\0\x39\0\x23\0\x23\0\x3a\0\x40\0\x40\0\x08\0\x02\0\x1c\0\x2c\0\x2c\0\x2c\0\x1c\0\x2d\0\
+        \x2d\0\x2d\0\x23\0\x02\0\x2c\0\x2c\0\x2d\0\x2d\0\x07\0\x06\0Y\0\x2c\0Y\0N\0\x2c\0N\0O\0\
+        \x2c\0O\0\x5b\0\x2d\0\x5b\0T\0\x2d\0T\0U\0\x2d\0U\0\x02\0\x12\0\x5d\0\x5d\0\x5d\0H\0Q\0Q\0\
+        Q\0Q\0Q\0\x5e\0\x5e\0\x5e\0G\0R\0R\0R\0R\0R\0C\0P\0P\0P\0P\0P\0\x2e\0\x2e\0\x2e\0Z\0Z\0Z\0\
+        L\0W\0W\0W\0W\0W\0\x5f\0\x5f\0\x5f\0K\0X\0X\0X\0X\0X\0E\0V\0V\0V\0V\0V\0S\0S\0S\0\x07\0\
+        \x0c\0\x5d\0\x2c\0\x5d\0Q\0\x2c\0Q\0\x5e\0\x2c\0\x5e\0R\0\x2c\0R\0P\0\x2c\0P\0\x2e\0\x2c\0\
+        \x2c\0Z\0\x2d\0Z\0W\0\x2d\0W\0\x5f\0\x2d\0\x5f\0X\0\x2d\0X\0V\0\x2d\0V\0S\0\x2d\0\x2d\0\
+        \x14\0\x10\0F\0\x32\0\x5d\0\x31\0Q\0\x30\0Y\0S\0I\0\x30\0\x5e\0\x31\0N\0\x32\0R\0\x2e\0F\0\
+        \x29\0\x5d\0\x2a\0Q\0\x24\0Y\0E\0I\0\x24\0\x5e\0\x2a\0N\0\x29\0R\0K\0F\0\x35\0\x5d\0\x34\0\
+        Q\0\x33\0Y\0L\0I\0\x33\0\x5e\0\x34\0N\0\x35\0R\0C\0F\0\x27\0\x5d\0\x2b\0Q\0\x26\0Y\0Y\0I\0\
+        \x26\0\x5e\0\x2b\0N\0\x27\0R\0R\0J\0\x32\0Z\0\x31\0W\0\x30\0\x5b\0N\0M\0\x30\0\x5f\0\x31\0\
+        T\0\x32\0X\0\x5e\0J\0\x29\0Z\0\x2a\0W\0\x24\0\x5b\0I\0M\0\x24\0\x5f\0\x2a\0T\0\x29\0X\0Q\0\
+        J\0\x35\0Z\0\x34\0W\0\x33\0\x5b\0\x5d\0M\0\x33\0\x5f\0\x34\0T\0\x35\0X\0F\0J\0\x27\0Z\0\
+        \x2b\0W\0\x26\0\x5b\0\x5b\0M\0\x26\0\x5f\0\x2b\0T\0\x27\0X\0X\0\x23\0\x08\0\x2e\0T\0K\0K\0\
+        C\0C\0R\0\x5f\0\x5e\0M\0Q\0Q\0F\0F\0X\0W\0\x07\0\x0c\0S\0T\0S\0E\0K\0E\0L\0C\0L\0Y\0\x5f\0\
+        Y\0N\0M\0N\0I\0Q\0I\0\x5d\0F\0\x5d\0\x5b\0W\0\x5b\0R\0T\0R\0X\0M\0X\0\x2e\0\x2e\0\x2e\0\
+        \x5e\0\x5e\0\x5e\0\x1e\0\x08\0B\0\x30\0P\0\x32\0O\0\x31\0\x2c\0Z\0B\0\x24\0P\0\x29\0O\0\
+        \x2a\0\x2c\0J\0B\0\x33\0P\0\x35\0O\0\x34\0\x2c\0G\0B\0\x26\0P\0\x27\0O\0\x2b\0\x2c\0\x2c\0\
+        D\0\x30\0V\0\x32\0U\0\x31\0\x2d\0\x31\0D\0\x24\0V\0\x29\0U\0\x2a\0\x2d\0\x2a\0D\0\x33\0V\0\
+        \x35\0U\0\x34\0\x2d\0\x34\0D\0\x26\0V\0\x27\0U\0\x2b\0\x2d\0\x2d\0\x07\0\x08\0Z\0T\0T\0J\0\
+        K\0K\0G\0C\0C\0\x2c\0\x5f\0\x5f\0\x31\0M\0M\0\x2a\0Q\0Q\0\x34\0F\0F\0\x2d\0W\0W\0\x04\0\
+        \x08\0S\0L\0\x2d\0T\0C\0\x34\0N\0\x5d\0\x2a\0M\0F\0\x31\0S\0E\0\x2c\0T\0K\0G\0N\0I\0J\0M\0\
+        Q\0Z\0\x09\0\x05\0\x2d\0\x2d\0\x34\0\x34\0\x2b\0\x2a\0\x2a\0\x31\0\x31\0U\0\x23\0\x3b\0\
+        \x40\0\x37\0\x37\0\x2c\0\x2d\0G\0\x34\0\x34\0J\0\x2a\0Z\0\x31\0\x31\0\x23\0\x02\0\x2b\0\
+        \x2b\0U\0U\0\x10\0\x03\0\x1c\0\x37\0\x25\0\x37\0\x1c\0\x34\0\x2b\0\x34\0\x1c\0\x31\0U\0\
+        \x31\0\x23\0\x03\0\x37\0\x37\0\x34\0\x34\0\x31\0\x31\0"),
     constants: std::borrow::Cow::Borrowed(&[
         2.0, 4.0, 0.2, 0.6, 1.0, 5.0, 25.0, 3.141592653589793, 0.005555555555555556, 0.5,
     ]),
-    outputs: std::borrow::Cow::Borrowed(&[
-        41, 45, 52, 54, 57, 58, 62, 61, 78, 70, 68, 69, 71, 67, 73, 81, 89, 38, 43, 37, 35, 42, 84,
-        92, 74, 85, 87, 55, 63, 66, 46, 39, 83, 94, 82, 93,
-    ]),
-    registers: 95,
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x3c\0\x3d\0\x28\0\x22\0\x3e\0\x3f\0A\0\x38\0S\0T\0E\0K\0L\0C\0Y\0\x5f\0N\0M\0I\0Q\0\x5d\0\
+        F\0\x5b\0W\0\x25\0\x2b\0U\0\x37\0\x34\0\x31\0\x2f\0\x36\0R\0X\0\x2e\0\x5e\0"),
+    registers: 96,
     workspace: 0,
 };
 
+// ---- The tracker's stages, unrolled for vectors ----
+
+use minsolve_core::homotopy::internal::{Compiled, Stage, Unrolled, part};
+use minsolve_core::lane::Lane;
+use minsolve_core::program::Number;
+
+/// Real numbers if `D` is 1, and complex ones if it is 2. They start as [`Layout`] says.
+type Registers<L, const D: usize> = [[L; D]; Stages::REGISTERS];
+
+struct Stages;
+
+impl Unrolled for Stages {
+    const REGISTERS: usize = 270;
+
+    #[inline(always)]
+    fn run<L: Lane, const D: usize>(stage: Stage, registers: &mut [[L; D]]) {
+        let r = registers.first_chunk_mut().expect("the tracker has these registers");
+        match stage {
+            Stage::Evaluate => evaluate(r),
+            Stage::Factor => factor(r),
+            Stage::Substitute => substitute(r),
+            Stage::Taylor(1) => taylor_1(r),
+            Stage::Taylor(2) => taylor_2(r),
+            Stage::Taylor(3) => taylor_3(r),
+            Stage::Taylor(4) => {
+                // Real paths take fewer coefficients, so this one is compiled for complex numbers only.
+                if const { D == 2 } { taylor_4(r) } else { unreachable!() }
+            }
+            Stage::Taylor(order) => unreachable!("the tracker takes no coefficient {order}"),
+        }
+    }
+}
+
+/// The equations and their Jacobian. 200 complex operations.
+#[inline(always)]
+fn evaluate<L: Lane, const D: usize>(r: &mut Registers<L, D>) {
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t0 = r[37].sub_product(r[0], r[67]);
+            r[115] = t0;
+            let t1 = r[41].sub_product(r[0], r[71]);
+            r[116] = t1;
+            let t2 = r[64].sub_product(r[0], r[94]);
+            r[117] = t2;
+            let t3 = r[61].sub_product(r[0], r[91]);
+            r[118] = t3;
+            let t4 = t0.minus(r[39]).add_product(r[0], r[69]);
+            r[119] = t4;
+            let t5 = t0.minus(t1);
+            r[120] = t5;
+            let t6 = r[38].sub_product(r[0], r[68]);
+            r[121] = t6;
+            let t7 = t6.minus(r[40]).add_product(r[0], r[70]);
+            r[122] = t7;
+            let t8 = r[42].sub_product(r[0], r[72]);
+            r[123] = t8;
+            let t9 = t6.minus(t8);
+            r[124] = t9;
+            let t10 = t4.times(t5).add_product(t7, t9);
+            r[125] = t10;
+            let t11 = t3.times(t10);
+            r[126] = t11;
+            let t12 = t2.times(t11);
+            r[127] = t12;
+            let t13 = r[1].times(t12);
+            r[128] = t13;
+            let t14 = t1.times(t13);
+            r[129] = t14;
+            let t15 = t0.minus(t14);
+            r[130] = t15;
+            let t16 = t8.times(t13);
+            r[131] = t16;
+            let t17 = t6.minus(t16);
+            r[132] = t17;
+            let t18 = <[L; D]>::real(L::splat(1.0)).minus(t13);
+            r[133] = t18;
+            let t19 = t15.times(t15).add_product(t17, t17).add_product(t18, t18);
+            r[134] = t19;
+            let t20 = r[45].sub_product(r[0], r[75]);
+            r[135] = t20;
+            let t21 = r[49].sub_product(r[0], r[79]);
+            r[136] = t21;
+            let t22 = r[65].sub_product(r[0], r[95]);
+            r[137] = t22;
+            let t23 = r[62].sub_product(r[0], r[92]);
+            r[138] = t23;
+            let t24 = t20.minus(r[47]).add_product(r[0], r[77]);
+            r[139] = t24;
+            let t25 = t20.minus(t21);
+            r[140] = t25;
+            let t26 = r[46].sub_product(r[0], r[76]);
+            r[141] = t26;
+            let t27 = t26.minus(r[48]).add_product(r[0], r[78]);
+            r[142] = t27;
+            let t28 = r[50].sub_product(r[0], r[80]);
+            r[143] = t28;
+            let t29 = t26.minus(t28);
+            r[144] = t29;
+            let t30 = t24.times(t25).add_product(t27, t29);
+            r[145] = t30;
+            let t31 = t23.times(t30);
+            r[146] = t31;
+            let t32 = t22.times(t31);
+            r[147] = t32;
+            let t33 = r[1].times(t32);
+            r[148] = t33;
+            let t34 = t21.times(t33);
+            r[149] = t34;
+            let t35 = t20.minus(t34);
+            r[150] = t35;
+            let t36 = t28.times(t33);
+            r[151] = t36;
+            let t37 = t26.minus(t36);
+            r[152] = t37;
+            let t38 = <[L; D]>::real(L::splat(1.0)).minus(t33);
+            r[153] = t38;
+            let t39 = t35.times(t35).add_product(t37, t37).add_product(t38, t38);
+            r[154] = t39;
+            r[35] = t19.negated().add_product(r[5], t39);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t41 = r[116].times(r[127]);
+            r[155] = t41;
+            let t42 = r[130].plus(r[130]);
+            r[130] = t42;
+            let t43 = r[123].times(r[127]);
+            r[156] = t43;
+            let t44 = r[132].plus(r[132]);
+            r[132] = t44;
+            let t45 = r[133].plus(r[133]);
+            r[133] = t45;
+            let t46 = t41.times(t42).add_product(t43, t44).add_product(r[127], t45);
+            r[157] = t46;
+            let t47 = r[136].times(r[147]);
+            r[158] = t47;
+            let t48 = r[150].plus(r[150]);
+            r[150] = t48;
+            let t49 = r[143].times(r[147]);
+            r[159] = t49;
+            let t50 = r[152].plus(r[152]);
+            r[152] = t50;
+            let t51 = r[153].plus(r[153]);
+            r[153] = t51;
+            let t52 = t47.times(t48).add_product(t49, t50).add_product(r[147], t51);
+            r[97] = t46.negated().add_product(r[5], t52);
+            r[98] = r[154].negated();
+            let t55 = <[L; D]>::real(L::splat(1.0)).minus(r[2]);
+            let t56 = r[43].sub_product(r[0], r[73]);
+            r[154] = t56;
+            let t57 = r[2].times(t56);
+            let t58 = r[115].minus(t57);
+            let t59 = r[44].sub_product(r[0], r[74]);
+            r[115] = t59;
+            let t60 = r[2].times(t59);
+            let t61 = r[121].minus(t60);
+            let t62 = t55.times(t55).add_product(t58, t58).add_product(t61, t61);
+            r[121] = t62;
+            let t63 = <[L; D]>::real(L::splat(1.0)).minus(r[3]);
+            let t64 = r[51].sub_product(r[0], r[81]);
+            r[160] = t64;
+            let t65 = r[3].times(t64);
+            r[161] = t65;
+            let t66 = r[135].minus(t65);
+            let t67 = r[52].sub_product(r[0], r[82]);
+            r[135] = t67;
+            let t68 = r[3].times(t67);
+            r[162] = t68;
+            let t69 = r[141].minus(t68);
+            let t70 = t63.times(t63).add_product(t66, t66).add_product(t69, t69);
+            r[33] = t62.negated().add_product(r[5], t70);
+            let t72 = t58.plus(t58);
+            r[141] = t72;
+            let t73 = t61.plus(t61);
+            r[163] = t73;
+            r[99] = t55.negated().minus(t55).sub_product(t56, t72).sub_product(t59, t73);
+            let t75 = t63.plus(t63);
+            r[164] = t75;
+            let t76 = t66.plus(t66);
+            r[165] = t76;
+            let t77 = t69.plus(t69);
+            r[166] = t77;
+            let t78 = t75.add_product(t64, t76).add_product(t67, t77);
+            r[100] = r[5].times(t78);
+            r[101] = t70.negated();
+            r[129] = r[129].minus(t57);
+            r[131] = r[131].minus(t60);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t83 = r[2].minus(r[128]);
+            let t84 = r[129]
+                .times(r[129])
+                .add_product(r[131], r[131])
+                .add_product(t83, t83);
+            r[167] = t84;
+            let t85 = r[149].minus(r[161]);
+            let t86 = r[151].minus(r[162]);
+            let t87 = r[3].minus(r[148]);
+            let t88 = t85.times(t85).add_product(t86, t86).add_product(t87, t87);
+            r[32] = t84.negated().add_product(r[5], t88);
+            let t90 = r[129].plus(r[129]);
+            r[129] = t90;
+            let t91 = r[131].plus(r[131]);
+            r[131] = t91;
+            let t92 = t83.plus(t83);
+            r[162] = t92;
+            let t93 = r[155]
+                .times(t90)
+                .add_product(r[156], t91)
+                .sub_product(r[127], t92);
+            r[156] = t93;
+            let t94 = t85.plus(t85);
+            r[155] = t94;
+            let t95 = t86.plus(t86);
+            r[151] = t95;
+            let t96 = t87.plus(t87);
+            r[161] = t96;
+            let t97 = r[158]
+                .times(t94)
+                .add_product(r[159], t95)
+                .sub_product(r[147], t96);
+            r[102] = t93.sub_product(r[5], t97);
+            r[103] = t92.sub_product(r[154], t90).sub_product(r[115], t91);
+            let t100 = t96.sub_product(r[160], t94).sub_product(r[135], t95);
+            r[104] = r[5].times(t100).negated();
+            r[105] = t88.negated();
+            let t103 = r[53].sub_product(r[0], r[83]);
+            r[159] = t103;
+            let t104 = r[57].sub_product(r[0], r[87]);
+            r[158] = t104;
+            let t105 = r[66].sub_product(r[0], r[96]);
+            r[149] = t105;
+            let t106 = r[63].sub_product(r[0], r[93]);
+            r[168] = t106;
+            let t107 = t103.minus(r[55]).add_product(r[0], r[85]);
+            r[169] = t107;
+            let t108 = t103.minus(t104);
+            r[170] = t108;
+            let t109 = r[54].sub_product(r[0], r[84]);
+            r[171] = t109;
+            let t110 = t109.minus(r[56]).add_product(r[0], r[86]);
+            r[172] = t110;
+            let t111 = r[58].sub_product(r[0], r[88]);
+            r[173] = t111;
+            let t112 = t109.minus(t111);
+            r[174] = t112;
+            let t113 = t107.times(t108).add_product(t110, t112);
+            r[175] = t113;
+            let t114 = t106.times(t113);
+            r[176] = t114;
+            let t115 = t105.times(t114);
+            r[177] = t115;
+            let t116 = r[1].times(t115);
+            r[178] = t116;
+            let t117 = t104.times(t116);
+            r[179] = t117;
+            r[180] = t103.minus(t117);
+            let t119 = t111.times(t116);
+            r[181] = t119;
+            r[182] = t109.minus(t119);
+            r[183] = <[L; D]>::real(L::splat(1.0)).minus(t116);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t122 = r[180]
+                .times(r[180])
+                .add_product(r[182], r[182])
+                .add_product(r[183], r[183]);
+            r[36] = r[134].negated().add_product(r[6], t122);
+            let t124 = r[158].times(r[177]);
+            let t125 = r[180].plus(r[180]);
+            r[180] = t125;
+            let t126 = r[173].times(r[177]);
+            let t127 = r[182].plus(r[182]);
+            r[182] = t127;
+            let t128 = r[183].plus(r[183]);
+            r[183] = t128;
+            let t129 = t124
+                .times(t125)
+                .add_product(t126, t127)
+                .add_product(r[177], t128);
+            r[106] = r[157].negated().add_product(r[6], t129);
+            r[107] = t122.negated();
+            let t132 = <[L; D]>::real(L::splat(1.0)).minus(r[4]);
+            let t133 = r[59].sub_product(r[0], r[89]);
+            r[157] = t133;
+            let t134 = r[4].times(t133);
+            let t135 = r[159].minus(t134);
+            let t136 = r[60].sub_product(r[0], r[90]);
+            r[159] = t136;
+            let t137 = r[4].times(t136);
+            let t138 = r[171].minus(t137);
+            let t139 = t132.times(t132).add_product(t135, t135).add_product(t138, t138);
+            r[34] = r[121].negated().add_product(r[6], t139);
+            r[108] = r[99];
+            let t142 = t132.plus(t132);
+            r[121] = t142;
+            let t143 = t135.plus(t135);
+            r[171] = t143;
+            let t144 = t138.plus(t138);
+            r[134] = t144;
+            let t145 = t142.add_product(t133, t143).add_product(t136, t144);
+            r[109] = r[6].times(t145);
+            r[110] = t139.negated();
+            let t148 = r[179].minus(t134);
+            let t149 = r[181].minus(t137);
+            let t150 = r[4].minus(r[178]);
+            let t151 = t148.times(t148).add_product(t149, t149).add_product(t150, t150);
+            r[31] = r[167].negated().add_product(r[6], t151);
+            let t153 = t148.plus(t148);
+            r[167] = t153;
+            let t154 = t149.plus(t149);
+            r[181] = t154;
+            let t155 = t150.plus(t150);
+            r[179] = t155;
+            let t156 = t124
+                .times(t153)
+                .add_product(t126, t154)
+                .sub_product(r[177], t155);
+            r[111] = r[156].sub_product(r[6], t156);
+            r[112] = r[103];
+            let t159 = t155.sub_product(t133, t153).sub_product(t136, t154);
+            r[113] = r[6].times(t159).negated();
+            r[114] = t151.negated();
+        },
+    );
+}
+
+/// The right side of a path's Taylor coefficient 1. 105 complex operations.
+#[inline(always)]
+fn taylor_1<L: Lane, const D: usize>(r: &mut Registers<L, D>) {
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t162 = r[71].times(r[128]);
+            r[156] = t162;
+            let t163 = r[67].minus(r[69]);
+            r[184] = t163;
+            let t164 = r[67].minus(r[71]);
+            r[185] = t164;
+            let t165 = r[68].minus(r[70]);
+            r[186] = t165;
+            let t166 = r[68].minus(r[72]);
+            r[187] = t166;
+            let t167 = r[120]
+                .times(t163)
+                .add_product(r[119], t164)
+                .add_product(r[124], t165)
+                .add_product(r[122], t166);
+            r[122] = t167;
+            let t168 = r[91].times(r[125]).add_product(r[118], t167);
+            r[125] = t168;
+            let t169 = r[94].times(r[126]).add_product(r[117], t168);
+            r[126] = t169;
+            let t170 = r[1].times(t169);
+            r[124] = t170;
+            let t171 = t162.add_product(r[116], t170);
+            r[119] = t171;
+            let t172 = r[67].minus(t171);
+            let t173 = r[72].times(r[128]);
+            r[128] = t173;
+            let t174 = t173.add_product(r[123], t170);
+            r[120] = t174;
+            let t175 = r[68].minus(t174);
+            let t176 = r[130]
+                .times(t172)
+                .add_product(r[132], t175)
+                .sub_product(r[133], t170);
+            r[188] = t176;
+            let t177 = r[79].times(r[148]);
+            r[189] = t177;
+            let t178 = r[75].minus(r[77]);
+            r[190] = t178;
+            let t179 = r[75].minus(r[79]);
+            r[191] = t179;
+            let t180 = r[76].minus(r[78]);
+            r[192] = t180;
+            let t181 = r[76].minus(r[80]);
+            r[193] = t181;
+            let t182 = r[140]
+                .times(t178)
+                .add_product(r[139], t179)
+                .add_product(r[144], t180)
+                .add_product(r[142], t181);
+            r[142] = t182;
+            let t183 = r[92].times(r[145]).add_product(r[138], t182);
+            r[145] = t183;
+            let t184 = r[95].times(r[146]).add_product(r[137], t183);
+            r[146] = t184;
+            let t185 = r[1].times(t184);
+            r[144] = t185;
+            let t186 = t177.add_product(r[136], t185);
+            r[139] = t186;
+            let t187 = r[75].minus(t186);
+            let t188 = r[80].times(r[148]);
+            r[148] = t188;
+            let t189 = t188.add_product(r[143], t185);
+            r[140] = t189;
+            let t190 = r[76].minus(t189);
+            let t191 = r[150]
+                .times(t187)
+                .add_product(r[152], t190)
+                .sub_product(r[153], t185);
+            r[35] = t176.negated().add_product(r[5], t191);
+            let t193 = r[2].times(r[73]);
+            r[194] = t193;
+            let t194 = r[67].minus(t193);
+            let t195 = r[2].times(r[74]);
+            r[195] = t195;
+            let t196 = r[68].minus(t195);
+            r[196] = r[141].times(t194).add_product(r[163], t196);
+            let t198 = r[3].times(r[81]);
+            r[197] = t198;
+            r[198] = r[75].minus(t198);
+            r[199] = r[3].times(r[82]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t201 = r[76].minus(r[199]);
+            let t202 = r[165].times(r[198]).add_product(r[166], t201);
+            r[33] = r[196].negated().add_product(r[5], t202);
+            let t204 = r[119].minus(r[194]);
+            let t205 = r[120].minus(r[195]);
+            let t206 = r[129]
+                .times(t204)
+                .add_product(r[131], t205)
+                .sub_product(r[162], r[124]);
+            let t207 = r[139].minus(r[197]);
+            let t208 = r[140].minus(r[199]);
+            let t209 = r[155]
+                .times(t207)
+                .add_product(r[151], t208)
+                .sub_product(r[161], r[144]);
+            r[32] = t206.negated().add_product(r[5], t209);
+            let t211 = r[87].times(r[178]);
+            r[140] = t211;
+            let t212 = r[83].minus(r[85]);
+            r[139] = t212;
+            let t213 = r[83].minus(r[87]);
+            r[120] = t213;
+            let t214 = r[84].minus(r[86]);
+            r[119] = t214;
+            let t215 = r[84].minus(r[88]);
+            r[198] = t215;
+            let t216 = r[170]
+                .times(t212)
+                .add_product(r[169], t213)
+                .add_product(r[174], t214)
+                .add_product(r[172], t215);
+            r[172] = t216;
+            let t217 = r[93].times(r[175]).add_product(r[168], t216);
+            r[175] = t217;
+            let t218 = r[96].times(r[176]).add_product(r[149], t217);
+            r[176] = t218;
+            let t219 = r[1].times(t218);
+            r[174] = t219;
+            let t220 = t211.add_product(r[158], t219);
+            let t221 = r[83].minus(t220);
+            let t222 = r[88].times(r[178]);
+            r[178] = t222;
+            let t223 = t222.add_product(r[173], t219);
+            let t224 = r[84].minus(t223);
+            let t225 = r[180]
+                .times(t221)
+                .add_product(r[182], t224)
+                .sub_product(r[183], t219);
+            r[36] = r[188].negated().add_product(r[6], t225);
+            let t227 = r[4].times(r[89]);
+            r[188] = t227;
+            let t228 = r[83].minus(t227);
+            let t229 = r[4].times(r[90]);
+            r[169] = t229;
+            let t230 = r[84].minus(t229);
+            let t231 = r[171].times(t228).add_product(r[134], t230);
+            r[34] = r[196].negated().add_product(r[6], t231);
+            let t233 = t220.minus(t227);
+            let t234 = t223.minus(t229);
+            let t235 = r[167]
+                .times(t233)
+                .add_product(r[181], t234)
+                .sub_product(r[179], t219);
+            r[31] = t206.negated().add_product(r[6], t235);
+        },
+    );
+}
+
+/// The right side of a path's Taylor coefficient 2. 180 complex operations.
+#[inline(always)]
+fn taylor_2<L: Lane, const D: usize>(r: &mut Registers<L, D>) {
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t237 = r[124].add_product(r[7], r[127]);
+            r[124] = t237;
+            let t238 = r[156].add_product(r[116], t237);
+            r[156] = t238;
+            let t239 = r[67].minus(t238);
+            r[196] = t239;
+            let t240 = r[71].times(t237);
+            r[170] = t240;
+            let t241 = r[7].times(r[126]);
+            r[200] = t241;
+            let t242 = r[184].times(r[185]).add_product(r[186], r[187]);
+            r[187] = t242;
+            let t243 = r[91].times(r[122]).add_product(r[118], t242);
+            r[118] = t243;
+            let t244 = r[94].times(r[125]).add_product(r[117], t243);
+            r[125] = t244;
+            let t245 = r[1].times(t244);
+            r[122] = t245;
+            let t246 = t241.plus(t245);
+            r[186] = t246;
+            let t247 = t240.add_product(r[116], t246);
+            r[185] = t247;
+            let t248 = r[128].add_product(r[123], t237);
+            r[128] = t248;
+            let t249 = r[68].minus(t248);
+            r[184] = t249;
+            let t250 = r[72].times(t237);
+            r[201] = t250;
+            let t251 = t250.add_product(r[123], t246);
+            r[202] = t251;
+            let t252 = t239
+                .times(t239)
+                .add_product(t249, t249)
+                .add_product(t237, t237)
+                .sub_product(r[130], t247)
+                .sub_product(r[132], t251)
+                .sub_product(r[133], t246);
+            r[203] = t252;
+            let t253 = r[144].add_product(r[7], r[147]);
+            r[144] = t253;
+            let t254 = r[189].add_product(r[136], t253);
+            r[189] = t254;
+            let t255 = r[75].minus(t254);
+            r[204] = t255;
+            let t256 = r[148].add_product(r[143], t253);
+            r[148] = t256;
+            let t257 = r[76].minus(t256);
+            r[205] = t257;
+            let t258 = r[150]
+                .times(t255)
+                .add_product(r[152], t257)
+                .sub_product(r[153], t253);
+            r[206] = t258;
+            let t259 = t255.times(t255);
+            r[207] = t259;
+            let t260 = r[79].times(t253);
+            r[208] = t260;
+            let t261 = r[7].times(r[146]);
+            r[209] = t261;
+            let t262 = r[190].times(r[191]).add_product(r[192], r[193]);
+            r[193] = t262;
+            let t263 = r[92].times(r[142]).add_product(r[138], t262);
+            r[138] = t263;
+            let t264 = r[95].times(r[145]).add_product(r[137], t263);
+            r[145] = t264;
+            let t265 = r[1].times(t264);
+            r[142] = t265;
+            let t266 = t261.plus(t265);
+            r[192] = t266;
+            let t267 = t260.add_product(r[136], t266);
+            r[191] = t267;
+            let t268 = t257.times(t257);
+            r[190] = t268;
+            let t269 = r[80].times(t253);
+            r[210] = t269;
+            let t270 = t269.add_product(r[143], t266);
+            r[211] = t270;
+            let t271 = t253.times(t253);
+            r[212] = t271;
+            let t272 = t259
+                .plus(t268)
+                .plus(t271)
+                .sub_product(r[150], t267)
+                .sub_product(r[152], t270)
+                .sub_product(r[153], t266);
+            r[35] = t252.negated().add_product(r[11], t258).add_product(r[5], t272);
+            let t274 = r[194].add_product(r[8], r[154]);
+            r[194] = t274;
+            r[213] = r[67].minus(t274);
+            r[214] = r[8].times(r[73]);
+            let t277 = r[195].add_product(r[8], r[115]);
+            r[195] = t277;
+            r[215] = r[68].minus(t277);
+            r[216] = r[8].times(r[74]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t280 = r[8]
+                .times(r[8])
+                .add_product(r[213], r[213])
+                .add_product(r[215], r[215])
+                .sub_product(r[141], r[214])
+                .sub_product(r[163], r[216]);
+            r[217] = t280;
+            let t281 = r[197].add_product(r[9], r[160]);
+            let t282 = r[75].minus(t281);
+            r[197] = t282;
+            let t283 = r[199].add_product(r[9], r[135]);
+            let t284 = r[76].minus(t283);
+            r[199] = t284;
+            let t285 = r[9]
+                .times(r[164])
+                .sub_product(r[165], t282)
+                .sub_product(r[166], t284);
+            r[218] = t285;
+            let t286 = r[9].times(r[9]);
+            r[219] = t286;
+            let t287 = t282.times(t282);
+            r[220] = t287;
+            let t288 = r[9].times(r[81]);
+            r[221] = t288;
+            let t289 = t284.times(t284);
+            r[222] = t289;
+            let t290 = r[9].times(r[82]);
+            r[223] = t290;
+            let t291 = t286
+                .plus(t287)
+                .plus(t289)
+                .sub_product(r[165], t288)
+                .sub_product(r[166], t290);
+            r[33] = t280.negated().add_product(r[5], t291).sub_product(r[11], t285);
+            let t293 = r[156].minus(r[194]);
+            r[194] = t293;
+            let t294 = r[185].minus(r[214]);
+            let t295 = r[128].minus(r[195]);
+            r[195] = t295;
+            let t296 = r[202].minus(r[216]);
+            let t297 = r[8].minus(r[124]);
+            r[202] = t297;
+            let t298 = t293
+                .times(t293)
+                .add_product(r[129], t294)
+                .add_product(t295, t295)
+                .add_product(r[131], t296)
+                .add_product(t297, t297)
+                .sub_product(r[162], r[186]);
+            r[186] = t298;
+            let t299 = r[189].minus(t281);
+            r[189] = t299;
+            let t300 = r[148].minus(t283);
+            r[148] = t300;
+            let t301 = r[9].minus(r[144]);
+            r[128] = t301;
+            let t302 = r[155]
+                .times(t299)
+                .add_product(r[151], t300)
+                .add_product(r[161], t301);
+            r[185] = t302;
+            let t303 = t299.times(t299);
+            r[156] = t303;
+            let t304 = r[191].minus(t288);
+            let t305 = t300.times(t300);
+            r[191] = t305;
+            let t306 = r[211].minus(t290);
+            let t307 = t301.times(t301);
+            r[211] = t307;
+            let t308 = t303
+                .plus(t305)
+                .plus(t307)
+                .add_product(r[155], t304)
+                .add_product(r[151], t306)
+                .sub_product(r[161], r[192]);
+            r[32] = t298.negated().add_product(r[11], t302).add_product(r[5], t308);
+            let t310 = r[174].add_product(r[7], r[177]);
+            r[174] = t310;
+            let t311 = r[140].add_product(r[158], t310);
+            r[140] = t311;
+            let t312 = r[83].minus(t311);
+            r[192] = t312;
+            let t313 = r[178].add_product(r[173], t310);
+            r[178] = t313;
+            let t314 = r[84].minus(t313);
+            r[224] = t314;
+            r[225] = r[180]
+                .times(t312)
+                .add_product(r[182], t314)
+                .sub_product(r[183], t310);
+            r[226] = t312.times(t312);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t317 = r[87].times(r[174]);
+            r[227] = t317;
+            let t318 = r[7].times(r[176]);
+            r[228] = t318;
+            let t319 = r[139].times(r[120]).add_product(r[119], r[198]);
+            r[198] = t319;
+            let t320 = r[93].times(r[172]).add_product(r[168], t319);
+            r[168] = t320;
+            let t321 = r[96].times(r[175]).add_product(r[149], t320);
+            r[175] = t321;
+            let t322 = r[1].times(t321);
+            r[172] = t322;
+            let t323 = t318.plus(t322);
+            let t324 = t317.add_product(r[158], t323);
+            let t325 = r[224].times(r[224]);
+            r[119] = t325;
+            let t326 = r[88].times(r[174]);
+            r[120] = t326;
+            let t327 = t326.add_product(r[173], t323);
+            let t328 = r[174].times(r[174]);
+            r[139] = t328;
+            let t329 = r[226]
+                .plus(t325)
+                .plus(t328)
+                .sub_product(r[180], t324)
+                .sub_product(r[182], t327)
+                .sub_product(r[183], t323);
+            r[36] = r[203].negated().add_product(r[12], r[225]).add_product(r[6], t329);
+            let t331 = r[188].add_product(r[10], r[157]);
+            let t332 = r[83].minus(t331);
+            r[188] = t332;
+            let t333 = r[169].add_product(r[10], r[159]);
+            let t334 = r[84].minus(t333);
+            r[169] = t334;
+            let t335 = r[10]
+                .times(r[121])
+                .sub_product(r[171], t332)
+                .sub_product(r[134], t334);
+            r[203] = t335;
+            let t336 = r[10].times(r[10]);
+            r[229] = t336;
+            let t337 = t332.times(t332);
+            r[230] = t337;
+            let t338 = r[10].times(r[89]);
+            r[231] = t338;
+            let t339 = t334.times(t334);
+            r[232] = t339;
+            let t340 = r[10].times(r[90]);
+            r[233] = t340;
+            let t341 = t336
+                .plus(t337)
+                .plus(t339)
+                .sub_product(r[171], t338)
+                .sub_product(r[134], t340);
+            r[34] = r[217].negated().add_product(r[6], t341).sub_product(r[12], t335);
+            let t343 = r[140].minus(t331);
+            r[140] = t343;
+            let t344 = r[178].minus(t333);
+            r[178] = t344;
+            let t345 = r[10].minus(r[174]);
+            r[217] = t345;
+            let t346 = r[167]
+                .times(t343)
+                .add_product(r[181], t344)
+                .add_product(r[179], t345);
+            r[234] = t346;
+            let t347 = t343.times(t343);
+            r[235] = t347;
+            let t348 = t324.minus(t338);
+            let t349 = t344.times(t344);
+            r[236] = t349;
+            let t350 = t327.minus(t340);
+            let t351 = t345.times(t345);
+            r[237] = t351;
+            let t352 = t347
+                .plus(t349)
+                .plus(t351)
+                .add_product(r[167], t348)
+                .add_product(r[181], t350)
+                .sub_product(r[179], t323);
+            r[31] = r[186].negated().add_product(r[12], t346).add_product(r[6], t352);
+        },
+    );
+}
+
+/// The right side of a path's Taylor coefficient 3. 210 complex operations.
+#[inline(always)]
+fn taylor_3<L: Lane, const D: usize>(r: &mut Registers<L, D>) {
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t354 = r[122].plus(r[200]).add_product(r[13], r[127]);
+            r[200] = t354;
+            let t355 = r[170].add_product(r[116], t354);
+            r[170] = t355;
+            let t356 = r[196].plus(r[196]);
+            r[196] = t356;
+            let t357 = r[71].times(t354);
+            r[122] = t357;
+            let t358 = r[7].times(r[125]).add_product(r[13], r[126]);
+            r[186] = t358;
+            let t359 = r[91].times(r[187]);
+            r[187] = t359;
+            let t360 = r[94].times(r[118]).add_product(r[117], t359);
+            r[117] = t360;
+            let t361 = r[1].times(t360);
+            r[118] = t361;
+            let t362 = t358.plus(t361);
+            r[238] = t362;
+            let t363 = t357.add_product(r[116], t362);
+            r[239] = t363;
+            let t364 = r[201].add_product(r[123], t354);
+            r[201] = t364;
+            let t365 = r[184].plus(r[184]);
+            r[184] = t365;
+            let t366 = r[72].times(t354);
+            r[240] = t366;
+            let t367 = t366.add_product(r[123], t362);
+            r[241] = t367;
+            let t368 = r[124].plus(r[124]);
+            r[124] = t368;
+            r[242] = t355
+                .times(t356)
+                .add_product(r[130], t363)
+                .add_product(t364, t365)
+                .add_product(r[132], t367)
+                .add_product(r[133], t362)
+                .sub_product(t354, t368);
+            let t370 = r[142].plus(r[209]).add_product(r[13], r[147]);
+            r[209] = t370;
+            let t371 = r[208].add_product(r[136], t370);
+            r[208] = t371;
+            let t372 = r[210].add_product(r[143], t370);
+            r[210] = t372;
+            r[212] = r[207]
+                .plus(r[190])
+                .plus(r[212])
+                .sub_product(r[150], t371)
+                .sub_product(r[152], t372)
+                .sub_product(r[153], t370);
+            let t374 = r[204].plus(r[204]);
+            r[204] = t374;
+            let t375 = t371.times(t374);
+            r[190] = t375;
+            let t376 = r[79].times(t370);
+            r[207] = t376;
+            let t377 = r[7].times(r[145]).add_product(r[13], r[146]);
+            r[142] = t377;
+            let t378 = r[92].times(r[193]);
+            r[193] = t378;
+            let t379 = r[95].times(r[138]).add_product(r[137], t378);
+            r[137] = t379;
+            let t380 = r[1].times(t379);
+            r[138] = t380;
+            let t381 = t377.plus(t380);
+            r[243] = t381;
+            let t382 = t376.add_product(r[136], t381);
+            r[244] = t382;
+            let t383 = r[205].plus(r[205]);
+            r[205] = t383;
+            let t384 = t372.times(t383);
+            r[245] = t384;
+            let t385 = r[80].times(t370);
+            r[246] = t385;
+            let t386 = t385.add_product(r[143], t381);
+            r[247] = t386;
+            let t387 = r[144].plus(r[144]);
+            r[144] = t387;
+            let t388 = t370.times(t387);
+            r[248] = t388;
+            r[249] = t375
+                .plus(t384)
+                .minus(t388)
+                .add_product(r[150], t382)
+                .add_product(r[152], t386)
+                .add_product(r[153], t381);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            r[35] = r[242]
+                .add_product(r[11], r[212])
+                .add_product(r[17], r[206])
+                .sub_product(r[5], r[249]);
+            let t391 = r[8].plus(r[8]);
+            r[249] = t391;
+            let t392 = r[214].add_product(r[14], r[154]);
+            r[214] = t392;
+            let t393 = r[213].plus(r[213]);
+            r[213] = t393;
+            let t394 = r[14].times(r[73]);
+            r[250] = t394;
+            let t395 = r[216].add_product(r[14], r[115]);
+            r[216] = t395;
+            let t396 = r[215].plus(r[215]);
+            r[215] = t396;
+            let t397 = r[14].times(r[74]);
+            r[251] = t397;
+            let t398 = r[14]
+                .times(t391)
+                .sub_product(t392, t393)
+                .sub_product(r[141], t394)
+                .sub_product(t395, t396)
+                .sub_product(r[163], t397);
+            r[252] = t398;
+            let t399 = r[221].add_product(r[15], r[160]);
+            r[221] = t399;
+            let t400 = r[223].add_product(r[15], r[135]);
+            r[223] = t400;
+            let t401 = r[219]
+                .plus(r[220])
+                .plus(r[222])
+                .sub_product(r[15], r[164])
+                .sub_product(r[165], t399)
+                .sub_product(r[166], t400);
+            r[222] = t401;
+            let t402 = r[9].plus(r[9]);
+            r[220] = t402;
+            let t403 = r[15].times(t402);
+            r[219] = t403;
+            let t404 = r[197].plus(r[197]);
+            r[197] = t404;
+            let t405 = t399.times(t404);
+            r[253] = t405;
+            let t406 = r[15].times(r[81]);
+            r[254] = t406;
+            let t407 = r[199].plus(r[199]);
+            r[199] = t407;
+            let t408 = t400.times(t407);
+            r[255] = t408;
+            let t409 = r[15].times(r[82]);
+            r[256] = t409;
+            let t410 = t403
+                .minus(t405)
+                .minus(t408)
+                .sub_product(r[165], t406)
+                .sub_product(r[166], t409);
+            r[33] = t398
+                .negated()
+                .add_product(r[11], t401)
+                .add_product(r[5], t410)
+                .sub_product(r[17], r[218]);
+            let t412 = r[170].minus(t392);
+            r[257] = t412;
+            let t413 = r[194].plus(r[194]);
+            r[194] = t413;
+            let t414 = r[239].minus(t394);
+            let t415 = r[201].minus(t395);
+            r[239] = t415;
+            let t416 = r[195].plus(r[195]);
+            r[195] = t416;
+            let t417 = r[241].minus(t397);
+            let t418 = r[14].minus(r[200]);
+            r[241] = t418;
+            let t419 = r[202].plus(r[202]);
+            r[202] = t419;
+            r[238] = t412
+                .times(t413)
+                .add_product(r[129], t414)
+                .add_product(t415, t416)
+                .add_product(r[131], t417)
+                .add_product(t418, t419)
+                .sub_product(r[162], r[238]);
+            r[258] = r[208].minus(t399);
+            r[259] = r[210].minus(t400);
+            r[260] = r[15].minus(r[209]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t424 = r[156]
+                .plus(r[191])
+                .plus(r[211])
+                .add_product(r[155], r[258])
+                .add_product(r[151], r[259])
+                .add_product(r[161], r[260]);
+            r[211] = t424;
+            let t425 = r[189].plus(r[189]);
+            r[189] = t425;
+            let t426 = r[258].times(t425);
+            r[191] = t426;
+            let t427 = r[244].minus(r[254]);
+            let t428 = r[148].plus(r[148]);
+            r[148] = t428;
+            let t429 = r[259].times(t428);
+            r[244] = t429;
+            let t430 = r[247].minus(r[256]);
+            let t431 = r[128].plus(r[128]);
+            r[128] = t431;
+            let t432 = r[260].times(t431);
+            r[247] = t432;
+            let t433 = t426
+                .plus(t429)
+                .plus(t432)
+                .add_product(r[155], t427)
+                .add_product(r[151], t430)
+                .sub_product(r[161], r[243]);
+            r[32] = r[238]
+                .negated()
+                .add_product(r[11], t424)
+                .add_product(r[17], r[185])
+                .add_product(r[5], t433);
+            let t435 = r[172].plus(r[228]).add_product(r[13], r[177]);
+            r[228] = t435;
+            let t436 = r[227].add_product(r[158], t435);
+            r[227] = t436;
+            let t437 = r[120].add_product(r[173], t435);
+            r[120] = t437;
+            let t438 = r[226]
+                .plus(r[119])
+                .plus(r[139])
+                .sub_product(r[180], t436)
+                .sub_product(r[182], t437)
+                .sub_product(r[183], t435);
+            r[139] = t438;
+            let t439 = r[192].plus(r[192]);
+            r[192] = t439;
+            let t440 = t436.times(t439);
+            r[119] = t440;
+            let t441 = r[87].times(t435);
+            r[226] = t441;
+            let t442 = r[7].times(r[175]).add_product(r[13], r[176]);
+            r[172] = t442;
+            let t443 = r[93].times(r[198]);
+            r[198] = t443;
+            let t444 = r[96].times(r[168]).add_product(r[149], t443);
+            r[149] = t444;
+            let t445 = r[1].times(t444);
+            r[168] = t445;
+            let t446 = t442.plus(t445);
+            r[243] = t446;
+            let t447 = t441.add_product(r[158], t446);
+            r[156] = t447;
+            let t448 = r[224].plus(r[224]);
+            r[224] = t448;
+            let t449 = t437.times(t448);
+            r[261] = t449;
+            let t450 = r[88].times(t435);
+            r[262] = t450;
+            let t451 = t450.add_product(r[173], t446);
+            r[263] = t451;
+            let t452 = r[174].plus(r[174]);
+            r[174] = t452;
+            let t453 = t435.times(t452);
+            r[264] = t453;
+            let t454 = t440
+                .plus(t449)
+                .minus(t453)
+                .add_product(r[180], t447)
+                .add_product(r[182], t451)
+                .add_product(r[183], t446);
+            r[36] = r[242]
+                .add_product(r[12], t438)
+                .add_product(r[18], r[225])
+                .sub_product(r[6], t454);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t456 = r[231].add_product(r[16], r[157]);
+            r[231] = t456;
+            let t457 = r[233].add_product(r[16], r[159]);
+            r[233] = t457;
+            let t458 = r[229]
+                .plus(r[230])
+                .plus(r[232])
+                .sub_product(r[16], r[121])
+                .sub_product(r[171], t456)
+                .sub_product(r[134], t457);
+            r[232] = t458;
+            let t459 = r[10].plus(r[10]);
+            r[230] = t459;
+            let t460 = r[16].times(t459);
+            r[229] = t460;
+            let t461 = r[188].plus(r[188]);
+            r[188] = t461;
+            let t462 = t456.times(t461);
+            r[242] = t462;
+            let t463 = r[16].times(r[89]);
+            r[265] = t463;
+            let t464 = r[169].plus(r[169]);
+            r[169] = t464;
+            let t465 = t457.times(t464);
+            r[266] = t465;
+            let t466 = r[16].times(r[90]);
+            r[267] = t466;
+            let t467 = t460
+                .minus(t462)
+                .minus(t465)
+                .sub_product(r[171], t463)
+                .sub_product(r[134], t466);
+            r[34] = r[252]
+                .negated()
+                .add_product(r[12], t458)
+                .add_product(r[6], t467)
+                .sub_product(r[18], r[203]);
+            let t469 = r[227].minus(t456);
+            r[252] = t469;
+            let t470 = r[120].minus(t457);
+            r[268] = t470;
+            let t471 = r[16].minus(r[228]);
+            r[269] = t471;
+            let t472 = r[235]
+                .plus(r[236])
+                .plus(r[237])
+                .add_product(r[167], t469)
+                .add_product(r[181], t470)
+                .add_product(r[179], t471);
+            r[237] = t472;
+            let t473 = r[140].plus(r[140]);
+            r[140] = t473;
+            let t474 = t469.times(t473);
+            r[236] = t474;
+            let t475 = r[156].minus(t463);
+            let t476 = r[178].plus(r[178]);
+            r[178] = t476;
+            let t477 = t470.times(t476);
+            r[156] = t477;
+            let t478 = r[263].minus(t466);
+            let t479 = r[217].plus(r[217]);
+            r[217] = t479;
+            let t480 = t471.times(t479);
+            r[263] = t480;
+            let t481 = t474
+                .plus(t477)
+                .plus(t480)
+                .add_product(r[167], t475)
+                .add_product(r[181], t478)
+                .sub_product(r[179], r[243]);
+            r[31] = r[238]
+                .negated()
+                .add_product(r[12], t472)
+                .add_product(r[18], r[234])
+                .add_product(r[6], t481);
+        },
+    );
+}
+
+/// The right side of a path's Taylor coefficient 4. 198 complex operations.
+#[inline(always)]
+fn taylor_4<L: Lane, const D: usize>(r: &mut Registers<L, D>) {
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t483 = r[118].plus(r[186]).add_product(r[19], r[127]);
+            r[127] = t483;
+            let t484 = r[94].times(r[187]);
+            let t485 = r[7]
+                .times(r[117])
+                .add_product(r[13], r[125])
+                .add_product(r[19], r[126])
+                .add_product(r[1], t484);
+            r[126] = t485;
+            let t486 = r[71].times(t483).add_product(r[116], t485);
+            r[125] = t486;
+            let t487 = r[122].add_product(r[116], t483);
+            r[116] = t487;
+            let t488 = r[72].times(t483).add_product(r[123], t485);
+            r[122] = t488;
+            let t489 = r[240].add_product(r[123], t483);
+            r[123] = t489;
+            let t490 = r[130]
+                .times(t486)
+                .add_product(r[196], t487)
+                .add_product(r[132], t488)
+                .add_product(r[184], t489)
+                .add_product(r[133], t485)
+                .sub_product(r[170], r[170])
+                .sub_product(r[201], r[201])
+                .sub_product(r[124], t483)
+                .sub_product(r[200], r[200]);
+            r[200] = t490;
+            let t491 = r[138].plus(r[142]).add_product(r[19], r[147]);
+            r[147] = t491;
+            let t492 = r[207].add_product(r[136], t491);
+            r[207] = t492;
+            let t493 = r[246].add_product(r[143], t491);
+            r[246] = t493;
+            let t494 = r[190]
+                .plus(r[245])
+                .minus(r[248])
+                .add_product(r[150], t492)
+                .add_product(r[152], t493)
+                .add_product(r[153], t491);
+            let t495 = r[95].times(r[193]);
+            let t496 = r[7]
+                .times(r[137])
+                .add_product(r[13], r[145])
+                .add_product(r[19], r[146])
+                .add_product(r[1], t495);
+            r[146] = t496;
+            let t497 = r[79].times(t491).add_product(r[136], t496);
+            r[136] = t497;
+            let t498 = r[80].times(t491).add_product(r[143], t496);
+            r[143] = t498;
+            let t499 = r[150]
+                .times(t497)
+                .add_product(r[204], t492)
+                .add_product(r[152], t498)
+                .add_product(r[205], t493)
+                .add_product(r[153], t496)
+                .sub_product(r[208], r[208])
+                .sub_product(r[210], r[210])
+                .sub_product(r[144], t491)
+                .sub_product(r[209], r[209]);
+            r[35] = t490
+                .add_product(r[17], r[212])
+                .add_product(r[23], r[206])
+                .sub_product(r[11], t494)
+                .sub_product(r[5], t499);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t501 = r[20].times(r[73]);
+            let t502 = r[250].add_product(r[20], r[154]);
+            let t503 = r[20].times(r[74]);
+            let t504 = r[251].add_product(r[20], r[115]);
+            let t505 = r[20]
+                .times(r[249])
+                .add_product(r[14], r[14])
+                .add_product(r[214], r[214])
+                .add_product(r[216], r[216])
+                .sub_product(r[141], t501)
+                .sub_product(r[213], t502)
+                .sub_product(r[163], t503)
+                .sub_product(r[215], t504);
+            r[216] = t505;
+            let t506 = r[254].add_product(r[21], r[160]);
+            let t507 = r[256].add_product(r[21], r[135]);
+            let t508 = r[219]
+                .minus(r[253])
+                .minus(r[255])
+                .sub_product(r[21], r[164])
+                .sub_product(r[165], t506)
+                .sub_product(r[166], t507);
+            let t509 = r[21].times(r[81]);
+            r[255] = t509;
+            let t510 = r[21].times(r[82]);
+            r[253] = t510;
+            let t511 = r[21]
+                .times(r[220])
+                .add_product(r[15], r[15])
+                .add_product(r[221], r[221])
+                .add_product(r[223], r[223])
+                .sub_product(r[165], t509)
+                .sub_product(r[197], t506)
+                .sub_product(r[166], t510)
+                .sub_product(r[199], t507);
+            r[33] = t505
+                .negated()
+                .add_product(r[11], t508)
+                .add_product(r[17], r[222])
+                .add_product(r[5], t511)
+                .sub_product(r[23], r[218]);
+            let t513 = r[125].minus(t501);
+            let t514 = r[116].minus(t502);
+            let t515 = r[122].minus(t503);
+            let t516 = r[123].minus(t504);
+            let t517 = r[20].minus(r[127]);
+            r[241] = r[129]
+                .times(t513)
+                .add_product(r[194], t514)
+                .add_product(r[257], r[257])
+                .add_product(r[131], t515)
+                .add_product(r[195], t516)
+                .add_product(r[239], r[239])
+                .add_product(r[202], t517)
+                .add_product(r[241], r[241])
+                .sub_product(r[162], r[126]);
+            let t519 = r[207].minus(t506);
+            r[207] = t519;
+            let t520 = r[246].minus(t507);
+            r[246] = t520;
+            let t521 = r[21].minus(r[147]);
+            r[147] = t521;
+            r[247] = r[191]
+                .plus(r[244])
+                .plus(r[247])
+                .add_product(r[155], t519)
+                .add_product(r[151], t520)
+                .add_product(r[161], t521);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t523 = r[136].minus(r[255]);
+            let t524 = r[143].minus(r[253]);
+            let t525 = r[155]
+                .times(t523)
+                .add_product(r[189], r[207])
+                .add_product(r[258], r[258])
+                .add_product(r[151], t524)
+                .add_product(r[148], r[246])
+                .add_product(r[259], r[259])
+                .add_product(r[128], r[147])
+                .add_product(r[260], r[260])
+                .sub_product(r[161], r[146]);
+            r[32] = r[241]
+                .negated()
+                .add_product(r[11], r[247])
+                .add_product(r[17], r[211])
+                .add_product(r[23], r[185])
+                .add_product(r[5], t525);
+            let t527 = r[168].plus(r[172]).add_product(r[19], r[177]);
+            r[177] = t527;
+            let t528 = r[226].add_product(r[158], t527);
+            r[226] = t528;
+            let t529 = r[262].add_product(r[173], t527);
+            r[262] = t529;
+            let t530 = r[119]
+                .plus(r[261])
+                .minus(r[264])
+                .add_product(r[180], t528)
+                .add_product(r[182], t529)
+                .add_product(r[183], t527);
+            let t531 = r[96].times(r[198]);
+            let t532 = r[7]
+                .times(r[149])
+                .add_product(r[13], r[175])
+                .add_product(r[19], r[176])
+                .add_product(r[1], t531);
+            r[176] = t532;
+            let t533 = r[87].times(t527).add_product(r[158], t532);
+            r[158] = t533;
+            let t534 = r[88].times(t527).add_product(r[173], t532);
+            r[173] = t534;
+            let t535 = r[180]
+                .times(t533)
+                .add_product(r[192], t528)
+                .add_product(r[182], t534)
+                .add_product(r[224], t529)
+                .add_product(r[183], t532)
+                .sub_product(r[227], r[227])
+                .sub_product(r[120], r[120])
+                .sub_product(r[174], t527)
+                .sub_product(r[228], r[228]);
+            r[36] = r[200]
+                .add_product(r[18], r[139])
+                .add_product(r[24], r[225])
+                .sub_product(r[12], t530)
+                .sub_product(r[6], t535);
+            let t537 = r[265].add_product(r[22], r[157]);
+            r[157] = t537;
+            let t538 = r[267].add_product(r[22], r[159]);
+            r[159] = t538;
+            r[266] = r[229]
+                .minus(r[242])
+                .minus(r[266])
+                .sub_product(r[22], r[121])
+                .sub_product(r[171], t537)
+                .sub_product(r[134], t538);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t540 = r[22].times(r[89]);
+            let t541 = r[22].times(r[90]);
+            let t542 = r[22]
+                .times(r[230])
+                .add_product(r[16], r[16])
+                .add_product(r[231], r[231])
+                .add_product(r[233], r[233])
+                .sub_product(r[171], t540)
+                .sub_product(r[188], r[157])
+                .sub_product(r[134], t541)
+                .sub_product(r[169], r[159]);
+            r[34] = r[216]
+                .negated()
+                .add_product(r[12], r[266])
+                .add_product(r[18], r[232])
+                .add_product(r[6], t542)
+                .sub_product(r[24], r[203]);
+            let t544 = r[226].minus(r[157]);
+            let t545 = r[262].minus(r[159]);
+            let t546 = r[22].minus(r[177]);
+            let t547 = r[236]
+                .plus(r[156])
+                .plus(r[263])
+                .add_product(r[167], t544)
+                .add_product(r[181], t545)
+                .add_product(r[179], t546);
+            let t548 = r[158].minus(t540);
+            let t549 = r[173].minus(t541);
+            let t550 = r[167]
+                .times(t548)
+                .add_product(r[140], t544)
+                .add_product(r[252], r[252])
+                .add_product(r[181], t549)
+                .add_product(r[178], t545)
+                .add_product(r[268], r[268])
+                .add_product(r[217], t546)
+                .add_product(r[269], r[269])
+                .sub_product(r[179], r[176]);
+            r[31] = r[241]
+                .negated()
+                .add_product(r[12], t547)
+                .add_product(r[18], r[237])
+                .add_product(r[24], r[234])
+                .add_product(r[6], t550);
+        },
+    );
+}
+
+/// The Jacobian's sparse LU factors. 20 complex operations.
+#[inline(always)]
+fn factor<L: Lane, const D: usize>(r: &mut Registers<L, D>) {
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t0 = r[100].recip();
+            r[100] = t0;
+            let t1 = r[101].times(t0);
+            r[101] = t1;
+            let t2 = r[99].times(t0);
+            r[99] = t2;
+            let t3 = r[98].recip();
+            r[98] = t3;
+            let t4 = r[105].sub_product(r[104], t1);
+            r[105] = t4;
+            let t5 = r[97].times(t3);
+            r[97] = t5;
+            let t6 = r[109].recip();
+            r[109] = t6;
+            let t7 = r[110].times(t6);
+            r[110] = t7;
+            let t8 = r[108].times(t6);
+            r[108] = t8;
+            let t9 = r[107].recip();
+            r[107] = t9;
+            let t10 = r[114].sub_product(r[113], t7);
+            r[114] = t10;
+            let t11 = r[106].times(t9);
+            r[106] = t11;
+            let t12 = r[103].sub_product(r[104], t2);
+            let t13 = t12.recip();
+            r[103] = t13;
+            let t14 = r[112].sub_product(r[113], t8);
+            r[112] = t14;
+            let t15 = r[102].sub_product(t4, t5);
+            let t16 = t13.times(t15);
+            r[102] = t16;
+            let t17 = r[111].sub_product(t10, t11).sub_product(t14, t16);
+            r[111] = t17.recip();
+        },
+    );
+}
+
+/// A solve with the factors. 18 complex operations.
+#[inline(always)]
+fn substitute<L: Lane, const D: usize>(r: &mut Registers<L, D>) {
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t0 = r[34].times(r[109]);
+            let t1 = r[36].times(r[107]);
+            let t2 = r[33].times(r[100]);
+            let t3 = r[35].times(r[98]);
+            let t4 = r[32].sub_product(r[104], t2).sub_product(r[105], t3);
+            let t5 = r[103].times(t4);
+            let t6 = r[31]
+                .sub_product(r[113], t0)
+                .sub_product(r[114], t1)
+                .sub_product(r[112], t5);
+            let t7 = r[111].times(t6);
+            r[31] = t7;
+            let t8 = t5.sub_product(r[102], t7);
+            r[32] = t8;
+            let t9 = t1.sub_product(r[106], t7);
+            r[36] = t9;
+            r[34] = t0.sub_product(r[108], t8).sub_product(r[110], t9);
+            let t11 = t3.sub_product(r[97], t7);
+            r[35] = t11;
+            r[33] = t2.sub_product(r[99], t8).sub_product(r[101], t11);
+        },
+    );
+}
+
 // ---- The sample ----
 
-static SCENE: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
-    code: std::borrow::Cow::Borrowed(&[
-        2056, 24, 28, 0, 25, 34, 16, 25, 28, 25, 6, 35, 1, 35, 36, 8, 34, 36, 37, 8, 35, 36, 38, 1,
-        38, 39, 8, 37, 39, 40, 2048, 40, 28, 40, 2056, 24, 28, 1, 25, 41, 8, 41, 36, 42, 8, 42, 39,
-        39, 2048, 39, 28, 39, 16, 26, 28, 9, 27, 43, 2056, 28, 28, 43, 28, 44, 2056, 24, 28, 2, 25,
-        45, 16, 34, 44, 45, 43, 34, 8, 34, 36, 34, 16, 25, 28, 25, 7, 46, 16, 35, 44, 46, 43, 35, 8,
-        35, 36, 35, 1, 35, 47, 8, 34, 47, 48, 2048, 48, 28, 48, 2056, 24, 28, 3, 25, 49, 16, 41, 44,
-        49, 43, 43, 8, 43, 36, 43, 8, 43, 47, 47, 2048, 47, 28, 47, 8, 45, 36, 45, 8, 46, 36, 46, 1,
-        46, 44, 8, 45, 44, 41, 2048, 41, 28, 41, 8, 49, 36, 49, 8, 49, 44, 44, 2048, 44, 28, 44,
-        2056, 24, 28, 4, 25, 50, 8, 50, 36, 50, 16, 25, 28, 25, 8, 51, 8, 51, 36, 51, 1, 51, 52, 8,
-        50, 52, 53, 2048, 53, 28, 53, 2056, 24, 28, 5, 25, 54, 8, 54, 36, 54, 8, 54, 52, 52, 2048,
-        52, 28, 52, 24, 18, 18, 19, 19, 20, 20, 55, 2, 55, 55, 1, 55, 55, 8, 18, 55, 56, 8, 36, 56,
-        56, 16, 29, 28, 13, 30, 57, 8, 57, 31, 57, 8, 57, 32, 57, 8, 57, 33, 57, 4, 57, 57, 24, 10,
-        10, 11, 11, 12, 12, 58, 2, 58, 58, 1, 58, 58, 8, 10, 58, 59, 8, 57, 59, 59, 8, 59, 59, 60,
-        8, 11, 58, 61, 8, 57, 61, 61, 8, 61, 61, 62, 8, 12, 58, 58, 8, 57, 58, 58, 8, 58, 58, 63,
-        4112, 28, 28, 60, 28, 62, 28, 63, 28, 64, 16, 28, 28, 57, 57, 57, 1, 57, 57, 8, 64, 57, 64,
-        8, 59, 61, 65, 2056, 58, 28, 65, 28, 66, 16, 66, 28, 66, 28, 66, 8, 66, 57, 66, 8, 59, 58,
-        67, 16, 61, 28, 67, 28, 68, 16, 68, 28, 68, 28, 68, 8, 68, 57, 68, 2072, 56, 28, 42, 66, 38,
-        68, 37, 64, 69, 8, 20, 55, 70, 8, 36, 70, 70, 2056, 61, 28, 67, 28, 67, 16, 67, 28, 67, 28,
-        67, 8, 67, 57, 67, 8, 61, 58, 61, 16, 59, 28, 61, 28, 71, 16, 71, 28, 71, 28, 71, 8, 71, 57,
-        71, 4112, 28, 28, 63, 28, 60, 28, 62, 28, 72, 8, 72, 57, 72, 2072, 70, 28, 37, 67, 38, 72,
-        42, 71, 73, 1, 73, 74, 8, 69, 74, 69, 8, 19, 55, 55, 8, 36, 55, 55, 16, 58, 28, 65, 28, 65,
-        16, 65, 28, 65, 28, 65, 8, 65, 57, 65, 4112, 28, 28, 62, 28, 60, 28, 63, 28, 63, 8, 63, 57,
-        63, 2056, 59, 28, 61, 28, 61, 16, 61, 28, 61, 28, 61, 8, 61, 57, 57, 6152, 55, 28, 37, 65,
-        42, 63, 38, 57, 61, 8, 61, 74, 74, 2072, 56, 28, 43, 66, 35, 68, 34, 64, 61, 2072, 70, 28,
-        34, 67, 35, 72, 43, 71, 59, 1, 59, 60, 8, 61, 60, 61, 6152, 55, 28, 34, 65, 43, 63, 35, 57,
-        62, 8, 62, 60, 60, 2072, 56, 28, 49, 66, 46, 68, 45, 64, 62, 2072, 70, 28, 45, 67, 46, 72,
-        49, 71, 58, 1, 58, 75, 8, 62, 75, 62, 6152, 55, 28, 45, 65, 49, 63, 46, 57, 76, 8, 76, 75,
-        75, 2072, 56, 28, 54, 66, 51, 68, 50, 64, 76, 2072, 70, 28, 50, 67, 51, 72, 54, 71, 77, 1,
-        77, 78, 8, 76, 78, 76, 6152, 55, 28, 50, 65, 54, 63, 51, 57, 79, 8, 79, 78, 78, 24, 21, 21,
-        22, 22, 23, 23, 79, 2, 79, 79, 1, 79, 79, 8, 21, 79, 80, 8, 36, 80, 80, 16, 29, 28, 30, 17,
-        81, 8, 31, 81, 81, 8, 32, 81, 81, 8, 33, 81, 81, 4, 81, 81, 24, 14, 14, 15, 15, 16, 16, 82,
-        2, 82, 82, 1, 82, 82, 8, 14, 82, 83, 8, 81, 83, 83, 8, 83, 83, 84, 8, 15, 82, 85, 8, 81, 85,
-        85, 8, 85, 85, 86, 8, 16, 82, 82, 8, 81, 82, 82, 8, 82, 82, 87, 4112, 28, 28, 84, 28, 86,
-        28, 87, 28, 88, 16, 28, 28, 81, 81, 81, 1, 81, 81, 8, 88, 81, 88, 8, 83, 85, 89, 2056, 82,
-        28, 89, 28, 90, 16, 90, 28, 90, 28, 90, 8, 90, 81, 90, 8, 83, 82, 91, 16, 85, 28, 91, 28,
-        92, 16, 92, 28, 92, 28, 92, 8, 92, 81, 92, 2072, 80, 28, 42, 90, 38, 92, 37, 88, 93, 8, 23,
-        79, 94, 8, 36, 94, 94, 2056, 85, 28, 91, 28, 91, 16, 91, 28, 91, 28, 91, 8, 91, 81, 91, 8,
-        85, 82, 85, 16, 83, 28, 85, 28, 95, 16, 95, 28, 95, 28, 95, 8, 95, 81, 95, 4112, 28, 28, 87,
-        28, 84, 28, 86, 28, 96, 8, 96, 81, 96, 2072, 94, 28, 37, 91, 38, 96, 42, 95, 97, 1, 97, 98,
-        8, 93, 98, 93, 8, 22, 79, 79, 8, 36, 79, 79, 16, 82, 28, 89, 28, 89, 16, 89, 28, 89, 28, 89,
-        8, 89, 81, 89, 4112, 28, 28, 86, 28, 84, 28, 87, 28, 87, 8, 87, 81, 87, 2056, 83, 28, 85,
-        28, 85, 16, 85, 28, 85, 28, 85, 8, 85, 81, 81, 6152, 79, 28, 37, 89, 42, 87, 38, 81, 42, 8,
-        42, 98, 98, 2072, 80, 28, 43, 90, 35, 92, 34, 88, 42, 2072, 94, 28, 34, 91, 35, 96, 43, 95,
-        37, 1, 37, 85, 8, 42, 85, 42, 6152, 79, 28, 34, 89, 43, 87, 35, 81, 43, 8, 43, 85, 85, 2072,
-        80, 28, 49, 90, 46, 92, 45, 88, 43, 2072, 94, 28, 45, 91, 46, 96, 49, 95, 34, 1, 34, 83, 8,
-        43, 83, 43, 6152, 79, 28, 45, 89, 49, 87, 46, 81, 49, 8, 49, 83, 83, 2072, 80, 28, 54, 90,
-        51, 92, 50, 88, 49, 2072, 94, 28, 50, 91, 51, 96, 54, 95, 45, 1, 45, 84, 8, 49, 84, 49,
-        6152, 79, 28, 50, 89, 54, 87, 51, 81, 54, 8, 54, 84, 84, 2048, 66, 28, 66, 2048, 57, 28, 57,
-        2048, 67, 28, 67, 2048, 90, 28, 90, 2048, 81, 28, 81, 2048, 91, 28, 91,
-    ]),
+static SCENE: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x10\0\x06\0\x18\0\0\0\x19\0\x22\0\x18\0\x01\0\x19\0\x23\0\x18\0\x02\0\x19\0\x24\0\x18\0\
+        \x03\0\x19\0\x25\0\x18\0\x04\0\x19\0\x26\0\x18\0\x05\0\x19\0\x27\0\x08\0\x06\0\x19\0\x19\0\
+        \x06\0\x28\0\x1a\0\x09\0\x1b\0\x29\0\x19\0\x19\0\x07\0\x2a\0\x19\0\x19\0\x08\0\x2b\0\x1d\0\
+        \x0d\0\x1e\0\x2c\0\x1d\0\x1e\0\x11\0\x2d\0\x23\0\x01\0\x28\0\x2e\0\x07\0\x0f\0\x22\0\x2e\0\
+        \x2f\0\x28\0\x2e\0\x30\0\x23\0\x2e\0\x31\0\x24\0\x2e\0\x32\0\x2a\0\x2e\0\x33\0\x25\0\x2e\0\
+        \x34\0\x26\0\x2e\0\x26\0\x2b\0\x2e\0\x2b\0\x27\0\x2e\0\x27\0\x2c\0\x1f\0\x2c\0\x2c\0\x20\0\
+        \x2c\0\x2c\0\x21\0\x2c\0\x1f\0\x2d\0\x2d\0\x20\0\x2d\0\x2d\0\x21\0\x2d\0\x2d\0\x23\0\x03\0\
+        \x30\0\x35\0\x33\0\x36\0\x2b\0\x37\0\x0f\0\x06\0\x2f\0\x35\0\x38\0\x31\0\x35\0\x35\0\x32\0\
+        \x36\0\x39\0\x34\0\x36\0\x36\0\x26\0\x37\0\x3a\0\x27\0\x37\0\x37\0\x04\0\x01\0\x1c\0\x29\0\
+        \x3b\0\x09\0\x03\0\x22\0\x3b\0\x24\0\x29\0\x24\0\x28\0\x3b\0\x2a\0\x29\0\x2a\0\x23\0\x3b\0\
+        \x25\0\x29\0\x29\0\x07\0\x03\0\x24\0\x2e\0\x24\0\x2a\0\x2e\0\x2a\0\x29\0\x2e\0\x29\0\x23\0\
+        \x01\0\x2a\0\x25\0\x0f\0\x02\0\x24\0\x25\0\x3b\0\x29\0\x25\0\x25\0\x0b\0\x04\0\x12\0\x12\0\
+        \x13\0\x13\0\x14\0\x14\0\x23\0\x0a\0\x0a\0\x0b\0\x0b\0\x0c\0\x0c\0\x28\0\x15\0\x15\0\x16\0\
+        \x16\0\x17\0\x17\0\x22\0\x0e\0\x0e\0\x0f\0\x0f\0\x10\0\x10\0\x3c\0\x24\0\x04\0\x23\0\x23\0\
+        \x28\0\x28\0\x22\0\x22\0\x3c\0\x3c\0\x23\0\x04\0\x23\0\x23\0\x28\0\x28\0\x22\0\x22\0\x3c\0\
+        \x3c\0\x07\0\x12\0\x12\0\x23\0\x3d\0\x2e\0\x3d\0\x3d\0\x0a\0\x28\0\x3e\0\x0b\0\x28\0\x3f\0\
+        \x0c\0\x28\0\x28\0\x14\0\x23\0\x40\0\x2e\0\x40\0\x40\0\x13\0\x23\0\x23\0\x2e\0\x23\0\x23\0\
+        \x15\0\x22\0A\0\x2e\0A\0A\0\x0e\0\x3c\0B\0\x0f\0\x3c\0C\0\x10\0\x3c\0\x3c\0\x17\0\x22\0D\0\
+        \x2e\0D\0D\0\x16\0\x22\0\x22\0\x2e\0\x22\0\x22\0\x29\0\x02\0\x2c\0\x2c\0\x2d\0\x2d\0\x07\0\
+        \x12\0\x2c\0\x3e\0\x3e\0\x3e\0\x3e\0\x2e\0\x2c\0\x3f\0\x3f\0\x3f\0\x3f\0E\0\x2c\0\x28\0\
+        \x28\0\x28\0\x28\0F\0\x3e\0\x3f\0G\0\x3e\0\x28\0H\0\x3f\0\x28\0I\0\x2d\0B\0B\0B\0B\0J\0\
+        \x2d\0C\0C\0C\0C\0K\0\x2d\0\x3c\0\x3c\0\x3c\0\x3c\0L\0B\0C\0M\0B\0\x3c\0N\0C\0\x3c\0O\0\
+        \x05\0\x06\0\x1c\0\x2e\0E\0P\0\x1c\0F\0\x2e\0Q\0\x1c\0E\0\x2e\0\x2e\0\x1c\0J\0K\0R\0\x1c\0\
+        L\0J\0S\0\x1c\0K\0J\0J\0\x04\0\x0c\0P\0F\0P\0\x28\0G\0T\0\x3f\0H\0U\0Q\0E\0E\0\x2e\0F\0F\0\
+        \x3e\0I\0\x2e\0R\0L\0R\0\x3c\0M\0Q\0C\0N\0V\0S\0K\0K\0J\0L\0L\0B\0O\0J\0\x08\0\x02\0\x1c\0\
+        \x2c\0\x2c\0\x2c\0\x1c\0\x2d\0\x2d\0\x2d\0\x23\0\x02\0\x2c\0\x2c\0\x2d\0\x2d\0\x07\0\x06\0\
+        P\0\x2c\0P\0E\0\x2c\0E\0F\0\x2c\0F\0R\0\x2d\0R\0K\0\x2d\0K\0L\0\x2d\0L\0\x02\0\x12\0T\0T\0\
+        T\0\x3f\0H\0H\0H\0H\0H\0U\0U\0U\0\x3e\0I\0I\0I\0I\0I\0\x28\0G\0G\0G\0G\0G\0\x2e\0\x2e\0\
+        \x2e\0Q\0Q\0Q\0C\0N\0N\0N\0N\0N\0V\0V\0V\0B\0O\0O\0O\0O\0O\0\x3c\0M\0M\0M\0M\0M\0J\0J\0J\0\
+        \x07\0\x0c\0T\0\x2c\0T\0H\0\x2c\0H\0U\0\x2c\0U\0I\0\x2c\0I\0G\0\x2c\0G\0\x2e\0\x2c\0\x2c\0\
+        Q\0\x2d\0Q\0N\0\x2d\0N\0V\0\x2d\0V\0O\0\x2d\0O\0M\0\x2d\0M\0J\0\x2d\0\x2d\0\x14\0\x10\0\
+        \x3d\0\x31\0T\0\x30\0H\0\x2f\0P\0J\0\x40\0\x2f\0U\0\x30\0E\0\x31\0I\0\x2e\0\x3d\0\x29\0T\0\
+        \x2a\0H\0\x24\0P\0\x3c\0\x40\0\x24\0U\0\x2a\0E\0\x29\0I\0B\0\x3d\0\x34\0T\0\x33\0H\0\x32\0\
+        P\0C\0\x40\0\x32\0U\0\x33\0E\0\x34\0I\0\x28\0\x3d\0\x27\0T\0\x2b\0H\0\x26\0P\0\x3e\0\x40\0\
+        \x26\0U\0\x2b\0E\0\x27\0I\0\x3f\0A\0\x31\0Q\0\x30\0N\0\x2f\0R\0S\0D\0\x2f\0V\0\x30\0K\0\
+        \x31\0O\0W\0A\0\x29\0Q\0\x2a\0N\0\x24\0R\0X\0D\0\x24\0V\0\x2a\0K\0\x29\0O\0Y\0A\0\x34\0Q\0\
+        \x33\0N\0\x32\0R\0Z\0D\0\x32\0V\0\x33\0K\0\x34\0O\0\x5b\0A\0\x27\0Q\0\x2b\0N\0\x26\0R\0\
+        \x5c\0D\0\x26\0V\0\x2b\0K\0\x27\0O\0\x5d\0\x23\0\x08\0\x2e\0\x5e\0B\0\x5f\0\x28\0\x60\0\
+        \x3f\0a\0W\0b\0Y\0c\0\x5b\0d\0\x5d\0e\0\x07\0\x08\0J\0\x5e\0J\0\x3c\0\x5f\0\x3c\0C\0\x60\0\
+        C\0\x3e\0a\0\x3e\0S\0b\0S\0X\0c\0X\0Z\0d\0Z\0\x5c\0e\0\x5c\0\x1e\0\x08\0\x23\0\x2f\0G\0\
+        \x31\0F\0\x30\0\x2c\0f\0\x23\0\x24\0G\0\x29\0F\0\x2a\0\x2c\0g\0\x23\0\x32\0G\0\x34\0F\0\
+        \x33\0\x2c\0h\0\x23\0\x26\0G\0\x27\0F\0\x2b\0\x2c\0i\0\x22\0\x2f\0M\0\x31\0L\0\x30\0\x2d\0\
+        \x31\0\x22\0\x24\0M\0\x29\0L\0\x2a\0\x2d\0\x29\0\x22\0\x32\0M\0\x34\0L\0\x33\0\x2d\0\x34\0\
+        \x22\0\x26\0M\0\x27\0L\0\x2b\0\x2d\0\x27\0\x07\0\x08\0f\0\x5e\0\x5e\0g\0\x5f\0\x5f\0h\0\
+        \x60\0\x60\0i\0a\0a\0\x31\0b\0b\0\x29\0c\0c\0\x34\0d\0d\0\x27\0e\0e\0\0\0\x06\0T\0T\0\x2c\
+        \0\x2c\0U\0U\0Q\0Q\0\x2d\0\x2d\0V\0V\0"),
     constants: std::borrow::Cow::Borrowed(&[
         2.0, 4.0, 0.2, 0.6, 1.0, 5.0, 25.0, 3.141592653589793, 0.005555555555555556, 0.5,
     ]),
-    outputs: std::borrow::Cow::Borrowed(&[
-        40, 39, 48, 47, 41, 44, 53, 52, 69, 74, 61, 60, 62, 75, 76, 78, 93, 98, 42, 85, 43, 83, 49,
-        84, 38, 35, 46, 51, 73, 59, 58, 77, 97, 37, 34, 45, 64, 66, 68, 65, 63, 57, 67, 71, 72, 88,
-        90, 92, 89, 87, 81, 91, 95, 96, 56, 55, 70, 80, 79, 94,
-    ]),
-    registers: 99,
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x38\0\x35\0\x3b\0\x25\0\x39\0\x36\0\x3a\0\x37\0J\0\x5e\0\x3c\0\x5f\0C\0\x60\0\x3e\0a\0S\0\
+        b\0X\0c\0Z\0d\0\x5c\0e\0\x30\0\x2a\0\x33\0\x2b\0\x2e\0B\0\x28\0\x3f\0W\0Y\0\x5b\0\x5d\0P\0\
+        T\0H\0G\0F\0\x2c\0U\0I\0E\0R\0Q\0N\0M\0L\0\x2d\0V\0O\0K\0\x3d\0\x23\0\x40\0A\0\x22\0D\0"),
+    registers: 106,
     workspace: 0,
 };
 
@@ -915,5 +2304,5 @@ static SCENE: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
 #[doc(hidden)]
 #[cfg_attr(test, test)]
 pub fn finds_the_truth() {
-    minsolve_core::homotopy::internal::check(&SOLVER, &PLAN, 1.0);
+    minsolve_core::homotopy::internal::check(&SOLVER, &PLAN);
 }

@@ -9,19 +9,37 @@
 //! Only physical roots are returned, at the scale where the first depth is 1.
 //! A point `X` of the first camera's frame is `R[i] X + t[i]` in that of view `i + 1`.
 //!
-//! | | |
+//! The depths are undetermined when two views share their centre, and a pose when the points
+//! of its triangle are collinear. Coplanar points make the distance equations singular, though
+//! the geometry need not be, so roots near such a scene lose digits or are missed.
+//!
+//! |  |  |
 //! | --- | --- |
 //! | Complex solutions | 272 |
 //! | Back end | homotopy |
-//! | Operations | 389 |
-//! | Truth found | 100.00% of 400 scenes |
+//! | Operations | 443 complex multiply-adds in one Newton step |
+//! | Truth found | 100% of 162 scenes, at least 98.16% with 95% confidence |
+//!
+//! # Example
+//!
+//! ```
+#![doc = concat!("use ", module_path!(), "::{Options, sample, solve_with};")]
+//!
+//! let (input, truth) = sample(1);
+//! // The fast mode follows a few likely paths; `solve` follows all.
+//! let (solutions, report) = solve_with(&input, &Options::fast());
+//! println!("{} paths took {} steps", report.paths.len(), report.steps);
+//! for solution in &solutions {
+//!     println!("found {solution:?} for {truth:?}");
+//! }
+//! ```
 
 // Fields keep the spec's names, constants its digits, and sums its cancelling terms.
 #![allow(non_snake_case, clippy::approx_constant, clippy::disallowed_names, clippy::eq_op)]
 
 use minsolve_core::flat::Flat;
 pub use minsolve_core::nalgebra;
-use minsolve_core::solver::{Routines, Sink, Source};
+use minsolve_core::solver::{Description, Routines, Sink, Source};
 use minsolve_core::{Batch, ComplexRoot, Field, Isa, Solver};
 
 // ---- Interface ----
@@ -32,7 +50,7 @@ pub const MAX_SOLUTIONS: usize = 272;
 /// One instance of the problem.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Input {
-    /// The input `x`, of shape `[3, 4, 2]`.
+    /// The image points of each view, with the known intrinsics normalised away.
     pub x: [nalgebra::SMatrix<f64, 4, 2>; 3],
 }
 
@@ -40,13 +58,13 @@ pub struct Input {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Solution {
-    /// The value of `K`, of shape `[3, 3]`.
+    /// The calibration matrix, which all views share.
     pub K: nalgebra::SMatrix<f64, 3, 3>,
-    /// The value of `depths`, of shape `[3, 4]`.
+    /// The depth of each point in each view, where the very first is 1.
     pub depths: nalgebra::SMatrix<f64, 3, 4>,
-    /// The value of `R`, of shape `[2, 3, 3]`.
+    /// The rotation from the first camera's frame to that of each further one.
     pub R: [nalgebra::SMatrix<f64, 3, 3>; 2],
-    /// The value of `t`, of shape `[2, 3]`.
+    /// The first camera's centre in the frame of each further one, in the unit of the depths.
     pub t: nalgebra::SMatrix<f64, 2, 3>,
 }
 
@@ -90,12 +108,23 @@ pub fn sample(seed: u64) -> (Input, Solution) {
 
 /// This solver on flat arrays.
 pub static SOLVER: Solver = Solver::new(
-    ["relpose_3view_4pt_slack", DOC, "homotopy"],
-    [
-        &[Field::new("x", &[3, 4, 2])],
-        &[Field::new("K", &[3, 3]), Field::new("depths", &[3, 4]), Field::new("R", &[2, 3, 3]), Field::new("t", &[2, 3])],
-    ],
-    MAX_SOLUTIONS,
+    Description {
+        name: "relpose_3view_4pt_slack",
+        doc: DOC,
+        backend: "homotopy",
+        warnings: &[],
+        inputs: &[
+            Field::new("x", &[3, 4, 2], "The image points of each view, with the known intrinsics normalised away."),
+        ],
+        returns: &[
+            Field::new("K", &[3, 3], "The calibration matrix, which all views share."),
+            Field::new("depths", &[3, 4], "The depth of each point in each view, where the very first is 1."),
+            Field::new("R", &[2, 3, 3], "The rotation from the first camera's frame to that of each further one."),
+            Field::new("t", &[2, 3], "The first camera's centre in the frame of each further one, in the unit of the depths."),
+        ],
+        max_solutions: MAX_SOLUTIONS,
+        estimator: Some(&estimator::ESTIMATOR),
+    },
     Routines {
         solve: run,
         solve_complex: run_complex,
@@ -103,10 +132,11 @@ pub static SOLVER: Solver = Solver::new(
         filters: true,
         draws: "uuuuuuuuuuuunnnunnnunnnnnn",
         scene: &SCENE,
+        homotopy: Some(&PLAN),
     },
 );
 
-const DOC: &str = "Relative pose of 3 calibrated views from 4 points, by depths.\n\n`x[i]` holds the points of view `i`, with the known intrinsics normalised away:\n`K = [[1, 0, 0], [0, 1, 0], [0, 0, 1]]`. Distances between points are the same in all views.\nAll equations are kept, and the first point may shift along y in the first view.\n\nOnly physical roots are returned, at the scale where the first depth is 1.\nA point `X` of the first camera's frame is `R[i] X + t[i]` in that of view `i + 1`.";
+const DOC: &str = "Relative pose of 3 calibrated views from 4 points, by depths.\n\n`x[i]` holds the points of view `i`, with the known intrinsics normalised away:\n`K = [[1, 0, 0], [0, 1, 0], [0, 0, 1]]`. Distances between points are the same in all views.\nAll equations are kept, and the first point may shift along y in the first view.\n\nOnly physical roots are returned, at the scale where the first depth is 1.\nA point `X` of the first camera's frame is `R[i] X + t[i]` in that of view `i + 1`.\n\nThe depths are undetermined when two views share their centre, and a pose when the points\nof its triangle are collinear. Coplanar points make the distance equations singular, though\nthe geometry need not be, so roots near such a scene lose digits or are missed.";
 
 impl Input {
     fn read(flat: &[f64]) -> Self {
@@ -129,6 +159,555 @@ impl Solution {
             t: Flat::read(&flat[39..]),
         }
     }
+}
+
+// ---- The robust estimator ----
+
+pub use minsolve_core::estimate::{Error as EstimateError, Estimate, Options as EstimateOptions, Sampling};
+use minsolve_core::estimate::internal::{Job, Task};
+
+/// One measurement. A minimal sample has 4.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Measurement {
+    /// The image points of each view, with the known intrinsics normalised away.
+    pub x: nalgebra::SMatrix<f64, 3, 2>,
+}
+
+/// What [`estimate`] gives. It fits `R`, `t`, and reads no other field of a starting model.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Model {
+    /// The calibration matrix, which all views share.
+    pub K: nalgebra::SMatrix<f64, 3, 3>,
+    /// The rotation from the first camera's frame to that of each further one.
+    pub R: [nalgebra::SMatrix<f64, 3, 3>; 2],
+    /// The first camera's centre in the frame of each further one, in the unit of the depths.
+    pub t: nalgebra::SMatrix<f64, 2, 3>,
+}
+
+impl From<&Solution> for Model {
+    fn from(solution: &Solution) -> Self {
+        Self {
+            K: solution.K,
+            R: solution.R,
+            t: solution.t,
+        }
+    }
+}
+
+/// Fits a model to measurements with outliers. One that is not finite is an outlier.
+pub fn estimate(
+    measurements: &[Measurement],
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    run_estimator(Task::Estimate { initial: None }, measurements, options)
+}
+
+/// [`estimate`] with a model for the search to beat.
+pub fn estimate_from(
+    measurements: &[Measurement],
+    initial: &Model,
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    run_estimator(Task::Estimate { initial: Some(&initial.flat()) }, measurements, options)
+}
+
+/// The fit of [`estimate`] alone, from `model`.
+pub fn refine(
+    measurements: &[Measurement],
+    model: &Model,
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    run_estimator(Task::Refine(&model.flat()), measurements, options)
+}
+
+fn run_estimator(
+    task: Task,
+    measurements: &[Measurement],
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    let mut rows = vec![0.0; measurements.len() * 6];
+    for (measurement, row) in measurements.iter().zip(rows.chunks_mut(6)) {
+        Flat::write(&measurement.x, &mut row[0..]);
+    }
+    let estimate = SOLVER.run_estimator(&Job::new(task, &rows, &[], options))?;
+    Ok(estimate.map(|flat| Model {
+        K: Flat::read(&flat[0..]),
+        R: Flat::read(&flat[9..]),
+        t: Flat::read(&flat[27..]),
+    }))
+}
+
+impl Model {
+    fn flat(&self) -> [f64; 33] {
+        let mut flat = [0.0; 33];
+        Flat::write(&self.K, &mut flat[0..]);
+        Flat::write(&self.R, &mut flat[9..]);
+        Flat::write(&self.t, &mut flat[27..]);
+        flat
+    }
+}
+
+/// The estimator's tables and programs.
+mod estimator {
+    use minsolve_core::Field;
+    use minsolve_core::estimate::internal::{InputRole, Kind, Part, Programs, RowProgram};
+    use minsolve_core::lane::Lane;
+    use minsolve_core::solver::Estimator;
+
+    pub static ESTIMATOR: Estimator = Estimator {
+        axes: &[Some(1)],
+        model: &[
+            Field::new("K", &[3, 3], "The calibration matrix, which all views share."),
+            Field::new("R", &[2, 3, 3], "The rotation from the first camera's frame to that of each further one."),
+            Field::new("t", &[2, 3], "The first camera's centre in the frame of each further one, in the unit of the depths."),
+        ],
+        fitted: &["R", "t"],
+        programs: Programs {
+            sample_size: 4,
+            inputs: &[
+                InputRole::Measured { outer: 3, inner: 2 },
+            ],
+            parts: &[
+                Part { kind: Kind::Rotation, len: 18, in_solution: 21, in_report: 9 },
+                Part { kind: Kind::Direction, len: 6, in_solution: 39, in_report: 27 },
+            ],
+            columns: &COLUMNS,
+            score: RowProgram {
+                prepare: &PREPARE_SCORE,
+                body: minsolve_core::compiled_body!(score, columns: 6, results: 2, registers: 0),
+            },
+            linearise: RowProgram {
+                prepare: &PREPARE_LINEARISE,
+                body: minsolve_core::compiled_body!(linearise, columns: 6, results: 54, registers: 0),
+            },
+            equations: &EQUATIONS,
+            report: &REPORT,
+        },
+    };
+
+    /// A measurement's squared residual, and whether it is kept. 48 operations.
+    #[inline(always)]
+    fn score<L: Lane>(
+        prepared: &[L],
+        columns: &[L],
+        results: &mut [L],
+        _registers: &mut [L],
+    ) {
+        let prepared = &prepared[0..24];
+        let columns = &columns[0..6];
+        let results = &mut results[..2];
+        let t0 = prepared[14]
+            .add_product(columns[0], prepared[12])
+            .add_product(columns[1], prepared[13]);
+        let t1 = prepared[2]
+            .add_product(columns[0], prepared[0])
+            .add_product(columns[1], prepared[1]);
+        let t2 = prepared[8]
+            .add_product(columns[0], prepared[6])
+            .add_product(columns[1], prepared[7]);
+        let t3 = t1.sub_product(columns[2], t2);
+        let t4 = prepared[18].sub_product(columns[2], prepared[20]);
+        let t5 = prepared[5]
+            .add_product(columns[0], prepared[3])
+            .add_product(columns[1], prepared[4]);
+        let t6 = t5.sub_product(columns[3], t2);
+        let t7 = prepared[19].sub_product(columns[3], prepared[20]);
+        let t8 = prepared[11]
+            .add_product(columns[0], prepared[9])
+            .add_product(columns[1], prepared[10]);
+        let t9 = prepared[17]
+            .add_product(columns[0], prepared[15])
+            .add_product(columns[1], prepared[16]);
+        let t10 = t8.sub_product(columns[4], t9);
+        let t11 = prepared[21].sub_product(columns[4], prepared[23]);
+        let t12 = t0.sub_product(columns[5], t9);
+        let t13 = prepared[22].sub_product(columns[5], prepared[23]);
+        let t14 = (t3 * t4).add_product(t6, t7).add_product(t10, t11).add_product(t12, t13);
+        let t15 = (t4 * t4).add_product(t7, t7).add_product(t11, t11).add_product(t13, t13);
+        let t16 = t15.recip();
+        let t17 = t14 * t16;
+        let t18 = t0.sub_product(prepared[22], t17);
+        let t19 = t9.sub_product(prepared[23], t17);
+        let t20 = t19.recip();
+        let t21 = columns[5].sub_product(t18, t20);
+        let t22 = t8.sub_product(prepared[21], t17);
+        let t23 = columns[4].sub_product(t22, t20);
+        let t24 = t1.sub_product(prepared[18], t17);
+        let t25 = t2.sub_product(prepared[20], t17);
+        let t26 = t25.recip();
+        let t27 = columns[2].sub_product(t24, t26);
+        let t28 = t5.sub_product(prepared[19], t17);
+        let t29 = columns[3].sub_product(t28, t26);
+        let t30 = (t21 * t21)
+            .add_product(t23, t23)
+            .add_product(t27, t27)
+            .add_product(t29, t29);
+        results[0] = t30;
+        let t31 = -t17;
+        let t32 = t25.if_positive(t31, L::splat(0.0));
+        let t33 = t19.if_positive(t32, L::splat(0.0));
+        results[1] = t33;
+    }
+
+    /// The same, then the residual with its derivatives. 299 operations.
+    #[inline(always)]
+    fn linearise<L: Lane>(
+        prepared: &[L],
+        columns: &[L],
+        results: &mut [L],
+        _registers: &mut [L],
+    ) {
+        let prepared = &prepared[0..24];
+        let columns = &columns[0..6];
+        let results = &mut results[..54];
+        let t0 = prepared[14]
+            .add_product(columns[0], prepared[12])
+            .add_product(columns[1], prepared[13]);
+        let t1 = prepared[2]
+            .add_product(columns[0], prepared[0])
+            .add_product(columns[1], prepared[1]);
+        let t2 = prepared[8]
+            .add_product(columns[0], prepared[6])
+            .add_product(columns[1], prepared[7]);
+        let t3 = t1.sub_product(columns[2], t2);
+        let t4 = prepared[18].sub_product(columns[2], prepared[20]);
+        let t5 = prepared[5]
+            .add_product(columns[0], prepared[3])
+            .add_product(columns[1], prepared[4]);
+        let t6 = t5.sub_product(columns[3], t2);
+        let t7 = prepared[19].sub_product(columns[3], prepared[20]);
+        let t8 = prepared[11]
+            .add_product(columns[0], prepared[9])
+            .add_product(columns[1], prepared[10]);
+        let t9 = prepared[17]
+            .add_product(columns[0], prepared[15])
+            .add_product(columns[1], prepared[16]);
+        let t10 = t8.sub_product(columns[4], t9);
+        let t11 = prepared[21].sub_product(columns[4], prepared[23]);
+        let t12 = t0.sub_product(columns[5], t9);
+        let t13 = prepared[22].sub_product(columns[5], prepared[23]);
+        let t14 = (t3 * t4).add_product(t6, t7).add_product(t10, t11).add_product(t12, t13);
+        let t15 = (t4 * t4).add_product(t7, t7).add_product(t11, t11).add_product(t13, t13);
+        let t16 = t15.recip();
+        let t17 = t14 * t16;
+        let t18 = t0.sub_product(prepared[22], t17);
+        let t19 = t9.sub_product(prepared[23], t17);
+        let t20 = t19.recip();
+        let t21 = columns[5].sub_product(t18, t20);
+        let t22 = t8.sub_product(prepared[21], t17);
+        let t23 = columns[4].sub_product(t22, t20);
+        let t24 = t1.sub_product(prepared[18], t17);
+        let t25 = t2.sub_product(prepared[20], t17);
+        let t26 = t25.recip();
+        let t27 = columns[2].sub_product(t24, t26);
+        let t28 = t5.sub_product(prepared[19], t17);
+        let t29 = columns[3].sub_product(t28, t26);
+        let t30 = (t21 * t21)
+            .add_product(t23, t23)
+            .add_product(t27, t27)
+            .add_product(t29, t29);
+        results[0] = t30;
+        let t31 = -t17;
+        let t32 = t25.if_positive(t31, L::splat(0.0));
+        let t33 = t19.if_positive(t32, L::splat(0.0));
+        results[1] = t33;
+        let t34 = t26 * t26;
+        let t35 = columns[2] * t5;
+        let t36 = t2.add_product(columns[3], t5);
+        let t37 = (t4 * t35).add_product(t7, t36);
+        let t38 = t16 * t37;
+        let t39 = t5.add_product(prepared[20], t38);
+        let t40 = t34 * t39;
+        let t41 = prepared[18] * t38;
+        let t42 = (t26 * t41).sub_product(t24, t40);
+        results[2] = t42;
+        let t43 = t2.add_product(columns[2], t1);
+        let t44 = columns[3] * t1;
+        let t45 = (t4 * t43).add_product(t7, t44);
+        let t46 = t16 * t45;
+        let t47 = t1.add_product(prepared[20], t46);
+        let t48 = t34 * t47;
+        let t49 = t2.sub_product(prepared[18], t46);
+        let t50 = (t24 * t48).add_product(t26, t49);
+        results[3] = t50;
+        let t51 = (t5 * t4).sub_product(t1, t7);
+        let t52 = t16 * t51;
+        let t53 = prepared[20] * t52;
+        let t54 = t34 * t53;
+        let t55 = t5.sub_product(prepared[18], t52);
+        let t56 = (-t24 * t54).sub_product(t26, t55);
+        results[4] = t56;
+        let t57 = columns[4] * t0;
+        let t58 = t9.add_product(columns[5], t0);
+        let t59 = (t11 * t57).add_product(t13, t58);
+        let t60 = t16 * t59;
+        let t61 = prepared[20] * t60;
+        let t62 = t34 * t61;
+        let t63 = prepared[18] * t60;
+        let t64 = (t26 * t63).sub_product(t24, t62);
+        results[5] = t64;
+        let t65 = t9.add_product(columns[4], t8);
+        let t66 = columns[5] * t8;
+        let t67 = (t11 * t65).add_product(t13, t66);
+        let t68 = t16 * t67;
+        let t69 = prepared[20] * t68;
+        let t70 = t34 * t69;
+        let t71 = prepared[18] * t68;
+        let t72 = (t24 * t70).sub_product(t26, t71);
+        results[6] = t72;
+        let t73 = (t0 * t11).sub_product(t8, t13);
+        let t74 = t16 * t73;
+        let t75 = prepared[20] * t74;
+        let t76 = t34 * t75;
+        let t77 = prepared[18] * t74;
+        let t78 = (t26 * t77).sub_product(t24, t76);
+        results[7] = t78;
+        let t79 = t4 + t4;
+        let t80 = t16 * t16;
+        let t81 = t79 * t80;
+        let t82 = (t14 * t81).sub_product(t3, t16);
+        let t83 = prepared[20] * t82;
+        let t84 = t34 * t83;
+        let t85 = t17.sub_product(prepared[18], t82);
+        let t86 = (-t24 * t84).sub_product(t26, t85);
+        results[8] = t86;
+        let t87 = t7 + t7;
+        let t88 = t87 * t80;
+        let t89 = (t14 * t88).sub_product(t6, t16);
+        let t90 = prepared[20] * t89;
+        let t91 = t34 * t90;
+        let t92 = prepared[18] * t89;
+        let t93 = (t26 * t92).sub_product(t24, t91);
+        results[9] = t93;
+        let t94 = (columns[2] * t79).add_product(columns[3], t87);
+        let t95 = t80 * t94;
+        let t96 = (columns[2] * t3).add_product(columns[3], t6);
+        let t97 = (t14 * t95).sub_product(t16, t96);
+        let t98 = t17.add_product(prepared[20], t97);
+        let t99 = t34 * t98;
+        let t100 = prepared[18] * t97;
+        let t101 = (t24 * t99).sub_product(t26, t100);
+        results[10] = t101;
+        let t102 = t11 + t11;
+        let t103 = t102 * t80;
+        let t104 = (t14 * t103).sub_product(t10, t16);
+        let t105 = prepared[20] * t104;
+        let t106 = t34 * t105;
+        let t107 = prepared[18] * t104;
+        let t108 = (t26 * t107).sub_product(t24, t106);
+        results[11] = t108;
+        let t109 = t13 + t13;
+        let t110 = t109 * t80;
+        let t111 = (t14 * t110).sub_product(t12, t16);
+        let t112 = prepared[20] * t111;
+        let t113 = t34 * t112;
+        let t114 = prepared[18] * t111;
+        let t115 = (t26 * t114).sub_product(t24, t113);
+        results[12] = t115;
+        let t116 = (columns[4] * t102).add_product(columns[5], t109);
+        let t117 = t80 * t116;
+        let t118 = (columns[4] * t10).add_product(columns[5], t12);
+        let t119 = (t14 * t117).sub_product(t16, t118);
+        let t120 = prepared[20] * t119;
+        let t121 = t34 * t120;
+        let t122 = prepared[18] * t119;
+        let t123 = (t24 * t121).sub_product(t26, t122);
+        results[13] = t123;
+        let t124 = -t27;
+        results[14] = t124;
+        let t125 = t2.sub_product(prepared[19], t38);
+        let t126 = (-t28 * t40).sub_product(t26, t125);
+        results[15] = t126;
+        let t127 = prepared[19] * t46;
+        let t128 = (t28 * t48).sub_product(t26, t127);
+        results[16] = t128;
+        let t129 = t1.add_product(prepared[19], t52);
+        let t130 = (t26 * t129).sub_product(t28, t54);
+        results[17] = t130;
+        let t131 = prepared[19] * t60;
+        let t132 = (t26 * t131).sub_product(t28, t62);
+        results[18] = t132;
+        let t133 = prepared[19] * t68;
+        let t134 = (t28 * t70).sub_product(t26, t133);
+        results[19] = t134;
+        let t135 = prepared[19] * t74;
+        let t136 = (t26 * t135).sub_product(t28, t76);
+        results[20] = t136;
+        let t137 = prepared[19] * t82;
+        let t138 = (t26 * t137).sub_product(t28, t84);
+        results[21] = t138;
+        let t139 = t17.sub_product(prepared[19], t89);
+        let t140 = (-t28 * t91).sub_product(t26, t139);
+        results[22] = t140;
+        let t141 = prepared[19] * t97;
+        let t142 = (t28 * t99).sub_product(t26, t141);
+        results[23] = t142;
+        let t143 = prepared[19] * t104;
+        let t144 = (t26 * t143).sub_product(t28, t106);
+        results[24] = t144;
+        let t145 = prepared[19] * t111;
+        let t146 = (t26 * t145).sub_product(t28, t113);
+        results[25] = t146;
+        let t147 = prepared[19] * t119;
+        let t148 = (t28 * t121).sub_product(t26, t147);
+        results[26] = t148;
+        let t149 = -t29;
+        results[27] = t149;
+        let t150 = t20 * t20;
+        let t151 = prepared[23] * t38;
+        let t152 = t150 * t151;
+        let t153 = prepared[21] * t38;
+        let t154 = (t20 * t153).sub_product(t22, t152);
+        results[28] = t154;
+        let t155 = prepared[23] * t46;
+        let t156 = t150 * t155;
+        let t157 = prepared[21] * t46;
+        let t158 = (t22 * t156).sub_product(t20, t157);
+        results[29] = t158;
+        let t159 = prepared[23] * t52;
+        let t160 = t150 * t159;
+        let t161 = prepared[21] * t52;
+        let t162 = (t20 * t161).sub_product(t22, t160);
+        results[30] = t162;
+        let t163 = t0.add_product(prepared[23], t60);
+        let t164 = t150 * t163;
+        let t165 = prepared[21] * t60;
+        let t166 = (t20 * t165).sub_product(t22, t164);
+        results[31] = t166;
+        let t167 = t8.add_product(prepared[23], t68);
+        let t168 = t150 * t167;
+        let t169 = t9.sub_product(prepared[21], t68);
+        let t170 = (t22 * t168).add_product(t20, t169);
+        results[32] = t170;
+        let t171 = prepared[23] * t74;
+        let t172 = t150 * t171;
+        let t173 = t0.sub_product(prepared[21], t74);
+        let t174 = (-t22 * t172).sub_product(t20, t173);
+        results[33] = t174;
+        let t175 = prepared[23] * t82;
+        let t176 = t150 * t175;
+        let t177 = prepared[21] * t82;
+        let t178 = (t20 * t177).sub_product(t22, t176);
+        results[34] = t178;
+        let t179 = prepared[23] * t89;
+        let t180 = t150 * t179;
+        let t181 = prepared[21] * t89;
+        let t182 = (t20 * t181).sub_product(t22, t180);
+        results[35] = t182;
+        let t183 = prepared[23] * t97;
+        let t184 = t150 * t183;
+        let t185 = prepared[21] * t97;
+        let t186 = (t22 * t184).sub_product(t20, t185);
+        results[36] = t186;
+        let t187 = prepared[23] * t104;
+        let t188 = t150 * t187;
+        let t189 = t17.sub_product(prepared[21], t104);
+        let t190 = (-t22 * t188).sub_product(t20, t189);
+        results[37] = t190;
+        let t191 = prepared[23] * t111;
+        let t192 = t150 * t191;
+        let t193 = prepared[21] * t111;
+        let t194 = (t20 * t193).sub_product(t22, t192);
+        results[38] = t194;
+        let t195 = t17.add_product(prepared[23], t119);
+        let t196 = t150 * t195;
+        let t197 = prepared[21] * t119;
+        let t198 = (t22 * t196).sub_product(t20, t197);
+        results[39] = t198;
+        let t199 = -t23;
+        results[40] = t199;
+        let t200 = prepared[22] * t38;
+        let t201 = (t20 * t200).sub_product(t18, t152);
+        results[41] = t201;
+        let t202 = prepared[22] * t46;
+        let t203 = (t18 * t156).sub_product(t20, t202);
+        results[42] = t203;
+        let t204 = prepared[22] * t52;
+        let t205 = (t20 * t204).sub_product(t18, t160);
+        results[43] = t205;
+        let t206 = t9.sub_product(prepared[22], t60);
+        let t207 = (-t18 * t164).sub_product(t20, t206);
+        results[44] = t207;
+        let t208 = prepared[22] * t68;
+        let t209 = (t18 * t168).sub_product(t20, t208);
+        results[45] = t209;
+        let t210 = t8.add_product(prepared[22], t74);
+        let t211 = (t20 * t210).sub_product(t18, t172);
+        results[46] = t211;
+        let t212 = prepared[22] * t82;
+        let t213 = (t20 * t212).sub_product(t18, t176);
+        results[47] = t213;
+        let t214 = prepared[22] * t89;
+        let t215 = (t20 * t214).sub_product(t18, t180);
+        results[48] = t215;
+        let t216 = prepared[22] * t97;
+        let t217 = (t18 * t184).sub_product(t20, t216);
+        results[49] = t217;
+        let t218 = prepared[22] * t104;
+        let t219 = (t20 * t218).sub_product(t18, t188);
+        results[50] = t219;
+        let t220 = t17.sub_product(prepared[22], t111);
+        let t221 = (-t18 * t192).sub_product(t20, t220);
+        results[51] = t221;
+        let t222 = prepared[22] * t119;
+        let t223 = (t18 * t196).sub_product(t20, t222);
+        results[52] = t223;
+        let t224 = -t21;
+        results[53] = t224;
+    }
+
+    /// What depends on a measurement alone.
+    static COLUMNS: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0"),
+        registers: 6,
+        workspace: 0,
+    };
+
+    /// What `score` takes from the model alone.
+    static PREPARE_SCORE: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\
+            \x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\x15\0\x16\0\x17\0"),
+        registers: 24,
+        workspace: 0,
+    };
+
+    /// What `linearise` takes from it.
+    static PREPARE_LINEARISE: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\
+            \x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\x15\0\x16\0\x17\0"),
+        registers: 24,
+        workspace: 0,
+    };
+
+    /// The model's equations and their derivatives.
+    static EQUATIONS: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b""),
+        registers: 24,
+        workspace: 0,
+    };
+
+    /// The fields of a `Model`.
+    static REPORT: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \x18\0\x19\0\x19\0\x19\0\x18\0\x19\0\x19\0\x19\0\x18\0\0\0\x01\0\x02\0\x03\0\x04\0\x05\0\
+            \x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\
+            \x15\0\x16\0\x17\0"),
+        registers: 26,
+        workspace: 0,
+    };
 }
 
 // ---- The homotopy's own interface ----
@@ -163,6 +742,21 @@ pub fn solve_until(
     (accepted, report)
 }
 
+/// The fast mode for many instances, as in RANSAC: one cheap path each, solved together in SIMD lanes.
+/// Every solution is checked, but the true one is among them only for a share of the instances.
+///
+/// If the spec's `sample` gives no true unknowns, this is [`solve_batch`].
+pub fn solve_fast_batch(inputs: &[Input]) -> Batch<Solution> {
+    let mut batch = Batch::default();
+    batch.reset(inputs.len());
+    let mut sink = |instance, flat: &[f64]| batch.push(instance, Solution::read(flat));
+    run_fast(Isa::best(), inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
+    batch
+}
+
+/// The share of the sample's scenes whose truth [`solve_fast_batch`] was measured to find.
+pub const FAST_SHARE: f64 = 0.035400390625;
+
 fn visit(input: &Input, options: &Options, mut go_on: impl FnMut(Solution) -> bool + Send) -> Report {
     let mut flat = [0.0; 24];
     input.write(&mut flat);
@@ -173,6 +767,10 @@ fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
     PLAN.run(isa, count, source, sink);
 }
 
+fn run_fast(isa: Isa, count: usize, source: Source, sink: Sink) {
+    PLAN.run_fast(isa, count, source, sink);
+}
+
 fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
     PLAN.solve_complex(input, Isa::best())
 }
@@ -181,7 +779,7 @@ fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
 
 use std::borrow::Cow::Borrowed;
 
-use minsolve_core::homotopy::internal::{Cache, Layout, Plan, Scenes, System};
+use minsolve_core::homotopy::internal::{Cache, Layout, Metric, Plan, Scenes, System};
 
 static PLAN: Plan = Plan {
     inputs: 24,
@@ -194,741 +792,2732 @@ static PLAN: Plan = Plan {
     cache: Cache::empty(),
 };
 
+/// The tracker's stages as tables, for scalar and extended arithmetic.
 const SYSTEM: System = System {
     layout: Layout { unknowns: 12, parameters: 24, equations: 12, nonzero: 11, symmetries: 0 },
-    registers: 476,
-    constants: Borrowed(&[-1.0, 1.0, 2.0, -2.0, 0.0]),
+    metric: Metric { units: Borrowed(&[
+        1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0,
+    ]) },
+    registers: 500,
+    constants: Borrowed(&[(185, 1.0), (443, 1.0)]),
     pattern: Borrowed(&[
-        [2, 0], [2, 1], [2, 2], [2, 3], [2, 4], [2, 6], [2, 11], [0, 0], [0, 1], [0, 2], [0, 3],
-        [0, 5], [0, 6], [0, 11], [3, 2], [3, 3], [3, 6], [3, 11], [6, 0], [6, 1], [6, 2], [6, 4],
-        [6, 5], [6, 6], [4, 0], [4, 2], [4, 4], [4, 6], [5, 1], [5, 2], [5, 5], [5, 6], [11, 0],
-        [11, 1], [11, 2], [11, 7], [11, 8], [11, 9], [11, 11], [7, 1], [7, 7], [7, 9], [7, 11],
-        [1, 0], [1, 1], [1, 2], [1, 7], [1, 9], [1, 10], [1, 11], [8, 0], [8, 1], [8, 8], [8, 9],
-        [9, 0], [9, 1], [9, 2], [9, 8], [9, 9], [9, 10], [10, 1], [10, 2], [10, 9], [10, 10],
+        [2, 0], [2, 3], [2, 4], [2, 11], [0, 1], [0, 3], [0, 5], [0, 11], [3, 2], [3, 3], [3, 6],
+        [3, 11], [6, 0], [6, 1], [6, 4], [6, 5], [4, 0], [4, 2], [4, 4], [4, 6], [5, 1], [5, 2],
+        [5, 5], [5, 6], [11, 0], [11, 7], [11, 8], [11, 11], [7, 1], [7, 7], [7, 9], [7, 11],
+        [1, 2], [1, 7], [1, 10], [1, 11], [8, 0], [8, 1], [8, 8], [8, 9], [9, 0], [9, 2], [9, 8],
+        [9, 10], [10, 1], [10, 2], [10, 9], [10, 10],
     ]),
-    evaluate: Borrowed(EVALUATE),
-    residual: Borrowed(RESIDUAL),
-    factor: Borrowed(FACTOR),
-    substitute: Borrowed(SUBSTITUTE),
-    taylor: [Borrowed(TAYLOR_1), Borrowed(TAYLOR_2), Borrowed(TAYLOR_3), Borrowed(TAYLOR_4), Borrowed(TAYLOR_5)],
-    check: Borrowed(CHECK),
-    symmetries: Borrowed(SYMMETRIES),
+    residual: minsolve_core::program::Code::narrow(b"\
+        \x04\0\x12\0\xbb\x01\x01\0\xbc\x01\x04\0\x05\0\xbd\x01\xbb\x01\x02\0\xbe\x01\x04\0\x06\0\
+        \xbf\x01\xbb\x01\x03\0\xc0\x01\x04\0\x07\0\xc1\x01\x01\0\x02\0\xc2\x01\x05\0\x06\0\xc3\x01\
+        \x01\0\x03\0\xc4\x01\x05\0\x07\0\xc5\x01\x02\0\x03\0\xc6\x01\x06\0\x07\0\xc7\x01\x08\0\x09\
+        \0\xc8\x01\x08\0\x0a\0\xc9\x01\x08\0\x0b\0\xca\x01\x09\0\x0a\0\xcb\x01\x09\0\x0b\0\xcc\x01\
+        \x0a\0\x0b\0\xcd\x01\x10\0\x17\0I\0\0\0a\0\xce\x01K\0\0\0c\0\xcf\x01L\0\0\0d\0\xd0\x01Q\0\
+        \0\0i\0\xd1\x01S\0\0\0k\0\xd2\x01R\0\0\0j\0\xd3\x01T\0\0\0l\0\xd4\x01M\0\0\0e\0\xd5\x01N\0\
+        \0\0f\0\xd6\x01U\0\0\0m\0\xd7\x01V\0\0\0n\0\xd8\x01O\0\0\0g\0\xd9\x01P\0\0\0h\0\xda\x01W\0\
+        \0\0o\0\xdb\x01X\0\0\0p\0\xdc\x01Y\0\0\0q\0\xdd\x01\x5b\0\0\0s\0\xde\x01Z\0\0\0r\0\xdf\x01\
+        \x5c\0\0\0t\0\xe0\x01\x5d\0\0\0u\0\xe1\x01\x5e\0\0\0v\0\xe2\x01\x5f\0\0\0w\0\xe3\x01\x60\0\
+        \0\0x\0\xe4\x01\x07\0\x16\0\x01\0\xcf\x01\xcf\x01\x01\0\xd0\x01\xd0\x01\x04\0\xd1\x01\xd1\
+        \x01\x05\0\xd2\x01\xd2\x01\x04\0\xd3\x01\xd3\x01\x05\0\xd4\x01\xd4\x01\x02\0\xd5\x01\xd5\
+        \x01\x02\0\xd6\x01\xd6\x01\x06\0\xd7\x01\xd7\x01\x06\0\xd8\x01\xd8\x01\x03\0\xd9\x01\xd9\
+        \x01\x03\0\xda\x01\xda\x01\x07\0\xdb\x01\xdb\x01\x07\0\xdc\x01\xdc\x01\x08\0\xdd\x01\xdd\
+        \x01\x09\0\xde\x01\xde\x01\x08\0\xdf\x01\xdf\x01\x09\0\xe0\x01\xe0\x01\x0a\0\xe1\x01\xe1\
+        \x01\x0a\0\xe2\x01\xe2\x01\x0b\0\xe3\x01\xe3\x01\x0b\0\xe4\x01\xe4\x01\x04\0\x21\0\xce\x01\
+        \xcf\x01\xe5\x01\xd1\x01\xd2\x01\xe6\x01\xd3\x01\xd4\x01\xe7\x01\xce\x01\xd5\x01\xe8\x01\
+        \xd1\x01\xd7\x01\xe9\x01\xd3\x01\xd8\x01\xea\x01\xce\x01\xd9\x01\xce\x01\xd1\x01\xdb\x01\
+        \xd1\x01\xd3\x01\xdc\x01\xd3\x01\xcf\x01\xd5\x01\xeb\x01\xd0\x01\xd6\x01\xec\x01\xd2\x01\
+        \xd7\x01\xed\x01\xd4\x01\xd8\x01\xee\x01\xcf\x01\xd9\x01\xcf\x01\xd0\x01\xda\x01\xef\x01\
+        \xd2\x01\xdb\x01\xd2\x01\xd4\x01\xdc\x01\xd4\x01\xd5\x01\xd9\x01\xd9\x01\xd6\x01\xda\x01\
+        \xd5\x01\xd7\x01\xdb\x01\xdb\x01\xd8\x01\xdc\x01\xdc\x01\xdd\x01\xde\x01\xd8\x01\xdf\x01\
+        \xe0\x01\xd7\x01\xdd\x01\xe1\x01\xf0\x01\xdf\x01\xe2\x01\xf1\x01\xdd\x01\xe3\x01\xdd\x01\
+        \xdf\x01\xe4\x01\xdf\x01\xde\x01\xe1\x01\xf2\x01\xe0\x01\xe2\x01\xf3\x01\xde\x01\xe3\x01\
+        \xde\x01\xe0\x01\xe4\x01\xe0\x01\xe1\x01\xe3\x01\xe3\x01\xe2\x01\xe4\x01\xe4\x01\x02\0\x01\
+        \0\x0c\0J\0\xe2\x01\x10\0\x01\0\xe2\x01\0\0b\0\xe2\x01\x04\0\x03\0\xe2\x01\xd0\x01\xd0\x01\
+        \xe2\x01\xd6\x01\xd6\x01\xe2\x01\xda\x01\xda\x01\x0b\0\x06\0\xbc\x01\xbc\x01\xe5\x01\xe5\
+        \x01\xd0\x01\xd0\x01\xd0\x01\xbe\x01\xbe\x01\xe8\x01\xe8\x01\xd6\x01\xd6\x01\xd6\x01\xc0\
+        \x01\xc0\x01\xce\x01\xce\x01\xda\x01\xda\x01\xda\x01\xc2\x01\xc2\x01\xeb\x01\xeb\x01\xec\
+        \x01\xec\x01\xec\x01\xc4\x01\xc4\x01\xcf\x01\xcf\x01\xef\x01\xef\x01\xef\x01\xc6\x01\xc6\
+        \x01\xd9\x01\xd9\x01\xd5\x01\xd5\x01\xd5\x01\x15\0\x0c\0\xbd\x01\xbd\x01\xe6\x01\xe6\x01\
+        \xe7\x01\xe7\x01\xd0\x01\xbb\x01\x3f\0\xbf\x01\xbf\x01\xe9\x01\xe9\x01\xea\x01\xea\x01\xd6\
+        \x01\xbb\x01\x3d\0\xc1\x01\xc1\x01\xd1\x01\xd1\x01\xd3\x01\xd3\x01\xda\x01\xbb\x01\x40\0\
+        \xc3\x01\xc3\x01\xed\x01\xed\x01\xee\x01\xee\x01\xec\x01\xbb\x01C\0\xc5\x01\xc5\x01\xd2\
+        \x01\xd2\x01\xd4\x01\xd4\x01\xef\x01\xbb\x01A\0\xc7\x01\xc7\x01\xdb\x01\xdb\x01\xdc\x01\
+        \xdc\x01\xd5\x01\xbb\x01B\0\xc8\x01\xc8\x01\xd8\x01\xd8\x01\xd7\x01\xd7\x01\xd0\x01\xbb\
+        \x01H\0\xc9\x01\xc9\x01\xf0\x01\xf0\x01\xf1\x01\xf1\x01\xd6\x01\xbb\x01D\0\xca\x01\xca\x01\
+        \xdd\x01\xdd\x01\xdf\x01\xdf\x01\xda\x01\xbb\x01\x3e\0\xcb\x01\xcb\x01\xf2\x01\xf2\x01\xf3\
+        \x01\xf3\x01\xec\x01\xbb\x01E\0\xcc\x01\xcc\x01\xde\x01\xde\x01\xe0\x01\xe0\x01\xef\x01\
+        \xbb\x01F\0\xcd\x01\xcd\x01\xe3\x01\xe3\x01\xe4\x01\xe4\x01\xd5\x01\xbb\x01G\0"),
+    evaluate: minsolve_core::program::Code::narrow(b"\
+        \x04\0\x12\0\xb9\0\x01\0\xba\0\x04\0\x05\0\xbb\0\xb9\0\x02\0\xbc\0\x04\0\x06\0\xbd\0\xb9\0\
+        \x03\0\xbe\0\x04\0\x07\0\xbf\0\x01\0\x02\0\xc0\0\x05\0\x06\0\xc1\0\x01\0\x03\0\xc2\0\x05\0\
+        \x07\0\xc3\0\x02\0\x03\0\xc4\0\x06\0\x07\0\xc5\0\x08\0\x09\0\xc6\0\x08\0\x0a\0\xc7\0\x08\0\
+        \x0b\0\xc8\0\x09\0\x0a\0\xc9\0\x09\0\x0b\0\xca\0\x0a\0\x0b\0\xcb\0\x10\0\x17\0I\0\0\0a\0\
+        \xcc\0K\0\0\0c\0\xcd\0L\0\0\0d\0\xce\0Q\0\0\0i\0\xcf\0S\0\0\0k\0\xd0\0R\0\0\0j\0\xd1\0T\0\
+        \0\0l\0\xd2\0M\0\0\0e\0\xd3\0N\0\0\0f\0\xd4\0U\0\0\0m\0\xd5\0V\0\0\0n\0\xd6\0O\0\0\0g\0\
+        \xd7\0P\0\0\0h\0\xd8\0W\0\0\0o\0\xd9\0X\0\0\0p\0\xda\0Y\0\0\0q\0\xdb\0\x5b\0\0\0s\0\xdc\0Z\
+        \0\0\0r\0\xdd\0\x5c\0\0\0t\0\xde\0\x5d\0\0\0u\0\xdf\0\x5e\0\0\0v\0\xe0\0\x5f\0\0\0w\0\xe1\
+        \0\x60\0\0\0x\0\xe2\0\x07\0\x16\0\x01\0\xcd\0\xe3\0\x01\0\xce\0\xe4\0\x04\0\xcf\0\xe5\0\
+        \x05\0\xd0\0\xe6\0\x04\0\xd1\0\xe7\0\x05\0\xd2\0\xe8\0\x02\0\xd3\0\xe9\0\x02\0\xd4\0\xea\0\
+        \x06\0\xd5\0\xeb\0\x06\0\xd6\0\xec\0\x03\0\xd7\0\xed\0\x03\0\xd8\0\xee\0\x07\0\xd9\0\xef\0\
+        \x07\0\xda\0\xf0\0\x08\0\xdb\0\xf1\0\x09\0\xdc\0\xf2\0\x08\0\xdd\0\xf3\0\x09\0\xde\0\xf4\0\
+        \x0a\0\xdf\0\xf5\0\x0a\0\xe0\0\xf6\0\x0b\0\xe1\0\xf7\0\x0b\0\xe2\0\xf8\0\x04\0\x21\0\xcc\0\
+        \xe3\0\xf9\0\xe5\0\xe6\0\xfa\0\xe7\0\xe8\0\xfb\0\xcc\0\xe9\0\xfc\0\xe5\0\xeb\0\xfd\0\xe7\0\
+        \xec\0\xfe\0\xcc\0\xed\0\xcc\0\xe5\0\xef\0\xe5\0\xe7\0\xf0\0\xe7\0\xe3\0\xe9\0\xff\0\xe4\0\
+        \xea\0\0\x01\xe6\0\xeb\0\x01\x01\xe8\0\xec\0\x02\x01\xe3\0\xed\0\xe3\0\xe4\0\xee\0\x03\x01\
+        \xe6\0\xef\0\xe6\0\xe8\0\xf0\0\xe8\0\xe9\0\xed\0\xed\0\xea\0\xee\0\xe9\0\xeb\0\xef\0\xef\0\
+        \xec\0\xf0\0\xf0\0\xf1\0\xf2\0\xec\0\xf3\0\xf4\0\xeb\0\xf1\0\xf5\0\x04\x01\xf3\0\xf6\0\x05\
+        \x01\xf1\0\xf7\0\xf1\0\xf3\0\xf8\0\xf3\0\xf2\0\xf5\0\x06\x01\xf4\0\xf6\0\x07\x01\xf2\0\xf7\
+        \0\xf2\0\xf4\0\xf8\0\xf4\0\xf5\0\xf7\0\xf7\0\xf6\0\xf8\0\xf8\0\x02\0\x31\0\x0c\0J\0\xf6\0\
+        \xf9\0\xf9\0\xf5\0\xbb\0\xbb\0\x08\x01\xfa\0\xfa\0\x09\x01\xfb\0\xfb\0\x0a\x01\xfc\0\xfc\0\
+        \x0b\x01\xbd\0\xbd\0\x0c\x01\xfd\0\xfd\0\x0d\x01\xfe\0\xfe\0\x0e\x01\xcc\0\xcc\0\x0f\x01\
+        \xbf\0\xbf\0\x10\x01\xe5\0\xe5\0\x11\x01\xe7\0\xe7\0\x12\x01\xc0\0\xc0\0\x13\x01\xff\0\xff\
+        \0\x14\x01\0\x01\0\x01\x15\x01\xc1\0\xc1\0\x16\x01\x01\x01\x01\x01\x17\x01\x02\x01\x02\x01\
+        \x18\x01\xc2\0\xc2\0\x19\x01\xe3\0\xe3\0\x1a\x01\x03\x01\x03\x01\x1b\x01\xc3\0\xc3\0\x1c\
+        \x01\xe6\0\xe6\0\x1d\x01\xe8\0\xe8\0\x1e\x01\xc4\0\xc4\0\x1f\x01\xed\0\xed\0\x20\x01\xe9\0\
+        \xe9\0\x21\x01\xc5\0\xc5\0\x22\x01\xef\0\xef\0\x23\x01\xf0\0\xf0\0\x24\x01\xc6\0\xc6\0\x25\
+        \x01\xec\0\xec\0\x26\x01\xeb\0\xeb\0\x27\x01\xc7\0\xc7\0\x28\x01\x04\x01\x04\x01\x29\x01\
+        \x05\x01\x05\x01\x2a\x01\xc8\0\xc8\0\x2b\x01\xf1\0\xf1\0\x2c\x01\xf3\0\xf3\0\x2d\x01\xc9\0\
+        \xc9\0\x2e\x01\x06\x01\x06\x01\x2f\x01\x07\x01\x07\x01\x30\x01\xca\0\xca\0\x31\x01\xf2\0\
+        \xf2\0\x32\x01\xf4\0\xf4\0\x33\x01\xcb\0\xcb\0\x34\x01\xf7\0\xf7\0\x35\x01\xf8\0\xf8\0\x36\
+        \x01\x10\0\x01\0\xf6\0\0\0b\0\xf6\0\x04\0\x03\0\xf6\0\xe4\0\xe4\0\xf6\0\xea\0\xea\0\xf6\0\
+        \xee\0\xee\0\x0b\0\x06\0\xba\0\xba\0\xf9\0\xf9\0\xe4\0\xe4\0\xf9\0\xbc\0\xbc\0\xfc\0\xfc\0\
+        \xea\0\xea\0\xfc\0\xbe\0\xbe\0\xcc\0\xcc\0\xee\0\xee\0\xcc\0\xc0\0\xc0\0\xff\0\xff\0\0\x01\
+        \0\x01\0\x01\xc2\0\xc2\0\xe3\0\xe3\0\x03\x01\x03\x01\x03\x01\xc4\0\xc4\0\xed\0\xed\0\xe9\0\
+        \xe9\0\xe9\0\x15\0\x0c\0\xbb\0\xbb\0\xfa\0\xfa\0\xfb\0\xfb\0\xf9\0\xb9\0\x3f\0\xbd\0\xbd\0\
+        \xfd\0\xfd\0\xfe\0\xfe\0\xfc\0\xb9\0\x3d\0\xbf\0\xbf\0\xe5\0\xe5\0\xe7\0\xe7\0\xcc\0\xb9\0\
+        \x40\0\xc1\0\xc1\0\x01\x01\x01\x01\x02\x01\x02\x01\0\x01\xb9\0C\0\xc3\0\xc3\0\xe6\0\xe6\0\
+        \xe8\0\xe8\0\x03\x01\xb9\0A\0\xc5\0\xc5\0\xef\0\xef\0\xf0\0\xf0\0\xe9\0\xb9\0B\0\xc6\0\xc6\
+        \0\xec\0\xec\0\xeb\0\xeb\0\xf9\0\xb9\0H\0\xc7\0\xc7\0\x04\x01\x04\x01\x05\x01\x05\x01\xfc\
+        \0\xb9\0D\0\xc8\0\xc8\0\xf1\0\xf1\0\xf3\0\xf3\0\xcc\0\xb9\0\x3e\0\xc9\0\xc9\0\x06\x01\x06\
+        \x01\x07\x01\x07\x01\0\x01\xb9\0E\0\xca\0\xca\0\xf2\0\xf2\0\xf4\0\xf4\0\x03\x01\xb9\0F\0\
+        \xcb\0\xcb\0\xf7\0\xf7\0\xf8\0\xf8\0\xe9\0\xb9\0G\0\x02\0\x03\0\xe4\0\xe4\0\xe4\0\xea\0\
+        \xea\0\xea\0\xee\0\xee\0\xee\0\x21\0\x03\0\xba\0\xb9\0\xba\0\xb9\0\xcd\0\xf5\0\xce\0\xe4\0\
+        y\0\xbc\0\xb9\0\xbc\0\xb9\0\xd3\0\x0b\x01\xd4\0\xea\0\x7d\0\xbe\0\xb9\0\xbe\0\xb9\0\xd7\0\
+        \x0f\x01\xd8\0\xee\0\x81\0\x1d\0\x0f\0\x08\x01\xb9\0\xcf\0\x09\x01\xd1\0\x0a\x01z\0\x0c\
+        \x01\xb9\0\xcf\0\x0d\x01\xd1\0\x0e\x01\x7e\0\x10\x01\xb9\0\xcf\0\x11\x01\xd1\0\x12\x01\x82\
+        \0\x13\x01\xb9\0\xd3\0\x14\x01\xd4\0\x15\x01\x86\0\x16\x01\xb9\0\xd0\0\x17\x01\xd2\0\x18\
+        \x01\x87\0\x19\x01\xb9\0\xd7\0\x1a\x01\xd8\0\x1b\x01\x8a\0\x1c\x01\xb9\0\xd0\0\x1d\x01\xd2\
+        \0\x1e\x01\x8b\0\x1f\x01\xb9\0\xd7\0\x20\x01\xd8\0\x21\x01\x8e\0\x22\x01\xb9\0\xd5\0\x23\
+        \x01\xd6\0\x24\x01\x8f\0\x25\x01\xb9\0\xdb\0\x26\x01\xdd\0\x27\x01\x92\0\x28\x01\xb9\0\xdb\
+        \0\x29\x01\xdd\0\x2a\x01\x96\0\x2b\x01\xb9\0\xdb\0\x2c\x01\xdd\0\x2d\x01\x9a\0\x2e\x01\xb9\
+        \0\xdc\0\x2f\x01\xde\0\x30\x01\x9f\0\x31\x01\xb9\0\xdc\0\x32\x01\xde\0\x33\x01\xa3\0\x34\
+        \x01\xb9\0\xdf\0\x35\x01\xe0\0\x36\x01\xa7\0\x0a\0\x0f\0\x08\x01\xd0\0\x09\x01\xd2\0\x0a\
+        \x01\x7b\0\x0c\x01\xd5\0\x0d\x01\xd6\0\x0e\x01\x7f\0\x10\x01\xd9\0\x11\x01\xda\0\x12\x01\
+        \x83\0\x13\x01\xcd\0\x14\x01\xce\0\x15\x01\x85\0\x16\x01\xd5\0\x17\x01\xd6\0\x18\x01\x88\0\
+        \x19\x01\xcd\0\x1a\x01\xce\0\x1b\x01\x89\0\x1c\x01\xd9\0\x1d\x01\xda\0\x1e\x01\x8c\0\x1f\
+        \x01\xd3\0\x20\x01\xd4\0\x21\x01\x8d\0\x22\x01\xd9\0\x23\x01\xda\0\x24\x01\x90\0\x25\x01\
+        \xdc\0\x26\x01\xde\0\x27\x01\x93\0\x28\x01\xdf\0\x29\x01\xe0\0\x2a\x01\x97\0\x2b\x01\xe1\0\
+        \x2c\x01\xe2\0\x2d\x01\x9b\0\x2e\x01\xdf\0\x2f\x01\xe0\0\x30\x01\xa0\0\x31\x01\xe1\0\x32\
+        \x01\xe2\0\x33\x01\xa4\0\x34\x01\xe1\0\x35\x01\xe2\0\x36\x01\xa8\0\x01\0\x0f\0\xe4\0\x7c\0\
+        \xea\0\x80\0\xee\0\x84\0y\0\x91\0\xe4\0\x94\0\x7d\0\x95\0\xea\0\x98\0\x81\0\x99\0\xee\0\
+        \x9c\0\x85\0\x9d\0\x86\0\x9e\0\x89\0\xa1\0\x8a\0\xa2\0\x8d\0\xa5\0\x8e\0\xa6\0"),
+    factor: minsolve_core::program::Code::narrow(b"\
+        \x23\0\x06\0\x82\0\x82\0\xa8\0\xa8\0\x96\0\x96\0\x9f\0\x9f\0\x8f\0\x8f\0\x8b\0\x8b\0\x07\0\
+        \x12\0\x83\0\x82\0\x83\0\x84\0\x82\0\x84\0\x81\0\x82\0\x81\0\xa7\0\xa8\0\xa7\0\xa5\0\xa8\0\
+        \xa5\0\xa6\0\xa8\0\xa6\0\x97\0\x96\0\x97\0\x95\0\x96\0\x95\0\x98\0\x96\0\x98\0\xa0\0\x9f\0\
+        \xa0\0\x9e\0\x9f\0\x9e\0\x9d\0\x9f\0\x9d\0\x90\0\x8f\0\x90\0\x8d\0\x8f\0\x8d\0\x8e\0\x8f\0\
+        \x8e\0\x8c\0\x8b\0\x8c\0\x8a\0\x8b\0\x8a\0\x89\0\x8b\0\x89\0\x09\0\x08\0\xa4\0\xa7\0\xa3\0\
+        \xa0\0\xa2\x01\x9b\0\xa7\0\x9a\0\x97\0\xa3\x01\x92\0\x97\0\x93\0\xa0\0\xa4\x01\xa4\0\xa5\0\
+        \xa3\0\x9e\0\xa5\x01\x88\0\x90\0\x87\0\x8c\0\xa6\x01z\0\x83\0\x7b\0\x8c\0\xa7\x01\x7e\0\
+        \x83\0\x7f\0\x90\0\xa8\x01\x88\0\x8e\0\x87\0\x8a\0\xa9\x01\x23\0\x02\0\xa2\x01\xa2\x01\xa6\
+        \x01\xa6\x01\0\0\x06\0\xa2\x01\xb8\0\xa3\x01\xb6\0\xa4\x01\xb3\0\xa6\x01\xb0\0\xa7\x01\xab\
+        \0\xa8\x01\xae\0\x07\0\x02\0\xa2\x01\xa5\x01\xb7\0\xa6\x01\xa9\x01\xaf\0\x10\0\x05\0\xa2\0\
+        \xa4\0\xa6\0\xa9\x01\xa1\0\xa3\0\x9d\0\xa5\x01\x86\0\x88\0\x8d\0\xaa\x01\x85\0\x87\0\x89\0\
+        \xab\x01\x9c\0\x9a\0\x98\0\xac\x01\x07\0\x06\0\xa2\x01\xa9\x01\xa9\x01\xa2\x01\xa5\x01\xa5\
+        \x01\xa6\x01\xaa\x01\xaa\x01\xa6\x01\xab\x01\xab\x01\xa7\x01\xaa\x01\xa6\x01\xa3\x01\xa5\
+        \x01\xa2\x01\0\0\x05\0\xa9\x01\xa2\0\xa5\x01\xa1\0\xaa\x01\x86\0\xab\x01\x85\0\xa6\x01\xa9\
+        \0\x13\0\x02\0\x9b\0\xa5\0\x9a\0\x95\0\xa3\x01\xb7\0\xad\x01\x92\0\x95\0\x93\0\x9e\0\xa4\
+        \x01\xb7\0\xae\x01\x23\0\x01\0\xad\x01\xad\x01\0\0\x02\0\xad\x01\xb5\0\xae\x01\xb1\0\x18\0\
+        \x02\0\x7d\0\x7f\0\x8d\0\xa8\x01\xaa\x01\x7d\0\x99\0\x9b\0\xa6\0\xa3\x01\xa9\x01\xa3\x01\
+        \x07\0\x03\0\xad\x01\xac\x01\xac\x01\xad\x01\xa3\x01\xa3\x01\xad\x01\xa2\x01\xb4\0\0\0\x02\
+        \0\xac\x01\x9c\0\xa3\x01\x99\0\x18\0\x02\0\x94\0\x92\0\x98\0\xae\x01\xac\x01\xa2\x01\x7c\0\
+        z\0\x84\0\xa6\x01\xac\x01\x7c\0\x23\0\x01\0\xa2\x01\x94\0\x12\0\x01\0\x80\0\x7d\0\xac\x01\
+        \x7e\0\x84\0\x80\0\x09\0\x01\0\xa4\x01\xa9\x01\xae\x01\xa3\x01\xa9\x01\x07\0\x01\0\x94\0\
+        \xa9\x01\xa9\x01\0\0\x01\0\xa9\x01\xb2\0\x1a\0\x01\0\x91\0\xae\x01\xb4\0\x93\0\x9d\0\xa4\
+        \x01\xa5\x01\xa5\x01\x07\0\x01\0\x94\0\xa5\x01\x91\0\x15\0\x01\0z\0\x81\0\x7b\0\x8a\0\xa6\
+        \x01\xa3\x01\xa7\x01\xaf\0\xa5\x01\x10\0\x01\0\xa5\x01\x7c\0\xa9\x01\xa5\x01\x23\0\x01\0\
+        \xa5\x01\xa5\x01\0\0\x01\0\xa5\x01\xaa\0\x1b\0\x01\0\x7e\0\x81\0\x7f\0\x8e\0\xa8\x01\xaf\0\
+        \x7d\0\xa3\x01\xa3\x01\x10\0\x01\0\xa3\x01\x80\0\xa9\x01\xa9\x01\0\0\x01\0\xa9\x01\xad\0\
+        \x20\0\x01\0y\0\xa6\x01\xb4\0\x7b\0\x89\0\xa7\x01\xab\x01\x7c\0\x91\0\xa7\x01\x07\0\x01\0\
+        \xa5\x01\xa7\x01\xa7\x01\0\0\x01\0\xa7\x01y\0\x0d\0\x01\0\xa8\x01\xab\x01\x7d\0\xb4\0\x80\
+        \0\x91\0\xa9\x01\xa7\x01\xa7\x01\x23\0\x01\0\xa7\x01\xa7\x01\0\0\x01\0\xa7\x01\xac\0"),
+    substitute: minsolve_core::program::Code::narrow(b"\
+        \x07\0\x06\0\x40\0\x82\0\xaf\x01B\0\x8f\0\xb0\x01A\0\x8b\0\xb1\x01G\0\xa8\0\xb2\x01D\0\x96\
+        \0\xb3\x01E\0\x9f\0\xb4\x01\x18\0\x02\0C\0\x88\0\xb0\x01\x87\0\xb1\x01\xb5\x01F\0\xa4\0\
+        \xb2\x01\xa3\0\xb4\x01\xb6\x01\x07\0\x02\0\xb0\0\xb5\x01\xb5\x01\xb8\0\xb6\x01\xb6\x01\x1e\
+        \0\x01\0\x3e\0\x9b\0\xb2\x01\x9a\0\xb3\x01\xb6\0\xb6\x01\xb7\x01\x07\0\x01\0\xb5\0\xb7\x01\
+        \xb7\x01\x22\0\x03\0H\0\x92\0\xb3\x01\x93\0\xb4\x01\xb3\0\xb6\x01\xb1\0\xb7\x01\xb8\x01\
+        \x3f\0z\0\xaf\x01\x7b\0\xb1\x01\xab\0\xb5\x01\xa9\0\xb7\x01\xb9\x01\x3d\0\x7e\0\xaf\x01\
+        \x7f\0\xb0\x01\xae\0\xb5\x01\x7d\0\xb7\x01\xba\x01\x07\0\x01\0\x94\0\xb8\x01\xb8\x01\x10\0\
+        \x01\0\xb9\x01\x7c\0\xb8\x01\xb9\x01\x07\0\x01\0\xaa\0\xb9\x01\xb9\x01\x18\0\x01\0\xba\x01\
+        \x80\0\xb8\x01\xad\0\xb9\x01\xba\x01\x07\0\x01\0\xac\0\xba\x01\x3d\0\x10\0\x01\0\xb9\x01y\
+        \0\x3d\0\x3f\0\x18\0\x01\0\xb8\x01\x91\0\x3d\0\xb2\0\x3f\0H\0\x1e\0\x09\0\xb7\x01\xb4\0\
+        \x3d\0\x99\0\x3f\0\x9c\0H\0\x3e\0\xb5\x01\x85\0\x3d\0\xaf\0\x3f\0\x86\0\x3e\0C\0\xb1\x01\
+        \x89\0\x3d\0\x8a\0\x3f\0\x8c\0C\0A\0\xb6\x01\xa1\0\x3d\0\xa2\0\x3f\0\xb7\0\x3e\0F\0\xb0\
+        \x01\x8e\0\x3f\0\x8d\0\x3e\0\x90\0C\0B\0\xb4\x01\x9d\0\x3d\0\x9e\0\x3e\0\xa0\0F\0E\0\xb3\
+        \x01\x98\0H\0\x95\0\x3e\0\x97\0F\0D\0\xb2\x01\xa6\0\x3f\0\xa5\0\x3e\0\xa7\0F\0G\0\xaf\x01\
+        \x81\0\x3f\0\x84\0H\0\x83\0C\0\x40\0"),
+    taylor: [minsolve_core::program::Code::narrow(b"\
+        \x07\0\x16\0\x01\0c\0\x34\x01\x01\0d\0\x31\x01\x04\0i\0\x2e\x01\x05\0k\0\x2b\x01\x04\0j\0\
+        \x28\x01\x05\0l\0\x25\x01\x02\0e\0\x22\x01\x02\0f\0\x1f\x01\x06\0m\0\x1c\x01\x06\0n\0\x19\
+        \x01\x03\0g\0\x16\x01\x03\0h\0\x13\x01\x07\0o\0\x10\x01\x07\0p\0\x0c\x01\x08\0q\0\x08\x01\
+        \x09\0s\0\xbe\0\x08\0r\0\xbc\0\x09\0t\0\xba\0\x0a\0u\0\xe9\0\x0a\0v\0\xf8\0\x0b\0w\0\xf7\0\
+        \x0b\0x\0\xcb\0\x04\0\x24\0a\0\x34\x01\x03\x01b\0\x31\x01\xf4\0\x2e\x01\x2b\x01\xf2\0\x28\
+        \x01\x25\x01\xca\0a\0\x22\x01\0\x01b\0\x1f\x01\x07\x01\x2e\x01\x1c\x01\x06\x01\x28\x01\x19\
+        \x01\xc9\0a\0\x16\x01\xcc\0b\0\x13\x01\xf3\0\x2e\x01\x10\x01\xf1\0\x28\x01\x0c\x01\xc8\0\
+        \x34\x01\x22\x01\xfc\0\x31\x01\x1f\x01\x05\x01\x2b\x01\x1c\x01\x04\x01\x25\x01\x19\x01\xc7\
+        \0\x34\x01\x16\x01\xf9\0\x31\x01\x13\x01\xeb\0\x2b\x01\x10\x01\xec\0\x25\x01\x0c\x01\xc6\0\
+        \x22\x01\x16\x01\xf0\0\x1f\x01\x13\x01\xef\0\x1c\x01\x10\x01\xc5\0\x19\x01\x0c\x01\xe8\0\
+        \x08\x01\xbe\0\xe6\0\xbc\0\xba\0\xc3\0\x08\x01\xe9\0\x02\x01\xbc\0\xf8\0\x01\x01\x08\x01\
+        \xf7\0\xc1\0\xbc\0\xcb\0\xe7\0\xbe\0\xe9\0\xe5\0\xba\0\xf8\0\xbf\0\xbe\0\xf7\0\xfe\0\xba\0\
+        \xcb\0\xfd\0\xe9\0\xf7\0\xbd\0\xf8\0\xcb\0\xfb\0\x09\0\x06\0\xf5\0\x03\x01\xe4\0\xf4\0\xf4\
+        \0\x0b\x01\0\x01\xea\0\x07\x01\x07\x01\x0f\x01\xcc\0\xee\0\xf3\0\xf3\0\x14\x01\xfc\0\x15\
+        \x01\x05\x01\x05\x01\x1a\x01\xf9\0\x1b\x01\xeb\0\xeb\0\x20\x01\xf0\0\x21\x01\xef\0\xef\0\
+        \x13\0\x0c\0\x09\x01\xf2\0\x0a\x01\xca\0\xf4\0\xb9\0\x3f\0\x0d\x01\x06\x01\x0e\x01\xc9\0\
+        \x07\x01\xb9\0\x3d\0\x11\x01\xf1\0\x12\x01\xc8\0\xf3\0\xb9\0\x40\0\x17\x01\x04\x01\x18\x01\
+        \xc7\0\x05\x01\xb9\0C\0\x1d\x01\xec\0\x1e\x01\xc6\0\xeb\0\xb9\0A\0\x23\x01\xc5\0\x24\x01\
+        \xe8\0\xef\0\xb9\0B\0\x26\x01\xe6\0\x27\x01\xc3\0\xf4\0\xb9\0H\0\x29\x01\x02\x01\x2a\x01\
+        \x01\x01\x07\x01\xb9\0D\0\x2c\x01\xc1\0\x2d\x01\xe7\0\xf3\0\xb9\0\x3e\0\x2f\x01\xe5\0\x30\
+        \x01\xbf\0\x05\x01\xb9\0E\0\x32\x01\xfe\0\x33\x01\xfd\0\xeb\0\xb9\0F\0\x35\x01\xbd\0\x36\
+        \x01\xfb\0\xef\0\xb9\0G\0"), minsolve_core::program::Code::narrow(b"\
+        \x08\0\x16\0\x34\x01\x0d\0\xcd\0\x34\x01\x31\x01\x0d\0\xce\0\x31\x01\x2e\x01\x10\0\xcf\0\
+        \x2e\x01\x2b\x01\x11\0\xd0\0\x2b\x01\x28\x01\x10\0\xd1\0\x28\x01\x25\x01\x11\0\xd2\0\x25\
+        \x01\x22\x01\x0e\0\xd3\0\x22\x01\x1f\x01\x0e\0\xd4\0\x1f\x01\x1c\x01\x12\0\xd5\0\x1c\x01\
+        \x19\x01\x12\0\xd6\0\x19\x01\x16\x01\x0f\0\xd7\0\x16\x01\x13\x01\x0f\0\xd8\0\x13\x01\x10\
+        \x01\x13\0\xd9\0\x10\x01\x0c\x01\x13\0\xda\0\x0c\x01\x08\x01\x14\0\xdb\0\x08\x01\xbe\0\x15\
+        \0\xdc\0\xbe\0\xbc\0\x14\0\xdd\0\xbc\0\xba\0\x15\0\xde\0\xba\0\xe9\0\x16\0\xdf\0\xe9\0\xf8\
+        \0\x16\0\xe0\0\xf8\0\xf7\0\x17\0\xe1\0\xf7\0\xcb\0\x17\0\xe2\0\xcb\0\x04\0\x30\0a\0\x34\
+        \x01\xef\0\x10\0\x11\0\xfb\0\x2e\x01\x2b\x01\xbd\0\x28\x01\x25\x01\xeb\0a\0\x22\x01\xfd\0\
+        \x10\0\x12\0\xfe\0\x2e\x01\x1c\x01\x05\x01\x28\x01\x19\x01\xbf\0a\0\x16\x01\xe5\0\x10\0\
+        \x13\0\xf3\0\x2e\x01\x10\x01\x2e\x01\x28\x01\x0c\x01\x28\x01\x0d\0\x0e\0\xe7\0\x34\x01\x22\
+        \x01\xc1\0\x31\x01\x1f\x01\x07\x01\x11\0\x12\0\x01\x01\x2b\x01\x1c\x01\x02\x01\x25\x01\x19\
+        \x01\xf4\0\x0d\0\x0f\0\xc3\0\x34\x01\x16\x01\x34\x01\x31\x01\x13\x01\xe6\0\x11\0\x13\0\xe8\
+        \0\x2b\x01\x10\x01\x2b\x01\x25\x01\x0c\x01\x25\x01\x0e\0\x0f\0\xc5\0\x22\x01\x16\x01\x16\
+        \x01\x1f\x01\x13\x01\x22\x01\x12\0\x13\0\xc6\0\x1c\x01\x10\x01\x10\x01\x19\x01\x0c\x01\x0c\
+        \x01\x14\0\x15\0\x19\x01\x08\x01\xbe\0\x1c\x01\xbc\0\xba\0\xec\0\x14\0\x16\0\xc7\0\x08\x01\
+        \xe9\0\x04\x01\xbc\0\xf8\0\xc8\0\x14\0\x17\0\xf1\0\x08\x01\xf7\0\x08\x01\xbc\0\xcb\0\xbc\0\
+        \x15\0\x16\0\xc9\0\xbe\0\xe9\0\x06\x01\xba\0\xf8\0\xca\0\x15\0\x17\0\xf2\0\xbe\0\xf7\0\xbe\
+        \0\xba\0\xcb\0\xba\0\x16\0\x17\0\xf0\0\xe9\0\xf7\0\xf7\0\xf8\0\xcb\0\xcb\0\x07\0\x16\0\x0d\
+        \0c\0\xf8\0\x0d\0d\0\xe9\0\x10\0i\0\xf9\0\x11\0k\0\xfc\0\x10\0j\0\xcc\0\x11\0l\0\0\x01\x0e\
+        \0e\0\x03\x01\x0e\0f\0\xfa\0\x12\0m\0\xbb\0\x12\0n\0\xed\0\x0f\0g\0\xc4\0\x0f\0h\0\xe3\0\
+        \x13\0o\0\xc2\0\x13\0p\0\xff\0\x14\0q\0\xc0\0\x15\0s\0\xf6\0\x14\0r\0\x37\x01\x15\0t\0\x38\
+        \x01\x16\0u\0\x39\x01\x16\0v\0\x3a\x01\x17\0w\0\x3b\x01\x17\0x\0\x3c\x01\x02\0\x01\0\x18\0\
+        b\0\x3d\x01\x04\0\x21\0\x3d\x01\x31\x01\x31\x01\xf9\0\xfc\0\x3e\x01\xcc\0\0\x01\x3f\x01\
+        \x3d\x01\x1f\x01\x1f\x01\xf9\0\xbb\0\x40\x01\xcc\0\xed\0A\x01\x3d\x01\x13\x01\x13\x01\xf9\
+        \0\xc2\0\x3d\x01\xcc\0\xff\0B\x01\xf8\0\x03\x01C\x01\xe9\0\xfa\0D\x01\xfc\0\xbb\0E\x01\0\
+        \x01\xed\0F\x01\xf8\0\xc4\0G\x01\xe9\0\xe3\0H\x01\xfc\0\xc2\0I\x01\0\x01\xff\0J\x01\x03\
+        \x01\xc4\0K\x01\xfa\0\xe3\0L\x01\xbb\0\xc2\0M\x01\xed\0\xff\0N\x01\xc0\0\xf6\0O\x01\x37\
+        \x01\x38\x01P\x01\xc0\0\x39\x01Q\x01\x37\x01\x3a\x01R\x01\xc0\0\x3b\x01S\x01\x37\x01\x3c\
+        \x01T\x01\xf6\0\x39\x01U\x01\x38\x01\x3a\x01V\x01\xf6\0\x3b\x01W\x01\x38\x01\x3c\x01X\x01\
+        \x39\x01\x3b\x01Y\x01\x3a\x01\x3c\x01Z\x01\x15\0\x03\0\x0d\0\x0d\0\xef\0\xef\0\x31\x01\x31\
+        \x01\xf5\0\xf8\0\x5b\x01\x0e\0\x0e\0\xfd\0\xfd\0\x1f\x01\x1f\x01\x0b\x01\x03\x01\x5c\x01\
+        \x0f\0\x0f\0\xe5\0\xe5\0\x13\x01\x13\x01\x0f\x01\xc4\0\x5d\x01\x10\0\x03\0\x5b\x01\xe4\0\
+        \xe9\0\x5b\x01\x5c\x01\xea\0\xfa\0\x5c\x01\x5d\x01\xee\0\xe3\0\x5d\x01\x0d\0\x0f\0\xfb\0\
+        \xfb\0\xbd\0\xbd\0\x09\x01\x3e\x01\xeb\0\xeb\0\x3e\x01\xfe\0\xfe\0\x05\x01\x05\x01\x0d\x01\
+        \x40\x01\xbf\0\xbf\0\x40\x01\xf3\0\xf3\0\x2e\x01\x2e\x01\x11\x01\x3d\x01\x28\x01\x28\x01\
+        \x3d\x01\xe7\0\xe7\0\xc1\0\xc1\0\x14\x01C\x01\x07\x01\x07\x01C\x01\x01\x01\x01\x01\x02\x01\
+        \x02\x01\x17\x01E\x01\xf4\0\xf4\0E\x01\xc3\0\xc3\0\x34\x01\x34\x01\x1a\x01G\x01\xe6\0\xe6\
+        \0G\x01\xe8\0\xe8\0\x2b\x01\x2b\x01\x1d\x01I\x01\x25\x01\x25\x01I\x01\xc5\0\xc5\0\x16\x01\
+        \x16\x01\x20\x01K\x01\x22\x01\x22\x01K\x01\xc6\0\xc6\0\x10\x01\x10\x01\x23\x01M\x01\x0c\
+        \x01\x0c\x01M\x01\x19\x01\x19\x01\x1c\x01\x1c\x01\x26\x01O\x01\xec\0\xec\0O\x01\xc7\0\xc7\
+        \0\x04\x01\x04\x01\x29\x01Q\x01\xc8\0\xc8\0Q\x01\xf1\0\xf1\0\x08\x01\x08\x01\x2c\x01S\x01\
+        \xbc\0\xbc\0S\x01\xc9\0\xc9\0\x06\x01\x06\x01\x2f\x01U\x01\xca\0\xca\0U\x01\xf2\0\xf2\0\
+        \xbe\0\xbe\0\x32\x01W\x01\xba\0\xba\0W\x01\xf0\0\xf0\0\xf7\0\xf7\0\x35\x01Y\x01\xcb\0\xcb\
+        \0Y\x01\x12\0\x06\0\x3e\x01\x0a\x01\x3f\x01\x5b\x01\xb9\0\x3f\0\x40\x01\x0e\x01A\x01\x5c\
+        \x01\xb9\0\x3d\0\x3d\x01\x12\x01B\x01\x5d\x01\xb9\0\x40\0O\x01\x27\x01P\x01\x5b\x01\xb9\0H\
+        \0Q\x01\x2a\x01R\x01\x5c\x01\xb9\0D\0S\x01\x2d\x01T\x01\x5d\x01\xb9\0\x3e\0\x08\0\x03\0C\
+        \x01\x15\x01D\x01D\x01G\x01\x1b\x01H\x01H\x01K\x01\x21\x01L\x01L\x01\x12\0\x06\0E\x01\x18\
+        \x01F\x01D\x01\xb9\0C\0I\x01\x1e\x01J\x01H\x01\xb9\0A\0M\x01\x24\x01N\x01L\x01\xb9\0B\0U\
+        \x01\x30\x01V\x01D\x01\xb9\0E\0W\x01\x33\x01X\x01H\x01\xb9\0F\0Y\x01\x36\x01Z\x01L\x01\xb9\
+        \0G\0"), minsolve_core::program::Code::narrow(b"\
+        \x02\0\x36\0\x0d\0\x0d\0L\x01\xef\0\xef\0\xef\0\x31\x01\x31\x01\x31\x01\xfb\0\xfb\0\xfb\0\
+        \xbd\0\xbd\0\xbd\0\xeb\0\xeb\0\xeb\0\x0e\0\x0e\0Z\x01\xfd\0\xfd\0\xfd\0\x1f\x01\x1f\x01\
+        \x1f\x01\xfe\0\xfe\0\xfe\0\x05\x01\x05\x01\x05\x01\xbf\0\xbf\0\xbf\0\x0f\0\x0f\0Y\x01\xe5\
+        \0\xe5\0\xe5\0\x13\x01\x13\x01\x13\x01\xf3\0\xf3\0\xf3\0\x2e\x01\x2e\x01\x2e\x01\x28\x01\
+        \x28\x01\x28\x01\xe7\0\xe7\0\xe7\0\xc1\0\xc1\0\xc1\0\x07\x01\x07\x01\x07\x01\x01\x01\x01\
+        \x01\x01\x01\x02\x01\x02\x01\x02\x01\xf4\0\xf4\0\xf4\0\xc3\0\xc3\0\xc3\0\x34\x01\x34\x01\
+        \x34\x01\xe6\0\xe6\0\xe6\0\xe8\0\xe8\0\xe8\0\x2b\x01\x2b\x01\x2b\x01\x25\x01\x25\x01\x25\
+        \x01\xc5\0\xc5\0\xc5\0\x16\x01\x16\x01\x16\x01\x22\x01\x22\x01\x22\x01\xc6\0\xc6\0\xc6\0\
+        \x10\x01\x10\x01\x10\x01\x0c\x01\x0c\x01\x0c\x01\x19\x01\x19\x01\x19\x01\x1c\x01\x1c\x01\
+        \x1c\x01\xec\0\xec\0\xec\0\xc7\0\xc7\0\xc7\0\x04\x01\x04\x01\x04\x01\xc8\0\xc8\0\xc8\0\xf1\
+        \0\xf1\0\xf1\0\x08\x01\x08\x01\x08\x01\xbc\0\xbc\0\xbc\0\xc9\0\xc9\0\xc9\0\x06\x01\x06\x01\
+        \x06\x01\xca\0\xca\0\xca\0\xf2\0\xf2\0\xf2\0\xbe\0\xbe\0\xbe\0\xba\0\xba\0\xba\0\xf0\0\xf0\
+        \0\xf0\0\xf7\0\xf7\0\xf7\0\xcb\0\xcb\0\xcb\0\x08\0\x16\0\xf8\0\x19\0\xcd\0\xf8\0\xe9\0\x19\
+        \0\xce\0\xe9\0\xf9\0\x1c\0\xcf\0\xf9\0\xfc\0\x1d\0\xd0\0\xfc\0\xcc\0\x1c\0\xd1\0\xcc\0\0\
+        \x01\x1d\0\xd2\0\0\x01\x03\x01\x1a\0\xd3\0\x03\x01\xfa\0\x1a\0\xd4\0\xfa\0\xbb\0\x1e\0\xd5\
+        \0\xbb\0\xed\0\x1e\0\xd6\0\xed\0\xc4\0\x1b\0\xd7\0\xc4\0\xe3\0\x1b\0\xd8\0\xe3\0\xc2\0\x1f\
+        \0\xd9\0\xc2\0\xff\0\x1f\0\xda\0\xff\0\xc0\0\x20\0\xdb\0\xc0\0\xf6\0\x21\0\xdc\0\xf6\0\x37\
+        \x01\x20\0\xdd\0\x37\x01\x38\x01\x21\0\xde\0\x38\x01\x39\x01\x22\0\xdf\0\x39\x01\x3a\x01\
+        \x22\0\xe0\0\x3a\x01\x3b\x01\x23\0\xe1\0\x3b\x01\x3c\x01\x23\0\xe2\0\x3c\x01\x07\0\x16\0\
+        \x19\0c\0H\x01\x19\0d\0X\x01\x1c\0i\0W\x01\x1d\0k\0D\x01\x1c\0j\0V\x01\x1d\0l\0U\x01\x1a\0\
+        e\0N\x01\x1a\0f\0M\x01\x1e\0m\0J\x01\x1e\0n\0I\x01\x1b\0g\0F\x01\x1b\0h\0E\x01\x1f\0o\0K\
+        \x01\x1f\0p\0G\x01\x20\0q\0C\x01\x21\0s\0\x5d\x01\x20\0r\0T\x01\x21\0t\0S\x01\x22\0u\0\x5c\
+        \x01\x22\0v\0R\x01\x23\0w\0Q\x01\x23\0x\0\x5b\x01\x04\0N\0\x24\0\xe9\0P\x01\x1c\0\x1d\0O\
+        \x01\xf9\0\xfc\0B\x01W\x01D\x01\x3d\x01\xcc\0\0\x01A\x01V\x01U\x01\x40\x01\x24\0\xfa\0\x3f\
+        \x01\x1c\0\x1e\0\x3e\x01\xf9\0\xbb\0\x5e\x01W\x01J\x01\x5f\x01\xcc\0\xed\0\x60\x01V\x01I\
+        \x01a\x01\x24\0\xe3\0b\x01\x1c\0\x1f\0c\x01\xf9\0\xc2\0\xf9\0W\x01K\x01d\x01\xcc\0\xff\0\
+        \xcc\0V\x01G\x01e\x01\x19\0\x1a\0f\x01\xf8\0\x03\x01g\x01H\x01N\x01h\x01\xe9\0\xfa\0i\x01X\
+        \x01M\x01j\x01\x1d\0\x1e\0k\x01\xfc\0\xbb\0l\x01D\x01J\x01m\x01\0\x01\xed\0n\x01U\x01I\x01\
+        o\x01\x19\0\x1b\0p\x01\xf8\0\xc4\0q\x01H\x01F\x01r\x01\xe9\0\xe3\0\xe9\0X\x01E\x01s\x01\
+        \x1d\0\x1f\0t\x01\xfc\0\xc2\0\xfc\0D\x01K\x01u\x01\0\x01\xff\0\0\x01U\x01G\x01v\x01\x1a\0\
+        \x1b\0w\x01\x03\x01\xc4\0x\x01N\x01F\x01y\x01\xfa\0\xe3\0\xe3\0M\x01E\x01\xfa\0\x1e\0\x1f\
+        \0z\x01\xbb\0\xc2\0\xc2\0J\x01K\x01\xbb\0\xed\0\xff\0\xff\0I\x01G\x01\xed\0\x20\0\x21\0\
+        \x7b\x01\xc0\0\xf6\0\x7c\x01C\x01\x5d\x01\x7d\x01\x37\x01\x38\x01\x7e\x01T\x01S\x01\x7f\
+        \x01\x20\0\x22\0\x80\x01\xc0\0\x39\x01\x81\x01C\x01\x5c\x01\x82\x01\x37\x01\x3a\x01\x83\
+        \x01T\x01R\x01\x84\x01\x20\0\x23\0\x85\x01\xc0\0\x3b\x01\xc0\0C\x01Q\x01\x86\x01\x37\x01\
+        \x3c\x01\x37\x01T\x01\x5b\x01\x87\x01\x21\0\x22\0\x88\x01\xf6\0\x39\x01\x89\x01\x5d\x01\
+        \x5c\x01\x8a\x01\x38\x01\x3a\x01\x8b\x01S\x01R\x01\x8c\x01\x21\0\x23\0\x8d\x01\xf6\0\x3b\
+        \x01\xf6\0\x5d\x01Q\x01\x8e\x01\x38\x01\x3c\x01\x38\x01S\x01\x5b\x01\x8f\x01\x22\0\x23\0\
+        \x90\x01\x39\x01\x3b\x01\x3b\x01\x5c\x01Q\x01\x39\x01\x3a\x01\x3c\x01\x3c\x01R\x01\x5b\x01\
+        \x3a\x01\x1b\0\x03\0\x19\0L\x01P\x01\x31\x01\xf8\0\xef\0\xf5\0H\x01\x91\x01\x1a\0Z\x01\x3f\
+        \x01\x1f\x01\x03\x01\xfd\0\x0b\x01N\x01\x92\x01\x1b\0Y\x01b\x01\x13\x01\xc4\0\xe5\0\x0f\
+        \x01F\x01\x93\x01\x10\0\x03\0\x91\x01\xe4\0X\x01\x91\x01\x92\x01\xea\0M\x01\x92\x01\x93\
+        \x01\xee\0E\x01\x93\x01\x0d\0\x0f\0O\x01\xfb\0B\x01\xbd\0\x09\x01\x3d\x01A\x01\xeb\0\x3d\
+        \x01\x3e\x01\xfe\0\x5e\x01\x05\x01\x0d\x01\x5f\x01\x60\x01\xbf\0\x5f\x01c\x01\xf3\0\xf9\0\
+        \x2e\x01\x11\x01d\x01\xcc\0\x28\x01d\x01f\x01\xe7\0g\x01\xc1\0\x14\x01h\x01i\x01\x07\x01h\
+        \x01k\x01\x01\x01l\x01\x02\x01\x17\x01m\x01n\x01\xf4\0m\x01p\x01\xc3\0q\x01\x34\x01\x1a\
+        \x01r\x01\xe9\0\xe6\0r\x01t\x01\xe8\0\xfc\0\x2b\x01\x1d\x01u\x01\0\x01\x25\x01u\x01w\x01\
+        \xc5\0x\x01\x16\x01\x20\x01y\x01\xe3\0\x22\x01y\x01z\x01\xc6\0\xc2\0\x10\x01\x23\x01\xbb\0\
+        \xff\0\x0c\x01\xbb\0\x7b\x01\x19\x01\x7c\x01\x1c\x01\x26\x01\x7d\x01\x7e\x01\xec\0\x7d\x01\
+        \x80\x01\xc7\0\x81\x01\x04\x01\x29\x01\x82\x01\x83\x01\xc8\0\x82\x01\x85\x01\xf1\0\xc0\0\
+        \x08\x01\x2c\x01\x86\x01\x37\x01\xbc\0\x86\x01\x88\x01\xc9\0\x89\x01\x06\x01\x2f\x01\x8a\
+        \x01\x8b\x01\xca\0\x8a\x01\x8d\x01\xf2\0\xf6\0\xbe\0\x32\x01\x8e\x01\x38\x01\xba\0\x8e\x01\
+        \x90\x01\xf0\0\x3b\x01\xf7\0\x35\x01\x39\x01\x3c\x01\xcb\0\x39\x01\x12\0\x06\0\x3d\x01\x0a\
+        \x01\x40\x01\x91\x01\xb9\0\x3f\0\x5f\x01\x0e\x01a\x01\x92\x01\xb9\0\x3d\0d\x01\x12\x01e\
+        \x01\x93\x01\xb9\0\x40\0\x7d\x01\x27\x01\x7f\x01\x91\x01\xb9\0H\0\x82\x01\x2a\x01\x84\x01\
+        \x92\x01\xb9\0D\0\x86\x01\x2d\x01\x87\x01\x93\x01\xb9\0\x3e\0\x08\0\x03\0h\x01\x15\x01j\
+        \x01j\x01r\x01\x1b\x01s\x01s\x01y\x01\x21\x01\xfa\0\xfa\0\x12\0\x06\0m\x01\x18\x01o\x01j\
+        \x01\xb9\0C\0u\x01\x1e\x01v\x01s\x01\xb9\0A\0\xbb\0\x24\x01\xed\0\xfa\0\xb9\0B\0\x8a\x01\
+        \x30\x01\x8c\x01j\x01\xb9\0E\0\x8e\x01\x33\x01\x8f\x01s\x01\xb9\0F\0\x39\x01\x36\x01\x3a\
+        \x01\xfa\0\xb9\0G\0"), minsolve_core::program::Code::narrow(b"\
+        \x07\0\x16\0\x25\0c\0\xfa\0\x25\0d\0\x3a\x01\x28\0i\0\x39\x01\x29\0k\0s\x01\x28\0j\0\x8f\
+        \x01\x29\0l\0\x8e\x01\x26\0e\0j\x01\x26\0f\0\x8c\x01\x2a\0m\0\x8a\x01\x2a\0n\0\xed\0\x27\0\
+        g\0\xbb\0\x27\0h\0v\x01\x2b\0o\0u\x01\x2b\0p\0o\x01\x2c\0q\0m\x01\x2d\0s\0y\x01\x2c\0r\0r\
+        \x01\x2d\0t\0h\x01\x2e\0u\0\x93\x01\x2e\0v\0\x87\x01\x2f\0w\0\x86\x01\x2f\0x\0\x92\x01\x08\
+        \0\x16\0H\x01\x25\0\xcd\0\xcd\0X\x01\x25\0\xce\0\xce\0W\x01\x28\0\xcf\0\xcf\0D\x01\x29\0\
+        \xd0\0\xd0\0V\x01\x28\0\xd1\0\xd1\0U\x01\x29\0\xd2\0\xd2\0N\x01\x26\0\xd3\0\xd3\0M\x01\x26\
+        \0\xd4\0\xd4\0J\x01\x2a\0\xd5\0\xd5\0I\x01\x2a\0\xd6\0\xd6\0F\x01\x27\0\xd7\0\xd7\0E\x01\
+        \x27\0\xd8\0\xd8\0K\x01\x2b\0\xd9\0\xd9\0G\x01\x2b\0\xda\0\xda\0C\x01\x2c\0\xdb\0\xdb\0\
+        \x5d\x01\x2d\0\xdc\0\xdc\0T\x01\x2c\0\xdd\0\xdd\0S\x01\x2d\0\xde\0\xde\0\x5c\x01\x2e\0\xdf\
+        \0\xdf\0R\x01\x2e\0\xe0\0\xe0\0Q\x01\x2f\0\xe1\0\xe1\0\x5b\x01\x2f\0\xe2\0\xe2\0\x04\0N\0\
+        \x30\0\xce\0\x5b\x01\x28\0\x29\0Q\x01\x39\x01s\x01R\x01\xcf\0\xd0\0\x5c\x01\x8f\x01\x8e\
+        \x01S\x01\xd1\0\xd2\0T\x01\x30\0\xd4\0\x5d\x01\x28\0\x2a\0C\x01\x39\x01\x8a\x01G\x01\xcf\0\
+        \xd5\0K\x01\x8f\x01\xed\0E\x01\xd1\0\xd6\0F\x01\x30\0\xd8\0I\x01\x28\0\x2b\0J\x01\x39\x01u\
+        \x01\x39\x01\xcf\0\xd9\0\xcf\0\x8f\x01o\x01\x8f\x01\xd1\0\xda\0\xd1\0\x25\0\x26\0M\x01\xfa\
+        \0j\x01N\x01\xcd\0\xd3\0U\x01\x3a\x01\x8c\x01V\x01\xce\0\xd4\0D\x01\x29\0\x2a\0W\x01s\x01\
+        \x8a\x01X\x01\xd0\0\xd5\0H\x01\x8e\x01\xed\0\x84\x01\xd2\0\xd6\0\x82\x01\x25\0\x27\0\x91\
+        \x01\xfa\0\xbb\0\x7f\x01\xcd\0\xd7\0\x7d\x01\x3a\x01v\x01e\x01\xce\0\xd8\0\xce\0\x29\0\x2b\
+        \0d\x01s\x01u\x01s\x01\xd0\0\xd9\0\xd0\0\x8e\x01o\x01\x8e\x01\xd2\0\xda\0\xd2\0\x26\0\x27\
+        \0a\x01j\x01\xbb\0\x5f\x01\xd3\0\xd7\0\x40\x01\x8c\x01v\x01\x3d\x01\xd4\0\xd8\0\xd8\0\x2a\
+        \0\x2b\0\xd4\0\x8a\x01u\x01u\x01\xd5\0\xd9\0\xd9\0\xed\0o\x01o\x01\xd6\0\xda\0\xda\0\x2c\0\
+        \x2d\0\xd6\0m\x01y\x01\xed\0\xdb\0\xdc\0\xd5\0r\x01h\x01\x8a\x01\xdd\0\xde\0\x94\x01\x2c\0\
+        \x2e\0\x95\x01m\x01\x93\x01\x96\x01\xdb\0\xdf\0\x97\x01r\x01\x87\x01\x98\x01\xdd\0\xe0\0\
+        \x99\x01\x2c\0\x2f\0\x9a\x01m\x01\x86\x01m\x01\xdb\0\xe1\0\xdb\0r\x01\x92\x01r\x01\xdd\0\
+        \xe2\0\xdd\0\x2d\0\x2e\0\x9b\x01y\x01\x93\x01\x9c\x01\xdc\0\xdf\0\x9d\x01h\x01\x87\x01\x9e\
+        \x01\xde\0\xe0\0\x9f\x01\x2d\0\x2f\0\xa0\x01y\x01\x86\x01y\x01\xdc\0\xe1\0\xdc\0h\x01\x92\
+        \x01h\x01\xde\0\xe2\0\xde\0\x2e\0\x2f\0\xa1\x01\x93\x01\x86\x01\x86\x01\xdf\0\xe1\0\xe1\0\
+        \x87\x01\x92\x01\x92\x01\xe0\0\xe2\0\xe2\0\x0d\0\x12\0\x25\0L\x01\x19\0\x19\0\xf8\0\xf8\0\
+        \x31\x01\x5b\x01\x5b\x01\xfb\0Q\x01O\x01O\x01\x09\x01R\x01\xbd\0\x5c\x01\x5c\x01\x26\0Z\
+        \x01\x1a\0\x1a\0\x03\x01\x03\x01\x1f\x01\x5d\x01\x5d\x01\xfe\0C\x01\x3e\x01\x3e\x01\x0d\
+        \x01G\x01\x05\x01K\x01K\x01\x27\0Y\x01\x1b\0\x1b\0\xc4\0\xc4\0\x13\x01I\x01I\x01\xf3\0J\
+        \x01c\x01c\x01\x11\x01\x39\x01\x2e\x01\xcf\0\xcf\0\xe7\0M\x01f\x01f\x01\x14\x01N\x01\xc1\0\
+        U\x01U\x01\x01\x01W\x01k\x01k\x01\x17\x01X\x01\x02\x01H\x01H\x01\xc3\0\x91\x01p\x01p\x01\
+        \x1a\x01\x7f\x01\x34\x01\x7d\x01\x7d\x01\xe8\0d\x01t\x01t\x01\x1d\x01s\x01\x2b\x01\xd0\0\
+        \xd0\0\xc5\0a\x01w\x01w\x01\x20\x01\x5f\x01\x16\x01\x40\x01\x40\x01\xc6\0\xd4\0z\x01z\x01\
+        \x23\x01u\x01\x10\x01\xd9\0\xd9\0\x19\x01\xd6\0\x7b\x01\x7b\x01\x26\x01\xed\0\x1c\x01\xd5\
+        \0\xd5\0\xc7\0\x95\x01\x80\x01\x80\x01\x29\x01\x96\x01\x04\x01\x97\x01\x97\x01\xf1\0\x9a\
+        \x01\x85\x01\x85\x01\x2c\x01m\x01\x08\x01\xdb\0\xdb\0\xc9\0\x9b\x01\x88\x01\x88\x01\x2f\
+        \x01\x9c\x01\x06\x01\x9d\x01\x9d\x01\xf2\0\xa0\x01\x8d\x01\x8d\x01\x32\x01y\x01\xbe\0\xdc\
+        \0\xdc\0\xf0\0\xa1\x01\x90\x01\x90\x01\x35\x01\x86\x01\xf7\0\xe1\0\xe1\0\x20\0\x03\0\x5b\
+        \x01P\x01P\x01\xf5\0\xfa\0\xef\0\xcd\0\xe4\0\x3a\x01\x3a\x01\x5d\x01\x3f\x01\x3f\x01\x0b\
+        \x01j\x01\xfd\0\xd3\0\xea\0\x8c\x01\x8c\x01I\x01b\x01b\x01\x0f\x01\xbb\0\xe5\0\xd7\0\xee\0\
+        v\x01v\x01\x0e\0\x0f\0\x5c\x01B\x01B\x01\x0a\x01S\x01\xeb\0T\x01A\x01A\x01A\x01K\x01\x5e\
+        \x01\x5e\x01\x0e\x01E\x01\xbf\0F\x01\x60\x01\x60\x01\x60\x01\xcf\0\xf9\0\xf9\0\x12\x01\x8f\
+        \x01\x28\x01\xd1\0\xcc\0\xcc\0\xcc\0U\x01g\x01g\x01\x15\x01V\x01\x07\x01D\x01i\x01i\x01i\
+        \x01H\x01l\x01l\x01\x18\x01\x84\x01\xf4\0\x82\x01n\x01n\x01n\x01\x7d\x01q\x01q\x01\x1b\x01\
+        e\x01\xe6\0\xce\0\xe9\0\xe9\0\xe9\0\xd0\0\xfc\0\xfc\0\x1e\x01\x8e\x01\x25\x01\xd2\0\0\x01\
+        \0\x01\0\x01\x40\x01x\x01x\x01\x21\x01\x3d\x01\x22\x01\xd8\0\xe3\0\xe3\0\xe3\0\xd9\0\xc2\0\
+        \xc2\0\x24\x01o\x01\x0c\x01\xda\0\xff\0\xff\0\xff\0\xd5\0\x7c\x01\x7c\x01\x27\x01\x8a\x01\
+        \xec\0\x94\x01\x7e\x01\x7e\x01\x7e\x01\x97\x01\x81\x01\x81\x01\x2a\x01\x98\x01\xc8\0\x99\
+        \x01\x83\x01\x83\x01\x83\x01\xdb\0\xc0\0\xc0\0\x2d\x01r\x01\xbc\0\xdd\0\x37\x01\x37\x01\
+        \x37\x01\x9d\x01\x89\x01\x89\x01\x30\x01\x9e\x01\xca\0\x9f\x01\x8b\x01\x8b\x01\x8b\x01\xdc\
+        \0\xf6\0\xf6\0\x33\x01h\x01\xba\0\xde\0\x38\x01\x38\x01\x38\x01\xe1\0\x3b\x01\x3b\x01\x36\
+        \x01\x92\x01\xcb\0\xe2\0\x3c\x01\x3c\x01\x3c\x01\x10\0\x0c\0A\x01\x3a\x01\xb9\0\x3f\0\x60\
+        \x01\x8c\x01\xb9\0\x3d\0\xcc\0v\x01\xb9\0\x40\0n\x01i\x01\xb9\0C\0\0\x01\xe9\0\xb9\0A\0\
+        \xff\0\xe3\0\xb9\0B\0\x7e\x01\x3a\x01\xb9\0H\0\x83\x01\x8c\x01\xb9\0D\0\x37\x01v\x01\xb9\0\
+        \x3e\0\x8b\x01i\x01\xb9\0E\0\x38\x01\xe9\0\xb9\0F\0\x3c\x01\xe3\0\xb9\0G\0")],
+    compiled: Some(Compiled::of::<Stages>()),
+    check: CHECK,
+    symmetries: SYMMETRIES,
 };
 
-// ---- The tracker's programs ----
-//
-// Each is a list of runs. A run is its shape, length, signs and constant, and then for each of its
-// instructions the register written and the registers read.
+/// The equations and the `nonzero` entries, then a bound on the error of each.
+const CHECK: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x04\0\x12\0\x31\0\x19\0\x32\0\x1b\0\x1d\0\x33\0\x31\0\x1a\0\x34\0\x1f\0\x22\0\x35\0\x31\0\
+        \x18\0\x36\0\x1b\0\x1c\0\x37\0\x1b\0\x1e\0\x38\0\x18\0\x1a\0\x39\0\x1c\0\x1e\0\x3a\0\x19\0\
+        \x1a\0\x3b\0\x1d\0\x1e\0\x3c\0\x18\0\x19\0\x3d\0\x1c\0\x1d\0\x3e\0\x1f\0\x21\0\x3f\0\x20\0\
+        \x21\0\x40\0\x20\0\x22\0A\0\x21\0\x22\0B\0\x1f\0\x20\0C\0\x07\0\x16\0\x19\0\x04\0D\0\x19\0\
+        \x05\0E\0\x1b\0\x08\0F\0\x1d\0\x0c\0G\0\x1b\0\x09\0H\0\x1d\0\x0d\0I\0\x1a\0\x06\0J\0\x1a\0\
+        \x07\0K\0\x1f\0\x10\0L\0\x22\0\x16\0M\0\x1f\0\x11\0N\0\x22\0\x17\0O\0\x18\0\x02\0P\0\x18\0\
+        \x03\0Q\0\x1c\0\x0a\0R\0\x1c\0\x0b\0S\0\x1e\0\x0e\0T\0\x1e\0\x0f\0U\0\x21\0\x14\0V\0\x21\0\
+        \x15\0W\0\x20\0\x12\0X\0\x20\0\x13\0Y\0\x04\0\x21\0\0\0D\0Z\0F\0G\0\x5b\0H\0I\0\x5c\0\0\0J\
+        \0\x5d\0L\0M\0\x5e\0N\0O\0\x5f\0\0\0P\0\x60\0F\0R\0a\0H\0S\0b\0F\0T\0c\0H\0U\0d\0P\0J\0e\0\
+        Q\0K\0f\0R\0T\0g\0S\0U\0h\0D\0J\0i\0E\0K\0j\0G\0T\0k\0I\0U\0l\0P\0D\0m\0Q\0E\0n\0R\0G\0o\0\
+        S\0I\0p\0L\0V\0q\0N\0W\0r\0X\0V\0s\0Y\0W\0t\0X\0M\0u\0Y\0O\0v\0V\0M\0w\0W\0O\0x\0L\0X\0y\0\
+        N\0Y\0z\0\x02\0\x0f\0\x23\0\x01\0\x7b\0\x30\0\x25\0\x7c\0\x27\0\x29\0\x7d\0\x30\0\x26\0\
+        \x7e\0\x2b\0\x2e\0\x7f\0\x30\0\x24\0\x80\0\x27\0\x28\0\x81\0\x27\0\x2a\0\x82\0\x24\0\x26\0\
+        \x83\0\x28\0\x2a\0\x84\0\x25\0\x26\0\x85\0\x29\0\x2a\0\x86\0\x24\0\x25\0\x87\0\x28\0\x29\0\
+        \x88\0\x2b\0\x2d\0\x89\0\x04\0\x03\0\x7b\0E\0\x8a\0\x7b\0K\0\x8b\0\x7b\0Q\0\x8c\0\x09\0\
+        \x12\0Z\0Z\0\x8a\0\x8a\0\x8d\0\x5b\0\x5b\0\x5c\0\x5c\0\x8e\0\x5d\0\x5d\0\x8b\0\x8b\0\x8f\0\
+        \x5e\0\x5e\0\x5f\0\x5f\0\x90\0\x60\0\x60\0\x8c\0\x8c\0\x91\0a\0a\0b\0b\0\x92\0c\0c\0d\0d\0\
+        \x93\0e\0e\0f\0f\0\x94\0g\0g\0h\0h\0\x95\0i\0i\0j\0j\0\x96\0k\0k\0l\0l\0\x97\0m\0m\0n\0n\0\
+        \x98\0o\0o\0p\0p\0\x99\0q\0q\0r\0r\0\x9a\0s\0s\0t\0t\0\x9b\0u\0u\0v\0v\0\x9c\0w\0w\0x\0x\0\
+        \x9d\0y\0y\0z\0z\0\x9e\0\x08\0\x12\0\x8d\0\x32\0\x32\0\x9f\0\x8e\0\x33\0\x33\0\xa0\0\x8f\0\
+        \x34\0\x34\0\xa1\0\x90\0\x35\0\x35\0\xa2\0\x91\0\x36\0\x36\0\xa3\0\x92\0\x37\0\x37\0\xa4\0\
+        \x93\0\x38\0\x38\0\xa5\0\x94\0\x39\0\x39\0\xa6\0\x95\0\x3a\0\x3a\0\xa7\0\x96\0\x3b\0\x3b\0\
+        \xa8\0\x97\0\x3c\0\x3c\0\xa9\0\x98\0\x3d\0\x3d\0\xaa\0\x99\0\x3e\0\x3e\0\xab\0\x9a\0\x3f\0\
+        \x3f\0\xac\0\x9b\0\x40\0\x40\0\xad\0\x9c\0A\0A\0\xae\0\x9d\0B\0B\0\xaf\0\x9e\0C\0C\0\xb0\0\
+        \x04\0\x0c\0\x9f\0\xa0\0\xb1\0\xa1\0\xa2\0\xb2\0\xa3\0\xa4\0\xb3\0\xa1\0\xa5\0\xb4\0\xa6\0\
+        \xa7\0\xb5\0\xa8\0\xa9\0\xb6\0\xaa\0\xab\0\xb7\0\x9f\0\xac\0\xb8\0\xaa\0\xad\0\xb9\0\xa6\0\
+        \xae\0\xba\0\xa8\0\xaf\0\xbb\0\xa3\0\xb0\0\xbc\0\x25\0\xa0\0\x32\0\x32\0Z\0Z\0\0\0\xbd\0\
+        \x04\0\xbe\0\x19\0\xbf\0D\0D\0\x8a\0\x8a\0\x01\0\xc0\0\x7b\0\x7b\0\x05\0\xc1\0E\0E\0\x8d\0\
+        \x8d\0\x9f\0\x9f\0\x33\0\x33\0\x5b\0\x5b\0\x08\0\xc2\0\x1b\0\xc3\0F\0F\0\x0c\0\xc4\0\x1d\0\
+        \xc5\0G\0G\0\x5c\0\x5c\0\x09\0\xc6\0H\0H\0\x0d\0\xc7\0I\0I\0\x8e\0\x8e\0\xa0\0\xa0\0\xb1\0\
+        \xc8\0\x34\0\x34\0\x5d\0\x5d\0\x06\0\xc9\0\x1a\0\xca\0J\0J\0\x8b\0\x8b\0\x07\0\xcb\0K\0K\0\
+        \x8f\0\x8f\0\xa1\0\xa1\0\x35\0\x35\0\x5e\0\x5e\0\x10\0\xcc\0\x1f\0\xcd\0L\0L\0\x16\0\xce\0\
+        \x22\0\xcf\0M\0M\0\x5f\0\x5f\0\x11\0\xd0\0N\0N\0\x17\0\xd1\0O\0O\0\x90\0\x90\0\xa2\0\xa2\0\
+        \xb2\0\xd2\0\x36\0\x36\0\x60\0\x60\0\x02\0\xd3\0\x18\0\xd4\0P\0P\0\x8c\0\x8c\0\x03\0\xd5\0\
+        Q\0Q\0\x91\0\x91\0\xa3\0\xa3\0\x37\0\x37\0a\0a\0\x0a\0\xd6\0\x1c\0\xd7\0R\0R\0b\0b\0\x0b\0\
+        \xd8\0S\0S\0\x92\0\x92\0\xa4\0\xa4\0\xb3\0\xd9\0\x38\0\x38\0c\0c\0\x0e\0\xda\0\x1e\0\xdb\0\
+        T\0T\0d\0d\0\x0f\0\xdc\0U\0U\0\x93\0\x93\0\xa5\0\xa5\0\xb4\0\xdd\0\x39\0\x39\0e\0e\0f\0f\0\
+        \x94\0\x94\0\xa6\0\xa6\0\x3a\0\x3a\0g\0g\0h\0h\0\x95\0\x95\0\xa7\0\xa7\0\xb5\0\xde\0\x3b\0\
+        \x3b\0i\0i\0j\0j\0\x96\0\x96\0\xa8\0\xa8\0\x3c\0\x3c\0k\0k\0l\0l\0\x97\0\x97\0\xa9\0\xa9\0\
+        \xb6\0\xdf\0\x3d\0\x3d\0m\0m\0n\0n\0\x98\0\x98\0\xaa\0\xaa\0\x3e\0\x3e\0o\0o\0p\0p\0\x99\0\
+        \x99\0\xab\0\xab\0\xb7\0\xe0\0\x3f\0\x3f\0q\0q\0\x14\0\xe1\0\x21\0\xe2\0V\0V\0r\0r\0\x15\0\
+        \xe3\0W\0W\0\x9a\0\x9a\0\xac\0\xac\0\xb8\0\xe4\0\x40\0\x40\0s\0s\0\x12\0\xe5\0\x20\0\xe6\0\
+        X\0X\0t\0t\0\x13\0\xe7\0Y\0Y\0\x9b\0\x9b\0\xad\0\xad\0\xb9\0\xe8\0A\0A\0u\0u\0v\0v\0\x9c\0\
+        \x9c\0\xae\0\xae\0\xba\0\xe9\0B\0B\0w\0w\0x\0x\0\x9d\0\x9d\0\xaf\0\xaf\0\xbb\0\xea\0C\0C\0\
+        y\0y\0z\0z\0\x9e\0\x9e\0\xb0\0\xb0\0\xbc\0\xeb\0\x08\0\x0e\0\x7c\0\x30\0\x32\0\x7c\0\x7d\0\
+        \x30\0\x33\0\x7d\0\x7e\0\x30\0\x34\0\x7e\0\x7f\0\x30\0\x35\0\x7f\0\x80\0\x30\0\x36\0\x80\0\
+        \x81\0\x30\0\x37\0\x81\0\x82\0\x30\0\x38\0\x82\0\x83\0\x30\0\x39\0\x83\0\x84\0\x30\0\x3a\0\
+        \x84\0\x85\0\x30\0\x3b\0\x85\0\x86\0\x30\0\x3c\0\x86\0\x87\0\x30\0\x3d\0\x87\0\x88\0\x30\0\
+        \x3e\0\x88\0\x89\0\x30\0\x3f\0\x89\0\x07\0\x5b\0\x32\0\x7c\0\x7c\0\x32\0\x32\0\x32\0\x30\0\
+        \xbd\0\xbd\0\x30\0\xbe\0\xec\0Z\0Z\0\xed\0\x30\0\xc1\0\xee\0\x8a\0\x8a\0\xef\0\x33\0\x7d\0\
+        \x7d\0\x33\0\x33\0\x33\0\x30\0\xc2\0\xf0\0\x30\0\xc4\0\xf1\0\x5b\0\x5b\0\xf2\0\x30\0\xc6\0\
+        \xf3\0\x30\0\xc7\0\xf4\0\x5c\0\x5c\0\xf5\0\x34\0\x7e\0\x7e\0\x34\0\x34\0\x34\0\x30\0\xc9\0\
+        \xf6\0\x5d\0\x5d\0\xf7\0\x30\0\xcb\0\xf8\0\x8b\0\x8b\0\xf9\0\x35\0\x7f\0\x7f\0\x35\0\x35\0\
+        \x35\0\x30\0\xcc\0\xfa\0\x30\0\xce\0\xfb\0\x5e\0\x5e\0\xfc\0\x30\0\xd0\0\xfd\0\x30\0\xd1\0\
+        \xfe\0\x5f\0\x5f\0\xff\0\x36\0\x80\0\x80\0\x36\0\x36\0\x36\0\x30\0\xd3\0\0\x01\x60\0\x60\0\
+        \x01\x01\x30\0\xd5\0\x02\x01\x8c\0\x8c\0\x03\x01\x37\0\x81\0\x81\0\x37\0\x37\0\x37\0\x30\0\
+        \xd6\0\x04\x01a\0a\0\x05\x01\x30\0\xd8\0\x06\x01b\0b\0\x07\x01\x38\0\x82\0\x82\0\x38\0\x38\
+        \0\x38\0\x30\0\xda\0\x08\x01c\0c\0\x09\x01\x30\0\xdc\0\x0a\x01d\0d\0\x0b\x01\x39\0\x83\0\
+        \x83\0\x39\0\x39\0\x39\0e\0e\0\x0c\x01f\0f\0\x0d\x01\x3a\0\x84\0\x84\0\x3a\0\x3a\0\x3a\0g\
+        \0g\0\x0e\x01h\0h\0\x0f\x01\x3b\0\x85\0\x85\0\x3b\0\x3b\0\x3b\0i\0i\0\x10\x01j\0j\0\x11\
+        \x01\x3c\0\x86\0\x86\0\x3c\0\x3c\0\x3c\0k\0k\0\x12\x01l\0l\0\x13\x01\x3d\0\x87\0\x87\0\x3d\
+        \0\x3d\0\x3d\0m\0m\0\x14\x01n\0n\0\x15\x01\x3e\0\x88\0\x88\0\x3e\0\x3e\0\x3e\0o\0o\0\x16\
+        \x01p\0p\0\x17\x01\x3f\0\x89\0\x89\0\x3f\0\x3f\0\x3f\0\x30\0\xe1\0\x18\x01q\0q\0\x19\x01\
+        \x30\0\xe3\0\x1a\x01r\0r\0\x1b\x01\x40\0\x40\0\x1c\x01\x30\0\xe5\0\x1d\x01s\0s\0\x1e\x01\
+        \x30\0\xe7\0\x1f\x01t\0t\0\x20\x01A\0A\0\x21\x01u\0u\0\x22\x01v\0v\0\x23\x01B\0B\0\x24\x01\
+        w\0w\0\x25\x01x\0x\0\x26\x01C\0C\0\x27\x01y\0y\0\x28\x01z\0z\0\x29\x01\x0b\0\x16\0\x25\0\
+        \xbe\0\xec\0\xbf\0\x30\0D\0D\0\x25\0\xc1\0\xee\0\xbf\0\x30\0E\0E\0\x27\0\xc2\0\xf0\0\xc3\0\
+        \x30\0F\0F\0\x29\0\xc4\0\xf1\0\xc5\0\x30\0G\0G\0\x27\0\xc6\0\xf3\0\xc3\0\x30\0H\0H\0\x29\0\
+        \xc7\0\xf4\0\xc5\0\x30\0I\0I\0\x26\0\xc9\0\xf6\0\xca\0\x30\0J\0J\0\x26\0\xcb\0\xf8\0\xca\0\
+        \x30\0K\0K\0\x2b\0\xcc\0\xfa\0\xcd\0\x30\0L\0L\0\x2e\0\xce\0\xfb\0\xcf\0\x30\0M\0M\0\x2b\0\
+        \xd0\0\xfd\0\xcd\0\x30\0N\0N\0\x2e\0\xd1\0\xfe\0\xcf\0\x30\0O\0O\0\x24\0\xd3\0\0\x01\xd4\0\
+        \x30\0P\0P\0\x24\0\xd5\0\x02\x01\xd4\0\x30\0Q\0Q\0\x28\0\xd6\0\x04\x01\xd7\0\x30\0R\0R\0\
+        \x28\0\xd8\0\x06\x01\xd7\0\x30\0S\0S\0\x2a\0\xda\0\x08\x01\xdb\0\x30\0T\0T\0\x2a\0\xdc\0\
+        \x0a\x01\xdb\0\x30\0U\0U\0\x2d\0\xe1\0\x18\x01\xe2\0\x30\0V\0V\0\x2d\0\xe3\0\x1a\x01\xe2\0\
+        \x30\0W\0W\0\x2c\0\xe5\0\x1d\x01\xe6\0\x30\0X\0X\0\x2c\0\xe7\0\x1f\x01\xe6\0\x30\0Y\0Y\0\
+        \x02\0\x25\0\xbd\0D\0\xe6\0F\0G\0\x1f\x01H\0I\0\xe7\0\xbd\0J\0\x1d\x01L\0M\0\xe5\0N\0O\0\
+        \xe2\0\xbd\0P\0\xbd\0F\0R\0\x1a\x01H\0S\0\xe3\0F\0T\0F\0H\0U\0H\0P\0J\0\x18\x01Q\0K\0\xe1\
+        \0R\0T\0\xdb\0S\0U\0\x0a\x01D\0J\0J\0E\0K\0\xdc\0G\0T\0T\0I\0U\0U\0P\0D\0D\0Q\0E\0P\0R\0G\
+        \0G\0S\0I\0I\0L\0V\0S\0N\0W\0R\0\x2c\0\x2d\0\x08\x01X\0V\0\xda\0Y\0W\0\xd7\0\x2c\0\x2e\0\
+        \x06\x01X\0M\0\xd8\0Y\0O\0\x04\x01\x2d\0\x2e\0\xd6\0V\0M\0M\0W\0O\0O\0\x2b\0\x2c\0W\0L\0X\
+        \0X\0N\0Y\0Y\0\x08\0\x25\0\xe6\0\x30\0Z\0\xe6\0\x1f\x01\x30\0\x5b\0\x1f\x01\xe7\0\x30\0\
+        \x5c\0\xe7\0\x1d\x01\x30\0\x5d\0\x1d\x01\xe5\0\x30\0\x5e\0\xe5\0\xe2\0\x30\0\x5f\0\xe2\0\
+        \xbd\0\x30\0\x60\0\xbd\0\x1a\x01\x30\0a\0\x1a\x01\xe3\0\x30\0b\0\xe3\0F\0\x30\0c\0F\0H\0\
+        \x30\0d\0H\0\x18\x01\x30\0e\0\x18\x01\xe1\0\x30\0f\0\xe1\0\xdb\0\x30\0g\0\xdb\0\x0a\x01\
+        \x30\0h\0\x0a\x01J\0\x30\0i\0J\0\xdc\0\x30\0j\0\xdc\0T\0\x30\0k\0T\0U\0\x30\0l\0U\0D\0\x30\
+        \0m\0D\0P\0\x30\0n\0P\0G\0\x30\0o\0G\0I\0\x30\0p\0I\0S\0\x30\0q\0S\0R\0\x30\0r\0R\0\x08\
+        \x01\x30\0\x40\0\x08\x01\xda\0\x30\0s\0\xda\0\xd7\0\x30\0t\0\xd7\0\x06\x01\x30\0A\0\x06\
+        \x01\xd8\0\x30\0u\0\xd8\0\x04\x01\x30\0v\0\x04\x01\xd6\0\x30\0B\0\xd6\0M\0\x30\0w\0M\0O\0\
+        \x30\0x\0O\0W\0\x30\0C\0W\0X\0\x30\0y\0X\0Y\0\x30\0z\0Y\0\x07\0\x25\0Z\0\xe6\0\xe6\0\x5b\0\
+        \x1f\x01\x1f\x01\x5c\0\xe7\0\xe7\0\x5d\0\x1d\x01\x1d\x01\x5e\0\xe5\0\xe5\0\x5f\0\xe2\0\xe2\
+        \0\x60\0\xbd\0\xbd\0a\0\x1a\x01\x1a\x01b\0\xe3\0\xe3\0c\0F\0F\0d\0H\0H\0e\0\x18\x01\x18\
+        \x01f\0\xe1\0\xe1\0g\0\xdb\0\xdb\0h\0\x0a\x01\x0a\x01i\0J\0J\0j\0\xdc\0\xdc\0k\0T\0T\0l\0U\
+        \0U\0m\0D\0D\0n\0P\0P\0o\0G\0G\0p\0I\0I\0q\0S\0S\0r\0R\0R\0\x40\0\x08\x01\x08\x01s\0\xda\0\
+        \xda\0t\0\xd7\0\xd7\0A\0\x06\x01\x06\x01u\0\xd8\0\xd8\0v\0\x04\x01\x04\x01B\0\xd6\0\xd6\0w\
+        \0M\0M\0x\0O\0O\0C\0W\0W\0y\0X\0X\0z\0Y\0Y\0\x0a\0\x01\0\x2f\0\x30\0\xc0\0\x30\0\x7b\0\x7b\
+        \0\x02\0\x03\0\x7b\0E\0E\0\x7b\0K\0K\0\x7b\0Q\0Q\0\x08\0\x03\0E\0\x30\0\x8a\0E\0K\0\x30\0\
+        \x8b\0K\0Q\0\x30\0\x8c\0Q\0\x07\0\x03\0\x8a\0E\0E\0\x8b\0K\0K\0\x8c\0Q\0Q\0\x03\0\x0c\0\
+        \x7c\0\x7c\0\xe6\0\x7c\0\x7c\0\xe6\0E\0\xe6\0\x7e\0\x7e\0\x1d\x01\x7e\0\x7e\0\x1d\x01K\0\
+        \x1d\x01\x80\0\x80\0\xbd\0\x80\0\x80\0\xbd\0Q\0\xbd\0\x83\0\x83\0\x18\x01\x83\0\x83\0\x18\
+        \x01\xe1\0\x18\x01\x85\0\x85\0J\0\x85\0\x85\0J\0\xdc\0J\0\x87\0\x87\0D\0\x87\0\x87\0D\0P\0\
+        D\0\x02\0\x06\0\xe6\0E\0E\0\x1d\x01K\0K\0\xbd\0Q\0Q\0\x18\x01\xe1\0\xe1\0J\0\xdc\0\xdc\0D\
+        \0P\0P\0\x0e\0\x06\0E\0\x30\0\x32\0\x30\0\xed\0\x30\0\xef\0\x30\0\x8d\0\x8d\0K\0\x30\0\x34\
+        \0\x30\0\xf7\0\x30\0\xf9\0\x30\0\x8f\0\x8f\0Q\0\x30\0\x36\0\x30\0\x01\x01\x30\0\x03\x01\
+        \x30\0\x91\0\x91\0\xe1\0\x30\0\x39\0\x30\0\x0c\x01\x30\0\x0d\x01\x30\0\x94\0\x94\0\xdc\0\
+        \x30\0\x3b\0\x30\0\x10\x01\x30\0\x11\x01\x30\0\x96\0\x96\0P\0\x30\0\x3d\0\x30\0\x14\x01\
+        \x30\0\x15\x01\x30\0\x98\0\x98\0\x08\0\x06\0\x8d\0\x30\0\x9f\0\x9f\0\x8f\0\x30\0\xa1\0\xa1\
+        \0\x91\0\x30\0\xa3\0\xa3\0\x94\0\x30\0\xa6\0\xa6\0\x96\0\x30\0\xa8\0\xa8\0\x98\0\x30\0\xaa\
+        \0\xaa\0\x03\0\x24\0\x9f\0\x7d\0\x7d\0\x7d\0\x7d\0\x1f\x01\x1f\x01\x1f\x01\x1f\x01\xe7\0\
+        \xe7\0\xe7\0\xa1\0\x7f\0\x7f\0\x7f\0\x7f\0\xe5\0\xe5\0\xe5\0\xe5\0\xe2\0\xe2\0\xe2\0\xa3\0\
+        \x81\0\x81\0\x81\0\x81\0\x1a\x01\x1a\x01\x1a\x01\x1a\x01\xe3\0\xe3\0\xe3\0\xa1\0\x82\0\x82\
+        \0\x82\0\x82\0F\0F\0F\0F\0H\0H\0H\0\xa6\0\x84\0\x84\0\x84\0\x84\0\xdb\0\xdb\0\xdb\0\xdb\0\
+        \x0a\x01\x0a\x01\x0a\x01\xa8\0\x86\0\x86\0\x86\0\x86\0T\0T\0T\0T\0U\0U\0U\0\xaa\0\x88\0\
+        \x88\0\x88\0\x88\0G\0G\0G\0G\0I\0I\0I\0\x9f\0\x89\0\x89\0\x89\0\x89\0S\0S\0S\0S\0R\0R\0R\0\
+        \xaa\0\x08\x01\x08\x01\x08\x01\x08\x01\xda\0\xda\0\xda\0\xda\0\xd7\0\xd7\0\xd7\0\xa6\0\x06\
+        \x01\x06\x01\x06\x01\x06\x01\xd8\0\xd8\0\xd8\0\xd8\0\x04\x01\x04\x01\x04\x01\xa8\0\xd6\0\
+        \xd6\0\xd6\0\xd6\0M\0M\0M\0M\0O\0O\0O\0\xa3\0W\0W\0W\0W\0X\0X\0X\0X\0Y\0Y\0Y\0\x0e\0\x0c\0\
+        \xe7\0\x30\0\x33\0\x30\0\xf2\0\x30\0\xf5\0\x30\0\x8e\0\x8e\0\xe2\0\x30\0\x35\0\x30\0\xfc\0\
+        \x30\0\xff\0\x30\0\x90\0\x90\0\xe3\0\x30\0\x37\0\x30\0\x05\x01\x30\0\x07\x01\x30\0\x92\0\
+        \x92\0H\0\x30\0\x38\0\x30\0\x09\x01\x30\0\x0b\x01\x30\0\x93\0\x93\0\x0a\x01\x30\0\x3a\0\
+        \x30\0\x0e\x01\x30\0\x0f\x01\x30\0\x95\0\x95\0U\0\x30\0\x3c\0\x30\0\x12\x01\x30\0\x13\x01\
+        \x30\0\x97\0\x97\0I\0\x30\0\x3e\0\x30\0\x16\x01\x30\0\x17\x01\x30\0\x99\0\x99\0R\0\x30\0\
+        \x3f\0\x30\0\x19\x01\x30\0\x1b\x01\x30\0\x9a\0\x9a\0\xd7\0\x30\0\x1c\x01\x30\0\x1e\x01\x30\
+        \0\x20\x01\x30\0\x9b\0\x9b\0\x04\x01\x30\0\x21\x01\x30\0\x22\x01\x30\0\x23\x01\x30\0\x9c\0\
+        \x9c\0O\0\x30\0\x24\x01\x30\0\x25\x01\x30\0\x26\x01\x30\0\x9d\0\x9d\0Y\0\x30\0\x27\x01\x30\
+        \0\x28\x01\x30\0\x29\x01\x30\0\x9e\0\x9e\0\x0a\0\x0c\0\x8e\0\x30\0\xa0\0\x30\0\xc8\0\xc8\0\
+        \x90\0\x30\0\xa2\0\x30\0\xd2\0\xd2\0\x92\0\x30\0\xa4\0\x30\0\xd9\0\xd9\0\x93\0\x30\0\xa5\0\
+        \x30\0\xdd\0\xdd\0\x95\0\x30\0\xa7\0\x30\0\xde\0\xde\0\x97\0\x30\0\xa9\0\x30\0\xdf\0\xdf\0\
+        \x99\0\x30\0\xab\0\x30\0\xe0\0\xe0\0\x9a\0\x30\0\xac\0\x30\0\xe4\0\xe4\0\x9b\0\x30\0\xad\0\
+        \x30\0\xe8\0\xe8\0\x9c\0\x30\0\xae\0\x30\0\xe9\0\xe9\0\x9d\0\x30\0\xaf\0\x30\0\xea\0\xea\0\
+        \x9e\0\x30\0\xb0\0\x30\0\xeb\0\xeb\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \xb1\0\xb2\0\xb3\0\xb4\0\xb5\0\xb6\0\xb7\0\xb8\0\xb9\0\xba\0\xbb\0\xbc\0\xb3\0\xb1\0\xb4\0\
+        \xb7\0\xb5\0\xb6\0\xbc\0\xb8\0\xb2\0\xb9\0\xba\0\xbb\0\x18\0\x19\0\x1a\0\x1b\0\x1c\0\x1d\0\
+        \x1e\0\x1f\0\x20\0\x21\0\x22\0\xc8\0\xd2\0\xd9\0\xdd\0\xde\0\xdf\0\xe0\0\xe4\0\xe8\0\xe9\0\
+        \xea\0\xeb\0\xd9\0\xc8\0\xdd\0\xe0\0\xde\0\xdf\0\xeb\0\xe4\0\xd2\0\xe8\0\xe9\0\xea\0\x24\0\
+        \x25\0\x26\0\x27\0\x28\0\x29\0\x2a\0\x2b\0\x2c\0\x2d\0\x2e\0"),
+    registers: 298,
+    workspace: 0,
+};
 
-/// The equations and their Jacobian. 221 complex operations.
-const EVALUATE: &[u16] = &[
-    11, 23, 0, 0, // r = r r + r
-        198, 1, 112, 88, 199, 1, 113, 89, 200, 1, 114, 90, 201, 1, 115, 91, 202, 1, 116, 92,
-        203, 1, 117, 93, 204, 1, 110, 86, 205, 1, 118, 94, 206, 1, 119, 95, 207, 1, 120, 96,
-        208, 1, 121, 97, 209, 1, 122, 98, 210, 1, 123, 99, 211, 1, 124, 100, 212, 1, 125, 101,
-        213, 1, 126, 102, 214, 1, 127, 103, 215, 1, 128, 104, 216, 1, 129, 105, 217, 1, 130, 106,
-        218, 1, 131, 107, 219, 1, 132, 108, 220, 1, 133, 109,
-    10, 22, 0, 1, // r = r r
-        221, 2, 198, 222, 2, 199, 223, 3, 200, 224, 3, 201, 225, 4, 202, 226, 4, 203, 227, 5, 205,
-        228, 5, 206, 229, 6, 207, 230, 6, 208, 231, 7, 209, 232, 7, 210, 233, 8, 211, 234, 8, 212,
-        235, 9, 213, 236, 9, 214, 237, 10, 215, 238, 10, 216, 239, 11, 217, 240, 11, 218,
-        241, 12, 219, 242, 12, 220,
-    1, 51, 0, 0, // r = r + r
-        243, 2, 0, 244, 3, 0, 245, 4, 0, 246, 3, 2, 247, 4, 2, 248, 4, 3, 249, 6, 5, 250, 7, 5,
-        251, 8, 5, 252, 7, 6, 253, 8, 6, 254, 8, 7, 255, 10, 9, 256, 11, 9, 257, 12, 9, 258, 11, 10,
-        259, 12, 10, 260, 12, 11, 261, 221, 204, 262, 223, 204, 204, 225, 204, 263, 223, 221,
-        264, 224, 222, 221, 225, 221, 265, 226, 222, 223, 225, 223, 225, 226, 224, 266, 229, 227,
-        267, 230, 228, 268, 231, 227, 269, 232, 228, 227, 233, 227, 228, 234, 228, 270, 231, 229,
-        271, 232, 230, 229, 233, 229, 230, 234, 230, 231, 233, 231, 232, 234, 232, 234, 237, 235,
-        233, 238, 236, 272, 239, 235, 273, 240, 236, 235, 241, 235, 236, 242, 236, 274, 239, 237,
-        275, 240, 238, 237, 241, 237, 238, 242, 238, 239, 241, 239, 240, 242, 240,
-    12, 1, 0, 0, // r = r r + r + r
-        242, 1, 111, 87, 13,
-    0, 21, 0, 2, // r = r
-        241, 243, 276, 246, 277, 247, 278, 244, 279, 246, 280, 248, 281, 245, 282, 247, 283, 248,
-        284, 249, 285, 250, 286, 251, 287, 252, 288, 253, 289, 254, 290, 255, 291, 256, 292, 257,
-        293, 258, 294, 259, 295, 260,
-    1, 3, 0, 0, // r = r + r
-        222, 222, 242, 224, 224, 242, 242, 226, 242,
-    21, 21, 0, 2, // r = r r + r r + r
-        241, 199, 222, 198, 261, 241, 276, 199, 264, 198, 263, 276, 277, 199, 265, 198, 221, 277,
-        278, 201, 224, 200, 262, 278, 279, 201, 264, 200, 263, 279, 280, 201, 225, 200, 223, 280,
-        281, 203, 242, 202, 204, 281, 282, 203, 265, 202, 221, 282, 283, 203, 225, 202, 223, 283,
-        138, 208, 267, 207, 266, 284, 145, 210, 269, 209, 268, 285, 150, 212, 228, 211, 227, 286,
-        156, 210, 271, 209, 270, 287, 161, 212, 230, 211, 229, 288, 165, 212, 232, 211, 231, 289,
-        170, 216, 233, 215, 234, 290, 175, 218, 273, 217, 272, 291, 182, 220, 236, 219, 235, 292,
-        187, 218, 275, 217, 274, 293, 193, 220, 238, 219, 237, 294, 197, 220, 240, 219, 239, 295,
-    0, 12, 0, 3, // r = r
-        295, 249, 294, 250, 293, 251, 292, 252, 291, 253, 290, 254, 289, 255, 288, 256, 287, 257,
-        286, 258, 285, 259, 284, 260,
-    30, 6, 0, 1, // r = r r + r r + r r
-        243, 222, 222, 261, 261, 243, 243, 244, 224, 224, 262, 262, 244, 244,
-        245, 242, 242, 204, 204, 245, 245, 246, 264, 264, 263, 263, 246, 246,
-        247, 265, 265, 221, 221, 247, 247, 248, 225, 225, 223, 223, 248, 248,
-    0, 16, 0, 4, // r = r
-        135, 0, 136, 0, 139, 0, 141, 0, 143, 0, 146, 0, 154, 0, 157, 0, 167, 0, 168, 0, 171, 0,
-        177, 0, 178, 0, 181, 0, 189, 0, 192, 0,
-    31, 12, 8, 1, // r = r r + r r + r r + r
-        76, 267, 267, 266, 266, 249, 249, 243, 74, 269, 269, 268, 268, 250, 250, 244,
-        77, 228, 228, 227, 227, 251, 251, 245, 80, 271, 271, 270, 270, 252, 252, 246,
-        78, 230, 230, 229, 229, 253, 253, 247, 79, 232, 232, 231, 231, 254, 254, 248,
-        85, 233, 233, 234, 234, 255, 255, 243, 81, 273, 273, 272, 272, 256, 256, 244,
-        75, 236, 236, 235, 235, 257, 257, 245, 82, 275, 275, 274, 274, 258, 258, 246,
-        83, 238, 238, 237, 237, 259, 259, 247, 84, 240, 240, 239, 239, 260, 260, 248,
-    21, 12, 0, 3, // r = r r + r r + r
-        137, 206, 267, 205, 266, 295, 144, 206, 269, 205, 268, 294, 149, 206, 228, 205, 227, 293,
-        155, 208, 271, 207, 270, 292, 160, 208, 230, 207, 229, 291, 164, 210, 232, 209, 231, 290,
-        169, 214, 233, 213, 234, 289, 174, 214, 273, 213, 272, 288, 180, 214, 236, 213, 235, 287,
-        186, 216, 275, 215, 274, 286, 191, 216, 238, 215, 237, 285, 196, 218, 240, 217, 239, 284,
-    0, 12, 0, 0, // r = r
-        134, 241, 142, 278, 148, 281, 153, 279, 159, 282, 163, 283, 166, 241, 173, 278, 179, 281,
-        185, 279, 190, 282, 195, 283,
-    0, 6, 0, 2, // r = r
-        140, 222, 147, 224, 151, 242, 172, 222, 176, 224, 183, 242,
-    0, 6, 0, 1, // r = r
-        152, 276, 158, 277, 162, 280, 184, 276, 188, 277, 194, 280,
-];
-
-/// The equations alone, for extended precision. 155 complex operations.
-const RESIDUAL: &[u16] = &[
-    11, 23, 0, 0, // r = r r + r
-        134, 1, 112, 88, 135, 1, 113, 89, 136, 1, 114, 90, 137, 1, 115, 91, 138, 1, 116, 92,
-        139, 1, 117, 93, 140, 1, 110, 86, 141, 1, 118, 94, 142, 1, 119, 95, 143, 1, 120, 96,
-        144, 1, 121, 97, 145, 1, 122, 98, 146, 1, 123, 99, 147, 1, 124, 100, 148, 1, 125, 101,
-        149, 1, 126, 102, 150, 1, 127, 103, 151, 1, 128, 104, 152, 1, 129, 105, 153, 1, 130, 106,
-        154, 1, 131, 107, 155, 1, 132, 108, 156, 1, 133, 109,
-    10, 22, 0, 1, // r = r r
-        134, 2, 134, 135, 2, 135, 136, 3, 136, 137, 3, 137, 138, 4, 138, 139, 4, 139, 141, 5, 141,
-        142, 5, 142, 143, 6, 143, 144, 6, 144, 145, 7, 145, 146, 7, 146, 147, 8, 147, 148, 8, 148,
-        149, 9, 149, 150, 9, 150, 151, 10, 151, 152, 10, 152, 153, 11, 153, 154, 11, 154,
-        155, 12, 155, 156, 12, 156,
-    12, 1, 0, 0, // r = r r + r + r
-        157, 1, 111, 87, 13,
-    1, 54, 0, 0, // r = r + r
-        158, 2, 0, 159, 3, 0, 160, 4, 0, 161, 3, 2, 162, 4, 2, 163, 4, 3, 164, 134, 140,
-        165, 135, 157, 166, 136, 140, 167, 137, 157, 140, 138, 140, 157, 139, 157, 168, 136, 134,
-        169, 137, 135, 134, 138, 134, 135, 139, 135, 136, 138, 136, 137, 139, 137, 139, 6, 5,
-        138, 7, 5, 170, 8, 5, 171, 7, 6, 172, 8, 6, 173, 8, 7, 174, 10, 9, 175, 11, 9, 176, 12, 9,
-        177, 11, 10, 178, 12, 10, 179, 12, 11, 180, 143, 141, 181, 144, 142, 182, 145, 141,
-        183, 146, 142, 141, 147, 141, 142, 148, 142, 184, 145, 143, 185, 146, 144, 143, 147, 143,
-        144, 148, 144, 145, 147, 145, 146, 148, 146, 148, 151, 149, 147, 152, 150, 186, 153, 149,
-        187, 154, 150, 149, 155, 149, 150, 156, 150, 188, 153, 151, 189, 154, 152, 151, 155, 151,
-        152, 156, 152, 153, 155, 153, 154, 156, 154,
-    30, 6, 0, 1, // r = r r + r r + r r
-        158, 165, 165, 164, 164, 158, 158, 159, 167, 167, 166, 166, 159, 159,
-        160, 157, 157, 140, 140, 160, 160, 161, 169, 169, 168, 168, 161, 161,
-        162, 135, 135, 134, 134, 162, 162, 163, 137, 137, 136, 136, 163, 163,
-    31, 12, 8, 1, // r = r r + r r + r r + r
-        76, 181, 181, 180, 180, 139, 139, 158, 74, 183, 183, 182, 182, 138, 138, 159,
-        77, 142, 142, 141, 141, 170, 170, 160, 80, 185, 185, 184, 184, 171, 171, 161,
-        78, 144, 144, 143, 143, 172, 172, 162, 79, 146, 146, 145, 145, 173, 173, 163,
-        85, 147, 147, 148, 148, 174, 174, 158, 81, 187, 187, 186, 186, 175, 175, 159,
-        75, 150, 150, 149, 149, 176, 176, 160, 82, 189, 189, 188, 188, 177, 177, 161,
-        83, 152, 152, 151, 151, 178, 178, 162, 84, 154, 154, 153, 153, 179, 179, 163,
-];
-
-/// The Jacobian's sparse LU factors. 104 complex operations.
-const FACTOR: &[u16] = &[
-    200, 6, 0, 1, // r = 1 / r
-        197, 197, 186, 186, 174, 174, 164, 164, 160, 160, 149, 149,
-    101, 18, 0, 1, // d = (d) r
-        196, 197, 187, 186, 194, 197, 175, 174, 185, 186, 173, 174, 165, 164, 161, 160, 176, 174,
-        150, 149, 195, 197, 162, 164, 163, 164, 159, 160, 151, 149, 148, 149, 184, 186, 158, 160,
-    120, 6, 0, 1, // d = (d - r r - r r)
-        192, 193, 196, 191, 187, 181, 182, 196, 180, 175, 171, 169, 175, 170, 187,
-        157, 156, 165, 155, 161, 139, 137, 150, 138, 161, 146, 144, 150, 145, 165,
-    200, 2, 0, 1, // r = 1 / r
-        192, 192, 157, 157,
-    121, 2, 0, 1, // d = (d - r r - r r) r
-        189, 193, 194, 191, 185, 192, 154, 156, 163, 155, 159, 157,
-    130, 2, 0, 1, // d = (d - r r - r r - r r)
-        178, 182, 194, 180, 173, 181, 189, 167, 169, 173, 170, 185, 171, 189,
-    200, 1, 0, 1, // r = 1 / r
-        178, 178,
-    111, 5, 0, 1, // d = (d - r r) r
-        183, 180, 176, 178, 190, 193, 195, 192, 153, 156, 162, 157, 188, 191, 184, 192,
-        152, 155, 158, 157,
-    120, 2, 0, 1, // d = (d - r r - r r)
-        172, 169, 176, 167, 183, 142, 145, 162, 146, 153,
-    200, 1, 0, 1, // r = 1 / r
-        172, 172,
-    121, 1, 0, 1, // d = (d - r r - r r) r
-        179, 182, 195, 181, 190, 178,
-    110, 1, 0, 1, // d = (d - r r)
-        135, 139, 153,
-    140, 2, 0, 1, // d = (d - r r - r r - r r - r r)
-        136, 137, 148, 138, 159, 139, 154, 135, 179, 143, 144, 148, 145, 163, 146, 154, 142, 179,
-    120, 2, 0, 1, // d = (d - r r - r r)
-        140, 137, 151, 135, 183, 147, 144, 151, 142, 183,
-    121, 1, 0, 1, // d = (d - r r - r r) r
-        168, 171, 190, 167, 179, 172,
-    110, 2, 0, 1, // d = (d - r r)
-        136, 140, 168, 143, 147, 168,
-    111, 1, 0, 1, // d = (d - r r) r
-        177, 181, 188, 178,
-    200, 1, 0, 1, // r = 1 / r
-        136, 136,
-    131, 1, 0, 1, // d = (d - r r - r r - r r) r
-        166, 170, 184, 171, 188, 167, 177, 172,
-    141, 1, 0, 1, // d = (d - r r - r r - r r - r r) r
-        134, 138, 158, 139, 152, 135, 177, 140, 166, 136,
-    140, 1, 0, 1, // d = (d - r r - r r - r r - r r)
-        141, 146, 152, 142, 177, 147, 166, 143, 134,
-    200, 1, 0, 1, // r = 1 / r
-        141, 141,
-];
-
-/// A solve with those factors. 64 complex operations.
-const SUBSTITUTE: &[u16] = &[
-    101, 6, 0, 1, // d = (d) r
-        84, 197, 82, 186, 81, 174, 79, 164, 78, 160, 77, 149,
-    121, 2, 0, 1, // d = (d - r r - r r) r
-        83, 193, 84, 191, 82, 192, 80, 156, 79, 155, 78, 157,
-    131, 1, 0, 1, // d = (d - r r - r r - r r) r
-        75, 182, 84, 180, 81, 181, 83, 178,
-    140, 2, 0, 1, // d = (d - r r - r r - r r - r r)
-        76, 137, 77, 138, 78, 139, 80, 135, 75, 74, 144, 77, 145, 79, 146, 80, 142, 75,
-    141, 1, 0, 1, // d = (d - r r - r r - r r - r r) r
-        85, 169, 81, 170, 82, 171, 83, 167, 75, 172,
-    111, 1, 0, 1, // d = (d - r r) r
-        76, 140, 85, 136,
-    121, 1, 0, 1, // d = (d - r r - r r) r
-        74, 147, 85, 143, 76, 141,
-    110, 1, 0, 1, // d = (d - r r)
-        76, 134, 74,
-    120, 1, 0, 1, // d = (d - r r - r r)
-        85, 166, 74, 168, 76,
-    130, 9, 0, 1, // d = (d - r r - r r - r r)
-        75, 177, 74, 179, 76, 183, 85, 80, 152, 74, 154, 76, 153, 75, 83, 188, 74, 190, 76, 189, 75,
-        78, 158, 74, 159, 76, 161, 80, 79, 163, 76, 162, 75, 165, 80, 82, 184, 74, 185, 75, 187, 83,
-        81, 176, 85, 173, 75, 175, 83, 84, 195, 76, 194, 75, 196, 83, 77, 148, 76, 151, 85, 150, 80,
-];
-
-/// The right side of a path's Taylor coefficient 1. 94 complex operations.
-const TAYLOR_1: &[u16] = &[
-    10, 22, 0, 1, // r = r r
-        280, 2, 112, 277, 2, 113, 276, 3, 114, 283, 3, 115, 282, 4, 116, 279, 4, 117, 281, 5, 118,
-        278, 5, 119, 241, 6, 120, 284, 6, 121, 285, 7, 122, 286, 7, 123, 287, 8, 124, 288, 8, 125,
-        289, 9, 126, 290, 9, 127, 291, 10, 128, 292, 10, 129, 293, 11, 130, 294, 11, 131,
-        295, 12, 132, 248, 12, 133,
-    1, 36, 0, 0, // r = r + r
-        260, 280, 110, 247, 277, 111, 259, 276, 110, 246, 283, 111, 258, 282, 110, 245, 279, 111,
-        257, 276, 280, 244, 283, 277, 256, 282, 280, 243, 279, 277, 255, 282, 276, 254, 279, 283,
-        253, 241, 281, 252, 284, 278, 251, 285, 281, 250, 286, 278, 249, 287, 281, 226, 288, 278,
-        296, 285, 241, 297, 286, 284, 298, 287, 241, 299, 288, 284, 300, 287, 285, 301, 288, 286,
-        302, 291, 289, 303, 292, 290, 304, 293, 289, 305, 294, 290, 306, 295, 289, 307, 248, 290,
-        308, 293, 291, 309, 294, 292, 310, 295, 291, 311, 248, 292, 312, 295, 293, 313, 248, 294,
-    20, 6, 0, 2, // r = r r + r r
-        260, 222, 247, 261, 260, 259, 224, 246, 262, 259, 258, 242, 245, 204, 258,
-        257, 264, 244, 263, 257, 256, 265, 243, 221, 256, 255, 225, 254, 223, 255,
-    21, 12, 4, 2, // r = r r + r r + r
-        76, 267, 252, 266, 253, 260, 74, 269, 250, 268, 251, 259, 77, 228, 226, 227, 249, 258,
-        80, 271, 297, 270, 296, 257, 78, 230, 299, 229, 298, 256, 79, 232, 301, 231, 300, 255,
-        85, 233, 303, 234, 302, 260, 81, 273, 305, 272, 304, 259, 75, 236, 307, 235, 306, 258,
-        82, 275, 309, 274, 308, 257, 83, 238, 311, 237, 310, 256, 84, 240, 313, 239, 312, 255,
-];
-
-/// The right side of a path's Taylor coefficient 2. 216 complex operations.
-const TAYLOR_2: &[u16] = &[
-    10, 22, 0, 1, // r = r r
-        255, 14, 112, 312, 14, 113, 313, 15, 114, 256, 15, 115, 310, 16, 116, 311, 16, 117,
-        257, 17, 118, 308, 17, 119, 309, 18, 120, 258, 18, 121, 306, 19, 122, 307, 19, 123,
-        259, 20, 124, 304, 20, 125, 305, 21, 126, 260, 21, 127, 302, 22, 128, 303, 22, 129,
-        300, 23, 130, 301, 23, 131, 298, 24, 132, 299, 24, 133,
-    1, 45, 0, 0, // r = r + r
-        296, 313, 255, 297, 256, 312, 249, 310, 255, 226, 311, 312, 251, 310, 313, 250, 311, 256,
-        253, 15, 14, 252, 16, 14, 254, 16, 15, 243, 309, 257, 244, 258, 308, 245, 306, 257,
-        246, 307, 308, 247, 259, 257, 314, 304, 308, 315, 306, 309, 316, 307, 258, 317, 259, 309,
-        318, 304, 258, 319, 259, 306, 320, 304, 307, 321, 302, 305, 322, 303, 260, 323, 300, 305,
-        324, 301, 260, 325, 298, 305, 326, 299, 260, 327, 300, 302, 328, 301, 303, 329, 298, 302,
-        330, 299, 303, 331, 298, 300, 332, 299, 301, 333, 18, 17, 334, 19, 17, 335, 20, 17,
-        336, 19, 18, 337, 20, 18, 338, 20, 19, 339, 22, 21, 340, 23, 21, 341, 24, 21, 342, 23, 22,
-        343, 24, 22, 344, 24, 23,
-    11, 22, 0, 1, // r = r r + r
-        280, 14, 198, 280, 277, 14, 199, 277, 276, 15, 200, 276, 283, 15, 201, 283,
-        282, 16, 202, 282, 279, 16, 203, 279, 281, 17, 205, 281, 278, 17, 206, 278,
-        241, 18, 207, 241, 284, 18, 208, 284, 285, 19, 209, 285, 286, 19, 210, 286,
-        287, 20, 211, 287, 288, 20, 212, 288, 289, 21, 213, 289, 290, 21, 214, 290,
-        291, 22, 215, 291, 292, 22, 216, 292, 293, 23, 217, 293, 294, 23, 218, 294,
-        295, 24, 219, 295, 248, 24, 220, 248,
-    1, 1, 0, 1, // r = r + r
-        345, 25, 111,
-    1, 36, 0, 0, // r = r + r
-        346, 280, 110, 347, 277, 345, 348, 276, 110, 349, 283, 345, 350, 282, 110, 345, 279, 345,
-        351, 276, 280, 352, 283, 277, 280, 282, 280, 277, 279, 277, 276, 282, 276, 283, 279, 283,
-        279, 241, 281, 282, 284, 278, 353, 285, 281, 354, 286, 278, 281, 287, 281, 278, 288, 278,
-        355, 285, 241, 356, 286, 284, 241, 287, 241, 284, 288, 284, 285, 287, 285, 286, 288, 286,
-        288, 291, 289, 287, 292, 290, 357, 293, 289, 358, 294, 290, 289, 295, 289, 290, 248, 290,
-        359, 293, 291, 360, 294, 292, 291, 295, 291, 292, 248, 292, 293, 295, 293, 294, 248, 294,
-    20, 3, 0, 3, // r = r r + r r
-        248, 222, 312, 261, 255, 295, 224, 256, 262, 313, 361, 242, 311, 204, 310,
-    20, 3, 0, 2, // r = r r + r r
-        296, 264, 297, 263, 296, 249, 265, 226, 221, 249, 251, 225, 250, 223, 251,
-    31, 6, 0, 1, // r = r r + r r + r r + r
-        248, 347, 347, 346, 346, 14, 14, 248, 295, 349, 349, 348, 348, 15, 15, 295,
-        361, 345, 345, 350, 350, 16, 16, 361, 296, 352, 352, 351, 351, 253, 253, 296,
-        249, 277, 277, 280, 280, 252, 252, 249, 251, 283, 283, 276, 276, 254, 254, 251,
-    21, 12, 4, 2, // r = r r + r r + r
-        243, 267, 244, 266, 243, 248, 245, 269, 246, 268, 245, 295, 247, 228, 314, 227, 247, 361,
-        315, 271, 316, 270, 315, 296, 317, 230, 318, 229, 317, 249, 319, 232, 320, 231, 319, 251,
-        248, 233, 322, 234, 321, 248, 295, 273, 324, 272, 323, 295, 361, 236, 326, 235, 325, 361,
-        296, 275, 328, 274, 327, 296, 249, 238, 330, 237, 329, 249, 251, 240, 332, 239, 331, 251,
-    31, 12, 0, 1, // r = r r + r r + r r + r
-        76, 282, 282, 279, 279, 333, 333, 243, 74, 354, 354, 353, 353, 334, 334, 245,
-        77, 278, 278, 281, 281, 335, 335, 247, 80, 356, 356, 355, 355, 336, 336, 315,
-        78, 284, 284, 241, 241, 337, 337, 317, 79, 286, 286, 285, 285, 338, 338, 319,
-        85, 287, 287, 288, 288, 339, 339, 248, 81, 358, 358, 357, 357, 340, 340, 295,
-        75, 290, 290, 289, 289, 341, 341, 361, 82, 360, 360, 359, 359, 342, 342, 296,
-        83, 292, 292, 291, 291, 343, 343, 249, 84, 294, 294, 293, 293, 344, 344, 251,
-];
-
-/// The right side of a path's Taylor coefficient 3. 212 complex operations.
-const TAYLOR_3: &[u16] = &[
-    11, 22, 0, 1, // r = r r + r
-        255, 26, 198, 255, 312, 26, 199, 312, 313, 27, 200, 313, 256, 27, 201, 256,
-        310, 28, 202, 310, 311, 28, 203, 311, 257, 29, 205, 257, 308, 29, 206, 308,
-        309, 30, 207, 309, 258, 30, 208, 258, 306, 31, 209, 306, 307, 31, 210, 307,
-        259, 32, 211, 259, 304, 32, 212, 304, 305, 33, 213, 305, 260, 33, 214, 260,
-        302, 34, 215, 302, 303, 34, 216, 303, 300, 35, 217, 300, 301, 35, 218, 301,
-        298, 36, 219, 298, 299, 36, 220, 299,
-    1, 48, 0, 0, // r = r + r
-        251, 27, 26, 249, 28, 26, 296, 28, 27, 361, 312, 37, 295, 256, 37, 248, 311, 37,
-        319, 313, 255, 317, 256, 312, 315, 310, 255, 312, 311, 312, 247, 310, 313, 256, 311, 256,
-        311, 30, 29, 245, 31, 29, 243, 32, 29, 331, 31, 30, 332, 32, 30, 329, 32, 31, 330, 34, 33,
-        327, 35, 33, 328, 36, 33, 325, 35, 34, 326, 36, 34, 323, 36, 35, 324, 309, 257,
-        321, 258, 308, 322, 306, 257, 320, 307, 308, 257, 259, 257, 308, 304, 308, 318, 306, 309,
-        316, 307, 258, 309, 259, 309, 258, 304, 258, 306, 259, 306, 307, 304, 307, 304, 302, 305,
-        259, 303, 260, 314, 300, 305, 246, 301, 260, 305, 298, 305, 260, 299, 260, 244, 300, 302,
-        250, 301, 303, 302, 298, 302, 303, 299, 303, 300, 298, 300, 301, 299, 301,
-    10, 22, 0, 1, // r = r r
-        299, 26, 112, 298, 26, 113, 226, 27, 114, 297, 27, 115, 362, 28, 116, 363, 28, 117,
-        364, 29, 118, 365, 29, 119, 366, 30, 120, 367, 30, 121, 368, 31, 122, 369, 31, 123,
-        370, 32, 124, 371, 32, 125, 372, 33, 126, 373, 33, 127, 374, 34, 128, 375, 34, 129,
-        376, 35, 130, 377, 35, 131, 378, 36, 132, 379, 36, 133,
-    1, 30, 0, 0, // r = r + r
-        380, 226, 299, 381, 297, 298, 382, 362, 299, 383, 363, 298, 384, 362, 226, 385, 363, 297,
-        386, 366, 364, 387, 367, 365, 388, 368, 364, 389, 369, 365, 390, 370, 364, 391, 371, 365,
-        392, 368, 366, 393, 369, 367, 394, 370, 366, 395, 371, 367, 396, 370, 368, 397, 371, 369,
-        398, 374, 372, 399, 375, 373, 400, 376, 372, 401, 377, 373, 402, 378, 372, 403, 379, 373,
-        404, 376, 374, 405, 377, 375, 406, 378, 374, 407, 379, 375, 408, 378, 376, 409, 379, 377,
-    10, 3, 0, 3, // r = r r
-        410, 346, 255, 411, 348, 313, 412, 350, 310,
-    10, 3, 0, 2, // r = r r
-        413, 253, 251, 414, 252, 249, 415, 254, 296,
-    41, 3, 12, 2, // r = r r + r r + r r + r r + r
-        410, 347, 361, 14, 26, 222, 298, 261, 299, 410,
-        411, 349, 295, 15, 27, 224, 297, 262, 226, 411,
-        412, 345, 248, 16, 28, 242, 363, 204, 362, 412,
-    41, 3, 0, 2, // r = r r + r r + r r + r r + r
-        413, 264, 381, 352, 317, 263, 380, 351, 319, 413,
-        414, 265, 383, 277, 312, 221, 382, 280, 315, 414,
-        415, 225, 385, 283, 256, 223, 384, 276, 247, 415,
-    11, 12, 2, 2, // r = r r + r
-        384, 333, 311, 410, 385, 334, 245, 411, 382, 335, 243, 412, 383, 336, 331, 413,
-        380, 337, 332, 414, 381, 338, 329, 415, 410, 339, 330, 410, 411, 340, 327, 411,
-        412, 341, 328, 412, 413, 342, 325, 413, 414, 343, 326, 414, 415, 344, 323, 415,
-    41, 12, 0, 2, // r = r r + r r + r r + r r + r
-        76, 267, 387, 282, 321, 266, 386, 279, 324, 384,
-        74, 269, 389, 354, 320, 268, 388, 353, 322, 385,
-        77, 228, 391, 278, 308, 227, 390, 281, 257, 382,
-        80, 271, 393, 356, 316, 270, 392, 355, 318, 383,
-        78, 230, 395, 284, 258, 229, 394, 241, 309, 380,
-        79, 232, 397, 286, 307, 231, 396, 285, 306, 381,
-        85, 233, 399, 287, 259, 234, 398, 288, 304, 410,
-        81, 273, 401, 358, 246, 272, 400, 357, 314, 411,
-        75, 236, 403, 290, 260, 235, 402, 289, 305, 412,
-        82, 275, 405, 360, 250, 274, 404, 359, 244, 413,
-        83, 238, 407, 292, 303, 237, 406, 291, 302, 414,
-        84, 240, 409, 294, 301, 239, 408, 293, 300, 415,
-];
-
-/// The right side of a path's Taylor coefficient 4. 266 complex operations.
-const TAYLOR_4: &[u16] = &[
-    11, 22, 0, 1, // r = r r + r
-        299, 38, 198, 299, 298, 38, 199, 298, 226, 39, 200, 226, 297, 39, 201, 297,
-        362, 40, 202, 362, 363, 40, 203, 363, 364, 41, 205, 364, 365, 41, 206, 365,
-        366, 42, 207, 366, 367, 42, 208, 367, 368, 43, 209, 368, 369, 43, 210, 369,
-        370, 44, 211, 370, 371, 44, 212, 371, 372, 45, 213, 372, 373, 45, 214, 373,
-        374, 46, 215, 374, 375, 46, 216, 375, 376, 47, 217, 376, 377, 47, 218, 377,
-        378, 48, 219, 378, 379, 48, 220, 379,
-    1, 48, 0, 0, // r = r + r
-        415, 39, 38, 408, 40, 38, 409, 40, 39, 414, 298, 49, 406, 297, 49, 407, 363, 49,
-        413, 226, 299, 404, 297, 298, 405, 362, 299, 298, 363, 298, 412, 362, 226, 297, 363, 297,
-        363, 42, 41, 402, 43, 41, 403, 44, 41, 411, 43, 42, 400, 44, 42, 401, 44, 43, 410, 46, 45,
-        398, 47, 45, 399, 48, 45, 381, 47, 46, 396, 48, 46, 397, 48, 47, 380, 366, 364,
-        394, 367, 365, 395, 368, 364, 383, 369, 365, 364, 370, 364, 365, 371, 365, 392, 368, 366,
-        393, 369, 367, 366, 370, 366, 367, 371, 367, 368, 370, 368, 369, 371, 369, 371, 374, 372,
-        370, 375, 373, 382, 376, 372, 390, 377, 373, 372, 378, 372, 373, 379, 373, 391, 376, 374,
-        385, 377, 375, 374, 378, 374, 375, 379, 375, 376, 378, 376, 377, 379, 377,
-    10, 22, 0, 1, // r = r r
-        379, 38, 112, 378, 38, 113, 388, 39, 114, 389, 39, 115, 384, 40, 116, 386, 40, 117,
-        387, 41, 118, 416, 41, 119, 417, 42, 120, 418, 42, 121, 419, 43, 122, 420, 43, 123,
-        421, 44, 124, 422, 44, 125, 423, 45, 126, 424, 45, 127, 425, 46, 128, 426, 46, 129,
-        427, 47, 130, 428, 47, 131, 429, 48, 132, 430, 48, 133,
-    1, 30, 0, 0, // r = r + r
-        431, 388, 379, 432, 389, 378, 433, 384, 379, 434, 386, 378, 435, 384, 388, 436, 386, 389,
-        437, 417, 387, 438, 418, 416, 439, 419, 387, 440, 420, 416, 441, 421, 387, 442, 422, 416,
-        443, 419, 417, 444, 420, 418, 445, 421, 417, 446, 422, 418, 447, 421, 419, 448, 422, 420,
-        449, 425, 423, 450, 426, 424, 451, 427, 423, 452, 428, 424, 453, 429, 423, 454, 430, 424,
-        455, 427, 425, 456, 428, 426, 457, 429, 425, 458, 430, 426, 459, 429, 427, 460, 430, 428,
-    10, 3, 0, 3, // r = r r
-        461, 346, 299, 462, 348, 226, 463, 350, 362,
-    10, 3, 0, 2, // r = r r
-        464, 253, 415, 465, 252, 408, 466, 254, 409,
-    41, 3, 12, 2, // r = r r + r r + r r + r r + r
-        461, 347, 414, 14, 38, 222, 378, 261, 379, 461,
-        462, 349, 406, 15, 39, 224, 389, 262, 388, 462,
-        463, 345, 407, 16, 40, 242, 386, 204, 384, 463,
-    41, 3, 0, 2, // r = r r + r r + r r + r r + r
-        464, 264, 432, 352, 404, 263, 431, 351, 413, 464,
-        465, 265, 434, 277, 298, 221, 433, 280, 405, 465,
-        466, 225, 436, 283, 297, 223, 435, 276, 412, 466,
-    31, 6, 0, 1, // r = r r + r r + r r + r
-        461, 361, 361, 255, 255, 26, 26, 461, 462, 295, 295, 313, 313, 27, 27, 462,
-        463, 248, 248, 310, 310, 28, 28, 463, 464, 317, 317, 319, 319, 251, 251, 464,
-        465, 312, 312, 315, 315, 249, 249, 465, 466, 256, 256, 247, 247, 296, 296, 466,
-    11, 12, 2, 2, // r = r r + r
-        435, 333, 363, 461, 436, 334, 402, 462, 433, 335, 403, 463, 434, 336, 411, 464,
-        431, 337, 400, 465, 432, 338, 401, 466, 461, 339, 410, 461, 462, 340, 398, 462,
-        463, 341, 399, 463, 464, 342, 381, 464, 465, 343, 396, 465, 466, 344, 397, 466,
-    41, 12, 0, 2, // r = r r + r r + r r + r r + r
-        435, 267, 438, 282, 394, 266, 437, 279, 380, 435,
-        436, 269, 440, 354, 383, 268, 439, 353, 395, 436,
-        433, 228, 442, 278, 365, 227, 441, 281, 364, 433,
-        434, 271, 444, 356, 393, 270, 443, 355, 392, 434,
-        431, 230, 446, 284, 367, 229, 445, 241, 366, 431,
-        432, 232, 448, 286, 369, 231, 447, 285, 368, 432,
-        461, 233, 450, 287, 370, 234, 449, 288, 371, 461,
-        462, 273, 452, 358, 390, 272, 451, 357, 382, 462,
-        463, 236, 454, 290, 373, 235, 453, 289, 372, 463,
-        464, 275, 456, 360, 385, 274, 455, 359, 391, 464,
-        465, 238, 458, 292, 375, 237, 457, 291, 374, 465,
-        466, 240, 460, 294, 377, 239, 459, 293, 376, 466,
-    31, 12, 0, 1, // r = r r + r r + r r + r
-        76, 321, 321, 324, 324, 311, 311, 435, 74, 320, 320, 322, 322, 245, 245, 436,
-        77, 308, 308, 257, 257, 243, 243, 433, 80, 316, 316, 318, 318, 331, 331, 434,
-        78, 258, 258, 309, 309, 332, 332, 431, 79, 307, 307, 306, 306, 329, 329, 432,
-        85, 259, 259, 304, 304, 330, 330, 461, 81, 246, 246, 314, 314, 327, 327, 462,
-        75, 260, 260, 305, 305, 328, 328, 463, 82, 250, 250, 244, 244, 325, 325, 464,
-        83, 303, 303, 302, 302, 326, 326, 465, 84, 301, 301, 300, 300, 323, 323, 466,
-];
-
-/// The right side of a path's Taylor coefficient 5. 266 complex operations.
-const TAYLOR_5: &[u16] = &[
-    11, 22, 0, 1, // r = r r + r
-        379, 50, 198, 379, 388, 51, 200, 388, 384, 52, 202, 384, 378, 50, 199, 378,
-        389, 51, 201, 389, 386, 52, 203, 386, 387, 53, 205, 387, 417, 54, 207, 417,
-        419, 55, 209, 419, 421, 56, 211, 421, 423, 57, 213, 423, 425, 58, 215, 425,
-        427, 59, 217, 427, 429, 60, 219, 429, 416, 53, 206, 416, 418, 54, 208, 418,
-        420, 55, 210, 420, 422, 56, 212, 422, 424, 57, 214, 424, 426, 58, 216, 426,
-        428, 59, 218, 428, 430, 60, 220, 430,
-    1, 48, 0, 0, // r = r + r
-        220, 51, 50, 218, 52, 50, 216, 52, 51, 214, 388, 379, 212, 384, 379, 210, 384, 388,
-        208, 378, 61, 206, 389, 61, 219, 386, 61, 217, 389, 378, 378, 386, 378, 389, 386, 389,
-        386, 54, 53, 215, 55, 53, 213, 56, 53, 211, 55, 54, 209, 56, 54, 207, 56, 55, 205, 58, 57,
-        203, 59, 57, 201, 60, 57, 199, 59, 58, 202, 60, 58, 200, 60, 59, 198, 417, 387,
-        466, 419, 387, 387, 421, 387, 465, 419, 417, 417, 421, 417, 419, 421, 419, 421, 425, 423,
-        464, 427, 423, 423, 429, 423, 463, 427, 425, 425, 429, 425, 427, 429, 427, 429, 418, 416,
-        462, 420, 416, 416, 422, 416, 461, 420, 418, 418, 422, 418, 420, 422, 420, 422, 426, 424,
-        432, 428, 424, 424, 430, 424, 431, 428, 426, 426, 430, 426, 428, 430, 428,
-    10, 22, 0, 1, // r = r r
-        430, 50, 112, 434, 50, 113, 433, 51, 114, 436, 51, 115, 435, 52, 116, 459, 52, 117,
-        460, 53, 118, 457, 53, 119, 458, 54, 120, 455, 54, 121, 456, 55, 122, 453, 55, 123,
-        454, 56, 124, 451, 56, 125, 452, 57, 126, 449, 57, 127, 450, 58, 128, 447, 58, 129,
-        448, 59, 130, 445, 59, 131, 446, 60, 132, 443, 60, 133,
-    1, 30, 0, 0, // r = r + r
-        444, 433, 430, 441, 436, 434, 442, 435, 430, 439, 459, 434, 440, 435, 433, 437, 459, 436,
-        438, 458, 460, 467, 455, 457, 468, 456, 460, 469, 453, 457, 460, 454, 460, 457, 451, 457,
-        470, 456, 458, 471, 453, 455, 458, 454, 458, 455, 451, 455, 456, 454, 456, 453, 451, 453,
-        451, 450, 452, 454, 447, 449, 472, 448, 452, 473, 445, 449, 452, 446, 452, 449, 443, 449,
-        474, 448, 450, 475, 445, 447, 450, 446, 450, 447, 443, 447, 448, 446, 448, 445, 443, 445,
-    40, 3, 14, 2, // r = r r + r r + r r + r r
-        379, 14, 50, 222, 434, 261, 430, 346, 379, 388, 15, 51, 224, 436, 262, 433, 348, 388,
-        384, 16, 52, 242, 459, 204, 435, 350, 384,
-    40, 3, 0, 2, // r = r r + r r + r r + r r
-        220, 319, 413, 351, 214, 251, 415, 253, 220, 218, 315, 405, 280, 212, 249, 408, 252, 218,
-        216, 247, 412, 276, 210, 296, 409, 254, 216,
-    41, 6, 0, 2, // r = r r + r r + r r + r r + r
-        379, 361, 414, 347, 208, 255, 299, 26, 38, 379,
-        388, 295, 406, 349, 206, 313, 226, 27, 39, 388,
-        384, 248, 407, 345, 219, 310, 362, 28, 40, 384,
-        220, 264, 441, 317, 404, 352, 217, 263, 444, 220,
-        218, 265, 439, 312, 298, 277, 378, 221, 442, 218,
-        216, 225, 437, 256, 297, 283, 389, 223, 440, 216,
-    41, 12, 16, 2, // r = r r + r r + r r + r r + r
-        386, 324, 380, 279, 198, 311, 363, 333, 386, 379,
-        215, 322, 395, 353, 466, 245, 402, 334, 215, 388,
-        213, 257, 364, 281, 387, 243, 403, 335, 213, 384,
-        211, 318, 392, 355, 465, 331, 411, 336, 211, 220,
-        209, 309, 366, 241, 417, 332, 400, 337, 209, 218,
-        207, 306, 368, 285, 419, 329, 401, 338, 207, 216,
-        379, 304, 371, 288, 421, 330, 410, 339, 205, 379,
-        388, 314, 382, 357, 464, 327, 398, 340, 203, 388,
-        384, 305, 372, 289, 423, 328, 399, 341, 201, 384,
-        220, 244, 391, 359, 463, 325, 381, 342, 199, 220,
-        218, 302, 374, 291, 425, 326, 396, 343, 202, 218,
-        216, 300, 376, 293, 427, 323, 397, 344, 200, 216,
-    41, 12, 0, 2, // r = r r + r r + r r + r r + r
-        76, 267, 467, 321, 394, 282, 429, 266, 438, 386,
-        74, 269, 469, 320, 383, 354, 462, 268, 468, 215,
-        77, 228, 457, 308, 365, 278, 416, 227, 460, 213,
-        80, 271, 471, 316, 393, 356, 461, 270, 470, 211,
-        78, 230, 455, 258, 367, 284, 418, 229, 458, 209,
-        79, 232, 453, 307, 369, 286, 420, 231, 456, 207,
-        85, 233, 454, 259, 370, 287, 422, 234, 451, 379,
-        81, 273, 473, 246, 390, 358, 432, 272, 472, 388,
-        75, 236, 449, 260, 373, 290, 424, 235, 452, 384,
-        82, 275, 475, 250, 385, 360, 431, 274, 474, 220,
-        83, 238, 447, 303, 375, 292, 426, 237, 450, 218,
-        84, 240, 445, 301, 377, 294, 428, 239, 448, 216,
-];
-
-/// All equations, then the `nonzero` entries. 131 complex operations.
-const CHECK: &[u16] = &[
-    10, 22, 0, 1, // r = r r
-        157, 2, 88, 158, 2, 89, 159, 3, 90, 160, 3, 91, 161, 4, 92, 162, 4, 93, 163, 5, 94,
-        164, 5, 95, 165, 6, 96, 166, 6, 97, 167, 7, 98, 168, 7, 99, 169, 8, 100, 170, 8, 101,
-        171, 9, 102, 172, 9, 103, 173, 10, 104, 174, 10, 105, 175, 11, 106, 176, 11, 107,
-        177, 12, 108, 178, 12, 109,
-    1, 1, 0, 1, // r = r + r
-        179, 13, 87,
-    1, 54, 0, 0, // r = r + r
-        180, 2, 0, 181, 3, 0, 182, 4, 0, 183, 3, 2, 184, 4, 2, 185, 4, 3, 186, 157, 86,
-        187, 158, 179, 188, 159, 86, 189, 160, 179, 190, 161, 86, 179, 162, 179, 191, 159, 157,
-        192, 160, 158, 157, 161, 157, 158, 162, 158, 159, 161, 159, 160, 162, 160, 162, 6, 5,
-        161, 7, 5, 193, 8, 5, 194, 7, 6, 195, 8, 6, 196, 8, 7, 197, 10, 9, 198, 11, 9, 199, 12, 9,
-        200, 11, 10, 201, 12, 10, 202, 12, 11, 203, 165, 163, 204, 166, 164, 205, 167, 163,
-        206, 168, 164, 163, 169, 163, 164, 170, 164, 207, 167, 165, 208, 168, 166, 165, 169, 165,
-        166, 170, 166, 167, 169, 167, 168, 170, 168, 170, 173, 171, 169, 174, 172, 209, 175, 171,
-        210, 176, 172, 171, 177, 171, 172, 178, 172, 211, 175, 173, 212, 176, 174, 173, 177, 173,
-        174, 178, 174, 175, 177, 175, 176, 178, 176,
-    30, 6, 0, 1, // r = r r + r r + r r
-        180, 187, 187, 186, 186, 180, 180, 181, 189, 189, 188, 188, 181, 181,
-        182, 179, 179, 190, 190, 182, 182, 183, 192, 192, 191, 191, 183, 183,
-        184, 158, 158, 157, 157, 184, 184, 185, 160, 160, 159, 159, 185, 185,
-    31, 12, 0, 0, // r = r r + r r + r r + r
-        134, 204, 204, 203, 203, 162, 162, 180, 135, 206, 206, 205, 205, 161, 161, 181,
-        136, 164, 164, 163, 163, 193, 193, 182, 137, 208, 208, 207, 207, 194, 194, 183,
-        138, 166, 166, 165, 165, 195, 195, 184, 139, 168, 168, 167, 167, 196, 196, 185,
-        140, 169, 169, 170, 170, 197, 197, 180, 141, 210, 210, 209, 209, 198, 198, 181,
-        142, 172, 172, 171, 171, 199, 199, 182, 143, 212, 212, 211, 211, 200, 200, 183,
-        144, 174, 174, 173, 173, 201, 201, 184, 145, 176, 176, 175, 175, 202, 202, 185,
-    0, 11, 0, 1, // r = r
-        146, 2, 147, 3, 148, 4, 149, 5, 150, 6, 151, 7, 152, 8, 153, 9, 154, 10, 155, 11, 156, 12,
-];
-
-/// A root's image under each symmetry. 0 complex operations.
-const SYMMETRIES: &[u16] = &[];
-
-// ---- The real programs ----
+/// A root's image under each symmetry.
+const SYMMETRIES: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b""),
+    registers: 36,
+    workspace: 0,
+};
 
 /// The homotopy's parameters, then the values that all roots share.
-const PREPARE: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
-    code: std::borrow::Cow::Borrowed(&[]),
-    constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: std::borrow::Cow::Borrowed(&[
-        0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22, 23, 0, 1,
-        2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22, 23,
-    ]),
-    registers: 25,
+const PREPARE: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\
+        \x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\x15\0\x16\0\x17\0\0\0\x01\0\x02\0\x03\0\x04\0\x05\0\
+        \x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\
+        \x15\0\x16\0\x17\0"),
+    registers: 24,
     workspace: 0,
 };
 
 /// The solution, and whether it passes `nonzero` and `keep`.
-const FINISH: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
-    code: std::borrow::Cow::Borrowed(&[
-        8, 8, 27, 40, 2056, 40, 36, 10, 28, 41, 8, 9, 27, 42, 2056, 42, 36, 11, 28, 43, 2056, 27,
-        36, 28, 36, 44, 24, 41, 41, 43, 43, 44, 44, 45, 2, 45, 45, 1, 45, 45, 8, 41, 45, 46, 2056,
-        0, 36, 2, 24, 47, 16, 1, 36, 35, 36, 48, 2056, 48, 36, 3, 24, 49, 2056, 36, 36, 24, 36, 50,
-        24, 47, 47, 49, 49, 50, 50, 51, 2, 51, 51, 1, 51, 51, 8, 47, 51, 52, 8, 43, 45, 53, 2056,
-        40, 36, 12, 29, 54, 2056, 42, 36, 13, 29, 55, 2056, 43, 54, 41, 55, 56, 2056, 27, 36, 29,
-        36, 57, 2056, 44, 55, 43, 57, 58, 2056, 44, 54, 41, 57, 59, 24, 58, 58, 59, 59, 56, 56, 60,
-        2, 60, 60, 1, 60, 60, 8, 56, 60, 56, 8, 44, 45, 45, 8, 59, 60, 59, 16, 53, 56, 45, 59, 61,
-        8, 49, 51, 62, 2056, 0, 36, 4, 25, 63, 2056, 48, 36, 5, 25, 64, 2056, 49, 63, 47, 64, 65,
-        2056, 36, 36, 25, 36, 66, 2056, 50, 64, 49, 66, 67, 2056, 50, 63, 47, 66, 68, 24, 67, 67,
-        68, 68, 65, 65, 69, 2, 69, 69, 1, 69, 69, 8, 65, 69, 65, 8, 50, 51, 51, 8, 68, 69, 68, 16,
-        62, 65, 51, 68, 70, 8, 58, 60, 60, 8, 67, 69, 69, 24, 46, 52, 61, 70, 60, 69, 67, 2056, 52,
-        65, 51, 69, 58, 4104, 46, 62, 61, 58, 60, 68, 71, 16, 52, 68, 62, 69, 72, 2064, 46, 51, 60,
-        65, 61, 72, 61, 2056, 46, 56, 45, 60, 73, 4104, 53, 52, 73, 70, 59, 69, 74, 24, 53, 62, 73,
-        58, 59, 68, 75, 2064, 53, 51, 73, 72, 59, 65, 73, 16, 46, 59, 53, 60, 60, 2064, 45, 52, 56,
-        69, 60, 70, 53, 2064, 45, 62, 60, 58, 56, 68, 59, 24, 45, 51, 60, 72, 56, 65, 56, 8, 16, 31,
-        60, 2056, 60, 36, 18, 32, 45, 8, 17, 31, 46, 2056, 46, 36, 19, 32, 76, 2056, 31, 36, 32, 36,
-        77, 24, 45, 45, 76, 76, 77, 77, 78, 2, 78, 78, 1, 78, 78, 8, 45, 78, 79, 8, 76, 78, 80,
-        2056, 60, 36, 20, 33, 81, 2056, 46, 36, 21, 33, 82, 2056, 76, 81, 45, 82, 83, 2056, 31, 36,
-        33, 36, 84, 2056, 77, 82, 76, 84, 85, 2056, 77, 81, 45, 84, 86, 24, 85, 85, 86, 86, 83, 83,
-        87, 2, 87, 87, 1, 87, 87, 8, 83, 87, 83, 8, 77, 78, 78, 8, 86, 87, 86, 16, 80, 83, 78, 86,
-        88, 8, 85, 87, 87, 24, 52, 79, 70, 88, 69, 87, 85, 4104, 62, 79, 58, 88, 68, 87, 89, 2064,
-        51, 79, 65, 87, 72, 88, 88, 2056, 79, 83, 78, 87, 90, 4104, 52, 80, 70, 90, 69, 86, 91, 24,
-        62, 80, 58, 90, 68, 86, 92, 2064, 51, 80, 72, 90, 65, 86, 90, 16, 79, 86, 80, 87, 87, 2064,
-        52, 78, 69, 83, 70, 87, 70, 2064, 62, 78, 58, 87, 68, 83, 68, 24, 51, 78, 72, 87, 65, 83,
-        83, 6152, 40, 36, 61, 36, 0, 67, 48, 71, 65, 6152, 42, 36, 73, 36, 0, 74, 48, 75, 87, 6152,
-        27, 36, 56, 36, 0, 53, 48, 59, 72, 6152, 60, 36, 88, 36, 0, 85, 48, 89, 78, 6152, 46, 36,
-        90, 36, 0, 91, 48, 92, 51, 6152, 31, 36, 83, 36, 0, 70, 48, 68, 58, 3, 34, 62, 3, 35, 69, 3,
-        33, 52, 3, 32, 80, 3, 31, 86, 3, 30, 79, 3, 29, 93, 3, 28, 94, 3, 27, 95, 3, 26, 96, 3, 25,
-        97, 3, 24, 98, 2056, 37, 36, 98, 36, 99, 5, 99, 37, 98, 99, 2056, 99, 36, 97, 36, 100, 5,
-        100, 99, 97, 99, 2056, 99, 36, 96, 36, 100, 5, 100, 99, 96, 99, 2056, 99, 36, 95, 36, 100,
-        5, 100, 99, 95, 99, 2056, 99, 36, 94, 36, 100, 5, 100, 99, 94, 99, 2056, 99, 36, 93, 36,
-        100, 5, 100, 99, 93, 99, 2056, 99, 36, 79, 36, 100, 5, 100, 99, 79, 99, 2056, 99, 36, 86,
-        36, 100, 5, 100, 99, 86, 99, 2056, 99, 36, 80, 36, 100, 5, 100, 99, 80, 99, 2056, 99, 36,
-        52, 36, 100, 5, 100, 99, 52, 99, 2056, 99, 36, 62, 36, 100, 5, 100, 99, 62, 99, 2056, 99,
-        36, 69, 36, 100, 5, 100, 99, 69, 69, 8, 37, 69, 69, 16, 62, 36, 69, 36, 99, 2056, 62, 36,
-        99, 38, 99, 16, 52, 36, 69, 36, 62, 2056, 52, 36, 62, 38, 62, 16, 80, 36, 69, 36, 52, 2056,
-        80, 36, 52, 38, 52, 16, 86, 36, 69, 36, 80, 2056, 86, 36, 80, 38, 80, 16, 79, 36, 69, 36,
-        86, 2056, 79, 36, 86, 38, 86, 16, 93, 36, 69, 36, 79, 2056, 93, 36, 79, 38, 79, 16, 94, 36,
-        69, 36, 93, 2056, 94, 36, 93, 38, 93, 16, 95, 36, 69, 36, 94, 2056, 95, 36, 94, 38, 94, 16,
-        96, 36, 69, 36, 95, 2056, 96, 36, 95, 38, 95, 16, 97, 36, 69, 36, 96, 2056, 97, 36, 96, 38,
-        96, 16, 98, 36, 69, 36, 69, 2056, 98, 36, 69, 38, 69, 5, 69, 36, 39, 69, 5, 96, 69, 39, 69,
-        5, 95, 69, 39, 69, 5, 94, 69, 39, 69, 5, 93, 69, 39, 69, 5, 79, 69, 39, 69, 5, 86, 69, 39,
-        69, 5, 80, 69, 39, 69, 5, 52, 69, 39, 69, 5, 62, 69, 39, 69, 5, 99, 69, 39, 69, 2056, 0, 36,
-        6, 26, 99, 2056, 60, 36, 22, 34, 60, 24, 47, 45, 63, 81, 99, 60, 62, 2056, 48, 36, 7, 26,
-        48, 2056, 46, 36, 23, 34, 46, 24, 49, 76, 64, 82, 48, 46, 52, 2056, 36, 36, 26, 36, 80,
-        2056, 31, 36, 34, 36, 86, 24, 50, 77, 66, 84, 80, 86, 79, 24, 49, 77, 64, 84, 48, 86, 93,
-        24, 50, 76, 66, 82, 80, 46, 94, 2056, 52, 79, 93, 94, 95, 24, 47, 76, 63, 82, 99, 46, 46,
-        24, 49, 45, 64, 81, 48, 60, 82, 24, 50, 45, 66, 81, 80, 60, 60, 2056, 82, 79, 93, 60, 93,
-        24, 47, 77, 63, 84, 99, 86, 86, 2056, 82, 94, 52, 60, 60, 2064, 62, 95, 86, 60, 46, 93, 93,
-        2056, 40, 36, 14, 30, 40, 24, 47, 41, 63, 54, 99, 40, 46, 2056, 42, 36, 15, 30, 42, 24, 49,
-        43, 64, 55, 48, 42, 60, 2056, 27, 36, 30, 36, 86, 24, 50, 44, 66, 57, 80, 86, 95, 24, 49,
-        44, 64, 57, 48, 86, 62, 24, 50, 43, 66, 55, 80, 42, 52, 2056, 60, 95, 62, 52, 94, 24, 47,
-        43, 63, 55, 99, 42, 42, 24, 49, 41, 64, 54, 48, 40, 48, 24, 50, 41, 66, 54, 80, 40, 40,
-        2056, 48, 95, 62, 40, 62, 24, 47, 44, 63, 57, 99, 86, 86, 2056, 48, 52, 60, 40, 40, 2064,
-        46, 94, 86, 40, 42, 62, 62, 5, 24, 36, 39, 42, 5, 25, 42, 39, 42, 5, 26, 42, 39, 42, 5, 27,
-        42, 39, 42, 5, 28, 42, 39, 42, 5, 29, 42, 39, 42, 5, 30, 42, 39, 42, 5, 31, 42, 39, 42, 5,
-        32, 42, 39, 42, 5, 33, 42, 39, 42, 5, 34, 42, 39, 42, 5, 62, 42, 39, 42, 5, 93, 42, 39, 42,
-    ]),
-    constants: std::borrow::Cow::Borrowed(&[1.0, 0.001, 1e-9, 0.0]),
-    outputs: std::borrow::Cow::Borrowed(&[
-        36, 39, 39, 39, 36, 39, 39, 39, 36, 36, 24, 25, 26, 27, 28, 29, 30, 31, 32, 33, 34, 67, 71,
-        61, 74, 75, 73, 53, 59, 56, 85, 89, 88, 91, 92, 90, 70, 68, 83, 65, 87, 72, 78, 51, 58, 69,
-        42,
-    ]),
-    registers: 101,
+const FINISH: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x07\0\x04\0\x08\0\x1b\0\x29\0\x09\0\x1b\0\x2a\0\x10\0\x1f\0\x2b\0\x11\0\x1f\0\x2c\0\x10\0\
+        \x0f\0\x29\0\x0a\0\x1c\0\x2d\0\x2a\0\x0b\0\x1c\0\x2e\0\0\0\x02\0\x18\0\x2f\0\x29\0\x0c\0\
+        \x1d\0\x30\0\x2a\0\x0d\0\x1d\0\x31\0\0\0\x04\0\x19\0\x32\0\x2b\0\x12\0\x20\0\x33\0\x2c\0\
+        \x13\0\x20\0\x34\0\x2b\0\x14\0\x21\0\x35\0\x2c\0\x15\0\x21\0\x36\0\0\0\x06\0\x1a\0\x37\0\
+        \x2b\0\x16\0\x22\0\x38\0\x2c\0\x17\0\x22\0\x39\0\x29\0\x0e\0\x1e\0\x3a\0\x2a\0\x0f\0\x1e\0\
+        \x3b\0\x04\0\x09\0\x1b\0\x1c\0\x3c\0\x24\0\x18\0\x3d\0\x1b\0\x1d\0\x3e\0\x24\0\x19\0\x3f\0\
+        \x1f\0\x20\0\x40\0\x1f\0\x21\0A\0\x24\0\x1a\0B\0\x1f\0\x22\0C\0\x1b\0\x1e\0D\0\x0b\0\x0e\0\
+        \x2d\0\x2d\0\x2e\0\x2e\0\x3c\0\x3c\0E\0\x33\0\x33\0\x34\0\x34\0\x40\0\x40\0F\0\x2f\0\x33\0\
+        \x32\0\x35\0\x37\0\x38\0G\0\x3d\0\x40\0\x3f\0A\0B\0C\0H\0\x3d\0\x34\0\x3f\0\x36\0B\0\x39\0\
+        I\0\x2f\0\x34\0\x32\0\x36\0\x37\0\x39\0J\0\x3d\0\x33\0\x3f\0\x35\0B\0\x38\0K\0\x2f\0\x40\0\
+        \x32\0A\0\x37\0C\0L\0\x2f\0\x2d\0\x32\0\x30\0\x37\0\x3a\0M\0\x3d\0\x3c\0\x3f\0\x3e\0B\0D\0\
+        N\0\x3d\0\x2e\0\x3f\0\x31\0B\0\x3b\0O\0\x2f\0\x2e\0\x32\0\x31\0\x37\0\x3b\0P\0\x3d\0\x2d\0\
+        \x3f\0\x30\0B\0\x3a\0B\0\x2f\0\x3c\0\x32\0\x3e\0\x37\0D\0\x37\0\x24\0\x02\0E\0E\0F\0F\0\
+        \x23\0\x02\0E\0E\0F\0F\0\x07\0\x06\0\x2d\0E\0Q\0\x2e\0E\0R\0\x3c\0E\0E\0\x33\0F\0S\0\x34\0\
+        F\0T\0\x40\0F\0F\0\x02\0\x01\0\x01\0\x23\0U\0\x10\0\x03\0U\0\x03\0\x18\0V\0U\0\x05\0\x19\0\
+        W\0U\0\x07\0\x1a\0X\0\x0b\0\x07\0\x2f\0\x2f\0V\0V\0\x3d\0\x3d\0Y\0V\0\x34\0W\0\x36\0X\0\
+        \x39\0\x39\0V\0\x40\0W\0A\0X\0C\0C\0V\0\x33\0W\0\x35\0X\0\x38\0\x38\0V\0\x2e\0W\0\x31\0X\0\
+        \x3b\0\x3b\0V\0\x3c\0W\0\x3e\0X\0D\0D\0V\0\x2d\0W\0\x30\0X\0\x3a\0\x3a\0\x24\0\x01\0Y\0Y\0\
+        \x23\0\x01\0Y\0Y\0\x07\0\x03\0\x2f\0Y\0X\0V\0Y\0Z\0\x3d\0Y\0Y\0\x11\0\x0f\0\x2e\0\x30\0\
+        \x2d\0\x31\0\x5b\0\x3c\0\x31\0\x2e\0\x3e\0\x2e\0\x3c\0\x30\0\x2d\0\x3e\0\x3e\0V\0\x32\0\
+        \x2f\0W\0\x2d\0\x3d\0W\0V\0\x3f\0V\0\x3d\0\x32\0\x2f\0\x3f\0\x3f\0\x34\0\x35\0\x33\0\x36\0\
+        \x2f\0\x40\0\x36\0\x34\0A\0\x34\0\x40\0\x35\0\x33\0A\0A\0\x39\0H\0C\0I\0\x33\0\x38\0H\0C\0\
+        K\0C\0\x38\0I\0\x39\0K\0K\0\x3b\0N\0D\0O\0\x39\0\x3a\0N\0D\0B\0D\0\x3a\0O\0\x3b\0B\0B\0\
+        \x0b\0\x03\0\x2e\0\x2e\0\x3e\0\x3e\0\x5b\0\x5b\0\x3b\0V\0V\0\x3f\0\x3f\0\x2d\0\x2d\0O\0\
+        \x34\0\x34\0A\0A\0\x2f\0\x2f\0\x3a\0\x24\0\x03\0\x3b\0\x3b\0O\0O\0\x3a\0\x3a\0\x23\0\x03\0\
+        \x3b\0\x3b\0O\0O\0\x3a\0\x3a\0\x07\0\x09\0\x5b\0\x3b\0\x5b\0\x3e\0\x3b\0\x3e\0\x2d\0O\0\
+        \x2d\0\x3f\0O\0\x3f\0\x2e\0\x3b\0\x3b\0V\0O\0O\0\x2f\0\x3a\0\x2f\0A\0\x3a\0A\0\x34\0\x3a\0\
+        \x3a\0\x09\0\x06\0R\0\x5b\0E\0\x3e\0\x34\0Z\0\x2d\0Y\0\x3f\0V\0X\0\x3f\0Z\0O\0\x2e\0Q\0\
+        \x3e\0R\0\x3b\0N\0T\0\x2f\0F\0A\0I\0S\0A\0T\0\x3a\0\x38\0\x0b\0\x04\0Q\0X\0\x34\0V\0\x3b\0\
+        O\0H\0E\0Y\0N\0\x2e\0\x5b\0\x2d\0\x35\0X\0S\0V\0I\0O\0\x3a\0\x40\0Y\0F\0\x2e\0\x38\0\x2d\0\
+        \x2f\0\x36\0\x11\0\x03\0X\0\x2d\0Y\0O\0\x32\0Q\0\x5b\0E\0\x3b\0\x3d\0S\0\x2f\0F\0\x3a\0W\0\
+        \x19\0\x04\0Q\0Z\0\x34\0\x32\0\x3b\0\x3f\0\x30\0R\0X\0\x3d\0V\0\x3e\0O\0\x3c\0Z\0S\0\x32\0\
+        I\0\x3f\0\x3a\0\x31\0X\0T\0V\0W\0O\0A\0\x5c\0\x13\0\x0a\0Q\0Y\0\x3b\0\x2d\0\x34\0\x2e\0\
+        \x34\0R\0Y\0\x3d\0\x2e\0\x3e\0\x2d\0\x3b\0E\0X\0\x5b\0O\0N\0V\0Q\0E\0Z\0N\0\x32\0\x5b\0\
+        \x3f\0\x5b\0Y\0S\0\x2d\0\x3a\0\x2e\0I\0I\0Y\0T\0\x2e\0W\0\x2d\0A\0\x2d\0X\0F\0O\0\x2f\0V\0\
+        \x38\0V\0Z\0F\0\x32\0\x38\0\x3f\0\x2f\0\x2f\0G\0\x33\0L\0K\0J\0C\0C\0M\0\x39\0\x37\0B\0P\0\
+        D\0D\0\x0b\0\x02\0R\0Z\0\x3d\0\x32\0\x3e\0\x3f\0\x3e\0Z\0T\0\x32\0W\0\x3f\0A\0A\0\x04\0\
+        \x06\0\x29\0\x34\0\x29\0\x2a\0\x3b\0\x2a\0\x1b\0\x35\0\x3f\0\x2b\0I\0\x2b\0\x2c\0\x2d\0\
+        \x2c\0\x1f\0\x36\0W\0\x18\0\x06\0\x29\0\0\0H\0U\0\x30\0\x29\0\x2a\0\0\0\x3c\0U\0\x3e\0\x2a\
+        \0\x3f\0\0\0Q\0U\0\x5b\0\x3f\0\x2b\0\0\0\x40\0U\0\x31\0\x2b\0\x2c\0\0\0\x5c\0U\0A\0\x2c\0W\
+        \0\0\0V\0U\0\x2f\0U\0\x25\0\x0c\0\x23\0W\0\x22\0\x32\0\x21\0T\0\x20\0Z\0\x1f\0\x3d\0\x1e\0\
+        R\0\x1d\0P\0\x1c\0B\0\x1b\0\x37\0\x1a\0\x39\0\x19\0M\0\x18\0J\0\x04\0\x01\0\x25\0J\0K\0\
+        \x26\0\x0e\0K\0\x25\0J\0K\0\x18\0\x24\0\x28\0L\0\x19\0L\0\x28\0L\0\x1a\0L\0\x28\0L\0\x1b\0\
+        L\0\x28\0L\0\x1c\0L\0\x28\0L\0\x1d\0L\0\x28\0L\0\x1e\0L\0\x28\0L\0\x1f\0L\0\x28\0L\0\x20\0\
+        L\0\x28\0L\0\x21\0L\0\x28\0L\0\x22\0L\0\x28\0L\0D\0L\0\x28\0L\0C\0L\0\x28\0L\0\x04\0\x01\0\
+        K\0M\0C\0\x26\0\x01\0C\0K\0M\0K\0\x04\0\x01\0K\0\x39\0C\0\x26\0\x01\0C\0K\0\x39\0K\0\x04\0\
+        \x01\0K\0\x37\0C\0\x26\0\x01\0C\0K\0\x37\0K\0\x04\0\x01\0K\0B\0C\0\x26\0\x01\0C\0K\0B\0K\0\
+        \x04\0\x01\0K\0P\0C\0\x26\0\x01\0C\0K\0P\0K\0\x04\0\x01\0K\0R\0C\0\x26\0\x01\0C\0K\0R\0K\0\
+        \x04\0\x01\0K\0\x3d\0C\0\x26\0\x01\0C\0K\0\x3d\0K\0\x04\0\x01\0K\0Z\0C\0\x26\0\x01\0C\0K\0\
+        Z\0K\0\x04\0\x01\0K\0T\0C\0\x26\0\x01\0C\0K\0T\0K\0\x04\0\x01\0K\0\x32\0C\0\x26\0\x01\0C\0\
+        K\0\x32\0K\0\x04\0\x01\0K\0W\0C\0\x26\0\x01\0C\0K\0W\0W\0\x07\0\x01\0W\0\x26\0W\0\x04\0\
+        \x0b\0\x32\0W\0K\0T\0W\0C\0Z\0W\0D\0\x3d\0W\0\x33\0R\0W\0G\0P\0W\0\x38\0B\0W\0F\0\x37\0W\0\
+        O\0\x39\0W\0X\0M\0W\0\x2e\0J\0W\0W\0\x10\0\x0b\0K\0\x32\0\x27\0\x32\0C\0T\0\x27\0T\0D\0Z\0\
+        \x27\0Z\0\x33\0\x3d\0\x27\0\x3d\0G\0R\0\x27\0R\0\x38\0P\0\x27\0P\0F\0B\0\x27\0B\0O\0\x37\0\
+        \x27\0\x37\0X\0\x39\0\x27\0\x39\0\x2e\0M\0\x27\0M\0W\0J\0\x27\0J\0\x26\0\x0b\0J\0\x24\0\
+        \x28\0J\0M\0J\0\x28\0J\0\x39\0J\0\x28\0J\0\x37\0J\0\x28\0J\0B\0J\0\x28\0J\0P\0J\0\x28\0J\0\
+        R\0J\0\x28\0J\0\x3d\0J\0\x28\0J\0Z\0J\0\x28\0J\0T\0J\0\x28\0J\0\x32\0J\0\x28\0J\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0, 0.001, 1e-12, 1e-9, 0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x24\0\x28\0\x28\0\x28\0\x24\0\x28\0\x28\0\x28\0\x24\0\x24\0\x18\0\x19\0\x1a\0\x1b\0\x1c\0\
+        \x1d\0\x1e\0\x1f\0\x20\0\x21\0\x22\0H\0\x30\0\x34\0\x3c\0\x3e\0\x3b\0Q\0\x5b\0\x35\0\x40\0\
+        \x31\0I\0\x5c\0A\0\x2d\0V\0\x2f\0\x36\0\x29\0\x2a\0\x3f\0\x2b\0\x2c\0U\0J\0L\0"),
+    registers: 93,
     workspace: 0,
 };
 
 /// The parameters and true root of a scene, for the fast mode.
-const ANCHOR: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
-    code: std::borrow::Cow::Borrowed(&[
-        2056, 26, 33, 27, 0, 35, 16, 27, 33, 27, 8, 36, 1, 36, 37, 8, 35, 37, 35, 8, 36, 37, 36, 1,
-        36, 38, 8, 35, 38, 39, 2048, 39, 33, 39, 2056, 26, 33, 27, 1, 40, 8, 40, 37, 40, 8, 40, 38,
-        41, 2048, 41, 33, 41, 2056, 26, 33, 27, 2, 42, 8, 42, 37, 42, 16, 27, 33, 27, 9, 43, 8, 43,
-        37, 43, 1, 43, 44, 8, 42, 44, 45, 2048, 45, 33, 45, 2056, 26, 33, 27, 3, 46, 8, 46, 37, 46,
-        8, 46, 44, 44, 2048, 44, 33, 44, 2056, 26, 33, 27, 4, 47, 8, 47, 37, 47, 16, 27, 33, 27, 10,
-        48, 8, 48, 37, 48, 1, 48, 49, 8, 47, 49, 50, 2048, 50, 33, 50, 2056, 26, 33, 27, 5, 51, 8,
-        51, 37, 51, 8, 51, 49, 49, 2048, 49, 33, 49, 2056, 26, 33, 27, 6, 52, 8, 52, 37, 52, 16, 27,
-        33, 27, 11, 53, 8, 53, 37, 53, 1, 53, 54, 8, 52, 54, 55, 2048, 55, 33, 55, 2056, 26, 33, 27,
-        7, 56, 8, 56, 37, 56, 8, 56, 54, 54, 2048, 54, 33, 54, 24, 20, 20, 21, 21, 22, 22, 57, 2,
-        57, 57, 1, 57, 57, 8, 20, 57, 58, 8, 37, 58, 58, 16, 28, 33, 15, 29, 59, 8, 59, 30, 59, 8,
-        59, 31, 59, 8, 59, 32, 59, 4, 59, 59, 24, 12, 12, 13, 13, 14, 14, 60, 2, 60, 60, 1, 60, 60,
-        8, 12, 60, 61, 8, 59, 61, 61, 8, 61, 61, 62, 8, 13, 60, 63, 8, 59, 63, 63, 8, 63, 63, 64, 8,
-        14, 60, 60, 8, 59, 60, 60, 8, 60, 60, 65, 4112, 33, 33, 62, 33, 64, 33, 65, 33, 66, 16, 33,
-        33, 59, 59, 59, 1, 59, 59, 8, 66, 59, 66, 8, 61, 63, 67, 2056, 60, 33, 67, 33, 68, 16, 68,
-        33, 68, 33, 68, 8, 68, 59, 68, 8, 61, 60, 69, 16, 63, 33, 69, 33, 70, 16, 70, 33, 70, 33,
-        70, 8, 70, 59, 70, 2072, 58, 33, 40, 68, 36, 70, 35, 66, 71, 8, 22, 57, 72, 8, 37, 72, 72,
-        2056, 63, 33, 69, 33, 69, 16, 69, 33, 69, 33, 69, 8, 69, 59, 69, 8, 63, 60, 63, 16, 61, 33,
-        63, 33, 73, 16, 73, 33, 73, 33, 73, 8, 73, 59, 73, 4112, 33, 33, 65, 33, 62, 33, 64, 33, 74,
-        8, 74, 59, 74, 2072, 72, 33, 35, 69, 36, 74, 40, 73, 75, 1, 75, 76, 8, 71, 76, 71, 8, 21,
-        57, 57, 8, 37, 57, 57, 16, 60, 33, 67, 33, 67, 16, 67, 33, 67, 33, 67, 8, 67, 59, 67, 4112,
-        33, 33, 64, 33, 62, 33, 65, 33, 65, 8, 65, 59, 65, 2056, 61, 33, 63, 33, 63, 16, 63, 33, 63,
-        33, 63, 8, 63, 59, 59, 6152, 57, 33, 35, 67, 40, 65, 36, 59, 63, 8, 63, 76, 76, 2072, 58,
-        33, 46, 68, 43, 70, 42, 66, 63, 2072, 72, 33, 42, 69, 43, 74, 46, 73, 61, 1, 61, 62, 8, 63,
-        62, 63, 6152, 57, 33, 42, 67, 46, 65, 43, 59, 64, 8, 64, 62, 62, 2072, 58, 33, 51, 68, 48,
-        70, 47, 66, 64, 2072, 72, 33, 47, 69, 48, 74, 51, 73, 60, 1, 60, 77, 8, 64, 77, 64, 6152,
-        57, 33, 47, 67, 51, 65, 48, 59, 78, 8, 78, 77, 77, 2072, 58, 33, 56, 68, 53, 70, 52, 66, 66,
-        2072, 72, 33, 52, 69, 53, 74, 56, 73, 73, 1, 73, 74, 8, 66, 74, 66, 6152, 57, 33, 52, 67,
-        56, 65, 53, 59, 59, 8, 59, 74, 74, 24, 23, 23, 24, 24, 25, 25, 59, 2, 59, 59, 1, 59, 59, 8,
-        23, 59, 65, 8, 37, 65, 65, 16, 28, 33, 29, 19, 67, 8, 30, 67, 67, 8, 31, 67, 67, 8, 32, 67,
-        67, 4, 67, 67, 24, 16, 16, 17, 17, 18, 18, 57, 2, 57, 57, 1, 57, 57, 8, 16, 57, 69, 8, 67,
-        69, 69, 8, 69, 69, 72, 8, 17, 57, 70, 8, 67, 70, 70, 8, 70, 70, 68, 8, 18, 57, 57, 8, 67,
-        57, 57, 8, 57, 57, 58, 4112, 33, 33, 72, 33, 68, 33, 58, 33, 78, 16, 33, 33, 67, 67, 67, 1,
-        67, 67, 8, 78, 67, 78, 8, 69, 70, 79, 2056, 57, 33, 79, 33, 80, 16, 80, 33, 80, 33, 80, 8,
-        80, 67, 80, 8, 69, 57, 81, 16, 70, 33, 81, 33, 82, 16, 82, 33, 82, 33, 82, 8, 82, 67, 82,
-        2072, 65, 33, 40, 80, 36, 82, 35, 78, 83, 8, 25, 59, 84, 8, 37, 84, 84, 2056, 70, 33, 81,
-        33, 81, 16, 81, 33, 81, 33, 81, 8, 81, 67, 81, 8, 70, 57, 70, 16, 69, 33, 70, 33, 85, 16,
-        85, 33, 85, 33, 85, 8, 85, 67, 85, 4112, 33, 33, 58, 33, 72, 33, 68, 33, 86, 8, 86, 67, 86,
-        2072, 84, 33, 35, 81, 36, 86, 40, 85, 87, 1, 87, 88, 8, 83, 88, 83, 8, 24, 59, 59, 8, 37,
-        59, 59, 16, 57, 33, 79, 33, 79, 16, 79, 33, 79, 33, 79, 8, 79, 67, 79, 4112, 33, 33, 68, 33,
-        72, 33, 58, 33, 58, 8, 58, 67, 58, 2056, 69, 33, 70, 33, 70, 16, 70, 33, 70, 33, 70, 8, 70,
-        67, 67, 6152, 59, 33, 35, 79, 40, 58, 36, 67, 36, 8, 36, 88, 88, 2072, 65, 33, 46, 80, 43,
-        82, 42, 78, 36, 2072, 84, 33, 42, 81, 43, 86, 46, 85, 40, 1, 40, 35, 8, 36, 35, 36, 6152,
-        59, 33, 42, 79, 46, 58, 43, 67, 46, 8, 46, 35, 35, 2072, 65, 33, 51, 80, 48, 82, 47, 78, 46,
-        2072, 84, 33, 47, 81, 48, 86, 51, 85, 42, 1, 42, 70, 8, 46, 70, 46, 6152, 59, 33, 47, 79,
-        51, 58, 48, 67, 51, 8, 51, 70, 70, 2072, 65, 33, 56, 80, 53, 82, 52, 78, 78, 2072, 84, 33,
-        52, 81, 53, 86, 56, 85, 85, 1, 85, 86, 8, 78, 86, 78, 6152, 59, 33, 52, 79, 56, 58, 53, 67,
-        67, 8, 67, 86, 86, 8, 43, 38, 43, 8, 48, 38, 48, 8, 53, 38, 38,
-    ]),
+const ANCHOR: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x10\0\x08\0\x1a\0\x1b\0\0\0\x23\0\x1a\0\x1b\0\x01\0\x24\0\x1a\0\x1b\0\x02\0\x25\0\x1a\0\
+        \x1b\0\x03\0\x26\0\x1a\0\x1b\0\x04\0\x27\0\x1a\0\x1b\0\x05\0\x28\0\x1a\0\x1b\0\x06\0\x29\0\
+        \x1a\0\x1b\0\x07\0\x2a\0\x08\0\x06\0\x1b\0\x1b\0\x08\0\x2b\0\x1b\0\x1b\0\x09\0\x2c\0\x1b\0\
+        \x1b\0\x0a\0\x2d\0\x1b\0\x1b\0\x0b\0\x2e\0\x1c\0\x0f\0\x1d\0\x2f\0\x1c\0\x1d\0\x13\0\x30\0\
+        \x23\0\x01\0\x2b\0\x31\0\x07\0\x12\0\x23\0\x31\0\x23\0\x2b\0\x31\0\x2b\0\x24\0\x31\0\x24\0\
+        \x25\0\x31\0\x25\0\x2c\0\x31\0\x2c\0\x26\0\x31\0\x26\0\x27\0\x31\0\x27\0\x2d\0\x31\0\x2d\0\
+        \x28\0\x31\0\x28\0\x29\0\x31\0\x29\0\x2e\0\x31\0\x2e\0\x2a\0\x31\0\x2a\0\x2f\0\x1e\0\x2f\0\
+        \x2f\0\x1f\0\x2f\0\x2f\0\x20\0\x2f\0\x1e\0\x30\0\x30\0\x1f\0\x30\0\x30\0\x20\0\x30\0\x30\0\
+        \x23\0\x04\0\x2b\0\x32\0\x2c\0\x33\0\x2d\0\x34\0\x2e\0\x35\0\x0f\0\x08\0\x23\0\x32\0\x36\0\
+        \x24\0\x32\0\x37\0\x25\0\x33\0\x38\0\x26\0\x33\0\x33\0\x27\0\x34\0\x39\0\x28\0\x34\0\x34\0\
+        \x29\0\x35\0\x3a\0\x2a\0\x35\0\x35\0\x0b\0\x04\0\x14\0\x14\0\x15\0\x15\0\x16\0\x16\0\x3b\0\
+        \x0c\0\x0c\0\x0d\0\x0d\0\x0e\0\x0e\0\x3c\0\x17\0\x17\0\x18\0\x18\0\x19\0\x19\0\x3d\0\x10\0\
+        \x10\0\x11\0\x11\0\x12\0\x12\0\x3e\0\x24\0\x04\0\x3b\0\x3b\0\x3c\0\x3c\0\x3d\0\x3d\0\x3e\0\
+        \x3e\0\x23\0\x04\0\x3b\0\x3b\0\x3c\0\x3c\0\x3d\0\x3d\0\x3e\0\x3e\0\x07\0\x15\0\x14\0\x3b\0\
+        \x3f\0\x31\0\x3f\0\x3f\0\x0c\0\x3c\0\x40\0\x0d\0\x3c\0A\0\x0e\0\x3c\0\x3c\0\x16\0\x3b\0B\0\
+        \x31\0B\0B\0\x15\0\x3b\0\x3b\0\x31\0\x3b\0\x3b\0\x17\0\x3d\0C\0\x31\0C\0C\0\x10\0\x3e\0D\0\
+        \x11\0\x3e\0E\0\x12\0\x3e\0\x3e\0\x19\0\x3d\0F\0\x31\0F\0F\0\x18\0\x3d\0\x3d\0\x31\0\x3d\0\
+        \x3d\0\x2c\0\x32\0\x31\0\x2d\0\x32\0G\0\x2e\0\x32\0\x32\0\x29\0\x02\0\x2f\0\x2f\0\x30\0\
+        \x30\0\x07\0\x12\0\x2f\0\x40\0\x40\0\x40\0\x40\0H\0\x2f\0A\0A\0A\0A\0I\0\x2f\0\x3c\0\x3c\0\
+        \x3c\0\x3c\0J\0\x40\0A\0K\0\x40\0\x3c\0L\0A\0\x3c\0M\0\x30\0D\0D\0D\0D\0N\0\x30\0E\0E\0E\0\
+        E\0O\0\x30\0\x3e\0\x3e\0\x3e\0\x3e\0P\0D\0E\0Q\0D\0\x3e\0R\0E\0\x3e\0S\0\x05\0\x06\0\x21\0\
+        H\0I\0T\0\x21\0J\0H\0U\0\x21\0I\0H\0H\0\x21\0N\0O\0V\0\x21\0P\0N\0W\0\x21\0O\0N\0N\0\x04\0\
+        \x0c\0T\0J\0T\0\x3c\0K\0X\0A\0L\0Y\0U\0I\0I\0H\0J\0J\0\x40\0M\0H\0V\0P\0V\0\x3e\0Q\0U\0E\0\
+        R\0Z\0W\0O\0O\0N\0P\0P\0D\0S\0N\0\x08\0\x02\0\x21\0\x2f\0\x2f\0\x2f\0\x21\0\x30\0\x30\0\
+        \x30\0\x23\0\x02\0\x2f\0\x2f\0\x30\0\x30\0\x07\0\x06\0T\0\x2f\0T\0I\0\x2f\0I\0J\0\x2f\0J\0\
+        V\0\x30\0V\0O\0\x30\0O\0P\0\x30\0P\0\x02\0\x12\0X\0X\0X\0A\0L\0L\0L\0L\0L\0Y\0Y\0Y\0\x40\0\
+        M\0M\0M\0M\0M\0\x3c\0K\0K\0K\0K\0K\0H\0H\0H\0U\0U\0U\0E\0R\0R\0R\0R\0R\0Z\0Z\0Z\0D\0S\0S\0\
+        S\0S\0S\0\x3e\0Q\0Q\0Q\0Q\0Q\0N\0N\0N\0\x07\0\x0c\0X\0\x2f\0X\0L\0\x2f\0L\0Y\0\x2f\0Y\0M\0\
+        \x2f\0M\0K\0\x2f\0K\0H\0\x2f\0\x2f\0U\0\x30\0U\0R\0\x30\0R\0Z\0\x30\0Z\0S\0\x30\0S\0Q\0\
+        \x30\0Q\0N\0\x30\0\x30\0\x14\0\x10\0\x3f\0\x24\0X\0\x2b\0L\0\x23\0T\0N\0B\0\x23\0Y\0\x2b\0\
+        I\0\x24\0M\0H\0\x3f\0\x26\0X\0\x2c\0L\0\x25\0T\0\x3e\0B\0\x25\0Y\0\x2c\0I\0\x26\0M\0D\0\
+        \x3f\0\x28\0X\0\x2d\0L\0\x27\0T\0E\0B\0\x27\0Y\0\x2d\0I\0\x28\0M\0\x3c\0\x3f\0\x2a\0X\0\
+        \x2e\0L\0\x29\0T\0T\0B\0\x29\0Y\0\x2e\0I\0\x2a\0M\0M\0C\0\x24\0U\0\x2b\0R\0\x23\0V\0I\0F\0\
+        \x23\0Z\0\x2b\0O\0\x24\0S\0Y\0C\0\x26\0U\0\x2c\0R\0\x25\0V\0B\0F\0\x25\0Z\0\x2c\0O\0\x26\0\
+        S\0L\0C\0\x28\0U\0\x2d\0R\0\x27\0V\0X\0F\0\x27\0Z\0\x2d\0O\0\x28\0S\0\x3f\0C\0\x2a\0U\0\
+        \x2e\0R\0\x29\0V\0V\0F\0\x29\0Z\0\x2e\0O\0\x2a\0S\0S\0\x23\0\x08\0H\0O\0D\0Z\0\x3c\0F\0M\0\
+        R\0Y\0U\0L\0C\0\x3f\0\x40\0S\0A\0\x07\0\x08\0N\0O\0N\0\x3e\0Z\0\x3e\0E\0F\0E\0T\0R\0T\0I\0\
+        U\0I\0B\0C\0B\0X\0\x40\0X\0V\0A\0V\0\x1e\0\x08\0\x3b\0\x23\0K\0\x24\0J\0\x2b\0\x2f\0W\0\
+        \x3b\0\x25\0K\0\x26\0J\0\x2c\0\x2f\0\x5b\0\x3b\0\x27\0K\0\x28\0J\0\x2d\0\x2f\0\x5c\0\x3b\0\
+        \x29\0K\0\x2a\0J\0\x2e\0\x2f\0\x2f\0\x3d\0\x23\0Q\0\x24\0P\0\x2b\0\x30\0\x2b\0\x3d\0\x25\0\
+        Q\0\x26\0P\0\x2c\0\x30\0\x2c\0\x3d\0\x27\0Q\0\x28\0P\0\x2d\0\x30\0\x2d\0\x3d\0\x29\0Q\0\
+        \x2a\0P\0\x2e\0\x30\0\x30\0\x07\0\x08\0W\0O\0O\0\x5b\0Z\0Z\0\x5c\0F\0F\0\x2f\0R\0R\0\x2b\0\
+        U\0U\0\x2c\0C\0C\0\x2d\0\x40\0\x40\0\x30\0A\0A\0"),
     constants: std::borrow::Cow::Borrowed(&[
         2.0, 4.0, 5.0, 25.0, 3.141592653589793, 0.005555555555555556, 0.5, 1.0, 0.0,
     ]),
-    outputs: std::borrow::Cow::Borrowed(&[
-        39, 41, 45, 44, 50, 49, 55, 54, 71, 76, 63, 62, 64, 77, 66, 74, 83, 88, 36, 35, 46, 70, 78,
-        86, 43, 48, 38, 75, 61, 60, 73, 87, 40, 42, 85, 34,
-    ]),
-    registers: 89,
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x36\0\x37\0\x38\0\x33\0\x39\0\x34\0\x3a\0\x35\0N\0O\0\x3e\0Z\0E\0F\0T\0R\0I\0U\0B\0C\0X\0\
+        \x40\0V\0A\0\x31\0G\0\x32\0H\0D\0\x3c\0M\0Y\0L\0\x3f\0S\0\x22\0"),
+    registers: 93,
     workspace: 0,
 };
 
+// ---- The tracker's stages, unrolled for vectors ----
+
+use minsolve_core::homotopy::internal::{Compiled, Stage, Unrolled, part};
+use minsolve_core::lane::Lane;
+use minsolve_core::program::Number;
+
+/// Real numbers if `D` is 1, and complex ones if it is 2. They start as [`Layout`] says.
+type Registers<L, const D: usize> = [[L; D]; Stages::REGISTERS];
+
+struct Stages;
+
+impl Unrolled for Stages {
+    const REGISTERS: usize = 382;
+
+    #[inline(always)]
+    fn run<L: Lane, const D: usize>(stage: Stage, registers: &mut [[L; D]]) {
+        let r = registers.first_chunk_mut().expect("the tracker has these registers");
+        match stage {
+            Stage::Evaluate => evaluate(r),
+            Stage::Factor => factor(r),
+            Stage::Substitute => substitute(r),
+            Stage::Taylor(1) => taylor_1(r),
+            Stage::Taylor(2) => taylor_2(r),
+            Stage::Taylor(3) => taylor_3(r),
+            Stage::Taylor(4) => {
+                // Real paths take fewer coefficients, so this one is compiled for complex numbers only.
+                if const { D == 2 } { taylor_4(r) } else { unreachable!() }
+            }
+            Stage::Taylor(order) => unreachable!("the tracker takes no coefficient {order}"),
+        }
+    }
+}
+
+/// The equations and their Jacobian. 275 complex operations.
+#[inline(always)]
+fn evaluate<L: Lane, const D: usize>(r: &mut Registers<L, D>) {
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t0 = <[L; D]>::real(L::splat(1.0)).minus(r[1]);
+            let t1 = r[73].sub_product(r[0], r[97]);
+            r[185] = t1;
+            let t2 = r[75].sub_product(r[0], r[99]);
+            r[186] = t2;
+            let t3 = r[1].times(t2);
+            r[187] = t3;
+            let t4 = t1.minus(t3);
+            let t5 = r[12].plus(r[74]).sub_product(r[0], r[98]);
+            r[188] = t5;
+            let t6 = r[76].sub_product(r[0], r[100]);
+            r[189] = t6;
+            let t7 = r[1].times(t6);
+            r[190] = t7;
+            let t8 = t5.minus(t7);
+            let t9 = t0.times(t0).add_product(t4, t4).add_product(t8, t8);
+            r[191] = t9;
+            let t10 = r[4].minus(r[5]);
+            let t11 = r[81].sub_product(r[0], r[105]);
+            r[192] = t11;
+            let t12 = r[4].times(t11);
+            r[193] = t12;
+            let t13 = r[83].sub_product(r[0], r[107]);
+            r[194] = t13;
+            let t14 = r[5].times(t13);
+            r[195] = t14;
+            let t15 = t12.minus(t14);
+            let t16 = r[82].sub_product(r[0], r[106]);
+            r[196] = t16;
+            let t17 = r[4].times(t16);
+            r[197] = t17;
+            let t18 = r[84].sub_product(r[0], r[108]);
+            r[198] = t18;
+            let t19 = r[5].times(t18);
+            r[199] = t19;
+            let t20 = t17.minus(t19);
+            r[63] = t9
+                .negated()
+                .add_product(t10, t10)
+                .add_product(t15, t15)
+                .add_product(t20, t20);
+            let t22 = t4.plus(t4);
+            r[200] = t22;
+            let t23 = t8.plus(t8);
+            r[201] = t23;
+            r[121] = t0.negated().minus(t0).sub_product(t2, t22).sub_product(t6, t23);
+            let t25 = t10.plus(t10);
+            let t26 = t15.plus(t15);
+            r[202] = t26;
+            let t27 = t20.plus(t20);
+            r[203] = t27;
+            r[122] = t25.negated().sub_product(t11, t26).sub_product(t16, t27);
+            r[123] = t25.add_product(t13, t26).add_product(t18, t27);
+            r[124] = t23;
+            let t31 = <[L; D]>::real(L::splat(1.0)).minus(r[2]);
+            r[204] = t31;
+            let t32 = r[77].sub_product(r[0], r[101]);
+            r[205] = t32;
+            let t33 = r[2].times(t32);
+            r[206] = t33;
+            let t34 = t1.minus(t33);
+            r[207] = t34;
+            let t35 = r[78].sub_product(r[0], r[102]);
+            r[208] = t35;
+            let t36 = r[2].times(t35);
+            r[209] = t36;
+            let t37 = t5.minus(t36);
+            r[210] = t37;
+            r[211] = t31.times(t31).add_product(t34, t34).add_product(t37, t37);
+            r[212] = r[4].minus(r[6]);
+            let t40 = r[85].sub_product(r[0], r[109]);
+            r[213] = t40;
+            let t41 = r[6].times(t40);
+            r[214] = t41;
+            r[215] = t12.minus(t41);
+            let t43 = r[86].sub_product(r[0], r[110]);
+            r[216] = t43;
+            let t44 = r[6].times(t43);
+            r[217] = t44;
+            r[218] = t17.minus(t44);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            r[61] = r[211]
+                .negated()
+                .add_product(r[212], r[212])
+                .add_product(r[215], r[215])
+                .add_product(r[218], r[218]);
+            let t47 = r[207].plus(r[207]);
+            r[207] = t47;
+            let t48 = r[210].plus(r[210]);
+            r[210] = t48;
+            r[125] = r[204]
+                .negated()
+                .minus(r[204])
+                .sub_product(r[205], t47)
+                .sub_product(r[208], t48);
+            let t50 = r[212].plus(r[212]);
+            let t51 = r[215].plus(r[215]);
+            r[215] = t51;
+            let t52 = r[218].plus(r[218]);
+            r[218] = t52;
+            r[126] = t50.negated().sub_product(r[192], t51).sub_product(r[196], t52);
+            r[127] = t50.add_product(r[213], t51).add_product(r[216], t52);
+            r[128] = t48;
+            let t56 = <[L; D]>::real(L::splat(1.0)).minus(r[3]);
+            let t57 = r[79].sub_product(r[0], r[103]);
+            r[212] = t57;
+            let t58 = r[3].times(t57);
+            r[204] = t58;
+            let t59 = r[185].minus(t58);
+            let t60 = r[80].sub_product(r[0], r[104]);
+            r[185] = t60;
+            let t61 = r[3].times(t60);
+            r[219] = t61;
+            let t62 = r[188].minus(t61);
+            let t63 = t56.times(t56).add_product(t59, t59).add_product(t62, t62);
+            r[188] = t63;
+            let t64 = r[4].minus(r[7]);
+            let t65 = r[87].sub_product(r[0], r[111]);
+            r[220] = t65;
+            let t66 = r[7].times(t65);
+            r[221] = t66;
+            let t67 = r[193].minus(t66);
+            let t68 = r[88].sub_product(r[0], r[112]);
+            r[193] = t68;
+            let t69 = r[7].times(t68);
+            r[222] = t69;
+            let t70 = r[197].minus(t69);
+            r[64] = t63
+                .negated()
+                .add_product(t64, t64)
+                .add_product(t67, t67)
+                .add_product(t70, t70);
+            let t72 = t59.plus(t59);
+            r[197] = t72;
+            let t73 = t62.plus(t62);
+            r[223] = t73;
+            r[129] = t56
+                .negated()
+                .minus(t56)
+                .sub_product(t57, t72)
+                .sub_product(t60, t73);
+            let t75 = t64.plus(t64);
+            let t76 = t67.plus(t67);
+            r[224] = t76;
+            let t77 = t70.plus(t70);
+            r[225] = t77;
+            r[130] = t75.negated().sub_product(r[192], t76).sub_product(r[196], t77);
+            r[131] = t75.add_product(t65, t76).add_product(t68, t77);
+            r[132] = t73;
+            let t81 = r[1].minus(r[2]);
+            r[226] = t81;
+            let t82 = r[187].minus(r[206]);
+            r[227] = t82;
+            let t83 = r[190].minus(r[209]);
+            r[228] = t83;
+            r[229] = t81.times(t81).add_product(t82, t82).add_product(t83, t83);
+            r[230] = r[5].minus(r[6]);
+            r[231] = r[195].minus(r[214]);
+            r[232] = r[199].minus(r[217]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            r[67] = r[229]
+                .negated()
+                .add_product(r[230], r[230])
+                .add_product(r[231], r[231])
+                .add_product(r[232], r[232]);
+            let t89 = r[226].plus(r[226]);
+            let t90 = r[227].plus(r[227]);
+            r[227] = t90;
+            let t91 = r[228].plus(r[228]);
+            r[228] = t91;
+            r[133] = t89.add_product(r[186], t90).add_product(r[189], t91);
+            r[134] = t89.negated().sub_product(r[205], t90).sub_product(r[208], t91);
+            let t94 = r[230].plus(r[230]);
+            let t95 = r[231].plus(r[231]);
+            r[231] = t95;
+            let t96 = r[232].plus(r[232]);
+            r[232] = t96;
+            r[135] = t94.negated().sub_product(r[194], t95).sub_product(r[198], t96);
+            r[136] = t94.add_product(r[213], t95).add_product(r[216], t96);
+            let t99 = r[1].minus(r[3]);
+            let t100 = r[187].minus(r[204]);
+            let t101 = r[190].minus(r[219]);
+            let t102 = t99.times(t99).add_product(t100, t100).add_product(t101, t101);
+            r[190] = t102;
+            let t103 = r[5].minus(r[7]);
+            let t104 = r[195].minus(r[221]);
+            let t105 = r[199].minus(r[222]);
+            r[65] = t102
+                .negated()
+                .add_product(t103, t103)
+                .add_product(t104, t104)
+                .add_product(t105, t105);
+            let t107 = t99.plus(t99);
+            let t108 = t100.plus(t100);
+            r[199] = t108;
+            let t109 = t101.plus(t101);
+            r[195] = t109;
+            r[137] = t107.add_product(r[186], t108).add_product(r[189], t109);
+            r[138] = t107.negated().sub_product(r[212], t108).sub_product(r[185], t109);
+            let t112 = t103.plus(t103);
+            let t113 = t104.plus(t104);
+            r[187] = t113;
+            let t114 = t105.plus(t105);
+            r[230] = t114;
+            r[139] = t112.negated().sub_product(r[194], t113).sub_product(r[198], t114);
+            r[140] = t112.add_product(r[220], t113).add_product(r[193], t114);
+            let t117 = r[2].minus(r[3]);
+            let t118 = r[206].minus(r[204]);
+            r[204] = t118;
+            let t119 = r[209].minus(r[219]);
+            r[219] = t119;
+            let t120 = t117.times(t117).add_product(t118, t118).add_product(t119, t119);
+            r[209] = t120;
+            let t121 = r[6].minus(r[7]);
+            r[206] = t121;
+            let t122 = r[214].minus(r[221]);
+            r[221] = t122;
+            let t123 = r[217].minus(r[222]);
+            r[222] = t123;
+            r[66] = t120
+                .negated()
+                .add_product(t121, t121)
+                .add_product(t122, t122)
+                .add_product(t123, t123);
+            r[217] = t117.plus(t117);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t126 = r[204].plus(r[204]);
+            r[204] = t126;
+            let t127 = r[219].plus(r[219]);
+            r[219] = t127;
+            r[141] = r[217].add_product(r[205], t126).add_product(r[208], t127);
+            r[142] = r[217]
+                .negated()
+                .sub_product(r[212], t126)
+                .sub_product(r[185], t127);
+            let t130 = r[206].plus(r[206]);
+            let t131 = r[221].plus(r[221]);
+            r[221] = t131;
+            let t132 = r[222].plus(r[222]);
+            r[222] = t132;
+            r[143] = t130.negated().sub_product(r[213], t131).sub_product(r[216], t132);
+            r[144] = t130.add_product(r[220], t131).add_product(r[193], t132);
+            let t135 = r[8].minus(r[9]);
+            let t136 = r[89].sub_product(r[0], r[113]);
+            r[206] = t136;
+            let t137 = r[8].times(t136);
+            let t138 = r[91].sub_product(r[0], r[115]);
+            r[217] = t138;
+            let t139 = r[9].times(t138);
+            r[214] = t139;
+            let t140 = t137.minus(t139);
+            let t141 = r[90].sub_product(r[0], r[114]);
+            r[226] = t141;
+            let t142 = r[8].times(t141);
+            r[233] = t142;
+            let t143 = r[92].sub_product(r[0], r[116]);
+            r[234] = t143;
+            let t144 = r[9].times(t143);
+            r[235] = t144;
+            let t145 = t142.minus(t144);
+            r[72] = r[191]
+                .negated()
+                .add_product(t135, t135)
+                .add_product(t140, t140)
+                .add_product(t145, t145);
+            r[145] = r[121];
+            let t148 = t135.plus(t135);
+            let t149 = t140.plus(t140);
+            r[191] = t149;
+            let t150 = t145.plus(t145);
+            r[236] = t150;
+            r[146] = t148.negated().sub_product(t136, t149).sub_product(t141, t150);
+            r[147] = t148.add_product(t138, t149).add_product(t143, t150);
+            r[148] = r[201];
+            let t154 = r[8].minus(r[10]);
+            let t155 = r[93].sub_product(r[0], r[117]);
+            r[237] = t155;
+            let t156 = r[10].times(t155);
+            r[238] = t156;
+            let t157 = t137.minus(t156);
+            let t158 = r[94].sub_product(r[0], r[118]);
+            r[239] = t158;
+            let t159 = r[10].times(t158);
+            r[240] = t159;
+            let t160 = t142.minus(t159);
+            r[68] = r[211]
+                .negated()
+                .add_product(t154, t154)
+                .add_product(t157, t157)
+                .add_product(t160, t160);
+            r[149] = r[125];
+            let t163 = t154.plus(t154);
+            let t164 = t157.plus(t157);
+            r[211] = t164;
+            let t165 = t160.plus(t160);
+            r[241] = t165;
+            r[150] = t163.negated().sub_product(t136, t164).sub_product(t141, t165);
+            r[151] = t163.add_product(t155, t164).add_product(t158, t165);
+            r[152] = r[210];
+            r[242] = r[8].minus(r[11]);
+            let t170 = r[95].sub_product(r[0], r[119]);
+            r[243] = t170;
+            let t171 = r[11].times(t170);
+            r[244] = t171;
+            r[245] = t137.minus(t171);
+            r[246] = r[96].sub_product(r[0], r[120]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t174 = r[11].times(r[246]);
+            let t175 = r[233].minus(t174);
+            r[62] = r[188]
+                .negated()
+                .add_product(r[242], r[242])
+                .add_product(r[245], r[245])
+                .add_product(t175, t175);
+            r[153] = r[129];
+            let t178 = r[242].plus(r[242]);
+            let t179 = r[245].plus(r[245]);
+            r[245] = t179;
+            let t180 = t175.plus(t175);
+            r[242] = t180;
+            r[154] = t178.negated().sub_product(r[206], t179).sub_product(r[226], t180);
+            r[155] = t178.add_product(r[243], t179).add_product(r[246], t180);
+            r[156] = r[223];
+            let t184 = r[9].minus(r[10]);
+            let t185 = r[214].minus(r[238]);
+            let t186 = r[235].minus(r[240]);
+            r[69] = r[229]
+                .negated()
+                .add_product(t184, t184)
+                .add_product(t185, t185)
+                .add_product(t186, t186);
+            r[157] = r[133];
+            r[158] = r[134];
+            let t190 = t184.plus(t184);
+            let t191 = t185.plus(t185);
+            r[229] = t191;
+            let t192 = t186.plus(t186);
+            r[188] = t192;
+            r[159] = t190.negated().sub_product(r[217], t191).sub_product(r[234], t192);
+            r[160] = t190.add_product(r[237], t191).add_product(r[239], t192);
+            let t195 = r[9].minus(r[11]);
+            let t196 = r[214].minus(r[244]);
+            let t197 = r[235].minus(t174);
+            r[70] = r[190]
+                .negated()
+                .add_product(t195, t195)
+                .add_product(t196, t196)
+                .add_product(t197, t197);
+            r[161] = r[137];
+            r[162] = r[138];
+            let t201 = t195.plus(t195);
+            let t202 = t196.plus(t196);
+            r[190] = t202;
+            let t203 = t197.plus(t197);
+            r[235] = t203;
+            r[163] = t201.negated().sub_product(r[217], t202).sub_product(r[234], t203);
+            r[164] = t201.add_product(r[243], t202).add_product(r[246], t203);
+            let t206 = r[10].minus(r[11]);
+            let t207 = r[238].minus(r[244]);
+            let t208 = r[240].minus(t174);
+            r[71] = r[209]
+                .negated()
+                .add_product(t206, t206)
+                .add_product(t207, t207)
+                .add_product(t208, t208);
+            r[165] = r[141];
+            r[166] = r[142];
+            let t212 = t206.plus(t206);
+            let t213 = t207.plus(t207);
+            r[209] = t213;
+            let t214 = t208.plus(t208);
+            r[240] = t214;
+            r[167] = t212.negated().sub_product(r[237], t213).sub_product(r[239], t214);
+            r[168] = t212.add_product(r[243], t213).add_product(r[246], t214);
+        },
+    );
+}
+
+/// The right side of a path's Taylor coefficient 1. 94 complex operations.
+#[inline(always)]
+fn taylor_1<L: Lane, const D: usize>(r: &mut Registers<L, D>) {
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t217 = r[1].times(r[99]);
+            r[244] = t217;
+            let t218 = r[97].minus(t217);
+            let t219 = r[1].times(r[100]);
+            r[238] = t219;
+            let t220 = r[98].minus(t219);
+            let t221 = r[200].times(t218).add_product(r[201], t220);
+            r[214] = t221;
+            let t222 = r[4].times(r[105]);
+            r[233] = t222;
+            let t223 = r[5].times(r[107]);
+            r[247] = t223;
+            let t224 = t222.minus(t223);
+            let t225 = r[4].times(r[106]);
+            r[248] = t225;
+            let t226 = r[5].times(r[108]);
+            r[249] = t226;
+            let t227 = t225.minus(t226);
+            r[63] = t221.negated().add_product(r[202], t224).add_product(r[203], t227);
+            let t229 = r[2].times(r[101]);
+            r[250] = t229;
+            let t230 = r[97].minus(t229);
+            let t231 = r[2].times(r[102]);
+            r[251] = t231;
+            let t232 = r[98].minus(t231);
+            let t233 = r[207].times(t230).add_product(r[210], t232);
+            r[252] = t233;
+            let t234 = r[6].times(r[109]);
+            r[253] = t234;
+            let t235 = t222.minus(t234);
+            let t236 = r[6].times(r[110]);
+            r[254] = t236;
+            let t237 = t225.minus(t236);
+            r[61] = t233.negated().add_product(r[215], t235).add_product(r[218], t237);
+            let t239 = r[3].times(r[103]);
+            r[255] = t239;
+            let t240 = r[97].minus(t239);
+            let t241 = r[3].times(r[104]);
+            r[256] = t241;
+            let t242 = r[98].minus(t241);
+            let t243 = r[197].times(t240).add_product(r[223], t242);
+            r[257] = t243;
+            let t244 = r[7].times(r[111]);
+            r[258] = t244;
+            let t245 = t222.minus(t244);
+            let t246 = r[7].times(r[112]);
+            r[259] = t246;
+            let t247 = t225.minus(t246);
+            r[64] = t243.negated().add_product(r[224], t245).add_product(r[225], t247);
+            let t249 = t217.minus(t229);
+            let t250 = t219.minus(t231);
+            let t251 = r[227].times(t249).add_product(r[228], t250);
+            r[260] = t251;
+            let t252 = t223.minus(t234);
+            let t253 = t226.minus(t236);
+            r[67] = t251.negated().add_product(r[231], t252).add_product(r[232], t253);
+            r[261] = t217.minus(t239);
+            r[262] = t219.minus(t241);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t257 = r[199].times(r[261]).add_product(r[195], r[262]);
+            let t258 = r[247].minus(r[258]);
+            let t259 = r[249].minus(r[259]);
+            r[65] = t257.negated().add_product(r[187], t258).add_product(r[230], t259);
+            let t261 = r[250].minus(r[255]);
+            let t262 = r[251].minus(r[256]);
+            let t263 = r[204].times(t261).add_product(r[219], t262);
+            let t264 = r[253].minus(r[258]);
+            let t265 = r[254].minus(r[259]);
+            r[66] = t263.negated().add_product(r[221], t264).add_product(r[222], t265);
+            let t267 = r[8].times(r[113]);
+            r[262] = t267;
+            let t268 = r[9].times(r[115]);
+            r[261] = t268;
+            let t269 = t267.minus(t268);
+            let t270 = r[8].times(r[114]);
+            r[263] = t270;
+            let t271 = r[9].times(r[116]);
+            r[264] = t271;
+            let t272 = t270.minus(t271);
+            r[72] = r[214].negated().add_product(r[191], t269).add_product(r[236], t272);
+            let t274 = r[10].times(r[117]);
+            r[214] = t274;
+            let t275 = t267.minus(t274);
+            let t276 = r[10].times(r[118]);
+            r[265] = t276;
+            let t277 = t270.minus(t276);
+            r[68] = r[252].negated().add_product(r[211], t275).add_product(r[241], t277);
+            let t279 = r[11].times(r[119]);
+            r[252] = t279;
+            let t280 = t267.minus(t279);
+            let t281 = r[11].times(r[120]);
+            r[266] = t281;
+            let t282 = t270.minus(t281);
+            r[62] = r[257].negated().add_product(r[245], t280).add_product(r[242], t282);
+            let t284 = t268.minus(t274);
+            let t285 = t271.minus(t276);
+            r[69] = r[260].negated().add_product(r[229], t284).add_product(r[188], t285);
+            let t287 = t268.minus(t279);
+            let t288 = t271.minus(t281);
+            r[70] = t257.negated().add_product(r[190], t287).add_product(r[235], t288);
+            let t290 = t274.minus(t279);
+            let t291 = t276.minus(t281);
+            r[71] = t263.negated().add_product(r[209], t290).add_product(r[240], t291);
+        },
+    );
+}
+
+/// The right side of a path's Taylor coefficient 2. 216 complex operations.
+#[inline(always)]
+fn taylor_2<L: Lane, const D: usize>(r: &mut Registers<L, D>) {
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t293 = r[244].add_product(r[13], r[186]);
+            r[244] = t293;
+            let t294 = r[97].minus(t293);
+            r[260] = t294;
+            let t295 = r[13].times(r[99]);
+            r[257] = t295;
+            let t296 = r[24].plus(r[98]);
+            r[267] = t296;
+            let t297 = r[238].add_product(r[13], r[189]);
+            r[238] = t297;
+            let t298 = t296.minus(t297);
+            r[268] = t298;
+            let t299 = r[13].times(r[100]);
+            r[269] = t299;
+            let t300 = r[13]
+                .times(r[13])
+                .add_product(t294, t294)
+                .add_product(t298, t298)
+                .sub_product(r[200], t295)
+                .sub_product(r[201], t299);
+            r[270] = t300;
+            let t301 = r[16].minus(r[17]);
+            r[271] = t301;
+            let t302 = r[233].add_product(r[16], r[192]);
+            r[233] = t302;
+            let t303 = r[247].add_product(r[17], r[194]);
+            r[247] = t303;
+            let t304 = t302.minus(t303);
+            r[272] = t304;
+            let t305 = r[16].times(r[105]);
+            r[273] = t305;
+            let t306 = r[17].times(r[107]);
+            r[274] = t306;
+            let t307 = t305.minus(t306);
+            let t308 = r[248].add_product(r[16], r[196]);
+            r[248] = t308;
+            let t309 = r[249].add_product(r[17], r[198]);
+            r[249] = t309;
+            let t310 = t308.minus(t309);
+            r[275] = t310;
+            let t311 = r[16].times(r[106]);
+            r[276] = t311;
+            let t312 = r[17].times(r[108]);
+            r[277] = t312;
+            let t313 = t311.minus(t312);
+            r[63] = t300
+                .negated()
+                .add_product(t301, t301)
+                .add_product(t304, t304)
+                .add_product(r[202], t307)
+                .add_product(t310, t310)
+                .add_product(r[203], t313);
+            let t315 = r[250].add_product(r[14], r[205]);
+            r[250] = t315;
+            let t316 = r[97].minus(t315);
+            r[278] = t316;
+            let t317 = r[14].times(r[101]);
+            r[279] = t317;
+            let t318 = r[251].add_product(r[14], r[208]);
+            r[251] = t318;
+            let t319 = t296.minus(t318);
+            r[280] = t319;
+            let t320 = r[14].times(r[102]);
+            r[281] = t320;
+            let t321 = r[14]
+                .times(r[14])
+                .add_product(t316, t316)
+                .add_product(t319, t319)
+                .sub_product(r[207], t317)
+                .sub_product(r[210], t320);
+            r[282] = t321;
+            let t322 = r[16].minus(r[18]);
+            r[283] = t322;
+            let t323 = r[253].add_product(r[18], r[213]);
+            r[253] = t323;
+            let t324 = t302.minus(t323);
+            r[284] = t324;
+            let t325 = r[18].times(r[109]);
+            r[285] = t325;
+            let t326 = t305.minus(t325);
+            let t327 = r[254].add_product(r[18], r[216]);
+            r[254] = t327;
+            let t328 = t308.minus(t327);
+            r[286] = t328;
+            let t329 = r[18].times(r[110]);
+            r[287] = t329;
+            let t330 = t311.minus(t329);
+            r[61] = t321
+                .negated()
+                .add_product(t322, t322)
+                .add_product(t324, t324)
+                .add_product(r[215], t326)
+                .add_product(t328, t328)
+                .add_product(r[218], t330);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t332 = r[255].add_product(r[15], r[212]);
+            r[255] = t332;
+            let t333 = r[97].minus(t332);
+            r[288] = t333;
+            let t334 = r[15].times(r[103]);
+            r[289] = t334;
+            let t335 = r[256].add_product(r[15], r[185]);
+            r[256] = t335;
+            let t336 = r[267].minus(t335);
+            r[267] = t336;
+            let t337 = r[15].times(r[104]);
+            r[290] = t337;
+            let t338 = r[15]
+                .times(r[15])
+                .add_product(t333, t333)
+                .add_product(t336, t336)
+                .sub_product(r[197], t334)
+                .sub_product(r[223], t337);
+            r[291] = t338;
+            let t339 = r[16].minus(r[19]);
+            r[292] = t339;
+            let t340 = r[258].add_product(r[19], r[220]);
+            r[258] = t340;
+            let t341 = r[233].minus(t340);
+            r[233] = t341;
+            let t342 = r[19].times(r[111]);
+            r[293] = t342;
+            let t343 = r[273].minus(t342);
+            let t344 = r[259].add_product(r[19], r[193]);
+            r[259] = t344;
+            let t345 = r[248].minus(t344);
+            r[248] = t345;
+            let t346 = r[19].times(r[112]);
+            r[294] = t346;
+            let t347 = r[276].minus(t346);
+            r[64] = t338
+                .negated()
+                .add_product(t339, t339)
+                .add_product(t341, t341)
+                .add_product(r[224], t343)
+                .add_product(t345, t345)
+                .add_product(r[225], t347);
+            let t349 = r[13].minus(r[14]);
+            r[295] = t349;
+            let t350 = r[244].minus(r[250]);
+            r[296] = t350;
+            let t351 = r[257].minus(r[279]);
+            let t352 = r[238].minus(r[251]);
+            r[297] = t352;
+            let t353 = r[269].minus(r[281]);
+            let t354 = t349
+                .times(t349)
+                .add_product(t350, t350)
+                .add_product(r[227], t351)
+                .add_product(t352, t352)
+                .add_product(r[228], t353);
+            r[298] = t354;
+            let t355 = r[17].minus(r[18]);
+            r[299] = t355;
+            let t356 = r[247].minus(r[253]);
+            r[300] = t356;
+            let t357 = r[274].minus(r[285]);
+            let t358 = r[249].minus(r[254]);
+            r[301] = t358;
+            let t359 = r[277].minus(r[287]);
+            r[67] = t354
+                .negated()
+                .add_product(t355, t355)
+                .add_product(t356, t356)
+                .add_product(r[231], t357)
+                .add_product(t358, t358)
+                .add_product(r[232], t359);
+            let t361 = r[13].minus(r[15]);
+            r[302] = t361;
+            let t362 = r[244].minus(t332);
+            r[244] = t362;
+            let t363 = r[257].minus(t334);
+            let t364 = r[238].minus(t335);
+            r[238] = t364;
+            let t365 = r[269].minus(t337);
+            r[303] = t361
+                .times(t361)
+                .add_product(t362, t362)
+                .add_product(r[199], t363)
+                .add_product(t364, t364)
+                .add_product(r[195], t365);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t367 = r[17].minus(r[19]);
+            r[304] = t367;
+            let t368 = r[247].minus(r[258]);
+            r[247] = t368;
+            let t369 = r[274].minus(r[293]);
+            let t370 = r[249].minus(r[259]);
+            r[249] = t370;
+            let t371 = r[277].minus(r[294]);
+            r[65] = r[303]
+                .negated()
+                .add_product(t367, t367)
+                .add_product(t368, t368)
+                .add_product(r[187], t369)
+                .add_product(t370, t370)
+                .add_product(r[230], t371);
+            let t373 = r[14].minus(r[15]);
+            r[305] = t373;
+            let t374 = r[250].minus(r[255]);
+            r[255] = t374;
+            let t375 = r[279].minus(r[289]);
+            let t376 = r[251].minus(r[256]);
+            r[256] = t376;
+            let t377 = r[281].minus(r[290]);
+            let t378 = t373
+                .times(t373)
+                .add_product(t374, t374)
+                .add_product(r[204], t375)
+                .add_product(t376, t376)
+                .add_product(r[219], t377);
+            r[251] = t378;
+            let t379 = r[18].minus(r[19]);
+            r[250] = t379;
+            let t380 = r[253].minus(r[258]);
+            r[258] = t380;
+            let t381 = r[285].minus(r[293]);
+            let t382 = r[254].minus(r[259]);
+            r[259] = t382;
+            let t383 = r[287].minus(r[294]);
+            r[66] = t378
+                .negated()
+                .add_product(t379, t379)
+                .add_product(t380, t380)
+                .add_product(r[221], t381)
+                .add_product(t382, t382)
+                .add_product(r[222], t383);
+            let t385 = r[20].minus(r[21]);
+            r[254] = t385;
+            let t386 = r[262].add_product(r[20], r[206]);
+            r[262] = t386;
+            let t387 = r[261].add_product(r[21], r[217]);
+            r[261] = t387;
+            let t388 = t386.minus(t387);
+            r[253] = t388;
+            let t389 = r[20].times(r[113]);
+            r[306] = t389;
+            let t390 = r[21].times(r[115]);
+            r[307] = t390;
+            let t391 = t389.minus(t390);
+            let t392 = r[263].add_product(r[20], r[226]);
+            r[263] = t392;
+            let t393 = r[264].add_product(r[21], r[234]);
+            r[264] = t393;
+            let t394 = t392.minus(t393);
+            r[308] = t394;
+            let t395 = r[20].times(r[114]);
+            r[309] = t395;
+            let t396 = r[21].times(r[116]);
+            r[310] = t396;
+            let t397 = t395.minus(t396);
+            r[72] = r[270]
+                .negated()
+                .add_product(t385, t385)
+                .add_product(t388, t388)
+                .add_product(r[191], t391)
+                .add_product(t394, t394)
+                .add_product(r[236], t397);
+            r[270] = r[20].minus(r[22]);
+            let t400 = r[214].add_product(r[22], r[237]);
+            r[214] = t400;
+            r[311] = t386.minus(t400);
+            let t402 = r[22].times(r[117]);
+            r[312] = t402;
+            r[313] = t389.minus(t402);
+            let t404 = r[265].add_product(r[22], r[239]);
+            r[265] = t404;
+            r[314] = t392.minus(t404);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t406 = r[22].times(r[118]);
+            r[315] = t406;
+            let t407 = r[309].minus(t406);
+            r[68] = r[282]
+                .negated()
+                .add_product(r[270], r[270])
+                .add_product(r[311], r[311])
+                .add_product(r[211], r[313])
+                .add_product(r[314], r[314])
+                .add_product(r[241], t407);
+            let t409 = r[20].minus(r[23]);
+            r[313] = t409;
+            let t410 = r[252].add_product(r[23], r[243]);
+            let t411 = r[262].minus(t410);
+            r[262] = t411;
+            let t412 = r[23].times(r[119]);
+            r[252] = t412;
+            let t413 = r[306].minus(t412);
+            let t414 = r[266].add_product(r[23], r[246]);
+            let t415 = r[263].minus(t414);
+            r[263] = t415;
+            let t416 = r[23].times(r[120]);
+            r[266] = t416;
+            let t417 = r[309].minus(t416);
+            r[62] = r[291]
+                .negated()
+                .add_product(t409, t409)
+                .add_product(t411, t411)
+                .add_product(r[245], t413)
+                .add_product(t415, t415)
+                .add_product(r[242], t417);
+            let t419 = r[21].minus(r[22]);
+            r[291] = t419;
+            let t420 = r[261].minus(r[214]);
+            r[282] = t420;
+            let t421 = r[307].minus(r[312]);
+            let t422 = r[264].minus(r[265]);
+            r[316] = t422;
+            let t423 = r[310].minus(t406);
+            r[69] = r[298]
+                .negated()
+                .add_product(t419, t419)
+                .add_product(t420, t420)
+                .add_product(r[229], t421)
+                .add_product(t422, t422)
+                .add_product(r[188], t423);
+            let t425 = r[21].minus(r[23]);
+            r[298] = t425;
+            let t426 = r[261].minus(t410);
+            r[261] = t426;
+            let t427 = r[307].minus(t412);
+            let t428 = r[264].minus(t414);
+            r[264] = t428;
+            let t429 = r[310].minus(t416);
+            r[70] = r[303]
+                .negated()
+                .add_product(t425, t425)
+                .add_product(t426, t426)
+                .add_product(r[190], t427)
+                .add_product(t428, t428)
+                .add_product(r[235], t429);
+            let t431 = r[22].minus(r[23]);
+            r[303] = t431;
+            let t432 = r[214].minus(t410);
+            r[214] = t432;
+            let t433 = r[312].minus(t412);
+            let t434 = r[265].minus(t414);
+            r[265] = t434;
+            let t435 = t406.minus(t416);
+            r[71] = r[251]
+                .negated()
+                .add_product(t431, t431)
+                .add_product(t432, t432)
+                .add_product(r[209], t433)
+                .add_product(t434, t434)
+                .add_product(r[240], t435);
+        },
+    );
+}
+
+/// The right side of a path's Taylor coefficient 3. 266 complex operations.
+#[inline(always)]
+fn taylor_3<L: Lane, const D: usize>(r: &mut Registers<L, D>) {
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t437 = r[13].plus(r[13]);
+            r[251] = t437;
+            let t438 = r[257].add_product(r[25], r[186]);
+            r[257] = t438;
+            let t439 = r[260].plus(r[260]);
+            r[260] = t439;
+            let t440 = r[25].times(r[99]);
+            r[317] = t440;
+            let t441 = r[269].add_product(r[25], r[189]);
+            r[269] = t441;
+            let t442 = r[36].minus(t441);
+            r[318] = t442;
+            let t443 = r[268].plus(r[268]);
+            r[268] = t443;
+            let t444 = r[25].times(r[100]);
+            r[319] = t444;
+            let t445 = r[25]
+                .times(t437)
+                .add_product(t442, t443)
+                .sub_product(t438, t439)
+                .sub_product(r[200], t440)
+                .sub_product(r[201], t444);
+            r[320] = t445;
+            let t446 = r[28].minus(r[29]);
+            r[321] = t446;
+            let t447 = r[271].plus(r[271]);
+            r[271] = t447;
+            let t448 = r[273].add_product(r[28], r[192]);
+            r[273] = t448;
+            let t449 = r[274].add_product(r[29], r[194]);
+            r[274] = t449;
+            let t450 = t448.minus(t449);
+            r[322] = t450;
+            let t451 = r[272].plus(r[272]);
+            r[272] = t451;
+            let t452 = r[28].times(r[105]);
+            r[323] = t452;
+            let t453 = r[29].times(r[107]);
+            r[324] = t453;
+            let t454 = t452.minus(t453);
+            let t455 = r[276].add_product(r[28], r[196]);
+            r[276] = t455;
+            let t456 = r[277].add_product(r[29], r[198]);
+            r[277] = t456;
+            let t457 = t455.minus(t456);
+            r[325] = t457;
+            let t458 = r[275].plus(r[275]);
+            r[275] = t458;
+            let t459 = r[28].times(r[106]);
+            r[326] = t459;
+            let t460 = r[29].times(r[108]);
+            r[327] = t460;
+            let t461 = t459.minus(t460);
+            r[63] = t445
+                .negated()
+                .add_product(t446, t447)
+                .add_product(t450, t451)
+                .add_product(r[202], t454)
+                .add_product(t457, t458)
+                .add_product(r[203], t461);
+            let t463 = r[14].plus(r[14]);
+            r[328] = t463;
+            let t464 = r[279].add_product(r[26], r[205]);
+            r[279] = t464;
+            let t465 = r[278].plus(r[278]);
+            r[278] = t465;
+            let t466 = r[26].times(r[101]);
+            r[329] = t466;
+            let t467 = r[281].add_product(r[26], r[208]);
+            r[281] = t467;
+            let t468 = r[36].minus(t467);
+            r[330] = t468;
+            let t469 = r[280].plus(r[280]);
+            r[280] = t469;
+            let t470 = r[26].times(r[102]);
+            r[331] = t470;
+            r[332] = r[26]
+                .times(t463)
+                .add_product(t468, t469)
+                .sub_product(t464, t465)
+                .sub_product(r[207], t466)
+                .sub_product(r[210], t470);
+            r[333] = r[28].minus(r[30]);
+            r[283] = r[283].plus(r[283]);
+            let t474 = r[285].add_product(r[30], r[213]);
+            r[285] = t474;
+            r[334] = t448.minus(t474);
+            r[284] = r[284].plus(r[284]);
+            let t477 = r[30].times(r[109]);
+            r[335] = t477;
+            r[336] = t452.minus(t477);
+            r[287] = r[287].add_product(r[30], r[216]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t480 = r[276].minus(r[287]);
+            r[337] = t480;
+            let t481 = r[286].plus(r[286]);
+            r[286] = t481;
+            let t482 = r[30].times(r[110]);
+            r[338] = t482;
+            let t483 = r[326].minus(t482);
+            r[61] = r[332]
+                .negated()
+                .add_product(r[333], r[283])
+                .add_product(r[334], r[284])
+                .add_product(r[215], r[336])
+                .add_product(t480, t481)
+                .add_product(r[218], t483);
+            let t485 = r[15].plus(r[15]);
+            r[336] = t485;
+            let t486 = r[289].add_product(r[27], r[212]);
+            r[289] = t486;
+            let t487 = r[288].plus(r[288]);
+            r[288] = t487;
+            let t488 = r[27].times(r[103]);
+            r[339] = t488;
+            let t489 = r[290].add_product(r[27], r[185]);
+            r[290] = t489;
+            let t490 = r[36].minus(t489);
+            r[340] = t490;
+            let t491 = r[267].plus(r[267]);
+            r[267] = t491;
+            let t492 = r[27].times(r[104]);
+            r[341] = t492;
+            let t493 = r[27]
+                .times(t485)
+                .add_product(t490, t491)
+                .sub_product(t486, t487)
+                .sub_product(r[197], t488)
+                .sub_product(r[223], t492);
+            r[342] = t493;
+            let t494 = r[28].minus(r[31]);
+            r[343] = t494;
+            let t495 = r[292].plus(r[292]);
+            r[292] = t495;
+            let t496 = r[293].add_product(r[31], r[220]);
+            r[293] = t496;
+            let t497 = r[273].minus(t496);
+            r[273] = t497;
+            let t498 = r[233].plus(r[233]);
+            r[233] = t498;
+            let t499 = r[31].times(r[111]);
+            r[344] = t499;
+            let t500 = r[323].minus(t499);
+            let t501 = r[294].add_product(r[31], r[193]);
+            r[294] = t501;
+            let t502 = r[276].minus(t501);
+            r[276] = t502;
+            let t503 = r[248].plus(r[248]);
+            r[248] = t503;
+            let t504 = r[31].times(r[112]);
+            r[345] = t504;
+            let t505 = r[326].minus(t504);
+            r[64] = t493
+                .negated()
+                .add_product(t494, t495)
+                .add_product(t497, t498)
+                .add_product(r[224], t500)
+                .add_product(t502, t503)
+                .add_product(r[225], t505);
+            let t507 = r[25].minus(r[26]);
+            r[346] = t507;
+            let t508 = r[295].plus(r[295]);
+            r[295] = t508;
+            let t509 = r[257].minus(r[279]);
+            r[347] = t509;
+            let t510 = r[296].plus(r[296]);
+            r[296] = t510;
+            let t511 = r[317].minus(r[329]);
+            let t512 = r[269].minus(r[281]);
+            r[348] = t512;
+            let t513 = r[297].plus(r[297]);
+            r[297] = t513;
+            let t514 = r[319].minus(r[331]);
+            r[349] = t507
+                .times(t508)
+                .add_product(t509, t510)
+                .add_product(r[227], t511)
+                .add_product(t512, t513)
+                .add_product(r[228], t514);
+            r[350] = r[29].minus(r[30]);
+            r[299] = r[299].plus(r[299]);
+            r[351] = r[274].minus(r[285]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t519 = r[300].plus(r[300]);
+            r[300] = t519;
+            let t520 = r[324].minus(r[335]);
+            let t521 = r[277].minus(r[287]);
+            r[352] = t521;
+            let t522 = r[301].plus(r[301]);
+            r[301] = t522;
+            let t523 = r[327].minus(r[338]);
+            r[67] = r[349]
+                .negated()
+                .add_product(r[350], r[299])
+                .add_product(r[351], t519)
+                .add_product(r[231], t520)
+                .add_product(t521, t522)
+                .add_product(r[232], t523);
+            let t525 = r[25].minus(r[27]);
+            r[353] = t525;
+            let t526 = r[302].plus(r[302]);
+            r[302] = t526;
+            let t527 = r[257].minus(r[289]);
+            r[354] = t527;
+            let t528 = r[244].plus(r[244]);
+            r[244] = t528;
+            let t529 = r[317].minus(r[339]);
+            let t530 = r[269].minus(r[290]);
+            r[269] = t530;
+            let t531 = r[238].plus(r[238]);
+            r[238] = t531;
+            let t532 = r[319].minus(r[341]);
+            let t533 = t525
+                .times(t526)
+                .add_product(t527, t528)
+                .add_product(r[199], t529)
+                .add_product(t530, t531)
+                .add_product(r[195], t532);
+            r[355] = t533;
+            let t534 = r[29].minus(r[31]);
+            r[356] = t534;
+            let t535 = r[304].plus(r[304]);
+            r[304] = t535;
+            let t536 = r[274].minus(r[293]);
+            r[274] = t536;
+            let t537 = r[247].plus(r[247]);
+            r[247] = t537;
+            let t538 = r[324].minus(r[344]);
+            let t539 = r[277].minus(r[294]);
+            r[277] = t539;
+            let t540 = r[249].plus(r[249]);
+            r[249] = t540;
+            let t541 = r[327].minus(r[345]);
+            r[65] = t533
+                .negated()
+                .add_product(t534, t535)
+                .add_product(t536, t537)
+                .add_product(r[187], t538)
+                .add_product(t539, t540)
+                .add_product(r[230], t541);
+            let t543 = r[26].minus(r[27]);
+            r[357] = t543;
+            let t544 = r[305].plus(r[305]);
+            r[305] = t544;
+            let t545 = r[279].minus(r[289]);
+            r[358] = t545;
+            let t546 = r[255].plus(r[255]);
+            r[255] = t546;
+            let t547 = r[329].minus(r[339]);
+            let t548 = r[281].minus(r[290]);
+            r[290] = t548;
+            let t549 = r[256].plus(r[256]);
+            r[256] = t549;
+            let t550 = r[331].minus(r[341]);
+            r[281] = t543
+                .times(t544)
+                .add_product(t545, t546)
+                .add_product(r[204], t547)
+                .add_product(t548, t549)
+                .add_product(r[219], t550);
+            r[359] = r[30].minus(r[31]);
+            r[250] = r[250].plus(r[250]);
+            r[293] = r[285].minus(r[293]);
+            r[258] = r[258].plus(r[258]);
+            r[285] = r[335].minus(r[344]);
+            r[294] = r[287].minus(r[294]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t558 = r[259].plus(r[259]);
+            r[259] = t558;
+            let t559 = r[338].minus(r[345]);
+            r[66] = r[281]
+                .negated()
+                .add_product(r[359], r[250])
+                .add_product(r[293], r[258])
+                .add_product(r[221], r[285])
+                .add_product(r[294], t558)
+                .add_product(r[222], t559);
+            let t561 = r[32].minus(r[33]);
+            r[285] = t561;
+            let t562 = r[254].plus(r[254]);
+            r[254] = t562;
+            let t563 = r[306].add_product(r[32], r[206]);
+            let t564 = r[307].add_product(r[33], r[217]);
+            r[307] = t564;
+            let t565 = t563.minus(t564);
+            r[306] = t565;
+            let t566 = r[253].plus(r[253]);
+            r[253] = t566;
+            let t567 = r[32].times(r[113]);
+            r[287] = t567;
+            let t568 = r[33].times(r[115]);
+            r[360] = t568;
+            let t569 = t567.minus(t568);
+            let t570 = r[309].add_product(r[32], r[226]);
+            let t571 = r[310].add_product(r[33], r[234]);
+            r[310] = t571;
+            let t572 = t570.minus(t571);
+            r[309] = t572;
+            let t573 = r[308].plus(r[308]);
+            r[308] = t573;
+            let t574 = r[32].times(r[114]);
+            r[361] = t574;
+            let t575 = r[33].times(r[116]);
+            r[362] = t575;
+            let t576 = t574.minus(t575);
+            r[72] = r[320]
+                .negated()
+                .add_product(t561, t562)
+                .add_product(t565, t566)
+                .add_product(r[191], t569)
+                .add_product(t572, t573)
+                .add_product(r[236], t576);
+            let t578 = r[32].minus(r[34]);
+            r[320] = t578;
+            let t579 = r[270].plus(r[270]);
+            r[270] = t579;
+            let t580 = r[312].add_product(r[34], r[237]);
+            r[312] = t580;
+            let t581 = t563.minus(t580);
+            r[363] = t581;
+            let t582 = r[311].plus(r[311]);
+            r[311] = t582;
+            let t583 = r[34].times(r[117]);
+            r[364] = t583;
+            let t584 = t567.minus(t583);
+            let t585 = r[315].add_product(r[34], r[239]);
+            r[315] = t585;
+            let t586 = t570.minus(t585);
+            r[365] = t586;
+            let t587 = r[314].plus(r[314]);
+            r[314] = t587;
+            let t588 = r[34].times(r[118]);
+            r[366] = t588;
+            let t589 = t574.minus(t588);
+            r[68] = r[332]
+                .negated()
+                .add_product(t578, t579)
+                .add_product(t581, t582)
+                .add_product(r[211], t584)
+                .add_product(t586, t587)
+                .add_product(r[241], t589);
+            r[332] = r[32].minus(r[35]);
+            r[313] = r[313].plus(r[313]);
+            let t593 = r[252].add_product(r[35], r[243]);
+            r[252] = t593;
+            r[367] = t563.minus(t593);
+            r[262] = r[262].plus(r[262]);
+            let t596 = r[35].times(r[119]);
+            r[368] = t596;
+            r[369] = t567.minus(t596);
+            let t598 = r[266].add_product(r[35], r[246]);
+            r[266] = t598;
+            r[370] = t570.minus(t598);
+            r[263] = r[263].plus(r[263]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t601 = r[35].times(r[120]);
+            r[371] = t601;
+            let t602 = r[361].minus(t601);
+            r[62] = r[342]
+                .negated()
+                .add_product(r[332], r[313])
+                .add_product(r[367], r[262])
+                .add_product(r[245], r[369])
+                .add_product(r[370], r[263])
+                .add_product(r[242], t602);
+            let t604 = r[33].minus(r[34]);
+            r[369] = t604;
+            let t605 = r[291].plus(r[291]);
+            r[291] = t605;
+            let t606 = r[307].minus(r[312]);
+            r[342] = t606;
+            let t607 = r[282].plus(r[282]);
+            r[282] = t607;
+            let t608 = r[360].minus(r[364]);
+            let t609 = r[310].minus(r[315]);
+            r[372] = t609;
+            let t610 = r[316].plus(r[316]);
+            r[316] = t610;
+            let t611 = r[362].minus(r[366]);
+            r[69] = r[349]
+                .negated()
+                .add_product(t604, t605)
+                .add_product(t606, t607)
+                .add_product(r[229], t608)
+                .add_product(t609, t610)
+                .add_product(r[188], t611);
+            let t613 = r[33].minus(r[35]);
+            r[349] = t613;
+            let t614 = r[298].plus(r[298]);
+            r[298] = t614;
+            let t615 = r[307].minus(r[252]);
+            r[307] = t615;
+            let t616 = r[261].plus(r[261]);
+            r[261] = t616;
+            let t617 = r[360].minus(r[368]);
+            let t618 = r[310].minus(r[266]);
+            r[310] = t618;
+            let t619 = r[264].plus(r[264]);
+            r[264] = t619;
+            let t620 = r[362].minus(t601);
+            r[70] = r[355]
+                .negated()
+                .add_product(t613, t614)
+                .add_product(t615, t616)
+                .add_product(r[190], t617)
+                .add_product(t618, t619)
+                .add_product(r[235], t620);
+            let t622 = r[34].minus(r[35]);
+            r[355] = t622;
+            let t623 = r[303].plus(r[303]);
+            r[303] = t623;
+            let t624 = r[312].minus(r[252]);
+            r[252] = t624;
+            let t625 = r[214].plus(r[214]);
+            r[214] = t625;
+            let t626 = r[364].minus(r[368]);
+            let t627 = r[315].minus(r[266]);
+            r[266] = t627;
+            let t628 = r[265].plus(r[265]);
+            r[265] = t628;
+            let t629 = r[366].minus(t601);
+            r[71] = r[281]
+                .negated()
+                .add_product(t622, t623)
+                .add_product(t624, t625)
+                .add_product(r[209], t626)
+                .add_product(t627, t628)
+                .add_product(r[240], t629);
+        },
+    );
+}
+
+/// The right side of a path's Taylor coefficient 4. 266 complex operations.
+#[inline(always)]
+fn taylor_4<L: Lane, const D: usize>(r: &mut Registers<L, D>) {
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t631 = r[37].times(r[99]);
+            r[281] = t631;
+            let t632 = r[317].add_product(r[37], r[186]);
+            r[186] = t632;
+            let t633 = r[37].times(r[100]);
+            r[317] = t633;
+            let t634 = r[319].add_product(r[37], r[189]);
+            r[189] = t634;
+            let t635 = r[48].minus(t634);
+            let t636 = r[37]
+                .times(r[251])
+                .add_product(r[25], r[25])
+                .add_product(r[257], r[257])
+                .add_product(r[268], t635)
+                .add_product(r[318], r[318])
+                .sub_product(r[200], t631)
+                .sub_product(r[260], t632)
+                .sub_product(r[201], t633);
+            r[318] = t636;
+            let t637 = r[40].minus(r[41]);
+            let t638 = r[40].times(r[105]);
+            r[268] = t638;
+            let t639 = r[41].times(r[107]);
+            r[201] = t639;
+            let t640 = t638.minus(t639);
+            let t641 = r[323].add_product(r[40], r[192]);
+            r[192] = t641;
+            let t642 = r[324].add_product(r[41], r[194]);
+            r[194] = t642;
+            let t643 = t641.minus(t642);
+            let t644 = r[40].times(r[106]);
+            r[324] = t644;
+            let t645 = r[41].times(r[108]);
+            r[323] = t645;
+            let t646 = t644.minus(t645);
+            let t647 = r[326].add_product(r[40], r[196]);
+            r[196] = t647;
+            let t648 = r[327].add_product(r[41], r[198]);
+            r[198] = t648;
+            let t649 = t647.minus(t648);
+            r[63] = t636
+                .negated()
+                .add_product(r[271], t637)
+                .add_product(r[321], r[321])
+                .add_product(r[202], t640)
+                .add_product(r[272], t643)
+                .add_product(r[322], r[322])
+                .add_product(r[203], t646)
+                .add_product(r[275], t649)
+                .add_product(r[325], r[325]);
+            let t651 = r[38].times(r[101]);
+            r[325] = t651;
+            let t652 = r[329].add_product(r[38], r[205]);
+            r[205] = t652;
+            let t653 = r[38].times(r[102]);
+            r[329] = t653;
+            let t654 = r[331].add_product(r[38], r[208]);
+            r[208] = t654;
+            let t655 = r[48].minus(t654);
+            r[330] = r[38]
+                .times(r[328])
+                .add_product(r[26], r[26])
+                .add_product(r[279], r[279])
+                .add_product(r[280], t655)
+                .add_product(r[330], r[330])
+                .sub_product(r[207], t651)
+                .sub_product(r[278], t652)
+                .sub_product(r[210], t653);
+            r[280] = r[40].minus(r[42]);
+            let t658 = r[42].times(r[109]);
+            r[210] = t658;
+            r[279] = t638.minus(t658);
+            let t660 = r[335].add_product(r[42], r[213]);
+            r[213] = t660;
+            r[335] = t641.minus(t660);
+            let t662 = r[42].times(r[110]);
+            r[278] = t662;
+            r[207] = t644.minus(t662);
+            r[216] = r[338].add_product(r[42], r[216]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t665 = r[196].minus(r[216]);
+            r[61] = r[330]
+                .negated()
+                .add_product(r[283], r[280])
+                .add_product(r[333], r[333])
+                .add_product(r[215], r[279])
+                .add_product(r[284], r[335])
+                .add_product(r[334], r[334])
+                .add_product(r[218], r[207])
+                .add_product(r[286], t665)
+                .add_product(r[337], r[337]);
+            let t667 = r[39].times(r[103]);
+            r[337] = t667;
+            let t668 = r[339].add_product(r[39], r[212]);
+            r[212] = t668;
+            let t669 = r[39].times(r[104]);
+            r[339] = t669;
+            let t670 = r[341].add_product(r[39], r[185]);
+            r[185] = t670;
+            let t671 = r[48].minus(t670);
+            let t672 = r[39]
+                .times(r[336])
+                .add_product(r[27], r[27])
+                .add_product(r[289], r[289])
+                .add_product(r[267], t671)
+                .add_product(r[340], r[340])
+                .sub_product(r[197], t667)
+                .sub_product(r[288], t668)
+                .sub_product(r[223], t669);
+            r[340] = t672;
+            let t673 = r[40].minus(r[43]);
+            let t674 = r[43].times(r[111]);
+            r[267] = t674;
+            let t675 = r[268].minus(t674);
+            let t676 = r[344].add_product(r[43], r[220]);
+            r[220] = t676;
+            let t677 = r[192].minus(t676);
+            let t678 = r[43].times(r[112]);
+            r[192] = t678;
+            let t679 = r[324].minus(t678);
+            let t680 = r[345].add_product(r[43], r[193]);
+            r[193] = t680;
+            let t681 = r[196].minus(t680);
+            r[64] = t672
+                .negated()
+                .add_product(r[292], t673)
+                .add_product(r[343], r[343])
+                .add_product(r[224], t675)
+                .add_product(r[233], t677)
+                .add_product(r[273], r[273])
+                .add_product(r[225], t679)
+                .add_product(r[248], t681)
+                .add_product(r[276], r[276]);
+            let t683 = r[37].minus(r[38]);
+            let t684 = r[281].minus(r[325]);
+            let t685 = r[186].minus(r[205]);
+            let t686 = r[317].minus(r[329]);
+            let t687 = r[189].minus(r[208]);
+            r[348] = r[295]
+                .times(t683)
+                .add_product(r[346], r[346])
+                .add_product(r[227], t684)
+                .add_product(r[296], t685)
+                .add_product(r[347], r[347])
+                .add_product(r[228], t686)
+                .add_product(r[297], t687)
+                .add_product(r[348], r[348]);
+            r[297] = r[41].minus(r[42]);
+            r[228] = r[201].minus(r[210]);
+            r[347] = r[194].minus(r[213]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t692 = r[323].minus(r[278]);
+            let t693 = r[198].minus(r[216]);
+            r[67] = r[348]
+                .negated()
+                .add_product(r[299], r[297])
+                .add_product(r[350], r[350])
+                .add_product(r[231], r[228])
+                .add_product(r[300], r[347])
+                .add_product(r[351], r[351])
+                .add_product(r[232], t692)
+                .add_product(r[301], t693)
+                .add_product(r[352], r[352]);
+            let t695 = r[37].minus(r[39]);
+            let t696 = r[281].minus(r[337]);
+            let t697 = r[186].minus(r[212]);
+            let t698 = r[317].minus(r[339]);
+            let t699 = r[189].minus(r[185]);
+            let t700 = r[302]
+                .times(t695)
+                .add_product(r[353], r[353])
+                .add_product(r[199], t696)
+                .add_product(r[244], t697)
+                .add_product(r[354], r[354])
+                .add_product(r[195], t698)
+                .add_product(r[238], t699)
+                .add_product(r[269], r[269]);
+            r[269] = t700;
+            let t701 = r[41].minus(r[43]);
+            let t702 = r[201].minus(r[267]);
+            let t703 = r[194].minus(r[220]);
+            let t704 = r[323].minus(r[192]);
+            let t705 = r[198].minus(r[193]);
+            r[65] = t700
+                .negated()
+                .add_product(r[304], t701)
+                .add_product(r[356], r[356])
+                .add_product(r[187], t702)
+                .add_product(r[247], t703)
+                .add_product(r[274], r[274])
+                .add_product(r[230], t704)
+                .add_product(r[249], t705)
+                .add_product(r[277], r[277]);
+            let t707 = r[38].minus(r[39]);
+            let t708 = r[325].minus(r[337]);
+            let t709 = r[205].minus(r[212]);
+            let t710 = r[329].minus(r[339]);
+            let t711 = r[208].minus(r[185]);
+            let t712 = r[305]
+                .times(t707)
+                .add_product(r[357], r[357])
+                .add_product(r[204], t708)
+                .add_product(r[255], t709)
+                .add_product(r[358], r[358])
+                .add_product(r[219], t710)
+                .add_product(r[256], t711)
+                .add_product(r[290], r[290]);
+            r[290] = t712;
+            let t713 = r[42].minus(r[43]);
+            let t714 = r[210].minus(r[267]);
+            let t715 = r[213].minus(r[220]);
+            let t716 = r[278].minus(r[192]);
+            let t717 = r[216].minus(r[193]);
+            r[66] = t712
+                .negated()
+                .add_product(r[250], t713)
+                .add_product(r[359], r[359])
+                .add_product(r[221], t714)
+                .add_product(r[258], t715)
+                .add_product(r[293], r[293])
+                .add_product(r[222], t716)
+                .add_product(r[259], t717)
+                .add_product(r[294], r[294]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t719 = r[44].minus(r[45]);
+            let t720 = r[44].times(r[113]);
+            let t721 = r[45].times(r[115]);
+            r[294] = t721;
+            let t722 = t720.minus(t721);
+            let t723 = r[287].add_product(r[44], r[206]);
+            let t724 = r[360].add_product(r[45], r[217]);
+            r[217] = t724;
+            let t725 = t723.minus(t724);
+            let t726 = r[44].times(r[114]);
+            let t727 = r[45].times(r[116]);
+            r[360] = t727;
+            let t728 = t726.minus(t727);
+            let t729 = r[361].add_product(r[44], r[226]);
+            let t730 = r[362].add_product(r[45], r[234]);
+            r[234] = t730;
+            let t731 = t729.minus(t730);
+            r[72] = r[318]
+                .negated()
+                .add_product(r[254], t719)
+                .add_product(r[285], r[285])
+                .add_product(r[191], t722)
+                .add_product(r[253], t725)
+                .add_product(r[306], r[306])
+                .add_product(r[236], t728)
+                .add_product(r[308], t731)
+                .add_product(r[309], r[309]);
+            let t733 = r[44].minus(r[46]);
+            let t734 = r[46].times(r[117]);
+            r[309] = t734;
+            let t735 = t720.minus(t734);
+            let t736 = r[364].add_product(r[46], r[237]);
+            r[237] = t736;
+            let t737 = t723.minus(t736);
+            let t738 = r[46].times(r[118]);
+            r[364] = t738;
+            let t739 = t726.minus(t738);
+            let t740 = r[366].add_product(r[46], r[239]);
+            r[239] = t740;
+            let t741 = t729.minus(t740);
+            r[68] = r[330]
+                .negated()
+                .add_product(r[270], t733)
+                .add_product(r[320], r[320])
+                .add_product(r[211], t735)
+                .add_product(r[311], t737)
+                .add_product(r[363], r[363])
+                .add_product(r[241], t739)
+                .add_product(r[314], t741)
+                .add_product(r[365], r[365]);
+            let t743 = r[44].minus(r[47]);
+            let t744 = r[47].times(r[119]);
+            r[365] = t744;
+            let t745 = t720.minus(t744);
+            let t746 = r[368].add_product(r[47], r[243]);
+            r[243] = t746;
+            let t747 = t723.minus(t746);
+            let t748 = r[47].times(r[120]);
+            r[368] = t748;
+            let t749 = t726.minus(t748);
+            let t750 = r[371].add_product(r[47], r[246]);
+            r[246] = t750;
+            let t751 = t729.minus(t750);
+            r[62] = r[340]
+                .negated()
+                .add_product(r[313], t743)
+                .add_product(r[332], r[332])
+                .add_product(r[245], t745)
+                .add_product(r[262], t747)
+                .add_product(r[367], r[367])
+                .add_product(r[242], t749)
+                .add_product(r[263], t751)
+                .add_product(r[370], r[370]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t753 = r[45].minus(r[46]);
+            let t754 = r[294].minus(r[309]);
+            let t755 = r[217].minus(r[237]);
+            let t756 = r[360].minus(r[364]);
+            let t757 = r[234].minus(r[239]);
+            r[69] = r[348]
+                .negated()
+                .add_product(r[291], t753)
+                .add_product(r[369], r[369])
+                .add_product(r[229], t754)
+                .add_product(r[282], t755)
+                .add_product(r[342], r[342])
+                .add_product(r[188], t756)
+                .add_product(r[316], t757)
+                .add_product(r[372], r[372]);
+            let t759 = r[45].minus(r[47]);
+            let t760 = r[294].minus(r[365]);
+            let t761 = r[217].minus(r[243]);
+            let t762 = r[360].minus(r[368]);
+            let t763 = r[234].minus(r[246]);
+            r[70] = r[269]
+                .negated()
+                .add_product(r[298], t759)
+                .add_product(r[349], r[349])
+                .add_product(r[190], t760)
+                .add_product(r[261], t761)
+                .add_product(r[307], r[307])
+                .add_product(r[235], t762)
+                .add_product(r[264], t763)
+                .add_product(r[310], r[310]);
+            let t765 = r[46].minus(r[47]);
+            let t766 = r[309].minus(r[365]);
+            let t767 = r[237].minus(r[243]);
+            let t768 = r[364].minus(r[368]);
+            let t769 = r[239].minus(r[246]);
+            r[71] = r[290]
+                .negated()
+                .add_product(r[303], t765)
+                .add_product(r[355], r[355])
+                .add_product(r[209], t766)
+                .add_product(r[214], t767)
+                .add_product(r[252], r[252])
+                .add_product(r[240], t768)
+                .add_product(r[265], t769)
+                .add_product(r[266], r[266]);
+        },
+    );
+}
+
+/// The Jacobian's sparse LU factors. 104 complex operations.
+#[inline(always)]
+fn factor<L: Lane, const D: usize>(r: &mut Registers<L, D>) {
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t0 = r[130].recip();
+            r[130] = t0;
+            let t1 = r[131].times(t0);
+            r[131] = t1;
+            r[132] = r[132].times(t0);
+            r[129] = r[129].times(t0);
+            let t4 = r[168].recip();
+            r[168] = t4;
+            let t5 = r[167].times(t4);
+            r[167] = t5;
+            let t6 = r[165].times(t4);
+            r[165] = t6;
+            let t7 = r[166].times(t4);
+            r[166] = t7;
+            let t8 = r[150].recip();
+            r[150] = t8;
+            let t9 = r[151].times(t8);
+            r[151] = t9;
+            let t10 = r[149].times(t8);
+            r[149] = t10;
+            r[152] = r[152].times(t8);
+            let t12 = r[159].recip();
+            r[159] = t12;
+            let t13 = r[160].times(t12);
+            r[160] = t13;
+            let t14 = r[158].times(t12);
+            r[158] = t14;
+            let t15 = r[157].times(t12);
+            r[157] = t15;
+            let t16 = r[143].recip();
+            r[143] = t16;
+            let t17 = r[144].times(t16);
+            r[144] = t17;
+            let t18 = r[141].times(t16);
+            r[141] = t18;
+            let t19 = r[142].times(t16);
+            r[142] = t19;
+            let t20 = r[164].times(t5).add_product(r[163], t13);
+            let t21 = t20.recip();
+            r[184] = t21.negated();
+            let t23 = r[155].times(t5).add_product(r[154], t9);
+            r[373] = t23;
+            r[182] = t23.negated();
+            let t25 = r[146].times(t9).add_product(r[147], t13);
+            r[374] = t25;
+            r[179] = t25.negated();
+            let t27 = r[164].times(t6).add_product(r[163], t14);
+            let t28 = t21.times(t27);
+            r[183] = t28;
+            let t29 = r[162].sub_product(r[164], t7);
+            let t30 = t21.times(t29);
+            r[375] = t30;
+            r[162] = t30.negated();
+            let t32 = r[161].sub_product(r[163], t15);
+            let t33 = t21.times(t32);
+            r[376] = t33;
+            r[161] = t33.negated();
+            let t35 = r[139].recip();
+            r[139] = t35;
+            let t36 = r[140].times(t35);
+            r[140] = t36;
+            let t37 = r[138].times(t35);
+            r[138] = t37;
+            let t38 = r[137].times(t35);
+            r[137] = t38;
+            let t39 = r[136].times(t17).add_product(r[135], t36);
+            let t40 = t39.recip();
+            r[176] = t40.negated();
+            let t42 = r[122].times(t1).add_product(r[123], t36);
+            r[377] = t42;
+            r[171] = t42.negated();
+            let t44 = r[126].times(t1).add_product(r[127], t17);
+            r[378] = t44;
+            r[174] = t44.negated();
+            let t46 = r[134].sub_product(r[136], t18);
+            let t47 = t40.times(t46);
+            r[379] = t47;
+            r[134] = t47.negated();
+            let t49 = r[136].times(t19).add_product(r[135], t37);
+            r[175] = t40.times(t49);
+            let t51 = r[133].sub_product(r[135], t38);
+            let t52 = t40.times(t51);
+            r[380] = t52;
+            r[133] = t52.negated();
+            r[381] = r[155].times(t6).add_product(r[154], t10).sub_product(t23, t28);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t55 = r[381].recip();
+            r[181] = t55.negated();
+            let t57 = r[146]
+                .times(r[149])
+                .add_product(r[147], r[158])
+                .sub_product(r[374], r[183]);
+            r[177] = t57.negated();
+            let t59 = r[377].times(r[379]);
+            r[169] = t59.negated();
+            let t61 = r[125].sub_product(r[127], r[141]).sub_product(r[378], r[379]);
+            r[125] = t61;
+            let t62 = r[156].sub_product(r[154], r[152]);
+            let t63 = t55.times(t62);
+            r[156] = t63.negated();
+            let t65 = r[153].sub_product(r[155], r[166]).sub_product(r[373], r[375]);
+            let t66 = t55.times(t65);
+            r[153] = t66.negated();
+            let t68 = r[373].times(r[376]);
+            let t69 = t55.times(t68);
+            r[180] = t69;
+            let t70 = r[148].sub_product(r[146], r[152]).sub_product(t57, t63);
+            let t71 = t70.recip();
+            r[148] = t71;
+            let t72 = r[124].sub_product(r[122], r[132]).sub_product(t59, t63);
+            r[124] = t72;
+            let t73 = r[128].add_product(t61, t63).sub_product(r[126], r[132]);
+            r[128] = t73;
+            let t74 = r[374].times(r[375]).add_product(t57, t66);
+            let t75 = t71.times(t74);
+            r[178] = t75.negated();
+            let t77 = r[145]
+                .add_product(t57, t69)
+                .sub_product(r[147], r[157])
+                .sub_product(r[374], r[376]);
+            let t78 = t71.times(t77);
+            r[145] = t78;
+            let t79 = r[122]
+                .times(r[129])
+                .add_product(r[123], r[138])
+                .add_product(t59, t66)
+                .sub_product(r[377], r[175])
+                .sub_product(t72, t75);
+            let t80 = t79.recip();
+            r[170] = t80.negated();
+            let t82 = r[126]
+                .times(r[129])
+                .add_product(r[127], r[142])
+                .sub_product(r[378], r[175])
+                .sub_product(t61, t66)
+                .sub_product(t73, t75);
+            r[173] = t82.negated();
+            let t84 = r[121]
+                .add_product(t59, t69)
+                .sub_product(r[123], r[137])
+                .sub_product(r[377], r[380])
+                .sub_product(t72, t78);
+            let t85 = t80.times(t84);
+            r[121] = t85.negated();
+            let t87 = r[378]
+                .times(r[380])
+                .add_product(t61, t69)
+                .add_product(t73, t78)
+                .add_product(t82, t85);
+            let t88 = t87.recip();
+            r[172] = t88.negated();
+        },
+    );
+}
+
+/// A solve with the factors. 64 complex operations.
+#[inline(always)]
+fn substitute<L: Lane, const D: usize>(r: &mut Registers<L, D>) {
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t0 = r[64].times(r[130]);
+            let t1 = r[66].times(r[143]);
+            let t2 = r[65].times(r[139]);
+            let t3 = r[67].sub_product(r[136], t1).sub_product(r[135], t2);
+            let t4 = r[176].times(t3);
+            let t5 = r[71].times(r[168]);
+            let t6 = r[68].times(r[150]);
+            let t7 = r[69].times(r[159]);
+            let t8 = r[70].sub_product(r[164], t5).sub_product(r[163], t7);
+            let t9 = r[184].times(t8);
+            let t10 = r[62]
+                .sub_product(r[155], t5)
+                .sub_product(r[154], t6)
+                .sub_product(r[182], t9);
+            let t11 = r[181].times(t10);
+            let t12 = r[72]
+                .sub_product(r[146], t6)
+                .sub_product(r[147], t7)
+                .sub_product(r[179], t9)
+                .sub_product(r[177], t11);
+            let t13 = r[148].times(t12);
+            let t14 = r[63]
+                .sub_product(r[122], t0)
+                .sub_product(r[123], t2)
+                .sub_product(r[171], t4)
+                .sub_product(r[169], t11)
+                .sub_product(r[124], t13);
+            let t15 = r[170].times(t14);
+            let t16 = r[61]
+                .sub_product(r[126], t0)
+                .sub_product(r[127], t1)
+                .sub_product(r[174], t4)
+                .sub_product(r[125], t11)
+                .sub_product(r[128], t13)
+                .sub_product(r[173], t15);
+            let t17 = r[172].times(t16);
+            r[61] = t17;
+            let t18 = t15.sub_product(r[121], t17);
+            r[63] = t18;
+            let t19 = t13.sub_product(r[145], t17).sub_product(r[178], t18);
+            r[72] = t19;
+            let t20 = t11
+                .sub_product(r[180], t17)
+                .sub_product(r[153], t18)
+                .sub_product(r[156], t19);
+            r[62] = t20;
+            let t21 = t4
+                .sub_product(r[133], t17)
+                .sub_product(r[175], t18)
+                .sub_product(r[134], t20);
+            r[67] = t21;
+            r[65] = t2
+                .sub_product(r[137], t17)
+                .sub_product(r[138], t18)
+                .sub_product(r[140], t21);
+            let t23 = t9
+                .sub_product(r[161], t17)
+                .sub_product(r[162], t18)
+                .sub_product(r[183], t20);
+            r[70] = t23;
+            r[66] = t1
+                .sub_product(r[142], t18)
+                .sub_product(r[141], t20)
+                .sub_product(r[144], t21);
+            r[69] = t7
+                .sub_product(r[157], t17)
+                .sub_product(r[158], t20)
+                .sub_product(r[160], t23);
+            r[68] = t6
+                .sub_product(r[152], t19)
+                .sub_product(r[149], t20)
+                .sub_product(r[151], t23);
+            r[71] = t5
+                .sub_product(r[166], t18)
+                .sub_product(r[165], t20)
+                .sub_product(r[167], t23);
+            r[64] = t0
+                .sub_product(r[129], t18)
+                .sub_product(r[132], t19)
+                .sub_product(r[131], t21);
+        },
+    );
+}
+
 // ---- The sample ----
 
-static SCENE: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
-    code: std::borrow::Cow::Borrowed(&[
-        2056, 26, 33, 27, 0, 35, 16, 27, 33, 27, 8, 36, 1, 36, 37, 8, 35, 37, 35, 8, 36, 37, 36, 1,
-        36, 38, 8, 35, 38, 39, 2048, 39, 33, 39, 2056, 26, 33, 27, 1, 40, 8, 40, 37, 40, 8, 40, 38,
-        38, 2048, 38, 33, 38, 2056, 26, 33, 27, 2, 41, 8, 41, 37, 41, 16, 27, 33, 27, 9, 42, 8, 42,
-        37, 42, 1, 42, 43, 8, 41, 43, 44, 2048, 44, 33, 44, 2056, 26, 33, 27, 3, 45, 8, 45, 37, 45,
-        8, 45, 43, 43, 2048, 43, 33, 43, 2056, 26, 33, 27, 4, 46, 8, 46, 37, 46, 16, 27, 33, 27, 10,
-        47, 8, 47, 37, 47, 1, 47, 48, 8, 46, 48, 49, 2048, 49, 33, 49, 2056, 26, 33, 27, 5, 50, 8,
-        50, 37, 50, 8, 50, 48, 48, 2048, 48, 33, 48, 2056, 26, 33, 27, 6, 51, 8, 51, 37, 51, 16, 27,
-        33, 27, 11, 52, 8, 52, 37, 52, 1, 52, 53, 8, 51, 53, 54, 2048, 54, 33, 54, 2056, 26, 33, 27,
-        7, 55, 8, 55, 37, 55, 8, 55, 53, 53, 2048, 53, 33, 53, 24, 20, 20, 21, 21, 22, 22, 56, 2,
-        56, 56, 1, 56, 56, 8, 20, 56, 57, 8, 37, 57, 57, 16, 28, 33, 15, 29, 58, 8, 58, 30, 58, 8,
-        58, 31, 58, 8, 58, 32, 58, 4, 58, 58, 24, 12, 12, 13, 13, 14, 14, 59, 2, 59, 59, 1, 59, 59,
-        8, 12, 59, 60, 8, 58, 60, 60, 8, 60, 60, 61, 8, 13, 59, 62, 8, 58, 62, 62, 8, 62, 62, 63, 8,
-        14, 59, 59, 8, 58, 59, 59, 8, 59, 59, 64, 4112, 33, 33, 61, 33, 63, 33, 64, 33, 65, 16, 33,
-        33, 58, 58, 58, 1, 58, 58, 8, 65, 58, 65, 8, 60, 62, 66, 2056, 59, 33, 66, 33, 67, 16, 67,
-        33, 67, 33, 67, 8, 67, 58, 67, 8, 60, 59, 68, 16, 62, 33, 68, 33, 69, 16, 69, 33, 69, 33,
-        69, 8, 69, 58, 69, 2072, 57, 33, 40, 67, 36, 69, 35, 65, 70, 8, 22, 56, 71, 8, 37, 71, 71,
-        2056, 62, 33, 68, 33, 68, 16, 68, 33, 68, 33, 68, 8, 68, 58, 68, 8, 62, 59, 62, 16, 60, 33,
-        62, 33, 72, 16, 72, 33, 72, 33, 72, 8, 72, 58, 72, 4112, 33, 33, 64, 33, 61, 33, 63, 33, 73,
-        8, 73, 58, 73, 2072, 71, 33, 35, 68, 36, 73, 40, 72, 74, 1, 74, 75, 8, 70, 75, 70, 8, 21,
-        56, 56, 8, 37, 56, 56, 16, 59, 33, 66, 33, 66, 16, 66, 33, 66, 33, 66, 8, 66, 58, 66, 4112,
-        33, 33, 63, 33, 61, 33, 64, 33, 64, 8, 64, 58, 64, 2056, 60, 33, 62, 33, 62, 16, 62, 33, 62,
-        33, 62, 8, 62, 58, 58, 6152, 56, 33, 35, 66, 40, 64, 36, 58, 62, 8, 62, 75, 75, 2072, 57,
-        33, 45, 67, 42, 69, 41, 65, 62, 2072, 71, 33, 41, 68, 42, 73, 45, 72, 60, 1, 60, 61, 8, 62,
-        61, 62, 6152, 56, 33, 41, 66, 45, 64, 42, 58, 63, 8, 63, 61, 61, 2072, 57, 33, 50, 67, 47,
-        69, 46, 65, 63, 2072, 71, 33, 46, 68, 47, 73, 50, 72, 59, 1, 59, 76, 8, 63, 76, 63, 6152,
-        56, 33, 46, 66, 50, 64, 47, 58, 77, 8, 77, 76, 76, 2072, 57, 33, 55, 67, 52, 69, 51, 65, 77,
-        2072, 71, 33, 51, 68, 52, 73, 55, 72, 78, 1, 78, 79, 8, 77, 79, 77, 6152, 56, 33, 51, 66,
-        55, 64, 52, 58, 80, 8, 80, 79, 79, 24, 23, 23, 24, 24, 25, 25, 80, 2, 80, 80, 1, 80, 80, 8,
-        23, 80, 81, 8, 37, 81, 81, 16, 28, 33, 29, 19, 82, 8, 30, 82, 82, 8, 31, 82, 82, 8, 32, 82,
-        82, 4, 82, 82, 24, 16, 16, 17, 17, 18, 18, 83, 2, 83, 83, 1, 83, 83, 8, 16, 83, 84, 8, 82,
-        84, 84, 8, 84, 84, 85, 8, 17, 83, 86, 8, 82, 86, 86, 8, 86, 86, 87, 8, 18, 83, 83, 8, 82,
-        83, 83, 8, 83, 83, 88, 4112, 33, 33, 85, 33, 87, 33, 88, 33, 89, 16, 33, 33, 82, 82, 82, 1,
-        82, 82, 8, 89, 82, 89, 8, 84, 86, 90, 2056, 83, 33, 90, 33, 91, 16, 91, 33, 91, 33, 91, 8,
-        91, 82, 91, 8, 84, 83, 92, 16, 86, 33, 92, 33, 93, 16, 93, 33, 93, 33, 93, 8, 93, 82, 93,
-        2072, 81, 33, 40, 91, 36, 93, 35, 89, 94, 8, 25, 80, 95, 8, 37, 95, 95, 2056, 86, 33, 92,
-        33, 92, 16, 92, 33, 92, 33, 92, 8, 92, 82, 92, 8, 86, 83, 86, 16, 84, 33, 86, 33, 96, 16,
-        96, 33, 96, 33, 96, 8, 96, 82, 96, 4112, 33, 33, 88, 33, 85, 33, 87, 33, 97, 8, 97, 82, 97,
-        2072, 95, 33, 35, 92, 36, 97, 40, 96, 98, 1, 98, 99, 8, 94, 99, 94, 8, 24, 80, 80, 8, 37,
-        80, 80, 16, 83, 33, 90, 33, 90, 16, 90, 33, 90, 33, 90, 8, 90, 82, 90, 4112, 33, 33, 87, 33,
-        85, 33, 88, 33, 88, 8, 88, 82, 88, 2056, 84, 33, 86, 33, 86, 16, 86, 33, 86, 33, 86, 8, 86,
-        82, 82, 6152, 80, 33, 35, 90, 40, 88, 36, 82, 40, 8, 40, 99, 99, 2072, 81, 33, 45, 91, 42,
-        93, 41, 89, 40, 2072, 95, 33, 41, 92, 42, 97, 45, 96, 35, 1, 35, 86, 8, 40, 86, 40, 6152,
-        80, 33, 41, 90, 45, 88, 42, 82, 45, 8, 45, 86, 86, 2072, 81, 33, 50, 91, 47, 93, 46, 89, 45,
-        2072, 95, 33, 46, 92, 47, 97, 50, 96, 41, 1, 41, 84, 8, 45, 84, 45, 6152, 80, 33, 46, 90,
-        50, 88, 47, 82, 50, 8, 50, 84, 84, 2072, 81, 33, 55, 91, 52, 93, 51, 89, 50, 2072, 95, 33,
-        51, 92, 52, 97, 55, 96, 46, 1, 46, 85, 8, 50, 85, 50, 6152, 80, 33, 51, 90, 55, 88, 52, 82,
-        55, 8, 55, 85, 85, 2048, 67, 33, 67, 2048, 58, 33, 58, 2048, 68, 33, 68, 2048, 91, 33, 91,
-        2048, 82, 33, 82, 2048, 92, 33, 92,
-    ]),
+static SCENE: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x10\0\x08\0\x1a\0\x1b\0\0\0\x23\0\x1a\0\x1b\0\x01\0\x24\0\x1a\0\x1b\0\x02\0\x25\0\x1a\0\
+        \x1b\0\x03\0\x26\0\x1a\0\x1b\0\x04\0\x27\0\x1a\0\x1b\0\x05\0\x28\0\x1a\0\x1b\0\x06\0\x29\0\
+        \x1a\0\x1b\0\x07\0\x2a\0\x08\0\x06\0\x1b\0\x1b\0\x08\0\x2b\0\x1b\0\x1b\0\x09\0\x2c\0\x1b\0\
+        \x1b\0\x0a\0\x2d\0\x1b\0\x1b\0\x0b\0\x2e\0\x1c\0\x0f\0\x1d\0\x2f\0\x1c\0\x1d\0\x13\0\x30\0\
+        \x23\0\x01\0\x2b\0\x31\0\x07\0\x12\0\x23\0\x31\0\x23\0\x2b\0\x31\0\x2b\0\x24\0\x31\0\x24\0\
+        \x25\0\x31\0\x25\0\x2c\0\x31\0\x2c\0\x26\0\x31\0\x26\0\x27\0\x31\0\x27\0\x2d\0\x31\0\x2d\0\
+        \x28\0\x31\0\x28\0\x29\0\x31\0\x29\0\x2e\0\x31\0\x2e\0\x2a\0\x31\0\x2a\0\x2f\0\x1e\0\x2f\0\
+        \x2f\0\x1f\0\x2f\0\x2f\0\x20\0\x2f\0\x1e\0\x30\0\x30\0\x1f\0\x30\0\x30\0\x20\0\x30\0\x30\0\
+        \x23\0\x04\0\x2b\0\x32\0\x2c\0\x33\0\x2d\0\x34\0\x2e\0\x35\0\x0f\0\x08\0\x23\0\x32\0\x36\0\
+        \x24\0\x32\0\x32\0\x25\0\x33\0\x37\0\x26\0\x33\0\x33\0\x27\0\x34\0\x38\0\x28\0\x34\0\x34\0\
+        \x29\0\x35\0\x39\0\x2a\0\x35\0\x35\0\x0b\0\x04\0\x14\0\x14\0\x15\0\x15\0\x16\0\x16\0\x3a\0\
+        \x0c\0\x0c\0\x0d\0\x0d\0\x0e\0\x0e\0\x3b\0\x17\0\x17\0\x18\0\x18\0\x19\0\x19\0\x3c\0\x10\0\
+        \x10\0\x11\0\x11\0\x12\0\x12\0\x3d\0\x24\0\x04\0\x3a\0\x3a\0\x3b\0\x3b\0\x3c\0\x3c\0\x3d\0\
+        \x3d\0\x23\0\x04\0\x3a\0\x3a\0\x3b\0\x3b\0\x3c\0\x3c\0\x3d\0\x3d\0\x07\0\x12\0\x14\0\x3a\0\
+        \x3e\0\x31\0\x3e\0\x3e\0\x0c\0\x3b\0\x3f\0\x0d\0\x3b\0\x40\0\x0e\0\x3b\0\x3b\0\x16\0\x3a\0\
+        A\0\x31\0A\0A\0\x15\0\x3a\0\x3a\0\x31\0\x3a\0\x3a\0\x17\0\x3c\0B\0\x31\0B\0B\0\x10\0\x3d\0\
+        C\0\x11\0\x3d\0D\0\x12\0\x3d\0\x3d\0\x19\0\x3c\0E\0\x31\0E\0E\0\x18\0\x3c\0\x3c\0\x31\0\
+        \x3c\0\x3c\0\x29\0\x02\0\x2f\0\x2f\0\x30\0\x30\0\x07\0\x12\0\x2f\0\x3f\0\x3f\0\x3f\0\x3f\0\
+        \x31\0\x2f\0\x40\0\x40\0\x40\0\x40\0F\0\x2f\0\x3b\0\x3b\0\x3b\0\x3b\0G\0\x3f\0\x40\0H\0\
+        \x3f\0\x3b\0I\0\x40\0\x3b\0J\0\x30\0C\0C\0C\0C\0K\0\x30\0D\0D\0D\0D\0L\0\x30\0\x3d\0\x3d\0\
+        \x3d\0\x3d\0M\0C\0D\0N\0C\0\x3d\0O\0D\0\x3d\0P\0\x05\0\x06\0\x21\0\x31\0F\0Q\0\x21\0G\0\
+        \x31\0R\0\x21\0F\0\x31\0\x31\0\x21\0K\0L\0S\0\x21\0M\0K\0T\0\x21\0L\0K\0K\0\x04\0\x0c\0Q\0\
+        G\0Q\0\x3b\0H\0U\0\x40\0I\0V\0R\0F\0F\0\x31\0G\0G\0\x3f\0J\0\x31\0S\0M\0S\0\x3d\0N\0R\0D\0\
+        O\0W\0T\0L\0L\0K\0M\0M\0C\0P\0K\0\x08\0\x02\0\x21\0\x2f\0\x2f\0\x2f\0\x21\0\x30\0\x30\0\
+        \x30\0\x23\0\x02\0\x2f\0\x2f\0\x30\0\x30\0\x07\0\x06\0Q\0\x2f\0Q\0F\0\x2f\0F\0G\0\x2f\0G\0\
+        S\0\x30\0S\0L\0\x30\0L\0M\0\x30\0M\0\x02\0\x12\0U\0U\0U\0\x40\0I\0I\0I\0I\0I\0V\0V\0V\0\
+        \x3f\0J\0J\0J\0J\0J\0\x3b\0H\0H\0H\0H\0H\0\x31\0\x31\0\x31\0R\0R\0R\0D\0O\0O\0O\0O\0O\0W\0\
+        W\0W\0C\0P\0P\0P\0P\0P\0\x3d\0N\0N\0N\0N\0N\0K\0K\0K\0\x07\0\x0c\0U\0\x2f\0U\0I\0\x2f\0I\0\
+        V\0\x2f\0V\0J\0\x2f\0J\0H\0\x2f\0H\0\x31\0\x2f\0\x2f\0R\0\x30\0R\0O\0\x30\0O\0W\0\x30\0W\0\
+        P\0\x30\0P\0N\0\x30\0N\0K\0\x30\0\x30\0\x14\0\x10\0\x3e\0\x24\0U\0\x2b\0I\0\x23\0Q\0K\0A\0\
+        \x23\0V\0\x2b\0F\0\x24\0J\0\x31\0\x3e\0\x26\0U\0\x2c\0I\0\x25\0Q\0\x3d\0A\0\x25\0V\0\x2c\0\
+        F\0\x26\0J\0C\0\x3e\0\x28\0U\0\x2d\0I\0\x27\0Q\0D\0A\0\x27\0V\0\x2d\0F\0\x28\0J\0\x3b\0\
+        \x3e\0\x2a\0U\0\x2e\0I\0\x29\0Q\0\x3f\0A\0\x29\0V\0\x2e\0F\0\x2a\0J\0\x40\0B\0\x24\0R\0\
+        \x2b\0O\0\x23\0S\0T\0E\0\x23\0W\0\x2b\0L\0\x24\0P\0X\0B\0\x26\0R\0\x2c\0O\0\x25\0S\0Y\0E\0\
+        \x25\0W\0\x2c\0L\0\x26\0P\0Z\0B\0\x28\0R\0\x2d\0O\0\x27\0S\0\x5b\0E\0\x27\0W\0\x2d\0L\0\
+        \x28\0P\0\x5c\0B\0\x2a\0R\0\x2e\0O\0\x29\0S\0\x5d\0E\0\x29\0W\0\x2e\0L\0\x2a\0P\0\x5e\0\
+        \x23\0\x08\0\x31\0\x5f\0C\0\x60\0\x3b\0a\0\x40\0b\0X\0c\0Z\0d\0\x5c\0e\0\x5e\0f\0\x07\0\
+        \x08\0K\0\x5f\0K\0\x3d\0\x60\0\x3d\0D\0a\0D\0\x3f\0b\0\x3f\0T\0c\0T\0Y\0d\0Y\0\x5b\0e\0\
+        \x5b\0\x5d\0f\0\x5d\0\x1e\0\x08\0\x3a\0\x23\0H\0\x24\0G\0\x2b\0\x2f\0g\0\x3a\0\x25\0H\0\
+        \x26\0G\0\x2c\0\x2f\0h\0\x3a\0\x27\0H\0\x28\0G\0\x2d\0\x2f\0i\0\x3a\0\x29\0H\0\x2a\0G\0\
+        \x2e\0\x2f\0j\0\x3c\0\x23\0N\0\x24\0M\0\x2b\0\x30\0\x24\0\x3c\0\x25\0N\0\x26\0M\0\x2c\0\
+        \x30\0\x26\0\x3c\0\x27\0N\0\x28\0M\0\x2d\0\x30\0\x28\0\x3c\0\x29\0N\0\x2a\0M\0\x2e\0\x30\0\
+        \x2a\0\x07\0\x08\0g\0\x5f\0\x5f\0h\0\x60\0\x60\0i\0a\0a\0j\0b\0b\0\x24\0c\0c\0\x26\0d\0d\0\
+        \x28\0e\0e\0\x2a\0f\0f\0\0\0\x06\0U\0U\0\x2f\0\x2f\0V\0V\0R\0R\0\x30\0\x30\0W\0W\0"),
     constants: std::borrow::Cow::Borrowed(&[
         2.0, 4.0, 5.0, 25.0, 3.141592653589793, 0.005555555555555556, 0.5, 1.0, 0.0,
     ]),
-    outputs: std::borrow::Cow::Borrowed(&[
-        39, 38, 44, 43, 49, 48, 54, 53, 70, 75, 62, 61, 63, 76, 77, 79, 94, 99, 40, 86, 45, 84, 50,
-        85, 33, 34, 34, 34, 33, 34, 34, 34, 33, 36, 42, 47, 52, 74, 60, 59, 78, 98, 35, 41, 46, 65,
-        67, 69, 66, 64, 58, 68, 72, 73, 89, 91, 93, 90, 88, 82, 92, 96, 97, 57, 56, 71, 81, 80, 95,
-    ]),
-    registers: 100,
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x36\0\x32\0\x37\0\x33\0\x38\0\x34\0\x39\0\x35\0K\0\x5f\0\x3d\0\x60\0D\0a\0\x3f\0b\0T\0c\0\
+        Y\0d\0\x5b\0e\0\x5d\0f\0\x21\0\x22\0\x22\0\x22\0\x21\0\x22\0\x22\0\x22\0\x21\0\x2b\0\x2c\0\
+        \x2d\0\x2e\0\x31\0C\0\x3b\0\x40\0X\0Z\0\x5c\0\x5e\0Q\0U\0I\0H\0G\0\x2f\0V\0J\0F\0S\0R\0O\0\
+        N\0M\0\x30\0W\0P\0L\0\x3e\0\x3a\0A\0B\0\x3c\0E\0"),
+    registers: 107,
     workspace: 0,
 };
 
@@ -936,5 +3525,5 @@ static SCENE: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
 #[doc(hidden)]
 #[cfg_attr(test, test)]
 pub fn finds_the_truth() {
-    minsolve_core::homotopy::internal::check(&SOLVER, &PLAN, 1.0);
+    minsolve_core::homotopy::internal::check(&SOLVER, &PLAN);
 }

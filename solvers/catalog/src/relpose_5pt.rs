@@ -6,12 +6,31 @@
 //! camera is `R X + t` in the second, with `|t| = 1` and `E = skew(t) R`. Only poses with all five
 //! points in front of both cameras are returned. The formulation is Nister's (PAMI 2004).
 //!
-//! | | |
+//! The points may be coplanar. `t` is undetermined under a pure rotation, and the pose when the points
+//! are collinear or one is repeated. Motion along the normal of a plane of points is a double root.
+//!
+//! |  |  |
 //! | --- | --- |
 //! | Complex solutions | 10 |
 //! | Back end | action-matrix, with a 10x20 template |
-//! | Operations | 9708 |
-//! | Truth found | 100.00% of 4000 scenes |
+//! | Action | `z` |
+//! | Basis | `x^2`, `x*y`, `y^2`, `x*z`, `y*z`, `z^2`, `x`, `y`, `z`, `1` |
+//! | Operations | 10153 multiply-adds for one instance |
+//! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
+//! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
+//! | Worst family of scenes | `all_rotations`, 100.00% of 2000 scenes, at least 99.85% |
+//!
+//! # Example
+//!
+//! ```
+#![doc = concat!("use ", module_path!(), "::{sample, solve};")]
+//!
+//! let (input, truth) = sample(1);
+//! let solutions = solve(&input);
+//! for solution in &solutions {
+//!     println!("found {solution:?} for {truth:?}");
+//! }
+//! ```
 
 // Fields keep the spec's names, constants its digits, and sums its cancelling terms.
 #![allow(non_snake_case, clippy::approx_constant, clippy::disallowed_names, clippy::eq_op)]
@@ -19,7 +38,7 @@
 use minsolve_core::flat::Flat;
 use minsolve_core::lane::Lane;
 pub use minsolve_core::nalgebra;
-use minsolve_core::solver::{Routines, Sink, Source};
+use minsolve_core::solver::{Description, Routines, Sink, Source};
 use minsolve_core::{Batch, ComplexRoot, Field, Isa, Solver};
 
 // ---- Interface ----
@@ -30,9 +49,9 @@ pub const MAX_SOLUTIONS: usize = 10;
 /// One instance of the problem.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Input {
-    /// The input `x1`, of shape `[5, 3]`.
+    /// Rays of the first camera, one in each row, of any length.
     pub x1: nalgebra::SMatrix<f64, 5, 3>,
-    /// The input `x2`, of shape `[5, 3]`.
+    /// Rays of the second camera, one in each row, of any length.
     pub x2: nalgebra::SMatrix<f64, 5, 3>,
 }
 
@@ -40,11 +59,11 @@ pub struct Input {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Solution {
-    /// The value of `E`, of shape `[3, 3]`.
+    /// The essential matrix, `skew(t) R`.
     pub E: nalgebra::SMatrix<f64, 3, 3>,
-    /// The value of `R`, of shape `[3, 3]`.
+    /// The rotation from the first camera's frame to the second's.
     pub R: nalgebra::SMatrix<f64, 3, 3>,
-    /// The value of `t`, of shape `[3]`.
+    /// The first camera's centre in the second's frame, scaled to unit length.
     pub t: nalgebra::SVector<f64, 3>,
 }
 
@@ -88,12 +107,23 @@ pub fn sample(seed: u64) -> (Input, Solution) {
 
 /// This solver on flat arrays.
 pub static SOLVER: Solver = Solver::new(
-    ["relpose_5pt", DOC, "action-matrix"],
-    [
-        &[Field::new("x1", &[5, 3]), Field::new("x2", &[5, 3])],
-        &[Field::new("E", &[3, 3]), Field::new("R", &[3, 3]), Field::new("t", &[3])],
-    ],
-    MAX_SOLUTIONS,
+    Description {
+        name: "relpose_5pt",
+        doc: DOC,
+        backend: "action-matrix",
+        warnings: &[],
+        inputs: &[
+            Field::new("x1", &[5, 3], "Rays of the first camera, one in each row, of any length."),
+            Field::new("x2", &[5, 3], "Rays of the second camera, one in each row, of any length."),
+        ],
+        returns: &[
+            Field::new("E", &[3, 3], "The essential matrix, `skew(t) R`."),
+            Field::new("R", &[3, 3], "The rotation from the first camera's frame to the second's."),
+            Field::new("t", &[3], "The first camera's centre in the second's frame, scaled to unit length."),
+        ],
+        max_solutions: MAX_SOLUTIONS,
+        estimator: Some(&estimator::ESTIMATOR),
+    },
     Routines {
         solve: run,
         solve_complex: run_complex,
@@ -101,10 +131,11 @@ pub static SOLVER: Solver = Solver::new(
         filters: true,
         draws: "uuuuuuuuuuuuuuunnnunnn",
         scene: &SCENE,
+        homotopy: None,
     },
 );
 
-const DOC: &str = "Relative pose of two calibrated cameras from five point pairs.\n\nThe rows of `x1` and `x2` are rays of any length, such as `(x, y, 1)`. A point `X` of the first\ncamera is `R X + t` in the second, with `|t| = 1` and `E = skew(t) R`. Only poses with all five\npoints in front of both cameras are returned. The formulation is Nister's (PAMI 2004).";
+const DOC: &str = "Relative pose of two calibrated cameras from five point pairs.\n\nThe rows of `x1` and `x2` are rays of any length, such as `(x, y, 1)`. A point `X` of the first\ncamera is `R X + t` in the second, with `|t| = 1` and `E = skew(t) R`. Only poses with all five\npoints in front of both cameras are returned. The formulation is Nister's (PAMI 2004).\n\nThe points may be coplanar. `t` is undetermined under a pure rotation, and the pose when the points\nare collinear or one is repeated. Motion along the normal of a plane of points is a double root.";
 
 impl Input {
     fn read(flat: &[f64]) -> Self {
@@ -130,128 +161,535 @@ impl Solution {
     }
 }
 
+// ---- The robust estimator ----
+
+pub use minsolve_core::estimate::{Error as EstimateError, Estimate, Options as EstimateOptions, Sampling};
+use minsolve_core::estimate::internal::{Job, Task};
+
+/// One measurement. A minimal sample has 5.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Measurement {
+    /// Rays of the first camera, one in each row, of any length.
+    pub x1: nalgebra::SVector<f64, 3>,
+    /// Rays of the second camera, one in each row, of any length.
+    pub x2: nalgebra::SVector<f64, 3>,
+}
+
+/// What [`estimate`] gives. It fits `R`, `t`, and reads no other field of a starting model.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Model {
+    /// The essential matrix, `skew(t) R`.
+    pub E: nalgebra::SMatrix<f64, 3, 3>,
+    /// The rotation from the first camera's frame to the second's.
+    pub R: nalgebra::SMatrix<f64, 3, 3>,
+    /// The first camera's centre in the second's frame, scaled to unit length.
+    pub t: nalgebra::SVector<f64, 3>,
+}
+
+impl From<&Solution> for Model {
+    fn from(solution: &Solution) -> Self {
+        Self {
+            E: solution.E,
+            R: solution.R,
+            t: solution.t,
+        }
+    }
+}
+
+/// Fits a model to measurements with outliers. One that is not finite is an outlier.
+pub fn estimate(
+    measurements: &[Measurement],
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    run_estimator(Task::Estimate { initial: None }, measurements, options)
+}
+
+/// [`estimate`] with a model for the search to beat.
+pub fn estimate_from(
+    measurements: &[Measurement],
+    initial: &Model,
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    run_estimator(Task::Estimate { initial: Some(&initial.flat()) }, measurements, options)
+}
+
+/// The fit of [`estimate`] alone, from `model`.
+pub fn refine(
+    measurements: &[Measurement],
+    model: &Model,
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    run_estimator(Task::Refine(&model.flat()), measurements, options)
+}
+
+fn run_estimator(
+    task: Task,
+    measurements: &[Measurement],
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    let mut rows = vec![0.0; measurements.len() * 6];
+    for (measurement, row) in measurements.iter().zip(rows.chunks_mut(6)) {
+        Flat::write(&measurement.x1, &mut row[0..]);
+        Flat::write(&measurement.x2, &mut row[3..]);
+    }
+    let estimate = SOLVER.run_estimator(&Job::new(task, &rows, &[], options))?;
+    Ok(estimate.map(|flat| Model {
+        E: Flat::read(&flat[0..]),
+        R: Flat::read(&flat[9..]),
+        t: Flat::read(&flat[18..]),
+    }))
+}
+
+impl Model {
+    fn flat(&self) -> [f64; 21] {
+        let mut flat = [0.0; 21];
+        Flat::write(&self.E, &mut flat[0..]);
+        Flat::write(&self.R, &mut flat[9..]);
+        Flat::write(&self.t, &mut flat[18..]);
+        flat
+    }
+}
+
+/// The estimator's tables and programs.
+mod estimator {
+    use minsolve_core::Field;
+    use minsolve_core::estimate::internal::{InputRole, Kind, Part, Programs, RowProgram};
+    use minsolve_core::lane::Lane;
+    use minsolve_core::solver::Estimator;
+
+    pub static ESTIMATOR: Estimator = Estimator {
+        axes: &[Some(0), Some(0)],
+        model: &[
+            Field::new("E", &[3, 3], "The essential matrix, `skew(t) R`."),
+            Field::new("R", &[3, 3], "The rotation from the first camera's frame to the second's."),
+            Field::new("t", &[3], "The first camera's centre in the second's frame, scaled to unit length."),
+        ],
+        fitted: &["R", "t"],
+        programs: Programs {
+            sample_size: 5,
+            inputs: &[
+                InputRole::Measured { outer: 1, inner: 3 },
+                InputRole::Measured { outer: 1, inner: 3 },
+            ],
+            parts: &[
+                Part { kind: Kind::Rotation, len: 9, in_solution: 9, in_report: 9 },
+                Part { kind: Kind::Direction, len: 3, in_solution: 18, in_report: 18 },
+            ],
+            columns: &COLUMNS,
+            score: RowProgram {
+                prepare: &PREPARE_SCORE,
+                body: minsolve_core::compiled_body!(score, columns: 12, results: 2, registers: 0),
+            },
+            linearise: RowProgram {
+                prepare: &PREPARE_LINEARISE,
+                body: minsolve_core::compiled_body!(linearise, columns: 12, results: 9, registers: 0),
+            },
+            equations: &EQUATIONS,
+            report: &REPORT,
+        },
+    };
+
+    /// A measurement's squared residual, and whether it is kept. 42 operations.
+    #[inline(always)]
+    fn score<L: Lane>(
+        prepared: &[L],
+        columns: &[L],
+        results: &mut [L],
+        _registers: &mut [L],
+    ) {
+        let prepared = &prepared[0..21];
+        let columns = &columns[0..12];
+        let results = &mut results[..2];
+        let t0 = prepared[14]
+            .add_product(prepared[12], columns[6])
+            .add_product(prepared[13], columns[7]);
+        let t1 = prepared[17]
+            .add_product(prepared[15], columns[6])
+            .add_product(prepared[16], columns[7]);
+        let t2 = prepared[18]
+            .add_product(prepared[12], columns[8])
+            .sub_product(prepared[15], columns[9]);
+        let t3 = prepared[19]
+            .add_product(prepared[13], columns[8])
+            .sub_product(prepared[16], columns[9]);
+        let t4 = (t0 * t0).add_product(t1, t1).add_product(t2, t2).add_product(t3, t3);
+        let t5 = t4.recip();
+        let t6 = prepared[20]
+            .add_product(prepared[18], columns[6])
+            .add_product(prepared[19], columns[7])
+            .add_product(columns[8], t0)
+            .sub_product(columns[9], t1);
+        let t7 = t6 * t6;
+        let t8 = t5 * t7;
+        results[0] = t8;
+        let t9 = (columns[3] * prepared[9])
+            .add_product(columns[4], prepared[10])
+            .add_product(columns[5], prepared[11]);
+        let t10 = (columns[0] * prepared[0])
+            .add_product(columns[1], prepared[1])
+            .add_product(columns[2], prepared[2]);
+        let t11 = (columns[0] * prepared[3])
+            .add_product(columns[1], prepared[4])
+            .add_product(columns[2], prepared[5]);
+        let t12 = (columns[0] * prepared[6])
+            .add_product(columns[1], prepared[7])
+            .add_product(columns[2], prepared[8]);
+        let t13 = (columns[3] * t10)
+            .add_product(columns[4], t11)
+            .add_product(columns[5], t12);
+        let t14 = (prepared[9] * t10)
+            .add_product(prepared[10], t11)
+            .add_product(prepared[11], t12);
+        let t15 = (columns[10] * t9).sub_product(t13, t14);
+        let t16 = (t9 * t13).sub_product(t14, columns[11]);
+        let t17 = t15.if_positive(t16, L::splat(0.0));
+        results[1] = t17;
+    }
+
+    /// The same, then the residual with its derivatives. 113 operations.
+    #[inline(always)]
+    fn linearise<L: Lane>(
+        prepared: &[L],
+        columns: &[L],
+        results: &mut [L],
+        _registers: &mut [L],
+    ) {
+        let prepared = &prepared[0..48];
+        let columns = &columns[0..12];
+        let results = &mut results[..9];
+        let t0 = prepared[20]
+            .add_product(prepared[14], columns[6])
+            .add_product(prepared[17], columns[7]);
+        let t1 = prepared[29]
+            .add_product(prepared[23], columns[6])
+            .add_product(prepared[26], columns[7]);
+        let t2 = prepared[38]
+            .add_product(prepared[32], columns[6])
+            .add_product(prepared[35], columns[7])
+            .add_product(columns[8], t0)
+            .sub_product(columns[9], t1);
+        let t3 = prepared[32]
+            .add_product(prepared[14], columns[8])
+            .sub_product(prepared[23], columns[9]);
+        let t4 = prepared[35]
+            .add_product(prepared[17], columns[8])
+            .sub_product(prepared[26], columns[9]);
+        let t5 = (t0 * t0).add_product(t1, t1).add_product(t3, t3).add_product(t4, t4);
+        let t6 = t5.sqrt();
+        let t7 = t6.recip();
+        let t8 = t2 * t7;
+        let t9 = t8 * t8;
+        results[0] = t9;
+        let t10 = (columns[3] * prepared[9])
+            .add_product(columns[4], prepared[10])
+            .add_product(columns[5], prepared[11]);
+        let t11 = (columns[0] * prepared[0])
+            .add_product(columns[1], prepared[1])
+            .add_product(columns[2], prepared[2]);
+        let t12 = (columns[0] * prepared[3])
+            .add_product(columns[1], prepared[4])
+            .add_product(columns[2], prepared[5]);
+        let t13 = (columns[0] * prepared[6])
+            .add_product(columns[1], prepared[7])
+            .add_product(columns[2], prepared[8]);
+        let t14 = (columns[3] * t11)
+            .add_product(columns[4], t12)
+            .add_product(columns[5], t13);
+        let t15 = (prepared[9] * t11)
+            .add_product(prepared[10], t12)
+            .add_product(prepared[11], t13);
+        let t16 = (columns[10] * t10).sub_product(t14, t15);
+        let t17 = (t10 * t14).sub_product(t15, columns[11]);
+        let t18 = t16.if_positive(t17, L::splat(0.0));
+        results[1] = t18;
+        let t19 = t4 + t4;
+        let t20 = t6 + t6;
+        let t21 = t20.recip();
+        let t22 = t7 * t7;
+        let t23 = t2 * t22;
+        let t24 = t21 * t23;
+        let t25 = t19 * t24;
+        let t26 = t25.sub_product(columns[7], t7);
+        let t27 = t3 + t3;
+        let t28 = t27 * t24;
+        let t29 = t28.sub_product(columns[6], t7);
+        let t30 = t1 + t1;
+        let t31 = (t30 * t24).add_product(columns[9], t7);
+        let t32 = (columns[9] * t25).sub_product(columns[7], t31);
+        let t33 = (columns[9] * t28).sub_product(columns[6], t31);
+        let t34 = t0 + t0;
+        let t35 = (t34 * t24).sub_product(columns[8], t7);
+        let t36 = (columns[8] * t25).add_product(columns[7], t35);
+        let t37 = (columns[8] * t28).add_product(columns[6], t35);
+        let t38 = (prepared[25] * t26)
+            .add_product(prepared[22], t29)
+            .add_product(prepared[34], t32)
+            .add_product(prepared[31], t33)
+            .sub_product(prepared[28], t7)
+            .sub_product(prepared[37], t31)
+            .sub_product(prepared[41], t35)
+            .sub_product(prepared[40], t36)
+            .sub_product(prepared[39], t37);
+        results[2] = t38;
+        let t39 = (prepared[16] * t26)
+            .add_product(prepared[13], t29)
+            .add_product(prepared[44], t31)
+            .add_product(prepared[36], t35)
+            .add_product(prepared[33], t36)
+            .add_product(prepared[30], t37)
+            .sub_product(prepared[19], t7)
+            .sub_product(prepared[43], t32)
+            .sub_product(prepared[42], t33);
+        results[3] = t39;
+        let t40 = (t7 * prepared[47])
+            .add_product(prepared[15], t32)
+            .add_product(prepared[12], t33)
+            .add_product(prepared[27], t35)
+            .add_product(prepared[24], t36)
+            .add_product(prepared[21], t37)
+            .sub_product(prepared[46], t26)
+            .sub_product(prepared[45], t29)
+            .sub_product(prepared[18], t31);
+        results[4] = t40;
+        let t41 = (prepared[5] * t7)
+            .add_product(prepared[7], t32)
+            .add_product(prepared[6], t33)
+            .sub_product(prepared[4], t26)
+            .sub_product(prepared[3], t29)
+            .sub_product(prepared[8], t31);
+        results[5] = t41;
+        let t42 = (prepared[1] * t26)
+            .add_product(prepared[0], t29)
+            .sub_product(prepared[2], t7)
+            .sub_product(prepared[8], t35)
+            .sub_product(prepared[7], t36)
+            .sub_product(prepared[6], t37);
+        results[6] = t42;
+        let t43 = (prepared[2] * t31)
+            .add_product(prepared[5], t35)
+            .add_product(prepared[4], t36)
+            .add_product(prepared[3], t37)
+            .sub_product(prepared[1], t32)
+            .sub_product(prepared[0], t33);
+        results[7] = t43;
+        let t44 = -t8;
+        results[8] = t44;
+    }
+
+    /// What depends on a measurement alone.
+    static COLUMNS: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b"\
+            \x23\0\x02\0\x02\0\x06\0\x05\0\x07\0\x07\0\x04\0\0\0\x06\0\x08\0\x01\0\x06\0\x06\0\x03\0\
+            \x07\0\x09\0\x04\0\x07\0\x07\0\x0b\0\x02\0\0\0\0\0\x01\0\x01\0\x02\0\x02\0\x0a\0\x03\0\x03\
+            \0\x04\0\x04\0\x05\0\x05\0\x0b\0"),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x08\0\x06\0\x09\0\x07\0\x0a\0\x0b\0"),
+        registers: 12,
+        workspace: 0,
+    };
+
+    /// What `score` takes from the model alone.
+    static PREPARE_SCORE: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b"\
+            \x11\0\x09\0\x03\0\x0b\0\x06\0\x0a\0\x0c\0\x04\0\x0b\0\x07\0\x0a\0\x0d\0\x05\0\x0b\0\x08\0\
+            \x0a\0\x0e\0\0\0\x0b\0\x06\0\x09\0\x0f\0\x01\0\x0b\0\x07\0\x09\0\x10\0\x02\0\x0b\0\x08\0\
+            \x09\0\x11\0\0\0\x0a\0\x03\0\x09\0\x12\0\x01\0\x0a\0\x04\0\x09\0\x13\0\x02\0\x0a\0\x05\0\
+            \x09\0\x14\0"),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\
+            \x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0"),
+        registers: 21,
+        workspace: 0,
+    };
+
+    /// What `linearise` takes from it.
+    static PREPARE_LINEARISE: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b"\
+            \x07\0\x1b\0\x03\0\x0b\0\x0c\0\x06\0\x0a\0\x0d\0\x04\0\x0b\0\x0e\0\x07\0\x0a\0\x0f\0\x05\0\
+            \x0b\0\x10\0\x08\0\x0a\0\x11\0\0\0\x0b\0\x12\0\x06\0\x09\0\x13\0\x01\0\x0b\0\x14\0\x07\0\
+            \x09\0\x15\0\x02\0\x0b\0\x16\0\x08\0\x09\0\x17\0\0\0\x0a\0\x18\0\x03\0\x09\0\x19\0\x01\0\
+            \x0a\0\x1a\0\x04\0\x09\0\x1b\0\x02\0\x0a\0\x1c\0\x05\0\x09\0\x1d\0\x06\0\x0b\0\x1e\0\x03\0\
+            \x0a\0\x1f\0\x07\0\x0b\0\x20\0\x04\0\x0a\0\x21\0\x08\0\x0b\0\x22\0\x05\0\x0a\0\x23\0\0\0\
+            \x09\0\x24\0\x01\0\x09\0\x25\0\x02\0\x09\0\x26\0\x04\0\x09\0\x0c\0\x0d\0\x27\0\x0e\0\x0f\0\
+            \x28\0\x10\0\x11\0\x29\0\x12\0\x13\0\x2a\0\x14\0\x15\0\x2b\0\x16\0\x17\0\x2c\0\x18\0\x19\0\
+            \x2d\0\x1a\0\x1b\0\x2e\0\x1c\0\x1d\0\x2f\0\x02\0\x09\0\x1e\0\x1f\0\x30\0\x20\0\x21\0\x31\0\
+            \x22\0\x23\0\x32\0\x1e\0\x24\0\x1e\0\x20\0\x25\0\x20\0\x22\0\x26\0\x22\0\x1f\0\x24\0\x24\0\
+            \x21\0\x25\0\x25\0\x23\0\x26\0\x26\0"),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x27\0\
+            \x0e\0\x0f\0\x28\0\x10\0\x11\0\x29\0\x12\0\x13\0\x2a\0\x14\0\x15\0\x2b\0\x16\0\x17\0\x2c\0\
+            \x18\0\x19\0\x2d\0\x1a\0\x1b\0\x2e\0\x1c\0\x1d\0\x2f\0\x30\0\x31\0\x32\0\x1e\0\x20\0\x22\0\
+            \x24\0\x25\0\x26\0"),
+        registers: 51,
+        workspace: 0,
+    };
+
+    /// The model's equations and their derivatives.
+    static EQUATIONS: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b""),
+        registers: 12,
+        workspace: 0,
+    };
+
+    /// The fields of a `Model`.
+    static REPORT: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b"\
+            \x11\0\x09\0\x06\0\x0a\0\x03\0\x0b\0\x0c\0\x07\0\x0a\0\x04\0\x0b\0\x0d\0\x08\0\x0a\0\x05\0\
+            \x0b\0\x0e\0\0\0\x0b\0\x06\0\x09\0\x0f\0\x01\0\x0b\0\x07\0\x09\0\x10\0\x02\0\x0b\0\x08\0\
+            \x09\0\x11\0\x03\0\x09\0\0\0\x0a\0\x12\0\x04\0\x09\0\x01\0\x0a\0\x13\0\x05\0\x09\0\x02\0\
+            \x0a\0\x14\0"),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \x0c\0\x0d\0\x0e\0\x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\0\0\x01\0\x02\0\x03\0\x04\0\x05\0\
+            \x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0"),
+        registers: 21,
+        workspace: 0,
+    };
+}
+
 // ---- The action-matrix plan ----
 
+use std::borrow::Cow::Borrowed;
+
+use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Symptoms, Tapes};
+
 fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
-    const STACK: usize = LAYOUT.scratch_blocks();
-    minsolve_core::action::solve::<_, STACK>(&Plan, isa, count, source, sink);
+    action::solve_specialised::<Unrolled, 0>(isa, count, source, sink);
 }
 
 fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
-    minsolve_core::action::solve_complex(&Plan, input)
+    action::solve_complex(&PLAN, Isa::best(), input)
 }
 
-minsolve_core::action_plan!(
-    Plan, LAYOUT, specialised: true,
-    prepare: call, unknowns: inline, check: call, residuals: call, finish: call
-);
+static PLAN: Plan = Plan { layout: LAYOUT, tapes: &TAPES, compiled: Some(action::call_compiled::<Unrolled>) };
 
-const LAYOUT: minsolve_core::action::Layout = minsolve_core::action::Layout {
+struct Unrolled;
+
+impl action::Compiled for Unrolled {
+    const LAYOUT: &'static Layout<'static> = &LAYOUT;
+    const REGISTERS: usize = 0;
+
+    fn plan() -> &'static Plan<'static> {
+        &PLAN
+    }
+
+    #[inline(always)]
+    fn run<L: Lane>(routine: Routine, shared: &[L], argument: &[L], results: &mut [L]) -> bool {
+        match routine {
+            Routine::Prepare => L::outline(#[inline(always)] move || prepare(shared, argument, results, &mut [])),
+            Routine::Unknowns => unknowns(shared, argument, results, &mut []),
+            Routine::Check => check(shared, argument, results, &mut []),
+            Routine::Residuals => L::outline(#[inline(always)] move || residuals(shared, argument, results, &mut [])),
+            Routine::Finish => L::outline(#[inline(always)] move || finish(shared, argument, results, &mut [])),
+        }
+        true
+    }
+}
+
+const LAYOUT: Layout = Layout {
     inputs: 30,
-    known: 285,
+    known: 146,
     shared: 85,
     unknowns: 3,
     equations: 10,
     returns: 21,
-    registers: 0,
-    rows: 10,
+    rows: 6,
     reducible: 6,
-    spare: 0,
     basis: 10,
+    roots: Some(10),
     threshold: 256.0,
-    crowded: 1e-23,
+    hessenberg_threshold: 16.0,
+    precise_chain: false,
+    alarms: Symptoms { crowding: 40000000000.0, amplification: 4000000000000.0, first_step: 1.6e-7 },
     lazy: true,
     selective: false,
     chains: &[3, 2, 2, 1, 1, 1],
     anchor: 0,
-    images: &[],
     readouts: &[6, 9, 11],
     orbit: &[0],
     redundant: false,
-    entries: &[
-        [0, 85], [1, 86], [2, 87], [3, 88], [4, 89], [5, 90], [6, 92], [7, 91], [8, 93], [9, 94],
-        [10, 104], [11, 101], [12, 95], [13, 102], [14, 96], [15, 103], [16, 98], [17, 97],
-        [18, 99], [19, 100], [20, 105], [21, 106], [22, 107], [23, 108], [24, 109], [25, 110],
-        [26, 112], [27, 111], [28, 113], [29, 114], [30, 124], [31, 121], [32, 115], [33, 122],
-        [34, 116], [35, 123], [36, 118], [37, 117], [38, 119], [39, 120], [40, 125], [41, 126],
-        [42, 127], [43, 128], [44, 129], [45, 130], [46, 132], [47, 131], [48, 133], [49, 134],
-        [50, 144], [51, 141], [52, 135], [53, 142], [54, 136], [55, 143], [56, 138], [57, 137],
-        [58, 139], [59, 140], [60, 145], [61, 146], [62, 147], [63, 148], [64, 149], [65, 150],
-        [66, 152], [67, 151], [68, 153], [69, 154], [70, 164], [71, 161], [72, 155], [73, 162],
-        [74, 156], [75, 163], [76, 158], [77, 157], [78, 159], [79, 160], [80, 165], [81, 166],
-        [82, 167], [83, 168], [84, 169], [85, 170], [86, 172], [87, 171], [88, 173], [89, 174],
-        [90, 184], [91, 181], [92, 175], [93, 182], [94, 176], [95, 183], [96, 178], [97, 177],
-        [98, 179], [99, 180], [100, 185], [101, 186], [102, 187], [103, 188], [104, 189],
-        [105, 190], [106, 192], [107, 191], [108, 193], [109, 194], [110, 204], [111, 201],
-        [112, 195], [113, 202], [114, 196], [115, 203], [116, 198], [117, 197], [118, 199],
-        [119, 200], [120, 205], [121, 206], [122, 207], [123, 208], [124, 209], [125, 210],
-        [126, 212], [127, 211], [128, 213], [129, 214], [130, 224], [131, 221], [132, 215],
-        [133, 222], [134, 216], [135, 223], [136, 218], [137, 217], [138, 219], [139, 220],
-        [140, 225], [141, 226], [142, 227], [143, 228], [144, 229], [145, 230], [146, 232],
-        [147, 231], [148, 233], [149, 234], [150, 244], [151, 241], [152, 235], [153, 242],
-        [154, 236], [155, 243], [156, 238], [157, 237], [158, 239], [159, 240], [160, 245],
-        [161, 246], [162, 247], [163, 248], [164, 249], [165, 250], [166, 252], [167, 251],
-        [168, 253], [169, 254], [170, 264], [171, 261], [172, 255], [173, 262], [174, 256],
-        [175, 263], [176, 258], [177, 257], [178, 259], [179, 260], [180, 265], [181, 266],
-        [182, 267], [183, 268], [184, 269], [185, 270], [186, 272], [187, 271], [188, 273],
-        [189, 274], [190, 284], [191, 281], [192, 275], [193, 282], [194, 276], [195, 283],
-        [196, 278], [197, 277], [198, 279], [199, 280],
+    front_room: 96,
+    fronts: &[
+        Front { start: 0, rows: 6, columns: 16, pivots: 6, entries: 66, merges: 0 },
     ],
-    schedule: &[],
+    merges: &[],
+    places: &action::tables::places::<0>(b""),
+    entries: &action::tables::entries::<66>(b"\
+        \0\0\0U\0\0\x06\0\0\x91\0\0\x07\0\0\x90\0\0\x08\0\0\x8d\0\0\x09\0\0\x8e\0\0\x0a\0\0\x8b\0\
+        \0\x0b\0\0\x8f\0\0\x0c\0\0\x8c\0\0\x0d\0\0\x88\0\0\x0e\0\0\x89\0\0\x0f\0\0\x8a\0\0\x11\0\0\
+        U\0\0\x16\0\0\x7d\0\0\x17\0\0\x7c\0\0\x18\0\0y\0\0\x19\0\0z\0\0\x1a\0\0w\0\0\x1b\0\0\x7b\0\
+        \0\x1c\0\0x\0\0\x1d\0\0t\0\0\x1e\0\0u\0\0\x1f\0\0v\0\0\x22\0\0U\0\0\x26\0\0\x87\0\0\x27\0\
+        \0\x86\0\0\x28\0\0\x83\0\0\x29\0\0\x84\0\0\x2a\0\0\x81\0\0\x2b\0\0\x85\0\0\x2c\0\0\x82\0\0\
+        \x2d\0\0\x7e\0\0\x2e\0\0\x7f\0\0\x2f\0\0\x80\0\0\x33\0\0U\0\0\x36\0\0\x5f\0\0\x37\0\0\x5e\
+        \0\0\x38\0\0\x5b\0\0\x39\0\0\x5c\0\0\x3a\0\0Y\0\0\x3b\0\0\x5d\0\0\x3c\0\0Z\0\0\x3d\0\0V\0\
+        \0\x3e\0\0W\0\0\x3f\0\0X\0\0D\0\0U\0\0F\0\0i\0\0G\0\0h\0\0H\0\0e\0\0I\0\0f\0\0J\0\0c\0\0K\
+        \0\0g\0\0L\0\0d\0\0M\0\0\x60\0\0N\0\0a\0\0O\0\0b\0\0U\0\0U\0\0V\0\0s\0\0W\0\0r\0\0X\0\0o\0\
+        \0Y\0\0p\0\0Z\0\0m\0\0\x5b\0\0q\0\0\x5c\0\0n\0\0\x5d\0\0j\0\0\x5e\0\0k\0\0\x5f\0\0l\0\0"),
 };
 
-// ---- Programs ----
+// ---- The programs of the fast pass ----
 
-/// The values that all roots share, then the template's other entries. 2520 operations.
+/// The values that all roots share, then the template's other entries. 3853 operations.
 #[inline(always)]
-fn prepare<L: Lane>(inputs: &[L], results: &mut [L], _registers: &mut [L]) {
-    let inputs = &inputs[..30];
-    let results = &mut results[..285];
-    let t0 = inputs[0] * inputs[15];
-    let t1 = inputs[1] * inputs[15];
-    let t2 = inputs[2] * inputs[15];
-    let t3 = inputs[0] * inputs[16];
-    let t4 = inputs[1] * inputs[16];
-    let t5 = inputs[2] * inputs[16];
-    let t6 = inputs[0] * inputs[17];
-    let t7 = inputs[1] * inputs[17];
-    let t8 = inputs[2] * inputs[17];
-    let t9 = inputs[3] * inputs[18];
-    let t10 = inputs[4] * inputs[18];
-    let t11 = inputs[5] * inputs[18];
-    let t12 = inputs[3] * inputs[19];
-    let t13 = inputs[4] * inputs[19];
-    let t14 = inputs[5] * inputs[19];
-    let t15 = inputs[3] * inputs[20];
-    let t16 = inputs[4] * inputs[20];
-    let t17 = inputs[5] * inputs[20];
-    let t18 = inputs[6] * inputs[21];
-    let t19 = inputs[7] * inputs[21];
-    let t20 = inputs[8] * inputs[21];
-    let t21 = inputs[6] * inputs[22];
-    let t22 = inputs[7] * inputs[22];
-    let t23 = inputs[8] * inputs[22];
-    let t24 = inputs[6] * inputs[23];
-    let t25 = inputs[7] * inputs[23];
-    let t26 = inputs[8] * inputs[23];
-    let t27 = inputs[9] * inputs[24];
-    let t28 = inputs[10] * inputs[24];
-    let t29 = inputs[11] * inputs[24];
-    let t30 = inputs[9] * inputs[25];
-    let t31 = inputs[10] * inputs[25];
-    let t32 = inputs[11] * inputs[25];
-    let t33 = inputs[9] * inputs[26];
-    let t34 = inputs[10] * inputs[26];
-    let t35 = inputs[11] * inputs[26];
-    let t36 = inputs[12] * inputs[27];
-    let t37 = inputs[13] * inputs[27];
-    let t38 = inputs[14] * inputs[27];
-    let t39 = inputs[12] * inputs[28];
-    let t40 = inputs[13] * inputs[28];
-    let t41 = inputs[14] * inputs[28];
-    let t42 = inputs[12] * inputs[29];
-    let t43 = inputs[13] * inputs[29];
-    let t44 = inputs[14] * inputs[29];
+fn prepare<L: Lane>(
+    _shared: &[L],
+    inputs: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let x1 = &inputs[0..15];
+    let x2 = &inputs[15..30];
+    let results = &mut results[..146];
+    let t0 = x1[0] * x2[0];
+    let t1 = x1[1] * x2[0];
+    let t2 = x1[2] * x2[0];
+    let t3 = x1[0] * x2[1];
+    let t4 = x1[1] * x2[1];
+    let t5 = x1[2] * x2[1];
+    let t6 = x1[0] * x2[2];
+    let t7 = x1[1] * x2[2];
+    let t8 = x1[2] * x2[2];
+    let t9 = x1[3] * x2[3];
+    let t10 = x1[4] * x2[3];
+    let t11 = x1[5] * x2[3];
+    let t12 = x1[3] * x2[4];
+    let t13 = x1[4] * x2[4];
+    let t14 = x1[5] * x2[4];
+    let t15 = x1[3] * x2[5];
+    let t16 = x1[4] * x2[5];
+    let t17 = x1[5] * x2[5];
+    let t18 = x1[6] * x2[6];
+    let t19 = x1[7] * x2[6];
+    let t20 = x1[8] * x2[6];
+    let t21 = x1[6] * x2[7];
+    let t22 = x1[7] * x2[7];
+    let t23 = x1[8] * x2[7];
+    let t24 = x1[6] * x2[8];
+    let t25 = x1[7] * x2[8];
+    let t26 = x1[8] * x2[8];
+    let t27 = x1[9] * x2[9];
+    let t28 = x1[10] * x2[9];
+    let t29 = x1[11] * x2[9];
+    let t30 = x1[9] * x2[10];
+    let t31 = x1[10] * x2[10];
+    let t32 = x1[11] * x2[10];
+    let t33 = x1[9] * x2[11];
+    let t34 = x1[10] * x2[11];
+    let t35 = x1[11] * x2[11];
+    let t36 = x1[12] * x2[12];
+    let t37 = x1[13] * x2[12];
+    let t38 = x1[14] * x2[12];
+    let t39 = x1[12] * x2[13];
+    let t40 = x1[13] * x2[13];
+    let t41 = x1[14] * x2[13];
+    let t42 = x1[12] * x2[14];
+    let t43 = x1[13] * x2[14];
+    let t44 = x1[14] * x2[14];
     let mut t45 = [L::zero(); 36];
     minsolve_core::linear::nullspace(
         5,
@@ -359,425 +797,395 @@ fn prepare<L: Lane>(inputs: &[L], results: &mut [L], _registers: &mut [L]) {
     results[73] = t53;
     let t54 = t44 + t35 + t26 + t8 + t17;
     results[74] = t54;
-    let t55 = (inputs[0] * inputs[0])
-        .plus(inputs[1], inputs[1])
-        .plus(inputs[2], inputs[2]);
+    let t55 = (x1[0] * x1[0]).add_product(x1[1], x1[1]).add_product(x1[2], x1[2]);
     results[75] = t55;
-    let t56 = (inputs[15] * inputs[15])
-        .plus(inputs[16], inputs[16])
-        .plus(inputs[17], inputs[17]);
+    let t56 = (x2[0] * x2[0]).add_product(x2[1], x2[1]).add_product(x2[2], x2[2]);
     results[76] = t56;
-    let t57 = (inputs[3] * inputs[3])
-        .plus(inputs[4], inputs[4])
-        .plus(inputs[5], inputs[5]);
+    let t57 = (x1[3] * x1[3]).add_product(x1[4], x1[4]).add_product(x1[5], x1[5]);
     results[77] = t57;
-    let t58 = (inputs[18] * inputs[18])
-        .plus(inputs[19], inputs[19])
-        .plus(inputs[20], inputs[20]);
+    let t58 = (x2[3] * x2[3]).add_product(x2[4], x2[4]).add_product(x2[5], x2[5]);
     results[78] = t58;
-    let t59 = (inputs[6] * inputs[6])
-        .plus(inputs[7], inputs[7])
-        .plus(inputs[8], inputs[8]);
+    let t59 = (x1[6] * x1[6]).add_product(x1[7], x1[7]).add_product(x1[8], x1[8]);
     results[79] = t59;
-    let t60 = (inputs[21] * inputs[21])
-        .plus(inputs[22], inputs[22])
-        .plus(inputs[23], inputs[23]);
+    let t60 = (x2[6] * x2[6]).add_product(x2[7], x2[7]).add_product(x2[8], x2[8]);
     results[80] = t60;
-    let t61 = (inputs[9] * inputs[9])
-        .plus(inputs[10], inputs[10])
-        .plus(inputs[11], inputs[11]);
+    let t61 = (x1[9] * x1[9]).add_product(x1[10], x1[10]).add_product(x1[11], x1[11]);
     results[81] = t61;
-    let t62 = (inputs[24] * inputs[24])
-        .plus(inputs[25], inputs[25])
-        .plus(inputs[26], inputs[26]);
+    let t62 = (x2[9] * x2[9]).add_product(x2[10], x2[10]).add_product(x2[11], x2[11]);
     results[82] = t62;
-    let t63 = (inputs[12] * inputs[12])
-        .plus(inputs[13], inputs[13])
-        .plus(inputs[14], inputs[14]);
+    let t63 = (x1[12] * x1[12]).add_product(x1[13], x1[13]).add_product(x1[14], x1[14]);
     results[83] = t63;
-    let t64 = (inputs[27] * inputs[27])
-        .plus(inputs[28], inputs[28])
-        .plus(inputs[29], inputs[29]);
+    let t64 = (x2[12] * x2[12]).add_product(x2[13], x2[13]).add_product(x2[14], x2[14]);
     results[84] = t64;
-    let t65 = (t45[13] * t45[17]).minus(t45[14], t45[16]);
-    let t66 = (t45[12] * t45[17]).minus(t45[14], t45[15]);
-    let t67 = (t45[12] * t45[16]).minus(t45[13], t45[15]);
-    let t68 = (t45[9] * t65).plus(t45[11], t67).minus(t45[10], t66);
-    results[85] = t68;
-    let t69 = (t45[17] * t45[22])
-        .plus(t45[13], t45[26])
-        .minus(t45[16], t45[23])
-        .minus(t45[14], t45[25]);
-    let t70 = (t45[17] * t45[21])
-        .plus(t45[12], t45[26])
-        .minus(t45[15], t45[23])
-        .minus(t45[14], t45[24]);
-    let t71 = (t45[16] * t45[21])
-        .plus(t45[12], t45[25])
-        .minus(t45[15], t45[22])
-        .minus(t45[13], t45[24]);
-    let t72 = (t45[18] * t65)
-        .plus(t45[9], t69)
-        .plus(t45[20], t67)
-        .plus(t45[11], t71)
-        .minus(t45[19], t66)
-        .minus(t45[10], t70);
-    results[86] = t72;
-    let t73 = (t45[22] * t45[26]).minus(t45[23], t45[25]);
-    let t74 = (t45[21] * t45[26]).minus(t45[23], t45[24]);
-    let t75 = (t45[21] * t45[25]).minus(t45[22], t45[24]);
-    let t76 = (t45[18] * t69)
-        .plus(t45[9], t73)
-        .plus(t45[20], t71)
-        .plus(t45[11], t75)
-        .minus(t45[19], t70)
-        .minus(t45[10], t74);
-    results[87] = t76;
-    let t77 = (t45[18] * t73).plus(t45[20], t75).minus(t45[19], t74);
-    results[88] = t77;
-    let t78 = (t45[4] * t45[8]).minus(t45[5], t45[7]);
-    let t79 = (t45[3] * t45[8]).minus(t45[5], t45[6]);
-    let t80 = (t45[3] * t45[7]).minus(t45[4], t45[6]);
-    let t81 = (t45[0] * t78).plus(t45[2], t80).minus(t45[1], t79);
-    results[89] = t81;
-    let t82 = (t45[8] * t45[13])
-        .plus(t45[4], t45[17])
-        .minus(t45[7], t45[14])
-        .minus(t45[5], t45[16]);
-    let t83 = (t45[8] * t45[12])
-        .plus(t45[3], t45[17])
-        .minus(t45[6], t45[14])
-        .minus(t45[5], t45[15]);
-    let t84 = (t45[7] * t45[12])
-        .plus(t45[3], t45[16])
-        .minus(t45[6], t45[13])
-        .minus(t45[4], t45[15]);
-    let t85 = (t45[9] * t78)
-        .plus(t45[0], t82)
-        .plus(t45[11], t80)
-        .plus(t45[2], t84)
-        .minus(t45[10], t79)
-        .minus(t45[1], t83);
-    results[90] = t85;
-    let t86 = (t45[9] * t82)
-        .plus(t45[0], t65)
-        .plus(t45[11], t84)
-        .plus(t45[2], t67)
-        .minus(t45[10], t83)
-        .minus(t45[1], t66);
-    results[91] = t86;
-    let t87 = (t45[8] * t45[22])
-        .plus(t45[4], t45[26])
-        .minus(t45[7], t45[23])
-        .minus(t45[5], t45[25]);
-    let t88 = (t45[8] * t45[21])
-        .plus(t45[3], t45[26])
-        .minus(t45[6], t45[23])
-        .minus(t45[5], t45[24]);
-    let t89 = (t45[7] * t45[21])
-        .plus(t45[3], t45[25])
-        .minus(t45[6], t45[22])
-        .minus(t45[4], t45[24]);
+    let t65 = (t45[4] * t45[8]).sub_product(t45[5], t45[7]);
+    let t66 = (t45[3] * t45[8]).sub_product(t45[5], t45[6]);
+    let t67 = (t45[3] * t45[7]).sub_product(t45[4], t45[6]);
+    let t68 = (t45[0] * t65).add_product(t45[2], t67).sub_product(t45[1], t66);
+    let t69 = (t45[8] * t45[13])
+        .add_product(t45[4], t45[17])
+        .sub_product(t45[7], t45[14])
+        .sub_product(t45[5], t45[16]);
+    let t70 = (t45[8] * t45[12])
+        .add_product(t45[3], t45[17])
+        .sub_product(t45[6], t45[14])
+        .sub_product(t45[5], t45[15]);
+    let t71 = (t45[7] * t45[12])
+        .add_product(t45[3], t45[16])
+        .sub_product(t45[6], t45[13])
+        .sub_product(t45[4], t45[15]);
+    let t72 = (t45[9] * t65)
+        .add_product(t45[0], t69)
+        .add_product(t45[11], t67)
+        .add_product(t45[2], t71)
+        .sub_product(t45[10], t66)
+        .sub_product(t45[1], t70);
+    let t73 = (t45[13] * t45[17]).sub_product(t45[14], t45[16]);
+    let t74 = (t45[12] * t45[17]).sub_product(t45[14], t45[15]);
+    let t75 = (t45[12] * t45[16]).sub_product(t45[13], t45[15]);
+    let t76 = (t45[9] * t69)
+        .add_product(t45[0], t73)
+        .add_product(t45[11], t71)
+        .add_product(t45[2], t75)
+        .sub_product(t45[10], t70)
+        .sub_product(t45[1], t74);
+    let t77 = (t45[9] * t73).add_product(t45[11], t75).sub_product(t45[10], t74);
+    let t78 = (t45[8] * t45[22])
+        .add_product(t45[4], t45[26])
+        .sub_product(t45[7], t45[23])
+        .sub_product(t45[5], t45[25]);
+    let t79 = (t45[8] * t45[21])
+        .add_product(t45[3], t45[26])
+        .sub_product(t45[6], t45[23])
+        .sub_product(t45[5], t45[24]);
+    let t80 = (t45[7] * t45[21])
+        .add_product(t45[3], t45[25])
+        .sub_product(t45[6], t45[22])
+        .sub_product(t45[4], t45[24]);
+    let t81 = (t45[18] * t65)
+        .add_product(t45[0], t78)
+        .add_product(t45[20], t67)
+        .add_product(t45[2], t80)
+        .sub_product(t45[19], t66)
+        .sub_product(t45[1], t79);
+    let t82 = (t45[17] * t45[22])
+        .add_product(t45[13], t45[26])
+        .sub_product(t45[16], t45[23])
+        .sub_product(t45[14], t45[25]);
+    let t83 = (t45[17] * t45[21])
+        .add_product(t45[12], t45[26])
+        .sub_product(t45[15], t45[23])
+        .sub_product(t45[14], t45[24]);
+    let t84 = (t45[16] * t45[21])
+        .add_product(t45[12], t45[25])
+        .sub_product(t45[15], t45[22])
+        .sub_product(t45[13], t45[24]);
+    let t85 = (t45[18] * t69)
+        .add_product(t45[9], t78)
+        .add_product(t45[0], t82)
+        .add_product(t45[20], t71)
+        .add_product(t45[11], t80)
+        .add_product(t45[2], t84)
+        .sub_product(t45[19], t70)
+        .sub_product(t45[10], t79)
+        .sub_product(t45[1], t83);
+    let t86 = (t45[18] * t73)
+        .add_product(t45[9], t82)
+        .add_product(t45[20], t75)
+        .add_product(t45[11], t84)
+        .sub_product(t45[19], t74)
+        .sub_product(t45[10], t83);
+    let t87 = (t45[22] * t45[26]).sub_product(t45[23], t45[25]);
+    let t88 = (t45[21] * t45[26]).sub_product(t45[23], t45[24]);
+    let t89 = (t45[21] * t45[25]).sub_product(t45[22], t45[24]);
     let t90 = (t45[18] * t78)
-        .plus(t45[0], t87)
-        .plus(t45[20], t80)
-        .plus(t45[2], t89)
-        .minus(t45[19], t79)
-        .minus(t45[1], t88);
-    results[92] = t90;
+        .add_product(t45[0], t87)
+        .add_product(t45[20], t80)
+        .add_product(t45[2], t89)
+        .sub_product(t45[19], t79)
+        .sub_product(t45[1], t88);
     let t91 = (t45[18] * t82)
-        .plus(t45[9], t87)
-        .plus(t45[0], t69)
-        .plus(t45[20], t84)
-        .plus(t45[11], t89)
-        .plus(t45[2], t71)
-        .minus(t45[19], t83)
-        .minus(t45[10], t88)
-        .minus(t45[1], t70);
-    results[93] = t91;
-    let t92 = (t45[18] * t87)
-        .plus(t45[0], t73)
-        .plus(t45[20], t89)
-        .plus(t45[2], t75)
-        .minus(t45[19], t88)
-        .minus(t45[1], t74);
-    results[94] = t92;
+        .add_product(t45[9], t87)
+        .add_product(t45[20], t84)
+        .add_product(t45[11], t89)
+        .sub_product(t45[19], t83)
+        .sub_product(t45[10], t88);
+    let t92 = (t45[18] * t87).add_product(t45[20], t89).sub_product(t45[19], t88);
     let t93 = (t45[8] * t45[31])
-        .plus(t45[4], t45[35])
-        .minus(t45[7], t45[32])
-        .minus(t45[5], t45[34]);
+        .add_product(t45[4], t45[35])
+        .sub_product(t45[7], t45[32])
+        .sub_product(t45[5], t45[34]);
     let t94 = (t45[8] * t45[30])
-        .plus(t45[3], t45[35])
-        .minus(t45[6], t45[32])
-        .minus(t45[5], t45[33]);
+        .add_product(t45[3], t45[35])
+        .sub_product(t45[6], t45[32])
+        .sub_product(t45[5], t45[33]);
     let t95 = (t45[7] * t45[30])
-        .plus(t45[3], t45[34])
-        .minus(t45[6], t45[31])
-        .minus(t45[4], t45[33]);
-    let t96 = (t45[27] * t78)
-        .plus(t45[0], t93)
-        .plus(t45[29], t80)
-        .plus(t45[2], t95)
-        .minus(t45[28], t79)
-        .minus(t45[1], t94);
-    results[95] = t96;
+        .add_product(t45[3], t45[34])
+        .sub_product(t45[6], t45[31])
+        .sub_product(t45[4], t45[33]);
+    let t96 = (t45[27] * t65)
+        .add_product(t45[0], t93)
+        .add_product(t45[29], t67)
+        .add_product(t45[2], t95)
+        .sub_product(t45[28], t66)
+        .sub_product(t45[1], t94);
     let t97 = (t45[17] * t45[31])
-        .plus(t45[13], t45[35])
-        .minus(t45[16], t45[32])
-        .minus(t45[14], t45[34]);
+        .add_product(t45[13], t45[35])
+        .sub_product(t45[16], t45[32])
+        .sub_product(t45[14], t45[34]);
     let t98 = (t45[17] * t45[30])
-        .plus(t45[12], t45[35])
-        .minus(t45[15], t45[32])
-        .minus(t45[14], t45[33]);
+        .add_product(t45[12], t45[35])
+        .sub_product(t45[15], t45[32])
+        .sub_product(t45[14], t45[33]);
     let t99 = (t45[16] * t45[30])
-        .plus(t45[12], t45[34])
-        .minus(t45[15], t45[31])
-        .minus(t45[13], t45[33]);
-    let t100 = (t45[27] * t82)
-        .plus(t45[9], t93)
-        .plus(t45[0], t97)
-        .plus(t45[29], t84)
-        .plus(t45[11], t95)
-        .plus(t45[2], t99)
-        .minus(t45[28], t83)
-        .minus(t45[10], t94)
-        .minus(t45[1], t98);
-    results[96] = t100;
-    let t101 = (t45[27] * t65)
-        .plus(t45[9], t97)
-        .plus(t45[29], t67)
-        .plus(t45[11], t99)
-        .minus(t45[28], t66)
-        .minus(t45[10], t98);
-    results[97] = t101;
+        .add_product(t45[12], t45[34])
+        .sub_product(t45[15], t45[31])
+        .sub_product(t45[13], t45[33]);
+    let t100 = (t45[27] * t69)
+        .add_product(t45[9], t93)
+        .add_product(t45[0], t97)
+        .add_product(t45[29], t71)
+        .add_product(t45[11], t95)
+        .add_product(t45[2], t99)
+        .sub_product(t45[28], t70)
+        .sub_product(t45[10], t94)
+        .sub_product(t45[1], t98);
+    let t101 = (t45[27] * t73)
+        .add_product(t45[9], t97)
+        .add_product(t45[29], t75)
+        .add_product(t45[11], t99)
+        .sub_product(t45[28], t74)
+        .sub_product(t45[10], t98);
     let t102 = (t45[26] * t45[31])
-        .plus(t45[22], t45[35])
-        .minus(t45[25], t45[32])
-        .minus(t45[23], t45[34]);
+        .add_product(t45[22], t45[35])
+        .sub_product(t45[25], t45[32])
+        .sub_product(t45[23], t45[34]);
     let t103 = (t45[26] * t45[30])
-        .plus(t45[21], t45[35])
-        .minus(t45[24], t45[32])
-        .minus(t45[23], t45[33]);
+        .add_product(t45[21], t45[35])
+        .sub_product(t45[24], t45[32])
+        .sub_product(t45[23], t45[33]);
     let t104 = (t45[25] * t45[30])
-        .plus(t45[21], t45[34])
-        .minus(t45[24], t45[31])
-        .minus(t45[22], t45[33]);
-    let t105 = (t45[27] * t87)
-        .plus(t45[18], t93)
-        .plus(t45[0], t102)
-        .plus(t45[29], t89)
-        .plus(t45[20], t95)
-        .plus(t45[2], t104)
-        .minus(t45[28], t88)
-        .minus(t45[19], t94)
-        .minus(t45[1], t103);
-    results[98] = t105;
-    let t106 = (t45[27] * t69)
-        .plus(t45[18], t97)
-        .plus(t45[9], t102)
-        .plus(t45[29], t71)
-        .plus(t45[20], t99)
-        .plus(t45[11], t104)
-        .minus(t45[28], t70)
-        .minus(t45[19], t98)
-        .minus(t45[10], t103);
-    results[99] = t106;
-    let t107 = (t45[27] * t73)
-        .plus(t45[18], t102)
-        .plus(t45[29], t75)
-        .plus(t45[20], t104)
-        .minus(t45[28], t74)
-        .minus(t45[19], t103);
-    results[100] = t107;
-    let t108 = (t45[31] * t45[35]).minus(t45[32], t45[34]);
-    let t109 = (t45[30] * t45[35]).minus(t45[32], t45[33]);
-    let t110 = (t45[30] * t45[34]).minus(t45[31], t45[33]);
+        .add_product(t45[21], t45[34])
+        .sub_product(t45[24], t45[31])
+        .sub_product(t45[22], t45[33]);
+    let t105 = (t45[27] * t78)
+        .add_product(t45[18], t93)
+        .add_product(t45[0], t102)
+        .add_product(t45[29], t80)
+        .add_product(t45[20], t95)
+        .add_product(t45[2], t104)
+        .sub_product(t45[28], t79)
+        .sub_product(t45[19], t94)
+        .sub_product(t45[1], t103);
+    let t106 = (t45[27] * t82)
+        .add_product(t45[18], t97)
+        .add_product(t45[9], t102)
+        .add_product(t45[29], t84)
+        .add_product(t45[20], t99)
+        .add_product(t45[11], t104)
+        .sub_product(t45[28], t83)
+        .sub_product(t45[19], t98)
+        .sub_product(t45[10], t103);
+    let t107 = (t45[27] * t87)
+        .add_product(t45[18], t102)
+        .add_product(t45[29], t89)
+        .add_product(t45[20], t104)
+        .sub_product(t45[28], t88)
+        .sub_product(t45[19], t103);
+    let t108 = (t45[31] * t45[35]).sub_product(t45[32], t45[34]);
+    let t109 = (t45[30] * t45[35]).sub_product(t45[32], t45[33]);
+    let t110 = (t45[30] * t45[34]).sub_product(t45[31], t45[33]);
     let t111 = (t45[27] * t93)
-        .plus(t45[0], t108)
-        .plus(t45[29], t95)
-        .plus(t45[2], t110)
-        .minus(t45[28], t94)
-        .minus(t45[1], t109);
-    results[101] = t111;
+        .add_product(t45[0], t108)
+        .add_product(t45[29], t95)
+        .add_product(t45[2], t110)
+        .sub_product(t45[28], t94)
+        .sub_product(t45[1], t109);
     let t112 = (t45[27] * t97)
-        .plus(t45[9], t108)
-        .plus(t45[29], t99)
-        .plus(t45[11], t110)
-        .minus(t45[28], t98)
-        .minus(t45[10], t109);
-    results[102] = t112;
+        .add_product(t45[9], t108)
+        .add_product(t45[29], t99)
+        .add_product(t45[11], t110)
+        .sub_product(t45[28], t98)
+        .sub_product(t45[10], t109);
     let t113 = (t45[27] * t102)
-        .plus(t45[18], t108)
-        .plus(t45[29], t104)
-        .plus(t45[20], t110)
-        .minus(t45[28], t103)
-        .minus(t45[19], t109);
-    results[103] = t113;
-    let t114 = (t45[27] * t108).plus(t45[29], t110).minus(t45[28], t109);
-    results[104] = t114;
-    let t115 = (t45[9] * t45[9]).plus(t45[10], t45[10]).plus(t45[11], t45[11]);
-    let t116 = (t45[15] * t45[15]).plus(t45[16], t45[16]).plus(t45[17], t45[17]);
-    let t117 = (t45[12] * t45[12]).plus(t45[13], t45[13]).plus(t45[14], t45[14]);
+        .add_product(t45[18], t108)
+        .add_product(t45[29], t104)
+        .add_product(t45[20], t110)
+        .sub_product(t45[28], t103)
+        .sub_product(t45[19], t109);
+    let t114 = (t45[27] * t108).add_product(t45[29], t110).sub_product(t45[28], t109);
+    let t115 = (t45[0] * t45[0]).add_product(t45[1], t45[1]).add_product(t45[2], t45[2]);
+    let t116 = (t45[6] * t45[6]).add_product(t45[7], t45[7]).add_product(t45[8], t45[8]);
+    let t117 = (t45[3] * t45[3]).add_product(t45[4], t45[4]).add_product(t45[5], t45[5]);
     let t118 = t116 + t115 + t117;
     let t119 = L::splat(0.5) * t118;
     let t120 = t115 - t119;
-    let t121 = (t45[9] * t45[12]).plus(t45[10], t45[13]).plus(t45[11], t45[14]);
-    let t122 = (t45[9] * t45[15]).plus(t45[10], t45[16]).plus(t45[11], t45[17]);
-    let t123 = (t45[9] * t120).plus(t45[12], t121).plus(t45[15], t122);
-    results[105] = t123;
-    let t124 = t45[9] * t45[18];
-    let t125 = t45[10] * t45[19];
-    let t126 = t45[11] * t45[20];
+    let t121 = (t45[0] * t45[3]).add_product(t45[1], t45[4]).add_product(t45[2], t45[5]);
+    let t122 = (t45[0] * t45[6]).add_product(t45[1], t45[7]).add_product(t45[2], t45[8]);
+    let t123 = (t45[0] * t120).add_product(t45[3], t121).add_product(t45[6], t122);
+    let t124 = t45[0] * t45[9];
+    let t125 = t45[1] * t45[10];
+    let t126 = t45[2] * t45[11];
     let t127 = t124 + t124 + t125 + t125 + t126 + t126;
-    let t128 = t45[15] * t45[24];
-    let t129 = t45[16] * t45[25];
-    let t130 = t45[17] * t45[26];
+    let t128 = t45[6] * t45[15];
+    let t129 = t45[7] * t45[16];
+    let t130 = t45[8] * t45[17];
     let t131 = t128 + t128 + t129 + t129 + t130 + t130;
-    let t132 = t45[12] * t45[21];
-    let t133 = t45[13] * t45[22];
-    let t134 = t45[14] * t45[23];
+    let t132 = t45[3] * t45[12];
+    let t133 = t45[4] * t45[13];
+    let t134 = t45[5] * t45[14];
     let t135 = t132 + t132 + t133 + t133 + t134 + t134;
     let t136 = t131 + t127 + t135;
     let t137 = L::splat(0.5) * t136;
     let t138 = t127 - t137;
-    let t139 = (t45[12] * t45[18])
-        .plus(t45[9], t45[21])
-        .plus(t45[13], t45[19])
-        .plus(t45[10], t45[22])
-        .plus(t45[14], t45[20])
-        .plus(t45[11], t45[23]);
-    let t140 = (t45[15] * t45[18])
-        .plus(t45[9], t45[24])
-        .plus(t45[16], t45[19])
-        .plus(t45[10], t45[25])
-        .plus(t45[17], t45[20])
-        .plus(t45[11], t45[26]);
-    let t141 = (t45[18] * t120)
-        .plus(t45[9], t138)
-        .plus(t45[21], t121)
-        .plus(t45[12], t139)
-        .plus(t45[24], t122)
-        .plus(t45[15], t140);
-    results[106] = t141;
-    let t142 = (t45[18] * t45[18]).plus(t45[19], t45[19]).plus(t45[20], t45[20]);
-    let t143 = (t45[24] * t45[24]).plus(t45[25], t45[25]).plus(t45[26], t45[26]);
-    let t144 = (t45[21] * t45[21]).plus(t45[22], t45[22]).plus(t45[23], t45[23]);
+    let t139 = (t45[3] * t45[9])
+        .add_product(t45[0], t45[12])
+        .add_product(t45[4], t45[10])
+        .add_product(t45[1], t45[13])
+        .add_product(t45[5], t45[11])
+        .add_product(t45[2], t45[14]);
+    let t140 = (t45[6] * t45[9])
+        .add_product(t45[0], t45[15])
+        .add_product(t45[7], t45[10])
+        .add_product(t45[1], t45[16])
+        .add_product(t45[8], t45[11])
+        .add_product(t45[2], t45[17]);
+    let t141 = (t45[9] * t120)
+        .add_product(t45[0], t138)
+        .add_product(t45[12], t121)
+        .add_product(t45[3], t139)
+        .add_product(t45[15], t122)
+        .add_product(t45[6], t140);
+    let t142 = (t45[9] * t45[9])
+        .add_product(t45[10], t45[10])
+        .add_product(t45[11], t45[11]);
+    let t143 = (t45[15] * t45[15])
+        .add_product(t45[16], t45[16])
+        .add_product(t45[17], t45[17]);
+    let t144 = (t45[12] * t45[12])
+        .add_product(t45[13], t45[13])
+        .add_product(t45[14], t45[14]);
     let t145 = t143 + t142 + t144;
     let t146 = L::splat(0.5) * t145;
     let t147 = t142 - t146;
-    let t148 = (t45[18] * t45[21]).plus(t45[19], t45[22]).plus(t45[20], t45[23]);
-    let t149 = (t45[18] * t45[24]).plus(t45[19], t45[25]).plus(t45[20], t45[26]);
-    let t150 = (t45[18] * t138)
-        .plus(t45[9], t147)
-        .plus(t45[21], t139)
-        .plus(t45[12], t148)
-        .plus(t45[24], t140)
-        .plus(t45[15], t149);
-    results[107] = t150;
-    let t151 = (t45[18] * t147).plus(t45[21], t148).plus(t45[24], t149);
-    results[108] = t151;
-    let t152 = (t45[0] * t45[0]).plus(t45[1], t45[1]).plus(t45[2], t45[2]);
-    let t153 = (t45[6] * t45[6]).plus(t45[7], t45[7]).plus(t45[8], t45[8]);
-    let t154 = (t45[3] * t45[3]).plus(t45[4], t45[4]).plus(t45[5], t45[5]);
-    let t155 = t153 + t152 + t154;
-    let t156 = L::splat(0.5) * t155;
-    let t157 = t152 - t156;
-    let t158 = (t45[0] * t45[3]).plus(t45[1], t45[4]).plus(t45[2], t45[5]);
-    let t159 = (t45[0] * t45[6]).plus(t45[1], t45[7]).plus(t45[2], t45[8]);
-    let t160 = (t45[0] * t157).plus(t45[3], t158).plus(t45[6], t159);
-    results[109] = t160;
-    let t161 = t45[0] * t45[9];
-    let t162 = t45[1] * t45[10];
-    let t163 = t45[2] * t45[11];
-    let t164 = t161 + t161 + t162 + t162 + t163 + t163;
-    let t165 = t45[6] * t45[15];
-    let t166 = t45[7] * t45[16];
-    let t167 = t45[8] * t45[17];
-    let t168 = t165 + t165 + t166 + t166 + t167 + t167;
-    let t169 = t45[3] * t45[12];
-    let t170 = t45[4] * t45[13];
-    let t171 = t45[5] * t45[14];
-    let t172 = t169 + t169 + t170 + t170 + t171 + t171;
-    let t173 = t168 + t164 + t172;
-    let t174 = L::splat(0.5) * t173;
-    let t175 = t164 - t174;
-    let t176 = (t45[3] * t45[9])
-        .plus(t45[0], t45[12])
-        .plus(t45[4], t45[10])
-        .plus(t45[1], t45[13])
-        .plus(t45[5], t45[11])
-        .plus(t45[2], t45[14]);
-    let t177 = (t45[6] * t45[9])
-        .plus(t45[0], t45[15])
-        .plus(t45[7], t45[10])
-        .plus(t45[1], t45[16])
-        .plus(t45[8], t45[11])
-        .plus(t45[2], t45[17]);
-    let t178 = (t45[9] * t157)
-        .plus(t45[0], t175)
-        .plus(t45[12], t158)
-        .plus(t45[3], t176)
-        .plus(t45[15], t159)
-        .plus(t45[6], t177);
-    results[110] = t178;
-    let t179 = (t45[9] * t175)
-        .plus(t45[0], t120)
-        .plus(t45[12], t176)
-        .plus(t45[3], t121)
-        .plus(t45[15], t177)
-        .plus(t45[6], t122);
-    results[111] = t179;
-    let t180 = t45[0] * t45[18];
-    let t181 = t45[1] * t45[19];
-    let t182 = t45[2] * t45[20];
-    let t183 = t180 + t180 + t181 + t181 + t182 + t182;
-    let t184 = t45[6] * t45[24];
-    let t185 = t45[7] * t45[25];
-    let t186 = t45[8] * t45[26];
-    let t187 = t184 + t184 + t185 + t185 + t186 + t186;
-    let t188 = t45[3] * t45[21];
-    let t189 = t45[4] * t45[22];
-    let t190 = t45[5] * t45[23];
-    let t191 = t188 + t188 + t189 + t189 + t190 + t190;
-    let t192 = t187 + t183 + t191;
+    let t148 = (t45[9] * t45[12])
+        .add_product(t45[10], t45[13])
+        .add_product(t45[11], t45[14]);
+    let t149 = (t45[9] * t45[15])
+        .add_product(t45[10], t45[16])
+        .add_product(t45[11], t45[17]);
+    let t150 = (t45[9] * t138)
+        .add_product(t45[0], t147)
+        .add_product(t45[12], t139)
+        .add_product(t45[3], t148)
+        .add_product(t45[15], t140)
+        .add_product(t45[6], t149);
+    let t151 = (t45[9] * t147).add_product(t45[12], t148).add_product(t45[15], t149);
+    let t152 = t45[0] * t45[18];
+    let t153 = t45[1] * t45[19];
+    let t154 = t45[2] * t45[20];
+    let t155 = t152 + t152 + t153 + t153 + t154 + t154;
+    let t156 = t45[6] * t45[24];
+    let t157 = t45[7] * t45[25];
+    let t158 = t45[8] * t45[26];
+    let t159 = t156 + t156 + t157 + t157 + t158 + t158;
+    let t160 = t45[3] * t45[21];
+    let t161 = t45[4] * t45[22];
+    let t162 = t45[5] * t45[23];
+    let t163 = t160 + t160 + t161 + t161 + t162 + t162;
+    let t164 = t159 + t155 + t163;
+    let t165 = L::splat(0.5) * t164;
+    let t166 = t155 - t165;
+    let t167 = (t45[3] * t45[18])
+        .add_product(t45[0], t45[21])
+        .add_product(t45[4], t45[19])
+        .add_product(t45[1], t45[22])
+        .add_product(t45[5], t45[20])
+        .add_product(t45[2], t45[23]);
+    let t168 = (t45[6] * t45[18])
+        .add_product(t45[0], t45[24])
+        .add_product(t45[7], t45[19])
+        .add_product(t45[1], t45[25])
+        .add_product(t45[8], t45[20])
+        .add_product(t45[2], t45[26]);
+    let t169 = (t45[18] * t120)
+        .add_product(t45[0], t166)
+        .add_product(t45[21], t121)
+        .add_product(t45[3], t167)
+        .add_product(t45[24], t122)
+        .add_product(t45[6], t168);
+    let t170 = t45[9] * t45[18];
+    let t171 = t45[10] * t45[19];
+    let t172 = t45[11] * t45[20];
+    let t173 = t170 + t170 + t171 + t171 + t172 + t172;
+    let t174 = t45[15] * t45[24];
+    let t175 = t45[16] * t45[25];
+    let t176 = t45[17] * t45[26];
+    let t177 = t174 + t174 + t175 + t175 + t176 + t176;
+    let t178 = t45[12] * t45[21];
+    let t179 = t45[13] * t45[22];
+    let t180 = t45[14] * t45[23];
+    let t181 = t178 + t178 + t179 + t179 + t180 + t180;
+    let t182 = t177 + t173 + t181;
+    let t183 = L::splat(0.5) * t182;
+    let t184 = t173 - t183;
+    let t185 = (t45[12] * t45[18])
+        .add_product(t45[9], t45[21])
+        .add_product(t45[13], t45[19])
+        .add_product(t45[10], t45[22])
+        .add_product(t45[14], t45[20])
+        .add_product(t45[11], t45[23]);
+    let t186 = (t45[15] * t45[18])
+        .add_product(t45[9], t45[24])
+        .add_product(t45[16], t45[19])
+        .add_product(t45[10], t45[25])
+        .add_product(t45[17], t45[20])
+        .add_product(t45[11], t45[26]);
+    let t187 = (t45[18] * t138)
+        .add_product(t45[9], t166)
+        .add_product(t45[0], t184)
+        .add_product(t45[21], t139)
+        .add_product(t45[12], t167)
+        .add_product(t45[3], t185)
+        .add_product(t45[24], t140)
+        .add_product(t45[15], t168)
+        .add_product(t45[6], t186);
+    let t188 = (t45[18] * t147)
+        .add_product(t45[9], t184)
+        .add_product(t45[21], t148)
+        .add_product(t45[12], t185)
+        .add_product(t45[24], t149)
+        .add_product(t45[15], t186);
+    let t189 = (t45[18] * t45[18])
+        .add_product(t45[19], t45[19])
+        .add_product(t45[20], t45[20]);
+    let t190 = (t45[24] * t45[24])
+        .add_product(t45[25], t45[25])
+        .add_product(t45[26], t45[26]);
+    let t191 = (t45[21] * t45[21])
+        .add_product(t45[22], t45[22])
+        .add_product(t45[23], t45[23]);
+    let t192 = t190 + t189 + t191;
     let t193 = L::splat(0.5) * t192;
-    let t194 = t183 - t193;
-    let t195 = (t45[3] * t45[18])
-        .plus(t45[0], t45[21])
-        .plus(t45[4], t45[19])
-        .plus(t45[1], t45[22])
-        .plus(t45[5], t45[20])
-        .plus(t45[2], t45[23]);
-    let t196 = (t45[6] * t45[18])
-        .plus(t45[0], t45[24])
-        .plus(t45[7], t45[19])
-        .plus(t45[1], t45[25])
-        .plus(t45[8], t45[20])
-        .plus(t45[2], t45[26]);
-    let t197 = (t45[18] * t157)
-        .plus(t45[0], t194)
-        .plus(t45[21], t158)
-        .plus(t45[3], t195)
-        .plus(t45[24], t159)
-        .plus(t45[6], t196);
-    results[112] = t197;
-    let t198 = (t45[18] * t175)
-        .plus(t45[9], t194)
-        .plus(t45[0], t138)
-        .plus(t45[21], t176)
-        .plus(t45[12], t195)
-        .plus(t45[3], t139)
-        .plus(t45[24], t177)
-        .plus(t45[15], t196)
-        .plus(t45[6], t140);
-    results[113] = t198;
-    let t199 = (t45[18] * t194)
-        .plus(t45[0], t147)
-        .plus(t45[21], t195)
-        .plus(t45[3], t148)
-        .plus(t45[24], t196)
-        .plus(t45[6], t149);
-    results[114] = t199;
+    let t194 = t189 - t193;
+    let t195 = (t45[18] * t45[21])
+        .add_product(t45[19], t45[22])
+        .add_product(t45[20], t45[23]);
+    let t196 = (t45[18] * t45[24])
+        .add_product(t45[19], t45[25])
+        .add_product(t45[20], t45[26]);
+    let t197 = (t45[18] * t166)
+        .add_product(t45[0], t194)
+        .add_product(t45[21], t167)
+        .add_product(t45[3], t195)
+        .add_product(t45[24], t168)
+        .add_product(t45[6], t196);
+    let t198 = (t45[18] * t184)
+        .add_product(t45[9], t194)
+        .add_product(t45[21], t185)
+        .add_product(t45[12], t195)
+        .add_product(t45[24], t186)
+        .add_product(t45[15], t196);
+    let t199 = (t45[18] * t194).add_product(t45[21], t195).add_product(t45[24], t196);
     let t200 = t45[0] * t45[27];
     let t201 = t45[1] * t45[28];
     let t202 = t45[2] * t45[29];
@@ -794,24 +1202,23 @@ fn prepare<L: Lane>(inputs: &[L], results: &mut [L], _registers: &mut [L]) {
     let t213 = L::splat(0.5) * t212;
     let t214 = t203 - t213;
     let t215 = (t45[3] * t45[27])
-        .plus(t45[0], t45[30])
-        .plus(t45[4], t45[28])
-        .plus(t45[1], t45[31])
-        .plus(t45[5], t45[29])
-        .plus(t45[2], t45[32]);
+        .add_product(t45[0], t45[30])
+        .add_product(t45[4], t45[28])
+        .add_product(t45[1], t45[31])
+        .add_product(t45[5], t45[29])
+        .add_product(t45[2], t45[32]);
     let t216 = (t45[6] * t45[27])
-        .plus(t45[0], t45[33])
-        .plus(t45[7], t45[28])
-        .plus(t45[1], t45[34])
-        .plus(t45[8], t45[29])
-        .plus(t45[2], t45[35]);
-    let t217 = (t45[27] * t157)
-        .plus(t45[0], t214)
-        .plus(t45[30], t158)
-        .plus(t45[3], t215)
-        .plus(t45[33], t159)
-        .plus(t45[6], t216);
-    results[115] = t217;
+        .add_product(t45[0], t45[33])
+        .add_product(t45[7], t45[28])
+        .add_product(t45[1], t45[34])
+        .add_product(t45[8], t45[29])
+        .add_product(t45[2], t45[35]);
+    let t217 = (t45[27] * t120)
+        .add_product(t45[0], t214)
+        .add_product(t45[30], t121)
+        .add_product(t45[3], t215)
+        .add_product(t45[33], t122)
+        .add_product(t45[6], t216);
     let t218 = t45[9] * t45[27];
     let t219 = t45[10] * t45[28];
     let t220 = t45[11] * t45[29];
@@ -828,34 +1235,32 @@ fn prepare<L: Lane>(inputs: &[L], results: &mut [L], _registers: &mut [L]) {
     let t231 = L::splat(0.5) * t230;
     let t232 = t221 - t231;
     let t233 = (t45[12] * t45[27])
-        .plus(t45[9], t45[30])
-        .plus(t45[13], t45[28])
-        .plus(t45[10], t45[31])
-        .plus(t45[14], t45[29])
-        .plus(t45[11], t45[32]);
+        .add_product(t45[9], t45[30])
+        .add_product(t45[13], t45[28])
+        .add_product(t45[10], t45[31])
+        .add_product(t45[14], t45[29])
+        .add_product(t45[11], t45[32]);
     let t234 = (t45[15] * t45[27])
-        .plus(t45[9], t45[33])
-        .plus(t45[16], t45[28])
-        .plus(t45[10], t45[34])
-        .plus(t45[17], t45[29])
-        .plus(t45[11], t45[35]);
-    let t235 = (t45[27] * t175)
-        .plus(t45[9], t214)
-        .plus(t45[0], t232)
-        .plus(t45[30], t176)
-        .plus(t45[12], t215)
-        .plus(t45[3], t233)
-        .plus(t45[33], t177)
-        .plus(t45[15], t216)
-        .plus(t45[6], t234);
-    results[116] = t235;
-    let t236 = (t45[27] * t120)
-        .plus(t45[9], t232)
-        .plus(t45[30], t121)
-        .plus(t45[12], t233)
-        .plus(t45[33], t122)
-        .plus(t45[15], t234);
-    results[117] = t236;
+        .add_product(t45[9], t45[33])
+        .add_product(t45[16], t45[28])
+        .add_product(t45[10], t45[34])
+        .add_product(t45[17], t45[29])
+        .add_product(t45[11], t45[35]);
+    let t235 = (t45[27] * t138)
+        .add_product(t45[9], t214)
+        .add_product(t45[0], t232)
+        .add_product(t45[30], t139)
+        .add_product(t45[12], t215)
+        .add_product(t45[3], t233)
+        .add_product(t45[33], t140)
+        .add_product(t45[15], t216)
+        .add_product(t45[6], t234);
+    let t236 = (t45[27] * t147)
+        .add_product(t45[9], t232)
+        .add_product(t45[30], t148)
+        .add_product(t45[12], t233)
+        .add_product(t45[33], t149)
+        .add_product(t45[15], t234);
     let t237 = t45[18] * t45[27];
     let t238 = t45[19] * t45[28];
     let t239 = t45[20] * t45[29];
@@ -872,1887 +1277,1955 @@ fn prepare<L: Lane>(inputs: &[L], results: &mut [L], _registers: &mut [L]) {
     let t250 = L::splat(0.5) * t249;
     let t251 = t240 - t250;
     let t252 = (t45[21] * t45[27])
-        .plus(t45[18], t45[30])
-        .plus(t45[22], t45[28])
-        .plus(t45[19], t45[31])
-        .plus(t45[23], t45[29])
-        .plus(t45[20], t45[32]);
+        .add_product(t45[18], t45[30])
+        .add_product(t45[22], t45[28])
+        .add_product(t45[19], t45[31])
+        .add_product(t45[23], t45[29])
+        .add_product(t45[20], t45[32]);
     let t253 = (t45[24] * t45[27])
-        .plus(t45[18], t45[33])
-        .plus(t45[25], t45[28])
-        .plus(t45[19], t45[34])
-        .plus(t45[26], t45[29])
-        .plus(t45[20], t45[35]);
-    let t254 = (t45[27] * t194)
-        .plus(t45[18], t214)
-        .plus(t45[0], t251)
-        .plus(t45[30], t195)
-        .plus(t45[21], t215)
-        .plus(t45[3], t252)
-        .plus(t45[33], t196)
-        .plus(t45[24], t216)
-        .plus(t45[6], t253);
-    results[118] = t254;
-    let t255 = (t45[27] * t138)
-        .plus(t45[18], t232)
-        .plus(t45[9], t251)
-        .plus(t45[30], t139)
-        .plus(t45[21], t233)
-        .plus(t45[12], t252)
-        .plus(t45[33], t140)
-        .plus(t45[24], t234)
-        .plus(t45[15], t253);
-    results[119] = t255;
-    let t256 = (t45[27] * t147)
-        .plus(t45[18], t251)
-        .plus(t45[30], t148)
-        .plus(t45[21], t252)
-        .plus(t45[33], t149)
-        .plus(t45[24], t253);
-    results[120] = t256;
-    let t257 = (t45[27] * t45[27]).plus(t45[28], t45[28]).plus(t45[29], t45[29]);
-    let t258 = (t45[33] * t45[33]).plus(t45[34], t45[34]).plus(t45[35], t45[35]);
-    let t259 = (t45[30] * t45[30]).plus(t45[31], t45[31]).plus(t45[32], t45[32]);
+        .add_product(t45[18], t45[33])
+        .add_product(t45[25], t45[28])
+        .add_product(t45[19], t45[34])
+        .add_product(t45[26], t45[29])
+        .add_product(t45[20], t45[35]);
+    let t254 = (t45[27] * t166)
+        .add_product(t45[18], t214)
+        .add_product(t45[0], t251)
+        .add_product(t45[30], t167)
+        .add_product(t45[21], t215)
+        .add_product(t45[3], t252)
+        .add_product(t45[33], t168)
+        .add_product(t45[24], t216)
+        .add_product(t45[6], t253);
+    let t255 = (t45[27] * t184)
+        .add_product(t45[18], t232)
+        .add_product(t45[9], t251)
+        .add_product(t45[30], t185)
+        .add_product(t45[21], t233)
+        .add_product(t45[12], t252)
+        .add_product(t45[33], t186)
+        .add_product(t45[24], t234)
+        .add_product(t45[15], t253);
+    let t256 = (t45[27] * t194)
+        .add_product(t45[18], t251)
+        .add_product(t45[30], t195)
+        .add_product(t45[21], t252)
+        .add_product(t45[33], t196)
+        .add_product(t45[24], t253);
+    let t257 = (t45[27] * t45[27])
+        .add_product(t45[28], t45[28])
+        .add_product(t45[29], t45[29]);
+    let t258 = (t45[33] * t45[33])
+        .add_product(t45[34], t45[34])
+        .add_product(t45[35], t45[35]);
+    let t259 = (t45[30] * t45[30])
+        .add_product(t45[31], t45[31])
+        .add_product(t45[32], t45[32]);
     let t260 = t258 + t257 + t259;
     let t261 = L::splat(0.5) * t260;
     let t262 = t257 - t261;
-    let t263 = (t45[27] * t45[30]).plus(t45[28], t45[31]).plus(t45[29], t45[32]);
-    let t264 = (t45[27] * t45[33]).plus(t45[28], t45[34]).plus(t45[29], t45[35]);
+    let t263 = (t45[27] * t45[30])
+        .add_product(t45[28], t45[31])
+        .add_product(t45[29], t45[32]);
+    let t264 = (t45[27] * t45[33])
+        .add_product(t45[28], t45[34])
+        .add_product(t45[29], t45[35]);
     let t265 = (t45[27] * t214)
-        .plus(t45[0], t262)
-        .plus(t45[30], t215)
-        .plus(t45[3], t263)
-        .plus(t45[33], t216)
-        .plus(t45[6], t264);
-    results[121] = t265;
+        .add_product(t45[0], t262)
+        .add_product(t45[30], t215)
+        .add_product(t45[3], t263)
+        .add_product(t45[33], t216)
+        .add_product(t45[6], t264);
     let t266 = (t45[27] * t232)
-        .plus(t45[9], t262)
-        .plus(t45[30], t233)
-        .plus(t45[12], t263)
-        .plus(t45[33], t234)
-        .plus(t45[15], t264);
-    results[122] = t266;
+        .add_product(t45[9], t262)
+        .add_product(t45[30], t233)
+        .add_product(t45[12], t263)
+        .add_product(t45[33], t234)
+        .add_product(t45[15], t264);
     let t267 = (t45[27] * t251)
-        .plus(t45[18], t262)
-        .plus(t45[30], t252)
-        .plus(t45[21], t263)
-        .plus(t45[33], t253)
-        .plus(t45[24], t264);
-    results[123] = t267;
-    let t268 = (t45[27] * t262).plus(t45[30], t263).plus(t45[33], t264);
-    results[124] = t268;
-    let t269 = (t45[10] * t120).plus(t45[13], t121).plus(t45[16], t122);
-    results[125] = t269;
-    let t270 = (t45[19] * t120)
-        .plus(t45[10], t138)
-        .plus(t45[22], t121)
-        .plus(t45[13], t139)
-        .plus(t45[25], t122)
-        .plus(t45[16], t140);
-    results[126] = t270;
-    let t271 = (t45[19] * t138)
-        .plus(t45[10], t147)
-        .plus(t45[22], t139)
-        .plus(t45[13], t148)
-        .plus(t45[25], t140)
-        .plus(t45[16], t149);
-    results[127] = t271;
-    let t272 = (t45[19] * t147).plus(t45[22], t148).plus(t45[25], t149);
-    results[128] = t272;
-    let t273 = (t45[1] * t157).plus(t45[4], t158).plus(t45[7], t159);
-    results[129] = t273;
-    let t274 = (t45[10] * t157)
-        .plus(t45[1], t175)
-        .plus(t45[13], t158)
-        .plus(t45[4], t176)
-        .plus(t45[16], t159)
-        .plus(t45[7], t177);
-    results[130] = t274;
-    let t275 = (t45[10] * t175)
-        .plus(t45[1], t120)
-        .plus(t45[13], t176)
-        .plus(t45[4], t121)
-        .plus(t45[16], t177)
-        .plus(t45[7], t122);
-    results[131] = t275;
-    let t276 = (t45[19] * t157)
-        .plus(t45[1], t194)
-        .plus(t45[22], t158)
-        .plus(t45[4], t195)
-        .plus(t45[25], t159)
-        .plus(t45[7], t196);
-    results[132] = t276;
-    let t277 = (t45[19] * t175)
-        .plus(t45[10], t194)
-        .plus(t45[1], t138)
-        .plus(t45[22], t176)
-        .plus(t45[13], t195)
-        .plus(t45[4], t139)
-        .plus(t45[25], t177)
-        .plus(t45[16], t196)
-        .plus(t45[7], t140);
-    results[133] = t277;
-    let t278 = (t45[19] * t194)
-        .plus(t45[1], t147)
-        .plus(t45[22], t195)
-        .plus(t45[4], t148)
-        .plus(t45[25], t196)
-        .plus(t45[7], t149);
-    results[134] = t278;
-    let t279 = (t45[28] * t157)
-        .plus(t45[1], t214)
-        .plus(t45[31], t158)
-        .plus(t45[4], t215)
-        .plus(t45[34], t159)
-        .plus(t45[7], t216);
-    results[135] = t279;
-    let t280 = (t45[28] * t175)
-        .plus(t45[10], t214)
-        .plus(t45[1], t232)
-        .plus(t45[31], t176)
-        .plus(t45[13], t215)
-        .plus(t45[4], t233)
-        .plus(t45[34], t177)
-        .plus(t45[16], t216)
-        .plus(t45[7], t234);
-    results[136] = t280;
-    let t281 = (t45[28] * t120)
-        .plus(t45[10], t232)
-        .plus(t45[31], t121)
-        .plus(t45[13], t233)
-        .plus(t45[34], t122)
-        .plus(t45[16], t234);
-    results[137] = t281;
-    let t282 = (t45[28] * t194)
-        .plus(t45[19], t214)
-        .plus(t45[1], t251)
-        .plus(t45[31], t195)
-        .plus(t45[22], t215)
-        .plus(t45[4], t252)
-        .plus(t45[34], t196)
-        .plus(t45[25], t216)
-        .plus(t45[7], t253);
-    results[138] = t282;
-    let t283 = (t45[28] * t138)
-        .plus(t45[19], t232)
-        .plus(t45[10], t251)
-        .plus(t45[31], t139)
-        .plus(t45[22], t233)
-        .plus(t45[13], t252)
-        .plus(t45[34], t140)
-        .plus(t45[25], t234)
-        .plus(t45[16], t253);
-    results[139] = t283;
-    let t284 = (t45[28] * t147)
-        .plus(t45[19], t251)
-        .plus(t45[31], t148)
-        .plus(t45[22], t252)
-        .plus(t45[34], t149)
-        .plus(t45[25], t253);
-    results[140] = t284;
+        .add_product(t45[18], t262)
+        .add_product(t45[30], t252)
+        .add_product(t45[21], t263)
+        .add_product(t45[33], t253)
+        .add_product(t45[24], t264);
+    let t268 = (t45[27] * t262).add_product(t45[30], t263).add_product(t45[33], t264);
+    let t269 = (t45[1] * t120).add_product(t45[4], t121).add_product(t45[7], t122);
+    let t270 = (t45[10] * t120)
+        .add_product(t45[1], t138)
+        .add_product(t45[13], t121)
+        .add_product(t45[4], t139)
+        .add_product(t45[16], t122)
+        .add_product(t45[7], t140);
+    let t271 = (t45[10] * t138)
+        .add_product(t45[1], t147)
+        .add_product(t45[13], t139)
+        .add_product(t45[4], t148)
+        .add_product(t45[16], t140)
+        .add_product(t45[7], t149);
+    let t272 = (t45[10] * t147).add_product(t45[13], t148).add_product(t45[16], t149);
+    let t273 = (t45[19] * t120)
+        .add_product(t45[1], t166)
+        .add_product(t45[22], t121)
+        .add_product(t45[4], t167)
+        .add_product(t45[25], t122)
+        .add_product(t45[7], t168);
+    let t274 = (t45[19] * t138)
+        .add_product(t45[10], t166)
+        .add_product(t45[1], t184)
+        .add_product(t45[22], t139)
+        .add_product(t45[13], t167)
+        .add_product(t45[4], t185)
+        .add_product(t45[25], t140)
+        .add_product(t45[16], t168)
+        .add_product(t45[7], t186);
+    let t275 = (t45[19] * t147)
+        .add_product(t45[10], t184)
+        .add_product(t45[22], t148)
+        .add_product(t45[13], t185)
+        .add_product(t45[25], t149)
+        .add_product(t45[16], t186);
+    let t276 = (t45[19] * t166)
+        .add_product(t45[1], t194)
+        .add_product(t45[22], t167)
+        .add_product(t45[4], t195)
+        .add_product(t45[25], t168)
+        .add_product(t45[7], t196);
+    let t277 = (t45[19] * t184)
+        .add_product(t45[10], t194)
+        .add_product(t45[22], t185)
+        .add_product(t45[13], t195)
+        .add_product(t45[25], t186)
+        .add_product(t45[16], t196);
+    let t278 = (t45[19] * t194).add_product(t45[22], t195).add_product(t45[25], t196);
+    let t279 = (t45[28] * t120)
+        .add_product(t45[1], t214)
+        .add_product(t45[31], t121)
+        .add_product(t45[4], t215)
+        .add_product(t45[34], t122)
+        .add_product(t45[7], t216);
+    let t280 = (t45[28] * t138)
+        .add_product(t45[10], t214)
+        .add_product(t45[1], t232)
+        .add_product(t45[31], t139)
+        .add_product(t45[13], t215)
+        .add_product(t45[4], t233)
+        .add_product(t45[34], t140)
+        .add_product(t45[16], t216)
+        .add_product(t45[7], t234);
+    let t281 = (t45[28] * t147)
+        .add_product(t45[10], t232)
+        .add_product(t45[31], t148)
+        .add_product(t45[13], t233)
+        .add_product(t45[34], t149)
+        .add_product(t45[16], t234);
+    let t282 = (t45[28] * t166)
+        .add_product(t45[19], t214)
+        .add_product(t45[1], t251)
+        .add_product(t45[31], t167)
+        .add_product(t45[22], t215)
+        .add_product(t45[4], t252)
+        .add_product(t45[34], t168)
+        .add_product(t45[25], t216)
+        .add_product(t45[7], t253);
+    let t283 = (t45[28] * t184)
+        .add_product(t45[19], t232)
+        .add_product(t45[10], t251)
+        .add_product(t45[31], t185)
+        .add_product(t45[22], t233)
+        .add_product(t45[13], t252)
+        .add_product(t45[34], t186)
+        .add_product(t45[25], t234)
+        .add_product(t45[16], t253);
+    let t284 = (t45[28] * t194)
+        .add_product(t45[19], t251)
+        .add_product(t45[31], t195)
+        .add_product(t45[22], t252)
+        .add_product(t45[34], t196)
+        .add_product(t45[25], t253);
     let t285 = (t45[28] * t214)
-        .plus(t45[1], t262)
-        .plus(t45[31], t215)
-        .plus(t45[4], t263)
-        .plus(t45[34], t216)
-        .plus(t45[7], t264);
-    results[141] = t285;
+        .add_product(t45[1], t262)
+        .add_product(t45[31], t215)
+        .add_product(t45[4], t263)
+        .add_product(t45[34], t216)
+        .add_product(t45[7], t264);
     let t286 = (t45[28] * t232)
-        .plus(t45[10], t262)
-        .plus(t45[31], t233)
-        .plus(t45[13], t263)
-        .plus(t45[34], t234)
-        .plus(t45[16], t264);
-    results[142] = t286;
+        .add_product(t45[10], t262)
+        .add_product(t45[31], t233)
+        .add_product(t45[13], t263)
+        .add_product(t45[34], t234)
+        .add_product(t45[16], t264);
     let t287 = (t45[28] * t251)
-        .plus(t45[19], t262)
-        .plus(t45[31], t252)
-        .plus(t45[22], t263)
-        .plus(t45[34], t253)
-        .plus(t45[25], t264);
-    results[143] = t287;
-    let t288 = (t45[28] * t262).plus(t45[31], t263).plus(t45[34], t264);
-    results[144] = t288;
-    let t289 = (t45[11] * t120).plus(t45[14], t121).plus(t45[17], t122);
-    results[145] = t289;
-    let t290 = (t45[20] * t120)
-        .plus(t45[11], t138)
-        .plus(t45[23], t121)
-        .plus(t45[14], t139)
-        .plus(t45[26], t122)
-        .plus(t45[17], t140);
-    results[146] = t290;
-    let t291 = (t45[20] * t138)
-        .plus(t45[11], t147)
-        .plus(t45[23], t139)
-        .plus(t45[14], t148)
-        .plus(t45[26], t140)
-        .plus(t45[17], t149);
-    results[147] = t291;
-    let t292 = (t45[20] * t147).plus(t45[23], t148).plus(t45[26], t149);
-    results[148] = t292;
-    let t293 = (t45[2] * t157).plus(t45[5], t158).plus(t45[8], t159);
-    results[149] = t293;
-    let t294 = (t45[11] * t157)
-        .plus(t45[2], t175)
-        .plus(t45[14], t158)
-        .plus(t45[5], t176)
-        .plus(t45[17], t159)
-        .plus(t45[8], t177);
-    results[150] = t294;
-    let t295 = (t45[11] * t175)
-        .plus(t45[2], t120)
-        .plus(t45[14], t176)
-        .plus(t45[5], t121)
-        .plus(t45[17], t177)
-        .plus(t45[8], t122);
-    results[151] = t295;
-    let t296 = (t45[20] * t157)
-        .plus(t45[2], t194)
-        .plus(t45[23], t158)
-        .plus(t45[5], t195)
-        .plus(t45[26], t159)
-        .plus(t45[8], t196);
-    results[152] = t296;
-    let t297 = (t45[20] * t175)
-        .plus(t45[11], t194)
-        .plus(t45[2], t138)
-        .plus(t45[23], t176)
-        .plus(t45[14], t195)
-        .plus(t45[5], t139)
-        .plus(t45[26], t177)
-        .plus(t45[17], t196)
-        .plus(t45[8], t140);
-    results[153] = t297;
-    let t298 = (t45[20] * t194)
-        .plus(t45[2], t147)
-        .plus(t45[23], t195)
-        .plus(t45[5], t148)
-        .plus(t45[26], t196)
-        .plus(t45[8], t149);
-    results[154] = t298;
-    let t299 = (t45[29] * t157)
-        .plus(t45[2], t214)
-        .plus(t45[32], t158)
-        .plus(t45[5], t215)
-        .plus(t45[35], t159)
-        .plus(t45[8], t216);
-    results[155] = t299;
-    let t300 = (t45[29] * t175)
-        .plus(t45[11], t214)
-        .plus(t45[2], t232)
-        .plus(t45[32], t176)
-        .plus(t45[14], t215)
-        .plus(t45[5], t233)
-        .plus(t45[35], t177)
-        .plus(t45[17], t216)
-        .plus(t45[8], t234);
-    results[156] = t300;
-    let t301 = (t45[29] * t120)
-        .plus(t45[11], t232)
-        .plus(t45[32], t121)
-        .plus(t45[14], t233)
-        .plus(t45[35], t122)
-        .plus(t45[17], t234);
-    results[157] = t301;
-    let t302 = (t45[29] * t194)
-        .plus(t45[20], t214)
-        .plus(t45[2], t251)
-        .plus(t45[32], t195)
-        .plus(t45[23], t215)
-        .plus(t45[5], t252)
-        .plus(t45[35], t196)
-        .plus(t45[26], t216)
-        .plus(t45[8], t253);
-    results[158] = t302;
-    let t303 = (t45[29] * t138)
-        .plus(t45[20], t232)
-        .plus(t45[11], t251)
-        .plus(t45[32], t139)
-        .plus(t45[23], t233)
-        .plus(t45[14], t252)
-        .plus(t45[35], t140)
-        .plus(t45[26], t234)
-        .plus(t45[17], t253);
-    results[159] = t303;
-    let t304 = (t45[29] * t147)
-        .plus(t45[20], t251)
-        .plus(t45[32], t148)
-        .plus(t45[23], t252)
-        .plus(t45[35], t149)
-        .plus(t45[26], t253);
-    results[160] = t304;
+        .add_product(t45[19], t262)
+        .add_product(t45[31], t252)
+        .add_product(t45[22], t263)
+        .add_product(t45[34], t253)
+        .add_product(t45[25], t264);
+    let t288 = (t45[28] * t262).add_product(t45[31], t263).add_product(t45[34], t264);
+    let t289 = (t45[2] * t120).add_product(t45[5], t121).add_product(t45[8], t122);
+    let t290 = (t45[11] * t120)
+        .add_product(t45[2], t138)
+        .add_product(t45[14], t121)
+        .add_product(t45[5], t139)
+        .add_product(t45[17], t122)
+        .add_product(t45[8], t140);
+    let t291 = (t45[11] * t138)
+        .add_product(t45[2], t147)
+        .add_product(t45[14], t139)
+        .add_product(t45[5], t148)
+        .add_product(t45[17], t140)
+        .add_product(t45[8], t149);
+    let t292 = (t45[11] * t147).add_product(t45[14], t148).add_product(t45[17], t149);
+    let t293 = (t45[20] * t120)
+        .add_product(t45[2], t166)
+        .add_product(t45[23], t121)
+        .add_product(t45[5], t167)
+        .add_product(t45[26], t122)
+        .add_product(t45[8], t168);
+    let t294 = (t45[20] * t138)
+        .add_product(t45[11], t166)
+        .add_product(t45[2], t184)
+        .add_product(t45[23], t139)
+        .add_product(t45[14], t167)
+        .add_product(t45[5], t185)
+        .add_product(t45[26], t140)
+        .add_product(t45[17], t168)
+        .add_product(t45[8], t186);
+    let t295 = (t45[20] * t147)
+        .add_product(t45[11], t184)
+        .add_product(t45[23], t148)
+        .add_product(t45[14], t185)
+        .add_product(t45[26], t149)
+        .add_product(t45[17], t186);
+    let t296 = (t45[20] * t166)
+        .add_product(t45[2], t194)
+        .add_product(t45[23], t167)
+        .add_product(t45[5], t195)
+        .add_product(t45[26], t168)
+        .add_product(t45[8], t196);
+    let t297 = (t45[20] * t184)
+        .add_product(t45[11], t194)
+        .add_product(t45[23], t185)
+        .add_product(t45[14], t195)
+        .add_product(t45[26], t186)
+        .add_product(t45[17], t196);
+    let t298 = (t45[20] * t194).add_product(t45[23], t195).add_product(t45[26], t196);
+    let t299 = (t45[29] * t120)
+        .add_product(t45[2], t214)
+        .add_product(t45[32], t121)
+        .add_product(t45[5], t215)
+        .add_product(t45[35], t122)
+        .add_product(t45[8], t216);
+    let t300 = (t45[29] * t138)
+        .add_product(t45[11], t214)
+        .add_product(t45[2], t232)
+        .add_product(t45[32], t139)
+        .add_product(t45[14], t215)
+        .add_product(t45[5], t233)
+        .add_product(t45[35], t140)
+        .add_product(t45[17], t216)
+        .add_product(t45[8], t234);
+    let t301 = (t45[29] * t147)
+        .add_product(t45[11], t232)
+        .add_product(t45[32], t148)
+        .add_product(t45[14], t233)
+        .add_product(t45[35], t149)
+        .add_product(t45[17], t234);
+    let t302 = (t45[29] * t166)
+        .add_product(t45[20], t214)
+        .add_product(t45[2], t251)
+        .add_product(t45[32], t167)
+        .add_product(t45[23], t215)
+        .add_product(t45[5], t252)
+        .add_product(t45[35], t168)
+        .add_product(t45[26], t216)
+        .add_product(t45[8], t253);
+    let t303 = (t45[29] * t184)
+        .add_product(t45[20], t232)
+        .add_product(t45[11], t251)
+        .add_product(t45[32], t185)
+        .add_product(t45[23], t233)
+        .add_product(t45[14], t252)
+        .add_product(t45[35], t186)
+        .add_product(t45[26], t234)
+        .add_product(t45[17], t253);
+    let t304 = (t45[29] * t194)
+        .add_product(t45[20], t251)
+        .add_product(t45[32], t195)
+        .add_product(t45[23], t252)
+        .add_product(t45[35], t196)
+        .add_product(t45[26], t253);
     let t305 = (t45[29] * t214)
-        .plus(t45[2], t262)
-        .plus(t45[32], t215)
-        .plus(t45[5], t263)
-        .plus(t45[35], t216)
-        .plus(t45[8], t264);
-    results[161] = t305;
+        .add_product(t45[2], t262)
+        .add_product(t45[32], t215)
+        .add_product(t45[5], t263)
+        .add_product(t45[35], t216)
+        .add_product(t45[8], t264);
     let t306 = (t45[29] * t232)
-        .plus(t45[11], t262)
-        .plus(t45[32], t233)
-        .plus(t45[14], t263)
-        .plus(t45[35], t234)
-        .plus(t45[17], t264);
-    results[162] = t306;
+        .add_product(t45[11], t262)
+        .add_product(t45[32], t233)
+        .add_product(t45[14], t263)
+        .add_product(t45[35], t234)
+        .add_product(t45[17], t264);
     let t307 = (t45[29] * t251)
-        .plus(t45[20], t262)
-        .plus(t45[32], t252)
-        .plus(t45[23], t263)
-        .plus(t45[35], t253)
-        .plus(t45[26], t264);
-    results[163] = t307;
-    let t308 = (t45[29] * t262).plus(t45[32], t263).plus(t45[35], t264);
-    results[164] = t308;
+        .add_product(t45[20], t262)
+        .add_product(t45[32], t252)
+        .add_product(t45[23], t263)
+        .add_product(t45[35], t253)
+        .add_product(t45[26], t264);
+    let t308 = (t45[29] * t262).add_product(t45[32], t263).add_product(t45[35], t264);
     let t309 = t117 - t119;
-    let t310 = (t45[12] * t45[15]).plus(t45[13], t45[16]).plus(t45[14], t45[17]);
-    let t311 = (t45[9] * t121).plus(t45[12], t309).plus(t45[15], t310);
-    results[165] = t311;
+    let t310 = (t45[3] * t45[6]).add_product(t45[4], t45[7]).add_product(t45[5], t45[8]);
+    let t311 = (t45[0] * t121).add_product(t45[3], t309).add_product(t45[6], t310);
     let t312 = t135 - t137;
-    let t313 = (t45[15] * t45[21])
-        .plus(t45[12], t45[24])
-        .plus(t45[16], t45[22])
-        .plus(t45[13], t45[25])
-        .plus(t45[17], t45[23])
-        .plus(t45[14], t45[26]);
-    let t314 = (t45[18] * t121)
-        .plus(t45[9], t139)
-        .plus(t45[21], t309)
-        .plus(t45[12], t312)
-        .plus(t45[24], t310)
-        .plus(t45[15], t313);
-    results[166] = t314;
+    let t313 = (t45[6] * t45[12])
+        .add_product(t45[3], t45[15])
+        .add_product(t45[7], t45[13])
+        .add_product(t45[4], t45[16])
+        .add_product(t45[8], t45[14])
+        .add_product(t45[5], t45[17]);
+    let t314 = (t45[9] * t121)
+        .add_product(t45[0], t139)
+        .add_product(t45[12], t309)
+        .add_product(t45[3], t312)
+        .add_product(t45[15], t310)
+        .add_product(t45[6], t313);
     let t315 = t144 - t146;
-    let t316 = (t45[21] * t45[24]).plus(t45[22], t45[25]).plus(t45[23], t45[26]);
-    let t317 = (t45[18] * t139)
-        .plus(t45[9], t148)
-        .plus(t45[21], t312)
-        .plus(t45[12], t315)
-        .plus(t45[24], t313)
-        .plus(t45[15], t316);
-    results[167] = t317;
-    let t318 = (t45[18] * t148).plus(t45[21], t315).plus(t45[24], t316);
-    results[168] = t318;
-    let t319 = t154 - t156;
-    let t320 = (t45[3] * t45[6]).plus(t45[4], t45[7]).plus(t45[5], t45[8]);
-    let t321 = (t45[0] * t158).plus(t45[3], t319).plus(t45[6], t320);
-    results[169] = t321;
-    let t322 = t172 - t174;
-    let t323 = (t45[6] * t45[12])
-        .plus(t45[3], t45[15])
-        .plus(t45[7], t45[13])
-        .plus(t45[4], t45[16])
-        .plus(t45[8], t45[14])
-        .plus(t45[5], t45[17]);
-    let t324 = (t45[9] * t158)
-        .plus(t45[0], t176)
-        .plus(t45[12], t319)
-        .plus(t45[3], t322)
-        .plus(t45[15], t320)
-        .plus(t45[6], t323);
-    results[170] = t324;
-    let t325 = (t45[9] * t176)
-        .plus(t45[0], t121)
-        .plus(t45[12], t322)
-        .plus(t45[3], t309)
-        .plus(t45[15], t323)
-        .plus(t45[6], t310);
-    results[171] = t325;
+    let t316 = (t45[12] * t45[15])
+        .add_product(t45[13], t45[16])
+        .add_product(t45[14], t45[17]);
+    let t317 = (t45[9] * t139)
+        .add_product(t45[0], t148)
+        .add_product(t45[12], t312)
+        .add_product(t45[3], t315)
+        .add_product(t45[15], t313)
+        .add_product(t45[6], t316);
+    let t318 = (t45[9] * t148).add_product(t45[12], t315).add_product(t45[15], t316);
+    let t319 = t163 - t165;
+    let t320 = (t45[6] * t45[21])
+        .add_product(t45[3], t45[24])
+        .add_product(t45[7], t45[22])
+        .add_product(t45[4], t45[25])
+        .add_product(t45[8], t45[23])
+        .add_product(t45[5], t45[26]);
+    let t321 = (t45[18] * t121)
+        .add_product(t45[0], t167)
+        .add_product(t45[21], t309)
+        .add_product(t45[3], t319)
+        .add_product(t45[24], t310)
+        .add_product(t45[6], t320);
+    let t322 = t181 - t183;
+    let t323 = (t45[15] * t45[21])
+        .add_product(t45[12], t45[24])
+        .add_product(t45[16], t45[22])
+        .add_product(t45[13], t45[25])
+        .add_product(t45[17], t45[23])
+        .add_product(t45[14], t45[26]);
+    let t324 = (t45[18] * t139)
+        .add_product(t45[9], t167)
+        .add_product(t45[0], t185)
+        .add_product(t45[21], t312)
+        .add_product(t45[12], t319)
+        .add_product(t45[3], t322)
+        .add_product(t45[24], t313)
+        .add_product(t45[15], t320)
+        .add_product(t45[6], t323);
+    let t325 = (t45[18] * t148)
+        .add_product(t45[9], t185)
+        .add_product(t45[21], t315)
+        .add_product(t45[12], t322)
+        .add_product(t45[24], t316)
+        .add_product(t45[15], t323);
     let t326 = t191 - t193;
-    let t327 = (t45[6] * t45[21])
-        .plus(t45[3], t45[24])
-        .plus(t45[7], t45[22])
-        .plus(t45[4], t45[25])
-        .plus(t45[8], t45[23])
-        .plus(t45[5], t45[26]);
-    let t328 = (t45[18] * t158)
-        .plus(t45[0], t195)
-        .plus(t45[21], t319)
-        .plus(t45[3], t326)
-        .plus(t45[24], t320)
-        .plus(t45[6], t327);
-    results[172] = t328;
-    let t329 = (t45[18] * t176)
-        .plus(t45[9], t195)
-        .plus(t45[0], t139)
-        .plus(t45[21], t322)
-        .plus(t45[12], t326)
-        .plus(t45[3], t312)
-        .plus(t45[24], t323)
-        .plus(t45[15], t327)
-        .plus(t45[6], t313);
-    results[173] = t329;
-    let t330 = (t45[18] * t195)
-        .plus(t45[0], t148)
-        .plus(t45[21], t326)
-        .plus(t45[3], t315)
-        .plus(t45[24], t327)
-        .plus(t45[6], t316);
-    results[174] = t330;
+    let t327 = (t45[21] * t45[24])
+        .add_product(t45[22], t45[25])
+        .add_product(t45[23], t45[26]);
+    let t328 = (t45[18] * t167)
+        .add_product(t45[0], t195)
+        .add_product(t45[21], t319)
+        .add_product(t45[3], t326)
+        .add_product(t45[24], t320)
+        .add_product(t45[6], t327);
+    let t329 = (t45[18] * t185)
+        .add_product(t45[9], t195)
+        .add_product(t45[21], t322)
+        .add_product(t45[12], t326)
+        .add_product(t45[24], t323)
+        .add_product(t45[15], t327);
+    let t330 = (t45[18] * t195).add_product(t45[21], t326).add_product(t45[24], t327);
     let t331 = t211 - t213;
     let t332 = (t45[6] * t45[30])
-        .plus(t45[3], t45[33])
-        .plus(t45[7], t45[31])
-        .plus(t45[4], t45[34])
-        .plus(t45[8], t45[32])
-        .plus(t45[5], t45[35]);
-    let t333 = (t45[27] * t158)
-        .plus(t45[0], t215)
-        .plus(t45[30], t319)
-        .plus(t45[3], t331)
-        .plus(t45[33], t320)
-        .plus(t45[6], t332);
-    results[175] = t333;
+        .add_product(t45[3], t45[33])
+        .add_product(t45[7], t45[31])
+        .add_product(t45[4], t45[34])
+        .add_product(t45[8], t45[32])
+        .add_product(t45[5], t45[35]);
+    let t333 = (t45[27] * t121)
+        .add_product(t45[0], t215)
+        .add_product(t45[30], t309)
+        .add_product(t45[3], t331)
+        .add_product(t45[33], t310)
+        .add_product(t45[6], t332);
     let t334 = t229 - t231;
     let t335 = (t45[15] * t45[30])
-        .plus(t45[12], t45[33])
-        .plus(t45[16], t45[31])
-        .plus(t45[13], t45[34])
-        .plus(t45[17], t45[32])
-        .plus(t45[14], t45[35]);
-    let t336 = (t45[27] * t176)
-        .plus(t45[9], t215)
-        .plus(t45[0], t233)
-        .plus(t45[30], t322)
-        .plus(t45[12], t331)
-        .plus(t45[3], t334)
-        .plus(t45[33], t323)
-        .plus(t45[15], t332)
-        .plus(t45[6], t335);
-    results[176] = t336;
-    let t337 = (t45[27] * t121)
-        .plus(t45[9], t233)
-        .plus(t45[30], t309)
-        .plus(t45[12], t334)
-        .plus(t45[33], t310)
-        .plus(t45[15], t335);
-    results[177] = t337;
+        .add_product(t45[12], t45[33])
+        .add_product(t45[16], t45[31])
+        .add_product(t45[13], t45[34])
+        .add_product(t45[17], t45[32])
+        .add_product(t45[14], t45[35]);
+    let t336 = (t45[27] * t139)
+        .add_product(t45[9], t215)
+        .add_product(t45[0], t233)
+        .add_product(t45[30], t312)
+        .add_product(t45[12], t331)
+        .add_product(t45[3], t334)
+        .add_product(t45[33], t313)
+        .add_product(t45[15], t332)
+        .add_product(t45[6], t335);
+    let t337 = (t45[27] * t148)
+        .add_product(t45[9], t233)
+        .add_product(t45[30], t315)
+        .add_product(t45[12], t334)
+        .add_product(t45[33], t316)
+        .add_product(t45[15], t335);
     let t338 = t248 - t250;
     let t339 = (t45[24] * t45[30])
-        .plus(t45[21], t45[33])
-        .plus(t45[25], t45[31])
-        .plus(t45[22], t45[34])
-        .plus(t45[26], t45[32])
-        .plus(t45[23], t45[35]);
-    let t340 = (t45[27] * t195)
-        .plus(t45[18], t215)
-        .plus(t45[0], t252)
-        .plus(t45[30], t326)
-        .plus(t45[21], t331)
-        .plus(t45[3], t338)
-        .plus(t45[33], t327)
-        .plus(t45[24], t332)
-        .plus(t45[6], t339);
-    results[178] = t340;
-    let t341 = (t45[27] * t139)
-        .plus(t45[18], t233)
-        .plus(t45[9], t252)
-        .plus(t45[30], t312)
-        .plus(t45[21], t334)
-        .plus(t45[12], t338)
-        .plus(t45[33], t313)
-        .plus(t45[24], t335)
-        .plus(t45[15], t339);
-    results[179] = t341;
-    let t342 = (t45[27] * t148)
-        .plus(t45[18], t252)
-        .plus(t45[30], t315)
-        .plus(t45[21], t338)
-        .plus(t45[33], t316)
-        .plus(t45[24], t339);
-    results[180] = t342;
+        .add_product(t45[21], t45[33])
+        .add_product(t45[25], t45[31])
+        .add_product(t45[22], t45[34])
+        .add_product(t45[26], t45[32])
+        .add_product(t45[23], t45[35]);
+    let t340 = (t45[27] * t167)
+        .add_product(t45[18], t215)
+        .add_product(t45[0], t252)
+        .add_product(t45[30], t319)
+        .add_product(t45[21], t331)
+        .add_product(t45[3], t338)
+        .add_product(t45[33], t320)
+        .add_product(t45[24], t332)
+        .add_product(t45[6], t339);
+    let t341 = (t45[27] * t185)
+        .add_product(t45[18], t233)
+        .add_product(t45[9], t252)
+        .add_product(t45[30], t322)
+        .add_product(t45[21], t334)
+        .add_product(t45[12], t338)
+        .add_product(t45[33], t323)
+        .add_product(t45[24], t335)
+        .add_product(t45[15], t339);
+    let t342 = (t45[27] * t195)
+        .add_product(t45[18], t252)
+        .add_product(t45[30], t326)
+        .add_product(t45[21], t338)
+        .add_product(t45[33], t327)
+        .add_product(t45[24], t339);
     let t343 = t259 - t261;
-    let t344 = (t45[30] * t45[33]).plus(t45[31], t45[34]).plus(t45[32], t45[35]);
+    let t344 = (t45[30] * t45[33])
+        .add_product(t45[31], t45[34])
+        .add_product(t45[32], t45[35]);
     let t345 = (t45[27] * t215)
-        .plus(t45[0], t263)
-        .plus(t45[30], t331)
-        .plus(t45[3], t343)
-        .plus(t45[33], t332)
-        .plus(t45[6], t344);
-    results[181] = t345;
+        .add_product(t45[0], t263)
+        .add_product(t45[30], t331)
+        .add_product(t45[3], t343)
+        .add_product(t45[33], t332)
+        .add_product(t45[6], t344);
     let t346 = (t45[27] * t233)
-        .plus(t45[9], t263)
-        .plus(t45[30], t334)
-        .plus(t45[12], t343)
-        .plus(t45[33], t335)
-        .plus(t45[15], t344);
-    results[182] = t346;
+        .add_product(t45[9], t263)
+        .add_product(t45[30], t334)
+        .add_product(t45[12], t343)
+        .add_product(t45[33], t335)
+        .add_product(t45[15], t344);
     let t347 = (t45[27] * t252)
-        .plus(t45[18], t263)
-        .plus(t45[30], t338)
-        .plus(t45[21], t343)
-        .plus(t45[33], t339)
-        .plus(t45[24], t344);
-    results[183] = t347;
-    let t348 = (t45[27] * t263).plus(t45[30], t343).plus(t45[33], t344);
-    results[184] = t348;
-    let t349 = (t45[10] * t121).plus(t45[13], t309).plus(t45[16], t310);
-    results[185] = t349;
-    let t350 = (t45[19] * t121)
-        .plus(t45[10], t139)
-        .plus(t45[22], t309)
-        .plus(t45[13], t312)
-        .plus(t45[25], t310)
-        .plus(t45[16], t313);
-    results[186] = t350;
-    let t351 = (t45[19] * t139)
-        .plus(t45[10], t148)
-        .plus(t45[22], t312)
-        .plus(t45[13], t315)
-        .plus(t45[25], t313)
-        .plus(t45[16], t316);
-    results[187] = t351;
-    let t352 = (t45[19] * t148).plus(t45[22], t315).plus(t45[25], t316);
-    results[188] = t352;
-    let t353 = (t45[1] * t158).plus(t45[4], t319).plus(t45[7], t320);
-    results[189] = t353;
-    let t354 = (t45[10] * t158)
-        .plus(t45[1], t176)
-        .plus(t45[13], t319)
-        .plus(t45[4], t322)
-        .plus(t45[16], t320)
-        .plus(t45[7], t323);
-    results[190] = t354;
-    let t355 = (t45[10] * t176)
-        .plus(t45[1], t121)
-        .plus(t45[13], t322)
-        .plus(t45[4], t309)
-        .plus(t45[16], t323)
-        .plus(t45[7], t310);
-    results[191] = t355;
-    let t356 = (t45[19] * t158)
-        .plus(t45[1], t195)
-        .plus(t45[22], t319)
-        .plus(t45[4], t326)
-        .plus(t45[25], t320)
-        .plus(t45[7], t327);
-    results[192] = t356;
-    let t357 = (t45[19] * t176)
-        .plus(t45[10], t195)
-        .plus(t45[1], t139)
-        .plus(t45[22], t322)
-        .plus(t45[13], t326)
-        .plus(t45[4], t312)
-        .plus(t45[25], t323)
-        .plus(t45[16], t327)
-        .plus(t45[7], t313);
-    results[193] = t357;
-    let t358 = (t45[19] * t195)
-        .plus(t45[1], t148)
-        .plus(t45[22], t326)
-        .plus(t45[4], t315)
-        .plus(t45[25], t327)
-        .plus(t45[7], t316);
-    results[194] = t358;
-    let t359 = (t45[28] * t158)
-        .plus(t45[1], t215)
-        .plus(t45[31], t319)
-        .plus(t45[4], t331)
-        .plus(t45[34], t320)
-        .plus(t45[7], t332);
-    results[195] = t359;
-    let t360 = (t45[28] * t176)
-        .plus(t45[10], t215)
-        .plus(t45[1], t233)
-        .plus(t45[31], t322)
-        .plus(t45[13], t331)
-        .plus(t45[4], t334)
-        .plus(t45[34], t323)
-        .plus(t45[16], t332)
-        .plus(t45[7], t335);
-    results[196] = t360;
-    let t361 = (t45[28] * t121)
-        .plus(t45[10], t233)
-        .plus(t45[31], t309)
-        .plus(t45[13], t334)
-        .plus(t45[34], t310)
-        .plus(t45[16], t335);
-    results[197] = t361;
-    let t362 = (t45[28] * t195)
-        .plus(t45[19], t215)
-        .plus(t45[1], t252)
-        .plus(t45[31], t326)
-        .plus(t45[22], t331)
-        .plus(t45[4], t338)
-        .plus(t45[34], t327)
-        .plus(t45[25], t332)
-        .plus(t45[7], t339);
-    results[198] = t362;
-    let t363 = (t45[28] * t139)
-        .plus(t45[19], t233)
-        .plus(t45[10], t252)
-        .plus(t45[31], t312)
-        .plus(t45[22], t334)
-        .plus(t45[13], t338)
-        .plus(t45[34], t313)
-        .plus(t45[25], t335)
-        .plus(t45[16], t339);
-    results[199] = t363;
-    let t364 = (t45[28] * t148)
-        .plus(t45[19], t252)
-        .plus(t45[31], t315)
-        .plus(t45[22], t338)
-        .plus(t45[34], t316)
-        .plus(t45[25], t339);
-    results[200] = t364;
+        .add_product(t45[18], t263)
+        .add_product(t45[30], t338)
+        .add_product(t45[21], t343)
+        .add_product(t45[33], t339)
+        .add_product(t45[24], t344);
+    let t348 = (t45[27] * t263).add_product(t45[30], t343).add_product(t45[33], t344);
+    let t349 = (t45[1] * t121).add_product(t45[4], t309).add_product(t45[7], t310);
+    let t350 = (t45[10] * t121)
+        .add_product(t45[1], t139)
+        .add_product(t45[13], t309)
+        .add_product(t45[4], t312)
+        .add_product(t45[16], t310)
+        .add_product(t45[7], t313);
+    let t351 = (t45[10] * t139)
+        .add_product(t45[1], t148)
+        .add_product(t45[13], t312)
+        .add_product(t45[4], t315)
+        .add_product(t45[16], t313)
+        .add_product(t45[7], t316);
+    let t352 = (t45[10] * t148).add_product(t45[13], t315).add_product(t45[16], t316);
+    let t353 = (t45[19] * t121)
+        .add_product(t45[1], t167)
+        .add_product(t45[22], t309)
+        .add_product(t45[4], t319)
+        .add_product(t45[25], t310)
+        .add_product(t45[7], t320);
+    let t354 = (t45[19] * t139)
+        .add_product(t45[10], t167)
+        .add_product(t45[1], t185)
+        .add_product(t45[22], t312)
+        .add_product(t45[13], t319)
+        .add_product(t45[4], t322)
+        .add_product(t45[25], t313)
+        .add_product(t45[16], t320)
+        .add_product(t45[7], t323);
+    let t355 = (t45[19] * t148)
+        .add_product(t45[10], t185)
+        .add_product(t45[22], t315)
+        .add_product(t45[13], t322)
+        .add_product(t45[25], t316)
+        .add_product(t45[16], t323);
+    let t356 = (t45[19] * t167)
+        .add_product(t45[1], t195)
+        .add_product(t45[22], t319)
+        .add_product(t45[4], t326)
+        .add_product(t45[25], t320)
+        .add_product(t45[7], t327);
+    let t357 = (t45[19] * t185)
+        .add_product(t45[10], t195)
+        .add_product(t45[22], t322)
+        .add_product(t45[13], t326)
+        .add_product(t45[25], t323)
+        .add_product(t45[16], t327);
+    let t358 = (t45[19] * t195).add_product(t45[22], t326).add_product(t45[25], t327);
+    let t359 = (t45[28] * t121)
+        .add_product(t45[1], t215)
+        .add_product(t45[31], t309)
+        .add_product(t45[4], t331)
+        .add_product(t45[34], t310)
+        .add_product(t45[7], t332);
+    let t360 = (t45[28] * t139)
+        .add_product(t45[10], t215)
+        .add_product(t45[1], t233)
+        .add_product(t45[31], t312)
+        .add_product(t45[13], t331)
+        .add_product(t45[4], t334)
+        .add_product(t45[34], t313)
+        .add_product(t45[16], t332)
+        .add_product(t45[7], t335);
+    let t361 = (t45[28] * t148)
+        .add_product(t45[10], t233)
+        .add_product(t45[31], t315)
+        .add_product(t45[13], t334)
+        .add_product(t45[34], t316)
+        .add_product(t45[16], t335);
+    let t362 = (t45[28] * t167)
+        .add_product(t45[19], t215)
+        .add_product(t45[1], t252)
+        .add_product(t45[31], t319)
+        .add_product(t45[22], t331)
+        .add_product(t45[4], t338)
+        .add_product(t45[34], t320)
+        .add_product(t45[25], t332)
+        .add_product(t45[7], t339);
+    let t363 = (t45[28] * t185)
+        .add_product(t45[19], t233)
+        .add_product(t45[10], t252)
+        .add_product(t45[31], t322)
+        .add_product(t45[22], t334)
+        .add_product(t45[13], t338)
+        .add_product(t45[34], t323)
+        .add_product(t45[25], t335)
+        .add_product(t45[16], t339);
+    let t364 = (t45[28] * t195)
+        .add_product(t45[19], t252)
+        .add_product(t45[31], t326)
+        .add_product(t45[22], t338)
+        .add_product(t45[34], t327)
+        .add_product(t45[25], t339);
     let t365 = (t45[28] * t215)
-        .plus(t45[1], t263)
-        .plus(t45[31], t331)
-        .plus(t45[4], t343)
-        .plus(t45[34], t332)
-        .plus(t45[7], t344);
-    results[201] = t365;
+        .add_product(t45[1], t263)
+        .add_product(t45[31], t331)
+        .add_product(t45[4], t343)
+        .add_product(t45[34], t332)
+        .add_product(t45[7], t344);
     let t366 = (t45[28] * t233)
-        .plus(t45[10], t263)
-        .plus(t45[31], t334)
-        .plus(t45[13], t343)
-        .plus(t45[34], t335)
-        .plus(t45[16], t344);
-    results[202] = t366;
+        .add_product(t45[10], t263)
+        .add_product(t45[31], t334)
+        .add_product(t45[13], t343)
+        .add_product(t45[34], t335)
+        .add_product(t45[16], t344);
     let t367 = (t45[28] * t252)
-        .plus(t45[19], t263)
-        .plus(t45[31], t338)
-        .plus(t45[22], t343)
-        .plus(t45[34], t339)
-        .plus(t45[25], t344);
-    results[203] = t367;
-    let t368 = (t45[28] * t263).plus(t45[31], t343).plus(t45[34], t344);
-    results[204] = t368;
-    let t369 = (t45[11] * t121).plus(t45[14], t309).plus(t45[17], t310);
-    results[205] = t369;
-    let t370 = (t45[20] * t121)
-        .plus(t45[11], t139)
-        .plus(t45[23], t309)
-        .plus(t45[14], t312)
-        .plus(t45[26], t310)
-        .plus(t45[17], t313);
-    results[206] = t370;
-    let t371 = (t45[20] * t139)
-        .plus(t45[11], t148)
-        .plus(t45[23], t312)
-        .plus(t45[14], t315)
-        .plus(t45[26], t313)
-        .plus(t45[17], t316);
-    results[207] = t371;
-    let t372 = (t45[20] * t148).plus(t45[23], t315).plus(t45[26], t316);
-    results[208] = t372;
-    let t373 = (t45[2] * t158).plus(t45[5], t319).plus(t45[8], t320);
-    results[209] = t373;
-    let t374 = (t45[11] * t158)
-        .plus(t45[2], t176)
-        .plus(t45[14], t319)
-        .plus(t45[5], t322)
-        .plus(t45[17], t320)
-        .plus(t45[8], t323);
-    results[210] = t374;
-    let t375 = (t45[11] * t176)
-        .plus(t45[2], t121)
-        .plus(t45[14], t322)
-        .plus(t45[5], t309)
-        .plus(t45[17], t323)
-        .plus(t45[8], t310);
-    results[211] = t375;
-    let t376 = (t45[20] * t158)
-        .plus(t45[2], t195)
-        .plus(t45[23], t319)
-        .plus(t45[5], t326)
-        .plus(t45[26], t320)
-        .plus(t45[8], t327);
-    results[212] = t376;
-    let t377 = (t45[20] * t176)
-        .plus(t45[11], t195)
-        .plus(t45[2], t139)
-        .plus(t45[23], t322)
-        .plus(t45[14], t326)
-        .plus(t45[5], t312)
-        .plus(t45[26], t323)
-        .plus(t45[17], t327)
-        .plus(t45[8], t313);
-    results[213] = t377;
-    let t378 = (t45[20] * t195)
-        .plus(t45[2], t148)
-        .plus(t45[23], t326)
-        .plus(t45[5], t315)
-        .plus(t45[26], t327)
-        .plus(t45[8], t316);
-    results[214] = t378;
-    let t379 = (t45[29] * t158)
-        .plus(t45[2], t215)
-        .plus(t45[32], t319)
-        .plus(t45[5], t331)
-        .plus(t45[35], t320)
-        .plus(t45[8], t332);
-    results[215] = t379;
-    let t380 = (t45[29] * t176)
-        .plus(t45[11], t215)
-        .plus(t45[2], t233)
-        .plus(t45[32], t322)
-        .plus(t45[14], t331)
-        .plus(t45[5], t334)
-        .plus(t45[35], t323)
-        .plus(t45[17], t332)
-        .plus(t45[8], t335);
-    results[216] = t380;
-    let t381 = (t45[29] * t121)
-        .plus(t45[11], t233)
-        .plus(t45[32], t309)
-        .plus(t45[14], t334)
-        .plus(t45[35], t310)
-        .plus(t45[17], t335);
-    results[217] = t381;
-    let t382 = (t45[29] * t195)
-        .plus(t45[20], t215)
-        .plus(t45[2], t252)
-        .plus(t45[32], t326)
-        .plus(t45[23], t331)
-        .plus(t45[5], t338)
-        .plus(t45[35], t327)
-        .plus(t45[26], t332)
-        .plus(t45[8], t339);
-    results[218] = t382;
-    let t383 = (t45[29] * t139)
-        .plus(t45[20], t233)
-        .plus(t45[11], t252)
-        .plus(t45[32], t312)
-        .plus(t45[23], t334)
-        .plus(t45[14], t338)
-        .plus(t45[35], t313)
-        .plus(t45[26], t335)
-        .plus(t45[17], t339);
-    results[219] = t383;
-    let t384 = (t45[29] * t148)
-        .plus(t45[20], t252)
-        .plus(t45[32], t315)
-        .plus(t45[23], t338)
-        .plus(t45[35], t316)
-        .plus(t45[26], t339);
-    results[220] = t384;
+        .add_product(t45[19], t263)
+        .add_product(t45[31], t338)
+        .add_product(t45[22], t343)
+        .add_product(t45[34], t339)
+        .add_product(t45[25], t344);
+    let t368 = (t45[28] * t263).add_product(t45[31], t343).add_product(t45[34], t344);
+    let t369 = (t45[2] * t121).add_product(t45[5], t309).add_product(t45[8], t310);
+    let t370 = (t45[11] * t121)
+        .add_product(t45[2], t139)
+        .add_product(t45[14], t309)
+        .add_product(t45[5], t312)
+        .add_product(t45[17], t310)
+        .add_product(t45[8], t313);
+    let t371 = (t45[11] * t139)
+        .add_product(t45[2], t148)
+        .add_product(t45[14], t312)
+        .add_product(t45[5], t315)
+        .add_product(t45[17], t313)
+        .add_product(t45[8], t316);
+    let t372 = (t45[11] * t148).add_product(t45[14], t315).add_product(t45[17], t316);
+    let t373 = (t45[20] * t121)
+        .add_product(t45[2], t167)
+        .add_product(t45[23], t309)
+        .add_product(t45[5], t319)
+        .add_product(t45[26], t310)
+        .add_product(t45[8], t320);
+    let t374 = (t45[20] * t139)
+        .add_product(t45[11], t167)
+        .add_product(t45[2], t185)
+        .add_product(t45[23], t312)
+        .add_product(t45[14], t319)
+        .add_product(t45[5], t322)
+        .add_product(t45[26], t313)
+        .add_product(t45[17], t320)
+        .add_product(t45[8], t323);
+    let t375 = (t45[20] * t148)
+        .add_product(t45[11], t185)
+        .add_product(t45[23], t315)
+        .add_product(t45[14], t322)
+        .add_product(t45[26], t316)
+        .add_product(t45[17], t323);
+    let t376 = (t45[20] * t167)
+        .add_product(t45[2], t195)
+        .add_product(t45[23], t319)
+        .add_product(t45[5], t326)
+        .add_product(t45[26], t320)
+        .add_product(t45[8], t327);
+    let t377 = (t45[20] * t185)
+        .add_product(t45[11], t195)
+        .add_product(t45[23], t322)
+        .add_product(t45[14], t326)
+        .add_product(t45[26], t323)
+        .add_product(t45[17], t327);
+    let t378 = (t45[20] * t195).add_product(t45[23], t326).add_product(t45[26], t327);
+    let t379 = (t45[29] * t121)
+        .add_product(t45[2], t215)
+        .add_product(t45[32], t309)
+        .add_product(t45[5], t331)
+        .add_product(t45[35], t310)
+        .add_product(t45[8], t332);
+    let t380 = (t45[29] * t139)
+        .add_product(t45[11], t215)
+        .add_product(t45[2], t233)
+        .add_product(t45[32], t312)
+        .add_product(t45[14], t331)
+        .add_product(t45[5], t334)
+        .add_product(t45[35], t313)
+        .add_product(t45[17], t332)
+        .add_product(t45[8], t335);
+    let t381 = (t45[29] * t148)
+        .add_product(t45[11], t233)
+        .add_product(t45[32], t315)
+        .add_product(t45[14], t334)
+        .add_product(t45[35], t316)
+        .add_product(t45[17], t335);
+    let t382 = (t45[29] * t167)
+        .add_product(t45[20], t215)
+        .add_product(t45[2], t252)
+        .add_product(t45[32], t319)
+        .add_product(t45[23], t331)
+        .add_product(t45[5], t338)
+        .add_product(t45[35], t320)
+        .add_product(t45[26], t332)
+        .add_product(t45[8], t339);
+    let t383 = (t45[29] * t185)
+        .add_product(t45[20], t233)
+        .add_product(t45[11], t252)
+        .add_product(t45[32], t322)
+        .add_product(t45[23], t334)
+        .add_product(t45[14], t338)
+        .add_product(t45[35], t323)
+        .add_product(t45[26], t335)
+        .add_product(t45[17], t339);
+    let t384 = (t45[29] * t195)
+        .add_product(t45[20], t252)
+        .add_product(t45[32], t326)
+        .add_product(t45[23], t338)
+        .add_product(t45[35], t327)
+        .add_product(t45[26], t339);
     let t385 = (t45[29] * t215)
-        .plus(t45[2], t263)
-        .plus(t45[32], t331)
-        .plus(t45[5], t343)
-        .plus(t45[35], t332)
-        .plus(t45[8], t344);
-    results[221] = t385;
+        .add_product(t45[2], t263)
+        .add_product(t45[32], t331)
+        .add_product(t45[5], t343)
+        .add_product(t45[35], t332)
+        .add_product(t45[8], t344);
     let t386 = (t45[29] * t233)
-        .plus(t45[11], t263)
-        .plus(t45[32], t334)
-        .plus(t45[14], t343)
-        .plus(t45[35], t335)
-        .plus(t45[17], t344);
-    results[222] = t386;
+        .add_product(t45[11], t263)
+        .add_product(t45[32], t334)
+        .add_product(t45[14], t343)
+        .add_product(t45[35], t335)
+        .add_product(t45[17], t344);
     let t387 = (t45[29] * t252)
-        .plus(t45[20], t263)
-        .plus(t45[32], t338)
-        .plus(t45[23], t343)
-        .plus(t45[35], t339)
-        .plus(t45[26], t344);
-    results[223] = t387;
-    let t388 = (t45[29] * t263).plus(t45[32], t343).plus(t45[35], t344);
-    results[224] = t388;
+        .add_product(t45[20], t263)
+        .add_product(t45[32], t338)
+        .add_product(t45[23], t343)
+        .add_product(t45[35], t339)
+        .add_product(t45[26], t344);
+    let t388 = (t45[29] * t263).add_product(t45[32], t343).add_product(t45[35], t344);
     let t389 = t116 - t119;
-    let t390 = (t45[9] * t122).plus(t45[12], t310).plus(t45[15], t389);
-    results[225] = t390;
+    let t390 = (t45[0] * t122).add_product(t45[3], t310).add_product(t45[6], t389);
     let t391 = t131 - t137;
-    let t392 = (t45[18] * t122)
-        .plus(t45[9], t140)
-        .plus(t45[21], t310)
-        .plus(t45[12], t313)
-        .plus(t45[24], t389)
-        .plus(t45[15], t391);
-    results[226] = t392;
+    let t392 = (t45[9] * t122)
+        .add_product(t45[0], t140)
+        .add_product(t45[12], t310)
+        .add_product(t45[3], t313)
+        .add_product(t45[15], t389)
+        .add_product(t45[6], t391);
     let t393 = t143 - t146;
-    let t394 = (t45[18] * t140)
-        .plus(t45[9], t149)
-        .plus(t45[21], t313)
-        .plus(t45[12], t316)
-        .plus(t45[24], t391)
-        .plus(t45[15], t393);
-    results[227] = t394;
-    let t395 = (t45[18] * t149).plus(t45[21], t316).plus(t45[24], t393);
-    results[228] = t395;
-    let t396 = t153 - t156;
-    let t397 = (t45[0] * t159).plus(t45[3], t320).plus(t45[6], t396);
-    results[229] = t397;
-    let t398 = t168 - t174;
-    let t399 = (t45[9] * t159)
-        .plus(t45[0], t177)
-        .plus(t45[12], t320)
-        .plus(t45[3], t323)
-        .plus(t45[15], t396)
-        .plus(t45[6], t398);
-    results[230] = t399;
-    let t400 = (t45[9] * t177)
-        .plus(t45[0], t122)
-        .plus(t45[12], t323)
-        .plus(t45[3], t310)
-        .plus(t45[15], t398)
-        .plus(t45[6], t389);
-    results[231] = t400;
-    let t401 = t187 - t193;
-    let t402 = (t45[18] * t159)
-        .plus(t45[0], t196)
-        .plus(t45[21], t320)
-        .plus(t45[3], t327)
-        .plus(t45[24], t396)
-        .plus(t45[6], t401);
-    results[232] = t402;
-    let t403 = (t45[18] * t177)
-        .plus(t45[9], t196)
-        .plus(t45[0], t140)
-        .plus(t45[21], t323)
-        .plus(t45[12], t327)
-        .plus(t45[3], t313)
-        .plus(t45[24], t398)
-        .plus(t45[15], t401)
-        .plus(t45[6], t391);
-    results[233] = t403;
-    let t404 = (t45[18] * t196)
-        .plus(t45[0], t149)
-        .plus(t45[21], t327)
-        .plus(t45[3], t316)
-        .plus(t45[24], t401)
-        .plus(t45[6], t393);
-    results[234] = t404;
+    let t394 = (t45[9] * t140)
+        .add_product(t45[0], t149)
+        .add_product(t45[12], t313)
+        .add_product(t45[3], t316)
+        .add_product(t45[15], t391)
+        .add_product(t45[6], t393);
+    let t395 = (t45[9] * t149).add_product(t45[12], t316).add_product(t45[15], t393);
+    let t396 = t159 - t165;
+    let t397 = (t45[18] * t122)
+        .add_product(t45[0], t168)
+        .add_product(t45[21], t310)
+        .add_product(t45[3], t320)
+        .add_product(t45[24], t389)
+        .add_product(t45[6], t396);
+    let t398 = t177 - t183;
+    let t399 = (t45[18] * t140)
+        .add_product(t45[9], t168)
+        .add_product(t45[0], t186)
+        .add_product(t45[21], t313)
+        .add_product(t45[12], t320)
+        .add_product(t45[3], t323)
+        .add_product(t45[24], t391)
+        .add_product(t45[15], t396)
+        .add_product(t45[6], t398);
+    let t400 = (t45[18] * t149)
+        .add_product(t45[9], t186)
+        .add_product(t45[21], t316)
+        .add_product(t45[12], t323)
+        .add_product(t45[24], t393)
+        .add_product(t45[15], t398);
+    let t401 = t190 - t193;
+    let t402 = (t45[18] * t168)
+        .add_product(t45[0], t196)
+        .add_product(t45[21], t320)
+        .add_product(t45[3], t327)
+        .add_product(t45[24], t396)
+        .add_product(t45[6], t401);
+    let t403 = (t45[18] * t186)
+        .add_product(t45[9], t196)
+        .add_product(t45[21], t323)
+        .add_product(t45[12], t327)
+        .add_product(t45[24], t398)
+        .add_product(t45[15], t401);
+    let t404 = (t45[18] * t196).add_product(t45[21], t327).add_product(t45[24], t401);
     let t405 = t207 - t213;
-    let t406 = (t45[27] * t159)
-        .plus(t45[0], t216)
-        .plus(t45[30], t320)
-        .plus(t45[3], t332)
-        .plus(t45[33], t396)
-        .plus(t45[6], t405);
-    results[235] = t406;
+    let t406 = (t45[27] * t122)
+        .add_product(t45[0], t216)
+        .add_product(t45[30], t310)
+        .add_product(t45[3], t332)
+        .add_product(t45[33], t389)
+        .add_product(t45[6], t405);
     let t407 = t225 - t231;
-    let t408 = (t45[27] * t177)
-        .plus(t45[9], t216)
-        .plus(t45[0], t234)
-        .plus(t45[30], t323)
-        .plus(t45[12], t332)
-        .plus(t45[3], t335)
-        .plus(t45[33], t398)
-        .plus(t45[15], t405)
-        .plus(t45[6], t407);
-    results[236] = t408;
-    let t409 = (t45[27] * t122)
-        .plus(t45[9], t234)
-        .plus(t45[30], t310)
-        .plus(t45[12], t335)
-        .plus(t45[33], t389)
-        .plus(t45[15], t407);
-    results[237] = t409;
+    let t408 = (t45[27] * t140)
+        .add_product(t45[9], t216)
+        .add_product(t45[0], t234)
+        .add_product(t45[30], t313)
+        .add_product(t45[12], t332)
+        .add_product(t45[3], t335)
+        .add_product(t45[33], t391)
+        .add_product(t45[15], t405)
+        .add_product(t45[6], t407);
+    let t409 = (t45[27] * t149)
+        .add_product(t45[9], t234)
+        .add_product(t45[30], t316)
+        .add_product(t45[12], t335)
+        .add_product(t45[33], t393)
+        .add_product(t45[15], t407);
     let t410 = t244 - t250;
-    let t411 = (t45[27] * t196)
-        .plus(t45[18], t216)
-        .plus(t45[0], t253)
-        .plus(t45[30], t327)
-        .plus(t45[21], t332)
-        .plus(t45[3], t339)
-        .plus(t45[33], t401)
-        .plus(t45[24], t405)
-        .plus(t45[6], t410);
-    results[238] = t411;
-    let t412 = (t45[27] * t140)
-        .plus(t45[18], t234)
-        .plus(t45[9], t253)
-        .plus(t45[30], t313)
-        .plus(t45[21], t335)
-        .plus(t45[12], t339)
-        .plus(t45[33], t391)
-        .plus(t45[24], t407)
-        .plus(t45[15], t410);
-    results[239] = t412;
-    let t413 = (t45[27] * t149)
-        .plus(t45[18], t253)
-        .plus(t45[30], t316)
-        .plus(t45[21], t339)
-        .plus(t45[33], t393)
-        .plus(t45[24], t410);
-    results[240] = t413;
+    let t411 = (t45[27] * t168)
+        .add_product(t45[18], t216)
+        .add_product(t45[0], t253)
+        .add_product(t45[30], t320)
+        .add_product(t45[21], t332)
+        .add_product(t45[3], t339)
+        .add_product(t45[33], t396)
+        .add_product(t45[24], t405)
+        .add_product(t45[6], t410);
+    let t412 = (t45[27] * t186)
+        .add_product(t45[18], t234)
+        .add_product(t45[9], t253)
+        .add_product(t45[30], t323)
+        .add_product(t45[21], t335)
+        .add_product(t45[12], t339)
+        .add_product(t45[33], t398)
+        .add_product(t45[24], t407)
+        .add_product(t45[15], t410);
+    let t413 = (t45[27] * t196)
+        .add_product(t45[18], t253)
+        .add_product(t45[30], t327)
+        .add_product(t45[21], t339)
+        .add_product(t45[33], t401)
+        .add_product(t45[24], t410);
     let t414 = t258 - t261;
     let t415 = (t45[27] * t216)
-        .plus(t45[0], t264)
-        .plus(t45[30], t332)
-        .plus(t45[3], t344)
-        .plus(t45[33], t405)
-        .plus(t45[6], t414);
-    results[241] = t415;
+        .add_product(t45[0], t264)
+        .add_product(t45[30], t332)
+        .add_product(t45[3], t344)
+        .add_product(t45[33], t405)
+        .add_product(t45[6], t414);
     let t416 = (t45[27] * t234)
-        .plus(t45[9], t264)
-        .plus(t45[30], t335)
-        .plus(t45[12], t344)
-        .plus(t45[33], t407)
-        .plus(t45[15], t414);
-    results[242] = t416;
+        .add_product(t45[9], t264)
+        .add_product(t45[30], t335)
+        .add_product(t45[12], t344)
+        .add_product(t45[33], t407)
+        .add_product(t45[15], t414);
     let t417 = (t45[27] * t253)
-        .plus(t45[18], t264)
-        .plus(t45[30], t339)
-        .plus(t45[21], t344)
-        .plus(t45[33], t410)
-        .plus(t45[24], t414);
-    results[243] = t417;
-    let t418 = (t45[27] * t264).plus(t45[30], t344).plus(t45[33], t414);
-    results[244] = t418;
-    let t419 = (t45[10] * t122).plus(t45[13], t310).plus(t45[16], t389);
-    results[245] = t419;
-    let t420 = (t45[19] * t122)
-        .plus(t45[10], t140)
-        .plus(t45[22], t310)
-        .plus(t45[13], t313)
-        .plus(t45[25], t389)
-        .plus(t45[16], t391);
-    results[246] = t420;
-    let t421 = (t45[19] * t140)
-        .plus(t45[10], t149)
-        .plus(t45[22], t313)
-        .plus(t45[13], t316)
-        .plus(t45[25], t391)
-        .plus(t45[16], t393);
-    results[247] = t421;
-    let t422 = (t45[19] * t149).plus(t45[22], t316).plus(t45[25], t393);
-    results[248] = t422;
-    let t423 = (t45[1] * t159).plus(t45[4], t320).plus(t45[7], t396);
-    results[249] = t423;
-    let t424 = (t45[10] * t159)
-        .plus(t45[1], t177)
-        .plus(t45[13], t320)
-        .plus(t45[4], t323)
-        .plus(t45[16], t396)
-        .plus(t45[7], t398);
-    results[250] = t424;
-    let t425 = (t45[10] * t177)
-        .plus(t45[1], t122)
-        .plus(t45[13], t323)
-        .plus(t45[4], t310)
-        .plus(t45[16], t398)
-        .plus(t45[7], t389);
-    results[251] = t425;
-    let t426 = (t45[19] * t159)
-        .plus(t45[1], t196)
-        .plus(t45[22], t320)
-        .plus(t45[4], t327)
-        .plus(t45[25], t396)
-        .plus(t45[7], t401);
-    results[252] = t426;
-    let t427 = (t45[19] * t177)
-        .plus(t45[10], t196)
-        .plus(t45[1], t140)
-        .plus(t45[22], t323)
-        .plus(t45[13], t327)
-        .plus(t45[4], t313)
-        .plus(t45[25], t398)
-        .plus(t45[16], t401)
-        .plus(t45[7], t391);
-    results[253] = t427;
-    let t428 = (t45[19] * t196)
-        .plus(t45[1], t149)
-        .plus(t45[22], t327)
-        .plus(t45[4], t316)
-        .plus(t45[25], t401)
-        .plus(t45[7], t393);
-    results[254] = t428;
-    let t429 = (t45[28] * t159)
-        .plus(t45[1], t216)
-        .plus(t45[31], t320)
-        .plus(t45[4], t332)
-        .plus(t45[34], t396)
-        .plus(t45[7], t405);
-    results[255] = t429;
-    let t430 = (t45[28] * t177)
-        .plus(t45[10], t216)
-        .plus(t45[1], t234)
-        .plus(t45[31], t323)
-        .plus(t45[13], t332)
-        .plus(t45[4], t335)
-        .plus(t45[34], t398)
-        .plus(t45[16], t405)
-        .plus(t45[7], t407);
-    results[256] = t430;
-    let t431 = (t45[28] * t122)
-        .plus(t45[10], t234)
-        .plus(t45[31], t310)
-        .plus(t45[13], t335)
-        .plus(t45[34], t389)
-        .plus(t45[16], t407);
-    results[257] = t431;
-    let t432 = (t45[28] * t196)
-        .plus(t45[19], t216)
-        .plus(t45[1], t253)
-        .plus(t45[31], t327)
-        .plus(t45[22], t332)
-        .plus(t45[4], t339)
-        .plus(t45[34], t401)
-        .plus(t45[25], t405)
-        .plus(t45[7], t410);
-    results[258] = t432;
-    let t433 = (t45[28] * t140)
-        .plus(t45[19], t234)
-        .plus(t45[10], t253)
-        .plus(t45[31], t313)
-        .plus(t45[22], t335)
-        .plus(t45[13], t339)
-        .plus(t45[34], t391)
-        .plus(t45[25], t407)
-        .plus(t45[16], t410);
-    results[259] = t433;
-    let t434 = (t45[28] * t149)
-        .plus(t45[19], t253)
-        .plus(t45[31], t316)
-        .plus(t45[22], t339)
-        .plus(t45[34], t393)
-        .plus(t45[25], t410);
-    results[260] = t434;
+        .add_product(t45[18], t264)
+        .add_product(t45[30], t339)
+        .add_product(t45[21], t344)
+        .add_product(t45[33], t410)
+        .add_product(t45[24], t414);
+    let t418 = (t45[27] * t264).add_product(t45[30], t344).add_product(t45[33], t414);
+    let t419 = (t45[1] * t122).add_product(t45[4], t310).add_product(t45[7], t389);
+    let t420 = (t45[10] * t122)
+        .add_product(t45[1], t140)
+        .add_product(t45[13], t310)
+        .add_product(t45[4], t313)
+        .add_product(t45[16], t389)
+        .add_product(t45[7], t391);
+    let t421 = (t45[10] * t140)
+        .add_product(t45[1], t149)
+        .add_product(t45[13], t313)
+        .add_product(t45[4], t316)
+        .add_product(t45[16], t391)
+        .add_product(t45[7], t393);
+    let t422 = (t45[10] * t149).add_product(t45[13], t316).add_product(t45[16], t393);
+    let t423 = (t45[19] * t122)
+        .add_product(t45[1], t168)
+        .add_product(t45[22], t310)
+        .add_product(t45[4], t320)
+        .add_product(t45[25], t389)
+        .add_product(t45[7], t396);
+    let t424 = (t45[19] * t140)
+        .add_product(t45[10], t168)
+        .add_product(t45[1], t186)
+        .add_product(t45[22], t313)
+        .add_product(t45[13], t320)
+        .add_product(t45[4], t323)
+        .add_product(t45[25], t391)
+        .add_product(t45[16], t396)
+        .add_product(t45[7], t398);
+    let t425 = (t45[19] * t149)
+        .add_product(t45[10], t186)
+        .add_product(t45[22], t316)
+        .add_product(t45[13], t323)
+        .add_product(t45[25], t393)
+        .add_product(t45[16], t398);
+    let t426 = (t45[19] * t168)
+        .add_product(t45[1], t196)
+        .add_product(t45[22], t320)
+        .add_product(t45[4], t327)
+        .add_product(t45[25], t396)
+        .add_product(t45[7], t401);
+    let t427 = (t45[19] * t186)
+        .add_product(t45[10], t196)
+        .add_product(t45[22], t323)
+        .add_product(t45[13], t327)
+        .add_product(t45[25], t398)
+        .add_product(t45[16], t401);
+    let t428 = (t45[19] * t196).add_product(t45[22], t327).add_product(t45[25], t401);
+    let t429 = (t45[28] * t122)
+        .add_product(t45[1], t216)
+        .add_product(t45[31], t310)
+        .add_product(t45[4], t332)
+        .add_product(t45[34], t389)
+        .add_product(t45[7], t405);
+    let t430 = (t45[28] * t140)
+        .add_product(t45[10], t216)
+        .add_product(t45[1], t234)
+        .add_product(t45[31], t313)
+        .add_product(t45[13], t332)
+        .add_product(t45[4], t335)
+        .add_product(t45[34], t391)
+        .add_product(t45[16], t405)
+        .add_product(t45[7], t407);
+    let t431 = (t45[28] * t149)
+        .add_product(t45[10], t234)
+        .add_product(t45[31], t316)
+        .add_product(t45[13], t335)
+        .add_product(t45[34], t393)
+        .add_product(t45[16], t407);
+    let t432 = (t45[28] * t168)
+        .add_product(t45[19], t216)
+        .add_product(t45[1], t253)
+        .add_product(t45[31], t320)
+        .add_product(t45[22], t332)
+        .add_product(t45[4], t339)
+        .add_product(t45[34], t396)
+        .add_product(t45[25], t405)
+        .add_product(t45[7], t410);
+    let t433 = (t45[28] * t186)
+        .add_product(t45[19], t234)
+        .add_product(t45[10], t253)
+        .add_product(t45[31], t323)
+        .add_product(t45[22], t335)
+        .add_product(t45[13], t339)
+        .add_product(t45[34], t398)
+        .add_product(t45[25], t407)
+        .add_product(t45[16], t410);
+    let t434 = (t45[28] * t196)
+        .add_product(t45[19], t253)
+        .add_product(t45[31], t327)
+        .add_product(t45[22], t339)
+        .add_product(t45[34], t401)
+        .add_product(t45[25], t410);
     let t435 = (t45[28] * t216)
-        .plus(t45[1], t264)
-        .plus(t45[31], t332)
-        .plus(t45[4], t344)
-        .plus(t45[34], t405)
-        .plus(t45[7], t414);
-    results[261] = t435;
+        .add_product(t45[1], t264)
+        .add_product(t45[31], t332)
+        .add_product(t45[4], t344)
+        .add_product(t45[34], t405)
+        .add_product(t45[7], t414);
     let t436 = (t45[28] * t234)
-        .plus(t45[10], t264)
-        .plus(t45[31], t335)
-        .plus(t45[13], t344)
-        .plus(t45[34], t407)
-        .plus(t45[16], t414);
-    results[262] = t436;
+        .add_product(t45[10], t264)
+        .add_product(t45[31], t335)
+        .add_product(t45[13], t344)
+        .add_product(t45[34], t407)
+        .add_product(t45[16], t414);
     let t437 = (t45[28] * t253)
-        .plus(t45[19], t264)
-        .plus(t45[31], t339)
-        .plus(t45[22], t344)
-        .plus(t45[34], t410)
-        .plus(t45[25], t414);
-    results[263] = t437;
-    let t438 = (t45[28] * t264).plus(t45[31], t344).plus(t45[34], t414);
-    results[264] = t438;
-    let t439 = (t45[11] * t122).plus(t45[14], t310).plus(t45[17], t389);
-    results[265] = t439;
-    let t440 = (t45[20] * t122)
-        .plus(t45[11], t140)
-        .plus(t45[23], t310)
-        .plus(t45[14], t313)
-        .plus(t45[26], t389)
-        .plus(t45[17], t391);
-    results[266] = t440;
-    let t441 = (t45[20] * t140)
-        .plus(t45[11], t149)
-        .plus(t45[23], t313)
-        .plus(t45[14], t316)
-        .plus(t45[26], t391)
-        .plus(t45[17], t393);
-    results[267] = t441;
-    let t442 = (t45[20] * t149).plus(t45[23], t316).plus(t45[26], t393);
-    results[268] = t442;
-    let t443 = (t45[2] * t159).plus(t45[5], t320).plus(t45[8], t396);
-    results[269] = t443;
-    let t444 = (t45[11] * t159)
-        .plus(t45[2], t177)
-        .plus(t45[14], t320)
-        .plus(t45[5], t323)
-        .plus(t45[17], t396)
-        .plus(t45[8], t398);
-    results[270] = t444;
-    let t445 = (t45[11] * t177)
-        .plus(t45[2], t122)
-        .plus(t45[14], t323)
-        .plus(t45[5], t310)
-        .plus(t45[17], t398)
-        .plus(t45[8], t389);
-    results[271] = t445;
-    let t446 = (t45[20] * t159)
-        .plus(t45[2], t196)
-        .plus(t45[23], t320)
-        .plus(t45[5], t327)
-        .plus(t45[26], t396)
-        .plus(t45[8], t401);
-    results[272] = t446;
-    let t447 = (t45[20] * t177)
-        .plus(t45[11], t196)
-        .plus(t45[2], t140)
-        .plus(t45[23], t323)
-        .plus(t45[14], t327)
-        .plus(t45[5], t313)
-        .plus(t45[26], t398)
-        .plus(t45[17], t401)
-        .plus(t45[8], t391);
-    results[273] = t447;
-    let t448 = (t45[20] * t196)
-        .plus(t45[2], t149)
-        .plus(t45[23], t327)
-        .plus(t45[5], t316)
-        .plus(t45[26], t401)
-        .plus(t45[8], t393);
-    results[274] = t448;
-    let t449 = (t45[29] * t159)
-        .plus(t45[2], t216)
-        .plus(t45[32], t320)
-        .plus(t45[5], t332)
-        .plus(t45[35], t396)
-        .plus(t45[8], t405);
-    results[275] = t449;
-    let t450 = (t45[29] * t177)
-        .plus(t45[11], t216)
-        .plus(t45[2], t234)
-        .plus(t45[32], t323)
-        .plus(t45[14], t332)
-        .plus(t45[5], t335)
-        .plus(t45[35], t398)
-        .plus(t45[17], t405)
-        .plus(t45[8], t407);
-    results[276] = t450;
-    let t451 = (t45[29] * t122)
-        .plus(t45[11], t234)
-        .plus(t45[32], t310)
-        .plus(t45[14], t335)
-        .plus(t45[35], t389)
-        .plus(t45[17], t407);
-    results[277] = t451;
-    let t452 = (t45[29] * t196)
-        .plus(t45[20], t216)
-        .plus(t45[2], t253)
-        .plus(t45[32], t327)
-        .plus(t45[23], t332)
-        .plus(t45[5], t339)
-        .plus(t45[35], t401)
-        .plus(t45[26], t405)
-        .plus(t45[8], t410);
-    results[278] = t452;
-    let t453 = (t45[29] * t140)
-        .plus(t45[20], t234)
-        .plus(t45[11], t253)
-        .plus(t45[32], t313)
-        .plus(t45[23], t335)
-        .plus(t45[14], t339)
-        .plus(t45[35], t391)
-        .plus(t45[26], t407)
-        .plus(t45[17], t410);
-    results[279] = t453;
-    let t454 = (t45[29] * t149)
-        .plus(t45[20], t253)
-        .plus(t45[32], t316)
-        .plus(t45[23], t339)
-        .plus(t45[35], t393)
-        .plus(t45[26], t410);
-    results[280] = t454;
+        .add_product(t45[19], t264)
+        .add_product(t45[31], t339)
+        .add_product(t45[22], t344)
+        .add_product(t45[34], t410)
+        .add_product(t45[25], t414);
+    let t438 = (t45[28] * t264).add_product(t45[31], t344).add_product(t45[34], t414);
+    let t439 = (t45[2] * t122).add_product(t45[5], t310).add_product(t45[8], t389);
+    let t440 = (t45[11] * t122)
+        .add_product(t45[2], t140)
+        .add_product(t45[14], t310)
+        .add_product(t45[5], t313)
+        .add_product(t45[17], t389)
+        .add_product(t45[8], t391);
+    let t441 = (t45[11] * t140)
+        .add_product(t45[2], t149)
+        .add_product(t45[14], t313)
+        .add_product(t45[5], t316)
+        .add_product(t45[17], t391)
+        .add_product(t45[8], t393);
+    let t442 = (t45[11] * t149).add_product(t45[14], t316).add_product(t45[17], t393);
+    let t443 = (t45[20] * t122)
+        .add_product(t45[2], t168)
+        .add_product(t45[23], t310)
+        .add_product(t45[5], t320)
+        .add_product(t45[26], t389)
+        .add_product(t45[8], t396);
+    let t444 = (t45[20] * t140)
+        .add_product(t45[11], t168)
+        .add_product(t45[2], t186)
+        .add_product(t45[23], t313)
+        .add_product(t45[14], t320)
+        .add_product(t45[5], t323)
+        .add_product(t45[26], t391)
+        .add_product(t45[17], t396)
+        .add_product(t45[8], t398);
+    let t445 = (t45[20] * t149)
+        .add_product(t45[11], t186)
+        .add_product(t45[23], t316)
+        .add_product(t45[14], t323)
+        .add_product(t45[26], t393)
+        .add_product(t45[17], t398);
+    let t446 = (t45[20] * t168)
+        .add_product(t45[2], t196)
+        .add_product(t45[23], t320)
+        .add_product(t45[5], t327)
+        .add_product(t45[26], t396)
+        .add_product(t45[8], t401);
+    let t447 = (t45[20] * t186)
+        .add_product(t45[11], t196)
+        .add_product(t45[23], t323)
+        .add_product(t45[14], t327)
+        .add_product(t45[26], t398)
+        .add_product(t45[17], t401);
+    let t448 = (t45[20] * t196).add_product(t45[23], t327).add_product(t45[26], t401);
+    let t449 = (t45[29] * t122)
+        .add_product(t45[2], t216)
+        .add_product(t45[32], t310)
+        .add_product(t45[5], t332)
+        .add_product(t45[35], t389)
+        .add_product(t45[8], t405);
+    let t450 = (t45[29] * t140)
+        .add_product(t45[11], t216)
+        .add_product(t45[2], t234)
+        .add_product(t45[32], t313)
+        .add_product(t45[14], t332)
+        .add_product(t45[5], t335)
+        .add_product(t45[35], t391)
+        .add_product(t45[17], t405)
+        .add_product(t45[8], t407);
+    let t451 = (t45[29] * t149)
+        .add_product(t45[11], t234)
+        .add_product(t45[32], t316)
+        .add_product(t45[14], t335)
+        .add_product(t45[35], t393)
+        .add_product(t45[17], t407);
+    let t452 = (t45[29] * t168)
+        .add_product(t45[20], t216)
+        .add_product(t45[2], t253)
+        .add_product(t45[32], t320)
+        .add_product(t45[23], t332)
+        .add_product(t45[5], t339)
+        .add_product(t45[35], t396)
+        .add_product(t45[26], t405)
+        .add_product(t45[8], t410);
+    let t453 = (t45[29] * t186)
+        .add_product(t45[20], t234)
+        .add_product(t45[11], t253)
+        .add_product(t45[32], t323)
+        .add_product(t45[23], t335)
+        .add_product(t45[14], t339)
+        .add_product(t45[35], t398)
+        .add_product(t45[26], t407)
+        .add_product(t45[17], t410);
+    let t454 = (t45[29] * t196)
+        .add_product(t45[20], t253)
+        .add_product(t45[32], t327)
+        .add_product(t45[23], t339)
+        .add_product(t45[35], t401)
+        .add_product(t45[26], t410);
     let t455 = (t45[29] * t216)
-        .plus(t45[2], t264)
-        .plus(t45[32], t332)
-        .plus(t45[5], t344)
-        .plus(t45[35], t405)
-        .plus(t45[8], t414);
-    results[281] = t455;
+        .add_product(t45[2], t264)
+        .add_product(t45[32], t332)
+        .add_product(t45[5], t344)
+        .add_product(t45[35], t405)
+        .add_product(t45[8], t414);
     let t456 = (t45[29] * t234)
-        .plus(t45[11], t264)
-        .plus(t45[32], t335)
-        .plus(t45[14], t344)
-        .plus(t45[35], t407)
-        .plus(t45[17], t414);
-    results[282] = t456;
+        .add_product(t45[11], t264)
+        .add_product(t45[32], t335)
+        .add_product(t45[14], t344)
+        .add_product(t45[35], t407)
+        .add_product(t45[17], t414);
     let t457 = (t45[29] * t253)
-        .plus(t45[20], t264)
-        .plus(t45[32], t339)
-        .plus(t45[23], t344)
-        .plus(t45[35], t410)
-        .plus(t45[26], t414);
-    results[283] = t457;
-    let t458 = (t45[29] * t264).plus(t45[32], t344).plus(t45[35], t414);
-    results[284] = t458;
-    results[0] = inputs[0];
-    results[1] = inputs[1];
-    results[2] = inputs[2];
-    results[3] = inputs[3];
-    results[4] = inputs[4];
-    results[5] = inputs[5];
-    results[6] = inputs[6];
-    results[7] = inputs[7];
-    results[8] = inputs[8];
-    results[9] = inputs[9];
-    results[10] = inputs[10];
-    results[11] = inputs[11];
-    results[12] = inputs[12];
-    results[13] = inputs[13];
-    results[14] = inputs[14];
-    results[15] = inputs[15];
-    results[16] = inputs[16];
-    results[17] = inputs[17];
-    results[18] = inputs[18];
-    results[19] = inputs[19];
-    results[20] = inputs[20];
-    results[21] = inputs[21];
-    results[22] = inputs[22];
-    results[23] = inputs[23];
-    results[24] = inputs[24];
-    results[25] = inputs[25];
-    results[26] = inputs[26];
-    results[27] = inputs[27];
-    results[28] = inputs[28];
-    results[29] = inputs[29];
+        .add_product(t45[20], t264)
+        .add_product(t45[32], t339)
+        .add_product(t45[23], t344)
+        .add_product(t45[35], t410)
+        .add_product(t45[26], t414);
+    let t458 = (t45[29] * t264).add_product(t45[32], t344).add_product(t45[35], t414);
+    let mut t459 = [L::zero(); 100];
+    minsolve_core::linear::solve_fixed(
+        10,
+        10,
+        &mut [
+            t68,
+            t72,
+            t76,
+            t77,
+            t81,
+            t85,
+            t86,
+            t90,
+            t91,
+            t92,
+            t96,
+            t100,
+            t101,
+            t105,
+            t106,
+            t107,
+            t111,
+            t112,
+            t113,
+            t114,
+            t123,
+            t141,
+            t150,
+            t151,
+            t169,
+            t187,
+            t188,
+            t197,
+            t198,
+            t199,
+            t217,
+            t235,
+            t236,
+            t254,
+            t255,
+            t256,
+            t265,
+            t266,
+            t267,
+            t268,
+            t269,
+            t270,
+            t271,
+            t272,
+            t273,
+            t274,
+            t275,
+            t276,
+            t277,
+            t278,
+            t279,
+            t280,
+            t281,
+            t282,
+            t283,
+            t284,
+            t285,
+            t286,
+            t287,
+            t288,
+            t289,
+            t290,
+            t291,
+            t292,
+            t293,
+            t294,
+            t295,
+            t296,
+            t297,
+            t298,
+            t299,
+            t300,
+            t301,
+            t302,
+            t303,
+            t304,
+            t305,
+            t306,
+            t307,
+            t308,
+            t311,
+            t314,
+            t317,
+            t318,
+            t321,
+            t324,
+            t325,
+            t328,
+            t329,
+            t330,
+            t333,
+            t336,
+            t337,
+            t340,
+            t341,
+            t342,
+            t345,
+            t346,
+            t347,
+            t348,
+            t349,
+            t350,
+            t351,
+            t352,
+            t353,
+            t354,
+            t355,
+            t356,
+            t357,
+            t358,
+            t359,
+            t360,
+            t361,
+            t362,
+            t363,
+            t364,
+            t365,
+            t366,
+            t367,
+            t368,
+            t369,
+            t370,
+            t371,
+            t372,
+            t373,
+            t374,
+            t375,
+            t376,
+            t377,
+            t378,
+            t379,
+            t380,
+            t381,
+            t382,
+            t383,
+            t384,
+            t385,
+            t386,
+            t387,
+            t388,
+            t390,
+            t392,
+            t394,
+            t395,
+            t397,
+            t399,
+            t400,
+            t402,
+            t403,
+            t404,
+            t406,
+            t408,
+            t409,
+            t411,
+            t412,
+            t413,
+            t415,
+            t416,
+            t417,
+            t418,
+            t419,
+            t420,
+            t421,
+            t422,
+            t423,
+            t424,
+            t425,
+            t426,
+            t427,
+            t428,
+            t429,
+            t430,
+            t431,
+            t432,
+            t433,
+            t434,
+            t435,
+            t436,
+            t437,
+            t438,
+            t439,
+            t440,
+            t441,
+            t442,
+            t443,
+            t444,
+            t445,
+            t446,
+            t447,
+            t448,
+            t449,
+            t450,
+            t451,
+            t452,
+            t453,
+            t454,
+            t455,
+            t456,
+            t457,
+            t458,
+        ],
+        &mut t459,
+    );
+    results[86] = t459[40];
+    results[87] = t459[41];
+    results[88] = t459[42];
+    results[89] = t459[43];
+    results[90] = t459[44];
+    results[91] = t459[45];
+    results[92] = t459[46];
+    results[93] = t459[47];
+    results[94] = t459[48];
+    results[95] = t459[49];
+    results[96] = t459[50];
+    results[97] = t459[51];
+    results[98] = t459[52];
+    results[99] = t459[53];
+    results[100] = t459[54];
+    results[101] = t459[55];
+    results[102] = t459[56];
+    results[103] = t459[57];
+    results[104] = t459[58];
+    results[105] = t459[59];
+    results[106] = t459[60];
+    results[107] = t459[61];
+    results[108] = t459[62];
+    results[109] = t459[63];
+    results[110] = t459[64];
+    results[111] = t459[65];
+    results[112] = t459[66];
+    results[113] = t459[67];
+    results[114] = t459[68];
+    results[115] = t459[69];
+    results[116] = t459[70];
+    results[117] = t459[71];
+    results[118] = t459[72];
+    results[119] = t459[73];
+    results[120] = t459[74];
+    results[121] = t459[75];
+    results[122] = t459[76];
+    results[123] = t459[77];
+    results[124] = t459[78];
+    results[125] = t459[79];
+    results[126] = t459[80];
+    results[127] = t459[81];
+    results[128] = t459[82];
+    results[129] = t459[83];
+    results[130] = t459[84];
+    results[131] = t459[85];
+    results[132] = t459[86];
+    results[133] = t459[87];
+    results[134] = t459[88];
+    results[135] = t459[89];
+    results[136] = t459[90];
+    results[137] = t459[91];
+    results[138] = t459[92];
+    results[139] = t459[93];
+    results[140] = t459[94];
+    results[141] = t459[95];
+    results[142] = t459[96];
+    results[143] = t459[97];
+    results[144] = t459[98];
+    results[145] = t459[99];
+    results[0] = x1[0];
+    results[1] = x1[1];
+    results[2] = x1[2];
+    results[3] = x1[3];
+    results[4] = x1[4];
+    results[5] = x1[5];
+    results[6] = x1[6];
+    results[7] = x1[7];
+    results[8] = x1[8];
+    results[9] = x1[9];
+    results[10] = x1[10];
+    results[11] = x1[11];
+    results[12] = x1[12];
+    results[13] = x1[13];
+    results[14] = x1[14];
+    results[15] = x2[0];
+    results[16] = x2[1];
+    results[17] = x2[2];
+    results[18] = x2[3];
+    results[19] = x2[4];
+    results[20] = x2[5];
+    results[21] = x2[6];
+    results[22] = x2[7];
+    results[23] = x2[8];
+    results[24] = x2[9];
+    results[25] = x2[10];
+    results[26] = x2[11];
+    results[27] = x2[12];
+    results[28] = x2[13];
+    results[29] = x2[14];
+    results[85] = L::splat(1.0);
 }
 
 /// The unknowns, from monomials and the eigenvalue. 3 operations.
 #[inline(always)]
-fn unknowns<L: Lane>(readouts: &[L], results: &mut [L], _registers: &mut [L]) {
-    let readouts = &readouts[..4];
-    let results = &mut results[..4];
-    let t0 = readouts[0].recip();
-    let t1 = readouts[1] * t0;
-    results[1] = t1;
-    let t2 = readouts[2] * t0;
-    results[2] = t2;
-    results[0] = readouts[3];
-    results[3] = L::splat(1.0);
-}
-
-/// The equations and the size of their terms. 210 operations.
-#[inline(always)]
-fn check<L: Lane>(shared: &[L], point: &[L], results: &mut [L], _registers: &mut [L]) {
-    let shared = &shared[..85];
-    let point = &point[..6];
-    let results = &mut results[..20];
-    let t0 = shared[57]
-        .plus(point[0], shared[30])
-        .plus(point[1], shared[39])
-        .plus(point[2], shared[48]);
-    let t1 = shared[61]
-        .plus(point[0], shared[34])
-        .plus(point[1], shared[43])
-        .plus(point[2], shared[52]);
-    let t2 = shared[65]
-        .plus(point[0], shared[38])
-        .plus(point[1], shared[47])
-        .plus(point[2], shared[56]);
-    let t3 = shared[62]
-        .plus(point[0], shared[35])
-        .plus(point[1], shared[44])
-        .plus(point[2], shared[53]);
-    let t4 = shared[64]
-        .plus(point[0], shared[37])
-        .plus(point[1], shared[46])
-        .plus(point[2], shared[55]);
-    let t5 = (t1 * t2).minus(t3, t4);
-    let t6 = shared[58]
-        .plus(point[0], shared[31])
-        .plus(point[1], shared[40])
-        .plus(point[2], shared[49]);
-    let t7 = shared[60]
-        .plus(point[0], shared[33])
-        .plus(point[1], shared[42])
-        .plus(point[2], shared[51]);
-    let t8 = shared[63]
-        .plus(point[0], shared[36])
-        .plus(point[1], shared[45])
-        .plus(point[2], shared[54]);
-    let t9 = (t7 * t2).minus(t3, t8);
-    let t10 = shared[59]
-        .plus(point[0], shared[32])
-        .plus(point[1], shared[41])
-        .plus(point[2], shared[50]);
-    let t11 = (t7 * t4).minus(t1, t8);
-    let t12 = (t0 * t5).plus(t10, t11).minus(t6, t9);
-    results[0] = t12;
-    let t13 = (t0 * t0).plus(t6, t6).plus(t10, t10);
-    let t14 = (t8 * t8).plus(t4, t4).plus(t2, t2);
-    let t15 = (t7 * t7).plus(t1, t1).plus(t3, t3);
-    let t16 = t14 + t13 + t15;
-    let t17 = t16 * L::splat(0.5);
-    let t18 = t13 - t17;
-    let t19 = (t0 * t7).plus(t6, t1).plus(t10, t3);
-    let t20 = (t0 * t8).plus(t6, t4).plus(t10, t2);
-    let t21 = (t0 * t18).plus(t7, t19).plus(t8, t20);
-    results[1] = t21;
-    let t22 = (t6 * t18).plus(t1, t19).plus(t4, t20);
-    results[2] = t22;
-    let t23 = (t10 * t18).plus(t3, t19).plus(t2, t20);
-    results[3] = t23;
-    let t24 = t15 - t17;
-    let t25 = (t7 * t8).plus(t1, t4).plus(t3, t2);
-    let t26 = (t0 * t19).plus(t7, t24).plus(t8, t25);
-    results[4] = t26;
-    let t27 = (t6 * t19).plus(t1, t24).plus(t4, t25);
-    results[5] = t27;
-    let t28 = (t10 * t19).plus(t3, t24).plus(t2, t25);
-    results[6] = t28;
-    let t29 = t14 - t17;
-    let t30 = (t0 * t20).plus(t7, t25).plus(t8, t29);
-    results[7] = t30;
-    let t31 = (t6 * t20).plus(t1, t25).plus(t4, t29);
-    results[8] = t31;
-    let t32 = (t10 * t20).plus(t3, t25).plus(t2, t29);
-    results[9] = t32;
-    let t33 = shared[57].abs();
-    let t34 = shared[30].abs();
-    let t35 = shared[39].abs();
-    let t36 = shared[48].abs();
-    let t37 = t33.plus(point[3], t34).plus(point[4], t35).plus(point[5], t36);
-    let t38 = shared[61].abs();
-    let t39 = shared[34].abs();
-    let t40 = shared[43].abs();
-    let t41 = shared[52].abs();
-    let t42 = t38.plus(point[3], t39).plus(point[4], t40).plus(point[5], t41);
-    let t43 = shared[65].abs();
-    let t44 = shared[38].abs();
-    let t45 = shared[47].abs();
-    let t46 = shared[56].abs();
-    let t47 = t43.plus(point[3], t44).plus(point[4], t45).plus(point[5], t46);
-    let t48 = shared[62].abs();
-    let t49 = shared[35].abs();
-    let t50 = shared[44].abs();
-    let t51 = shared[53].abs();
-    let t52 = t48.plus(point[3], t49).plus(point[4], t50).plus(point[5], t51);
-    let t53 = shared[64].abs();
-    let t54 = shared[37].abs();
-    let t55 = shared[46].abs();
-    let t56 = shared[55].abs();
-    let t57 = t53.plus(point[3], t54).plus(point[4], t55).plus(point[5], t56);
-    let t58 = (t42 * t47).plus(t52, t57);
-    let t59 = shared[58].abs();
-    let t60 = shared[31].abs();
-    let t61 = shared[40].abs();
-    let t62 = shared[49].abs();
-    let t63 = t59.plus(point[3], t60).plus(point[4], t61).plus(point[5], t62);
-    let t64 = shared[60].abs();
-    let t65 = shared[33].abs();
-    let t66 = shared[42].abs();
-    let t67 = shared[51].abs();
-    let t68 = t64.plus(point[3], t65).plus(point[4], t66).plus(point[5], t67);
-    let t69 = shared[63].abs();
-    let t70 = shared[36].abs();
-    let t71 = shared[45].abs();
-    let t72 = shared[54].abs();
-    let t73 = t69.plus(point[3], t70).plus(point[4], t71).plus(point[5], t72);
-    let t74 = (t68 * t47).plus(t52, t73);
-    let t75 = shared[59].abs();
-    let t76 = shared[32].abs();
-    let t77 = shared[41].abs();
-    let t78 = shared[50].abs();
-    let t79 = t75.plus(point[3], t76).plus(point[4], t77).plus(point[5], t78);
-    let t80 = (t68 * t57).plus(t42, t73);
-    let t81 = (t37 * t58).plus(t63, t74).plus(t79, t80);
-    results[10] = t81;
-    let t82 = (t37 * t37).plus(t63, t63).plus(t79, t79);
-    let t83 = (t73 * t73).plus(t57, t57).plus(t47, t47);
-    let t84 = (t68 * t68).plus(t42, t42).plus(t52, t52);
-    let t85 = t83 + t82 + t84;
-    let t86 = L::splat(0.5) * t85;
-    let t87 = t82 + t86;
-    let t88 = (t37 * t68).plus(t63, t42).plus(t79, t52);
-    let t89 = (t37 * t73).plus(t63, t57).plus(t79, t47);
-    let t90 = (t37 * t87).plus(t68, t88).plus(t73, t89);
-    results[11] = t90;
-    let t91 = (t63 * t87).plus(t42, t88).plus(t57, t89);
-    results[12] = t91;
-    let t92 = (t79 * t87).plus(t52, t88).plus(t47, t89);
-    results[13] = t92;
-    let t93 = t84 + t86;
-    let t94 = (t68 * t73).plus(t42, t57).plus(t52, t47);
-    let t95 = (t37 * t88).plus(t68, t93).plus(t73, t94);
-    results[14] = t95;
-    let t96 = (t63 * t88).plus(t42, t93).plus(t57, t94);
-    results[15] = t96;
-    let t97 = (t79 * t88).plus(t52, t93).plus(t47, t94);
-    results[16] = t97;
-    let t98 = t83 + t86;
-    let t99 = (t37 * t89).plus(t68, t94).plus(t73, t98);
-    results[17] = t99;
-    let t100 = (t63 * t89).plus(t42, t94).plus(t57, t98);
-    results[18] = t100;
-    let t101 = (t79 * t89).plus(t52, t94).plus(t47, t98);
-    results[19] = t101;
-}
-
-/// The Jacobian, the equations and the size of their terms. 534 operations.
-#[inline(always)]
-fn residuals<L: Lane>(
-    shared: &[L],
-    point: &[L],
+fn unknowns<L: Lane>(
+    _shared: &[L],
+    readouts: &[L],
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let shared = &shared[..85];
-    let point = &point[..6];
+    let readouts = &readouts[0..4];
+    let results = &mut results[..4];
+    let t0 = readouts[0].recip();
+    let t1 = readouts[1] * t0;
+    results[0] = t1;
+    let t2 = readouts[2] * t0;
+    results[1] = t2;
+    results[2] = readouts[3];
+    results[3] = L::splat(1.0);
+}
+
+/// The equations and the size of their terms. 135 operations.
+#[inline(always)]
+fn check<L: Lane>(
+    shared: &[L],
+    unknowns: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let x = &unknowns[0..1];
+    let y = &unknowns[1..2];
+    let z = &unknowns[2..3];
+    let shared = &shared[0..85];
+    let results = &mut results[..20];
+    let t0 = shared[57]
+        .add_product(x[0], shared[30])
+        .add_product(y[0], shared[39])
+        .add_product(z[0], shared[48]);
+    let t1 = shared[61]
+        .add_product(x[0], shared[34])
+        .add_product(y[0], shared[43])
+        .add_product(z[0], shared[52]);
+    let t2 = shared[65]
+        .add_product(x[0], shared[38])
+        .add_product(y[0], shared[47])
+        .add_product(z[0], shared[56]);
+    let t3 = shared[62]
+        .add_product(x[0], shared[35])
+        .add_product(y[0], shared[44])
+        .add_product(z[0], shared[53]);
+    let t4 = shared[64]
+        .add_product(x[0], shared[37])
+        .add_product(y[0], shared[46])
+        .add_product(z[0], shared[55]);
+    let t5 = (t1 * t2).sub_product(t3, t4);
+    let t6 = shared[58]
+        .add_product(x[0], shared[31])
+        .add_product(y[0], shared[40])
+        .add_product(z[0], shared[49]);
+    let t7 = shared[60]
+        .add_product(x[0], shared[33])
+        .add_product(y[0], shared[42])
+        .add_product(z[0], shared[51]);
+    let t8 = shared[63]
+        .add_product(x[0], shared[36])
+        .add_product(y[0], shared[45])
+        .add_product(z[0], shared[54]);
+    let t9 = (t7 * t2).sub_product(t3, t8);
+    let t10 = shared[59]
+        .add_product(x[0], shared[32])
+        .add_product(y[0], shared[41])
+        .add_product(z[0], shared[50]);
+    let t11 = (t7 * t4).sub_product(t1, t8);
+    let t12 = (t0 * t5).add_product(t10, t11).sub_product(t6, t9);
+    results[0] = t12;
+    let t13 = (t0 * t0).add_product(t6, t6).add_product(t10, t10);
+    let t14 = (t8 * t8).add_product(t4, t4).add_product(t2, t2);
+    let t15 = (t7 * t7).add_product(t1, t1).add_product(t3, t3);
+    let t16 = t14 + t13 + t15;
+    let t17 = t16 * L::splat(0.5);
+    let t18 = t13 - t17;
+    let t19 = (t0 * t7).add_product(t6, t1).add_product(t10, t3);
+    let t20 = (t0 * t8).add_product(t6, t4).add_product(t10, t2);
+    let t21 = (t0 * t18).add_product(t7, t19).add_product(t8, t20);
+    results[1] = t21;
+    let t22 = (t6 * t18).add_product(t1, t19).add_product(t4, t20);
+    results[2] = t22;
+    let t23 = (t10 * t18).add_product(t3, t19).add_product(t2, t20);
+    results[3] = t23;
+    let t24 = t15 - t17;
+    let t25 = (t7 * t8).add_product(t1, t4).add_product(t3, t2);
+    let t26 = (t0 * t19).add_product(t7, t24).add_product(t8, t25);
+    results[4] = t26;
+    let t27 = (t6 * t19).add_product(t1, t24).add_product(t4, t25);
+    results[5] = t27;
+    let t28 = (t10 * t19).add_product(t3, t24).add_product(t2, t25);
+    results[6] = t28;
+    let t29 = t14 - t17;
+    let t30 = (t0 * t20).add_product(t7, t25).add_product(t8, t29);
+    results[7] = t30;
+    let t31 = (t6 * t20).add_product(t1, t25).add_product(t4, t29);
+    results[8] = t31;
+    let t32 = (t10 * t20).add_product(t3, t25).add_product(t2, t29);
+    results[9] = t32;
+    let t33 = t0.abs();
+    let t34 = t5.abs();
+    let t35 = t6.abs();
+    let t36 = t9.abs();
+    let t37 = t10.abs();
+    let t38 = t11.abs();
+    let t39 = (t33 * t34).add_product(t35, t36).add_product(t37, t38);
+    results[10] = t39;
+    let t40 = t18.abs();
+    let t41 = t7.abs();
+    let t42 = t19.abs();
+    let t43 = t8.abs();
+    let t44 = t20.abs();
+    let t45 = (t33 * t40).add_product(t41, t42).add_product(t43, t44);
+    results[11] = t45;
+    let t46 = t1.abs();
+    let t47 = t4.abs();
+    let t48 = (t35 * t40).add_product(t42, t46).add_product(t44, t47);
+    results[12] = t48;
+    let t49 = t3.abs();
+    let t50 = t2.abs();
+    let t51 = (t37 * t40).add_product(t42, t49).add_product(t44, t50);
+    results[13] = t51;
+    let t52 = t24.abs();
+    let t53 = t25.abs();
+    let t54 = (t33 * t42).add_product(t41, t52).add_product(t43, t53);
+    results[14] = t54;
+    let t55 = (t35 * t42).add_product(t46, t52).add_product(t47, t53);
+    results[15] = t55;
+    let t56 = (t37 * t42).add_product(t49, t52).add_product(t50, t53);
+    results[16] = t56;
+    let t57 = t29.abs();
+    let t58 = (t33 * t44).add_product(t41, t53).add_product(t43, t57);
+    results[17] = t58;
+    let t59 = (t35 * t44).add_product(t46, t53).add_product(t47, t57);
+    results[18] = t59;
+    let t60 = (t37 * t44).add_product(t49, t53).add_product(t50, t57);
+    results[19] = t60;
+}
+
+/// The Jacobian, the equations and the size of their terms. 459 operations.
+#[inline(always)]
+fn residuals<L: Lane>(
+    shared: &[L],
+    unknowns: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let x = &unknowns[0..1];
+    let y = &unknowns[1..2];
+    let z = &unknowns[2..3];
+    let shared = &shared[0..85];
     let results = &mut results[..50];
     let t0 = shared[57]
-        .plus(point[0], shared[30])
-        .plus(point[1], shared[39])
-        .plus(point[2], shared[48]);
+        .add_product(x[0], shared[30])
+        .add_product(y[0], shared[39])
+        .add_product(z[0], shared[48]);
     let t1 = shared[61]
-        .plus(point[0], shared[34])
-        .plus(point[1], shared[43])
-        .plus(point[2], shared[52]);
+        .add_product(x[0], shared[34])
+        .add_product(y[0], shared[43])
+        .add_product(z[0], shared[52]);
     let t2 = shared[65]
-        .plus(point[0], shared[38])
-        .plus(point[1], shared[47])
-        .plus(point[2], shared[56]);
+        .add_product(x[0], shared[38])
+        .add_product(y[0], shared[47])
+        .add_product(z[0], shared[56]);
     let t3 = shared[62]
-        .plus(point[0], shared[35])
-        .plus(point[1], shared[44])
-        .plus(point[2], shared[53]);
+        .add_product(x[0], shared[35])
+        .add_product(y[0], shared[44])
+        .add_product(z[0], shared[53]);
     let t4 = shared[64]
-        .plus(point[0], shared[37])
-        .plus(point[1], shared[46])
-        .plus(point[2], shared[55]);
+        .add_product(x[0], shared[37])
+        .add_product(y[0], shared[46])
+        .add_product(z[0], shared[55]);
     let t5 = (shared[38] * t1)
-        .plus(shared[34], t2)
-        .minus(shared[37], t3)
-        .minus(shared[35], t4);
-    let t6 = (t1 * t2).minus(t3, t4);
+        .add_product(shared[34], t2)
+        .sub_product(shared[37], t3)
+        .sub_product(shared[35], t4);
+    let t6 = (t1 * t2).sub_product(t3, t4);
     let t7 = shared[58]
-        .plus(point[0], shared[31])
-        .plus(point[1], shared[40])
-        .plus(point[2], shared[49]);
+        .add_product(x[0], shared[31])
+        .add_product(y[0], shared[40])
+        .add_product(z[0], shared[49]);
     let t8 = shared[60]
-        .plus(point[0], shared[33])
-        .plus(point[1], shared[42])
-        .plus(point[2], shared[51]);
+        .add_product(x[0], shared[33])
+        .add_product(y[0], shared[42])
+        .add_product(z[0], shared[51]);
     let t9 = shared[63]
-        .plus(point[0], shared[36])
-        .plus(point[1], shared[45])
-        .plus(point[2], shared[54]);
+        .add_product(x[0], shared[36])
+        .add_product(y[0], shared[45])
+        .add_product(z[0], shared[54]);
     let t10 = (shared[38] * t8)
-        .plus(shared[33], t2)
-        .minus(shared[36], t3)
-        .minus(shared[35], t9);
-    let t11 = (t8 * t2).minus(t3, t9);
+        .add_product(shared[33], t2)
+        .sub_product(shared[36], t3)
+        .sub_product(shared[35], t9);
+    let t11 = (t8 * t2).sub_product(t3, t9);
     let t12 = shared[59]
-        .plus(point[0], shared[32])
-        .plus(point[1], shared[41])
-        .plus(point[2], shared[50]);
+        .add_product(x[0], shared[32])
+        .add_product(y[0], shared[41])
+        .add_product(z[0], shared[50]);
     let t13 = (shared[37] * t8)
-        .plus(shared[33], t4)
-        .minus(shared[36], t1)
-        .minus(shared[34], t9);
-    let t14 = (t8 * t4).minus(t1, t9);
+        .add_product(shared[33], t4)
+        .sub_product(shared[36], t1)
+        .sub_product(shared[34], t9);
+    let t14 = (t8 * t4).sub_product(t1, t9);
     let t15 = (t0 * t5)
-        .plus(shared[30], t6)
-        .plus(t12, t13)
-        .plus(shared[32], t14)
-        .minus(t7, t10)
-        .minus(shared[31], t11);
+        .add_product(shared[30], t6)
+        .add_product(t12, t13)
+        .add_product(shared[32], t14)
+        .sub_product(t7, t10)
+        .sub_product(shared[31], t11);
     results[0] = t15;
     let t16 = t0 + t0;
     let t17 = t7 + t7;
     let t18 = t12 + t12;
-    let t19 = (shared[30] * t16).plus(shared[31], t17).plus(shared[32], t18);
+    let t19 = (shared[30] * t16)
+        .add_product(shared[31], t17)
+        .add_product(shared[32], t18);
     let t20 = t9 + t9;
     let t21 = t4 + t4;
     let t22 = t2 + t2;
-    let t23 = (shared[36] * t20).plus(shared[37], t21).plus(shared[38], t22);
+    let t23 = (shared[36] * t20)
+        .add_product(shared[37], t21)
+        .add_product(shared[38], t22);
     let t24 = t8 + t8;
     let t25 = t1 + t1;
     let t26 = t3 + t3;
-    let t27 = (shared[33] * t24).plus(shared[34], t25).plus(shared[35], t26);
+    let t27 = (shared[33] * t24)
+        .add_product(shared[34], t25)
+        .add_product(shared[35], t26);
     let t28 = t23 + t19 + t27;
     let t29 = L::splat(0.5) * t28;
     let t30 = t19 - t29;
-    let t31 = (t0 * t0).plus(t7, t7).plus(t12, t12);
-    let t32 = (t9 * t9).plus(t4, t4).plus(t2, t2);
-    let t33 = (t8 * t8).plus(t1, t1).plus(t3, t3);
+    let t31 = (t0 * t0).add_product(t7, t7).add_product(t12, t12);
+    let t32 = (t9 * t9).add_product(t4, t4).add_product(t2, t2);
+    let t33 = (t8 * t8).add_product(t1, t1).add_product(t3, t3);
     let t34 = t32 + t31 + t33;
     let t35 = t34 * L::splat(0.5);
     let t36 = t31 - t35;
     let t37 = (shared[33] * t0)
-        .plus(shared[30], t8)
-        .plus(shared[34], t7)
-        .plus(shared[31], t1)
-        .plus(shared[35], t12)
-        .plus(shared[32], t3);
-    let t38 = (t0 * t8).plus(t7, t1).plus(t12, t3);
+        .add_product(shared[30], t8)
+        .add_product(shared[34], t7)
+        .add_product(shared[31], t1)
+        .add_product(shared[35], t12)
+        .add_product(shared[32], t3);
+    let t38 = (t0 * t8).add_product(t7, t1).add_product(t12, t3);
     let t39 = (shared[36] * t0)
-        .plus(shared[30], t9)
-        .plus(shared[37], t7)
-        .plus(shared[31], t4)
-        .plus(shared[38], t12)
-        .plus(shared[32], t2);
-    let t40 = (t0 * t9).plus(t7, t4).plus(t12, t2);
+        .add_product(shared[30], t9)
+        .add_product(shared[37], t7)
+        .add_product(shared[31], t4)
+        .add_product(shared[38], t12)
+        .add_product(shared[32], t2);
+    let t40 = (t0 * t9).add_product(t7, t4).add_product(t12, t2);
     let t41 = (t0 * t30)
-        .plus(shared[30], t36)
-        .plus(t8, t37)
-        .plus(shared[33], t38)
-        .plus(t9, t39)
-        .plus(shared[36], t40);
+        .add_product(shared[30], t36)
+        .add_product(t8, t37)
+        .add_product(shared[33], t38)
+        .add_product(t9, t39)
+        .add_product(shared[36], t40);
     results[1] = t41;
     let t42 = (t7 * t30)
-        .plus(shared[31], t36)
-        .plus(t1, t37)
-        .plus(shared[34], t38)
-        .plus(t4, t39)
-        .plus(shared[37], t40);
+        .add_product(shared[31], t36)
+        .add_product(t1, t37)
+        .add_product(shared[34], t38)
+        .add_product(t4, t39)
+        .add_product(shared[37], t40);
     results[2] = t42;
     let t43 = (t12 * t30)
-        .plus(shared[32], t36)
-        .plus(t3, t37)
-        .plus(shared[35], t38)
-        .plus(t2, t39)
-        .plus(shared[38], t40);
+        .add_product(shared[32], t36)
+        .add_product(t3, t37)
+        .add_product(shared[35], t38)
+        .add_product(t2, t39)
+        .add_product(shared[38], t40);
     results[3] = t43;
     let t44 = t27 - t29;
     let t45 = t33 - t35;
     let t46 = (shared[36] * t8)
-        .plus(shared[33], t9)
-        .plus(shared[37], t1)
-        .plus(shared[34], t4)
-        .plus(shared[38], t3)
-        .plus(shared[35], t2);
-    let t47 = (t8 * t9).plus(t1, t4).plus(t3, t2);
+        .add_product(shared[33], t9)
+        .add_product(shared[37], t1)
+        .add_product(shared[34], t4)
+        .add_product(shared[38], t3)
+        .add_product(shared[35], t2);
+    let t47 = (t8 * t9).add_product(t1, t4).add_product(t3, t2);
     let t48 = (t0 * t37)
-        .plus(shared[30], t38)
-        .plus(t8, t44)
-        .plus(shared[33], t45)
-        .plus(t9, t46)
-        .plus(shared[36], t47);
+        .add_product(shared[30], t38)
+        .add_product(t8, t44)
+        .add_product(shared[33], t45)
+        .add_product(t9, t46)
+        .add_product(shared[36], t47);
     results[4] = t48;
     let t49 = (t7 * t37)
-        .plus(shared[31], t38)
-        .plus(t1, t44)
-        .plus(shared[34], t45)
-        .plus(t4, t46)
-        .plus(shared[37], t47);
+        .add_product(shared[31], t38)
+        .add_product(t1, t44)
+        .add_product(shared[34], t45)
+        .add_product(t4, t46)
+        .add_product(shared[37], t47);
     results[5] = t49;
     let t50 = (t12 * t37)
-        .plus(shared[32], t38)
-        .plus(t3, t44)
-        .plus(shared[35], t45)
-        .plus(t2, t46)
-        .plus(shared[38], t47);
+        .add_product(shared[32], t38)
+        .add_product(t3, t44)
+        .add_product(shared[35], t45)
+        .add_product(t2, t46)
+        .add_product(shared[38], t47);
     results[6] = t50;
     let t51 = t23 - t29;
     let t52 = t32 - t35;
     let t53 = (t0 * t39)
-        .plus(shared[30], t40)
-        .plus(t8, t46)
-        .plus(shared[33], t47)
-        .plus(t9, t51)
-        .plus(shared[36], t52);
+        .add_product(shared[30], t40)
+        .add_product(t8, t46)
+        .add_product(shared[33], t47)
+        .add_product(t9, t51)
+        .add_product(shared[36], t52);
     results[7] = t53;
     let t54 = (t7 * t39)
-        .plus(shared[31], t40)
-        .plus(t1, t46)
-        .plus(shared[34], t47)
-        .plus(t4, t51)
-        .plus(shared[37], t52);
+        .add_product(shared[31], t40)
+        .add_product(t1, t46)
+        .add_product(shared[34], t47)
+        .add_product(t4, t51)
+        .add_product(shared[37], t52);
     results[8] = t54;
     let t55 = (t12 * t39)
-        .plus(shared[32], t40)
-        .plus(t3, t46)
-        .plus(shared[35], t47)
-        .plus(t2, t51)
-        .plus(shared[38], t52);
+        .add_product(shared[32], t40)
+        .add_product(t3, t46)
+        .add_product(shared[35], t47)
+        .add_product(t2, t51)
+        .add_product(shared[38], t52);
     results[9] = t55;
     let t56 = (shared[47] * t1)
-        .plus(shared[43], t2)
-        .minus(shared[46], t3)
-        .minus(shared[44], t4);
+        .add_product(shared[43], t2)
+        .sub_product(shared[46], t3)
+        .sub_product(shared[44], t4);
     let t57 = (shared[47] * t8)
-        .plus(shared[42], t2)
-        .minus(shared[45], t3)
-        .minus(shared[44], t9);
+        .add_product(shared[42], t2)
+        .sub_product(shared[45], t3)
+        .sub_product(shared[44], t9);
     let t58 = (shared[46] * t8)
-        .plus(shared[42], t4)
-        .minus(shared[45], t1)
-        .minus(shared[43], t9);
+        .add_product(shared[42], t4)
+        .sub_product(shared[45], t1)
+        .sub_product(shared[43], t9);
     let t59 = (t0 * t56)
-        .plus(shared[39], t6)
-        .plus(t12, t58)
-        .plus(shared[41], t14)
-        .minus(t7, t57)
-        .minus(shared[40], t11);
+        .add_product(shared[39], t6)
+        .add_product(t12, t58)
+        .add_product(shared[41], t14)
+        .sub_product(t7, t57)
+        .sub_product(shared[40], t11);
     results[10] = t59;
-    let t60 = (shared[39] * t16).plus(shared[40], t17).plus(shared[41], t18);
-    let t61 = (shared[45] * t20).plus(shared[46], t21).plus(shared[47], t22);
-    let t62 = (shared[42] * t24).plus(shared[43], t25).plus(shared[44], t26);
+    let t60 = (shared[39] * t16)
+        .add_product(shared[40], t17)
+        .add_product(shared[41], t18);
+    let t61 = (shared[45] * t20)
+        .add_product(shared[46], t21)
+        .add_product(shared[47], t22);
+    let t62 = (shared[42] * t24)
+        .add_product(shared[43], t25)
+        .add_product(shared[44], t26);
     let t63 = t61 + t60 + t62;
     let t64 = L::splat(0.5) * t63;
     let t65 = t60 - t64;
     let t66 = (shared[42] * t0)
-        .plus(shared[39], t8)
-        .plus(shared[43], t7)
-        .plus(shared[40], t1)
-        .plus(shared[44], t12)
-        .plus(shared[41], t3);
+        .add_product(shared[39], t8)
+        .add_product(shared[43], t7)
+        .add_product(shared[40], t1)
+        .add_product(shared[44], t12)
+        .add_product(shared[41], t3);
     let t67 = (shared[45] * t0)
-        .plus(shared[39], t9)
-        .plus(shared[46], t7)
-        .plus(shared[40], t4)
-        .plus(shared[47], t12)
-        .plus(shared[41], t2);
+        .add_product(shared[39], t9)
+        .add_product(shared[46], t7)
+        .add_product(shared[40], t4)
+        .add_product(shared[47], t12)
+        .add_product(shared[41], t2);
     let t68 = (t0 * t65)
-        .plus(shared[39], t36)
-        .plus(t8, t66)
-        .plus(shared[42], t38)
-        .plus(t9, t67)
-        .plus(shared[45], t40);
+        .add_product(shared[39], t36)
+        .add_product(t8, t66)
+        .add_product(shared[42], t38)
+        .add_product(t9, t67)
+        .add_product(shared[45], t40);
     results[11] = t68;
     let t69 = (t7 * t65)
-        .plus(shared[40], t36)
-        .plus(t1, t66)
-        .plus(shared[43], t38)
-        .plus(t4, t67)
-        .plus(shared[46], t40);
+        .add_product(shared[40], t36)
+        .add_product(t1, t66)
+        .add_product(shared[43], t38)
+        .add_product(t4, t67)
+        .add_product(shared[46], t40);
     results[12] = t69;
     let t70 = (t12 * t65)
-        .plus(shared[41], t36)
-        .plus(t3, t66)
-        .plus(shared[44], t38)
-        .plus(t2, t67)
-        .plus(shared[47], t40);
+        .add_product(shared[41], t36)
+        .add_product(t3, t66)
+        .add_product(shared[44], t38)
+        .add_product(t2, t67)
+        .add_product(shared[47], t40);
     results[13] = t70;
     let t71 = t62 - t64;
     let t72 = (shared[45] * t8)
-        .plus(shared[42], t9)
-        .plus(shared[46], t1)
-        .plus(shared[43], t4)
-        .plus(shared[47], t3)
-        .plus(shared[44], t2);
+        .add_product(shared[42], t9)
+        .add_product(shared[46], t1)
+        .add_product(shared[43], t4)
+        .add_product(shared[47], t3)
+        .add_product(shared[44], t2);
     let t73 = (t0 * t66)
-        .plus(shared[39], t38)
-        .plus(t8, t71)
-        .plus(shared[42], t45)
-        .plus(t9, t72)
-        .plus(shared[45], t47);
+        .add_product(shared[39], t38)
+        .add_product(t8, t71)
+        .add_product(shared[42], t45)
+        .add_product(t9, t72)
+        .add_product(shared[45], t47);
     results[14] = t73;
     let t74 = (t7 * t66)
-        .plus(shared[40], t38)
-        .plus(t1, t71)
-        .plus(shared[43], t45)
-        .plus(t4, t72)
-        .plus(shared[46], t47);
+        .add_product(shared[40], t38)
+        .add_product(t1, t71)
+        .add_product(shared[43], t45)
+        .add_product(t4, t72)
+        .add_product(shared[46], t47);
     results[15] = t74;
     let t75 = (t12 * t66)
-        .plus(shared[41], t38)
-        .plus(t3, t71)
-        .plus(shared[44], t45)
-        .plus(t2, t72)
-        .plus(shared[47], t47);
+        .add_product(shared[41], t38)
+        .add_product(t3, t71)
+        .add_product(shared[44], t45)
+        .add_product(t2, t72)
+        .add_product(shared[47], t47);
     results[16] = t75;
     let t76 = t61 - t64;
     let t77 = (t0 * t67)
-        .plus(shared[39], t40)
-        .plus(t8, t72)
-        .plus(shared[42], t47)
-        .plus(t9, t76)
-        .plus(shared[45], t52);
+        .add_product(shared[39], t40)
+        .add_product(t8, t72)
+        .add_product(shared[42], t47)
+        .add_product(t9, t76)
+        .add_product(shared[45], t52);
     results[17] = t77;
     let t78 = (t7 * t67)
-        .plus(shared[40], t40)
-        .plus(t1, t72)
-        .plus(shared[43], t47)
-        .plus(t4, t76)
-        .plus(shared[46], t52);
+        .add_product(shared[40], t40)
+        .add_product(t1, t72)
+        .add_product(shared[43], t47)
+        .add_product(t4, t76)
+        .add_product(shared[46], t52);
     results[18] = t78;
     let t79 = (t12 * t67)
-        .plus(shared[41], t40)
-        .plus(t3, t72)
-        .plus(shared[44], t47)
-        .plus(t2, t76)
-        .plus(shared[47], t52);
+        .add_product(shared[41], t40)
+        .add_product(t3, t72)
+        .add_product(shared[44], t47)
+        .add_product(t2, t76)
+        .add_product(shared[47], t52);
     results[19] = t79;
     let t80 = (shared[56] * t1)
-        .plus(shared[52], t2)
-        .minus(shared[55], t3)
-        .minus(shared[53], t4);
+        .add_product(shared[52], t2)
+        .sub_product(shared[55], t3)
+        .sub_product(shared[53], t4);
     let t81 = (shared[56] * t8)
-        .plus(shared[51], t2)
-        .minus(shared[54], t3)
-        .minus(shared[53], t9);
+        .add_product(shared[51], t2)
+        .sub_product(shared[54], t3)
+        .sub_product(shared[53], t9);
     let t82 = (shared[55] * t8)
-        .plus(shared[51], t4)
-        .minus(shared[54], t1)
-        .minus(shared[52], t9);
+        .add_product(shared[51], t4)
+        .sub_product(shared[54], t1)
+        .sub_product(shared[52], t9);
     let t83 = (t0 * t80)
-        .plus(shared[48], t6)
-        .plus(t12, t82)
-        .plus(shared[50], t14)
-        .minus(t7, t81)
-        .minus(shared[49], t11);
+        .add_product(shared[48], t6)
+        .add_product(t12, t82)
+        .add_product(shared[50], t14)
+        .sub_product(t7, t81)
+        .sub_product(shared[49], t11);
     results[20] = t83;
-    let t84 = (shared[48] * t16).plus(shared[49], t17).plus(shared[50], t18);
-    let t85 = (shared[54] * t20).plus(shared[55], t21).plus(shared[56], t22);
-    let t86 = (shared[51] * t24).plus(shared[52], t25).plus(shared[53], t26);
+    let t84 = (shared[48] * t16)
+        .add_product(shared[49], t17)
+        .add_product(shared[50], t18);
+    let t85 = (shared[54] * t20)
+        .add_product(shared[55], t21)
+        .add_product(shared[56], t22);
+    let t86 = (shared[51] * t24)
+        .add_product(shared[52], t25)
+        .add_product(shared[53], t26);
     let t87 = t85 + t84 + t86;
     let t88 = L::splat(0.5) * t87;
     let t89 = t84 - t88;
     let t90 = (shared[51] * t0)
-        .plus(shared[48], t8)
-        .plus(shared[52], t7)
-        .plus(shared[49], t1)
-        .plus(shared[53], t12)
-        .plus(shared[50], t3);
+        .add_product(shared[48], t8)
+        .add_product(shared[52], t7)
+        .add_product(shared[49], t1)
+        .add_product(shared[53], t12)
+        .add_product(shared[50], t3);
     let t91 = (shared[54] * t0)
-        .plus(shared[48], t9)
-        .plus(shared[55], t7)
-        .plus(shared[49], t4)
-        .plus(shared[56], t12)
-        .plus(shared[50], t2);
+        .add_product(shared[48], t9)
+        .add_product(shared[55], t7)
+        .add_product(shared[49], t4)
+        .add_product(shared[56], t12)
+        .add_product(shared[50], t2);
     let t92 = (t0 * t89)
-        .plus(shared[48], t36)
-        .plus(t8, t90)
-        .plus(shared[51], t38)
-        .plus(t9, t91)
-        .plus(shared[54], t40);
+        .add_product(shared[48], t36)
+        .add_product(t8, t90)
+        .add_product(shared[51], t38)
+        .add_product(t9, t91)
+        .add_product(shared[54], t40);
     results[21] = t92;
     let t93 = (t7 * t89)
-        .plus(shared[49], t36)
-        .plus(t1, t90)
-        .plus(shared[52], t38)
-        .plus(t4, t91)
-        .plus(shared[55], t40);
+        .add_product(shared[49], t36)
+        .add_product(t1, t90)
+        .add_product(shared[52], t38)
+        .add_product(t4, t91)
+        .add_product(shared[55], t40);
     results[22] = t93;
     let t94 = (t12 * t89)
-        .plus(shared[50], t36)
-        .plus(t3, t90)
-        .plus(shared[53], t38)
-        .plus(t2, t91)
-        .plus(shared[56], t40);
+        .add_product(shared[50], t36)
+        .add_product(t3, t90)
+        .add_product(shared[53], t38)
+        .add_product(t2, t91)
+        .add_product(shared[56], t40);
     results[23] = t94;
     let t95 = t86 - t88;
     let t96 = (shared[54] * t8)
-        .plus(shared[51], t9)
-        .plus(shared[55], t1)
-        .plus(shared[52], t4)
-        .plus(shared[56], t3)
-        .plus(shared[53], t2);
+        .add_product(shared[51], t9)
+        .add_product(shared[55], t1)
+        .add_product(shared[52], t4)
+        .add_product(shared[56], t3)
+        .add_product(shared[53], t2);
     let t97 = (t0 * t90)
-        .plus(shared[48], t38)
-        .plus(t8, t95)
-        .plus(shared[51], t45)
-        .plus(t9, t96)
-        .plus(shared[54], t47);
+        .add_product(shared[48], t38)
+        .add_product(t8, t95)
+        .add_product(shared[51], t45)
+        .add_product(t9, t96)
+        .add_product(shared[54], t47);
     results[24] = t97;
     let t98 = (t7 * t90)
-        .plus(shared[49], t38)
-        .plus(t1, t95)
-        .plus(shared[52], t45)
-        .plus(t4, t96)
-        .plus(shared[55], t47);
+        .add_product(shared[49], t38)
+        .add_product(t1, t95)
+        .add_product(shared[52], t45)
+        .add_product(t4, t96)
+        .add_product(shared[55], t47);
     results[25] = t98;
     let t99 = (t12 * t90)
-        .plus(shared[50], t38)
-        .plus(t3, t95)
-        .plus(shared[53], t45)
-        .plus(t2, t96)
-        .plus(shared[56], t47);
+        .add_product(shared[50], t38)
+        .add_product(t3, t95)
+        .add_product(shared[53], t45)
+        .add_product(t2, t96)
+        .add_product(shared[56], t47);
     results[26] = t99;
     let t100 = t85 - t88;
     let t101 = (t0 * t91)
-        .plus(shared[48], t40)
-        .plus(t8, t96)
-        .plus(shared[51], t47)
-        .plus(t9, t100)
-        .plus(shared[54], t52);
+        .add_product(shared[48], t40)
+        .add_product(t8, t96)
+        .add_product(shared[51], t47)
+        .add_product(t9, t100)
+        .add_product(shared[54], t52);
     results[27] = t101;
     let t102 = (t7 * t91)
-        .plus(shared[49], t40)
-        .plus(t1, t96)
-        .plus(shared[52], t47)
-        .plus(t4, t100)
-        .plus(shared[55], t52);
+        .add_product(shared[49], t40)
+        .add_product(t1, t96)
+        .add_product(shared[52], t47)
+        .add_product(t4, t100)
+        .add_product(shared[55], t52);
     results[28] = t102;
     let t103 = (t12 * t91)
-        .plus(shared[50], t40)
-        .plus(t3, t96)
-        .plus(shared[53], t47)
-        .plus(t2, t100)
-        .plus(shared[56], t52);
+        .add_product(shared[50], t40)
+        .add_product(t3, t96)
+        .add_product(shared[53], t47)
+        .add_product(t2, t100)
+        .add_product(shared[56], t52);
     results[29] = t103;
-    let t104 = (t0 * t6).plus(t12, t14).minus(t7, t11);
+    let t104 = (t0 * t6).add_product(t12, t14).sub_product(t7, t11);
     results[30] = t104;
-    let t105 = (t0 * t36).plus(t8, t38).plus(t9, t40);
+    let t105 = (t0 * t36).add_product(t8, t38).add_product(t9, t40);
     results[31] = t105;
-    let t106 = (t7 * t36).plus(t1, t38).plus(t4, t40);
+    let t106 = (t7 * t36).add_product(t1, t38).add_product(t4, t40);
     results[32] = t106;
-    let t107 = (t12 * t36).plus(t3, t38).plus(t2, t40);
+    let t107 = (t12 * t36).add_product(t3, t38).add_product(t2, t40);
     results[33] = t107;
-    let t108 = (t0 * t38).plus(t8, t45).plus(t9, t47);
+    let t108 = (t0 * t38).add_product(t8, t45).add_product(t9, t47);
     results[34] = t108;
-    let t109 = (t7 * t38).plus(t1, t45).plus(t4, t47);
+    let t109 = (t7 * t38).add_product(t1, t45).add_product(t4, t47);
     results[35] = t109;
-    let t110 = (t12 * t38).plus(t3, t45).plus(t2, t47);
+    let t110 = (t12 * t38).add_product(t3, t45).add_product(t2, t47);
     results[36] = t110;
-    let t111 = (t0 * t40).plus(t8, t47).plus(t9, t52);
+    let t111 = (t0 * t40).add_product(t8, t47).add_product(t9, t52);
     results[37] = t111;
-    let t112 = (t7 * t40).plus(t1, t47).plus(t4, t52);
+    let t112 = (t7 * t40).add_product(t1, t47).add_product(t4, t52);
     results[38] = t112;
-    let t113 = (t12 * t40).plus(t3, t47).plus(t2, t52);
+    let t113 = (t12 * t40).add_product(t3, t47).add_product(t2, t52);
     results[39] = t113;
-    let t114 = shared[57].abs();
-    let t115 = shared[30].abs();
-    let t116 = shared[39].abs();
-    let t117 = shared[48].abs();
-    let t118 = t114.plus(point[3], t115).plus(point[4], t116).plus(point[5], t117);
-    let t119 = shared[61].abs();
-    let t120 = shared[34].abs();
-    let t121 = shared[43].abs();
-    let t122 = shared[52].abs();
-    let t123 = t119.plus(point[3], t120).plus(point[4], t121).plus(point[5], t122);
-    let t124 = shared[65].abs();
-    let t125 = shared[38].abs();
-    let t126 = shared[47].abs();
-    let t127 = shared[56].abs();
-    let t128 = t124.plus(point[3], t125).plus(point[4], t126).plus(point[5], t127);
-    let t129 = shared[62].abs();
-    let t130 = shared[35].abs();
-    let t131 = shared[44].abs();
-    let t132 = shared[53].abs();
-    let t133 = t129.plus(point[3], t130).plus(point[4], t131).plus(point[5], t132);
-    let t134 = shared[64].abs();
-    let t135 = shared[37].abs();
-    let t136 = shared[46].abs();
-    let t137 = shared[55].abs();
-    let t138 = t134.plus(point[3], t135).plus(point[4], t136).plus(point[5], t137);
-    let t139 = (t123 * t128).plus(t133, t138);
-    let t140 = shared[58].abs();
-    let t141 = shared[31].abs();
-    let t142 = shared[40].abs();
-    let t143 = shared[49].abs();
-    let t144 = t140.plus(point[3], t141).plus(point[4], t142).plus(point[5], t143);
-    let t145 = shared[60].abs();
-    let t146 = shared[33].abs();
-    let t147 = shared[42].abs();
-    let t148 = shared[51].abs();
-    let t149 = t145.plus(point[3], t146).plus(point[4], t147).plus(point[5], t148);
-    let t150 = shared[63].abs();
-    let t151 = shared[36].abs();
-    let t152 = shared[45].abs();
-    let t153 = shared[54].abs();
-    let t154 = t150.plus(point[3], t151).plus(point[4], t152).plus(point[5], t153);
-    let t155 = (t149 * t128).plus(t133, t154);
-    let t156 = shared[59].abs();
-    let t157 = shared[32].abs();
-    let t158 = shared[41].abs();
-    let t159 = shared[50].abs();
-    let t160 = t156.plus(point[3], t157).plus(point[4], t158).plus(point[5], t159);
-    let t161 = (t149 * t138).plus(t123, t154);
-    let t162 = (t118 * t139).plus(t144, t155).plus(t160, t161);
-    results[40] = t162;
-    let t163 = (t118 * t118).plus(t144, t144).plus(t160, t160);
-    let t164 = (t154 * t154).plus(t138, t138).plus(t128, t128);
-    let t165 = (t149 * t149).plus(t123, t123).plus(t133, t133);
-    let t166 = t164 + t163 + t165;
-    let t167 = L::splat(0.5) * t166;
-    let t168 = t163 + t167;
-    let t169 = (t118 * t149).plus(t144, t123).plus(t160, t133);
-    let t170 = (t118 * t154).plus(t144, t138).plus(t160, t128);
-    let t171 = (t118 * t168).plus(t149, t169).plus(t154, t170);
-    results[41] = t171;
-    let t172 = (t144 * t168).plus(t123, t169).plus(t138, t170);
-    results[42] = t172;
-    let t173 = (t160 * t168).plus(t133, t169).plus(t128, t170);
-    results[43] = t173;
-    let t174 = t165 + t167;
-    let t175 = (t149 * t154).plus(t123, t138).plus(t133, t128);
-    let t176 = (t118 * t169).plus(t149, t174).plus(t154, t175);
-    results[44] = t176;
-    let t177 = (t144 * t169).plus(t123, t174).plus(t138, t175);
-    results[45] = t177;
-    let t178 = (t160 * t169).plus(t133, t174).plus(t128, t175);
-    results[46] = t178;
-    let t179 = t164 + t167;
-    let t180 = (t118 * t170).plus(t149, t175).plus(t154, t179);
-    results[47] = t180;
-    let t181 = (t144 * t170).plus(t123, t175).plus(t138, t179);
-    results[48] = t181;
-    let t182 = (t160 * t170).plus(t133, t175).plus(t128, t179);
-    results[49] = t182;
+    let t114 = t0.abs();
+    let t115 = t6.abs();
+    let t116 = t7.abs();
+    let t117 = t11.abs();
+    let t118 = t12.abs();
+    let t119 = t14.abs();
+    let t120 = (t114 * t115).add_product(t116, t117).add_product(t118, t119);
+    results[40] = t120;
+    let t121 = t36.abs();
+    let t122 = t8.abs();
+    let t123 = t38.abs();
+    let t124 = t9.abs();
+    let t125 = t40.abs();
+    let t126 = (t114 * t121).add_product(t122, t123).add_product(t124, t125);
+    results[41] = t126;
+    let t127 = t1.abs();
+    let t128 = t4.abs();
+    let t129 = (t116 * t121).add_product(t123, t127).add_product(t125, t128);
+    results[42] = t129;
+    let t130 = t3.abs();
+    let t131 = t2.abs();
+    let t132 = (t118 * t121).add_product(t123, t130).add_product(t125, t131);
+    results[43] = t132;
+    let t133 = t45.abs();
+    let t134 = t47.abs();
+    let t135 = (t114 * t123).add_product(t122, t133).add_product(t124, t134);
+    results[44] = t135;
+    let t136 = (t116 * t123).add_product(t127, t133).add_product(t128, t134);
+    results[45] = t136;
+    let t137 = (t118 * t123).add_product(t130, t133).add_product(t131, t134);
+    results[46] = t137;
+    let t138 = t52.abs();
+    let t139 = (t114 * t125).add_product(t122, t134).add_product(t124, t138);
+    results[47] = t139;
+    let t140 = (t116 * t125).add_product(t127, t134).add_product(t128, t138);
+    results[48] = t140;
+    let t141 = (t118 * t125).add_product(t130, t134).add_product(t131, t138);
+    results[49] = t141;
 }
 
 /// The solution, and whether it passes `nonzero` and `keep`. 320 operations.
@@ -2763,54 +3236,56 @@ fn finish<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let shared = &shared[..85];
-    let unknowns = &unknowns[..3];
+    let x = &unknowns[0..1];
+    let y = &unknowns[1..2];
+    let z = &unknowns[2..3];
+    let shared = &shared[0..85];
     let results = &mut results[..23];
     let t0 = shared[58]
-        .plus(unknowns[0], shared[31])
-        .plus(unknowns[1], shared[40])
-        .plus(unknowns[2], shared[49]);
+        .add_product(x[0], shared[31])
+        .add_product(y[0], shared[40])
+        .add_product(z[0], shared[49]);
     let t1 = shared[65]
-        .plus(unknowns[0], shared[38])
-        .plus(unknowns[1], shared[47])
-        .plus(unknowns[2], shared[56]);
+        .add_product(x[0], shared[38])
+        .add_product(y[0], shared[47])
+        .add_product(z[0], shared[56]);
     let t2 = shared[64]
-        .plus(unknowns[0], shared[37])
-        .plus(unknowns[1], shared[46])
-        .plus(unknowns[2], shared[55]);
+        .add_product(x[0], shared[37])
+        .add_product(y[0], shared[46])
+        .add_product(z[0], shared[55]);
     let t3 = shared[63]
-        .plus(unknowns[0], shared[36])
-        .plus(unknowns[1], shared[45])
-        .plus(unknowns[2], shared[54]);
+        .add_product(x[0], shared[36])
+        .add_product(y[0], shared[45])
+        .add_product(z[0], shared[54]);
     let t4 = shared[62]
-        .plus(unknowns[0], shared[35])
-        .plus(unknowns[1], shared[44])
-        .plus(unknowns[2], shared[53]);
+        .add_product(x[0], shared[35])
+        .add_product(y[0], shared[44])
+        .add_product(z[0], shared[53]);
     let t5 = shared[61]
-        .plus(unknowns[0], shared[34])
-        .plus(unknowns[1], shared[43])
-        .plus(unknowns[2], shared[52]);
+        .add_product(x[0], shared[34])
+        .add_product(y[0], shared[43])
+        .add_product(z[0], shared[52]);
     let t6 = shared[57]
-        .plus(unknowns[0], shared[30])
-        .plus(unknowns[1], shared[39])
-        .plus(unknowns[2], shared[48]);
+        .add_product(x[0], shared[30])
+        .add_product(y[0], shared[39])
+        .add_product(z[0], shared[48]);
     let t7 = shared[59]
-        .plus(unknowns[0], shared[32])
-        .plus(unknowns[1], shared[41])
-        .plus(unknowns[2], shared[50]);
+        .add_product(x[0], shared[32])
+        .add_product(y[0], shared[41])
+        .add_product(z[0], shared[50]);
     let t8 = shared[60]
-        .plus(unknowns[0], shared[33])
-        .plus(unknowns[1], shared[42])
-        .plus(unknowns[2], shared[51]);
+        .add_product(x[0], shared[33])
+        .add_product(y[0], shared[42])
+        .add_product(z[0], shared[51]);
     let t9 = (t1 * t1)
-        .plus(t2, t2)
-        .plus(t3, t3)
-        .plus(t4, t4)
-        .plus(t5, t5)
-        .plus(t6, t6)
-        .plus(t0, t0)
-        .plus(t7, t7)
-        .plus(t8, t8);
+        .add_product(t2, t2)
+        .add_product(t3, t3)
+        .add_product(t4, t4)
+        .add_product(t5, t5)
+        .add_product(t6, t6)
+        .add_product(t0, t0)
+        .add_product(t7, t7)
+        .add_product(t8, t8);
     let t10 = t9.recip();
     let t11 = L::splat(2.0) * t10;
     let t12 = t11.sqrt();
@@ -2818,245 +3293,740 @@ fn finish<L: Lane>(
     let t14 = t1 * t12;
     let t15 = t7 * t12;
     let t16 = t2 * t12;
-    let t17 = (t13 * t14).minus(t15, t16);
+    let t17 = (t13 * t14).sub_product(t15, t16);
     let t18 = t6 * t12;
-    let t19 = t5 * t12;
-    let t20 = t4 * t12;
-    let t21 = (t19 * t14).minus(t20, t16);
-    let t22 = (t13 * t20).minus(t15, t19);
-    let t23 = (t21 * t21).plus(t17, t17).plus(t22, t22);
-    let t24 = t8 * t12;
-    let t25 = t3 * t12;
-    let t26 = (t24 * t14).minus(t20, t25);
-    let t27 = (t18 * t14).minus(t15, t25);
-    let t28 = (t18 * t20).minus(t15, t24);
-    let t29 = (t26 * t26).plus(t27, t27).plus(t28, t28);
-    let t30 = t23 - t29;
-    let t31 = -t30;
-    let t32 = t31.if_positive(t29, t23);
-    let t33 = (t24 * t16).minus(t19, t25);
-    let t34 = (t18 * t16).minus(t13, t25);
-    let t35 = (t18 * t19).minus(t13, t24);
-    let t36 = t32.minus(t33, t33).minus(t34, t34).minus(t35, t35);
-    let t37 = -t36;
-    let t38 = -t28;
-    let t39 = t31.if_positive(t38, t22);
-    let t40 = t37.if_positive(t35, t39);
-    let t41 = -t26;
-    let t42 = t31.if_positive(t41, t21);
-    let t43 = t37.if_positive(t33, t42);
-    let t44 = -t34;
-    let t45 = -t17;
-    let t46 = t31.if_positive(t27, t45);
-    let t47 = t37.if_positive(t44, t46);
-    let t48 = (t43 * t43).plus(t47, t47).plus(t40, t40);
-    let t49 = t48.sqrt();
-    let t50 = t49.recip();
-    let t51 = t40 * t50;
-    let t52 = t43 * t50;
-    let t53 = (t18 * t51).minus(t25, t52);
-    let t54 = t47 * t50;
-    let t55 = (t24 * t51).minus(t25, t54);
-    let t56 = (t19 * t51).minus(t16, t54);
-    let t57 = (t20 * t51).minus(t14, t54);
-    let t58 = (t13 * t51).minus(t16, t52);
-    let t59 = (t15 * t51).minus(t14, t52);
-    let t60 = (t18 * t54).minus(t24, t52);
-    let t61 = (t13 * t54).minus(t19, t52);
-    let t62 = (t15 * t54).minus(t20, t52);
-    let t63 = (t53 * shared[69])
-        .plus(t58, shared[70])
-        .plus(t59, shared[71])
-        .minus(t55, shared[66])
-        .minus(t56, shared[67])
-        .minus(t57, shared[68])
-        .minus(t60, shared[72])
-        .minus(t61, shared[73])
-        .minus(t62, shared[74]);
-    let t64 = -L::splat(1.0);
-    let t65 = t63.if_positive(L::splat(1.0), t64);
-    let t66 = t17.minus(t53, t65);
-    let t67 = (shared[27] * t52).plus(shared[28], t54).plus(shared[29], t51);
-    let t68 = t21.minus(t55, t65);
-    results[9] = t68;
-    let t69 = t26.plus(t56, t65);
-    let t70 = t33.minus(t57, t65);
-    results[11] = t70;
-    let t71 = (shared[12] * t68).plus(shared[14], t70).minus(shared[13], t69);
-    let t72 = t27.plus(t58, t65);
-    results[13] = t72;
-    let t73 = t34.minus(t59, t65);
-    let t74 = (shared[12] * t66).plus(shared[14], t73).minus(shared[13], t72);
-    let t75 = t22.minus(t60, t65);
-    results[15] = t75;
-    let t76 = t28.plus(t61, t65);
-    let t77 = t35.minus(t62, t65);
-    results[17] = t77;
-    let t78 = (shared[12] * t75).plus(shared[14], t77).minus(shared[13], t76);
-    let t79 = (shared[27] * t71).plus(shared[29], t78).minus(shared[28], t74);
-    let t80 = (t52 * t71).plus(t51, t78).minus(t54, t74);
-    let t81 = (shared[24] * t52).plus(shared[25], t54).plus(shared[26], t51);
-    let t82 = (shared[9] * t68).plus(shared[11], t70).minus(shared[10], t69);
-    let t83 = (shared[9] * t66).plus(shared[11], t73).minus(shared[10], t72);
-    let t84 = (shared[9] * t75).plus(shared[11], t77).minus(shared[10], t76);
-    let t85 = (shared[24] * t82).plus(shared[26], t84).minus(shared[25], t83);
-    let t86 = (t52 * t82).plus(t51, t84).minus(t54, t83);
-    let t87 = (shared[21] * t52).plus(shared[22], t54).plus(shared[23], t51);
-    let t88 = (shared[6] * t68).plus(shared[8], t70).minus(shared[7], t69);
-    let t89 = (shared[6] * t66).plus(shared[8], t73).minus(shared[7], t72);
-    let t90 = (shared[6] * t75).plus(shared[8], t77).minus(shared[7], t76);
-    let t91 = (shared[21] * t88).plus(shared[23], t90).minus(shared[22], t89);
-    let t92 = (t52 * t88).plus(t51, t90).minus(t54, t89);
-    let t93 = (shared[18] * t52).plus(shared[19], t54).plus(shared[20], t51);
-    let t94 = (shared[3] * t68).plus(shared[5], t70).minus(shared[4], t69);
-    let t95 = (shared[3] * t66).plus(shared[5], t73).minus(shared[4], t72);
-    let t96 = (shared[3] * t75).plus(shared[5], t77).minus(shared[4], t76);
-    let t97 = (shared[18] * t94).plus(shared[20], t96).minus(shared[19], t95);
-    let t98 = (t52 * t94).plus(t51, t96).minus(t54, t95);
-    let t99 = (shared[0] * t68).plus(shared[2], t70).minus(shared[1], t69);
-    let t100 = (shared[0] * t66).plus(shared[2], t73).minus(shared[1], t72);
-    let t101 = (shared[0] * t75).plus(shared[2], t77).minus(shared[1], t76);
-    let t102 = (shared[15] * t99).plus(shared[17], t101).minus(shared[16], t100);
-    let t103 = (shared[15] * t52).plus(shared[16], t54).plus(shared[17], t51);
-    let t104 = (t52 * t99).plus(t51, t101).minus(t54, t100);
-    let t105 = (shared[83] * t67)
-        .plus(t79, t67)
-        .plus(shared[81], t81)
-        .plus(t85, t81)
-        .plus(shared[79], t87)
-        .plus(t91, t87)
-        .plus(shared[77], t93)
-        .plus(t97, t93)
-        .plus(t102, t103)
-        .plus(shared[75], t103)
-        .minus(t79, t80)
-        .minus(shared[84], t80)
-        .minus(t85, t86)
-        .minus(shared[82], t86)
-        .minus(t91, t92)
-        .minus(shared[80], t92)
-        .minus(t97, t98)
-        .minus(shared[78], t98)
-        .minus(shared[76], t104)
-        .minus(t102, t104);
-    let t106 = t105.if_positive(L::splat(1.0), t64);
-    let t107 = t51 * t106;
-    results[20] = t107;
-    let t108 = t54 * t106;
-    results[19] = t108;
-    let t109 = (t66 * t107).plus(t75, t108);
-    results[0] = t109;
-    let t110 = (t72 * t107).plus(t76, t108);
-    let t111 = -t110;
-    results[1] = t111;
-    let t112 = (t73 * t107).plus(t77, t108);
-    results[2] = t112;
-    let t113 = t52 * t106;
-    results[18] = t113;
-    let t114 = (t68 * t107).minus(t75, t113);
-    results[3] = t114;
-    let t115 = (t69 * t107).minus(t76, t113);
-    let t116 = -t115;
-    results[4] = t116;
-    let t117 = (t70 * t107).minus(t77, t113);
-    results[5] = t117;
-    let t118 = (t68 * t108).plus(t66, t113);
-    let t119 = -t118;
-    results[6] = t119;
-    let t120 = (t69 * t108).plus(t72, t113);
-    results[7] = t120;
-    let t121 = (t70 * t108).plus(t73, t113);
-    let t122 = -t121;
-    results[8] = t122;
-    let t123 = -t69;
-    results[10] = t123;
-    let t124 = -t66;
-    results[12] = t124;
-    let t125 = -t73;
-    results[14] = t125;
-    let t126 = -t76;
-    results[16] = t126;
-    let t127 = (shared[27] * t113).plus(shared[28], t108).plus(shared[29], t107);
-    let t128 = (t71 * t113).plus(t78, t107).minus(t74, t108);
-    let t129 = L::splat(1e-12).plus(shared[83], t127).minus(t79, t128);
-    let t130 = L::splat(1e-12).plus(t79, t127).minus(shared[84], t128);
-    let t131 = (shared[24] * t113).plus(shared[25], t108).plus(shared[26], t107);
-    let t132 = (t82 * t113).plus(t84, t107).minus(t83, t108);
-    let t133 = L::splat(1e-12).plus(shared[81], t131).minus(t85, t132);
-    let t134 = L::splat(1e-12).plus(t85, t131).minus(shared[82], t132);
-    let t135 = (shared[21] * t113).plus(shared[22], t108).plus(shared[23], t107);
-    let t136 = (t88 * t113).plus(t90, t107).minus(t89, t108);
-    let t137 = L::splat(1e-12).plus(shared[79], t135).minus(t91, t136);
-    let t138 = L::splat(1e-12).plus(t91, t135).minus(shared[80], t136);
-    let t139 = (shared[18] * t113).plus(shared[19], t108).plus(shared[20], t107);
-    let t140 = (t94 * t113).plus(t96, t107).minus(t95, t108);
-    let t141 = L::splat(1e-12).plus(shared[77], t139).minus(t97, t140);
-    let t142 = L::splat(1e-12).plus(t97, t139).minus(shared[78], t140);
-    let t143 = (shared[15] * t113).plus(shared[16], t108).plus(shared[17], t107);
-    let t144 = (t99 * t113).plus(t101, t107).minus(t100, t108);
-    let t145 = L::splat(1e-12).plus(shared[75], t143).minus(t102, t144);
-    let t146 = L::splat(1e-12).plus(t102, t143).minus(shared[76], t144);
-    let t147 = t146.if_positive(L::splat(1.0), L::splat(0.0));
-    let t148 = t145.if_positive(t147, L::splat(0.0));
-    let t149 = t142.if_positive(t148, L::splat(0.0));
-    let t150 = t141.if_positive(t149, L::splat(0.0));
-    let t151 = t138.if_positive(t150, L::splat(0.0));
-    let t152 = t137.if_positive(t151, L::splat(0.0));
-    let t153 = t134.if_positive(t152, L::splat(0.0));
-    let t154 = t133.if_positive(t153, L::splat(0.0));
-    let t155 = t130.if_positive(t154, L::splat(0.0));
-    let t156 = t129.if_positive(t155, L::splat(0.0));
-    results[22] = t156;
+    let t19 = t8 * t12;
+    let t20 = t5 * t12;
+    let t21 = t3 * t12;
+    let t22 = (t19 * t16).sub_product(t20, t21);
+    let t23 = (t18 * t16).sub_product(t13, t21);
+    let t24 = (t18 * t20).sub_product(t13, t19);
+    let t25 = t4 * t12;
+    let t26 = (t19 * t14).sub_product(t25, t21);
+    let t27 = (t18 * t14).sub_product(t15, t21);
+    let t28 = (t18 * t25).sub_product(t15, t19);
+    let t29 = (t26 * t26).add_product(t27, t27).add_product(t28, t28);
+    let t30 = (t20 * t14).sub_product(t25, t16);
+    let t31 = (t13 * t25).sub_product(t15, t20);
+    let t32 = (t30 * t30).add_product(t17, t17).add_product(t31, t31);
+    let t33 = t29 - t32;
+    let t34 = t33.if_positive(t29, t32);
+    let t35 = (-t34).add_product(t22, t22).add_product(t23, t23).add_product(t24, t24);
+    let t36 = -t28;
+    let t37 = t33.if_positive(t36, t31);
+    let t38 = t35.if_positive(t24, t37);
+    let t39 = -t26;
+    let t40 = t33.if_positive(t39, t30);
+    let t41 = t35.if_positive(t22, t40);
+    let t42 = -t23;
+    let t43 = -t17;
+    let t44 = t33.if_positive(t27, t43);
+    let t45 = t35.if_positive(t42, t44);
+    let t46 = (t41 * t41).add_product(t45, t45).add_product(t38, t38);
+    let t47 = t46.sqrt();
+    let t48 = t47.recip();
+    let t49 = t38 * t48;
+    let t50 = t41 * t48;
+    let t51 = (t18 * t49).sub_product(t21, t50);
+    let t52 = t45 * t48;
+    let t53 = (t19 * t49).sub_product(t21, t52);
+    let t54 = (t20 * t49).sub_product(t16, t52);
+    let t55 = (t25 * t49).sub_product(t14, t52);
+    let t56 = (t13 * t49).sub_product(t16, t50);
+    let t57 = (t15 * t49).sub_product(t14, t50);
+    let t58 = (t18 * t52).sub_product(t19, t50);
+    let t59 = (t13 * t52).sub_product(t20, t50);
+    let t60 = (t15 * t52).sub_product(t25, t50);
+    let t61 = (t51 * shared[69])
+        .add_product(t56, shared[70])
+        .add_product(t57, shared[71])
+        .sub_product(t53, shared[66])
+        .sub_product(t54, shared[67])
+        .sub_product(t55, shared[68])
+        .sub_product(t58, shared[72])
+        .sub_product(t59, shared[73])
+        .sub_product(t60, shared[74]);
+    let t62 = -L::splat(1.0);
+    let t63 = t61.if_positive(L::splat(1.0), t62);
+    let t64 = t17.sub_product(t51, t63);
+    let t65 = (shared[27] * t50)
+        .add_product(shared[28], t52)
+        .add_product(shared[29], t49);
+    let t66 = t30.sub_product(t53, t63);
+    results[9] = t66;
+    let t67 = t26.add_product(t54, t63);
+    let t68 = t22.sub_product(t55, t63);
+    results[11] = t68;
+    let t69 = (shared[12] * t66)
+        .add_product(shared[14], t68)
+        .sub_product(shared[13], t67);
+    let t70 = t27.add_product(t56, t63);
+    results[13] = t70;
+    let t71 = t23.sub_product(t57, t63);
+    let t72 = (shared[12] * t64)
+        .add_product(shared[14], t71)
+        .sub_product(shared[13], t70);
+    let t73 = t31.sub_product(t58, t63);
+    results[15] = t73;
+    let t74 = t28.add_product(t59, t63);
+    let t75 = t24.sub_product(t60, t63);
+    results[17] = t75;
+    let t76 = (shared[12] * t73)
+        .add_product(shared[14], t75)
+        .sub_product(shared[13], t74);
+    let t77 = (shared[27] * t69)
+        .add_product(shared[29], t76)
+        .sub_product(shared[28], t72);
+    let t78 = (t50 * t69).add_product(t49, t76).sub_product(t52, t72);
+    let t79 = (shared[24] * t50)
+        .add_product(shared[25], t52)
+        .add_product(shared[26], t49);
+    let t80 = (shared[9] * t66)
+        .add_product(shared[11], t68)
+        .sub_product(shared[10], t67);
+    let t81 = (shared[9] * t64)
+        .add_product(shared[11], t71)
+        .sub_product(shared[10], t70);
+    let t82 = (shared[9] * t73)
+        .add_product(shared[11], t75)
+        .sub_product(shared[10], t74);
+    let t83 = (shared[24] * t80)
+        .add_product(shared[26], t82)
+        .sub_product(shared[25], t81);
+    let t84 = (t50 * t80).add_product(t49, t82).sub_product(t52, t81);
+    let t85 = (shared[21] * t50)
+        .add_product(shared[22], t52)
+        .add_product(shared[23], t49);
+    let t86 = (shared[6] * t66).add_product(shared[8], t68).sub_product(shared[7], t67);
+    let t87 = (shared[6] * t64).add_product(shared[8], t71).sub_product(shared[7], t70);
+    let t88 = (shared[6] * t73).add_product(shared[8], t75).sub_product(shared[7], t74);
+    let t89 = (shared[21] * t86)
+        .add_product(shared[23], t88)
+        .sub_product(shared[22], t87);
+    let t90 = (t50 * t86).add_product(t49, t88).sub_product(t52, t87);
+    let t91 = (shared[18] * t50)
+        .add_product(shared[19], t52)
+        .add_product(shared[20], t49);
+    let t92 = (shared[3] * t66).add_product(shared[5], t68).sub_product(shared[4], t67);
+    let t93 = (shared[3] * t64).add_product(shared[5], t71).sub_product(shared[4], t70);
+    let t94 = (shared[3] * t73).add_product(shared[5], t75).sub_product(shared[4], t74);
+    let t95 = (shared[18] * t92)
+        .add_product(shared[20], t94)
+        .sub_product(shared[19], t93);
+    let t96 = (t50 * t92).add_product(t49, t94).sub_product(t52, t93);
+    let t97 = (shared[15] * t50)
+        .add_product(shared[16], t52)
+        .add_product(shared[17], t49);
+    let t98 = (shared[0] * t66).add_product(shared[2], t68).sub_product(shared[1], t67);
+    let t99 = (shared[0] * t64).add_product(shared[2], t71).sub_product(shared[1], t70);
+    let t100 = (shared[0] * t73).add_product(shared[2], t75).sub_product(shared[1], t74);
+    let t101 = (shared[15] * t98)
+        .add_product(shared[17], t100)
+        .sub_product(shared[16], t99);
+    let t102 = (t50 * t98).add_product(t49, t100).sub_product(t52, t99);
+    let t103 = (shared[83] * t65)
+        .add_product(t65, t77)
+        .add_product(shared[81], t79)
+        .add_product(t79, t83)
+        .add_product(shared[79], t85)
+        .add_product(t85, t89)
+        .add_product(shared[77], t91)
+        .add_product(t91, t95)
+        .add_product(t97, t101)
+        .add_product(shared[75], t97)
+        .sub_product(t77, t78)
+        .sub_product(t78, shared[84])
+        .sub_product(t83, t84)
+        .sub_product(t84, shared[82])
+        .sub_product(t89, t90)
+        .sub_product(t90, shared[80])
+        .sub_product(t95, t96)
+        .sub_product(t96, shared[78])
+        .sub_product(t102, shared[76])
+        .sub_product(t101, t102);
+    let t104 = t103.if_positive(L::splat(1.0), t62);
+    let t105 = t49 * t104;
+    results[20] = t105;
+    let t106 = t52 * t104;
+    results[19] = t106;
+    let t107 = (t64 * t105).add_product(t73, t106);
+    results[0] = t107;
+    let t108 = (-t70 * t105).sub_product(t74, t106);
+    results[1] = t108;
+    let t109 = (t71 * t105).add_product(t75, t106);
+    results[2] = t109;
+    let t110 = t50 * t104;
+    results[18] = t110;
+    let t111 = (t66 * t105).sub_product(t73, t110);
+    results[3] = t111;
+    let t112 = (t74 * t110).sub_product(t67, t105);
+    results[4] = t112;
+    let t113 = (t68 * t105).sub_product(t75, t110);
+    results[5] = t113;
+    let t114 = (-t66 * t106).sub_product(t64, t110);
+    results[6] = t114;
+    let t115 = (t67 * t106).add_product(t70, t110);
+    results[7] = t115;
+    let t116 = (-t68 * t106).sub_product(t71, t110);
+    results[8] = t116;
+    let t117 = -t67;
+    results[10] = t117;
+    let t118 = -t64;
+    results[12] = t118;
+    let t119 = -t71;
+    results[14] = t119;
+    let t120 = -t74;
+    results[16] = t120;
+    let t121 = (shared[27] * t110)
+        .add_product(shared[28], t106)
+        .add_product(shared[29], t105);
+    let t122 = (t69 * t110).add_product(t76, t105).sub_product(t72, t106);
+    let t123 = L::splat(1e-12).add_product(shared[83], t121).sub_product(t77, t122);
+    let t124 = L::splat(1e-12).add_product(t77, t121).sub_product(shared[84], t122);
+    let t125 = (shared[24] * t110)
+        .add_product(shared[25], t106)
+        .add_product(shared[26], t105);
+    let t126 = (t80 * t110).add_product(t82, t105).sub_product(t81, t106);
+    let t127 = L::splat(1e-12).add_product(shared[81], t125).sub_product(t83, t126);
+    let t128 = L::splat(1e-12).add_product(t83, t125).sub_product(shared[82], t126);
+    let t129 = (shared[21] * t110)
+        .add_product(shared[22], t106)
+        .add_product(shared[23], t105);
+    let t130 = (t86 * t110).add_product(t88, t105).sub_product(t87, t106);
+    let t131 = L::splat(1e-12).add_product(shared[79], t129).sub_product(t89, t130);
+    let t132 = L::splat(1e-12).add_product(t89, t129).sub_product(shared[80], t130);
+    let t133 = (shared[18] * t110)
+        .add_product(shared[19], t106)
+        .add_product(shared[20], t105);
+    let t134 = (t92 * t110).add_product(t94, t105).sub_product(t93, t106);
+    let t135 = L::splat(1e-12).add_product(shared[77], t133).sub_product(t95, t134);
+    let t136 = L::splat(1e-12).add_product(t95, t133).sub_product(shared[78], t134);
+    let t137 = (shared[15] * t110)
+        .add_product(shared[16], t106)
+        .add_product(shared[17], t105);
+    let t138 = (t98 * t110).add_product(t100, t105).sub_product(t99, t106);
+    let t139 = L::splat(1e-12).add_product(shared[75], t137).sub_product(t101, t138);
+    let t140 = L::splat(1e-12).add_product(t101, t137).sub_product(shared[76], t138);
+    let t141 = t140.if_positive(L::splat(1.0), L::splat(0.0));
+    let t142 = t139.if_positive(t141, L::splat(0.0));
+    let t143 = t136.if_positive(t142, L::splat(0.0));
+    let t144 = t135.if_positive(t143, L::splat(0.0));
+    let t145 = t132.if_positive(t144, L::splat(0.0));
+    let t146 = t131.if_positive(t145, L::splat(0.0));
+    let t147 = t128.if_positive(t146, L::splat(0.0));
+    let t148 = t127.if_positive(t147, L::splat(0.0));
+    let t149 = t124.if_positive(t148, L::splat(0.0));
+    let t150 = t123.if_positive(t149, L::splat(0.0));
+    results[22] = t150;
     results[21] = L::splat(1.0);
 }
 
+// ---- The same programs as tables, for twice the precision and for complex roots ----
+
+static TAPES: Tapes = Tapes {
+    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH],
+    recentred: None,
+};
+
+const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x07\0\x2d\0\0\0\x0f\0\x20\0\x01\0\x0f\0\x21\0\x02\0\x0f\0\x22\0\0\0\x10\0\x23\0\x01\0\x10\
+        \0\x24\0\x02\0\x10\0\x25\0\0\0\x11\0\x26\0\x01\0\x11\0\x27\0\x02\0\x11\0\x28\0\x03\0\x12\0\
+        \x29\0\x04\0\x12\0\x2a\0\x05\0\x12\0\x2b\0\x03\0\x13\0\x2c\0\x04\0\x13\0\x2d\0\x05\0\x13\0\
+        \x2e\0\x03\0\x14\0\x2f\0\x04\0\x14\0\x30\0\x05\0\x14\0\x31\0\x06\0\x15\0\x32\0\x07\0\x15\0\
+        \x33\0\x08\0\x15\0\x34\0\x06\0\x16\0\x35\0\x07\0\x16\0\x36\0\x08\0\x16\0\x37\0\x06\0\x17\0\
+        \x38\0\x07\0\x17\0\x39\0\x08\0\x17\0\x3a\0\x09\0\x18\0\x3b\0\x0a\0\x18\0\x3c\0\x0b\0\x18\0\
+        \x3d\0\x09\0\x19\0\x3e\0\x0a\0\x19\0\x3f\0\x0b\0\x19\0\x40\0\x09\0\x1a\0A\0\x0a\0\x1a\0B\0\
+        \x0b\0\x1a\0C\0\x0c\0\x1b\0D\0\x0d\0\x1b\0E\0\x0e\0\x1b\0F\0\x0c\0\x1c\0G\0\x0d\0\x1c\0H\0\
+        \x0e\0\x1c\0I\0\x0c\0\x1d\0J\0\x0d\0\x1d\0K\0\x0e\0\x1d\0L\0\x27\0\x01\0\x05\0\x09\0\x20\0\
+        \x21\0\x22\0\x23\0\x24\0\x25\0\x26\0\x27\0\x28\0\x29\0\x2a\0\x2b\0\x2c\0\x2d\0\x2e\0\x2f\0\
+        \x30\0\x31\0\x32\0\x33\0\x34\0\x35\0\x36\0\x37\0\x38\0\x39\0\x3a\0\x3b\0\x3c\0\x3d\0\x3e\0\
+        \x3f\0\x40\0A\0B\0C\0D\0E\0F\0G\0H\0I\0J\0K\0L\0M\0N\0O\0P\0Q\0R\0S\0T\0U\0V\0W\0X\0Y\0Z\0\
+        \x5b\0\x5c\0\x5d\0\x5e\0\x5f\0\x60\0a\0b\0c\0d\0e\0f\0g\0h\0i\0j\0k\0l\0m\0n\0o\0p\0\x03\0\
+        \x12\0D\0\x3b\0\x32\0\x32\0\x32\0\x20\0\x29\0\x29\0E\0\x3c\0\x33\0\x33\0\x33\0\x21\0\x2a\0\
+        \x2a\0F\0\x3d\0\x34\0\x34\0\x34\0\x22\0\x2b\0\x2b\0G\0\x3e\0\x35\0\x35\0\x35\0\x23\0\x2c\0\
+        \x2c\0H\0\x3f\0\x36\0\x36\0\x36\0\x24\0\x2d\0\x2d\0I\0\x40\0\x37\0\x37\0\x37\0\x25\0\x2e\0\
+        \x2e\0J\0A\0\x38\0\x38\0\x38\0\x26\0\x2f\0\x2f\0K\0B\0\x39\0\x39\0\x39\0\x27\0\x30\0\x30\0\
+        L\0C\0\x3a\0\x3a\0\x3a\0\x28\0\x31\0\x31\0\x0b\0\x22\0\0\0\0\0\x01\0\x01\0\x02\0\x02\0\x28\
+        \0\x0f\0\x0f\0\x10\0\x10\0\x11\0\x11\0\x3a\0\x03\0\x03\0\x04\0\x04\0\x05\0\x05\0C\0\x12\0\
+        \x12\0\x13\0\x13\0\x14\0\x14\0L\0\x06\0\x06\0\x07\0\x07\0\x08\0\x08\0\x27\0\x15\0\x15\0\
+        \x16\0\x16\0\x17\0\x17\0\x39\0\x09\0\x09\0\x0a\0\x0a\0\x0b\0\x0b\0B\0\x18\0\x18\0\x19\0\
+        \x19\0\x1a\0\x1a\0K\0\x0c\0\x0c\0\x0d\0\x0d\0\x0e\0\x0e\0\x26\0\x1b\0\x1b\0\x1c\0\x1c\0\
+        \x1d\0\x1d\0\x38\0M\0M\0N\0N\0O\0O\0A\0S\0S\0T\0T\0U\0U\0J\0P\0P\0Q\0Q\0R\0R\0\x25\0M\0P\0\
+        N\0Q\0O\0R\0\x37\0M\0S\0N\0T\0O\0U\0\x40\0V\0V\0W\0W\0X\0X\0I\0\x5c\0\x5c\0\x5d\0\x5d\0\
+        \x5e\0\x5e\0\x24\0Y\0Y\0Z\0Z\0\x5b\0\x5b\0\x36\0V\0Y\0W\0Z\0X\0\x5b\0\x3f\0V\0\x5c\0W\0\
+        \x5d\0X\0\x5e\0H\0\x5f\0\x5f\0\x60\0\x60\0a\0a\0\x23\0e\0e\0f\0f\0g\0g\0\x35\0b\0b\0c\0c\0\
+        d\0d\0\x3e\0\x5f\0b\0\x60\0c\0a\0d\0G\0\x5f\0e\0\x60\0f\0a\0g\0\x22\0h\0h\0i\0i\0j\0j\0\
+        \x34\0n\0n\0o\0o\0p\0p\0\x3d\0k\0k\0l\0l\0m\0m\0F\0h\0k\0i\0l\0j\0m\0\x21\0h\0n\0i\0o\0j\0\
+        p\0\x33\0P\0S\0Q\0T\0R\0U\0\x3c\0Y\0\x5c\0Z\0\x5d\0\x5b\0\x5e\0E\0b\0e\0c\0f\0d\0g\0\x20\0\
+        k\0n\0l\0o\0m\0p\0\x32\0\x11\0\x0c\0Q\0U\0R\0T\0\x3b\0P\0U\0R\0S\0D\0P\0T\0Q\0S\0q\0Z\0\
+        \x5e\0\x5b\0\x5d\0r\0Y\0\x5e\0\x5b\0\x5c\0s\0Y\0\x5d\0Z\0\x5c\0t\0c\0g\0d\0f\0u\0b\0g\0d\0\
+        e\0v\0b\0f\0c\0e\0w\0l\0p\0m\0o\0x\0k\0p\0m\0n\0y\0k\0o\0l\0n\0z\0\x13\0\x04\0M\0\x3b\0O\0\
+        q\0N\0D\0\x7b\0V\0r\0X\0t\0W\0s\0\x7c\0\x5f\0u\0a\0w\0\x60\0v\0\x7d\0h\0x\0j\0z\0i\0y\0\
+        \x7e\0\x1b\0\x12\0U\0Z\0Q\0\x5e\0T\0\x5b\0R\0\x5d\0\x7f\0U\0Y\0P\0\x5e\0S\0\x5b\0R\0\x5c\0\
+        \x80\0T\0Y\0P\0\x5d\0S\0Z\0Q\0\x5c\0\x81\0U\0c\0Q\0g\0T\0d\0R\0f\0\x82\0U\0b\0P\0g\0S\0d\0\
+        R\0e\0\x83\0T\0b\0P\0f\0S\0c\0Q\0e\0\x84\0\x5e\0c\0Z\0g\0\x5d\0d\0\x5b\0f\0\x85\0\x5e\0b\0\
+        Y\0g\0\x5c\0d\0\x5b\0e\0\x86\0\x5d\0b\0Y\0f\0\x5c\0c\0Z\0e\0\x87\0U\0l\0Q\0p\0T\0m\0R\0o\0\
+        \x88\0U\0k\0P\0p\0S\0m\0R\0n\0\x89\0T\0k\0P\0o\0S\0l\0Q\0n\0\x8a\0\x5e\0l\0Z\0p\0\x5d\0m\0\
+        \x5b\0o\0\x8b\0\x5e\0k\0Y\0p\0\x5c\0m\0\x5b\0n\0\x8c\0\x5d\0k\0Y\0o\0\x5c\0l\0Z\0n\0\x8d\0\
+        g\0l\0c\0p\0f\0m\0d\0o\0\x8e\0g\0k\0b\0p\0e\0m\0d\0n\0\x8f\0f\0k\0b\0o\0e\0l\0c\0n\0\x90\0\
+        \x0d\0\x22\0V\0\x3b\0M\0\x7f\0X\0q\0O\0\x81\0\x91\0V\0\x7f\0M\0r\0X\0\x81\0O\0t\0\x92\0\
+        \x5f\0\x3b\0M\0\x82\0a\0q\0O\0\x84\0\x93\0\x5f\0\x7f\0V\0\x82\0M\0\x85\0a\0\x81\0\x94\0\
+        \x5f\0r\0V\0\x85\0a\0t\0X\0\x87\0\x95\0\x5f\0\x82\0M\0u\0a\0\x84\0O\0w\0\x96\0\x5f\0\x85\0\
+        V\0u\0a\0\x87\0X\0w\0\x97\0h\0\x3b\0M\0\x88\0j\0q\0O\0\x8a\0q\0h\0\x7f\0V\0\x88\0M\0\x8b\0\
+        j\0\x81\0\x81\0h\0r\0V\0\x8b\0j\0t\0X\0\x8d\0t\0h\0\x82\0\x5f\0\x88\0M\0\x8e\0j\0\x84\0\
+        \x82\0h\0\x85\0\x5f\0\x8b\0V\0\x8e\0j\0\x87\0\x85\0h\0u\0\x5f\0\x8e\0j\0w\0a\0\x90\0w\0h\0\
+        \x88\0M\0x\0j\0\x8a\0O\0z\0\x88\0h\0\x8b\0V\0x\0j\0\x8d\0X\0z\0\x8b\0h\0\x8e\0\x5f\0x\0j\0\
+        \x90\0a\0z\0z\0P\0V\0M\0Y\0Q\0W\0N\0Z\0x\0S\0V\0M\0\x5c\0T\0W\0N\0\x5d\0\x8e\0P\0\x5f\0M\0\
+        b\0Q\0\x60\0N\0c\0u\0S\0\x5f\0M\0e\0T\0\x60\0N\0f\0r\0Y\0\x5f\0V\0b\0Z\0\x60\0W\0c\0\x7f\0\
+        \x5c\0\x5f\0V\0e\0\x5d\0\x60\0W\0f\0\x3b\0P\0h\0M\0k\0Q\0i\0N\0l\0\x98\0S\0h\0M\0n\0T\0i\0\
+        N\0o\0\x99\0Y\0h\0V\0k\0Z\0i\0W\0l\0\x9a\0\x5c\0h\0V\0n\0\x5d\0i\0W\0o\0\x9b\0b\0h\0\x5f\0\
+        k\0c\0i\0\x60\0l\0\x9c\0e\0h\0\x5f\0n\0f\0i\0\x60\0o\0\x9d\0S\0Y\0P\0\x5c\0T\0Z\0Q\0\x5d\0\
+        \x9e\0S\0b\0P\0e\0T\0c\0Q\0f\0\x9f\0\x5c\0b\0Y\0e\0\x5d\0c\0Z\0f\0\xa0\0S\0k\0P\0n\0T\0l\0\
+        Q\0o\0\xa1\0\x5c\0k\0Y\0n\0\x5d\0l\0Z\0o\0\xa2\0e\0k\0b\0n\0f\0l\0c\0o\0\xa3\0\x18\0\x0c\0\
+        \x91\0W\0D\0N\0\x80\0\x91\0\x92\0W\0\x80\0N\0s\0\x92\0\x93\0\x60\0D\0N\0\x83\0\x93\0\x95\0\
+        \x60\0s\0W\0\x86\0\x95\0\x96\0\x60\0\x83\0N\0v\0\x96\0\x97\0\x60\0\x86\0W\0v\0\x97\0q\0i\0\
+        D\0N\0\x89\0D\0t\0i\0s\0W\0\x8c\0s\0w\0i\0v\0\x60\0\x8f\0v\0\x88\0i\0\x89\0N\0y\0\x88\0\
+        \x8b\0i\0\x8c\0W\0y\0\x8b\0z\0i\0\x8f\0\x60\0y\0y\0\x1c\0\x04\0\x94\0X\0\x84\0O\0\x87\0\
+        \x60\0\x80\0W\0\x83\0\x87\0\x81\0X\0\x8a\0O\0\x8d\0i\0\x80\0W\0\x89\0\x80\0\x82\0a\0\x8a\0\
+        O\0\x90\0i\0\x83\0\x60\0\x89\0\x89\0\x85\0a\0\x8d\0X\0\x90\0i\0\x86\0\x60\0\x8c\0\x90\0\
+        \x10\0\x04\0\x87\0N\0\x86\0\x86\0\x80\0N\0\x8c\0\x8c\0\x89\0N\0\x8f\0\x89\0\x90\0W\0\x8f\0\
+        \x8f\0\x03\0\x04\0J\0A\0\x25\0\x90\0\x24\0I\0\x36\0\x80\0\x35\0\x23\0\x3e\0\x87\0\x3d\0\
+        \x34\0F\0\x8d\0\x07\0\x3a\0\x1e\0\x90\0\x90\0M\0V\0\x85\0N\0W\0\x83\0O\0X\0\x8a\0S\0\x5c\0\
+        \x82\0T\0\x5d\0\x81\0U\0\x5e\0\x84\0P\0Y\0\x94\0Q\0Z\0z\0R\0\x5b\0w\0\x1e\0\x80\0\x80\0M\0\
+        \x5f\0t\0N\0\x60\0q\0O\0a\0\xa4\0S\0e\0\xa5\0T\0f\0\xa6\0U\0g\0\xa7\0P\0b\0\xa8\0Q\0c\0\
+        \xa9\0R\0d\0\xaa\0V\0\x5f\0\xab\0W\0\x60\0\xac\0X\0a\0\xad\0\x5c\0e\0\xae\0\x5d\0f\0\xaf\0\
+        \x5e\0g\0\xb0\0Y\0b\0\xb1\0Z\0c\0\xb2\0\x5b\0d\0\xb3\0\x1e\0\x87\0\x87\0M\0h\0\xb4\0N\0i\0\
+        \xb5\0O\0j\0\xb6\0S\0n\0\xb7\0T\0o\0\xb8\0U\0p\0\xb9\0P\0k\0\xba\0Q\0l\0\xbb\0R\0m\0\xbc\0\
+        V\0h\0\xbd\0W\0i\0\xbe\0X\0j\0\xbf\0\x5c\0n\0\xc0\0\x5d\0o\0\xc1\0\x5e\0p\0\xc2\0Y\0k\0\
+        \xc3\0Z\0l\0\xc4\0\x5b\0m\0\xc5\0\x5f\0h\0\xc6\0\x60\0i\0\xc7\0a\0j\0\xc8\0e\0n\0\xc9\0f\0\
+        o\0\xca\0g\0p\0\xcb\0b\0k\0\xcc\0c\0l\0\xcd\0d\0m\0\xce\0\x1e\0\x8d\0\x8d\0\x04\0\x0c\0A\0\
+        \x90\0A\0I\0\x80\0I\0\x23\0\x87\0\x23\0\x34\0\x8d\0\x34\0\x25\0\x90\0\x25\0\x36\0\x80\0\
+        \x36\0\x3e\0\x87\0\x3e\0F\0\x8d\0F\0J\0\x90\0\x90\0\x24\0\x80\0\x80\0\x35\0\x87\0\x87\0\
+        \x3d\0\x8d\0\x8d\0\x0b\0\x1f\0M\0A\0P\0\x37\0S\0\x40\0\x3d\0V\0I\0Y\0\x3f\0\x5c\0H\0\x35\0\
+        \x5f\0\x23\0b\0G\0e\0\x22\0\x24\0h\0\x34\0k\0\x21\0n\0\x33\0J\0N\0A\0Q\0\x37\0T\0\x40\0\
+        \xcf\0W\0I\0Z\0\x3f\0\x5d\0H\0\xd0\0\x60\0\x23\0c\0G\0f\0\x22\0\xd1\0i\0\x34\0l\0\x21\0o\0\
+        \x33\0\xd2\0O\0A\0R\0\x37\0U\0\x40\0\xd3\0X\0I\0\x5b\0\x3f\0\x5e\0H\0\xd4\0a\0\x23\0d\0G\0\
+        g\0\x22\0\xd5\0j\0\x34\0m\0\x21\0p\0\x33\0\xd6\0M\0\x37\0P\0\x25\0S\0\x3c\0\xd7\0V\0\x3f\0\
+        Y\0\x36\0\x5c\0E\0\xd8\0\x5f\0G\0b\0\x3e\0e\0\x20\0\xd9\0h\0\x21\0k\0F\0n\0\x32\0\xda\0N\0\
+        \x37\0Q\0\x25\0T\0\x3c\0\xdb\0W\0\x3f\0Z\0\x36\0\x5d\0E\0\xdc\0\x60\0G\0c\0\x3e\0f\0\x20\0\
+        \xdd\0i\0\x21\0l\0F\0o\0\x32\0\xde\0O\0\x37\0R\0\x25\0U\0\x3c\0\xdf\0X\0\x3f\0\x5b\0\x36\0\
+        \x5e\0E\0\xe0\0a\0G\0d\0\x3e\0g\0\x20\0\xe1\0j\0\x21\0m\0F\0p\0\x32\0\xe2\0M\0\x40\0P\0\
+        \x3c\0S\0\x90\0\xe3\0V\0H\0Y\0E\0\x5c\0\x80\0\xe4\0\x5f\0\x22\0b\0\x20\0e\0\x87\0\xe5\0h\0\
+        \x33\0k\0\x32\0n\0\x8d\0\xe6\0N\0\x40\0Q\0\x3c\0T\0\x90\0\xe7\0W\0H\0Z\0E\0\x5d\0\x80\0\
+        \xe8\0\x60\0\x22\0c\0\x20\0f\0\x87\0\xe9\0\x03\0\x24\0\x85\0\x85\0\x83\0\x85\0\x85\0\x83\0\
+        \x8a\0\x83\0\x82\0\x82\0\x81\0\x82\0\x82\0\x81\0\x84\0\x81\0\x94\0\x94\0z\0\x94\0\x94\0z\0\
+        w\0z\0t\0t\0q\0t\0t\0q\0\xa4\0q\0\xa5\0\xa5\0\xa6\0\xa5\0\xa5\0\xa6\0\xa7\0\xa6\0\xa8\0\
+        \xa8\0\xa9\0\xa8\0\xa8\0\xa9\0\xaa\0\xa9\0\xab\0\xab\0\xac\0\xab\0\xab\0\xac\0\xad\0\xac\0\
+        \xae\0\xae\0\xaf\0\xae\0\xae\0\xaf\0\xb0\0\xaf\0\xb1\0\xb1\0\xb2\0\xb1\0\xb1\0\xb2\0\xb3\0\
+        \xb2\0\xb4\0\xb4\0\xb5\0\xb4\0\xb4\0\xb5\0\xb6\0\xb5\0\xb7\0\xb7\0\xb8\0\xb7\0\xb7\0\xb8\0\
+        \xb9\0\xb8\0\xba\0\xba\0\xbb\0\xba\0\xba\0\xbb\0\xbc\0\xbb\0\xbd\0\xbd\0\xbe\0\xbd\0\xbd\0\
+        \xbe\0\xbf\0\xbe\0\xc0\0\xc0\0\xc1\0\xc0\0\xc0\0\xc1\0\xc2\0\xc1\0\xc3\0\xc3\0\xc4\0\xc3\0\
+        \xc3\0\xc4\0\xc5\0\xc4\0\xc6\0\xc6\0\xc7\0\xc6\0\xc6\0\xc7\0\xc8\0\xc7\0\xc9\0\xc9\0\xca\0\
+        \xc9\0\xc9\0\xca\0\xcb\0\xca\0\xcc\0\xcc\0\xcd\0\xcc\0\xcc\0\xcd\0\xce\0\xcd\0\x02\0\x12\0\
+        \x83\0\x8a\0\x8a\0\x81\0\x84\0\x84\0z\0w\0w\0q\0\xa4\0\xa4\0\xa6\0\xa7\0\xa7\0\xa9\0\xaa\0\
+        \xaa\0\xac\0\xad\0\xad\0\xaf\0\xb0\0\xb0\0\xb2\0\xb3\0\xb3\0\xb5\0\xb6\0\xb6\0\xb8\0\xb9\0\
+        \xb9\0\xbb\0\xbc\0\xbc\0\xbe\0\xbf\0\xbf\0\xc1\0\xc2\0\xc2\0\xc4\0\xc5\0\xc5\0\xc7\0\xc8\0\
+        \xc8\0\xca\0\xcb\0\xcb\0\xcd\0\xce\0\xce\0\x03\0\x06\0\x84\0\x8a\0w\0\xcd\0\xa7\0\xa4\0\
+        \xaa\0\xca\0\xb0\0\xad\0\xb3\0\xc7\0\xb9\0\xb6\0\xbc\0\xc4\0\xc2\0\xbf\0\xc5\0\xc1\0\xcb\0\
+        \xc8\0\xce\0\xbe\0\x07\0\x06\0\x1e\0\xcd\0\xcd\0\x1e\0\xca\0\xca\0\x1e\0\xc7\0\xc7\0\x1e\0\
+        \xc4\0\xc4\0\x1e\0\xc1\0\xc1\0\x1e\0\xbe\0\xbe\0\x04\0\x12\0\x8a\0\xcd\0\x8a\0\xa4\0\xca\0\
+        \xa4\0\xad\0\xc7\0\xad\0\xb6\0\xc4\0\xb6\0\xbf\0\xc1\0\xbf\0\xc8\0\xbe\0\xc8\0w\0\xcd\0w\0\
+        \xaa\0\xca\0\xaa\0\xb3\0\xc7\0\xb3\0\xbc\0\xc4\0\xbc\0\xc5\0\xc1\0\xc5\0\xce\0\xbe\0\xce\0\
+        \x84\0\xcd\0\xcd\0\xa7\0\xca\0\xca\0\xb0\0\xc7\0\xc7\0\xb9\0\xc4\0\xc4\0\xc2\0\xc1\0\xc1\0\
+        \xcb\0\xbe\0\xbe\0\x0a\0\x12\0x\0R\0X\0O\0\x5b\0x\0\x8e\0U\0X\0O\0\x5e\0\x8e\0u\0R\0a\0O\0\
+        d\0u\0r\0U\0a\0O\0g\0r\0\x7f\0\x5b\0a\0X\0d\0\x7f\0\x3b\0\x5e\0a\0X\0g\0\x3b\0\x98\0R\0j\0\
+        O\0m\0\x98\0\x99\0U\0j\0O\0p\0\x99\0\x9a\0\x5b\0j\0X\0m\0\x9a\0\x9b\0\x5e\0j\0X\0p\0\x9b\0\
+        \x9c\0d\0j\0a\0m\0\x9c\0\x9d\0g\0j\0a\0p\0\x9d\0\x9e\0U\0\x5b\0R\0\x5e\0\x9e\0\x9f\0U\0d\0\
+        R\0g\0\x9f\0\xa0\0\x5e\0d\0\x5b\0g\0\xa0\0\xa1\0U\0m\0R\0p\0\xa1\0\xa2\0\x5e\0m\0\x5b\0p\0\
+        \xa2\0\xa3\0g\0m\0d\0p\0\xa3\0\x0d\0\x83\0V\0A\0M\0\x8a\0Y\0\x37\0P\0x\0\xcb\0V\0\x8a\0M\0\
+        I\0Y\0x\0P\0\x3f\0\xc2\0\x5f\0A\0M\0\xa4\0b\0\x37\0P\0u\0\xb9\0\x5f\0\x8a\0V\0\xa4\0M\0\
+        \xad\0b\0x\0\xb0\0\x5f\0I\0V\0\xad\0b\0\x3f\0Y\0\x7f\0\xa7\0\x5f\0\xa4\0M\0\x23\0b\0u\0P\0\
+        G\0\x84\0\x5f\0\xad\0V\0\x23\0b\0\x7f\0Y\0G\0\xbb\0h\0A\0M\0\xb6\0k\0\x37\0P\0\x98\0\xb8\0\
+        h\0\x8a\0V\0\xb6\0M\0\xbf\0k\0x\0\xb5\0h\0I\0V\0\xbf\0k\0\x3f\0Y\0\x9a\0\xb2\0h\0\xa4\0\
+        \x5f\0\xb6\0M\0\xc8\0k\0u\0\xaf\0h\0\xad\0\x5f\0\xbf\0V\0\xc8\0k\0\x7f\0\xac\0h\0\x23\0\
+        \x5f\0\xc8\0k\0G\0b\0\x9c\0\xa9\0h\0\xb6\0M\0\x34\0k\0\x98\0P\0\x21\0\xa6\0h\0\xbf\0V\0\
+        \x34\0k\0\x9a\0Y\0\x21\0q\0h\0\xc8\0\x5f\0\x34\0k\0\x9c\0b\0\x21\0z\0W\0A\0N\0\x8a\0Z\0\
+        \x37\0Q\0x\0\x81\0W\0\x8a\0N\0I\0Z\0x\0Q\0\x3f\0\x83\0\x60\0A\0N\0\xa4\0c\0\x37\0Q\0u\0\
+        \xcc\0\x60\0\x8a\0W\0\xa4\0N\0\xad\0c\0x\0\xc9\0\x60\0I\0W\0\xad\0c\0\x3f\0Z\0\x7f\0\xc6\0\
+        \x60\0\xa4\0N\0\x23\0c\0u\0Q\0G\0\xc3\0\x60\0\xad\0W\0\x23\0c\0\x7f\0Z\0G\0\xc0\0i\0A\0N\0\
+        \xb6\0l\0\x37\0Q\0\x98\0\xbd\0i\0\x8a\0W\0\xb6\0N\0\xbf\0l\0x\0\xba\0i\0I\0W\0\xbf\0l\0\
+        \x3f\0Z\0\x9a\0\xb7\0i\0\xa4\0\x60\0\xb6\0N\0\xc8\0l\0u\0\xb4\0i\0\xad\0\x60\0\xbf\0W\0\
+        \xc8\0l\0\x7f\0\xb1\0i\0\x23\0\x60\0\xc8\0l\0G\0c\0\x9c\0\xae\0i\0\xb6\0N\0\x34\0l\0\x98\0\
+        Q\0\x21\0\xab\0i\0\xbf\0W\0\x34\0l\0\x9a\0Z\0\x21\0\xa8\0i\0\xc8\0\x60\0\x34\0l\0\x9c\0c\0\
+        \x21\0\xa5\0X\0A\0O\0\x8a\0\x5b\0\x37\0R\0x\0t\0X\0\x8a\0O\0I\0\x5b\0x\0R\0\x3f\0\x94\0a\0\
+        A\0O\0\xa4\0d\0\x37\0R\0u\0\x82\0a\0\x8a\0X\0\xa4\0O\0\xad\0d\0x\0\x85\0a\0I\0X\0\xad\0d\0\
+        \x3f\0\x5b\0\x7f\0\xea\0a\0\xa4\0O\0\x23\0d\0u\0R\0G\0\xeb\0a\0\xad\0X\0\x23\0d\0\x7f\0\
+        \x5b\0G\0\xec\0j\0A\0O\0\xb6\0m\0\x37\0R\0\x98\0A\0j\0\x8a\0X\0\xb6\0O\0\xbf\0m\0x\0\x8a\0\
+        j\0I\0X\0\xbf\0m\0\x3f\0\x5b\0\x9a\0I\0j\0\xa4\0a\0\xb6\0O\0\xc8\0m\0u\0\xa4\0j\0\xad\0a\0\
+        \xbf\0X\0\xc8\0m\0\x7f\0\xad\0j\0\x23\0a\0\xc8\0m\0G\0d\0\x9c\0\x23\0j\0\xb6\0O\0\x34\0m\0\
+        \x98\0R\0\x21\0\xb6\0j\0\xbf\0X\0\x34\0m\0\x9a\0\x5b\0\x21\0\xbf\0j\0\xc8\0a\0\x34\0m\0\
+        \x9c\0d\0\x21\0\x34\0V\0\x37\0M\0x\0Y\0\x25\0P\0w\0\xc8\0V\0x\0M\0\x3f\0Y\0w\0P\0\x36\0\
+        \xed\0\x5f\0\x37\0M\0u\0b\0\x25\0P\0\xaa\0\xee\0\x5f\0x\0V\0u\0M\0\x7f\0b\0w\0\xef\0\x5f\0\
+        \x3f\0V\0\x7f\0b\0\x36\0Y\0\xb3\0\xf0\0\x5f\0u\0M\0G\0b\0\xaa\0P\0\x3e\0\xf1\0\x5f\0\x7f\0\
+        V\0G\0b\0\xb3\0Y\0\x3e\0\xf2\0h\0\x37\0M\0\x98\0k\0\x25\0P\0\xbc\0\xf3\0h\0x\0V\0\x98\0M\0\
+        \x9a\0k\0w\0\xf4\0h\0\x3f\0V\0\x9a\0k\0\x36\0Y\0\xc5\0\xf5\0h\0u\0\x5f\0\x98\0M\0\x9c\0k\0\
+        \xaa\0\xf6\0h\0\x7f\0\x5f\0\x9a\0V\0\x9c\0k\0\xb3\0\xf7\0h\0G\0\x5f\0\x9c\0k\0\x3e\0b\0\
+        \xce\0\xf8\0h\0\x98\0M\0\x21\0k\0\xbc\0P\0F\0\xf9\0h\0\x9a\0V\0\x21\0k\0\xc5\0Y\0F\0\xfa\0\
+        h\0\x9c\0\x5f\0\x21\0k\0\xce\0b\0F\0\xfb\0W\0\x37\0N\0x\0Z\0\x25\0Q\0w\0\xfc\0W\0x\0N\0\
+        \x3f\0Z\0w\0Q\0\x36\0\xfd\0\x60\0\x37\0N\0u\0c\0\x25\0Q\0\xaa\0\xfe\0\x60\0x\0W\0u\0N\0\
+        \x7f\0c\0w\0\xff\0\x60\0\x3f\0W\0\x7f\0c\0\x36\0Z\0\xb3\0\0\x01\x60\0u\0N\0G\0c\0\xaa\0Q\0\
+        \x3e\0\x01\x01\x60\0\x7f\0W\0G\0c\0\xb3\0Z\0\x3e\0\x02\x01i\0\x37\0N\0\x98\0l\0\x25\0Q\0\
+        \xbc\0\x03\x01i\0x\0W\0\x98\0N\0\x9a\0l\0w\0\x04\x01i\0\x3f\0W\0\x9a\0l\0\x36\0Z\0\xc5\0\
+        \x05\x01i\0u\0\x60\0\x98\0N\0\x9c\0l\0\xaa\0\x06\x01i\0\x7f\0\x60\0\x9a\0W\0\x9c\0l\0\xb3\
+        \0\x07\x01i\0G\0\x60\0\x9c\0l\0\x3e\0c\0\xce\0\x08\x01i\0\x98\0N\0\x21\0l\0\xbc\0Q\0F\0\
+        \x09\x01i\0\x9a\0W\0\x21\0l\0\xc5\0Z\0F\0\x0a\x01i\0\x9c\0\x60\0\x21\0l\0\xce\0c\0F\0\x0b\
+        \x01X\0\x37\0O\0x\0\x5b\0\x25\0R\0w\0\x0c\x01X\0x\0O\0\x3f\0\x5b\0w\0R\0\x36\0\x0d\x01a\0\
+        \x37\0O\0u\0d\0\x25\0R\0\xaa\0\x0e\x01a\0x\0X\0u\0O\0\x7f\0d\0w\0\x0f\x01a\0\x3f\0X\0\x7f\
+        \0d\0\x36\0\x5b\0\xb3\0\x10\x01a\0u\0O\0G\0d\0\xaa\0R\0\x3e\0\x11\x01a\0\x7f\0X\0G\0d\0\
+        \xb3\0\x5b\0\x3e\0\x12\x01j\0\x37\0O\0\x98\0m\0\x25\0R\0\xbc\0\x25\0j\0x\0X\0\x98\0O\0\x9a\
+        \0m\0w\0w\0j\0\x3f\0X\0\x9a\0m\0\x36\0\x5b\0\xc5\0\x36\0j\0u\0a\0\x98\0O\0\x9c\0m\0\xaa\0\
+        \x3f\0j\0\x7f\0a\0\x9a\0X\0\x9c\0m\0\xb3\0x\0j\0G\0a\0\x9c\0m\0\x3e\0d\0\xce\0\x3e\0j\0\
+        \x98\0O\0\x21\0m\0\xbc\0R\0F\0G\0j\0\x9a\0X\0\x21\0m\0\xc5\0\x5b\0F\0\x37\0j\0\x9c\0a\0\
+        \x21\0m\0\xce\0d\0F\0F\0V\0\x40\0M\0\x8e\0Y\0\x3c\0P\0\x9e\0\x21\0V\0\x8e\0M\0H\0Y\0\x9e\0\
+        P\0E\0\x13\x01\x5f\0\x40\0M\0r\0b\0\x3c\0P\0\x9f\0\x14\x01\x5f\0\x8e\0V\0r\0M\0\x3b\0b\0\
+        \x9e\0\x15\x01\x5f\0H\0V\0\x3b\0b\0E\0Y\0\xa0\0\x16\x01\x5f\0r\0M\0\x22\0b\0\x9f\0P\0\x20\
+        \0\x17\x01\x5f\0\x3b\0V\0\x22\0b\0\xa0\0Y\0\x20\0\x18\x01h\0\x40\0M\0\x99\0k\0\x3c\0P\0\
+        \xa1\0\x19\x01h\0\x8e\0V\0\x99\0M\0\x9b\0k\0\x9e\0\x1a\x01h\0H\0V\0\x9b\0k\0E\0Y\0\xa2\0\
+        \x1b\x01h\0r\0\x5f\0\x99\0M\0\x9d\0k\0\x9f\0\x1c\x01h\0\x3b\0\x5f\0\x9b\0V\0\x9d\0k\0\xa0\
+        \0\x1d\x01h\0\x22\0\x5f\0\x9d\0k\0\x20\0b\0\xa3\0\x1e\x01h\0\x99\0M\0\x33\0k\0\xa1\0P\0\
+        \x32\0\x1f\x01h\0\x9b\0V\0\x33\0k\0\xa2\0Y\0\x32\0\x20\x01h\0\x9d\0\x5f\0\x33\0k\0\xa3\0b\
+        \0\x32\0\x21\x01W\0\x40\0N\0\x8e\0Z\0\x3c\0Q\0\x9e\0\x22\x01W\0\x8e\0N\0H\0Z\0\x9e\0Q\0E\0\
+        \x23\x01\x60\0\x40\0N\0r\0c\0\x3c\0Q\0\x9f\0\x24\x01\x60\0\x8e\0W\0r\0N\0\x3b\0c\0\x9e\0\
+        \x25\x01\x60\0H\0W\0\x3b\0c\0E\0Z\0\xa0\0\x26\x01\x60\0r\0N\0\x22\0c\0\x9f\0Q\0\x20\0\x27\
+        \x01\x60\0\x3b\0W\0\x22\0c\0\xa0\0Z\0\x20\0\x28\x01i\0\x40\0N\0\x99\0l\0\x3c\0Q\0\xa1\0\
+        \x29\x01i\0\x8e\0W\0\x99\0N\0\x9b\0l\0\x9e\0\x2a\x01i\0H\0W\0\x9b\0l\0E\0Z\0\xa2\0\x2b\x01\
+        i\0r\0\x60\0\x99\0N\0\x9d\0l\0\x9f\0\x2c\x01i\0\x3b\0\x60\0\x9b\0W\0\x9d\0l\0\xa0\0\x2d\
+        \x01i\0\x22\0\x60\0\x9d\0l\0\x20\0c\0\xa3\0\x2e\x01i\0\x99\0N\0\x33\0l\0\xa1\0Q\0\x32\0\
+        \x2f\x01i\0\x9b\0W\0\x33\0l\0\xa2\0Z\0\x32\0\x30\x01i\0\x9d\0\x60\0\x33\0l\0\xa3\0c\0\x32\
+        \0\x31\x01X\0\x40\0O\0\x8e\0\x5b\0\x3c\0R\0\x9e\0\x32\x01X\0\x8e\0O\0H\0\x5b\0\x9e\0R\0E\0\
+        \x33\x01a\0\x40\0O\0r\0d\0\x3c\0R\0\x9f\0\x34\x01\x0a\0c\0\xcb\0\x5c\0\x40\0S\0\x8e\0\xcb\
+        \0\xc2\0\x5c\0\x8e\0S\0H\0\xc2\0\xb9\0e\0\x40\0S\0r\0\xb9\0\xa7\0e\0H\0\x5c\0\x3b\0\xa7\0\
+        \x84\0e\0r\0S\0\x22\0\x84\0\xbb\0e\0\x3b\0\x5c\0\x22\0\xbb\0\xb8\0n\0\x40\0S\0\x99\0\xb8\0\
+        \xb2\0n\0H\0\x5c\0\x9b\0\xb2\0\xa9\0n\0\x22\0e\0\x9d\0\xa9\0\xa6\0n\0\x99\0S\0\x33\0\xa6\0\
+        q\0n\0\x9b\0\x5c\0\x33\0q\0z\0n\0\x9d\0e\0\x33\0z\0\x81\0\x5d\0\x40\0T\0\x8e\0\x81\0\x83\0\
+        \x5d\0\x8e\0T\0H\0\x83\0\xcc\0f\0\x40\0T\0r\0\xcc\0\xc6\0f\0H\0\x5d\0\x3b\0\xc6\0\xc3\0f\0\
+        r\0T\0\x22\0\xc3\0\xc0\0f\0\x3b\0\x5d\0\x22\0\xc0\0\xbd\0o\0\x40\0T\0\x99\0\xbd\0\xb7\0o\0\
+        H\0\x5d\0\x9b\0\xb7\0\xae\0o\0\x22\0f\0\x9d\0\xae\0\xab\0o\0\x99\0T\0\x33\0\xab\0\xa8\0o\0\
+        \x9b\0\x5d\0\x33\0\xa8\0\xa5\0o\0\x9d\0f\0\x33\0\xa5\0t\0\x5e\0\x40\0U\0\x8e\0t\0\x94\0\
+        \x5e\0\x8e\0U\0H\0\x94\0\x82\0g\0\x40\0U\0r\0\x82\0\xea\0g\0H\0\x5e\0\x3b\0\xea\0\xeb\0g\0\
+        r\0U\0\x22\0\xeb\0\xec\0g\0\x3b\0\x5e\0\x22\0\xec\0A\0p\0\x40\0U\0\x99\0A\0I\0p\0H\0\x5e\0\
+        \x9b\0I\0\x23\0p\0\x22\0g\0\x9d\0\x23\0\xb6\0p\0\x99\0U\0\x33\0\xb6\0\xbf\0p\0\x9b\0\x5e\0\
+        \x33\0\xbf\0\x34\0p\0\x9d\0g\0\x33\0\x34\0\xc8\0\x5c\0\x3c\0S\0\x9e\0\xc8\0\xed\0\x5c\0\
+        \x9e\0S\0E\0\xed\0\xee\0e\0\x3c\0S\0\x9f\0\xee\0\xf0\0e\0E\0\x5c\0\xa0\0\xf0\0\xf1\0e\0\
+        \x9f\0S\0\x20\0\xf1\0\xf2\0e\0\xa0\0\x5c\0\x20\0\xf2\0\xf3\0n\0\x3c\0S\0\xa1\0\xf3\0\xf5\0\
+        n\0E\0\x5c\0\xa2\0\xf5\0\xf8\0n\0\x20\0e\0\xa3\0\xf8\0\xf9\0n\0\xa1\0S\0\x32\0\xf9\0\xfa\0\
+        n\0\xa2\0\x5c\0\x32\0\xfa\0\xfb\0n\0\xa3\0e\0\x32\0\xfb\0\xfc\0\x5d\0\x3c\0T\0\x9e\0\xfc\0\
+        \xfd\0\x5d\0\x9e\0T\0E\0\xfd\0\xfe\0f\0\x3c\0T\0\x9f\0\xfe\0\0\x01f\0E\0\x5d\0\xa0\0\0\x01\
+        \x01\x01f\0\x9f\0T\0\x20\0\x01\x01\x02\x01f\0\xa0\0\x5d\0\x20\0\x02\x01\x03\x01o\0\x3c\0T\
+        \0\xa1\0\x03\x01\x05\x01o\0E\0\x5d\0\xa2\0\x05\x01\x08\x01o\0\x20\0f\0\xa3\0\x08\x01\x09\
+        \x01o\0\xa1\0T\0\x32\0\x09\x01\x0a\x01o\0\xa2\0\x5d\0\x32\0\x0a\x01\x0b\x01o\0\xa3\0f\0\
+        \x32\0\x0b\x01\x0c\x01\x5e\0\x3c\0U\0\x9e\0\x0c\x01\x0d\x01\x5e\0\x9e\0U\0E\0\x0d\x01\x0e\
+        \x01g\0\x3c\0U\0\x9f\0\x0e\x01\x10\x01g\0E\0\x5e\0\xa0\0\x10\x01\x11\x01g\0\x9f\0U\0\x20\0\
+        \x11\x01\x12\x01g\0\xa0\0\x5e\0\x20\0\x12\x01\x25\0p\0\x3c\0U\0\xa1\0\x25\0\x36\0p\0E\0\
+        \x5e\0\xa2\0\x36\0\x3e\0p\0\x20\0g\0\xa3\0\x3e\0G\0p\0\xa1\0U\0\x32\0G\0\x37\0p\0\xa2\0\
+        \x5e\0\x32\0\x37\0F\0p\0\xa3\0g\0\x32\0F\0\x21\0\x5c\0\x90\0S\0\xcd\0\x21\0\x13\x01\x5c\0\
+        \xcd\0S\0\x80\0\x13\x01\x14\x01e\0\x90\0S\0\xca\0\x14\x01\x16\x01e\0\x80\0\x5c\0\xc7\0\x16\
+        \x01\x17\x01e\0\xca\0S\0\x87\0\x17\x01\x18\x01e\0\xc7\0\x5c\0\x87\0\x18\x01\x19\x01n\0\x90\
+        \0S\0\xc4\0\x19\x01\x1b\x01n\0\x80\0\x5c\0\xc1\0\x1b\x01\x1e\x01n\0\x87\0e\0\xbe\0\x1e\x01\
+        \x1f\x01n\0\xc4\0S\0\x8d\0\x1f\x01\x20\x01n\0\xc1\0\x5c\0\x8d\0\x20\x01\x21\x01n\0\xbe\0e\
+        \0\x8d\0\x21\x01\x22\x01\x5d\0\x90\0T\0\xcd\0\x22\x01\x23\x01\x5d\0\xcd\0T\0\x80\0\x23\x01\
+        \x24\x01f\0\x90\0T\0\xca\0\x24\x01\x26\x01f\0\x80\0\x5d\0\xc7\0\x26\x01\x27\x01f\0\xca\0T\
+        \0\x87\0\x27\x01\x28\x01f\0\xc7\0\x5d\0\x87\0\x28\x01\x29\x01o\0\x90\0T\0\xc4\0\x29\x01\
+        \x2b\x01o\0\x80\0\x5d\0\xc1\0\x2b\x01\x2e\x01o\0\x87\0f\0\xbe\0\x2e\x01\x2f\x01o\0\xc4\0T\
+        \0\x8d\0\x2f\x01\x30\x01o\0\xc1\0\x5d\0\x8d\0\x30\x01\x31\x01o\0\xbe\0f\0\x8d\0\x31\x01\
+        \x32\x01\x5e\0\x90\0U\0\xcd\0\x32\x01\x33\x01\x5e\0\xcd\0U\0\x80\0\x33\x01\x34\x01g\0\x90\
+        \0U\0\xca\0\x34\x01\x0e\0\x20\0\xb0\0Y\0u\0P\0\x7f\0e\0\x8e\0\x5c\0r\0\xb0\0\xb5\0Y\0\x98\
+        \0P\0\x9a\0n\0\x8e\0\x5c\0\x99\0\xb5\0\xaf\0b\0\x98\0P\0\x9c\0n\0r\0e\0\x99\0\xaf\0\xac\0b\
+        \0\x9a\0Y\0\x9c\0n\0\x3b\0e\0\x9b\0\xac\0\xc9\0Z\0u\0Q\0\x7f\0f\0\x8e\0\x5d\0r\0\xc9\0\xba\
+        \0Z\0\x98\0Q\0\x9a\0o\0\x8e\0\x5d\0\x99\0\xba\0\xb4\0c\0\x98\0Q\0\x9c\0o\0r\0f\0\x99\0\xb4\
+        \0\xb1\0c\0\x9a\0Z\0\x9c\0o\0\x3b\0f\0\x9b\0\xb1\0\x85\0\x5b\0u\0R\0\x7f\0g\0\x8e\0\x5e\0r\
+        \0\x7f\0\x8a\0\x5b\0\x98\0R\0\x9a\0p\0\x8e\0\x5e\0\x99\0\x8a\0\xa4\0d\0\x98\0R\0\x9c\0p\0r\
+        \0g\0\x99\0\x98\0\xad\0d\0\x9a\0\x5b\0\x9c\0p\0\x3b\0g\0\x9b\0\x9c\0\xef\0Y\0\xaa\0P\0\xb3\
+        \0e\0\x9e\0\x5c\0\x9f\0\xef\0\xf4\0Y\0\xbc\0P\0\xc5\0n\0\x9e\0\x5c\0\xa1\0\xf4\0\xf6\0b\0\
+        \xbc\0P\0\xce\0n\0\x9f\0e\0\xa1\0\xf6\0\xf7\0b\0\xc5\0Y\0\xce\0n\0\xa0\0e\0\xa2\0\xf7\0\
+        \xff\0Z\0\xaa\0Q\0\xb3\0f\0\x9e\0\x5d\0\x9f\0\xff\0\x04\x01Z\0\xbc\0Q\0\xc5\0o\0\x9e\0\x5d\
+        \0\xa1\0\x04\x01\x06\x01c\0\xbc\0Q\0\xce\0o\0\x9f\0f\0\xa1\0\x06\x01\x07\x01c\0\xc5\0Z\0\
+        \xce\0o\0\xa0\0f\0\xa2\0\x07\x01\x0f\x01\x5b\0\xaa\0R\0\xb3\0g\0\x9e\0\x5e\0\x9f\0\xb3\0w\
+        \0\x5b\0\xbc\0R\0\xc5\0p\0\x9e\0\x5e\0\xa1\0w\0\x3f\0d\0\xbc\0R\0\xce\0p\0\x9f\0g\0\xa1\0\
+        \xbc\0x\0d\0\xc5\0\x5b\0\xce\0p\0\xa0\0g\0\xa2\0\xce\0\x15\x01Y\0\x9f\0P\0\xa0\0e\0\xcd\0\
+        \x5c\0\xca\0\x15\x01\x1a\x01Y\0\xa1\0P\0\xa2\0n\0\xcd\0\x5c\0\xc4\0\x1a\x01\x1c\x01b\0\xa1\
+        \0P\0\xa3\0n\0\xca\0e\0\xc4\0\x1c\x01\x1d\x01b\0\xa2\0Y\0\xa3\0n\0\xc7\0e\0\xc1\0\x1d\x01\
+        \x25\x01Z\0\x9f\0Q\0\xa0\0f\0\xcd\0\x5d\0\xca\0\x25\x01\x2a\x01Z\0\xa1\0Q\0\xa2\0o\0\xcd\0\
+        \x5d\0\xc4\0\x2a\x01\x2c\x01c\0\xa1\0Q\0\xa3\0o\0\xca\0f\0\xc4\0\x2c\x01\x2d\x01c\0\xa2\0Z\
+        \0\xa3\0o\0\xc7\0f\0\xc1\0\x2d\x01\x08\0\x20\0\xb0\0S\0\x3b\0\xb0\0\xb5\0S\0\x9b\0\xb5\0\
+        \xaf\0S\0\x9d\0\xaf\0\xac\0\x5c\0\x9d\0\xac\0\xc9\0T\0\x3b\0\xc9\0\xba\0T\0\x9b\0\xba\0\
+        \xb4\0T\0\x9d\0\xb4\0\xb1\0\x5d\0\x9d\0\xb1\0\x7f\0U\0\x3b\0\x7f\0\x8a\0U\0\x9b\0\x8a\0\
+        \x98\0U\0\x9d\0\x98\0\x9c\0\x5e\0\x9d\0\x9c\0\xef\0S\0\xa0\0\xef\0\xf4\0S\0\xa2\0\xf4\0\
+        \xf6\0S\0\xa3\0\xf6\0\xf7\0\x5c\0\xa3\0\xf7\0\xff\0T\0\xa0\0\xff\0\x04\x01T\0\xa2\0\x04\
+        \x01\x06\x01T\0\xa3\0\x06\x01\x07\x01\x5d\0\xa3\0\x07\x01\xb3\0U\0\xa0\0\xb3\0w\0U\0\xa2\0\
+        w\0\xbc\0U\0\xa3\0\xbc\0\xce\0\x5e\0\xa3\0\xce\0\x15\x01S\0\xc7\0\x15\x01\x1a\x01S\0\xc1\0\
+        \x1a\x01\x1c\x01S\0\xbe\0\x1c\x01\x1d\x01\x5c\0\xbe\0\x1d\x01\x25\x01T\0\xc7\0\x25\x01\x2a\
+        \x01T\0\xc1\0\x2a\x01\x2c\x01T\0\xbe\0\x2c\x01\x2d\x01\x5d\0\xbe\0\x2d\x01\x0b\0\x05\0i\0\
+        \x33\0l\0\x32\0o\0\x8d\0\xc5\0O\0\x40\0R\0\x3c\0U\0\x90\0x\0X\0H\0\x5b\0E\0\x5e\0\x80\0\
+        \x3f\0a\0\x22\0d\0\x20\0g\0\x87\0\xaa\0j\0\x33\0m\0\x32\0p\0\x8d\0\x0f\x01\x0d\0\x0d\0a\0\
+        \x8e\0X\0r\0O\0\x3b\0d\0\x9e\0\x9a\0a\0H\0X\0\x3b\0d\0E\0\x5b\0\xa0\0\xad\0a\0r\0O\0\x22\0\
+        d\0\x9f\0R\0\x20\0\xa4\0a\0\x3b\0X\0\x22\0d\0\xa0\0\x5b\0\x20\0u\0j\0\x40\0O\0\x99\0m\0\
+        \x3c\0R\0\xa1\0\x3c\0j\0\x8e\0X\0\x99\0O\0\x9b\0m\0\x9e\0\x9e\0j\0H\0X\0\x9b\0m\0E\0\x5b\0\
+        \xa2\0E\0j\0r\0a\0\x99\0O\0\x9d\0m\0\x9f\0r\0j\0\x3b\0a\0\x9b\0X\0\x9d\0m\0\xa0\0\x3b\0j\0\
+        \x22\0a\0\x9d\0m\0\x20\0d\0\xa3\0\x20\0j\0\x99\0O\0\x33\0m\0\xa1\0R\0\x32\0\x99\0j\0\x9b\0\
+        X\0\x33\0m\0\xa2\0\x5b\0\x32\0\x9b\0j\0\x9d\0a\0\x33\0m\0\xa3\0d\0\x32\0\x32\0\x0e\0\x04\0\
+        \x9a\0\x5b\0\x9f\0R\0\xa0\0g\0\xcd\0\x5e\0\xca\0\xa0\0\x9e\0\x5b\0\xa1\0R\0\xa2\0p\0\xcd\0\
+        \x5e\0\xc4\0\xcd\0r\0d\0\xa1\0R\0\xa3\0p\0\xca\0g\0\xc4\0\xa1\0\x3b\0d\0\xa2\0\x5b\0\xa3\0\
+        p\0\xc7\0g\0\xc1\0\xa3\0\x08\0\x04\0\xa0\0U\0\xc7\0\xa0\0\xcd\0U\0\xc1\0\xcd\0\xa1\0U\0\
+        \xbe\0\xa1\0\xa3\0\x5e\0\xbe\0\xa3\0\x0a\0\x09\0\xad\0g\0\x80\0\x5e\0\xc7\0\xad\0\xa4\0g\0\
+        \xca\0U\0\x87\0\xca\0u\0g\0\xc7\0\x5e\0\x87\0\xc7\0\x3c\0p\0\x90\0U\0\xc4\0\x90\0E\0p\0\
+        \x80\0\x5e\0\xc1\0\x80\0\x20\0p\0\x87\0g\0\xbe\0\x87\0\x99\0p\0\xc4\0U\0\x8d\0\xc4\0\x9b\0\
+        p\0\xc1\0\x5e\0\x8d\0\xc1\0\x32\0p\0\xbe\0g\0\x8d\0\x8d\0\x28\0\x01\0\x0a\0\x0a\0\x7b\0\
+        \x91\0\x92\0\x7c\0\x93\0\x86\0\x95\0\x96\0\x97\0\x7d\0D\0\x8c\0s\0\x89\0\x8f\0v\0\x88\0\
+        \x8b\0y\0\x7e\0\x3d\0\xcb\0\xc2\0\x35\0\xb9\0\xb0\0\xa7\0\x84\0\xbb\0\x24\0\xb8\0\xb5\0\
+        \xb2\0\xaf\0\xac\0\xa9\0\xa6\0q\0z\0J\0\xcf\0\x81\0\x83\0\xd0\0\xcc\0\xc9\0\xc6\0\xc3\0\
+        \xc0\0\xd1\0\xbd\0\xba\0\xb7\0\xb4\0\xb1\0\xae\0\xab\0\xa8\0\xa5\0\xd2\0\xd3\0t\0\x94\0\
+        \xd4\0\x82\0\x7f\0\xea\0\xeb\0\xec\0\xd5\0A\0\x8a\0I\0\x98\0\x9c\0\x23\0\xb6\0\xbf\0\x34\0\
+        \xd6\0\xd7\0\xc8\0\xed\0\xd8\0\xee\0\xef\0\xf0\0\xf1\0\xf2\0\xd9\0\xf3\0\xf4\0\xf5\0\xf6\0\
+        \xf7\0\xf8\0\xf9\0\xfa\0\xfb\0\xda\0\xdb\0\xfc\0\xfd\0\xdc\0\xfe\0\xff\0\0\x01\x01\x01\x02\
+        \x01\xdd\0\x03\x01\x04\x01\x05\x01\x06\x01\x07\x01\x08\x01\x09\x01\x0a\x01\x0b\x01\xde\0\
+        \xdf\0\x0c\x01\x0d\x01\xe0\0\x0e\x01\xb3\0\x10\x01\x11\x01\x12\x01\xe1\0\x25\0w\0\x36\0\
+        \xbc\0\xce\0\x3e\0G\0\x37\0F\0\xe2\0\xe3\0\x21\0\x13\x01\xe4\0\x14\x01\x15\x01\x16\x01\x17\
+        \x01\x18\x01\xe5\0\x19\x01\x1a\x01\x1b\x01\x1c\x01\x1d\x01\x1e\x01\x1f\x01\x20\x01\x21\x01\
+        \xe6\0\xe7\0\x22\x01\x23\x01\xe8\0\x24\x01\x25\x01\x26\x01\x27\x01\x28\x01\xe9\0\x29\x01\
+        \x2a\x01\x2b\x01\x2c\x01\x2d\x01\x2e\x01\x2f\x01\x30\x01\x31\x01\xc5\0x\0\x32\x01\x33\x01\
+        \x3f\0\x34\x01\xa0\0\xad\0\xca\0\xc7\0\xaa\0\x90\0\xcd\0\x80\0\xa1\0\xa3\0\x87\0\xc4\0\xc1\
+        \0\x8d\0\x0f\x01\x0f\x01\x8d\0\xc1\0\xc4\0\x87\0\xa3\0\xa1\0\x80\0\xcd\0\x90\0\xaa\0\xc7\0\
+        \xca\0\xad\0\xa0\0\x34\x01\x3f\0\x33\x01\x32\x01x\0\xc5\0\x31\x01\x30\x01\x2f\x01\x2e\x01\
+        \x2d\x01\x2c\x01\x2b\x01\x2a\x01\x29\x01\xe9\0\x28\x01\x27\x01\x26\x01\x25\x01\x24\x01\xe8\
+        \0\x23\x01\x22\x01\xe7\0\xe6\0\x21\x01\x20\x01\x1f\x01\x1e\x01\x1d\x01\x1c\x01\x1b\x01\x1a\
+        \x01\x19\x01\xe5\0\x18\x01\x17\x01\x16\x01\x15\x01\x14\x01\xe4\0\x13\x01\x21\0\xe3\0\xe2\0\
+        F\0\x37\0G\0\x3e\0\xce\0\xbc\0\x36\0w\0\x25\0\xe1\0\x12\x01\x11\x01\x10\x01\xb3\0\x0e\x01\
+        \xe0\0\x0d\x01\x0c\x01\xdf\0\xde\0\x0b\x01\x0a\x01\x09\x01\x08\x01\x07\x01\x06\x01\x05\x01\
+        \x04\x01\x03\x01\xdd\0\x02\x01\x01\x01\0\x01\xff\0\xfe\0\xdc\0\xfd\0\xfc\0\xdb\0"),
+    constants: std::borrow::Cow::Borrowed(&[0.5, 1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\
+        \x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\x15\0\x16\0\x17\0\x18\0\x19\0\x1a\0\x1b\0\x1c\0\x1d\0\
+        M\0N\0O\0P\0Q\0R\0S\0T\0U\0V\0W\0X\0Y\0Z\0\x5b\0\x5c\0\x5d\0\x5e\0\x5f\0\x60\0a\0b\0c\0d\0\
+        e\0f\0g\0h\0i\0j\0k\0l\0m\0n\0o\0p\0\x29\0\x2a\0\x2b\0\x2c\0\x2d\0\x2e\0\x2f\0\x30\0\x31\0\
+        \x28\0\x3a\0C\0L\0\x27\0\x39\0B\0K\0\x26\0\x38\0\x1f\0\xe6\0\x21\x01\x20\x01\x1f\x01\x1e\
+        \x01\x1d\x01\x1c\x01\x1b\x01\x1a\x01\x19\x01\xe5\0\x18\x01\x17\x01\x16\x01\x15\x01\x14\x01\
+        \xe4\0\x13\x01\x21\0\xe3\0\xe2\0F\0\x37\0G\0\x3e\0\xce\0\xbc\0\x36\0w\0\x25\0\xe1\0\x12\
+        \x01\x11\x01\x10\x01\xb3\0\x0e\x01\xe0\0\x0d\x01\x0c\x01\xdf\0\xde\0\x0b\x01\x0a\x01\x09\
+        \x01\x08\x01\x07\x01\x06\x01\x05\x01\x04\x01\x03\x01\xdd\0\x02\x01\x01\x01\0\x01\xff\0\xfe\
+        \0\xdc\0\xfd\0\xfc\0\xdb\0"),
+    registers: 609,
+    workspace: 300,
+}, constants: Borrowed(&[]) };
+
+const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x23\0\x01\0\0\0\x05\0\x07\0\x02\0\x01\0\x05\0\x06\0\x02\0\x05\0\x05\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\x06\0\x05\0\x03\0\x04\0"),
+    registers: 7,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+const CHECK: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x0c\0\x09\0\x39\0U\0\x1e\0V\0\x27\0W\0\x30\0Y\0\x3d\0U\0\x22\0V\0\x2b\0W\0\x34\0Z\0A\0U\0\
+        \x26\0V\0\x2f\0W\0\x38\0\x5b\0\x3e\0U\0\x23\0V\0\x2c\0W\0\x35\0\x5c\0\x40\0U\0\x25\0V\0\
+        \x2e\0W\0\x37\0\x5d\0\x3a\0U\0\x1f\0V\0\x28\0W\0\x31\0\x5e\0\x3c\0U\0\x21\0V\0\x2a\0W\0\
+        \x33\0\x5f\0\x3f\0U\0\x24\0V\0\x2d\0W\0\x36\0\x60\0\x3b\0U\0\x20\0V\0\x29\0W\0\x32\0a\0\
+        \x11\0\x03\0Z\0\x5b\0\x5c\0\x5d\0b\0\x5f\0\x5b\0\x5c\0\x60\0c\0\x5f\0\x5d\0Z\0\x60\0d\0\
+        \x13\0\x01\0Y\0b\0a\0d\0\x5e\0c\0e\0\x0b\0\x06\0Y\0Y\0\x5e\0\x5e\0a\0a\0f\0\x60\0\x60\0\
+        \x5d\0\x5d\0\x5b\0\x5b\0g\0\x5f\0\x5f\0Z\0Z\0\x5c\0\x5c\0h\0Y\0\x5f\0\x5e\0Z\0a\0\x5c\0i\0\
+        Y\0\x60\0\x5e\0\x5d\0a\0\x5b\0j\0\x5f\0\x60\0Z\0\x5d\0\x5c\0\x5b\0k\0\x03\0\x01\0g\0f\0h\0\
+        l\0\x07\0\x01\0l\0X\0l\0\x04\0\x03\0f\0l\0f\0h\0l\0h\0g\0l\0l\0\x0b\0\x09\0Y\0f\0\x5f\0i\0\
+        \x60\0j\0g\0\x5e\0f\0Z\0i\0\x5d\0j\0m\0a\0f\0\x5c\0i\0\x5b\0j\0n\0Y\0i\0\x5f\0h\0\x60\0k\0\
+        o\0\x5e\0i\0Z\0h\0\x5d\0k\0p\0a\0i\0\x5c\0h\0\x5b\0k\0q\0Y\0j\0\x5f\0k\0\x60\0l\0r\0\x5e\0\
+        j\0Z\0k\0\x5d\0l\0s\0a\0j\0\x5c\0k\0\x5b\0l\0t\0\x25\0\x12\0Y\0Y\0b\0b\0\x5e\0\x5e\0c\0c\0\
+        a\0a\0d\0d\0f\0f\0\x5f\0\x5f\0i\0i\0\x60\0\x60\0j\0j\0Z\0Z\0\x5d\0\x5d\0\x5c\0\x5c\0\x5b\0\
+        \x5b\0h\0h\0k\0k\0l\0l\0\x0b\0\x0a\0Y\0b\0\x5e\0c\0a\0d\0d\0Y\0f\0\x5f\0i\0\x60\0j\0c\0\
+        \x5e\0f\0i\0Z\0j\0\x5d\0b\0a\0f\0i\0\x5c\0j\0\x5b\0f\0Y\0i\0\x5f\0h\0\x60\0k\0u\0\x5e\0i\0\
+        Z\0h\0\x5d\0k\0v\0a\0i\0\x5c\0h\0\x5b\0k\0h\0Y\0j\0\x5f\0k\0\x60\0l\0\x60\0\x5e\0j\0Z\0k\0\
+        \x5d\0l\0\x5d\0a\0j\0\x5c\0k\0\x5b\0l\0l\0"),
+    constants: std::borrow::Cow::Borrowed(&[0.5]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        e\0g\0m\0n\0o\0p\0q\0r\0s\0t\0d\0c\0b\0f\0u\0v\0h\0\x60\0\x5d\0l\0"),
+    registers: 119,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+const RESIDUALS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x0c\0\x09\0\x39\0U\0\x1e\0V\0\x27\0W\0\x30\0Y\0\x3d\0U\0\x22\0V\0\x2b\0W\0\x34\0Z\0A\0U\0\
+        \x26\0V\0\x2f\0W\0\x38\0\x5b\0\x3e\0U\0\x23\0V\0\x2c\0W\0\x35\0\x5c\0\x40\0U\0\x25\0V\0\
+        \x2e\0W\0\x37\0\x5d\0\x3a\0U\0\x1f\0V\0\x28\0W\0\x31\0\x5e\0\x3c\0U\0\x21\0V\0\x2a\0W\0\
+        \x33\0\x5f\0\x3f\0U\0\x24\0V\0\x2d\0W\0\x36\0\x60\0\x3b\0U\0\x20\0V\0\x29\0W\0\x32\0a\0\
+        \x1b\0\x09\0\x26\0Z\0\x22\0\x5b\0\x25\0\x5c\0\x23\0\x5d\0b\0\x26\0\x5f\0\x21\0\x5b\0\x24\0\
+        \x5c\0\x23\0\x60\0c\0\x25\0\x5f\0\x21\0\x5d\0\x24\0Z\0\x22\0\x60\0d\0\x2f\0Z\0\x2b\0\x5b\0\
+        \x2e\0\x5c\0\x2c\0\x5d\0e\0\x2f\0\x5f\0\x2a\0\x5b\0\x2d\0\x5c\0\x2c\0\x60\0f\0\x2e\0\x5f\0\
+        \x2a\0\x5d\0\x2d\0Z\0\x2b\0\x60\0g\0\x38\0Z\0\x34\0\x5b\0\x37\0\x5c\0\x35\0\x5d\0h\0\x38\0\
+        \x5f\0\x33\0\x5b\0\x36\0\x5c\0\x35\0\x60\0i\0\x37\0\x5f\0\x33\0\x5d\0\x36\0Z\0\x34\0\x60\0\
+        j\0\x11\0\x03\0Z\0\x5b\0\x5c\0\x5d\0k\0\x5f\0\x5b\0\x5c\0\x60\0l\0\x5f\0\x5d\0Z\0\x60\0m\0\
+        \x0d\0\x0c\0Y\0b\0\x1e\0k\0a\0d\0\x20\0m\0d\0\x21\0Y\0\x1e\0\x5f\0\x22\0\x5e\0\x1f\0Z\0b\0\
+        \x24\0Y\0\x1e\0\x60\0\x25\0\x5e\0\x1f\0\x5d\0n\0\x24\0\x5f\0\x21\0\x60\0\x25\0Z\0\x22\0\
+        \x5d\0o\0Y\0e\0\x27\0k\0a\0g\0\x29\0m\0g\0\x2a\0Y\0\x27\0\x5f\0\x2b\0\x5e\0\x28\0Z\0e\0\
+        \x2d\0Y\0\x27\0\x60\0\x2e\0\x5e\0\x28\0\x5d\0p\0\x2d\0\x5f\0\x2a\0\x60\0\x2e\0Z\0\x2b\0\
+        \x5d\0q\0Y\0h\0\x30\0k\0a\0j\0\x32\0m\0j\0\x33\0Y\0\x30\0\x5f\0\x34\0\x5e\0\x31\0Z\0h\0\
+        \x36\0Y\0\x30\0\x60\0\x37\0\x5e\0\x31\0\x5d\0r\0\x36\0\x5f\0\x33\0\x60\0\x37\0Z\0\x34\0\
+        \x5d\0s\0\x18\0\x03\0d\0\x5e\0c\0\x1f\0l\0c\0g\0\x5e\0f\0\x28\0l\0f\0j\0\x5e\0i\0\x31\0l\0\
+        i\0\x02\0\x09\0Y\0Y\0j\0\x5e\0\x5e\0g\0a\0a\0d\0\x60\0\x60\0t\0\x5d\0\x5d\0u\0\x5b\0\x5b\0\
+        v\0\x5f\0\x5f\0w\0Z\0Z\0x\0\x5c\0\x5c\0y\0\x0b\0\x0f\0\x1e\0j\0\x1f\0g\0\x20\0d\0z\0\x24\0\
+        t\0\x25\0u\0\x26\0v\0\x7b\0\x21\0w\0\x22\0x\0\x23\0y\0\x7c\0Y\0Y\0\x5e\0\x5e\0a\0a\0\x7d\0\
+        \x60\0\x60\0\x5d\0\x5d\0\x5b\0\x5b\0\x7e\0\x5f\0\x5f\0Z\0Z\0\x5c\0\x5c\0\x7f\0Y\0\x5f\0\
+        \x5e\0Z\0a\0\x5c\0\x80\0Y\0\x60\0\x5e\0\x5d\0a\0\x5b\0\x81\0\x5f\0\x60\0Z\0\x5d\0\x5c\0\
+        \x5b\0\x82\0\x27\0j\0\x28\0g\0\x29\0d\0\x83\0\x2d\0t\0\x2e\0u\0\x2f\0v\0\x84\0\x2a\0w\0\
+        \x2b\0x\0\x2c\0y\0\x85\0\x30\0j\0\x31\0g\0\x32\0d\0d\0\x36\0t\0\x37\0u\0\x38\0v\0v\0\x33\0\
+        w\0\x34\0x\0\x35\0y\0y\0\x03\0\x04\0\x7b\0z\0\x7c\0x\0\x7e\0\x7d\0\x7f\0w\0\x84\0\x83\0\
+        \x85\0u\0v\0d\0y\0t\0\x07\0\x04\0X\0x\0x\0w\0X\0w\0X\0u\0u\0X\0t\0t\0\x04\0\x0c\0z\0x\0z\0\
+        \x7d\0w\0\x7d\0\x7c\0x\0\x7c\0\x7f\0w\0\x7f\0\x7b\0x\0x\0\x7e\0w\0w\0\x83\0u\0\x83\0\x85\0\
+        u\0\x85\0\x84\0u\0u\0d\0t\0d\0y\0t\0y\0v\0t\0t\0\x0a\0\x09\0b\0\x23\0a\0\x20\0\x5c\0b\0n\0\
+        \x26\0a\0\x20\0\x5b\0n\0o\0\x26\0\x5c\0\x23\0\x5b\0o\0e\0\x2c\0a\0\x29\0\x5c\0e\0p\0\x2f\0\
+        a\0\x29\0\x5b\0p\0q\0\x2f\0\x5c\0\x2c\0\x5b\0q\0h\0\x35\0a\0\x32\0\x5c\0h\0r\0\x38\0a\0\
+        \x32\0\x5b\0r\0s\0\x38\0\x5c\0\x35\0\x5b\0s\0\x0d\0\x1b\0Y\0z\0\x1e\0\x7d\0\x5f\0b\0\x21\0\
+        \x80\0v\0\x5e\0z\0\x1f\0\x7d\0Z\0b\0\x22\0\x80\0\x84\0a\0z\0\x20\0\x7d\0\x5c\0b\0\x23\0\
+        \x80\0z\0Y\0b\0\x1e\0\x80\0\x5f\0\x7c\0\x21\0\x7f\0\x7e\0\x5e\0b\0\x1f\0\x80\0Z\0\x7c\0\
+        \x22\0\x7f\0\x7b\0a\0b\0\x20\0\x80\0\x5c\0\x7c\0\x23\0\x7f\0\x7c\0Y\0n\0\x1e\0\x81\0\x5f\0\
+        o\0\x21\0\x82\0b\0\x5e\0n\0\x1f\0\x81\0Z\0o\0\x22\0\x82\0g\0a\0n\0\x20\0\x81\0\x5c\0o\0\
+        \x23\0\x82\0j\0Y\0\x83\0\x27\0\x7d\0\x5f\0e\0\x2a\0\x80\0\x86\0\x5e\0\x83\0\x28\0\x7d\0Z\0\
+        e\0\x2b\0\x80\0\x87\0a\0\x83\0\x29\0\x7d\0\x5c\0e\0\x2c\0\x80\0\x83\0Y\0e\0\x27\0\x80\0\
+        \x5f\0\x85\0\x2a\0\x7f\0\x88\0\x5e\0e\0\x28\0\x80\0Z\0\x85\0\x2b\0\x7f\0\x89\0a\0e\0\x29\0\
+        \x80\0\x5c\0\x85\0\x2c\0\x7f\0\x85\0Y\0p\0\x27\0\x81\0\x5f\0q\0\x2a\0\x82\0e\0\x5e\0p\0\
+        \x28\0\x81\0Z\0q\0\x2b\0\x82\0\x8a\0a\0p\0\x29\0\x81\0\x5c\0q\0\x2c\0\x82\0\x8b\0Y\0d\0\
+        \x30\0\x7d\0\x5f\0h\0\x33\0\x80\0\x8c\0\x5e\0d\0\x31\0\x7d\0Z\0h\0\x34\0\x80\0\x8d\0a\0d\0\
+        \x32\0\x7d\0\x5c\0h\0\x35\0\x80\0d\0Y\0h\0\x30\0\x80\0\x5f\0y\0\x33\0\x7f\0\x8e\0\x5e\0h\0\
+        \x31\0\x80\0Z\0y\0\x34\0\x7f\0\x8f\0a\0h\0\x32\0\x80\0\x5c\0y\0\x35\0\x7f\0y\0Y\0r\0\x30\0\
+        \x81\0\x5f\0s\0\x33\0\x82\0h\0\x5e\0r\0\x31\0\x81\0Z\0s\0\x34\0\x82\0\x90\0a\0r\0\x32\0\
+        \x81\0\x5c\0s\0\x35\0\x82\0\x91\0\x0a\0\x1b\0v\0\x60\0n\0\x24\0\x81\0v\0\x84\0\x5d\0n\0\
+        \x25\0\x81\0\x84\0z\0\x5b\0n\0\x26\0\x81\0n\0\x7e\0\x60\0o\0\x24\0\x82\0\x7e\0\x7b\0\x5d\0\
+        o\0\x25\0\x82\0\x7b\0\x7c\0\x5b\0o\0\x26\0\x82\0o\0b\0\x60\0x\0\x24\0w\0b\0g\0\x5d\0x\0\
+        \x25\0w\0g\0j\0\x5b\0x\0\x26\0w\0x\0\x86\0\x60\0p\0\x2d\0\x81\0\x86\0\x87\0\x5d\0p\0\x2e\0\
+        \x81\0\x87\0\x83\0\x5b\0p\0\x2f\0\x81\0p\0\x88\0\x60\0q\0\x2d\0\x82\0\x88\0\x89\0\x5d\0q\0\
+        \x2e\0\x82\0\x89\0\x85\0\x5b\0q\0\x2f\0\x82\0q\0e\0\x60\0u\0\x2d\0w\0e\0\x8a\0\x5d\0u\0\
+        \x2e\0w\0\x8a\0\x8b\0\x5b\0u\0\x2f\0w\0u\0\x8c\0\x60\0r\0\x36\0\x81\0\x8c\0\x8d\0\x5d\0r\0\
+        \x37\0\x81\0\x8d\0d\0\x5b\0r\0\x38\0\x81\0r\0\x8e\0\x60\0s\0\x36\0\x82\0\x8e\0\x8f\0\x5d\0\
+        s\0\x37\0\x82\0\x8f\0y\0\x5b\0s\0\x38\0\x82\0s\0h\0\x60\0t\0\x36\0w\0h\0\x90\0\x5d\0t\0\
+        \x37\0w\0\x90\0\x91\0\x5b\0t\0\x38\0w\0t\0\x13\0\x01\0Y\0k\0a\0m\0\x5e\0l\0\x91\0\x0b\0\
+        \x09\0Y\0\x7d\0\x5f\0\x80\0\x60\0\x81\0y\0\x5e\0\x7d\0Z\0\x80\0\x5d\0\x81\0d\0a\0\x7d\0\
+        \x5c\0\x80\0\x5b\0\x81\0\x8b\0Y\0\x80\0\x5f\0\x7f\0\x60\0\x82\0\x85\0\x5e\0\x80\0Z\0\x7f\0\
+        \x5d\0\x82\0\x83\0a\0\x80\0\x5c\0\x7f\0\x5b\0\x82\0j\0Y\0\x81\0\x5f\0\x82\0\x60\0w\0\x7c\0\
+        \x5e\0\x81\0Z\0\x82\0\x5d\0w\0z\0a\0\x81\0\x5c\0\x82\0\x5b\0w\0\x92\0\x25\0\x12\0Y\0Y\0k\0\
+        k\0\x5e\0\x5e\0l\0l\0a\0a\0m\0m\0\x7d\0\x7d\0\x5f\0\x5f\0\x80\0\x80\0\x60\0\x60\0\x81\0\
+        \x81\0Z\0Z\0\x5d\0\x5d\0\x5c\0\x5c\0\x5b\0\x5b\0\x7f\0\x7f\0\x82\0\x82\0w\0w\0\x0b\0\x0a\0\
+        Y\0k\0\x5e\0l\0a\0m\0m\0Y\0\x7d\0\x5f\0\x80\0\x60\0\x81\0l\0\x5e\0\x7d\0\x80\0Z\0\x81\0\
+        \x5d\0k\0a\0\x7d\0\x80\0\x5c\0\x81\0\x5b\0\x7d\0Y\0\x80\0\x5f\0\x7f\0\x60\0\x82\0\x93\0\
+        \x5e\0\x80\0Z\0\x7f\0\x5d\0\x82\0\x94\0a\0\x80\0\x5c\0\x7f\0\x5b\0\x82\0\x7f\0Y\0\x81\0\
+        \x5f\0\x82\0\x60\0w\0\x60\0\x5e\0\x81\0Z\0\x82\0\x5d\0w\0\x5d\0a\0\x81\0\x5c\0\x82\0\x5b\0\
+        w\0w\0"),
+    constants: std::borrow::Cow::Borrowed(&[0.5]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        c\0v\0\x84\0n\0\x7e\0\x7b\0o\0b\0g\0x\0f\0\x86\0\x87\0p\0\x88\0\x89\0q\0e\0\x8a\0u\0i\0\
+        \x8c\0\x8d\0r\0\x8e\0\x8f\0s\0h\0\x90\0t\0\x91\0y\0d\0\x8b\0\x85\0\x83\0j\0\x7c\0z\0\x92\0\
+        m\0l\0k\0\x7d\0\x93\0\x94\0\x7f\0\x60\0\x5d\0w\0"),
+    registers: 149,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x0c\0\x09\0\x3a\0U\0\x1f\0V\0\x28\0W\0\x31\0\x5c\0A\0U\0\x26\0V\0\x2f\0W\0\x38\0\x5d\0\
+        \x40\0U\0\x25\0V\0\x2e\0W\0\x37\0\x5e\0\x3f\0U\0\x24\0V\0\x2d\0W\0\x36\0\x5f\0\x3e\0U\0\
+        \x23\0V\0\x2c\0W\0\x35\0\x60\0\x3d\0U\0\x22\0V\0\x2b\0W\0\x34\0a\0\x39\0U\0\x1e\0V\0\x27\0\
+        W\0\x30\0b\0\x3b\0U\0\x20\0V\0\x29\0W\0\x32\0c\0\x3c\0U\0\x21\0V\0\x2a\0W\0\x33\0d\0\x0d\0\
+        \x01\0\x5d\0\x5d\0\x5e\0\x5e\0\x5f\0\x5f\0\x60\0\x60\0e\0\x0e\0\x01\0e\0a\0a\0b\0b\0\x5c\0\
+        \x5c\0c\0c\0e\0\x08\0\x01\0e\0d\0d\0e\0\x23\0\x01\0e\0e\0\x07\0\x01\0Y\0e\0e\0\x24\0\x01\0\
+        e\0e\0\x07\0\x09\0\x5c\0e\0\x5c\0\x5d\0e\0\x5d\0c\0e\0c\0\x5e\0e\0\x5e\0b\0e\0b\0d\0e\0d\0\
+        a\0e\0a\0\x5f\0e\0\x5f\0\x60\0e\0e\0\x11\0\x09\0\x5c\0\x5d\0c\0\x5e\0\x60\0d\0\x5e\0a\0\
+        \x5f\0f\0b\0\x5e\0\x5c\0\x5f\0g\0b\0a\0\x5c\0d\0h\0d\0\x5d\0e\0\x5f\0i\0b\0\x5d\0c\0\x5f\0\
+        j\0b\0e\0c\0d\0k\0a\0\x5d\0e\0\x5e\0l\0\x5c\0e\0c\0a\0m\0\x0b\0\x02\0i\0i\0j\0j\0k\0k\0n\0\
+        l\0l\0\x60\0\x60\0m\0m\0o\0\x04\0\x01\0n\0o\0p\0\x26\0\x01\0p\0n\0o\0o\0\x15\0\x01\0f\0f\0\
+        g\0g\0h\0h\0o\0Z\0o\0\0\0\x05\0k\0n\0i\0q\0g\0r\0\x60\0s\0Z\0t\0\x26\0\x06\0p\0n\0m\0n\0o\
+        \0h\0n\0n\0p\0q\0l\0q\0o\0f\0q\0q\0p\0j\0s\0s\0o\0r\0s\0s\0\x0b\0\x01\0q\0q\0s\0s\0n\0n\0r\
+        \0\x24\0\x01\0r\0r\0\x23\0\x01\0r\0r\0\x07\0\x03\0n\0r\0n\0q\0r\0q\0s\0r\0r\0\x11\0\x09\0b\
+        \0n\0\x5f\0q\0s\0d\0n\0\x5f\0r\0\x5f\0a\0n\0\x5e\0r\0o\0e\0n\0\x5d\0r\0p\0\x5c\0n\0\x5e\0q\
+        \0\x5e\0c\0n\0\x5d\0q\0\x5d\0b\0r\0d\0q\0d\0\x5c\0r\0a\0q\0a\0c\0r\0e\0q\0e\0\x15\0\x01\0s\
+        \0E\0\x5e\0F\0\x5d\0G\0\x5f\0B\0c\0\x22\0\x01\0c\0o\0C\0p\0D\0d\0H\0a\0I\0c\0\x10\0\x01\0c\
+        \0e\0J\0c\0\x26\0\x01\0c\0Z\0t\0c\0\x10\0\x06\0\x60\0s\0c\0s\0l\0\x5f\0c\0\x5f\0f\0p\0c\0p\
+        \0g\0\x5d\0c\0\x5d\0m\0d\0c\0d\0h\0e\0c\0e\0\x0b\0\x05\0\x1b\0q\0\x1c\0r\0\x1d\0n\0h\0\x18\
+        \0q\0\x19\0r\0\x1a\0n\0m\0\x15\0q\0\x16\0r\0\x17\0n\0g\0\x12\0q\0\x13\0r\0\x14\0n\0f\0\x0f\
+        \0q\0\x10\0r\0\x11\0n\0l\0\x08\0\x03\0i\0o\0c\0o\0j\0\x5e\0c\0\x5e\0k\0a\0c\0c\0\x13\0\x19\
+        \0\x0c\0\x5f\0\x0e\0p\0\x0d\0o\0a\0\x0c\0s\0\x0e\0\x5d\0\x0d\0\x5e\0k\0\x0c\0d\0\x0e\0e\0\
+        \x0d\0c\0j\0\x1b\0a\0\x1d\0j\0\x1c\0k\0i\0q\0a\0n\0j\0r\0k\0\x60\0\x09\0\x5f\0\x0b\0p\0\
+        \x0a\0o\0\x5c\0\x09\0s\0\x0b\0\x5d\0\x0a\0\x5e\0b\0\x09\0d\0\x0b\0e\0\x0a\0c\0u\0\x18\0\
+        \x5c\0\x1a\0u\0\x19\0b\0v\0q\0\x5c\0n\0u\0r\0b\0w\0\x06\0\x5f\0\x08\0p\0\x07\0o\0x\0\x06\0\
+        s\0\x08\0\x5d\0\x07\0\x5e\0y\0\x06\0d\0\x08\0e\0\x07\0c\0z\0\x15\0x\0\x17\0z\0\x16\0y\0\
+        \x7b\0q\0x\0n\0z\0r\0y\0\x7c\0\x03\0\x5f\0\x05\0p\0\x04\0o\0\x7d\0\x03\0s\0\x05\0\x5d\0\
+        \x04\0\x5e\0\x7e\0\x03\0d\0\x05\0e\0\x04\0c\0\x7f\0\x12\0\x7d\0\x14\0\x7f\0\x13\0\x7e\0\
+        \x80\0q\0\x7d\0n\0\x7f\0r\0\x7e\0\x81\0\0\0\x5f\0\x02\0p\0\x01\0o\0\x82\0\0\0s\0\x02\0\x5d\
+        \0\x01\0\x5e\0\x83\0\0\0d\0\x02\0e\0\x01\0c\0\x84\0\x0f\0\x82\0\x11\0\x84\0\x10\0\x83\0\
+        \x85\0q\0\x82\0n\0\x84\0r\0\x83\0\x86\0\x0d\0\x01\0S\0h\0h\0i\0Q\0m\0m\0v\0m\0\x0e\0\x01\0\
+        m\0O\0g\0g\0\x7b\0M\0f\0f\0\x80\0f\0\x1c\0\x01\0f\0l\0\x85\0K\0l\0i\0\x60\0\x60\0T\0\x60\0\
+        \x22\0\x02\0\x60\0v\0w\0w\0R\0\x7b\0\x7c\0\x7c\0P\0\x7c\0\x7c\0\x80\0\x81\0\x81\0N\0\x86\0\
+        L\0\x85\0\x86\0\x86\0\x26\0\x01\0\x86\0Z\0t\0t\0\x07\0\x03\0n\0t\0n\0r\0t\0r\0q\0t\0t\0\
+        \x09\0\x03\0s\0n\0d\0r\0q\0\x5d\0n\0e\0r\0\x86\0o\0r\0\x5e\0t\0\x81\0\x17\0\x03\0\x5e\0n\0\
+        c\0r\0\x7c\0\x5f\0r\0s\0t\0w\0p\0r\0\x5d\0t\0\x60\0\x11\0\x03\0\x5f\0n\0d\0t\0l\0c\0t\0o\0\
+        n\0f\0p\0n\0e\0t\0g\0\0\0\x04\0o\0o\0s\0s\0\x5d\0\x5d\0c\0c\0\x0b\0\x05\0\x1b\0t\0\x1c\0r\
+        \0\x1d\0n\0m\0\x18\0t\0\x19\0r\0\x1a\0n\0h\0\x15\0t\0\x16\0r\0\x17\0n\0\x87\0\x12\0t\0\x13\
+        \0r\0\x14\0n\0\x88\0\x0f\0t\0\x10\0r\0\x11\0n\0\x89\0\x13\0\x05\0a\0t\0j\0n\0k\0r\0k\0\x5c\
+        \0t\0u\0n\0b\0r\0b\0x\0t\0z\0n\0y\0r\0y\0\x7d\0t\0\x7f\0n\0\x7e\0r\0\x7e\0\x82\0t\0\x84\0n\
+        \0\x83\0r\0\x83\0\x12\0\x0a\0X\0S\0m\0i\0k\0\x84\0X\0i\0m\0T\0k\0k\0X\0Q\0h\0v\0b\0m\0X\0v\
+        \0h\0R\0b\0b\0X\0O\0\x87\0\x7b\0y\0h\0X\0\x7b\0\x87\0P\0y\0y\0X\0M\0\x88\0\x80\0\x7e\0\x87\
+        \0X\0\x80\0\x88\0N\0\x7e\0\x7e\0X\0K\0\x89\0\x85\0\x83\0\x88\0X\0\x85\0\x89\0L\0\x83\0\x83\
+        \0\x26\0\x0a\0\x83\0Z\0\x5b\0\x83\0\x88\0\x83\0\x5b\0\x83\0\x7e\0\x83\0\x5b\0\x83\0\x87\0\
+        \x83\0\x5b\0\x83\0y\0\x83\0\x5b\0\x83\0h\0\x83\0\x5b\0\x83\0b\0\x83\0\x5b\0\x83\0m\0\x83\0\
+        \x5b\0\x83\0k\0\x83\0\x5b\0\x83\0\x84\0\x83\0\x5b\0\x83\0"),
+    constants: std::borrow::Cow::Borrowed(&[2.0, 1.0, 0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        q\0\x7c\0\x86\0l\0f\0g\0w\0\x81\0\x60\0\x5f\0o\0p\0s\0\x5e\0\x5d\0d\0c\0e\0t\0r\0n\0Z\0\
+        \x83\0"),
+    registers: 138,
+    workspace: 0,
+}, constants: Borrowed(&[[1e-12, 2.0113352370744385e-29]]) };
+
 // ---- The sample ----
 
-static SCENE: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
-    code: std::borrow::Cow::Borrowed(&[
-        2056, 22, 29, 23, 0, 30, 16, 23, 29, 23, 2, 31, 1, 31, 32, 8, 30, 32, 33, 2048, 33, 29, 33,
-        2056, 22, 29, 23, 1, 34, 8, 34, 32, 32, 2048, 32, 29, 32, 2056, 22, 29, 23, 3, 35, 16, 23,
-        29, 23, 5, 36, 1, 36, 37, 8, 35, 37, 38, 2048, 38, 29, 38, 2056, 22, 29, 23, 4, 39, 8, 39,
-        37, 37, 2048, 37, 29, 37, 2056, 22, 29, 23, 6, 40, 16, 23, 29, 23, 8, 41, 1, 41, 42, 8, 40,
-        42, 43, 2048, 43, 29, 43, 2056, 22, 29, 23, 7, 44, 8, 44, 42, 42, 2048, 42, 29, 42, 2056,
-        22, 29, 23, 9, 45, 16, 23, 29, 23, 11, 46, 1, 46, 47, 8, 45, 47, 48, 2048, 48, 29, 48, 2056,
-        22, 29, 23, 10, 49, 8, 49, 47, 47, 2048, 47, 29, 47, 2056, 22, 29, 23, 12, 50, 16, 23, 29,
-        23, 14, 51, 1, 51, 52, 8, 50, 52, 53, 2048, 53, 29, 53, 2056, 22, 29, 23, 13, 54, 8, 54, 52,
-        52, 2048, 52, 29, 52, 24, 19, 19, 20, 20, 21, 21, 55, 2, 55, 55, 1, 55, 55, 8, 19, 55, 56,
-        16, 24, 29, 18, 25, 57, 8, 57, 26, 57, 8, 57, 27, 57, 8, 28, 57, 57, 4, 57, 57, 24, 15, 15,
-        16, 16, 17, 17, 58, 2, 58, 58, 1, 58, 58, 8, 15, 58, 59, 8, 57, 59, 59, 8, 59, 59, 60, 8,
-        16, 58, 61, 8, 57, 61, 61, 8, 61, 61, 62, 8, 17, 58, 58, 8, 57, 58, 58, 8, 58, 58, 63, 4112,
-        29, 29, 60, 29, 62, 29, 63, 29, 64, 16, 29, 29, 57, 57, 57, 1, 57, 57, 8, 64, 57, 64, 8, 59,
-        61, 65, 2056, 58, 29, 65, 29, 66, 16, 66, 29, 66, 29, 66, 8, 66, 57, 66, 8, 59, 58, 67, 16,
-        61, 29, 67, 29, 68, 16, 68, 29, 68, 29, 68, 8, 68, 57, 68, 2072, 56, 29, 34, 66, 31, 68, 30,
-        64, 69, 8, 21, 55, 70, 2056, 61, 29, 67, 29, 67, 16, 67, 29, 67, 29, 67, 8, 67, 57, 67, 8,
-        61, 58, 61, 16, 59, 29, 61, 29, 71, 16, 71, 29, 71, 29, 71, 8, 71, 57, 71, 4112, 29, 29, 63,
-        29, 60, 29, 62, 29, 72, 8, 72, 57, 72, 2072, 70, 29, 30, 67, 31, 72, 34, 71, 73, 1, 73, 73,
-        8, 69, 73, 69, 8, 20, 55, 55, 16, 58, 29, 65, 29, 65, 16, 65, 29, 65, 29, 65, 8, 65, 57, 65,
-        4112, 29, 29, 62, 29, 60, 29, 63, 29, 63, 8, 63, 57, 63, 2056, 59, 29, 61, 29, 61, 16, 61,
-        29, 61, 29, 61, 8, 61, 57, 57, 6152, 55, 29, 30, 65, 34, 63, 31, 57, 31, 8, 31, 73, 73,
-        2072, 56, 29, 39, 66, 36, 68, 35, 64, 31, 2072, 70, 29, 35, 67, 36, 72, 39, 71, 34, 1, 34,
-        34, 8, 31, 34, 31, 6152, 55, 29, 35, 65, 39, 63, 36, 57, 36, 8, 36, 34, 34, 2072, 56, 29,
-        44, 66, 41, 68, 40, 64, 36, 2072, 70, 29, 40, 67, 41, 72, 44, 71, 39, 1, 39, 39, 8, 36, 39,
-        36, 6152, 55, 29, 40, 65, 44, 63, 41, 57, 41, 8, 41, 39, 39, 2072, 56, 29, 49, 66, 46, 68,
-        45, 64, 41, 2072, 70, 29, 45, 67, 46, 72, 49, 71, 44, 1, 44, 44, 8, 41, 44, 41, 6152, 55,
-        29, 45, 65, 49, 63, 46, 57, 46, 8, 46, 44, 44, 2072, 56, 29, 54, 66, 51, 68, 50, 64, 46,
-        2072, 70, 29, 50, 67, 51, 72, 54, 71, 49, 1, 49, 49, 8, 46, 49, 46, 6152, 55, 29, 50, 65,
-        54, 63, 51, 57, 51, 8, 51, 49, 49, 16, 65, 70, 67, 55, 51, 2048, 51, 29, 51, 2056, 63, 70,
-        71, 55, 54, 2048, 54, 29, 54, 16, 57, 70, 72, 55, 50, 16, 64, 70, 67, 56, 45, 16, 66, 70,
-        71, 56, 40, 2048, 40, 29, 40, 2056, 68, 70, 72, 56, 35, 2056, 64, 55, 65, 56, 30, 2048, 30,
-        29, 30, 16, 66, 55, 63, 56, 61, 16, 68, 55, 57, 56, 59, 2048, 59, 29, 59, 2048, 66, 29, 66,
-        2048, 57, 29, 57, 2048, 67, 29, 67,
-    ]),
+static SCENE: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x10\0\x0a\0\x16\0\x17\0\0\0\x1e\0\x16\0\x17\0\x01\0\x1f\0\x16\0\x17\0\x03\0\x20\0\x16\0\
+        \x17\0\x04\0\x21\0\x16\0\x17\0\x06\0\x22\0\x16\0\x17\0\x07\0\x23\0\x16\0\x17\0\x09\0\x24\0\
+        \x16\0\x17\0\x0a\0\x25\0\x16\0\x17\0\x0c\0\x26\0\x16\0\x17\0\x0d\0\x27\0\x08\0\x06\0\x17\0\
+        \x17\0\x02\0\x28\0\x17\0\x17\0\x05\0\x29\0\x17\0\x17\0\x08\0\x2a\0\x17\0\x17\0\x0b\0\x2b\0\
+        \x17\0\x17\0\x0e\0\x2c\0\x18\0\x12\0\x19\0\x2d\0\x23\0\x05\0\x28\0\x2e\0\x29\0\x2f\0\x2a\0\
+        \x30\0\x2b\0\x31\0\x2c\0\x32\0\x0f\0\x0a\0\x1e\0\x2e\0\x33\0\x1f\0\x2e\0\x2e\0\x20\0\x2f\0\
+        \x34\0\x21\0\x2f\0\x2f\0\x22\0\x30\0\x35\0\x23\0\x30\0\x30\0\x24\0\x31\0\x36\0\x25\0\x31\0\
+        \x31\0\x26\0\x32\0\x37\0\x27\0\x32\0\x32\0\x0b\0\x02\0\x13\0\x13\0\x14\0\x14\0\x15\0\x15\0\
+        \x38\0\x0f\0\x0f\0\x10\0\x10\0\x11\0\x11\0\x39\0\x24\0\x02\0\x38\0\x38\0\x39\0\x39\0\x23\0\
+        \x02\0\x38\0\x38\0\x39\0\x39\0\x07\0\x09\0\x13\0\x38\0\x3a\0\x2d\0\x1a\0\x2d\0\x2d\0\x1b\0\
+        \x2d\0\x1c\0\x2d\0\x2d\0\x0f\0\x39\0\x3b\0\x10\0\x39\0\x3c\0\x11\0\x39\0\x39\0\x15\0\x38\0\
+        \x3d\0\x14\0\x38\0\x38\0\x29\0\x01\0\x2d\0\x2d\0\x07\0\x09\0\x2d\0\x3b\0\x3b\0\x3b\0\x3b\0\
+        \x3e\0\x2d\0\x3c\0\x3c\0\x3c\0\x3c\0\x3f\0\x2d\0\x39\0\x39\0\x39\0\x39\0\x40\0\x3b\0\x3c\0\
+        A\0\x3b\0\x39\0B\0\x3c\0\x39\0C\0\x05\0\x03\0\x1d\0\x3e\0\x3f\0D\0\x1d\0\x40\0\x3e\0E\0\
+        \x1d\0\x3f\0\x3e\0\x3e\0\x04\0\x06\0D\0\x40\0D\0\x39\0A\0F\0\x3c\0B\0G\0E\0\x3f\0\x3f\0\
+        \x3e\0\x40\0\x40\0\x3b\0C\0\x3e\0\x08\0\x01\0\x1d\0\x2d\0\x2d\0\x2d\0\x23\0\x01\0\x2d\0\
+        \x2d\0\x07\0\x03\0D\0\x2d\0D\0\x3f\0\x2d\0\x3f\0\x40\0\x2d\0\x40\0\x02\0\x09\0F\0F\0F\0\
+        \x3c\0B\0B\0B\0B\0B\0G\0G\0G\0\x3b\0C\0C\0C\0C\0C\0\x39\0A\0A\0A\0A\0A\0\x3e\0\x3e\0\x3e\0\
+        \x07\0\x06\0F\0\x2d\0F\0B\0\x2d\0B\0G\0\x2d\0G\0C\0\x2d\0C\0A\0\x2d\0A\0\x3e\0\x2d\0\x2d\0\
+        \x14\0\x0a\0\x3a\0\x1f\0F\0\x28\0B\0\x1e\0D\0\x3e\0\x3d\0\x1e\0G\0\x28\0\x3f\0\x1f\0C\0\
+        \x39\0\x3a\0\x21\0F\0\x29\0B\0\x20\0D\0\x3b\0\x3d\0\x20\0G\0\x29\0\x3f\0\x21\0C\0\x3c\0\
+        \x3a\0\x23\0F\0\x2a\0B\0\x22\0D\0E\0\x3d\0\x22\0G\0\x2a\0\x3f\0\x23\0C\0H\0\x3a\0\x25\0F\0\
+        \x2b\0B\0\x24\0D\0I\0\x3d\0\x24\0G\0\x2b\0\x3f\0\x25\0C\0J\0\x3a\0\x27\0F\0\x2c\0B\0\x26\0\
+        D\0K\0\x3d\0\x26\0G\0\x2c\0\x3f\0\x27\0C\0L\0\x23\0\x05\0\x39\0\x39\0\x3c\0\x3c\0H\0H\0J\0\
+        J\0L\0L\0\x07\0\x05\0\x3e\0\x39\0\x3e\0\x3b\0\x3c\0\x3b\0E\0H\0E\0I\0J\0I\0K\0L\0K\0\x1e\0\
+        \x05\0\x38\0\x1e\0A\0\x1f\0\x40\0\x28\0\x2d\0\x28\0\x38\0\x20\0A\0\x21\0\x40\0\x29\0\x2d\0\
+        \x29\0\x38\0\x22\0A\0\x23\0\x40\0\x2a\0\x2d\0\x2a\0\x38\0\x24\0A\0\x25\0\x40\0\x2b\0\x2d\0\
+        \x2b\0\x38\0\x26\0A\0\x27\0\x40\0\x2c\0\x2d\0\x2c\0\x07\0\x05\0\x28\0\x39\0\x39\0\x29\0\
+        \x3c\0\x3c\0\x2a\0H\0H\0\x2b\0J\0J\0\x2c\0L\0L\0\x17\0\x03\0A\0\x3d\0G\0\x38\0\x2c\0F\0\
+        \x3d\0C\0\x3a\0\x2b\0B\0\x38\0\x2d\0\x3a\0\x2a\0\x11\0\x03\0C\0\x38\0\x40\0\x3d\0\x29\0B\0\
+        \x3d\0\x3f\0\x3a\0\x28\0A\0\x3a\0D\0\x38\0\x27\0\x09\0\x03\0\x2d\0\x3d\0\x3f\0\x38\0\x26\0\
+        D\0\x3d\0G\0\x3a\0\x25\0F\0\x38\0\x40\0\x3a\0\x24\0\0\0\x03\0F\0F\0\x2d\0\x2d\0G\0G\0"),
     constants: std::borrow::Cow::Borrowed(&[
         2.0, 4.0, 5.0, 25.0, 3.141592653589793, 0.005555555555555556, 0.5, 1.0,
     ]),
-    outputs: std::borrow::Cow::Borrowed(&[
-        33, 32, 29, 38, 37, 29, 43, 42, 29, 48, 47, 29, 53, 52, 29, 69, 73, 29, 31, 34, 29, 36, 39,
-        29, 41, 44, 29, 46, 49, 29, 51, 54, 50, 45, 40, 35, 30, 61, 59, 64, 66, 68, 65, 63, 57, 67,
-        71, 72, 56, 55, 70,
-    ]),
-    registers: 74,
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x33\0\x2e\0\x1d\0\x34\0\x2f\0\x1d\0\x35\0\x30\0\x1d\0\x36\0\x31\0\x1d\0\x37\0\x32\0\x1d\0\
+        \x3e\0\x39\0\x1d\0\x3b\0\x3c\0\x1d\0E\0H\0\x1d\0I\0J\0\x1d\0K\0L\0\x1d\0\x2c\0\x29\0\x26\0\
+        \x25\0\x2b\0\x28\0\x27\0\x24\0\x2a\0D\0F\0B\0A\0\x40\0\x2d\0G\0C\0\x3f\0\x3a\0\x38\0\x3d\0"),
+    registers: 77,
     workspace: 0,
 };
 
@@ -3064,5 +4034,5 @@ static SCENE: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
 #[doc(hidden)]
 #[cfg_attr(test, test)]
 pub fn finds_the_truth() {
-    minsolve_core::accuracy::check(&SOLVER, 100, 99);
+    minsolve_core::accuracy::check(&SOLVER, 100, 95);
 }

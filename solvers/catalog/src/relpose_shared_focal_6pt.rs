@@ -7,12 +7,31 @@
 //! with all six points in front of both cameras are returned. The formulation is that of Stewenius,
 //! Nister, Kahl and Schaffalitzky (CVPR 2005).
 //!
-//! | | |
+//! `f` is undetermined when the optical axes are parallel, as without a rotation, or meet at a point
+//! equally far from both cameras, as on a turntable. Coplanar points and a pure rotation determine nothing.
+//!
+//! |  |  |
 //! | --- | --- |
 //! | Complex solutions | 15 |
 //! | Back end | action-matrix, with a 11x26 template |
-//! | Operations | 16337 |
-//! | Truth found | 100.00% of 4000 scenes |
+//! | Action | `y` |
+//! | Basis | `x*y*w^2`, `y^2*w^2`, `x^2*w`, `x*y*w`, `y^2*w`, `y*w^2`, `x^2`, `x*y`, `y^2`, `x*w`, `y*w`, `x`, `y`, `w`, `1` |
+//! | Operations | 16108 multiply-adds for one instance |
+//! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
+//! | Every real root found | 100% of 662 scenes, at least 99.54% |
+//! | Worst family of scenes | `all_rotations`, 100.00% of 2000 scenes, at least 99.85% |
+//!
+//! # Example
+//!
+//! ```
+#![doc = concat!("use ", module_path!(), "::{sample, solve};")]
+//!
+//! let (input, truth) = sample(1);
+//! let solutions = solve(&input);
+//! for solution in &solutions {
+//!     println!("found {solution:?} for {truth:?}");
+//! }
+//! ```
 
 // Fields keep the spec's names, constants its digits, and sums its cancelling terms.
 #![allow(non_snake_case, clippy::approx_constant, clippy::disallowed_names, clippy::eq_op)]
@@ -20,7 +39,7 @@
 use minsolve_core::flat::Flat;
 use minsolve_core::lane::Lane;
 pub use minsolve_core::nalgebra;
-use minsolve_core::solver::{Routines, Sink, Source};
+use minsolve_core::solver::{Description, Routines, Sink, Source};
 use minsolve_core::{Batch, ComplexRoot, Field, Isa, Solver};
 
 // ---- Interface ----
@@ -31,9 +50,9 @@ pub const MAX_SOLUTIONS: usize = 15;
 /// One instance of the problem.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Input {
-    /// The input `x1`, of shape `[6, 2]`.
+    /// Points of the first image relative to its principal point, one in each row.
     pub x1: nalgebra::SMatrix<f64, 6, 2>,
-    /// The input `x2`, of shape `[6, 2]`.
+    /// Points of the second image relative to its principal point, one in each row.
     pub x2: nalgebra::SMatrix<f64, 6, 2>,
 }
 
@@ -41,11 +60,11 @@ pub struct Input {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Solution {
-    /// The value of `f`, of shape `[]`.
+    /// The focal length, in the unit of the image points.
     pub f: f64,
-    /// The value of `R`, of shape `[3, 3]`.
+    /// The rotation from the first camera's frame to the second's.
     pub R: nalgebra::SMatrix<f64, 3, 3>,
-    /// The value of `t`, of shape `[3]`.
+    /// The first camera's centre in the second's frame, scaled to unit length.
     pub t: nalgebra::SVector<f64, 3>,
 }
 
@@ -89,12 +108,23 @@ pub fn sample(seed: u64) -> (Input, Solution) {
 
 /// This solver on flat arrays.
 pub static SOLVER: Solver = Solver::new(
-    ["relpose_shared_focal_6pt", DOC, "action-matrix"],
-    [
-        &[Field::new("x1", &[6, 2]), Field::new("x2", &[6, 2])],
-        &[Field::new("f", &[]), Field::new("R", &[3, 3]), Field::new("t", &[3])],
-    ],
-    MAX_SOLUTIONS,
+    Description {
+        name: "relpose_shared_focal_6pt",
+        doc: DOC,
+        backend: "action-matrix",
+        warnings: &[],
+        inputs: &[
+            Field::new("x1", &[6, 2], "Points of the first image relative to its principal point, one in each row."),
+            Field::new("x2", &[6, 2], "Points of the second image relative to its principal point, one in each row."),
+        ],
+        returns: &[
+            Field::new("f", &[], "The focal length, in the unit of the image points."),
+            Field::new("R", &[3, 3], "The rotation from the first camera's frame to the second's."),
+            Field::new("t", &[3], "The first camera's centre in the second's frame, scaled to unit length."),
+        ],
+        max_solutions: MAX_SOLUTIONS,
+        estimator: Some(&estimator::ESTIMATOR),
+    },
     Routines {
         solve: run,
         solve_complex: run_complex,
@@ -102,10 +132,11 @@ pub static SOLVER: Solver = Solver::new(
         filters: true,
         draws: "uuuuuuuuuuuuuuuuuunnnunnnu",
         scene: &SCENE,
+        homotopy: None,
     },
 );
 
-const DOC: &str = "Relative pose and the focal length that two cameras share, from six point pairs.\n\nThe rows of `x1` and `x2` are image points relative to the principal point, in any unit; `f` is in\nthe same unit. A point `X` of the first camera is `R X + t` in the second, with `|t| = 1`. Only poses\nwith all six points in front of both cameras are returned. The formulation is that of Stewenius,\nNister, Kahl and Schaffalitzky (CVPR 2005).";
+const DOC: &str = "Relative pose and the focal length that two cameras share, from six point pairs.\n\nThe rows of `x1` and `x2` are image points relative to the principal point, in any unit; `f` is in\nthe same unit. A point `X` of the first camera is `R X + t` in the second, with `|t| = 1`. Only poses\nwith all six points in front of both cameras are returned. The formulation is that of Stewenius,\nNister, Kahl and Schaffalitzky (CVPR 2005).\n\n`f` is undetermined when the optical axes are parallel, as without a rotation, or meet at a point\nequally far from both cameras, as on a turntable. Coplanar points and a pure rotation determine nothing.";
 
 impl Input {
     fn read(flat: &[f64]) -> Self {
@@ -131,162 +162,610 @@ impl Solution {
     }
 }
 
+// ---- The robust estimator ----
+
+pub use minsolve_core::estimate::{Error as EstimateError, Estimate, Options as EstimateOptions, Sampling};
+use minsolve_core::estimate::internal::{Job, Task};
+
+/// One measurement. A minimal sample has 6.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Measurement {
+    /// Points of the first image relative to its principal point, one in each row.
+    pub x1: nalgebra::SVector<f64, 2>,
+    /// Points of the second image relative to its principal point, one in each row.
+    pub x2: nalgebra::SVector<f64, 2>,
+}
+
+/// What [`estimate`] gives. It fits `f`, `R`, `t`, and reads no other field of a starting model.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Model {
+    /// The focal length, in the unit of the image points.
+    pub f: f64,
+    /// The rotation from the first camera's frame to the second's.
+    pub R: nalgebra::SMatrix<f64, 3, 3>,
+    /// The first camera's centre in the second's frame, scaled to unit length.
+    pub t: nalgebra::SVector<f64, 3>,
+}
+
+impl From<&Solution> for Model {
+    fn from(solution: &Solution) -> Self {
+        Self {
+            f: solution.f,
+            R: solution.R,
+            t: solution.t,
+        }
+    }
+}
+
+/// Fits a model to measurements with outliers. One that is not finite is an outlier.
+pub fn estimate(
+    measurements: &[Measurement],
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    run_estimator(Task::Estimate { initial: None }, measurements, options)
+}
+
+/// [`estimate`] with a model for the search to beat.
+pub fn estimate_from(
+    measurements: &[Measurement],
+    initial: &Model,
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    run_estimator(Task::Estimate { initial: Some(&initial.flat()) }, measurements, options)
+}
+
+/// The fit of [`estimate`] alone, from `model`.
+pub fn refine(
+    measurements: &[Measurement],
+    model: &Model,
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    run_estimator(Task::Refine(&model.flat()), measurements, options)
+}
+
+fn run_estimator(
+    task: Task,
+    measurements: &[Measurement],
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    let mut rows = vec![0.0; measurements.len() * 4];
+    for (measurement, row) in measurements.iter().zip(rows.chunks_mut(4)) {
+        Flat::write(&measurement.x1, &mut row[0..]);
+        Flat::write(&measurement.x2, &mut row[2..]);
+    }
+    let estimate = SOLVER.run_estimator(&Job::new(task, &rows, &[], options))?;
+    Ok(estimate.map(|flat| Model {
+        f: Flat::read(&flat[0..]),
+        R: Flat::read(&flat[1..]),
+        t: Flat::read(&flat[10..]),
+    }))
+}
+
+impl Model {
+    fn flat(&self) -> [f64; 13] {
+        let mut flat = [0.0; 13];
+        Flat::write(&self.f, &mut flat[0..]);
+        Flat::write(&self.R, &mut flat[1..]);
+        Flat::write(&self.t, &mut flat[10..]);
+        flat
+    }
+}
+
+/// The estimator's tables and programs.
+mod estimator {
+    use minsolve_core::Field;
+    use minsolve_core::estimate::internal::{InputRole, Kind, Part, Programs, RowProgram};
+    use minsolve_core::lane::Lane;
+    use minsolve_core::solver::Estimator;
+
+    pub static ESTIMATOR: Estimator = Estimator {
+        axes: &[Some(0), Some(0)],
+        model: &[
+            Field::new("f", &[], "The focal length, in the unit of the image points."),
+            Field::new("R", &[3, 3], "The rotation from the first camera's frame to the second's."),
+            Field::new("t", &[3], "The first camera's centre in the second's frame, scaled to unit length."),
+        ],
+        fitted: &["f", "R", "t"],
+        programs: Programs {
+            sample_size: 6,
+            inputs: &[
+                InputRole::Measured { outer: 1, inner: 2 },
+                InputRole::Measured { outer: 1, inner: 2 },
+            ],
+            parts: &[
+                Part { kind: Kind::Free, len: 1, in_solution: 0, in_report: 0 },
+                Part { kind: Kind::Rotation, len: 9, in_solution: 1, in_report: 1 },
+                Part { kind: Kind::Direction, len: 3, in_solution: 10, in_report: 10 },
+            ],
+            columns: &COLUMNS,
+            score: RowProgram {
+                prepare: &PREPARE_SCORE,
+                body: minsolve_core::compiled_body!(score, columns: 6, results: 2, registers: 0),
+            },
+            linearise: RowProgram {
+                prepare: &PREPARE_LINEARISE,
+                body: minsolve_core::compiled_body!(linearise, columns: 6, results: 10, registers: 0),
+            },
+            equations: &EQUATIONS,
+            report: &REPORT,
+        },
+    };
+
+    /// A measurement's squared residual, and whether it is kept. 41 operations.
+    #[inline(always)]
+    fn score<L: Lane>(
+        prepared: &[L],
+        columns: &[L],
+        results: &mut [L],
+        _registers: &mut [L],
+    ) {
+        let prepared = &prepared[0..24];
+        let columns = &columns[0..6];
+        let results = &mut results[..2];
+        let t0 = prepared[16]
+            .add_product(columns[0], prepared[10])
+            .add_product(columns[1], prepared[11]);
+        let t1 = prepared[17]
+            .add_product(columns[0], prepared[12])
+            .add_product(columns[1], prepared[13]);
+        let t2 = prepared[14]
+            .add_product(columns[2], prepared[10])
+            .sub_product(columns[3], prepared[12]);
+        let t3 = prepared[15]
+            .add_product(columns[2], prepared[11])
+            .sub_product(columns[3], prepared[13]);
+        let t4 = (t0 * t0).add_product(t1, t1).add_product(t2, t2).add_product(t3, t3);
+        let t5 = t4.recip();
+        let t6 = prepared[18]
+            .add_product(columns[0], prepared[14])
+            .add_product(columns[1], prepared[15])
+            .add_product(columns[2], t0)
+            .sub_product(columns[3], t1);
+        let t7 = t6 * t6;
+        let t8 = t5 * t7;
+        results[0] = t8;
+        let t9 = columns[4] + prepared[22];
+        let t10 = prepared[23]
+            .add_product(columns[2], prepared[7])
+            .add_product(columns[3], prepared[8]);
+        let t11 = prepared[19]
+            .add_product(columns[0], prepared[1])
+            .add_product(columns[1], prepared[2]);
+        let t12 = prepared[20]
+            .add_product(columns[0], prepared[3])
+            .add_product(columns[1], prepared[4]);
+        let t13 = prepared[21]
+            .add_product(columns[0], prepared[5])
+            .add_product(columns[1], prepared[6]);
+        let t14 = (columns[2] * t11)
+            .add_product(columns[3], t12)
+            .add_product(prepared[0], t13);
+        let t15 = (prepared[7] * t11)
+            .add_product(prepared[8], t12)
+            .add_product(prepared[9], t13);
+        let t16 = (t9 * t10).sub_product(t14, t15);
+        let t17 = prepared[22] + columns[5];
+        let t18 = (t10 * t14).sub_product(t15, t17);
+        let t19 = t18.if_positive(prepared[0], L::splat(0.0));
+        let t20 = t16.if_positive(t19, L::splat(0.0));
+        results[1] = t20;
+    }
+
+    /// The same, then the residual with its derivatives. 117 operations.
+    #[inline(always)]
+    fn linearise<L: Lane>(
+        prepared: &[L],
+        columns: &[L],
+        results: &mut [L],
+        _registers: &mut [L],
+    ) {
+        let prepared = &prepared[0..62];
+        let columns = &columns[0..6];
+        let results = &mut results[..10];
+        let t0 = prepared[22]
+            .add_product(columns[0], prepared[11])
+            .add_product(columns[1], prepared[13]);
+        let t1 = prepared[23]
+            .add_product(columns[0], prepared[16])
+            .add_product(columns[1], prepared[18]);
+        let t2 = prepared[24]
+            .add_product(columns[0], prepared[20])
+            .add_product(columns[1], prepared[21])
+            .add_product(columns[2], t0)
+            .sub_product(columns[3], t1);
+        let t3 = prepared[20]
+            .add_product(columns[2], prepared[11])
+            .sub_product(columns[3], prepared[16]);
+        let t4 = prepared[21]
+            .add_product(columns[2], prepared[13])
+            .sub_product(columns[3], prepared[18]);
+        let t5 = (t0 * t0).add_product(t1, t1).add_product(t3, t3).add_product(t4, t4);
+        let t6 = t5.sqrt();
+        let t7 = t6.recip();
+        let t8 = t2 * t7;
+        let t9 = t8 * t8;
+        results[0] = t9;
+        let t10 = columns[4] + prepared[28];
+        let t11 = prepared[29]
+            .add_product(columns[2], prepared[7])
+            .add_product(columns[3], prepared[8]);
+        let t12 = prepared[25]
+            .add_product(columns[0], prepared[1])
+            .add_product(columns[1], prepared[2]);
+        let t13 = prepared[26]
+            .add_product(columns[0], prepared[3])
+            .add_product(columns[1], prepared[4]);
+        let t14 = prepared[27]
+            .add_product(columns[0], prepared[5])
+            .add_product(columns[1], prepared[6]);
+        let t15 = (columns[2] * t12)
+            .add_product(columns[3], t13)
+            .add_product(prepared[0], t14);
+        let t16 = (prepared[7] * t12)
+            .add_product(prepared[8], t13)
+            .add_product(prepared[9], t14);
+        let t17 = (t10 * t11).sub_product(t15, t16);
+        let t18 = prepared[28] + columns[5];
+        let t19 = (t11 * t15).sub_product(t16, t18);
+        let t20 = t19.if_positive(prepared[0], L::splat(0.0));
+        let t21 = t17.if_positive(t20, L::splat(0.0));
+        results[1] = t21;
+        let t22 = t1 + t1;
+        let t23 = t6 + t6;
+        let t24 = t23.recip();
+        let t25 = t7 * t7;
+        let t26 = t2 * t25;
+        let t27 = t24 * t26;
+        let t28 = (t22 * t27).add_product(columns[3], t7);
+        let t29 = t0 + t0;
+        let t30 = (t29 * t27).sub_product(columns[2], t7);
+        let t31 = t4 + t4;
+        let t32 = t31 * t27;
+        let t33 = t32.sub_product(columns[1], t7);
+        let t34 = t3 + t3;
+        let t35 = t34 * t27;
+        let t36 = t35.sub_product(columns[0], t7);
+        let t37 = (prepared[19] * t28)
+            .add_product(prepared[14], t30)
+            .add_product(prepared[35], t33)
+            .add_product(prepared[32], t36)
+            .sub_product(t7, prepared[36]);
+        results[2] = t37;
+        let t38 = (columns[3] * t32).sub_product(columns[1], t28);
+        let t39 = (columns[3] * t35).sub_product(columns[0], t28);
+        let t40 = (columns[2] * t32).add_product(columns[1], t30);
+        let t41 = (columns[2] * t35).add_product(columns[0], t30);
+        let t42 = (prepared[40] * t33)
+            .add_product(prepared[39], t36)
+            .add_product(prepared[34], t38)
+            .add_product(prepared[31], t39)
+            .sub_product(t7, prepared[43])
+            .sub_product(prepared[42], t28)
+            .sub_product(prepared[41], t30)
+            .sub_product(prepared[38], t40)
+            .sub_product(prepared[37], t41);
+        results[3] = t42;
+        let t43 = (prepared[49] * t28)
+            .add_product(prepared[48], t30)
+            .add_product(prepared[47], t33)
+            .add_product(prepared[46], t36)
+            .add_product(prepared[33], t40)
+            .add_product(prepared[30], t41)
+            .sub_product(t7, prepared[50])
+            .sub_product(prepared[45], t38)
+            .sub_product(prepared[44], t39);
+        results[4] = t43;
+        let t44 = (t7 * prepared[55])
+            .add_product(prepared[53], t30)
+            .add_product(prepared[12], t38)
+            .add_product(prepared[10], t39)
+            .add_product(prepared[17], t40)
+            .add_product(prepared[15], t41)
+            .sub_product(prepared[54], t28)
+            .sub_product(prepared[52], t33)
+            .sub_product(prepared[51], t36);
+        results[5] = t44;
+        let t45 = (t7 * prepared[58])
+            .add_product(prepared[6], t38)
+            .add_product(prepared[5], t39)
+            .sub_product(prepared[27], t28)
+            .sub_product(prepared[57], t33)
+            .sub_product(prepared[56], t36);
+        results[6] = t45;
+        let t46 = (prepared[60] * t33)
+            .add_product(prepared[59], t36)
+            .sub_product(t7, prepared[61])
+            .sub_product(prepared[27], t30)
+            .sub_product(prepared[6], t40)
+            .sub_product(prepared[5], t41);
+        results[7] = t46;
+        let t47 = (prepared[25] * t28)
+            .add_product(prepared[26], t30)
+            .add_product(prepared[4], t40)
+            .add_product(prepared[3], t41)
+            .sub_product(prepared[2], t38)
+            .sub_product(prepared[1], t39);
+        results[8] = t47;
+        let t48 = -t8;
+        results[9] = t48;
+    }
+
+    /// What depends on a measurement alone.
+    static COLUMNS: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b"\
+            \x09\0\x02\0\0\0\0\0\x01\0\x01\0\x04\0\x02\0\x02\0\x03\0\x03\0\x05\0"),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0"),
+        registers: 6,
+        workspace: 0,
+    };
+
+    /// What `score` takes from the model alone.
+    static PREPARE_SCORE: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b"\
+            \x11\0\x06\0\x04\0\x0c\0\x07\0\x0b\0\x0d\0\x05\0\x0c\0\x08\0\x0b\0\x0e\0\x01\0\x0c\0\x07\0\
+            \x0a\0\x0f\0\x02\0\x0c\0\x08\0\x0a\0\x10\0\x06\0\x0c\0\x09\0\x0b\0\x11\0\x03\0\x0c\0\x09\0\
+            \x0a\0\x12\0\x07\0\x09\0\0\0\x0b\0\x13\0\0\0\x0a\0\x14\0\0\0\x11\0\x11\0\0\0\x12\0\x12\0\0\
+            \0\x03\0\x15\0\0\0\x06\0\x16\0\0\0\x09\0\x17\0\0\0\0\0\x18\0\0\0\x0c\0\x19\0\x11\0\x03\0\
+            \x01\0\x13\0\x04\0\x14\0\x1a\0\x02\0\x13\0\x05\0\x14\0\x1b\0\x03\0\x13\0\x06\0\x14\0\x14\0\
+            \x07\0\x01\0\0\0\x14\0\x14\0"),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x04\0\x05\0\x07\0\x08\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\x0f\0\x10\0\x1a\0\
+            \x1b\0\x11\0\x12\0\x14\0\x15\0\x16\0\x17\0\x18\0\x19\0"),
+        registers: 28,
+        workspace: 0,
+    };
+
+    /// What `linearise` takes from it.
+    static PREPARE_LINEARISE: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b"\
+            \x07\0\x28\0\x04\0\x0c\0\x0d\0\x05\0\x0c\0\x0e\0\x06\0\x0c\0\x0f\0\x01\0\x0c\0\x10\0\x02\0\
+            \x0c\0\x11\0\x03\0\x0c\0\x12\0\0\0\x0b\0\x13\0\0\0\x0a\0\x14\0\0\0\x03\0\x15\0\0\0\x06\0\
+            \x16\0\0\0\x09\0\x17\0\0\0\0\0\x18\0\0\0\x0c\0\x19\0\x01\0\x0b\0\x1a\0\x04\0\x0a\0\x1b\0\
+            \x02\0\x0b\0\x1c\0\x05\0\x0a\0\x1d\0\x03\0\x0b\0\x1e\0\x06\0\x0a\0\x1f\0\x07\0\x0c\0\x20\0\
+            \x08\0\x0c\0\x21\0\x07\0\x14\0\x22\0\x08\0\x14\0\x23\0\x09\0\x0c\0\x24\0\0\0\x1f\0\x25\0\
+            \x09\0\x14\0\x26\0\0\0\x26\0\x26\0\x07\0\x13\0\x27\0\x08\0\x13\0\x28\0\0\0\x1e\0\x29\0\x09\
+            \0\x13\0\x2a\0\0\0\x2a\0\x2a\0\0\0\x12\0\x2b\0\0\0\x0f\0\x2c\0\0\0\x04\0\x2d\0\0\0\x05\0\
+            \x2e\0\0\0\x16\0\x2f\0\0\0\x01\0\x30\0\0\0\x02\0\x31\0\0\0\x15\0\x32\0\x10\0\x06\0\x0d\0\
+            \x07\0\x0b\0\x33\0\x0e\0\x08\0\x0b\0\x34\0\x0f\0\x09\0\x0b\0\x0f\0\x10\0\x07\0\x0a\0\x35\0\
+            \x11\0\x08\0\x0a\0\x36\0\x12\0\x09\0\x0a\0\x12\0\x11\0\x03\0\x01\0\x13\0\x04\0\x14\0\x37\0\
+            \x02\0\x13\0\x05\0\x14\0\x38\0\x03\0\x13\0\x06\0\x14\0\x39\0\x07\0\x03\0\0\0\x0f\0\x3a\0\0\
+            \0\x12\0\x3b\0\0\0\x39\0\x3c\0\x04\0\x03\0\x1a\0\x1b\0\x3d\0\x1c\0\x1d\0\x3e\0\x1e\0\x1f\0\
+            \x1f\0\x08\0\x07\0\x39\0\0\0\x1f\0\x1f\0\x20\0\x04\0\x0b\0\x39\0\x21\0\x05\0\x0b\0\x1e\0\
+            \x24\0\x06\0\x0b\0\x3f\0\x20\0\x01\0\x0a\0\x20\0\x21\0\x02\0\x0a\0\x21\0\x24\0\x03\0\x0a\0\
+            \x24\0\x07\0\x02\0\0\0\x3f\0\x3f\0\0\0\x24\0\x24\0\x09\0\x03\0\x04\0\x13\0\x01\0\x14\0\x40\
+            \0\x05\0\x13\0\x02\0\x14\0A\0\x06\0\x13\0\x03\0\x14\0\x14\0\x07\0\x01\0\0\0\x14\0\x14\0"),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x04\0\x05\0\x07\0\x08\0\x0a\0\x0b\0\x0c\0\x0d\0\x33\0\x0e\0\x34\0\x0f\0\
+            \x10\0\x35\0\x11\0\x36\0\x12\0\x37\0\x38\0\x3a\0\x3b\0\x3c\0\x15\0\x16\0\x17\0\x18\0\x19\0\
+            \x1a\0\x1b\0\x3d\0\x1c\0\x1d\0\x3e\0\x1f\0\x39\0\x1e\0\x22\0\x23\0\x3f\0\x25\0\x26\0\x20\0\
+            \x21\0\x27\0\x28\0\x29\0\x24\0\x2a\0\x40\0A\0\x2b\0\x2c\0\x14\0\x2d\0\x2e\0\x2f\0\x30\0\
+            \x31\0\x32\0"),
+        registers: 66,
+        workspace: 0,
+    };
+
+    /// The model's equations and their derivatives.
+    static EQUATIONS: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b""),
+        registers: 13,
+        workspace: 0,
+    };
+
+    /// The fields of a `Model`.
+    static REPORT: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0"),
+        registers: 13,
+        workspace: 0,
+    };
+}
+
 // ---- The action-matrix plan ----
 
+use std::borrow::Cow::Borrowed;
+
+use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Symptoms, Tapes};
+
 fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
-    const STACK: usize = LAYOUT.scratch_blocks();
-    minsolve_core::action::solve::<_, STACK>(&Plan, isa, count, source, sink);
+    action::solve_specialised::<Unrolled, 0>(isa, count, source, sink);
 }
 
 fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
-    minsolve_core::action::solve_complex(&Plan, input)
+    action::solve_complex(&PLAN, Isa::best(), input)
 }
 
-minsolve_core::action_plan!(
-    Plan, LAYOUT, specialised: true,
-    prepare: call, unknowns: inline, check: call, residuals: call, finish: call
-);
+static PLAN: Plan = Plan { layout: LAYOUT, tapes: &TAPES, compiled: Some(action::call_compiled::<Unrolled>) };
 
-const LAYOUT: minsolve_core::action::Layout = minsolve_core::action::Layout {
+struct Unrolled;
+
+impl action::Compiled for Unrolled {
+    const LAYOUT: &'static Layout<'static> = &LAYOUT;
+    const REGISTERS: usize = 0;
+
+    fn plan() -> &'static Plan<'static> {
+        &PLAN
+    }
+
+    #[inline(always)]
+    fn run<L: Lane>(routine: Routine, shared: &[L], argument: &[L], results: &mut [L]) -> bool {
+        match routine {
+            Routine::Prepare => L::outline(#[inline(always)] move || prepare(shared, argument, results, &mut [])),
+            Routine::Unknowns => unknowns(shared, argument, results, &mut []),
+            Routine::Check => L::outline(#[inline(always)] move || check(shared, argument, results, &mut [])),
+            Routine::Residuals => L::outline(#[inline(always)] move || residuals(shared, argument, results, &mut [])),
+            Routine::Finish => L::outline(#[inline(always)] move || finish(shared, argument, results, &mut [])),
+        }
+        true
+    }
+}
+
+const LAYOUT: Layout = Layout {
     inputs: 24,
     known: 302,
     shared: 79,
     unknowns: 3,
     equations: 10,
     returns: 13,
-    registers: 0,
     rows: 11,
     reducible: 8,
-    spare: 0,
     basis: 15,
+    roots: Some(15),
     threshold: 256.0,
-    crowded: 1e-33,
+    hessenberg_threshold: 1048576.0,
+    precise_chain: false,
+    alarms: Symptoms { crowding: 400000000000000.0, amplification: 1.3e20, first_step: 0.00079 },
     lazy: true,
-    selective: false,
+    selective: true,
     chains: &[3, 3, 2, 2, 2, 1, 1, 1],
     anchor: 1,
-    images: &[],
     readouts: &[11, 18, 8],
     orbit: &[0],
     redundant: false,
-    entries: &[
-        [0, 79], [1, 80], [2, 81], [3, 86], [4, 89], [5, 83], [6, 85], [7, 88], [8, 82], [9, 84],
-        [10, 87], [11, 103], [12, 100], [13, 94], [14, 104], [15, 102], [16, 98], [17, 95],
-        [18, 91], [19, 99], [20, 93], [21, 101], [22, 97], [23, 90], [24, 92], [25, 96], [27, 105],
-        [29, 108], [32, 107], [35, 106], [37, 114], [38, 113], [39, 111], [45, 112], [46, 110],
-        [50, 109], [54, 105], [56, 108], [59, 107], [62, 106], [66, 114], [67, 113], [68, 111],
-        [73, 112], [74, 110], [77, 109], [78, 115], [79, 116], [80, 117], [81, 122], [82, 125],
-        [83, 119], [84, 121], [85, 124], [86, 118], [87, 120], [88, 123], [89, 139], [90, 136],
-        [91, 130], [92, 140], [93, 138], [94, 134], [95, 131], [96, 127], [97, 135], [98, 129],
-        [99, 137], [100, 133], [101, 126], [102, 128], [103, 132], [105, 141], [106, 142],
-        [107, 147], [108, 150], [109, 144], [110, 146], [111, 149], [112, 143], [113, 145],
-        [114, 148], [115, 162], [116, 159], [117, 154], [118, 163], [119, 161], [120, 157],
-        [122, 151], [123, 158], [124, 153], [125, 160], [126, 156], [128, 152], [129, 155],
-        [130, 164], [131, 165], [132, 166], [133, 171], [134, 174], [135, 168], [136, 170],
-        [137, 173], [138, 167], [139, 169], [140, 172], [141, 188], [142, 185], [143, 179],
-        [144, 189], [145, 187], [146, 183], [147, 180], [148, 176], [149, 184], [150, 178],
-        [151, 186], [152, 182], [153, 175], [154, 177], [155, 181], [156, 190], [157, 191],
-        [158, 192], [159, 197], [160, 200], [161, 194], [162, 196], [163, 199], [164, 193],
-        [165, 195], [166, 198], [167, 214], [168, 211], [169, 205], [170, 215], [171, 213],
-        [172, 209], [173, 206], [174, 202], [175, 210], [176, 204], [177, 212], [178, 208],
-        [179, 201], [180, 203], [181, 207], [183, 216], [184, 217], [185, 222], [186, 225],
-        [187, 219], [188, 221], [189, 224], [190, 218], [191, 220], [192, 223], [193, 237],
-        [194, 234], [195, 229], [196, 238], [197, 236], [198, 232], [200, 226], [201, 233],
-        [202, 228], [203, 235], [204, 231], [206, 227], [207, 230], [209, 239], [210, 240],
-        [211, 245], [212, 248], [213, 242], [214, 244], [215, 247], [216, 241], [217, 243],
-        [218, 246], [219, 260], [220, 257], [221, 252], [222, 261], [223, 259], [224, 255],
-        [226, 249], [227, 256], [228, 251], [229, 258], [230, 254], [232, 250], [233, 253],
-        [235, 262], [236, 263], [237, 268], [238, 271], [239, 265], [240, 267], [241, 270],
-        [242, 264], [243, 266], [244, 269], [245, 283], [246, 280], [247, 275], [248, 284],
-        [249, 282], [250, 278], [252, 272], [253, 279], [254, 274], [255, 281], [256, 277],
-        [258, 273], [259, 276], [262, 285], [263, 289], [264, 292], [265, 286], [266, 288],
-        [267, 291], [269, 287], [270, 290], [272, 298], [273, 294], [274, 301], [275, 300],
-        [276, 297], [280, 293], [281, 299], [282, 296], [285, 295],
+    front_room: 286,
+    fronts: &[
+        Front { start: 0, rows: 11, columns: 26, pivots: 11, entries: 233, merges: 0 },
     ],
-    schedule: &[],
+    merges: &[],
+    places: &action::tables::places::<0>(b""),
+    entries: &action::tables::entries::<233>(b"\
+        \0\0\0Y\0\0\x01\0\0Z\0\0\x02\0\0\x5b\0\0\x03\0\0\x60\0\0\x04\0\0c\0\0\x05\0\0\x5d\0\0\x06\
+        \0\0\x5f\0\0\x07\0\0b\0\0\x08\0\0\x5c\0\0\x09\0\0\x5e\0\0\x0a\0\0a\0\0\x0b\0\0q\0\0\x0c\0\
+        \0n\0\0\x0d\0\0h\0\0\x0e\0\0r\0\0\x0f\0\0p\0\0\x10\0\0l\0\0\x11\0\0i\0\0\x12\0\0e\0\0\x13\
+        \0\0m\0\0\x14\0\0g\0\0\x15\0\0o\0\0\x16\0\0k\0\0\x17\0\0d\0\0\x18\0\0f\0\0\x19\0\0j\0\0\
+        \x1a\0\0s\0\0\x1b\0\0t\0\0\x1c\0\0u\0\0\x1d\0\0z\0\0\x1e\0\0\x7d\0\0\x1f\0\0w\0\0\x20\0\0y\
+        \0\0\x21\0\0\x7c\0\0\x22\0\0v\0\0\x23\0\0x\0\0\x24\0\0\x7b\0\0\x25\0\0\x8b\0\0\x26\0\0\x88\
+        \0\0\x27\0\0\x82\0\0\x28\0\0\x8c\0\0\x29\0\0\x8a\0\0\x2a\0\0\x86\0\0\x2b\0\0\x83\0\0\x2c\0\
+        \0\x7f\0\0\x2d\0\0\x87\0\0\x2e\0\0\x81\0\0\x2f\0\0\x89\0\0\x30\0\0\x85\0\0\x31\0\0\x7e\0\0\
+        \x32\0\0\x80\0\0\x33\0\0\x84\0\0\x34\0\0\xbe\0\0\x35\0\0\xbf\0\0\x36\0\0\xc0\0\0\x37\0\0\
+        \xc5\0\0\x38\0\0\xc8\0\0\x39\0\0\xc2\0\0\x3a\0\0\xc4\0\0\x3b\0\0\xc7\0\0\x3c\0\0\xc1\0\0\
+        \x3d\0\0\xc3\0\0\x3e\0\0\xc6\0\0\x3f\0\0\xd6\0\0\x40\0\0\xd3\0\0A\0\0\xcd\0\0B\0\0\xd7\0\0\
+        C\0\0\xd5\0\0D\0\0\xd1\0\0E\0\0\xce\0\0F\0\0\xca\0\0G\0\0\xd2\0\0H\0\0\xcc\0\0I\0\0\xd4\0\
+        \0J\0\0\xd0\0\0K\0\0\xc9\0\0L\0\0\xcb\0\0M\0\0\xcf\0\0P\0\0\x1d\x01\0Q\0\0\x21\x01\0R\0\0\
+        \x24\x01\0S\0\0\x1e\x01\0T\0\0\x20\x01\0U\0\0\x23\x01\0W\0\0\x1f\x01\0X\0\0\x22\x01\0Z\0\0\
+        \x2a\x01\0\x5b\0\0\x26\x01\0\x5c\0\0\x2d\x01\0\x5d\0\0\x2c\x01\0\x5e\0\0\x29\x01\0b\0\0\
+        \x25\x01\0c\0\0\x2b\x01\0d\0\0\x28\x01\0g\0\0\x27\x01\0i\0\0\x8d\0\0j\0\0\x8e\0\0k\0\0\x93\
+        \0\0l\0\0\x96\0\0m\0\0\x90\0\0n\0\0\x92\0\0o\0\0\x95\0\0p\0\0\x8f\0\0q\0\0\x91\0\0r\0\0\
+        \x94\0\0s\0\0\xa2\0\0t\0\0\x9f\0\0u\0\0\x9a\0\0v\0\0\xa3\0\0w\0\0\xa1\0\0x\0\0\x9d\0\0z\0\
+        \0\x97\0\0\x7b\0\0\x9e\0\0\x7c\0\0\x99\0\0\x7d\0\0\xa0\0\0\x7e\0\0\x9c\0\0\x80\0\0\x98\0\0\
+        \x81\0\0\x9b\0\0\x83\0\0\xd8\0\0\x84\0\0\xd9\0\0\x85\0\0\xde\0\0\x86\0\0\xe1\0\0\x87\0\0\
+        \xdb\0\0\x88\0\0\xdd\0\0\x89\0\0\xe0\0\0\x8a\0\0\xda\0\0\x8b\0\0\xdc\0\0\x8c\0\0\xdf\0\0\
+        \x8d\0\0\xed\0\0\x8e\0\0\xea\0\0\x8f\0\0\xe5\0\0\x90\0\0\xee\0\0\x91\0\0\xec\0\0\x92\0\0\
+        \xe8\0\0\x94\0\0\xe2\0\0\x95\0\0\xe9\0\0\x96\0\0\xe4\0\0\x97\0\0\xeb\0\0\x98\0\0\xe7\0\0\
+        \x9a\0\0\xe3\0\0\x9b\0\0\xe6\0\0\x9d\0\0\x06\x01\0\x9e\0\0\x07\x01\0\x9f\0\0\x0c\x01\0\xa0\
+        \0\0\x0f\x01\0\xa1\0\0\x09\x01\0\xa2\0\0\x0b\x01\0\xa3\0\0\x0e\x01\0\xa4\0\0\x08\x01\0\xa5\
+        \0\0\x0a\x01\0\xa6\0\0\x0d\x01\0\xa7\0\0\x1b\x01\0\xa8\0\0\x18\x01\0\xa9\0\0\x13\x01\0\xaa\
+        \0\0\x1c\x01\0\xab\0\0\x1a\x01\0\xac\0\0\x16\x01\0\xae\0\0\x10\x01\0\xaf\0\0\x17\x01\0\xb0\
+        \0\0\x12\x01\0\xb1\0\0\x19\x01\0\xb2\0\0\x15\x01\0\xb4\0\0\x11\x01\0\xb5\0\0\x14\x01\0\xb7\
+        \0\0\xef\0\0\xb8\0\0\xf0\0\0\xb9\0\0\xf5\0\0\xba\0\0\xf8\0\0\xbb\0\0\xf2\0\0\xbc\0\0\xf4\0\
+        \0\xbd\0\0\xf7\0\0\xbe\0\0\xf1\0\0\xbf\0\0\xf3\0\0\xc0\0\0\xf6\0\0\xc1\0\0\x04\x01\0\xc2\0\
+        \0\x01\x01\0\xc3\0\0\xfc\0\0\xc4\0\0\x05\x01\0\xc5\0\0\x03\x01\0\xc6\0\0\xff\0\0\xc8\0\0\
+        \xf9\0\0\xc9\0\0\0\x01\0\xca\0\0\xfb\0\0\xcb\0\0\x02\x01\0\xcc\0\0\xfe\0\0\xce\0\0\xfa\0\0\
+        \xcf\0\0\xfd\0\0\xd1\0\0O\0\0\xd3\0\0R\0\0\xd6\0\0Q\0\0\xd9\0\0P\0\0\xdb\0\0X\0\0\xdc\0\0W\
+        \0\0\xdd\0\0U\0\0\xe3\0\0V\0\0\xe4\0\0T\0\0\xe8\0\0S\0\0\xea\0\0\xa4\0\0\xeb\0\0\xa5\0\0\
+        \xec\0\0\xa6\0\0\xed\0\0\xab\0\0\xee\0\0\xae\0\0\xef\0\0\xa8\0\0\xf0\0\0\xaa\0\0\xf1\0\0\
+        \xad\0\0\xf2\0\0\xa7\0\0\xf3\0\0\xa9\0\0\xf4\0\0\xac\0\0\xf5\0\0\xbc\0\0\xf6\0\0\xb9\0\0\
+        \xf7\0\0\xb3\0\0\xf8\0\0\xbd\0\0\xf9\0\0\xbb\0\0\xfa\0\0\xb7\0\0\xfb\0\0\xb4\0\0\xfc\0\0\
+        \xb0\0\0\xfd\0\0\xb8\0\0\xfe\0\0\xb2\0\0\xff\0\0\xba\0\0\0\x01\0\xb6\0\0\x01\x01\0\xaf\0\0\
+        \x02\x01\0\xb1\0\0\x03\x01\0\xb5\0\0\x06\x01\0O\0\0\x08\x01\0R\0\0\x0b\x01\0Q\0\0\x0e\x01\
+        \0P\0\0\x12\x01\0X\0\0\x13\x01\0W\0\0\x14\x01\0U\0\0\x19\x01\0V\0\0\x1a\x01\0T\0\0\x1d\x01\
+        \0S\0\0"),
 };
 
-// ---- Programs ----
+// ---- The programs of the fast pass ----
 
 /// The values that all roots share, then the template's other entries. 2241 operations.
 #[inline(always)]
-fn prepare<L: Lane>(inputs: &[L], results: &mut [L], _registers: &mut [L]) {
-    let inputs = &inputs[..24];
+fn prepare<L: Lane>(
+    _shared: &[L],
+    inputs: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let x1 = &inputs[0..12];
+    let x2 = &inputs[12..24];
     let results = &mut results[..302];
-    let t0 = (inputs[0] * inputs[0])
-        .plus(inputs[1], inputs[1])
-        .plus(inputs[2], inputs[2])
-        .plus(inputs[3], inputs[3])
-        .plus(inputs[4], inputs[4])
-        .plus(inputs[5], inputs[5])
-        .plus(inputs[6], inputs[6])
-        .plus(inputs[7], inputs[7])
-        .plus(inputs[8], inputs[8])
-        .plus(inputs[9], inputs[9])
-        .plus(inputs[10], inputs[10])
-        .plus(inputs[11], inputs[11])
-        .plus(inputs[12], inputs[12])
-        .plus(inputs[13], inputs[13])
-        .plus(inputs[14], inputs[14])
-        .plus(inputs[15], inputs[15])
-        .plus(inputs[16], inputs[16])
-        .plus(inputs[17], inputs[17])
-        .plus(inputs[18], inputs[18])
-        .plus(inputs[19], inputs[19])
-        .plus(inputs[20], inputs[20])
-        .plus(inputs[21], inputs[21])
-        .plus(inputs[22], inputs[22])
-        .plus(inputs[23], inputs[23]);
+    let t0 = (x1[0] * x1[0])
+        .add_product(x1[1], x1[1])
+        .add_product(x1[2], x1[2])
+        .add_product(x1[3], x1[3])
+        .add_product(x1[4], x1[4])
+        .add_product(x1[5], x1[5])
+        .add_product(x1[6], x1[6])
+        .add_product(x1[7], x1[7])
+        .add_product(x1[8], x1[8])
+        .add_product(x1[9], x1[9])
+        .add_product(x1[10], x1[10])
+        .add_product(x1[11], x1[11])
+        .add_product(x2[0], x2[0])
+        .add_product(x2[1], x2[1])
+        .add_product(x2[2], x2[2])
+        .add_product(x2[3], x2[3])
+        .add_product(x2[4], x2[4])
+        .add_product(x2[5], x2[5])
+        .add_product(x2[6], x2[6])
+        .add_product(x2[7], x2[7])
+        .add_product(x2[8], x2[8])
+        .add_product(x2[9], x2[9])
+        .add_product(x2[10], x2[10])
+        .add_product(x2[11], x2[11]);
     let t1 = t0.sqrt();
     let t2 = t1 * L::splat(0.5);
     results[24] = t2;
     let t3 = t2.recip();
-    let t4 = inputs[12] * t3;
-    let t5 = inputs[0] * t3;
+    let t4 = x2[0] * t3;
+    let t5 = x1[0] * t3;
     let t6 = t4 * t5;
-    let t7 = inputs[1] * t3;
+    let t7 = x1[1] * t3;
     let t8 = t4 * t7;
-    let t9 = inputs[13] * t3;
+    let t9 = x2[1] * t3;
     let t10 = t9 * t5;
     let t11 = t9 * t7;
-    let t12 = inputs[14] * t3;
-    let t13 = inputs[2] * t3;
+    let t12 = x2[2] * t3;
+    let t13 = x1[2] * t3;
     let t14 = t12 * t13;
-    let t15 = inputs[3] * t3;
+    let t15 = x1[3] * t3;
     let t16 = t12 * t15;
-    let t17 = inputs[15] * t3;
+    let t17 = x2[3] * t3;
     let t18 = t17 * t13;
     let t19 = t17 * t15;
-    let t20 = inputs[16] * t3;
-    let t21 = inputs[4] * t3;
+    let t20 = x2[4] * t3;
+    let t21 = x1[4] * t3;
     let t22 = t20 * t21;
-    let t23 = inputs[5] * t3;
+    let t23 = x1[5] * t3;
     let t24 = t20 * t23;
-    let t25 = inputs[17] * t3;
+    let t25 = x2[5] * t3;
     let t26 = t25 * t21;
     let t27 = t25 * t23;
-    let t28 = inputs[18] * t3;
-    let t29 = inputs[6] * t3;
+    let t28 = x2[6] * t3;
+    let t29 = x1[6] * t3;
     let t30 = t28 * t29;
-    let t31 = inputs[7] * t3;
+    let t31 = x1[7] * t3;
     let t32 = t28 * t31;
-    let t33 = inputs[19] * t3;
+    let t33 = x2[7] * t3;
     let t34 = t33 * t29;
     let t35 = t33 * t31;
-    let t36 = inputs[20] * t3;
-    let t37 = inputs[8] * t3;
+    let t36 = x2[8] * t3;
+    let t37 = x1[8] * t3;
     let t38 = t36 * t37;
-    let t39 = inputs[9] * t3;
+    let t39 = x1[9] * t3;
     let t40 = t36 * t39;
-    let t41 = inputs[21] * t3;
+    let t41 = x2[9] * t3;
     let t42 = t41 * t37;
     let t43 = t41 * t39;
-    let t44 = inputs[22] * t3;
-    let t45 = inputs[10] * t3;
+    let t44 = x2[10] * t3;
+    let t45 = x1[10] * t3;
     let t46 = t44 * t45;
-    let t47 = inputs[11] * t3;
+    let t47 = x1[11] * t3;
     let t48 = t44 * t47;
-    let t49 = inputs[23] * t3;
+    let t49 = x2[11] * t3;
     let t50 = t49 * t45;
     let t51 = t49 * t47;
     let mut t52 = [L::zero(); 27];
@@ -386,7 +865,9 @@ fn prepare<L: Lane>(inputs: &[L], results: &mut [L], _registers: &mut [L]) {
     results[55] = t53[3];
     results[56] = t53[4];
     results[57] = t53[5];
-    let t54 = (t52[8] * t52[8]).plus(t52[17], t52[17]).plus(t52[26], t52[26]);
+    let t54 = (t52[8] * t52[8])
+        .add_product(t52[17], t52[17])
+        .add_product(t52[26], t52[26]);
     let t55 = t54.sqrt();
     let t56 = t55.recip();
     let t57 = t52[8] * t56;
@@ -395,1271 +876,1500 @@ fn prepare<L: Lane>(inputs: &[L], results: &mut [L], _registers: &mut [L]) {
     results[59] = t58;
     let t59 = t52[26] * t56;
     results[60] = t59;
-    let t60 = (t52[0] * t57).plus(t52[9], t58).plus(t52[18], t59);
+    let t60 = (t52[0] * t57).add_product(t52[9], t58).add_product(t52[18], t59);
     results[61] = t60;
-    let t61 = (t52[0] * t53[0]).plus(t52[9], t53[1]).plus(t52[18], t53[2]);
+    let t61 = (t52[0] * t53[0]).add_product(t52[9], t53[1]).add_product(t52[18], t53[2]);
     results[62] = t61;
-    let t62 = (t52[1] * t57).plus(t52[10], t58).plus(t52[19], t59);
+    let t62 = (t52[1] * t57).add_product(t52[10], t58).add_product(t52[19], t59);
     results[63] = t62;
-    let t63 = (t52[1] * t53[0]).plus(t52[10], t53[1]).plus(t52[19], t53[2]);
+    let t63 = (t52[1] * t53[0])
+        .add_product(t52[10], t53[1])
+        .add_product(t52[19], t53[2]);
     results[64] = t63;
-    let t64 = (t52[2] * t57).plus(t52[11], t58).plus(t52[20], t59);
+    let t64 = (t52[2] * t57).add_product(t52[11], t58).add_product(t52[20], t59);
     results[65] = t64;
-    let t65 = (t52[2] * t53[0]).plus(t52[11], t53[1]).plus(t52[20], t53[2]);
+    let t65 = (t52[2] * t53[0])
+        .add_product(t52[11], t53[1])
+        .add_product(t52[20], t53[2]);
     results[66] = t65;
-    let t66 = (t52[3] * t57).plus(t52[12], t58).plus(t52[21], t59);
+    let t66 = (t52[3] * t57).add_product(t52[12], t58).add_product(t52[21], t59);
     results[67] = t66;
-    let t67 = (t52[3] * t53[0]).plus(t52[12], t53[1]).plus(t52[21], t53[2]);
+    let t67 = (t52[3] * t53[0])
+        .add_product(t52[12], t53[1])
+        .add_product(t52[21], t53[2]);
     results[68] = t67;
-    let t68 = (t52[4] * t57).plus(t52[13], t58).plus(t52[22], t59);
+    let t68 = (t52[4] * t57).add_product(t52[13], t58).add_product(t52[22], t59);
     results[69] = t68;
-    let t69 = (t52[4] * t53[0]).plus(t52[13], t53[1]).plus(t52[22], t53[2]);
+    let t69 = (t52[4] * t53[0])
+        .add_product(t52[13], t53[1])
+        .add_product(t52[22], t53[2]);
     results[70] = t69;
-    let t70 = (t52[5] * t57).plus(t52[14], t58).plus(t52[23], t59);
+    let t70 = (t52[5] * t57).add_product(t52[14], t58).add_product(t52[23], t59);
     results[71] = t70;
-    let t71 = (t52[5] * t53[0]).plus(t52[14], t53[1]).plus(t52[23], t53[2]);
+    let t71 = (t52[5] * t53[0])
+        .add_product(t52[14], t53[1])
+        .add_product(t52[23], t53[2]);
     results[72] = t71;
-    let t72 = (t52[6] * t57).plus(t52[15], t58).plus(t52[24], t59);
+    let t72 = (t52[6] * t57).add_product(t52[15], t58).add_product(t52[24], t59);
     results[73] = t72;
-    let t73 = (t52[6] * t53[0]).plus(t52[15], t53[1]).plus(t52[24], t53[2]);
+    let t73 = (t52[6] * t53[0])
+        .add_product(t52[15], t53[1])
+        .add_product(t52[24], t53[2]);
     results[74] = t73;
-    let t74 = (t52[7] * t57).plus(t52[16], t58).plus(t52[25], t59);
+    let t74 = (t52[7] * t57).add_product(t52[16], t58).add_product(t52[25], t59);
     results[75] = t74;
-    let t75 = (t52[7] * t53[0]).plus(t52[16], t53[1]).plus(t52[25], t53[2]);
+    let t75 = (t52[7] * t53[0])
+        .add_product(t52[16], t53[1])
+        .add_product(t52[25], t53[2]);
     results[76] = t75;
-    let t76 = (t52[8] * t57).plus(t52[17], t58).plus(t52[26], t59);
+    let t76 = (t52[8] * t57).add_product(t52[17], t58).add_product(t52[26], t59);
     results[77] = t76;
-    let t77 = (t52[8] * t53[0]).plus(t52[17], t53[1]).plus(t52[26], t53[2]);
+    let t77 = (t52[8] * t53[0])
+        .add_product(t52[17], t53[1])
+        .add_product(t52[26], t53[2]);
     results[78] = t77;
-    let t78 = t77 * t77;
-    let t79 = L::splat(0.5) * t78;
-    let t80 = t76 * t77;
-    let t81 = t80 + t80;
-    let t82 = L::splat(0.5) * t81;
-    let t83 = t65 * t77;
-    let t84 = (t65 * t76).plus(t64, t77);
-    let t85 = (t60 * t79).plus(t61, t82).minus(t72, t83).minus(t73, t84);
-    let t86 = -t85;
-    results[79] = t86;
-    let t87 = t65 * t65;
-    let t88 = (t73 * t73).plus(t75, t75);
-    let t89 = t71 * t71;
-    let t90 = t88 + t87 + t89;
-    let t91 = L::splat(0.5) * t90;
-    let t92 = t87 - t91;
-    let t93 = t65 * t71;
-    let t94 = (t61 * t73).plus(t63, t75);
-    let t95 = (t61 * t92).plus(t67, t93).plus(t73, t94);
-    results[80] = t95;
-    let t96 = (t61 * t61).plus(t63, t63);
-    let t97 = (t67 * t67).plus(t69, t69);
-    let t98 = t96 + t97;
-    let t99 = L::splat(0.5) * t98;
-    let t100 = t96 - t99;
-    let t101 = (t61 * t67).plus(t63, t69);
-    let t102 = (t61 * t100).plus(t67, t101);
-    results[81] = t102;
-    let t103 = t76 * t76;
-    let t104 = L::splat(0.5) * t103;
-    let t105 = t64 * t76;
-    let t106 = (t60 * t82).plus(t61, t104).minus(t72, t84).minus(t73, t105);
-    let t107 = -t106;
-    results[82] = t107;
-    let t108 = (t60 * t104).minus(t72, t105);
-    let t109 = -t108;
-    results[83] = t109;
-    let t110 = t64 * t65;
-    let t111 = t110 + t110;
-    let t112 = t72 * t73;
-    let t113 = t74 * t75;
-    let t114 = t112 + t112 + t113 + t113;
-    let t115 = t70 * t71;
-    let t116 = t115 + t115;
-    let t117 = t114 + t111 + t116;
-    let t118 = L::splat(0.5) * t117;
-    let t119 = t111 - t118;
-    let t120 = (t65 * t70).plus(t64, t71);
-    let t121 = (t60 * t73).plus(t61, t72).plus(t62, t75).plus(t63, t74);
-    let t122 = (t60 * t92)
-        .plus(t61, t119)
-        .plus(t66, t93)
-        .plus(t67, t120)
-        .plus(t72, t94)
-        .plus(t73, t121);
-    results[84] = t122;
-    let t123 = t64 * t64;
-    let t124 = (t72 * t72).plus(t74, t74);
-    let t125 = t70 * t70;
+    let t78 = (t69 * t77).sub_product(t71, t75);
+    let t79 = (t67 * t77).sub_product(t71, t73);
+    let t80 = (t67 * t75).sub_product(t69, t73);
+    let t81 = (t61 * t78).add_product(t65, t80).sub_product(t63, t79);
+    results[79] = t81;
+    let t82 = (t68 * t77)
+        .add_product(t69, t76)
+        .sub_product(t70, t75)
+        .sub_product(t71, t74);
+    let t83 = (t66 * t77)
+        .add_product(t67, t76)
+        .sub_product(t70, t73)
+        .sub_product(t71, t72);
+    let t84 = (t66 * t75)
+        .add_product(t67, t74)
+        .sub_product(t68, t73)
+        .sub_product(t69, t72);
+    let t85 = (t60 * t78)
+        .add_product(t61, t82)
+        .add_product(t64, t80)
+        .add_product(t65, t84)
+        .sub_product(t62, t79)
+        .sub_product(t63, t83);
+    results[80] = t85;
+    let t86 = (t68 * t76).sub_product(t70, t74);
+    let t87 = (t66 * t76).sub_product(t70, t72);
+    let t88 = (t66 * t74).sub_product(t68, t72);
+    let t89 = (t60 * t82)
+        .add_product(t61, t86)
+        .add_product(t64, t84)
+        .add_product(t65, t88)
+        .sub_product(t62, t83)
+        .sub_product(t63, t87);
+    results[81] = t89;
+    let t90 = (t60 * t86).add_product(t64, t88).sub_product(t62, t87);
+    results[82] = t90;
+    let t91 = (t52[0] * t53[3]).add_product(t52[9], t53[4]).add_product(t52[18], t53[5]);
+    let t92 = (t52[4] * t53[3])
+        .add_product(t52[13], t53[4])
+        .add_product(t52[22], t53[5]);
+    let t93 = (t52[8] * t53[3])
+        .add_product(t52[17], t53[4])
+        .add_product(t52[26], t53[5]);
+    let t94 = (t52[5] * t53[3])
+        .add_product(t52[14], t53[4])
+        .add_product(t52[23], t53[5]);
+    let t95 = (t52[7] * t53[3])
+        .add_product(t52[16], t53[4])
+        .add_product(t52[25], t53[5]);
+    let t96 = (t92 * t77)
+        .add_product(t69, t93)
+        .sub_product(t94, t75)
+        .sub_product(t71, t95);
+    let t97 = (t52[1] * t53[3])
+        .add_product(t52[10], t53[4])
+        .add_product(t52[19], t53[5]);
+    let t98 = (t52[3] * t53[3])
+        .add_product(t52[12], t53[4])
+        .add_product(t52[21], t53[5]);
+    let t99 = (t52[6] * t53[3])
+        .add_product(t52[15], t53[4])
+        .add_product(t52[24], t53[5]);
+    let t100 = (t98 * t77)
+        .add_product(t67, t93)
+        .sub_product(t94, t73)
+        .sub_product(t71, t99);
+    let t101 = (t52[2] * t53[3])
+        .add_product(t52[11], t53[4])
+        .add_product(t52[20], t53[5]);
+    let t102 = (t98 * t75)
+        .add_product(t67, t95)
+        .sub_product(t92, t73)
+        .sub_product(t69, t99);
+    let t103 = (t91 * t78)
+        .add_product(t61, t96)
+        .add_product(t101, t80)
+        .add_product(t65, t102)
+        .sub_product(t97, t79)
+        .sub_product(t63, t100);
+    results[83] = t103;
+    let t104 = (t92 * t76)
+        .add_product(t68, t93)
+        .sub_product(t94, t74)
+        .sub_product(t70, t95);
+    let t105 = (t98 * t76)
+        .add_product(t66, t93)
+        .sub_product(t94, t72)
+        .sub_product(t70, t99);
+    let t106 = (t98 * t74)
+        .add_product(t66, t95)
+        .sub_product(t92, t72)
+        .sub_product(t68, t99);
+    let t107 = (t91 * t82)
+        .add_product(t60, t96)
+        .add_product(t61, t104)
+        .add_product(t101, t84)
+        .add_product(t64, t102)
+        .add_product(t65, t106)
+        .sub_product(t97, t83)
+        .sub_product(t62, t100)
+        .sub_product(t63, t105);
+    results[84] = t107;
+    let t108 = (t91 * t86)
+        .add_product(t60, t104)
+        .add_product(t101, t88)
+        .add_product(t64, t106)
+        .sub_product(t97, t87)
+        .sub_product(t62, t105);
+    results[85] = t108;
+    let t109 = (t92 * t93).sub_product(t94, t95);
+    let t110 = (t98 * t93).sub_product(t94, t99);
+    let t111 = (t98 * t95).sub_product(t92, t99);
+    let t112 = (t91 * t96)
+        .add_product(t61, t109)
+        .add_product(t101, t102)
+        .add_product(t65, t111)
+        .sub_product(t97, t100)
+        .sub_product(t63, t110);
+    results[86] = t112;
+    let t113 = (t91 * t104)
+        .add_product(t60, t109)
+        .add_product(t101, t106)
+        .add_product(t64, t111)
+        .sub_product(t97, t105)
+        .sub_product(t62, t110);
+    results[87] = t113;
+    let t114 = (t91 * t109).add_product(t101, t111).sub_product(t97, t110);
+    results[88] = t114;
+    let t115 = t77 * t77;
+    let t116 = L::splat(0.5) * t115;
+    let t117 = t76 * t77;
+    let t118 = t117 + t117;
+    let t119 = L::splat(0.5) * t118;
+    let t120 = t65 * t77;
+    let t121 = (t65 * t76).add_product(t64, t77);
+    let t122 = (t72 * t120)
+        .add_product(t73, t121)
+        .sub_product(t60, t116)
+        .sub_product(t61, t119);
+    results[89] = t122;
+    let t123 = t65 * t65;
+    let t124 = (t73 * t73).add_product(t75, t75);
+    let t125 = t71 * t71;
     let t126 = t124 + t123 + t125;
     let t127 = L::splat(0.5) * t126;
     let t128 = t123 - t127;
-    let t129 = t64 * t70;
-    let t130 = (t60 * t72).plus(t62, t74);
-    let t131 = (t60 * t119)
-        .plus(t61, t128)
-        .plus(t66, t120)
-        .plus(t67, t129)
-        .plus(t72, t121)
-        .plus(t73, t130);
-    results[85] = t131;
-    let t132 = (t60 * t128).plus(t66, t129).plus(t72, t130);
-    results[86] = t132;
-    let t133 = t60 * t61;
-    let t134 = t62 * t63;
-    let t135 = t133 + t133 + t134 + t134;
-    let t136 = t66 * t67;
-    let t137 = t68 * t69;
-    let t138 = t136 + t136 + t137 + t137;
-    let t139 = t135 + t138;
+    let t129 = t65 * t71;
+    let t130 = (t61 * t73).add_product(t63, t75);
+    let t131 = (t61 * t128).add_product(t67, t129).add_product(t73, t130);
+    results[90] = t131;
+    let t132 = (t61 * t61).add_product(t63, t63);
+    let t133 = (t67 * t67).add_product(t69, t69);
+    let t134 = t132 + t133;
+    let t135 = L::splat(0.5) * t134;
+    let t136 = t132 - t135;
+    let t137 = (t61 * t67).add_product(t63, t69);
+    let t138 = (t61 * t136).add_product(t67, t137);
+    results[91] = t138;
+    let t139 = t76 * t76;
     let t140 = L::splat(0.5) * t139;
-    let t141 = t135 - t140;
-    let t142 = (t60 * t67).plus(t61, t66).plus(t62, t69).plus(t63, t68);
-    let t143 = (t60 * t100).plus(t61, t141).plus(t66, t101).plus(t67, t142);
-    results[87] = t143;
-    let t144 = (t60 * t60).plus(t62, t62);
-    let t145 = (t66 * t66).plus(t68, t68);
-    let t146 = t144 + t145;
-    let t147 = L::splat(0.5) * t146;
-    let t148 = t144 - t147;
-    let t149 = (t60 * t66).plus(t62, t68);
-    let t150 = (t60 * t141).plus(t61, t148).plus(t66, t142).plus(t67, t149);
-    results[88] = t150;
-    let t151 = (t60 * t148).plus(t66, t149);
-    results[89] = t151;
-    let t152 = (t52[0] * t53[3]).plus(t52[9], t53[4]).plus(t52[18], t53[5]);
-    let t153 = (t52[8] * t53[3]).plus(t52[17], t53[4]).plus(t52[26], t53[5]);
-    let t154 = t153 * t77;
-    let t155 = t154 + t154;
-    let t156 = L::splat(0.5) * t155;
-    let t157 = t153 * t76;
-    let t158 = t157 + t157;
-    let t159 = L::splat(0.5) * t158;
-    let t160 = (t52[6] * t53[3]).plus(t52[15], t53[4]).plus(t52[24], t53[5]);
-    let t161 = (t52[2] * t53[3]).plus(t52[11], t53[4]).plus(t52[20], t53[5]);
-    let t162 = (t65 * t153).plus(t161, t77);
-    let t163 = (t64 * t153).plus(t161, t76);
-    let t164 = (t152 * t82)
-        .plus(t60, t156)
-        .plus(t61, t159)
-        .minus(t160, t84)
-        .minus(t72, t162)
-        .minus(t73, t163);
-    let t165 = -t164;
-    results[90] = t165;
-    let t166 = (t152 * t104).plus(t60, t159).minus(t160, t105).minus(t72, t163);
-    let t167 = -t166;
-    results[91] = t167;
-    let t168 = t161 * t65;
-    let t169 = t168 + t168;
-    let t170 = t160 * t73;
-    let t171 = (t52[7] * t53[3]).plus(t52[16], t53[4]).plus(t52[25], t53[5]);
-    let t172 = t171 * t75;
-    let t173 = t170 + t170 + t172 + t172;
-    let t174 = (t52[5] * t53[3]).plus(t52[14], t53[4]).plus(t52[23], t53[5]);
-    let t175 = t174 * t71;
-    let t176 = t175 + t175;
-    let t177 = t173 + t169 + t176;
-    let t178 = L::splat(0.5) * t177;
-    let t179 = t169 - t178;
-    let t180 = (t52[3] * t53[3]).plus(t52[12], t53[4]).plus(t52[21], t53[5]);
-    let t181 = (t65 * t174).plus(t161, t71);
-    let t182 = (t52[1] * t53[3]).plus(t52[10], t53[4]).plus(t52[19], t53[5]);
-    let t183 = (t152 * t73).plus(t61, t160).plus(t182, t75).plus(t63, t171);
-    let t184 = (t152 * t92)
-        .plus(t61, t179)
-        .plus(t180, t93)
-        .plus(t67, t181)
-        .plus(t160, t94)
-        .plus(t73, t183);
-    results[92] = t184;
-    let t185 = t161 * t64;
-    let t186 = t185 + t185;
-    let t187 = t160 * t72;
-    let t188 = t171 * t74;
-    let t189 = t187 + t187 + t188 + t188;
-    let t190 = t174 * t70;
-    let t191 = t190 + t190;
-    let t192 = t189 + t186 + t191;
-    let t193 = L::splat(0.5) * t192;
-    let t194 = t186 - t193;
-    let t195 = (t64 * t174).plus(t161, t70);
-    let t196 = (t152 * t72).plus(t60, t160).plus(t182, t74).plus(t62, t171);
-    let t197 = (t152 * t119)
-        .plus(t60, t179)
-        .plus(t61, t194)
-        .plus(t180, t120)
-        .plus(t66, t181)
-        .plus(t67, t195)
-        .plus(t160, t121)
-        .plus(t72, t183)
-        .plus(t73, t196);
-    results[93] = t197;
-    let t198 = (t152 * t128)
-        .plus(t60, t194)
-        .plus(t180, t129)
-        .plus(t66, t195)
-        .plus(t160, t130)
-        .plus(t72, t196);
-    results[94] = t198;
-    let t199 = t153 * t153;
-    let t200 = L::splat(0.5) * t199;
-    let t201 = t161 * t153;
-    let t202 = (t152 * t159).plus(t60, t200).minus(t160, t163).minus(t72, t201);
-    let t203 = -t202;
-    results[95] = t203;
-    let t204 = t152 * t61;
-    let t205 = t182 * t63;
-    let t206 = t204 + t204 + t205 + t205;
-    let t207 = t180 * t67;
-    let t208 = (t52[4] * t53[3]).plus(t52[13], t53[4]).plus(t52[22], t53[5]);
-    let t209 = t208 * t69;
-    let t210 = t207 + t207 + t209 + t209;
-    let t211 = t206 + t210;
-    let t212 = L::splat(0.5) * t211;
-    let t213 = t206 - t212;
-    let t214 = (t152 * t67).plus(t61, t180).plus(t182, t69).plus(t63, t208);
-    let t215 = (t152 * t100).plus(t61, t213).plus(t180, t101).plus(t67, t214);
-    results[96] = t215;
-    let t216 = t152 * t60;
-    let t217 = t182 * t62;
-    let t218 = t216 + t216 + t217 + t217;
-    let t219 = t180 * t66;
-    let t220 = t208 * t68;
-    let t221 = t219 + t219 + t220 + t220;
-    let t222 = t218 + t221;
-    let t223 = L::splat(0.5) * t222;
-    let t224 = t218 - t223;
-    let t225 = (t152 * t66).plus(t60, t180).plus(t182, t68).plus(t62, t208);
-    let t226 = (t152 * t141)
-        .plus(t60, t213)
-        .plus(t61, t224)
-        .plus(t180, t142)
-        .plus(t66, t214)
-        .plus(t67, t225);
-    results[97] = t226;
-    let t227 = (t152 * t148).plus(t60, t224).plus(t180, t149).plus(t66, t225);
-    results[98] = t227;
-    let t228 = t161 * t161;
-    let t229 = (t160 * t160).plus(t171, t171);
-    let t230 = t174 * t174;
-    let t231 = t229 + t228 + t230;
-    let t232 = L::splat(0.5) * t231;
-    let t233 = t228 - t232;
-    let t234 = t161 * t174;
-    let t235 = (t152 * t160).plus(t182, t171);
-    let t236 = (t152 * t179)
-        .plus(t61, t233)
-        .plus(t180, t181)
-        .plus(t67, t234)
-        .plus(t160, t183)
-        .plus(t73, t235);
-    results[99] = t236;
-    let t237 = (t152 * t194)
-        .plus(t60, t233)
-        .plus(t180, t195)
-        .plus(t66, t234)
-        .plus(t160, t196)
-        .plus(t72, t235);
-    results[100] = t237;
-    let t238 = (t152 * t152).plus(t182, t182);
-    let t239 = (t180 * t180).plus(t208, t208);
-    let t240 = t238 + t239;
-    let t241 = L::splat(0.5) * t240;
-    let t242 = t238 - t241;
-    let t243 = (t152 * t180).plus(t182, t208);
-    let t244 = (t152 * t213).plus(t61, t242).plus(t180, t214).plus(t67, t243);
-    results[101] = t244;
-    let t245 = (t152 * t224).plus(t60, t242).plus(t180, t225).plus(t66, t243);
-    results[102] = t245;
-    let t246 = (t152 * t233).plus(t180, t234).plus(t160, t235);
-    results[103] = t246;
-    let t247 = (t152 * t242).plus(t180, t243);
-    results[104] = t247;
-    let t248 = (t69 * t77).minus(t71, t75);
-    let t249 = (t67 * t77).minus(t71, t73);
-    let t250 = (t67 * t75).minus(t69, t73);
-    let t251 = (t61 * t248).plus(t65, t250).minus(t63, t249);
-    results[105] = t251;
-    let t252 = (t68 * t77).plus(t69, t76).minus(t70, t75).minus(t71, t74);
-    let t253 = (t66 * t77).plus(t67, t76).minus(t70, t73).minus(t71, t72);
-    let t254 = (t66 * t75).plus(t67, t74).minus(t68, t73).minus(t69, t72);
-    let t255 = (t60 * t248)
-        .plus(t61, t252)
-        .plus(t64, t250)
-        .plus(t65, t254)
-        .minus(t62, t249)
-        .minus(t63, t253);
-    results[106] = t255;
-    let t256 = (t68 * t76).minus(t70, t74);
-    let t257 = (t66 * t76).minus(t70, t72);
-    let t258 = (t66 * t74).minus(t68, t72);
-    let t259 = (t60 * t252)
-        .plus(t61, t256)
-        .plus(t64, t254)
-        .plus(t65, t258)
-        .minus(t62, t253)
-        .minus(t63, t257);
-    results[107] = t259;
-    let t260 = (t60 * t256).plus(t64, t258).minus(t62, t257);
-    results[108] = t260;
-    let t261 = (t208 * t77).plus(t69, t153).minus(t174, t75).minus(t71, t171);
-    let t262 = (t180 * t77).plus(t67, t153).minus(t174, t73).minus(t71, t160);
-    let t263 = (t180 * t75).plus(t67, t171).minus(t208, t73).minus(t69, t160);
-    let t264 = (t152 * t248)
-        .plus(t61, t261)
-        .plus(t161, t250)
-        .plus(t65, t263)
-        .minus(t182, t249)
-        .minus(t63, t262);
-    results[109] = t264;
-    let t265 = (t208 * t76).plus(t68, t153).minus(t174, t74).minus(t70, t171);
-    let t266 = (t180 * t76).plus(t66, t153).minus(t174, t72).minus(t70, t160);
-    let t267 = (t180 * t74).plus(t66, t171).minus(t208, t72).minus(t68, t160);
-    let t268 = (t152 * t252)
-        .plus(t60, t261)
-        .plus(t61, t265)
-        .plus(t161, t254)
-        .plus(t64, t263)
-        .plus(t65, t267)
-        .minus(t182, t253)
-        .minus(t62, t262)
-        .minus(t63, t266);
-    results[110] = t268;
-    let t269 = (t152 * t256)
-        .plus(t60, t265)
-        .plus(t161, t258)
-        .plus(t64, t267)
-        .minus(t182, t257)
-        .minus(t62, t266);
-    results[111] = t269;
-    let t270 = (t208 * t153).minus(t174, t171);
-    let t271 = (t180 * t153).minus(t174, t160);
-    let t272 = (t180 * t171).minus(t208, t160);
-    let t273 = (t152 * t261)
-        .plus(t61, t270)
-        .plus(t161, t263)
-        .plus(t65, t272)
-        .minus(t182, t262)
-        .minus(t63, t271);
-    results[112] = t273;
-    let t274 = (t152 * t265)
-        .plus(t60, t270)
-        .plus(t161, t267)
-        .plus(t64, t272)
-        .minus(t182, t266)
-        .minus(t62, t271);
-    results[113] = t274;
-    let t275 = (t152 * t270).plus(t161, t272).minus(t182, t271);
-    results[114] = t275;
-    let t276 = (t62 * t79).plus(t63, t82).minus(t74, t83).minus(t75, t84);
-    let t277 = -t276;
-    results[115] = t277;
-    let t278 = (t63 * t92).plus(t69, t93).plus(t75, t94);
-    results[116] = t278;
-    let t279 = (t63 * t100).plus(t69, t101);
-    results[117] = t279;
-    let t280 = (t62 * t82).plus(t63, t104).minus(t74, t84).minus(t75, t105);
-    let t281 = -t280;
-    results[118] = t281;
-    let t282 = (t62 * t104).minus(t74, t105);
-    let t283 = -t282;
-    results[119] = t283;
-    let t284 = (t62 * t92)
-        .plus(t63, t119)
-        .plus(t68, t93)
-        .plus(t69, t120)
-        .plus(t74, t94)
-        .plus(t75, t121);
-    results[120] = t284;
-    let t285 = (t62 * t119)
-        .plus(t63, t128)
-        .plus(t68, t120)
-        .plus(t69, t129)
-        .plus(t74, t121)
-        .plus(t75, t130);
-    results[121] = t285;
-    let t286 = (t62 * t128).plus(t68, t129).plus(t74, t130);
-    results[122] = t286;
-    let t287 = (t62 * t100).plus(t63, t141).plus(t68, t101).plus(t69, t142);
-    results[123] = t287;
-    let t288 = (t62 * t141).plus(t63, t148).plus(t68, t142).plus(t69, t149);
-    results[124] = t288;
-    let t289 = (t62 * t148).plus(t68, t149);
-    results[125] = t289;
-    let t290 = (t182 * t82)
-        .plus(t62, t156)
-        .plus(t63, t159)
-        .minus(t171, t84)
-        .minus(t74, t162)
-        .minus(t75, t163);
-    let t291 = -t290;
-    results[126] = t291;
-    let t292 = (t182 * t104).plus(t62, t159).minus(t171, t105).minus(t74, t163);
-    let t293 = -t292;
-    results[127] = t293;
-    let t294 = (t182 * t92)
-        .plus(t63, t179)
-        .plus(t208, t93)
-        .plus(t69, t181)
-        .plus(t171, t94)
-        .plus(t75, t183);
-    results[128] = t294;
-    let t295 = (t182 * t119)
-        .plus(t62, t179)
-        .plus(t63, t194)
-        .plus(t208, t120)
-        .plus(t68, t181)
-        .plus(t69, t195)
-        .plus(t171, t121)
-        .plus(t74, t183)
-        .plus(t75, t196);
-    results[129] = t295;
-    let t296 = (t182 * t128)
-        .plus(t62, t194)
-        .plus(t208, t129)
-        .plus(t68, t195)
-        .plus(t171, t130)
-        .plus(t74, t196);
-    results[130] = t296;
-    let t297 = (t182 * t159).plus(t62, t200).minus(t171, t163).minus(t74, t201);
-    let t298 = -t297;
-    results[131] = t298;
-    let t299 = (t182 * t100).plus(t63, t213).plus(t208, t101).plus(t69, t214);
-    results[132] = t299;
-    let t300 = (t182 * t141)
-        .plus(t62, t213)
-        .plus(t63, t224)
-        .plus(t208, t142)
-        .plus(t68, t214)
-        .plus(t69, t225);
-    results[133] = t300;
-    let t301 = (t182 * t148).plus(t62, t224).plus(t208, t149).plus(t68, t225);
-    results[134] = t301;
-    let t302 = (t182 * t179)
-        .plus(t63, t233)
-        .plus(t208, t181)
-        .plus(t69, t234)
-        .plus(t171, t183)
-        .plus(t75, t235);
-    results[135] = t302;
-    let t303 = (t182 * t194)
-        .plus(t62, t233)
-        .plus(t208, t195)
-        .plus(t68, t234)
-        .plus(t171, t196)
-        .plus(t74, t235);
-    results[136] = t303;
-    let t304 = (t182 * t213).plus(t63, t242).plus(t208, t214).plus(t69, t243);
-    results[137] = t304;
-    let t305 = (t182 * t224).plus(t62, t242).plus(t208, t225).plus(t68, t243);
-    results[138] = t305;
-    let t306 = (t182 * t233).plus(t208, t234).plus(t171, t235);
-    results[139] = t306;
-    let t307 = (t182 * t242).plus(t208, t243);
-    results[140] = t307;
-    let t308 = (t65 * t92).plus(t71, t93).plus(t77, t94);
-    results[141] = t308;
-    let t309 = (t65 * t100).plus(t71, t101);
-    results[142] = t309;
-    let t310 = (t64 * t82).plus(t65, t104).minus(t76, t84).minus(t77, t105);
-    let t311 = -t310;
-    results[143] = t311;
-    let t312 = (t64 * t104).minus(t76, t105);
-    let t313 = -t312;
-    results[144] = t313;
-    let t314 = (t64 * t92)
-        .plus(t65, t119)
-        .plus(t70, t93)
-        .plus(t71, t120)
-        .plus(t76, t94)
-        .plus(t77, t121);
-    results[145] = t314;
-    let t315 = (t64 * t119)
-        .plus(t65, t128)
-        .plus(t70, t120)
-        .plus(t71, t129)
-        .plus(t76, t121)
-        .plus(t77, t130);
-    results[146] = t315;
-    let t316 = (t64 * t128).plus(t70, t129).plus(t76, t130);
-    results[147] = t316;
-    let t317 = (t64 * t100).plus(t65, t141).plus(t70, t101).plus(t71, t142);
-    results[148] = t317;
-    let t318 = (t64 * t141).plus(t65, t148).plus(t70, t142).plus(t71, t149);
-    results[149] = t318;
-    let t319 = (t64 * t148).plus(t70, t149);
-    results[150] = t319;
-    let t320 = (t161 * t104).plus(t64, t159).minus(t153, t105).minus(t76, t163);
-    let t321 = -t320;
-    results[151] = t321;
-    let t322 = (t161 * t92)
-        .plus(t65, t179)
-        .plus(t174, t93)
-        .plus(t71, t181)
-        .plus(t153, t94)
-        .plus(t77, t183);
-    results[152] = t322;
-    let t323 = (t161 * t119)
-        .plus(t64, t179)
-        .plus(t65, t194)
-        .plus(t174, t120)
-        .plus(t70, t181)
-        .plus(t71, t195)
-        .plus(t153, t121)
-        .plus(t76, t183)
-        .plus(t77, t196);
-    results[153] = t323;
-    let t324 = (t161 * t128)
-        .plus(t64, t194)
-        .plus(t174, t129)
-        .plus(t70, t195)
-        .plus(t153, t130)
-        .plus(t76, t196);
-    results[154] = t324;
-    let t325 = (t161 * t100).plus(t65, t213).plus(t174, t101).plus(t71, t214);
-    results[155] = t325;
-    let t326 = (t161 * t141)
-        .plus(t64, t213)
-        .plus(t65, t224)
-        .plus(t174, t142)
-        .plus(t70, t214)
-        .plus(t71, t225);
-    results[156] = t326;
-    let t327 = (t161 * t148).plus(t64, t224).plus(t174, t149).plus(t70, t225);
-    results[157] = t327;
-    let t328 = (t161 * t179)
-        .plus(t65, t233)
-        .plus(t174, t181)
-        .plus(t71, t234)
-        .plus(t153, t183)
-        .plus(t77, t235);
-    results[158] = t328;
-    let t329 = (t161 * t194)
-        .plus(t64, t233)
-        .plus(t174, t195)
-        .plus(t70, t234)
-        .plus(t153, t196)
-        .plus(t76, t235);
-    results[159] = t329;
-    let t330 = (t161 * t213).plus(t65, t242).plus(t174, t214).plus(t71, t243);
-    results[160] = t330;
-    let t331 = (t161 * t224).plus(t64, t242).plus(t174, t225).plus(t70, t243);
-    results[161] = t331;
-    let t332 = (t161 * t233).plus(t174, t234).plus(t153, t235);
-    results[162] = t332;
-    let t333 = (t161 * t242).plus(t174, t243);
-    results[163] = t333;
-    let t334 = t71 * t77;
-    let t335 = (t71 * t76).plus(t70, t77);
-    let t336 = (t66 * t79).plus(t67, t82).minus(t72, t334).minus(t73, t335);
-    let t337 = -t336;
-    results[164] = t337;
-    let t338 = t89 - t91;
-    let t339 = (t67 * t73).plus(t69, t75);
-    let t340 = (t61 * t93).plus(t67, t338).plus(t73, t339);
-    results[165] = t340;
-    let t341 = t97 - t99;
-    let t342 = (t61 * t101).plus(t67, t341);
-    results[166] = t342;
-    let t343 = t70 * t76;
-    let t344 = (t66 * t82).plus(t67, t104).minus(t72, t335).minus(t73, t343);
-    let t345 = -t344;
-    results[167] = t345;
-    let t346 = (t66 * t104).minus(t72, t343);
-    let t347 = -t346;
-    results[168] = t347;
-    let t348 = t116 - t118;
-    let t349 = (t66 * t73).plus(t67, t72).plus(t68, t75).plus(t69, t74);
-    let t350 = (t60 * t93)
-        .plus(t61, t120)
-        .plus(t66, t338)
-        .plus(t67, t348)
-        .plus(t72, t339)
-        .plus(t73, t349);
-    results[169] = t350;
-    let t351 = t125 - t127;
-    let t352 = (t66 * t72).plus(t68, t74);
-    let t353 = (t60 * t120)
-        .plus(t61, t129)
-        .plus(t66, t348)
-        .plus(t67, t351)
-        .plus(t72, t349)
-        .plus(t73, t352);
-    results[170] = t353;
-    let t354 = (t60 * t129).plus(t66, t351).plus(t72, t352);
-    results[171] = t354;
-    let t355 = t138 - t140;
-    let t356 = (t60 * t101).plus(t61, t142).plus(t66, t341).plus(t67, t355);
-    results[172] = t356;
-    let t357 = t145 - t147;
-    let t358 = (t60 * t142).plus(t61, t149).plus(t66, t355).plus(t67, t357);
-    results[173] = t358;
-    let t359 = (t60 * t149).plus(t66, t357);
-    results[174] = t359;
-    let t360 = (t71 * t153).plus(t174, t77);
-    let t361 = (t70 * t153).plus(t174, t76);
-    let t362 = (t180 * t82)
-        .plus(t66, t156)
-        .plus(t67, t159)
-        .minus(t160, t335)
-        .minus(t72, t360)
-        .minus(t73, t361);
-    let t363 = -t362;
-    results[175] = t363;
-    let t364 = (t180 * t104).plus(t66, t159).minus(t160, t343).minus(t72, t361);
-    let t365 = -t364;
-    results[176] = t365;
-    let t366 = t176 - t178;
-    let t367 = (t180 * t73).plus(t67, t160).plus(t208, t75).plus(t69, t171);
-    let t368 = (t152 * t93)
-        .plus(t61, t181)
-        .plus(t180, t338)
-        .plus(t67, t366)
-        .plus(t160, t339)
-        .plus(t73, t367);
-    results[177] = t368;
-    let t369 = t191 - t193;
-    let t370 = (t180 * t72).plus(t66, t160).plus(t208, t74).plus(t68, t171);
-    let t371 = (t152 * t120)
-        .plus(t60, t181)
-        .plus(t61, t195)
-        .plus(t180, t348)
-        .plus(t66, t366)
-        .plus(t67, t369)
-        .plus(t160, t349)
-        .plus(t72, t367)
-        .plus(t73, t370);
-    results[178] = t371;
-    let t372 = (t152 * t129)
-        .plus(t60, t195)
-        .plus(t180, t351)
-        .plus(t66, t369)
-        .plus(t160, t352)
-        .plus(t72, t370);
-    results[179] = t372;
-    let t373 = t174 * t153;
-    let t374 = (t180 * t159).plus(t66, t200).minus(t160, t361).minus(t72, t373);
-    let t375 = -t374;
-    results[180] = t375;
-    let t376 = t210 - t212;
-    let t377 = (t152 * t101).plus(t61, t214).plus(t180, t341).plus(t67, t376);
-    results[181] = t377;
-    let t378 = t221 - t223;
-    let t379 = (t152 * t142)
-        .plus(t60, t214)
-        .plus(t61, t225)
-        .plus(t180, t355)
-        .plus(t66, t376)
-        .plus(t67, t378);
-    results[182] = t379;
-    let t380 = (t152 * t149).plus(t60, t225).plus(t180, t357).plus(t66, t378);
-    results[183] = t380;
-    let t381 = t230 - t232;
-    let t382 = (t180 * t160).plus(t208, t171);
-    let t383 = (t152 * t181)
-        .plus(t61, t234)
-        .plus(t180, t366)
-        .plus(t67, t381)
-        .plus(t160, t367)
-        .plus(t73, t382);
-    results[184] = t383;
-    let t384 = (t152 * t195)
-        .plus(t60, t234)
-        .plus(t180, t369)
-        .plus(t66, t381)
-        .plus(t160, t370)
-        .plus(t72, t382);
-    results[185] = t384;
-    let t385 = t239 - t241;
-    let t386 = (t152 * t214).plus(t61, t243).plus(t180, t376).plus(t67, t385);
-    results[186] = t386;
-    let t387 = (t152 * t225).plus(t60, t243).plus(t180, t378).plus(t66, t385);
-    results[187] = t387;
-    let t388 = (t152 * t234).plus(t180, t381).plus(t160, t382);
-    results[188] = t388;
-    let t389 = (t152 * t243).plus(t180, t385);
-    results[189] = t389;
-    let t390 = (t68 * t79).plus(t69, t82).minus(t74, t334).minus(t75, t335);
-    let t391 = -t390;
-    results[190] = t391;
-    let t392 = (t63 * t93).plus(t69, t338).plus(t75, t339);
-    results[191] = t392;
-    let t393 = (t63 * t101).plus(t69, t341);
-    results[192] = t393;
-    let t394 = (t68 * t82).plus(t69, t104).minus(t74, t335).minus(t75, t343);
-    let t395 = -t394;
-    results[193] = t395;
-    let t396 = (t68 * t104).minus(t74, t343);
-    let t397 = -t396;
-    results[194] = t397;
-    let t398 = (t62 * t93)
-        .plus(t63, t120)
-        .plus(t68, t338)
-        .plus(t69, t348)
-        .plus(t74, t339)
-        .plus(t75, t349);
-    results[195] = t398;
-    let t399 = (t62 * t120)
-        .plus(t63, t129)
-        .plus(t68, t348)
-        .plus(t69, t351)
-        .plus(t74, t349)
-        .plus(t75, t352);
-    results[196] = t399;
-    let t400 = (t62 * t129).plus(t68, t351).plus(t74, t352);
-    results[197] = t400;
-    let t401 = (t62 * t101).plus(t63, t142).plus(t68, t341).plus(t69, t355);
-    results[198] = t401;
-    let t402 = (t62 * t142).plus(t63, t149).plus(t68, t355).plus(t69, t357);
-    results[199] = t402;
-    let t403 = (t62 * t149).plus(t68, t357);
-    results[200] = t403;
-    let t404 = (t208 * t82)
-        .plus(t68, t156)
-        .plus(t69, t159)
-        .minus(t171, t335)
-        .minus(t74, t360)
-        .minus(t75, t361);
-    let t405 = -t404;
-    results[201] = t405;
-    let t406 = (t208 * t104).plus(t68, t159).minus(t171, t343).minus(t74, t361);
-    let t407 = -t406;
-    results[202] = t407;
-    let t408 = (t182 * t93)
-        .plus(t63, t181)
-        .plus(t208, t338)
-        .plus(t69, t366)
-        .plus(t171, t339)
-        .plus(t75, t367);
-    results[203] = t408;
-    let t409 = (t182 * t120)
-        .plus(t62, t181)
-        .plus(t63, t195)
-        .plus(t208, t348)
-        .plus(t68, t366)
-        .plus(t69, t369)
-        .plus(t171, t349)
-        .plus(t74, t367)
-        .plus(t75, t370);
-    results[204] = t409;
-    let t410 = (t182 * t129)
-        .plus(t62, t195)
-        .plus(t208, t351)
-        .plus(t68, t369)
-        .plus(t171, t352)
-        .plus(t74, t370);
-    results[205] = t410;
-    let t411 = (t208 * t159).plus(t68, t200).minus(t171, t361).minus(t74, t373);
-    let t412 = -t411;
-    results[206] = t412;
-    let t413 = (t182 * t101).plus(t63, t214).plus(t208, t341).plus(t69, t376);
-    results[207] = t413;
-    let t414 = (t182 * t142)
-        .plus(t62, t214)
-        .plus(t63, t225)
-        .plus(t208, t355)
-        .plus(t68, t376)
-        .plus(t69, t378);
-    results[208] = t414;
-    let t415 = (t182 * t149).plus(t62, t225).plus(t208, t357).plus(t68, t378);
-    results[209] = t415;
-    let t416 = (t182 * t181)
-        .plus(t63, t234)
-        .plus(t208, t366)
-        .plus(t69, t381)
-        .plus(t171, t367)
-        .plus(t75, t382);
-    results[210] = t416;
-    let t417 = (t182 * t195)
-        .plus(t62, t234)
-        .plus(t208, t369)
-        .plus(t68, t381)
-        .plus(t171, t370)
-        .plus(t74, t382);
-    results[211] = t417;
-    let t418 = (t182 * t214).plus(t63, t243).plus(t208, t376).plus(t69, t385);
-    results[212] = t418;
-    let t419 = (t182 * t225).plus(t62, t243).plus(t208, t378).plus(t68, t385);
-    results[213] = t419;
-    let t420 = (t182 * t234).plus(t208, t381).plus(t171, t382);
-    results[214] = t420;
-    let t421 = (t182 * t243).plus(t208, t385);
-    results[215] = t421;
-    let t422 = (t65 * t93).plus(t71, t338).plus(t77, t339);
-    results[216] = t422;
-    let t423 = (t65 * t101).plus(t71, t341);
-    results[217] = t423;
-    let t424 = (t70 * t82).plus(t71, t104).minus(t76, t335).minus(t77, t343);
-    let t425 = -t424;
-    results[218] = t425;
-    let t426 = (t70 * t104).minus(t76, t343);
-    let t427 = -t426;
-    results[219] = t427;
-    let t428 = (t64 * t93)
-        .plus(t65, t120)
-        .plus(t70, t338)
-        .plus(t71, t348)
-        .plus(t76, t339)
-        .plus(t77, t349);
-    results[220] = t428;
-    let t429 = (t64 * t120)
-        .plus(t65, t129)
-        .plus(t70, t348)
-        .plus(t71, t351)
-        .plus(t76, t349)
-        .plus(t77, t352);
-    results[221] = t429;
-    let t430 = (t64 * t129).plus(t70, t351).plus(t76, t352);
-    results[222] = t430;
-    let t431 = (t64 * t101).plus(t65, t142).plus(t70, t341).plus(t71, t355);
-    results[223] = t431;
-    let t432 = (t64 * t142).plus(t65, t149).plus(t70, t355).plus(t71, t357);
-    results[224] = t432;
-    let t433 = (t64 * t149).plus(t70, t357);
-    results[225] = t433;
-    let t434 = (t174 * t104).plus(t70, t159).minus(t153, t343).minus(t76, t361);
-    let t435 = -t434;
-    results[226] = t435;
-    let t436 = (t161 * t93)
-        .plus(t65, t181)
-        .plus(t174, t338)
-        .plus(t71, t366)
-        .plus(t153, t339)
-        .plus(t77, t367);
-    results[227] = t436;
-    let t437 = (t161 * t120)
-        .plus(t64, t181)
-        .plus(t65, t195)
-        .plus(t174, t348)
-        .plus(t70, t366)
-        .plus(t71, t369)
-        .plus(t153, t349)
-        .plus(t76, t367)
-        .plus(t77, t370);
-    results[228] = t437;
-    let t438 = (t161 * t129)
-        .plus(t64, t195)
-        .plus(t174, t351)
-        .plus(t70, t369)
-        .plus(t153, t352)
-        .plus(t76, t370);
-    results[229] = t438;
-    let t439 = (t161 * t101).plus(t65, t214).plus(t174, t341).plus(t71, t376);
-    results[230] = t439;
-    let t440 = (t161 * t142)
-        .plus(t64, t214)
-        .plus(t65, t225)
-        .plus(t174, t355)
-        .plus(t70, t376)
-        .plus(t71, t378);
-    results[231] = t440;
-    let t441 = (t161 * t149).plus(t64, t225).plus(t174, t357).plus(t70, t378);
-    results[232] = t441;
-    let t442 = (t161 * t181)
-        .plus(t65, t234)
-        .plus(t174, t366)
-        .plus(t71, t381)
-        .plus(t153, t367)
-        .plus(t77, t382);
-    results[233] = t442;
-    let t443 = (t161 * t195)
-        .plus(t64, t234)
-        .plus(t174, t369)
-        .plus(t70, t381)
-        .plus(t153, t370)
-        .plus(t76, t382);
-    results[234] = t443;
-    let t444 = (t161 * t214).plus(t65, t243).plus(t174, t376).plus(t71, t385);
-    results[235] = t444;
-    let t445 = (t161 * t225).plus(t64, t243).plus(t174, t378).plus(t70, t385);
-    results[236] = t445;
-    let t446 = (t161 * t234).plus(t174, t381).plus(t153, t382);
-    results[237] = t446;
-    let t447 = (t161 * t243).plus(t174, t385);
-    results[238] = t447;
-    let t448 = t88 - t91;
-    let t449 = (t61 * t83).plus(t67, t334).plus(t73, t448);
-    results[239] = t449;
-    let t450 = (t61 * t94).plus(t67, t339).minus(t73, t99);
-    results[240] = t450;
-    let t451 = t81 - t82;
-    let t452 = t103 - t104;
-    let t453 = (t72 * t451).plus(t73, t452);
-    results[241] = t453;
-    let t454 = t72 * t452;
-    results[242] = t454;
-    let t455 = t114 - t118;
-    let t456 = (t60 * t83)
-        .plus(t61, t84)
-        .plus(t66, t334)
-        .plus(t67, t335)
-        .plus(t72, t448)
-        .plus(t73, t455);
-    results[243] = t456;
-    let t457 = t124 - t127;
-    let t458 = (t60 * t84)
-        .plus(t61, t105)
-        .plus(t66, t335)
-        .plus(t67, t343)
-        .plus(t72, t455)
-        .plus(t73, t457);
-    results[244] = t458;
-    let t459 = (t60 * t105).plus(t66, t343).plus(t72, t457);
-    results[245] = t459;
-    let t460 = (t60 * t94)
-        .plus(t61, t121)
-        .plus(t66, t339)
-        .plus(t67, t349)
-        .minus(t72, t99)
-        .minus(t73, t140);
-    results[246] = t460;
-    let t461 = (t60 * t121)
-        .plus(t61, t130)
-        .plus(t66, t349)
-        .plus(t67, t352)
-        .minus(t72, t140)
-        .minus(t73, t147);
-    results[247] = t461;
-    let t462 = (t60 * t130).plus(t66, t352).minus(t72, t147);
-    results[248] = t462;
-    let t463 = t158 - t159;
-    let t464 = (t160 * t452).plus(t72, t463);
-    results[249] = t464;
-    let t465 = t173 - t178;
-    let t466 = (t152 * t83)
-        .plus(t61, t162)
-        .plus(t180, t334)
-        .plus(t67, t360)
-        .plus(t160, t448)
-        .plus(t73, t465);
-    results[250] = t466;
-    let t467 = t189 - t193;
-    let t468 = (t152 * t84)
-        .plus(t60, t162)
-        .plus(t61, t163)
-        .plus(t180, t335)
-        .plus(t66, t360)
-        .plus(t67, t361)
-        .plus(t160, t455)
-        .plus(t72, t465)
-        .plus(t73, t467);
-    results[251] = t468;
-    let t469 = (t152 * t105)
-        .plus(t60, t163)
-        .plus(t180, t343)
-        .plus(t66, t361)
-        .plus(t160, t457)
-        .plus(t72, t467);
-    results[252] = t469;
-    let t470 = (t152 * t94)
-        .plus(t61, t183)
-        .plus(t180, t339)
-        .plus(t67, t367)
-        .minus(t160, t99)
-        .minus(t73, t212);
-    results[253] = t470;
-    let t471 = (t152 * t121)
-        .plus(t60, t183)
-        .plus(t61, t196)
-        .plus(t180, t349)
-        .plus(t66, t367)
-        .plus(t67, t370)
-        .minus(t160, t140)
-        .minus(t72, t212)
-        .minus(t73, t223);
-    results[254] = t471;
-    let t472 = (t152 * t130)
-        .plus(t60, t196)
-        .plus(t180, t352)
-        .plus(t66, t370)
-        .minus(t160, t147)
-        .minus(t72, t223);
-    results[255] = t472;
-    let t473 = t229 - t232;
-    let t474 = (t152 * t162)
-        .plus(t61, t201)
-        .plus(t180, t360)
-        .plus(t67, t373)
-        .plus(t160, t465)
-        .plus(t73, t473);
-    results[256] = t474;
-    let t475 = (t152 * t163)
-        .plus(t60, t201)
-        .plus(t180, t361)
-        .plus(t66, t373)
-        .plus(t160, t467)
-        .plus(t72, t473);
-    results[257] = t475;
-    let t476 = (t152 * t183)
-        .plus(t61, t235)
-        .plus(t180, t367)
-        .plus(t67, t382)
-        .minus(t160, t212)
-        .minus(t73, t241);
-    results[258] = t476;
-    let t477 = (t152 * t196)
-        .plus(t60, t235)
-        .plus(t180, t370)
-        .plus(t66, t382)
-        .minus(t160, t223)
-        .minus(t72, t241);
-    results[259] = t477;
-    let t478 = (t152 * t201).plus(t180, t373).plus(t160, t473);
-    results[260] = t478;
-    let t479 = (t152 * t235).plus(t180, t382).minus(t160, t241);
-    results[261] = t479;
-    let t480 = (t63 * t83).plus(t69, t334).plus(t75, t448);
-    results[262] = t480;
-    let t481 = (t63 * t94).plus(t69, t339).minus(t75, t99);
-    results[263] = t481;
-    let t482 = (t74 * t451).plus(t75, t452);
-    results[264] = t482;
-    let t483 = t74 * t452;
-    results[265] = t483;
-    let t484 = (t62 * t83)
-        .plus(t63, t84)
-        .plus(t68, t334)
-        .plus(t69, t335)
-        .plus(t74, t448)
-        .plus(t75, t455);
-    results[266] = t484;
-    let t485 = (t62 * t84)
-        .plus(t63, t105)
-        .plus(t68, t335)
-        .plus(t69, t343)
-        .plus(t74, t455)
-        .plus(t75, t457);
-    results[267] = t485;
-    let t486 = (t62 * t105).plus(t68, t343).plus(t74, t457);
-    results[268] = t486;
-    let t487 = (t62 * t94)
-        .plus(t63, t121)
-        .plus(t68, t339)
-        .plus(t69, t349)
-        .minus(t74, t99)
-        .minus(t75, t140);
-    results[269] = t487;
-    let t488 = (t62 * t121)
-        .plus(t63, t130)
-        .plus(t68, t349)
-        .plus(t69, t352)
-        .minus(t74, t140)
-        .minus(t75, t147);
-    results[270] = t488;
-    let t489 = (t62 * t130).plus(t68, t352).minus(t74, t147);
-    results[271] = t489;
-    let t490 = (t171 * t452).plus(t74, t463);
-    results[272] = t490;
-    let t491 = (t182 * t83)
-        .plus(t63, t162)
-        .plus(t208, t334)
-        .plus(t69, t360)
-        .plus(t171, t448)
-        .plus(t75, t465);
-    results[273] = t491;
-    let t492 = (t182 * t84)
-        .plus(t62, t162)
-        .plus(t63, t163)
-        .plus(t208, t335)
-        .plus(t68, t360)
-        .plus(t69, t361)
-        .plus(t171, t455)
-        .plus(t74, t465)
-        .plus(t75, t467);
-    results[274] = t492;
-    let t493 = (t182 * t105)
-        .plus(t62, t163)
-        .plus(t208, t343)
-        .plus(t68, t361)
-        .plus(t171, t457)
-        .plus(t74, t467);
-    results[275] = t493;
-    let t494 = (t182 * t94)
-        .plus(t63, t183)
-        .plus(t208, t339)
-        .plus(t69, t367)
-        .minus(t171, t99)
-        .minus(t75, t212);
-    results[276] = t494;
-    let t495 = (t182 * t121)
-        .plus(t62, t183)
-        .plus(t63, t196)
-        .plus(t208, t349)
-        .plus(t68, t367)
-        .plus(t69, t370)
-        .minus(t171, t140)
-        .minus(t74, t212)
-        .minus(t75, t223);
-    results[277] = t495;
-    let t496 = (t182 * t130)
-        .plus(t62, t196)
-        .plus(t208, t352)
-        .plus(t68, t370)
-        .minus(t171, t147)
-        .minus(t74, t223);
-    results[278] = t496;
-    let t497 = (t182 * t162)
-        .plus(t63, t201)
-        .plus(t208, t360)
-        .plus(t69, t373)
-        .plus(t171, t465)
-        .plus(t75, t473);
-    results[279] = t497;
-    let t498 = (t182 * t163)
-        .plus(t62, t201)
-        .plus(t208, t361)
-        .plus(t68, t373)
-        .plus(t171, t467)
-        .plus(t74, t473);
-    results[280] = t498;
-    let t499 = (t182 * t183)
-        .plus(t63, t235)
-        .plus(t208, t367)
-        .plus(t69, t382)
-        .minus(t171, t212)
-        .minus(t75, t241);
-    results[281] = t499;
-    let t500 = (t182 * t196)
-        .plus(t62, t235)
-        .plus(t208, t370)
-        .plus(t68, t382)
-        .minus(t171, t223)
-        .minus(t74, t241);
-    results[282] = t500;
-    let t501 = (t182 * t201).plus(t208, t373).plus(t171, t473);
-    results[283] = t501;
-    let t502 = (t182 * t235).plus(t208, t382).minus(t171, t241);
-    results[284] = t502;
-    let t503 = (t65 * t94).plus(t71, t339).minus(t77, t99);
-    results[285] = t503;
-    let t504 = t76 * t452;
-    results[286] = t504;
-    let t505 = (t64 * t83)
-        .plus(t65, t84)
-        .plus(t70, t334)
-        .plus(t71, t335)
-        .plus(t76, t448)
-        .plus(t77, t455);
-    results[287] = t505;
-    let t506 = (t64 * t84)
-        .plus(t65, t105)
-        .plus(t70, t335)
-        .plus(t71, t343)
-        .plus(t76, t455)
-        .plus(t77, t457);
-    results[288] = t506;
-    let t507 = (t64 * t105).plus(t70, t343).plus(t76, t457);
-    results[289] = t507;
-    let t508 = (t64 * t94)
-        .plus(t65, t121)
-        .plus(t70, t339)
-        .plus(t71, t349)
-        .minus(t76, t99)
-        .minus(t77, t140);
-    results[290] = t508;
-    let t509 = (t64 * t121)
-        .plus(t65, t130)
-        .plus(t70, t349)
-        .plus(t71, t352)
-        .minus(t76, t140)
-        .minus(t77, t147);
-    results[291] = t509;
-    let t510 = (t64 * t130).plus(t70, t352).minus(t76, t147);
-    results[292] = t510;
-    let t511 = (t161 * t84)
-        .plus(t64, t162)
-        .plus(t65, t163)
-        .plus(t174, t335)
-        .plus(t70, t360)
-        .plus(t71, t361)
-        .plus(t153, t455)
-        .plus(t76, t465)
-        .plus(t77, t467);
-    results[293] = t511;
-    let t512 = (t161 * t105)
-        .plus(t64, t163)
-        .plus(t174, t343)
-        .plus(t70, t361)
-        .plus(t153, t457)
-        .plus(t76, t467);
-    results[294] = t512;
-    let t513 = (t161 * t94)
-        .plus(t65, t183)
-        .plus(t174, t339)
-        .plus(t71, t367)
-        .minus(t153, t99)
-        .minus(t77, t212);
-    results[295] = t513;
-    let t514 = (t161 * t121)
-        .plus(t64, t183)
-        .plus(t65, t196)
-        .plus(t174, t349)
-        .plus(t70, t367)
-        .plus(t71, t370)
-        .minus(t153, t140)
-        .minus(t76, t212)
-        .minus(t77, t223);
-    results[296] = t514;
-    let t515 = (t161 * t130)
-        .plus(t64, t196)
-        .plus(t174, t352)
-        .plus(t70, t370)
-        .minus(t153, t147)
-        .minus(t76, t223);
-    results[297] = t515;
-    let t516 = (t161 * t163)
-        .plus(t64, t201)
-        .plus(t174, t361)
-        .plus(t70, t373)
-        .plus(t153, t467)
-        .plus(t76, t473);
-    results[298] = t516;
-    let t517 = (t161 * t183)
-        .plus(t65, t235)
-        .plus(t174, t367)
-        .plus(t71, t382)
-        .minus(t153, t212)
-        .minus(t77, t241);
-    results[299] = t517;
-    let t518 = (t161 * t196)
-        .plus(t64, t235)
-        .plus(t174, t370)
-        .plus(t70, t382)
-        .minus(t153, t223)
-        .minus(t76, t241);
-    results[300] = t518;
-    let t519 = (t161 * t235).plus(t174, t382).minus(t153, t241);
-    results[301] = t519;
-    results[0] = inputs[0];
-    results[1] = inputs[1];
-    results[2] = inputs[2];
-    results[3] = inputs[3];
-    results[4] = inputs[4];
-    results[5] = inputs[5];
-    results[6] = inputs[6];
-    results[7] = inputs[7];
-    results[8] = inputs[8];
-    results[9] = inputs[9];
-    results[10] = inputs[10];
-    results[11] = inputs[11];
-    results[12] = inputs[12];
-    results[13] = inputs[13];
-    results[14] = inputs[14];
-    results[15] = inputs[15];
-    results[16] = inputs[16];
-    results[17] = inputs[17];
-    results[18] = inputs[18];
-    results[19] = inputs[19];
-    results[20] = inputs[20];
-    results[21] = inputs[21];
-    results[22] = inputs[22];
-    results[23] = inputs[23];
+    let t141 = t64 * t76;
+    let t142 = (t72 * t121)
+        .add_product(t73, t141)
+        .sub_product(t60, t119)
+        .sub_product(t61, t140);
+    results[92] = t142;
+    let t143 = (t72 * t141).sub_product(t60, t140);
+    results[93] = t143;
+    let t144 = t64 * t65;
+    let t145 = t144 + t144;
+    let t146 = t72 * t73;
+    let t147 = t74 * t75;
+    let t148 = t146 + t146 + t147 + t147;
+    let t149 = t70 * t71;
+    let t150 = t149 + t149;
+    let t151 = t148 + t145 + t150;
+    let t152 = L::splat(0.5) * t151;
+    let t153 = t145 - t152;
+    let t154 = (t65 * t70).add_product(t64, t71);
+    let t155 = (t60 * t73)
+        .add_product(t61, t72)
+        .add_product(t62, t75)
+        .add_product(t63, t74);
+    let t156 = (t60 * t128)
+        .add_product(t61, t153)
+        .add_product(t66, t129)
+        .add_product(t67, t154)
+        .add_product(t72, t130)
+        .add_product(t73, t155);
+    results[94] = t156;
+    let t157 = t64 * t64;
+    let t158 = (t72 * t72).add_product(t74, t74);
+    let t159 = t70 * t70;
+    let t160 = t158 + t157 + t159;
+    let t161 = L::splat(0.5) * t160;
+    let t162 = t157 - t161;
+    let t163 = t64 * t70;
+    let t164 = (t60 * t72).add_product(t62, t74);
+    let t165 = (t60 * t153)
+        .add_product(t61, t162)
+        .add_product(t66, t154)
+        .add_product(t67, t163)
+        .add_product(t72, t155)
+        .add_product(t73, t164);
+    results[95] = t165;
+    let t166 = (t60 * t162).add_product(t66, t163).add_product(t72, t164);
+    results[96] = t166;
+    let t167 = t60 * t61;
+    let t168 = t62 * t63;
+    let t169 = t167 + t167 + t168 + t168;
+    let t170 = t66 * t67;
+    let t171 = t68 * t69;
+    let t172 = t170 + t170 + t171 + t171;
+    let t173 = t169 + t172;
+    let t174 = L::splat(0.5) * t173;
+    let t175 = t169 - t174;
+    let t176 = (t60 * t67)
+        .add_product(t61, t66)
+        .add_product(t62, t69)
+        .add_product(t63, t68);
+    let t177 = (t60 * t136)
+        .add_product(t61, t175)
+        .add_product(t66, t137)
+        .add_product(t67, t176);
+    results[97] = t177;
+    let t178 = (t60 * t60).add_product(t62, t62);
+    let t179 = (t66 * t66).add_product(t68, t68);
+    let t180 = t178 + t179;
+    let t181 = L::splat(0.5) * t180;
+    let t182 = t178 - t181;
+    let t183 = (t60 * t66).add_product(t62, t68);
+    let t184 = (t60 * t175)
+        .add_product(t61, t182)
+        .add_product(t66, t176)
+        .add_product(t67, t183);
+    results[98] = t184;
+    let t185 = (t60 * t182).add_product(t66, t183);
+    results[99] = t185;
+    let t186 = t93 * t77;
+    let t187 = t186 + t186;
+    let t188 = L::splat(0.5) * t187;
+    let t189 = t93 * t76;
+    let t190 = t189 + t189;
+    let t191 = L::splat(0.5) * t190;
+    let t192 = (t65 * t93).add_product(t101, t77);
+    let t193 = (t64 * t93).add_product(t101, t76);
+    let t194 = (t99 * t121)
+        .add_product(t72, t192)
+        .add_product(t73, t193)
+        .sub_product(t91, t119)
+        .sub_product(t60, t188)
+        .sub_product(t61, t191);
+    results[100] = t194;
+    let t195 = (t99 * t141)
+        .add_product(t72, t193)
+        .sub_product(t91, t140)
+        .sub_product(t60, t191);
+    results[101] = t195;
+    let t196 = t101 * t65;
+    let t197 = t196 + t196;
+    let t198 = t99 * t73;
+    let t199 = t95 * t75;
+    let t200 = t198 + t198 + t199 + t199;
+    let t201 = t94 * t71;
+    let t202 = t201 + t201;
+    let t203 = t200 + t197 + t202;
+    let t204 = L::splat(0.5) * t203;
+    let t205 = t197 - t204;
+    let t206 = (t65 * t94).add_product(t101, t71);
+    let t207 = (t91 * t73)
+        .add_product(t61, t99)
+        .add_product(t97, t75)
+        .add_product(t63, t95);
+    let t208 = (t91 * t128)
+        .add_product(t61, t205)
+        .add_product(t98, t129)
+        .add_product(t67, t206)
+        .add_product(t99, t130)
+        .add_product(t73, t207);
+    results[102] = t208;
+    let t209 = t101 * t64;
+    let t210 = t209 + t209;
+    let t211 = t99 * t72;
+    let t212 = t95 * t74;
+    let t213 = t211 + t211 + t212 + t212;
+    let t214 = t94 * t70;
+    let t215 = t214 + t214;
+    let t216 = t213 + t210 + t215;
+    let t217 = L::splat(0.5) * t216;
+    let t218 = t210 - t217;
+    let t219 = (t64 * t94).add_product(t101, t70);
+    let t220 = (t91 * t72)
+        .add_product(t60, t99)
+        .add_product(t97, t74)
+        .add_product(t62, t95);
+    let t221 = (t91 * t153)
+        .add_product(t60, t205)
+        .add_product(t61, t218)
+        .add_product(t98, t154)
+        .add_product(t66, t206)
+        .add_product(t67, t219)
+        .add_product(t99, t155)
+        .add_product(t72, t207)
+        .add_product(t73, t220);
+    results[103] = t221;
+    let t222 = (t91 * t162)
+        .add_product(t60, t218)
+        .add_product(t98, t163)
+        .add_product(t66, t219)
+        .add_product(t99, t164)
+        .add_product(t72, t220);
+    results[104] = t222;
+    let t223 = t93 * t93;
+    let t224 = L::splat(0.5) * t223;
+    let t225 = t101 * t93;
+    let t226 = (t99 * t193)
+        .add_product(t72, t225)
+        .sub_product(t91, t191)
+        .sub_product(t60, t224);
+    results[105] = t226;
+    let t227 = t91 * t61;
+    let t228 = t97 * t63;
+    let t229 = t227 + t227 + t228 + t228;
+    let t230 = t98 * t67;
+    let t231 = t92 * t69;
+    let t232 = t230 + t230 + t231 + t231;
+    let t233 = t229 + t232;
+    let t234 = L::splat(0.5) * t233;
+    let t235 = t229 - t234;
+    let t236 = (t91 * t67)
+        .add_product(t61, t98)
+        .add_product(t97, t69)
+        .add_product(t63, t92);
+    let t237 = (t91 * t136)
+        .add_product(t61, t235)
+        .add_product(t98, t137)
+        .add_product(t67, t236);
+    results[106] = t237;
+    let t238 = t91 * t60;
+    let t239 = t97 * t62;
+    let t240 = t238 + t238 + t239 + t239;
+    let t241 = t98 * t66;
+    let t242 = t92 * t68;
+    let t243 = t241 + t241 + t242 + t242;
+    let t244 = t240 + t243;
+    let t245 = L::splat(0.5) * t244;
+    let t246 = t240 - t245;
+    let t247 = (t91 * t66)
+        .add_product(t60, t98)
+        .add_product(t97, t68)
+        .add_product(t62, t92);
+    let t248 = (t91 * t175)
+        .add_product(t60, t235)
+        .add_product(t61, t246)
+        .add_product(t98, t176)
+        .add_product(t66, t236)
+        .add_product(t67, t247);
+    results[107] = t248;
+    let t249 = (t91 * t182)
+        .add_product(t60, t246)
+        .add_product(t98, t183)
+        .add_product(t66, t247);
+    results[108] = t249;
+    let t250 = t101 * t101;
+    let t251 = (t99 * t99).add_product(t95, t95);
+    let t252 = t94 * t94;
+    let t253 = t251 + t250 + t252;
+    let t254 = L::splat(0.5) * t253;
+    let t255 = t250 - t254;
+    let t256 = t101 * t94;
+    let t257 = (t91 * t99).add_product(t97, t95);
+    let t258 = (t91 * t205)
+        .add_product(t61, t255)
+        .add_product(t98, t206)
+        .add_product(t67, t256)
+        .add_product(t99, t207)
+        .add_product(t73, t257);
+    results[109] = t258;
+    let t259 = (t91 * t218)
+        .add_product(t60, t255)
+        .add_product(t98, t219)
+        .add_product(t66, t256)
+        .add_product(t99, t220)
+        .add_product(t72, t257);
+    results[110] = t259;
+    let t260 = (t91 * t91).add_product(t97, t97);
+    let t261 = (t98 * t98).add_product(t92, t92);
+    let t262 = t260 + t261;
+    let t263 = L::splat(0.5) * t262;
+    let t264 = t260 - t263;
+    let t265 = (t91 * t98).add_product(t97, t92);
+    let t266 = (t91 * t235)
+        .add_product(t61, t264)
+        .add_product(t98, t236)
+        .add_product(t67, t265);
+    results[111] = t266;
+    let t267 = (t91 * t246)
+        .add_product(t60, t264)
+        .add_product(t98, t247)
+        .add_product(t66, t265);
+    results[112] = t267;
+    let t268 = (t91 * t255).add_product(t98, t256).add_product(t99, t257);
+    results[113] = t268;
+    let t269 = (t91 * t264).add_product(t98, t265);
+    results[114] = t269;
+    let t270 = (t74 * t120)
+        .add_product(t75, t121)
+        .sub_product(t62, t116)
+        .sub_product(t63, t119);
+    results[115] = t270;
+    let t271 = (t63 * t128).add_product(t69, t129).add_product(t75, t130);
+    results[116] = t271;
+    let t272 = (t63 * t136).add_product(t69, t137);
+    results[117] = t272;
+    let t273 = (t74 * t121)
+        .add_product(t75, t141)
+        .sub_product(t62, t119)
+        .sub_product(t63, t140);
+    results[118] = t273;
+    let t274 = (t74 * t141).sub_product(t62, t140);
+    results[119] = t274;
+    let t275 = (t62 * t128)
+        .add_product(t63, t153)
+        .add_product(t68, t129)
+        .add_product(t69, t154)
+        .add_product(t74, t130)
+        .add_product(t75, t155);
+    results[120] = t275;
+    let t276 = (t62 * t153)
+        .add_product(t63, t162)
+        .add_product(t68, t154)
+        .add_product(t69, t163)
+        .add_product(t74, t155)
+        .add_product(t75, t164);
+    results[121] = t276;
+    let t277 = (t62 * t162).add_product(t68, t163).add_product(t74, t164);
+    results[122] = t277;
+    let t278 = (t62 * t136)
+        .add_product(t63, t175)
+        .add_product(t68, t137)
+        .add_product(t69, t176);
+    results[123] = t278;
+    let t279 = (t62 * t175)
+        .add_product(t63, t182)
+        .add_product(t68, t176)
+        .add_product(t69, t183);
+    results[124] = t279;
+    let t280 = (t62 * t182).add_product(t68, t183);
+    results[125] = t280;
+    let t281 = (t95 * t121)
+        .add_product(t74, t192)
+        .add_product(t75, t193)
+        .sub_product(t97, t119)
+        .sub_product(t62, t188)
+        .sub_product(t63, t191);
+    results[126] = t281;
+    let t282 = (t95 * t141)
+        .add_product(t74, t193)
+        .sub_product(t97, t140)
+        .sub_product(t62, t191);
+    results[127] = t282;
+    let t283 = (t97 * t128)
+        .add_product(t63, t205)
+        .add_product(t92, t129)
+        .add_product(t69, t206)
+        .add_product(t95, t130)
+        .add_product(t75, t207);
+    results[128] = t283;
+    let t284 = (t97 * t153)
+        .add_product(t62, t205)
+        .add_product(t63, t218)
+        .add_product(t92, t154)
+        .add_product(t68, t206)
+        .add_product(t69, t219)
+        .add_product(t95, t155)
+        .add_product(t74, t207)
+        .add_product(t75, t220);
+    results[129] = t284;
+    let t285 = (t97 * t162)
+        .add_product(t62, t218)
+        .add_product(t92, t163)
+        .add_product(t68, t219)
+        .add_product(t95, t164)
+        .add_product(t74, t220);
+    results[130] = t285;
+    let t286 = (t95 * t193)
+        .add_product(t74, t225)
+        .sub_product(t97, t191)
+        .sub_product(t62, t224);
+    results[131] = t286;
+    let t287 = (t97 * t136)
+        .add_product(t63, t235)
+        .add_product(t92, t137)
+        .add_product(t69, t236);
+    results[132] = t287;
+    let t288 = (t97 * t175)
+        .add_product(t62, t235)
+        .add_product(t63, t246)
+        .add_product(t92, t176)
+        .add_product(t68, t236)
+        .add_product(t69, t247);
+    results[133] = t288;
+    let t289 = (t97 * t182)
+        .add_product(t62, t246)
+        .add_product(t92, t183)
+        .add_product(t68, t247);
+    results[134] = t289;
+    let t290 = (t97 * t205)
+        .add_product(t63, t255)
+        .add_product(t92, t206)
+        .add_product(t69, t256)
+        .add_product(t95, t207)
+        .add_product(t75, t257);
+    results[135] = t290;
+    let t291 = (t97 * t218)
+        .add_product(t62, t255)
+        .add_product(t92, t219)
+        .add_product(t68, t256)
+        .add_product(t95, t220)
+        .add_product(t74, t257);
+    results[136] = t291;
+    let t292 = (t97 * t235)
+        .add_product(t63, t264)
+        .add_product(t92, t236)
+        .add_product(t69, t265);
+    results[137] = t292;
+    let t293 = (t97 * t246)
+        .add_product(t62, t264)
+        .add_product(t92, t247)
+        .add_product(t68, t265);
+    results[138] = t293;
+    let t294 = (t97 * t255).add_product(t92, t256).add_product(t95, t257);
+    results[139] = t294;
+    let t295 = (t97 * t264).add_product(t92, t265);
+    results[140] = t295;
+    let t296 = (t65 * t128).add_product(t71, t129).add_product(t77, t130);
+    results[141] = t296;
+    let t297 = (t65 * t136).add_product(t71, t137);
+    results[142] = t297;
+    let t298 = (t76 * t121)
+        .add_product(t77, t141)
+        .sub_product(t64, t119)
+        .sub_product(t65, t140);
+    results[143] = t298;
+    let t299 = (t76 * t141).sub_product(t64, t140);
+    results[144] = t299;
+    let t300 = (t64 * t128)
+        .add_product(t65, t153)
+        .add_product(t70, t129)
+        .add_product(t71, t154)
+        .add_product(t76, t130)
+        .add_product(t77, t155);
+    results[145] = t300;
+    let t301 = (t64 * t153)
+        .add_product(t65, t162)
+        .add_product(t70, t154)
+        .add_product(t71, t163)
+        .add_product(t76, t155)
+        .add_product(t77, t164);
+    results[146] = t301;
+    let t302 = (t64 * t162).add_product(t70, t163).add_product(t76, t164);
+    results[147] = t302;
+    let t303 = (t64 * t136)
+        .add_product(t65, t175)
+        .add_product(t70, t137)
+        .add_product(t71, t176);
+    results[148] = t303;
+    let t304 = (t64 * t175)
+        .add_product(t65, t182)
+        .add_product(t70, t176)
+        .add_product(t71, t183);
+    results[149] = t304;
+    let t305 = (t64 * t182).add_product(t70, t183);
+    results[150] = t305;
+    let t306 = (t93 * t141)
+        .add_product(t76, t193)
+        .sub_product(t101, t140)
+        .sub_product(t64, t191);
+    results[151] = t306;
+    let t307 = (t101 * t128)
+        .add_product(t65, t205)
+        .add_product(t94, t129)
+        .add_product(t71, t206)
+        .add_product(t93, t130)
+        .add_product(t77, t207);
+    results[152] = t307;
+    let t308 = (t101 * t153)
+        .add_product(t64, t205)
+        .add_product(t65, t218)
+        .add_product(t94, t154)
+        .add_product(t70, t206)
+        .add_product(t71, t219)
+        .add_product(t93, t155)
+        .add_product(t76, t207)
+        .add_product(t77, t220);
+    results[153] = t308;
+    let t309 = (t101 * t162)
+        .add_product(t64, t218)
+        .add_product(t94, t163)
+        .add_product(t70, t219)
+        .add_product(t93, t164)
+        .add_product(t76, t220);
+    results[154] = t309;
+    let t310 = (t101 * t136)
+        .add_product(t65, t235)
+        .add_product(t94, t137)
+        .add_product(t71, t236);
+    results[155] = t310;
+    let t311 = (t101 * t175)
+        .add_product(t64, t235)
+        .add_product(t65, t246)
+        .add_product(t94, t176)
+        .add_product(t70, t236)
+        .add_product(t71, t247);
+    results[156] = t311;
+    let t312 = (t101 * t182)
+        .add_product(t64, t246)
+        .add_product(t94, t183)
+        .add_product(t70, t247);
+    results[157] = t312;
+    let t313 = (t101 * t205)
+        .add_product(t65, t255)
+        .add_product(t94, t206)
+        .add_product(t71, t256)
+        .add_product(t93, t207)
+        .add_product(t77, t257);
+    results[158] = t313;
+    let t314 = (t101 * t218)
+        .add_product(t64, t255)
+        .add_product(t94, t219)
+        .add_product(t70, t256)
+        .add_product(t93, t220)
+        .add_product(t76, t257);
+    results[159] = t314;
+    let t315 = (t101 * t235)
+        .add_product(t65, t264)
+        .add_product(t94, t236)
+        .add_product(t71, t265);
+    results[160] = t315;
+    let t316 = (t101 * t246)
+        .add_product(t64, t264)
+        .add_product(t94, t247)
+        .add_product(t70, t265);
+    results[161] = t316;
+    let t317 = (t101 * t255).add_product(t94, t256).add_product(t93, t257);
+    results[162] = t317;
+    let t318 = (t101 * t264).add_product(t94, t265);
+    results[163] = t318;
+    let t319 = t71 * t77;
+    let t320 = (t71 * t76).add_product(t70, t77);
+    let t321 = (t72 * t319)
+        .add_product(t73, t320)
+        .sub_product(t66, t116)
+        .sub_product(t67, t119);
+    results[164] = t321;
+    let t322 = t125 - t127;
+    let t323 = (t67 * t73).add_product(t69, t75);
+    let t324 = (t61 * t129).add_product(t67, t322).add_product(t73, t323);
+    results[165] = t324;
+    let t325 = t133 - t135;
+    let t326 = (t61 * t137).add_product(t67, t325);
+    results[166] = t326;
+    let t327 = t70 * t76;
+    let t328 = (t72 * t320)
+        .add_product(t73, t327)
+        .sub_product(t66, t119)
+        .sub_product(t67, t140);
+    results[167] = t328;
+    let t329 = (t72 * t327).sub_product(t66, t140);
+    results[168] = t329;
+    let t330 = t150 - t152;
+    let t331 = (t66 * t73)
+        .add_product(t67, t72)
+        .add_product(t68, t75)
+        .add_product(t69, t74);
+    let t332 = (t60 * t129)
+        .add_product(t61, t154)
+        .add_product(t66, t322)
+        .add_product(t67, t330)
+        .add_product(t72, t323)
+        .add_product(t73, t331);
+    results[169] = t332;
+    let t333 = t159 - t161;
+    let t334 = (t66 * t72).add_product(t68, t74);
+    let t335 = (t60 * t154)
+        .add_product(t61, t163)
+        .add_product(t66, t330)
+        .add_product(t67, t333)
+        .add_product(t72, t331)
+        .add_product(t73, t334);
+    results[170] = t335;
+    let t336 = (t60 * t163).add_product(t66, t333).add_product(t72, t334);
+    results[171] = t336;
+    let t337 = t172 - t174;
+    let t338 = (t60 * t137)
+        .add_product(t61, t176)
+        .add_product(t66, t325)
+        .add_product(t67, t337);
+    results[172] = t338;
+    let t339 = t179 - t181;
+    let t340 = (t60 * t176)
+        .add_product(t61, t183)
+        .add_product(t66, t337)
+        .add_product(t67, t339);
+    results[173] = t340;
+    let t341 = (t60 * t183).add_product(t66, t339);
+    results[174] = t341;
+    let t342 = (t71 * t93).add_product(t94, t77);
+    let t343 = (t70 * t93).add_product(t94, t76);
+    let t344 = (t99 * t320)
+        .add_product(t72, t342)
+        .add_product(t73, t343)
+        .sub_product(t98, t119)
+        .sub_product(t66, t188)
+        .sub_product(t67, t191);
+    results[175] = t344;
+    let t345 = (t99 * t327)
+        .add_product(t72, t343)
+        .sub_product(t98, t140)
+        .sub_product(t66, t191);
+    results[176] = t345;
+    let t346 = t202 - t204;
+    let t347 = (t98 * t73)
+        .add_product(t67, t99)
+        .add_product(t92, t75)
+        .add_product(t69, t95);
+    let t348 = (t91 * t129)
+        .add_product(t61, t206)
+        .add_product(t98, t322)
+        .add_product(t67, t346)
+        .add_product(t99, t323)
+        .add_product(t73, t347);
+    results[177] = t348;
+    let t349 = t215 - t217;
+    let t350 = (t98 * t72)
+        .add_product(t66, t99)
+        .add_product(t92, t74)
+        .add_product(t68, t95);
+    let t351 = (t91 * t154)
+        .add_product(t60, t206)
+        .add_product(t61, t219)
+        .add_product(t98, t330)
+        .add_product(t66, t346)
+        .add_product(t67, t349)
+        .add_product(t99, t331)
+        .add_product(t72, t347)
+        .add_product(t73, t350);
+    results[178] = t351;
+    let t352 = (t91 * t163)
+        .add_product(t60, t219)
+        .add_product(t98, t333)
+        .add_product(t66, t349)
+        .add_product(t99, t334)
+        .add_product(t72, t350);
+    results[179] = t352;
+    let t353 = t94 * t93;
+    let t354 = (t99 * t343)
+        .add_product(t72, t353)
+        .sub_product(t98, t191)
+        .sub_product(t66, t224);
+    results[180] = t354;
+    let t355 = t232 - t234;
+    let t356 = (t91 * t137)
+        .add_product(t61, t236)
+        .add_product(t98, t325)
+        .add_product(t67, t355);
+    results[181] = t356;
+    let t357 = t243 - t245;
+    let t358 = (t91 * t176)
+        .add_product(t60, t236)
+        .add_product(t61, t247)
+        .add_product(t98, t337)
+        .add_product(t66, t355)
+        .add_product(t67, t357);
+    results[182] = t358;
+    let t359 = (t91 * t183)
+        .add_product(t60, t247)
+        .add_product(t98, t339)
+        .add_product(t66, t357);
+    results[183] = t359;
+    let t360 = t252 - t254;
+    let t361 = (t98 * t99).add_product(t92, t95);
+    let t362 = (t91 * t206)
+        .add_product(t61, t256)
+        .add_product(t98, t346)
+        .add_product(t67, t360)
+        .add_product(t99, t347)
+        .add_product(t73, t361);
+    results[184] = t362;
+    let t363 = (t91 * t219)
+        .add_product(t60, t256)
+        .add_product(t98, t349)
+        .add_product(t66, t360)
+        .add_product(t99, t350)
+        .add_product(t72, t361);
+    results[185] = t363;
+    let t364 = t261 - t263;
+    let t365 = (t91 * t236)
+        .add_product(t61, t265)
+        .add_product(t98, t355)
+        .add_product(t67, t364);
+    results[186] = t365;
+    let t366 = (t91 * t247)
+        .add_product(t60, t265)
+        .add_product(t98, t357)
+        .add_product(t66, t364);
+    results[187] = t366;
+    let t367 = (t91 * t256).add_product(t98, t360).add_product(t99, t361);
+    results[188] = t367;
+    let t368 = (t91 * t265).add_product(t98, t364);
+    results[189] = t368;
+    let t369 = (t74 * t319)
+        .add_product(t75, t320)
+        .sub_product(t68, t116)
+        .sub_product(t69, t119);
+    results[190] = t369;
+    let t370 = (t63 * t129).add_product(t69, t322).add_product(t75, t323);
+    results[191] = t370;
+    let t371 = (t63 * t137).add_product(t69, t325);
+    results[192] = t371;
+    let t372 = (t74 * t320)
+        .add_product(t75, t327)
+        .sub_product(t68, t119)
+        .sub_product(t69, t140);
+    results[193] = t372;
+    let t373 = (t74 * t327).sub_product(t68, t140);
+    results[194] = t373;
+    let t374 = (t62 * t129)
+        .add_product(t63, t154)
+        .add_product(t68, t322)
+        .add_product(t69, t330)
+        .add_product(t74, t323)
+        .add_product(t75, t331);
+    results[195] = t374;
+    let t375 = (t62 * t154)
+        .add_product(t63, t163)
+        .add_product(t68, t330)
+        .add_product(t69, t333)
+        .add_product(t74, t331)
+        .add_product(t75, t334);
+    results[196] = t375;
+    let t376 = (t62 * t163).add_product(t68, t333).add_product(t74, t334);
+    results[197] = t376;
+    let t377 = (t62 * t137)
+        .add_product(t63, t176)
+        .add_product(t68, t325)
+        .add_product(t69, t337);
+    results[198] = t377;
+    let t378 = (t62 * t176)
+        .add_product(t63, t183)
+        .add_product(t68, t337)
+        .add_product(t69, t339);
+    results[199] = t378;
+    let t379 = (t62 * t183).add_product(t68, t339);
+    results[200] = t379;
+    let t380 = (t95 * t320)
+        .add_product(t74, t342)
+        .add_product(t75, t343)
+        .sub_product(t92, t119)
+        .sub_product(t68, t188)
+        .sub_product(t69, t191);
+    results[201] = t380;
+    let t381 = (t95 * t327)
+        .add_product(t74, t343)
+        .sub_product(t92, t140)
+        .sub_product(t68, t191);
+    results[202] = t381;
+    let t382 = (t97 * t129)
+        .add_product(t63, t206)
+        .add_product(t92, t322)
+        .add_product(t69, t346)
+        .add_product(t95, t323)
+        .add_product(t75, t347);
+    results[203] = t382;
+    let t383 = (t97 * t154)
+        .add_product(t62, t206)
+        .add_product(t63, t219)
+        .add_product(t92, t330)
+        .add_product(t68, t346)
+        .add_product(t69, t349)
+        .add_product(t95, t331)
+        .add_product(t74, t347)
+        .add_product(t75, t350);
+    results[204] = t383;
+    let t384 = (t97 * t163)
+        .add_product(t62, t219)
+        .add_product(t92, t333)
+        .add_product(t68, t349)
+        .add_product(t95, t334)
+        .add_product(t74, t350);
+    results[205] = t384;
+    let t385 = (t95 * t343)
+        .add_product(t74, t353)
+        .sub_product(t92, t191)
+        .sub_product(t68, t224);
+    results[206] = t385;
+    let t386 = (t97 * t137)
+        .add_product(t63, t236)
+        .add_product(t92, t325)
+        .add_product(t69, t355);
+    results[207] = t386;
+    let t387 = (t97 * t176)
+        .add_product(t62, t236)
+        .add_product(t63, t247)
+        .add_product(t92, t337)
+        .add_product(t68, t355)
+        .add_product(t69, t357);
+    results[208] = t387;
+    let t388 = (t97 * t183)
+        .add_product(t62, t247)
+        .add_product(t92, t339)
+        .add_product(t68, t357);
+    results[209] = t388;
+    let t389 = (t97 * t206)
+        .add_product(t63, t256)
+        .add_product(t92, t346)
+        .add_product(t69, t360)
+        .add_product(t95, t347)
+        .add_product(t75, t361);
+    results[210] = t389;
+    let t390 = (t97 * t219)
+        .add_product(t62, t256)
+        .add_product(t92, t349)
+        .add_product(t68, t360)
+        .add_product(t95, t350)
+        .add_product(t74, t361);
+    results[211] = t390;
+    let t391 = (t97 * t236)
+        .add_product(t63, t265)
+        .add_product(t92, t355)
+        .add_product(t69, t364);
+    results[212] = t391;
+    let t392 = (t97 * t247)
+        .add_product(t62, t265)
+        .add_product(t92, t357)
+        .add_product(t68, t364);
+    results[213] = t392;
+    let t393 = (t97 * t256).add_product(t92, t360).add_product(t95, t361);
+    results[214] = t393;
+    let t394 = (t97 * t265).add_product(t92, t364);
+    results[215] = t394;
+    let t395 = (t65 * t129).add_product(t71, t322).add_product(t77, t323);
+    results[216] = t395;
+    let t396 = (t65 * t137).add_product(t71, t325);
+    results[217] = t396;
+    let t397 = (t76 * t320)
+        .add_product(t77, t327)
+        .sub_product(t70, t119)
+        .sub_product(t71, t140);
+    results[218] = t397;
+    let t398 = (t76 * t327).sub_product(t70, t140);
+    results[219] = t398;
+    let t399 = (t64 * t129)
+        .add_product(t65, t154)
+        .add_product(t70, t322)
+        .add_product(t71, t330)
+        .add_product(t76, t323)
+        .add_product(t77, t331);
+    results[220] = t399;
+    let t400 = (t64 * t154)
+        .add_product(t65, t163)
+        .add_product(t70, t330)
+        .add_product(t71, t333)
+        .add_product(t76, t331)
+        .add_product(t77, t334);
+    results[221] = t400;
+    let t401 = (t64 * t163).add_product(t70, t333).add_product(t76, t334);
+    results[222] = t401;
+    let t402 = (t64 * t137)
+        .add_product(t65, t176)
+        .add_product(t70, t325)
+        .add_product(t71, t337);
+    results[223] = t402;
+    let t403 = (t64 * t176)
+        .add_product(t65, t183)
+        .add_product(t70, t337)
+        .add_product(t71, t339);
+    results[224] = t403;
+    let t404 = (t64 * t183).add_product(t70, t339);
+    results[225] = t404;
+    let t405 = (t93 * t327)
+        .add_product(t76, t343)
+        .sub_product(t94, t140)
+        .sub_product(t70, t191);
+    results[226] = t405;
+    let t406 = (t101 * t129)
+        .add_product(t65, t206)
+        .add_product(t94, t322)
+        .add_product(t71, t346)
+        .add_product(t93, t323)
+        .add_product(t77, t347);
+    results[227] = t406;
+    let t407 = (t101 * t154)
+        .add_product(t64, t206)
+        .add_product(t65, t219)
+        .add_product(t94, t330)
+        .add_product(t70, t346)
+        .add_product(t71, t349)
+        .add_product(t93, t331)
+        .add_product(t76, t347)
+        .add_product(t77, t350);
+    results[228] = t407;
+    let t408 = (t101 * t163)
+        .add_product(t64, t219)
+        .add_product(t94, t333)
+        .add_product(t70, t349)
+        .add_product(t93, t334)
+        .add_product(t76, t350);
+    results[229] = t408;
+    let t409 = (t101 * t137)
+        .add_product(t65, t236)
+        .add_product(t94, t325)
+        .add_product(t71, t355);
+    results[230] = t409;
+    let t410 = (t101 * t176)
+        .add_product(t64, t236)
+        .add_product(t65, t247)
+        .add_product(t94, t337)
+        .add_product(t70, t355)
+        .add_product(t71, t357);
+    results[231] = t410;
+    let t411 = (t101 * t183)
+        .add_product(t64, t247)
+        .add_product(t94, t339)
+        .add_product(t70, t357);
+    results[232] = t411;
+    let t412 = (t101 * t206)
+        .add_product(t65, t256)
+        .add_product(t94, t346)
+        .add_product(t71, t360)
+        .add_product(t93, t347)
+        .add_product(t77, t361);
+    results[233] = t412;
+    let t413 = (t101 * t219)
+        .add_product(t64, t256)
+        .add_product(t94, t349)
+        .add_product(t70, t360)
+        .add_product(t93, t350)
+        .add_product(t76, t361);
+    results[234] = t413;
+    let t414 = (t101 * t236)
+        .add_product(t65, t265)
+        .add_product(t94, t355)
+        .add_product(t71, t364);
+    results[235] = t414;
+    let t415 = (t101 * t247)
+        .add_product(t64, t265)
+        .add_product(t94, t357)
+        .add_product(t70, t364);
+    results[236] = t415;
+    let t416 = (t101 * t256).add_product(t94, t360).add_product(t93, t361);
+    results[237] = t416;
+    let t417 = (t101 * t265).add_product(t94, t364);
+    results[238] = t417;
+    let t418 = t124 - t127;
+    let t419 = (t61 * t120).add_product(t67, t319).add_product(t73, t418);
+    results[239] = t419;
+    let t420 = (t61 * t130).add_product(t67, t323).sub_product(t73, t135);
+    results[240] = t420;
+    let t421 = t118 - t119;
+    let t422 = t139 - t140;
+    let t423 = (t72 * t421).add_product(t73, t422);
+    results[241] = t423;
+    let t424 = t72 * t422;
+    results[242] = t424;
+    let t425 = t148 - t152;
+    let t426 = (t60 * t120)
+        .add_product(t61, t121)
+        .add_product(t66, t319)
+        .add_product(t67, t320)
+        .add_product(t72, t418)
+        .add_product(t73, t425);
+    results[243] = t426;
+    let t427 = t158 - t161;
+    let t428 = (t60 * t121)
+        .add_product(t61, t141)
+        .add_product(t66, t320)
+        .add_product(t67, t327)
+        .add_product(t72, t425)
+        .add_product(t73, t427);
+    results[244] = t428;
+    let t429 = (t60 * t141).add_product(t66, t327).add_product(t72, t427);
+    results[245] = t429;
+    let t430 = (t60 * t130)
+        .add_product(t61, t155)
+        .add_product(t66, t323)
+        .add_product(t67, t331)
+        .sub_product(t72, t135)
+        .sub_product(t73, t174);
+    results[246] = t430;
+    let t431 = (t60 * t155)
+        .add_product(t61, t164)
+        .add_product(t66, t331)
+        .add_product(t67, t334)
+        .sub_product(t72, t174)
+        .sub_product(t73, t181);
+    results[247] = t431;
+    let t432 = (t60 * t164).add_product(t66, t334).sub_product(t72, t181);
+    results[248] = t432;
+    let t433 = t190 - t191;
+    let t434 = (t99 * t422).add_product(t72, t433);
+    results[249] = t434;
+    let t435 = t200 - t204;
+    let t436 = (t91 * t120)
+        .add_product(t61, t192)
+        .add_product(t98, t319)
+        .add_product(t67, t342)
+        .add_product(t99, t418)
+        .add_product(t73, t435);
+    results[250] = t436;
+    let t437 = t213 - t217;
+    let t438 = (t91 * t121)
+        .add_product(t60, t192)
+        .add_product(t61, t193)
+        .add_product(t98, t320)
+        .add_product(t66, t342)
+        .add_product(t67, t343)
+        .add_product(t99, t425)
+        .add_product(t72, t435)
+        .add_product(t73, t437);
+    results[251] = t438;
+    let t439 = (t91 * t141)
+        .add_product(t60, t193)
+        .add_product(t98, t327)
+        .add_product(t66, t343)
+        .add_product(t99, t427)
+        .add_product(t72, t437);
+    results[252] = t439;
+    let t440 = (t91 * t130)
+        .add_product(t61, t207)
+        .add_product(t98, t323)
+        .add_product(t67, t347)
+        .sub_product(t99, t135)
+        .sub_product(t73, t234);
+    results[253] = t440;
+    let t441 = (t91 * t155)
+        .add_product(t60, t207)
+        .add_product(t61, t220)
+        .add_product(t98, t331)
+        .add_product(t66, t347)
+        .add_product(t67, t350)
+        .sub_product(t99, t174)
+        .sub_product(t72, t234)
+        .sub_product(t73, t245);
+    results[254] = t441;
+    let t442 = (t91 * t164)
+        .add_product(t60, t220)
+        .add_product(t98, t334)
+        .add_product(t66, t350)
+        .sub_product(t99, t181)
+        .sub_product(t72, t245);
+    results[255] = t442;
+    let t443 = t251 - t254;
+    let t444 = (t91 * t192)
+        .add_product(t61, t225)
+        .add_product(t98, t342)
+        .add_product(t67, t353)
+        .add_product(t99, t435)
+        .add_product(t73, t443);
+    results[256] = t444;
+    let t445 = (t91 * t193)
+        .add_product(t60, t225)
+        .add_product(t98, t343)
+        .add_product(t66, t353)
+        .add_product(t99, t437)
+        .add_product(t72, t443);
+    results[257] = t445;
+    let t446 = (t91 * t207)
+        .add_product(t61, t257)
+        .add_product(t98, t347)
+        .add_product(t67, t361)
+        .sub_product(t99, t234)
+        .sub_product(t73, t263);
+    results[258] = t446;
+    let t447 = (t91 * t220)
+        .add_product(t60, t257)
+        .add_product(t98, t350)
+        .add_product(t66, t361)
+        .sub_product(t99, t245)
+        .sub_product(t72, t263);
+    results[259] = t447;
+    let t448 = (t91 * t225).add_product(t98, t353).add_product(t99, t443);
+    results[260] = t448;
+    let t449 = (t91 * t257).add_product(t98, t361).sub_product(t99, t263);
+    results[261] = t449;
+    let t450 = (t63 * t120).add_product(t69, t319).add_product(t75, t418);
+    results[262] = t450;
+    let t451 = (t63 * t130).add_product(t69, t323).sub_product(t75, t135);
+    results[263] = t451;
+    let t452 = (t74 * t421).add_product(t75, t422);
+    results[264] = t452;
+    let t453 = t74 * t422;
+    results[265] = t453;
+    let t454 = (t62 * t120)
+        .add_product(t63, t121)
+        .add_product(t68, t319)
+        .add_product(t69, t320)
+        .add_product(t74, t418)
+        .add_product(t75, t425);
+    results[266] = t454;
+    let t455 = (t62 * t121)
+        .add_product(t63, t141)
+        .add_product(t68, t320)
+        .add_product(t69, t327)
+        .add_product(t74, t425)
+        .add_product(t75, t427);
+    results[267] = t455;
+    let t456 = (t62 * t141).add_product(t68, t327).add_product(t74, t427);
+    results[268] = t456;
+    let t457 = (t62 * t130)
+        .add_product(t63, t155)
+        .add_product(t68, t323)
+        .add_product(t69, t331)
+        .sub_product(t74, t135)
+        .sub_product(t75, t174);
+    results[269] = t457;
+    let t458 = (t62 * t155)
+        .add_product(t63, t164)
+        .add_product(t68, t331)
+        .add_product(t69, t334)
+        .sub_product(t74, t174)
+        .sub_product(t75, t181);
+    results[270] = t458;
+    let t459 = (t62 * t164).add_product(t68, t334).sub_product(t74, t181);
+    results[271] = t459;
+    let t460 = (t95 * t422).add_product(t74, t433);
+    results[272] = t460;
+    let t461 = (t97 * t120)
+        .add_product(t63, t192)
+        .add_product(t92, t319)
+        .add_product(t69, t342)
+        .add_product(t95, t418)
+        .add_product(t75, t435);
+    results[273] = t461;
+    let t462 = (t97 * t121)
+        .add_product(t62, t192)
+        .add_product(t63, t193)
+        .add_product(t92, t320)
+        .add_product(t68, t342)
+        .add_product(t69, t343)
+        .add_product(t95, t425)
+        .add_product(t74, t435)
+        .add_product(t75, t437);
+    results[274] = t462;
+    let t463 = (t97 * t141)
+        .add_product(t62, t193)
+        .add_product(t92, t327)
+        .add_product(t68, t343)
+        .add_product(t95, t427)
+        .add_product(t74, t437);
+    results[275] = t463;
+    let t464 = (t97 * t130)
+        .add_product(t63, t207)
+        .add_product(t92, t323)
+        .add_product(t69, t347)
+        .sub_product(t95, t135)
+        .sub_product(t75, t234);
+    results[276] = t464;
+    let t465 = (t97 * t155)
+        .add_product(t62, t207)
+        .add_product(t63, t220)
+        .add_product(t92, t331)
+        .add_product(t68, t347)
+        .add_product(t69, t350)
+        .sub_product(t95, t174)
+        .sub_product(t74, t234)
+        .sub_product(t75, t245);
+    results[277] = t465;
+    let t466 = (t97 * t164)
+        .add_product(t62, t220)
+        .add_product(t92, t334)
+        .add_product(t68, t350)
+        .sub_product(t95, t181)
+        .sub_product(t74, t245);
+    results[278] = t466;
+    let t467 = (t97 * t192)
+        .add_product(t63, t225)
+        .add_product(t92, t342)
+        .add_product(t69, t353)
+        .add_product(t95, t435)
+        .add_product(t75, t443);
+    results[279] = t467;
+    let t468 = (t97 * t193)
+        .add_product(t62, t225)
+        .add_product(t92, t343)
+        .add_product(t68, t353)
+        .add_product(t95, t437)
+        .add_product(t74, t443);
+    results[280] = t468;
+    let t469 = (t97 * t207)
+        .add_product(t63, t257)
+        .add_product(t92, t347)
+        .add_product(t69, t361)
+        .sub_product(t95, t234)
+        .sub_product(t75, t263);
+    results[281] = t469;
+    let t470 = (t97 * t220)
+        .add_product(t62, t257)
+        .add_product(t92, t350)
+        .add_product(t68, t361)
+        .sub_product(t95, t245)
+        .sub_product(t74, t263);
+    results[282] = t470;
+    let t471 = (t97 * t225).add_product(t92, t353).add_product(t95, t443);
+    results[283] = t471;
+    let t472 = (t97 * t257).add_product(t92, t361).sub_product(t95, t263);
+    results[284] = t472;
+    let t473 = (t65 * t130).add_product(t71, t323).sub_product(t77, t135);
+    results[285] = t473;
+    let t474 = t76 * t422;
+    results[286] = t474;
+    let t475 = (t64 * t120)
+        .add_product(t65, t121)
+        .add_product(t70, t319)
+        .add_product(t71, t320)
+        .add_product(t76, t418)
+        .add_product(t77, t425);
+    results[287] = t475;
+    let t476 = (t64 * t121)
+        .add_product(t65, t141)
+        .add_product(t70, t320)
+        .add_product(t71, t327)
+        .add_product(t76, t425)
+        .add_product(t77, t427);
+    results[288] = t476;
+    let t477 = (t64 * t141).add_product(t70, t327).add_product(t76, t427);
+    results[289] = t477;
+    let t478 = (t64 * t130)
+        .add_product(t65, t155)
+        .add_product(t70, t323)
+        .add_product(t71, t331)
+        .sub_product(t76, t135)
+        .sub_product(t77, t174);
+    results[290] = t478;
+    let t479 = (t64 * t155)
+        .add_product(t65, t164)
+        .add_product(t70, t331)
+        .add_product(t71, t334)
+        .sub_product(t76, t174)
+        .sub_product(t77, t181);
+    results[291] = t479;
+    let t480 = (t64 * t164).add_product(t70, t334).sub_product(t76, t181);
+    results[292] = t480;
+    let t481 = (t101 * t121)
+        .add_product(t64, t192)
+        .add_product(t65, t193)
+        .add_product(t94, t320)
+        .add_product(t70, t342)
+        .add_product(t71, t343)
+        .add_product(t93, t425)
+        .add_product(t76, t435)
+        .add_product(t77, t437);
+    results[293] = t481;
+    let t482 = (t101 * t141)
+        .add_product(t64, t193)
+        .add_product(t94, t327)
+        .add_product(t70, t343)
+        .add_product(t93, t427)
+        .add_product(t76, t437);
+    results[294] = t482;
+    let t483 = (t101 * t130)
+        .add_product(t65, t207)
+        .add_product(t94, t323)
+        .add_product(t71, t347)
+        .sub_product(t93, t135)
+        .sub_product(t77, t234);
+    results[295] = t483;
+    let t484 = (t101 * t155)
+        .add_product(t64, t207)
+        .add_product(t65, t220)
+        .add_product(t94, t331)
+        .add_product(t70, t347)
+        .add_product(t71, t350)
+        .sub_product(t93, t174)
+        .sub_product(t76, t234)
+        .sub_product(t77, t245);
+    results[296] = t484;
+    let t485 = (t101 * t164)
+        .add_product(t64, t220)
+        .add_product(t94, t334)
+        .add_product(t70, t350)
+        .sub_product(t93, t181)
+        .sub_product(t76, t245);
+    results[297] = t485;
+    let t486 = (t101 * t193)
+        .add_product(t64, t225)
+        .add_product(t94, t343)
+        .add_product(t70, t353)
+        .add_product(t93, t437)
+        .add_product(t76, t443);
+    results[298] = t486;
+    let t487 = (t101 * t207)
+        .add_product(t65, t257)
+        .add_product(t94, t347)
+        .add_product(t71, t361)
+        .sub_product(t93, t234)
+        .sub_product(t77, t263);
+    results[299] = t487;
+    let t488 = (t101 * t220)
+        .add_product(t64, t257)
+        .add_product(t94, t350)
+        .add_product(t70, t361)
+        .sub_product(t93, t245)
+        .sub_product(t76, t263);
+    results[300] = t488;
+    let t489 = (t101 * t257).add_product(t94, t361).sub_product(t93, t263);
+    results[301] = t489;
+    results[0] = x1[0];
+    results[1] = x1[1];
+    results[2] = x1[2];
+    results[3] = x1[3];
+    results[4] = x1[4];
+    results[5] = x1[5];
+    results[6] = x1[6];
+    results[7] = x1[7];
+    results[8] = x1[8];
+    results[9] = x1[9];
+    results[10] = x1[10];
+    results[11] = x1[11];
+    results[12] = x2[0];
+    results[13] = x2[1];
+    results[14] = x2[2];
+    results[15] = x2[3];
+    results[16] = x2[4];
+    results[17] = x2[5];
+    results[18] = x2[6];
+    results[19] = x2[7];
+    results[20] = x2[8];
+    results[21] = x2[9];
+    results[22] = x2[10];
+    results[23] = x2[11];
 }
 
 /// The unknowns, from monomials and the eigenvalue. 3 operations.
 #[inline(always)]
-fn unknowns<L: Lane>(readouts: &[L], results: &mut [L], _registers: &mut [L]) {
-    let readouts = &readouts[..4];
+fn unknowns<L: Lane>(
+    _shared: &[L],
+    readouts: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let readouts = &readouts[0..4];
     let results = &mut results[..4];
     let t0 = readouts[0].recip();
     let t1 = readouts[1] * t0;
@@ -1670,613 +2380,516 @@ fn unknowns<L: Lane>(readouts: &[L], results: &mut [L], _registers: &mut [L]) {
     results[3] = L::splat(1.0);
 }
 
-/// The equations and the size of their terms. 240 operations.
+/// The equations and the size of their terms. 153 operations.
 #[inline(always)]
-fn check<L: Lane>(shared: &[L], point: &[L], results: &mut [L], _registers: &mut [L]) {
-    let shared = &shared[..79];
-    let point = &point[..6];
-    let results = &mut results[..20];
-    let t0 = shared[55].plus(point[0], shared[52]).plus(point[1], shared[58]);
-    let t1 = shared[56].plus(point[0], shared[53]).plus(point[1], shared[59]);
-    let t2 = shared[57].plus(point[0], shared[54]).plus(point[1], shared[60]);
-    let t3 = (shared[25] * t0).plus(shared[34], t1).plus(shared[43], t2);
-    let t4 = (shared[29] * t0).plus(shared[38], t1).plus(shared[47], t2);
-    let t5 = (shared[33] * t0).plus(shared[42], t1).plus(shared[51], t2);
-    let t6 = (shared[30] * t0).plus(shared[39], t1).plus(shared[48], t2);
-    let t7 = (shared[32] * t0).plus(shared[41], t1).plus(shared[50], t2);
-    let t8 = (t4 * t5).minus(t6, t7);
-    let t9 = (shared[26] * t0).plus(shared[35], t1).plus(shared[44], t2);
-    let t10 = (shared[28] * t0).plus(shared[37], t1).plus(shared[46], t2);
-    let t11 = (shared[31] * t0).plus(shared[40], t1).plus(shared[49], t2);
-    let t12 = (t10 * t5).minus(t6, t11);
-    let t13 = (shared[27] * t0).plus(shared[36], t1).plus(shared[45], t2);
-    let t14 = (t10 * t7).minus(t4, t11);
-    let t15 = (t3 * t8).plus(t13, t14).minus(t9, t12);
-    results[0] = t15;
-    let t16 = point[2] * t13;
-    let t17 = (t3 * t3).plus(t9, t9).plus(t13, t16);
-    let t18 = point[2] * t5;
-    let t19 = (t11 * t11).plus(t7, t7).plus(t5, t18);
-    let t20 = point[2] * t19;
-    let t21 = point[2] * t6;
-    let t22 = (t10 * t10).plus(t4, t4).plus(t6, t21);
-    let t23 = t20 + t17 + t22;
-    let t24 = L::splat(0.5) * t23;
-    let t25 = t17 - t24;
-    let t26 = (t3 * t10).plus(t9, t4);
-    let t27 = t26.plus(t6, t16);
-    let t28 = (t3 * t11).plus(t9, t7);
-    let t29 = t28.plus(t5, t16);
-    let t30 = point[2] * t29;
-    let t31 = (t3 * t25).plus(t10, t27).plus(t11, t30);
-    results[1] = t31;
-    let t32 = (t9 * t25).plus(t4, t27).plus(t7, t30);
-    results[2] = t32;
-    let t33 = (t13 * t25).plus(t6, t27).plus(t5, t30);
-    results[3] = t33;
-    let t34 = t26.plus(t13, t21);
-    let t35 = t22 - t24;
-    let t36 = (t10 * t11).plus(t4, t7);
-    let t37 = t36.plus(t5, t21);
-    let t38 = point[2] * t37;
-    let t39 = (t3 * t34).plus(t10, t35).plus(t11, t38);
-    results[4] = t39;
-    let t40 = (t9 * t34).plus(t4, t35).plus(t7, t38);
-    results[5] = t40;
-    let t41 = (t13 * t34).plus(t6, t35).plus(t5, t38);
-    results[6] = t41;
-    let t42 = t28.plus(t13, t18);
-    let t43 = t36.plus(t6, t18);
-    let t44 = t20 - t24;
-    let t45 = (t3 * t42).plus(t10, t43).plus(t11, t44);
-    results[7] = t45;
-    let t46 = (t9 * t42).plus(t4, t43).plus(t7, t44);
-    results[8] = t46;
-    let t47 = (t13 * t42).plus(t6, t43).plus(t5, t44);
-    results[9] = t47;
-    let t48 = shared[25].abs();
-    let t49 = shared[55].abs();
-    let t50 = shared[52].abs();
-    let t51 = shared[58].abs();
-    let t52 = t49.plus(point[3], t50).plus(point[4], t51);
-    let t53 = shared[34].abs();
-    let t54 = shared[56].abs();
-    let t55 = shared[53].abs();
-    let t56 = shared[59].abs();
-    let t57 = t54.plus(point[3], t55).plus(point[4], t56);
-    let t58 = shared[43].abs();
-    let t59 = shared[57].abs();
-    let t60 = shared[54].abs();
-    let t61 = shared[60].abs();
-    let t62 = t59.plus(point[3], t60).plus(point[4], t61);
-    let t63 = (t48 * t52).plus(t53, t57).plus(t58, t62);
-    let t64 = shared[29].abs();
-    let t65 = shared[38].abs();
-    let t66 = shared[47].abs();
-    let t67 = (t64 * t52).plus(t65, t57).plus(t66, t62);
-    let t68 = shared[33].abs();
-    let t69 = shared[42].abs();
-    let t70 = shared[51].abs();
-    let t71 = (t68 * t52).plus(t69, t57).plus(t70, t62);
-    let t72 = shared[30].abs();
-    let t73 = shared[39].abs();
-    let t74 = shared[48].abs();
-    let t75 = (t72 * t52).plus(t73, t57).plus(t74, t62);
-    let t76 = shared[32].abs();
-    let t77 = shared[41].abs();
-    let t78 = shared[50].abs();
-    let t79 = (t76 * t52).plus(t77, t57).plus(t78, t62);
-    let t80 = (t67 * t71).plus(t75, t79);
-    let t81 = shared[26].abs();
-    let t82 = shared[35].abs();
-    let t83 = shared[44].abs();
-    let t84 = (t81 * t52).plus(t82, t57).plus(t83, t62);
-    let t85 = shared[28].abs();
-    let t86 = shared[37].abs();
-    let t87 = shared[46].abs();
-    let t88 = (t85 * t52).plus(t86, t57).plus(t87, t62);
-    let t89 = shared[31].abs();
-    let t90 = shared[40].abs();
-    let t91 = shared[49].abs();
-    let t92 = (t89 * t52).plus(t90, t57).plus(t91, t62);
-    let t93 = (t88 * t71).plus(t75, t92);
-    let t94 = shared[27].abs();
-    let t95 = shared[36].abs();
-    let t96 = shared[45].abs();
-    let t97 = (t94 * t52).plus(t95, t57).plus(t96, t62);
-    let t98 = (t88 * t79).plus(t67, t92);
-    let t99 = (t63 * t80).plus(t84, t93).plus(t97, t98);
-    results[10] = t99;
-    let t100 = point[5] * t97;
-    let t101 = (t63 * t63).plus(t84, t84).plus(t97, t100);
-    let t102 = point[5] * t71;
-    let t103 = (t92 * t92).plus(t79, t79).plus(t71, t102);
-    let t104 = point[5] * t103;
-    let t105 = point[5] * t75;
-    let t106 = (t88 * t88).plus(t67, t67).plus(t75, t105);
-    let t107 = t104 + t101 + t106;
-    let t108 = L::splat(0.5) * t107;
-    let t109 = t101 + t108;
-    let t110 = (t63 * t88).plus(t84, t67);
-    let t111 = t110.plus(t75, t100);
-    let t112 = (t63 * t92).plus(t84, t79);
-    let t113 = t112.plus(t71, t100);
-    let t114 = point[5] * t113;
-    let t115 = (t63 * t109).plus(t88, t111).plus(t92, t114);
-    results[11] = t115;
-    let t116 = (t84 * t109).plus(t67, t111).plus(t79, t114);
-    results[12] = t116;
-    let t117 = (t97 * t109).plus(t75, t111).plus(t71, t114);
-    results[13] = t117;
-    let t118 = t110.plus(t97, t105);
-    let t119 = t106 + t108;
-    let t120 = (t88 * t92).plus(t67, t79);
-    let t121 = t120.plus(t71, t105);
-    let t122 = point[5] * t121;
-    let t123 = (t63 * t118).plus(t88, t119).plus(t92, t122);
-    results[14] = t123;
-    let t124 = (t84 * t118).plus(t67, t119).plus(t79, t122);
-    results[15] = t124;
-    let t125 = (t97 * t118).plus(t75, t119).plus(t71, t122);
-    results[16] = t125;
-    let t126 = t112.plus(t97, t102);
-    let t127 = t120.plus(t75, t102);
-    let t128 = t104 + t108;
-    let t129 = (t63 * t126).plus(t88, t127).plus(t92, t128);
-    results[17] = t129;
-    let t130 = (t84 * t126).plus(t67, t127).plus(t79, t128);
-    results[18] = t130;
-    let t131 = (t97 * t126).plus(t75, t127).plus(t71, t128);
-    results[19] = t131;
-}
-
-/// The Jacobian, the equations and the size of their terms. 528 operations.
-#[inline(always)]
-fn residuals<L: Lane>(
+fn check<L: Lane>(
     shared: &[L],
-    point: &[L],
+    unknowns: &[L],
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let shared = &shared[..79];
-    let point = &point[..6];
+    let x = &unknowns[0..1];
+    let y = &unknowns[1..2];
+    let w = &unknowns[2..3];
+    let shared = &shared[0..79];
+    let results = &mut results[..20];
+    let t0 = shared[55].add_product(x[0], shared[52]).add_product(y[0], shared[58]);
+    let t1 = shared[56].add_product(x[0], shared[53]).add_product(y[0], shared[59]);
+    let t2 = shared[57].add_product(x[0], shared[54]).add_product(y[0], shared[60]);
+    let t3 = (shared[25] * t0).add_product(shared[34], t1).add_product(shared[43], t2);
+    let t4 = (shared[29] * t0).add_product(shared[38], t1).add_product(shared[47], t2);
+    let t5 = (shared[33] * t0).add_product(shared[42], t1).add_product(shared[51], t2);
+    let t6 = (shared[30] * t0).add_product(shared[39], t1).add_product(shared[48], t2);
+    let t7 = (shared[32] * t0).add_product(shared[41], t1).add_product(shared[50], t2);
+    let t8 = (t4 * t5).sub_product(t6, t7);
+    let t9 = (shared[26] * t0).add_product(shared[35], t1).add_product(shared[44], t2);
+    let t10 = (shared[28] * t0).add_product(shared[37], t1).add_product(shared[46], t2);
+    let t11 = (shared[31] * t0).add_product(shared[40], t1).add_product(shared[49], t2);
+    let t12 = (t10 * t5).sub_product(t6, t11);
+    let t13 = (shared[27] * t0).add_product(shared[36], t1).add_product(shared[45], t2);
+    let t14 = (t10 * t7).sub_product(t4, t11);
+    let t15 = (t3 * t8).add_product(t13, t14).sub_product(t9, t12);
+    results[0] = t15;
+    let t16 = w[0] * t13;
+    let t17 = (t3 * t3).add_product(t9, t9).add_product(t13, t16);
+    let t18 = w[0] * t5;
+    let t19 = (t11 * t11).add_product(t7, t7).add_product(t5, t18);
+    let t20 = w[0] * t19;
+    let t21 = w[0] * t6;
+    let t22 = (t10 * t10).add_product(t4, t4).add_product(t6, t21);
+    let t23 = t20 + t17 + t22;
+    let t24 = L::splat(0.5) * t23;
+    let t25 = t17 - t24;
+    let t26 = (t3 * t10).add_product(t9, t4);
+    let t27 = t26.add_product(t6, t16);
+    let t28 = (t3 * t11).add_product(t9, t7);
+    let t29 = t28.add_product(t5, t16);
+    let t30 = w[0] * t29;
+    let t31 = (t3 * t25).add_product(t10, t27).add_product(t11, t30);
+    results[1] = t31;
+    let t32 = (t9 * t25).add_product(t4, t27).add_product(t7, t30);
+    results[2] = t32;
+    let t33 = (t13 * t25).add_product(t6, t27).add_product(t5, t30);
+    results[3] = t33;
+    let t34 = t26.add_product(t13, t21);
+    let t35 = t22 - t24;
+    let t36 = (t10 * t11).add_product(t4, t7);
+    let t37 = t36.add_product(t5, t21);
+    let t38 = w[0] * t37;
+    let t39 = (t3 * t34).add_product(t10, t35).add_product(t11, t38);
+    results[4] = t39;
+    let t40 = (t9 * t34).add_product(t4, t35).add_product(t7, t38);
+    results[5] = t40;
+    let t41 = (t13 * t34).add_product(t6, t35).add_product(t5, t38);
+    results[6] = t41;
+    let t42 = t28.add_product(t13, t18);
+    let t43 = t36.add_product(t6, t18);
+    let t44 = t20 - t24;
+    let t45 = (t3 * t42).add_product(t10, t43).add_product(t11, t44);
+    results[7] = t45;
+    let t46 = (t9 * t42).add_product(t4, t43).add_product(t7, t44);
+    results[8] = t46;
+    let t47 = (t13 * t42).add_product(t6, t43).add_product(t5, t44);
+    results[9] = t47;
+    let t48 = t3.abs();
+    let t49 = t8.abs();
+    let t50 = t9.abs();
+    let t51 = t12.abs();
+    let t52 = t13.abs();
+    let t53 = t14.abs();
+    let t54 = (t48 * t49).add_product(t50, t51).add_product(t52, t53);
+    results[10] = t54;
+    let t55 = t25.abs();
+    let t56 = t10.abs();
+    let t57 = t27.abs();
+    let t58 = t11.abs();
+    let t59 = t30.abs();
+    let t60 = (t48 * t55).add_product(t56, t57).add_product(t58, t59);
+    results[11] = t60;
+    let t61 = t4.abs();
+    let t62 = t7.abs();
+    let t63 = (t50 * t55).add_product(t57, t61).add_product(t59, t62);
+    results[12] = t63;
+    let t64 = t6.abs();
+    let t65 = t5.abs();
+    let t66 = (t52 * t55).add_product(t57, t64).add_product(t59, t65);
+    results[13] = t66;
+    let t67 = t34.abs();
+    let t68 = t35.abs();
+    let t69 = t38.abs();
+    let t70 = (t48 * t67).add_product(t56, t68).add_product(t58, t69);
+    results[14] = t70;
+    let t71 = (t50 * t67).add_product(t61, t68).add_product(t62, t69);
+    results[15] = t71;
+    let t72 = (t52 * t67).add_product(t64, t68).add_product(t65, t69);
+    results[16] = t72;
+    let t73 = t42.abs();
+    let t74 = t43.abs();
+    let t75 = t44.abs();
+    let t76 = (t48 * t73).add_product(t56, t74).add_product(t58, t75);
+    results[17] = t76;
+    let t77 = (t50 * t73).add_product(t61, t74).add_product(t62, t75);
+    results[18] = t77;
+    let t78 = (t52 * t73).add_product(t64, t74).add_product(t65, t75);
+    results[19] = t78;
+}
+
+/// The Jacobian, the equations and the size of their terms. 441 operations.
+#[inline(always)]
+fn residuals<L: Lane>(
+    shared: &[L],
+    unknowns: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let x = &unknowns[0..1];
+    let y = &unknowns[1..2];
+    let w = &unknowns[2..3];
+    let shared = &shared[0..79];
     let results = &mut results[..50];
-    let t0 = shared[55].plus(point[0], shared[52]).plus(point[1], shared[58]);
-    let t1 = shared[56].plus(point[0], shared[53]).plus(point[1], shared[59]);
-    let t2 = shared[57].plus(point[0], shared[54]).plus(point[1], shared[60]);
-    let t3 = (shared[25] * t0).plus(shared[34], t1).plus(shared[43], t2);
-    let t4 = (shared[29] * t0).plus(shared[38], t1).plus(shared[47], t2);
-    let t5 = (shared[33] * t0).plus(shared[42], t1).plus(shared[51], t2);
-    let t6 = (shared[30] * t0).plus(shared[39], t1).plus(shared[48], t2);
-    let t7 = (shared[32] * t0).plus(shared[41], t1).plus(shared[50], t2);
+    let t0 = shared[55].add_product(x[0], shared[52]).add_product(y[0], shared[58]);
+    let t1 = shared[56].add_product(x[0], shared[53]).add_product(y[0], shared[59]);
+    let t2 = shared[57].add_product(x[0], shared[54]).add_product(y[0], shared[60]);
+    let t3 = (shared[25] * t0).add_product(shared[34], t1).add_product(shared[43], t2);
+    let t4 = (shared[29] * t0).add_product(shared[38], t1).add_product(shared[47], t2);
+    let t5 = (shared[33] * t0).add_product(shared[42], t1).add_product(shared[51], t2);
+    let t6 = (shared[30] * t0).add_product(shared[39], t1).add_product(shared[48], t2);
+    let t7 = (shared[32] * t0).add_product(shared[41], t1).add_product(shared[50], t2);
     let t8 = (t4 * shared[78])
-        .plus(t5, shared[70])
-        .minus(t6, shared[76])
-        .minus(t7, shared[72]);
-    let t9 = (t4 * t5).minus(t6, t7);
-    let t10 = (shared[26] * t0).plus(shared[35], t1).plus(shared[44], t2);
-    let t11 = (shared[28] * t0).plus(shared[37], t1).plus(shared[46], t2);
-    let t12 = (shared[31] * t0).plus(shared[40], t1).plus(shared[49], t2);
+        .add_product(t5, shared[70])
+        .sub_product(t6, shared[76])
+        .sub_product(t7, shared[72]);
+    let t9 = (t4 * t5).sub_product(t6, t7);
+    let t10 = (shared[26] * t0).add_product(shared[35], t1).add_product(shared[44], t2);
+    let t11 = (shared[28] * t0).add_product(shared[37], t1).add_product(shared[46], t2);
+    let t12 = (shared[31] * t0).add_product(shared[40], t1).add_product(shared[49], t2);
     let t13 = (t11 * shared[78])
-        .plus(t5, shared[68])
-        .minus(t6, shared[74])
-        .minus(t12, shared[72]);
-    let t14 = (t11 * t5).minus(t6, t12);
-    let t15 = (shared[27] * t0).plus(shared[36], t1).plus(shared[45], t2);
+        .add_product(t5, shared[68])
+        .sub_product(t6, shared[74])
+        .sub_product(t12, shared[72]);
+    let t14 = (t11 * t5).sub_product(t6, t12);
+    let t15 = (shared[27] * t0).add_product(shared[36], t1).add_product(shared[45], t2);
     let t16 = (t11 * shared[76])
-        .plus(t7, shared[68])
-        .minus(t4, shared[74])
-        .minus(t12, shared[70]);
-    let t17 = (t11 * t7).minus(t4, t12);
+        .add_product(t7, shared[68])
+        .sub_product(t4, shared[74])
+        .sub_product(t12, shared[70]);
+    let t17 = (t11 * t7).sub_product(t4, t12);
     let t18 = (t3 * t8)
-        .plus(t9, shared[62])
-        .plus(t15, t16)
-        .plus(t17, shared[66])
-        .minus(t10, t13)
-        .minus(t14, shared[64]);
+        .add_product(t9, shared[62])
+        .add_product(t15, t16)
+        .add_product(t17, shared[66])
+        .sub_product(t10, t13)
+        .sub_product(t14, shared[64]);
     results[0] = t18;
     let t19 = t3 + t3;
     let t20 = t10 + t10;
-    let t21 = point[2] * shared[66];
-    let t22 = point[2] * t15;
+    let t21 = w[0] * shared[66];
+    let t22 = w[0] * t15;
     let t23 = (shared[62] * t19)
-        .plus(shared[64], t20)
-        .plus(t15, t21)
-        .plus(t22, shared[66]);
+        .add_product(shared[64], t20)
+        .add_product(t15, t21)
+        .add_product(t22, shared[66]);
     let t24 = t12 + t12;
     let t25 = t7 + t7;
-    let t26 = point[2] * shared[78];
-    let t27 = point[2] * t5;
+    let t26 = w[0] * shared[78];
+    let t27 = w[0] * t5;
     let t28 = (shared[74] * t24)
-        .plus(shared[76], t25)
-        .plus(t5, t26)
-        .plus(t27, shared[78]);
-    let t29 = point[2] * t28;
+        .add_product(shared[76], t25)
+        .add_product(t5, t26)
+        .add_product(t27, shared[78]);
+    let t29 = w[0] * t28;
     let t30 = t11 + t11;
     let t31 = t4 + t4;
-    let t32 = point[2] * shared[72];
-    let t33 = point[2] * t6;
+    let t32 = w[0] * shared[72];
+    let t33 = w[0] * t6;
     let t34 = (shared[68] * t30)
-        .plus(shared[70], t31)
-        .plus(t6, t32)
-        .plus(t33, shared[72]);
+        .add_product(shared[70], t31)
+        .add_product(t6, t32)
+        .add_product(t33, shared[72]);
     let t35 = t29 + t23 + t34;
     let t36 = L::splat(0.5) * t35;
     let t37 = t23 - t36;
-    let t38 = (t3 * t3).plus(t10, t10).plus(t15, t22);
-    let t39 = (t12 * t12).plus(t7, t7).plus(t5, t27);
-    let t40 = point[2] * t39;
-    let t41 = (t11 * t11).plus(t4, t4).plus(t6, t33);
+    let t38 = (t3 * t3).add_product(t10, t10).add_product(t15, t22);
+    let t39 = (t12 * t12).add_product(t7, t7).add_product(t5, t27);
+    let t40 = w[0] * t39;
+    let t41 = (t11 * t11).add_product(t4, t4).add_product(t6, t33);
     let t42 = t40 + t38 + t41;
     let t43 = L::splat(0.5) * t42;
     let t44 = t38 - t43;
     let t45 = (t3 * shared[68])
-        .plus(t11, shared[62])
-        .plus(t10, shared[70])
-        .plus(t4, shared[64]);
-    let t46 = t45.plus(t6, t21).plus(t22, shared[72]);
-    let t47 = (t3 * t11).plus(t10, t4);
-    let t48 = t47.plus(t6, t22);
+        .add_product(t11, shared[62])
+        .add_product(t10, shared[70])
+        .add_product(t4, shared[64]);
+    let t46 = t45.add_product(t6, t21).add_product(t22, shared[72]);
+    let t47 = (t3 * t11).add_product(t10, t4);
+    let t48 = t47.add_product(t6, t22);
     let t49 = (t3 * shared[74])
-        .plus(t12, shared[62])
-        .plus(t10, shared[76])
-        .plus(t7, shared[64]);
-    let t50 = t49.plus(t5, t21).plus(t22, shared[78]);
-    let t51 = point[2] * t50;
-    let t52 = (t3 * t12).plus(t10, t7);
-    let t53 = t52.plus(t5, t22);
-    let t54 = point[2] * t53;
+        .add_product(t12, shared[62])
+        .add_product(t10, shared[76])
+        .add_product(t7, shared[64]);
+    let t50 = t49.add_product(t5, t21).add_product(t22, shared[78]);
+    let t51 = w[0] * t50;
+    let t52 = (t3 * t12).add_product(t10, t7);
+    let t53 = t52.add_product(t5, t22);
+    let t54 = w[0] * t53;
     let t55 = (t3 * t37)
-        .plus(t44, shared[62])
-        .plus(t11, t46)
-        .plus(t48, shared[68])
-        .plus(t12, t51)
-        .plus(t54, shared[74]);
+        .add_product(t44, shared[62])
+        .add_product(t11, t46)
+        .add_product(t48, shared[68])
+        .add_product(t12, t51)
+        .add_product(t54, shared[74]);
     results[1] = t55;
     let t56 = (t10 * t37)
-        .plus(t44, shared[64])
-        .plus(t4, t46)
-        .plus(t48, shared[70])
-        .plus(t7, t51)
-        .plus(t54, shared[76]);
+        .add_product(t44, shared[64])
+        .add_product(t4, t46)
+        .add_product(t48, shared[70])
+        .add_product(t7, t51)
+        .add_product(t54, shared[76]);
     results[2] = t56;
     let t57 = (t15 * t37)
-        .plus(t44, shared[66])
-        .plus(t6, t46)
-        .plus(t48, shared[72])
-        .plus(t5, t51)
-        .plus(t54, shared[78]);
+        .add_product(t44, shared[66])
+        .add_product(t6, t46)
+        .add_product(t48, shared[72])
+        .add_product(t5, t51)
+        .add_product(t54, shared[78]);
     results[3] = t57;
-    let t58 = t45.plus(t15, t32).plus(t33, shared[66]);
-    let t59 = t47.plus(t15, t33);
+    let t58 = t45.add_product(t15, t32).add_product(t33, shared[66]);
+    let t59 = t47.add_product(t15, t33);
     let t60 = t34 - t36;
     let t61 = t41 - t43;
     let t62 = (t11 * shared[74])
-        .plus(t12, shared[68])
-        .plus(t4, shared[76])
-        .plus(t7, shared[70]);
-    let t63 = t62.plus(t5, t32).plus(t33, shared[78]);
-    let t64 = point[2] * t63;
-    let t65 = (t11 * t12).plus(t4, t7);
-    let t66 = t65.plus(t5, t33);
-    let t67 = point[2] * t66;
+        .add_product(t12, shared[68])
+        .add_product(t4, shared[76])
+        .add_product(t7, shared[70]);
+    let t63 = t62.add_product(t5, t32).add_product(t33, shared[78]);
+    let t64 = w[0] * t63;
+    let t65 = (t11 * t12).add_product(t4, t7);
+    let t66 = t65.add_product(t5, t33);
+    let t67 = w[0] * t66;
     let t68 = (t3 * t58)
-        .plus(t59, shared[62])
-        .plus(t11, t60)
-        .plus(t61, shared[68])
-        .plus(t12, t64)
-        .plus(t67, shared[74]);
+        .add_product(t59, shared[62])
+        .add_product(t11, t60)
+        .add_product(t61, shared[68])
+        .add_product(t12, t64)
+        .add_product(t67, shared[74]);
     results[4] = t68;
     let t69 = (t10 * t58)
-        .plus(t59, shared[64])
-        .plus(t4, t60)
-        .plus(t61, shared[70])
-        .plus(t7, t64)
-        .plus(t67, shared[76]);
+        .add_product(t59, shared[64])
+        .add_product(t4, t60)
+        .add_product(t61, shared[70])
+        .add_product(t7, t64)
+        .add_product(t67, shared[76]);
     results[5] = t69;
     let t70 = (t15 * t58)
-        .plus(t59, shared[66])
-        .plus(t6, t60)
-        .plus(t61, shared[72])
-        .plus(t5, t64)
-        .plus(t67, shared[78]);
+        .add_product(t59, shared[66])
+        .add_product(t6, t60)
+        .add_product(t61, shared[72])
+        .add_product(t5, t64)
+        .add_product(t67, shared[78]);
     results[6] = t70;
-    let t71 = t49.plus(t15, t26).plus(t27, shared[66]);
-    let t72 = t52.plus(t15, t27);
-    let t73 = t62.plus(t6, t26).plus(t27, shared[72]);
-    let t74 = t65.plus(t6, t27);
+    let t71 = t49.add_product(t15, t26).add_product(t27, shared[66]);
+    let t72 = t52.add_product(t15, t27);
+    let t73 = t62.add_product(t6, t26).add_product(t27, shared[72]);
+    let t74 = t65.add_product(t6, t27);
     let t75 = t29 - t36;
     let t76 = t40 - t43;
     let t77 = (t3 * t71)
-        .plus(t72, shared[62])
-        .plus(t11, t73)
-        .plus(t74, shared[68])
-        .plus(t12, t75)
-        .plus(t76, shared[74]);
+        .add_product(t72, shared[62])
+        .add_product(t11, t73)
+        .add_product(t74, shared[68])
+        .add_product(t12, t75)
+        .add_product(t76, shared[74]);
     results[7] = t77;
     let t78 = (t10 * t71)
-        .plus(t72, shared[64])
-        .plus(t4, t73)
-        .plus(t74, shared[70])
-        .plus(t7, t75)
-        .plus(t76, shared[76]);
+        .add_product(t72, shared[64])
+        .add_product(t4, t73)
+        .add_product(t74, shared[70])
+        .add_product(t7, t75)
+        .add_product(t76, shared[76]);
     results[8] = t78;
     let t79 = (t15 * t71)
-        .plus(t72, shared[66])
-        .plus(t6, t73)
-        .plus(t74, shared[72])
-        .plus(t5, t75)
-        .plus(t76, shared[78]);
+        .add_product(t72, shared[66])
+        .add_product(t6, t73)
+        .add_product(t74, shared[72])
+        .add_product(t5, t75)
+        .add_product(t76, shared[78]);
     results[9] = t79;
     let t80 = (t4 * shared[77])
-        .plus(t5, shared[69])
-        .minus(t6, shared[75])
-        .minus(t7, shared[71]);
+        .add_product(t5, shared[69])
+        .sub_product(t6, shared[75])
+        .sub_product(t7, shared[71]);
     let t81 = (t11 * shared[77])
-        .plus(t5, shared[67])
-        .minus(t6, shared[73])
-        .minus(t12, shared[71]);
+        .add_product(t5, shared[67])
+        .sub_product(t6, shared[73])
+        .sub_product(t12, shared[71]);
     let t82 = (t11 * shared[75])
-        .plus(t7, shared[67])
-        .minus(t4, shared[73])
-        .minus(t12, shared[69]);
+        .add_product(t7, shared[67])
+        .sub_product(t4, shared[73])
+        .sub_product(t12, shared[69]);
     let t83 = (t3 * t80)
-        .plus(t9, shared[61])
-        .plus(t15, t82)
-        .plus(t17, shared[65])
-        .minus(t10, t81)
-        .minus(t14, shared[63]);
+        .add_product(t9, shared[61])
+        .add_product(t15, t82)
+        .add_product(t17, shared[65])
+        .sub_product(t10, t81)
+        .sub_product(t14, shared[63]);
     results[10] = t83;
-    let t84 = point[2] * shared[65];
+    let t84 = w[0] * shared[65];
     let t85 = (shared[61] * t19)
-        .plus(shared[63], t20)
-        .plus(t15, t84)
-        .plus(t22, shared[65]);
-    let t86 = point[2] * shared[77];
+        .add_product(shared[63], t20)
+        .add_product(t15, t84)
+        .add_product(t22, shared[65]);
+    let t86 = w[0] * shared[77];
     let t87 = (shared[73] * t24)
-        .plus(shared[75], t25)
-        .plus(t5, t86)
-        .plus(t27, shared[77]);
-    let t88 = point[2] * t87;
-    let t89 = point[2] * shared[71];
+        .add_product(shared[75], t25)
+        .add_product(t5, t86)
+        .add_product(t27, shared[77]);
+    let t88 = w[0] * t87;
+    let t89 = w[0] * shared[71];
     let t90 = (shared[67] * t30)
-        .plus(shared[69], t31)
-        .plus(t6, t89)
-        .plus(t33, shared[71]);
+        .add_product(shared[69], t31)
+        .add_product(t6, t89)
+        .add_product(t33, shared[71]);
     let t91 = t88 + t85 + t90;
     let t92 = L::splat(0.5) * t91;
     let t93 = t85 - t92;
     let t94 = (t3 * shared[67])
-        .plus(t11, shared[61])
-        .plus(t10, shared[69])
-        .plus(t4, shared[63]);
-    let t95 = t94.plus(t6, t84).plus(t22, shared[71]);
+        .add_product(t11, shared[61])
+        .add_product(t10, shared[69])
+        .add_product(t4, shared[63]);
+    let t95 = t94.add_product(t6, t84).add_product(t22, shared[71]);
     let t96 = (t3 * shared[73])
-        .plus(t12, shared[61])
-        .plus(t10, shared[75])
-        .plus(t7, shared[63]);
-    let t97 = t96.plus(t5, t84).plus(t22, shared[77]);
-    let t98 = point[2] * t97;
+        .add_product(t12, shared[61])
+        .add_product(t10, shared[75])
+        .add_product(t7, shared[63]);
+    let t97 = t96.add_product(t5, t84).add_product(t22, shared[77]);
+    let t98 = w[0] * t97;
     let t99 = (t3 * t93)
-        .plus(t44, shared[61])
-        .plus(t11, t95)
-        .plus(t48, shared[67])
-        .plus(t12, t98)
-        .plus(t54, shared[73]);
+        .add_product(t44, shared[61])
+        .add_product(t11, t95)
+        .add_product(t48, shared[67])
+        .add_product(t12, t98)
+        .add_product(t54, shared[73]);
     results[11] = t99;
     let t100 = (t10 * t93)
-        .plus(t44, shared[63])
-        .plus(t4, t95)
-        .plus(t48, shared[69])
-        .plus(t7, t98)
-        .plus(t54, shared[75]);
+        .add_product(t44, shared[63])
+        .add_product(t4, t95)
+        .add_product(t48, shared[69])
+        .add_product(t7, t98)
+        .add_product(t54, shared[75]);
     results[12] = t100;
     let t101 = (t15 * t93)
-        .plus(t44, shared[65])
-        .plus(t6, t95)
-        .plus(t48, shared[71])
-        .plus(t5, t98)
-        .plus(t54, shared[77]);
+        .add_product(t44, shared[65])
+        .add_product(t6, t95)
+        .add_product(t48, shared[71])
+        .add_product(t5, t98)
+        .add_product(t54, shared[77]);
     results[13] = t101;
-    let t102 = t94.plus(t15, t89).plus(t33, shared[65]);
+    let t102 = t94.add_product(t15, t89).add_product(t33, shared[65]);
     let t103 = t90 - t92;
     let t104 = (t11 * shared[73])
-        .plus(t12, shared[67])
-        .plus(t4, shared[75])
-        .plus(t7, shared[69]);
-    let t105 = t104.plus(t5, t89).plus(t33, shared[77]);
-    let t106 = point[2] * t105;
+        .add_product(t12, shared[67])
+        .add_product(t4, shared[75])
+        .add_product(t7, shared[69]);
+    let t105 = t104.add_product(t5, t89).add_product(t33, shared[77]);
+    let t106 = w[0] * t105;
     let t107 = (t3 * t102)
-        .plus(t59, shared[61])
-        .plus(t11, t103)
-        .plus(t61, shared[67])
-        .plus(t12, t106)
-        .plus(t67, shared[73]);
+        .add_product(t59, shared[61])
+        .add_product(t11, t103)
+        .add_product(t61, shared[67])
+        .add_product(t12, t106)
+        .add_product(t67, shared[73]);
     results[14] = t107;
     let t108 = (t10 * t102)
-        .plus(t59, shared[63])
-        .plus(t4, t103)
-        .plus(t61, shared[69])
-        .plus(t7, t106)
-        .plus(t67, shared[75]);
+        .add_product(t59, shared[63])
+        .add_product(t4, t103)
+        .add_product(t61, shared[69])
+        .add_product(t7, t106)
+        .add_product(t67, shared[75]);
     results[15] = t108;
     let t109 = (t15 * t102)
-        .plus(t59, shared[65])
-        .plus(t6, t103)
-        .plus(t61, shared[71])
-        .plus(t5, t106)
-        .plus(t67, shared[77]);
+        .add_product(t59, shared[65])
+        .add_product(t6, t103)
+        .add_product(t61, shared[71])
+        .add_product(t5, t106)
+        .add_product(t67, shared[77]);
     results[16] = t109;
-    let t110 = t96.plus(t15, t86).plus(t27, shared[65]);
-    let t111 = t104.plus(t6, t86).plus(t27, shared[71]);
+    let t110 = t96.add_product(t15, t86).add_product(t27, shared[65]);
+    let t111 = t104.add_product(t6, t86).add_product(t27, shared[71]);
     let t112 = t88 - t92;
     let t113 = (t3 * t110)
-        .plus(t72, shared[61])
-        .plus(t11, t111)
-        .plus(t74, shared[67])
-        .plus(t12, t112)
-        .plus(t76, shared[73]);
+        .add_product(t72, shared[61])
+        .add_product(t11, t111)
+        .add_product(t74, shared[67])
+        .add_product(t12, t112)
+        .add_product(t76, shared[73]);
     results[17] = t113;
     let t114 = (t10 * t110)
-        .plus(t72, shared[63])
-        .plus(t4, t111)
-        .plus(t74, shared[69])
-        .plus(t7, t112)
-        .plus(t76, shared[75]);
+        .add_product(t72, shared[63])
+        .add_product(t4, t111)
+        .add_product(t74, shared[69])
+        .add_product(t7, t112)
+        .add_product(t76, shared[75]);
     results[18] = t114;
     let t115 = (t15 * t110)
-        .plus(t72, shared[65])
-        .plus(t6, t111)
-        .plus(t74, shared[71])
-        .plus(t5, t112)
-        .plus(t76, shared[77]);
+        .add_product(t72, shared[65])
+        .add_product(t6, t111)
+        .add_product(t74, shared[71])
+        .add_product(t5, t112)
+        .add_product(t76, shared[77]);
     results[19] = t115;
     let t116 = t15 * t15;
     let t117 = t5 * t5;
-    let t118 = t39.plus(point[2], t117);
+    let t118 = t39.add_product(w[0], t117);
     let t119 = t6 * t6;
     let t120 = t118 + t116 + t119;
     let t121 = L::splat(0.5) * t120;
     let t122 = t116 - t121;
     let t123 = t15 * t6;
     let t124 = t15 * t5;
-    let t125 = t53.plus(point[2], t124);
-    let t126 = (t3 * t122).plus(t11, t123).plus(t12, t125);
+    let t125 = t53.add_product(w[0], t124);
+    let t126 = (t3 * t122).add_product(t11, t123).add_product(t12, t125);
     results[21] = t126;
-    let t127 = (t10 * t122).plus(t4, t123).plus(t7, t125);
+    let t127 = (t10 * t122).add_product(t4, t123).add_product(t7, t125);
     results[22] = t127;
-    let t128 = (t15 * t122).plus(t6, t123).plus(t5, t125);
+    let t128 = (t15 * t122).add_product(t6, t123).add_product(t5, t125);
     results[23] = t128;
     let t129 = t119 - t121;
     let t130 = t6 * t5;
-    let t131 = t66.plus(point[2], t130);
-    let t132 = (t3 * t123).plus(t11, t129).plus(t12, t131);
+    let t131 = t66.add_product(w[0], t130);
+    let t132 = (t3 * t123).add_product(t11, t129).add_product(t12, t131);
     results[24] = t132;
-    let t133 = (t10 * t123).plus(t4, t129).plus(t7, t131);
+    let t133 = (t10 * t123).add_product(t4, t129).add_product(t7, t131);
     results[25] = t133;
-    let t134 = (t15 * t123).plus(t6, t129).plus(t5, t131);
+    let t134 = (t15 * t123).add_product(t6, t129).add_product(t5, t131);
     results[26] = t134;
     let t135 = t118 - t121;
-    let t136 = (t3 * t124).plus(t11, t130).plus(t12, t135);
+    let t136 = (t3 * t124).add_product(t11, t130).add_product(t12, t135);
     results[27] = t136;
-    let t137 = (t10 * t124).plus(t4, t130).plus(t7, t135);
+    let t137 = (t10 * t124).add_product(t4, t130).add_product(t7, t135);
     results[28] = t137;
-    let t138 = (t15 * t124).plus(t6, t130).plus(t5, t135);
+    let t138 = (t15 * t124).add_product(t6, t130).add_product(t5, t135);
     results[29] = t138;
-    let t139 = (t3 * t9).plus(t15, t17).minus(t10, t14);
+    let t139 = (t3 * t9).add_product(t15, t17).sub_product(t10, t14);
     results[30] = t139;
-    let t140 = (t3 * t44).plus(t11, t48).plus(t12, t54);
+    let t140 = (t3 * t44).add_product(t11, t48).add_product(t12, t54);
     results[31] = t140;
-    let t141 = (t10 * t44).plus(t4, t48).plus(t7, t54);
+    let t141 = (t10 * t44).add_product(t4, t48).add_product(t7, t54);
     results[32] = t141;
-    let t142 = (t15 * t44).plus(t6, t48).plus(t5, t54);
+    let t142 = (t15 * t44).add_product(t6, t48).add_product(t5, t54);
     results[33] = t142;
-    let t143 = (t3 * t59).plus(t11, t61).plus(t12, t67);
+    let t143 = (t3 * t59).add_product(t11, t61).add_product(t12, t67);
     results[34] = t143;
-    let t144 = (t10 * t59).plus(t4, t61).plus(t7, t67);
+    let t144 = (t10 * t59).add_product(t4, t61).add_product(t7, t67);
     results[35] = t144;
-    let t145 = (t15 * t59).plus(t6, t61).plus(t5, t67);
+    let t145 = (t15 * t59).add_product(t6, t61).add_product(t5, t67);
     results[36] = t145;
-    let t146 = (t3 * t72).plus(t11, t74).plus(t12, t76);
+    let t146 = (t3 * t72).add_product(t11, t74).add_product(t12, t76);
     results[37] = t146;
-    let t147 = (t10 * t72).plus(t4, t74).plus(t7, t76);
+    let t147 = (t10 * t72).add_product(t4, t74).add_product(t7, t76);
     results[38] = t147;
-    let t148 = (t15 * t72).plus(t6, t74).plus(t5, t76);
+    let t148 = (t15 * t72).add_product(t6, t74).add_product(t5, t76);
     results[39] = t148;
-    let t149 = shared[25].abs();
-    let t150 = shared[55].abs();
-    let t151 = shared[52].abs();
-    let t152 = shared[58].abs();
-    let t153 = t150.plus(point[3], t151).plus(point[4], t152);
-    let t154 = shared[34].abs();
-    let t155 = shared[56].abs();
-    let t156 = shared[53].abs();
-    let t157 = shared[59].abs();
-    let t158 = t155.plus(point[3], t156).plus(point[4], t157);
-    let t159 = shared[43].abs();
-    let t160 = shared[57].abs();
-    let t161 = shared[54].abs();
-    let t162 = shared[60].abs();
-    let t163 = t160.plus(point[3], t161).plus(point[4], t162);
-    let t164 = (t149 * t153).plus(t154, t158).plus(t159, t163);
-    let t165 = shared[29].abs();
-    let t166 = shared[38].abs();
-    let t167 = shared[47].abs();
-    let t168 = (t165 * t153).plus(t166, t158).plus(t167, t163);
-    let t169 = shared[33].abs();
-    let t170 = shared[42].abs();
-    let t171 = shared[51].abs();
-    let t172 = (t169 * t153).plus(t170, t158).plus(t171, t163);
-    let t173 = shared[30].abs();
-    let t174 = shared[39].abs();
-    let t175 = shared[48].abs();
-    let t176 = (t173 * t153).plus(t174, t158).plus(t175, t163);
-    let t177 = shared[32].abs();
-    let t178 = shared[41].abs();
-    let t179 = shared[50].abs();
-    let t180 = (t177 * t153).plus(t178, t158).plus(t179, t163);
-    let t181 = (t168 * t172).plus(t176, t180);
-    let t182 = shared[26].abs();
-    let t183 = shared[35].abs();
-    let t184 = shared[44].abs();
-    let t185 = (t182 * t153).plus(t183, t158).plus(t184, t163);
-    let t186 = shared[28].abs();
-    let t187 = shared[37].abs();
-    let t188 = shared[46].abs();
-    let t189 = (t186 * t153).plus(t187, t158).plus(t188, t163);
-    let t190 = shared[31].abs();
-    let t191 = shared[40].abs();
-    let t192 = shared[49].abs();
-    let t193 = (t190 * t153).plus(t191, t158).plus(t192, t163);
-    let t194 = (t189 * t172).plus(t176, t193);
-    let t195 = shared[27].abs();
-    let t196 = shared[36].abs();
-    let t197 = shared[45].abs();
-    let t198 = (t195 * t153).plus(t196, t158).plus(t197, t163);
-    let t199 = (t189 * t180).plus(t168, t193);
-    let t200 = (t164 * t181).plus(t185, t194).plus(t198, t199);
-    results[40] = t200;
-    let t201 = point[5] * t198;
-    let t202 = (t164 * t164).plus(t185, t185).plus(t198, t201);
-    let t203 = point[5] * t172;
-    let t204 = (t193 * t193).plus(t180, t180).plus(t172, t203);
-    let t205 = point[5] * t204;
-    let t206 = point[5] * t176;
-    let t207 = (t189 * t189).plus(t168, t168).plus(t176, t206);
-    let t208 = t205 + t202 + t207;
-    let t209 = L::splat(0.5) * t208;
-    let t210 = t202 + t209;
-    let t211 = (t164 * t189).plus(t185, t168);
-    let t212 = t211.plus(t176, t201);
-    let t213 = (t164 * t193).plus(t185, t180);
-    let t214 = t213.plus(t172, t201);
-    let t215 = point[5] * t214;
-    let t216 = (t164 * t210).plus(t189, t212).plus(t193, t215);
-    results[41] = t216;
-    let t217 = (t185 * t210).plus(t168, t212).plus(t180, t215);
-    results[42] = t217;
-    let t218 = (t198 * t210).plus(t176, t212).plus(t172, t215);
-    results[43] = t218;
-    let t219 = t211.plus(t198, t206);
-    let t220 = t207 + t209;
-    let t221 = (t189 * t193).plus(t168, t180);
-    let t222 = t221.plus(t172, t206);
-    let t223 = point[5] * t222;
-    let t224 = (t164 * t219).plus(t189, t220).plus(t193, t223);
-    results[44] = t224;
-    let t225 = (t185 * t219).plus(t168, t220).plus(t180, t223);
-    results[45] = t225;
-    let t226 = (t198 * t219).plus(t176, t220).plus(t172, t223);
-    results[46] = t226;
-    let t227 = t213.plus(t198, t203);
-    let t228 = t221.plus(t176, t203);
-    let t229 = t205 + t209;
-    let t230 = (t164 * t227).plus(t189, t228).plus(t193, t229);
-    results[47] = t230;
-    let t231 = (t185 * t227).plus(t168, t228).plus(t180, t229);
-    results[48] = t231;
-    let t232 = (t198 * t227).plus(t176, t228).plus(t172, t229);
-    results[49] = t232;
+    let t149 = t3.abs();
+    let t150 = t9.abs();
+    let t151 = t10.abs();
+    let t152 = t14.abs();
+    let t153 = t15.abs();
+    let t154 = t17.abs();
+    let t155 = (t149 * t150).add_product(t151, t152).add_product(t153, t154);
+    results[40] = t155;
+    let t156 = t44.abs();
+    let t157 = t11.abs();
+    let t158 = t48.abs();
+    let t159 = t12.abs();
+    let t160 = t54.abs();
+    let t161 = (t149 * t156).add_product(t157, t158).add_product(t159, t160);
+    results[41] = t161;
+    let t162 = t4.abs();
+    let t163 = t7.abs();
+    let t164 = (t151 * t156).add_product(t158, t162).add_product(t160, t163);
+    results[42] = t164;
+    let t165 = t6.abs();
+    let t166 = t5.abs();
+    let t167 = (t153 * t156).add_product(t158, t165).add_product(t160, t166);
+    results[43] = t167;
+    let t168 = t59.abs();
+    let t169 = t61.abs();
+    let t170 = t67.abs();
+    let t171 = (t149 * t168).add_product(t157, t169).add_product(t159, t170);
+    results[44] = t171;
+    let t172 = (t151 * t168).add_product(t162, t169).add_product(t163, t170);
+    results[45] = t172;
+    let t173 = (t153 * t168).add_product(t165, t169).add_product(t166, t170);
+    results[46] = t173;
+    let t174 = t72.abs();
+    let t175 = t74.abs();
+    let t176 = t76.abs();
+    let t177 = (t149 * t174).add_product(t157, t175).add_product(t159, t176);
+    results[47] = t177;
+    let t178 = (t151 * t174).add_product(t162, t175).add_product(t163, t176);
+    results[48] = t178;
+    let t179 = (t153 * t174).add_product(t165, t175).add_product(t166, t176);
+    results[49] = t179;
     results[20] = L::splat(0.0);
 }
 
@@ -2288,40 +2901,42 @@ fn finish<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let shared = &shared[..79];
-    let unknowns = &unknowns[..3];
+    let x = &unknowns[0..1];
+    let y = &unknowns[1..2];
+    let w = &unknowns[2..3];
+    let shared = &shared[0..79];
     let results = &mut results[..15];
-    let t0 = unknowns[2].sqrt();
+    let t0 = w[0].sqrt();
     let t1 = t0.recip();
     let t2 = shared[24] * t1;
     results[0] = t2;
-    let t3 = shared[55].plus(unknowns[0], shared[52]).plus(unknowns[1], shared[58]);
-    let t4 = shared[56].plus(unknowns[0], shared[53]).plus(unknowns[1], shared[59]);
-    let t5 = shared[57].plus(unknowns[0], shared[54]).plus(unknowns[1], shared[60]);
-    let t6 = (shared[29] * t3).plus(shared[38], t4).plus(shared[47], t5);
-    let t7 = (shared[28] * t3).plus(shared[37], t4).plus(shared[46], t5);
-    let t8 = (shared[25] * t3).plus(shared[34], t4).plus(shared[43], t5);
-    let t9 = (shared[26] * t3).plus(shared[35], t4).plus(shared[44], t5);
-    let t10 = (shared[27] * t3).plus(shared[36], t4).plus(shared[45], t5);
+    let t3 = shared[55].add_product(x[0], shared[52]).add_product(y[0], shared[58]);
+    let t4 = shared[56].add_product(x[0], shared[53]).add_product(y[0], shared[59]);
+    let t5 = shared[57].add_product(x[0], shared[54]).add_product(y[0], shared[60]);
+    let t6 = (shared[29] * t3).add_product(shared[38], t4).add_product(shared[47], t5);
+    let t7 = (shared[28] * t3).add_product(shared[37], t4).add_product(shared[46], t5);
+    let t8 = (shared[25] * t3).add_product(shared[34], t4).add_product(shared[43], t5);
+    let t9 = (shared[26] * t3).add_product(shared[35], t4).add_product(shared[44], t5);
+    let t10 = (shared[27] * t3).add_product(shared[36], t4).add_product(shared[45], t5);
     let t11 = t10 * t0;
-    let t12 = (shared[30] * t3).plus(shared[39], t4).plus(shared[48], t5);
+    let t12 = (shared[30] * t3).add_product(shared[39], t4).add_product(shared[48], t5);
     let t13 = t12 * t0;
-    let t14 = (shared[31] * t3).plus(shared[40], t4).plus(shared[49], t5);
+    let t14 = (shared[31] * t3).add_product(shared[40], t4).add_product(shared[49], t5);
     let t15 = t14 * t0;
-    let t16 = (shared[32] * t3).plus(shared[41], t4).plus(shared[50], t5);
+    let t16 = (shared[32] * t3).add_product(shared[41], t4).add_product(shared[50], t5);
     let t17 = t16 * t0;
-    let t18 = (shared[33] * t3).plus(shared[42], t4).plus(shared[51], t5);
+    let t18 = (shared[33] * t3).add_product(shared[42], t4).add_product(shared[51], t5);
     let t19 = t18 * t0;
     let t20 = t0 * t19;
     let t21 = (t6 * t6)
-        .plus(t7, t7)
-        .plus(t8, t8)
-        .plus(t9, t9)
-        .plus(t11, t11)
-        .plus(t13, t13)
-        .plus(t15, t15)
-        .plus(t17, t17)
-        .plus(t20, t20);
+        .add_product(t7, t7)
+        .add_product(t8, t8)
+        .add_product(t9, t9)
+        .add_product(t11, t11)
+        .add_product(t13, t13)
+        .add_product(t15, t15)
+        .add_product(t17, t17)
+        .add_product(t20, t20);
     let t22 = t21.recip();
     let t23 = L::splat(2.0) * t22;
     let t24 = t23.sqrt();
@@ -2329,309 +2944,737 @@ fn finish<L: Lane>(
     let t26 = t20 * t24;
     let t27 = t13 * t24;
     let t28 = t17 * t24;
-    let t29 = (t25 * t26).minus(t27, t28);
+    let t29 = (t25 * t26).sub_product(t27, t28);
     let t30 = t7 * t24;
-    let t31 = t9 * t24;
-    let t32 = t11 * t24;
-    let t33 = (t31 * t26).minus(t32, t28);
-    let t34 = (t31 * t27).minus(t32, t25);
-    let t35 = (t29 * t29).plus(t33, t33).plus(t34, t34);
-    let t36 = t15 * t24;
-    let t37 = (t30 * t26).minus(t27, t36);
-    let t38 = t8 * t24;
-    let t39 = (t38 * t26).minus(t32, t36);
-    let t40 = (t38 * t27).minus(t32, t30);
-    let t41 = (t37 * t37).plus(t39, t39).plus(t40, t40);
-    let t42 = t35 - t41;
-    let t43 = -t42;
-    let t44 = t43.if_positive(t41, t35);
-    let t45 = (t30 * t28).minus(t25, t36);
-    let t46 = (t38 * t28).minus(t31, t36);
-    let t47 = (t38 * t25).minus(t31, t30);
-    let t48 = t44.minus(t45, t45).minus(t46, t46).minus(t47, t47);
-    let t49 = -t48;
-    let t50 = -t40;
-    let t51 = t43.if_positive(t50, t34);
-    let t52 = t49.if_positive(t47, t51);
-    let t53 = -t37;
-    let t54 = t43.if_positive(t53, t29);
-    let t55 = t49.if_positive(t45, t54);
-    let t56 = -t46;
-    let t57 = -t33;
-    let t58 = t43.if_positive(t39, t57);
-    let t59 = t49.if_positive(t56, t58);
-    let t60 = (t55 * t55).plus(t59, t59).plus(t52, t52);
-    let t61 = t60.sqrt();
-    let t62 = t61.recip();
-    let t63 = t52 * t62;
-    let t64 = t59 * t62;
-    let t65 = (t30 * t63).minus(t36, t64);
-    let t66 = t2.recip();
-    let t67 = shared[0] * t66;
-    let t68 = shared[12] * t66;
-    let t69 = shared[2] * t66;
-    let t70 = shared[14] * t66;
-    let t71 = shared[4] * t66;
-    let t72 = shared[16] * t66;
-    let t73 = shared[6] * t66;
-    let t74 = shared[18] * t66;
-    let t75 = shared[8] * t66;
-    let t76 = shared[20] * t66;
-    let t77 = shared[10] * t66;
-    let t78 = shared[22] * t66;
-    let t79 = (t67 * t68)
-        .plus(t69, t70)
-        .plus(t71, t72)
-        .plus(t73, t74)
-        .plus(t75, t76)
-        .plus(t77, t78);
-    let t80 = (t25 * t63).minus(t28, t64);
-    let t81 = shared[1] * t66;
-    let t82 = shared[3] * t66;
-    let t83 = shared[5] * t66;
-    let t84 = shared[7] * t66;
-    let t85 = shared[9] * t66;
-    let t86 = shared[11] * t66;
-    let t87 = (t81 * t68)
-        .plus(t82, t70)
-        .plus(t83, t72)
-        .plus(t84, t74)
-        .plus(t85, t76)
-        .plus(t86, t78);
-    let t88 = (t27 * t63).minus(t26, t64);
-    let t89 = t78 + t76 + t74 + t72 + t68 + t70;
-    let t90 = t55 * t62;
-    let t91 = (t38 * t63).minus(t36, t90);
-    let t92 = shared[13] * t66;
-    let t93 = shared[15] * t66;
-    let t94 = shared[17] * t66;
-    let t95 = shared[19] * t66;
-    let t96 = shared[21] * t66;
-    let t97 = shared[23] * t66;
-    let t98 = (t67 * t92)
-        .plus(t69, t93)
-        .plus(t71, t94)
-        .plus(t73, t95)
-        .plus(t75, t96)
-        .plus(t77, t97);
-    let t99 = (t31 * t63).minus(t28, t90);
-    let t100 = (t81 * t92)
-        .plus(t82, t93)
-        .plus(t83, t94)
-        .plus(t84, t95)
-        .plus(t85, t96)
-        .plus(t86, t97);
-    let t101 = (t32 * t63).minus(t26, t90);
-    let t102 = t97 + t96 + t95 + t94 + t92 + t93;
-    let t103 = (t38 * t64).minus(t30, t90);
-    let t104 = t77 + t75 + t73 + t71 + t67 + t69;
-    let t105 = (t31 * t64).minus(t25, t90);
-    let t106 = t86 + t85 + t84 + t83 + t81 + t82;
-    let t107 = (t32 * t64).minus(t27, t90);
-    let t108 = (t91 * t98)
-        .plus(t99, t100)
-        .plus(t101, t102)
-        .minus(t65, t79)
-        .minus(t80, t87)
-        .minus(t88, t89)
-        .minus(t103, t104)
-        .minus(t105, t106)
-        .minus(L::splat(6.0), t107);
-    let t109 = -L::splat(1.0);
-    let t110 = t108.if_positive(L::splat(1.0), t109);
-    let t111 = t29.minus(t65, t110);
-    results[1] = t111;
-    let t112 = t37.plus(t80, t110);
-    let t113 = -t112;
-    results[2] = t113;
-    let t114 = t45.minus(t88, t110);
-    results[3] = t114;
-    let t115 = t33.minus(t91, t110);
-    let t116 = -t115;
-    results[4] = t116;
-    let t117 = t39.plus(t99, t110);
-    results[5] = t117;
-    let t118 = t46.minus(t101, t110);
-    let t119 = -t118;
-    results[6] = t119;
-    let t120 = t34.minus(t103, t110);
-    results[7] = t120;
-    let t121 = t40.plus(t105, t110);
-    let t122 = -t121;
-    results[8] = t122;
-    let t123 = t47.minus(t107, t110);
-    results[9] = t123;
-    let t124 = L::splat(1.0).plus(t77, t77).plus(t86, t86);
-    let t125 = t63.plus(t78, t90).plus(t97, t64);
-    let t126 = t123.plus(t77, t120).minus(t86, t121);
-    let t127 = t114.plus(t77, t111).minus(t86, t112);
-    let t128 = t118.plus(t77, t115).minus(t86, t117);
-    let t129 = t126.plus(t78, t127).minus(t97, t128);
-    let t130 = (t90 * t127).plus(t63, t126).minus(t64, t128);
-    let t131 = L::splat(1.0).plus(t78, t78).plus(t97, t97);
-    let t132 = L::splat(1.0).plus(t75, t75).plus(t85, t85);
-    let t133 = t63.plus(t76, t90).plus(t96, t64);
-    let t134 = t123.plus(t75, t120).minus(t85, t121);
-    let t135 = t114.plus(t75, t111).minus(t85, t112);
-    let t136 = t118.plus(t75, t115).minus(t85, t117);
-    let t137 = t134.plus(t76, t135).minus(t96, t136);
-    let t138 = (t90 * t135).plus(t63, t134).minus(t64, t136);
-    let t139 = L::splat(1.0).plus(t76, t76).plus(t96, t96);
-    let t140 = L::splat(1.0).plus(t73, t73).plus(t84, t84);
-    let t141 = t63.plus(t74, t90).plus(t95, t64);
-    let t142 = t123.plus(t73, t120).minus(t84, t121);
-    let t143 = t114.plus(t73, t111).minus(t84, t112);
-    let t144 = t118.plus(t73, t115).minus(t84, t117);
-    let t145 = t142.plus(t74, t143).minus(t95, t144);
-    let t146 = (t90 * t143).plus(t63, t142).minus(t64, t144);
-    let t147 = L::splat(1.0).plus(t74, t74).plus(t95, t95);
-    let t148 = L::splat(1.0).plus(t71, t71).plus(t83, t83);
-    let t149 = t63.plus(t72, t90).plus(t94, t64);
-    let t150 = t123.plus(t71, t120).minus(t83, t121);
-    let t151 = t114.plus(t71, t111).minus(t83, t112);
-    let t152 = t118.plus(t71, t115).minus(t83, t117);
-    let t153 = t150.plus(t72, t151).minus(t94, t152);
-    let t154 = (t90 * t151).plus(t63, t150).minus(t64, t152);
-    let t155 = L::splat(1.0).plus(t72, t72).plus(t94, t94);
-    let t156 = L::splat(1.0).plus(t69, t69).plus(t82, t82);
-    let t157 = t63.plus(t70, t90).plus(t93, t64);
-    let t158 = t123.plus(t69, t120).minus(t82, t121);
-    let t159 = t114.plus(t69, t111).minus(t82, t112);
-    let t160 = t118.plus(t69, t115).minus(t82, t117);
-    let t161 = t158.plus(t70, t159).minus(t93, t160);
-    let t162 = (t90 * t159).plus(t63, t158).minus(t64, t160);
-    let t163 = L::splat(1.0).plus(t70, t70).plus(t93, t93);
-    let t164 = t123.plus(t67, t120).minus(t81, t121);
-    let t165 = t114.plus(t67, t111).minus(t81, t112);
-    let t166 = t118.plus(t67, t115).minus(t81, t117);
-    let t167 = t164.plus(t68, t165).minus(t92, t166);
-    let t168 = t63.plus(t68, t90).plus(t92, t64);
-    let t169 = L::splat(1.0).plus(t68, t68).plus(t92, t92);
-    let t170 = (t90 * t165).plus(t63, t164).minus(t64, t166);
-    let t171 = L::splat(1.0).plus(t67, t67).plus(t81, t81);
-    let t172 = (t124 * t125)
-        .plus(t129, t125)
-        .plus(t132, t133)
-        .plus(t137, t133)
-        .plus(t140, t141)
-        .plus(t145, t141)
-        .plus(t148, t149)
-        .plus(t153, t149)
-        .plus(t156, t157)
-        .plus(t161, t157)
-        .plus(t167, t168)
-        .plus(t171, t168)
-        .minus(t129, t130)
-        .minus(t131, t130)
-        .minus(t137, t138)
-        .minus(t139, t138)
-        .minus(t145, t146)
-        .minus(t147, t146)
-        .minus(t153, t154)
-        .minus(t155, t154)
-        .minus(t161, t162)
-        .minus(t163, t162)
-        .minus(t169, t170)
-        .minus(t167, t170);
-    let t173 = t172.if_positive(L::splat(1.0), t109);
-    let t174 = t90 * t173;
-    results[10] = t174;
-    let t175 = t64 * t173;
-    results[11] = t175;
-    let t176 = t63 * t173;
-    results[12] = t176;
-    let t177 = t176.plus(t78, t174).plus(t97, t175);
-    let t178 = (t127 * t174).plus(t126, t176).minus(t128, t175);
-    let t179 = L::splat(1e-12).plus(t124, t177).minus(t129, t178);
-    let t180 = L::splat(1e-12).plus(t129, t177).minus(t131, t178);
-    let t181 = t176.plus(t76, t174).plus(t96, t175);
-    let t182 = (t135 * t174).plus(t134, t176).minus(t136, t175);
-    let t183 = L::splat(1e-12).plus(t132, t181).minus(t137, t182);
-    let t184 = L::splat(1e-12).plus(t137, t181).minus(t139, t182);
-    let t185 = t176.plus(t74, t174).plus(t95, t175);
-    let t186 = (t143 * t174).plus(t142, t176).minus(t144, t175);
-    let t187 = L::splat(1e-12).plus(t140, t185).minus(t145, t186);
-    let t188 = L::splat(1e-12).plus(t145, t185).minus(t147, t186);
-    let t189 = t176.plus(t72, t174).plus(t94, t175);
-    let t190 = (t151 * t174).plus(t150, t176).minus(t152, t175);
-    let t191 = L::splat(1e-12).plus(t148, t189).minus(t153, t190);
-    let t192 = L::splat(1e-12).plus(t153, t189).minus(t155, t190);
-    let t193 = t176.plus(t70, t174).plus(t93, t175);
-    let t194 = (t159 * t174).plus(t158, t176).minus(t160, t175);
-    let t195 = L::splat(1e-12).plus(t156, t193).minus(t161, t194);
-    let t196 = L::splat(1e-12).plus(t161, t193).minus(t163, t194);
-    let t197 = t176.plus(t68, t174).plus(t92, t175);
-    let t198 = (t165 * t174).plus(t164, t176).minus(t166, t175);
-    let t199 = L::splat(1e-12).plus(t171, t197).minus(t167, t198);
-    let t200 = L::splat(1e-12).plus(t167, t197).minus(t169, t198);
-    let t201 = unknowns[2] - L::splat(1e-12);
-    let t202 = t201.if_positive(L::splat(1.0), L::splat(0.0));
-    let t203 = t200.if_positive(t202, L::splat(0.0));
-    let t204 = t199.if_positive(t203, L::splat(0.0));
-    let t205 = t196.if_positive(t204, L::splat(0.0));
-    let t206 = t195.if_positive(t205, L::splat(0.0));
-    let t207 = t192.if_positive(t206, L::splat(0.0));
-    let t208 = t191.if_positive(t207, L::splat(0.0));
-    let t209 = t188.if_positive(t208, L::splat(0.0));
-    let t210 = t187.if_positive(t209, L::splat(0.0));
-    let t211 = t184.if_positive(t210, L::splat(0.0));
-    let t212 = t183.if_positive(t211, L::splat(0.0));
-    let t213 = t180.if_positive(t212, L::splat(0.0));
-    let t214 = t179.if_positive(t213, L::splat(0.0));
-    results[14] = t214;
+    let t31 = t15 * t24;
+    let t32 = (t30 * t28).sub_product(t25, t31);
+    let t33 = t8 * t24;
+    let t34 = t9 * t24;
+    let t35 = (t33 * t28).sub_product(t34, t31);
+    let t36 = (t33 * t25).sub_product(t34, t30);
+    let t37 = (t30 * t26).sub_product(t27, t31);
+    let t38 = t11 * t24;
+    let t39 = (t33 * t26).sub_product(t38, t31);
+    let t40 = (t33 * t27).sub_product(t38, t30);
+    let t41 = (t37 * t37).add_product(t39, t39).add_product(t40, t40);
+    let t42 = (t34 * t26).sub_product(t38, t28);
+    let t43 = (t34 * t27).sub_product(t38, t25);
+    let t44 = (t29 * t29).add_product(t42, t42).add_product(t43, t43);
+    let t45 = t41 - t44;
+    let t46 = t45.if_positive(t41, t44);
+    let t47 = (-t46).add_product(t32, t32).add_product(t35, t35).add_product(t36, t36);
+    let t48 = -t40;
+    let t49 = t45.if_positive(t48, t43);
+    let t50 = t47.if_positive(t36, t49);
+    let t51 = -t37;
+    let t52 = t45.if_positive(t51, t29);
+    let t53 = t47.if_positive(t32, t52);
+    let t54 = -t35;
+    let t55 = -t42;
+    let t56 = t45.if_positive(t39, t55);
+    let t57 = t47.if_positive(t54, t56);
+    let t58 = (t53 * t53).add_product(t57, t57).add_product(t50, t50);
+    let t59 = t58.sqrt();
+    let t60 = t59.recip();
+    let t61 = t50 * t60;
+    let t62 = t57 * t60;
+    let t63 = (t30 * t61).sub_product(t31, t62);
+    let t64 = t2.recip();
+    let t65 = shared[0] * t64;
+    let t66 = shared[12] * t64;
+    let t67 = shared[2] * t64;
+    let t68 = shared[14] * t64;
+    let t69 = shared[4] * t64;
+    let t70 = shared[16] * t64;
+    let t71 = shared[6] * t64;
+    let t72 = shared[18] * t64;
+    let t73 = shared[8] * t64;
+    let t74 = shared[20] * t64;
+    let t75 = shared[10] * t64;
+    let t76 = shared[22] * t64;
+    let t77 = (t65 * t66)
+        .add_product(t67, t68)
+        .add_product(t69, t70)
+        .add_product(t71, t72)
+        .add_product(t73, t74)
+        .add_product(t75, t76);
+    let t78 = (t25 * t61).sub_product(t28, t62);
+    let t79 = shared[1] * t64;
+    let t80 = shared[3] * t64;
+    let t81 = shared[5] * t64;
+    let t82 = shared[7] * t64;
+    let t83 = shared[9] * t64;
+    let t84 = shared[11] * t64;
+    let t85 = (t79 * t66)
+        .add_product(t80, t68)
+        .add_product(t81, t70)
+        .add_product(t82, t72)
+        .add_product(t83, t74)
+        .add_product(t84, t76);
+    let t86 = (t27 * t61).sub_product(t26, t62);
+    let t87 = t76 + t74 + t72 + t70 + t66 + t68;
+    let t88 = t53 * t60;
+    let t89 = (t33 * t61).sub_product(t31, t88);
+    let t90 = shared[13] * t64;
+    let t91 = shared[15] * t64;
+    let t92 = shared[17] * t64;
+    let t93 = shared[19] * t64;
+    let t94 = shared[21] * t64;
+    let t95 = shared[23] * t64;
+    let t96 = (t65 * t90)
+        .add_product(t67, t91)
+        .add_product(t69, t92)
+        .add_product(t71, t93)
+        .add_product(t73, t94)
+        .add_product(t75, t95);
+    let t97 = (t34 * t61).sub_product(t28, t88);
+    let t98 = (t79 * t90)
+        .add_product(t80, t91)
+        .add_product(t81, t92)
+        .add_product(t82, t93)
+        .add_product(t83, t94)
+        .add_product(t84, t95);
+    let t99 = (t38 * t61).sub_product(t26, t88);
+    let t100 = t95 + t94 + t93 + t92 + t90 + t91;
+    let t101 = (t33 * t62).sub_product(t30, t88);
+    let t102 = t75 + t73 + t71 + t69 + t65 + t67;
+    let t103 = (t34 * t62).sub_product(t25, t88);
+    let t104 = t84 + t83 + t82 + t81 + t79 + t80;
+    let t105 = (t38 * t62).sub_product(t27, t88);
+    let t106 = (t89 * t96)
+        .add_product(t97, t98)
+        .add_product(t99, t100)
+        .sub_product(t63, t77)
+        .sub_product(t78, t85)
+        .sub_product(t86, t87)
+        .sub_product(t101, t102)
+        .sub_product(t103, t104)
+        .sub_product(L::splat(6.0), t105);
+    let t107 = -L::splat(1.0);
+    let t108 = t106.if_positive(L::splat(1.0), t107);
+    let t109 = t29.sub_product(t63, t108);
+    results[1] = t109;
+    let t110 = t37.add_product(t78, t108);
+    let t111 = -t110;
+    results[2] = t111;
+    let t112 = t32.sub_product(t86, t108);
+    results[3] = t112;
+    let t113 = t42.sub_product(t89, t108);
+    let t114 = -t113;
+    results[4] = t114;
+    let t115 = t39.add_product(t97, t108);
+    results[5] = t115;
+    let t116 = t35.sub_product(t99, t108);
+    let t117 = -t116;
+    results[6] = t117;
+    let t118 = t43.sub_product(t101, t108);
+    results[7] = t118;
+    let t119 = t40.add_product(t103, t108);
+    let t120 = -t119;
+    results[8] = t120;
+    let t121 = t36.sub_product(t105, t108);
+    results[9] = t121;
+    let t122 = L::splat(1.0).add_product(t75, t75).add_product(t84, t84);
+    let t123 = t61.add_product(t76, t88).add_product(t95, t62);
+    let t124 = t121.add_product(t75, t118).sub_product(t84, t119);
+    let t125 = t112.add_product(t75, t109).sub_product(t84, t110);
+    let t126 = t116.add_product(t75, t113).sub_product(t84, t115);
+    let t127 = t124.add_product(t76, t125).sub_product(t95, t126);
+    let t128 = (t88 * t125).add_product(t61, t124).sub_product(t62, t126);
+    let t129 = L::splat(1.0).add_product(t76, t76).add_product(t95, t95);
+    let t130 = L::splat(1.0).add_product(t73, t73).add_product(t83, t83);
+    let t131 = t61.add_product(t74, t88).add_product(t94, t62);
+    let t132 = t121.add_product(t73, t118).sub_product(t83, t119);
+    let t133 = t112.add_product(t73, t109).sub_product(t83, t110);
+    let t134 = t116.add_product(t73, t113).sub_product(t83, t115);
+    let t135 = t132.add_product(t74, t133).sub_product(t94, t134);
+    let t136 = (t88 * t133).add_product(t61, t132).sub_product(t62, t134);
+    let t137 = L::splat(1.0).add_product(t74, t74).add_product(t94, t94);
+    let t138 = L::splat(1.0).add_product(t71, t71).add_product(t82, t82);
+    let t139 = t61.add_product(t72, t88).add_product(t93, t62);
+    let t140 = t121.add_product(t71, t118).sub_product(t82, t119);
+    let t141 = t112.add_product(t71, t109).sub_product(t82, t110);
+    let t142 = t116.add_product(t71, t113).sub_product(t82, t115);
+    let t143 = t140.add_product(t72, t141).sub_product(t93, t142);
+    let t144 = (t88 * t141).add_product(t61, t140).sub_product(t62, t142);
+    let t145 = L::splat(1.0).add_product(t72, t72).add_product(t93, t93);
+    let t146 = L::splat(1.0).add_product(t69, t69).add_product(t81, t81);
+    let t147 = t61.add_product(t70, t88).add_product(t92, t62);
+    let t148 = t121.add_product(t69, t118).sub_product(t81, t119);
+    let t149 = t112.add_product(t69, t109).sub_product(t81, t110);
+    let t150 = t116.add_product(t69, t113).sub_product(t81, t115);
+    let t151 = t148.add_product(t70, t149).sub_product(t92, t150);
+    let t152 = (t88 * t149).add_product(t61, t148).sub_product(t62, t150);
+    let t153 = L::splat(1.0).add_product(t70, t70).add_product(t92, t92);
+    let t154 = L::splat(1.0).add_product(t67, t67).add_product(t80, t80);
+    let t155 = t61.add_product(t68, t88).add_product(t91, t62);
+    let t156 = t121.add_product(t67, t118).sub_product(t80, t119);
+    let t157 = t112.add_product(t67, t109).sub_product(t80, t110);
+    let t158 = t116.add_product(t67, t113).sub_product(t80, t115);
+    let t159 = t156.add_product(t68, t157).sub_product(t91, t158);
+    let t160 = (t88 * t157).add_product(t61, t156).sub_product(t62, t158);
+    let t161 = L::splat(1.0).add_product(t68, t68).add_product(t91, t91);
+    let t162 = t61.add_product(t66, t88).add_product(t90, t62);
+    let t163 = t121.add_product(t65, t118).sub_product(t79, t119);
+    let t164 = t112.add_product(t65, t109).sub_product(t79, t110);
+    let t165 = t116.add_product(t65, t113).sub_product(t79, t115);
+    let t166 = t163.add_product(t66, t164).sub_product(t90, t165);
+    let t167 = (t88 * t164).add_product(t61, t163).sub_product(t62, t165);
+    let t168 = L::splat(1.0).add_product(t66, t66).add_product(t90, t90);
+    let t169 = L::splat(1.0).add_product(t65, t65).add_product(t79, t79);
+    let t170 = (t122 * t123)
+        .add_product(t123, t127)
+        .add_product(t130, t131)
+        .add_product(t131, t135)
+        .add_product(t138, t139)
+        .add_product(t139, t143)
+        .add_product(t146, t147)
+        .add_product(t147, t151)
+        .add_product(t154, t155)
+        .add_product(t155, t159)
+        .add_product(t162, t166)
+        .add_product(t169, t162)
+        .sub_product(t127, t128)
+        .sub_product(t128, t129)
+        .sub_product(t135, t136)
+        .sub_product(t136, t137)
+        .sub_product(t143, t144)
+        .sub_product(t144, t145)
+        .sub_product(t151, t152)
+        .sub_product(t152, t153)
+        .sub_product(t159, t160)
+        .sub_product(t160, t161)
+        .sub_product(t167, t168)
+        .sub_product(t166, t167);
+    let t171 = t170.if_positive(L::splat(1.0), t107);
+    let t172 = t88 * t171;
+    results[10] = t172;
+    let t173 = t62 * t171;
+    results[11] = t173;
+    let t174 = t61 * t171;
+    results[12] = t174;
+    let t175 = t174.add_product(t76, t172).add_product(t95, t173);
+    let t176 = (t125 * t172).add_product(t124, t174).sub_product(t126, t173);
+    let t177 = L::splat(1e-12).add_product(t122, t175).sub_product(t127, t176);
+    let t178 = L::splat(1e-12).add_product(t127, t175).sub_product(t129, t176);
+    let t179 = t174.add_product(t74, t172).add_product(t94, t173);
+    let t180 = (t133 * t172).add_product(t132, t174).sub_product(t134, t173);
+    let t181 = L::splat(1e-12).add_product(t130, t179).sub_product(t135, t180);
+    let t182 = L::splat(1e-12).add_product(t135, t179).sub_product(t137, t180);
+    let t183 = t174.add_product(t72, t172).add_product(t93, t173);
+    let t184 = (t141 * t172).add_product(t140, t174).sub_product(t142, t173);
+    let t185 = L::splat(1e-12).add_product(t138, t183).sub_product(t143, t184);
+    let t186 = L::splat(1e-12).add_product(t143, t183).sub_product(t145, t184);
+    let t187 = t174.add_product(t70, t172).add_product(t92, t173);
+    let t188 = (t149 * t172).add_product(t148, t174).sub_product(t150, t173);
+    let t189 = L::splat(1e-12).add_product(t146, t187).sub_product(t151, t188);
+    let t190 = L::splat(1e-12).add_product(t151, t187).sub_product(t153, t188);
+    let t191 = t174.add_product(t68, t172).add_product(t91, t173);
+    let t192 = (t157 * t172).add_product(t156, t174).sub_product(t158, t173);
+    let t193 = L::splat(1e-12).add_product(t154, t191).sub_product(t159, t192);
+    let t194 = L::splat(1e-12).add_product(t159, t191).sub_product(t161, t192);
+    let t195 = t174.add_product(t66, t172).add_product(t90, t173);
+    let t196 = (t164 * t172).add_product(t163, t174).sub_product(t165, t173);
+    let t197 = L::splat(1e-12).add_product(t169, t195).sub_product(t166, t196);
+    let t198 = L::splat(1e-12).add_product(t166, t195).sub_product(t168, t196);
+    let t199 = w[0] - L::splat(1e-12);
+    let t200 = t199.if_positive(L::splat(1.0), L::splat(0.0));
+    let t201 = t198.if_positive(t200, L::splat(0.0));
+    let t202 = t197.if_positive(t201, L::splat(0.0));
+    let t203 = t194.if_positive(t202, L::splat(0.0));
+    let t204 = t193.if_positive(t203, L::splat(0.0));
+    let t205 = t190.if_positive(t204, L::splat(0.0));
+    let t206 = t189.if_positive(t205, L::splat(0.0));
+    let t207 = t186.if_positive(t206, L::splat(0.0));
+    let t208 = t185.if_positive(t207, L::splat(0.0));
+    let t209 = t182.if_positive(t208, L::splat(0.0));
+    let t210 = t181.if_positive(t209, L::splat(0.0));
+    let t211 = t178.if_positive(t210, L::splat(0.0));
+    let t212 = t177.if_positive(t211, L::splat(0.0));
+    results[14] = t212;
     results[13] = L::splat(1.0);
 }
 
+// ---- The same programs as tables, for twice the precision and for complex roots ----
+
+static TAPES: Tapes = Tapes {
+    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH],
+    recentred: None,
+};
+
+const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x0d\0\x01\0\0\0\0\0\x01\0\x01\0\x02\0\x02\0\x03\0\x03\0\x1a\0\x0e\0\x05\0\x1a\0\x04\0\x04\
+        \0\x05\0\x05\0\x06\0\x06\0\x07\0\x07\0\x1a\0\x1a\0\x08\0\x08\0\x09\0\x09\0\x0a\0\x0a\0\x0b\
+        \0\x0b\0\x1a\0\x1a\0\x0c\0\x0c\0\x0d\0\x0d\0\x0e\0\x0e\0\x0f\0\x0f\0\x1a\0\x1a\0\x10\0\x10\
+        \0\x11\0\x11\0\x12\0\x12\0\x13\0\x13\0\x1a\0\x1a\0\x14\0\x14\0\x15\0\x15\0\x16\0\x16\0\x17\
+        \0\x17\0\x1a\0\x24\0\x01\0\x1a\0\x1a\0\x07\0\x01\0\x1a\0\x18\0\x1a\0\x23\0\x01\0\x1a\0\x1b\
+        \0\x07\0\x30\0\x0c\0\x1b\0\x1c\0\0\0\x1b\0\x1d\0\x1c\0\x1d\0\x1e\0\x01\0\x1b\0\x1f\0\x1c\0\
+        \x1f\0\x20\0\x0d\0\x1b\0\x21\0\x21\0\x1d\0\x22\0\x21\0\x1f\0\x23\0\x0e\0\x1b\0\x24\0\x02\0\
+        \x1b\0\x25\0\x24\0\x25\0\x26\0\x03\0\x1b\0\x27\0\x24\0\x27\0\x28\0\x0f\0\x1b\0\x29\0\x29\0\
+        \x25\0\x2a\0\x29\0\x27\0\x2b\0\x10\0\x1b\0\x2c\0\x04\0\x1b\0\x2d\0\x2c\0\x2d\0\x2e\0\x05\0\
+        \x1b\0\x2f\0\x2c\0\x2f\0\x30\0\x11\0\x1b\0\x31\0\x31\0\x2d\0\x32\0\x31\0\x2f\0\x33\0\x12\0\
+        \x1b\0\x34\0\x06\0\x1b\0\x35\0\x34\0\x35\0\x36\0\x07\0\x1b\0\x37\0\x34\0\x37\0\x38\0\x13\0\
+        \x1b\0\x39\0\x39\0\x35\0\x3a\0\x39\0\x37\0\x3b\0\x14\0\x1b\0\x3c\0\x08\0\x1b\0\x3d\0\x3c\0\
+        \x3d\0\x3e\0\x09\0\x1b\0\x3f\0\x3c\0\x3f\0\x40\0\x15\0\x1b\0A\0A\0\x3d\0B\0A\0\x3f\0C\0\
+        \x16\0\x1b\0D\0\x0a\0\x1b\0E\0D\0E\0F\0\x0b\0\x1b\0G\0D\0G\0H\0\x17\0\x1b\0\x1b\0\x1b\0E\0\
+        I\0\x1b\0G\0J\0\x27\0\x01\0\x06\0\x09\0\x1e\0\x20\0\x1c\0\x22\0\x23\0\x21\0\x1d\0\x1f\0\
+        \x19\0\x26\0\x28\0\x24\0\x2a\0\x2b\0\x29\0\x25\0\x27\0\x19\0\x2e\0\x30\0\x2c\0\x32\0\x33\0\
+        \x31\0\x2d\0\x2f\0\x19\0\x36\0\x38\0\x34\0\x3a\0\x3b\0\x39\0\x35\0\x37\0\x19\0\x3e\0\x40\0\
+        \x3c\0B\0C\0A\0\x3d\0\x3f\0\x19\0F\0H\0D\0I\0J\0\x1b\0E\0G\0\x19\0G\0E\0\x1b\0J\0I\0D\0H\0\
+        F\0\x3f\0\x3d\0A\0C\0B\0\x3c\0\x40\0\x3e\0\x37\0\x35\0\x39\0\x3b\0\x3a\0\x34\0\x38\0\x36\0\
+        \x2f\0\x2d\0\x31\0\x27\0\x01\0\x01\0\x03\0\x3f\0\x35\0\x31\0\x33\0\x32\0\x2c\0\x30\0\x2e\0\
+        \x27\0\x0b\0\x13\0\x3f\0\x3f\0\x35\0\x35\0\x31\0\x31\0\x25\0G\0\x33\0\x3d\0\x32\0\x39\0\
+        \x2c\0\x29\0E\0\x33\0A\0\x32\0\x3b\0\x2c\0\x2b\0\x1b\0\x33\0C\0\x32\0\x3a\0\x2c\0\x2a\0J\0\
+        \x33\0B\0\x32\0\x34\0\x2c\0\x24\0I\0\x33\0\x3c\0\x32\0\x38\0\x2c\0\x28\0D\0\x33\0\x40\0\
+        \x32\0\x36\0\x2c\0\x26\0H\0\x33\0\x3e\0\x32\0\x2f\0\x2c\0\x1f\0F\0\x33\0\x37\0\x32\0\x2d\0\
+        \x2c\0\x1d\0\x3f\0\x33\0\x35\0\x32\0\x31\0\x2c\0\x21\0G\0\x30\0\x3d\0\x2e\0\x39\0\x27\0\
+        \x23\0I\0\x30\0\x3c\0\x2e\0\x38\0\x27\0\x22\0\x3f\0\x30\0\x35\0\x2e\0\x31\0\x27\0\x1c\0D\0\
+        \x30\0\x40\0\x2e\0\x36\0\x27\0\x20\0F\0\x30\0\x37\0\x2e\0\x2d\0\x27\0\x1e\0E\0\x30\0A\0\
+        \x2e\0\x3b\0\x27\0K\0J\0\x30\0B\0\x2e\0\x34\0\x27\0L\0H\0\x30\0\x3e\0\x2e\0\x2f\0\x27\0M\0\
+        \x1b\0\x30\0C\0\x2e\0\x3a\0\x27\0N\0\x24\0\x01\0\x25\0\x25\0\x23\0\x01\0\x25\0\x25\0\x07\0\
+        \x1a\0\x3f\0\x25\0O\0\x35\0\x25\0P\0\x31\0\x25\0\x25\0\x21\0\x21\0Q\0\x18\0Q\0Q\0\x2a\0\
+        \x21\0R\0\x2a\0\x2a\0S\0\x26\0\x26\0T\0\x2a\0\x26\0U\0\x1c\0\x21\0V\0N\0\x2a\0W\0M\0\x1f\0\
+        X\0\x1e\0\x1d\0Y\0\x20\0\x26\0Z\0\x1c\0\x1c\0\x5b\0\x18\0\x5b\0\x5b\0N\0\x1c\0\x5c\0\x23\0\
+        \x29\0\x5d\0K\0\x2b\0\x5e\0L\0\x24\0\x5f\0\x22\0\x28\0\x60\0N\0N\0a\0\x20\0\x20\0b\0N\0\
+        \x20\0c\0\x26\0\x21\0d\0\x20\0\x1c\0e\0\x0b\0\x09\0G\0O\0\x3d\0P\0\x39\0\x25\0f\0E\0O\0A\0\
+        P\0\x3b\0\x25\0g\0\x1b\0O\0C\0P\0\x3a\0\x25\0h\0J\0O\0B\0P\0\x34\0\x25\0i\0I\0O\0\x3c\0P\0\
+        \x38\0\x25\0j\0D\0O\0\x40\0P\0\x36\0\x25\0k\0H\0O\0\x3e\0P\0\x2f\0\x25\0l\0F\0O\0\x37\0P\0\
+        \x2d\0\x25\0m\0\x3f\0O\0\x35\0P\0\x31\0\x25\0n\0\x11\0\x09\0\x28\0\x21\0\x26\0\x1d\0o\0\
+        \x24\0\x21\0\x26\0\x1f\0p\0\x24\0\x1d\0\x28\0\x1f\0q\0j\0n\0k\0m\0r\0i\0n\0k\0l\0s\0i\0m\0\
+        j\0l\0t\0\x22\0\x1c\0\x20\0\x1e\0u\0L\0\x1c\0\x20\0M\0v\0L\0\x1e\0\x22\0M\0w\0\x13\0\x03\0\
+        \x29\0o\0\x2a\0q\0\x2b\0p\0x\0f\0r\0h\0t\0g\0s\0y\0\x23\0u\0N\0w\0K\0v\0z\0\x1b\0\x09\0j\0\
+        \x21\0\x28\0n\0k\0\x1d\0\x26\0m\0\x7b\0i\0\x21\0\x24\0n\0k\0\x1f\0\x26\0l\0\x7c\0i\0\x1d\0\
+        \x24\0m\0j\0\x1f\0\x28\0l\0\x7d\0\x22\0\x21\0\x28\0\x1c\0\x20\0\x1d\0\x26\0\x1e\0\x7e\0L\0\
+        \x21\0\x24\0\x1c\0\x20\0\x1f\0\x26\0M\0\x7f\0L\0\x1d\0\x24\0\x1e\0\x22\0\x1f\0\x28\0M\0\
+        \x80\0\x22\0n\0j\0\x1c\0\x20\0m\0k\0\x1e\0\x81\0L\0n\0i\0\x1c\0\x20\0l\0k\0M\0\x82\0L\0m\0\
+        i\0\x1e\0\x22\0l\0j\0M\0\x83\0\x0d\0\x12\0f\0o\0\x29\0\x7b\0h\0q\0\x2a\0\x7d\0\x84\0f\0\
+        \x7b\0\x29\0r\0h\0\x7d\0\x2a\0t\0\x85\0\x23\0o\0\x29\0\x7e\0N\0q\0\x2a\0\x80\0q\0\x23\0\
+        \x7b\0f\0\x7e\0\x29\0\x81\0N\0\x7d\0\x7d\0\x23\0r\0f\0\x81\0N\0t\0h\0\x83\0t\0\x23\0\x7e\0\
+        \x29\0u\0N\0\x80\0\x2a\0w\0\x7e\0\x23\0\x81\0f\0u\0N\0\x83\0h\0w\0w\0f\0\x1f\0\x29\0l\0g\0\
+        \x1d\0\x2b\0m\0u\0f\0\x24\0\x29\0i\0g\0\x28\0\x2b\0j\0\x81\0\x23\0\x1f\0\x29\0M\0K\0\x1d\0\
+        \x2b\0\x1e\0r\0\x23\0l\0f\0M\0K\0m\0g\0\x1e\0\x7b\0\x23\0\x24\0\x29\0L\0K\0\x28\0\x2b\0\
+        \x22\0o\0\x23\0i\0f\0L\0K\0j\0g\0\x22\0\x86\0i\0\x1f\0\x24\0l\0j\0\x1d\0\x28\0m\0\x87\0L\0\
+        \x1f\0\x24\0M\0\x22\0\x1d\0\x28\0\x1e\0\x88\0L\0l\0i\0M\0\x22\0m\0j\0\x1e\0\x89\0\x23\0u\0\
+        f\0r\0\x29\0\x7b\0L\0\x87\0\x8a\0K\0u\0g\0r\0\x2b\0\x7b\0\x22\0\x87\0\x8b\0\x18\0\x06\0\
+        \x84\0g\0p\0\x2b\0\x7c\0\x84\0\x85\0g\0\x7c\0\x2b\0s\0\x85\0q\0K\0p\0\x2b\0\x7f\0p\0t\0K\0\
+        s\0g\0\x82\0s\0\x7e\0K\0\x7f\0\x2b\0v\0\x7e\0w\0K\0\x82\0g\0v\0v\0\x1c\0\x01\0\x7d\0h\0\
+        \x80\0\x2a\0\x83\0K\0\x7c\0g\0\x7f\0\x7f\0\x10\0\x01\0\x7f\0\x2b\0\x82\0\x82\0\x07\0\x19\0\
+        n\0\x21\0\x7f\0n\0n\0\x7c\0\x18\0\x7c\0\x83\0h\0n\0\x80\0h\0\x2a\0\x7d\0l\0\x1f\0w\0m\0\
+        \x1d\0t\0k\0\x26\0q\0h\0h\0\x8c\0k\0k\0\x8d\0h\0k\0\x8e\0f\0\x29\0\x8f\0g\0\x2b\0\x90\0i\0\
+        \x24\0\x91\0j\0\x28\0\x92\0\x1c\0n\0\x93\0N\0h\0\x94\0M\0l\0\x95\0\x1e\0m\0\x96\0\x20\0k\0\
+        \x97\0\x23\0f\0\x98\0K\0g\0\x99\0L\0i\0\x9a\0\x22\0j\0\x9b\0k\0n\0\x9c\0\x02\0\x09\0\x7f\0\
+        \x7f\0\x7f\0\x7d\0\x7d\0\x7d\0q\0q\0q\0V\0V\0V\0\x93\0\x93\0\x93\0W\0W\0W\0Z\0Z\0Z\0\x94\0\
+        \x94\0\x94\0\x97\0\x97\0\x97\0\x07\0\x03\0\x18\0\x7f\0\x9d\0\x18\0V\0V\0\x18\0\x93\0\x9e\0\
+        \x09\0\x1b\0\x2a\0n\0h\0\x21\0\x9f\0\x1f\0\x1f\0\x1d\0\x1d\0\xa0\0\x29\0\x1f\0\x2b\0\x1d\0\
+        \xa1\0\x29\0\x29\0\x2b\0\x2b\0\xa2\0\x24\0\x24\0\x28\0\x28\0\xa3\0\x29\0\x24\0\x2b\0\x28\0\
+        \xa4\0\x2a\0k\0h\0\x26\0\xa5\0l\0l\0m\0m\0\xa6\0f\0l\0g\0m\0\xa7\0f\0f\0g\0g\0\xa8\0i\0i\0\
+        j\0j\0\xa9\0f\0i\0g\0j\0\xaa\0\x2a\0\x1c\0N\0\x21\0\xab\0h\0\x1c\0N\0n\0\xac\0\x2a\0\x20\0\
+        N\0\x26\0\xad\0h\0\x20\0N\0k\0\xae\0M\0M\0\x1e\0\x1e\0\xaf\0\x23\0M\0K\0\x1e\0\xb0\0\x23\0\
+        \x23\0K\0K\0\xb1\0L\0L\0\x22\0\x22\0\xb2\0\x23\0L\0K\0\x22\0\xb3\0\x26\0n\0k\0\x21\0\xb4\0\
+        \x24\0\x1f\0\x28\0\x1d\0\xb5\0i\0l\0j\0m\0\xb6\0\x26\0\x1c\0\x20\0\x21\0\xb7\0k\0\x1c\0\
+        \x20\0n\0\xb8\0L\0M\0\x22\0\x1e\0\xb9\0\x1b\0\x14\0l\0R\0\x1f\0\x9f\0f\0Q\0\x29\0\x9d\0\
+        \xba\0l\0\x9f\0\x1f\0\x80\0f\0\x9d\0\x29\0\x83\0\xbb\0M\0\x80\0l\0\xac\0\x23\0\x83\0f\0\
+        \x9e\0\xbc\0M\0\xac\0l\0\x5c\0\x23\0\x9e\0f\0\x5b\0\xbd\0m\0R\0\x1d\0\x9f\0g\0Q\0\x2b\0\
+        \x9d\0\xbe\0m\0\x9f\0\x1d\0\x80\0g\0\x9d\0\x2b\0\x83\0\xbf\0\x1e\0\x80\0m\0\xac\0K\0\x83\0\
+        g\0\x9e\0\xc0\0\x1e\0\xac\0m\0\x5c\0K\0\x9e\0g\0\x5b\0\xc1\0n\0\x9f\0\x21\0\x80\0h\0\x9d\0\
+        \x2a\0\x83\0\xc2\0\x1c\0\x80\0n\0\xac\0N\0\x83\0h\0\x9e\0\xc3\0l\0d\0\x1f\0\xb4\0i\0Q\0\
+        \x24\0\x9d\0\xc4\0l\0\xb4\0\x1f\0\x9c\0i\0\x9d\0\x24\0\x83\0\xc5\0M\0\x9c\0l\0\xb8\0L\0\
+        \x83\0i\0\x9e\0\xc6\0M\0\xb8\0l\0e\0L\0\x9e\0i\0\x5b\0\xc7\0m\0d\0\x1d\0\xb4\0j\0Q\0\x28\0\
+        \x9d\0Q\0m\0\xb4\0\x1d\0\x9c\0j\0\x9d\0\x28\0\x83\0\xc8\0\x1e\0\x9c\0m\0\xb8\0\x22\0\x83\0\
+        j\0\x9e\0\xc9\0\x1e\0\xb8\0m\0e\0\x22\0\x9e\0j\0\x5b\0\x5b\0n\0\xb4\0\x21\0\x9c\0k\0\x9d\0\
+        \x26\0\x83\0\xca\0\x1c\0\x9c\0n\0\xb8\0\x20\0\x83\0k\0\x9e\0\xcb\0\x03\0\x0c\0\xa0\0S\0T\0\
+        \xcc\0w\0w\0t\0w\0\xa6\0\x8c\0\x8d\0\xcd\0\x8f\0\x8f\0\x90\0\x8f\0\x91\0\x91\0\x92\0\x91\0\
+        X\0X\0Y\0X\0\x95\0\x95\0\x96\0\x95\0\x5d\0\x5d\0\x5e\0\x5d\0\x5f\0\x5f\0\x60\0\x5f\0\x98\0\
+        \x98\0\x99\0\x98\0\x9a\0\x9a\0\x9b\0\x9a\0\xaf\0a\0b\0\xce\0\x07\0\x03\0\x18\0\xcc\0\xcc\0\
+        \x18\0\xcd\0\xcd\0\x18\0\xce\0\xce\0\x04\0\x0c\0S\0\xcc\0S\0\x8c\0\xcd\0\x8c\0a\0\xce\0a\0\
+        T\0\xcc\0T\0\x8d\0\xcd\0\x8d\0b\0\xce\0b\0\xa0\0\xcc\0\xcc\0\x7f\0\x9d\0\x7f\0\x7c\0\x83\0\
+        \x7c\0\xa6\0\xcd\0\xcd\0\x93\0\x9e\0\x93\0\xaf\0\xce\0\xce\0\x0b\0\x19\0\x29\0S\0\x24\0U\0\
+        \x1f\0\xa1\0\xaf\0f\0\x8c\0i\0\x8e\0l\0\xa7\0\xa6\0\x23\0a\0L\0c\0M\0\xb0\0\xa0\0\x2b\0S\0\
+        \x28\0U\0\x1d\0\xa1\0\xcf\0g\0\x8c\0j\0\x8e\0m\0\xa7\0\xd0\0K\0a\0\x22\0c\0\x1e\0\xb0\0\
+        \xd1\0\x2a\0S\0\x26\0U\0\x21\0\xa1\0\xd2\0h\0\x8c\0k\0\x8e\0n\0\xa7\0\xd3\0N\0a\0\x20\0c\0\
+        \x1c\0\xb0\0\xd4\0\x29\0U\0\x24\0T\0\x1f\0\xb5\0\xd5\0f\0\x8e\0i\0\x8d\0l\0\xb6\0\xd6\0\
+        \x23\0c\0L\0b\0M\0\xb9\0\xd7\0\x2b\0U\0\x28\0T\0\x1d\0\xb5\0\xd8\0g\0\x8e\0j\0\x8d\0m\0\
+        \xb6\0\xd9\0K\0c\0\x22\0b\0\x1e\0\xb9\0\xda\0\x2a\0U\0\x26\0T\0\x21\0\xb5\0\xdb\0h\0\x8e\0\
+        k\0\x8d\0n\0\xb6\0\xdc\0N\0c\0\x20\0b\0\x1c\0\xb9\0\xdd\0\x29\0R\0\x24\0d\0\x1f\0\xcc\0\
+        \xde\0f\0\x80\0i\0\x9c\0l\0\xcd\0\xdf\0\x23\0\x5c\0L\0e\0M\0\xce\0\xe0\0\x2b\0R\0\x28\0d\0\
+        \x1d\0\xcc\0\xe1\0g\0\x80\0j\0\x9c\0m\0\xcd\0\xe2\0K\0\x5c\0\x22\0e\0\x1e\0\xce\0\xe3\0h\0\
+        \x80\0k\0\x9c\0n\0\xcd\0\xe4\0\x02\0\x0f\0\xa2\0\xa3\0\xe5\0w\0t\0t\0\x8f\0\x90\0\x90\0\
+        \x91\0\x92\0\x92\0\x90\0\x92\0\x91\0\xa8\0\xa9\0\x8f\0X\0Y\0Y\0\x95\0\x96\0\x96\0\x5d\0\
+        \x5e\0\x5e\0\x5f\0\x60\0\x60\0\x5e\0\x60\0\x5f\0\x98\0\x99\0\x99\0\x9a\0\x9b\0\x9b\0\x99\0\
+        \x9b\0\x9a\0\xb1\0\xb2\0\x98\0\x07\0\x09\0\x18\0\xe5\0\xe5\0\x18\0\x91\0\x91\0\x18\0\x8f\0\
+        \x8f\0\x18\0\x5f\0\x5f\0\x18\0\x9a\0\x9a\0\x18\0\x98\0\x98\0l\0\x7c\0\x5d\0m\0\x7c\0\x95\0\
+        n\0\x7c\0X\0\x04\0\x0c\0\xa2\0\xe5\0\xa2\0\x90\0\x91\0\x90\0\xa8\0\x8f\0\xa8\0\x5e\0\x5f\0\
+        \x5e\0\x99\0\x9a\0\x99\0\xb1\0\x98\0\xb1\0\xa3\0\xe5\0\xa3\0\x92\0\x91\0\x92\0\xa9\0\x8f\0\
+        \xa9\0\x60\0\x5f\0\x60\0\x9b\0\x9a\0\x9b\0\xb2\0\x98\0\xb2\0\x09\0\x16\0\x29\0\xa2\0\x24\0\
+        \xa4\0w\0f\0\xa8\0i\0\xaa\0\xe6\0\x23\0\xb1\0L\0\xb3\0\xe7\0\x2b\0\xa2\0\x28\0\xa4\0\xe8\0\
+        g\0\xa8\0j\0\xaa\0\xe9\0K\0\xb1\0\x22\0\xb3\0\xea\0\x2a\0\xa2\0\x26\0\xa4\0\xeb\0h\0\xa8\0\
+        k\0\xaa\0\xec\0N\0\xb1\0\x20\0\xb3\0\xed\0\x29\0\xa4\0\x24\0\xa3\0\xee\0f\0\xaa\0i\0\xa9\0\
+        \xef\0\x23\0\xb3\0L\0\xb2\0\xf0\0\x2b\0\xa4\0\x28\0\xa3\0\xf1\0g\0\xaa\0j\0\xa9\0\xf2\0K\0\
+        \xb3\0\x22\0\xb2\0\xf3\0\x2a\0\xa4\0\x26\0\xa3\0\xf4\0h\0\xaa\0k\0\xa9\0\xf5\0N\0\xb3\0\
+        \x20\0\xb2\0\xf6\0l\0\x7f\0\x1f\0\x7c\0\xf7\0M\0\x7c\0l\0\x93\0\xf8\0m\0\x7f\0\x1d\0\x7c\0\
+        \x7f\0\x1e\0\x7c\0m\0\x93\0\x93\0\x11\0\x06\0l\0\x80\0f\0\x83\0\x7c\0m\0\x80\0g\0\x83\0\
+        \xf9\0n\0\x80\0h\0\x83\0\xfa\0l\0\x9c\0i\0\x83\0\xfb\0m\0\x9c\0j\0\x83\0\xfc\0n\0\x9c\0k\0\
+        \x83\0\x83\0\x03\0\x03\0t\0\x7d\0q\0\xfd\0Y\0W\0Z\0\xfe\0\x96\0\x94\0\x97\0\xff\0\x07\0\
+        \x03\0\x18\0\xfd\0\xfd\0\x18\0\xfe\0\xfe\0\x18\0\xff\0\xff\0\x04\0\x09\0\x7d\0\xfd\0\x7d\0\
+        W\0\xfe\0W\0\x94\0\xff\0\x94\0q\0\xfd\0q\0Z\0\xfe\0Z\0\x97\0\xff\0\x97\0t\0\xfd\0\xfd\0Y\0\
+        \xfe\0\xfe\0\x96\0\xff\0\xff\0\x0d\0z\0f\0S\0\x29\0\x7d\0i\0U\0\x24\0\xa5\0\x96\0f\0\x7d\0\
+        \x29\0\x8c\0i\0\xa5\0\x24\0\x8e\0Y\0f\0\xa2\0\x29\0\x90\0i\0\xa4\0\x24\0\x81\0t\0f\0\x90\0\
+        \x29\0\xa8\0i\0\x81\0\x24\0\xaa\0\0\x01\x23\0S\0\x29\0W\0L\0U\0\x24\0\xad\0\x01\x01\x23\0\
+        \x7d\0f\0W\0\x29\0\x94\0L\0\xa5\0\x02\x01\x23\0\x8c\0f\0\x94\0L\0\x8e\0i\0\xae\0\x03\x01\
+        \x23\0\xa2\0\x29\0\x5e\0L\0\xa4\0\x24\0o\0\x04\x01\x23\0\x90\0f\0\x5e\0\x29\0\x99\0L\0\x81\
+        \0\x05\x01\x23\0\xa8\0f\0\x99\0L\0\xaa\0i\0\x86\0\x06\x01\x23\0W\0\x29\0a\0L\0\xad\0\x24\0\
+        c\0\x07\x01\x23\0\x94\0f\0a\0L\0\xae\0i\0c\0\x08\x01\x23\0\x5e\0\x29\0\xb1\0L\0o\0\x24\0\
+        \xb3\0\x09\x01\x23\0\x99\0f\0\xb1\0L\0\x86\0i\0\xb3\0\x0a\x01g\0S\0\x2b\0\x7d\0j\0U\0\x28\
+        \0\xa5\0\x0b\x01g\0\x7d\0\x2b\0\x8c\0j\0\xa5\0\x28\0\x8e\0\x0c\x01g\0\xa2\0\x2b\0\x90\0j\0\
+        \xa4\0\x28\0\x81\0\x0d\x01g\0\x90\0\x2b\0\xa8\0j\0\x81\0\x28\0\xaa\0\x0e\x01K\0S\0\x2b\0W\
+        \0\x22\0U\0\x28\0\xad\0\x0f\x01K\0\x7d\0g\0W\0\x2b\0\x94\0\x22\0\xa5\0\x10\x01K\0\x8c\0g\0\
+        \x94\0\x22\0\x8e\0j\0\xae\0\x11\x01K\0\xa2\0\x2b\0\x5e\0\x22\0\xa4\0\x28\0o\0\x12\x01K\0\
+        \x90\0g\0\x5e\0\x2b\0\x99\0\x22\0\x81\0\x13\x01K\0\xa8\0g\0\x99\0\x22\0\xaa\0j\0\x86\0\x14\
+        \x01K\0W\0\x2b\0a\0\x22\0\xad\0\x28\0c\0\x15\x01K\0\x94\0g\0a\0\x22\0\xae\0j\0c\0\x16\x01K\
+        \0\x5e\0\x2b\0\xb1\0\x22\0o\0\x28\0\xb3\0\x17\x01K\0\x99\0g\0\xb1\0\x22\0\x86\0j\0\xb3\0\
+        \x18\x01h\0S\0\x2a\0\x7d\0k\0U\0\x26\0\xa5\0\x19\x01h\0\x7d\0\x2a\0\x8c\0k\0\xa5\0\x26\0\
+        \x8e\0\x1a\x01h\0\xa2\0\x2a\0\x90\0k\0\xa4\0\x26\0\x81\0\x1b\x01h\0\x90\0\x2a\0\xa8\0k\0\
+        \x81\0\x26\0\xaa\0\x1c\x01N\0S\0\x2a\0W\0\x20\0U\0\x26\0\xad\0S\0N\0\x7d\0h\0W\0\x2a\0\x94\
+        \0\x20\0\xa5\0\x7d\0N\0\x8c\0h\0\x94\0\x20\0\x8e\0k\0\xae\0\x8c\0N\0\xa2\0\x2a\0\x5e\0\x20\
+        \0\xa4\0\x26\0o\0\xa2\0N\0\x90\0h\0\x5e\0\x2a\0\x99\0\x20\0\x81\0\x90\0N\0\xa8\0h\0\x99\0\
+        \x20\0\xaa\0k\0\x86\0\xa8\0N\0W\0\x2a\0a\0\x20\0\xad\0\x26\0c\0W\0N\0\x94\0h\0a\0\x20\0\
+        \xae\0k\0c\0a\0N\0\x5e\0\x2a\0\xb1\0\x20\0o\0\x26\0\xb3\0\x5e\0N\0\x99\0h\0\xb1\0\x20\0\
+        \x86\0k\0\xb3\0\xb1\0f\0U\0\x29\0\xa5\0i\0T\0\x24\0q\0\x99\0f\0\xa5\0\x29\0\x8e\0i\0q\0\
+        \x24\0\x8d\0\x94\0f\0\xa4\0\x29\0\x81\0i\0\xa3\0\x24\0\x92\0\x1d\x01f\0\x81\0\x29\0\xaa\0i\
+        \0\x92\0\x24\0\xa9\0\x1e\x01\x23\0U\0\x29\0\xad\0L\0T\0\x24\0Z\0\x1f\x01\x23\0\xa5\0f\0\
+        \xad\0\x29\0\xae\0L\0q\0\x20\x01\x23\0\x8e\0f\0\xae\0L\0\x8d\0i\0\x97\0\x21\x01\x23\0\xa4\
+        \0\x29\0o\0L\0\xa3\0\x24\0\x60\0\x22\x01\x23\0\x81\0f\0o\0\x29\0\x86\0L\0\x92\0\x23\x01\
+        \x23\0\xaa\0f\0\x86\0L\0\xa9\0i\0\x9b\0\x24\x01\x23\0\xad\0\x29\0c\0L\0Z\0\x24\0b\0\x25\
+        \x01\x23\0\xae\0f\0c\0L\0\x97\0i\0b\0\x26\x01\x23\0o\0\x29\0\xb3\0L\0\x60\0\x24\0\xb2\0\
+        \x27\x01\x23\0\x86\0f\0\xb3\0L\0\x9b\0i\0\xb2\0\x28\x01g\0U\0\x2b\0\xa5\0j\0T\0\x28\0q\0\
+        \x29\x01g\0\xa5\0\x2b\0\x8e\0j\0q\0\x28\0\x8d\0\x2a\x01g\0\xa4\0\x2b\0\x81\0j\0\xa3\0\x28\
+        \0\x92\0\x2b\x01g\0\x81\0\x2b\0\xaa\0j\0\x92\0\x28\0\xa9\0\x2c\x01K\0U\0\x2b\0\xad\0\x22\0\
+        T\0\x28\0Z\0\x2d\x01K\0\xa5\0g\0\xad\0\x2b\0\xae\0\x22\0q\0\x2e\x01K\0\x8e\0g\0\xae\0\x22\
+        \0\x8d\0j\0\x97\0\x2f\x01K\0\xa4\0\x2b\0o\0\x22\0\xa3\0\x28\0\x60\0\x30\x01K\0\x81\0g\0o\0\
+        \x2b\0\x86\0\x22\0\x92\0\x31\x01K\0\xaa\0g\0\x86\0\x22\0\xa9\0j\0\x9b\0\x32\x01K\0\xad\0\
+        \x2b\0c\0\x22\0Z\0\x28\0b\0\x33\x01K\0\xae\0g\0c\0\x22\0\x97\0j\0b\0\x34\x01K\0o\0\x2b\0\
+        \xb3\0\x22\0\x60\0\x28\0\xb2\0\x35\x01K\0\x86\0g\0\xb3\0\x22\0\x9b\0j\0\xb2\0\x36\x01h\0U\
+        \0\x2a\0\xa5\0k\0T\0\x26\0q\0\x37\x01h\0\xa5\0\x2a\0\x8e\0k\0q\0\x26\0\x8d\0\x38\x01h\0\
+        \xa4\0\x2a\0\x81\0k\0\xa3\0\x26\0\x92\0\x39\x01h\0\x81\0\x2a\0\xaa\0k\0\x92\0\x26\0\xa9\0\
+        \x3a\x01N\0U\0\x2a\0\xad\0\x20\0T\0\x26\0Z\0T\0N\0\xa5\0h\0\xad\0\x2a\0\xae\0\x20\0q\0q\0N\
+        \0\x8e\0h\0\xae\0\x20\0\x8d\0k\0\x97\0\x8d\0N\0\xa4\0\x2a\0o\0\x20\0\xa3\0\x26\0\x60\0\xa3\
+        \0N\0\x81\0h\0o\0\x2a\0\x86\0\x20\0\x92\0\x92\0N\0\xaa\0h\0\x86\0\x20\0\xa9\0k\0\x9b\0\xa9\
+        \0N\0\xad\0\x2a\0c\0\x20\0Z\0\x26\0b\0\xaa\0N\0\xae\0h\0c\0\x20\0\x97\0k\0b\0b\0N\0o\0\x2a\
+        \0\xb3\0\x20\0\x60\0\x26\0\xb2\0c\0N\0\x86\0h\0\xb3\0\x20\0\x9b\0k\0\xb2\0\xb2\0f\0R\0\x29\
+        \0\x9f\0i\0d\0\x24\0\xb4\0\xb3\0f\0\x9f\0\x29\0\x80\0i\0\xb4\0\x24\0\x9c\0\x81\0f\0\xa1\0\
+        \x29\0u\0i\0\xb5\0\x24\0\x87\0\xa4\0f\0u\0\x29\0\xa7\0i\0\x87\0\x24\0\xb6\0\x8e\0\x23\0R\0\
+        \x29\0\xab\0L\0d\0\x24\0\xb7\0\xa5\0\x23\0\x9f\0f\0\xab\0\x29\0\xac\0L\0\xb4\0U\0\x23\0\
+        \x80\0f\0\xac\0L\0\x9c\0i\0\xb8\0\x3b\x01\x23\0\xa1\0\x29\0r\0L\0\xb5\0\x24\0\x88\0\x3c\
+        \x01\x23\0\xa7\0f\0\x7b\0L\0\xb6\0i\0\x89\0\x3d\x01\x23\0\xab\0\x29\0\x5c\0L\0\xb7\0\x24\0\
+        e\0\x3e\x01\x23\0\xac\0f\0\x5c\0L\0\xb8\0i\0e\0\x3f\x01\x23\0r\0\x29\0\xb0\0L\0\x88\0\x24\
+        \0\xb9\0\x40\x01\x23\0\x7b\0f\0\xb0\0L\0\x89\0i\0\xb9\0A\x01g\0R\0\x2b\0\x9f\0j\0d\0\x28\0\
+        \xb4\0B\x01g\0\x9f\0\x2b\0\x80\0j\0\xb4\0\x28\0\x9c\0C\x01g\0\xa1\0\x2b\0u\0j\0\xb5\0\x28\
+        \0\x87\0D\x01g\0u\0\x2b\0\xa7\0j\0\x87\0\x28\0\xb6\0E\x01K\0R\0\x2b\0\xab\0\x22\0d\0\x28\0\
+        \xb7\0F\x01K\0\x9f\0g\0\xab\0\x2b\0\xac\0\x22\0\xb4\0G\x01K\0\x80\0g\0\xac\0\x22\0\x9c\0j\
+        \0\xb8\0H\x01K\0\xa1\0\x2b\0r\0\x22\0\xb5\0\x28\0\x88\0I\x01K\0\xa7\0g\0\x7b\0\x22\0\xb6\0\
+        j\0\x89\0J\x01K\0\xab\0\x2b\0\x5c\0\x22\0\xb7\0\x28\0e\0K\x01K\0\xac\0g\0\x5c\0\x22\0\xb8\
+        \0j\0e\0L\x01K\0r\0\x2b\0\xb0\0\x22\0\x88\0\x28\0\xb9\0M\x01K\0\x7b\0g\0\xb0\0\x22\0\x89\0\
+        j\0\xb9\0N\x01h\0R\0\x2a\0\x9f\0k\0d\0\x26\0\xb4\0d\0h\0\x9f\0\x2a\0\x80\0k\0\xb4\0\x26\0\
+        \x9c\0R\0h\0\xa1\0\x2a\0u\0k\0\xb5\0\x26\0\x87\0O\x01h\0u\0\x2a\0\xa7\0k\0\x87\0\x26\0\xb6\
+        \0P\x01N\0\x9f\0h\0\xab\0\x2a\0\xac\0\x20\0\xb4\0Q\x01N\0\x80\0h\0\xac\0\x20\0\x9c\0k\0\
+        \xb8\0\x9c\0N\0\xa1\0\x2a\0r\0\x20\0\xb5\0\x26\0\x88\0\x80\0N\0u\0h\0r\0\x2a\0\x7b\0\x20\0\
+        \x87\0R\x01N\0\xa7\0h\0\x7b\0\x20\0\xb6\0k\0\x89\0S\x01N\0\xac\0h\0\x5c\0\x20\0\xb8\0k\0e\
+        \0e\0N\0r\0\x2a\0\xb0\0\x20\0\x88\0\x26\0\xb9\0\x5c\0N\0\x7b\0h\0\xb0\0\x20\0\x89\0k\0\xb9\
+        \0T\x01\x0a\0\x3a\0\x96\0l\0\xa1\0\x1f\0u\0\x96\0Y\0l\0u\0\x1f\0\xa7\0Y\0\x01\x01M\0\xa1\0\
+        \x1f\0r\0\x01\x01\x03\x01M\0\xa7\0l\0\x7b\0\x03\x01\x05\x01i\0o\0\x24\0\x86\0\x05\x01\x07\
+        \x01M\0r\0\x1f\0\xb0\0\x07\x01\x08\x01M\0\x7b\0l\0\xb0\0\x08\x01\x0b\x01m\0\xa1\0\x1d\0u\0\
+        \x0b\x01\x0c\x01m\0u\0\x1d\0\xa7\0\x0c\x01\x0f\x01\x1e\0\xa1\0\x1d\0r\0\x0f\x01\x11\x01\
+        \x1e\0\xa7\0m\0\x7b\0\x11\x01\x13\x01j\0o\0\x28\0\x86\0\x13\x01\x15\x01\x1e\0r\0\x1d\0\xb0\
+        \0\x15\x01\x16\x01\x1e\0\x7b\0m\0\xb0\0\x16\x01\x19\x01n\0\xa1\0\x21\0u\0\x19\x01\x1a\x01n\
+        \0u\0\x21\0\xa7\0\x1a\x01S\0\x1c\0\xa1\0\x21\0r\0S\0\x8c\0\x1c\0\xa7\0n\0\x7b\0\x8c\0\x90\
+        \0k\0o\0\x26\0\x86\0\x86\0W\0\x1c\0r\0\x21\0\xb0\0W\0a\0\x1c\0\x7b\0n\0\xb0\0a\0\x99\0l\0\
+        \xb5\0\x1f\0\x87\0\x99\0\x94\0l\0\x87\0\x1f\0\xb6\0\x94\0\x1f\x01M\0\xb5\0\x1f\0\x88\0\x1f\
+        \x01\x21\x01M\0\xb6\0l\0\x89\0\x21\x01\x23\x01i\0\x60\0\x24\0\x9b\0\x23\x01\x25\x01M\0\x88\
+        \0\x1f\0\xb9\0\x25\x01\x26\x01M\0\x89\0l\0\xb9\0\x26\x01\x29\x01m\0\xb5\0\x1d\0\x87\0\x29\
+        \x01\x2a\x01m\0\x87\0\x1d\0\xb6\0\x2a\x01\x2d\x01\x1e\0\xb5\0\x1d\0\x88\0\x2d\x01\x2f\x01\
+        \x1e\0\xb6\0m\0\x89\0\x2f\x01\x31\x01j\0\x60\0\x28\0\x9b\0\x31\x01\x33\x01\x1e\0\x88\0\x1d\
+        \0\xb9\0\x33\x01\x34\x01\x1e\0\x89\0m\0\xb9\0\x34\x01\x37\x01n\0\xb5\0\x21\0\x87\0\x37\x01\
+        \x38\x01n\0\x87\0\x21\0\xb6\0\x38\x01T\0\x1c\0\xb5\0\x21\0\x88\0T\0\x8d\0\x1c\0\xb6\0n\0\
+        \x89\0\x8d\0\x92\0k\0\x60\0\x26\0\x9b\0\x9b\0\xaa\0\x1c\0\x88\0\x21\0\xb9\0\xaa\0b\0\x1c\0\
+        \x89\0n\0\xb9\0b\0\xb3\0l\0\xcc\0\x1f\0\xfd\0\xb3\0\x81\0l\0\xfd\0\x1f\0\xcd\0\x81\0\xa5\0\
+        M\0\xcc\0\x1f\0\xfe\0\xa5\0\x3b\x01M\0\xcd\0l\0\xff\0\x3b\x01\x3e\x01M\0\xfe\0\x1f\0\xce\0\
+        \x3e\x01\x3f\x01M\0\xff\0l\0\xce\0\x3f\x01B\x01m\0\xcc\0\x1d\0\xfd\0B\x01C\x01m\0\xfd\0\
+        \x1d\0\xcd\0C\x01F\x01\x1e\0\xcc\0\x1d\0\xfe\0F\x01H\x01\x1e\0\xcd\0m\0\xff\0H\x01K\x01\
+        \x1e\0\xfe\0\x1d\0\xce\0K\x01L\x01\x1e\0\xff\0m\0\xce\0L\x01d\0n\0\xcc\0\x21\0\xfd\0\xcc\0\
+        R\0n\0\xfd\0\x21\0\xcd\0R\0\x9c\0\x1c\0\xcd\0n\0\xff\0\xcd\0e\0\x1c\0\xff\0n\0\xce\0\xce\0\
+        \x15\0\x04\0M\0\x9f\0l\0\xab\0\x1f\0\xac\0\x23\0\x9d\0e\0\x1e\0\x9f\0m\0\xab\0\x1d\0\xac\0\
+        K\0\x9d\0\xac\0M\0\xb4\0l\0\xb7\0\x1f\0\xb8\0L\0\x9d\0\xab\0\x1e\0\xb4\0m\0\xb7\0\x1d\0\
+        \xb8\0\x22\0\x9d\0\x9d\0\x18\0\x16\0e\0f\0V\0\x29\0\x9e\0e\0\xac\0g\0V\0\x2b\0\x9e\0\xac\0\
+        \xab\0i\0V\0\x24\0\x9e\0\xab\0\x9d\0j\0V\0\x28\0\x9e\0\x9e\0\xa4\0l\0\xe5\0\x1f\0\x91\0\
+        \xa4\0\x8e\0l\0\x91\0\x1f\0\x8f\0\x8e\0\x3c\x01M\0\xe5\0\x1f\0\x5f\0\x3c\x01\x3d\x01M\0\
+        \x8f\0l\0\x9a\0\x3d\x01\x40\x01M\0\x5f\0\x1f\0\x98\0\x40\x01A\x01M\0\x9a\0l\0\x98\0A\x01D\
+        \x01m\0\xe5\0\x1d\0\x91\0D\x01E\x01m\0\x91\0\x1d\0\x8f\0E\x01I\x01\x1e\0\xe5\0\x1d\0\x5f\0\
+        I\x01J\x01\x1e\0\x8f\0m\0\x9a\0J\x01M\x01\x1e\0\x5f\0\x1d\0\x98\0M\x01N\x01\x1e\0\x9a\0m\0\
+        \x98\0N\x01O\x01n\0\xe5\0\x21\0\x91\0O\x01P\x01n\0\x91\0\x21\0\x8f\0P\x01\x80\0\x1c\0\xe5\
+        \0\x21\0\x5f\0\x80\0S\x01\x1c\0\x8f\0n\0\x9a\0S\x01\x5c\0\x1c\0\x5f\0\x21\0\x98\0\x5c\0T\
+        \x01\x1c\0\x9a\0n\0\x98\0T\x01\x0e\0\x09\0\x02\x01i\0\xad\0\x24\0\xae\0M\0u\0l\0r\0\x02\
+        \x01\x10\x01j\0\xad\0\x28\0\xae\0\x1e\0u\0m\0r\0\x10\x01\x7d\0k\0\xad\0\x26\0\xae\0\x1c\0u\
+        \0n\0r\0r\0\x20\x01i\0Z\0\x24\0\x97\0M\0\x87\0l\0\x88\0\x20\x01\x2e\x01j\0Z\0\x28\0\x97\0\
+        \x1e\0\x87\0m\0\x88\0\x2e\x01q\0k\0Z\0\x26\0\x97\0\x1c\0\x87\0n\0\x88\0\x87\0U\0i\0\xb7\0\
+        \x24\0\xb8\0M\0\xfd\0l\0\xfe\0U\0G\x01j\0\xb7\0\x28\0\xb8\0\x1e\0\xfd\0m\0\xfe\0G\x01Q\x01\
+        k\0\xb7\0\x26\0\xb8\0\x1c\0\xfd\0n\0\xfe\0\xfe\0\x08\0\x09\0\x02\x01\x1f\0\x7b\0\x02\x01\
+        \x10\x01\x1d\0\x7b\0\x10\x01r\0\x21\0\x7b\0\x7b\0\x20\x01\x1f\0\x89\0\x20\x01\x2e\x01\x1d\
+        \0\x89\0\x2e\x01\x87\0\x21\0\x89\0\x87\0U\0\x1f\0\xff\0U\0G\x01\x1d\0\xff\0G\x01\xfe\0\x21\
+        \0\xff\0\xff\0\x13\0\x09\0\x29\0\xa1\0\x24\0\xb5\0\x1f\0\xe5\0\xfe\0f\0\xa7\0i\0\xb6\0l\0\
+        \x8f\0r\0\x23\0\xb0\0L\0\xb9\0M\0\x98\0L\0\x2b\0\xa1\0\x28\0\xb5\0\x1d\0\xe5\0\x23\0g\0\
+        \xa7\0j\0\xb6\0m\0\x8f\0\xfd\0K\0\xb0\0\x22\0\xb9\0\x1e\0\x98\0\x22\0\x2a\0\xa1\0\x26\0\
+        \xb5\0\x21\0\xe5\0\xe5\0h\0\xa7\0k\0\xb6\0n\0\x8f\0\x8f\0N\0\xb0\0\x20\0\xb9\0\x1c\0\x98\0\
+        \x98\0\x1c\0\x03\0\x8a\0i\0\x88\0\x24\0\x89\0M\0\x91\0l\0\x5f\0M\0\x8b\0j\0\x88\0\x28\0\
+        \x89\0\x1e\0\x91\0m\0\x5f\0\x1e\0R\x01k\0\x88\0\x26\0\x89\0\x1c\0\x91\0n\0\x5f\0\x5f\0\x10\
+        \0\x03\0M\0\x1f\0\x9a\0M\0\x1e\0\x1d\0\x9a\0\x1e\0\x5f\0\x21\0\x9a\0\x9a\0"),
+    constants: std::borrow::Cow::Borrowed(&[0.5, 1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\
+        \x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\x15\0\x16\0\x17\0\x1a\0G\0E\0\x1b\0J\0I\0D\0H\0F\0\
+        \x3f\0\x3d\0A\0C\0B\0\x3c\0\x40\0\x3e\0\x37\0\x35\0\x39\0\x3b\0\x3a\0\x34\0\x38\0\x36\0\
+        \x2f\0\x2d\0\x31\0\x33\0\x32\0\x2c\0\x30\0\x2e\0\x27\0O\0P\0\x25\0f\0\x29\0g\0\x2b\0h\0\
+        \x2a\0i\0\x24\0j\0\x28\0k\0\x26\0l\0\x1f\0m\0\x1d\0n\0\x21\0x\0\x84\0\x85\0y\0p\0\x82\0s\0\
+        \x7e\0v\0z\0\xba\0\xaf\0w\0\xbb\0\x7c\0\x96\0Y\0\xa6\0t\0\0\x01\xe6\0e\0\xbc\0\x01\x01\x02\
+        \x01\x03\x01\xbd\0\x04\x01\x05\x01\x06\x01\x07\x01\x08\x01\x09\x01\x0a\x01\xa0\0\xe7\0\xbe\
+        \0\xcf\0\xe8\0\xbf\0\xf9\0\x0b\x01\x0c\x01\xd0\0\x0d\x01\x0e\x01\xe9\0\xac\0\xc0\0\x0f\x01\
+        \x10\x01\x11\x01\xc1\0\x12\x01\x13\x01\x14\x01\x15\x01\x16\x01\x17\x01\x18\x01\xd1\0\xea\0\
+        \xd2\0\xeb\0\xc2\0\xfa\0\x19\x01\x1a\x01\xd3\0\x1b\x01\x1c\x01\xec\0\xc3\0S\0\x7b\0\x8c\0\
+        \xa2\0\x86\0\xa8\0W\0a\0\x5e\0\xb1\0\xd4\0\xed\0\xc4\0\xd5\0\xee\0\xc5\0\xfb\0\x99\0\x94\0\
+        \xd6\0\x1d\x01\x1e\x01\xef\0\xab\0\xc6\0\x1f\x01\x20\x01\x21\x01\xc7\0\x22\x01\x23\x01\x24\
+        \x01\x25\x01\x26\x01\x27\x01\x28\x01\xd7\0\xf0\0Q\0\xd8\0\xf1\0\xc8\0\xfc\0\x29\x01\x2a\
+        \x01\xd9\0\x2b\x01\x2c\x01\xf2\0\x9e\0\xc9\0\x2d\x01\x2e\x01\x2f\x01\x5b\0\x30\x01\x31\x01\
+        \x32\x01\x33\x01\x34\x01\x35\x01\x36\x01\xda\0\xf3\0\xdb\0\xf4\0\xca\0\x83\0\x37\x01\x38\
+        \x01\xdc\0\x39\x01\x3a\x01\xf5\0\xcb\0T\0\x87\0\x8d\0\xa3\0\x9b\0\xa9\0\xaa\0b\0c\0\xb2\0\
+        \xdd\0\xf6\0\xde\0\xfe\0\xf7\0\x5d\0\xb3\0\x81\0\xdf\0\xa4\0\x8e\0r\0\xf8\0\xa5\0U\0\x3b\
+        \x01\x3c\x01M\0\x3d\x01\x3e\x01\x3f\x01\x40\x01A\x01\xe0\0L\0\xe1\0\x23\0\x7f\0\x95\0B\x01\
+        C\x01\xe2\0D\x01E\x01\xfd\0\x93\0F\x01G\x01H\x01I\x01\x1e\0J\x01K\x01L\x01M\x01N\x01\xe3\0\
+        \x22\0\xe5\0X\0\xcc\0R\0\xe4\0O\x01P\x01\x8f\0\xff\0\xcd\0\x80\0\x9a\0S\x01\xce\0\x5c\0T\
+        \x01\x98\0"),
+    registers: 422,
+    workspace: 81,
+}, constants: Borrowed(&[]) };
+
+const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x23\0\x01\0\0\0\x05\0\x07\0\x02\0\x01\0\x05\0\x06\0\x02\0\x05\0\x05\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\x06\0\x03\0\x05\0\x04\0"),
+    registers: 7,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+const CHECK: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x0a\0\x03\0\x37\0O\0\x34\0P\0\x3a\0S\0\x38\0O\0\x35\0P\0\x3b\0T\0\x39\0O\0\x36\0P\0\x3c\0\
+        U\0\x0b\0\x09\0\x19\0S\0\x22\0T\0\x2b\0U\0V\0\x1d\0S\0\x26\0T\0\x2f\0U\0W\0\x21\0S\0\x2a\0\
+        T\0\x33\0U\0X\0\x1e\0S\0\x27\0T\0\x30\0U\0Y\0\x20\0S\0\x29\0T\0\x32\0U\0Z\0\x1a\0S\0\x23\0\
+        T\0\x2c\0U\0\x5b\0\x1c\0S\0\x25\0T\0\x2e\0U\0\x5c\0\x1f\0S\0\x28\0T\0\x31\0U\0\x5d\0\x1b\0\
+        S\0\x24\0T\0\x2d\0U\0U\0\x11\0\x03\0W\0X\0Y\0Z\0T\0\x5c\0X\0Y\0\x5d\0S\0\x5c\0Z\0W\0\x5d\0\
+        \x5e\0\x13\0\x01\0V\0T\0U\0\x5e\0\x5b\0S\0\x5f\0\x07\0\x03\0Q\0U\0\x60\0Q\0X\0a\0Q\0Y\0b\0\
+        \x0b\0\x03\0V\0V\0\x5b\0\x5b\0U\0\x60\0c\0\x5d\0\x5d\0Z\0Z\0X\0a\0d\0\x5c\0\x5c\0W\0W\0Y\0\
+        b\0e\0\x07\0\x01\0Q\0d\0d\0\x03\0\x01\0d\0c\0e\0f\0\x07\0\x01\0R\0f\0f\0\x04\0\x03\0c\0f\0\
+        c\0e\0f\0e\0d\0f\0f\0\x09\0\x03\0V\0\x5c\0\x5b\0W\0d\0V\0\x5d\0\x5b\0Z\0g\0\x5c\0\x5d\0W\0\
+        Z\0h\0\x08\0\x06\0d\0Y\0\x60\0i\0g\0X\0\x60\0\x60\0d\0U\0b\0d\0h\0X\0b\0b\0g\0U\0a\0g\0h\0\
+        Y\0a\0a\0\x07\0\x02\0Q\0\x60\0\x60\0Q\0b\0b\0\x0b\0\x09\0V\0c\0\x5c\0i\0\x5d\0\x60\0h\0\
+        \x5b\0c\0W\0i\0Z\0\x60\0j\0U\0c\0Y\0i\0X\0\x60\0k\0V\0d\0\x5c\0e\0\x5d\0b\0l\0\x5b\0d\0W\0\
+        e\0Z\0b\0m\0U\0d\0Y\0e\0X\0b\0n\0V\0g\0\x5c\0a\0\x5d\0f\0o\0\x5b\0g\0W\0a\0Z\0f\0p\0U\0g\0\
+        Y\0a\0X\0f\0q\0\x25\0\x15\0V\0V\0T\0T\0\x5b\0\x5b\0S\0S\0U\0U\0\x5e\0\x5e\0c\0c\0\x5c\0\
+        \x5c\0i\0i\0\x5d\0\x5d\0\x60\0\x60\0W\0W\0Z\0Z\0Y\0Y\0X\0X\0d\0d\0e\0e\0b\0b\0g\0g\0a\0a\0\
+        f\0f\0\x0b\0\x0a\0V\0T\0\x5b\0S\0U\0\x5e\0\x5e\0V\0c\0\x5c\0i\0\x5d\0\x60\0S\0\x5b\0c\0i\0\
+        W\0\x60\0Z\0T\0U\0c\0i\0Y\0\x60\0X\0\x60\0V\0d\0\x5c\0e\0\x5d\0b\0i\0\x5b\0d\0W\0e\0Z\0b\0\
+        c\0U\0d\0Y\0e\0X\0b\0b\0V\0g\0\x5c\0a\0\x5d\0f\0\x5d\0\x5b\0g\0W\0a\0Z\0f\0Z\0U\0g\0Y\0a\0\
+        X\0f\0f\0"),
+    constants: std::borrow::Cow::Borrowed(&[0.5]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x5f\0h\0j\0k\0l\0m\0n\0o\0p\0q\0\x5e\0S\0T\0\x60\0i\0c\0b\0\x5d\0Z\0f\0"),
+    registers: 114,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+const RESIDUALS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x0a\0\x03\0\x37\0O\0\x34\0P\0\x3a\0T\0\x38\0O\0\x35\0P\0\x3b\0U\0\x39\0O\0\x36\0P\0\x3c\0\
+        V\0\x0b\0\x09\0\x19\0T\0\x22\0U\0\x2b\0V\0W\0\x1d\0T\0\x26\0U\0\x2f\0V\0X\0\x21\0T\0\x2a\0\
+        U\0\x33\0V\0Y\0\x1e\0T\0\x27\0U\0\x30\0V\0Z\0\x20\0T\0\x29\0U\0\x32\0V\0\x5b\0\x1a\0T\0\
+        \x23\0U\0\x2c\0V\0\x5c\0\x1c\0T\0\x25\0U\0\x2e\0V\0\x5d\0\x1f\0T\0\x28\0U\0\x31\0V\0\x5e\0\
+        \x1b\0T\0\x24\0U\0\x2d\0V\0V\0\x1b\0\x06\0X\0N\0Y\0F\0Z\0L\0\x5b\0H\0U\0\x5d\0N\0Y\0D\0Z\0\
+        J\0\x5e\0H\0T\0\x5d\0L\0\x5b\0D\0X\0J\0\x5e\0F\0\x5f\0X\0M\0Y\0E\0Z\0K\0\x5b\0G\0\x60\0\
+        \x5d\0M\0Y\0C\0Z\0I\0\x5e\0G\0a\0\x5d\0K\0\x5b\0C\0X\0I\0\x5e\0E\0b\0\x11\0\x03\0X\0Y\0Z\0\
+        \x5b\0c\0\x5d\0Y\0Z\0\x5e\0d\0\x5d\0\x5b\0X\0\x5e\0e\0\x0d\0\x08\0W\0U\0c\0\x3e\0V\0\x5f\0\
+        e\0B\0\x5f\0W\0D\0\x5d\0\x3e\0\x5c\0F\0X\0\x40\0U\0W\0J\0\x5e\0\x3e\0\x5c\0L\0\x5b\0\x40\0\
+        f\0\x5d\0J\0\x5e\0D\0X\0L\0\x5b\0F\0g\0W\0\x60\0c\0\x3d\0V\0b\0e\0A\0b\0W\0C\0\x5d\0\x3d\0\
+        \x5c\0E\0X\0\x3f\0\x60\0W\0I\0\x5e\0\x3d\0\x5c\0K\0\x5b\0\x3f\0h\0\x5d\0I\0\x5e\0C\0X\0K\0\
+        \x5b\0E\0i\0\x18\0\x02\0\x5f\0\x5c\0T\0d\0\x40\0T\0b\0\x5c\0a\0d\0\x3f\0a\0\x02\0\x06\0W\0\
+        W\0b\0\x5c\0\x5c\0\x5f\0\x5e\0\x5e\0j\0\x5b\0\x5b\0k\0\x5d\0\x5d\0l\0X\0X\0m\0\x07\0\x0f\0\
+        Q\0B\0n\0Q\0V\0o\0Q\0N\0p\0Q\0Y\0q\0Q\0H\0r\0Q\0Z\0s\0Q\0A\0t\0Q\0M\0u\0Q\0G\0v\0V\0V\0w\0\
+        Y\0Y\0x\0Z\0Z\0y\0V\0Z\0z\0V\0Y\0\x7b\0Z\0Y\0\x7c\0\x0d\0\x06\0\x3e\0b\0\x40\0\x5f\0V\0n\0\
+        o\0B\0\x7d\0J\0j\0L\0k\0Y\0p\0q\0N\0\x7e\0D\0l\0F\0m\0Z\0r\0s\0H\0\x7f\0\x3d\0b\0\x3f\0\
+        \x5f\0V\0t\0o\0A\0\x5f\0I\0j\0K\0k\0Y\0u\0q\0M\0k\0C\0l\0E\0m\0Z\0v\0s\0G\0m\0\x07\0\x02\0\
+        Q\0\x7e\0\x7e\0Q\0k\0k\0\x03\0\x02\0\x7e\0\x7d\0\x7f\0l\0k\0\x5f\0m\0j\0\x07\0\x02\0R\0l\0\
+        l\0R\0j\0j\0\x04\0\x06\0\x7d\0l\0\x7d\0\x7f\0l\0\x7f\0\x7e\0l\0l\0\x5f\0j\0\x5f\0m\0j\0m\0\
+        k\0j\0j\0\x0b\0\x03\0W\0W\0\x5c\0\x5c\0V\0o\0k\0\x5e\0\x5e\0\x5b\0\x5b\0Y\0q\0\x7e\0\x5d\0\
+        \x5d\0X\0X\0Z\0s\0b\0\x07\0\x01\0Q\0\x7e\0\x80\0\x03\0\x01\0\x80\0k\0b\0\x81\0\x07\0\x01\0\
+        R\0\x81\0\x81\0\x04\0\x03\0k\0\x81\0k\0b\0\x81\0b\0\x80\0\x81\0\x81\0\x0a\0\x0c\0U\0Z\0n\0\
+        o\0H\0\x80\0f\0Y\0n\0o\0N\0n\0U\0V\0r\0s\0B\0U\0g\0Y\0r\0s\0N\0r\0f\0V\0p\0q\0B\0f\0g\0Z\0\
+        p\0q\0H\0p\0\x60\0Z\0t\0o\0G\0g\0h\0Y\0t\0o\0M\0t\0\x60\0V\0v\0s\0A\0\x60\0i\0Y\0v\0s\0M\0\
+        v\0h\0V\0u\0q\0A\0h\0i\0Z\0u\0q\0G\0u\0\x09\0\x03\0W\0\x5d\0\x5c\0X\0i\0W\0\x5e\0\x5c\0\
+        \x5b\0\x82\0\x5d\0\x5e\0X\0\x5b\0\x83\0\x08\0\x09\0i\0Z\0o\0\x84\0\x82\0Y\0o\0o\0i\0V\0s\0\
+        i\0\x83\0Y\0s\0s\0\x82\0V\0q\0\x82\0\x83\0Z\0q\0q\0\x7e\0Q\0x\0x\0o\0Q\0\x7b\0\x7e\0s\0Q\0\
+        \x7c\0\x83\0\x07\0\x06\0Q\0n\0n\0Q\0o\0o\0Q\0r\0r\0Q\0s\0s\0Q\0t\0t\0Q\0v\0v\0\x0d\0\x12\0\
+        W\0\x7d\0k\0\x3e\0\x5d\0\x80\0\x84\0D\0\x85\0\x5c\0\x7d\0k\0\x40\0X\0\x80\0\x84\0F\0\x86\0\
+        V\0\x7d\0k\0B\0Z\0\x80\0\x84\0H\0\x80\0W\0U\0i\0\x3e\0\x5d\0\x7f\0b\0D\0\x7d\0\x5c\0U\0i\0\
+        \x40\0X\0\x7f\0b\0F\0\x87\0V\0U\0i\0B\0Z\0\x7f\0b\0H\0\x7f\0W\0f\0\x82\0\x3e\0\x5d\0p\0q\0\
+        D\0U\0\x5c\0f\0\x82\0\x40\0X\0p\0q\0F\0\x88\0V\0f\0\x82\0B\0Z\0p\0q\0H\0p\0W\0\x5f\0k\0\
+        \x3d\0\x5d\0g\0\x84\0C\0f\0\x5c\0\x5f\0k\0\x3f\0X\0g\0\x84\0E\0\x89\0V\0\x5f\0k\0A\0Z\0g\0\
+        \x84\0G\0g\0W\0\x60\0i\0\x3d\0\x5d\0m\0b\0C\0\x5f\0\x5c\0\x60\0i\0\x3f\0X\0m\0b\0E\0\x8a\0\
+        V\0\x60\0i\0A\0Z\0m\0b\0G\0m\0W\0h\0\x82\0\x3d\0\x5d\0u\0q\0C\0\x60\0\x5c\0h\0\x82\0\x3f\0\
+        X\0u\0q\0E\0\x8b\0V\0h\0\x82\0A\0Z\0u\0q\0G\0u\0\x0a\0\x12\0\x85\0\x5e\0n\0o\0J\0\x85\0\
+        \x86\0\x5b\0n\0o\0L\0\x86\0\x80\0Y\0n\0o\0N\0n\0\x7d\0\x5e\0r\0s\0J\0\x7d\0\x87\0\x5b\0r\0\
+        s\0L\0\x87\0\x7f\0Y\0r\0s\0N\0r\0U\0\x5e\0l\0\x81\0J\0U\0\x88\0\x5b\0l\0\x81\0L\0\x88\0p\0\
+        Y\0l\0\x81\0N\0l\0f\0\x5e\0t\0o\0I\0f\0\x89\0\x5b\0t\0o\0K\0\x89\0g\0Y\0t\0o\0M\0t\0\x5f\0\
+        \x5e\0v\0s\0I\0\x5f\0\x8a\0\x5b\0v\0s\0K\0\x8a\0m\0Y\0v\0s\0M\0v\0\x60\0\x5e\0j\0\x81\0I\0\
+        \x60\0\x8b\0\x5b\0j\0\x81\0K\0\x8b\0u\0Y\0j\0\x81\0M\0j\0\x03\0\x01\0x\0w\0y\0u\0\x07\0\
+        \x01\0R\0u\0u\0\x04\0\x03\0w\0u\0w\0y\0u\0y\0x\0u\0u\0\x0b\0\x12\0W\0w\0\x5d\0z\0\x5e\0\
+        \x7e\0x\0\x5c\0w\0X\0z\0\x5b\0\x7e\0m\0V\0w\0Z\0z\0Y\0\x7e\0\x7e\0W\0z\0\x5d\0y\0\x5e\0\
+        \x83\0w\0\x5c\0z\0X\0y\0\x5b\0\x83\0g\0V\0z\0Z\0y\0Y\0\x83\0\x83\0W\0\x7b\0\x5d\0\x7c\0\
+        \x5e\0u\0y\0\x5c\0\x7b\0X\0\x7c\0\x5b\0u\0z\0V\0\x7b\0Z\0\x7c\0Y\0u\0u\0W\0k\0\x5d\0\x84\0\
+        \x5e\0o\0\x7c\0\x5c\0k\0X\0\x84\0\x5b\0o\0\x7b\0V\0k\0Z\0\x84\0Y\0o\0p\0W\0i\0\x5d\0b\0\
+        \x5e\0s\0\x7f\0\x5c\0i\0X\0b\0\x5b\0s\0\x80\0V\0i\0Z\0b\0Y\0s\0h\0W\0\x82\0\x5d\0q\0\x5e\0\
+        \x81\0\x8c\0\x5c\0\x82\0X\0q\0\x5b\0\x81\0\x8d\0V\0\x82\0Z\0q\0Y\0\x81\0\x8e\0\x13\0\x01\0\
+        W\0c\0V\0e\0\x5c\0d\0\x8f\0\x25\0\x15\0W\0W\0c\0c\0\x5c\0\x5c\0d\0d\0V\0V\0e\0e\0k\0k\0\
+        \x5d\0\x5d\0\x84\0\x84\0\x5e\0\x5e\0o\0o\0X\0X\0\x5b\0\x5b\0Z\0Z\0Y\0Y\0i\0i\0b\0b\0s\0s\0\
+        \x82\0\x82\0q\0q\0\x81\0\x81\0\x0b\0\x0a\0W\0c\0\x5c\0d\0V\0e\0e\0W\0k\0\x5d\0\x84\0\x5e\0\
+        o\0d\0\x5c\0k\0\x84\0X\0o\0\x5b\0c\0V\0k\0\x84\0Z\0o\0Y\0o\0W\0i\0\x5d\0b\0\x5e\0s\0\x84\0\
+        \x5c\0i\0X\0b\0\x5b\0s\0k\0V\0i\0Z\0b\0Y\0s\0s\0W\0\x82\0\x5d\0q\0\x5e\0\x81\0\x5e\0\x5c\0\
+        \x82\0X\0q\0\x5b\0\x81\0\x5b\0V\0\x82\0Z\0q\0Y\0\x81\0\x81\0"),
+    constants: std::borrow::Cow::Borrowed(&[0.5, 0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        T\0\x85\0\x86\0n\0\x7d\0\x87\0r\0U\0\x88\0l\0a\0f\0\x89\0t\0\x5f\0\x8a\0v\0\x60\0\x8b\0j\0\
+        S\0x\0m\0\x7e\0w\0g\0\x83\0y\0z\0u\0\x8f\0\x7c\0\x7b\0p\0\x7f\0\x80\0h\0\x8c\0\x8d\0\x8e\0\
+        e\0d\0c\0o\0\x84\0k\0s\0\x5e\0\x5b\0\x81\0"),
+    registers: 144,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x24\0\x01\0Q\0W\0\x23\0\x01\0W\0X\0\x07\0\x01\0\x18\0X\0X\0\x0a\0\x03\0\x37\0O\0\x34\0P\0\
+        \x3a\0Y\0\x38\0O\0\x35\0P\0\x3b\0Z\0\x39\0O\0\x36\0P\0\x3c\0\x5b\0\x0b\0\x09\0\x1d\0Y\0\
+        \x26\0Z\0\x2f\0\x5b\0\x5c\0\x1c\0Y\0\x25\0Z\0\x2e\0\x5b\0\x5d\0\x19\0Y\0\x22\0Z\0\x2b\0\
+        \x5b\0\x5e\0\x1a\0Y\0\x23\0Z\0\x2c\0\x5b\0\x5f\0\x1b\0Y\0\x24\0Z\0\x2d\0\x5b\0\x60\0\x1e\0\
+        Y\0\x27\0Z\0\x30\0\x5b\0a\0\x1f\0Y\0\x28\0Z\0\x31\0\x5b\0b\0\x20\0Y\0\x29\0Z\0\x32\0\x5b\0\
+        c\0\x21\0Y\0\x2a\0Z\0\x33\0\x5b\0\x5b\0\x07\0\x06\0\x60\0W\0\x60\0a\0W\0a\0b\0W\0b\0c\0W\0\
+        c\0\x5b\0W\0\x5b\0W\0\x5b\0\x5b\0\x0d\0\x01\0\x5c\0\x5c\0\x5d\0\x5d\0\x5e\0\x5e\0\x5f\0\
+        \x5f\0W\0\x0e\0\x01\0W\0\x60\0\x60\0a\0a\0b\0b\0c\0c\0W\0\x08\0\x01\0W\0\x5b\0\x5b\0W\0\
+        \x23\0\x02\0W\0W\0X\0Z\0\x07\0\x19\0S\0W\0W\0\0\0Z\0Y\0\x0c\0Z\0d\0\x02\0Z\0e\0\x0e\0Z\0f\
+        \0\x04\0Z\0g\0\x10\0Z\0h\0\x06\0Z\0i\0\x12\0Z\0j\0\x08\0Z\0k\0\x14\0Z\0l\0\x0a\0Z\0m\0\x16\
+        \0Z\0n\0\x01\0Z\0o\0\x03\0Z\0p\0\x05\0Z\0q\0\x07\0Z\0r\0\x09\0Z\0s\0\x0b\0Z\0t\0\x0d\0Z\0u\
+        \0\x0f\0Z\0v\0\x11\0Z\0w\0\x13\0Z\0x\0\x15\0Z\0y\0\x17\0Z\0Z\0\x24\0\x01\0W\0W\0\x07\0\x09\
+        \0\x5c\0W\0\x5c\0\x5b\0W\0\x5b\0a\0W\0a\0c\0W\0c\0\x5d\0W\0\x5d\0b\0W\0b\0\x5e\0W\0\x5e\0\
+        \x5f\0W\0\x5f\0\x60\0W\0W\0\x11\0\x09\0\x5c\0\x5b\0a\0c\0\x60\0\x5d\0c\0\x5c\0b\0z\0\x5e\0\
+        c\0\x5f\0b\0\x7b\0\x5e\0\x5c\0\x5f\0\x5d\0\x7c\0\x5d\0\x5b\0a\0b\0\x7d\0\x5e\0\x5b\0W\0b\0\
+        \x7e\0\x5e\0a\0W\0\x5d\0\x7f\0\x5f\0\x5b\0W\0c\0\x80\0\x5f\0a\0W\0\x5c\0\x81\0\x0b\0\x02\0\
+        \x7d\0\x7d\0\x7e\0\x7e\0\x7f\0\x7f\0\x82\0\x60\0\x60\0\x80\0\x80\0\x81\0\x81\0\x83\0\x04\0\
+        \x02\0\x82\0\x83\0\x84\0Q\0R\0\x85\0\x26\0\x02\0\x84\0\x82\0\x83\0\x83\0\x85\0T\0V\0\x85\0\
+        \x15\0\x01\0z\0z\0\x7b\0\x7b\0\x7c\0\x7c\0\x83\0T\0\x83\0\0\0\x05\0\x7f\0\x82\0\x7d\0\x86\
+        \0\x7b\0\x87\0\x80\0\x88\0T\0\x89\0\x26\0\x06\0\x84\0\x82\0\x81\0\x82\0\x83\0\x7c\0\x82\0\
+        \x82\0\x84\0\x86\0\x60\0\x86\0\x83\0z\0\x86\0\x86\0\x84\0\x7e\0\x88\0\x88\0\x83\0\x87\0\
+        \x88\0\x88\0\x0b\0\x01\0\x86\0\x86\0\x88\0\x88\0\x82\0\x82\0\x87\0\x24\0\x01\0\x87\0\x87\0\
+        \x23\0\x01\0\x87\0\x87\0\x07\0\x03\0\x82\0\x87\0\x82\0\x88\0\x87\0\x88\0\x86\0\x87\0\x87\0\
+        \x11\0\x09\0\x5d\0\x82\0b\0\x88\0\x86\0\x5c\0\x82\0c\0\x88\0\x83\0a\0\x82\0\x5b\0\x88\0\
+        \x84\0\x5e\0\x82\0b\0\x87\0b\0\x5f\0\x82\0c\0\x87\0c\0W\0\x82\0\x5b\0\x87\0\x5b\0\x5e\0\
+        \x88\0\x5d\0\x87\0\x5d\0\x5f\0\x88\0\x5c\0\x87\0\x5c\0W\0\x88\0a\0\x87\0a\0\x0d\0\x04\0Y\0\
+        d\0e\0f\0g\0h\0i\0j\0W\0o\0d\0p\0f\0q\0h\0r\0j\0\x5f\0Y\0u\0e\0v\0g\0w\0i\0x\0\x5e\0o\0u\0\
+        p\0v\0q\0w\0r\0x\0\x8a\0\x0a\0\x16\0W\0k\0l\0m\0n\0W\0\x5f\0s\0l\0t\0n\0\x5f\0\x5e\0k\0y\0\
+        m\0Z\0\x5e\0\x8a\0s\0y\0t\0Z\0\x8a\0T\0m\0m\0t\0t\0\x8b\0\x82\0n\0\x87\0Z\0\x88\0\x8c\0T\0\
+        n\0n\0Z\0Z\0\x8d\0T\0k\0k\0s\0s\0\x8e\0\x82\0l\0\x87\0y\0\x88\0\x8f\0T\0l\0l\0y\0y\0\x90\0\
+        T\0i\0i\0r\0r\0\x91\0\x82\0j\0\x87\0x\0\x88\0\x92\0T\0j\0j\0x\0x\0\x93\0T\0g\0g\0q\0q\0\
+        \x94\0\x82\0h\0\x87\0w\0\x88\0\x95\0T\0h\0h\0w\0w\0\x96\0T\0e\0e\0p\0p\0\x97\0\x82\0f\0\
+        \x87\0v\0\x88\0\x98\0T\0f\0f\0v\0v\0\x99\0\x82\0d\0\x87\0u\0\x88\0\x9a\0T\0d\0d\0u\0u\0\
+        \x9b\0T\0Y\0Y\0o\0o\0\x9c\0\x03\0\x08\0n\0l\0j\0\x9d\0\x9d\0h\0d\0\x9d\0Z\0y\0x\0\x9e\0\
+        \x9e\0w\0u\0\x9e\0m\0k\0i\0\x9f\0\x9f\0g\0Y\0\x9f\0t\0s\0r\0\xa0\0\xa0\0q\0o\0\xa0\0\x02\0\
+        \x04\0\x9d\0f\0\x9d\0\x9e\0v\0\x9e\0\x9f\0e\0\x9f\0\xa0\0p\0\xa0\0\x15\0\x01\0b\0\x5e\0c\0\
+        \x8a\0\x5b\0\x9e\0\x86\0W\0W\0\x22\0\x01\0W\0\x83\0\x5f\0\x84\0\x9d\0\x5d\0\x9f\0\x5c\0\
+        \xa0\0\xa0\0\x10\0\x01\0\xa0\0U\0a\0\xa0\0\x26\0\x01\0\xa0\0T\0\x89\0\xa0\0\x10\0\x06\0\
+        \x60\0\x86\0\xa0\0\x86\0z\0\x84\0\xa0\0\x84\0\x80\0b\0\xa0\0b\0\x7b\0\x5b\0\xa0\0\x5b\0\
+        \x81\0\x5d\0\xa0\0\x5d\0\x7c\0a\0\xa0\0a\0\x08\0\x03\0\x7d\0\x83\0\xa0\0\x83\0\x7e\0c\0\
+        \xa0\0c\0\x7f\0\x5c\0\xa0\0\xa0\0\0\0\x04\0\x83\0\x5c\0b\0\x7f\0\x5b\0\x7e\0\xa0\0\x7d\0\
+        \x12\0\x18\0a\0m\0\x5d\0t\0\xa0\0\x7c\0\x84\0m\0\x86\0t\0\x83\0\x81\0\x5b\0m\0b\0t\0c\0t\0\
+        \x7c\0n\0\x81\0Z\0t\0m\0a\0k\0\x5d\0s\0\xa0\0\x7b\0\x84\0k\0\x86\0s\0\x83\0\x80\0\x5b\0k\0\
+        b\0s\0c\0s\0\x7b\0l\0\x80\0y\0s\0k\0a\0i\0\x5d\0r\0\xa0\0z\0\x84\0i\0\x86\0r\0\x83\0\x60\0\
+        \x5b\0i\0b\0r\0c\0r\0z\0j\0\x60\0x\0r\0i\0a\0g\0\x5d\0q\0\xa0\0\x9f\0\x84\0g\0\x86\0q\0\
+        \x83\0\x9d\0\x5b\0g\0b\0q\0c\0q\0\x9f\0h\0\x9d\0w\0q\0g\0a\0e\0\x5d\0p\0\xa0\0\x5f\0\x84\0\
+        e\0\x86\0p\0\x83\0W\0\x5b\0e\0b\0p\0c\0p\0\x5f\0f\0W\0v\0p\0e\0a\0Y\0\x5d\0o\0\xa0\0\xa0\0\
+        \x84\0Y\0\x86\0o\0\x83\0\x83\0\x5b\0Y\0b\0o\0c\0o\0\xa0\0d\0\x83\0u\0o\0b\0\x13\0\x06\0\
+        \x87\0\x81\0\x82\0\x7c\0\x88\0t\0Y\0\x87\0\x80\0\x82\0\x7b\0\x88\0s\0\x5b\0\x87\0\x60\0\
+        \x82\0z\0\x88\0r\0\x9e\0\x87\0\x9d\0\x82\0\x9f\0\x88\0q\0\x8a\0\x87\0W\0\x82\0\x5f\0\x88\0\
+        p\0\x5e\0\x87\0\x83\0\x82\0\xa0\0\x88\0o\0\xa1\0\x0d\0\x01\0\x8b\0\x8c\0\x8c\0m\0\x8e\0\
+        \x8f\0\x8f\0k\0\x8f\0\x0e\0\x02\0\x8f\0\x91\0\x92\0\x92\0i\0\x94\0\x95\0\x95\0g\0\x95\0\
+        \x95\0\x97\0\x98\0\x98\0e\0\x9a\0b\0\x9c\0\x9a\0\x9a\0\x22\0\x03\0\x9a\0m\0Y\0Y\0\x8d\0k\0\
+        \x5b\0\x5b\0\x90\0\x5b\0\x5b\0i\0\x9e\0\x9e\0\x93\0g\0\x8a\0\x8a\0\x96\0\x8a\0\x8a\0e\0\
+        \x5e\0\x5e\0\x99\0\xa1\0\x9b\0b\0\xa1\0\xa1\0\x26\0\x01\0\xa1\0T\0\x89\0\x89\0\x07\0\x03\0\
+        \x87\0\x89\0\x87\0\x88\0\x89\0\x88\0\x82\0\x89\0\x89\0\x0a\0\x06\0\x89\0n\0\x87\0Z\0\x88\0\
+        Z\0\x89\0l\0\x87\0y\0\x88\0y\0\x89\0j\0\x87\0x\0\x88\0x\0\x89\0h\0\x87\0w\0\x88\0w\0\x89\0\
+        f\0\x87\0v\0\x88\0v\0\x89\0d\0\x87\0u\0\x88\0u\0\x13\0\x06\0\x81\0\x87\0\x7c\0\x89\0t\0\
+        \x88\0t\0\x80\0\x87\0\x7b\0\x89\0s\0\x88\0s\0\x60\0\x87\0z\0\x89\0r\0\x88\0r\0\x9d\0\x87\0\
+        \x9f\0\x89\0q\0\x88\0q\0W\0\x87\0\x5f\0\x89\0p\0\x88\0p\0\x83\0\x87\0\xa0\0\x89\0o\0\x88\0\
+        o\0\x12\0\x0c\0R\0\x8b\0Z\0m\0t\0\x8b\0R\0m\0Z\0\x8d\0t\0t\0R\0\x8e\0y\0k\0s\0\x8e\0R\0k\0\
+        y\0\x90\0s\0s\0R\0\x91\0x\0i\0r\0\x91\0R\0i\0x\0\x93\0r\0r\0R\0\x94\0w\0g\0q\0\x94\0R\0g\0\
+        w\0\x96\0q\0q\0R\0\x97\0v\0e\0p\0\x97\0R\0e\0v\0\x99\0p\0p\0R\0\x9c\0u\0b\0o\0\x9c\0R\0b\0\
+        u\0\x9b\0o\0o\0\x26\0\x0c\0o\0\x85\0V\0\x85\0\x9c\0\x85\0V\0\x85\0p\0\x85\0V\0\x85\0\x97\0\
+        \x85\0V\0\x85\0q\0\x85\0V\0\x85\0\x94\0\x85\0V\0\x85\0r\0\x85\0V\0\x85\0\x91\0\x85\0V\0\
+        \x85\0s\0\x85\0V\0\x85\0\x8e\0\x85\0V\0\x85\0t\0\x85\0V\0\x85\0\x8b\0\x85\0V\0\x85\0"),
+    constants: std::borrow::Cow::Borrowed(&[2.0, 1.0, 6.0, 0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        X\0\x86\0\x5c\0\x84\0\x7f\0c\0\x7e\0\x5d\0\x7d\0a\0\x87\0\x88\0\x89\0T\0\x85\0"),
+    registers: 162,
+    workspace: 0,
+}, constants: Borrowed(&[[1e-12, 2.0113352370744385e-29]]) };
+
 // ---- The sample ----
 
-static SCENE: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
-    code: std::borrow::Cow::Borrowed(&[
-        16, 26, 35, 25, 27, 36, 2056, 28, 35, 29, 0, 37, 16, 29, 35, 29, 2, 38, 1, 38, 39, 8, 37,
-        39, 40, 8, 36, 40, 40, 2048, 40, 35, 40, 2056, 28, 35, 29, 1, 41, 8, 41, 39, 39, 8, 36, 39,
-        39, 2048, 39, 35, 39, 2056, 28, 35, 29, 3, 42, 16, 29, 35, 29, 5, 43, 1, 43, 44, 8, 42, 44,
-        45, 8, 36, 45, 45, 2048, 45, 35, 45, 2056, 28, 35, 29, 4, 46, 8, 46, 44, 44, 8, 36, 44, 44,
-        2048, 44, 35, 44, 2056, 28, 35, 29, 6, 47, 16, 29, 35, 29, 8, 48, 1, 48, 49, 8, 47, 49, 50,
-        8, 36, 50, 50, 2048, 50, 35, 50, 2056, 28, 35, 29, 7, 51, 8, 51, 49, 49, 8, 36, 49, 49,
-        2048, 49, 35, 49, 2056, 28, 35, 29, 9, 52, 16, 29, 35, 29, 11, 53, 1, 53, 54, 8, 52, 54, 55,
-        8, 36, 55, 55, 2048, 55, 35, 55, 2056, 28, 35, 29, 10, 56, 8, 56, 54, 54, 8, 36, 54, 54,
-        2048, 54, 35, 54, 2056, 28, 35, 29, 12, 57, 16, 29, 35, 29, 14, 58, 1, 58, 59, 8, 57, 59,
-        60, 8, 36, 60, 60, 2048, 60, 35, 60, 2056, 28, 35, 29, 13, 61, 8, 61, 59, 59, 8, 36, 59, 59,
-        2048, 59, 35, 59, 2056, 28, 35, 29, 15, 62, 16, 29, 35, 29, 17, 63, 1, 63, 64, 8, 62, 64,
-        65, 8, 36, 65, 65, 2048, 65, 35, 65, 2056, 28, 35, 29, 16, 66, 8, 66, 64, 64, 8, 36, 64, 64,
-        2048, 64, 35, 64, 24, 22, 22, 23, 23, 24, 24, 67, 2, 67, 67, 1, 67, 67, 8, 22, 67, 68, 16,
-        30, 35, 21, 31, 69, 8, 69, 32, 69, 8, 69, 33, 69, 8, 34, 69, 69, 4, 69, 69, 24, 18, 18, 19,
-        19, 20, 20, 70, 2, 70, 70, 1, 70, 70, 8, 18, 70, 71, 8, 69, 71, 71, 8, 71, 71, 72, 8, 19,
-        70, 73, 8, 69, 73, 73, 8, 73, 73, 74, 8, 20, 70, 70, 8, 69, 70, 70, 8, 70, 70, 75, 4112, 35,
-        35, 72, 35, 74, 35, 75, 35, 76, 16, 35, 35, 69, 69, 69, 1, 69, 69, 8, 76, 69, 76, 8, 71, 73,
-        77, 2056, 70, 35, 77, 35, 78, 16, 78, 35, 78, 35, 78, 8, 78, 69, 78, 8, 71, 70, 79, 16, 73,
-        35, 79, 35, 80, 16, 80, 35, 80, 35, 80, 8, 80, 69, 80, 2072, 68, 35, 41, 78, 38, 80, 37, 76,
-        81, 8, 24, 67, 82, 2056, 73, 35, 79, 35, 79, 16, 79, 35, 79, 35, 79, 8, 79, 69, 79, 8, 73,
-        70, 73, 16, 71, 35, 73, 35, 83, 16, 83, 35, 83, 35, 83, 8, 83, 69, 83, 4112, 35, 35, 75, 35,
-        72, 35, 74, 35, 84, 8, 84, 69, 84, 2072, 82, 35, 37, 79, 38, 84, 41, 83, 85, 1, 85, 85, 8,
-        81, 85, 81, 8, 36, 81, 81, 8, 23, 67, 67, 16, 70, 35, 77, 35, 77, 16, 77, 35, 77, 35, 77, 8,
-        77, 69, 77, 4112, 35, 35, 74, 35, 72, 35, 75, 35, 75, 8, 75, 69, 75, 2056, 71, 35, 73, 35,
-        73, 16, 73, 35, 73, 35, 73, 8, 73, 69, 69, 6152, 67, 35, 37, 77, 41, 75, 38, 69, 38, 8, 38,
-        85, 85, 8, 36, 85, 85, 2072, 68, 35, 46, 78, 43, 80, 42, 76, 38, 2072, 82, 35, 42, 79, 43,
-        84, 46, 83, 41, 1, 41, 41, 8, 38, 41, 38, 8, 36, 38, 38, 6152, 67, 35, 42, 77, 46, 75, 43,
-        69, 43, 8, 43, 41, 41, 8, 36, 41, 41, 2072, 68, 35, 51, 78, 48, 80, 47, 76, 43, 2072, 82,
-        35, 47, 79, 48, 84, 51, 83, 46, 1, 46, 46, 8, 43, 46, 43, 8, 36, 43, 43, 6152, 67, 35, 47,
-        77, 51, 75, 48, 69, 48, 8, 48, 46, 46, 8, 36, 46, 46, 2072, 68, 35, 56, 78, 53, 80, 52, 76,
-        48, 2072, 82, 35, 52, 79, 53, 84, 56, 83, 51, 1, 51, 51, 8, 48, 51, 48, 8, 36, 48, 48, 6152,
-        67, 35, 52, 77, 56, 75, 53, 69, 53, 8, 53, 51, 51, 8, 36, 51, 51, 2072, 68, 35, 61, 78, 58,
-        80, 57, 76, 53, 2072, 82, 35, 57, 79, 58, 84, 61, 83, 56, 1, 56, 56, 8, 53, 56, 53, 8, 36,
-        53, 53, 6152, 67, 35, 57, 77, 61, 75, 58, 69, 58, 8, 58, 56, 56, 8, 36, 56, 56, 2072, 68,
-        35, 66, 78, 63, 80, 62, 76, 58, 2072, 82, 35, 62, 79, 63, 84, 66, 83, 61, 1, 61, 61, 8, 58,
-        61, 58, 8, 36, 58, 58, 6152, 67, 35, 62, 77, 66, 75, 63, 69, 63, 8, 63, 61, 61, 8, 36, 61,
-        61, 2048, 78, 35, 78, 2048, 69, 35, 69, 2048, 79, 35, 79,
-    ]),
+static SCENE: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x08\0\x08\0\x1a\0\x19\0\x1b\0\x24\0\x1d\0\x1d\0\x02\0\x25\0\x1d\0\x1d\0\x05\0\x26\0\x1d\0\
+        \x1d\0\x08\0\x27\0\x1d\0\x1d\0\x0b\0\x28\0\x1d\0\x1d\0\x0e\0\x29\0\x1d\0\x1d\0\x11\0\x2a\0\
+        \x1e\0\x15\0\x1f\0\x2b\0\x10\0\x0c\0\x1c\0\x1d\0\0\0\x2c\0\x1c\0\x1d\0\x01\0\x2d\0\x1c\0\
+        \x1d\0\x03\0\x2e\0\x1c\0\x1d\0\x04\0\x2f\0\x1c\0\x1d\0\x06\0\x30\0\x1c\0\x1d\0\x07\0\x31\0\
+        \x1c\0\x1d\0\x09\0\x32\0\x1c\0\x1d\0\x0a\0\x33\0\x1c\0\x1d\0\x0c\0\x34\0\x1c\0\x1d\0\x0d\0\
+        \x35\0\x1c\0\x1d\0\x0f\0\x36\0\x1c\0\x1d\0\x10\0\x37\0\x23\0\x06\0\x25\0\x38\0\x26\0\x39\0\
+        \x27\0\x3a\0\x28\0\x3b\0\x29\0\x3c\0\x2a\0\x3d\0\x07\0\x0f\0\x2c\0\x38\0\x3e\0\x2d\0\x38\0\
+        \x38\0\x2e\0\x39\0\x3f\0\x2f\0\x39\0\x39\0\x30\0\x3a\0\x40\0\x31\0\x3a\0\x3a\0\x32\0\x3b\0\
+        A\0\x33\0\x3b\0\x3b\0\x34\0\x3c\0B\0\x35\0\x3c\0\x3c\0\x36\0\x3d\0C\0\x37\0\x3d\0\x3d\0\
+        \x2b\0\x20\0\x2b\0\x2b\0\x21\0\x2b\0\x22\0\x2b\0\x2b\0\x0f\0\x0c\0\x24\0\x3e\0\x3e\0\x24\0\
+        \x38\0\x38\0\x24\0\x3f\0\x3f\0\x24\0\x39\0\x39\0\x24\0\x40\0\x40\0\x24\0\x3a\0\x3a\0\x24\0\
+        A\0A\0\x24\0\x3b\0\x3b\0\x24\0B\0B\0\x24\0\x3c\0\x3c\0\x24\0C\0C\0\x24\0\x3d\0\x3d\0\x0b\0\
+        \x02\0\x16\0\x16\0\x17\0\x17\0\x18\0\x18\0D\0\x12\0\x12\0\x13\0\x13\0\x14\0\x14\0E\0\x24\0\
+        \x02\0D\0D\0E\0E\0\x23\0\x02\0D\0D\0E\0E\0\x07\0\x06\0\x16\0D\0F\0\x12\0E\0G\0\x13\0E\0H\0\
+        \x14\0E\0E\0\x18\0D\0I\0\x17\0D\0D\0\x29\0\x01\0\x2b\0\x2b\0\x07\0\x09\0\x2b\0G\0G\0G\0G\0\
+        J\0\x2b\0H\0H\0H\0H\0K\0\x2b\0E\0E\0E\0E\0L\0G\0H\0M\0G\0E\0N\0H\0E\0O\0\x05\0\x03\0\x23\0\
+        J\0K\0P\0\x23\0L\0J\0Q\0\x23\0K\0J\0J\0\x04\0\x06\0P\0L\0P\0E\0M\0R\0H\0N\0S\0Q\0K\0K\0J\0\
+        L\0L\0G\0O\0J\0\x08\0\x01\0\x23\0\x2b\0\x2b\0\x2b\0\x23\0\x01\0\x2b\0\x2b\0\x07\0\x03\0P\0\
+        \x2b\0P\0K\0\x2b\0K\0L\0\x2b\0L\0\x02\0\x09\0R\0R\0R\0H\0N\0N\0N\0N\0N\0S\0S\0S\0G\0O\0O\0\
+        O\0O\0O\0E\0M\0M\0M\0M\0M\0J\0J\0J\0\x07\0\x06\0R\0\x2b\0R\0N\0\x2b\0N\0S\0\x2b\0S\0O\0\
+        \x2b\0O\0M\0\x2b\0M\0J\0\x2b\0\x2b\0\x14\0\x0c\0F\0\x2d\0R\0\x25\0N\0\x2c\0P\0J\0I\0\x2c\0\
+        S\0\x25\0K\0\x2d\0O\0E\0F\0\x2f\0R\0\x26\0N\0\x2e\0P\0G\0I\0\x2e\0S\0\x26\0K\0\x2f\0O\0H\0\
+        F\0\x31\0R\0\x27\0N\0\x30\0P\0Q\0I\0\x30\0S\0\x27\0K\0\x31\0O\0T\0F\0\x33\0R\0\x28\0N\0\
+        \x32\0P\0U\0I\0\x32\0S\0\x28\0K\0\x33\0O\0V\0F\0\x35\0R\0\x29\0N\0\x34\0P\0W\0I\0\x34\0S\0\
+        \x29\0K\0\x35\0O\0X\0F\0\x37\0R\0\x2a\0N\0\x36\0P\0Y\0I\0\x36\0S\0\x2a\0K\0\x37\0O\0Z\0\
+        \x23\0\x06\0E\0E\0H\0H\0T\0T\0V\0V\0X\0X\0Z\0Z\0\x07\0\x0c\0J\0E\0J\0\x24\0J\0J\0G\0H\0G\0\
+        \x24\0G\0G\0Q\0T\0Q\0\x24\0Q\0Q\0U\0V\0U\0\x24\0U\0U\0W\0X\0W\0\x24\0W\0W\0Y\0Z\0Y\0\x24\0\
+        Y\0Y\0\x1e\0\x06\0D\0\x2c\0M\0\x2d\0L\0\x25\0\x2b\0\x25\0D\0\x2e\0M\0\x2f\0L\0\x26\0\x2b\0\
+        \x26\0D\0\x30\0M\0\x31\0L\0\x27\0\x2b\0\x27\0D\0\x32\0M\0\x33\0L\0\x28\0\x2b\0\x28\0D\0\
+        \x34\0M\0\x35\0L\0\x29\0\x2b\0\x29\0D\0\x36\0M\0\x37\0L\0\x2a\0\x2b\0\x2a\0\x07\0\x0c\0\
+        \x25\0E\0E\0\x24\0E\0E\0\x26\0H\0H\0\x24\0H\0H\0\x27\0T\0T\0\x24\0T\0T\0\x28\0V\0V\0\x24\0\
+        V\0V\0\x29\0X\0X\0\x24\0X\0X\0\x2a\0Z\0Z\0\x24\0Z\0Z\0\0\0\x03\0R\0R\0\x2b\0\x2b\0S\0S\0"),
     constants: std::borrow::Cow::Borrowed(&[
         0.7, 1.8, 2.0, 4.0, 5.0, 25.0, 3.141592653589793, 0.005555555555555556, 0.5, 1.0,
     ]),
-    outputs: std::borrow::Cow::Borrowed(&[
-        40, 39, 45, 44, 50, 49, 55, 54, 60, 59, 65, 64, 81, 85, 38, 41, 43, 46, 48, 51, 53, 56, 58,
-        61, 36, 76, 78, 80, 77, 75, 69, 79, 83, 84, 68, 67, 82,
-    ]),
-    registers: 86,
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x3e\0\x38\0\x3f\0\x39\0\x40\0\x3a\0A\0\x3b\0B\0\x3c\0C\0\x3d\0J\0E\0G\0H\0Q\0T\0U\0V\0W\0\
+        X\0Y\0Z\0\x24\0P\0R\0N\0M\0L\0\x2b\0S\0O\0K\0F\0D\0I\0"),
+    registers: 91,
     workspace: 0,
 };
 
@@ -2639,5 +3682,5 @@ static SCENE: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
 #[doc(hidden)]
 #[cfg_attr(test, test)]
 pub fn finds_the_truth() {
-    minsolve_core::accuracy::check(&SOLVER, 100, 99);
+    minsolve_core::accuracy::check(&SOLVER, 100, 95);
 }

@@ -5,12 +5,27 @@
 //! The shoulder is at the origin. The two solutions are elbow up and elbow down; `bend` is the sine of
 //! the angle from the upper arm to the forearm.
 //!
-//! | | |
+//! |  |  |
 //! | --- | --- |
 //! | Complex solutions | 2 |
-//! | Back end | action-matrix, with a 4x6 template |
-//! | Operations | 332 |
-//! | Truth found | 100.00% of 4000 scenes |
+//! | Back end | action-matrix, with a 1x2 template |
+//! | Action | `null1^2` |
+//! | Basis | `1` |
+//! | Operations | 117 multiply-adds for one instance |
+//! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
+//! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
+//!
+//! # Example
+//!
+//! ```
+#![doc = concat!("use ", module_path!(), "::{sample, solve};")]
+//!
+//! let (input, truth) = sample(1);
+//! let solutions = solve(&input);
+//! for solution in &solutions {
+//!     println!("found {solution:?} for {truth:?}");
+//! }
+//! ```
 
 // Fields keep the spec's names, constants its digits, and sums its cancelling terms.
 #![allow(non_snake_case, clippy::approx_constant, clippy::disallowed_names, clippy::eq_op)]
@@ -18,7 +33,7 @@
 use minsolve_core::flat::Flat;
 use minsolve_core::lane::Lane;
 pub use minsolve_core::nalgebra;
-use minsolve_core::solver::{Routines, Sink, Source};
+use minsolve_core::solver::{Description, Routines, Sink, Source};
 use minsolve_core::{Batch, ComplexRoot, Field, Isa, Solver};
 
 // ---- Interface ----
@@ -29,9 +44,9 @@ pub const MAX_SOLUTIONS: usize = 2;
 /// One instance of the problem.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Input {
-    /// The input `lengths`, of shape `[2]`.
+    /// The input `lengths`.
     pub lengths: nalgebra::SVector<f64, 2>,
-    /// The input `target`, of shape `[2]`.
+    /// The input `target`.
     pub target: nalgebra::SVector<f64, 2>,
 }
 
@@ -39,9 +54,9 @@ pub struct Input {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Solution {
-    /// The value of `elbow`, of shape `[2]`.
+    /// The value of `elbow`.
     pub elbow: nalgebra::SVector<f64, 2>,
-    /// The value of `bend`, of shape `[]`.
+    /// The value of `bend`.
     pub bend: f64,
 }
 
@@ -74,8 +89,25 @@ pub fn solve_batch_into(inputs: &[Input], batch: &mut Batch<Solution>) {
 pub fn solve_complex(input: &Input) -> Vec<ComplexRoot> {
     let mut flat = [0.0; 4];
     input.write(&mut flat);
-    run_complex(&flat)
+    restated_complex(&flat)
 }
+
+/// The solver works in other unknowns than the spec's.
+fn restated_complex(input: &[f64]) -> Vec<ComplexRoot> {
+    ComplexRoot::restate(run_complex(input), &WAY_BACK, input)
+}
+
+static WAY_BACK: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x02\0\x02\0\x02\0\x02\0\x05\0\x03\0\x03\0\x06\0\x15\0\x01\0\0\0\0\0\x02\0\x02\0\x03\0\x03\
+        \0\x01\0\x01\0\x07\0\x09\0\x01\0\x05\0\x05\0\x06\0\x06\0\x08\0\x23\0\x01\0\x08\0\x08\0\x07\
+        \0\x01\0\x07\0\x08\0\x08\0\0\0\x02\0\x05\0\x07\0\x06\0\x09\0\x27\0\x01\0\x01\0\x02\0\x07\0\
+        \x09\0\x09\0\x07\0\x09\0\x02\0\x05\0\x08\0\x04\0\x09\0\x09\0\x06\0\x08\0\x04\0\x07\0\x07\0"),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b"\x09\0\x07\0"),
+    registers: 14,
+    workspace: 4,
+};
 
 /// The spec's random scene for `seed`, and its true solution, with NaN where the spec gives none.
 pub fn sample(seed: u64) -> (Input, Solution) {
@@ -85,19 +117,30 @@ pub fn sample(seed: u64) -> (Input, Solution) {
 
 /// This solver on flat arrays.
 pub static SOLVER: Solver = Solver::new(
-    ["two_link_arm", DOC, "action-matrix"],
-    [
-        &[Field::new("lengths", &[2]), Field::new("target", &[2])],
-        &[Field::new("elbow", &[2]), Field::new("bend", &[])],
-    ],
-    MAX_SOLUTIONS,
+    Description {
+        name: "two_link_arm",
+        doc: DOC,
+        backend: "action-matrix",
+        warnings: &[],
+        inputs: &[
+            Field::new("lengths", &[2], ""),
+            Field::new("target", &[2], ""),
+        ],
+        returns: &[
+            Field::new("elbow", &[2], ""),
+            Field::new("bend", &[], ""),
+        ],
+        max_solutions: MAX_SOLUTIONS,
+        estimator: None,
+    },
     Routines {
         solve: run,
-        solve_complex: run_complex,
+        solve_complex: restated_complex,
         roots: 2,
         filters: false,
         draws: "uunnnn",
         scene: &SCENE,
+        homotopy: None,
     },
 );
 
@@ -128,166 +171,184 @@ impl Solution {
 
 // ---- The action-matrix plan ----
 
+use std::borrow::Cow::Borrowed;
+
+use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Symptoms, Tapes};
+
 fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
-    const STACK: usize = LAYOUT.scratch_blocks();
-    minsolve_core::action::solve::<_, STACK>(&Plan, isa, count, source, sink);
+    const STACK: usize = LAYOUT.group_len(0);
+    action::solve_specialised::<Unrolled, STACK>(isa, count, source, sink);
 }
 
 fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
-    minsolve_core::action::solve_complex(&Plan, input)
+    action::solve_complex(&PLAN, Isa::best(), input)
 }
 
-minsolve_core::action_plan!(
-    Plan, LAYOUT, specialised: true,
-    prepare: inline, unknowns: inline, check: inline, residuals: inline, finish: inline
-);
+static PLAN: Plan = Plan { layout: LAYOUT, tapes: &TAPES, compiled: Some(action::call_compiled::<Unrolled>) };
 
-const LAYOUT: minsolve_core::action::Layout = minsolve_core::action::Layout {
+struct Unrolled;
+
+impl action::Compiled for Unrolled {
+    const LAYOUT: &'static Layout<'static> = &LAYOUT;
+    const REGISTERS: usize = 0;
+
+    fn plan() -> &'static Plan<'static> {
+        &PLAN
+    }
+
+    #[inline(always)]
+    fn run<L: Lane>(routine: Routine, shared: &[L], argument: &[L], results: &mut [L]) -> bool {
+        match routine {
+            Routine::Prepare => prepare(shared, argument, results, &mut []),
+            Routine::Unknowns => unknowns(shared, argument, results, &mut []),
+            Routine::Check => check(shared, argument, results, &mut []),
+            Routine::Residuals => residuals(shared, argument, results, &mut []),
+            Routine::Finish => finish(shared, argument, results, &mut []),
+        }
+        true
+    }
+}
+
+const LAYOUT: Layout = Layout {
     inputs: 4,
     known: 10,
-    shared: 5,
-    unknowns: 2,
-    equations: 2,
+    shared: 8,
+    unknowns: 1,
+    equations: 1,
     returns: 3,
-    registers: 0,
-    rows: 4,
-    reducible: 2,
-    spare: 0,
-    basis: 2,
+    rows: 1,
+    reducible: 1,
+    basis: 1,
+    roots: Some(2),
     threshold: 256.0,
-    crowded: 1e-7,
-    lazy: true,
+    hessenberg_threshold: 16.0,
+    precise_chain: false,
+    alarms: Symptoms { crowding: 1.0, amplification: 3.2, first_step: 1e-9 },
+    lazy: false,
     selective: false,
-    chains: &[2],
+    chains: &[1],
     anchor: 0,
-    images: &[],
-    readouts: &[2, 1],
-    orbit: &[0],
+    readouts: &[],
+    orbit: &[0, 1],
     redundant: false,
-    entries: &[
-        [0, 5], [1, 6], [3, 7], [7, 8], [8, 5], [10, 9], [12, 6], [14, 5], [17, 7], [21, 6],
-        [22, 7], [23, 5],
+    front_room: 2,
+    fronts: &[
+        Front { start: 0, rows: 1, columns: 2, pivots: 1, entries: 2, merges: 0 },
     ],
-    schedule: &[],
+    merges: &[],
+    places: &action::tables::places::<0>(b""),
+    entries: &action::tables::entries::<2>(b"\
+        \0\0\0\x08\0\0\x01\0\0\x09\0\0"),
 };
 
-// ---- Programs ----
+// ---- The programs of the fast pass ----
 
-/// The values that all roots share, then the template's other entries. 22 operations.
+/// The values that all roots share, then the template's other entries. 26 operations.
 #[inline(always)]
-fn prepare<L: Lane>(inputs: &[L], results: &mut [L], _registers: &mut [L]) {
-    let inputs = &inputs[..4];
-    let results = &mut results[..10];
-    let t0 = inputs[0] * inputs[0];
-    results[2] = t0;
-    let t1 = inputs[1] * inputs[1];
-    results[3] = t1;
-    let t2 = inputs[0] * inputs[1];
-    let t3 = t2.recip();
-    results[4] = t3;
-    let t4 = -t0;
-    let t5 = -inputs[2] - inputs[2];
-    let t6 = -inputs[3] - inputs[3];
-    let t7 = (-t1).plus(inputs[2], inputs[2]).plus(inputs[3], inputs[3]);
-    let mut t8 = [L::zero(); 6];
-    minsolve_core::linear::solve_fixed(
-        2,
-        3,
-        &mut [
-            L::splat(1.0),
-            L::splat(0.0),
-            L::splat(1.0),
-            L::splat(0.0),
-            t4,
-            L::splat(1.0),
-            t5,
-            L::splat(1.0),
-            t6,
-            t7,
-        ],
-        &mut t8,
-    );
-    results[6] = t8[4];
-    results[7] = t8[5];
-    results[8] = t8[0];
-    results[9] = t8[2];
-    results[0] = inputs[2];
-    results[1] = inputs[3];
-    results[5] = L::splat(1.0);
-}
-
-/// The unknowns, from monomials and the eigenvalue. 2 operations.
-#[inline(always)]
-fn unknowns<L: Lane>(readouts: &[L], results: &mut [L], _registers: &mut [L]) {
-    let readouts = &readouts[..3];
-    let results = &mut results[..3];
-    let t0 = readouts[0].recip();
-    let t1 = readouts[1] * t0;
-    results[1] = t1;
-    results[0] = readouts[2];
-    results[2] = L::splat(1.0);
-}
-
-/// The equations and the size of their terms. 14 operations.
-#[inline(always)]
-fn check<L: Lane>(shared: &[L], point: &[L], results: &mut [L], _registers: &mut [L]) {
-    let shared = &shared[..5];
-    let point = &point[..4];
-    let results = &mut results[..4];
-    let t0 = (-shared[2]).plus(point[0], point[0]).plus(point[1], point[1]);
-    results[0] = t0;
-    let t1 = shared[0] - point[0];
-    let t2 = shared[1] - point[1];
-    let t3 = (-shared[3]).plus(t1, t1).plus(t2, t2);
-    results[1] = t3;
-    let t4 = shared[2].plus(point[2], point[2]).plus(point[3], point[3]);
-    results[2] = t4;
-    let t5 = shared[0].abs();
-    let t6 = point[2] + t5;
-    let t7 = shared[1].abs();
-    let t8 = point[3] + t7;
-    let t9 = shared[3].plus(t6, t6).plus(t8, t8);
-    results[3] = t9;
-}
-
-/// The Jacobian, the equations and the size of their terms. 18 operations.
-#[inline(always)]
-fn residuals<L: Lane>(
-    shared: &[L],
-    point: &[L],
+fn prepare<L: Lane>(
+    _shared: &[L],
+    inputs: &[L],
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let shared = &shared[..5];
-    let point = &point[..4];
-    let results = &mut results[..8];
-    let t0 = point[0] + point[0];
-    results[0] = t0;
-    let t1 = shared[0] - point[0];
-    let t2 = t1 + t1;
-    let t3 = -t2;
-    results[1] = t3;
-    let t4 = point[1] + point[1];
-    results[2] = t4;
-    let t5 = shared[1] - point[1];
-    let t6 = t5 + t5;
-    let t7 = -t6;
-    results[3] = t7;
-    let t8 = (-shared[2]).plus(point[0], point[0]).plus(point[1], point[1]);
-    results[4] = t8;
-    let t9 = (-shared[3]).plus(t1, t1).plus(t5, t5);
-    results[5] = t9;
-    let t10 = shared[2].plus(point[2], point[2]).plus(point[3], point[3]);
-    results[6] = t10;
-    let t11 = shared[0].abs();
-    let t12 = point[2] + t11;
-    let t13 = shared[1].abs();
-    let t14 = point[3] + t13;
-    let t15 = shared[3].plus(t12, t12).plus(t14, t14);
-    results[7] = t15;
+    let lengths = &inputs[0..2];
+    let target = &inputs[2..4];
+    let results = &mut results[..10];
+    let t0 = lengths[0] * lengths[0];
+    results[2] = t0;
+    let t1 = lengths[0] * lengths[1];
+    let t2 = t1.recip();
+    results[3] = t2;
+    let t3 = target[0] + target[0];
+    let t4 = -t3;
+    let t5 = target[1] + target[1];
+    let t6 = -t5;
+    let mut t7 = [L::zero(); 2];
+    minsolve_core::linear::nullspace(1, 2, &mut [t4, t6], &mut t7);
+    results[4] = t7[0];
+    results[5] = t7[1];
+    let t8 = t0
+        .add_product(target[0], target[0])
+        .add_product(target[1], target[1])
+        .sub_product(lengths[1], lengths[1]);
+    let t9 = (t3 * t3).add_product(t5, t5);
+    let t10 = t9.recip();
+    let t11 = t8 * t10;
+    let t12 = t3 * t11;
+    results[6] = t12;
+    let t13 = t5 * t11;
+    results[7] = t13;
+    let t14 = (t7[0] * t7[0]).add_product(t7[1], t7[1]);
+    results[8] = t14;
+    let t15 = (-t0).add_product(t12, t12).add_product(t13, t13);
+    results[9] = t15;
+    results[0] = target[0];
+    results[1] = target[1];
 }
 
-/// The solution, and whether it passes `nonzero` and `keep`. 5 operations.
+/// The unknowns, from monomials and the eigenvalue. 4 operations.
+#[inline(always)]
+fn unknowns<L: Lane>(
+    _shared: &[L],
+    readouts: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let readouts = &readouts[0..1];
+    let results = &mut results[..2];
+    let t0 = readouts[0].sqrt();
+    results[0] = t0;
+    let t1 = readouts[0] + L::splat(1e-9);
+    let t2 = L::splat(1.0) - t1;
+    let t3 = t2.if_positive(t1, L::splat(1.0));
+    results[1] = t3;
+}
+
+/// The equations and the size of their terms. 6 operations.
+#[inline(always)]
+fn check<L: Lane>(
+    shared: &[L],
+    unknowns: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let null1 = &unknowns[0..1];
+    let shared = &shared[0..8];
+    let results = &mut results[..2];
+    let t0 = shared[6].add_product(null1[0], shared[4]);
+    let t1 = shared[7].add_product(null1[0], shared[5]);
+    let t2 = (t0 * t0).add_product(t1, t1);
+    let t3 = t2 - shared[2];
+    results[0] = t3;
+    let t4 = shared[2] + t2;
+    results[1] = t4;
+}
+
+/// The Jacobian, the equations and the size of their terms. 10 operations.
+#[inline(always)]
+fn residuals<L: Lane>(
+    shared: &[L],
+    unknowns: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let null1 = &unknowns[0..1];
+    let shared = &shared[0..8];
+    let results = &mut results[..3];
+    let t0 = shared[6].add_product(null1[0], shared[4]);
+    let t1 = t0 + t0;
+    let t2 = shared[7].add_product(null1[0], shared[5]);
+    let t3 = t2 + t2;
+    let t4 = (shared[4] * t1).add_product(shared[5], t3);
+    results[0] = t4;
+    let t5 = (t0 * t0).add_product(t2, t2);
+    let t6 = t5 - shared[2];
+    results[1] = t6;
+    let t7 = shared[2] + t5;
+    results[2] = t7;
+}
+
+/// The solution, and whether it passes `nonzero` and `keep`. 7 operations.
 #[inline(always)]
 fn finish<L: Lane>(
     shared: &[L],
@@ -295,31 +356,98 @@ fn finish<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let shared = &shared[..5];
-    let unknowns = &unknowns[..2];
+    let null1 = &unknowns[0..1];
+    let shared = &shared[0..8];
     let results = &mut results[..5];
-    let t0 = shared[1] - unknowns[1];
-    let t1 = shared[0] - unknowns[0];
-    let t2 = (unknowns[0] * t0).minus(unknowns[1], t1);
-    let t3 = t2 * shared[4];
-    results[2] = t3;
-    results[0] = unknowns[0];
-    results[1] = unknowns[1];
+    let t0 = shared[6].add_product(null1[0], shared[4]);
+    results[0] = t0;
+    let t1 = shared[7].add_product(null1[0], shared[5]);
+    results[1] = t1;
+    let t2 = shared[1] - t1;
+    let t3 = shared[0] - t0;
+    let t4 = (t0 * t2).sub_product(t1, t3);
+    let t5 = shared[3] * t4;
+    results[2] = t5;
     results[3] = L::splat(1.0);
     results[4] = L::splat(1.0);
 }
 
+// ---- The same programs as tables, for twice the precision and for complex roots ----
+
+static TAPES: Tapes = Tapes {
+    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH],
+    recentred: None,
+};
+
+const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x07\0\x02\0\0\0\0\0\x05\0\0\0\x01\0\x06\0\x23\0\x01\0\x06\0\x06\0\x02\0\x02\0\x02\0\x02\0\
+        \x07\0\x03\0\x03\0\x08\0\0\0\x02\0\x07\0\x09\0\x08\0\x0a\0\x27\0\x01\0\x01\0\x02\0\x09\0\
+        \x0a\0\x0a\0\x09\0\x14\0\x01\0\x05\0\x02\0\x02\0\x03\0\x03\0\x01\0\x01\0\x0b\0\x09\0\x02\0\
+        \x07\0\x07\0\x08\0\x08\0\x0c\0\x0a\0\x0a\0\x09\0\x09\0\x0d\0\x23\0\x01\0\x0c\0\x0c\0\x07\0\
+        \x03\0\x0b\0\x0c\0\x0c\0\x07\0\x0c\0\x07\0\x08\0\x0c\0\x0c\0\x13\0\x01\0\x07\0\x07\0\x0c\0\
+        \x0c\0\x05\0\x04\0\x08\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x02\0\x03\0\x05\0\x06\0\x0a\0\x09\0\x07\0\x0c\0\x0d\0\x08\0"),
+    registers: 18,
+    workspace: 4,
+}, constants: Borrowed(&[]) };
+
+const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x24\0\x01\0\0\0\x03\0\x02\0\x01\0\0\0\x01\0\x04\0\x04\0\x01\0\x02\0\x04\0\x05\0\x26\0\x01\
+        \0\x05\0\x04\0\x02\0\x04\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\x03\0\x04\0"),
+    registers: 6,
+    workspace: 0,
+}, constants: Borrowed(&[[1e-9, -6.228159145777985e-26]]) };
+
+const CHECK: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x08\0\x02\0\x06\0\x08\0\x04\0\x09\0\x07\0\x08\0\x05\0\x0a\0\x09\0\x01\0\x09\0\x09\0\x0a\0\
+        \x0a\0\x0a\0\x04\0\x01\0\x0a\0\x02\0\x09\0\x02\0\x01\0\x02\0\x0a\0\x0a\0"),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b"\x09\0\x0a\0"),
+    registers: 11,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+const RESIDUALS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x08\0\x02\0\x06\0\x08\0\x04\0\x09\0\x07\0\x08\0\x05\0\x0a\0\x02\0\x02\0\x09\0\x09\0\x0b\0\
+        \x0a\0\x0a\0\x0c\0\x09\0\x02\0\x04\0\x0b\0\x05\0\x0c\0\x0c\0\x09\0\x09\0\x0a\0\x0a\0\x0a\0\
+        \x04\0\x01\0\x0a\0\x02\0\x09\0\x02\0\x01\0\x02\0\x0a\0\x0a\0"),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b"\x0c\0\x09\0\x0a\0"),
+    registers: 13,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x08\0\x02\0\x06\0\x08\0\x04\0\x0a\0\x07\0\x08\0\x05\0\x0b\0\x04\0\x02\0\x01\0\x0b\0\x0c\0\
+        \0\0\x0a\0\x0d\0\x11\0\x01\0\x0a\0\x0c\0\x0b\0\x0d\0\x0d\0\x07\0\x01\0\x03\0\x0d\0\x0d\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\x0a\0\x0b\0\x0d\0\x09\0\x09\0"),
+    registers: 14,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
 // ---- The sample ----
 
-static SCENE: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
-    code: std::borrow::Cow::Borrowed(&[
-        16, 6, 9, 0, 7, 10, 16, 6, 9, 1, 7, 11, 16, 2, 2, 3, 3, 12, 2, 12, 12, 1, 12, 12, 8, 2, 12,
-        13, 8, 10, 13, 13, 16, 4, 4, 5, 5, 14, 2, 14, 14, 1, 14, 14, 8, 4, 14, 15, 16, 13, 9, 11,
-        15, 15, 8, 3, 12, 12, 8, 10, 12, 12, 8, 5, 14, 14, 16, 12, 9, 11, 14, 14,
-    ]),
-    constants: std::borrow::Cow::Borrowed(&[0.5, 1.5, f64::NAN, 1.0]),
-    outputs: std::borrow::Cow::Borrowed(&[10, 11, 15, 14, 13, 12, 8]),
-    registers: 16,
+static SCENE: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x08\0\x02\0\x06\0\0\0\x07\0\x09\0\x06\0\x01\0\x07\0\x0a\0\x09\0\x02\0\x02\0\x02\0\x03\0\
+        \x03\0\x0b\0\x04\0\x04\0\x05\0\x05\0\x0c\0\x24\0\x02\0\x0b\0\x0b\0\x0c\0\x0c\0\x23\0\x02\0\
+        \x0b\0\x0b\0\x0c\0\x0c\0\x07\0\x06\0\x02\0\x0b\0\x0d\0\x09\0\x0d\0\x0d\0\x04\0\x0c\0\x0e\0\
+        \x03\0\x0b\0\x0b\0\x09\0\x0b\0\x0b\0\x05\0\x0c\0\x0c\0\x08\0\x02\0\x0d\0\x0a\0\x0e\0\x0e\0\
+        \x0b\0\x0a\0\x0c\0\x0c\0"),
+    constants: std::borrow::Cow::Borrowed(&[0.5, 1.5, f64::NAN]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x09\0\x0a\0\x0e\0\x0c\0\x0d\0\x0b\0\x08\0"),
+    registers: 15,
     workspace: 0,
 };
 
@@ -327,5 +455,5 @@ static SCENE: minsolve_core::tape::Tape = minsolve_core::tape::Tape {
 #[doc(hidden)]
 #[cfg_attr(test, test)]
 pub fn finds_the_truth() {
-    minsolve_core::accuracy::check(&SOLVER, 100, 99);
+    minsolve_core::accuracy::check(&SOLVER, 100, 95);
 }

@@ -4,6 +4,27 @@
 
 #![allow(non_snake_case, reason = "tests have their specs' names")]
 
+#[cfg(feature = "abspose_1p2l")]
+#[test]
+#[rustfmt::skip]
+fn abspose_1p2l() {
+    minsolve_catalog::abspose_1p2l::finds_the_truth();
+}
+
+#[cfg(feature = "abspose_2p1l")]
+#[test]
+#[rustfmt::skip]
+fn abspose_2p1l() {
+    minsolve_catalog::abspose_2p1l::finds_the_truth();
+}
+
+#[cfg(feature = "abspose_3l")]
+#[test]
+#[rustfmt::skip]
+fn abspose_3l() {
+    minsolve_catalog::abspose_3l::finds_the_truth();
+}
+
 #[cfg(feature = "abspose_focal_p35p")]
 #[test]
 #[rustfmt::skip]
@@ -11,11 +32,46 @@ fn abspose_focal_p35p() {
     minsolve_catalog::abspose_focal_p35p::finds_the_truth();
 }
 
+#[cfg(feature = "abspose_focal_p4p")]
+#[test]
+#[rustfmt::skip]
+fn abspose_focal_p4p() {
+    minsolve_catalog::abspose_focal_p4p::finds_the_truth();
+}
+
 #[cfg(feature = "abspose_focal_radial_p4p")]
 #[test]
 #[rustfmt::skip]
 fn abspose_focal_radial_p4p() {
     minsolve_catalog::abspose_focal_radial_p4p::finds_the_truth();
+}
+
+#[cfg(feature = "abspose_focal_radial_planar_p4p")]
+#[test]
+#[rustfmt::skip]
+fn abspose_focal_radial_planar_p4p() {
+    minsolve_catalog::abspose_focal_radial_planar_p4p::finds_the_truth();
+}
+
+#[cfg(feature = "abspose_generalized_p3p")]
+#[test]
+#[rustfmt::skip]
+fn abspose_generalized_p3p() {
+    minsolve_catalog::abspose_generalized_p3p::finds_the_truth();
+}
+
+#[cfg(feature = "abspose_generalized_scale_p4p")]
+#[test]
+#[rustfmt::skip]
+fn abspose_generalized_scale_p4p() {
+    minsolve_catalog::abspose_generalized_scale_p4p::finds_the_truth();
+}
+
+#[cfg(feature = "abspose_generalized_upright_p2p")]
+#[test]
+#[rustfmt::skip]
+fn abspose_generalized_upright_p2p() {
+    minsolve_catalog::abspose_generalized_upright_p2p::finds_the_truth();
 }
 
 #[cfg(feature = "abspose_optimal_pnp")]
@@ -37,6 +93,13 @@ fn abspose_p3p() {
 #[rustfmt::skip]
 fn abspose_rolling_shutter_6pt() {
     minsolve_catalog::abspose_rolling_shutter_6pt::finds_the_truth();
+}
+
+#[cfg(feature = "abspose_upright_p2p")]
+#[test]
+#[rustfmt::skip]
+fn abspose_upright_p2p() {
+    minsolve_catalog::abspose_upright_p2p::finds_the_truth();
 }
 
 #[cfg(feature = "autocal_ff000")]
@@ -67,6 +130,13 @@ fn autocal_fguvs() {
     minsolve_catalog::autocal_fguvs::finds_the_truth();
 }
 
+#[cfg(feature = "fundamental_7pt")]
+#[test]
+#[rustfmt::skip]
+fn fundamental_7pt() {
+    minsolve_catalog::fundamental_7pt::finds_the_truth();
+}
+
 #[cfg(feature = "fundamental_one_radial_8pt")]
 #[test]
 #[rustfmt::skip]
@@ -86,6 +156,20 @@ fn fundamental_shared_radial_8pt() {
 #[rustfmt::skip]
 fn fundamental_two_radial_9pt() {
     minsolve_catalog::fundamental_two_radial_9pt::finds_the_truth();
+}
+
+#[cfg(feature = "homography_4pt")]
+#[test]
+#[rustfmt::skip]
+fn homography_4pt() {
+    minsolve_catalog::homography_4pt::finds_the_truth();
+}
+
+#[cfg(feature = "inverse_kinematics_6r")]
+#[test]
+#[rustfmt::skip]
+fn inverse_kinematics_6r() {
+    minsolve_catalog::inverse_kinematics_6r::finds_the_truth();
 }
 
 #[cfg(feature = "kruppa_2view")]
@@ -151,6 +235,20 @@ fn relpose_generalized_6pt() {
     minsolve_catalog::relpose_generalized_6pt::finds_the_truth();
 }
 
+#[cfg(feature = "relpose_generalized_upright_4pt")]
+#[test]
+#[rustfmt::skip]
+fn relpose_generalized_upright_4pt() {
+    minsolve_catalog::relpose_generalized_upright_4pt::finds_the_truth();
+}
+
+#[cfg(feature = "relpose_monodepth_3pt")]
+#[test]
+#[rustfmt::skip]
+fn relpose_monodepth_3pt() {
+    minsolve_catalog::relpose_monodepth_3pt::finds_the_truth();
+}
+
 #[cfg(feature = "relpose_one_focal_6pt")]
 #[test]
 #[rustfmt::skip]
@@ -172,11 +270,32 @@ fn relpose_shared_focal_6pt() {
     minsolve_catalog::relpose_shared_focal_6pt::finds_the_truth();
 }
 
+#[cfg(feature = "relpose_upright_3pt")]
+#[test]
+#[rustfmt::skip]
+fn relpose_upright_3pt() {
+    minsolve_catalog::relpose_upright_3pt::finds_the_truth();
+}
+
+#[cfg(feature = "stewart_platform")]
+#[test]
+#[rustfmt::skip]
+fn stewart_platform() {
+    minsolve_catalog::stewart_platform::finds_the_truth();
+}
+
 #[cfg(feature = "stitching_focal_radial_3pt")]
 #[test]
 #[rustfmt::skip]
 fn stitching_focal_radial_3pt() {
     minsolve_catalog::stitching_focal_radial_3pt::finds_the_truth();
+}
+
+#[cfg(feature = "tdoa_4rx")]
+#[test]
+#[rustfmt::skip]
+fn tdoa_4rx() {
+    minsolve_catalog::tdoa_4rx::finds_the_truth();
 }
 
 #[cfg(feature = "triangulation_3view")]

@@ -26,11 +26,17 @@ pub struct Entry {
 }
 
 pub fn read_json(path: &Path) -> Outcome<Value> {
-    let text = fs::read_to_string(path).map_err(|cause| format!("cannot read {}: {cause}", path.display()))?;
+    let text = fs::read_to_string(path)
+        .map_err(|cause| format!("cannot read {}: {cause}", path.display()))?;
     Ok(serde_json::from_str(&text)?)
 }
 
-pub fn measure(solver: &'static Solver, problems: &Path, count: usize, patience: Duration) -> Outcome<Entry> {
+pub fn measure(
+    solver: &'static Solver,
+    problems: &Path,
+    count: usize,
+    patience: Duration,
+) -> Outcome<Entry> {
     let is_homotopy = solver.backend == "homotopy";
     let count = if is_homotopy { HOMOTOPY_SCENES } else { count };
     let scenes: Vec<Scene> = (FIRST_SEED..).take(count).map(|seed| solver.sample(seed)).collect();
@@ -38,7 +44,11 @@ pub fn measure(solver: &'static Solver, problems: &Path, count: usize, patience:
         solver,
         record: read_json(&problems.join(format!("records/{}.json", solver.name)))?,
         times: time(solver, &scenes[..count.min(TIMED_SCENES)], patience, || 0.0),
-        errors: if is_homotopy { Vec::new() } else { accuracy::errors(solver, Isa::best(), &scenes, count) },
+        errors: if is_homotopy {
+            Vec::new()
+        } else {
+            accuracy::errors(solver, Isa::best(), &scenes, count)
+        },
     })
 }
 
@@ -59,7 +69,11 @@ pub fn solvers(entries: &[Entry]) -> Outcome<String> {
             format!("[{name}](../problems/{name}.yaml)"),
             summary,
             record["solutions"].to_string(),
-            if record["template"].is_object() { size(&record["template"]) } else { "homotopy".to_owned() },
+            if record["template"].is_object() {
+                size(&record["template"])
+            } else {
+                "homotopy".to_owned()
+            },
             three_digits(times.single),
             three_digits(times.batch),
             tally(accuracy),
@@ -77,8 +91,16 @@ pub fn sizes(entries: &[Entry], published: &Value) -> Outcome<String> {
     for Entry { solver, record, .. } in entries {
         let theirs = &published["problems"][solver.name];
         if theirs.is_object() {
-            let (basis, any) = (beside(&record["smallest_basis"], &theirs["basis"]), beside(&record["smallest"], &theirs["redundant"]));
-            writeln!(text, "| {} | {} | {basis} | {any} |", solver.name, size(&record["template"]))?;
+            let (basis, any) = (
+                beside(&record["smallest_basis"], &theirs["basis"]),
+                beside(&record["smallest"], &theirs["redundant"]),
+            );
+            writeln!(
+                text,
+                "| {} | {} | {basis} | {any} |",
+                solver.name,
+                size(&record["template"])
+            )?;
         }
     }
     Ok(text)
@@ -93,7 +115,8 @@ fn percent(share: &Value) -> String {
 }
 
 fn tally(tally: &Value) -> String {
-    let judged = tally["scenes"].as_u64().unwrap_or(0) - tally["ill_conditioned"].as_u64().unwrap_or(0);
+    let judged =
+        tally["scenes"].as_u64().unwrap_or(0) - tally["ill_conditioned"].as_u64().unwrap_or(0);
     format!("{} of {judged} (≥ {})", percent(&tally["found"]), percent(&tally["at_least"]))
 }
 

@@ -48,39 +48,68 @@ impl Reader {
     }
 
     fn answer(&self, solution: &[f64]) -> Answer {
-        Answer { matrix: std::array::from_fn(|i| solution[self.matrix + i]), focal: self.focal.map_or(f64::NAN, |i| solution[i]) }
+        Answer {
+            matrix: std::array::from_fn(|i| solution[self.matrix + i]),
+            focal: self.focal.map_or(f64::NAN, |i| solution[i]),
+        }
     }
 
     fn error(&self, truth: Answer, found: &Answer) -> f64 {
-        let norm = |matrix: &[f64; 9]| if self.projective { matrix.iter().map(|x| x * x).sum::<f64>().sqrt() } else { 1.0 };
+        let norm = |matrix: &[f64; 9]| {
+            if self.projective { matrix.iter().map(|x| x * x).sum::<f64>().sqrt() } else { 1.0 }
+        };
         let (a, b) = (norm(&truth.matrix), norm(&found.matrix));
-        let distance = |sign: f64| truth.matrix.iter().zip(found.matrix).map(|(x, y)| (x / a - sign * y / b).powi(2)).sum::<f64>().sqrt();
-        let matrix = if self.projective { distance(1.0).min(distance(-1.0)) } else { distance(1.0) };
-        let focal = if self.focal.is_some() { (found.focal / truth.focal - 1.0).abs() } else { 0.0 };
+        let distance = |sign: f64| {
+            truth
+                .matrix
+                .iter()
+                .zip(found.matrix)
+                .map(|(x, y)| (x / a - sign * y / b).powi(2))
+                .sum::<f64>()
+                .sqrt()
+        };
+        let matrix =
+            if self.projective { distance(1.0).min(distance(-1.0)) } else { distance(1.0) };
+        let focal =
+            if self.focal.is_some() { (found.focal / truth.focal - 1.0).abs() } else { 0.0 };
         if matrix.is_nan() || focal.is_nan() { f64::INFINITY } else { matrix.max(focal) }
     }
 
     fn shares(&self, scenes: &[Scene], answers: &[Vec<Answer>]) -> [f64; 2] {
         BOUNDS.map(|bound| {
-            let is_found = |(scene, answers): &(&Scene, &Vec<Answer>)| answers.iter().any(|found| self.error(self.answer(&scene.truth), found) < bound);
+            let is_found = |(scene, answers): &(&Scene, &Vec<Answer>)| {
+                answers.iter().any(|found| self.error(self.answer(&scene.truth), found) < bound)
+            };
             scenes.iter().zip(answers).filter(is_found).count() as f64 / scenes.len() as f64
         })
     }
 }
 
-pub fn compare(solver: &Solver, (poselib, peer): (&PoseLib, &str), spec: &SpecScenes, count: usize, patience: Duration) -> Outcome<Comparison> {
+pub fn compare(
+    solver: &Solver,
+    (poselib, peer): (&PoseLib, &str),
+    spec: &SpecScenes,
+    count: usize,
+    patience: Duration,
+) -> Outcome<Comparison> {
     let reader = Reader::new(solver)?;
-    let families = spec.names().filter(|name| ["sample", "all_rotations", "any_rotation"].contains(name));
+    let families =
+        spec.names().filter(|name| ["sample", "all_rotations", "any_rotation"].contains(name));
     let run = |family: &str| {
         let scenes = spec.draw(family, FIRST_SEED..FIRST_SEED + count as u64);
         let (inputs, mut ours) = (flatten(&scenes), vec![Vec::new(); count]);
-        solver.solve(count, &inputs, |instance, solution| ours[instance].push(reader.answer(solution)));
-        let found = [ours, poselib.solve(peer, count, &inputs)?].map(|answers| reader.shares(&scenes, &answers));
+        solver.solve(count, &inputs, |instance, solution| {
+            ours[instance].push(reader.answer(solution))
+        });
+        let found = [ours, poselib.solve(peer, count, &inputs)?]
+            .map(|answers| reader.shares(&scenes, &answers));
         let few = FEWEST_TIMED.min(count);
         let each = poselib.time(peer, few, &flatten(&scenes[..few]))? / few as f64;
         let timed = &scenes[..((TIMED_SECONDS / each) as usize).clamp(few, count)];
         let inputs = flatten(timed);
-        let times = time(solver, timed, patience, || poselib.time(peer, timed.len(), &inputs).unwrap_or(f64::NAN));
+        let times = time(solver, timed, patience, || {
+            poselib.time(peer, timed.len(), &inputs).unwrap_or(f64::NAN)
+        });
         Ok(Run { times, found })
     };
     Ok(Comparison { name: solver.name, runs: families.map(run).collect::<Outcome<_>>()? })
@@ -92,9 +121,14 @@ pub fn table(comparisons: &[Comparison], run: usize) -> Outcome<String> {
                     | --- | --: | --: | --: | --: | --: | --: | --: |\n"
         .to_owned();
     for Comparison { name, runs } in comparisons {
-        let Some(Run { times: Times { single, batch, peer }, found: [ours, theirs] }) = runs.get(run) else { continue };
+        let Some(Run { times: Times { single, batch, peer }, found: [ours, theirs] }) =
+            runs.get(run)
+        else {
+            continue;
+        };
         let [time, single, batch] = [*peer, peer / single, peer / batch].map(three_digits);
-        let shares = [ours[0], theirs[0], ours[1], theirs[1]].map(|share| format!("{:.2}%", 100.0 * share));
+        let shares =
+            [ours[0], theirs[0], ours[1], theirs[1]].map(|share| format!("{:.2}%", 100.0 * share));
         writeln!(text, "| `{name}` | {time} | {single} | {batch} | {} |", shares.join(" | "))?;
     }
     Ok(text)

@@ -24,14 +24,21 @@ pub fn svg(entries: &[Entry]) -> Outcome<String> {
         let (x, y) = (index % COLUMNS * CELL[0] + 18, index / COLUMNS * CELL[1] + 85);
         write!(svg, "<g transform='translate({x} {y})'><text y='-68'>{}</text>", solver.name)?;
         let mut counts = [0.0_f64; DECADES];
-        errors.iter().for_each(|error| counts[((error.log10() + DECADES as f64) as usize).min(DECADES - 1)] += 1.0);
+        errors.iter().for_each(|error| {
+            counts[((error.log10() + DECADES as f64) as usize).min(DECADES - 1)] += 1.0
+        });
         for (bin, count) in counts.into_iter().enumerate() {
             let tall = TALLEST * count.ln_1p() / (errors.len() as f64).ln_1p();
             let colour = if bin < FIRST_MISSED { "#3b6ea5" } else { "#c0392b" };
             write!(svg, "<path d='M{} 0v-{tall:.1}h{}V0z' fill='{colour}'/>", bin * BAR, BAR - 1)?;
         }
         for bin in [0, 5, FIRST_MISSED, DECADES - 1] {
-            write!(svg, "<text x='{}' y='13' text-anchor='middle' fill='#555'>1e-{}</text>", bin * BAR, DECADES - bin)?;
+            write!(
+                svg,
+                "<text x='{}' y='13' text-anchor='middle' fill='#555'>1e-{}</text>",
+                bin * BAR,
+                DECADES - bin
+            )?;
         }
         writeln!(svg, "<path d='M0 0h{}' stroke='#555'/></g>", DECADES * BAR)?;
     }

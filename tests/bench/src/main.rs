@@ -25,7 +25,9 @@ const HEADLINE_ROWS: usize = 5;
 
 /// Times the catalogue on one thread, beside PoseLib where that is installed.
 #[derive(Parser)]
-#[command(after_help = "Example:\n  cargo run --release -p minsolve-bench -- --poselib /usr/local --write")]
+#[command(
+    after_help = "Example:\n  cargo run --release -p minsolve-bench -- --poselib /usr/local --write"
+)]
 struct Args {
     /// The solvers to time [default: all]
     #[arg(value_name = "SOLVER", conflicts_with = "write")]
@@ -59,32 +61,59 @@ fn main() -> ExitCode {
 
 fn run(args: &Args) -> Outcome<()> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
-    let (problems, count, patience) = (root.join("problems"), args.scenes as usize, Duration::from_millis(args.patience));
-    if let Some(name) = args.solvers.iter().find(|&name| SOLVERS.iter().all(|solver| solver.name != name)) {
+    let (problems, count, patience) =
+        (root.join("problems"), args.scenes as usize, Duration::from_millis(args.patience));
+    if let Some(name) =
+        args.solvers.iter().find(|&name| SOLVERS.iter().all(|solver| solver.name != name))
+    {
         return Err(format!("the catalogue has no solver `{name}`").into());
     }
-    let chosen = || SOLVERS.iter().copied().filter(|solver| args.solvers.is_empty() || args.solvers.iter().any(|name| name == solver.name));
+    let chosen = || {
+        SOLVERS.iter().copied().filter(|solver| {
+            args.solvers.is_empty() || args.solvers.iter().any(|name| name == solver.name)
+        })
+    };
     let mut comparisons = Vec::new();
     if let Some(prefix) = &args.poselib {
         let poselib = PoseLib::load(prefix, &args.eigen)?;
-        for (solver, peer) in PEERS.iter().filter_map(|(ours, peer)| Some((chosen().find(|solver| solver.name == *ours)?, peer))) {
+        for (solver, peer) in PEERS
+            .iter()
+            .filter_map(|(ours, peer)| Some((chosen().find(|solver| solver.name == *ours)?, peer)))
+        {
             eprintln!("comparing {}", solver.name);
             let spec = SpecScenes::load(problems.join(format!("{}.yaml", solver.name)))?;
-            comparisons.push(comparison::compare(solver, (&poselib, peer), &spec, count, patience)?);
+            comparisons.push(comparison::compare(
+                solver,
+                (&poselib, peer),
+                &spec,
+                count,
+                patience,
+            )?);
         }
     }
-    let entries = chosen().inspect(|solver| eprintln!("timing {}", solver.name)).map(|solver| catalog::measure(solver, &problems, count, patience));
+    let entries = chosen()
+        .inspect(|solver| eprintln!("timing {}", solver.name))
+        .map(|solver| catalog::measure(solver, &problems, count, patience));
     let entries = entries.collect::<Outcome<Vec<_>>>()?;
     let tables = [
         ("docs/catalog.md", "solvers", catalog::solvers(&entries)?),
-        ("docs/catalog.md", "sizes", catalog::sizes(&entries, &catalog::read_json(&problems.join("published.json"))?)?),
+        (
+            "docs/catalog.md",
+            "sizes",
+            catalog::sizes(&entries, &catalog::read_json(&problems.join("published.json"))?)?,
+        ),
         ("docs/performance.md", "samples", comparison::table(&comparisons, 0)?),
         ("docs/performance.md", "rotations", comparison::table(&comparisons, 1)?),
-        ("README.md", "headline", comparison::table(&comparisons[..comparisons.len().min(HEADLINE_ROWS)], 0)?),
+        (
+            "README.md",
+            "headline",
+            comparison::table(&comparisons[..comparisons.len().min(HEADLINE_ROWS)], 0)?,
+        ),
     ];
     if !args.write {
         println!("On {}, in microseconds.", Isa::best().name());
-        let has_rows = |table: &&(&str, &str, String)| table.0 != "README.md" && table.2.lines().count() > 2;
+        let has_rows =
+            |table: &&(&str, &str, String)| table.0 != "README.md" && table.2.lines().count() > 2;
         tables.iter().filter(has_rows).for_each(|(_, name, table)| print!("\n{name}:\n{table}"));
         return Ok(());
     }
@@ -96,9 +125,12 @@ fn run(args: &Args) -> Outcome<()> {
 
 /// A page has each table between the comments `<!-- table: NAME -->` and `<!-- end -->`.
 fn replace_table(page: &Path, name: &str, table: &str) -> Outcome<()> {
-    let (text, start, end) = (fs::read_to_string(page)?, format!("<!-- table: {name} -->\n"), "<!-- end -->");
-    let parts = text.split_once(&start).and_then(|(before, rest)| Some((before, rest.split_once(end)?.1)));
-    let (before, after) = parts.ok_or_else(|| format!("{} has no place for the table `{name}`", page.display()))?;
+    let (text, start, end) =
+        (fs::read_to_string(page)?, format!("<!-- table: {name} -->\n"), "<!-- end -->");
+    let parts =
+        text.split_once(&start).and_then(|(before, rest)| Some((before, rest.split_once(end)?.1)));
+    let (before, after) =
+        parts.ok_or_else(|| format!("{} has no place for the table `{name}`", page.display()))?;
     Ok(fs::write(page, format!("{before}{start}\n{table}\n{end}{after}"))?)
 }
 

@@ -41,7 +41,14 @@ pub struct Answer {
 }
 
 type Visit = unsafe extern "C" fn(*mut c_void, usize, *const [f64; 9], f64);
-type Run = unsafe extern "C" fn(*const c_char, *const f64, usize, usize, Option<Visit>, *mut c_void) -> f64;
+type Run = unsafe extern "C" fn(
+    *const c_char,
+    *const f64,
+    usize,
+    usize,
+    Option<Visit>,
+    *mut c_void,
+) -> f64;
 
 pub struct PoseLib {
     run: Run,
@@ -52,17 +59,40 @@ impl PoseLib {
     /// `prefix` has `include/PoseLib` and, in `lib`, a shared or position-independent `libPoseLib`.
     pub fn load(prefix: &Path, eigen: &Path) -> Outcome<Self> {
         if !prefix.join("include/PoseLib").is_dir() {
-            return Err(format!("{} has no include/PoseLib; give the prefix that PoseLib is installed under", prefix.display()).into());
+            return Err(format!(
+                "{} has no include/PoseLib; give the prefix that PoseLib is installed under",
+                prefix.display()
+            )
+            .into());
         }
         let folder = tempfile::tempdir()?;
-        let (source, shim) = (folder.path().join("poselib.cc"), folder.path().join(libloading::library_filename("shim")));
+        let (source, shim) = (
+            folder.path().join("poselib.cc"),
+            folder.path().join(libloading::library_filename("shim")),
+        );
         std::fs::write(&source, SOURCE)?;
         let mut compiler = Command::new(std::env::var_os("CXX").unwrap_or("c++".into()));
         // Eigen's alignment depends on the target, which therefore has to be that of PoseLib's own default build.
-        compiler.args(["-std=c++17", "-O2", "-march=native", "-DNDEBUG", "-shared", "-fPIC"]).arg(&source);
-        compiler.arg("-I").arg(prefix.join("include")).arg("-I").arg(eigen).arg("-L").arg(prefix.join("lib"));
-        compiler.args(["-Xlinker", "-rpath", "-Xlinker"]).arg(prefix.join("lib")).args(["-lPoseLib", "-o"]).arg(&shim);
-        if !compiler.status().map_err(|cause| format!("cannot run the C++ compiler: {cause}"))?.success() {
+        compiler
+            .args(["-std=c++17", "-O2", "-march=native", "-DNDEBUG", "-shared", "-fPIC"])
+            .arg(&source);
+        compiler
+            .arg("-I")
+            .arg(prefix.join("include"))
+            .arg("-I")
+            .arg(eigen)
+            .arg("-L")
+            .arg(prefix.join("lib"));
+        compiler
+            .args(["-Xlinker", "-rpath", "-Xlinker"])
+            .arg(prefix.join("lib"))
+            .args(["-lPoseLib", "-o"])
+            .arg(&shim);
+        if !compiler
+            .status()
+            .map_err(|cause| format!("cannot run the C++ compiler: {cause}"))?
+            .success()
+        {
             return Err("cannot compile against that PoseLib; see the compiler's messages".into());
         }
         // SAFETY: the library was just built from `SOURCE`, which defines the function with this type.
@@ -84,15 +114,43 @@ impl PoseLib {
         Ok(answers)
     }
 
-    fn call(&self, name: &str, count: usize, inputs: &[f64], answers: Option<&mut Vec<Vec<Answer>>>) -> Outcome<f64> {
-        unsafe extern "C" fn visit(context: *mut c_void, instance: usize, matrix: *const [f64; 9], focal: f64) {
+    fn call(
+        &self,
+        name: &str,
+        count: usize,
+        inputs: &[f64],
+        answers: Option<&mut Vec<Vec<Answer>>>,
+    ) -> Outcome<f64> {
+        unsafe extern "C" fn visit(
+            context: *mut c_void,
+            instance: usize,
+            matrix: *const [f64; 9],
+            focal: f64,
+        ) {
             // SAFETY: the context is the list below, and the matrix has nine entries.
-            unsafe { (&mut *context.cast::<Vec<Vec<Answer>>>())[instance].push(Answer { matrix: *matrix, focal }) }
+            unsafe {
+                (&mut *context.cast::<Vec<Vec<Answer>>>())[instance]
+                    .push(Answer { matrix: *matrix, focal })
+            }
         }
         let (c_name, visit) = (CString::new(name)?, answers.is_some().then_some(visit as Visit));
-        let context = answers.map_or(std::ptr::null_mut(), |answers| std::ptr::from_mut(answers).cast());
+        let context =
+            answers.map_or(std::ptr::null_mut(), |answers| std::ptr::from_mut(answers).cast());
         // SAFETY: the function checks the length of an instance before it reads `count` of them.
-        let seconds = unsafe { (self.run)(c_name.as_ptr(), inputs.as_ptr(), count, inputs.len() / count, visit, context) };
-        if seconds < 0.0 { Err(format!("PoseLib's {name} does not take these inputs").into()) } else { Ok(seconds) }
+        let seconds = unsafe {
+            (self.run)(
+                c_name.as_ptr(),
+                inputs.as_ptr(),
+                count,
+                inputs.len() / count,
+                visit,
+                context,
+            )
+        };
+        if seconds < 0.0 {
+            Err(format!("PoseLib's {name} does not take these inputs").into())
+        } else {
+            Ok(seconds)
+        }
     }
 }

@@ -22,13 +22,20 @@ pub fn flatten(scenes: &[Scene]) -> Vec<f64> {
 
 /// The best of the rounds that fit in `patience`. Each round times all three, so that they see the same machine.
 /// `peer` gives the seconds of its pass.
-pub fn time(solver: &Solver, scenes: &[Scene], patience: Duration, mut peer: impl FnMut() -> f64) -> Times {
+pub fn time(
+    solver: &Solver,
+    scenes: &[Scene],
+    patience: Duration,
+    mut peer: impl FnMut() -> f64,
+) -> Times {
     let (inputs, mut solutions) = (flatten(scenes), Vec::new());
     let mut pass = |size: usize| {
         let start = Instant::now();
         for part in inputs.chunks(size * solver.input_len()) {
             solutions.clear();
-            solver.solve(part.len() / solver.input_len(), part, |_, solution| solutions.extend_from_slice(solution));
+            solver.solve(part.len() / solver.input_len(), part, |_, solution| {
+                solutions.extend_from_slice(solution)
+            });
             black_box(&solutions);
         }
         start.elapsed().as_secs_f64()

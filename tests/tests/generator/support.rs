@@ -31,8 +31,9 @@ pub fn checkout() -> &'static Path {
 pub fn output(command: &mut Command) -> Result<String, String> {
     // Tests share no plans, with each other or with the user.
     let has_cache = command.get_envs().any(|(name, _)| name == "MINSOLVE_CACHE");
-    let output =
-        if has_cache { &mut *command } else { command.env("MINSOLVE_CACHE", "off") }.output().unwrap();
+    let output = if has_cache { &mut *command } else { command.env("MINSOLVE_CACHE", "off") }
+        .output()
+        .unwrap();
     let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
     assert!(output.status.code().is_some() && !err.contains("panicked"), "{command:?}: {err}");
     if output.status.success() { Ok(out) } else { Err(format!("{err}{out}")) }

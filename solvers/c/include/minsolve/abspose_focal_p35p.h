@@ -19,7 +19,7 @@
 #ifndef MINSOLVE_abspose_focal_p35p_INCLUDED
 #define MINSOLVE_abspose_focal_p35p_INCLUDED
 
-#include "../minsolve_status.h"
+#include "../minsolve_types.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -30,16 +30,28 @@ extern "C" {
 
 /** One instance of the problem. */
 typedef struct minsolve_abspose_focal_p35p_input {
+    /** Image points relative to the principal point, one in each row. */
     double x[4][2];
+    /** The world points, one in each row. */
     double X[4][3];
 } minsolve_abspose_focal_p35p_input;
 
 /** One real solution. */
 typedef struct minsolve_abspose_focal_p35p_solution {
+    /** The focal length, in the unit of `x`. */
     double f;
+    /** The rotation from the world to the camera. */
     double R[3][3];
+    /** The world's origin in the camera's frame. */
     double t[3];
 } minsolve_abspose_focal_p35p_solution;
+
+/** The same at a complex root. */
+typedef struct minsolve_abspose_focal_p35p_complex_solution {
+    minsolve_complex f;
+    minsolve_complex R[3][3];
+    minsolve_complex t[3];
+} minsolve_abspose_focal_p35p_complex_solution;
 
 /**
  * Solves one instance. Writes at most `capacity` solutions, and sets `*count` to how many there are.
@@ -56,12 +68,56 @@ minsolve_status minsolve_abspose_focal_p35p_solve_batch(
     const minsolve_abspose_focal_p35p_input *inputs, size_t instances,
     minsolve_abspose_focal_p35p_solution *solutions, size_t capacity, size_t *offsets);
 
+/** Like `solve`, for all complex roots. The spec's `keep` does not apply to them. */
+minsolve_status minsolve_abspose_focal_p35p_solve_complex(
+    const minsolve_abspose_focal_p35p_input *input,
+    minsolve_abspose_focal_p35p_complex_solution *solutions, size_t capacity, size_t *count);
+
 /**
  * Writes the spec's random instance for `seed`. `truth` may be null; it gets the true solution, with
  * NaN where the spec's sample does not give it.
  */
 minsolve_status minsolve_abspose_focal_p35p_sample(
     uint64_t seed, minsolve_abspose_focal_p35p_input *input, minsolve_abspose_focal_p35p_solution *truth);
+
+/** One measurement. A minimal sample has 4. */
+typedef struct minsolve_abspose_focal_p35p_measurement {
+    /** Image points relative to the principal point, one in each row. */
+    double x[2];
+    /** The world points, one in each row. */
+    double X[3];
+} minsolve_abspose_focal_p35p_measurement;
+
+/** What is estimated. Of a starting model, only the fitted members are read: f, R, t. */
+typedef struct minsolve_abspose_focal_p35p_model {
+    /** The focal length, in the unit of `x`. */
+    double f;
+    /** The rotation from the world to the camera. */
+    double R[3][3];
+    /** The world's origin in the camera's frame. */
+    double t[3];
+} minsolve_abspose_focal_p35p_model;
+
+/** The rows and columns of a covariance: one for each fitted entry, but three for a rotation. */
+#define MINSOLVE_ABSPOSE_FOCAL_P35P_PARAMETERS 7
+
+/**
+ * Fits a model to `count` measurements with outliers. `initial` is null, or a model for the search to
+ * beat. `shared` is null. `model` may be the same as `initial`. `inliers` is null or gets `count` flags.
+ * `covariance` is null or gets that matrix, with NaN if it is singular.
+ */
+minsolve_status minsolve_abspose_focal_p35p_estimate(
+    const minsolve_abspose_focal_p35p_measurement *measurements, size_t count,
+    const void *shared, const minsolve_abspose_focal_p35p_model *initial,
+    const minsolve_estimate_options *options, minsolve_abspose_focal_p35p_model *model, uint8_t *inliers,
+    double *covariance, minsolve_estimate_report *report);
+
+/** The fit of `estimate` alone, from `initial`. */
+minsolve_status minsolve_abspose_focal_p35p_refine(
+    const minsolve_abspose_focal_p35p_measurement *measurements, size_t count,
+    const void *shared, const minsolve_abspose_focal_p35p_model *initial,
+    const minsolve_estimate_options *options, minsolve_abspose_focal_p35p_model *model, uint8_t *inliers,
+    double *covariance, minsolve_estimate_report *report);
 
 #ifdef __cplusplus
 }

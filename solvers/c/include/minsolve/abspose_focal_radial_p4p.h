@@ -9,8 +9,8 @@
  * the camera. Only roots with `|k| |x|^2 < 1` and all four points in front of the camera are
  * returned. The formulation is that of Larsson, Kukelova and Zheng (ICCV 2017).
  *
- * Coplanar points are beyond this formulation, and so is an image point exactly at the principal
- * point.
+ * Coplanar points need `abspose_focal_radial_planar_p4p`. An image point exactly at the principal
+ * point is beyond this formulation.
  *
  * Matrices are stored row by row. Every buffer is the caller's, and no two may overlap. The
  * functions may be called from several threads at once.
@@ -19,7 +19,7 @@
 #ifndef MINSOLVE_abspose_focal_radial_p4p_INCLUDED
 #define MINSOLVE_abspose_focal_radial_p4p_INCLUDED
 
-#include "../minsolve_status.h"
+#include "../minsolve_types.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -30,17 +30,31 @@ extern "C" {
 
 /** One instance of the problem. */
 typedef struct minsolve_abspose_focal_radial_p4p_input {
+    /** Distorted image points relative to the principal point, one in each row. */
     double x[4][2];
+    /** The world points, one in each row. */
     double X[4][3];
 } minsolve_abspose_focal_radial_p4p_input;
 
 /** One real solution. */
 typedef struct minsolve_abspose_focal_radial_p4p_solution {
+    /** The focal length, in the unit of `x`. */
     double f;
+    /** The distortion, in the division model. */
     double k;
+    /** The rotation from the world to the camera. */
     double R[3][3];
+    /** The world's origin in the camera's frame. */
     double t[3];
 } minsolve_abspose_focal_radial_p4p_solution;
+
+/** The same at a complex root. */
+typedef struct minsolve_abspose_focal_radial_p4p_complex_solution {
+    minsolve_complex f;
+    minsolve_complex k;
+    minsolve_complex R[3][3];
+    minsolve_complex t[3];
+} minsolve_abspose_focal_radial_p4p_complex_solution;
 
 /**
  * Solves one instance. Writes at most `capacity` solutions, and sets `*count` to how many there are.
@@ -57,12 +71,58 @@ minsolve_status minsolve_abspose_focal_radial_p4p_solve_batch(
     const minsolve_abspose_focal_radial_p4p_input *inputs, size_t instances,
     minsolve_abspose_focal_radial_p4p_solution *solutions, size_t capacity, size_t *offsets);
 
+/** Like `solve`, for all complex roots. The spec's `keep` does not apply to them. */
+minsolve_status minsolve_abspose_focal_radial_p4p_solve_complex(
+    const minsolve_abspose_focal_radial_p4p_input *input,
+    minsolve_abspose_focal_radial_p4p_complex_solution *solutions, size_t capacity, size_t *count);
+
 /**
  * Writes the spec's random instance for `seed`. `truth` may be null; it gets the true solution, with
  * NaN where the spec's sample does not give it.
  */
 minsolve_status minsolve_abspose_focal_radial_p4p_sample(
     uint64_t seed, minsolve_abspose_focal_radial_p4p_input *input, minsolve_abspose_focal_radial_p4p_solution *truth);
+
+/** One measurement. A minimal sample has 4. */
+typedef struct minsolve_abspose_focal_radial_p4p_measurement {
+    /** Distorted image points relative to the principal point, one in each row. */
+    double x[2];
+    /** The world points, one in each row. */
+    double X[3];
+} minsolve_abspose_focal_radial_p4p_measurement;
+
+/** What is estimated. Of a starting model, only the fitted members are read: f, k, R, t. */
+typedef struct minsolve_abspose_focal_radial_p4p_model {
+    /** The focal length, in the unit of `x`. */
+    double f;
+    /** The distortion, in the division model. */
+    double k;
+    /** The rotation from the world to the camera. */
+    double R[3][3];
+    /** The world's origin in the camera's frame. */
+    double t[3];
+} minsolve_abspose_focal_radial_p4p_model;
+
+/** The rows and columns of a covariance: one for each fitted entry, but three for a rotation. */
+#define MINSOLVE_ABSPOSE_FOCAL_RADIAL_P4P_PARAMETERS 8
+
+/**
+ * Fits a model to `count` measurements with outliers. `initial` is null, or a model for the search to
+ * beat. `shared` is null. `model` may be the same as `initial`. `inliers` is null or gets `count` flags.
+ * `covariance` is null or gets that matrix, with NaN if it is singular.
+ */
+minsolve_status minsolve_abspose_focal_radial_p4p_estimate(
+    const minsolve_abspose_focal_radial_p4p_measurement *measurements, size_t count,
+    const void *shared, const minsolve_abspose_focal_radial_p4p_model *initial,
+    const minsolve_estimate_options *options, minsolve_abspose_focal_radial_p4p_model *model, uint8_t *inliers,
+    double *covariance, minsolve_estimate_report *report);
+
+/** The fit of `estimate` alone, from `initial`. */
+minsolve_status minsolve_abspose_focal_radial_p4p_refine(
+    const minsolve_abspose_focal_radial_p4p_measurement *measurements, size_t count,
+    const void *shared, const minsolve_abspose_focal_radial_p4p_model *initial,
+    const minsolve_estimate_options *options, minsolve_abspose_focal_radial_p4p_model *model, uint8_t *inliers,
+    double *covariance, minsolve_estimate_report *report);
 
 #ifdef __cplusplus
 }

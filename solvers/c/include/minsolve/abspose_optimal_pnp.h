@@ -22,7 +22,7 @@
 #ifndef MINSOLVE_abspose_optimal_pnp_INCLUDED
 #define MINSOLVE_abspose_optimal_pnp_INCLUDED
 
-#include "../minsolve_status.h"
+#include "../minsolve_types.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -33,17 +33,30 @@ extern "C" {
 
 /** One instance of the problem. */
 typedef struct minsolve_abspose_optimal_pnp_input {
+    /** Rays of the camera, one in each row, of any length. */
     double x[16][3];
+    /** The world points, one in each row. */
     double X[16][3];
+    /** The weight of each point; zero leaves it out. */
     double weights[16];
 } minsolve_abspose_optimal_pnp_input;
 
 /** One real solution. */
 typedef struct minsolve_abspose_optimal_pnp_solution {
+    /** The rotation from the world to the camera. */
     double R[3][3];
+    /** The world's origin in the camera's frame. */
     double t[3];
+    /** The weighted sum of the points' squared distances from their rays. */
     double cost;
 } minsolve_abspose_optimal_pnp_solution;
+
+/** The same at a complex root. */
+typedef struct minsolve_abspose_optimal_pnp_complex_solution {
+    minsolve_complex R[3][3];
+    minsolve_complex t[3];
+    minsolve_complex cost;
+} minsolve_abspose_optimal_pnp_complex_solution;
 
 /**
  * Solves one instance. Writes at most `capacity` solutions, and sets `*count` to how many there are.
@@ -59,6 +72,11 @@ minsolve_status minsolve_abspose_optimal_pnp_solve(
 minsolve_status minsolve_abspose_optimal_pnp_solve_batch(
     const minsolve_abspose_optimal_pnp_input *inputs, size_t instances,
     minsolve_abspose_optimal_pnp_solution *solutions, size_t capacity, size_t *offsets);
+
+/** Like `solve`, for all complex roots. The spec's `keep` does not apply to them. */
+minsolve_status minsolve_abspose_optimal_pnp_solve_complex(
+    const minsolve_abspose_optimal_pnp_input *input,
+    minsolve_abspose_optimal_pnp_complex_solution *solutions, size_t capacity, size_t *count);
 
 /**
  * Writes the spec's random instance for `seed`. `truth` may be null; it gets the true solution, with

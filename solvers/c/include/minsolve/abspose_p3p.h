@@ -8,6 +8,8 @@
  * `R X + t` in the camera. Only poses with all three points in front of the camera are returned.
  * The distances between the points are the same in both frames (Grunert, 1841).
  *
+ * Collinear points give no solution. A camera on the cylinder through the three points is a double root.
+ *
  * Matrices are stored row by row. Every buffer is the caller's, and no two may overlap. The
  * functions may be called from several threads at once.
  */
@@ -15,7 +17,7 @@
 #ifndef MINSOLVE_abspose_p3p_INCLUDED
 #define MINSOLVE_abspose_p3p_INCLUDED
 
-#include "../minsolve_status.h"
+#include "../minsolve_types.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -26,15 +28,25 @@ extern "C" {
 
 /** One instance of the problem. */
 typedef struct minsolve_abspose_p3p_input {
+    /** Rays of the camera, one in each row, of any length. */
     double x[3][3];
+    /** The world points, one in each row. */
     double X[3][3];
 } minsolve_abspose_p3p_input;
 
 /** One real solution. */
 typedef struct minsolve_abspose_p3p_solution {
+    /** The rotation from the world to the camera. */
     double R[3][3];
+    /** The world's origin in the camera's frame. */
     double t[3];
 } minsolve_abspose_p3p_solution;
+
+/** The same at a complex root. */
+typedef struct minsolve_abspose_p3p_complex_solution {
+    minsolve_complex R[3][3];
+    minsolve_complex t[3];
+} minsolve_abspose_p3p_complex_solution;
 
 /**
  * Solves one instance. Writes at most `capacity` solutions, and sets `*count` to how many there are.
@@ -51,12 +63,54 @@ minsolve_status minsolve_abspose_p3p_solve_batch(
     const minsolve_abspose_p3p_input *inputs, size_t instances,
     minsolve_abspose_p3p_solution *solutions, size_t capacity, size_t *offsets);
 
+/** Like `solve`, for all complex roots. The spec's `keep` does not apply to them. */
+minsolve_status minsolve_abspose_p3p_solve_complex(
+    const minsolve_abspose_p3p_input *input,
+    minsolve_abspose_p3p_complex_solution *solutions, size_t capacity, size_t *count);
+
 /**
  * Writes the spec's random instance for `seed`. `truth` may be null; it gets the true solution, with
  * NaN where the spec's sample does not give it.
  */
 minsolve_status minsolve_abspose_p3p_sample(
     uint64_t seed, minsolve_abspose_p3p_input *input, minsolve_abspose_p3p_solution *truth);
+
+/** One measurement. A minimal sample has 3. */
+typedef struct minsolve_abspose_p3p_measurement {
+    /** Rays of the camera, one in each row, of any length. */
+    double x[3];
+    /** The world points, one in each row. */
+    double X[3];
+} minsolve_abspose_p3p_measurement;
+
+/** What is estimated. Of a starting model, only the fitted members are read: R, t. */
+typedef struct minsolve_abspose_p3p_model {
+    /** The rotation from the world to the camera. */
+    double R[3][3];
+    /** The world's origin in the camera's frame. */
+    double t[3];
+} minsolve_abspose_p3p_model;
+
+/** The rows and columns of a covariance: one for each fitted entry, but three for a rotation. */
+#define MINSOLVE_ABSPOSE_P3P_PARAMETERS 6
+
+/**
+ * Fits a model to `count` measurements with outliers. `initial` is null, or a model for the search to
+ * beat. `shared` is null. `model` may be the same as `initial`. `inliers` is null or gets `count` flags.
+ * `covariance` is null or gets that matrix, with NaN if it is singular.
+ */
+minsolve_status minsolve_abspose_p3p_estimate(
+    const minsolve_abspose_p3p_measurement *measurements, size_t count,
+    const void *shared, const minsolve_abspose_p3p_model *initial,
+    const minsolve_estimate_options *options, minsolve_abspose_p3p_model *model, uint8_t *inliers,
+    double *covariance, minsolve_estimate_report *report);
+
+/** The fit of `estimate` alone, from `initial`. */
+minsolve_status minsolve_abspose_p3p_refine(
+    const minsolve_abspose_p3p_measurement *measurements, size_t count,
+    const void *shared, const minsolve_abspose_p3p_model *initial,
+    const minsolve_estimate_options *options, minsolve_abspose_p3p_model *model, uint8_t *inliers,
+    double *covariance, minsolve_estimate_report *report);
 
 #ifdef __cplusplus
 }

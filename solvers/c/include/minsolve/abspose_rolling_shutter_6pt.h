@@ -23,7 +23,7 @@
 #ifndef MINSOLVE_abspose_rolling_shutter_6pt_INCLUDED
 #define MINSOLVE_abspose_rolling_shutter_6pt_INCLUDED
 
-#include "../minsolve_status.h"
+#include "../minsolve_types.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -34,19 +34,36 @@ extern "C" {
 
 /** One instance of the problem. */
 typedef struct minsolve_abspose_rolling_shutter_6pt_input {
+    /** Image points, normalised by the focal length and principal point. The second coordinate is also the time. */
     double x[6][2];
+    /** The world points, one in each row. */
     double X[6][3];
+    /** A rotation within a few degrees of `R`. */
     double R0[3][3];
 } minsolve_abspose_rolling_shutter_6pt_input;
 
 /** One real solution. */
 typedef struct minsolve_abspose_rolling_shutter_6pt_solution {
+    /** The rotation from the world to the camera at time 0. */
     double R[3][3];
+    /** The world's origin in the camera's frame at time 0. */
     double t[3];
+    /** The angular velocity, in radians for each unit of the second image coordinate. */
     double omega[3];
+    /** The velocity of `t`, in the same time. */
     double v[3];
+    /** The small rotation from `R0` to `R`, as a vector. */
     double correction[3];
 } minsolve_abspose_rolling_shutter_6pt_solution;
+
+/** The same at a complex root. */
+typedef struct minsolve_abspose_rolling_shutter_6pt_complex_solution {
+    minsolve_complex R[3][3];
+    minsolve_complex t[3];
+    minsolve_complex omega[3];
+    minsolve_complex v[3];
+    minsolve_complex correction[3];
+} minsolve_abspose_rolling_shutter_6pt_complex_solution;
 
 /**
  * Solves one instance. Writes at most `capacity` solutions, and sets `*count` to how many there are.
@@ -62,6 +79,11 @@ minsolve_status minsolve_abspose_rolling_shutter_6pt_solve(
 minsolve_status minsolve_abspose_rolling_shutter_6pt_solve_batch(
     const minsolve_abspose_rolling_shutter_6pt_input *inputs, size_t instances,
     minsolve_abspose_rolling_shutter_6pt_solution *solutions, size_t capacity, size_t *offsets);
+
+/** Like `solve`, for all complex roots. The spec's `keep` does not apply to them. */
+minsolve_status minsolve_abspose_rolling_shutter_6pt_solve_complex(
+    const minsolve_abspose_rolling_shutter_6pt_input *input,
+    minsolve_abspose_rolling_shutter_6pt_complex_solution *solutions, size_t capacity, size_t *count);
 
 /**
  * Writes the spec's random instance for `seed`. `truth` may be null; it gets the true solution, with

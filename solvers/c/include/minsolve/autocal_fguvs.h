@@ -11,6 +11,12 @@
  * Only physical roots are returned, at the scale where the first depth is 1.
  * A point `X` of the first camera's frame is `R[i] X + t[i]` in that of view `i + 1`.
  *
+ * The depths are undetermined when two views share their centre, and a pose when the points
+ * of its triangle are collinear. Coplanar points make the distance equations singular, though
+ * the geometry need not be, so roots near such a scene lose digits or are missed.
+ * The intrinsics can be undetermined when the views do not turn, or turn about one axis,
+ * or when all their optical axes are parallel or meet in one point.
+ *
  * Matrices are stored row by row. Every buffer is the caller's, and no two may overlap. The
  * functions may be called from several threads at once.
  */
@@ -18,7 +24,7 @@
 #ifndef MINSOLVE_autocal_fguvs_INCLUDED
 #define MINSOLVE_autocal_fguvs_INCLUDED
 
-#include "../minsolve_status.h"
+#include "../minsolve_types.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -29,16 +35,29 @@ extern "C" {
 
 /** One instance of the problem. */
 typedef struct minsolve_autocal_fguvs_input {
+    /** The image points of each view, with the known intrinsics normalised away. */
     double x[3][6][2];
 } minsolve_autocal_fguvs_input;
 
 /** One real solution. */
 typedef struct minsolve_autocal_fguvs_solution {
+    /** The calibration matrix, which all views share. */
     double K[3][3];
+    /** The depth of each point in each view, where the very first is 1. */
     double depths[3][6];
+    /** The rotation from the first camera's frame to that of each further one. */
     double R[2][3][3];
+    /** The first camera's centre in the frame of each further one, in the unit of the depths. */
     double t[2][3];
 } minsolve_autocal_fguvs_solution;
+
+/** The same at a complex root. */
+typedef struct minsolve_autocal_fguvs_complex_solution {
+    minsolve_complex K[3][3];
+    minsolve_complex depths[3][6];
+    minsolve_complex R[2][3][3];
+    minsolve_complex t[2][3];
+} minsolve_autocal_fguvs_complex_solution;
 
 /**
  * Solves one instance. Writes at most `capacity` solutions, and sets `*count` to how many there are.
@@ -54,6 +73,16 @@ minsolve_status minsolve_autocal_fguvs_solve(
 minsolve_status minsolve_autocal_fguvs_solve_batch(
     const minsolve_autocal_fguvs_input *inputs, size_t instances,
     minsolve_autocal_fguvs_solution *solutions, size_t capacity, size_t *offsets);
+
+/** Like `solve`, for all complex roots. The spec's `keep` does not apply to them. */
+minsolve_status minsolve_autocal_fguvs_solve_complex(
+    const minsolve_autocal_fguvs_input *input,
+    minsolve_autocal_fguvs_complex_solution *solutions, size_t capacity, size_t *count);
+
+/** Like `solve`, with a choice of threads or of the fast mode. `options` and `report` may be null. */
+minsolve_status minsolve_autocal_fguvs_solve_with(
+    const minsolve_autocal_fguvs_input *input, const minsolve_homotopy_options *options,
+    minsolve_autocal_fguvs_solution *solutions, size_t capacity, size_t *count, minsolve_path_report *report);
 
 /**
  * Writes the spec's random instance for `seed`. `truth` may be null; it gets the true solution, with

@@ -19,7 +19,7 @@
 #ifndef MINSOLVE_fundamental_shared_radial_8pt_INCLUDED
 #define MINSOLVE_fundamental_shared_radial_8pt_INCLUDED
 
-#include "../minsolve_status.h"
+#include "../minsolve_types.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -30,15 +30,25 @@ extern "C" {
 
 /** One instance of the problem. */
 typedef struct minsolve_fundamental_shared_radial_8pt_input {
+    /** Distorted points of the first image relative to its centre of distortion, one in each row. */
     double x1[8][2];
+    /** Distorted points of the second image relative to its centre of distortion, one in each row. */
     double x2[8][2];
 } minsolve_fundamental_shared_radial_8pt_input;
 
 /** One real solution. */
 typedef struct minsolve_fundamental_shared_radial_8pt_solution {
+    /** The fundamental matrix of the undistorted points, with unit norm and its largest entry positive. */
     double F[3][3];
+    /** The distortion of both images, in the division model. */
     double k;
 } minsolve_fundamental_shared_radial_8pt_solution;
+
+/** The same at a complex root. */
+typedef struct minsolve_fundamental_shared_radial_8pt_complex_solution {
+    minsolve_complex F[3][3];
+    minsolve_complex k;
+} minsolve_fundamental_shared_radial_8pt_complex_solution;
 
 /**
  * Solves one instance. Writes at most `capacity` solutions, and sets `*count` to how many there are.
@@ -55,12 +65,54 @@ minsolve_status minsolve_fundamental_shared_radial_8pt_solve_batch(
     const minsolve_fundamental_shared_radial_8pt_input *inputs, size_t instances,
     minsolve_fundamental_shared_radial_8pt_solution *solutions, size_t capacity, size_t *offsets);
 
+/** Like `solve`, for all complex roots. The spec's `keep` does not apply to them. */
+minsolve_status minsolve_fundamental_shared_radial_8pt_solve_complex(
+    const minsolve_fundamental_shared_radial_8pt_input *input,
+    minsolve_fundamental_shared_radial_8pt_complex_solution *solutions, size_t capacity, size_t *count);
+
 /**
  * Writes the spec's random instance for `seed`. `truth` may be null; it gets the true solution, with
  * NaN where the spec's sample does not give it.
  */
 minsolve_status minsolve_fundamental_shared_radial_8pt_sample(
     uint64_t seed, minsolve_fundamental_shared_radial_8pt_input *input, minsolve_fundamental_shared_radial_8pt_solution *truth);
+
+/** One measurement. A minimal sample has 8. */
+typedef struct minsolve_fundamental_shared_radial_8pt_measurement {
+    /** Distorted points of the first image relative to its centre of distortion, one in each row. */
+    double x1[2];
+    /** Distorted points of the second image relative to its centre of distortion, one in each row. */
+    double x2[2];
+} minsolve_fundamental_shared_radial_8pt_measurement;
+
+/** What is estimated. Of a starting model, only the fitted members are read: F, k. */
+typedef struct minsolve_fundamental_shared_radial_8pt_model {
+    /** The fundamental matrix of the undistorted points, with unit norm and its largest entry positive. */
+    double F[3][3];
+    /** The distortion of both images, in the division model. */
+    double k;
+} minsolve_fundamental_shared_radial_8pt_model;
+
+/** The rows and columns of a covariance: one for each fitted entry, but three for a rotation. */
+#define MINSOLVE_FUNDAMENTAL_SHARED_RADIAL_8PT_PARAMETERS 10
+
+/**
+ * Fits a model to `count` measurements with outliers. `initial` is null, or a model for the search to
+ * beat. `shared` is null. `model` may be the same as `initial`. `inliers` is null or gets `count` flags.
+ * `covariance` is null or gets that matrix, with NaN if it is singular.
+ */
+minsolve_status minsolve_fundamental_shared_radial_8pt_estimate(
+    const minsolve_fundamental_shared_radial_8pt_measurement *measurements, size_t count,
+    const void *shared, const minsolve_fundamental_shared_radial_8pt_model *initial,
+    const minsolve_estimate_options *options, minsolve_fundamental_shared_radial_8pt_model *model, uint8_t *inliers,
+    double *covariance, minsolve_estimate_report *report);
+
+/** The fit of `estimate` alone, from `initial`. */
+minsolve_status minsolve_fundamental_shared_radial_8pt_refine(
+    const minsolve_fundamental_shared_radial_8pt_measurement *measurements, size_t count,
+    const void *shared, const minsolve_fundamental_shared_radial_8pt_model *initial,
+    const minsolve_estimate_options *options, minsolve_fundamental_shared_radial_8pt_model *model, uint8_t *inliers,
+    double *covariance, minsolve_estimate_report *report);
 
 #ifdef __cplusplus
 }

@@ -18,7 +18,7 @@
 #ifndef MINSOLVE_kruppa_2view_INCLUDED
 #define MINSOLVE_kruppa_2view_INCLUDED
 
-#include "../minsolve_status.h"
+#include "../minsolve_types.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -29,13 +29,20 @@ extern "C" {
 
 /** One instance of the problem. */
 typedef struct minsolve_kruppa_2view_input {
+    /** The fundamental matrix of points relative to the principal point, of any scale. */
     double F[3][3];
 } minsolve_kruppa_2view_input;
 
 /** One real solution. */
 typedef struct minsolve_kruppa_2view_solution {
+    /** The matrix `diag(fx, fy, 1)`, in the unit of the image points. */
     double K[3][3];
 } minsolve_kruppa_2view_solution;
+
+/** The same at a complex root. */
+typedef struct minsolve_kruppa_2view_complex_solution {
+    minsolve_complex K[3][3];
+} minsolve_kruppa_2view_complex_solution;
 
 /**
  * Solves one instance. Writes at most `capacity` solutions, and sets `*count` to how many there are.
@@ -51,6 +58,11 @@ minsolve_status minsolve_kruppa_2view_solve(
 minsolve_status minsolve_kruppa_2view_solve_batch(
     const minsolve_kruppa_2view_input *inputs, size_t instances,
     minsolve_kruppa_2view_solution *solutions, size_t capacity, size_t *offsets);
+
+/** Like `solve`, for all complex roots. The spec's `keep` does not apply to them. */
+minsolve_status minsolve_kruppa_2view_solve_complex(
+    const minsolve_kruppa_2view_input *input,
+    minsolve_kruppa_2view_complex_solution *solutions, size_t capacity, size_t *count);
 
 /**
  * Writes the spec's random instance for `seed`. `truth` may be null; it gets the true solution, with

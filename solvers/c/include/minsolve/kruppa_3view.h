@@ -10,7 +10,8 @@
  * `((a^2 - b^2) / (a^2 + b^2))^2` for the singular values of `K' F23 K`. Roots with a real `K` are
  * returned; take the one of least `cost`.
  *
- * `K` is undetermined unless the rotations have different axes.
+ * `K` is undetermined unless the rotations have different axes, so planar motion will not do. Kruppa's
+ * equations also fail when all optical axes meet at a point equally far from the cameras.
  *
  * Matrices are stored row by row. Every buffer is the caller's, and no two may overlap. The
  * functions may be called from several threads at once.
@@ -19,7 +20,7 @@
 #ifndef MINSOLVE_kruppa_3view_INCLUDED
 #define MINSOLVE_kruppa_3view_INCLUDED
 
-#include "../minsolve_status.h"
+#include "../minsolve_types.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -30,16 +31,27 @@ extern "C" {
 
 /** One instance of the problem. */
 typedef struct minsolve_kruppa_3view_input {
+    /** The fundamental matrix from the first view to the second, of any scale. */
     double F12[3][3];
+    /** That from the first to the third. */
     double F13[3][3];
+    /** That from the second to the third. */
     double F23[3][3];
 } minsolve_kruppa_3view_input;
 
 /** One real solution. */
 typedef struct minsolve_kruppa_3view_solution {
+    /** The calibration matrix, in the unit of the image points. */
     double K[3][3];
+    /** What the sixth equation leaves; the true root has the least. */
     double cost;
 } minsolve_kruppa_3view_solution;
+
+/** The same at a complex root. */
+typedef struct minsolve_kruppa_3view_complex_solution {
+    minsolve_complex K[3][3];
+    minsolve_complex cost;
+} minsolve_kruppa_3view_complex_solution;
 
 /**
  * Solves one instance. Writes at most `capacity` solutions, and sets `*count` to how many there are.
@@ -55,6 +67,11 @@ minsolve_status minsolve_kruppa_3view_solve(
 minsolve_status minsolve_kruppa_3view_solve_batch(
     const minsolve_kruppa_3view_input *inputs, size_t instances,
     minsolve_kruppa_3view_solution *solutions, size_t capacity, size_t *offsets);
+
+/** Like `solve`, for all complex roots. The spec's `keep` does not apply to them. */
+minsolve_status minsolve_kruppa_3view_solve_complex(
+    const minsolve_kruppa_3view_input *input,
+    minsolve_kruppa_3view_complex_solution *solutions, size_t capacity, size_t *count);
 
 /**
  * Writes the spec's random instance for `seed`. `truth` may be null; it gets the true solution, with

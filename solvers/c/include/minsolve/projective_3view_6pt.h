@@ -18,7 +18,7 @@
 #ifndef MINSOLVE_projective_3view_6pt_INCLUDED
 #define MINSOLVE_projective_3view_6pt_INCLUDED
 
-#include "../minsolve_status.h"
+#include "../minsolve_types.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -29,14 +29,23 @@ extern "C" {
 
 /** One instance of the problem. */
 typedef struct minsolve_projective_3view_6pt_input {
+    /** The six image points of each view, one in each row. */
     double x[3][6][2];
 } minsolve_projective_3view_6pt_input;
 
 /** One real solution. */
 typedef struct minsolve_projective_3view_6pt_solution {
+    /** The second camera, where the first is `[I | 0]`. */
     double P2[3][4];
+    /** The third camera. */
     double P3[3][4];
 } minsolve_projective_3view_6pt_solution;
+
+/** The same at a complex root. */
+typedef struct minsolve_projective_3view_6pt_complex_solution {
+    minsolve_complex P2[3][4];
+    minsolve_complex P3[3][4];
+} minsolve_projective_3view_6pt_complex_solution;
 
 /**
  * Solves one instance. Writes at most `capacity` solutions, and sets `*count` to how many there are.
@@ -52,6 +61,11 @@ minsolve_status minsolve_projective_3view_6pt_solve(
 minsolve_status minsolve_projective_3view_6pt_solve_batch(
     const minsolve_projective_3view_6pt_input *inputs, size_t instances,
     minsolve_projective_3view_6pt_solution *solutions, size_t capacity, size_t *offsets);
+
+/** Like `solve`, for all complex roots. The spec's `keep` does not apply to them. */
+minsolve_status minsolve_projective_3view_6pt_solve_complex(
+    const minsolve_projective_3view_6pt_input *input,
+    minsolve_projective_3view_6pt_complex_solution *solutions, size_t capacity, size_t *count);
 
 /**
  * Writes the spec's random instance for `seed`. `truth` may be null; it gets the true solution, with

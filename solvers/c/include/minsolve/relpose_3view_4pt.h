@@ -11,6 +11,10 @@
  * Only physical roots are returned, at the scale where the first depth is 1.
  * A point `X` of the first camera's frame is `R[i] X + t[i]` in that of view `i + 1`.
  *
+ * The depths are undetermined when two views share their centre, and a pose when the points
+ * of its triangle are collinear. Coplanar points make the distance equations singular, though
+ * the geometry need not be, so roots near such a scene lose digits or are missed.
+ *
  * Matrices are stored row by row. Every buffer is the caller's, and no two may overlap. The
  * functions may be called from several threads at once.
  */
@@ -18,7 +22,7 @@
 #ifndef MINSOLVE_relpose_3view_4pt_INCLUDED
 #define MINSOLVE_relpose_3view_4pt_INCLUDED
 
-#include "../minsolve_status.h"
+#include "../minsolve_types.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -29,16 +33,29 @@ extern "C" {
 
 /** One instance of the problem. */
 typedef struct minsolve_relpose_3view_4pt_input {
+    /** The image points of each view, with the known intrinsics normalised away. */
     double x[3][4][2];
 } minsolve_relpose_3view_4pt_input;
 
 /** One real solution. */
 typedef struct minsolve_relpose_3view_4pt_solution {
+    /** The calibration matrix, which all views share. */
     double K[3][3];
+    /** The depth of each point in each view, where the very first is 1. */
     double depths[3][4];
+    /** The rotation from the first camera's frame to that of each further one. */
     double R[2][3][3];
+    /** The first camera's centre in the frame of each further one, in the unit of the depths. */
     double t[2][3];
 } minsolve_relpose_3view_4pt_solution;
+
+/** The same at a complex root. */
+typedef struct minsolve_relpose_3view_4pt_complex_solution {
+    minsolve_complex K[3][3];
+    minsolve_complex depths[3][4];
+    minsolve_complex R[2][3][3];
+    minsolve_complex t[2][3];
+} minsolve_relpose_3view_4pt_complex_solution;
 
 /**
  * Solves one instance. Writes at most `capacity` solutions, and sets `*count` to how many there are.
@@ -55,12 +72,59 @@ minsolve_status minsolve_relpose_3view_4pt_solve_batch(
     const minsolve_relpose_3view_4pt_input *inputs, size_t instances,
     minsolve_relpose_3view_4pt_solution *solutions, size_t capacity, size_t *offsets);
 
+/** Like `solve`, for all complex roots. The spec's `keep` does not apply to them. */
+minsolve_status minsolve_relpose_3view_4pt_solve_complex(
+    const minsolve_relpose_3view_4pt_input *input,
+    minsolve_relpose_3view_4pt_complex_solution *solutions, size_t capacity, size_t *count);
+
+/** Like `solve`, with a choice of threads or of the fast mode. `options` and `report` may be null. */
+minsolve_status minsolve_relpose_3view_4pt_solve_with(
+    const minsolve_relpose_3view_4pt_input *input, const minsolve_homotopy_options *options,
+    minsolve_relpose_3view_4pt_solution *solutions, size_t capacity, size_t *count, minsolve_path_report *report);
+
 /**
  * Writes the spec's random instance for `seed`. `truth` may be null; it gets the true solution, with
  * NaN where the spec's sample does not give it.
  */
 minsolve_status minsolve_relpose_3view_4pt_sample(
     uint64_t seed, minsolve_relpose_3view_4pt_input *input, minsolve_relpose_3view_4pt_solution *truth);
+
+/** One measurement. A minimal sample has 4. */
+typedef struct minsolve_relpose_3view_4pt_measurement {
+    /** The image points of each view, with the known intrinsics normalised away. */
+    double x[3][2];
+} minsolve_relpose_3view_4pt_measurement;
+
+/** What is estimated. Of a starting model, only the fitted members are read: R, t. */
+typedef struct minsolve_relpose_3view_4pt_model {
+    /** The calibration matrix, which all views share. */
+    double K[3][3];
+    /** The rotation from the first camera's frame to that of each further one. */
+    double R[2][3][3];
+    /** The first camera's centre in the frame of each further one, in the unit of the depths. */
+    double t[2][3];
+} minsolve_relpose_3view_4pt_model;
+
+/** The rows and columns of a covariance: one for each fitted entry, but three for a rotation. */
+#define MINSOLVE_RELPOSE_3VIEW_4PT_PARAMETERS 12
+
+/**
+ * Fits a model to `count` measurements with outliers. `initial` is null, or a model for the search to
+ * beat. `shared` is null. `model` may be the same as `initial`. `inliers` is null or gets `count` flags.
+ * `covariance` is null or gets that matrix, with NaN if it is singular.
+ */
+minsolve_status minsolve_relpose_3view_4pt_estimate(
+    const minsolve_relpose_3view_4pt_measurement *measurements, size_t count,
+    const void *shared, const minsolve_relpose_3view_4pt_model *initial,
+    const minsolve_estimate_options *options, minsolve_relpose_3view_4pt_model *model, uint8_t *inliers,
+    double *covariance, minsolve_estimate_report *report);
+
+/** The fit of `estimate` alone, from `initial`. */
+minsolve_status minsolve_relpose_3view_4pt_refine(
+    const minsolve_relpose_3view_4pt_measurement *measurements, size_t count,
+    const void *shared, const minsolve_relpose_3view_4pt_model *initial,
+    const minsolve_estimate_options *options, minsolve_relpose_3view_4pt_model *model, uint8_t *inliers,
+    double *covariance, minsolve_estimate_report *report);
 
 #ifdef __cplusplus
 }

@@ -19,7 +19,7 @@
 #ifndef MINSOLVE_relpose_3view_4pt_collinear_INCLUDED
 #define MINSOLVE_relpose_3view_4pt_collinear_INCLUDED
 
-#include "../minsolve_status.h"
+#include "../minsolve_types.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -40,6 +40,13 @@ typedef struct minsolve_relpose_3view_4pt_collinear_solution {
     double t[2][3];
 } minsolve_relpose_3view_4pt_collinear_solution;
 
+/** The same at a complex root. */
+typedef struct minsolve_relpose_3view_4pt_collinear_complex_solution {
+    minsolve_complex depths[3][4];
+    minsolve_complex R[2][3][3];
+    minsolve_complex t[2][3];
+} minsolve_relpose_3view_4pt_collinear_complex_solution;
+
 /**
  * Solves one instance. Writes at most `capacity` solutions, and sets `*count` to how many there are.
  */
@@ -54,6 +61,16 @@ minsolve_status minsolve_relpose_3view_4pt_collinear_solve(
 minsolve_status minsolve_relpose_3view_4pt_collinear_solve_batch(
     const minsolve_relpose_3view_4pt_collinear_input *inputs, size_t instances,
     minsolve_relpose_3view_4pt_collinear_solution *solutions, size_t capacity, size_t *offsets);
+
+/** Like `solve`, for all complex roots. The spec's `keep` does not apply to them. */
+minsolve_status minsolve_relpose_3view_4pt_collinear_solve_complex(
+    const minsolve_relpose_3view_4pt_collinear_input *input,
+    minsolve_relpose_3view_4pt_collinear_complex_solution *solutions, size_t capacity, size_t *count);
+
+/** Like `solve`, with a choice of threads or of the fast mode. `options` and `report` may be null. */
+minsolve_status minsolve_relpose_3view_4pt_collinear_solve_with(
+    const minsolve_relpose_3view_4pt_collinear_input *input, const minsolve_homotopy_options *options,
+    minsolve_relpose_3view_4pt_collinear_solution *solutions, size_t capacity, size_t *count, minsolve_path_report *report);
 
 /**
  * Writes the spec's random instance for `seed`. `truth` may be null; it gets the true solution, with

@@ -8,6 +8,9 @@
  * camera is `R X + t` in the second, with `|t| = 1` and `E = skew(t) R`. Only poses with all five
  * points in front of both cameras are returned. The formulation is Nister's (PAMI 2004).
  *
+ * The points may be coplanar. `t` is undetermined under a pure rotation, and the pose when the points
+ * are collinear or one is repeated. Motion along the normal of a plane of points is a double root.
+ *
  * Matrices are stored row by row. Every buffer is the caller's, and no two may overlap. The
  * functions may be called from several threads at once.
  */
@@ -15,7 +18,7 @@
 #ifndef MINSOLVE_relpose_5pt_INCLUDED
 #define MINSOLVE_relpose_5pt_INCLUDED
 
-#include "../minsolve_status.h"
+#include "../minsolve_types.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -26,16 +29,28 @@ extern "C" {
 
 /** One instance of the problem. */
 typedef struct minsolve_relpose_5pt_input {
+    /** Rays of the first camera, one in each row, of any length. */
     double x1[5][3];
+    /** Rays of the second camera, one in each row, of any length. */
     double x2[5][3];
 } minsolve_relpose_5pt_input;
 
 /** One real solution. */
 typedef struct minsolve_relpose_5pt_solution {
+    /** The essential matrix, `skew(t) R`. */
     double E[3][3];
+    /** The rotation from the first camera's frame to the second's. */
     double R[3][3];
+    /** The first camera's centre in the second's frame, scaled to unit length. */
     double t[3];
 } minsolve_relpose_5pt_solution;
+
+/** The same at a complex root. */
+typedef struct minsolve_relpose_5pt_complex_solution {
+    minsolve_complex E[3][3];
+    minsolve_complex R[3][3];
+    minsolve_complex t[3];
+} minsolve_relpose_5pt_complex_solution;
 
 /**
  * Solves one instance. Writes at most `capacity` solutions, and sets `*count` to how many there are.
@@ -52,12 +67,56 @@ minsolve_status minsolve_relpose_5pt_solve_batch(
     const minsolve_relpose_5pt_input *inputs, size_t instances,
     minsolve_relpose_5pt_solution *solutions, size_t capacity, size_t *offsets);
 
+/** Like `solve`, for all complex roots. The spec's `keep` does not apply to them. */
+minsolve_status minsolve_relpose_5pt_solve_complex(
+    const minsolve_relpose_5pt_input *input,
+    minsolve_relpose_5pt_complex_solution *solutions, size_t capacity, size_t *count);
+
 /**
  * Writes the spec's random instance for `seed`. `truth` may be null; it gets the true solution, with
  * NaN where the spec's sample does not give it.
  */
 minsolve_status minsolve_relpose_5pt_sample(
     uint64_t seed, minsolve_relpose_5pt_input *input, minsolve_relpose_5pt_solution *truth);
+
+/** One measurement. A minimal sample has 5. */
+typedef struct minsolve_relpose_5pt_measurement {
+    /** Rays of the first camera, one in each row, of any length. */
+    double x1[3];
+    /** Rays of the second camera, one in each row, of any length. */
+    double x2[3];
+} minsolve_relpose_5pt_measurement;
+
+/** What is estimated. Of a starting model, only the fitted members are read: R, t. */
+typedef struct minsolve_relpose_5pt_model {
+    /** The essential matrix, `skew(t) R`. */
+    double E[3][3];
+    /** The rotation from the first camera's frame to the second's. */
+    double R[3][3];
+    /** The first camera's centre in the second's frame, scaled to unit length. */
+    double t[3];
+} minsolve_relpose_5pt_model;
+
+/** The rows and columns of a covariance: one for each fitted entry, but three for a rotation. */
+#define MINSOLVE_RELPOSE_5PT_PARAMETERS 6
+
+/**
+ * Fits a model to `count` measurements with outliers. `initial` is null, or a model for the search to
+ * beat. `shared` is null. `model` may be the same as `initial`. `inliers` is null or gets `count` flags.
+ * `covariance` is null or gets that matrix, with NaN if it is singular.
+ */
+minsolve_status minsolve_relpose_5pt_estimate(
+    const minsolve_relpose_5pt_measurement *measurements, size_t count,
+    const void *shared, const minsolve_relpose_5pt_model *initial,
+    const minsolve_estimate_options *options, minsolve_relpose_5pt_model *model, uint8_t *inliers,
+    double *covariance, minsolve_estimate_report *report);
+
+/** The fit of `estimate` alone, from `initial`. */
+minsolve_status minsolve_relpose_5pt_refine(
+    const minsolve_relpose_5pt_measurement *measurements, size_t count,
+    const void *shared, const minsolve_relpose_5pt_model *initial,
+    const minsolve_estimate_options *options, minsolve_relpose_5pt_model *model, uint8_t *inliers,
+    double *covariance, minsolve_estimate_report *report);
 
 #ifdef __cplusplus
 }

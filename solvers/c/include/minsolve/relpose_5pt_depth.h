@@ -11,6 +11,12 @@
  * Only physical roots are returned, at the scale where the first depth is 1.
  * A point `X` of the first camera's frame is `R X + t` in the second's.
  *
+ * The depths are undetermined when two views share their centre, and a pose when the points
+ * of its triangle are collinear. Coplanar points make the distance equations singular, though
+ * the geometry need not be, so roots near such a scene lose digits or are missed.
+ *
+ * @warning it is not reliable: it finds the truth of `baseline_1_1000` on 98.43% of 64 scenes, at least 92.8%
+ *
  * Matrices are stored row by row. Every buffer is the caller's, and no two may overlap. The
  * functions may be called from several threads at once.
  */
@@ -18,7 +24,7 @@
 #ifndef MINSOLVE_relpose_5pt_depth_INCLUDED
 #define MINSOLVE_relpose_5pt_depth_INCLUDED
 
-#include "../minsolve_status.h"
+#include "../minsolve_types.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -29,16 +35,29 @@ extern "C" {
 
 /** One instance of the problem. */
 typedef struct minsolve_relpose_5pt_depth_input {
+    /** The image points of each view, with the known intrinsics normalised away. */
     double x[2][5][2];
 } minsolve_relpose_5pt_depth_input;
 
 /** One real solution. */
 typedef struct minsolve_relpose_5pt_depth_solution {
+    /** The calibration matrix, which all views share. */
     double K[3][3];
+    /** The depth of each point in each view, where the very first is 1. */
     double depths[2][5];
+    /** The rotation from the first camera's frame to that of the second. */
     double R[3][3];
+    /** The first camera's centre in the frame of the second, in the unit of the depths. */
     double t[3];
 } minsolve_relpose_5pt_depth_solution;
+
+/** The same at a complex root. */
+typedef struct minsolve_relpose_5pt_depth_complex_solution {
+    minsolve_complex K[3][3];
+    minsolve_complex depths[2][5];
+    minsolve_complex R[3][3];
+    minsolve_complex t[3];
+} minsolve_relpose_5pt_depth_complex_solution;
 
 /**
  * Solves one instance. Writes at most `capacity` solutions, and sets `*count` to how many there are.
@@ -54,6 +73,11 @@ minsolve_status minsolve_relpose_5pt_depth_solve(
 minsolve_status minsolve_relpose_5pt_depth_solve_batch(
     const minsolve_relpose_5pt_depth_input *inputs, size_t instances,
     minsolve_relpose_5pt_depth_solution *solutions, size_t capacity, size_t *offsets);
+
+/** Like `solve`, for all complex roots. The spec's `keep` does not apply to them. */
+minsolve_status minsolve_relpose_5pt_depth_solve_complex(
+    const minsolve_relpose_5pt_depth_input *input,
+    minsolve_relpose_5pt_depth_complex_solution *solutions, size_t capacity, size_t *count);
 
 /**
  * Writes the spec's random instance for `seed`. `truth` may be null; it gets the true solution, with

@@ -9,9 +9,8 @@
  * the unit of the origins. Only poses with all six points ahead on both rays are returned. The
  * formulation is that of Stewenius, Nister, Oskarsson and Astrom (OMNIVIS 2005).
  *
- * Rays may share origins, though a rig of only two cameras is solved less reliably. The length of
- * `t` is undetermined when each frame's rays all share one origin, or when the rig does not turn and
- * each point stays in its camera.
+ * Rays may share origins, as in a stereo or surround rig. The length of `t` is undetermined when each
+ * frame's rays all share one origin, or when the rig does not turn and each point stays in its camera.
  *
  * Matrices are stored row by row. Every buffer is the caller's, and no two may overlap. The
  * functions may be called from several threads at once.
@@ -20,7 +19,7 @@
 #ifndef MINSOLVE_relpose_generalized_6pt_INCLUDED
 #define MINSOLVE_relpose_generalized_6pt_INCLUDED
 
-#include "../minsolve_status.h"
+#include "../minsolve_types.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -31,17 +30,29 @@ extern "C" {
 
 /** One instance of the problem. */
 typedef struct minsolve_relpose_generalized_6pt_input {
+    /** The origin of each ray in the first frame. */
     double p1[6][3];
+    /** Its direction, of any length. */
     double x1[6][3];
+    /** The origin of each ray in the second frame. */
     double p2[6][3];
+    /** Its direction, of any length. */
     double x2[6][3];
 } minsolve_relpose_generalized_6pt_input;
 
 /** One real solution. */
 typedef struct minsolve_relpose_generalized_6pt_solution {
+    /** The rotation from the first frame to the second. */
     double R[3][3];
+    /** The first frame's origin in the second, in the unit of the rays' origins. */
     double t[3];
 } minsolve_relpose_generalized_6pt_solution;
+
+/** The same at a complex root. */
+typedef struct minsolve_relpose_generalized_6pt_complex_solution {
+    minsolve_complex R[3][3];
+    minsolve_complex t[3];
+} minsolve_relpose_generalized_6pt_complex_solution;
 
 /**
  * Solves one instance. Writes at most `capacity` solutions, and sets `*count` to how many there are.
@@ -58,12 +69,58 @@ minsolve_status minsolve_relpose_generalized_6pt_solve_batch(
     const minsolve_relpose_generalized_6pt_input *inputs, size_t instances,
     minsolve_relpose_generalized_6pt_solution *solutions, size_t capacity, size_t *offsets);
 
+/** Like `solve`, for all complex roots. The spec's `keep` does not apply to them. */
+minsolve_status minsolve_relpose_generalized_6pt_solve_complex(
+    const minsolve_relpose_generalized_6pt_input *input,
+    minsolve_relpose_generalized_6pt_complex_solution *solutions, size_t capacity, size_t *count);
+
 /**
  * Writes the spec's random instance for `seed`. `truth` may be null; it gets the true solution, with
  * NaN where the spec's sample does not give it.
  */
 minsolve_status minsolve_relpose_generalized_6pt_sample(
     uint64_t seed, minsolve_relpose_generalized_6pt_input *input, minsolve_relpose_generalized_6pt_solution *truth);
+
+/** One measurement. A minimal sample has 6. */
+typedef struct minsolve_relpose_generalized_6pt_measurement {
+    /** The origin of each ray in the first frame. */
+    double p1[3];
+    /** Its direction, of any length. */
+    double x1[3];
+    /** The origin of each ray in the second frame. */
+    double p2[3];
+    /** Its direction, of any length. */
+    double x2[3];
+} minsolve_relpose_generalized_6pt_measurement;
+
+/** What is estimated. Of a starting model, only the fitted members are read: R, t. */
+typedef struct minsolve_relpose_generalized_6pt_model {
+    /** The rotation from the first frame to the second. */
+    double R[3][3];
+    /** The first frame's origin in the second, in the unit of the rays' origins. */
+    double t[3];
+} minsolve_relpose_generalized_6pt_model;
+
+/** The rows and columns of a covariance: one for each fitted entry, but three for a rotation. */
+#define MINSOLVE_RELPOSE_GENERALIZED_6PT_PARAMETERS 6
+
+/**
+ * Fits a model to `count` measurements with outliers. `initial` is null, or a model for the search to
+ * beat. `shared` is null. `model` may be the same as `initial`. `inliers` is null or gets `count` flags.
+ * `covariance` is null or gets that matrix, with NaN if it is singular.
+ */
+minsolve_status minsolve_relpose_generalized_6pt_estimate(
+    const minsolve_relpose_generalized_6pt_measurement *measurements, size_t count,
+    const void *shared, const minsolve_relpose_generalized_6pt_model *initial,
+    const minsolve_estimate_options *options, minsolve_relpose_generalized_6pt_model *model, uint8_t *inliers,
+    double *covariance, minsolve_estimate_report *report);
+
+/** The fit of `estimate` alone, from `initial`. */
+minsolve_status minsolve_relpose_generalized_6pt_refine(
+    const minsolve_relpose_generalized_6pt_measurement *measurements, size_t count,
+    const void *shared, const minsolve_relpose_generalized_6pt_model *initial,
+    const minsolve_estimate_options *options, minsolve_relpose_generalized_6pt_model *model, uint8_t *inliers,
+    double *covariance, minsolve_estimate_report *report);
 
 #ifdef __cplusplus
 }

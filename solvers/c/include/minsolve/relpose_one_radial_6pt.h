@@ -20,7 +20,7 @@
 #ifndef MINSOLVE_relpose_one_radial_6pt_INCLUDED
 #define MINSOLVE_relpose_one_radial_6pt_INCLUDED
 
-#include "../minsolve_status.h"
+#include "../minsolve_types.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -31,16 +31,28 @@ extern "C" {
 
 /** One instance of the problem. */
 typedef struct minsolve_relpose_one_radial_6pt_input {
+    /** Rays of the first camera, one in each row, of any length. */
     double x1[6][3];
+    /** Distorted points of the second image, normalised by its focal length and principal point. */
     double x2[6][2];
 } minsolve_relpose_one_radial_6pt_input;
 
 /** One real solution. */
 typedef struct minsolve_relpose_one_radial_6pt_solution {
+    /** The second camera's distortion, in the division model. */
     double k;
+    /** The rotation from the first camera's frame to the second's. */
     double R[3][3];
+    /** The first camera's centre in the second's frame, scaled to unit length. */
     double t[3];
 } minsolve_relpose_one_radial_6pt_solution;
+
+/** The same at a complex root. */
+typedef struct minsolve_relpose_one_radial_6pt_complex_solution {
+    minsolve_complex k;
+    minsolve_complex R[3][3];
+    minsolve_complex t[3];
+} minsolve_relpose_one_radial_6pt_complex_solution;
 
 /**
  * Solves one instance. Writes at most `capacity` solutions, and sets `*count` to how many there are.
@@ -56,6 +68,11 @@ minsolve_status minsolve_relpose_one_radial_6pt_solve(
 minsolve_status minsolve_relpose_one_radial_6pt_solve_batch(
     const minsolve_relpose_one_radial_6pt_input *inputs, size_t instances,
     minsolve_relpose_one_radial_6pt_solution *solutions, size_t capacity, size_t *offsets);
+
+/** Like `solve`, for all complex roots. The spec's `keep` does not apply to them. */
+minsolve_status minsolve_relpose_one_radial_6pt_solve_complex(
+    const minsolve_relpose_one_radial_6pt_input *input,
+    minsolve_relpose_one_radial_6pt_complex_solution *solutions, size_t capacity, size_t *count);
 
 /**
  * Writes the spec's random instance for `seed`. `truth` may be null; it gets the true solution, with

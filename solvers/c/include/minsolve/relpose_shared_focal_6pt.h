@@ -9,6 +9,9 @@
  * with all six points in front of both cameras are returned. The formulation is that of Stewenius,
  * Nister, Kahl and Schaffalitzky (CVPR 2005).
  *
+ * `f` is undetermined when the optical axes are parallel, as without a rotation, or meet at a point
+ * equally far from both cameras, as on a turntable. Coplanar points and a pure rotation determine nothing.
+ *
  * Matrices are stored row by row. Every buffer is the caller's, and no two may overlap. The
  * functions may be called from several threads at once.
  */
@@ -16,7 +19,7 @@
 #ifndef MINSOLVE_relpose_shared_focal_6pt_INCLUDED
 #define MINSOLVE_relpose_shared_focal_6pt_INCLUDED
 
-#include "../minsolve_status.h"
+#include "../minsolve_types.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -27,16 +30,28 @@ extern "C" {
 
 /** One instance of the problem. */
 typedef struct minsolve_relpose_shared_focal_6pt_input {
+    /** Points of the first image relative to its principal point, one in each row. */
     double x1[6][2];
+    /** Points of the second image relative to its principal point, one in each row. */
     double x2[6][2];
 } minsolve_relpose_shared_focal_6pt_input;
 
 /** One real solution. */
 typedef struct minsolve_relpose_shared_focal_6pt_solution {
+    /** The focal length, in the unit of the image points. */
     double f;
+    /** The rotation from the first camera's frame to the second's. */
     double R[3][3];
+    /** The first camera's centre in the second's frame, scaled to unit length. */
     double t[3];
 } minsolve_relpose_shared_focal_6pt_solution;
+
+/** The same at a complex root. */
+typedef struct minsolve_relpose_shared_focal_6pt_complex_solution {
+    minsolve_complex f;
+    minsolve_complex R[3][3];
+    minsolve_complex t[3];
+} minsolve_relpose_shared_focal_6pt_complex_solution;
 
 /**
  * Solves one instance. Writes at most `capacity` solutions, and sets `*count` to how many there are.
@@ -53,12 +68,56 @@ minsolve_status minsolve_relpose_shared_focal_6pt_solve_batch(
     const minsolve_relpose_shared_focal_6pt_input *inputs, size_t instances,
     minsolve_relpose_shared_focal_6pt_solution *solutions, size_t capacity, size_t *offsets);
 
+/** Like `solve`, for all complex roots. The spec's `keep` does not apply to them. */
+minsolve_status minsolve_relpose_shared_focal_6pt_solve_complex(
+    const minsolve_relpose_shared_focal_6pt_input *input,
+    minsolve_relpose_shared_focal_6pt_complex_solution *solutions, size_t capacity, size_t *count);
+
 /**
  * Writes the spec's random instance for `seed`. `truth` may be null; it gets the true solution, with
  * NaN where the spec's sample does not give it.
  */
 minsolve_status minsolve_relpose_shared_focal_6pt_sample(
     uint64_t seed, minsolve_relpose_shared_focal_6pt_input *input, minsolve_relpose_shared_focal_6pt_solution *truth);
+
+/** One measurement. A minimal sample has 6. */
+typedef struct minsolve_relpose_shared_focal_6pt_measurement {
+    /** Points of the first image relative to its principal point, one in each row. */
+    double x1[2];
+    /** Points of the second image relative to its principal point, one in each row. */
+    double x2[2];
+} minsolve_relpose_shared_focal_6pt_measurement;
+
+/** What is estimated. Of a starting model, only the fitted members are read: f, R, t. */
+typedef struct minsolve_relpose_shared_focal_6pt_model {
+    /** The focal length, in the unit of the image points. */
+    double f;
+    /** The rotation from the first camera's frame to the second's. */
+    double R[3][3];
+    /** The first camera's centre in the second's frame, scaled to unit length. */
+    double t[3];
+} minsolve_relpose_shared_focal_6pt_model;
+
+/** The rows and columns of a covariance: one for each fitted entry, but three for a rotation. */
+#define MINSOLVE_RELPOSE_SHARED_FOCAL_6PT_PARAMETERS 7
+
+/**
+ * Fits a model to `count` measurements with outliers. `initial` is null, or a model for the search to
+ * beat. `shared` is null. `model` may be the same as `initial`. `inliers` is null or gets `count` flags.
+ * `covariance` is null or gets that matrix, with NaN if it is singular.
+ */
+minsolve_status minsolve_relpose_shared_focal_6pt_estimate(
+    const minsolve_relpose_shared_focal_6pt_measurement *measurements, size_t count,
+    const void *shared, const minsolve_relpose_shared_focal_6pt_model *initial,
+    const minsolve_estimate_options *options, minsolve_relpose_shared_focal_6pt_model *model, uint8_t *inliers,
+    double *covariance, minsolve_estimate_report *report);
+
+/** The fit of `estimate` alone, from `initial`. */
+minsolve_status minsolve_relpose_shared_focal_6pt_refine(
+    const minsolve_relpose_shared_focal_6pt_measurement *measurements, size_t count,
+    const void *shared, const minsolve_relpose_shared_focal_6pt_model *initial,
+    const minsolve_estimate_options *options, minsolve_relpose_shared_focal_6pt_model *model, uint8_t *inliers,
+    double *covariance, minsolve_estimate_report *report);
 
 #ifdef __cplusplus
 }

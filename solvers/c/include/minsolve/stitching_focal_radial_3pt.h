@@ -19,7 +19,7 @@
 #ifndef MINSOLVE_stitching_focal_radial_3pt_INCLUDED
 #define MINSOLVE_stitching_focal_radial_3pt_INCLUDED
 
-#include "../minsolve_status.h"
+#include "../minsolve_types.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -30,16 +30,28 @@ extern "C" {
 
 /** One instance of the problem. */
 typedef struct minsolve_stitching_focal_radial_3pt_input {
+    /** Distorted points of the first image relative to its centre of distortion, one in each row. */
     double x1[3][2];
+    /** Distorted points of the second image relative to its centre of distortion, one in each row. */
     double x2[3][2];
 } minsolve_stitching_focal_radial_3pt_input;
 
 /** One real solution. */
 typedef struct minsolve_stitching_focal_radial_3pt_solution {
+    /** The focal length, in the unit of the image points. */
     double f;
+    /** The distortion, in the division model. */
     double k;
+    /** The rotation from the first view to the second. */
     double R[3][3];
 } minsolve_stitching_focal_radial_3pt_solution;
+
+/** The same at a complex root. */
+typedef struct minsolve_stitching_focal_radial_3pt_complex_solution {
+    minsolve_complex f;
+    minsolve_complex k;
+    minsolve_complex R[3][3];
+} minsolve_stitching_focal_radial_3pt_complex_solution;
 
 /**
  * Solves one instance. Writes at most `capacity` solutions, and sets `*count` to how many there are.
@@ -55,6 +67,11 @@ minsolve_status minsolve_stitching_focal_radial_3pt_solve(
 minsolve_status minsolve_stitching_focal_radial_3pt_solve_batch(
     const minsolve_stitching_focal_radial_3pt_input *inputs, size_t instances,
     minsolve_stitching_focal_radial_3pt_solution *solutions, size_t capacity, size_t *offsets);
+
+/** Like `solve`, for all complex roots. The spec's `keep` does not apply to them. */
+minsolve_status minsolve_stitching_focal_radial_3pt_solve_complex(
+    const minsolve_stitching_focal_radial_3pt_input *input,
+    minsolve_stitching_focal_radial_3pt_complex_solution *solutions, size_t capacity, size_t *count);
 
 /**
  * Writes the spec's random instance for `seed`. `truth` may be null; it gets the true solution, with

@@ -22,7 +22,7 @@
 #ifndef MINSOLVE_triangulation_3view_INCLUDED
 #define MINSOLVE_triangulation_3view_INCLUDED
 
-#include "../minsolve_status.h"
+#include "../minsolve_types.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -33,15 +33,25 @@ extern "C" {
 
 /** One instance of the problem. */
 typedef struct minsolve_triangulation_3view_input {
+    /** The three cameras, each of any scale and sign. */
     double P[3][3][4];
+    /** The point's image in each, one in each row. */
     double x[3][2];
 } minsolve_triangulation_3view_input;
 
 /** One real solution. */
 typedef struct minsolve_triangulation_3view_solution {
+    /** The world point. */
     double X[3];
+    /** The sum of its squared reprojection errors. */
     double cost;
 } minsolve_triangulation_3view_solution;
+
+/** The same at a complex root. */
+typedef struct minsolve_triangulation_3view_complex_solution {
+    minsolve_complex X[3];
+    minsolve_complex cost;
+} minsolve_triangulation_3view_complex_solution;
 
 /**
  * Solves one instance. Writes at most `capacity` solutions, and sets `*count` to how many there are.
@@ -57,6 +67,11 @@ minsolve_status minsolve_triangulation_3view_solve(
 minsolve_status minsolve_triangulation_3view_solve_batch(
     const minsolve_triangulation_3view_input *inputs, size_t instances,
     minsolve_triangulation_3view_solution *solutions, size_t capacity, size_t *offsets);
+
+/** Like `solve`, for all complex roots. The spec's `keep` does not apply to them. */
+minsolve_status minsolve_triangulation_3view_solve_complex(
+    const minsolve_triangulation_3view_input *input,
+    minsolve_triangulation_3view_complex_solution *solutions, size_t capacity, size_t *count);
 
 /**
  * Writes the spec's random instance for `seed`. `truth` may be null; it gets the true solution, with

@@ -14,7 +14,7 @@
 #ifndef MINSOLVE_two_link_arm_INCLUDED
 #define MINSOLVE_two_link_arm_INCLUDED
 
-#include "../minsolve_status.h"
+#include "../minsolve_types.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -35,6 +35,12 @@ typedef struct minsolve_two_link_arm_solution {
     double bend;
 } minsolve_two_link_arm_solution;
 
+/** The same at a complex root. */
+typedef struct minsolve_two_link_arm_complex_solution {
+    minsolve_complex elbow[2];
+    minsolve_complex bend;
+} minsolve_two_link_arm_complex_solution;
+
 /**
  * Solves one instance. Writes at most `capacity` solutions, and sets `*count` to how many there are.
  */
@@ -49,6 +55,11 @@ minsolve_status minsolve_two_link_arm_solve(
 minsolve_status minsolve_two_link_arm_solve_batch(
     const minsolve_two_link_arm_input *inputs, size_t instances,
     minsolve_two_link_arm_solution *solutions, size_t capacity, size_t *offsets);
+
+/** Like `solve`, for all complex roots. The spec's `keep` does not apply to them. */
+minsolve_status minsolve_two_link_arm_solve_complex(
+    const minsolve_two_link_arm_input *input,
+    minsolve_two_link_arm_complex_solution *solutions, size_t capacity, size_t *count);
 
 /**
  * Writes the spec's random instance for `seed`. `truth` may be null; it gets the true solution, with

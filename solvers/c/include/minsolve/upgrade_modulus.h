@@ -11,7 +11,9 @@
  * fit, and `cost` the sum of the squares in `Q Q' - I` for the two rotations `Q` that it implies.
  * Roots with a real `K` are returned; take the one of least `cost`.
  *
- * `K` is undetermined unless the two rotations have different axes.
+ * `K` is undetermined unless the two rotations have different axes, so planar motion will not do.
+ *
+ * @warning it is not reliable: it finds the truth of `small_turns` on 98.94% of 95 scenes, at least 95.1%
  *
  * Matrices are stored row by row. Every buffer is the caller's, and no two may overlap. The
  * functions may be called from several threads at once.
@@ -20,7 +22,7 @@
 #ifndef MINSOLVE_upgrade_modulus_INCLUDED
 #define MINSOLVE_upgrade_modulus_INCLUDED
 
-#include "../minsolve_status.h"
+#include "../minsolve_types.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -31,16 +33,28 @@ extern "C" {
 
 /** One instance of the problem. */
 typedef struct minsolve_upgrade_modulus_input {
+    /** The second camera, of any scale and sign, where the first is `[I | 0]`. */
     double P2[3][4];
+    /** The third camera. */
     double P3[3][4];
 } minsolve_upgrade_modulus_input;
 
 /** One real solution. */
 typedef struct minsolve_upgrade_modulus_solution {
+    /** The plane at infinity, with its last entry 1. */
     double plane[4];
+    /** The calibration matrix. */
     double K[3][3];
+    /** How far the implied rotations are from orthogonal; the true root has the least. */
     double cost;
 } minsolve_upgrade_modulus_solution;
+
+/** The same at a complex root. */
+typedef struct minsolve_upgrade_modulus_complex_solution {
+    minsolve_complex plane[4];
+    minsolve_complex K[3][3];
+    minsolve_complex cost;
+} minsolve_upgrade_modulus_complex_solution;
 
 /**
  * Solves one instance. Writes at most `capacity` solutions, and sets `*count` to how many there are.
@@ -56,6 +70,11 @@ minsolve_status minsolve_upgrade_modulus_solve(
 minsolve_status minsolve_upgrade_modulus_solve_batch(
     const minsolve_upgrade_modulus_input *inputs, size_t instances,
     minsolve_upgrade_modulus_solution *solutions, size_t capacity, size_t *offsets);
+
+/** Like `solve`, for all complex roots. The spec's `keep` does not apply to them. */
+minsolve_status minsolve_upgrade_modulus_solve_complex(
+    const minsolve_upgrade_modulus_input *input,
+    minsolve_upgrade_modulus_complex_solution *solutions, size_t capacity, size_t *count);
 
 /**
  * Writes the spec's random instance for `seed`. `truth` may be null; it gets the true solution, with

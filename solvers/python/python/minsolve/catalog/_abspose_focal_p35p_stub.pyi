@@ -3,7 +3,7 @@
 from numpy import void
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _solver
+from .. import _estimate, _solver
 
 class Solver(_solver.Solver):
     """
@@ -22,15 +22,35 @@ class Solver(_solver.Solver):
         """The real solutions of one instance, at most 10.
 
         Args:
-            x: shape (4, 2)
-            X: shape (4, 3)
+            x: shape (4, 2). Image points relative to the principal point, one in each row.
+            X: shape (4, 3). The world points, one in each row.
 
         Returns:
             A structured array with these fields:
-            f: shape ()
-            R: shape (3, 3)
-            t: shape (3,)
+            f: shape (). The focal length, in the unit of `x`.
+            R: shape (3, 3). The rotation from the world to the camera.
+            t: shape (3,). The world's origin in the camera's frame.
         """
 
     def solve_batch(self, x: ArrayLike, X: ArrayLike) -> _solver.Batch:
         """Like `solve`, along a leading axis. An input without that axis is shared."""
+
+    def solve_complex(self, x: ArrayLike, X: ArrayLike) -> NDArray[void]:
+        """All complex roots, with the fields of `solve` as complex numbers."""
+
+    def estimate(self, x: ArrayLike, X: ArrayLike, *, threshold: float, confidence: float = ..., max_iterations: int = ..., seed: int = ..., sampling: _estimate.Sampling = ..., initial: _estimate.Model | None = ...) -> _estimate.Estimate:
+        """Fits a model to measurements with outliers.
+
+        Args:
+            x: shape (n, 2). Image points relative to the principal point, one in each row.
+            X: shape (n, 3). The world points, one in each row.
+
+        Returns:
+            An estimate whose solution has these fields:
+            f: shape (). The focal length, in the unit of `x`.
+            R: shape (3, 3). The rotation from the world to the camera.
+            t: shape (3,). The world's origin in the camera's frame.
+        """
+
+    def refine(self, x: ArrayLike, X: ArrayLike, *, initial: _estimate.Model, threshold: float) -> _estimate.Estimate:
+        """The fit of `estimate` alone, from `initial`."""

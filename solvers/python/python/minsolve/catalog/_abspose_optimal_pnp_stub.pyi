@@ -25,16 +25,19 @@ class Solver(_solver.Solver):
         """The real solutions of one instance, at most 27.
 
         Args:
-            x: shape (16, 3)
-            X: shape (16, 3)
-            weights: shape (16,)
+            x: shape (16, 3). Rays of the camera, one in each row, of any length.
+            X: shape (16, 3). The world points, one in each row.
+            weights: shape (16,). The weight of each point; zero leaves it out.
 
         Returns:
             A structured array with these fields:
-            R: shape (3, 3)
-            t: shape (3,)
-            cost: shape ()
+            R: shape (3, 3). The rotation from the world to the camera.
+            t: shape (3,). The world's origin in the camera's frame.
+            cost: shape (). The weighted sum of the points' squared distances from their rays.
         """
 
     def solve_batch(self, x: ArrayLike, X: ArrayLike, weights: ArrayLike) -> _solver.Batch:
         """Like `solve`, along a leading axis. An input without that axis is shared."""
+
+    def solve_complex(self, x: ArrayLike, X: ArrayLike, weights: ArrayLike) -> NDArray[void]:
+        """All complex roots, with the fields of `solve` as complex numbers."""

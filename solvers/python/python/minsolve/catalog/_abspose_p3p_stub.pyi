@@ -3,7 +3,7 @@
 from numpy import void
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _solver
+from .. import _estimate, _solver
 
 class Solver(_solver.Solver):
     """
@@ -12,20 +12,41 @@ class Solver(_solver.Solver):
     The rows of `x` are rays of any length, and those of `X` the world points. A world point is
     `R X + t` in the camera. Only poses with all three points in front of the camera are returned.
     The distances between the points are the same in both frames (Grunert, 1841).
+
+    Collinear points give no solution. A camera on the cylinder through the three points is a double root.
     """
 
     def solve(self, x: ArrayLike, X: ArrayLike) -> NDArray[void]:
         """The real solutions of one instance, at most 4.
 
         Args:
-            x: shape (3, 3)
-            X: shape (3, 3)
+            x: shape (3, 3). Rays of the camera, one in each row, of any length.
+            X: shape (3, 3). The world points, one in each row.
 
         Returns:
             A structured array with these fields:
-            R: shape (3, 3)
-            t: shape (3,)
+            R: shape (3, 3). The rotation from the world to the camera.
+            t: shape (3,). The world's origin in the camera's frame.
         """
 
     def solve_batch(self, x: ArrayLike, X: ArrayLike) -> _solver.Batch:
         """Like `solve`, along a leading axis. An input without that axis is shared."""
+
+    def solve_complex(self, x: ArrayLike, X: ArrayLike) -> NDArray[void]:
+        """All complex roots, with the fields of `solve` as complex numbers."""
+
+    def estimate(self, x: ArrayLike, X: ArrayLike, *, threshold: float, confidence: float = ..., max_iterations: int = ..., seed: int = ..., sampling: _estimate.Sampling = ..., initial: _estimate.Model | None = ...) -> _estimate.Estimate:
+        """Fits a model to measurements with outliers.
+
+        Args:
+            x: shape (n, 3). Rays of the camera, one in each row, of any length.
+            X: shape (n, 3). The world points, one in each row.
+
+        Returns:
+            An estimate whose solution has these fields:
+            R: shape (3, 3). The rotation from the world to the camera.
+            t: shape (3,). The world's origin in the camera's frame.
+        """
+
+    def refine(self, x: ArrayLike, X: ArrayLike, *, initial: _estimate.Model, threshold: float) -> _estimate.Estimate:
+        """The fit of `estimate` alone, from `initial`."""

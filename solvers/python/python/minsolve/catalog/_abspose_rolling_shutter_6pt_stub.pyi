@@ -26,18 +26,21 @@ class Solver(_solver.Solver):
         """The real solutions of one instance, at most 20.
 
         Args:
-            x: shape (6, 2)
-            X: shape (6, 3)
-            R0: shape (3, 3)
+            x: shape (6, 2). Image points, normalised by the focal length and principal point. The second coordinate is also the time.
+            X: shape (6, 3). The world points, one in each row.
+            R0: shape (3, 3). A rotation within a few degrees of `R`.
 
         Returns:
             A structured array with these fields:
-            R: shape (3, 3)
-            t: shape (3,)
-            omega: shape (3,)
-            v: shape (3,)
-            correction: shape (3,)
+            R: shape (3, 3). The rotation from the world to the camera at time 0.
+            t: shape (3,). The world's origin in the camera's frame at time 0.
+            omega: shape (3,). The angular velocity, in radians for each unit of the second image coordinate.
+            v: shape (3,). The velocity of `t`, in the same time.
+            correction: shape (3,). The small rotation from `R0` to `R`, as a vector.
         """
 
     def solve_batch(self, x: ArrayLike, X: ArrayLike, R0: ArrayLike) -> _solver.Batch:
         """Like `solve`, along a leading axis. An input without that axis is shared."""
+
+    def solve_complex(self, x: ArrayLike, X: ArrayLike, R0: ArrayLike) -> NDArray[void]:
+        """All complex roots, with the fields of `solve` as complex numbers."""

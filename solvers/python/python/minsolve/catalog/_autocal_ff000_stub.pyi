@@ -15,21 +15,33 @@ class Solver(_solver.Solver):
 
     Only physical roots are returned, at the scale where the first depth is 1.
     A point `X` of the first camera's frame is `R[i] X + t[i]` in that of view `i + 1`.
+
+    The depths are undetermined when two views share their centre, and a pose when the points
+    of its triangle are collinear. Coplanar points make the distance equations singular, though
+    the geometry need not be, so roots near such a scene lose digits or are missed.
+    The intrinsics can be undetermined when the views do not turn, or turn about one axis,
+    or when all their optical axes are parallel or meet in one point.
     """
 
     def solve(self, x: ArrayLike) -> NDArray[void]:
         """The real solutions of one instance, at most 668.
 
         Args:
-            x: shape (3, 4, 2)
+            x: shape (3, 4, 2). The image points of each view, with the known intrinsics normalised away.
 
         Returns:
             A structured array with these fields:
-            K: shape (3, 3)
-            depths: shape (3, 4)
-            R: shape (2, 3, 3)
-            t: shape (2, 3)
+            K: shape (3, 3). The calibration matrix, which all views share.
+            depths: shape (3, 4). The depth of each point in each view, where the very first is 1.
+            R: shape (2, 3, 3). The rotation from the first camera's frame to that of each further one.
+            t: shape (2, 3). The first camera's centre in the frame of each further one, in the unit of the depths.
         """
 
     def solve_batch(self, x: ArrayLike) -> _solver.Batch:
         """Like `solve`, along a leading axis. An input without that axis is shared."""
+
+    def solve_complex(self, x: ArrayLike) -> NDArray[void]:
+        """All complex roots, with the fields of `solve` as complex numbers."""
+
+    def solve_with(self, x: ArrayLike, *, threads: int = ..., fast: bool | int = ...) -> tuple[NDArray[void], _solver.Paths]:
+        """Like `solve`, on several threads or in the fast mode. It also tells how the paths ended."""

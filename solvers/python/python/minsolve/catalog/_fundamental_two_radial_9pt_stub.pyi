@@ -3,7 +3,7 @@
 from numpy import void
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _solver
+from .. import _estimate, _solver
 
 class Solver(_solver.Solver):
     """
@@ -23,15 +23,35 @@ class Solver(_solver.Solver):
         """The real solutions of one instance, at most 24.
 
         Args:
-            x1: shape (9, 2)
-            x2: shape (9, 2)
+            x1: shape (9, 2). Distorted points of the first image relative to its centre of distortion, one in each row.
+            x2: shape (9, 2). Distorted points of the second image relative to its centre of distortion, one in each row.
 
         Returns:
             A structured array with these fields:
-            F: shape (3, 3)
-            k1: shape ()
-            k2: shape ()
+            F: shape (3, 3). The fundamental matrix of the undistorted points, with unit norm and its largest entry positive.
+            k1: shape (). The first image's distortion, in the division model.
+            k2: shape (). The second image's.
         """
 
     def solve_batch(self, x1: ArrayLike, x2: ArrayLike) -> _solver.Batch:
         """Like `solve`, along a leading axis. An input without that axis is shared."""
+
+    def solve_complex(self, x1: ArrayLike, x2: ArrayLike) -> NDArray[void]:
+        """All complex roots, with the fields of `solve` as complex numbers."""
+
+    def estimate(self, x1: ArrayLike, x2: ArrayLike, *, threshold: float, confidence: float = ..., max_iterations: int = ..., seed: int = ..., sampling: _estimate.Sampling = ..., initial: _estimate.Model | None = ...) -> _estimate.Estimate:
+        """Fits a model to measurements with outliers.
+
+        Args:
+            x1: shape (n, 2). Distorted points of the first image relative to its centre of distortion, one in each row.
+            x2: shape (n, 2). Distorted points of the second image relative to its centre of distortion, one in each row.
+
+        Returns:
+            An estimate whose solution has these fields:
+            F: shape (3, 3). The fundamental matrix of the undistorted points, with unit norm and its largest entry positive.
+            k1: shape (). The first image's distortion, in the division model.
+            k2: shape (). The second image's.
+        """
+
+    def refine(self, x1: ArrayLike, x2: ArrayLike, *, initial: _estimate.Model, threshold: float) -> _estimate.Estimate:
+        """The fit of `estimate` alone, from `initial`."""

@@ -21,12 +21,15 @@ class Solver(_solver.Solver):
         """The real solutions of one instance, at most 3.
 
         Args:
-            F: shape (3, 3)
+            F: shape (3, 3). The fundamental matrix of points relative to the principal point, of any scale.
 
         Returns:
             A structured array with these fields:
-            K: shape (3, 3)
+            K: shape (3, 3). The matrix `diag(fx, fy, 1)`, in the unit of the image points.
         """
 
     def solve_batch(self, F: ArrayLike) -> _solver.Batch:
         """Like `solve`, along a leading axis. An input without that axis is shared."""
+
+    def solve_complex(self, F: ArrayLike) -> NDArray[void]:
+        """All complex roots, with the fields of `solve` as complex numbers."""

@@ -15,22 +15,26 @@ class Solver(_solver.Solver):
     `((a^2 - b^2) / (a^2 + b^2))^2` for the singular values of `K' F23 K`. Roots with a real `K` are
     returned; take the one of least `cost`.
 
-    `K` is undetermined unless the rotations have different axes.
+    `K` is undetermined unless the rotations have different axes, so planar motion will not do. Kruppa's
+    equations also fail when all optical axes meet at a point equally far from the cameras.
     """
 
     def solve(self, F12: ArrayLike, F13: ArrayLike, F23: ArrayLike) -> NDArray[void]:
         """The real solutions of one instance, at most 18.
 
         Args:
-            F12: shape (3, 3)
-            F13: shape (3, 3)
-            F23: shape (3, 3)
+            F12: shape (3, 3). The fundamental matrix from the first view to the second, of any scale.
+            F13: shape (3, 3). That from the first to the third.
+            F23: shape (3, 3). That from the second to the third.
 
         Returns:
             A structured array with these fields:
-            K: shape (3, 3)
-            cost: shape ()
+            K: shape (3, 3). The calibration matrix, in the unit of the image points.
+            cost: shape (). What the sixth equation leaves; the true root has the least.
         """
 
     def solve_batch(self, F12: ArrayLike, F13: ArrayLike, F23: ArrayLike) -> _solver.Batch:
         """Like `solve`, along a leading axis. An input without that axis is shared."""
+
+    def solve_complex(self, F12: ArrayLike, F13: ArrayLike, F23: ArrayLike) -> NDArray[void]:
+        """All complex roots, with the fields of `solve` as complex numbers."""

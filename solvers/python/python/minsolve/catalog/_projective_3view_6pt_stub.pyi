@@ -21,13 +21,16 @@ class Solver(_solver.Solver):
         """The real solutions of one instance, at most 3.
 
         Args:
-            x: shape (3, 6, 2)
+            x: shape (3, 6, 2). The six image points of each view, one in each row.
 
         Returns:
             A structured array with these fields:
-            P2: shape (3, 4)
-            P3: shape (3, 4)
+            P2: shape (3, 4). The second camera, where the first is `[I | 0]`.
+            P3: shape (3, 4). The third camera.
         """
 
     def solve_batch(self, x: ArrayLike) -> _solver.Batch:
         """Like `solve`, along a leading axis. An input without that axis is shared."""
+
+    def solve_complex(self, x: ArrayLike) -> NDArray[void]:
+        """All complex roots, with the fields of `solve` as complex numbers."""

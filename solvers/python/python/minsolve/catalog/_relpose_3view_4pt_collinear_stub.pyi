@@ -33,3 +33,9 @@ class Solver(_solver.Solver):
 
     def solve_batch(self, x: ArrayLike) -> _solver.Batch:
         """Like `solve`, along a leading axis. An input without that axis is shared."""
+
+    def solve_complex(self, x: ArrayLike) -> NDArray[void]:
+        """All complex roots, with the fields of `solve` as complex numbers."""
+
+    def solve_with(self, x: ArrayLike, *, threads: int = ..., fast: bool | int = ...) -> tuple[NDArray[void], _solver.Paths]:
+        """Like `solve`, on several threads or in the fast mode. It also tells how the paths ended."""

@@ -15,21 +15,30 @@ class Solver(_solver.Solver):
 
     Only physical roots are returned, at the scale where the first depth is 1.
     A point `X` of the first camera's frame is `R X + t` in the second's.
+
+    The depths are undetermined when two views share their centre, and a pose when the points
+    of its triangle are collinear. Coplanar points make the distance equations singular, though
+    the geometry need not be, so roots near such a scene lose digits or are missed.
+
+    Warning: it is not reliable: it finds the truth of `baseline_1_1000` on 98.43% of 64 scenes, at least 92.8%
     """
 
     def solve(self, x: ArrayLike) -> NDArray[void]:
         """The real solutions of one instance, at most 20.
 
         Args:
-            x: shape (2, 5, 2)
+            x: shape (2, 5, 2). The image points of each view, with the known intrinsics normalised away.
 
         Returns:
             A structured array with these fields:
-            K: shape (3, 3)
-            depths: shape (2, 5)
-            R: shape (3, 3)
-            t: shape (3,)
+            K: shape (3, 3). The calibration matrix, which all views share.
+            depths: shape (2, 5). The depth of each point in each view, where the very first is 1.
+            R: shape (3, 3). The rotation from the first camera's frame to that of the second.
+            t: shape (3,). The first camera's centre in the frame of the second, in the unit of the depths.
         """
 
     def solve_batch(self, x: ArrayLike) -> _solver.Batch:
         """Like `solve`, along a leading axis. An input without that axis is shared."""
+
+    def solve_complex(self, x: ArrayLike) -> NDArray[void]:
+        """All complex roots, with the fields of `solve` as complex numbers."""

@@ -3,7 +3,7 @@
 from numpy import void
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _solver
+from .. import _estimate, _solver
 
 class Solver(_solver.Solver):
     """
@@ -12,21 +12,44 @@ class Solver(_solver.Solver):
     The rows of `x1` and `x2` are rays of any length, such as `(x, y, 1)`. A point `X` of the first
     camera is `R X + t` in the second, with `|t| = 1` and `E = skew(t) R`. Only poses with all five
     points in front of both cameras are returned. The formulation is Nister's (PAMI 2004).
+
+    The points may be coplanar. `t` is undetermined under a pure rotation, and the pose when the points
+    are collinear or one is repeated. Motion along the normal of a plane of points is a double root.
     """
 
     def solve(self, x1: ArrayLike, x2: ArrayLike) -> NDArray[void]:
         """The real solutions of one instance, at most 10.
 
         Args:
-            x1: shape (5, 3)
-            x2: shape (5, 3)
+            x1: shape (5, 3). Rays of the first camera, one in each row, of any length.
+            x2: shape (5, 3). Rays of the second camera, one in each row, of any length.
 
         Returns:
             A structured array with these fields:
-            E: shape (3, 3)
-            R: shape (3, 3)
-            t: shape (3,)
+            E: shape (3, 3). The essential matrix, `skew(t) R`.
+            R: shape (3, 3). The rotation from the first camera's frame to the second's.
+            t: shape (3,). The first camera's centre in the second's frame, scaled to unit length.
         """
 
     def solve_batch(self, x1: ArrayLike, x2: ArrayLike) -> _solver.Batch:
         """Like `solve`, along a leading axis. An input without that axis is shared."""
+
+    def solve_complex(self, x1: ArrayLike, x2: ArrayLike) -> NDArray[void]:
+        """All complex roots, with the fields of `solve` as complex numbers."""
+
+    def estimate(self, x1: ArrayLike, x2: ArrayLike, *, threshold: float, confidence: float = ..., max_iterations: int = ..., seed: int = ..., sampling: _estimate.Sampling = ..., initial: _estimate.Model | None = ...) -> _estimate.Estimate:
+        """Fits a model to measurements with outliers.
+
+        Args:
+            x1: shape (n, 3). Rays of the first camera, one in each row, of any length.
+            x2: shape (n, 3). Rays of the second camera, one in each row, of any length.
+
+        Returns:
+            An estimate whose solution has these fields:
+            E: shape (3, 3). The essential matrix, `skew(t) R`.
+            R: shape (3, 3). The rotation from the first camera's frame to the second's.
+            t: shape (3,). The first camera's centre in the second's frame, scaled to unit length.
+        """
+
+    def refine(self, x1: ArrayLike, x2: ArrayLike, *, initial: _estimate.Model, threshold: float) -> _estimate.Estimate:
+        """The fit of `estimate` alone, from `initial`."""

@@ -3,7 +3,7 @@
 from numpy import void
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _solver
+from .. import _estimate, _solver
 
 class Solver(_solver.Solver):
     """
@@ -14,25 +14,45 @@ class Solver(_solver.Solver):
     the unit of the origins. Only poses with all six points ahead on both rays are returned. The
     formulation is that of Stewenius, Nister, Oskarsson and Astrom (OMNIVIS 2005).
 
-    Rays may share origins, though a rig of only two cameras is solved less reliably. The length of
-    `t` is undetermined when each frame's rays all share one origin, or when the rig does not turn and
-    each point stays in its camera.
+    Rays may share origins, as in a stereo or surround rig. The length of `t` is undetermined when each
+    frame's rays all share one origin, or when the rig does not turn and each point stays in its camera.
     """
 
     def solve(self, p1: ArrayLike, x1: ArrayLike, p2: ArrayLike, x2: ArrayLike) -> NDArray[void]:
         """The real solutions of one instance, at most 64.
 
         Args:
-            p1: shape (6, 3)
-            x1: shape (6, 3)
-            p2: shape (6, 3)
-            x2: shape (6, 3)
+            p1: shape (6, 3). The origin of each ray in the first frame.
+            x1: shape (6, 3). Its direction, of any length.
+            p2: shape (6, 3). The origin of each ray in the second frame.
+            x2: shape (6, 3). Its direction, of any length.
 
         Returns:
             A structured array with these fields:
-            R: shape (3, 3)
-            t: shape (3,)
+            R: shape (3, 3). The rotation from the first frame to the second.
+            t: shape (3,). The first frame's origin in the second, in the unit of the rays' origins.
         """
 
     def solve_batch(self, p1: ArrayLike, x1: ArrayLike, p2: ArrayLike, x2: ArrayLike) -> _solver.Batch:
         """Like `solve`, along a leading axis. An input without that axis is shared."""
+
+    def solve_complex(self, p1: ArrayLike, x1: ArrayLike, p2: ArrayLike, x2: ArrayLike) -> NDArray[void]:
+        """All complex roots, with the fields of `solve` as complex numbers."""
+
+    def estimate(self, p1: ArrayLike, x1: ArrayLike, p2: ArrayLike, x2: ArrayLike, *, threshold: float, confidence: float = ..., max_iterations: int = ..., seed: int = ..., sampling: _estimate.Sampling = ..., initial: _estimate.Model | None = ...) -> _estimate.Estimate:
+        """Fits a model to measurements with outliers.
+
+        Args:
+            p1: shape (n, 3). The origin of each ray in the first frame.
+            x1: shape (n, 3). Its direction, of any length.
+            p2: shape (n, 3). The origin of each ray in the second frame.
+            x2: shape (n, 3). Its direction, of any length.
+
+        Returns:
+            An estimate whose solution has these fields:
+            R: shape (3, 3). The rotation from the first frame to the second.
+            t: shape (3,). The first frame's origin in the second, in the unit of the rays' origins.
+        """
+
+    def refine(self, p1: ArrayLike, x1: ArrayLike, p2: ArrayLike, x2: ArrayLike, *, initial: _estimate.Model, threshold: float) -> _estimate.Estimate:
+        """The fit of `estimate` alone, from `initial`."""

@@ -23,15 +23,18 @@ class Solver(_solver.Solver):
         """The real solutions of one instance, at most 9.
 
         Args:
-            x1: shape (6, 3)
-            x2: shape (6, 2)
+            x1: shape (6, 3). Rays of the calibrated camera, one in each row, of any length.
+            x2: shape (6, 2). Points of the second image relative to its principal point, one in each row.
 
         Returns:
             A structured array with these fields:
-            f: shape ()
-            R: shape (3, 3)
-            t: shape (3,)
+            f: shape (). The second camera's focal length, in the unit of `x2`.
+            R: shape (3, 3). The rotation from the first camera's frame to the second's.
+            t: shape (3,). The first camera's centre in the second's frame, scaled to unit length.
         """
 
     def solve_batch(self, x1: ArrayLike, x2: ArrayLike) -> _solver.Batch:
         """Like `solve`, along a leading axis. An input without that axis is shared."""
+
+    def solve_complex(self, x1: ArrayLike, x2: ArrayLike) -> NDArray[void]:
+        """All complex roots, with the fields of `solve` as complex numbers."""

@@ -23,15 +23,18 @@ class Solver(_solver.Solver):
         """The real solutions of one instance, at most 26.
 
         Args:
-            x1: shape (6, 3)
-            x2: shape (6, 2)
+            x1: shape (6, 3). Rays of the first camera, one in each row, of any length.
+            x2: shape (6, 2). Distorted points of the second image, normalised by its focal length and principal point.
 
         Returns:
             A structured array with these fields:
-            k: shape ()
-            R: shape (3, 3)
-            t: shape (3,)
+            k: shape (). The second camera's distortion, in the division model.
+            R: shape (3, 3). The rotation from the first camera's frame to the second's.
+            t: shape (3,). The first camera's centre in the second's frame, scaled to unit length.
         """
 
     def solve_batch(self, x1: ArrayLike, x2: ArrayLike) -> _solver.Batch:
         """Like `solve`, along a leading axis. An input without that axis is shared."""
+
+    def solve_complex(self, x1: ArrayLike, x2: ArrayLike) -> NDArray[void]:
+        """All complex roots, with the fields of `solve` as complex numbers."""

@@ -3,7 +3,7 @@
 from numpy import void
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _solver
+from .. import _estimate, _solver
 
 class Solver(_solver.Solver):
     """
@@ -13,21 +13,44 @@ class Solver(_solver.Solver):
     the same unit. A point `X` of the first camera is `R X + t` in the second, with `|t| = 1`. Only poses
     with all six points in front of both cameras are returned. The formulation is that of Stewenius,
     Nister, Kahl and Schaffalitzky (CVPR 2005).
+
+    `f` is undetermined when the optical axes are parallel, as without a rotation, or meet at a point
+    equally far from both cameras, as on a turntable. Coplanar points and a pure rotation determine nothing.
     """
 
     def solve(self, x1: ArrayLike, x2: ArrayLike) -> NDArray[void]:
         """The real solutions of one instance, at most 15.
 
         Args:
-            x1: shape (6, 2)
-            x2: shape (6, 2)
+            x1: shape (6, 2). Points of the first image relative to its principal point, one in each row.
+            x2: shape (6, 2). Points of the second image relative to its principal point, one in each row.
 
         Returns:
             A structured array with these fields:
-            f: shape ()
-            R: shape (3, 3)
-            t: shape (3,)
+            f: shape (). The focal length, in the unit of the image points.
+            R: shape (3, 3). The rotation from the first camera's frame to the second's.
+            t: shape (3,). The first camera's centre in the second's frame, scaled to unit length.
         """
 
     def solve_batch(self, x1: ArrayLike, x2: ArrayLike) -> _solver.Batch:
         """Like `solve`, along a leading axis. An input without that axis is shared."""
+
+    def solve_complex(self, x1: ArrayLike, x2: ArrayLike) -> NDArray[void]:
+        """All complex roots, with the fields of `solve` as complex numbers."""
+
+    def estimate(self, x1: ArrayLike, x2: ArrayLike, *, threshold: float, confidence: float = ..., max_iterations: int = ..., seed: int = ..., sampling: _estimate.Sampling = ..., initial: _estimate.Model | None = ...) -> _estimate.Estimate:
+        """Fits a model to measurements with outliers.
+
+        Args:
+            x1: shape (n, 2). Points of the first image relative to its principal point, one in each row.
+            x2: shape (n, 2). Points of the second image relative to its principal point, one in each row.
+
+        Returns:
+            An estimate whose solution has these fields:
+            f: shape (). The focal length, in the unit of the image points.
+            R: shape (3, 3). The rotation from the first camera's frame to the second's.
+            t: shape (3,). The first camera's centre in the second's frame, scaled to unit length.
+        """
+
+    def refine(self, x1: ArrayLike, x2: ArrayLike, *, initial: _estimate.Model, threshold: float) -> _estimate.Estimate:
+        """The fit of `estimate` alone, from `initial`."""

@@ -22,15 +22,18 @@ class Solver(_solver.Solver):
         """The real solutions of one instance, at most 18.
 
         Args:
-            x1: shape (3, 2)
-            x2: shape (3, 2)
+            x1: shape (3, 2). Distorted points of the first image relative to its centre of distortion, one in each row.
+            x2: shape (3, 2). Distorted points of the second image relative to its centre of distortion, one in each row.
 
         Returns:
             A structured array with these fields:
-            f: shape ()
-            k: shape ()
-            R: shape (3, 3)
+            f: shape (). The focal length, in the unit of the image points.
+            k: shape (). The distortion, in the division model.
+            R: shape (3, 3). The rotation from the first view to the second.
         """
 
     def solve_batch(self, x1: ArrayLike, x2: ArrayLike) -> _solver.Batch:
         """Like `solve`, along a leading axis. An input without that axis is shared."""
+
+    def solve_complex(self, x1: ArrayLike, x2: ArrayLike) -> NDArray[void]:
+        """All complex roots, with the fields of `solve` as complex numbers."""

@@ -25,14 +25,17 @@ class Solver(_solver.Solver):
         """The real solutions of one instance, at most 27.
 
         Args:
-            P: shape (3, 3, 4)
-            x: shape (3, 2)
+            P: shape (3, 3, 4). The three cameras, each of any scale and sign.
+            x: shape (3, 2). The point's image in each, one in each row.
 
         Returns:
             A structured array with these fields:
-            X: shape (3,)
-            cost: shape ()
+            X: shape (3,). The world point.
+            cost: shape (). The sum of its squared reprojection errors.
         """
 
     def solve_batch(self, P: ArrayLike, x: ArrayLike) -> _solver.Batch:
         """Like `solve`, along a leading axis. An input without that axis is shared."""
+
+    def solve_complex(self, P: ArrayLike, x: ArrayLike) -> NDArray[void]:
+        """All complex roots, with the fields of `solve` as complex numbers."""

@@ -28,3 +28,6 @@ class Solver(_solver.Solver):
 
     def solve_batch(self, lengths: ArrayLike, target: ArrayLike) -> _solver.Batch:
         """Like `solve`, along a leading axis. An input without that axis is shared."""
+
+    def solve_complex(self, lengths: ArrayLike, target: ArrayLike) -> NDArray[void]:
+        """All complex roots, with the fields of `solve` as complex numbers."""

@@ -16,22 +16,27 @@ class Solver(_solver.Solver):
     fit, and `cost` the sum of the squares in `Q Q' - I` for the two rotations `Q` that it implies.
     Roots with a real `K` are returned; take the one of least `cost`.
 
-    `K` is undetermined unless the two rotations have different axes.
+    `K` is undetermined unless the two rotations have different axes, so planar motion will not do.
+
+    Warning: it is not reliable: it finds the truth of `small_turns` on 98.94% of 95 scenes, at least 95.1%
     """
 
     def solve(self, P2: ArrayLike, P3: ArrayLike) -> NDArray[void]:
         """The real solutions of one instance, at most 21.
 
         Args:
-            P2: shape (3, 4)
-            P3: shape (3, 4)
+            P2: shape (3, 4). The second camera, of any scale and sign, where the first is `[I | 0]`.
+            P3: shape (3, 4). The third camera.
 
         Returns:
             A structured array with these fields:
-            plane: shape (4,)
-            K: shape (3, 3)
-            cost: shape ()
+            plane: shape (4,). The plane at infinity, with its last entry 1.
+            K: shape (3, 3). The calibration matrix.
+            cost: shape (). How far the implied rotations are from orthogonal; the true root has the least.
         """
 
     def solve_batch(self, P2: ArrayLike, P3: ArrayLike) -> _solver.Batch:
         """Like `solve`, along a leading axis. An input without that axis is shared."""
+
+    def solve_complex(self, P2: ArrayLike, P3: ArrayLike) -> NDArray[void]:
+        """All complex roots, with the fields of `solve` as complex numbers."""
