@@ -64,6 +64,9 @@ scenes:
     t: normalize(vcat(0.1 * normal(2), -1)) for i in 0..2
   axes_meet:
     t: "[0, 0, 6] - R[i] * [0, 0, uniform(5, 7)] for i in 0..2"
+  axes_meet_no_skew:
+    t: "[0, 0, 6] - R[i] * [0, 0, uniform(5, 7)] for i in 0..2"
+    K: "[[f, 0, 0.02 * normal()], [0, f * uniform(0.99, 1.01), 0.02 * normal()], [0, 0, 1]]"
   pixels:
     f: uniform(500, 3000)
     K: "[[f, 0.01 * f * normal(), 0.6 * f], [0, f * uniform(0.9, 1.1), 0.4 * f], [0, 0, 1]]"

@@ -191,13 +191,14 @@ fn measure(problem: &Problem, plan: &Plan, operations: usize, budget: &Budget) -
     options.isa = Isa::widest();
     let subject = Subject {
         solve: &|count, source, sink| {
-            let (mut input, mut steps) = (vec![0.0; plan.inputs], 0);
+            let (mut input, mut found, mut steps) = (vec![0.0; plan.inputs], Vec::new(), 0);
             for index in 0..count {
                 source(index, &mut input);
                 let report = plan.solve(&input, &options, &mut |solution| {
-                    sink(index, solution);
+                    found.push(solution.to_vec());
                     true
                 });
+                found.drain(..).for_each(|solution| sink(index, &solution));
                 steps += report.steps as usize;
             }
             steps.saturating_sub(count * paths * USUAL_STEPS) * step * PATH_PRICE / USUAL_STEPS

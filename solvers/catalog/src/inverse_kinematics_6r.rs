@@ -16,7 +16,7 @@
 //! | Back end | homotopy |
 //! | Operations | 780 complex multiply-adds in one Newton step |
 //! | Truth found | 100% of 94 scenes, at least 96.86% with 95% confidence |
-//! | Worst family of scenes | `three_parallel_axes`, 100% of 47 scenes, at least 93.82% |
+//! | Worst family of scenes | `three_parallel_axes`, 100% of 34 scenes, at least 91.56% |
 //!
 //! # Example
 //!

@@ -217,7 +217,7 @@ const LAYOUT: Layout = Layout {
     threshold: 256.0,
     hessenberg_threshold: 1048576.0,
     precise_chain: false,
-    alarms: Symptoms { crowding: 6300000000000000.0, amplification: 3.2e20, first_step: 0.0032 },
+    alarms: Symptoms { crowding: 5000000000000000.0, amplification: 3.2e20, first_step: 0.0032 },
     lazy: true,
     selective: true,
     chains: &[4, 3, 3, 3, 3, 2],

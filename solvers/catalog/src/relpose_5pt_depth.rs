@@ -13,7 +13,7 @@
 //! of its triangle are collinear. Coplanar points make the distance equations singular, though
 //! the geometry need not be, so roots near such a scene lose digits or are missed.
 //!
-//! **Warning:** it is not reliable: it finds the truth of `baseline_1_1000` on 98.43% of 64 scenes, at least 92.8%.
+//! **Warning:** it is not reliable: it finds the truth of `baseline_1_1000` on 97.11% of 104 scenes, at least 92.71%.
 //!
 //! |  |  |
 //! | --- | --- |
@@ -24,7 +24,7 @@
 //! | Operations | 133413 multiply-adds for one instance |
 //! | Truth found | 100.00% of 3270 scenes, at least 99.9% with 95% confidence |
 //! | Every real root found | 100% of 79 scenes, at least 96.27% |
-//! | Worst family of scenes | `baseline_1_1000`, 98.43% of 64 scenes, at least 92.8% |
+//! | Worst family of scenes | `baseline_1_1000`, 97.11% of 104 scenes, at least 92.71% |
 //!
 //! # Example
 //!
@@ -117,7 +117,7 @@ pub static SOLVER: Solver = Solver::new(
         name: "relpose_5pt_depth",
         doc: DOC,
         backend: "action-matrix",
-        warnings: &["it is not reliable: it finds the truth of `baseline_1_1000` on 98.43% of 64 scenes, at least 92.8%"],
+        warnings: &["it is not reliable: it finds the truth of `baseline_1_1000` on 97.11% of 104 scenes, at least 92.71%"],
         inputs: &[
             Field::new("x", &[2, 5, 2], "The image points of each view, with the known intrinsics normalised away."),
         ],

@@ -19,7 +19,7 @@
 //! | Operations | 440646 multiply-adds for one instance |
 //! | Truth found | 100% of 277 scenes, at least 98.92% with 95% confidence |
 //! | Every real root found | 100% of 24 scenes, at least 88.26% |
-//! | Worst family of scenes | `all_rotations`, 100% of 64 scenes, at least 95.42% |
+//! | Worst family of scenes | `all_rotations`, 100% of 104 scenes, at least 97.16% |
 //!
 //! # Example
 //!

@@ -11,8 +11,6 @@
 //!
 //! `K` is undetermined unless the two rotations have different axes, so planar motion will not do.
 //!
-//! **Warning:** it is not reliable: it finds the truth of `small_turns` on 98.94% of 95 scenes, at least 95.1%.
-//!
 //! |  |  |
 //! | --- | --- |
 //! | Complex solutions | 21 |
@@ -22,7 +20,7 @@
 //! | Operations | 223936 multiply-adds for one instance |
 //! | Truth found | 99.97% of 3572 scenes, at least 99.86% with 95% confidence |
 //! | Every real root found | 97.87% of 47 scenes, at least 90.29% |
-//! | Worst family of scenes | `small_turns`, 98.94% of 95 scenes, at least 95.1% |
+//! | Worst family of scenes | `small_turns`, 99.03% of 104 scenes, at least 95.51% |
 //!
 //! # Example
 //!
@@ -115,7 +113,7 @@ pub static SOLVER: Solver = Solver::new(
         name: "upgrade_modulus",
         doc: DOC,
         backend: "action-matrix",
-        warnings: &["it is not reliable: it finds the truth of `small_turns` on 98.94% of 95 scenes, at least 95.1%"],
+        warnings: &[],
         inputs: &[
             Field::new("P2", &[3, 4], "The second camera, of any scale and sign, where the first is `[I | 0]`."),
             Field::new("P3", &[3, 4], "The third camera."),

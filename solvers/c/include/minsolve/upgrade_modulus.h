@@ -13,8 +13,6 @@
  *
  * `K` is undetermined unless the two rotations have different axes, so planar motion will not do.
  *
- * @warning it is not reliable: it finds the truth of `small_turns` on 98.94% of 95 scenes, at least 95.1%
- *
  * Matrices are stored row by row. Every buffer is the caller's, and no two may overlap. The
  * functions may be called from several threads at once.
  */

@@ -37,6 +37,8 @@ const NEAR_MISS: f64 = 1e-2;
 const CLEARLY_COMPLEX: f64 = 1e-2;
 /// There, the real part counts as at least this share of a typical eigenvalue, or of 1.
 const SMALLEST_EIGENVALUE: f64 = 0.1;
+/// A start that was this far off, as one of a repeated eigenvalue is, may have led to the root of another eigenvalue.
+const STRAYING: f64 = 1e-3;
 /// Each origin is a root from the one before, and so nearer to the others.
 const RECENTRINGS: usize = 3;
 /// How many times as many roots as a general instance has the list holds. A curve of roots fills any list.
@@ -64,6 +66,8 @@ pub struct Search<'a, L: Lane> {
     typical: f64,
     /// The starts that ended at a real point which is nearly a root: how many, and the least residual.
     pub near_misses: (usize, f64),
+    /// Whether a start of the present attempt was far from any root.
+    has_strayed: bool,
 }
 
 /// What came of the starts of one instance.
@@ -80,6 +84,7 @@ struct Candidate {
     regular: bool,
     valid: bool,
     residual: f64,
+    first_step: f64,
 }
 
 impl<'a, L: Lane> Search<'a, L> {
@@ -142,6 +147,7 @@ impl<'a, L: Lane> Search<'a, L> {
             pending,
             typical: 1.0,
             near_misses: (0, f64::INFINITY),
+            has_strayed: false,
         })
     }
 
@@ -209,7 +215,7 @@ impl<'a, L: Lane> Search<'a, L> {
     fn attempt(&mut self, instance: Perturbation, recentred: bool) -> Attempt {
         let layout = &self.problem.plan.layout;
         self.prepare(instance, recentred);
-        self.near_misses = (0, f64::INFINITY);
+        (self.near_misses, self.has_strayed) = ((0, f64::INFINITY), false);
         let healthy = L::outline(
             #[inline(always)]
             || find_eigenvalues(layout, &mut self.space, self.eigenvalues, self.real_only),
@@ -238,7 +244,9 @@ impl<'a, L: Lane> Search<'a, L> {
         let (found, skipped) = (self.roots.regular(), (layout.basis - starts) * layout.orbit.len());
         let has_all = match skipped {
             0 => found >= layout.roots.unwrap_or(layout.capacity()),
-            _ => healthy && before == 0 && found + skipped >= layout.capacity(),
+            _ => {
+                healthy && before == 0 && !self.has_strayed && found + skipped >= layout.capacity()
+            }
         };
         Attempt { reached, is_conclusive: has_all && found == self.roots.len() }
     }
@@ -351,7 +359,7 @@ impl<'a, L: Lane> Search<'a, L> {
                     false_root: f64::INFINITY,
                     typical: ComplexWide::splat(self.typical),
                 };
-                let Outcome { regular, least_residual, .. } = polish(
+                let Outcome { regular, least_residual, first_step, .. } = polish(
                     &self.problem,
                     L::Mask::from_bits(lanes),
                     limits,
@@ -365,7 +373,8 @@ impl<'a, L: Lane> Search<'a, L> {
                     let residual = least_residual.lanes()[lane].sqrt();
                     let singular =
                         residual < SINGULAR_RESIDUAL && sizes.lanes()[lane] < largest_root;
-                    Candidate { regular, valid: regular || singular, residual }
+                    let first_step = first_step.lanes()[lane];
+                    Candidate { regular, valid: regular || singular, residual, first_step }
                 })
             },
         )
@@ -382,7 +391,8 @@ impl<'a, L: Lane> Search<'a, L> {
             root.iter_mut()
                 .zip(&*self.room.point)
                 .for_each(|(x, coordinate)| *x = coordinate.get(lane));
-            let Candidate { valid: is_root, residual, .. } = outcomes[lane];
+            let Candidate { valid: is_root, residual, first_step, .. } = outcomes[lane];
+            self.has_strayed |= first_step > STRAYING;
             if is_root && self.room.work[layout.returns].lanes()[lane] > 0.0 {
                 valid |= 1 << lane;
             } else if !is_root && residual < NEAR_MISS && is_nearly_real(root) {

@@ -20,7 +20,7 @@ class Solver(_solver.Solver):
     of its triangle are collinear. Coplanar points make the distance equations singular, though
     the geometry need not be, so roots near such a scene lose digits or are missed.
 
-    Warning: it is not reliable: it finds the truth of `baseline_1_1000` on 98.43% of 64 scenes, at least 92.8%
+    Warning: it is not reliable: it finds the truth of `baseline_1_1000` on 97.11% of 104 scenes, at least 92.71%
     """
 
     def solve(self, x: ArrayLike) -> NDArray[void]:

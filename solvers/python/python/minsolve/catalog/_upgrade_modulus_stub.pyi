@@ -17,8 +17,6 @@ class Solver(_solver.Solver):
     Roots with a real `K` are returned; take the one of least `cost`.
 
     `K` is undetermined unless the two rotations have different axes, so planar motion will not do.
-
-    Warning: it is not reliable: it finds the truth of `small_turns` on 98.94% of 95 scenes, at least 95.1%
     """
 
     def solve(self, P2: ArrayLike, P3: ArrayLike) -> NDArray[void]:
