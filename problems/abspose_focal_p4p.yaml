@@ -23,14 +23,16 @@ equations:
   - dot(M[i], M[j]) for i in 0..3 for j in 0..i
 outputs:
   lengths: norm(M[i]) * sign(det(M)) for i in 0..3
-  R: M[i] / lengths[i] for i in 0..3
+  Q: M[i] / lengths[i] for i in 0..3
+  side: normalize(cross(Q[1], Q[2]))
+  R: "[side, cross(Q[2], side), Q[2]]"
   t: P[:, 3] ./ lengths
   f: unit * sqrt(lengths[0] * lengths[1] / lengths[2]^2)
   aspect: lengths[1] / lengths[0]
 keep:
   - X * R[2] + t[2] > 0
-  - abs(det(R) - 1) < 1e-9  # fails where a row of the camera vanishes, as on a plane
-  - abs([dot(R[0], R[1]), dot(R[0], R[2]), dot(R[1], R[2])]) < 1e-8
+  - abs(det(Q) - 1) < 1e-9  # fails where a row of the camera vanishes, as on a plane
+  - abs([dot(Q[0], Q[1]), dot(Q[0], Q[2]), dot(Q[1], Q[2])]) < 1e-8
 returns: [f, aspect, R, t]
 describe:
   x: The image points, relative to the principal point.

@@ -63,6 +63,10 @@ scenes:
     slope: 0.4 * normal(2)
     flat: uniform(-1.5, 1.5, 5, 2)
     X: hcat(flat, 6 + flat * slope)
+  wall_ahead:
+    R: eye(3)
+    t: "[0, 0, -1]"
+    X: hcat(uniform(-2, 2, 5, 2), 5 + zeros(5))
   relief:
     slope: 0.4 * normal(2)
     flat: uniform(-1.5, 1.5, 5, 2)

@@ -13,6 +13,9 @@ use crate::spec::{Backend, ValueKind};
 
 /// A spec without rotations is solved as it stands unless a reformulation looks this many times cheaper.
 const WORTH_REWRITING: f64 = 1.25;
+/// Under this price there is little to gain, and the equations as written hold on to a double root better than rewritten
+/// ones, whose coefficients cancel there. So only centring, which keeps digits, is a reason to rewrite.
+const TRIFLING: f64 = 1000.0;
 /// A first template is this uncertain a guide, so a candidate that looks so much dearer is still searched.
 const UNCERTAINTY: f64 = 1.05;
 /// Missing one scene in this many weighs as much as twice the price.
@@ -134,6 +137,14 @@ impl Contest<'_> {
                 Confirmed { derived: Derived::new(problem), system: problem.clone(), analysis };
             field.fewest_rows.take_if(|_| problem.manifolds.is_empty());
             field.enter(problem, stated, budget)?;
+        }
+        let is_trifling = |entrant: &Entrant| {
+            entrant.derived.is_stated() && entrant.estimate * WORTH_REWRITING < TRIFLING
+        };
+        if problem.manifolds.is_empty() && field.list.iter().any(is_trifling) {
+            field
+                .list
+                .retain(|Entrant { derived, .. }| derived.is_stated() || derived.recipe.centres());
         }
         field.list.sort_by(|a, b| a.estimate.total_cmp(&b.estimate));
         Ok(field.list)

@@ -60,6 +60,12 @@ pub struct Recipe {
     pub(super) steps: Vec<Step>,
 }
 
+impl Recipe {
+    pub fn centres(&self) -> bool {
+        self.steps.contains(&Step::Centre)
+    }
+}
+
 /// What a step says of itself, or `None` if it does not apply.
 pub(super) type Note = Option<String>;
 /// Nodes with their values.

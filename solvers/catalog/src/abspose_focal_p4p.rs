@@ -16,7 +16,7 @@
 //! | Back end | action-matrix, with a 21x29 template |
 //! | Action | `P_null[0]` |
 //! | Basis | `P_null[0]*P_null[1]^2`, `P_null[0]^2`, `P_null[0]*P_null[1]`, `P_null[1]^2`, `P_null[0]`, `P_null[1]`, `P_null[2]`, `1` |
-//! | Operations | 6197 multiply-adds for one instance |
+//! | Operations | 6253 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
 //! | Worst family of scenes | `any_rotation`, 100.00% of 2000 scenes, at least 99.85% |
@@ -1400,7 +1400,7 @@ fn residuals<L: Lane>(
     results[14] = t32;
 }
 
-/// The solution, and whether it passes `nonzero` and `keep`. 259 operations.
+/// The solution, and whether it passes `nonzero` and `keep`. 273 operations.
 #[inline(always)]
 fn finish<L: Lane>(
     shared: &[L],
@@ -1611,78 +1611,89 @@ fn finish<L: Lane>(
     let t111 = t98.recip();
     let t112 = t101 * t111;
     results[1] = t112;
-    let t113 = t81 * t111;
-    results[2] = t113;
-    let t114 = t82 * t111;
-    results[3] = t114;
-    let t115 = t83 * t111;
-    results[4] = t115;
-    let t116 = t101.recip();
-    let t117 = t91 * t116;
-    results[5] = t117;
-    let t118 = t86 * t116;
-    results[6] = t118;
-    let t119 = t88 * t116;
-    results[7] = t119;
-    let t120 = t105.recip();
-    let t121 = t92 * t120;
-    results[8] = t121;
-    let t122 = t89 * t120;
-    results[9] = t122;
-    let t123 = t87 * t120;
-    results[10] = t123;
-    let t124 = t30 * t80;
-    let t125 = -t124 * t111;
-    results[11] = t125;
-    let t126 = t41 * t80;
-    let t127 = -t126 * t116;
-    results[12] = t127;
-    let t128 = t16 * t80;
-    let t129 = t128 * t120;
-    results[13] = t129;
-    let t130 = (t117 * t121).add_product(t118, t122).add_product(t119, t123);
-    let t131 = t130.abs();
-    let t132 = L::splat(1e-8) - t131;
-    let t133 = (t113 * t121).add_product(t114, t122).add_product(t115, t123);
-    let t134 = t133.abs();
-    let t135 = L::splat(1e-8) - t134;
-    let t136 = (t113 * t117).add_product(t114, t118).add_product(t115, t119);
-    let t137 = t136.abs();
-    let t138 = L::splat(1e-8) - t137;
-    let t139 = (t118 * t123).sub_product(t119, t122);
-    let t140 = (t117 * t123).sub_product(t119, t121);
-    let t141 = (t117 * t122).sub_product(t118, t121);
-    let t142 = L::splat(1.0)
-        .add_product(t114, t140)
-        .sub_product(t113, t139)
-        .sub_product(t115, t141);
-    let t143 = t142.abs();
-    let t144 = L::splat(1e-9) - t143;
-    let t145 = t129
-        .add_product(shared[9], t121)
-        .add_product(shared[10], t122)
-        .add_product(shared[11], t123);
-    let t146 = t129
-        .add_product(shared[6], t121)
-        .add_product(shared[7], t122)
-        .add_product(shared[8], t123);
-    let t147 = t129
-        .add_product(shared[3], t121)
-        .add_product(shared[4], t122)
-        .add_product(shared[5], t123);
-    let t148 = t129
-        .add_product(shared[0], t121)
-        .add_product(shared[1], t122)
-        .add_product(shared[2], t123);
-    let t149 = t148.if_positive(L::splat(1.0), L::splat(0.0));
-    let t150 = t147.if_positive(t149, L::splat(0.0));
-    let t151 = t146.if_positive(t150, L::splat(0.0));
-    let t152 = t145.if_positive(t151, L::splat(0.0));
-    let t153 = t144.if_positive(t152, L::splat(0.0));
-    let t154 = t138.if_positive(t153, L::splat(0.0));
-    let t155 = t135.if_positive(t154, L::splat(0.0));
-    let t156 = t132.if_positive(t155, L::splat(0.0));
-    results[15] = t156;
+    let t113 = t101.recip();
+    let t114 = t88 * t113;
+    let t115 = t105.recip();
+    let t116 = t89 * t115;
+    results[9] = t116;
+    let t117 = t86 * t113;
+    let t118 = t87 * t115;
+    results[10] = t118;
+    let t119 = (t114 * t116).sub_product(t117, t118);
+    let t120 = t92 * t115;
+    results[8] = t120;
+    let t121 = t91 * t113;
+    let t122 = (t114 * t120).sub_product(t121, t118);
+    let t123 = (t117 * t120).sub_product(t121, t116);
+    let t124 = (t119 * t119).add_product(t122, t122).add_product(t123, t123);
+    let t125 = t124.sqrt();
+    let t126 = t125.recip();
+    let t127 = t119 * t126;
+    let t128 = -t127;
+    results[2] = t128;
+    let t129 = t122 * t126;
+    results[3] = t129;
+    let t130 = t123 * t126;
+    let t131 = -t130;
+    results[4] = t131;
+    let t132 = (-t118 * t129).sub_product(t116, t130);
+    results[5] = t132;
+    let t133 = (t120 * t130).sub_product(t118, t127);
+    results[6] = t133;
+    let t134 = (t116 * t127).add_product(t120, t129);
+    results[7] = t134;
+    let t135 = t30 * t80;
+    let t136 = -t135 * t111;
+    results[11] = t136;
+    let t137 = t41 * t80;
+    let t138 = -t137 * t113;
+    results[12] = t138;
+    let t139 = t16 * t80;
+    let t140 = t139 * t115;
+    results[13] = t140;
+    let t141 = (t121 * t120).add_product(t117, t116).add_product(t114, t118);
+    let t142 = t141.abs();
+    let t143 = L::splat(1e-8) - t142;
+    let t144 = t81 * t111;
+    let t145 = t82 * t111;
+    let t146 = t83 * t111;
+    let t147 = (t144 * t120).add_product(t145, t116).add_product(t146, t118);
+    let t148 = t147.abs();
+    let t149 = L::splat(1e-8) - t148;
+    let t150 = (t144 * t121).add_product(t145, t117).add_product(t146, t114);
+    let t151 = t150.abs();
+    let t152 = L::splat(1e-8) - t151;
+    let t153 = L::splat(1.0)
+        .add_product(t144, t119)
+        .add_product(t146, t123)
+        .sub_product(t145, t122);
+    let t154 = t153.abs();
+    let t155 = L::splat(1e-9) - t154;
+    let t156 = t140
+        .add_product(shared[9], t120)
+        .add_product(shared[10], t116)
+        .add_product(shared[11], t118);
+    let t157 = t140
+        .add_product(shared[6], t120)
+        .add_product(shared[7], t116)
+        .add_product(shared[8], t118);
+    let t158 = t140
+        .add_product(shared[3], t120)
+        .add_product(shared[4], t116)
+        .add_product(shared[5], t118);
+    let t159 = t140
+        .add_product(shared[0], t120)
+        .add_product(shared[1], t116)
+        .add_product(shared[2], t118);
+    let t160 = t159.if_positive(L::splat(1.0), L::splat(0.0));
+    let t161 = t158.if_positive(t160, L::splat(0.0));
+    let t162 = t157.if_positive(t161, L::splat(0.0));
+    let t163 = t156.if_positive(t162, L::splat(0.0));
+    let t164 = t155.if_positive(t163, L::splat(0.0));
+    let t165 = t152.if_positive(t164, L::splat(0.0));
+    let t166 = t149.if_positive(t165, L::splat(0.0));
+    let t167 = t143.if_positive(t166, L::splat(0.0));
+    results[15] = t167;
     results[14] = L::splat(1.0);
 }
 
@@ -1924,19 +1935,21 @@ const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         t\0q\0u\0r\0\x84\0s\0q\0u\0p\0y\0s\0r\0t\0p\0x\0\x19\0\x01\0n\0y\0m\0\x84\0o\0x\0x\0\x26\0\
         \x01\0x\0\x87\0k\0\x87\0\x07\0\x05\0\x7b\0\x87\0\x7b\0\x87\0\x83\0\x83\0\x7b\0\x83\0x\0\
         \x87\0\x80\0\x80\0\x80\0\x80\0\x87\0\x23\0\x04\0\x87\0\x87\0\x7b\0\x7b\0\x83\0\x84\0\x80\0\
-        \x80\0\x07\0\x0c\0x\0\x87\0\x87\0\x83\0\x7b\0\x83\0m\0\x7b\0m\0n\0\x7b\0n\0o\0\x7b\0o\0s\0\
-        \x84\0s\0t\0\x84\0t\0u\0\x84\0u\0p\0\x80\0p\0r\0\x80\0r\0q\0\x80\0q\0z\0\x80\0\x80\0\x24\0\
-        \x01\0\x87\0\x87\0\x07\0\x01\0\x0c\0\x87\0\x87\0\x0f\0\x02\0\x7c\0\x7b\0\x7b\0\x7d\0\x84\0\
-        \x84\0\x0b\0\x03\0s\0p\0t\0r\0u\0q\0\x7d\0m\0p\0n\0r\0o\0q\0\x7c\0m\0s\0n\0t\0o\0u\0z\0\
-        \x25\0\x03\0\x7d\0\x7d\0\x7c\0\x7c\0z\0z\0\x04\0\x03\0\x5e\0\x7d\0\x7d\0\x5e\0\x7c\0\x7c\0\
-        \x5e\0z\0z\0\x11\0\x03\0t\0q\0u\0r\0x\0s\0q\0u\0p\0y\0s\0r\0t\0p\0w\0\x1a\0\x01\0k\0n\0y\0\
-        m\0x\0o\0w\0w\0\x25\0\x01\0w\0w\0\x04\0\x01\0\x5f\0w\0w\0\x0c\0\x04\0\x80\0\x09\0p\0\x0a\0\
-        r\0\x0b\0q\0x\0\x80\0\x06\0p\0\x07\0r\0\x08\0q\0y\0\x80\0\x03\0p\0\x04\0r\0\x05\0q\0\x86\0\
-        \x80\0\0\0p\0\x01\0r\0\x02\0q\0v\0\x26\0\x08\0v\0k\0l\0v\0\x86\0v\0l\0v\0y\0v\0l\0v\0x\0v\
-        \0l\0v\0w\0v\0l\0v\0z\0v\0l\0v\0\x7c\0v\0l\0v\0\x7d\0v\0l\0v\0"),
+        \x80\0\x07\0\x0c\0x\0\x87\0\x87\0\x83\0\x7b\0\x83\0u\0\x84\0u\0r\0\x80\0r\0t\0\x84\0t\0q\0\
+        \x80\0q\0p\0\x80\0p\0s\0\x84\0s\0z\0\x80\0\x80\0m\0\x7b\0m\0n\0\x7b\0n\0o\0\x7b\0o\0\x24\0\
+        \x01\0\x87\0\x87\0\x07\0\x01\0\x0c\0\x87\0\x87\0\x11\0\x03\0u\0r\0t\0q\0z\0u\0p\0s\0q\0x\0\
+        t\0p\0s\0r\0y\0\x0b\0\x04\0z\0z\0x\0x\0y\0y\0w\0s\0p\0t\0r\0u\0q\0\x86\0m\0p\0n\0r\0o\0q\0\
+        v\0m\0s\0n\0t\0o\0u\0u\0\x24\0\x01\0w\0w\0\x23\0\x01\0w\0w\0\x07\0\x03\0z\0w\0t\0x\0w\0s\0\
+        y\0w\0w\0\0\0\x02\0t\0\x85\0w\0\x7e\0\x17\0\x01\0q\0s\0r\0w\0\x7f\0\x11\0\x01\0p\0w\0q\0t\
+        \0w\0\x09\0\x01\0r\0t\0p\0s\0t\0\x0f\0\x02\0\x7c\0\x7b\0\x7b\0\x7d\0\x84\0\x84\0\x25\0\x03\
+        \0\x86\0\x86\0v\0v\0u\0u\0\x04\0\x03\0\x5e\0\x86\0\x86\0\x5e\0v\0v\0\x5e\0u\0u\0\x14\0\x01\
+        \0k\0m\0z\0o\0y\0n\0x\0x\0\x25\0\x01\0x\0x\0\x04\0\x01\0\x5f\0x\0x\0\x0c\0\x04\0\x80\0\x09\
+        \0p\0\x0a\0r\0\x0b\0q\0n\0\x80\0\x06\0p\0\x07\0r\0\x08\0q\0y\0\x80\0\x03\0p\0\x04\0r\0\x05\
+        \0q\0o\0\x80\0\0\0p\0\x01\0r\0\x02\0q\0z\0\x26\0\x08\0z\0k\0l\0z\0o\0z\0l\0z\0y\0z\0l\0z\0\
+        n\0z\0l\0z\0x\0z\0l\0z\0u\0z\0l\0z\0v\0z\0l\0z\0\x86\0z\0l\0z\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        \x87\0\x83\0m\0n\0o\0s\0t\0u\0p\0r\0q\0\x7b\0\x84\0\x80\0k\0v\0"),
+        \x87\0\x83\0\x85\0s\0\x7e\0\x7f\0w\0t\0p\0r\0q\0\x7b\0\x84\0\x80\0k\0z\0"),
     registers: 136,
     workspace: 0,
 }, constants: Borrowed(&[

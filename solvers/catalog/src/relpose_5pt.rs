@@ -605,7 +605,7 @@ const LAYOUT: Layout = Layout {
     threshold: 256.0,
     hessenberg_threshold: 16.0,
     precise_chain: false,
-    alarms: Symptoms { crowding: 40000000000.0, amplification: 4000000000000.0, first_step: 1.6e-7 },
+    alarms: Symptoms { crowding: 2000000000.0, amplification: 3200000000.0, first_step: 1.6e-7 },
     lazy: true,
     selective: false,
     chains: &[3, 2, 2, 1, 1, 1],

@@ -8,10 +8,10 @@
 //! |  |  |
 //! | --- | --- |
 //! | Complex solutions | 2 |
-//! | Back end | action-matrix, with a 1x2 template |
-//! | Action | `null1^2` |
-//! | Basis | `1` |
-//! | Operations | 117 multiply-adds for one instance |
+//! | Back end | action-matrix, with a 4x6 template |
+//! | Action | `elbow[1]` |
+//! | Basis | `elbow[1]`, `1` |
+//! | Operations | 343 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
 //!
@@ -89,25 +89,8 @@ pub fn solve_batch_into(inputs: &[Input], batch: &mut Batch<Solution>) {
 pub fn solve_complex(input: &Input) -> Vec<ComplexRoot> {
     let mut flat = [0.0; 4];
     input.write(&mut flat);
-    restated_complex(&flat)
+    run_complex(&flat)
 }
-
-/// The solver works in other unknowns than the spec's.
-fn restated_complex(input: &[f64]) -> Vec<ComplexRoot> {
-    ComplexRoot::restate(run_complex(input), &WAY_BACK, input)
-}
-
-static WAY_BACK: minsolve_core::program::Tape = minsolve_core::program::Tape {
-    code: minsolve_core::program::Code::narrow(b"\
-        \x02\0\x02\0\x02\0\x02\0\x05\0\x03\0\x03\0\x06\0\x15\0\x01\0\0\0\0\0\x02\0\x02\0\x03\0\x03\
-        \0\x01\0\x01\0\x07\0\x09\0\x01\0\x05\0\x05\0\x06\0\x06\0\x08\0\x23\0\x01\0\x08\0\x08\0\x07\
-        \0\x01\0\x07\0\x08\0\x08\0\0\0\x02\0\x05\0\x07\0\x06\0\x09\0\x27\0\x01\0\x01\0\x02\0\x07\0\
-        \x09\0\x09\0\x07\0\x09\0\x02\0\x05\0\x08\0\x04\0\x09\0\x09\0\x06\0\x08\0\x04\0\x07\0\x07\0"),
-    constants: std::borrow::Cow::Borrowed(&[]),
-    outputs: minsolve_core::program::Code::narrow(b"\x09\0\x07\0"),
-    registers: 14,
-    workspace: 4,
-};
 
 /// The spec's random scene for `seed`, and its true solution, with NaN where the spec gives none.
 pub fn sample(seed: u64) -> (Input, Solution) {
@@ -135,7 +118,7 @@ pub static SOLVER: Solver = Solver::new(
     },
     Routines {
         solve: run,
-        solve_complex: restated_complex,
+        solve_complex: run_complex,
         roots: 2,
         filters: false,
         draws: "uunnnn",
@@ -211,39 +194,41 @@ impl action::Compiled for Unrolled {
 
 const LAYOUT: Layout = Layout {
     inputs: 4,
-    known: 10,
-    shared: 8,
-    unknowns: 1,
-    equations: 1,
+    known: 11,
+    shared: 5,
+    unknowns: 2,
+    equations: 2,
     returns: 3,
-    rows: 1,
-    reducible: 1,
-    basis: 1,
+    rows: 4,
+    reducible: 2,
+    basis: 2,
     roots: Some(2),
     threshold: 256.0,
     hessenberg_threshold: 16.0,
     precise_chain: false,
-    alarms: Symptoms { crowding: 1.0, amplification: 3.2, first_step: 1e-9 },
-    lazy: false,
+    alarms: Symptoms { crowding: 63000000.0, amplification: 40000000000000.0, first_step: 1e-9 },
+    lazy: true,
     selective: false,
-    chains: &[1],
+    chains: &[2],
     anchor: 0,
-    readouts: &[],
-    orbit: &[0, 1],
+    readouts: &[2, 1],
+    orbit: &[0],
     redundant: false,
-    front_room: 2,
+    front_room: 24,
     fronts: &[
-        Front { start: 0, rows: 1, columns: 2, pivots: 1, entries: 2, merges: 0 },
+        Front { start: 0, rows: 4, columns: 6, pivots: 4, entries: 13, merges: 0 },
     ],
     merges: &[],
     places: &action::tables::places::<0>(b""),
-    entries: &action::tables::entries::<2>(b"\
-        \0\0\0\x08\0\0\x01\0\0\x09\0\0"),
+    entries: &action::tables::entries::<13>(b"\
+        \0\0\0\x05\0\0\x02\0\0\x09\0\0\x05\0\0\x0a\0\0\x07\0\0\x05\0\0\x08\0\0\x06\0\0\x0a\0\0\x08\
+        \0\0\x0b\0\0\x07\0\0\x0c\0\0\x09\0\0\x0d\0\0\x05\0\0\x0f\0\0\x0a\0\0\x15\0\0\x05\0\0\x16\0\
+        \0\x0a\0\0\x17\0\0\x09\0\0"),
 };
 
 // ---- The programs of the fast pass ----
 
-/// The values that all roots share, then the template's other entries. 26 operations.
+/// The values that all roots share, then the template's other entries. 22 operations.
 #[inline(always)]
 fn prepare<L: Lane>(
     _shared: &[L],
@@ -253,40 +238,47 @@ fn prepare<L: Lane>(
 ) {
     let lengths = &inputs[0..2];
     let target = &inputs[2..4];
-    let results = &mut results[..10];
+    let results = &mut results[..11];
     let t0 = lengths[0] * lengths[0];
     results[2] = t0;
-    let t1 = lengths[0] * lengths[1];
-    let t2 = t1.recip();
-    results[3] = t2;
-    let t3 = target[0] + target[0];
-    let t4 = -t3;
-    let t5 = target[1] + target[1];
-    let t6 = -t5;
-    let mut t7 = [L::zero(); 2];
-    minsolve_core::linear::nullspace(1, 2, &mut [t4, t6], &mut t7);
-    results[4] = t7[0];
-    results[5] = t7[1];
-    let t8 = t0
-        .add_product(target[0], target[0])
-        .add_product(target[1], target[1])
-        .sub_product(lengths[1], lengths[1]);
-    let t9 = (t3 * t3).add_product(t5, t5);
-    let t10 = t9.recip();
-    let t11 = t8 * t10;
-    let t12 = t3 * t11;
-    results[6] = t12;
-    let t13 = t5 * t11;
-    results[7] = t13;
-    let t14 = (t7[0] * t7[0]).add_product(t7[1], t7[1]);
-    results[8] = t14;
-    let t15 = (-t0).add_product(t12, t12).add_product(t13, t13);
-    results[9] = t15;
+    let t1 = lengths[1] * lengths[1];
+    results[3] = t1;
+    let t2 = lengths[0] * lengths[1];
+    let t3 = t2.recip();
+    results[4] = t3;
+    let t4 = -t0;
+    let t5 = -target[0] - target[0];
+    let t6 = -target[1] - target[1];
+    let t7 = (-t1).add_product(target[0], target[0]).add_product(target[1], target[1]);
+    let mut t8 = [L::zero(); 6];
+    minsolve_core::linear::solve_fixed(
+        2,
+        3,
+        &mut [
+            L::splat(1.0),
+            L::splat(0.0),
+            L::splat(1.0),
+            L::splat(0.0),
+            t4,
+            L::splat(1.0),
+            t5,
+            L::splat(1.0),
+            t6,
+            t7,
+        ],
+        &mut t8,
+    );
+    results[6] = t8[0];
+    results[8] = t8[2];
+    results[9] = t8[4];
+    results[10] = t8[5];
     results[0] = target[0];
     results[1] = target[1];
+    results[5] = L::splat(1.0);
+    results[7] = L::splat(0.0);
 }
 
-/// The unknowns, from monomials and the eigenvalue. 4 operations.
+/// The unknowns, from monomials and the eigenvalue. 2 operations.
 #[inline(always)]
 fn unknowns<L: Lane>(
     _shared: &[L],
@@ -294,17 +286,16 @@ fn unknowns<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let readouts = &readouts[0..1];
-    let results = &mut results[..2];
-    let t0 = readouts[0].sqrt();
-    results[0] = t0;
-    let t1 = readouts[0] + L::splat(1e-9);
-    let t2 = L::splat(1.0) - t1;
-    let t3 = t2.if_positive(t1, L::splat(1.0));
-    results[1] = t3;
+    let readouts = &readouts[0..3];
+    let results = &mut results[..3];
+    let t0 = readouts[0].recip();
+    let t1 = readouts[1] * t0;
+    results[0] = t1;
+    results[1] = readouts[2];
+    results[2] = L::splat(1.0);
 }
 
-/// The equations and the size of their terms. 6 operations.
+/// The equations and the size of their terms. 10 operations.
 #[inline(always)]
 fn check<L: Lane>(
     shared: &[L],
@@ -312,19 +303,24 @@ fn check<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let null1 = &unknowns[0..1];
-    let shared = &shared[0..8];
-    let results = &mut results[..2];
-    let t0 = shared[6].add_product(null1[0], shared[4]);
-    let t1 = shared[7].add_product(null1[0], shared[5]);
-    let t2 = (t0 * t0).add_product(t1, t1);
-    let t3 = t2 - shared[2];
-    results[0] = t3;
-    let t4 = shared[2] + t2;
-    results[1] = t4;
+    let elbow = &unknowns[0..2];
+    let shared = &shared[0..5];
+    let results = &mut results[..4];
+    let t0 = (elbow[0] * elbow[0]).add_product(elbow[1], elbow[1]);
+    let t1 = t0 - shared[2];
+    results[0] = t1;
+    let t2 = shared[0] - elbow[0];
+    let t3 = shared[1] - elbow[1];
+    let t4 = (t2 * t2).add_product(t3, t3);
+    let t5 = t4 - shared[3];
+    results[1] = t5;
+    let t6 = t0 + shared[2];
+    results[2] = t6;
+    let t7 = t4 + shared[3];
+    results[3] = t7;
 }
 
-/// The Jacobian, the equations and the size of their terms. 10 operations.
+/// The Jacobian, the equations and the size of their terms. 14 operations.
 #[inline(always)]
 fn residuals<L: Lane>(
     shared: &[L],
@@ -332,23 +328,32 @@ fn residuals<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let null1 = &unknowns[0..1];
-    let shared = &shared[0..8];
-    let results = &mut results[..3];
-    let t0 = shared[6].add_product(null1[0], shared[4]);
-    let t1 = t0 + t0;
-    let t2 = shared[7].add_product(null1[0], shared[5]);
-    let t3 = t2 + t2;
-    let t4 = (shared[4] * t1).add_product(shared[5], t3);
-    results[0] = t4;
-    let t5 = (t0 * t0).add_product(t2, t2);
-    let t6 = t5 - shared[2];
-    results[1] = t6;
-    let t7 = shared[2] + t5;
-    results[2] = t7;
+    let elbow = &unknowns[0..2];
+    let shared = &shared[0..5];
+    let results = &mut results[..8];
+    let t0 = elbow[0] + elbow[0];
+    results[0] = t0;
+    let t1 = shared[0] - elbow[0];
+    let t2 = -t1 - t1;
+    results[1] = t2;
+    let t3 = elbow[1] + elbow[1];
+    results[2] = t3;
+    let t4 = shared[1] - elbow[1];
+    let t5 = -t4 - t4;
+    results[3] = t5;
+    let t6 = (elbow[0] * elbow[0]).add_product(elbow[1], elbow[1]);
+    let t7 = t6 - shared[2];
+    results[4] = t7;
+    let t8 = (t1 * t1).add_product(t4, t4);
+    let t9 = t8 - shared[3];
+    results[5] = t9;
+    let t10 = t6 + shared[2];
+    results[6] = t10;
+    let t11 = t8 + shared[3];
+    results[7] = t11;
 }
 
-/// The solution, and whether it passes `nonzero` and `keep`. 7 operations.
+/// The solution, and whether it passes `nonzero` and `keep`. 5 operations.
 #[inline(always)]
 fn finish<L: Lane>(
     shared: &[L],
@@ -356,18 +361,16 @@ fn finish<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let null1 = &unknowns[0..1];
-    let shared = &shared[0..8];
+    let elbow = &unknowns[0..2];
+    let shared = &shared[0..5];
     let results = &mut results[..5];
-    let t0 = shared[6].add_product(null1[0], shared[4]);
-    results[0] = t0;
-    let t1 = shared[7].add_product(null1[0], shared[5]);
-    results[1] = t1;
-    let t2 = shared[1] - t1;
-    let t3 = shared[0] - t0;
-    let t4 = (t0 * t2).sub_product(t1, t3);
-    let t5 = shared[3] * t4;
-    results[2] = t5;
+    let t0 = shared[1] - elbow[1];
+    let t1 = shared[0] - elbow[0];
+    let t2 = (elbow[0] * t0).sub_product(elbow[1], t1);
+    let t3 = t2 * shared[4];
+    results[2] = t3;
+    results[0] = elbow[0];
+    results[1] = elbow[1];
     results[3] = L::splat(1.0);
     results[4] = L::splat(1.0);
 }
@@ -376,63 +379,78 @@ fn finish<L: Lane>(
 
 static TAPES: Tapes = Tapes {
     routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH],
-    recentred: None,
+    recentred: Some(RECENTRED),
 };
 
 const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x07\0\x02\0\0\0\0\0\x05\0\0\0\x01\0\x06\0\x23\0\x01\0\x06\0\x06\0\x02\0\x02\0\x02\0\x02\0\
-        \x07\0\x03\0\x03\0\x08\0\0\0\x02\0\x07\0\x09\0\x08\0\x0a\0\x27\0\x01\0\x01\0\x02\0\x09\0\
-        \x0a\0\x0a\0\x09\0\x14\0\x01\0\x05\0\x02\0\x02\0\x03\0\x03\0\x01\0\x01\0\x0b\0\x09\0\x02\0\
-        \x07\0\x07\0\x08\0\x08\0\x0c\0\x0a\0\x0a\0\x09\0\x09\0\x0d\0\x23\0\x01\0\x0c\0\x0c\0\x07\0\
-        \x03\0\x0b\0\x0c\0\x0c\0\x07\0\x0c\0\x07\0\x08\0\x0c\0\x0c\0\x13\0\x01\0\x07\0\x07\0\x0c\0\
-        \x0c\0\x05\0\x04\0\x08\0"),
-    constants: std::borrow::Cow::Borrowed(&[1.0]),
+        \x07\0\x03\0\0\0\0\0\x06\0\x01\0\x01\0\x07\0\0\0\x01\0\x08\0\x23\0\x01\0\x08\0\x08\0\0\0\
+        \x01\0\x06\0\x09\0\x17\0\x02\0\x02\0\x04\0\x02\0\x04\0\x0a\0\x03\0\x04\0\x03\0\x04\0\x0b\0\
+        \x13\0\x01\0\x02\0\x02\0\x03\0\x03\0\x07\0\x04\0\x0c\0\x28\0\x01\0\x02\0\x03\0\x04\0\x05\0\
+        \x04\0\x05\0\x09\0\x04\0\x0a\0\x04\0\x0b\0\x0c\0\x0c\0\x0b\0\x0a\0\x09\0\x0d\0\x0e\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        \x02\0\x03\0\x05\0\x06\0\x0a\0\x09\0\x07\0\x0c\0\x0d\0\x08\0"),
-    registers: 18,
-    workspace: 4,
+        \x02\0\x03\0\x06\0\x07\0\x08\0\x04\0\x0c\0\x05\0\x0a\0\x0d\0\x0e\0"),
+    registers: 31,
+    workspace: 16,
 }, constants: Borrowed(&[]) };
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x24\0\x01\0\0\0\x03\0\x02\0\x01\0\0\0\x01\0\x04\0\x04\0\x01\0\x02\0\x04\0\x05\0\x26\0\x01\
-        \0\x05\0\x04\0\x02\0\x04\0"),
+        \x23\0\x01\0\0\0\x04\0\x07\0\x01\0\x01\0\x04\0\x04\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x03\0\x04\0"),
-    registers: 6,
+    outputs: minsolve_core::program::Code::narrow(b"\x04\0\x02\0\x03\0"),
+    registers: 5,
     workspace: 0,
-}, constants: Borrowed(&[[1e-9, -6.228159145777985e-26]]) };
+}, constants: Borrowed(&[]) };
 
 const CHECK: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x08\0\x02\0\x06\0\x08\0\x04\0\x09\0\x07\0\x08\0\x05\0\x0a\0\x09\0\x01\0\x09\0\x09\0\x0a\0\
-        \x0a\0\x0a\0\x04\0\x01\0\x0a\0\x02\0\x09\0\x02\0\x01\0\x02\0\x0a\0\x0a\0"),
+        \x09\0\x01\0\x05\0\x05\0\x06\0\x06\0\x07\0\x04\0\x03\0\x07\0\x02\0\x08\0\0\0\x05\0\x09\0\
+        \x01\0\x06\0\x0a\0\x09\0\x01\0\x09\0\x09\0\x0a\0\x0a\0\x0a\0\x04\0\x01\0\x0a\0\x03\0\x09\0\
+        \x02\0\x02\0\x07\0\x02\0\x07\0\x0a\0\x03\0\x0a\0"),
     constants: std::borrow::Cow::Borrowed(&[]),
-    outputs: minsolve_core::program::Code::narrow(b"\x09\0\x0a\0"),
+    outputs: minsolve_core::program::Code::narrow(b"\x08\0\x09\0\x07\0\x0a\0"),
     registers: 11,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
 const RESIDUALS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x08\0\x02\0\x06\0\x08\0\x04\0\x09\0\x07\0\x08\0\x05\0\x0a\0\x02\0\x02\0\x09\0\x09\0\x0b\0\
-        \x0a\0\x0a\0\x0c\0\x09\0\x02\0\x04\0\x0b\0\x05\0\x0c\0\x0c\0\x09\0\x09\0\x0a\0\x0a\0\x0a\0\
-        \x04\0\x01\0\x0a\0\x02\0\x09\0\x02\0\x01\0\x02\0\x0a\0\x0a\0"),
-    constants: std::borrow::Cow::Borrowed(&[]),
-    outputs: minsolve_core::program::Code::narrow(b"\x0c\0\x09\0\x0a\0"),
-    registers: 13,
+        \x02\0\x02\0\x05\0\x05\0\x08\0\x06\0\x06\0\x09\0\x04\0\x02\0\0\0\x05\0\x0a\0\x01\0\x06\0\
+        \x0b\0\x17\0\x02\0\x0a\0\x07\0\x0a\0\x07\0\x0c\0\x0b\0\x07\0\x0b\0\x07\0\x0d\0\x09\0\x02\0\
+        \x05\0\x05\0\x06\0\x06\0\x0e\0\x0a\0\x0a\0\x0b\0\x0b\0\x0b\0\x04\0\x02\0\x0e\0\x02\0\x0a\0\
+        \x0b\0\x03\0\x0f\0\x02\0\x02\0\x0e\0\x02\0\x0e\0\x0b\0\x03\0\x0b\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x08\0\x0c\0\x09\0\x0d\0\x0a\0\x0f\0\x0e\0\x0b\0"),
+    registers: 16,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
 const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x08\0\x02\0\x06\0\x08\0\x04\0\x0a\0\x07\0\x08\0\x05\0\x0b\0\x04\0\x02\0\x01\0\x0b\0\x0c\0\
-        \0\0\x0a\0\x0d\0\x11\0\x01\0\x0a\0\x0c\0\x0b\0\x0d\0\x0d\0\x07\0\x01\0\x03\0\x0d\0\x0d\0"),
+        \x04\0\x02\0\x01\0\x06\0\x08\0\0\0\x05\0\x09\0\x11\0\x01\0\x05\0\x08\0\x06\0\x09\0\x09\0\
+        \x07\0\x01\0\x09\0\x04\0\x09\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x0a\0\x0b\0\x0d\0\x09\0\x09\0"),
-    registers: 14,
+    outputs: minsolve_core::program::Code::narrow(b"\x05\0\x06\0\x09\0\x07\0\x07\0"),
+    registers: 10,
     workspace: 0,
+}, constants: Borrowed(&[]) };
+
+/// The template's entries about another origin, for roots that cluster far from zero.
+const RECENTRED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x02\0\x02\0\0\0\0\0\x08\0\x01\0\x01\0\x09\0\x13\0\x01\0\0\0\0\0\x01\0\x01\0\x02\0\x02\0\
+        \x0a\0\x04\0\x02\0\x04\0\0\0\x0b\0\x05\0\x01\0\x0c\0\x17\0\x02\0\x0b\0\x06\0\x0b\0\x06\0\
+        \x0d\0\x0c\0\x06\0\x0c\0\x06\0\x0e\0\x13\0\x01\0\x0b\0\x0b\0\x0c\0\x0c\0\x03\0\x03\0\x0c\0\
+        \x28\0\x01\0\x02\0\x03\0\x06\0\x08\0\x06\0\x09\0\x0a\0\x06\0\x0d\0\x06\0\x0e\0\x0c\0\x0c\0\
+        \x0e\0\x0d\0\x0a\0\x09\0\x08\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x07\0\x07\0\x07\0\x07\0\x07\0\x06\0\x0c\0\x0e\0\x0d\0\x09\0\x08\0"),
+    registers: 31,
+    workspace: 16,
 }, constants: Borrowed(&[]) };
 
 // ---- The sample ----

@@ -8,8 +8,8 @@ use crate::support::checkout;
 const STAGES: [&str; 13] = [
     "spec",
     "graph",
-    "algebra",
     "program",
+    "algebra",
     "figures",
     "reformulate",
     "action",

@@ -26,7 +26,7 @@ fn a_fresh_search_finds_the_recorded_templates() {
         .args(["generate", "--check", "--search"])
         .args(specs.map(|name| format!("problems/{name}.yaml")));
     let report = output(command.current_dir(checkout())).unwrap_or_else(|error| panic!("{error}"));
-    assert_eq!(report.lines().count(), specs.len());
+    assert_eq!(report.lines().filter(|line| !line.starts_with(' ')).count(), specs.len());
 }
 
 #[test]
@@ -75,8 +75,15 @@ fn a_change_shows_old_and_new_until_it_is_accepted() {
 fn a_search_that_a_budget_stopped_goes_on_to_the_shipped_start_system() {
     let (folder, shipped) = (Folder::new(), checkout().join("problems"));
     folder.write("a.yaml", fs::read(shipped.join("autocal_fguv0.yaml")).unwrap());
-    let error = folder.run("generate a.yaml --out crate --max-memory 10").unwrap_err();
-    assert_mentions(&error, &["--max-memory", "goes on from", "autocal_fguv0.checkpoint"]);
+    // The first budgets may end in the exact count, before there is anything to save.
+    let stopped = |seconds| {
+        folder.run(&format!("generate a.yaml --out crate --max-seconds {seconds}")).unwrap_err()
+    };
+    let error = [1, 2, 3, 5, 8, 13, 21]
+        .into_iter()
+        .map(stopped)
+        .find(|error| error.contains("goes on from"));
+    assert_mentions(&error.unwrap(), &["--max-seconds", "autocal_fguv0.checkpoint"]);
     folder.run("generate a.yaml --out crate").unwrap();
     let [ours, theirs] = [folder.path("crate"), checkout().join("solvers/catalog")]
         .map(|root| fs::read(root.join("src/autocal_fguv0.start")).unwrap());

@@ -264,7 +264,14 @@ mod tests {
         let at_root = |nodes: &[Node]| {
             Program::new(&problem.graph, &[&leaves[0], &leaves[1]], nodes).run(&[&inputs, &root])
         };
-        assert!(at_root(&problem.equations).iter().all(|value| value.abs() < 1e-12), "{spec}");
+        // A chart can make F large, and the equations are cubic in it.
+        let size = root.iter().fold(1.0, |size: f64, value| size.max(value.abs()));
+        let bound = 1e-12 * if formulation.epipolar { size.powi(3) } else { 1.0 };
+        let residuals = at_root(&problem.equations);
+        assert!(
+            residuals.iter().all(|value| value.abs() < bound),
+            "{residuals:?} at {root:?} in {spec}"
+        );
         let conditions: Vec<Node> = problem.keep.iter().map(|condition| condition.value).collect();
         assert!(at_root(&conditions).iter().all(|&value| value > 0.0), "{spec}");
         let returned = at_root(&flatten(&problem.returns));
