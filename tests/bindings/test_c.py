@@ -32,7 +32,8 @@ def example(tmp_path_factory):
         # With these selected too, the core's dependencies have the features that they have in the
         # wheel, so cargo does not compile the catalogue again.
         packages = "-p;minsolve-c;-p;minsolve;-p;minsolve-autocal"
-        settings.append(f"-DMINSOLVE_CARGO_FLAGS=--locked;{packages}")
+        features = "--features;minsolve/default,minsolve-autocal/default"
+        settings.append(f"-DMINSOLVE_CARGO_FLAGS=--locked;{packages};{features}")
     return cmake(source, *settings)
 
 
