@@ -82,7 +82,9 @@ fn a_standalone_crate_is_clean_and_its_text_stays_text() {
     folder.write("b\n.yaml", "name: Odd\nunknowns: {flat: [], L: [1, 1, 2], Some: []}\nequations: [flat^2 = pi, L = 1, Some = 2]");
     folder.run("generate a.yaml b\n.yaml --out solvers").unwrap();
     let root = folder.path("solvers");
-    assert_mentions(&succeed(&mut cargo(&root, "test")), &["2 passed", "running 0 tests"]);
+    // Each module has its test and its example. The code in `doc` is neither.
+    let report = succeed(&mut cargo(&root, "test"));
+    assert_eq!(report.matches("ok. 2 passed; 0 failed; 0 ignored").count(), 2, "{report}");
     succeed(&mut cargo(&root, "fmt --all --check"));
     succeed(&mut cargo(&root, "clippy --all-targets -- -D warnings"));
 }
