@@ -22,6 +22,10 @@ const STAGES: [&str; 13] = [
 ];
 
 fn check(path: &Path, later: &[&str]) {
+    // Unit tests may drive the whole generator.
+    if path.ends_with("tests") {
+        return;
+    }
     if path.is_dir() {
         return fs::read_dir(path).unwrap().for_each(|entry| check(&entry.unwrap().path(), later));
     }
