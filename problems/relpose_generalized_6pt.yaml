@@ -57,7 +57,8 @@ outputs:
   R: T2' * Q * T1
   t: size * T2' * shift + p2[0] - R*p1[0]
 keep:
-  - depth_signs(hcat(eye(3), gap[i] + shift), [ray[i]], [b[i]]) > 0 for i in 0..6
+  # Rays that share an origin also meet there, at a depth that is zero up to rounding.
+  - depth_signs(hcat(eye(3), gap[i] + shift), [ray[i]], [b[i]]) > 1e-13 for i in 0..6
 returns: [R, t]
 sample:
   X: uniform([-2, -2, 4], [2, 2, 8], 3) for i in 0..6

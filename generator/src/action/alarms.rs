@@ -8,7 +8,7 @@ use minsolve_core::action::{SYMPTOMS, Symptoms};
 use super::trial::{Observation, PRECISE_COST, Trial};
 
 /// Each alarm may at first take one ordinary scene in this many for special.
-const FALSE_ALARMS: usize = 800;
+const FALSE_ALARMS: usize = 1500;
 /// With too few scenes to tell that, the alarm starts this many times above the worst of them.
 const MARGIN: f64 = 10.0;
 /// An error this large is too near to a miss to be left to the fast pass.
@@ -22,6 +22,9 @@ const HEADROOM: f64 = 3.0;
 pub const LARGEST_STEP: f64 = 1e-2;
 /// And always from as near as this.
 const SMALLEST_STEP: f64 = 1e-9;
+/// Past this, the polynomial's sign in a cluster is a matter of luck. Below the second number it is certain.
+pub const LARGEST_MISMATCH: f64 = 0.03;
+const SMALLEST_MISMATCH: f64 = 1e-6;
 /// Of the errors that are left, at most this many are tried as the next alarm.
 const MOST_TRIED: usize = 48;
 
@@ -80,8 +83,9 @@ fn first_alarms(ordinary: &[Observation]) -> [f64; SYMPTOMS] {
         values.get(values.len() / FALSE_ALARMS).map_or(f64::INFINITY, |value| value * margin)
     };
     let alarms = Symptoms::from(std::array::from_fn(above_most));
-    Symptoms { first_step: alarms.first_step.clamp(SMALLEST_STEP, LARGEST_STEP), ..alarms }
-        .into_array()
+    let first_step = alarms.first_step.clamp(SMALLEST_STEP, LARGEST_STEP);
+    let mismatch = alarms.mismatch.clamp(SMALLEST_MISMATCH, LARGEST_MISMATCH);
+    Symptoms { first_step, mismatch, ..alarms }.into_array()
 }
 
 /// The symptom and its new alarm that save the most for their time, if any saves more than it costs.

@@ -52,6 +52,7 @@ impl ActionPlan {
             threshold: self.tuning.threshold.get().into(),
             hessenberg_threshold: self.tuning.hessenberg_threshold.into(),
             precise_chain: self.tuning.precise_chain,
+            compares_polynomials: self.tuning.compares_polynomials,
             alarms: self.tuning.alarms(),
             lazy: self.tuning.lazy,
             selective: self.tuning.selective,

@@ -70,6 +70,10 @@ impl ActionPlan {
         } else {
             dense.min(k * left * (left + n) / 2)
         };
+        let polynomials = match layout.compares_polynomials {
+            true => 2 * (hessenberg + n * n * n / 6) + (n + k) * n,
+            false => hessenberg + n * n * n / 6,
+        };
         let sturm = n * n * if layout.precise_chain { 2 + EXTENDED_OPERATIONS } else { 4 };
         let per_root = 4 * EVALUATIONS * n + k * n + k * k * k / 3;
         let step = layout.equations * (layout.unknowns + 2).pow(2);
@@ -82,7 +86,7 @@ impl ActionPlan {
                 finish * layout.orbit.len() * roots,
             ],
             elimination: self.elimination.operations + layout.reducible * layout.reducible * n / 2,
-            short_loops: hessenberg + n * n * n / 6 + sturm + per_root * roots + step * steps,
+            short_loops: polynomials + sturm + per_root * roots + step * steps,
         }
     }
 }

@@ -73,7 +73,7 @@ pub fn replay(
     budget: &Budget,
 ) -> Result<ActionSolver> {
     let mut plan = rebuild(problem, &template, count.distinct, budget)?;
-    match stored.tuning.filter(|tuning| tuning.amplification.is_some()) {
+    match stored.tuning.filter(|tuning| tuning.growth.is_some()) {
         Some(tuning) => plan.tuning = tuning,
         None => {
             let trial = Trial::new(problem, &plan, TRIAL_WORK);

@@ -6,7 +6,7 @@ use minsolve_core::action::Symptoms;
 use serde::{Deserialize, Serialize};
 
 use super::ActionPlan;
-use super::alarms::{Fit, LARGEST_STEP, fit};
+use super::alarms::{Fit, LARGEST_MISMATCH, LARGEST_STEP, fit};
 use super::trial::Trial;
 use crate::budget::Budget;
 use crate::error::Result;
@@ -19,6 +19,9 @@ const HESSENBERG_THRESHOLDS: [u32; 4] = [1 << 20, 1 << 10, 16, 2];
 const MOST_ROWS_FOR_LOOSE: usize = 60;
 /// And a polynomial of this degree has a precise Sturm chain.
 const PRECISE_DEGREE: usize = 24;
+/// From this degree on the polynomial is always formed twice. Pairs that share an eigenvalue are then too rare for a
+/// trial to show, and too like ordinary scenes for the other alarms.
+const COMPARED_DEGREE: usize = 17;
 /// An alarm past this power of ten cannot be represented, so it never rings.
 const NEVER: f64 = 320.0;
 /// Lazy polishing and selective retries leave roots with fewer checks. Fewer cases could not show that to be harmless.
@@ -26,7 +29,7 @@ const FEWEST_CASES_FOR_SHORTCUTS: usize = 1000;
 /// A change of setting has to gain this factor, which is more than chance gives.
 const CLEAR_GAIN: f64 = 1.02;
 
-/// The fields are those of `Layout`. A record of the first release lacks `amplification`, and is tuned again.
+/// The fields are those of `Layout`. A record of the first release lacks `growth`, and is tuned again.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Tuning {
     pub threshold: NonZeroU32,
@@ -34,10 +37,16 @@ pub struct Tuning {
     pub hessenberg_threshold: u32,
     #[serde(default)]
     pub precise_chain: bool,
-    /// These three are the base-10 logarithms of the alarms, to one decimal.
+    #[serde(default)]
+    pub compares_polynomials: bool,
+    /// These five are the base-10 logarithms of the alarms, to one decimal.
     pub crowding: f64,
     #[serde(default)]
-    pub amplification: Option<f64>,
+    pub growth: Option<f64>,
+    #[serde(default)]
+    pub amplification: f64,
+    #[serde(default)]
+    pub mismatch: f64,
     #[serde(default)]
     pub first_step: f64,
     pub lazy: bool,
@@ -51,8 +60,11 @@ impl Tuning {
             threshold: whole(THRESHOLDS[usize::from(rows > MOST_ROWS_FOR_LOOSE)]),
             hessenberg_threshold: HESSENBERG_THRESHOLDS[2],
             precise_chain: degree >= PRECISE_DEGREE,
+            compares_polynomials: degree >= COMPARED_DEGREE,
             crowding: NEVER,
-            amplification: None,
+            growth: None,
+            amplification: NEVER,
+            mismatch: libm::log10(LARGEST_MISMATCH),
             first_step: libm::log10(LARGEST_STEP),
             lazy: false,
             selective: false,
@@ -64,19 +76,20 @@ impl Tuning {
     }
 
     pub(super) fn alarms(&self) -> Symptoms<f64> {
-        let Self { crowding, amplification, first_step, .. } = *self;
+        let Self { crowding, growth, amplification, mismatch, first_step, .. } = *self;
         // Through text, which rounds the same way everywhere and gives a short literal.
         let power = |exponent: f64| {
             format!("{:.1e}", libm::exp10(exponent)).parse().unwrap_or(f64::INFINITY)
         };
-        Symptoms { crowding, amplification: amplification.unwrap_or(NEVER), first_step }.map(power)
+        let growth = growth.unwrap_or(NEVER);
+        Symptoms { crowding, growth, amplification, mismatch, first_step }.map(power)
     }
 
     fn set_alarms(&mut self, alarms: Symptoms<f64>) {
         let tenths = |alarm: f64| (libm::log10(alarm).clamp(-NEVER, NEVER) * 10.0).round() / 10.0;
-        let Symptoms { crowding, amplification, first_step } = alarms.map(tenths);
-        (self.crowding, self.amplification, self.first_step) =
-            (crowding, Some(amplification), first_step);
+        let Symptoms { crowding, growth, amplification, mismatch, first_step } = alarms.map(tenths);
+        *self =
+            Self { crowding, growth: Some(growth), amplification, mismatch, first_step, ..*self };
     }
 }
 
@@ -108,6 +121,9 @@ pub fn tune(plan: &mut ActionPlan, trial: &Trial, stride: usize, budget: &Budget
         changes.push(Box::new(move |tuning| tuning.hessenberg_threshold = threshold));
     }
     changes.push(Box::new(|tuning| tuning.precise_chain ^= true));
+    if !first.compares_polynomials {
+        changes.push(Box::new(|tuning| tuning.compares_polynomials = true));
+    }
     if trial.len() >= FEWEST_CASES_FOR_SHORTCUTS {
         changes.push(Box::new(|tuning| tuning.selective ^= true));
         changes.push(Box::new(|tuning| tuning.lazy ^= true));

@@ -91,11 +91,11 @@ fn fields(layout: &Layout) -> Vec<String> {
             "Front {{ start: {start}, rows: {rows}, columns: {columns}, pivots: {pivots}, entries: {entries}, merges: {merges} }}"
         )
     };
-    let Symptoms { crowding, amplification, first_step } = layout
+    let Symptoms { crowding, growth, amplification, mismatch, first_step } = layout
         .alarms
         .map(|alarm| if alarm.is_finite() { number(alarm) } else { "f64::INFINITY".to_owned() });
     let alarms = format!(
-        "Symptoms {{ crowding: {crowding}, amplification: {amplification}, first_step: {first_step} }}"
+        "Symptoms {{ crowding: {crowding}, growth: {growth}, amplification: {amplification}, mismatch: {mismatch}, first_step: {first_step} }}"
     );
     let places: Vec<u8> = layout.places.iter().flat_map(|place| place.to_le_bytes()).collect();
     // The largest template has fewer than 2^24 entries.
@@ -119,6 +119,7 @@ fn fields(layout: &Layout) -> Vec<String> {
         ("threshold", number(layout.threshold)),
         ("hessenberg_threshold", number(layout.hessenberg_threshold)),
         ("precise_chain", layout.precise_chain.to_string()),
+        ("compares_polynomials", layout.compares_polynomials.to_string()),
         ("alarms", alarms),
         ("lazy", layout.lazy.to_string()),
         ("selective", layout.selective.to_string()),

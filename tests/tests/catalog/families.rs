@@ -13,8 +13,6 @@ const SCENES: [(usize, u64); 2] = [(16, 1000), (usize::MAX, 250)];
 /// One well-conditioned scene in a thousand may be missed. At that rate, this many more misses happen in one run of a
 /// thousand.
 const BY_CHANCE: u64 = 4;
-/// In a family that the solver's documentation warns of, one scene in this many may be missed.
-const MISSED_WHEN_WARNED: u64 = 20;
 
 fn spec(solver: &Solver) -> SpecScenes {
     SpecScenes::load(
@@ -40,11 +38,7 @@ fn each_finds_the_well_conditioned_scenes_of_every_family() {
                 **error >= Scene::FOUND && !spec.is_ill_conditioned(scene, solver)
             };
             let missed = scenes.iter().zip(&errors).filter(is_missed).count() as u64;
-            let is_warned =
-                solver.warnings.iter().any(|text| text.contains(&format!("`{family}`")));
-            if missed
-                > if is_warned { count / MISSED_WHEN_WARNED } else { count / 1000 + BY_CHANCE }
-            {
+            if missed > count / 1000 + BY_CHANCE {
                 faults.push(format!("{} misses {missed} of {count} in {family}", solver.name));
             }
             // Alone or in a batch, an instance gets the same bits.

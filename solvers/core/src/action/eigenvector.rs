@@ -129,7 +129,7 @@ fn monomial<L: Lane>(
     }
     let mut total = L::zero();
     for (coefficient, &entry) in reduced[row * layout.basis..].iter().zip(vector) {
-        total = coefficient.permute(owners).fnma(entry, total);
+        total = coefficient.permute(owners).fnma_unsettled(entry, total);
     }
-    total
+    total.settled()
 }

@@ -49,6 +49,8 @@ pub struct Layout<'a> {
     pub hessenberg_threshold: f64,
     /// Whether the fast pass forms its Sturm chain in twice the working precision.
     pub precise_chain: bool,
+    /// Whether the fast pass forms its polynomial twice, with different rounding, to see how far it can be trusted.
+    pub compares_polynomials: bool,
     /// An instance with a symptom above these is in doubt. What is usual depends on the problem.
     pub alarms: Symptoms<f64>,
     /// Whether the fast pass polishes only roots whose residuals are not tiny already.

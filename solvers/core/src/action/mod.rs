@@ -6,12 +6,13 @@
 //!
 //! An instance takes up to three passes, each only if the one before shows [`symptoms`] of trouble:
 //!
-//! 1. The fast pass ([`group`]) keeps one instance in each lane up to the characteristic polynomial, then packs
-//!    the real roots of all of them densely into lanes.
+//! 1. The fast pass on a [`group`] keeps one instance in each lane up to the Sturm [`chains`], then packs
+//!    the [`real_roots`] of all of them densely into lanes.
 //! 2. The precise pass is the same code in twice the working precision, on a [`queue`] of doubtful instances. A large
 //!    solver takes it a second time, with the template of a nearby instance.
 //! 3. The [`exhaustive`] pass finds all complex roots of one instance, by way of nearby instances if need be.
 
+mod chains;
 mod compiled;
 mod eigenvector;
 mod exhaustive;
@@ -25,6 +26,7 @@ mod polish;
 mod polynomial;
 mod problem;
 mod queue;
+mod real_roots;
 mod symptoms;
 pub mod tables;
 mod workspace;

@@ -13,7 +13,7 @@ use crate::lane::{Isa, Lane, MAX_WIDTH, Task, Wide, with_scratch};
 use crate::solver::{Sink, Source};
 
 /// It makes a singular template regular with twenty digits to spare, and moves a root by too little to slow polishing.
-const NEARBY: Perturbation = Perturbation { size: 1e-10, seed: 1 };
+const NEARBY: Perturbation = Perturbation { size: 1e-9, seed: 1 };
 
 /// How many instances needed more than the fast pass.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -1,27 +1,33 @@
 //! Signs that rounding may have cost an instance a root, or the digits of one.
 //!
 //! A lost pair of real roots leaves no trace among those that are found. So an instance is judged by how much its
-//! stages amplify rounding errors, by measures that cost next to nothing.
+//! stages amplify rounding errors.
 
 use crate::lane::Lane;
 
-/// Twice the working precision has sixteen more digits to lose; two are kept in reserve.
+/// The alarms of the precise pass, as multiples of those of the fast pass. Twice the working precision has sixteen more
+/// digits to lose, and two are kept in reserve. The other two count a small pivot twice, and so rise faster.
 const EXTENDED_CROWDING: f64 = 1e14;
-/// The amplification counts a small pivot twice, and so rises faster than digits are lost.
-const EXTENDED_AMPLIFICATION: f64 = 1e20;
-/// A root that was this far off before polishing says that others may have been lost altogether.
-const EXTENDED_STEP: f64 = 1e-5;
+const EXTENDED_GROWTH: f64 = 1e20;
+/// A polynomial or a root that is this far off in the precise pass says that other roots may have been lost.
+const EXTENDED_MISMATCH: f64 = 1e-3;
+const EXTENDED_STEP: f64 = 3e-5;
 
 /// The number of fields of [`Symptoms`].
-pub const SYMPTOMS: usize = 3;
+pub const SYMPTOMS: usize = 5;
 
 /// Each grows with the trouble, and is NaN for an instance that failed outright.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Symptoms<T> {
     /// How far the polynomial's terms cancel inside a cluster of its roots; see `Sturm::crowding`.
     pub crowding: T,
-    /// That, times the largest pivot of the template over the smallest, times the largest entry of the reduced template.
+    /// The largest pivot of the template over the smallest, times the largest entry of the reduced template.
+    pub growth: T,
+    /// The product of those two.
     pub amplification: T,
+    /// How far a change in the last digit of the action matrix moves the polynomial, relative to its value in a
+    /// cluster. It is zero unless the plan `compares_polynomials`.
+    pub mismatch: T,
     /// The largest relative error of a root before polishing.
     pub first_step: T,
 }
@@ -34,13 +40,13 @@ impl<T> Symptoms<T> {
 
     /// In the order of the fields.
     pub fn into_array(self) -> [T; SYMPTOMS] {
-        [self.crowding, self.amplification, self.first_step]
+        [self.crowding, self.growth, self.amplification, self.mismatch, self.first_step]
     }
 }
 
 impl<T> From<[T; SYMPTOMS]> for Symptoms<T> {
-    fn from([crowding, amplification, first_step]: [T; SYMPTOMS]) -> Self {
-        Self { crowding, amplification, first_step }
+    fn from([crowding, growth, amplification, mismatch, first_step]: [T; SYMPTOMS]) -> Self {
+        Self { crowding, growth, amplification, mismatch, first_step }
     }
 }
 
@@ -53,7 +59,9 @@ impl Symptoms<f64> {
         }
         Self {
             crowding: self.crowding * EXTENDED_CROWDING,
-            amplification: self.amplification * EXTENDED_AMPLIFICATION,
+            growth: self.growth * EXTENDED_GROWTH,
+            amplification: self.amplification * EXTENDED_GROWTH,
+            mismatch: EXTENDED_MISMATCH,
             first_step: EXTENDED_STEP,
         }
     }
@@ -64,6 +72,8 @@ impl<L: Lane> Symptoms<L> {
     #[inline(always)]
     pub(super) fn are_within(&self, alarms: &Symptoms<f64>) -> L::Mask {
         self.crowding.at_most(L::splat(alarms.crowding))
+            & self.growth.at_most(L::splat(alarms.growth))
             & self.amplification.at_most(L::splat(alarms.amplification))
+            & self.mismatch.at_most(L::splat(alarms.mismatch))
     }
 }

@@ -18,6 +18,8 @@ pub struct Workspace<'a, L> {
     pub reduced: &'a mut [L],
     /// The characteristic polynomial and its Sturm chain, then its roots if they have a closed form, or else the shift of its variable.
     pub chain: &'a mut [L],
+    /// The same polynomial with different rounding.
+    pub other_polynomial: &'a mut [L],
     pub registers: &'a mut [L],
     /// The fronts, then the action matrix, then the work on roots.
     pub work: &'a mut [L],
@@ -52,6 +54,7 @@ impl Layout<'_> {
             + self.known
             + self.reduced_len()
             + self.chain_len()
+            + self.basis
             + registers
             + work
     }
@@ -81,7 +84,7 @@ impl Layout<'_> {
 
     /// Numbers that reducing one instance by itself takes.
     pub(super) const fn single_len(&self) -> usize {
-        self.known + self.reduced_len() + self.basis + self.reduction_len()
+        self.known + self.reduced_len() + 2 * self.basis + self.reduction_len()
     }
 
     /// One byte for each root of each lane, and some to spare.
@@ -112,6 +115,7 @@ impl<'a, L: Lane> Workspace<'a, L> {
             known: split_off(&mut own, layout.known),
             reduced: split_off(&mut own, layout.reduced_len()),
             chain: split_off(&mut own, layout.chain_len()),
+            other_polynomial: split_off(&mut own, layout.basis),
             registers: split_off(&mut own, registers),
             work: own,
         }
@@ -126,6 +130,17 @@ impl<'a, L: Lane> RootRoom<'a, L> {
             shared: split_off(scratch, layout.shared),
             point: split_off(scratch, 2 * layout.unknowns),
             work: split_off(scratch, layout.root_work_len()),
+        }
+    }
+}
+
+/// Puts `values` in one lane of `target`. Lane 0 fills all lanes, so that none is left undefined.
+#[inline(always)]
+pub fn write_lane<L: Lane>(values: &[f64], lane: usize, target: &mut [L]) {
+    for (entry, &value) in target.iter_mut().zip(values) {
+        match lane {
+            0 => *entry = L::splat(value),
+            _ => entry.lanes_mut()[lane % L::WIDTH] = value,
         }
     }
 }

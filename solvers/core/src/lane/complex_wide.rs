@@ -125,8 +125,8 @@ impl<L: Lane> Lane for ComplexWide<L> {
         L::outline(
             #[inline(always)]
             || Self {
-                re: self.im.fnma(factor.im, self.re.fma(factor.re, term.re)),
-                im: self.im.fma(factor.re, self.re.fma(factor.im, term.im)),
+                re: self.im.fnma(factor.im, self.re.fma_unsettled(factor.re, term.re)),
+                im: self.im.fma(factor.re, self.re.fma_unsettled(factor.im, term.im)),
             },
         )
     }

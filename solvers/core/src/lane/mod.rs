@@ -137,6 +137,25 @@ pub trait Lane:
         self
     }
 
+    /// [`Lane::fma`] within a long sum. The result may only be the `term` of another such call, or be [`Lane::settled`].
+    /// In twice the working precision that saves a quarter of the work, and most of the wait for the term.
+    #[cfg_attr(not(unoptimised), inline(always))]
+    fn fma_unsettled(self, factor: Self, term: Self) -> Self {
+        self.fma(factor, term)
+    }
+
+    /// The same for [`Lane::fnma`].
+    #[cfg_attr(not(unoptimised), inline(always))]
+    fn fnma_unsettled(self, factor: Self, term: Self) -> Self {
+        self.fnma(factor, term)
+    }
+
+    /// The end of a sum of [`Lane::fma_unsettled`].
+    #[cfg_attr(not(unoptimised), inline(always))]
+    fn settled(self) -> Self {
+        self
+    }
+
     /// `1 / self`.
     #[inline(always)]
     fn recip(self) -> Self {

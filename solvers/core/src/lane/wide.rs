@@ -1,6 +1,6 @@
 //! Twice the working precision as a lane type: each number is an unevaluated sum of two floats (Dekker, 1971).
 //!
-//! An operation errs by about 1e-32 of its largest operand, and takes about fifteen ordinary ones.
+//! An operation errs by about 1e-32 of its largest operand, and takes ten to thirteen ordinary ones.
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
@@ -126,9 +126,21 @@ impl<L: Lane> Lane for Wide<L> {
     methods! {
         fn splat(value: f64) -> Self { Self::exact(L::splat(value)) }
         fn fma(self, factor: Self, term: Self) -> Self {
-            hot::<L, _>(#[inline(always)] move || Self::sum(Self::loose_product(self, factor), term))
+            self.fma_unsettled(factor, term).settled()
         }
         fn fnma(self, factor: Self, term: Self) -> Self { (-self).fma(factor, term) }
+        fn fma_unsettled(self, factor: Self, term: Self) -> Self {
+            if const { !L::FUSED } {
+                return L::outline(#[inline(always)] move || Self::sum(Self::loose_product(self, factor), term));
+            }
+            // Knuth's exact sum, where one fused operation gives the errors of both the product and its part in the sum.
+            let high = self.high * factor.high + term.high;
+            let part = high - term.high;
+            let error = self.high.fma(factor.low, self.low.fma(factor.high, self.high.fma(factor.high, -part)));
+            Self { high, low: error + (term.high - (high - part)) + term.low }
+        }
+        fn fnma_unsettled(self, factor: Self, term: Self) -> Self { (-self).fma_unsettled(factor, term) }
+        fn settled(self) -> Self { if L::FUSED { Self::normalised(self.high, self.low) } else { self } }
         fn sqrt(self) -> Self {
             let root = Self::exact(self.high.sqrt());
             let rest = root.fnma(root, self).high / (root.high + root.high);
@@ -183,6 +195,11 @@ mod tests {
                 let product = x * y;
                 let parts = [product.high, product.low].map(|part| part.lanes()[0] as i128);
                 assert_eq!(parts[0] + parts[1], i128::from(a) * i128::from(b));
+                // A sum that cancels half of them, and then grows again.
+                let near = Wide::splat((b + 1) as f64);
+                let sum = x.fma_unsettled(y, x.fnma_unsettled(near, product)).settled();
+                let parts = [sum.high, sum.low].map(|part| part.lanes()[0] as i128);
+                assert_eq!(parts[0] + parts[1], i128::from(a) * i128::from(b - 1));
                 let ratio = x / y;
                 for error in [ratio.fnma(y, x) / x, (ratio.sqrt() * ratio.sqrt() - ratio) / ratio] {
                     assert!(error.abs().lanes()[0] < 1e-30, "{error:?}");

@@ -4,6 +4,8 @@
 //! factors in registers, so each entry is loaded and stored once for a panel's worth of multiply-adds. Every entry
 //! gets the same operations in the same order as in [`triangularise`](super::triangularise).
 
+use arrayvec::ArrayVec;
+
 use super::{Pivot, swap_where};
 use crate::lane::{Lane, Mask};
 
@@ -14,12 +16,9 @@ const PANEL: usize = 4;
 /// triangle whose unit diagonal holds the pivots instead; the other rows are left with the Schur complement.
 #[inline(always)]
 pub fn eliminate_columns<L: Lane>(matrix: &mut [L], width: usize, steps: usize, threshold: f64) {
-    // Extended numbers are bound by arithmetic, so panels would gain them nothing.
-    let whole = if L::EXTENDED { 0 } else { steps - steps % PANEL };
-    if const { !L::EXTENDED } {
-        for first in (0..whole).step_by(PANEL) {
-            panel::<L, PANEL>(&mut matrix[first * width..], width, first, threshold);
-        }
+    let whole = steps - steps % PANEL;
+    for first in (0..whole).step_by(PANEL) {
+        panel::<L, PANEL>(&mut matrix[first * width..], width, first, threshold);
     }
     for first in whole..steps {
         panel::<L, 1>(&mut matrix[first * width..], width, first, threshold);
@@ -61,7 +60,40 @@ fn panel<L: Lane, const N: usize>(rows: &mut [L], width: usize, first: usize, th
         super::scale(right, left[step].recip());
     }
     let (upper, below) = rows.split_at_mut(N * width);
-    update::<L, N>(upper, below, width, first);
+    if const { L::EXTENDED } {
+        update_sparsely::<L, N>(upper, below, width, first);
+    } else {
+        update::<L, N>(upper, below, width, first);
+    }
+}
+
+/// [`update`] for numbers whose arithmetic takes so long that each zero factor is worth skipping.
+#[inline(always)]
+fn update_sparsely<L: Lane, const N: usize>(
+    upper: &[L],
+    below: &mut [L],
+    width: usize,
+    first: usize,
+) {
+    for row in below.chunks_exact_mut(width) {
+        let (factors, row) = row[first..].split_at_mut(N);
+        let mut terms = ArrayVec::<(L, &[L]), N>::new();
+        for (&factor, upper) in factors.iter().zip(upper.chunks_exact(width)) {
+            if !factor.equals(L::zero()).all() {
+                terms.push((-factor, &upper[first + N..]));
+            }
+        }
+        if terms.is_empty() {
+            continue;
+        }
+        for (column, entry) in row.iter_mut().enumerate() {
+            let mut sum = *entry;
+            for (factor, upper) in &terms {
+                sum = factor.fma_unsettled(upper[column], sum);
+            }
+            *entry = sum.settled();
+        }
+    }
 }
 
 /// Subtracts from each row `below` its multiples of the `upper` rows, right of the panel.

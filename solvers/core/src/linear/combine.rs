@@ -47,9 +47,12 @@ impl<L: Lane> Combination<'_, L> {
             for &factor in self.factors {
                 let row = &self.rows[position..position + N];
                 for index in 0..N {
-                    block[index] = factor.fnma(row[index], block[index]);
+                    block[index] = factor.fnma_unsettled(row[index], block[index]);
                 }
                 position += self.stride;
+            }
+            for entry in &mut block {
+                *entry = entry.settled();
             }
             if let Some(scale) = self.scale {
                 super::scale(&mut block, scale);

@@ -19,9 +19,9 @@ fn inner<L: Lane>(a: &[L], b: &[L]) -> L {
     // Two chains, so that the additions overlap.
     let mut totals = [L::zero(); 2];
     for (a, &b) in a.iter().zip(b) {
-        totals = [totals[1], a.conjugate().fma(b, totals[0])];
+        totals = [totals[1], a.conjugate().fma_unsettled(b, totals[0])];
     }
-    totals[0] + totals[1]
+    totals[0].settled() + totals[1].settled()
 }
 
 /// `columns` has the matrix, in columns of `m`, and then the right side, which is left as what `step` cannot

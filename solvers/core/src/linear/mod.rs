@@ -29,10 +29,10 @@ pub fn dot<L: Lane>(a: &[L], b: &[L]) -> L {
     };
     let mut odd = L::zero();
     for (x, y) in a_pairs.iter().zip(b_pairs) {
-        even = x[0].fma(y[0], even);
-        odd = x[1].fma(y[1], odd);
+        even = x[0].fma_unsettled(y[0], even);
+        odd = x[1].fma_unsettled(y[1], odd);
     }
-    even + odd
+    even.settled() + odd.settled()
 }
 
 /// `target -= factor * source`.

@@ -23,9 +23,9 @@ pub fn triangularise<L: Lane, const UNROLL: bool>(
             for row in rest.chunks_exact_mut(width) {
                 let mut value = row[step];
                 for (&factor, earlier) in row[..step].iter().zip(above.chunks_exact(width)) {
-                    value = factor.fnma(earlier[step], value);
+                    value = factor.fnma_unsettled(earlier[step], value);
                 }
-                row[step] = value;
+                row[step] = value.settled();
             }
             let (row, below) = rest.split_at_mut(width);
             if threshold.is_finite() {

@@ -93,6 +93,11 @@ fn total<L: Lane, const D: usize>(sum: Sum, operand: impl Fn(usize) -> [L; D]) -
         total = total.sub_product(operand(next), operand(next + 1));
         next += 2;
     }
+    if const { L::EXTENDED } {
+        for part in &mut total {
+            *part = part.settled();
+        }
+    }
     total
 }
 

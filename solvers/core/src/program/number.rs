@@ -15,9 +15,9 @@ pub trait Number<L: Lane>: Copy {
     fn negated(self) -> Self;
     /// `self * other`.
     fn times(self, other: Self) -> Self;
-    /// `self + a * b`.
+    /// `self + a * b`. In twice the working precision, each part has to be [`Lane::settled`] afterwards.
     fn add_product(self, a: Self, b: Self) -> Self;
-    /// `self - a * b`.
+    /// `self - a * b`, likewise.
     fn sub_product(self, a: Self, b: Self) -> Self;
     /// `self * factor`.
     fn scaled(self, factor: L) -> Self;
@@ -64,14 +64,14 @@ impl<L: Lane, const D: usize> Number<L> for [L; D] {
             )
         }
         fn add_product(self, a: Self, b: Self) -> Self {
-            let first = a[0].fma(b[0], self[0]);
+            let first = a[0].fma_unsettled(b[0], self[0]);
             parts!(
                 if D == 2 { a[D - 1].fnma(b[D - 1], first) } else { first },
                 a[D - 1].fma(b[0], a[0].fma(b[D - 1], self[D - 1]))
             )
         }
         fn sub_product(self, a: Self, b: Self) -> Self {
-            let first = a[0].fnma(b[0], self[0]);
+            let first = a[0].fnma_unsettled(b[0], self[0]);
             parts!(
                 if D == 2 { a[D - 1].fma(b[D - 1], first) } else { first },
                 a[D - 1].fnma(b[0], a[0].fnma(b[D - 1], self[D - 1]))

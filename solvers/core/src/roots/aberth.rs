@@ -102,10 +102,13 @@ fn newton_step<L: Lane>(
         for (&weight, minor) in row.iter().zip(&minors[..=i]) {
             for (sum, term) in next.iter_mut().zip(minor) {
                 *sum = ComplexWide {
-                    re: weight.fnma(term.re, sum.re),
-                    im: weight.fnma(term.im, sum.im),
+                    re: weight.fnma_unsettled(term.re, sum.re),
+                    im: weight.fnma_unsettled(term.im, sum.im),
                 };
             }
+        }
+        for sum in &mut next {
+            *sum = ComplexWide { re: sum.re.settled(), im: sum.im.settled() };
         }
         [value, slope] = next;
     }

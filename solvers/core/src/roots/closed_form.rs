@@ -11,6 +11,8 @@ use crate::lane::Lane;
 pub const HIGHEST_CLOSED_FORM: usize = 4;
 /// `cos(acos(r) / 3)` to within 1e-3, as a cubic in `sqrt((1 + r) / 2)`.
 const TRISECTION: [f64; 4] = [0.5, 0.5757, -0.0977, 0.022];
+/// Centres the error of a rough cube root, which two steps of cubic convergence then make 500 times smaller.
+const UNBIASED: f64 = 0.971;
 /// After a relative Newton step this small, the error is near rounding level.
 const SMALL_STEP: f64 = 1e-8;
 
@@ -76,7 +78,7 @@ fn largest_of_cubic<L: Lane>(square: L, linear: L, constant: L) -> L {
     let p = shift.fnma(shift, linear * L::splat(1.0 / 3.0));
     let q = (shift * shift).fma(shift, shift.fnma(linear, constant) * half);
     let discriminant = q.fma(q, p * p * p);
-    let u = rough_root(q.abs() + discriminant.abs().sqrt(), 3);
+    let u = rough_root(q.abs() + discriminant.abs().sqrt(), 3) * L::splat(UNBIASED);
     let uu = u * u;
     let only = -(q + q) * uu / (uu + p).fma(uu, p * p);
     let radius = p.abs().sqrt();

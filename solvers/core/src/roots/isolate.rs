@@ -17,6 +17,8 @@ const SMALL_STEP: f64 = 3e-5;
 const SMALL_STEP_EXTENDED: f64 = 1e-13;
 /// For that test a root counts as at least this share of the typical size, so that zero can converge.
 const SIZE_FLOOR: f64 = 1e-3;
+/// From this degree on, the square of the slope overflows at roots that do occur: 1e10 here, and 300 at degree 64.
+const OVERFLOWING_DEGREE: usize = 16;
 /// Splitting a little off centre avoids landing on 0 and other round roots.
 const OFF_CENTRE: f64 = 1.031_25;
 
@@ -105,6 +107,10 @@ impl<'a, L: Lane> Search<'a, L> {
         }
         let left = (value * self.slope).less(L::zero());
         replace(&mut self.ends, [left, !left], x);
+        if self.sturm.coefficients.len() >= OVERFLOWING_DEGREE {
+            let unit = (value.abs() + first.abs()).recip();
+            (value, first, half_second) = (value * unit, first * unit, half_second * unit);
+        }
         let degree = L::splat(self.sturm.coefficients.len() as u32 as f64);
         let (lesser, scaled) = (degree - L::one(), degree * value);
         let spread = (scaled + scaled).fnma(half_second, lesser * first * first) * lesser;

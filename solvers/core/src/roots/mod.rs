@@ -20,7 +20,7 @@ pub use closed_form::{HIGHEST_CLOSED_FORM, real_roots, root_of_rank};
 pub use hessenberg::{reduce_chains_to_hessenberg, reduce_to_hessenberg};
 pub use isolate::find_roots;
 pub use qr::eigenvalues;
-pub use sturm::{Sturm, rough_root, sturm_len};
+pub use sturm::{Crowding, Sturm, rough_root, sturm_len};
 
 #[cfg(test)]
 mod tests;

@@ -32,6 +32,16 @@ pub struct Sturm<'a, L> {
     pub scale: L,
 }
 
+/// See [`Sturm::crowding`].
+pub struct Crowding<L> {
+    /// The size of the polynomial's terms over its value, at the worst node.
+    pub worst: L,
+    /// That node.
+    pub place: L,
+    /// The largest relative difference between the two polynomials at a node.
+    pub mismatch: L,
+}
+
 impl<'a, L: Lane> Sturm<'a, L> {
     /// Views [`sturm_len`] values that [`Sturm::build`] has filled.
     #[inline(always)]
@@ -98,23 +108,44 @@ impl<'a, L: Lane> Sturm<'a, L> {
         trusted & L::zero().at_most(count)
     }
 
-    /// How far the polynomial's terms cancel at the worst of the chain's nodes `-b`, and that node.
+    /// What the polynomial looks like at the chain's nodes. `other` has the coefficients that different rounding gives.
     ///
-    /// Some of those nodes fall inside any cluster of roots near the real axis, as they would on a multiple root. Where the
-    /// cancellation nears the precision of the coefficients, these no longer tell which of its roots are real.
+    /// Some nodes fall inside any cluster of roots near the real axis, as they would on a multiple root. Where the
+    /// cancellation there nears the precision of the coefficients, these no longer tell which of its roots are real.
     #[inline(always)]
-    pub fn crowding(&self) -> (L, L) {
-        let (mut worst, mut place) = (L::one(), L::zero());
-        // The first is left out, since for degree one it is the root itself.
-        for &[b, ..] in &self.steps[1..] {
-            let (mut value, mut terms, size) = (L::one(), L::one(), b.abs());
+    pub fn crowding(&self, other: Option<&[L]>) -> Crowding<L> {
+        let mut found = Crowding { worst: L::one(), place: L::zero(), mismatch: L::zero() };
+        for step in 1..self.steps.len() {
+            let node = self.node(step);
+            let (mut value, mut terms, size) = (L::one(), L::one(), node.abs());
             for &coefficient in self.coefficients.iter().rev() {
-                (value, terms) = (value.fnma(b, coefficient), terms.fma(size, coefficient.abs()));
+                (value, terms) = (value.fma(node, coefficient), terms.fma(size, coefficient.abs()));
             }
-            let ratio = terms / value.abs();
-            (worst, place) = (ratio.max(worst), L::select(worst.less(ratio), -b, place));
+            let inverse = value.abs().recip();
+            found.place = L::select(found.worst.less(terms * inverse), node, found.place);
+            found.worst = (terms * inverse).max(found.worst);
+            if let Some(other) = other {
+                let mut difference = L::zero();
+                for (&ours, &theirs) in self.coefficients.iter().zip(other).rev() {
+                    difference = difference.fma(node, ours - theirs);
+                }
+                found.mismatch = (difference.abs() * inverse).max(found.mismatch);
+            }
         }
-        (worst, place)
+        found
+    }
+
+    /// The root `-b` of this step's linear factor, moved to the nearer one of its product with the step before. Without
+    /// that, all nodes of an even polynomial would be zero. The first two steps may be the polynomial itself.
+    #[inline(always)]
+    fn node(&self, step: usize) -> L {
+        let ([before, c, _], [b, ..]) = (self.steps[step - 1], self.steps[step]);
+        if step == 1 {
+            return -b;
+        }
+        let half_gap = (before - b) * L::splat(0.5);
+        let reach = half_gap.fma(half_gap, c).max(L::zero()).sqrt();
+        reach.times_sign_of(half_gap) - half_gap - b
     }
 
     /// The index at `x`.
@@ -129,7 +160,7 @@ impl<'a, L: Lane> Sturm<'a, L> {
     }
 }
 
-/// The `order`th root of `|value|` to within 10%, by dividing its exponent.
+/// The `order`th root of `|value|`, by dividing its exponent. It is up to 6% too large.
 #[inline(always)]
 pub fn rough_root<L: Lane>(value: L, order: usize) -> L {
     let (mut root, one) = (value.abs().rounded(), 1.0_f64.to_bits() as i64);

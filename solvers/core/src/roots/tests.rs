@@ -51,9 +51,7 @@ impl Task for ThroughSturm {
                 let closed = real_roots(sturm.coefficients, sturm.count);
                 let (other, found) = root_of_rank(&closed, sturm, L::splat(rank as f64));
                 assert!((other - root).abs().less(L::splat(1e-8)).all(), "{other:?} {root:?}");
-                // One that the formula gave less precisely is not confirmed, and takes the next pass.
-                let error = (closed[rank] - root).abs();
-                assert!((found | (root.abs() * L::splat(5e-9)).less(error)).all(), "{closed:?}");
+                assert!(found.all(), "{closed:?}");
             }
             for (root, case) in root.lanes().iter().zip(&cases) {
                 assert!((root - case.1[rank]).abs() < 1e-8, "{root} is not {}", case.1[rank]);

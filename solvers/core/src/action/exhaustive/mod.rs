@@ -2,14 +2,17 @@
 //!
 //! It is complete once it has as many different roots as a general instance. If it has fewer, the instance is
 //! special: a pivot vanishes, two roots share an eigenvalue, or a root is multiple or at infinity. A slightly
-//! perturbed instance is none of these, and its roots are good [`starts`] for polishing on the true one. Roots that
-//! cluster far from the origin are found from an origin among them. What all attempts find is merged into one
-//! [`list`].
+//! perturbed instance is none of these, and its roots are good [`starts`] for polishing on the true one; those of a
+//! further one need [`tracking`]. Roots that cluster far from the origin are found from an origin among them. What all
+//! [`attempts`] find is merged into one [`list`].
 
+mod attempts;
 mod list;
+mod merge;
 mod real;
 mod search;
 mod starts;
+mod tracking;
 
 use bytemuck::cast_slice_mut;
 

@@ -32,20 +32,20 @@ impl<L: Lane> Search<'_, L> {
     /// Gives `sink` the real solutions.
     pub fn real_solutions(&mut self, sink: &mut dyn FnMut(&[f64])) -> Census {
         if self.aim_at(Perturbation::NONE) {
-            return self.solutions_of(Perturbation::NONE, &mut |_, solution| sink(solution));
+            return self.solutions_of(&mut |_, solution| sink(solution));
         }
         // A spec may take the direction of a vector that is zero here, only to choose a frame. Then any direction
         // will do, and solutions that do not depend on it are the instance's own.
         let (length, mut stored, mut solutions) = (self.problem.plan.layout.returns, 0, 0);
         let [first, second] = [1, 2].map(Self::nudge);
         if self.aim_at(first) {
-            self.solutions_of(first, &mut |pending, solution| {
+            self.solutions_of(&mut |pending, solution| {
                 pending[stored * length..][..length].copy_from_slice(solution);
                 stored += 1;
             });
         }
         if stored > 0 && self.aim_at(second) {
-            self.solutions_of(second, &mut |pending, solution| {
+            self.solutions_of(&mut |pending, solution| {
                 let bound = AGREEING * largest(solution);
                 let agrees =
                     |other: &[f64]| other.iter().zip(solution).all(|(a, b)| (a - b).abs() <= bound);
@@ -59,13 +59,9 @@ impl<L: Lane> Search<'_, L> {
     }
 
     /// Gives `sink` the room for pending solutions, and each solution of the instance that was aimed at.
-    fn solutions_of(
-        &mut self,
-        instance: Perturbation,
-        sink: &mut dyn FnMut(&mut [f64], &[f64]),
-    ) -> Census {
+    fn solutions_of(&mut self, sink: &mut dyn FnMut(&mut [f64], &[f64])) -> Census {
         let layout = &self.problem.plan.layout;
-        self.find_roots(instance);
+        self.find_roots();
         let ((near_misses, least_residual), all) = (self.near_misses, self.roots.len());
         let complex = all - self.keep_real_roots();
         let mut census = Census { complex, near_misses, least_residual, ..Census::default() };
@@ -112,7 +108,7 @@ impl<L: Lane> Search<'_, L> {
                     .zip(root)
                     .for_each(|(coordinate, x)| coordinate.set(lane, Number::real(x.re)));
             }
-            real += self.polish_and_merge(lanes);
+            real += self.polish_and_merge(lanes).roots;
         }
         real
     }

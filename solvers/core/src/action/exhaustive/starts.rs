@@ -52,7 +52,7 @@ pub fn find_eigenvalues<L: Lane>(
         *value = Complex::new(re, im).into();
     }
     if n <= HIGHEST_REFINED {
-        let (matrix, flags) = hessenberg_form(layout, space.reduced, space.work);
+        let (matrix, flags) = hessenberg_form(layout, space.reduced, 0.0, space.work);
         refine_eigenvalues(
             matrix,
             values,
