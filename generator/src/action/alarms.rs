@@ -14,8 +14,8 @@ const MARGIN: f64 = 10.0;
 /// An error this large is too near to a miss to be left to the fast pass.
 const ROUGH: f64 = 2e-7;
 /// Errors on every scene of one family would cost as much as this many fast passes for each instance. So one in a
-/// thousand is worth two fifths of the time.
-const ERROR_COST: f64 = 400.0;
+/// thousand is worth three fifths of the time.
+const ERROR_COST: f64 = 600.0;
 /// An alarm goes this many times below the symptom of the scene that lowers it, for the sake of similar scenes.
 const HEADROOM: f64 = 3.0;
 /// Polishing is not trusted from further than this, whatever the scenes show.

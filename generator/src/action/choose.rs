@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::search::{Candidates, Template};
 use super::trial::{Outcome, Trial};
-use super::tune::{set_alarms, tune};
+use super::tune::{confirm_checks, set_alarms, tune};
 use super::{ActionPlan, lower};
 use crate::budget::Budget;
 use crate::error::Result;
@@ -28,6 +28,8 @@ const SCREENING_WORK: usize = 6_000_000;
 const NEARLY_AS_FAST: f64 = 1.1;
 /// Dividing by an unknown costs retries on special inputs, which random scenes do not show.
 const LAURENT_PRICE: f64 = 1.3;
+/// The pivots of a reduction before the template are hidden from the alarms, which then have to be lower.
+const PREREDUCED_PRICE: f64 = 1.1;
 /// Missing every case would cost as much as this many solves, so one in a thousand doubles the price.
 const MISS_COST: f64 = 1000.0;
 /// A template counts as the smallest only if it finds this share of the cases.
@@ -91,6 +93,7 @@ pub fn choose(
             .is_some_and(|[rows, cols]| candidate.size[0] <= rows && candidate.size[1] <= cols);
         (if small { 1.0 } else { NEARLY_AS_FAST })
             * if candidate.template.is_laurent() { LAURENT_PRICE } else { 1.0 }
+            * if candidate.template.is_prereduced() { PREREDUCED_PRICE } else { 1.0 }
     };
     for (stride, survivors) in ROUNDS {
         field.par_iter_mut().try_for_each(|candidate| {
@@ -126,7 +129,7 @@ pub fn choose(
 pub fn finish_tuning(problem: &Problem, plan: &mut ActionPlan, trial: Trial) {
     let is_enough = trial.len() >= ENOUGH_CASES * (1 + problem.families.len());
     let trial = if is_enough { trial } else { Trial::new(problem, plan, FINAL_WORK) };
-    set_alarms(plan, &trial, 1);
+    confirm_checks(plan, &trial);
 }
 
 /// As [`Choice::smallest`]. The size of a pre-reduced template says too little for it to count.

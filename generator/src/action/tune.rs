@@ -140,3 +140,19 @@ pub fn tune(plan: &mut ActionPlan, trial: &Trial, stride: usize, budget: &Budget
     }
     Ok(())
 }
+
+/// Fits the alarms on all the cases. These show rarer errors than [`tune`] saw, so each check that it did without gets
+/// another try.
+pub fn confirm_checks(plan: &mut ActionPlan, trial: &Trial) {
+    let mut best = (set_alarms(plan, trial, 1), plan.tuning);
+    let checks: [fn(&mut Tuning); 2] =
+        [|tuning| tuning.selective = false, |tuning| tuning.compares_polynomials = true];
+    for add in checks {
+        add(&mut plan.tuning);
+        if plan.tuning != best.1 {
+            let price = set_alarms(plan, trial, 1);
+            best = if price < best.0 { (price, plan.tuning) } else { best };
+            plan.tuning = best.1;
+        }
+    }
+}

@@ -3,5 +3,6 @@
 mod accuracy;
 mod allocation;
 mod families;
+mod instances;
 mod memory;
 mod special_scenes;

@@ -13,4 +13,5 @@ mod outside;
 mod records;
 mod regenerating;
 mod roots;
+mod shared_eigenvalues;
 mod support;

@@ -55,7 +55,7 @@ pub struct Layout<'a> {
     pub alarms: Symptoms<f64>,
     /// Whether the fast pass polishes only roots whose residuals are not tiny already.
     pub lazy: bool,
-    /// Whether a root that polishes badly is passed over, instead of casting doubt, if it fails `keep`.
+    /// Whether a root that polishes badly is passed over, instead of casting doubt, if it fails `keep` before and after.
     pub selective: bool,
     /// The length of each chain.
     pub chains: &'a [u16],

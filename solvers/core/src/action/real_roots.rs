@@ -62,6 +62,9 @@ pub fn solve_roots<L: Lane, const UNROLL: bool>(
             space.registers,
         );
         gather(space.known, from, room.shared);
+        if layout.selective {
+            room.start.copy_from_slice(&room.point[..layout.unknowns]);
+        }
         let mut verdict = Verdict::new(
             problem,
             used,
@@ -71,7 +74,12 @@ pub fn solve_roots<L: Lane, const UNROLL: bool>(
             space.registers,
         );
         let unwanted = finish(problem, &mut verdict, slots, &mut room, space.registers);
-        let sound = found & (verdict.sound | reading.reliable & (verdict.false_root | unwanted));
+        let mut passed_over = unwanted & used & !verdict.sound & !verdict.false_root;
+        if layout.selective && passed_over.any() {
+            // Polishing may have led a wanted root astray.
+            passed_over = passed_over & fails_keep_at_start(problem, &mut room, space.registers);
+        }
+        let sound = found & (verdict.sound | reading.reliable & (verdict.false_root | passed_over));
         for lane in set_bits((used & !sound).bits()) {
             trusted &= !(1 << sources[lane]);
         }
@@ -167,6 +175,25 @@ fn finish<L: Lane>(
         slot[layout.returns] = L::select(verdict.valid & accepted(slot), L::one(), L::zero());
     }
     unwanted
+}
+
+/// The lanes where every image of `room.start` fails `keep`. It overwrites `room.point`.
+#[inline(always)]
+fn fails_keep_at_start<L: Lane>(
+    problem: &impl Problem<L>,
+    room: &mut RootRoom<L>,
+    registers: &mut [L],
+) -> L::Mask {
+    let layout = problem.layout();
+    let (image, results) =
+        (&mut room.point[..layout.unknowns], &mut room.work[..layout.result_len()]);
+    let mut fails = L::Mask::from_bits(u32::MAX);
+    for &flips in layout.orbit {
+        flip(room.start, flips, image);
+        problem.run(Routine::Finish, room.shared, image, results, registers);
+        fails = fails & results[layout.returns + 1].equals(L::zero());
+    }
+    fails
 }
 
 /// Gives `deliver` each flagged solution of the `trusted` instances, in order, with its instance's lane.

@@ -31,6 +31,8 @@ pub struct RootRoom<'a, L> {
     pub shared: &'a mut [L],
     /// The unknowns, then as much room again.
     pub point: &'a mut [L],
+    /// The unknowns before polishing.
+    pub start: &'a mut [L],
     pub work: &'a mut [L],
 }
 
@@ -100,7 +102,7 @@ impl Layout<'_> {
     }
 
     pub(super) const fn root_room_len(&self) -> usize {
-        self.shared + 2 * self.unknowns + self.root_work_len()
+        self.shared + 3 * self.unknowns + self.root_work_len()
     }
 }
 
@@ -129,6 +131,7 @@ impl<'a, L: Lane> RootRoom<'a, L> {
         Self {
             shared: split_off(scratch, layout.shared),
             point: split_off(scratch, 2 * layout.unknowns),
+            start: split_off(scratch, layout.unknowns),
             work: split_off(scratch, layout.root_work_len()),
         }
     }

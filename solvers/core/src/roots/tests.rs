@@ -99,6 +99,54 @@ fn a_long_sturm_chain_counts_planted_roots() {
     Isa::available().for_each(|isa| isa.run(CountsPlantedRoots));
 }
 
+/// The chain of the monic polynomial with these roots.
+fn chain_of(roots: &[f64]) -> Vec<f64> {
+    let mut chain = vec![1.0];
+    for root in roots {
+        chain.insert(0, 0.0);
+        (1..chain.len()).for_each(|i| chain[i - 1] -= root * chain[i]);
+    }
+    chain.resize(sturm_len(roots.len()), 0.0);
+    Sturm::build(&mut chain, roots.len(), true, &mut vec![0.0; 4 * roots.len()]);
+    chain
+}
+
+#[test]
+fn crowding_sees_a_cluster_wherever_it_is() {
+    let crowding = |roots: &[f64]| Sturm::new(&chain_of(roots), roots.len()).crowding(None);
+    assert!(crowding(&[-3.0, -1.0, 0.5, 2.0, 4.0, 9.0]).worst < 1e4);
+    let even = [-1.001, -1.0, -0.999, 0.999, 1.0, 1.001];
+    let near_zero = [-2.0, -1e-6, 2e-6, 1.0, 3.0, 5.0];
+    for (roots, centre) in [(even, 1.0), (near_zero, 0.0)] {
+        let Crowding { worst, place, .. } = crowding(&roots);
+        assert!(worst > 1e6 && (place.abs() - centre).abs() < 2e-3, "{worst} at {place}");
+    }
+}
+
+#[test]
+fn a_pair_that_rounding_could_make_complex_is_a_mismatch() {
+    let mismatch = |gap: f64| {
+        let chain = chain_of(&[-2.0, 0.3, 0.3 + gap, 1.0, 4.0]);
+        let mut other = chain[..5].to_vec();
+        other[0] += 1e-11;
+        Sturm::new(&chain, 5).crowding(Some(&other)).mismatch
+    };
+    assert!(mismatch(1e-6) > 1.0 && mismatch(0.1) < 1e-6);
+}
+
+/// The slope there is 1e189, and its square has no float.
+#[test]
+fn a_large_root_of_a_long_polynomial_is_found() {
+    let mut chain = vec![0.0; sturm_len(64)];
+    let mut rng = Rng::new(2);
+    chain[..63].fill_with(|| rng.normal());
+    chain[63] = -1000.0;
+    Sturm::build(&mut chain, 64, true, &mut [0.0; 4 * 64]);
+    let sturm = Sturm::new(&chain, 64);
+    let [(root, found)] = find_roots([(sturm, sturm.count - 1.0)]);
+    assert!(found && (root - 1000.0).abs() < 0.01, "{root}");
+}
+
 proptest! {
     #![proptest_config(ProptestConfig {
         rng_seed: proptest::test_runner::RngSeed::Fixed(1),

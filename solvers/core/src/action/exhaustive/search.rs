@@ -184,7 +184,7 @@ impl<'a, L: Lane> Search<'a, L> {
 
     /// Leaves the results of [`Routine::Finish`] on `room.point` at the start of `room.work`.
     pub fn finish(&mut self) {
-        let (layout, RootRoom { shared, point, work }) =
+        let (layout, RootRoom { shared, point, work, .. }) =
             (&self.problem.plan.layout, &mut self.room);
         let results = &mut work[..layout.result_len()];
         self.problem.run(
