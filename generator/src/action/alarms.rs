@@ -13,9 +13,12 @@ const FALSE_ALARMS: usize = 1500;
 const MARGIN: f64 = 10.0;
 /// An error this large is too near to a miss to be left to the fast pass.
 const ROUGH: f64 = 2e-7;
-/// Errors on every scene of one family would cost as much as this many fast passes for each instance. So one in a
-/// thousand is worth three fifths of the time.
-const ERROR_COST: f64 = 600.0;
+/// Errors on every case would cost as much as this many fast passes for each instance, so one in 2000 is worth three fifths
+/// of the time.
+const ERROR_COST: f64 = 1200.0;
+/// Errors that gather in one family cost more: this much times the square of their share, up to the second number times
+/// that share. The square is estimated from pairs of errors, so that a lone one among few cases does not count.
+const FAMILY_COST: [f64; 2] = [3e5, 600.0];
 /// An alarm goes this many times below the symptom of the scene that lowers it, for the sake of similar scenes.
 const HEADROOM: f64 = 3.0;
 /// Polishing is not trusted from further than this, whatever the scenes show.
@@ -41,22 +44,45 @@ pub struct Fit {
 /// A scene that no alarm catches yet.
 struct Unflagged {
     symptoms: [f64; SYMPTOMS],
-    /// What flagging it costs, and what it saves.
+    /// What flagging it costs.
     time: f64,
-    penalty: f64,
+    family: usize,
+    is_wrong: bool,
+}
+
+/// Prices the errors that no alarm catches.
+struct Penalties<'a> {
+    /// The cases of each family.
+    cases: Vec<f64>,
+    weights: &'a [f64],
+}
+
+impl Penalties<'_> {
+    fn of<'s>(&self, scenes: impl Iterator<Item = &'s Unflagged>) -> f64 {
+        let mut errors = vec![0.0; self.cases.len()];
+        scenes
+            .filter(|scene| scene.is_wrong)
+            .for_each(|s| errors[s.family] += self.weights[s.family]);
+        let gathered = |(&errors, &cases): (&f64, &f64)| {
+            let [square, most] = FAMILY_COST;
+            errors / cases * most.min(square * f64::max(errors - 1.0, 0.0) / cases)
+        };
+        ERROR_COST * errors.iter().sum::<f64>() / self.cases.iter().sum::<f64>()
+            + errors.iter().zip(&self.cases).map(gathered).sum::<f64>()
+    }
 }
 
 pub fn fit(trial: &Trial, observations: &[Vec<Observation>]) -> Fit {
     let mut alarms = first_alarms(&observations[0]);
+    let cases = observations.iter().map(|scenes| scenes.len() as f64).collect();
+    let penalties = Penalties { cases, weights: &trial.error_weights };
     let (mut passes, mut left) = (1.0, Vec::new());
     for (family, scenes) in observations.iter().enumerate() {
         let time = PRECISE_COST * trial.time_weight(family, scenes.len());
         for &Observation { symptoms, error } in scenes {
-            let penalty = if error < ROUGH { 0.0 } else { ERROR_COST / scenes.len() as f64 };
-            match symptoms {
-                Some(symptoms) => {
-                    left.push(Unflagged { symptoms: symptoms.into_array(), time, penalty })
-                }
+            let is_wrong = error >= ROUGH;
+            match symptoms.map(Symptoms::into_array) {
+                Some(symptoms) => left.push(Unflagged { symptoms, time, family, is_wrong }),
                 None => passes += time,
             }
         }
@@ -66,10 +92,10 @@ pub fn fit(trial: &Trial, observations: &[Vec<Observation>]) -> Fit {
             scene.symptoms.iter().zip(alarms).any(|(&value, alarm)| value > alarm)
         };
         passes += left.extract_if(.., flagged).map(|scene| scene.time).sum::<f64>();
-        let Some((symptom, alarm)) = best_lowering(&left) else { break };
+        let Some((symptom, alarm)) = best_lowering(&left, &penalties) else { break };
         alarms[symptom] = alarm;
     }
-    Fit { alarms: alarms.into(), passes, penalty: left.iter().map(|scene| scene.penalty).sum() }
+    Fit { alarms: alarms.into(), passes, penalty: penalties.of(left.iter()) }
 }
 
 fn first_alarms(ordinary: &[Observation]) -> [f64; SYMPTOMS] {
@@ -89,15 +115,17 @@ fn first_alarms(ordinary: &[Observation]) -> [f64; SYMPTOMS] {
 }
 
 /// The symptom and its new alarm that save the most for their time, if any saves more than it costs.
-fn best_lowering(left: &[Unflagged]) -> Option<(usize, f64)> {
-    let wrong: Vec<&Unflagged> = left.iter().filter(|scene| scene.penalty > 0.0).collect();
+fn best_lowering(left: &[Unflagged], penalties: &Penalties) -> Option<(usize, f64)> {
+    let wrong: Vec<&Unflagged> = left.iter().filter(|scene| scene.is_wrong).collect();
+    let before = penalties.of(wrong.iter().copied());
     let tried = wrong.iter().step_by(wrong.len().div_ceil(MOST_TRIED).max(1));
     let lowerings = tried
         .flat_map(|scene| scene.symptoms.map(|value| value / HEADROOM).into_iter().enumerate());
     let worth = |(symptom, alarm): (usize, f64)| {
         let flagged = left.iter().filter(|scene| scene.symptoms[symptom] > alarm);
-        let (saved, time) =
-            flagged.fold((0.0, 0.0), |sums, scene| (sums.0 + scene.penalty, sums.1 + scene.time));
+        let time: f64 = flagged.map(|scene| scene.time).sum();
+        let unflagged = wrong.iter().copied().filter(|scene| scene.symptoms[symptom] <= alarm);
+        let saved = before - penalties.of(unflagged);
         (saved > time && alarm > 0.0).then_some((saved / time, (symptom, alarm)))
     };
     lowerings.filter_map(worth).max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, lowering)| lowering)

@@ -9,7 +9,7 @@ pub const MOST_UNROLLED: usize = 6000;
 const TABLE_WEIGHT: f64 = 3.0;
 /// The loops of the stages after the elimination are short, and wait on their own results.
 const SHORT_LOOP_WEIGHT: f64 = 1.7;
-/// What swapping rows adds to the elimination, at thresholds up to these.
+/// What swapping rows adds to the elimination or the Hessenberg form, at thresholds up to these.
 const SWAP_WEIGHTS: [(u32, f64); 3] = [(2, 1.8), (16, 1.3), (u32::MAX, 1.0)];
 /// Ordinary operations in one of twice the precision.
 const EXTENDED_OPERATIONS: usize = 15;
@@ -22,6 +22,7 @@ const LAZY_SHARE: usize = 4;
 struct Counts {
     programs: [usize; 5],
     elimination: usize,
+    hessenberg: usize,
     short_loops: usize,
 }
 
@@ -29,13 +30,13 @@ impl ActionPlan {
     /// Arithmetic operations for one instance on the fast pass, a multiply-add counting as one. It supposes
     /// `1.5 sqrt(n)` real eigenvalues of `n`.
     pub fn operations(&self) -> usize {
-        let Counts { programs, elimination, short_loops } = self.counts();
-        programs.iter().sum::<usize>() + elimination + short_loops
+        let Counts { programs, elimination, hessenberg, short_loops } = self.counts();
+        programs.iter().sum::<usize>() + elimination + hessenberg + short_loops
     }
 
     /// Those operations, weighted by how fast they run.
     pub fn price(&self) -> f64 {
-        let Counts { programs, elimination, short_loops } = self.counts();
+        let Counts { programs, elimination, hessenberg, short_loops } = self.counts();
         let weight = |program: &Program| {
             if program.operations() > MOST_UNROLLED { TABLE_WEIGHT } else { 1.0 }
         };
@@ -46,13 +47,13 @@ impl ActionPlan {
             .sum();
         let assembly =
             self.elimination.fronts.iter().map(|front| fronts::cost(front.rows, front.columns, 0));
-        let swaps = SWAP_WEIGHTS
-            .iter()
-            .find(|entry| self.tuning.threshold.get() <= entry.0)
-            .map_or(1.0, |entry| entry.1);
+        let swaps = |threshold: u32| {
+            SWAP_WEIGHTS.iter().find(|entry| threshold <= entry.0).map_or(1.0, |entry| entry.1)
+        };
         programs
-            + swaps * (elimination + assembly.sum::<usize>()) as f64
-            + SHORT_LOOP_WEIGHT * short_loops as f64
+            + swaps(self.tuning.threshold.get()) * (elimination + assembly.sum::<usize>()) as f64
+            + SHORT_LOOP_WEIGHT
+                * (swaps(self.tuning.hessenberg_threshold) * hessenberg as f64 + short_loops as f64)
     }
 
     fn counts(&self) -> Counts {
@@ -70,10 +71,8 @@ impl ActionPlan {
         } else {
             dense.min(k * left * (left + n) / 2)
         };
-        let polynomials = match layout.compares_polynomials {
-            true => 2 * (hessenberg + n * n * n / 6) + (n + k) * n,
-            false => hessenberg + n * n * n / 6,
-        };
+        let forms = 1 + usize::from(layout.compares_polynomials);
+        let polynomials = forms * n * n * n / 6 + (forms - 1) * (n + k) * n;
         let sturm = n * n * if layout.precise_chain { 2 + EXTENDED_OPERATIONS } else { 4 };
         let per_root = 4 * EVALUATIONS * n + k * n + k * k * k / 3;
         let step = layout.equations * (layout.unknowns + 2).pow(2);
@@ -86,6 +85,7 @@ impl ActionPlan {
                 finish * layout.orbit.len() * roots,
             ],
             elimination: self.elimination.operations + layout.reducible * layout.reducible * n / 2,
+            hessenberg: forms * hessenberg,
             short_loops: polynomials + sturm + per_root * roots + step * steps,
         }
     }

@@ -26,6 +26,11 @@ pub const PRECISE_COST: f64 = 8.0;
 const EXHAUSTIVE_COST: f64 = 250.0;
 /// Time on the families together weighs this much beside time on the sample.
 const FAMILY_WEIGHT: f64 = 0.1;
+/// A family's retries count up to this many fast passes. One that is always special would drown all other differences.
+const MOST_FAMILY_PASSES: f64 = 2.0 * PRECISE_COST;
+/// A family is ill-conditioned if most of its first few scenes are. Nothing is promised for those, so its errors weigh less.
+const SCENES_FOR_CONDITION: u64 = 3;
+const ILL_CONDITIONED_WEIGHT: f64 = 0.1;
 
 /// An instance, and the solutions that a solver has to give.
 struct Case {
@@ -38,6 +43,8 @@ struct Case {
 /// Cases from the sample, then from each family.
 pub struct Trial {
     families: Vec<Vec<Case>>,
+    /// What an error weighs in each.
+    pub error_weights: Vec<f64>,
     sizes: Vec<usize>,
 }
 
@@ -92,7 +99,18 @@ impl Trial {
                 .collect()
         };
         let mut families: Vec<Vec<Case>> = samples(problem).enumerate().map(cases).collect();
-        let mut trial = Self { families: Vec::new(), sizes: reference.sizes };
+        let error_weight = |(_, sample)| {
+            let scenes = Scenes::of(problem, sample);
+            let is_ill = |scene: &Scene| {
+                has_truth && reference.is_ill_conditioned(scene, |input| plan.solve_complex(input))
+            };
+            let first = (0..SCENES_FOR_CONDITION).into_par_iter();
+            let ill = first.map(|seed| scenes.draw(FIRST_SEED + seed)).filter(is_ill).count();
+            if 2 * ill as u64 > SCENES_FOR_CONDITION { ILL_CONDITIONED_WEIGHT } else { 1.0 }
+        };
+        let error_weights =
+            [1.0].into_iter().chain(samples(problem).skip(1).map(error_weight)).collect();
+        let mut trial = Self { families: Vec::new(), error_weights, sizes: reference.sizes };
         let parts = families.par_iter_mut().flat_map(|cases| cases.par_chunks_mut(CHUNK));
         parts.for_each(|cases| trial.allow_for_rounding(plan, cases));
         trial.families = families;
@@ -181,12 +199,16 @@ impl Trial {
         let mut outcome = Outcome { missed: 0, exhaustive: 0, passes: 1.0 };
         for (family, cases) in self.families.iter().enumerate() {
             let cases = &cases[..cases.len().div_ceil(stride)];
-            for (missed, retries) in cases.par_chunks(CHUNK / 2).map(solve).collect::<Vec<_>>() {
-                let extra = extra_passes(retries);
-                outcome.missed += missed;
-                outcome.exhaustive += retries.exhaustive;
-                outcome.passes += extra * self.time_weight(family, cases.len());
+            let mut retries = Retries::default();
+            for part in cases.par_chunks(CHUNK / 2).map(solve).collect::<Vec<_>>() {
+                outcome.missed += (part.0 as f64 * self.error_weights[family]) as usize;
+                retries += part.1;
             }
+            let most =
+                if family == 0 { f64::INFINITY } else { MOST_FAMILY_PASSES * cases.len() as f64 };
+            outcome.exhaustive += retries.exhaustive;
+            outcome.passes +=
+                extra_passes(retries).min(most) * self.time_weight(family, cases.len());
         }
         outcome
     }

@@ -1,13 +1,13 @@
 //! The first half of a pass: from the known values of a group of instances to their Sturm chains, one in each lane.
 
-use bytemuck::cast_slice_mut;
+use bytemuck::{cast_slice, cast_slice_mut};
 
 use super::fronts::reduce;
 use super::layout::Layout;
 use super::polynomial::{other_polynomial, polynomial, shifted_polynomial};
-use super::symptoms::Symptoms;
-use super::workspace::{Workspace, write_lane};
-use crate::lane::{Lane, Mask, Single, split_off};
+use super::symptoms::{SYMPTOMS, Symptoms};
+use super::workspace::Workspace;
+use crate::lane::{Lane, Mask, Single, Wide, split_off};
 use crate::linear::largest;
 use crate::roots::{Crowding, HIGHEST_CLOSED_FORM, Sturm, real_roots, sturm_len};
 
@@ -17,6 +17,15 @@ const CLUSTERED: f64 = 1e14;
 /// With fewer values in its fronts, one instance is faster copied into all lanes than along rows.
 const FEWEST_ALONG_ROWS: usize = 1500;
 
+/// The parts of a [`Workspace`] that this half uses.
+struct Room<'a, L> {
+    known: &'a [L],
+    reduced: &'a mut [L],
+    chain: &'a mut [L],
+    other_polynomial: &'a mut [L],
+    work: &'a mut [L],
+}
+
 /// Fills `space.reduced` and `space.chain` for `count` instances.
 #[inline(always)]
 pub fn build_chains<L: Lane, const UNROLL: bool>(
@@ -24,81 +33,94 @@ pub fn build_chains<L: Lane, const UNROLL: bool>(
     space: &mut Workspace<L>,
     count: usize,
 ) -> Symptoms<L> {
-    let n = layout.basis;
     let has_room = layout.single_len() <= space.work.len() * L::WIDTH;
-    let pivot_spread = if const { !UNROLL && !L::EXTENDED && L::WIDTH > 2 }
+    if const { !UNROLL && L::WIDTH > 2 }
         && (count == 1 && layout.front_room >= FEWEST_ALONG_ROWS && has_room)
     {
-        L::splat(reduce_along_rows(layout, space))
-    } else {
-        let Workspace { known, reduced, chain, other_polynomial, work, .. } = space;
-        polynomials::<L, UNROLL>(layout, known, reduced, [chain, other_polynomial], work)
-    };
-    let mut trusted = Sturm::build(space.chain, n, layout.precise_chain, &mut space.work[n * n..]);
-    if const { L::EXTENDED } {
-        trusted = move_into_cluster(layout, space, trusted);
-    } else if n <= HIGHEST_CLOSED_FORM {
-        let sturm = Sturm::new(space.chain, n);
-        let roots = real_roots(sturm.coefficients, sturm.count);
-        space.chain[sturm_len(n)..].copy_from_slice(&roots);
+        if const { L::EXTENDED } {
+            return along_rows::<L, Wide<Single<L>>>(layout, space);
+        }
+        return along_rows::<L, Single<L>>(layout, space);
     }
-    let other = (L::EXTENDED || layout.compares_polynomials).then_some(&*space.other_polynomial);
-    let Crowding { worst, mismatch, .. } = Sturm::new(space.chain, n).crowding(other);
+    let Workspace { known, reduced, chain, other_polynomial, work, .. } = space;
+    build::<L, UNROLL>(layout, Room { known, reduced, chain, other_polynomial, work })
+}
+
+#[inline(always)]
+fn build<L: Lane, const UNROLL: bool>(layout: &Layout, mut room: Room<L>) -> Symptoms<L> {
+    let n = layout.basis;
+    let pivot_spread = reduce::<L, UNROLL>(layout, room.known, room.reduced, room.work);
+    let growth = pivot_spread * largest(room.reduced);
+    let compares = layout.compares_polynomials && !L::EXTENDED;
+    if compares {
+        other_polynomial(layout, room.reduced, &L::zero(), room.other_polynomial, room.work);
+    }
+    polynomial::<L, UNROLL>(layout, room.reduced, room.chain, room.work);
+    let mut trusted = Sturm::build(room.chain, n, layout.precise_chain, &mut room.work[n * n..]);
+    if !L::EXTENDED && n <= HIGHEST_CLOSED_FORM {
+        let sturm = Sturm::new(room.chain, n);
+        let roots = real_roots(sturm.coefficients, sturm.count);
+        room.chain[sturm_len(n)..].copy_from_slice(&roots);
+    }
+    let mut crowding =
+        Sturm::new(room.chain, n).crowding(compares.then_some(room.other_polynomial));
+    if const { L::EXTENDED } {
+        let usual = crowding.worst.at_most(L::splat(layout.alarms.crowding.min(CLUSTERED)))
+            & (crowding.worst * growth).at_most(L::splat(layout.alarms.amplification));
+        room.chain[sturm_len(n)] = L::zero();
+        if !usual.all() {
+            crowding = look_closer(layout, &mut room, &crowding, &mut trusted);
+            crowding.mismatch = L::select(usual, L::zero(), crowding.mismatch);
+        }
+    }
+    let Crowding { worst, mismatch, .. } = crowding;
     let crowding = L::select(trusted, worst, L::splat(f64::NAN));
-    let growth = pivot_spread * largest(space.reduced);
     Symptoms { crowding, growth, amplification: crowding * growth, mismatch, first_step: L::zero() }
 }
 
-/// Fills `reduced` and the polynomials that the fast pass wants. Gives the spread of the pivots.
+/// For the precise pass. Shifts the variable of each polynomial that has a tight cluster, from the Hessenberg form in
+/// `room.work`, and compares it with another rounding.
 #[inline(always)]
-fn polynomials<L: Lane, const UNROLL: bool>(
+fn look_closer<L: Lane>(
     layout: &Layout,
-    known: &[L],
-    reduced: &mut [L],
-    [coefficients, other]: [&mut [L]; 2],
-    work: &mut [L],
-) -> L {
-    let pivot_spread = reduce::<L, UNROLL>(layout, known, reduced, work);
-    if layout.compares_polynomials && !L::EXTENDED {
-        other_polynomial(layout, reduced, &L::zero(), other, work);
+    room: &mut Room<L>,
+    crowding: &Crowding<L>,
+    trusted: &mut L::Mask,
+) -> Crowding<L> {
+    let (n, is_clustered) = (layout.basis, L::splat(CLUSTERED).less(crowding.worst));
+    let shift = L::select(is_clustered, crowding.place.rounded(), L::zero());
+    if is_clustered.any() {
+        room.chain[sturm_len(n)] = shift;
+        shifted_polynomial(n, &shift, room.chain, room.work);
+        *trusted = *trusted & Sturm::build(room.chain, n, false, room.work);
     }
-    polynomial::<L, UNROLL>(layout, reduced, coefficients, work);
-    pivot_spread
+    other_polynomial(layout, room.reduced, &shift, room.other_polynomial, room.work);
+    Sturm::new(room.chain, n).crowding(Some(room.other_polynomial))
 }
 
-/// [`polynomials`] of the instance in lane 0, with the vectors along its rows. The results go to all lanes.
+/// [`build`] for the instance in lane 0 on the type `S` of one lane, with the vectors along its rows. The results go to
+/// all lanes.
 #[inline(always)]
-fn reduce_along_rows<L: Lane>(layout: &Layout, space: &mut Workspace<L>) -> f64 {
-    let mut work: &mut [Single<L>] = cast_slice_mut(space.work);
-    let [known, reduced, coefficients, other] =
-        [layout.known, layout.reduced_len(), layout.basis, layout.basis]
+fn along_rows<L: Lane, S: Lane>(layout: &Layout, space: &mut Workspace<L>) -> Symptoms<L> {
+    let mut work: &mut [S] = cast_slice_mut(space.work);
+    let [known, reduced, chain, other_polynomial] =
+        [layout.known, space.reduced.len(), space.chain.len(), layout.basis]
             .map(|len| split_off(&mut work, len));
-    for (number, lanes) in known.iter_mut().zip(&*space.known) {
-        *number = Single::splat(lanes.lanes()[0]);
-    }
-    let pivot_spread = polynomials::<_, false>(layout, known, reduced, [coefficients, other], work);
-    write_lane(cast_slice_mut(reduced), 0, space.reduced);
-    write_lane(cast_slice_mut(coefficients), 0, space.chain);
-    write_lane(cast_slice_mut(other), 0, space.other_polynomial);
-    pivot_spread.lanes()[0]
+    let parts = cast_slice::<L, f64>(space.known).iter().step_by(L::WIDTH);
+    cast_slice_mut(known).iter_mut().zip(parts).for_each(|(part, &first)| *part = first);
+    let symptoms =
+        build::<S, false>(layout, Room { known, reduced, chain, other_polynomial, work });
+    broadcast(reduced, space.reduced);
+    broadcast(chain, space.chain);
+    let mut in_lanes = [L::zero(); SYMPTOMS];
+    broadcast(&symptoms.into_array(), &mut in_lanes);
+    in_lanes.into()
 }
 
-/// Shifts the variable of each polynomial that has a tight cluster, from the Hessenberg form in `space.work`, and forms
-/// the other polynomial about the same origin. Gives the lanes whose chain is `trusted` after that.
 #[inline(always)]
-fn move_into_cluster<L: Lane>(
-    layout: &Layout,
-    space: &mut Workspace<L>,
-    mut trusted: L::Mask,
-) -> L::Mask {
-    let n = layout.basis;
-    let Crowding { worst, place, .. } = Sturm::new(space.chain, n).crowding(None);
-    let shift = L::select(L::splat(CLUSTERED).less(worst), place.rounded(), L::zero());
-    space.chain[sturm_len(n)] = shift;
-    if !shift.equals(L::zero()).all() {
-        shifted_polynomial(n, &shift, space.chain, space.work);
-        trusted = trusted & Sturm::build(space.chain, n, false, space.work);
+fn broadcast<S: Lane, L: Lane>(numbers: &[S], target: &mut [L]) {
+    let vectors = cast_slice_mut::<L, f64>(target).chunks_exact_mut(L::WIDTH);
+    for (vector, &part) in vectors.zip(cast_slice::<S, f64>(numbers)) {
+        vector.fill(part);
     }
-    other_polynomial(layout, space.reduced, &shift, space.other_polynomial, space.work);
-    trusted
 }

@@ -8,7 +8,7 @@ use super::problem::{Problem, Routine};
 use super::queue::Queue;
 use super::real_roots::solve_roots;
 use super::symptoms::Symptoms;
-use super::workspace::{Workspace, write_lane};
+use super::workspace::Workspace;
 use crate::lane::{Lane, Mask, set_bits};
 use crate::solver::{Sink, Source};
 
@@ -92,4 +92,15 @@ fn load<L: Lane>(space: &mut Workspace<L>, group: &Range<usize>, source: Source)
         finite = finite & input.finite();
     }
     finite.bits()
+}
+
+/// Puts `values` in one lane of `target`. Lane 0 fills all lanes, so that none is left undefined.
+#[inline(always)]
+fn write_lane<L: Lane>(values: &[f64], lane: usize, target: &mut [L]) {
+    for (entry, &value) in target.iter_mut().zip(values) {
+        match lane {
+            0 => *entry = L::splat(value),
+            _ => entry.lanes_mut()[lane % L::WIDTH] = value,
+        }
+    }
 }

@@ -34,7 +34,8 @@ const STALLED: f64 = 0.99;
 const PATIENCE: usize = 5;
 /// A root whose residuals are this small beside their terms needs no polishing, which saves the Jacobian.
 const EXACT: f64 = 2e-12;
-const EXACT_EXTENDED: f64 = 1e-24;
+/// In twice the working precision, a hundredth of what rounding the inputs does.
+const EXACT_EXTENDED: f64 = 1e-18;
 
 /// The lanes where `room.point` satisfies the equations as it is.
 #[inline(always)]

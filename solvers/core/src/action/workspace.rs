@@ -86,7 +86,7 @@ impl Layout<'_> {
 
     /// Numbers that reducing one instance by itself takes.
     pub(super) const fn single_len(&self) -> usize {
-        self.known + self.reduced_len() + 2 * self.basis + self.reduction_len()
+        self.known + self.reduced_len() + self.chain_len() + self.basis + self.reduction_len()
     }
 
     /// One byte for each root of each lane, and some to spare.
@@ -133,17 +133,6 @@ impl<'a, L: Lane> RootRoom<'a, L> {
             point: split_off(scratch, 2 * layout.unknowns),
             start: split_off(scratch, layout.unknowns),
             work: split_off(scratch, layout.root_work_len()),
-        }
-    }
-}
-
-/// Puts `values` in one lane of `target`. Lane 0 fills all lanes, so that none is left undefined.
-#[inline(always)]
-pub fn write_lane<L: Lane>(values: &[f64], lane: usize, target: &mut [L]) {
-    for (entry, &value) in target.iter_mut().zip(values) {
-        match lane {
-            0 => *entry = L::splat(value),
-            _ => entry.lanes_mut()[lane % L::WIDTH] = value,
         }
     }
 }

@@ -86,6 +86,18 @@ fn update_sparsely<L: Lane, const N: usize>(
         if terms.is_empty() {
             continue;
         }
+        // The same operations in loops that the compiler turns into vectors along the row.
+        if const { L::WIDTH == 1 } {
+            for (factor, upper) in &terms {
+                for (entry, &above) in row.iter_mut().zip(*upper) {
+                    *entry = factor.fma_unsettled(above, *entry);
+                }
+            }
+            for entry in row {
+                *entry = entry.settled();
+            }
+            continue;
+        }
         for (column, entry) in row.iter_mut().enumerate() {
             let mut sum = *entry;
             for (factor, upper) in &terms {

@@ -13,9 +13,9 @@ const CANCELLED: f64 = 1e-10;
 /// In twice the working precision, digits are left; but two roots are as close as rounding the inputs puts
 /// the halves of a double root.
 const CANCELLED_EXTENDED: f64 = 1e-14;
-/// Small coefficients come from cancellation, so a cluster near zero is as doubtful as one at this share of the roots'
-/// typical size. The precise pass is exempt, since it moves clusters to zero on purpose.
-const NODE_FLOOR: f64 = 0.3;
+/// Small coefficients come from cancellation, so a cluster near zero is as doubtful as one this many times the roots'
+/// typical size over the degree away. The precise pass is exempt, since it moves clusters to zero on purpose.
+const NODE_FLOOR: f64 = 3.0;
 
 /// How many values a chain of `degree` takes.
 pub const fn sturm_len(degree: usize) -> usize {
@@ -118,7 +118,8 @@ impl<'a, L: Lane> Sturm<'a, L> {
     #[inline(always)]
     pub fn crowding(&self, other: Option<&[L]>) -> Crowding<L> {
         let mut found = Crowding { worst: L::one(), place: L::zero(), mismatch: L::zero() };
-        let floor = if L::EXTENDED { L::zero() } else { self.scale * L::splat(NODE_FLOOR) };
+        let share = if L::EXTENDED { 0.0 } else { NODE_FLOOR / self.steps.len() as f64 };
+        let floor = self.scale * L::splat(share);
         for step in 1..self.steps.len() {
             let node = self.node(step);
             let (mut value, mut terms, size) = (L::one(), L::one(), node.abs() + floor);
