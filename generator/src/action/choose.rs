@@ -28,8 +28,9 @@ const SCREENING_WORK: usize = 6_000_000;
 const NEARLY_AS_FAST: f64 = 1.1;
 /// Dividing by an unknown costs retries on special inputs, which random scenes do not show.
 const LAURENT_PRICE: f64 = 1.3;
-/// The pivots of a reduction before the template are hidden from the alarms, which then have to be lower.
-const PREREDUCED_PRICE: f64 = 1.1;
+/// The pivots of a reduction before the template are hidden from the alarms, which then have to be lower. Its
+/// operands are copied, too.
+const PREREDUCED_PRICE: f64 = 1.15;
 /// Missing every case would cost as much as this many solves, so one in a thousand doubles the price.
 const MISS_COST: f64 = 1000.0;
 /// A template counts as the smallest only if it finds this share of the cases.

@@ -107,12 +107,13 @@ pub(super) fn retry(
 
 /// Leaves in `queue` those of its instances that are still in doubt.
 fn precise_passes(plan: &Plan, isa: Isa, queue: &mut Queue, source: Source, sink: Sink) {
-    precise_pass(plan, isa, None, queue, source, sink);
+    let with = |selective| Plan { layout: Layout { selective, ..plan.layout }, ..*plan };
+    // In this precision a root that polishes badly, wanted or not, is the one sign of a singular template.
+    precise_pass(&with(false), isa, None, queue, source, sink);
     if plan.layout.basis >= LARGE {
         // A rig whose rays share origins is special in every frame: its template is singular, for a curve of false roots.
         // Those fail `keep`, and the others are regular.
-        let selective = Plan { layout: Layout { selective: true, ..plan.layout }, ..*plan };
-        precise_pass(&selective, isa, Some(NEARBY), queue, source, sink);
+        precise_pass(&with(true), isa, Some(NEARBY), queue, source, sink);
     }
 }
 

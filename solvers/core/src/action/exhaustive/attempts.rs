@@ -12,10 +12,12 @@ use crate::action::perturbation::Perturbation;
 use crate::lane::{ComplexWide, Lane, MAX_WIDTH};
 use crate::linear::STRICT;
 
+/// The first attempt after the instance's own.
+const NEAREST: Source = Source::Perturbed(1e-9);
 /// The attempts on a special instance. The small perturbations suit one that is only just so; the large ones one whose
 /// template loses several orders of rank, or whose inputs have a structure that a perturbation breaks.
 const WHEN_SPECIAL: [Source; 5] = [
-    Source::Perturbed(1e-9),
+    NEAREST,
     Source::Perturbed(1e-5),
     Source::Perturbed(1e-2),
     Source::Perturbed(1e-1),
@@ -23,7 +25,7 @@ const WHEN_SPECIAL: [Source; 5] = [
 ];
 /// Those on an instance whose template is mostly noise, even in this precision. Each small perturbation gives other noise.
 const WHEN_NOISY: [Source; 7] = [
-    Source::Perturbed(1e-9),
+    NEAREST,
     Source::Perturbed(1e-5),
     Source::Perturbed(1e-7),
     Source::Perturbed(1e-6),
@@ -77,7 +79,8 @@ impl<L: Lane> Search<'_, L> {
             let is_over = is_complete || confirmations == 0 || self.given.is_empty();
             let Some(&source) = sources.get(round).filter(|_| !is_over) else { break };
             let Attempt { reached, is_conclusive } = self.attempt(source, 1 + round as u64);
-            is_complete = is_conclusive && !self.real_only || self.has_all_roots();
+            is_complete =
+                is_conclusive && (source == NEAREST || !self.real_only) || self.has_all_roots();
             let reached = if is_noisy { reached.from_near } else { reached.roots };
             confirmations -=
                 usize::from(self.roots.regular() == before && reached >= before.max(1));
@@ -144,6 +147,12 @@ impl<L: Lane> Search<'_, L> {
         }
         let (found, skipped) = (self.roots.regular(), (layout.basis - count) * layout.orbit.len());
         let is_conclusive = match skipped {
+            // No real root is far from all the starts of so near an instance, even where there is a curve of them.
+            _ if source == NEAREST && real_only => {
+                layout.basis >= LARGE
+                    && count > 0
+                    && reached.from_near == count * layout.orbit.len()
+            }
             0 => self.has_all_roots(),
             // Each start has to have found a root of its own, and not that of a skipped eigenvalue.
             _ => {
