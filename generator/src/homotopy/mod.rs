@@ -27,7 +27,6 @@ mod units;
 use std::path::{Path, PathBuf};
 
 use minsolve_core::Isa;
-use minsolve_core::homotopy::Options;
 use minsolve_core::homotopy::internal::{
     Cache, Evidence, Inspector, Plan, Scenes, StartSystem, System, Workers,
 };
@@ -55,7 +54,7 @@ const MAX_MEGABYTES: u64 = 256;
 const STEP_OVERHEAD: usize = 100;
 /// The Newton steps that a path is charged as when accuracy is measured. That is a tenth of its real
 /// work, so that a large problem still gets some scenes, in a few seconds.
-const PATH_PRICE: usize = 100;
+const CHARGED_STEPS: usize = 100;
 /// Scenes whose paths take more steps than this, with their retries, are priced higher in proportion.
 const USUAL_STEPS: usize = 100;
 
@@ -137,7 +136,7 @@ pub fn plan(
     budget: &Budget,
 ) -> Result<(HomotopyPlan, Figures)> {
     let prepared = Prepared { exact, ..Prepared::new(problem, budget)? };
-    let file = |folder: &PathBuf| folder.join(format!("{}.{EXTENSION}", problem.name));
+    let file = |folder: &PathBuf| start_file(folder, problem);
     let mut fault = None;
     let mut stored = storage.folders.iter().map(file).filter(|path| path.exists());
     let stored = stored.find_map(|path| {
@@ -183,25 +182,27 @@ pub fn plan(
     Ok((HomotopyPlan { solver: plan, routines: prepared.routines }, figures))
 }
 
+/// The plan with the start system in `folder`, whose roots were verified when it was put there.
+pub fn restore(problem: &Problem, folder: &Path, budget: &Budget) -> Result<HomotopyPlan> {
+    let prepared = Prepared::new(problem, budget)?;
+    let bytes = files::read_bytes(&start_file(folder, problem), MAX_MEGABYTES)?;
+    let start = StartSystem::decode(&bytes).map_err(Error::new)?;
+    prepared.search(0).check_origin(&start)?;
+    Ok(HomotopyPlan { solver: prepared.plan(start)?, routines: prepared.routines })
+}
+
+fn start_file(folder: &Path, problem: &Problem) -> PathBuf {
+    folder.join(format!("{}.{EXTENSION}", problem.name))
+}
+
 /// The accuracy of complete solves, whose Newton steps have this many `operations`.
 fn measure(problem: &Problem, plan: &Plan, operations: usize, budget: &Budget) -> Result<Accuracy> {
     let (paths, step) = (plan.start().roots.len(), operations + STEP_OVERHEAD);
-    let cost = paths * step * PATH_PRICE;
-    let mut options = Options::default();
-    options.isa = Isa::widest();
+    let cost = paths * step * CHARGED_STEPS;
     let subject = Subject {
         solve: &|count, source, sink| {
-            let (mut input, mut found, mut steps) = (vec![0.0; plan.inputs], Vec::new(), 0);
-            for index in 0..count {
-                source(index, &mut input);
-                let report = plan.solve(&input, &options, &mut |solution| {
-                    found.push(solution.to_vec());
-                    true
-                });
-                found.drain(..).for_each(|solution| sink(index, &solution));
-                steps += report.steps as usize;
-            }
-            steps.saturating_sub(count * paths * USUAL_STEPS) * step * PATH_PRICE / USUAL_STEPS
+            let steps = plan.run_counting_steps(Isa::widest(), count, source, sink);
+            steps.saturating_sub(count * paths * USUAL_STEPS) * step * CHARGED_STEPS / USUAL_STEPS
         },
         solve_complex: &|input| plan.solve_complex(input, Isa::widest()),
         roots: plan.start().solutions,

@@ -170,15 +170,21 @@ impl Search<'_> {
         Ok(())
     }
 
-    /// Checks that a stored start system holds distinct roots of these equations, and that the true
-    /// roots of fresh scenes are among them. Gives what is wrong.
-    pub(super) fn verify(&self, start: &StartSystem) -> Result<()> {
+    /// Checks that a stored start system was made for these equations and this sample.
+    pub(super) fn check_origin(&self, start: &StartSystem) -> Result<()> {
         let layout = self.system.layout;
         let fits = start.parameters.len() == layout.parameters
             && start.roots.first().map(Vec::len) == Some(layout.unknowns);
         if start.hash != self.hash()? || !fits {
             return Err(Error::new("it belongs to other equations or another sample"));
         }
+        Ok(())
+    }
+
+    /// Checks that a stored start system holds distinct roots of these equations, and that the true
+    /// roots of fresh scenes are among them. Gives what is wrong.
+    pub(super) fn verify(&self, start: &StartSystem) -> Result<()> {
+        self.check_origin(start)?;
         let mut inspector = Inspector::new(self.system, &start.parameters);
         let mut fibre = Fibre::new(self.system, start.parameters.clone());
         for (number, stored) in start.roots.iter().enumerate() {

@@ -16,16 +16,23 @@ const MOST_SOLUTIONS: usize = 100;
 /// Up to this many, an action matrix is still tried for a problem that a homotopy leaves roots out of.
 const MOST_SOLUTIONS_AS_FALLBACK: usize = 256;
 /// Tracking a path costs about this many times a homotopy's recorded operations, in the unit of an action matrix's price.
-const PATH_PRICE: f64 = 500.0;
+const STEPS_PER_PATH: f64 = 500.0;
 /// And hardly less than this, so a cheaper template needs no comparing.
 const LEAST_PATH_PRICE: f64 = 200_000.0;
 /// For a homotopy that was asked for, the exact count gets one part in this many of `auto`'s work.
 const SHARE_FOR_ASKED: u64 = 8;
 const ASKED: &str = "it was asked for";
 
+/// One system as each back end takes it. They differ at most in the unit of the unknowns.
+#[derive(Clone, Copy)]
+pub struct Systems<'a> {
+    pub for_templates: &'a Problem,
+    pub for_paths: &'a Problem,
+}
+
 /// A problem, and what every way of planning it takes.
 struct Planner<'a> {
-    problem: &'a Problem,
+    systems: Systems<'a>,
     effort: u32,
     storage: &'a Storage<'a>,
     budget: &'a Budget,
@@ -33,13 +40,13 @@ struct Planner<'a> {
 
 /// A fresh plan on `backend`.
 pub fn search(
-    problem: &Problem,
+    systems: Systems,
     backend: Backend,
     effort: u32,
     storage: &Storage,
     budget: &Budget,
 ) -> Result<Plan> {
-    let planner = Planner { problem, effort, storage, budget };
+    let (planner, problem) = (Planner { systems, effort, storage, budget }, systems.for_templates);
     match backend {
         Backend::Homotopy => planner.homotopy(ASKED.into(), planner.quick_count(ASKED)?),
         Backend::ActionMatrix => {
@@ -64,7 +71,8 @@ pub fn replay(
     storage: &Storage,
     budget: &Budget,
 ) -> Result<Plan> {
-    let planner = Planner { problem, effort: record.effort, storage, budget };
+    let systems = Systems { for_templates: problem, for_paths: problem };
+    let planner = Planner { systems, effort: record.effort, storage, budget };
     let (mut stored, Figures { reason, smallest_basis, smallest, .. }) =
         (record.action, record.figures);
     let Some(template) = stored.plan.take() else {
@@ -82,7 +90,7 @@ pub fn replay(
 impl Planner<'_> {
     /// An action matrix if it is reliable and cheap; otherwise the back end that delivers more, or as much for less.
     fn automatic(&self) -> Result<Plan> {
-        let Self { problem, effort, budget, .. } = *self;
+        let Self { systems: Systems { for_templates: problem, .. }, effort, budget, .. } = *self;
         let Some(analysis) = algebra::analyze(problem, algebra::QUICK, budget)? else {
             return self
                 .homotopy("the Groebner basis is too large for a small template".into(), None);
@@ -125,7 +133,7 @@ impl Planner<'_> {
         };
         let is_better = |figures: &Figures| {
             let is_cheaper =
-                PATH_PRICE * ((figures.paths.unwrap_or(0) * figures.operations) as f64) < price;
+                STEPS_PER_PATH * ((figures.paths.unwrap_or(0) * figures.operations) as f64) < price;
             figures.omissions.is_empty()
                 && if reliable {
                     figures.is_reliable() && is_cheaper
@@ -144,22 +152,27 @@ impl Planner<'_> {
     /// The exact count for a homotopy that is taken for this `reason`, if that is finite and quick to get.
     fn quick_count(&self, reason: &str) -> Result<Option<ExactCount>> {
         let work = algebra::QUICK / if reason == ASKED { SHARE_FOR_ASKED } else { 1 };
-        match algebra::analyze(self.problem, work, self.budget) {
+        match algebra::analyze(self.systems.for_paths, work, self.budget) {
             Err(error) if self.budget.is_spent() => Err(error),
             analysis => Ok(analysis.ok().flatten().as_ref().map(ExactCount::of)),
         }
     }
 
     fn action(&self, ActionSolver { plan, figures, stored }: ActionSolver, reason: String) -> Plan {
-        let record =
-            Record::new(self.problem.hash, self.effort, Figures { reason, ..figures }, stored);
+        let record = Record::new(
+            self.systems.for_paths.hash,
+            self.effort,
+            Figures { reason, ..figures },
+            stored,
+        );
         Plan { engine: Engine::Action(Box::new(plan)), record, way_back: None }
     }
 
     fn homotopy(&self, reason: String, exact: Option<ExactCount>) -> Result<Plan> {
         let (plan, figures) =
-            homotopy::plan(self.problem, reason, exact, self.storage, self.budget)?;
-        let record = Record::new(self.problem.hash, self.effort, figures, StoredPlan::default());
+            homotopy::plan(self.systems.for_paths, reason, exact, self.storage, self.budget)?;
+        let record =
+            Record::new(self.systems.for_paths.hash, self.effort, figures, StoredPlan::default());
         Ok(Plan { engine: Engine::Homotopy(Box::new(plan)), record, way_back: None })
     }
 }

@@ -1,6 +1,7 @@
 //! Lets a problem's reformulations compete: all on a first template, and the promising ones on a full search.
 
-use super::{Engine, Plan, backend};
+use super::backend::{self, Systems};
+use super::{Engine, Plan};
 use crate::action::{self, search};
 use crate::algebra;
 use crate::budget::Budget;
@@ -13,9 +14,6 @@ use crate::spec::{Backend, ValueKind};
 
 /// A spec without rotations is solved as it stands unless a reformulation looks this many times cheaper.
 const WORTH_REWRITING: f64 = 1.25;
-/// Under this price there is little to gain, and the equations as written hold on to a double root better than rewritten
-/// ones, whose coefficients cancel there. So only centring, which keeps digits, is a reason to rewrite.
-const TRIFLING: f64 = 1000.0;
 /// A first template is this uncertain a guide, so a candidate that looks so much dearer is still searched.
 const UNCERTAINTY: f64 = 1.05;
 /// Missing one scene in this many weighs as much as twice the price.
@@ -24,12 +22,16 @@ const MISS_WEIGHT: f64 = 500.0;
 const MOST_SEARCHES: usize = 3;
 /// Once a first template has a lower price than this, candidates with two more unknowns are passed over.
 const CHEAP: f64 = 30_000.0;
+/// Over this price a full search takes tens of seconds, which only an inaccurate plan is worth a second time.
+const DEAR: f64 = 100_000.0;
 /// Under this share of scenes found, a homotopy is tried too.
 const ACCURATE: f64 = 0.99;
 
 /// What all the searches for one problem share.
 pub struct Contest<'a> {
     pub problem: &'a Problem,
+    /// The problem's, if that is known.
+    pub count: Option<ExactCount>,
     pub backend: Backend,
     pub effort: u32,
     pub storage: &'a Storage<'a>,
@@ -43,16 +45,20 @@ struct Entrant {
 }
 
 impl Contest<'_> {
-    /// `count` is the problem's, if that is known.
-    pub fn run(&self, count: Option<ExactCount>) -> Result<Plan> {
-        let entrants = match count.filter(|_| self.problem.reformulate) {
+    pub fn run(&self) -> Result<Plan> {
+        let entrants = match self.count.filter(|_| self.problem.reformulate) {
             Some(count) => self.entrants(count)?,
             None => Vec::new(),
         };
         let (mut best, mut bar): (Option<Plan>, f64) = (None, f64::INFINITY);
         let mut tracked = false;
+        // Every equivalent system has the same multiple roots, and misses scenes for them alike.
+        let is_singular = self.count.is_some_and(|count| count.distinct < count.solutions);
         for Entrant { derived, estimate } in entrants.iter().take(MOST_SEARCHES) {
-            if *estimate > bar || best.is_some() && self.budget.hurry() {
+            let suffices = |plan: &Plan| {
+                is_singular || *estimate > DEAR && found(plan) >= ACCURATE || self.budget.hurry()
+            };
+            if *estimate > bar || best.as_ref().is_some_and(suffices) {
                 break;
             }
             let backend = if derived.is_stated() { self.backend } else { Backend::ActionMatrix };
@@ -99,13 +105,20 @@ impl Contest<'_> {
     }
 
     fn search(&self, derived: &Derived, backend: Backend) -> Result<Plan> {
-        let search =
-            |problem| backend::search(problem, backend, self.effort, self.storage, self.budget);
-        if derived.is_stated() {
-            return search(self.problem);
-        }
-        let mut plan = search(&derived.finish().0)?;
-        plan.record.reformulation = Some(derived.recipe.clone());
+        let may_scale = self.problem.reformulate && self.count.is_some();
+        let scaled = match may_scale && backend != Backend::Homotopy {
+            true => reformulate::scaled(derived, self.budget)?,
+            false => None,
+        };
+        let system = |derived: &Derived| match derived.is_stated() {
+            true => self.problem.clone(),
+            false => derived.finish().0,
+        };
+        let templated = scaled.as_ref().unwrap_or(derived);
+        let systems = Systems { for_paths: &system(derived), for_templates: &system(templated) };
+        let mut plan = backend::search(systems, backend, self.effort, self.storage, self.budget)?;
+        let solved = if matches!(plan.engine, Engine::Action(_)) { templated } else { derived };
+        plan.record.reformulation = (!solved.is_stated()).then(|| solved.recipe.clone());
         if backend == Backend::ActionMatrix && self.backend == Backend::Auto {
             plan.record.figures.reason = "a reformulation has a small template".to_owned();
         }
@@ -116,7 +129,7 @@ impl Contest<'_> {
     fn entrants(&self, count: ExactCount) -> Result<Vec<Entrant>> {
         let (problem, budget) = (self.problem, self.budget);
         let mut field = Entrants::default();
-        for candidate in reformulate::candidates(problem, budget)? {
+        for candidate in reformulate::candidates(problem, count.solutions, budget)? {
             let outclasses = |entrant: &Entrant| {
                 entrant.estimate < CHEAP
                     && entrant.derived.unknown_len() + 1 < candidate.unknown_len()
@@ -137,14 +150,6 @@ impl Contest<'_> {
                 Confirmed { derived: Derived::new(problem), system: problem.clone(), analysis };
             field.fewest_rows.take_if(|_| problem.manifolds.is_empty());
             field.enter(problem, stated, budget)?;
-        }
-        let is_trifling = |entrant: &Entrant| {
-            entrant.derived.is_stated() && entrant.estimate * WORTH_REWRITING < TRIFLING
-        };
-        if problem.manifolds.is_empty() && field.list.iter().any(is_trifling) {
-            field
-                .list
-                .retain(|Entrant { derived, .. }| derived.is_stated() || derived.recipe.centres());
         }
         field.list.sort_by(|a, b| a.estimate.total_cmp(&b.estimate));
         Ok(field.list)

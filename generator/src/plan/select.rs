@@ -11,7 +11,7 @@ use crate::budget::Budget;
 use crate::error::Result;
 use crate::figures::ExactCount;
 use crate::graph::{Problem, flatten};
-use crate::homotopy::Storage;
+use crate::homotopy::{self, Storage};
 use crate::program::Program;
 use crate::reformulate::{self, Derived};
 use crate::spec::Backend;
@@ -120,7 +120,7 @@ fn recorded_or_new(
         if backend == Backend::Homotopy { None } else { reformulate::count(problem, budget)? };
     count.map(report).transpose()?;
     let effort = effort.unwrap_or(DEFAULT_EFFORT);
-    Contest { problem, backend, effort, storage: &storage, budget }.run(count).map_err(|error| {
+    Contest { problem, count, backend, effort, storage: &storage, budget }.run().map_err(|error| {
         match count.filter(|_| budget.is_spent()) {
             Some(count) => error.more_help(format!(
                 "the equations have {}, and --effort 0 takes the first template",
@@ -154,15 +154,17 @@ fn replay(problem: &Problem, record: Record, storage: &Storage, budget: &Budget)
 /// Unlike a replay, it takes the figures as they were measured.
 fn restore(problem: &Problem, entry: &Entry, budget: &Budget) -> Option<Plan> {
     let record = entry.read().filter(|record| record.is_for(problem.hash))?;
-    let Some(template) = &record.action.plan else {
-        let folders = std::slice::from_ref(&entry.folder);
-        let storage = Storage { folders, verify_only: true, checkpoints: None };
-        return replay(problem, record, &storage, budget).ok();
-    };
     let system = system(problem, &record, budget).ok()?;
-    let mut plan = action::rebuild(&system, template, record.figures.distinct, budget).ok()?;
-    plan.tuning = record.action.tuning?;
-    Some(Plan { engine: Engine::Action(Box::new(plan)), record, way_back: None })
+    let engine = match &record.action.plan {
+        Some(template) => {
+            let mut plan =
+                action::rebuild(&system, template, record.figures.distinct, budget).ok()?;
+            plan.tuning = record.action.tuning?;
+            Engine::Action(Box::new(plan))
+        }
+        None => Engine::Homotopy(Box::new(homotopy::restore(&system, &entry.folder, budget).ok()?)),
+    };
+    Some(Plan { engine, record, way_back: None })
 }
 
 /// Lets a reformulated plan give its complex roots in the unknowns of the spec.

@@ -18,6 +18,9 @@ const LINEAR: [Step; 5] =
 pub const EXACT: [Step; 4] = [Step::Substitute, Step::Project, Step::Rotations, Step::Factor];
 /// Sets of unknowns of one system that are tried with minors.
 const MOST_GROUPS: usize = 3;
+/// With fewer roots, halving the action matrix saves too little for the digits that a small unknown loses when it is
+/// the difference of two others.
+const FEWEST_ROOTS_TO_EXCHANGE: usize = 8;
 
 impl Derived {
     /// After those of `steps` that apply, in order.
@@ -39,8 +42,8 @@ impl Derived {
     }
 }
 
-/// Systems that may be equivalent to `problem`, those with the fewest unknowns first.
-pub fn candidates(problem: &Problem, budget: &Budget) -> Result<Vec<Derived>> {
+/// Systems that may be equivalent to `problem`, which has this many `roots`; those with the fewest unknowns first.
+pub fn candidates(problem: &Problem, roots: usize, budget: &Budget) -> Result<Vec<Derived>> {
     let centred = Derived::new(problem).through(&[Step::Centre, Step::Split], budget)?;
     let mut starts = Vec::new();
     if let Some(gathered) = centred.then(Step::Gather, budget)? {
@@ -52,7 +55,7 @@ pub fn candidates(problem: &Problem, budget: &Budget) -> Result<Vec<Derived>> {
         starts.extend(sparse.then(Step::Essential, budget)?);
         starts.push(sparse);
     }
-    let mut found: Vec<Derived> = Vec::new();
+    let mut found = Vec::from_iter(Derived::new(problem).then(Step::Collineation, budget)?);
     for start in starts {
         let mut forms = vec![start.clone().exhaust(&LINEAR, budget)?];
         let uncut = start.exhaust(&LINEAR[..LINEAR.len() - 1], budget)?;
@@ -67,6 +70,14 @@ pub fn candidates(problem: &Problem, budget: &Budget) -> Result<Vec<Derived>> {
                 }
             }
             found.push(form.through(&[Step::Hyperplanes], budget)?);
+        }
+    }
+    if roots >= FEWEST_ROOTS_TO_EXCHANGE {
+        // Eliminating one unknown of a pair hides the symmetry, so it is taken first.
+        let stated = Derived::new(problem);
+        let pairs = Probe::new(problem, budget).and_then(|probe| stated.exchangeable(&probe));
+        if let Some(exchanged) = stated.then(Step::Exchange(pairs.unwrap_or_default()), budget)? {
+            found.push(exchanged);
         }
     }
     found.retain(|candidate| !candidate.is_stated());

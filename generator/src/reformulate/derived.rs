@@ -51,6 +51,12 @@ pub enum Step {
     Factor,
     /// Leaves only these of the polynomials that must not vanish to the back end.
     Release(Vec<usize>),
+    /// Writes down a projective map that is given on a projective frame.
+    Collineation,
+    /// Takes the sums and differences of these pairs of unknowns, whose exchange is a symmetry.
+    Exchange(Vec<[usize; 2]>),
+    /// Measures the unknowns in a unit that each instance sets.
+    Scale,
 }
 
 /// The steps of a reformulation, as a record keeps them.
@@ -58,12 +64,6 @@ pub enum Step {
 #[serde(deny_unknown_fields)]
 pub struct Recipe {
     pub(super) steps: Vec<Step>,
-}
-
-impl Recipe {
-    pub fn centres(&self) -> bool {
-        self.steps.contains(&Step::Centre)
-    }
 }
 
 /// What a step says of itself, or `None` if it does not apply.
@@ -81,6 +81,8 @@ pub struct Derived {
     pub(super) signs: usize,
     /// What the way back divides by. Unlike an entry of `nonzero`, it needs no check at a real root.
     pub(super) denominators: Vec<Node>,
+    /// What an unknown of weight 1 is multiplied by in [`Step::Scale`].
+    pub(super) factor: Node,
     /// The value of each stated scalar unknown.
     stated: Vec<Node>,
     pub recipe: Recipe,
@@ -98,7 +100,15 @@ impl Derived {
         problem.unknowns = stated.unknown_names().into_iter().zip(&unknowns).map(scalar).collect();
         problem.symmetries.clear();
         let (denominators, notes) = Default::default();
-        Self { problem, signs: 0, denominators, stated: unknowns, recipe: Recipe::default(), notes }
+        Self {
+            problem,
+            signs: 0,
+            denominators,
+            factor: Node::ONE,
+            stated: unknowns,
+            recipe: Recipe::default(),
+            notes,
+        }
     }
 
     pub fn is_stated(&self) -> bool {
@@ -198,6 +208,22 @@ impl Derived {
             .enumerate()
             .map(|(index, &node)| self.fresh(entry(index), node))
             .collect()
+    }
+
+    /// Makes each unknown stand for its old value times its factor, in all but the equations.
+    pub(super) fn rescale(&mut self, factors: &[Node]) {
+        let (unknowns, problem) = (self.unknowns(), &mut self.problem);
+        let (graph, inputs) = (&mut problem.graph, flatten(&problem.inputs));
+        let families = problem.families.iter_mut().map(|family| &mut family.sample);
+        for sample in families.chain([&mut problem.sample]) {
+            for (index, &factor) in factors.iter().enumerate() {
+                let definition = graph.mul(unknowns[index], factor);
+                sample.unknowns[index] = true_value(graph, sample, &inputs, &unknowns, definition);
+            }
+        }
+        let old = unknowns.iter().zip(factors).map(|(&x, &factor)| (x, graph.div(x, factor)));
+        let old: Values = old.collect();
+        self.substitute_results(&old);
     }
 
     /// A number that is 1 in half the solutions of each root, and -1 in the others.

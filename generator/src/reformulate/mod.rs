@@ -6,9 +6,11 @@
 
 mod candidates;
 mod charts;
+mod collineation;
 mod counting;
 mod derived;
 mod essential;
+mod exchange;
 mod hints;
 mod linear;
 mod minors;
@@ -16,6 +18,7 @@ mod orthogonal;
 mod polar;
 mod probe;
 mod rigid;
+mod scale;
 mod show;
 mod simplify;
 mod subspace;
@@ -24,6 +27,7 @@ pub use candidates::{candidates, for_tracking};
 pub use counting::{Confirmed, confirm, count};
 pub use derived::{Derived, Recipe, Step};
 pub use hints::hints;
+pub use scale::scaled;
 pub use show::show;
 
 use crate::budget::Budget;
@@ -62,6 +66,9 @@ impl Derived {
             Step::Minors(unknowns) => next.minors(unknowns, &probe)?,
             Step::Factor => next.factor(&probe)?,
             Step::Release(kept) => next.release(kept),
+            Step::Collineation => next.collineation(&probe)?,
+            Step::Exchange(pairs) => next.exchange(pairs, &probe)?,
+            Step::Scale => next.scale(&probe),
         };
         let Some(note) = note else { return Ok(None) };
         next.notes.extend((!note.is_empty()).then_some(note));

@@ -63,6 +63,11 @@ impl<'a> Probe<'a> {
         self.at(&self.free, graph, nodes, 0)
     }
 
+    /// The field of [`Probe::values`].
+    pub fn field(&self) -> PrimeField {
+        self.free.field
+    }
+
     pub fn vanish(&self, graph: &Graph, nodes: &[Node]) -> Result<bool> {
         Ok(self.values(graph, nodes)?.iter().all(|&value| value == 0))
     }

@@ -31,6 +31,7 @@ fn circles_meet_only_where_they_do_wherever_they_lie() {
         for gap in [25.0, 20.01, 20.000_01] {
             assert_same(&meet(gap), &[], 0.0);
         }
+        assert_same(&meet(20.0), &[&[10.0, 0.0]], 1e-6);
         for gap in [12.0, 19.875, 19.999_023_437_5] {
             let height = f64::sqrt(100.0 - gap * gap / 4.0);
             assert_same(&meet(gap), &[&[gap / 2.0, height], &[gap / 2.0, -height]], 1e-7);
@@ -81,7 +82,7 @@ fn all_of_wilkinsons_twenty_roots() {
 fn roots_of_any_size() {
     let solver =
         action_matrix("inputs: [a, b]\nunknowns: [x, y]\nequations: [x^2 + y^2 = a, x*y = b]");
-    for unit in [1e-15, 1e-9, 1e9, 1e18] {
+    for unit in [1e-40, 1e-18, 1e-9, 1e9, 1e18, 1e40] {
         let in_units = |a: f64| -> Vec<Vec<f64>> {
             let found = solutions(&solver, &[a * unit * unit, 2.0 * unit * unit]);
             found.iter().map(|root| root.iter().map(|x| x / unit).collect()).collect()

@@ -24,7 +24,7 @@ pub struct Setting {
     pub actions: Vec<Action>,
     /// The equations that are worth shifting.
     pub equations: Vec<usize>,
-    /// For each equation, whether it is the same for all inputs.
+    /// For each equation, whether its rows are eliminated at generation time: it has no input, or is simple.
     pub constant: Vec<bool>,
     /// Monomials that every template must know, because solved unknowns are read from them.
     pub sources: Vec<Monomial>,
@@ -56,7 +56,9 @@ impl Setting {
         let highest = actions.iter().map(|action| action.spectrum.degree()).max();
         actions.retain(|action| Some(action.spectrum.degree()) == highest);
 
-        let constant = (0..system.equations.len()).map(|index| system.is_constant(index)).collect();
+        let simple = system.simple_equations();
+        let is_constant = |index| system.is_constant(index) || simple.contains(&index);
+        let constant = (0..system.equations.len()).map(is_constant).collect();
         let (orbits, equations) = (ring.dimension() >> flips.len(), system.distinct_equations());
         let sources = definitions::sources(&definitions::definitions(&system, &flips));
         Self { system, ring, flips, orbits, actions, equations, constant, sources, steps }

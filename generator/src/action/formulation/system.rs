@@ -65,6 +65,8 @@ pub struct System {
     pub nonzero: Vec<Polynomial>,
     /// The spec's own equations, less those that are identically zero.
     pub checks: Vec<Node>,
+    /// The spec's equations that have no linear term in the variables, each as it is written and by its terms.
+    pub level: Vec<(Node, Polynomial)>,
     /// Each unknown of the spec, as a polynomial in the variables.
     pub unknowns: Vec<Polynomial>,
 }
@@ -114,6 +116,8 @@ impl System {
         };
         let (mut equations, nonzero, unknowns) =
             (expand(&equations)?, expand(&nonzero)?, expand(&images)?);
+        let mut level: Vec<_> = problem.equations.iter().copied().zip(equations.clone()).collect();
+        level.retain(|(_, terms)| terms.iter().all(|term| term.monomial.degree() != 1));
         row_reduce(&mut graph, &mut equations, &formulation.reduced, instances)?;
         let fields = [instances[0].field, instances[1].field];
         Ok(Self {
@@ -125,6 +129,7 @@ impl System {
             equations,
             nonzero,
             checks: checks(problem, instances)?,
+            level,
             unknowns,
         })
     }
@@ -138,6 +143,18 @@ impl System {
     /// Whether an equation is the same for all inputs.
     pub fn is_constant(&self, equation: usize) -> bool {
         self.equations[equation].iter().all(|term| self.graph.as_constant(term.node).is_some())
+    }
+
+    /// The equations that have inputs in their constant term alone, as a sphere of a given radius has. There are none
+    /// unless some other equation is harder, since the whole template would be one straight-line program.
+    pub fn simple_equations(&self) -> Vec<usize> {
+        let is_fixed = |term: &Term| {
+            term.monomial == Monomial::ONE || self.graph.as_constant(term.node).is_some()
+        };
+        let varying = (0..self.equations.len()).filter(|&equation| !self.is_constant(equation));
+        let (simple, harder): (Vec<usize>, Vec<usize>) =
+            varying.partition(|&equation| self.equations[equation].iter().all(is_fixed));
+        if harder.is_empty() { harder } else { simple }
     }
 
     /// The equations that are neither zero nor a multiple of an earlier one.

@@ -28,15 +28,15 @@ impl Candidates {
     pub(super) fn add(&mut self, walk: &Walk, choice: Choice, budget: &Budget) -> Result<()> {
         let Some(draft) = &walk.best else { return Ok(()) };
         let template = finish(&walk.goal, draft, choice);
-        if !self.winners.contains(&template)
-            && template.eliminate(&walk.goal.setting.system, budget).is_ok()
-        {
-            self.winners.push(template);
+        if !self.winners.contains(&template) {
+            let resultant = template.as_resultant();
+            let holds = |form: &Template| form.eliminate(&walk.goal.setting.system, budget).is_ok();
+            self.winners.extend([template].into_iter().chain(resultant).filter(holds));
         }
         budget.check_time(TASK)
     }
 
-    /// Adds variants from walks that are ranked best first.
+    /// Adds variants from walks that are ranked best first. Two in three are resultants, where they can be.
     pub(super) fn add_variants(&mut self, ranked: &[Walk]) {
         let Some(fewest) = ranked.first().map(Walk::best_rows) else { return };
         let mut drafts = Vec::new();
@@ -55,7 +55,8 @@ impl Candidates {
                     other.action == template.action && other.basis == template.basis
                 };
                 if !self.variants[first..].iter().any(same) {
-                    self.variants.push(template);
+                    let resultant = template.as_resultant().filter(|_| self.variants.len() % 3 > 0);
+                    self.variants.push(resultant.unwrap_or(template));
                 }
                 if self.variants.len() == first + VARIANTS {
                     return;

@@ -89,6 +89,7 @@ pub fn finish(goal: &Goal, draft: &Draft, choice: Choice) -> Template {
         redundant: basis.len() > setting.orbits,
         action,
         shifts,
+        reducing: setting.system.simple_equations(),
         basis,
         spare: Vec::new(),
         readouts,

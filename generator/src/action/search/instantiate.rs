@@ -1,25 +1,21 @@
 //! From monomials to a matrix of coefficients, confirmed on two instances over different primes.
 
-use std::collections::BTreeMap;
-
 use rustc_hash::FxHashMap;
 
+use super::cancellation::flush;
 use super::elimination::Elimination;
 use super::readout::{self, Column};
+use super::schur::{Row, TASK, rows};
 use super::signs::{with_signs, without_signs};
 use super::stored::Template;
 use crate::action::formulation::definitions::{definitions, sources};
 use crate::action::formulation::monomial::Monomial;
 use crate::action::formulation::symmetry;
-use crate::action::formulation::system::{Shift, System, Term, misfit};
+use crate::action::formulation::system::{System, Term, misfit};
 use crate::algebra::{Instance, Matrix};
 use crate::budget::Budget;
 use crate::error::Result;
-use crate::graph::{Graph, Node, Problem};
-
-const TASK: &str = "confirming a template";
-
-type Row = BTreeMap<Monomial, Term>;
+use crate::graph::{Node, Problem};
 
 impl Template {
     /// Fills in the coefficients. Fails if the template does not solve `problem`.
@@ -27,7 +23,8 @@ impl Template {
         let core = without_signs(problem);
         let instances = [Instance::random(&core, 0)?, Instance::random(&core, 1)?];
         let system = System::new(&core, self.formulation.clone(), &instances, budget)?;
-        Ok(with_signs(self.eliminate(&system, budget)?, problem))
+        let elimination = flush(self.eliminate(&system, budget)?, &system);
+        Ok(with_signs(elimination, problem))
     }
 
     /// As [`Template::instantiate`], with the formulation worked out.
@@ -55,7 +52,7 @@ impl Template {
         let needed = [&reducible[..], &permissible].concat();
 
         let mut graph = system.graph.clone();
-        let rows = self.rows(system, &mut graph, &needed, budget)?;
+        let rows = rows(self, system, &mut graph, &needed, budget)?;
         let excess = independent_excess(system, &rows, &needed, budget)?;
         let eliminated = [&excess[..], &reducible, &self.spare].concat();
         let leading = excess.iter().chain(&reducible).map(|&monomial| Column::Monomial(monomial));
@@ -105,56 +102,6 @@ impl Template {
             equations: system.checks.clone(),
             redundant: self.redundant,
         })
-    }
-
-    /// The rows, after each constant one has eliminated a monomial that is not `needed` and been dropped.
-    fn rows(
-        &self,
-        system: &System,
-        graph: &mut Graph,
-        needed: &[Monomial],
-        budget: &Budget,
-    ) -> Result<Vec<Row>> {
-        let mut rows: Vec<(bool, Row)> = Vec::new();
-        for (equation, shifts) in self.shifts.iter().enumerate() {
-            for &by in shifts {
-                let row = system.row(Shift { equation, by }).map(|term| (term.monomial, term));
-                rows.push((system.is_constant(equation), row.collect()));
-            }
-        }
-        let lead =
-            |row: &Row| row.values().rev().find(|term| !needed.contains(&term.monomial)).copied();
-        let next = |rows: &[(bool, Row)]| {
-            let mut constant = rows.iter().enumerate().filter(|(_, (constant, _))| *constant);
-            constant.find_map(|(index, (_, row))| Some((index, lead(row)?)))
-        };
-        while let Some((index, pivot)) = next(&rows) {
-            budget.check_time(TASK)?;
-            let (_, source) = rows.remove(index);
-            for (_, row) in &mut rows {
-                subtract(system, graph, row, &source, &pivot);
-            }
-        }
-        Ok(rows.into_iter().map(|(_, row)| row).collect())
-    }
-}
-
-/// Clears the monomial of `pivot`, a term of `source`, from `row`.
-fn subtract(system: &System, graph: &mut Graph, row: &mut Row, source: &Row, pivot: &Term) {
-    let Some(cleared) = row.remove(&pivot.monomial) else { return };
-    let factor = graph.div(cleared.node, pivot.node);
-    for term in source.values().filter(|term| term.monomial != pivot.monomial) {
-        let entry =
-            row.entry(term.monomial).or_insert(Term { node: Node::ZERO, values: [0; 2], ..*term });
-        let product = graph.mul(factor, term.node);
-        entry.node = graph.sub(entry.node, product);
-        for (i, field) in system.fields.iter().enumerate() {
-            let factor = field.mul(cleared.values[i], field.recip(pivot.values[i]));
-            entry.values[i] = field.sub(entry.values[i], field.mul(factor, term.values[i]));
-        }
-        if entry.values == [0; 2] {
-            row.remove(&term.monomial);
-        }
     }
 }
 

@@ -5,6 +5,7 @@
 //! [`search`] runs many walks against each other. What they [`finish`] is a [`Template`] of monomials,
 //! which can be stored, and is [`instantiate`]d as an [`Elimination`] of coefficients.
 
+mod cancellation;
 mod candidates;
 mod elimination;
 mod expansion;
@@ -13,6 +14,7 @@ mod instantiate;
 mod moves;
 mod prune;
 mod readout;
+mod schur;
 mod signs;
 mod stored;
 mod tableau;

@@ -7,6 +7,9 @@ use crate::action::formulation::symmetry::Flip;
 use crate::action::formulation::system::{Formulation, SHEAR_UNIT};
 use crate::graph::{Problem, monomial_text};
 
+/// The coefficients of a larger template's resultant take a program too long to unroll.
+const MOST_ROWS_FOR_RESULTANT: usize = 64;
+
 /// An elimination template. [`Template::instantiate`] fills in its coefficients.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -18,6 +21,9 @@ pub struct Template {
     pub(super) action: Monomial,
     /// For each equation of the formulation, the monomials it is multiplied by.
     pub(super) shifts: Vec<Vec<Monomial>>,
+    /// Equations whose rows are eliminated at generation time, wherever their pivot is a number.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) reducing: Vec<usize>,
     pub(super) basis: Vec<Monomial>,
     /// Further permissible monomials, which are eliminated too. Only records of the first release have any.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -61,6 +67,16 @@ impl Template {
     /// Whether the equations are first brought to echelon form. Its size then says less about it.
     pub fn is_prereduced(&self) -> bool {
         !self.formulation.reduced.is_empty()
+    }
+
+    /// The same template with the pivots of its echelon form eliminated at generation time too. What is left is a
+    /// matrix of polynomials in the action: a hidden-variable resultant.
+    pub(super) fn as_resultant(&self) -> Option<Self> {
+        let rows: usize = self.shifts.iter().map(Vec::len).sum();
+        let mut reducing = self.reducing.clone();
+        reducing.extend(self.formulation.reduced.iter().map(|pair| pair.0));
+        (self.is_prereduced() && rows <= MOST_ROWS_FOR_RESULTANT)
+            .then(|| Self { reducing, ..self.clone() })
     }
 
     /// The equations that take part in that reduction, but have no row in the template.

@@ -29,6 +29,9 @@ const SHARE: u64 = 250_000_000;
 /// With a start of more rows, a step takes so long that all the work goes to one kind of template.
 const LARGE: usize = 800;
 
+/// With a start of no more rows, the whole search takes about a second.
+const QUICK_ROWS: usize = 100;
+
 /// One tournament.
 struct Track {
     freedom: Freedom,
@@ -78,6 +81,9 @@ pub fn search(
     if large && only_small {
         return Ok(list);
     }
+    // A system without inputs is solved once, so a long search would cost more than any template saves.
+    let is_single = problem.input_len() == 0 && first > QUICK_ROWS;
+    let (effort, large) = if is_single { (0, true) } else { (effort, large) };
     let reduced = settings.iter().filter(|_| !large).map(|setting| formulator.reductions(setting));
     let reduced: Vec<Vec<Setting>> = reduced.collect::<Result<_>>()?;
     for setting in reduced.iter().flatten() {
@@ -145,6 +151,12 @@ pub fn first_templates(
         let ranked =
             tournament::run(contestants(track, &[], &entries, 0), SHARE, 0, false, budget)?;
         for walk in diverse(ranked, track) {
+            list.add(&walk, Choice::Chains, budget)?;
+        }
+    }
+    // Small systems are mostly solved on a few chains, which makes a difference of a quarter.
+    if let Some(rows) = fewest_rows.filter(|&rows| rows <= QUICK_ROWS) {
+        for walk in few_chains(&entries, rows, 0, budget)? {
             list.add(&walk, Choice::Chains, budget)?;
         }
     }

@@ -128,15 +128,23 @@ impl Plan {
 
     /// Solves `count` instances in turn. The paths of one are enough to fill the lanes.
     pub fn run(&self, isa: Isa, count: usize, source: Source, sink: Sink) {
-        let (mut input, mut found) = (vec![0.0; self.inputs], Vec::new());
+        self.run_counting_steps(isa, count, source, sink);
+    }
+
+    /// As [`Plan::run`]. Gives the steps that all their paths took.
+    pub fn run_counting_steps(&self, isa: Isa, count: usize, source: Source, sink: Sink) -> usize {
+        let (mut input, mut found, mut steps) = (vec![0.0; self.inputs], Vec::new(), 0);
         for instance in 0..count {
             source(instance, &mut input);
-            self.solve(&input, &Options { isa, ..Options::default() }, &mut |solution| {
-                found.push(solution.to_vec());
-                true
-            });
+            let report =
+                self.solve(&input, &Options { isa, ..Options::default() }, &mut |solution| {
+                    found.push(solution.to_vec());
+                    true
+                });
             found.drain(..).for_each(|solution| sink(instance, &solution));
+            steps += report.steps as usize;
         }
+        steps
     }
 
     /// All complex roots.
