@@ -80,6 +80,20 @@ fn the_cache_is_read_by_analyze_but_not_by_generate() {
 }
 
 #[test]
+fn a_cached_homotopy_is_not_measured_again() {
+    let spec =
+        "{name: heading, backend: homotopy, inputs: [a], unknowns: [x], equations: [x^3 = a]}";
+    let folder = Folder::with(&[("spec.yaml", spec), ("eight.json", r#"{"a": 8}"#)]);
+    let first = folder.run("analyze spec.yaml --json");
+    let record = fs::read_to_string(folder.cached_record()).unwrap();
+    fs::write(folder.cached_record(), record.replace("\"scenes\":", "\"scenes\":777")).unwrap();
+    folder.expect("analyze spec.yaml --json", true, &["\"scenes\":777"]);
+    folder.expect("solve spec.yaml --input eight.json", true, &["1 real solution", "x = 2"]);
+    fs::write(folder.cached_record().with_extension("start"), "damaged").unwrap();
+    assert_eq!(folder.run("analyze spec.yaml --json"), first);
+}
+
+#[test]
 fn a_written_constraint_gets_a_hint() {
     let spec =
         "{name: turn, inputs: {k: []}, unknowns: [c, s], equations: [c^2 + s^2 = 1, c = k * s]}";

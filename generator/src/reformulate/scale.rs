@@ -47,11 +47,13 @@ fn leaves_unit(problem: &Problem, factor: Node) -> bool {
     })
 }
 
+type Groups = BTreeMap<(u32, bool), Vec<Node>>;
+
 /// Weights for the unknowns and coefficients.
 struct Grading {
     weights: FxHashMap<Node, i32>,
-    /// The coefficients that tell the size, by weight.
-    gauges: BTreeMap<i32, Vec<Node>>,
+    /// The coefficients of each positive weight, apart by whether they are gauges: those that tell the size.
+    groups: Groups,
 }
 
 impl Derived {
@@ -61,10 +63,10 @@ impl Derived {
             return None;
         }
         let polynomials = [system.equations, system.nonzero].concat();
-        let Grading { weights, gauges } =
+        let Grading { weights, groups } =
             grading(&system.graph, &polynomials, &unknowns, probe.field())?;
         let graph = &mut self.problem.graph;
-        self.factor = factor(graph, &gauges);
+        self.factor = factor(graph, &groups);
         let mut power = |node: &Node| {
             let base = if weights[node] < 0 { graph.recip(self.factor) } else { self.factor };
             graph.pow(base, weights[node].unsigned_abs())
@@ -110,14 +112,16 @@ fn grading(
         let mut echelon = Matrix::from_fn(all.rows(), all.cols(), |row, col| all[row][order[col]]);
         echelon.reduce(field).first().filter(|&&pivot| pivot == 0)?;
         let weights = (1..=HEAVIEST).find_map(|unit| whole(&echelon[0], unit, field))?;
-        let mut gauges: BTreeMap<i32, Vec<Node>> = BTreeMap::new();
+        let mut groups = Groups::new();
         for col in (1..=coefficients).filter(|&col| weights[col] > 0) {
-            if (1..echelon.rows()).all(|row| echelon[row][col] == 0) {
-                gauges.entry(weights[col]).or_default().push(symbols[order[col]]);
-            }
+            let is_gauge = (1..echelon.rows()).all(|row| echelon[row][col] == 0);
+            groups
+                .entry((weights[col].unsigned_abs(), is_gauge))
+                .or_default()
+                .push(symbols[order[col]]);
         }
         let weights = order.iter().map(|&index| symbols[index]).zip(weights).collect();
-        (!gauges.is_empty()).then_some(Grading { weights, gauges })
+        groups.keys().any(|key| key.1).then_some(Grading { weights, groups })
     })
 }
 
@@ -158,28 +162,33 @@ fn whole(values: &[u32], unit: i32, field: PrimeField) -> Option<Vec<i32>> {
     values.iter().map(small).collect()
 }
 
-/// The power of two that brings the largest gauge near 1, each taken to the reciprocal of its weight. It is 1 if all vanish.
-fn factor(graph: &mut Graph, gauges: &BTreeMap<i32, Vec<Node>>) -> Node {
+/// The power of two that brings the largest gauge near 1, each taken to the reciprocal of its weight. A gauge may be
+/// small by chance, so the factor grows only while the other coefficients stay small too, and is 1 if all vanish.
+fn factor(graph: &mut Graph, groups: &Groups) -> Node {
     let mut sizes = Vec::new();
-    for nodes in gauges.values() {
+    for nodes in groups.values() {
         let parts: Vec<Node> = nodes.iter().map(|&node| graph.abs(node)).collect();
         sizes.push(graph.sum(parts));
     }
-    let powers = |graph: &mut Graph, base: Node| -> Vec<Node> {
-        gauges.keys().map(|weight| graph.pow(base, weight.unsigned_abs())).collect()
+    let powers = |graph: &mut Graph, base: Node, only_gauges: bool| -> Vec<Node> {
+        let power = |&(weight, is_gauge): &(u32, bool)| match is_gauge || !only_gauges {
+            true => graph.pow(base, weight),
+            false => Node::ZERO,
+        };
+        groups.keys().map(power).collect()
     };
     let (total, mut factor) = (graph.sum(sizes.clone()), Node::ONE);
     for (bound, step) in STAGES {
         let [high, up] = [bound, step].map(|bits| graph.constant(Rational::from(1 << bits)));
         let [low, down] = [high, up].map(|value| graph.recip(value));
-        let [shrunk, grown] = [low, high].map(|base| {
-            let weights = powers(graph, base);
+        let [shrunk, grown] = [(low, true), (high, false)].map(|(base, only_gauges)| {
+            let weights = powers(graph, base, only_gauges);
             graph.dot(&sizes, &weights)
         });
         let (too_large, too_small) = (graph.sub(shrunk, Node::ONE), graph.sub(Node::ONE, grown));
         let change = graph.select(too_small, up, Node::ONE);
         let change = graph.select(too_large, down, change);
-        let changes = powers(graph, change);
+        let changes = powers(graph, change, false);
         sizes.iter_mut().zip(changes).for_each(|(size, change)| *size = graph.mul(*size, change));
         factor = graph.mul(factor, change);
     }

@@ -18,10 +18,8 @@ fn assert_solves(folder: &Folder) {
 fn analyze_prints_the_fixed_keys() {
     let report = Folder::new().write("circle.yaml", CIRCLE).json("analyze circle.yaml --json");
     assert_eq!((&report["solutions"], &report["backend"]), (&json!(2), &json!("action-matrix")));
-    assert_eq!(
-        report["template"]["cols"].as_u64(),
-        report["template"]["rows"].as_u64().map(|rows| rows + 2)
-    );
+    // Along the line, the two points differ by a sign and share one eigenvalue.
+    assert_eq!(report["template"], json!({"rows": 1, "cols": 2}));
 }
 
 #[test]

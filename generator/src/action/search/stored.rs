@@ -1,5 +1,7 @@
 //! A template in terms of monomials: what the search finds, and what a spec's record keeps.
 
+use std::ops::RangeInclusive;
+
 use serde::{Deserialize, Serialize};
 
 use crate::action::formulation::monomial::Monomial;
@@ -7,8 +9,9 @@ use crate::action::formulation::symmetry::Flip;
 use crate::action::formulation::system::{Formulation, SHEAR_UNIT};
 use crate::graph::{Problem, monomial_text};
 
-/// The coefficients of a larger template's resultant take a program too long to unroll.
-const MOST_ROWS_FOR_RESULTANT: usize = 64;
+/// With fewer rows a resultant saves too little for the pivoting that it gives up. With more, its coefficients take a
+/// program too long to unroll.
+const ROWS_FOR_RESULTANT: RangeInclusive<usize> = 12..=64;
 
 /// An elimination template. [`Template::instantiate`] fills in its coefficients.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -75,7 +78,7 @@ impl Template {
         let rows: usize = self.shifts.iter().map(Vec::len).sum();
         let mut reducing = self.reducing.clone();
         reducing.extend(self.formulation.reduced.iter().map(|pair| pair.0));
-        (self.is_prereduced() && rows <= MOST_ROWS_FOR_RESULTANT)
+        (self.is_prereduced() && ROWS_FOR_RESULTANT.contains(&rows))
             .then(|| Self { reducing, ..self.clone() })
     }
 
