@@ -55,7 +55,8 @@ impl Candidates {
                     other.action == template.action && other.basis == template.basis
                 };
                 if !self.variants[first..].iter().any(same) {
-                    let resultant = template.as_resultant().filter(|_| self.variants.len() % 3 > 0);
+                    let resultant =
+                        template.as_resultant().filter(|_| !self.variants.len().is_multiple_of(3));
                     self.variants.push(resultant.unwrap_or(template));
                 }
                 if self.variants.len() == first + VARIANTS {
