@@ -6,7 +6,7 @@
 //! leave it free. Two models differ if their residuals on scrambled measurements do, whatever their units.
 //!
 //! A rival can also stand alone, as the second pose of a plane does. That one is among the other solutions
-//! of samples of inliers.
+//! of samples of inliers. Both kinds are sought, since beating the one says nothing of the other.
 
 use super::fit::{Effort, TangentSystem, fit};
 use super::measurements::{Residual, Rows, median, rows_within};
@@ -29,8 +29,14 @@ const ATTEMPTS: usize = 8;
 const SAMPLES_HELD: usize = 2;
 /// The fit that pulls a model to a scrambled measurement.
 const PULL: Effort = Effort { steps: 12, negligible: 0.1 };
-/// Samples of inliers whose other solutions are examined.
+/// Samples whose other solutions are examined. They come from so many samples' worth of the closest inliers,
+/// so that noise seldom makes the best model's own solution look like another.
 const TWIN_SAMPLES: usize = 8;
+const CLOSEST_SAMPLES: usize = 6;
+/// The best of those solutions are optimised on a few rows, until one does not lead back to the best model.
+const TWIN_ATTEMPTS: usize = 6;
+/// With this share of the best model's gain it could draw level, and is then optimised on all rows.
+const CLOSE_TWIN: f64 = 0.8;
 /// A rival fits at least this share of the best model's inliers; before it is optimised, half of that.
 const SHARED: f64 = 0.6;
 
@@ -52,6 +58,8 @@ struct Probes {
 /// The model that a rival is sought for.
 struct Incumbent {
     model: Vec<f64>,
+    gain: f64,
+    residuals: Vec<Residual>,
     inliers: Vec<usize>,
     probes: Probes,
 }
@@ -61,34 +69,55 @@ impl Incumbent {
     fn bar(&self) -> f64 {
         SHARED / 2.0 * self.inliers.len() as f64
     }
+
+    /// At most `count` inliers, those with the least residuals.
+    fn closest(&self, count: usize) -> Vec<usize> {
+        let (mut rows, norm) = (self.inliers.clone(), |row: usize| self.residuals[row].norm());
+        if count < rows.len() {
+            rows.select_nth_unstable_by(count, |&a, &b| norm(a).total_cmp(&norm(b)));
+            rows.truncate(count);
+        }
+        rows
+    }
 }
 
 impl Search<'_> {
-    /// A rival of the best model, if one turns up. If it stands alone and is better, and `may_replace` is
-    /// set, the two change places.
-    pub fn find_rival(&mut self, may_replace: bool) -> Option<Rival> {
-        let best = self.best.clone()?;
-        let inliers =
-            rows_within(&self.scorer.residuals(&best.model, self.scored_rows()), self.gate());
-        if inliers.len() <= self.measurements.programs.sample_size {
-            return None;
-        }
-        let incumbent = Incumbent { probes: self.probes(&best.model), model: best.model, inliers };
-        if let Some(rival) = self.rival_in_family(&incumbent) {
-            return Some(rival);
-        }
+    /// The rivals of the best model that turn up. If one stands alone and is better, and `may_replace` is set,
+    /// the two change places.
+    pub fn find_rivals(&mut self, may_replace: bool) -> Vec<Rival> {
+        let Some(mut incumbent) = self.incumbent() else { return Vec::new() };
         let tolerance = Gate::inliers(CONTRADICTION * self.options.threshold);
-        let twin = self.twin(&incumbent, tolerance)?;
-        let mut rival = self.examine(&twin.model, &incumbent, tolerance)?;
-        if may_replace && twin.gain > best.gain {
-            rival.residuals = self.scorer.residuals(&incumbent.model, self.scored_rows());
-            self.best = Some(twin);
+        let mut rivals = Vec::new();
+        if let Some(twin) = self.twin(&incumbent, tolerance)
+            && let Some(mut rival) = self.examine(&twin.model, &incumbent, tolerance)
+        {
+            if may_replace && twin.gain > incumbent.gain {
+                rival.residuals.clone_from(&incumbent.residuals);
+                self.best = Some(twin);
+                incumbent = self.incumbent().unwrap_or(incumbent);
+            }
+            rivals.push(rival);
         }
-        Some(rival)
+        rivals.extend(self.rival_in_family(&incumbent));
+        rivals
+    }
+
+    /// The best model, if it has more inliers than a sample.
+    fn incumbent(&mut self) -> Option<Incumbent> {
+        let Scored { model, gain } = self.best.clone()?;
+        let residuals = self.scorer.residuals(&model, self.scored_rows());
+        let inliers = rows_within(&residuals, self.gate());
+        (inliers.len() > self.measurements.programs.sample_size).then(|| Incumbent {
+            probes: self.probes(&model),
+            model,
+            gain,
+            residuals,
+            inliers,
+        })
     }
 
     fn rival_in_family(&mut self, incumbent: &Incumbent) -> Option<Rival> {
-        let (Incumbent { model, inliers, probes }, rows) = (incumbent, self.scored_rows());
+        let (Incumbent { model, inliers, probes, .. }, rows) = (incumbent, self.scored_rows());
         // Along a family of models, noise decides whether `keep` holds.
         let tolerance = Gate { radius: CONTRADICTION * self.options.threshold, keep: false };
         let targets = probes.values.chunks(self.measurements.entries).zip(&probes.norms);
@@ -105,21 +134,29 @@ impl Search<'_> {
         })
     }
 
-    /// The best different solution of samples of inliers, optimised.
+    /// The best solution of samples of inliers that still differs once it is optimised.
     fn twin(&mut self, incumbent: &Incumbent, tolerance: Gate) -> Option<Scored> {
         let (programs, mut samples) = (self.measurements.programs, Vec::new());
+        let closest = incumbent.closest(CLOSEST_SAMPLES * programs.sample_size);
         for _ in 0..TWIN_SAMPLES {
-            draw_from(&incumbent.inliers, programs.sample_size, &mut self.rng, &mut samples);
+            draw_from(&closest, programs.sample_size, &mut self.rng, &mut samples);
         }
-        let (models, rows) = (self.solve(&samples), self.scored_rows());
-        let (mut bar, mut twin) = (incumbent.bar(), None);
-        for model in models.chunks_exact(programs.model_len()) {
-            if self.differs(model, &incumbent.probes, tolerance.radius) {
-                let gain = self.scorer.gain(model, rows, tolerance, bar);
-                (bar, twin) = if gain > bar { (gain, Some(model)) } else { (bar, twin) };
-            }
-        }
-        self.optimised(twin?, rows)
+        let (models, all) = (self.solve(&samples), self.scored_rows());
+        let few = self.rows_to_optimise(incumbent.gain);
+        let bar = incumbent.bar() * few.len as f64 / all.len as f64;
+        let rated = |model| (self.scorer.gain(model, few, tolerance, bar), model);
+        let models = models.chunks_exact(programs.model_len());
+        let mut candidates: Vec<_> = models.map(rated).filter(|&(gain, _)| gain > bar).collect();
+        candidates.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let differs = |search: &mut Self, model: &[f64]| {
+            search.differs(model, &incumbent.probes, tolerance.radius)
+        };
+        candidates.retain(|(_, model)| differs(self, model));
+        let twin = candidates.into_iter().take(TWIN_ATTEMPTS).find_map(|(_, model)| {
+            self.optimised(model, few).filter(|twin| differs(self, &twin.model))
+        })?;
+        let is_close = twin.gain > CLOSE_TWIN * incumbent.gain;
+        if is_close { self.optimised(&twin.model, all) } else { Some(twin) }
     }
 
     fn examine(&mut self, other: &[f64], incumbent: &Incumbent, tolerance: Gate) -> Option<Rival> {

@@ -99,8 +99,8 @@ impl<'a> Job<'a> {
             search.run()?;
             search.resample_inliers()?;
         }
-        let rival = search.find_rival(samples);
-        if let Some(rival) = rival.as_ref().filter(|_| samples) {
+        let rivals = search.find_rivals(samples);
+        for rival in rivals.iter().filter(|_| samples) {
             search.search_beyond(rival)?;
         }
         search.check_interrupt()?;
@@ -109,7 +109,7 @@ impl<'a> Job<'a> {
         };
         polish(&mut search.scorer, &mut model, search.rows, self.options.threshold);
         let mut estimate = conclude(&mut search, &model, count);
-        estimate.determined &= rival.is_none_or(|rival| search.outweighs(&model, &rival));
+        estimate.determined &= rivals.iter().all(|rival| search.outweighs(&model, rival));
         Ok(estimate)
     }
 

@@ -29,7 +29,7 @@ const SAMPLES_WORTH_RANKING: usize = 256;
 const ROWS_RANKED_PER_SAMPLE: usize = 16;
 /// Few inliers leave several optima side by side. So this many further hypotheses are then optimised, each
 /// the best of a few samples from the rows near the best model.
-const RESAMPLINGS: usize = 8;
+const RESAMPLINGS: usize = 4;
 const SAMPLES_PER_RESAMPLING: usize = 4;
 
 /// A model with its gain.

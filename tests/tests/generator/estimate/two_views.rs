@@ -88,6 +88,21 @@ fn a_pure_rotation_determines_no_translation() {
     }
 }
 
+/// A plane has two poses. Only points behind the cameras rule one out, and then not always.
+#[test]
+fn the_second_pose_of_a_plane_is_never_determined() {
+    let (solver, mut determined, mut wrong) = (catalogued("relpose_5pt"), 0, 0);
+    for seed in 0..100 {
+        let scene = Scene::new(Counts { on_plane: 300, in_space: 0, wrong: 100 }, 1.0, seed);
+        let estimate = scene.estimate(&solver);
+        let is_right = scene.error(&estimate.solution.unwrap()) < 0.2;
+        assert!(is_right || !estimate.determined, "seed {seed}");
+        determined += usize::from(estimate.determined);
+        wrong += usize::from(!is_right);
+    }
+    assert!(determined >= 20 && wrong >= 5, "{determined} determined, {wrong} wrong");
+}
+
 #[test]
 fn a_plane_determines_no_fundamental_matrix_but_points_off_it_do() {
     let solver = catalogued("fundamental_7pt");
