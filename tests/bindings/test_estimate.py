@@ -118,6 +118,17 @@ def test_fundamental_matrices():
         check(solver.estimate(x1, x2, threshold=3 * NOISE), 0.03, F=F, **truth)
 
 
+def test_a_fundamental_matrix_is_in_pixels_whatever_unit_it_was_found_in():
+    s = Scene()
+    x1, x2 = pixels(s.x1), pixels(s.x2)
+    direct = catalog.fundamental_7pt.estimate(hom(x1), hom(x2), threshold=1.0)
+    scaled = vision.fundamental(x1, x2, initial=direct.solution, max_iterations=1)
+    deviations = np.sqrt(direct.covariance.diagonal())
+    assert (abs(scaled.solution["F"] - direct.solution["F"]).ravel() < deviations).all()
+    gaps = (scaled.covariance - direct.covariance) / np.outer(deviations, deviations)
+    assert abs(gaps).max() < 0.2 and scaled.rms == pytest.approx(direct.rms, rel=0.05)
+
+
 def test_a_homography_from_opencvs_layout():
     s = Scene()
     H = s.R + np.outer(s.t, [0.02, 0, 0.2])

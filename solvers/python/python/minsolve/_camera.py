@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -50,10 +51,12 @@ class Camera:
             found = cls._from_colmap(model() if callable(model) else model, camera.params)
         else:
             found = cls(real_array(camera, "the camera"), {})
-        K = found.K
-        if K.shape != (3, 3) or np.tril(K, -1).any() or K[2, 2] != 1:
+        # As plain numbers: on so few, NumPy's calls take far longer than the checks.
+        entries = found.K.ravel().tolist()
+        if found.K.shape != (3, 3) or [entries[3], *entries[6:]] != [0, 0, 0, 1]:
             raise ValueError("K must be [[fx, skew, cx], [0, fy, cy], [0, 0, 1]]")
-        if not (np.isfinite([*K.flat, *found.distortion.values()]).all() and K[0, 0] > 0 < K[1, 1]):
+        is_finite = all(map(math.isfinite, [*entries, *found.distortion.values()]))
+        if not (is_finite and entries[0] > 0 < entries[4]):
             raise ValueError("a camera must be finite, with positive focal lengths")
         return found
 

@@ -8,6 +8,7 @@ in pixels. Other keywords are those of `Solver.estimate`. A point `X` is `R X + 
 from __future__ import annotations
 
 import dataclasses
+import math
 from typing import Any
 
 import numpy as np
@@ -28,8 +29,8 @@ __all__ = [
     "relative_pose_and_focal",
 ]
 
-# World points that show where the scene is.
-_ORIGIN_SAMPLE = 32
+# Points that show where all of them are.
+_TYPICAL_SAMPLE = 32
 
 
 def rays(x: ArrayLike, camera: Any) -> Array:
@@ -99,7 +100,22 @@ def fundamental(
 ) -> Estimate:
     """The `F` with `x2' F x1 = 0`, by Sampson's error."""
     u1, u2 = _homogeneous(x1, "x1"), _homogeneous(x2, "x2")
-    return _solver("fundamental_7pt").estimate(u1, u2, threshold=threshold, **options)
+    # In pixels the entries of `F` span six orders, and most samples take the solver's slow pass.
+    unit = max(1.0, *map(abs, _typical(u1)), *map(abs, _typical(u2)))
+    u1[:, 2] = u2[:, 2] = unit
+    factors = np.outer([1, 1, unit], [1, 1, unit])
+    options["threshold"] = _normalised(threshold, unit)
+    if initial := _initial(options, F=(3, 3)):
+        initial["F"] = initial["F"] / factors
+    estimate = _solver("fundamental_7pt").estimate(u1, u2, **options)
+    if estimate.solution is not None:
+        F = estimate.solution["F"] * factors
+        length = math.copysign(math.hypot(*F.flat), max(F.flat, key=abs))
+        estimate.solution["F"] = F = F / length
+        if estimate.covariance is not None:
+            change = (np.eye(F.size) - np.outer(F, F)) * (factors.ravel() / length)
+            estimate.covariance[...] = change @ estimate.covariance @ change.T
+    return dataclasses.replace(estimate, rms=estimate.rms * unit)
 
 
 def homography(x1: ArrayLike, x2: ArrayLike, *, threshold: float = 3.0, **options: Any) -> Estimate:
@@ -114,10 +130,10 @@ def _solver(name: str) -> Solver:
     return SOLVERS[name]
 
 
-def _normalised(threshold: float, focal: float) -> float:
+def _normalised(threshold: float, unit: float) -> float:
     if not threshold > 0:
         raise ValueError(f"the threshold must be positive, not {threshold}")
-    return threshold / focal
+    return threshold / unit
 
 
 def _points(value: ArrayLike, name: str, width: int = 2) -> Array:
@@ -144,26 +160,44 @@ def _centred(value: ArrayLike, name: str, principal_point: ArrayLike) -> Array:
     )
 
 
+def _typical(points: Array) -> list[float]:
+    """The median of each coordinate over a few of the points, or zero if that is not finite."""
+    some = np.sort(points[:: len(points) // _TYPICAL_SAMPLE + 1], axis=0)
+    middle = some[len(some) // 2].tolist() if len(some) else [0.0] * points.shape[1]
+    return [value if math.isfinite(value) else 0.0 for value in middle]
+
+
+def _initial(options: dict[str, Any], **shapes: tuple[int, ...]) -> dict[str, Any] | None:
+    """Puts a copy in the place of the initial model, and gives it if it has values of these shapes.
+
+    Any other is left for the solver to refuse.
+    """
+    initial = options.get("initial")
+    if initial is None:
+        return None
+    names = initial.dtype.names if isinstance(initial, np.void) else initial
+    copy = options["initial"] = {name: initial[name] for name in names or ()}
+    fits = all(np.shape(copy.get(name, ())) == shape for name, shape in shapes.items())
+    return copy if fits else None
+
+
 def _near_the_scene(name: str, x: Array, X: ArrayLike, options: dict[str, Any]) -> Estimate:
     """An absolute pose, estimated with the world's origin moved among the points.
 
     About a distant origin, as in map coordinates, the least turn is a long way for a fit.
     """
     world = _points(X, "X", 3)
-    some = np.sort(world[:: len(world) // _ORIGIN_SAMPLE + 1], axis=0)
-    origin = np.nan_to_num(some[len(some) // 2], posinf=0, neginf=0) if len(some) else np.zeros(3)
-    if (initial := options.get("initial")) is not None:
-        names = initial.dtype.names if isinstance(initial, np.void) else initial
-        moved = options["initial"] = {key: initial[key] for key in names or ()}
-        if np.shape(moved.get("R", ())) == (3, 3) and np.shape(moved.get("t", ())) == (3,):
-            moved["t"] = moved["t"] + np.dot(moved["R"], origin)
+    origin = np.array(_typical(world))
+    if initial := _initial(options, R=(3, 3), t=(3,)):
+        initial["t"] = initial["t"] + np.dot(initial["R"], origin)
     estimate = _solver(name).estimate(x, world - origin, **options)
     if estimate.solution is None:
         return estimate
-    a, b, c = turned = estimate.solution["R"] @ origin
+    turned = estimate.solution["R"] @ origin
     estimate.solution["t"] -= turned
     if estimate.covariance is not None:
         # The rotation and the translation are the last of the fitted values.
+        a, b, c = turned.tolist()
         shift = np.eye(len(estimate.covariance))
         shift[-3:, -6:-3] = [[0, -c, b], [c, 0, -a], [-b, a, 0]]
         estimate.covariance[...] = shift @ estimate.covariance @ shift.T
