@@ -11,7 +11,6 @@ mod matching;
 use std::path::Path;
 
 use kornia_imgproc::features::SiftWorkspace;
-use minsolve_core::random::Rng;
 use nalgebra::Vector2;
 use rayon::prelude::*;
 
@@ -118,7 +117,7 @@ fn match_pairs(
             frame.normalise(&Vector2::from(features[views[side]].keypoints[index as usize]).cast())
         };
         let points: Vec<_> = matches.iter().map(|&[a, b]| [place(0, a), place(1, b)]).collect();
-        let kept = epipolar::agreeing(&points, &mut Rng::new((views[0] * count + views[1]) as u64));
+        let kept = epipolar::agreeing(&points, (views[0] * count + views[1]) as u64);
         MatchedPair { views, matches: kept.into_iter().map(|i| matches[i]).collect() }
     };
     let (chosen, mut pairs) = (matching::choose_pairs(&overlaps), Vec::new());
