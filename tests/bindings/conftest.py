@@ -11,9 +11,10 @@ TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")).resolve()
 HOSTILE = Path(__file__).with_name("hostile.yaml")
 
 
-def run(*command, cwd=None):
-    """The standard output of a command that has to succeed."""
-    done = subprocess.run(list(map(str, command)), cwd=cwd, capture_output=True, text=True)
+def run(*command, cwd=None, env=None):
+    """The standard output of a command that has to succeed. `env` adds to its environment."""
+    words, env = list(map(str, command)), os.environ | (env or {})
+    done = subprocess.run(words, cwd=cwd, env=env, capture_output=True, text=True)
     assert done.returncode == 0, f"{command}\n{done.stdout}\n{done.stderr}"
     return done.stdout
 

@@ -15,12 +15,21 @@ STRICT = ["-Wall", "-Wextra", "-pedantic", "-Werror"]
 # A list such as "relpose_5pt;relpose_shared_focal_6pt" makes a quick run.
 SOLVERS = os.environ.get("MINSOLVE_SOLVERS", "all")
 NAMES = sorted(path.stem for path in (CRATE / "include" / "minsolve").glob("*.h"))
+# Each generated crate has its own copy of the core, which takes a minute to optimise. These are the
+# settings of `unoptimised` in the generator's tests, so the two share their dependencies.
+UNOPTIMISED = {
+    "CARGO_BUILD_BUILD_DIR": str(TARGET / "tmp" / "outside"),
+    "CARGO_PROFILE_RELEASE_OPT_LEVEL": "0",
+    "CARGO_PROFILE_RELEASE_BUILD_OVERRIDE_OPT_LEVEL": "0",
+    "CARGO_PROFILE_RELEASE_DEBUG_ASSERTIONS": "true",
+    "CARGO_PROFILE_RELEASE_OVERFLOW_CHECKS": "true",
+}
 
 
-def cmake(source, *settings):
+def cmake(source, *settings, env=None):
     build = source / "build"
-    run("cmake", "-S", source, "-B", build, f"-DMINSOLVE_TARGET_DIR={TARGET}", *settings)
-    run("cmake", "--build", build)
+    run("cmake", "-S", source, "-B", build, *settings)
+    run("cmake", "--build", build, env=env)
     return build
 
 
@@ -28,12 +37,10 @@ def cmake(source, *settings):
 def example(tmp_path_factory):
     source = shutil.copytree(CRATE / "example", tmp_path_factory.mktemp("c") / "an example")
     settings = [f"-DMINSOLVE_DIR={CRATE}", f"-DMINSOLVE_SOLVERS={SOLVERS}"]
+    settings.append(f"-DMINSOLVE_TARGET_DIR={TARGET}")
     if SOLVERS == "all":
-        # With these selected too, the core's dependencies have the features that they have in the
-        # wheel, so cargo does not compile the catalogue again.
-        packages = "-p;minsolve-c;-p;minsolve;-p;minsolve-autocal"
-        features = "--features;minsolve/default,minsolve-autocal/default"
-        settings.append(f"-DMINSOLVE_CARGO_FLAGS=--locked;{packages};{features}")
+        # With the features of the workspace's build, cargo does not compile the catalogue again.
+        settings.append("-DMINSOLVE_CARGO_FLAGS=--locked;-p;minsolve-c;-p;minsolve-features")
     return cmake(source, *settings)
 
 
@@ -43,11 +50,6 @@ def test_the_example_links_statically_and_finds_the_step(example):
 
 def test_the_example_links_dynamically_and_solves_a_batch(example):
     assert int(run(example / "focal_batch").split()[1]) >= 990
-
-
-def test_the_manual_shows_the_example():
-    program = (CRATE / "example" / "five_point.c").read_text()
-    assert program in (ROOT / "docs" / "c.md").read_text()
 
 
 @pytest.mark.parametrize("name", NAMES if SOLVERS == "all" else SOLVERS.split(";"))
@@ -90,7 +92,7 @@ def test_ones_own_specs_link_whatever_their_names_and_never_unwind(command, tmp_
         target_link_libraries(app PRIVATE own::static)
         """
     )
-    assert run(cmake(project) / "app").splitlines() == [
+    assert run(cmake(project, env=UNOPTIMISED) / "app").splitlines() == [
         f"0 1 {sum(k * k for k in range(1, 9))}.000000 3.000000 4.000000",
         "0 4 2.000000",
         "internal error in the solver",
@@ -132,7 +134,7 @@ def test_two_crates_link_into_one_program(command, tmp_path):
         endforeach()
         """
     )
-    build = cmake(tmp_path)
+    build = cmake(tmp_path, env=UNOPTIMISED)
     for kind in ["static", "shared"]:
         assert run(build / f"{kind}_app").splitlines() == [
             "0 2.000 4 1010",

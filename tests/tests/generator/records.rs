@@ -7,6 +7,7 @@ use serde_json::Value;
 
 use crate::support::{CIRCLE, Folder, MINSOLVE, assert_mentions, checkout, output};
 
+/// `.ci/run` skips this, and runs the same command as a step of its own.
 #[test]
 fn the_catalogue_regenerates_as_recorded() {
     let report =
