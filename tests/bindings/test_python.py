@@ -176,11 +176,3 @@ def test_a_homotopy_takes_options_and_reports_its_paths():
 def test_descriptions_reach_the_documentation():
     solver = minsolve.loads(CIRCLE[:-1] + ", describe: {r: In metres.}}")
     assert "r: In metres." in solver.__doc__
-
-
-@pytest.mark.parametrize("page", ["python.md", "estimators.md"])
-def test_the_manuals_examples_run(page, tmp_path):
-    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / page).read_text(), re.S)
-    assert blocks
-    (tmp_path / "manual.py").write_text("\n".join(blocks))
-    run(sys.executable, "manual.py", cwd=tmp_path)

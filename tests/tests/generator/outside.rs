@@ -1,81 +1,96 @@
-//! Small programs that are built and run outside the checkout, as users would.
+//! The project as it is installed, packaged and depended on, outside the checkout.
 //!
-//! They take minutes, so `cargo test` leaves them out; `.ci/run` runs them with `--ignored`. They build
-//! without optimisation, which also shows that the solvers work in a debug build.
+//! These take minutes, so `cargo test` leaves them out; `.ci/run` runs them with `--ignored`. What goes by git URL is the
+//! last commit.
 
+use std::collections::BTreeSet;
+use std::fs;
 use std::path::Path;
 use std::process::Command;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, PoisonError};
 
-use crate::support::{CIRCLE, Folder, assert_mentions, checkout, output};
+use crate::manual::page::{Block, Example, Page};
+use crate::manual::reader::{Reader, Tools, copy_data, needs_data};
+use crate::support::{
+    CIRCLE, Folder, MINSOLVE, assert_mentions, checkout, git_url, succeed, unoptimised,
+};
 
-/// The builds share a target folder, where one test's program would replace another's.
-fn take_turn() -> MutexGuard<'static, ()> {
-    static TURN: Mutex<()> = Mutex::new(());
-    TURN.lock().unwrap_or_else(PoisonError::into_inner)
-}
+/// The published crates that the commands are made of, and their folders.
+const CRATES: [(&str, &str); 5] = [
+    ("minsolve-templates", "templates"),
+    ("minsolve-core", "solvers/core"),
+    ("minsolve-catalog", "solvers/catalog"),
+    ("minsolve", "generator"),
+    ("minsolve-autocal", "solvers/autocal"),
+];
 
-/// All builds share their dependencies.
-pub fn cargo(folder: &Path, words: &str) -> Command {
+fn cargo(folder: &Path, words: &str) -> Command {
     let mut command = Command::new(env!("CARGO"));
     command.args(words.split(' ')).current_dir(folder);
-    command.env("CARGO_TARGET_DIR", Path::new(env!("CARGO_TARGET_TMPDIR")).join("outside"));
-    for profile in ["DEV", "TEST"] {
-        command.env(format!("CARGO_PROFILE_{profile}_DEBUG"), "false");
-        command.env(format!("CARGO_PROFILE_{profile}_OPT_LEVEL"), "0");
-    }
     command
 }
 
-#[track_caller]
-fn succeed(command: &mut Command) -> String {
-    output(command).unwrap_or_else(|error| panic!("{command:?}: {error}"))
+/// A release build into `folder` that takes the dependencies which the workspace has compiled, since those of `autocal`
+/// take minutes. The project's own crates and the `others` are compiled anew, as in a debug build.
+fn cargo_on_built_dependencies(folder: &Folder, words: &str, others: &[&str]) -> Command {
+    let mut command = cargo(&folder.path(""), words);
+    for name in CRATES.iter().map(|(name, _)| name).chain(others) {
+        for setting in ["opt-level=0", "debug-assertions=true", "overflow-checks=true"] {
+            command.arg(format!("--config=profile.release.package.{name}.{setting}"));
+        }
+    }
+    command.env("CARGO_BUILD_BUILD_DIR", Path::new(env!("CARGO_TARGET_TMPDIR")).parent().unwrap());
+    command.env("CARGO_TARGET_DIR", folder.path("target"));
+    command
 }
 
-fn manifest(dependencies: &str) -> String {
-    format!(
-        "[package]\nname = \"app\"\nversion = \"0.0.0\"\nedition = \"2024\"\n\n[dependencies]\n{dependencies}\n"
-    )
+fn follow_tutorial(tools: Tools, minsolve: &Path) {
+    // Cargo would take one reader's program for another's, which has the same name.
+    static TURN: Mutex<()> = Mutex::new(());
+    let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
+    Reader::with_command(tools, minsolve).follow(&Page::read("docs/tutorial.md"));
 }
 
-fn git_url() -> String {
-    format!("file://{}", checkout().display())
-}
-
-#[test]
-#[ignore = "builds a crate"]
-fn one_solver_by_git_url() {
-    let _turn = take_turn();
-    let folder = Folder::new();
-    let dependency =
-        format!("minsolve-catalog = {{ git = {:?}, features = [\"relpose_5pt\"] }}", git_url());
-    folder
-        .write("Cargo.toml", manifest(&dependency))
-        .write("src/main.rs", crate::manual::block("linking.md", "rust", 0));
-    assert_mentions(&succeed(&mut cargo(&folder.path(""), "run -q")), &["t = [1.000, "]);
-    let tree = succeed(&mut cargo(&folder.path(""), "tree"));
-    assert!(
-        tree.contains("minsolve-core") && !tree.contains("minsolve v") && !tree.contains("tera"),
-        "{tree}"
+fn assert_commands_work(binaries: &Path) {
+    follow_tutorial(Tools::Compilers, &binaries.join("minsolve"));
+    assert_mentions(
+        &succeed(Command::new(binaries.join("autocal")).arg("--version")),
+        &["autocal"],
     );
 }
 
 #[test]
+#[ignore = "builds a crate, and needs the Python package"]
+fn the_tutorial_runs_to_its_end() {
+    follow_tutorial(Tools::All, Path::new(MINSOLVE));
+}
+
+#[test]
 #[ignore = "builds a crate"]
-fn the_homotopy_page_calls_a_solver() {
-    let _turn = take_turn();
-    let (folder, catalog) = (Folder::new(), checkout().join("solvers/catalog"));
-    let dependency =
-        format!("minsolve-catalog = {{ path = {catalog:?}, features = [\"autocal_ff000\"] }}");
-    let program = format!("fn main() {{\n{}}}\n", crate::manual::block("homotopy.md", "rust", 0));
-    folder.write("Cargo.toml", manifest(&dependency)).write("src/main.rs", program);
-    assert_mentions(&succeed(&mut cargo(&folder.path(""), "run -q")), &["solutions, 0 paths lost"]);
+fn one_solver_links_alone_and_a_build_script_reruns_only_when_its_spec_changes() {
+    let reader = Reader::new(Tools::Compilers).follow(&Page::read("docs/linking.md"));
+    let tree = reader.shell("cd pose && cargo tree").unwrap();
+    assert!(
+        tree.contains("minsolve-core") && !tree.contains("minsolve v") && !tree.contains("tera"),
+        "{tree}"
+    );
+    let edit = |name: &str, change: fn(String) -> String| {
+        reader.folder.write(name, change(reader.folder.read(name)));
+        let log = reader.shell("cd crossing && cargo run --release -v 2>&1").unwrap();
+        assert!(!log.contains("warning:"), "{log}");
+        let parts = ["Running", "/crossing-", "build-script-build"];
+        (log.lines().any(|line| parts.iter().all(|part| line.contains(part))), log)
+    };
+    let (reran, log) = edit("crossing/src/main.rs", |text| text + "\n");
+    assert!(!reran && log.contains("0.600 0.800"), "{log}");
+    let (reran, log) =
+        edit("crossing/circle_and_line.yaml", |text| text.replace("radius^2", "radius^2 - 0.39"));
+    assert!(reran && log.contains("0.600 0.500"), "{log}");
 }
 
 #[test]
 #[ignore = "builds a crate"]
 fn a_standalone_crate_is_clean_and_its_text_stays_text() {
-    let _turn = take_turn();
     let folder = Folder::new();
     let doc = r#""*/ \" \\ {{ 1 }} {% x %}\n\n```\npanic!()\n```\n\n    panic!()\n\rcompile_error!(\"\");\u202e <script>[a]""#;
     folder.write("a.yaml", format!("{CIRCLE}doc: {doc}\n"));
@@ -83,115 +98,112 @@ fn a_standalone_crate_is_clean_and_its_text_stays_text() {
     folder.run("generate a.yaml b\n.yaml --out solvers").unwrap();
     let root = folder.path("solvers");
     // Each module has its test and its example. The code in `doc` is neither.
-    let report = succeed(&mut cargo(&root, "test"));
+    let report = succeed(unoptimised(&mut cargo(&root, "test --release")));
     assert_eq!(report.matches("ok. 2 passed; 0 failed; 0 ignored").count(), 2, "{report}");
     succeed(&mut cargo(&root, "fmt --all --check"));
-    succeed(&mut cargo(&root, "clippy --all-targets -- -D warnings"));
-}
-
-#[test]
-#[ignore = "builds a crate"]
-fn a_build_script_reruns_only_when_its_spec_changes() {
-    let _turn = take_turn();
-    let folder = Folder::new();
-    let (core, generator) = (checkout().join("solvers/core"), checkout().join("generator"));
-    let dependencies = format!(
-        "minsolve-core.path = {core:?}\n[build-dependencies]\nminsolve.path = {generator:?}"
-    );
-    folder.write("Cargo.toml", manifest(&dependencies)).write("circle_and_line.yaml", CIRCLE);
-    folder.write("build.rs", crate::manual::block("linking.md", "rust", 1));
-    folder.write("src/main.rs", crate::manual::block("linking.md", "rust", 2));
-    let run = || {
-        let output = cargo(&folder.path(""), "run -v").output().unwrap();
-        let [out, log] =
-            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        assert!(output.status.success() && !log.contains("warning:"), "{log}");
-        (
-            out,
-            log.lines().any(|line| {
-                line.contains("Running")
-                    && line.contains("/app-")
-                    && line.contains("build-script-build")
-            }),
-        )
-    };
-    assert!(matches!(run(), (out, true) if out.contains("0.600 0.800")));
-    folder.write("src/main.rs", folder.read("src/main.rs") + "\n");
-    assert!(!run().1);
-    folder.write("circle_and_line.yaml", CIRCLE.replace("radius^2", "radius^2 - 0.39"));
-    assert!(matches!(run(), (out, true) if out.contains("0.600 0.500")));
-}
-
-fn assert_commands_work(folder: &Folder, binaries: &Path) {
-    let run = |name: &str, words: &str| {
-        succeed(
-            Command::new(binaries.join(name)).args(words.split(' ')).current_dir(folder.path("")),
-        )
-    };
-    run("minsolve", "new circle");
-    assert_mentions(
-        &run("minsolve", "generate circle.yaml --out circle --effort 0"),
-        &["2 solutions"],
-    );
-    assert!(folder.path("circle/core/src/lib.rs").is_file());
-    assert_mentions(&run("autocal", "--version"), &["autocal"]);
+    succeed(unoptimised(&mut cargo(&root, "clippy --release --all-targets -- -D warnings")));
 }
 
 #[test]
 #[ignore = "builds a crate"]
 fn the_commands_install_from_git() {
-    let _turn = take_turn();
     let folder = Folder::new();
-    succeed(
-        cargo(
-            &folder.path(""),
-            "install --debug --locked --root . minsolve minsolve-autocal --git",
-        )
-        .arg(git_url()),
-    );
-    assert_commands_work(&folder, &folder.path("bin"));
+    let words = |name: &str| format!("install --locked --root . {name}");
+    let source = ["--git".to_owned(), git_url()];
+    succeed(unoptimised(cargo(&folder.path(""), &words("minsolve")).args(&source)));
+    // Alone, `autocal` asks for other features of what kornia depends on.
+    let others = ["kornia-image", "kornia-imgproc"];
+    succeed(cargo_on_built_dependencies(&folder, &words("minsolve-autocal"), &others).args(source));
+    assert_commands_work(&folder.path("bin"));
 }
 
 #[test]
 #[ignore = "builds a crate"]
-fn the_commands_build_from_their_packages() {
-    let _turn = take_turn();
-    let crates =
-        ["minsolve-templates", "minsolve-core", "minsolve-catalog", "minsolve", "minsolve-autocal"];
-    succeed(
-        cargo(checkout(), "package --allow-dirty --no-verify")
-            .args(crates.iter().flat_map(|name| ["-p", name])),
-    );
-    let (folder, target) = (Folder::new(), Path::new(env!("CARGO_TARGET_TMPDIR")).join("outside"));
-    let unpacked = crates.map(|name| format!("{name}-{}", env!("CARGO_PKG_VERSION")));
-    let mut workspace =
-        format!("[workspace]\nresolver = \"3\"\nmembers = {unpacked:?}\n[patch.crates-io]\n");
-    for (name, path) in crates.iter().zip(&unpacked) {
-        succeed(
-            Command::new("tar")
-                .arg("xf")
-                .arg(target.join(format!("package/{path}.crate")))
-                .current_dir(folder.path("")),
-        );
-        workspace += &format!("{name}.path = {path:?}\n");
+fn the_commands_and_the_manuals_programs_build_from_the_packages() {
+    let folder = Folder::new();
+    unpack_into_a_workspace(&folder);
+    let programs = write_programs(&folder);
+    succeed(&mut cargo_on_built_dependencies(&folder, "build --release", &["manual"]));
+    let (binaries, has_data) = (folder.path("target/release"), copy_data(&folder));
+    for (name, _) in programs.iter().filter(|(_, block)| has_data || !needs_data(&block.text)) {
+        succeed(Command::new(binaries.join(name)).current_dir(folder.path("")));
+    }
+    assert_commands_work(&binaries);
+}
+
+/// It has the checkout's settings, versions and features, and room for a member `manual`.
+fn unpack_into_a_workspace(folder: &Folder) {
+    let mut package = cargo(checkout(), "package --allow-dirty --no-verify -p minsolve-c");
+    package.args(CRATES.iter().flat_map(|(name, _)| ["-p", name]));
+    succeed(package.env("CARGO_TARGET_DIR", folder.path("target")));
+    let read = |path: &str| fs::read_to_string(checkout().join(path)).unwrap();
+    let own = read("Cargo.toml");
+    let mut settings = own[own.find("[workspace.package]").unwrap()..].to_owned();
+    let mut members = vec!["manual".to_owned(), "features".to_owned()];
+    settings += "\n[patch.crates-io]\n";
+    for (name, path) in CRATES {
+        let unpacked = format!("{name}-{}", env!("CARGO_PKG_VERSION"));
+        let archive = format!("target/package/{unpacked}.crate");
+        succeed(Command::new("tar").args(["xf", &archive]).current_dir(folder.path("")));
+        settings = settings.replace(&format!("path = {path:?}"), &format!("path = {unpacked:?}"));
+        settings += &format!("{name}.path = {unpacked:?}\n");
+        members.push(unpacked);
     }
     folder
-        .write("Cargo.toml", workspace)
-        .write("Cargo.lock", std::fs::read(checkout().join("Cargo.lock")).unwrap());
-    succeed(&mut cargo(&folder.path(""), "build --bins"));
-    assert_commands_work(&folder, &target.join("debug"));
+        .write(
+            "Cargo.toml",
+            format!("[workspace]\nresolver = \"3\"\nmembers = {members:?}\n{settings}"),
+        )
+        .write("Cargo.lock", read("Cargo.lock"))
+        .write("features/Cargo.toml", read("tests/features/Cargo.toml"))
+        .write("features/lib.rs", "");
 }
 
-#[test]
-#[ignore = "builds a crate"]
-fn the_tutorial_runs_to_its_end() {
-    let _turn = take_turn();
-    let folder = crate::manual::follow_tutorial();
-    folder.write(
-        "Cargo.toml",
-        manifest(&crate::manual::block("tutorial.md", "toml", 0).replace("[dependencies]", "")),
+/// Writes the crate `manual`, with a program for each Rust block that stands alone, and gives them by name.
+fn write_programs(folder: &Folder) -> Vec<(String, Block)> {
+    let blocks = Page::all().into_iter().flat_map(|page| page.blocks);
+    let named = |block: Block| (block.place.replace(['/', '.', ':'], "_"), block);
+    let programs: Vec<_> =
+        blocks.filter(|block| matches!(block.example, Example::Rust)).map(named).collect();
+    let mut solvers = BTreeSet::new();
+    for (name, Block { text, .. }) in &programs {
+        folder.write(&format!("manual/src/bin/{name}.rs"), format!("#![deny(warnings)]\n{text}"));
+        let modules =
+            text.split("minsolve_catalog::").skip(1).flat_map(|rest| rest.split([':', ';']).next());
+        solvers.extend(
+            modules.filter(|name| checkout().join(format!("problems/{name}.yaml")).exists()),
+        );
+    }
+    let manifest = format!(
+        "[package]\nname = \"manual\"\nedition = \"2024\"\n[dependencies]\n\
+         minsolve.workspace = true\nminsolve-autocal.workspace = true\n\
+         minsolve-catalog = {{ workspace = true, features = {:?} }}\n",
+        Vec::from_iter(solvers)
     );
-    folder.write("src/main.rs", crate::manual::block("tutorial.md", "rust", 0));
-    let printed = succeed(&mut cargo(&folder.path(""), "run -q"));
-    assert_eq!(printed, crate::manual::block("tutorial.md", "text", 0));
+    folder.write("manual/Cargo.toml", manifest);
+    programs
+}
+
+/// Otherwise one of them compiles the generator or the catalogue again. The cure is in `tests/features`.
+#[test]
+#[ignore = "needs the index of crates"]
+fn the_builds_share_their_features() {
+    let crates = |words: &str| -> BTreeSet<String> {
+        let words =
+            format!("tree --locked --prefix none --no-dedupe --format {{p}}[{{f}}] {words}");
+        succeed(&mut cargo(checkout(), &words)).lines().map(str::to_owned).collect()
+    };
+    let name = |line: &String| line.split('[').next().unwrap().to_owned();
+    let tested = crates("--edges normal,build,dev");
+    let names: BTreeSet<String> = tested.iter().map(name).collect();
+    for build in [
+        "--edges normal,build",
+        "--edges normal,build -p minsolve-c -p minsolve-features",
+        "--edges normal,build -p minsolve-python --features minsolve/default,minsolve-autocal/default",
+    ] {
+        let own = crates(build);
+        let others: Vec<_> =
+            own.difference(&tested).filter(|line| names.contains(&name(line))).collect();
+        assert!(others.is_empty(), "{build}: {others:#?}");
+    }
 }

@@ -27,6 +27,35 @@ pub fn checkout() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
 }
 
+pub fn git_url() -> String {
+    format!("file://{}", checkout().display())
+}
+
+/// Another program of the build that this test is a part of.
+pub fn built(name: &str) -> PathBuf {
+    Path::new(MINSOLVE).with_file_name(name)
+}
+
+/// Has the `--release` builds that `command` starts be like debug builds, which take a fraction of the time and show that
+/// the solvers work that way too. They share their dependencies, also with those of `tests/bindings`.
+pub fn unoptimised(command: &mut Command) -> &mut Command {
+    let settings = [
+        ("OPT_LEVEL", "0"),
+        ("BUILD_OVERRIDE_OPT_LEVEL", "0"),
+        ("DEBUG_ASSERTIONS", "true"),
+        ("OVERFLOW_CHECKS", "true"),
+    ];
+    command
+        .envs(settings.map(|(key, value)| (format!("CARGO_PROFILE_RELEASE_{key}"), value)))
+        .env("CARGO_BUILD_BUILD_DIR", Path::new(env!("CARGO_TARGET_TMPDIR")).join("outside"))
+        .env_remove("CARGO_TARGET_DIR")
+}
+
+#[track_caller]
+pub fn succeed(command: &mut Command) -> String {
+    output(command).unwrap_or_else(|error| panic!("{command:?}: {error}"))
+}
+
 /// Standard output if the command succeeds, otherwise standard error. A panic fails the test.
 pub fn output(command: &mut Command) -> Result<String, String> {
     // Tests share no plans, with each other or with the user.
