@@ -8,8 +8,9 @@ use nalgebra::{Matrix3, Vector3};
 use proptest::prelude::*;
 use serde_json::json;
 
-use crate::manual::block;
-use crate::support::{Folder, assert_mentions, load, seeded};
+use crate::manual::page::Page;
+use crate::manual::reader::{Reader, Tools};
+use crate::support::{Folder, load, seeded};
 
 pub const CIRCLE: &str = "
 name: circle
@@ -201,15 +202,10 @@ fn a_homotopy_solver_estimates_too() {
 
 #[test]
 fn the_tutorial_fits_its_circle() {
-    let folder = Folder::new();
-    folder
-        .write("circle.yaml", block("tutorial.md", "yaml", 1))
-        .write("points.json", block("tutorial.md", "json", 1));
-    let session = block("tutorial.md", "console", 3);
-    let (command, shown) = session.split_once('\n').unwrap();
-    let printed = folder.run(command.strip_prefix("$ minsolve ").unwrap()).unwrap();
-    assert_mentions(
-        &printed,
-        &shown.lines().flat_map(|line| line.split("...")).collect::<Vec<_>>(),
-    );
+    let folder = Reader::new(Tools::Command).follow(&Page::read("docs/tutorial.md")).folder;
+    let found = &folder.json("estimate circle.yaml --input points.json --threshold 0.03 --json");
+    let (centre, radius) = (&found["solution"]["centre"], &found["solution"]["radius"]);
+    for (value, shown) in [(&centre[0], 0.0), (&centre[1], 1.0), (radius, 2.0)] {
+        assert!((value.as_f64().unwrap() - shown).abs() < 0.01, "{found}");
+    }
 }
