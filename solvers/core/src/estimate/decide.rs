@@ -21,6 +21,8 @@ const CLEAR_WIN: f64 = 0.05;
 /// A lead in gain is clear at this many of its standard deviations. Being the best of a family of equally
 /// good models is worth up to about three.
 const CLEAR_LEAD: f64 = 4.5;
+/// The same over a twin, where the best model is only the better of two.
+const CLEAR_LEAD_OVER_TWIN: f64 = 3.0;
 
 /// A paired test of the rows' gains. One row is added to the variance, since differences far below the
 /// threshold are rounding, however regular.
@@ -31,7 +33,8 @@ fn leads(residuals: &[Residual], rival: &Rival, gate: Gate) -> bool {
         let gap = own.gain(gate) - other.gain(gate);
         (lead, variance) = (lead + gap, variance + gap * gap);
     }
-    lead > CLEAR_LEAD * f64::sqrt(variance)
+    let clear = if rival.is_twin { CLEAR_LEAD_OVER_TWIN } else { CLEAR_LEAD };
+    lead > clear * f64::sqrt(variance)
 }
 
 impl Search<'_> {

@@ -34,7 +34,7 @@ const PULL: Effort = Effort { steps: 12, negligible: 0.1 };
 const TWIN_SAMPLES: usize = 8;
 const CLOSEST_SAMPLES: usize = 6;
 /// The best of those solutions are optimised on a few rows, until one does not lead back to the best model.
-const TWIN_ATTEMPTS: usize = 6;
+const TWIN_ATTEMPTS: usize = 3;
 /// With this share of the best model's gain it could draw level, and is then optimised on all rows.
 const CLOSE_TWIN: f64 = 0.8;
 /// A rival fits at least this share of the best model's inliers; before it is optimised, half of that.
@@ -45,6 +45,8 @@ pub struct Rival {
     pub residuals: Vec<Residual>,
     /// What it does not contradict.
     pub tolerance: Gate,
+    /// Whether it is another solution of a sample, and not one of a family.
+    pub is_twin: bool,
 }
 
 /// Scrambled measurements, and the best model's residuals on them.
@@ -96,7 +98,7 @@ impl Search<'_> {
                 self.best = Some(twin);
                 incumbent = self.incumbent().unwrap_or(incumbent);
             }
-            rivals.push(rival);
+            rivals.push(Rival { is_twin: true, ..rival });
         }
         rivals.extend(self.rival_in_family(&incumbent));
         rivals
@@ -164,7 +166,11 @@ impl Search<'_> {
         let (residuals, inliers) =
             (self.scorer.residuals(other, self.scored_rows()), &incumbent.inliers);
         let shared = inliers.iter().filter(|&&row| residuals[row].within(tolerance)).count();
-        (shared as f64 >= SHARED * inliers.len() as f64).then_some(Rival { residuals, tolerance })
+        (shared as f64 >= SHARED * inliers.len() as f64).then_some(Rival {
+            residuals,
+            tolerance,
+            is_twin: false,
+        })
     }
 
     fn probes(&mut self, model: &[f64]) -> Probes {
