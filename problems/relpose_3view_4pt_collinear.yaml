@@ -36,6 +36,11 @@ outputs:
 keep:
   - depths > 0
 returns: [depths, R, t]
+describe:
+  x: The four points in each view, with the intrinsics normalised away.
+  depths: Of each point in each view, at the scale where the first is 1.
+  R: The rotations from the first camera's frame to those of the other two.
+  t: The translations that go with them.
 sample:
   corners: hcat(uniform(-2, 2, 3, 2), uniform(4, 8, 3))
   c: uniform(0.2, 0.8)

@@ -2,8 +2,12 @@ name: two_link_arm
 doc: |
   Inverse kinematics of a planar arm with two links: where the elbow is when the hand is at `target`.
 
-  The shoulder is at the origin. The two solutions are elbow up and elbow down; `bend` is the sine of
-  the angle from the upper arm to the forearm.
+  The shoulder is at the origin. The two solutions are elbow up and elbow down.
+describe:
+  lengths: Of the upper arm and of the forearm.
+  target: Where the hand is.
+  elbow: Where the elbow is.
+  bend: The sine of the angle from the upper arm to the forearm.
 inputs:
   lengths: [2]
   target: [2]
