@@ -45,7 +45,15 @@ pub fn search_and_choose(
     };
     let stored =
         StoredPlan { plan: None, tuning: Some(plan.tuning), smallest_basis_plan, smallest_plan };
-    replay(problem, template, stored, count, budget).map(Some)
+    let solver = replay(problem, template.clone(), stored.clone(), count, budget)?;
+    if count.distinct == count.solutions || solver.figures.is_reliable() {
+        return Ok(Some(solver));
+    }
+    // Rounding splits a real multiple root into complex ones, and only the exhaustive pass is sure to bring it back.
+    let stored = StoredPlan { tuning: Some(plan.tuning.doubting_all()), ..stored };
+    let careful = replay(problem, template, stored, count, budget)?;
+    let [before, after] = [&solver, &careful].map(|solver| solver.figures.accuracy.least_found());
+    Ok(Some(if after > before { careful } else { solver }))
 }
 
 /// The plan of a template for a problem with this many different `roots`, neither tuned nor measured.

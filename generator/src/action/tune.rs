@@ -71,6 +71,11 @@ impl Tuning {
         }
     }
 
+    /// The same with an alarm that always rings, in the precise pass too.
+    pub(super) fn doubting_all(self) -> Self {
+        Self { crowding: -NEVER, ..self }
+    }
+
     pub(super) fn swaps_in_hessenberg(&self) -> bool {
         self.hessenberg_threshold < HESSENBERG_THRESHOLDS[1]
     }

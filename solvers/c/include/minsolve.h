@@ -31,6 +31,7 @@
 #include "minsolve/projective_3view_6pt.h"
 #include "minsolve/relpose_3view_4pt.h"
 #include "minsolve/relpose_3view_4pt_collinear.h"
+#include "minsolve/relpose_3view_4pt_collinear_action.h"
 #include "minsolve/relpose_3view_4pt_slack.h"
 #include "minsolve/relpose_5pt.h"
 #include "minsolve/relpose_5pt_depth.h"

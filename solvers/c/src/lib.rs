@@ -175,6 +175,8 @@ export!(projective_3view_6pt);
 export!(relpose_3view_4pt);
 #[cfg(feature = "relpose_3view_4pt_collinear")]
 export!(relpose_3view_4pt_collinear);
+#[cfg(feature = "relpose_3view_4pt_collinear_action")]
+export!(relpose_3view_4pt_collinear_action);
 #[cfg(feature = "relpose_3view_4pt_slack")]
 export!(relpose_3view_4pt_slack);
 #[cfg(feature = "relpose_5pt")]

@@ -12,10 +12,10 @@
 //! |  |  |
 //! | --- | --- |
 //! | Complex solutions | 8 |
-//! | Back end | action-matrix, with a 21x29 template |
-//! | Action | `R_cayley[1]` |
-//! | Basis | `R_cayley[0]^2*R_cayley[1]`, `R_cayley[0]*R_cayley[1]^2`, `R_cayley[0]^2`, `R_cayley[0]*R_cayley[1]`, `R_cayley[1]^2`, `R_cayley[0]`, `R_cayley[1]`, `1` |
-//! | Operations | 4670 multiply-adds for one instance |
+//! | Back end | action-matrix, with a 5x13 template |
+//! | Action | `R_cayley[2]` |
+//! | Basis | `R_cayley[0]*R_cayley[2]^2`, `R_cayley[1]*R_cayley[2]^2`, `R_cayley[2]^3`, `R_cayley[0]*R_cayley[2]`, `R_cayley[1]*R_cayley[2]`, `R_cayley[2]^2`, `R_cayley[2]`, `1` |
+//! | Operations | 3711 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
 //! | Worst family of scenes | `any_rotation`, 100.00% of 2000 scenes, at least 99.85% |
@@ -226,7 +226,8 @@ use std::borrow::Cow::Borrowed;
 use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Symptoms, Tapes};
 
 fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
-    action::solve_specialised::<Unrolled, 0>(isa, count, source, sink);
+    const STACK: usize = LAYOUT.group_len(0);
+    action::solve_specialised::<Unrolled, STACK>(isa, count, source, sink);
 }
 
 fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
@@ -260,68 +261,48 @@ impl action::Compiled for Unrolled {
 
 const LAYOUT: Layout = Layout {
     inputs: 24,
-    known: 82,
+    known: 93,
     shared: 60,
     unknowns: 3,
     equations: 3,
     returns: 12,
-    rows: 21,
-    reducible: 4,
+    rows: 5,
+    reducible: 5,
     basis: 8,
     roots: Some(8),
     threshold: 256.0,
-    hessenberg_threshold: 16.0,
+    hessenberg_threshold: 1048576.0,
     precise_chain: false,
-    alarms: Symptoms { crowding: 2500000000.0, amplification: 1300000000000000.0, first_step: 0.0004 },
+    compares_polynomials: false,
+    alarms: Symptoms { crowding: 63000000000.0, growth: 790000000000.0, amplification: 2e18, mismatch: 1e-6, first_step: 0.0032 },
     lazy: true,
     selective: false,
-    chains: &[3, 3, 2],
-    anchor: 1,
-    readouts: &[7, 4, 3],
+    chains: &[4, 2, 2],
+    anchor: 0,
+    readouts: &[5, 3, 4],
     orbit: &[0],
     redundant: false,
-    front_room: 484,
+    front_room: 65,
     fronts: &[
-        Front { start: 0, rows: 4, columns: 17, pivots: 3, entries: 32, merges: 0 },
-        Front { start: 68, rows: 8, columns: 22, pivots: 6, entries: 56, merges: 1 },
-        Front { start: 244, rows: 12, columns: 20, pivots: 12, entries: 80, merges: 1 },
+        Front { start: 0, rows: 5, columns: 13, pivots: 5, entries: 53, merges: 0 },
     ],
-    merges: &[0, 1],
-    places: &action::tables::places::<33>(b"\
-        \x07\0\x01\0\x03\0\x04\0\x02\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x11\0\
-        \x03\0\x02\0\0\0\x02\0\x04\0\x01\0\x03\0\x05\0\x07\0\x06\0\x08\0\x09\0\x0a\0\x0b\0\x0d\0\
-        \x0e\0\x11\0\x13\0"),
-    entries: &action::tables::entries::<168>(b"\
-        \0\0\0\x3e\0\0\x01\0\0\x3c\0\0\x02\0\0\x3d\0\0\x06\0\0\x3f\0\0\x07\0\0\x40\0\0\x0b\0\0A\0\
-        \0\x0c\0\0B\0\0\x0f\0\0C\0\0\x11\0\0\x3e\0\0\x14\0\0F\0\0\x15\0\0G\0\0\x17\0\0D\0\0\x19\0\
-        \0H\0\0\x1a\0\0I\0\0\x1c\0\0E\0\0\x1e\0\0J\0\0\x23\0\0\x3e\0\0\x26\0\0M\0\0\x27\0\0N\0\0\
-        \x29\0\0K\0\0\x2b\0\0O\0\0\x2c\0\0P\0\0\x2e\0\0L\0\0\x30\0\0Q\0\0\x35\0\0\x3e\0\0\x3c\0\0M\
-        \0\0\x3d\0\0N\0\0\x3f\0\0K\0\0\x40\0\0O\0\0A\0\0P\0\0B\0\0L\0\0C\0\0Q\0\0\0\0\0N\0\0\x04\0\
-        \0K\0\0\x05\0\0\x3e\0\0\x08\0\0L\0\0\x0e\0\0M\0\0\x0f\0\0P\0\0\x13\0\0O\0\0\x14\0\0Q\0\0\
-        \x17\0\0\x3e\0\0\x19\0\0D\0\0\x1d\0\0E\0\0\x24\0\0G\0\0\x26\0\0F\0\0\x28\0\0J\0\0\x29\0\0I\
-        \0\0\x2b\0\0H\0\0\x2e\0\0\x3e\0\0\x2f\0\0F\0\0\x30\0\0G\0\0\x31\0\0D\0\0\x33\0\0H\0\0\x34\
-        \0\0I\0\0\x36\0\0E\0\0\x38\0\0J\0\0C\0\0\x3e\0\0E\0\0\x3f\0\0F\0\0\x40\0\0G\0\0\x3c\0\0I\0\
-        \0A\0\0J\0\0B\0\0L\0\0\x3d\0\0N\0\0C\0\0X\0\0\x40\0\0\x5c\0\0\x3c\0\0\x60\0\0\x3d\0\0f\0\0\
-        \x3f\0\0g\0\0B\0\0h\0\0\x3e\0\0k\0\0A\0\0l\0\0C\0\0p\0\0\x3e\0\0q\0\0K\0\0u\0\0L\0\0\x7c\0\
-        \0N\0\0\x7e\0\0M\0\0\x80\0\0Q\0\0\x81\0\0P\0\0\x83\0\0O\0\0\x84\0\0G\0\0\x87\0\0\x3e\0\0\
-        \x88\0\0D\0\0\x8c\0\0E\0\0\x92\0\0F\0\0\x93\0\0I\0\0\x97\0\0H\0\0\x98\0\0J\0\0\0\0\0\x3e\0\
-        \0\x02\0\0\x3f\0\0\x03\0\0\x3c\0\0\x04\0\0\x40\0\0\x05\0\0A\0\0\x06\0\0\x3d\0\0\x07\0\0B\0\
-        \0\x0b\0\0C\0\0\x15\0\0\x3e\0\0\x16\0\0F\0\0\x17\0\0D\0\0\x18\0\0G\0\0\x19\0\0H\0\0\x1a\0\
-        \0E\0\0\x1b\0\0I\0\0\x1f\0\0J\0\0T\0\0\x3c\0\0W\0\0\x3d\0\0Y\0\0\x40\0\0\x5d\0\0A\0\0\x5e\
-        \0\0\x3f\0\0\x60\0\0C\0\0a\0\0B\0\0c\0\0\x3e\0\0e\0\0\x3e\0\0f\0\0K\0\0i\0\0L\0\0p\0\0Q\0\
-        \0q\0\0P\0\0r\0\0N\0\0v\0\0O\0\0w\0\0M\0\0\x7e\0\0\x3e\0\0\x7f\0\0K\0\0\x83\0\0L\0\0\x84\0\
-        \0O\0\0\x85\0\0M\0\0\x87\0\0Q\0\0\x88\0\0P\0\0\x89\0\0N\0\0\x8f\0\0\x3e\0\0\x90\0\0K\0\0\
-        \x93\0\0L\0\0\x95\0\0N\0\0\x99\0\0O\0\0\x9a\0\0M\0\0\x9c\0\0Q\0\0\x9d\0\0P\0\0\xa0\0\0\x3e\
-        \0\0\xa2\0\0D\0\0\xa5\0\0E\0\0\xac\0\0J\0\0\xad\0\0I\0\0\xae\0\0G\0\0\xb2\0\0H\0\0\xb3\0\0\
-        F\0\0\xb6\0\0\x3e\0\0\xb8\0\0D\0\0\xbb\0\0E\0\0\xbd\0\0G\0\0\xc1\0\0H\0\0\xc2\0\0F\0\0\xc4\
-        \0\0J\0\0\xc5\0\0I\0\0\xcd\0\0\x3e\0\0\xcf\0\0D\0\0\xd3\0\0E\0\0\xd4\0\0H\0\0\xd5\0\0F\0\0\
-        \xd7\0\0J\0\0\xd8\0\0I\0\0\xd9\0\0G\0\0\xe3\0\0\x3c\0\0\xe7\0\0\x3d\0\0\xe8\0\0A\0\0\xe9\0\
-        \0\x3f\0\0\xeb\0\0C\0\0\xec\0\0B\0\0\xed\0\0\x40\0\0\xee\0\0\x3e\0\0"),
+    merges: &[],
+    places: &action::tables::places::<0>(b""),
+    entries: &action::tables::entries::<53>(b"\
+        \0\0\0W\0\0\x01\0\0U\0\0\x02\0\0V\0\0\x06\0\0\x5c\0\0\x07\0\0\x5b\0\0\x08\0\0Z\0\0\x09\0\0\
+        S\0\0\x0a\0\0X\0\0\x0b\0\0T\0\0\x0c\0\0Y\0\0\x0d\0\0\x40\0\0\x0e\0\0\x3e\0\0\x0f\0\0\x3f\0\
+        \0\x13\0\0E\0\0\x14\0\0D\0\0\x15\0\0C\0\0\x16\0\0\x3c\0\0\x17\0\0A\0\0\x18\0\0\x3d\0\0\x19\
+        \0\0B\0\0\x1a\0\0H\0\0\x1b\0\0F\0\0\x1c\0\0G\0\0\x1d\0\0I\0\0\x1e\0\0J\0\0\x1f\0\0R\0\0\
+        \x20\0\0Q\0\0\x21\0\0P\0\0\x22\0\0M\0\0\x23\0\0N\0\0\x24\0\0K\0\0\x25\0\0O\0\0\x26\0\0L\0\
+        \0\x2a\0\0S\0\0\x2b\0\0T\0\0\x2c\0\0\x5c\0\0\x2d\0\0\x5b\0\0\x2e\0\0Z\0\0\x2f\0\0W\0\0\x30\
+        \0\0X\0\0\x31\0\0U\0\0\x32\0\0Y\0\0\x33\0\0V\0\0\x37\0\0\x3c\0\0\x38\0\0\x3d\0\0\x39\0\0E\
+        \0\0\x3a\0\0D\0\0\x3b\0\0C\0\0\x3c\0\0\x40\0\0\x3d\0\0A\0\0\x3e\0\0\x3e\0\0\x3f\0\0B\0\0\
+        \x40\0\0\x3f\0\0"),
 };
 
 // ---- The programs of the fast pass ----
 
-/// The values that all roots share, then the template's other entries. 324 operations.
+/// The values that all roots share, then the template's other entries. 458 operations.
 #[inline(always)]
 fn prepare<L: Lane>(
     _shared: &[L],
@@ -334,7 +315,7 @@ fn prepare<L: Lane>(
     let l = &inputs[6..12];
     let L = &inputs[12..18];
     let V = &inputs[18..24];
-    let results = &mut results[..82];
+    let results = &mut results[..93];
     let t0 = X[2] - L[2];
     let t1 = l[0] * t0;
     results[6] = t1;
@@ -570,15 +551,15 @@ fn prepare<L: Lane>(
     results[58] = t174;
     let t175 = t167 - t170;
     results[59] = t175;
-    let t176 = -t101;
-    let t177 = -t102;
+    let t176 = -t102;
+    let t177 = -t101;
     let t178 = -t87;
-    let t179 = -t137;
-    let t180 = -t138;
+    let t179 = -t138;
+    let t180 = -t137;
     let t181 = -t123;
     let t182 = -t175;
-    let t183 = -t160;
-    let t184 = -t166;
+    let t183 = -t166;
+    let t184 = -t160;
     let t185 = -t150;
     let t186 = -t151;
     let t187 = -t165;
@@ -589,31 +570,31 @@ fn prepare<L: Lane>(
         7,
         &mut [
             t103,
-            t88,
-            t176,
             t94,
-            t177,
+            t176,
+            t88,
             t70,
+            t177,
             t71,
             t178,
             t93,
             t99,
             t139,
-            t124,
-            t179,
             t130,
-            t180,
+            t179,
+            t124,
             t114,
+            t180,
             t115,
             t181,
             t129,
             t135,
             t182,
             t183,
-            t173,
-            t184,
             t174,
+            t184,
             t185,
+            t173,
             t186,
             t159,
             t187,
@@ -621,34 +602,184 @@ fn prepare<L: Lane>(
         ],
         &mut t189,
     );
-    results[60] = t189[2];
-    results[61] = t189[5];
-    results[63] = t189[0];
-    results[64] = t189[1];
-    results[65] = t189[3];
-    results[66] = t189[4];
-    results[67] = t189[6];
-    results[68] = t189[9];
-    results[69] = t189[12];
-    results[70] = t189[7];
-    results[71] = t189[8];
-    results[72] = t189[10];
-    results[73] = t189[11];
-    results[74] = t189[13];
-    results[75] = t189[16];
-    results[76] = t189[19];
-    results[77] = t189[14];
-    results[78] = t189[15];
-    results[79] = t189[17];
-    results[80] = t189[18];
-    results[81] = t189[20];
+    let t190 = t189[3] - t189[11];
+    let t191 = t189[4] * t189[17];
+    let t192 = (t189[13] + t191)
+        .add_product(t189[10], t190)
+        .sub_product(t189[3], t189[10]);
+    results[60] = t192;
+    let t193 = t189[6]
+        .add_product(t189[4], t189[10])
+        .sub_product(t189[11], t190)
+        .sub_product(t189[4], t189[18]);
+    let t194 = -t193;
+    results[61] = t194;
+    let t195 = t189[0] - t189[8];
+    let t196 = t189[1] * t189[14];
+    let t197 = (t189[9] + t196).add_product(t189[7], t195).sub_product(t189[0], t189[7]);
+    results[62] = t197;
+    let t198 = t189[2]
+        .add_product(t189[1], t189[7])
+        .sub_product(t189[8], t195)
+        .sub_product(t189[1], t189[15]);
+    let t199 = -t198;
+    results[63] = t199;
+    let t200 = (t189[2] * t189[7])
+        .sub_product(t189[9], t195)
+        .sub_product(t189[1], t189[16]);
+    let t201 = -t200;
+    results[64] = t201;
+    let t202 = t189[1] * t189[17];
+    let t203 = t189[4] * t189[14];
+    let t204 = (t189[12] + t202 + t203)
+        .add_product(t189[10], t195)
+        .add_product(t189[7], t190)
+        .sub_product(t189[3], t189[7])
+        .sub_product(t189[0], t189[10]);
+    results[65] = t204;
+    let t205 = t189[5]
+        .add_product(t189[4], t189[7])
+        .add_product(t189[1], t189[10])
+        .sub_product(t189[11], t195)
+        .sub_product(t189[1], t189[18])
+        .sub_product(t189[8], t190)
+        .sub_product(t189[4], t189[15]);
+    let t206 = -t205;
+    results[66] = t206;
+    let t207 = (t189[5] * t189[7])
+        .add_product(t189[2], t189[10])
+        .sub_product(t189[12], t195)
+        .sub_product(t189[1], t189[19])
+        .sub_product(t189[9], t190)
+        .sub_product(t189[4], t189[16]);
+    let t208 = -t207;
+    results[67] = t208;
+    let t209 = (t189[6] * t189[7])
+        .add_product(t189[5], t189[10])
+        .sub_product(t189[13], t195)
+        .sub_product(t189[1], t189[20])
+        .sub_product(t189[12], t190)
+        .sub_product(t189[4], t189[19]);
+    let t210 = -t209;
+    results[68] = t210;
+    let t211 = (t189[6] * t189[10])
+        .sub_product(t189[13], t190)
+        .sub_product(t189[4], t189[20]);
+    let t212 = -t211;
+    results[69] = t212;
+    let t213 = (t189[14] * t198).sub_product(t189[7], t197);
+    results[70] = t213;
+    let t214 = (-t200).add_product(t189[15], t198).sub_product(t189[8], t197);
+    results[71] = t214;
+    let t215 = (t189[16] * t198).sub_product(t189[9], t197);
+    results[72] = t215;
+    let t216 = (t189[17] * t193).sub_product(t189[10], t192);
+    results[73] = t216;
+    let t217 = (-t211).add_product(t189[18], t193).sub_product(t189[11], t192);
+    results[74] = t217;
+    let t218 = (t189[17] * t198)
+        .add_product(t189[14], t205)
+        .sub_product(t189[10], t197)
+        .sub_product(t189[7], t204);
+    results[75] = t218;
+    let t219 = (-t207)
+        .add_product(t189[18], t198)
+        .add_product(t189[15], t205)
+        .sub_product(t189[11], t197)
+        .sub_product(t189[8], t204);
+    results[76] = t219;
+    let t220 = (t189[19] * t198)
+        .add_product(t189[16], t205)
+        .sub_product(t189[12], t197)
+        .sub_product(t189[9], t204);
+    results[77] = t220;
+    let t221 = (t189[17] * t205)
+        .add_product(t189[14], t193)
+        .sub_product(t189[10], t204)
+        .sub_product(t189[7], t192);
+    results[78] = t221;
+    let t222 = (-t209)
+        .add_product(t189[18], t205)
+        .add_product(t189[15], t193)
+        .sub_product(t189[11], t204)
+        .sub_product(t189[8], t192);
+    results[79] = t222;
+    let t223 = (t189[20] * t198)
+        .add_product(t189[19], t205)
+        .add_product(t189[16], t193)
+        .sub_product(t189[13], t197)
+        .sub_product(t189[12], t204)
+        .sub_product(t189[9], t192);
+    results[80] = t223;
+    let t224 = (t189[20] * t205)
+        .add_product(t189[19], t193)
+        .sub_product(t189[13], t204)
+        .sub_product(t189[12], t192);
+    results[81] = t224;
+    let t225 = (t189[20] * t193).sub_product(t189[13], t192);
+    results[82] = t225;
+    let t226 = t189[10] - t189[18];
+    let t227 = t189[20]
+        .add_product(t189[10], t226)
+        .add_product(t189[11], t189[17])
+        .sub_product(t189[3], t189[17]);
+    results[83] = t227;
+    let t228 = (-t189[13] - t191)
+        .add_product(t189[11], t226)
+        .add_product(t189[11], t189[18]);
+    results[84] = t228;
+    let t229 = t189[7] - t189[15];
+    let t230 = t189[16]
+        .add_product(t189[7], t229)
+        .add_product(t189[8], t189[14])
+        .sub_product(t189[0], t189[14]);
+    results[85] = t230;
+    let t231 = (-t189[9] - t196)
+        .add_product(t189[8], t229)
+        .add_product(t189[8], t189[15]);
+    results[86] = t231;
+    let t232 = (t189[9] * t229)
+        .add_product(t189[8], t189[16])
+        .sub_product(t189[2], t189[14]);
+    results[87] = t232;
+    let t233 = t189[19]
+        .add_product(t189[10], t229)
+        .add_product(t189[8], t189[17])
+        .add_product(t189[7], t226)
+        .add_product(t189[11], t189[14])
+        .sub_product(t189[3], t189[14])
+        .sub_product(t189[0], t189[17]);
+    results[88] = t233;
+    let t234 = (-t202 - t189[12] - t203)
+        .add_product(t189[11], t229)
+        .add_product(t189[8], t189[18])
+        .add_product(t189[8], t226)
+        .add_product(t189[11], t189[15]);
+    results[89] = t234;
+    let t235 = (t189[12] * t229)
+        .add_product(t189[8], t189[19])
+        .add_product(t189[9], t226)
+        .add_product(t189[11], t189[16])
+        .sub_product(t189[5], t189[14])
+        .sub_product(t189[2], t189[17]);
+    results[90] = t235;
+    let t236 = (t189[13] * t229)
+        .add_product(t189[8], t189[20])
+        .add_product(t189[12], t226)
+        .add_product(t189[11], t189[19])
+        .sub_product(t189[6], t189[14])
+        .sub_product(t189[5], t189[17]);
+    results[91] = t236;
+    let t237 = (t189[13] * t226)
+        .add_product(t189[11], t189[20])
+        .sub_product(t189[6], t189[17]);
+    results[92] = t237;
     results[0] = x[0];
     results[1] = x[1];
     results[2] = x[2];
     results[3] = X[0];
     results[4] = X[1];
     results[5] = X[2];
-    results[62] = L::splat(1.0);
 }
 
 /// The unknowns, from monomials and the eigenvalue. 3 operations.
@@ -665,8 +796,8 @@ fn unknowns<L: Lane>(
     let t1 = readouts[1] * t0;
     results[0] = t1;
     let t2 = readouts[2] * t0;
-    results[2] = t2;
-    results[1] = readouts[3];
+    results[1] = t2;
+    results[2] = readouts[3];
     results[3] = L::splat(1.0);
 }
 
@@ -1122,18 +1253,38 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         P\0U\0R\0R\0\x0b\0\x03\0\x3d\0Q\0\x60\0W\0Z\0X\0Z\0F\0Q\0c\0W\0\x5d\0X\0\x5d\0\x36\0Q\0\
         \x35\0W\0\x39\0X\0X\0\x07\0\x02\0\x22\0Z\0Z\0\x22\0\x5d\0\x5d\0\x04\0\x04\0M\0Z\0\x39\0S\0\
         \x5d\0W\0X\0R\0\x35\0X\0V\0Q\0\x02\0\x04\0M\0Z\0Z\0S\0\x5d\0\x5d\0X\0V\0V\0X\0R\0R\0\0\0\
-        \x0d\0\x3f\0X\0a\0S\0E\0M\0\x3c\0\x36\0d\0c\0B\0F\0Q\0\x60\0Z\0\x3d\0\x5d\0U\0T\0\x38\0P\0\
-        O\0W\0N\0V\0\x5e\0\x28\0\x01\0\x03\0\x07\0\x3e\0\x3a\0X\0\x37\0S\0e\0\x5f\0M\0D\0f\0\x3b\0\
-        C\0\x36\0\x40\0c\0g\0b\0F\0A\0h\0\x60\0\x3d\0\x35\0U\0R\0\x38\0O\0\x39\0N\0\x5e\0\x5e\0N\0\
-        O\0\x38\0U\0\x3d\0\x60\0F\0c\0\x36\0M\0S\0X\0\x5c\0\x5b\0Y\0i\0j\0k\0l\0m\0"),
+        \x0d\0a\0X\0\x3f\0S\0E\0M\0d\0\x36\0\x3c\0c\0B\0F\0Q\0\x60\0\x5d\0\x3d\0Z\0U\0T\0\x38\0P\0\
+        O\0W\0N\0V\0\x5e\0\x28\0\x01\0\x03\0\x07\0\x3e\0\x37\0X\0\x3a\0e\0S\0\x5f\0M\0D\0f\0\x3b\0\
+        \x40\0\x36\0C\0g\0c\0b\0F\0A\0h\0\x60\0\x3d\0R\0U\0\x38\0\x35\0O\0\x39\0N\0\x5e\0\x5e\0N\0\
+        O\0\x38\0U\0\x3d\0\x60\0F\0c\0\x36\0M\0S\0X\0\x5c\0\x5b\0Y\0i\0j\0k\0l\0m\0\x04\0\x04\0\
+        \x38\0S\0n\0\x5e\0c\0o\0M\0k\0p\0F\0Y\0q\0\x07\0\x04\0U\0j\0r\0N\0\x5b\0s\0N\0j\0t\0U\0\
+        \x5b\0u\0\x02\0\x02\0\x5c\0r\0v\0\x36\0s\0w\0\x12\0\x02\0v\0M\0n\0\x38\0M\0v\0w\0F\0o\0\
+        \x5e\0F\0w\0\x1a\0\x02\0\x60\0U\0M\0S\0n\0U\0k\0x\0O\0N\0F\0c\0o\0N\0Y\0y\0\0\0\x02\0x\0z\
+        \0y\0\x7b\0\x19\0\x04\0O\0F\0\x36\0o\0N\0i\0\x7c\0\x60\0M\0\x5c\0n\0U\0m\0\x7d\0Y\0y\0\x7c\
+        \0\x21\0c\0w\0\x7e\0k\0x\0\x7d\0\x21\0S\0v\0\x7f\0\0\0\x02\0\x7c\0\x7c\0\x7d\0\x7d\0\x03\0\
+        \x01\0X\0t\0u\0\x80\0\x1c\0\x02\0\x80\0M\0o\0F\0n\0\x38\0F\0\x5e\0M\0\x80\0\x3d\0U\0F\0N\0\
+        M\0S\0o\0N\0k\0\x81\0\x18\0\x01\0\x81\0c\0n\0U\0Y\0\x81\0\0\0\x01\0\x81\0\x82\0\x1b\0\x08\
+        \0\x3d\0F\0O\0M\0X\0o\0N\0l\0\x83\0\x60\0F\0\x3d\0M\0\x5c\0o\0N\0m\0N\0j\0y\0\x5b\0\x81\0M\
+        \0w\0F\0\x80\0o\0l\0y\0i\0\x81\0X\0w\0\x36\0\x80\0\x84\0j\0\x81\0\x5b\0x\0M\0\x80\0F\0v\0\
+        \x85\0m\0\x81\0l\0x\0\x5c\0\x80\0X\0v\0\x86\0S\0p\0S\0k\0\x5c\0\x21\0r\0\x21\0r\0c\0q\0c\0\
+        Y\0\x36\0\x21\0s\0\x21\0s\0\x18\0\x02\0\x83\0\x36\0n\0U\0i\0\x83\0N\0X\0n\0U\0l\0U\0\0\0\
+        \x02\0\x83\0n\0U\0N\0\x11\0\x04\0\x5b\0y\0F\0w\0\x87\0i\0y\0\x36\0w\0\x88\0j\0x\0M\0v\0\
+        \x89\0m\0x\0\x5c\0v\0\x8a\0\x1b\0\x02\0k\0y\0Y\0\x81\0\x83\0\x21\0S\0w\0\x83\0k\0\x81\0Y\0\
+        x\0U\0\x21\0S\0\x80\0U\0\x10\0\x02\0\x83\0c\0\x80\0\x83\0U\0c\0v\0U\0\x15\0\x01\0m\0y\0l\0\
+        \x81\0i\0x\0\x5c\0w\0x\0\x18\0\x01\0x\0X\0\x80\0\x36\0v\0x\0\x14\0\x02\0m\0M\0p\0S\0j\0\
+        \x38\0j\0\x81\0i\0F\0q\0c\0\x5b\0\x5e\0\x5b\0y\0\x13\0\x02\0\x36\0q\0c\0i\0O\0\x5b\0\x8b\0\
+        \x5c\0p\0S\0m\0\x60\0j\0\x8c\0\x0e\0\x01\0l\0M\0q\0c\0j\0F\0p\0S\0\x5b\0F\0\x18\0\x01\0F\0\
+        \x38\0\x5b\0\x5e\0j\0\x5e\0\x0d\0\x03\0S\0q\0c\0k\0c\0p\0S\0Y\0Y\0X\0q\0c\0l\0\x36\0p\0S\0\
+        i\0i\0\x5c\0q\0c\0m\0X\0p\0S\0l\0l\0\x1e\0\x01\0Y\0t\0\x21\0X\0\x21\0u\0\x21\0u\0\x18\0\
+        \x02\0i\0\x3d\0\x5b\0O\0j\0O\0l\0\x60\0\x5b\0\x3d\0j\0j\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 2.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
         \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x29\0\x2a\0\x2b\0\x2c\0\x2d\0\x2e\0\x2f\0\x30\0\x31\0\
         \x32\0\x33\0\x34\0\x23\0\x24\0\x25\0\x26\0\x27\0\x28\0G\0H\0I\0J\0L\0K\0e\0\x5f\0E\0\x3a\0\
         D\0\x37\0f\0\x3f\0a\0\x3e\0g\0b\0B\0C\0A\0\x40\0h\0\x3c\0d\0\x3b\0T\0P\0\x39\0Z\0W\0\x5d\0\
-        V\0\x35\0R\0Q\0O\0\x3d\0\x21\0\x5e\0N\0\x38\0U\0\x60\0\x36\0X\0F\0c\0M\0S\0\x5c\0i\0l\0\
-        \x5b\0Y\0j\0k\0m\0"),
-    registers: 161,
+        V\0\x35\0R\0Q\0v\0z\0w\0\x7b\0\x7c\0\x80\0\x82\0n\0N\0\x7d\0\x87\0\x7e\0\x88\0\x89\0\x7f\0\
+        o\0\x83\0\x84\0\x85\0U\0x\0\x86\0\x8a\0\x81\0r\0y\0s\0\x8b\0\x5e\0u\0O\0j\0\x8c\0"),
+    registers: 192,
     workspace: 51,
 }, constants: Borrowed(&[
         [0.5104063429137761, -5.182507875108511e-17], [0.709613478691774, -1.2983777691354655e-17],
@@ -1149,7 +1300,7 @@ const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
         \x23\0\x01\0\0\0\x05\0\x07\0\x02\0\x01\0\x05\0\x06\0\x02\0\x05\0\x05\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x06\0\x03\0\x05\0\x04\0"),
+    outputs: minsolve_core::program::Code::narrow(b"\x06\0\x05\0\x03\0\x04\0"),
     registers: 7,
     workspace: 0,
 }, constants: Borrowed(&[]) };
@@ -1249,8 +1400,8 @@ const RECENTRED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape 
         \0\x40\0\x0c\0\x3f\0\x3f\0\x0b\0A\0W\0\x0e\0P\0X\0\x0a\0A\0Y\0\x0d\0P\0Z\0\x09\0A\0A\0\x0c\
         \0P\0P\0\x0b\0Q\0\x5b\0\x0e\0R\0\x5c\0\x0a\0Q\0\x5d\0\x0d\0R\0\x5e\0\x09\0Q\0Q\0\x0c\0R\0R\
         \0\x06\0\x01\0I\0E\0C\0I\0\x07\0\x01\0I\0O\0I\0\x0b\0\x08\0\x27\0H\0\x28\0F\0\x29\0I\0\x5f\
-        \0\x2a\0H\0\x2b\0F\0\x2c\0I\0\x60\0\x2d\0H\0\x2e\0F\0\x2f\0I\0a\0\x36\0H\0\x37\0F\0\x38\0I\
-        \0b\0\x39\0H\0\x3a\0F\0\x3b\0I\0c\0\x3c\0H\0\x3d\0F\0\x3e\0I\0d\0\x03\0\x0c\0\x04\0\x0d\0\
+        \0\x2d\0H\0\x2e\0F\0\x2f\0I\0\x60\0\x2a\0H\0\x2b\0F\0\x2c\0I\0a\0\x36\0H\0\x37\0F\0\x38\0I\
+        \0b\0\x3c\0H\0\x3d\0F\0\x3e\0I\0c\0\x39\0H\0\x3a\0F\0\x3b\0I\0d\0\x03\0\x0c\0\x04\0\x0d\0\
         \x05\0\x0e\0e\0\x03\0\x09\0\x04\0\x0a\0\x05\0\x0b\0f\0\x05\0\x02\0\x24\0C\0D\0g\0\x24\0E\0\
         D\0D\0\x04\0\x02\0g\0E\0E\0D\0C\0C\0\x07\0\x06\0E\0O\0E\0C\0O\0O\0\x25\0\x60\0\x60\0\x25\0\
         a\0a\0\x25\0c\0c\0\x25\0d\0d\0\x19\0\x06\0\x2a\0E\0\x2b\0J\0\x2c\0B\0C\0\x27\0E\0\x28\0J\0\
@@ -1260,39 +1411,61 @@ const RECENTRED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape 
         K\0\x3e\0\x36\0G\0\x37\0O\0\x38\0K\0\x38\0\x39\0G\0\x3a\0O\0\x3b\0K\0\x3b\0\x02\0\x04\0C\0\
         \x2f\0\x3a\0\x5f\0\x3a\0\x39\0h\0\x3e\0\x37\0b\0\x37\0\x36\0\x04\0\x06\0\x5f\0\x3a\0\x3a\0\
         C\0\x2f\0\x2f\0\x5f\0\x2f\0C\0b\0\x37\0\x37\0h\0\x3e\0\x3e\0b\0\x3e\0h\0\x07\0\x08\0\x25\0\
-        D\0D\0\x25\0\x29\0\x29\0\x25\0g\0g\0\x25\0\x2c\0\x2c\0\x25\0i\0i\0\x25\0\x38\0\x38\0\x25\0\
-        j\0j\0\x25\0\x3b\0\x3b\0\x02\0\x08\0D\0\x60\0\x3d\0\x29\0a\0\x3c\0\x5f\0\x2f\0\x2f\0g\0\
-        \x2c\0\x5f\0i\0c\0\x2b\0\x38\0d\0\x2a\0b\0\x3e\0\x3e\0j\0\x3b\0b\0\0\0\x04\0C\0\x28\0\x2f\
-        \0\x27\0h\0\x2e\0\x3e\0\x2d\0\x04\0\x06\0g\0\x2c\0\x2c\0D\0\x60\0\x60\0\x29\0a\0a\0j\0\x3b\
-        \0\x3b\0i\0c\0c\0\x38\0d\0d\0\x0c\0\x02\0\x2c\0\x3d\0\x02\0\x3c\0\x01\0\x3a\0L\0\x38\0\x3b\
-        \0\x2b\0\x02\0\x2a\0\x01\0\x37\0L\0i\0\x1b\0\x02\0\x5f\0\x02\0\x3c\0\0\0\x60\0\x24\0\x2f\0\
-        M\0j\0b\0\x02\0\x2a\0\0\0c\0\x24\0\x3e\0M\0\x29\0\x14\0\x02\0a\0\x5f\0\x01\0\x3d\0\0\0C\0N\
-        \0D\0d\0b\0\x01\0\x2b\0\0\0h\0N\0g\0\x0e\0\x02\0\x39\0a\0\x02\0\x5f\0\x31\0\x2c\0\0\0\x3d\
-        \0\x33\0\x2c\0\x36\0d\0\x02\0b\0\x31\0\x3b\0\0\0\x2b\0\x33\0\x3b\0\x1c\0\x02\0\x2c\0\x3c\0\
-        \x34\0\x3a\0\x35\0C\0\x30\0\x60\0\x01\0\x60\0\x3b\0\x2a\0\x34\0\x37\0\x35\0h\0\x30\0c\0\
-        \x01\0c\0\x10\0\x02\0\x60\0\x2f\0\x32\0\x2f\0c\0\x3e\0\x32\0\x3e\0\x11\0\x09\0S\0e\0T\0f\0\
-        T\0U\0e\0V\0f\0V\0\x40\0e\0\x3f\0f\0\x3f\0W\0e\0X\0f\0X\0Y\0e\0Z\0f\0Z\0A\0e\0P\0f\0P\0\
-        \x5b\0e\0\x5c\0f\0\x5c\0\x5d\0e\0\x5e\0f\0\x5e\0Q\0e\0R\0f\0f\0\x0b\0\x03\0T\0H\0V\0F\0\
-        \x3f\0I\0R\0X\0H\0Z\0F\0P\0I\0e\0\x5c\0H\0\x5e\0F\0f\0I\0I\0\x19\0\x03\0X\0E\0Z\0J\0P\0B\0\
-        F\0T\0E\0V\0J\0\x3f\0B\0H\0\x5c\0E\0\x5e\0J\0f\0B\0B\0\x13\0\x03\0\x5c\0G\0\x5e\0O\0f\0K\0\
-        f\0T\0G\0V\0O\0\x3f\0K\0\x3f\0X\0G\0Z\0O\0P\0K\0K\0\x02\0\x01\0F\0f\0P\0\x04\0\x03\0R\0P\0\
-        O\0F\0f\0f\0R\0f\0F\0\0\0\x01\0O\0Z\0\x07\0\x06\0\x25\0H\0H\0\x25\0e\0e\0\x25\0\x3f\0\x3f\
-        \0\x25\0I\0I\0\x25\0B\0B\0\x25\0K\0K\0\x02\0\x04\0H\0e\0G\0\x3f\0I\0X\0R\0f\0f\0B\0K\0V\0\
-        \0\0\x03\0G\0T\0X\0\x5e\0V\0\x5c\0\x04\0\x03\0B\0K\0K\0H\0e\0e\0\x3f\0I\0I\0\x21\0\x01\0K\
-        \0\x24\0G\0\x02\0X\0\x01\0O\0L\0L\0\x1a\0\x01\0e\0f\0M\0V\0\x02\0X\0\0\0M\0\x1f\0\x01\0F\0\
-        N\0I\0\x24\0V\0\x01\0G\0\0\0N\0\x15\0\x01\0F\0\x30\0e\0\x01\0f\0\x32\0R\0\x24\0R\0\x22\0\
-        \x01\0R\0P\0\x24\0I\0\x02\0V\0\x31\0K\0\0\0K\0\x1e\0\x01\0K\0G\0\x33\0X\0\x34\0O\0\x35\0\
-        \x35\0\x28\0\x01\0\x03\0\x07\0\x3a\0\x3d\0\x28\0\x3c\0\x27\0\x5f\0\x38\0j\0D\0\x2f\0\x37\0\
-        \x2b\0\x2e\0\x2a\0\x2d\0b\0i\0\x29\0g\0\x3e\0Z\0T\0F\0\x5e\0f\0\x5c\0L\0M\0N\0\x35\0\x35\0\
-        N\0M\0L\0\x5c\0f\0\x5e\0F\0T\0Z\0\x3e\0g\0\x29\0i\0b\0\x2d\0\x2a\0\x2e\0\x2b\0\x37\0\x2f\0"),
+        \x29\0\x29\0\x25\0D\0D\0\x25\0g\0g\0\x25\0\x2c\0\x2c\0\x25\0\x38\0\x38\0\x25\0i\0i\0\x25\0\
+        j\0j\0\x25\0\x3b\0\x3b\0\x02\0\x08\0\x29\0\x60\0\x3d\0\x5f\0\x2f\0\x2f\0D\0a\0\x5f\0g\0\
+        \x2c\0\x3c\0\x38\0c\0\x2b\0b\0\x3e\0\x3e\0i\0d\0b\0j\0\x3b\0\x2a\0\0\0\x04\0\x2f\0\x28\0C\
+        \0\x27\0\x3e\0\x2e\0h\0\x2d\0\x04\0\x06\0g\0\x2c\0\x2c\0D\0a\0a\0\x29\0\x60\0\x60\0j\0\x3b\
+        \0\x3b\0i\0d\0d\0\x38\0c\0c\0\x0c\0\x02\0\x2c\0\x5f\0\x02\0\x3d\0\x01\0\x3a\0L\0\x38\0\x3b\
+        \0b\0\x02\0\x2b\0\x01\0\x37\0L\0i\0\x1b\0\x02\0\x3c\0\x02\0\x3d\0\0\0a\0\x24\0\x2f\0M\0j\0\
+        \x2a\0\x02\0\x2b\0\0\0d\0\x24\0\x3e\0M\0\x29\0\x14\0\x02\0\x60\0\x3c\0\x01\0\x5f\0\0\0C\0N\
+        \0D\0c\0\x2a\0\x01\0b\0\0\0h\0N\0g\0\x0e\0\x02\0\x39\0\x60\0\x02\0\x3c\0\x31\0\x2c\0\0\0\
+        \x5f\0\x33\0\x2c\0\x36\0c\0\x02\0\x2a\0\x31\0\x3b\0\0\0b\0\x33\0\x3b\0\x1c\0\x02\0\x2c\0\
+        \x3d\0\x34\0\x3a\0\x35\0C\0\x30\0a\0\x01\0a\0\x3b\0\x2b\0\x34\0\x37\0\x35\0h\0\x30\0d\0\
+        \x01\0d\0\x10\0\x02\0a\0\x2f\0\x32\0\x2f\0d\0\x3e\0\x32\0\x3e\0\x11\0\x09\0S\0e\0T\0f\0T\0\
+        U\0e\0V\0f\0V\0\x40\0e\0\x3f\0f\0\x3f\0W\0e\0X\0f\0X\0Y\0e\0Z\0f\0Z\0A\0e\0P\0f\0P\0\x5b\0\
+        e\0\x5c\0f\0\x5c\0\x5d\0e\0\x5e\0f\0\x5e\0Q\0e\0R\0f\0f\0\x0b\0\x03\0T\0H\0V\0F\0\x3f\0I\0\
+        R\0\x5c\0H\0\x5e\0F\0f\0I\0e\0X\0H\0Z\0F\0P\0I\0I\0\x19\0\x03\0X\0E\0Z\0J\0P\0B\0F\0T\0E\0\
+        V\0J\0\x3f\0B\0H\0\x5c\0E\0\x5e\0J\0f\0B\0B\0\x13\0\x03\0\x5c\0G\0\x5e\0O\0f\0K\0f\0T\0G\0\
+        V\0O\0\x3f\0K\0\x3f\0X\0G\0Z\0O\0P\0K\0K\0\x02\0\x01\0F\0f\0P\0\x04\0\x03\0R\0P\0O\0F\0f\0\
+        f\0R\0f\0F\0\0\0\x01\0O\0Z\0\x07\0\x06\0\x25\0\x3f\0\x3f\0\x25\0e\0e\0\x25\0H\0H\0\x25\0I\
+        \0I\0\x25\0B\0B\0\x25\0K\0K\0\x02\0\x04\0\x3f\0e\0G\0R\0f\0f\0H\0I\0X\0B\0K\0V\0\0\0\x03\0\
+        G\0T\0X\0\x5e\0V\0\x5c\0\x04\0\x03\0B\0K\0K\0H\0I\0I\0\x3f\0e\0e\0\x21\0\x01\0K\0\x24\0X\0\
+        \x02\0G\0\x01\0O\0L\0L\0\x1a\0\x01\0I\0f\0M\0V\0\x02\0G\0\0\0M\0\x1f\0\x01\0F\0N\0e\0\x24\
+        \0V\0\x01\0X\0\0\0N\0\x15\0\x01\0F\0\x30\0I\0\x01\0f\0\x32\0R\0\x24\0R\0\x22\0\x01\0R\0P\0\
+        \x24\0e\0\x02\0V\0\x31\0K\0\0\0K\0\x1e\0\x01\0K\0X\0\x33\0G\0\x34\0O\0\x35\0\x35\0\x28\0\
+        \x01\0\x03\0\x07\0\x3a\0\x3d\0\x28\0\x5f\0\x3c\0\x27\0\x38\0j\0D\0\x2f\0\x37\0\x2b\0\x2e\0\
+        b\0\x2a\0\x2d\0i\0\x29\0g\0\x3e\0Z\0T\0f\0\x5e\0\x5c\0F\0L\0M\0N\0\x35\0\x35\0N\0M\0L\0F\0\
+        \x5c\0\x5e\0f\0T\0Z\0\x3e\0g\0\x29\0i\0\x2d\0\x2a\0b\0\x2e\0\x2b\0\x37\0\x2f\0\x04\0\x04\0\
+        L\0g\0D\0\x35\0T\0j\0\x3e\0\x2b\0\x38\0f\0\x2a\0\x27\0\x07\0\x04\0F\0\x2e\0\x3c\0N\0\x2d\0\
+        \x5f\0N\0\x2e\0\x28\0F\0\x2d\0\x3d\0\x02\0\x02\0i\0\x3c\0\x3a\0Z\0\x5f\0O\0\x12\0\x02\0\
+        \x3a\0\x3e\0D\0L\0\x3e\0\x3a\0O\0f\0j\0\x35\0f\0O\0\x1a\0\x02\0\x5e\0F\0\x3e\0g\0D\0F\0\
+        \x2b\0\x34\0M\0N\0f\0T\0j\0N\0\x2a\0G\0\0\0\x02\0\x34\0\x33\0G\0X\0\x19\0\x04\0M\0f\0Z\0j\
+        \0N\0b\0K\0\x5e\0\x3e\0i\0D\0F\0\x2f\0\x31\0\x2a\0G\0K\0\x24\0T\0O\0V\0\x2b\0\x34\0\x31\0\
+        \x24\0g\0\x3a\0e\0\0\0\x02\0K\0K\0\x31\0\x31\0\x03\0\x01\0\x29\0\x28\0\x3d\0P\0\x1c\0\x02\
+        \0P\0\x3e\0j\0f\0D\0L\0f\0\x35\0\x3e\0P\0\x5c\0F\0f\0N\0\x3e\0g\0j\0N\0\x2b\0R\0\x18\0\x01\
+        \0R\0T\0D\0F\0\x2a\0R\0\0\0\x01\0R\0\x32\0\x1b\0\x08\0\x5c\0f\0M\0\x3e\0\x29\0j\0N\0\x37\0\
+        I\0\x5e\0f\0\x5c\0\x3e\0i\0j\0N\0\x2f\0N\0\x2e\0G\0\x2d\0R\0\x3e\0O\0f\0P\0j\0\x37\0G\0b\0\
+        R\0\x29\0O\0Z\0P\0\x30\0\x2e\0R\0\x2d\0\x34\0\x3e\0P\0f\0\x3a\0\x3f\0\x2f\0R\0\x37\0\x34\0\
+        i\0P\0\x29\0\x3a\0H\0g\0\x38\0g\0\x2b\0i\0\x24\0\x3c\0\x24\0\x3c\0T\0\x27\0T\0\x2a\0Z\0\
+        \x24\0\x5f\0\x24\0\x5f\0\x18\0\x02\0I\0Z\0D\0F\0b\0I\0N\0\x29\0D\0F\0\x37\0F\0\0\0\x02\0I\
+        \0D\0F\0N\0\x11\0\x04\0\x2d\0G\0f\0O\0B\0b\0G\0Z\0O\0J\0\x2e\0\x34\0\x3e\0\x3a\0E\0\x2f\0\
+        \x34\0i\0\x3a\0Q\0\x1b\0\x02\0\x2b\0G\0\x2a\0R\0I\0\x24\0g\0O\0I\0\x2b\0R\0\x2a\0\x34\0F\0\
+        \x24\0g\0P\0F\0\x10\0\x02\0I\0T\0P\0I\0F\0T\0\x3a\0F\0\x15\0\x01\0\x2f\0G\0\x37\0R\0b\0\
+        \x34\0i\0O\0\x34\0\x18\0\x01\0\x34\0\x29\0P\0Z\0\x3a\0\x34\0\x14\0\x02\0\x2f\0\x3e\0\x38\0\
+        g\0\x2e\0L\0\x2e\0R\0b\0f\0\x27\0T\0\x2d\0\x35\0\x2d\0G\0\x13\0\x02\0Z\0\x27\0T\0b\0M\0\
+        \x2d\0\x5d\0i\0\x38\0g\0\x2f\0\x5e\0\x2e\0\x5b\0\x0e\0\x01\0\x37\0\x3e\0\x27\0T\0\x2e\0f\0\
+        \x38\0g\0\x2d\0f\0\x18\0\x01\0f\0L\0\x2d\0\x35\0\x2e\0\x35\0\x0d\0\x03\0g\0\x27\0T\0\x2b\0\
+        T\0\x38\0g\0\x2a\0\x2a\0\x29\0\x27\0T\0\x37\0Z\0\x38\0g\0b\0b\0i\0\x27\0T\0\x2f\0\x29\0\
+        \x38\0g\0\x37\0\x37\0\x1e\0\x01\0\x2a\0\x28\0\x24\0\x29\0\x24\0\x3d\0\x24\0\x3d\0\x18\0\
+        \x02\0b\0\x5c\0\x2d\0M\0\x2e\0M\0\x37\0\x5e\0\x2d\0\x5c\0\x2e\0\x2e\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 2.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
         \x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\
         \x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\
         \x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\
         \x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\
-        M\0f\0\x24\0\x35\0N\0L\0\x5c\0\x5e\0Z\0\x29\0F\0T\0\x3e\0g\0i\0\x2a\0\x37\0b\0\x2d\0\x2e\0\
-        \x2b\0\x2f\0"),
+        \x3a\0\x33\0O\0X\0K\0P\0\x32\0D\0N\0\x31\0B\0V\0J\0E\0e\0j\0I\0\x30\0\x3f\0F\0\x34\0H\0Q\0\
+        R\0\x3c\0G\0\x5f\0\x5d\0\x35\0\x3d\0M\0\x2e\0\x5b\0"),
     registers: 158,
     workspace: 51,
 }, constants: Borrowed(&[

@@ -12,10 +12,10 @@
 //! |  |  |
 //! | --- | --- |
 //! | Complex solutions | 8 |
-//! | Back end | action-matrix, with a 21x29 template |
-//! | Action | `R_cayley[0]` |
-//! | Basis | `R_cayley[0]*R_cayley[1]^2`, `R_cayley[0]^2`, `R_cayley[0]*R_cayley[1]`, `R_cayley[1]^2`, `R_cayley[0]`, `R_cayley[1]`, `R_cayley[2]`, `1` |
-//! | Operations | 4690 multiply-adds for one instance |
+//! | Back end | action-matrix, with a 5x13 template |
+//! | Action | `R_cayley[2]` |
+//! | Basis | `R_cayley[1]*R_cayley[2]^2`, `R_cayley[2]^3`, `R_cayley[1]*R_cayley[2]`, `R_cayley[2]^2`, `R_cayley[0]`, `R_cayley[1]`, `R_cayley[2]`, `1` |
+//! | Operations | 3772 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
 //! | Worst family of scenes | `any_rotation`, 100.00% of 2000 scenes, at least 99.85% |
@@ -223,7 +223,8 @@ use std::borrow::Cow::Borrowed;
 use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Symptoms, Tapes};
 
 fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
-    action::solve_specialised::<Unrolled, 0>(isa, count, source, sink);
+    const STACK: usize = LAYOUT.group_len(0);
+    action::solve_specialised::<Unrolled, STACK>(isa, count, source, sink);
 }
 
 fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
@@ -257,67 +258,48 @@ impl action::Compiled for Unrolled {
 
 const LAYOUT: Layout = Layout {
     inputs: 27,
-    known: 85,
+    known: 96,
     shared: 63,
     unknowns: 3,
     equations: 3,
     returns: 12,
-    rows: 21,
-    reducible: 4,
+    rows: 5,
+    reducible: 3,
     basis: 8,
     roots: Some(8),
     threshold: 256.0,
-    hessenberg_threshold: 16.0,
+    hessenberg_threshold: 1048576.0,
     precise_chain: false,
-    alarms: Symptoms { crowding: 250000000.0, amplification: 100000000000000.0, first_step: 7.9e-6 },
+    compares_polynomials: false,
+    alarms: Symptoms { crowding: 3200000000.0, growth: 50000000000.0, amplification: 1.6e16, mismatch: 1e-6, first_step: 3.2e-5 },
     lazy: true,
     selective: false,
-    chains: &[3, 2, 2, 1],
+    chains: &[4, 3, 1],
     anchor: 0,
-    readouts: &[4, 9, 11],
+    readouts: &[3, 10, 7],
     orbit: &[0],
     redundant: false,
-    front_room: 453,
+    front_room: 65,
     fronts: &[
-        Front { start: 0, rows: 4, columns: 17, pivots: 3, entries: 32, merges: 0 },
-        Front { start: 68, rows: 8, columns: 22, pivots: 7, entries: 56, merges: 1 },
-        Front { start: 244, rows: 11, columns: 19, pivots: 11, entries: 80, merges: 1 },
+        Front { start: 0, rows: 5, columns: 13, pivots: 5, entries: 53, merges: 0 },
     ],
-    merges: &[0, 1],
-    places: &action::tables::places::<31>(b"\
-        \x05\0\x04\0\x05\0\x01\0\x06\0\x02\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x11\0\x15\0\
-        \x04\0\x04\0\x02\0\0\0\x03\0\x01\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0d\0\x0f\0\x11\0\
-        \x12\0"),
-    entries: &action::tables::entries::<168>(b"\
-        \0\0\0B\0\0\x01\0\0\x3f\0\0\x02\0\0E\0\0\x06\0\0\x40\0\0\x07\0\0A\0\0\x0b\0\0C\0\0\x0c\0\0\
-        D\0\0\x0e\0\0F\0\0\x11\0\0B\0\0\x15\0\0H\0\0\x16\0\0I\0\0\x18\0\0G\0\0\x1a\0\0J\0\0\x1b\0\
-        \0K\0\0\x1d\0\0L\0\0\x1e\0\0M\0\0\x24\0\0B\0\0\x2a\0\0O\0\0\x2b\0\0P\0\0\x2d\0\0N\0\0\x2f\
-        \0\0R\0\0\x30\0\0S\0\0\x31\0\0Q\0\0\x32\0\0T\0\0\x34\0\0B\0\0\x36\0\0O\0\0\x37\0\0P\0\0\
-        \x39\0\0N\0\0\x3b\0\0Q\0\0\x3c\0\0R\0\0\x3e\0\0S\0\0B\0\0T\0\0\0\0\0\x40\0\0\x03\0\0A\0\0\
-        \x04\0\0\x3f\0\0\x07\0\0E\0\0\x0e\0\0C\0\0\x0f\0\0B\0\0\x10\0\0D\0\0\x12\0\0F\0\0\x17\0\0B\
-        \0\0\x19\0\0H\0\0\x1b\0\0G\0\0\x1e\0\0L\0\0\x25\0\0I\0\0\x26\0\0J\0\0\x29\0\0K\0\0\x2a\0\0\
-        M\0\0\x2e\0\0B\0\0\x30\0\0H\0\0\x31\0\0I\0\0\x32\0\0G\0\0\x33\0\0J\0\0\x34\0\0K\0\0\x36\0\
-        \0L\0\0\x3d\0\0M\0\0B\0\0O\0\0E\0\0P\0\0F\0\0N\0\0H\0\0B\0\0I\0\0S\0\0P\0\0Q\0\0R\0\0R\0\0\
-        T\0\0T\0\0Z\0\0B\0\0\x5b\0\0O\0\0\x5d\0\0N\0\0\x60\0\0S\0\0g\0\0P\0\0h\0\0Q\0\0k\0\0R\0\0l\
-        \0\0T\0\0\x85\0\0B\0\0\x88\0\0\x40\0\0\x89\0\0A\0\0\x8a\0\0\x3f\0\0\x8b\0\0C\0\0\x8c\0\0D\
-        \0\0\x8e\0\0E\0\0\x95\0\0F\0\0\x9a\0\0H\0\0\x9d\0\0I\0\0\x9e\0\0G\0\0\x9f\0\0B\0\0\xa1\0\0\
-        L\0\0\xa8\0\0J\0\0\xaa\0\0K\0\0\xac\0\0M\0\0\0\0\0B\0\0\x02\0\0A\0\0\x03\0\0\x3f\0\0\x04\0\
-        \0\x40\0\0\x05\0\0D\0\0\x06\0\0E\0\0\x0a\0\0C\0\0\x12\0\0F\0\0\x14\0\0B\0\0\x15\0\0I\0\0\
-        \x16\0\0G\0\0\x17\0\0H\0\0\x18\0\0K\0\0\x19\0\0L\0\0\x1d\0\0J\0\0\x25\0\0M\0\0\x28\0\0B\0\
-        \0\x2a\0\0G\0\0\x2d\0\0H\0\0\x2f\0\0I\0\0\x30\0\0L\0\0\x32\0\0M\0\0\x33\0\0J\0\0\x37\0\0K\
-        \0\0\x3c\0\0B\0\0\x3d\0\0N\0\0\x40\0\0O\0\0B\0\0P\0\0C\0\0S\0\0E\0\0T\0\0F\0\0Q\0\0J\0\0R\
-        \0\0d\0\0B\0\0i\0\0G\0\0j\0\0M\0\0k\0\0J\0\0l\0\0H\0\0o\0\0K\0\0p\0\0I\0\0q\0\0L\0\0x\0\0B\
-        \0\0\x7c\0\0N\0\0\x7d\0\0T\0\0\x7e\0\0Q\0\0\x7f\0\0O\0\0\x82\0\0R\0\0\x83\0\0P\0\0\x84\0\0\
-        S\0\0\x86\0\0B\0\0\x87\0\0N\0\0\x8a\0\0S\0\0\x8e\0\0O\0\0\x93\0\0R\0\0\x94\0\0P\0\0\x95\0\
-        \0T\0\0\x96\0\0Q\0\0\x98\0\0B\0\0\x9a\0\0G\0\0\x9d\0\0L\0\0\xa1\0\0H\0\0\xa6\0\0K\0\0\xa7\
-        \0\0I\0\0\xa8\0\0M\0\0\xa9\0\0J\0\0\xaf\0\0\x3f\0\0\xb2\0\0\x40\0\0\xb4\0\0A\0\0\xb5\0\0E\
-        \0\0\xb7\0\0F\0\0\xb8\0\0C\0\0\xba\0\0B\0\0\xbc\0\0D\0\0\xc8\0\0\x3f\0\0\xc9\0\0F\0\0\xca\
-        \0\0C\0\0\xcb\0\0\x40\0\0\xcc\0\0B\0\0\xce\0\0D\0\0\xcf\0\0A\0\0\xd0\0\0E\0\0"),
+    merges: &[],
+    places: &action::tables::places::<0>(b""),
+    entries: &action::tables::entries::<53>(b"\
+        \0\0\0\x3f\0\0\x01\0\0\x40\0\0\x02\0\0B\0\0\x03\0\0A\0\0\x04\0\0E\0\0\x06\0\0H\0\0\x07\0\0\
+        G\0\0\x08\0\0D\0\0\x0a\0\0F\0\0\x0b\0\0C\0\0\x0d\0\0V\0\0\x0e\0\0W\0\0\x0f\0\0Y\0\0\x10\0\
+        \0X\0\0\x11\0\0\x5c\0\0\x13\0\0\x5f\0\0\x14\0\0\x5e\0\0\x15\0\0\x5b\0\0\x17\0\0\x5d\0\0\
+        \x18\0\0Z\0\0\x1a\0\0I\0\0\x1b\0\0J\0\0\x1c\0\0L\0\0\x1d\0\0K\0\0\x1e\0\0M\0\0\x1f\0\0U\0\
+        \0\x20\0\0T\0\0\x21\0\0Q\0\0\x22\0\0O\0\0\x23\0\0S\0\0\x24\0\0P\0\0\x25\0\0N\0\0\x26\0\0R\
+        \0\0\x28\0\0\x3f\0\0\x2b\0\0\x40\0\0\x2c\0\0H\0\0\x2d\0\0G\0\0\x2e\0\0D\0\0\x2f\0\0B\0\0\
+        \x30\0\0F\0\0\x31\0\0C\0\0\x32\0\0A\0\0\x33\0\0E\0\0\x35\0\0V\0\0\x38\0\0W\0\0\x39\0\0\x5f\
+        \0\0\x3a\0\0\x5e\0\0\x3b\0\0\x5b\0\0\x3c\0\0Y\0\0\x3d\0\0\x5d\0\0\x3e\0\0Z\0\0\x3f\0\0X\0\
+        \0\x40\0\0\x5c\0\0"),
 };
 
 // ---- The programs of the fast pass ----
 
-/// The values that all roots share, then the template's other entries. 315 operations.
+/// The values that all roots share, then the template's other entries. 449 operations.
 #[inline(always)]
 fn prepare<L: Lane>(
     _shared: &[L],
@@ -328,7 +310,7 @@ fn prepare<L: Lane>(
     let l = &inputs[0..9];
     let L = &inputs[9..18];
     let V = &inputs[18..27];
-    let results = &mut results[..85];
+    let results = &mut results[..96];
     let t0 = (l[0] * l[0]).add_product(l[3], l[3]).add_product(l[6], l[6]);
     let t1 = t0.recip();
     results[18] = t1;
@@ -562,32 +544,32 @@ fn prepare<L: Lane>(
         3,
         7,
         &mut [
-            t169,
-            t63,
-            t170,
             t96,
             t87,
+            t169,
             t81,
+            t63,
+            t170,
             t64,
             t171,
             t86,
             t92,
-            t172,
-            t107,
-            t173,
             t132,
             t123,
+            t172,
             t117,
+            t107,
+            t173,
             t108,
             t174,
             t122,
             t128,
-            t175,
-            t143,
-            t176,
             t168,
             t159,
+            t175,
             t153,
+            t143,
+            t176,
             t144,
             t177,
             t158,
@@ -595,27 +577,178 @@ fn prepare<L: Lane>(
         ],
         &mut t178,
     );
-    results[63] = t178[2];
-    results[64] = t178[0];
-    results[65] = t178[1];
-    results[67] = t178[3];
-    results[68] = t178[4];
-    results[69] = t178[5];
-    results[70] = t178[6];
-    results[71] = t178[9];
-    results[72] = t178[7];
-    results[73] = t178[8];
-    results[74] = t178[10];
-    results[75] = t178[11];
-    results[76] = t178[12];
-    results[77] = t178[13];
-    results[78] = t178[16];
-    results[79] = t178[14];
-    results[80] = t178[15];
-    results[81] = t178[17];
-    results[82] = t178[18];
-    results[83] = t178[19];
-    results[84] = t178[20];
+    let t179 = t178[0] - t178[8];
+    let t180 = t178[1] * t178[14];
+    let t181 = (t178[9] + t180).add_product(t178[7], t179).sub_product(t178[0], t178[7]);
+    results[63] = t181;
+    let t182 = t178[1] * t178[17];
+    let t183 = t178[3] - t178[11];
+    let t184 = t178[4] * t178[14];
+    let t185 = (t178[12] + t182 + t184)
+        .add_product(t178[10], t179)
+        .add_product(t178[7], t183)
+        .sub_product(t178[3], t178[7])
+        .sub_product(t178[0], t178[10]);
+    results[64] = t185;
+    let t186 = t178[2]
+        .add_product(t178[1], t178[7])
+        .sub_product(t178[8], t179)
+        .sub_product(t178[1], t178[15]);
+    let t187 = -t186;
+    results[65] = t187;
+    let t188 = (t178[2] * t178[7])
+        .sub_product(t178[9], t179)
+        .sub_product(t178[1], t178[16]);
+    let t189 = -t188;
+    results[66] = t189;
+    let t190 = t178[5]
+        .add_product(t178[4], t178[7])
+        .add_product(t178[1], t178[10])
+        .sub_product(t178[11], t179)
+        .sub_product(t178[1], t178[18])
+        .sub_product(t178[8], t183)
+        .sub_product(t178[4], t178[15]);
+    let t191 = -t190;
+    results[67] = t191;
+    let t192 = (t178[5] * t178[7])
+        .add_product(t178[2], t178[10])
+        .sub_product(t178[12], t179)
+        .sub_product(t178[1], t178[19])
+        .sub_product(t178[9], t183)
+        .sub_product(t178[4], t178[16]);
+    let t193 = -t192;
+    results[68] = t193;
+    let t194 = t178[4] * t178[17];
+    let t195 = (t178[13] + t194)
+        .add_product(t178[10], t183)
+        .sub_product(t178[3], t178[10]);
+    results[69] = t195;
+    let t196 = t178[6]
+        .add_product(t178[4], t178[10])
+        .sub_product(t178[11], t183)
+        .sub_product(t178[4], t178[18]);
+    let t197 = -t196;
+    results[70] = t197;
+    let t198 = (t178[6] * t178[7])
+        .add_product(t178[5], t178[10])
+        .sub_product(t178[13], t179)
+        .sub_product(t178[1], t178[20])
+        .sub_product(t178[12], t183)
+        .sub_product(t178[4], t178[19]);
+    let t199 = -t198;
+    results[71] = t199;
+    let t200 = (t178[6] * t178[10])
+        .sub_product(t178[13], t183)
+        .sub_product(t178[4], t178[20]);
+    let t201 = -t200;
+    results[72] = t201;
+    let t202 = (t178[14] * t186).sub_product(t178[7], t181);
+    results[73] = t202;
+    let t203 = (t178[17] * t186)
+        .add_product(t178[14], t190)
+        .sub_product(t178[10], t181)
+        .sub_product(t178[7], t185);
+    results[74] = t203;
+    let t204 = (-t188).add_product(t178[15], t186).sub_product(t178[8], t181);
+    results[75] = t204;
+    let t205 = (t178[16] * t186).sub_product(t178[9], t181);
+    results[76] = t205;
+    let t206 = (t178[17] * t190)
+        .add_product(t178[14], t196)
+        .sub_product(t178[10], t185)
+        .sub_product(t178[7], t195);
+    results[77] = t206;
+    let t207 = (-t192)
+        .add_product(t178[18], t186)
+        .add_product(t178[15], t190)
+        .sub_product(t178[11], t181)
+        .sub_product(t178[8], t185);
+    results[78] = t207;
+    let t208 = (t178[19] * t186)
+        .add_product(t178[16], t190)
+        .sub_product(t178[12], t181)
+        .sub_product(t178[9], t185);
+    results[79] = t208;
+    let t209 = (-t198)
+        .add_product(t178[18], t190)
+        .add_product(t178[15], t196)
+        .sub_product(t178[11], t185)
+        .sub_product(t178[8], t195);
+    results[80] = t209;
+    let t210 = (t178[20] * t186)
+        .add_product(t178[19], t190)
+        .add_product(t178[16], t196)
+        .sub_product(t178[13], t181)
+        .sub_product(t178[12], t185)
+        .sub_product(t178[9], t195);
+    results[81] = t210;
+    let t211 = (t178[17] * t196).sub_product(t178[10], t195);
+    results[82] = t211;
+    let t212 = (-t200).add_product(t178[18], t196).sub_product(t178[11], t195);
+    results[83] = t212;
+    let t213 = (t178[20] * t190)
+        .add_product(t178[19], t196)
+        .sub_product(t178[13], t185)
+        .sub_product(t178[12], t195);
+    results[84] = t213;
+    let t214 = (t178[20] * t196).sub_product(t178[13], t195);
+    results[85] = t214;
+    let t215 = t178[7] - t178[15];
+    let t216 = t178[16]
+        .add_product(t178[7], t215)
+        .add_product(t178[8], t178[14])
+        .sub_product(t178[0], t178[14]);
+    results[86] = t216;
+    let t217 = t178[10] - t178[18];
+    let t218 = t178[19]
+        .add_product(t178[10], t215)
+        .add_product(t178[8], t178[17])
+        .add_product(t178[7], t217)
+        .add_product(t178[11], t178[14])
+        .sub_product(t178[3], t178[14])
+        .sub_product(t178[0], t178[17]);
+    results[87] = t218;
+    let t219 = (-t178[9] - t180)
+        .add_product(t178[8], t215)
+        .add_product(t178[8], t178[15]);
+    results[88] = t219;
+    let t220 = (t178[9] * t215)
+        .add_product(t178[8], t178[16])
+        .sub_product(t178[2], t178[14]);
+    results[89] = t220;
+    let t221 = (-t182 - t178[12] - t184)
+        .add_product(t178[11], t215)
+        .add_product(t178[8], t178[18])
+        .add_product(t178[8], t217)
+        .add_product(t178[11], t178[15]);
+    results[90] = t221;
+    let t222 = (t178[12] * t215)
+        .add_product(t178[8], t178[19])
+        .add_product(t178[9], t217)
+        .add_product(t178[11], t178[16])
+        .sub_product(t178[5], t178[14])
+        .sub_product(t178[2], t178[17]);
+    results[91] = t222;
+    let t223 = t178[20]
+        .add_product(t178[10], t217)
+        .add_product(t178[11], t178[17])
+        .sub_product(t178[3], t178[17]);
+    results[92] = t223;
+    let t224 = (-t178[13] - t194)
+        .add_product(t178[11], t217)
+        .add_product(t178[11], t178[18]);
+    results[93] = t224;
+    let t225 = (t178[13] * t215)
+        .add_product(t178[8], t178[20])
+        .add_product(t178[12], t217)
+        .add_product(t178[11], t178[19])
+        .sub_product(t178[6], t178[14])
+        .sub_product(t178[5], t178[17]);
+    results[94] = t225;
+    let t226 = (t178[13] * t217)
+        .add_product(t178[11], t178[20])
+        .sub_product(t178[6], t178[17]);
+    results[95] = t226;
     results[0] = l[0];
     results[1] = l[1];
     results[2] = l[2];
@@ -634,7 +767,6 @@ fn prepare<L: Lane>(
     results[15] = L[6];
     results[16] = L[7];
     results[17] = L[8];
-    results[66] = L::splat(1.0);
 }
 
 /// The unknowns, from monomials and the eigenvalue. 3 operations.
@@ -649,10 +781,10 @@ fn unknowns<L: Lane>(
     let results = &mut results[..4];
     let t0 = readouts[0].recip();
     let t1 = readouts[1] * t0;
-    results[1] = t1;
+    results[0] = t1;
     let t2 = readouts[2] * t0;
-    results[2] = t2;
-    results[0] = readouts[3];
+    results[1] = t2;
+    results[2] = readouts[3];
     results[3] = L::splat(1.0);
 }
 
@@ -1125,17 +1257,39 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         \x5d\0\x2e\0\x2e\0V\0\x2b\0\x2b\0\x31\0Y\0Y\0\x31\0d\0d\0\x60\0\x37\0\x37\0f\0\x34\0\x34\0\
         \x3a\0k\0k\0\x3a\0g\0g\0c\0\x40\0\x40\0i\0\x3d\0\x3d\0\x5b\0m\0m\0\x5b\0U\0U\0\0\0\x09\0d\
         \0\x5b\0B\0i\0C\0c\0g\0\x3a\0\x3b\0f\0A\0\x60\0U\0\x31\0\x38\0V\0\x3e\0\x5d\0\x28\0\x01\0\
-        \x03\0\x07\0\x5b\0W\0i\0T\0\x2b\0\x2e\0S\0c\0Z\0Y\0\x3a\0j\0f\0\x3f\0\x34\0\x37\0e\0\x60\0\
-        \x3c\0k\0\x31\0l\0V\0\x33\0\x3d\0\x40\0h\0\x5d\0\x39\0m\0\x5d\0V\0\x31\0\x60\0f\0\x3a\0c\0\
-        i\0\x5b\0\x32\0\x36\0\x35\0\x30\0\x2f\0\x2a\0\x29\0\x2d\0\x2c\0P\0R\0Q\0"),
+        \x03\0\x07\0T\0\x2b\0\x5b\0\x2e\0W\0i\0S\0c\0Z\0Y\0\x3f\0\x34\0\x3a\0\x37\0j\0f\0e\0\x60\0\
+        \x3c\0k\0\x33\0\x3d\0\x31\0\x40\0l\0V\0h\0\x5d\0\x39\0m\0\x5d\0V\0\x31\0\x60\0f\0\x3a\0c\0\
+        i\0\x5b\0\x32\0\x36\0\x35\0\x30\0\x2f\0\x2a\0\x29\0\x2d\0\x2c\0P\0R\0Q\0\x04\0\x04\0\x5d\0\
+        \x5b\0X\0\x60\0\x35\0b\0i\0\x29\0a\0\x36\0P\0\x5f\0\x07\0\x04\0V\0\x2a\0\x5e\0V\0\x2c\0\
+        \x5c\0f\0\x2a\0n\0f\0\x2c\0o\0\x02\0\x02\0\x32\0\x5e\0p\0\x2f\0o\0q\0\x12\0\x02\0p\0i\0X\0\
+        \x5d\0i\0p\0q\0\x36\0b\0\x60\0\x36\0q\0\x03\0\x01\0\x30\0\x5c\0n\0r\0\x1c\0\x02\0r\0\x36\0\
+        X\0i\0b\0\x60\0i\0\x5d\0\x36\0r\0\x3a\0f\0i\0V\0\x36\0\x35\0X\0V\0P\0s\0\x1a\0\x02\0\x31\0\
+        V\0i\0\x5b\0X\0V\0\x29\0t\0c\0f\0\x36\0\x35\0b\0f\0P\0u\0\0\0\x02\0t\0v\0u\0w\0\x19\0\x04\
+        \0\x31\0i\0\x32\0X\0V\0\x2d\0x\0c\0\x36\0\x2f\0b\0f\0Q\0y\0\x29\0t\0x\0\x24\0\x5b\0p\0z\0P\
+        \0u\0y\0\x24\0\x35\0q\0\x7b\0\0\0\x02\0x\0x\0y\0y\0\x18\0\x01\0s\0\x5b\0b\0f\0\x29\0s\0\0\
+        \0\x01\0s\0\x7c\0\x1b\0\x08\0\x3a\0i\0\x31\0\x36\0\x30\0X\0V\0R\0\x7d\0c\0i\0\x3a\0\x36\0\
+        \x2f\0X\0V\0Q\0V\0\x2c\0t\0\x2a\0s\0\x36\0p\0i\0r\0X\0\x2c\0s\0\x2a\0u\0\x36\0r\0i\0q\0\
+        \x7e\0R\0t\0\x2d\0s\0\x30\0p\0\x32\0r\0\x7f\0Q\0s\0R\0u\0\x2f\0r\0\x30\0q\0\x80\0\x5b\0a\0\
+        \x5b\0\x29\0\x32\0\x24\0\x5e\0\x24\0\x5e\0\x35\0\x5f\0\x35\0P\0\x2f\0\x24\0o\0\x24\0o\0\
+        \x18\0\x02\0\x7d\0\x32\0b\0f\0\x2d\0\x7d\0V\0\x30\0b\0f\0R\0f\0\0\0\x02\0\x7d\0b\0f\0V\0\
+        \x11\0\x04\0\x2a\0t\0i\0p\0\x81\0\x2d\0t\0\x32\0p\0\x82\0\x2c\0u\0\x36\0q\0\x83\0Q\0u\0\
+        \x2f\0q\0\x84\0\x1b\0\x02\0P\0t\0\x29\0s\0\x7d\0\x24\0\x35\0p\0\x7d\0P\0s\0\x29\0u\0f\0\
+        \x24\0\x35\0r\0f\0\x10\0\x02\0\x7d\0\x5b\0r\0\x7d\0f\0\x5b\0q\0f\0\x15\0\x01\0Q\0t\0R\0s\0\
+        \x2d\0u\0\x2f\0p\0u\0\x18\0\x01\0u\0\x30\0r\0\x32\0q\0u\0\x14\0\x02\0\x2d\0i\0a\0\x5b\0\
+        \x2a\0\x5d\0\x2a\0s\0Q\0\x36\0\x5f\0\x35\0\x2c\0\x60\0\x2c\0t\0\x0e\0\x01\0R\0\x36\0a\0\
+        \x5b\0\x2c\0i\0\x5f\0\x35\0\x2a\0i\0\x18\0\x01\0i\0\x60\0\x2a\0\x5d\0\x2c\0\x5d\0\x13\0\
+        \x02\0\x32\0a\0\x5b\0\x2d\0\x31\0\x2a\0\x60\0\x2f\0\x5f\0\x35\0Q\0c\0\x2c\0i\0\x0d\0\x03\0\
+        \x35\0a\0\x5b\0P\0\x5b\0\x5f\0\x35\0\x29\0\x29\0\x30\0a\0\x5b\0R\0\x32\0\x5f\0\x35\0\x2d\0\
+        \x2d\0\x2f\0a\0\x5b\0Q\0\x30\0\x5f\0\x35\0R\0R\0\x1e\0\x01\0\x29\0\x5c\0\x24\0\x30\0\x24\0\
+        n\0\x24\0n\0\x18\0\x02\0\x2d\0\x3a\0\x2a\0\x31\0\x2c\0\x31\0R\0c\0\x2a\0\x3a\0\x2c\0\x2c\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 2.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
         \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\
         \x0f\0\x10\0\x11\0\x26\0\x27\0D\0E\0F\0J\0\x28\0K\0G\0H\0I\0L\0M\0O\0N\0W\0S\0C\0\x2e\0Z\0\
         \x2b\0Y\0B\0d\0T\0j\0e\0A\0\x37\0\x3c\0\x34\0k\0\x3b\0g\0\x3f\0l\0h\0\x3e\0\x40\0\x39\0\
-        \x3d\0m\0\x38\0U\0\x33\0\x31\0\x5d\0V\0\x24\0\x60\0f\0\x3a\0c\0\x32\0i\0\x5b\0\x36\0\x35\0\
-        \x30\0\x2f\0\x2d\0\x2a\0\x29\0\x2c\0P\0R\0Q\0"),
-    registers: 161,
+        \x3d\0m\0\x38\0U\0\x33\0p\0r\0v\0x\0\x7c\0b\0q\0w\0V\0y\0\x81\0X\0z\0\x82\0\x7e\0\x7d\0\
+        \x7f\0f\0u\0\x83\0\x7b\0\x80\0\x84\0s\0\x5d\0\x5e\0\x60\0n\0\x31\0t\0o\0\x2c\0i\0"),
+    registers: 184,
     workspace: 51,
 }, constants: Borrowed(&[
         [0.5104063429137761, -5.182507875108511e-17], [0.709613478691774, -1.2983777691354655e-17],
@@ -1151,7 +1305,7 @@ const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
         \x23\0\x01\0\0\0\x05\0\x07\0\x02\0\x01\0\x05\0\x06\0\x02\0\x05\0\x05\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x03\0\x06\0\x05\0\x04\0"),
+    outputs: minsolve_core::program::Code::narrow(b"\x06\0\x05\0\x03\0\x04\0"),
     registers: 7,
     workspace: 0,
 }, constants: Borrowed(&[]) };
@@ -1253,41 +1407,63 @@ const RECENTRED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape 
         D\0U\0\x5f\0H\0T\0I\0R\0J\0U\0\x60\0E\0T\0F\0R\0G\0U\0U\0\x05\0\x02\0\x27\0O\0P\0R\0\x27\0\
         Q\0P\0P\0\x04\0\x02\0R\0Q\0Q\0P\0O\0O\0\x07\0\x08\0Q\0\x5b\0Q\0O\0\x5b\0\x5b\0\x28\0K\0K\0\
         \x28\0M\0M\0\x28\0\x5d\0\x5d\0\x28\0\x5e\0\x5e\0\x28\0\x60\0\x60\0\x28\0U\0U\0\x19\0\x09\0\
-        \x2d\0Q\0\x2e\0V\0\x2f\0N\0O\0\x30\0Q\0\x31\0V\0\x32\0N\0P\0\x2a\0Q\0\x2b\0V\0\x2c\0N\0R\0\
-        \x3c\0Q\0\x3d\0V\0\x3e\0N\0T\0\x3f\0Q\0\x40\0V\0A\0N\0a\0\x39\0Q\0\x3a\0V\0\x3b\0N\0b\0E\0\
-        Q\0F\0V\0G\0N\0c\0H\0Q\0I\0V\0J\0N\0d\0B\0Q\0C\0V\0D\0N\0N\0\x13\0\x09\0\x30\0S\0\x31\0\
-        \x5b\0\x32\0W\0\x32\0\x2d\0S\0\x2e\0\x5b\0\x2f\0W\0\x2f\0\x2a\0S\0\x2b\0\x5b\0\x2c\0W\0\
-        \x2c\0\x3f\0S\0\x40\0\x5b\0A\0W\0A\0\x3c\0S\0\x3d\0\x5b\0\x3e\0W\0\x3e\0\x39\0S\0\x3a\0\
-        \x5b\0\x3b\0W\0\x3b\0H\0S\0I\0\x5b\0J\0W\0J\0E\0S\0F\0\x5b\0G\0W\0G\0B\0S\0C\0\x5b\0D\0W\0\
-        W\0\x04\0\x06\0O\0\x32\0D\0L\0D\0\x5b\0T\0A\0C\0\x5c\0C\0S\0c\0J\0B\0\x5f\0B\0F\0\x02\0\
-        \x09\0L\0D\0D\0O\0\x32\0\x32\0L\0\x32\0O\0\x5c\0C\0C\0T\0A\0A\0\x5c\0A\0T\0\x5f\0B\0B\0c\0\
-        J\0J\0\x5f\0J\0c\0\0\0\x06\0D\0E\0\x5b\0I\0C\0H\0S\0\x3a\0B\0\x39\0F\0\x3d\0\x07\0\x0c\0\
-        \x28\0P\0P\0\x28\0\x2f\0\x2f\0\x28\0\x2c\0\x2c\0\x28\0R\0R\0\x28\0a\0a\0\x28\0\x3e\0\x3e\0\
-        \x28\0\x3b\0\x3b\0\x28\0b\0b\0\x28\0d\0d\0\x28\0G\0G\0\x28\0W\0W\0\x28\0N\0N\0\x02\0\x09\0\
-        P\0\x2f\0\x3c\0\x2c\0K\0\x40\0R\0M\0\x3f\0a\0\x3e\0\x2b\0\x3b\0\x5d\0\x2a\0b\0\x5e\0\x2e\0\
-        d\0G\0\x2d\0W\0\x60\0\x31\0N\0U\0\x30\0\x04\0\x0c\0L\0\x32\0\x32\0P\0\x2f\0\x2f\0R\0M\0M\0\
-        \x2c\0K\0K\0\x5c\0A\0A\0a\0\x3e\0\x3e\0b\0\x5e\0\x5e\0\x3b\0\x5d\0\x5d\0\x5f\0J\0J\0d\0G\0\
-        G\0N\0U\0U\0W\0\x60\0\x60\0\x0c\0\x03\0\x2f\0\x3f\0\x02\0\x40\0\x01\0\x32\0X\0W\0\x3e\0\
-        \x2e\0\x02\0\x2a\0\x01\0A\0X\0N\0G\0\x30\0\x02\0\x31\0\x01\0J\0X\0X\0\x1b\0\x03\0\x3c\0\
-        \x02\0\x40\0\0\0M\0\x27\0D\0Y\0d\0\x2b\0\x02\0\x2a\0\0\0\x5e\0\x27\0C\0Y\0\x5f\0\x2d\0\x02\
-        \0\x31\0\0\0U\0\x27\0B\0Y\0Y\0\x14\0\x03\0K\0\x3c\0\x01\0\x3f\0\0\0\x5b\0Z\0\x3b\0\x5d\0\
-        \x2b\0\x01\0\x2e\0\0\0S\0Z\0b\0\x60\0\x2d\0\x01\0\x30\0\0\0F\0Z\0Z\0\x0e\0\x03\0O\0K\0\x02\
-        \0\x3c\0\x34\0\x2f\0\0\0\x3f\0\x36\0\x2f\0T\0\x5d\0\x02\0\x2b\0\x34\0\x3e\0\0\0\x2e\0\x36\
-        \0\x3e\0c\0\x60\0\x02\0\x2d\0\x34\0G\0\0\0\x30\0\x36\0\x36\0\x1c\0\x03\0\x2f\0\x40\0\x37\0\
-        \x32\0\x38\0\x5b\0\x33\0M\0\x01\0M\0\x3e\0\x2a\0\x37\0A\0\x38\0S\0\x33\0\x5e\0\x01\0\x5e\0\
-        \x36\0\x31\0\x37\0J\0\x38\0F\0\x33\0U\0\x01\0U\0\x10\0\x03\0M\0D\0\x35\0D\0\x5e\0C\0\x35\0\
-        C\0U\0B\0\x35\0\x35\0\x28\0\x01\0\x03\0\x07\0E\0\x3c\0I\0\x32\0\x40\0\x3f\0W\0d\0\x3b\0D\0\
-        H\0\x2b\0\x3a\0A\0\x2a\0\x2e\0N\0\x5f\0b\0C\0\x39\0\x2d\0\x3d\0J\0\x31\0\x30\0X\0Y\0Z\0\
-        \x35\0\x35\0Z\0Y\0X\0\x30\0\x31\0J\0\x3d\0\x2d\0\x39\0C\0b\0\x5f\0N\0\x2e\0\x2a\0A\0\x3a\0\
-        \x2b\0H\0D\0"),
+        \x2d\0Q\0\x2e\0V\0\x2f\0N\0O\0\x2a\0Q\0\x2b\0V\0\x2c\0N\0P\0\x30\0Q\0\x31\0V\0\x32\0N\0R\0\
+        \x3c\0Q\0\x3d\0V\0\x3e\0N\0T\0\x39\0Q\0\x3a\0V\0\x3b\0N\0a\0\x3f\0Q\0\x40\0V\0A\0N\0b\0E\0\
+        Q\0F\0V\0G\0N\0c\0B\0Q\0C\0V\0D\0N\0d\0H\0Q\0I\0V\0J\0N\0N\0\x13\0\x09\0\x30\0S\0\x31\0\
+        \x5b\0\x32\0W\0\x32\0\x2a\0S\0\x2b\0\x5b\0\x2c\0W\0\x2c\0\x2d\0S\0\x2e\0\x5b\0\x2f\0W\0\
+        \x2f\0\x3f\0S\0\x40\0\x5b\0A\0W\0A\0\x39\0S\0\x3a\0\x5b\0\x3b\0W\0\x3b\0\x3c\0S\0\x3d\0\
+        \x5b\0\x3e\0W\0\x3e\0H\0S\0I\0\x5b\0J\0W\0J\0B\0S\0C\0\x5b\0D\0W\0D\0E\0S\0F\0\x5b\0G\0W\0\
+        W\0\x02\0\x06\0O\0\x32\0G\0L\0G\0\x5b\0T\0A\0F\0\x5c\0F\0S\0c\0J\0E\0\x5f\0E\0C\0\x04\0\
+        \x09\0L\0G\0G\0O\0\x32\0\x32\0L\0\x32\0O\0\x5c\0F\0F\0T\0A\0A\0\x5c\0A\0T\0\x5f\0E\0E\0c\0\
+        J\0J\0\x5f\0J\0c\0\x07\0\x0c\0\x28\0\x2c\0\x2c\0\x28\0P\0P\0\x28\0R\0R\0\x28\0\x2f\0\x2f\0\
+        \x28\0\x3b\0\x3b\0\x28\0a\0a\0\x28\0b\0b\0\x28\0\x3e\0\x3e\0\x28\0D\0D\0\x28\0d\0d\0\x28\0\
+        N\0N\0\x28\0W\0W\0\x02\0\x0c\0\x2c\0K\0B\0L\0\x32\0\x32\0P\0M\0L\0R\0\x2f\0I\0\x3b\0\x5d\0\
+        H\0\x5c\0A\0A\0a\0\x5e\0\x5c\0b\0\x3e\0\x3d\0D\0\x60\0\x3c\0\x5f\0J\0J\0d\0U\0\x5f\0N\0W\0\
+        \x3a\0\0\0\x06\0\x32\0\x39\0O\0\x40\0A\0\x3f\0T\0\x2e\0J\0\x2d\0c\0\x2b\0\x04\0\x09\0R\0\
+        \x2f\0\x2f\0P\0M\0M\0\x2c\0K\0K\0b\0\x3e\0\x3e\0a\0\x5e\0\x5e\0\x3b\0\x5d\0\x5d\0N\0W\0W\0\
+        d\0U\0U\0D\0\x60\0\x60\0\x0c\0\x03\0\x2f\0L\0\x02\0B\0\x01\0G\0X\0D\0\x3e\0\x5c\0\x02\0H\0\
+        \x01\0F\0X\0d\0W\0\x5f\0\x02\0\x3c\0\x01\0E\0X\0X\0\x1b\0\x03\0I\0\x02\0B\0\0\0M\0\x27\0\
+        \x32\0Y\0N\0\x3d\0\x02\0H\0\0\0\x5e\0\x27\0A\0Y\0\x3b\0\x3a\0\x02\0\x3c\0\0\0U\0\x27\0J\0Y\
+        \0Y\0\x14\0\x03\0K\0I\0\x01\0L\0\0\0O\0Z\0a\0\x5d\0\x3d\0\x01\0\x5c\0\0\0T\0Z\0b\0\x60\0\
+        \x3a\0\x01\0\x5f\0\0\0c\0Z\0Z\0\x0e\0\x03\0\x5b\0K\0\x02\0I\0\x34\0\x2f\0\0\0L\0\x36\0\x2f\
+        \0S\0\x5d\0\x02\0\x3d\0\x34\0\x3e\0\0\0\x5c\0\x36\0\x3e\0C\0\x60\0\x02\0\x3a\0\x34\0W\0\0\
+        \0\x5f\0\x36\0\x36\0\x1c\0\x03\0\x2f\0B\0\x37\0G\0\x38\0O\0\x33\0M\0\x01\0M\0\x3e\0H\0\x37\
+        \0F\0\x38\0T\0\x33\0\x5e\0\x01\0\x5e\0\x36\0\x3c\0\x37\0E\0\x38\0c\0\x33\0U\0\x01\0U\0\x10\
+        \0\x03\0M\0\x32\0\x35\0\x32\0\x5e\0A\0\x35\0A\0U\0J\0\x35\0\x35\0\x28\0\x01\0\x03\0\x07\0G\
+        \0B\0\x39\0L\0I\0\x40\0D\0N\0a\0\x32\0F\0H\0\x3f\0\x5c\0\x3d\0\x2e\0d\0\x3b\0b\0A\0E\0\x3c\
+        \0\x2d\0\x5f\0\x3a\0\x2b\0X\0Y\0Z\0\x35\0\x35\0Z\0Y\0X\0\x2b\0\x3a\0\x5f\0\x2d\0\x3c\0E\0A\
+        \0b\0\x3b\0d\0\x2e\0\x3d\0\x5c\0\x3f\0H\0F\0\x32\0\x04\0\x04\0\x35\0\x3c\0a\0X\0b\0N\0\x2d\
+        \0\x3d\0D\0A\0H\0\x40\0\x07\0\x04\0Z\0\x2e\0I\0Z\0\x3f\0L\0\x2b\0\x2e\0\x39\0\x2b\0\x3f\0B\
+        \0\x02\0\x02\0E\0I\0G\0d\0B\0J\0\x12\0\x02\0G\0\x2d\0a\0\x35\0\x2d\0G\0J\0A\0N\0X\0A\0J\0\
+        \x03\0\x01\0\x3b\0L\0\x39\0U\0\x1c\0\x02\0U\0A\0a\0\x2d\0N\0X\0\x2d\0\x35\0A\0U\0\x3a\0\
+        \x2b\0\x2d\0Z\0A\0b\0a\0Z\0H\0\x5e\0\x1a\0\x02\0Y\0Z\0\x2d\0\x3c\0a\0Z\0\x3d\0M\0\x5f\0\
+        \x2b\0A\0b\0N\0\x2b\0H\0\x33\0\0\0\x02\0M\0c\0\x33\0\x38\0\x19\0\x04\0Y\0\x2d\0E\0a\0Z\0\
+        \x5c\0\x37\0\x5f\0A\0d\0N\0\x2b\0\x32\0\x36\0\x3d\0M\0\x37\0\x27\0\x3c\0G\0T\0H\0\x33\0\
+        \x36\0\x27\0b\0J\0\x3e\0\0\0\x02\0\x37\0\x37\0\x36\0\x36\0\x18\0\x01\0\x5e\0\x3c\0N\0\x2b\
+        \0\x3d\0\x5e\0\0\0\x01\0\x5e\0O\0\x1b\0\x08\0\x3a\0\x2d\0Y\0A\0\x3b\0a\0Z\0F\0\x2f\0\x5f\0\
+        \x2d\0\x3a\0A\0d\0a\0Z\0\x32\0Z\0\x3f\0M\0\x2e\0\x5e\0A\0G\0\x2d\0U\0a\0\x3f\0\x5e\0\x2e\0\
+        \x33\0A\0U\0\x2d\0J\0W\0F\0M\0\x5c\0\x5e\0\x3b\0G\0E\0U\0\x34\0\x32\0\x5e\0F\0\x33\0d\0U\0\
+        \x3b\0J\0\x60\0\x3c\0D\0\x3c\0\x3d\0E\0\x27\0I\0\x27\0I\0b\0\x40\0b\0H\0d\0\x27\0B\0\x27\0\
+        B\0\x18\0\x02\0\x2f\0E\0N\0\x2b\0\x5c\0\x2f\0Z\0\x3b\0N\0\x2b\0F\0\x2b\0\0\0\x02\0\x2f\0N\
+        \0\x2b\0Z\0\x11\0\x04\0\x2e\0M\0\x2d\0G\0C\0\x5c\0M\0E\0G\0\x5d\0\x3f\0\x33\0A\0J\0S\0\x32\
+        \0\x33\0d\0J\0K\0\x1b\0\x02\0H\0M\0\x3d\0\x5e\0\x2f\0\x27\0b\0G\0\x2f\0H\0\x5e\0\x3d\0\x33\
+        \0\x2b\0\x27\0b\0U\0\x2b\0\x10\0\x02\0\x2f\0\x3c\0U\0\x2f\0\x2b\0\x3c\0J\0\x2b\0\x15\0\x01\
+        \0\x32\0M\0F\0\x5e\0\x5c\0\x33\0d\0G\0\x33\0\x18\0\x01\0\x33\0\x3b\0U\0E\0J\0\x33\0\x14\0\
+        \x02\0\x5c\0\x2d\0D\0\x3c\0\x2e\0\x35\0\x2e\0\x5e\0\x32\0A\0\x40\0b\0\x3f\0X\0\x3f\0M\0\
+        \x0e\0\x01\0F\0A\0D\0\x3c\0\x3f\0\x2d\0\x40\0b\0\x2e\0\x2d\0\x18\0\x01\0\x2d\0X\0\x2e\0\
+        \x35\0\x3f\0\x35\0\x13\0\x02\0E\0D\0\x3c\0\x5c\0Y\0\x2e\0X\0d\0\x40\0b\0\x32\0\x5f\0\x3f\0\
+        \x2d\0\x0d\0\x03\0b\0D\0\x3c\0H\0\x3c\0\x40\0b\0\x3d\0\x3d\0\x3b\0D\0\x3c\0F\0E\0\x40\0b\0\
+        \x5c\0\x5c\0d\0D\0\x3c\0\x32\0\x3b\0\x40\0b\0F\0F\0\x1e\0\x01\0\x3d\0L\0\x27\0\x3b\0\x27\0\
+        \x39\0\x27\0\x39\0\x18\0\x02\0\x5c\0\x3a\0\x2e\0Y\0\x3f\0Y\0F\0\x5f\0\x2e\0\x3a\0\x3f\0\
+        \x3f\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 2.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
         \x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\
         \x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\
         \x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\
         \x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\
-        \x29\0\x29\0\x29\0Y\0\x35\0Z\0\x27\0X\0\x30\0\x31\0J\0\x39\0\x3d\0\x2d\0C\0b\0\x5f\0N\0A\0\
-        \x2e\0\x2a\0\x3a\0\x2b\0H\0D\0"),
+        \x29\0\x29\0\x29\0G\0U\0c\0\x37\0O\0N\0J\0\x38\0Z\0\x36\0C\0a\0T\0\x5d\0W\0\x2f\0\x34\0\
+        \x2b\0\x33\0S\0\x3e\0\x60\0K\0\x5e\0\x35\0I\0X\0\x39\0Y\0M\0B\0\x3f\0\x2d\0"),
     registers: 152,
     workspace: 51,
 }, constants: Borrowed(&[

@@ -13,10 +13,10 @@
 //! |  |  |
 //! | --- | --- |
 //! | Complex solutions | 10 |
-//! | Back end | action-matrix, with a 15x25 template |
-//! | Action | `a` |
+//! | Back end | action-matrix, with a 8x18 template |
+//! | Action | `b` |
 //! | Basis | `a^3`, `a^2*b`, `a*b^2`, `b^3`, `a^2`, `a*b`, `b^2`, `a`, `b`, `1` |
-//! | Operations | 7995 multiply-adds for one instance |
+//! | Operations | 7442 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
 //! | Worst family of scenes | `all_rotations`, 100.00% of 2000 scenes, at least 99.85% |
@@ -488,19 +488,20 @@ impl action::Compiled for Unrolled {
 
 const LAYOUT: Layout = Layout {
     inputs: 20,
-    known: 148,
+    known: 200,
     shared: 86,
     unknowns: 2,
     equations: 4,
     returns: 13,
-    rows: 15,
+    rows: 8,
     reducible: 4,
     basis: 10,
     roots: Some(10),
     threshold: 256.0,
-    hessenberg_threshold: 16.0,
+    hessenberg_threshold: 1048576.0,
     precise_chain: false,
-    alarms: Symptoms { crowding: 5000000000.0, amplification: 250000000000000.0, first_step: 3.2e-5 },
+    compares_polynomials: false,
+    alarms: Symptoms { crowding: 79000000000.0, growth: 1000000000.0, amplification: 200000000000000.0, mismatch: 1e-6, first_step: 0.0002 },
     lazy: true,
     selective: false,
     chains: &[4, 3, 2, 1],
@@ -508,56 +509,39 @@ const LAYOUT: Layout = Layout {
     readouts: &[4, 8],
     orbit: &[0],
     redundant: false,
-    front_room: 368,
+    front_room: 144,
     fronts: &[
-        Front { start: 0, rows: 2, columns: 16, pivots: 1, entries: 24, merges: 0 },
-        Front { start: 32, rows: 14, columns: 24, pivots: 14, entries: 189, merges: 1 },
+        Front { start: 0, rows: 8, columns: 18, pivots: 8, entries: 132, merges: 0 },
     ],
-    merges: &[0],
-    places: &action::tables::places::<16>(b"\
-        \x0b\0\x04\0\x03\0\x05\0\x07\0\x06\0\x08\0\x09\0\x0b\0\x0c\0\x0d\0\x13\0\x14\0\x15\0\x16\0\
-        \x17\0"),
-    entries: &action::tables::entries::<213>(b"\
-        \0\0\0V\0\0\x02\0\0i\0\0\x03\0\0j\0\0\x05\0\0l\0\0\x06\0\0m\0\0\x07\0\0r\0\0\x09\0\0p\0\0\
-        \x0a\0\0q\0\0\x0d\0\0u\0\0\x0e\0\0s\0\0\x0f\0\0t\0\0\x10\0\0V\0\0\x11\0\0y\0\0\x12\0\0z\0\
-        \0\x13\0\0\x7b\0\0\x14\0\0\x7c\0\0\x15\0\0\x7d\0\0\x16\0\0\x7e\0\0\x18\0\0\x80\0\0\x19\0\0\
-        \x81\0\0\x1a\0\0\x82\0\0\x1b\0\0\x85\0\0\x1c\0\0\x83\0\0\x1e\0\0\x84\0\0\0\0\0V\0\0\x01\0\
-        \0\x8a\0\0\x02\0\0\x87\0\0\x03\0\0\x89\0\0\x04\0\0\x88\0\0\x05\0\0\x86\0\0\x06\0\0\x8c\0\0\
-        \x07\0\0\x8b\0\0\x08\0\0\x8d\0\0\x0a\0\0\x8e\0\0\x0b\0\0\x8f\0\0\x0c\0\0\x90\0\0\x10\0\0\
-        \x93\0\0\x11\0\0\x91\0\0\x14\0\0\x92\0\0\x19\0\0V\0\0\x1e\0\0\x88\0\0\x1f\0\0\x87\0\0\x20\
-        \0\0\x89\0\0\x22\0\0\x8a\0\0\x23\0\0\x8b\0\0\x24\0\0\x8c\0\0\x25\0\0\x8d\0\0\x27\0\0\x93\0\
-        \0\x28\0\0\x91\0\0\x29\0\0\x8e\0\0\x2b\0\0\x92\0\0\x2c\0\0\x8f\0\0\x2e\0\0\x90\0\0\x32\0\0\
-        V\0\0\x33\0\0\x88\0\0\x34\0\0\x87\0\0\x35\0\0\x89\0\0\x36\0\0\x8b\0\0\x37\0\0\x8a\0\0\x38\
-        \0\0\x8c\0\0\x3b\0\0\x8e\0\0\x3c\0\0\x8f\0\0\x3d\0\0\x90\0\0C\0\0\x93\0\0D\0\0\x91\0\0F\0\
-        \0\x92\0\0K\0\0\x87\0\0L\0\0V\0\0M\0\0\x88\0\0N\0\0\x8a\0\0P\0\0\x8b\0\0Q\0\0\x90\0\0T\0\0\
-        \x8e\0\0U\0\0\x8f\0\0\x5d\0\0\x93\0\0\x5e\0\0\x91\0\0\x5f\0\0\x92\0\0b\0\0V\0\0c\0\0g\0\0f\
-        \0\0i\0\0h\0\0j\0\0i\0\0o\0\0k\0\0l\0\0l\0\0m\0\0m\0\0n\0\0r\0\0u\0\0s\0\0s\0\0t\0\0p\0\0u\
-        \0\0t\0\0v\0\0q\0\0w\0\0r\0\0\x7c\0\0V\0\0\x7d\0\0w\0\0\x7e\0\0y\0\0\x80\0\0z\0\0\x81\0\0\
-        \x7f\0\0\x83\0\0\x7c\0\0\x84\0\0\x7d\0\0\x85\0\0\x7e\0\0\x8a\0\0\x85\0\0\x8b\0\0\x83\0\0\
-        \x8c\0\0\x80\0\0\x8d\0\0\x84\0\0\x8e\0\0\x81\0\0\x8f\0\0\x82\0\0\x90\0\0V\0\0\x94\0\0g\0\0\
-        \x95\0\0v\0\0\x96\0\0j\0\0\x97\0\0i\0\0\x98\0\0k\0\0\x9a\0\0l\0\0\x9b\0\0m\0\0\x9c\0\0n\0\
-        \0\x9d\0\0o\0\0\x9f\0\0u\0\0\xa0\0\0s\0\0\xa1\0\0p\0\0\xa3\0\0t\0\0\xa4\0\0q\0\0\xa6\0\0r\
-        \0\0\xa8\0\0V\0\0\xac\0\0W\0\0\xad\0\0X\0\0\xb1\0\0Y\0\0\xb3\0\0Z\0\0\xb4\0\0\x5b\0\0\xb5\
-        \0\0\x5c\0\0\xb6\0\0f\0\0\xb7\0\0d\0\0\xb8\0\0a\0\0\xb9\0\0\x5d\0\0\xba\0\0e\0\0\xbb\0\0b\
-        \0\0\xbc\0\0\x5e\0\0\xbd\0\0c\0\0\xbe\0\0\x5f\0\0\xbf\0\0\x60\0\0\xc7\0\0V\0\0\xc8\0\0w\0\
-        \0\xc9\0\0x\0\0\xcb\0\0y\0\0\xcc\0\0z\0\0\xcd\0\0\x7b\0\0\xce\0\0\x85\0\0\xcf\0\0\x83\0\0\
-        \xd0\0\0\x80\0\0\xd1\0\0\x7c\0\0\xd2\0\0\x84\0\0\xd3\0\0\x81\0\0\xd4\0\0\x7d\0\0\xd5\0\0\
-        \x82\0\0\xd6\0\0\x7e\0\0\xd7\0\0\x7f\0\0\xda\0\0V\0\0\xdb\0\0w\0\0\xde\0\0z\0\0\xdf\0\0y\0\
-        \0\xe0\0\0\x7b\0\0\xe2\0\0\x7c\0\0\xe3\0\0\x7d\0\0\xe4\0\0\x7e\0\0\xe5\0\0\x7f\0\0\xe7\0\0\
-        \x85\0\0\xe8\0\0\x83\0\0\xe9\0\0\x80\0\0\xeb\0\0\x84\0\0\xec\0\0\x81\0\0\xee\0\0\x82\0\0\
-        \xf6\0\0\x87\0\0\xf7\0\0V\0\0\xf8\0\0\x88\0\0\xf9\0\0\x8d\0\0\xfb\0\0\x8a\0\0\xfc\0\0\x8b\
-        \0\0\xfd\0\0\x8c\0\0\x02\x01\0\x93\0\0\x03\x01\0\x91\0\0\x04\x01\0\x8e\0\0\x05\x01\0\x92\0\
-        \0\x06\x01\0\x8f\0\0\x07\x01\0\x90\0\0\x21\x01\0V\0\0\x26\x01\0g\0\0\x29\x01\0h\0\0\x2b\
-        \x01\0i\0\0\x2c\x01\0j\0\0\x2d\x01\0k\0\0\x2e\x01\0u\0\0\x2f\x01\0s\0\0\x30\x01\0p\0\0\x31\
-        \x01\0l\0\0\x32\x01\0t\0\0\x33\x01\0q\0\0\x34\x01\0m\0\0\x35\x01\0r\0\0\x36\x01\0n\0\0\x37\
-        \x01\0o\0\0A\x01\0\x86\0\0B\x01\0V\0\0C\x01\0\x87\0\0D\x01\0\x88\0\0E\x01\0\x89\0\0F\x01\0\
-        \x93\0\0G\x01\0\x91\0\0H\x01\0\x8e\0\0I\x01\0\x8a\0\0J\x01\0\x92\0\0K\x01\0\x8f\0\0L\x01\0\
-        \x8b\0\0M\x01\0\x90\0\0N\x01\0\x8c\0\0O\x01\0\x8d\0\0"),
+    merges: &[],
+    places: &action::tables::places::<0>(b""),
+    entries: &action::tables::entries::<132>(b"\
+        \0\0\0\x86\0\0\x01\0\0\x87\0\0\x02\0\0\x88\0\0\x03\0\0\x89\0\0\x04\0\0\x8f\0\0\x05\0\0\x8e\
+        \0\0\x06\0\0\x8d\0\0\x07\0\0\x8c\0\0\x09\0\0\x95\0\0\x0a\0\0\x94\0\0\x0b\0\0\x92\0\0\x0d\0\
+        \0\x93\0\0\x0e\0\0\x91\0\0\x10\0\0\x90\0\0\x12\0\0\x96\0\0\x13\0\0\x97\0\0\x14\0\0\xa6\0\0\
+        \x15\0\0\xa7\0\0\x16\0\0\xab\0\0\x17\0\0\xaa\0\0\x18\0\0\xa9\0\0\x19\0\0\xa8\0\0\x1a\0\0\
+        \xb5\0\0\x1b\0\0\xb4\0\0\x1c\0\0\xb2\0\0\x1d\0\0\xaf\0\0\x1e\0\0\xb3\0\0\x1f\0\0\xb1\0\0\
+        \x20\0\0\xae\0\0\x21\0\0\xb0\0\0\x22\0\0\xad\0\0\x23\0\0\xac\0\0\x24\0\0\xb6\0\0\x25\0\0\
+        \xb7\0\0\x26\0\0\xb8\0\0\x27\0\0\xb9\0\0\x28\0\0\xbd\0\0\x29\0\0\xbc\0\0\x2a\0\0\xbb\0\0\
+        \x2b\0\0\xba\0\0\x2c\0\0\xc7\0\0\x2d\0\0\xc6\0\0\x2e\0\0\xc4\0\0\x2f\0\0\xc1\0\0\x30\0\0\
+        \xc5\0\0\x31\0\0\xc3\0\0\x32\0\0\xc0\0\0\x33\0\0\xc2\0\0\x34\0\0\xbf\0\0\x35\0\0\xbe\0\0\
+        \x36\0\0f\0\0\x37\0\0g\0\0\x38\0\0v\0\0\x39\0\0w\0\0\x3a\0\0\x7b\0\0\x3b\0\0z\0\0\x3c\0\0y\
+        \0\0\x3d\0\0x\0\0\x3e\0\0\x85\0\0\x3f\0\0\x84\0\0\x40\0\0\x82\0\0A\0\0\x7f\0\0B\0\0\x83\0\
+        \0C\0\0\x81\0\0D\0\0\x7e\0\0E\0\0\x80\0\0F\0\0\x7d\0\0G\0\0\x7c\0\0J\0\0V\0\0K\0\0W\0\0L\0\
+        \0\x5b\0\0M\0\0Z\0\0N\0\0Y\0\0O\0\0X\0\0P\0\0e\0\0Q\0\0d\0\0R\0\0b\0\0S\0\0\x5f\0\0T\0\0c\
+        \0\0U\0\0a\0\0V\0\0\x5e\0\0W\0\0\x60\0\0X\0\0\x5d\0\0Y\0\0\x5c\0\0\x5c\0\0f\0\0\x5d\0\0g\0\
+        \0\x5e\0\0k\0\0\x5f\0\0j\0\0\x60\0\0i\0\0a\0\0h\0\0b\0\0u\0\0c\0\0t\0\0d\0\0r\0\0e\0\0o\0\
+        \0f\0\0s\0\0g\0\0q\0\0h\0\0n\0\0i\0\0p\0\0j\0\0m\0\0k\0\0l\0\0n\0\0\x96\0\0o\0\0\x97\0\0p\
+        \0\0\x9b\0\0q\0\0\x9a\0\0r\0\0\x99\0\0s\0\0\x98\0\0t\0\0\xa5\0\0u\0\0\xa4\0\0v\0\0\xa2\0\0\
+        w\0\0\x9f\0\0x\0\0\xa3\0\0y\0\0\xa1\0\0z\0\0\x9e\0\0\x7b\0\0\xa0\0\0\x7c\0\0\x9d\0\0\x7d\0\
+        \0\x9c\0\0\x80\0\0\x86\0\0\x81\0\0\x87\0\0\x82\0\0\x8b\0\0\x83\0\0\x8a\0\0\x84\0\0\x89\0\0\
+        \x85\0\0\x88\0\0\x86\0\0\x95\0\0\x87\0\0\x94\0\0\x88\0\0\x92\0\0\x89\0\0\x8f\0\0\x8a\0\0\
+        \x93\0\0\x8b\0\0\x91\0\0\x8c\0\0\x8e\0\0\x8d\0\0\x90\0\0\x8e\0\0\x8d\0\0\x8f\0\0\x8c\0\0"),
 };
 
 // ---- The programs of the fast pass ----
 
-/// The values that all roots share, then the template's other entries. 2029 operations.
+/// The values that all roots share, then the template's other entries. 2280 operations.
 #[inline(always)]
 fn prepare<L: Lane>(
     _shared: &[L],
@@ -567,7 +551,7 @@ fn prepare<L: Lane>(
 ) {
     let x = &inputs[0..8];
     let X = &inputs[8..20];
-    let results = &mut results[..148];
+    let results = &mut results[..200];
     let t0 = (x[0] * x[0])
         .add_product(x[1], x[1])
         .add_product(x[2], x[2])
@@ -1877,73 +1861,378 @@ fn prepare<L: Lane>(
         ],
         &mut t687,
     );
-    results[87] = t687[0];
-    results[88] = t687[1];
-    results[89] = t687[10];
-    results[90] = t687[7];
-    results[91] = t687[8];
-    results[92] = t687[9];
-    results[93] = t687[11];
-    results[94] = t687[12];
-    results[95] = t687[13];
-    results[96] = t687[14];
-    results[97] = t687[15];
-    results[98] = t687[16];
-    results[99] = t687[17];
-    results[100] = t687[18];
-    results[101] = t687[19];
-    results[102] = t687[20];
-    results[103] = t687[24];
-    results[104] = t687[31];
-    results[105] = t687[28];
-    results[106] = t687[29];
-    results[107] = t687[30];
-    results[108] = t687[32];
-    results[109] = t687[33];
-    results[110] = t687[34];
-    results[111] = t687[35];
-    results[112] = t687[36];
-    results[113] = t687[37];
-    results[114] = t687[38];
-    results[115] = t687[39];
-    results[116] = t687[40];
-    results[117] = t687[41];
-    results[118] = t687[26];
-    results[119] = t687[46];
-    results[120] = t687[52];
-    results[121] = t687[49];
-    results[122] = t687[50];
-    results[123] = t687[51];
-    results[124] = t687[53];
-    results[125] = t687[54];
-    results[126] = t687[55];
-    results[127] = t687[56];
-    results[128] = t687[57];
-    results[129] = t687[58];
-    results[130] = t687[59];
-    results[131] = t687[60];
-    results[132] = t687[61];
-    results[133] = t687[62];
-    results[134] = t687[73];
-    results[135] = t687[70];
-    results[136] = t687[71];
-    results[137] = t687[72];
-    results[138] = t687[74];
-    results[139] = t687[75];
-    results[140] = t687[76];
-    results[141] = t687[77];
-    results[142] = t687[78];
-    results[143] = t687[79];
-    results[144] = t687[80];
-    results[145] = t687[81];
-    results[146] = t687[82];
-    results[147] = t687[83];
+    results[134] = t687[70];
+    let t688 = t687[0] - t687[24];
+    let t689 = t687[29].add_product(t687[49], t688);
+    results[86] = t689;
+    let t690 = t687[30].add_product(t687[50], t688).sub_product(t687[28], t687[46]);
+    results[87] = t690;
+    let t691 = t687[32] * t687[70];
+    let t692 = (t687[33] - t691 - t687[7])
+        .add_product(t687[53], t688)
+        .sub_product(t687[28], t687[49]);
+    results[88] = t692;
+    let t693 = (t687[34] - t687[8])
+        .add_product(t687[54], t688)
+        .sub_product(t687[28], t687[50])
+        .sub_product(t687[32], t687[71]);
+    results[89] = t693;
+    let t694 = (t687[35] - t687[9])
+        .add_product(t687[55], t688)
+        .sub_product(t687[28], t687[51])
+        .sub_product(t687[32], t687[72]);
+    results[90] = t694;
+    let t695 = (-t687[10])
+        .add_product(t687[56], t688)
+        .sub_product(t687[28], t687[52])
+        .sub_product(t687[32], t687[73]);
+    results[91] = t695;
+    let t696 = t687[32] * t687[74];
+    let t697 = (t687[36] - t696 - t687[11]).sub_product(t687[28], t687[53]);
+    results[92] = t697;
+    let t698 = (t687[37] - t687[12])
+        .add_product(t687[57], t688)
+        .sub_product(t687[28], t687[54])
+        .sub_product(t687[32], t687[75]);
+    results[93] = t698;
+    let t699 = (t687[38] - t687[13])
+        .add_product(t687[58], t688)
+        .sub_product(t687[28], t687[55])
+        .sub_product(t687[32], t687[76]);
+    results[94] = t699;
+    let t700 = (-t687[14])
+        .add_product(t687[59], t688)
+        .sub_product(t687[28], t687[56])
+        .sub_product(t687[32], t687[77]);
+    results[95] = t700;
+    let t701 = (t687[39] - t687[15])
+        .sub_product(t687[28], t687[57])
+        .sub_product(t687[32], t687[78]);
+    results[96] = t701;
+    let t702 = (t687[40] - t687[16])
+        .add_product(t687[60], t688)
+        .sub_product(t687[28], t687[58])
+        .sub_product(t687[32], t687[79]);
+    results[97] = t702;
+    let t703 = (-t687[17])
+        .add_product(t687[61], t688)
+        .sub_product(t687[28], t687[59])
+        .sub_product(t687[32], t687[80]);
+    results[98] = t703;
+    let t704 = (t687[41] - t687[18])
+        .sub_product(t687[28], t687[60])
+        .sub_product(t687[32], t687[81]);
+    results[99] = t704;
+    let t705 = (-t687[19])
+        .add_product(t687[62], t688)
+        .sub_product(t687[28], t687[61])
+        .sub_product(t687[32], t687[82]);
+    results[100] = t705;
+    let t706 = (-t687[20])
+        .sub_product(t687[28], t687[62])
+        .sub_product(t687[32], t687[83]);
+    results[101] = t706;
+    let t707 = t687[50] - t687[28];
+    results[102] = t707;
+    let t708 = (t687[51] - t687[29]).sub_product(t687[46], t687[49]);
+    results[103] = t708;
+    let t709 = (t687[32] - t687[54]).add_product(t687[49], t687[49]);
+    let t710 = t687[53] * t687[70];
+    let t711 = -t709 - t710;
+    results[104] = t711;
+    let t712 = (t687[33] - t687[55]).add_product(t687[49], t687[50]);
+    let t713 = (-t712).sub_product(t687[53], t687[71]);
+    results[105] = t713;
+    let t714 = (t687[56] - t687[34])
+        .sub_product(t687[49], t687[51])
+        .sub_product(t687[53], t687[72]);
+    results[106] = t714;
+    let t715 = (-t687[35])
+        .sub_product(t687[49], t687[52])
+        .sub_product(t687[53], t687[73]);
+    results[107] = t715;
+    let t716 = t687[49] * t687[53];
+    let t717 = t687[57] - t716;
+    let t718 = t687[53] * t687[74];
+    let t719 = t717 - t718;
+    results[108] = t719;
+    let t720 = (t687[36] - t687[58]).add_product(t687[49], t687[54]);
+    let t721 = t687[53] * t687[75];
+    let t722 = -t720 - t721;
+    results[109] = t722;
+    let t723 = (t687[37] - t687[59]).add_product(t687[49], t687[55]);
+    let t724 = (-t723).sub_product(t687[53], t687[76]);
+    results[110] = t724;
+    let t725 = t687[38].add_product(t687[49], t687[56]);
+    let t726 = (-t725).sub_product(t687[53], t687[77]);
+    results[111] = t726;
+    let t727 = t687[60].sub_product(t687[49], t687[57]);
+    let t728 = t727.sub_product(t687[53], t687[78]);
+    results[112] = t728;
+    let t729 = (t687[39] - t687[61]).add_product(t687[49], t687[58]);
+    let t730 = (-t729).sub_product(t687[53], t687[79]);
+    results[113] = t730;
+    let t731 = t687[40].add_product(t687[49], t687[59]);
+    let t732 = (-t731).sub_product(t687[53], t687[80]);
+    results[114] = t732;
+    let t733 = t687[62].sub_product(t687[49], t687[60]);
+    let t734 = t733.sub_product(t687[53], t687[81]);
+    results[115] = t734;
+    let t735 = t687[41].add_product(t687[49], t687[61]);
+    let t736 = (-t735).sub_product(t687[53], t687[82]);
+    results[116] = t736;
+    let t737 = t687[49] * t687[62];
+    let t738 = (-t737).sub_product(t687[53], t687[83]);
+    results[117] = t738;
+    let t739 = -t709;
+    results[118] = t739;
+    let t740 = (-t712).sub_product(t687[46], t687[53]);
+    results[119] = t740;
+    let t741 = t717 - t716;
+    results[120] = t741;
+    let t742 = (-t720).sub_product(t687[50], t687[53]);
+    results[121] = t742;
+    let t743 = (-t723).sub_product(t687[51], t687[53]);
+    results[122] = t743;
+    let t744 = (-t725).sub_product(t687[52], t687[53]);
+    results[123] = t744;
+    let t745 = -t687[53] * t687[53];
+    results[124] = t745;
+    let t746 = t727.sub_product(t687[53], t687[54]);
+    results[125] = t746;
+    let t747 = (-t729).sub_product(t687[53], t687[55]);
+    results[126] = t747;
+    let t748 = (-t731).sub_product(t687[53], t687[56]);
+    results[127] = t748;
+    let t749 = -t687[53] * t687[57];
+    results[128] = t749;
+    let t750 = t733.sub_product(t687[53], t687[58]);
+    results[129] = t750;
+    let t751 = (-t735).sub_product(t687[53], t687[59]);
+    results[130] = t751;
+    let t752 = -t687[53] * t687[60];
+    results[131] = t752;
+    let t753 = (-t737).sub_product(t687[53], t687[61]);
+    results[132] = t753;
+    let t754 = -t687[53] * t687[62];
+    results[133] = t754;
+    let t755 = t687[71] - t687[46];
+    results[135] = t755;
+    let t756 = t687[74] - t687[49];
+    results[136] = t756;
+    let t757 = t687[75] - t687[50];
+    results[137] = t757;
+    let t758 = t687[76] - t687[51];
+    results[138] = t758;
+    let t759 = t687[77] - t687[52];
+    results[139] = t759;
+    let t760 = -t687[53];
+    results[140] = t760;
+    let t761 = t687[78] - t687[54];
+    results[141] = t761;
+    let t762 = t687[79] - t687[55];
+    results[142] = t762;
+    let t763 = t687[80] - t687[56];
+    results[143] = t763;
+    let t764 = -t687[57];
+    results[144] = t764;
+    let t765 = t687[81] - t687[58];
+    results[145] = t765;
+    let t766 = t687[82] - t687[59];
+    results[146] = t766;
+    let t767 = -t687[60];
+    results[147] = t767;
+    let t768 = t687[83] - t687[61];
+    results[148] = t768;
+    let t769 = -t687[62];
+    results[149] = t769;
+    let t770 = t687[71] - t687[24];
+    results[150] = t770;
+    let t771 = t687[72].sub_product(t687[46], t687[70]);
+    results[151] = t771;
+    let t772 = (t687[28] - t687[75]).add_product(t687[49], t687[70]);
+    let t773 = (-t772).sub_product(t687[70], t687[74]);
+    results[152] = t773;
+    let t774 = (t687[29] - t687[76]).add_product(t687[50], t687[70]);
+    let t775 = (-t774).sub_product(t687[71], t687[74]);
+    results[153] = t775;
+    let t776 = (t687[77] - t687[30])
+        .sub_product(t687[51], t687[70])
+        .sub_product(t687[72], t687[74]);
+    results[154] = t776;
+    let t777 = (-t687[31])
+        .sub_product(t687[52], t687[70])
+        .sub_product(t687[73], t687[74]);
+    results[155] = t777;
+    let t778 = t687[32] + t710 - t687[78];
+    let t779 = (-t778).sub_product(t687[74], t687[74]);
+    results[156] = t779;
+    let t780 = (t687[33] - t687[79]).add_product(t687[54], t687[70]);
+    let t781 = (-t780).sub_product(t687[74], t687[75]);
+    results[157] = t781;
+    let t782 = (t687[34] - t687[80]).add_product(t687[55], t687[70]);
+    let t783 = (-t782).sub_product(t687[74], t687[76]);
+    results[158] = t783;
+    let t784 = t687[35].add_product(t687[56], t687[70]);
+    let t785 = (-t784).sub_product(t687[74], t687[77]);
+    results[159] = t785;
+    let t786 = (t687[36] - t687[81]).add_product(t687[57], t687[70]);
+    let t787 = t687[74] * t687[78];
+    let t788 = -t786 - t787;
+    results[160] = t788;
+    let t789 = (t687[37] - t687[82]).add_product(t687[58], t687[70]);
+    let t790 = (-t789).sub_product(t687[74], t687[79]);
+    results[161] = t790;
+    let t791 = t687[38].add_product(t687[59], t687[70]);
+    let t792 = (-t791).sub_product(t687[74], t687[80]);
+    results[162] = t792;
+    let t793 = (t687[39] - t687[83]).add_product(t687[60], t687[70]);
+    let t794 = (-t793).sub_product(t687[74], t687[81]);
+    results[163] = t794;
+    let t795 = t687[40].add_product(t687[61], t687[70]);
+    let t796 = (-t795).sub_product(t687[74], t687[82]);
+    results[164] = t796;
+    let t797 = t687[41].add_product(t687[62], t687[70]);
+    let t798 = (-t797).sub_product(t687[74], t687[83]);
+    results[165] = t798;
+    let t799 = -t772;
+    results[166] = t799;
+    let t800 = (-t774).sub_product(t687[46], t687[74]);
+    results[167] = t800;
+    let t801 = (-t778).sub_product(t687[49], t687[74]);
+    results[168] = t801;
+    let t802 = (-t780).sub_product(t687[50], t687[74]);
+    results[169] = t802;
+    let t803 = (-t782).sub_product(t687[51], t687[74]);
+    results[170] = t803;
+    let t804 = (-t784).sub_product(t687[52], t687[74]);
+    results[171] = t804;
+    let t805 = -t718;
+    results[172] = t805;
+    let t806 = (-t786).sub_product(t687[54], t687[74]);
+    results[173] = t806;
+    let t807 = (-t789).sub_product(t687[55], t687[74]);
+    results[174] = t807;
+    let t808 = (-t791).sub_product(t687[56], t687[74]);
+    results[175] = t808;
+    let t809 = -t687[57] * t687[74];
+    results[176] = t809;
+    let t810 = (-t793).sub_product(t687[58], t687[74]);
+    results[177] = t810;
+    let t811 = (-t795).sub_product(t687[59], t687[74]);
+    results[178] = t811;
+    let t812 = -t687[60] * t687[74];
+    results[179] = t812;
+    let t813 = (-t797).sub_product(t687[61], t687[74]);
+    results[180] = t813;
+    let t814 = -t687[62] * t687[74];
+    results[181] = t814;
+    let t815 = t687[72].sub_product(t687[24], t687[70]);
+    results[182] = t815;
+    let t816 = t687[0] - t687[71];
+    let t817 = (t687[73] - t687[1]).add_product(t687[46], t816);
+    results[183] = t817;
+    let t818 = t687[76]
+        .add_product(t687[49], t816)
+        .sub_product(t687[28], t687[70])
+        .sub_product(t687[24], t687[74]);
+    results[184] = t818;
+    let t819 = t687[77]
+        .add_product(t687[50], t816)
+        .sub_product(t687[29], t687[70])
+        .sub_product(t687[46], t687[75]);
+    results[185] = t819;
+    let t820 = (t687[79] - t687[7] - t691)
+        .add_product(t687[53], t816)
+        .sub_product(t687[28], t687[74])
+        .sub_product(t687[49], t687[75])
+        .sub_product(t687[70], t687[78]);
+    results[186] = t820;
+    let t821 = (t687[80] - t687[8])
+        .add_product(t687[54], t816)
+        .sub_product(t687[33], t687[70])
+        .sub_product(t687[29], t687[74])
+        .sub_product(t687[50], t687[75])
+        .sub_product(t687[71], t687[78]);
+    results[187] = t821;
+    let t822 = (-t687[9])
+        .add_product(t687[55], t816)
+        .sub_product(t687[34], t687[70])
+        .sub_product(t687[30], t687[74])
+        .sub_product(t687[51], t687[75])
+        .sub_product(t687[72], t687[78]);
+    results[188] = t822;
+    let t823 = (-t687[10])
+        .add_product(t687[56], t816)
+        .sub_product(t687[35], t687[70])
+        .sub_product(t687[31], t687[74])
+        .sub_product(t687[52], t687[75])
+        .sub_product(t687[73], t687[78]);
+    results[189] = t823;
+    let t824 = t687[81] - t687[11] - t696 - t721 - t787;
+    results[190] = t824;
+    let t825 = (t687[82] - t687[12])
+        .add_product(t687[57], t816)
+        .sub_product(t687[36], t687[70])
+        .sub_product(t687[33], t687[74])
+        .sub_product(t687[54], t687[75])
+        .sub_product(t687[75], t687[78]);
+    results[191] = t825;
+    let t826 = (-t687[13])
+        .add_product(t687[58], t816)
+        .sub_product(t687[37], t687[70])
+        .sub_product(t687[34], t687[74])
+        .sub_product(t687[55], t687[75])
+        .sub_product(t687[76], t687[78]);
+    results[192] = t826;
+    let t827 = (-t687[14])
+        .add_product(t687[59], t816)
+        .sub_product(t687[38], t687[70])
+        .sub_product(t687[35], t687[74])
+        .sub_product(t687[56], t687[75])
+        .sub_product(t687[77], t687[78]);
+    results[193] = t827;
+    let t828 = (t687[83] - t687[15])
+        .sub_product(t687[36], t687[74])
+        .sub_product(t687[57], t687[75])
+        .sub_product(t687[78], t687[78]);
+    results[194] = t828;
+    let t829 = (-t687[16])
+        .add_product(t687[60], t816)
+        .sub_product(t687[39], t687[70])
+        .sub_product(t687[37], t687[74])
+        .sub_product(t687[58], t687[75])
+        .sub_product(t687[78], t687[79]);
+    results[195] = t829;
+    let t830 = (-t687[17])
+        .add_product(t687[61], t816)
+        .sub_product(t687[40], t687[70])
+        .sub_product(t687[38], t687[74])
+        .sub_product(t687[59], t687[75])
+        .sub_product(t687[78], t687[80]);
+    results[196] = t830;
+    let t831 = (-t687[18])
+        .sub_product(t687[39], t687[74])
+        .sub_product(t687[60], t687[75])
+        .sub_product(t687[78], t687[81]);
+    results[197] = t831;
+    let t832 = (-t687[19])
+        .add_product(t687[62], t816)
+        .sub_product(t687[41], t687[70])
+        .sub_product(t687[40], t687[74])
+        .sub_product(t687[61], t687[75])
+        .sub_product(t687[78], t687[82]);
+    results[198] = t832;
+    let t833 = (-t687[20])
+        .sub_product(t687[41], t687[74])
+        .sub_product(t687[62], t687[75])
+        .sub_product(t687[78], t687[83]);
+    results[199] = t833;
     results[0] = x[0];
     results[1] = x[1];
     results[2] = X[0];
     results[3] = X[1];
     results[4] = X[2];
-    results[86] = L::splat(1.0);
 }
 
 /// The unknowns, from monomials and the eigenvalue. 2 operations.
@@ -1958,8 +2247,8 @@ fn unknowns<L: Lane>(
     let results = &mut results[..3];
     let t0 = readouts[0].recip();
     let t1 = readouts[1] * t0;
-    results[1] = t1;
-    results[0] = readouts[2];
+    results[0] = t1;
+    results[1] = readouts[2];
     results[2] = L::splat(1.0);
 }
 
@@ -2874,18 +3163,86 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         \0\xbf\0\x06\x01\xdf\0\x2d\x01\x09\x01H\x01\xfc\0\x33\x01\x5f\0\x11\x01\xcc\0\x2c\x01\xcd\
         \0b\0\x2b\x01\x32\x01\x9b\0\x9f\0\xf5\0\xa2\0\x1c\x01\xb7\0\xf9\0\xee\0\x31\x01\x1b\x01\
         \x9d\0\xa0\0F\x01\x1a\x01\x08\x01\x81\0\xe7\0\x80\0\xd3\0\x9a\0\xda\0\x8c\0\x28\x01\x18\
-        \x01\x82\0\x0d\x01\x9c\0"),
+        \x01\x82\0\x0d\x01\x9c\0\x04\0\x29\0\x60\x01\xf7\0\x17\x01\xa4\0\x2f\x01\xd5\0\xa7\0\x34\
+        \x01\x05\x01\xea\0\xa6\0\xe4\0\xfa\0\xaa\0\x30\x01\xb5\0N\x01\x16\x01\xb6\0A\x01\xf6\0\xbf\
+        \0\xe3\0\xf4\0\x11\x01T\x01\x83\0\xcc\0\x2a\x01\xdb\0\x7c\0b\0\x85\0\x99\0\x2b\x01\xdd\0\
+        \x32\x01\xa4\0\x03\x01\xd6\0\x9f\0\x93\0\xea\0\xf5\0\x23\x01\xb5\0\x1c\x01\x5d\x01\x08\x01\
+        H\x01R\0\x80\0\x5f\0\x88\0\xd3\0\x11\x01\xc7\0\x9a\0\xcc\0\xfb\0\xda\0\x2c\x01\xbe\0\x8c\0\
+        b\0\xc0\0\x28\x01\x2b\x01\xa9\0\x18\x01\x32\x01\x5f\x01\x82\0\x9f\0\xb8\0\x0d\x01\xf5\0\
+        \xd7\0\x9c\0\x1c\x01\x96\0\x08\x01\xf7\0\xac\0T\x01\xd3\0\xab\0\x2a\x01\x9a\0\x24\x01\xda\
+        \0\xca\0\xba\0\x99\0\x28\x01\xd9\0\xa4\0\x18\x01\xae\0\xd6\0\x82\0\xd4\0\xea\0\x0d\x01\x86\
+        \0\xb5\0\x9c\0\x2e\x01\x60\x01\x08\x01\x60\x01\xe7\0D\x01D\x01\x18\x01\x2f\x01\x2f\x01\x0d\
+        \x01\xa6\0\xa6\0\x9c\0N\x01N\x01\x08\0\x15\0\x2a\x01\x5f\0\x17\x01\x3e\x01\x85\0\x5f\0\x5f\
+        \0\x85\0\xdd\0\x5f\0\x11\x01\xdd\0\x93\0\x5f\0b\0\x93\0\x23\x01\x5f\0\x2b\x01\x23\x01\xfa\
+        \0\x5f\0\x32\x01\x27\x01\x5d\x01\x5f\0\x9f\0\x5d\x01\xb6\0\x5f\0\xf5\0\x5b\x01\xbf\0\x5f\0\
+        \x1c\x01\x3d\x01\xab\0\x5f\0\x1a\x01\xab\0\x24\x01\x11\x01\x1a\x01\x24\x01\xd9\0b\0\x1a\
+        \x01\xd9\0\xae\0\x2b\x01\x1a\x01\xae\0\xa7\0\x32\x01\x1a\x01Z\x01\xd4\0\x9b\0\x1a\x01\xd4\
+        \0\x86\0\x9f\0\x1a\x01\x86\0\xfa\0\xf5\0\x1a\x01M\x01\x2e\x01\xa2\0\x1a\x01\x2e\x01\xb6\0\
+        \x1c\x01\x1a\x01\xe9\0\xbf\0\xb7\0\x1a\x01\x26\x01D\x01H\x01\x60\x01D\x01\x12\0\x01\0\xca\
+        \0\x11\x01\x17\x01T\x01H\x01\x04\x01\x07\0\x08\0\x7c\0\x1a\x01m\0\x7c\0\x80\0\x3f\x01\xcd\
+        \0\x1a\x01\xcf\0\x5f\0\xcd\0\xdc\0\xcd\0\x80\0T\0\xcd\0\xd3\0\xaf\0\x5f\0\xb7\0\x94\0\x80\
+        \0\x8c\0\x29\x01\x06\0\x05\0\x99\0m\0\xc6\0\x0c\x01\xd6\0\x3f\x01\xa3\0\x14\x01\x28\x01\
+        \xc6\0m\0m\0\x82\0\xa3\0\x3f\x01\x3f\x01\x3f\x01\xaf\0\x29\x01\x3f\x01\x12\0\x01\0\x0c\x01\
+        \xcd\0\x17\x01T\x01\x5f\0\x0c\x01\x1a\0\x07\0\xd5\0b\0\x17\x01T\x01\x11\x01\x7c\0\x08\x01\
+        \xd5\0\x05\x01\x2b\x01\x17\x01T\x01\xcc\0\x7c\0\x81\0\x05\x01\xe4\0\x9b\0\x17\x01T\x01b\0\
+        \x7c\0\xd3\0\xe4\0\x30\x01\x9f\0\x17\x01T\x01\x2b\x01\x7c\0\x9a\0\x30\x01\xf6\0\xa2\0\x17\
+        \x01T\x01\x9f\0\x7c\0\x28\x01\xf6\0\x9a\0\x5f\0\x60\x01T\x01\x1a\x01\xf7\0\x80\0\xa3\0\xda\
+        \0\x11\x01\x60\x01\x2a\x01\x1a\x01H\x01\xd3\0\xc6\0\x1f\0\x0b\0\x32\x01\x17\x01\x1d\x01\
+        \x1b\0T\x01\x2c\x01\x7c\0\xe7\0\x12\x01\xf5\0\x17\x01V\x01\x1b\0T\x01\x32\x01\x7c\0\xda\0S\
+        \x01\x1c\x01\x17\x01O\x01\x1b\0T\x01\xf5\0\x7c\0\x18\x01\xd8\0\xb7\0\x17\x01\x40\x01\x1b\0\
+        T\x01\x1c\x01\x7c\0\x0d\x01\x17\x01\x2b\x01\x60\x01\x34\x01\x1b\0\xa4\0\x1a\x01\xca\0\x80\
+        \0\xca\0\x32\x01\x60\x01\x1d\x01\x1b\0\xa7\0\x1a\x01\xcb\0\x80\0\x1d\x01\x9f\0\x60\x01\xaa\
+        \0\x1b\0\xea\0\x1a\x01\xa4\0\x80\0\xa4\0\xf5\0\x60\x01V\x01\x1b\0\xfa\0\x1a\x01\xa7\0\x80\
+        \0V\x01\xa2\0\x60\x01A\x01\x1b\0\xb5\0\x1a\x01\xea\0\x80\0\xea\0\x1c\x01\x60\x01O\x01\x1b\
+        \0\xb6\0\x1a\x01\xfa\0\x80\0\xfa\0\xb7\0\x60\x01\x40\x01\x1b\0\xbf\0\x1a\x01\xb6\0\x80\0\
+        \xb6\0\x10\0\x0a\0\x14\x01T\x01\xcd\0\x14\x01\xdb\0H\x01\x5f\0\xdb\0\xa2\0\x5f\0\x9b\0\x40\
+        \x01\x40\x01\xcd\0\x8c\0O\x01\xb7\0\x5f\0\xa2\0A\x01A\x01\xcd\0\x82\0\xaa\0\x40\x01\xcd\0b\
+        \0\x40\x01A\x01\xcd\0\x9f\0A\x01\x81\0H\x01\x1a\x01\x34\x01\x81\0\xf7\0\x1a\x01\xf7\0\x18\
+        \0\x0b\0\x16\x01T\x01\x9b\0\x7c\0\x8c\0\x16\x01\xf4\0T\x01\xa2\0\x7c\0\x82\0\xf4\0\x03\x01\
+        \x5f\0\xcc\0\xcd\0\x81\0\x03\x01\xba\0\xcc\0\x1a\x01\x81\0\x80\0\xba\0\xca\0\xcc\0\xd3\0\
+        \x81\0\x8c\0\x81\0\x1d\x01\x2c\x01\xd3\0\xe7\0\x8c\0\x1d\x01\xa4\0\x2b\x01\xd3\0\x9a\0\x8c\
+        \0\xa4\0V\x01\x32\x01\xd3\0\xda\0\x8c\0V\x01\xea\0\x9f\0\xd3\0\x8c\0\x28\x01\xea\0\xfa\0\
+        \xf5\0\xd3\0\x8c\0\x18\x01\xfa\0\xb6\0\x1c\x01\xd3\0\x8c\0\x0d\x01\xb6\0\x1d\0\x03\0\xde\0\
+        \x1b\0T\x01\xb7\0\x7c\0\x9c\0\xca\0\xa7\0\x1b\0\x5f\0\x2c\x01\xcd\0\xe7\0\xa7\0\xcb\0\x1b\
+        \0\x2c\x01\x1a\x01\xe7\0\x80\0\xe7\0\x17\0\x26\0\x85\0\x1b\0\xcf\0\x1b\0\xcb\0\xdd\0\x1b\0\
+        \xcd\0\x08\x01\xc2\0\x93\0\x1b\0\xaf\0\x1b\0\xaf\0\x23\x01\x1b\0\xcd\0\x9a\0\xff\0\x27\x01\
+        \x1b\0\xcd\0\xda\0\x15\x01\x5d\x01\x1b\0\xcd\0\x28\x01\x13\x01\x5b\x01\x1b\0\xcd\0\x18\x01\
+        \xe8\0\x3d\x01\x1b\0\xcd\0\x0d\x01\xbc\0\x94\0\x1b\0\xcd\0\x9c\0\0\x01\xdd\0\x1b\0H\x01\
+        \xcd\0\xdd\0\x93\0\x1b\0\x11\x01\xcd\0\x93\0\x23\x01\x1b\0\xcc\0\xcd\0\x23\x01\x27\x01\x1b\
+        \0\x2c\x01\xcd\0\x27\x01\x5d\x01\x1b\0\xcd\0\x2b\x01\x5d\x01\x5b\x01\x1b\0\xcd\0\x32\x01\
+        \x5b\x01\x3d\x01\x1b\0\xcd\0\xf5\0\x3d\x01\x94\0\x1b\0\xcd\0\x1c\x01\x94\0\xab\0\x1b\0\x1a\
+        \x01\x80\0\x19\x01\x24\x01\x1b\0\x08\x01\x80\0B\x01\xd9\0\x1b\0\x80\0\xd3\0\x5e\x01\xae\0\
+        \x1b\0\x80\0\x9a\0\x9a\0Z\x01\x1b\0\x80\0\xda\0\xda\0\xd4\0\x1b\0\x29\x01\x1b\0\x29\x01\
+        \x86\0\x1b\0\x80\0\x28\x01\x28\x01M\x01\x1b\0\x80\0\x18\x01\x18\x01\x2e\x01\x1b\0\x80\0\
+        \x82\0\xb4\0\xe9\0\x1b\0\x80\0\x0d\x01\x0d\x01\x26\x01\x1b\0\x80\0\x9c\0p\0\x24\x01\x1b\0H\
+        \x01\x80\0H\x01\xd9\0\x1b\0\x11\x01\x80\0\xd9\0\xae\0\x1b\0\xcc\0\x80\0\xcc\0Z\x01\x1b\0\
+        \x2c\x01\x80\0\x2c\x01\xd4\0\x1b\0b\0\x80\0\xd4\0\x86\0\x1b\0\x2b\x01\x80\0\x2b\x01M\x01\
+        \x1b\0\x32\x01\x80\0\x32\x01\x2e\x01\x1b\0\x9f\0\x80\0\x9f\0\xe9\0\x1b\0\xf5\0\x80\0\xf5\0\
+        \x26\x01\x1b\0\x1c\x01\x80\0\x1c\x01\x04\0\x03\0\x9b\0\xdc\0\x26\x01\x26\x01T\0\xe9\0\x26\
+        \x01\xdc\0\xdc\0\0\0\x07\0\x85\0\x85\0\xcd\0\x26\x01\x9b\0\x2e\x01\xa2\0M\x01\xb7\0\x86\0\
+        \xab\0\xab\0T\0T\0\x0f\0\x07\0\xcd\0\xcd\0Z\x01\xcd\0\x9b\0\xae\0\xcd\0\xa2\0\x24\x01\xcd\
+        \0\xb7\0\x3b\x01\x9b\0\x80\0C\x01\xa2\0\x80\0\xe6\0\xb7\0\x80\0q\0\x05\0\x01\0\x7c\0\xcf\0\
+        \x8c\0\xcf\0\x17\0\x02\0\xcf\0\x1b\0\x80\0\x80\0\x7c\0\xcf\0\x1b\0\x5f\0\x80\0\xcf\0\x20\0\
+        \x03\0m\0\xcd\0\x60\x01T\x01\x80\0\x5f\0\xd3\0\x1a\x01\x8c\0\x5f\0\x2f\x01b\0\x60\x01\x99\
+        \0\x1a\x01\x2a\x01\x80\0\x11\x01\xd3\0\x11\x01\xa6\0\x9b\0\x60\x01\xd6\0\x1a\x01\x99\0\x80\
+        \0b\0\xd3\0b\0\x10\0\x02\0\x11\x01\x08\x01\x8c\0\x08\x01b\0\xd3\0\x8c\0b\0\x1e\0\x01\0N\
+        \x01\xd6\0\x80\0\x9b\0\xd3\0\x8c\0\x8c\0\x9b\0\x21\0\x02\0\xe3\0\x1b\0\xb5\0\x80\0\xa2\0\
+        \xd3\0\x8c\0\x82\0\x82\0\xde\0\x1b\0\xbf\0\x80\0\xb7\0\xd3\0\x8c\0\x9c\0\x9c\0"),
     constants: std::borrow::Cow::Borrowed(&[0.5, 1.0, 2.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
         \0\0\x01\0\x08\0\x09\0\x0a\0\x1d\0\x1f\0\x20\0\x21\0\x22\0\x24\0\x25\0\x26\0\x27\0\x34\0\
         \x3e\0\x40\0C\0\x39\0\x3c\0A\0B\0\x3a\0\x38\0\x3f\0\x37\0\x2a\0\x29\0\x28\0\x2d\0\x2c\0\
         \x2b\0\x35\0\x2f\0\x1e\0\x36\0D\0E\0F\0G\0N\0O\0\x2e\0U\0V\0W\0X\0Y\0Z\0c\0d\0S\0\x32\0h\0\
         i\0j\0k\0l\0r\0s\0\x30\0H\0t\0J\0g\0\x5b\0n\0I\0u\0\x23\0L\0M\0P\0Q\0\x3d\0\x5c\0e\0f\0\
-        \x31\0K\0v\0w\0x\0y\0z\0\x7b\0\x1b\0\x60\x01D\x01\x1d\x01\xc6\0\x2f\x01\x34\x01\xa3\0\xa6\
-        \0\xaa\0V\x01N\x01A\x01O\x01\xe3\0\x40\x01\xde\0\xf7\0\xcb\0T\x01\x2a\x01\xca\0\x7c\0\x99\
-        \0\xa4\0\xa7\0\xd6\0\xea\0\xfa\0\xb5\0\xb6\0\xbf\0U\x01H\x01\x2c\x01\x5f\0\x11\x01\xcc\0\
-        \xcd\0b\0\x2b\x01\x32\x01\x9b\0\x9f\0\xf5\0\xa2\0\x1c\x01\xb7\0\xe7\0\x1a\x01\x08\x01\x81\
-        \0\x80\0\xd3\0\x9a\0\xda\0\x8c\0\x28\x01\x18\x01\x82\0\x0d\x01\x9c\0"),
+        \x31\0K\0v\0w\0x\0y\0z\0\x7b\0\x3e\x01\x04\x01\x0c\x01\xd5\0\x05\x01\x12\x01\x14\x01\xe4\0\
+        \x30\x01S\x01\x16\x01\xf6\0\xd8\0\xf4\0\x17\x01\xca\0\x83\0\xdb\0\xcb\0\xc2\0\x03\x01\xa7\
+        \0\xe9\0\xaf\0\xff\0\x15\x01O\x01\x13\x01\xe8\0\xaa\0\xbc\0\0\x01\x85\0\xdd\0\xdc\0\x93\0\
+        \x23\x01\x27\x01Z\x01\x40\x01\x5d\x01\x5b\x01\xae\0A\x01\x3d\x01\x24\x01\x94\0\x3b\x01\x1a\
+        \x01R\0\x88\0\xc7\0\xfb\0\xbe\0\x26\x01\xc0\0\xa9\0\x5f\x01\x2e\x01\xb8\0\xd7\0M\x01\x96\0\
+        \x86\0\xac\0\x34\x01\x19\x01B\x01\xba\0\xe7\0\x7c\0\x5e\x01\x9a\0\xda\0\x29\x01\x28\x01\
+        \x18\x01\xb4\0\x0d\x01p\0\xab\0H\x01\xcf\0\xd9\0\xcc\0\x2c\x01T\0\xd4\0\x2b\x01\x32\x01C\
+        \x01\x9f\0\xf5\0\xe6\0\x1c\x01q\0\xf7\0D\x01\xa3\0\xc6\0\x5f\0\x08\x01\x81\0\x1d\x01\x3f\
+        \x01b\0\xa4\0V\x01\x9b\0\xea\0\xfa\0\x82\0\xb6\0\x9c\0"),
     registers: 553,
     workspace: 184,
 }, constants: Borrowed(&[
@@ -2898,7 +3255,7 @@ const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
         \x23\0\x01\0\0\0\x04\0\x07\0\x01\0\x01\0\x04\0\x04\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x02\0\x04\0\x03\0"),
+    outputs: minsolve_core::program::Code::narrow(b"\x04\0\x02\0\x03\0"),
     registers: 5,
     workspace: 0,
 }, constants: Borrowed(&[]) };

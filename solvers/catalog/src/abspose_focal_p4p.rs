@@ -13,10 +13,10 @@
 //! |  |  |
 //! | --- | --- |
 //! | Complex solutions | 8 |
-//! | Back end | action-matrix, with a 21x29 template |
-//! | Action | `P_null[0]` |
-//! | Basis | `P_null[0]*P_null[1]^2`, `P_null[0]^2`, `P_null[0]*P_null[1]`, `P_null[1]^2`, `P_null[0]`, `P_null[1]`, `P_null[2]`, `1` |
-//! | Operations | 6253 multiply-adds for one instance |
+//! | Back end | action-matrix, with a 5x13 template |
+//! | Action | `P_null[1]` |
+//! | Basis | `P_null[0]*P_null[1]^2`, `P_null[1]^3`, `P_null[0]*P_null[1]`, `P_null[1]^2`, `P_null[0]`, `P_null[1]`, `P_null[2]`, `1` |
+//! | Operations | 5426 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
 //! | Worst family of scenes | `any_rotation`, 100.00% of 2000 scenes, at least 99.85% |
@@ -297,7 +297,8 @@ use std::borrow::Cow::Borrowed;
 use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Symptoms, Tapes};
 
 fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
-    action::solve_specialised::<Unrolled, 0>(isa, count, source, sink);
+    const STACK: usize = LAYOUT.group_len(0);
+    action::solve_specialised::<Unrolled, STACK>(isa, count, source, sink);
 }
 
 fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
@@ -331,68 +332,48 @@ impl action::Compiled for Unrolled {
 
 const LAYOUT: Layout = Layout {
     inputs: 20,
-    known: 113,
+    known: 124,
     shared: 91,
     unknowns: 3,
     equations: 3,
     returns: 14,
-    rows: 21,
-    reducible: 4,
+    rows: 5,
+    reducible: 3,
     basis: 8,
     roots: Some(8),
     threshold: 256.0,
     hessenberg_threshold: 16.0,
     precise_chain: false,
-    alarms: Symptoms { crowding: 790000000.0, amplification: 320000000000000.0, first_step: 3.2e-5 },
+    compares_polynomials: false,
+    alarms: Symptoms { crowding: 4000000000.0, growth: 50000000000000.0, amplification: 2.5e18, mismatch: 1e-6, first_step: 2e-5 },
     lazy: true,
     selective: false,
-    chains: &[3, 2, 2, 1],
+    chains: &[4, 3, 1],
     anchor: 0,
-    readouts: &[4, 9, 11],
+    readouts: &[3, 7, 10],
     orbit: &[0],
     redundant: false,
-    front_room: 453,
+    front_room: 65,
     fronts: &[
-        Front { start: 0, rows: 4, columns: 17, pivots: 3, entries: 32, merges: 0 },
-        Front { start: 68, rows: 8, columns: 22, pivots: 7, entries: 56, merges: 1 },
-        Front { start: 244, rows: 11, columns: 19, pivots: 11, entries: 80, merges: 1 },
+        Front { start: 0, rows: 5, columns: 13, pivots: 5, entries: 53, merges: 0 },
     ],
-    merges: &[0, 1],
-    places: &action::tables::places::<31>(b"\
-        \x07\0\x04\0\x05\0\x01\0\x06\0\x02\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x11\0\x15\0\
-        \x08\0\x04\0\x02\0\0\0\x03\0\x01\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0d\0\x0f\0\x11\0\
-        \x12\0"),
-    entries: &action::tables::entries::<168>(b"\
-        \0\0\0\x5e\0\0\x01\0\0\x5b\0\0\x02\0\0a\0\0\x06\0\0\x5c\0\0\x07\0\0\x5d\0\0\x0b\0\0\x5f\0\
-        \0\x0c\0\0\x60\0\0\x0e\0\0b\0\0\x11\0\0\x5e\0\0\x15\0\0d\0\0\x16\0\0e\0\0\x18\0\0c\0\0\x1a\
-        \0\0f\0\0\x1b\0\0g\0\0\x1d\0\0h\0\0\x1e\0\0i\0\0\x24\0\0\x5e\0\0\x2a\0\0k\0\0\x2b\0\0l\0\0\
-        \x2d\0\0j\0\0\x2f\0\0n\0\0\x30\0\0o\0\0\x31\0\0m\0\0\x32\0\0p\0\0\x34\0\0\x5e\0\0\x36\0\0k\
-        \0\0\x37\0\0l\0\0\x39\0\0j\0\0\x3b\0\0m\0\0\x3c\0\0n\0\0\x3e\0\0o\0\0B\0\0p\0\0\0\0\0\x5c\
-        \0\0\x03\0\0\x5d\0\0\x04\0\0\x5b\0\0\x07\0\0a\0\0\x0e\0\0\x5f\0\0\x0f\0\0\x5e\0\0\x10\0\0\
-        \x60\0\0\x12\0\0b\0\0\x17\0\0\x5e\0\0\x19\0\0d\0\0\x1b\0\0c\0\0\x1e\0\0h\0\0\x25\0\0e\0\0\
-        \x26\0\0f\0\0\x29\0\0g\0\0\x2a\0\0i\0\0\x2e\0\0\x5e\0\0\x30\0\0d\0\0\x31\0\0e\0\0\x32\0\0c\
-        \0\0\x33\0\0f\0\0\x34\0\0g\0\0\x36\0\0h\0\0\x3d\0\0i\0\0B\0\0d\0\0E\0\0e\0\0F\0\0c\0\0G\0\
-        \0\x5e\0\0I\0\0h\0\0P\0\0f\0\0R\0\0g\0\0T\0\0i\0\0Y\0\0\x5e\0\0\x5c\0\0\x5c\0\0\x5d\0\0\
-        \x5d\0\0\x5e\0\0\x5b\0\0\x5f\0\0\x5f\0\0\x60\0\0\x60\0\0b\0\0a\0\0i\0\0b\0\0p\0\0\x5e\0\0q\
-        \0\0k\0\0s\0\0j\0\0v\0\0o\0\0\x7d\0\0l\0\0\x7e\0\0m\0\0\x81\0\0n\0\0\x82\0\0p\0\0\x84\0\0k\
-        \0\0\x87\0\0l\0\0\x88\0\0j\0\0\x8a\0\0\x5e\0\0\x8b\0\0o\0\0\x92\0\0m\0\0\x94\0\0n\0\0\x96\
-        \0\0p\0\0\0\0\0\x5e\0\0\x02\0\0\x5d\0\0\x03\0\0\x5b\0\0\x04\0\0\x5c\0\0\x05\0\0\x60\0\0\
-        \x06\0\0a\0\0\x0a\0\0\x5f\0\0\x12\0\0b\0\0\x14\0\0\x5e\0\0\x15\0\0e\0\0\x16\0\0c\0\0\x17\0\
-        \0d\0\0\x18\0\0g\0\0\x19\0\0h\0\0\x1d\0\0f\0\0\x25\0\0i\0\0\x28\0\0\x5e\0\0\x2a\0\0c\0\0\
-        \x2d\0\0d\0\0\x2f\0\0e\0\0\x30\0\0h\0\0\x32\0\0i\0\0\x33\0\0f\0\0\x37\0\0g\0\0\x3c\0\0\x5e\
-        \0\0\x3d\0\0j\0\0\x40\0\0k\0\0B\0\0l\0\0C\0\0o\0\0E\0\0p\0\0F\0\0m\0\0J\0\0n\0\0P\0\0\x5b\
-        \0\0S\0\0\x5c\0\0U\0\0\x5d\0\0V\0\0a\0\0X\0\0b\0\0Y\0\0\x5f\0\0\x5b\0\0\x5e\0\0\x5d\0\0\
-        \x60\0\0d\0\0\x5e\0\0i\0\0c\0\0j\0\0i\0\0k\0\0f\0\0l\0\0d\0\0o\0\0g\0\0p\0\0e\0\0q\0\0h\0\
-        \0x\0\0\x5e\0\0\x7c\0\0j\0\0\x7d\0\0p\0\0\x7e\0\0m\0\0\x7f\0\0k\0\0\x82\0\0n\0\0\x83\0\0l\
-        \0\0\x84\0\0o\0\0\x86\0\0\x5e\0\0\x87\0\0j\0\0\x8a\0\0o\0\0\x8e\0\0k\0\0\x93\0\0n\0\0\x94\
-        \0\0l\0\0\x95\0\0p\0\0\x96\0\0m\0\0\xab\0\0\x5e\0\0\xad\0\0c\0\0\xb0\0\0h\0\0\xb4\0\0d\0\0\
-        \xb9\0\0g\0\0\xba\0\0e\0\0\xbb\0\0i\0\0\xbc\0\0f\0\0\xc8\0\0\x5b\0\0\xc9\0\0b\0\0\xca\0\0\
-        \x5f\0\0\xcb\0\0\x5c\0\0\xcc\0\0\x5e\0\0\xce\0\0\x60\0\0\xcf\0\0\x5d\0\0\xd0\0\0a\0\0"),
+    merges: &[],
+    places: &action::tables::places::<0>(b""),
+    entries: &action::tables::entries::<53>(b"\
+        \0\0\0o\0\0\x01\0\0p\0\0\x02\0\0r\0\0\x03\0\0q\0\0\x04\0\0s\0\0\x05\0\0\x7b\0\0\x06\0\0y\0\
+        \0\x07\0\0w\0\0\x08\0\0u\0\0\x09\0\0x\0\0\x0a\0\0v\0\0\x0b\0\0t\0\0\x0c\0\0z\0\0\x0e\0\0\
+        \x5b\0\0\x11\0\0\x5c\0\0\x12\0\0d\0\0\x13\0\0b\0\0\x14\0\0\x60\0\0\x15\0\0\x5e\0\0\x16\0\0\
+        a\0\0\x17\0\0\x5f\0\0\x18\0\0\x5d\0\0\x19\0\0c\0\0\x1a\0\0e\0\0\x1b\0\0f\0\0\x1c\0\0h\0\0\
+        \x1d\0\0g\0\0\x1e\0\0m\0\0\x20\0\0n\0\0\x21\0\0l\0\0\x22\0\0j\0\0\x24\0\0k\0\0\x25\0\0i\0\
+        \0\x27\0\0\x5b\0\0\x28\0\0\x5c\0\0\x29\0\0\x5e\0\0\x2a\0\0\x5d\0\0\x2b\0\0c\0\0\x2d\0\0d\0\
+        \0\x2e\0\0b\0\0\x2f\0\0\x60\0\0\x31\0\0a\0\0\x32\0\0\x5f\0\0\x35\0\0e\0\0\x38\0\0f\0\0\x39\
+        \0\0n\0\0\x3a\0\0l\0\0\x3b\0\0j\0\0\x3c\0\0h\0\0\x3d\0\0k\0\0\x3e\0\0i\0\0\x3f\0\0g\0\0\
+        \x40\0\0m\0\0"),
 };
 
 // ---- The programs of the fast pass ----
 
-/// The values that all roots share, then the template's other entries. 1430 operations.
+/// The values that all roots share, then the template's other entries. 1620 operations.
 #[inline(always)]
 fn prepare<L: Lane>(
     _shared: &[L],
@@ -402,7 +383,7 @@ fn prepare<L: Lane>(
 ) {
     let x = &inputs[0..8];
     let X = &inputs[8..20];
-    let results = &mut results[..113];
+    let results = &mut results[..124];
     let t0 = (x[0] * x[0])
         .add_product(x[1], x[1])
         .add_product(x[2], x[2])
@@ -960,33 +941,33 @@ fn prepare<L: Lane>(
     results[88] = t243[33];
     results[89] = t243[34];
     results[90] = t243[35];
-    let t244 = (t243[9] * t243[12])
-        .add_product(t243[10], t243[13])
-        .add_product(t243[11], t243[14]);
-    let t245 = (t243[12] * t243[18])
-        .add_product(t243[9], t243[21])
-        .add_product(t243[13], t243[19])
-        .add_product(t243[10], t243[22])
-        .add_product(t243[14], t243[20])
-        .add_product(t243[11], t243[23]);
-    let t246 = (t243[18] * t243[21])
-        .add_product(t243[19], t243[22])
-        .add_product(t243[20], t243[23]);
-    let t247 = (t243[0] * t243[3])
+    let t244 = (t243[0] * t243[3])
         .add_product(t243[1], t243[4])
         .add_product(t243[2], t243[5]);
-    let t248 = (t243[3] * t243[9])
-        .add_product(t243[0], t243[12])
-        .add_product(t243[4], t243[10])
-        .add_product(t243[1], t243[13])
-        .add_product(t243[5], t243[11])
-        .add_product(t243[2], t243[14]);
-    let t249 = (t243[3] * t243[18])
+    let t245 = (t243[3] * t243[18])
         .add_product(t243[0], t243[21])
         .add_product(t243[4], t243[19])
         .add_product(t243[1], t243[22])
         .add_product(t243[5], t243[20])
         .add_product(t243[2], t243[23]);
+    let t246 = (t243[18] * t243[21])
+        .add_product(t243[19], t243[22])
+        .add_product(t243[20], t243[23]);
+    let t247 = (t243[3] * t243[9])
+        .add_product(t243[0], t243[12])
+        .add_product(t243[4], t243[10])
+        .add_product(t243[1], t243[13])
+        .add_product(t243[5], t243[11])
+        .add_product(t243[2], t243[14]);
+    let t248 = (t243[9] * t243[12])
+        .add_product(t243[10], t243[13])
+        .add_product(t243[11], t243[14]);
+    let t249 = (t243[12] * t243[18])
+        .add_product(t243[9], t243[21])
+        .add_product(t243[13], t243[19])
+        .add_product(t243[10], t243[22])
+        .add_product(t243[14], t243[20])
+        .add_product(t243[11], t243[23]);
     let t250 = (t243[3] * t243[27])
         .add_product(t243[0], t243[30])
         .add_product(t243[4], t243[28])
@@ -1008,33 +989,33 @@ fn prepare<L: Lane>(
     let t253 = (t243[27] * t243[30])
         .add_product(t243[28], t243[31])
         .add_product(t243[29], t243[32]);
-    let t254 = (t243[9] * t243[15])
-        .add_product(t243[10], t243[16])
-        .add_product(t243[11], t243[17]);
-    let t255 = (t243[15] * t243[18])
-        .add_product(t243[9], t243[24])
-        .add_product(t243[16], t243[19])
-        .add_product(t243[10], t243[25])
-        .add_product(t243[17], t243[20])
-        .add_product(t243[11], t243[26]);
-    let t256 = (t243[18] * t243[24])
-        .add_product(t243[19], t243[25])
-        .add_product(t243[20], t243[26]);
-    let t257 = (t243[0] * t243[6])
+    let t254 = (t243[0] * t243[6])
         .add_product(t243[1], t243[7])
         .add_product(t243[2], t243[8]);
-    let t258 = (t243[6] * t243[9])
-        .add_product(t243[0], t243[15])
-        .add_product(t243[7], t243[10])
-        .add_product(t243[1], t243[16])
-        .add_product(t243[8], t243[11])
-        .add_product(t243[2], t243[17]);
-    let t259 = (t243[6] * t243[18])
+    let t255 = (t243[6] * t243[18])
         .add_product(t243[0], t243[24])
         .add_product(t243[7], t243[19])
         .add_product(t243[1], t243[25])
         .add_product(t243[8], t243[20])
         .add_product(t243[2], t243[26]);
+    let t256 = (t243[18] * t243[24])
+        .add_product(t243[19], t243[25])
+        .add_product(t243[20], t243[26]);
+    let t257 = (t243[6] * t243[9])
+        .add_product(t243[0], t243[15])
+        .add_product(t243[7], t243[10])
+        .add_product(t243[1], t243[16])
+        .add_product(t243[8], t243[11])
+        .add_product(t243[2], t243[17]);
+    let t258 = (t243[9] * t243[15])
+        .add_product(t243[10], t243[16])
+        .add_product(t243[11], t243[17]);
+    let t259 = (t243[15] * t243[18])
+        .add_product(t243[9], t243[24])
+        .add_product(t243[16], t243[19])
+        .add_product(t243[10], t243[25])
+        .add_product(t243[17], t243[20])
+        .add_product(t243[11], t243[26]);
     let t260 = (t243[6] * t243[27])
         .add_product(t243[0], t243[33])
         .add_product(t243[7], t243[28])
@@ -1056,33 +1037,33 @@ fn prepare<L: Lane>(
     let t263 = (t243[27] * t243[33])
         .add_product(t243[28], t243[34])
         .add_product(t243[29], t243[35]);
-    let t264 = (t243[12] * t243[15])
-        .add_product(t243[14], t243[17])
-        .add_product(t243[13], t243[16]);
-    let t265 = (t243[15] * t243[21])
-        .add_product(t243[12], t243[24])
-        .add_product(t243[17], t243[23])
-        .add_product(t243[14], t243[26])
-        .add_product(t243[16], t243[22])
-        .add_product(t243[13], t243[25]);
-    let t266 = (t243[21] * t243[24])
-        .add_product(t243[23], t243[26])
-        .add_product(t243[22], t243[25]);
-    let t267 = (t243[3] * t243[6])
+    let t264 = (t243[3] * t243[6])
         .add_product(t243[5], t243[8])
         .add_product(t243[4], t243[7]);
-    let t268 = (t243[6] * t243[12])
-        .add_product(t243[3], t243[15])
-        .add_product(t243[8], t243[14])
-        .add_product(t243[5], t243[17])
-        .add_product(t243[7], t243[13])
-        .add_product(t243[4], t243[16]);
-    let t269 = (t243[6] * t243[21])
+    let t265 = (t243[6] * t243[21])
         .add_product(t243[3], t243[24])
         .add_product(t243[8], t243[23])
         .add_product(t243[5], t243[26])
         .add_product(t243[7], t243[22])
         .add_product(t243[4], t243[25]);
+    let t266 = (t243[21] * t243[24])
+        .add_product(t243[23], t243[26])
+        .add_product(t243[22], t243[25]);
+    let t267 = (t243[6] * t243[12])
+        .add_product(t243[3], t243[15])
+        .add_product(t243[8], t243[14])
+        .add_product(t243[5], t243[17])
+        .add_product(t243[7], t243[13])
+        .add_product(t243[4], t243[16]);
+    let t268 = (t243[12] * t243[15])
+        .add_product(t243[14], t243[17])
+        .add_product(t243[13], t243[16]);
+    let t269 = (t243[15] * t243[21])
+        .add_product(t243[12], t243[24])
+        .add_product(t243[17], t243[23])
+        .add_product(t243[14], t243[26])
+        .add_product(t243[16], t243[22])
+        .add_product(t243[13], t243[25]);
     let t270 = (t243[6] * t243[30])
         .add_product(t243[3], t243[33])
         .add_product(t243[8], t243[32])
@@ -1142,27 +1123,215 @@ fn prepare<L: Lane>(
         ],
         &mut t274,
     );
-    results[91] = t274[2];
-    results[92] = t274[0];
-    results[93] = t274[1];
-    results[95] = t274[3];
-    results[96] = t274[4];
-    results[97] = t274[5];
-    results[98] = t274[6];
-    results[99] = t274[9];
-    results[100] = t274[7];
-    results[101] = t274[8];
-    results[102] = t274[10];
-    results[103] = t274[11];
-    results[104] = t274[12];
-    results[105] = t274[13];
-    results[106] = t274[16];
-    results[107] = t274[14];
-    results[108] = t274[15];
-    results[109] = t274[17];
-    results[110] = t274[18];
-    results[111] = t274[19];
-    results[112] = t274[20];
+    let t275 = t274[0] - t274[9];
+    let t276 = (-t274[1])
+        .add_product(t274[9], t275)
+        .add_product(t274[2], t274[16])
+        .sub_product(t274[2], t274[7]);
+    results[91] = t276;
+    let t277 = t274[3] - t274[12];
+    let t278 = (-t274[4])
+        .add_product(t274[12], t275)
+        .add_product(t274[2], t274[19])
+        .add_product(t274[9], t277)
+        .add_product(t274[5], t274[16])
+        .sub_product(t274[5], t274[7])
+        .sub_product(t274[2], t274[10]);
+    results[92] = t278;
+    let t279 = t274[2] * t274[14];
+    let t280 = (t279 + t274[8]).add_product(t274[7], t275).sub_product(t274[0], t274[7]);
+    results[93] = t280;
+    let t281 = (t274[8] * t275)
+        .add_product(t274[2], t274[15])
+        .sub_product(t274[1], t274[7]);
+    results[94] = t281;
+    let t282 = t274[5] * t274[14];
+    let t283 = t274[2] * t274[17];
+    let t284 = (t282 + t283 + t274[11])
+        .add_product(t274[10], t275)
+        .add_product(t274[7], t277)
+        .sub_product(t274[3], t274[7])
+        .sub_product(t274[0], t274[10]);
+    results[95] = t284;
+    let t285 = (t274[11] * t275)
+        .add_product(t274[2], t274[18])
+        .add_product(t274[8], t277)
+        .add_product(t274[5], t274[15])
+        .sub_product(t274[4], t274[7])
+        .sub_product(t274[1], t274[10]);
+    results[96] = t285;
+    let t286 = t274[5] * t274[17];
+    let t287 = (t286 + t274[13])
+        .add_product(t274[10], t277)
+        .sub_product(t274[3], t274[10]);
+    results[97] = t287;
+    let t288 = (t274[13] * t275)
+        .add_product(t274[2], t274[20])
+        .add_product(t274[11], t277)
+        .add_product(t274[5], t274[18])
+        .sub_product(t274[6], t274[7])
+        .sub_product(t274[4], t274[10]);
+    results[98] = t288;
+    let t289 = (-t274[6])
+        .add_product(t274[12], t277)
+        .add_product(t274[5], t274[19])
+        .sub_product(t274[5], t274[10]);
+    results[99] = t289;
+    let t290 = (t274[13] * t277)
+        .add_product(t274[5], t274[20])
+        .sub_product(t274[6], t274[10]);
+    results[100] = t290;
+    let t291 = t274[8] + t279;
+    let t292 = t274[7] - t274[16];
+    let t293 = (-t291).add_product(t274[9], t292).add_product(t274[9], t274[16]);
+    results[101] = t293;
+    let t294 = t274[11] + t282;
+    let t295 = t274[10] - t274[19];
+    let t296 = (-t283 - t294)
+        .add_product(t274[12], t292)
+        .add_product(t274[9], t274[19])
+        .add_product(t274[9], t295)
+        .add_product(t274[12], t274[16]);
+    results[102] = t296;
+    let t297 = t274[15].sub_product(t274[0], t274[14]);
+    let t298 = t297.add_product(t274[7], t292).add_product(t274[9], t274[14]);
+    results[103] = t298;
+    let t299 = t274[1] * t274[14];
+    let t300 = (-t299).add_product(t274[8], t292).add_product(t274[9], t274[15]);
+    results[104] = t300;
+    let t301 = t274[0] * t274[17];
+    let t302 = t274[18].sub_product(t274[3], t274[14]);
+    let t303 = (t302 - t301)
+        .add_product(t274[10], t292)
+        .add_product(t274[9], t274[17])
+        .add_product(t274[7], t295)
+        .add_product(t274[12], t274[14]);
+    results[105] = t303;
+    let t304 = t274[1] * t274[17];
+    let t305 = t274[4] * t274[14];
+    let t306 = (-t304 - t305)
+        .add_product(t274[11], t292)
+        .add_product(t274[9], t274[18])
+        .add_product(t274[8], t295)
+        .add_product(t274[12], t274[15]);
+    results[106] = t306;
+    let t307 = t274[20].sub_product(t274[3], t274[17]);
+    let t308 = t307.add_product(t274[10], t295).add_product(t274[12], t274[17]);
+    results[107] = t308;
+    let t309 = t274[4] * t274[17];
+    let t310 = t274[6] * t274[14];
+    let t311 = (-t309 - t310)
+        .add_product(t274[13], t292)
+        .add_product(t274[9], t274[20])
+        .add_product(t274[11], t295)
+        .add_product(t274[12], t274[18]);
+    results[108] = t311;
+    let t312 = t274[13] + t286;
+    let t313 = (-t312).add_product(t274[12], t295).add_product(t274[12], t274[19]);
+    results[109] = t313;
+    let t314 = t274[6] * t274[17];
+    let t315 = (-t314).add_product(t274[13], t295).add_product(t274[12], t274[20]);
+    results[110] = t315;
+    let t316 = t291.sub_product(t274[0], t292).sub_product(t274[7], t274[9]);
+    let t317 = (t274[2] * t292).add_product(t274[9], t274[9]);
+    let t318 = (t274[1] * t292)
+        .add_product(t274[8], t274[9])
+        .add_product(t274[9], t316)
+        .sub_product(t274[2], t297)
+        .sub_product(t274[16], t317);
+    results[111] = t318;
+    let t319 = t302 - t301;
+    let t320 = (t294 + t283)
+        .sub_product(t274[3], t292)
+        .sub_product(t274[9], t274[10])
+        .sub_product(t274[0], t295)
+        .sub_product(t274[7], t274[12]);
+    let t321 = t274[9] * t274[12];
+    let t322 = (t321 + t321).add_product(t274[5], t292).add_product(t274[2], t295);
+    let t323 = (t274[4] * t292)
+        .add_product(t274[9], t274[11])
+        .add_product(t274[1], t295)
+        .add_product(t274[8], t274[12])
+        .add_product(t274[12], t316)
+        .add_product(t274[9], t320)
+        .sub_product(t274[5], t297)
+        .sub_product(t274[19], t317)
+        .sub_product(t274[2], t319)
+        .sub_product(t274[16], t322);
+    results[112] = t323;
+    let t324 = (-t299)
+        .add_product(t274[7], t316)
+        .sub_product(t274[0], t297)
+        .sub_product(t274[14], t317);
+    results[113] = t324;
+    let t325 = (t274[8] * t316).sub_product(t274[1], t297).sub_product(t274[15], t317);
+    results[114] = t325;
+    let t326 = t312.sub_product(t274[3], t295).sub_product(t274[10], t274[12]);
+    let t327 = (t274[5] * t295).add_product(t274[12], t274[12]);
+    let t328 = (t274[6] * t292)
+        .add_product(t274[9], t274[13])
+        .add_product(t274[4], t295)
+        .add_product(t274[11], t274[12])
+        .add_product(t274[12], t320)
+        .add_product(t274[9], t326)
+        .sub_product(t274[5], t319)
+        .sub_product(t274[19], t322)
+        .sub_product(t274[2], t307)
+        .sub_product(t274[16], t327);
+    results[115] = t328;
+    let t329 = (-t305 - t304)
+        .add_product(t274[10], t316)
+        .add_product(t274[7], t320)
+        .sub_product(t274[3], t297)
+        .sub_product(t274[17], t317)
+        .sub_product(t274[0], t319)
+        .sub_product(t274[14], t322);
+    results[116] = t329;
+    let t330 = (t274[11] * t316)
+        .add_product(t274[8], t320)
+        .sub_product(t274[4], t297)
+        .sub_product(t274[18], t317)
+        .sub_product(t274[1], t319)
+        .sub_product(t274[15], t322);
+    results[117] = t330;
+    let t331 = (-t310 - t309)
+        .add_product(t274[10], t320)
+        .add_product(t274[7], t326)
+        .sub_product(t274[3], t319)
+        .sub_product(t274[17], t322)
+        .sub_product(t274[0], t307)
+        .sub_product(t274[14], t327);
+    results[118] = t331;
+    let t332 = (t274[13] * t316)
+        .add_product(t274[11], t320)
+        .add_product(t274[8], t326)
+        .sub_product(t274[6], t297)
+        .sub_product(t274[20], t317)
+        .sub_product(t274[4], t319)
+        .sub_product(t274[18], t322)
+        .sub_product(t274[1], t307)
+        .sub_product(t274[15], t327);
+    results[119] = t332;
+    let t333 = (-t314)
+        .add_product(t274[10], t326)
+        .sub_product(t274[3], t307)
+        .sub_product(t274[17], t327);
+    results[120] = t333;
+    let t334 = (t274[13] * t320)
+        .add_product(t274[11], t326)
+        .sub_product(t274[6], t319)
+        .sub_product(t274[20], t322)
+        .sub_product(t274[4], t307)
+        .sub_product(t274[18], t327);
+    results[121] = t334;
+    let t335 = (t274[6] * t295)
+        .add_product(t274[12], t274[13])
+        .add_product(t274[12], t326)
+        .sub_product(t274[5], t307)
+        .sub_product(t274[19], t327);
+    results[122] = t335;
+    let t336 = (t274[13] * t326).sub_product(t274[6], t307).sub_product(t274[20], t327);
+    results[123] = t336;
     results[0] = X[0];
     results[1] = X[1];
     results[2] = X[2];
@@ -1175,7 +1344,6 @@ fn prepare<L: Lane>(
     results[9] = X[9];
     results[10] = X[10];
     results[11] = X[11];
-    results[94] = L::splat(1.0);
 }
 
 /// The unknowns, from monomials and the eigenvalue. 3 operations.
@@ -1190,10 +1358,10 @@ fn unknowns<L: Lane>(
     let results = &mut results[..4];
     let t0 = readouts[0].recip();
     let t1 = readouts[1] * t0;
-    results[1] = t1;
+    results[0] = t1;
     let t2 = readouts[2] * t0;
     results[2] = t2;
-    results[0] = readouts[3];
+    results[1] = readouts[3];
     results[3] = L::splat(1.0);
 }
 
@@ -1794,41 +1962,75 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         \x7f\0\x80\0\x81\0\x82\0x\0\x8f\0\x90\0\x91\0\x92\0\x93\0\x94\0\x95\0\x96\0c\0t\0y\0h\0a\0\
         b\0w\0v\0\x83\0\x97\0\x88\0\x86\0\x87\0\x8d\0\x89\0\x85\0d\0\x5c\0\x5c\0d\0\x85\0\x89\0\
         \x8d\0\x87\0\x86\0\x88\0\x97\0\x83\0v\0w\0b\0a\0h\0y\0t\0c\0\x96\0\x95\0\x94\0\x93\0\x92\0\
-        \x91\0\x90\0\x8f\0x\0\x82\0\x81\0\x80\0\x7f\0\x7e\0\x7d\0\x7c\0\x7b\0z\0\x0b\0\x0c\0\x83\0\
-        b\0v\0a\0w\0h\0r\0\x96\0\x93\0\x95\0\x92\0\x94\0\x91\0q\0\x5c\0\x89\0d\0\x8d\0\x85\0\x87\0\
-        p\0\x82\0\x7f\0\x81\0\x7e\0\x80\0\x7d\0o\0\x83\0y\0v\0t\0w\0c\0n\0\x96\0\x90\0\x95\0\x8f\0\
-        \x94\0x\0m\0\x5c\0\x86\0d\0\x88\0\x85\0\x97\0l\0\x82\0\x7c\0\x81\0\x7b\0\x80\0z\0k\0b\0y\0\
-        h\0c\0a\0t\0j\0\x93\0\x90\0\x91\0x\0\x92\0\x8f\0\x5e\0\x89\0\x86\0\x87\0\x97\0\x8d\0\x88\0\
-        \x5d\0\x7f\0\x7c\0\x7d\0z\0\x7e\0\x7b\0i\0\x0d\0\x12\0b\0\x96\0\x83\0\x93\0a\0\x95\0v\0\
-        \x92\0f\0\x89\0\x83\0\x5c\0b\0\x8d\0v\0d\0a\0\x60\0\x89\0\x96\0\x5c\0\x93\0\x8d\0\x95\0d\0\
+        \x91\0\x90\0\x8f\0x\0\x82\0\x81\0\x80\0\x7f\0\x7e\0\x7d\0\x7c\0\x7b\0z\0\x0b\0\x0c\0\x5c\0\
+        \x89\0d\0\x8d\0\x85\0\x87\0r\0\x96\0\x93\0\x95\0\x92\0\x94\0\x91\0q\0\x83\0b\0v\0a\0w\0h\0\
+        p\0\x82\0\x7f\0\x81\0\x7e\0\x80\0\x7d\0o\0\x5c\0\x86\0d\0\x88\0\x85\0\x97\0n\0\x96\0\x90\0\
+        \x95\0\x8f\0\x94\0x\0m\0\x83\0y\0v\0t\0w\0c\0l\0\x82\0\x7c\0\x81\0\x7b\0\x80\0z\0k\0\x89\0\
+        \x86\0\x87\0\x97\0\x8d\0\x88\0j\0\x93\0\x90\0\x91\0x\0\x92\0\x8f\0\x5e\0b\0y\0h\0c\0a\0t\0\
+        \x5d\0\x7f\0\x7c\0\x7d\0z\0\x7e\0\x7b\0i\0\x0d\0\x12\0\x89\0\x96\0\x5c\0\x93\0\x8d\0\x95\0\
+        d\0\x92\0f\0\x89\0\x83\0\x5c\0b\0\x8d\0v\0d\0a\0\x60\0b\0\x96\0\x83\0\x93\0a\0\x95\0v\0\
         \x92\0g\0\x89\0\x82\0\x5c\0\x7f\0\x8d\0\x81\0d\0\x7e\0\x99\0b\0\x82\0\x83\0\x7f\0a\0\x81\0\
-        v\0\x7e\0s\0\x93\0\x82\0\x96\0\x7f\0\x92\0\x81\0\x95\0\x7e\0\x84\0y\0\x96\0\x83\0\x90\0t\0\
-        \x95\0v\0\x8f\0e\0\x86\0\x83\0\x5c\0y\0\x88\0v\0d\0t\0\x98\0\x86\0\x96\0\x5c\0\x90\0\x88\0\
-        \x95\0d\0\x8f\0\x8e\0\x86\0\x82\0\x5c\0\x7c\0\x88\0\x81\0d\0\x7b\0\x5f\0y\0\x82\0\x83\0\
-        \x7c\0t\0\x81\0v\0\x7b\0\x8c\0\x90\0\x82\0\x96\0\x7c\0\x8f\0\x81\0\x95\0\x7b\0\x8b\0y\0\
-        \x93\0b\0\x90\0c\0\x91\0h\0x\0\x8a\0\x86\0b\0\x89\0y\0\x97\0h\0\x87\0c\0u\0\x86\0\x93\0\
-        \x89\0\x90\0\x97\0\x91\0\x87\0x\0\x9a\0\x86\0\x7f\0\x89\0\x7c\0\x97\0\x7d\0\x87\0z\0\x9b\0\
-        y\0\x7f\0b\0\x7c\0c\0\x7d\0h\0z\0\x9c\0\x90\0\x7f\0\x93\0\x7c\0x\0\x7d\0\x91\0z\0\x9d\0\
-        \x0a\0\x12\0f\0h\0\x94\0w\0\x91\0f\0\x60\0\x87\0w\0\x85\0h\0\x60\0g\0\x87\0\x94\0\x85\0\
-        \x91\0g\0\x99\0\x87\0\x80\0\x85\0\x7d\0\x99\0s\0h\0\x80\0w\0\x7d\0s\0\x84\0\x91\0\x80\0\
-        \x94\0\x7d\0\x84\0e\0c\0\x94\0w\0x\0e\0\x98\0\x97\0w\0\x85\0c\0\x98\0\x8e\0\x97\0\x94\0\
-        \x85\0x\0\x8e\0\x5f\0\x97\0\x80\0\x85\0z\0\x5f\0\x8c\0c\0\x80\0w\0z\0\x8c\0\x8b\0x\0\x80\0\
-        \x94\0z\0\x8b\0\x8a\0t\0\x92\0a\0\x8f\0\x8a\0u\0\x88\0a\0\x8d\0t\0u\0\x9a\0\x88\0\x92\0\
-        \x8d\0\x8f\0\x9a\0\x9b\0\x88\0\x7e\0\x8d\0\x7b\0\x9b\0\x9c\0t\0\x7e\0a\0\x7b\0\x9c\0\x9d\0\
-        \x8f\0\x7e\0\x92\0\x7b\0\x9d\0\x28\0\x01\0\x03\0\x07\0r\0f\0q\0p\0\x60\0g\0\x99\0s\0\x84\0\
-        o\0n\0e\0m\0l\0\x98\0\x8e\0\x5f\0\x8c\0\x8b\0k\0j\0\x8a\0\x5e\0\x5d\0u\0\x9a\0\x9b\0\x9c\0\
-        \x9d\0i\0i\0\x9d\0\x9c\0\x9b\0\x9a\0u\0\x5d\0\x5e\0\x8a\0j\0k\0\x8b\0\x8c\0\x5f\0\x8e\0\
-        \x98\0l\0m\0e\0n\0o\0"),
+        v\0\x7e\0s\0\x93\0\x82\0\x96\0\x7f\0\x92\0\x81\0\x95\0\x7e\0\x84\0\x86\0\x96\0\x5c\0\x90\0\
+        \x88\0\x95\0d\0\x8f\0e\0\x86\0\x83\0\x5c\0y\0\x88\0v\0d\0t\0\x98\0y\0\x96\0\x83\0\x90\0t\0\
+        \x95\0v\0\x8f\0\x8e\0\x86\0\x82\0\x5c\0\x7c\0\x88\0\x81\0d\0\x7b\0\x5f\0y\0\x82\0\x83\0\
+        \x7c\0t\0\x81\0v\0\x7b\0\x8c\0\x90\0\x82\0\x96\0\x7c\0\x8f\0\x81\0\x95\0\x7b\0\x8b\0\x86\0\
+        \x93\0\x89\0\x90\0\x97\0\x91\0\x87\0x\0\x8a\0\x86\0b\0\x89\0y\0\x97\0h\0\x87\0c\0u\0y\0\
+        \x93\0b\0\x90\0c\0\x91\0h\0x\0\x9a\0\x86\0\x7f\0\x89\0\x7c\0\x97\0\x7d\0\x87\0z\0\x9b\0y\0\
+        \x7f\0b\0\x7c\0c\0\x7d\0h\0z\0\x9c\0\x90\0\x7f\0\x93\0\x7c\0x\0\x7d\0\x91\0z\0\x9d\0\x0a\0\
+        \x12\0f\0\x87\0\x94\0\x85\0\x91\0f\0\x60\0\x87\0w\0\x85\0h\0\x60\0g\0h\0\x94\0w\0\x91\0g\0\
+        \x99\0\x87\0\x80\0\x85\0\x7d\0\x99\0s\0h\0\x80\0w\0\x7d\0s\0\x84\0\x91\0\x80\0\x94\0\x7d\0\
+        \x84\0e\0\x97\0\x94\0\x85\0x\0e\0\x98\0\x97\0w\0\x85\0c\0\x98\0\x8e\0c\0\x94\0w\0x\0\x8e\0\
+        \x5f\0\x97\0\x80\0\x85\0z\0\x5f\0\x8c\0c\0\x80\0w\0z\0\x8c\0\x8b\0x\0\x80\0\x94\0z\0\x8b\0\
+        \x8a\0\x88\0\x92\0\x8d\0\x8f\0\x8a\0u\0\x88\0a\0\x8d\0t\0u\0\x9a\0t\0\x92\0a\0\x8f\0\x9a\0\
+        \x9b\0\x88\0\x7e\0\x8d\0\x7b\0\x9b\0\x9c\0t\0\x7e\0a\0\x7b\0\x9c\0\x9d\0\x8f\0\x7e\0\x92\0\
+        \x7b\0\x9d\0\x28\0\x01\0\x03\0\x07\0r\0f\0q\0\x60\0p\0g\0\x99\0s\0\x84\0o\0n\0e\0m\0\x98\0\
+        l\0\x8e\0\x5f\0\x8c\0\x8b\0k\0j\0\x8a\0\x5e\0u\0\x5d\0\x9a\0\x9b\0\x9c\0\x9d\0i\0i\0\x9d\0\
+        \x9c\0\x9b\0\x9a\0\x5d\0u\0\x5e\0\x8a\0j\0k\0\x8b\0\x8c\0\x5f\0\x8e\0l\0\x98\0m\0e\0n\0o\0\
+        \x04\0\x04\0i\0j\0\x84\0\x9b\0\x8c\0s\0\x5e\0\x98\0\x99\0k\0n\0g\0\x1b\0\x02\0j\0\x84\0\
+        \x9c\0\x98\0\x9d\0\x30\0\x9c\0\x5e\0p\0\x8c\0s\0\x5d\0n\0u\0\x30\0\x5d\0k\0\x60\0\x0d\0\
+        \x08\0\x8c\0\x84\0\x9c\0n\0j\0s\0\x5d\0\x98\0q\0\x8b\0\x84\0\x9c\0e\0\x8a\0s\0\x5d\0l\0f\0\
+        \x5f\0\x84\0\x9c\0o\0\x8b\0s\0\x5d\0e\0r\0\x8c\0\x99\0j\0n\0j\0g\0\x8c\0\x98\0\x9e\0\x8b\0\
+        \x99\0j\0e\0\x8a\0g\0\x8c\0l\0\x9f\0\x5f\0\x99\0j\0o\0\x8b\0g\0\x8c\0e\0\xa0\0\x9a\0\x99\0\
+        j\0\x8b\0\x9d\0g\0\x8a\0\x8c\0\xa1\0u\0\x99\0j\0\x5f\0\x9a\0g\0\x8b\0\x8c\0\xa2\0\x1e\0\
+        \x01\0q\0\x9a\0\x30\0\x5d\0\x5e\0\x9c\0k\0q\0\x07\0\x0c\0\x9c\0\x8e\0\xa3\0\x5d\0\x8e\0\
+        \xa4\0\x9c\0m\0\xa5\0\x5d\0m\0\xa6\0\x9d\0\x8e\0\xa7\0i\0m\0\xa8\0\x9d\0m\0\xa9\0\x9a\0\
+        \x8e\0\xaa\0\x9a\0m\0\xab\0u\0\x8e\0\xac\0u\0m\0\xad\0j\0\x8c\0\xae\0\x02\0\x07\0\xa3\0\
+        \x8a\0\xaf\0\xa6\0\x5f\0\xb0\0\x8a\0\xa3\0\xa3\0\x8b\0\xa4\0\xb1\0\x5f\0\xa6\0\xa6\0\xb1\0\
+        \xa5\0\xb2\0\xae\0\xae\0\xae\0\x12\0\x02\0\xaf\0\x5e\0\x84\0i\0\x5e\0\xaf\0\xb0\0k\0s\0\
+        \x9b\0k\0\xb0\0\x13\0\x06\0\x8a\0\x84\0\x9c\0l\0\x9d\0\x5e\0\xb3\0\x5f\0s\0\x5d\0o\0u\0k\0\
+        \xb4\0j\0\x99\0j\0\x98\0\xa3\0\x30\0\xb5\0\x8a\0\x99\0j\0l\0\xa7\0\x30\0\xb6\0\x8c\0g\0\
+        \x8c\0n\0\xa6\0\x30\0\xb7\0\x5f\0g\0\x8c\0o\0\xad\0\x30\0\xb8\0\x03\0\x01\0\xa4\0\xa5\0\
+        \x8b\0\xa4\0\x1c\0\x01\0\xa4\0k\0\x84\0\x5e\0s\0\x9b\0\x5e\0i\0k\0s\0\x18\0\x07\0f\0\x9a\0\
+        \x5e\0\x9d\0k\0f\0r\0u\0\x5e\0\x9a\0k\0r\0\x9e\0\xa5\0\x30\0\xb1\0\x30\0\xb1\0\x9f\0\xa9\0\
+        \x30\0\xaa\0\x30\0\x9f\0\xa0\0\xab\0\x30\0\xac\0\x30\0\xa0\0\xa3\0i\0\x99\0\x5e\0j\0\xa3\0\
+        \xa6\0\x9b\0g\0k\0\x8c\0\xa6\0\x10\0\x03\0l\0i\0\x8e\0\xa5\0e\0\x9b\0\x8e\0\x9e\0o\0\x9b\0\
+        m\0\x84\0\x0a\0\x03\0\xa5\0\x5e\0\x99\0j\0\x8e\0\xa4\0\x84\0k\0g\0\x8c\0m\0\xb9\0\xae\0\
+        \x5d\0\x99\0\x9c\0g\0\xae\0\x04\0\x02\0\x9e\0\xa8\0\xba\0\x9e\0\xa8\0\xa8\0\x0e\0\x01\0\
+        \xba\0k\0\x99\0j\0m\0\x5e\0g\0\x8c\0\x8e\0\xba\0\x09\0\x02\0\x9c\0\x99\0j\0j\0\x9e\0\x5d\0\
+        g\0\x8c\0\x8c\0\xbb\0\x15\0\x02\0\x9d\0\x99\0\x8a\0j\0j\0\xa3\0\x9c\0\xa5\0\xbc\0u\0g\0\
+        \x8c\0\x5f\0\x8c\0\xa6\0\x5d\0\x84\0\xbd\0\x10\0\x02\0\xbc\0\x98\0\x9e\0\xbc\0\xbd\0n\0\
+        \xbb\0\xbd\0\x22\0\x01\0\xb2\0\x9b\0\x99\0j\0k\0i\0g\0\x5e\0\x8c\0g\0\x1c\0\x02\0\xa1\0\
+        \x8c\0\xa3\0j\0g\0\x5d\0\xa5\0n\0\x9e\0\xa1\0\xa2\0\x8c\0g\0j\0\xa6\0\x5d\0\xa8\0n\0\xae\0\
+        n\0\x18\0\x02\0\xa1\0\x9c\0\xa8\0\x98\0\xae\0\xa1\0n\0\x9c\0\x84\0\x98\0\xbb\0\x98\0\x1f\0\
+        \x02\0\x5e\0\xa3\0\xa7\0\x30\0i\0\xa5\0\x8e\0\x9e\0\xa7\0k\0\xa6\0\xad\0\x30\0\x9b\0\x84\0\
+        m\0\xbb\0\xad\0\x19\0\x02\0\x8a\0\xa3\0\x9d\0\xa5\0l\0\x9e\0\x9c\0\x5f\0\xa6\0u\0\x84\0o\0\
+        \xbb\0n\0\x1b\0\x04\0k\0\xa3\0\x5e\0g\0\xaa\0\x30\0\xa9\0\x30\0\xa9\0\x8b\0\xa3\0\x8a\0g\0\
+        \x9a\0\xa5\0e\0\x9e\0\xaa\0k\0g\0\x5e\0\xa6\0\xac\0\x30\0\xab\0\x30\0\xab\0\x5f\0g\0\x8b\0\
+        \xa6\0u\0\xa8\0o\0\xae\0\xac\0\x22\0\x02\0\xa9\0\x9b\0\xa5\0m\0\x9e\0i\0\xa8\0\x8e\0\xae\0\
+        \xa9\0\xab\0\x9b\0\xa8\0m\0\xae\0i\0\x84\0\x8e\0\xbb\0\x8e\0\x18\0\x02\0\xaa\0\x9d\0\xa8\0\
+        l\0\xae\0\xaa\0\xac\0\x9a\0\x84\0e\0\xbb\0\xac\0\x15\0\x01\0\x5f\0\xa3\0\x8b\0g\0\x8a\0\
+        \xa6\0u\0\xa5\0\xa5\0\x22\0\x01\0\xa5\0o\0\x9e\0\x9a\0\xa8\0e\0\xae\0\x9d\0\x84\0\x84\0\
+        \x10\0\x01\0\x84\0l\0\xbb\0\xbb\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
         \x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\x0f\0\x10\0\x11\0\x12\0\x13\0\x31\0\x33\0\x34\0\
         \x35\0\x36\0\x37\0\x38\0\x39\0\x3a\0M\0N\0O\0V\0\x3b\0\x3c\0\x3d\0P\0Q\0R\0W\0\x3e\0\x3f\0\
         \x40\0S\0T\0U\0X\0A\0B\0C\0Y\0D\0E\0F\0Z\0G\0H\0I\0\x5b\0J\0K\0L\0\x32\0\x5c\0d\0\x85\0\
         \x89\0\x8d\0\x87\0\x86\0\x88\0\x97\0\x83\0v\0w\0b\0a\0h\0y\0t\0c\0\x96\0\x95\0\x94\0\x93\0\
-        \x92\0\x91\0\x90\0\x8f\0x\0\x82\0\x81\0\x80\0\x7f\0\x7e\0\x7d\0\x7c\0\x7b\0z\0\x9c\0i\0\
-        \x9d\0\x30\0\x9b\0\x9a\0u\0\x5d\0j\0\x5e\0\x8a\0k\0\x8b\0\x8c\0\x5f\0l\0\x8e\0\x98\0m\0e\0\
-        n\0o\0"),
-    registers: 239,
+        \x92\0\x91\0\x90\0\x8f\0x\0\x82\0\x81\0\x80\0\x7f\0\x7e\0\x7d\0\x7c\0\x7b\0z\0p\0q\0\xaf\0\
+        \xb3\0s\0f\0\xb0\0r\0\x60\0\xb4\0\xb5\0\xb1\0\xa4\0\xb6\0\xba\0\x9f\0\xb9\0\xa0\0\xb7\0\
+        \xb8\0\xbc\0\xa1\0\xa7\0\x9c\0\x98\0\xa9\0\xaa\0\x8e\0\xbb\0\xad\0\xac\0\xbd\0n\0"),
+    registers: 271,
     workspace: 81,
 }, constants: Borrowed(&[
         [0.26560951437066405, -2.2226466895369835e-17],
@@ -1854,7 +2056,7 @@ const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
         \x23\0\x01\0\0\0\x05\0\x07\0\x02\0\x01\0\x05\0\x06\0\x02\0\x05\0\x05\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x03\0\x06\0\x05\0\x04\0"),
+    outputs: minsolve_core::program::Code::narrow(b"\x06\0\x03\0\x05\0\x04\0"),
     registers: 7,
     workspace: 0,
 }, constants: Borrowed(&[]) };

@@ -13,12 +13,12 @@
 //! |  |  |
 //! | --- | --- |
 //! | Complex solutions | 6 |
-//! | Back end | action-matrix, with a 12x18 template |
+//! | Back end | action-matrix, with a 6x12 template |
 //! | Action | `n` |
-//! | Basis | `n*w`, `lambda*w`, `n`, `lambda`, `w`, `1` |
-//! | Operations | 3753 multiply-adds for one instance |
+//! | Basis | `n^2*w`, `n^2`, `n*w`, `n`, `w`, `1` |
+//! | Operations | 3652 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
-//! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
+//! | Every real root found | 99.90% of 1000 scenes, at least 99.52% |
 //! | Worst family of scenes | `narrow`, 100.00% of 1999 scenes, at least 99.85% (1 more are ill-conditioned) |
 //!
 //! # Example
@@ -208,52 +208,48 @@ impl action::Compiled for Unrolled {
 
 const LAYOUT: Layout = Layout {
     inputs: 20,
-    known: 100,
+    known: 124,
     shared: 72,
     unknowns: 3,
     equations: 3,
     returns: 14,
-    rows: 12,
-    reducible: 4,
+    rows: 6,
+    reducible: 3,
     basis: 6,
     roots: Some(6),
     threshold: 256.0,
     hessenberg_threshold: 16.0,
     precise_chain: false,
-    alarms: Symptoms { crowding: 3200000000.0, amplification: 7.9e16, first_step: 0.01 },
+    compares_polynomials: false,
+    alarms: Symptoms { crowding: 160000000000.0, growth: 3200000000000000.0, amplification: 1e23, mismatch: 1e-6, first_step: 0.01 },
     lazy: true,
-    selective: false,
-    chains: &[2, 2, 1, 1],
+    selective: true,
+    chains: &[3, 3],
     anchor: 1,
-    readouts: &[6, 9, 4],
+    readouts: &[6, 2, 3],
     orbit: &[0],
     redundant: false,
-    front_room: 182,
+    front_room: 72,
     fronts: &[
-        Front { start: 0, rows: 5, columns: 14, pivots: 4, entries: 36, merges: 0 },
-        Front { start: 70, rows: 8, columns: 14, pivots: 8, entries: 44, merges: 1 },
+        Front { start: 0, rows: 6, columns: 12, pivots: 6, entries: 56, merges: 0 },
     ],
-    merges: &[0],
-    places: &action::tables::places::<11>(b"\
-        \x05\0\0\0\x01\0\x02\0\x03\0\x05\0\x06\0\x07\0\x0b\0\x0c\0\x0d\0"),
-    entries: &action::tables::entries::<80>(b"\
-        \0\0\0X\0\0\x01\0\0Z\0\0\x02\0\0\x5b\0\0\x03\0\0\x5e\0\0\x04\0\0Y\0\0\x05\0\0\x5c\0\0\x06\
-        \0\0\x5d\0\0\x07\0\0\x60\0\0\x09\0\0\x5f\0\0\x0a\0\0a\0\0\x0c\0\0b\0\0\x0d\0\0c\0\0\x0e\0\
-        \0L\0\0\x0f\0\0N\0\0\x10\0\0O\0\0\x11\0\0R\0\0\x12\0\0M\0\0\x13\0\0P\0\0\x14\0\0Q\0\0\x15\
-        \0\0T\0\0\x17\0\0S\0\0\x18\0\0U\0\0\x1a\0\0V\0\0\x1b\0\0W\0\0\x1c\0\0H\0\0\x1d\0\0J\0\0\
-        \x20\0\0I\0\0\x22\0\0K\0\0\x2b\0\0H\0\0\x2c\0\0J\0\0\x30\0\0I\0\0\x31\0\0K\0\0\x3b\0\0H\0\
-        \0\x40\0\0I\0\0B\0\0J\0\0C\0\0K\0\0\0\0\0X\0\0\x01\0\0Y\0\0\x02\0\0Z\0\0\x03\0\0\x5b\0\0\
-        \x04\0\0\x5c\0\0\x05\0\0\x5e\0\0\x06\0\0\x5d\0\0\x08\0\0b\0\0\x09\0\0\x5f\0\0\x0a\0\0c\0\0\
-        \x0b\0\0a\0\0\x0c\0\0\x60\0\0\x0e\0\0H\0\0\x0f\0\0I\0\0\x10\0\0J\0\0\x14\0\0K\0\0\x1e\0\0H\
-        \0\0\x1f\0\0J\0\0\x22\0\0I\0\0\x28\0\0K\0\0\x2b\0\0H\0\0\x2e\0\0I\0\0\x30\0\0J\0\0\x33\0\0\
-        K\0\0\x38\0\0L\0\0\x39\0\0M\0\0\x3a\0\0N\0\0\x3b\0\0O\0\0\x3c\0\0P\0\0\x3d\0\0R\0\0\x3e\0\
-        \0Q\0\0\x40\0\0V\0\0A\0\0S\0\0B\0\0W\0\0C\0\0U\0\0D\0\0T\0\0Z\0\0H\0\0\x5c\0\0K\0\0\x5d\0\
-        \0I\0\0\x60\0\0J\0\0i\0\0H\0\0l\0\0K\0\0m\0\0I\0\0o\0\0J\0\0"),
+    merges: &[],
+    places: &action::tables::places::<0>(b""),
+    entries: &action::tables::entries::<56>(b"\
+        \0\0\0H\0\0\x01\0\0I\0\0\x02\0\0J\0\0\x05\0\0K\0\0\x06\0\0P\0\0\x07\0\0N\0\0\x08\0\0L\0\0\
+        \x09\0\0Q\0\0\x0a\0\0O\0\0\x0b\0\0M\0\0\x0d\0\0Z\0\0\x0e\0\0\x5b\0\0\x12\0\0\x60\0\0\x13\0\
+        \0\x5e\0\0\x14\0\0\x5c\0\0\x15\0\0a\0\0\x16\0\0\x5f\0\0\x17\0\0\x5d\0\0\x19\0\0R\0\0\x1a\0\
+        \0S\0\0\x1e\0\0X\0\0\x1f\0\0V\0\0\x20\0\0T\0\0\x21\0\0Y\0\0\x22\0\0W\0\0\x23\0\0U\0\0\x25\
+        \0\0t\0\0\x26\0\0u\0\0\x27\0\0\x5c\0\0\x28\0\0\x5d\0\0\x2a\0\0z\0\0\x2b\0\0x\0\0\x2c\0\0v\
+        \0\0\x2d\0\0\x7b\0\0\x2e\0\0y\0\0\x2f\0\0w\0\0\x31\0\0b\0\0\x32\0\0c\0\0\x33\0\0T\0\0\x34\
+        \0\0U\0\0\x36\0\0h\0\0\x37\0\0f\0\0\x38\0\0d\0\0\x39\0\0i\0\0\x3a\0\0g\0\0\x3b\0\0e\0\0\
+        \x3c\0\0j\0\0\x3d\0\0k\0\0\x3e\0\0l\0\0A\0\0m\0\0B\0\0r\0\0C\0\0p\0\0D\0\0n\0\0E\0\0s\0\0F\
+        \0\0q\0\0G\0\0o\0\0"),
 };
 
 // ---- The programs of the fast pass ----
 
-/// The values that all roots share, then the template's other entries. 738 operations.
+/// The values that all roots share, then the template's other entries. 991 operations.
 #[inline(always)]
 fn prepare<L: Lane>(
     _shared: &[L],
@@ -263,7 +259,7 @@ fn prepare<L: Lane>(
 ) {
     let x = &inputs[0..8];
     let X = &inputs[8..20];
-    let results = &mut results[..100];
+    let results = &mut results[..124];
     let t0 = (x[0] * x[0])
         .add_product(x[1], x[1])
         .add_product(x[2], x[2])
@@ -622,12 +618,10 @@ fn prepare<L: Lane>(
         .add_product(t170[1], t184)
         .add_product(t170[2], t187)
         .add_product(t170[3], t190);
-    results[72] = t195;
     let t196 = (t170[0] * t191)
         .add_product(t170[1], t192)
         .add_product(t170[2], t193)
         .add_product(t170[3], t194);
-    results[73] = t196;
     let t197 = t126[8].add_product(t93, t126[7]).sub_product(t91, t126[6]);
     let t198 = t126[11].add_product(t93, t126[10]).sub_product(t91, t126[9]);
     let t199 = (t4 * t197).add_product(t5, t198);
@@ -644,7 +638,6 @@ fn prepare<L: Lane>(
         .add_product(t170[1], t202)
         .add_product(t170[2], t205)
         .add_product(t170[3], t208);
-    results[74] = t209;
     let t210 = t128 * t199;
     let t211 = t130 * t202;
     let t212 = t132 * t205;
@@ -653,7 +646,6 @@ fn prepare<L: Lane>(
         .add_product(t170[1], t211)
         .add_product(t170[2], t212)
         .add_product(t170[3], t213);
-    results[75] = t214;
     let t215 = (t148 * t181)
         .add_product(t149, t184)
         .add_product(t150, t187)
@@ -663,7 +655,6 @@ fn prepare<L: Lane>(
         .add_product(t158, t187)
         .add_product(t159, t190);
     let t217 = t215 * t216;
-    results[76] = t217;
     let t218 = (t156 * t191)
         .add_product(t157, t192)
         .add_product(t158, t193)
@@ -673,7 +664,6 @@ fn prepare<L: Lane>(
         .add_product(t150, t193)
         .add_product(t151, t194);
     let t220 = (t215 * t218).add_product(t219, t216);
-    results[77] = t220;
     let t221 = (t156 * t199)
         .add_product(t157, t202)
         .add_product(t158, t205)
@@ -683,85 +673,303 @@ fn prepare<L: Lane>(
         .add_product(t150, t205)
         .add_product(t151, t208);
     let t223 = (t215 * t221).add_product(t222, t216);
-    results[78] = t223;
-    let t224 = t222 * t221;
-    results[79] = t224;
-    let t225 = t219 * t218;
-    results[80] = t225;
-    let t226 = (t156 * t210)
+    let t224 = t219 * t218;
+    let t225 = (t156 * t210)
         .add_product(t157, t211)
         .add_product(t158, t212)
         .add_product(t159, t213);
-    let t227 = (t148 * t210)
+    let t226 = (t148 * t210)
         .add_product(t149, t211)
         .add_product(t150, t212)
         .add_product(t151, t213);
-    let t228 = (t215 * t226)
+    let t227 = (t215 * t225)
         .add_product(t219, t221)
         .add_product(t222, t218)
-        .add_product(t227, t216);
-    results[81] = t228;
+        .add_product(t226, t216);
+    let t228 = t222 * t221;
     let t229 = (t126[0] * t126[1]).add_product(t126[3], t126[4]);
-    results[82] = t229;
-    let t230 = (t219 * t226).add_product(t227, t218);
-    results[83] = t230;
-    let t231 = (t222 * t226).add_product(t227, t221);
-    results[84] = t231;
+    let t230 = (t219 * t225).add_product(t226, t218);
+    let t231 = (t222 * t225).add_product(t226, t221);
     let t232 = (t126[1] * t126[6])
         .add_product(t126[0], t126[7])
         .add_product(t126[4], t126[9])
         .add_product(t126[3], t126[10]);
-    results[85] = t232;
-    let t233 = t227 * t226;
-    results[86] = t233;
+    let t233 = t226 * t225;
     let t234 = (t126[6] * t126[7]).add_product(t126[9], t126[10]);
-    results[87] = t234;
     let t235 = (t215 * t215).sub_product(t216, t216);
-    results[88] = t235;
     let t236 = t219 * t215;
     let t237 = t218 * t216;
     let t238 = t236 + t236 - t237 - t237;
-    results[89] = t238;
     let t239 = t222 * t215;
     let t240 = t221 * t216;
     let t241 = t239 + t239 - t240 - t240;
-    results[90] = t241;
-    let t242 = (t222 * t222).sub_product(t221, t221);
-    results[91] = t242;
-    let t243 = (t219 * t219).sub_product(t218, t218);
-    results[92] = t243;
-    let t244 = t227 * t215;
-    let t245 = t222 * t219;
-    let t246 = t226 * t216;
-    let t247 = t221 * t218;
-    let t248 = t244 + t245 + t244 + t245 - t246 - t247 - t246 - t247;
-    results[93] = t248;
+    let t242 = (t219 * t219).sub_product(t218, t218);
+    let t243 = t226 * t215;
+    let t244 = t222 * t219;
+    let t245 = t225 * t216;
+    let t246 = t221 * t218;
+    let t247 = t243 + t244 + t243 + t244 - t245 - t246 - t245 - t246;
+    let t248 = (t222 * t222).sub_product(t221, t221);
     let t249 = (t126[0] * t126[0])
         .add_product(t126[3], t126[3])
         .sub_product(t126[1], t126[1])
         .sub_product(t126[4], t126[4]);
-    results[94] = t249;
-    let t250 = t227 * t219;
-    let t251 = t226 * t218;
+    let t250 = t226 * t219;
+    let t251 = t225 * t218;
     let t252 = t250 + t250 - t251 - t251;
-    results[95] = t252;
-    let t253 = t227 * t222;
-    let t254 = t226 * t221;
+    let t253 = t226 * t222;
+    let t254 = t225 * t221;
     let t255 = t253 + t253 - t254 - t254;
-    results[96] = t255;
     let t256 = t126[0] * t126[6];
     let t257 = t126[3] * t126[9];
     let t258 = t126[1] * t126[7];
     let t259 = t126[4] * t126[10];
     let t260 = t256 + t256 + t257 + t257 - t258 - t258 - t259 - t259;
-    results[97] = t260;
-    let t261 = (t227 * t227).sub_product(t226, t226);
-    results[98] = t261;
+    let t261 = (t226 * t226).sub_product(t225, t225);
     let t262 = (t126[6] * t126[6])
         .add_product(t126[9], t126[9])
         .sub_product(t126[7], t126[7])
         .sub_product(t126[10], t126[10]);
-    results[99] = t262;
+    let mut t263 = [L::zero(); 33];
+    minsolve_core::linear::solve_fixed(
+        3,
+        11,
+        &mut [
+            L::splat(0.0),
+            L::splat(0.0),
+            t195,
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            t196,
+            t209,
+            L::splat(0.0),
+            t214,
+            t217,
+            t220,
+            L::splat(0.0),
+            t223,
+            t224,
+            t227,
+            t228,
+            t229,
+            t230,
+            t231,
+            t232,
+            L::splat(0.0),
+            t233,
+            t234,
+            t235,
+            t238,
+            L::splat(0.0),
+            t241,
+            t242,
+            t247,
+            t248,
+            t249,
+            t252,
+            t255,
+            t260,
+            L::splat(0.0),
+            t261,
+            t262,
+        ],
+        &mut t263,
+    );
+    let t264 = t263[14].sub_product(t263[11], t263[30]);
+    results[72] = t264;
+    let t265 = t263[17].sub_product(t263[11], t263[32]);
+    let t266 = t263[13].sub_product(t263[11], t263[29]);
+    let t267 = t263[0] - t266;
+    let t268 = (t265 - t263[3]).add_product(t263[30], t267).sub_product(t263[12], t264);
+    results[73] = t268;
+    let t269 = (t263[2] - t263[16])
+        .add_product(t263[12], t266)
+        .sub_product(t263[29], t267);
+    let t270 = (t263[20] - t263[6])
+        .add_product(t263[32], t267)
+        .add_product(t263[30], t269)
+        .sub_product(t263[12], t265);
+    results[74] = t270;
+    let t271 = t263[18].sub_product(t263[15], t263[30]);
+    let t272 = t263[21].sub_product(t263[30], t271);
+    results[75] = t272;
+    let t273 = (-t263[1]).sub_product(t263[12], t263[12]);
+    results[76] = t273;
+    let t274 = t263[15] * t263[29];
+    let t275 = (-t274 - t263[4]).sub_product(t263[12], t263[15]);
+    results[77] = t275;
+    let t276 = (-t263[5]).add_product(t263[29], t269).sub_product(t263[12], t263[16]);
+    results[78] = t276;
+    let t277 = (-t263[7])
+        .sub_product(t263[12], t263[18])
+        .sub_product(t263[15], t263[32])
+        .sub_product(t263[29], t271);
+    results[79] = t277;
+    let t278 = (-t263[9]).add_product(t263[32], t269).sub_product(t263[12], t263[20]);
+    results[80] = t278;
+    let t279 = (-t263[10]).sub_product(t263[12], t263[21]).sub_product(t263[32], t271);
+    results[81] = t279;
+    let t280 = -t264;
+    results[82] = t280;
+    let t281 = t263[30] - t266;
+    let t282 = (-t265).sub_product(t263[30], t281);
+    results[83] = t282;
+    let t283 = t263[29] - t263[12];
+    results[84] = t283;
+    let t284 = -t263[15];
+    results[85] = t284;
+    let t285 = (t263[32] - t263[16]).sub_product(t263[29], t281);
+    results[86] = t285;
+    let t286 = -t263[18];
+    results[87] = t286;
+    let t287 = (-t263[20]).sub_product(t263[32], t281);
+    results[88] = t287;
+    let t288 = -t263[21];
+    results[89] = t288;
+    let t289 = t263[0] - t263[30];
+    let t290 = t263[3].sub_product(t263[30], t289);
+    let t291 = (-t290).sub_product(t263[29], t264);
+    results[90] = t291;
+    let t292 = t263[6].sub_product(t263[32], t289);
+    let t293 = t263[2] - t263[32];
+    let t294 = t293.sub_product(t263[29], t289);
+    let t295 = t294.add_product(t263[29], t266);
+    let t296 = (-t292).add_product(t263[30], t295).sub_product(t263[29], t265);
+    results[91] = t296;
+    let t297 = (-t263[1]).sub_product(t263[12], t263[29]);
+    results[92] = t297;
+    let t298 = -t263[4] - t274;
+    results[93] = t298;
+    let t299 = (-t263[5]).add_product(t263[29], t295).sub_product(t263[16], t263[29]);
+    results[94] = t299;
+    let t300 = (-t263[7]).sub_product(t263[18], t263[29]);
+    results[95] = t300;
+    let t301 = (-t263[9]).add_product(t263[32], t295).sub_product(t263[20], t263[29]);
+    results[96] = t301;
+    let t302 = (-t263[10]).sub_product(t263[21], t263[29]);
+    results[97] = t302;
+    let t303 = t263[14].sub_product(t263[0], t263[11]);
+    let t304 = (t263[3] * t263[11]).add_product(t263[30], t303);
+    let t305 = t263[13] - t263[30];
+    let t306 = t304.add_product(t264, t305);
+    results[98] = t306;
+    let t307 = (t263[6] * t263[11]).add_product(t263[32], t303);
+    let t308 = t263[17].sub_product(t263[2], t263[11]).sub_product(t263[29], t303);
+    let t309 = t308.sub_product(t266, t305);
+    let t310 = t307.add_product(t265, t305).add_product(t263[30], t309);
+    results[99] = t310;
+    let t311 = t263[16].sub_product(t263[1], t263[11]);
+    let t312 = (t263[32] - t311).add_product(t263[12], t305);
+    results[100] = t312;
+    let t313 = t263[18].sub_product(t263[4], t263[11]);
+    let t314 = (-t313).add_product(t263[15], t305);
+    results[101] = t314;
+    let t315 = t263[20].sub_product(t263[5], t263[11]);
+    let t316 = (-t315).add_product(t263[16], t305).add_product(t263[29], t309);
+    results[102] = t316;
+    let t317 = t263[21].sub_product(t263[7], t263[11]);
+    let t318 = (-t317).add_product(t263[18], t305);
+    results[103] = t318;
+    let t319 = t263[9] * t263[11];
+    let t320 = t319.add_product(t263[20], t305).add_product(t263[32], t309);
+    results[104] = t320;
+    let t321 = t263[10] * t263[11];
+    let t322 = t321.add_product(t263[21], t305);
+    results[105] = t322;
+    let t323 = -t290;
+    results[106] = t323;
+    let t324 = t294.add_product(t263[0], t263[29]);
+    let t325 = (-t292)
+        .add_product(t263[30], t324)
+        .add_product(t263[1], t264)
+        .sub_product(t263[3], t263[29]);
+    results[107] = t325;
+    let t326 = t263[5]
+        .add_product(t263[2], t263[29])
+        .sub_product(t263[29], t324)
+        .sub_product(t263[1], t266);
+    let t327 = (-t263[9])
+        .add_product(t263[32], t324)
+        .add_product(t263[1], t265)
+        .add_product(t263[30], t326)
+        .sub_product(t263[6], t263[29]);
+    results[108] = t327;
+    let t328 = t263[7].sub_product(t263[4], t263[30]);
+    let t329 = (-t263[10]).add_product(t263[30], t328);
+    results[109] = t329;
+    let t330 = (t263[1] * t263[12]).sub_product(t263[1], t263[29]);
+    results[110] = t330;
+    let t331 = t263[4] * t263[29];
+    let t332 = (t331 - t331).add_product(t263[1], t263[15]);
+    results[111] = t332;
+    let t333 = (t263[1] * t263[16])
+        .add_product(t263[29], t326)
+        .sub_product(t263[5], t263[29]);
+    results[112] = t333;
+    let t334 = (t263[1] * t263[18])
+        .add_product(t263[4], t263[32])
+        .add_product(t263[29], t328)
+        .sub_product(t263[7], t263[29]);
+    results[113] = t334;
+    let t335 = (t263[1] * t263[20])
+        .add_product(t263[32], t326)
+        .sub_product(t263[9], t263[29]);
+    results[114] = t335;
+    let t336 = (t263[1] * t263[21])
+        .add_product(t263[32], t328)
+        .sub_product(t263[10], t263[29]);
+    results[115] = t336;
+    let t337 = t263[3].sub_product(t263[0], t289);
+    let t338 = t293.add_product(t263[13], t263[29]);
+    let t339 = (t263[3] * t289)
+        .add_product(t263[30], t337)
+        .add_product(t263[29], t304)
+        .add_product(t264, t338);
+    results[116] = t339;
+    let t340 = t263[6]
+        .add_product(t263[29], t308)
+        .sub_product(t263[2], t289)
+        .sub_product(t263[29], t337)
+        .sub_product(t266, t338);
+    let t341 = (t263[6] * t289)
+        .add_product(t263[32], t337)
+        .add_product(t263[29], t307)
+        .add_product(t265, t338)
+        .add_product(t263[30], t340);
+    results[117] = t341;
+    let t342 = (-t263[5])
+        .add_product(t263[1], t289)
+        .add_product(t263[12], t338)
+        .sub_product(t263[29], t311);
+    results[118] = t342;
+    let t343 = (-t263[7])
+        .add_product(t263[4], t289)
+        .add_product(t263[15], t338)
+        .sub_product(t263[29], t313);
+    results[119] = t343;
+    let t344 = (-t263[9])
+        .add_product(t263[5], t289)
+        .add_product(t263[16], t338)
+        .add_product(t263[29], t340)
+        .sub_product(t263[29], t315);
+    results[120] = t344;
+    let t345 = (-t263[10])
+        .add_product(t263[7], t289)
+        .add_product(t263[18], t338)
+        .sub_product(t263[29], t317);
+    results[121] = t345;
+    let t346 = (t263[9] * t289)
+        .add_product(t263[29], t319)
+        .add_product(t263[20], t338)
+        .add_product(t263[32], t340);
+    results[122] = t346;
+    let t347 = (t263[10] * t289).add_product(t263[29], t321).add_product(t263[21], t338);
+    results[123] = t347;
 }
 
 /// The unknowns, from monomials and the eigenvalue. 3 operations.
@@ -1320,95 +1528,132 @@ static TAPES: Tapes = Tapes {
 
 const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x0d\0\x01\0\0\0\0\0\x01\0\x01\0\x02\0\x02\0\x03\0\x03\0\x18\0\x0e\0\x01\0\x18\0\x04\0\x04\
-        \0\x05\0\x05\0\x06\0\x06\0\x07\0\x07\0\x18\0\x24\0\x01\0\x18\0\x18\0\x07\0\x02\0\x18\0\x14\
-        \0\x18\0\x18\0\x18\0\x19\0\x23\0\x02\0\x18\0\x1a\0\x19\0\x19\0\x07\0\x08\0\0\0\x1a\0\x1b\0\
-        \x01\0\x1a\0\x1c\0\x02\0\x1a\0\x1d\0\x03\0\x1a\0\x1e\0\x04\0\x1a\0\x1f\0\x05\0\x1a\0\x20\0\
-        \x06\0\x1a\0\x21\0\x07\0\x1a\0\x1a\0\x03\0\x03\0\x11\0\x0e\0\x08\0\x22\0\x12\0\x0f\0\x09\0\
-        \x23\0\x13\0\x10\0\x0a\0\x24\0\x02\0\x03\0\x22\0\x0b\0\x22\0\x23\0\x0c\0\x23\0\x24\0\x0d\0\
-        \x24\0\x07\0\x03\0\x22\0\x15\0\x22\0\x23\0\x15\0\x23\0\x24\0\x15\0\x24\0\x04\0\x1e\0\x08\0\
-        \x22\0\x25\0\x09\0\x23\0\x26\0\x0a\0\x24\0\x27\0\x0b\0\x22\0\x28\0\x0c\0\x23\0\x29\0\x0d\0\
-        \x24\0\x2a\0\x0e\0\x22\0\x2b\0\x0f\0\x23\0\x2c\0\x10\0\x24\0\x2d\0\x11\0\x22\0\x2e\0\x12\0\
-        \x23\0\x2f\0\x13\0\x24\0\x30\0\x0a\0\x0d\0\x31\0\x0f\0\x12\0\x32\0\x09\0\x0c\0\x33\0\x10\0\
-        \x13\0\x34\0\x0e\0\x11\0\x35\0\x08\0\x0b\0\x36\0\x0a\0\x10\0\x37\0\x0c\0\x12\0\x38\0\x09\0\
-        \x0f\0\x39\0\x0d\0\x13\0\x3a\0\x0b\0\x11\0\x3b\0\x08\0\x0e\0\x3c\0\x0a\0\x13\0\x3d\0\x0c\0\
-        \x0f\0\x3e\0\x09\0\x12\0\x3f\0\x0d\0\x10\0\x40\0\x0b\0\x0e\0A\0\x08\0\x11\0B\0\x0d\0\x01\0\
-        \x25\0\x25\0\x26\0\x26\0\x27\0\x27\0\x28\0\x28\0C\0\x0e\0\x02\0C\0\x29\0\x29\0\x2a\0\x2a\0\
-        \x2b\0\x2b\0\x2c\0\x2c\0C\0C\0\x2d\0\x2d\0\x2e\0\x2e\0\x2f\0\x2f\0\x30\0\x30\0C\0\x24\0\
-        \x01\0C\0C\0\x07\0\x01\0\x14\0C\0C\0\x11\0\x09\0\x31\0\x32\0\x33\0\x34\0D\0\x31\0\x35\0\
-        \x36\0\x34\0\x34\0\x33\0\x35\0\x36\0\x32\0\x32\0\x37\0\x38\0\x39\0\x3a\0\x35\0\x37\0\x3b\0\
-        \x3c\0\x3a\0\x3a\0\x39\0\x3b\0\x3c\0\x38\0\x38\0\x3d\0\x3e\0\x3f\0\x40\0\x3c\0\x3d\0A\0B\0\
-        \x40\0\x40\0\x3f\0A\0B\0\x3e\0\x3e\0\x15\0\x01\0D\0D\0\x34\0\x34\0\x32\0\x32\0\x35\0\x35\0\
-        B\0\x18\0\x01\0B\0\x3a\0\x3a\0\x38\0\x38\0B\0\x26\0\x02\0B\0D\0\x35\0\x35\0B\0\x32\0\x38\0\
-        \x38\0\0\0\x07\0\x34\0\x34\0\x3a\0\x3a\0\x40\0\x32\0\x1b\0D\0\x1d\0A\0\x1f\0\x3f\0\x21\0\
-        \x3d\0\x26\0\x01\0B\0\x34\0\x3a\0\x3a\0\x15\0\x01\0\x35\0\x35\0\x3a\0\x3a\0\x38\0\x38\0\
-        \x3c\0\x3c\0\x34\0\x18\0\x01\0\x34\0\x40\0\x40\0\x3e\0\x3e\0\x40\0\x26\0\x03\0\x40\0\x35\0\
-        \x3c\0\x3c\0\x40\0\x3a\0\x32\0\x32\0\x40\0\x38\0\x3e\0\x3e\0\x0b\0\x01\0\x3c\0\x3c\0\x32\0\
-        \x32\0\x3e\0\x3e\0\x38\0\x24\0\x01\0\x38\0\x38\0\x23\0\x02\0\x38\0\x38\0C\0\x40\0\x07\0\
-        \x03\0\x3c\0\x38\0\x3c\0\x32\0\x38\0\x32\0\x3e\0\x38\0\x38\0\x11\0\x03\0\x33\0\x38\0\x31\0\
-        \x32\0\x3e\0\x36\0\x38\0\x31\0\x3c\0\x31\0\x36\0\x32\0\x33\0\x3c\0\x33\0\x0b\0\x01\0\x3e\0\
-        \x3e\0\x31\0\x31\0\x33\0\x33\0\x36\0\x24\0\x01\0\x36\0\x36\0\x23\0\x01\0\x36\0\x36\0\x07\0\
-        \x03\0\x3e\0\x36\0\x3e\0\x31\0\x36\0\x31\0\x33\0\x36\0\x36\0\x09\0\x06\0\x32\0\x36\0\x38\0\
-        \x31\0\x33\0\x3c\0\x31\0\x32\0\x3e\0\x3a\0\x1b\0\x1b\0\x1c\0\x1c\0\x35\0\x1d\0\x1d\0\x1e\0\
-        \x1e\0\x34\0\x1f\0\x1f\0\x20\0\x20\0B\0\x21\0\x21\0\x1a\0\x1a\0\x3b\0\x11\0\x01\0\x3c\0\
-        \x36\0\x38\0\x3e\0\x39\0\x19\0\x04\0\x25\0\x33\0\x26\0\x39\0\x27\0\x3a\0\x37\0\x28\0\x33\0\
-        \x29\0\x39\0\x2a\0\x3a\0E\0\x2b\0\x33\0\x2c\0\x39\0\x2d\0\x3a\0F\0\x2e\0\x33\0\x2f\0\x39\0\
-        \x30\0\x3a\0G\0\x07\0\x08\0\x37\0\x40\0\x37\0\x40\0E\0E\0\x40\0F\0F\0\x40\0G\0G\0\x1b\0\
-        \x37\0H\0\x1d\0E\0I\0\x1f\0F\0J\0\x21\0G\0K\0\x13\0\x04\0\x25\0\x3e\0\x27\0\x36\0\x26\0\
-        \x31\0\x26\0\x28\0\x3e\0\x2a\0\x36\0\x29\0\x31\0\x29\0\x2b\0\x3e\0\x2d\0\x36\0\x2c\0\x31\0\
-        \x2c\0\x2e\0\x3e\0\x30\0\x36\0\x2f\0\x31\0\x2f\0\x07\0\x08\0\x26\0\x40\0\x26\0\x40\0\x29\0\
-        \x29\0\x40\0\x2c\0\x2c\0\x40\0\x2f\0\x2f\0\x1c\0\x26\0\x40\0\x1e\0\x29\0\x30\0\x20\0\x2c\0\
-        \x2e\0\x1a\0\x2f\0\x2d\0\x0f\0\x08\0\x1c\0\x37\0\x2b\0\x1b\0\x26\0\x2a\0\x1e\0E\0\x28\0\
-        \x1d\0\x29\0\x27\0\x20\0F\0\x25\0\x1f\0\x2c\0L\0\x1a\0G\0M\0\x21\0\x2f\0N\0\x27\0\x01\0\
-        \x04\0\x06\0\x2b\0\x40\0\x1c\0H\0\x2a\0D\0\x28\0\x30\0\x1e\0I\0\x27\0A\0\x25\0\x2e\0\x20\0\
-        J\0L\0\x3f\0M\0\x2d\0\x1a\0K\0N\0\x3d\0\x3d\0N\0K\0\x2d\0M\0\x3f\0L\0J\0\x2e\0\x25\0A\0\
-        \x27\0\x23\0\x04\0\x35\0I\0\x34\0\x30\0B\0\x28\0\x3b\0D\0\x0d\0\x04\0\x37\0\x26\0E\0\x29\0\
-        F\0\x2c\0G\0\x2f\0\x2a\0\x26\0\x26\0\x29\0\x29\0\x2c\0\x2c\0\x2f\0\x2f\0H\0\x37\0\x37\0E\0\
-        E\0F\0F\0G\0G\0\x40\0N\0L\0\x3d\0J\0M\0\x25\0\x2d\0A\0\x2b\0\x03\0\x02\0\x2f\0\x2c\0\x26\0\
-        O\0G\0F\0\x37\0P\0\x02\0\x02\0O\0\x29\0O\0P\0E\0P\0\x11\0\x06\0\x2a\0O\0P\0H\0Q\0\x16\0H\0\
-        O\0O\0R\0\x16\0\x2a\0P\0O\0S\0\x40\0O\0\x2a\0P\0O\0\x16\0\x40\0P\0P\0T\0\x40\0H\0\x2a\0\
-        \x2a\0H\0\x13\0\x01\0\x40\0R\0P\0Q\0\x2a\0S\0\x2a\0\x23\0\x01\0\x2a\0\x2a\0\x07\0\x0a\0Q\0\
-        \x2a\0Q\0R\0\x2a\0R\0S\0\x2a\0S\0O\0\x2a\0O\0T\0\x2a\0T\0H\0\x2a\0\x2a\0\x3d\0L\0H\0\x2d\0\
-        \x25\0P\0N\0J\0\x40\0M\0A\0U\0\x12\0\x1c\0Q\0\x37\0R\0\x26\0S\0V\0Q\0E\0R\0\x29\0S\0W\0Q\0\
-        F\0R\0\x2c\0S\0X\0Q\0G\0R\0\x2f\0S\0R\0O\0\x37\0S\0\x26\0T\0Y\0O\0E\0S\0\x29\0T\0Z\0O\0F\0\
-        S\0\x2c\0T\0\x5b\0O\0G\0S\0\x2f\0T\0T\0\x2a\0\x37\0Q\0\x26\0O\0S\0\x2a\0E\0Q\0\x29\0O\0\
-        \x5c\0\x2a\0F\0Q\0\x2c\0O\0\x5d\0\x2a\0G\0Q\0\x2f\0O\0O\0K\0\x26\0N\0\x37\0\x3d\0Q\0\x3f\0\
-        \x26\0M\0\x37\0\x2d\0\x2a\0K\0\x29\0N\0E\0\x3d\0\x5e\0\x3f\0\x29\0M\0E\0\x2d\0\x5f\0K\0\
-        \x2c\0N\0F\0\x3d\0\x60\0\x3f\0\x2c\0M\0F\0\x2d\0a\0K\0\x2f\0N\0G\0\x3d\0b\0\x3f\0\x2f\0M\0\
-        G\0\x2d\0c\0\x2e\0\x26\0J\0\x37\0L\0d\0\x27\0\x26\0A\0\x37\0\x25\0e\0\x2e\0\x29\0J\0E\0L\0\
-        f\0\x27\0\x29\0A\0E\0\x25\0g\0\x2e\0\x2c\0J\0F\0L\0h\0\x27\0\x2c\0A\0F\0\x25\0i\0\x2e\0\
-        \x2f\0J\0G\0L\0j\0\x27\0\x2f\0A\0G\0\x25\0k\0\0\0\x04\0\x37\0l\0E\0m\0F\0n\0G\0o\0\x27\0\
-        \x01\0\x03\0\x04\0l\0m\0n\0o\0\x26\0\x29\0\x2c\0\x2f\0\x17\0\x17\0\x17\0\x17\0o\0n\0m\0l\0\
-        \x04\0\x01\0\x35\0\x34\0p\0\x26\0\x01\0p\0\x35\0\x34\0\x34\0\x04\0\x01\0\x34\0B\0\x35\0\
-        \x26\0\x01\0\x35\0\x34\0B\0B\0\x04\0\x01\0B\0\x3b\0\x34\0\x26\0\x01\0\x34\0B\0\x3b\0\x3b\0\
-        \x09\0\x0a\0\x1b\0Q\0\x1c\0\x2a\0\x2a\0\x1d\0\x5e\0\x1e\0\x5f\0\x5f\0\x1f\0\x60\0\x20\0a\0\
-        a\0\x21\0b\0\x1a\0c\0c\0\x1b\0d\0\x1c\0e\0e\0\x1d\0f\0\x1e\0g\0g\0\x1f\0h\0\x20\0i\0i\0\
-        \x21\0j\0\x1a\0k\0k\0\x3d\0N\0\x2d\0M\0j\0L\0J\0\x25\0A\0h\0\x07\0\x08\0I\0\x2a\0f\0\x30\0\
-        \x5f\0d\0\x28\0a\0b\0D\0c\0\x60\0I\0e\0\x5e\0\x30\0g\0Q\0\x28\0i\0B\0D\0k\0\x34\0\x0d\0\
-        \x0d\0o\0\x2a\0n\0\x5f\0m\0a\0l\0c\0\x35\0o\0f\0n\0d\0m\0b\0l\0\x60\0p\0o\0e\0n\0g\0m\0i\0\
-        l\0k\0q\0o\0\x5e\0n\0Q\0m\0B\0l\0\x34\0r\0V\0\x2a\0W\0\x5f\0X\0a\0R\0c\0s\0Y\0\x2a\0Z\0\
-        \x5f\0\x5b\0a\0T\0c\0t\0Y\0f\0Z\0d\0\x5b\0b\0T\0\x60\0u\0V\0f\0W\0d\0X\0b\0R\0\x60\0v\0Y\0\
-        e\0Z\0g\0\x5b\0i\0T\0k\0w\0V\0e\0W\0g\0X\0i\0R\0k\0k\0Y\0\x5e\0Z\0Q\0\x5b\0B\0T\0\x34\0i\0\
-        V\0\x5e\0W\0Q\0X\0B\0R\0\x34\0\x34\0s\0i\0v\0w\0k\0u\0\x34\0t\0B\0\x07\0\x10\0s\0t\0Q\0k\0\
-        w\0\x5e\0v\0u\0g\0\x34\0i\0e\0v\0s\0x\0u\0t\0y\0k\0s\0z\0w\0t\0\x7b\0\x34\0s\0\x7c\0k\0v\0\
-        \x7d\0i\0t\0\x7e\0w\0u\0\x7f\0\x34\0v\0\x80\0i\0u\0\x81\0\x34\0k\0\x82\0i\0w\0\x83\0\x09\0\
-        \x04\0s\0u\0v\0t\0\x84\0s\0w\0k\0t\0\x85\0v\0i\0\x34\0u\0\x86\0k\0i\0\x34\0w\0\x87\0\x11\0\
-        \x04\0s\0s\0t\0t\0t\0k\0k\0w\0w\0w\0v\0v\0u\0u\0u\0\x34\0\x34\0i\0i\0i\0\x05\0\x04\0x\0x\0\
-        y\0x\0z\0z\0\x7b\0z\0\x80\0\x80\0\x81\0\x80\0\x82\0\x82\0\x83\0\x82\0\x04\0\x04\0x\0y\0y\0\
-        z\0\x7b\0\x7b\0\x80\0\x81\0\x81\0\x82\0\x83\0\x83\0\x03\0\x02\0\x7c\0\x7d\0\x7c\0\x7c\0H\0\
-        H\0P\0H\0\x05\0\x02\0\x7c\0\x7d\0\x7e\0\x7d\0H\0P\0\x40\0P\0\x06\0\x02\0\x7d\0\x7f\0\x7e\0\
-        \x7e\0P\0\x40\0U\0\x40\0\x04\0\x02\0\x7e\0\x7f\0\x7f\0\x40\0U\0U\0\x1b\0\x02\0\x3d\0\x3d\0\
-        \x2d\0\x2d\0N\0N\0M\0M\0\x40\0L\0L\0\x25\0\x25\0J\0J\0A\0A\0\x7e\0"),
-    constants: std::borrow::Cow::Borrowed(&[0.5, 0.25, 4.0, 1.0]),
+        \x0d\0\x01\0\0\0\0\0\x01\0\x01\0\x02\0\x02\0\x03\0\x03\0\x19\0\x0e\0\x01\0\x19\0\x04\0\x04\
+        \0\x05\0\x05\0\x06\0\x06\0\x07\0\x07\0\x19\0\x24\0\x01\0\x19\0\x19\0\x07\0\x02\0\x19\0\x14\
+        \0\x19\0\x19\0\x19\0\x1a\0\x23\0\x02\0\x19\0\x1b\0\x1a\0\x1a\0\x07\0\x08\0\0\0\x1b\0\x1c\0\
+        \x01\0\x1b\0\x1d\0\x02\0\x1b\0\x1e\0\x03\0\x1b\0\x1f\0\x04\0\x1b\0\x20\0\x05\0\x1b\0\x21\0\
+        \x06\0\x1b\0\x22\0\x07\0\x1b\0\x1b\0\x03\0\x03\0\x11\0\x0e\0\x08\0\x23\0\x12\0\x0f\0\x09\0\
+        \x24\0\x13\0\x10\0\x0a\0\x25\0\x02\0\x03\0\x23\0\x0b\0\x23\0\x24\0\x0c\0\x24\0\x25\0\x0d\0\
+        \x25\0\x07\0\x03\0\x23\0\x15\0\x23\0\x24\0\x15\0\x24\0\x25\0\x15\0\x25\0\x04\0\x1e\0\x08\0\
+        \x23\0\x26\0\x09\0\x24\0\x27\0\x0a\0\x25\0\x28\0\x0b\0\x23\0\x29\0\x0c\0\x24\0\x2a\0\x0d\0\
+        \x25\0\x2b\0\x0e\0\x23\0\x2c\0\x0f\0\x24\0\x2d\0\x10\0\x25\0\x2e\0\x11\0\x23\0\x2f\0\x12\0\
+        \x24\0\x30\0\x13\0\x25\0\x31\0\x0a\0\x0d\0\x32\0\x0f\0\x12\0\x33\0\x09\0\x0c\0\x34\0\x10\0\
+        \x13\0\x35\0\x0e\0\x11\0\x36\0\x08\0\x0b\0\x37\0\x0a\0\x10\0\x38\0\x0c\0\x12\0\x39\0\x09\0\
+        \x0f\0\x3a\0\x0d\0\x13\0\x3b\0\x0b\0\x11\0\x3c\0\x08\0\x0e\0\x3d\0\x0a\0\x13\0\x3e\0\x0c\0\
+        \x0f\0\x3f\0\x09\0\x12\0\x40\0\x0d\0\x10\0A\0\x0b\0\x0e\0B\0\x08\0\x11\0C\0\x0d\0\x01\0\
+        \x26\0\x26\0\x27\0\x27\0\x28\0\x28\0\x29\0\x29\0D\0\x0e\0\x02\0D\0\x2a\0\x2a\0\x2b\0\x2b\0\
+        \x2c\0\x2c\0\x2d\0\x2d\0D\0D\0\x2e\0\x2e\0\x2f\0\x2f\0\x30\0\x30\0\x31\0\x31\0D\0\x24\0\
+        \x01\0D\0D\0\x07\0\x01\0\x14\0D\0D\0\x11\0\x09\0\x32\0\x33\0\x34\0\x35\0E\0\x32\0\x36\0\
+        \x37\0\x35\0\x35\0\x34\0\x36\0\x37\0\x33\0\x33\0\x38\0\x39\0\x3a\0\x3b\0\x36\0\x38\0\x3c\0\
+        \x3d\0\x3b\0\x3b\0\x3a\0\x3c\0\x3d\0\x39\0\x39\0\x3e\0\x3f\0\x40\0A\0\x3d\0\x3e\0B\0C\0A\0\
+        A\0\x40\0B\0C\0\x3f\0\x3f\0\x15\0\x01\0E\0E\0\x35\0\x35\0\x33\0\x33\0\x36\0\x36\0C\0\x18\0\
+        \x01\0C\0\x3b\0\x3b\0\x39\0\x39\0C\0\x26\0\x02\0C\0E\0\x36\0\x36\0C\0\x33\0\x39\0\x39\0\0\
+        \0\x07\0\x35\0\x35\0\x3b\0\x3b\0A\0\x33\0\x1c\0E\0\x1e\0B\0\x20\0\x40\0\x22\0\x3e\0\x26\0\
+        \x01\0C\0\x35\0\x3b\0\x3b\0\x15\0\x01\0\x36\0\x36\0\x3b\0\x3b\0\x39\0\x39\0\x3d\0\x3d\0\
+        \x35\0\x18\0\x01\0\x35\0A\0A\0\x3f\0\x3f\0A\0\x26\0\x03\0A\0\x36\0\x3d\0\x3d\0A\0\x3b\0\
+        \x33\0\x33\0A\0\x39\0\x3f\0\x3f\0\x0b\0\x01\0\x3d\0\x3d\0\x33\0\x33\0\x3f\0\x3f\0\x39\0\
+        \x24\0\x01\0\x39\0\x39\0\x23\0\x02\0\x39\0\x39\0D\0A\0\x07\0\x03\0\x3d\0\x39\0\x3d\0\x33\0\
+        \x39\0\x33\0\x3f\0\x39\0\x39\0\x11\0\x03\0\x34\0\x39\0\x32\0\x33\0\x3f\0\x37\0\x39\0\x32\0\
+        \x3d\0\x32\0\x37\0\x33\0\x34\0\x3d\0\x34\0\x0b\0\x01\0\x3f\0\x3f\0\x32\0\x32\0\x34\0\x34\0\
+        \x37\0\x24\0\x01\0\x37\0\x37\0\x23\0\x01\0\x37\0\x37\0\x07\0\x03\0\x3f\0\x37\0\x3f\0\x32\0\
+        \x37\0\x32\0\x34\0\x37\0\x37\0\x09\0\x06\0\x33\0\x37\0\x39\0\x32\0\x34\0\x3d\0\x32\0\x33\0\
+        \x3f\0\x3b\0\x1c\0\x1c\0\x1d\0\x1d\0\x36\0\x1e\0\x1e\0\x1f\0\x1f\0\x35\0\x20\0\x20\0\x21\0\
+        \x21\0C\0\x22\0\x22\0\x1b\0\x1b\0\x3c\0\x11\0\x01\0\x3d\0\x37\0\x39\0\x3f\0\x3a\0\x19\0\
+        \x04\0\x26\0\x34\0\x27\0\x3a\0\x28\0\x3b\0\x38\0\x29\0\x34\0\x2a\0\x3a\0\x2b\0\x3b\0F\0\
+        \x2c\0\x34\0\x2d\0\x3a\0\x2e\0\x3b\0G\0\x2f\0\x34\0\x30\0\x3a\0\x31\0\x3b\0H\0\x07\0\x08\0\
+        \x38\0A\0\x38\0A\0F\0F\0A\0G\0G\0A\0H\0H\0\x1c\0\x38\0I\0\x1e\0F\0J\0\x20\0G\0K\0\x22\0H\0\
+        L\0\x13\0\x04\0\x26\0\x3f\0\x28\0\x37\0\x27\0\x32\0\x27\0\x29\0\x3f\0\x2b\0\x37\0\x2a\0\
+        \x32\0\x2a\0\x2c\0\x3f\0\x2e\0\x37\0\x2d\0\x32\0\x2d\0\x2f\0\x3f\0\x31\0\x37\0\x30\0\x32\0\
+        \x30\0\x07\0\x08\0\x27\0A\0\x27\0A\0\x2a\0\x2a\0A\0\x2d\0\x2d\0A\0\x30\0\x30\0\x1d\0\x27\0\
+        A\0\x1f\0\x2a\0\x31\0\x21\0\x2d\0\x2f\0\x1b\0\x30\0\x2e\0\x0f\0\x08\0\x1d\0\x38\0\x2c\0\
+        \x1c\0\x27\0\x2b\0\x1f\0F\0\x29\0\x1e\0\x2a\0\x28\0\x21\0G\0\x26\0\x20\0\x2d\0M\0\x1b\0H\0\
+        N\0\x22\0\x30\0O\0\x27\0\x01\0\x04\0\x06\0\x2c\0A\0\x1d\0I\0\x2b\0E\0\x29\0\x31\0\x1f\0J\0\
+        \x28\0B\0\x26\0\x2f\0\x21\0K\0M\0\x40\0N\0\x2e\0\x1b\0L\0O\0\x3e\0\x3e\0O\0L\0\x2e\0N\0\
+        \x40\0M\0K\0\x2f\0\x26\0B\0\x28\0\x23\0\x04\0\x36\0J\0\x35\0\x31\0C\0\x29\0\x3c\0E\0\x0d\0\
+        \x04\0\x38\0\x27\0F\0\x2a\0G\0\x2d\0H\0\x30\0\x2b\0\x27\0\x27\0\x2a\0\x2a\0\x2d\0\x2d\0\
+        \x30\0\x30\0I\0\x38\0\x38\0F\0F\0G\0G\0H\0H\0A\0O\0M\0\x3e\0K\0N\0\x26\0\x2e\0B\0\x2c\0\
+        \x03\0\x02\0\x30\0\x2d\0\x27\0P\0H\0G\0\x38\0Q\0\x02\0\x02\0P\0\x2a\0P\0Q\0F\0Q\0\x11\0\
+        \x06\0\x2b\0P\0Q\0I\0R\0\x16\0I\0P\0P\0S\0\x16\0\x2b\0Q\0P\0T\0A\0P\0\x2b\0Q\0P\0\x16\0A\0\
+        Q\0Q\0U\0A\0I\0\x2b\0\x2b\0I\0\x13\0\x01\0A\0S\0Q\0R\0\x2b\0T\0\x2b\0\x23\0\x01\0\x2b\0\
+        \x2b\0\x07\0\x0a\0R\0\x2b\0R\0S\0\x2b\0S\0T\0\x2b\0T\0P\0\x2b\0P\0U\0\x2b\0U\0I\0\x2b\0\
+        \x2b\0\x3e\0M\0I\0\x2e\0\x26\0Q\0O\0K\0A\0N\0B\0V\0\x12\0\x1c\0R\0\x38\0S\0\x27\0T\0W\0R\0\
+        F\0S\0\x2a\0T\0X\0R\0G\0S\0\x2d\0T\0Y\0R\0H\0S\0\x30\0T\0S\0P\0\x38\0T\0\x27\0U\0Z\0P\0F\0\
+        T\0\x2a\0U\0\x5b\0P\0G\0T\0\x2d\0U\0\x5c\0P\0H\0T\0\x30\0U\0U\0\x2b\0\x38\0R\0\x27\0P\0T\0\
+        \x2b\0F\0R\0\x2a\0P\0\x5d\0\x2b\0G\0R\0\x2d\0P\0\x5e\0\x2b\0H\0R\0\x30\0P\0P\0L\0\x27\0O\0\
+        \x38\0\x3e\0R\0\x40\0\x27\0N\0\x38\0\x2e\0\x2b\0L\0\x2a\0O\0F\0\x3e\0\x5f\0\x40\0\x2a\0N\0\
+        F\0\x2e\0\x60\0L\0\x2d\0O\0G\0\x3e\0a\0\x40\0\x2d\0N\0G\0\x2e\0b\0L\0\x30\0O\0H\0\x3e\0c\0\
+        \x40\0\x30\0N\0H\0\x2e\0d\0\x2f\0\x27\0K\0\x38\0M\0e\0\x28\0\x27\0B\0\x38\0\x26\0f\0\x2f\0\
+        \x2a\0K\0F\0M\0g\0\x28\0\x2a\0B\0F\0\x26\0h\0\x2f\0\x2d\0K\0G\0M\0i\0\x28\0\x2d\0B\0G\0\
+        \x26\0j\0\x2f\0\x30\0K\0H\0M\0k\0\x28\0\x30\0B\0H\0\x26\0l\0\0\0\x04\0\x38\0m\0F\0n\0G\0o\
+        \0H\0p\0\x27\0\x01\0\x03\0\x04\0m\0n\0o\0p\0\x27\0\x2a\0\x2d\0\x30\0\x17\0\x17\0\x17\0\x17\
+        \0p\0o\0n\0m\0\x04\0\x01\0\x36\0\x35\0q\0\x26\0\x01\0q\0\x36\0\x35\0\x35\0\x04\0\x01\0\x35\
+        \0C\0\x36\0\x26\0\x01\0\x36\0\x35\0C\0C\0\x04\0\x01\0C\0\x3c\0\x35\0\x26\0\x01\0\x35\0C\0\
+        \x3c\0\x3c\0\x09\0\x0a\0\x1c\0R\0\x1d\0\x2b\0\x2b\0\x1e\0\x5f\0\x1f\0\x60\0\x60\0\x20\0a\0\
+        \x21\0b\0b\0\x22\0c\0\x1b\0d\0d\0\x1c\0e\0\x1d\0f\0f\0\x1e\0g\0\x1f\0h\0h\0\x20\0i\0\x21\0\
+        j\0j\0\x22\0k\0\x1b\0l\0l\0\x3e\0O\0\x2e\0N\0k\0M\0K\0\x26\0B\0i\0\x07\0\x08\0J\0\x2b\0g\0\
+        \x31\0\x60\0e\0\x29\0b\0c\0E\0d\0a\0J\0f\0\x5f\0\x31\0h\0R\0\x29\0j\0C\0E\0l\0\x35\0\x0d\0\
+        \x0d\0p\0\x2b\0o\0\x60\0n\0b\0m\0d\0\x36\0p\0g\0o\0e\0n\0c\0m\0a\0q\0p\0f\0o\0h\0n\0j\0m\0\
+        l\0r\0p\0\x5f\0o\0R\0n\0C\0m\0\x35\0s\0W\0\x2b\0X\0\x60\0Y\0b\0S\0d\0t\0Z\0\x2b\0\x5b\0\
+        \x60\0\x5c\0b\0U\0d\0u\0Z\0g\0\x5b\0e\0\x5c\0c\0U\0a\0v\0W\0g\0X\0e\0Y\0c\0S\0a\0w\0Z\0f\0\
+        \x5b\0h\0\x5c\0j\0U\0l\0x\0W\0f\0X\0h\0Y\0j\0S\0l\0l\0Z\0\x5f\0\x5b\0R\0\x5c\0C\0U\0\x35\0\
+        j\0W\0\x5f\0X\0R\0Y\0C\0S\0\x35\0\x35\0t\0j\0w\0x\0l\0v\0\x35\0u\0C\0\x07\0\x10\0t\0u\0R\0\
+        w\0v\0\x5f\0l\0x\0h\0\x35\0j\0f\0w\0t\0y\0v\0u\0z\0l\0t\0\x7b\0x\0u\0\x7c\0\x35\0t\0\x7d\0\
+        l\0w\0\x7e\0j\0u\0\x7f\0x\0v\0\x80\0\x35\0w\0\x81\0j\0v\0\x82\0\x35\0l\0\x83\0j\0x\0\x84\0\
+        \x09\0\x04\0t\0v\0w\0u\0\x85\0t\0x\0l\0u\0\x86\0w\0j\0\x35\0v\0\x87\0l\0j\0\x35\0x\0\x88\0\
+        \x11\0\x04\0t\0t\0u\0u\0u\0w\0w\0v\0v\0v\0l\0l\0x\0x\0x\0\x35\0\x35\0j\0j\0j\0\x05\0\x04\0\
+        y\0y\0z\0y\0\x7b\0\x7b\0\x7c\0\x7b\0\x81\0\x81\0\x82\0\x81\0\x83\0\x83\0\x84\0\x83\0\x04\0\
+        \x04\0y\0z\0z\0\x7b\0\x7c\0\x7c\0\x81\0\x82\0\x82\0\x83\0\x84\0\x84\0\x03\0\x02\0\x7d\0\
+        \x7e\0\x7d\0\x7d\0I\0I\0Q\0I\0\x05\0\x02\0\x7d\0\x7e\0\x7f\0\x7e\0I\0Q\0A\0Q\0\x06\0\x02\0\
+        \x7e\0\x80\0\x7f\0\x7f\0Q\0A\0V\0A\0\x04\0\x02\0\x7f\0\x80\0\x80\0A\0V\0V\0\x1b\0\x02\0\
+        \x3e\0\x3e\0\x2e\0\x2e\0O\0O\0N\0N\0A\0M\0M\0\x26\0\x26\0K\0K\0B\0B\0\x7f\0\x28\0\x01\0\
+        \x03\0\x0b\0\x18\0\x18\0\x36\0\x18\0\x18\0\x18\0\x18\0\x18\0\x18\0\x18\0q\0r\0\x18\0s\0R\0\
+        \x85\0\x18\0\x86\0\x5f\0C\0h\0k\0\x87\0\x88\0\x2c\0\x18\0f\0i\0u\0z\0\x18\0\x7c\0v\0\x80\0\
+        x\0A\0\x82\0\x84\0V\0\x18\0j\0\x7f\0\x7f\0j\0V\0\x84\0\x82\0A\0x\0\x80\0v\0\x7c\0z\0u\0i\0\
+        f\0\x2c\0\x88\0\x87\0k\0h\0C\0\x5f\0\x86\0\x85\0R\0s\0r\0q\0\x36\0Q\0\x7e\0I\0\x7d\0\x83\0\
+        \x10\0\x0b\0\x2c\0u\0I\0\x81\0k\0u\0\x83\0\x7b\0f\0u\0\x7e\0y\0h\0\x88\0I\0\x35\0\x86\0I\0\
+        \x35\0l\0\x2c\0\x7f\0u\0\x2c\0\x87\0j\0u\0w\0h\0\x82\0u\0t\0\x5f\0A\0u\0\x89\0\x86\0\x80\0\
+        u\0\x8a\0\x80\0\x82\0I\0\x8b\0\x04\0\x0b\0\x7f\0y\0\x8c\0\x7b\0\x84\0\x8d\0V\0\x87\0\x8e\0\
+        \x5f\0x\0\x8f\0I\0y\0\x90\0\x7e\0i\0\x91\0\x83\0\x87\0\x92\0\x7f\0I\0\x93\0V\0\x83\0\x94\0\
+        f\0I\0\x95\0\x83\0w\0\x96\0\x12\0\x02\0\x8d\0I\0\x8c\0i\0\x81\0\x8d\0\x8e\0i\0y\0\x7e\0\
+        \x8c\0\x8e\0\x14\0\x01\0\x8f\0\x83\0\x8c\0I\0\x8e\0i\0\x7b\0\x8c\0\x17\0\x06\0j\0\x17\0i\0\
+        i\0\x8f\0\x7b\0\x17\0I\0\x90\0\x97\0\x5f\0\x17\0\x83\0\x90\0\x98\0j\0\x17\0i\0\x7e\0\x99\0\
+        \x80\0\x17\0h\0\x7e\0\x9a\0z\0\x17\0\x86\0\x7e\0\x9b\0\x07\0\x04\0\x88\0\x7e\0\x9c\0\x7c\0\
+        u\0\x9d\0z\0u\0\x9e\0\x82\0\x7e\0\x9f\0\x1d\0\x02\0\x9c\0\x17\0\x82\0\x17\0i\0\x88\0\xa0\0\
+        z\0\x17\0i\0\x86\0\x83\0\x35\0\xa1\0\x19\0\x02\0\x7e\0\x8e\0A\0\x17\0i\0\x87\0\xa2\0\x83\0\
+        \x8e\0\x7c\0\x17\0i\0\x5f\0\x8e\0\x21\0\x01\0\x80\0\x17\0i\0h\0\x88\0\x83\0\x7e\0\x35\0\
+        \x35\0\0\0\x04\0\x81\0\xa3\0\x88\0\xa4\0h\0\xa5\0\x86\0\xa6\0\x10\0\x05\0\x92\0\x7e\0\x90\
+        \0\x90\0\x84\0I\0\x93\0\x92\0x\0\x83\0\x93\0\xa7\0\x94\0\x7e\0\x93\0\xa8\0\x84\0\x7f\0\x93\
+        \0\xa9\0\x17\0\x02\0\x92\0\x17\0\x7e\0\x81\0\xaa\0\x82\0\x17\0\x9c\0\x17\0\x9c\0\x08\0\x05\
+        \0\xa8\0\x7e\0y\0\xab\0\x96\0i\0\x95\0\x96\0\x9e\0\x86\0\x95\0\xac\0\xa8\0\x7f\0\x7e\0\x7f\
+        \0\x94\0f\0\x7e\0f\0\x19\0\x03\0I\0\xab\0\xa7\0\x17\0\x7e\0\x7b\0\x94\0\x7e\0\xab\0A\0\x17\
+        \0\x87\0\x7e\0\xa8\0\x83\0\xab\0\x7c\0\x17\0\x5f\0\x7e\0\xab\0\x09\0\x02\0\x84\0u\0I\0\x2c\
+        \0\xad\0x\0u\0\x83\0\x2c\0\xae\0\x08\0\x01\0\xad\0\x81\0\x95\0\xaf\0\x18\0\x01\0k\0V\0u\0\
+        \x7e\0\x2c\0\x2c\0\x10\0\x01\0\x2c\0y\0\x95\0u\0\x0a\0\x02\0\xae\0\x7b\0\x95\0I\0u\0k\0\
+        \x9d\0\x5f\0\x95\0\x83\0u\0\xb0\0\x11\0\x04\0\x88\0\x95\0t\0\x17\0\xb1\0h\0\x95\0\x8a\0\
+        \x17\0\xb2\0I\0\x8b\0z\0\x17\0\xb3\0j\0i\0j\0\x7e\0\xb4\0\x13\0\x02\0\x87\0\x95\0\x7e\0u\0\
+        \x89\0\x17\0u\0j\0\x86\0\x83\0\x8b\0z\0\x7e\0\x95\0\0\0\x01\0\x92\0\x92\0\x1b\0\x04\0I\0\
+        \x7f\0j\0\x81\0\xa7\0\x17\0\x84\0\x7e\0\xa7\0j\0\x93\0i\0f\0A\0\x17\0\x7e\0w\0w\0\x82\0\
+        \x93\0\x88\0f\0\x80\0\x17\0\x7e\0t\0t\0\x80\0\x93\0h\0f\0z\0\x17\0\x7e\0\x8a\0\x8a\0\x1a\0\
+        \x01\0A\0V\0\x7e\0\x7e\0\x7f\0j\0y\0i\0\x15\0\x02\0\x83\0\x7f\0j\0\x7b\0I\0i\0\x7c\0\x17\0\
+        \x7f\0j\0h\0\x82\0\x83\0\x7e\0\x8b\0\x80\0\x7e\0\x80\0\x10\0\x01\0\x7f\0x\0\x7e\0\x7f\0\
+        \x04\0\x01\0\x9f\0\x9f\0\x9f\0\x08\0\x01\0\x9f\0j\0\x88\0\x88\0\x13\0\x02\0j\0\x87\0\x7e\0\
+        i\0A\0\x7e\0\x9f\0j\0\x5f\0\x83\0i\0\x7c\0\x7e\0i\0\x0d\0\x02\0\x84\0\x93\0I\0\xa9\0\x7e\0\
+        \xad\0\x81\0f\0\xad\0x\0\x93\0\x83\0\xa9\0\x7e\0\xae\0\x7b\0f\0\x7b\0\x20\0\x01\0x\0\x7e\0\
+        \x2c\0V\0\x93\0\x7e\0\xa9\0y\0f\0y\0\x08\0\x01\0\x7b\0I\0y\0I\0\x15\0\x01\0A\0\x93\0\x87\0\
+        f\0\x7e\0y\0\x7c\0\x17\0\x87\0\x10\0\x01\0\x87\0\x7e\0\x89\0\x89\0\x0d\0\x01\0\x7c\0\x93\0\
+        \x7e\0\x9d\0\x5f\0f\0\x83\0y\0y\0\x0b\0\x01\0z\0\x93\0\x7e\0\x9e\0\x86\0f\0f\0"),
+    constants: std::borrow::Cow::Borrowed(&[0.5, 0.25, 4.0, 1.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        \x18\0\x1b\0\x1c\0\x1d\0\x1e\0\x1f\0\x20\0\x21\0\x1a\0\x22\0\x23\0\x24\0C\0\x3c\0\x32\0\
-        \x38\0\x3e\0\x31\0\x36\0\x33\0\x39\0\x3a\0\x37\0\x26\0E\0\x29\0F\0\x2c\0G\0\x2f\0\x3d\0N\0\
-        K\0\x2d\0M\0\x3f\0L\0J\0\x2e\0\x25\0A\0\x27\0I\0\x30\0\x28\0D\0V\0W\0X\0R\0Y\0Z\0\x5b\0T\0\
-        S\0\x5c\0\x5d\0O\0o\0n\0m\0l\0\x19\0\x3b\0\x2a\0\x5f\0a\0c\0f\0d\0b\0\x60\0\x35\0p\0q\0r\0\
-        Q\0\x84\0\x85\0\x5e\0g\0B\0j\0\x86\0\x87\0\x2b\0e\0h\0t\0y\0\x7b\0w\0u\0\x7f\0\x40\0\x81\0\
-        \x83\0U\0i\0\x7e\0"),
-    registers: 172,
-    workspace: 36,
+        \x19\0\x1c\0\x1d\0\x1e\0\x1f\0\x20\0\x21\0\x22\0\x1b\0\x23\0\x24\0\x25\0D\0\x3d\0\x33\0\
+        \x39\0\x3f\0\x32\0\x37\0\x34\0\x3a\0\x3b\0\x38\0\x27\0F\0\x2a\0G\0\x2d\0H\0\x30\0\x3e\0O\0\
+        L\0\x2e\0N\0\x40\0M\0K\0\x2f\0\x26\0B\0\x28\0J\0\x31\0\x29\0E\0W\0X\0Y\0S\0Z\0\x5b\0\x5c\0\
+        U\0T\0\x5d\0\x5e\0P\0p\0o\0n\0m\0\x1a\0\x3c\0\x2b\0\x60\0b\0d\0g\0e\0c\0a\0\x81\0\x8d\0\
+        \x8c\0l\0\x8f\0\xa0\0\xa2\0\x35\0\x8e\0\xa1\0\xa3\0\x97\0\x91\0\xa4\0\x90\0\xa5\0\x98\0\
+        \xa6\0\xaa\0\x94\0\x99\0\x9c\0\xa8\0\x9a\0\xab\0\x9b\0\xaf\0k\0\x96\0\xb1\0u\0\xb2\0\xb0\0\
+        \xac\0\x92\0\xa7\0\x7f\0\xb3\0\xb4\0\x88\0\x9f\0\x80\0i\0\x95\0\xad\0I\0w\0t\0\x89\0\x8a\0\
+        y\0f\0"),
+    registers: 256,
+    workspace: 75,
 }, constants: Borrowed(&[]) };
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {

@@ -10,10 +10,10 @@
 //! |  |  |
 //! | --- | --- |
 //! | Complex solutions | 8 |
-//! | Back end | action-matrix, with a 24x32 template |
-//! | Action | `depth[1]` |
-//! | Basis | `depth[0]*depth[1]^2`, `depth[0]*depth[1]`, `depth[1]^2`, `depth[1]*depth[2]`, `depth[0]`, `depth[1]`, `depth[2]`, `1` |
-//! | Operations | 4115 multiply-adds for one instance |
+//! | Back end | action-matrix, with a 5x13 template |
+//! | Action | `R_cayley[2]` |
+//! | Basis | `R_cayley[1]*R_cayley[2]^2`, `R_cayley[2]^3`, `R_cayley[1]*R_cayley[2]`, `R_cayley[2]^2`, `R_cayley[0]`, `R_cayley[1]`, `R_cayley[2]`, `1` |
+//! | Operations | 3967 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
 //! | Worst family of scenes | `any_rotation`, 100.00% of 2000 scenes, at least 99.85% |
@@ -104,36 +104,50 @@ fn restated_complex(input: &[f64]) -> Vec<ComplexRoot> {
 
 static WAY_BACK: minsolve_core::program::Tape = minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x04\0\x06\0\x12\0\x15\0\x1e\0\x13\0\x16\0\x1f\0\x14\0\x17\0\x20\0\x12\0\x18\0\x21\0\x14\0\
-        \x1a\0\x22\0\x13\0\x19\0\x23\0\x0b\0\x01\0\x1e\0\x1e\0\x1f\0\x1f\0\x20\0\x20\0\x24\0\x24\0\
-        \x01\0\x24\0\x24\0\x23\0\x01\0\x24\0\x24\0\x07\0\x06\0\x1e\0\x24\0\x25\0\x09\0\x1b\0\x26\0\
-        \x0a\0\x1b\0\x27\0\x0b\0\x1b\0\x28\0\x20\0\x24\0\x29\0\x1f\0\x24\0\x24\0\x05\0\x06\0\x26\0\
-        \0\0\x03\0\x2a\0\x27\0\x01\0\x04\0\x2b\0\x28\0\x02\0\x05\0\x2c\0\x26\0\0\0\x06\0\x2d\0\x28\
-        \0\x02\0\x08\0\x2e\0\x27\0\x01\0\x07\0\x2f\0\x10\0\x06\0\x2a\0\x0c\0\x1c\0\x2a\0\x2b\0\x0d\
-        \0\x1c\0\x2b\0\x2c\0\x0e\0\x1c\0\x2c\0\x2d\0\x0f\0\x1d\0\x2d\0\x2e\0\x11\0\x1d\0\x2e\0\x2f\
-        \0\x10\0\x1d\0\x2f\0\x0b\0\x01\0\x2a\0\x2a\0\x2b\0\x2b\0\x2c\0\x2c\0\x30\0\x24\0\x01\0\x30\
-        \0\x30\0\x23\0\x01\0\x30\0\x30\0\x07\0\x03\0\x2a\0\x30\0\x31\0\x2c\0\x30\0\x32\0\x2b\0\x30\
-        \0\x30\0\x11\0\x0c\0\x20\0\x21\0\x1e\0\x22\0\x33\0\x1e\0\x23\0\x1f\0\x21\0\x21\0\x33\0\x29\
-        \0\x21\0\x24\0\x1e\0\x1f\0\x22\0\x20\0\x23\0\x23\0\x21\0\x25\0\x23\0\x29\0\x21\0\x23\0\x24\
-        \0\x33\0\x25\0\x33\0\x2c\0\x2d\0\x2a\0\x2e\0\x23\0\x2a\0\x2f\0\x2b\0\x2d\0\x2d\0\x23\0\x32\
-        \0\x2d\0\x30\0\x2a\0\x2b\0\x2e\0\x2c\0\x2f\0\x2f\0\x2d\0\x31\0\x2f\0\x32\0\x2d\0\x2f\0\x30\
-        \0\x23\0\x31\0\x23\0\x0b\0\x02\0\x1e\0\x1e\0\x21\0\x21\0\x33\0\x33\0\x2f\0\x2a\0\x2a\0\x2d\
-        \0\x2d\0\x23\0\x23\0\x2c\0\x24\0\x02\0\x2f\0\x2f\0\x2c\0\x2c\0\x23\0\x02\0\x2f\0\x2f\0\x2c\
-        \0\x2c\0\x07\0\x06\0\x1e\0\x2f\0\x1e\0\x2a\0\x2c\0\x2a\0\x33\0\x2f\0\x33\0\x21\0\x2f\0\x2f\
-        \0\x23\0\x2c\0\x23\0\x2d\0\x2c\0\x2c\0\x11\0\x06\0\x24\0\x33\0\x29\0\x2f\0\x2d\0\x30\0\x23\
-        \0\x32\0\x2c\0\x21\0\x29\0\x1e\0\x25\0\x33\0\x2e\0\x25\0\x2f\0\x24\0\x1e\0\x2b\0\x32\0\x2a\
-        \0\x31\0\x23\0\x20\0\x31\0\x2c\0\x30\0\x2a\0\x22\0\x0b\0\x09\0\x25\0\x31\0\x1e\0\x2a\0\x2d\
-        \0\x21\0\x1f\0\x24\0\x31\0\x2f\0\x2a\0\x2e\0\x21\0\x34\0\x29\0\x31\0\x33\0\x2a\0\x2b\0\x21\
-        \0\x21\0\x25\0\x30\0\x1e\0\x2c\0\x2d\0\x20\0\x2a\0\x24\0\x30\0\x2f\0\x2c\0\x2e\0\x20\0\x31\
-        \0\x29\0\x30\0\x33\0\x2c\0\x2b\0\x20\0\x20\0\x25\0\x32\0\x1e\0\x23\0\x2d\0\x22\0\x2d\0\x24\
-        \0\x32\0\x2f\0\x23\0\x2e\0\x22\0\x2e\0\x29\0\x32\0\x33\0\x23\0\x2b\0\x22\0\x22\0\x02\0\x03\
-        \0\0\0\x26\0\x26\0\x01\0\x27\0\x27\0\x02\0\x28\0\x28\0\x1e\0\x03\0\x26\0\x12\0\x1f\0\x13\0\
-        \x34\0\x14\0\x21\0\x26\0\x27\0\x12\0\x2a\0\x13\0\x31\0\x14\0\x20\0\x27\0\x28\0\x12\0\x2d\0\
-        \x13\0\x2e\0\x14\0\x22\0\x28\0"),
-    constants: std::borrow::Cow::Borrowed(&[]),
+        \x13\0\x01\0\0\0\x1e\0\x09\0\x1f\0\x12\0\x20\0\x28\0\x08\0\x01\0\x21\0\x28\0\x28\0\x29\0\
+        \x23\0\x01\0\x29\0\x29\0\x07\0\x01\0\x28\0\x29\0\x29\0\x10\0\x01\0\x22\0\x29\0\x23\0\x28\0\
+        \x08\0\x02\0\x24\0\x29\0\x25\0\x2a\0\x26\0\x29\0\x27\0\x29\0\x1a\0\x01\0\x21\0\x1c\0\x2a\0\
+        \x1b\0\x28\0\x1d\0\x29\0\x2b\0\x07\0\x01\0\x2b\0\x2b\0\x2c\0\x1b\0\x01\0\x1d\0\x2a\0\x1c\0\
+        \x29\0\x1b\0\x21\0\x28\0\x21\0\x2d\0\x07\0\x02\0\x2d\0\x2d\0\x2e\0\x2d\0\x2b\0\x2f\0\x02\0\
+        \x02\0\x2c\0\x2e\0\x30\0\x1d\0\x29\0\x31\0\x04\0\x0d\0\x1c\0\x2a\0\x32\0\x12\0\x15\0\x33\0\
+        \x13\0\x16\0\x34\0\x14\0\x17\0\x35\0\x03\0\0\0\x36\0\x01\0\x04\0\x37\0\x02\0\x05\0\x38\0\
+        \x12\0\x18\0\x39\0\x13\0\x19\0\x3a\0\x14\0\x1a\0\x3b\0\x06\0\0\0\x3c\0\x01\0\x07\0\x3d\0\
+        \x02\0\x08\0\x3e\0\x12\0\x01\0\x32\0\x1b\0\x29\0\x1d\0\x28\0\x29\0\x07\0\x03\0\x29\0\x29\0\
+        \x32\0\x2d\0\x29\0\x3f\0\x29\0\x2b\0\x40\0\x0a\0\x01\0\x31\0\x1c\0\x28\0\x1b\0\x2a\0\x2a\0\
+        \x07\0\x04\0\x2a\0\x2a\0\x28\0\x2a\0\x2b\0\x2b\0\x2d\0\x2a\0\x2d\0\x29\0\x2a\0\x2a\0\x06\0\
+        \x01\0\x30\0\x32\0\x28\0\x29\0\x03\0\x01\0\x28\0\x30\0\x32\0\x30\0\x23\0\x01\0\x30\0\x30\0\
+        \x07\0\x01\0\x29\0\x30\0\x29\0\x02\0\x06\0\x3f\0\x2b\0\x31\0\x31\0\x31\0\x31\0\x2a\0\x2f\0\
+        A\0A\0A\0A\0\x2d\0\x40\0B\0B\0B\0B\0\x07\0\x03\0\x31\0\x30\0\x31\0A\0\x30\0A\0B\0\x30\0B\0\
+        \0\0\x02\0\x31\0C\0B\0D\0\x04\0\x03\0\x2d\0\x40\0\x40\0\x3f\0\x2b\0\x2b\0\x2a\0\x2f\0\x2f\
+        \0\x02\0\x03\0\x40\0\x40\0\x40\0\x2b\0\x2b\0\x2b\0\x2f\0\x2f\0\x2f\0\x07\0\x03\0\x40\0\x30\
+        \0\x40\0\x2b\0\x30\0\x2b\0\x2f\0\x30\0\x2f\0\0\0\x02\0\x40\0\x2a\0\x2b\0\x3f\0\x05\0\x02\0\
+        \x2c\0\x32\0\x2e\0\x2d\0\x2c\0\x28\0\x2e\0\x2e\0\x04\0\x02\0\x2d\0\x28\0\x28\0\x2e\0\x32\0\
+        \x32\0\x07\0\x02\0\x28\0\x30\0\x28\0\x32\0\x30\0\x30\0\x0b\0\x04\0\x0c\0\x0c\0\x0d\0\x0d\0\
+        \x0e\0\x0e\0\x32\0\x09\0\x0c\0\x0a\0\x0d\0\x0b\0\x0e\0\x2e\0\x0f\0\x0f\0\x10\0\x10\0\x11\0\
+        \x11\0\x2d\0\x09\0\x0f\0\x0a\0\x10\0\x0b\0\x11\0\x2c\0\x23\0\x02\0\x32\0\x32\0\x2d\0\x2d\0\
+        \x07\0\x02\0\x32\0\x2e\0\x2e\0\x2d\0\x2c\0\x2c\0\x10\0\x06\0\x09\0\x0c\0\x2e\0E\0\x0a\0\
+        \x0d\0\x2e\0F\0\x0b\0\x0e\0\x2e\0G\0\x09\0\x0f\0\x2c\0H\0\x0a\0\x10\0\x2c\0I\0\x0b\0\x11\0\
+        \x2c\0J\0\x0d\0\x01\0E\0E\0F\0F\0G\0G\0H\0H\0K\0\x0a\0\x01\0K\0I\0I\0J\0J\0K\0\x23\0\x01\0\
+        K\0K\0\x1a\0\x06\0\x36\0\x33\0\x29\0\x34\0\x31\0\x35\0\x40\0\x36\0\x37\0\x33\0\x2b\0\x34\0\
+        \x28\0\x35\0A\0\x37\0\x38\0\x33\0B\0\x34\0\x2f\0\x35\0\x30\0\x35\0\x3c\0\x39\0\x29\0\x3a\0\
+        \x31\0\x3b\0\x40\0\x3c\0\x3d\0\x39\0\x2b\0\x3a\0\x28\0\x3b\0A\0\x3d\0\x3e\0\x39\0B\0\x3a\0\
+        \x2f\0\x3b\0\x30\0\x3b\0\x19\0\x02\0\x0c\0\x36\0\x0d\0\x37\0\x0e\0\x35\0\x3a\0\x0f\0\x3c\0\
+        \x10\0\x3d\0\x11\0\x3b\0\x39\0\x07\0\x02\0\x32\0\x3a\0\x3a\0\x2d\0\x39\0\x39\0\x10\0\x02\0\
+        \x36\0\x0c\0\x3a\0\x36\0\x3c\0\x0f\0\x39\0\x3c\0\x08\0\x04\0\x37\0\x0d\0\x3a\0\x37\0\x35\0\
+        \x0e\0\x3a\0\x35\0\x3d\0\x10\0\x39\0\x3d\0\x3b\0\x11\0\x39\0\x3b\0\x1b\0\x01\0E\0\x36\0H\0\
+        \x3c\0F\0\x37\0G\0\x35\0\x35\0\x18\0\x01\0\x35\0I\0\x3d\0J\0\x3b\0\x3b\0\x07\0\x01\0K\0\
+        \x3b\0\x3b\0\x16\0\x01\0\0\0\x13\0\x31\0\x14\0\x40\0\x09\0\x3b\0\x12\0\x29\0\x40\0\x1c\0\
+        \x02\0\x01\0\x12\0\x2b\0\x0a\0\x3b\0\x13\0\x28\0\x14\0A\0\x2b\0\x02\0\x12\0B\0\x0b\0\x3b\0\
+        \x13\0\x2f\0\x14\0\x30\0B\0\x11\0\x02\0\x2e\0\x3b\0\x3a\0\x21\0\x3a\0\x2c\0\x3b\0\x39\0\
+        \x21\0\x39\0"),
+    constants: std::borrow::Cow::Borrowed(&[
+        0.5104063429137761, 0.709613478691774, 0.4093161546085233, 1.0, 0.31020812685827553,
+        0.17145688800792863, 0.36372646184340934, 0.14767096134786917, 0.27849355797819625,
+        0.19722497522299307,
+    ]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        \x1f\0\x34\0\x21\0\x2a\0\x31\0\x20\0\x2d\0\x2e\0\x22\0\x26\0\x27\0\x28\0\x1b\0\x1c\0\x1d\0"),
-    registers: 53,
+        \x29\0C\0\x2a\0\x3f\0\x28\0A\0D\0\x2f\0\x30\0\x40\0\x2b\0B\0\x3b\0\x3a\0\x39\0"),
+    registers: 76,
     workspace: 0,
 };
 
@@ -509,7 +523,8 @@ use std::borrow::Cow::Borrowed;
 use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Symptoms, Tapes};
 
 fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
-    action::solve_specialised::<Unrolled, 0>(isa, count, source, sink);
+    const STACK: usize = LAYOUT.group_len(0);
+    action::solve_specialised::<Unrolled, STACK>(isa, count, source, sink);
 }
 
 fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
@@ -531,7 +546,7 @@ impl action::Compiled for Unrolled {
     #[inline(always)]
     fn run<L: Lane>(routine: Routine, shared: &[L], argument: &[L], results: &mut [L]) -> bool {
         match routine {
-            Routine::Prepare => prepare(shared, argument, results, &mut []),
+            Routine::Prepare => L::outline(#[inline(always)] move || prepare(shared, argument, results, &mut [])),
             Routine::Unknowns => unknowns(shared, argument, results, &mut []),
             Routine::Check => check(shared, argument, results, &mut []),
             Routine::Residuals => residuals(shared, argument, results, &mut []),
@@ -543,70 +558,47 @@ impl action::Compiled for Unrolled {
 
 const LAYOUT: Layout = Layout {
     inputs: 27,
-    known: 48,
-    shared: 33,
+    known: 104,
+    shared: 71,
     unknowns: 3,
     equations: 3,
     returns: 12,
-    rows: 24,
+    rows: 5,
     reducible: 3,
     basis: 8,
     roots: Some(8),
     threshold: 256.0,
-    hessenberg_threshold: 16.0,
+    hessenberg_threshold: 1048576.0,
     precise_chain: false,
-    alarms: Symptoms { crowding: 2500000000000.0, amplification: 1.6e23, first_step: 0.01 },
+    compares_polynomials: false,
+    alarms: Symptoms { crowding: 63000000000.0, growth: 1000000000000.0, amplification: 1.6e16, mismatch: 1e-6, first_step: 1.6e-5 },
     lazy: true,
     selective: false,
-    chains: &[3, 3, 2],
-    anchor: 1,
-    readouts: &[6, 3, 9],
+    chains: &[4, 3, 1],
+    anchor: 0,
+    readouts: &[3, 10, 7],
     orbit: &[0],
     redundant: false,
-    front_room: 519,
+    front_room: 65,
     fronts: &[
-        Front { start: 0, rows: 3, columns: 10, pivots: 2, entries: 18, merges: 0 },
-        Front { start: 30, rows: 2, columns: 9, pivots: 1, entries: 12, merges: 0 },
-        Front { start: 48, rows: 9, columns: 22, pivots: 8, entries: 42, merges: 2 },
-        Front { start: 246, rows: 13, columns: 21, pivots: 13, entries: 72, merges: 1 },
+        Front { start: 0, rows: 5, columns: 13, pivots: 5, entries: 53, merges: 0 },
     ],
-    merges: &[0, 1, 2],
-    places: &action::tables::places::<33>(b"\
-        \x05\0\x05\0\x06\0\x07\0\x03\0\x0a\0\x0c\0\x11\0\x15\0\x04\0\x04\0\x05\0\x07\0\x08\0\x0a\0\
-        \x10\0\x12\0\x13\0\x07\0\x05\0\x02\0\x04\0\x03\0\x06\0\x08\0\x07\0\x09\0\x0a\0\x0c\0\x0e\0\
-        \x0f\0\x12\0\x14\0"),
-    entries: &action::tables::entries::<144>(b"\
-        \0\0\0\x23\0\0\x02\0\0\x21\0\0\x03\0\0\x22\0\0\x06\0\0\x24\0\0\x08\0\0\x25\0\0\x09\0\0\x26\
-        \0\0\x0b\0\0\x28\0\0\x0c\0\0\x21\0\0\x0e\0\0\x27\0\0\x10\0\0\x29\0\0\x11\0\0\x2a\0\0\x13\0\
-        \0\x2b\0\0\x14\0\0\x23\0\0\x15\0\0\x28\0\0\x19\0\0\x2c\0\0\x1b\0\0\x2e\0\0\x1c\0\0\x2d\0\0\
-        \x1d\0\0\x2f\0\0\0\0\0\x21\0\0\x01\0\0\x22\0\0\x04\0\0\x24\0\0\x06\0\0\x23\0\0\x07\0\0\x26\
-        \0\0\x08\0\0\x25\0\0\x09\0\0\x21\0\0\x0b\0\0\x27\0\0\x0c\0\0\x28\0\0\x0d\0\0\x29\0\0\x0e\0\
-        \0\x2a\0\0\x10\0\0\x2b\0\0\0\0\0\x21\0\0\x05\0\0\x22\0\0\x06\0\0\x23\0\0\x09\0\0\x24\0\0\
-        \x0a\0\0\x25\0\0\x0e\0\0\x26\0\0\x17\0\0\x28\0\0\x1c\0\0\x23\0\0\x1d\0\0\x2c\0\0\x20\0\0\
-        \x2d\0\0\x21\0\0\x2e\0\0\x24\0\0\x2f\0\0\x2e\0\0\x21\0\0\x2f\0\0\x23\0\0\x33\0\0\x22\0\0\
-        \x37\0\0\x24\0\0\x38\0\0\x25\0\0\x3b\0\0\x26\0\0E\0\0\x28\0\0F\0\0\x21\0\0H\0\0\x27\0\0S\0\
-        \0\x2a\0\0U\0\0\x29\0\0V\0\0\x2b\0\0\x86\0\0\x28\0\0\x88\0\0\x23\0\0\x89\0\0\x2c\0\0\x8c\0\
-        \0\x2d\0\0\x8d\0\0\x2e\0\0\x91\0\0\x2f\0\0\xa0\0\0\x2c\0\0\xa1\0\0\x28\0\0\xa4\0\0\x2e\0\0\
-        \xaa\0\0\x23\0\0\xac\0\0\x2f\0\0\xad\0\0\x2d\0\0\xb0\0\0\x21\0\0\xb1\0\0\x28\0\0\xb2\0\0\
-        \x27\0\0\xb9\0\0\x29\0\0\xbb\0\0\x2a\0\0\xbe\0\0\x2b\0\0\0\0\0\x28\0\0\x02\0\0\x21\0\0\x03\
-        \0\0\x27\0\0\x07\0\0\x29\0\0\x09\0\0\x2a\0\0\x13\0\0\x2b\0\0\x16\0\0\x21\0\0\x17\0\0\x27\0\
-        \0\x18\0\0\x28\0\0\x1c\0\0\x2a\0\0\x1d\0\0\x29\0\0\x22\0\0\x2b\0\0\x2c\0\0\x21\0\0\x2e\0\0\
-        \x22\0\0\x31\0\0\x24\0\0\x36\0\0\x23\0\0\x3d\0\0\x26\0\0\x3e\0\0\x25\0\0B\0\0\x28\0\0C\0\0\
-        \x2c\0\0F\0\0\x2e\0\0L\0\0\x2f\0\0M\0\0\x2d\0\0N\0\0\x23\0\0X\0\0\x27\0\0Y\0\0\x21\0\0Z\0\
-        \0\x28\0\0b\0\0\x29\0\0e\0\0\x2b\0\0h\0\0\x2a\0\0n\0\0\x21\0\0t\0\0\x23\0\0w\0\0\x24\0\0x\
-        \0\0\x22\0\0z\0\0\x26\0\0\x7b\0\0\x25\0\0\x84\0\0\x28\0\0\x89\0\0\x23\0\0\x8a\0\0\x2c\0\0\
-        \x8f\0\0\x2f\0\0\x90\0\0\x2d\0\0\x92\0\0\x2e\0\0\xb0\0\0\x21\0\0\xb5\0\0\x24\0\0\xb6\0\0\
-        \x22\0\0\xb8\0\0\x26\0\0\xb9\0\0\x25\0\0\xba\0\0\x23\0\0\xc6\0\0\x28\0\0\xcd\0\0\x2f\0\0\
-        \xce\0\0\x2d\0\0\xcf\0\0\x23\0\0\xd0\0\0\x2e\0\0\xd1\0\0\x2c\0\0\xd3\0\0\x21\0\0\xd7\0\0\
-        \x22\0\0\xda\0\0\x24\0\0\xdf\0\0\x26\0\0\xe0\0\0\x25\0\0\xe1\0\0\x23\0\0\xee\0\0\x27\0\0\
-        \xef\0\0\x21\0\0\xf0\0\0\x28\0\0\xf4\0\0\x29\0\0\xf7\0\0\x2b\0\0\xfa\0\0\x2a\0\0\xfc\0\0\
-        \x28\0\0\x02\x01\0\x2c\0\0\x05\x01\0\x2e\0\0\x08\x01\0\x23\0\0\x0f\x01\0\x2f\0\0\x10\x01\0\
-        \x2d\0\0"),
+    merges: &[],
+    places: &action::tables::places::<0>(b""),
+    entries: &action::tables::entries::<53>(b"\
+        \0\0\0G\0\0\x01\0\0H\0\0\x02\0\0J\0\0\x03\0\0I\0\0\x04\0\0M\0\0\x06\0\0P\0\0\x07\0\0O\0\0\
+        \x08\0\0L\0\0\x0a\0\0N\0\0\x0b\0\0K\0\0\x0d\0\0\x5e\0\0\x0e\0\0\x5f\0\0\x0f\0\0a\0\0\x10\0\
+        \0\x60\0\0\x11\0\0d\0\0\x13\0\0g\0\0\x14\0\0f\0\0\x15\0\0c\0\0\x17\0\0e\0\0\x18\0\0b\0\0\
+        \x1a\0\0Q\0\0\x1b\0\0R\0\0\x1c\0\0T\0\0\x1d\0\0S\0\0\x1e\0\0U\0\0\x1f\0\0\x5d\0\0\x20\0\0\
+        \x5c\0\0\x21\0\0Y\0\0\x22\0\0W\0\0\x23\0\0\x5b\0\0\x24\0\0X\0\0\x25\0\0V\0\0\x26\0\0Z\0\0\
+        \x28\0\0G\0\0\x2b\0\0H\0\0\x2c\0\0P\0\0\x2d\0\0O\0\0\x2e\0\0L\0\0\x2f\0\0J\0\0\x30\0\0N\0\
+        \0\x31\0\0K\0\0\x32\0\0I\0\0\x33\0\0M\0\0\x35\0\0\x5e\0\0\x38\0\0\x5f\0\0\x39\0\0g\0\0\x3a\
+        \0\0f\0\0\x3b\0\0c\0\0\x3c\0\0a\0\0\x3d\0\0e\0\0\x3e\0\0b\0\0\x3f\0\0\x60\0\0\x40\0\0d\0\0"),
 };
 
 // ---- The programs of the fast pass ----
 
-/// The values that all roots share, then the template's other entries. 148 operations.
+/// The values that all roots share, then the template's other entries. 648 operations.
 #[inline(always)]
 fn prepare<L: Lane>(
     _shared: &[L],
@@ -617,123 +609,620 @@ fn prepare<L: Lane>(
     let p = &inputs[0..9];
     let x = &inputs[9..18];
     let X = &inputs[18..27];
-    let results = &mut results[..48];
-    let t0 = p[0] - p[3];
+    let results = &mut results[..104];
+    let t0 = X[2] - X[5];
     results[15] = t0;
-    let t1 = p[0] - p[6];
+    let t1 = X[1] - X[4];
     results[16] = t1;
-    let t2 = p[1] - p[4];
+    let t2 = X[0] - X[3];
     results[17] = t2;
-    let t3 = p[1] - p[7];
+    let t3 = p[0] - p[3];
     results[18] = t3;
-    let t4 = p[2] - p[5];
+    let t4 = X[2] - X[8];
     results[19] = t4;
-    let t5 = p[2] - p[8];
+    let t5 = X[1] - X[7];
     results[20] = t5;
-    let t6 = X[0] - X[3];
-    let t7 = X[1] - X[4];
-    let t8 = X[2] - X[5];
-    let t9 = (t6 * t6).add_product(t7, t7).add_product(t8, t8);
-    results[21] = t9;
-    let t10 = X[0] - X[6];
-    let t11 = X[1] - X[7];
-    let t12 = X[2] - X[8];
-    let t13 = (t10 * t10).add_product(t11, t11).add_product(t12, t12);
-    results[22] = t13;
-    let t14 = t6 - t10;
-    let t15 = t7 - t11;
-    let t16 = t8 - t12;
-    let t17 = (t14 * t14).add_product(t15, t15).add_product(t16, t16);
-    results[23] = t17;
-    let t18 = t9.sqrt();
-    let t19 = t18.recip();
-    let t20 = t6 * t19;
-    results[24] = t20;
-    let t21 = t7 * t19;
-    results[25] = t21;
-    let t22 = t8 * t19;
-    results[26] = t22;
-    let t23 = (t8 * t10).sub_product(t6, t12);
-    let t24 = (t6 * t11).sub_product(t7, t10);
-    let t25 = (t23 * t22).sub_product(t24, t21);
-    let t26 = (t7 * t12).sub_product(t8, t11);
-    let t27 = (t24 * t20).sub_product(t26, t22);
-    let t28 = (t26 * t21).sub_product(t23, t20);
-    let t29 = (t25 * t25).add_product(t27, t27).add_product(t28, t28);
-    let t30 = t29.sqrt();
-    let t31 = t30.recip();
-    let t32 = t25 * t31;
-    results[27] = t32;
-    let t33 = t27 * t31;
-    results[28] = t33;
-    let t34 = t28 * t31;
-    results[29] = t34;
-    let t35 = (t21 * t34).sub_product(t22, t33);
-    results[30] = t35;
-    let t36 = (t22 * t32).sub_product(t20, t34);
-    results[31] = t36;
-    let t37 = (t20 * t33).sub_product(t21, t32);
-    results[32] = t37;
-    let t38 = (-x[0] * x[0]).sub_product(x[1], x[1]).sub_product(x[2], x[2]);
-    results[33] = t38;
-    let t39 = x[0] * x[3];
-    let t40 = x[1] * x[4];
-    let t41 = x[2] * x[5];
-    let t42 = t39 + t39 + t40 + t40 + t41 + t41;
-    results[34] = t42;
-    let t43 = (-x[3] * x[3]).sub_product(x[4], x[4]).sub_product(x[5], x[5]);
-    results[35] = t43;
-    let t44 = x[0] * t0;
-    let t45 = x[1] * t2;
-    let t46 = x[2] * t4;
-    let t47 = -t44 - t44 - t45 - t45 - t46 - t46;
-    results[36] = t47;
-    let t48 = x[3] * t0;
-    let t49 = x[4] * t2;
-    let t50 = x[5] * t4;
-    let t51 = t48 + t48 + t49 + t49 + t50 + t50;
-    results[37] = t51;
-    let t52 = t9.sub_product(t0, t0).sub_product(t2, t2).sub_product(t4, t4);
-    results[38] = t52;
-    let t53 = x[0] * x[6];
-    let t54 = x[1] * x[7];
-    let t55 = x[2] * x[8];
-    let t56 = t53 + t53 + t54 + t54 + t55 + t55;
-    results[39] = t56;
-    let t57 = (-x[6] * x[6]).sub_product(x[7], x[7]).sub_product(x[8], x[8]);
-    results[40] = t57;
-    let t58 = x[0] * t1;
-    let t59 = x[1] * t3;
-    let t60 = x[2] * t5;
-    let t61 = -t58 - t58 - t59 - t59 - t60 - t60;
-    results[41] = t61;
-    let t62 = x[6] * t1;
-    let t63 = x[7] * t3;
-    let t64 = x[8] * t5;
-    let t65 = t62 + t62 + t63 + t63 + t64 + t64;
-    results[42] = t65;
-    let t66 = t13.sub_product(t1, t1).sub_product(t3, t3).sub_product(t5, t5);
-    results[43] = t66;
-    let t67 = x[3] * x[6];
-    let t68 = x[4] * x[7];
-    let t69 = x[5] * x[8];
-    let t70 = t67 + t67 + t68 + t68 + t69 + t69;
-    results[44] = t70;
-    let t71 = t0 - t1;
-    let t72 = x[3] * t71;
-    let t73 = t2 - t3;
-    let t74 = x[4] * t73;
-    let t75 = t4 - t5;
-    let t76 = x[5] * t75;
-    let t77 = t72 + t72 + t74 + t74 + t76 + t76;
-    results[45] = t77;
-    let t78 = x[6] * t71;
-    let t79 = x[7] * t73;
-    let t80 = x[8] * t75;
-    let t81 = -t78 - t78 - t79 - t79 - t80 - t80;
-    results[46] = t81;
-    let t82 = t17.sub_product(t71, t71).sub_product(t73, t73).sub_product(t75, t75);
-    results[47] = t82;
+    let t6 = X[0] - X[6];
+    results[21] = t6;
+    let t7 = p[0] - p[6];
+    results[22] = t7;
+    let t8 = p[1] - p[4];
+    results[23] = t8;
+    let t9 = p[1] - p[7];
+    results[24] = t9;
+    let t10 = p[2] - p[5];
+    results[25] = t10;
+    let t11 = p[2] - p[8];
+    results[26] = t11;
+    let t12 = (x[3] * x[3]).add_product(x[4], x[4]).add_product(x[5], x[5]);
+    let t13 = t12.recip();
+    results[27] = t13;
+    let t14 = (x[6] * x[6]).add_product(x[7], x[7]).add_product(x[8], x[8]);
+    let t15 = t14.recip();
+    results[28] = t15;
+    let t16 = (x[0] * x[3]).add_product(x[1], x[4]).add_product(x[2], x[5]);
+    let t17 = t13 * t16;
+    results[29] = t17;
+    let t18 = x[0].sub_product(x[3], t17);
+    results[30] = t18;
+    let t19 = x[1].sub_product(x[4], t17);
+    results[31] = t19;
+    let t20 = x[2].sub_product(x[5], t17);
+    results[32] = t20;
+    let t21 = (x[0] * x[6]).add_product(x[1], x[7]).add_product(x[2], x[8]);
+    let t22 = t15 * t21;
+    results[33] = t22;
+    let t23 = x[0].sub_product(x[6], t22);
+    results[34] = t23;
+    let t24 = x[1].sub_product(x[7], t22);
+    results[35] = t24;
+    let t25 = x[2].sub_product(x[8], t22);
+    results[36] = t25;
+    let t26 = (t18 * t18)
+        .add_product(t19, t19)
+        .add_product(t20, t20)
+        .add_product(t23, t23)
+        .add_product(t24, t24)
+        .add_product(t25, t25);
+    let t27 = t26.recip();
+    results[37] = t27;
+    let t28 = (p[0] * L::splat(0.5104063429137761))
+        .add_product(x[0], L::splat(0.709613478691774))
+        .sub_product(X[0], L::splat(0.4093161546085233));
+    let t29 = L::splat(1.0).add_product(t28, t28);
+    let t30 = t29.recip();
+    let t31 = t28 * t30;
+    let t32 = L::splat(0.31020812685827553)
+        .sub_product(t31, L::splat(0.17145688800792863));
+    results[38] = t32;
+    let t33 = L::splat(0.36372646184340934)
+        .add_product(t31, L::splat(0.14767096134786917));
+    results[39] = t33;
+    let t34 = L::splat(0.27849355797819625)
+        .add_product(t31, L::splat(0.19722497522299307));
+    results[40] = t34;
+    let t35 = (t18 * L::splat(0.7234886025768087))
+        .add_product(t19, L::splat(0.9653121902874133))
+        .add_product(t20, L::splat(0.8354806739345887))
+        .add_product(t25, L::splat(0.5391476709613479))
+        .sub_product(t23, L::splat(0.5302279484638256))
+        .sub_product(t24, L::splat(0.867195242814668));
+    let t36 = t27 * t35;
+    let t37 = L::splat(0.8354806739345887).sub_product(t20, t36);
+    let t38 = L::splat(0.7234886025768087).sub_product(t18, t36);
+    let t39 = L::splat(0.9653121902874133).sub_product(t19, t36);
+    let t40 = (x[3] * t38).add_product(x[4], t39).add_product(x[5], t37);
+    let t41 = t13 * t40;
+    let t42 = t37.sub_product(x[5], t41);
+    let t43 = L::splat(0.5391476709613479).sub_product(t25, t36);
+    let t44 = L::splat(0.5302279484638256).add_product(t23, t36);
+    let t45 = L::splat(0.867195242814668).add_product(t24, t36);
+    let t46 = (x[6] * t44).add_product(x[7], t45).sub_product(x[8], t43);
+    let t47 = t15 * t46;
+    let t48 = t43.add_product(x[8], t47);
+    let t49 = (t1 * t42).add_product(t5, t48);
+    let t50 = t34 * t34;
+    let t51 = t32 * t32;
+    let t52 = t33 * t33;
+    let t53 = L::splat(1.0) + t50 - t51 - t52;
+    let t54 = L::splat(1.0) + t51;
+    let t55 = t50 + t54 + t52;
+    let t56 = t55.recip();
+    let t57 = t53 * t56;
+    let t58 = t39.sub_product(x[4], t41);
+    let t59 = t45.sub_product(x[7], t47);
+    let t60 = (t1 * t58).sub_product(t5, t59);
+    let t61 = t33 * t34;
+    let t62 = t32 + t61;
+    let t63 = t62 + t62;
+    let t64 = t63 * t56;
+    let t65 = t38.sub_product(x[3], t41);
+    let t66 = t44.sub_product(x[6], t47);
+    let t67 = (t1 * t65).sub_product(t5, t66);
+    let t68 = t32 * t34;
+    let t69 = t33 - t68;
+    let t70 = t69 + t69;
+    let t71 = t70 * t56;
+    let t72 = (t49 * t57).sub_product(t60, t64).sub_product(t67, t71);
+    let t73 = L::splat(2.0) * t72;
+    let t74 = (t0 * t42).add_product(t4, t48);
+    let t75 = t32 - t61;
+    let t76 = t75 + t75;
+    let t77 = t76 * t56;
+    let t78 = (t0 * t58).sub_product(t4, t59);
+    let t79 = L::splat(1.0) + t52 - t51 - t50;
+    let t80 = t79 * t56;
+    let t81 = (t0 * t65).sub_product(t4, t66);
+    let t82 = t32 * t33;
+    let t83 = t34 + t82;
+    let t84 = t83 + t83;
+    let t85 = t84 * t56;
+    let t86 = (t74 * t77).add_product(t78, t80).sub_product(t81, t85);
+    let t87 = L::splat(2.0) * t86;
+    let t88 = t73 + t87;
+    results[41] = t88;
+    let t89 = t73 - t87;
+    results[42] = t89;
+    let t90 = (t2 * t42).add_product(t6, t48);
+    let t91 = (t2 * t58).sub_product(t6, t59);
+    let t92 = (t2 * t65).sub_product(t6, t66);
+    let t93 = (t90 * t57).sub_product(t91, t64).sub_product(t92, t71);
+    let t94 = L::splat(2.0) * t93;
+    let t95 = t33 + t68;
+    let t96 = t95 + t95;
+    let t97 = t96 * t56;
+    let t98 = t34 - t82;
+    let t99 = t98 + t98;
+    let t100 = t99 * t56;
+    let t101 = t54 - t52 - t50;
+    let t102 = t101 * t56;
+    let t103 = (t74 * t97).add_product(t78, t100).add_product(t81, t102);
+    let t104 = L::splat(2.0) * t103;
+    let t105 = t94 - t104;
+    results[43] = t105;
+    let t106 = t94 + t104;
+    results[44] = t106;
+    let t107 = (t90 * t77).add_product(t91, t80).sub_product(t92, t85);
+    let t108 = L::splat(2.0) * t107;
+    let t109 = (t49 * t97).add_product(t60, t100).add_product(t67, t102);
+    let t110 = L::splat(2.0) * t109;
+    let t111 = t108 - t110;
+    results[45] = t111;
+    let t112 = t108 + t110;
+    results[46] = t112;
+    let t113 = (t90 * t97).add_product(t91, t100).add_product(t92, t102);
+    let t114 = (t49 * t77).add_product(t60, t80).sub_product(t67, t85);
+    let t115 = (t3 * t65)
+        .add_product(t8, t58)
+        .add_product(t10, t42)
+        .add_product(t11, t48)
+        .sub_product(t7, t66)
+        .sub_product(t9, t59);
+    let t116 = (t74 * t57).sub_product(t78, t64).sub_product(t81, t71);
+    let t117 = t115 - t116;
+    let t118 = t113 + t114 - t117;
+    results[47] = t118;
+    let t119 = t113 + t114 + t117;
+    results[48] = t119;
+    let t120 = t115 + t116;
+    let t121 = t113 + t120 - t114;
+    results[49] = t121;
+    let t122 = t113 - t114 - t120;
+    results[50] = t122;
+    let t123 = (t18 * L::splat(0.7056491575817642))
+        .add_product(t23, L::splat(0.9692765113974232))
+        .add_product(t24, L::splat(0.27353815659068387))
+        .add_product(t25, L::splat(0.9435084241823588))
+        .sub_product(t19, L::splat(0.3686818632309217))
+        .sub_product(t20, L::splat(0.28543111992071357));
+    let t124 = t27 * t123;
+    let t125 = L::splat(0.28543111992071357).add_product(t20, t124);
+    let t126 = L::splat(0.7056491575817642).sub_product(t18, t124);
+    let t127 = L::splat(0.3686818632309217).add_product(t19, t124);
+    let t128 = (x[3] * t126).sub_product(x[4], t127).sub_product(x[5], t125);
+    let t129 = t13 * t128;
+    let t130 = t125.add_product(x[5], t129);
+    let t131 = (t65 * t65)
+        .add_product(t58, t58)
+        .add_product(t42, t42)
+        .add_product(t66, t66)
+        .add_product(t59, t59)
+        .add_product(t48, t48);
+    let t132 = t131.recip();
+    let t133 = t126.sub_product(x[3], t129);
+    let t134 = t127.add_product(x[4], t129);
+    let t135 = L::splat(0.9692765113974232).sub_product(t23, t124);
+    let t136 = L::splat(0.27353815659068387).sub_product(t24, t124);
+    let t137 = L::splat(0.9435084241823588).sub_product(t25, t124);
+    let t138 = (x[6] * t135).add_product(x[7], t136).add_product(x[8], t137);
+    let t139 = t15 * t138;
+    let t140 = t135.sub_product(x[6], t139);
+    let t141 = t136.sub_product(x[7], t139);
+    let t142 = t137.sub_product(x[8], t139);
+    let t143 = (t65 * t133)
+        .add_product(t48, t142)
+        .sub_product(t58, t134)
+        .sub_product(t42, t130)
+        .sub_product(t66, t140)
+        .sub_product(t59, t141);
+    let t144 = t132 * t143;
+    let t145 = t130.add_product(t42, t144);
+    let t146 = t142.sub_product(t48, t144);
+    let t147 = (t1 * t145).sub_product(t5, t146);
+    let t148 = t134.add_product(t58, t144);
+    let t149 = t141.add_product(t59, t144);
+    let t150 = (t1 * t148).sub_product(t5, t149);
+    let t151 = t133.sub_product(t65, t144);
+    let t152 = t140.add_product(t66, t144);
+    let t153 = (t1 * t151).add_product(t5, t152);
+    let t154 = (t147 * t57).add_product(t153, t71).sub_product(t150, t64);
+    let t155 = L::splat(2.0) * t154;
+    let t156 = (t0 * t145).sub_product(t4, t146);
+    let t157 = (t0 * t148).sub_product(t4, t149);
+    let t158 = (t0 * t151).add_product(t4, t152);
+    let t159 = (t156 * t77).add_product(t157, t80).add_product(t158, t85);
+    let t160 = L::splat(2.0) * t159;
+    let t161 = t155 + t160;
+    results[51] = t161;
+    let t162 = t155 - t160;
+    results[52] = t162;
+    let t163 = (t2 * t145).sub_product(t6, t146);
+    let t164 = (t2 * t148).sub_product(t6, t149);
+    let t165 = (t2 * t151).add_product(t6, t152);
+    let t166 = (t163 * t57).add_product(t165, t71).sub_product(t164, t64);
+    let t167 = L::splat(2.0) * t166;
+    let t168 = (t156 * t97).add_product(t157, t100).sub_product(t158, t102);
+    let t169 = L::splat(2.0) * t168;
+    let t170 = t167 - t169;
+    results[53] = t170;
+    let t171 = t167 + t169;
+    results[54] = t171;
+    let t172 = (t163 * t77).add_product(t164, t80).add_product(t165, t85);
+    let t173 = L::splat(2.0) * t172;
+    let t174 = (t147 * t97).add_product(t150, t100).sub_product(t153, t102);
+    let t175 = L::splat(2.0) * t174;
+    let t176 = t173 - t175;
+    results[55] = t176;
+    let t177 = t173 + t175;
+    results[56] = t177;
+    let t178 = (t163 * t97).add_product(t164, t100).sub_product(t165, t102);
+    let t179 = (t147 * t77).add_product(t150, t80).add_product(t153, t85);
+    let t180 = (t3 * t151)
+        .add_product(t7, t152)
+        .add_product(t9, t149)
+        .add_product(t11, t146)
+        .sub_product(t8, t148)
+        .sub_product(t10, t145);
+    let t181 = (t156 * t57).add_product(t158, t71).sub_product(t157, t64);
+    let t182 = t180 + t181;
+    let t183 = t178 + t179 + t182;
+    results[57] = t183;
+    let t184 = t178 + t179 - t182;
+    results[58] = t184;
+    let t185 = t180 - t181;
+    let t186 = t178 - t179 - t185;
+    results[59] = t186;
+    let t187 = t178 + t185 - t179;
+    results[60] = t187;
+    let t188 = (t18 * L::splat(0.44697720515361744))
+        .add_product(t19, L::splat(0.5252725470763132))
+        .add_product(t20, L::splat(0.40237859266600595))
+        .add_product(t23, L::splat(0.2705649157581764))
+        .add_product(t24, L::splat(0.7056491575817642))
+        .sub_product(t25, L::splat(0.9117938553022795));
+    let t189 = t27 * t188;
+    let t190 = L::splat(0.40237859266600595).sub_product(t20, t189);
+    let t191 = L::splat(0.44697720515361744).sub_product(t18, t189);
+    let t192 = L::splat(0.5252725470763132).sub_product(t19, t189);
+    let t193 = (x[3] * t191).add_product(x[4], t192).add_product(x[5], t190);
+    let t194 = t13 * t193;
+    let t195 = t190.sub_product(x[5], t194);
+    let t196 = t191.sub_product(x[3], t194);
+    let t197 = t192.sub_product(x[4], t194);
+    let t198 = L::splat(0.2705649157581764).sub_product(t23, t189);
+    let t199 = L::splat(0.7056491575817642).sub_product(t24, t189);
+    let t200 = L::splat(0.9117938553022795).add_product(t25, t189);
+    let t201 = (x[6] * t198).add_product(x[7], t199).sub_product(x[8], t200);
+    let t202 = t15 * t201;
+    let t203 = t198.sub_product(x[6], t202);
+    let t204 = t199.sub_product(x[7], t202);
+    let t205 = t200.add_product(x[8], t202);
+    let t206 = (t65 * t196)
+        .add_product(t58, t197)
+        .add_product(t42, t195)
+        .sub_product(t66, t203)
+        .sub_product(t59, t204)
+        .sub_product(t48, t205);
+    let t207 = t132 * t206;
+    let t208 = t195.sub_product(t42, t207);
+    let t209 = (t151 * t151)
+        .add_product(t148, t148)
+        .add_product(t145, t145)
+        .add_product(t152, t152)
+        .add_product(t149, t149)
+        .add_product(t146, t146);
+    let t210 = t209.recip();
+    let t211 = t196.sub_product(t65, t207);
+    let t212 = t197.sub_product(t58, t207);
+    let t213 = t203.add_product(t66, t207);
+    let t214 = t204.add_product(t59, t207);
+    let t215 = t205.add_product(t48, t207);
+    let t216 = (t151 * t211)
+        .add_product(t152, t213)
+        .add_product(t149, t214)
+        .sub_product(t148, t212)
+        .sub_product(t145, t208)
+        .sub_product(t146, t215);
+    let t217 = t210 * t216;
+    let t218 = t208.add_product(t145, t217);
+    let t219 = t215.add_product(t146, t217);
+    let t220 = (t1 * t218).sub_product(t5, t219);
+    let t221 = t212.add_product(t148, t217);
+    let t222 = t214.sub_product(t149, t217);
+    let t223 = (t1 * t221).add_product(t5, t222);
+    let t224 = t211.sub_product(t151, t217);
+    let t225 = t213.sub_product(t152, t217);
+    let t226 = (t1 * t224).add_product(t5, t225);
+    let t227 = (t220 * t57).sub_product(t223, t64).sub_product(t226, t71);
+    let t228 = L::splat(2.0) * t227;
+    let t229 = (t0 * t218).sub_product(t4, t219);
+    let t230 = (t0 * t221).add_product(t4, t222);
+    let t231 = (t0 * t224).add_product(t4, t225);
+    let t232 = (t229 * t77).add_product(t230, t80).sub_product(t231, t85);
+    let t233 = L::splat(2.0) * t232;
+    let t234 = t228 + t233;
+    results[61] = t234;
+    let t235 = t228 - t233;
+    results[62] = t235;
+    let t236 = (t2 * t218).sub_product(t6, t219);
+    let t237 = (t2 * t221).add_product(t6, t222);
+    let t238 = (t2 * t224).add_product(t6, t225);
+    let t239 = (t236 * t57).sub_product(t237, t64).sub_product(t238, t71);
+    let t240 = L::splat(2.0) * t239;
+    let t241 = (t229 * t97).add_product(t230, t100).add_product(t231, t102);
+    let t242 = L::splat(2.0) * t241;
+    let t243 = t240 - t242;
+    results[63] = t243;
+    let t244 = t240 + t242;
+    results[64] = t244;
+    let t245 = (t236 * t77).add_product(t237, t80).sub_product(t238, t85);
+    let t246 = L::splat(2.0) * t245;
+    let t247 = (t220 * t97).add_product(t223, t100).add_product(t226, t102);
+    let t248 = L::splat(2.0) * t247;
+    let t249 = t246 - t248;
+    results[65] = t249;
+    let t250 = t246 + t248;
+    results[66] = t250;
+    let t251 = (t236 * t97).add_product(t237, t100).add_product(t238, t102);
+    let t252 = (t220 * t77).add_product(t223, t80).sub_product(t226, t85);
+    let t253 = (t3 * t224)
+        .add_product(t8, t221)
+        .add_product(t10, t218)
+        .add_product(t7, t225)
+        .add_product(t9, t222)
+        .sub_product(t11, t219);
+    let t254 = (t229 * t57).sub_product(t230, t64).sub_product(t231, t71);
+    let t255 = t253 - t254;
+    let t256 = t251 + t252 - t255;
+    results[67] = t256;
+    let t257 = t251 + t252 + t255;
+    results[68] = t257;
+    let t258 = t253 + t254;
+    let t259 = t251 + t258 - t252;
+    results[69] = t259;
+    let t260 = t251 - t252 - t258;
+    results[70] = t260;
+    let t261 = -t122;
+    let t262 = -t112;
+    let t263 = -t106;
+    let t264 = -t88;
+    let t265 = -t89;
+    let t266 = -t111;
+    let t267 = -t118;
+    let t268 = -t187;
+    let t269 = -t177;
+    let t270 = -t171;
+    let t271 = -t161;
+    let t272 = -t162;
+    let t273 = -t176;
+    let t274 = -t183;
+    let t275 = -t260;
+    let t276 = -t250;
+    let t277 = -t244;
+    let t278 = -t234;
+    let t279 = -t235;
+    let t280 = -t249;
+    let t281 = -t256;
+    let mut t282 = [L::zero(); 21];
+    minsolve_core::linear::solve_fixed(
+        3,
+        7,
+        &mut [
+            t261,
+            t262,
+            t121,
+            t263,
+            t264,
+            t119,
+            t265,
+            t105,
+            t266,
+            t267,
+            t268,
+            t269,
+            t186,
+            t270,
+            t271,
+            t184,
+            t272,
+            t170,
+            t273,
+            t274,
+            t275,
+            t276,
+            t259,
+            t277,
+            t278,
+            t257,
+            t279,
+            t243,
+            t280,
+            t281,
+        ],
+        &mut t282,
+    );
+    let t283 = t282[0] - t282[8];
+    let t284 = t282[1] * t282[14];
+    let t285 = (t282[9] + t284).add_product(t282[7], t283).sub_product(t282[0], t282[7]);
+    results[71] = t285;
+    let t286 = t282[1] * t282[17];
+    let t287 = t282[3] - t282[11];
+    let t288 = t282[4] * t282[14];
+    let t289 = (t282[12] + t286 + t288)
+        .add_product(t282[10], t283)
+        .add_product(t282[7], t287)
+        .sub_product(t282[3], t282[7])
+        .sub_product(t282[0], t282[10]);
+    results[72] = t289;
+    let t290 = t282[2]
+        .add_product(t282[1], t282[7])
+        .sub_product(t282[8], t283)
+        .sub_product(t282[1], t282[15]);
+    let t291 = -t290;
+    results[73] = t291;
+    let t292 = (t282[2] * t282[7])
+        .sub_product(t282[9], t283)
+        .sub_product(t282[1], t282[16]);
+    let t293 = -t292;
+    results[74] = t293;
+    let t294 = t282[5]
+        .add_product(t282[4], t282[7])
+        .add_product(t282[1], t282[10])
+        .sub_product(t282[11], t283)
+        .sub_product(t282[1], t282[18])
+        .sub_product(t282[8], t287)
+        .sub_product(t282[4], t282[15]);
+    let t295 = -t294;
+    results[75] = t295;
+    let t296 = (t282[5] * t282[7])
+        .add_product(t282[2], t282[10])
+        .sub_product(t282[12], t283)
+        .sub_product(t282[1], t282[19])
+        .sub_product(t282[9], t287)
+        .sub_product(t282[4], t282[16]);
+    let t297 = -t296;
+    results[76] = t297;
+    let t298 = t282[4] * t282[17];
+    let t299 = (t282[13] + t298)
+        .add_product(t282[10], t287)
+        .sub_product(t282[3], t282[10]);
+    results[77] = t299;
+    let t300 = t282[6]
+        .add_product(t282[4], t282[10])
+        .sub_product(t282[11], t287)
+        .sub_product(t282[4], t282[18]);
+    let t301 = -t300;
+    results[78] = t301;
+    let t302 = (t282[6] * t282[7])
+        .add_product(t282[5], t282[10])
+        .sub_product(t282[13], t283)
+        .sub_product(t282[1], t282[20])
+        .sub_product(t282[12], t287)
+        .sub_product(t282[4], t282[19]);
+    let t303 = -t302;
+    results[79] = t303;
+    let t304 = (t282[6] * t282[10])
+        .sub_product(t282[13], t287)
+        .sub_product(t282[4], t282[20]);
+    let t305 = -t304;
+    results[80] = t305;
+    let t306 = (t282[14] * t290).sub_product(t282[7], t285);
+    results[81] = t306;
+    let t307 = (t282[17] * t290)
+        .add_product(t282[14], t294)
+        .sub_product(t282[10], t285)
+        .sub_product(t282[7], t289);
+    results[82] = t307;
+    let t308 = (-t292).add_product(t282[15], t290).sub_product(t282[8], t285);
+    results[83] = t308;
+    let t309 = (t282[16] * t290).sub_product(t282[9], t285);
+    results[84] = t309;
+    let t310 = (t282[17] * t294)
+        .add_product(t282[14], t300)
+        .sub_product(t282[10], t289)
+        .sub_product(t282[7], t299);
+    results[85] = t310;
+    let t311 = (-t296)
+        .add_product(t282[18], t290)
+        .add_product(t282[15], t294)
+        .sub_product(t282[11], t285)
+        .sub_product(t282[8], t289);
+    results[86] = t311;
+    let t312 = (t282[19] * t290)
+        .add_product(t282[16], t294)
+        .sub_product(t282[12], t285)
+        .sub_product(t282[9], t289);
+    results[87] = t312;
+    let t313 = (-t302)
+        .add_product(t282[18], t294)
+        .add_product(t282[15], t300)
+        .sub_product(t282[11], t289)
+        .sub_product(t282[8], t299);
+    results[88] = t313;
+    let t314 = (t282[20] * t290)
+        .add_product(t282[19], t294)
+        .add_product(t282[16], t300)
+        .sub_product(t282[13], t285)
+        .sub_product(t282[12], t289)
+        .sub_product(t282[9], t299);
+    results[89] = t314;
+    let t315 = (t282[17] * t300).sub_product(t282[10], t299);
+    results[90] = t315;
+    let t316 = (-t304).add_product(t282[18], t300).sub_product(t282[11], t299);
+    results[91] = t316;
+    let t317 = (t282[20] * t294)
+        .add_product(t282[19], t300)
+        .sub_product(t282[13], t289)
+        .sub_product(t282[12], t299);
+    results[92] = t317;
+    let t318 = (t282[20] * t300).sub_product(t282[13], t299);
+    results[93] = t318;
+    let t319 = t282[7] - t282[15];
+    let t320 = t282[16]
+        .add_product(t282[7], t319)
+        .add_product(t282[8], t282[14])
+        .sub_product(t282[0], t282[14]);
+    results[94] = t320;
+    let t321 = t282[10] - t282[18];
+    let t322 = t282[19]
+        .add_product(t282[10], t319)
+        .add_product(t282[8], t282[17])
+        .add_product(t282[7], t321)
+        .add_product(t282[11], t282[14])
+        .sub_product(t282[3], t282[14])
+        .sub_product(t282[0], t282[17]);
+    results[95] = t322;
+    let t323 = (-t282[9] - t284)
+        .add_product(t282[8], t319)
+        .add_product(t282[8], t282[15]);
+    results[96] = t323;
+    let t324 = (t282[9] * t319)
+        .add_product(t282[8], t282[16])
+        .sub_product(t282[2], t282[14]);
+    results[97] = t324;
+    let t325 = (-t286 - t282[12] - t288)
+        .add_product(t282[11], t319)
+        .add_product(t282[8], t282[18])
+        .add_product(t282[8], t321)
+        .add_product(t282[11], t282[15]);
+    results[98] = t325;
+    let t326 = (t282[12] * t319)
+        .add_product(t282[8], t282[19])
+        .add_product(t282[9], t321)
+        .add_product(t282[11], t282[16])
+        .sub_product(t282[5], t282[14])
+        .sub_product(t282[2], t282[17]);
+    results[99] = t326;
+    let t327 = t282[20]
+        .add_product(t282[10], t321)
+        .add_product(t282[11], t282[17])
+        .sub_product(t282[3], t282[17]);
+    results[100] = t327;
+    let t328 = (-t282[13] - t298)
+        .add_product(t282[11], t321)
+        .add_product(t282[11], t282[18]);
+    results[101] = t328;
+    let t329 = (t282[13] * t319)
+        .add_product(t282[8], t282[20])
+        .add_product(t282[12], t321)
+        .add_product(t282[11], t282[19])
+        .sub_product(t282[6], t282[14])
+        .sub_product(t282[5], t282[17]);
+    results[102] = t329;
+    let t330 = (t282[13] * t321)
+        .add_product(t282[11], t282[20])
+        .sub_product(t282[6], t282[17]);
+    results[103] = t330;
     results[0] = p[0];
     results[1] = p[1];
     results[2] = p[2];
@@ -765,12 +1254,12 @@ fn unknowns<L: Lane>(
     let t1 = readouts[1] * t0;
     results[0] = t1;
     let t2 = readouts[2] * t0;
-    results[2] = t2;
-    results[1] = readouts[3];
+    results[1] = t2;
+    results[2] = readouts[3];
     results[3] = L::splat(1.0);
 }
 
-/// The equations and the size of their terms. 36 operations.
+/// The equations and the size of their terms. 96 operations.
 #[inline(always)]
 fn check<L: Lane>(
     shared: &[L],
@@ -778,42 +1267,120 @@ fn check<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let shared = &shared[0..33];
+    let shared = &shared[0..71];
     let unknowns = &unknowns[0..3];
     let results = &mut results[..6];
-    let t0 = shared[3] * unknowns[0];
-    let t1 = (t0 + shared[15]).sub_product(shared[6], unknowns[1]);
-    let t2 = shared[4] * unknowns[0];
-    let t3 = (t2 + shared[17]).sub_product(shared[7], unknowns[1]);
-    let t4 = shared[5] * unknowns[0];
-    let t5 = (t4 + shared[19]).sub_product(shared[8], unknowns[1]);
-    let t6 = (t1 * t1).add_product(t3, t3).add_product(t5, t5);
-    let t7 = shared[21] - t6;
-    results[0] = t7;
-    let t8 = (t0 + shared[16]).sub_product(shared[9], unknowns[2]);
-    let t9 = (t2 + shared[18]).sub_product(shared[10], unknowns[2]);
-    let t10 = (t4 + shared[20]).sub_product(shared[11], unknowns[2]);
-    let t11 = (t8 * t8).add_product(t9, t9).add_product(t10, t10);
-    let t12 = shared[22] - t11;
-    results[1] = t12;
-    let t13 = t1 - t8;
-    let t14 = t3 - t9;
-    let t15 = t5 - t10;
-    let t16 = (t13 * t13).add_product(t14, t14).add_product(t15, t15);
-    let t17 = shared[23] - t16;
-    results[2] = t17;
-    let t18 = shared[21].abs();
-    let t19 = t6 + t18;
-    results[3] = t19;
-    let t20 = shared[22].abs();
-    let t21 = t11 + t20;
-    results[4] = t21;
-    let t22 = shared[23].abs();
-    let t23 = t16 + t22;
-    results[5] = t23;
+    let t0 = unknowns[2] * unknowns[2];
+    let t1 = unknowns[1] * unknowns[2];
+    let t2 = unknowns[1] * unknowns[1];
+    let t3 = unknowns[0] * unknowns[2];
+    let t4 = unknowns[0] * unknowns[1];
+    let t5 = unknowns[0] * unknowns[0];
+    let t6 = (-shared[47])
+        .add_product(t0, shared[48])
+        .add_product(unknowns[1], shared[43])
+        .add_product(t2, shared[49])
+        .sub_product(unknowns[2], shared[45])
+        .sub_product(t1, shared[41])
+        .sub_product(unknowns[0], shared[42])
+        .sub_product(t3, shared[44])
+        .sub_product(t4, shared[46])
+        .sub_product(t5, shared[50]);
+    results[0] = t6;
+    let t7 = (-shared[57])
+        .add_product(t0, shared[58])
+        .add_product(unknowns[1], shared[53])
+        .add_product(t2, shared[59])
+        .sub_product(unknowns[2], shared[55])
+        .sub_product(t1, shared[51])
+        .sub_product(unknowns[0], shared[52])
+        .sub_product(t3, shared[54])
+        .sub_product(t4, shared[56])
+        .sub_product(t5, shared[60]);
+    results[1] = t7;
+    let t8 = (-shared[67])
+        .add_product(t0, shared[68])
+        .add_product(unknowns[1], shared[63])
+        .add_product(t2, shared[69])
+        .sub_product(unknowns[2], shared[65])
+        .sub_product(t1, shared[61])
+        .sub_product(unknowns[0], shared[62])
+        .sub_product(t3, shared[64])
+        .sub_product(t4, shared[66])
+        .sub_product(t5, shared[70]);
+    results[2] = t8;
+    let t9 = shared[47].abs();
+    let t10 = unknowns[2].abs();
+    let t11 = shared[45].abs();
+    let t12 = shared[48].abs();
+    let t13 = unknowns[1].abs();
+    let t14 = shared[43].abs();
+    let t15 = t13 * t10;
+    let t16 = shared[41].abs();
+    let t17 = shared[49].abs();
+    let t18 = unknowns[0].abs();
+    let t19 = shared[42].abs();
+    let t20 = t18 * t10;
+    let t21 = shared[44].abs();
+    let t22 = t18 * t13;
+    let t23 = shared[46].abs();
+    let t24 = shared[50].abs();
+    let t25 = t9
+        .add_product(t10, t11)
+        .add_product(t0, t12)
+        .add_product(t13, t14)
+        .add_product(t15, t16)
+        .add_product(t2, t17)
+        .add_product(t18, t19)
+        .add_product(t20, t21)
+        .add_product(t22, t23)
+        .add_product(t5, t24);
+    results[3] = t25;
+    let t26 = shared[57].abs();
+    let t27 = shared[55].abs();
+    let t28 = shared[58].abs();
+    let t29 = shared[53].abs();
+    let t30 = shared[51].abs();
+    let t31 = shared[59].abs();
+    let t32 = shared[52].abs();
+    let t33 = shared[54].abs();
+    let t34 = shared[56].abs();
+    let t35 = shared[60].abs();
+    let t36 = t26
+        .add_product(t10, t27)
+        .add_product(t0, t28)
+        .add_product(t13, t29)
+        .add_product(t15, t30)
+        .add_product(t2, t31)
+        .add_product(t18, t32)
+        .add_product(t20, t33)
+        .add_product(t22, t34)
+        .add_product(t5, t35);
+    results[4] = t36;
+    let t37 = shared[67].abs();
+    let t38 = shared[65].abs();
+    let t39 = shared[68].abs();
+    let t40 = shared[63].abs();
+    let t41 = shared[61].abs();
+    let t42 = shared[69].abs();
+    let t43 = shared[62].abs();
+    let t44 = shared[64].abs();
+    let t45 = shared[66].abs();
+    let t46 = shared[70].abs();
+    let t47 = t37
+        .add_product(t10, t38)
+        .add_product(t0, t39)
+        .add_product(t13, t40)
+        .add_product(t15, t41)
+        .add_product(t2, t42)
+        .add_product(t18, t43)
+        .add_product(t20, t44)
+        .add_product(t22, t45)
+        .add_product(t5, t46);
+    results[5] = t47;
 }
 
-/// The Jacobian, the equations and the size of their terms. 63 operations.
+/// The Jacobian, the equations and the size of their terms. 126 operations.
 #[inline(always)]
 fn residuals<L: Lane>(
     shared: &[L],
@@ -821,70 +1388,168 @@ fn residuals<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let shared = &shared[0..33];
+    let shared = &shared[0..71];
     let unknowns = &unknowns[0..3];
     let results = &mut results[..15];
-    let t0 = shared[3] * unknowns[0];
-    let t1 = (t0 + shared[15]).sub_product(shared[6], unknowns[1]);
-    let t2 = t1 + t1;
-    let t3 = shared[4] * unknowns[0];
-    let t4 = (t3 + shared[17]).sub_product(shared[7], unknowns[1]);
-    let t5 = t4 + t4;
-    let t6 = shared[5] * unknowns[0];
-    let t7 = (t6 + shared[19]).sub_product(shared[8], unknowns[1]);
-    let t8 = t7 + t7;
-    let t9 = (-shared[3] * t2).sub_product(shared[4], t5).sub_product(shared[5], t8);
-    results[0] = t9;
-    let t10 = (t0 + shared[16]).sub_product(shared[9], unknowns[2]);
-    let t11 = t10 + t10;
-    let t12 = (t3 + shared[18]).sub_product(shared[10], unknowns[2]);
-    let t13 = t12 + t12;
-    let t14 = (t6 + shared[20]).sub_product(shared[11], unknowns[2]);
-    let t15 = t14 + t14;
-    let t16 = (-shared[3] * t11).sub_product(shared[4], t13).sub_product(shared[5], t15);
-    results[1] = t16;
-    let t17 = (shared[6] * t2).add_product(shared[7], t5).add_product(shared[8], t8);
-    results[3] = t17;
-    let t18 = t1 - t10;
-    let t19 = t18 + t18;
-    let t20 = t4 - t12;
-    let t21 = t20 + t20;
-    let t22 = t7 - t14;
-    let t23 = t22 + t22;
-    let t24 = (shared[6] * t19).add_product(shared[7], t21).add_product(shared[8], t23);
-    results[5] = t24;
-    let t25 = (shared[9] * t11)
-        .add_product(shared[10], t13)
-        .add_product(shared[11], t15);
-    results[7] = t25;
-    let t26 = (-shared[9] * t19)
-        .sub_product(shared[10], t21)
-        .sub_product(shared[11], t23);
-    results[8] = t26;
-    let t27 = (t1 * t1).add_product(t4, t4).add_product(t7, t7);
-    let t28 = shared[21] - t27;
-    results[9] = t28;
-    let t29 = (t10 * t10).add_product(t12, t12).add_product(t14, t14);
-    let t30 = shared[22] - t29;
-    results[10] = t30;
-    let t31 = (t18 * t18).add_product(t20, t20).add_product(t22, t22);
-    let t32 = shared[23] - t31;
-    results[11] = t32;
-    let t33 = shared[21].abs();
-    let t34 = t27 + t33;
-    results[12] = t34;
-    let t35 = shared[22].abs();
-    let t36 = t29 + t35;
-    results[13] = t36;
-    let t37 = shared[23].abs();
-    let t38 = t31 + t37;
-    results[14] = t38;
-    results[2] = L::splat(0.0);
-    results[4] = L::splat(0.0);
-    results[6] = L::splat(0.0);
+    let t0 = unknowns[0] + unknowns[0];
+    let t1 = (-shared[42])
+        .sub_product(unknowns[2], shared[44])
+        .sub_product(unknowns[1], shared[46])
+        .sub_product(shared[50], t0);
+    results[0] = t1;
+    let t2 = (-shared[52])
+        .sub_product(unknowns[2], shared[54])
+        .sub_product(unknowns[1], shared[56])
+        .sub_product(shared[60], t0);
+    results[1] = t2;
+    let t3 = (-shared[62])
+        .sub_product(unknowns[2], shared[64])
+        .sub_product(unknowns[1], shared[66])
+        .sub_product(shared[70], t0);
+    results[2] = t3;
+    let t4 = unknowns[1] + unknowns[1];
+    let t5 = shared[43]
+        .add_product(shared[49], t4)
+        .sub_product(unknowns[2], shared[41])
+        .sub_product(unknowns[0], shared[46]);
+    results[3] = t5;
+    let t6 = shared[53]
+        .add_product(shared[59], t4)
+        .sub_product(unknowns[2], shared[51])
+        .sub_product(unknowns[0], shared[56]);
+    results[4] = t6;
+    let t7 = shared[63]
+        .add_product(shared[69], t4)
+        .sub_product(unknowns[2], shared[61])
+        .sub_product(unknowns[0], shared[66]);
+    results[5] = t7;
+    let t8 = unknowns[2] + unknowns[2];
+    let t9 = (-shared[45])
+        .add_product(shared[48], t8)
+        .sub_product(unknowns[1], shared[41])
+        .sub_product(unknowns[0], shared[44]);
+    results[6] = t9;
+    let t10 = (-shared[55])
+        .add_product(shared[58], t8)
+        .sub_product(unknowns[1], shared[51])
+        .sub_product(unknowns[0], shared[54]);
+    results[7] = t10;
+    let t11 = (-shared[65])
+        .add_product(shared[68], t8)
+        .sub_product(unknowns[1], shared[61])
+        .sub_product(unknowns[0], shared[64]);
+    results[8] = t11;
+    let t12 = unknowns[2] * unknowns[2];
+    let t13 = unknowns[1] * unknowns[2];
+    let t14 = unknowns[1] * unknowns[1];
+    let t15 = unknowns[0] * unknowns[2];
+    let t16 = unknowns[0] * unknowns[1];
+    let t17 = unknowns[0] * unknowns[0];
+    let t18 = (-shared[47])
+        .add_product(t12, shared[48])
+        .add_product(unknowns[1], shared[43])
+        .add_product(t14, shared[49])
+        .sub_product(unknowns[2], shared[45])
+        .sub_product(t13, shared[41])
+        .sub_product(unknowns[0], shared[42])
+        .sub_product(t15, shared[44])
+        .sub_product(t16, shared[46])
+        .sub_product(t17, shared[50]);
+    results[9] = t18;
+    let t19 = (-shared[57])
+        .add_product(t12, shared[58])
+        .add_product(unknowns[1], shared[53])
+        .add_product(t14, shared[59])
+        .sub_product(unknowns[2], shared[55])
+        .sub_product(t13, shared[51])
+        .sub_product(unknowns[0], shared[52])
+        .sub_product(t15, shared[54])
+        .sub_product(t16, shared[56])
+        .sub_product(t17, shared[60]);
+    results[10] = t19;
+    let t20 = (-shared[67])
+        .add_product(t12, shared[68])
+        .add_product(unknowns[1], shared[63])
+        .add_product(t14, shared[69])
+        .sub_product(unknowns[2], shared[65])
+        .sub_product(t13, shared[61])
+        .sub_product(unknowns[0], shared[62])
+        .sub_product(t15, shared[64])
+        .sub_product(t16, shared[66])
+        .sub_product(t17, shared[70]);
+    results[11] = t20;
+    let t21 = shared[47].abs();
+    let t22 = unknowns[2].abs();
+    let t23 = shared[45].abs();
+    let t24 = shared[48].abs();
+    let t25 = unknowns[1].abs();
+    let t26 = shared[43].abs();
+    let t27 = t25 * t22;
+    let t28 = shared[41].abs();
+    let t29 = shared[49].abs();
+    let t30 = unknowns[0].abs();
+    let t31 = shared[42].abs();
+    let t32 = t30 * t22;
+    let t33 = shared[44].abs();
+    let t34 = t30 * t25;
+    let t35 = shared[46].abs();
+    let t36 = shared[50].abs();
+    let t37 = t21
+        .add_product(t22, t23)
+        .add_product(t12, t24)
+        .add_product(t25, t26)
+        .add_product(t27, t28)
+        .add_product(t14, t29)
+        .add_product(t30, t31)
+        .add_product(t32, t33)
+        .add_product(t34, t35)
+        .add_product(t17, t36);
+    results[12] = t37;
+    let t38 = shared[57].abs();
+    let t39 = shared[55].abs();
+    let t40 = shared[58].abs();
+    let t41 = shared[53].abs();
+    let t42 = shared[51].abs();
+    let t43 = shared[59].abs();
+    let t44 = shared[52].abs();
+    let t45 = shared[54].abs();
+    let t46 = shared[56].abs();
+    let t47 = shared[60].abs();
+    let t48 = t38
+        .add_product(t22, t39)
+        .add_product(t12, t40)
+        .add_product(t25, t41)
+        .add_product(t27, t42)
+        .add_product(t14, t43)
+        .add_product(t30, t44)
+        .add_product(t32, t45)
+        .add_product(t34, t46)
+        .add_product(t17, t47);
+    results[13] = t48;
+    let t49 = shared[67].abs();
+    let t50 = shared[65].abs();
+    let t51 = shared[68].abs();
+    let t52 = shared[63].abs();
+    let t53 = shared[61].abs();
+    let t54 = shared[69].abs();
+    let t55 = shared[62].abs();
+    let t56 = shared[64].abs();
+    let t57 = shared[66].abs();
+    let t58 = shared[70].abs();
+    let t59 = t49
+        .add_product(t22, t50)
+        .add_product(t12, t51)
+        .add_product(t25, t52)
+        .add_product(t27, t53)
+        .add_product(t14, t54)
+        .add_product(t30, t55)
+        .add_product(t32, t56)
+        .add_product(t34, t57)
+        .add_product(t17, t58);
+    results[14] = t59;
 }
 
-/// The solution, and whether it passes `nonzero` and `keep`. 91 operations.
+/// The solution, and whether it passes `nonzero` and `keep`. 111 operations.
 #[inline(always)]
 fn finish<L: Lane>(
     shared: &[L],
@@ -892,94 +1557,139 @@ fn finish<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let shared = &shared[0..33];
+    let shared = &shared[0..71];
     let unknowns = &unknowns[0..3];
     let results = &mut results[..14];
-    let t0 = shared[3] * unknowns[0];
-    let t1 = (t0 + shared[15]).sub_product(shared[6], unknowns[1]);
-    let t2 = shared[4] * unknowns[0];
-    let t3 = (t2 + shared[17]).sub_product(shared[7], unknowns[1]);
-    let t4 = shared[5] * unknowns[0];
-    let t5 = (t4 + shared[19]).sub_product(shared[8], unknowns[1]);
-    let t6 = (t1 * t1).add_product(t3, t3).add_product(t5, t5);
-    let t7 = t6.sqrt();
-    let t8 = t7.recip();
-    let t9 = t1 * t8;
-    let t10 = (t0 + shared[16]).sub_product(shared[9], unknowns[2]);
-    let t11 = (t4 + shared[20]).sub_product(shared[11], unknowns[2]);
-    let t12 = (t5 * t10).sub_product(t1, t11);
-    let t13 = t5 * t8;
-    let t14 = (t2 + shared[18]).sub_product(shared[10], unknowns[2]);
-    let t15 = (t1 * t14).sub_product(t3, t10);
-    let t16 = t3 * t8;
-    let t17 = (t12 * t13).sub_product(t15, t16);
-    let t18 = (t3 * t11).sub_product(t5, t14);
-    let t19 = (t15 * t9).sub_product(t18, t13);
-    let t20 = (t18 * t16).sub_product(t12, t9);
-    let t21 = (t17 * t17).add_product(t19, t19).add_product(t20, t20);
-    let t22 = t21.sqrt();
-    let t23 = t22.recip();
-    let t24 = t17 * t23;
-    let t25 = t20 * t23;
-    let t26 = t19 * t23;
-    let t27 = (t16 * t25).sub_product(t13, t26);
-    let t28 = (shared[24] * t9)
-        .add_product(shared[27], t24)
-        .add_product(shared[30], t27);
-    results[0] = t28;
-    let t29 = (shared[25] * t9)
-        .add_product(shared[28], t24)
-        .add_product(shared[31], t27);
-    results[1] = t29;
-    let t30 = (shared[26] * t9)
-        .add_product(shared[29], t24)
-        .add_product(shared[32], t27);
-    results[2] = t30;
-    let t31 = (t13 * t24).sub_product(t9, t25);
-    let t32 = (shared[24] * t16)
-        .add_product(shared[27], t26)
-        .add_product(shared[30], t31);
-    results[3] = t32;
-    let t33 = (shared[25] * t16)
-        .add_product(shared[28], t26)
-        .add_product(shared[31], t31);
-    results[4] = t33;
-    let t34 = (shared[26] * t16)
-        .add_product(shared[29], t26)
-        .add_product(shared[32], t31);
-    results[5] = t34;
-    let t35 = (t9 * t26).sub_product(t16, t24);
-    let t36 = (shared[24] * t13)
-        .add_product(shared[27], t25)
-        .add_product(shared[30], t35);
-    results[6] = t36;
-    let t37 = (shared[25] * t13)
-        .add_product(shared[28], t25)
-        .add_product(shared[31], t35);
-    results[7] = t37;
-    let t38 = (shared[26] * t13)
-        .add_product(shared[29], t25)
-        .add_product(shared[32], t35);
-    results[8] = t38;
-    let t39 = (shared[0] + t0)
-        .sub_product(shared[12], t28)
-        .sub_product(shared[13], t29)
-        .sub_product(shared[14], t30);
-    results[9] = t39;
-    let t40 = (shared[1] + t2)
-        .sub_product(shared[12], t32)
-        .sub_product(shared[13], t33)
-        .sub_product(shared[14], t34);
-    results[10] = t40;
-    let t41 = (shared[2] + t4)
-        .sub_product(shared[12], t36)
-        .sub_product(shared[13], t37)
-        .sub_product(shared[14], t38);
-    results[11] = t41;
-    let t42 = unknowns[0].if_positive(L::splat(1.0), L::splat(0.0));
-    let t43 = unknowns[1].if_positive(t42, L::splat(0.0));
-    let t44 = unknowns[2].if_positive(t43, L::splat(0.0));
-    results[13] = t44;
+    let t0 = L::splat(1.0)
+        .add_product(unknowns[1], shared[39])
+        .sub_product(unknowns[0], shared[38])
+        .sub_product(unknowns[2], shared[40]);
+    let t1 = t0 * t0;
+    let t2 = (-unknowns[0] - shared[38])
+        .add_product(unknowns[2], shared[39])
+        .add_product(unknowns[1], shared[40]);
+    let t3 = t2 * t2;
+    let t4 = t1 + t3;
+    let t5 = (unknowns[1] - shared[39])
+        .add_product(unknowns[0], shared[40])
+        .sub_product(unknowns[2], shared[38]);
+    let t6 = t5 * t5;
+    let t7 = (unknowns[2] + shared[40])
+        .add_product(unknowns[1], shared[38])
+        .add_product(unknowns[0], shared[39]);
+    let t8 = t7 * t7;
+    let t9 = t4 - t6 - t8;
+    let t10 = t8 + t4 + t6;
+    let t11 = t10.recip();
+    let t12 = t9 * t11;
+    results[0] = t12;
+    let t13 = t2 * t5;
+    let t14 = t7 * t0;
+    let t15 = t13 + t14;
+    let t16 = t15 + t15;
+    let t17 = t16 * t11;
+    let t18 = -t17;
+    results[1] = t18;
+    let t19 = t2 * t7;
+    let t20 = t5 * t0;
+    let t21 = t19 - t20;
+    let t22 = t21 + t21;
+    let t23 = t22 * t11;
+    let t24 = -t23;
+    results[2] = t24;
+    let t25 = t13 - t14;
+    let t26 = t25 + t25;
+    let t27 = t26 * t11;
+    let t28 = -t27;
+    results[3] = t28;
+    let t29 = t1 + t6 - t3 - t8;
+    let t30 = t29 * t11;
+    results[4] = t30;
+    let t31 = t5 * t7;
+    let t32 = t2 * t0;
+    let t33 = t31 + t32;
+    let t34 = t33 + t33;
+    let t35 = t34 * t11;
+    results[5] = t35;
+    let t36 = t19 + t20;
+    let t37 = t36 + t36;
+    let t38 = t37 * t11;
+    let t39 = -t38;
+    results[6] = t39;
+    let t40 = t31 - t32;
+    let t41 = t40 + t40;
+    let t42 = t41 * t11;
+    results[7] = t42;
+    let t43 = t1 + t8 - t3 - t6;
+    let t44 = t43 * t11;
+    results[8] = t44;
+    let t45 = (-shared[18])
+        .add_product(shared[17], t12)
+        .sub_product(shared[16], t17)
+        .sub_product(shared[15], t23);
+    let t46 = shared[23]
+        .add_product(shared[17], t27)
+        .sub_product(shared[16], t30)
+        .sub_product(shared[15], t35);
+    let t47 = shared[25]
+        .add_product(shared[17], t38)
+        .sub_product(shared[16], t42)
+        .sub_product(shared[15], t44);
+    let t48 = (shared[6] * t45).sub_product(shared[7], t46).sub_product(shared[8], t47);
+    let t49 = shared[27] * t48;
+    let t50 = t45.sub_product(shared[6], t49);
+    let t51 = t46.add_product(shared[7], t49);
+    let t52 = t47.add_product(shared[8], t49);
+    let t53 = (-shared[22])
+        .add_product(shared[21], t12)
+        .sub_product(shared[20], t17)
+        .sub_product(shared[19], t23);
+    let t54 = shared[24]
+        .add_product(shared[21], t27)
+        .sub_product(shared[20], t30)
+        .sub_product(shared[19], t35);
+    let t55 = shared[26]
+        .add_product(shared[21], t38)
+        .sub_product(shared[20], t42)
+        .sub_product(shared[19], t44);
+    let t56 = (shared[9] * t53)
+        .sub_product(shared[10], t54)
+        .sub_product(shared[11], t55);
+    let t57 = shared[28] * t56;
+    let t58 = t53.sub_product(shared[9], t57);
+    let t59 = t54.add_product(shared[10], t57);
+    let t60 = t55.add_product(shared[11], t57);
+    let t61 = (shared[30] * t50)
+        .add_product(shared[34], t58)
+        .sub_product(shared[31], t51)
+        .sub_product(shared[32], t52)
+        .sub_product(shared[35], t59)
+        .sub_product(shared[36], t60);
+    let t62 = shared[37] * t61;
+    let t63 = shared[0]
+        .add_product(shared[13], t17)
+        .add_product(shared[14], t23)
+        .add_product(shared[3], t62)
+        .sub_product(shared[12], t12);
+    results[9] = t63;
+    let t64 = shared[1]
+        .add_product(shared[12], t27)
+        .add_product(shared[4], t62)
+        .sub_product(shared[13], t30)
+        .sub_product(shared[14], t35);
+    results[10] = t64;
+    let t65 = shared[2]
+        .add_product(shared[12], t38)
+        .add_product(shared[5], t62)
+        .sub_product(shared[13], t42)
+        .sub_product(shared[14], t44);
+    results[11] = t65;
+    let t66 = (-t57).add_product(shared[33], t62);
+    let t67 = (-t49).add_product(shared[29], t62);
+    let t68 = t62.if_positive(L::splat(1.0), L::splat(0.0));
+    let t69 = t67.if_positive(t68, L::splat(0.0));
+    let t70 = t66.if_positive(t69, L::splat(0.0));
+    results[13] = t70;
     results[12] = L::splat(1.0);
 }
 
@@ -992,158 +1702,366 @@ static TAPES: Tapes = Tapes {
 
 const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x04\0\x12\0\0\0\x03\0\x1c\0\0\0\x06\0\x1d\0\x01\0\x04\0\x1e\0\x01\0\x07\0\x1f\0\x02\0\x05\
-        \0\x20\0\x02\0\x08\0\x21\0\x12\0\x15\0\x22\0\x13\0\x16\0\x23\0\x14\0\x17\0\x24\0\x12\0\x18\
-        \0\x25\0\x13\0\x19\0\x26\0\x14\0\x1a\0\x27\0\x22\0\x25\0\x28\0\x23\0\x26\0\x29\0\x24\0\x27\
-        \0\x2a\0\x1c\0\x1d\0\x2b\0\x1e\0\x1f\0\x2c\0\x20\0\x21\0\x2d\0\x0b\0\x03\0\x22\0\x22\0\x23\
-        \0\x23\0\x24\0\x24\0\x2e\0\x25\0\x25\0\x26\0\x26\0\x27\0\x27\0\x2f\0\x28\0\x28\0\x29\0\x29\
-        \0\x2a\0\x2a\0\x2a\0\x24\0\x01\0\x2e\0\x29\0\x23\0\x01\0\x29\0\x29\0\x07\0\x1e\0\x22\0\x29\
-        \0\x28\0\x23\0\x29\0\x30\0\x24\0\x29\0\x29\0\x09\0\x0c\0\x31\0\x0a\0\x0d\0\x32\0\x0b\0\x0e\
-        \0\x33\0\x09\0\x1c\0\x34\0\x0a\0\x1e\0\x35\0\x0b\0\x20\0\x36\0\x0c\0\x1c\0\x37\0\x0d\0\x1e\
-        \0\x38\0\x0e\0\x20\0\x39\0\x09\0\x0f\0\x3a\0\x0a\0\x10\0\x3b\0\x0b\0\x11\0\x3c\0\x09\0\x1d\
-        \0\x3d\0\x0a\0\x1f\0\x3e\0\x0b\0\x21\0\x3f\0\x0f\0\x1d\0\x40\0\x10\0\x1f\0A\0\x11\0\x21\0B\
-        \0\x0c\0\x0f\0C\0\x0d\0\x10\0D\0\x0e\0\x11\0E\0\x0c\0\x2b\0F\0\x0d\0\x2c\0G\0\x0e\0\x2d\0H\
-        \0\x0f\0\x2b\0I\0\x10\0\x2c\0J\0\x11\0\x2d\0K\0\x11\0\x06\0\x24\0\x25\0\x22\0\x27\0L\0\x22\
-        \0\x26\0\x23\0\x25\0\x25\0L\0\x29\0\x25\0\x30\0\x22\0\x23\0\x27\0\x24\0\x26\0\x26\0\x25\0\
-        \x28\0\x26\0\x29\0\x25\0\x26\0\x30\0L\0\x28\0L\0\x0b\0\x01\0\x22\0\x22\0\x25\0\x25\0L\0L\0\
-        \x26\0\x24\0\x01\0\x26\0\x26\0\x23\0\x01\0\x26\0\x26\0\x07\0\x03\0\x22\0\x26\0\x22\0\x25\0\
-        \x26\0\x25\0L\0\x26\0\x26\0\x11\0\x03\0\x30\0\x26\0\x29\0\x25\0L\0\x29\0\x22\0\x28\0\x26\0\
-        \x24\0\x28\0\x25\0\x30\0\x22\0\x27\0\x1d\0\x03\0\x09\0\x09\0\x0a\0\x0a\0\x0b\0\x0b\0\x23\0\
-        \x0c\0\x0c\0\x0d\0\x0d\0\x0e\0\x0e\0M\0\x0f\0\x0f\0\x10\0\x10\0\x11\0\x11\0N\0\x03\0\x0c\0\
-        \x31\0\x31\0\x32\0\x31\0\x31\0\x32\0\x33\0\x32\0\x37\0\x37\0\x38\0\x37\0\x37\0\x38\0\x39\0\
-        \x38\0\x3a\0\x3a\0\x3b\0\x3a\0\x3a\0\x3b\0\x3c\0\x3b\0\x40\0\x40\0A\0\x40\0\x40\0A\0B\0A\0\
-        C\0C\0D\0C\0C\0D\0E\0D\0F\0F\0G\0F\0F\0G\0H\0G\0\x02\0\x06\0\x32\0\x33\0\x33\0\x38\0\x39\0\
-        \x39\0\x3b\0\x3c\0\x3c\0A\0B\0B\0D\0E\0E\0G\0H\0H\0\x21\0\x03\0\x34\0\x1b\0\x34\0\x1b\0\
-        \x35\0\x1b\0\x35\0\x1b\0\x35\0\x3d\0\x1b\0\x3d\0\x1b\0\x3e\0\x1b\0\x3e\0\x1b\0\x3e\0I\0\
-        \x1b\0I\0\x1b\0J\0\x1b\0J\0\x1b\0J\0\x18\0\x03\0\x35\0\x36\0\x1b\0\x36\0\x1b\0\x36\0\x3e\0\
-        \x3f\0\x1b\0\x3f\0\x1b\0\x3f\0J\0K\0\x1b\0K\0\x1b\0K\0\x1e\0\x03\0\x2e\0\x1c\0\x1c\0\x1e\0\
-        \x1e\0\x20\0\x20\0J\0\x2f\0\x1d\0\x1d\0\x1f\0\x1f\0\x21\0\x21\0\x3e\0\x2a\0\x2b\0\x2b\0\
-        \x2c\0\x2c\0\x2d\0\x2d\0\x2d\0"),
-    constants: std::borrow::Cow::Borrowed(&[1.0]),
+        \x04\0\x0c\0\x14\0\x17\0\x37\0\x13\0\x16\0\x38\0\x12\0\x15\0\x39\0\0\0\x03\0\x3a\0\x14\0\
+        \x1a\0\x3b\0\x13\0\x19\0\x3c\0\x12\0\x18\0\x3d\0\0\0\x06\0\x3e\0\x01\0\x04\0\x3f\0\x01\0\
+        \x07\0\x40\0\x02\0\x05\0A\0\x02\0\x08\0B\0\x0b\0\x04\0\x0c\0\x0c\0\x0d\0\x0d\0\x0e\0\x0e\0\
+        C\0\x0f\0\x0f\0\x10\0\x10\0\x11\0\x11\0D\0\x09\0\x0c\0\x0a\0\x0d\0\x0b\0\x0e\0E\0\x09\0\
+        \x0f\0\x0a\0\x10\0\x0b\0\x11\0F\0\x23\0\x02\0C\0C\0D\0D\0\x07\0\x02\0C\0E\0E\0D\0F\0F\0\
+        \x10\0\x06\0\x09\0\x0c\0E\0G\0\x0a\0\x0d\0E\0H\0\x0b\0\x0e\0E\0I\0\x09\0\x0f\0F\0J\0\x0a\0\
+        \x10\0F\0K\0\x0b\0\x11\0F\0L\0\x0d\0\x04\0G\0G\0H\0H\0I\0I\0J\0J\0M\0G\0\x1b\0H\0\x1c\0I\0\
+        \x1d\0L\0\x20\0N\0G\0\x21\0J\0\x24\0K\0\x25\0L\0\x26\0O\0G\0\x27\0H\0\x28\0I\0\x29\0J\0\
+        \x2a\0P\0\x0a\0\x01\0M\0K\0K\0L\0L\0M\0\x23\0\x01\0M\0M\0\x13\0\x01\0\0\0\x2c\0\x09\0\x2d\
+        \0\x12\0\x2e\0Q\0\x08\0\x01\0\x35\0Q\0Q\0R\0\x23\0\x01\0R\0R\0\x07\0\x01\0Q\0R\0R\0\x10\0\
+        \x01\0\x2f\0R\0\x30\0Q\0\x08\0\x02\0\x31\0R\0\x32\0S\0\x33\0R\0\x34\0R\0\x18\0\x02\0N\0J\0\
+        \x1e\0K\0\x1f\0N\0O\0H\0\x22\0I\0\x23\0O\0\x07\0\x08\0M\0N\0N\0R\0R\0T\0Q\0Q\0U\0S\0S\0V\0\
+        S\0R\0W\0Q\0R\0X\0Q\0S\0Y\0M\0O\0O\0\x10\0\x08\0\x1d\0I\0N\0Z\0\x1b\0G\0N\0\x5b\0\x1c\0H\0\
+        N\0\x5c\0\x20\0L\0N\0\x5d\0\x21\0G\0O\0\x5e\0\x24\0J\0O\0\x5f\0\x25\0K\0O\0\x60\0\x26\0L\0\
+        O\0a\0\x0b\0\x02\0\x0c\0\x5b\0\x0d\0\x5c\0\x0e\0Z\0b\0\x0f\0\x5f\0\x10\0\x60\0\x11\0a\0c\0\
+        \x07\0\x02\0C\0b\0b\0D\0c\0c\0\x10\0\x06\0Z\0\x0e\0b\0Z\0\x5c\0\x0d\0b\0\x5c\0\x5b\0\x0c\0\
+        b\0b\0\x5f\0\x0f\0c\0\x5f\0\x60\0\x10\0c\0\x60\0a\0\x11\0c\0c\0\x08\0\x04\0\x1e\0J\0N\0a\0\
+        \x1f\0K\0N\0N\0\x23\0I\0O\0\x5b\0\x22\0H\0O\0O\0\x13\0\x01\0\x0f\0a\0\x10\0N\0\x11\0\x5d\0\
+        d\0\x07\0\x01\0D\0d\0d\0\x08\0\x01\0\x5d\0\x11\0d\0\x5d\0\x09\0\x03\0\x38\0Z\0\x3c\0\x5d\0\
+        e\0\x37\0Z\0\x3b\0\x5d\0f\0\x39\0Z\0\x3d\0\x5d\0g\0\x05\0\x02\0\x35\0T\0U\0h\0\x35\0V\0U\0\
+        i\0\x04\0\x05\0h\0V\0h\0S\0X\0j\0Q\0W\0k\0i\0T\0i\0R\0Y\0l\0\x02\0\x0a\0\x35\0U\0U\0Q\0W\0\
+        W\0W\0W\0W\0j\0j\0j\0k\0k\0k\0R\0Y\0Y\0Y\0Y\0Y\0S\0X\0X\0X\0X\0X\0l\0l\0l\0\x03\0\x01\0T\0\
+        U\0V\0m\0\x23\0\x01\0m\0m\0\x07\0\x08\0h\0m\0h\0W\0m\0W\0j\0m\0j\0k\0m\0k\0i\0m\0i\0Y\0m\0\
+        Y\0X\0m\0X\0l\0m\0l\0\x10\0\x02\0N\0\x10\0d\0N\0a\0\x0f\0d\0d\0\x11\0\x06\0\x38\0\x5c\0\
+        \x3c\0N\0a\0\x38\0b\0\x3c\0d\0n\0\x37\0\x5c\0\x3b\0N\0o\0\x37\0b\0\x3b\0d\0p\0\x39\0\x5c\0\
+        \x3d\0N\0q\0\x39\0b\0\x3d\0d\0r\0\x19\0\x04\0e\0h\0a\0W\0n\0j\0s\0g\0h\0q\0W\0r\0j\0t\0f\0\
+        h\0o\0W\0p\0j\0u\0\x0c\0\x5e\0\x0d\0O\0\x0e\0\x5b\0v\0\x07\0\x03\0\x36\0s\0s\0\x36\0t\0t\0\
+        C\0v\0v\0\x13\0\x03\0f\0k\0o\0i\0p\0Y\0w\0g\0k\0q\0i\0r\0Y\0x\0e\0k\0a\0i\0n\0Y\0y\0\x07\0\
+        \x02\0\x36\0w\0w\0\x36\0x\0x\0\x02\0\x01\0s\0w\0z\0\x04\0\x01\0s\0w\0w\0\x06\0\x01\0U\0V\0\
+        T\0T\0\x07\0\x01\0T\0m\0m\0\x0b\0\x03\0f\0X\0o\0l\0p\0m\0p\0e\0X\0a\0l\0n\0m\0n\0g\0X\0q\0\
+        l\0r\0m\0r\0\x07\0\x02\0\x36\0p\0p\0\x36\0n\0n\0\x04\0\x02\0t\0p\0q\0x\0n\0g\0\x02\0\x02\0\
+        t\0p\0p\0x\0n\0n\0\x0d\0\x02\0\x3a\0b\0\x3f\0\x5c\0A\0Z\0B\0\x5d\0x\0b\0b\0\x5c\0\x5c\0Z\0\
+        Z\0d\0d\0t\0\x18\0\x01\0x\0\x3e\0d\0\x40\0N\0x\0\x04\0\x01\0x\0u\0a\0\x05\0\x01\0r\0y\0a\0\
+        e\0\x03\0\x01\0r\0y\0a\0a\0\x02\0\x01\0x\0u\0u\0\x05\0\x01\0r\0u\0y\0x\0\x06\0\x01\0r\0y\0\
+        u\0u\0\x08\0\x02\0\x5b\0\x0e\0v\0\x5b\0O\0\x0d\0v\0O\0\x0a\0\x01\0t\0N\0N\0\x5d\0\x5d\0t\0\
+        \x23\0\x01\0t\0t\0\x10\0\x01\0\x5e\0\x0c\0v\0v\0\x1b\0\x01\0b\0v\0\x5d\0c\0\x5c\0O\0Z\0\
+        \x5b\0\x5e\0\x18\0\x01\0\x5e\0d\0\x5f\0N\0\x60\0\x5e\0\x07\0\x01\0t\0\x5e\0\x5e\0\x08\0\
+        \x04\0\x5b\0Z\0\x5e\0\x5b\0O\0\x5c\0\x5e\0O\0\x60\0N\0\x5e\0\x60\0\x5f\0d\0\x5e\0\x5f\0\
+        \x10\0\x02\0c\0\x5d\0\x5e\0c\0v\0b\0\x5e\0\x5e\0\x11\0\x06\0\x38\0\x5b\0\x3c\0c\0v\0\x38\0\
+        O\0\x3c\0\x60\0y\0\x37\0\x5b\0\x3b\0c\0r\0\x37\0O\0\x3b\0\x60\0o\0\x39\0\x5b\0\x3d\0c\0f\0\
+        \x39\0O\0\x3d\0\x60\0T\0\x09\0\x03\0\x38\0\x5e\0\x3c\0\x5f\0V\0\x37\0\x5e\0\x3b\0\x5f\0U\0\
+        \x39\0\x5e\0\x3d\0\x5f\0s\0\x13\0\x06\0v\0h\0V\0j\0y\0W\0\x7b\0f\0h\0s\0j\0T\0W\0\x7c\0r\0\
+        X\0o\0l\0U\0m\0\x7d\0v\0X\0y\0l\0V\0m\0\x7e\0f\0X\0T\0l\0s\0m\0\x7f\0r\0h\0U\0j\0o\0W\0\
+        \x80\0\x07\0\x04\0\x36\0\x7b\0\x7b\0\x36\0\x7c\0\x7c\0\x36\0\x7d\0\x7d\0\x36\0\x7e\0\x7e\0\
+        \x0b\0\x03\0r\0k\0o\0i\0U\0Y\0U\0f\0k\0T\0i\0s\0Y\0s\0v\0k\0y\0i\0V\0Y\0V\0\x07\0\x02\0\
+        \x36\0U\0U\0\x36\0s\0s\0\x02\0\x03\0\x7b\0U\0y\0\x7c\0\x7d\0v\0s\0\x7e\0T\0\x04\0\x03\0\
+        \x7b\0U\0U\0\x7c\0\x7d\0\x7d\0s\0\x7e\0\x7e\0\x0d\0\x02\0\x3a\0\x5e\0\x3e\0\x5f\0\x40\0\
+        \x60\0B\0c\0s\0\x5e\0\x5e\0O\0O\0\x5b\0\x5b\0\x5f\0\x5f\0\x7c\0\x18\0\x01\0s\0\x3f\0O\0A\0\
+        \x5b\0s\0\x02\0\x01\0s\0\x80\0\x7b\0\x03\0\x01\0\x7f\0V\0\x7b\0f\0\x05\0\x01\0\x7f\0V\0\
+        \x7b\0\x7b\0\x04\0\x01\0s\0\x80\0\x80\0\x06\0\x01\0\x7f\0V\0\x80\0s\0\x05\0\x01\0\x7f\0\
+        \x80\0V\0V\0\x12\0\x01\0P\0K\0\x21\0L\0\x2b\0P\0\x07\0\x01\0M\0P\0P\0\x10\0\x05\0\x29\0I\0\
+        P\0\x80\0\x27\0G\0P\0\x7f\0\x28\0H\0P\0o\0\x2a\0J\0P\0r\0\x21\0K\0P\0\x81\0\x0b\0\x01\0\
+        \x0c\0\x7f\0\x0d\0o\0\x0e\0\x80\0\x82\0\x07\0\x01\0C\0\x82\0\x82\0\x10\0\x03\0\x80\0\x0e\0\
+        \x82\0\x80\0\x7f\0\x0c\0\x82\0\x7f\0o\0\x0d\0\x82\0\x82\0\x08\0\x01\0\x2b\0L\0P\0P\0\x13\0\
+        \x01\0\x0f\0r\0\x10\0\x81\0\x11\0P\0o\0\x07\0\x01\0D\0o\0o\0\x10\0\x02\0r\0\x0f\0o\0r\0\
+        \x81\0\x10\0o\0\x81\0\x08\0\x01\0P\0\x11\0o\0o\0\x15\0\x01\0b\0\x7f\0\x5c\0\x82\0Z\0\x80\0\
+        d\0r\0P\0\x18\0\x01\0P\0N\0\x81\0\x5d\0o\0P\0\x07\0\x01\0t\0P\0P\0\x10\0\x03\0\x80\0Z\0P\0\
+        Z\0\x7f\0b\0P\0b\0\x82\0\x5c\0P\0\x5c\0\x0a\0\x01\0\x7c\0\x60\0\x60\0c\0c\0\x7c\0\x23\0\
+        \x01\0\x7c\0\x7c\0\x08\0\x03\0r\0d\0P\0d\0\x81\0N\0P\0N\0o\0\x5d\0P\0P\0\x15\0\x01\0\x5e\0\
+        b\0\x5f\0d\0\x60\0N\0O\0\x5c\0\x5d\0\x18\0\x01\0\x5d\0\x5b\0Z\0c\0P\0\x5d\0\x07\0\x01\0\
+        \x7c\0\x5d\0\x5d\0\x08\0\x03\0Z\0\x5b\0\x5d\0\x5b\0P\0c\0\x5d\0c\0\x5c\0O\0\x5d\0O\0\x11\0\
+        \x03\0\x38\0\x5b\0\x3c\0c\0\x5c\0\x37\0\x5b\0\x3b\0c\0P\0\x39\0\x5b\0\x3d\0c\0Z\0\x10\0\
+        \x03\0N\0\x60\0\x5d\0\x60\0b\0\x5e\0\x5d\0\x5e\0d\0\x5f\0\x5d\0\x5d\0\x09\0\x06\0\x38\0O\0\
+        \x3c\0\x60\0\x5f\0\x38\0\x5e\0\x3c\0\x5d\0d\0\x37\0O\0\x3b\0\x60\0b\0\x37\0\x5e\0\x3b\0\
+        \x5d\0N\0\x39\0O\0\x3d\0\x60\0\x7c\0\x39\0\x5e\0\x3d\0\x5d\0o\0\x19\0\x03\0\x5c\0h\0\x5f\0\
+        W\0d\0j\0\x81\0Z\0h\0\x7c\0W\0o\0j\0r\0P\0h\0b\0W\0N\0j\0j\0\x07\0\x02\0\x36\0\x81\0\x81\0\
+        \x36\0r\0r\0\x13\0\x03\0P\0k\0b\0i\0N\0Y\0W\0Z\0k\0\x7c\0i\0o\0Y\0h\0\x5c\0k\0\x5f\0i\0d\0\
+        Y\0Y\0\x07\0\x02\0\x36\0W\0W\0\x36\0h\0h\0\x02\0\x01\0\x81\0W\0i\0\x04\0\x01\0\x81\0W\0W\0\
+        \x0b\0\x03\0P\0X\0b\0l\0N\0m\0N\0\x5c\0X\0\x5f\0l\0d\0m\0d\0Z\0X\0\x7c\0l\0o\0m\0m\0\x07\0\
+        \x02\0\x36\0N\0N\0\x36\0d\0d\0\x04\0\x02\0r\0N\0o\0h\0d\0l\0\x02\0\x02\0r\0N\0N\0h\0d\0d\0\
+        \x0d\0\x01\0\x3a\0\x5e\0\x3f\0O\0A\0\x5b\0\x3e\0\x5d\0\x5d\0\x12\0\x01\0\x5d\0\x40\0\x60\0\
+        B\0c\0c\0\x04\0\x01\0c\0j\0\x60\0\x05\0\x01\0m\0Y\0\x60\0\x5d\0\x03\0\x01\0m\0Y\0\x60\0\
+        \x60\0\x02\0\x01\0c\0j\0j\0\x05\0\x01\0m\0j\0Y\0c\0\x06\0\x01\0m\0Y\0j\0j\0\0\0\x15\0u\0Y\
+        \0n\0m\0p\0\x5b\0z\0O\0w\0\x5e\0g\0h\0e\0r\0V\0\x7c\0T\0X\0v\0Z\0y\0\x5f\0U\0\x5c\0\x7e\0b\
+        \0f\0P\0j\0\x81\0d\0k\0N\0\x82\0i\0\x7f\0W\0\x80\0l\0t\0\x5d\0\x83\0\x28\0\x01\0\x03\0\x07\
+        \0Y\0m\0x\0\x5b\0O\0a\0\x5e\0q\0h\0r\0\x7c\0X\0s\0Z\0\x5f\0\x7b\0\x5c\0\x7d\0b\0P\0\x81\0k\
+        \0c\0\x82\0\x7f\0\x60\0\x80\0o\0t\0\x83\0\x83\0t\0\x80\0\x7f\0\x82\0k\0\x81\0P\0b\0\x5c\0\
+        \x5f\0Z\0X\0\x7c\0r\0h\0\x5e\0O\0\x5b\0m\0Y\0\x04\0\x04\0\x83\0b\0\x84\0\x7f\0Z\0\x85\0P\0\
+        h\0\x86\0\x5f\0\x5b\0\x87\0\x07\0\x04\0t\0r\0\x88\0t\0O\0\x89\0\x82\0r\0\x8a\0\x82\0O\0\
+        \x8b\0\x02\0\x02\0\x5c\0\x88\0\x8c\0\x7c\0\x8b\0\x8d\0\x12\0\x02\0\x8c\0P\0\x84\0\x83\0P\0\
+        \x8c\0\x8d\0\x5f\0\x85\0\x7f\0\x5f\0\x8d\0\x03\0\x01\0X\0\x89\0\x8a\0\x8e\0\x1c\0\x02\0\
+        \x8e\0\x5f\0\x84\0P\0\x85\0\x7f\0P\0\x83\0\x5f\0\x8e\0k\0\x82\0P\0t\0\x5f\0Z\0\x84\0t\0\
+        \x5b\0\x8f\0\x1a\0\x02\0\x80\0t\0P\0b\0\x84\0t\0h\0\x90\0\x81\0\x82\0\x5f\0Z\0\x85\0\x82\0\
+        \x5b\0\x91\0\0\0\x02\0\x90\0\x92\0\x91\0\x93\0\x19\0\x04\0\x80\0P\0\x5c\0\x84\0t\0\x5e\0\
+        \x94\0\x81\0\x5f\0\x7c\0\x85\0\x82\0Y\0\x95\0h\0\x90\0\x94\0\x35\0b\0\x8c\0\x96\0\x5b\0\
+        \x91\0\x95\0\x35\0Z\0\x8d\0\x97\0\0\0\x02\0\x94\0\x94\0\x95\0\x95\0\x18\0\x01\0\x8f\0b\0\
+        \x85\0\x82\0h\0\x8f\0\0\0\x01\0\x8f\0\x98\0\x1b\0\x08\0k\0P\0\x80\0\x5f\0X\0\x84\0t\0m\0\
+        \x99\0\x81\0P\0k\0\x5f\0\x7c\0\x84\0t\0Y\0t\0O\0\x90\0r\0\x8f\0\x5f\0\x8c\0P\0\x8e\0\x84\0\
+        O\0\x8f\0r\0\x91\0\x5f\0\x8e\0P\0\x8d\0\x9a\0m\0\x90\0\x5e\0\x8f\0X\0\x8c\0\x5c\0\x8e\0\
+        \x9b\0Y\0\x8f\0m\0\x91\0\x7c\0\x8e\0X\0\x8d\0\x9c\0b\0\x86\0b\0h\0\x5c\0\x35\0\x88\0\x35\0\
+        \x88\0Z\0\x87\0Z\0\x5b\0\x7c\0\x35\0\x8b\0\x35\0\x8b\0\x18\0\x02\0\x99\0\x5c\0\x85\0\x82\0\
+        \x5e\0\x99\0t\0X\0\x85\0\x82\0m\0\x82\0\0\0\x02\0\x99\0\x85\0\x82\0t\0\x11\0\x04\0r\0\x90\
+        \0P\0\x8c\0\x9d\0\x5e\0\x90\0\x5c\0\x8c\0\x9e\0O\0\x91\0\x5f\0\x8d\0\x9f\0Y\0\x91\0\x7c\0\
+        \x8d\0\xa0\0\x1b\0\x02\0\x5b\0\x90\0h\0\x8f\0\x99\0\x35\0Z\0\x8c\0\x99\0\x5b\0\x8f\0h\0\
+        \x91\0\x82\0\x35\0Z\0\x8e\0\x82\0\x10\0\x02\0\x99\0b\0\x8e\0\x99\0\x82\0b\0\x8d\0\x82\0\
+        \x15\0\x01\0Y\0\x90\0m\0\x8f\0\x5e\0\x91\0\x7c\0\x8c\0\x91\0\x18\0\x01\0\x91\0X\0\x8e\0\
+        \x5c\0\x8d\0\x91\0\x14\0\x02\0\x5e\0P\0\x86\0b\0r\0\x83\0r\0\x8f\0Y\0\x5f\0\x87\0Z\0O\0\
+        \x7f\0O\0\x90\0\x0e\0\x01\0m\0\x5f\0\x86\0b\0O\0P\0\x87\0Z\0r\0P\0\x18\0\x01\0P\0\x7f\0r\0\
+        \x83\0O\0\x83\0\x13\0\x02\0\x5c\0\x86\0b\0\x5e\0\x80\0r\0\x7f\0\x7c\0\x87\0Z\0Y\0\x81\0O\0\
+        P\0\x0d\0\x03\0Z\0\x86\0b\0\x5b\0b\0\x87\0Z\0h\0h\0X\0\x86\0b\0m\0\x5c\0\x87\0Z\0\x5e\0\
+        \x5e\0\x7c\0\x86\0b\0Y\0X\0\x87\0Z\0m\0m\0\x1e\0\x01\0h\0\x89\0\x35\0X\0\x35\0\x8a\0\x35\0\
+        \x8a\0\x18\0\x02\0\x5e\0k\0r\0\x80\0O\0\x80\0m\0\x81\0r\0k\0O\0O\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0, 2.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
         \0\0\x01\0\x02\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\
-        \x1c\0\x1d\0\x1e\0\x1f\0\x20\0\x21\0\x2e\0\x2f\0\x2a\0\x28\0\x30\0\x29\0\x22\0\x25\0\x26\0\
-        L\0\x24\0\x27\0\x23\0\x33\0M\0\x36\0\x39\0J\0\x3c\0N\0\x3f\0B\0\x3e\0E\0H\0K\0\x2d\0"),
-    registers: 79,
-    workspace: 0,
-}, constants: Borrowed(&[]) };
+        \x37\0\x38\0\x39\0\x3a\0\x3b\0\x3c\0\x3d\0\x3e\0\x3f\0\x40\0A\0B\0C\0D\0E\0G\0H\0I\0F\0J\0\
+        K\0L\0M\0Q\0S\0R\0z\0w\0q\0p\0g\0n\0e\0a\0x\0u\0y\0U\0\x7d\0v\0\x7e\0T\0f\0\x7b\0s\0V\0i\0\
+        W\0o\0N\0l\0d\0\x5d\0\x60\0c\0j\0\x8c\0\x8e\0\x92\0\x94\0\x98\0\x85\0\x8d\0\x93\0t\0\x95\0\
+        \x9d\0\x84\0\x96\0\x9e\0\x9a\0\x99\0\x9b\0\x82\0\x91\0\x9f\0\x97\0\x9c\0\xa0\0\x8f\0\x83\0\
+        \x88\0\x7f\0\x8a\0\x80\0\x90\0\x8b\0O\0P\0"),
+    registers: 212,
+    workspace: 51,
+}, constants: Borrowed(&[
+        [0.7234886025768087, 2.8938419769714186e-17], [0.9653121902874133, -4.9294342421414283e-17],
+        [0.8354806739345887, 1.0453041361683833e-17], [0.5302279484638256, -2.3656883081705516e-17],
+        [0.867195242814668, 1.1113233447684917e-17], [0.5391476709613479, 1.122326546201843e-17],
+        [0.7056491575817642, -4.0821877317733704e-17], [0.3686818632309217, -2.008084261586631e-17],
+        [0.28543111992071357, 5.941728774009757e-18], [0.9692765113974232, -2.1456242795035236e-17],
+        [0.27353815659068387, -2.2061418873869563e-17],
+        [0.9435084241823588, -3.5870436672725574e-17],
+        [0.44697720515361744, 2.3656883081705515e-18], [0.5252725470763132, -3.069893199905041e-17],
+        [0.40237859266600595, -5.501600716675701e-18],
+        [0.2705649157581764, -1.5184417978024937e-17], [0.9117938553022795, -3.653062875872666e-17],
+        [0.5104063429137761, -5.182507875108511e-17], [0.709613478691774, -1.2983777691354655e-17],
+        [0.4093161546085233, 1.5459498013858722e-17], [0.31020812685827553, -1.435917787052358e-17],
+        [0.17145688800792863, 1.050805736885059e-17],
+        [0.36372646184340934, -2.7122891533211207e-17],
+        [0.14767096134786917, 1.0012913304349777e-17],
+        [0.27849355797819625, -1.5019369956524666e-17],
+        [0.19722497522299307, -2.8333243690879863e-18],
+    ]) };
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
         \x23\0\x01\0\0\0\x05\0\x07\0\x02\0\x01\0\x05\0\x06\0\x02\0\x05\0\x05\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x06\0\x03\0\x05\0\x04\0"),
+    outputs: minsolve_core::program::Code::narrow(b"\x06\0\x05\0\x03\0\x04\0"),
     registers: 7,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
 const CHECK: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x07\0\x03\0\x03\0\x21\0\x24\0\x04\0\x21\0\x25\0\x05\0\x21\0\x26\0\x02\0\x06\0\x24\0\x0f\0\
-        \x27\0\x25\0\x11\0\x28\0\x26\0\x13\0\x29\0\x24\0\x10\0\x24\0\x25\0\x12\0\x25\0\x26\0\x14\0\
-        \x26\0\x10\0\x06\0\x27\0\x06\0\x22\0\x27\0\x28\0\x07\0\x22\0\x28\0\x29\0\x08\0\x22\0\x29\0\
-        \x24\0\x09\0\x23\0\x24\0\x25\0\x0a\0\x23\0\x25\0\x26\0\x0b\0\x23\0\x26\0\x0b\0\x02\0\x27\0\
-        \x27\0\x28\0\x28\0\x29\0\x29\0\x2a\0\x24\0\x24\0\x25\0\x25\0\x26\0\x26\0\x2b\0\x04\0\x05\0\
-        \x15\0\x2a\0\x2c\0\x16\0\x2b\0\x2d\0\x27\0\x24\0\x24\0\x28\0\x25\0\x25\0\x29\0\x26\0\x26\0\
-        \x0b\0\x01\0\x24\0\x24\0\x25\0\x25\0\x26\0\x26\0\x26\0\x04\0\x01\0\x17\0\x26\0\x25\0\x25\0\
-        \x03\0\x15\0\x24\0\x16\0\x29\0\x17\0\x28\0\x02\0\x03\0\x2a\0\x24\0\x24\0\x2b\0\x29\0\x29\0\
-        \x26\0\x28\0\x28\0"),
-    constants: std::borrow::Cow::Borrowed(&[]),
+        \x07\0\x06\0I\0I\0K\0H\0I\0L\0H\0H\0M\0G\0I\0N\0G\0H\0O\0G\0G\0P\0\x15\0\x03\0K\0\x30\0H\0\
+        \x2b\0M\0\x31\0\x2f\0J\0Q\0K\0\x3a\0H\0\x35\0M\0\x3b\0\x39\0J\0R\0K\0D\0H\0\x3f\0M\0E\0C\0\
+        J\0S\0\x22\0\x03\0Q\0I\0\x2d\0L\0\x29\0G\0\x2a\0N\0\x2c\0Q\0R\0I\0\x37\0L\0\x33\0G\0\x34\0\
+        N\0\x36\0R\0S\0I\0A\0L\0\x3d\0G\0\x3e\0N\0\x40\0N\0\x18\0\x03\0Q\0O\0\x2e\0P\0\x32\0Q\0R\0\
+        O\0\x38\0P\0\x3c\0R\0N\0O\0B\0P\0F\0O\0\x25\0\x21\0\x2f\0N\0I\0L\0\x2d\0S\0\x30\0T\0H\0U\0\
+        \x2b\0V\0\x29\0W\0\x31\0X\0G\0Y\0\x2a\0Z\0\x2c\0\x5b\0\x2e\0\x5c\0\x32\0\x5d\0\x39\0\x5e\0\
+        \x37\0\x5f\0\x3a\0\x60\0\x35\0a\0\x33\0b\0\x3b\0c\0\x34\0d\0\x36\0e\0\x38\0f\0\x3c\0g\0C\0\
+        h\0A\0i\0D\0j\0\x3f\0k\0\x3d\0l\0E\0m\0\x3e\0n\0\x40\0o\0B\0p\0F\0q\0\x07\0\x03\0U\0L\0r\0\
+        Y\0L\0s\0Y\0U\0t\0\x0e\0\x06\0N\0L\0S\0K\0T\0U\0V\0r\0W\0W\0W\0M\0X\0Y\0Z\0s\0\x5b\0t\0\
+        \x5c\0\x5c\0\x5e\0L\0\x5f\0K\0\x60\0U\0a\0r\0b\0b\0b\0M\0c\0Y\0d\0s\0e\0t\0f\0f\0h\0L\0i\0\
+        K\0j\0U\0k\0r\0l\0l\0l\0M\0m\0Y\0n\0s\0o\0t\0p\0p\0\x08\0\x03\0\x5c\0P\0\x5d\0\x5d\0f\0P\0\
+        g\0g\0p\0P\0q\0q\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        \x2c\0\x2d\0\x25\0\x24\0\x29\0\x28\0"),
-    registers: 46,
+        Q\0R\0O\0\x5d\0g\0q\0"),
+    registers: 117,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
 const RESIDUALS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x07\0\x03\0\x03\0\x21\0\x25\0\x04\0\x21\0\x26\0\x05\0\x21\0\x27\0\x02\0\x06\0\x25\0\x0f\0\
-        \x28\0\x26\0\x11\0\x29\0\x27\0\x13\0\x2a\0\x25\0\x10\0\x25\0\x26\0\x12\0\x26\0\x27\0\x14\0\
-        \x27\0\x10\0\x06\0\x28\0\x06\0\x22\0\x28\0\x29\0\x07\0\x22\0\x29\0\x2a\0\x08\0\x22\0\x2a\0\
-        \x25\0\x09\0\x23\0\x25\0\x26\0\x0a\0\x23\0\x26\0\x27\0\x0b\0\x23\0\x27\0\x02\0\x06\0\x28\0\
-        \x28\0\x2b\0\x29\0\x29\0\x2c\0\x2a\0\x2a\0\x2d\0\x25\0\x25\0\x2e\0\x26\0\x26\0\x2f\0\x27\0\
-        \x27\0\x30\0\x1d\0\x02\0\x03\0\x2b\0\x04\0\x2c\0\x05\0\x2d\0\x31\0\x03\0\x2e\0\x04\0\x2f\0\
-        \x05\0\x30\0\x32\0\x0b\0\x04\0\x06\0\x2b\0\x07\0\x2c\0\x08\0\x2d\0\x2d\0\x09\0\x2e\0\x0a\0\
-        \x2f\0\x0b\0\x30\0\x30\0\x28\0\x28\0\x29\0\x29\0\x2a\0\x2a\0\x2f\0\x25\0\x25\0\x26\0\x26\0\
-        \x27\0\x27\0\x2e\0\x04\0\x05\0\x28\0\x25\0\x25\0\x29\0\x26\0\x26\0\x2a\0\x27\0\x27\0\x15\0\
-        \x2f\0\x2a\0\x16\0\x2e\0\x29\0\x02\0\x03\0\x25\0\x25\0\x28\0\x26\0\x26\0\x2c\0\x27\0\x27\0\
-        \x2b\0\x0b\0\x02\0\x06\0\x28\0\x07\0\x2c\0\x08\0\x2b\0\x33\0\x25\0\x25\0\x26\0\x26\0\x27\0\
-        \x27\0\x27\0\x1d\0\x01\0\x09\0\x28\0\x0a\0\x2c\0\x0b\0\x2b\0\x2b\0\x04\0\x01\0\x17\0\x27\0\
-        \x2c\0\x25\0\x03\0\x15\0\x28\0\x16\0\x26\0\x17\0\x25\0\x02\0\x03\0\x2f\0\x28\0\x28\0\x2e\0\
-        \x26\0\x26\0\x27\0\x25\0\x25\0"),
-    constants: std::borrow::Cow::Borrowed(&[0.0]),
+        \x02\0\x03\0G\0G\0K\0H\0H\0L\0I\0I\0M\0\x21\0\x03\0\x2a\0J\0I\0\x2c\0H\0\x2e\0\x32\0K\0N\0\
+        \x34\0J\0I\0\x36\0H\0\x38\0\x3c\0K\0O\0\x3e\0J\0I\0\x40\0H\0B\0F\0K\0K\0\x1a\0\x03\0\x2b\0\
+        \x31\0L\0I\0\x29\0G\0\x2e\0P\0\x35\0\x3b\0L\0I\0\x33\0G\0\x38\0Q\0\x3f\0E\0L\0I\0\x3d\0G\0\
+        B\0L\0\x1f\0\x03\0\x30\0M\0\x2d\0J\0H\0\x29\0G\0\x2c\0R\0\x3a\0M\0\x37\0J\0H\0\x33\0G\0\
+        \x36\0S\0D\0M\0A\0J\0H\0\x3d\0G\0\x40\0M\0\x07\0\x06\0I\0I\0T\0H\0I\0U\0H\0H\0V\0G\0I\0W\0\
+        G\0H\0X\0G\0G\0Y\0\x15\0\x03\0T\0\x30\0H\0\x2b\0V\0\x31\0\x2f\0J\0Z\0T\0\x3a\0H\0\x35\0V\0\
+        \x3b\0\x39\0J\0\x5b\0T\0D\0H\0\x3f\0V\0E\0C\0J\0\x5c\0\x22\0\x03\0Z\0I\0\x2d\0U\0\x29\0G\0\
+        \x2a\0W\0\x2c\0Z\0\x5b\0I\0\x37\0U\0\x33\0G\0\x34\0W\0\x36\0\x5b\0\x5c\0I\0A\0U\0\x3d\0G\0\
+        \x3e\0W\0\x40\0W\0\x18\0\x03\0Z\0X\0\x2e\0Y\0\x32\0Z\0\x5b\0X\0\x38\0Y\0\x3c\0\x5b\0W\0X\0\
+        B\0Y\0F\0X\0\x25\0\x21\0\x2f\0W\0I\0U\0\x2d\0\x5c\0\x30\0\x5d\0H\0\x5e\0\x2b\0\x5f\0\x29\0\
+        \x60\0\x31\0a\0G\0b\0\x2a\0c\0\x2c\0d\0\x2e\0e\0\x32\0f\0\x39\0g\0\x37\0h\0\x3a\0i\0\x35\0\
+        j\0\x33\0k\0\x3b\0l\0\x34\0m\0\x36\0n\0\x38\0o\0\x3c\0p\0C\0q\0A\0r\0D\0s\0\x3f\0t\0\x3d\0\
+        u\0E\0v\0\x3e\0w\0\x40\0x\0B\0y\0F\0z\0\x07\0\x03\0\x5e\0U\0\x7b\0b\0U\0\x7c\0b\0\x5e\0\
+        \x7d\0\x0e\0\x06\0W\0U\0\x5c\0T\0\x5d\0\x5e\0\x5f\0\x7b\0\x60\0\x60\0\x60\0V\0a\0b\0c\0\
+        \x7c\0d\0\x7d\0e\0e\0g\0U\0h\0T\0i\0\x5e\0j\0\x7b\0k\0k\0k\0V\0l\0b\0m\0\x7c\0n\0\x7d\0o\0\
+        o\0q\0U\0r\0T\0s\0\x5e\0t\0\x7b\0u\0u\0u\0V\0v\0b\0w\0\x7c\0x\0\x7d\0y\0y\0\x08\0\x03\0e\0\
+        Y\0f\0f\0o\0Y\0p\0p\0y\0Y\0z\0z\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        \x31\0\x32\0\x24\0\x2d\0\x24\0\x33\0\x24\0\x30\0\x2b\0\x2a\0\x29\0\x2c\0\x28\0\x26\0\x25\0"),
-    registers: 52,
+        N\0O\0K\0P\0Q\0L\0R\0S\0M\0Z\0\x5b\0X\0f\0p\0z\0"),
+    registers: 126,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
 const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x07\0\x03\0\x03\0\x21\0\x26\0\x04\0\x21\0\x27\0\x05\0\x21\0\x28\0\x02\0\x09\0\x26\0\x0f\0\
-        \x29\0\x27\0\x11\0\x2a\0\x28\0\x13\0\x2b\0\x26\0\x10\0\x2c\0\x28\0\x14\0\x2d\0\x27\0\x12\0\
-        \x2e\0\0\0\x26\0\x26\0\x01\0\x27\0\x27\0\x02\0\x28\0\x28\0\x10\0\x06\0\x29\0\x06\0\x22\0\
-        \x29\0\x2a\0\x07\0\x22\0\x2a\0\x2b\0\x08\0\x22\0\x2b\0\x2c\0\x09\0\x23\0\x2c\0\x2d\0\x0b\0\
-        \x23\0\x2d\0\x2e\0\x0a\0\x23\0\x2e\0\x0b\0\x01\0\x29\0\x29\0\x2a\0\x2a\0\x2b\0\x2b\0\x2f\0\
-        \x24\0\x01\0\x2f\0\x2f\0\x23\0\x01\0\x2f\0\x2f\0\x07\0\x03\0\x29\0\x2f\0\x30\0\x2b\0\x2f\0\
-        \x31\0\x2a\0\x2f\0\x2f\0\x11\0\x06\0\x2b\0\x2c\0\x29\0\x2d\0\x32\0\x29\0\x2e\0\x2a\0\x2c\0\
-        \x2c\0\x32\0\x31\0\x2c\0\x2f\0\x29\0\x2a\0\x2d\0\x2b\0\x2e\0\x2e\0\x2c\0\x30\0\x2e\0\x31\0\
-        \x2c\0\x2e\0\x2f\0\x32\0\x30\0\x32\0\x0b\0\x01\0\x29\0\x29\0\x2c\0\x2c\0\x32\0\x32\0\x2e\0\
-        \x24\0\x01\0\x2e\0\x2e\0\x23\0\x01\0\x2e\0\x2e\0\x07\0\x03\0\x29\0\x2e\0\x29\0\x32\0\x2e\0\
-        \x32\0\x2c\0\x2e\0\x2e\0\x11\0\x03\0\x2f\0\x32\0\x31\0\x2e\0\x2c\0\x31\0\x29\0\x30\0\x32\0\
-        \x2b\0\x30\0\x2e\0\x2f\0\x29\0\x2d\0\x0b\0\x09\0\x18\0\x30\0\x1b\0\x29\0\x1e\0\x2c\0\x2a\0\
-        \x19\0\x30\0\x1c\0\x29\0\x1f\0\x2c\0\x33\0\x1a\0\x30\0\x1d\0\x29\0\x20\0\x2c\0\x2c\0\x18\0\
-        \x2f\0\x1b\0\x2e\0\x1e\0\x2b\0\x29\0\x19\0\x2f\0\x1c\0\x2e\0\x1f\0\x2b\0\x30\0\x1a\0\x2f\0\
-        \x1d\0\x2e\0\x20\0\x2b\0\x2b\0\x18\0\x31\0\x1b\0\x32\0\x1e\0\x2d\0\x2e\0\x19\0\x31\0\x1c\0\
-        \x32\0\x1f\0\x2d\0\x2f\0\x1a\0\x31\0\x1d\0\x32\0\x20\0\x2d\0\x2d\0\x1e\0\x03\0\x26\0\x0c\0\
-        \x2a\0\x0d\0\x33\0\x0e\0\x2c\0\x26\0\x27\0\x0c\0\x29\0\x0d\0\x30\0\x0e\0\x2b\0\x27\0\x28\0\
-        \x0c\0\x2e\0\x0d\0\x2f\0\x0e\0\x2d\0\x28\0\x26\0\x03\0\x21\0\x24\0\x25\0\x32\0\x22\0\x32\0\
-        \x25\0\x32\0\x23\0\x32\0\x25\0\x32\0"),
+        \x1a\0\x01\0J\0H\0\x27\0G\0\x26\0I\0\x28\0L\0\x07\0\x01\0L\0L\0M\0\x1b\0\x01\0I\0\x27\0H\0\
+        \x28\0G\0J\0\x26\0J\0N\0\x07\0\x02\0N\0N\0O\0N\0L\0P\0\x02\0\x02\0M\0O\0Q\0I\0\x28\0R\0\
+        \x04\0\x01\0H\0\x27\0S\0\x12\0\x01\0S\0G\0\x28\0I\0\x26\0S\0\x07\0\x03\0S\0S\0T\0N\0S\0U\0\
+        S\0L\0V\0\x0a\0\x01\0R\0H\0\x26\0G\0\x27\0R\0\x07\0\x04\0R\0R\0W\0R\0L\0L\0N\0R\0N\0S\0R\0\
+        R\0\x06\0\x01\0Q\0T\0W\0S\0\x03\0\x01\0W\0Q\0T\0Q\0\x23\0\x01\0Q\0Q\0\x07\0\x01\0S\0Q\0S\0\
+        \x02\0\x06\0U\0L\0X\0X\0X\0X\0R\0P\0Y\0Y\0Y\0Y\0N\0V\0Z\0Z\0Z\0Z\0\x07\0\x03\0X\0Q\0X\0Y\0\
+        Q\0Y\0Z\0Q\0Z\0\0\0\x02\0X\0\x5b\0Z\0\x5c\0\x04\0\x03\0N\0V\0V\0U\0L\0L\0R\0P\0P\0\x02\0\
+        \x03\0V\0V\0V\0L\0L\0L\0P\0P\0P\0\x07\0\x03\0V\0Q\0V\0L\0Q\0L\0P\0Q\0P\0\0\0\x02\0V\0R\0L\
+        \0U\0\x05\0\x02\0M\0T\0O\0N\0M\0W\0O\0O\0\x04\0\x02\0N\0W\0W\0O\0T\0T\0\x07\0\x02\0W\0Q\0W\
+        \0T\0Q\0Q\0\x1f\0\x02\0\x11\0S\0\x10\0X\0\x12\0J\0\x0f\0V\0T\0\x15\0S\0\x14\0X\0\x16\0J\0\
+        \x13\0V\0O\0\x1a\0\x04\0\x17\0\x11\0L\0\x10\0W\0\x0f\0Y\0N\0\x19\0\x11\0Z\0\x10\0P\0\x0f\0\
+        Q\0M\0\x18\0\x15\0L\0\x14\0W\0\x13\0Y\0\x5d\0\x1a\0\x15\0Z\0\x14\0P\0\x13\0Q\0\x5e\0\x19\0\
+        \x02\0\x06\0T\0\x07\0N\0\x08\0M\0\x5f\0\x09\0O\0\x0a\0\x5d\0\x0b\0\x5e\0\x60\0\x07\0\x02\0\
+        \x1b\0\x5f\0\x5f\0\x1c\0\x60\0\x60\0\x10\0\x02\0T\0\x06\0\x5f\0T\0O\0\x09\0\x60\0O\0\x08\0\
+        \x04\0N\0\x07\0\x5f\0N\0M\0\x08\0\x5f\0M\0\x5d\0\x0a\0\x60\0\x5d\0\x5e\0\x0b\0\x60\0\x5e\0\
+        \x1b\0\x01\0\x1e\0T\0\x22\0O\0\x1f\0N\0\x20\0M\0M\0\x18\0\x01\0M\0\x23\0\x5d\0\x24\0\x5e\0\
+        \x5e\0\x07\0\x01\0\x25\0\x5e\0\x5e\0\x16\0\x01\0\0\0\x0d\0X\0\x0e\0V\0\x03\0\x5e\0\x0c\0S\
+        \0V\0\x1c\0\x02\0\x01\0\x0c\0L\0\x04\0\x5e\0\x0d\0W\0\x0e\0Y\0L\0\x02\0\x0c\0Z\0\x05\0\x5e\
+        \0\x0d\0P\0\x0e\0Q\0Z\0\x11\0\x02\0\x21\0\x5e\0\x60\0J\0\x60\0\x1d\0\x5e\0\x5f\0J\0\x5f\0\
+        \x26\0\x03\0\x5e\0J\0K\0\x5e\0\x5f\0\x5e\0K\0\x5e\0\x60\0\x5e\0K\0\x5e\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        \x2a\0\x33\0\x2c\0\x29\0\x30\0\x2b\0\x2e\0\x2f\0\x2d\0\x26\0\x27\0\x28\0\x24\0\x32\0"),
-    registers: 52,
+        S\0\x5b\0R\0U\0W\0Y\0\x5c\0P\0Q\0V\0L\0Z\0J\0\x5e\0"),
+    registers: 97,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
 /// The template's entries about another origin, for roots that cluster far from zero.
 const RECENTRED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x1d\0\x03\0\x0c\0\x0c\0\x0d\0\x0d\0\x0e\0\x0e\0\x20\0\x0f\0\x0f\0\x10\0\x10\0\x11\0\x11\0\
-        \x21\0\x12\0\x12\0\x13\0\x13\0\x14\0\x14\0\x22\0\x07\0\x0c\0\x0c\0\x0f\0\x23\0\x0d\0\x10\0\
-        \x24\0\x0e\0\x11\0\x25\0\x0c\0\0\0\x26\0\x0d\0\0\0\x27\0\x0e\0\0\0\x28\0\x0c\0\x12\0\x29\0\
-        \x0d\0\x13\0\x2a\0\x0e\0\x14\0\x2b\0\x0f\0\x12\0\x2c\0\x10\0\x13\0\x2d\0\x11\0\x14\0\x2e\0\
-        \x03\0\x06\0\x23\0\x23\0\x24\0\x23\0\x23\0\x24\0\x25\0\x24\0\x29\0\x29\0\x2a\0\x29\0\x29\0\
-        \x2a\0\x2b\0\x2a\0\x2c\0\x2c\0\x2d\0\x2c\0\x2c\0\x2d\0\x2e\0\x2d\0\x02\0\x03\0\x24\0\x25\0\
-        \x25\0\x2a\0\x2b\0\x2b\0\x2d\0\x2e\0\x2e\0\x05\0\x06\0\x26\0\x03\0\x06\0\x2d\0\x27\0\x04\0\
-        \x07\0\x2a\0\x28\0\x05\0\x08\0\x24\0\x26\0\x03\0\x09\0\x26\0\x27\0\x04\0\x0a\0\x27\0\x28\0\
-        \x05\0\x0b\0\x28\0\x10\0\x06\0\x2d\0\x0f\0\x01\0\x2d\0\x2a\0\x10\0\x01\0\x2a\0\x24\0\x11\0\
-        \x01\0\x24\0\x26\0\x12\0\x02\0\x26\0\x27\0\x13\0\x02\0\x27\0\x28\0\x14\0\x02\0\x28\0\x07\0\
-        \x0c\0\x0c\0\x2d\0\x2c\0\x0d\0\x2a\0\x29\0\x0e\0\x24\0\x23\0\x0f\0\x2d\0\x2f\0\x10\0\x2a\0\
-        \x30\0\x11\0\x24\0\x31\0\x0c\0\x26\0\x32\0\x0d\0\x27\0\x33\0\x0e\0\x28\0\x34\0\x12\0\x26\0\
-        \x35\0\x13\0\x27\0\x36\0\x14\0\x28\0\x37\0\x21\0\x02\0\x2c\0\x1e\0\x2c\0\x1e\0\x29\0\x1e\0\
-        \x29\0\x1e\0\x29\0\x32\0\x1e\0\x32\0\x1e\0\x33\0\x1e\0\x33\0\x1e\0\x33\0\x18\0\x02\0\x29\0\
-        \x23\0\x1e\0\x23\0\x1e\0\x23\0\x33\0\x34\0\x1e\0\x34\0\x1e\0\x34\0\x03\0\x04\0\x2f\0\x2f\0\
-        \x30\0\x2f\0\x2f\0\x30\0\x31\0\x30\0\x35\0\x35\0\x36\0\x35\0\x35\0\x36\0\x37\0\x36\0\x02\0\
-        \x02\0\x30\0\x31\0\x31\0\x36\0\x37\0\x37\0\x04\0\x0c\0\x15\0\x18\0\x36\0\x16\0\x19\0\x30\0\
-        \x17\0\x1a\0\x35\0\x15\0\x1b\0\x2f\0\x16\0\x1c\0\x33\0\x17\0\x1d\0\x29\0\x2d\0\x26\0\x32\0\
-        \x2a\0\x27\0\x2c\0\x24\0\x28\0\x38\0\x36\0\x2f\0\x39\0\x30\0\x33\0\x3a\0\x35\0\x29\0\x3b\0\
-        \x15\0\x03\0\x36\0\x36\0\x30\0\x30\0\x35\0\x35\0\x2d\0\x2d\0\x2d\0\x2f\0\x2f\0\x33\0\x33\0\
-        \x29\0\x29\0\x26\0\x26\0\x26\0\x39\0\x39\0\x3a\0\x3a\0\x3b\0\x3b\0\x32\0\x32\0\x3b\0\x18\0\
-        \x03\0\x2d\0\x2a\0\x2a\0\x24\0\x24\0\x24\0\x26\0\x27\0\x27\0\x28\0\x28\0\x28\0\x3b\0\x2c\0\
-        \x2c\0\x38\0\x38\0\x3b\0\x07\0\x06\0\x0f\0\x32\0\x27\0\x10\0\x2c\0\x26\0\x11\0\x38\0\x2a\0\
-        \x12\0\x32\0\x32\0\x13\0\x2c\0\x2c\0\x14\0\x38\0\x38\0\x03\0\x02\0\x27\0\x27\0\x26\0\x27\0\
-        \x27\0\x26\0\x2a\0\x26\0\x02\0\x01\0\x26\0\x2a\0\x2a\0\x21\0\x01\0\x32\0\x1e\0\x32\0\x1e\0\
-        \x2c\0\x1e\0\x2c\0\x1e\0\x2c\0\x18\0\x01\0\x2c\0\x38\0\x1e\0\x38\0\x1e\0\x38\0"),
-    constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
+        \x04\0\x0c\0\x15\0\x18\0\x3b\0\x15\0\x1b\0\x3c\0\x16\0\x19\0\x3d\0\x16\0\x1c\0\x3e\0\x03\0\
+        \x06\0\x3f\0\x04\0\x07\0\x40\0\x05\0\x08\0A\0\x03\0\x09\0B\0\x04\0\x0a\0C\0\x05\0\x0b\0D\0\
+        \x17\0\x1a\0E\0\x17\0\x1d\0F\0\x0b\0\x04\0\x0f\0\x0f\0\x10\0\x10\0\x11\0\x11\0G\0\x0c\0\
+        \x0f\0\x0d\0\x10\0\x0e\0\x11\0H\0\x12\0\x12\0\x13\0\x13\0\x14\0\x14\0I\0\x0c\0\x12\0\x0d\0\
+        \x13\0\x0e\0\x14\0J\0\x23\0\x02\0G\0G\0I\0I\0\x07\0\x08\0G\0H\0H\0I\0J\0J\0\x02\0\x02\0K\0\
+        \x01\0\x02\0L\0\x01\0\x01\0M\0\0\0\x02\0N\0\0\0\x01\0O\0\0\0\0\0P\0\x10\0\x06\0\x0e\0\x11\
+        \0H\0Q\0\x0c\0\x0f\0H\0R\0\x0d\0\x10\0H\0H\0\x0c\0\x12\0J\0S\0\x0d\0\x13\0J\0T\0\x0e\0\x14\
+        \0J\0J\0\x0d\0\x04\0R\0R\0H\0H\0Q\0Q\0S\0S\0U\0R\0\x1e\0H\0\x1f\0Q\0\x20\0J\0\x23\0V\0R\0\
+        \x24\0S\0\x27\0T\0\x28\0J\0\x29\0W\0R\0\x2a\0H\0\x2b\0Q\0\x2c\0S\0\x2d\0X\0\x0a\0\x01\0U\0\
+        T\0T\0J\0J\0U\0\x23\0\x01\0U\0U\0\x18\0\x02\0V\0S\0\x21\0T\0\x22\0V\0W\0H\0\x25\0Q\0\x26\0\
+        W\0\x07\0\x02\0U\0V\0V\0U\0W\0W\0\x10\0\x08\0\x20\0Q\0V\0Y\0\x1e\0R\0V\0Z\0\x1f\0H\0V\0\
+        \x5b\0\x23\0J\0V\0\x5c\0\x24\0R\0W\0\x5d\0\x27\0S\0W\0\x5e\0\x28\0T\0W\0\x5f\0\x29\0J\0W\0\
+        \x60\0\x0b\0\x02\0\x0f\0Z\0\x10\0\x5b\0\x11\0Y\0a\0\x12\0\x5e\0\x13\0\x5f\0\x14\0\x60\0b\0\
+        \x07\0\x02\0G\0a\0a\0I\0b\0b\0\x10\0\x06\0Y\0\x11\0a\0Y\0\x5b\0\x10\0a\0\x5b\0Z\0\x0f\0a\0\
+        a\0\x5e\0\x12\0b\0\x5e\0\x5f\0\x13\0b\0\x5f\0\x60\0\x14\0b\0b\0\x08\0\x04\0\x21\0S\0V\0\
+        \x60\0\x22\0T\0V\0V\0\x26\0Q\0W\0Z\0\x25\0H\0W\0W\0\x13\0\x02\0\x12\0\x60\0\x13\0V\0\x14\0\
+        \x5c\0c\0\x03\0\x2f\0\x0c\0\x30\0\x15\0\x31\0d\0\x07\0\x01\0I\0c\0c\0\x08\0\x02\0\x5c\0\
+        \x14\0c\0\x5c\0\x38\0d\0d\0e\0\x09\0\x03\0\x3b\0Y\0\x3c\0\x5c\0f\0\x3d\0Y\0\x3e\0\x5c\0g\0\
+        E\0Y\0F\0\x5c\0h\0\x23\0\x01\0e\0e\0\x07\0\x01\0d\0e\0e\0\x08\0\x02\0\x34\0e\0\x35\0d\0\
+        \x36\0e\0\x37\0i\0\x10\0\x03\0\x32\0e\0\x33\0e\0V\0\x13\0c\0V\0\x60\0\x12\0c\0c\0\x07\0\
+        \x06\0e\0i\0\x60\0i\0i\0j\0e\0e\0k\0d\0d\0l\0e\0d\0m\0d\0i\0n\0\x02\0\x0a\0d\0\x60\0o\0o\0\
+        o\0o\0\x38\0k\0p\0i\0m\0q\0q\0q\0q\0e\0n\0r\0r\0r\0r\0\0\0\0\0s\0\x01\0\x01\0t\0\x02\0\x02\
+        \0u\0\x03\0\x01\0j\0p\0l\0v\0\x23\0\x01\0v\0v\0\x07\0\x03\0o\0v\0o\0q\0v\0q\0r\0v\0r\0\x11\
+        \0\x06\0\x3b\0\x5b\0\x3c\0V\0w\0\x3b\0a\0\x3c\0c\0x\0\x3d\0\x5b\0\x3e\0V\0y\0\x3d\0a\0\x3e\
+        \0c\0z\0E\0\x5b\0F\0V\0\x7b\0E\0a\0F\0c\0\x7c\0\x04\0\x03\0i\0m\0m\0e\0n\0n\0d\0\x60\0\x60\
+        \0\x02\0\x03\0m\0m\0m\0n\0n\0n\0\x60\0\x60\0\x60\0\x07\0\x03\0m\0v\0m\0n\0v\0n\0\x60\0v\0\
+        \x60\0\x06\0\x01\0p\0l\0j\0p\0\x07\0\x01\0p\0v\0p\0\x0b\0\x03\0f\0o\0w\0m\0x\0p\0d\0g\0o\0\
+        y\0m\0z\0p\0e\0h\0o\0\x7b\0m\0\x7c\0p\0i\0\x05\0\x02\0\x38\0l\0k\0\x7d\0\x38\0j\0k\0k\0\
+        \x04\0\x02\0\x7d\0j\0j\0k\0l\0l\0\x07\0\x04\0j\0v\0j\0l\0v\0v\0\x39\0e\0e\0\x39\0i\0i\0\
+        \x13\0\x03\0g\0n\0y\0j\0z\0q\0l\0f\0n\0w\0j\0x\0q\0k\0h\0n\0\x7b\0j\0\x7c\0q\0\x7d\0\x0d\0\
+        \x02\0\x3f\0a\0\x40\0\x5b\0A\0Y\0D\0\x5c\0\x7e\0a\0a\0\x5b\0\x5b\0Y\0Y\0c\0c\0\x7f\0\x18\0\
+        \x01\0\x7e\0B\0c\0C\0V\0\x7e\0\x19\0\x04\0h\0v\0\x7b\0r\0\x7c\0\x60\0\x7c\0f\0v\0w\0r\0x\0\
+        \x60\0x\0g\0v\0y\0r\0z\0\x60\0z\0\x0f\0\x5d\0\x10\0W\0\x11\0Z\0y\0\x02\0\x01\0\x7e\0\x7c\0\
+        g\0\x06\0\x01\0d\0l\0g\0w\0\0\0\x01\0w\0f\0\x07\0\x05\0\x39\0k\0k\0\x39\0x\0x\0\x39\0z\0z\
+        \0\x39\0\x7d\0\x7d\0G\0y\0y\0\x02\0\x03\0k\0e\0\x7b\0x\0i\0h\0z\0\x7d\0\x80\0\0\0\x03\0\
+        \x7b\0\x81\0h\0\x82\0\x80\0\x83\0\x05\0\x01\0d\0g\0l\0g\0\x04\0\x04\0\x7e\0\x7c\0\x7c\0z\0\
+        \x7d\0\x7d\0x\0i\0i\0k\0e\0e\0\x03\0\x01\0d\0l\0\x7c\0k\0\x21\0\x01\0\x7d\0\x38\0h\0\x02\0\
+        \x7b\0\x01\0w\0s\0x\0\x1a\0\x01\0i\0g\0t\0\x80\0\x02\0\x7b\0\0\0z\0\x1f\0\x01\0k\0u\0e\0\
+        \x38\0\x80\0\x01\0h\0\0\0\x7e\0\x06\0\x01\0\x7c\0d\0l\0l\0\x16\0\x01\0l\0k\0K\0i\0\x01\0g\
+        \0M\0e\0\x02\0e\0\x22\0\x01\0e\0\x80\0L\0\x7d\0\0\0h\0N\0\x7b\0O\0\x7b\0\x10\0\x02\0\x7b\0\
+        w\0P\0w\0\x5d\0\x0f\0y\0\x5d\0\x08\0\x02\0Z\0\x11\0y\0Z\0W\0\x10\0y\0y\0\x0a\0\x01\0\x7f\0\
+        V\0V\0\x5c\0\x5c\0\x7f\0\x23\0\x01\0\x7f\0\x7f\0\x1b\0\x01\0a\0\x5d\0\x5c\0b\0\x5b\0y\0Y\0\
+        Z\0W\0\x18\0\x01\0W\0c\0\x5e\0V\0\x5f\0W\0\x07\0\x01\0\x7f\0W\0W\0\x08\0\x04\0Z\0Y\0W\0Z\0\
+        y\0\x5b\0W\0y\0\x5f\0V\0W\0\x5f\0\x5e\0c\0W\0\x5e\0\x10\0\x02\0b\0\x5c\0W\0b\0\x5d\0a\0W\0\
+        W\0\x11\0\x06\0\x3b\0Z\0\x3c\0b\0\x5d\0\x3b\0y\0\x3c\0\x5f\0\x7b\0\x3d\0Z\0\x3e\0b\0h\0\
+        \x3d\0y\0\x3e\0\x5f\0\x7d\0E\0Z\0F\0b\0\x80\0E\0y\0F\0\x5f\0e\0\x09\0\x03\0\x3b\0W\0\x3c\0\
+        \x5e\0i\0\x3d\0W\0\x3e\0\x5e\0l\0E\0W\0F\0\x5e\0d\0\x13\0\x06\0\x5d\0o\0\x7b\0m\0i\0p\0\
+        \x7c\0\x80\0v\0d\0\x60\0e\0r\0\x84\0h\0o\0\x7d\0m\0l\0p\0\x85\0\x5d\0v\0i\0\x60\0\x7b\0r\0\
+        \x86\0\x80\0o\0e\0m\0d\0p\0\x87\0h\0v\0l\0\x60\0\x7d\0r\0\x88\0\x0b\0\x03\0h\0n\0\x7d\0j\0\
+        l\0q\0l\0\x5d\0n\0\x7b\0j\0i\0q\0i\0\x80\0n\0e\0j\0d\0q\0d\0\x0d\0\x02\0\x3f\0W\0B\0\x5e\0\
+        C\0\x5f\0D\0b\0e\0W\0W\0y\0y\0Z\0Z\0\x5e\0\x5e\0\x80\0\x18\0\x01\0e\0\x40\0y\0A\0Z\0e\0\
+        \x04\0\x01\0e\0\x84\0\x7b\0\x05\0\x01\0\x7c\0\x7b\0l\0\x5d\0\0\0\x01\0\x5d\0\x7d\0\x07\0\
+        \x06\0\x39\0i\0i\0\x39\0\x85\0\x85\0\x39\0\x86\0\x86\0\x39\0\x87\0\x87\0\x39\0\x88\0\x88\0\
+        \x39\0d\0d\0\x02\0\x04\0i\0\x85\0h\0\x86\0\x87\0\x89\0\x88\0d\0\x8a\0e\0\x84\0\x84\0\0\0\
+        \x03\0h\0e\0\x89\0\x8b\0\x8a\0\x8c\0\x06\0\x01\0\x7c\0l\0\x7b\0\x7b\0\x05\0\x01\0\x7c\0l\0\
+        \x84\0\x8d\0\x04\0\x03\0\x88\0d\0d\0\x86\0\x87\0\x87\0i\0\x85\0\x85\0\x21\0\x01\0d\0\x38\0\
+        \x89\0\x02\0h\0\x01\0\x5d\0s\0i\0\x1a\0\x01\0\x87\0\x7b\0t\0\x8a\0\x02\0h\0\0\0\x86\0\x1f\
+        \0\x01\0\x8d\0u\0\x85\0\x38\0\x8a\0\x01\0\x89\0\0\0\x88\0\x15\0\x01\0\x8d\0K\0\x87\0\x01\0\
+        \x7b\0M\0\x7c\0\x38\0\x7c\0\x22\0\x02\0\x7c\0l\0\x38\0\x84\0\x38\0\x85\0\x02\0\x8a\0L\0\
+        \x8a\0\x8a\0d\0\0\0\x89\0N\0h\0O\0\x5d\0P\0\x5d\0\x12\0\x01\0X\0T\0\x24\0J\0\x2e\0X\0\x07\
+        \0\x01\0U\0X\0X\0\x10\0\x05\0\x2c\0Q\0X\0Q\0\x2a\0R\0X\0R\0\x2b\0H\0X\0H\0\x2d\0S\0X\0S\0\
+        \x24\0T\0X\0T\0\x0b\0\x01\0\x0f\0R\0\x10\0H\0\x11\0Q\0U\0\x07\0\x01\0G\0U\0U\0\x10\0\x03\0\
+        Q\0\x11\0U\0Q\0R\0\x0f\0U\0R\0H\0\x10\0U\0U\0\x08\0\x01\0\x2e\0J\0X\0X\0\x13\0\x01\0\x12\0\
+        S\0\x13\0T\0\x14\0X\0J\0\x07\0\x01\0I\0J\0J\0\x10\0\x02\0S\0\x12\0J\0S\0T\0\x13\0J\0T\0\
+        \x08\0\x01\0X\0\x14\0J\0J\0\x15\0\x01\0a\0R\0\x5b\0U\0Y\0Q\0c\0S\0X\0\x18\0\x01\0X\0V\0T\0\
+        \x5c\0J\0X\0\x07\0\x01\0\x7f\0X\0X\0\x10\0\x03\0Q\0Y\0X\0Y\0R\0a\0X\0a\0U\0\x5b\0X\0\x5b\0\
+        \x0a\0\x01\0\x80\0\x5f\0\x5f\0b\0b\0\x80\0\x23\0\x01\0\x80\0\x80\0\x08\0\x03\0S\0c\0X\0c\0\
+        T\0V\0X\0V\0J\0\x5c\0X\0X\0\x15\0\x01\0W\0a\0\x5e\0c\0\x5f\0V\0y\0\x5b\0\x5c\0\x18\0\x01\0\
+        \x5c\0Z\0Y\0b\0X\0\x5c\0\x07\0\x01\0\x80\0\x5c\0\x5c\0\x08\0\x03\0Y\0Z\0\x5c\0Z\0X\0b\0\
+        \x5c\0b\0\x5b\0y\0\x5c\0y\0\x11\0\x03\0\x3b\0Z\0\x3c\0b\0\x5b\0\x3d\0Z\0\x3e\0b\0X\0E\0Z\0\
+        F\0b\0Y\0\x10\0\x03\0V\0\x5f\0\x5c\0\x5f\0a\0W\0\x5c\0W\0c\0\x5e\0\x5c\0\x5c\0\x09\0\x06\0\
+        \x3b\0y\0\x3c\0\x5f\0\x5e\0\x3b\0W\0\x3c\0\x5c\0\x3c\0\x3d\0y\0\x3e\0\x5f\0\x3b\0\x3d\0W\0\
+        \x3e\0\x5c\0\x3e\0E\0y\0F\0\x5f\0\x3d\0E\0W\0F\0\x5c\0F\0\x0b\0\x03\0\x5b\0o\0\x5e\0m\0\
+        \x3c\0p\0E\0X\0o\0\x3b\0m\0\x3e\0p\0c\0Y\0o\0\x3d\0m\0F\0p\0p\0\x13\0\x03\0X\0n\0\x3b\0j\0\
+        \x3e\0q\0m\0\x5b\0n\0\x5e\0j\0\x3c\0q\0o\0Y\0n\0\x3d\0j\0F\0q\0q\0\x0d\0\x01\0\x3f\0W\0\
+        \x40\0y\0A\0Z\0B\0\x5c\0\x5c\0\x12\0\x01\0\x5c\0C\0\x5f\0D\0b\0b\0\x19\0\x03\0Y\0v\0\x3d\0\
+        r\0F\0\x60\0F\0\x5b\0v\0\x5e\0r\0\x3c\0\x60\0\x3c\0X\0v\0\x3b\0r\0\x3e\0\x60\0\x60\0\x02\0\
+        \x01\0b\0F\0\x3e\0\x06\0\x01\0E\0m\0\x3e\0r\0\0\0\x01\0r\0\x3b\0\x07\0\x06\0\x39\0o\0o\0\
+        \x39\0c\0c\0\x39\0\x3c\0\x3c\0\x39\0p\0p\0\x39\0\x60\0\x60\0\x39\0q\0q\0\x02\0\x03\0o\0c\0\
+        v\0\x3c\0p\0X\0\x60\0q\0\x5e\0\0\0\x03\0v\0\x5b\0X\0\x3d\0\x5e\0Y\0\x05\0\x01\0E\0\x3e\0m\
+        \0\x3e\0\x04\0\x04\0b\0F\0F\0\x60\0q\0q\0\x3c\0p\0p\0o\0c\0c\0\x03\0\x01\0E\0m\0F\0o\0\x21\
+        \0\x01\0q\0\x38\0X\0\x02\0v\0\x01\0r\0s\0s\0\x1a\0\x01\0p\0\x3e\0t\0\x5e\0\x02\0v\0\0\0t\0\
+        \x1f\0\x01\0o\0u\0c\0\x38\0\x5e\0\x01\0X\0\0\0u\0\x06\0\x01\0F\0E\0m\0m\0\x16\0\x01\0m\0o\
+        \0K\0p\0\x01\0\x3e\0M\0c\0\x02\0c\0\x22\0\x01\0c\0\x5e\0L\0q\0\0\0X\0N\0v\0O\0O\0\x10\0\
+        \x01\0O\0r\0P\0P\0\x28\0\x01\0\x03\0\x07\0f\0\x81\0g\0\x82\0\x83\0k\0x\0z\0\x7e\0w\0\x7d\0\
+        e\0\x7b\0\x8b\0\x8c\0\x8d\0i\0\x86\0\x88\0\x5d\0\x3b\0\x5b\0\x3e\0\x3d\0Y\0o\0s\0t\0u\0P\0\
+        P\0u\0t\0s\0o\0Y\0\x3d\0\x3e\0\x5b\0\x3b\0\x5d\0\x88\0\x86\0i\0\x8d\0\x8c\0\x8b\0\x7b\0e\0\
+        \x7d\0w\0\x04\0\x04\0P\0\x5b\0\x7e\0s\0\x88\0z\0\x3e\0\x8c\0x\0\x5d\0e\0k\0\x07\0\x04\0u\0\
+        \x8d\0\x83\0u\0\x7b\0\x82\0o\0\x8d\0g\0o\0\x7b\0\x81\0\x02\0\x02\0\x3b\0\x83\0f\0i\0\x81\0\
+        r\0\x12\0\x02\0f\0\x3e\0\x7e\0P\0\x3e\0f\0r\0\x5d\0z\0s\0\x5d\0r\0\x03\0\x01\0\x86\0\x82\0\
+        g\0O\0\x1c\0\x02\0O\0\x5d\0\x7e\0\x3e\0z\0s\0\x3e\0P\0\x5d\0O\0Y\0o\0\x3e\0u\0\x5d\0\x88\0\
+        \x7e\0u\0e\0v\0\x1a\0\x02\0t\0u\0\x3e\0\x5b\0\x7e\0u\0\x8c\0N\0\x3d\0o\0\x5d\0\x88\0z\0o\0\
+        e\0X\0\0\0\x02\0N\0q\0X\0L\0\x19\0\x04\0t\0\x3e\0\x3b\0\x7e\0u\0\x8b\0\x5e\0\x3d\0\x5d\0i\
+        \0z\0o\0w\0c\0\x8c\0N\0\x5e\0\x38\0\x5b\0f\0M\0e\0X\0c\0\x38\0\x88\0r\0p\0\0\0\x02\0\x5e\0\
+        \x5e\0c\0c\0\x18\0\x01\0v\0\x5b\0z\0o\0\x8c\0v\0\0\0\x01\0v\0K\0\x1b\0\x08\0Y\0\x3e\0t\0\
+        \x5d\0\x86\0\x7e\0u\0\x7d\0m\0\x3d\0\x3e\0Y\0\x5d\0i\0\x7e\0u\0w\0u\0\x7b\0N\0\x8d\0v\0\
+        \x5d\0f\0\x3e\0O\0\x7e\0\x7b\0v\0\x8d\0X\0\x5d\0O\0\x3e\0r\0E\0\x7d\0N\0\x8b\0v\0\x86\0f\0\
+        \x3b\0O\0F\0w\0v\0\x7d\0X\0i\0O\0\x86\0r\0\x3c\0\x5b\0x\0\x5b\0\x8c\0\x3b\0\x38\0\x83\0\
+        \x38\0\x83\0\x88\0k\0\x88\0e\0i\0\x38\0\x81\0\x38\0\x81\0\x18\0\x02\0m\0\x3b\0z\0o\0\x8b\0\
+        m\0u\0\x86\0z\0o\0\x7d\0o\0\0\0\x02\0m\0z\0o\0u\0\x11\0\x04\0\x8d\0N\0\x3e\0f\0\x60\0\x8b\
+        \0N\0\x3b\0f\0b\0\x7b\0X\0\x5d\0r\0D\0w\0X\0i\0r\0\x5f\0\x1b\0\x02\0e\0N\0\x8c\0v\0m\0\x38\
+        \0\x88\0f\0m\0e\0v\0\x8c\0X\0o\0\x38\0\x88\0O\0o\0\x10\0\x02\0m\0\x5b\0O\0m\0o\0\x5b\0r\0o\
+        \0\x15\0\x01\0w\0N\0\x7d\0v\0\x8b\0X\0i\0f\0X\0\x18\0\x01\0X\0\x86\0O\0\x3b\0r\0X\0\x14\0\
+        \x02\0\x8b\0\x3e\0x\0\x5b\0\x8d\0P\0\x8d\0v\0w\0\x5d\0k\0\x88\0\x7b\0s\0\x7b\0N\0\x0e\0\
+        \x01\0\x7d\0\x5d\0x\0\x5b\0\x7b\0\x3e\0k\0\x88\0\x8d\0\x3e\0\x18\0\x01\0\x3e\0s\0\x8d\0P\0\
+        \x7b\0P\0\x13\0\x02\0\x3b\0x\0\x5b\0\x8b\0t\0\x8d\0s\0i\0k\0\x88\0w\0\x3d\0\x7b\0\x3e\0\
+        \x0d\0\x03\0\x88\0x\0\x5b\0e\0\x5b\0k\0\x88\0\x8c\0\x8c\0\x86\0x\0\x5b\0\x7d\0\x3b\0k\0\
+        \x88\0\x8b\0\x8b\0i\0x\0\x5b\0w\0\x86\0k\0\x88\0\x7d\0\x7d\0\x1e\0\x01\0\x8c\0\x82\0\x38\0\
+        \x86\0\x38\0g\0\x38\0g\0\x18\0\x02\0\x8b\0Y\0\x8d\0t\0\x7b\0t\0\x7d\0\x3d\0\x8d\0Y\0\x7b\0\
+        \x7b\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0, 2.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        \x1f\0\x1f\0\x1f\0\x1f\0\x1f\0\x1f\0\x1f\0\x1f\0\x1f\0\x1f\0\x1f\0\x1f\0\x1f\0\x1f\0\x1f\0\
-        \x1f\0\x1f\0\x1f\0\x1f\0\x1f\0\x1f\0\x1f\0\x1f\0\x1f\0\x1f\0\x1f\0\x1f\0\x1f\0\x1f\0\x1f\0\
-        \x1f\0\x1f\0\x1f\0\x20\0\x25\0\x21\0\x23\0\x31\0\x24\0\x2b\0\x22\0\x34\0\x37\0\x28\0\x2e\0\
-        \x2a\0\x38\0\x3b\0"),
-    registers: 60,
-    workspace: 0,
-}, constants: Borrowed(&[]) };
+        \x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\
+        \x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\
+        \x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\
+        \x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\
+        \x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0f\0O\0q\0\x5e\0K\0z\0r\0\
+        L\0u\0c\0\x60\0\x7e\0M\0b\0E\0m\0F\0o\0X\0D\0p\0\x3c\0\x5f\0v\0P\0\x83\0s\0g\0t\0N\0\x81\0\
+        \x7b\0\x3e\0"),
+    registers: 193,
+    workspace: 51,
+}, constants: Borrowed(&[
+        [0.7234886025768087, 2.8938419769714186e-17], [0.9653121902874133, -4.9294342421414283e-17],
+        [0.8354806739345887, 1.0453041361683833e-17], [0.5302279484638256, -2.3656883081705516e-17],
+        [0.867195242814668, 1.1113233447684917e-17], [0.5391476709613479, 1.122326546201843e-17],
+        [0.7056491575817642, -4.0821877317733704e-17], [0.3686818632309217, -2.008084261586631e-17],
+        [0.28543111992071357, 5.941728774009757e-18], [0.9692765113974232, -2.1456242795035236e-17],
+        [0.27353815659068387, -2.2061418873869563e-17],
+        [0.9435084241823588, -3.5870436672725574e-17],
+        [0.44697720515361744, 2.3656883081705515e-18], [0.5252725470763132, -3.069893199905041e-17],
+        [0.40237859266600595, -5.501600716675701e-18],
+        [0.2705649157581764, -1.5184417978024937e-17], [0.9117938553022795, -3.653062875872666e-17],
+        [0.5104063429137761, -5.182507875108511e-17], [0.709613478691774, -1.2983777691354655e-17],
+        [0.4093161546085233, 1.5459498013858722e-17], [0.31020812685827553, -1.435917787052358e-17],
+        [0.17145688800792863, 1.050805736885059e-17],
+        [0.36372646184340934, -2.7122891533211207e-17],
+        [0.14767096134786917, 1.0012913304349777e-17],
+        [0.27849355797819625, -1.5019369956524666e-17],
+        [0.19722497522299307, -2.8333243690879863e-18],
+    ]) };
 
 // ---- The sample ----
 

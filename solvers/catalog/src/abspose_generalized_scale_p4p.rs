@@ -12,10 +12,10 @@
 //! |  |  |
 //! | --- | --- |
 //! | Complex solutions | 8 |
-//! | Back end | action-matrix, with a 21x29 template |
-//! | Action | `R_cayley[0]` |
-//! | Basis | `R_cayley[0]*R_cayley[1]^2`, `R_cayley[0]^2`, `R_cayley[0]*R_cayley[1]`, `R_cayley[1]^2`, `R_cayley[0]`, `R_cayley[1]`, `R_cayley[2]`, `1` |
-//! | Operations | 5198 multiply-adds for one instance |
+//! | Back end | action-matrix, with a 5x13 template |
+//! | Action | `R_cayley[2]` |
+//! | Basis | `R_cayley[1]*R_cayley[2]^2`, `R_cayley[2]^3`, `R_cayley[1]*R_cayley[2]`, `R_cayley[2]^2`, `R_cayley[0]`, `R_cayley[1]`, `R_cayley[2]`, `1` |
+//! | Operations | 4280 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
 //! | Worst family of scenes | `any_rotation`, 100.00% of 2000 scenes, at least 99.85% |
@@ -239,7 +239,8 @@ use std::borrow::Cow::Borrowed;
 use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Symptoms, Tapes};
 
 fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
-    action::solve_specialised::<Unrolled, 0>(isa, count, source, sink);
+    const STACK: usize = LAYOUT.group_len(0);
+    action::solve_specialised::<Unrolled, STACK>(isa, count, source, sink);
 }
 
 fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
@@ -273,67 +274,48 @@ impl action::Compiled for Unrolled {
 
 const LAYOUT: Layout = Layout {
     inputs: 36,
-    known: 117,
+    known: 128,
     shared: 95,
     unknowns: 3,
     equations: 3,
     returns: 13,
-    rows: 21,
-    reducible: 4,
+    rows: 5,
+    reducible: 3,
     basis: 8,
     roots: Some(8),
     threshold: 256.0,
-    hessenberg_threshold: 16.0,
+    hessenberg_threshold: 1048576.0,
     precise_chain: false,
-    alarms: Symptoms { crowding: 790000000.0, amplification: 160000000000000.0, first_step: 5e-6 },
+    compares_polynomials: false,
+    alarms: Symptoms { crowding: 79000000000.0, growth: 2500000000000.0, amplification: 2.5e18, mismatch: 1e-6, first_step: 0.0005 },
     lazy: true,
     selective: false,
-    chains: &[3, 2, 2, 1],
+    chains: &[4, 3, 1],
     anchor: 0,
-    readouts: &[4, 9, 11],
+    readouts: &[3, 10, 7],
     orbit: &[0],
     redundant: false,
-    front_room: 453,
+    front_room: 65,
     fronts: &[
-        Front { start: 0, rows: 4, columns: 17, pivots: 3, entries: 32, merges: 0 },
-        Front { start: 68, rows: 8, columns: 22, pivots: 7, entries: 56, merges: 1 },
-        Front { start: 244, rows: 11, columns: 19, pivots: 11, entries: 80, merges: 1 },
+        Front { start: 0, rows: 5, columns: 13, pivots: 5, entries: 53, merges: 0 },
     ],
-    merges: &[0, 1],
-    places: &action::tables::places::<31>(b"\
-        \x02\0\x04\0\x05\0\x01\0\x06\0\x02\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x11\0\x15\0\
-        \x05\0\x04\0\x02\0\0\0\x03\0\x01\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0d\0\x0f\0\x11\0\
-        \x12\0"),
-    entries: &action::tables::entries::<168>(b"\
-        \0\0\0b\0\0\x01\0\0\x5f\0\0\x02\0\0e\0\0\x06\0\0\x60\0\0\x07\0\0a\0\0\x0b\0\0c\0\0\x0c\0\0\
-        d\0\0\x0e\0\0f\0\0\x12\0\0b\0\0\x14\0\0o\0\0\x15\0\0p\0\0\x17\0\0n\0\0\x19\0\0q\0\0\x1a\0\
-        \0r\0\0\x1c\0\0s\0\0\x20\0\0t\0\0\x24\0\0b\0\0\x2a\0\0o\0\0\x2b\0\0p\0\0\x2d\0\0n\0\0\x2f\
-        \0\0r\0\0\x30\0\0s\0\0\x31\0\0q\0\0\x32\0\0t\0\0\x33\0\0b\0\0\x37\0\0h\0\0\x38\0\0i\0\0\
-        \x3a\0\0g\0\0\x3c\0\0j\0\0\x3d\0\0k\0\0\x3f\0\0l\0\0\x40\0\0m\0\0\0\0\0\x60\0\0\x03\0\0a\0\
-        \0\x04\0\0\x5f\0\0\x07\0\0e\0\0\x0e\0\0c\0\0\x0f\0\0b\0\0\x10\0\0d\0\0\x12\0\0f\0\0\x17\0\
-        \0b\0\0\x19\0\0h\0\0\x1b\0\0g\0\0\x1e\0\0l\0\0\x25\0\0i\0\0\x26\0\0j\0\0\x29\0\0k\0\0\x2a\
-        \0\0m\0\0B\0\0h\0\0E\0\0i\0\0F\0\0g\0\0G\0\0b\0\0I\0\0l\0\0P\0\0j\0\0R\0\0k\0\0T\0\0m\0\0X\
-        \0\0o\0\0\x5b\0\0p\0\0\x5c\0\0n\0\0\x5e\0\0b\0\0\x5f\0\0s\0\0f\0\0q\0\0h\0\0r\0\0j\0\0t\0\
-        \0o\0\0b\0\0r\0\0\x60\0\0s\0\0a\0\0t\0\0\x5f\0\0u\0\0c\0\0v\0\0d\0\0x\0\0e\0\0\x7f\0\0f\0\
-        \0\x86\0\0b\0\0\x87\0\0o\0\0\x89\0\0n\0\0\x8c\0\0s\0\0\x93\0\0p\0\0\x94\0\0q\0\0\x97\0\0r\
-        \0\0\x98\0\0t\0\0\x9c\0\0b\0\0\x9e\0\0h\0\0\x9f\0\0i\0\0\xa0\0\0g\0\0\xa1\0\0j\0\0\xa2\0\0\
-        k\0\0\xa4\0\0l\0\0\xab\0\0m\0\0\0\0\0b\0\0\x02\0\0a\0\0\x03\0\0\x5f\0\0\x04\0\0\x60\0\0\
-        \x05\0\0d\0\0\x06\0\0e\0\0\x0a\0\0c\0\0\x12\0\0f\0\0\x14\0\0b\0\0\x15\0\0i\0\0\x16\0\0g\0\
-        \0\x17\0\0h\0\0\x18\0\0k\0\0\x19\0\0l\0\0\x1d\0\0j\0\0\x25\0\0m\0\0\x26\0\0b\0\0\x28\0\0g\
-        \0\0\x2b\0\0l\0\0\x2f\0\0h\0\0\x34\0\0k\0\0\x35\0\0i\0\0\x36\0\0m\0\0\x37\0\0j\0\0\x3c\0\0\
-        b\0\0\x3d\0\0n\0\0\x40\0\0o\0\0B\0\0p\0\0C\0\0s\0\0E\0\0t\0\0F\0\0q\0\0J\0\0r\0\0M\0\0b\0\
-        \0N\0\0n\0\0Q\0\0s\0\0U\0\0o\0\0Z\0\0r\0\0\x5b\0\0p\0\0\x5c\0\0t\0\0\x5d\0\0q\0\0x\0\0b\0\
-        \0\x7c\0\0n\0\0\x7d\0\0t\0\0\x7e\0\0q\0\0\x7f\0\0o\0\0\x82\0\0r\0\0\x83\0\0p\0\0\x84\0\0s\
-        \0\0\x8a\0\0b\0\0\x8f\0\0g\0\0\x90\0\0m\0\0\x91\0\0j\0\0\x92\0\0h\0\0\x95\0\0k\0\0\x96\0\0\
-        i\0\0\x97\0\0l\0\0\x9c\0\0\x5f\0\0\x9f\0\0\x60\0\0\xa1\0\0a\0\0\xa2\0\0e\0\0\xa4\0\0f\0\0\
-        \xa5\0\0c\0\0\xa7\0\0b\0\0\xa9\0\0d\0\0\xad\0\0b\0\0\xaf\0\0g\0\0\xb2\0\0h\0\0\xb4\0\0i\0\
-        \0\xb5\0\0l\0\0\xb7\0\0m\0\0\xb8\0\0j\0\0\xbc\0\0k\0\0\xc8\0\0\x5f\0\0\xc9\0\0f\0\0\xca\0\
-        \0c\0\0\xcb\0\0\x60\0\0\xcc\0\0b\0\0\xce\0\0d\0\0\xcf\0\0a\0\0\xd0\0\0e\0\0"),
+    merges: &[],
+    places: &action::tables::places::<0>(b""),
+    entries: &action::tables::entries::<53>(b"\
+        \0\0\0i\0\0\x01\0\0j\0\0\x02\0\0l\0\0\x03\0\0k\0\0\x04\0\0m\0\0\x05\0\0u\0\0\x06\0\0t\0\0\
+        \x07\0\0q\0\0\x08\0\0o\0\0\x09\0\0s\0\0\x0a\0\0p\0\0\x0b\0\0n\0\0\x0c\0\0r\0\0\x0d\0\0v\0\
+        \0\x0e\0\0w\0\0\x0f\0\0y\0\0\x10\0\0x\0\0\x11\0\0\x7c\0\0\x13\0\0\x7f\0\0\x14\0\0\x7e\0\0\
+        \x15\0\0\x7b\0\0\x17\0\0\x7d\0\0\x18\0\0z\0\0\x1a\0\0\x5f\0\0\x1b\0\0\x60\0\0\x1c\0\0b\0\0\
+        \x1d\0\0a\0\0\x1e\0\0e\0\0\x20\0\0h\0\0\x21\0\0g\0\0\x22\0\0d\0\0\x24\0\0f\0\0\x25\0\0c\0\
+        \0\x28\0\0\x5f\0\0\x2b\0\0\x60\0\0\x2c\0\0h\0\0\x2d\0\0g\0\0\x2e\0\0d\0\0\x2f\0\0b\0\0\x30\
+        \0\0f\0\0\x31\0\0c\0\0\x32\0\0a\0\0\x33\0\0e\0\0\x35\0\0v\0\0\x38\0\0w\0\0\x39\0\0\x7f\0\0\
+        \x3a\0\0\x7e\0\0\x3b\0\0\x7b\0\0\x3c\0\0y\0\0\x3d\0\0\x7d\0\0\x3e\0\0z\0\0\x3f\0\0x\0\0\
+        \x40\0\0\x7c\0\0"),
 };
 
 // ---- The programs of the fast pass ----
 
-/// The values that all roots share, then the template's other entries. 635 operations.
+/// The values that all roots share, then the template's other entries. 769 operations.
 #[inline(always)]
 fn prepare<L: Lane>(
     _shared: &[L],
@@ -344,7 +326,7 @@ fn prepare<L: Lane>(
     let p = &inputs[0..12];
     let x = &inputs[12..24];
     let X = &inputs[24..36];
-    let results = &mut results[..117];
+    let results = &mut results[..128];
     let t0 = X[2] - X[5];
     results[24] = t0;
     let t1 = X[1] - X[4];
@@ -837,24 +819,24 @@ fn prepare<L: Lane>(
     results[93] = t330;
     let t331 = t323 - t326;
     results[94] = t331;
-    let t332 = -t139;
-    let t333 = -t172;
-    let t334 = -t163;
-    let t335 = -t157;
+    let t332 = -t172;
+    let t333 = -t163;
+    let t334 = -t157;
+    let t335 = -t139;
     let t336 = -t140;
     let t337 = -t162;
     let t338 = -t168;
-    let t339 = -t222;
-    let t340 = -t247;
-    let t341 = -t238;
-    let t342 = -t232;
+    let t339 = -t247;
+    let t340 = -t238;
+    let t341 = -t232;
+    let t342 = -t222;
     let t343 = -t223;
     let t344 = -t237;
     let t345 = -t243;
-    let t346 = -t306;
-    let t347 = -t331;
-    let t348 = -t322;
-    let t349 = -t316;
+    let t346 = -t331;
+    let t347 = -t322;
+    let t348 = -t316;
+    let t349 = -t306;
     let t350 = -t307;
     let t351 = -t321;
     let t352 = -t327;
@@ -863,32 +845,32 @@ fn prepare<L: Lane>(
         3,
         7,
         &mut [
-            t171,
             t332,
-            t170,
             t333,
+            t171,
             t334,
             t335,
+            t170,
             t336,
             t156,
             t337,
             t338,
-            t246,
             t339,
-            t245,
             t340,
+            t246,
             t341,
             t342,
+            t245,
             t343,
             t231,
             t344,
             t345,
-            t330,
             t346,
-            t329,
             t347,
+            t330,
             t348,
             t349,
+            t329,
             t350,
             t315,
             t351,
@@ -896,27 +878,178 @@ fn prepare<L: Lane>(
         ],
         &mut t353,
     );
-    results[95] = t353[2];
-    results[96] = t353[0];
-    results[97] = t353[1];
-    results[99] = t353[3];
-    results[100] = t353[4];
-    results[101] = t353[5];
-    results[102] = t353[6];
-    results[103] = t353[9];
-    results[104] = t353[7];
-    results[105] = t353[8];
-    results[106] = t353[10];
-    results[107] = t353[11];
-    results[108] = t353[12];
-    results[109] = t353[13];
-    results[110] = t353[16];
-    results[111] = t353[14];
-    results[112] = t353[15];
-    results[113] = t353[17];
-    results[114] = t353[18];
-    results[115] = t353[19];
-    results[116] = t353[20];
+    let t354 = t353[0] - t353[8];
+    let t355 = t353[1] * t353[14];
+    let t356 = (t353[9] + t355).add_product(t353[7], t354).sub_product(t353[0], t353[7]);
+    results[95] = t356;
+    let t357 = t353[1] * t353[17];
+    let t358 = t353[3] - t353[11];
+    let t359 = t353[4] * t353[14];
+    let t360 = (t353[12] + t357 + t359)
+        .add_product(t353[10], t354)
+        .add_product(t353[7], t358)
+        .sub_product(t353[3], t353[7])
+        .sub_product(t353[0], t353[10]);
+    results[96] = t360;
+    let t361 = t353[2]
+        .add_product(t353[1], t353[7])
+        .sub_product(t353[8], t354)
+        .sub_product(t353[1], t353[15]);
+    let t362 = -t361;
+    results[97] = t362;
+    let t363 = (t353[2] * t353[7])
+        .sub_product(t353[9], t354)
+        .sub_product(t353[1], t353[16]);
+    let t364 = -t363;
+    results[98] = t364;
+    let t365 = t353[5]
+        .add_product(t353[4], t353[7])
+        .add_product(t353[1], t353[10])
+        .sub_product(t353[11], t354)
+        .sub_product(t353[1], t353[18])
+        .sub_product(t353[8], t358)
+        .sub_product(t353[4], t353[15]);
+    let t366 = -t365;
+    results[99] = t366;
+    let t367 = (t353[5] * t353[7])
+        .add_product(t353[2], t353[10])
+        .sub_product(t353[12], t354)
+        .sub_product(t353[1], t353[19])
+        .sub_product(t353[9], t358)
+        .sub_product(t353[4], t353[16]);
+    let t368 = -t367;
+    results[100] = t368;
+    let t369 = t353[4] * t353[17];
+    let t370 = (t353[13] + t369)
+        .add_product(t353[10], t358)
+        .sub_product(t353[3], t353[10]);
+    results[101] = t370;
+    let t371 = t353[6]
+        .add_product(t353[4], t353[10])
+        .sub_product(t353[11], t358)
+        .sub_product(t353[4], t353[18]);
+    let t372 = -t371;
+    results[102] = t372;
+    let t373 = (t353[6] * t353[7])
+        .add_product(t353[5], t353[10])
+        .sub_product(t353[13], t354)
+        .sub_product(t353[1], t353[20])
+        .sub_product(t353[12], t358)
+        .sub_product(t353[4], t353[19]);
+    let t374 = -t373;
+    results[103] = t374;
+    let t375 = (t353[6] * t353[10])
+        .sub_product(t353[13], t358)
+        .sub_product(t353[4], t353[20]);
+    let t376 = -t375;
+    results[104] = t376;
+    let t377 = (t353[14] * t361).sub_product(t353[7], t356);
+    results[105] = t377;
+    let t378 = (t353[17] * t361)
+        .add_product(t353[14], t365)
+        .sub_product(t353[10], t356)
+        .sub_product(t353[7], t360);
+    results[106] = t378;
+    let t379 = (-t363).add_product(t353[15], t361).sub_product(t353[8], t356);
+    results[107] = t379;
+    let t380 = (t353[16] * t361).sub_product(t353[9], t356);
+    results[108] = t380;
+    let t381 = (t353[17] * t365)
+        .add_product(t353[14], t371)
+        .sub_product(t353[10], t360)
+        .sub_product(t353[7], t370);
+    results[109] = t381;
+    let t382 = (-t367)
+        .add_product(t353[18], t361)
+        .add_product(t353[15], t365)
+        .sub_product(t353[11], t356)
+        .sub_product(t353[8], t360);
+    results[110] = t382;
+    let t383 = (t353[19] * t361)
+        .add_product(t353[16], t365)
+        .sub_product(t353[12], t356)
+        .sub_product(t353[9], t360);
+    results[111] = t383;
+    let t384 = (-t373)
+        .add_product(t353[18], t365)
+        .add_product(t353[15], t371)
+        .sub_product(t353[11], t360)
+        .sub_product(t353[8], t370);
+    results[112] = t384;
+    let t385 = (t353[20] * t361)
+        .add_product(t353[19], t365)
+        .add_product(t353[16], t371)
+        .sub_product(t353[13], t356)
+        .sub_product(t353[12], t360)
+        .sub_product(t353[9], t370);
+    results[113] = t385;
+    let t386 = (t353[17] * t371).sub_product(t353[10], t370);
+    results[114] = t386;
+    let t387 = (-t375).add_product(t353[18], t371).sub_product(t353[11], t370);
+    results[115] = t387;
+    let t388 = (t353[20] * t365)
+        .add_product(t353[19], t371)
+        .sub_product(t353[13], t360)
+        .sub_product(t353[12], t370);
+    results[116] = t388;
+    let t389 = (t353[20] * t371).sub_product(t353[13], t370);
+    results[117] = t389;
+    let t390 = t353[7] - t353[15];
+    let t391 = t353[16]
+        .add_product(t353[7], t390)
+        .add_product(t353[8], t353[14])
+        .sub_product(t353[0], t353[14]);
+    results[118] = t391;
+    let t392 = t353[10] - t353[18];
+    let t393 = t353[19]
+        .add_product(t353[10], t390)
+        .add_product(t353[8], t353[17])
+        .add_product(t353[7], t392)
+        .add_product(t353[11], t353[14])
+        .sub_product(t353[3], t353[14])
+        .sub_product(t353[0], t353[17]);
+    results[119] = t393;
+    let t394 = (-t353[9] - t355)
+        .add_product(t353[8], t390)
+        .add_product(t353[8], t353[15]);
+    results[120] = t394;
+    let t395 = (t353[9] * t390)
+        .add_product(t353[8], t353[16])
+        .sub_product(t353[2], t353[14]);
+    results[121] = t395;
+    let t396 = (-t357 - t353[12] - t359)
+        .add_product(t353[11], t390)
+        .add_product(t353[8], t353[18])
+        .add_product(t353[8], t392)
+        .add_product(t353[11], t353[15]);
+    results[122] = t396;
+    let t397 = (t353[12] * t390)
+        .add_product(t353[8], t353[19])
+        .add_product(t353[9], t392)
+        .add_product(t353[11], t353[16])
+        .sub_product(t353[5], t353[14])
+        .sub_product(t353[2], t353[17]);
+    results[123] = t397;
+    let t398 = t353[20]
+        .add_product(t353[10], t392)
+        .add_product(t353[11], t353[17])
+        .sub_product(t353[3], t353[17]);
+    results[124] = t398;
+    let t399 = (-t353[13] - t369)
+        .add_product(t353[11], t392)
+        .add_product(t353[11], t353[18]);
+    results[125] = t399;
+    let t400 = (t353[13] * t390)
+        .add_product(t353[8], t353[20])
+        .add_product(t353[12], t392)
+        .add_product(t353[11], t353[19])
+        .sub_product(t353[6], t353[14])
+        .sub_product(t353[5], t353[17]);
+    results[126] = t400;
+    let t401 = (t353[13] * t392)
+        .add_product(t353[11], t353[20])
+        .sub_product(t353[6], t353[17]);
+    results[127] = t401;
     results[0] = p[0];
     results[1] = p[1];
     results[2] = p[2];
@@ -941,7 +1074,6 @@ fn prepare<L: Lane>(
     results[21] = X[9];
     results[22] = X[10];
     results[23] = X[11];
-    results[98] = L::splat(1.0);
 }
 
 /// The unknowns, from monomials and the eigenvalue. 3 operations.
@@ -956,10 +1088,10 @@ fn unknowns<L: Lane>(
     let results = &mut results[..4];
     let t0 = readouts[0].recip();
     let t1 = readouts[1] * t0;
-    results[1] = t1;
+    results[0] = t1;
     let t2 = readouts[2] * t0;
-    results[2] = t2;
-    results[0] = readouts[3];
+    results[1] = t2;
+    results[2] = readouts[3];
     results[3] = L::splat(1.0);
 }
 
@@ -1549,13 +1681,39 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         w\0\x85\0z\0\x8b\0\x7d\0\x89\0\x83\0w\0w\0\x07\0\x02\0E\0\x86\0\x86\0E\0\x85\0\x85\0\x02\0\
         \x05\0\x8c\0\x86\0\x83\0v\0\x84\0\x89\0\x85\0\x7c\0\x7d\0\x8a\0w\0\x8b\0\x8d\0\x8b\0z\0\
         \x04\0\x06\0\x8c\0\x86\0\x86\0v\0\x84\0\x84\0\x85\0\x7c\0\x7c\0\x8a\0w\0w\0\x8d\0w\0\x8a\0\
-        \x8d\0\x8b\0\x8b\0\x02\0\x01\0\x8d\0w\0w\0\0\0\x15\0\x9a\0\x8d\0m\0\x85\0\x90\0v\0\x92\0\
-        \x8c\0\x97\0\x7e\0y\0\x87\0\x9b\0n\0t\0\xa2\0\x7f\0u\0\x95\0\x88\0\x96\0\x81\0\x8e\0\x82\0\
-        \x9e\0\x7b\0s\0x\0\x83\0\xa3\0\x8b\0\xa1\0\x7d\0o\0\x89\0\x94\0\x86\0\x91\0\x7c\0\xa4\0z\0\
-        r\0\x28\0\x01\0\x03\0\x07\0\x99\0\x8d\0\x80\0\x85\0v\0\x8c\0\x7e\0\x8f\0\x87\0n\0\x98\0\
-        \xa2\0\xa0\0u\0\x88\0\x81\0\x82\0\x9d\0\x7b\0x\0w\0\xa3\0\x8a\0\xa1\0o\0\x94\0\x91\0\x84\0\
+        \x8d\0\x8b\0\x8b\0\x02\0\x01\0\x8d\0w\0w\0\0\0\x15\0m\0\x8d\0\x90\0\x85\0\x92\0v\0\x9a\0\
+        \x8c\0\x97\0\x7e\0y\0\x87\0\x9b\0n\0\x7f\0\xa2\0\x95\0u\0\x96\0\x88\0t\0\x81\0\x8e\0\x82\0\
+        \x9e\0\x7b\0s\0x\0\x8b\0\xa3\0\x7d\0\xa1\0\x89\0o\0\x83\0\x94\0\x86\0\x91\0\x7c\0\xa4\0z\0\
+        r\0\x28\0\x01\0\x03\0\x07\0\x8d\0\x85\0\x99\0v\0\x8c\0\x80\0\x7e\0\x8f\0\x87\0n\0\xa2\0u\0\
+        \x98\0\x88\0\x81\0\xa0\0\x82\0\x9d\0\x7b\0x\0\xa3\0\xa1\0w\0o\0\x94\0\x8a\0\x91\0\x84\0\
         \xa4\0r\0r\0\xa4\0\x91\0\x94\0o\0\xa1\0\xa3\0x\0\x7b\0\x82\0\x81\0\x88\0u\0\xa2\0n\0\x87\0\
-        \x7e\0\x8c\0v\0\x85\0\x8d\0"),
+        \x7e\0\x8c\0v\0\x85\0\x8d\0\x04\0\x04\0r\0\x7b\0\x9f\0\x94\0\x88\0\x93\0x\0\x87\0\x9c\0\
+        \x81\0v\0\xa5\0\x07\0\x04\0\xa4\0n\0\xa6\0\xa4\0\x8c\0\xa7\0o\0n\0\xa8\0o\0\x8c\0\xa9\0\
+        \x02\0\x02\0\x82\0\xa6\0\xaa\0\xa2\0\xa9\0\xab\0\x12\0\x02\0\xaa\0x\0\x9f\0r\0x\0\xaa\0\
+        \xab\0\x81\0\x93\0\x94\0\x81\0\xab\0\x03\0\x01\0u\0\xa7\0\xa8\0\xac\0\x1c\0\x02\0\xac\0\
+        \x81\0\x9f\0x\0\x93\0\x94\0x\0r\0\x81\0\xac\0\xa1\0o\0x\0\xa4\0\x81\0\x88\0\x9f\0\xa4\0v\0\
+        \xad\0\x1a\0\x02\0\x91\0\xa4\0x\0\x7b\0\x9f\0\xa4\0\x87\0\xae\0\xa3\0o\0\x81\0\x88\0\x93\0\
+        o\0v\0\xaf\0\0\0\x02\0\xae\0\xb0\0\xaf\0\xb1\0\x19\0\x04\0\x91\0x\0\x82\0\x9f\0\xa4\0\x7e\
+        \0\xb2\0\xa3\0\x81\0\xa2\0\x93\0o\0\x8d\0\xb3\0\x87\0\xae\0\xb2\0D\0\x7b\0\xaa\0\xb4\0v\0\
+        \xaf\0\xb3\0D\0\x88\0\xab\0\xb5\0\0\0\x02\0\xb2\0\xb2\0\xb3\0\xb3\0\x18\0\x01\0\xad\0\x7b\
+        \0\x93\0o\0\x87\0\xad\0\0\0\x01\0\xad\0\xb6\0\x1b\0\x08\0\xa1\0x\0\x91\0\x81\0u\0\x9f\0\
+        \xa4\0\x85\0\xb7\0\xa3\0x\0\xa1\0\x81\0\xa2\0\x9f\0\xa4\0\x8d\0\xa4\0\x8c\0\xae\0n\0\xad\0\
+        \x81\0\xaa\0x\0\xac\0\x9f\0\x8c\0\xad\0n\0\xaf\0\x81\0\xac\0x\0\xab\0\xb8\0\x85\0\xae\0\
+        \x7e\0\xad\0u\0\xaa\0\x82\0\xac\0\xb9\0\x8d\0\xad\0\x85\0\xaf\0\xa2\0\xac\0u\0\xab\0\xba\0\
+        \x7b\0\x9c\0\x7b\0\x87\0\x82\0D\0\xa6\0D\0\xa6\0\x88\0\xa5\0\x88\0v\0\xa2\0D\0\xa9\0D\0\
+        \xa9\0\x18\0\x02\0\xb7\0\x82\0\x93\0o\0\x7e\0\xb7\0\xa4\0u\0\x93\0o\0\x85\0o\0\0\0\x02\0\
+        \xb7\0\x93\0o\0\xa4\0\x11\0\x04\0n\0\xae\0x\0\xaa\0\xbb\0\x7e\0\xae\0\x82\0\xaa\0\xbc\0\
+        \x8c\0\xaf\0\x81\0\xab\0\xbd\0\x8d\0\xaf\0\xa2\0\xab\0\xbe\0\x1b\0\x02\0v\0\xae\0\x87\0\
+        \xad\0\xb7\0D\0\x88\0\xaa\0\xb7\0v\0\xad\0\x87\0\xaf\0o\0D\0\x88\0\xac\0o\0\x10\0\x02\0\
+        \xb7\0\x7b\0\xac\0\xb7\0o\0\x7b\0\xab\0o\0\x15\0\x01\0\x8d\0\xae\0\x85\0\xad\0\x7e\0\xaf\0\
+        \xa2\0\xaa\0\xaf\0\x18\0\x01\0\xaf\0u\0\xac\0\x82\0\xab\0\xaf\0\x14\0\x02\0\x7e\0x\0\x9c\0\
+        \x7b\0n\0r\0n\0\xad\0\x8d\0\x81\0\xa5\0\x88\0\x8c\0\x94\0\x8c\0\xae\0\x0e\0\x01\0\x85\0\
+        \x81\0\x9c\0\x7b\0\x8c\0x\0\xa5\0\x88\0n\0x\0\x18\0\x01\0x\0\x94\0n\0r\0\x8c\0r\0\x13\0\
+        \x02\0\x82\0\x9c\0\x7b\0\x7e\0\x91\0n\0\x94\0\xa2\0\xa5\0\x88\0\x8d\0\xa3\0\x8c\0x\0\x0d\0\
+        \x03\0\x88\0\x9c\0\x7b\0v\0\x7b\0\xa5\0\x88\0\x87\0\x87\0u\0\x9c\0\x7b\0\x85\0\x82\0\xa5\0\
+        \x88\0\x7e\0\x7e\0\xa2\0\x9c\0\x7b\0\x8d\0u\0\xa5\0\x88\0\x85\0\x85\0\x1e\0\x01\0\x87\0\
+        \xa7\0D\0u\0D\0\xa8\0D\0\xa8\0\x18\0\x02\0\x7e\0\xa1\0n\0\x91\0\x8c\0\x91\0\x85\0\xa3\0n\0\
+        \xa1\0\x8c\0\x8c\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 2.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
         \0\0\x01\0\x02\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\
@@ -1563,9 +1721,10 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         \x5e\0\x5f\0\x60\0L\0M\0N\0P\0X\0Q\0O\0R\0S\0T\0a\0U\0V\0W\0j\0b\0c\0k\0d\0e\0f\0g\0h\0i\0\
         Y\0l\0Z\0q\0p\0\x9a\0\x97\0\x8f\0\x92\0y\0\x90\0\x9b\0\x80\0\x99\0m\0t\0\x8e\0\x9d\0\x96\0\
         \x9e\0\x95\0s\0\xa0\0\x98\0\x7f\0\x83\0\x86\0\x84\0\x89\0\x7c\0\x7d\0z\0\x8a\0w\0\x8b\0\
-        \x91\0r\0\xa4\0D\0\x94\0o\0\xa1\0\xa3\0\x82\0x\0\x7b\0\x81\0\x88\0u\0\xa2\0\x7e\0n\0\x87\0\
-        \x8c\0v\0\x85\0\x8d\0"),
-    registers: 216,
+        \xaa\0\xac\0\xb0\0\xb2\0\xb6\0\x93\0\xab\0\xb1\0\xa4\0\xb3\0\xbb\0\x9f\0\xb4\0\xbc\0\xb8\0\
+        \xb7\0\xb9\0o\0\xaf\0\xbd\0\xb5\0\xba\0\xbe\0\xad\0r\0\xa6\0\x94\0\xa8\0\x91\0\xae\0\xa9\0\
+        \x8c\0x\0"),
+    registers: 242,
     workspace: 51,
 }, constants: Borrowed(&[
         [0.36, 1.3322676295501878e-17], [0.8, -4.4408920985006264e-17],
@@ -1594,7 +1753,7 @@ const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
         \x23\0\x01\0\0\0\x05\0\x07\0\x02\0\x01\0\x05\0\x06\0\x02\0\x05\0\x05\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x03\0\x06\0\x05\0\x04\0"),
+    outputs: minsolve_core::program::Code::narrow(b"\x06\0\x05\0\x03\0\x04\0"),
     registers: 7,
     workspace: 0,
 }, constants: Borrowed(&[]) };
@@ -1736,40 +1895,39 @@ const RECENTRED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape 
         \x8d\0\x98\0v\0\x8c\0\x96\0\x8a\0\x86\0\x8d\0\x99\0\x7c\0\x8c\0\x95\0\x8a\0Q\0\x8d\0\x9a\0\
         \x05\0\x02\0G\0\x87\0\x88\0\x9b\0G\0\x89\0\x88\0\x88\0\x04\0\x02\0\x9b\0\x89\0\x89\0\x88\0\
         \x87\0\x87\0\x07\0\x04\0\x89\0\x93\0\x89\0\x87\0\x93\0\x93\0H\0\x99\0\x99\0H\0\x9a\0\x9a\0\
-        \x19\0\x03\0\x7c\0\x89\0\x95\0\x8e\0Q\0\x7d\0\x87\0v\0\x89\0\x96\0\x8e\0\x86\0\x7d\0\x88\0\
-        j\0\x89\0\x94\0\x8e\0\x7f\0\x7d\0\x9b\0\x13\0\x03\0v\0\x8b\0\x96\0\x93\0\x86\0\x8f\0\x86\0\
-        \x7c\0\x8b\0\x95\0\x93\0Q\0\x8f\0Q\0j\0\x8b\0\x94\0\x93\0\x7f\0\x8f\0\x7f\0\x04\0\x02\0\
-        \x87\0\x86\0\x94\0\x98\0\x94\0j\0\x02\0\x02\0\x98\0\x94\0\x94\0\x87\0\x86\0\x86\0\x07\0\
-        \x04\0H\0\x88\0\x88\0H\0Q\0Q\0H\0\x7f\0\x7f\0H\0\x9b\0\x9b\0\x02\0\x03\0\x88\0Q\0\x87\0\
-        \x7f\0\x99\0\x95\0\x9b\0\x9a\0\x7c\0\0\0\x03\0\x87\0\x96\0\x95\0v\0\x7c\0\x9c\0\x04\0\x04\
-        \0\x98\0\x86\0\x9d\0\x88\0Q\0Q\0\x9b\0\x9a\0\x9a\0\x7f\0\x99\0\x99\0\0\0\x01\0\x9d\0\x7f\0\
-        \x21\0\x01\0Q\0G\0\x7c\0\x02\0\x95\0\x01\0\x9d\0\x90\0\x9b\0\x1a\0\x01\0\x9a\0\x94\0\x91\0\
-        \x87\0\x02\0\x95\0\0\0\x88\0\x1f\0\x01\0j\0\x92\0\x99\0G\0\x87\0\x01\0\x7c\0\0\0\x9e\0\x15\
-        \0\x01\0j\0b\0\x9a\0\x01\0\x94\0d\0\x98\0G\0\x98\0\x22\0\x01\0\x98\0\x86\0G\0\x99\0\x02\0\
-        \x87\0c\0Q\0\0\0Q\0\x1e\0\x01\0Q\0\x7c\0e\0\x95\0f\0\x9d\0g\0\x9d\0\x08\0\x02\0\x80\0\x14\
-        \0\x97\0\x80\0\x81\0\x13\0\x97\0\x81\0\x0d\0\x01\0\x84\0\x84\0w\0w\0u\0u\0s\0s\0\x95\0\x0c\
-        \0\x01\0\x95\0\x7e\0\x7e\0x\0x\0\x82\0\x82\0\x95\0\x23\0\x01\0\x95\0\x95\0\x10\0\x01\0y\0\
-        \x12\0\x97\0\x97\0\x15\0\x01\0\x84\0\x97\0x\0\x85\0\x82\0\x83\0w\0\x81\0y\0\x1e\0\x01\0y\0\
-        u\0\x80\0s\0z\0\x7e\0\x7b\0y\0\x07\0\x01\0\x95\0y\0y\0\x08\0\x04\0\x80\0u\0y\0\x80\0\x81\0\
-        w\0y\0\x81\0\x7b\0\x7e\0y\0\x7b\0z\0s\0y\0z\0\x10\0\x03\0\x85\0x\0y\0\x85\0\x83\0\x82\0y\0\
-        \x83\0\x97\0\x84\0y\0y\0\x13\0\x06\0J\0\x80\0o\0\x83\0T\0\x85\0\x97\0J\0y\0T\0z\0U\0\x83\0\
-        \x7c\0V\0\x80\0q\0\x83\0W\0\x85\0Q\0V\0y\0W\0z\0X\0\x83\0\x87\0Y\0\x80\0l\0\x83\0Z\0\x85\0\
-        \x99\0Y\0y\0Z\0z\0\x5b\0\x83\0\x86\0\x19\0\x03\0J\0\x81\0T\0\x7b\0p\0\x83\0\x98\0V\0\x81\0\
-        W\0\x7b\0r\0\x83\0\x9a\0Y\0\x81\0Z\0\x7b\0k\0\x83\0\x9f\0\x13\0\x06\0\x97\0\x8c\0\x98\0\
-        \x8a\0\x7c\0\x8d\0\xa0\0Q\0\x89\0\x87\0\x7d\0\x9a\0\x8e\0\xa1\0\x99\0\x89\0\x86\0\x7d\0\
-        \x9f\0\x8e\0\xa2\0\x99\0\x8c\0\x9f\0\x8a\0\x86\0\x8d\0\xa3\0\x97\0\x89\0\x7c\0\x7d\0\x98\0\
-        \x8e\0\xa4\0Q\0\x8c\0\x9a\0\x8a\0\x87\0\x8d\0\xa5\0\x0b\0\x03\0\x99\0\x8b\0\x9f\0\x93\0\
-        \x86\0\x8f\0\x86\0Q\0\x8b\0\x9a\0\x93\0\x87\0\x8f\0\x87\0\x97\0\x8b\0\x98\0\x93\0\x7c\0\
-        \x8f\0\x7c\0\x04\0\x02\0\xa1\0\x86\0\x98\0\xa0\0\x98\0\x97\0\x02\0\x02\0\xa0\0\x98\0\x98\0\
-        \xa1\0\x86\0\x86\0\x07\0\x06\0H\0\xa2\0\xa2\0H\0\x87\0\x87\0H\0\x7c\0\x7c\0H\0\xa3\0\xa3\0\
-        H\0\xa4\0\xa4\0H\0\xa5\0\xa5\0\x02\0\x03\0\xa2\0\x87\0\xa1\0\x7c\0\xa3\0\x9a\0\xa4\0\xa5\0\
-        Q\0\0\0\x03\0\xa1\0\x9f\0\x9a\0\x99\0Q\0\xa6\0\x04\0\x04\0\xa0\0\x86\0\xa7\0\xa2\0\x87\0\
-        \x87\0\xa4\0\xa5\0\xa5\0\x7c\0\xa3\0\xa3\0\0\0\x01\0\xa7\0\x7c\0\x21\0\x01\0\x87\0G\0Q\0\
-        \x02\0\x9a\0\x01\0\xa7\0\x90\0\xa4\0\x1a\0\x01\0\xa5\0\x98\0\x91\0\xa1\0\x02\0\x9a\0\0\0\
-        \xa2\0\x1f\0\x01\0\x97\0\x92\0\xa3\0G\0\xa1\0\x01\0Q\0\0\0\xa8\0\x15\0\x01\0\x97\0b\0\xa5\
-        \0\x01\0\x98\0d\0\xa0\0G\0\xa0\0\x22\0\x01\0\xa0\0\x86\0G\0\xa3\0\x02\0\xa1\0c\0\x87\0\0\0\
-        \x87\0\x1e\0\x01\0\x87\0Q\0e\0\x9a\0f\0\xa7\0g\0\xa7\0\x14\0\x01\0t\0i\0\x31\0n\0\x3d\0a\0\
-        \x3c\0t\0\x07\0\x01\0S\0t\0t\0\x10\0\x06\0\x3a\0h\0t\0h\0\x38\0P\0t\0P\0\x39\0\x5d\0t\0\
+        \x19\0\x03\0\x7c\0\x89\0\x95\0\x8e\0Q\0\x7d\0\x87\0j\0\x89\0\x94\0\x8e\0\x7f\0\x7d\0\x88\0\
+        v\0\x89\0\x96\0\x8e\0\x86\0\x7d\0\x9b\0\x13\0\x03\0v\0\x8b\0\x96\0\x93\0\x86\0\x8f\0\x86\0\
+        j\0\x8b\0\x94\0\x93\0\x7f\0\x8f\0\x7f\0\x7c\0\x8b\0\x95\0\x93\0Q\0\x8f\0Q\0\x02\0\x01\0\
+        \x87\0\x86\0\x95\0\x04\0\x03\0\x98\0\x95\0\x7c\0\x87\0\x86\0\x86\0\x98\0\x86\0\x87\0\0\0\
+        \x01\0\x7c\0\x94\0\x07\0\x04\0H\0\x7f\0\x7f\0H\0\x88\0\x88\0H\0\x9b\0\x9b\0H\0Q\0Q\0\x02\0\
+        \x04\0\x7f\0\x99\0j\0\x98\0\x86\0\x86\0\x88\0\x9a\0\x96\0\x9b\0Q\0v\0\0\0\x03\0j\0\x9c\0\
+        \x96\0\x9d\0v\0\x9e\0\x04\0\x03\0\x9b\0Q\0Q\0\x88\0\x9a\0\x9a\0\x7f\0\x99\0\x99\0\x21\0\
+        \x01\0Q\0G\0\x96\0\x02\0j\0\x01\0\x7c\0\x90\0\x7f\0\x1a\0\x01\0\x9a\0\x86\0\x91\0v\0\x02\0\
+        j\0\0\0\x88\0\x1f\0\x01\0\x87\0\x92\0\x99\0G\0v\0\x01\0\x96\0\0\0\x9b\0\x15\0\x01\0\x87\0b\
+        \0\x9a\0\x01\0\x86\0d\0\x98\0G\0\x98\0\x22\0\x01\0\x98\0\x95\0G\0\x99\0\x02\0v\0c\0Q\0\0\0\
+        Q\0\x1e\0\x01\0Q\0\x96\0e\0j\0f\0\x7c\0g\0\x7c\0\x08\0\x02\0\x80\0\x14\0\x97\0\x80\0\x81\0\
+        \x13\0\x97\0\x81\0\x0d\0\x01\0\x84\0\x84\0w\0w\0u\0u\0s\0s\0j\0\x0c\0\x01\0j\0\x7e\0\x7e\0\
+        x\0x\0\x82\0\x82\0j\0\x23\0\x01\0j\0j\0\x10\0\x01\0y\0\x12\0\x97\0\x97\0\x15\0\x01\0\x84\0\
+        \x97\0x\0\x85\0\x82\0\x83\0w\0\x81\0y\0\x1e\0\x01\0y\0u\0\x80\0s\0z\0\x7e\0\x7b\0y\0\x07\0\
+        \x01\0j\0y\0y\0\x08\0\x04\0\x80\0u\0y\0\x80\0\x81\0w\0y\0\x81\0\x7b\0\x7e\0y\0\x7b\0z\0s\0\
+        y\0z\0\x10\0\x03\0\x85\0x\0y\0\x85\0\x83\0\x82\0y\0\x83\0\x97\0\x84\0y\0y\0\x13\0\x06\0J\0\
+        \x80\0o\0\x83\0T\0\x85\0\x97\0J\0y\0T\0z\0U\0\x83\0\x96\0V\0\x80\0q\0\x83\0W\0\x85\0Q\0V\0\
+        y\0W\0z\0X\0\x83\0v\0Y\0\x80\0l\0\x83\0Z\0\x85\0\x99\0Y\0y\0Z\0z\0\x5b\0\x83\0\x95\0\x19\0\
+        \x03\0J\0\x81\0T\0\x7b\0p\0\x83\0\x98\0V\0\x81\0W\0\x7b\0r\0\x83\0\x9a\0Y\0\x81\0Z\0\x7b\0\
+        k\0\x83\0\x9f\0\x13\0\x06\0\x97\0\x8c\0\x98\0\x8a\0\x96\0\x8d\0\xa0\0Q\0\x89\0v\0\x7d\0\
+        \x9a\0\x8e\0\xa1\0\x99\0\x8c\0\x9f\0\x8a\0\x95\0\x8d\0\xa2\0\x97\0\x89\0\x96\0\x7d\0\x98\0\
+        \x8e\0\xa3\0Q\0\x8c\0\x9a\0\x8a\0v\0\x8d\0\xa4\0\x99\0\x89\0\x95\0\x7d\0\x9f\0\x8e\0\xa5\0\
+        \x0b\0\x03\0\x99\0\x8b\0\x9f\0\x93\0\x95\0\x8f\0\x95\0\x97\0\x8b\0\x98\0\x93\0\x96\0\x8f\0\
+        \x96\0Q\0\x8b\0\x9a\0\x93\0v\0\x8f\0v\0\x02\0\x01\0\xa1\0\x95\0\x9a\0\x04\0\x03\0\xa0\0\
+        \x9a\0Q\0\xa1\0\x95\0\x95\0\xa0\0\x95\0\xa1\0\0\0\x01\0Q\0\x98\0\x07\0\x06\0H\0\x96\0\x96\
+        \0H\0\xa2\0\xa2\0H\0\xa3\0\xa3\0H\0\xa4\0\xa4\0H\0\xa5\0\xa5\0H\0v\0v\0\x02\0\x04\0\x96\0\
+        \xa2\0\x97\0\xa0\0\x95\0\x95\0\xa3\0\xa4\0\x9f\0\xa5\0v\0\x99\0\0\0\x03\0\x97\0\xa6\0\x9f\
+        \0\xa7\0\x99\0\xa8\0\x04\0\x03\0\xa5\0v\0v\0\xa3\0\xa4\0\xa4\0\x96\0\xa2\0\xa2\0\x21\0\x01\
+        \0v\0G\0\x9f\0\x02\0\x97\0\x01\0Q\0\x90\0\x96\0\x1a\0\x01\0\xa4\0\x95\0\x91\0\x99\0\x02\0\
+        \x97\0\0\0\xa3\0\x1f\0\x01\0\xa1\0\x92\0\xa2\0G\0\x99\0\x01\0\x9f\0\0\0\xa5\0\x15\0\x01\0\
+        \xa1\0b\0\xa4\0\x01\0\x95\0d\0\xa0\0G\0\xa0\0\x22\0\x01\0\xa0\0\x9a\0G\0\xa2\0\x02\0\x99\0\
+        c\0v\0\0\0v\0\x1e\0\x01\0v\0\x9f\0e\0\x97\0f\0Q\0g\0Q\0\x14\0\x01\0t\0i\0\x31\0n\0\x3d\0a\
+        \0\x3c\0t\0\x07\0\x01\0S\0t\0t\0\x10\0\x06\0\x3a\0h\0t\0h\0\x38\0P\0t\0P\0\x39\0\x5d\0t\0\
         \x5d\0\x3b\0M\0t\0M\0\x31\0i\0t\0i\0\x3d\0n\0t\0n\0\x08\0\x01\0\x3c\0a\0t\0t\0\x0d\0\x02\0\
         L\0P\0\x5e\0\x5d\0K\0h\0N\0M\0a\0y\0y\0\x81\0\x81\0\x80\0\x80\0z\0z\0S\0\x14\0\x01\0a\0O\0\
         i\0R\0n\0\x60\0t\0a\0\x07\0\x01\0m\0a\0a\0\x10\0\x06\0h\0K\0a\0K\0P\0L\0a\0L\0\x5d\0\x5e\0\
@@ -1778,37 +1936,63 @@ const RECENTRED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape 
         \x01\0t\0\x60\0a\0a\0\x13\0\x01\0\x15\0N\0\x16\0O\0\x17\0a\0\x60\0\x07\0\x01\0\x5f\0\x60\0\
         \x60\0\x10\0\x02\0N\0\x15\0\x60\0N\0O\0\x16\0\x60\0O\0\x08\0\x01\0a\0\x17\0\x60\0\x60\0\
         \x15\0\x01\0\x84\0L\0w\0n\0u\0K\0s\0N\0a\0\x1e\0\x01\0a\0\x7e\0O\0x\0\x60\0\x82\0R\0a\0\
-        \x07\0\x01\0\x95\0a\0a\0\x10\0\x03\0K\0u\0a\0u\0L\0\x84\0a\0\x84\0n\0w\0a\0w\0\x0c\0\x01\0\
-        S\0\x7b\0\x7b\0\x85\0\x85\0\x83\0\x83\0S\0\x23\0\x01\0S\0S\0\x08\0\x04\0N\0s\0a\0s\0O\0\
-        \x7e\0a\0\x7e\0\x60\0x\0a\0x\0R\0\x82\0a\0a\0\x15\0\x01\0y\0\x84\0z\0s\0\x7b\0\x7e\0\x81\0\
-        w\0\x82\0\x1e\0\x01\0\x82\0\x80\0u\0\x85\0x\0\x83\0a\0\x82\0\x07\0\x01\0S\0\x82\0\x82\0\
-        \x08\0\x04\0u\0\x80\0\x82\0\x80\0x\0\x85\0\x82\0\x85\0a\0\x83\0\x82\0\x83\0w\0\x81\0\x82\0\
-        \x81\0\x13\0\x03\0J\0\x80\0o\0\x83\0T\0\x85\0o\0V\0\x80\0q\0\x83\0W\0\x85\0q\0Y\0\x80\0l\0\
-        \x83\0Z\0\x85\0\x85\0\x10\0\x03\0\x7e\0\x7b\0\x82\0\x7b\0\x84\0y\0\x82\0y\0s\0z\0\x82\0\
-        \x82\0\x13\0\x03\0J\0\x81\0T\0\x7b\0p\0\x83\0p\0V\0\x81\0W\0\x7b\0r\0\x83\0r\0Y\0\x81\0Z\0\
-        \x7b\0k\0\x83\0k\0\x0b\0\x06\0J\0y\0T\0\x82\0U\0\x83\0U\0o\0\x8c\0p\0\x8a\0U\0\x8d\0T\0V\0\
-        y\0W\0\x82\0X\0\x83\0X\0Y\0y\0Z\0\x82\0\x5b\0\x83\0\x83\0\x85\0\x8c\0k\0\x8a\0\x83\0\x8d\0\
-        \x5b\0q\0\x8c\0r\0\x8a\0X\0\x8d\0\x8d\0\x19\0\x03\0q\0\x89\0r\0\x8e\0X\0\x7d\0\x8a\0\x85\0\
-        \x89\0k\0\x8e\0\x83\0\x7d\0\x8c\0o\0\x89\0p\0\x8e\0U\0\x7d\0\x7d\0\x13\0\x03\0\x85\0\x8b\0\
-        k\0\x93\0\x83\0\x8f\0\x83\0q\0\x8b\0r\0\x93\0X\0\x8f\0X\0o\0\x8b\0p\0\x93\0U\0\x8f\0\x8f\0\
-        \x04\0\x02\0\x8a\0\x83\0U\0T\0U\0\x93\0\x02\0\x02\0T\0U\0U\0\x8a\0\x83\0\x83\0\x07\0\x06\0\
-        H\0\x8c\0\x8c\0H\0X\0X\0H\0\x8f\0\x8f\0H\0\x5b\0\x5b\0H\0\x7d\0\x7d\0H\0\x8d\0\x8d\0\x02\0\
-        \x03\0\x8c\0X\0\x8a\0\x8f\0\x5b\0p\0\x7d\0\x8d\0\x8b\0\0\0\x03\0\x8a\0o\0p\0r\0\x8b\0q\0\
-        \x04\0\x04\0T\0\x83\0k\0\x8c\0X\0X\0\x7d\0\x8d\0\x8d\0\x8f\0\x5b\0\x5b\0\0\0\x01\0k\0\x8f\
-        \0\x21\0\x01\0X\0G\0\x8b\0\x02\0p\0\x01\0k\0\x90\0\x90\0\x1a\0\x01\0\x8d\0U\0\x91\0\x8a\0\
-        \x02\0p\0\0\0\x91\0\x1f\0\x01\0\x93\0\x92\0\x5b\0G\0\x8a\0\x01\0\x8b\0\0\0\x92\0\x15\0\x01\
-        \0\x93\0b\0\x8d\0\x01\0U\0d\0T\0G\0T\0\x22\0\x01\0T\0\x83\0G\0\x5b\0\x02\0\x8a\0c\0X\0\0\0\
-        X\0\x1e\0\x01\0X\0\x8b\0e\0p\0f\0k\0g\0g\0\x28\0\x01\0\x03\0\x07\0\x94\0\x96\0j\0\x7f\0v\0\
-        \x9c\0\x9b\0\x88\0\x9e\0\x9d\0\x98\0\x9f\0\x97\0\x7c\0\x99\0\xa6\0\xa4\0\xa2\0\xa8\0\xa7\0\
-        U\0o\0\x93\0\x8f\0r\0q\0\x90\0\x91\0\x92\0g\0g\0\x92\0\x91\0\x90\0q\0r\0\x8f\0\x93\0o\0U\0\
-        \xa7\0\xa8\0\xa2\0\xa4\0\xa6\0\x99\0\x7c\0\x97\0\x9f\0\x98\0\x9d\0"),
+        \x07\0\x01\0j\0a\0a\0\x10\0\x03\0K\0u\0a\0u\0L\0\x84\0a\0\x84\0n\0w\0a\0w\0\x0c\0\x01\0S\0\
+        \x7b\0\x7b\0\x85\0\x85\0\x83\0\x83\0S\0\x23\0\x01\0S\0S\0\x08\0\x04\0N\0s\0a\0s\0O\0\x7e\0\
+        a\0\x7e\0\x60\0x\0a\0x\0R\0\x82\0a\0a\0\x15\0\x01\0y\0\x84\0z\0s\0\x7b\0\x7e\0\x81\0w\0\
+        \x82\0\x1e\0\x01\0\x82\0\x80\0u\0\x85\0x\0\x83\0a\0\x82\0\x07\0\x01\0S\0\x82\0\x82\0\x08\0\
+        \x04\0u\0\x80\0\x82\0\x80\0x\0\x85\0\x82\0\x85\0a\0\x83\0\x82\0\x83\0w\0\x81\0\x82\0\x81\0\
+        \x13\0\x03\0J\0\x80\0o\0\x83\0T\0\x85\0o\0V\0\x80\0q\0\x83\0W\0\x85\0q\0Y\0\x80\0l\0\x83\0\
+        Z\0\x85\0\x85\0\x10\0\x03\0\x7e\0\x7b\0\x82\0\x7b\0\x84\0y\0\x82\0y\0s\0z\0\x82\0\x82\0\
+        \x13\0\x03\0J\0\x81\0T\0\x7b\0p\0\x83\0p\0V\0\x81\0W\0\x7b\0r\0\x83\0r\0Y\0\x81\0Z\0\x7b\0\
+        k\0\x83\0k\0\x0b\0\x06\0J\0y\0T\0\x82\0U\0\x83\0U\0o\0\x8c\0p\0\x8a\0U\0\x8d\0T\0V\0y\0W\0\
+        \x82\0X\0\x83\0X\0Y\0y\0Z\0\x82\0\x5b\0\x83\0\x83\0\x85\0\x8c\0k\0\x8a\0\x83\0\x8d\0\x5b\0\
+        q\0\x8c\0r\0\x8a\0X\0\x8d\0\x8d\0\x19\0\x03\0q\0\x89\0r\0\x8e\0X\0\x7d\0\x8a\0o\0\x89\0p\0\
+        \x8e\0U\0\x7d\0\x8c\0\x85\0\x89\0k\0\x8e\0\x83\0\x7d\0\x7d\0\x13\0\x03\0\x85\0\x8b\0k\0\
+        \x93\0\x83\0\x8f\0\x83\0o\0\x8b\0p\0\x93\0U\0\x8f\0U\0q\0\x8b\0r\0\x93\0X\0\x8f\0\x8f\0\
+        \x02\0\x01\0\x8a\0\x83\0X\0\x04\0\x03\0T\0X\0\x93\0\x8a\0\x83\0\x83\0T\0\x83\0\x8a\0\0\0\
+        \x01\0\x93\0r\0\x07\0\x06\0H\0U\0U\0H\0\x5b\0\x5b\0H\0\x8c\0\x8c\0H\0\x8d\0\x8d\0H\0\x7d\0\
+        \x7d\0H\0\x8f\0\x8f\0\x02\0\x04\0U\0\x5b\0\x8b\0T\0\x83\0\x83\0\x8c\0\x8d\0q\0\x7d\0\x8f\0\
+        p\0\0\0\x03\0\x8b\0o\0q\0k\0p\0\x85\0\x04\0\x03\0\x7d\0\x8f\0\x8f\0\x8c\0\x8d\0\x8d\0U\0\
+        \x5b\0\x5b\0\x21\0\x01\0\x8f\0G\0q\0\x02\0\x8b\0\x01\0\x93\0\x90\0\x90\0\x1a\0\x01\0\x8d\0\
+        \x83\0\x91\0p\0\x02\0\x8b\0\0\0\x91\0\x1f\0\x01\0\x8a\0\x92\0\x5b\0G\0p\0\x01\0q\0\0\0\x92\
+        \0\x15\0\x01\0\x8a\0b\0\x8d\0\x01\0\x83\0d\0T\0G\0T\0\x22\0\x01\0T\0X\0G\0\x5b\0\x02\0p\0c\
+        \0\x8f\0\0\0\x8f\0\x1e\0\x01\0\x8f\0q\0e\0\x8b\0f\0\x93\0g\0g\0\x28\0\x01\0\x03\0\x07\0\
+        \x94\0\x9c\0\x86\0\x9d\0\x9e\0\x87\0\x7f\0\x88\0\x9b\0\x7c\0\x98\0\xa6\0\x95\0\xa7\0\xa8\0\
+        \xa1\0\x96\0\xa3\0\xa5\0Q\0r\0o\0\x83\0k\0\x85\0\x8a\0\x90\0\x91\0\x92\0g\0g\0\x92\0\x91\0\
+        \x90\0\x8a\0\x85\0k\0\x83\0o\0r\0Q\0\xa5\0\xa3\0\x96\0\xa1\0\xa8\0\xa7\0\x95\0\xa6\0\x98\0\
+        \x7c\0\x04\0\x04\0g\0o\0\x9b\0\x90\0\xa5\0\x88\0\x83\0\xa8\0\x7f\0Q\0\xa6\0\x87\0\x07\0\
+        \x04\0\x92\0\xa1\0\x9e\0\x92\0\x95\0\x9d\0\x8a\0\xa1\0\x86\0\x8a\0\x95\0\x9c\0\x02\0\x02\0\
+        r\0\x9e\0\x94\0\x96\0\x9c\0\x93\0\x12\0\x02\0\x94\0\x83\0\x9b\0g\0\x83\0\x94\0\x93\0Q\0\
+        \x88\0\x90\0Q\0\x93\0\x03\0\x01\0\xa3\0\x9d\0\x86\0f\0\x1c\0\x02\0f\0Q\0\x9b\0\x83\0\x88\0\
+        \x90\0\x83\0g\0Q\0f\0\x85\0\x8a\0\x83\0\x92\0Q\0\xa5\0\x9b\0\x92\0\xa6\0\x8b\0\x1a\0\x02\0\
+        \x91\0\x92\0\x83\0o\0\x9b\0\x92\0\xa8\0e\0k\0\x8a\0Q\0\xa5\0\x88\0\x8a\0\xa6\0q\0\0\0\x02\
+        \0e\0\x8f\0q\0c\0\x19\0\x04\0\x91\0\x83\0r\0\x9b\0\x92\0\xa7\0p\0k\0Q\0\x96\0\x88\0\x8a\0\
+        \x7c\0\x5b\0\xa8\0e\0p\0G\0o\0\x94\0X\0\xa6\0q\0\x5b\0G\0\xa5\0\x93\0T\0\0\0\x02\0p\0p\0\
+        \x5b\0\x5b\0\x18\0\x01\0\x8b\0o\0\x88\0\x8a\0\xa8\0\x8b\0\0\0\x01\0\x8b\0d\0\x1b\0\x08\0\
+        \x85\0\x83\0\x91\0Q\0\xa3\0\x9b\0\x92\0\x98\0\x8d\0k\0\x83\0\x85\0Q\0\x96\0\x9b\0\x92\0\
+        \x7c\0\x92\0\x95\0e\0\xa1\0\x8b\0Q\0\x94\0\x83\0f\0\x9b\0\x95\0\x8b\0\xa1\0q\0Q\0f\0\x83\0\
+        \x93\0b\0\x98\0e\0\xa7\0\x8b\0\xa3\0\x94\0r\0f\0U\0\x7c\0\x8b\0\x98\0q\0\x96\0f\0\xa3\0\
+        \x93\0\x8c\0o\0\x7f\0o\0\xa8\0r\0G\0\x9e\0G\0\x9e\0\xa5\0\x87\0\xa5\0\xa6\0\x96\0G\0\x9c\0\
+        G\0\x9c\0\x18\0\x02\0\x8d\0r\0\x88\0\x8a\0\xa7\0\x8d\0\x92\0\xa3\0\x88\0\x8a\0\x98\0\x8a\0\
+        \0\0\x02\0\x8d\0\x88\0\x8a\0\x92\0\x11\0\x04\0\xa1\0e\0\x83\0\x94\0\x7d\0\xa7\0e\0r\0\x94\
+        \0\x8e\0\x95\0q\0Q\0\x93\0\x89\0\x7c\0q\0\x96\0\x93\0\x82\0\x1b\0\x02\0\xa6\0e\0\xa8\0\x8b\
+        \0\x8d\0G\0\xa5\0\x94\0\x8d\0\xa6\0\x8b\0\xa8\0q\0\x8a\0G\0\xa5\0f\0\x8a\0\x10\0\x02\0\x8d\
+        \0o\0f\0\x8d\0\x8a\0o\0\x93\0\x8a\0\x15\0\x01\0\x7c\0e\0\x98\0\x8b\0\xa7\0q\0\x96\0\x94\0q\
+        \0\x18\0\x01\0q\0\xa3\0f\0r\0\x93\0q\0\x14\0\x02\0\xa7\0\x83\0\x7f\0o\0\xa1\0g\0\xa1\0\x8b\
+        \0\x7c\0Q\0\x87\0\xa5\0\x95\0\x90\0\x95\0e\0\x0e\0\x01\0\x98\0Q\0\x7f\0o\0\x95\0\x83\0\x87\
+        \0\xa5\0\xa1\0\x83\0\x18\0\x01\0\x83\0\x90\0\xa1\0g\0\x95\0g\0\x13\0\x02\0r\0\x7f\0o\0\xa7\
+        \0\x91\0\xa1\0\x90\0\x96\0\x87\0\xa5\0\x7c\0k\0\x95\0\x83\0\x0d\0\x03\0\xa5\0\x7f\0o\0\xa6\
+        \0o\0\x87\0\xa5\0\xa8\0\xa8\0\xa3\0\x7f\0o\0\x98\0r\0\x87\0\xa5\0\xa7\0\xa7\0\x96\0\x7f\0o\
+        \0\x7c\0\xa3\0\x87\0\xa5\0\x98\0\x98\0\x1e\0\x01\0\xa8\0\x9d\0G\0\xa3\0G\0\x86\0G\0\x86\0\
+        \x18\0\x02\0\xa7\0\x85\0\xa1\0\x91\0\x95\0\x91\0\x98\0k\0\xa1\0\x85\0\x95\0\x95\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 2.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
         I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0\
         I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0\
         I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0\
-        I\0I\0I\0I\0I\0\x91\0g\0\x92\0G\0\x90\0q\0r\0\x8f\0U\0\x93\0o\0\xa7\0\xa8\0\xa2\0\xa4\0\
-        \x7c\0\xa6\0\x99\0\x97\0\x9f\0\x98\0\x9d\0"),
+        I\0I\0I\0I\0I\0\x94\0f\0\x8f\0p\0d\0\x88\0\x93\0c\0\x92\0\x5b\0\x7d\0\x9b\0X\0\x8e\0b\0\
+        \x8d\0U\0\x8a\0q\0\x89\0T\0\x8c\0\x82\0\x8b\0g\0\x9e\0\x90\0\x86\0\x91\0e\0\x9c\0\x95\0\
+        \x83\0"),
     registers: 220,
     workspace: 51,
 }, constants: Borrowed(&[

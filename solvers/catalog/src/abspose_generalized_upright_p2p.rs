@@ -15,7 +15,7 @@
 //! | Back end | action-matrix, with a 1x2 template |
 //! | Action | `null3^2` |
 //! | Basis | `1` |
-//! | Operations | 185 multiply-adds for one instance |
+//! | Operations | 189 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
 //! | Worst family of scenes | `any_rotation`, 100.00% of 2000 scenes, at least 99.85% |
@@ -235,8 +235,8 @@ impl action::Compiled for Unrolled {
 
 const LAYOUT: Layout = Layout {
     inputs: 18,
-    known: 27,
-    shared: 25,
+    known: 28,
+    shared: 27,
     unknowns: 1,
     equations: 1,
     returns: 12,
@@ -247,7 +247,8 @@ const LAYOUT: Layout = Layout {
     threshold: 256.0,
     hessenberg_threshold: 16.0,
     precise_chain: false,
-    alarms: Symptoms { crowding: 1.0, amplification: 1.0, first_step: 1e-9 },
+    compares_polynomials: false,
+    alarms: Symptoms { crowding: 1.0, growth: 1.0, amplification: 1.0, mismatch: 1e-6, first_step: 1e-9 },
     lazy: false,
     selective: false,
     chains: &[1],
@@ -262,12 +263,12 @@ const LAYOUT: Layout = Layout {
     merges: &[],
     places: &action::tables::places::<0>(b""),
     entries: &action::tables::entries::<2>(b"\
-        \0\0\0\x19\0\0\x01\0\0\x1a\0\0"),
+        \0\0\0\x19\0\0\x01\0\0\x1b\0\0"),
 };
 
 // ---- The programs of the fast pass ----
 
-/// The values that all roots share, then the template's other entries. 54 operations.
+/// The values that all roots share, then the template's other entries. 61 operations.
 #[inline(always)]
 fn prepare<L: Lane>(
     _shared: &[L],
@@ -278,7 +279,7 @@ fn prepare<L: Lane>(
     let p = &inputs[0..6];
     let x = &inputs[6..12];
     let X = &inputs[12..18];
-    let results = &mut results[..27];
+    let results = &mut results[..28];
     let t0 = X[2] - X[5];
     results[9] = t0;
     let t1 = X[0] - X[3];
@@ -327,8 +328,16 @@ fn prepare<L: Lane>(
     results[24] = t28;
     let t29 = (t21[0] * t21[0]).add_product(t21[1], t21[1]);
     results[25] = t29;
-    let t30 = (-L::splat(1.0)).add_product(t27, t27).add_product(t28, t28);
-    results[26] = t30;
+    let t30 = t27 * t27;
+    let t31 = t28 * t28;
+    let t32 = L::splat(1.0) - t30 - t31;
+    let t33 = t32.abs();
+    let t34 = t31 + L::splat(1.0) + t30;
+    let t35 = (-t33).add_product(t34, L::splat(2e-15));
+    let t36 = t35.if_positive(L::splat(0.0), t32);
+    results[26] = t36;
+    let t37 = -t36;
+    results[27] = t37;
     results[0] = p[0];
     results[1] = p[1];
     results[2] = p[2];
@@ -358,7 +367,7 @@ fn unknowns<L: Lane>(
     results[1] = t3;
 }
 
-/// The equations and the size of their terms. 6 operations.
+/// The equations and the size of their terms. 5 operations.
 #[inline(always)]
 fn check<L: Lane>(
     shared: &[L],
@@ -367,18 +376,18 @@ fn check<L: Lane>(
     _registers: &mut [L],
 ) {
     let null3 = &unknowns[0..1];
-    let shared = &shared[0..25];
+    let shared = &shared[0..27];
     let results = &mut results[..2];
-    let t0 = shared[23].add_product(null3[0], shared[21]);
-    let t1 = shared[24].add_product(null3[0], shared[22]);
-    let t2 = (t0 * t0).add_product(t1, t1);
-    let t3 = t2 - L::splat(1.0);
-    results[0] = t3;
-    let t4 = L::splat(1.0) + t2;
+    let t0 = null3[0] * null3[0];
+    let t1 = (-shared[26]).add_product(t0, shared[25]);
+    results[0] = t1;
+    let t2 = shared[25].abs();
+    let t3 = shared[26].abs();
+    let t4 = t3.add_product(t0, t2);
     results[1] = t4;
 }
 
-/// The Jacobian, the equations and the size of their terms. 10 operations.
+/// The Jacobian, the equations and the size of their terms. 7 operations.
 #[inline(always)]
 fn residuals<L: Lane>(
     shared: &[L],
@@ -387,19 +396,18 @@ fn residuals<L: Lane>(
     _registers: &mut [L],
 ) {
     let null3 = &unknowns[0..1];
-    let shared = &shared[0..25];
+    let shared = &shared[0..27];
     let results = &mut results[..3];
-    let t0 = shared[23].add_product(null3[0], shared[21]);
-    let t1 = t0 + t0;
-    let t2 = shared[24].add_product(null3[0], shared[22]);
-    let t3 = t2 + t2;
-    let t4 = (shared[21] * t1).add_product(shared[22], t3);
-    results[0] = t4;
-    let t5 = (t0 * t0).add_product(t2, t2);
-    let t6 = t5 - L::splat(1.0);
-    results[1] = t6;
-    let t7 = L::splat(1.0) + t5;
-    results[2] = t7;
+    let t0 = null3[0] + null3[0];
+    let t1 = shared[25] * t0;
+    results[0] = t1;
+    let t2 = null3[0] * null3[0];
+    let t3 = (-shared[26]).add_product(t2, shared[25]);
+    results[1] = t3;
+    let t4 = shared[25].abs();
+    let t5 = shared[26].abs();
+    let t6 = t5.add_product(t2, t4);
+    results[2] = t6;
 }
 
 /// The solution, and whether it passes `nonzero` and `keep`. 27 operations.
@@ -411,7 +419,7 @@ fn finish<L: Lane>(
     _registers: &mut [L],
 ) {
     let null3 = &unknowns[0..1];
-    let shared = &shared[0..25];
+    let shared = &shared[0..27];
     let results = &mut results[..14];
     let t0 = shared[23].add_product(null3[0], shared[21]);
     results[0] = t0;
@@ -463,25 +471,27 @@ static TAPES: Tapes = Tapes {
 
 const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x04\0\x04\0\x0e\0\x11\0\x13\0\x0c\0\x0f\0\x14\0\0\0\x03\0\x15\0\x02\0\x05\0\x16\0\x05\0\
-        \x01\0\x04\0\x0d\0\x01\0\x17\0\x04\0\x01\0\x17\0\x10\0\x17\0\x0b\0\x02\0\x06\0\x06\0\x07\0\
-        \x07\0\x08\0\x08\0\x18\0\x06\0\x09\0\x07\0\x0a\0\x08\0\x0b\0\x19\0\x23\0\x01\0\x18\0\x18\0\
-        \x07\0\x02\0\x18\0\x19\0\x19\0\x07\0\x17\0\x1a\0\x10\0\x03\0\x09\0\x06\0\x19\0\x1b\0\x0a\0\
-        \x07\0\x19\0\x1c\0\x0b\0\x08\0\x19\0\x1d\0\x0b\0\x01\0\x1b\0\x1b\0\x1c\0\x1c\0\x1d\0\x1d\0\
-        \x1e\0\x23\0\x01\0\x1e\0\x1e\0\x11\0\x04\0\x07\0\x0b\0\x08\0\x0a\0\x1f\0\x06\0\x0a\0\x07\0\
-        \x09\0\x20\0\x13\0\x1f\0\x14\0\x20\0\x21\0\x06\0\x0b\0\x08\0\x09\0\x22\0\x09\0\x02\0\x14\0\
-        \x1f\0\x13\0\x20\0\x23\0\x23\0\x23\0\x21\0\x21\0\x24\0\0\0\x02\0\x23\0\x25\0\x21\0\x26\0\
-        \x27\0\x01\0\x01\0\x02\0\x25\0\x26\0\x26\0\x25\0\x0b\0\x01\0\x17\0\x22\0\x15\0\x1f\0\x16\0\
-        \x20\0\x20\0\x23\0\x01\0\x24\0\x24\0\x07\0\x03\0\x20\0\x24\0\x24\0\x23\0\x24\0\x23\0\x21\0\
-        \x24\0\x24\0\x09\0\x01\0\x26\0\x26\0\x25\0\x25\0\x21\0\x13\0\x01\0\x23\0\x23\0\x24\0\x24\0\
-        \x12\0\x12\0\x20\0"),
-    constants: std::borrow::Cow::Borrowed(&[1.0]),
+        \x04\0\x04\0\x0e\0\x11\0\x15\0\x0c\0\x0f\0\x16\0\0\0\x03\0\x17\0\x02\0\x05\0\x18\0\x05\0\
+        \x01\0\x04\0\x0d\0\x01\0\x19\0\x04\0\x01\0\x19\0\x10\0\x19\0\x0b\0\x02\0\x06\0\x06\0\x07\0\
+        \x07\0\x08\0\x08\0\x1a\0\x06\0\x09\0\x07\0\x0a\0\x08\0\x0b\0\x1b\0\x23\0\x01\0\x1a\0\x1a\0\
+        \x07\0\x02\0\x1a\0\x1b\0\x1b\0\x07\0\x19\0\x1c\0\x10\0\x03\0\x09\0\x06\0\x1b\0\x1d\0\x0a\0\
+        \x07\0\x1b\0\x1e\0\x0b\0\x08\0\x1b\0\x1f\0\x0b\0\x01\0\x1d\0\x1d\0\x1e\0\x1e\0\x1f\0\x1f\0\
+        \x20\0\x23\0\x01\0\x20\0\x20\0\x11\0\x04\0\x07\0\x0b\0\x08\0\x0a\0\x21\0\x06\0\x0a\0\x07\0\
+        \x09\0\x22\0\x15\0\x21\0\x16\0\x22\0\x23\0\x06\0\x0b\0\x08\0\x09\0\x24\0\x09\0\x02\0\x16\0\
+        \x21\0\x15\0\x22\0\x25\0\x25\0\x25\0\x23\0\x23\0\x26\0\0\0\x02\0\x25\0\x27\0\x23\0\x28\0\
+        \x27\0\x01\0\x01\0\x02\0\x27\0\x28\0\x28\0\x27\0\x0b\0\x01\0\x19\0\x24\0\x17\0\x21\0\x18\0\
+        \x22\0\x22\0\x23\0\x01\0\x26\0\x26\0\x07\0\x05\0\x22\0\x26\0\x26\0\x25\0\x26\0\x25\0\x23\0\
+        \x26\0\x26\0\x25\0\x25\0\x23\0\x26\0\x26\0\x22\0\x09\0\x01\0\x28\0\x28\0\x27\0\x27\0\x21\0\
+        \x06\0\x01\0\x13\0\x23\0\x22\0\x24\0\x25\0\x01\0\x24\0\x29\0\x03\0\x01\0\x22\0\x13\0\x23\0\
+        \x23\0\x11\0\x01\0\x23\0\x12\0\x29\0\x13\0\x29\0\x26\0\x01\0\x29\0\x14\0\x24\0\x24\0\0\0\
+        \x01\0\x24\0\x29\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        \0\0\x01\0\x02\0\x06\0\x07\0\x08\0\x0c\0\x0d\0\x0e\0\x13\0\x14\0\x15\0\x16\0\x17\0\x18\0\
-        \x19\0\x1b\0\x1c\0\x1d\0\x1e\0\x1a\0\x26\0\x25\0\x23\0\x24\0\x21\0\x20\0"),
-    registers: 43,
+        \0\0\x01\0\x02\0\x06\0\x07\0\x08\0\x0c\0\x0d\0\x0e\0\x15\0\x16\0\x17\0\x18\0\x19\0\x1a\0\
+        \x1b\0\x1d\0\x1e\0\x1f\0\x20\0\x1c\0\x28\0\x27\0\x25\0\x26\0\x21\0\x24\0\x29\0"),
+    registers: 46,
     workspace: 4,
-}, constants: Borrowed(&[]) };
+}, constants: Borrowed(&[[2e-15, -1.5541079975332215e-31]]) };
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
@@ -495,40 +505,40 @@ const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
 
 const CHECK: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x08\0\x02\0\x17\0\x19\0\x15\0\x1b\0\x18\0\x19\0\x16\0\x1c\0\x09\0\x01\0\x1b\0\x1b\0\x1c\0\
-        \x1c\0\x1c\0\x04\0\x01\0\x1c\0\x1a\0\x1b\0\x02\0\x01\0\x1a\0\x1c\0\x1c\0"),
+        \x07\0\x01\0\x1b\0\x1b\0\x1d\0\x11\0\x01\0\x1d\0\x19\0\x1a\0\x1c\0\x1e\0\x25\0\x02\0\x19\0\
+        \x1f\0\x1a\0\x20\0\x08\0\x01\0\x20\0\x1d\0\x1f\0\x1f\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x1b\0\x1c\0"),
-    registers: 29,
+    outputs: minsolve_core::program::Code::narrow(b"\x1e\0\x1f\0"),
+    registers: 33,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
 const RESIDUALS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x08\0\x02\0\x17\0\x19\0\x15\0\x1b\0\x18\0\x19\0\x16\0\x1c\0\x02\0\x02\0\x1b\0\x1b\0\x1d\0\
-        \x1c\0\x1c\0\x1e\0\x09\0\x02\0\x15\0\x1d\0\x16\0\x1e\0\x1e\0\x1b\0\x1b\0\x1c\0\x1c\0\x1c\0\
-        \x04\0\x01\0\x1c\0\x1a\0\x1b\0\x02\0\x01\0\x1a\0\x1c\0\x1c\0"),
+        \x02\0\x01\0\x1b\0\x1b\0\x1d\0\x07\0\x02\0\x19\0\x1d\0\x1d\0\x1b\0\x1b\0\x1e\0\x11\0\x01\0\
+        \x1e\0\x19\0\x1a\0\x1c\0\x1f\0\x25\0\x02\0\x19\0\x20\0\x1a\0\x21\0\x08\0\x01\0\x21\0\x1e\0\
+        \x20\0\x20\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x1e\0\x1b\0\x1c\0"),
-    registers: 31,
+    outputs: minsolve_core::program::Code::narrow(b"\x1d\0\x1f\0\x20\0"),
+    registers: 34,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
 const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x08\0\x02\0\x17\0\x19\0\x15\0\x1c\0\x18\0\x19\0\x16\0\x1d\0\0\0\x01\0\x1d\0\x1e\0\x13\0\
-        \x01\0\x0a\0\x1c\0\x09\0\x1d\0\x0b\0\x1a\0\x1f\0\x19\0\x01\0\x09\0\x1c\0\x0c\0\x1a\0\x0a\0\
-        \x1d\0\x20\0\x0a\0\x01\0\x14\0\x03\0\x1f\0\x05\0\x20\0\x21\0\x07\0\x01\0\x0e\0\x21\0\x21\0\
-        \x10\0\x03\0\x1f\0\x03\0\x21\0\x1f\0\x0d\0\x04\0\x21\0\x22\0\x20\0\x05\0\x21\0\x20\0\x0b\0\
-        \x01\0\x10\0\x1f\0\x11\0\x22\0\x12\0\x20\0\x20\0\x07\0\x01\0\x13\0\x20\0\x20\0\x10\0\x01\0\
-        \x21\0\x0f\0\x20\0\x21\0\x1a\0\x01\0\0\0\x03\0\x21\0\x06\0\x1c\0\x08\0\x1d\0\x22\0\x04\0\
-        \x01\0\x01\0\x07\0\x1f\0\x08\0\x01\0\x1f\0\x04\0\x21\0\x1f\0\x14\0\x01\0\x02\0\x06\0\x1d\0\
-        \x05\0\x21\0\x08\0\x1c\0\x23\0\0\0\x01\0\x20\0\x20\0\x26\0\x02\0\x21\0\x1a\0\x1b\0\x21\0\
-        \x20\0\x21\0\x1b\0\x21\0"),
+        \x08\0\x02\0\x17\0\x1b\0\x15\0\x1e\0\x18\0\x1b\0\x16\0\x1f\0\0\0\x01\0\x1f\0\x20\0\x13\0\
+        \x01\0\x0a\0\x1e\0\x09\0\x1f\0\x0b\0\x1c\0\x21\0\x19\0\x01\0\x09\0\x1e\0\x0c\0\x1c\0\x0a\0\
+        \x1f\0\x22\0\x0a\0\x01\0\x14\0\x03\0\x21\0\x05\0\x22\0\x23\0\x07\0\x01\0\x0e\0\x23\0\x23\0\
+        \x10\0\x03\0\x21\0\x03\0\x23\0\x21\0\x0d\0\x04\0\x23\0\x24\0\x22\0\x05\0\x23\0\x22\0\x0b\0\
+        \x01\0\x10\0\x21\0\x11\0\x24\0\x12\0\x22\0\x22\0\x07\0\x01\0\x13\0\x22\0\x22\0\x10\0\x01\0\
+        \x23\0\x0f\0\x22\0\x23\0\x1a\0\x01\0\0\0\x03\0\x23\0\x06\0\x1e\0\x08\0\x1f\0\x24\0\x04\0\
+        \x01\0\x01\0\x07\0\x21\0\x08\0\x01\0\x21\0\x04\0\x23\0\x21\0\x14\0\x01\0\x02\0\x06\0\x1f\0\
+        \x05\0\x23\0\x08\0\x1e\0\x25\0\0\0\x01\0\x22\0\x22\0\x26\0\x02\0\x23\0\x1c\0\x1d\0\x23\0\
+        \x22\0\x23\0\x1d\0\x23\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        \x1c\0\x1b\0\x1d\0\x1b\0\x1a\0\x1b\0\x1e\0\x1b\0\x1c\0\x22\0\x1f\0\x23\0\x1a\0\x21\0"),
-    registers: 36,
+        \x1e\0\x1d\0\x1f\0\x1d\0\x1c\0\x1d\0\x20\0\x1d\0\x1e\0\x24\0\x21\0\x25\0\x1c\0\x23\0"),
+    registers: 38,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 

@@ -17,12 +17,12 @@
 //! |  |  |
 //! | --- | --- |
 //! | Complex solutions | 20 |
-//! | Back end | action-matrix, with a 54x74 template |
-//! | Action | `correction[0]` |
+//! | Back end | action-matrix, with a 22x42 template |
+//! | Action | `correction[1]` |
 //! | Basis | `omega[0]^3`, `omega[0]^2*omega[1]`, `omega[0]*omega[1]^2`, `omega[1]^3`, `omega[0]^2*omega[2]`, `omega[0]*omega[1]*omega[2]`, `omega[1]^2*omega[2]`, `omega[0]*omega[2]^2`, `omega[1]*omega[2]^2`, `omega[2]^3`, `omega[0]^2`, `omega[0]*omega[1]`, `omega[1]^2`, `omega[0]*omega[2]`, `omega[1]*omega[2]`, `omega[2]^2`, `omega[0]`, `omega[1]`, `omega[2]`, `1` |
-//! | Operations | 66270 multiply-adds for one instance |
+//! | Operations | 65632 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
-//! | Every real root found | 100% of 160 scenes, at least 98.14% |
+//! | Every real root found | 100% of 162 scenes, at least 98.16% |
 //! | Worst family of scenes | `all_rotations`, 100.00% of 2000 scenes, at least 99.85% |
 //!
 //! # Example
@@ -220,19 +220,20 @@ impl action::Compiled for Unrolled {
 
 const LAYOUT: Layout = Layout {
     inputs: 39,
-    known: 244,
+    known: 511,
     shared: 187,
     unknowns: 6,
     equations: 6,
     returns: 21,
-    rows: 54,
+    rows: 22,
     reducible: 22,
     basis: 20,
     roots: Some(20),
-    threshold: 256.0,
-    hessenberg_threshold: 16.0,
+    threshold: 2.0,
+    hessenberg_threshold: 1024.0,
     precise_chain: false,
-    alarms: Symptoms { crowding: 320000000.0, amplification: 7.9e19, first_step: 1.6e-7 },
+    compares_polynomials: true,
+    alarms: Symptoms { crowding: 320000000000.0, growth: 2500000000000000.0, amplification: 3.2e20, mismatch: 2e-6, first_step: 0.0079 },
     lazy: true,
     selective: true,
     chains: &[
@@ -242,163 +243,129 @@ const LAYOUT: Layout = Layout {
     readouts: &[41, 20, 21, 38, 39, 40],
     orbit: &[0],
     redundant: false,
-    front_room: 2878,
+    front_room: 924,
     fronts: &[
-        Front { start: 0, rows: 2, columns: 18, pivots: 1, entries: 20, merges: 0 },
-        Front { start: 36, rows: 2, columns: 18, pivots: 1, entries: 21, merges: 0 },
-        Front { start: 72, rows: 2, columns: 18, pivots: 1, entries: 21, merges: 0 },
-        Front { start: 108, rows: 7, columns: 29, pivots: 3, entries: 42, merges: 3 },
-        Front { start: 311, rows: 10, columns: 34, pivots: 2, entries: 62, merges: 1 },
-        Front { start: 0, rows: 2, columns: 19, pivots: 1, entries: 21, merges: 0 },
-        Front { start: 38, rows: 2, columns: 18, pivots: 1, entries: 20, merges: 0 },
-        Front { start: 74, rows: 2, columns: 18, pivots: 1, entries: 20, merges: 0 },
-        Front { start: 651, rows: 7, columns: 29, pivots: 3, entries: 41, merges: 3 },
-        Front { start: 854, rows: 10, columns: 34, pivots: 2, entries: 62, merges: 1 },
-        Front { start: 0, rows: 3, columns: 26, pivots: 1, entries: 31, merges: 0 },
-        Front { start: 78, rows: 3, columns: 26, pivots: 1, entries: 31, merges: 0 },
-        Front { start: 156, rows: 2, columns: 18, pivots: 1, entries: 20, merges: 0 },
-        Front { start: 192, rows: 2, columns: 18, pivots: 1, entries: 21, merges: 0 },
-        Front { start: 228, rows: 2, columns: 18, pivots: 1, entries: 21, merges: 0 },
-        Front { start: 651, rows: 7, columns: 29, pivots: 3, entries: 42, merges: 3 },
-        Front { start: 1194, rows: 10, columns: 34, pivots: 2, entries: 62, merges: 1 },
-        Front { start: 1534, rows: 28, columns: 48, pivots: 28, entries: 0, merges: 5 },
+        Front { start: 0, rows: 22, columns: 42, pivots: 22, entries: 553, merges: 0 },
     ],
-    merges: &[
-        0, 1, 2, 3, 5, 6, 7, 8, 12, 13, 14, 15, 4, 9, 10, 11, 16,
-    ],
-    places: &action::tables::places::<427>(b"\
-        \x04\0\x03\0\x04\0\x01\0\x02\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0f\0\x10\0\x14\0\x15\0\x16\0\
-        \x17\0\x19\0\x1a\0\x05\0\x01\0\x02\0\x05\0\x06\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\x10\0\x11\0\
-        \x14\0\x15\0\x17\0\x18\0\x1a\0\x1b\0\x01\0\x01\0\x02\0\x05\0\x06\0\x0a\0\x0b\0\x0c\0\x0d\0\
-        \x0e\0\x10\0\x11\0\x15\0\x16\0\x17\0\x18\0\x1a\0\x1b\0\x06\0\x07\0\x08\0\x09\0\x02\0\x03\0\
-        \x04\0\x05\0\0\0\x01\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\x10\0\x15\0\
-        \x16\0\x17\0\x18\0\x19\0\x1a\0\x1b\0\x1c\0\x1d\0\x1f\0\x04\0\x01\0\x02\0\x05\0\x06\0\x09\0\
-        \x0a\0\x0c\0\x0d\0\x0e\0\x0f\0\x11\0\x13\0\x14\0\x16\0\x17\0\x18\0\x19\0\x1b\0\x05\0\x01\0\
-        \x02\0\x03\0\x04\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0f\0\x10\0\x14\0\x15\0\x16\0\x17\0\x19\0\
-        \x1a\0\x01\0\x01\0\x02\0\x05\0\x06\0\x09\0\x0a\0\x0c\0\x0d\0\x0e\0\x0f\0\x11\0\x14\0\x16\0\
-        \x17\0\x18\0\x19\0\x1b\0\x06\0\x07\0\x08\0\x09\0\x02\0\x03\0\x04\0\x05\0\0\0\x01\0\x06\0\
-        \x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\x0f\0\x15\0\x16\0\x17\0\x18\0\x19\0\x1a\0\
-        \x1b\0\x1c\0\x1d\0\x1e\0\x01\0\x03\0\x04\0\x01\0\x02\0\x09\0\x0a\0\x0c\0\x0d\0\x0e\0\x0f\0\
-        \x11\0\x14\0\x16\0\x17\0\x18\0\x19\0\x1b\0\x05\0\x05\0\x06\0\x01\0\x02\0\x0a\0\x0b\0\x0c\0\
-        \x0d\0\x0e\0\x10\0\x11\0\x14\0\x15\0\x17\0\x18\0\x1a\0\x1b\0\x02\0\x05\0\x06\0\x01\0\x02\0\
-        \x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\x10\0\x11\0\x15\0\x16\0\x17\0\x18\0\x1a\0\x1b\0\x06\0\x07\0\
-        \x08\0\x09\0\x02\0\x03\0\x04\0\x05\0\x01\0\0\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\
-        \x0d\0\x0e\0\x11\0\x15\0\x16\0\x17\0\x18\0\x19\0\x1a\0\x1b\0\x1c\0\x1d\0\x20\0\x11\0\x1a\0\
-        \x10\0\x17\0\x0d\0\x01\0\x05\0\x09\0\0\0\x01\0\x04\0\x05\0\x07\0\x08\0\x09\0\x0b\0\x0c\0\
-        \x0e\0\x11\0\x12\0\x14\0\x16\0\x17\0\x18\0\x19\0\x1a\0\x1b\0\x1d\0\x1e\0\x1f\0\x21\0\x22\0\
-        \x24\0\x27\0\x28\0\x2a\0\x2c\0\x2d\0\x2e\0\x2f\0\x19\0\x0b\0\x0a\0\x1b\0\x08\0\x07\0\x06\0\
-        \x0f\0\0\0\x01\0\x02\0\x03\0\x06\0\x07\0\x08\0\x0a\0\x0b\0\x0d\0\x10\0\x11\0\x13\0\x16\0\
-        \x17\0\x18\0\x19\0\x1a\0\x1b\0\x1c\0\x1d\0\x1e\0\x20\0\x21\0\x23\0\x26\0\x27\0\x29\0\x2c\0\
-        \x2d\0\x2e\0\x2f\0\x04\0\x02\0\0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x07\0\x08\0\x0a\0\x0b\0\
-        \x0c\0\x0d\0\x0e\0\x11\0\x13\0\x14\0\x1d\0\x1e\0\x21\0\x22\0\x23\0\x24\0\x27\0\x29\0\x2a\0\
-        \x03\0\0\0\0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x07\0\x08\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\x11\
-        \0\x13\0\x14\0\x1e\0\x20\0\x21\0\x22\0\x23\0\x24\0\x27\0\x29\0\x2a\0\x15\0\x12\0\x16\0\x18\
-        \0\x14\0\x0c\0\x0e\0\x13\0\x02\0\x03\0\x04\0\x05\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\x0f\0\x13\
-        \0\x14\0\x15\0\x16\0\x17\0\x18\0\x19\0\x1a\0\x1b\0\x20\0\x21\0\x22\0\x23\0\x24\0\x25\0\x29\
-        \0\x2a\0\x2b\0\x2c\0\x2d\0\x2e\0\x2f\0"),
-    entries: &action::tables::entries::<558>(b"\
-        \0\0\0\xbb\0\0\x03\0\0\xc0\0\0\x04\0\0\xc1\0\0\x06\0\0\xbc\0\0\x07\0\0\xbd\0\0\x09\0\0\xbe\
-        \0\0\x0b\0\0\xbf\0\0\x0d\0\0\xc2\0\0\x0f\0\0\xc3\0\0\x11\0\0\xc4\0\0\x12\0\0\xbb\0\0\x13\0\
-        \0\xd2\0\0\x14\0\0\xd3\0\0\x17\0\0\xce\0\0\x18\0\0\xcf\0\0\x1a\0\0\xd0\0\0\x1c\0\0\xd1\0\0\
-        \x1e\0\0\xd4\0\0\x20\0\0\xd5\0\0\x22\0\0\xd6\0\0\0\0\0\xbb\0\0\x03\0\0\xd2\0\0\x04\0\0\xd3\
-        \0\0\x07\0\0\xce\0\0\x08\0\0\xcf\0\0\x09\0\0\xd0\0\0\x0b\0\0\xd1\0\0\x0e\0\0\xd4\0\0\x0f\0\
-        \0\xd5\0\0\x11\0\0\xd6\0\0\x12\0\0\xbb\0\0\x13\0\0\xe5\0\0\x14\0\0\xe6\0\0\x17\0\0\xe1\0\0\
-        \x18\0\0\xe2\0\0\x1a\0\0\xe3\0\0\x1c\0\0\xe4\0\0\x1e\0\0\xe7\0\0\x1f\0\0\xe8\0\0\x20\0\0\
-        \xe9\0\0\x22\0\0\xea\0\0\0\0\0\xbb\0\0\x01\0\0\xef\0\0\x02\0\0\xf0\0\0\x05\0\0\xeb\0\0\x06\
-        \0\0\xec\0\0\x08\0\0\xed\0\0\x0a\0\0\xee\0\0\x0c\0\0\xf1\0\0\x0e\0\0\xf2\0\0\x10\0\0\xf3\0\
-        \0\x12\0\0\xbb\0\0\x15\0\0\xdb\0\0\x16\0\0\xdc\0\0\x19\0\0\xd7\0\0\x1a\0\0\xd8\0\0\x1b\0\0\
-        \xd9\0\0\x1d\0\0\xda\0\0\x1f\0\0\xdd\0\0\x20\0\0\xde\0\0\x21\0\0\xdf\0\0\x23\0\0\xe0\0\0\0\
-        \0\0\xbb\0\0\x01\0\0\xc9\0\0\x02\0\0\xca\0\0\x0a\0\0\xc5\0\0\x0b\0\0\xc6\0\0\x0d\0\0\xc7\0\
-        \0\x10\0\0\xc8\0\0\x15\0\0\xcb\0\0\x17\0\0\xcc\0\0\x1a\0\0\xcd\0\0\x3a\0\0\xbb\0\0\x3d\0\0\
-        \xdb\0\0\x3e\0\0\xdc\0\0C\0\0\xd7\0\0D\0\0\xd8\0\0F\0\0\xd9\0\0I\0\0\xda\0\0M\0\0\xdd\0\0N\
-        \0\0\xde\0\0P\0\0\xdf\0\0S\0\0\xe0\0\0Y\0\0\xbb\0\0\x5e\0\0\xdb\0\0\x5f\0\0\xdc\0\0f\0\0\
-        \xd7\0\0g\0\0\xd8\0\0h\0\0\xd9\0\0i\0\0\xda\0\0p\0\0\xdd\0\0q\0\0\xde\0\0r\0\0\xdf\0\0s\0\
-        \0\xe0\0\0\xaf\0\0\xbb\0\0\xb5\0\0\xd2\0\0\xb6\0\0\xd3\0\0\xbd\0\0\xce\0\0\xbe\0\0\xcf\0\0\
-        \xbf\0\0\xd0\0\0\xc0\0\0\xd1\0\0\xc8\0\0\xd4\0\0\xc9\0\0\xd5\0\0\xca\0\0\xd6\0\0\0\0\0\xc9\
-        \0\0\x01\0\0\xca\0\0\x03\0\0\xbb\0\0\x0c\0\0\xc5\0\0\x0d\0\0\xc6\0\0\x0e\0\0\xc7\0\0\x10\0\
-        \0\xc8\0\0\x1c\0\0\xcb\0\0\x1d\0\0\xcc\0\0\x1f\0\0\xcd\0\0\x22\0\0\xef\0\0\x23\0\0\xf0\0\0\
-        \x27\0\0\xbb\0\0\x2e\0\0\xeb\0\0\x2f\0\0\xec\0\0\x30\0\0\xed\0\0\x32\0\0\xee\0\0\x3e\0\0\
-        \xf1\0\0\x3f\0\0\xf2\0\0A\0\0\xf3\0\0D\0\0\xe5\0\0E\0\0\xe6\0\0H\0\0\xbb\0\0P\0\0\xe1\0\0Q\
-        \0\0\xe2\0\0R\0\0\xe3\0\0T\0\0\xe4\0\0\x5f\0\0\xe7\0\0\x60\0\0\xe8\0\0a\0\0\xe9\0\0c\0\0\
-        \xea\0\0f\0\0\xbb\0\0u\0\0\xce\0\0v\0\0\xcf\0\0w\0\0\xd0\0\0x\0\0\xd1\0\0y\0\0\xd2\0\0z\0\
-        \0\xd3\0\0\x85\0\0\xd4\0\0\x86\0\0\xd5\0\0\x87\0\0\xd6\0\0\x88\0\0\xc0\0\0\x89\0\0\xc1\0\0\
-        \x8a\0\0\xbb\0\0\x94\0\0\xbc\0\0\x95\0\0\xbd\0\0\x96\0\0\xbe\0\0\x98\0\0\xbf\0\0\xa4\0\0\
-        \xc2\0\0\xa5\0\0\xc3\0\0\xa7\0\0\xc4\0\0\xab\0\0\xbb\0\0\xb9\0\0\xd7\0\0\xba\0\0\xd8\0\0\
-        \xbb\0\0\xd9\0\0\xbc\0\0\xda\0\0\xbd\0\0\xdb\0\0\xbe\0\0\xdc\0\0\xc8\0\0\xdd\0\0\xc9\0\0\
-        \xde\0\0\xca\0\0\xdf\0\0\xcb\0\0\xe0\0\0\0\0\0\xbb\0\0\x03\0\0\xc0\0\0\x04\0\0\xc1\0\0\x07\
-        \0\0\xbc\0\0\x08\0\0\xbd\0\0\x09\0\0\xbe\0\0\x0b\0\0\xbf\0\0\x0f\0\0\xc2\0\0\x10\0\0\xc3\0\
-        \0\x12\0\0\xc4\0\0\x13\0\0\xbb\0\0\x14\0\0\xe5\0\0\x15\0\0\xe6\0\0\x18\0\0\xe1\0\0\x19\0\0\
-        \xe2\0\0\x1a\0\0\xe3\0\0\x1d\0\0\xe4\0\0\x1f\0\0\xe7\0\0\x20\0\0\xe8\0\0\x21\0\0\xe9\0\0\
-        \x24\0\0\xea\0\0\0\0\0\xbb\0\0\x03\0\0\xc0\0\0\x04\0\0\xc1\0\0\x06\0\0\xbc\0\0\x07\0\0\xbd\
-        \0\0\x09\0\0\xbe\0\0\x0b\0\0\xbf\0\0\x0d\0\0\xc2\0\0\x0f\0\0\xc3\0\0\x11\0\0\xc4\0\0\x12\0\
-        \0\xbb\0\0\x13\0\0\xd2\0\0\x14\0\0\xd3\0\0\x17\0\0\xce\0\0\x18\0\0\xcf\0\0\x1a\0\0\xd0\0\0\
-        \x1c\0\0\xd1\0\0\x1e\0\0\xd4\0\0\x20\0\0\xd5\0\0\x22\0\0\xd6\0\0\0\0\0\xbb\0\0\x03\0\0\xc9\
-        \0\0\x04\0\0\xca\0\0\x07\0\0\xc5\0\0\x08\0\0\xc6\0\0\x09\0\0\xc7\0\0\x0b\0\0\xc8\0\0\x0e\0\
-        \0\xcb\0\0\x0f\0\0\xcc\0\0\x11\0\0\xcd\0\0\x12\0\0\xbb\0\0\x13\0\0\xef\0\0\x14\0\0\xf0\0\0\
-        \x17\0\0\xeb\0\0\x18\0\0\xec\0\0\x19\0\0\xed\0\0\x1c\0\0\xee\0\0\x1e\0\0\xf1\0\0\x1f\0\0\
-        \xf2\0\0\x22\0\0\xf3\0\0\0\0\0\xbb\0\0\x03\0\0\xc9\0\0\x04\0\0\xca\0\0\x0a\0\0\xc5\0\0\x0b\
-        \0\0\xc6\0\0\x0d\0\0\xc7\0\0\x10\0\0\xc8\0\0\x15\0\0\xcb\0\0\x17\0\0\xcc\0\0\x1a\0\0\xcd\0\
-        \0\x3a\0\0\xbb\0\0\x3b\0\0\xdb\0\0\x3c\0\0\xdc\0\0C\0\0\xd7\0\0D\0\0\xd8\0\0F\0\0\xd9\0\0I\
-        \0\0\xda\0\0M\0\0\xdd\0\0N\0\0\xde\0\0P\0\0\xdf\0\0S\0\0\xe0\0\0Y\0\0\xbb\0\0\x5e\0\0\xc9\
-        \0\0\x5f\0\0\xca\0\0f\0\0\xc5\0\0g\0\0\xc6\0\0h\0\0\xc7\0\0i\0\0\xc8\0\0q\0\0\xcb\0\0r\0\0\
-        \xcc\0\0s\0\0\xcd\0\0\xaf\0\0\xbb\0\0\xb5\0\0\xc0\0\0\xb6\0\0\xc1\0\0\xbd\0\0\xbc\0\0\xbe\
-        \0\0\xbd\0\0\xbf\0\0\xbe\0\0\xc0\0\0\xbf\0\0\xc8\0\0\xc2\0\0\xc9\0\0\xc3\0\0\xca\0\0\xc4\0\
-        \0\0\0\0\xef\0\0\x01\0\0\xf0\0\0\x05\0\0\xbb\0\0\x0c\0\0\xeb\0\0\x0d\0\0\xec\0\0\x0e\0\0\
-        \xed\0\0\x0f\0\0\xee\0\0\x1c\0\0\xf1\0\0\x1d\0\0\xf2\0\0\x1e\0\0\xf3\0\0\x22\0\0\xdb\0\0\
-        \x23\0\0\xdc\0\0\x25\0\0\xbb\0\0\x2e\0\0\xd7\0\0\x2f\0\0\xd8\0\0\x30\0\0\xd9\0\0\x31\0\0\
-        \xda\0\0\x3d\0\0\xdd\0\0\x3e\0\0\xde\0\0\x3f\0\0\xdf\0\0\x40\0\0\xe0\0\0D\0\0\xbb\0\0S\0\0\
-        \xbc\0\0T\0\0\xbd\0\0U\0\0\xbe\0\0V\0\0\xbf\0\0W\0\0\xc0\0\0X\0\0\xc1\0\0c\0\0\xc2\0\0d\0\
-        \0\xc3\0\0e\0\0\xc4\0\0f\0\0\xd2\0\0g\0\0\xd3\0\0h\0\0\xbb\0\0r\0\0\xce\0\0s\0\0\xcf\0\0t\
-        \0\0\xd0\0\0u\0\0\xd1\0\0\x82\0\0\xd4\0\0\x83\0\0\xd5\0\0\x84\0\0\xd6\0\0\x88\0\0\xe5\0\0\
-        \x89\0\0\xe6\0\0\x8c\0\0\xbb\0\0\x94\0\0\xe1\0\0\x95\0\0\xe2\0\0\x96\0\0\xe3\0\0\x97\0\0\
-        \xe4\0\0\xa3\0\0\xe7\0\0\xa4\0\0\xe8\0\0\xa5\0\0\xe9\0\0\xa6\0\0\xea\0\0\xab\0\0\xbb\0\0\
-        \xb9\0\0\xc5\0\0\xba\0\0\xc6\0\0\xbb\0\0\xc7\0\0\xbc\0\0\xc8\0\0\xbd\0\0\xc9\0\0\xbe\0\0\
-        \xca\0\0\xc9\0\0\xcb\0\0\xca\0\0\xcc\0\0\xcb\0\0\xcd\0\0\0\0\0\xbb\0\0\x05\0\0\xc0\0\0\x06\
-        \0\0\xc1\0\0\x0a\0\0\xbc\0\0\x0b\0\0\xbd\0\0\x0d\0\0\xbe\0\0\x10\0\0\xbf\0\0\x14\0\0\xc2\0\
-        \0\x16\0\0\xc3\0\0\x19\0\0\xc4\0\0\x1a\0\0\xbb\0\0\x1b\0\0\xe5\0\0\x1c\0\0\xe6\0\0\x21\0\0\
-        \xe1\0\0\x22\0\0\xe2\0\0\x24\0\0\xe3\0\0\x28\0\0\xe4\0\0\x2b\0\0\xe7\0\0\x2c\0\0\xe8\0\0\
-        \x2d\0\0\xe9\0\0\x31\0\0\xea\0\0\x34\0\0\xbb\0\0\x37\0\0\xd2\0\0\x38\0\0\xd3\0\0\x3d\0\0\
-        \xce\0\0\x3e\0\0\xcf\0\0\x40\0\0\xd0\0\0C\0\0\xd1\0\0G\0\0\xd4\0\0I\0\0\xd5\0\0L\0\0\xd6\0\
-        \0\0\0\0\xbb\0\0\x05\0\0\xc9\0\0\x06\0\0\xca\0\0\x0a\0\0\xc5\0\0\x0b\0\0\xc6\0\0\x0d\0\0\
-        \xc7\0\0\x10\0\0\xc8\0\0\x14\0\0\xcb\0\0\x16\0\0\xcc\0\0\x19\0\0\xcd\0\0\x1a\0\0\xbb\0\0\
-        \x1d\0\0\xdb\0\0\x1e\0\0\xdc\0\0\x23\0\0\xd7\0\0\x24\0\0\xd8\0\0\x26\0\0\xd9\0\0\x29\0\0\
-        \xda\0\0\x2c\0\0\xdd\0\0\x2d\0\0\xde\0\0\x2f\0\0\xdf\0\0\x32\0\0\xe0\0\0\x34\0\0\xbb\0\0\
-        \x35\0\0\xef\0\0\x36\0\0\xf0\0\0\x3b\0\0\xeb\0\0\x3c\0\0\xec\0\0\x3e\0\0\xed\0\0B\0\0\xee\
-        \0\0E\0\0\xf1\0\0G\0\0\xf2\0\0K\0\0\xf3\0\0\0\0\0\xbb\0\0\x03\0\0\xc9\0\0\x04\0\0\xca\0\0\
-        \x07\0\0\xc5\0\0\x08\0\0\xc6\0\0\x09\0\0\xc7\0\0\x0b\0\0\xc8\0\0\x0e\0\0\xcb\0\0\x0f\0\0\
-        \xcc\0\0\x11\0\0\xcd\0\0\x12\0\0\xbb\0\0\x13\0\0\xef\0\0\x14\0\0\xf0\0\0\x17\0\0\xeb\0\0\
-        \x18\0\0\xec\0\0\x19\0\0\xed\0\0\x1c\0\0\xee\0\0\x1e\0\0\xf1\0\0\x1f\0\0\xf2\0\0\x22\0\0\
-        \xf3\0\0\0\0\0\xbb\0\0\x03\0\0\xd2\0\0\x04\0\0\xd3\0\0\x07\0\0\xce\0\0\x08\0\0\xcf\0\0\x09\
-        \0\0\xd0\0\0\x0b\0\0\xd1\0\0\x0e\0\0\xd4\0\0\x0f\0\0\xd5\0\0\x11\0\0\xd6\0\0\x12\0\0\xbb\0\
-        \0\x13\0\0\xe5\0\0\x14\0\0\xe6\0\0\x17\0\0\xe1\0\0\x18\0\0\xe2\0\0\x1a\0\0\xe3\0\0\x1c\0\0\
-        \xe4\0\0\x1e\0\0\xe7\0\0\x1f\0\0\xe8\0\0\x20\0\0\xe9\0\0\x22\0\0\xea\0\0\0\0\0\xbb\0\0\x01\
-        \0\0\xef\0\0\x02\0\0\xf0\0\0\x05\0\0\xeb\0\0\x06\0\0\xec\0\0\x08\0\0\xed\0\0\x0a\0\0\xee\0\
-        \0\x0c\0\0\xf1\0\0\x0e\0\0\xf2\0\0\x10\0\0\xf3\0\0\x12\0\0\xbb\0\0\x15\0\0\xdb\0\0\x16\0\0\
-        \xdc\0\0\x19\0\0\xd7\0\0\x1a\0\0\xd8\0\0\x1b\0\0\xd9\0\0\x1d\0\0\xda\0\0\x1f\0\0\xdd\0\0\
-        \x20\0\0\xde\0\0\x21\0\0\xdf\0\0\x23\0\0\xe0\0\0\0\0\0\xbb\0\0\x01\0\0\xc0\0\0\x02\0\0\xc1\
-        \0\0\x0c\0\0\xbc\0\0\x0d\0\0\xbd\0\0\x0e\0\0\xbe\0\0\x11\0\0\xbf\0\0\x17\0\0\xc2\0\0\x18\0\
-        \0\xc3\0\0\x1b\0\0\xc4\0\0Y\0\0\xbb\0\0\x5e\0\0\xef\0\0\x5f\0\0\xf0\0\0f\0\0\xeb\0\0g\0\0\
-        \xec\0\0h\0\0\xed\0\0i\0\0\xee\0\0q\0\0\xf1\0\0r\0\0\xf2\0\0s\0\0\xf3\0\0t\0\0\xbb\0\0w\0\
-        \0\xe5\0\0x\0\0\xe6\0\0\x7d\0\0\xe1\0\0\x7e\0\0\xe2\0\0\x80\0\0\xe3\0\0\x83\0\0\xe4\0\0\
-        \x87\0\0\xe7\0\0\x88\0\0\xe8\0\0\x8a\0\0\xe9\0\0\x8d\0\0\xea\0\0\xaf\0\0\xbb\0\0\xb5\0\0\
-        \xe5\0\0\xb6\0\0\xe6\0\0\xbd\0\0\xe1\0\0\xbe\0\0\xe2\0\0\xbf\0\0\xe3\0\0\xc0\0\0\xe4\0\0\
-        \xc7\0\0\xe7\0\0\xc8\0\0\xe8\0\0\xc9\0\0\xe9\0\0\xca\0\0\xea\0\0\0\0\0\xca\0\0\x01\0\0\xc9\
-        \0\0\x03\0\0\xbb\0\0\x0c\0\0\xc5\0\0\x0d\0\0\xc6\0\0\x0e\0\0\xc7\0\0\x11\0\0\xc8\0\0\x1c\0\
-        \0\xcb\0\0\x1d\0\0\xcc\0\0\x20\0\0\xcd\0\0\x22\0\0\xdc\0\0\x23\0\0\xdb\0\0\x27\0\0\xbb\0\0\
-        \x2e\0\0\xd7\0\0\x2f\0\0\xd8\0\0\x30\0\0\xd9\0\0\x33\0\0\xda\0\0\x3d\0\0\xdd\0\0\x3e\0\0\
-        \xde\0\0\x3f\0\0\xdf\0\0B\0\0\xe0\0\0D\0\0\xc1\0\0E\0\0\xc0\0\0F\0\0\xbb\0\0P\0\0\xbc\0\0Q\
-        \0\0\xbd\0\0R\0\0\xbe\0\0U\0\0\xbf\0\0\x60\0\0\xc2\0\0a\0\0\xc3\0\0d\0\0\xc4\0\0f\0\0\xd3\
-        \0\0g\0\0\xd2\0\0j\0\0\xbb\0\0r\0\0\xce\0\0s\0\0\xcf\0\0t\0\0\xd0\0\0w\0\0\xd1\0\0\x82\0\0\
-        \xd4\0\0\x83\0\0\xd5\0\0\x86\0\0\xd6\0\0\x88\0\0\xbb\0\0\x97\0\0\xeb\0\0\x98\0\0\xec\0\0\
-        \x99\0\0\xed\0\0\x9a\0\0\xee\0\0\x9b\0\0\xef\0\0\x9c\0\0\xf0\0\0\xa7\0\0\xf1\0\0\xa8\0\0\
-        \xf2\0\0\xa9\0\0\xf3\0\0\xab\0\0\xbb\0\0\xb9\0\0\xe1\0\0\xba\0\0\xe2\0\0\xbb\0\0\xe3\0\0\
-        \xbc\0\0\xe4\0\0\xbd\0\0\xe5\0\0\xbe\0\0\xe6\0\0\xc8\0\0\xe7\0\0\xc9\0\0\xe8\0\0\xca\0\0\
-        \xe9\0\0\xcb\0\0\xea\0\0"),
+    merges: &[],
+    places: &action::tables::places::<0>(b""),
+    entries: &action::tables::entries::<553>(b"\
+        \0\0\0\xf5\0\0\x01\0\0\xf6\0\0\x02\0\0\xf7\0\0\x04\0\0\xf8\0\0\x05\0\0\xf9\0\0\x0a\0\0\x1c\
+        \x01\0\x0b\0\0\x1d\x01\0\x0c\0\0\x1e\x01\0\x0d\0\0\x1f\x01\0\x0e\0\0\x20\x01\0\x10\0\0\x21\
+        \x01\0\x11\0\0\x22\x01\0\x12\0\0\x23\x01\0\x13\0\0\x25\x01\0\x14\0\0\x24\x01\0\x15\0\0\x26\
+        \x01\0\x16\0\0\0\x01\0\x17\0\0\x01\x01\0\x18\0\0\x02\x01\0\x1a\0\0\x03\x01\0\x1b\0\0\x04\
+        \x01\0\x20\0\0\x27\x01\0\x21\0\0\x28\x01\0\x22\0\0\x29\x01\0\x23\0\0\x2a\x01\0\x24\0\0\x2b\
+        \x01\0\x26\0\0\x2c\x01\0\x27\0\0\x2d\x01\0\x28\0\0\x2e\x01\0\x29\0\0\x2f\x01\0\x2b\0\0\xf5\
+        \0\0\x2c\0\0\xf6\0\0\x2d\0\0\xf7\0\0\x2f\0\0\xf8\0\0\x30\0\0\xf9\0\0\x35\0\0\xfa\0\0\x36\0\
+        \0\xfb\0\0\x38\0\0\xfc\0\0\x3a\0\0\x13\x01\0\x3b\0\0\x14\x01\0\x3c\0\0\x15\x01\0\x3d\0\0\
+        \x17\x01\0\x3e\0\0\x16\x01\0\x3f\0\0\x18\x01\0A\0\0\0\x01\0B\0\0\x01\x01\0C\0\0\x02\x01\0E\
+        \0\0\x03\x01\0F\0\0\x04\x01\0K\0\0\x05\x01\0L\0\0\x06\x01\0N\0\0\x07\x01\0P\0\0\x19\x01\0Q\
+        \0\0\x08\x01\0R\0\0\x1a\x01\0S\0\0\x1b\x01\0U\0\0\xbb\0\0V\0\0\xbc\0\0W\0\0\xbd\0\0Y\0\0\
+        \xbe\0\0Z\0\0\xbf\0\0\x5f\0\0\xc0\0\0\x60\0\0\xc1\0\0b\0\0\xc2\0\0d\0\0\xd8\0\0e\0\0\xd9\0\
+        \0f\0\0\xda\0\0g\0\0\xdc\0\0h\0\0\xdb\0\0i\0\0\xdd\0\0k\0\0\xc6\0\0l\0\0\xc7\0\0o\0\0\xc8\
+        \0\0p\0\0\xc9\0\0u\0\0\xca\0\0v\0\0\xcb\0\0x\0\0\xcc\0\0z\0\0\xde\0\0\x7b\0\0\xcd\0\0\x7c\
+        \0\0\xdf\0\0\x7d\0\0\xe0\0\0\x7f\0\0\x30\x01\0\x80\0\0\x31\x01\0\x83\0\0D\x01\0\x84\0\0\
+        \xbd\0\0\x86\0\0\xbf\0\0\x89\0\0x\x01\0\x8a\0\0y\x01\0\x8b\0\0z\x01\0\x8c\0\0\x7b\x01\0\
+        \x8d\0\0\x7c\x01\0\x8e\0\0\x7d\x01\0\x8f\0\0\x7e\x01\0\x90\0\0\x7f\x01\0\x91\0\0\x81\x01\0\
+        \x92\0\0\x80\x01\0\x93\0\0\x82\x01\0\x95\0\0\x3b\x01\0\x96\0\0\x3c\x01\0\x99\0\0K\x01\0\
+        \x9c\0\0\xc9\0\0\x9f\0\0\x83\x01\0\xa0\0\0\x84\x01\0\xa1\0\0\x85\x01\0\xa2\0\0\x86\x01\0\
+        \xa3\0\0\x87\x01\0\xa4\0\0\x88\x01\0\xa5\0\0\x89\x01\0\xa6\0\0\x8a\x01\0\xa7\0\0\x8b\x01\0\
+        \xac\0\0\xf5\0\0\xad\0\0\xf6\0\0\xae\0\0\xf7\0\0\xaf\0\0\xf8\0\0\xb0\0\0\xf9\0\0\xb5\0\0\
+        \xfa\0\0\xb6\0\0\xfb\0\0\xb7\0\0\xfc\0\0\xb8\0\0\x09\x01\0\xb9\0\0\x0a\x01\0\xba\0\0\x0b\
+        \x01\0\xbb\0\0\x0d\x01\0\xbc\0\0\x0c\x01\0\xbd\0\0\x0e\x01\0\xc2\0\0\0\x01\0\xc3\0\0\x01\
+        \x01\0\xc4\0\0\x02\x01\0\xc5\0\0\x03\x01\0\xc6\0\0\x04\x01\0\xcb\0\0\x05\x01\0\xcc\0\0\x06\
+        \x01\0\xcd\0\0\x07\x01\0\xce\0\0\x0f\x01\0\xcf\0\0\x10\x01\0\xd0\0\0\x11\x01\0\xd1\0\0\x12\
+        \x01\0\xd7\0\0\x98\x01\0\xd8\0\0\x99\x01\0\xd9\0\0\x9a\x01\0\xda\0\0\x9b\x01\0\xdb\0\0\x9c\
+        \x01\0\xdf\0\0\x9d\x01\0\xe0\0\0\x9e\x01\0\xe1\0\0\x9f\x01\0\xe2\0\0\xb7\x01\0\xe3\0\0\xb8\
+        \x01\0\xe4\0\0\xb9\x01\0\xe5\0\0\xbb\x01\0\xe6\0\0\xba\x01\0\xe7\0\0\xbc\x01\0\xed\0\0\xa3\
+        \x01\0\xef\0\0\xa4\x01\0\xf0\0\0\xa5\x01\0\xf1\0\0\xa6\x01\0\xf5\0\0\xa7\x01\0\xf6\0\0\xa8\
+        \x01\0\xf7\0\0\xa9\x01\0\xf8\0\0\xbd\x01\0\xf9\0\0\xbe\x01\0\xfa\0\0\xbf\x01\0\xfb\0\0\xc0\
+        \x01\0\xfd\0\0\x98\x01\0\xfe\0\0\x99\x01\0\x01\x01\0\xab\x01\0\x02\x01\0\xf7\0\0\x04\x01\0\
+        \xf9\0\0\x07\x01\0\xdf\x01\0\x08\x01\0\xe0\x01\0\x09\x01\0\xe1\x01\0\x0a\x01\0\xe2\x01\0\
+        \x0b\x01\0\xe3\x01\0\x0c\x01\0\xe4\x01\0\x0d\x01\0\xe5\x01\0\x0e\x01\0\xe6\x01\0\x0f\x01\0\
+        \xe8\x01\0\x10\x01\0\xe7\x01\0\x11\x01\0\xe9\x01\0\x13\x01\0\xa3\x01\0\x17\x01\0\xb2\x01\0\
+        \x18\x01\0\x02\x01\0\x1a\x01\0\x04\x01\0\x1d\x01\0\xea\x01\0\x1e\x01\0\xeb\x01\0\x1f\x01\0\
+        \xec\x01\0\x20\x01\0\xed\x01\0\x21\x01\0\xee\x01\0\x22\x01\0\xef\x01\0\x23\x01\0\xf0\x01\0\
+        \x24\x01\0\xf1\x01\0\x25\x01\0\xf2\x01\0\x28\x01\0\x98\x01\0\x29\x01\0\x99\x01\0\x2b\x01\0\
+        \x9a\x01\0\x2c\x01\0\x9b\x01\0\x2e\x01\0\x9c\x01\0\x31\x01\0\xcb\x01\0\x32\x01\0\xcc\x01\0\
+        \x33\x01\0\xcd\x01\0\x34\x01\0\xce\x01\0\x35\x01\0\xcf\x01\0\x36\x01\0\xd0\x01\0\x37\x01\0\
+        \xd1\x01\0\x38\x01\0\xd2\x01\0\x39\x01\0\xd4\x01\0\x3a\x01\0\xd3\x01\0\x3b\x01\0\xd5\x01\0\
+        \x3e\x01\0\xa3\x01\0A\x01\0\xa4\x01\0B\x01\0\xa5\x01\0D\x01\0\xa6\x01\0G\x01\0\xd6\x01\0H\
+        \x01\0\xd7\x01\0I\x01\0\xd8\x01\0J\x01\0\xd9\x01\0K\x01\0\xda\x01\0L\x01\0\xdb\x01\0M\x01\
+        \0\xdc\x01\0N\x01\0\xdd\x01\0O\x01\0\xde\x01\0T\x01\0\x98\x01\0U\x01\0\x99\x01\0W\x01\0\
+        \xab\x01\0X\x01\0\xf7\0\0Y\x01\0\xf9\0\0\x5d\x01\0\xac\x01\0\x5e\x01\0\xad\x01\0\x5f\x01\0\
+        \xae\x01\0\x60\x01\0\xc1\x01\0a\x01\0\xc2\x01\0b\x01\0\xc3\x01\0c\x01\0\xc5\x01\0d\x01\0\
+        \xc4\x01\0e\x01\0\xc6\x01\0j\x01\0\xa3\x01\0m\x01\0\xb2\x01\0n\x01\0\x02\x01\0o\x01\0\x04\
+        \x01\0s\x01\0\xb3\x01\0t\x01\0\xb4\x01\0u\x01\0\xb5\x01\0v\x01\0\xc7\x01\0w\x01\0\xc8\x01\
+        \0x\x01\0\xc9\x01\0y\x01\0\xca\x01\0\x7c\x01\0\x30\x01\0\x7d\x01\0\x31\x01\0\x7f\x01\0\x32\
+        \x01\0\x80\x01\0\x33\x01\0\x82\x01\0\x34\x01\0\x85\x01\0d\x01\0\x86\x01\0e\x01\0\x87\x01\0\
+        f\x01\0\x88\x01\0g\x01\0\x89\x01\0h\x01\0\x8a\x01\0i\x01\0\x8b\x01\0j\x01\0\x8c\x01\0k\x01\
+        \0\x8d\x01\0m\x01\0\x8e\x01\0l\x01\0\x8f\x01\0n\x01\0\x92\x01\0\x3b\x01\0\x93\x01\0\x3c\
+        \x01\0\x95\x01\0\x3d\x01\0\x96\x01\0\x3e\x01\0\x98\x01\0\x3f\x01\0\x9b\x01\0o\x01\0\x9c\
+        \x01\0p\x01\0\x9d\x01\0q\x01\0\x9e\x01\0r\x01\0\x9f\x01\0s\x01\0\xa0\x01\0t\x01\0\xa1\x01\
+        \0u\x01\0\xa2\x01\0v\x01\0\xa3\x01\0w\x01\0\xa4\x01\0\xbb\0\0\xa5\x01\0\xbc\0\0\xa6\x01\0\
+        \xbd\0\0\xa8\x01\0\xbe\0\0\xa9\x01\0\xbf\0\0\xae\x01\0\xe1\0\0\xaf\x01\0\xe2\0\0\xb0\x01\0\
+        \xe3\0\0\xb1\x01\0\xe4\0\0\xb2\x01\0\xe5\0\0\xb4\x01\0\xe6\0\0\xb5\x01\0\xe7\0\0\xb6\x01\0\
+        \xe8\0\0\xb7\x01\0\xea\0\0\xb8\x01\0\xe9\0\0\xb9\x01\0\xeb\0\0\xba\x01\0\xc6\0\0\xbb\x01\0\
+        \xc7\0\0\xbe\x01\0\xc8\0\0\xbf\x01\0\xc9\0\0\xc4\x01\0\xec\0\0\xc5\x01\0\xed\0\0\xc6\x01\0\
+        \xee\0\0\xc7\x01\0\xef\0\0\xc8\x01\0\xf0\0\0\xca\x01\0\xf1\0\0\xcb\x01\0\xf2\0\0\xcc\x01\0\
+        \xf3\0\0\xcd\x01\0\xf4\0\0\xce\x01\0\x98\x01\0\xcf\x01\0\x99\x01\0\xd2\x01\0\xab\x01\0\xd3\
+        \x01\0\xf7\0\0\xd5\x01\0\xf9\0\0\xd8\x01\0\xdf\x01\0\xd9\x01\0\xe0\x01\0\xdb\x01\0\xf3\x01\
+        \0\xdc\x01\0\x1e\x01\0\xdd\x01\0\x20\x01\0\xde\x01\0\xf4\x01\0\xdf\x01\0\xf5\x01\0\xe0\x01\
+        \0\xf6\x01\0\xe1\x01\0\xf8\x01\0\xe2\x01\0\xf7\x01\0\xe3\x01\0\xf9\x01\0\xe4\x01\0\xa3\x01\
+        \0\xe8\x01\0\xb2\x01\0\xe9\x01\0\x02\x01\0\xeb\x01\0\x04\x01\0\xee\x01\0\xea\x01\0\xef\x01\
+        \0\xeb\x01\0\xf1\x01\0\xfa\x01\0\xf2\x01\0\x29\x01\0\xf3\x01\0\x2b\x01\0\xf4\x01\0\xfb\x01\
+        \0\xf5\x01\0\xfc\x01\0\xf6\x01\0\xfd\x01\0\xf7\x01\0\xfe\x01\0\xfd\x01\0\x30\x01\0\xfe\x01\
+        \0\x31\x01\0\xff\x01\0\x32\x01\0\0\x02\0\x33\x01\0\x01\x02\0\x34\x01\0\x05\x02\0\x35\x01\0\
+        \x06\x02\0\x36\x01\0\x07\x02\0\x37\x01\0\x08\x02\0P\x01\0\x09\x02\0Q\x01\0\x0a\x02\0R\x01\
+        \0\x0b\x02\0T\x01\0\x0c\x02\0S\x01\0\x0d\x02\0U\x01\0\x13\x02\0\x3b\x01\0\x14\x02\0\x3c\
+        \x01\0\x15\x02\0\x3d\x01\0\x16\x02\0\x3e\x01\0\x17\x02\0\x3f\x01\0\x1b\x02\0\x40\x01\0\x1c\
+        \x02\0A\x01\0\x1d\x02\0B\x01\0\x1e\x02\0V\x01\0\x1f\x02\0W\x01\0\x20\x02\0X\x01\0\x21\x02\
+        \0Y\x01\0\x26\x02\0\x30\x01\0\x27\x02\0\x31\x01\0\x29\x02\0D\x01\0\x2a\x02\0\xbd\0\0\x2b\
+        \x02\0\xbf\0\0\x2f\x02\0E\x01\0\x30\x02\0F\x01\0\x31\x02\0G\x01\0\x32\x02\0Z\x01\0\x33\x02\
+        \0\x5b\x01\0\x34\x02\0\x5c\x01\0\x35\x02\0\x5e\x01\0\x36\x02\0\x5d\x01\0\x37\x02\0\x5f\x01\
+        \0\x3c\x02\0\x3b\x01\0\x3d\x02\0\x3c\x01\0\x3f\x02\0K\x01\0A\x02\0\xc9\0\0E\x02\0L\x01\0F\
+        \x02\0M\x01\0G\x02\0N\x01\0H\x02\0\x60\x01\0I\x02\0a\x01\0J\x02\0b\x01\0K\x02\0c\x01\0P\
+        \x02\0\xbb\0\0Q\x02\0\xbc\0\0R\x02\0\xbd\0\0S\x02\0\xbe\0\0T\x02\0\xbf\0\0Y\x02\0\xc0\0\0Z\
+        \x02\0\xc1\0\0\x5b\x02\0\xc2\0\0\x5c\x02\0\xce\0\0\x5d\x02\0\xcf\0\0\x5e\x02\0\xd0\0\0\x5f\
+        \x02\0\xd2\0\0\x60\x02\0\xd1\0\0a\x02\0\xd3\0\0f\x02\0\xc6\0\0g\x02\0\xc7\0\0i\x02\0\xc8\0\
+        \0j\x02\0\xc9\0\0o\x02\0\xca\0\0p\x02\0\xcb\0\0q\x02\0\xcc\0\0r\x02\0\xd4\0\0s\x02\0\xd5\0\
+        \0t\x02\0\xd6\0\0u\x02\0\xd7\0\0v\x02\0\x30\x01\0w\x02\0\x31\x01\0z\x02\0D\x01\0\x7b\x02\0\
+        \xbd\0\0\x7d\x02\0\xbf\0\0\x80\x02\0x\x01\0\x81\x02\0y\x01\0\x83\x02\0\x8c\x01\0\x84\x02\0\
+        \xe3\0\0\x85\x02\0\xe5\0\0\x86\x02\0\x8d\x01\0\x87\x02\0\x8e\x01\0\x88\x02\0\x8f\x01\0\x89\
+        \x02\0\x91\x01\0\x8a\x02\0\x90\x01\0\x8b\x02\0\x92\x01\0\x8c\x02\0\x3b\x01\0\x8d\x02\0\x3c\
+        \x01\0\x90\x02\0K\x01\0\x93\x02\0\xc9\0\0\x96\x02\0\x83\x01\0\x97\x02\0\x84\x01\0\x99\x02\
+        \0\x93\x01\0\x9a\x02\0\xee\0\0\x9b\x02\0\xf0\0\0\x9c\x02\0\x94\x01\0\x9d\x02\0\x95\x01\0\
+        \x9e\x02\0\x96\x01\0\x9f\x02\0\x97\x01\0\xaa\x02\0\xf5\0\0\xab\x02\0\xf6\0\0\xac\x02\0\xf7\
+        \0\0\xad\x02\0\xf8\0\0\xae\x02\0\xf9\0\0\xb0\x02\0\xfa\0\0\xb1\x02\0\xfb\0\0\xb2\x02\0\xfc\
+        \0\0\xb3\x02\0\xfe\0\0\xb4\x02\0\xfd\0\0\xb5\x02\0\xff\0\0\xc0\x02\0\0\x01\0\xc1\x02\0\x01\
+        \x01\0\xc2\x02\0\x02\x01\0\xc3\x02\0\x03\x01\0\xc4\x02\0\x04\x01\0\xc6\x02\0\x05\x01\0\xc7\
+        \x02\0\x06\x01\0\xc8\x02\0\x07\x01\0\xc9\x02\0\x08\x01\0\xd5\x02\0\x30\x01\0\xd6\x02\0\x31\
+        \x01\0\xd7\x02\0\x32\x01\0\xd8\x02\0\x33\x01\0\xd9\x02\0\x34\x01\0\xda\x02\0\x35\x01\0\xdb\
+        \x02\0\x36\x01\0\xdc\x02\0\x37\x01\0\xdd\x02\0\x39\x01\0\xde\x02\0\x38\x01\0\xdf\x02\0\x3a\
+        \x01\0\xeb\x02\0\x3b\x01\0\xec\x02\0\x3c\x01\0\xed\x02\0\x3d\x01\0\xee\x02\0\x3e\x01\0\xef\
+        \x02\0\x3f\x01\0\xf0\x02\0\x40\x01\0\xf1\x02\0A\x01\0\xf2\x02\0B\x01\0\xf3\x02\0C\x01\0\
+        \xff\x02\0\x98\x01\0\0\x03\0\x99\x01\0\x01\x03\0\x9a\x01\0\x02\x03\0\x9b\x01\0\x03\x03\0\
+        \x9c\x01\0\x04\x03\0\x9d\x01\0\x05\x03\0\x9e\x01\0\x06\x03\0\x9f\x01\0\x07\x03\0\xa1\x01\0\
+        \x08\x03\0\xa0\x01\0\x09\x03\0\xa2\x01\0\x15\x03\0\xa3\x01\0\x17\x03\0\xa4\x01\0\x18\x03\0\
+        \xa5\x01\0\x19\x03\0\xa6\x01\0\x1a\x03\0\xa7\x01\0\x1b\x03\0\xa8\x01\0\x1c\x03\0\xa9\x01\0\
+        \x1d\x03\0\xaa\x01\0\x28\x03\0\xbb\0\0\x29\x03\0\xbc\0\0\x2a\x03\0\xbd\0\0\x2b\x03\0\xbe\0\
+        \0\x2c\x03\0\xbf\0\0\x2e\x03\0\xc0\0\0\x2f\x03\0\xc1\0\0\x30\x03\0\xc2\0\0\x31\x03\0\xc4\0\
+        \0\x32\x03\0\xc3\0\0\x33\x03\0\xc5\0\0\x3e\x03\0\xc6\0\0\x3f\x03\0\xc7\0\0A\x03\0\xc8\0\0B\
+        \x03\0\xc9\0\0D\x03\0\xca\0\0E\x03\0\xcb\0\0F\x03\0\xcc\0\0G\x03\0\xcd\0\0R\x03\0\x30\x01\
+        \0S\x03\0\x31\x01\0U\x03\0D\x01\0V\x03\0\xbd\0\0W\x03\0\xbf\0\0X\x03\0E\x01\0Y\x03\0F\x01\
+        \0Z\x03\0G\x01\0\x5b\x03\0I\x01\0\x5c\x03\0H\x01\0\x5d\x03\0J\x01\0h\x03\0\x3b\x01\0i\x03\
+        \0\x3c\x01\0k\x03\0K\x01\0m\x03\0\xc9\0\0n\x03\0L\x01\0o\x03\0M\x01\0p\x03\0N\x01\0q\x03\0\
+        O\x01\0\x7c\x03\0\x98\x01\0\x7d\x03\0\x99\x01\0\x7f\x03\0\xab\x01\0\x80\x03\0\xf7\0\0\x81\
+        \x03\0\xf9\0\0\x82\x03\0\xac\x01\0\x83\x03\0\xad\x01\0\x84\x03\0\xae\x01\0\x85\x03\0\xb0\
+        \x01\0\x86\x03\0\xaf\x01\0\x87\x03\0\xb1\x01\0\x92\x03\0\xa3\x01\0\x95\x03\0\xb2\x01\0\x96\
+        \x03\0\x02\x01\0\x97\x03\0\x04\x01\0\x98\x03\0\xb3\x01\0\x99\x03\0\xb4\x01\0\x9a\x03\0\xb5\
+        \x01\0\x9b\x03\0\xb6\x01\0"),
 };
 
 // ---- The programs of the fast pass ----
 
-/// The values that all roots share, then the template's other entries. 4088 operations.
+/// The values that all roots share, then the template's other entries. 4914 operations.
 #[inline(always)]
 fn prepare<L: Lane>(
     _shared: &[L],
@@ -409,7 +376,7 @@ fn prepare<L: Lane>(
     let x = &inputs[0..12];
     let X = &inputs[12..30];
     let R0 = &inputs[30..39];
-    let results = &mut results[..244];
+    let results = &mut results[..511];
     let t0 = X[15] + X[12] + X[9] + X[6] + X[0] + X[3];
     let t1 = t0 * L::splat(0.16666666666666666);
     results[21] = t1;
@@ -938,172 +905,172 @@ fn prepare<L: Lane>(
     results[184] = t122[69];
     results[185] = t122[70];
     results[186] = t122[71];
-    let t123 = x[1] * t29;
-    let t124 = t100[1] * t123;
-    let t125 = x[3] * t35;
-    let t126 = t100[3] * t125;
-    let t127 = x[5] * t41;
-    let t128 = t100[5] * t127;
-    let t129 = x[7] * t47;
-    let t130 = t100[7] * t129;
-    let t131 = x[9] * t53;
-    let t132 = t100[9] * t131;
-    let t133 = x[11] * t59;
-    let t134 = t100[11] * t133;
-    let t135 = t124 + t126 + t128 + t130 + t132 + t134;
-    let t136 = x[0] * t123;
-    let t137 = x[1] * t123;
-    let t138 = t100[1] * t137;
-    let t139 = x[2] * t125;
-    let t140 = x[3] * t125;
-    let t141 = t100[3] * t140;
-    let t142 = x[4] * t127;
-    let t143 = x[5] * t127;
-    let t144 = t100[5] * t143;
-    let t145 = x[6] * t129;
-    let t146 = x[7] * t129;
-    let t147 = t100[7] * t146;
-    let t148 = x[8] * t131;
-    let t149 = x[9] * t131;
-    let t150 = t100[9] * t149;
-    let t151 = x[10] * t133;
-    let t152 = x[11] * t133;
-    let t153 = t100[11] * t152;
-    let t154 = (-t138 - t141 - t144 - t147 - t150 - t153)
-        .sub_product(t100[0], t136)
-        .sub_product(t100[2], t139)
-        .sub_product(t100[4], t142)
-        .sub_product(t100[6], t145)
-        .sub_product(t100[8], t148)
-        .sub_product(t100[10], t151);
-    let t155 = x[1] * t33;
-    let t156 = x[0] * t155;
-    let t157 = t123 - t156;
-    let t158 = x[1] * t155;
-    let t159 = x[3] * t39;
-    let t160 = x[2] * t159;
-    let t161 = t125 - t160;
-    let t162 = x[3] * t159;
-    let t163 = x[5] * t45;
-    let t164 = x[4] * t163;
-    let t165 = t127 - t164;
-    let t166 = x[5] * t163;
-    let t167 = x[7] * t51;
-    let t168 = x[6] * t167;
-    let t169 = t129 - t168;
-    let t170 = x[7] * t167;
-    let t171 = x[9] * t57;
-    let t172 = x[8] * t171;
-    let t173 = t131 - t172;
-    let t174 = x[9] * t171;
-    let t175 = x[11] * t63;
-    let t176 = x[10] * t175;
-    let t177 = t133 - t176;
-    let t178 = x[11] * t175;
-    let t179 = (t100[1] * t158)
-        .add_product(t100[3], t162)
-        .add_product(t100[5], t166)
-        .add_product(t100[7], t170)
-        .add_product(t100[9], t174)
-        .add_product(t100[11], t178)
-        .sub_product(t100[0], t157)
-        .sub_product(t100[2], t161)
-        .sub_product(t100[4], t165)
-        .sub_product(t100[6], t169)
-        .sub_product(t100[8], t173)
-        .sub_product(t100[10], t177);
-    let t180 = x[1] * t31;
-    let t181 = x[0] * t180;
-    let t182 = t100[0] * t181;
-    let t183 = x[1] * t180;
-    let t184 = x[3] * t37;
-    let t185 = x[2] * t184;
-    let t186 = t100[2] * t185;
-    let t187 = x[3] * t184;
-    let t188 = x[5] * t43;
-    let t189 = x[4] * t188;
-    let t190 = t100[4] * t189;
-    let t191 = x[5] * t188;
-    let t192 = x[7] * t49;
-    let t193 = x[6] * t192;
-    let t194 = t100[6] * t193;
-    let t195 = x[7] * t192;
-    let t196 = x[9] * t55;
-    let t197 = x[8] * t196;
-    let t198 = t100[8] * t197;
-    let t199 = x[9] * t196;
-    let t200 = x[11] * t61;
-    let t201 = x[10] * t200;
+    let t123 = x[1] * t33;
+    let t124 = x[0] * t123;
+    let t125 = x[1] * t31;
+    let t126 = x[1] * t123;
+    let t127 = t125 - t126;
+    let t128 = x[3] * t39;
+    let t129 = x[2] * t128;
+    let t130 = x[3] * t37;
+    let t131 = x[3] * t128;
+    let t132 = t130 - t131;
+    let t133 = x[5] * t45;
+    let t134 = x[4] * t133;
+    let t135 = x[5] * t43;
+    let t136 = x[5] * t133;
+    let t137 = t135 - t136;
+    let t138 = x[7] * t51;
+    let t139 = x[6] * t138;
+    let t140 = x[7] * t49;
+    let t141 = x[7] * t138;
+    let t142 = t140 - t141;
+    let t143 = x[9] * t57;
+    let t144 = x[8] * t143;
+    let t145 = x[9] * t55;
+    let t146 = x[9] * t143;
+    let t147 = t145 - t146;
+    let t148 = x[11] * t63;
+    let t149 = x[10] * t148;
+    let t150 = x[11] * t61;
+    let t151 = x[11] * t148;
+    let t152 = t150 - t151;
+    let t153 = (t100[0] * t124)
+        .add_product(t100[2], t129)
+        .add_product(t100[4], t134)
+        .add_product(t100[6], t139)
+        .add_product(t100[8], t144)
+        .add_product(t100[10], t149)
+        .sub_product(t100[1], t127)
+        .sub_product(t100[3], t132)
+        .sub_product(t100[5], t137)
+        .sub_product(t100[7], t142)
+        .sub_product(t100[9], t147)
+        .sub_product(t100[11], t152);
+    let t154 = x[1] * t29;
+    let t155 = x[0] * t154;
+    let t156 = x[1] * t154;
+    let t157 = t100[1] * t156;
+    let t158 = x[3] * t35;
+    let t159 = x[2] * t158;
+    let t160 = x[3] * t158;
+    let t161 = t100[3] * t160;
+    let t162 = x[5] * t41;
+    let t163 = x[4] * t162;
+    let t164 = x[5] * t162;
+    let t165 = t100[5] * t164;
+    let t166 = x[7] * t47;
+    let t167 = x[6] * t166;
+    let t168 = x[7] * t166;
+    let t169 = t100[7] * t168;
+    let t170 = x[9] * t53;
+    let t171 = x[8] * t170;
+    let t172 = x[9] * t170;
+    let t173 = t100[9] * t172;
+    let t174 = x[11] * t59;
+    let t175 = x[10] * t174;
+    let t176 = x[11] * t174;
+    let t177 = t100[11] * t176;
+    let t178 = (-t157 - t161 - t165 - t169 - t173 - t177)
+        .sub_product(t100[0], t155)
+        .sub_product(t100[2], t159)
+        .sub_product(t100[4], t163)
+        .sub_product(t100[6], t167)
+        .sub_product(t100[8], t171)
+        .sub_product(t100[10], t175);
+    let t179 = t100[0] * t125;
+    let t180 = t100[2] * t130;
+    let t181 = t100[4] * t135;
+    let t182 = t100[6] * t140;
+    let t183 = t100[8] * t145;
+    let t184 = t100[10] * t150;
+    let t185 = t179 + t180 + t181 + t182 + t183 + t184;
+    let t186 = x[0] * t125;
+    let t187 = t100[0] * t186;
+    let t188 = x[1] * t125;
+    let t189 = x[2] * t130;
+    let t190 = t100[2] * t189;
+    let t191 = x[3] * t130;
+    let t192 = x[4] * t135;
+    let t193 = t100[4] * t192;
+    let t194 = x[5] * t135;
+    let t195 = x[6] * t140;
+    let t196 = t100[6] * t195;
+    let t197 = x[7] * t140;
+    let t198 = x[8] * t145;
+    let t199 = t100[8] * t198;
+    let t200 = x[9] * t145;
+    let t201 = x[10] * t150;
     let t202 = t100[10] * t201;
-    let t203 = x[11] * t200;
-    let t204 = (-t182 - t186 - t190 - t194 - t198 - t202)
-        .sub_product(t100[1], t183)
-        .sub_product(t100[3], t187)
-        .sub_product(t100[5], t191)
-        .sub_product(t100[7], t195)
-        .sub_product(t100[9], t199)
+    let t203 = x[11] * t150;
+    let t204 = (-t187 - t190 - t193 - t196 - t199 - t202)
+        .sub_product(t100[1], t188)
+        .sub_product(t100[3], t191)
+        .sub_product(t100[5], t194)
+        .sub_product(t100[7], t197)
+        .sub_product(t100[9], t200)
         .sub_product(t100[11], t203);
-    let t205 = (t100[1] * t155)
-        .add_product(t100[3], t159)
-        .add_product(t100[5], t163)
-        .add_product(t100[7], t167)
-        .add_product(t100[9], t171)
-        .add_product(t100[11], t175);
-    let t206 = (-t100[0] * t123)
-        .sub_product(t100[1], t180)
-        .sub_product(t100[2], t125)
-        .sub_product(t100[3], t184)
-        .sub_product(t100[4], t127)
-        .sub_product(t100[5], t188)
-        .sub_product(t100[6], t129)
-        .sub_product(t100[7], t192)
-        .sub_product(t100[8], t131)
-        .sub_product(t100[9], t196)
-        .sub_product(t100[10], t133)
-        .sub_product(t100[11], t200);
-    let t207 = t180 - t158;
-    let t208 = t184 - t162;
-    let t209 = t188 - t166;
-    let t210 = t192 - t170;
-    let t211 = t196 - t174;
-    let t212 = t200 - t178;
-    let t213 = (t100[0] * t156)
-        .add_product(t100[2], t160)
-        .add_product(t100[4], t164)
-        .add_product(t100[6], t168)
-        .add_product(t100[8], t172)
-        .add_product(t100[10], t176)
-        .sub_product(t100[1], t207)
-        .sub_product(t100[3], t208)
-        .sub_product(t100[5], t209)
-        .sub_product(t100[7], t210)
-        .sub_product(t100[9], t211)
-        .sub_product(t100[11], t212);
-    let t214 = t100[0] * t180;
-    let t215 = t100[2] * t184;
-    let t216 = t100[4] * t188;
-    let t217 = t100[6] * t192;
-    let t218 = t100[8] * t196;
-    let t219 = t100[10] * t200;
-    let t220 = t214 + t215 + t216 + t217 + t218 + t219;
-    let t221 = (t100[0] * t155)
-        .add_product(t100[2], t159)
-        .add_product(t100[4], t163)
-        .add_product(t100[6], t167)
-        .add_product(t100[8], t171)
-        .add_product(t100[10], t175);
+    let t205 = (t100[0] * t123)
+        .add_product(t100[2], t128)
+        .add_product(t100[4], t133)
+        .add_product(t100[6], t138)
+        .add_product(t100[8], t143)
+        .add_product(t100[10], t148);
+    let t206 = (-t100[0] * t154)
+        .sub_product(t100[1], t125)
+        .sub_product(t100[2], t158)
+        .sub_product(t100[3], t130)
+        .sub_product(t100[4], t162)
+        .sub_product(t100[5], t135)
+        .sub_product(t100[6], t166)
+        .sub_product(t100[7], t140)
+        .sub_product(t100[8], t170)
+        .sub_product(t100[9], t145)
+        .sub_product(t100[10], t174)
+        .sub_product(t100[11], t150);
+    let t207 = t100[1] * t154;
+    let t208 = t100[3] * t158;
+    let t209 = t100[5] * t162;
+    let t210 = t100[7] * t166;
+    let t211 = t100[9] * t170;
+    let t212 = t100[11] * t174;
+    let t213 = t207 + t208 + t209 + t210 + t211 + t212;
+    let t214 = t154 - t124;
+    let t215 = t158 - t129;
+    let t216 = t162 - t134;
+    let t217 = t166 - t139;
+    let t218 = t170 - t144;
+    let t219 = t174 - t149;
+    let t220 = (t100[1] * t126)
+        .add_product(t100[3], t131)
+        .add_product(t100[5], t136)
+        .add_product(t100[7], t141)
+        .add_product(t100[9], t146)
+        .add_product(t100[11], t151)
+        .sub_product(t100[0], t214)
+        .sub_product(t100[2], t215)
+        .sub_product(t100[4], t216)
+        .sub_product(t100[6], t217)
+        .sub_product(t100[8], t218)
+        .sub_product(t100[10], t219);
+    let t221 = (t100[1] * t123)
+        .add_product(t100[3], t128)
+        .add_product(t100[5], t133)
+        .add_product(t100[7], t138)
+        .add_product(t100[9], t143)
+        .add_product(t100[11], t148);
     let t222 = x[0] * t31;
-    let t223 = t33 + t180;
+    let t223 = t33 + t125;
     let t224 = x[2] * t37;
-    let t225 = t39 + t184;
+    let t225 = t39 + t130;
     let t226 = x[4] * t43;
-    let t227 = t45 + t188;
+    let t227 = t45 + t135;
     let t228 = x[6] * t49;
-    let t229 = t51 + t192;
+    let t229 = t51 + t140;
     let t230 = x[8] * t55;
-    let t231 = t57 + t196;
+    let t231 = t57 + t145;
     let t232 = x[10] * t61;
-    let t233 = t63 + t200;
+    let t233 = t63 + t150;
     let t234 = (-t100[0] * t222)
         .sub_product(t100[1], t223)
         .sub_product(t100[2], t224)
@@ -1122,7 +1089,7 @@ fn prepare<L: Lane>(
     let t238 = t51.add_product(x[6], t47);
     let t239 = t57.add_product(x[8], t53);
     let t240 = t63.add_product(x[10], t59);
-    let t241 = (t124 + t126 + t128 + t130 + t132 + t134)
+    let t241 = (t207 + t208 + t209 + t210 + t211 + t212)
         .add_product(t100[0], t235)
         .add_product(t100[2], t236)
         .add_product(t100[4], t237)
@@ -1141,46 +1108,46 @@ fn prepare<L: Lane>(
         .sub_product(t49, t100[6])
         .sub_product(t55, t100[8])
         .sub_product(t61, t100[10]);
-    let t243 = t155 + t183;
-    let t244 = t159 + t187;
-    let t245 = t163 + t191;
-    let t246 = t167 + t195;
-    let t247 = t171 + t199;
-    let t248 = t175 + t203;
-    let t249 = (-t182 - t186 - t190 - t194 - t198 - t202)
+    let t243 = t123 + t188;
+    let t244 = t128 + t191;
+    let t245 = t133 + t194;
+    let t246 = t138 + t197;
+    let t247 = t143 + t200;
+    let t248 = t148 + t203;
+    let t249 = (-t187 - t190 - t193 - t196 - t199 - t202)
         .sub_product(t100[1], t243)
         .sub_product(t100[3], t244)
         .sub_product(t100[5], t245)
         .sub_product(t100[7], t246)
         .sub_product(t100[9], t247)
         .sub_product(t100[11], t248);
-    let t250 = t155 + t136;
-    let t251 = t159 + t139;
-    let t252 = t163 + t142;
-    let t253 = t167 + t145;
-    let t254 = t171 + t148;
-    let t255 = t175 + t151;
-    let t256 = (t138 + t141 + t144 + t147 + t150 + t153)
+    let t250 = t123 + t155;
+    let t251 = t128 + t159;
+    let t252 = t133 + t163;
+    let t253 = t138 + t167;
+    let t254 = t143 + t171;
+    let t255 = t148 + t175;
+    let t256 = (t157 + t161 + t165 + t169 + t173 + t177)
         .add_product(t100[0], t250)
         .add_product(t100[2], t251)
         .add_product(t100[4], t252)
         .add_product(t100[6], t253)
         .add_product(t100[8], t254)
         .add_product(t100[10], t255);
-    let t257 = t124 + t126 + t128 + t130 + t132 + t134 - t214 - t215 - t216 - t217 - t218
-        - t219;
+    let t257 = t207 + t208 + t209 + t210 + t211 + t212 - t179 - t180 - t181 - t182 - t183
+        - t184;
     let t258 = t29.sub_product(x[0], t33);
-    let t259 = t31 - t155;
+    let t259 = t31 - t123;
     let t260 = t35.sub_product(x[2], t39);
-    let t261 = t37 - t159;
+    let t261 = t37 - t128;
     let t262 = t41.sub_product(x[4], t45);
-    let t263 = t43 - t163;
+    let t263 = t43 - t133;
     let t264 = t47.sub_product(x[6], t51);
-    let t265 = t49 - t167;
+    let t265 = t49 - t138;
     let t266 = t53.sub_product(x[8], t57);
-    let t267 = t55 - t171;
+    let t267 = t55 - t143;
     let t268 = t59.sub_product(x[10], t63);
-    let t269 = t61 - t175;
+    let t269 = t61 - t148;
     let t270 = (t100[0] * t258)
         .add_product(t100[1], t259)
         .add_product(t100[2], t260)
@@ -1193,94 +1160,94 @@ fn prepare<L: Lane>(
         .add_product(t100[9], t267)
         .add_product(t100[10], t268)
         .add_product(t100[11], t269);
-    let t271 = t100[13] * t123;
-    let t272 = t100[15] * t125;
-    let t273 = t100[17] * t127;
-    let t274 = t100[19] * t129;
-    let t275 = t100[21] * t131;
-    let t276 = t100[23] * t133;
-    let t277 = t271 + t272 + t273 + t274 + t275 + t276;
-    let t278 = t100[13] * t137;
-    let t279 = t100[15] * t140;
-    let t280 = t100[17] * t143;
-    let t281 = t100[19] * t146;
-    let t282 = t100[21] * t149;
-    let t283 = t100[23] * t152;
-    let t284 = (-t278 - t279 - t280 - t281 - t282 - t283)
-        .sub_product(t100[12], t136)
-        .sub_product(t100[14], t139)
-        .sub_product(t100[16], t142)
-        .sub_product(t100[18], t145)
-        .sub_product(t100[20], t148)
-        .sub_product(t100[22], t151);
-    let t285 = (t100[13] * t158)
-        .add_product(t100[15], t162)
-        .add_product(t100[17], t166)
-        .add_product(t100[19], t170)
-        .add_product(t100[21], t174)
-        .add_product(t100[23], t178)
-        .sub_product(t100[12], t157)
-        .sub_product(t100[14], t161)
-        .sub_product(t100[16], t165)
-        .sub_product(t100[18], t169)
-        .sub_product(t100[20], t173)
-        .sub_product(t100[22], t177);
-    let t286 = t100[12] * t181;
-    let t287 = t100[14] * t185;
-    let t288 = t100[16] * t189;
-    let t289 = t100[18] * t193;
-    let t290 = t100[20] * t197;
+    let t271 = (t100[12] * t124)
+        .add_product(t100[14], t129)
+        .add_product(t100[16], t134)
+        .add_product(t100[18], t139)
+        .add_product(t100[20], t144)
+        .add_product(t100[22], t149)
+        .sub_product(t100[13], t127)
+        .sub_product(t100[15], t132)
+        .sub_product(t100[17], t137)
+        .sub_product(t100[19], t142)
+        .sub_product(t100[21], t147)
+        .sub_product(t100[23], t152);
+    let t272 = t100[13] * t156;
+    let t273 = t100[15] * t160;
+    let t274 = t100[17] * t164;
+    let t275 = t100[19] * t168;
+    let t276 = t100[21] * t172;
+    let t277 = t100[23] * t176;
+    let t278 = (-t272 - t273 - t274 - t275 - t276 - t277)
+        .sub_product(t100[12], t155)
+        .sub_product(t100[14], t159)
+        .sub_product(t100[16], t163)
+        .sub_product(t100[18], t167)
+        .sub_product(t100[20], t171)
+        .sub_product(t100[22], t175);
+    let t279 = t100[12] * t125;
+    let t280 = t100[14] * t130;
+    let t281 = t100[16] * t135;
+    let t282 = t100[18] * t140;
+    let t283 = t100[20] * t145;
+    let t284 = t100[22] * t150;
+    let t285 = t279 + t280 + t281 + t282 + t283 + t284;
+    let t286 = t100[12] * t186;
+    let t287 = t100[14] * t189;
+    let t288 = t100[16] * t192;
+    let t289 = t100[18] * t195;
+    let t290 = t100[20] * t198;
     let t291 = t100[22] * t201;
     let t292 = (-t286 - t287 - t288 - t289 - t290 - t291)
-        .sub_product(t100[13], t183)
-        .sub_product(t100[15], t187)
-        .sub_product(t100[17], t191)
-        .sub_product(t100[19], t195)
-        .sub_product(t100[21], t199)
+        .sub_product(t100[13], t188)
+        .sub_product(t100[15], t191)
+        .sub_product(t100[17], t194)
+        .sub_product(t100[19], t197)
+        .sub_product(t100[21], t200)
         .sub_product(t100[23], t203);
-    let t293 = (t100[13] * t155)
-        .add_product(t100[15], t159)
-        .add_product(t100[17], t163)
-        .add_product(t100[19], t167)
-        .add_product(t100[21], t171)
-        .add_product(t100[23], t175);
-    let t294 = (-t100[12] * t123)
-        .sub_product(t100[13], t180)
-        .sub_product(t100[14], t125)
-        .sub_product(t100[15], t184)
-        .sub_product(t100[16], t127)
-        .sub_product(t100[17], t188)
-        .sub_product(t100[18], t129)
-        .sub_product(t100[19], t192)
-        .sub_product(t100[20], t131)
-        .sub_product(t100[21], t196)
-        .sub_product(t100[22], t133)
-        .sub_product(t100[23], t200);
-    let t295 = (t100[12] * t156)
-        .add_product(t100[14], t160)
-        .add_product(t100[16], t164)
-        .add_product(t100[18], t168)
-        .add_product(t100[20], t172)
-        .add_product(t100[22], t176)
-        .sub_product(t100[13], t207)
-        .sub_product(t100[15], t208)
-        .sub_product(t100[17], t209)
-        .sub_product(t100[19], t210)
-        .sub_product(t100[21], t211)
-        .sub_product(t100[23], t212);
-    let t296 = t100[12] * t180;
-    let t297 = t100[14] * t184;
-    let t298 = t100[16] * t188;
-    let t299 = t100[18] * t192;
-    let t300 = t100[20] * t196;
-    let t301 = t100[22] * t200;
-    let t302 = t296 + t297 + t298 + t299 + t300 + t301;
-    let t303 = (t100[12] * t155)
-        .add_product(t100[14], t159)
-        .add_product(t100[16], t163)
-        .add_product(t100[18], t167)
-        .add_product(t100[20], t171)
-        .add_product(t100[22], t175);
+    let t293 = (t100[12] * t123)
+        .add_product(t100[14], t128)
+        .add_product(t100[16], t133)
+        .add_product(t100[18], t138)
+        .add_product(t100[20], t143)
+        .add_product(t100[22], t148);
+    let t294 = (-t100[12] * t154)
+        .sub_product(t100[13], t125)
+        .sub_product(t100[14], t158)
+        .sub_product(t100[15], t130)
+        .sub_product(t100[16], t162)
+        .sub_product(t100[17], t135)
+        .sub_product(t100[18], t166)
+        .sub_product(t100[19], t140)
+        .sub_product(t100[20], t170)
+        .sub_product(t100[21], t145)
+        .sub_product(t100[22], t174)
+        .sub_product(t100[23], t150);
+    let t295 = t100[13] * t154;
+    let t296 = t100[15] * t158;
+    let t297 = t100[17] * t162;
+    let t298 = t100[19] * t166;
+    let t299 = t100[21] * t170;
+    let t300 = t100[23] * t174;
+    let t301 = t295 + t296 + t297 + t298 + t299 + t300;
+    let t302 = (t100[13] * t126)
+        .add_product(t100[15], t131)
+        .add_product(t100[17], t136)
+        .add_product(t100[19], t141)
+        .add_product(t100[21], t146)
+        .add_product(t100[23], t151)
+        .sub_product(t100[12], t214)
+        .sub_product(t100[14], t215)
+        .sub_product(t100[16], t216)
+        .sub_product(t100[18], t217)
+        .sub_product(t100[20], t218)
+        .sub_product(t100[22], t219);
+    let t303 = (t100[13] * t123)
+        .add_product(t100[15], t128)
+        .add_product(t100[17], t133)
+        .add_product(t100[19], t138)
+        .add_product(t100[21], t143)
+        .add_product(t100[23], t148);
     let t304 = (-t100[12] * t222)
         .sub_product(t100[13], t223)
         .sub_product(t100[14], t224)
@@ -1293,7 +1260,7 @@ fn prepare<L: Lane>(
         .sub_product(t100[21], t231)
         .sub_product(t100[22], t232)
         .sub_product(t100[23], t233);
-    let t305 = (t271 + t272 + t273 + t274 + t275 + t276)
+    let t305 = (t295 + t296 + t297 + t298 + t299 + t300)
         .add_product(t100[12], t235)
         .add_product(t100[14], t236)
         .add_product(t100[16], t237)
@@ -1319,15 +1286,15 @@ fn prepare<L: Lane>(
         .sub_product(t100[19], t246)
         .sub_product(t100[21], t247)
         .sub_product(t100[23], t248);
-    let t308 = (t278 + t279 + t280 + t281 + t282 + t283)
+    let t308 = (t272 + t273 + t274 + t275 + t276 + t277)
         .add_product(t100[12], t250)
         .add_product(t100[14], t251)
         .add_product(t100[16], t252)
         .add_product(t100[18], t253)
         .add_product(t100[20], t254)
         .add_product(t100[22], t255);
-    let t309 = t271 + t272 + t273 + t274 + t275 + t276 - t296 - t297 - t298 - t299 - t300
-        - t301;
+    let t309 = t295 + t296 + t297 + t298 + t299 + t300 - t279 - t280 - t281 - t282 - t283
+        - t284;
     let t310 = (t100[12] * t258)
         .add_product(t100[13], t259)
         .add_product(t100[14], t260)
@@ -1340,94 +1307,94 @@ fn prepare<L: Lane>(
         .add_product(t100[21], t267)
         .add_product(t100[22], t268)
         .add_product(t100[23], t269);
-    let t311 = t100[25] * t123;
-    let t312 = t100[27] * t125;
-    let t313 = t100[29] * t127;
-    let t314 = t100[31] * t129;
-    let t315 = t100[33] * t131;
-    let t316 = t100[35] * t133;
-    let t317 = t311 + t312 + t313 + t314 + t315 + t316;
-    let t318 = t100[25] * t137;
-    let t319 = t100[27] * t140;
-    let t320 = t100[29] * t143;
-    let t321 = t100[31] * t146;
-    let t322 = t100[33] * t149;
-    let t323 = t100[35] * t152;
-    let t324 = (-t318 - t319 - t320 - t321 - t322 - t323)
-        .sub_product(t100[24], t136)
-        .sub_product(t100[26], t139)
-        .sub_product(t100[28], t142)
-        .sub_product(t100[30], t145)
-        .sub_product(t100[32], t148)
-        .sub_product(t100[34], t151);
-    let t325 = (t100[25] * t158)
-        .add_product(t100[27], t162)
-        .add_product(t100[29], t166)
-        .add_product(t100[31], t170)
-        .add_product(t100[33], t174)
-        .add_product(t100[35], t178)
-        .sub_product(t100[24], t157)
-        .sub_product(t100[26], t161)
-        .sub_product(t100[28], t165)
-        .sub_product(t100[30], t169)
-        .sub_product(t100[32], t173)
-        .sub_product(t100[34], t177);
-    let t326 = t100[24] * t181;
-    let t327 = t100[26] * t185;
-    let t328 = t100[28] * t189;
-    let t329 = t100[30] * t193;
-    let t330 = t100[32] * t197;
+    let t311 = (t100[24] * t124)
+        .add_product(t100[26], t129)
+        .add_product(t100[28], t134)
+        .add_product(t100[30], t139)
+        .add_product(t100[32], t144)
+        .add_product(t100[34], t149)
+        .sub_product(t100[25], t127)
+        .sub_product(t100[27], t132)
+        .sub_product(t100[29], t137)
+        .sub_product(t100[31], t142)
+        .sub_product(t100[33], t147)
+        .sub_product(t100[35], t152);
+    let t312 = t100[25] * t156;
+    let t313 = t100[27] * t160;
+    let t314 = t100[29] * t164;
+    let t315 = t100[31] * t168;
+    let t316 = t100[33] * t172;
+    let t317 = t100[35] * t176;
+    let t318 = (-t312 - t313 - t314 - t315 - t316 - t317)
+        .sub_product(t100[24], t155)
+        .sub_product(t100[26], t159)
+        .sub_product(t100[28], t163)
+        .sub_product(t100[30], t167)
+        .sub_product(t100[32], t171)
+        .sub_product(t100[34], t175);
+    let t319 = t100[24] * t125;
+    let t320 = t100[26] * t130;
+    let t321 = t100[28] * t135;
+    let t322 = t100[30] * t140;
+    let t323 = t100[32] * t145;
+    let t324 = t100[34] * t150;
+    let t325 = t319 + t320 + t321 + t322 + t323 + t324;
+    let t326 = t100[24] * t186;
+    let t327 = t100[26] * t189;
+    let t328 = t100[28] * t192;
+    let t329 = t100[30] * t195;
+    let t330 = t100[32] * t198;
     let t331 = t100[34] * t201;
     let t332 = (-t326 - t327 - t328 - t329 - t330 - t331)
-        .sub_product(t100[25], t183)
-        .sub_product(t100[27], t187)
-        .sub_product(t100[29], t191)
-        .sub_product(t100[31], t195)
-        .sub_product(t100[33], t199)
+        .sub_product(t100[25], t188)
+        .sub_product(t100[27], t191)
+        .sub_product(t100[29], t194)
+        .sub_product(t100[31], t197)
+        .sub_product(t100[33], t200)
         .sub_product(t100[35], t203);
-    let t333 = (t100[25] * t155)
-        .add_product(t100[27], t159)
-        .add_product(t100[29], t163)
-        .add_product(t100[31], t167)
-        .add_product(t100[33], t171)
-        .add_product(t100[35], t175);
-    let t334 = (-t100[24] * t123)
-        .sub_product(t100[25], t180)
-        .sub_product(t100[26], t125)
-        .sub_product(t100[27], t184)
-        .sub_product(t100[28], t127)
-        .sub_product(t100[29], t188)
-        .sub_product(t100[30], t129)
-        .sub_product(t100[31], t192)
-        .sub_product(t100[32], t131)
-        .sub_product(t100[33], t196)
-        .sub_product(t100[34], t133)
-        .sub_product(t100[35], t200);
-    let t335 = (t100[24] * t156)
-        .add_product(t100[26], t160)
-        .add_product(t100[28], t164)
-        .add_product(t100[30], t168)
-        .add_product(t100[32], t172)
-        .add_product(t100[34], t176)
-        .sub_product(t100[25], t207)
-        .sub_product(t100[27], t208)
-        .sub_product(t100[29], t209)
-        .sub_product(t100[31], t210)
-        .sub_product(t100[33], t211)
-        .sub_product(t100[35], t212);
-    let t336 = t100[24] * t180;
-    let t337 = t100[26] * t184;
-    let t338 = t100[28] * t188;
-    let t339 = t100[30] * t192;
-    let t340 = t100[32] * t196;
-    let t341 = t100[34] * t200;
-    let t342 = t336 + t337 + t338 + t339 + t340 + t341;
-    let t343 = (t100[24] * t155)
-        .add_product(t100[26], t159)
-        .add_product(t100[28], t163)
-        .add_product(t100[30], t167)
-        .add_product(t100[32], t171)
-        .add_product(t100[34], t175);
+    let t333 = (t100[24] * t123)
+        .add_product(t100[26], t128)
+        .add_product(t100[28], t133)
+        .add_product(t100[30], t138)
+        .add_product(t100[32], t143)
+        .add_product(t100[34], t148);
+    let t334 = (-t100[24] * t154)
+        .sub_product(t100[25], t125)
+        .sub_product(t100[26], t158)
+        .sub_product(t100[27], t130)
+        .sub_product(t100[28], t162)
+        .sub_product(t100[29], t135)
+        .sub_product(t100[30], t166)
+        .sub_product(t100[31], t140)
+        .sub_product(t100[32], t170)
+        .sub_product(t100[33], t145)
+        .sub_product(t100[34], t174)
+        .sub_product(t100[35], t150);
+    let t335 = t100[25] * t154;
+    let t336 = t100[27] * t158;
+    let t337 = t100[29] * t162;
+    let t338 = t100[31] * t166;
+    let t339 = t100[33] * t170;
+    let t340 = t100[35] * t174;
+    let t341 = t335 + t336 + t337 + t338 + t339 + t340;
+    let t342 = (t100[25] * t126)
+        .add_product(t100[27], t131)
+        .add_product(t100[29], t136)
+        .add_product(t100[31], t141)
+        .add_product(t100[33], t146)
+        .add_product(t100[35], t151)
+        .sub_product(t100[24], t214)
+        .sub_product(t100[26], t215)
+        .sub_product(t100[28], t216)
+        .sub_product(t100[30], t217)
+        .sub_product(t100[32], t218)
+        .sub_product(t100[34], t219);
+    let t343 = (t100[25] * t123)
+        .add_product(t100[27], t128)
+        .add_product(t100[29], t133)
+        .add_product(t100[31], t138)
+        .add_product(t100[33], t143)
+        .add_product(t100[35], t148);
     let t344 = (-t100[24] * t222)
         .sub_product(t100[25], t223)
         .sub_product(t100[26], t224)
@@ -1440,7 +1407,7 @@ fn prepare<L: Lane>(
         .sub_product(t100[33], t231)
         .sub_product(t100[34], t232)
         .sub_product(t100[35], t233);
-    let t345 = (t311 + t312 + t313 + t314 + t315 + t316)
+    let t345 = (t335 + t336 + t337 + t338 + t339 + t340)
         .add_product(t100[24], t235)
         .add_product(t100[26], t236)
         .add_product(t100[28], t237)
@@ -1466,15 +1433,15 @@ fn prepare<L: Lane>(
         .sub_product(t100[31], t246)
         .sub_product(t100[33], t247)
         .sub_product(t100[35], t248);
-    let t348 = (t318 + t319 + t320 + t321 + t322 + t323)
+    let t348 = (t312 + t313 + t314 + t315 + t316 + t317)
         .add_product(t100[24], t250)
         .add_product(t100[26], t251)
         .add_product(t100[28], t252)
         .add_product(t100[30], t253)
         .add_product(t100[32], t254)
         .add_product(t100[34], t255);
-    let t349 = t311 + t312 + t313 + t314 + t315 + t316 - t336 - t337 - t338 - t339 - t340
-        - t341;
+    let t349 = t335 + t336 + t337 + t338 + t339 + t340 - t319 - t320 - t321 - t322 - t323
+        - t324;
     let t350 = (t100[24] * t258)
         .add_product(t100[25], t259)
         .add_product(t100[26], t260)
@@ -1487,94 +1454,94 @@ fn prepare<L: Lane>(
         .add_product(t100[33], t267)
         .add_product(t100[34], t268)
         .add_product(t100[35], t269);
-    let t351 = t100[37] * t123;
-    let t352 = t100[39] * t125;
-    let t353 = t100[41] * t127;
-    let t354 = t100[43] * t129;
-    let t355 = t100[45] * t131;
-    let t356 = t100[47] * t133;
-    let t357 = t351 + t352 + t353 + t354 + t355 + t356;
-    let t358 = t100[37] * t137;
-    let t359 = t100[39] * t140;
-    let t360 = t100[41] * t143;
-    let t361 = t100[43] * t146;
-    let t362 = t100[45] * t149;
-    let t363 = t100[47] * t152;
-    let t364 = (-t358 - t359 - t360 - t361 - t362 - t363)
-        .sub_product(t100[36], t136)
-        .sub_product(t100[38], t139)
-        .sub_product(t100[40], t142)
-        .sub_product(t100[42], t145)
-        .sub_product(t100[44], t148)
-        .sub_product(t100[46], t151);
-    let t365 = (t100[37] * t158)
-        .add_product(t100[39], t162)
-        .add_product(t100[41], t166)
-        .add_product(t100[43], t170)
-        .add_product(t100[45], t174)
-        .add_product(t100[47], t178)
-        .sub_product(t100[36], t157)
-        .sub_product(t100[38], t161)
-        .sub_product(t100[40], t165)
-        .sub_product(t100[42], t169)
-        .sub_product(t100[44], t173)
-        .sub_product(t100[46], t177);
-    let t366 = t100[36] * t181;
-    let t367 = t100[38] * t185;
-    let t368 = t100[40] * t189;
-    let t369 = t100[42] * t193;
-    let t370 = t100[44] * t197;
+    let t351 = (t100[36] * t124)
+        .add_product(t100[38], t129)
+        .add_product(t100[40], t134)
+        .add_product(t100[42], t139)
+        .add_product(t100[44], t144)
+        .add_product(t100[46], t149)
+        .sub_product(t100[37], t127)
+        .sub_product(t100[39], t132)
+        .sub_product(t100[41], t137)
+        .sub_product(t100[43], t142)
+        .sub_product(t100[45], t147)
+        .sub_product(t100[47], t152);
+    let t352 = t100[37] * t156;
+    let t353 = t100[39] * t160;
+    let t354 = t100[41] * t164;
+    let t355 = t100[43] * t168;
+    let t356 = t100[45] * t172;
+    let t357 = t100[47] * t176;
+    let t358 = (-t352 - t353 - t354 - t355 - t356 - t357)
+        .sub_product(t100[36], t155)
+        .sub_product(t100[38], t159)
+        .sub_product(t100[40], t163)
+        .sub_product(t100[42], t167)
+        .sub_product(t100[44], t171)
+        .sub_product(t100[46], t175);
+    let t359 = t100[36] * t125;
+    let t360 = t100[38] * t130;
+    let t361 = t100[40] * t135;
+    let t362 = t100[42] * t140;
+    let t363 = t100[44] * t145;
+    let t364 = t100[46] * t150;
+    let t365 = t359 + t360 + t361 + t362 + t363 + t364;
+    let t366 = t100[36] * t186;
+    let t367 = t100[38] * t189;
+    let t368 = t100[40] * t192;
+    let t369 = t100[42] * t195;
+    let t370 = t100[44] * t198;
     let t371 = t100[46] * t201;
     let t372 = (-t366 - t367 - t368 - t369 - t370 - t371)
-        .sub_product(t100[37], t183)
-        .sub_product(t100[39], t187)
-        .sub_product(t100[41], t191)
-        .sub_product(t100[43], t195)
-        .sub_product(t100[45], t199)
+        .sub_product(t100[37], t188)
+        .sub_product(t100[39], t191)
+        .sub_product(t100[41], t194)
+        .sub_product(t100[43], t197)
+        .sub_product(t100[45], t200)
         .sub_product(t100[47], t203);
-    let t373 = (t100[37] * t155)
-        .add_product(t100[39], t159)
-        .add_product(t100[41], t163)
-        .add_product(t100[43], t167)
-        .add_product(t100[45], t171)
-        .add_product(t100[47], t175);
-    let t374 = (-t100[36] * t123)
-        .sub_product(t100[37], t180)
-        .sub_product(t100[38], t125)
-        .sub_product(t100[39], t184)
-        .sub_product(t100[40], t127)
-        .sub_product(t100[41], t188)
-        .sub_product(t100[42], t129)
-        .sub_product(t100[43], t192)
-        .sub_product(t100[44], t131)
-        .sub_product(t100[45], t196)
-        .sub_product(t100[46], t133)
-        .sub_product(t100[47], t200);
-    let t375 = (t100[36] * t156)
-        .add_product(t100[38], t160)
-        .add_product(t100[40], t164)
-        .add_product(t100[42], t168)
-        .add_product(t100[44], t172)
-        .add_product(t100[46], t176)
-        .sub_product(t100[37], t207)
-        .sub_product(t100[39], t208)
-        .sub_product(t100[41], t209)
-        .sub_product(t100[43], t210)
-        .sub_product(t100[45], t211)
-        .sub_product(t100[47], t212);
-    let t376 = t100[36] * t180;
-    let t377 = t100[38] * t184;
-    let t378 = t100[40] * t188;
-    let t379 = t100[42] * t192;
-    let t380 = t100[44] * t196;
-    let t381 = t100[46] * t200;
-    let t382 = t376 + t377 + t378 + t379 + t380 + t381;
-    let t383 = (t100[36] * t155)
-        .add_product(t100[38], t159)
-        .add_product(t100[40], t163)
-        .add_product(t100[42], t167)
-        .add_product(t100[44], t171)
-        .add_product(t100[46], t175);
+    let t373 = (t100[36] * t123)
+        .add_product(t100[38], t128)
+        .add_product(t100[40], t133)
+        .add_product(t100[42], t138)
+        .add_product(t100[44], t143)
+        .add_product(t100[46], t148);
+    let t374 = (-t100[36] * t154)
+        .sub_product(t100[37], t125)
+        .sub_product(t100[38], t158)
+        .sub_product(t100[39], t130)
+        .sub_product(t100[40], t162)
+        .sub_product(t100[41], t135)
+        .sub_product(t100[42], t166)
+        .sub_product(t100[43], t140)
+        .sub_product(t100[44], t170)
+        .sub_product(t100[45], t145)
+        .sub_product(t100[46], t174)
+        .sub_product(t100[47], t150);
+    let t375 = t100[37] * t154;
+    let t376 = t100[39] * t158;
+    let t377 = t100[41] * t162;
+    let t378 = t100[43] * t166;
+    let t379 = t100[45] * t170;
+    let t380 = t100[47] * t174;
+    let t381 = t375 + t376 + t377 + t378 + t379 + t380;
+    let t382 = (t100[37] * t126)
+        .add_product(t100[39], t131)
+        .add_product(t100[41], t136)
+        .add_product(t100[43], t141)
+        .add_product(t100[45], t146)
+        .add_product(t100[47], t151)
+        .sub_product(t100[36], t214)
+        .sub_product(t100[38], t215)
+        .sub_product(t100[40], t216)
+        .sub_product(t100[42], t217)
+        .sub_product(t100[44], t218)
+        .sub_product(t100[46], t219);
+    let t383 = (t100[37] * t123)
+        .add_product(t100[39], t128)
+        .add_product(t100[41], t133)
+        .add_product(t100[43], t138)
+        .add_product(t100[45], t143)
+        .add_product(t100[47], t148);
     let t384 = (-t100[36] * t222)
         .sub_product(t100[37], t223)
         .sub_product(t100[38], t224)
@@ -1587,7 +1554,7 @@ fn prepare<L: Lane>(
         .sub_product(t100[45], t231)
         .sub_product(t100[46], t232)
         .sub_product(t100[47], t233);
-    let t385 = (t351 + t352 + t353 + t354 + t355 + t356)
+    let t385 = (t375 + t376 + t377 + t378 + t379 + t380)
         .add_product(t100[36], t235)
         .add_product(t100[38], t236)
         .add_product(t100[40], t237)
@@ -1613,15 +1580,15 @@ fn prepare<L: Lane>(
         .sub_product(t100[43], t246)
         .sub_product(t100[45], t247)
         .sub_product(t100[47], t248);
-    let t388 = (t358 + t359 + t360 + t361 + t362 + t363)
+    let t388 = (t352 + t353 + t354 + t355 + t356 + t357)
         .add_product(t100[36], t250)
         .add_product(t100[38], t251)
         .add_product(t100[40], t252)
         .add_product(t100[42], t253)
         .add_product(t100[44], t254)
         .add_product(t100[46], t255);
-    let t389 = t351 + t352 + t353 + t354 + t355 + t356 - t376 - t377 - t378 - t379 - t380
-        - t381;
+    let t389 = t375 + t376 + t377 + t378 + t379 + t380 - t359 - t360 - t361 - t362 - t363
+        - t364;
     let t390 = (t100[36] * t258)
         .add_product(t100[37], t259)
         .add_product(t100[38], t260)
@@ -1634,94 +1601,94 @@ fn prepare<L: Lane>(
         .add_product(t100[45], t267)
         .add_product(t100[46], t268)
         .add_product(t100[47], t269);
-    let t391 = t100[49] * t123;
-    let t392 = t100[51] * t125;
-    let t393 = t100[53] * t127;
-    let t394 = t100[55] * t129;
-    let t395 = t100[57] * t131;
-    let t396 = t100[59] * t133;
-    let t397 = t391 + t392 + t393 + t394 + t395 + t396;
-    let t398 = t100[49] * t137;
-    let t399 = t100[51] * t140;
-    let t400 = t100[53] * t143;
-    let t401 = t100[55] * t146;
-    let t402 = t100[57] * t149;
-    let t403 = t100[59] * t152;
-    let t404 = (-t398 - t399 - t400 - t401 - t402 - t403)
-        .sub_product(t100[48], t136)
-        .sub_product(t100[50], t139)
-        .sub_product(t100[52], t142)
-        .sub_product(t100[54], t145)
-        .sub_product(t100[56], t148)
-        .sub_product(t100[58], t151);
-    let t405 = (t100[49] * t158)
-        .add_product(t100[51], t162)
-        .add_product(t100[53], t166)
-        .add_product(t100[55], t170)
-        .add_product(t100[57], t174)
-        .add_product(t100[59], t178)
-        .sub_product(t100[48], t157)
-        .sub_product(t100[50], t161)
-        .sub_product(t100[52], t165)
-        .sub_product(t100[54], t169)
-        .sub_product(t100[56], t173)
-        .sub_product(t100[58], t177);
-    let t406 = t100[48] * t181;
-    let t407 = t100[50] * t185;
-    let t408 = t100[52] * t189;
-    let t409 = t100[54] * t193;
-    let t410 = t100[56] * t197;
+    let t391 = (t100[48] * t124)
+        .add_product(t100[50], t129)
+        .add_product(t100[52], t134)
+        .add_product(t100[54], t139)
+        .add_product(t100[56], t144)
+        .add_product(t100[58], t149)
+        .sub_product(t100[49], t127)
+        .sub_product(t100[51], t132)
+        .sub_product(t100[53], t137)
+        .sub_product(t100[55], t142)
+        .sub_product(t100[57], t147)
+        .sub_product(t100[59], t152);
+    let t392 = t100[49] * t156;
+    let t393 = t100[51] * t160;
+    let t394 = t100[53] * t164;
+    let t395 = t100[55] * t168;
+    let t396 = t100[57] * t172;
+    let t397 = t100[59] * t176;
+    let t398 = (-t392 - t393 - t394 - t395 - t396 - t397)
+        .sub_product(t100[48], t155)
+        .sub_product(t100[50], t159)
+        .sub_product(t100[52], t163)
+        .sub_product(t100[54], t167)
+        .sub_product(t100[56], t171)
+        .sub_product(t100[58], t175);
+    let t399 = t100[48] * t125;
+    let t400 = t100[50] * t130;
+    let t401 = t100[52] * t135;
+    let t402 = t100[54] * t140;
+    let t403 = t100[56] * t145;
+    let t404 = t100[58] * t150;
+    let t405 = t399 + t400 + t401 + t402 + t403 + t404;
+    let t406 = t100[48] * t186;
+    let t407 = t100[50] * t189;
+    let t408 = t100[52] * t192;
+    let t409 = t100[54] * t195;
+    let t410 = t100[56] * t198;
     let t411 = t100[58] * t201;
     let t412 = (-t406 - t407 - t408 - t409 - t410 - t411)
-        .sub_product(t100[49], t183)
-        .sub_product(t100[51], t187)
-        .sub_product(t100[53], t191)
-        .sub_product(t100[55], t195)
-        .sub_product(t100[57], t199)
+        .sub_product(t100[49], t188)
+        .sub_product(t100[51], t191)
+        .sub_product(t100[53], t194)
+        .sub_product(t100[55], t197)
+        .sub_product(t100[57], t200)
         .sub_product(t100[59], t203);
-    let t413 = (t100[49] * t155)
-        .add_product(t100[51], t159)
-        .add_product(t100[53], t163)
-        .add_product(t100[55], t167)
-        .add_product(t100[57], t171)
-        .add_product(t100[59], t175);
-    let t414 = (-t100[48] * t123)
-        .sub_product(t100[49], t180)
-        .sub_product(t100[50], t125)
-        .sub_product(t100[51], t184)
-        .sub_product(t100[52], t127)
-        .sub_product(t100[53], t188)
-        .sub_product(t100[54], t129)
-        .sub_product(t100[55], t192)
-        .sub_product(t100[56], t131)
-        .sub_product(t100[57], t196)
-        .sub_product(t100[58], t133)
-        .sub_product(t100[59], t200);
-    let t415 = (t100[48] * t156)
-        .add_product(t100[50], t160)
-        .add_product(t100[52], t164)
-        .add_product(t100[54], t168)
-        .add_product(t100[56], t172)
-        .add_product(t100[58], t176)
-        .sub_product(t100[49], t207)
-        .sub_product(t100[51], t208)
-        .sub_product(t100[53], t209)
-        .sub_product(t100[55], t210)
-        .sub_product(t100[57], t211)
-        .sub_product(t100[59], t212);
-    let t416 = t100[48] * t180;
-    let t417 = t100[50] * t184;
-    let t418 = t100[52] * t188;
-    let t419 = t100[54] * t192;
-    let t420 = t100[56] * t196;
-    let t421 = t100[58] * t200;
-    let t422 = t416 + t417 + t418 + t419 + t420 + t421;
-    let t423 = (t100[48] * t155)
-        .add_product(t100[50], t159)
-        .add_product(t100[52], t163)
-        .add_product(t100[54], t167)
-        .add_product(t100[56], t171)
-        .add_product(t100[58], t175);
+    let t413 = (t100[48] * t123)
+        .add_product(t100[50], t128)
+        .add_product(t100[52], t133)
+        .add_product(t100[54], t138)
+        .add_product(t100[56], t143)
+        .add_product(t100[58], t148);
+    let t414 = (-t100[48] * t154)
+        .sub_product(t100[49], t125)
+        .sub_product(t100[50], t158)
+        .sub_product(t100[51], t130)
+        .sub_product(t100[52], t162)
+        .sub_product(t100[53], t135)
+        .sub_product(t100[54], t166)
+        .sub_product(t100[55], t140)
+        .sub_product(t100[56], t170)
+        .sub_product(t100[57], t145)
+        .sub_product(t100[58], t174)
+        .sub_product(t100[59], t150);
+    let t415 = t100[49] * t154;
+    let t416 = t100[51] * t158;
+    let t417 = t100[53] * t162;
+    let t418 = t100[55] * t166;
+    let t419 = t100[57] * t170;
+    let t420 = t100[59] * t174;
+    let t421 = t415 + t416 + t417 + t418 + t419 + t420;
+    let t422 = (t100[49] * t126)
+        .add_product(t100[51], t131)
+        .add_product(t100[53], t136)
+        .add_product(t100[55], t141)
+        .add_product(t100[57], t146)
+        .add_product(t100[59], t151)
+        .sub_product(t100[48], t214)
+        .sub_product(t100[50], t215)
+        .sub_product(t100[52], t216)
+        .sub_product(t100[54], t217)
+        .sub_product(t100[56], t218)
+        .sub_product(t100[58], t219);
+    let t423 = (t100[49] * t123)
+        .add_product(t100[51], t128)
+        .add_product(t100[53], t133)
+        .add_product(t100[55], t138)
+        .add_product(t100[57], t143)
+        .add_product(t100[59], t148);
     let t424 = (-t100[48] * t222)
         .sub_product(t100[49], t223)
         .sub_product(t100[50], t224)
@@ -1734,7 +1701,7 @@ fn prepare<L: Lane>(
         .sub_product(t100[57], t231)
         .sub_product(t100[58], t232)
         .sub_product(t100[59], t233);
-    let t425 = (t391 + t392 + t393 + t394 + t395 + t396)
+    let t425 = (t415 + t416 + t417 + t418 + t419 + t420)
         .add_product(t100[48], t235)
         .add_product(t100[50], t236)
         .add_product(t100[52], t237)
@@ -1760,15 +1727,15 @@ fn prepare<L: Lane>(
         .sub_product(t100[55], t246)
         .sub_product(t100[57], t247)
         .sub_product(t100[59], t248);
-    let t428 = (t398 + t399 + t400 + t401 + t402 + t403)
+    let t428 = (t392 + t393 + t394 + t395 + t396 + t397)
         .add_product(t100[48], t250)
         .add_product(t100[50], t251)
         .add_product(t100[52], t252)
         .add_product(t100[54], t253)
         .add_product(t100[56], t254)
         .add_product(t100[58], t255);
-    let t429 = t391 + t392 + t393 + t394 + t395 + t396 - t416 - t417 - t418 - t419 - t420
-        - t421;
+    let t429 = t415 + t416 + t417 + t418 + t419 + t420 - t399 - t400 - t401 - t402 - t403
+        - t404;
     let t430 = (t100[48] * t258)
         .add_product(t100[49], t259)
         .add_product(t100[50], t260)
@@ -1781,94 +1748,94 @@ fn prepare<L: Lane>(
         .add_product(t100[57], t267)
         .add_product(t100[58], t268)
         .add_product(t100[59], t269);
-    let t431 = t100[61] * t123;
-    let t432 = t100[63] * t125;
-    let t433 = t100[65] * t127;
-    let t434 = t100[67] * t129;
-    let t435 = t100[69] * t131;
-    let t436 = t100[71] * t133;
-    let t437 = t431 + t432 + t433 + t434 + t435 + t436;
-    let t438 = t100[61] * t137;
-    let t439 = t100[63] * t140;
-    let t440 = t100[65] * t143;
-    let t441 = t100[67] * t146;
-    let t442 = t100[69] * t149;
-    let t443 = t100[71] * t152;
-    let t444 = (-t438 - t439 - t440 - t441 - t442 - t443)
-        .sub_product(t100[60], t136)
-        .sub_product(t100[62], t139)
-        .sub_product(t100[64], t142)
-        .sub_product(t100[66], t145)
-        .sub_product(t100[68], t148)
-        .sub_product(t100[70], t151);
-    let t445 = (t100[61] * t158)
-        .add_product(t100[63], t162)
-        .add_product(t100[65], t166)
-        .add_product(t100[67], t170)
-        .add_product(t100[69], t174)
-        .add_product(t100[71], t178)
-        .sub_product(t100[60], t157)
-        .sub_product(t100[62], t161)
-        .sub_product(t100[64], t165)
-        .sub_product(t100[66], t169)
-        .sub_product(t100[68], t173)
-        .sub_product(t100[70], t177);
-    let t446 = t100[60] * t181;
-    let t447 = t100[62] * t185;
-    let t448 = t100[64] * t189;
-    let t449 = t100[66] * t193;
-    let t450 = t100[68] * t197;
+    let t431 = (t100[60] * t124)
+        .add_product(t100[62], t129)
+        .add_product(t100[64], t134)
+        .add_product(t100[66], t139)
+        .add_product(t100[68], t144)
+        .add_product(t100[70], t149)
+        .sub_product(t100[61], t127)
+        .sub_product(t100[63], t132)
+        .sub_product(t100[65], t137)
+        .sub_product(t100[67], t142)
+        .sub_product(t100[69], t147)
+        .sub_product(t100[71], t152);
+    let t432 = t100[61] * t156;
+    let t433 = t100[63] * t160;
+    let t434 = t100[65] * t164;
+    let t435 = t100[67] * t168;
+    let t436 = t100[69] * t172;
+    let t437 = t100[71] * t176;
+    let t438 = (-t432 - t433 - t434 - t435 - t436 - t437)
+        .sub_product(t100[60], t155)
+        .sub_product(t100[62], t159)
+        .sub_product(t100[64], t163)
+        .sub_product(t100[66], t167)
+        .sub_product(t100[68], t171)
+        .sub_product(t100[70], t175);
+    let t439 = t100[60] * t125;
+    let t440 = t100[62] * t130;
+    let t441 = t100[64] * t135;
+    let t442 = t100[66] * t140;
+    let t443 = t100[68] * t145;
+    let t444 = t100[70] * t150;
+    let t445 = t439 + t440 + t441 + t442 + t443 + t444;
+    let t446 = t100[60] * t186;
+    let t447 = t100[62] * t189;
+    let t448 = t100[64] * t192;
+    let t449 = t100[66] * t195;
+    let t450 = t100[68] * t198;
     let t451 = t100[70] * t201;
     let t452 = (-t446 - t447 - t448 - t449 - t450 - t451)
-        .sub_product(t100[61], t183)
-        .sub_product(t100[63], t187)
-        .sub_product(t100[65], t191)
-        .sub_product(t100[67], t195)
-        .sub_product(t100[69], t199)
+        .sub_product(t100[61], t188)
+        .sub_product(t100[63], t191)
+        .sub_product(t100[65], t194)
+        .sub_product(t100[67], t197)
+        .sub_product(t100[69], t200)
         .sub_product(t100[71], t203);
-    let t453 = (t100[61] * t155)
-        .add_product(t100[63], t159)
-        .add_product(t100[65], t163)
-        .add_product(t100[67], t167)
-        .add_product(t100[69], t171)
-        .add_product(t100[71], t175);
-    let t454 = (-t100[60] * t123)
-        .sub_product(t100[61], t180)
-        .sub_product(t100[62], t125)
-        .sub_product(t100[63], t184)
-        .sub_product(t100[64], t127)
-        .sub_product(t100[65], t188)
-        .sub_product(t100[66], t129)
-        .sub_product(t100[67], t192)
-        .sub_product(t100[68], t131)
-        .sub_product(t100[69], t196)
-        .sub_product(t100[70], t133)
-        .sub_product(t100[71], t200);
-    let t455 = (t100[60] * t156)
-        .add_product(t100[62], t160)
-        .add_product(t100[64], t164)
-        .add_product(t100[66], t168)
-        .add_product(t100[68], t172)
-        .add_product(t100[70], t176)
-        .sub_product(t100[61], t207)
-        .sub_product(t100[63], t208)
-        .sub_product(t100[65], t209)
-        .sub_product(t100[67], t210)
-        .sub_product(t100[69], t211)
-        .sub_product(t100[71], t212);
-    let t456 = t100[60] * t180;
-    let t457 = t100[62] * t184;
-    let t458 = t100[64] * t188;
-    let t459 = t100[66] * t192;
-    let t460 = t100[68] * t196;
-    let t461 = t100[70] * t200;
-    let t462 = t456 + t457 + t458 + t459 + t460 + t461;
-    let t463 = (t100[60] * t155)
-        .add_product(t100[62], t159)
-        .add_product(t100[64], t163)
-        .add_product(t100[66], t167)
-        .add_product(t100[68], t171)
-        .add_product(t100[70], t175);
+    let t453 = (t100[60] * t123)
+        .add_product(t100[62], t128)
+        .add_product(t100[64], t133)
+        .add_product(t100[66], t138)
+        .add_product(t100[68], t143)
+        .add_product(t100[70], t148);
+    let t454 = (-t100[60] * t154)
+        .sub_product(t100[61], t125)
+        .sub_product(t100[62], t158)
+        .sub_product(t100[63], t130)
+        .sub_product(t100[64], t162)
+        .sub_product(t100[65], t135)
+        .sub_product(t100[66], t166)
+        .sub_product(t100[67], t140)
+        .sub_product(t100[68], t170)
+        .sub_product(t100[69], t145)
+        .sub_product(t100[70], t174)
+        .sub_product(t100[71], t150);
+    let t455 = t100[61] * t154;
+    let t456 = t100[63] * t158;
+    let t457 = t100[65] * t162;
+    let t458 = t100[67] * t166;
+    let t459 = t100[69] * t170;
+    let t460 = t100[71] * t174;
+    let t461 = t455 + t456 + t457 + t458 + t459 + t460;
+    let t462 = (t100[61] * t126)
+        .add_product(t100[63], t131)
+        .add_product(t100[65], t136)
+        .add_product(t100[67], t141)
+        .add_product(t100[69], t146)
+        .add_product(t100[71], t151)
+        .sub_product(t100[60], t214)
+        .sub_product(t100[62], t215)
+        .sub_product(t100[64], t216)
+        .sub_product(t100[66], t217)
+        .sub_product(t100[68], t218)
+        .sub_product(t100[70], t219);
+    let t463 = (t100[61] * t123)
+        .add_product(t100[63], t128)
+        .add_product(t100[65], t133)
+        .add_product(t100[67], t138)
+        .add_product(t100[69], t143)
+        .add_product(t100[71], t148);
     let t464 = (-t100[60] * t222)
         .sub_product(t100[61], t223)
         .sub_product(t100[62], t224)
@@ -1881,7 +1848,7 @@ fn prepare<L: Lane>(
         .sub_product(t100[69], t231)
         .sub_product(t100[70], t232)
         .sub_product(t100[71], t233);
-    let t465 = (t431 + t432 + t433 + t434 + t435 + t436)
+    let t465 = (t455 + t456 + t457 + t458 + t459 + t460)
         .add_product(t100[60], t235)
         .add_product(t100[62], t236)
         .add_product(t100[64], t237)
@@ -1907,15 +1874,15 @@ fn prepare<L: Lane>(
         .sub_product(t100[67], t246)
         .sub_product(t100[69], t247)
         .sub_product(t100[71], t248);
-    let t468 = (t438 + t439 + t440 + t441 + t442 + t443)
+    let t468 = (t432 + t433 + t434 + t435 + t436 + t437)
         .add_product(t100[60], t250)
         .add_product(t100[62], t251)
         .add_product(t100[64], t252)
         .add_product(t100[66], t253)
         .add_product(t100[68], t254)
         .add_product(t100[70], t255);
-    let t469 = t431 + t432 + t433 + t434 + t435 + t436 - t456 - t457 - t458 - t459 - t460
-        - t461;
+    let t469 = t455 + t456 + t457 + t458 + t459 + t460 - t439 - t440 - t441 - t442 - t443
+        - t444;
     let t470 = (t100[60] * t258)
         .add_product(t100[61], t259)
         .add_product(t100[62], t260)
@@ -1933,9 +1900,9 @@ fn prepare<L: Lane>(
         6,
         10,
         &mut [
-            t135,
-            t154,
-            t179,
+            t153,
+            t178,
+            t185,
             t204,
             t205,
             t206,
@@ -1949,13 +1916,13 @@ fn prepare<L: Lane>(
             t256,
             t257,
             t270,
-            t277,
-            t284,
+            t271,
+            t278,
             t285,
             t292,
             t293,
             t294,
-            t295,
+            t301,
             t302,
             t303,
             t304,
@@ -1965,13 +1932,13 @@ fn prepare<L: Lane>(
             t308,
             t309,
             t310,
-            t317,
-            t324,
+            t311,
+            t318,
             t325,
             t332,
             t333,
             t334,
-            t335,
+            t341,
             t342,
             t343,
             t344,
@@ -1981,13 +1948,13 @@ fn prepare<L: Lane>(
             t348,
             t349,
             t350,
-            t357,
-            t364,
+            t351,
+            t358,
             t365,
             t372,
             t373,
             t374,
-            t375,
+            t381,
             t382,
             t383,
             t384,
@@ -1997,13 +1964,13 @@ fn prepare<L: Lane>(
             t388,
             t389,
             t390,
-            t397,
-            t404,
+            t391,
+            t398,
             t405,
             t412,
             t413,
             t414,
-            t415,
+            t421,
             t422,
             t423,
             t424,
@@ -2013,13 +1980,13 @@ fn prepare<L: Lane>(
             t428,
             t429,
             t430,
-            t437,
-            t444,
+            t431,
+            t438,
             t445,
             t452,
             t453,
             t454,
-            t455,
+            t461,
             t462,
             t463,
             t464,
@@ -2032,62 +1999,1017 @@ fn prepare<L: Lane>(
         ],
         &mut t471,
     );
-    results[188] = t471[0];
-    results[189] = t471[1];
-    results[190] = t471[2];
-    results[191] = t471[3];
-    results[192] = t471[4];
-    results[193] = t471[5];
-    results[194] = t471[7];
-    results[195] = t471[8];
-    results[196] = t471[9];
-    results[197] = t471[10];
-    results[198] = t471[11];
-    results[199] = t471[12];
-    results[200] = t471[13];
-    results[201] = t471[14];
-    results[202] = t471[15];
-    results[203] = t471[17];
-    results[204] = t471[18];
-    results[205] = t471[19];
-    results[206] = t471[20];
-    results[207] = t471[21];
-    results[208] = t471[22];
-    results[209] = t471[23];
-    results[210] = t471[24];
-    results[211] = t471[25];
-    results[212] = t471[27];
-    results[213] = t471[28];
-    results[214] = t471[29];
-    results[215] = t471[30];
-    results[216] = t471[31];
-    results[217] = t471[32];
-    results[218] = t471[33];
-    results[219] = t471[34];
-    results[220] = t471[35];
-    results[221] = t471[36];
-    results[222] = t471[37];
-    results[223] = t471[38];
-    results[224] = t471[39];
-    results[225] = t471[40];
-    results[226] = t471[41];
-    results[227] = t471[42];
-    results[228] = t471[43];
-    results[229] = t471[44];
-    results[230] = t471[45];
-    results[231] = t471[46];
-    results[232] = t471[47];
-    results[233] = t471[48];
-    results[234] = t471[49];
-    results[235] = t471[50];
-    results[236] = t471[51];
-    results[237] = t471[52];
-    results[238] = t471[53];
-    results[239] = t471[54];
-    results[240] = t471[55];
-    results[241] = t471[57];
-    results[242] = t471[58];
-    results[243] = t471[59];
+    results[187] = t471[20];
+    results[190] = t471[22];
+    results[198] = t471[26];
+    results[200] = t471[28];
+    results[245] = t471[30];
+    results[248] = t471[32];
+    results[256] = t471[36];
+    results[259] = t471[38];
+    results[304] = t471[40];
+    results[305] = t471[41];
+    results[315] = t471[46];
+    results[316] = t471[47];
+    results[318] = t471[48];
+    results[368] = t471[49];
+    results[408] = t471[50];
+    results[409] = t471[51];
+    results[419] = t471[56];
+    results[421] = t471[58];
+    results[471] = t471[59];
+    let t472 = t471[21] - t471[0];
+    results[188] = t472;
+    let t473 = -t471[1];
+    results[189] = t473;
+    let t474 = -t471[2];
+    results[191] = t474;
+    let t475 = t471[24].sub_product(t471[0], t471[23]).sub_product(t471[10], t471[25]);
+    results[225] = t475;
+    let t476 = t471[3] * t471[20];
+    let t477 = t471[5] * t471[30];
+    let t478 = t475 + t476 + t477;
+    results[192] = t478;
+    let t479 = t471[4].add_product(t471[1], t471[23]).add_product(t471[11], t471[25]);
+    let t480 = t471[3] * t471[21];
+    let t481 = t471[5] * t471[31];
+    let t482 = t480 + t481 - t479;
+    results[193] = t482;
+    let t483 = (t471[2] * t471[23]).add_product(t471[12], t471[25]);
+    let t484 = t471[3] * t471[22];
+    let t485 = t471[5] * t471[32];
+    let t486 = t484 + t485 - t483;
+    results[194] = t486;
+    let t487 = t471[5] * t471[33];
+    let t488 = t471[3] * t471[23];
+    let t489 = t471[13] * t471[25];
+    let t490 = t488 + t489;
+    let t491 = t487 + t488 - t490;
+    results[195] = t491;
+    let t492 = (t471[4] * t471[23]).add_product(t471[14], t471[25]);
+    let t493 = t471[3] * t471[24];
+    let t494 = t471[5] * t471[34];
+    let t495 = t492 - t493 - t494;
+    let t496 = -t495;
+    results[196] = t496;
+    let t497 = (t471[5] * t471[23]).add_product(t471[15], t471[25]);
+    let t498 = t471[3] * t471[25];
+    let t499 = t471[5] * t471[35];
+    let t500 = t497 - t498 - t499;
+    let t501 = -t500;
+    results[197] = t501;
+    let t502 = -t471[6];
+    results[199] = t502;
+    let t503 = -t471[8];
+    results[201] = t503;
+    let t504 = t471[29].sub_product(t471[6], t471[23]).sub_product(t471[16], t471[25]);
+    results[236] = t504;
+    let t505 = t471[3] * t471[26];
+    let t506 = t471[5] * t471[36];
+    let t507 = t504 + t505 + t506;
+    results[202] = t507;
+    let t508 = t471[9].add_product(t471[17], t471[25]);
+    let t509 = -t508;
+    results[203] = t509;
+    let t510 = (t471[8] * t471[23]).add_product(t471[18], t471[25]);
+    let t511 = t471[3] * t471[28];
+    let t512 = t471[5] * t471[38];
+    let t513 = t511 + t512 - t510;
+    results[204] = t513;
+    let t514 = (t471[9] * t471[23]).add_product(t471[19], t471[25]);
+    let t515 = t471[3] * t471[29];
+    let t516 = t471[5] * t471[39];
+    let t517 = t514 - t515 - t516;
+    let t518 = -t517;
+    results[205] = t518;
+    let t519 = (t471[50] * t500).sub_product(t471[40], t491);
+    results[206] = t519;
+    let t520 = (t471[51] * t500).sub_product(t471[41], t491);
+    results[207] = t520;
+    let t521 = (-t495).add_product(t471[52], t500).sub_product(t471[42], t491);
+    results[208] = t521;
+    let t522 = (t471[53] * t500).sub_product(t471[43], t491);
+    results[209] = t522;
+    let t523 = (t471[54] * t500).sub_product(t471[44], t491);
+    results[210] = t523;
+    let t524 = (t471[55] * t500).sub_product(t471[45], t491);
+    results[211] = t524;
+    let t525 = (t471[56] * t500).sub_product(t471[46], t491);
+    results[212] = t525;
+    let t526 = -t471[47] * t491;
+    results[213] = t526;
+    let t527 = (-t517).add_product(t471[58], t500).sub_product(t471[48], t491);
+    results[214] = t527;
+    let t528 = (t471[59] * t500).sub_product(t471[49], t491);
+    results[215] = t528;
+    let t529 = (t471[30] * t500).sub_product(t471[20], t491);
+    results[216] = t529;
+    let t530 = (-t495).add_product(t471[31], t500).sub_product(t471[21], t491);
+    results[217] = t530;
+    let t531 = (t471[32] * t500).sub_product(t471[22], t491);
+    results[218] = t531;
+    let t532 = (t471[33] * t500).sub_product(t471[23], t491);
+    results[219] = t532;
+    let t533 = (t471[34] * t500).sub_product(t471[24], t491);
+    results[220] = t533;
+    let t534 = (t471[35] * t500).sub_product(t471[25], t491);
+    results[221] = t534;
+    let t535 = (t471[36] * t500).sub_product(t471[26], t491);
+    results[222] = t535;
+    let t536 = (t471[38] * t500).sub_product(t471[28], t491);
+    results[223] = t536;
+    let t537 = (t471[39] * t500).sub_product(t471[29], t491);
+    results[224] = t537;
+    let t538 = t471[0] * t471[3];
+    let t539 = t471[5] * t471[10];
+    let t540 = t538 + t539 - t479;
+    results[226] = t540;
+    let t541 = (t471[1] * t471[3]).add_product(t471[5], t471[11]);
+    results[227] = t541;
+    let t542 = -t483;
+    results[228] = t542;
+    let t543 = (t471[2] * t471[3]).add_product(t471[5], t471[12]);
+    results[229] = t543;
+    let t544 = t471[5] * t471[13];
+    let t545 = t544.add_product(t471[3], t471[3]);
+    let t546 = (t471[3] * t471[5]).add_product(t471[5], t471[15]);
+    let t547 = (-t492)
+        .add_product(t471[0], t490)
+        .add_product(t471[10], t497)
+        .sub_product(t471[20], t545)
+        .sub_product(t471[30], t546);
+    results[230] = t547;
+    let t548 = (t471[3] * t471[4]).add_product(t471[5], t471[14]);
+    let t549 = t548
+        .add_product(t471[1], t490)
+        .add_product(t471[11], t497)
+        .sub_product(t471[21], t545)
+        .sub_product(t471[31], t546);
+    results[231] = t549;
+    let t550 = (t471[2] * t490)
+        .add_product(t471[12], t497)
+        .sub_product(t471[22], t545)
+        .sub_product(t471[32], t546);
+    results[232] = t550;
+    let t551 = (t471[3] * t490)
+        .add_product(t471[13], t497)
+        .sub_product(t471[23], t545)
+        .sub_product(t471[33], t546);
+    results[233] = t551;
+    let t552 = (t471[4] * t490)
+        .add_product(t471[14], t497)
+        .sub_product(t471[24], t545)
+        .sub_product(t471[34], t546);
+    results[234] = t552;
+    let t553 = (t471[5] * t490)
+        .add_product(t471[15], t497)
+        .sub_product(t471[25], t545)
+        .sub_product(t471[35], t546);
+    results[235] = t553;
+    let t554 = t471[3] * t471[6];
+    let t555 = t471[5] * t471[16];
+    let t556 = t554 + t555 - t508;
+    results[237] = t556;
+    let t557 = t471[5] * t471[17];
+    results[238] = t557;
+    let t558 = -t510;
+    results[239] = t558;
+    let t559 = (t471[3] * t471[8]).add_product(t471[5], t471[18]);
+    results[240] = t559;
+    let t560 = (-t514)
+        .add_product(t471[6], t490)
+        .add_product(t471[16], t497)
+        .sub_product(t471[26], t545)
+        .sub_product(t471[36], t546);
+    results[241] = t560;
+    let t561 = (t471[3] * t471[9]).add_product(t471[5], t471[19]);
+    let t562 = t561.add_product(t471[17], t497);
+    results[242] = t562;
+    let t563 = (t471[8] * t490)
+        .add_product(t471[18], t497)
+        .sub_product(t471[28], t545)
+        .sub_product(t471[38], t546);
+    results[243] = t563;
+    let t564 = (t471[9] * t490)
+        .add_product(t471[19], t497)
+        .sub_product(t471[29], t545)
+        .sub_product(t471[39], t546);
+    results[244] = t564;
+    let t565 = t471[31] - t471[10];
+    results[246] = t565;
+    let t566 = -t471[11];
+    results[247] = t566;
+    let t567 = -t471[12];
+    results[249] = t567;
+    let t568 = t471[34].sub_product(t471[0], t471[33]).sub_product(t471[10], t471[35]);
+    results[284] = t568;
+    let t569 = t471[13] * t471[20];
+    let t570 = t471[15] * t471[30];
+    let t571 = t568 + t569 + t570;
+    results[250] = t571;
+    let t572 = t471[14].add_product(t471[1], t471[33]).add_product(t471[11], t471[35]);
+    let t573 = t471[13] * t471[21];
+    let t574 = t471[15] * t471[31];
+    let t575 = t573 + t574 - t572;
+    results[251] = t575;
+    let t576 = (t471[2] * t471[33]).add_product(t471[12], t471[35]);
+    let t577 = t471[13] * t471[22];
+    let t578 = t471[15] * t471[32];
+    let t579 = t577 + t578 - t576;
+    results[252] = t579;
+    let t580 = (t471[3] * t471[33]).add_product(t471[13], t471[35]);
+    let t581 = t471[13] * t471[23];
+    let t582 = t471[15] * t471[33];
+    let t583 = t580 - t581 - t582;
+    let t584 = -t583;
+    results[253] = t584;
+    let t585 = (t471[4] * t471[33]).add_product(t471[14], t471[35]);
+    let t586 = t471[13] * t471[24];
+    let t587 = t471[15] * t471[34];
+    let t588 = t585 - t586 - t587;
+    let t589 = -t588;
+    results[254] = t589;
+    let t590 = t471[15] * t471[35];
+    let t591 = t487 + t590;
+    let t592 = t590 + t489 - t591;
+    results[255] = t592;
+    let t593 = -t471[16];
+    results[257] = t593;
+    let t594 = -t471[17];
+    results[258] = t594;
+    let t595 = -t471[18];
+    results[260] = t595;
+    let t596 = t471[39].sub_product(t471[6], t471[33]).sub_product(t471[16], t471[35]);
+    results[295] = t596;
+    let t597 = t471[13] * t471[26];
+    let t598 = t471[15] * t471[36];
+    let t599 = t596 + t597 + t598;
+    results[261] = t599;
+    let t600 = t471[19].add_product(t471[17], t471[35]);
+    let t601 = -t600;
+    results[262] = t601;
+    let t602 = (t471[8] * t471[33]).add_product(t471[18], t471[35]);
+    let t603 = t471[13] * t471[28];
+    let t604 = t471[15] * t471[38];
+    let t605 = t603 + t604 - t602;
+    results[263] = t605;
+    let t606 = (t471[9] * t471[33]).add_product(t471[19], t471[35]);
+    let t607 = t471[13] * t471[29];
+    let t608 = t471[15] * t471[39];
+    let t609 = t606 - t607 - t608;
+    let t610 = -t609;
+    results[264] = t610;
+    let t611 = (t471[40] * t583).sub_product(t471[50], t592);
+    results[265] = t611;
+    let t612 = (t471[41] * t583).sub_product(t471[51], t592);
+    results[266] = t612;
+    let t613 = (-t588).add_product(t471[42], t583).sub_product(t471[52], t592);
+    results[267] = t613;
+    let t614 = (t471[43] * t583).sub_product(t471[53], t592);
+    results[268] = t614;
+    let t615 = (t471[44] * t583).sub_product(t471[54], t592);
+    results[269] = t615;
+    let t616 = (t471[45] * t583).sub_product(t471[55], t592);
+    results[270] = t616;
+    let t617 = (t471[46] * t583).sub_product(t471[56], t592);
+    results[271] = t617;
+    let t618 = t471[47] * t583;
+    results[272] = t618;
+    let t619 = (-t609).add_product(t471[48], t583).sub_product(t471[58], t592);
+    results[273] = t619;
+    let t620 = (t471[49] * t583).sub_product(t471[59], t592);
+    results[274] = t620;
+    let t621 = (t471[20] * t583).sub_product(t471[30], t592);
+    results[275] = t621;
+    let t622 = (-t588).add_product(t471[21], t583).sub_product(t471[31], t592);
+    results[276] = t622;
+    let t623 = (t471[22] * t583).sub_product(t471[32], t592);
+    results[277] = t623;
+    let t624 = (t471[23] * t583).sub_product(t471[33], t592);
+    results[278] = t624;
+    let t625 = (t471[24] * t583).sub_product(t471[34], t592);
+    results[279] = t625;
+    let t626 = (t471[25] * t583).sub_product(t471[35], t592);
+    results[280] = t626;
+    let t627 = (t471[26] * t583).sub_product(t471[36], t592);
+    results[281] = t627;
+    let t628 = (t471[28] * t583).sub_product(t471[38], t592);
+    results[282] = t628;
+    let t629 = (t471[29] * t583).sub_product(t471[39], t592);
+    results[283] = t629;
+    let t630 = t471[0] * t471[13];
+    let t631 = t471[10] * t471[15];
+    let t632 = t630 + t631 - t572;
+    results[285] = t632;
+    let t633 = (t471[1] * t471[13]).add_product(t471[11], t471[15]);
+    results[286] = t633;
+    let t634 = -t576;
+    results[287] = t634;
+    let t635 = (t471[2] * t471[13]).add_product(t471[12], t471[15]);
+    results[288] = t635;
+    let t636 = (t471[3] * t471[13]).add_product(t471[13], t471[15]);
+    let t637 = t544.add_product(t471[15], t471[15]);
+    let t638 = (-t585)
+        .add_product(t471[0], t580)
+        .add_product(t471[10], t591)
+        .sub_product(t471[20], t636)
+        .sub_product(t471[30], t637);
+    results[289] = t638;
+    let t639 = (t471[4] * t471[13]).add_product(t471[14], t471[15]);
+    let t640 = t639
+        .add_product(t471[1], t580)
+        .add_product(t471[11], t591)
+        .sub_product(t471[21], t636)
+        .sub_product(t471[31], t637);
+    results[290] = t640;
+    let t641 = (t471[2] * t580)
+        .add_product(t471[12], t591)
+        .sub_product(t471[22], t636)
+        .sub_product(t471[32], t637);
+    results[291] = t641;
+    let t642 = (t471[3] * t580)
+        .add_product(t471[13], t591)
+        .sub_product(t471[23], t636)
+        .sub_product(t471[33], t637);
+    results[292] = t642;
+    let t643 = (t471[4] * t580)
+        .add_product(t471[14], t591)
+        .sub_product(t471[24], t636)
+        .sub_product(t471[34], t637);
+    results[293] = t643;
+    let t644 = (t471[5] * t580)
+        .add_product(t471[15], t591)
+        .sub_product(t471[25], t636)
+        .sub_product(t471[35], t637);
+    results[294] = t644;
+    let t645 = t471[6] * t471[13];
+    let t646 = t471[15] * t471[16];
+    let t647 = t645 + t646 - t600;
+    results[296] = t647;
+    let t648 = t471[15] * t471[17];
+    results[297] = t648;
+    let t649 = -t602;
+    results[298] = t649;
+    let t650 = (t471[8] * t471[13]).add_product(t471[15], t471[18]);
+    results[299] = t650;
+    let t651 = (-t606)
+        .add_product(t471[6], t580)
+        .add_product(t471[16], t591)
+        .sub_product(t471[26], t636)
+        .sub_product(t471[36], t637);
+    results[300] = t651;
+    let t652 = (t471[9] * t471[13]).add_product(t471[15], t471[19]);
+    let t653 = t652.add_product(t471[17], t591);
+    results[301] = t653;
+    let t654 = (t471[8] * t580)
+        .add_product(t471[18], t591)
+        .sub_product(t471[28], t636)
+        .sub_product(t471[38], t637);
+    results[302] = t654;
+    let t655 = (t471[9] * t580)
+        .add_product(t471[19], t591)
+        .sub_product(t471[29], t636)
+        .sub_product(t471[39], t637);
+    results[303] = t655;
+    let t656 = -t471[20];
+    results[306] = t656;
+    let t657 = t471[42] - t471[21];
+    results[307] = t657;
+    let t658 = -t471[22];
+    results[308] = t658;
+    let t659 = (t471[20] * t471[43]).add_product(t471[30], t471[45]);
+    let t660 = (-t659).add_product(t471[23], t471[40]).add_product(t471[25], t471[50]);
+    results[309] = t660;
+    let t661 = t471[44].sub_product(t471[21], t471[43]).sub_product(t471[31], t471[45]);
+    results[357] = t661;
+    let t662 = t661.add_product(t471[23], t471[41]).add_product(t471[25], t471[51]);
+    results[310] = t662;
+    let t663 = t471[24].add_product(t471[22], t471[43]).add_product(t471[32], t471[45]);
+    let t664 = (-t663).add_product(t471[23], t471[42]).add_product(t471[25], t471[52]);
+    results[311] = t664;
+    let t665 = t471[25] * t471[53];
+    let t666 = t471[23] * t471[43];
+    let t667 = t471[33] * t471[45];
+    let t668 = t666 + t667;
+    let t669 = t665 + t666 - t668;
+    results[312] = t669;
+    let t670 = (t471[24] * t471[43]).add_product(t471[34], t471[45]);
+    let t671 = t670.sub_product(t471[23], t471[44]).sub_product(t471[25], t471[54]);
+    let t672 = -t671;
+    results[313] = t672;
+    let t673 = (t471[25] * t471[43]).add_product(t471[35], t471[45]);
+    let t674 = t673.sub_product(t471[23], t471[45]).sub_product(t471[25], t471[55]);
+    let t675 = -t674;
+    results[314] = t675;
+    let t676 = -t471[26];
+    results[317] = t676;
+    let t677 = -t471[28];
+    results[319] = t677;
+    let t678 = (t471[26] * t471[43]).add_product(t471[36], t471[45]);
+    let t679 = (-t678).add_product(t471[23], t471[46]).add_product(t471[25], t471[56]);
+    results[320] = t679;
+    let t680 = t471[49].add_product(t471[23], t471[47]);
+    results[321] = t680;
+    let t681 = t471[29].add_product(t471[28], t471[43]).add_product(t471[38], t471[45]);
+    let t682 = (-t681).add_product(t471[23], t471[48]).add_product(t471[25], t471[58]);
+    results[322] = t682;
+    let t683 = (t471[29] * t471[43]).add_product(t471[39], t471[45]);
+    let t684 = t683.sub_product(t471[23], t471[49]).sub_product(t471[25], t471[59]);
+    let t685 = -t684;
+    results[323] = t685;
+    let t686 = t471[42] - t471[0];
+    results[324] = t686;
+    let t687 = t471[44].sub_product(t471[0], t471[43]).sub_product(t471[10], t471[45]);
+    results[376] = t687;
+    let t688 = t687.add_product(t471[3], t471[40]).add_product(t471[5], t471[50]);
+    results[325] = t688;
+    let t689 = (t471[1] * t471[43]).add_product(t471[11], t471[45]);
+    let t690 = (-t689).add_product(t471[3], t471[41]).add_product(t471[5], t471[51]);
+    results[326] = t690;
+    let t691 = t471[4].add_product(t471[2], t471[43]).add_product(t471[12], t471[45]);
+    let t692 = (-t691).add_product(t471[3], t471[42]).add_product(t471[5], t471[52]);
+    results[327] = t692;
+    let t693 = t471[5] * t471[53];
+    let t694 = t471[3] * t471[43];
+    let t695 = t471[13] * t471[45];
+    let t696 = t694 + t695;
+    let t697 = t693 + t694 - t696;
+    results[328] = t697;
+    let t698 = (t471[4] * t471[43]).add_product(t471[14], t471[45]);
+    let t699 = t698.sub_product(t471[3], t471[44]).sub_product(t471[5], t471[54]);
+    let t700 = -t699;
+    results[329] = t700;
+    let t701 = (t471[5] * t471[43]).add_product(t471[15], t471[45]);
+    let t702 = t701.sub_product(t471[3], t471[45]).sub_product(t471[5], t471[55]);
+    let t703 = -t702;
+    results[330] = t703;
+    let t704 = t471[48] - t471[6];
+    results[331] = t704;
+    let t705 = t471[49].sub_product(t471[6], t471[43]).sub_product(t471[16], t471[45]);
+    results[387] = t705;
+    let t706 = t705.add_product(t471[3], t471[46]).add_product(t471[5], t471[56]);
+    results[332] = t706;
+    let t707 = t471[17] * t471[45];
+    let t708 = (-t707).add_product(t471[3], t471[47]);
+    results[333] = t708;
+    let t709 = t471[9].add_product(t471[8], t471[43]).add_product(t471[18], t471[45]);
+    let t710 = (-t709).add_product(t471[3], t471[48]).add_product(t471[5], t471[58]);
+    results[334] = t710;
+    let t711 = (t471[9] * t471[43]).add_product(t471[19], t471[45]);
+    let t712 = t711.sub_product(t471[3], t471[49]).sub_product(t471[5], t471[59]);
+    let t713 = -t712;
+    results[335] = t713;
+    let t714 = (t471[50] * t674).sub_product(t471[40], t669);
+    results[336] = t714;
+    let t715 = (t471[51] * t674).sub_product(t471[41], t669);
+    results[337] = t715;
+    let t716 = (-t671).add_product(t471[52], t674).sub_product(t471[42], t669);
+    results[338] = t716;
+    let t717 = (t471[53] * t674).sub_product(t471[43], t669);
+    results[339] = t717;
+    let t718 = (t471[54] * t674).sub_product(t471[44], t669);
+    results[340] = t718;
+    let t719 = (t471[55] * t674).sub_product(t471[45], t669);
+    results[341] = t719;
+    let t720 = (t471[56] * t674).sub_product(t471[46], t669);
+    results[342] = t720;
+    let t721 = -t471[47] * t669;
+    results[343] = t721;
+    let t722 = (-t684).add_product(t471[58], t674).sub_product(t471[48], t669);
+    results[344] = t722;
+    let t723 = (t471[59] * t674).sub_product(t471[49], t669);
+    results[345] = t723;
+    let t724 = (t471[50] * t702).sub_product(t471[40], t697);
+    results[346] = t724;
+    let t725 = (t471[51] * t702).sub_product(t471[41], t697);
+    results[347] = t725;
+    let t726 = (-t699).add_product(t471[52], t702).sub_product(t471[42], t697);
+    results[348] = t726;
+    let t727 = (t471[53] * t702).sub_product(t471[43], t697);
+    results[349] = t727;
+    let t728 = (t471[54] * t702).sub_product(t471[44], t697);
+    results[350] = t728;
+    let t729 = (t471[55] * t702).sub_product(t471[45], t697);
+    results[351] = t729;
+    let t730 = (t471[56] * t702).sub_product(t471[46], t697);
+    results[352] = t730;
+    let t731 = -t471[47] * t697;
+    results[353] = t731;
+    let t732 = (-t712).add_product(t471[58], t702).sub_product(t471[48], t697);
+    results[354] = t732;
+    let t733 = (t471[59] * t702).sub_product(t471[49], t697);
+    results[355] = t733;
+    let t734 = -t659;
+    results[356] = t734;
+    let t735 = (t471[20] * t471[23]).add_product(t471[25], t471[30]);
+    results[358] = t735;
+    let t736 = (-t663).add_product(t471[21], t471[23]).add_product(t471[25], t471[31]);
+    results[359] = t736;
+    let t737 = (t471[22] * t471[23]).add_product(t471[25], t471[32]);
+    results[360] = t737;
+    let t738 = t471[25] * t471[33];
+    let t739 = t738.add_product(t471[23], t471[23]);
+    let t740 = (t471[23] * t471[25]).add_product(t471[25], t471[35]);
+    let t741 = (t471[20] * t668)
+        .add_product(t471[30], t673)
+        .sub_product(t471[40], t739)
+        .sub_product(t471[50], t740);
+    results[361] = t741;
+    let t742 = (-t670)
+        .add_product(t471[21], t668)
+        .add_product(t471[31], t673)
+        .sub_product(t471[41], t739)
+        .sub_product(t471[51], t740);
+    results[362] = t742;
+    let t743 = (t471[23] * t471[24])
+        .add_product(t471[25], t471[34])
+        .add_product(t471[22], t668)
+        .add_product(t471[32], t673)
+        .sub_product(t471[42], t739)
+        .sub_product(t471[52], t740);
+    results[363] = t743;
+    let t744 = (t471[23] * t668)
+        .add_product(t471[33], t673)
+        .sub_product(t471[43], t739)
+        .sub_product(t471[53], t740);
+    results[364] = t744;
+    let t745 = (t471[24] * t668)
+        .add_product(t471[34], t673)
+        .sub_product(t471[44], t739)
+        .sub_product(t471[54], t740);
+    results[365] = t745;
+    let t746 = (t471[25] * t668)
+        .add_product(t471[35], t673)
+        .sub_product(t471[45], t739)
+        .sub_product(t471[55], t740);
+    results[366] = t746;
+    let t747 = -t678;
+    results[367] = t747;
+    let t748 = (t471[23] * t471[26]).add_product(t471[25], t471[36]);
+    results[369] = t748;
+    let t749 = -t681;
+    results[370] = t749;
+    let t750 = (t471[23] * t471[28]).add_product(t471[25], t471[38]);
+    results[371] = t750;
+    let t751 = (t471[26] * t668)
+        .add_product(t471[36], t673)
+        .sub_product(t471[46], t739)
+        .sub_product(t471[56], t740);
+    results[372] = t751;
+    let t752 = (-t683).sub_product(t471[47], t739);
+    results[373] = t752;
+    let t753 = (t471[23] * t471[29])
+        .add_product(t471[25], t471[39])
+        .add_product(t471[28], t668)
+        .add_product(t471[38], t673)
+        .sub_product(t471[48], t739)
+        .sub_product(t471[58], t740);
+    results[374] = t753;
+    let t754 = (t471[29] * t668)
+        .add_product(t471[39], t673)
+        .sub_product(t471[49], t739)
+        .sub_product(t471[59], t740);
+    results[375] = t754;
+    let t755 = -t689;
+    results[377] = t755;
+    let t756 = t476 + t477;
+    results[378] = t756;
+    let t757 = t481 + t480 - t691;
+    results[379] = t757;
+    let t758 = t484 + t485;
+    results[380] = t758;
+    let t759 = t488 + t487;
+    let t760 = t498 + t499;
+    let t761 = (t471[20] * t696)
+        .add_product(t471[30], t701)
+        .sub_product(t471[40], t759)
+        .sub_product(t471[50], t760);
+    results[381] = t761;
+    let t762 = (-t698)
+        .add_product(t471[21], t696)
+        .add_product(t471[31], t701)
+        .sub_product(t471[41], t759)
+        .sub_product(t471[51], t760);
+    results[382] = t762;
+    let t763 = (t493 + t494)
+        .add_product(t471[22], t696)
+        .add_product(t471[32], t701)
+        .sub_product(t471[42], t759)
+        .sub_product(t471[52], t760);
+    results[383] = t763;
+    let t764 = (t471[23] * t696)
+        .add_product(t471[33], t701)
+        .sub_product(t471[43], t759)
+        .sub_product(t471[53], t760);
+    results[384] = t764;
+    let t765 = (t471[24] * t696)
+        .add_product(t471[34], t701)
+        .sub_product(t471[44], t759)
+        .sub_product(t471[54], t760);
+    results[385] = t765;
+    let t766 = (t471[25] * t696)
+        .add_product(t471[35], t701)
+        .sub_product(t471[45], t759)
+        .sub_product(t471[55], t760);
+    results[386] = t766;
+    let t767 = -t707;
+    results[388] = t767;
+    let t768 = t505 + t506;
+    results[389] = t768;
+    let t769 = -t709;
+    results[390] = t769;
+    let t770 = t511 + t512;
+    results[391] = t770;
+    let t771 = (t471[26] * t696)
+        .add_product(t471[36], t701)
+        .sub_product(t471[46], t759)
+        .sub_product(t471[56], t760);
+    results[392] = t771;
+    let t772 = (-t711).sub_product(t471[47], t759);
+    results[393] = t772;
+    let t773 = (t515 + t516)
+        .add_product(t471[28], t696)
+        .add_product(t471[38], t701)
+        .sub_product(t471[48], t759)
+        .sub_product(t471[58], t760);
+    results[394] = t773;
+    let t774 = (t471[29] * t696)
+        .add_product(t471[39], t701)
+        .sub_product(t471[49], t759)
+        .sub_product(t471[59], t760);
+    results[395] = t774;
+    let t775 = t539 + t538 - t691;
+    results[396] = t775;
+    let t776 = (-t698)
+        .add_product(t471[0], t696)
+        .add_product(t471[10], t701)
+        .sub_product(t471[40], t545)
+        .sub_product(t471[50], t546);
+    results[397] = t776;
+    let t777 = (t471[1] * t696)
+        .add_product(t471[11], t701)
+        .sub_product(t471[41], t545)
+        .sub_product(t471[51], t546);
+    results[398] = t777;
+    let t778 = t548
+        .add_product(t471[2], t696)
+        .add_product(t471[12], t701)
+        .sub_product(t471[42], t545)
+        .sub_product(t471[52], t546);
+    results[399] = t778;
+    let t779 = (t471[3] * t696)
+        .add_product(t471[13], t701)
+        .sub_product(t471[43], t545)
+        .sub_product(t471[53], t546);
+    results[400] = t779;
+    let t780 = (t471[4] * t696)
+        .add_product(t471[14], t701)
+        .sub_product(t471[44], t545)
+        .sub_product(t471[54], t546);
+    results[401] = t780;
+    let t781 = (t471[5] * t696)
+        .add_product(t471[15], t701)
+        .sub_product(t471[45], t545)
+        .sub_product(t471[55], t546);
+    results[402] = t781;
+    let t782 = t555 + t554 - t709;
+    results[403] = t782;
+    let t783 = (-t711)
+        .add_product(t471[6], t696)
+        .add_product(t471[16], t701)
+        .sub_product(t471[46], t545)
+        .sub_product(t471[56], t546);
+    results[404] = t783;
+    let t784 = (t471[17] * t701).sub_product(t471[47], t545);
+    results[405] = t784;
+    let t785 = t561
+        .add_product(t471[8], t696)
+        .add_product(t471[18], t701)
+        .sub_product(t471[48], t545)
+        .sub_product(t471[58], t546);
+    results[406] = t785;
+    let t786 = (t471[9] * t696)
+        .add_product(t471[19], t701)
+        .sub_product(t471[49], t545)
+        .sub_product(t471[59], t546);
+    results[407] = t786;
+    let t787 = -t471[30];
+    results[410] = t787;
+    let t788 = t471[52] - t471[31];
+    results[411] = t788;
+    let t789 = -t471[32];
+    results[412] = t789;
+    let t790 = (t471[20] * t471[53]).add_product(t471[30], t471[55]);
+    let t791 = (-t790).add_product(t471[33], t471[40]).add_product(t471[35], t471[50]);
+    results[413] = t791;
+    let t792 = t471[54].sub_product(t471[21], t471[53]).sub_product(t471[31], t471[55]);
+    results[460] = t792;
+    let t793 = t792.add_product(t471[33], t471[41]).add_product(t471[35], t471[51]);
+    results[414] = t793;
+    let t794 = t471[34].add_product(t471[22], t471[53]).add_product(t471[32], t471[55]);
+    let t795 = (-t794).add_product(t471[33], t471[42]).add_product(t471[35], t471[52]);
+    results[415] = t795;
+    let t796 = (t471[23] * t471[53]).add_product(t471[33], t471[55]);
+    let t797 = t796.sub_product(t471[33], t471[43]).sub_product(t471[35], t471[53]);
+    let t798 = -t797;
+    results[416] = t798;
+    let t799 = (t471[24] * t471[53]).add_product(t471[34], t471[55]);
+    let t800 = t799.sub_product(t471[33], t471[44]).sub_product(t471[35], t471[54]);
+    let t801 = -t800;
+    results[417] = t801;
+    let t802 = t471[35] * t471[55];
+    let t803 = t665 + t802;
+    let t804 = t802 + t667 - t803;
+    results[418] = t804;
+    let t805 = -t471[36];
+    results[420] = t805;
+    let t806 = -t471[38];
+    results[422] = t806;
+    let t807 = (t471[26] * t471[53]).add_product(t471[36], t471[55]);
+    let t808 = (-t807).add_product(t471[33], t471[46]).add_product(t471[35], t471[56]);
+    results[423] = t808;
+    let t809 = t471[59].add_product(t471[33], t471[47]);
+    results[424] = t809;
+    let t810 = t471[39].add_product(t471[28], t471[53]).add_product(t471[38], t471[55]);
+    let t811 = (-t810).add_product(t471[33], t471[48]).add_product(t471[35], t471[58]);
+    results[425] = t811;
+    let t812 = (t471[29] * t471[53]).add_product(t471[39], t471[55]);
+    let t813 = t812.sub_product(t471[33], t471[49]).sub_product(t471[35], t471[59]);
+    let t814 = -t813;
+    results[426] = t814;
+    let t815 = t471[52] - t471[10];
+    results[427] = t815;
+    let t816 = t471[54].sub_product(t471[0], t471[53]).sub_product(t471[10], t471[55]);
+    results[479] = t816;
+    let t817 = t816.add_product(t471[13], t471[40]).add_product(t471[15], t471[50]);
+    results[428] = t817;
+    let t818 = (t471[1] * t471[53]).add_product(t471[11], t471[55]);
+    let t819 = (-t818).add_product(t471[13], t471[41]).add_product(t471[15], t471[51]);
+    results[429] = t819;
+    let t820 = t471[14].add_product(t471[2], t471[53]).add_product(t471[12], t471[55]);
+    let t821 = (-t820).add_product(t471[13], t471[42]).add_product(t471[15], t471[52]);
+    results[430] = t821;
+    let t822 = (t471[3] * t471[53]).add_product(t471[13], t471[55]);
+    let t823 = t822.sub_product(t471[13], t471[43]).sub_product(t471[15], t471[53]);
+    let t824 = -t823;
+    results[431] = t824;
+    let t825 = (t471[4] * t471[53]).add_product(t471[14], t471[55]);
+    let t826 = t825.sub_product(t471[13], t471[44]).sub_product(t471[15], t471[54]);
+    let t827 = -t826;
+    results[432] = t827;
+    let t828 = t471[15] * t471[55];
+    let t829 = t693 + t828;
+    let t830 = t828 + t695 - t829;
+    results[433] = t830;
+    let t831 = t471[58] - t471[16];
+    results[434] = t831;
+    let t832 = t471[59].sub_product(t471[6], t471[53]).sub_product(t471[16], t471[55]);
+    results[490] = t832;
+    let t833 = t832.add_product(t471[13], t471[46]).add_product(t471[15], t471[56]);
+    results[435] = t833;
+    let t834 = t471[17] * t471[55];
+    let t835 = (-t834).add_product(t471[13], t471[47]);
+    results[436] = t835;
+    let t836 = t471[19].add_product(t471[8], t471[53]).add_product(t471[18], t471[55]);
+    let t837 = (-t836).add_product(t471[13], t471[48]).add_product(t471[15], t471[58]);
+    results[437] = t837;
+    let t838 = (t471[9] * t471[53]).add_product(t471[19], t471[55]);
+    let t839 = t838.sub_product(t471[13], t471[49]).sub_product(t471[15], t471[59]);
+    let t840 = -t839;
+    results[438] = t840;
+    let t841 = (t471[40] * t797).sub_product(t471[50], t804);
+    results[439] = t841;
+    let t842 = (t471[41] * t797).sub_product(t471[51], t804);
+    results[440] = t842;
+    let t843 = (-t800).add_product(t471[42], t797).sub_product(t471[52], t804);
+    results[441] = t843;
+    let t844 = (t471[43] * t797).sub_product(t471[53], t804);
+    results[442] = t844;
+    let t845 = (t471[44] * t797).sub_product(t471[54], t804);
+    results[443] = t845;
+    let t846 = (t471[45] * t797).sub_product(t471[55], t804);
+    results[444] = t846;
+    let t847 = (t471[46] * t797).sub_product(t471[56], t804);
+    results[445] = t847;
+    let t848 = t471[47] * t797;
+    results[446] = t848;
+    let t849 = (-t813).add_product(t471[48], t797).sub_product(t471[58], t804);
+    results[447] = t849;
+    let t850 = (t471[49] * t797).sub_product(t471[59], t804);
+    results[448] = t850;
+    let t851 = (t471[40] * t823).sub_product(t471[50], t830);
+    results[449] = t851;
+    let t852 = (t471[41] * t823).sub_product(t471[51], t830);
+    results[450] = t852;
+    let t853 = (-t826).add_product(t471[42], t823).sub_product(t471[52], t830);
+    results[451] = t853;
+    let t854 = (t471[43] * t823).sub_product(t471[53], t830);
+    results[452] = t854;
+    let t855 = (t471[44] * t823).sub_product(t471[54], t830);
+    results[453] = t855;
+    let t856 = (t471[45] * t823).sub_product(t471[55], t830);
+    results[454] = t856;
+    let t857 = (t471[46] * t823).sub_product(t471[56], t830);
+    results[455] = t857;
+    let t858 = t471[47] * t823;
+    results[456] = t858;
+    let t859 = (-t839).add_product(t471[48], t823).sub_product(t471[58], t830);
+    results[457] = t859;
+    let t860 = (t471[49] * t823).sub_product(t471[59], t830);
+    results[458] = t860;
+    let t861 = -t790;
+    results[459] = t861;
+    let t862 = (t471[20] * t471[33]).add_product(t471[30], t471[35]);
+    results[461] = t862;
+    let t863 = (-t794).add_product(t471[21], t471[33]).add_product(t471[31], t471[35]);
+    results[462] = t863;
+    let t864 = (t471[22] * t471[33]).add_product(t471[32], t471[35]);
+    results[463] = t864;
+    let t865 = (t471[23] * t471[33]).add_product(t471[33], t471[35]);
+    let t866 = t738.add_product(t471[35], t471[35]);
+    let t867 = (t471[20] * t796)
+        .add_product(t471[30], t803)
+        .sub_product(t471[40], t865)
+        .sub_product(t471[50], t866);
+    results[464] = t867;
+    let t868 = (-t799)
+        .add_product(t471[21], t796)
+        .add_product(t471[31], t803)
+        .sub_product(t471[41], t865)
+        .sub_product(t471[51], t866);
+    results[465] = t868;
+    let t869 = (t471[24] * t471[33])
+        .add_product(t471[34], t471[35])
+        .add_product(t471[22], t796)
+        .add_product(t471[32], t803)
+        .sub_product(t471[42], t865)
+        .sub_product(t471[52], t866);
+    results[466] = t869;
+    let t870 = (t471[23] * t796)
+        .add_product(t471[33], t803)
+        .sub_product(t471[43], t865)
+        .sub_product(t471[53], t866);
+    results[467] = t870;
+    let t871 = (t471[24] * t796)
+        .add_product(t471[34], t803)
+        .sub_product(t471[44], t865)
+        .sub_product(t471[54], t866);
+    results[468] = t871;
+    let t872 = (t471[25] * t796)
+        .add_product(t471[35], t803)
+        .sub_product(t471[45], t865)
+        .sub_product(t471[55], t866);
+    results[469] = t872;
+    let t873 = -t807;
+    results[470] = t873;
+    let t874 = (t471[26] * t471[33]).add_product(t471[35], t471[36]);
+    results[472] = t874;
+    let t875 = -t810;
+    results[473] = t875;
+    let t876 = (t471[28] * t471[33]).add_product(t471[35], t471[38]);
+    results[474] = t876;
+    let t877 = (t471[26] * t796)
+        .add_product(t471[36], t803)
+        .sub_product(t471[46], t865)
+        .sub_product(t471[56], t866);
+    results[475] = t877;
+    let t878 = (-t812).sub_product(t471[47], t865);
+    results[476] = t878;
+    let t879 = (t471[29] * t471[33])
+        .add_product(t471[35], t471[39])
+        .add_product(t471[28], t796)
+        .add_product(t471[38], t803)
+        .sub_product(t471[48], t865)
+        .sub_product(t471[58], t866);
+    results[477] = t879;
+    let t880 = (t471[29] * t796)
+        .add_product(t471[39], t803)
+        .sub_product(t471[49], t865)
+        .sub_product(t471[59], t866);
+    results[478] = t880;
+    let t881 = -t818;
+    results[480] = t881;
+    let t882 = t569 + t570;
+    results[481] = t882;
+    let t883 = t574 + t573 - t820;
+    results[482] = t883;
+    let t884 = t577 + t578;
+    results[483] = t884;
+    let t885 = t581 + t582;
+    let t886 = t489 + t590;
+    let t887 = (t471[20] * t822)
+        .add_product(t471[30], t829)
+        .sub_product(t471[40], t885)
+        .sub_product(t471[50], t886);
+    results[484] = t887;
+    let t888 = (-t825)
+        .add_product(t471[21], t822)
+        .add_product(t471[31], t829)
+        .sub_product(t471[41], t885)
+        .sub_product(t471[51], t886);
+    results[485] = t888;
+    let t889 = (t586 + t587)
+        .add_product(t471[22], t822)
+        .add_product(t471[32], t829)
+        .sub_product(t471[42], t885)
+        .sub_product(t471[52], t886);
+    results[486] = t889;
+    let t890 = (t471[23] * t822)
+        .add_product(t471[33], t829)
+        .sub_product(t471[43], t885)
+        .sub_product(t471[53], t886);
+    results[487] = t890;
+    let t891 = (t471[24] * t822)
+        .add_product(t471[34], t829)
+        .sub_product(t471[44], t885)
+        .sub_product(t471[54], t886);
+    results[488] = t891;
+    let t892 = (t471[25] * t822)
+        .add_product(t471[35], t829)
+        .sub_product(t471[45], t885)
+        .sub_product(t471[55], t886);
+    results[489] = t892;
+    let t893 = -t834;
+    results[491] = t893;
+    let t894 = t597 + t598;
+    results[492] = t894;
+    let t895 = -t836;
+    results[493] = t895;
+    let t896 = t603 + t604;
+    results[494] = t896;
+    let t897 = (t471[26] * t822)
+        .add_product(t471[36], t829)
+        .sub_product(t471[46], t885)
+        .sub_product(t471[56], t886);
+    results[495] = t897;
+    let t898 = (-t838).sub_product(t471[47], t885);
+    results[496] = t898;
+    let t899 = (t607 + t608)
+        .add_product(t471[28], t822)
+        .add_product(t471[38], t829)
+        .sub_product(t471[48], t885)
+        .sub_product(t471[58], t886);
+    results[497] = t899;
+    let t900 = (t471[29] * t822)
+        .add_product(t471[39], t829)
+        .sub_product(t471[49], t885)
+        .sub_product(t471[59], t886);
+    results[498] = t900;
+    let t901 = t631 + t630 - t820;
+    results[499] = t901;
+    let t902 = (-t825)
+        .add_product(t471[0], t822)
+        .add_product(t471[10], t829)
+        .sub_product(t471[40], t636)
+        .sub_product(t471[50], t637);
+    results[500] = t902;
+    let t903 = (t471[1] * t822)
+        .add_product(t471[11], t829)
+        .sub_product(t471[41], t636)
+        .sub_product(t471[51], t637);
+    results[501] = t903;
+    let t904 = t639
+        .add_product(t471[2], t822)
+        .add_product(t471[12], t829)
+        .sub_product(t471[42], t636)
+        .sub_product(t471[52], t637);
+    results[502] = t904;
+    let t905 = (t471[3] * t822)
+        .add_product(t471[13], t829)
+        .sub_product(t471[43], t636)
+        .sub_product(t471[53], t637);
+    results[503] = t905;
+    let t906 = (t471[4] * t822)
+        .add_product(t471[14], t829)
+        .sub_product(t471[44], t636)
+        .sub_product(t471[54], t637);
+    results[504] = t906;
+    let t907 = (t471[5] * t822)
+        .add_product(t471[15], t829)
+        .sub_product(t471[45], t636)
+        .sub_product(t471[55], t637);
+    results[505] = t907;
+    let t908 = t646 + t645 - t836;
+    results[506] = t908;
+    let t909 = (-t838)
+        .add_product(t471[6], t822)
+        .add_product(t471[16], t829)
+        .sub_product(t471[46], t636)
+        .sub_product(t471[56], t637);
+    results[507] = t909;
+    let t910 = (t471[17] * t829).sub_product(t471[47], t636);
+    results[508] = t910;
+    let t911 = t652
+        .add_product(t471[8], t822)
+        .add_product(t471[18], t829)
+        .sub_product(t471[48], t636)
+        .sub_product(t471[58], t637);
+    results[509] = t911;
+    let t912 = (t471[9] * t822)
+        .add_product(t471[19], t829)
+        .sub_product(t471[49], t636)
+        .sub_product(t471[59], t637);
+    results[510] = t912;
     results[0] = x[0];
     results[1] = x[1];
     results[2] = x[2];
@@ -2109,7 +3031,6 @@ fn prepare<L: Lane>(
     results[18] = R0[6];
     results[19] = R0[7];
     results[20] = R0[8];
-    results[187] = L::splat(1.0);
 }
 
 /// The unknowns, from monomials and the eigenvalue. 6 operations.
@@ -2124,7 +3045,7 @@ fn unknowns<L: Lane>(
     let results = &mut results[..7];
     let t0 = readouts[0].recip();
     let t1 = readouts[1] * t0;
-    results[1] = t1;
+    results[0] = t1;
     let t2 = readouts[2] * t0;
     results[2] = t2;
     let t3 = readouts[3] * t0;
@@ -2133,7 +3054,7 @@ fn unknowns<L: Lane>(
     results[4] = t4;
     let t5 = readouts[5] * t0;
     results[5] = t5;
-    results[0] = readouts[6];
+    results[1] = readouts[6];
     results[6] = L::splat(1.0);
 }
 
@@ -4176,255 +5097,432 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         O\0\x22\0P\0\x23\0Q\0L\0\x24\0O\0\x25\0P\0\x26\0Q\0Q\0\x1e\0R\0\x1f\0S\0\x20\0T\0P\0\x21\0\
         R\0\x22\0S\0\x23\0T\0O\0\x24\0R\0\x25\0S\0\x26\0T\0T\0\x23\0\x01\0U\0S\0\x07\0N\0X\0S\0X\0\
         Y\0S\0Y\0E\0S\0E\0S\0D\0D\0S\0C\0C\0S\0H\0H\0S\0G\0G\0S\0F\0F\0S\0K\0K\0S\0J\0J\0S\0I\0I\0\
-        S\0N\0N\0S\0M\0M\0S\0L\0L\0S\0Q\0Q\0S\0P\0P\0S\0O\0O\0S\0T\0T\0\x01\0X\0S\0\x03\0D\0R\0\
-        \x05\0G\0Z\0\x07\0J\0\x5b\0\x09\0M\0\x5c\0\x0b\0P\0\x5d\0\0\0S\0\x5e\0\x01\0S\0\x5f\0\x02\
-        \0R\0\x60\0\x03\0R\0a\0\x04\0Z\0b\0\x05\0Z\0c\0\x06\0\x5b\0d\0\x07\0\x5b\0e\0\x08\0\x5c\0f\
-        \0\x09\0\x5c\0g\0\x0a\0\x5d\0h\0\x0b\0\x5d\0i\0\x01\0E\0j\0\0\0j\0k\0\x01\0j\0l\0\x03\0H\0\
-        m\0\x02\0m\0n\0\x03\0m\0o\0\x05\0K\0p\0\x04\0p\0q\0\x05\0p\0r\0\x07\0N\0s\0\x06\0s\0t\0\
-        \x07\0s\0u\0\x09\0Q\0v\0\x08\0v\0w\0\x09\0v\0x\0\x0b\0T\0y\0\x0a\0y\0z\0\x0b\0y\0\x7b\0\
-        \x01\0Y\0\x7c\0\0\0\x7c\0\x7d\0\x01\0\x7c\0\x7e\0\x03\0C\0\x7f\0\x02\0\x7f\0\x80\0\x03\0\
-        \x7f\0\x81\0\x05\0F\0\x82\0\x04\0\x82\0\x83\0\x05\0\x82\0\x84\0\x07\0I\0\x85\0\x06\0\x85\0\
-        \x86\0\x07\0\x85\0\x87\0\x09\0L\0\x88\0\x08\0\x88\0\x89\0\x09\0\x88\0\x8a\0\x0b\0O\0\x8b\0\
-        \x0a\0\x8b\0\x8c\0\x0b\0\x8b\0\x8d\0\0\0Y\0\x8e\0\x02\0C\0\x8f\0\x04\0F\0\x90\0\x06\0I\0\
-        \x91\0\x08\0L\0\x92\0\x0a\0O\0\x93\0\0\0\x1b\0\0\0\x94\0\x01\0\x95\0\x02\0\x96\0\x03\0\x97\
-        \0\x04\0\x98\0\x05\0\x99\0\x06\0\x9a\0\x07\0\x9b\0\x08\0\x9c\0\x09\0\x9d\0\x0a\0\x9e\0\x0b\
-        \0\x9f\0\x31\0\xa0\0\x32\0\xa1\0\x33\0\xa2\0\x34\0\xa3\0\x35\0\xa4\0\x36\0\xa5\0\x37\0\xa6\
-        \0\x38\0\xa7\0\x39\0\xa8\0\x3a\0\xa9\0\x3b\0\xaa\0\x3c\0\xab\0\x2f\0\x2f\0\x30\0\xac\0V\0V\
-        \0\x27\0\x01\0\x06\0\x0c\0\x29\0\x2a\0\x29\0\x2a\0\x29\0\x2a\0\x29\0\x2a\0\x29\0\x2a\0\x29\
-        \0\x2a\0\x2a\0\x29\0\x2a\0\x29\0\x2a\0\x29\0\x2a\0\x29\0\x2a\0\x29\0\x2a\0\x29\0\x94\0\x95\
-        \0\x96\0\x97\0\x98\0\x99\0\x9a\0\x9b\0\x9c\0\x9d\0\x9e\0\x9f\0\x01\0\x2a\0\x03\0\x2a\0\x05\
-        \0\x2a\0\x07\0\x2a\0\x09\0\x2a\0\x0b\0\x2a\0\x2a\0\x01\0\x2a\0\x03\0\x2a\0\x05\0\x2a\0\x07\
-        \0\x2a\0\x09\0\x2a\0\x0b\0\xa0\0\xa1\0\xa2\0\xa3\0\xa4\0\xa5\0\xa6\0\xa7\0\xa8\0\xa9\0\xaa\
-        \0\xab\0\xad\0\xae\0\xaf\0\xb0\0\xb1\0\xb2\0\xb3\0\xb4\0\xb5\0\xb6\0\xb7\0\xb8\0\xb9\0\xba\
-        \0\xbb\0\xbc\0\xbd\0\xbe\0\xbf\0\xc0\0\xc1\0\xc2\0\xc3\0\xc4\0\xc5\0\xc6\0\xc7\0\xc8\0\xc9\
-        \0\xca\0\xcb\0\xcc\0\xcd\0\xce\0\xcf\0\xd0\0\xd1\0\xd2\0\xd3\0\xd4\0\xd5\0\xd6\0\xd7\0\xd8\
-        \0\xd9\0\xda\0\xdb\0\xdc\0\xdd\0\xde\0\xdf\0\xe0\0\xe1\0\xe2\0\xe3\0\xe4\0\xe5\0\xe6\0\xe7\
-        \0\xe8\0\xe9\0\xea\0\xeb\0\xec\0\xed\0\xee\0\xef\0\xf0\0\xf1\0\xf2\0\xf3\0\xf4\0\x03\0\x0a\
-        \0\x3b\0\x39\0\x37\0\xf5\0\xf5\0\x35\0\x31\0\xf5\0\x3c\0\x3a\0\x38\0\xf6\0\xf6\0\x36\0\x32\
-        \0\xf6\0\x3c\0\x3a\0\x38\0\x38\0\x38\0\x36\0\x34\0\x36\0\x3d\0\x3e\0\x3f\0\x38\0\x38\0\x40\
-        \0A\0\x38\0B\0A\0\x40\0\x40\0\x40\0\x3f\0\x3d\0\x3d\0\x02\0\x17\0\xf5\0\x33\0\xf5\0\xf6\0\
-        \x34\0\x34\0\x36\0\x32\0\x32\0\x38\0B\0B\0\x3d\0\x3e\0\x3e\0E\0\x7c\0\x3d\0H\0\x7f\0\x38\0\
-        K\0\x82\0\x36\0N\0\x85\0\xf6\0Q\0\x88\0\x3f\0T\0\x8b\0\x40\0j\0\x7e\0A\0m\0\x81\0\x3a\0p\0\
-        \x84\0\x3c\0s\0\x87\0\xf7\0v\0\x8a\0\xf8\0y\0\x8d\0\xf9\0j\0\x5e\0\xfa\0m\0\x60\0\xfb\0p\0\
-        b\0\xfc\0s\0d\0\xfd\0v\0f\0\xfe\0y\0h\0\xff\0\0\0\x03\0\xf5\0\xf5\0\x34\0\0\x01\x3e\0\x3e\
-        \0\x0e\0\x02\0\x32\0\0\0\0\0\x02\0\x02\0\x04\0\x04\0\x06\0\x06\0\x32\0B\0\0\0\x31\0\x02\0\
-        \x33\0\x04\0\x35\0\x06\0\x37\0\x37\0\x0a\0\x02\0\x32\0\x08\0\x08\0\x0a\0\x0a\0\x32\0\x37\0\
-        \x08\0\x39\0\x0a\0\x3b\0\x3b\0\x28\0\x01\0\x06\0\x0c\0\x2b\0\x2a\0\x2f\0\x30\0\x2a\0\xf5\0\
-        \x29\0\x2a\0\x29\0\x2a\0\x29\0\x2a\0\x29\0\x2a\0\x29\0\x2a\0\x29\0\x2a\0\x2a\0\x2b\0\xac\0\
-        \x2a\0\x30\0\0\x01\x2a\0\x29\0\x2a\0\x29\0\x2a\0\x29\0\x2a\0\x29\0\x2a\0\x29\0\x2a\0\x29\0\
-        \x2f\0\xac\0\x32\0\xf5\0\0\x01\x3b\0\x94\0\x95\0\x96\0\x97\0\x98\0\x99\0\x9a\0\x9b\0\x9c\0\
-        \x9d\0\x9e\0\x9f\0\x30\0\x2a\0\xf5\0\x34\0\x2a\0V\0\x01\0\x2a\0\x03\0\x2a\0\x05\0\x2a\0\
-        \x07\0\x2a\0\x09\0\x2a\0\x0b\0\x2a\0\x2a\0\x30\0\0\x01\x2a\0\x34\0\x3e\0\x2a\0\x01\0\x2a\0\
-        \x03\0\x2a\0\x05\0\x2a\0\x07\0\x2a\0\x09\0\x2a\0\x0b\0\xf5\0\0\x01\x3b\0V\0\x3e\0W\0\xa0\0\
-        \xa1\0\xa2\0\xa3\0\xa4\0\xa5\0\xa6\0\xa7\0\xa8\0\xa9\0\xaa\0\xab\0\xab\0\xaa\0\xa9\0\xa8\0\
-        \xa7\0\xa6\0\xa5\0\xa4\0\xa3\0\xa2\0\xa1\0\xa0\0W\0\x3e\0V\0\x34\0\x9f\0\x9e\0\x9d\0\x9c\0\
-        \x9b\0\x9a\0\x99\0\x98\0\x97\0\x96\0\x95\0\x94\0\x3b\0\x32\0\0\x01\xac\0\xf5\0\x30\0\x2f\0\
-        \x39\0\x37\0\x35\0\x33\0\x31\0B\0\x01\x01\x02\x01\x03\x01\x04\x01\x05\x01\x06\x01\x07\x01\
-        \x08\x01\x09\x01\x0a\x01\x0b\x01\x0c\x01\x0d\x01\x0e\x01\x0f\x01\x10\x01\x11\x01\x12\x01\
-        \x13\x01\x14\x01\x15\x01\x16\x01\x17\x01\x18\x01\x19\x01\x1a\x01\x1b\x01\x1c\x01\x1d\x01\
-        \x1e\x01\x1f\x01\x07\0\x84\0\xae\0S\0\x20\x01\xb0\0R\0\x21\x01\xb2\0Z\0\x22\x01\xb4\0\x5b\
-        \0\x23\x01\xb6\0\x5c\0\x24\x01\xb8\0\x5d\0\x25\x01\xae\0\x5f\0\x26\x01\xb0\0a\0\x27\x01\
-        \xb2\0c\0\x28\x01\xb4\0e\0\x29\x01\xb6\0g\0\x2a\x01\xb8\0i\0\x2b\x01\xad\0\x7d\0\x2c\x01\
-        \xaf\0\x80\0\x2d\x01\xb1\0\x83\0\x2e\x01\xb3\0\x86\0\x2f\x01\xb5\0\x89\0\x30\x01\xb7\0\x8c\
-        \0\x31\x01\xad\0\x7c\0\x32\x01\xaf\0\x7f\0\x33\x01\xb1\0\x82\0\x34\x01\xb3\0\x85\0\x35\x01\
-        \xb5\0\x88\0\x36\x01\xb7\0\x8b\0\x37\x01\xba\0S\0\x38\x01\xbc\0R\0\x39\x01\xbe\0Z\0\x3a\
-        \x01\xc0\0\x5b\0\x3b\x01\xc2\0\x5c\0\x3c\x01\xc4\0\x5d\0\x3d\x01\xba\0\x5f\0\x3e\x01\xbc\0\
-        a\0\x3f\x01\xbe\0c\0\x40\x01\xc0\0e\0A\x01\xc2\0g\0B\x01\xc4\0i\0C\x01\xb9\0\x7d\0D\x01\
-        \xbb\0\x80\0E\x01\xbd\0\x83\0F\x01\xbf\0\x86\0G\x01\xc1\0\x89\0H\x01\xc3\0\x8c\0I\x01\xb9\
-        \0\x7c\0J\x01\xbb\0\x7f\0K\x01\xbd\0\x82\0L\x01\xbf\0\x85\0M\x01\xc1\0\x88\0N\x01\xc3\0\
-        \x8b\0O\x01\xc6\0S\0P\x01\xc8\0R\0Q\x01\xca\0Z\0R\x01\xcc\0\x5b\0S\x01\xce\0\x5c\0T\x01\
-        \xd0\0\x5d\0U\x01\xc6\0\x5f\0V\x01\xc8\0a\0W\x01\xca\0c\0X\x01\xcc\0e\0Y\x01\xce\0g\0Z\x01\
-        \xd0\0i\0\x5b\x01\xc5\0\x7d\0\x5c\x01\xc7\0\x80\0\x5d\x01\xc9\0\x83\0\x5e\x01\xcb\0\x86\0\
-        \x5f\x01\xcd\0\x89\0\x60\x01\xcf\0\x8c\0a\x01\xc5\0\x7c\0b\x01\xc7\0\x7f\0c\x01\xc9\0\x82\
-        \0d\x01\xcb\0\x85\0e\x01\xcd\0\x88\0f\x01\xcf\0\x8b\0g\x01\xd2\0S\0h\x01\xd4\0R\0i\x01\xd6\
-        \0Z\0j\x01\xd8\0\x5b\0k\x01\xda\0\x5c\0l\x01\xdc\0\x5d\0m\x01\xd2\0\x5f\0n\x01\xd4\0a\0o\
-        \x01\xd6\0c\0p\x01\xd8\0e\0q\x01\xda\0g\0r\x01\xdc\0i\0s\x01\xd1\0\x7d\0t\x01\xd3\0\x80\0u\
-        \x01\xd5\0\x83\0v\x01\xd7\0\x86\0w\x01\xd9\0\x89\0x\x01\xdb\0\x8c\0y\x01\xd1\0\x7c\0z\x01\
-        \xd3\0\x7f\0\x7b\x01\xd5\0\x82\0\x7c\x01\xd7\0\x85\0\x7d\x01\xd9\0\x88\0\x7e\x01\xdb\0\x8b\
-        \0\x7f\x01\xde\0S\0\x80\x01\xe0\0R\0\x81\x01\xe2\0Z\0\x82\x01\xe4\0\x5b\0\x83\x01\xe6\0\
-        \x5c\0\x84\x01\xe8\0\x5d\0\x85\x01\xde\0\x5f\0\x86\x01\xe0\0a\0\x87\x01\xe2\0c\0\x88\x01\
-        \xe4\0e\0\x89\x01\xe6\0g\0\x8a\x01\xe8\0i\0\x8b\x01\xdd\0\x7d\0\x8c\x01\xdf\0\x80\0\x8d\
-        \x01\xe1\0\x83\0\x8e\x01\xe3\0\x86\0\x8f\x01\xe5\0\x89\0\x90\x01\xe7\0\x8c\0\x91\x01\xdd\0\
-        \x7c\0\x92\x01\xdf\0\x7f\0\x93\x01\xe1\0\x82\0\x94\x01\xe3\0\x85\0\x95\x01\xe5\0\x88\0\x96\
-        \x01\xe7\0\x8b\0\x97\x01\xea\0S\0\x98\x01\xec\0R\0\x99\x01\xee\0Z\0\x9a\x01\xf0\0\x5b\0\
-        \x9b\x01\xf2\0\x5c\0\x9c\x01\xf4\0\x5d\0\x9d\x01\xea\0\x5f\0\x5f\0\xec\0a\0a\0\xee\0c\0c\0\
-        \xf0\0e\0e\0\xf2\0g\0g\0\xf4\0i\0i\0\x03\0\x34\0\x20\x01\x21\x01\x22\x01\x9e\x01\x9e\x01\
-        \x23\x01\x24\x01\x9e\x01\x32\x01\x33\x01\x34\x01\x9f\x01\x9f\x01\x35\x01\x36\x01\x9f\x01\
-        \x20\x01\x21\x01\x22\x01\xa0\x01\xa0\x01\x23\x01\x24\x01\xa0\x01\x26\x01\x27\x01\x28\x01\
-        \xa1\x01\xa1\x01\x29\x01\x2a\x01\xa1\x01\x20\x01\x21\x01\x22\x01\x22\x01\x22\x01\x23\x01\
-        \x24\x01\x24\x01\x38\x01\x39\x01\x3a\x01\x23\x01\x23\x01\x3b\x01\x3c\x01\x23\x01J\x01K\x01\
-        L\x01\x22\x01\x22\x01M\x01N\x01\x22\x01\x38\x01\x39\x01\x3a\x01\x21\x01\x21\x01\x3b\x01\
-        \x3c\x01\x21\x01\x3e\x01\x3f\x01\x40\x01\x20\x01\x20\x01A\x01B\x01\x20\x01\x38\x01\x39\x01\
-        \x3a\x01\x3a\x01\x3a\x01\x3b\x01\x3c\x01\x3c\x01P\x01Q\x01R\x01\x3b\x01\x3b\x01S\x01T\x01\
-        \x3b\x01b\x01c\x01d\x01\x3a\x01\x3a\x01e\x01f\x01\x3a\x01P\x01Q\x01R\x01\x39\x01\x39\x01S\
-        \x01T\x01\x39\x01V\x01W\x01X\x01\x38\x01\x38\x01Y\x01Z\x01\x38\x01P\x01Q\x01R\x01R\x01R\
-        \x01S\x01T\x01T\x01h\x01i\x01j\x01S\x01S\x01k\x01l\x01S\x01z\x01\x7b\x01\x7c\x01R\x01R\x01\
-        \x7d\x01\x7e\x01R\x01h\x01i\x01j\x01Q\x01Q\x01k\x01l\x01Q\x01n\x01o\x01p\x01P\x01P\x01q\
-        \x01r\x01P\x01h\x01i\x01j\x01j\x01j\x01k\x01l\x01l\x01\x80\x01\x81\x01\x82\x01k\x01k\x01\
-        \x83\x01\x84\x01k\x01\x92\x01\x93\x01\x94\x01j\x01j\x01\x95\x01\x96\x01j\x01\x80\x01\x81\
-        \x01\x82\x01i\x01i\x01\x83\x01\x84\x01i\x01\x86\x01\x87\x01\x88\x01h\x01h\x01\x89\x01\x8a\
-        \x01h\x01\x80\x01\x81\x01\x82\x01\x82\x01\x82\x01\x83\x01\x84\x01\x84\x01\x98\x01\x99\x01\
-        \x9a\x01\x83\x01\x83\x01\x9b\x01\x9c\x01\x83\x01\x02\0\x15\0\x9e\x01\x25\x01\x9e\x01\x9f\
-        \x01\x37\x01\x9f\x01\xa0\x01\x25\x01\xa0\x01\xa1\x01\x2b\x01\xa1\x01\x23\x01\x3d\x01\x23\
-        \x01\x22\x01O\x01\x22\x01\x21\x01\x3d\x01\x21\x01\x20\x01C\x01\x20\x01\x3b\x01U\x01\x3b\
-        \x01\x3a\x01g\x01\x3a\x01\x39\x01U\x01\x39\x01\x38\x01\x5b\x01\x38\x01S\x01m\x01S\x01R\x01\
-        \x7f\x01R\x01Q\x01m\x01Q\x01P\x01s\x01P\x01k\x01\x85\x01k\x01j\x01\x97\x01j\x01i\x01\x85\
-        \x01i\x01h\x01\x8b\x01h\x01\x83\x01\x9d\x01\x83\x01\x21\0\x1c\0\xad\0\x5e\0\x26\x01\x29\0\
-        \xaf\0\x60\0\x27\x01\x29\0\x27\x01\x2c\x01\x29\0\xae\0\x7e\0\x2d\x01\x29\0\xb0\0\x81\0\x26\
-        \x01\xad\0S\0\xae\0\x7c\0\xaf\0R\0\xb0\0\x7f\0\x82\x01\xad\0\x8e\0\xae\0\x3d\0\xaf\0\x8f\0\
-        \xb0\0\x38\0\x81\x01\x2c\x01\x29\0\xae\0A\0\x2d\x01\x29\0\xb0\0\x3a\0\x2d\x01\xb9\0\x5e\0\
-        \x3e\x01\x29\0\xbb\0\x60\0\x3f\x01\x29\0\x3f\x01D\x01\x29\0\xba\0\x7e\0E\x01\x29\0\xbc\0\
-        \x81\0\x3e\x01\xb9\0S\0\xba\0\x7c\0\xbb\0R\0\xbc\0\x7f\0\x2c\x01\xb9\0\x8e\0\xba\0\x3d\0\
-        \xbb\0\x8f\0\xbc\0\x38\0\x80\x01D\x01\x29\0\xba\0A\0E\x01\x29\0\xbc\0\x3a\0E\x01\xc5\0\x5e\
-        \0V\x01\x29\0\xc7\0\x60\0W\x01\x29\0W\x01\x5c\x01\x29\0\xc6\0\x7e\0\x5d\x01\x29\0\xc8\0\
-        \x81\0V\x01\xc5\0S\0\xc6\0\x7c\0\xc7\0R\0\xc8\0\x7f\0D\x01\xc5\0\x8e\0\xc6\0\x3d\0\xc7\0\
-        \x8f\0\xc8\0\x38\0\xa2\x01\x5c\x01\x29\0\xc6\0A\0\x5d\x01\x29\0\xc8\0\x3a\0\x5d\x01\xd1\0\
-        \x5e\0n\x01\x29\0\xd3\0\x60\0o\x01\x29\0o\x01t\x01\x29\0\xd2\0\x7e\0u\x01\x29\0\xd4\0\x81\
-        \0n\x01\xd1\0S\0\xd2\0\x7c\0\xd3\0R\0\xd4\0\x7f\0\x5c\x01\xd1\0\x8e\0\xd2\0\x3d\0\xd3\0\
-        \x8f\0\xd4\0\x38\0\xa3\x01t\x01\x29\0\xd2\0A\0u\x01\x29\0\xd4\0\x3a\0u\x01\xdd\0\x5e\0\x86\
-        \x01\x29\0\xdf\0\x60\0\x87\x01\x29\0\x87\x01\x8c\x01\x29\0\xde\0\x7e\0\x8d\x01\x29\0\xe0\0\
-        \x81\0\x86\x01\xdd\0S\0\xde\0\x7c\0\xdf\0R\0\xe0\0\x7f\0t\x01\xdd\0\x8e\0\xde\0\x3d\0\xdf\
-        \0\x8f\0\xe0\0\x38\0\xa4\x01\x8c\x01\x29\0\xde\0A\0\x8d\x01\x29\0\xe0\0\x3a\0\x8d\x01\xe9\
-        \0\x5e\0\x5f\0\x29\0\xeb\0\x60\0a\0\x29\0\x60\0\xe9\0S\0\xea\0\x7c\0\xeb\0R\0\xec\0\x7f\0\
-        \x5e\0\xe9\0\x8e\0\xea\0\x3d\0\xeb\0\x8f\0\xec\0\x38\0\x38\0\x22\0\x38\0\x27\x01\xb1\0b\0\
-        \x28\x01\x29\0\xb3\0d\0\x29\x01\x29\0\x29\x01\x29\x01\xb5\0f\0\x2a\x01\x29\0\xb7\0h\0\x2b\
-        \x01\x29\0\x2b\x01\x26\x01\x2e\x01\x29\0\xb2\0\x84\0\x2f\x01\x29\0\xb4\0\x87\0\x26\x01\x26\
-        \x01\x30\x01\x29\0\xb6\0\x8a\0\x31\x01\x29\0\xb8\0\x8d\0\x26\x01\x82\x01\xb1\0Z\0\xb2\0\
-        \x82\0\xb3\0\x5b\0\xb4\0\x85\0\x82\x01\x82\x01\xb5\0\x5c\0\xb6\0\x88\0\xb7\0\x5d\0\xb8\0\
-        \x8b\0\x82\x01\x81\x01\xb1\0\x90\0\xb2\0\x36\0\xb3\0\x91\0\xb4\0\xf6\0\x81\x01\x81\x01\xb5\
-        \0\x92\0\xb6\0\x3f\0\xb7\0\x93\0\xb8\0\x40\0\x81\x01\x2d\x01\x2e\x01\x29\0\xb2\0\x3c\0\x2f\
-        \x01\x29\0\xb4\0\xf7\0\x2f\x01\x2f\x01\x30\x01\x29\0\xb6\0\xf8\0\x31\x01\x29\0\xb8\0\xf9\0\
-        \x31\x01\x3f\x01\xbd\0b\0\x40\x01\x29\0\xbf\0d\0A\x01\x29\0A\x01A\x01\xc1\0f\0B\x01\x29\0\
-        \xc3\0h\0C\x01\x29\0C\x01\x3e\x01F\x01\x29\0\xbe\0\x84\0G\x01\x29\0\xc0\0\x87\0\x3e\x01\
-        \x3e\x01H\x01\x29\0\xc2\0\x8a\0I\x01\x29\0\xc4\0\x8d\0\x3e\x01\x2c\x01\xbd\0Z\0\xbe\0\x82\
-        \0\xbf\0\x5b\0\xc0\0\x85\0\x2c\x01\x2c\x01\xc1\0\x5c\0\xc2\0\x88\0\xc3\0\x5d\0\xc4\0\x8b\0\
-        \x2c\x01\x80\x01\xbd\0\x90\0\xbe\0\x36\0\xbf\0\x91\0\xc0\0\xf6\0\x80\x01\x80\x01\xc1\0\x92\
-        \0\xc2\0\x3f\0\xc3\0\x93\0\xc4\0\x40\0\x80\x01E\x01F\x01\x29\0\xbe\0\x3c\0G\x01\x29\0\xc0\
-        \0\xf7\0G\x01G\x01H\x01\x29\0\xc2\0\xf8\0I\x01\x29\0\xc4\0\xf9\0I\x01W\x01\xc9\0b\0X\x01\
-        \x29\0\xcb\0d\0Y\x01\x29\0Y\x01Y\x01\xcd\0f\0Z\x01\x29\0\xcf\0h\0\x5b\x01\x29\0\x5b\x01V\
-        \x01\x5e\x01\x29\0\xca\0\x84\0\x5f\x01\x29\0\xcc\0\x87\0V\x01V\x01\x60\x01\x29\0\xce\0\x8a\
-        \0a\x01\x29\0\xd0\0\x8d\0V\x01D\x01\xc9\0Z\0\xca\0\x82\0\xcb\0\x5b\0\xcc\0\x85\0D\x01D\x01\
-        \xcd\0\x5c\0\xce\0\x88\0\xcf\0\x5d\0\xd0\0\x8b\0D\x01\xa2\x01\xc9\0\x90\0\xca\0\x36\0\xcb\
-        \0\x91\0\xcc\0\xf6\0\xa2\x01\xa2\x01\xcd\0\x92\0\xce\0\x3f\0\xcf\0\x93\0\xd0\0\x40\0\xa2\
-        \x01\x5d\x01\x5e\x01\x29\0\xca\0\x3c\0\x5f\x01\x29\0\xcc\0\xf7\0\x5f\x01\x5f\x01\x60\x01\
-        \x29\0\xce\0\xf8\0a\x01\x29\0\xd0\0\xf9\0a\x01o\x01\xd5\0b\0p\x01\x29\0\xd7\0d\0q\x01\x29\
-        \0q\x01q\x01\xd9\0f\0r\x01\x29\0\xdb\0h\0s\x01\x29\0s\x01n\x01v\x01\x29\0\xd6\0\x84\0w\x01\
-        \x29\0\xd8\0\x87\0n\x01n\x01x\x01\x29\0\xda\0\x8a\0y\x01\x29\0\xdc\0\x8d\0n\x01\x5c\x01\
-        \xd5\0Z\0\xd6\0\x82\0\xd7\0\x5b\0\xd8\0\x85\0\x5c\x01\x5c\x01\xd9\0\x5c\0\xda\0\x88\0\xdb\
-        \0\x5d\0\xdc\0\x8b\0\x5c\x01\xa3\x01\xd5\0\x90\0\xd6\0\x36\0\xd7\0\x91\0\xd8\0\xf6\0\xa3\
-        \x01\xa3\x01\xd9\0\x92\0\xda\0\x3f\0\xdb\0\x93\0\xdc\0\x40\0\xa3\x01u\x01v\x01\x29\0\xd6\0\
-        \x3c\0w\x01\x29\0\xd8\0\xf7\0w\x01w\x01x\x01\x29\0\xda\0\xf8\0y\x01\x29\0\xdc\0\xf9\0y\x01\
-        \x87\x01\xe1\0b\0\x88\x01\x29\0\xe3\0d\0\x89\x01\x29\0\x89\x01\x89\x01\xe5\0f\0\x8a\x01\
-        \x29\0\xe7\0h\0\x8b\x01\x29\0\x8b\x01\x86\x01\x8e\x01\x29\0\xe2\0\x84\0\x8f\x01\x29\0\xe4\
-        \0\x87\0\x86\x01\x86\x01\x90\x01\x29\0\xe6\0\x8a\0\x91\x01\x29\0\xe8\0\x8d\0\x86\x01t\x01\
-        \xe1\0Z\0\xe2\0\x82\0\xe3\0\x5b\0\xe4\0\x85\0t\x01t\x01\xe5\0\x5c\0\xe6\0\x88\0\xe7\0\x5d\
-        \0\xe8\0\x8b\0t\x01\xa4\x01\xe1\0\x90\0\xe2\0\x36\0\xe3\0\x91\0\xe4\0\xf6\0\xa4\x01\xa4\
-        \x01\xe5\0\x92\0\xe6\0\x3f\0\xe7\0\x93\0\xe8\0\x40\0\xa4\x01\x8d\x01\x8e\x01\x29\0\xe2\0\
-        \x3c\0\x8f\x01\x29\0\xe4\0\xf7\0\x8f\x01\x8f\x01\x90\x01\x29\0\xe6\0\xf8\0\x91\x01\x29\0\
-        \xe8\0\xf9\0\x91\x01\x60\0\xed\0b\0c\0\x29\0\xef\0d\0e\0\x29\0d\0d\0\xf1\0f\0g\0\x29\0\xf3\
-        \0h\0i\0\x29\0h\0\x5e\0\xed\0Z\0\xee\0\x82\0\xef\0\x5b\0\xf0\0\x85\0\x5e\0\x5e\0\xf1\0\x5c\
-        \0\xf2\0\x88\0\xf3\0\x5d\0\xf4\0\x8b\0\x5e\0\x38\0\xed\0\x90\0\xee\0\x36\0\xef\0\x91\0\xf0\
-        \0\xf6\0\xf6\0\xf6\0\xf1\0\x92\0\xf2\0\x3f\0\xf3\0\x93\0\xf4\0\x40\0\x40\0\x04\0\x12\0S\0k\
-        \0S\0R\0n\0R\0Z\0q\0Z\0\x5b\0t\0\x5b\0\x5c\0w\0\x5c\0\x5d\0z\0\x5d\0\x7c\0l\0\x93\0\x7f\0o\
-        \0\x3f\0\x82\0r\0\x92\0\x85\0u\0\xf6\0\x88\0x\0\x91\0\x8b\0\x7b\0\x36\0Y\0j\0\x90\0C\0m\0\
-        \x38\0F\0p\0f\0I\0s\0d\0L\0v\0b\0O\0y\0\x60\0\x0d\0\x1e\0\xae\0l\0\xb0\0o\0\xb2\0r\0\xb4\0\
-        u\0\x90\x01\xae\0j\0\xb0\0m\0\xb2\0p\0\xb4\0s\0\x8f\x01\xad\0k\0\xaf\0n\0\xb1\0q\0\xb3\0t\
-        \0\x8e\x01\xad\0j\0\xaf\0m\0\xb1\0p\0\xb3\0s\0\x8d\x01X\0\xae\0D\0\xb0\0G\0\xb2\0J\0\xb4\0\
-        \x8a\x01\xba\0l\0\xbc\0o\0\xbe\0r\0\xc0\0u\0\x89\x01\xba\0j\0\xbc\0m\0\xbe\0p\0\xc0\0s\0\
-        \x88\x01\xb9\0k\0\xbb\0n\0\xbd\0q\0\xbf\0t\0\x87\x01\xb9\0j\0\xbb\0m\0\xbd\0p\0\xbf\0s\0x\
-        \x01X\0\xba\0D\0\xbc\0G\0\xbe\0J\0\xc0\0w\x01\xc6\0l\0\xc8\0o\0\xca\0r\0\xcc\0u\0v\x01\xc6\
-        \0j\0\xc8\0m\0\xca\0p\0\xcc\0s\0u\x01\xc5\0k\0\xc7\0n\0\xc9\0q\0\xcb\0t\0r\x01\xc5\0j\0\
-        \xc7\0m\0\xc9\0p\0\xcb\0s\0q\x01X\0\xc6\0D\0\xc8\0G\0\xca\0J\0\xcc\0p\x01\xd2\0l\0\xd4\0o\
-        \0\xd6\0r\0\xd8\0u\0o\x01\xd2\0j\0\xd4\0m\0\xd6\0p\0\xd8\0s\0\x60\x01\xd1\0k\0\xd3\0n\0\
-        \xd5\0q\0\xd7\0t\0\x5f\x01\xd1\0j\0\xd3\0m\0\xd5\0p\0\xd7\0s\0\x5e\x01X\0\xd2\0D\0\xd4\0G\
-        \0\xd6\0J\0\xd8\0\x5d\x01\xde\0l\0\xe0\0o\0\xe2\0r\0\xe4\0u\0Z\x01\xde\0j\0\xe0\0m\0\xe2\0\
-        p\0\xe4\0s\0Y\x01\xdd\0k\0\xdf\0n\0\xe1\0q\0\xe3\0t\0X\x01\xdd\0j\0\xdf\0m\0\xe1\0p\0\xe3\
-        \0s\0W\x01X\0\xde\0D\0\xe0\0G\0\xe2\0J\0\xe4\0H\x01\xea\0l\0\xec\0o\0\xee\0r\0\xf0\0u\0u\0\
-        \xea\0j\0\xec\0m\0\xee\0p\0\xf0\0s\0r\0\xe9\0k\0\xeb\0n\0\xed\0q\0\xef\0t\0t\0\xe9\0j\0\
-        \xeb\0m\0\xed\0p\0\xef\0s\0s\0X\0\xea\0D\0\xec\0G\0\xee\0J\0\xf0\0p\0\x1c\0\x12\0\x90\x01\
-        \xb6\0x\0\xb8\0\x7b\0\xad\0S\0\xaf\0R\0\x90\x01\x8e\x01\xb5\0w\0\xb7\0z\0\xae\0\x93\0\xb0\
-        \0\x3f\0\x8e\x01\x8a\x01M\0\xb6\0P\0\xb8\0Y\0\xad\0C\0\xaf\0\x8a\x01\x89\x01\xc2\0x\0\xc4\
-        \0\x7b\0\xb9\0S\0\xbb\0R\0\x89\x01\x87\x01\xc1\0w\0\xc3\0z\0\xba\0\x93\0\xbc\0\x3f\0\x87\
-        \x01w\x01M\0\xc2\0P\0\xc4\0Y\0\xb9\0C\0\xbb\0w\x01v\x01\xce\0x\0\xd0\0\x7b\0\xc5\0S\0\xc7\
-        \0R\0v\x01r\x01\xcd\0w\0\xcf\0z\0\xc6\0\x93\0\xc8\0\x3f\0r\x01p\x01M\0\xce\0P\0\xd0\0Y\0\
-        \xc5\0C\0\xc7\0p\x01o\x01\xda\0x\0\xdc\0\x7b\0\xd1\0S\0\xd3\0R\0o\x01\x5f\x01\xd9\0w\0\xdb\
-        \0z\0\xd2\0\x93\0\xd4\0\x3f\0\x5f\x01\x5d\x01M\0\xda\0P\0\xdc\0Y\0\xd1\0C\0\xd3\0\x5d\x01Z\
-        \x01\xe6\0x\0\xe8\0\x7b\0\xdd\0S\0\xdf\0R\0Z\x01X\x01\xe5\0w\0\xe7\0z\0\xde\0\x93\0\xe0\0\
-        \x3f\0X\x01H\x01M\0\xe6\0P\0\xe8\0Y\0\xdd\0C\0\xdf\0H\x01u\0\xf2\0x\0\xf4\0\x7b\0\xe9\0S\0\
-        \xeb\0R\0R\0t\0\xf1\0w\0\xf3\0z\0\xea\0\x93\0\xec\0\x3f\0\x3f\0p\0M\0\xf2\0P\0\xf4\0Y\0\
-        \xe9\0C\0\xeb\0p\0\x22\0\x12\0\x90\x01\xb1\0Z\0\xb3\0\x5b\0\xb5\0\x5c\0\xb7\0\x5d\0\x90\
-        \x01\x8e\x01\xb2\0\x92\0\xb4\0\xf6\0\xb6\0\x91\0\xb8\0\x36\0\x8e\x01\x8a\x01F\0\xb1\0I\0\
-        \xb3\0L\0\xb5\0O\0\xb7\0\x8a\x01\x89\x01\xbd\0Z\0\xbf\0\x5b\0\xc1\0\x5c\0\xc3\0\x5d\0\x89\
-        \x01\x87\x01\xbe\0\x92\0\xc0\0\xf6\0\xc2\0\x91\0\xc4\0\x36\0\x87\x01w\x01F\0\xbd\0I\0\xbf\
-        \0L\0\xc1\0O\0\xc3\0w\x01v\x01\xc9\0Z\0\xcb\0\x5b\0\xcd\0\x5c\0\xcf\0\x5d\0v\x01r\x01\xca\
-        \0\x92\0\xcc\0\xf6\0\xce\0\x91\0\xd0\0\x36\0r\x01p\x01F\0\xc9\0I\0\xcb\0L\0\xcd\0O\0\xcf\0\
-        p\x01o\x01\xd5\0Z\0\xd7\0\x5b\0\xd9\0\x5c\0\xdb\0\x5d\0o\x01\x5f\x01\xd6\0\x92\0\xd8\0\xf6\
-        \0\xda\0\x91\0\xdc\0\x36\0\x5f\x01\x5d\x01F\0\xd5\0I\0\xd7\0L\0\xd9\0O\0\xdb\0\x5d\x01Z\
-        \x01\xe1\0Z\0\xe3\0\x5b\0\xe5\0\x5c\0\xe7\0\x5d\0Z\x01X\x01\xe2\0\x92\0\xe4\0\xf6\0\xe6\0\
-        \x91\0\xe8\0\x36\0X\x01H\x01F\0\xe1\0I\0\xe3\0L\0\xe5\0O\0\xe7\0H\x01R\0\xed\0Z\0\xef\0\
-        \x5b\0\xf1\0\x5c\0\xf3\0\x5d\0\x5d\0\x3f\0\xee\0\x92\0\xf0\0\xf6\0\xf2\0\x91\0\xf4\0\x36\0\
-        \x36\0p\0F\0\xed\0I\0\xef\0L\0\xf1\0O\0\xf3\0p\0\x0a\0\x0c\0\x8f\x01\xb6\0v\0\xb8\0y\0\x8f\
-        \x01\x8d\x01\xb5\0v\0\xb7\0y\0\x8d\x01\x88\x01\xc2\0v\0\xc4\0y\0\x88\x01x\x01\xc1\0v\0\xc3\
-        \0y\0x\x01u\x01\xce\0v\0\xd0\0y\0u\x01q\x01\xcd\0v\0\xcf\0y\0q\x01\x60\x01\xda\0v\0\xdc\0y\
-        \0\x60\x01\x5e\x01\xd9\0v\0\xdb\0y\0\x5e\x01Y\x01\xe6\0v\0\xe8\0y\0Y\x01W\x01\xe5\0v\0\xe7\
-        \0y\0W\x01r\0\xf2\0v\0\xf4\0y\0r\0s\0\xf1\0v\0\xf3\0y\0y\0\x08\0\x06\0E\0\0\0X\0v\0H\0\x02\
-        \0D\0s\0K\0\x04\0G\0\x91\0N\0\x06\0J\0\xf6\0Q\0\x08\0M\0\x92\0T\0\x0a\0P\0\x3f\0\x0e\0\x0a\
-        \0\xa0\x01\xad\0v\0\xaf\0s\0\xb1\0\x91\0\xb3\0\xf6\0\xa0\x01\xa1\x01\xad\0\xfa\0\xaf\0\xfb\
-        \0\xb1\0\xfc\0\xb3\0\xfd\0\xa1\x01\x21\x01\xb9\0v\0\xbb\0s\0\xbd\0\x91\0\xbf\0\xf6\0\x21\
-        \x01\x20\x01\xb9\0\xfa\0\xbb\0\xfb\0\xbd\0\xfc\0\xbf\0\xfd\0\x20\x01\x39\x01\xc5\0v\0\xc7\
-        \0s\0\xc9\0\x91\0\xcb\0\xf6\0\x39\x01\x38\x01\xc5\0\xfa\0\xc7\0\xfb\0\xc9\0\xfc\0\xcb\0\
-        \xfd\0\x38\x01Q\x01\xd1\0v\0\xd3\0s\0\xd5\0\x91\0\xd7\0\xf6\0Q\x01P\x01\xd1\0\xfa\0\xd3\0\
-        \xfb\0\xd5\0\xfc\0\xd7\0\xfd\0P\x01i\x01\xdd\0v\0\xdf\0s\0\xe1\0\x91\0\xe3\0\xf6\0i\x01h\
-        \x01\xdd\0\xfa\0\xdf\0\xfb\0\xe1\0\xfc\0\xe3\0\xfd\0h\x01\x0a\0\x0a\0\xa0\x01\xb5\0\x92\0\
-        \xb7\0\x3f\0\xa0\x01\xa1\x01\xb5\0\xfe\0\xb7\0\xff\0\xa1\x01\x21\x01\xc1\0\x92\0\xc3\0\x3f\
-        \0\x21\x01\x20\x01\xc1\0\xfe\0\xc3\0\xff\0\x20\x01\x39\x01\xcd\0\x92\0\xcf\0\x3f\0\x39\x01\
-        \x38\x01\xcd\0\xfe\0\xcf\0\xff\0\x38\x01Q\x01\xd9\0\x92\0\xdb\0\x3f\0Q\x01P\x01\xd9\0\xfe\
-        \0\xdb\0\xff\0P\x01i\x01\xe5\0\x92\0\xe7\0\x3f\0i\x01h\x01\xe5\0\xfe\0\xe7\0\xff\0h\x01\
-        \x05\0\x05\0\x24\x01\x25\x01\x32\x01\x32\x01\x3c\x01\x3d\x01J\x01J\x01T\x01U\x01b\x01b\x01\
-        l\x01m\x01z\x01z\x01\x84\x01\x85\x01\x92\x01\x92\x01\x06\0\x0a\0\x32\x01\x33\x01\x34\x01\
-        \x34\x01\x34\x01\x35\x01\x36\x01\x36\x01J\x01K\x01L\x01L\x01L\x01M\x01N\x01N\x01b\x01c\x01\
-        d\x01d\x01d\x01e\x01f\x01f\x01z\x01\x7b\x01\x7c\x01\x7c\x01\x7c\x01\x7d\x01\x7e\x01\x7e\
-        \x01\x92\x01\x93\x01\x94\x01\x94\x01\x94\x01\x95\x01\x96\x01\x96\x01\x04\0\x05\0\x36\x01\
-        \x37\x01\x37\x01N\x01O\x01O\x01f\x01g\x01g\x01\x7e\x01\x7f\x01\x7f\x01\x96\x01\x97\x01\x97\
-        \x01\x10\0\x06\0X\0\0\0E\0\x96\x01D\0\x02\0H\0\x7e\x01G\0\x04\0K\0f\x01J\0\x06\0N\0N\x01M\
-        \0\x08\0Q\0\x36\x01P\0\x0a\0T\0\x95\x01\x0d\0\x06\0\xad\0\x96\x01\xae\0\x90\0\xaf\0\x7e\
-        \x01\xb0\0\x38\0\x94\x01\xb9\0\x96\x01\xba\0\x90\0\xbb\0\x7e\x01\xbc\0\x38\0\x93\x01\xc5\0\
-        \x96\x01\xc6\0\x90\0\xc7\0\x7e\x01\xc8\0\x38\0\x92\x01\xd1\0\x96\x01\xd2\0\x90\0\xd3\0\x7e\
-        \x01\xd4\0\x38\0\x7d\x01\xdd\0\x96\x01\xde\0\x90\0\xdf\0\x7e\x01\xe0\0\x38\0\x7c\x01\xe9\0\
-        \x96\x01\xea\0\x90\0\xeb\0\x7e\x01\xec\0\x38\0\x38\0\x0e\0\x0c\0\x94\x01\xb1\0f\x01\xb2\0f\
-        \0\xb3\0N\x01\xb4\0d\0\x94\x01\x94\x01\xb5\0\x36\x01\xb6\0b\0\xb7\0\x95\x01\xb8\0\x60\0\
-        \x94\x01\x93\x01\xbd\0f\x01\xbe\0f\0\xbf\0N\x01\xc0\0d\0\x93\x01\x93\x01\xc1\0\x36\x01\xc2\
-        \0b\0\xc3\0\x95\x01\xc4\0\x60\0\x93\x01\x92\x01\xc9\0f\x01\xca\0f\0\xcb\0N\x01\xcc\0d\0\
-        \x92\x01\x92\x01\xcd\0\x36\x01\xce\0b\0\xcf\0\x95\x01\xd0\0\x60\0\x92\x01\x7d\x01\xd5\0f\
-        \x01\xd6\0f\0\xd7\0N\x01\xd8\0d\0\x7d\x01\x7d\x01\xd9\0\x36\x01\xda\0b\0\xdb\0\x95\x01\xdc\
-        \0\x60\0\x7d\x01\x7c\x01\xe1\0f\x01\xe2\0f\0\xe3\0N\x01\xe4\0d\0\x7c\x01\x7c\x01\xe5\0\x36\
-        \x01\xe6\0b\0\xe7\0\x95\x01\xe8\0\x60\0\x7c\x01\x38\0\xed\0f\x01\xee\0f\0\xef\0N\x01\xf0\0\
-        d\0d\0d\0\xf1\0\x36\x01\xf2\0b\0\xf3\0\x95\x01\xf4\0\x60\0\x60\0\x07\0\x0c\0\xe9\0\x7d\0\
-        \x7d\0\xeb\0\x80\0\x80\0\xed\0\x83\0\x83\0\xef\0\x86\0\x86\0\xf1\0\x89\0\x89\0\xf3\0\x8c\0\
-        \x8c\0\xe9\0\x7c\0\x7c\0\xeb\0\x7f\0\x7f\0\xed\0\x82\0\x82\0\xef\0\x85\0\x85\0\xf1\0\x88\0\
-        \x88\0\xf3\0\x8b\0\x8b\0\x21\0\x02\0\x7d\0\x29\0\xea\0\x7e\0\x80\0\x29\0\xec\0\x81\0\x81\0\
-        \x7d\0\x29\0\xea\0A\0\x80\0\x29\0\xec\0\x3a\0\x3a\0\x22\0\x04\0\x81\0\x83\0\x29\0\xee\0\
-        \x84\0\x86\0\x29\0\xf0\0\x87\0\x87\0\x87\0\x89\0\x29\0\xf2\0\x8a\0\x8c\0\x29\0\xf4\0\x8d\0\
-        \x8d\0\x3a\0\x83\0\x29\0\xee\0\x3c\0\x86\0\x29\0\xf0\0\xf7\0\xf7\0\xf7\0\x89\0\x29\0\xf2\0\
-        \xf8\0\x8c\0\x29\0\xf4\0\xf9\0\xf9\0\x03\0\x08\0\x7c\0\x7f\0\x82\0\x8c\0\x8c\0\x85\0\x88\0\
-        \x8c\0\x98\x01\x99\x01\x9a\x01\xf8\0\xf8\0\x9b\x01\x9c\x01\xf8\0\x5f\0a\0c\0c\0c\0e\0g\0g\
-        \0\x98\x01\x99\x01\x9a\x01\x9a\x01\x9a\x01\x9b\x01\x9c\x01\x9c\x01\x02\0\x03\0\x8c\0\x8b\0\
-        \x8c\0\xf8\0\x9d\x01\xf8\0g\0i\0i\0\x0e\0\x02\0\xf8\0\xe9\0v\0\xeb\0s\0\xed\0\x91\0\xef\0\
-        \xf6\0\xf6\0i\0\xe9\0\xfa\0\xeb\0\xfb\0\xed\0\xfc\0\xef\0\xfd\0\xfd\0\x0a\0\x02\0\xf6\0\
-        \xf1\0\x92\0\xf3\0\x3f\0\x3f\0\xfd\0\xf1\0\xfe\0\xf3\0\xff\0\xff\0\x05\0\x01\0\x9c\x01\x9d\
-        \x01\x7c\0\x7c\0\x06\0\x02\0\x7c\0\x7f\0\x82\0\x82\0\x82\0\x85\0\x88\0\x88\0\x04\0\x01\0\
-        \x88\0\x8b\0\x8b\0\x28\0\x01\0\x06\0\x0a\0\x9e\x01\x2b\x01\x90\x01\x26\x01\x8f\x01\x82\x01\
-        \x8e\x01\x9f\x01\x8d\x01\x81\x01\xa0\x01\x8a\x01\x31\x01\xa1\x01\x37\x01\x94\x01\x23\x01C\
-        \x01\x89\x01\x3e\x01\x88\x01\x2c\x01\x87\x01\x22\x01x\x01\x80\x01\x21\x01w\x01I\x01\x20\
-        \x01O\x01\x93\x01\x3b\x01\x5b\x01v\x01V\x01u\x01D\x01r\x01\x3a\x01q\x01\xa2\x01\x39\x01p\
-        \x01a\x01\x38\x01g\x01\x92\x01S\x01s\x01o\x01n\x01\x60\x01\x5c\x01\x5f\x01R\x01\x5e\x01\
-        \xa3\x01Q\x01\x5d\x01y\x01P\x01\x7f\x01\x7d\x01k\x01\x8b\x01Z\x01\x86\x01Y\x01t\x01X\x01j\
-        \x01W\x01\xa4\x01i\x01H\x01\x91\x01h\x01\x97\x01\x7c\x01\x83\x01h\0\x5d\0\x8d\0r\0\x5e\0\
-        \x36\0\x8c\0y\0\x40\0\x3f\0p\0\xf9\0\xff\0\x8b\0\x60\0\x60\0\x8b\0\xff\0\xf9\0p\0\x3f\0\
-        \x40\0y\0\x8c\0\x36\0\x5e\0r\0\x8d\0\x5d\0h\0\x83\x01\x7c\x01\x97\x01h\x01\x91\x01H\x01i\
-        \x01\xa4\x01W\x01j\x01X\x01t\x01Y\x01\x86\x01Z\x01\x8b\x01k\x01\x7d\x01\x7f\x01P\x01y\x01\
-        \x5d\x01Q\x01\xa3\x01\x5e\x01R\x01\x5f\x01\x5c\x01\x60\x01n\x01o\x01s\x01S\x01\x92\x01g\
-        \x01\x38\x01a\x01p\x01\x39\x01\xa2\x01q\x01\x3a\x01r\x01D\x01u\x01"),
+        S\0N\0N\0S\0M\0M\0S\0L\0L\0S\0Q\0Q\0S\0P\0P\0S\0O\0O\0S\0T\0T\0\x01\0E\0S\0\0\0S\0R\0\x01\
+        \0Y\0Z\0\x01\0S\0\x5b\0\x03\0H\0\x5c\0\x02\0\x5c\0\x5d\0\x03\0C\0\x5e\0\x03\0\x5c\0\x5f\0\
+        \x05\0K\0\x60\0\x04\0\x60\0a\0\x05\0F\0b\0\x05\0\x60\0c\0\x07\0N\0d\0\x06\0d\0e\0\x07\0I\0\
+        f\0\x07\0d\0g\0\x09\0Q\0h\0\x08\0h\0i\0\x09\0L\0j\0\x09\0h\0k\0\x0b\0T\0l\0\x0a\0l\0m\0\
+        \x0b\0O\0n\0\x0b\0l\0o\0\x01\0X\0p\0\0\0p\0q\0\x01\0p\0r\0\x03\0D\0s\0\x02\0s\0t\0\x03\0s\
+        \0u\0\x05\0G\0v\0\x04\0v\0w\0\x05\0v\0x\0\x07\0J\0y\0\x06\0y\0z\0\x07\0y\0\x7b\0\x09\0M\0\
+        \x7c\0\x08\0\x7c\0\x7d\0\x09\0\x7c\0\x7e\0\x0b\0P\0\x7f\0\x0a\0\x7f\0\x80\0\x0b\0\x7f\0\
+        \x81\0\0\0Z\0\x82\0\x01\0Z\0\x83\0\x02\0\x5e\0\x84\0\x03\0\x5e\0\x85\0\x04\0b\0\x86\0\x05\
+        \0b\0\x87\0\x06\0f\0\x88\0\x07\0f\0\x89\0\x08\0j\0\x8a\0\x09\0j\0\x8b\0\x0a\0n\0\x8c\0\x0b\
+        \0n\0\x8d\0\0\0Y\0\x8e\0\x02\0C\0\x8f\0\x04\0F\0\x90\0\x06\0I\0\x91\0\x08\0L\0\x92\0\x0a\0\
+        O\0\x93\0\0\0\x1b\0\0\0\x94\0\x01\0\x95\0\x02\0\x96\0\x03\0\x97\0\x04\0\x98\0\x05\0\x99\0\
+        \x06\0\x9a\0\x07\0\x9b\0\x08\0\x9c\0\x09\0\x9d\0\x0a\0\x9e\0\x0b\0\x9f\0\x31\0\xa0\0\x32\0\
+        \xa1\0\x33\0\xa2\0\x34\0\xa3\0\x35\0\xa4\0\x36\0\xa5\0\x37\0\xa6\0\x38\0\xa7\0\x39\0\xa8\0\
+        \x3a\0\xa9\0\x3b\0\xaa\0\x3c\0\xab\0\x2f\0\x2f\0\x30\0\xac\0V\0V\0\x27\0\x01\0\x06\0\x0c\0\
+        \x29\0\x2a\0\x29\0\x2a\0\x29\0\x2a\0\x29\0\x2a\0\x29\0\x2a\0\x29\0\x2a\0\x2a\0\x29\0\x2a\0\
+        \x29\0\x2a\0\x29\0\x2a\0\x29\0\x2a\0\x29\0\x2a\0\x29\0\x94\0\x95\0\x96\0\x97\0\x98\0\x99\0\
+        \x9a\0\x9b\0\x9c\0\x9d\0\x9e\0\x9f\0\x01\0\x2a\0\x03\0\x2a\0\x05\0\x2a\0\x07\0\x2a\0\x09\0\
+        \x2a\0\x0b\0\x2a\0\x2a\0\x01\0\x2a\0\x03\0\x2a\0\x05\0\x2a\0\x07\0\x2a\0\x09\0\x2a\0\x0b\0\
+        \xa0\0\xa1\0\xa2\0\xa3\0\xa4\0\xa5\0\xa6\0\xa7\0\xa8\0\xa9\0\xaa\0\xab\0\xad\0\xae\0\xaf\0\
+        \xb0\0\xb1\0\xb2\0\xb3\0\xb4\0\xb5\0\xb6\0\xb7\0\xb8\0\xb9\0\xba\0\xbb\0\xbc\0\xbd\0\xbe\0\
+        \xbf\0\xc0\0\xc1\0\xc2\0\xc3\0\xc4\0\xc5\0\xc6\0\xc7\0\xc8\0\xc9\0\xca\0\xcb\0\xcc\0\xcd\0\
+        \xce\0\xcf\0\xd0\0\xd1\0\xd2\0\xd3\0\xd4\0\xd5\0\xd6\0\xd7\0\xd8\0\xd9\0\xda\0\xdb\0\xdc\0\
+        \xdd\0\xde\0\xdf\0\xe0\0\xe1\0\xe2\0\xe3\0\xe4\0\xe5\0\xe6\0\xe7\0\xe8\0\xe9\0\xea\0\xeb\0\
+        \xec\0\xed\0\xee\0\xef\0\xf0\0\xf1\0\xf2\0\xf3\0\xf4\0\x03\0\x0a\0\x3b\0\x39\0\x37\0\xf5\0\
+        \xf5\0\x35\0\x31\0\xf5\0\x3c\0\x3a\0\x38\0\xf6\0\xf6\0\x36\0\x32\0\xf6\0\x3c\0\x3a\0\x38\0\
+        \x38\0\x38\0\x36\0\x34\0\x36\0\x3d\0\x3e\0\x3f\0\x38\0\x38\0\x40\0A\0\x38\0B\0A\0\x40\0\
+        \x40\0\x40\0\x3f\0\x3d\0\x3d\0\x02\0\x17\0\xf5\0\x33\0\xf5\0\xf6\0\x34\0\x34\0\x36\0\x32\0\
+        \x32\0\x38\0B\0B\0\x3d\0\x3e\0\x3e\0E\0Z\0\x3d\0H\0\x5e\0\x38\0K\0b\0\x36\0N\0f\0\xf6\0Q\0\
+        j\0\x3f\0T\0n\0\x40\0S\0\x83\0A\0\x5c\0\x85\0\x3a\0\x60\0\x87\0\x3c\0d\0\x89\0\xf7\0h\0\
+        \x8b\0\xf8\0l\0\x8d\0\xf9\0S\0q\0\xfa\0\x5c\0t\0\xfb\0\x60\0w\0\xfc\0d\0z\0\xfd\0h\0\x7d\0\
+        \xfe\0l\0\x80\0\xff\0\0\0\x03\0\xf5\0\xf5\0\x34\0\0\x01\x3e\0\x3e\0\x0e\0\x02\0\x32\0\0\0\
+        \0\0\x02\0\x02\0\x04\0\x04\0\x06\0\x06\0\x32\0B\0\0\0\x31\0\x02\0\x33\0\x04\0\x35\0\x06\0\
+        \x37\0\x37\0\x0a\0\x02\0\x32\0\x08\0\x08\0\x0a\0\x0a\0\x32\0\x37\0\x08\0\x39\0\x0a\0\x3b\0\
+        \x3b\0\x28\0\x01\0\x06\0\x0c\0\x2b\0\x2a\0\x2f\0\x30\0\x2a\0\xf5\0\x29\0\x2a\0\x29\0\x2a\0\
+        \x29\0\x2a\0\x29\0\x2a\0\x29\0\x2a\0\x29\0\x2a\0\x2a\0\x2b\0\xac\0\x2a\0\x30\0\0\x01\x2a\0\
+        \x29\0\x2a\0\x29\0\x2a\0\x29\0\x2a\0\x29\0\x2a\0\x29\0\x2a\0\x29\0\x2f\0\xac\0\x32\0\xf5\0\
+        \0\x01\x3b\0\x94\0\x95\0\x96\0\x97\0\x98\0\x99\0\x9a\0\x9b\0\x9c\0\x9d\0\x9e\0\x9f\0\x30\0\
+        \x2a\0\xf5\0\x34\0\x2a\0V\0\x01\0\x2a\0\x03\0\x2a\0\x05\0\x2a\0\x07\0\x2a\0\x09\0\x2a\0\
+        \x0b\0\x2a\0\x2a\0\x30\0\0\x01\x2a\0\x34\0\x3e\0\x2a\0\x01\0\x2a\0\x03\0\x2a\0\x05\0\x2a\0\
+        \x07\0\x2a\0\x09\0\x2a\0\x0b\0\xf5\0\0\x01\x3b\0V\0\x3e\0W\0\xa0\0\xa1\0\xa2\0\xa3\0\xa4\0\
+        \xa5\0\xa6\0\xa7\0\xa8\0\xa9\0\xaa\0\xab\0\xab\0\xaa\0\xa9\0\xa8\0\xa7\0\xa6\0\xa5\0\xa4\0\
+        \xa3\0\xa2\0\xa1\0\xa0\0W\0\x3e\0V\0\x34\0\x9f\0\x9e\0\x9d\0\x9c\0\x9b\0\x9a\0\x99\0\x98\0\
+        \x97\0\x96\0\x95\0\x94\0\x3b\0\x32\0\0\x01\xac\0\xf5\0\x30\0\x2f\0\x39\0\x37\0\x35\0\x33\0\
+        \x31\0B\0\x01\x01\x02\x01\x03\x01\x04\x01\x05\x01\x06\x01\x07\x01\x08\x01\x09\x01\x0a\x01\
+        \x0b\x01\x0c\x01\x0d\x01\x0e\x01\x0f\x01\x10\x01\x11\x01\x12\x01\x13\x01\x14\x01\x15\x01\
+        \x16\x01\x17\x01\x18\x01\x19\x01\x1a\x01\x1b\x01\x1c\x01\x1d\x01\x1e\x01\x1f\x01\x04\0\x12\
+        \0Z\0\x5b\0\x20\x01\x5e\0\x5f\0\x21\x01b\0c\0\x22\x01f\0g\0\x23\x01j\0k\0\x24\x01n\0o\0\
+        \x25\x01p\0R\0\x26\x01s\0\x5d\0\x27\x01v\0a\0\x28\x01y\0e\0\x29\x01\x7c\0i\0\x2a\x01\x7f\0\
+        m\0\x2b\x01Y\0S\0\x2c\x01C\0\x5c\0\x2d\x01F\0\x60\0\x2e\x01I\0d\0\x2f\x01L\0h\0\x30\x01O\0\
+        l\0\x31\x01\x0d\0\x1d\0\xad\0R\0\xaf\0\x5d\0\xb1\0a\0\xb3\0e\0\x32\x01\xad\0S\0\xaf\0\x5c\
+        \0\xb1\0\x60\0\xb3\0d\0\x33\x01\xae\0\x5b\0\xb0\0\x5f\0\xb2\0c\0\xb4\0g\0\x34\x01\xae\0S\0\
+        \xb0\0\x5c\0\xb2\0\x60\0\xb4\0d\0\x35\x01X\0\xae\0D\0\xb0\0G\0\xb2\0J\0\xb4\0\x36\x01\xb9\
+        \0R\0\xbb\0\x5d\0\xbd\0a\0\xbf\0e\0\x37\x01\xb9\0S\0\xbb\0\x5c\0\xbd\0\x60\0\xbf\0d\0\x38\
+        \x01\xba\0\x5b\0\xbc\0\x5f\0\xbe\0c\0\xc0\0g\0\x39\x01\xba\0S\0\xbc\0\x5c\0\xbe\0\x60\0\
+        \xc0\0d\0\x3a\x01X\0\xba\0D\0\xbc\0G\0\xbe\0J\0\xc0\0\x3b\x01\xc5\0R\0\xc7\0\x5d\0\xc9\0a\
+        \0\xcb\0e\0\x3c\x01\xc5\0S\0\xc7\0\x5c\0\xc9\0\x60\0\xcb\0d\0\x3d\x01\xc6\0\x5b\0\xc8\0\
+        \x5f\0\xca\0c\0\xcc\0g\0\x3e\x01\xc6\0S\0\xc8\0\x5c\0\xca\0\x60\0\xcc\0d\0\x3f\x01X\0\xc6\
+        \0D\0\xc8\0G\0\xca\0J\0\xcc\0\x40\x01\xd1\0R\0\xd3\0\x5d\0\xd5\0a\0\xd7\0e\0A\x01\xd1\0S\0\
+        \xd3\0\x5c\0\xd5\0\x60\0\xd7\0d\0B\x01\xd2\0\x5b\0\xd4\0\x5f\0\xd6\0c\0\xd8\0g\0C\x01\xd2\
+        \0S\0\xd4\0\x5c\0\xd6\0\x60\0\xd8\0d\0D\x01X\0\xd2\0D\0\xd4\0G\0\xd6\0J\0\xd8\0E\x01\xdd\0\
+        R\0\xdf\0\x5d\0\xe1\0a\0\xe3\0e\0F\x01\xdd\0S\0\xdf\0\x5c\0\xe1\0\x60\0\xe3\0d\0G\x01\xde\
+        \0\x5b\0\xe0\0\x5f\0\xe2\0c\0\xe4\0g\0H\x01\xde\0S\0\xe0\0\x5c\0\xe2\0\x60\0\xe4\0d\0I\x01\
+        X\0\xde\0D\0\xe0\0G\0\xe2\0J\0\xe4\0J\x01\xe9\0R\0\xeb\0\x5d\0\xed\0a\0\xef\0e\0e\0\xe9\0S\
+        \0\xeb\0\x5c\0\xed\0\x60\0\xef\0d\0a\0\xea\0\x5b\0\xec\0\x5f\0\xee\0c\0\xf0\0g\0g\0\xea\0S\
+        \0\xec\0\x5c\0\xee\0\x60\0\xf0\0d\0d\0\x1c\0\x11\0\x32\x01\xb5\0i\0\xb7\0m\0\xae\0\x20\x01\
+        \xb0\0\x21\x01\x32\x01\x34\x01\xb6\0k\0\xb8\0o\0\xad\0\x26\x01\xaf\0\x27\x01\x34\x01\x36\
+        \x01M\0\xb6\0P\0\xb8\0Y\0\xad\0C\0\xaf\0\x36\x01\x37\x01\xc1\0i\0\xc3\0m\0\xba\0\x20\x01\
+        \xbc\0\x21\x01\x37\x01\x39\x01\xc2\0k\0\xc4\0o\0\xb9\0\x26\x01\xbb\0\x27\x01\x39\x01\x3b\
+        \x01M\0\xc2\0P\0\xc4\0Y\0\xb9\0C\0\xbb\0\x3b\x01\x3c\x01\xcd\0i\0\xcf\0m\0\xc6\0\x20\x01\
+        \xc8\0\x21\x01\x3c\x01\x3e\x01\xce\0k\0\xd0\0o\0\xc5\0\x26\x01\xc7\0\x27\x01\x3e\x01\x40\
+        \x01M\0\xce\0P\0\xd0\0Y\0\xc5\0C\0\xc7\0\x40\x01A\x01\xd9\0i\0\xdb\0m\0\xd2\0\x20\x01\xd4\
+        \0\x21\x01A\x01C\x01\xda\0k\0\xdc\0o\0\xd1\0\x26\x01\xd3\0\x27\x01C\x01E\x01M\0\xda\0P\0\
+        \xdc\0Y\0\xd1\0C\0\xd3\0E\x01F\x01\xe5\0i\0\xe7\0m\0\xde\0\x20\x01\xe0\0\x21\x01F\x01H\x01\
+        \xe6\0k\0\xe8\0o\0\xdd\0\x26\x01\xdf\0\x27\x01H\x01J\x01M\0\xe6\0P\0\xe8\0Y\0\xdd\0C\0\xdf\
+        \0J\x01e\0\xf1\0i\0\xf3\0m\0\xea\0\x20\x01\xec\0\x21\x01\x21\x01g\0\xf2\0k\0\xf4\0o\0\xe9\
+        \0\x26\x01\xeb\0\x27\x01\x27\x01\x22\0\x11\0\x32\x01\xb2\0\x22\x01\xb4\0\x23\x01\xb6\0\x24\
+        \x01\xb8\0\x25\x01\x32\x01\x34\x01\xb1\0\x28\x01\xb3\0\x29\x01\xb5\0\x2a\x01\xb7\0\x2b\x01\
+        \x34\x01\x36\x01F\0\xb1\0I\0\xb3\0L\0\xb5\0O\0\xb7\0\x36\x01\x37\x01\xbe\0\x22\x01\xc0\0\
+        \x23\x01\xc2\0\x24\x01\xc4\0\x25\x01\x37\x01\x39\x01\xbd\0\x28\x01\xbf\0\x29\x01\xc1\0\x2a\
+        \x01\xc3\0\x2b\x01\x39\x01\x3b\x01F\0\xbd\0I\0\xbf\0L\0\xc1\0O\0\xc3\0\x3b\x01\x3c\x01\xca\
+        \0\x22\x01\xcc\0\x23\x01\xce\0\x24\x01\xd0\0\x25\x01\x3c\x01\x3e\x01\xc9\0\x28\x01\xcb\0\
+        \x29\x01\xcd\0\x2a\x01\xcf\0\x2b\x01\x3e\x01\x40\x01F\0\xc9\0I\0\xcb\0L\0\xcd\0O\0\xcf\0\
+        \x40\x01A\x01\xd6\0\x22\x01\xd8\0\x23\x01\xda\0\x24\x01\xdc\0\x25\x01A\x01C\x01\xd5\0\x28\
+        \x01\xd7\0\x29\x01\xd9\0\x2a\x01\xdb\0\x2b\x01C\x01E\x01F\0\xd5\0I\0\xd7\0L\0\xd9\0O\0\xdb\
+        \0E\x01F\x01\xe2\0\x22\x01\xe4\0\x23\x01\xe6\0\x24\x01\xe8\0\x25\x01F\x01H\x01\xe1\0\x28\
+        \x01\xe3\0\x29\x01\xe5\0\x2a\x01\xe7\0\x2b\x01H\x01J\x01F\0\xe1\0I\0\xe3\0L\0\xe5\0O\0\xe7\
+        \0J\x01\x21\x01\xee\0\x22\x01\xf0\0\x23\x01\xf2\0\x24\x01\xf4\0\x25\x01\x25\x01\x27\x01\
+        \xed\0\x28\x01\xef\0\x29\x01\xf1\0\x2a\x01\xf3\0\x2b\x01\x2b\x01\x07\0\x90\0\xae\0r\0\x2a\
+        \x01\xb0\0u\0\x29\x01\xb2\0x\0\x28\x01\xb4\0\x7b\0\x27\x01\xb6\0\x7e\0\x24\x01\xb8\0\x81\0\
+        \x23\x01\xad\0Z\0\x22\x01\xaf\0\x5e\0\x21\x01\xb1\0b\0\x26\x01\xb3\0f\0o\0\xb5\0j\0k\0\xb7\
+        \0n\0g\0\xad\0\x82\0\x20\x01\xaf\0\x84\0m\0\xb1\0\x86\0i\0\xb3\0\x88\0e\0\xb5\0\x8a\0\x60\
+        \0\xb7\0\x8c\0\x5c\0\xae\0p\0S\0\xb0\0s\0c\0\xb2\0v\0\x5f\0\xb4\0y\0\x5b\0\xb6\0\x7c\0\x5d\
+        \0\xb8\0\x7f\0R\0\xba\0r\0K\x01\xbc\0u\0L\x01\xbe\0x\0M\x01\xc0\0\x7b\0N\x01\xc2\0\x7e\0O\
+        \x01\xc4\0\x81\0P\x01\xb9\0Z\0Q\x01\xbb\0\x5e\0R\x01\xbd\0b\0S\x01\xbf\0f\0T\x01\xc1\0j\0U\
+        \x01\xc3\0n\0V\x01\xb9\0\x82\0W\x01\xbb\0\x84\0X\x01\xbd\0\x86\0Y\x01\xbf\0\x88\0Z\x01\xc1\
+        \0\x8a\0\x5b\x01\xc3\0\x8c\0\x5c\x01\xba\0p\0\x5d\x01\xbc\0s\0\x5e\x01\xbe\0v\0\x5f\x01\
+        \xc0\0y\0\x60\x01\xc2\0\x7c\0a\x01\xc4\0\x7f\0b\x01\xc6\0r\0c\x01\xc8\0u\0d\x01\xca\0x\0e\
+        \x01\xcc\0\x7b\0f\x01\xce\0\x7e\0g\x01\xd0\0\x81\0h\x01\xc5\0Z\0i\x01\xc7\0\x5e\0j\x01\xc9\
+        \0b\0k\x01\xcb\0f\0l\x01\xcd\0j\0m\x01\xcf\0n\0n\x01\xc5\0\x82\0o\x01\xc7\0\x84\0p\x01\xc9\
+        \0\x86\0q\x01\xcb\0\x88\0r\x01\xcd\0\x8a\0s\x01\xcf\0\x8c\0t\x01\xc6\0p\0u\x01\xc8\0s\0v\
+        \x01\xca\0v\0w\x01\xcc\0y\0x\x01\xce\0\x7c\0y\x01\xd0\0\x7f\0z\x01\xd2\0r\0\x7b\x01\xd4\0u\
+        \0\x7c\x01\xd6\0x\0\x7d\x01\xd8\0\x7b\0\x7e\x01\xda\0\x7e\0\x7f\x01\xdc\0\x81\0\x80\x01\
+        \xd1\0Z\0\x81\x01\xd3\0\x5e\0\x82\x01\xd5\0b\0\x83\x01\xd7\0f\0\x84\x01\xd9\0j\0\x85\x01\
+        \xdb\0n\0\x86\x01\xd1\0\x82\0\x87\x01\xd3\0\x84\0\x88\x01\xd5\0\x86\0\x89\x01\xd7\0\x88\0\
+        \x8a\x01\xd9\0\x8a\0\x8b\x01\xdb\0\x8c\0\x8c\x01\xd2\0p\0\x8d\x01\xd4\0s\0\x8e\x01\xd6\0v\
+        \0\x8f\x01\xd8\0y\0\x90\x01\xda\0\x7c\0\x91\x01\xdc\0\x7f\0\x92\x01\xde\0r\0\x93\x01\xe0\0\
+        u\0\x94\x01\xe2\0x\0\x95\x01\xe4\0\x7b\0\x96\x01\xe6\0\x7e\0\x97\x01\xe8\0\x81\0\x98\x01\
+        \xdd\0Z\0\x99\x01\xdf\0\x5e\0\x9a\x01\xe1\0b\0\x9b\x01\xe3\0f\0\x9c\x01\xe5\0j\0\x9d\x01\
+        \xe7\0n\0\x9e\x01\xdd\0\x82\0\x9f\x01\xdf\0\x84\0\xa0\x01\xe1\0\x86\0\xa1\x01\xe3\0\x88\0\
+        \xa2\x01\xe5\0\x8a\0\xa3\x01\xe7\0\x8c\0\xa4\x01\xde\0p\0\xa5\x01\xe0\0s\0\xa6\x01\xe2\0v\
+        \0\xa7\x01\xe4\0y\0\xa8\x01\xe6\0\x7c\0\xa9\x01\xe8\0\x7f\0\xaa\x01\xea\0r\0r\0\xec\0u\0u\
+        \0\xee\0x\0x\0\xf0\0\x7b\0\x7b\0\xf2\0\x7e\0\x7e\0\xf4\0\x81\0\x81\0\xe9\0Z\0\xab\x01\xeb\
+        \0\x5e\0\xac\x01\xed\0b\0\xad\x01\xef\0f\0\xae\x01\xf1\0j\0\xaf\x01\xf3\0n\0\xb0\x01\xe9\0\
+        \x82\0\x82\0\xeb\0\x84\0\x84\0\xed\0\x86\0\x86\0\xef\0\x88\0\x88\0\xf1\0\x8a\0\x8a\0\xf3\0\
+        \x8c\0\x8c\0\xea\0p\0\xb1\x01\xec\0s\0\xb2\x01\xee\0v\0\xb3\x01\xf0\0y\0\xb4\x01\xf2\0\x7c\
+        \0\xb5\x01\xf4\0\x7f\0\xb6\x01\x21\0\x1e\0\xad\0q\0\x2a\x01\x29\0\xaf\0t\0\x29\x01\x29\0\
+        \xb7\x01\x20\x01\x29\0\xae\0\x83\0m\0\x29\0\xb0\0\x85\0\xb8\x01\xad\0p\0\xae\0Z\0\xaf\0s\0\
+        \xb0\0\x5e\0\xb9\x01\xad\0\x8e\0\xae\0\x3d\0\xaf\0\x8f\0\xb0\0\x38\0\xba\x01\x20\x01\x29\0\
+        \xae\0A\0m\0\x29\0\xb0\0\x3a\0m\0\xb9\0q\0K\x01\x29\0\xbb\0t\0L\x01\x29\0\x20\x01W\x01\x29\
+        \0\xba\0\x83\0X\x01\x29\0\xbc\0\x85\0\xbb\x01\xb9\0p\0\xba\0Z\0\xbb\0s\0\xbc\0\x5e\0\xbc\
+        \x01\xb9\0\x8e\0\xba\0\x3d\0\xbb\0\x8f\0\xbc\0\x38\0\xbd\x01W\x01\x29\0\xba\0A\0X\x01\x29\
+        \0\xbc\0\x3a\0X\x01\xc5\0q\0c\x01\x29\0\xc7\0t\0d\x01\x29\0W\x01o\x01\x29\0\xc6\0\x83\0p\
+        \x01\x29\0\xc8\0\x85\0\xbe\x01\xc5\0p\0\xc6\0Z\0\xc7\0s\0\xc8\0\x5e\0\xbf\x01\xc5\0\x8e\0\
+        \xc6\0\x3d\0\xc7\0\x8f\0\xc8\0\x38\0\xc0\x01o\x01\x29\0\xc6\0A\0p\x01\x29\0\xc8\0\x3a\0p\
+        \x01\xd1\0q\0\x7b\x01\x29\0\xd3\0t\0\x7c\x01\x29\0o\x01\x87\x01\x29\0\xd2\0\x83\0\x88\x01\
+        \x29\0\xd4\0\x85\0\xc1\x01\xd1\0p\0\xd2\0Z\0\xd3\0s\0\xd4\0\x5e\0\xc2\x01\xd1\0\x8e\0\xd2\
+        \0\x3d\0\xd3\0\x8f\0\xd4\0\x38\0\xc3\x01\x87\x01\x29\0\xd2\0A\0\x88\x01\x29\0\xd4\0\x3a\0\
+        \x88\x01\xdd\0q\0\x93\x01\x29\0\xdf\0t\0\x94\x01\x29\0\x87\x01\x9f\x01\x29\0\xde\0\x83\0\
+        \xa0\x01\x29\0\xe0\0\x85\0\xc4\x01\xdd\0p\0\xde\0Z\0\xdf\0s\0\xe0\0\x5e\0\xc5\x01\xdd\0\
+        \x8e\0\xde\0\x3d\0\xdf\0\x8f\0\xe0\0\x38\0\xc6\x01\x9f\x01\x29\0\xde\0A\0\xa0\x01\x29\0\
+        \xe0\0\x3a\0\xa0\x01\xe9\0q\0r\0\x29\0\xeb\0t\0u\0\x29\0t\0\x82\0\x29\0\xea\0\x83\0\x84\0\
+        \x29\0\xec\0\x85\0\x85\0\xe9\0p\0\xea\0Z\0\xeb\0s\0\xec\0\x5e\0\x5e\0\xe9\0\x8e\0\xea\0\
+        \x3d\0\xeb\0\x8f\0\xec\0\x38\0\x38\0\x82\0\x29\0\xea\0A\0\x84\0\x29\0\xec\0\x3a\0\x3a\0\
+        \x22\0\x3c\0\xb7\x01\xb1\0w\0\x28\x01\x29\0\xb3\0z\0\x27\x01\x29\0\xb7\x01\xb7\x01\xb5\0\
+        \x7d\0\x24\x01\x29\0\xb7\0\x80\0\x23\x01\x29\0\xb7\x01\xb8\x01i\0\x29\0\xb2\0\x87\0e\0\x29\
+        \0\xb4\0\x89\0\xb8\x01\xb8\x01\x60\0\x29\0\xb6\0\x8b\0\x5c\0\x29\0\xb8\0\x8d\0\xb8\x01\xb9\
+        \x01\xb1\0v\0\xb2\0b\0\xb3\0y\0\xb4\0f\0\xb9\x01\xb9\x01\xb5\0\x7c\0\xb6\0j\0\xb7\0\x7f\0\
+        \xb8\0n\0\xb9\x01\xba\x01\xb1\0\x90\0\xb2\0\x36\0\xb3\0\x91\0\xb4\0\xf6\0\xba\x01\xba\x01\
+        \xb5\0\x92\0\xb6\0\x3f\0\xb7\0\x93\0\xb8\0\x40\0\xba\x01m\0i\0\x29\0\xb2\0\x3c\0e\0\x29\0\
+        \xb4\0\xf7\0e\0e\0\x60\0\x29\0\xb6\0\xf8\0\x5c\0\x29\0\xb8\0\xf9\0\x5c\0\x20\x01\xbd\0w\0M\
+        \x01\x29\0\xbf\0z\0N\x01\x29\0\x20\x01\x20\x01\xc1\0\x7d\0O\x01\x29\0\xc3\0\x80\0P\x01\x29\
+        \0\x20\x01\xbb\x01Y\x01\x29\0\xbe\0\x87\0Z\x01\x29\0\xc0\0\x89\0\xbb\x01\xbb\x01\x5b\x01\
+        \x29\0\xc2\0\x8b\0\x5c\x01\x29\0\xc4\0\x8d\0\xbb\x01\xbc\x01\xbd\0v\0\xbe\0b\0\xbf\0y\0\
+        \xc0\0f\0\xbc\x01\xbc\x01\xc1\0\x7c\0\xc2\0j\0\xc3\0\x7f\0\xc4\0n\0\xbc\x01\xbd\x01\xbd\0\
+        \x90\0\xbe\0\x36\0\xbf\0\x91\0\xc0\0\xf6\0\xbd\x01\xbd\x01\xc1\0\x92\0\xc2\0\x3f\0\xc3\0\
+        \x93\0\xc4\0\x40\0\xbd\x01X\x01Y\x01\x29\0\xbe\0\x3c\0Z\x01\x29\0\xc0\0\xf7\0Z\x01Z\x01\
+        \x5b\x01\x29\0\xc2\0\xf8\0\x5c\x01\x29\0\xc4\0\xf9\0\x5c\x01W\x01\xc9\0w\0e\x01\x29\0\xcb\
+        \0z\0f\x01\x29\0W\x01W\x01\xcd\0\x7d\0g\x01\x29\0\xcf\0\x80\0h\x01\x29\0W\x01\xbe\x01q\x01\
+        \x29\0\xca\0\x87\0r\x01\x29\0\xcc\0\x89\0\xbe\x01\xbe\x01s\x01\x29\0\xce\0\x8b\0t\x01\x29\
+        \0\xd0\0\x8d\0\xbe\x01\xbf\x01\xc9\0v\0\xca\0b\0\xcb\0y\0\xcc\0f\0\xbf\x01\xbf\x01\xcd\0\
+        \x7c\0\xce\0j\0\xcf\0\x7f\0\xd0\0n\0\xbf\x01\xc0\x01\xc9\0\x90\0\xca\0\x36\0\xcb\0\x91\0\
+        \xcc\0\xf6\0\xc0\x01\xc0\x01\xcd\0\x92\0\xce\0\x3f\0\xcf\0\x93\0\xd0\0\x40\0\xc0\x01p\x01q\
+        \x01\x29\0\xca\0\x3c\0r\x01\x29\0\xcc\0\xf7\0r\x01r\x01s\x01\x29\0\xce\0\xf8\0t\x01\x29\0\
+        \xd0\0\xf9\0t\x01o\x01\xd5\0w\0\x7d\x01\x29\0\xd7\0z\0\x7e\x01\x29\0o\x01o\x01\xd9\0\x7d\0\
+        \x7f\x01\x29\0\xdb\0\x80\0\x80\x01\x29\0o\x01\xc1\x01\x89\x01\x29\0\xd6\0\x87\0\x8a\x01\
+        \x29\0\xd8\0\x89\0\xc1\x01\xc1\x01\x8b\x01\x29\0\xda\0\x8b\0\x8c\x01\x29\0\xdc\0\x8d\0\xc1\
+        \x01\xc2\x01\xd5\0v\0\xd6\0b\0\xd7\0y\0\xd8\0f\0\xc2\x01\xc2\x01\xd9\0\x7c\0\xda\0j\0\xdb\
+        \0\x7f\0\xdc\0n\0\xc2\x01\xc3\x01\xd5\0\x90\0\xd6\0\x36\0\xd7\0\x91\0\xd8\0\xf6\0\xc3\x01\
+        \xc3\x01\xd9\0\x92\0\xda\0\x3f\0\xdb\0\x93\0\xdc\0\x40\0\xc3\x01\x88\x01\x89\x01\x29\0\xd6\
+        \0\x3c\0\x8a\x01\x29\0\xd8\0\xf7\0\x8a\x01\x8a\x01\x8b\x01\x29\0\xda\0\xf8\0\x8c\x01\x29\0\
+        \xdc\0\xf9\0\x8c\x01\x87\x01\xe1\0w\0\x95\x01\x29\0\xe3\0z\0\x96\x01\x29\0\x87\x01\x87\x01\
+        \xe5\0\x7d\0\x97\x01\x29\0\xe7\0\x80\0\x98\x01\x29\0\x87\x01\xc4\x01\xa1\x01\x29\0\xe2\0\
+        \x87\0\xa2\x01\x29\0\xe4\0\x89\0\xc4\x01\xc4\x01\xa3\x01\x29\0\xe6\0\x8b\0\xa4\x01\x29\0\
+        \xe8\0\x8d\0\xc4\x01\xc5\x01\xe1\0v\0\xe2\0b\0\xe3\0y\0\xe4\0f\0\xc5\x01\xc5\x01\xe5\0\x7c\
+        \0\xe6\0j\0\xe7\0\x7f\0\xe8\0n\0\xc5\x01\xc6\x01\xe1\0\x90\0\xe2\0\x36\0\xe3\0\x91\0\xe4\0\
+        \xf6\0\xc6\x01\xc6\x01\xe5\0\x92\0\xe6\0\x3f\0\xe7\0\x93\0\xe8\0\x40\0\xc6\x01\xa0\x01\xa1\
+        \x01\x29\0\xe2\0\x3c\0\xa2\x01\x29\0\xe4\0\xf7\0\xa2\x01\xa2\x01\xa3\x01\x29\0\xe6\0\xf8\0\
+        \xa4\x01\x29\0\xe8\0\xf9\0\xa4\x01t\0\xed\0w\0x\0\x29\0\xef\0z\0\x7b\0\x29\0z\0z\0\xf1\0\
+        \x7d\0\x7e\0\x29\0\xf3\0\x80\0\x81\0\x29\0\x80\0\x85\0\x86\0\x29\0\xee\0\x87\0\x88\0\x29\0\
+        \xf0\0\x89\0\x89\0\x89\0\x8a\0\x29\0\xf2\0\x8b\0\x8c\0\x29\0\xf4\0\x8d\0\x8d\0\x5e\0\xed\0\
+        v\0\xee\0b\0\xef\0y\0\xf0\0f\0f\0f\0\xf1\0\x7c\0\xf2\0j\0\xf3\0\x7f\0\xf4\0n\0n\0\x38\0\
+        \xed\0\x90\0\xee\0\x36\0\xef\0\x91\0\xf0\0\xf6\0\xf6\0\xf6\0\xf1\0\x92\0\xf2\0\x3f\0\xf3\0\
+        \x93\0\xf4\0\x40\0\x40\0\x3a\0\x86\0\x29\0\xee\0\x3c\0\x88\0\x29\0\xf0\0\xf7\0\xf7\0\xf7\0\
+        \x8a\0\x29\0\xf2\0\xf8\0\x8c\0\x29\0\xf4\0\xf9\0\xf9\0\x03\0\x3c\0\x22\x01\x21\x01\x26\x01\
+        \x8c\0\x8c\0o\0k\0\x8c\0S\0c\0\x5f\0\xf8\0\xf8\0\x5b\0\x5d\0\xf8\0S\0c\0\x5f\0\x8a\0\x8a\0\
+        \x5b\0\x5d\0\x8a\0\x2a\x01\x29\x01\x28\x01\x28\x01\x28\x01\x27\x01\x24\x01\x24\x01S\0c\0\
+        \x5f\0\x5f\0\x5f\0\x5b\0\x5d\0\x5d\0Q\x01R\x01S\x01\x5b\0\x5b\0T\x01U\x01\x5b\0\x5d\x01\
+        \x5e\x01\x5f\x01\x5f\0\x5f\0\x60\x01a\x01\x5f\0\x5d\x01\x5e\x01\x5f\x01c\0c\0\x60\x01a\x01\
+        c\0K\x01L\x01M\x01M\x01M\x01N\x01O\x01O\x01\x5d\x01\x5e\x01\x5f\x01\x5f\x01\x5f\x01\x60\
+        \x01a\x01a\x01i\x01j\x01k\x01\x60\x01\x60\x01l\x01m\x01\x60\x01u\x01v\x01w\x01\x5f\x01\x5f\
+        \x01x\x01y\x01\x5f\x01u\x01v\x01w\x01\x5e\x01\x5e\x01x\x01y\x01\x5e\x01c\x01d\x01e\x01e\
+        \x01e\x01f\x01g\x01g\x01u\x01v\x01w\x01w\x01w\x01x\x01y\x01y\x01\x81\x01\x82\x01\x83\x01x\
+        \x01x\x01\x84\x01\x85\x01x\x01\x8d\x01\x8e\x01\x8f\x01w\x01w\x01\x90\x01\x91\x01w\x01\x8d\
+        \x01\x8e\x01\x8f\x01v\x01v\x01\x90\x01\x91\x01v\x01\x7b\x01\x7c\x01\x7d\x01\x7d\x01\x7d\
+        \x01\x7e\x01\x7f\x01\x7f\x01\x8d\x01\x8e\x01\x8f\x01\x8f\x01\x8f\x01\x90\x01\x91\x01\x91\
+        \x01\x99\x01\x9a\x01\x9b\x01\x90\x01\x90\x01\x9c\x01\x9d\x01\x90\x01\xa5\x01\xa6\x01\xa7\
+        \x01\x8f\x01\x8f\x01\xa8\x01\xa9\x01\x8f\x01\xa5\x01\xa6\x01\xa7\x01\x8e\x01\x8e\x01\xa8\
+        \x01\xa9\x01\x8e\x01\x93\x01\x94\x01\x95\x01\x95\x01\x95\x01\x96\x01\x97\x01\x97\x01\xa5\
+        \x01\xa6\x01\xa7\x01\xa7\x01\xa7\x01\xa8\x01\xa9\x01\xa9\x01\xab\x01\xac\x01\xad\x01\xa8\
+        \x01\xa8\x01\xae\x01\xaf\x01\xa8\x01\xb1\x01\xb2\x01\xb3\x01\xa7\x01\xa7\x01\xb4\x01\xb5\
+        \x01\xa7\x01\xb1\x01\xb2\x01\xb3\x01\xa6\x01\xa6\x01\xb4\x01\xb5\x01\xa6\x01r\0u\0x\0x\0x\
+        \0\x7b\0\x7e\0\x7e\0\xb1\x01\xb2\x01\xb3\x01\xb3\x01\xb3\x01\xb4\x01\xb5\x01\xb5\x01\x02\0\
+        \x18\0\x8c\0g\0\x8c\0\xf8\0R\0\xf8\0\x8a\0R\0\x8a\0\x24\x01\x23\x01\x23\x01\x5b\0V\x01\x5b\
+        \0\x5f\0b\x01\x5f\0c\0b\x01c\0O\x01P\x01P\x01\x60\x01n\x01\x60\x01\x5f\x01z\x01\x5f\x01\
+        \x5e\x01z\x01\x5e\x01g\x01h\x01h\x01x\x01\x86\x01x\x01w\x01\x92\x01w\x01v\x01\x92\x01v\x01\
+        \x7f\x01\x80\x01\x80\x01\x90\x01\x9e\x01\x90\x01\x8f\x01\xaa\x01\x8f\x01\x8e\x01\xaa\x01\
+        \x8e\x01\x97\x01\x98\x01\x98\x01\xa8\x01\xb0\x01\xa8\x01\xa7\x01\xb6\x01\xa7\x01\xa6\x01\
+        \xb6\x01\xa6\x01\x7e\0\x81\0\x81\0\x0a\0\x0c\0\x33\x01\xb5\0h\0\xb7\0l\0\x33\x01\x35\x01\
+        \xb6\0h\0\xb8\0l\0\x35\x01\x38\x01\xc1\0h\0\xc3\0l\0\x38\x01\x3a\x01\xc2\0h\0\xc4\0l\0\x3a\
+        \x01\x3d\x01\xcd\0h\0\xcf\0l\0\x3d\x01\x3f\x01\xce\0h\0\xd0\0l\0\x3f\x01B\x01\xd9\0h\0\xdb\
+        \0l\0B\x01D\x01\xda\0h\0\xdc\0l\0D\x01G\x01\xe5\0h\0\xe7\0l\0G\x01I\x01\xe6\0h\0\xe8\0l\0I\
+        \x01a\0\xf1\0h\0\xf3\0l\0a\0d\0\xf2\0h\0\xf4\0l\0l\0\x08\0\x06\0E\0\0\0X\0h\0H\0\x02\0D\0d\
+        \0K\0\x04\0G\0\x7e\0N\0\x06\0J\0\x97\x01Q\0\x08\0M\0\x7f\x01T\0\x0a\0P\0g\x01\x0e\0\x0c\0\
+        \x8a\0\xad\0h\0\xaf\0d\0\xb1\0\x7e\0\xb3\0\x97\x01\x8a\0\x23\x01\xad\0\xfa\0\xaf\0\xfb\0\
+        \xb1\0\xfc\0\xb3\0\xfd\0\x23\x01c\0\xb9\0h\0\xbb\0d\0\xbd\0\x7e\0\xbf\0\x97\x01c\0P\x01\
+        \xb9\0\xfa\0\xbb\0\xfb\0\xbd\0\xfc\0\xbf\0\xfd\0P\x01\x5e\x01\xc5\0h\0\xc7\0d\0\xc9\0\x7e\
+        \0\xcb\0\x97\x01\x5e\x01h\x01\xc5\0\xfa\0\xc7\0\xfb\0\xc9\0\xfc\0\xcb\0\xfd\0h\x01v\x01\
+        \xd1\0h\0\xd3\0d\0\xd5\0\x7e\0\xd7\0\x97\x01v\x01\x80\x01\xd1\0\xfa\0\xd3\0\xfb\0\xd5\0\
+        \xfc\0\xd7\0\xfd\0\x80\x01\x8e\x01\xdd\0h\0\xdf\0d\0\xe1\0\x7e\0\xe3\0\x97\x01\x8e\x01\x98\
+        \x01\xdd\0\xfa\0\xdf\0\xfb\0\xe1\0\xfc\0\xe3\0\xfd\0\x98\x01\xa6\x01\xe9\0h\0\xeb\0d\0\xed\
+        \0\x7e\0\xef\0\x97\x01\x97\x01\x81\0\xe9\0\xfa\0\xeb\0\xfb\0\xed\0\xfc\0\xef\0\xfd\0\xfd\0\
+        \x0a\0\x0c\0\x8a\0\xb5\0\x7f\x01\xb7\0g\x01\x8a\0\x23\x01\xb5\0\xfe\0\xb7\0\xff\0\x23\x01c\
+        \0\xc1\0\x7f\x01\xc3\0g\x01c\0P\x01\xc1\0\xfe\0\xc3\0\xff\0P\x01\x5e\x01\xcd\0\x7f\x01\xcf\
+        \0g\x01\x5e\x01h\x01\xcd\0\xfe\0\xcf\0\xff\0h\x01v\x01\xd9\0\x7f\x01\xdb\0g\x01v\x01\x80\
+        \x01\xd9\0\xfe\0\xdb\0\xff\0\x80\x01\x8e\x01\xe5\0\x7f\x01\xe7\0g\x01\x8e\x01\x98\x01\xe5\
+        \0\xfe\0\xe7\0\xff\0\x98\x01\x97\x01\xf1\0\x7f\x01\xf3\0g\x01g\x01\xfd\0\xf1\0\xfe\0\xf3\0\
+        \xff\0\xff\0\x05\0\x06\0\x5d\0R\0\x22\x01\x22\x01a\x01b\x01Q\x01Q\x01y\x01z\x01i\x01i\x01\
+        \x91\x01\x92\x01\x81\x01\x81\x01\xa9\x01\xaa\x01\x99\x01\x99\x01\xb5\x01\xb6\x01\xab\x01\
+        \xab\x01\x06\0\x0c\0\x22\x01\x21\x01\x26\x01\x26\x01\x26\x01o\0k\0k\0Q\x01R\x01S\x01S\x01S\
+        \x01T\x01U\x01U\x01i\x01j\x01k\x01k\x01k\x01l\x01m\x01m\x01\x81\x01\x82\x01\x83\x01\x83\
+        \x01\x83\x01\x84\x01\x85\x01\x85\x01\x99\x01\x9a\x01\x9b\x01\x9b\x01\x9b\x01\x9c\x01\x9d\
+        \x01\x9d\x01\xab\x01\xac\x01\xad\x01\xad\x01\xad\x01\xae\x01\xaf\x01\xaf\x01\x04\0\x06\0k\
+        \0g\0g\0U\x01V\x01V\x01m\x01n\x01n\x01\x85\x01\x86\x01\x86\x01\x9d\x01\x9e\x01\x9e\x01\xaf\
+        \x01\xb0\x01\xb0\x01\x10\0\x06\0X\0\0\0E\0\xaf\x01D\0\x02\0H\0\x9d\x01G\0\x04\0K\0\x85\x01\
+        J\0\x06\0N\0m\x01M\0\x08\0Q\0U\x01P\0\x0a\0T\0k\0\x0d\0\x07\0\xad\0\xaf\x01\xae\0\x2c\x01\
+        \xaf\0\x9d\x01\xb0\0\x2d\x01\xae\x01\xb9\0\xaf\x01\xba\0\x2c\x01\xbb\0\x9d\x01\xbc\0\x2d\
+        \x01\xad\x01\xc5\0\xaf\x01\xc6\0\x2c\x01\xc7\0\x9d\x01\xc8\0\x2d\x01\xac\x01\xd1\0\xaf\x01\
+        \xd2\0\x2c\x01\xd3\0\x9d\x01\xd4\0\x2d\x01\xab\x01\xdd\0\xaf\x01\xde\0\x2c\x01\xdf\0\x9d\
+        \x01\xe0\0\x2d\x01\x9c\x01X\0\xea\0D\0\xec\0G\0\xee\0J\0\xf0\0\x9b\x01\xe9\0\xaf\x01\xea\0\
+        \x2c\x01\xeb\0\x9d\x01\xec\0\x2d\x01\x2d\x01\x0e\0\x0c\0\xae\x01\xb1\0\x85\x01\xb2\0\x2e\
+        \x01\xb3\0m\x01\xb4\0\x2f\x01\xae\x01\xae\x01\xb5\0U\x01\xb6\0\x30\x01\xb7\0k\0\xb8\0\x31\
+        \x01\xae\x01\xad\x01\xbd\0\x85\x01\xbe\0\x2e\x01\xbf\0m\x01\xc0\0\x2f\x01\xad\x01\xad\x01\
+        \xc1\0U\x01\xc2\0\x30\x01\xc3\0k\0\xc4\0\x31\x01\xad\x01\xac\x01\xc9\0\x85\x01\xca\0\x2e\
+        \x01\xcb\0m\x01\xcc\0\x2f\x01\xac\x01\xac\x01\xcd\0U\x01\xce\0\x30\x01\xcf\0k\0\xd0\0\x31\
+        \x01\xac\x01\xab\x01\xd5\0\x85\x01\xd6\0\x2e\x01\xd7\0m\x01\xd8\0\x2f\x01\xab\x01\xab\x01\
+        \xd9\0U\x01\xda\0\x30\x01\xdb\0k\0\xdc\0\x31\x01\xab\x01\x9c\x01\xe1\0\x85\x01\xe2\0\x2e\
+        \x01\xe3\0m\x01\xe4\0\x2f\x01\x9c\x01\x9c\x01\xe5\0U\x01\xe6\0\x30\x01\xe7\0k\0\xe8\0\x31\
+        \x01\x9c\x01\x2d\x01\xed\0\x85\x01\xee\0\x2e\x01\xef\0m\x01\xf0\0\x2f\x01\x2f\x01\x2f\x01\
+        \xf1\0U\x01\xf2\0\x30\x01\xf3\0k\0\xf4\0\x31\x01\x31\x01\x1c\0\x01\0\x9b\x01M\0\xf2\0P\0\
+        \xf4\0Y\0\xe9\0C\0\xeb\0\x9b\x01\x22\0\x01\0\x9b\x01F\0\xed\0I\0\xef\0L\0\xf1\0O\0\xf3\0\
+        \x9b\x01\x28\0\x01\0\x06\0\x0a\0\x32\x01\xb7\x01\x8c\0\xb8\x01\x33\x01\xb9\x01\xf8\0\x34\
+        \x01\x35\x01\xba\x01\x8a\0\x36\x01\x5c\0\x23\x01g\0\xae\x01\x37\x01\x20\x01\x5b\0\xbb\x01\
+        \x38\x01\xbc\x01\x5f\0\x39\x01\x3a\x01\xbd\x01c\0\x3b\x01\x5c\x01P\x01V\x01\xad\x01\x3c\
+        \x01W\x01\x60\x01\xbe\x01\x3d\x01\xbf\x01\x5f\x01\x3e\x01\x3f\x01\xc0\x01\x5e\x01\x40\x01t\
+        \x01h\x01n\x01\xac\x01A\x01o\x01x\x01\xc1\x01B\x01\xc2\x01w\x01C\x01D\x01\xc3\x01v\x01E\
+        \x01\x8c\x01\x80\x01\x86\x01\xab\x01F\x01\x87\x01\x90\x01\xc4\x01G\x01\xc5\x01\x8f\x01H\
+        \x01I\x01\xc6\x01\x8e\x01J\x01\xa4\x01\x98\x01\x9e\x01\x9c\x01\x25\x01\x80\0\xa8\x01\x8d\0\
+        a\0n\0\xa7\x01\x2b\x01l\0\x40\0g\x01\x9b\x01\xf9\0\xff\0\xb0\x01\x31\x01\x31\x01\xb0\x01\
+        \xff\0\xf9\0\x9b\x01g\x01\x40\0l\0\x2b\x01\xa7\x01n\0a\0\x8d\0\xa8\x01\x80\0\x25\x01\x9c\
+        \x01\x9e\x01\x98\x01\xa4\x01J\x01\x8e\x01\xc6\x01I\x01H\x01\x8f\x01\xc5\x01G\x01\xc4\x01\
+        \x90\x01\x87\x01F\x01\xab\x01\x86\x01\x80\x01\x8c\x01E\x01v\x01\xc3\x01D\x01C\x01w\x01\xc2\
+        \x01B\x01\xc1\x01x\x01o\x01A\x01\xac\x01n\x01h\x01t\x01\x40\x01\x5e\x01\xc0\x01\x3f\x01\
+        \x3e\x01\x5f\x01\xbf\x01\x3d\x01\x04\0\x08\0\x8e\x01\x31\x01\xbe\x01F\x01n\0\x60\x01\xc2\
+        \x01\x8e\x01W\x01\xc2\x01\x31\x01\x3c\x01\xac\x01\x40\0\xad\x01\x40\x01F\x01V\x01\x40\x01n\
+        \0P\x01\xbf\x01\x9c\x01\x5c\x01\0\0\x11\0\xb0\x01\x3b\x01\xff\0c\0\x40\0\xbd\x01\x2b\x01\
+        \x3a\x01a\0\x39\x01\x8d\0\x5f\0\x9c\x01\xbc\x01\x9e\x01\x38\x01\x98\x01\xbb\x01J\x01\x5b\0\
+        \xc6\x01\x20\x01\xc5\x01\x37\x01\xc4\x01\xae\x01\x87\x01g\0\xab\x01\x23\x01E\x01\x5c\0\xc3\
+        \x01\x36\x01\x18\0\x0a\0H\x01\x31\x01I\x01n\0\x8f\x01\x8a\0\x90\x01\x40\0I\x01\x9c\x01\x8f\
+        \x01\xba\x01\x80\x01\x31\x01\x86\x01n\0\x8c\x01\x35\x01D\x01\x40\0\x86\x01\x9c\x01\x8c\x01\
+        \x34\x01\xc1\x01\x8e\x01B\x01F\x01x\x01\xf8\0\xc1\x01\x31\x01B\x01n\0x\x01\xb9\x01n\x01\
+        \x40\0B\x01\x9c\x01x\x01\x33\x01\xc0\x01\x8e\x01\x5e\x01F\x01\x3f\x01\xb8\x01\xc0\x01\x31\
+        \x01\x5e\x01n\0\x3f\x01\x8c\0\x3d\x01\x40\0\x5e\x01\x9c\x01\x3f\x01\xb7\x01\x07\0\x3a\0\
+        \xf9\0J\x01\x32\x01g\x01\x87\x01k\0\xf9\0\x8e\x01\x30\x01g\x01F\x01U\x01\xf9\0\xc6\x01\x2f\
+        \x01g\x01\xab\x01m\x01g\x01\x86\x01\x2e\x01\xf9\0I\x01\x85\x01\xa8\x01\x8f\x01\x2d\x01\xf9\
+        \0H\x01\x9d\x01g\x01\x80\x01\x2c\x01\xf9\0\x8f\x01\xaf\x01g\x01\x8c\x01\x9a\x01\xf9\0\xc5\
+        \x01\x99\x01g\x01E\x01\x84\x01\xf9\0\xc4\x01\x83\x01g\x01\xc3\x01\x82\x01\xf9\0\x90\x01\
+        \x81\x01g\x01D\x01l\x01\x31\x01\xf9\0k\x01g\x01n\0j\x01g\x01\xa8\x01i\x01\xf9\0\x40\0T\x01\
+        g\x01\x9c\x01S\x01g\x01\x9e\x01R\x01\xa8\x01J\x01Q\x01\x25\x01\x87\x01o\0\xa8\x01\x8e\x01\
+        \x26\x01\x25\x01F\x01\x21\x01\xa8\x01\xc6\x01\x22\x01\x25\x01\xab\x01\xb6\x01\xa8\x01I\x01\
+        \xb5\x01\x25\x01\x86\x01\xaa\x01\xa8\x01H\x01\xa9\x01\x25\x01\x80\x01\x92\x01\x25\x01\x8c\
+        \x01\x91\x01\xa8\x01\xc5\x01z\x01\x25\x01E\x01y\x01\xa8\x01\xc4\x01b\x01\x25\x01\xc3\x01a\
+        \x01\xa8\x01\x90\x01R\0\x25\x01D\x01\x5d\0\x31\x01\xa8\x01\xfe\0n\0\x25\x01\xfd\0\x40\0\
+        \xa8\x01\x7f\x01\x25\x01\x9c\x01\x97\x01\x25\x01\x9e\x01\xfc\0\x8f\x01\x5e\x01\xfb\0I\x01B\
+        \x01\xfa\0\x86\x01x\x01\x81\0g\x01\x5e\x01\x7e\0\xf9\0B\x01d\0\xa8\x01x\x01h\0\x9e\x01x\
+        \x01\xa6\x01\x8f\x01\x86\x01O\x01\x8c\x01\x3f\x01\x24\x01\x25\x01\x3f\x01\xb4\x01\x9e\x01\
+        \x3f\x01\xb3\x01\x03\0\x04\0\x8a\0\x32\x01k\0\xb2\x01\xba\x01\x99\x01\x84\x01\xb1\x01\x35\
+        \x01Q\x01o\0\x7b\0\x34\x01z\x01y\x01x\0\x0a\0\x10\0\x9b\x01\xb0\x01I\x01a\0\x8f\x01u\0\x80\
+        \0\xb0\x01\x86\x01a\0\x8c\x01r\0\xf8\0I\x01w\x01\x8f\x01t\x01\xa5\x01H\x01\xc6\x01B\x01\
+        \xab\x01x\x01\x96\x01\x90\x01\xc4\x01B\x01\xc3\x01x\x01\x95\x01\xb9\x01\xf9\0C\x01g\x01h\
+        \x01\x94\x01\x9b\x01\xff\0B\x01\x8d\0x\x01\x93\x01\x33\x01\xf9\0o\x01g\x01\x3e\x01\x8d\x01\
+        \xa7\x01\x2b\x01B\x01\x98\x01x\x01\x7e\x01\xb8\x01\x86\x01w\x01\x8c\x01t\x01\x7d\x01\x80\
+        \x01\xc6\x01\x5e\x01\xab\x01\x3f\x01\x7c\x01D\x01\xc4\x01\x5e\x01\xc3\x01\x3f\x01\x7b\x01\
+        \x8c\0\xa8\x01C\x01\x25\x01h\x01u\x01\x80\0\xff\0\x5e\x01\x8d\0\x3f\x01f\x01\xb7\x01\xa8\
+        \x01o\x01\x25\x01\x3e\x01e\x01\xa4\x01\x2b\x01\x5e\x01\x98\x01\x3f\x01d\x01\x05\0\x0a\0\
+        \x30\x01U\x01u\0c\x01k\x01j\x01u\0u\0\x26\x01\x21\x01r\0\x5d\x01\xfe\0\xfd\0r\0r\0U\x01\
+        \x30\x01\x93\x01\x30\x01j\x01k\x01\x93\x01k\x01S\x01T\x01\x7e\x01j\x01\x21\x01\x26\x01f\
+        \x01\x26\x01\xfd\0\xfe\0f\x01\xfe\0\x97\x01\x7f\x01d\x01\xfd\0\x09\0\x32\0\xff\0I\x01\x8d\
+        \0\x8f\x01\x21\x01\x9b\x01I\x01\x80\0\x8f\x01U\x01g\x01I\x01\x25\x01\x8f\x01N\x01\x2b\x01I\
+        \x01\x98\x01\x8f\x01M\x01\xa7\x01I\x01\xa4\x01\x8f\x01L\x01\xb0\x01\xf9\0g\x01a\0K\x01\xff\
+        \0\xf9\0g\x01\x8d\0S\0\xf9\0g\x01g\x01\x25\x01\x27\x01\xf9\0\x9b\x01g\x01\x80\0\x28\x01\
+        \xf9\0\x2b\x01g\x01\x98\x01\x29\x01\xf9\0\xa7\x01g\x01\xa4\x01\x2a\x01\xff\0\x86\x01\x8d\0\
+        \x8c\x01\xf7\0\xf9\0\x86\x01\xa8\x01\x8c\x01\x88\0\x9b\x01\x86\x01\x80\0\x8c\x01\x3c\0\x2b\
+        \x01\x86\x01\x98\x01\x8c\x01\x86\0\xa7\x01\x86\x01\xa4\x01\x8c\x01\x3a\0\xb0\x01\xa8\x01a\
+        \0\x25\x01\x93\0\xff\0\xa8\x01\x8d\0\x25\x01\x3f\0\xf9\0\xa8\x01\xa8\x01\x25\x01\x92\0\x9b\
+        \x01\xa8\x01\x80\0\x25\x01\xf6\0\x2b\x01\xa8\x01\x25\x01\x98\x01\x91\0\xa7\x01\xa8\x01\x25\
+        \x01\xa4\x01\x36\0J\x01B\x01\x87\x01x\x01\x90\0H\x01B\x01\x80\x01x\x01\x38\0\x8f\x01B\x01\
+        \x8c\x01x\x01\x7f\0\xc5\x01B\x01E\x01x\x01j\0\x90\x01B\x01D\x01x\x01\x7c\0\xb0\x01B\x01a\0\
+        x\x01f\0\x9b\x01B\x01\x80\0x\x01y\0g\x01B\x01\x25\x01x\x01b\0\xa7\x01B\x01\xa4\x01x\x01v\0\
+        J\x01I\x01\x8f\x01\x87\x01\x5e\0\xc6\x01I\x01\x8f\x01\xab\x01\x8b\0I\x01\x8f\x01\x8f\x01\
+        \x8c\x01\x89\0I\x01\xc5\x01\x8f\x01E\x01\x87\0I\x01\xc4\x01\x8f\x01\xc3\x01\x85\0J\x01\x5e\
+        \x01\x87\x01\x3f\x01\x7d\0I\x01\x5e\x01\x86\x01\x3f\x01z\0H\x01\x5e\x01\x80\x01\x3f\x01w\0\
+        \xc5\x01\x5e\x01E\x01\x3f\x01t\0\x90\x01\x5e\x01D\x01\x3f\x01\xa3\x01\xb0\x01\x5e\x01a\0\
+        \x3f\x01\xa2\x01\xf9\0\x5e\x01\xa8\x01\x3f\x01\xa1\x01\x9b\x01\x5e\x01\x80\0\x3f\x01\xa0\
+        \x01\xa7\x01\x5e\x01\xa4\x01\x3f\x01\x8b\x01J\x01\x86\x01\x87\x01\x8c\x01\x8a\x01\xc6\x01\
+        \x86\x01\xab\x01\x8c\x01\x89\x01I\x01\x86\x01\x86\x01\x8c\x01\x88\x01\xc5\x01\x86\x01\x8c\
+        \x01E\x01s\x01\xc4\x01\x86\x01\x8c\x01\xc3\x01r\x01\x05\0\x04\0\x2f\x01m\x01\x21\x01q\x01\
+        \x83\x01\x82\x01M\x01p\x01\x22\x01\xb6\x01\xf7\0\x5b\x01b\x01a\x01\x86\0Z\x01\x02\0\x16\0\
+        \x85\x01\x2d\x01Y\x01\x2e\x01\x91\x01X\x01\xfa\0\x81\0\x60\0d\0h\0e\0\x32\x01k\0k\0\x2f\
+        \x01m\x01m\x01\x85\x01\x2e\x01\x2f\x01\xaf\x01\x9a\x01\x32\x01\x9d\x01\x2c\x01i\0\x99\x01\
+        \x84\x01\x84\x01\x83\x01\x82\x01\x82\x01\x81\x01l\x01\x83\x01\xfb\0\x24\x01\x99\x01\x7e\0\
+        \xb4\x01m\0Q\x01o\0o\0\x22\x01\xb6\x01\xb6\x01\xb5\x01\xaa\x01\x22\x01\x2d\x01\x91\x01Q\
+        \x01\xa9\x01\x92\x01\x84\0z\x01y\x01y\x01b\x01a\x01a\x01R\0\x5d\0b\x01\x05\0\x06\0\x2e\x01\
+        \x85\x01Y\x01\x85\x01\x91\x01\x2d\x01X\x01\x2d\x01\xfb\0\xfa\0\x60\0\xfa\0\x7e\0d\0e\0d\0\
+        \x24\x01\x81\0\x99\x01\x81\0\xb4\x01h\0m\0h\0\x06\0\x06\0U\x01\x9d\x01\x2c\x01\x2c\x01N\
+        \x01\xaf\x01\x9a\x01\x9a\x01L\x01\x81\x01l\x01l\x01\x88\0\xb5\x01\xaa\x01\xaa\x01\x3c\0\
+        \xa9\x01\x92\x01\x92\x01\x3a\0R\0\x5d\0\x5d\0\0\0\x16\0\x2c\x01R\0\x9a\x01\xa9\x01l\x01\
+        \xb5\x01\x21\x01\x21\x01M\x01M\x01\xaa\x01\x81\x01\x92\x01\xaf\x01\x5d\0\x9d\x01\xf7\0\xf7\
+        \0\x86\0\x86\0\x90\0\xb4\x01j\0\x24\x01\x95\x01\x7e\0f\0\xfb\0\xa6\x01\x91\x01\x7e\x01\x2e\
+        \x01\x7d\0z\x01t\0A\0\x7b\x01\x82\0\xa2\x01\x8f\0\xb3\x01\x3d\0d\x01\x8e\0\x08\0\x0a\0\xa7\
+        \x01\x9e\x01\x8f\x01s\0i\x01\xf9\0\xf9\0Z\0\x2a\x01\x9e\x01N\x01p\0\xa4\x01\x9e\x01\x8c\
+        \x01\x83\0i\x01\x25\x01\x25\x01i\x01\x36\0\x9e\x01X\x01q\0n\x01I\x01A\x01\x9f\x01O\x01I\
+        \x01I\x01\xc7\x01\x3d\x01\x86\x01A\x01\xc8\x01O\x01\x8c\x01\x8c\x01O\x01\0\0\x02\0s\0\xc9\
+        \x01\x83\0\xca\x01\x11\0\x22\0h\x01\x9a\x01C\x01\x85\x01\xcb\x01t\x01\x9a\x01w\x01\x85\x01\
+        \xcc\x01\x5e\x01\x9a\x01B\x01\x85\x01\xcd\x01\xc0\x01\x9a\x01\xc1\x01\x85\x01\xce\x01\x3f\
+        \x01\x9a\x01x\x01\x85\x01\xcf\x01\x3e\x01\x9a\x01o\x01\x85\x01\xd0\x01\x3d\x01\x9a\x01n\
+        \x01\x85\x01\xd1\x01\x87\x01\x9a\x01J\x01\x85\x01\xd2\x01\xab\x01\x9a\x01\xc6\x01\x85\x01\
+        \xd3\x01\x86\x01\x9a\x01I\x01\x85\x01\xd4\x01\x80\x01\x9a\x01H\x01\x85\x01\xd5\x01\x8c\x01\
+        \x9a\x01\x8f\x01\x85\x01\xd6\x01E\x01\x9a\x01\xc5\x01\x85\x01\xd7\x01\xc3\x01\x9a\x01\xc4\
+        \x01\x85\x01\xd8\x01D\x01\x9a\x01\x90\x01\x85\x01\xd9\x01C\x01\xaa\x01h\x01\x2d\x01\xda\
+        \x01w\x01\xaa\x01t\x01\x2d\x01\xdb\x01B\x01\xaa\x01\x5e\x01\x2d\x01\xdc\x01\xc1\x01\xaa\
+        \x01\xc0\x01\x2d\x01\xdd\x01x\x01\xaa\x01\x3f\x01\x2d\x01\xde\x01o\x01\xaa\x01\x3e\x01\x2d\
+        \x01\xdf\x01n\x01\xaa\x01\x3d\x01\x2d\x01\xe0\x01J\x01\xaa\x01\x87\x01\x2d\x01\xe1\x01\xc6\
+        \x01\xaa\x01\xab\x01\x2d\x01\xe2\x01I\x01\xaa\x01\x86\x01\x2d\x01\xe3\x01H\x01\xaa\x01\x80\
+        \x01\x2d\x01\xe4\x01\x8f\x01\xaa\x01\x8c\x01\x2d\x01\xe5\x01\xc5\x01\xaa\x01E\x01\x2d\x01\
+        \xe6\x01\xc4\x01\xaa\x01\xc3\x01\x2d\x01\xe7\x01\x90\x01\xaa\x01D\x01\x2d\x01\xe8\x01\xf9\
+        \0A\x01\xa6\x01\x29\0\xa6\x01\x9e\x01b\0A\x01Z\0\xe9\x01\xa8\x01A\x01\xb3\x01\x29\0\xb3\
+        \x01\x9e\x01m\0A\x01\x92\0\x9e\x01\x19\0\x06\0\x40\x01\x9a\x01\x2c\x01\x29\0\xc2\x01\x85\
+        \x01\xea\x01\xbf\x01\x9a\x01l\x01\x29\0\xac\x01\x85\x01l\x01F\x01\x9a\x01\x2c\x01\x29\0\
+        \x8e\x01\x85\x01\x2c\x01\xc2\x01\xaa\x01\x92\x01\x29\0\x40\x01\x2d\x01\x9a\x01\xac\x01\xaa\
+        \x01\x5d\0\x29\0\xbf\x01\x2d\x01\x5d\0\x8e\x01\xaa\x01\x92\x01\x29\0F\x01\x2d\x01\x92\x01\
+        \x0f\0\x03\0A\x01\x85\x01\xeb\x01A\x01\xfa\0\xec\x01A\x01d\0\xed\x01\x1b\0\x3a\0\x31\x01Y\
+        \x01n\0N\x01U\x01\x29\0J\x01Z\0U\x01\xff\0Y\x01\x8d\0N\x01\xc6\x01Z\0\xab\x01\x27\x01\xee\
+        \x01\xf9\0Y\x01\xa8\x01N\x01I\x01Z\0\x86\x01\x27\x01\xef\x01\x9b\x01Y\x01\x80\0N\x01H\x01Z\
+        \0\x80\x01\x27\x01\xf0\x01g\x01Y\x01\x25\x01N\x01\x8f\x01Z\0\x8c\x01\x27\x01\xf1\x01\x40\0\
+        Y\x01\x9c\x01N\x01L\x01\x29\0\xc5\x01Z\0L\x01\x2b\x01Y\x01\x98\x01N\x01\xc4\x01Z\0\xc3\x01\
+        \x27\x01\xf2\x01\xa7\x01Y\x01\xa4\x01N\x01\x90\x01Z\0D\x01\x27\x01\xf3\x01\x31\x01\x88\0n\
+        \0X\x01\x3c\0\x29\0J\x01\x92\0\x3c\0\xff\0\x88\0\x8d\0X\x01\xc6\x01\x92\0\xab\x01i\x01\xf4\
+        \x01\xf9\0\x88\0\xa8\x01X\x01I\x01\x92\0\x86\x01i\x01\xf5\x01\x9b\x01\x88\0\x80\0X\x01H\
+        \x01\x92\0\x80\x01i\x01\xf6\x01g\x01\x88\0\x25\x01X\x01\x8f\x01\x92\0\x8c\x01i\x01\xf7\x01\
+        \x40\0\x88\0\x9c\x01X\x01\x3a\0\x29\0\xc5\x01\x92\0\x3a\0\x2b\x01\x88\0\x98\x01X\x01\xc4\
+        \x01\x92\0\xc3\x01i\x01\xf8\x01\xa7\x01\x88\0\xa4\x01X\x01\x90\x01\x92\0D\x01i\x01\xf9\x01\
+        J\x01\x60\0\x87\x01\x7f\0C\x01\xc7\x01h\x01\x89\0\xfa\x01\x8e\x01\x60\0F\x01\x7f\0\x38\0\
+        \x29\0w\x01\xc7\x01\xfb\x01I\x01\x60\0\x86\x01\x7f\0B\x01\xc7\x01\x5e\x01\x89\0\xfc\x01H\
+        \x01\x60\0\x80\x01\x7f\0\xc1\x01\xc7\x01\xc0\x01\x89\0\xfd\x01\x8f\x01\x60\0\x8c\x01\x7f\0\
+        x\x01\xc7\x01\x3f\x01\x89\0\xfe\x01\xc5\x01\x60\0E\x01\x7f\0o\x01\xc7\x01\x3e\x01\x89\0\
+        \xff\x01\x90\x01\x60\0D\x01\x7f\0n\x01\xc7\x01\x3d\x01\x89\0\0\x02J\x01e\0\x87\x01b\0C\x01\
+        \x2f\x01h\x01\x32\x01\x01\x02\x8e\x01e\0F\x01b\0y\0\x29\0w\x01\x2f\x01\x02\x02I\x01e\0\x86\
+        \x01b\0B\x01\x2f\x01\x5e\x01\x32\x01\x03\x02H\x01e\0\x80\x01b\0\xc1\x01\x2f\x01\xc0\x01\
+        \x32\x01\x04\x02\x8f\x01e\0\x8c\x01b\0x\x01\x2f\x01\x3f\x01\x32\x01\x05\x02\xc5\x01e\0E\
+        \x01b\0o\x01\x2f\x01\x3e\x01\x32\x01\x06\x02\x90\x01e\0D\x01b\0n\x01\x2f\x01\x3d\x01\x32\
+        \x01\x07\x02\x31\x01e\0n\0b\0y\0\x29\0C\x01Z\0\x08\x02\xb0\x01e\0a\0b\0w\x01Z\0t\x01\x27\
+        \x01\x09\x02\xf9\0e\0\xa8\x01b\0B\x01Z\0\x5e\x01\x27\x01\x0a\x02\x9b\x01e\0\x80\0b\0\xc1\
+        \x01Z\0\xc0\x01\x27\x01\x0b\x02g\x01e\0\x25\x01b\0x\x01Z\0\x3f\x01\x27\x01\x0c\x02\x40\0e\
+        \0\x9c\x01b\0v\0\x29\0o\x01Z\0\x0d\x02\xa7\x01e\0\xa4\x01b\0n\x01Z\0\x3d\x01\x27\x01\x0e\
+        \x02J\x01z\0\x87\x01\x99\x01C\x01\x88\x01h\x01O\x01\x0f\x02\x8e\x01z\0F\x01\x99\x01w\0\x29\
+        \0w\x01\x88\x01\x10\x02I\x01z\0\x86\x01\x99\x01B\x01\x88\x01\x5e\x01O\x01\x11\x02H\x01z\0\
+        \x80\x01\x99\x01\xc1\x01\x88\x01\xc0\x01O\x01\x12\x02\x8f\x01z\0\x8c\x01\x99\x01x\x01\x88\
+        \x01\x3f\x01O\x01\x13\x02\xc5\x01z\0E\x01\x99\x01o\x01\x88\x01\x3e\x01O\x01\x14\x02\x90\
+        \x01z\0D\x01\x99\x01n\x01\x88\x01\x3d\x01O\x01\x15\x02J\x01\xa1\x01\x87\x01m\0C\x01\x22\
+        \x01h\x01Q\x01\x16\x02\x8e\x01\xa1\x01F\x01m\0\xa0\x01\x29\0w\x01\x22\x01\x17\x02I\x01\xa1\
+        \x01\x86\x01m\0B\x01\x22\x01\x5e\x01Q\x01\x18\x02H\x01\xa1\x01\x80\x01m\0\xc1\x01\x22\x01\
+        \xc0\x01Q\x01\x19\x02\x8f\x01\xa1\x01\x8c\x01m\0x\x01\x22\x01\x3f\x01Q\x01\x1a\x02\xc5\x01\
+        \xa1\x01E\x01m\0o\x01\x22\x01\x3e\x01Q\x01\x1b\x02\x90\x01\xa1\x01D\x01m\0n\x01\x22\x01\
+        \x3d\x01Q\x01\x1c\x02\x31\x01\xa1\x01n\0m\0\xa0\x01\x29\0C\x01\x92\0n\0\xb0\x01\xa1\x01a\0\
+        m\0w\x01\x92\0t\x01i\x01\x31\x01\xf9\0\xa1\x01\xa8\x01m\0B\x01\x92\0\x5e\x01i\x01\x1d\x02\
+        \x9b\x01\xa1\x01\x80\0m\0\xc1\x01\x92\0\xc0\x01i\x01\x80\0g\x01\xa1\x01\x25\x01m\0x\x01\
+        \x92\0\x3f\x01i\x01\x9b\x01\x40\0\xa1\x01\x9c\x01m\0\x8b\x01\x29\0o\x01\x92\0\x9c\x01\xa7\
+        \x01\xa1\x01\xa4\x01m\0n\x01\x92\0\x3d\x01i\x01\xa4\x01\x10\0\x0c\0U\x01\x87\x01\x27\x01U\
+        \x01L\x01E\x01\x27\x01L\x01\x3c\0\x87\x01i\x01\x3c\0\x3a\0E\x01i\x01\x3a\0\xfb\x01t\x01\
+        \x89\0\xfb\x01\x02\x02t\x01\x32\x01\x02\x02\x08\x02h\x01\x27\x01\x08\x02\x0d\x02\x3e\x01\
+        \x27\x01\x0d\x02\x10\x02t\x01O\x01\x10\x02\x17\x02t\x01Q\x01\x17\x02n\0h\x01i\x01n\0\x9c\
+        \x01\x3e\x01i\x01\x9c\x01\x1c\0\x0a\0\x28\x01\xb0\x01Y\x01a\0N\x01\x8e\x01Z\0F\x01\x27\x01\
+        N\x01\xf6\0\xb0\x01\x88\0a\0X\x01\x8e\x01\x92\0F\x01i\x01X\x01i\0\xc6\x01e\0\xab\x01b\0\
+        \xc2\x01\x2f\x01\x40\x01\x32\x01i\0\x83\x01\xc4\x01e\0\xc3\x01b\0\xac\x01\x2f\x01\xbf\x01\
+        \x32\x01\x32\x01\x28\x01\xff\0e\0\x8d\0b\0\xc2\x01Z\0\x40\x01\x27\x01\x28\x01\x2a\x01\x2b\
+        \x01e\0\x98\x01b\0\xac\x01Z\0\xbf\x01\x27\x01\x27\x01\x84\0\xc6\x01\xa1\x01\xab\x01m\0\xc2\
+        \x01\x22\x01\x40\x01Q\x01\x84\0b\x01\xc4\x01\xa1\x01\xc3\x01m\0\xac\x01\x22\x01\xbf\x01Q\
+        \x01Q\x01\xf6\0\xff\0\xa1\x01\x8d\0m\0\xc2\x01\x92\0\x40\x01i\x01\x8d\0\x36\0\x2b\x01\xa1\
+        \x01\x98\x01m\0\xac\x01\x92\0\xbf\x01i\x01i\x01\x05\0\x02\0T\x01S\x01s\0s\0\x7f\x01\x97\
+        \x01\x83\0\x83\0\x07\0\x01\0A\x01\xaa\x01\xaa\x01\x13\0\x10\0I\x01C\x01\x8f\x01h\x01\x90\0\
+        \x29\0\x90\0I\x01\xc2\x01\x8f\x01\x40\x01\x96\x01\x29\0\x97\x01I\x01o\x01\x8f\x01\x3e\x01j\
+        \0\x29\0j\0I\x01\xac\x01\x8f\x01\xbf\x01\x95\x01\x29\0\x95\x01\xf9\0w\x01g\x01t\x01f\0\x29\
+        \0f\0\xf9\0\xc2\x01g\x01\x40\x01\x93\x01\x29\0\x93\x01\xf9\0\xac\x01g\x01\xbf\x01\x7e\x01\
+        \x29\0\x7e\x01\x8e\x01I\x01\x8f\x01F\x01\x96\x01\x29\0\x96\x01\x86\x01C\x01\x8c\x01h\x01\
+        \x7d\0\x29\0\x7d\0\x86\x01\xc2\x01\x8c\x01\x40\x01\x7c\x01\x29\0\x7f\x01\x86\x01o\x01\x8c\
+        \x01\x3e\x01t\0\x29\0t\0\x86\x01\xac\x01\x8c\x01\xbf\x01\x7b\x01\x29\0\x7b\x01\xa8\x01w\
+        \x01\x25\x01t\x01\xa2\x01\x29\0\xa2\x01\xa8\x01\xc2\x01\x25\x01\x40\x01f\x01\x29\0f\x01\
+        \xa8\x01\xac\x01\x25\x01\xbf\x01d\x01\x29\0d\x01\x8e\x01\x86\x01F\x01\x8c\x01\x7c\x01\x29\
+        \0\x7c\x01\x18\0\x0c\0\x38\0I\x01\xc1\x01\x8f\x01\xc0\x01\x38\0\x7f\0I\x01x\x01\x8f\x01\
+        \x3f\x01F\x01\x7c\0I\x01n\x01\x8f\x01\x3d\x01\x8e\x01y\0\xf9\0\xc1\x01g\x01\xc0\x01y\0b\0\
+        \xf9\0x\x01g\x01\x3f\x01b\0v\0\xf9\0n\x01g\x01\x3d\x01g\x01z\0\x86\x01B\x01\x8c\x01\x5e\
+        \x01\xf9\0w\0\x86\x01\xc1\x01\x8c\x01\xc0\x01w\0\xa3\x01\x86\x01n\x01\x8c\x01\x3d\x01S\x01\
+        \xa1\x01\xa8\x01B\x01\x25\x01\x5e\x01\xa1\x01\xa0\x01\xa8\x01\xc1\x01\x25\x01\xc0\x01\xa0\
+        \x01\x8b\x01\xa8\x01n\x01\x25\x01\x3d\x01\x25\x01\0\0\x0c\0\x38\0\xa8\x01F\x01T\x01\x8e\
+        \x01\x92\0y\0m\0b\0\x98\x01g\x01\x2b\x01\xf9\0\x36\0w\0\xff\0S\x01\xf6\0\xa1\x01b\x01\xa0\
+        \x01Z\0\x25\x01e\0\x11\0\x1c\0h\x01F\x01C\x01\xfa\0\x2a\x01t\x01F\x01w\x01\xfa\0\x83\x01\
+        \x5e\x01F\x01B\x01\xfa\0a\0\xc0\x01F\x01\xc1\x01\xfa\0\x88\0\x3f\x01F\x01x\x01\xfa\0\xb0\
+        \x01\x3e\x01F\x01o\x01\xfa\0Y\x01\x3d\x01F\x01n\x01\xfa\0\xa7\x01h\x01b\0C\x01d\0\x40\0t\
+        \x01b\0w\x01d\0\x1e\x02\x5e\x01b\0B\x01d\0\x1f\x02\xc0\x01b\0\xc1\x01d\0\x20\x02\x3f\x01b\
+        \0x\x01d\0\x21\x02\x3e\x01b\0o\x01d\0\x22\x02\x3d\x01b\0n\x01d\0\x23\x02C\x01\xf9\0h\x01\
+        \x81\0\x24\x02w\x01\xf9\0t\x01\x81\0\x25\x02B\x01\xf9\0\x5e\x01\x81\0\x26\x02\xc1\x01\xf9\
+        \0\xc0\x01\x81\0\x27\x02x\x01\xf9\0\x3f\x01\x81\0\x28\x02o\x01\xf9\0\x3e\x01\x81\0\x29\x02\
+        n\x01\xf9\0\x3d\x01\x81\0\x2a\x02C\x01\xa1\x01h\x01h\0\x2b\x02w\x01\xa1\x01t\x01h\0\x2c\
+        \x02B\x01\xa1\x01\x5e\x01h\0\x5e\x01\xc1\x01\xa1\x01\xc0\x01h\0\xc0\x01x\x01\xa1\x01\x3f\
+        \x01h\0\x3f\x01o\x01\xa1\x01\x3e\x01h\0x\x01n\x01\xa1\x01\x3d\x01h\0\xc1\x01\x19\0\x08\0\
+        \x40\x01F\x01\x38\0\x29\0\xc2\x01\xfa\0\x38\0\xbf\x01F\x01\x8e\x01\x29\0\xac\x01\xfa\0\x8e\
+        \x01\x40\x01b\0y\0\x29\0\xc2\x01d\0y\0\xbf\x01b\0g\x01\x29\0\xac\x01d\0g\x01\xc2\x01\xf9\0\
+        w\0\x29\0\x40\x01\x81\0w\0\xac\x01\xf9\0S\x01\x29\0\xbf\x01\x81\0S\x01\xc2\x01\xa1\x01\xa0\
+        \x01\x29\0\x40\x01h\0\xa0\x01\xac\x01\xa1\x01\x25\x01\x29\0\xbf\x01h\0\x25\x01\x0d\0\x04\0\
+        I\x01H\x01\x8f\x01\x80\x01\xc6\x01\x60\0\xab\x01\x7f\0b\0I\x01\x90\x01\x8f\x01D\x01\xc4\
+        \x01\x60\0\xc3\x01\x7f\0\x7f\0H\x01\x86\x01\x80\x01\x8c\x01\xc6\x01z\0\xab\x01\x99\x01\x80\
+        \x01\x90\x01\x86\x01\x8c\x01D\x01\xc4\x01z\0\xc3\x01\x99\x01\x99\x01\x18\0\x04\0b\0\xc2\
+        \x01\xc7\x01\x40\x01\x89\0b\0\x7f\0\xac\x01\xc7\x01\xbf\x01\x89\0\x89\0\x80\x01\xc2\x01\
+        \x88\x01\x40\x01O\x01\x40\x01\x99\x01\xac\x01\x88\x01\xbf\x01O\x01O\x01\x17\0\x04\0\x7c\0\
+        \x29\0A\x01\xc7\x01\xc7\x01v\0\x29\0A\x01\x2f\x01\x2f\x01\xa3\x01\x29\0A\x01\x88\x01\x88\
+        \x01\x8b\x01\x29\0A\x01\x22\x01\x22\x01\x07\0\x02\0A\x01\xf9\0\xf9\0A\x01\xa1\x01\xa1\x01"),
     constants: std::borrow::Cow::Borrowed(&[0.5, 1.0, 0.0, 6.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
         \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x1e\0\x1f\0\x20\0\
@@ -4439,12 +5537,33 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         \0\x01\xac\0\xf5\0\x30\0\x2f\0\x39\0\x37\0\x35\0\x33\0\x31\0B\0\x01\x01\x02\x01\x03\x01\
         \x04\x01\x05\x01\x06\x01\x07\x01\x08\x01\x09\x01\x0a\x01\x0b\x01\x0c\x01\x0d\x01\x0e\x01\
         \x0f\x01\x10\x01\x11\x01\x12\x01\x13\x01\x14\x01\x15\x01\x16\x01\x17\x01\x18\x01\x19\x01\
-        \x1a\x01\x1b\x01\x1c\x01\x1d\x01\x1e\x01\x1f\x01\x29\0\x60\0\x8b\0\xff\0\xf9\0p\0\x3f\0y\0\
-        \x8c\0\x36\0\x5e\0r\0\x8d\0\x5d\0h\0\x83\x01\x97\x01h\x01\x91\x01H\x01i\x01\xa4\x01W\x01j\
-        \x01X\x01Y\x01\x86\x01Z\x01\x8b\x01k\x01\x7d\x01\x7f\x01P\x01y\x01\x5d\x01Q\x01\xa3\x01\
-        \x5e\x01R\x01\x5f\x01\x5c\x01\x60\x01n\x01o\x01s\x01S\x01\x92\x01g\x01\x38\x01a\x01p\x01\
-        \x39\x01\xa2\x01q\x01r\x01D\x01u\x01"),
-    registers: 601,
+        \x1a\x01\x1b\x01\x1c\x01\x1d\x01\x1e\x01\x1f\x01J\x01\xbe\x01\x3b\x01\xc6\x01c\0\xb2\x01c\
+        \x01q\x01\x85\x01R\0\xa9\x01\xc5\x01\xbd\x01\xc4\x01\x3a\x01\xb1\x01\xc9\x01p\x01\xb5\x01\
+        \xcb\x01\xcc\x01\xea\x01\xcd\x01\xce\x01\xcf\x01\xd0\x01\xeb\x01l\x01\xd1\x01\xd2\x01\x2c\
+        \x01\xd3\x01\xd4\x01\xd5\x01\xd6\x01\xd7\x01\xd8\x01\xd9\x01\x8a\0u\0K\x01\x21\x01S\0U\x01\
+        N\x01\xee\x01\xef\x01\xf0\x01\xf1\x01\xba\x01s\0R\x01M\x01\x29\x01L\x01p\0\xf2\x01\xf3\x01\
+        \x87\x01\x60\x01\x39\x01\xab\x01\x5f\0\x7b\0\x5d\x01\x5b\x01\x81\x01\xaf\x01\x2d\x01E\x01\
+        \xbc\x01\x38\x01\xc3\x01\xbb\x01x\0\xca\x01Z\x01\x9d\x01\xda\x01\xdb\x01\x9a\x01\xdc\x01\
+        \xdd\x01\xde\x01\xdf\x01\xaa\x01\x5d\0\xe0\x01\xe1\x01\x92\x01\xe2\x01\xe3\x01\xe4\x01\xe5\
+        \x01\xe6\x01\xe7\x01\xe8\x01\x35\x01r\0\x93\0\xf7\0\x3f\0\x3c\0X\x01\xf4\x01\xf5\x01\xf6\
+        \x01\xf7\x01\x34\x01\x83\0\xfc\0\x86\0\x91\0\x3a\0q\0\xf8\x01\xf9\x01C\x01w\x01\x5b\0W\x01\
+        \x20\x01\x90\0\xa5\x01\x97\x01\xfa\0\xa8\x01T\x01o\x01A\x01\x37\x01\xac\x01\xae\x01j\0\x9f\
+        \x01\x95\x01\x92\0\x3c\x01\x94\x01f\0\x93\x01d\0m\0\x98\x01\xad\x01\x8d\x01\xa6\x01\x7e\
+        \x01\x2b\x01\x2a\x01\x83\x01\x38\0a\0\x88\0\xb0\x01Y\x01\xec\x01\x8e\x01\xa7\x01\x40\0\x1e\
+        \x02y\0\x1f\x02\x20\x02\x21\x02\x22\x02\xed\x01g\x01\x23\x02\xb4\x01\xf8\0\x5e\0\x96\x01\
+        \x8b\0\xfa\x01\xfb\x01b\0\xfc\x01\xfd\x01\xfe\x01\x24\x01n\x01\x87\0\x7e\0\x85\0\xff\x01\
+        \xc7\x01\x89\0\0\x02\xb9\x01\xfb\0k\0\x30\x01m\x01\x01\x02\x02\x02i\0\x03\x02\x04\x02\x05\
+        \x02\x33\x01\x91\x01\x84\x01\x2e\x01\x82\x01\x06\x02\x2f\x01\x32\x01\x07\x02k\x01\x08\x02\
+        \x09\x02\x28\x01\x0a\x02\x0b\x02\x0c\x02j\x01\x0d\x02\xe9\x01\x27\x01\x0e\x02h\x01t\x01g\0\
+        V\x01\x23\x01\x7d\0\x7d\x01\x7f\x01\x36\0\xff\0\x81\0\x3e\x01\x5c\0\xbf\x01\x36\x01t\0\xc8\
+        \x01\x7b\x01\xf6\0P\x01u\x01\xa2\x01f\x01b\x01Z\0h\0\x5c\x01e\x01\xb3\x01d\x01e\0\x24\x02\
+        \x25\x02w\0\x26\x02\x27\x02\x28\x02\x29\x02\xf9\0S\x01\x2a\x02\x2b\x02\x2c\x02\xa0\x01\x5e\
+        \x01\xc0\x01\x3f\x01x\x01\xa1\x01\x25\x01\xc1\x01z\x01\xb8\x01\x8a\x01\x7c\x01\x89\x01\x0f\
+        \x02\x10\x02\x40\x01\x11\x02\x12\x02\x13\x02A\0\x3d\x01s\x01\x82\0r\x01\x14\x02\x88\x01O\
+        \x01\x15\x02\x8c\0\x8f\0o\0\x26\x01\xb6\x01\x16\x02\x17\x02\x84\0\x18\x02\x19\x02\x1a\x02\
+        \xb7\x01\x3d\0y\x01\x8e\0a\x01\x1b\x02\x22\x01Q\x01\x1c\x02\xfe\0n\0\x31\x01\x8d\0\x1d\x02\
+        \x80\0\x9b\x01\xfd\0\x9c\x01\x9e\x01i\x01\xa4\x01"),
+    registers: 737,
     workspace: 180,
 }, constants: Borrowed(&[[0.16666666666666666, 9.25185853854297e-18]]) };
 
@@ -4454,7 +5573,7 @@ const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         \x04\0\x08\0\x0c\0\x05\0\x08\0\x08\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        \x06\0\x09\0\x0a\0\x0b\0\x0c\0\x08\0\x07\0"),
+        \x09\0\x06\0\x0a\0\x0b\0\x0c\0\x08\0\x07\0"),
     registers: 13,
     workspace: 0,
 }, constants: Borrowed(&[]) };

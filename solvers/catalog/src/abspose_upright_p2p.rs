@@ -15,7 +15,7 @@
 //! | Back end | action-matrix, with a 1x2 template |
 //! | Action | `null3^2` |
 //! | Basis | `1` |
-//! | Operations | 177 multiply-adds for one instance |
+//! | Operations | 181 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
 //! | Worst family of scenes | `any_rotation`, 100.00% of 2000 scenes, at least 99.85% |
@@ -228,8 +228,8 @@ impl action::Compiled for Unrolled {
 
 const LAYOUT: Layout = Layout {
     inputs: 12,
-    known: 22,
-    shared: 20,
+    known: 23,
+    shared: 22,
     unknowns: 1,
     equations: 1,
     returns: 12,
@@ -240,7 +240,8 @@ const LAYOUT: Layout = Layout {
     threshold: 256.0,
     hessenberg_threshold: 16.0,
     precise_chain: false,
-    alarms: Symptoms { crowding: 1.0, amplification: 1.0, first_step: 1e-9 },
+    compares_polynomials: false,
+    alarms: Symptoms { crowding: 1.0, growth: 1.0, amplification: 1.0, mismatch: 1e-6, first_step: 1e-9 },
     lazy: false,
     selective: false,
     chains: &[1],
@@ -255,12 +256,12 @@ const LAYOUT: Layout = Layout {
     merges: &[],
     places: &action::tables::places::<0>(b""),
     entries: &action::tables::entries::<2>(b"\
-        \0\0\0\x14\0\0\x01\0\0\x15\0\0"),
+        \0\0\0\x14\0\0\x01\0\0\x16\0\0"),
 };
 
 // ---- The programs of the fast pass ----
 
-/// The values that all roots share, then the template's other entries. 48 operations.
+/// The values that all roots share, then the template's other entries. 55 operations.
 #[inline(always)]
 fn prepare<L: Lane>(
     _shared: &[L],
@@ -270,7 +271,7 @@ fn prepare<L: Lane>(
 ) {
     let x = &inputs[0..6];
     let X = &inputs[6..12];
-    let results = &mut results[..22];
+    let results = &mut results[..23];
     let t0 = X[1] - X[4];
     results[6] = t0;
     let t1 = X[2] - X[5];
@@ -315,8 +316,16 @@ fn prepare<L: Lane>(
     results[19] = t26;
     let t27 = (t19[0] * t19[0]).add_product(t19[1], t19[1]);
     results[20] = t27;
-    let t28 = (-L::splat(1.0)).add_product(t25, t25).add_product(t26, t26);
-    results[21] = t28;
+    let t28 = t25 * t25;
+    let t29 = t26 * t26;
+    let t30 = L::splat(1.0) - t28 - t29;
+    let t31 = t30.abs();
+    let t32 = t29 + L::splat(1.0) + t28;
+    let t33 = (-t31).add_product(t32, L::splat(2e-15));
+    let t34 = t33.if_positive(L::splat(0.0), t30);
+    results[21] = t34;
+    let t35 = -t34;
+    results[22] = t35;
     results[0] = x[0];
     results[1] = x[1];
     results[2] = x[2];
@@ -343,7 +352,7 @@ fn unknowns<L: Lane>(
     results[1] = t3;
 }
 
-/// The equations and the size of their terms. 6 operations.
+/// The equations and the size of their terms. 5 operations.
 #[inline(always)]
 fn check<L: Lane>(
     shared: &[L],
@@ -352,18 +361,18 @@ fn check<L: Lane>(
     _registers: &mut [L],
 ) {
     let null3 = &unknowns[0..1];
-    let shared = &shared[0..20];
+    let shared = &shared[0..22];
     let results = &mut results[..2];
-    let t0 = shared[18].add_product(null3[0], shared[16]);
-    let t1 = shared[19].add_product(null3[0], shared[17]);
-    let t2 = (t0 * t0).add_product(t1, t1);
-    let t3 = t2 - L::splat(1.0);
-    results[0] = t3;
-    let t4 = L::splat(1.0) + t2;
+    let t0 = null3[0] * null3[0];
+    let t1 = (-shared[21]).add_product(t0, shared[20]);
+    results[0] = t1;
+    let t2 = shared[20].abs();
+    let t3 = shared[21].abs();
+    let t4 = t3.add_product(t0, t2);
     results[1] = t4;
 }
 
-/// The Jacobian, the equations and the size of their terms. 10 operations.
+/// The Jacobian, the equations and the size of their terms. 7 operations.
 #[inline(always)]
 fn residuals<L: Lane>(
     shared: &[L],
@@ -372,19 +381,18 @@ fn residuals<L: Lane>(
     _registers: &mut [L],
 ) {
     let null3 = &unknowns[0..1];
-    let shared = &shared[0..20];
+    let shared = &shared[0..22];
     let results = &mut results[..3];
-    let t0 = shared[18].add_product(null3[0], shared[16]);
-    let t1 = t0 + t0;
-    let t2 = shared[19].add_product(null3[0], shared[17]);
-    let t3 = t2 + t2;
-    let t4 = (shared[16] * t1).add_product(shared[17], t3);
-    results[0] = t4;
-    let t5 = (t0 * t0).add_product(t2, t2);
-    let t6 = t5 - L::splat(1.0);
-    results[1] = t6;
-    let t7 = L::splat(1.0) + t5;
-    results[2] = t7;
+    let t0 = null3[0] + null3[0];
+    let t1 = shared[20] * t0;
+    results[0] = t1;
+    let t2 = null3[0] * null3[0];
+    let t3 = (-shared[21]).add_product(t2, shared[20]);
+    results[1] = t3;
+    let t4 = shared[20].abs();
+    let t5 = shared[21].abs();
+    let t6 = t5.add_product(t2, t4);
+    results[2] = t6;
 }
 
 /// The solution, and whether it passes `nonzero` and `keep`. 26 operations.
@@ -396,7 +404,7 @@ fn finish<L: Lane>(
     _registers: &mut [L],
 ) {
     let null3 = &unknowns[0..1];
-    let shared = &shared[0..20];
+    let shared = &shared[0..22];
     let results = &mut results[..14];
     let t0 = shared[18].add_product(null3[0], shared[16]);
     results[0] = t0;
@@ -442,23 +450,25 @@ static TAPES: Tapes = Tapes {
 
 const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x04\0\x03\0\x07\0\x0a\0\x0d\0\x08\0\x0b\0\x0e\0\x06\0\x09\0\x0f\0\x0b\0\x02\0\0\0\0\0\x01\
-        \0\x01\0\x02\0\x02\0\x10\0\0\0\x03\0\x01\0\x04\0\x02\0\x05\0\x11\0\x23\0\x01\0\x10\0\x10\0\
-        \x07\0\x02\0\x10\0\x11\0\x11\0\x01\0\x0d\0\x12\0\x10\0\x03\0\x03\0\0\0\x11\0\x13\0\x04\0\
-        \x01\0\x11\0\x14\0\x05\0\x02\0\x11\0\x15\0\x0b\0\x01\0\x13\0\x13\0\x14\0\x14\0\x15\0\x15\0\
-        \x16\0\x23\0\x01\0\x16\0\x16\0\x11\0\x04\0\x01\0\x05\0\x02\0\x04\0\x17\0\0\0\x04\0\x01\0\
-        \x03\0\x18\0\x0e\0\x17\0\x0f\0\x18\0\x19\0\0\0\x05\0\x02\0\x03\0\x1a\0\x09\0\x02\0\x0f\0\
-        \x17\0\x0e\0\x18\0\x18\0\x18\0\x18\0\x19\0\x19\0\x17\0\0\0\x02\0\x18\0\x1b\0\x19\0\x1c\0\
-        \x27\0\x01\0\x01\0\x02\0\x1b\0\x1c\0\x1c\0\x1b\0\x07\0\x01\0\x0d\0\x1a\0\x1a\0\x23\0\x01\0\
-        \x17\0\x17\0\x07\0\x03\0\x1a\0\x17\0\x17\0\x18\0\x17\0\x18\0\x19\0\x17\0\x17\0\x09\0\x01\0\
-        \x1c\0\x1c\0\x1b\0\x1b\0\x19\0\x13\0\x01\0\x18\0\x18\0\x17\0\x17\0\x0c\0\x0c\0\x1a\0"),
-    constants: std::borrow::Cow::Borrowed(&[1.0]),
+        \x04\0\x03\0\x07\0\x0a\0\x0f\0\x08\0\x0b\0\x10\0\x06\0\x09\0\x11\0\x0b\0\x02\0\0\0\0\0\x01\
+        \0\x01\0\x02\0\x02\0\x12\0\0\0\x03\0\x01\0\x04\0\x02\0\x05\0\x13\0\x23\0\x01\0\x12\0\x12\0\
+        \x07\0\x02\0\x12\0\x13\0\x13\0\x01\0\x0f\0\x14\0\x10\0\x03\0\x03\0\0\0\x13\0\x15\0\x04\0\
+        \x01\0\x13\0\x16\0\x05\0\x02\0\x13\0\x17\0\x0b\0\x01\0\x15\0\x15\0\x16\0\x16\0\x17\0\x17\0\
+        \x18\0\x23\0\x01\0\x18\0\x18\0\x11\0\x04\0\x01\0\x05\0\x02\0\x04\0\x19\0\0\0\x04\0\x01\0\
+        \x03\0\x1a\0\x10\0\x19\0\x11\0\x1a\0\x1b\0\0\0\x05\0\x02\0\x03\0\x1c\0\x09\0\x02\0\x11\0\
+        \x19\0\x10\0\x1a\0\x1a\0\x1a\0\x1a\0\x1b\0\x1b\0\x19\0\0\0\x02\0\x1a\0\x1d\0\x1b\0\x1e\0\
+        \x27\0\x01\0\x01\0\x02\0\x1d\0\x1e\0\x1e\0\x1d\0\x07\0\x01\0\x0f\0\x1c\0\x1c\0\x23\0\x01\0\
+        \x19\0\x19\0\x07\0\x05\0\x1c\0\x19\0\x19\0\x1a\0\x19\0\x1a\0\x1b\0\x19\0\x19\0\x1a\0\x1a\0\
+        \x1b\0\x19\0\x19\0\x1c\0\x09\0\x01\0\x1e\0\x1e\0\x1d\0\x1d\0\x1f\0\x06\0\x01\0\x0d\0\x1b\0\
+        \x1c\0\x20\0\x25\0\x01\0\x20\0\x21\0\x03\0\x01\0\x1c\0\x0d\0\x1b\0\x1b\0\x11\0\x01\0\x1b\0\
+        \x0c\0\x21\0\x0d\0\x21\0\x26\0\x01\0\x21\0\x0e\0\x20\0\x20\0\0\0\x01\0\x20\0\x21\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        \0\0\x01\0\x02\0\x06\0\x07\0\x08\0\x0d\0\x0e\0\x0f\0\x10\0\x11\0\x13\0\x14\0\x15\0\x16\0\
-        \x12\0\x1c\0\x1b\0\x18\0\x17\0\x19\0\x1a\0"),
-    registers: 33,
+        \0\0\x01\0\x02\0\x06\0\x07\0\x08\0\x0f\0\x10\0\x11\0\x12\0\x13\0\x15\0\x16\0\x17\0\x18\0\
+        \x14\0\x1e\0\x1d\0\x1a\0\x19\0\x1f\0\x20\0\x21\0"),
+    registers: 38,
     workspace: 4,
-}, constants: Borrowed(&[]) };
+}, constants: Borrowed(&[[2e-15, -1.5541079975332215e-31]]) };
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
@@ -472,39 +482,39 @@ const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
 
 const CHECK: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x08\0\x02\0\x12\0\x14\0\x10\0\x16\0\x13\0\x14\0\x11\0\x17\0\x09\0\x01\0\x16\0\x16\0\x17\0\
-        \x17\0\x17\0\x04\0\x01\0\x17\0\x15\0\x16\0\x02\0\x01\0\x15\0\x17\0\x17\0"),
+        \x07\0\x01\0\x16\0\x16\0\x18\0\x11\0\x01\0\x18\0\x14\0\x15\0\x17\0\x19\0\x25\0\x02\0\x14\0\
+        \x1a\0\x15\0\x1b\0\x08\0\x01\0\x1b\0\x18\0\x1a\0\x1a\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x16\0\x17\0"),
-    registers: 24,
+    outputs: minsolve_core::program::Code::narrow(b"\x19\0\x1a\0"),
+    registers: 28,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
 const RESIDUALS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x08\0\x02\0\x12\0\x14\0\x10\0\x16\0\x13\0\x14\0\x11\0\x17\0\x02\0\x02\0\x16\0\x16\0\x18\0\
-        \x17\0\x17\0\x19\0\x09\0\x02\0\x10\0\x18\0\x11\0\x19\0\x19\0\x16\0\x16\0\x17\0\x17\0\x17\0\
-        \x04\0\x01\0\x17\0\x15\0\x16\0\x02\0\x01\0\x15\0\x17\0\x17\0"),
+        \x02\0\x01\0\x16\0\x16\0\x18\0\x07\0\x02\0\x14\0\x18\0\x18\0\x16\0\x16\0\x19\0\x11\0\x01\0\
+        \x19\0\x14\0\x15\0\x17\0\x1a\0\x25\0\x02\0\x14\0\x1b\0\x15\0\x1c\0\x08\0\x01\0\x1c\0\x19\0\
+        \x1b\0\x1b\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x19\0\x16\0\x17\0"),
-    registers: 26,
+    outputs: minsolve_core::program::Code::narrow(b"\x18\0\x1a\0\x1b\0"),
+    registers: 29,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
 const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x08\0\x02\0\x12\0\x14\0\x10\0\x17\0\x13\0\x14\0\x11\0\x18\0\0\0\x01\0\x18\0\x19\0\x09\0\
-        \x01\0\x07\0\x18\0\x08\0\x17\0\x1a\0\x11\0\x01\0\x08\0\x18\0\x07\0\x17\0\x1b\0\x12\0\x01\0\
-        \x0f\0\0\0\x1a\0\x02\0\x1b\0\x1c\0\x07\0\x01\0\x09\0\x1c\0\x1c\0\x10\0\x02\0\x1a\0\0\0\x1c\
-        \0\x1a\0\x06\0\x01\0\x1c\0\x1d\0\x08\0\x01\0\x1b\0\x02\0\x1c\0\x1b\0\x13\0\x01\0\x0b\0\x1a\
-        \0\x0c\0\x1d\0\x0d\0\x1b\0\x1b\0\x07\0\x01\0\x0e\0\x1b\0\x1b\0\x10\0\x01\0\x1c\0\x0a\0\x1b\
-        \0\x1c\0\x19\0\x01\0\0\0\x1c\0\x03\0\x17\0\x05\0\x18\0\x1d\0\x11\0\x01\0\x01\0\x1c\0\x04\0\
-        \x15\0\x1a\0\x13\0\x01\0\x03\0\x18\0\x02\0\x1c\0\x05\0\x17\0\x1e\0\0\0\x01\0\x1b\0\x1b\0\
-        \x26\0\x02\0\x1c\0\x15\0\x16\0\x1c\0\x1b\0\x1c\0\x16\0\x1c\0"),
+        \x08\0\x02\0\x12\0\x16\0\x10\0\x19\0\x13\0\x16\0\x11\0\x1a\0\0\0\x01\0\x1a\0\x1b\0\x09\0\
+        \x01\0\x07\0\x1a\0\x08\0\x19\0\x1c\0\x11\0\x01\0\x08\0\x1a\0\x07\0\x19\0\x1d\0\x12\0\x01\0\
+        \x0f\0\0\0\x1c\0\x02\0\x1d\0\x1e\0\x07\0\x01\0\x09\0\x1e\0\x1e\0\x10\0\x02\0\x1c\0\0\0\x1e\
+        \0\x1c\0\x06\0\x01\0\x1e\0\x1f\0\x08\0\x01\0\x1d\0\x02\0\x1e\0\x1d\0\x13\0\x01\0\x0b\0\x1c\
+        \0\x0c\0\x1f\0\x0d\0\x1d\0\x1d\0\x07\0\x01\0\x0e\0\x1d\0\x1d\0\x10\0\x01\0\x1e\0\x0a\0\x1d\
+        \0\x1e\0\x19\0\x01\0\0\0\x1e\0\x03\0\x19\0\x05\0\x1a\0\x1f\0\x11\0\x01\0\x01\0\x1e\0\x04\0\
+        \x17\0\x1c\0\x13\0\x01\0\x03\0\x1a\0\x02\0\x1e\0\x05\0\x19\0\x20\0\0\0\x01\0\x1d\0\x1d\0\
+        \x26\0\x02\0\x1e\0\x17\0\x18\0\x1e\0\x1d\0\x1e\0\x18\0\x1e\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        \x17\0\x16\0\x18\0\x16\0\x15\0\x16\0\x19\0\x16\0\x17\0\x1d\0\x1a\0\x1e\0\x15\0\x1c\0"),
-    registers: 31,
+        \x19\0\x18\0\x1a\0\x18\0\x17\0\x18\0\x1b\0\x18\0\x19\0\x1f\0\x1c\0\x20\0\x17\0\x1e\0"),
+    registers: 33,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 

@@ -14,13 +14,13 @@
 //! |  |  |
 //! | --- | --- |
 //! | Complex solutions | 8 |
-//! | Back end | action-matrix, with a 7x15 template |
+//! | Back end | action-matrix, with a 5x13 template |
 //! | Action | `lambda` |
-//! | Basis | `x^3*lambda`, `x^3`, `x^2*lambda`, `x^2`, `x*lambda`, `x`, `lambda`, `1` |
-//! | Operations | 4190 multiply-adds for one instance |
+//! | Basis | `x^2*lambda`, `lambda^3`, `x^2`, `x*lambda`, `lambda^2`, `x`, `lambda`, `1` |
+//! | Operations | 4016 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
-//! | Worst family of scenes | `baseline_1_1000`, 99.95% of 2000 scenes, at least 99.76% |
+//! | Worst family of scenes | `relief`, 99.95% of 2000 scenes, at least 99.76% |
 //!
 //! # Example
 //!
@@ -497,47 +497,47 @@ impl action::Compiled for Unrolled {
 
 const LAYOUT: Layout = Layout {
     inputs: 32,
-    known: 66,
+    known: 88,
     shared: 47,
     unknowns: 2,
     equations: 2,
     returns: 10,
-    rows: 7,
-    reducible: 4,
+    rows: 5,
+    reducible: 3,
     basis: 8,
     roots: Some(8),
     threshold: 256.0,
-    hessenberg_threshold: 1048576.0,
+    hessenberg_threshold: 1024.0,
     precise_chain: false,
-    alarms: Symptoms { crowding: 500000000.0, amplification: 79000000000000.0, first_step: 0.00016 },
+    compares_polynomials: false,
+    alarms: Symptoms { crowding: 790000000000.0, growth: 4e21, amplification: 1e24, mismatch: 1e-6, first_step: 0.00079 },
     lazy: true,
     selective: false,
-    chains: &[2, 2, 2, 2],
-    anchor: 3,
-    readouts: &[10, 8],
+    chains: &[4, 2, 2],
+    anchor: 0,
+    readouts: &[3, 9],
     orbit: &[0],
     redundant: false,
-    front_room: 105,
+    front_room: 65,
     fronts: &[
-        Front { start: 0, rows: 7, columns: 15, pivots: 7, entries: 49, merges: 0 },
+        Front { start: 0, rows: 5, columns: 13, pivots: 5, entries: 48, merges: 0 },
     ],
     merges: &[],
     places: &action::tables::places::<0>(b""),
-    entries: &action::tables::entries::<49>(b"\
-        \0\0\0\x2f\0\0\x01\0\0\x3d\0\0\x03\0\0\x3e\0\0\x04\0\0\x40\0\0\x08\0\0\x3f\0\0\x0a\0\0A\0\
-        \0\x10\0\0\x2f\0\0\x11\0\0\x3d\0\0\x13\0\0\x3e\0\0\x14\0\0\x40\0\0\x19\0\0\x3f\0\0\x1b\0\0\
-        A\0\0\x20\0\0\x2f\0\0\x23\0\0\x3e\0\0\x24\0\0\x40\0\0\x2a\0\0\x3f\0\0\x2c\0\0A\0\0\x2d\0\0\
-        \x2f\0\0\x2e\0\0\x30\0\0\x2f\0\0\x31\0\0\x30\0\0\x32\0\0\x31\0\0\x33\0\0\x33\0\0\x34\0\0\
-        \x34\0\0\x36\0\0\x35\0\0\x35\0\0\x36\0\0\x38\0\0\x37\0\0\x37\0\0\x38\0\0\x3a\0\0\x39\0\0\
-        \x39\0\0\x3a\0\0\x3c\0\0\x3b\0\0\x3b\0\0\x40\0\0\x2f\0\0A\0\0\x3d\0\0E\0\0\x3f\0\0F\0\0\
-        \x3e\0\0G\0\0A\0\0H\0\0\x40\0\0P\0\0\x2f\0\0Q\0\0\x3d\0\0V\0\0\x3f\0\0W\0\0\x3e\0\0X\0\0A\
-        \0\0Y\0\0\x40\0\0\x5d\0\0\x2f\0\0\x5e\0\0\x3d\0\0a\0\0\x3f\0\0b\0\0\x3e\0\0c\0\0A\0\0d\0\0\
-        \x40\0\0"),
+    entries: &action::tables::entries::<48>(b"\
+        \0\0\0\x35\0\0\x01\0\0\x36\0\0\x03\0\0\x37\0\0\x04\0\0\x38\0\0\x05\0\0\x3f\0\0\x06\0\0\x3e\
+        \0\0\x07\0\0\x3c\0\0\x09\0\0\x3a\0\0\x0a\0\0\x39\0\0\x0b\0\0\x3d\0\0\x0c\0\0\x3b\0\0\x0d\0\
+        \0\x40\0\0\x0e\0\0A\0\0\x10\0\0B\0\0\x11\0\0C\0\0\x12\0\0K\0\0\x13\0\0J\0\0\x14\0\0H\0\0\
+        \x15\0\0E\0\0\x16\0\0F\0\0\x17\0\0D\0\0\x18\0\0I\0\0\x19\0\0G\0\0\x1a\0\0L\0\0\x1b\0\0M\0\
+        \0\x1c\0\0E\0\0\x1d\0\0N\0\0\x1e\0\0O\0\0\x1f\0\0W\0\0\x20\0\0V\0\0\x21\0\0T\0\0\x22\0\0Q\
+        \0\0\x23\0\0R\0\0\x24\0\0P\0\0\x25\0\0U\0\0\x26\0\0S\0\0\x2a\0\0\x2f\0\0\x2b\0\0\x31\0\0\
+        \x30\0\0\x32\0\0\x31\0\0\x30\0\0\x32\0\0\x34\0\0\x33\0\0\x33\0\0\x38\0\0\x2f\0\0\x39\0\0\
+        \x34\0\0\x3a\0\0\x33\0\0\x3b\0\0\x31\0\0\x3f\0\0\x32\0\0\x40\0\0\x30\0\0"),
 };
 
 // ---- The programs of the fast pass ----
 
-/// The values that all roots share, then the template's other entries. 871 operations.
+/// The values that all roots share, then the template's other entries. 979 operations.
 #[inline(always)]
 fn prepare<L: Lane>(
     _shared: &[L],
@@ -547,7 +547,7 @@ fn prepare<L: Lane>(
 ) {
     let x1 = &inputs[0..16];
     let x2 = &inputs[16..32];
-    let results = &mut results[..66];
+    let results = &mut results[..88];
     let t0 = (x2[0] * x2[0])
         .add_product(x2[1], x2[1])
         .add_product(x2[2], x2[2])
@@ -1087,24 +1087,130 @@ fn prepare<L: Lane>(
         ],
         &mut t227,
     );
-    results[48] = t227[1];
-    results[49] = t227[4];
-    results[50] = t227[0];
-    results[51] = t227[3];
-    results[52] = t227[10];
-    results[53] = t227[2];
-    results[54] = t227[5];
-    results[55] = t227[6];
-    results[56] = t227[8];
-    results[57] = t227[9];
-    results[58] = t227[11];
-    results[59] = t227[12];
-    results[60] = t227[13];
-    results[61] = t227[24];
-    results[62] = t227[23];
-    results[63] = t227[25];
-    results[64] = t227[26];
-    results[65] = t227[27];
+    results[48] = t227[23];
+    results[49] = t227[24];
+    results[50] = t227[25];
+    results[51] = t227[26];
+    results[52] = t227[27];
+    let t228 = t227[2] - t227[25];
+    let t229 = t227[0] - t227[23];
+    let t230 = (-t228).add_product(t227[23], t229);
+    results[53] = t230;
+    let t231 = (-t227[5]).add_product(t227[25], t229);
+    results[54] = t231;
+    let t232 = t227[3] - t227[26];
+    let t233 = t227[1] - t227[24];
+    let t234 = t227[23] * t233;
+    let t235 = (t234 - t232).add_product(t227[24], t229);
+    results[55] = t235;
+    let t236 = t227[26] * t233;
+    let t237 = t227[4].sub_product(t227[24], t233);
+    let t238 = t227[23] * t237;
+    let t239 = t236 + t238;
+    results[56] = t239;
+    let t240 = t227[6] - t227[27];
+    let t241 = t227[25] * t233;
+    let t242 = (t241 - t240).add_product(t227[26], t229);
+    results[57] = t242;
+    let t243 = (-t227[8]).add_product(t227[27], t229);
+    results[58] = t243;
+    let t244 = t227[27] * t233;
+    let t245 = t227[9] - t244;
+    let t246 = t227[25] * t237;
+    let t247 = t246 - t245;
+    results[59] = t247;
+    let t248 = t227[26] * t237;
+    let t249 = t248 - t227[10];
+    results[60] = t249;
+    let t250 = -t227[11];
+    results[61] = t250;
+    let t251 = t227[27] * t237;
+    let t252 = t251 - t227[12];
+    results[62] = t252;
+    let t253 = -t227[13];
+    results[63] = t253;
+    let t254 = t227[5].sub_product(t227[2], t229);
+    let t255 = t228.sub_product(t227[0], t229);
+    let t256 = (-t254).add_product(t227[23], t255);
+    results[64] = t256;
+    let t257 = t227[5] * t229;
+    let t258 = t257.add_product(t227[25], t255);
+    results[65] = t258;
+    let t259 = t240.sub_product(t227[3], t229);
+    let t260 = (t232 - t234).sub_product(t227[1], t229);
+    let t261 = t227[23] * t260;
+    let t262 = (t241 + t261 - t259).add_product(t227[24], t255);
+    results[66] = t262;
+    let t263 = t227[26] * t260;
+    let t264 = (t236 + t238).add_product(t227[4], t229).add_product(t227[24], t260);
+    let t265 = t227[23] * t264;
+    let t266 = t263 + t246 - t245 - t265;
+    results[67] = t266;
+    let t267 = t227[8].sub_product(t227[6], t229);
+    let t268 = t227[25] * t260;
+    let t269 = (t268 - t267).add_product(t227[26], t255);
+    results[68] = t269;
+    let t270 = (t248 - t227[10]).add_product(t227[7], t229).sub_product(t227[24], t264);
+    results[69] = t270;
+    let t271 = t227[8] * t229;
+    let t272 = t271.add_product(t227[27], t255);
+    results[70] = t272;
+    let t273 = t227[11].sub_product(t227[9], t229).sub_product(t227[27], t260);
+    let t274 = t227[25] * t264;
+    let t275 = -t273 - t274;
+    results[71] = t275;
+    let t276 = t227[12].sub_product(t227[10], t229);
+    let t277 = t227[26] * t264;
+    let t278 = t251 - t276 - t277;
+    results[72] = t278;
+    let t279 = t227[11] * t229;
+    results[73] = t279;
+    let t280 = t227[13].sub_product(t227[12], t229);
+    let t281 = t227[27] * t264;
+    let t282 = -t280 - t281;
+    results[74] = t282;
+    let t283 = t227[13] * t229;
+    results[75] = t283;
+    let t284 = t254.sub_product(t227[0], t255);
+    let t285 = t257.add_product(t227[2], t255).add_product(t227[23], t284);
+    results[76] = t285;
+    let t286 = (t227[5] * t255).add_product(t227[25], t284);
+    results[77] = t286;
+    let t287 = (t259 - t241 - t261).sub_product(t227[1], t255);
+    let t288 = (t268 - t267)
+        .add_product(t227[3], t255)
+        .add_product(t227[24], t284)
+        .add_product(t227[23], t287);
+    results[78] = t288;
+    let t289 = (t227[9] + t265 - t244 - t263 - t246)
+        .sub_product(t227[4], t255)
+        .sub_product(t227[24], t287);
+    let t290 = (-t273 - t274).add_product(t227[26], t287).add_product(t227[23], t289);
+    results[79] = t290;
+    let t291 = t271
+        .add_product(t227[6], t255)
+        .add_product(t227[26], t284)
+        .add_product(t227[25], t287);
+    results[80] = t291;
+    let t292 = (t251 - t276 - t277)
+        .add_product(t227[7], t255)
+        .add_product(t227[24], t289);
+    results[81] = t292;
+    let t293 = (t227[8] * t255).add_product(t227[27], t284);
+    results[82] = t293;
+    let t294 = t279
+        .add_product(t227[9], t255)
+        .add_product(t227[27], t287)
+        .add_product(t227[25], t289);
+    results[83] = t294;
+    let t295 = (-t280 - t281).add_product(t227[10], t255).add_product(t227[26], t289);
+    results[84] = t295;
+    let t296 = t227[11] * t255;
+    results[85] = t296;
+    let t297 = t283.add_product(t227[12], t255).add_product(t227[27], t289);
+    results[86] = t297;
+    let t298 = t227[13] * t255;
+    results[87] = t298;
     results[47] = L::splat(1.0);
 }
 
@@ -1548,13 +1654,35 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         \x36\0R\0i\0i\0\0\0\x02\0W\0\x36\0\xa0\0A\0\x28\0\x01\0\x02\0\x0e\0\x38\0j\0\x37\0C\0\x8a\
         \0\x7f\0V\0E\0\x93\0p\0\x34\0k\0\x8c\0U\0\x9e\0i\0\x2b\0\x36\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\
         \0\x2b\0\x2b\0\x2b\0\x2b\0n\0A\0\x95\0\x94\0P\0\x94\0A\0n\0\x36\0i\0\x9e\0U\0\x8c\0k\0\x34\
-        \0p\0\x93\0E\0V\0\x7f\0\x8a\0C\0\x37\0j\0\x38\0O\0\x9f\0\x8b\0m\0\x7e\0N\0\x32\0\x8d\0"),
+        \0p\0\x93\0E\0V\0\x7f\0\x8a\0C\0\x37\0j\0\x38\0O\0\x9f\0\x8b\0m\0\x7e\0N\0\x32\0\x8d\0\x04\
+        \0\x05\0n\0N\0l\0\x94\0m\0o\0\x36\0\x32\0\x39\0A\0\x7e\0h\0U\0\x8d\0g\0\x11\0\x03\0m\0o\0l\
+        \0\x2c\0\x89\0N\0o\0\x9e\0\x2c\0f\0\x8d\0o\0k\0\x2c\0\x35\0\x07\0\x08\0m\0h\0\x7d\0\x32\0h\
+        \0T\0N\0h\0\x9d\0\x8d\0h\0\x33\0\x9e\0o\0M\0k\0o\0e\0\x93\0o\0\x88\0V\0o\0d\0\x04\0\x04\0\
+        \x7d\0\x39\0c\0\x9d\0g\0\x87\0\x34\0\x33\0b\0\x39\0\x7d\0\x7d\0\x08\0\x02\0c\0\x7e\0o\0c\0\
+        \x87\0\x32\0o\0\x87\0\x10\0\x09\0i\0\x7e\0h\0h\0\x9e\0n\0o\0\x39\0l\0\x94\0o\0l\0g\0\x36\0\
+        o\0g\0\x7d\0A\0o\0\x7d\0k\0U\0o\0\x31\0E\0p\0o\0\x7c\0V\0E\0o\0S\0\x39\0\x94\0l\0\x94\0\
+        \x07\0\x09\0m\0h\0\x9c\0N\0h\0B\0\x32\0h\0L\0\x8d\0h\0h\0m\0\x7d\0a\0\x32\0\x7d\0\x86\0N\0\
+        \x7d\0\x60\0\x93\0l\0\x5f\0V\0l\0\x85\0\x02\0\x02\0T\0\x9c\0\x5e\0T\0\x9c\0\x9c\0\x04\0\
+        \x06\0B\0b\0T\0L\0p\0D\0h\0E\0\x7b\0\x60\0\x31\0\x2f\0L\0p\0L\0\x60\0\x31\0\x31\0\0\0\x02\
+        \0\x93\0\x60\0V\0V\0\x11\0\x01\0m\0l\0\x39\0\x2c\0\x39\0\x08\0\x03\0M\0N\0l\0\x9b\0\x2f\0\
+        \x32\0l\0\x2f\0e\0\x8d\0l\0F\0\x05\0\x02\0\x9d\0a\0g\0K\0\x86\0B\0b\0b\0\x08\0\x01\0K\0\
+        \x7e\0l\0K\0\x0a\0\x02\0\x9c\0i\0o\0\x7e\0\x7d\0\x9c\0M\0n\0l\0m\0\x94\0n\0\x07\0\x04\0m\0\
+        \x9c\0M\0N\0\x9c\0\x5d\0\x32\0\x9c\0\x84\0\x8d\0\x9c\0\x5c\0\x04\0\x01\0b\0M\0b\0\x12\0\
+        \x01\0L\0\x8c\0o\0\x7e\0\x9c\0\x9c\0\x18\0\x01\0\x93\0\x34\0o\0\x8d\0\x7d\0\x7d\0\x17\0\
+        \x02\0\x7d\0\x2c\0\x5d\0\x2c\0o\0S\0\x2c\0\x5c\0\x2c\0\x93\0\x06\0\x03\0h\0\x7c\0\x84\0L\0\
+        g\0\x9d\0a\0a\0h\0\x7c\0\x84\0\x84\0\x09\0\x02\0\x9e\0l\0N\0\x94\0\x9e\0k\0l\0\x8d\0\x94\0\
+        k\0\x10\0\x01\0a\0A\0l\0A\0\x0c\0\x02\0\x31\0\x36\0l\0\x7e\0\x94\0m\0A\0\x36\0e\0U\0l\0\
+        \x32\0\x94\0N\0A\0\x94\0\x05\0\x01\0\x34\0M\0\x33\0\x33\0\x06\0\x01\0\x33\0\x86\0B\0B\0\
+        \x18\0\x01\0B\0i\0l\0\x7e\0A\0i\0\x1b\0\x02\0\x32\0A\0m\0i\0\x7d\0\x2c\0\x5d\0\x2c\0\x5d\0\
+        p\0l\0\x32\0i\0S\0\x2c\0\x5c\0\x2c\0\x5c\0\x0a\0\x02\0\x84\0\x8c\0l\0\x7e\0i\0\x8c\0d\0E\0\
+        l\0\x8d\0i\0E\0\x0c\0\x01\0\x88\0\x34\0l\0\x8d\0A\0N\0i\0i\0"),
     constants: std::borrow::Cow::Borrowed(&[0.125, 0.0, 1.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
         \x2d\0\x3e\0\x3d\0I\0\x3c\0\x3b\0J\0\x3a\0\x40\0\x30\0\x9a\0\x82\0Y\0\xa2\0\x99\0R\0y\0\
         \x92\0x\0w\0\x91\0v\0\x98\0\x81\0X\0\xa1\0\x97\0Q\0u\0\x90\0t\0s\0\x8f\0r\0\x96\0\x80\0W\0\
-        \xa0\0\x95\0P\0q\0\x8e\0G\0H\0z\0\x2e\0\x3f\0\x2c\0A\0i\0\x94\0\x36\0p\0n\0\x9e\0U\0k\0\
-        \x34\0\x93\0E\0V\0\x7e\0m\0N\0\x32\0\x8d\0"),
+        \xa0\0\x95\0P\0q\0\x8e\0G\0H\0z\0\x2e\0\x3f\0\x2c\0m\0\x7e\0N\0\x32\0\x8d\0\x89\0f\0c\0\
+        \x5e\0\x87\0\x35\0T\0D\0\x60\0\x7b\0V\0\x39\0\x9b\0K\0b\0\x2f\0\x9c\0F\0o\0L\0\x88\0\x93\0\
+        d\0n\0\x9e\0\x36\0\x5d\0\x94\0\x8c\0k\0i\0\x5c\0\x5f\0E\0\x85\0"),
     registers: 291,
     workspace: 128,
 }, constants: Borrowed(&[

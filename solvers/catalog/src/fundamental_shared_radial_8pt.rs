@@ -13,13 +13,13 @@
 //! |  |  |
 //! | --- | --- |
 //! | Complex solutions | 16 |
-//! | Back end | action-matrix, with a 27x43 template |
+//! | Back end | action-matrix, with a 14x30 template |
 //! | Action | `lambda` |
 //! | Basis | `y^3*lambda^3`, `x*y^2*lambda^2`, `x^2*y*lambda`, `x*y^2*lambda`, `y^2*lambda^2`, `x^3`, `x^2*y`, `x*y*lambda`, `y^2*lambda`, `x^2`, `x*y`, `y^2`, `y*lambda`, `x`, `y`, `1` |
-//! | Operations | 18912 multiply-adds for one instance |
-//! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
-//! | Every real root found | 100% of 564 scenes, at least 99.47% |
-//! | Worst family of scenes | `planar_motion`, 99.95% of 2000 scenes, at least 99.76% |
+//! | Operations | 17424 multiply-adds for one instance |
+//! | Truth found | 99.90% of 4000 scenes, at least 99.77% with 95% confidence |
+//! | Every real root found | 99.67% of 612 scenes, at least 98.97% |
+//! | Worst family of scenes | `pixels`, 99.90% of 2000 scenes, at least 99.68% |
 //!
 //! # Example
 //!
@@ -523,87 +523,73 @@ impl action::Compiled for Unrolled {
 
 const LAYOUT: Layout = Layout {
     inputs: 32,
-    known: 111,
+    known: 186,
     shared: 59,
     unknowns: 3,
     equations: 3,
     returns: 10,
-    rows: 27,
+    rows: 14,
     reducible: 10,
     basis: 16,
     roots: Some(16),
     threshold: 256.0,
-    hessenberg_threshold: 16.0,
+    hessenberg_threshold: 1024.0,
     precise_chain: false,
-    alarms: Symptoms { crowding: 630000000000.0, amplification: 6.3e18, first_step: 0.0013 },
+    compares_polynomials: false,
+    alarms: Symptoms { crowding: 130000000000000.0, growth: 1.3e22, amplification: 2.5e23, mismatch: 1e-6, first_step: 0.01 },
     lazy: true,
-    selective: true,
+    selective: false,
     chains: &[3, 2, 2, 2, 2, 1, 1, 1, 1, 1],
     anchor: 9,
     readouts: &[25, 24, 19],
     orbit: &[0],
     redundant: false,
-    front_room: 1082,
+    front_room: 420,
     fronts: &[
-        Front { start: 0, rows: 8, columns: 36, pivots: 4, entries: 99, merges: 0 },
-        Front { start: 288, rows: 2, columns: 13, pivots: 1, entries: 16, merges: 0 },
-        Front { start: 314, rows: 6, columns: 26, pivots: 4, entries: 43, merges: 1 },
-        Front { start: 470, rows: 18, columns: 34, pivots: 18, entries: 106, merges: 2 },
+        Front { start: 0, rows: 14, columns: 30, pivots: 14, entries: 207, merges: 0 },
     ],
-    merges: &[1, 0, 2],
-    places: &action::tables::places::<73>(b"\
-        \x05\0\x03\0\x06\0\x08\0\x0a\0\x0b\0\x0c\0\x0f\0\x10\0\x13\0\x14\0\x15\0\x19\0\x10\0\x0d\0\
-        \x0f\0\x0a\0\x03\0\x06\0\x02\0\x04\0\x05\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\
-        \x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\x15\0\x16\0\x17\0\x18\0\x19\0\x1a\0\x1b\0\x1c\0\x1d\0\
-        \x1e\0\x1f\0\x20\0\x21\0\x03\0\0\0\x03\0\x06\0\x02\0\x04\0\x05\0\x07\0\0\0\x01\0\x08\0\x09\
-        \0\x0a\0\x0b\0\x0c\0\x0e\0\x0f\0\x10\0\x11\0\x14\0\x16\0\x18\0\x1a\0\x1c\0"),
-    entries: &action::tables::entries::<264>(b"\
-        \0\0\0d\0\0\x01\0\0b\0\0\x02\0\0\x5f\0\0\x03\0\0c\0\0\x14\0\0e\0\0\x15\0\0a\0\0\x16\0\0f\0\
-        \0\x17\0\0\x60\0\0\x1f\0\0\x3b\0\0\x24\0\0l\0\0\x25\0\0j\0\0\x26\0\0g\0\0\x27\0\0k\0\0\x38\
-        \0\0m\0\0\x39\0\0i\0\0\x3a\0\0n\0\0\x3b\0\0h\0\0\x3c\0\0\x3b\0\0I\0\0d\0\0J\0\0b\0\0R\0\0f\
-        \0\0W\0\0\x3b\0\0\x5d\0\0e\0\0\x5e\0\0a\0\0\x5f\0\0c\0\0\x60\0\0\x60\0\0g\0\0\x5f\0\0o\0\0\
-        d\0\0w\0\0\x3b\0\0y\0\0f\0\0\x83\0\0b\0\0\x84\0\0\x5f\0\0\x85\0\0c\0\0\x86\0\0\x60\0\0\x87\
-        \0\0e\0\0\x88\0\0a\0\0\x91\0\0l\0\0\x92\0\0j\0\0\x9a\0\0n\0\0\x9b\0\0\x3b\0\0\xa5\0\0m\0\0\
-        \xa6\0\0i\0\0\xa7\0\0k\0\0\xa8\0\0h\0\0\xaf\0\0g\0\0\xb6\0\0l\0\0\xb8\0\0\x3b\0\0\xba\0\0n\
-        \0\0\xbe\0\0i\0\0\xbf\0\0h\0\0\xc3\0\0g\0\0\xca\0\0m\0\0\xcc\0\0k\0\0\xd3\0\0j\0\0\xd8\0\0\
-        D\0\0\xd9\0\0A\0\0\xda\0\0\x3f\0\0\xdb\0\0C\0\0\xdc\0\0\x3b\0\0\xdd\0\0\x3c\0\0\xde\0\0\
-        \x3d\0\0\xdf\0\0\x3e\0\0\xe0\0\0\x40\0\0\xe1\0\0B\0\0\xe2\0\0H\0\0\xe3\0\0F\0\0\xe4\0\0G\0\
-        \0\xe5\0\0J\0\0\xe6\0\0L\0\0\xe7\0\0E\0\0\xe8\0\0I\0\0\xe9\0\0K\0\0\xea\0\0M\0\0\xeb\0\0N\
-        \0\0\xec\0\0Z\0\0\xed\0\0W\0\0\xee\0\0S\0\0\xef\0\0R\0\0\xf0\0\0P\0\0\xf1\0\0U\0\0\xf2\0\0\
-        Q\0\0\xf3\0\0Y\0\0\xf4\0\0V\0\0\xf5\0\0\x5d\0\0\xf6\0\0\x5b\0\0\xf7\0\0O\0\0\xf8\0\0T\0\0\
-        \xf9\0\0X\0\0\xfa\0\0\x5c\0\0\xfb\0\0\x5e\0\0\xff\0\0l\0\0\x08\x01\0\x3b\0\0\x09\x01\0n\0\
-        \0\x13\x01\0j\0\0\x14\x01\0g\0\0\x15\x01\0k\0\0\x16\x01\0h\0\0\x17\x01\0m\0\0\x18\x01\0i\0\
-        \0\0\0\0\x3b\0\0\x04\0\0\x5f\0\0\x05\0\0\x60\0\0\x08\0\0b\0\0\x09\0\0c\0\0\x0a\0\0e\0\0\
-        \x0c\0\0d\0\0\x0d\0\0n\0\0\x0e\0\0\x3b\0\0\x0f\0\0g\0\0\x10\0\0h\0\0\x11\0\0i\0\0\x13\0\0j\
-        \0\0\x14\0\0k\0\0\x15\0\0m\0\0\x18\0\0l\0\0\0\0\0\x3b\0\0\x01\0\0f\0\0\x05\0\0\x5f\0\0\x07\
-        \0\0\x60\0\0\x09\0\0a\0\0\x0e\0\0b\0\0\x11\0\0c\0\0\x12\0\0e\0\0\x17\0\0d\0\0\x1b\0\0\x3b\
-        \0\0\x1c\0\0n\0\0\x22\0\0g\0\0\x23\0\0h\0\0\x25\0\0i\0\0\x29\0\0j\0\0\x2c\0\0k\0\0\x2d\0\0\
-        m\0\0\x32\0\0l\0\0\x36\0\0\x3b\0\0\x3e\0\0g\0\0\x3f\0\0h\0\0D\0\0j\0\0G\0\0k\0\0H\0\0m\0\0\
-        M\0\0l\0\0P\0\0f\0\0Q\0\0\x3b\0\0V\0\0\x5f\0\0W\0\0\x60\0\0Y\0\0a\0\0\x5d\0\0b\0\0\x60\0\0\
-        c\0\0a\0\0e\0\0f\0\0d\0\0h\0\0\x3b\0\0k\0\0n\0\0l\0\0g\0\0m\0\0h\0\0p\0\0i\0\0u\0\0j\0\0v\
-        \0\0k\0\0w\0\0m\0\0\x7e\0\0l\0\0\x23\0\0\x3b\0\0\x2e\0\0g\0\0\x32\0\0h\0\0\x33\0\0i\0\0\
-        \x3d\0\0l\0\0\x3e\0\0j\0\0B\0\0k\0\0C\0\0m\0\0D\0\0\x3b\0\0P\0\0\x5f\0\0T\0\0\x60\0\0U\0\0\
-        a\0\0\x5f\0\0d\0\0\x60\0\0b\0\0d\0\0c\0\0e\0\0e\0\0\x8c\0\0\x3b\0\0\x8f\0\0n\0\0\x92\0\0g\
-        \0\0\x96\0\0h\0\0\x97\0\0i\0\0\x9f\0\0l\0\0\xa0\0\0j\0\0\xa6\0\0k\0\0\xa7\0\0m\0\0\xab\0\0\
-        f\0\0\xaf\0\0\x3b\0\0\xb5\0\0\x5f\0\0\xb9\0\0\x60\0\0\xba\0\0a\0\0\xc3\0\0d\0\0\xc4\0\0b\0\
-        \0\xc9\0\0c\0\0\xca\0\0e\0\0\xd2\0\0\x3b\0\0\xd3\0\0f\0\0\xd6\0\0\x5f\0\0\xda\0\0\x60\0\0\
-        \xdb\0\0a\0\0\xe3\0\0d\0\0\xe4\0\0b\0\0\xea\0\0c\0\0\xeb\0\0e\0\0\xef\0\0n\0\0\xf5\0\0\x3b\
-        \0\0\xf9\0\0g\0\0\xfd\0\0h\0\0\xfe\0\0i\0\0\x07\x01\0l\0\0\x08\x01\0j\0\0\x0d\x01\0k\0\0\
-        \x0e\x01\0m\0\0\x10\x01\0n\0\0\x15\x01\0\x3b\0\0\x18\x01\0g\0\0\x1b\x01\0h\0\0\x1c\x01\0i\
-        \0\0\x23\x01\0l\0\0\x24\x01\0j\0\0\x2a\x01\0k\0\0\x2c\x01\0m\0\0\x37\x01\0n\0\0\x38\x01\0\
-        \x3b\0\0\x3b\x01\0g\0\0\x3c\x01\0h\0\0\x3d\x01\0i\0\0G\x01\0l\0\0H\x01\0j\0\0J\x01\0k\0\0L\
-        \x01\0m\0\0v\x01\0f\0\0x\x01\0\x3b\0\0\x7e\x01\0\x5f\0\0\x81\x01\0\x60\0\0\x82\x01\0a\0\0\
-        \x89\x01\0d\0\0\x8a\x01\0b\0\0\x90\x01\0c\0\0\x92\x01\0e\0\0\xa0\x01\0\x3b\0\0\xa4\x01\0f\
-        \0\0\xaa\x01\0d\0\0\xab\x01\0b\0\0\xac\x01\0\x5f\0\0\xb1\x01\0c\0\0\xb2\x01\0\x60\0\0\xb3\
-        \x01\0e\0\0\xb4\x01\0a\0\0\xdf\x01\0\x3b\0\0\xe1\x01\0f\0\0\xe5\x01\0\x5f\0\0\xe6\x01\0\
-        \x60\0\0\xe7\x01\0a\0\0\xf1\x01\0d\0\0\xf2\x01\0b\0\0\xf4\x01\0c\0\0\xf6\x01\0e\0\0M\x02\0\
-        \x3b\0\0N\x02\0n\0\0T\x02\0l\0\0U\x02\0j\0\0V\x02\0g\0\0\x5b\x02\0k\0\0\x5c\x02\0h\0\0\x5d\
-        \x02\0m\0\0\x5e\x02\0i\0\0"),
+    merges: &[],
+    places: &action::tables::places::<0>(b""),
+    entries: &action::tables::entries::<207>(b"\
+        \0\0\0A\0\0\x01\0\0\x3d\0\0\x02\0\0\x3f\0\0\x03\0\0\x40\0\0\x0e\0\0C\0\0\x0f\0\0B\0\0\x10\
+        \0\0\x3c\0\0\x11\0\0\x3e\0\0\x19\0\0\x3b\0\0\x1e\0\0G\0\0\x1f\0\0\x85\0\0\x20\0\0E\0\0\x21\
+        \0\0F\0\0\x22\0\0\x89\0\0\x23\0\0\x87\0\0\x24\0\0\x88\0\0\x25\0\0\x8a\0\0\x26\0\0\x8c\0\0\
+        \x27\0\0\x86\0\0\x28\0\0L\0\0\x29\0\0\x8b\0\0\x2a\0\0\x8d\0\0\x2b\0\0\x8e\0\0\x2c\0\0\x5d\
+        \0\0\x2d\0\0\x95\0\0\x2e\0\0\x93\0\0\x2f\0\0\x92\0\0\x30\0\0\x90\0\0\x31\0\0X\0\0\x32\0\0\
+        \x91\0\0\x33\0\0\x97\0\0\x34\0\0\x94\0\0\x35\0\0\x9a\0\0\x36\0\0\x98\0\0\x37\0\0\x8f\0\0\
+        \x38\0\0W\0\0\x39\0\0\x96\0\0\x3a\0\0\x99\0\0\x3b\0\0\x9b\0\0\x3c\0\0\x9f\0\0\x3d\0\0\x9c\
+        \0\0\x3e\0\0\x9d\0\0\x3f\0\0\x9e\0\0\x40\0\0\xa3\0\0A\0\0\xa1\0\0B\0\0\xa2\0\0C\0\0\xa5\0\
+        \0D\0\0\xa7\0\0E\0\0\xa0\0\0F\0\0\xa4\0\0G\0\0\xa6\0\0H\0\0\xa8\0\0I\0\0\xa9\0\0J\0\0\xb5\
+        \0\0K\0\0\xb2\0\0L\0\0\xae\0\0M\0\0\xad\0\0N\0\0\xab\0\0O\0\0\xb0\0\0P\0\0\xac\0\0Q\0\0\
+        \xb4\0\0R\0\0\xb1\0\0S\0\0\xb8\0\0T\0\0\xb6\0\0U\0\0\xaa\0\0V\0\0\xaf\0\0W\0\0\xb3\0\0X\0\
+        \0\xb7\0\0Y\0\0\xb9\0\0\x5d\0\0A\0\0\x5f\0\0\x3b\0\0a\0\0\x3c\0\0k\0\0\x3f\0\0l\0\0\x3d\0\
+        \0m\0\0\x40\0\0n\0\0\x3e\0\0o\0\0C\0\0p\0\0B\0\0\x7c\0\0v\0\0\x7f\0\0w\0\0\x80\0\0y\0\0\
+        \x83\0\0x\0\0\x84\0\0z\0\0\x85\0\0\x7b\0\0\x87\0\0\x7e\0\0\x88\0\0\x7c\0\0\x8d\0\0\x80\0\0\
+        \x8e\0\0\x7d\0\0\x8f\0\0\x83\0\0\x90\0\0\x81\0\0\x93\0\0\x7f\0\0\x94\0\0\x82\0\0\x95\0\0\
+        \x84\0\0\x97\0\0e\0\0\x98\0\0g\0\0\x9a\0\0b\0\0\x9b\0\0\x3b\0\0\xa5\0\0i\0\0\xa6\0\0h\0\0\
+        \xa7\0\0f\0\0\xa8\0\0d\0\0\xaf\0\0c\0\0\xb9\0\0c\0\0\xba\0\0j\0\0\xbb\0\0l\0\0\xbe\0\0k\0\
+        \0\xbf\0\0m\0\0\xc0\0\0n\0\0\xc5\0\0g\0\0\xc6\0\0e\0\0\xc7\0\0q\0\0\xc8\0\0o\0\0\xc9\0\0t\
+        \0\0\xca\0\0r\0\0\xce\0\0p\0\0\xcf\0\0s\0\0\xd0\0\0u\0\0\xd6\0\0c\0\0\xd9\0\0j\0\0\xda\0\0\
+        l\0\0\xdd\0\0k\0\0\xde\0\0m\0\0\xdf\0\0n\0\0\xe1\0\0g\0\0\xe2\0\0e\0\0\xe7\0\0q\0\0\xe8\0\
+        \0o\0\0\xe9\0\0t\0\0\xea\0\0r\0\0\xed\0\0p\0\0\xee\0\0s\0\0\xef\0\0u\0\0\xf4\0\0\x3b\0\0\
+        \xf8\0\0\x3c\0\0\xfe\0\0A\0\0\xff\0\0\x3f\0\0\0\x01\0\x3d\0\0\x05\x01\0\x40\0\0\x06\x01\0\
+        \x3e\0\0\x07\x01\0C\0\0\x08\x01\0B\0\0\x0e\x01\0G\0\0\x0f\x01\0D\0\0\x10\x01\0E\0\0\x11\
+        \x01\0F\0\0\x12\x01\0K\0\0\x13\x01\0I\0\0\x14\x01\0J\0\0\x15\x01\0M\0\0\x16\x01\0O\0\0\x17\
+        \x01\0H\0\0\x18\x01\0L\0\0\x19\x01\0N\0\0\x1a\x01\0P\0\0\x1b\x01\0Q\0\0\x1c\x01\0\x5d\0\0\
+        \x1d\x01\0Z\0\0\x1e\x01\0V\0\0\x1f\x01\0U\0\0\x20\x01\0S\0\0\x21\x01\0X\0\0\x22\x01\0T\0\0\
+        \x23\x01\0\x5c\0\0\x24\x01\0Y\0\0\x25\x01\0\x60\0\0\x26\x01\0\x5e\0\0\x27\x01\0R\0\0\x28\
+        \x01\0W\0\0\x29\x01\0\x5b\0\0\x2a\x01\0\x5f\0\0\x2b\x01\0a\0\0\x2f\x01\0g\0\0\x32\x01\0\
+        \x3b\0\0\x33\x01\0b\0\0\x3d\x01\0e\0\0\x3e\x01\0c\0\0\x3f\x01\0f\0\0\x40\x01\0d\0\0A\x01\0\
+        i\0\0B\x01\0h\0\0Q\x01\0\x3b\0\0R\x01\0b\0\0X\x01\0g\0\0Y\x01\0e\0\0Z\x01\0c\0\0\x5f\x01\0\
+        f\0\0\x60\x01\0d\0\0a\x01\0i\0\0b\x01\0h\0\0h\x01\0g\0\0i\x01\0c\0\0j\x01\0e\0\0k\x01\0f\0\
+        \0v\x01\0i\0\0w\x01\0h\0\0x\x01\0b\0\0y\x01\0d\0\0z\x01\0\x3b\0\0\x87\x01\0\x3f\0\0\x88\
+        \x01\0A\0\0\x8a\x01\0\x3c\0\0\x8f\x01\0\x3b\0\0\x95\x01\0C\0\0\x96\x01\0B\0\0\x97\x01\0\
+        \x40\0\0\x98\x01\0\x3e\0\0\x9f\x01\0\x3d\0\0"),
 };
 
 // ---- The programs of the fast pass ----
 
-/// The values that all roots share, then the template's other entries. 1472 operations.
+/// The values that all roots share, then the template's other entries. 1767 operations.
 #[inline(always)]
 fn prepare<L: Lane>(
     _shared: &[L],
@@ -613,7 +599,7 @@ fn prepare<L: Lane>(
 ) {
     let x1 = &inputs[0..16];
     let x2 = &inputs[16..32];
-    let results = &mut results[..111];
+    let results = &mut results[..186];
     let t0 = (x1[0] * x1[0])
         .add_product(x1[1], x1[1])
         .add_product(x1[2], x1[2])
@@ -1430,57 +1416,399 @@ fn prepare<L: Lane>(
         ],
         &mut t239,
     );
-    results[60] = t239[1];
-    results[61] = t239[4];
-    results[62] = t239[5];
-    results[63] = t239[8];
-    results[64] = t239[9];
-    results[65] = t239[14];
-    results[66] = t239[15];
-    results[67] = t239[20];
-    results[68] = t239[21];
-    results[69] = t239[0];
-    results[70] = t239[2];
-    results[71] = t239[6];
-    results[72] = t239[10];
-    results[73] = t239[11];
-    results[74] = t239[16];
-    results[75] = t239[22];
-    results[76] = t239[25];
-    results[77] = t239[29];
-    results[78] = t239[34];
-    results[79] = t239[3];
-    results[80] = t239[7];
-    results[81] = t239[12];
-    results[82] = t239[13];
-    results[83] = t239[17];
-    results[84] = t239[18];
-    results[85] = t239[19];
-    results[86] = t239[23];
-    results[87] = t239[24];
-    results[88] = t239[26];
-    results[89] = t239[27];
-    results[90] = t239[28];
-    results[91] = t239[30];
-    results[92] = t239[32];
-    results[93] = t239[33];
-    results[94] = t239[35];
-    results[95] = t239[61];
-    results[96] = t239[65];
-    results[97] = t239[70];
-    results[98] = t239[66];
-    results[99] = t239[68];
-    results[100] = t239[69];
-    results[101] = t239[71];
-    results[102] = t239[67];
-    results[103] = t239[97];
-    results[104] = t239[101];
-    results[105] = t239[106];
-    results[106] = t239[102];
-    results[107] = t239[104];
-    results[108] = t239[105];
-    results[109] = t239[107];
-    results[110] = t239[103];
+    results[60] = t239[67];
+    results[61] = t239[61];
+    results[62] = t239[65];
+    results[63] = t239[66];
+    results[64] = t239[68];
+    results[65] = t239[69];
+    results[66] = t239[70];
+    results[67] = t239[71];
+    results[98] = t239[103];
+    results[99] = t239[97];
+    results[100] = t239[101];
+    results[101] = t239[102];
+    results[102] = t239[104];
+    results[103] = t239[105];
+    results[104] = t239[106];
+    results[105] = t239[107];
+    let t240 = -t239[8];
+    results[68] = t240;
+    let t241 = -t239[14];
+    results[69] = t241;
+    let t242 = -t239[20];
+    results[70] = t242;
+    let t243 = -t239[21];
+    results[71] = t243;
+    let t244 = -t239[0];
+    results[72] = t244;
+    let t245 = t239[61] - t239[2];
+    results[73] = t245;
+    let t246 = t239[5] * t239[97];
+    let t247 = t239[1] * t239[61];
+    let t248 = t246 + t239[65] + t247 - t239[6];
+    results[74] = t248;
+    let t249 = (-t239[10]).add_product(t239[4], t239[61]);
+    results[75] = t249;
+    let t250 = (-t239[11])
+        .add_product(t239[1], t239[65])
+        .add_product(t239[5], t239[101]);
+    results[76] = t250;
+    let t251 = t239[9] - t239[67];
+    let t252 = t239[15].sub_product(t239[1], t239[67]).sub_product(t239[5], t239[103]);
+    let t253 = t239[97] * t252;
+    let t254 = (t239[70] + t253 - t239[16])
+        .add_product(t239[4], t239[65])
+        .add_product(t239[61], t251);
+    results[77] = t254;
+    let t255 = t239[22].sub_product(t239[1], t239[70]).sub_product(t239[5], t239[106]);
+    let t256 = t239[101] * t252;
+    let t257 = (t256 - t255).add_product(t239[65], t251);
+    results[78] = t257;
+    let t258 = t239[4] * t239[67];
+    let t259 = t239[103] * t252;
+    let t260 = t259.add_product(t239[67], t251);
+    let t261 = (-t239[25])
+        .add_product(t239[4], t239[70])
+        .sub_product(t239[61], t258)
+        .sub_product(t239[97], t260);
+    results[79] = t261;
+    let t262 = t239[106] * t252;
+    let t263 = (t262 - t239[29])
+        .add_product(t239[70], t251)
+        .sub_product(t239[65], t258)
+        .sub_product(t239[101], t260);
+    results[80] = t263;
+    let t264 = (-t239[34]).sub_product(t239[70], t258).sub_product(t239[106], t260);
+    results[81] = t264;
+    let t265 = -t239[3];
+    results[82] = t265;
+    let t266 = t239[66] - t239[7];
+    results[83] = t266;
+    let t267 = t239[1] * t239[66];
+    let t268 = t239[5] * t239[102];
+    let t269 = t239[68] + t267 + t268 - t239[12];
+    results[84] = t269;
+    let t270 = t239[69] - t239[13];
+    results[85] = t270;
+    let t271 = (-t239[17]).add_product(t239[4], t239[66]);
+    results[86] = t271;
+    let t272 = (-t239[18])
+        .add_product(t239[1], t239[68])
+        .add_product(t239[5], t239[104]);
+    results[87] = t272;
+    let t273 = (-t239[19])
+        .add_product(t239[1], t239[69])
+        .add_product(t239[5], t239[105]);
+    results[88] = t273;
+    let t274 = t239[102] * t252;
+    let t275 = (t239[71] + t274 - t239[23])
+        .add_product(t239[4], t239[68])
+        .add_product(t239[66], t251);
+    results[89] = t275;
+    let t276 = (-t239[24]).add_product(t239[4], t239[69]);
+    results[90] = t276;
+    let t277 = t239[26].sub_product(t239[1], t239[71]).sub_product(t239[5], t239[107]);
+    let t278 = t239[104] * t252;
+    let t279 = (t278 - t277).add_product(t239[68], t251);
+    results[91] = t279;
+    let t280 = t239[105] * t252;
+    let t281 = (t280 - t239[27]).add_product(t239[69], t251);
+    results[92] = t281;
+    let t282 = -t239[28];
+    results[93] = t282;
+    let t283 = (-t239[30])
+        .add_product(t239[4], t239[71])
+        .sub_product(t239[66], t258)
+        .sub_product(t239[102], t260);
+    results[94] = t283;
+    let t284 = t239[107] * t252;
+    let t285 = (t284 - t239[32])
+        .add_product(t239[71], t251)
+        .sub_product(t239[68], t258)
+        .sub_product(t239[104], t260);
+    results[95] = t285;
+    let t286 = (-t239[33]).sub_product(t239[69], t258).sub_product(t239[105], t260);
+    results[96] = t286;
+    let t287 = (-t239[35]).sub_product(t239[71], t258).sub_product(t239[107], t260);
+    results[97] = t287;
+    let t288 = t239[61] - t239[101];
+    let t289 = -t288;
+    results[106] = t289;
+    let t290 = -t239[65];
+    results[107] = t290;
+    let t291 = t239[67] * t239[97];
+    let t292 = t239[61] * t239[103];
+    let t293 = t291 + t239[106] - t292;
+    results[108] = t293;
+    let t294 = t239[67] * t239[101];
+    let t295 = t239[65] * t239[103];
+    let t296 = t294 - t239[70] - t295;
+    results[109] = t296;
+    let t297 = (t239[70] * t239[103]).sub_product(t239[67], t239[106]);
+    let t298 = -t297;
+    results[110] = t298;
+    let t299 = t239[66] - t239[104];
+    let t300 = -t299;
+    results[111] = t300;
+    let t301 = -t239[68];
+    results[112] = t301;
+    let t302 = -t239[69];
+    results[113] = t302;
+    let t303 = t239[67] * t239[102];
+    let t304 = t239[66] * t239[103];
+    let t305 = t303 + t239[107] - t304;
+    results[114] = t305;
+    let t306 = t239[67] * t239[104];
+    let t307 = t239[68] * t239[103];
+    let t308 = t306 - t239[71] - t307;
+    results[115] = t308;
+    let t309 = t239[69] * t239[103];
+    let t310 = t239[67] * t239[105];
+    let t311 = t310 - t309;
+    results[116] = t311;
+    let t312 = t239[71] * t239[103];
+    let t313 = t239[67] * t239[107];
+    let t314 = t312 - t313;
+    let t315 = -t314;
+    results[117] = t315;
+    let t316 = t239[102].sub_product(t239[61], t239[97]);
+    results[118] = t316;
+    let t317 = t239[65] * t239[97];
+    let t318 = (t317 - t299 - t317).add_product(t239[61], t288);
+    results[119] = t318;
+    let t319 = (-t239[68]).add_product(t239[65], t288).add_product(t239[65], t239[101]);
+    results[120] = t319;
+    let t320 = t291 + t239[106] - t292 - t291;
+    let t321 = (t294 + t295 - t295 - t239[70]).add_product(t239[67], t288);
+    let t322 = (t303 + t239[107] - t304)
+        .sub_product(t239[70], t239[97])
+        .sub_product(t239[61], t320)
+        .sub_product(t239[97], t321);
+    results[121] = t322;
+    let t323 = (t306 - t307 - t239[71])
+        .add_product(t239[70], t288)
+        .add_product(t239[65], t239[106])
+        .sub_product(t239[65], t320)
+        .sub_product(t239[101], t321);
+    results[122] = t323;
+    let t324 = (-t314).sub_product(t239[70], t320).sub_product(t239[106], t321);
+    results[123] = t324;
+    let t325 = t239[105].sub_product(t239[66], t239[97]);
+    results[124] = t325;
+    let t326 = (-t239[69])
+        .add_product(t239[66], t288)
+        .add_product(t239[65], t239[102])
+        .sub_product(t239[68], t239[97]);
+    results[125] = t326;
+    let t327 = -t239[69] * t239[97];
+    results[126] = t327;
+    let t328 = (t239[68] * t288).add_product(t239[65], t239[104]);
+    results[127] = t328;
+    let t329 = (t239[69] * t288).add_product(t239[65], t239[105]);
+    results[128] = t329;
+    let t330 = (t310 - t309)
+        .sub_product(t239[71], t239[97])
+        .sub_product(t239[66], t320)
+        .sub_product(t239[102], t321);
+    results[129] = t330;
+    let t331 = (t239[71] * t288)
+        .add_product(t239[65], t239[107])
+        .sub_product(t239[68], t320)
+        .sub_product(t239[104], t321);
+    results[130] = t331;
+    let t332 = (-t239[69] * t320).sub_product(t239[105], t321);
+    results[131] = t332;
+    let t333 = (-t239[71] * t320).sub_product(t239[107], t321);
+    results[132] = t333;
+    let t334 = t239[105] - t239[8];
+    results[133] = t334;
+    let t335 = t239[97] - t239[0];
+    results[134] = t335;
+    let t336 = t239[101] - t239[2];
+    results[135] = t336;
+    let t337 = t246 + t247 - t239[6];
+    results[136] = t337;
+    let t338 = t239[4] - t239[103];
+    let t339 = (t239[106] - t239[10]).add_product(t239[61], t338);
+    results[137] = t339;
+    let t340 = (t253 - t239[16])
+        .add_product(t239[65], t338)
+        .add_product(t239[9], t239[61]);
+    results[138] = t340;
+    let t341 = (t256 - t255).add_product(t239[9], t239[65]);
+    results[139] = t341;
+    let t342 = t239[67] * t338;
+    let t343 = t259.add_product(t239[9], t239[67]);
+    let t344 = (-t239[25])
+        .add_product(t239[70], t338)
+        .sub_product(t239[61], t342)
+        .sub_product(t239[97], t343);
+    results[140] = t344;
+    let t345 = (t262 - t239[29])
+        .add_product(t239[9], t239[70])
+        .sub_product(t239[65], t342)
+        .sub_product(t239[101], t343);
+    results[141] = t345;
+    let t346 = (-t239[34]).sub_product(t239[70], t342).sub_product(t239[106], t343);
+    results[142] = t346;
+    let t347 = t239[102] - t239[3];
+    results[143] = t347;
+    let t348 = t239[104] - t239[7];
+    results[144] = t348;
+    let t349 = t267 + t268 - t239[12];
+    results[145] = t349;
+    let t350 = -t239[13];
+    results[146] = t350;
+    let t351 = (t239[107] - t239[17]).add_product(t239[66], t338);
+    results[147] = t351;
+    let t352 = (t274 - t239[23])
+        .add_product(t239[68], t338)
+        .add_product(t239[9], t239[66]);
+    results[148] = t352;
+    let t353 = (-t239[24]).add_product(t239[69], t338);
+    results[149] = t353;
+    let t354 = (t278 - t277).add_product(t239[9], t239[68]);
+    results[150] = t354;
+    let t355 = (t280 - t239[27]).add_product(t239[9], t239[69]);
+    results[151] = t355;
+    let t356 = (-t239[30])
+        .add_product(t239[71], t338)
+        .sub_product(t239[66], t342)
+        .sub_product(t239[102], t343);
+    results[152] = t356;
+    let t357 = (t284 - t239[32])
+        .add_product(t239[9], t239[71])
+        .sub_product(t239[68], t342)
+        .sub_product(t239[104], t343);
+    results[153] = t357;
+    let t358 = (-t239[33]).sub_product(t239[69], t342).sub_product(t239[105], t343);
+    results[154] = t358;
+    let t359 = (-t239[35]).sub_product(t239[71], t342).sub_product(t239[107], t343);
+    results[155] = t359;
+    let t360 = -t239[8] * t239[97];
+    results[156] = t360;
+    let t361 = -t239[14] * t239[97];
+    results[157] = t361;
+    let t362 = -t239[20] * t239[97];
+    results[158] = t362;
+    let t363 = -t239[21] * t239[97];
+    results[159] = t363;
+    let t364 = -t239[0] * t239[97];
+    results[160] = t364;
+    let t365 = t239[102].sub_product(t239[2], t239[97]);
+    results[161] = t365;
+    let t366 = t288.add_product(t239[1], t239[97]);
+    let t367 = t239[65] + t246;
+    let t368 = (-t299)
+        .add_product(t239[61], t366)
+        .add_product(t239[97], t367)
+        .sub_product(t239[6], t239[97]);
+    results[162] = t368;
+    let t369 = t239[4] * t239[97];
+    let t370 = (t239[61] * t369).sub_product(t239[10], t239[97]);
+    results[163] = t370;
+    let t371 = (-t239[68])
+        .add_product(t239[65], t366)
+        .add_product(t239[101], t367)
+        .sub_product(t239[11], t239[97]);
+    results[164] = t371;
+    let t372 = (t239[106] + t291 - t292).sub_product(t239[9], t239[97]);
+    let t373 = (t239[70] + t295 - t294)
+        .add_product(t239[15], t239[97])
+        .sub_product(t239[67], t366)
+        .sub_product(t239[103], t367);
+    let t374 = (t239[107] + t303 - t304)
+        .add_product(t239[65], t369)
+        .add_product(t239[97], t373)
+        .sub_product(t239[16], t239[97])
+        .sub_product(t239[61], t372);
+    results[165] = t374;
+    let t375 = (t306 - t239[71] - t307)
+        .add_product(t239[70], t366)
+        .add_product(t239[106], t367)
+        .add_product(t239[101], t373)
+        .sub_product(t239[22], t239[97])
+        .sub_product(t239[65], t372);
+    results[166] = t375;
+    let t376 = t239[67] * t369;
+    let t377 = t297.add_product(t239[67], t372).sub_product(t239[103], t373);
+    let t378 = (t239[70] * t369)
+        .add_product(t239[97], t377)
+        .sub_product(t239[25], t239[97])
+        .sub_product(t239[61], t376);
+    results[167] = t378;
+    let t379 = (t313 - t312)
+        .add_product(t239[106], t373)
+        .add_product(t239[101], t377)
+        .sub_product(t239[29], t239[97])
+        .sub_product(t239[70], t372)
+        .sub_product(t239[65], t376);
+    results[168] = t379;
+    let t380 = (t239[106] * t377)
+        .sub_product(t239[34], t239[97])
+        .sub_product(t239[70], t376);
+    results[169] = t380;
+    let t381 = -t239[3] * t239[97];
+    results[170] = t381;
+    let t382 = t239[105].sub_product(t239[7], t239[97]);
+    results[171] = t382;
+    let t383 = (-t239[69])
+        .add_product(t239[66], t366)
+        .add_product(t239[102], t367)
+        .sub_product(t239[12], t239[97]);
+    results[172] = t383;
+    let t384 = -t239[13] * t239[97];
+    results[173] = t384;
+    let t385 = (t239[66] * t369).sub_product(t239[17], t239[97]);
+    results[174] = t385;
+    let t386 = (t239[68] * t366)
+        .add_product(t239[104], t367)
+        .sub_product(t239[18], t239[97]);
+    results[175] = t386;
+    let t387 = (t239[69] * t366)
+        .add_product(t239[105], t367)
+        .sub_product(t239[19], t239[97]);
+    results[176] = t387;
+    let t388 = (t310 - t309)
+        .add_product(t239[68], t369)
+        .add_product(t239[102], t373)
+        .sub_product(t239[23], t239[97])
+        .sub_product(t239[66], t372);
+    results[177] = t388;
+    let t389 = (t239[69] * t369).sub_product(t239[24], t239[97]);
+    results[178] = t389;
+    let t390 = (t239[71] * t366)
+        .add_product(t239[107], t367)
+        .add_product(t239[104], t373)
+        .sub_product(t239[26], t239[97])
+        .sub_product(t239[68], t372);
+    results[179] = t390;
+    let t391 = (t239[105] * t373)
+        .sub_product(t239[27], t239[97])
+        .sub_product(t239[69], t372);
+    results[180] = t391;
+    let t392 = -t239[28] * t239[97];
+    results[181] = t392;
+    let t393 = (t239[71] * t369)
+        .add_product(t239[102], t377)
+        .sub_product(t239[30], t239[97])
+        .sub_product(t239[66], t376);
+    results[182] = t393;
+    let t394 = (t239[107] * t373)
+        .add_product(t239[104], t377)
+        .sub_product(t239[32], t239[97])
+        .sub_product(t239[71], t372)
+        .sub_product(t239[68], t376);
+    results[183] = t394;
+    let t395 = (t239[105] * t377)
+        .sub_product(t239[33], t239[97])
+        .sub_product(t239[69], t376);
+    results[184] = t395;
+    let t396 = (t239[107] * t377)
+        .sub_product(t239[35], t239[97])
+        .sub_product(t239[71], t376);
+    results[185] = t396;
     results[59] = L::splat(1.0);
 }
 
@@ -2146,16 +2474,83 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         \x83\0n\0o\0\xa2\0\x84\0\x85\0m\0l\0\x2e\0\x2b\0\x89\0\x9f\0c\0b\0P\0\x38\0\x88\0\x87\0\
         \x29\0\x28\0a\0\x60\0A\0\x40\0\xa7\0\xa8\0\xa9\0\xaa\0\xab\0\xac\0\xad\0\xae\0\xaf\0\xb0\0\
         \xb1\0\xb2\0\xb3\0\xb4\0\xb5\0\xb6\0\xb7\0\xb8\0\xb9\0\xba\0\xbb\0\xbc\0\xbd\0\xbe\0\xbf\0\
-        \xc0\0\xc1\0\xc2\0\xc3\0\xc4\0\xc5\0\xc6\0\xc7\0\xc8\0\xc9\0\xca\0\xcb\0"),
+        \xc0\0\xc1\0\xc2\0\xc3\0\xc4\0\xc5\0\xc6\0\xc7\0\xc8\0\xc9\0\xca\0\xcb\0\0\0\x0b\0d\0\xcc\
+        \0W\0\xcd\0\x2d\0\xce\0\xa1\0\xcf\0S\0\xd0\0E\0\xd1\0\xa0\0\xd2\0\x29\0\xd3\0\x60\0\xd4\0A\
+        \0\xd5\0\x8a\0\xd6\0\x04\0\x0e\0P\0j\0\xd7\0h\0a\0\xd8\0\x28\0k\0\xd9\0A\0\x8a\0\xda\0P\0\
+        \xc5\0\xdb\0\x28\0\xc8\0\xdc\0\xc9\0d\0\xdd\0\xc1\0S\0\xde\0\xc5\0j\0\xdf\0U\0\xc7\0\xe0\0\
+        \xca\0e\0\xe1\0\xc6\0E\0\xe2\0\xc8\0k\0\xe3\0\xcb\0Y\0\xe4\0\x07\0\x15\0B\0\xc1\0\xe5\0T\0\
+        P\0\xe6\0U\0a\0\xe7\0T\0\x28\0\xe8\0B\0\xc6\0\xe9\0a\0\xc1\0\xea\0P\0\xc7\0\xeb\0a\0\xc5\0\
+        \xec\0\x29\0\xc7\0\xed\0a\0\xc6\0\xee\0\x28\0\xc7\0\xef\0a\0\xc8\0\xf0\0\x60\0\xc7\0\xf1\0\
+        A\0\xc7\0\xf2\0a\0\xc9\0\xf3\0\xa7\0\xc7\0\xf4\0a\0\xcb\0\xf5\0\x29\0\xc1\0\xf6\0a\0\xe0\0\
+        \xf7\0U\0\xc1\0\xf8\0a\0\xf8\0\xf9\0\x03\0\x02\0\xe5\0\x29\0\xe6\0\xfa\0\x60\0\xe8\0\xe9\0\
+        \xfb\0\x04\0\x07\0\xfa\0C\0\xfa\0\xfb\0G\0\xfb\0\xf3\0\xf2\0\xfc\0\xf4\0\xf5\0\xfd\0\xf3\0\
+        \xf2\0\xfe\0\xf5\0\xf4\0\xf4\0\xf3\0\xf2\0\xf2\0\x11\0\x08\0U\0P\0e\0\x23\0\xf3\0U\0\x28\0\
+        Y\0\x23\0\xf5\0U\0A\0\x8f\0\x23\0\xff\0\x40\0\xc7\0a\0\xca\0\0\x01A\0\xe0\0\x8f\0\x23\0\
+        \x01\x01P\0\xf8\0e\0\xc1\0e\0\x28\0\xf8\0Y\0\xc1\0Y\0A\0\xf8\0\x8f\0\xc1\0\x8f\0\x13\0\x04\
+        \0T\0\x29\0B\0\xc5\0\x2a\0\x23\0\x02\x01T\0\x60\0B\0\xc8\0\x8b\0\x23\0\x03\x01T\0A\0B\0\
+        \xc9\0\x39\0\x23\0\x04\x01\x29\0\xdb\0\x29\0\xc5\0\x60\0\x23\0\x05\x01\x18\0\x03\0i\0T\0a\
+        \0B\0\xc7\0\x06\x01R\0T\0\x40\0B\0\xca\0\x07\x01g\0T\0\xa7\0B\0\xcb\0B\0\x07\0\x08\0\xc1\0\
+        \x06\x01\x08\x01\xc5\0\x06\x01\x09\x01\xc7\0\x06\x01\x0a\x01\xca\0\x06\x01\x0b\x01\xc6\0\
+        \x06\x01\x0c\x01\xc8\0\x06\x01\x0d\x01\xc9\0\x06\x01\x0e\x01\xcb\0\x06\x01\x06\x01\x05\0\
+        \x0c\0\x40\0\x08\x01\x2c\0\x0f\x01\xa7\0\x0c\x01f\0\x10\x01\xea\0\xca\0\xeb\0\x11\x01\xee\
+        \0\xcb\0\xef\0\x12\x01\xea\0\xca\0\xeb\0\x13\x01\xec\0\xed\0\xed\0\x14\x01\xee\0\xcb\0\xef\
+        \0\x15\x01\xe5\0\xe6\0C\0\xe6\0\xe8\0\xe9\0G\0\xe9\0\xca\0\xea\0\xeb\0\xeb\0\x40\0\xed\0\
+        \xec\0\xe8\0\xcb\0\xee\0\xef\0\xef\0\x0a\0\x02\0\x0f\x01U\0\x29\0P\0\xd8\0\x0f\x01\x10\x01\
+        U\0\x60\0\x28\0\xd8\0\x10\x01\x04\0\x0e\0\x09\x01\x07\x01\xee\0\x0b\x01\x8c\0\x16\x01\x0d\
+        \x01B\0\x17\x01\x0e\x01\x8e\0\x18\x01\x06\x01F\0\x19\x01\x13\x01\xea\0\xea\0\x14\x01\x40\0\
+        \x14\x01\x08\x01\x2c\0\x08\x01\x09\x01\x07\x01\x07\x01\x0b\x01\x8c\0\x0b\x01\x0c\x01f\0\
+        \x0c\x01\x0d\x01B\0B\0\x0e\x01\x8e\0\x0e\x01\x06\x01F\0\x06\x01\x08\0\x0c\0\xee\0\x29\0\
+        \xd8\0\xee\0\x0a\x01a\0\xd8\0\x0d\x01\x17\x01\x60\0\xd8\0\x17\x01\x18\x01A\0\xd8\0\x18\x01\
+        \x14\x01a\0\xdb\0\x14\x01\xe1\0P\0\xe0\0\xe1\0\x07\x01h\0\x29\0\x07\x01\x0a\x01h\0a\0\x0a\
+        \x01\xe4\0\x28\0\xe0\0\xe4\0B\0h\0\x60\0B\0\x0e\x01h\0A\0\x0e\x01\xdb\0T\0\xc1\0T\0\x1f\0\
+        \x04\0U\0\x40\0\x8d\0\x23\0P\0\xe7\0\xc1\0\x0d\x01\x09\x01U\0\xa7\0\x5b\0\x23\0\x28\0\xe7\
+        \0\xc6\0\x0d\x01U\0\x40\0\xe0\0\x8d\0\x23\0P\0\xf7\0\xc1\0\x0a\x01\x13\x01\xa7\0\xe0\0\x5b\
+        \0\x23\0\x28\0\xf7\0\xc6\0\x0a\x01\x1a\x01\x1a\0\x04\0\x16\x01\x40\0\xd8\0\x29\0\xe7\0\xc5\
+        \0\x0d\x01\x16\x01\x19\x01\xa7\0\xd8\0\x60\0\xe7\0\xc8\0\x0d\x01\xd8\0\x0b\x01h\0\x40\0\
+        \x29\0\xf7\0\xc5\0\x0a\x01\x0b\x01\x06\x01h\0\xa7\0\x60\0\xf7\0\xc8\0\x0a\x01\x06\x01\x1d\
+        \0\x07\0\x92\0\x23\0\x40\0\xe7\0\xca\0\x0d\x01\x19\x01D\0\x23\0A\0\xe7\0\xc9\0\x0d\x01\x1b\
+        \x01\x5f\0\x23\0\xa7\0\xe7\0\xcb\0\x0d\x01\x0d\x01\xfd\0\x23\0\x40\0\xea\0\xca\0\x14\x01\
+        \xe7\0\x92\0\x23\0\x40\0\xf7\0\xca\0\x0a\x01\x1c\x01D\0\x23\0A\0\xf7\0\xc9\0\x0a\x01\x1d\
+        \x01\x5f\0\x23\0\xa7\0\xf7\0\xcb\0\x0a\x01\x0a\x01\0\0\x04\0\xdb\0\xf7\0\0\x01\x1e\x01\xdc\
+        \0\x1f\x01\xfd\0\xfd\0\x06\0\x05\0\xec\0\x40\0\xed\0\xed\0\xf0\0\xa7\0\xf1\0\xec\0\xf6\0\
+        \xdc\0\xf6\0\xf6\0\xf0\0\xf1\0\xa7\0\x20\x01\xf0\0\xa7\0\xf1\0\xf1\0\x10\0\x05\0\xc6\0P\0\
+        \xc1\0\xf0\0\xc9\0\x28\0\xc1\0\x21\x01\xc6\0j\0\xc1\0j\0\xeb\0h\0\xc1\0\xeb\0\xc9\0k\0\xc1\
+        \0k\0\x08\0\x01\0\xf6\0P\0\xdb\0\xf6\0\x1e\0\x02\0\x15\x01\x40\0\xc1\0P\0\xea\0\xc1\0\x14\
+        \x01\x15\x01\xfe\0\xa7\0\xc1\0\x28\0\xea\0\xc6\0\x14\x01\xfe\0\x1c\0\x01\0\x20\x01\x40\0\
+        \xdb\0\x29\0\xca\0\x29\0\xea\0\xc5\0\x14\x01\x20\x01\x1b\0\x02\0\x28\0\xdb\0\x29\0\xc6\0A\
+        \0\x23\0\x60\0\xc1\0\x22\x01\xa7\0\xdb\0\x29\0\xcb\0\x60\0\xea\0\xc8\0\x14\x01\x23\x01\x0f\
+        \0\x09\0A\0\xc1\0\x24\x01d\0\xc1\0d\0W\0\xc1\0W\0\x2d\0\xc1\0\x2d\0\xa1\0\xc1\0\xa1\0S\0\
+        \xc1\0S\0E\0\xc1\0E\0\x8a\0\xc1\0\x8a\0\xa0\0\xc1\0\xa0\0\x09\0\x02\0\x60\0\xdb\0\x29\0\
+        \xc8\0\x25\x01A\0\xdb\0\x29\0\xc9\0\xdb\0\x17\0\x02\0A\0\xea\0\xc9\0\x14\x01\x26\x01\xa7\0\
+        \xea\0\xcb\0\x14\x01\x14\x01\x0a\0\x02\0\x08\x01\x29\0\xe0\0h\0P\0\x08\x01\x0c\x01\x60\0\
+        \xe0\0h\0\x28\0h\0\x02\0\x01\0\x29\0\xe5\0\xe5\0\x1b\0\x03\0P\0T\0\xc1\0\xe5\0\xdc\0\x23\0\
+        C\0\xc1\0C\0\x29\0T\0\xc5\0\xe5\0\x60\0\x23\0\x2a\0\xc1\0\x2a\0\x28\0T\0\xc6\0\xe5\0A\0\
+        \x23\0G\0\xc1\0G\0\x1a\0\x01\0\xe8\0i\0\xc1\0a\0T\0\xc7\0\xe5\0i\0\x1c\0\x02\0\xef\0\x29\0\
+        \xf8\0\xc1\0i\0\x2c\0\xc1\0P\0\xeb\0\x2c\0\xf2\0\x60\0\xf8\0\xc6\0i\0f\0\xc1\0\x28\0\xeb\0\
+        f\0\x16\0\x01\0\xf1\0\x40\0T\0\xca\0\xe5\0\xc5\0i\0R\0\xc1\0R\0\x10\0\x01\0R\0\x29\0\xeb\0\
+        R\0\x12\0\x01\0\0\x01a\0\xeb\0\xc7\0i\0\0\x01\x1b\0\x03\0\x40\0\xf8\0\xc1\0\0\x01\x8d\0\
+        \xc1\0P\0\xf9\0\x8d\0\xa7\0\xf8\0\xc6\0\0\x01\x5b\0\xc1\0\x28\0\xf9\0\x5b\0\xcb\0i\0\xc8\0\
+        \0\x01F\0\xc1\0\xa7\0\xeb\0F\0\x1c\0\x01\0\xf4\0\xca\0i\0\xc5\0\0\x01\x8c\0\xc1\0\x40\0\
+        \xeb\0\x8c\0\x10\0\x02\0\x8c\0\x29\0\xf9\0\x8c\0F\0\x60\0\xf9\0F\0\x19\0\x04\0\xca\0\0\x01\
+        \x92\0\xc1\0\x40\0\xf9\0\x92\0\xc9\0i\0\x8e\0\xc1\0A\0\xeb\0\x8e\0\xc9\0\0\x01D\0\xc1\0A\0\
+        \xf9\0D\0\xcb\0\0\x01\x5f\0\xc1\0\xa7\0\xf9\0\xf9\0\x13\0\x02\0\x60\0T\0\xc8\0\xe5\0\x8b\0\
+        \xc1\0\x8b\0A\0T\0\xc9\0\xe5\0\x39\0\xc1\0\x39\0\x15\0\x01\0\xa7\0T\0\xcb\0\xe5\0\xc8\0i\0\
+        g\0\xc1\0g\0\x10\0\x01\0g\0\x60\0\xeb\0\xeb\0"),
     constants: std::borrow::Cow::Borrowed(&[0.25, 1.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
         \x25\0\x9e\0\xa6\0\x7e\0\x7d\0\x5e\0\x3f\0\x9d\0\x9c\0\x37\0\x36\0\x7c\0\x27\0O\0N\0\x9b\0\
         \xa5\0\x7b\0z\0\x5c\0\x3e\0\x9a\0\x99\0\x35\0\x34\0y\0x\0M\0L\0\x98\0\xa4\0w\0v\0Z\0\x3d\0\
         \x97\0\x96\0\x33\0\x32\0u\0t\0K\0J\0\x95\0\xa3\0s\0r\0X\0\x3c\0\x94\0\x93\0\x31\0\x30\0q\0\
-        p\0I\0H\0\x26\0\x86\0\x23\0T\0U\0B\0d\0h\0W\0i\0\x2d\0\xa1\0S\0j\0C\0e\0\x2a\0\x2c\0R\0\
-        \x8d\0\x8c\0\x92\0E\0k\0G\0\x8a\0Y\0\x8b\0\x39\0f\0\x8f\0g\0\x8e\0\xa0\0\x5b\0F\0D\0\x5f\0\
-        P\0\x29\0\x40\0\x28\0\x60\0A\0\xa7\0a\0\xc1\0\xc5\0\xca\0\xc6\0\xc8\0\xc9\0\xcb\0\xc7\0"),
-    registers: 429,
+        p\0I\0H\0\x26\0\x86\0\x23\0a\0P\0\x29\0\x28\0\x60\0A\0\x40\0\xa7\0\xcc\0\xcd\0\xce\0\xcf\0\
+        \xd0\0\xd7\0\xfa\0\xf3\0\x02\x01\x0f\x01\xee\0\x09\x01\x16\x01\x19\x01\xd1\0\xd9\0\xfb\0\
+        \xda\0\xf5\0\x03\x01\x04\x01\x10\x01\xff\0\x17\x01\x18\x01\xd2\0U\0\xd8\0\x1b\x01\x0d\x01\
+        \xc7\0\xc1\0\xc5\0\xc6\0\xc8\0\xc9\0\xca\0\xcb\0\xf7\0\xd3\0\x11\x01\xed\0\x1e\x01\x1f\x01\
+        \xd4\0\xd5\0\x12\x01\xec\0\xfc\0\xfd\0\xf0\0\xf6\0\x05\x01\x15\x01\x20\x01\xe7\0\x21\x01\
+        \x22\x01\x24\x01\x25\x01\xdb\0\xfe\0\x23\x01\x26\x01\x14\x01\xdd\0\xde\0\xdf\0\xe6\0\xe1\0\
+        \x08\x01\x07\x01\x13\x01\x0b\x01\x1c\x01\xe2\0\xe3\0\xe9\0\xd6\0\xe4\0h\0\x01\x01B\0\x0e\
+        \x01\x1a\x01\x06\x01\x1d\x01\x0a\x01d\0W\0\x2d\0\xa1\0S\0j\0C\0e\0\x2a\0\x2c\0R\0\x8d\0\
+        \x8c\0\x92\0E\0k\0G\0\x8a\0Y\0\x8b\0\x39\0f\0\x8f\0\xeb\0\x8e\0\xa0\0\x5b\0F\0D\0\xf9\0"),
+    registers: 520,
     workspace: 225,
 }, constants: Borrowed(&[
         [0.7534246575342466, -1.3687681125515628e-17], [0.6575342465753424, 3.650048300137501e-17],

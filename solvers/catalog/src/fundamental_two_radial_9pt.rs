@@ -17,10 +17,10 @@
 //! | Back end | action-matrix, with a 83x107 template |
 //! | Action | `lambda` |
 //! | Basis | `x^2*y*lambda*mu^2`, `x^2*y*lambda*mu`, `x^2*y*mu^2`, `x^2*y*lambda`, `x^2*y*mu`, `x^2*lambda*mu`, `x^2*y`, `x*y^2`, `x^2*lambda`, `x*y*lambda`, `x^2*mu`, `x*lambda*mu`, `x^2`, `x*y`, `y^2`, `x*lambda`, `y*lambda`, `x*mu`, `lambda*mu`, `x`, `y`, `lambda`, `mu`, `1` |
-//! | Operations | 55343 multiply-adds for one instance |
+//! | Operations | 65561 multiply-adds for one instance |
 //! | Truth found | 99.92% of 4000 scenes, at least 99.8% with 95% confidence |
-//! | Every real root found | 100% of 192 scenes, at least 98.45% |
-//! | Worst family of scenes | `relief`, 99.85% of 2000 scenes, at least 99.61% |
+//! | Every real root found | 100% of 162 scenes, at least 98.16% |
+//! | Worst family of scenes | `all_rotations`, 99.90% of 2000 scenes, at least 99.68% |
 //!
 //! # Example
 //!
@@ -550,7 +550,8 @@ const LAYOUT: Layout = Layout {
     threshold: 16.0,
     hessenberg_threshold: 1024.0,
     precise_chain: false,
-    alarms: Symptoms { crowding: 1600000000000000.0, amplification: 2.5e18, first_step: 0.002 },
+    compares_polynomials: true,
+    alarms: Symptoms { crowding: 2.5e16, growth: 2.5e18, amplification: 1.3e26, mismatch: 0.002, first_step: 0.01 },
     lazy: false,
     selective: true,
     chains: &[2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 1, 1],

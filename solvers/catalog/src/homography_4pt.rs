@@ -12,7 +12,7 @@
 //! | Back end | action-matrix, with a 1x2 template |
 //! | Action | `H_scale` |
 //! | Basis | `1` |
-//! | Operations | 1236 multiply-adds for one instance |
+//! | Operations | 295 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
 //! | Worst family of scenes | `any_rotation`, 100.00% of 2000 scenes, at least 99.85% |
@@ -99,263 +99,42 @@ fn restated_complex(input: &[f64]) -> Vec<ComplexRoot> {
 
 static WAY_BACK: minsolve_core::program::Tape = minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x07\0\x3c\0\x09\0\x17\0\x2a\0\x09\0\x16\0\x2b\0\0\0\x0d\0\x2c\0\x2c\0\x1a\0\x2d\0\x01\0\
-        \x0d\0\x2e\0\x2e\0\x1a\0\x2f\0\x02\0\x0d\0\x30\0\x30\0\x1a\0\x31\0\0\0\x0e\0\x32\0\0\0\x0c\
-        \0\x33\0\x01\0\x0e\0\x34\0\x01\0\x0c\0\x35\0\x02\0\x0e\0\x36\0\x02\0\x0c\0\x37\0\x0a\0\x17\
-        \0\x38\0\x0a\0\x16\0\x39\0\x0b\0\x17\0\x3a\0\x0b\0\x16\0\x3b\0\x09\0\x15\0\x3c\0\x3c\0\x19\
-        \0\x3d\0\x0a\0\x15\0\x3e\0\x3e\0\x19\0\x3f\0\x0b\0\x15\0\x40\0\x40\0\x19\0A\0\x33\0\x1b\0B\
-        \0\x35\0\x1b\0C\0\x37\0\x1b\0D\0\x03\0\x10\0E\0E\0\x1c\0F\0\x04\0\x10\0G\0G\0\x1c\0H\0\x05\
-        \0\x10\0I\0I\0\x1c\0J\0\x03\0\x11\0K\0\x03\0\x0f\0L\0\x04\0\x11\0M\0\x04\0\x0f\0N\0\x05\0\
-        \x11\0O\0\x05\0\x0f\0P\0L\0\x1d\0Q\0N\0\x1d\0R\0P\0\x1d\0S\0\x06\0\x13\0T\0T\0\x1e\0U\0\
-        \x07\0\x13\0V\0V\0\x1e\0W\0\x08\0\x13\0X\0X\0\x1e\0Y\0\x06\0\x14\0Z\0\x06\0\x12\0\x5b\0\
-        \x07\0\x14\0\x5c\0\x07\0\x12\0\x5d\0\x08\0\x14\0\x5e\0\x08\0\x12\0\x5f\0\x5b\0\x1f\0\x60\0\
-        \x5d\0\x1f\0a\0\x5f\0\x1f\0b\0\x2b\0\x20\0c\0\x39\0\x20\0d\0\x3b\0\x20\0e\0\x08\0\x0c\0\
-        \x2a\0\x2b\0\x19\0f\0\x38\0\x39\0\x19\0g\0\x3a\0\x3b\0\x19\0h\0\x32\0\x2c\0\x1b\0i\0\x34\0\
-        \x2e\0\x1b\0j\0\x36\0\x30\0\x1b\0k\0K\0E\0\x1d\0l\0M\0G\0\x1d\0m\0O\0I\0\x1d\0n\0Z\0\x5b\0\
-        \x1e\0o\0\x5c\0\x5d\0\x1e\0p\0\x5e\0\x5f\0\x1e\0q\0\x10\0\x0c\0\x32\0\x33\0\x1a\0\x32\0\
-        \x34\0\x35\0\x1a\0\x34\0\x36\0\x37\0\x1a\0\x36\0K\0L\0\x1c\0K\0M\0N\0\x1c\0M\0O\0P\0\x1c\0\
-        O\0Z\0T\0\x1f\0Z\0\x5c\0V\0\x1f\0\x5c\0\x5e\0X\0\x1f\0\x5e\0\x2a\0\x3c\0\x20\0\x2a\0\x38\0\
-        \x3e\0\x20\0\x38\0\x3a\0\x40\0\x20\0\x3a\0\x0d\0\x07\0\x2d\0\x2d\0\x2f\0\x2f\0\x31\0\x31\0\
-        \x32\0\x32\0r\0f\0\x2d\0g\0\x2f\0h\0\x31\0\x2c\0\x3c\0s\0\x2d\0i\0\x2f\0j\0\x31\0k\0\x2c\0\
-        \x33\0t\0F\0\x2d\0H\0\x2f\0J\0\x31\0K\0\x32\0u\0l\0\x2d\0m\0\x2f\0n\0\x31\0\x2c\0L\0v\0Z\0\
-        \x2d\0\x5c\0\x2f\0\x5e\0\x31\0\x60\0\x32\0w\0c\0\x2d\0d\0\x2f\0e\0\x31\0\x2a\0\x32\0x\0\
-        \x0e\0\x04\0r\0\x34\0\x34\0\x36\0\x36\0\x2c\0\x2c\0\x2e\0\x2e\0r\0u\0M\0\x34\0O\0\x36\0\
-        \x2c\0E\0\x2e\0G\0u\0w\0a\0\x34\0b\0\x36\0\x2c\0\x5b\0\x2e\0\x5d\0w\0x\0\x38\0\x34\0\x3a\0\
-        \x36\0\x2c\0\x2b\0\x2e\0\x39\0x\0\x08\0\x04\0r\0\x30\0\x30\0r\0u\0\x30\0I\0u\0w\0\x30\0\
-        \x5f\0w\0x\0\x30\0\x3b\0x\0\x23\0\x01\0r\0r\0\x1c\0\x03\0s\0\x2e\0\x3e\0\x30\0\x40\0\x3d\0\
-        \x32\0\x3f\0\x34\0s\0t\0\x2e\0\x35\0\x30\0\x37\0\x32\0B\0\x34\0C\0t\0v\0\x2e\0N\0\x30\0P\0\
-        Q\0\x32\0R\0\x34\0v\0\x10\0\x03\0s\0A\0\x36\0s\0t\0\x36\0D\0t\0v\0S\0\x36\0v\0\x07\0\x06\0\
-        r\0s\0s\0r\0t\0t\0r\0u\0u\0r\0v\0v\0r\0w\0w\0r\0x\0x\0\x10\0\x2d\0f\0\x2d\0s\0y\0i\0\x2d\0\
-        t\0z\0j\0\x2f\0t\0\x7b\0k\0\x31\0t\0\x7c\0\x33\0\x2c\0t\0\x7d\0\x35\0\x2e\0t\0\x7e\0\x37\0\
-        \x30\0t\0\x7f\0g\0\x2f\0s\0\x80\0h\0\x31\0s\0\x81\0\x3c\0\x2c\0s\0\x82\0\x3e\0\x2e\0s\0\
-        \x83\0\x40\0\x30\0s\0\x84\0F\0\x2d\0u\0\x85\0H\0\x2f\0u\0\x86\0J\0\x31\0u\0\x87\0K\0\x32\0\
-        u\0\x88\0M\0\x34\0u\0\x89\0O\0\x36\0u\0\x8a\0E\0\x2c\0u\0\x8b\0G\0\x2e\0u\0\x8c\0I\0\x30\0\
-        u\0\x8d\0l\0\x2d\0v\0\x8e\0m\0\x2f\0v\0\x8f\0n\0\x31\0v\0\x90\0L\0\x2c\0v\0\x91\0N\0\x2e\0\
-        v\0\x92\0P\0\x30\0v\0\x93\0Z\0\x2d\0w\0\x94\0\x5c\0\x2f\0w\0\x95\0\x5e\0\x31\0w\0\x96\0\
-        \x60\0\x32\0w\0\x97\0a\0\x34\0w\0\x98\0b\0\x36\0w\0\x99\0\x5b\0\x2c\0w\0\x9a\0\x5d\0\x2e\0\
-        w\0\x9b\0\x5f\0\x30\0w\0\x9c\0c\0\x2d\0x\0\x9d\0d\0\x2f\0x\0\x9e\0e\0\x31\0x\0\x9f\0\x2a\0\
-        \x32\0x\0\xa0\0\x38\0\x34\0x\0\xa1\0\x3a\0\x36\0x\0\xa2\0\x2b\0\x2c\0x\0\xa3\0\x39\0\x2e\0\
-        x\0\xa4\0\x3b\0\x30\0x\0\xa5\0\x08\0\x09\0B\0\x32\0t\0\xa6\0C\0\x34\0t\0\xa7\0D\0\x36\0t\0\
-        \xa8\0\x3d\0\x32\0s\0\xa9\0\x3f\0\x34\0s\0\xaa\0A\0\x36\0s\0\xab\0Q\0\x32\0v\0\xac\0R\0\
-        \x34\0v\0\xad\0S\0\x36\0v\0\xae\0\x0d\0\x06\0z\0z\0\x7b\0\x7b\0\x7c\0\x7c\0\xa6\0\xa6\0\
-        \xaf\0z\0y\0\x7b\0\x80\0\x7c\0\x81\0\xa6\0\xa9\0\xb0\0z\0\x85\0\x7b\0\x86\0\x7c\0\x87\0\
-        \x7d\0\x8b\0\xb1\0z\0\x8e\0\x7b\0\x8f\0\x7c\0\x90\0\xa6\0\xac\0\xb2\0z\0\x94\0\x7b\0\x95\0\
-        \x7c\0\x96\0\x7d\0\x9a\0\xb3\0z\0\x9d\0\x7b\0\x9e\0\x7c\0\x9f\0\x7d\0\xa3\0\xb4\0\x0e\0\
-        \x03\0\xaf\0\xa7\0\xa7\0\xa8\0\xa8\0\x7d\0\x7d\0\x7e\0\x7e\0\xaf\0\xb0\0\xa7\0\xaa\0\xa8\0\
-        \xab\0\x7d\0\x82\0\x7e\0\x83\0\xb0\0\xb2\0\xa7\0\xad\0\xa8\0\xae\0\x7d\0\x91\0\x7e\0\x92\0\
-        \xb2\0\x08\0\x03\0\xaf\0\x7f\0\x7f\0\xaf\0\xb0\0\x7f\0\x84\0\xb0\0\xb2\0\x7f\0\x93\0\xb2\0\
-        \x23\0\x01\0\xaf\0\xaf\0\x07\0\x02\0\xaf\0\xb0\0\xb0\0\xaf\0\xb2\0\xb2\0\x10\0\x12\0y\0z\0\
-        \xb0\0y\0\x80\0\x7b\0\xb0\0\x80\0\x81\0\x7c\0\xb0\0\x81\0\xa9\0\xa6\0\xb0\0\xa9\0\xaa\0\
-        \xa7\0\xb0\0\xaa\0\xab\0\xa8\0\xb0\0\xab\0\x82\0\x7d\0\xb0\0\x82\0\x83\0\x7e\0\xb0\0\x83\0\
-        \x84\0\x7f\0\xb0\0\x84\0\x8e\0z\0\xb2\0\x8e\0\x8f\0\x7b\0\xb2\0\x8f\0\x90\0\x7c\0\xb2\0\
-        \x90\0\xac\0\xa6\0\xb2\0\xac\0\xad\0\xa7\0\xb2\0\xad\0\xae\0\xa8\0\xb2\0\xae\0\x91\0\x7d\0\
-        \xb2\0\x91\0\x92\0\x7e\0\xb2\0\x92\0\x93\0\x7f\0\xb2\0\x93\0\x1c\0\x03\0\xb1\0\x7e\0\x8c\0\
-        \x7f\0\x8d\0\xa6\0\x88\0\xa7\0\x89\0\xb1\0\xb3\0\x7e\0\x9b\0\x7f\0\x9c\0\xa6\0\x97\0\xa7\0\
-        \x98\0\xb3\0\xb4\0\x7e\0\xa4\0\x7f\0\xa5\0\xa6\0\xa0\0\xa7\0\xa1\0\xb4\0\x10\0\x03\0\xb1\0\
-        \xa8\0\x8a\0\xb1\0\xb3\0\xa8\0\x99\0\xb3\0\xb4\0\xa8\0\xa2\0\xb4\0\x07\0\x03\0\xaf\0\xb1\0\
-        \xb1\0\xaf\0\xb3\0\xb3\0\xaf\0\xb4\0\xb4\0\x10\0\x12\0\x85\0z\0\xb1\0\x85\0\x86\0\x7b\0\
-        \xb1\0\x86\0\x87\0\x7c\0\xb1\0\x87\0\x8b\0\x7d\0\xb1\0\x8b\0\x8c\0\x7e\0\xb1\0\x8c\0\x8d\0\
-        \x7f\0\xb1\0\x8d\0\x94\0z\0\xb3\0\x94\0\x95\0\x7b\0\xb3\0\x95\0\x96\0\x7c\0\xb3\0\x96\0\
-        \x9a\0\x7d\0\xb3\0\x9a\0\x9b\0\x7e\0\xb3\0\x9b\0\x9c\0\x7f\0\xb3\0\x9c\0\x9d\0z\0\xb4\0\
-        \x9d\0\x9e\0\x7b\0\xb4\0\x9e\0\x9f\0\x7c\0\xb4\0\x9f\0\xa3\0\x7d\0\xb4\0\xa3\0\xa4\0\x7e\0\
-        \xb4\0\xa4\0\xa5\0\x7f\0\xb4\0\xa5\0\x08\0\x09\0\x88\0\xa6\0\xb1\0\x88\0\x89\0\xa7\0\xb1\0\
-        \x89\0\x8a\0\xa8\0\xb1\0\x8a\0\x97\0\xa6\0\xb3\0\x97\0\x98\0\xa7\0\xb3\0\x98\0\x99\0\xa8\0\
-        \xb3\0\x99\0\xa0\0\xa6\0\xb4\0\xa0\0\xa1\0\xa7\0\xb4\0\xa1\0\xa2\0\xa8\0\xb4\0\xa2\0\x0d\0\
-        \x05\0\x85\0\x85\0\x86\0\x86\0\x87\0\x87\0\x88\0\x88\0\xb5\0\x85\0y\0\x86\0\x80\0\x87\0\
-        \x81\0\x8b\0\x82\0\xb6\0\x85\0\x8e\0\x86\0\x8f\0\x87\0\x90\0\x8b\0\x91\0\xb7\0\x85\0\x94\0\
-        \x86\0\x95\0\x87\0\x96\0\x88\0\x97\0\xb8\0\x85\0\x9d\0\x86\0\x9e\0\x87\0\x9f\0\x88\0\xa0\0\
-        \xb9\0\x0e\0\x03\0\xb5\0\x89\0\x89\0\x8a\0\x8a\0\x8b\0\x8b\0\x8c\0\x8c\0\xb5\0\xb8\0\x89\0\
-        \x98\0\x8a\0\x99\0\x8b\0\x9a\0\x8c\0\x9b\0\xb8\0\xb9\0\x89\0\xa1\0\x8a\0\xa2\0\x8b\0\xa3\0\
-        \x8c\0\xa4\0\xb9\0\x08\0\x03\0\xb5\0\x8d\0\x8d\0\xb5\0\xb8\0\x8d\0\x9c\0\xb8\0\xb9\0\x8d\0\
-        \xa5\0\xb9\0\x23\0\x01\0\xb5\0\xb5\0\x1c\0\x02\0\xb6\0\x8c\0\x83\0\x8d\0\x84\0\x88\0\xa9\0\
-        \x89\0\xaa\0\xb6\0\xb7\0\x8c\0\x92\0\x8d\0\x93\0\x88\0\xac\0\x89\0\xad\0\xb7\0\x10\0\x02\0\
-        \xb6\0\x8a\0\xab\0\xb6\0\xb7\0\x8a\0\xae\0\xb7\0\x07\0\x04\0\xb5\0\xb6\0\xb6\0\xb5\0\xb7\0\
-        \xb7\0\xb5\0\xb8\0\xb8\0\xb5\0\xb9\0\xb9\0\x10\0\x1e\0y\0\x85\0\xb6\0y\0\x8e\0\x85\0\xb7\0\
-        \x8e\0\x8f\0\x86\0\xb7\0\x8f\0\x90\0\x87\0\xb7\0\x90\0\x91\0\x8b\0\xb7\0\x91\0\x92\0\x8c\0\
-        \xb7\0\x92\0\x93\0\x8d\0\xb7\0\x93\0\x80\0\x86\0\xb6\0\x80\0\x81\0\x87\0\xb6\0\x81\0\x82\0\
-        \x8b\0\xb6\0\x82\0\x83\0\x8c\0\xb6\0\x83\0\x84\0\x8d\0\xb6\0\x84\0\x94\0\x85\0\xb8\0\x94\0\
-        \x95\0\x86\0\xb8\0\x95\0\x96\0\x87\0\xb8\0\x96\0\x97\0\x88\0\xb8\0\x97\0\x98\0\x89\0\xb8\0\
-        \x98\0\x99\0\x8a\0\xb8\0\x99\0\x9a\0\x8b\0\xb8\0\x9a\0\x9b\0\x8c\0\xb8\0\x9b\0\x9c\0\x8d\0\
-        \xb8\0\x9c\0\x9d\0\x85\0\xb9\0\x9d\0\x9e\0\x86\0\xb9\0\x9e\0\x9f\0\x87\0\xb9\0\x9f\0\xa0\0\
-        \x88\0\xb9\0\xa0\0\xa1\0\x89\0\xb9\0\xa1\0\xa2\0\x8a\0\xb9\0\xa2\0\xa3\0\x8b\0\xb9\0\xa3\0\
-        \xa4\0\x8c\0\xb9\0\xa4\0\xa5\0\x8d\0\xb9\0\xa5\0\x08\0\x06\0\xac\0\x88\0\xb7\0\xac\0\xad\0\
-        \x89\0\xb7\0\xad\0\xae\0\x8a\0\xb7\0\xae\0\xa9\0\x88\0\xb6\0\xa9\0\xaa\0\x89\0\xb6\0\xaa\0\
-        \xab\0\x8a\0\xb6\0\xab\0\x0d\0\x04\0\x8e\0\x8e\0\x8f\0\x8f\0\x90\0\x90\0\xac\0\xac\0\xba\0\
-        \x8e\0y\0\x8f\0\x80\0\x90\0\x81\0\xac\0\xa9\0\xbb\0\x8e\0\x94\0\x8f\0\x95\0\x90\0\x96\0\
-        \x91\0\x9a\0\xbc\0\x8e\0\x9d\0\x8f\0\x9e\0\x90\0\x9f\0\x91\0\xa3\0\xbd\0\x0e\0\x02\0\xba\0\
-        \xad\0\xad\0\xae\0\xae\0\x91\0\x91\0\x92\0\x92\0\xba\0\xbb\0\xad\0\xaa\0\xae\0\xab\0\x91\0\
-        \x82\0\x92\0\x83\0\xbb\0\x08\0\x02\0\xba\0\x93\0\x93\0\xba\0\xbb\0\x93\0\x84\0\xbb\0\x23\0\
-        \x01\0\xba\0\xba\0\x07\0\x01\0\xba\0\xbb\0\xbb\0\x10\0\x09\0y\0\x8e\0\xbb\0y\0\x80\0\x8f\0\
-        \xbb\0\x80\0\x81\0\x90\0\xbb\0\x81\0\xa9\0\xac\0\xbb\0\xa9\0\xaa\0\xad\0\xbb\0\xaa\0\xab\0\
-        \xae\0\xbb\0\xab\0\x82\0\x91\0\xbb\0\x82\0\x83\0\x92\0\xbb\0\x83\0\x84\0\x93\0\xbb\0\x84\0\
-        \x15\0\x01\0U\0\x2d\0W\0\x2f\0Y\0\x31\0o\0\x32\0\xbe\0\x22\0\x01\0\xbe\0p\0\x34\0q\0\x36\0\
-        \x2c\0T\0\x2e\0V\0\xbe\0\x10\0\x01\0\xbe\0\x30\0X\0\xbe\0\x07\0\x01\0r\0\xbe\0\xbe\0\x10\0\
-        \x03\0U\0\x2d\0\xbe\0\xbf\0W\0\x2f\0\xbe\0\xc0\0Y\0\x31\0\xbe\0\xc1\0\x08\0\x06\0o\0\x32\0\
-        \xbe\0\xc2\0p\0\x34\0\xbe\0\xc3\0q\0\x36\0\xbe\0\xc4\0T\0\x2c\0\xbe\0\xc5\0V\0\x2e\0\xbe\0\
-        \xc6\0X\0\x30\0\xbe\0\xc7\0\x0d\0\x01\0z\0\xbf\0\x7b\0\xc0\0\x7c\0\xc1\0\xa6\0\xc2\0\xc8\0\
-        \x1c\0\x03\0\xc8\0\xa7\0\xc3\0\xa8\0\xc4\0\x7d\0\xc5\0\x7e\0\xc6\0\xc8\0\xbc\0\x92\0\x9b\0\
-        \x93\0\x9c\0\xac\0\x97\0\xad\0\x98\0\xbc\0\xbd\0\x92\0\xa4\0\x93\0\xa5\0\xac\0\xa0\0\xad\0\
-        \xa1\0\xbd\0\x10\0\x03\0\xc8\0\x7f\0\xc7\0\xc8\0\xbc\0\xae\0\x99\0\xbc\0\xbd\0\xae\0\xa2\0\
-        \xbd\0\x07\0\x03\0\xaf\0\xc8\0\xc8\0\xba\0\xbc\0\xbc\0\xba\0\xbd\0\xbd\0\x10\0\x12\0\xbf\0\
-        z\0\xc8\0\xbf\0\xc0\0\x7b\0\xc8\0\xc0\0\xc1\0\x7c\0\xc8\0\xc1\0\xc2\0\xa6\0\xc8\0\xc2\0\
-        \xc3\0\xa7\0\xc8\0\xc3\0\xc4\0\xa8\0\xc8\0\xc4\0\x94\0\x8e\0\xbc\0\x94\0\x95\0\x8f\0\xbc\0\
-        \x95\0\x96\0\x90\0\xbc\0\x96\0\x9a\0\x91\0\xbc\0\x9a\0\x9b\0\x92\0\xbc\0\x9b\0\x9c\0\x93\0\
-        \xbc\0\x9c\0\x9d\0\x8e\0\xbd\0\x9d\0\x9e\0\x8f\0\xbd\0\x9e\0\x9f\0\x90\0\xbd\0\x9f\0\xa3\0\
-        \x91\0\xbd\0\xa3\0\xa4\0\x92\0\xbd\0\xa4\0\xa5\0\x93\0\xbd\0\xa5\0\x08\0\x09\0\xc5\0\x7d\0\
-        \xc8\0\xc5\0\xc6\0\x7e\0\xc8\0\xc6\0\xc7\0\x7f\0\xc8\0\xc7\0\x97\0\xac\0\xbc\0\x97\0\x98\0\
-        \xad\0\xbc\0\x98\0\x99\0\xae\0\xbc\0\x99\0\xa0\0\xac\0\xbd\0\xa0\0\xa1\0\xad\0\xbd\0\xa1\0\
-        \xa2\0\xae\0\xbd\0\xa2\0\x15\0\x01\0\x85\0\xbf\0\x86\0\xc0\0\x87\0\xc1\0\x88\0\xc2\0\xc9\0\
-        \x22\0\x01\0\xc9\0\x89\0\xc3\0\x8a\0\xc4\0\x8b\0\xc5\0\x8c\0\xc6\0\xc9\0\x10\0\x01\0\xc9\0\
-        \x8d\0\xc7\0\xc9\0\x07\0\x01\0\xb5\0\xc9\0\xc9\0\x10\0\x03\0\xbf\0\x85\0\xc9\0\xbf\0\xc0\0\
-        \x86\0\xc9\0\xc0\0\xc1\0\x87\0\xc9\0\xc1\0\x08\0\x06\0\xc2\0\x88\0\xc9\0\xc2\0\xc3\0\x89\0\
-        \xc9\0\xc3\0\xc4\0\x8a\0\xc9\0\xc4\0\xc5\0\x8b\0\xc9\0\xc5\0\xc6\0\x8c\0\xc9\0\xc6\0\xc7\0\
-        \x8d\0\xc9\0\xc7\0\x0d\0\x01\0\x8e\0\xbf\0\x8f\0\xc0\0\x90\0\xc1\0\xac\0\xc2\0\xca\0\x1c\0\
-        \x01\0\xca\0\xad\0\xc3\0\xae\0\xc4\0\x91\0\xc5\0\x92\0\xc6\0\xca\0\x10\0\x01\0\xca\0\x93\0\
-        \xc7\0\xca\0\x07\0\x01\0\xba\0\xca\0\xca\0\x10\0\x06\0\xbf\0\x8e\0\xca\0\xbf\0\xc0\0\x8f\0\
-        \xca\0\xc0\0\xc1\0\x90\0\xca\0\xc1\0\xc2\0\xac\0\xca\0\xc2\0\xc3\0\xad\0\xca\0\xc3\0\xc4\0\
-        \xae\0\xca\0\xc4\0\x08\0\x03\0\xc5\0\x91\0\xca\0\xc5\0\xc6\0\x92\0\xca\0\xc6\0\xc7\0\x93\0\
-        \xca\0\xc7\0\x0d\0\x02\0\xbf\0\xbf\0\xc0\0\xc0\0\xc1\0\xc1\0\xc2\0\xc2\0\xcb\0\xbf\0y\0\
-        \xc0\0\x80\0\xc1\0\x81\0\xc2\0\xa9\0\xcc\0\x0e\0\x01\0\xcb\0\xc3\0\xc3\0\xc4\0\xc4\0\xc5\0\
-        \xc5\0\xc6\0\xc6\0\xcb\0\x08\0\x01\0\xcb\0\xc7\0\xc7\0\xcb\0\x23\0\x01\0\xcb\0\xcb\0\x1c\0\
-        \x01\0\xcc\0\xc3\0\xaa\0\xc4\0\xab\0\xc5\0\x82\0\xc6\0\x83\0\xcc\0\x10\0\x01\0\xcc\0\xc7\0\
-        \x84\0\xcc\0\x07\0\x01\0\xcb\0\xcc\0\xcc\0\x10\0\x06\0y\0\xbf\0\xcc\0y\0\x80\0\xc0\0\xcc\0\
-        \x80\0\x81\0\xc1\0\xcc\0\x81\0\xa9\0\xc2\0\xcc\0\xa9\0\xaa\0\xc3\0\xcc\0\xaa\0\xab\0\xc4\0\
-        \xcc\0\xab\0\x15\0\x02\0\xbf\0\x94\0\xc0\0\x95\0\xc1\0\x96\0\xc2\0\x97\0\xcd\0\xbf\0\x9d\0\
-        \xc0\0\x9e\0\xc1\0\x9f\0\xc2\0\xa0\0\xce\0\x22\0\x02\0\xcd\0\xc3\0\x98\0\xc4\0\x99\0\xc5\0\
-        \x9a\0\xc6\0\x9b\0\xcd\0\xce\0\xc3\0\xa1\0\xc4\0\xa2\0\xc5\0\xa3\0\xc6\0\xa4\0\xce\0\x10\0\
-        \x02\0\xcd\0\xc7\0\x9c\0\xcd\0\xce\0\xc7\0\xa5\0\xce\0\x07\0\x02\0\xcb\0\xcd\0\xcd\0\xcb\0\
-        \xce\0\xce\0\x10\0\x06\0\x94\0\xbf\0\xcd\0\x94\0\x95\0\xc0\0\xcd\0\x95\0\x96\0\xc1\0\xcd\0\
-        \x96\0\x9d\0\xbf\0\xce\0\x9d\0\x9e\0\xc0\0\xce\0\x9e\0\x9f\0\xc1\0\xce\0\x9f\0\x08\0\x0f\0\
-        \x97\0\xc2\0\xcd\0\x97\0\x98\0\xc3\0\xcd\0\x98\0\x99\0\xc4\0\xcd\0\x99\0\x9a\0\xc5\0\xcd\0\
-        \x9a\0\x9b\0\xc6\0\xcd\0\x9b\0\x9c\0\xc7\0\xcd\0\x9c\0\x82\0\xc5\0\xcc\0\x82\0\x83\0\xc6\0\
-        \xcc\0\x83\0\x84\0\xc7\0\xcc\0\x84\0\xa0\0\xc2\0\xce\0\xa0\0\xa1\0\xc3\0\xce\0\xa1\0\xa2\0\
-        \xc4\0\xce\0\xa2\0\xa3\0\xc5\0\xce\0\xa3\0\xa4\0\xc6\0\xce\0\xa4\0\xa5\0\xc7\0\xce\0\xa5\0\
-        \x0d\0\x03\0\x94\0\x94\0\x95\0\x95\0\x96\0\x96\0\x97\0\x97\0\xcf\0\x94\0y\0\x95\0\x80\0\
-        \x96\0\x81\0\x9a\0\x82\0\xd0\0\x94\0\x9d\0\x95\0\x9e\0\x96\0\x9f\0\x97\0\xa0\0\xd1\0\x0e\0\
-        \x02\0\xcf\0\x98\0\x98\0\x99\0\x99\0\x9a\0\x9a\0\x9b\0\x9b\0\xcf\0\xd1\0\x98\0\xa1\0\x99\0\
-        \xa2\0\x9a\0\xa3\0\x9b\0\xa4\0\xd1\0\x08\0\x02\0\xcf\0\x9c\0\x9c\0\xcf\0\xd1\0\x9c\0\xa5\0\
-        \xd1\0\x23\0\x01\0\xcf\0\xcf\0\x1c\0\x01\0\xd0\0\x9b\0\x83\0\x9c\0\x84\0\x97\0\xa9\0\x98\0\
-        \xaa\0\xd0\0\x10\0\x01\0\xd0\0\x99\0\xab\0\xd0\0\x07\0\x02\0\xcf\0\xd0\0\xd0\0\xcf\0\xd1\0\
-        \xd1\0\x10\0\x0f\0y\0\x94\0\xd0\0y\0\x9d\0\x94\0\xd1\0\x9d\0\x9e\0\x95\0\xd1\0\x9e\0\x9f\0\
-        \x96\0\xd1\0\x9f\0\xa0\0\x97\0\xd1\0\xa0\0\xa1\0\x98\0\xd1\0\xa1\0\xa2\0\x99\0\xd1\0\xa2\0\
-        \xa3\0\x9a\0\xd1\0\xa3\0\xa4\0\x9b\0\xd1\0\xa4\0\xa5\0\x9c\0\xd1\0\xa5\0\x80\0\x95\0\xd0\0\
-        \x80\0\x81\0\x96\0\xd0\0\x81\0\x82\0\x9a\0\xd0\0\x82\0\x83\0\x9b\0\xd0\0\x83\0\x84\0\x9c\0\
-        \xd0\0\x84\0\x0d\0\x02\0\x9d\0\x9d\0\x9e\0\x9e\0\x9f\0\x9f\0\xa0\0\xa0\0\xd2\0\x9d\0y\0\
-        \x9e\0\x80\0\x9f\0\x81\0\xa3\0\x82\0\xd3\0\x0e\0\x01\0\xd2\0\xa1\0\xa1\0\xa2\0\xa2\0\xa3\0\
-        \xa3\0\xa4\0\xa4\0\xd2\0\x08\0\x04\0\xd2\0\xa5\0\xa5\0\xd2\0\xa9\0\x97\0\xd0\0\xa9\0\xaa\0\
-        \x98\0\xd0\0\xaa\0\xab\0\x99\0\xd0\0\xab\0\x23\0\x01\0\xd2\0\xd2\0\x1c\0\x01\0\xd3\0\xa4\0\
-        \x83\0\xa5\0\x84\0\xa0\0\xa9\0\xa1\0\xaa\0\xd3\0\x10\0\x01\0\xd3\0\xa2\0\xab\0\xd3\0\x07\0\
-        \x01\0\xd2\0\xd3\0\xd3\0\x10\0\x06\0y\0\x9d\0\xd3\0y\0\x80\0\x9e\0\xd3\0\x80\0\x81\0\x9f\0\
-        \xd3\0\x81\0\x82\0\xa3\0\xd3\0\x82\0\x83\0\xa4\0\xd3\0\x83\0\x84\0\xa5\0\xd3\0\x84\0\x08\0\
-        \x03\0\xa9\0\xa0\0\xd3\0\xa9\0\xaa\0\xa1\0\xd3\0\xaa\0\xab\0\xa2\0\xd3\0\xab\0\x0d\0\x02\0\
-        y\0y\0\x80\0\x80\0\x81\0\x81\0\xa9\0\xa9\0\xd4\0y\0\x21\0\x80\0\x22\0\x81\0\x23\0\xa9\0\
-        \x24\0\xd5\0\x0e\0\x01\0\xd4\0\xaa\0\xaa\0\xab\0\xab\0\x82\0\x82\0\x83\0\x83\0\xd4\0\x08\0\
-        \x01\0\xd4\0\x84\0\x84\0\xd4\0\x23\0\x01\0\xd4\0\xd4\0\x1c\0\x01\0\xd5\0\xaa\0\x25\0\x83\0\
-        \x26\0\xab\0\x27\0\x82\0\x28\0\xd5\0\x10\0\x01\0\xd5\0\x84\0\x29\0\xd5\0\x07\0\x01\0\xd4\0\
-        \xd5\0\xd5\0\x10\0\x06\0\x21\0y\0\xd5\0\xd6\0\x22\0\x80\0\xd5\0\xd7\0\x23\0\x81\0\xd5\0\
-        \xd8\0\x24\0\xa9\0\xd5\0\xd9\0\x25\0\xaa\0\xd5\0\xda\0\x26\0\x83\0\xd5\0\xdb\0\x08\0\x03\0\
-        \x27\0\xab\0\xd5\0\xdc\0\x28\0\x82\0\xd5\0\xdd\0\x29\0\x84\0\xd5\0\xd5\0\x0d\0\x01\0\x9d\0\
-        \xd6\0\x9e\0\xd7\0\x9f\0\xd8\0\xa2\0\xdc\0\xde\0\x20\0\x01\0\xde\0\xa4\0\xdb\0\xa0\0\xd9\0\
-        \xa1\0\xda\0\xa3\0\xdd\0\xde\0\x10\0\x01\0\xde\0\xa5\0\xd5\0\xde\0\x07\0\x01\0\xd2\0\xde\0\
-        \xde\0\x10\0\x05\0\xd6\0\x9d\0\xde\0\xd6\0\xd7\0\x9e\0\xde\0\xd7\0\xd8\0\x9f\0\xde\0\xd8\0\
-        \xdc\0\xa2\0\xde\0\xdc\0\xdb\0\xa4\0\xde\0\xdb\0\x08\0\x04\0\xd9\0\xa0\0\xde\0\xd9\0\xda\0\
-        \xa1\0\xde\0\xda\0\xdd\0\xa3\0\xde\0\xdd\0\xd5\0\xa5\0\xde\0\xde\0\x0d\0\x01\0\x94\0\xd6\0\
-        \x95\0\xd7\0\x96\0\xd8\0\x99\0\xdc\0\xd5\0\x20\0\x01\0\xd5\0\x9b\0\xdb\0\x97\0\xd9\0\x98\0\
-        \xda\0\x9a\0\xdd\0\xd5\0\x10\0\x01\0\xd5\0\x9c\0\xde\0\xd5\0\x07\0\x01\0\xcf\0\xd5\0\xd5\0\
-        \x10\0\x05\0\xd6\0\x94\0\xd5\0\xd6\0\xd7\0\x95\0\xd5\0\xd7\0\xd8\0\x96\0\xd5\0\xd8\0\xdc\0\
-        \x99\0\xd5\0\xdc\0\xdb\0\x9b\0\xd5\0\xdb\0\x08\0\x04\0\xd9\0\x97\0\xd5\0\xd9\0\xda\0\x98\0\
-        \xd5\0\xda\0\xdd\0\x9a\0\xd5\0\xdd\0\xde\0\x9c\0\xd5\0\xd5\0\x0d\0\x01\0\xbf\0\xd6\0\xc0\0\
-        \xd7\0\xc1\0\xd8\0\xc2\0\xd9\0\xde\0\x16\0\x01\0\xde\0\xc3\0\xda\0\xc5\0\xdd\0\xc7\0\xd5\0\
-        \xc4\0\xdc\0\xde\0\x10\0\x01\0\xde\0\xc6\0\xdb\0\xde\0\x07\0\x01\0\xcb\0\xde\0\xde\0\x10\0\
-        \x07\0\xd6\0\xbf\0\xde\0\xd6\0\xd7\0\xc0\0\xde\0\xd7\0\xd8\0\xc1\0\xde\0\xd8\0\xd9\0\xc2\0\
-        \xde\0\xd9\0\xda\0\xc3\0\xde\0\xda\0\xdd\0\xc5\0\xde\0\xdd\0\xd5\0\xc7\0\xde\0\xd5\0\x08\0\
-        \x02\0\xdc\0\xc4\0\xde\0\xdc\0\xdb\0\xc6\0\xde\0\xde\0\x0d\0\x01\0\x8e\0\xd6\0\x8f\0\xd7\0\
-        \x90\0\xd8\0\xac\0\xd9\0\xdb\0\x1c\0\x01\0\xdb\0\xad\0\xda\0\x92\0\xde\0\xae\0\xdc\0\x91\0\
-        \xdd\0\xdb\0\x10\0\x01\0\xdb\0\x93\0\xd5\0\xdb\0\x07\0\x01\0\xba\0\xdb\0\xdb\0\x10\0\x06\0\
-        \xd6\0\x8e\0\xdb\0\xd6\0\xd7\0\x8f\0\xdb\0\xd7\0\xd8\0\x90\0\xdb\0\xd8\0\xd9\0\xac\0\xdb\0\
-        \xd9\0\xda\0\xad\0\xdb\0\xda\0\xde\0\x92\0\xdb\0\xde\0\x08\0\x03\0\xdc\0\xae\0\xdb\0\xdc\0\
-        \xdd\0\x91\0\xdb\0\xdd\0\xd5\0\x93\0\xdb\0\xdb\0\x0d\0\x01\0\x85\0\xd6\0\x86\0\xd7\0\x87\0\
-        \xd8\0\x8a\0\xdc\0\xd5\0\x20\0\x01\0\xd5\0\x8c\0\xde\0\x88\0\xd9\0\x89\0\xda\0\x8b\0\xdd\0\
-        \xd5\0\x10\0\x01\0\xd5\0\x8d\0\xdb\0\xd5\0\x07\0\x01\0\xb5\0\xd5\0\xd5\0\x10\0\x05\0\xd6\0\
-        \x85\0\xd5\0\xd6\0\xd7\0\x86\0\xd5\0\xd7\0\xd8\0\x87\0\xd5\0\xd8\0\xdc\0\x8a\0\xd5\0\xdc\0\
-        \xde\0\x8c\0\xd5\0\xde\0\x08\0\x04\0\xd9\0\x88\0\xd5\0\xd9\0\xda\0\x89\0\xd5\0\xda\0\xdd\0\
-        \x8b\0\xd5\0\xdd\0\xdb\0\x8d\0\xd5\0\xd5\0\x0d\0\x01\0z\0\xd6\0\x7b\0\xd7\0\x7c\0\xd8\0\
-        \xa6\0\xd9\0\xdb\0\x1c\0\x01\0\xdb\0\xa7\0\xda\0\x7e\0\xde\0\xa8\0\xdc\0\x7d\0\xdd\0\xdb\0\
-        \x10\0\x01\0\xdb\0\x7f\0\xd5\0\xdb\0\x07\0\x01\0\xaf\0\xdb\0\xdb\0\x10\0\x06\0\xd6\0z\0\
-        \xdb\0\xd6\0\xd7\0\x7b\0\xdb\0\xd7\0\xd8\0\x7c\0\xdb\0\xd8\0\xd9\0\xa6\0\xdb\0\xd9\0\xda\0\
-        \xa7\0\xdb\0\xda\0\xde\0\x7e\0\xdb\0\xde\0\x08\0\x03\0\xdc\0\xa8\0\xdb\0\xdc\0\xdd\0\x7d\0\
-        \xdb\0\xdd\0\xd5\0\x7f\0\xdb\0\xdb\0\x0d\0\x01\0\x2d\0\xd6\0\x2f\0\xd7\0\x31\0\xd8\0\x36\0\
-        \xdc\0\xd5\0\x20\0\x01\0\xd5\0\x2e\0\xde\0\x32\0\xd9\0\x34\0\xda\0\x2c\0\xdd\0\xd5\0\x10\0\
-        \x01\0\xd5\0\x30\0\xdb\0\xd5\0\x07\0\x01\0r\0\xd5\0\xd5\0\x10\0\x05\0\xd6\0\x2d\0\xd5\0\
-        \xd6\0\xd7\0\x2f\0\xd5\0\xd7\0\xd8\0\x31\0\xd5\0\xd8\0\xdc\0\x36\0\xd5\0\xdc\0\xde\0\x2e\0\
-        \xd5\0\xde\0\x08\0\x04\0\xd9\0\x32\0\xd5\0\xd9\0\xda\0\x34\0\xd5\0\xda\0\xdd\0\x2c\0\xd5\0\
-        \xdd\0\xdb\0\x30\0\xd5\0\xd5\0\x0d\0\x08\0\x2d\0\xd6\0\x2f\0\xd7\0\x31\0\xd8\0\x36\0\xdc\0\
-        \xdb\0i\0\xd6\0j\0\xd7\0k\0\xd8\0B\0\xd9\0B\0F\0\xd6\0H\0\xd7\0J\0\xd8\0O\0\xdc\0O\0l\0\
-        \xd6\0m\0\xd7\0n\0\xd8\0Q\0\xd9\0Q\0U\0\xd6\0W\0\xd7\0Y\0\xd8\0o\0\xd9\0o\0Z\0\xd6\0\x5c\0\
-        \xd7\0\x5e\0\xd8\0b\0\xdc\0b\0c\0\xd6\0d\0\xd7\0e\0\xd8\0\x3a\0\xdc\0\x3a\0f\0\xd6\0g\0\
-        \xd7\0h\0\xd8\0\x3d\0\xd9\0\x3d\0\x20\0\x04\0\xdb\0\x2e\0\xde\0\x32\0\xd9\0\x34\0\xda\0\
-        \x2c\0\xdd\0\xdb\0O\0G\0\xde\0K\0\xd9\0M\0\xda\0E\0\xdd\0E\0b\0\x5d\0\xde\0\x60\0\xd9\0a\0\
-        \xda\0\x5b\0\xdd\0\x5b\0\x3a\0\x39\0\xde\0\x2a\0\xd9\0\x38\0\xda\0\x2b\0\xdd\0\x2b\0\x10\0\
-        \x01\0\xdb\0\x30\0\xd5\0\xdb\0\x1c\0\x03\0B\0C\0\xda\0\x35\0\xde\0D\0\xdc\0\x33\0\xdd\0\
-        \x33\0Q\0R\0\xda\0N\0\xde\0S\0\xdc\0L\0\xdd\0L\0\x3d\0\x3f\0\xda\0\x3e\0\xde\0A\0\xdc\0\
-        \x3c\0\xdd\0\x3c\0\x18\0\x01\0\x33\0\x37\0\xd5\0t\0\xdb\0t\0\x1e\0\x01\0E\0I\0\xd5\0u\0\
-        \xdb\0\xb1\0t\0\xb1\0\x22\0\x04\0L\0P\0\xd5\0v\0\xdb\0\xb2\0t\0\xb7\0\xb1\0\xb7\0\x5b\0\
-        \x5f\0\xd5\0w\0\xdb\0\xb3\0t\0\xb8\0\xb1\0\xb8\0\x2b\0\x3b\0\xd5\0x\0\xdb\0\xb4\0t\0\xb9\0\
-        \xb1\0\xb9\0\x3c\0\x40\0\xd5\0s\0\xdb\0\xb0\0t\0\xb6\0\xb1\0\xb6\0\x16\0\x01\0o\0p\0\xda\0\
-        T\0\xdd\0X\0\xd5\0q\0\xdc\0q\0\x22\0\x01\0q\0V\0\xde\0\xbe\0\xdb\0\xc8\0t\0\xc9\0\xb1\0\
-        \xc9\0\x10\0\x01\0\xc9\0\xca\0\xb7\0\xca\0\x18\0\x01\0\xb8\0\xbc\0\xb7\0\xcd\0\xca\0\xcd\0\
-        \x1e\0\x01\0\xb9\0\xbd\0\xb7\0\xce\0\xca\0\xd1\0\xcd\0\xd1\0\x22\0\x01\0\xb6\0\xbb\0\xb7\0\
-        \xcc\0\xca\0\xd0\0\xcd\0\xd3\0\xd1\0\xd3\0\x07\0\x0a\0\xd4\0\xd3\0\xd3\0y\0\xd3\0y\0\x80\0\
-        \xd3\0\x80\0\x81\0\xd3\0\x81\0\xa9\0\xd3\0\xa9\0\xaa\0\xd3\0\xaa\0\xab\0\xd3\0\xab\0\x82\0\
-        \xd3\0\x82\0\x83\0\xd3\0\x83\0\x84\0\xd3\0\xd3\0\x16\0\x01\0\xd1\0\xa0\0\xa9\0\xa1\0\xaa\0\
-        \xa2\0\xab\0\x9d\0y\0\xd1\0\x22\0\x01\0\xd1\0\x9e\0\x80\0\x9f\0\x81\0\xa3\0\x82\0\xa4\0\
-        \x83\0\xd1\0\x10\0\x01\0\xd1\0\xa5\0\xd3\0\xd1\0\x07\0\x01\0\xd2\0\xd1\0\xd1\0\x08\0\x06\0\
-        y\0\x9d\0\xd1\0\x9d\0\x80\0\x9e\0\xd1\0\x9e\0\x81\0\x9f\0\xd1\0\x9f\0\x82\0\xa3\0\xd1\0\
-        \xa3\0\x83\0\xa4\0\xd1\0\xa4\0\xd3\0\xa5\0\xd1\0\xa5\0\x10\0\x03\0\xa9\0\xa0\0\xd1\0\xa0\0\
-        \xaa\0\xa1\0\xd1\0\xa1\0\xab\0\xa2\0\xd1\0\xd1\0\x16\0\x01\0\xcd\0\x97\0\xa0\0\x98\0\xa1\0\
-        \x99\0\xd1\0\x94\0\x9d\0\xcd\0\x22\0\x01\0\xcd\0\x95\0\x9e\0\x96\0\x9f\0\x9a\0\xa3\0\x9b\0\
-        \xa4\0\xcd\0\x10\0\x01\0\xcd\0\x9c\0\xa5\0\xcd\0\x07\0\x01\0\xcf\0\xcd\0\xcd\0\x08\0\x06\0\
-        \x9d\0\x94\0\xcd\0\x94\0\x9e\0\x95\0\xcd\0\x95\0\x9f\0\x96\0\xcd\0\x96\0\xa3\0\x9a\0\xcd\0\
-        \x9a\0\xa4\0\x9b\0\xcd\0\x9b\0\xa5\0\x9c\0\xcd\0\x9c\0\x10\0\x03\0\xa0\0\x97\0\xcd\0\x97\0\
-        \xa1\0\x98\0\xcd\0\x98\0\xd1\0\x99\0\xcd\0\xcd\0\x16\0\x01\0\xca\0\xc5\0\x9a\0\xc6\0\x9b\0\
-        \xc7\0\x9c\0\xbf\0\x94\0\xca\0\x22\0\x01\0\xca\0\xc0\0\x95\0\xc1\0\x96\0\xc2\0\x97\0\xc3\0\
-        \x98\0\xca\0\x10\0\x01\0\xca\0\xc4\0\xcd\0\xca\0\x07\0\x01\0\xcb\0\xca\0\xca\0\x08\0\x06\0\
-        \x94\0\xbf\0\xca\0\xbf\0\x95\0\xc0\0\xca\0\xc0\0\x96\0\xc1\0\xca\0\xc1\0\x97\0\xc2\0\xca\0\
-        \xc2\0\x98\0\xc3\0\xca\0\xc3\0\xcd\0\xc4\0\xca\0\xc4\0\x10\0\x03\0\x9a\0\xc5\0\xca\0\xc5\0\
-        \x9b\0\xc6\0\xca\0\xc6\0\x9c\0\xc7\0\xca\0\xca\0\x22\0\x02\0\xb7\0\x8e\0\xbf\0\x8f\0\xc0\0\
-        \x90\0\xc1\0\xac\0\xc2\0\xb7\0\xb7\0\xad\0\xc3\0\xae\0\xc4\0\x91\0\xc5\0\x92\0\xc6\0\xb7\0\
-        \x10\0\x01\0\xb7\0\x93\0\xca\0\xb7\0\x07\0\x01\0\xba\0\xb7\0\xb7\0\x08\0\x09\0\xbf\0\x8e\0\
-        \xb7\0\x8e\0\xc0\0\x8f\0\xb7\0\x8f\0\xc1\0\x90\0\xb7\0\x90\0\xc2\0\xac\0\xb7\0\xac\0\xc3\0\
-        \xad\0\xb7\0\xad\0\xc4\0\xae\0\xb7\0\xae\0\xc5\0\x91\0\xb7\0\x91\0\xc6\0\x92\0\xb7\0\x92\0\
-        \xca\0\x93\0\xb7\0\xb7\0\x16\0\x01\0\xb1\0\x88\0\xac\0\x89\0\xad\0\x8a\0\xae\0\x85\0\x8e\0\
-        \xb1\0\x22\0\x01\0\xb1\0\x86\0\x8f\0\x87\0\x90\0\x8b\0\x91\0\x8c\0\x92\0\xb1\0\x10\0\x01\0\
-        \xb1\0\x8d\0\xb7\0\xb1\0\x07\0\x01\0\xb5\0\xb1\0\xb1\0\x08\0\x06\0\x8e\0\x85\0\xb1\0\x85\0\
-        \x8f\0\x86\0\xb1\0\x86\0\x90\0\x87\0\xb1\0\x87\0\x91\0\x8b\0\xb1\0\x8b\0\x92\0\x8c\0\xb1\0\
-        \x8c\0\xb7\0\x8d\0\xb1\0\x8d\0\x10\0\x03\0\xac\0\x88\0\xb1\0\x88\0\xad\0\x89\0\xb1\0\x89\0\
-        \xae\0\x8a\0\xb1\0\xb1\0\x22\0\x02\0t\0z\0\x85\0\x7b\0\x86\0\x7c\0\x87\0\xa6\0\x88\0t\0t\0\
-        \xa7\0\x89\0\xa8\0\xb1\0\x7d\0\x8b\0\x7e\0\x8c\0t\0\x10\0\x01\0t\0\x7f\0\x8d\0t\0\x07\0\
-        \x01\0\xaf\0t\0t\0\x08\0\x09\0\x85\0z\0t\0z\0\x86\0\x7b\0t\0\x7b\0\x87\0\x7c\0t\0\x7c\0\
-        \x88\0\xa6\0t\0\xa6\0\x89\0\xa7\0t\0\xa7\0\xb1\0\xa8\0t\0\xa8\0\x8b\0\x7d\0t\0\x7d\0\x8c\0\
-        \x7e\0t\0\x7e\0\x8d\0\x7f\0t\0t\0\x16\0\x01\0\xdb\0\x32\0\xa6\0\x34\0\xa7\0\x36\0\xa8\0\
-        \x2d\0z\0\xdb\0\x22\0\x01\0\xdb\0\x2f\0\x7b\0\x31\0\x7c\0\x2c\0\x7d\0\x2e\0\x7e\0\xdb\0\
-        \x10\0\x01\0\xdb\0\x30\0t\0\xdb\0\x07\0\x01\0r\0\xdb\0\xdb\0\x04\0\x06\0\xd6\0z\0z\0\xd7\0\
-        \x7b\0\x7b\0\xd8\0\x7c\0\x7c\0\xd9\0\xa6\0\xa6\0\xda\0\xa7\0\xa7\0\xde\0\x7e\0\x7e\0\x10\0\
-        \x04\0z\0\x2d\0\xdb\0\x2d\0\x7b\0\x2f\0\xdb\0\x2f\0\x7c\0\x31\0\xdb\0\x31\0\x7e\0\x2e\0\
-        \xdb\0\x2e\0\x0f\0\x03\0\x18\0\x2d\0\x2d\0\x18\0\x2f\0\x2f\0\x18\0\x31\0\x31\0\x08\0\x02\0\
-        \xa6\0\x32\0\xdb\0\x32\0\xa7\0\x34\0\xdb\0\x34\0\x07\0\x03\0\x18\0\x32\0\x32\0\x18\0\x34\0\
-        \x34\0\x18\0\x2e\0\x2e\0\x02\0\x03\0\xdc\0\xa8\0\xa8\0\xdd\0\x7d\0\x7d\0\xd5\0t\0t\0\x10\0\
-        \x01\0\xa8\0\x36\0\xdb\0\x36\0\x0f\0\x01\0\x18\0\x36\0\x36\0\x08\0\x02\0\x7d\0\x2c\0\xdb\0\
-        \x2c\0t\0\x30\0\xdb\0\xdb\0\x0f\0\x02\0\x18\0\x2c\0\x2c\0\x18\0\xdb\0\xdb\0"),
-    constants: std::borrow::Cow::Borrowed(&[
-        0.8533201189296333, 0.7056491575817642, 0.3686818632309217, 0.26560951437066405,
-        0.3518334985133796, 0.7998017839444995, 0.5946481665014867, 0.5718533201189296,
-        0.7234886025768087, 0.9653121902874133, 0.8354806739345887, 0.5302279484638256,
-        0.867195242814668, 0.44697720515361744, 0.5391476709613479, 0.8889990089197225,
-        0.26362735381565905,
-    ]),
+        \x04\0\x06\0\x02\0\x05\0\x1b\0\x02\0\x08\0\x1c\0\x02\0\x0b\0\x1d\0\x0e\0\x11\0\x1e\0\x0e\0\
+        \x14\0\x1f\0\x0e\0\x17\0\x20\0\x25\0\x06\0\x1b\0\x1b\0\x1c\0\x1c\0\x1d\0\x1d\0\x1e\0\x1e\0\
+        \x1f\0\x1f\0\x20\0\x20\0\x03\0\x02\0\x1b\0\x1c\0\x1d\0\x1d\0\x1e\0\x1f\0\x20\0\x20\0\x26\0\
+        \x02\0\x1d\0\x19\0\x1a\0\x1d\0\x20\0\x19\0\x1a\0\x20\0\x10\0\x03\0\x08\0\x05\0\x1d\0\x1f\0\
+        \x07\0\x04\0\x1d\0\x1e\0\x06\0\x03\0\x1d\0\x1c\0\x11\0\x03\0\x04\0\x1f\0\x05\0\x1e\0\x1b\0\
+        \x03\0\x1f\0\x05\0\x1c\0\x1f\0\x03\0\x1e\0\x04\0\x1c\0\x1c\0\x07\0\x09\0\x16\0\x20\0\x1e\0\
+        \x17\0\x20\0\x21\0\x15\0\x20\0\x20\0\x0a\0\x1d\0\x22\0\x0b\0\x1d\0\x23\0\x09\0\x1d\0\x24\0\
+        \x02\0\x1d\0\x25\0\x01\0\x1d\0\x26\0\0\0\x1d\0\x1d\0\x04\0\x18\0\x10\0\x1e\0\x27\0\x14\0\
+        \x21\0\x28\0\x11\0\x21\0\x29\0\x13\0\x1e\0\x2a\0\x0f\0\x20\0\x2b\0\x12\0\x20\0\x2c\0\x04\0\
+        \x22\0\x2d\0\x08\0\x23\0\x2e\0\x05\0\x23\0\x2f\0\x07\0\x22\0\x30\0\x03\0\x24\0\x31\0\x06\0\
+        \x24\0\x32\0\x08\0\x25\0\x33\0\x07\0\x26\0\x34\0\x0d\0\x1e\0\x1e\0\x0e\0\x21\0\x21\0\x0c\0\
+        \x20\0\x20\0\x01\0\x22\0\x22\0\x02\0\x23\0\x23\0\0\0\x24\0\x24\0\x05\0\x25\0\x25\0\x04\0\
+        \x26\0\x26\0\x06\0\x1d\0\x35\0\x03\0\x1d\0\x1d\0\x11\0\x18\0\x27\0\x28\0\x29\0\x2a\0\x36\0\
+        \x2b\0\x28\0\x29\0\x2c\0\x37\0\x2b\0\x2a\0\x27\0\x2c\0\x38\0\x2d\0\x2e\0\x2f\0\x30\0\x39\0\
+        \x31\0\x2e\0\x2f\0\x32\0\x3a\0\x31\0\x30\0\x2d\0\x32\0\x3b\0\x01\0\x33\0\x02\0\x34\0\x3c\0\
+        \x1e\0\x28\0\x21\0\x2a\0\x3d\0\x20\0\x28\0\x21\0\x2c\0\x28\0\x20\0\x2a\0\x1e\0\x2c\0\x2c\0\
+        \x22\0\x2e\0\x23\0\x30\0\x2a\0\x24\0\x2e\0\x23\0\x32\0\x2e\0\x24\0\x30\0\x22\0\x32\0\x32\0\
+        \x01\0\x25\0\x02\0\x26\0\x30\0\x1e\0\x29\0\x21\0\x27\0\x3e\0\x20\0\x29\0\x21\0\x2b\0\x21\0\
+        \x20\0\x27\0\x1e\0\x2b\0\x2b\0\x22\0\x2f\0\x23\0\x2d\0\x1e\0\x24\0\x2f\0\x23\0\x31\0\x23\0\
+        \x24\0\x2d\0\x22\0\x31\0\x31\0\0\0\x33\0\x02\0\x35\0\x33\0\0\0\x25\0\x02\0\x1d\0\x25\0\0\0\
+        \x34\0\x01\0\x35\0\x35\0\0\0\x26\0\x01\0\x1d\0\x1d\0\x13\0\x06\0\x15\0\x36\0\x17\0\x38\0\
+        \x16\0\x37\0\x37\0\x09\0\x39\0\x0b\0\x3b\0\x0a\0\x3a\0\x3a\0\x15\0\x3d\0\x17\0\x2c\0\x16\0\
+        \x28\0\x28\0\x09\0\x2a\0\x0b\0\x32\0\x0a\0\x2e\0\x2e\0\x15\0\x3e\0\x17\0\x2b\0\x16\0\x21\0\
+        \x21\0\x09\0\x1e\0\x0b\0\x31\0\x0a\0\x23\0\x23\0\x23\0\x03\0\x3a\0\x3a\0\x2e\0\x2e\0\x23\0\
+        \x23\0\x07\0\x0c\0\x37\0\x3a\0\x3a\0\x0c\0\x3a\0\x37\0\x28\0\x2e\0\x2e\0\x0f\0\x2e\0\x28\0\
+        \x21\0\x23\0\x23\0\x12\0\x23\0\x21\0\x0d\0\x3a\0\x31\0\x10\0\x2e\0\x1e\0\x13\0\x23\0\x2b\0\
+        \x0e\0\x3a\0\x3a\0\x11\0\x2e\0\x2e\0\x14\0\x23\0\x23\0\x13\0\x06\0\x1b\0\x37\0\x30\0\x21\0\
+        \x3c\0\x28\0\x3e\0\x1c\0\x37\0\x1d\0\x21\0\x35\0\x28\0\x32\0\x1b\0\x31\0\x30\0\x2b\0\x3c\0\
+        \x1e\0\x2a\0\x1c\0\x31\0\x1d\0\x2b\0\x35\0\x1e\0\x2c\0\x1b\0\x3a\0\x30\0\x23\0\x3c\0\x2e\0\
+        \x3c\0\x1c\0\x3a\0\x1d\0\x23\0\x35\0\x2e\0\x35\0\x19\0\x03\0\x33\0\x28\0\x1f\0\x37\0\x25\0\
+        \x21\0\x21\0\x33\0\x1e\0\x1f\0\x31\0\x25\0\x2b\0\x2b\0\x33\0\x2e\0\x1f\0\x3a\0\x25\0\x23\0\
+        \x23\0"),
+    constants: std::borrow::Cow::Borrowed(&[0.0, 1.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        \x2d\0\x2f\0\x31\0\x32\0\x34\0\x36\0\x2c\0\x2e\0\xdb\0"),
-    registers: 223,
+        \x3e\0\x21\0\x32\0\x2a\0\x2b\0\x2c\0\x3c\0\x23\0\x35\0"),
+    registers: 63,
     workspace: 0,
 };
 
@@ -724,7 +503,8 @@ const LAYOUT: Layout = Layout {
     threshold: 256.0,
     hessenberg_threshold: 16.0,
     precise_chain: false,
-    alarms: Symptoms { crowding: 1.0, amplification: 1.0, first_step: 1e-9 },
+    compares_polynomials: false,
+    alarms: Symptoms { crowding: 1.0, growth: 1.0, amplification: 1.0, mismatch: 1e-6, first_step: 1e-9 },
     lazy: false,
     selective: false,
     chains: &[1],
@@ -744,7 +524,7 @@ const LAYOUT: Layout = Layout {
 
 // ---- The programs of the fast pass ----
 
-/// The values that all roots share, then the template's other entries. 1100 operations.
+/// The values that all roots share, then the template's other entries. 229 operations.
 #[inline(always)]
 fn prepare<L: Lane>(
     _shared: &[L],
@@ -755,1115 +535,191 @@ fn prepare<L: Lane>(
     let x1 = &inputs[0..12];
     let x2 = &inputs[12..24];
     let results = &mut results[..11];
-    let t0 = x1[9] * x2[11];
-    let t1 = x1[9] * x2[10];
-    let t2 = t0.add_product(t1, L::splat(0.8533201189296333));
-    let t3 = x1[0] * x2[1];
-    let t4 = t3 * L::splat(0.7056491575817642);
-    let t5 = x1[1] * x2[1];
-    let t6 = t5 * L::splat(0.7056491575817642);
-    let t7 = x1[2] * x2[1];
-    let t8 = t7 * L::splat(0.7056491575817642);
-    let t9 = x1[0] * x2[2];
-    let t10 = x1[0] * x2[0];
-    let t11 = t9.sub_product(t10, L::splat(0.7056491575817642));
-    let t12 = x1[1] * x2[2];
-    let t13 = x1[1] * x2[0];
-    let t14 = t12.sub_product(t13, L::splat(0.7056491575817642));
-    let t15 = x1[2] * x2[2];
-    let t16 = x1[2] * x2[0];
-    let t17 = t15.sub_product(t16, L::splat(0.7056491575817642));
-    let t18 = (t4 * t4)
-        .add_product(t6, t6)
-        .add_product(t8, t8)
-        .add_product(t11, t11)
-        .add_product(t14, t14)
-        .add_product(t17, t17)
-        .add_product(t3, t3)
-        .add_product(t5, t5)
-        .add_product(t7, t7);
-    let t19 = t18.recip();
-    let t20 = x1[10] * x2[11];
-    let t21 = x1[10] * x2[10];
-    let t22 = t20.add_product(t21, L::splat(0.8533201189296333));
-    let t23 = x1[11] * x2[11];
-    let t24 = x1[11] * x2[10];
-    let t25 = t23.add_product(t24, L::splat(0.8533201189296333));
-    let t26 = x1[9] * x2[9];
-    let t27 = t26 * L::splat(0.8533201189296333);
-    let t28 = x1[10] * x2[9];
-    let t29 = t28 * L::splat(0.8533201189296333);
-    let t30 = x1[11] * x2[9];
-    let t31 = t30 * L::splat(0.8533201189296333);
-    let t32 = (t2 * t4)
-        .add_product(t22, t6)
-        .add_product(t25, t8)
-        .add_product(t3, t26)
-        .add_product(t5, t28)
-        .add_product(t7, t30)
-        .sub_product(t27, t11)
-        .sub_product(t29, t14)
-        .sub_product(t31, t17);
-    let t33 = t19 * t32;
-    let t34 = t2.sub_product(t4, t33);
-    let t35 = t9.add_product(t3, L::splat(0.3686818632309217));
-    let t36 = t12.add_product(t5, L::splat(0.3686818632309217));
-    let t37 = t15.add_product(t7, L::splat(0.3686818632309217));
-    let t38 = t10 * L::splat(0.3686818632309217);
-    let t39 = t13 * L::splat(0.3686818632309217);
-    let t40 = t16 * L::splat(0.3686818632309217);
-    let t41 = (t4 * t35)
-        .add_product(t6, t36)
-        .add_product(t8, t37)
-        .add_product(t3, t10)
-        .add_product(t5, t13)
-        .add_product(t7, t16)
-        .sub_product(t11, t38)
-        .sub_product(t14, t39)
-        .sub_product(t17, t40);
-    let t42 = t19 * t41;
-    let t43 = t35.sub_product(t4, t42);
-    let t44 = t36.sub_product(t6, t42);
-    let t45 = t37.sub_product(t8, t42);
-    let t46 = t38.add_product(t11, t42);
-    let t47 = t39.add_product(t14, t42);
-    let t48 = t40.add_product(t17, t42);
-    let t49 = t10.sub_product(t3, t42);
-    let t50 = t13.sub_product(t5, t42);
-    let t51 = t16.sub_product(t7, t42);
-    let t52 = (t43 * t43)
-        .add_product(t44, t44)
-        .add_product(t45, t45)
-        .add_product(t46, t46)
-        .add_product(t47, t47)
-        .add_product(t48, t48)
-        .add_product(t49, t49)
-        .add_product(t50, t50)
-        .add_product(t51, t51);
-    let t53 = t52.recip();
-    let t54 = t22.sub_product(t6, t33);
-    let t55 = t25.sub_product(t8, t33);
-    let t56 = t27.add_product(t11, t33);
-    let t57 = t29.add_product(t14, t33);
-    let t58 = t31.add_product(t17, t33);
-    let t59 = t26.sub_product(t3, t33);
-    let t60 = t28.sub_product(t5, t33);
-    let t61 = t30.sub_product(t7, t33);
-    let t62 = (t43 * t34)
-        .add_product(t44, t54)
-        .add_product(t45, t55)
-        .add_product(t46, t56)
-        .add_product(t47, t57)
-        .add_product(t48, t58)
-        .add_product(t49, t59)
-        .add_product(t50, t60)
-        .add_product(t51, t61);
-    let t63 = t53 * t62;
-    let t64 = t34.sub_product(t43, t63);
-    let t65 = x1[3] * x2[4];
-    let t66 = t65 * L::splat(0.26560951437066405);
-    let t67 = x1[4] * x2[4];
-    let t68 = t67 * L::splat(0.26560951437066405);
-    let t69 = x1[5] * x2[4];
-    let t70 = t69 * L::splat(0.26560951437066405);
-    let t71 = x1[3] * x2[5];
-    let t72 = x1[3] * x2[3];
-    let t73 = t71.sub_product(t72, L::splat(0.26560951437066405));
-    let t74 = x1[4] * x2[5];
-    let t75 = x1[4] * x2[3];
-    let t76 = t74.sub_product(t75, L::splat(0.26560951437066405));
-    let t77 = x1[5] * x2[5];
-    let t78 = x1[5] * x2[3];
-    let t79 = t77.sub_product(t78, L::splat(0.26560951437066405));
-    let t80 = (t66 * t4)
-        .add_product(t68, t6)
-        .add_product(t70, t8)
-        .add_product(t73, t11)
-        .add_product(t76, t14)
-        .add_product(t79, t17)
-        .add_product(t3, t65)
-        .add_product(t5, t67)
-        .add_product(t7, t69);
-    let t81 = t19 * t80;
-    let t82 = t66.sub_product(t4, t81);
-    let t83 = t68.sub_product(t6, t81);
-    let t84 = t70.sub_product(t8, t81);
-    let t85 = t73.sub_product(t11, t81);
-    let t86 = t76.sub_product(t14, t81);
-    let t87 = t79.sub_product(t17, t81);
-    let t88 = t65.sub_product(t3, t81);
-    let t89 = t67.sub_product(t5, t81);
-    let t90 = t69.sub_product(t7, t81);
-    let t91 = (t43 * t82)
-        .add_product(t44, t83)
-        .add_product(t45, t84)
-        .add_product(t49, t88)
-        .add_product(t50, t89)
-        .add_product(t51, t90)
-        .sub_product(t46, t85)
-        .sub_product(t47, t86)
-        .sub_product(t48, t87);
-    let t92 = t53 * t91;
-    let t93 = t82.sub_product(t43, t92);
-    let t94 = t83.sub_product(t44, t92);
-    let t95 = t84.sub_product(t45, t92);
-    let t96 = t85.add_product(t46, t92);
-    let t97 = t86.add_product(t47, t92);
-    let t98 = t87.add_product(t48, t92);
-    let t99 = t88.sub_product(t49, t92);
-    let t100 = t89.sub_product(t50, t92);
-    let t101 = t90.sub_product(t51, t92);
-    let t102 = (t93 * t93)
-        .add_product(t94, t94)
-        .add_product(t95, t95)
-        .add_product(t96, t96)
-        .add_product(t97, t97)
-        .add_product(t98, t98)
-        .add_product(t99, t99)
+    let t0 = x1[2] - x1[5];
+    let t1 = t0.abs();
+    let t2 = x1[2] - x1[8];
+    let t3 = t2.abs();
+    let t4 = x1[2] - x1[11];
+    let t5 = t4.abs();
+    let t6 = t1 + t3 + t5;
+    let t7 = t6.if_positive(L::splat(0.0), L::splat(1.0));
+    let t8 = x1[8].sub_product(x1[5], t7);
+    let t9 = x1[7].sub_product(x1[4], t7);
+    let t10 = (x1[4] * t8).sub_product(x1[5], t9);
+    let t11 = x2[2] - x2[5];
+    let t12 = t11.abs();
+    let t13 = x2[2] - x2[8];
+    let t14 = t13.abs();
+    let t15 = x2[2] - x2[11];
+    let t16 = t15.abs();
+    let t17 = t12 + t14 + t16;
+    let t18 = t17.if_positive(L::splat(0.0), L::splat(1.0));
+    let t19 = x2[10] * t18;
+    let t20 = x2[4] - t19;
+    let t21 = x2[11] * t18;
+    let t22 = x2[8] - t21;
+    let t23 = x2[5] - t21;
+    let t24 = x2[7] - t19;
+    let t25 = (t20 * t22).sub_product(t23, t24);
+    let t26 = x2[9] * t18;
+    let t27 = x2[3] - t26;
+    let t28 = x2[6] - t26;
+    let t29 = (t27 * t22).sub_product(t23, t28);
+    let t30 = (t27 * t24).sub_product(t20, t28);
+    let t31 = (x2[9] * t25).add_product(x2[11], t30).sub_product(x2[10], t29);
+    let t32 = x1[10] * t7;
+    let t33 = x1[4] - t32;
+    let t34 = x1[11] * t7;
+    let t35 = x1[8] - t34;
+    let t36 = x1[5] - t34;
+    let t37 = x1[7] - t32;
+    let t38 = (t33 * t35).sub_product(t36, t37);
+    let t39 = x1[9] * t7;
+    let t40 = x1[3] - t39;
+    let t41 = x1[6] - t39;
+    let t42 = (t40 * t35).sub_product(t36, t41);
+    let t43 = (t40 * t37).sub_product(t33, t41);
+    let t44 = (x1[9] * t38).add_product(x1[11], t43).sub_product(x1[10], t42);
+    let t45 = t44.recip();
+    let t46 = t31 * t45;
+    let t47 = x2[0] * t46;
+    let t48 = x1[2] * t7;
+    let t49 = x1[8] - t48;
+    let t50 = x1[1] * t7;
+    let t51 = x1[7] - t50;
+    let t52 = (x1[1] * t49).sub_product(x1[2], t51);
+    let t53 = x2[1] - t19;
+    let t54 = x2[2] - t21;
+    let t55 = (t53 * t22).sub_product(t54, t24);
+    let t56 = x2[0] - t26;
+    let t57 = (t56 * t22).sub_product(t54, t28);
+    let t58 = (t56 * t24).sub_product(t53, t28);
+    let t59 = (x2[9] * t55).add_product(x2[11], t58).sub_product(x2[10], t57);
+    let t60 = x1[1] - t32;
+    let t61 = x1[2] - t34;
+    let t62 = (t60 * t35).sub_product(t61, t37);
+    let t63 = x1[0] - t39;
+    let t64 = (t63 * t35).sub_product(t61, t41);
+    let t65 = (t63 * t37).sub_product(t60, t41);
+    let t66 = (x1[9] * t62).add_product(x1[11], t65).sub_product(x1[10], t64);
+    let t67 = t66.recip();
+    let t68 = t59 * t67;
+    let t69 = x2[3] * t68;
+    let t70 = x1[5] - t48;
+    let t71 = x1[4] - t50;
+    let t72 = (x1[1] * t70).sub_product(x1[2], t71);
+    let t73 = (t53 * t23).sub_product(t54, t20);
+    let t74 = (t56 * t23).sub_product(t54, t27);
+    let t75 = (t56 * t20).sub_product(t53, t27);
+    let t76 = (x2[9] * t73).add_product(x2[11], t75).sub_product(x2[10], t74);
+    let t77 = (t60 * t36).sub_product(t61, t33);
+    let t78 = (t63 * t36).sub_product(t61, t40);
+    let t79 = (t63 * t33).sub_product(t60, t40);
+    let t80 = (x1[9] * t77).add_product(x1[11], t79).sub_product(x1[10], t78);
+    let t81 = t80.recip();
+    let t82 = t76 * t81;
+    let t83 = x2[6] * t82;
+    let t84 = (t10 * t47).add_product(t72, t83).sub_product(t52, t69);
+    let t85 = x1[6].sub_product(x1[3], t7);
+    let t86 = (x1[3] * t8).sub_product(x1[5], t85);
+    let t87 = x1[0] * t7;
+    let t88 = x1[6] - t87;
+    let t89 = (x1[0] * t49).sub_product(x1[2], t88);
+    let t90 = x1[3] - t87;
+    let t91 = (x1[0] * t70).sub_product(x1[2], t90);
+    let t92 = (t86 * t47).add_product(t91, t83).sub_product(t89, t69);
+    let t93 = L::splat(0.999999999) * t92;
+    let t94 = t84 + t93;
+    let t95 = -t93;
+    let t96 = t94.if_positive(t84, t95);
+    let t97 = (x1[3] * t9).sub_product(x1[4], t85);
+    let t98 = (x1[0] * t51).sub_product(x1[1], t88);
+    let t99 = (x1[0] * t71).sub_product(x1[1], t90);
+    let t100 = (t97 * t47).add_product(t99, t83).sub_product(t98, t69);
+    let t101 = L::splat(0.999999998) * t100;
+    let t102 = t96 - t101;
+    let t103 = t102.if_positive(t96, t101);
+    let t104 = x2[1] * t46;
+    let t105 = x2[4] * t68;
+    let t106 = x2[7] * t82;
+    let t107 = (t10 * t104).add_product(t72, t106).sub_product(t52, t105);
+    let t108 = L::splat(0.999999997) * t107;
+    let t109 = t103 - t108;
+    let t110 = t109.if_positive(t103, t108);
+    let t111 = (t86 * t104).add_product(t91, t106).sub_product(t89, t105);
+    let t112 = L::splat(0.999999996) * t111;
+    let t113 = t110 + t112;
+    let t114 = -t112;
+    let t115 = t113.if_positive(t110, t114);
+    let t116 = (t97 * t104).add_product(t99, t106).sub_product(t98, t105);
+    let t117 = L::splat(0.999999995) * t116;
+    let t118 = t115 - t117;
+    let t119 = t118.if_positive(t115, t117);
+    let t120 = x2[2] * t46;
+    let t121 = x2[5] * t68;
+    let t122 = x2[8] * t82;
+    let t123 = (t10 * t120).add_product(t72, t122).sub_product(t52, t121);
+    let t124 = L::splat(0.999999994) * t123;
+    let t125 = t119 - t124;
+    let t126 = t125.if_positive(t119, t124);
+    let t127 = (t86 * t120).add_product(t91, t122).sub_product(t89, t121);
+    let t128 = L::splat(0.999999993) * t127;
+    let t129 = t126 + t128;
+    let t130 = -t128;
+    let t131 = t129.if_positive(t126, t130);
+    let t132 = (t97 * t120).add_product(t99, t122).sub_product(t98, t121);
+    let t133 = L::splat(0.999999992) * t132;
+    let t134 = t131 - t133;
+    let t135 = t134.if_positive(t131, t133);
+    let t136 = t94.if_positive(t95, t84);
+    let t137 = t136 - t101;
+    let t138 = t137.if_positive(t101, t136);
+    let t139 = t138 - t108;
+    let t140 = t139.if_positive(t108, t138);
+    let t141 = t140 + t112;
+    let t142 = t141.if_positive(t114, t140);
+    let t143 = t142 - t117;
+    let t144 = t143.if_positive(t117, t142);
+    let t145 = t144 - t124;
+    let t146 = t145.if_positive(t124, t144);
+    let t147 = t146 + t128;
+    let t148 = t147.if_positive(t130, t146);
+    let t149 = t148 - t133;
+    let t150 = t149.if_positive(t133, t148);
+    let t151 = t135 + t150;
+    let t152 = (t84 * t84)
+        .add_product(t92, t92)
         .add_product(t100, t100)
-        .add_product(t101, t101);
-    let t103 = t102.recip();
-    let t104 = t54.sub_product(t44, t63);
-    let t105 = t55.sub_product(t45, t63);
-    let t106 = t56.sub_product(t46, t63);
-    let t107 = t57.sub_product(t47, t63);
-    let t108 = t58.sub_product(t48, t63);
-    let t109 = t59.sub_product(t49, t63);
-    let t110 = t60.sub_product(t50, t63);
-    let t111 = t61.sub_product(t51, t63);
-    let t112 = (t93 * t64)
-        .add_product(t94, t104)
-        .add_product(t95, t105)
-        .add_product(t99, t109)
-        .add_product(t100, t110)
-        .add_product(t101, t111)
-        .sub_product(t96, t106)
-        .sub_product(t97, t107)
-        .sub_product(t98, t108);
-    let t113 = t103 * t112;
-    let t114 = t64.sub_product(t93, t113);
-    let t115 = t71.add_product(t65, L::splat(0.3518334985133796));
-    let t116 = t74.add_product(t67, L::splat(0.3518334985133796));
-    let t117 = t77.add_product(t69, L::splat(0.3518334985133796));
-    let t118 = t72 * L::splat(0.3518334985133796);
-    let t119 = t75 * L::splat(0.3518334985133796);
-    let t120 = t78 * L::splat(0.3518334985133796);
-    let t121 = (t115 * t4)
-        .add_product(t116, t6)
-        .add_product(t117, t8)
-        .add_product(t3, t72)
-        .add_product(t5, t75)
-        .add_product(t7, t78)
-        .sub_product(t118, t11)
-        .sub_product(t119, t14)
-        .sub_product(t120, t17);
-    let t122 = t19 * t121;
-    let t123 = t115.sub_product(t4, t122);
-    let t124 = t116.sub_product(t6, t122);
-    let t125 = t117.sub_product(t8, t122);
-    let t126 = t118.add_product(t11, t122);
-    let t127 = t119.add_product(t14, t122);
-    let t128 = t120.add_product(t17, t122);
-    let t129 = t72.sub_product(t3, t122);
-    let t130 = t75.sub_product(t5, t122);
-    let t131 = t78.sub_product(t7, t122);
-    let t132 = (t43 * t123)
-        .add_product(t44, t124)
-        .add_product(t45, t125)
-        .add_product(t46, t126)
-        .add_product(t47, t127)
-        .add_product(t48, t128)
-        .add_product(t49, t129)
-        .add_product(t50, t130)
-        .add_product(t51, t131);
-    let t133 = t53 * t132;
-    let t134 = t123.sub_product(t43, t133);
-    let t135 = t124.sub_product(t44, t133);
-    let t136 = t125.sub_product(t45, t133);
-    let t137 = t126.sub_product(t46, t133);
-    let t138 = t127.sub_product(t47, t133);
-    let t139 = t128.sub_product(t48, t133);
-    let t140 = t129.sub_product(t49, t133);
-    let t141 = t130.sub_product(t50, t133);
-    let t142 = t131.sub_product(t51, t133);
-    let t143 = (t93 * t134)
-        .add_product(t94, t135)
-        .add_product(t95, t136)
-        .add_product(t99, t140)
-        .add_product(t100, t141)
-        .add_product(t101, t142)
-        .sub_product(t96, t137)
-        .sub_product(t97, t138)
-        .sub_product(t98, t139);
-    let t144 = t103 * t143;
-    let t145 = t134.sub_product(t93, t144);
-    let t146 = t135.sub_product(t94, t144);
-    let t147 = t136.sub_product(t95, t144);
-    let t148 = t137.add_product(t96, t144);
-    let t149 = t138.add_product(t97, t144);
-    let t150 = t139.add_product(t98, t144);
-    let t151 = t140.sub_product(t99, t144);
-    let t152 = t141.sub_product(t100, t144);
-    let t153 = t142.sub_product(t101, t144);
-    let t154 = (t145 * t145)
-        .add_product(t146, t146)
-        .add_product(t147, t147)
-        .add_product(t148, t148)
-        .add_product(t149, t149)
-        .add_product(t150, t150)
-        .add_product(t151, t151)
-        .add_product(t152, t152)
-        .add_product(t153, t153);
-    let t155 = t154.recip();
-    let t156 = t104.sub_product(t94, t113);
-    let t157 = t105.sub_product(t95, t113);
-    let t158 = t106.add_product(t96, t113);
-    let t159 = t107.add_product(t97, t113);
-    let t160 = t108.add_product(t98, t113);
-    let t161 = t109.sub_product(t99, t113);
-    let t162 = t110.sub_product(t100, t113);
-    let t163 = t111.sub_product(t101, t113);
-    let t164 = (t145 * t114)
-        .add_product(t146, t156)
-        .add_product(t147, t157)
-        .add_product(t148, t158)
-        .add_product(t149, t159)
-        .add_product(t150, t160)
-        .add_product(t151, t161)
-        .add_product(t152, t162)
-        .add_product(t153, t163);
-    let t165 = t155 * t164;
-    let t166 = t114.sub_product(t145, t165);
-    let t167 = x1[6] * x2[7];
-    let t168 = t167 * L::splat(0.7998017839444995);
-    let t169 = x1[7] * x2[7];
-    let t170 = t169 * L::splat(0.7998017839444995);
-    let t171 = x1[8] * x2[7];
-    let t172 = t171 * L::splat(0.7998017839444995);
-    let t173 = x1[6] * x2[8];
-    let t174 = x1[6] * x2[6];
-    let t175 = t173.add_product(t174, L::splat(0.7998017839444995));
-    let t176 = x1[7] * x2[8];
-    let t177 = x1[7] * x2[6];
-    let t178 = t176.add_product(t177, L::splat(0.7998017839444995));
-    let t179 = x1[8] * x2[8];
-    let t180 = x1[8] * x2[6];
-    let t181 = t179.add_product(t180, L::splat(0.7998017839444995));
-    let t182 = (t168 * t4)
-        .add_product(t170, t6)
-        .add_product(t172, t8)
-        .sub_product(t175, t11)
-        .sub_product(t178, t14)
-        .sub_product(t181, t17)
-        .sub_product(t3, t167)
-        .sub_product(t5, t169)
-        .sub_product(t7, t171);
-    let t183 = t19 * t182;
-    let t184 = t168.sub_product(t4, t183);
-    let t185 = t170.sub_product(t6, t183);
-    let t186 = t172.sub_product(t8, t183);
-    let t187 = t175.add_product(t11, t183);
-    let t188 = t178.add_product(t14, t183);
-    let t189 = t181.add_product(t17, t183);
-    let t190 = t167.add_product(t3, t183);
-    let t191 = t169.add_product(t5, t183);
-    let t192 = t171.add_product(t7, t183);
-    let t193 = (t43 * t184)
-        .add_product(t44, t185)
-        .add_product(t45, t186)
-        .add_product(t46, t187)
-        .add_product(t47, t188)
-        .add_product(t48, t189)
-        .sub_product(t49, t190)
-        .sub_product(t50, t191)
-        .sub_product(t51, t192);
-    let t194 = t53 * t193;
-    let t195 = t184.sub_product(t43, t194);
-    let t196 = t185.sub_product(t44, t194);
-    let t197 = t186.sub_product(t45, t194);
-    let t198 = t187.sub_product(t46, t194);
-    let t199 = t188.sub_product(t47, t194);
-    let t200 = t189.sub_product(t48, t194);
-    let t201 = t190.add_product(t49, t194);
-    let t202 = t191.add_product(t50, t194);
-    let t203 = t192.add_product(t51, t194);
-    let t204 = (t93 * t195)
-        .add_product(t94, t196)
-        .add_product(t95, t197)
-        .sub_product(t96, t198)
-        .sub_product(t97, t199)
-        .sub_product(t98, t200)
-        .sub_product(t99, t201)
-        .sub_product(t100, t202)
-        .sub_product(t101, t203);
-    let t205 = t103 * t204;
-    let t206 = t195.sub_product(t93, t205);
-    let t207 = t196.sub_product(t94, t205);
-    let t208 = t197.sub_product(t95, t205);
-    let t209 = t198.add_product(t96, t205);
-    let t210 = t199.add_product(t97, t205);
-    let t211 = t200.add_product(t98, t205);
-    let t212 = t201.add_product(t99, t205);
-    let t213 = t202.add_product(t100, t205);
-    let t214 = t203.add_product(t101, t205);
-    let t215 = (t145 * t206)
-        .add_product(t146, t207)
-        .add_product(t147, t208)
-        .add_product(t148, t209)
-        .add_product(t149, t210)
-        .add_product(t150, t211)
-        .sub_product(t151, t212)
-        .sub_product(t152, t213)
-        .sub_product(t153, t214);
-    let t216 = t155 * t215;
-    let t217 = t206.sub_product(t145, t216);
-    let t218 = t207.sub_product(t146, t216);
-    let t219 = t208.sub_product(t147, t216);
-    let t220 = t209.sub_product(t148, t216);
-    let t221 = t210.sub_product(t149, t216);
-    let t222 = t211.sub_product(t150, t216);
-    let t223 = t212.add_product(t151, t216);
-    let t224 = t213.add_product(t152, t216);
-    let t225 = t214.add_product(t153, t216);
-    let t226 = (t217 * t217)
-        .add_product(t218, t218)
-        .add_product(t219, t219)
-        .add_product(t220, t220)
-        .add_product(t221, t221)
-        .add_product(t222, t222)
-        .add_product(t223, t223)
-        .add_product(t224, t224)
-        .add_product(t225, t225);
-    let t227 = t226.recip();
-    let t228 = t156.sub_product(t146, t165);
-    let t229 = t157.sub_product(t147, t165);
-    let t230 = t158.sub_product(t148, t165);
-    let t231 = t159.sub_product(t149, t165);
-    let t232 = t160.sub_product(t150, t165);
-    let t233 = t161.sub_product(t151, t165);
-    let t234 = t162.sub_product(t152, t165);
-    let t235 = t163.sub_product(t153, t165);
-    let t236 = (t217 * t166)
-        .add_product(t218, t228)
-        .add_product(t219, t229)
-        .add_product(t220, t230)
-        .add_product(t221, t231)
-        .add_product(t222, t232)
-        .sub_product(t223, t233)
-        .sub_product(t224, t234)
-        .sub_product(t225, t235);
-    let t237 = t227 * t236;
-    let t238 = t166.sub_product(t217, t237);
-    let t239 = t173.sub_product(t167, L::splat(0.5946481665014867));
-    let t240 = t176.sub_product(t169, L::splat(0.5946481665014867));
-    let t241 = t179.sub_product(t171, L::splat(0.5946481665014867));
-    let t242 = t174 * L::splat(0.5946481665014867);
-    let t243 = t177 * L::splat(0.5946481665014867);
-    let t244 = t180 * L::splat(0.5946481665014867);
-    let t245 = (t239 * t4)
-        .add_product(t240, t6)
-        .add_product(t241, t8)
-        .add_product(t242, t11)
-        .add_product(t243, t14)
-        .add_product(t244, t17)
-        .add_product(t3, t174)
-        .add_product(t5, t177)
-        .add_product(t7, t180);
-    let t246 = t19 * t245;
-    let t247 = t239.sub_product(t4, t246);
-    let t248 = t240.sub_product(t6, t246);
-    let t249 = t241.sub_product(t8, t246);
-    let t250 = t242.sub_product(t11, t246);
-    let t251 = t243.sub_product(t14, t246);
-    let t252 = t244.sub_product(t17, t246);
-    let t253 = t174.sub_product(t3, t246);
-    let t254 = t177.sub_product(t5, t246);
-    let t255 = t180.sub_product(t7, t246);
-    let t256 = (t43 * t247)
-        .add_product(t44, t248)
-        .add_product(t45, t249)
-        .add_product(t49, t253)
-        .add_product(t50, t254)
-        .add_product(t51, t255)
-        .sub_product(t46, t250)
-        .sub_product(t47, t251)
-        .sub_product(t48, t252);
-    let t257 = t53 * t256;
-    let t258 = t247.sub_product(t43, t257);
-    let t259 = t248.sub_product(t44, t257);
-    let t260 = t249.sub_product(t45, t257);
-    let t261 = t250.add_product(t46, t257);
-    let t262 = t251.add_product(t47, t257);
-    let t263 = t252.add_product(t48, t257);
-    let t264 = t253.sub_product(t49, t257);
-    let t265 = t254.sub_product(t50, t257);
-    let t266 = t255.sub_product(t51, t257);
-    let t267 = (t93 * t258)
-        .add_product(t94, t259)
-        .add_product(t95, t260)
-        .add_product(t96, t261)
-        .add_product(t97, t262)
-        .add_product(t98, t263)
-        .add_product(t99, t264)
-        .add_product(t100, t265)
-        .add_product(t101, t266);
-    let t268 = t103 * t267;
-    let t269 = t258.sub_product(t93, t268);
-    let t270 = t259.sub_product(t94, t268);
-    let t271 = t260.sub_product(t95, t268);
-    let t272 = t261.sub_product(t96, t268);
-    let t273 = t262.sub_product(t97, t268);
-    let t274 = t263.sub_product(t98, t268);
-    let t275 = t264.sub_product(t99, t268);
-    let t276 = t265.sub_product(t100, t268);
-    let t277 = t266.sub_product(t101, t268);
-    let t278 = (t145 * t269)
-        .add_product(t146, t270)
-        .add_product(t147, t271)
-        .add_product(t151, t275)
-        .add_product(t152, t276)
-        .add_product(t153, t277)
-        .sub_product(t148, t272)
-        .sub_product(t149, t273)
-        .sub_product(t150, t274);
-    let t279 = t155 * t278;
-    let t280 = t269.sub_product(t145, t279);
-    let t281 = t270.sub_product(t146, t279);
-    let t282 = t271.sub_product(t147, t279);
-    let t283 = t272.add_product(t148, t279);
-    let t284 = t273.add_product(t149, t279);
-    let t285 = t274.add_product(t150, t279);
-    let t286 = t275.sub_product(t151, t279);
-    let t287 = t276.sub_product(t152, t279);
-    let t288 = t277.sub_product(t153, t279);
-    let t289 = (t217 * t280)
-        .add_product(t218, t281)
-        .add_product(t219, t282)
-        .sub_product(t220, t283)
-        .sub_product(t221, t284)
-        .sub_product(t222, t285)
-        .sub_product(t223, t286)
-        .sub_product(t224, t287)
-        .sub_product(t225, t288);
-    let t290 = t227 * t289;
-    let t291 = t280.sub_product(t217, t290);
-    let t292 = t281.sub_product(t218, t290);
-    let t293 = t282.sub_product(t219, t290);
-    let t294 = t283.add_product(t220, t290);
-    let t295 = t284.add_product(t221, t290);
-    let t296 = t285.add_product(t222, t290);
-    let t297 = t286.add_product(t223, t290);
-    let t298 = t287.add_product(t224, t290);
-    let t299 = t288.add_product(t225, t290);
-    let t300 = (t291 * t291)
-        .add_product(t292, t292)
-        .add_product(t293, t293)
-        .add_product(t294, t294)
-        .add_product(t295, t295)
-        .add_product(t296, t296)
-        .add_product(t297, t297)
-        .add_product(t298, t298)
-        .add_product(t299, t299);
-    let t301 = t300.recip();
-    let t302 = t228.sub_product(t218, t237);
-    let t303 = t229.sub_product(t219, t237);
-    let t304 = t230.sub_product(t220, t237);
-    let t305 = t231.sub_product(t221, t237);
-    let t306 = t232.sub_product(t222, t237);
-    let t307 = t233.add_product(t223, t237);
-    let t308 = t234.add_product(t224, t237);
-    let t309 = t235.add_product(t225, t237);
-    let t310 = (t291 * t238)
-        .add_product(t292, t302)
-        .add_product(t293, t303)
-        .add_product(t297, t307)
-        .add_product(t298, t308)
-        .add_product(t299, t309)
-        .sub_product(t294, t304)
-        .sub_product(t295, t305)
-        .sub_product(t296, t306);
-    let t311 = t301 * t310;
-    let t312 = t238.sub_product(t291, t311);
-    let t313 = t1 * L::splat(0.5718533201189296);
-    let t314 = t21 * L::splat(0.5718533201189296);
-    let t315 = t24 * L::splat(0.5718533201189296);
-    let t316 = t0.sub_product(t26, L::splat(0.5718533201189296));
-    let t317 = t20.sub_product(t28, L::splat(0.5718533201189296));
-    let t318 = t23.sub_product(t30, L::splat(0.5718533201189296));
-    let t319 = (t313 * t4)
-        .add_product(t314, t6)
-        .add_product(t315, t8)
-        .add_product(t316, t11)
-        .add_product(t317, t14)
-        .add_product(t318, t17)
-        .add_product(t3, t1)
-        .add_product(t5, t21)
-        .add_product(t7, t24);
-    let t320 = t19 * t319;
-    let t321 = t313.sub_product(t4, t320);
-    let t322 = t314.sub_product(t6, t320);
-    let t323 = t315.sub_product(t8, t320);
-    let t324 = t316.sub_product(t11, t320);
-    let t325 = t317.sub_product(t14, t320);
-    let t326 = t318.sub_product(t17, t320);
-    let t327 = t1.sub_product(t3, t320);
-    let t328 = t21.sub_product(t5, t320);
-    let t329 = t24.sub_product(t7, t320);
-    let t330 = (t43 * t321)
-        .add_product(t44, t322)
-        .add_product(t45, t323)
-        .add_product(t49, t327)
-        .add_product(t50, t328)
-        .add_product(t51, t329)
-        .sub_product(t46, t324)
-        .sub_product(t47, t325)
-        .sub_product(t48, t326);
-    let t331 = t53 * t330;
-    let t332 = t321.sub_product(t43, t331);
-    let t333 = t322.sub_product(t44, t331);
-    let t334 = t323.sub_product(t45, t331);
-    let t335 = t324.add_product(t46, t331);
-    let t336 = t325.add_product(t47, t331);
-    let t337 = t326.add_product(t48, t331);
-    let t338 = t327.sub_product(t49, t331);
-    let t339 = t328.sub_product(t50, t331);
-    let t340 = t329.sub_product(t51, t331);
-    let t341 = (t93 * t332)
-        .add_product(t94, t333)
-        .add_product(t95, t334)
-        .add_product(t96, t335)
-        .add_product(t97, t336)
-        .add_product(t98, t337)
-        .add_product(t99, t338)
-        .add_product(t100, t339)
-        .add_product(t101, t340);
-    let t342 = t103 * t341;
-    let t343 = t332.sub_product(t93, t342);
-    let t344 = t333.sub_product(t94, t342);
-    let t345 = t334.sub_product(t95, t342);
-    let t346 = t335.sub_product(t96, t342);
-    let t347 = t336.sub_product(t97, t342);
-    let t348 = t337.sub_product(t98, t342);
-    let t349 = t338.sub_product(t99, t342);
-    let t350 = t339.sub_product(t100, t342);
-    let t351 = t340.sub_product(t101, t342);
-    let t352 = (t145 * t343)
-        .add_product(t146, t344)
-        .add_product(t147, t345)
-        .add_product(t151, t349)
-        .add_product(t152, t350)
-        .add_product(t153, t351)
-        .sub_product(t148, t346)
-        .sub_product(t149, t347)
-        .sub_product(t150, t348);
-    let t353 = t155 * t352;
-    let t354 = t343.sub_product(t145, t353);
-    let t355 = t344.sub_product(t146, t353);
-    let t356 = t345.sub_product(t147, t353);
-    let t357 = t346.add_product(t148, t353);
-    let t358 = t347.add_product(t149, t353);
-    let t359 = t348.add_product(t150, t353);
-    let t360 = t349.sub_product(t151, t353);
-    let t361 = t350.sub_product(t152, t353);
-    let t362 = t351.sub_product(t153, t353);
-    let t363 = (t217 * t354)
-        .add_product(t218, t355)
-        .add_product(t219, t356)
-        .sub_product(t220, t357)
-        .sub_product(t221, t358)
-        .sub_product(t222, t359)
-        .sub_product(t223, t360)
-        .sub_product(t224, t361)
-        .sub_product(t225, t362);
-    let t364 = t227 * t363;
-    let t365 = t354.sub_product(t217, t364);
-    let t366 = t355.sub_product(t218, t364);
-    let t367 = t356.sub_product(t219, t364);
-    let t368 = t357.add_product(t220, t364);
-    let t369 = t358.add_product(t221, t364);
-    let t370 = t359.add_product(t222, t364);
-    let t371 = t360.add_product(t223, t364);
-    let t372 = t361.add_product(t224, t364);
-    let t373 = t362.add_product(t225, t364);
-    let t374 = (t291 * t365)
-        .add_product(t292, t366)
-        .add_product(t293, t367)
-        .add_product(t294, t368)
-        .add_product(t295, t369)
-        .add_product(t296, t370)
-        .add_product(t297, t371)
-        .add_product(t298, t372)
-        .add_product(t299, t373);
-    let t375 = t301 * t374;
-    let t376 = t365.sub_product(t291, t375);
-    let t377 = t366.sub_product(t292, t375);
-    let t378 = t367.sub_product(t293, t375);
-    let t379 = t368.sub_product(t294, t375);
-    let t380 = t369.sub_product(t295, t375);
-    let t381 = t370.sub_product(t296, t375);
-    let t382 = t371.sub_product(t297, t375);
-    let t383 = t372.sub_product(t298, t375);
-    let t384 = t373.sub_product(t299, t375);
-    let t385 = (t376 * t376)
-        .add_product(t377, t377)
-        .add_product(t378, t378)
-        .add_product(t379, t379)
-        .add_product(t380, t380)
-        .add_product(t381, t381)
-        .add_product(t382, t382)
-        .add_product(t383, t383)
-        .add_product(t384, t384);
-    let t386 = t385.recip();
-    let t387 = t302.sub_product(t292, t311);
-    let t388 = t303.sub_product(t293, t311);
-    let t389 = t304.add_product(t294, t311);
-    let t390 = t305.add_product(t295, t311);
-    let t391 = t306.add_product(t296, t311);
-    let t392 = t307.sub_product(t297, t311);
-    let t393 = t308.sub_product(t298, t311);
-    let t394 = t309.sub_product(t299, t311);
-    let t395 = (t376 * t312)
-        .add_product(t377, t387)
-        .add_product(t378, t388)
-        .add_product(t382, t392)
-        .add_product(t383, t393)
-        .add_product(t384, t394)
-        .sub_product(t379, t389)
-        .sub_product(t380, t390)
-        .sub_product(t381, t391);
-    let t396 = t386 * t395;
-    let t397 = t312.sub_product(t376, t396);
-    let t398 = t387.sub_product(t377, t396);
-    let t399 = t388.sub_product(t378, t396);
-    let t400 = t389.add_product(t379, t396);
-    let t401 = t390.add_product(t380, t396);
-    let t402 = t391.add_product(t381, t396);
-    let t403 = t392.sub_product(t382, t396);
-    let t404 = t393.sub_product(t383, t396);
-    let t405 = t394.sub_product(t384, t396);
-    let t406 = (t397 * t397)
-        .add_product(t398, t398)
-        .add_product(t399, t399)
-        .add_product(t400, t400)
-        .add_product(t401, t401)
-        .add_product(t402, t402)
-        .add_product(t403, t403)
-        .add_product(t404, t404)
-        .add_product(t405, t405);
-    let t407 = t406.recip();
-    let t408 = (t397 * L::splat(0.7234886025768087))
-        .add_product(t398, L::splat(0.9653121902874133))
-        .add_product(t399, L::splat(0.8354806739345887))
-        .add_product(t400, L::splat(0.5302279484638256))
-        .add_product(t401, L::splat(0.867195242814668))
-        .add_product(t404, L::splat(0.44697720515361744))
-        .sub_product(t402, L::splat(0.5391476709613479))
-        .sub_product(t403, L::splat(0.8889990089197225))
-        .sub_product(t405, L::splat(0.26362735381565905));
-    let t409 = t407 * t408;
-    let t410 = L::splat(0.7234886025768087).sub_product(t397, t409);
-    let t411 = L::splat(0.9653121902874133).sub_product(t398, t409);
-    let t412 = L::splat(0.8354806739345887).sub_product(t399, t409);
-    let t413 = L::splat(0.5302279484638256).sub_product(t400, t409);
-    let t414 = L::splat(0.867195242814668).sub_product(t401, t409);
-    let t415 = L::splat(0.5391476709613479).add_product(t402, t409);
-    let t416 = L::splat(0.8889990089197225).add_product(t403, t409);
-    let t417 = L::splat(0.44697720515361744).sub_product(t404, t409);
-    let t418 = L::splat(0.26362735381565905).add_product(t405, t409);
-    let t419 = (t376 * t410)
-        .add_product(t377, t411)
-        .add_product(t378, t412)
-        .add_product(t381, t415)
-        .add_product(t383, t417)
-        .sub_product(t379, t413)
-        .sub_product(t380, t414)
-        .sub_product(t382, t416)
-        .sub_product(t384, t418);
-    let t420 = t386 * t419;
-    let t421 = t410.sub_product(t376, t420);
-    let t422 = t411.sub_product(t377, t420);
-    let t423 = t412.sub_product(t378, t420);
-    let t424 = t413.add_product(t379, t420);
-    let t425 = t414.add_product(t380, t420);
-    let t426 = t415.sub_product(t381, t420);
-    let t427 = t416.add_product(t382, t420);
-    let t428 = t417.sub_product(t383, t420);
-    let t429 = t418.add_product(t384, t420);
-    let t430 = (t291 * t421)
-        .add_product(t292, t422)
-        .add_product(t293, t423)
-        .add_product(t296, t426)
-        .add_product(t298, t428)
-        .sub_product(t294, t424)
-        .sub_product(t295, t425)
-        .sub_product(t297, t427)
-        .sub_product(t299, t429);
-    let t431 = t301 * t430;
-    let t432 = t421.sub_product(t291, t431);
-    let t433 = t422.sub_product(t292, t431);
-    let t434 = t423.sub_product(t293, t431);
-    let t435 = t424.add_product(t294, t431);
-    let t436 = t425.add_product(t295, t431);
-    let t437 = t426.sub_product(t296, t431);
-    let t438 = t427.add_product(t297, t431);
-    let t439 = t428.sub_product(t298, t431);
-    let t440 = t429.add_product(t299, t431);
-    let t441 = (t217 * t432)
-        .add_product(t218, t433)
-        .add_product(t219, t434)
-        .add_product(t220, t435)
-        .add_product(t221, t436)
-        .add_product(t223, t438)
-        .add_product(t225, t440)
-        .sub_product(t222, t437)
-        .sub_product(t224, t439);
-    let t442 = t227 * t441;
-    let t443 = t432.sub_product(t217, t442);
-    let t444 = t433.sub_product(t218, t442);
-    let t445 = t434.sub_product(t219, t442);
-    let t446 = t435.sub_product(t220, t442);
-    let t447 = t436.sub_product(t221, t442);
-    let t448 = t437.add_product(t222, t442);
-    let t449 = t438.sub_product(t223, t442);
-    let t450 = t439.add_product(t224, t442);
-    let t451 = t440.sub_product(t225, t442);
-    let t452 = (t145 * t443)
-        .add_product(t146, t444)
-        .add_product(t147, t445)
-        .add_product(t148, t446)
-        .add_product(t149, t447)
-        .add_product(t152, t450)
-        .sub_product(t150, t448)
-        .sub_product(t151, t449)
-        .sub_product(t153, t451);
-    let t453 = t155 * t452;
-    let t454 = t443.sub_product(t145, t453);
-    let t455 = t444.sub_product(t146, t453);
-    let t456 = t445.sub_product(t147, t453);
-    let t457 = t446.sub_product(t148, t453);
-    let t458 = t447.sub_product(t149, t453);
-    let t459 = t448.add_product(t150, t453);
-    let t460 = t449.add_product(t151, t453);
-    let t461 = t450.sub_product(t152, t453);
-    let t462 = t451.add_product(t153, t453);
-    let t463 = (t93 * t454)
-        .add_product(t94, t455)
-        .add_product(t95, t456)
-        .add_product(t98, t459)
-        .add_product(t100, t461)
-        .sub_product(t96, t457)
-        .sub_product(t97, t458)
-        .sub_product(t99, t460)
-        .sub_product(t101, t462);
-    let t464 = t103 * t463;
-    let t465 = t454.sub_product(t93, t464);
-    let t466 = t455.sub_product(t94, t464);
-    let t467 = t456.sub_product(t95, t464);
-    let t468 = t457.add_product(t96, t464);
-    let t469 = t458.add_product(t97, t464);
-    let t470 = t459.sub_product(t98, t464);
-    let t471 = t460.add_product(t99, t464);
-    let t472 = t461.sub_product(t100, t464);
-    let t473 = t462.add_product(t101, t464);
-    let t474 = (t43 * t465)
-        .add_product(t44, t466)
-        .add_product(t45, t467)
-        .add_product(t46, t468)
-        .add_product(t47, t469)
-        .add_product(t50, t472)
-        .sub_product(t48, t470)
-        .sub_product(t49, t471)
-        .sub_product(t51, t473);
-    let t475 = t53 * t474;
-    let t476 = t465.sub_product(t43, t475);
-    let t477 = t466.sub_product(t44, t475);
-    let t478 = t467.sub_product(t45, t475);
-    let t479 = t468.sub_product(t46, t475);
-    let t480 = t469.sub_product(t47, t475);
-    let t481 = t470.add_product(t48, t475);
-    let t482 = t471.add_product(t49, t475);
-    let t483 = t472.sub_product(t50, t475);
-    let t484 = t473.add_product(t51, t475);
-    let t485 = (t4 * t476)
-        .add_product(t6, t477)
-        .add_product(t8, t478)
-        .add_product(t17, t481)
-        .add_product(t5, t483)
-        .sub_product(t11, t479)
-        .sub_product(t14, t480)
-        .sub_product(t3, t482)
-        .sub_product(t7, t484);
-    let t486 = t19 * t485;
-    let t487 = t476.sub_product(t4, t486);
-    let t488 = t477.sub_product(t6, t486);
-    let t489 = t478.sub_product(t8, t486);
-    let t490 = t479.add_product(t11, t486);
-    let t491 = t480.add_product(t14, t486);
-    let t492 = t481.sub_product(t17, t486);
-    let t493 = t482.add_product(t3, t486);
-    let t494 = t483.sub_product(t5, t486);
-    let t495 = t484.add_product(t7, t486);
-    let t496 = (t4 * t487)
-        .add_product(t6, t488)
-        .add_product(t8, t489)
-        .add_product(t17, t492)
-        .add_product(t5, t494)
-        .sub_product(t11, t490)
-        .sub_product(t14, t491)
-        .sub_product(t3, t493)
-        .sub_product(t7, t495);
-    let t497 = (t35 * t487)
-        .add_product(t36, t488)
-        .add_product(t37, t489)
-        .add_product(t38, t490)
-        .add_product(t39, t491)
-        .add_product(t13, t494)
-        .sub_product(t40, t492)
-        .sub_product(t10, t493)
-        .sub_product(t16, t495)
-        .sub_product(t42, t496);
-    let t498 = (t66 * t487)
-        .add_product(t68, t488)
-        .add_product(t70, t489)
-        .add_product(t79, t492)
-        .add_product(t67, t494)
-        .sub_product(t73, t490)
-        .sub_product(t76, t491)
-        .sub_product(t65, t493)
-        .sub_product(t69, t495)
-        .sub_product(t81, t496)
-        .sub_product(t92, t497);
-    let t499 = (t115 * t487)
-        .add_product(t116, t488)
-        .add_product(t117, t489)
-        .add_product(t118, t490)
-        .add_product(t119, t491)
-        .add_product(t75, t494)
-        .sub_product(t120, t492)
-        .sub_product(t72, t493)
-        .sub_product(t78, t495)
-        .sub_product(t122, t496)
-        .sub_product(t133, t497)
-        .sub_product(t144, t498);
-    let t500 = (t168 * t487)
-        .add_product(t170, t488)
-        .add_product(t172, t489)
-        .add_product(t175, t490)
-        .add_product(t178, t491)
-        .add_product(t167, t493)
-        .add_product(t171, t495)
-        .sub_product(t181, t492)
-        .sub_product(t169, t494)
-        .sub_product(t183, t496)
-        .sub_product(t194, t497)
-        .sub_product(t205, t498)
-        .sub_product(t216, t499);
-    let t501 = (t239 * t487)
-        .add_product(t240, t488)
-        .add_product(t241, t489)
-        .add_product(t244, t492)
-        .add_product(t177, t494)
-        .sub_product(t242, t490)
-        .sub_product(t243, t491)
-        .sub_product(t174, t493)
-        .sub_product(t180, t495)
-        .sub_product(t246, t496)
-        .sub_product(t257, t497)
-        .sub_product(t268, t498)
-        .sub_product(t279, t499)
-        .sub_product(t290, t500);
-    let t502 = (t313 * t487)
-        .add_product(t314, t488)
-        .add_product(t315, t489)
-        .add_product(t318, t492)
-        .add_product(t21, t494)
-        .sub_product(t316, t490)
-        .sub_product(t317, t491)
-        .sub_product(t1, t493)
-        .sub_product(t24, t495)
-        .sub_product(t320, t496)
-        .sub_product(t331, t497)
-        .sub_product(t342, t498)
-        .sub_product(t353, t499)
-        .sub_product(t364, t500)
-        .sub_product(t375, t501);
-    let t503 = (t2 * t487)
-        .add_product(t22, t488)
-        .add_product(t25, t489)
-        .add_product(t27, t490)
-        .add_product(t29, t491)
-        .add_product(t28, t494)
-        .sub_product(t31, t492)
-        .sub_product(t26, t493)
-        .sub_product(t30, t495)
-        .sub_product(t33, t496)
-        .sub_product(t63, t497)
-        .sub_product(t113, t498)
-        .sub_product(t165, t499)
-        .sub_product(t237, t500)
-        .sub_product(t311, t501)
-        .sub_product(t396, t502);
-    let t504 = t407 * t503;
-    let t505 = t397 * t504;
-    let t506 = t398 * t504;
-    let t507 = t399 * t504;
-    let t508 = t400 * t504;
-    let t509 = t401 * t504;
-    let t510 = t402 * t504;
-    let t511 = t403 * t504;
-    let t512 = t404 * t504;
-    let t513 = t405 * t504;
-    let t514 = t502
-        .add_product(t379, t508)
-        .add_product(t380, t509)
-        .add_product(t381, t510)
-        .sub_product(t376, t505)
-        .sub_product(t377, t506)
-        .sub_product(t378, t507)
-        .sub_product(t382, t511)
-        .sub_product(t383, t512)
-        .sub_product(t384, t513);
-    let t515 = t386 * t514;
-    let t516 = t505.add_product(t376, t515);
-    let t517 = t506.add_product(t377, t515);
-    let t518 = t507.add_product(t378, t515);
-    let t519 = t508.sub_product(t379, t515);
-    let t520 = t509.sub_product(t380, t515);
-    let t521 = t510.sub_product(t381, t515);
-    let t522 = t511.add_product(t382, t515);
-    let t523 = t512.add_product(t383, t515);
-    let t524 = t513.add_product(t384, t515);
-    let t525 = t501
-        .add_product(t294, t519)
-        .add_product(t295, t520)
-        .add_product(t296, t521)
-        .sub_product(t291, t516)
-        .sub_product(t292, t517)
-        .sub_product(t293, t518)
-        .sub_product(t297, t522)
-        .sub_product(t298, t523)
-        .sub_product(t299, t524);
-    let t526 = t301 * t525;
-    let t527 = t516.add_product(t291, t526);
-    let t528 = t517.add_product(t292, t526);
-    let t529 = t518.add_product(t293, t526);
-    let t530 = t519.sub_product(t294, t526);
-    let t531 = t520.sub_product(t295, t526);
-    let t532 = t521.sub_product(t296, t526);
-    let t533 = t522.add_product(t297, t526);
-    let t534 = t523.add_product(t298, t526);
-    let t535 = t524.add_product(t299, t526);
-    let t536 = t500
-        .add_product(t223, t533)
-        .add_product(t224, t534)
-        .add_product(t225, t535)
-        .sub_product(t217, t527)
-        .sub_product(t218, t528)
-        .sub_product(t219, t529)
-        .sub_product(t220, t530)
-        .sub_product(t221, t531)
-        .sub_product(t222, t532);
-    let t537 = t227 * t536;
-    let t538 = t527.add_product(t217, t537);
-    let t539 = t528.add_product(t218, t537);
-    let t540 = t529.add_product(t219, t537);
-    let t541 = t530.add_product(t220, t537);
-    let t542 = t531.add_product(t221, t537);
-    let t543 = t532.add_product(t222, t537);
-    let t544 = t533.sub_product(t223, t537);
-    let t545 = t534.sub_product(t224, t537);
-    let t546 = t535.sub_product(t225, t537);
-    let t547 = t499
-        .sub_product(t145, t538)
-        .sub_product(t146, t539)
-        .sub_product(t147, t540)
-        .sub_product(t148, t541)
-        .sub_product(t149, t542)
-        .sub_product(t150, t543)
-        .sub_product(t151, t544)
-        .sub_product(t152, t545)
-        .sub_product(t153, t546);
-    let t548 = t155 * t547;
-    let t549 = t538.add_product(t145, t548);
-    let t550 = t539.add_product(t146, t548);
-    let t551 = t540.add_product(t147, t548);
-    let t552 = t541.add_product(t148, t548);
-    let t553 = t542.add_product(t149, t548);
-    let t554 = t543.add_product(t150, t548);
-    let t555 = t544.add_product(t151, t548);
-    let t556 = t545.add_product(t152, t548);
-    let t557 = t546.add_product(t153, t548);
-    let t558 = t498
-        .add_product(t96, t552)
-        .add_product(t97, t553)
-        .add_product(t98, t554)
-        .sub_product(t93, t549)
-        .sub_product(t94, t550)
-        .sub_product(t95, t551)
-        .sub_product(t99, t555)
-        .sub_product(t100, t556)
-        .sub_product(t101, t557);
-    let t559 = t103 * t558;
-    let t560 = t549.add_product(t93, t559);
-    let t561 = t550.add_product(t94, t559);
-    let t562 = t551.add_product(t95, t559);
-    let t563 = t552.sub_product(t96, t559);
-    let t564 = t553.sub_product(t97, t559);
-    let t565 = t554.sub_product(t98, t559);
-    let t566 = t555.add_product(t99, t559);
-    let t567 = t556.add_product(t100, t559);
-    let t568 = t557.add_product(t101, t559);
-    let t569 = t497
-        .sub_product(t43, t560)
-        .sub_product(t44, t561)
-        .sub_product(t45, t562)
-        .sub_product(t46, t563)
-        .sub_product(t47, t564)
-        .sub_product(t48, t565)
-        .sub_product(t49, t566)
-        .sub_product(t50, t567)
-        .sub_product(t51, t568);
-    let t570 = t53 * t569;
-    let t571 = t560.add_product(t43, t570);
-    let t572 = t561.add_product(t44, t570);
-    let t573 = t562.add_product(t45, t570);
-    let t574 = t563.add_product(t46, t570);
-    let t575 = t564.add_product(t47, t570);
-    let t576 = t565.add_product(t48, t570);
-    let t577 = t566.add_product(t49, t570);
-    let t578 = t567.add_product(t50, t570);
-    let t579 = t568.add_product(t51, t570);
-    let t580 = t496
-        .add_product(t11, t574)
-        .add_product(t14, t575)
-        .add_product(t17, t576)
-        .sub_product(t4, t571)
-        .sub_product(t6, t572)
-        .sub_product(t8, t573)
-        .sub_product(t3, t577)
-        .sub_product(t5, t578)
-        .sub_product(t7, t579);
-    let t581 = t19 * t580;
-    let t582 = (t487 - t571).sub_product(t4, t581);
-    results[0] = t582;
-    let t583 = (t488 - t572).sub_product(t6, t581);
-    results[1] = t583;
-    let t584 = (t489 - t573).sub_product(t8, t581);
-    results[2] = t584;
-    let t585 = (t490 - t574).add_product(t11, t581);
-    results[3] = t585;
-    let t586 = (t491 - t575).add_product(t14, t581);
-    results[4] = t586;
-    let t587 = (t492 + t576).sub_product(t17, t581);
-    results[5] = t587;
-    let t588 = (t493 + t577).add_product(t3, t581);
-    results[6] = t588;
-    let t589 = (t494 - t578).sub_product(t5, t581);
-    results[7] = t589;
-    let t590 = (t495 + t579).add_product(t7, t581);
-    results[8] = t590;
-    let t591 = -L::splat(1.0);
-    results[10] = t591;
+        .add_product(t107, t107)
+        .add_product(t111, t111)
+        .add_product(t116, t116)
+        .add_product(t123, t123)
+        .add_product(t127, t127)
+        .add_product(t132, t132);
+    let t153 = t152.sqrt();
+    let t154 = t153.recip();
+    let t155 = -t154;
+    let t156 = t151.if_positive(t154, t155);
+    let t157 = t84 * t156;
+    results[0] = t157;
+    let t158 = t92 * t156;
+    results[1] = t158;
+    let t159 = t100 * t156;
+    results[2] = t159;
+    let t160 = t107 * t156;
+    results[3] = t160;
+    let t161 = t111 * t156;
+    results[4] = t161;
+    let t162 = t116 * t156;
+    results[5] = t162;
+    let t163 = t123 * t156;
+    results[6] = t163;
+    let t164 = t127 * t156;
+    results[7] = t164;
+    let t165 = t132 * t156;
+    results[8] = t165;
+    let t166 = -L::splat(1.0);
+    results[10] = t166;
     results[9] = L::splat(1.0);
 }
 
@@ -1916,104 +772,28 @@ fn residuals<L: Lane>(
     results[0] = L::splat(1.0);
 }
 
-/// The solution, and whether it passes `nonzero` and `keep`. 70 operations.
+/// The solution, and whether it passes `nonzero` and `keep`. 0 operations.
 #[inline(always)]
 fn finish<L: Lane>(
     shared: &[L],
-    unknowns: &[L],
+    _unknowns: &[L],
     results: &mut [L],
     _registers: &mut [L],
 ) {
     let shared = &shared[0..9];
-    let unknowns = &unknowns[0..1];
     let results = &mut results[..11];
-    let t0 = unknowns[0] * shared[0];
-    let t1 = unknowns[0] * shared[1];
-    let t2 = L::splat(0.999999999) * t1;
-    let t3 = t0 - t2;
-    let t4 = -t3;
-    let t5 = -t0;
-    let t6 = -t2;
-    let t7 = t4.if_positive(t5, t6);
-    let t8 = unknowns[0] * shared[2];
-    let t9 = L::splat(0.999999998) * t8;
-    let t10 = t7 + t9;
-    let t11 = -t9;
-    let t12 = t10.if_positive(t7, t11);
-    let t13 = unknowns[0] * shared[3];
-    let t14 = L::splat(0.999999997) * t13;
-    let t15 = t12 - t14;
-    let t16 = t15.if_positive(t12, t14);
-    let t17 = unknowns[0] * shared[4];
-    let t18 = L::splat(0.999999996) * t17;
-    let t19 = t16 - t18;
-    let t20 = t19.if_positive(t16, t18);
-    let t21 = unknowns[0] * shared[5];
-    let t22 = L::splat(0.999999995) * t21;
-    let t23 = t20 + t22;
-    let t24 = -t22;
-    let t25 = t23.if_positive(t20, t24);
-    let t26 = unknowns[0] * shared[6];
-    let t27 = L::splat(0.999999994) * t26;
-    let t28 = t25 + t27;
-    let t29 = -t27;
-    let t30 = t28.if_positive(t25, t29);
-    let t31 = unknowns[0] * shared[7];
-    let t32 = L::splat(0.999999993) * t31;
-    let t33 = t30 - t32;
-    let t34 = t33.if_positive(t30, t32);
-    let t35 = unknowns[0] * shared[8];
-    let t36 = L::splat(0.999999992) * t35;
-    let t37 = t34 + t36;
-    let t38 = -t36;
-    let t39 = t37.if_positive(t34, t38);
-    let t40 = t4.if_positive(t6, t5);
-    let t41 = t40 + t9;
-    let t42 = t41.if_positive(t11, t40);
-    let t43 = t42 - t14;
-    let t44 = t43.if_positive(t14, t42);
-    let t45 = t44 - t18;
-    let t46 = t45.if_positive(t18, t44);
-    let t47 = t46 + t22;
-    let t48 = t47.if_positive(t24, t46);
-    let t49 = t48 + t27;
-    let t50 = t49.if_positive(t29, t48);
-    let t51 = t50 - t32;
-    let t52 = t51.if_positive(t32, t50);
-    let t53 = t52 + t36;
-    let t54 = t53.if_positive(t38, t52);
-    let t55 = t39 + t54;
-    let t56 = (t0 * t0)
-        .add_product(t1, t1)
-        .add_product(t8, t8)
-        .add_product(t13, t13)
-        .add_product(t17, t17)
-        .add_product(t21, t21)
-        .add_product(t26, t26)
-        .add_product(t31, t31)
-        .add_product(t35, t35);
-    let t57 = t56.sqrt();
-    let t58 = t57.recip();
-    let t59 = -t58;
-    let t60 = t55.if_positive(t58, t59);
-    let t61 = -t0 * t60;
-    results[0] = t61;
-    let t62 = -t1 * t60;
-    results[1] = t62;
-    let t63 = -t8 * t60;
-    results[2] = t63;
-    let t64 = t13 * t60;
-    results[3] = t64;
-    let t65 = t17 * t60;
-    results[4] = t65;
-    let t66 = -t21 * t60;
-    results[5] = t66;
-    let t67 = -t26 * t60;
-    results[6] = t67;
-    let t68 = t31 * t60;
-    results[7] = t68;
-    let t69 = -t35 * t60;
-    results[8] = t69;
+    let t0 = -shared[1];
+    results[1] = t0;
+    let t1 = -shared[4];
+    results[4] = t1;
+    let t2 = -shared[7];
+    results[7] = t2;
+    results[0] = shared[0];
+    results[2] = shared[2];
+    results[3] = shared[3];
+    results[5] = shared[5];
+    results[6] = shared[6];
+    results[8] = shared[8];
     results[9] = L::splat(1.0);
     results[10] = L::splat(1.0);
 }
@@ -2027,266 +807,63 @@ static TAPES: Tapes = Tapes {
 
 const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x07\0\x3c\0\x09\0\x17\0\x2a\0\x09\0\x16\0\x2b\0\0\0\x0d\0\x2c\0\x2c\0\x1e\0\x2d\0\x01\0\
-        \x0d\0\x2e\0\x2e\0\x1e\0\x2f\0\x02\0\x0d\0\x30\0\x30\0\x1e\0\x31\0\0\0\x0e\0\x32\0\0\0\x0c\
-        \0\x33\0\x01\0\x0e\0\x34\0\x01\0\x0c\0\x35\0\x02\0\x0e\0\x36\0\x02\0\x0c\0\x37\0\x0a\0\x17\
-        \0\x38\0\x0a\0\x16\0\x39\0\x0b\0\x17\0\x3a\0\x0b\0\x16\0\x3b\0\x09\0\x15\0\x3c\0\x3c\0\x19\
-        \0\x3d\0\x0a\0\x15\0\x3e\0\x3e\0\x19\0\x3f\0\x0b\0\x15\0\x40\0\x40\0\x19\0A\0\x33\0\x1f\0B\
-        \0\x35\0\x1f\0C\0\x37\0\x1f\0D\0\x03\0\x10\0E\0E\0\x1c\0F\0\x04\0\x10\0G\0G\0\x1c\0H\0\x05\
-        \0\x10\0I\0I\0\x1c\0J\0\x03\0\x11\0K\0\x03\0\x0f\0L\0\x04\0\x11\0M\0\x04\0\x0f\0N\0\x05\0\
-        \x11\0O\0\x05\0\x0f\0P\0L\0\x1d\0Q\0N\0\x1d\0R\0P\0\x1d\0S\0\x06\0\x13\0T\0T\0\x1a\0U\0\
-        \x07\0\x13\0V\0V\0\x1a\0W\0\x08\0\x13\0X\0X\0\x1a\0Y\0\x06\0\x14\0Z\0\x06\0\x12\0\x5b\0\
-        \x07\0\x14\0\x5c\0\x07\0\x12\0\x5d\0\x08\0\x14\0\x5e\0\x08\0\x12\0\x5f\0\x5b\0\x1b\0\x60\0\
-        \x5d\0\x1b\0a\0\x5f\0\x1b\0b\0\x2b\0\x18\0c\0\x39\0\x18\0d\0\x3b\0\x18\0e\0\x08\0\x0c\0\
-        \x2a\0\x2b\0\x19\0f\0\x38\0\x39\0\x19\0g\0\x3a\0\x3b\0\x19\0h\0\x32\0\x2c\0\x1f\0i\0\x34\0\
-        \x2e\0\x1f\0j\0\x36\0\x30\0\x1f\0k\0K\0E\0\x1d\0l\0M\0G\0\x1d\0m\0O\0I\0\x1d\0n\0Z\0\x5b\0\
-        \x1a\0o\0\x5c\0\x5d\0\x1a\0p\0\x5e\0\x5f\0\x1a\0q\0\x10\0\x0c\0\x32\0\x33\0\x1e\0\x32\0\
-        \x34\0\x35\0\x1e\0\x34\0\x36\0\x37\0\x1e\0\x36\0K\0L\0\x1c\0K\0M\0N\0\x1c\0M\0O\0P\0\x1c\0\
-        O\0Z\0T\0\x1b\0Z\0\x5c\0V\0\x1b\0\x5c\0\x5e\0X\0\x1b\0\x5e\0\x2a\0\x3c\0\x18\0\x2a\0\x38\0\
-        \x3e\0\x18\0\x38\0\x3a\0\x40\0\x18\0\x3a\0\x0d\0\x07\0\x2d\0\x2d\0\x2f\0\x2f\0\x31\0\x31\0\
-        \x32\0\x32\0r\0f\0\x2d\0g\0\x2f\0h\0\x31\0\x2c\0\x3c\0s\0\x2d\0i\0\x2f\0j\0\x31\0k\0\x2c\0\
-        \x33\0t\0F\0\x2d\0H\0\x2f\0J\0\x31\0K\0\x32\0u\0l\0\x2d\0m\0\x2f\0n\0\x31\0\x2c\0L\0v\0Z\0\
-        \x2d\0\x5c\0\x2f\0\x5e\0\x31\0\x60\0\x32\0w\0c\0\x2d\0d\0\x2f\0e\0\x31\0\x2a\0\x32\0x\0\
-        \x0e\0\x04\0r\0\x34\0\x34\0\x36\0\x36\0\x2c\0\x2c\0\x2e\0\x2e\0r\0u\0M\0\x34\0O\0\x36\0\
-        \x2c\0E\0\x2e\0G\0u\0w\0a\0\x34\0b\0\x36\0\x2c\0\x5b\0\x2e\0\x5d\0w\0x\0\x38\0\x34\0\x3a\0\
-        \x36\0\x2c\0\x2b\0\x2e\0\x39\0x\0\x08\0\x04\0r\0\x30\0\x30\0r\0u\0\x30\0I\0u\0w\0\x30\0\
-        \x5f\0w\0x\0\x30\0\x3b\0x\0\x23\0\x01\0r\0r\0\x1c\0\x03\0s\0\x2e\0\x3e\0\x30\0\x40\0\x3d\0\
-        \x32\0\x3f\0\x34\0s\0t\0\x2e\0\x35\0\x30\0\x37\0\x32\0B\0\x34\0C\0t\0v\0\x2e\0N\0\x30\0P\0\
-        Q\0\x32\0R\0\x34\0v\0\x10\0\x03\0s\0A\0\x36\0s\0t\0\x36\0D\0t\0v\0S\0\x36\0v\0\x07\0\x06\0\
-        r\0s\0s\0r\0t\0t\0r\0u\0u\0r\0v\0v\0r\0w\0w\0r\0x\0x\0\x10\0\x2d\0f\0\x2d\0s\0y\0i\0\x2d\0\
-        t\0z\0j\0\x2f\0t\0\x7b\0k\0\x31\0t\0\x7c\0\x33\0\x2c\0t\0\x7d\0\x35\0\x2e\0t\0\x7e\0\x37\0\
-        \x30\0t\0\x7f\0g\0\x2f\0s\0\x80\0h\0\x31\0s\0\x81\0\x3c\0\x2c\0s\0\x82\0\x3e\0\x2e\0s\0\
-        \x83\0\x40\0\x30\0s\0\x84\0F\0\x2d\0u\0\x85\0H\0\x2f\0u\0\x86\0J\0\x31\0u\0\x87\0K\0\x32\0\
-        u\0\x88\0M\0\x34\0u\0\x89\0O\0\x36\0u\0\x8a\0E\0\x2c\0u\0\x8b\0G\0\x2e\0u\0\x8c\0I\0\x30\0\
-        u\0\x8d\0l\0\x2d\0v\0\x8e\0m\0\x2f\0v\0\x8f\0n\0\x31\0v\0\x90\0L\0\x2c\0v\0\x91\0N\0\x2e\0\
-        v\0\x92\0P\0\x30\0v\0\x93\0Z\0\x2d\0w\0\x94\0\x5c\0\x2f\0w\0\x95\0\x5e\0\x31\0w\0\x96\0\
-        \x60\0\x32\0w\0\x97\0a\0\x34\0w\0\x98\0b\0\x36\0w\0\x99\0\x5b\0\x2c\0w\0\x9a\0\x5d\0\x2e\0\
-        w\0\x9b\0\x5f\0\x30\0w\0\x9c\0c\0\x2d\0x\0\x9d\0d\0\x2f\0x\0\x9e\0e\0\x31\0x\0\x9f\0\x2a\0\
-        \x32\0x\0\xa0\0\x38\0\x34\0x\0\xa1\0\x3a\0\x36\0x\0\xa2\0\x2b\0\x2c\0x\0\xa3\0\x39\0\x2e\0\
-        x\0\xa4\0\x3b\0\x30\0x\0\xa5\0\x08\0\x09\0B\0\x32\0t\0\xa6\0C\0\x34\0t\0\xa7\0D\0\x36\0t\0\
-        \xa8\0\x3d\0\x32\0s\0\xa9\0\x3f\0\x34\0s\0\xaa\0A\0\x36\0s\0\xab\0Q\0\x32\0v\0\xac\0R\0\
-        \x34\0v\0\xad\0S\0\x36\0v\0\xae\0\x0d\0\x06\0z\0z\0\x7b\0\x7b\0\x7c\0\x7c\0\xa6\0\xa6\0\
-        \xaf\0z\0y\0\x7b\0\x80\0\x7c\0\x81\0\xa6\0\xa9\0\xb0\0z\0\x85\0\x7b\0\x86\0\x7c\0\x87\0\
-        \x7d\0\x8b\0\xb1\0z\0\x8e\0\x7b\0\x8f\0\x7c\0\x90\0\xa6\0\xac\0\xb2\0z\0\x94\0\x7b\0\x95\0\
-        \x7c\0\x96\0\x7d\0\x9a\0\xb3\0z\0\x9d\0\x7b\0\x9e\0\x7c\0\x9f\0\x7d\0\xa3\0\xb4\0\x0e\0\
-        \x03\0\xaf\0\xa7\0\xa7\0\xa8\0\xa8\0\x7d\0\x7d\0\x7e\0\x7e\0\xaf\0\xb0\0\xa7\0\xaa\0\xa8\0\
-        \xab\0\x7d\0\x82\0\x7e\0\x83\0\xb0\0\xb2\0\xa7\0\xad\0\xa8\0\xae\0\x7d\0\x91\0\x7e\0\x92\0\
-        \xb2\0\x08\0\x03\0\xaf\0\x7f\0\x7f\0\xaf\0\xb0\0\x7f\0\x84\0\xb0\0\xb2\0\x7f\0\x93\0\xb2\0\
-        \x23\0\x01\0\xaf\0\xaf\0\x07\0\x02\0\xaf\0\xb0\0\xb0\0\xaf\0\xb2\0\xb2\0\x10\0\x12\0y\0z\0\
-        \xb0\0y\0\x80\0\x7b\0\xb0\0\x80\0\x81\0\x7c\0\xb0\0\x81\0\xa9\0\xa6\0\xb0\0\xa9\0\xaa\0\
-        \xa7\0\xb0\0\xaa\0\xab\0\xa8\0\xb0\0\xab\0\x82\0\x7d\0\xb0\0\x82\0\x83\0\x7e\0\xb0\0\x83\0\
-        \x84\0\x7f\0\xb0\0\x84\0\x8e\0z\0\xb2\0\x8e\0\x8f\0\x7b\0\xb2\0\x8f\0\x90\0\x7c\0\xb2\0\
-        \x90\0\xac\0\xa6\0\xb2\0\xac\0\xad\0\xa7\0\xb2\0\xad\0\xae\0\xa8\0\xb2\0\xae\0\x91\0\x7d\0\
-        \xb2\0\x91\0\x92\0\x7e\0\xb2\0\x92\0\x93\0\x7f\0\xb2\0\x93\0\x1c\0\x03\0\xb1\0\x7e\0\x8c\0\
-        \x7f\0\x8d\0\xa6\0\x88\0\xa7\0\x89\0\xb1\0\xb3\0\x7e\0\x9b\0\x7f\0\x9c\0\xa6\0\x97\0\xa7\0\
-        \x98\0\xb3\0\xb4\0\x7e\0\xa4\0\x7f\0\xa5\0\xa6\0\xa0\0\xa7\0\xa1\0\xb4\0\x10\0\x03\0\xb1\0\
-        \xa8\0\x8a\0\xb1\0\xb3\0\xa8\0\x99\0\xb3\0\xb4\0\xa8\0\xa2\0\xb4\0\x07\0\x03\0\xaf\0\xb1\0\
-        \xb1\0\xaf\0\xb3\0\xb3\0\xaf\0\xb4\0\xb4\0\x10\0\x12\0\x85\0z\0\xb1\0\x85\0\x86\0\x7b\0\
-        \xb1\0\x86\0\x87\0\x7c\0\xb1\0\x87\0\x8b\0\x7d\0\xb1\0\x8b\0\x8c\0\x7e\0\xb1\0\x8c\0\x8d\0\
-        \x7f\0\xb1\0\x8d\0\x94\0z\0\xb3\0\x94\0\x95\0\x7b\0\xb3\0\x95\0\x96\0\x7c\0\xb3\0\x96\0\
-        \x9a\0\x7d\0\xb3\0\x9a\0\x9b\0\x7e\0\xb3\0\x9b\0\x9c\0\x7f\0\xb3\0\x9c\0\x9d\0z\0\xb4\0\
-        \x9d\0\x9e\0\x7b\0\xb4\0\x9e\0\x9f\0\x7c\0\xb4\0\x9f\0\xa3\0\x7d\0\xb4\0\xa3\0\xa4\0\x7e\0\
-        \xb4\0\xa4\0\xa5\0\x7f\0\xb4\0\xa5\0\x08\0\x09\0\x88\0\xa6\0\xb1\0\x88\0\x89\0\xa7\0\xb1\0\
-        \x89\0\x8a\0\xa8\0\xb1\0\x8a\0\x97\0\xa6\0\xb3\0\x97\0\x98\0\xa7\0\xb3\0\x98\0\x99\0\xa8\0\
-        \xb3\0\x99\0\xa0\0\xa6\0\xb4\0\xa0\0\xa1\0\xa7\0\xb4\0\xa1\0\xa2\0\xa8\0\xb4\0\xa2\0\x0d\0\
-        \x05\0\x85\0\x85\0\x86\0\x86\0\x87\0\x87\0\x88\0\x88\0\xb5\0\x85\0y\0\x86\0\x80\0\x87\0\
-        \x81\0\x8b\0\x82\0\xb6\0\x85\0\x8e\0\x86\0\x8f\0\x87\0\x90\0\x8b\0\x91\0\xb7\0\x85\0\x94\0\
-        \x86\0\x95\0\x87\0\x96\0\x88\0\x97\0\xb8\0\x85\0\x9d\0\x86\0\x9e\0\x87\0\x9f\0\x88\0\xa0\0\
-        \xb9\0\x0e\0\x03\0\xb5\0\x89\0\x89\0\x8a\0\x8a\0\x8b\0\x8b\0\x8c\0\x8c\0\xb5\0\xb8\0\x89\0\
-        \x98\0\x8a\0\x99\0\x8b\0\x9a\0\x8c\0\x9b\0\xb8\0\xb9\0\x89\0\xa1\0\x8a\0\xa2\0\x8b\0\xa3\0\
-        \x8c\0\xa4\0\xb9\0\x08\0\x03\0\xb5\0\x8d\0\x8d\0\xb5\0\xb8\0\x8d\0\x9c\0\xb8\0\xb9\0\x8d\0\
-        \xa5\0\xb9\0\x23\0\x01\0\xb5\0\xb5\0\x1c\0\x02\0\xb6\0\x8c\0\x83\0\x8d\0\x84\0\x88\0\xa9\0\
-        \x89\0\xaa\0\xb6\0\xb7\0\x8c\0\x92\0\x8d\0\x93\0\x88\0\xac\0\x89\0\xad\0\xb7\0\x10\0\x02\0\
-        \xb6\0\x8a\0\xab\0\xb6\0\xb7\0\x8a\0\xae\0\xb7\0\x07\0\x04\0\xb5\0\xb6\0\xb6\0\xb5\0\xb7\0\
-        \xb7\0\xb5\0\xb8\0\xb8\0\xb5\0\xb9\0\xb9\0\x10\0\x1e\0y\0\x85\0\xb6\0y\0\x8e\0\x85\0\xb7\0\
-        \x8e\0\x8f\0\x86\0\xb7\0\x8f\0\x90\0\x87\0\xb7\0\x90\0\x91\0\x8b\0\xb7\0\x91\0\x92\0\x8c\0\
-        \xb7\0\x92\0\x93\0\x8d\0\xb7\0\x93\0\x80\0\x86\0\xb6\0\x80\0\x81\0\x87\0\xb6\0\x81\0\x82\0\
-        \x8b\0\xb6\0\x82\0\x83\0\x8c\0\xb6\0\x83\0\x84\0\x8d\0\xb6\0\x84\0\x94\0\x85\0\xb8\0\x94\0\
-        \x95\0\x86\0\xb8\0\x95\0\x96\0\x87\0\xb8\0\x96\0\x97\0\x88\0\xb8\0\x97\0\x98\0\x89\0\xb8\0\
-        \x98\0\x99\0\x8a\0\xb8\0\x99\0\x9a\0\x8b\0\xb8\0\x9a\0\x9b\0\x8c\0\xb8\0\x9b\0\x9c\0\x8d\0\
-        \xb8\0\x9c\0\x9d\0\x85\0\xb9\0\x9d\0\x9e\0\x86\0\xb9\0\x9e\0\x9f\0\x87\0\xb9\0\x9f\0\xa0\0\
-        \x88\0\xb9\0\xa0\0\xa1\0\x89\0\xb9\0\xa1\0\xa2\0\x8a\0\xb9\0\xa2\0\xa3\0\x8b\0\xb9\0\xa3\0\
-        \xa4\0\x8c\0\xb9\0\xa4\0\xa5\0\x8d\0\xb9\0\xa5\0\x08\0\x06\0\xac\0\x88\0\xb7\0\xac\0\xad\0\
-        \x89\0\xb7\0\xad\0\xae\0\x8a\0\xb7\0\xae\0\xa9\0\x88\0\xb6\0\xa9\0\xaa\0\x89\0\xb6\0\xaa\0\
-        \xab\0\x8a\0\xb6\0\xab\0\x0d\0\x04\0\x8e\0\x8e\0\x8f\0\x8f\0\x90\0\x90\0\xac\0\xac\0\xba\0\
-        \x8e\0y\0\x8f\0\x80\0\x90\0\x81\0\xac\0\xa9\0\xbb\0\x8e\0\x94\0\x8f\0\x95\0\x90\0\x96\0\
-        \x91\0\x9a\0\xbc\0\x8e\0\x9d\0\x8f\0\x9e\0\x90\0\x9f\0\x91\0\xa3\0\xbd\0\x0e\0\x02\0\xba\0\
-        \xad\0\xad\0\xae\0\xae\0\x91\0\x91\0\x92\0\x92\0\xba\0\xbb\0\xad\0\xaa\0\xae\0\xab\0\x91\0\
-        \x82\0\x92\0\x83\0\xbb\0\x08\0\x02\0\xba\0\x93\0\x93\0\xba\0\xbb\0\x93\0\x84\0\xbb\0\x23\0\
-        \x01\0\xba\0\xba\0\x07\0\x01\0\xba\0\xbb\0\xbb\0\x10\0\x09\0y\0\x8e\0\xbb\0y\0\x80\0\x8f\0\
-        \xbb\0\x80\0\x81\0\x90\0\xbb\0\x81\0\xa9\0\xac\0\xbb\0\xa9\0\xaa\0\xad\0\xbb\0\xaa\0\xab\0\
-        \xae\0\xbb\0\xab\0\x82\0\x91\0\xbb\0\x82\0\x83\0\x92\0\xbb\0\x83\0\x84\0\x93\0\xbb\0\x84\0\
-        \x15\0\x01\0U\0\x2d\0W\0\x2f\0Y\0\x31\0o\0\x32\0\xbe\0\x22\0\x01\0\xbe\0p\0\x34\0q\0\x36\0\
-        \x2c\0T\0\x2e\0V\0\xbe\0\x10\0\x01\0\xbe\0\x30\0X\0\xbe\0\x07\0\x01\0r\0\xbe\0\xbe\0\x10\0\
-        \x03\0U\0\x2d\0\xbe\0\xbf\0W\0\x2f\0\xbe\0\xc0\0Y\0\x31\0\xbe\0\xc1\0\x08\0\x06\0o\0\x32\0\
-        \xbe\0\xc2\0p\0\x34\0\xbe\0\xc3\0q\0\x36\0\xbe\0\xc4\0T\0\x2c\0\xbe\0\xc5\0V\0\x2e\0\xbe\0\
-        \xc6\0X\0\x30\0\xbe\0\xc7\0\x0d\0\x01\0z\0\xbf\0\x7b\0\xc0\0\x7c\0\xc1\0\xa6\0\xc2\0\xc8\0\
-        \x1c\0\x03\0\xc8\0\xa7\0\xc3\0\xa8\0\xc4\0\x7d\0\xc5\0\x7e\0\xc6\0\xc8\0\xbc\0\x92\0\x9b\0\
-        \x93\0\x9c\0\xac\0\x97\0\xad\0\x98\0\xbc\0\xbd\0\x92\0\xa4\0\x93\0\xa5\0\xac\0\xa0\0\xad\0\
-        \xa1\0\xbd\0\x10\0\x03\0\xc8\0\x7f\0\xc7\0\xc8\0\xbc\0\xae\0\x99\0\xbc\0\xbd\0\xae\0\xa2\0\
-        \xbd\0\x07\0\x03\0\xaf\0\xc8\0\xc8\0\xba\0\xbc\0\xbc\0\xba\0\xbd\0\xbd\0\x10\0\x12\0\xbf\0\
-        z\0\xc8\0\xbf\0\xc0\0\x7b\0\xc8\0\xc0\0\xc1\0\x7c\0\xc8\0\xc1\0\xc2\0\xa6\0\xc8\0\xc2\0\
-        \xc3\0\xa7\0\xc8\0\xc3\0\xc4\0\xa8\0\xc8\0\xc4\0\x94\0\x8e\0\xbc\0\x94\0\x95\0\x8f\0\xbc\0\
-        \x95\0\x96\0\x90\0\xbc\0\x96\0\x9a\0\x91\0\xbc\0\x9a\0\x9b\0\x92\0\xbc\0\x9b\0\x9c\0\x93\0\
-        \xbc\0\x9c\0\x9d\0\x8e\0\xbd\0\x9d\0\x9e\0\x8f\0\xbd\0\x9e\0\x9f\0\x90\0\xbd\0\x9f\0\xa3\0\
-        \x91\0\xbd\0\xa3\0\xa4\0\x92\0\xbd\0\xa4\0\xa5\0\x93\0\xbd\0\xa5\0\x08\0\x09\0\xc5\0\x7d\0\
-        \xc8\0\xc5\0\xc6\0\x7e\0\xc8\0\xc6\0\xc7\0\x7f\0\xc8\0\xc7\0\x97\0\xac\0\xbc\0\x97\0\x98\0\
-        \xad\0\xbc\0\x98\0\x99\0\xae\0\xbc\0\x99\0\xa0\0\xac\0\xbd\0\xa0\0\xa1\0\xad\0\xbd\0\xa1\0\
-        \xa2\0\xae\0\xbd\0\xa2\0\x15\0\x01\0\x85\0\xbf\0\x86\0\xc0\0\x87\0\xc1\0\x88\0\xc2\0\xc9\0\
-        \x22\0\x01\0\xc9\0\x89\0\xc3\0\x8a\0\xc4\0\x8b\0\xc5\0\x8c\0\xc6\0\xc9\0\x10\0\x01\0\xc9\0\
-        \x8d\0\xc7\0\xc9\0\x07\0\x01\0\xb5\0\xc9\0\xc9\0\x10\0\x03\0\xbf\0\x85\0\xc9\0\xbf\0\xc0\0\
-        \x86\0\xc9\0\xc0\0\xc1\0\x87\0\xc9\0\xc1\0\x08\0\x06\0\xc2\0\x88\0\xc9\0\xc2\0\xc3\0\x89\0\
-        \xc9\0\xc3\0\xc4\0\x8a\0\xc9\0\xc4\0\xc5\0\x8b\0\xc9\0\xc5\0\xc6\0\x8c\0\xc9\0\xc6\0\xc7\0\
-        \x8d\0\xc9\0\xc7\0\x0d\0\x01\0\x8e\0\xbf\0\x8f\0\xc0\0\x90\0\xc1\0\xac\0\xc2\0\xca\0\x1c\0\
-        \x01\0\xca\0\xad\0\xc3\0\xae\0\xc4\0\x91\0\xc5\0\x92\0\xc6\0\xca\0\x10\0\x01\0\xca\0\x93\0\
-        \xc7\0\xca\0\x07\0\x01\0\xba\0\xca\0\xca\0\x10\0\x06\0\xbf\0\x8e\0\xca\0\xbf\0\xc0\0\x8f\0\
-        \xca\0\xc0\0\xc1\0\x90\0\xca\0\xc1\0\xc2\0\xac\0\xca\0\xc2\0\xc3\0\xad\0\xca\0\xc3\0\xc4\0\
-        \xae\0\xca\0\xc4\0\x08\0\x03\0\xc5\0\x91\0\xca\0\xc5\0\xc6\0\x92\0\xca\0\xc6\0\xc7\0\x93\0\
-        \xca\0\xc7\0\x0d\0\x02\0\xbf\0\xbf\0\xc0\0\xc0\0\xc1\0\xc1\0\xc2\0\xc2\0\xcb\0\xbf\0y\0\
-        \xc0\0\x80\0\xc1\0\x81\0\xc2\0\xa9\0\xcc\0\x0e\0\x01\0\xcb\0\xc3\0\xc3\0\xc4\0\xc4\0\xc5\0\
-        \xc5\0\xc6\0\xc6\0\xcb\0\x08\0\x01\0\xcb\0\xc7\0\xc7\0\xcb\0\x23\0\x01\0\xcb\0\xcb\0\x1c\0\
-        \x01\0\xcc\0\xc3\0\xaa\0\xc4\0\xab\0\xc5\0\x82\0\xc6\0\x83\0\xcc\0\x10\0\x01\0\xcc\0\xc7\0\
-        \x84\0\xcc\0\x07\0\x01\0\xcb\0\xcc\0\xcc\0\x10\0\x06\0y\0\xbf\0\xcc\0y\0\x80\0\xc0\0\xcc\0\
-        \x80\0\x81\0\xc1\0\xcc\0\x81\0\xa9\0\xc2\0\xcc\0\xa9\0\xaa\0\xc3\0\xcc\0\xaa\0\xab\0\xc4\0\
-        \xcc\0\xab\0\x15\0\x02\0\xbf\0\x94\0\xc0\0\x95\0\xc1\0\x96\0\xc2\0\x97\0\xcd\0\xbf\0\x9d\0\
-        \xc0\0\x9e\0\xc1\0\x9f\0\xc2\0\xa0\0\xce\0\x22\0\x02\0\xcd\0\xc3\0\x98\0\xc4\0\x99\0\xc5\0\
-        \x9a\0\xc6\0\x9b\0\xcd\0\xce\0\xc3\0\xa1\0\xc4\0\xa2\0\xc5\0\xa3\0\xc6\0\xa4\0\xce\0\x10\0\
-        \x02\0\xcd\0\xc7\0\x9c\0\xcd\0\xce\0\xc7\0\xa5\0\xce\0\x07\0\x02\0\xcb\0\xcd\0\xcd\0\xcb\0\
-        \xce\0\xce\0\x10\0\x06\0\x94\0\xbf\0\xcd\0\x94\0\x95\0\xc0\0\xcd\0\x95\0\x96\0\xc1\0\xcd\0\
-        \x96\0\x9d\0\xbf\0\xce\0\x9d\0\x9e\0\xc0\0\xce\0\x9e\0\x9f\0\xc1\0\xce\0\x9f\0\x08\0\x0f\0\
-        \x97\0\xc2\0\xcd\0\x97\0\x98\0\xc3\0\xcd\0\x98\0\x99\0\xc4\0\xcd\0\x99\0\x9a\0\xc5\0\xcd\0\
-        \x9a\0\x9b\0\xc6\0\xcd\0\x9b\0\x9c\0\xc7\0\xcd\0\x9c\0\x82\0\xc5\0\xcc\0\x82\0\x83\0\xc6\0\
-        \xcc\0\x83\0\x84\0\xc7\0\xcc\0\x84\0\xa0\0\xc2\0\xce\0\xa0\0\xa1\0\xc3\0\xce\0\xa1\0\xa2\0\
-        \xc4\0\xce\0\xa2\0\xa3\0\xc5\0\xce\0\xa3\0\xa4\0\xc6\0\xce\0\xa4\0\xa5\0\xc7\0\xce\0\xa5\0\
-        \x0d\0\x03\0\x94\0\x94\0\x95\0\x95\0\x96\0\x96\0\x97\0\x97\0\xcf\0\x94\0y\0\x95\0\x80\0\
-        \x96\0\x81\0\x9a\0\x82\0\xd0\0\x94\0\x9d\0\x95\0\x9e\0\x96\0\x9f\0\x97\0\xa0\0\xd1\0\x0e\0\
-        \x02\0\xcf\0\x98\0\x98\0\x99\0\x99\0\x9a\0\x9a\0\x9b\0\x9b\0\xcf\0\xd1\0\x98\0\xa1\0\x99\0\
-        \xa2\0\x9a\0\xa3\0\x9b\0\xa4\0\xd1\0\x08\0\x02\0\xcf\0\x9c\0\x9c\0\xcf\0\xd1\0\x9c\0\xa5\0\
-        \xd1\0\x23\0\x01\0\xcf\0\xcf\0\x1c\0\x01\0\xd0\0\x9b\0\x83\0\x9c\0\x84\0\x97\0\xa9\0\x98\0\
-        \xaa\0\xd0\0\x10\0\x01\0\xd0\0\x99\0\xab\0\xd0\0\x07\0\x02\0\xcf\0\xd0\0\xd0\0\xcf\0\xd1\0\
-        \xd1\0\x10\0\x0f\0y\0\x94\0\xd0\0y\0\x9d\0\x94\0\xd1\0\x9d\0\x9e\0\x95\0\xd1\0\x9e\0\x9f\0\
-        \x96\0\xd1\0\x9f\0\xa0\0\x97\0\xd1\0\xa0\0\xa1\0\x98\0\xd1\0\xa1\0\xa2\0\x99\0\xd1\0\xa2\0\
-        \xa3\0\x9a\0\xd1\0\xa3\0\xa4\0\x9b\0\xd1\0\xa4\0\xa5\0\x9c\0\xd1\0\xa5\0\x80\0\x95\0\xd0\0\
-        \x80\0\x81\0\x96\0\xd0\0\x81\0\x82\0\x9a\0\xd0\0\x82\0\x83\0\x9b\0\xd0\0\x83\0\x84\0\x9c\0\
-        \xd0\0\x84\0\x0d\0\x02\0\x9d\0\x9d\0\x9e\0\x9e\0\x9f\0\x9f\0\xa0\0\xa0\0\xd2\0\x9d\0y\0\
-        \x9e\0\x80\0\x9f\0\x81\0\xa3\0\x82\0\xd3\0\x0e\0\x01\0\xd2\0\xa1\0\xa1\0\xa2\0\xa2\0\xa3\0\
-        \xa3\0\xa4\0\xa4\0\xd2\0\x08\0\x04\0\xd2\0\xa5\0\xa5\0\xd2\0\xa9\0\x97\0\xd0\0\xa9\0\xaa\0\
-        \x98\0\xd0\0\xaa\0\xab\0\x99\0\xd0\0\xab\0\x23\0\x01\0\xd2\0\xd2\0\x1c\0\x01\0\xd3\0\xa4\0\
-        \x83\0\xa5\0\x84\0\xa0\0\xa9\0\xa1\0\xaa\0\xd3\0\x10\0\x01\0\xd3\0\xa2\0\xab\0\xd3\0\x07\0\
-        \x01\0\xd2\0\xd3\0\xd3\0\x10\0\x06\0y\0\x9d\0\xd3\0y\0\x80\0\x9e\0\xd3\0\x80\0\x81\0\x9f\0\
-        \xd3\0\x81\0\x82\0\xa3\0\xd3\0\x82\0\x83\0\xa4\0\xd3\0\x83\0\x84\0\xa5\0\xd3\0\x84\0\x08\0\
-        \x03\0\xa9\0\xa0\0\xd3\0\xa9\0\xaa\0\xa1\0\xd3\0\xaa\0\xab\0\xa2\0\xd3\0\xab\0\x0d\0\x02\0\
-        y\0y\0\x80\0\x80\0\x81\0\x81\0\xa9\0\xa9\0\xd4\0y\0\x20\0\x80\0\x21\0\x81\0\x22\0\xa9\0\
-        \x23\0\xd5\0\x0e\0\x01\0\xd4\0\xaa\0\xaa\0\xab\0\xab\0\x82\0\x82\0\x83\0\x83\0\xd4\0\x08\0\
-        \x01\0\xd4\0\x84\0\x84\0\xd4\0\x23\0\x01\0\xd4\0\xd4\0\x1c\0\x01\0\xd5\0\xaa\0\x24\0\x83\0\
-        \x27\0\xab\0\x25\0\x82\0\x26\0\xd5\0\x10\0\x01\0\xd5\0\x84\0\x28\0\xd5\0\x07\0\x01\0\xd4\0\
-        \xd5\0\xd5\0\x10\0\x06\0\x20\0y\0\xd5\0\xd6\0\x21\0\x80\0\xd5\0\xd7\0\x22\0\x81\0\xd5\0\
-        \xd8\0\x23\0\xa9\0\xd5\0\xd9\0\x24\0\xaa\0\xd5\0\xda\0\x27\0\x83\0\xd5\0\xdb\0\x08\0\x03\0\
-        \x25\0\xab\0\xd5\0\xdc\0\x26\0\x82\0\xd5\0\xdd\0\x28\0\x84\0\xd5\0\xd5\0\x0d\0\x01\0\x9d\0\
-        \xd6\0\x9e\0\xd7\0\x9f\0\xd8\0\xa2\0\xdc\0\xde\0\x20\0\x01\0\xde\0\xa4\0\xdb\0\xa0\0\xd9\0\
-        \xa1\0\xda\0\xa3\0\xdd\0\xde\0\x10\0\x01\0\xde\0\xa5\0\xd5\0\xde\0\x07\0\x01\0\xd2\0\xde\0\
-        \xde\0\x10\0\x05\0\xd6\0\x9d\0\xde\0\xd6\0\xd7\0\x9e\0\xde\0\xd7\0\xd8\0\x9f\0\xde\0\xd8\0\
-        \xdc\0\xa2\0\xde\0\xdc\0\xdb\0\xa4\0\xde\0\xdb\0\x08\0\x04\0\xd9\0\xa0\0\xde\0\xd9\0\xda\0\
-        \xa1\0\xde\0\xda\0\xdd\0\xa3\0\xde\0\xdd\0\xd5\0\xa5\0\xde\0\xde\0\x0d\0\x01\0\x94\0\xd6\0\
-        \x95\0\xd7\0\x96\0\xd8\0\x99\0\xdc\0\xd5\0\x20\0\x01\0\xd5\0\x9b\0\xdb\0\x97\0\xd9\0\x98\0\
-        \xda\0\x9a\0\xdd\0\xd5\0\x10\0\x01\0\xd5\0\x9c\0\xde\0\xd5\0\x07\0\x01\0\xcf\0\xd5\0\xd5\0\
-        \x10\0\x05\0\xd6\0\x94\0\xd5\0\xd6\0\xd7\0\x95\0\xd5\0\xd7\0\xd8\0\x96\0\xd5\0\xd8\0\xdc\0\
-        \x99\0\xd5\0\xdc\0\xdb\0\x9b\0\xd5\0\xdb\0\x08\0\x04\0\xd9\0\x97\0\xd5\0\xd9\0\xda\0\x98\0\
-        \xd5\0\xda\0\xdd\0\x9a\0\xd5\0\xdd\0\xde\0\x9c\0\xd5\0\xd5\0\x0d\0\x01\0\xbf\0\xd6\0\xc0\0\
-        \xd7\0\xc1\0\xd8\0\xc2\0\xd9\0\xde\0\x16\0\x01\0\xde\0\xc3\0\xda\0\xc5\0\xdd\0\xc7\0\xd5\0\
-        \xc4\0\xdc\0\xde\0\x10\0\x01\0\xde\0\xc6\0\xdb\0\xde\0\x07\0\x01\0\xcb\0\xde\0\xde\0\x10\0\
-        \x07\0\xd6\0\xbf\0\xde\0\xd6\0\xd7\0\xc0\0\xde\0\xd7\0\xd8\0\xc1\0\xde\0\xd8\0\xd9\0\xc2\0\
-        \xde\0\xd9\0\xda\0\xc3\0\xde\0\xda\0\xdd\0\xc5\0\xde\0\xdd\0\xd5\0\xc7\0\xde\0\xd5\0\x08\0\
-        \x02\0\xdc\0\xc4\0\xde\0\xdc\0\xdb\0\xc6\0\xde\0\xde\0\x0d\0\x01\0\x8e\0\xd6\0\x8f\0\xd7\0\
-        \x90\0\xd8\0\xac\0\xd9\0\xdb\0\x1c\0\x01\0\xdb\0\xad\0\xda\0\x92\0\xde\0\xae\0\xdc\0\x91\0\
-        \xdd\0\xdb\0\x10\0\x01\0\xdb\0\x93\0\xd5\0\xdb\0\x07\0\x01\0\xba\0\xdb\0\xdb\0\x10\0\x06\0\
-        \xd6\0\x8e\0\xdb\0\xd6\0\xd7\0\x8f\0\xdb\0\xd7\0\xd8\0\x90\0\xdb\0\xd8\0\xd9\0\xac\0\xdb\0\
-        \xd9\0\xda\0\xad\0\xdb\0\xda\0\xde\0\x92\0\xdb\0\xde\0\x08\0\x03\0\xdc\0\xae\0\xdb\0\xdc\0\
-        \xdd\0\x91\0\xdb\0\xdd\0\xd5\0\x93\0\xdb\0\xdb\0\x0d\0\x01\0\x85\0\xd6\0\x86\0\xd7\0\x87\0\
-        \xd8\0\x8a\0\xdc\0\xd5\0\x20\0\x01\0\xd5\0\x8c\0\xde\0\x88\0\xd9\0\x89\0\xda\0\x8b\0\xdd\0\
-        \xd5\0\x10\0\x01\0\xd5\0\x8d\0\xdb\0\xd5\0\x07\0\x01\0\xb5\0\xd5\0\xd5\0\x10\0\x05\0\xd6\0\
-        \x85\0\xd5\0\xd6\0\xd7\0\x86\0\xd5\0\xd7\0\xd8\0\x87\0\xd5\0\xd8\0\xdc\0\x8a\0\xd5\0\xdc\0\
-        \xde\0\x8c\0\xd5\0\xde\0\x08\0\x04\0\xd9\0\x88\0\xd5\0\xd9\0\xda\0\x89\0\xd5\0\xda\0\xdd\0\
-        \x8b\0\xd5\0\xdd\0\xdb\0\x8d\0\xd5\0\xd5\0\x0d\0\x01\0z\0\xd6\0\x7b\0\xd7\0\x7c\0\xd8\0\
-        \xa6\0\xd9\0\xdb\0\x1c\0\x01\0\xdb\0\xa7\0\xda\0\x7e\0\xde\0\xa8\0\xdc\0\x7d\0\xdd\0\xdb\0\
-        \x10\0\x01\0\xdb\0\x7f\0\xd5\0\xdb\0\x07\0\x01\0\xaf\0\xdb\0\xdb\0\x10\0\x06\0\xd6\0z\0\
-        \xdb\0\xd6\0\xd7\0\x7b\0\xdb\0\xd7\0\xd8\0\x7c\0\xdb\0\xd8\0\xd9\0\xa6\0\xdb\0\xd9\0\xda\0\
-        \xa7\0\xdb\0\xda\0\xde\0\x7e\0\xdb\0\xde\0\x08\0\x03\0\xdc\0\xa8\0\xdb\0\xdc\0\xdd\0\x7d\0\
-        \xdb\0\xdd\0\xd5\0\x7f\0\xdb\0\xdb\0\x0d\0\x01\0\x2d\0\xd6\0\x2f\0\xd7\0\x31\0\xd8\0\x36\0\
-        \xdc\0\xd5\0\x20\0\x01\0\xd5\0\x2e\0\xde\0\x32\0\xd9\0\x34\0\xda\0\x2c\0\xdd\0\xd5\0\x10\0\
-        \x01\0\xd5\0\x30\0\xdb\0\xd5\0\x07\0\x01\0r\0\xd5\0\xd5\0\x10\0\x05\0\xd6\0\x2d\0\xd5\0\
-        \xd6\0\xd7\0\x2f\0\xd5\0\xd7\0\xd8\0\x31\0\xd5\0\xd8\0\xdc\0\x36\0\xd5\0\xdc\0\xde\0\x2e\0\
-        \xd5\0\xde\0\x08\0\x04\0\xd9\0\x32\0\xd5\0\xd9\0\xda\0\x34\0\xd5\0\xda\0\xdd\0\x2c\0\xd5\0\
-        \xdd\0\xdb\0\x30\0\xd5\0\xd5\0\x0d\0\x08\0\x2d\0\xd6\0\x2f\0\xd7\0\x31\0\xd8\0\x36\0\xdc\0\
-        \xdb\0i\0\xd6\0j\0\xd7\0k\0\xd8\0B\0\xd9\0B\0F\0\xd6\0H\0\xd7\0J\0\xd8\0O\0\xdc\0O\0l\0\
-        \xd6\0m\0\xd7\0n\0\xd8\0Q\0\xd9\0Q\0U\0\xd6\0W\0\xd7\0Y\0\xd8\0o\0\xd9\0o\0Z\0\xd6\0\x5c\0\
-        \xd7\0\x5e\0\xd8\0b\0\xdc\0b\0c\0\xd6\0d\0\xd7\0e\0\xd8\0\x3a\0\xdc\0\x3a\0f\0\xd6\0g\0\
-        \xd7\0h\0\xd8\0\x3d\0\xd9\0\x3d\0\x20\0\x04\0\xdb\0\x2e\0\xde\0\x32\0\xd9\0\x34\0\xda\0\
-        \x2c\0\xdd\0\xdb\0O\0G\0\xde\0K\0\xd9\0M\0\xda\0E\0\xdd\0E\0b\0\x5d\0\xde\0\x60\0\xd9\0a\0\
-        \xda\0\x5b\0\xdd\0\x5b\0\x3a\0\x39\0\xde\0\x2a\0\xd9\0\x38\0\xda\0\x2b\0\xdd\0\x2b\0\x10\0\
-        \x01\0\xdb\0\x30\0\xd5\0\xdb\0\x1c\0\x03\0B\0C\0\xda\0\x35\0\xde\0D\0\xdc\0\x33\0\xdd\0\
-        \x33\0Q\0R\0\xda\0N\0\xde\0S\0\xdc\0L\0\xdd\0L\0\x3d\0\x3f\0\xda\0\x3e\0\xde\0A\0\xdc\0\
-        \x3c\0\xdd\0\x3c\0\x18\0\x01\0\x33\0\x37\0\xd5\0t\0\xdb\0t\0\x1e\0\x01\0E\0I\0\xd5\0u\0\
-        \xdb\0\xb1\0t\0\xb1\0\x22\0\x04\0L\0P\0\xd5\0v\0\xdb\0\xb2\0t\0\xb7\0\xb1\0\xb7\0\x5b\0\
-        \x5f\0\xd5\0w\0\xdb\0\xb3\0t\0\xb8\0\xb1\0\xb8\0\x2b\0\x3b\0\xd5\0x\0\xdb\0\xb4\0t\0\xb9\0\
-        \xb1\0\xb9\0\x3c\0\x40\0\xd5\0s\0\xdb\0\xb0\0t\0\xb6\0\xb1\0\xb6\0\x16\0\x01\0o\0p\0\xda\0\
-        T\0\xdd\0X\0\xd5\0q\0\xdc\0q\0\x22\0\x01\0q\0V\0\xde\0\xbe\0\xdb\0\xc8\0t\0\xc9\0\xb1\0\
-        \xc9\0\x10\0\x01\0\xc9\0\xca\0\xb7\0\xca\0\x18\0\x01\0\xb8\0\xbc\0\xb7\0\xcd\0\xca\0\xcd\0\
-        \x1e\0\x01\0\xb9\0\xbd\0\xb7\0\xce\0\xca\0\xd1\0\xcd\0\xd1\0\x22\0\x01\0\xb6\0\xbb\0\xb7\0\
-        \xcc\0\xca\0\xd0\0\xcd\0\xd3\0\xd1\0\xd3\0\x07\0\x0a\0\xd4\0\xd3\0\xd3\0y\0\xd3\0y\0\x80\0\
-        \xd3\0\x80\0\x81\0\xd3\0\x81\0\xa9\0\xd3\0\xa9\0\xaa\0\xd3\0\xaa\0\xab\0\xd3\0\xab\0\x82\0\
-        \xd3\0\x82\0\x83\0\xd3\0\x83\0\x84\0\xd3\0\xd3\0\x16\0\x01\0\xd1\0\xa0\0\xa9\0\xa1\0\xaa\0\
-        \xa2\0\xab\0\x9d\0y\0\xd1\0\x22\0\x01\0\xd1\0\x9e\0\x80\0\x9f\0\x81\0\xa3\0\x82\0\xa4\0\
-        \x83\0\xd1\0\x10\0\x01\0\xd1\0\xa5\0\xd3\0\xd1\0\x07\0\x01\0\xd2\0\xd1\0\xd1\0\x08\0\x06\0\
-        y\0\x9d\0\xd1\0\x9d\0\x80\0\x9e\0\xd1\0\x9e\0\x81\0\x9f\0\xd1\0\x9f\0\x82\0\xa3\0\xd1\0\
-        \xa3\0\x83\0\xa4\0\xd1\0\xa4\0\xd3\0\xa5\0\xd1\0\xa5\0\x10\0\x03\0\xa9\0\xa0\0\xd1\0\xa0\0\
-        \xaa\0\xa1\0\xd1\0\xa1\0\xab\0\xa2\0\xd1\0\xd1\0\x16\0\x01\0\xcd\0\x97\0\xa0\0\x98\0\xa1\0\
-        \x99\0\xd1\0\x94\0\x9d\0\xcd\0\x22\0\x01\0\xcd\0\x95\0\x9e\0\x96\0\x9f\0\x9a\0\xa3\0\x9b\0\
-        \xa4\0\xcd\0\x10\0\x01\0\xcd\0\x9c\0\xa5\0\xcd\0\x07\0\x01\0\xcf\0\xcd\0\xcd\0\x08\0\x06\0\
-        \x9d\0\x94\0\xcd\0\x94\0\x9e\0\x95\0\xcd\0\x95\0\x9f\0\x96\0\xcd\0\x96\0\xa3\0\x9a\0\xcd\0\
-        \x9a\0\xa4\0\x9b\0\xcd\0\x9b\0\xa5\0\x9c\0\xcd\0\x9c\0\x10\0\x03\0\xa0\0\x97\0\xcd\0\x97\0\
-        \xa1\0\x98\0\xcd\0\x98\0\xd1\0\x99\0\xcd\0\xcd\0\x16\0\x01\0\xca\0\xc5\0\x9a\0\xc6\0\x9b\0\
-        \xc7\0\x9c\0\xbf\0\x94\0\xca\0\x22\0\x01\0\xca\0\xc0\0\x95\0\xc1\0\x96\0\xc2\0\x97\0\xc3\0\
-        \x98\0\xca\0\x10\0\x01\0\xca\0\xc4\0\xcd\0\xca\0\x07\0\x01\0\xcb\0\xca\0\xca\0\x08\0\x06\0\
-        \x94\0\xbf\0\xca\0\xbf\0\x95\0\xc0\0\xca\0\xc0\0\x96\0\xc1\0\xca\0\xc1\0\x97\0\xc2\0\xca\0\
-        \xc2\0\x98\0\xc3\0\xca\0\xc3\0\xcd\0\xc4\0\xca\0\xc4\0\x10\0\x03\0\x9a\0\xc5\0\xca\0\xc5\0\
-        \x9b\0\xc6\0\xca\0\xc6\0\x9c\0\xc7\0\xca\0\xca\0\x22\0\x02\0\xb7\0\x8e\0\xbf\0\x8f\0\xc0\0\
-        \x90\0\xc1\0\xac\0\xc2\0\xb7\0\xb7\0\xad\0\xc3\0\xae\0\xc4\0\x91\0\xc5\0\x92\0\xc6\0\xb7\0\
-        \x10\0\x01\0\xb7\0\x93\0\xca\0\xb7\0\x07\0\x01\0\xba\0\xb7\0\xb7\0\x08\0\x09\0\xbf\0\x8e\0\
-        \xb7\0\x8e\0\xc0\0\x8f\0\xb7\0\x8f\0\xc1\0\x90\0\xb7\0\x90\0\xc2\0\xac\0\xb7\0\xac\0\xc3\0\
-        \xad\0\xb7\0\xad\0\xc4\0\xae\0\xb7\0\xae\0\xc5\0\x91\0\xb7\0\x91\0\xc6\0\x92\0\xb7\0\x92\0\
-        \xca\0\x93\0\xb7\0\xb7\0\x16\0\x01\0\xb1\0\x88\0\xac\0\x89\0\xad\0\x8a\0\xae\0\x85\0\x8e\0\
-        \xb1\0\x22\0\x01\0\xb1\0\x86\0\x8f\0\x87\0\x90\0\x8b\0\x91\0\x8c\0\x92\0\xb1\0\x10\0\x01\0\
-        \xb1\0\x8d\0\xb7\0\xb1\0\x07\0\x01\0\xb5\0\xb1\0\xb1\0\x08\0\x06\0\x8e\0\x85\0\xb1\0\x85\0\
-        \x8f\0\x86\0\xb1\0\x86\0\x90\0\x87\0\xb1\0\x87\0\x91\0\x8b\0\xb1\0\x8b\0\x92\0\x8c\0\xb1\0\
-        \x8c\0\xb7\0\x8d\0\xb1\0\x8d\0\x10\0\x03\0\xac\0\x88\0\xb1\0\x88\0\xad\0\x89\0\xb1\0\x89\0\
-        \xae\0\x8a\0\xb1\0\xb1\0\x22\0\x02\0t\0z\0\x85\0\x7b\0\x86\0\x7c\0\x87\0\xa6\0\x88\0t\0t\0\
-        \xa7\0\x89\0\xa8\0\xb1\0\x7d\0\x8b\0\x7e\0\x8c\0t\0\x10\0\x01\0t\0\x7f\0\x8d\0t\0\x07\0\
-        \x01\0\xaf\0t\0t\0\x08\0\x09\0\x85\0z\0t\0z\0\x86\0\x7b\0t\0\x7b\0\x87\0\x7c\0t\0\x7c\0\
-        \x88\0\xa6\0t\0\xa6\0\x89\0\xa7\0t\0\xa7\0\xb1\0\xa8\0t\0\xa8\0\x8b\0\x7d\0t\0\x7d\0\x8c\0\
-        \x7e\0t\0\x7e\0\x8d\0\x7f\0t\0t\0\x16\0\x01\0\xdb\0\x32\0\xa6\0\x34\0\xa7\0\x36\0\xa8\0\
-        \x2d\0z\0\xdb\0\x22\0\x01\0\xdb\0\x2f\0\x7b\0\x31\0\x7c\0\x2c\0\x7d\0\x2e\0\x7e\0\xdb\0\
-        \x10\0\x01\0\xdb\0\x30\0t\0\xdb\0\x07\0\x01\0r\0\xdb\0\xdb\0\x04\0\x06\0\xd6\0z\0z\0\xd7\0\
-        \x7b\0\x7b\0\xd8\0\x7c\0\x7c\0\xd9\0\xa6\0\xa6\0\xda\0\xa7\0\xa7\0\xde\0\x7e\0\x7e\0\x10\0\
-        \x04\0z\0\x2d\0\xdb\0\x2d\0\x7b\0\x2f\0\xdb\0\x2f\0\x7c\0\x31\0\xdb\0\x31\0\x7e\0\x2e\0\
-        \xdb\0\x2e\0\x08\0\x02\0\xa6\0\x32\0\xdb\0\x32\0\xa7\0\x34\0\xdb\0\x34\0\x02\0\x03\0\xdc\0\
-        \xa8\0\xa8\0\xdd\0\x7d\0\x7d\0\xd5\0t\0t\0\x10\0\x01\0\xa8\0\x36\0\xdb\0\x36\0\x08\0\x02\0\
-        \x7d\0\x2c\0\xdb\0\x2c\0t\0\x30\0\xdb\0\xdb\0\0\0\x01\0\x29\0\x30\0"),
-    constants: std::borrow::Cow::Borrowed(&[1.0]),
+        \x04\0\x06\0\x02\0\x05\0\x22\0\x02\0\x08\0\x23\0\x02\0\x0b\0\x24\0\x0e\0\x11\0\x25\0\x0e\0\
+        \x14\0\x26\0\x0e\0\x17\0\x27\0\x25\0\x06\0\x22\0\x22\0\x23\0\x23\0\x24\0\x24\0\x25\0\x25\0\
+        \x26\0\x26\0\x27\0\x27\0\x03\0\x02\0\x22\0\x23\0\x24\0\x24\0\x25\0\x26\0\x27\0\x27\0\x26\0\
+        \x02\0\x24\0\x20\0\x21\0\x24\0\x27\0\x20\0\x21\0\x27\0\x10\0\x03\0\x08\0\x05\0\x24\0\x26\0\
+        \x07\0\x04\0\x24\0\x25\0\x06\0\x03\0\x24\0\x23\0\x11\0\x03\0\x04\0\x26\0\x05\0\x25\0\x22\0\
+        \x03\0\x26\0\x05\0\x23\0\x26\0\x03\0\x25\0\x04\0\x23\0\x23\0\x07\0\x09\0\x16\0\x27\0\x25\0\
+        \x17\0\x27\0\x28\0\x15\0\x27\0\x27\0\x0a\0\x24\0\x29\0\x0b\0\x24\0\x2a\0\x09\0\x24\0\x2b\0\
+        \x02\0\x24\0\x2c\0\x01\0\x24\0\x2d\0\0\0\x24\0\x24\0\x04\0\x18\0\x10\0\x25\0\x2e\0\x14\0\
+        \x28\0\x2f\0\x11\0\x28\0\x30\0\x13\0\x25\0\x31\0\x0f\0\x27\0\x32\0\x12\0\x27\0\x33\0\x04\0\
+        \x29\0\x34\0\x08\0\x2a\0\x35\0\x05\0\x2a\0\x36\0\x07\0\x29\0\x37\0\x03\0\x2b\0\x38\0\x06\0\
+        \x2b\0\x39\0\x08\0\x2c\0\x3a\0\x07\0\x2d\0\x3b\0\x0d\0\x25\0\x25\0\x0e\0\x28\0\x28\0\x0c\0\
+        \x27\0\x27\0\x01\0\x29\0\x29\0\x02\0\x2a\0\x2a\0\0\0\x2b\0\x2b\0\x05\0\x2c\0\x2c\0\x04\0\
+        \x2d\0\x2d\0\x06\0\x24\0\x3c\0\x03\0\x24\0\x24\0\x11\0\x18\0\x2e\0\x2f\0\x30\0\x31\0\x3d\0\
+        \x32\0\x2f\0\x30\0\x33\0\x3e\0\x32\0\x31\0\x2e\0\x33\0\x3f\0\x34\0\x35\0\x36\0\x37\0\x40\0\
+        \x38\0\x35\0\x36\0\x39\0A\0\x38\0\x37\0\x34\0\x39\0B\0\x01\0\x3a\0\x02\0\x3b\0C\0\x25\0\
+        \x2f\0\x28\0\x31\0D\0\x27\0\x2f\0\x28\0\x33\0\x2f\0\x27\0\x31\0\x25\0\x33\0\x33\0\x29\0\
+        \x35\0\x2a\0\x37\0\x31\0\x2b\0\x35\0\x2a\0\x39\0\x35\0\x2b\0\x37\0\x29\0\x39\0\x39\0\x01\0\
+        \x2c\0\x02\0\x2d\0\x37\0\x25\0\x30\0\x28\0\x2e\0E\0\x27\0\x30\0\x28\0\x32\0\x28\0\x27\0\
+        \x2e\0\x25\0\x32\0\x32\0\x29\0\x36\0\x2a\0\x34\0\x25\0\x2b\0\x36\0\x2a\0\x38\0\x2a\0\x2b\0\
+        \x34\0\x29\0\x38\0\x38\0\0\0\x3a\0\x02\0\x3c\0\x3a\0\0\0\x2c\0\x02\0\x24\0\x2c\0\0\0\x3b\0\
+        \x01\0\x3c\0\x3c\0\0\0\x2d\0\x01\0\x24\0\x24\0\x13\0\x06\0\x15\0\x3d\0\x17\0\x3f\0\x16\0\
+        \x3e\0\x3e\0\x09\0\x40\0\x0b\0B\0\x0a\0A\0A\0\x15\0D\0\x17\0\x33\0\x16\0\x2f\0\x2f\0\x09\0\
+        \x31\0\x0b\0\x39\0\x0a\0\x35\0\x35\0\x15\0E\0\x17\0\x32\0\x16\0\x28\0\x28\0\x09\0\x25\0\
+        \x0b\0\x38\0\x0a\0\x2a\0\x2a\0\x23\0\x03\0A\0A\0\x35\0\x35\0\x2a\0\x2a\0\x07\0\x0c\0\x3e\0\
+        A\0A\0\x0c\0A\0\x3e\0\x2f\0\x35\0\x35\0\x0f\0\x35\0\x2f\0\x28\0\x2a\0\x2a\0\x12\0\x2a\0\
+        \x28\0\x0d\0A\0\x38\0\x10\0\x35\0\x25\0\x13\0\x2a\0\x32\0\x0e\0A\0A\0\x11\0\x35\0\x35\0\
+        \x14\0\x2a\0\x2a\0\x13\0\x09\0\x22\0\x3e\0\x37\0\x28\0C\0\x2f\0E\0\x26\0\x3e\0\x2c\0\x28\0\
+        \x3a\0\x2f\0\x39\0\x23\0\x3e\0\x24\0\x28\0\x3c\0\x2f\0\x2f\0\x22\0\x38\0\x37\0\x32\0C\0\
+        \x25\0\x28\0\x26\0\x38\0\x2c\0\x32\0\x3a\0\x25\0\x3e\0\x23\0\x38\0\x24\0\x32\0\x3c\0\x25\0\
+        \x25\0\x22\0A\0\x37\0\x2a\0C\0\x35\0C\0\x26\0A\0\x2c\0\x2a\0\x3a\0\x35\0\x3a\0\x23\0A\0\
+        \x24\0\x2a\0\x3c\0\x35\0\x35\0\x07\0\x08\0\x18\0\x39\0\x3c\0\x19\0\x2f\0\x2a\0\x1a\0\x28\0\
+        \x24\0\x1b\0\x3e\0A\0\x1c\0\x25\0\x23\0\x1d\0C\0\x2c\0\x1e\0\x3a\0\x26\0\x1f\0\x35\0\x37\0\
+        \x02\0\x01\0E\0\x3c\0\x22\0\0\0\x04\0\x3c\0\x3c\0A\0\x32\0\x26\0\x38\0\x21\0\x31\0\x26\0\
+        \x02\0\x22\0E\0\x3c\0\x33\0\x22\0\x3c\0E\0\x3c\0\x04\0\x02\0\x33\0\x2a\0\x22\0\x3c\0\x2a\0\
+        D\0\x26\0\x02\0\x22\0\x33\0\x2a\0\x33\0D\0\x2a\0\x3c\0\x3c\0\x04\0\x02\0\x33\0\x24\0\x2a\0\
+        \x3c\0\x24\0D\0\x26\0\x02\0\x2a\0\x33\0\x24\0\x33\0D\0\x24\0\x3c\0\x3c\0\x02\0\x02\0\x33\0\
+        A\0\x24\0\x3c\0A\0A\0\x26\0\x02\0\x24\0\x33\0\x32\0\x33\0A\0\x32\0\x3c\0\x3c\0\x04\0\x02\0\
+        \x33\0\x23\0\x32\0\x3c\0\x23\0A\0\x26\0\x02\0\x32\0\x33\0\x23\0\x33\0A\0\x23\0\x3c\0\x3c\0\
+        \x04\0\x02\0\x33\0\x2c\0\x23\0\x3c\0\x2c\0A\0\x26\0\x02\0\x23\0\x33\0\x2c\0\x33\0A\0\x2c\0\
+        \x3c\0\x3c\0\x02\0\x02\0\x33\0\x26\0\x2c\0\x3c\0\x26\0\x26\0\x26\0\x02\0\x2c\0\x33\0\x38\0\
+        \x33\0\x26\0\x38\0\x3c\0\x3c\0\x04\0\x02\0\x33\0\x37\0\x38\0\x3c\0\x37\0\x26\0\x26\0\x02\0\
+        \x38\0\x33\0\x37\0\x33\0\x26\0\x37\0\x3c\0\x3c\0\x02\0\x01\0\x33\0\x3c\0\x3c\0\x0d\0\x01\0\
+        E\0E\0\x39\0\x39\0\x2f\0\x2f\0\x28\0\x28\0\x33\0\x0e\0\x01\0\x33\0\x3e\0\x3e\0\x25\0\x25\0\
+        C\0C\0\x3a\0\x3a\0\x33\0\x08\0\x01\0\x33\0\x35\0\x35\0\x33\0\x24\0\x01\0\x33\0\x33\0\x23\0\
+        \x01\0\x33\0\x33\0\0\0\x01\0\x33\0\x37\0\x26\0\x01\0\x3c\0\x33\0\x37\0\x37\0\x07\0\x09\0E\
+        \0\x37\0E\0\x39\0\x37\0\x39\0\x2f\0\x37\0\x2f\0\x28\0\x37\0\x28\0\x3e\0\x37\0\x3e\0\x25\0\
+        \x37\0\x25\0C\0\x37\0C\0\x3a\0\x37\0\x3a\0\x35\0\x37\0\x37\0"),
+    constants: std::borrow::Cow::Borrowed(&[0.0, 1.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        \x2d\0\x2f\0\x31\0\x32\0\x34\0\x36\0\x2c\0\x2e\0\xdb\0\x29\0\x30\0"),
-    registers: 223,
+        E\0\x39\0\x2f\0\x28\0\x3e\0\x25\0C\0\x3a\0\x37\0\x21\0\x31\0"),
+    registers: 70,
     workspace: 0,
 }, constants: Borrowed(&[
-        [0.5718533201189296, -8.912593161014637e-18], [0.8533201189296333, -3.080896401338393e-17],
-        [0.7998017839444995, -1.80452503506963e-17], [0.5946481665014867, -4.31325496187375e-17],
-        [0.26560951437066405, -2.2226466895369835e-17], [0.3518334985133796, 3.851120501672991e-19],
-        [0.7056491575817642, -4.0821877317733704e-17], [0.3686818632309217, -2.008084261586631e-17],
-        [0.7234886025768087, 2.8938419769714186e-17], [0.9653121902874133, -4.9294342421414283e-17],
-        [0.8354806739345887, 1.0453041361683833e-17], [0.5302279484638256, -2.3656883081705516e-17],
-        [0.867195242814668, 1.1113233447684917e-17], [0.5391476709613479, 1.122326546201843e-17],
-        [0.8889990089197225, -2.3106723010037945e-18],
-        [0.44697720515361744, 2.3656883081705515e-18], [0.26362735381565905, 1.936563452269847e-17],
+        [0.999999999, -2.828193146342528e-17], [0.999999998, 5.4458439535665093e-17],
+        [0.999999997, 2.6176508072239813e-17], [0.999999996, -2.1054233911854682e-18],
+        [0.999999995, -3.038735485461075e-17], [0.999999994, 5.2353016144479625e-17],
+        [0.999999993, 2.4071084681054345e-17], [0.999999992, -4.2108467823709364e-18],
     ]) };
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
@@ -2317,37 +894,13 @@ const RESIDUALS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape 
 
 const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x07\0\x11\0\x09\0\0\0\x13\0\x09\0\x01\0\x14\0\x0a\0\x14\0\x15\0\x09\0\x02\0\x16\0\x0b\0\
-        \x16\0\x17\0\x09\0\x03\0\x18\0\x0c\0\x18\0\x19\0\x09\0\x04\0\x1a\0\x0d\0\x1a\0\x1b\0\x09\0\
-        \x05\0\x1c\0\x0e\0\x1c\0\x1d\0\x09\0\x06\0\x1e\0\x0f\0\x1e\0\x1f\0\x09\0\x07\0\x20\0\x10\0\
-        \x20\0\x21\0\x09\0\x08\0\x22\0\x11\0\x22\0\x23\0\x04\0\x01\0\x13\0\x15\0\x24\0\0\0\x07\0\
-        \x24\0\x24\0\x13\0\x25\0\x15\0\x15\0\x17\0\x26\0\x1d\0\x27\0\x1f\0\x28\0\x23\0\x29\0\x26\0\
-        \x02\0\x24\0\x25\0\x15\0\x2a\0\x24\0\x15\0\x25\0\x25\0\x02\0\x02\0\x2a\0\x17\0\x15\0\x25\0\
-        \x17\0\x17\0\x26\0\x02\0\x15\0\x2a\0\x26\0\x2a\0\x17\0\x26\0\x25\0\x25\0\x04\0\x02\0\x2a\0\
-        \x19\0\x26\0\x25\0\x19\0\x17\0\x26\0\x02\0\x26\0\x2a\0\x19\0\x2a\0\x17\0\x19\0\x25\0\x25\0\
-        \x04\0\x02\0\x2a\0\x1b\0\x19\0\x25\0\x1b\0\x17\0\x26\0\x02\0\x19\0\x2a\0\x1b\0\x2a\0\x17\0\
-        \x1b\0\x25\0\x25\0\x02\0\x02\0\x2a\0\x1d\0\x1b\0\x25\0\x1d\0\x1d\0\x26\0\x02\0\x1b\0\x2a\0\
-        \x27\0\x2a\0\x1d\0\x27\0\x25\0\x25\0\x02\0\x02\0\x2a\0\x1f\0\x27\0\x25\0\x1f\0\x1f\0\x26\0\
-        \x02\0\x27\0\x2a\0\x28\0\x2a\0\x1f\0\x28\0\x25\0\x25\0\x04\0\x02\0\x2a\0\x21\0\x28\0\x25\0\
-        \x21\0\x1f\0\x26\0\x02\0\x28\0\x2a\0\x21\0\x2a\0\x1f\0\x21\0\x25\0\x25\0\x02\0\x02\0\x2a\0\
-        \x23\0\x21\0\x25\0\x23\0\x23\0\x26\0\x02\0\x21\0\x2a\0\x29\0\x2a\0\x23\0\x29\0\x25\0\x25\0\
-        \x02\0\x01\0\x2a\0\x25\0\x25\0\x0d\0\x01\0\x13\0\x13\0\x14\0\x14\0\x16\0\x16\0\x18\0\x18\0\
-        \x2a\0\x0e\0\x01\0\x2a\0\x1a\0\x1a\0\x1c\0\x1c\0\x1e\0\x1e\0\x20\0\x20\0\x2a\0\x08\0\x01\0\
-        \x2a\0\x22\0\x22\0\x2a\0\x24\0\x01\0\x2a\0\x2a\0\x23\0\x01\0\x2a\0\x2a\0\0\0\x01\0\x2a\0\
-        \x29\0\x26\0\x01\0\x25\0\x2a\0\x29\0\x29\0\x0f\0\x06\0\x13\0\x29\0\x13\0\x14\0\x29\0\x14\0\
-        \x16\0\x29\0\x16\0\x1c\0\x29\0\x1c\0\x1e\0\x29\0\x1e\0\x22\0\x29\0\x22\0\x07\0\x03\0\x18\0\
-        \x29\0\x18\0\x1a\0\x29\0\x1a\0\x20\0\x29\0\x29\0"),
+        \0\0\x03\0\x01\0\x0b\0\x04\0\x0c\0\x07\0\x0d\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        \x13\0\x14\0\x16\0\x18\0\x1a\0\x1c\0\x1e\0\x29\0\x22\0\x12\0\x12\0"),
-    registers: 43,
+        \0\0\x0b\0\x02\0\x03\0\x0c\0\x05\0\x06\0\x0d\0\x08\0\x0a\0\x0a\0"),
+    registers: 14,
     workspace: 0,
-}, constants: Borrowed(&[
-        [0.999999999, -2.828193146342528e-17], [0.999999998, 5.4458439535665093e-17],
-        [0.999999997, 2.6176508072239813e-17], [0.999999996, -2.1054233911854682e-18],
-        [0.999999995, -3.038735485461075e-17], [0.999999994, 5.2353016144479625e-17],
-        [0.999999993, 2.4071084681054345e-17], [0.999999992, -4.2108467823709364e-18],
-    ]) };
+}, constants: Borrowed(&[]) };
 
 // ---- The sample ----
 

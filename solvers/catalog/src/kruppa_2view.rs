@@ -15,7 +15,7 @@
 //! | Back end | action-matrix, with a 3x6 template |
 //! | Action | `b` |
 //! | Basis | `a`, `b`, `1` |
-//! | Operations | 857 multiply-adds for one instance |
+//! | Operations | 840 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
 //! | Worst family of scenes | `all_rotations`, 100.00% of 2000 scenes, at least 99.85% |
@@ -190,19 +190,20 @@ impl action::Compiled for Unrolled {
 
 const LAYOUT: Layout = Layout {
     inputs: 9,
-    known: 34,
+    known: 45,
     shared: 27,
     unknowns: 2,
     equations: 3,
     returns: 9,
-    rows: 2,
+    rows: 3,
     reducible: 2,
     basis: 3,
     roots: Some(3),
     threshold: 256.0,
     hessenberg_threshold: 16.0,
     precise_chain: false,
-    alarms: Symptoms { crowding: 250000.0, amplification: 1300000.0, first_step: 1e-9 },
+    compares_polynomials: false,
+    alarms: Symptoms { crowding: 2500000.0, growth: 500000000.0, amplification: 500000000000.0, mismatch: 1e-6, first_step: 1e-9 },
     lazy: true,
     selective: false,
     chains: &[2, 1],
@@ -210,20 +211,22 @@ const LAYOUT: Layout = Layout {
     readouts: &[2, 4],
     orbit: &[0],
     redundant: false,
-    front_room: 10,
+    front_room: 18,
     fronts: &[
-        Front { start: 0, rows: 2, columns: 5, pivots: 2, entries: 8, merges: 0 },
+        Front { start: 0, rows: 3, columns: 6, pivots: 3, entries: 18, merges: 0 },
     ],
     merges: &[],
     places: &action::tables::places::<0>(b""),
-    entries: &action::tables::entries::<8>(b"\
-        \0\0\0\x1b\0\0\x02\0\0\x21\0\0\x03\0\0\x20\0\0\x04\0\0\x1f\0\0\x06\0\0\x1b\0\0\x07\0\0\x1e\
-        \0\0\x08\0\0\x1d\0\0\x09\0\0\x1c\0\0"),
+    entries: &action::tables::entries::<18>(b"\
+        \0\0\0\x1b\0\0\x01\0\0\x1d\0\0\x02\0\0\x1c\0\0\x03\0\0\x20\0\0\x04\0\0\x1f\0\0\x05\0\0\x1e\
+        \0\0\x06\0\0\x21\0\0\x07\0\0\x23\0\0\x08\0\0\x22\0\0\x09\0\0\x26\0\0\x0a\0\0\x25\0\0\x0b\0\
+        \0\x24\0\0\x0c\0\0\x27\0\0\x0d\0\0\x29\0\0\x0e\0\0\x28\0\0\x0f\0\0\x2c\0\0\x10\0\0\x2b\0\0\
+        \x11\0\0\x2a\0\0"),
 };
 
 // ---- The programs of the fast pass ----
 
-/// The values that all roots share, then the template's other entries. 248 operations.
+/// The values that all roots share, then the template's other entries. 212 operations.
 #[inline(always)]
 fn prepare<L: Lane>(
     _shared: &[L],
@@ -232,7 +235,7 @@ fn prepare<L: Lane>(
     _registers: &mut [L],
 ) {
     let F = &inputs[0..9];
-    let results = &mut results[..34];
+    let results = &mut results[..45];
     let t0 = (F[6] * F[6])
         .add_product(F[7], F[7])
         .add_product(F[2], F[2])
@@ -363,91 +366,76 @@ fn prepare<L: Lane>(
     results[26] = t75;
     let t76 = t66 * t72;
     let t77 = (t76 - t76).add_product(t64, t70).sub_product(t68, t74);
+    results[27] = t77;
     let t78 = (t67 * t72).add_product(t66, t73);
     let t79 = (t78 - t78)
         .add_product(t65, t70)
         .add_product(t64, t71)
         .sub_product(t69, t74)
         .sub_product(t68, t75);
+    results[28] = t79;
     let t80 = t67 * t73;
     let t81 = (t80 - t80).add_product(t65, t71).sub_product(t69, t75);
+    results[29] = t81;
     let t82 = (t59 * t72).add_product(t62, t66);
     let t83 = (t82 - t82)
         .add_product(t57, t70)
         .add_product(t61, t64)
         .sub_product(t60, t74)
         .sub_product(t63, t68);
+    results[30] = t83;
     let t84 = (t59 * t73).add_product(t62, t67);
     let t85 = (t84 - t84)
         .add_product(t57, t71)
         .add_product(t61, t65)
         .sub_product(t60, t75)
         .sub_product(t63, t69);
+    results[31] = t85;
     let t86 = t59 * t62;
     let t87 = (t86 - t86).add_product(t57, t61).sub_product(t60, t63);
+    results[32] = t87;
     let t88 = (t64 * t72).add_product(t66, t74);
+    results[33] = t88;
     let t89 = (t65 * t72)
         .add_product(t64, t73)
         .add_product(t67, t74)
         .add_product(t66, t75);
+    results[34] = t89;
     let t90 = (t65 * t73).add_product(t67, t75);
+    results[35] = t90;
     let t91 = (t57 * t72)
         .add_product(t62, t64)
         .add_product(t59, t74)
         .add_product(t63, t66);
+    results[36] = t91;
     let t92 = (t57 * t73)
         .add_product(t62, t65)
         .add_product(t59, t75)
         .add_product(t63, t67);
+    results[37] = t92;
     let t93 = (t57 * t62).add_product(t59, t63);
+    results[38] = t93;
     let t94 = (t66 * t70).add_product(t68, t72);
+    results[39] = t94;
     let t95 = (t67 * t70)
         .add_product(t66, t71)
         .add_product(t69, t72)
         .add_product(t68, t73);
+    results[40] = t95;
     let t96 = (t67 * t71).add_product(t69, t73);
+    results[41] = t96;
     let t97 = (t59 * t70)
         .add_product(t61, t66)
         .add_product(t60, t72)
         .add_product(t62, t68);
+    results[42] = t97;
     let t98 = (t59 * t71)
         .add_product(t61, t67)
         .add_product(t60, t73)
         .add_product(t62, t69);
+    results[43] = t98;
     let t99 = (t59 * t61).add_product(t60, t62);
-    let mut t100 = [L::zero(); 9];
-    minsolve_core::linear::solve_fixed(
-        3,
-        3,
-        &mut [
-            t77,
-            t79,
-            t81,
-            t83,
-            t85,
-            t87,
-            t88,
-            t89,
-            t90,
-            t91,
-            t92,
-            t93,
-            t94,
-            t95,
-            t96,
-            t97,
-            t98,
-            t99,
-        ],
-        &mut t100,
-    );
-    results[28] = t100[3];
-    results[29] = t100[4];
-    results[30] = t100[5];
-    results[31] = t100[6];
-    results[32] = t100[7];
-    results[33] = t100[8];
-    results[27] = L::splat(1.0);
+    results[44] = t99;
 }
 
 /// The unknowns, from monomials and the eigenvalue. 2 operations.
@@ -653,53 +641,51 @@ static TAPES: Tapes = Tapes {
 
 const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x0d\0\x02\0\x06\0\x06\0\x07\0\x07\0\x02\0\x02\0\x05\0\x05\0\x0a\0\0\0\0\0\x01\0\x01\0\x03\
-        \0\x03\0\x04\0\x04\0\x0b\0\x24\0\x02\0\x0a\0\x0a\0\x0b\0\x0b\0\x23\0\x01\0\x0b\0\x0b\0\x07\
-        \0\x0d\0\x0a\0\x0b\0\x0b\0\x04\0\x0b\0\x0a\0\x0b\0\x0a\0\x0a\0\0\0\x0b\0\x0c\0\x0b\0\x0c\0\
-        \x0c\0\x01\0\x0b\0\x0d\0\x0b\0\x0d\0\x0d\0\x02\0\x0b\0\x0e\0\x03\0\x0b\0\x0f\0\x0b\0\x0f\0\
-        \x0f\0\x05\0\x0b\0\x10\0\x06\0\x0b\0\x11\0\x07\0\x0b\0\x12\0\x0d\0\x01\0\x0c\0\x0c\0\x0d\0\
-        \x0d\0\x0e\0\x0e\0\x0f\0\x0f\0\x13\0\x0e\0\x01\0\x13\0\x0a\0\x0a\0\x10\0\x10\0\x11\0\x11\0\
-        \x12\0\x12\0\x13\0\x08\0\x01\0\x13\0\x08\0\x08\0\x13\0\x24\0\x01\0\x13\0\x13\0\x23\0\x01\0\
-        \x13\0\x13\0\x07\0\x09\0\x0a\0\x13\0\x0a\0\x08\0\x13\0\x14\0\x10\0\x13\0\x10\0\x12\0\x13\0\
-        \x12\0\x0d\0\x13\0\x0d\0\x0e\0\x13\0\x0e\0\x0f\0\x13\0\x0f\0\x11\0\x13\0\x11\0\x0c\0\x13\0\
-        \x13\0\x11\0\x09\0\x0a\0\x14\0\x10\0\x12\0\x0c\0\x0d\0\x14\0\x0e\0\x12\0\x15\0\x0d\0\x10\0\
-        \x0e\0\x0a\0\x16\0\x0f\0\x14\0\x10\0\x11\0\x17\0\x13\0\x14\0\x0e\0\x11\0\x18\0\x13\0\x10\0\
-        \x0e\0\x0f\0\x19\0\x0f\0\x12\0\x0a\0\x11\0\x1a\0\x13\0\x12\0\x0d\0\x11\0\x1b\0\x13\0\x0a\0\
-        \x0d\0\x0f\0\x1c\0\x15\0\x01\0\x0c\0\x0c\0\x15\0\x15\0\x16\0\x16\0\x17\0\x17\0\x1d\0\x18\0\
-        \x01\0\x1d\0\x18\0\x18\0\x19\0\x19\0\x1d\0\0\0\x04\0\x17\0\x17\0\x15\0\x15\0\x19\0\x19\0\
-        \x1b\0\x1e\0\x26\0\x03\0\x1d\0\x0c\0\x17\0\x17\0\x1d\0\x15\0\x18\0\x18\0\x1d\0\x16\0\x19\0\
-        \x19\0\x15\0\x01\0\x17\0\x17\0\x18\0\x18\0\x19\0\x19\0\x1a\0\x1a\0\x16\0\x18\0\x01\0\x16\0\
-        \x1b\0\x1b\0\x1c\0\x1c\0\x1b\0\x26\0\x03\0\x1b\0\x17\0\x1a\0\x1a\0\x1b\0\x18\0\x1e\0\x1e\0\
-        \x1b\0\x19\0\x1c\0\x1c\0\x27\0\x01\0\x01\0\x03\0\x1a\0\x1e\0\x1c\0\x1c\0\x1e\0\x1a\0\x19\0\
-        \x1b\0\x18\0\x0b\0\x06\0\x13\0\x1c\0\x0f\0\x1e\0\x11\0\x1a\0\x17\0\x0d\0\x1c\0\x0a\0\x1e\0\
-        \x12\0\x1a\0\x16\0\x13\0\x19\0\x0f\0\x1b\0\x11\0\x18\0\x11\0\x0d\0\x19\0\x0a\0\x1b\0\x12\0\
-        \x18\0\x12\0\x0e\0\x1c\0\x10\0\x1e\0\x14\0\x1a\0\x0a\0\x0e\0\x19\0\x10\0\x1b\0\x14\0\x18\0\
-        \x14\0\x07\0\x15\0\x0a\0\x0a\0\x10\0\x0a\0\x14\0\x0a\0\x14\0\x14\0\x14\0\x1a\0\x1a\0\x0e\0\
-        \x1a\0\x18\0\x1a\0\x18\0\x18\0\x18\0\x17\0\x17\0\x0d\0\x16\0\x16\0\x0f\0\x17\0\x11\0\x13\0\
-        \x16\0\x12\0\x1d\0\x11\0\x11\0\x15\0\x12\0\x12\0\x0c\0\x1c\0\x1c\0\x1f\0\x1e\0\x1e\0\x20\0\
-        \x1c\0\x19\0\x21\0\x1e\0\x1b\0\x22\0\x19\0\x19\0\x23\0\x1b\0\x1b\0\x24\0\x13\0\x21\0\x25\0\
-        \x1d\0\x22\0\x26\0\x0a\0\x1a\0\x27\0\x04\0\x03\0\x25\0\x25\0\x25\0\x26\0\x26\0\x26\0\x27\0\
-        \x27\0\x27\0\x12\0\x03\0\x25\0\x0d\0\x1f\0\x15\0\x23\0\x25\0\x26\0\x0f\0\x20\0\x0c\0\x24\0\
-        \x26\0\x27\0\x10\0\x0e\0\x14\0\x18\0\x27\0\x09\0\x09\0\x1d\0\x21\0\x13\0\x22\0\x28\0\x0a\0\
-        \x21\0\x1a\0\x13\0\x29\0\x0a\0\x22\0\x1a\0\x1d\0\x2a\0\x0d\0\x21\0\x13\0\x23\0\x2b\0\x0f\0\
-        \x22\0\x1d\0\x24\0\x2c\0\x10\0\x1a\0\x0a\0\x18\0\x2d\0\x13\0\x1f\0\x15\0\x21\0\x2e\0\x1d\0\
-        \x20\0\x0c\0\x22\0\x2f\0\x0a\0\x0e\0\x14\0\x1a\0\x30\0\x04\0\x03\0\x28\0\x28\0\x28\0\x29\0\
-        \x29\0\x29\0\x2a\0\x2a\0\x2a\0\x1c\0\x03\0\x28\0\x0f\0\x1f\0\x0d\0\x20\0\x0c\0\x23\0\x15\0\
-        \x24\0\x28\0\x29\0\x10\0\x1f\0\x0e\0\x0d\0\x14\0\x23\0\x18\0\x15\0\x29\0\x2a\0\x10\0\x20\0\
-        \x0e\0\x0f\0\x14\0\x24\0\x18\0\x0c\0\x2a\0\x0d\0\x06\0\x0f\0\x21\0\x0d\0\x22\0\x1d\0\x23\0\
-        \x13\0\x24\0\x31\0\x10\0\x21\0\x1a\0\x0d\0\x0a\0\x23\0\x18\0\x13\0\x32\0\x10\0\x22\0\x1a\0\
-        \x0f\0\x0a\0\x24\0\x18\0\x1d\0\x33\0\x1d\0\x1f\0\x13\0\x20\0\x0c\0\x21\0\x15\0\x22\0\x34\0\
-        \x0a\0\x1f\0\x0e\0\x13\0\x14\0\x21\0\x1a\0\x15\0\x35\0\x0a\0\x20\0\x0e\0\x1d\0\x14\0\x22\0\
-        \x1a\0\x0c\0\x36\0\x28\0\x01\0\x03\0\x03\0\x25\0\x28\0\x26\0\x29\0\x2a\0\x27\0\x2b\0\x31\0\
-        \x2c\0\x32\0\x33\0\x2d\0\x2e\0\x34\0\x2f\0\x35\0\x36\0\x30\0\x30\0\x36\0\x35\0\x2f\0\x34\0\
-        \x2e\0\x2d\0\x33\0\x32\0"),
-    constants: std::borrow::Cow::Borrowed(&[1.0]),
+        \x0d\0\x02\0\x06\0\x06\0\x07\0\x07\0\x02\0\x02\0\x05\0\x05\0\x09\0\0\0\0\0\x01\0\x01\0\x03\
+        \0\x03\0\x04\0\x04\0\x0a\0\x24\0\x02\0\x09\0\x09\0\x0a\0\x0a\0\x23\0\x01\0\x0a\0\x0a\0\x07\
+        \0\x0d\0\x09\0\x0a\0\x0a\0\x04\0\x0a\0\x09\0\x0a\0\x09\0\x09\0\0\0\x0a\0\x0b\0\x0a\0\x0b\0\
+        \x0b\0\x01\0\x0a\0\x0c\0\x0a\0\x0c\0\x0c\0\x02\0\x0a\0\x0d\0\x03\0\x0a\0\x0e\0\x0a\0\x0e\0\
+        \x0e\0\x05\0\x0a\0\x0f\0\x06\0\x0a\0\x10\0\x07\0\x0a\0\x11\0\x0d\0\x01\0\x0b\0\x0b\0\x0c\0\
+        \x0c\0\x0d\0\x0d\0\x0e\0\x0e\0\x12\0\x0e\0\x01\0\x12\0\x09\0\x09\0\x0f\0\x0f\0\x10\0\x10\0\
+        \x11\0\x11\0\x12\0\x08\0\x01\0\x12\0\x08\0\x08\0\x12\0\x24\0\x01\0\x12\0\x12\0\x23\0\x01\0\
+        \x12\0\x12\0\x07\0\x09\0\x09\0\x12\0\x09\0\x08\0\x12\0\x13\0\x0f\0\x12\0\x0f\0\x11\0\x12\0\
+        \x11\0\x0c\0\x12\0\x0c\0\x0d\0\x12\0\x0d\0\x0e\0\x12\0\x0e\0\x10\0\x12\0\x10\0\x0b\0\x12\0\
+        \x12\0\x11\0\x09\0\x09\0\x13\0\x0f\0\x11\0\x0b\0\x0c\0\x13\0\x0d\0\x11\0\x14\0\x0c\0\x0f\0\
+        \x0d\0\x09\0\x15\0\x0e\0\x13\0\x0f\0\x10\0\x16\0\x12\0\x13\0\x0d\0\x10\0\x17\0\x12\0\x0f\0\
+        \x0d\0\x0e\0\x18\0\x0e\0\x11\0\x09\0\x10\0\x19\0\x12\0\x11\0\x0c\0\x10\0\x1a\0\x12\0\x09\0\
+        \x0c\0\x0e\0\x1b\0\x15\0\x01\0\x0b\0\x0b\0\x14\0\x14\0\x15\0\x15\0\x16\0\x16\0\x1c\0\x18\0\
+        \x01\0\x1c\0\x17\0\x17\0\x18\0\x18\0\x1c\0\0\0\x04\0\x16\0\x16\0\x14\0\x14\0\x18\0\x18\0\
+        \x1a\0\x1d\0\x26\0\x03\0\x1c\0\x0b\0\x16\0\x16\0\x1c\0\x14\0\x17\0\x17\0\x1c\0\x15\0\x18\0\
+        \x18\0\x15\0\x01\0\x16\0\x16\0\x17\0\x17\0\x18\0\x18\0\x19\0\x19\0\x15\0\x18\0\x01\0\x15\0\
+        \x1a\0\x1a\0\x1b\0\x1b\0\x1a\0\x26\0\x03\0\x1a\0\x16\0\x19\0\x19\0\x1a\0\x17\0\x1d\0\x1d\0\
+        \x1a\0\x18\0\x1b\0\x1b\0\x27\0\x01\0\x01\0\x03\0\x19\0\x1d\0\x1b\0\x1b\0\x1d\0\x19\0\x18\0\
+        \x1a\0\x17\0\x0b\0\x06\0\x12\0\x1b\0\x0e\0\x1d\0\x10\0\x19\0\x16\0\x0c\0\x1b\0\x09\0\x1d\0\
+        \x11\0\x19\0\x15\0\x12\0\x18\0\x0e\0\x1a\0\x10\0\x17\0\x10\0\x0c\0\x18\0\x09\0\x1a\0\x11\0\
+        \x17\0\x11\0\x0d\0\x1b\0\x0f\0\x1d\0\x13\0\x19\0\x09\0\x0d\0\x18\0\x0f\0\x1a\0\x13\0\x17\0\
+        \x13\0\x07\0\x15\0\x09\0\x09\0\x0f\0\x09\0\x13\0\x09\0\x13\0\x13\0\x13\0\x19\0\x19\0\x0d\0\
+        \x19\0\x17\0\x19\0\x17\0\x17\0\x17\0\x16\0\x16\0\x0c\0\x15\0\x15\0\x0e\0\x16\0\x10\0\x12\0\
+        \x15\0\x11\0\x1c\0\x10\0\x10\0\x14\0\x11\0\x11\0\x0b\0\x1b\0\x1b\0\x1e\0\x1d\0\x1d\0\x1f\0\
+        \x1b\0\x18\0\x20\0\x1d\0\x1a\0\x21\0\x18\0\x18\0\x22\0\x1a\0\x1a\0\x23\0\x12\0\x20\0\x24\0\
+        \x1c\0\x21\0\x25\0\x09\0\x19\0\x26\0\x04\0\x03\0\x24\0\x24\0\x24\0\x25\0\x25\0\x25\0\x26\0\
+        \x26\0\x26\0\x12\0\x03\0\x24\0\x0c\0\x1e\0\x14\0\x22\0\x24\0\x25\0\x0e\0\x1f\0\x0b\0\x23\0\
+        \x25\0\x26\0\x0f\0\x0d\0\x13\0\x17\0\x26\0\x09\0\x09\0\x1c\0\x20\0\x12\0\x21\0\x27\0\x09\0\
+        \x20\0\x19\0\x12\0\x28\0\x09\0\x21\0\x19\0\x1c\0\x29\0\x0c\0\x20\0\x12\0\x22\0\x2a\0\x0e\0\
+        \x21\0\x1c\0\x23\0\x2b\0\x0f\0\x19\0\x09\0\x17\0\x2c\0\x12\0\x1e\0\x14\0\x20\0\x2d\0\x1c\0\
+        \x1f\0\x0b\0\x21\0\x2e\0\x09\0\x0d\0\x13\0\x19\0\x2f\0\x04\0\x03\0\x27\0\x27\0\x27\0\x28\0\
+        \x28\0\x28\0\x29\0\x29\0\x29\0\x1c\0\x03\0\x27\0\x0e\0\x1e\0\x0c\0\x1f\0\x0b\0\x22\0\x14\0\
+        \x23\0\x27\0\x28\0\x0f\0\x1e\0\x0d\0\x0c\0\x13\0\x22\0\x17\0\x14\0\x28\0\x29\0\x0f\0\x1f\0\
+        \x0d\0\x0e\0\x13\0\x23\0\x17\0\x0b\0\x29\0\x0d\0\x06\0\x0e\0\x20\0\x0c\0\x21\0\x1c\0\x22\0\
+        \x12\0\x23\0\x30\0\x0f\0\x20\0\x19\0\x0c\0\x09\0\x22\0\x17\0\x12\0\x31\0\x0f\0\x21\0\x19\0\
+        \x0e\0\x09\0\x23\0\x17\0\x1c\0\x32\0\x1c\0\x1e\0\x12\0\x1f\0\x0b\0\x20\0\x14\0\x21\0\x33\0\
+        \x09\0\x1e\0\x0d\0\x12\0\x13\0\x20\0\x19\0\x14\0\x34\0\x09\0\x1f\0\x0d\0\x1c\0\x13\0\x21\0\
+        \x19\0\x0b\0\x35\0"),
+    constants: std::borrow::Cow::Borrowed(&[]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        \x0b\0\x1c\0\x1e\0\x19\0\x1b\0\x17\0\x16\0\x11\0\x12\0\x10\0\x0a\0\x14\0\x0e\0\x1a\0\x18\0\
-        \x0d\0\x0f\0\x13\0\x1d\0\x15\0\x0c\0\x1f\0\x20\0\x21\0\x22\0\x23\0\x24\0\x09\0\x2f\0\x34\0\
-        \x2e\0\x2d\0\x33\0\x32\0"),
-    registers: 82,
-    workspace: 27,
+        \x0a\0\x1b\0\x1d\0\x18\0\x1a\0\x16\0\x15\0\x10\0\x11\0\x0f\0\x09\0\x13\0\x0d\0\x19\0\x17\0\
+        \x0c\0\x0e\0\x12\0\x1c\0\x14\0\x0b\0\x1e\0\x1f\0\x20\0\x21\0\x22\0\x23\0\x24\0\x27\0\x25\0\
+        \x28\0\x29\0\x26\0\x2a\0\x30\0\x2b\0\x31\0\x32\0\x2c\0\x2d\0\x33\0\x2e\0\x34\0\x35\0\x2f\0"),
+    registers: 63,
+    workspace: 9,
 }, constants: Borrowed(&[]) };
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {

@@ -17,9 +17,9 @@
 //! | Back end | action-matrix, with a 74x92 template |
 //! | Action | `w[1]` |
 //! | Basis | `w[0]*w[1]^2`, `w[1]^3`, `w[1]^2*w[2]`, `w[1]^2*w[3]`, `w[1]^2*w[4]`, `w[1]*w[4]^2`, `w[0]*w[1]`, `w[1]^2`, `w[1]*w[2]`, `w[1]*w[3]`, `w[1]*w[4]`, `w[4]^2`, `w[0]`, `w[1]`, `w[2]`, `w[3]`, `w[4]`, `1` |
-//! | Operations | 38679 multiply-adds for one instance |
+//! | Operations | 41568 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
-//! | Every real root found | 100% of 275 scenes, at least 98.91% |
+//! | Every real root found | 100% of 256 scenes, at least 98.83% |
 //! | Worst family of scenes | `pixels`, 99.95% of 2000 scenes, at least 99.76% |
 //!
 //! # Example
@@ -217,7 +217,8 @@ const LAYOUT: Layout = Layout {
     threshold: 256.0,
     hessenberg_threshold: 1048576.0,
     precise_chain: false,
-    alarms: Symptoms { crowding: 5000000000000000.0, amplification: 3.2e20, first_step: 0.0032 },
+    compares_polynomials: true,
+    alarms: Symptoms { crowding: 1e17, growth: 4e17, amplification: 6.3e24, mismatch: 0.0079, first_step: 0.01 },
     lazy: true,
     selective: true,
     chains: &[4, 3, 3, 3, 3, 2],

@@ -127,6 +127,10 @@ pub mod relpose_3view_4pt;
 #[rustfmt::skip]
 pub mod relpose_3view_4pt_collinear;
 
+#[cfg(feature = "relpose_3view_4pt_collinear_action")]
+#[rustfmt::skip]
+pub mod relpose_3view_4pt_collinear_action;
+
 #[cfg(feature = "relpose_3view_4pt_slack")]
 #[rustfmt::skip]
 pub mod relpose_3view_4pt_slack;
@@ -252,6 +256,8 @@ pub static SOLVERS: &[&Solver] = &[
     &relpose_3view_4pt::SOLVER,
     #[cfg(feature = "relpose_3view_4pt_collinear")]
     &relpose_3view_4pt_collinear::SOLVER,
+    #[cfg(feature = "relpose_3view_4pt_collinear_action")]
+    &relpose_3view_4pt_collinear_action::SOLVER,
     #[cfg(feature = "relpose_3view_4pt_slack")]
     &relpose_3view_4pt_slack::SOLVER,
     #[cfg(feature = "relpose_5pt")]

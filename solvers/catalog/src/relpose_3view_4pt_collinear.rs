@@ -47,7 +47,7 @@ pub const MAX_SOLUTIONS: usize = 16;
 /// One instance of the problem.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Input {
-    /// The input `x`.
+    /// The four points in each view, with the intrinsics normalised away.
     pub x: [nalgebra::SMatrix<f64, 4, 2>; 3],
 }
 
@@ -55,11 +55,11 @@ pub struct Input {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Solution {
-    /// The value of `depths`.
+    /// Of each point in each view, at the scale where the first is 1.
     pub depths: nalgebra::SMatrix<f64, 3, 4>,
-    /// The value of `R`.
+    /// The rotations from the first camera's frame to those of the other two.
     pub R: [nalgebra::SMatrix<f64, 3, 3>; 2],
-    /// The value of `t`.
+    /// The translations that go with them.
     pub t: nalgebra::SMatrix<f64, 2, 3>,
 }
 
@@ -109,12 +109,12 @@ pub static SOLVER: Solver = Solver::new(
         backend: "homotopy",
         warnings: &[],
         inputs: &[
-            Field::new("x", &[3, 4, 2], ""),
+            Field::new("x", &[3, 4, 2], "The four points in each view, with the intrinsics normalised away."),
         ],
         returns: &[
-            Field::new("depths", &[3, 4], ""),
-            Field::new("R", &[2, 3, 3], ""),
-            Field::new("t", &[2, 3], ""),
+            Field::new("depths", &[3, 4], "Of each point in each view, at the scale where the first is 1."),
+            Field::new("R", &[2, 3, 3], "The rotations from the first camera's frame to those of the other two."),
+            Field::new("t", &[2, 3], "The translations that go with them."),
         ],
         max_solutions: MAX_SOLUTIONS,
         estimator: None,

@@ -14,12 +14,12 @@
 //! | --- | --- |
 //! | Complex solutions | 6 |
 //! | Back end | action-matrix, with a 1x7 template |
-//! | Action | `tan_yaw` |
-//! | Basis | `tan_yaw^5`, `tan_yaw^4`, `tan_yaw^3`, `tan_yaw^2`, `tan_yaw`, `1` |
-//! | Operations | 2455 multiply-adds for one instance |
+//! | Action | `tan_yaw^-1` |
+//! | Basis | `tan_yaw^6`, `tan_yaw^5`, `tan_yaw^4`, `tan_yaw^3`, `tan_yaw^2`, `tan_yaw` |
+//! | Operations | 2458 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
-//! | Worst family of scenes | `stereo_rig`, 99.95% of 2000 scenes, at least 99.76% |
+//! | Worst family of scenes | `any_rotation`, 100.00% of 2000 scenes, at least 99.85% |
 //!
 //! # Example
 //!
@@ -287,7 +287,8 @@ const LAYOUT: Layout = Layout {
     threshold: 256.0,
     hessenberg_threshold: 16.0,
     precise_chain: false,
-    alarms: Symptoms { crowding: 5000000.0, amplification: 50000000000.0, first_step: 2.5e-12 },
+    compares_polynomials: false,
+    alarms: Symptoms { crowding: 40000000000.0, growth: 7900000.0, amplification: 630000000.0, mismatch: 1e-6, first_step: 2.5e-10 },
     lazy: false,
     selective: false,
     chains: &[6],
@@ -302,7 +303,7 @@ const LAYOUT: Layout = Layout {
     merges: &[],
     places: &action::tables::places::<0>(b""),
     entries: &action::tables::entries::<7>(b"\
-        \0\0\0q\0\0\x01\0\0w\0\0\x02\0\0v\0\0\x03\0\0u\0\0\x04\0\0t\0\0\x05\0\0s\0\0\x06\0\0r\0\0"),
+        \0\0\0q\0\0\x01\0\0r\0\0\x02\0\0s\0\0\x03\0\0t\0\0\x04\0\0u\0\0\x05\0\0v\0\0\x06\0\0w\0\0"),
 };
 
 // ---- The programs of the fast pass ----
@@ -874,19 +875,19 @@ fn prepare<L: Lane>(
         .sub_product(t55, t237)
         .sub_product(t51, t228);
     results[112] = t239;
-    let t240 = -t178;
+    let t240 = -t239;
     results[113] = t240;
-    let t241 = -t176;
+    let t241 = -t178;
     results[114] = t241;
-    let t242 = -t199;
+    let t242 = -t176;
     results[115] = t242;
-    let t243 = -t214;
+    let t243 = -t199;
     results[116] = t243;
-    let t244 = -t229;
+    let t244 = -t214;
     results[117] = t244;
-    let t245 = -t234;
+    let t245 = -t229;
     results[118] = t245;
-    let t246 = -t239;
+    let t246 = -t234;
     results[119] = t246;
     results[0] = p1[0];
     results[1] = p1[1];
@@ -938,7 +939,7 @@ fn prepare<L: Lane>(
     results[47] = x2[11];
 }
 
-/// The unknowns, from monomials and the eigenvalue. 0 operations.
+/// The unknowns, from monomials and the eigenvalue. 1 operations.
 #[inline(always)]
 fn unknowns<L: Lane>(
     _shared: &[L],
@@ -948,7 +949,8 @@ fn unknowns<L: Lane>(
 ) {
     let readouts = &readouts[0..1];
     let results = &mut results[..2];
-    results[0] = readouts[0];
+    let t0 = readouts[0].recip();
+    results[0] = t0;
     results[1] = L::splat(1.0);
 }
 
@@ -1242,7 +1244,7 @@ fn finish<L: Lane>(
 
 static TAPES: Tapes = Tapes {
     routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH],
-    recentred: Some(RECENTRED),
+    recentred: None,
 };
 
 const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
@@ -1337,8 +1339,8 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         \xa1\0r\0\xb6\0L\0Q\0j\0\x91\0\x91\0\x9d\0f\0\xb6\0L\0\xa9\0j\0E\0Z\0G\0\xb6\0\x1c\0\x01\0\
         \x91\0b\0E\0\x5c\0G\0\x83\0\x9a\0k\0\xa9\0\xa9\0\x1e\0\x01\0\xa9\0\x5e\0\xaa\0\x5b\0\x82\0\
         Z\0U\0\x82\0\x20\0\x01\0\xb6\0\x5c\0\xb2\0r\0\x9a\0\x83\0\x9c\0k\0\xb0\0\xb0\0\x1e\0\x01\0\
-        \xb0\0b\0\xaa\0\x5e\0\xb1\0\x5b\0U\0U\0\0\0\x07\0\xb3\0\xb1\0\xa8\0\xaa\0\xaf\0\xb0\0\x5f\
-        \0\x9c\0\x8b\0\x9a\0\x82\0\xb2\0U\0\xb6\0"),
+        \xb0\0b\0\xaa\0\x5e\0\xb1\0\x5b\0U\0U\0\0\0\x07\0U\0\xb1\0\xb3\0\xaa\0\xa8\0\xb0\0\xaf\0\
+        \x9c\0\x5f\0\x9a\0\x8b\0\xb2\0\x82\0\xb6\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 2.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
         \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\
@@ -1357,10 +1359,10 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     ]) };
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
-    code: minsolve_core::program::Code::narrow(b""),
+    code: minsolve_core::program::Code::narrow(b"\x23\0\x01\0\0\0\x02\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\0\0\x01\0"),
-    registers: 2,
+    outputs: minsolve_core::program::Code::narrow(b"\x02\0\x01\0"),
+    registers: 3,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
@@ -1440,130 +1442,6 @@ const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     registers: 150,
     workspace: 0,
 }, constants: Borrowed(&[]) };
-
-/// The template's entries about another origin, for roots that cluster far from zero.
-const RECENTRED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
-    code: minsolve_core::program::Code::narrow(b"\
-        \x07\0\x0d\0\x0e\0\x27\0\x39\0\x14\0\x2b\0\x3a\0\x17\0\x30\0\x3b\0\x17\0\x2e\0\x3c\0\x14\0\
-        \x2d\0\x3d\0\x11\0\x28\0\x3e\0\x11\0\x2a\0\x3f\0\x0e\0\x25\0\x40\0\0\0\0\0A\0\0\0A\0B\0A\0\
-        A\0C\0\0\0C\0D\0B\0B\0E\0\x13\0\x01\0\x01\0\x31\0\x11\0\x32\0\x21\0\x33\0F\0\x08\0\x01\0\
-        \x36\0F\0F\0G\0\x23\0\x01\0G\0G\0\x07\0\x01\0F\0G\0G\0\x10\0\x01\0\x34\0G\0\x35\0G\0\x02\0\
-        \x07\0G\0G\0F\0\0\0\0\0H\0\0\0H\0I\0I\0I\0J\0H\0H\0K\0\0\0K\0L\0A\0A\0M\0\x07\0\x03\0G\0G\
-        \0G\0A\0H\0N\0B\0I\0O\0\x02\0\x03\0\x36\0G\0P\0N\0N\0N\0O\0O\0O\0\x23\0\x01\0P\0P\0\x07\0\
-        \x01\0F\0P\0F\0\x04\0\x0a\0\x36\0G\0G\0\x19\0\x22\0Q\0\x1b\0\x24\0R\0\x1a\0\x23\0S\0\x19\0\
-        \x1f\0T\0\x1b\0\x21\0U\0\x1a\0\x20\0V\0\x19\0\x1c\0W\0\x1b\0\x1e\0X\0\x1a\0\x1d\0Y\0\x07\0\
-        \x01\0G\0P\0P\0\x11\0\x14\0\x0d\0F\0\x0f\0P\0G\0\x10\0F\0\x12\0P\0Z\0\x0c\0\x16\0\x0a\0\
-        \x18\0\x5b\0\x0c\0\x17\0\x0b\0\x18\0\x5c\0\x0b\0\x16\0\x0a\0\x17\0\x5d\0\x5c\0F\0\x5d\0P\0\
-        \x5e\0\x16\0F\0\x18\0P\0\x5f\0\x09\0\x13\0\x07\0\x15\0\x60\0\x09\0\x14\0\x08\0\x15\0a\0\
-        \x08\0\x13\0\x07\0\x14\0b\0a\0F\0b\0P\0c\0\x13\0F\0\x15\0P\0d\0\x06\0\x10\0\x04\0\x12\0e\0\
-        \x06\0\x11\0\x05\0\x12\0f\0\x05\0\x10\0\x04\0\x11\0g\0f\0F\0g\0P\0h\0\x03\0\x0d\0\x01\0\
-        \x0f\0i\0\x03\0\x0e\0\x02\0\x0f\0j\0\x02\0\x0d\0\x01\0\x0e\0k\0j\0F\0k\0P\0l\0\x07\0\x09\0\
-        \x26\0G\0m\0\x2f\0\x5f\0n\0\x2c\0d\0o\0\x29\0Z\0p\0\x26\0i\0i\0\x37\0o\0q\0\x37\0n\0r\0\
-        \x37\0p\0s\0\x37\0m\0t\0\x04\0\x04\0\x39\0m\0u\0\x3f\0p\0v\0\x3d\0o\0w\0\x3b\0n\0x\0\x09\0\
-        \x0d\0\x10\0P\0\x12\0F\0y\0\x28\0Z\0\x2a\0y\0z\0\x13\0P\0\x15\0F\0\x7b\0\x5c\0P\0\x5d\0F\0\
-        \x5d\0\x16\0P\0\x18\0F\0\x5c\0\x2e\0\x5f\0\x30\0\x5c\0\x7c\0a\0P\0b\0F\0b\0\x2b\0d\0\x2d\0\
-        \x7b\0a\0f\0P\0g\0F\0g\0\x0d\0P\0\x0f\0F\0f\0\x25\0G\0\x27\0f\0\x7d\0j\0P\0k\0F\0F\0\x25\0\
-        l\0\x27\0F\0k\0\x07\0\x0f\0\x2c\0\x7b\0P\0\x2f\0\x5c\0j\0\x29\0y\0\x7e\0\x26\0f\0\x7f\0\
-        \x7c\0w\0\x80\0a\0x\0\x81\0\x37\0\x7f\0\x82\0a\0r\0\x83\0\x7c\0q\0\x84\0\x37\0\x7e\0\x85\0\
-        \x37\0P\0\x86\0\x37\0j\0\x87\0\x7c\0\x86\0\x88\0a\0\x87\0\x89\0\x37\0k\0k\0\x02\0\x08\0\
-        \x3a\0P\0\x8a\0\x3c\0j\0\x8b\0\x3e\0\x7e\0\x8c\0\x40\0\x7f\0\x8d\0\x39\0m\0m\0\x3f\0p\0\
-        \x39\0\x3d\0o\0\x8e\0\x3b\0n\0\x8f\0\x13\0\x03\0\x2f\0\x5b\0\x3b\0Q\0\x3c\0R\0\x3b\0\x2c\0\
-        \x60\0\x3d\0T\0\x3a\0U\0\x3d\0\x29\0e\0\x3f\0W\0\x3e\0X\0\x3f\0\x1b\0\x04\0\x2e\0\x5d\0S\0\
-        \x7c\0\x30\0\x5e\0Q\0n\0e\0\x2b\0b\0V\0a\0\x2d\0c\0T\0o\0\x60\0\x28\0g\0Y\0z\0\x2a\0h\0W\0\
-        p\0\x5b\0\x86\0\x8b\0w\0r\0q\0x\0\x8a\0\x87\0\x90\0\x10\0\x03\0e\0R\0j\0e\0\x60\0U\0P\0\
-        \x60\0\x5b\0X\0\x7e\0\x5b\0\x02\0\x03\0\x3b\0e\0\x91\0\x3d\0\x60\0\x92\0\x3f\0\x5b\0\x93\0\
-        \x11\0\x08\0\x8a\0\x91\0\x92\0\x8b\0\x94\0w\0\x91\0\x92\0x\0\x95\0w\0\x8b\0\x8a\0x\0\x96\0\
-        \x25\0F\0\x27\0l\0l\0\x2e\0\x5c\0\x30\0\x5f\0\x5f\0\x2b\0\x7b\0\x2d\0d\0d\0\x28\0y\0\x2a\0\
-        Z\0Z\0\x25\0f\0\x27\0G\0G\0\x07\0\x0e\0z\0\x94\0f\0a\0\x91\0y\0\x7c\0\x92\0\x7b\0a\0\x8b\0\
-        \x5c\0\x7c\0\x8a\0F\0z\0\x95\0\x97\0z\0\x96\0\x98\0\x37\0Z\0\x99\0\x37\0d\0\x9a\0\x37\0\
-        \x5f\0\x9b\0\x37\0G\0G\0z\0\x90\0\x9c\0\x7c\0\x8e\0\x9d\0a\0\x8f\0\x9e\0\x04\0\x10\0y\0\
-        \x7b\0\x9f\0\x5c\0F\0\xa0\0\x80\0\x81\0\xa1\0\x83\0\x84\0\xa2\0\x88\0\x89\0\xa3\0\x3b\0e\0\
-        e\0\x3a\0P\0\x3a\0\x3d\0\x60\0\x60\0\x3c\0j\0\x3c\0\x3e\0\x7e\0\x3e\0\x3f\0\x5b\0\x5b\0\
-        \x40\0\x7f\0\x7f\0i\0l\0\x40\0\x83\0\x84\0\x84\0\x88\0\x89\0\x89\0\x9d\0\x9e\0\x88\0\x12\0\
-        \x05\0f\0\x93\0\xa0\0\x8c\0\x9f\0\x83\0\xa2\0\x8a\0\x9b\0\x9a\0\x8b\0\xa2\0\xa3\0\x9a\0x\0\
-        w\0\x9b\0\xa3\0\x84\0\x9a\0\x3c\0\x3a\0\x9b\0\x84\0\x89\0\x8e\0\x9b\0\x9a\0\x8f\0\x89\0\
-        \x13\0\x03\0v\0\x94\0\x93\0\x96\0\x8c\0\x95\0\x3f\0v\0\x9f\0\x93\0\xa1\0\x97\0\x36\0\x3d\0\
-        v\0\xa0\0\x8c\0\xa1\0\x98\0\x36\0\x3b\0\x07\0\x05\0\x7d\0\x3f\0\xa4\0a\0e\0\xa5\0\x7c\0\
-        \x60\0\xa6\0a\0\x3c\0\xa7\0\x7c\0\x3a\0\xa8\0\x02\0\x01\0i\0l\0l\0\x1b\0\x02\0u\0\x83\0\
-        \x8d\0\x3d\0\xa4\0\x36\0l\0\x3b\0i\0\x8e\0r\0\x86\0\x3c\0\x3a\0\x87\0q\0\x8f\0\xa9\0\0\0\
-        \x01\0i\0\xaa\0\x15\0\x04\0\x2e\0\x5e\0\x30\0\x5d\0Q\0j\0S\0\x5f\0\x5f\0\x2b\0c\0\x2d\0b\0\
-        T\0P\0V\0d\0d\0\x28\0h\0\x2a\0g\0W\0\x7e\0Y\0Z\0Z\0\x8e\0\x8b\0\x86\0r\0w\0\x3c\0\x3a\0x\0\
-        Y\0\x10\0\x03\0\x5f\0R\0n\0n\0d\0U\0o\0o\0Z\0X\0p\0p\0\x07\0\x06\0\x37\0n\0n\0\x37\0o\0o\0\
-        a\0n\0a\0\x7c\0o\0\x7c\0\x37\0p\0p\0z\0\xa9\0X\0\x1b\0\x04\0\x8a\0n\0q\0\x91\0o\0\x8b\0\
-        \x92\0r\0Z\0w\0n\0\x86\0\x91\0o\0x\0\x92\0\x87\0U\0q\0e\0\x3a\0n\0\x60\0r\0o\0\x3c\0d\0\
-        \x86\0e\0\x8e\0n\0\x60\0\x87\0o\0\x8f\0R\0\x07\0\x04\0z\0Z\0\x5f\0z\0U\0\x7e\0z\0d\0W\0z\0\
-        R\0g\0\x04\0\x07\0a\0\x7c\0h\0a\0\x7c\0\x7c\0W\0\x5f\0a\0\x7e\0g\0V\0\x9c\0X\0P\0\xa5\0\
-        \xa6\0T\0\xa7\0\xa8\0b\0\x12\0\x02\0h\0\x92\0\x9b\0\x9a\0\x91\0h\0\x7c\0\x9a\0e\0\x60\0\
-        \x9b\0\x7c\0\x1c\0\x01\0\x5f\0p\0\xa0\0\x93\0\xa2\0\x99\0\x94\0s\0\x9f\0\x5f\0\x10\0\x01\0\
-        \x5f\0\x8c\0h\0\x5f\0\x0d\0\x06\0\x85\0\x94\0v\0Z\0p\0\x96\0\x93\0\x90\0c\0\x85\0\x9f\0v\0\
-        h\0\x99\0\x95\0p\0\xa1\0S\0\x85\0\xa0\0v\0\xa2\0\x99\0\x96\0s\0\xa1\0j\0\x82\0\x83\0u\0\
-        \x5f\0G\0\x3f\0t\0\x3d\0\x3f\0\x39\0\x7c\0\x85\0T\0\x5b\0\x89\0p\0\x88\0Q\0\x39\0\x84\0\
-        \x85\0b\0\x3e\0\x89\0s\0\x88\0\x5d\0\x18\0\x02\0c\0s\0\x95\0\x8c\0U\0c\0Y\0q\0\x87\0\x8a\0\
-        \x8f\0Y\0\x07\0\x02\0\x7d\0c\0\x5e\0z\0Y\0\xab\0\x12\0\x02\0S\0\x93\0\xa3\0\x7e\0\x36\0\
-        \x7e\0j\0\x8c\0\xa3\0\x9c\0\x36\0\x9c\0\x20\0\x01\0\x3f\0\x8d\0\x7e\0\x5e\0\x36\0k\0\x3b\0\
-        l\0\x9c\0\x3f\0\x17\0\x01\0\x3f\0\x36\0i\0J\0J\0\x15\0\x02\0\x8a\0e\0q\0n\0\x3a\0\x91\0\
-        \x60\0\x8b\0\x8b\0w\0e\0\x86\0n\0\x8e\0\x91\0\x60\0x\0x\0\x18\0\x02\0\x8b\0o\0r\0\x92\0\
-        \x3c\0\x8b\0x\0o\0\x87\0\x92\0\x8f\0\x92\0\x07\0\x02\0z\0\x8b\0x\0z\0\x92\0\x91\0\x05\0\
-        \x03\0\xa5\0\x7b\0y\0y\0\xa7\0F\0\x5c\0\x5c\0\x9d\0\x81\0\x80\0\x80\0\x04\0\x06\0y\0\xa6\0\
-        \xa6\0\x5c\0\xa8\0\xa8\0x\0f\0f\0\x80\0\x9e\0\x9e\0\x97\0\x91\0\x97\0\x98\0\xab\0\x98\0\
-        \x12\0\x03\0\xa6\0o\0\x9b\0\x9a\0n\0n\0\xa8\0q\0\x9b\0\x9a\0r\0r\0\x9e\0\x9a\0\x87\0\x86\0\
-        \x9b\0\x9b\0\x16\0\x02\0f\0\x5b\0\xa0\0p\0\xa2\0\x93\0r\0\x99\0Z\0f\0a\0\x8c\0\x7c\0\x5b\0\
-        \xa2\0p\0r\0\x99\0\x8b\0a\0\x1e\0\x02\0f\0\x3e\0\x9f\0s\0h\0\x8c\0n\0f\0a\0\x3e\0h\0s\0n\0\
-        \x93\0\x84\0a\0\x0d\0\x02\0\x39\0\x94\0\x85\0Z\0v\0\x8b\0\x5b\0\x96\0\x96\0\x39\0Z\0\x85\0\
-        \x8b\0v\0d\0\x5b\0\x90\0Z\0\x1c\0\x02\0\x96\0p\0\x90\0\x93\0Y\0\x3e\0\x95\0s\0U\0\x95\0Z\0\
-        p\0Y\0\x93\0\xa9\0\x3e\0U\0s\0\x92\0Z\0\x10\0\x02\0\x95\0\x8c\0\x92\0\x95\0Z\0\x8c\0R\0Z\0\
-        \x07\0\x02\0\x7d\0\x95\0\x96\0\x7d\0Z\0\x94\0\x0e\0\x04\0\x97\0\x39\0\x9f\0\x85\0h\0v\0n\0\
-        \x99\0U\0U\0\x98\0\x39\0\xa0\0\x85\0\xa2\0v\0r\0\x99\0\x90\0\x90\0V\0\x39\0h\0\x85\0n\0\
-        \x99\0\x92\0\x5b\0\xa3\0h\0P\0\x39\0\xa2\0\x85\0r\0\x99\0Y\0\x3e\0\xa3\0\xa2\0\x0c\0\x02\0\
-        U\0\x5b\0\xa1\0p\0\xa3\0\x93\0\x9b\0U\0\x90\0\x3e\0\xa1\0s\0\xa3\0\x8c\0\x9b\0\xa3\0\x06\0\
-        \x02\0\xa4\0\x96\0i\0\xa4\0\x5e\0\x94\0\x3f\0\x5e\0\x0e\0\x02\0\xa4\0m\0\x83\0\x82\0\x5f\0\
-        u\0f\0G\0c\0c\0\x5e\0m\0\x5f\0\x82\0f\0u\0a\0G\0\x95\0\x95\0\x16\0\x01\0c\0\x7f\0\x3d\0t\0\
-        \x7e\0\x8d\0U\0\x40\0\x3b\0\x3b\0\x18\0\x01\0\x3b\0k\0\x9c\0l\0\xa3\0\x3b\0\x08\0\x06\0A\0\
-        \0\0H\0\x3d\0M\0H\0H\0M\0M\0\0\0K\0c\0N\0\0\0M\0\x5f\0O\0\x3d\0\x3d\0O\0C\0\0\0N\0\x5e\0\
-        \x02\0\x01\0\x3d\0\x3d\0\x83\0\x08\0\x01\0\x83\0I\0I\0\x83\0\x1d\0\x01\0\x3b\0\x36\0\x3f\0\
-        L\0i\0\x83\0\x83\0\x1a\0\x02\0h\0p\0\x9b\0v\0\x7c\0\x93\0\x89\0h\0\xa2\0s\0\x9b\0v\0\x84\0\
-        \x8c\0\x89\0\xa2\0\x16\0\x01\0\x95\0\x7f\0\x7e\0t\0U\0\x8d\0h\0\x40\0\x9c\0\x9c\0\x18\0\
-        \x01\0\x9c\0k\0\xa3\0l\0\xa2\0\x9c\0\x07\0\x02\0\x3d\0I\0\x7e\0B\0\x3d\0\x95\0\x03\0\x01\0\
-        B\0\x7e\0B\0L\0\x02\0\x02\0L\0\x7e\0\x7e\0\x95\0\x95\0\x95\0\x21\0\x01\0\x9c\0\x36\0\x3b\0\
-        K\0\x3f\0c\0i\0\x7e\0\x7e\0\x11\0\x03\0\x3a\0e\0\x60\0\x3c\0c\0\x8e\0e\0\x60\0\x8f\0\x60\0\
-        \x8e\0\x3c\0\x3a\0\x8f\0\x8f\0\x07\0\x03\0z\0c\0\x3a\0z\0\x60\0\x3c\0z\0\x8f\0z\0\x04\0\
-        \x04\0\x3a\0x\0x\0\x91\0\x3c\0\x91\0\xab\0z\0\xab\0\x94\0\x9c\0\x94\0\x16\0\x04\0x\0s\0\
-        \x7c\0\x8c\0T\0\x5b\0r\0\x99\0d\0x\0\x91\0\x39\0n\0\x99\0R\0\x5b\0\x9b\0\x85\0\x7c\0\x91\0\
-        \xab\0\x39\0r\0\x99\0\xa9\0\x3e\0\x9b\0\x85\0\x84\0\x9b\0W\0\x99\0c\0\x5b\0\x84\0p\0b\0\
-        \x3e\0\x7c\0\x7c\0\x1e\0\x03\0x\0\x3e\0n\0p\0\x84\0\x93\0b\0\x84\0\x91\0v\0T\0p\0\x89\0\
-        \x93\0\x88\0\x91\0\x9b\0v\0b\0s\0\x89\0\x8c\0\x88\0\x89\0\x0d\0\x02\0\x39\0\x8b\0\x85\0d\0\
-        v\0c\0\x5b\0Y\0Y\0\x39\0d\0\x85\0c\0\x5b\0\xa9\0p\0\x8f\0\x85\0\x1c\0\x01\0Y\0p\0\xa9\0\
-        \x93\0\x8f\0\x3e\0\x92\0s\0R\0\x92\0\x10\0\x02\0\x92\0\x8c\0\x60\0\x8c\0\x7c\0s\0T\0\x7c\0\
-        \x07\0\x01\0\x7d\0\x8c\0\x92\0\x06\0\x01\0\x96\0\x92\0\x3b\0\x96\0\x0e\0\x02\0\x96\0m\0f\0\
-        \x82\0a\0u\0\x84\0G\0Z\0Z\0\x94\0m\0a\0\x82\0\x84\0G\0\x8c\0\x7f\0h\0\x8c\0\x16\0\x01\0Z\0\
-        \x7f\0U\0t\0h\0\x8d\0\x91\0\x40\0\xa3\0\xa3\0\x18\0\x04\0\xa3\0k\0\xa2\0l\0\x89\0\xa3\0\
-        \x85\0\x3e\0R\0s\0\x60\0s\0Q\0g\0\x36\0\x99\0\x60\0g\0\x5d\0X\0\x36\0\x99\0\x8f\0\x99\0\
-        \x21\0\x01\0\xa3\0\x36\0\x9c\0I\0\x3b\0M\0\x3f\0\x5f\0\x5f\0\x10\0\x01\0\x5f\0i\0O\0O\0\
-        \x1c\0\x01\0\x8c\0t\0\x91\0l\0\x99\0u\0\x7c\0\x7d\0s\0\x8c\0\x1e\0\x01\0\x8c\0\x8d\0g\0\
-        \x40\0\xa2\0k\0\x89\0\xa2\0\x21\0\x01\0\xa2\0\x36\0\xa3\0H\0\x9c\0\x3d\0\x3b\0N\0N\0\x18\0\
-        \x01\0N\0\x3f\0\x5e\0i\0\x95\0\x95\0\x12\0\x01\0\x3a\0\x5b\0b\0\x3e\0T\0\x3a\0\x13\0\x03\0\
-        \x39\0c\0\x5b\0\x8f\0\x3e\0\x60\0\x60\0\x39\0T\0\x5b\0\x88\0\x3c\0\x36\0\x3c\0\x39\0b\0\
-        \x3e\0\x88\0z\0\x36\0z\0\x04\0\x01\0\xa3\0\x92\0\x92\0\x0e\0\x01\0\x92\0\x82\0\x7c\0u\0\
-        \x3a\0\x7d\0\x60\0t\0g\0g\0\x1c\0\x01\0g\0\x8d\0\x3c\0\x40\0\x89\0m\0\x84\0G\0s\0s\0\x22\0\
-        \x02\0s\0\x7f\0\x91\0k\0\x99\0l\0z\0\xa2\0\0\0\xa2\0\xa2\0\xa3\0A\0\x9c\0B\0\x3b\0C\0\x3f\
-        \0D\0D\0\x10\0\x01\0D\0i\0E\0E\0"),
-    constants: std::borrow::Cow::Borrowed(&[1.0, 2.0, 0.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\
-        \x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\
-        \x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\
-        \x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\
-        \x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\
-        \x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\
-        \x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\
-        \x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\
-        \x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\xaa\0J\0\x83\0\x7e\0O\0\x95\0E\0"),
-    registers: 172,
-    workspace: 0,
-}, constants: Borrowed(&[
-        [0.5104063429137761, -5.182507875108511e-17], [0.709613478691774, -1.2983777691354655e-17],
-        [0.4093161546085233, 1.5459498013858722e-17], [0.31020812685827553, -1.435917787052358e-17],
-        [0.17145688800792863, 1.050805736885059e-17],
-    ]) };
 
 // ---- The sample ----
 

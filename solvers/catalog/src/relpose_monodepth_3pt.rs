@@ -13,10 +13,10 @@
 //! |  |  |
 //! | --- | --- |
 //! | Complex solutions | 8 |
-//! | Back end | action-matrix, with a 5x9 template |
+//! | Back end | action-matrix, with a 6x10 template |
 //! | Action | `shift1` |
 //! | Basis | `shift1*shift2`, `shift1`, `shift2`, `1` |
-//! | Operations | 2196 multiply-adds for one instance |
+//! | Operations | 2231 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
 //! | Worst family of scenes | `any_roll`, 100.00% of 2000 scenes, at least 99.85% |
@@ -255,7 +255,7 @@ impl action::Compiled for Unrolled {
     #[inline(always)]
     fn run<L: Lane>(routine: Routine, shared: &[L], argument: &[L], results: &mut [L]) -> bool {
         match routine {
-            Routine::Prepare => L::outline(#[inline(always)] move || prepare(shared, argument, results, &mut [])),
+            Routine::Prepare => prepare(shared, argument, results, &mut []),
             Routine::Unknowns => unknowns(shared, argument, results, &mut []),
             Routine::Check => check(shared, argument, results, &mut []),
             Routine::Residuals => residuals(shared, argument, results, &mut []),
@@ -267,19 +267,20 @@ impl action::Compiled for Unrolled {
 
 const LAYOUT: Layout = Layout {
     inputs: 24,
-    known: 49,
+    known: 57,
     shared: 39,
     unknowns: 3,
     equations: 3,
     returns: 15,
-    rows: 5,
+    rows: 6,
     reducible: 3,
     basis: 4,
     roots: Some(8),
     threshold: 256.0,
     hessenberg_threshold: 16.0,
     precise_chain: false,
-    alarms: Symptoms { crowding: 4000000.0, amplification: 400000000000.0, first_step: 1e-9 },
+    compares_polynomials: false,
+    alarms: Symptoms { crowding: 160000000.0, growth: 160000000000.0, amplification: 630000000000000.0, mismatch: 1e-6, first_step: 1e-9 },
     lazy: true,
     selective: false,
     chains: &[2, 2],
@@ -287,22 +288,25 @@ const LAYOUT: Layout = Layout {
     readouts: &[5, 2, 3],
     orbit: &[0, 1],
     redundant: false,
-    front_room: 45,
+    front_room: 60,
     fronts: &[
-        Front { start: 0, rows: 5, columns: 9, pivots: 5, entries: 20, merges: 0 },
+        Front { start: 0, rows: 6, columns: 10, pivots: 6, entries: 36, merges: 0 },
     ],
     merges: &[],
     places: &action::tables::places::<0>(b""),
-    entries: &action::tables::entries::<20>(b"\
-        \0\0\0\x27\0\0\x03\0\0\x2b\0\0\x07\0\0\x2d\0\0\x08\0\0\x2c\0\0\x0a\0\0\x27\0\0\x0b\0\0\x2b\
-        \0\0\x0e\0\0\x2d\0\0\x0f\0\0\x2c\0\0\x13\0\0\x27\0\0\x15\0\0\x28\0\0\x19\0\0\x2a\0\0\x1a\0\
-        \0\x29\0\0\x1b\0\0\x27\0\0\x1d\0\0\x2e\0\0\x20\0\0\x30\0\0\x21\0\0\x2f\0\0\x27\0\0\x2e\0\0\
-        \x28\0\0\x27\0\0\x2b\0\0\x30\0\0\x2c\0\0\x2f\0\0"),
+    entries: &action::tables::entries::<36>(b"\
+        \0\0\0\x27\0\0\x01\0\0\x28\0\0\x02\0\0\x29\0\0\x03\0\0\x2a\0\0\x06\0\0\x2c\0\0\x07\0\0\x2b\
+        \0\0\x0a\0\0\x33\0\0\x0b\0\0\x34\0\0\x0c\0\0\x35\0\0\x0d\0\0\x36\0\0\x10\0\0\x38\0\0\x11\0\
+        \0\x37\0\0\x15\0\0\x33\0\0\x16\0\0\x34\0\0\x18\0\0\x36\0\0\x19\0\0\x35\0\0\x1c\0\0\x38\0\0\
+        \x1d\0\0\x37\0\0\x1e\0\0\x2d\0\0\x1f\0\0\x2e\0\0\x20\0\0\x2f\0\0\x21\0\0\x30\0\0\x24\0\0\
+        \x32\0\0\x25\0\0\x31\0\0\x29\0\0\x27\0\0\x2a\0\0\x28\0\0\x2c\0\0\x2a\0\0\x2d\0\0\x29\0\0\
+        \x30\0\0\x2c\0\0\x31\0\0\x2b\0\0\x33\0\0\x2d\0\0\x34\0\0\x2e\0\0\x36\0\0\x30\0\0\x37\0\0\
+        \x2f\0\0\x3a\0\0\x32\0\0\x3b\0\0\x31\0\0"),
 };
 
 // ---- The programs of the fast pass ----
 
-/// The values that all roots share, then the template's other entries. 160 operations.
+/// The values that all roots share, then the template's other entries. 124 operations.
 #[inline(always)]
 fn prepare<L: Lane>(
     _shared: &[L],
@@ -314,7 +318,7 @@ fn prepare<L: Lane>(
     let x2 = &inputs[9..18];
     let depth1 = &inputs[18..21];
     let depth2 = &inputs[21..24];
-    let results = &mut results[..49];
+    let results = &mut results[..57];
     let t0 = depth2[0] - depth2[1];
     let t1 = x2[3] * t0;
     results[12] = t1;
@@ -374,33 +378,46 @@ fn prepare<L: Lane>(
     let t30 = t16 - t20;
     results[38] = t30;
     let t31 = (-t19 * t19).sub_product(t24, t24).sub_product(t26, t26);
+    results[39] = t31;
     let t32 = t1 * t19;
     let t33 = t2 * t24;
     let t34 = t3 * t26;
     let t35 = -t32 - t32 - t33 - t33 - t34 - t34;
+    results[40] = t35;
     let t36 = (-t1 * t1).sub_product(t2, t2).sub_product(t3, t3);
+    results[41] = t36;
     let t37 = (t18 * t18).add_product(t17, t17).add_product(t16, t16);
+    results[42] = t37;
     let t38 = t5 * t18;
     let t39 = t6 * t17;
     let t40 = t7 * t16;
     let t41 = t38 + t38 + t39 + t39 + t40 + t40;
+    results[43] = t41;
     let t42 = (t5 * t5).add_product(t6, t6).add_product(t7, t7);
+    results[44] = t42;
     let t43 = (-t23 * t23).sub_product(t25, t25).sub_product(t27, t27);
+    results[45] = t43;
     let t44 = t9 * t23;
     let t45 = t10 * t25;
     let t46 = t11 * t27;
     let t47 = -t44 - t44 - t45 - t45 - t46 - t46;
+    results[46] = t47;
     let t48 = (-t9 * t9).sub_product(t10, t10).sub_product(t11, t11);
+    results[47] = t48;
     let t49 = (t22 * t22).add_product(t21, t21).add_product(t20, t20);
+    results[48] = t49;
     let t50 = t13 * t22;
     let t51 = t14 * t21;
     let t52 = t15 * t20;
     let t53 = t50 + t50 + t51 + t51 + t52 + t52;
+    results[49] = t53;
     let t54 = (t13 * t13).add_product(t14, t14).add_product(t15, t15);
+    results[50] = t54;
     let t55 = t19 - t23;
     let t56 = t24 - t25;
     let t57 = t26 - t27;
     let t58 = (-t55 * t55).sub_product(t56, t56).sub_product(t57, t57);
+    results[51] = t58;
     let t59 = t1 - t9;
     let t60 = t59 * t55;
     let t61 = t2 - t10;
@@ -408,8 +425,11 @@ fn prepare<L: Lane>(
     let t63 = t3 - t11;
     let t64 = t63 * t57;
     let t65 = -t60 - t60 - t62 - t62 - t64 - t64;
+    results[52] = t65;
     let t66 = (-t59 * t59).sub_product(t61, t61).sub_product(t63, t63);
+    results[53] = t66;
     let t67 = (t28 * t28).add_product(t29, t29).add_product(t30, t30);
+    results[54] = t67;
     let t68 = t5 - t13;
     let t69 = t68 * t28;
     let t70 = t6 - t14;
@@ -417,42 +437,9 @@ fn prepare<L: Lane>(
     let t72 = t7 - t15;
     let t73 = t72 * t30;
     let t74 = t69 + t69 + t71 + t71 + t73 + t73;
+    results[55] = t74;
     let t75 = (t68 * t68).add_product(t70, t70).add_product(t72, t72);
-    let mut t76 = [L::zero(); 9];
-    minsolve_core::linear::solve_fixed(
-        3,
-        3,
-        &mut [
-            t31,
-            t35,
-            t36,
-            t37,
-            t41,
-            t42,
-            t43,
-            t47,
-            t48,
-            t49,
-            t53,
-            t54,
-            t58,
-            t65,
-            t66,
-            t67,
-            t74,
-            t75,
-        ],
-        &mut t76,
-    );
-    results[40] = t76[0];
-    results[41] = t76[1];
-    results[42] = t76[2];
-    results[43] = t76[3];
-    results[44] = t76[4];
-    results[45] = t76[5];
-    results[46] = t76[6];
-    results[47] = t76[7];
-    results[48] = t76[8];
+    results[56] = t75;
     results[0] = x1[0];
     results[1] = x1[1];
     results[2] = x1[2];
@@ -465,7 +452,6 @@ fn prepare<L: Lane>(
     results[9] = depth2[0];
     results[10] = depth2[1];
     results[11] = depth2[2];
-    results[39] = L::splat(1.0);
 }
 
 /// The unknowns, from monomials and the eigenvalue. 7 operations.
@@ -821,16 +807,15 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         \x3a\0\x29\0K\0I\0\x2a\0L\0J\0\x2b\0M\0\x21\0\x01\0\x2c\0\x18\0\x2c\0\x18\0\x2d\0\x18\0\
         \x2d\0\x18\0\x2d\0\x18\0\x01\0\x2d\0\x2e\0\x18\0\x2e\0\x18\0\x2e\0\x1d\0\x01\0A\0A\0\x3b\0\
         \x3b\0\x40\0\x40\0\x40\0\x03\0\x02\0K\0K\0L\0K\0K\0L\0M\0L\0\x02\0\x01\0L\0M\0M\0\x0b\0\
-        \x01\0\x3a\0\x3a\0I\0I\0J\0J\0J\0\x28\0\x01\0\x03\0\x03\0C\0\x39\0D\0\x3e\0\x3c\0\x38\0E\0\
-        \x3f\0F\0\x3d\0B\0\x37\0G\0\x2e\0\x40\0H\0M\0J\0J\0M\0H\0\x40\0\x2e\0G\0\x37\0B\0\x3d\0"),
+        \x01\0\x3a\0\x3a\0I\0I\0J\0J\0J\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
         \0\0\x01\0\x02\0\x09\0\x0a\0\x0b\0\x12\0\x13\0\x14\0\x15\0\x16\0\x17\0\x2f\0\x30\0\x19\0\
         \x31\0\x32\0\x1a\0\x33\0\x34\0\x1b\0\x35\0\x36\0\x1c\0\x1d\0\x1e\0\x1f\0\x20\0\x21\0\x22\0\
-        \x23\0\x24\0\x25\0\x26\0\x27\0\x28\0\x29\0\x2a\0\x2b\0\x18\0J\0M\0H\0\x40\0\x2e\0G\0\x37\0\
-        B\0\x3d\0"),
-    registers: 105,
-    workspace: 27,
+        \x23\0\x24\0\x25\0\x26\0\x27\0\x28\0\x29\0\x2a\0\x2b\0C\0\x39\0D\0\x3e\0\x3c\0\x38\0E\0\
+        \x3f\0F\0\x3d\0B\0\x37\0G\0\x2e\0\x40\0H\0M\0J\0"),
+    registers: 78,
+    workspace: 0,
 }, constants: Borrowed(&[]) };
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {

@@ -15,10 +15,10 @@
 //! | Back end | action-matrix, with a 1x5 template |
 //! | Action | `tan_yaw` |
 //! | Basis | `tan_yaw^3`, `tan_yaw^2`, `tan_yaw`, `1` |
-//! | Operations | 1812 multiply-adds for one instance |
+//! | Operations | 1753 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
-//! | Worst family of scenes | `any_rotation`, 100.00% of 2000 scenes, at least 99.85% |
+//! | Worst family of scenes | `baseline_1000`, 99.95% of 2000 scenes, at least 99.76% |
 //!
 //! # Example
 //!
@@ -646,11 +646,12 @@ const LAYOUT: Layout = Layout {
     reducible: 1,
     basis: 4,
     roots: Some(8),
-    threshold: 2.0,
+    threshold: 256.0,
     hessenberg_threshold: 16.0,
     precise_chain: false,
-    alarms: Symptoms { crowding: 130000000.0, amplification: 2500000.0, first_step: 1.6e-13 },
-    lazy: false,
+    compares_polynomials: false,
+    alarms: Symptoms { crowding: 1600000000.0, growth: 3200.0, amplification: 40000000.0, mismatch: 1e-6, first_step: 1e-9 },
+    lazy: true,
     selective: false,
     chains: &[4],
     anchor: 0,

@@ -13,13 +13,13 @@
 //! |  |  |
 //! | --- | --- |
 //! | Complex solutions | 18 |
-//! | Back end | action-matrix, with a 24x42 template |
+//! | Back end | action-matrix, with a 22x40 template |
 //! | Action | `p` |
-//! | Basis | `lambda^3*p^4`, `lambda^3*p^3`, `lambda^2*p^4`, `lambda^3*p^2`, `lambda^2*p^3`, `lambda*p^4`, `lambda^3*p`, `lambda^2*p^2`, `lambda*p^3`, `p^4`, `lambda^2*p`, `lambda*p^2`, `p^3`, `lambda*p`, `p^2`, `lambda`, `p`, `1` |
-//! | Operations | 15172 multiply-adds for one instance |
+//! | Basis | `lambda^2*p^4`, `lambda*p^5`, `p^6`, `lambda^2*p^3`, `lambda*p^4`, `p^5`, `lambda^2*p^2`, `lambda*p^3`, `p^4`, `lambda^2*p`, `lambda*p^2`, `p^3`, `lambda^2`, `lambda*p`, `p^2`, `lambda`, `p`, `1` |
+//! | Operations | 15834 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
-//! | Every real root found | 100% of 703 scenes, at least 99.57% |
-//! | Worst family of scenes | `small_turn`, 100.00% of 2000 scenes, at least 99.85% |
+//! | Every real root found | 100% of 673 scenes, at least 99.55% |
+//! | Worst family of scenes | `small_turn`, 99.95% of 2000 scenes, at least 99.76% |
 //!
 //! # Example
 //!
@@ -203,113 +203,128 @@ impl action::Compiled for Unrolled {
 
 const LAYOUT: Layout = Layout {
     inputs: 12,
-    known: 65,
+    known: 235,
     shared: 33,
     unknowns: 2,
     equations: 2,
     returns: 11,
-    rows: 24,
-    reducible: 4,
+    rows: 22,
+    reducible: 3,
     basis: 18,
     roots: Some(18),
     threshold: 256.0,
-    hessenberg_threshold: 1024.0,
+    hessenberg_threshold: 1048576.0,
     precise_chain: false,
-    alarms: Symptoms { crowding: 6300000000000000.0, amplification: 5e25, first_step: 0.0079 },
+    compares_polynomials: true,
+    alarms: Symptoms { crowding: 1.6e19, growth: 1.6e28, amplification: 1e42, mismatch: 0.032, first_step: 0.01 },
     lazy: false,
     selective: true,
-    chains: &[5, 5, 4, 4],
-    anchor: 1,
-    readouts: &[9, 4],
+    chains: &[7, 6, 5],
+    anchor: 0,
+    readouts: &[3, 10],
     orbit: &[0],
     redundant: false,
-    front_room: 1096,
+    front_room: 824,
     fronts: &[
-        Front { start: 0, rows: 18, columns: 36, pivots: 10, entries: 288, merges: 0 },
-        Front { start: 648, rows: 14, columns: 32, pivots: 14, entries: 96, merges: 1 },
+        Front { start: 0, rows: 6, columns: 30, pivots: 4, entries: 141, merges: 0 },
+        Front { start: 180, rows: 5, columns: 29, pivots: 4, entries: 115, merges: 0 },
+        Front { start: 325, rows: 6, columns: 30, pivots: 3, entries: 115, merges: 1 },
+        Front { start: 505, rows: 11, columns: 29, pivots: 11, entries: 124, merges: 2 },
     ],
-    merges: &[0],
-    places: &action::tables::places::<34>(b"\
-        \x03\0\x0a\0\x09\0\x01\0\x08\0\x04\0\0\0\x0c\0\0\0\x03\0\x01\0\x06\0\x04\0\x02\0\x07\0\x05\
-        \0\x08\0\x09\0\x0a\0\x0c\0\x0d\0\x0e\0\x0f\0\x10\0\x11\0\x12\0\x18\0\x19\0\x1a\0\x1b\0\x1c\
-        \0\x1d\0\x1e\0\x1f\0"),
-    entries: &action::tables::entries::<384>(b"\
-        \0\0\0\x31\0\0\x01\0\0\x32\0\0\x02\0\0\x33\0\0\x03\0\0\x34\0\0\x04\0\0\x35\0\0\x05\0\0\x36\
-        \0\0\x06\0\0\x37\0\0\x07\0\0\x38\0\0\x08\0\0\x3a\0\0\x09\0\0\x40\0\0\x0a\0\0\x39\0\0\x0b\0\
-        \0\x3b\0\0\x0c\0\0\x3c\0\0\x0d\0\0\x3d\0\0\x0e\0\0\x3e\0\0\x10\0\0\x3f\0\0\x24\0\0\x21\0\0\
-        \x25\0\0\x22\0\0\x26\0\0\x23\0\0\x27\0\0\x24\0\0\x28\0\0\x25\0\0\x29\0\0\x26\0\0\x2a\0\0\
-        \x27\0\0\x2b\0\0\x28\0\0\x2c\0\0\x2a\0\0\x2d\0\0\x30\0\0\x2e\0\0\x29\0\0\x2f\0\0\x2b\0\0\
-        \x30\0\0\x2c\0\0\x31\0\0\x2d\0\0\x32\0\0\x2e\0\0\x34\0\0\x2f\0\0I\0\0\x31\0\0J\0\0\x32\0\0\
-        L\0\0\x33\0\0M\0\0\x34\0\0N\0\0\x35\0\0O\0\0\x36\0\0R\0\0\x37\0\0S\0\0\x38\0\0T\0\0\x39\0\
-        \0U\0\0\x3a\0\0V\0\0\x3b\0\0W\0\0\x3c\0\0X\0\0\x3d\0\0Y\0\0\x3e\0\0Z\0\0\x3f\0\0\x5b\0\0\
-        \x40\0\0o\0\0\x31\0\0q\0\0\x32\0\0s\0\0\x33\0\0t\0\0\x34\0\0u\0\0\x3a\0\0w\0\0\x35\0\0y\0\
-        \0\x36\0\0z\0\0\x37\0\0\x7c\0\0\x38\0\0\x7d\0\0\x39\0\0\x7e\0\0\x3b\0\0\x7f\0\0\x3d\0\0\
-        \x88\0\0\x40\0\0\x89\0\0\x3f\0\0\x8a\0\0\x3e\0\0\x8b\0\0\x3c\0\0\x91\0\0\x21\0\0\x92\0\0\
-        \x22\0\0\x94\0\0\x23\0\0\x95\0\0\x24\0\0\x96\0\0\x25\0\0\x97\0\0\x26\0\0\x9a\0\0\x27\0\0\
-        \x9b\0\0\x28\0\0\x9c\0\0\x29\0\0\x9d\0\0\x2a\0\0\x9e\0\0\x2b\0\0\x9f\0\0\x2c\0\0\xa0\0\0\
-        \x2d\0\0\xa1\0\0\x2e\0\0\xa2\0\0\x2f\0\0\xa3\0\0\x30\0\0\xb7\0\0\x21\0\0\xb9\0\0\x22\0\0\
-        \xbb\0\0\x23\0\0\xbc\0\0\x24\0\0\xbd\0\0\x2a\0\0\xbf\0\0\x25\0\0\xc1\0\0\x26\0\0\xc2\0\0\
-        \x27\0\0\xc4\0\0\x28\0\0\xc5\0\0\x29\0\0\xc6\0\0\x2b\0\0\xc7\0\0\x2d\0\0\xd0\0\0\x30\0\0\
-        \xd1\0\0\x2f\0\0\xd2\0\0\x2e\0\0\xd3\0\0\x2c\0\0\xda\0\0\x31\0\0\xdc\0\0\x32\0\0\xde\0\0\
-        \x33\0\0\xdf\0\0\x34\0\0\xe2\0\0\x35\0\0\xe3\0\0\x36\0\0\xe4\0\0\x37\0\0\xe6\0\0\x38\0\0\
-        \xe7\0\0\x39\0\0\xe8\0\0\x3a\0\0\xe9\0\0\x3b\0\0\xea\0\0\x3d\0\0\xed\0\0\x3c\0\0\xf5\0\0\
-        \x40\0\0\xf6\0\0\x3f\0\0\xf7\0\0\x3e\0\0\x01\x01\0\x31\0\0\x03\x01\0\x32\0\0\x07\x01\0\x33\
-        \0\0\x09\x01\0\x34\0\0\x0a\x01\0\x35\0\0\x0c\x01\0\x36\0\0\x0d\x01\0\x37\0\0\x0e\x01\0\x38\
-        \0\0\x0f\x01\0\x3a\0\0\x19\x01\0\x3d\0\0\x1a\x01\0\x3b\0\0\x1b\x01\0\x39\0\0\x1c\x01\0\x40\
-        \0\0\x1d\x01\0\x3f\0\0\x1e\x01\0\x3e\0\0\x1f\x01\0\x3c\0\0\x28\x01\0\x31\0\0\x29\x01\0\x34\
-        \0\0\x2d\x01\0\x32\0\0\x30\x01\0\x33\0\0\x32\x01\0\x35\0\0\x33\x01\0\x36\0\0\x37\x01\0\x40\
-        \0\0\x38\x01\0\x3f\0\0\x39\x01\0\x3e\0\0\x3a\x01\0\x3c\0\0\x3c\x01\0\x3a\0\0\x3d\x01\0\x38\
-        \0\0\x3e\x01\0\x37\0\0\x40\x01\0\x3d\0\0A\x01\0\x3b\0\0B\x01\0\x39\0\0L\x01\0\x21\0\0M\x01\
-        \0\x24\0\0Q\x01\0\x22\0\0T\x01\0\x23\0\0V\x01\0\x25\0\0W\x01\0\x26\0\0\x5b\x01\0\x30\0\0\
-        \x5c\x01\0\x2f\0\0\x5d\x01\0\x2e\0\0\x5e\x01\0\x2c\0\0\x60\x01\0\x2a\0\0a\x01\0\x28\0\0b\
-        \x01\0\x27\0\0d\x01\0\x2d\0\0e\x01\0\x2b\0\0f\x01\0\x29\0\0m\x01\0\x21\0\0o\x01\0\x22\0\0s\
-        \x01\0\x23\0\0u\x01\0\x24\0\0v\x01\0\x25\0\0x\x01\0\x26\0\0y\x01\0\x27\0\0z\x01\0\x28\0\0\
-        \x7b\x01\0\x2a\0\0\x85\x01\0\x2d\0\0\x86\x01\0\x2b\0\0\x87\x01\0\x29\0\0\x88\x01\0\x30\0\0\
-        \x89\x01\0\x2f\0\0\x8a\x01\0\x2e\0\0\x8b\x01\0\x2c\0\0\x8e\x01\0\x21\0\0\x90\x01\0\x22\0\0\
-        \x92\x01\0\x23\0\0\x93\x01\0\x24\0\0\x96\x01\0\x25\0\0\x97\x01\0\x26\0\0\x98\x01\0\x27\0\0\
-        \x9a\x01\0\x28\0\0\x9b\x01\0\x29\0\0\x9c\x01\0\x2a\0\0\x9d\x01\0\x2b\0\0\x9e\x01\0\x2d\0\0\
-        \xa1\x01\0\x2c\0\0\xa9\x01\0\x30\0\0\xaa\x01\0\x2f\0\0\xab\x01\0\x2e\0\0\xb6\x01\0\x21\0\0\
-        \xba\x01\0\x22\0\0\xbc\x01\0\x23\0\0\xbe\x01\0\x24\0\0\xbf\x01\0\x25\0\0\xc1\x01\0\x26\0\0\
-        \xc4\x01\0\x2c\0\0\xc5\x01\0\x27\0\0\xc6\x01\0\x29\0\0\xc9\x01\0\x30\0\0\xca\x01\0\x2f\0\0\
-        \xcb\x01\0\x2e\0\0\xce\x01\0\x2a\0\0\xcf\x01\0\x28\0\0\xd2\x01\0\x2d\0\0\xd3\x01\0\x2b\0\0\
-        \xda\x01\0\x31\0\0\xde\x01\0\x32\0\0\xe0\x01\0\x33\0\0\xe2\x01\0\x34\0\0\xe3\x01\0\x35\0\0\
-        \xe5\x01\0\x36\0\0\xe8\x01\0\x3c\0\0\xe9\x01\0\x37\0\0\xea\x01\0\x39\0\0\xed\x01\0\x40\0\0\
-        \xee\x01\0\x3f\0\0\xef\x01\0\x3e\0\0\xf2\x01\0\x3a\0\0\xf3\x01\0\x38\0\0\xf6\x01\0\x3d\0\0\
-        \xf7\x01\0\x3b\0\0\xff\x01\0\x21\0\0\x03\x02\0\x22\0\0\x06\x02\0\x23\0\0\x08\x02\0\x24\0\0\
-        \x09\x02\0\x25\0\0\x0a\x02\0\x26\0\0\x10\x02\0\x30\0\0\x11\x02\0\x2f\0\0\x12\x02\0\x2e\0\0\
-        \x13\x02\0\x2c\0\0\x15\x02\0\x2a\0\0\x16\x02\0\x28\0\0\x17\x02\0\x27\0\0\x19\x02\0\x2d\0\0\
-        \x1a\x02\0\x2b\0\0\x1b\x02\0\x29\0\0\x23\x02\0\x31\0\0\x27\x02\0\x32\0\0\x2a\x02\0\x33\0\0\
-        \x2c\x02\0\x34\0\0\x2d\x02\0\x35\0\0\x2e\x02\0\x36\0\0\x34\x02\0\x40\0\0\x35\x02\0\x3f\0\0\
-        \x36\x02\0\x3e\0\0\x37\x02\0\x3c\0\0\x39\x02\0\x3a\0\0\x3a\x02\0\x38\0\0\x3b\x02\0\x37\0\0\
-        \x3d\x02\0\x3d\0\0\x3e\x02\0\x3b\0\0\x3f\x02\0\x39\0\0D\x02\0\x31\0\0F\x02\0\x32\0\0J\x02\
-        \0\x33\0\0K\x02\0\x34\0\0L\x02\0\x35\0\0N\x02\0\x36\0\0O\x02\0\x37\0\0Q\x02\0\x38\0\0R\x02\
-        \0\x3a\0\0U\x02\0\x39\0\0V\x02\0\x3c\0\0\x5e\x02\0\x3d\0\0\x5f\x02\0\x3b\0\0a\x02\0\x40\0\
-        \0b\x02\0\x3f\0\0c\x02\0\x3e\0\0h\x02\0\x21\0\0j\x02\0\x22\0\0n\x02\0\x23\0\0o\x02\0\x24\0\
-        \0p\x02\0\x25\0\0r\x02\0\x26\0\0s\x02\0\x27\0\0u\x02\0\x28\0\0v\x02\0\x2a\0\0y\x02\0\x29\0\
-        \0z\x02\0\x2c\0\0\x82\x02\0\x2d\0\0\x83\x02\0\x2b\0\0\x85\x02\0\x30\0\0\x86\x02\0\x2f\0\0\
-        \x87\x02\0\x2e\0\0\x40\0\0\x31\0\0A\0\0\x32\0\0B\0\0\x33\0\0E\0\0\x34\0\0J\0\0\x39\0\0K\0\
-        \0\x3c\0\0L\0\0\x35\0\0M\0\0\x37\0\0Q\0\0\x3d\0\0R\0\0\x3b\0\0U\0\0\x40\0\0V\0\0\x3f\0\0W\
-        \0\0\x3e\0\0\x5b\0\0\x36\0\0\x5e\0\0\x3a\0\0\x5f\0\0\x38\0\0\xa3\0\0\x31\0\0\xa4\0\0\x32\0\
-        \0\xa5\0\0\x33\0\0\xa8\0\0\x34\0\0\xb0\0\0\x3d\0\0\xb1\0\0\x3b\0\0\xb2\0\0\x39\0\0\xb4\0\0\
-        \x40\0\0\xb5\0\0\x3f\0\0\xb6\0\0\x3e\0\0\xb7\0\0\x3c\0\0\xba\0\0\x36\0\0\xbb\0\0\x35\0\0\
-        \xbd\0\0\x3a\0\0\xbe\0\0\x38\0\0\xbf\0\0\x37\0\0\xc6\0\0\x31\0\0\xc7\0\0\x32\0\0\xc8\0\0\
-        \x33\0\0\xc9\0\0\x34\0\0\xcf\0\0\x3d\0\0\xd0\0\0\x3b\0\0\xd1\0\0\x39\0\0\xd3\0\0\x40\0\0\
-        \xd4\0\0\x3f\0\0\xd5\0\0\x3e\0\0\xd6\0\0\x3c\0\0\xd9\0\0\x36\0\0\xda\0\0\x35\0\0\xdc\0\0\
-        \x3a\0\0\xdd\0\0\x38\0\0\xde\0\0\x37\0\0\xe6\0\0\x21\0\0\xe7\0\0\x22\0\0\xe8\0\0\x23\0\0\
-        \xe9\0\0\x24\0\0\xef\0\0\x2d\0\0\xf0\0\0\x2b\0\0\xf1\0\0\x29\0\0\xf3\0\0\x30\0\0\xf4\0\0\
-        \x2f\0\0\xf5\0\0\x2e\0\0\xf6\0\0\x2c\0\0\xf9\0\0\x26\0\0\xfa\0\0\x25\0\0\xfc\0\0\x2a\0\0\
-        \xfd\0\0\x28\0\0\xfe\0\0\x27\0\0\x60\x01\0\x21\0\0a\x01\0\x22\0\0b\x01\0\x23\0\0e\x01\0\
-        \x24\0\0j\x01\0\x29\0\0k\x01\0\x2c\0\0l\x01\0\x25\0\0m\x01\0\x27\0\0q\x01\0\x2d\0\0r\x01\0\
-        \x2b\0\0u\x01\0\x30\0\0v\x01\0\x2f\0\0w\x01\0\x2e\0\0\x7b\x01\0\x26\0\0\x7e\x01\0\x2a\0\0\
-        \x7f\x01\0\x28\0\0\xa3\x01\0\x21\0\0\xa4\x01\0\x22\0\0\xa5\x01\0\x23\0\0\xa8\x01\0\x24\0\0\
-        \xb0\x01\0\x2d\0\0\xb1\x01\0\x2b\0\0\xb2\x01\0\x29\0\0\xb4\x01\0\x30\0\0\xb5\x01\0\x2f\0\0\
-        \xb6\x01\0\x2e\0\0\xb7\x01\0\x2c\0\0\xba\x01\0\x26\0\0\xbb\x01\0\x25\0\0\xbd\x01\0\x2a\0\0\
-        \xbe\x01\0\x28\0\0\xbf\x01\0\x27\0\0"),
+    merges: &[1, 0, 2],
+    places: &action::tables::places::<84>(b"\
+        \x05\0\0\0\x03\0\x01\0\x04\0\x05\0\x02\0\x06\0\x07\0\x09\0\x0b\0\x0c\0\x0d\0\x0f\0\x10\0\
+        \x11\0\x12\0\x13\0\x14\0\x16\0\x17\0\x18\0\x19\0\x1b\0\x1c\0\x1d\0\0\0\x02\0\0\0\x02\0\x01\
+        \0\x03\0\x04\0\x05\0\x06\0\x07\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\x0f\0\x10\0\x12\0\x13\0\x14\
+        \0\x15\0\x16\0\x17\0\x18\0\x19\0\x1a\0\x1b\0\x1c\0\x0a\0\x09\0\x08\0\0\0\x02\0\x01\0\x03\0\
+        \x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\x0f\0\x10\0\x11\0\x13\0\
+        \x14\0\x15\0\x16\0\x17\0\x19\0\x1a\0\x1b\0\x1c\0"),
+    entries: &action::tables::entries::<495>(b"\
+        \0\0\0\x60\0\0\x01\0\0f\0\0\x02\0\0\x84\0\0\x03\0\0\x8a\0\0\x05\0\0\x83\0\0\x07\0\0\x85\0\
+        \0\x08\0\0\x86\0\0\x09\0\0\x87\0\0\x0a\0\0\x88\0\0\x0b\0\0\x89\0\0\x0d\0\0\x98\0\0\x0e\0\0\
+        \x97\0\0\x0f\0\0\x95\0\0\x10\0\0\x93\0\0\x11\0\0\x90\0\0\x13\0\0\x96\0\0\x14\0\0\x94\0\0\
+        \x15\0\0\x92\0\0\x16\0\0\x8f\0\0\x17\0\0\x8d\0\0\x19\0\0r\0\0\x1a\0\0\x91\0\0\x1b\0\0\x8e\
+        \0\0\x1c\0\0\x8c\0\0\x1d\0\0\x8b\0\0\x1e\0\0\x21\0\0\x1f\0\0\x26\0\0\x20\0\0\x40\0\0\x21\0\
+        \0E\0\0\x25\0\0A\0\0\x27\0\0B\0\0\x28\0\0C\0\0\x29\0\0D\0\0\x2b\0\0P\0\0\x2c\0\0O\0\0\x2d\
+        \0\0M\0\0\x2e\0\0K\0\0\x31\0\0N\0\0\x32\0\0L\0\0\x33\0\0J\0\0\x34\0\0H\0\0\x37\0\0\x2f\0\0\
+        \x38\0\0I\0\0\x39\0\0G\0\0\x3a\0\0F\0\0\x3c\0\0\xaa\0\0\x3d\0\0\xb0\0\0\x3e\0\0\xd3\0\0\
+        \x3f\0\0\xd9\0\0\x40\0\0\xd0\0\0A\0\0\xd1\0\0B\0\0\xd2\0\0C\0\0\xd4\0\0D\0\0\xd5\0\0E\0\0\
+        \xd6\0\0F\0\0\xd7\0\0G\0\0\xd8\0\0H\0\0\xda\0\0I\0\0\xea\0\0J\0\0\xe9\0\0K\0\0\xe7\0\0L\0\
+        \0\xe5\0\0M\0\0\xe2\0\0N\0\0\xdf\0\0O\0\0\xe8\0\0P\0\0\xe6\0\0Q\0\0\xe4\0\0R\0\0\xe1\0\0S\
+        \0\0\xde\0\0T\0\0\xdc\0\0U\0\0\xbf\0\0V\0\0\xe3\0\0W\0\0\xe0\0\0X\0\0\xdd\0\0Y\0\0\xdb\0\0\
+        \x5c\0\0\xaa\0\0\x5d\0\0\xb0\0\0\x5e\0\0\xa7\0\0\x5f\0\0\xa8\0\0\x60\0\0\xa9\0\0a\0\0\xab\
+        \0\0b\0\0\xac\0\0c\0\0\xad\0\0d\0\0\xae\0\0e\0\0\xaf\0\0f\0\0\xb1\0\0g\0\0\xc1\0\0h\0\0\
+        \xc0\0\0i\0\0\xbe\0\0j\0\0\xbc\0\0k\0\0\xb9\0\0l\0\0\xb6\0\0m\0\0\xbf\0\0n\0\0\xbd\0\0o\0\
+        \0\xbb\0\0p\0\0\xb8\0\0q\0\0\xb5\0\0r\0\0\xb3\0\0t\0\0\xba\0\0u\0\0\xb7\0\0v\0\0\xb4\0\0w\
+        \0\0\xb2\0\0z\0\0\x60\0\0\x7b\0\0f\0\0\x7d\0\0\x5f\0\0\x7f\0\0a\0\0\x80\0\0b\0\0\x81\0\0c\
+        \0\0\x82\0\0d\0\0\x83\0\0e\0\0\x85\0\0t\0\0\x86\0\0s\0\0\x87\0\0q\0\0\x88\0\0o\0\0\x89\0\0\
+        l\0\0\x8b\0\0r\0\0\x8c\0\0p\0\0\x8d\0\0n\0\0\x8e\0\0k\0\0\x8f\0\0i\0\0\x92\0\0m\0\0\x93\0\
+        \0j\0\0\x94\0\0h\0\0\x95\0\0g\0\0\x98\0\0\x21\0\0\x99\0\0\x26\0\0\x9d\0\0\x22\0\0\x9f\0\0\
+        \x23\0\0\xa0\0\0\x24\0\0\xa1\0\0\x25\0\0\xa3\0\0\x31\0\0\xa4\0\0\x30\0\0\xa5\0\0\x2e\0\0\
+        \xa6\0\0\x2c\0\0\xa9\0\0\x2f\0\0\xaa\0\0\x2d\0\0\xab\0\0\x2b\0\0\xac\0\0\x29\0\0\xb0\0\0\
+        \x2a\0\0\xb1\0\0\x28\0\0\xb2\0\0\x27\0\0\0\0\0\xa7\0\0\x01\0\0\xa9\0\0\x02\0\0\xb1\0\0\x03\
+        \0\0\xb3\0\0\x04\0\0\xa8\0\0\x05\0\0\xab\0\0\x06\0\0\xac\0\0\x07\0\0\xc2\0\0\x08\0\0\xae\0\
+        \0\x09\0\0\xb2\0\0\x0a\0\0\xc3\0\0\x0b\0\0\xc4\0\0\x0c\0\0\xc5\0\0\x0d\0\0\xb6\0\0\x0e\0\0\
+        \xb5\0\0\x0f\0\0\xb4\0\0\x10\0\0\xcf\0\0\x11\0\0\xce\0\0\x12\0\0\xcd\0\0\x13\0\0\xcb\0\0\
+        \x14\0\0\xbc\0\0\x15\0\0\xb9\0\0\x16\0\0\xcc\0\0\x17\0\0\xca\0\0\x18\0\0\xc8\0\0\x19\0\0\
+        \xb8\0\0\x1a\0\0\xc9\0\0\x1b\0\0\xc7\0\0\x1c\0\0\xc6\0\0\x1d\0\0\x83\0\0\x1e\0\0\x86\0\0\
+        \x1f\0\0\x8b\0\0\x20\0\0\x8d\0\0\x21\0\0\x85\0\0\x22\0\0\x99\0\0\x23\0\0\x88\0\0\x24\0\0\
+        \x9a\0\0\x25\0\0\x9b\0\0\x26\0\0\x8c\0\0\x28\0\0\x9c\0\0\x2a\0\0\x90\0\0\x2b\0\0\x8f\0\0\
+        \x2c\0\0\x9d\0\0\x2e\0\0\xa6\0\0\x2f\0\0\xa5\0\0\x30\0\0\xa4\0\0\x31\0\0\xa2\0\0\x32\0\0\
+        \x93\0\0\x34\0\0\xa3\0\0\x35\0\0\xa1\0\0\x36\0\0\x9f\0\0\x38\0\0\xa0\0\0\x39\0\0\x9e\0\0\
+        \x3a\0\0\x5f\0\0\x3b\0\0b\0\0\x3c\0\0g\0\0\x3d\0\0i\0\0\x3e\0\0a\0\0\x3f\0\0u\0\0\x40\0\0d\
+        \0\0A\0\0v\0\0B\0\0w\0\0C\0\0h\0\0E\0\0x\0\0G\0\0l\0\0H\0\0k\0\0I\0\0y\0\0K\0\0\x82\0\0L\0\
+        \0\x81\0\0M\0\0\x80\0\0N\0\0\x7e\0\0O\0\0o\0\0Q\0\0\x7f\0\0R\0\0\x7d\0\0S\0\0\x7b\0\0U\0\0\
+        \x7c\0\0V\0\0z\0\0W\0\0\x22\0\0X\0\0\x24\0\0Y\0\0\x27\0\0Z\0\0\x29\0\0\x5b\0\0\x32\0\0\x5c\
+        \0\0\x33\0\0\x5d\0\0\x34\0\0\x5f\0\0\x35\0\0\x60\0\0\x36\0\0d\0\0\x2c\0\0e\0\0\x38\0\0f\0\
+        \0\x37\0\0i\0\0\x3f\0\0j\0\0\x3e\0\0k\0\0\x3d\0\0l\0\0\x3b\0\0o\0\0\x3c\0\0p\0\0\x3a\0\0s\
+        \0\0\x39\0\0t\0\0A\0\0u\0\0C\0\0v\0\0F\0\0w\0\0H\0\0x\0\0Q\0\0y\0\0R\0\0z\0\0S\0\0\x7c\0\0\
+        T\0\0\x7d\0\0U\0\0\x81\0\0K\0\0\x82\0\0W\0\0\x83\0\0V\0\0\x86\0\0\x5e\0\0\x87\0\0\x5d\0\0\
+        \x88\0\0\x5c\0\0\x89\0\0Z\0\0\x8c\0\0\x5b\0\0\x8d\0\0Y\0\0\x90\0\0X\0\0\0\0\0\xa7\0\0\x01\
+        \0\0\xa9\0\0\x02\0\0\xb1\0\0\x03\0\0\xa8\0\0\x04\0\0\xab\0\0\x05\0\0\xac\0\0\x06\0\0\xc2\0\
+        \0\x07\0\0\xae\0\0\x08\0\0\xc3\0\0\x09\0\0\xc4\0\0\x0a\0\0\xc5\0\0\x0c\0\0\xb3\0\0\x0d\0\0\
+        \xb2\0\0\x0e\0\0\xcf\0\0\x0f\0\0\xce\0\0\x10\0\0\xcd\0\0\x11\0\0\xcb\0\0\x12\0\0\xbc\0\0\
+        \x13\0\0\xb9\0\0\x14\0\0\xb6\0\0\x15\0\0\xcc\0\0\x16\0\0\xca\0\0\x17\0\0\xc8\0\0\x18\0\0\
+        \xb8\0\0\x19\0\0\xb5\0\0\x1a\0\0\xc9\0\0\x1b\0\0\xc7\0\0\x1c\0\0\xc6\0\0\x1d\0\0\xb4\0\0\
+        \x1e\0\0\x83\0\0\x1f\0\0\x86\0\0\x20\0\0\x8b\0\0\x21\0\0\x85\0\0\x22\0\0\x99\0\0\x23\0\0\
+        \x88\0\0\x24\0\0\x9a\0\0\x25\0\0\x9b\0\0\x27\0\0\x9c\0\0\x2a\0\0\x8d\0\0\x2b\0\0\x8c\0\0\
+        \x2d\0\0\xa6\0\0\x2e\0\0\xa5\0\0\x2f\0\0\xa4\0\0\x30\0\0\xa2\0\0\x31\0\0\x93\0\0\x32\0\0\
+        \x90\0\0\x34\0\0\xa3\0\0\x35\0\0\xa1\0\0\x36\0\0\x9f\0\0\x37\0\0\x8f\0\0\x39\0\0\xa0\0\0\
+        \x3a\0\0\x9e\0\0\x3b\0\0\x9d\0\0\x3c\0\0\x5f\0\0\x3d\0\0b\0\0\x3e\0\0g\0\0\x3f\0\0a\0\0\
+        \x40\0\0u\0\0A\0\0d\0\0B\0\0v\0\0C\0\0w\0\0E\0\0x\0\0H\0\0i\0\0I\0\0h\0\0K\0\0\x82\0\0L\0\
+        \0\x81\0\0M\0\0\x80\0\0N\0\0\x7e\0\0O\0\0o\0\0P\0\0l\0\0R\0\0\x7f\0\0S\0\0\x7d\0\0T\0\0\
+        \x7b\0\0U\0\0k\0\0W\0\0\x7c\0\0X\0\0z\0\0Y\0\0y\0\0Z\0\0\x22\0\0\x5b\0\0\x24\0\0\x5c\0\0\
+        \x27\0\0\x5d\0\0\x32\0\0\x5e\0\0\x33\0\0\x5f\0\0\x34\0\0a\0\0\x35\0\0f\0\0\x29\0\0g\0\0\
+        \x36\0\0j\0\0\x3f\0\0k\0\0\x3e\0\0l\0\0\x3d\0\0m\0\0\x3b\0\0n\0\0\x2c\0\0q\0\0\x3c\0\0r\0\
+        \0\x3a\0\0s\0\0\x38\0\0v\0\0\x39\0\0w\0\0\x37\0\0x\0\0A\0\0y\0\0C\0\0z\0\0F\0\0\x7b\0\0Q\0\
+        \0\x7c\0\0R\0\0\x7d\0\0S\0\0\x7f\0\0T\0\0\x84\0\0H\0\0\x85\0\0U\0\0\x88\0\0\x5e\0\0\x89\0\
+        \0\x5d\0\0\x8a\0\0\x5c\0\0\x8b\0\0Z\0\0\x8c\0\0K\0\0\x8f\0\0\x5b\0\0\x90\0\0Y\0\0\x91\0\0W\
+        \0\0\x94\0\0X\0\0\x95\0\0V\0\0\x1d\0\0\x83\0\0\x1e\0\0\x86\0\0\x1f\0\0\x85\0\0\x20\0\0\x99\
+        \0\0\x21\0\0\x88\0\0\x22\0\0\x9a\0\0\x23\0\0\x9b\0\0\x24\0\0\x9c\0\0\x27\0\0\x8b\0\0\x28\0\
+        \0\xa6\0\0\x29\0\0\xa5\0\0\x2a\0\0\xa4\0\0\x2b\0\0\xa2\0\0\x2c\0\0\x93\0\0\x2d\0\0\x90\0\0\
+        \x30\0\0\xa3\0\0\x31\0\0\xa1\0\0\x32\0\0\x9f\0\0\x33\0\0\x8f\0\0\x34\0\0\x8d\0\0\x36\0\0\
+        \xa0\0\0\x37\0\0\x9e\0\0\x38\0\0\x9d\0\0\x39\0\0\x8c\0\0Y\0\0A\0\0Z\0\0Q\0\0\x5b\0\0C\0\0\
+        \x5c\0\0R\0\0\x5d\0\0S\0\0\x5e\0\0T\0\0b\0\0\x5e\0\0c\0\0\x5d\0\0d\0\0\x5c\0\0e\0\0Z\0\0f\
+        \0\0K\0\0j\0\0\x5b\0\0k\0\0Y\0\0l\0\0W\0\0m\0\0H\0\0p\0\0X\0\0q\0\0V\0\0r\0\0U\0\0s\0\0F\0\
+        \0v\0\0\x22\0\0w\0\0\x32\0\0x\0\0\x24\0\0y\0\0\x33\0\0z\0\0\x34\0\0\x7b\0\0\x35\0\0\x7f\0\
+        \0\x3f\0\0\x80\0\0\x3e\0\0\x81\0\0\x3d\0\0\x82\0\0\x3b\0\0\x83\0\0\x2c\0\0\x87\0\0\x3c\0\0\
+        \x88\0\0\x3a\0\0\x89\0\0\x38\0\0\x8a\0\0\x29\0\0\x8d\0\0\x39\0\0\x8e\0\0\x37\0\0\x8f\0\0\
+        \x36\0\0\x90\0\0\x27\0\0\x91\0\0\x5f\0\0\x92\0\0b\0\0\x93\0\0a\0\0\x94\0\0u\0\0\x95\0\0d\0\
+        \0\x96\0\0v\0\0\x97\0\0w\0\0\x98\0\0x\0\0\x9b\0\0g\0\0\x9c\0\0\x82\0\0\x9d\0\0\x81\0\0\x9e\
+        \0\0\x80\0\0\x9f\0\0\x7e\0\0\xa0\0\0o\0\0\xa1\0\0l\0\0\xa4\0\0\x7f\0\0\xa5\0\0\x7d\0\0\xa6\
+        \0\0\x7b\0\0\xa7\0\0k\0\0\xa8\0\0i\0\0\xaa\0\0\x7c\0\0\xab\0\0z\0\0\xac\0\0y\0\0\xad\0\0h\
+        \0\0\xae\0\0\x22\0\0\xaf\0\0\x24\0\0\xb0\0\0\x32\0\0\xb1\0\0\x33\0\0\xb2\0\0\x34\0\0\xb4\0\
+        \0\x35\0\0\xb8\0\0\x27\0\0\xba\0\0\x3f\0\0\xbb\0\0\x3e\0\0\xbc\0\0\x3d\0\0\xbd\0\0\x3b\0\0\
+        \xbe\0\0\x2c\0\0\xc2\0\0\x3c\0\0\xc3\0\0\x3a\0\0\xc4\0\0\x38\0\0\xc5\0\0\x29\0\0\xc8\0\0\
+        \x39\0\0\xc9\0\0\x37\0\0\xca\0\0\x36\0\0\xcb\0\0A\0\0\xcc\0\0C\0\0\xcd\0\0Q\0\0\xce\0\0R\0\
+        \0\xcf\0\0S\0\0\xd1\0\0T\0\0\xd5\0\0F\0\0\xd7\0\0\x5e\0\0\xd8\0\0\x5d\0\0\xd9\0\0\x5c\0\0\
+        \xda\0\0Z\0\0\xdb\0\0K\0\0\xdf\0\0\x5b\0\0\xe0\0\0Y\0\0\xe1\0\0W\0\0\xe2\0\0H\0\0\xe5\0\0X\
+        \0\0\xe6\0\0V\0\0\xe7\0\0U\0\0"),
 };
 
 // ---- The programs of the fast pass ----
 
-/// The values that all roots share, then the template's other entries. 309 operations.
+/// The values that all roots share, then the template's other entries. 842 operations.
 #[inline(always)]
 fn prepare<L: Lane>(
     _shared: &[L],
@@ -319,7 +334,7 @@ fn prepare<L: Lane>(
 ) {
     let x1 = &inputs[0..6];
     let x2 = &inputs[6..12];
-    let results = &mut results[..65];
+    let results = &mut results[..235];
     let t0 = (x1[0] * x1[0])
         .add_product(x1[1], x1[1])
         .add_product(x1[2], x1[2])
@@ -423,7 +438,6 @@ fn prepare<L: Lane>(
     let t56 = t54 * t55;
     let t57 = t19 * t19;
     let t58 = (t52 * t53).sub_product(t56, t57);
-    results[33] = t58;
     let t59 = t4 - t6;
     let t60 = t59 * t42;
     let t61 = t5 - t7;
@@ -444,7 +458,6 @@ fn prepare<L: Lane>(
         .add_product(t73, t57)
         .sub_product(t65, t53)
         .sub_product(t56, t74);
-    results[34] = t75;
     let t76 = (t59 * t59).add_product(t61, t61);
     let t77 = t50.add_product(t76, t51).sub_product(t63, t64);
     let t78 = (t67 * t67).add_product(t69, t69);
@@ -454,14 +467,12 @@ fn prepare<L: Lane>(
         .add_product(t73, t74)
         .sub_product(t65, t66)
         .sub_product(t79, t57);
-    results[35] = t80;
     let t81 = (t17 * t51).add_product(t20, t50);
     let t82 = (t23 * t55).add_product(t18, t54);
     let t83 = (t81 * t53)
         .add_product(t21, t52)
         .sub_product(t82, t57)
         .sub_product(t19, t56);
-    results[36] = t83;
     let t84 = t63.sub_product(t76, t64);
     let t85 = t71.sub_product(t78, t72);
     let t86 = (t73 - t65)
@@ -469,7 +480,6 @@ fn prepare<L: Lane>(
         .add_product(t85, t57)
         .sub_product(t84, t53)
         .sub_product(t79, t74);
-    results[37] = t86;
     let t87 = (t17 * t64).sub_product(t20, t63);
     let t88 = (t23 * t72).sub_product(t18, t71);
     let t89 = (t87 * t53)
@@ -478,13 +488,11 @@ fn prepare<L: Lane>(
         .sub_product(t21, t65)
         .sub_product(t88, t57)
         .sub_product(t82, t74);
-    results[38] = t89;
     let t90 = (t77 - t79)
         .add_product(t76, t53)
         .add_product(t85, t74)
         .sub_product(t84, t66)
         .sub_product(t78, t57);
-    results[39] = t90;
     let t91 = t17.add_product(t20, t76);
     let t92 = t23.add_product(t18, t78);
     let t93 = (t81 - t82)
@@ -494,35 +502,26 @@ fn prepare<L: Lane>(
         .sub_product(t92, t57)
         .sub_product(t88, t74)
         .sub_product(t19, t79);
-    results[40] = t93;
     let t94 = (t85 - t84).add_product(t76, t66).sub_product(t78, t74);
-    results[41] = t94;
     let t95 = t17 * t20;
     let t96 = t18 * t23;
     let t97 = (t95 * t53)
         .add_product(t21, t81)
         .sub_product(t96, t57)
         .sub_product(t19, t82);
-    results[42] = t97;
     let t98 = (t87 - t88)
         .add_product(t91, t66)
         .add_product(t19, t85)
         .sub_product(t21, t84)
         .sub_product(t92, t74);
-    results[43] = t98;
     let t99 = t76 - t78;
-    results[44] = t99;
     let t100 = (t95 * t66)
         .add_product(t21, t87)
         .sub_product(t96, t74)
         .sub_product(t19, t88);
-    results[45] = t100;
     let t101 = (t91 - t92).add_product(t21, t76).sub_product(t19, t78);
-    results[46] = t101;
     let t102 = (t95 - t96).add_product(t21, t91).sub_product(t19, t92);
-    results[47] = t102;
     let t103 = (t21 * t95).sub_product(t19, t96);
-    results[48] = t103;
     let t104 = (t46 * t46).add_product(t47, t47);
     let t105 = t51 * t104;
     let t106 = t27 * t27;
@@ -530,7 +529,6 @@ fn prepare<L: Lane>(
     let t108 = t55 * t107;
     let t109 = t26 * t26;
     let t110 = (t105 * t106).sub_product(t108, t109);
-    results[49] = t110;
     let t111 = t4 - t8;
     let t112 = t111 * t46;
     let t113 = t5 - t9;
@@ -549,7 +547,6 @@ fn prepare<L: Lane>(
         .add_product(t105, t117)
         .sub_product(t123, t109)
         .sub_product(t108, t124);
-    results[50] = t125;
     let t126 = (t111 * t111).add_product(t113, t113);
     let t127 = t104.add_product(t51, t126).sub_product(t64, t115);
     let t128 = (t118 * t118).add_product(t120, t120);
@@ -559,14 +556,12 @@ fn prepare<L: Lane>(
         .add_product(t116, t117)
         .sub_product(t129, t109)
         .sub_product(t123, t124);
-    results[51] = t130;
     let t131 = (t20 * t104).add_product(t25, t51);
     let t132 = (t18 * t107).add_product(t29, t55);
     let t133 = (t131 * t106)
         .add_product(t27, t105)
         .sub_product(t132, t109)
         .sub_product(t26, t108);
-    results[52] = t133;
     let t134 = t115.sub_product(t64, t126);
     let t135 = t122.sub_product(t72, t128);
     let t136 = (t116 - t123)
@@ -574,7 +569,6 @@ fn prepare<L: Lane>(
         .add_product(t135, t109)
         .sub_product(t134, t106)
         .sub_product(t129, t124);
-    results[53] = t136;
     let t137 = (t20 * t115).sub_product(t25, t64);
     let t138 = (t18 * t122).sub_product(t29, t72);
     let t139 = (t131 * t117)
@@ -583,13 +577,11 @@ fn prepare<L: Lane>(
         .sub_product(t137, t106)
         .sub_product(t132, t124)
         .sub_product(t26, t123);
-    results[54] = t139;
     let t140 = (t127 - t129)
         .add_product(t126, t106)
         .add_product(t135, t124)
         .sub_product(t134, t117)
         .sub_product(t128, t109);
-    results[55] = t140;
     let t141 = t25.add_product(t20, t126);
     let t142 = t29.add_product(t18, t128);
     let t143 = (t131 - t132)
@@ -599,35 +591,693 @@ fn prepare<L: Lane>(
         .sub_product(t137, t117)
         .sub_product(t142, t109)
         .sub_product(t26, t129);
-    results[56] = t143;
     let t144 = (t135 - t134).add_product(t126, t117).sub_product(t128, t124);
-    results[57] = t144;
     let t145 = t20 * t25;
     let t146 = t18 * t29;
     let t147 = (t145 * t106)
         .add_product(t27, t131)
         .sub_product(t146, t109)
         .sub_product(t26, t132);
-    results[58] = t147;
     let t148 = (t138 - t137)
         .add_product(t141, t117)
         .add_product(t26, t135)
         .sub_product(t27, t134)
         .sub_product(t142, t124);
-    results[59] = t148;
     let t149 = t126 - t128;
-    results[60] = t149;
     let t150 = (t145 * t117)
         .add_product(t26, t138)
         .sub_product(t27, t137)
         .sub_product(t146, t124);
-    results[61] = t150;
     let t151 = (t141 - t142).add_product(t27, t126).sub_product(t26, t128);
-    results[62] = t151;
     let t152 = (t145 - t146).add_product(t27, t141).sub_product(t26, t142);
-    results[63] = t152;
     let t153 = (t27 * t145).sub_product(t26, t146);
-    results[64] = t153;
+    let mut t154 = [L::zero(); 28];
+    minsolve_core::linear::solve_fixed(
+        2,
+        14,
+        &mut [
+            t58,
+            t75,
+            t80,
+            t83,
+            t86,
+            t89,
+            t90,
+            t93,
+            t94,
+            t97,
+            t98,
+            t99,
+            t100,
+            t101,
+            t102,
+            t103,
+            t110,
+            t125,
+            t130,
+            t133,
+            t136,
+            t139,
+            t140,
+            t143,
+            t144,
+            t147,
+            t148,
+            t149,
+            t150,
+            t151,
+            t152,
+            t153,
+        ],
+        &mut t154,
+    );
+    results[33] = t154[15];
+    results[38] = t154[21];
+    results[47] = t154[27];
+    let t155 = t154[0] - t154[16];
+    let t156 = (-t155).sub_product(t154[14], t154[14]);
+    results[34] = t156;
+    let t157 = t154[1] - t154[17];
+    let t158 = t154[14] * t154[15];
+    let t159 = t157 + t158;
+    let t160 = -t159;
+    results[35] = t160;
+    let t161 = t154[2] - t154[18];
+    let t162 = (-t161).sub_product(t154[14], t154[16]);
+    results[36] = t162;
+    let t163 = t154[3] - t154[19];
+    let t164 = t163.add_product(t154[14], t154[17]);
+    let t165 = -t164;
+    results[37] = t165;
+    let t166 = t154[4] - t154[20];
+    let t167 = (-t166).sub_product(t154[14], t154[18]);
+    results[39] = t167;
+    let t168 = t154[5] - t154[22];
+    let t169 = t168.add_product(t154[14], t154[19]);
+    let t170 = -t169;
+    results[40] = t170;
+    let t171 = t154[6] - t154[23];
+    let t172 = (-t171).sub_product(t154[14], t154[20]);
+    results[41] = t172;
+    let t173 = t154[7] - t154[24];
+    let t174 = t173.add_product(t154[14], t154[21]);
+    let t175 = -t174;
+    results[42] = t175;
+    let t176 = t154[8] - t154[25];
+    let t177 = t176.add_product(t154[14], t154[22]);
+    let t178 = -t177;
+    results[43] = t178;
+    let t179 = (-t154[9]).sub_product(t154[14], t154[23]);
+    results[44] = t179;
+    let t180 = t154[10] - t154[26];
+    let t181 = t180.add_product(t154[14], t154[24]);
+    let t182 = -t181;
+    results[45] = t182;
+    let t183 = t154[11].add_product(t154[14], t154[25]);
+    let t184 = -t183;
+    results[46] = t184;
+    let t185 = t154[12].add_product(t154[14], t154[26]);
+    let t186 = -t185;
+    results[48] = t186;
+    let t187 = t154[13].add_product(t154[14], t154[27]);
+    let t188 = -t187;
+    results[49] = t188;
+    let t189 = -t158 - t159;
+    results[50] = t189;
+    let t190 = -t154[15] * t154[15];
+    results[51] = t190;
+    let t191 = (-t164).sub_product(t154[15], t154[16]);
+    results[52] = t191;
+    let t192 = t154[21].sub_product(t154[15], t154[17]);
+    results[53] = t192;
+    let t193 = (-t169).sub_product(t154[15], t154[18]);
+    results[54] = t193;
+    let t194 = (-t174).sub_product(t154[15], t154[19]);
+    results[55] = t194;
+    let t195 = (-t177).sub_product(t154[15], t154[20]);
+    results[56] = t195;
+    let t196 = -t154[15] * t154[21];
+    results[57] = t196;
+    let t197 = (-t181).sub_product(t154[15], t154[22]);
+    results[58] = t197;
+    let t198 = (-t183).sub_product(t154[15], t154[23]);
+    results[59] = t198;
+    let t199 = t154[27].sub_product(t154[15], t154[24]);
+    results[60] = t199;
+    let t200 = (-t185).sub_product(t154[15], t154[25]);
+    results[61] = t200;
+    let t201 = (-t187).sub_product(t154[15], t154[26]);
+    results[62] = t201;
+    let t202 = -t154[15] * t154[27];
+    results[63] = t202;
+    let t203 = -t157;
+    results[64] = t203;
+    let t204 = t161.add_product(t154[0], t154[14]);
+    let t205 = (-t204).add_product(t154[14], t155);
+    results[65] = t205;
+    let t206 = t163.add_product(t154[1], t154[14]);
+    let t207 = t154[15] * t155;
+    let t208 = t207 - t206;
+    results[66] = t208;
+    let t209 = t166.add_product(t154[2], t154[14]);
+    let t210 = (-t209).add_product(t154[16], t155);
+    results[67] = t210;
+    let t211 = t168.add_product(t154[3], t154[14]);
+    let t212 = t154[17] * t155;
+    let t213 = t212 - t211;
+    results[68] = t213;
+    let t214 = -t173;
+    results[69] = t214;
+    let t215 = t171.add_product(t154[4], t154[14]);
+    let t216 = (-t215).add_product(t154[18], t155);
+    results[70] = t216;
+    let t217 = t176.add_product(t154[5], t154[14]);
+    let t218 = t154[19] * t155;
+    let t219 = t218 - t217;
+    results[71] = t219;
+    let t220 = t154[9].add_product(t154[6], t154[14]);
+    let t221 = (-t220).add_product(t154[20], t155);
+    results[72] = t221;
+    let t222 = t180.add_product(t154[7], t154[14]);
+    let t223 = t154[21] * t155;
+    let t224 = t223 - t222;
+    results[73] = t224;
+    let t225 = t154[11].add_product(t154[8], t154[14]);
+    let t226 = t154[22] * t155;
+    let t227 = t226 - t225;
+    results[74] = t227;
+    let t228 = t154[9] * t154[14];
+    let t229 = (-t228).add_product(t154[23], t155);
+    results[75] = t229;
+    let t230 = t154[12].add_product(t154[10], t154[14]);
+    let t231 = t154[24] * t155;
+    let t232 = t231 - t230;
+    results[76] = t232;
+    let t233 = t154[11] * t154[14];
+    let t234 = t154[25] * t155;
+    let t235 = t234 - t233;
+    results[77] = t235;
+    let t236 = -t154[13];
+    results[78] = t236;
+    let t237 = t154[12] * t154[14];
+    let t238 = t154[26] * t155;
+    let t239 = t238 - t237;
+    results[79] = t239;
+    let t240 = t154[13] * t154[14];
+    let t241 = t154[27] * t155;
+    let t242 = t241 - t240;
+    results[80] = t242;
+    let t243 = t206.add_product(t154[0], t154[15]);
+    let t244 = (t207 - t243).add_product(t154[14], t157);
+    results[81] = t244;
+    let t245 = t154[21].sub_product(t154[1], t154[15]);
+    results[96] = t245;
+    let t246 = t245.add_product(t154[15], t157);
+    results[82] = t246;
+    let t247 = t211.add_product(t154[2], t154[15]);
+    let t248 = (t212 - t247).add_product(t154[16], t157);
+    results[83] = t248;
+    let t249 = t173.add_product(t154[3], t154[15]);
+    let t250 = (-t249).add_product(t154[17], t157);
+    results[84] = t250;
+    let t251 = t217.add_product(t154[4], t154[15]);
+    let t252 = (t218 - t251).add_product(t154[18], t157);
+    results[85] = t252;
+    let t253 = t222.add_product(t154[5], t154[15]);
+    let t254 = (t223 - t253).add_product(t154[19], t157);
+    results[86] = t254;
+    let t255 = t225.add_product(t154[6], t154[15]);
+    let t256 = (t226 - t255).add_product(t154[20], t157);
+    results[87] = t256;
+    let t257 = t154[27].sub_product(t154[7], t154[15]);
+    results[102] = t257;
+    let t258 = t257.add_product(t154[21], t157);
+    results[88] = t258;
+    let t259 = t230.add_product(t154[8], t154[15]);
+    let t260 = (t231 - t259).add_product(t154[22], t157);
+    results[89] = t260;
+    let t261 = t233.add_product(t154[9], t154[15]);
+    let t262 = (t234 - t261).add_product(t154[23], t157);
+    results[90] = t262;
+    let t263 = t154[13].add_product(t154[10], t154[15]);
+    let t264 = (-t263).add_product(t154[24], t157);
+    results[91] = t264;
+    let t265 = t237.add_product(t154[11], t154[15]);
+    let t266 = (t238 - t265).add_product(t154[25], t157);
+    results[92] = t266;
+    let t267 = t240.add_product(t154[12], t154[15]);
+    let t268 = (t241 - t267).add_product(t154[26], t157);
+    results[93] = t268;
+    let t269 = t154[13] * t154[15];
+    let t270 = (-t269).add_product(t154[27], t157);
+    results[94] = t270;
+    let t271 = t209.sub_product(t154[0], t155);
+    let t272 = (-t271).add_product(t154[14], t204);
+    results[95] = t272;
+    let t273 = t247.sub_product(t154[1], t155).sub_product(t154[0], t157);
+    let t274 = (-t273).add_product(t154[15], t204).add_product(t154[14], t243);
+    results[97] = t274;
+    let t275 = t215.sub_product(t154[2], t155);
+    let t276 = (-t275).add_product(t154[16], t204);
+    results[98] = t276;
+    let t277 = t249.sub_product(t154[1], t157);
+    let t278 = t277.sub_product(t154[15], t243);
+    let t279 = -t278;
+    results[99] = t279;
+    let t280 = t251.sub_product(t154[3], t155).sub_product(t154[2], t157);
+    let t281 = (-t280).add_product(t154[17], t204).add_product(t154[16], t243);
+    results[100] = t281;
+    let t282 = t253.sub_product(t154[3], t157);
+    let t283 = t282.sub_product(t154[17], t243);
+    let t284 = -t283;
+    results[101] = t284;
+    let t285 = t220.sub_product(t154[4], t155);
+    let t286 = (-t285).add_product(t154[18], t204);
+    results[103] = t286;
+    let t287 = t255.sub_product(t154[5], t155).sub_product(t154[4], t157);
+    let t288 = (-t287).add_product(t154[19], t204).add_product(t154[18], t243);
+    results[104] = t288;
+    let t289 = t228.sub_product(t154[6], t155);
+    let t290 = (-t289).add_product(t154[20], t204);
+    results[105] = t290;
+    let t291 = t259.sub_product(t154[7], t155).sub_product(t154[5], t157);
+    let t292 = t291.sub_product(t154[21], t204).sub_product(t154[19], t243);
+    let t293 = -t292;
+    results[106] = t293;
+    let t294 = t261.sub_product(t154[8], t155).sub_product(t154[6], t157);
+    let t295 = (-t294).add_product(t154[22], t204).add_product(t154[20], t243);
+    results[107] = t295;
+    let t296 = t154[9] * t155;
+    let t297 = t296.add_product(t154[23], t204);
+    results[108] = t297;
+    let t298 = t263.sub_product(t154[7], t157);
+    let t299 = t298.sub_product(t154[21], t243);
+    let t300 = -t299;
+    results[109] = t300;
+    let t301 = t265.sub_product(t154[10], t155).sub_product(t154[8], t157);
+    let t302 = t301.sub_product(t154[24], t204).sub_product(t154[22], t243);
+    let t303 = -t302;
+    results[110] = t303;
+    let t304 = (t154[11] * t155).add_product(t154[9], t157);
+    let t305 = t304.add_product(t154[25], t204).add_product(t154[23], t243);
+    results[111] = t305;
+    let t306 = t267.sub_product(t154[10], t157);
+    let t307 = t306.sub_product(t154[24], t243);
+    let t308 = -t307;
+    results[112] = t308;
+    let t309 = (t154[12] * t155).add_product(t154[11], t157);
+    let t310 = t309.add_product(t154[26], t204).add_product(t154[25], t243);
+    results[113] = t310;
+    let t311 = -t269;
+    results[114] = t311;
+    let t312 = (t154[13] * t155).add_product(t154[12], t157);
+    let t313 = t312.add_product(t154[27], t204).add_product(t154[26], t243);
+    results[115] = t313;
+    let t314 = t154[13] * t157;
+    results[150] = t314;
+    let t315 = t314.add_product(t154[27], t243);
+    results[116] = t315;
+    let t316 = (-t278).sub_product(t154[14], t245);
+    results[117] = t316;
+    let t317 = -t154[15] * t245;
+    results[118] = t317;
+    let t318 = (-t283).sub_product(t154[16], t245);
+    results[119] = t318;
+    let t319 = t257.sub_product(t154[17], t245);
+    results[120] = t319;
+    let t320 = (-t292).sub_product(t154[18], t245);
+    results[121] = t320;
+    let t321 = (-t299).sub_product(t154[19], t245);
+    results[122] = t321;
+    let t322 = (-t302).sub_product(t154[20], t245);
+    results[123] = t322;
+    let t323 = -t154[21] * t245;
+    results[124] = t323;
+    let t324 = (-t307).sub_product(t154[22], t245);
+    results[125] = t324;
+    let t325 = t310.sub_product(t154[23], t245);
+    results[126] = t325;
+    let t326 = (-t269).sub_product(t154[24], t245);
+    results[127] = t326;
+    let t327 = t313.sub_product(t154[25], t245);
+    results[128] = t327;
+    let t328 = t315.sub_product(t154[26], t245);
+    results[129] = t328;
+    let t329 = -t154[27] * t245;
+    results[130] = t329;
+    let t330 = t275.sub_product(t154[0], t204);
+    let t331 = (-t330).add_product(t154[14], t271);
+    results[131] = t331;
+    let t332 = -t277;
+    results[132] = t332;
+    let t333 = t280.sub_product(t154[1], t204).sub_product(t154[0], t243);
+    let t334 = (-t333).add_product(t154[15], t271).add_product(t154[14], t273);
+    results[133] = t334;
+    let t335 = t285.sub_product(t154[2], t204);
+    let t336 = (-t335).add_product(t154[16], t271);
+    results[134] = t336;
+    let t337 = t282.sub_product(t154[1], t243);
+    let t338 = t154[15] * t273;
+    let t339 = t338 - t337;
+    results[135] = t339;
+    let t340 = t287.sub_product(t154[3], t204).sub_product(t154[2], t243);
+    let t341 = (-t340).add_product(t154[17], t271).add_product(t154[16], t273);
+    results[136] = t341;
+    let t342 = t291.sub_product(t154[3], t243);
+    let t343 = t154[17] * t273;
+    let t344 = t343 - t342;
+    results[137] = t344;
+    let t345 = -t298;
+    results[138] = t345;
+    let t346 = t289.sub_product(t154[4], t204);
+    let t347 = (-t346).add_product(t154[18], t271);
+    results[139] = t347;
+    let t348 = t294.sub_product(t154[5], t204).sub_product(t154[4], t243);
+    let t349 = (-t348).add_product(t154[19], t271).add_product(t154[18], t273);
+    results[140] = t349;
+    let t350 = t296.add_product(t154[6], t204);
+    let t351 = t350.add_product(t154[20], t271);
+    results[141] = t351;
+    let t352 = t154[19] * t273;
+    let t353 = t301.sub_product(t154[7], t204).sub_product(t154[5], t243);
+    let t354 = t154[21] * t271;
+    let t355 = t352 + t354 - t353;
+    results[142] = t355;
+    let t356 = t304.add_product(t154[8], t204).add_product(t154[6], t243);
+    let t357 = t356.add_product(t154[22], t271).add_product(t154[20], t273);
+    results[143] = t357;
+    let t358 = t154[9] * t204;
+    let t359 = t358.add_product(t154[23], t271);
+    results[144] = t359;
+    let t360 = t306.sub_product(t154[7], t243);
+    let t361 = t154[21] * t273;
+    let t362 = t361 - t360;
+    results[145] = t362;
+    let t363 = t154[22] * t273;
+    let t364 = t309.add_product(t154[10], t204).add_product(t154[8], t243);
+    let t365 = t154[24] * t271;
+    let t366 = t363 + t364 + t365;
+    results[146] = t366;
+    let t367 = (t154[11] * t204).add_product(t154[9], t243);
+    let t368 = t367.add_product(t154[25], t271).add_product(t154[23], t273);
+    results[147] = t368;
+    let t369 = t312.add_product(t154[10], t243);
+    let t370 = t154[24] * t273;
+    let t371 = t369 + t370;
+    results[148] = t371;
+    let t372 = t154[25] * t273;
+    let t373 = (t154[12] * t204).add_product(t154[11], t243);
+    let t374 = t154[26] * t271;
+    let t375 = t372 + t373 + t374;
+    results[149] = t375;
+    let t376 = t154[26] * t273;
+    let t377 = (t154[13] * t204).add_product(t154[12], t243);
+    let t378 = t154[27] * t271;
+    let t379 = t376 + t377 + t378;
+    results[151] = t379;
+    let t380 = t154[13] * t243;
+    let t381 = t154[27] * t273;
+    let t382 = t380 + t381;
+    results[152] = t382;
+    let t383 = t337.add_product(t154[0], t245);
+    let t384 = (t338 - t383).add_product(t154[14], t277);
+    results[153] = t384;
+    let t385 = t257.sub_product(t154[1], t245);
+    results[170] = t385;
+    let t386 = t385.add_product(t154[15], t277);
+    results[154] = t386;
+    let t387 = t342.add_product(t154[2], t245);
+    let t388 = (t343 - t387).add_product(t154[16], t277);
+    results[155] = t388;
+    let t389 = t298.add_product(t154[3], t245);
+    let t390 = (-t389).add_product(t154[17], t277);
+    results[156] = t390;
+    let t391 = t353.add_product(t154[4], t245);
+    let t392 = (t354 + t352 - t391).add_product(t154[18], t277);
+    results[157] = t392;
+    let t393 = t360.add_product(t154[5], t245);
+    let t394 = (t361 - t393).add_product(t154[19], t277);
+    results[158] = t394;
+    let t395 = t364.sub_product(t154[6], t245);
+    let t396 = (t395 + t365 + t363).add_product(t154[20], t277);
+    results[159] = t396;
+    let t397 = t269.add_product(t154[7], t245);
+    let t398 = (-t397).add_product(t154[21], t277);
+    results[160] = t398;
+    let t399 = t369.sub_product(t154[8], t245);
+    let t400 = (t399 + t370).add_product(t154[22], t277);
+    results[161] = t400;
+    let t401 = t373.sub_product(t154[9], t245);
+    let t402 = (t401 + t374 + t372).add_product(t154[23], t277);
+    results[162] = t402;
+    let t403 = t314.sub_product(t154[10], t245);
+    let t404 = t403.add_product(t154[24], t277);
+    results[163] = t404;
+    let t405 = t377.sub_product(t154[11], t245);
+    let t406 = (t405 + t378 + t376).add_product(t154[25], t277);
+    results[164] = t406;
+    let t407 = t380.sub_product(t154[12], t245);
+    let t408 = (t407 + t381).add_product(t154[26], t277);
+    results[165] = t408;
+    let t409 = t154[13] * t245;
+    let t410 = (-t409).add_product(t154[27], t277);
+    results[166] = t410;
+    let t411 = t335.sub_product(t154[0], t271);
+    let t412 = (-t411).add_product(t154[14], t330);
+    results[167] = t412;
+    let t413 = t340.sub_product(t154[1], t271).sub_product(t154[0], t273);
+    let t414 = (-t413).add_product(t154[15], t330).add_product(t154[14], t333);
+    results[168] = t414;
+    let t415 = t346.sub_product(t154[2], t271);
+    let t416 = (-t415).add_product(t154[16], t330);
+    results[169] = t416;
+    let t417 = t387.sub_product(t154[1], t273).sub_product(t154[0], t277);
+    let t418 = (-t417).add_product(t154[15], t333).add_product(t154[14], t383);
+    results[171] = t418;
+    let t419 = t348.sub_product(t154[3], t271).sub_product(t154[2], t273);
+    let t420 = (-t419).add_product(t154[17], t330).add_product(t154[16], t333);
+    results[172] = t420;
+    let t421 = t389.sub_product(t154[1], t277);
+    let t422 = t421.sub_product(t154[15], t383);
+    let t423 = -t422;
+    results[173] = t423;
+    let t424 = t391.sub_product(t154[3], t273).sub_product(t154[2], t277);
+    let t425 = (-t424).add_product(t154[17], t333).add_product(t154[16], t383);
+    results[174] = t425;
+    let t426 = t393.sub_product(t154[3], t277);
+    let t427 = t426.sub_product(t154[17], t383);
+    let t428 = -t427;
+    results[175] = t428;
+    let t429 = -t397;
+    results[176] = t429;
+    let t430 = t350.add_product(t154[4], t271);
+    let t431 = t430.add_product(t154[18], t330);
+    results[177] = t431;
+    let t432 = t356.add_product(t154[5], t271).add_product(t154[4], t273);
+    let t433 = t432.add_product(t154[19], t330).add_product(t154[18], t333);
+    results[178] = t433;
+    let t434 = t358.add_product(t154[6], t271);
+    let t435 = t434.add_product(t154[20], t330);
+    results[179] = t435;
+    let t436 = t395
+        .add_product(t154[7], t271)
+        .add_product(t154[5], t273)
+        .add_product(t154[4], t277);
+    let t437 = t436
+        .add_product(t154[21], t330)
+        .add_product(t154[19], t333)
+        .add_product(t154[18], t383);
+    results[180] = t437;
+    let t438 = t367.add_product(t154[8], t271).add_product(t154[6], t273);
+    let t439 = t438.add_product(t154[22], t330).add_product(t154[20], t333);
+    results[181] = t439;
+    let t440 = t154[9] * t271;
+    let t441 = t440.add_product(t154[23], t330);
+    results[182] = t441;
+    let t442 = t399.add_product(t154[7], t273).add_product(t154[5], t277);
+    let t443 = t442.add_product(t154[21], t333).add_product(t154[19], t383);
+    results[183] = t443;
+    let t444 = t401
+        .add_product(t154[10], t271)
+        .add_product(t154[8], t273)
+        .add_product(t154[6], t277);
+    let t445 = t444
+        .add_product(t154[24], t330)
+        .add_product(t154[22], t333)
+        .add_product(t154[20], t383);
+    results[184] = t445;
+    let t446 = (t154[11] * t271).add_product(t154[9], t273);
+    let t447 = t446.add_product(t154[25], t330).add_product(t154[23], t333);
+    results[185] = t447;
+    let t448 = t403.add_product(t154[7], t277);
+    results[217] = t448;
+    let t449 = t448.add_product(t154[21], t383);
+    results[186] = t449;
+    let t450 = t405.add_product(t154[10], t273).add_product(t154[8], t277);
+    let t451 = t450.add_product(t154[24], t333).add_product(t154[22], t383);
+    results[187] = t451;
+    let t452 = (t154[12] * t271).add_product(t154[11], t273).add_product(t154[9], t277);
+    let t453 = t452
+        .add_product(t154[26], t330)
+        .add_product(t154[25], t333)
+        .add_product(t154[23], t383);
+    results[188] = t453;
+    let t454 = t407.add_product(t154[10], t277);
+    let t455 = t454.add_product(t154[24], t383);
+    results[189] = t455;
+    let t456 = (t154[13] * t271).add_product(t154[12], t273).add_product(t154[11], t277);
+    let t457 = t456
+        .add_product(t154[27], t330)
+        .add_product(t154[26], t333)
+        .add_product(t154[25], t383);
+    results[190] = t457;
+    let t458 = -t409;
+    results[191] = t458;
+    let t459 = (t154[13] * t273).add_product(t154[12], t277);
+    let t460 = t459.add_product(t154[27], t333).add_product(t154[26], t383);
+    results[192] = t460;
+    let t461 = t154[13] * t277;
+    results[232] = t461;
+    let t462 = t461.add_product(t154[27], t383);
+    results[193] = t462;
+    let t463 = (-t422).sub_product(t154[14], t385);
+    results[194] = t463;
+    let t464 = -t154[15] * t385;
+    results[195] = t464;
+    let t465 = (-t427).sub_product(t154[16], t385);
+    results[196] = t465;
+    let t466 = (-t397).sub_product(t154[17], t385);
+    results[197] = t466;
+    let t467 = t443.sub_product(t154[18], t385);
+    results[198] = t467;
+    let t468 = t449.sub_product(t154[19], t385);
+    results[199] = t468;
+    let t469 = t451.sub_product(t154[20], t385);
+    results[200] = t469;
+    let t470 = -t154[21] * t385;
+    results[201] = t470;
+    let t471 = t455.sub_product(t154[22], t385);
+    results[202] = t471;
+    let t472 = t457.sub_product(t154[23], t385);
+    results[203] = t472;
+    let t473 = (-t409).sub_product(t154[24], t385);
+    results[204] = t473;
+    let t474 = t460.sub_product(t154[25], t385);
+    results[205] = t474;
+    let t475 = t462.sub_product(t154[26], t385);
+    results[206] = t475;
+    let t476 = -t154[27] * t385;
+    results[207] = t476;
+    let t477 = (-t415).add_product(t154[0], t330).add_product(t154[14], t411);
+    results[208] = t477;
+    let t478 = (-t419)
+        .add_product(t154[1], t330)
+        .add_product(t154[0], t333)
+        .add_product(t154[15], t411)
+        .add_product(t154[14], t413);
+    results[209] = t478;
+    let t479 = t430.add_product(t154[2], t330).add_product(t154[16], t411);
+    results[210] = t479;
+    let t480 = -t421;
+    results[211] = t480;
+    let t481 = (-t424)
+        .add_product(t154[1], t333)
+        .add_product(t154[0], t383)
+        .add_product(t154[15], t413)
+        .add_product(t154[14], t417);
+    results[212] = t481;
+    let t482 = t432
+        .add_product(t154[3], t330)
+        .add_product(t154[2], t333)
+        .add_product(t154[17], t411)
+        .add_product(t154[16], t413);
+    results[213] = t482;
+    let t483 = (-t426).add_product(t154[1], t383).add_product(t154[15], t417);
+    results[214] = t483;
+    let t484 = t436
+        .add_product(t154[3], t333)
+        .add_product(t154[2], t383)
+        .add_product(t154[17], t413)
+        .add_product(t154[16], t417);
+    results[215] = t484;
+    let t485 = t442.add_product(t154[3], t383).add_product(t154[17], t417);
+    results[216] = t485;
+    let t486 = t434.add_product(t154[4], t330).add_product(t154[18], t411);
+    results[218] = t486;
+    let t487 = t438
+        .add_product(t154[5], t330)
+        .add_product(t154[4], t333)
+        .add_product(t154[19], t411)
+        .add_product(t154[18], t413);
+    results[219] = t487;
+    let t488 = t440.add_product(t154[6], t330).add_product(t154[20], t411);
+    results[220] = t488;
+    let t489 = t444
+        .add_product(t154[7], t330)
+        .add_product(t154[5], t333)
+        .add_product(t154[4], t383)
+        .add_product(t154[21], t411)
+        .add_product(t154[19], t413)
+        .add_product(t154[18], t417);
+    results[221] = t489;
+    let t490 = t446
+        .add_product(t154[8], t330)
+        .add_product(t154[6], t333)
+        .add_product(t154[22], t411)
+        .add_product(t154[20], t413);
+    results[222] = t490;
+    let t491 = (t154[9] * t330).add_product(t154[23], t411);
+    results[223] = t491;
+    let t492 = t450
+        .add_product(t154[7], t333)
+        .add_product(t154[5], t383)
+        .add_product(t154[21], t413)
+        .add_product(t154[19], t417);
+    results[224] = t492;
+    let t493 = t452
+        .add_product(t154[10], t330)
+        .add_product(t154[8], t333)
+        .add_product(t154[6], t383)
+        .add_product(t154[24], t411)
+        .add_product(t154[22], t413)
+        .add_product(t154[20], t417);
+    results[225] = t493;
+    let t494 = (t154[11] * t330)
+        .add_product(t154[9], t333)
+        .add_product(t154[25], t411)
+        .add_product(t154[23], t413);
+    results[226] = t494;
+    let t495 = t454.add_product(t154[7], t383).add_product(t154[21], t417);
+    results[227] = t495;
+    let t496 = t456
+        .add_product(t154[10], t333)
+        .add_product(t154[8], t383)
+        .add_product(t154[24], t413)
+        .add_product(t154[22], t417);
+    results[228] = t496;
+    let t497 = (t154[12] * t330)
+        .add_product(t154[11], t333)
+        .add_product(t154[9], t383)
+        .add_product(t154[26], t411)
+        .add_product(t154[25], t413)
+        .add_product(t154[23], t417);
+    results[229] = t497;
+    let t498 = t459.add_product(t154[10], t383).add_product(t154[24], t417);
+    results[230] = t498;
+    let t499 = (t154[13] * t330)
+        .add_product(t154[12], t333)
+        .add_product(t154[11], t383)
+        .add_product(t154[27], t411)
+        .add_product(t154[26], t413)
+        .add_product(t154[25], t417);
+    results[231] = t499;
+    let t500 = (t154[13] * t333)
+        .add_product(t154[12], t383)
+        .add_product(t154[27], t413)
+        .add_product(t154[26], t417);
+    results[233] = t500;
+    let t501 = (t154[13] * t383).add_product(t154[27], t417);
+    results[234] = t501;
 }
 
 /// The unknowns, from monomials and the eigenvalue. 2 operations.
@@ -1008,69 +1658,181 @@ static TAPES: Tapes = Tapes {
 
 const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x0d\0\x01\0\0\0\0\0\x01\0\x01\0\x02\0\x02\0\x03\0\x03\0\x0d\0\x0e\0\x02\0\x0d\0\x04\0\x04\
-        \0\x05\0\x05\0\x06\0\x06\0\x07\0\x07\0\x0d\0\x0d\0\x08\0\x08\0\x09\0\x09\0\x0a\0\x0a\0\x0b\
-        \0\x0b\0\x0d\0\x24\0\x01\0\x0d\0\x0d\0\x07\0\x02\0\x0d\0\x0c\0\x0d\0\x0d\0\x0d\0\x0e\0\x23\
-        \0\x02\0\x0d\0\x0f\0\x0e\0\x0e\0\x07\0\x0c\0\0\0\x0f\0\x10\0\x01\0\x0f\0\x11\0\x02\0\x0f\0\
-        \x12\0\x03\0\x0f\0\x13\0\x04\0\x0f\0\x14\0\x05\0\x0f\0\x15\0\x06\0\x0f\0\x16\0\x07\0\x0f\0\
-        \x17\0\x08\0\x0f\0\x18\0\x09\0\x0f\0\x19\0\x0a\0\x0f\0\x1a\0\x0b\0\x0f\0\x0f\0\x11\0\x04\0\
-        \x10\0\x13\0\x11\0\x12\0\x1b\0\x16\0\x19\0\x17\0\x18\0\x1c\0\x10\0\x15\0\x11\0\x14\0\x1d\0\
-        \x16\0\x0f\0\x17\0\x1a\0\x1e\0\x07\0\x04\0\x1b\0\x1b\0\x1b\0\x1c\0\x1c\0\x1c\0\x1d\0\x1d\0\
-        \x1d\0\x1e\0\x1e\0\x1e\0\x09\0\x06\0\x10\0\x10\0\x11\0\x11\0\x1f\0\x12\0\x12\0\x13\0\x13\0\
-        \x20\0\x16\0\x16\0\x17\0\x17\0\x21\0\x18\0\x18\0\x19\0\x19\0\x22\0\x14\0\x14\0\x15\0\x15\0\
-        \x23\0\x1a\0\x1a\0\x0f\0\x0f\0\x24\0\x04\0\x09\0\x1f\0\x21\0\x25\0\x10\0\x12\0\x26\0\x11\0\
-        \x13\0\x27\0\x16\0\x18\0\x28\0\x17\0\x19\0\x29\0\x10\0\x14\0\x2a\0\x11\0\x15\0\x2b\0\x16\0\
-        \x1a\0\x2c\0\x17\0\x0f\0\x2d\0\x26\0\x01\0\x25\0\x1f\0\x21\0\x25\0\x04\0\x01\0\x25\0\x20\0\
-        \x2e\0\x26\0\x01\0\x2e\0\x25\0\x20\0\x25\0\x04\0\x01\0\x25\0\x22\0\x2e\0\x26\0\x01\0\x2e\0\
-        \x25\0\x22\0\x25\0\x04\0\x01\0\x25\0\x23\0\x2e\0\x26\0\x01\0\x2e\0\x25\0\x23\0\x25\0\x04\0\
-        \x01\0\x25\0\x24\0\x2e\0\x26\0\x01\0\x2e\0\x25\0\x24\0\x25\0\x11\0\x08\0\x12\0\x1f\0\x10\0\
-        \x20\0\x2e\0\x13\0\x1f\0\x11\0\x20\0\x2f\0\x18\0\x21\0\x16\0\x22\0\x30\0\x19\0\x21\0\x17\0\
-        \x22\0\x31\0\x14\0\x1f\0\x10\0\x23\0\x32\0\x15\0\x1f\0\x11\0\x23\0\x33\0\x1a\0\x21\0\x16\0\
-        \x24\0\x34\0\x0f\0\x21\0\x17\0\x24\0\x35\0\x09\0\x08\0\x2e\0\x2e\0\x2f\0\x2f\0\x36\0\x30\0\
-        \x30\0\x31\0\x31\0\x37\0\x26\0\x26\0\x27\0\x27\0\x38\0\x28\0\x28\0\x29\0\x29\0\x39\0\x32\0\
-        \x32\0\x33\0\x33\0\x3a\0\x34\0\x34\0\x35\0\x35\0\x3b\0\x2a\0\x2a\0\x2b\0\x2b\0\x3c\0\x2c\0\
-        \x2c\0\x2d\0\x2d\0\x3d\0\x07\0\x16\0\x21\0\x21\0\x3e\0\x36\0\x3e\0\x3f\0\x22\0\x22\0\x40\0\
-        \x1f\0\x1f\0A\0\x37\0A\0B\0\x20\0\x20\0C\0\x26\0\x2e\0\x26\0\x27\0\x2f\0\x27\0\x28\0\x30\0\
-        \x28\0\x29\0\x31\0\x29\0\x1b\0\x21\0D\0\x1f\0\x1c\0E\0\x3e\0\x3a\0F\0\x24\0\x24\0G\0A\0\
-        \x3b\0H\0\x23\0\x23\0I\0\x2a\0\x32\0\x2a\0\x2b\0\x33\0\x2b\0\x2c\0\x34\0\x2c\0\x2d\0\x35\0\
-        \x2d\0\x21\0\x1d\0J\0\x1f\0\x1e\0K\0\x11\0\x04\0\x3f\0\x40\0B\0C\0L\0\x22\0D\0\x20\0E\0M\0\
-        F\0G\0H\0I\0N\0\x24\0J\0\x23\0K\0O\0\x03\0\x04\0\x26\0\x26\0\x27\0\x26\0\x28\0\x28\0\x29\0\
-        \x28\0\x2a\0\x2a\0\x2b\0\x2a\0\x2c\0\x2c\0\x2d\0\x2c\0\x02\0\x0a\0\x26\0\x27\0\x27\0\x21\0\
-        \x21\0\x26\0\x22\0\x22\0P\0\x28\0\x29\0\x29\0\x1f\0\x1f\0\x28\0\x20\0\x20\0Q\0\x2a\0\x2b\0\
-        \x2b\0\x24\0\x24\0\x2a\0\x2c\0\x2d\0\x2d\0\x23\0\x23\0\x2c\0\x11\0\x08\0\x27\0\x3e\0\x36\0\
-        \x26\0R\0\x29\0A\0\x37\0\x28\0S\0\x1b\0\x26\0\x21\0\x27\0T\0\x1c\0\x28\0\x1f\0\x29\0U\0\
-        \x26\0\x3a\0\x3e\0\x2b\0V\0\x28\0\x3b\0A\0\x2d\0W\0\x21\0\x2b\0\x1d\0\x26\0X\0\x1f\0\x2d\0\
-        \x1e\0\x28\0Y\0\x1b\0\x04\0\x3f\0P\0S\0C\0R\0\x40\0B\0Q\0Z\0D\0P\0\x22\0T\0E\0Q\0\x20\0U\0\
-        \x5b\0V\0G\0F\0\x2a\0W\0I\0H\0\x2c\0\x5c\0J\0\x2a\0\x23\0Y\0\x24\0X\0K\0\x2c\0\x5d\0\x12\0\
-        \x04\0\x36\0\x38\0\x3e\0\x27\0\x26\0\x5e\0\x37\0\x39\0A\0\x29\0\x28\0\x5f\0\x3a\0\x3e\0\
-        \x3c\0\x26\0\x2b\0\x60\0\x3b\0A\0\x3d\0\x28\0\x2d\0a\0\x04\0\x0c\0\x3f\0B\0b\0S\0R\0c\0\
-        \x5e\0\x5f\0d\0T\0U\0e\0\x38\0\x39\0f\0D\0E\0g\0F\0H\0h\0V\0W\0i\0\x60\0a\0j\0Y\0X\0k\0\
-        \x3c\0\x3d\0l\0J\0K\0m\0\x1c\0\x02\0b\0\x5e\0\x40\0S\0Q\0R\0P\0\x5f\0C\0b\0h\0\x60\0G\0V\0\
-        \x2a\0a\0I\0W\0\x2c\0h\0\x09\0\x04\0\x1b\0\x3e\0\x21\0\x36\0\x36\0\x1c\0A\0\x1f\0\x37\0\
-        \x37\0\x21\0\x3a\0\x1d\0\x3e\0\x3e\0\x1f\0\x3b\0\x1e\0A\0A\0\x1b\0\x04\0\x36\0\x40\0\x22\0\
-        \x3f\0\x37\0C\0\x20\0B\0B\0D\0\x40\0\x22\0\x36\0E\0C\0\x20\0\x37\0E\0\x3e\0G\0\x24\0F\0A\0\
-        I\0\x23\0H\0H\0J\0G\0\x24\0\x3e\0K\0I\0\x23\0A\0K\0\x10\0\x04\0\x27\0\x38\0\x26\0\x27\0\
-        \x29\0\x39\0\x28\0\x29\0\x2b\0\x26\0\x3c\0\x26\0\x2d\0\x28\0\x3d\0\x28\0\x1c\0\x04\0c\0\
-        \x5e\0P\0\x29\0C\0\x27\0\x40\0\x5f\0Q\0c\0d\0\x38\0\x40\0\x29\0Q\0\x27\0P\0\x39\0C\0d\0i\0\
-        \x60\0\x2a\0\x28\0I\0\x26\0G\0a\0\x2c\0i\0j\0\x3c\0G\0\x28\0\x2c\0\x26\0\x2a\0\x3d\0I\0j\0\
-        \x15\0\x02\0T\0\x40\0\x36\0P\0\x20\0S\0\x22\0R\0R\0\x3e\0\x2a\0\x24\0V\0Y\0I\0X\0G\0V\0\
-        \x18\0\x02\0R\0U\0C\0\x37\0Q\0R\0V\0A\0\x2c\0\x23\0W\0W\0\x08\0\x04\0\x1b\0\x21\0\x38\0V\0\
-        \x1c\0\x1f\0\x39\0S\0\x1d\0\x21\0\x3c\0\x2d\0\x1e\0\x1f\0\x3d\0\x2b\0\x04\0\x06\0\x36\0\
-        \x37\0\x37\0\x29\0\x27\0\x36\0V\0S\0J\0\x3e\0A\0A\0\x28\0\x26\0\x3e\0\x2d\0\x2b\0F\0\x16\0\
-        \x02\0\x37\0V\0\x40\0T\0P\0\x22\0\x5e\0S\0C\0C\0A\0\x2d\0G\0\x24\0\x60\0Y\0\x2c\0X\0\x2a\0\
-        X\0\x18\0\x02\0C\0U\0Q\0\x20\0\x5f\0\x5f\0X\0\x2b\0I\0\x23\0a\0a\0\x12\0\x06\0\x36\0\x38\0\
-        P\0\x39\0Q\0\x36\0J\0\x22\0\x38\0\x20\0\x39\0\x39\0g\0\x22\0V\0\x20\0S\0g\0\x3e\0\x3c\0\
-        \x2a\0\x3d\0\x2c\0\x3e\0F\0\x24\0\x3c\0\x23\0\x3d\0\x3d\0m\0\x24\0\x2d\0\x23\0\x2b\0m\0\
-        \x1c\0\x02\0e\0V\0P\0\x20\0\x29\0\x22\0\x27\0S\0Q\0Q\0k\0\x2d\0\x2a\0\x23\0\x28\0\x24\0\
-        \x26\0\x2b\0\x2c\0\x2c\0"),
-    constants: std::borrow::Cow::Borrowed(&[0.5]),
+        \x0d\0\x01\0\0\0\0\0\x01\0\x01\0\x02\0\x02\0\x03\0\x03\0\x0e\0\x0e\0\x02\0\x0e\0\x04\0\x04\
+        \0\x05\0\x05\0\x06\0\x06\0\x07\0\x07\0\x0e\0\x0e\0\x08\0\x08\0\x09\0\x09\0\x0a\0\x0a\0\x0b\
+        \0\x0b\0\x0e\0\x24\0\x01\0\x0e\0\x0e\0\x07\0\x02\0\x0e\0\x0c\0\x0e\0\x0e\0\x0e\0\x0f\0\x23\
+        \0\x02\0\x0e\0\x10\0\x0f\0\x0f\0\x07\0\x0c\0\0\0\x10\0\x11\0\x01\0\x10\0\x12\0\x02\0\x10\0\
+        \x13\0\x03\0\x10\0\x14\0\x04\0\x10\0\x15\0\x05\0\x10\0\x16\0\x06\0\x10\0\x17\0\x07\0\x10\0\
+        \x18\0\x08\0\x10\0\x19\0\x09\0\x10\0\x1a\0\x0a\0\x10\0\x1b\0\x0b\0\x10\0\x10\0\x11\0\x04\0\
+        \x11\0\x14\0\x12\0\x13\0\x1c\0\x17\0\x1a\0\x18\0\x19\0\x1d\0\x11\0\x16\0\x12\0\x15\0\x1e\0\
+        \x17\0\x10\0\x18\0\x1b\0\x1f\0\x07\0\x04\0\x1c\0\x1c\0\x1c\0\x1d\0\x1d\0\x1d\0\x1e\0\x1e\0\
+        \x1e\0\x1f\0\x1f\0\x1f\0\x09\0\x06\0\x11\0\x11\0\x12\0\x12\0\x20\0\x13\0\x13\0\x14\0\x14\0\
+        \x21\0\x17\0\x17\0\x18\0\x18\0\x22\0\x19\0\x19\0\x1a\0\x1a\0\x23\0\x15\0\x15\0\x16\0\x16\0\
+        \x24\0\x1b\0\x1b\0\x10\0\x10\0\x25\0\x04\0\x09\0\x20\0\x22\0\x26\0\x11\0\x13\0\x27\0\x12\0\
+        \x14\0\x28\0\x17\0\x19\0\x29\0\x18\0\x1a\0\x2a\0\x11\0\x15\0\x2b\0\x12\0\x16\0\x2c\0\x17\0\
+        \x1b\0\x2d\0\x18\0\x10\0\x2e\0\x26\0\x01\0\x26\0\x20\0\x22\0\x26\0\x04\0\x01\0\x26\0\x21\0\
+        \x2f\0\x26\0\x01\0\x2f\0\x26\0\x21\0\x26\0\x04\0\x01\0\x26\0\x23\0\x2f\0\x26\0\x01\0\x2f\0\
+        \x26\0\x23\0\x26\0\x04\0\x01\0\x26\0\x24\0\x2f\0\x26\0\x01\0\x2f\0\x26\0\x24\0\x26\0\x04\0\
+        \x01\0\x26\0\x25\0\x2f\0\x26\0\x01\0\x2f\0\x26\0\x25\0\x26\0\x11\0\x08\0\x13\0\x20\0\x11\0\
+        \x21\0\x2f\0\x14\0\x20\0\x12\0\x21\0\x30\0\x19\0\x22\0\x17\0\x23\0\x31\0\x1a\0\x22\0\x18\0\
+        \x23\0\x32\0\x15\0\x20\0\x11\0\x24\0\x33\0\x16\0\x20\0\x12\0\x24\0\x34\0\x1b\0\x22\0\x17\0\
+        \x25\0\x35\0\x10\0\x22\0\x18\0\x25\0\x36\0\x09\0\x08\0\x2f\0\x2f\0\x30\0\x30\0\x37\0\x31\0\
+        \x31\0\x32\0\x32\0\x38\0\x27\0\x27\0\x28\0\x28\0\x39\0\x29\0\x29\0\x2a\0\x2a\0\x3a\0\x33\0\
+        \x33\0\x34\0\x34\0\x3b\0\x35\0\x35\0\x36\0\x36\0\x3c\0\x2b\0\x2b\0\x2c\0\x2c\0\x3d\0\x2d\0\
+        \x2d\0\x2e\0\x2e\0\x3e\0\x07\0\x16\0\x22\0\x22\0\x3f\0\x37\0\x3f\0\x40\0\x23\0\x23\0A\0\
+        \x20\0\x20\0B\0\x38\0B\0C\0\x21\0\x21\0D\0\x27\0\x2f\0\x27\0\x28\0\x30\0\x28\0\x29\0\x31\0\
+        \x29\0\x2a\0\x32\0\x2a\0\x1c\0\x22\0E\0\x20\0\x1d\0F\0\x3f\0\x3b\0G\0\x25\0\x25\0H\0B\0\
+        \x3c\0I\0\x24\0\x24\0J\0\x2b\0\x33\0\x2b\0\x2c\0\x34\0\x2c\0\x2d\0\x35\0\x2d\0\x2e\0\x36\0\
+        \x2e\0\x22\0\x1e\0K\0\x20\0\x1f\0L\0\x11\0\x04\0\x40\0A\0C\0D\0M\0\x23\0E\0\x21\0F\0N\0G\0\
+        H\0I\0J\0O\0\x25\0K\0\x24\0L\0P\0\x03\0\x04\0\x27\0\x27\0\x28\0\x27\0\x29\0\x29\0\x2a\0\
+        \x29\0\x2b\0\x2b\0\x2c\0\x2b\0\x2d\0\x2d\0\x2e\0\x2d\0\x02\0\x0a\0\x27\0\x28\0\x28\0\x22\0\
+        \x22\0\x27\0\x23\0\x23\0Q\0\x29\0\x2a\0\x2a\0\x20\0\x20\0\x29\0\x21\0\x21\0R\0\x2b\0\x2c\0\
+        \x2c\0\x25\0\x25\0\x2b\0\x2d\0\x2e\0\x2e\0\x24\0\x24\0\x2d\0\x11\0\x08\0\x28\0\x3f\0\x37\0\
+        \x27\0S\0\x2a\0B\0\x38\0\x29\0T\0\x1c\0\x27\0\x22\0\x28\0U\0\x1d\0\x29\0\x20\0\x2a\0V\0\
+        \x27\0\x3b\0\x3f\0\x2c\0W\0\x29\0\x3c\0B\0\x2e\0X\0\x22\0\x2c\0\x1e\0\x27\0Y\0\x20\0\x2e\0\
+        \x1f\0\x29\0Z\0\x1b\0\x04\0\x40\0Q\0T\0D\0S\0A\0C\0R\0\x5b\0E\0Q\0\x23\0U\0F\0R\0\x21\0V\0\
+        \x5c\0W\0H\0G\0\x2b\0X\0J\0I\0\x2d\0\x5d\0K\0\x2b\0\x24\0Z\0\x25\0Y\0L\0\x2d\0\x5e\0\x12\0\
+        \x04\0\x37\0\x39\0\x3f\0\x28\0\x27\0\x5f\0\x38\0\x3a\0B\0\x2a\0\x29\0\x60\0\x3b\0\x3f\0\
+        \x3d\0\x27\0\x2c\0a\0\x3c\0B\0\x3e\0\x29\0\x2e\0b\0\x04\0\x0c\0\x40\0C\0c\0T\0S\0d\0\x5f\0\
+        \x60\0e\0U\0V\0f\0\x39\0\x3a\0g\0E\0F\0h\0G\0I\0i\0W\0X\0j\0a\0b\0k\0Z\0Y\0l\0\x3d\0\x3e\0\
+        m\0K\0L\0n\0\x1c\0\x02\0c\0\x5f\0A\0T\0R\0S\0Q\0\x60\0D\0c\0i\0a\0H\0W\0\x2b\0b\0J\0X\0\
+        \x2d\0i\0\x09\0\x04\0\x1c\0\x3f\0\x22\0\x37\0\x37\0\x1d\0B\0\x20\0\x38\0\x38\0\x22\0\x3b\0\
+        \x1e\0\x3f\0\x3f\0\x20\0\x3c\0\x1f\0B\0B\0\x1b\0\x04\0\x37\0A\0\x23\0\x40\0\x38\0D\0\x21\0\
+        C\0C\0E\0A\0\x23\0\x37\0F\0D\0\x21\0\x38\0F\0\x3f\0H\0\x25\0G\0B\0J\0\x24\0I\0I\0K\0H\0\
+        \x25\0\x3f\0L\0J\0\x24\0B\0L\0\x10\0\x04\0\x28\0\x39\0\x27\0\x28\0\x2a\0\x3a\0\x29\0\x2a\0\
+        \x2c\0\x27\0\x3d\0\x27\0\x2e\0\x29\0\x3e\0\x29\0\x1c\0\x04\0d\0\x5f\0Q\0\x2a\0D\0\x28\0A\0\
+        \x60\0R\0d\0e\0\x39\0A\0\x2a\0R\0\x28\0Q\0\x3a\0D\0e\0j\0a\0\x2b\0\x29\0J\0\x27\0H\0b\0\
+        \x2d\0j\0k\0\x3d\0H\0\x29\0\x2d\0\x27\0\x2b\0\x3e\0J\0k\0\x15\0\x02\0U\0A\0\x37\0Q\0\x21\0\
+        T\0\x23\0S\0S\0\x3f\0\x2b\0\x25\0W\0Z\0J\0Y\0H\0W\0\x18\0\x02\0S\0V\0D\0\x38\0R\0S\0W\0B\0\
+        \x2d\0\x24\0X\0X\0\x08\0\x04\0\x1c\0\x22\0\x39\0W\0\x1d\0\x20\0\x3a\0T\0\x1e\0\x22\0\x3d\0\
+        \x2e\0\x1f\0\x20\0\x3e\0\x2c\0\x04\0\x06\0\x37\0\x38\0\x38\0\x2a\0\x28\0\x37\0W\0T\0K\0\
+        \x3f\0B\0B\0\x29\0\x27\0\x3f\0\x2e\0\x2c\0G\0\x16\0\x02\0\x38\0W\0A\0U\0Q\0\x23\0\x5f\0T\0\
+        D\0D\0B\0\x2e\0H\0\x25\0a\0Z\0\x2d\0Y\0\x2b\0Y\0\x18\0\x02\0D\0V\0R\0\x21\0\x60\0\x60\0Y\0\
+        \x2c\0J\0\x24\0b\0b\0\x12\0\x06\0\x37\0\x39\0Q\0\x3a\0R\0\x37\0K\0\x23\0\x39\0\x21\0\x3a\0\
+        \x3a\0h\0\x23\0W\0\x21\0T\0h\0\x3f\0\x3d\0\x2b\0\x3e\0\x2d\0\x3f\0G\0\x25\0\x3d\0\x24\0\
+        \x3e\0\x3e\0n\0\x25\0\x2e\0\x24\0\x2c\0n\0\x1c\0\x02\0f\0W\0Q\0\x21\0\x2a\0\x23\0\x28\0T\0\
+        R\0R\0l\0\x2e\0\x2b\0\x24\0\x29\0\x25\0\x27\0\x2c\0\x2d\0\x2d\0\x28\0\x01\0\x02\0\x0e\0M\0\
+        \x5b\0c\0C\0d\0S\0e\0\x60\0\x37\0F\0R\0g\0\x5c\0\x3a\0h\0N\0O\0\x5d\0i\0I\0j\0X\0k\0b\0\
+        \x3f\0L\0\x2d\0m\0\x5e\0\x3e\0n\0P\0P\0n\0\x3e\0\x5e\0m\0\x2d\0L\0\x3f\0b\0k\0X\0j\0I\0i\0\
+        \x5d\0O\0N\0h\0\x3a\0\x5c\0g\0R\0F\0\x37\0\x60\0e\0S\0d\0\x04\0\x0a\0P\0N\0C\0n\0h\0c\0\
+        \x3e\0\x3a\0\x5b\0\x5e\0\x5c\0M\0m\0g\0\x2c\0\x2d\0F\0\x27\0L\0\x37\0\x29\0\x3f\0\x60\0\
+        \x2b\0b\0e\0\x2e\0X\0S\0l\0\x17\0\x05\0C\0\x0d\0\x5d\0\x5d\0T\0\x5b\0\x0d\0\x5d\0N\0\x28\0\
+        \x2c\0\x0d\0\x5d\0\x3a\0\x2a\0\x29\0\x0d\0\x5d\0g\0Q\0k\0\x0d\0\x5d\0\x37\0W\0\x07\0\x11\0\
+        \x5d\0O\0f\0O\0C\0\x3d\0h\0C\0G\0\x5c\0C\0\x39\0R\0C\0K\0F\0C\0J\0k\0\x5d\0Y\0\x60\0C\0V\0\
+        j\0\x5d\0D\0e\0C\0Z\0I\0\x5d\0a\0S\0C\0H\0i\0\x5d\0B\0d\0C\0\x5f\0i\0O\0U\0k\0C\0A\0i\0c\0\
+        \x38\0\x02\0\x01\0c\0f\0E\0\0\0\x05\0E\0\x40\0c\0\x3c\0\x2b\0\x3b\0i\0o\0U\0p\0\x08\0\x20\
+        \0M\0\x5d\0h\0q\0\x27\0\x5d\0\x5c\0r\0\x2b\0\x5d\0R\0s\0\x2e\0\x5d\0F\0t\0l\0\x5d\0\x60\0u\
+        \0j\0\x5d\0e\0v\0I\0\x5d\0S\0w\0i\0\x5d\0d\0x\0\x5b\0P\0\x5d\0\x5b\0M\0n\0\x5d\0M\0\x2c\0\
+        \x3e\0\x5d\0\x2c\0\x27\0\x5e\0\x5d\0\x27\0\x29\0m\0\x5d\0\x29\0\x2e\0\x2d\0\x5d\0\x2e\0k\0\
+        L\0\x5d\0y\0l\0\x3f\0\x5d\0l\0j\0b\0\x5d\0z\0I\0X\0\x5d\0\x7b\0M\0P\0O\0\x7c\0\x27\0\x3e\0\
+        O\0\x7d\0\x2b\0\x5e\0O\0\x2b\0\x2e\0m\0O\0\x7e\0l\0\x2d\0O\0\x7f\0z\0L\0O\0\x80\0\x7b\0b\0\
+        O\0\x81\0D\0k\0O\0\x82\0i\0X\0O\0\x83\0a\0j\0O\0\x84\0B\0I\0O\0\x85\0A\0\x37\0\x5b\0\x86\0\
+        \x38\0d\0\x7c\0\x87\0A\0L\0\x5b\0A\0\0\0\x08\0q\0\x88\0r\0\x89\0s\0\x8a\0t\0\x8b\0u\0\x8c\
+        \0v\0\x8d\0w\0\x8e\0x\0\x8f\0\x17\0\x09\0f\0\x0d\0E\0\x0d\0E\0q\0\x0d\0O\0N\0q\0r\0\x0d\0O\
+        \0\x3a\0r\0s\0\x0d\0O\0\x5c\0s\0t\0\x0d\0O\0g\0t\0u\0\x0d\0O\0F\0u\0v\0\x0d\0O\0\x37\0v\0w\
+        \0\x0d\0O\0e\0w\0x\0\x0d\0O\0S\0x\0\x0f\0\x03\0O\0O\0f\0O\0R\0\x90\0O\0d\0\x91\0\x10\0\x1b\
+        \0R\0O\0h\0\x92\0d\0O\0\x60\0\x93\0R\0n\0O\0\x94\0d\0\x3f\0O\0\x95\0\x2c\0P\0C\0\x96\0\x29\
+        \0\x3e\0C\0\x97\0\x2b\0n\0c\0\x98\0\x98\0O\0\x7c\0\x99\0\x7f\0\x5e\0c\0\x9a\0\x9a\0h\0\x7c\
+        \0\x9b\0y\0m\0C\0\x9c\0Y\0L\0C\0\x9d\0\x83\0\x3f\0c\0\x9e\0\x9e\0R\0\x7c\0\x9f\0\x85\0X\0c\
+        \0\xa0\0\xa0\0\x60\0\x7c\0\xa1\0\x95\0h\0\x94\0\xa2\0\x87\0S\0\x94\0\xa3\0\x97\0P\0\x5b\0\
+        \xa4\0\x9c\0\x3e\0\x5b\0\xa5\0\x9a\0n\0\x7c\0\x9a\0\x9d\0m\0\x5b\0\xa6\0\xa0\0\x3f\0\x7c\0\
+        \xa0\0\x95\0n\0\x94\0\xa7\0\x38\0X\0\x94\0\xa8\0\xa5\0P\0\x96\0\xa9\0\xa6\0\x3e\0\x96\0\
+        \xaa\0\x11\0\x11\0\x5d\0C\0\x5b\0\x0d\0\xab\0N\0C\0\x2c\0\x0d\0\x2c\0\x3a\0C\0\x29\0\x0d\0\
+        \x29\0g\0C\0y\0\x0d\0y\0\x37\0C\0Y\0\x0d\0Y\0h\0c\0\x2b\0\x0d\0\x2b\0\x60\0c\0\x83\0\x0d\0\
+        \x83\0d\0c\0U\0\x0d\0\xac\0\x5d\0\x5b\0\x96\0\x0d\0\xad\0N\0\x5b\0\x97\0\x0d\0\x97\0\x3a\0\
+        \x5b\0\x9c\0\x0d\0\x9c\0g\0\x5b\0\x9d\0\x0d\0\x9d\0\x5d\0\x96\0\xa4\0\x0d\0\xae\0N\0\x96\0\
+        \xa5\0\x0d\0\xa5\0\x3a\0\x96\0\xa6\0\x0d\0\xa6\0\x5d\0\xa4\0\xa9\0\x0d\0\xaf\0N\0\xa4\0\
+        \xaa\0\x0d\0\xb0\0\x04\0\x12\0\x3d\0M\0M\0G\0\x27\0\x27\0\x39\0\x2e\0\x2e\0K\0l\0l\0J\0z\0\
+        z\0V\0\x7b\0\x7b\0Z\0D\0D\0H\0a\0a\0\x5f\0B\0B\0\x3d\0\x7c\0\x3d\0G\0\x7d\0G\0\x39\0\x7e\0\
+        \x39\0K\0\x7f\0\x7f\0J\0\x80\0J\0V\0\x81\0V\0Z\0\x82\0Z\0H\0\x84\0H\0\x5f\0\x85\0\x85\0\
+        \x08\0\x16\0\x3d\0\x5d\0c\0\x3d\0\x94\0O\0c\0\x5f\0G\0N\0c\0G\0\x39\0\x3a\0c\0\x39\0\x7f\0\
+        \x5c\0c\0\x7f\0J\0g\0c\0J\0\x95\0R\0c\0K\0V\0F\0c\0V\0Z\0\x37\0c\0Z\0H\0e\0c\0H\0\x85\0S\0\
+        c\0\x85\0A\0g\0\x96\0\xb1\0\x9a\0P\0\x94\0\xb2\0\xa7\0O\0\x98\0\xb3\0\x9e\0\x5e\0\x94\0\
+        \xb4\0\xa0\0\x2d\0\x94\0\xb5\0U\0\x3f\0\x94\0\xb6\0\xa8\0\x60\0\x98\0\xb7\0A\0m\0\x96\0A\0\
+        A\0\x3a\0\xa4\0\xb8\0\xa8\0\x3f\0\x98\0\xa8\0\xa8\0R\0\xb2\0\xb9\0\x18\0\x0e\0\x7d\0n\0C\0\
+        P\0c\0\x7d\0\x7e\0\x5e\0C\0\x3e\0c\0\x7e\0\x80\0\x2d\0C\0m\0c\0\x80\0\x81\0\x3f\0C\0\x2d\0\
+        c\0\x81\0\x81\0R\0\x5b\0\x5c\0\x7c\0\xba\0\x82\0b\0C\0L\0c\0\x82\0\x84\0X\0C\0b\0c\0\x84\0\
+        \x84\0\x60\0\x5b\0F\0\x7c\0\xbb\0\x7e\0n\0\x5b\0P\0\x7c\0\xbc\0\x80\0\x5e\0\x5b\0\x3e\0\
+        \x7c\0\xbd\0\x82\0\x2d\0\x5b\0m\0\x7c\0\xbe\0\x84\0\x3f\0\x5b\0\x2d\0\x7c\0\x84\0\xbd\0n\0\
+        \x96\0P\0\x7d\0\xbf\0\xbe\0\x5e\0\x96\0\x3e\0\x7d\0\xc0\0\x13\0\x0a\0O\0\x5b\0\x5d\0\x7c\0\
+        \x7d\0\x0d\0\xc1\0h\0\x5b\0N\0\x7c\0\x7e\0\x0d\0\x7e\0\x5c\0\x5b\0\x3a\0\x7c\0\x80\0\x0d\0\
+        \x80\0F\0\x5b\0g\0\x7c\0\x82\0\x0d\0\x82\0O\0\x96\0\x5d\0\x7d\0\xbc\0\x0d\0\xc2\0h\0\x96\0\
+        N\0\x7d\0\xbd\0\x0d\0\xbd\0\x5c\0\x96\0\x3a\0\x7d\0\xbe\0\x0d\0\xbe\0O\0\xa4\0\x5d\0\xbc\0\
+        \xbf\0\x0d\0\xc3\0h\0\xa4\0N\0\xbc\0\xc0\0\x0d\0\xc4\0P\0\xa4\0\x5d\0\xa9\0\xaa\0\x0d\0\
+        \xaa\0\0\0\x09\0\x99\0\xc5\0\x9b\0\xc6\0\xba\0\xc7\0\x9f\0\xc8\0\xbb\0\xc9\0\xa1\0\xca\0\
+        \x98\0\xcb\0\x9e\0\x9e\0\xb6\0\xcc\0\x09\0\x09\0j\0C\0k\0c\0\xcd\0I\0C\0j\0c\0\xce\0i\0C\0\
+        I\0c\0c\0j\0\x5b\0k\0\x7c\0C\0I\0\x5b\0j\0\x7c\0\xcf\0i\0\x5b\0I\0\x7c\0\xd0\0j\0\x96\0k\0\
+        \x7d\0\xd1\0i\0\x7d\0I\0\x98\0\xd2\0k\0\xa4\0\x37\0\xa9\0\xd3\0\x0a\0\x0e\0\xcd\0e\0\x5b\0\
+        \x37\0\x7c\0\xd4\0\xce\0S\0\x5b\0e\0\x7c\0\xd5\0c\0d\0\x5b\0S\0\x7c\0\xd6\0\xcd\0b\0\x5b\0\
+        L\0\x7c\0\xcd\0\xcd\0F\0\x96\0g\0\x7d\0\xd7\0\xce\0X\0\x5b\0b\0\x7c\0\xce\0C\0e\0\x96\0\
+        \x37\0\x7d\0\xd8\0\xcd\0\x2d\0\x96\0m\0\x7d\0\xcd\0\xcd\0\x5c\0\xa4\0\x3a\0\xbc\0\xd9\0C\0\
+        b\0\x96\0L\0\x7d\0C\0C\0F\0\xa4\0g\0\xbc\0\xda\0\xd1\0e\0\xa4\0\x37\0\xbc\0\xdb\0\xd2\0d\0\
+        \xbc\0S\0\xb2\0\xdc\0A\0\x3e\0\xa4\0N\0\xa9\0A\0\x17\0\x08\0\x99\0\x0d\0\x5d\0\x94\0\x99\0\
+        \x9b\0\x0d\0N\0\x94\0\x9b\0\xba\0\x0d\0\x3a\0\x94\0\xba\0\x9f\0\x0d\0\x5c\0\x94\0\x9f\0\
+        \xbb\0\x0d\0g\0\x94\0\xbb\0\xa1\0\x0d\0F\0\x94\0\xa1\0U\0\x0d\0\x60\0\x94\0U\0\xb6\0\x0d\0\
+        h\0\xa7\0\xdd\0\x0f\0\x06\0O\0\x94\0\xde\0R\0\x94\0\xdf\0d\0\x94\0\xe0\0O\0\xa7\0\xe1\0R\0\
+        \xa7\0\xe2\0d\0\xa7\0\xe3\0\x10\0\x0c\0\xd5\0\x37\0\x94\0\xe4\0\xd6\0e\0\x94\0\xe5\0\x81\0\
+        \x5e\0\x7c\0\x81\0\xce\0L\0\x94\0\xe6\0\xcf\0k\0\x94\0\xe7\0\xd0\0j\0\x94\0\xe8\0\xb4\0n\0\
+        \x98\0\xe9\0\xe9\0O\0\xb2\0\xea\0\xb5\0\x5e\0\x98\0\xeb\0\xeb\0h\0\xb2\0\xec\0\xb9\0\x5c\0\
+        \xa7\0\xed\0\xdc\0e\0\xa7\0\xee\0\x07\0\x12\0O\0\x7d\0\xef\0h\0\x7d\0\xf0\0\x5c\0\x7d\0\
+        \xf1\0R\0\x96\0\xf2\0k\0\x5b\0\x5b\0R\0\x7d\0\xf3\0F\0\x7d\0\xf4\0\x60\0\x96\0\xf5\0\x60\0\
+        \x7d\0\xf6\0e\0\x7d\0\xf7\0S\0\x96\0\xf8\0S\0\x7d\0\xf9\0d\0\x96\0\xfa\0i\0\x7c\0\xfb\0d\0\
+        \x7d\0\xfc\0i\0\x94\0\xfd\0k\0\x96\0\xfe\0i\0\x98\0\xff\0\x04\0\x05\0\xef\0\x9a\0\x9a\0\
+        \xf0\0\x81\0\0\x01\xf3\0\xa0\0\xa0\0\xef\0\xb2\0\xef\0\xf3\0\xb5\0\xb5\0\x05\0\x01\0\xf1\0\
+        \xf2\0\x84\0\xf3\0\x08\0\x0a\0\x5b\0\x37\0\x96\0\x01\x01c\0X\0\x7c\0\x7c\0\xef\0\x5d\0\x98\
+        \0\xef\0\x81\0\x3e\0\x94\0\x81\0\x84\0m\0\x94\0\x84\0\xb5\0\x5c\0\x98\0\xb5\0\x5b\0L\0\x96\
+        \0\x5b\0\x5b\0g\0\xa4\0c\0\xfe\0\x37\0\xa4\0\x02\x01\xff\0d\0\xb2\0\x03\x01\x03\0\x06\0\
+        \xf4\0\xce\0\xf5\0\xce\0\xf7\0\xcf\0\xf8\0\xcf\0\xf9\0\xd0\0\xfa\0\xd0\0\xe6\0\xf5\0\xf4\0\
+        \xf4\0\xe7\0\xf8\0\xf7\0\xf7\0\xe8\0\xfa\0\xf9\0\xf9\0\x02\0\x02\0\x7c\0\xf6\0\xfa\0\xfb\0\
+        \xfc\0\xf8\0\x04\0\x01\0\xf0\0\x81\0\xf0\0\x08\0\x04\0\xf0\0N\0\x98\0\xf0\0\xf4\0g\0\x98\0\
+        \xf4\0\xf7\0\x37\0\x98\0\xf7\0\xf9\0e\0\x98\0\xf9\0\x11\0\x03\0h\0\x98\0\xb4\0\x0d\0\xb4\0\
+        R\0\x98\0\xb6\0\x0d\0\xb6\0d\0\x98\0\xfd\0\x0d\0\xf5\0\x05\0\x01\0\xf2\0\xf1\0\x84\0\xf1\0\
+        \x08\0\x01\0\xf1\0\x3a\0\x98\0\xf1\0\x10\0\x03\0\x7c\0b\0\x94\0\x7c\0\xfb\0I\0\x94\0\xfb\0\
+        \x03\x01S\0\xa7\0\xf2\0\x02\0\x02\0\x7c\0\xf6\0\xf6\0\xfb\0\xfc\0\xfc\0\x08\0\x04\0\xf6\0F\
+        \0\x98\0\xf6\0\xfc\0S\0\x98\0\xfc\0\xfb\0X\0\x98\0\xfb\0\xfb\0\x60\0\xb2\0\x04\x01\x18\0\
+        \x02\0\x81\0n\0\x7d\0P\0\x98\0\x81\0\x84\0\x5e\0\x7d\0\x3e\0\x98\0\x84\0\x13\0\x03\0O\0\
+        \xbc\0\x5d\0\xb2\0\x81\0\x0d\0\x05\x01h\0\xbc\0N\0\xb2\0\x84\0\x0d\0\x06\x01n\0\xb2\0O\0\
+        \x81\0\xeb\0\x0d\0\xeb\0\0\0\x04\0\xea\0\x07\x01\xec\0\x08\x01\xfd\0\x09\x01\xe9\0\xe9\0\
+        \x0c\0\x04\0\xe6\0\x3f\0\x96\0\x2d\0\x7d\0m\0\x98\0\xe6\0\xe6\0R\0\xa4\0\x5c\0\xbc\0\x3a\0\
+        \xb2\0\x0a\x01\xe7\0X\0\x96\0b\0\x7d\0L\0\x98\0\xe7\0\xe7\0\x60\0\xa4\0F\0\xbc\0g\0\xb2\0\
+        \x0b\x01\x0a\0\x09\0\x7c\0\x3f\0\x7d\0\x2d\0\x98\0\x7c\0\x7c\0R\0\xbc\0\x5c\0\xb2\0\x0c\
+        \x01\xe8\0X\0\x7d\0b\0\x98\0\xe8\0\xe8\0\x60\0\xbc\0F\0\xb2\0\x0d\x01\x7c\0\x5e\0\xb2\0h\0\
+        \x81\0\x7c\0\x5b\0m\0\xa4\0\x3a\0\xa9\0\x5b\0\xfe\0L\0\xa4\0g\0\xa9\0\xfe\0\xfb\0\x3f\0\
+        \xb2\0R\0\x81\0\xfb\0\xd2\0X\0\xb2\0\x60\0\x81\0\xd2\0\x0b\0\x02\0I\0\x96\0j\0\x7d\0k\0\
+        \x98\0\x0e\x01i\0\x96\0I\0\x7d\0j\0\x98\0\x98\0\x0c\0\x02\0\x0e\x01S\0\xa4\0e\0\xbc\0\x37\
+        \0\xb2\0\x7d\0\x98\0d\0\xa4\0S\0\xbc\0e\0\xb2\0\x96\0\x17\0\x03\0\xea\0\x0d\0\x5d\0\xa7\0\
+        \xea\0\xec\0\x0d\0N\0\xa7\0\xec\0\xfd\0\x0d\0\x60\0\xa7\0\xfd\0\x10\0\x04\0\x0c\x01\x3a\0\
+        \xa7\0\x0f\x01\x0d\x01g\0\xa7\0\x10\x01\x04\x01F\0\xa7\0\x11\x01\x96\0\x37\0\xa7\0\x12\x01\
+        \x0d\0\x06\0n\0\xa4\0P\0\xbc\0O\0\xa9\0\x5d\0\xbf\0\x13\x01n\0\xbc\0P\0\xb2\0O\0\xbf\0\x5d\
+        \0\x81\0\x5d\0j\0\xa4\0k\0\xbc\0e\0\xa9\0\x37\0\xbf\0P\0I\0\xa4\0j\0\xbc\0k\0\xb2\0S\0\xa9\
+        \0k\0i\0\xa4\0I\0\xbc\0j\0\xb2\0d\0\xa9\0j\0i\0\xbc\0I\0\xb2\0d\0\xbf\0S\0\x81\0I\0\x10\0\
+        \x02\0\x13\x01\xc0\0\x0d\0\xc0\0\x5d\0\x84\0\x0d\0\x84\0\x0e\0\x08\0\xcd\0\x5e\0\xa4\0\x3e\
+        \0\xbc\0h\0\xa9\0N\0\xbf\0\xcd\0\xe6\0\x5e\0\xbc\0\x3e\0\xb2\0h\0\xbf\0N\0\x81\0N\0C\0\x2d\
+        \0\xa4\0m\0\xbc\0\x5c\0\xa9\0\x3a\0\xbf\0C\0\xe7\0\x3f\0\xa4\0\x2d\0\xbc\0m\0\xb2\0R\0\xa9\
+        \0m\0\xd1\0b\0\xa4\0L\0\xbc\0F\0\xa9\0g\0\xbf\0\xd1\0\xe8\0\x3f\0\xbc\0\x2d\0\xb2\0R\0\xbf\
+        \0\x5c\0\x81\0\x2d\0\x0e\x01X\0\xa4\0b\0\xbc\0L\0\xb2\0\x60\0\xa9\0\xa9\0\x98\0X\0\xbc\0b\
+        \0\xb2\0\x60\0\xbf\0F\0\x81\0\x60\0\x0a\0\x04\0m\0\x5c\0\xbf\0\x3a\0\x81\0\x3a\0\xa9\0F\0\
+        \xbf\0g\0\x81\0g\0k\0e\0\xbf\0\x37\0\x81\0\x37\0j\0S\0\xbf\0e\0\x81\0e\0\x09\0\x01\0i\0\
+        \xb2\0d\0\x81\0\x81\0"),
+    constants: std::borrow::Cow::Borrowed(&[0.5, 1.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        \x0d\0\x10\0\x11\0\x12\0\x13\0\x14\0\x15\0\x16\0\x17\0\x18\0\x19\0\x1a\0\x0f\0\x1b\0\x1f\0\
-        \x20\0\x21\0\x22\0\x1c\0\x1d\0\x23\0\x24\0\x1e\0\x0e\0\x25\0\x2e\0\x2f\0\x30\0\x31\0\x32\0\
-        \x33\0\x34\0\x35\0L\0Z\0b\0B\0c\0R\0d\0\x5f\0\x36\0E\0Q\0f\0\x5b\0\x39\0g\0M\0N\0\x5c\0h\0\
-        H\0i\0W\0j\0a\0\x3e\0K\0\x2c\0l\0\x5d\0\x3d\0m\0O\0"),
-    registers: 110,
-    workspace: 0,
+        \x0e\0\x11\0\x12\0\x13\0\x14\0\x15\0\x16\0\x17\0\x18\0\x19\0\x1a\0\x1b\0\x10\0\x1c\0\x20\0\
+        \x21\0\x22\0\x23\0\x1d\0\x1e\0\x24\0\x25\0\x1f\0\x0f\0\x26\0\x2f\0\x30\0\x31\0\x32\0\x33\0\
+        \x34\0\x35\0\x36\0O\0T\0\x40\0\x28\0\x88\0R\0\x2a\0\x89\0Q\0\x8a\0\x8b\0W\0\x8c\0\x8d\0d\0\
+        \x8e\0\x8f\0E\0f\0q\0\x92\0r\0s\0t\0\x90\0u\0v\0\x93\0w\0x\0\x91\0\x3c\0\xab\0M\0\x2c\0\
+        \x27\0\x3b\0\x29\0\x2e\0y\0l\0z\0Y\0\x7b\0D\0o\0a\0B\0\x3d\0\x5f\0G\0\x2b\0\x39\0\x7f\0J\0\
+        K\0V\0Z\0\x83\0H\0\x85\0\xac\0\xad\0\x94\0\xc1\0\x97\0\xc5\0\x7e\0\xc6\0\x95\0\x9c\0\x80\0\
+        \x9d\0\xc7\0\x82\0\x86\0\xc8\0\xc9\0\xd4\0\xca\0\xd5\0p\0\xd6\0\x87\0\x99\0\xde\0\x9b\0\
+        \xa2\0\xba\0\x9f\0\xbb\0\xdf\0\xa1\0\xe4\0U\0\xe5\0\xa3\0\xe0\0\xae\0\xcb\0\xc2\0\xa5\0\
+        \x9a\0\xbd\0\0\x01\x9e\0\xa6\0\xbe\0\xb1\0\xf3\0\xd7\0\x01\x01\xa0\0\xce\0\xd8\0\xfa\0\xcf\
+        \0\x38\0\xd0\0\xf8\0\xef\0\xb3\0\xf0\0\xb4\0\xf1\0\xb5\0\xf4\0\xb6\0\xf6\0\xf7\0\xb7\0\xf9\
+        \0\xfc\0\xf5\0\xaf\0\xc3\0\xb0\0\xa7\0\x05\x01\xc4\0\x07\x01\x06\x01\x08\x01\xcc\0\xb8\0\
+        \xd9\0c\0\x0a\x01\xda\0\x02\x01\x0c\x01\x0b\x01\xdb\0\xb9\0\x0d\x01\x7d\0\x04\x01\x96\0\
+        \x09\x01\xdc\0\x03\x01\xea\0\xe1\0\xec\0\xdd\0\x0f\x01\xed\0\x10\x01\xe2\0\x11\x01\x12\x01\
+        \xfd\0\xee\0\xf2\0\xe3\0\xaa\0\xc0\0A\0\xe9\0\x84\0\xcd\0\xeb\0N\0\x7c\0\xa8\0\x5b\0C\0\
+        \xfe\0\x3a\0\xd1\0\xd3\0\x2d\0g\0P\0\xfb\0\x60\0\x37\0\xd2\0e\0\xff\0I\0\x81\0"),
+    registers: 336,
+    workspace: 60,
 }, constants: Borrowed(&[]) };
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {

@@ -2,16 +2,15 @@
 
 //! Inverse kinematics of a planar arm with two links: where the elbow is when the hand is at `target`.
 //!
-//! The shoulder is at the origin. The two solutions are elbow up and elbow down; `bend` is the sine of
-//! the angle from the upper arm to the forearm.
+//! The shoulder is at the origin. The two solutions are elbow up and elbow down.
 //!
 //! |  |  |
 //! | --- | --- |
 //! | Complex solutions | 2 |
-//! | Back end | action-matrix, with a 4x6 template |
-//! | Action | `elbow[1]` |
-//! | Basis | `elbow[1]`, `1` |
-//! | Operations | 343 multiply-adds for one instance |
+//! | Back end | action-matrix, with a 1x2 template |
+//! | Action | `null1^2` |
+//! | Basis | `1` |
+//! | Operations | 121 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
 //!
@@ -44,9 +43,9 @@ pub const MAX_SOLUTIONS: usize = 2;
 /// One instance of the problem.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Input {
-    /// The input `lengths`.
+    /// Of the upper arm and of the forearm.
     pub lengths: nalgebra::SVector<f64, 2>,
-    /// The input `target`.
+    /// Where the hand is.
     pub target: nalgebra::SVector<f64, 2>,
 }
 
@@ -54,9 +53,9 @@ pub struct Input {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Solution {
-    /// The value of `elbow`.
+    /// Where the elbow is.
     pub elbow: nalgebra::SVector<f64, 2>,
-    /// The value of `bend`.
+    /// The sine of the angle from the upper arm to the forearm.
     pub bend: f64,
 }
 
@@ -89,8 +88,25 @@ pub fn solve_batch_into(inputs: &[Input], batch: &mut Batch<Solution>) {
 pub fn solve_complex(input: &Input) -> Vec<ComplexRoot> {
     let mut flat = [0.0; 4];
     input.write(&mut flat);
-    run_complex(&flat)
+    restated_complex(&flat)
 }
+
+/// The solver works in other unknowns than the spec's.
+fn restated_complex(input: &[f64]) -> Vec<ComplexRoot> {
+    ComplexRoot::restate(run_complex(input), &WAY_BACK, input)
+}
+
+static WAY_BACK: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x02\0\x02\0\x02\0\x02\0\x05\0\x03\0\x03\0\x06\0\x15\0\x01\0\0\0\0\0\x02\0\x02\0\x03\0\x03\
+        \0\x01\0\x01\0\x07\0\x09\0\x01\0\x05\0\x05\0\x06\0\x06\0\x08\0\x23\0\x01\0\x08\0\x08\0\x07\
+        \0\x01\0\x07\0\x08\0\x08\0\0\0\x02\0\x05\0\x07\0\x06\0\x09\0\x27\0\x01\0\x01\0\x02\0\x07\0\
+        \x09\0\x09\0\x07\0\x09\0\x02\0\x05\0\x08\0\x04\0\x09\0\x09\0\x06\0\x08\0\x04\0\x07\0\x07\0"),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b"\x09\0\x07\0"),
+    registers: 14,
+    workspace: 4,
+};
 
 /// The spec's random scene for `seed`, and its true solution, with NaN where the spec gives none.
 pub fn sample(seed: u64) -> (Input, Solution) {
@@ -106,19 +122,19 @@ pub static SOLVER: Solver = Solver::new(
         backend: "action-matrix",
         warnings: &[],
         inputs: &[
-            Field::new("lengths", &[2], ""),
-            Field::new("target", &[2], ""),
+            Field::new("lengths", &[2], "Of the upper arm and of the forearm."),
+            Field::new("target", &[2], "Where the hand is."),
         ],
         returns: &[
-            Field::new("elbow", &[2], ""),
-            Field::new("bend", &[], ""),
+            Field::new("elbow", &[2], "Where the elbow is."),
+            Field::new("bend", &[], "The sine of the angle from the upper arm to the forearm."),
         ],
         max_solutions: MAX_SOLUTIONS,
         estimator: None,
     },
     Routines {
         solve: run,
-        solve_complex: run_complex,
+        solve_complex: restated_complex,
         roots: 2,
         filters: false,
         draws: "uunnnn",
@@ -127,7 +143,7 @@ pub static SOLVER: Solver = Solver::new(
     },
 );
 
-const DOC: &str = "Inverse kinematics of a planar arm with two links: where the elbow is when the hand is at `target`.\n\nThe shoulder is at the origin. The two solutions are elbow up and elbow down; `bend` is the sine of\nthe angle from the upper arm to the forearm.";
+const DOC: &str = "Inverse kinematics of a planar arm with two links: where the elbow is when the hand is at `target`.\n\nThe shoulder is at the origin. The two solutions are elbow up and elbow down.";
 
 impl Input {
     fn read(flat: &[f64]) -> Self {
@@ -194,41 +210,40 @@ impl action::Compiled for Unrolled {
 
 const LAYOUT: Layout = Layout {
     inputs: 4,
-    known: 11,
-    shared: 5,
-    unknowns: 2,
-    equations: 2,
+    known: 10,
+    shared: 9,
+    unknowns: 1,
+    equations: 1,
     returns: 3,
-    rows: 4,
-    reducible: 2,
-    basis: 2,
+    rows: 1,
+    reducible: 1,
+    basis: 1,
     roots: Some(2),
     threshold: 256.0,
     hessenberg_threshold: 16.0,
     precise_chain: false,
-    alarms: Symptoms { crowding: 63000000.0, amplification: 40000000000000.0, first_step: 1e-9 },
-    lazy: true,
+    compares_polynomials: false,
+    alarms: Symptoms { crowding: 1.0, growth: 4.0, amplification: 4.0, mismatch: 1e-6, first_step: 1e-9 },
+    lazy: false,
     selective: false,
-    chains: &[2],
+    chains: &[1],
     anchor: 0,
-    readouts: &[2, 1],
-    orbit: &[0],
+    readouts: &[],
+    orbit: &[0, 1],
     redundant: false,
-    front_room: 24,
+    front_room: 2,
     fronts: &[
-        Front { start: 0, rows: 4, columns: 6, pivots: 4, entries: 13, merges: 0 },
+        Front { start: 0, rows: 1, columns: 2, pivots: 1, entries: 2, merges: 0 },
     ],
     merges: &[],
     places: &action::tables::places::<0>(b""),
-    entries: &action::tables::entries::<13>(b"\
-        \0\0\0\x05\0\0\x02\0\0\x09\0\0\x05\0\0\x0a\0\0\x07\0\0\x05\0\0\x08\0\0\x06\0\0\x0a\0\0\x08\
-        \0\0\x0b\0\0\x07\0\0\x0c\0\0\x09\0\0\x0d\0\0\x05\0\0\x0f\0\0\x0a\0\0\x15\0\0\x05\0\0\x16\0\
-        \0\x0a\0\0\x17\0\0\x09\0\0"),
+    entries: &action::tables::entries::<2>(b"\
+        \0\0\0\x07\0\0\x01\0\0\x09\0\0"),
 };
 
 // ---- The programs of the fast pass ----
 
-/// The values that all roots share, then the template's other entries. 22 operations.
+/// The values that all roots share, then the template's other entries. 33 operations.
 #[inline(always)]
 fn prepare<L: Lane>(
     _shared: &[L],
@@ -238,47 +253,47 @@ fn prepare<L: Lane>(
 ) {
     let lengths = &inputs[0..2];
     let target = &inputs[2..4];
-    let results = &mut results[..11];
-    let t0 = lengths[0] * lengths[0];
-    results[2] = t0;
-    let t1 = lengths[1] * lengths[1];
-    results[3] = t1;
-    let t2 = lengths[0] * lengths[1];
-    let t3 = t2.recip();
-    results[4] = t3;
-    let t4 = -t0;
-    let t5 = -target[0] - target[0];
-    let t6 = -target[1] - target[1];
-    let t7 = (-t1).add_product(target[0], target[0]).add_product(target[1], target[1]);
-    let mut t8 = [L::zero(); 6];
-    minsolve_core::linear::solve_fixed(
-        2,
-        3,
-        &mut [
-            L::splat(1.0),
-            L::splat(0.0),
-            L::splat(1.0),
-            L::splat(0.0),
-            t4,
-            L::splat(1.0),
-            t5,
-            L::splat(1.0),
-            t6,
-            t7,
-        ],
-        &mut t8,
-    );
-    results[6] = t8[0];
-    results[8] = t8[2];
-    results[9] = t8[4];
-    results[10] = t8[5];
+    let results = &mut results[..10];
+    let t0 = lengths[0] * lengths[1];
+    let t1 = t0.recip();
+    results[2] = t1;
+    let t2 = target[0] + target[0];
+    let t3 = -t2;
+    let t4 = target[1] + target[1];
+    let t5 = -t4;
+    let mut t6 = [L::zero(); 2];
+    minsolve_core::linear::nullspace(1, 2, &mut [t3, t5], &mut t6);
+    results[3] = t6[0];
+    results[4] = t6[1];
+    let t7 = lengths[0] * lengths[0];
+    let t8 = t7
+        .add_product(target[0], target[0])
+        .add_product(target[1], target[1])
+        .sub_product(lengths[1], lengths[1]);
+    let t9 = (t2 * t2).add_product(t4, t4);
+    let t10 = t9.recip();
+    let t11 = t8 * t10;
+    let t12 = t2 * t11;
+    results[5] = t12;
+    let t13 = t4 * t11;
+    results[6] = t13;
+    let t14 = (t6[0] * t6[0]).add_product(t6[1], t6[1]);
+    results[7] = t14;
+    let t15 = t12 * t12;
+    let t16 = t13 * t13;
+    let t17 = t7 - t15 - t16;
+    let t18 = t17.abs();
+    let t19 = t16 + t7 + t15;
+    let t20 = (-t18).add_product(t19, L::splat(2e-15));
+    let t21 = t20.if_positive(L::splat(0.0), t17);
+    results[8] = t21;
+    let t22 = -t21;
+    results[9] = t22;
     results[0] = target[0];
     results[1] = target[1];
-    results[5] = L::splat(1.0);
-    results[7] = L::splat(0.0);
 }
 
-/// The unknowns, from monomials and the eigenvalue. 2 operations.
+/// The unknowns, from monomials and the eigenvalue. 4 operations.
 #[inline(always)]
 fn unknowns<L: Lane>(
     _shared: &[L],
@@ -286,16 +301,17 @@ fn unknowns<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let readouts = &readouts[0..3];
-    let results = &mut results[..3];
-    let t0 = readouts[0].recip();
-    let t1 = readouts[1] * t0;
-    results[0] = t1;
-    results[1] = readouts[2];
-    results[2] = L::splat(1.0);
+    let readouts = &readouts[0..1];
+    let results = &mut results[..2];
+    let t0 = readouts[0].sqrt();
+    results[0] = t0;
+    let t1 = readouts[0] + L::splat(1e-9);
+    let t2 = L::splat(1.0) - t1;
+    let t3 = t2.if_positive(t1, L::splat(1.0));
+    results[1] = t3;
 }
 
-/// The equations and the size of their terms. 10 operations.
+/// The equations and the size of their terms. 5 operations.
 #[inline(always)]
 fn check<L: Lane>(
     shared: &[L],
@@ -303,24 +319,19 @@ fn check<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let elbow = &unknowns[0..2];
-    let shared = &shared[0..5];
-    let results = &mut results[..4];
-    let t0 = (elbow[0] * elbow[0]).add_product(elbow[1], elbow[1]);
-    let t1 = t0 - shared[2];
+    let null1 = &unknowns[0..1];
+    let shared = &shared[0..9];
+    let results = &mut results[..2];
+    let t0 = null1[0] * null1[0];
+    let t1 = (-shared[8]).add_product(t0, shared[7]);
     results[0] = t1;
-    let t2 = shared[0] - elbow[0];
-    let t3 = shared[1] - elbow[1];
-    let t4 = (t2 * t2).add_product(t3, t3);
-    let t5 = t4 - shared[3];
-    results[1] = t5;
-    let t6 = t0 + shared[2];
-    results[2] = t6;
-    let t7 = t4 + shared[3];
-    results[3] = t7;
+    let t2 = shared[7].abs();
+    let t3 = shared[8].abs();
+    let t4 = t3.add_product(t0, t2);
+    results[1] = t4;
 }
 
-/// The Jacobian, the equations and the size of their terms. 14 operations.
+/// The Jacobian, the equations and the size of their terms. 7 operations.
 #[inline(always)]
 fn residuals<L: Lane>(
     shared: &[L],
@@ -328,32 +339,22 @@ fn residuals<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let elbow = &unknowns[0..2];
-    let shared = &shared[0..5];
-    let results = &mut results[..8];
-    let t0 = elbow[0] + elbow[0];
-    results[0] = t0;
-    let t1 = shared[0] - elbow[0];
-    let t2 = -t1 - t1;
-    results[1] = t2;
-    let t3 = elbow[1] + elbow[1];
-    results[2] = t3;
-    let t4 = shared[1] - elbow[1];
-    let t5 = -t4 - t4;
-    results[3] = t5;
-    let t6 = (elbow[0] * elbow[0]).add_product(elbow[1], elbow[1]);
-    let t7 = t6 - shared[2];
-    results[4] = t7;
-    let t8 = (t1 * t1).add_product(t4, t4);
-    let t9 = t8 - shared[3];
-    results[5] = t9;
-    let t10 = t6 + shared[2];
-    results[6] = t10;
-    let t11 = t8 + shared[3];
-    results[7] = t11;
+    let null1 = &unknowns[0..1];
+    let shared = &shared[0..9];
+    let results = &mut results[..3];
+    let t0 = null1[0] + null1[0];
+    let t1 = shared[7] * t0;
+    results[0] = t1;
+    let t2 = null1[0] * null1[0];
+    let t3 = (-shared[8]).add_product(t2, shared[7]);
+    results[1] = t3;
+    let t4 = shared[7].abs();
+    let t5 = shared[8].abs();
+    let t6 = t5.add_product(t2, t4);
+    results[2] = t6;
 }
 
-/// The solution, and whether it passes `nonzero` and `keep`. 5 operations.
+/// The solution, and whether it passes `nonzero` and `keep`. 7 operations.
 #[inline(always)]
 fn finish<L: Lane>(
     shared: &[L],
@@ -361,16 +362,18 @@ fn finish<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let elbow = &unknowns[0..2];
-    let shared = &shared[0..5];
+    let null1 = &unknowns[0..1];
+    let shared = &shared[0..9];
     let results = &mut results[..5];
-    let t0 = shared[1] - elbow[1];
-    let t1 = shared[0] - elbow[0];
-    let t2 = (elbow[0] * t0).sub_product(elbow[1], t1);
-    let t3 = t2 * shared[4];
-    results[2] = t3;
-    results[0] = elbow[0];
-    results[1] = elbow[1];
+    let t0 = shared[5].add_product(null1[0], shared[3]);
+    results[0] = t0;
+    let t1 = shared[6].add_product(null1[0], shared[4]);
+    results[1] = t1;
+    let t2 = shared[1] - t1;
+    let t3 = shared[0] - t0;
+    let t4 = (t0 * t2).sub_product(t1, t3);
+    let t5 = shared[2] * t4;
+    results[2] = t5;
     results[3] = L::splat(1.0);
     results[4] = L::splat(1.0);
 }
@@ -379,78 +382,65 @@ fn finish<L: Lane>(
 
 static TAPES: Tapes = Tapes {
     routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH],
-    recentred: Some(RECENTRED),
+    recentred: None,
 };
 
 const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x07\0\x03\0\0\0\0\0\x06\0\x01\0\x01\0\x07\0\0\0\x01\0\x08\0\x23\0\x01\0\x08\0\x08\0\0\0\
-        \x01\0\x06\0\x09\0\x17\0\x02\0\x02\0\x04\0\x02\0\x04\0\x0a\0\x03\0\x04\0\x03\0\x04\0\x0b\0\
-        \x13\0\x01\0\x02\0\x02\0\x03\0\x03\0\x07\0\x04\0\x0c\0\x28\0\x01\0\x02\0\x03\0\x04\0\x05\0\
-        \x04\0\x05\0\x09\0\x04\0\x0a\0\x04\0\x0b\0\x0c\0\x0c\0\x0b\0\x0a\0\x09\0\x0d\0\x0e\0"),
+        \x07\0\x02\0\0\0\x01\0\x07\0\0\0\0\0\x08\0\x23\0\x01\0\x07\0\x07\0\x02\0\x02\0\x02\0\x02\0\
+        \x09\0\x03\0\x03\0\x0a\0\0\0\x02\0\x09\0\x0b\0\x0a\0\x0c\0\x27\0\x01\0\x01\0\x02\0\x0b\0\
+        \x0c\0\x0c\0\x0b\0\x14\0\x01\0\x08\0\x02\0\x02\0\x03\0\x03\0\x01\0\x01\0\x0d\0\x09\0\x02\0\
+        \x09\0\x09\0\x0a\0\x0a\0\x0e\0\x0c\0\x0c\0\x0b\0\x0b\0\x0f\0\x23\0\x01\0\x0e\0\x0e\0\x07\0\
+        \x05\0\x0d\0\x0e\0\x0e\0\x09\0\x0e\0\x09\0\x0a\0\x0e\0\x0e\0\x09\0\x09\0\x0a\0\x0e\0\x0e\0\
+        \x0d\0\x06\0\x01\0\x08\0\x0a\0\x0d\0\x10\0\x25\0\x01\0\x10\0\x11\0\x03\0\x01\0\x0d\0\x08\0\
+        \x0a\0\x0a\0\x11\0\x01\0\x0a\0\x04\0\x11\0\x05\0\x11\0\x26\0\x01\0\x11\0\x06\0\x10\0\x10\0\
+        \0\0\x01\0\x10\0\x11\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        \x02\0\x03\0\x06\0\x07\0\x08\0\x04\0\x0c\0\x05\0\x0a\0\x0d\0\x0e\0"),
-    registers: 31,
-    workspace: 16,
-}, constants: Borrowed(&[]) };
+        \x02\0\x03\0\x07\0\x0c\0\x0b\0\x09\0\x0e\0\x0f\0\x10\0\x11\0"),
+    registers: 22,
+    workspace: 4,
+}, constants: Borrowed(&[[2e-15, -1.5541079975332215e-31]]) };
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x23\0\x01\0\0\0\x04\0\x07\0\x01\0\x01\0\x04\0\x04\0"),
+        \x24\0\x01\0\0\0\x03\0\x02\0\x01\0\0\0\x01\0\x04\0\x04\0\x01\0\x02\0\x04\0\x05\0\x26\0\x01\
+        \0\x05\0\x04\0\x02\0\x04\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x04\0\x02\0\x03\0"),
-    registers: 5,
+    outputs: minsolve_core::program::Code::narrow(b"\x03\0\x04\0"),
+    registers: 6,
     workspace: 0,
-}, constants: Borrowed(&[]) };
+}, constants: Borrowed(&[[1e-9, -6.228159145777985e-26]]) };
 
 const CHECK: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x09\0\x01\0\x05\0\x05\0\x06\0\x06\0\x07\0\x04\0\x03\0\x07\0\x02\0\x08\0\0\0\x05\0\x09\0\
-        \x01\0\x06\0\x0a\0\x09\0\x01\0\x09\0\x09\0\x0a\0\x0a\0\x0a\0\x04\0\x01\0\x0a\0\x03\0\x09\0\
-        \x02\0\x02\0\x07\0\x02\0\x07\0\x0a\0\x03\0\x0a\0"),
-    constants: std::borrow::Cow::Borrowed(&[]),
-    outputs: minsolve_core::program::Code::narrow(b"\x08\0\x09\0\x07\0\x0a\0"),
-    registers: 11,
+        \x07\0\x01\0\x09\0\x09\0\x0b\0\x11\0\x01\0\x0b\0\x07\0\x08\0\x0a\0\x0c\0\x25\0\x02\0\x07\0\
+        \x0d\0\x08\0\x0e\0\x08\0\x01\0\x0e\0\x0b\0\x0d\0\x0d\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\x0c\0\x0d\0"),
+    registers: 15,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
 const RESIDUALS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x02\0\x02\0\x05\0\x05\0\x08\0\x06\0\x06\0\x09\0\x04\0\x02\0\0\0\x05\0\x0a\0\x01\0\x06\0\
-        \x0b\0\x17\0\x02\0\x0a\0\x07\0\x0a\0\x07\0\x0c\0\x0b\0\x07\0\x0b\0\x07\0\x0d\0\x09\0\x02\0\
-        \x05\0\x05\0\x06\0\x06\0\x0e\0\x0a\0\x0a\0\x0b\0\x0b\0\x0b\0\x04\0\x02\0\x0e\0\x02\0\x0a\0\
-        \x0b\0\x03\0\x0f\0\x02\0\x02\0\x0e\0\x02\0\x0e\0\x0b\0\x03\0\x0b\0"),
+        \x02\0\x01\0\x09\0\x09\0\x0b\0\x07\0\x02\0\x07\0\x0b\0\x0b\0\x09\0\x09\0\x0c\0\x11\0\x01\0\
+        \x0c\0\x07\0\x08\0\x0a\0\x0d\0\x25\0\x02\0\x07\0\x0e\0\x08\0\x0f\0\x08\0\x01\0\x0f\0\x0c\0\
+        \x0e\0\x0e\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\
-        \x08\0\x0c\0\x09\0\x0d\0\x0a\0\x0f\0\x0e\0\x0b\0"),
+    outputs: minsolve_core::program::Code::narrow(b"\x0b\0\x0d\0\x0e\0"),
     registers: 16,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
 const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x04\0\x02\0\x01\0\x06\0\x08\0\0\0\x05\0\x09\0\x11\0\x01\0\x05\0\x08\0\x06\0\x09\0\x09\0\
-        \x07\0\x01\0\x09\0\x04\0\x09\0"),
+        \x08\0\x02\0\x05\0\x09\0\x03\0\x0b\0\x06\0\x09\0\x04\0\x0c\0\x04\0\x02\0\x01\0\x0c\0\x0d\0\
+        \0\0\x0b\0\x0e\0\x11\0\x01\0\x0b\0\x0d\0\x0c\0\x0e\0\x0e\0\x07\0\x01\0\x02\0\x0e\0\x0e\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x05\0\x06\0\x09\0\x07\0\x07\0"),
-    registers: 10,
+    outputs: minsolve_core::program::Code::narrow(b"\x0b\0\x0c\0\x0e\0\x0a\0\x0a\0"),
+    registers: 15,
     workspace: 0,
-}, constants: Borrowed(&[]) };
-
-/// The template's entries about another origin, for roots that cluster far from zero.
-const RECENTRED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
-    code: minsolve_core::program::Code::narrow(b"\
-        \x02\0\x02\0\0\0\0\0\x08\0\x01\0\x01\0\x09\0\x13\0\x01\0\0\0\0\0\x01\0\x01\0\x02\0\x02\0\
-        \x0a\0\x04\0\x02\0\x04\0\0\0\x0b\0\x05\0\x01\0\x0c\0\x17\0\x02\0\x0b\0\x06\0\x0b\0\x06\0\
-        \x0d\0\x0c\0\x06\0\x0c\0\x06\0\x0e\0\x13\0\x01\0\x0b\0\x0b\0\x0c\0\x0c\0\x03\0\x03\0\x0c\0\
-        \x28\0\x01\0\x02\0\x03\0\x06\0\x08\0\x06\0\x09\0\x0a\0\x06\0\x0d\0\x06\0\x0e\0\x0c\0\x0c\0\
-        \x0e\0\x0d\0\x0a\0\x09\0\x08\0"),
-    constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\
-        \x07\0\x07\0\x07\0\x07\0\x07\0\x06\0\x0c\0\x0e\0\x0d\0\x09\0\x08\0"),
-    registers: 31,
-    workspace: 16,
 }, constants: Borrowed(&[]) };
 
 // ---- The sample ----

@@ -207,6 +207,13 @@ fn relpose_3view_4pt_collinear() {
     minsolve_catalog::relpose_3view_4pt_collinear::finds_the_truth();
 }
 
+#[cfg(feature = "relpose_3view_4pt_collinear_action")]
+#[test]
+#[rustfmt::skip]
+fn relpose_3view_4pt_collinear_action() {
+    minsolve_catalog::relpose_3view_4pt_collinear_action::finds_the_truth();
+}
+
 #[cfg(feature = "relpose_3view_4pt_slack")]
 #[test]
 #[rustfmt::skip]

@@ -2,7 +2,7 @@
 
 use minsolve_catalog::{
     autocal_ff000, autocal_ffuv0, autocal_fguv0, autocal_fguvs, relpose_3view_4pt,
-    relpose_3view_4pt_collinear, relpose_3view_4pt_slack, relpose_5pt_depth,
+    relpose_3view_4pt_collinear, relpose_3view_4pt_collinear_action, relpose_3view_4pt_slack, relpose_5pt_depth,
 };
 use nalgebra::{Matrix3, SMatrix, Vector3};
 
@@ -71,12 +71,13 @@ three_views!(autocal_fguvs, &[Case::General], 4, |K| K);
 
 #[test]
 fn three_views_of_a_line_and_a_point() {
-    use relpose_3view_4pt_collinear::{Input, solve};
+    use {relpose_3view_4pt_collinear as tracked, relpose_3view_4pt_collinear_action as direct};
     check(&[Case::General, Case::Forward, Case::OnTheGround], |scene| {
         let ([first, last, apart], poses) = (scene.points(), scene.poses());
         let points = [first, first.lerp(&last, scene.uniform(0.2, 0.8)), last, apart];
-        let solutions = solve(&Input { x: images(points, Matrix3::identity(), poses) });
-        solutions.iter().any(|s| are_poses(s.R, s.t, poses, first.z))
+        let x = images(points, Matrix3::identity(), poses);
+        tracked::solve(&tracked::Input { x }).iter().any(|s| are_poses(s.R, s.t, poses, first.z))
+            && direct::solve(&direct::Input { x }).iter().any(|s| are_poses(s.R, s.t, poses, first.z))
     });
 }
 

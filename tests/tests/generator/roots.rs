@@ -90,6 +90,7 @@ fn roots_of_any_size() {
         assert_same(&in_units(5.0), &[&[1., 2.], &[2., 1.], &[-1., -2.], &[-2., -1.]], 1e-9);
         assert_same(&in_units(3.9), &[], 0.0);
     }
+    assert_same(&solutions(&solver, &[0.0, 0.0]), &[&[0.0, 0.0]], 0.0);
 }
 
 #[test]

@@ -146,7 +146,7 @@ fn it_agrees_with_the_action_matrix_on_the_five_point_problem() {
 
 #[test]
 fn the_fast_mode_gives_true_solutions_in_fewer_steps() {
-    let problem = shipped("generator/src/homotopy/tests/collinear.yaml");
+    let problem = shipped("problems/relpose_3view_4pt_collinear.yaml");
     let (plan, scenes) = (try_plan(&problem).unwrap(), Scenes::new(&problem));
     let mut fast = Options::fast();
     fast.fast_paths = Some(8);
@@ -167,7 +167,7 @@ fn the_fast_mode_gives_true_solutions_in_fewer_steps() {
 
 #[test]
 fn a_fast_batch_gives_checked_solutions_in_order_at_its_measured_share() {
-    let problem = shipped("generator/src/homotopy/tests/collinear.yaml");
+    let problem = shipped("problems/relpose_3view_4pt_collinear.yaml");
     let (plan, scenes) = (try_plan(&problem).unwrap(), Scenes::new(&problem));
     let mut scenes: Vec<Scene> = (0..600).map(|seed| scenes.draw(seed)).collect();
     scenes[7].input[0] = f64::NAN;

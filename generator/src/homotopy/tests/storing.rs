@@ -62,7 +62,7 @@ fn any_cut_or_changed_byte_is_noticed() {
 #[test]
 fn the_bytes_do_not_depend_on_instruction_set_or_threads() {
     for problem in
-        [load_str(&quadrics(4)).unwrap(), shipped("generator/src/homotopy/tests/collinear.yaml")]
+        [load_str(&quadrics(4)).unwrap(), shipped("problems/relpose_3view_4pt_collinear.yaml")]
     {
         let budget = Budget::default();
         let prepared = Prepared::new(&problem, &budget).unwrap();
@@ -78,7 +78,7 @@ fn the_bytes_do_not_depend_on_instruction_set_or_threads() {
 #[test]
 fn verifying_finds_wrong_repeated_and_missing_roots() {
     let (problem, budget) =
-        (shipped("generator/src/homotopy/tests/collinear.yaml"), Budget::default());
+        (shipped("problems/relpose_3view_4pt_collinear.yaml"), Budget::default());
     let prepared = Prepared::new(&problem, &budget).unwrap();
     let good = prepared.solve(None).unwrap().start().clone();
     let fault = |damage: fn(&mut StartSystem)| {

@@ -30,13 +30,17 @@ extern "C" {
 
 /** One instance of the problem. */
 typedef struct minsolve_relpose_3view_4pt_collinear_input {
+    /** The four points in each view, with the intrinsics normalised away. */
     double x[3][4][2];
 } minsolve_relpose_3view_4pt_collinear_input;
 
 /** One real solution. */
 typedef struct minsolve_relpose_3view_4pt_collinear_solution {
+    /** Of each point in each view, at the scale where the first is 1. */
     double depths[3][4];
+    /** The rotations from the first camera's frame to those of the other two. */
     double R[2][3][3];
+    /** The translations that go with them. */
     double t[2][3];
 } minsolve_relpose_3view_4pt_collinear_solution;
 

@@ -15,8 +15,6 @@
  * of its triangle are collinear. Coplanar points make the distance equations singular, though
  * the geometry need not be, so roots near such a scene lose digits or are missed.
  *
- * @warning it is not reliable: it finds the truth of `baseline_1_1000` on 97.11% of 104 scenes, at least 92.71%
- *
  * Matrices are stored row by row. Every buffer is the caller's, and no two may overlap. The
  * functions may be called from several threads at once.
  */

@@ -4,8 +4,7 @@
  * @file
  * Inverse kinematics of a planar arm with two links: where the elbow is when the hand is at `target`.
  *
- * The shoulder is at the origin. The two solutions are elbow up and elbow down; `bend` is the sine of
- * the angle from the upper arm to the forearm.
+ * The shoulder is at the origin. The two solutions are elbow up and elbow down.
  *
  * Matrices are stored row by row. Every buffer is the caller's, and no two may overlap. The
  * functions may be called from several threads at once.
@@ -25,13 +24,17 @@ extern "C" {
 
 /** One instance of the problem. */
 typedef struct minsolve_two_link_arm_input {
+    /** Of the upper arm and of the forearm. */
     double lengths[2];
+    /** Where the hand is. */
     double target[2];
 } minsolve_two_link_arm_input;
 
 /** One real solution. */
 typedef struct minsolve_two_link_arm_solution {
+    /** Where the elbow is. */
     double elbow[2];
+    /** The sine of the angle from the upper arm to the forearm. */
     double bend;
 } minsolve_two_link_arm_solution;
 

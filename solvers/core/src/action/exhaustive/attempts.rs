@@ -85,7 +85,18 @@ impl<L: Lane> Search<'_, L> {
             confirmations -=
                 usize::from(self.roots.regular() == before && reached >= before.max(1));
         }
+        if !is_complete {
+            self.try_zero();
+        }
         self.near_misses = near_misses;
+    }
+
+    /// Polishing never arrives at a multiple root where all terms vanish, since its residual shrinks no faster than they do.
+    fn try_zero(&mut self) {
+        self.room.point.fill(bytemuck::Zeroable::zeroed());
+        if self.polish(1, 1)[0].valid {
+            self.polish_and_merge(1);
+        }
     }
 
     /// Whether the list has most of the roots of a general instance, and all are regular.

@@ -26,7 +26,7 @@ const NEAR_START: f64 = 1e-3;
 #[derive(Clone, Copy)]
 pub struct Candidate {
     regular: bool,
-    valid: bool,
+    pub valid: bool,
     residual: f64,
     first_step: f64,
 }

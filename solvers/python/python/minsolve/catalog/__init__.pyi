@@ -29,6 +29,7 @@ from ._kruppa_3view_stub import Solver as _kruppa_3view_Solver
 from ._projective_3view_6pt_stub import Solver as _projective_3view_6pt_Solver
 from ._relpose_3view_4pt_stub import Solver as _relpose_3view_4pt_Solver
 from ._relpose_3view_4pt_collinear_stub import Solver as _relpose_3view_4pt_collinear_Solver
+from ._relpose_3view_4pt_collinear_action_stub import Solver as _relpose_3view_4pt_collinear_action_Solver
 from ._relpose_3view_4pt_slack_stub import Solver as _relpose_3view_4pt_slack_Solver
 from ._relpose_5pt_stub import Solver as _relpose_5pt_Solver
 from ._relpose_5pt_depth_stub import Solver as _relpose_5pt_depth_Solver
@@ -75,6 +76,7 @@ kruppa_3view: _kruppa_3view_Solver
 projective_3view_6pt: _projective_3view_6pt_Solver
 relpose_3view_4pt: _relpose_3view_4pt_Solver
 relpose_3view_4pt_collinear: _relpose_3view_4pt_collinear_Solver
+relpose_3view_4pt_collinear_action: _relpose_3view_4pt_collinear_action_Solver
 relpose_3view_4pt_slack: _relpose_3view_4pt_slack_Solver
 relpose_5pt: _relpose_5pt_Solver
 relpose_5pt_depth: _relpose_5pt_depth_Solver

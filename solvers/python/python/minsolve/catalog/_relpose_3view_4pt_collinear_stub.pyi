@@ -22,13 +22,13 @@ class Solver(_solver.Solver):
         """The real solutions of one instance, at most 16.
 
         Args:
-            x: shape (3, 4, 2)
+            x: shape (3, 4, 2). The four points in each view, with the intrinsics normalised away.
 
         Returns:
             A structured array with these fields:
-            depths: shape (3, 4)
-            R: shape (2, 3, 3)
-            t: shape (2, 3)
+            depths: shape (3, 4). Of each point in each view, at the scale where the first is 1.
+            R: shape (2, 3, 3). The rotations from the first camera's frame to those of the other two.
+            t: shape (2, 3). The translations that go with them.
         """
 
     def solve_batch(self, x: ArrayLike) -> _solver.Batch:

@@ -19,8 +19,6 @@ class Solver(_solver.Solver):
     The depths are undetermined when two views share their centre, and a pose when the points
     of its triangle are collinear. Coplanar points make the distance equations singular, though
     the geometry need not be, so roots near such a scene lose digits or are missed.
-
-    Warning: it is not reliable: it finds the truth of `baseline_1_1000` on 97.11% of 104 scenes, at least 92.71%
     """
 
     def solve(self, x: ArrayLike) -> NDArray[void]:

@@ -9,21 +9,20 @@ class Solver(_solver.Solver):
     """
     Inverse kinematics of a planar arm with two links: where the elbow is when the hand is at `target`.
 
-    The shoulder is at the origin. The two solutions are elbow up and elbow down; `bend` is the sine of
-    the angle from the upper arm to the forearm.
+    The shoulder is at the origin. The two solutions are elbow up and elbow down.
     """
 
     def solve(self, lengths: ArrayLike, target: ArrayLike) -> NDArray[void]:
         """The real solutions of one instance, at most 2.
 
         Args:
-            lengths: shape (2,)
-            target: shape (2,)
+            lengths: shape (2,). Of the upper arm and of the forearm.
+            target: shape (2,). Where the hand is.
 
         Returns:
             A structured array with these fields:
-            elbow: shape (2,)
-            bend: shape ()
+            elbow: shape (2,). Where the elbow is.
+            bend: shape (). The sine of the angle from the upper arm to the forearm.
         """
 
     def solve_batch(self, lengths: ArrayLike, target: ArrayLike) -> _solver.Batch:
