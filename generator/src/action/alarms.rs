@@ -13,12 +13,12 @@ const FALSE_ALARMS: usize = 1500;
 const MARGIN: f64 = 10.0;
 /// An error this large is too near to a miss to be left to the fast pass.
 const ROUGH: f64 = 2e-7;
-/// Errors on every case would cost as much as this many fast passes for each instance, so one in 2000 is worth three fifths
+/// Errors on every case would cost as much as this many fast passes for each instance, so one in 3000 is worth three fifths
 /// of the time.
-const ERROR_COST: f64 = 1200.0;
+const ERROR_COST: f64 = 1800.0;
 /// Errors that gather in one family cost more: this much times the square of their share, up to the second number times
 /// that share. The square is estimated from pairs of errors, so that a lone one among few cases does not count.
-const FAMILY_COST: [f64; 2] = [3e5, 600.0];
+const FAMILY_COST: [f64; 2] = [8e5, 900.0];
 /// An alarm goes this many times below the symptom of the scene that lowers it, for the sake of similar scenes.
 const HEADROOM: f64 = 3.0;
 /// Polishing is not trusted from further than this, whatever the scenes show.

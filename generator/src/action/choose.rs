@@ -41,8 +41,9 @@ const CASES_FOR_SMALLEST: usize = 100;
 const TASK: &str = "measuring templates";
 
 pub struct Choice {
-    pub template: Template,
-    pub plan: ActionPlan,
+    /// The best first. Their alarms still need [`finish_tuning`] on `trial`.
+    pub finalists: Vec<(Template, ActionPlan)>,
+    pub trial: Trial,
     /// The smallest template that works and whose basis has no false roots, and the smallest that works.
     pub smallest: [Option<Template>; 2],
 }
@@ -119,18 +120,16 @@ pub fn choose(
         let misses = outcome.missed.saturating_sub(fewest + fewest.isqrt()) as f64 / cases as f64;
         handicap(candidate) * candidate.plan.price() * (outcome.passes + MISS_COST * misses)
     };
-    let best = finalists.into_iter().min_by(|a, b| price(a).total_cmp(&price(b)));
-    Ok(best.map(|(Candidate { template, mut plan, .. }, _)| {
-        finish_tuning(problem, &mut plan, trial);
-        Choice { template, plan, smallest }
-    }))
+    finalists.sort_by(|a, b| price(a).total_cmp(&price(b)));
+    let finalists = finalists.into_iter().map(|(best, _)| (best.template, best.plan)).collect();
+    Ok(Some(Choice { finalists, trial, smallest }))
 }
 
 /// Fits the alarms on all the cases, and on more if those are too few to show one error in a thousand.
-pub fn finish_tuning(problem: &Problem, plan: &mut ActionPlan, trial: Trial) {
+pub fn finish_tuning(problem: &Problem, plan: &mut ActionPlan, trial: &Trial) {
     let is_enough = trial.len() >= ENOUGH_CASES * (1 + problem.families.len());
-    let trial = if is_enough { trial } else { Trial::new(problem, plan, FINAL_WORK) };
-    confirm_checks(plan, &trial);
+    let larger = (!is_enough).then(|| Trial::new(problem, plan, FINAL_WORK));
+    confirm_checks(plan, larger.as_ref().unwrap_or(trial));
 }
 
 /// As [`Choice::smallest`]. The size of a pre-reduced template says too little for it to count.

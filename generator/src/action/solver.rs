@@ -20,6 +20,9 @@ use crate::spec::Backend;
 const SCENES_FOR_SMALLEST: usize = 200;
 /// Finding all complex roots costs about this many fast passes.
 const COMPLEX_COST: usize = 150;
+/// While the measured ones are unreliable, up to this many finalists are measured, unless they find less than this share.
+const MOST_MEASURED: usize = 3;
+const WORTH_ANOTHER: f64 = 0.85;
 
 pub struct ActionSolver {
     pub plan: ActionPlan,
@@ -38,22 +41,40 @@ pub fn search_and_choose(
 ) -> Result<Option<ActionSolver>> {
     let count = ExactCount::of(analysis);
     let candidates = search(problem, analysis, effort, small_only, budget)?;
-    let Some(Choice { template, plan, smallest: [smallest_basis_plan, smallest_plan] }) =
+    let Some(Choice { finalists, trial, smallest: [smallest_basis_plan, smallest_plan] }) =
         choose(problem, candidates, count.distinct, budget)?
     else {
         return Ok(None);
     };
-    let stored =
-        StoredPlan { plan: None, tuning: Some(plan.tuning), smallest_basis_plan, smallest_plan };
-    let solver = replay(problem, template.clone(), stored.clone(), count, budget)?;
-    if count.distinct == count.solutions || solver.figures.is_reliable() {
-        return Ok(Some(solver));
+    let mut best: Option<ActionSolver> = None;
+    // The trial takes the exhaustive pass to succeed, so a template that is noise even there only shows once it is measured.
+    for (template, mut plan) in finalists.into_iter().take(MOST_MEASURED) {
+        finish_tuning(problem, &mut plan, &trial);
+        // Rounding splits a real multiple root into complex ones, and only the exhaustive pass is sure to bring it back.
+        let careful = (count.distinct < count.solutions).then(|| plan.tuning.doubting_all());
+        for tuning in [Some(plan.tuning), careful].into_iter().flatten() {
+            let stored = StoredPlan {
+                plan: None,
+                tuning: Some(tuning),
+                smallest_basis_plan: smallest_basis_plan.clone(),
+                smallest_plan: smallest_plan.clone(),
+            };
+            if best.is_some() && budget.was_hurried() {
+                return Ok(best);
+            }
+            let solver = replay(problem, template.clone(), stored, count, budget)?;
+            if solver.figures.is_reliable() {
+                return Ok(Some(solver));
+            }
+            let found = |solver: &ActionSolver| solver.figures.accuracy.least_found();
+            best = best.filter(|best| found(best) >= found(&solver)).or(Some(solver));
+        }
+        // Another template does not cure a formulation, or a sample, that misses this much.
+        if best.as_ref().is_some_and(|best| best.figures.accuracy.least_found() < WORTH_ANOTHER) {
+            break;
+        }
     }
-    // Rounding splits a real multiple root into complex ones, and only the exhaustive pass is sure to bring it back.
-    let stored = StoredPlan { tuning: Some(plan.tuning.doubting_all()), ..stored };
-    let careful = replay(problem, template, stored, count, budget)?;
-    let [before, after] = [&solver, &careful].map(|solver| solver.figures.accuracy.least_found());
-    Ok(Some(if after > before { careful } else { solver }))
+    Ok(best)
 }
 
 /// The plan of a template for a problem with this many different `roots`, neither tuned nor measured.
@@ -86,7 +107,7 @@ pub fn replay(
         None => {
             let trial = Trial::new(problem, &plan, TRIAL_WORK);
             tune(&mut plan, &trial, FINAL_STRIDE, budget)?;
-            finish_tuning(problem, &mut plan, trial);
+            finish_tuning(problem, &mut plan, &trial);
         }
     }
     let smallest = |template: &Option<Template>| -> Result<Option<Size>> {

@@ -345,7 +345,7 @@ const LAYOUT: Layout = Layout {
     hessenberg_threshold: 16.0,
     precise_chain: false,
     compares_polynomials: false,
-    alarms: Symptoms { crowding: 4000000000.0, growth: 50000000000000.0, amplification: 2.5e18, mismatch: 1e-6, first_step: 2e-5 },
+    alarms: Symptoms { crowding: 5000000.0, growth: 50000000000000.0, amplification: 2.5e18, mismatch: 1e-6, first_step: 2e-5 },
     lazy: true,
     selective: false,
     chains: &[4, 3, 1],

@@ -18,7 +18,7 @@
 //! | Basis | `n^2*w`, `n^2`, `n*w`, `n`, `w`, `1` |
 //! | Operations | 3652 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
-//! | Every real root found | 99.90% of 1000 scenes, at least 99.52% |
+//! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
 //! | Worst family of scenes | `narrow`, 100.00% of 1999 scenes, at least 99.85% (1 more are ill-conditioned) |
 //!
 //! # Example
@@ -221,7 +221,7 @@ const LAYOUT: Layout = Layout {
     hessenberg_threshold: 16.0,
     precise_chain: false,
     compares_polynomials: false,
-    alarms: Symptoms { crowding: 160000000000.0, growth: 3200000000000000.0, amplification: 1e23, mismatch: 1e-6, first_step: 0.01 },
+    alarms: Symptoms { crowding: 6300000000.0, growth: 3200000000000000.0, amplification: 1e23, mismatch: 1e-6, first_step: 0.01 },
     lazy: true,
     selective: true,
     chains: &[3, 3],

@@ -536,7 +536,7 @@ const LAYOUT: Layout = Layout {
     hessenberg_threshold: 1024.0,
     precise_chain: false,
     compares_polynomials: false,
-    alarms: Symptoms { crowding: 130000000000000.0, growth: 1.3e22, amplification: 2.5e23, mismatch: 1e-6, first_step: 0.01 },
+    alarms: Symptoms { crowding: 130000000000000.0, growth: 7.9e20, amplification: 2.5e23, mismatch: 1e-6, first_step: 0.01 },
     lazy: true,
     selective: false,
     chains: &[3, 2, 2, 2, 2, 1, 1, 1, 1, 1],

@@ -551,7 +551,7 @@ const LAYOUT: Layout = Layout {
     hessenberg_threshold: 1024.0,
     precise_chain: false,
     compares_polynomials: true,
-    alarms: Symptoms { crowding: 2.5e16, growth: 2.5e18, amplification: 1.3e26, mismatch: 0.002, first_step: 0.01 },
+    alarms: Symptoms { crowding: 2.5e16, growth: 2.5e18, amplification: 1.3e26, mismatch: 0.0032, first_step: 0.01 },
     lazy: false,
     selective: true,
     chains: &[2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 1, 1],

@@ -258,7 +258,7 @@ const LAYOUT: Layout = Layout {
     hessenberg_threshold: 1048576.0,
     precise_chain: false,
     compares_polynomials: false,
-    alarms: Symptoms { crowding: 320000000000000.0, growth: 32000000000000.0, amplification: 2e23, mismatch: 1e-6, first_step: 0.01 },
+    alarms: Symptoms { crowding: 320000000000000.0, growth: 400000000000.0, amplification: 2e23, mismatch: 1e-6, first_step: 0.01 },
     lazy: true,
     selective: false,
     chains: &[3, 3, 3, 3, 3, 1],

@@ -22,7 +22,7 @@
 //! | Operations | 133554 multiply-adds for one instance |
 //! | Truth found | 100.00% of 1049 scenes, at least 99.71% with 95% confidence |
 //! | Every real root found | 100% of 79 scenes, at least 96.27% |
-//! | Worst family of scenes | `planar_motion`, 99.89% of 1996 scenes, at least 99.68% |
+//! | Worst family of scenes | `all_rotations`, 100.00% of 2000 scenes, at least 99.85% |
 //!
 //! # Example
 //!
@@ -218,7 +218,7 @@ const LAYOUT: Layout = Layout {
     hessenberg_threshold: 16.0,
     precise_chain: false,
     compares_polynomials: true,
-    alarms: Symptoms { crowding: 1000000000000000.0, growth: 25000000000000.0, amplification: 3.2e23, mismatch: 0.032, first_step: 0.01 },
+    alarms: Symptoms { crowding: 1000000000000000.0, growth: 25000000000000.0, amplification: 3.2e23, mismatch: 0.0025, first_step: 0.01 },
     lazy: true,
     selective: true,
     chains: &[

@@ -17,9 +17,9 @@
 //! | Action | `s[0]` |
 //! | Basis | `s[0]^7`, `s[0]^6*s[1]`, `s[0]^5*s[1]^2`, `s[0]^4*s[1]^3`, `s[0]^6*s[2]`, `s[0]^5*s[1]*s[2]`, `s[0]^4*s[1]^2*s[2]`, `s[0]^5*s[2]^2`, `s[0]^4*s[1]*s[2]^2`, `s[0]^4*s[2]^3`, `s[0]^3*s[2]^4`, `s[0]^6`, `s[0]^5*s[1]`, `s[0]^4*s[1]^2`, `s[0]^3*s[1]^3`, `s[0]^5*s[2]`, `s[0]^4*s[1]*s[2]`, `s[0]^3*s[1]^2*s[2]`, `s[0]^4*s[2]^2`, `s[0]^3*s[1]*s[2]^2`, `s[0]^3*s[2]^3`, `s[0]^2*s[2]^4`, `s[0]^5`, `s[0]^4*s[1]`, `s[0]^3*s[1]^2`, `s[0]^2*s[1]^3`, `s[0]^4*s[2]`, `s[0]^3*s[1]*s[2]`, `s[0]^2*s[1]^2*s[2]`, `s[0]^3*s[2]^2`, `s[0]^2*s[1]*s[2]^2`, `s[0]^2*s[2]^3`, `s[0]*s[2]^4`, `s[0]^4`, `s[0]^3*s[1]`, `s[0]^2*s[1]^2`, `s[0]*s[1]^3`, `s[0]^3*s[2]`, `s[0]^2*s[1]*s[2]`, `s[0]*s[1]^2*s[2]`, `s[0]^2*s[2]^2`, `s[0]*s[1]*s[2]^2`, `s[0]*s[2]^3`, `s[2]^4`, `s[0]^3`, `s[0]^2*s[1]`, `s[0]*s[1]^2`, `s[1]^3`, `s[0]^2*s[2]`, `s[0]*s[1]*s[2]`, `s[1]^2*s[2]`, `s[0]*s[2]^2`, `s[1]*s[2]^2`, `s[2]^3`, `s[0]^2`, `s[0]*s[1]`, `s[1]^2`, `s[0]*s[2]`, `s[1]*s[2]`, `s[2]^2`, `s[0]`, `s[1]`, `s[2]`, `1` |
 //! | Operations | 436404 multiply-adds for one instance |
-//! | Truth found | 99.97% of 3666 scenes, at least 99.87% with 95% confidence |
+//! | Truth found | 100.00% of 1833 scenes, at least 99.83% with 95% confidence |
 //! | Every real root found | 100% of 24 scenes, at least 88.26% |
-//! | Worst family of scenes | `baseline_1_100`, 99.85% of 1374 scenes, at least 99.54% |
+//! | Worst family of scenes | `baseline_1_100`, 99.85% of 687 scenes, at least 99.31% |
 //!
 //! # Example
 //!
@@ -602,7 +602,7 @@ const LAYOUT: Layout = Layout {
     hessenberg_threshold: 1024.0,
     precise_chain: false,
     compares_polynomials: true,
-    alarms: Symptoms { crowding: 2500000000000.0, growth: 4e16, amplification: 5e23, mismatch: 0.032, first_step: 0.01 },
+    alarms: Symptoms { crowding: 79000000000.0, growth: 4e16, amplification: 5e23, mismatch: 0.032, first_step: 0.01 },
     lazy: true,
     selective: true,
     chains: &[8, 7, 7, 6, 6, 6, 5, 5, 5, 5, 4],
@@ -10221,5 +10221,5 @@ static SCENE: minsolve_core::program::Tape = minsolve_core::program::Tape {
 #[doc(hidden)]
 #[cfg_attr(test, test)]
 pub fn finds_the_truth() {
-    minsolve_core::accuracy::check(&SOLVER, 100, 95);
+    minsolve_core::accuracy::check(&SOLVER, 91, 87);
 }

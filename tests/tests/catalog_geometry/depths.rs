@@ -2,7 +2,8 @@
 
 use minsolve_catalog::{
     autocal_ff000, autocal_ffuv0, autocal_fguv0, autocal_fguvs, relpose_3view_4pt,
-    relpose_3view_4pt_collinear, relpose_3view_4pt_collinear_action, relpose_3view_4pt_slack, relpose_5pt_depth,
+    relpose_3view_4pt_collinear, relpose_3view_4pt_collinear_action, relpose_3view_4pt_slack,
+    relpose_5pt_depth,
 };
 use nalgebra::{Matrix3, SMatrix, Vector3};
 
@@ -77,7 +78,9 @@ fn three_views_of_a_line_and_a_point() {
         let points = [first, first.lerp(&last, scene.uniform(0.2, 0.8)), last, apart];
         let x = images(points, Matrix3::identity(), poses);
         tracked::solve(&tracked::Input { x }).iter().any(|s| are_poses(s.R, s.t, poses, first.z))
-            && direct::solve(&direct::Input { x }).iter().any(|s| are_poses(s.R, s.t, poses, first.z))
+            && direct::solve(&direct::Input { x })
+                .iter()
+                .any(|s| are_poses(s.R, s.t, poses, first.z))
     });
 }
 

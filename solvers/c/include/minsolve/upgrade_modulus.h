@@ -13,8 +13,6 @@
  *
  * `K` is undetermined unless the two rotations have different axes, so planar motion will not do.
  *
- * @warning it is not reliable: it finds every real root on 92.98% of 57 scenes, at least 84.65%
- *
  * Matrices are stored row by row. Every buffer is the caller's, and no two may overlap. The
  * functions may be called from several threads at once.
  */
@@ -29,7 +27,7 @@ extern "C" {
 #endif
 
 /** A buffer of this many solutions per instance is never too small. */
-#define MINSOLVE_UPGRADE_MODULUS_MAX_SOLUTIONS 33
+#define MINSOLVE_UPGRADE_MODULUS_MAX_SOLUTIONS 21
 
 /** One instance of the problem. */
 typedef struct minsolve_upgrade_modulus_input {

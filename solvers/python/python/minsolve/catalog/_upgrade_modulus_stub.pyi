@@ -17,12 +17,10 @@ class Solver(_solver.Solver):
     Roots with a real `K` are returned; take the one of least `cost`.
 
     `K` is undetermined unless the two rotations have different axes, so planar motion will not do.
-
-    Warning: it is not reliable: it finds every real root on 92.98% of 57 scenes, at least 84.65%
     """
 
     def solve(self, P2: ArrayLike, P3: ArrayLike) -> NDArray[void]:
-        """The real solutions of one instance, at most 33.
+        """The real solutions of one instance, at most 21.
 
         Args:
             P2: shape (3, 4). The second camera, of any scale and sign, where the first is `[I | 0]`.
