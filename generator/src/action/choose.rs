@@ -6,18 +6,19 @@
 use rayon::prelude::*;
 
 use super::search::{Candidates, Template};
-use super::trial::{Outcome, Trial};
+use super::trial::{Outcome, Trial, TrialSize};
 use super::tune::{confirm_checks, set_alarms, tune};
 use super::{ActionPlan, lower};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::graph::Problem;
 
-/// Operations of one fast pass over all the cases, which sets their number.
-pub const TRIAL_WORK: usize = 800_000_000;
-/// The same for the last fit of the alarms, unless each family has about this many cases already.
-const FINAL_WORK: usize = 5 * TRIAL_WORK;
-const ENOUGH_CASES: usize = 1500;
+/// The cases for choosing and tuning.
+pub const TRIAL_SIZE: TrialSize = TrialSize { work: 800_000_000, most: 8000 };
+/// Those for the last fit of the alarms, unless the solver is so small that each family has about this many already.
+/// Larger ones lose roots more often, and alarms that are fitted to a few losses miss the next.
+const FINAL_SIZE: TrialSize = TrialSize { work: 6_000_000_000, most: 24_000 };
+const ENOUGH_CASES: usize = 2000;
 /// Each round of screening takes one in this many of the cases, and leaves at most so many candidates.
 const ROUNDS: [(usize, usize); 2] = [(32, 12), (8, 4)];
 /// Finalists are tuned and run on one in this many.
@@ -77,7 +78,7 @@ pub fn choose(
     else {
         return Ok(None);
     };
-    let trial = Trial::new(problem, &cheapest.plan, TRIAL_WORK);
+    let trial = Trial::new(problem, &cheapest.plan, TRIAL_SIZE);
     let smallest = smallest(&winners, &trial, budget)?;
     let small_size = smallest[0].map(|candidate| candidate.size);
     let smallest = smallest.map(|candidate| candidate.map(|candidate| candidate.template.clone()));
@@ -128,7 +129,7 @@ pub fn choose(
 /// Fits the alarms on all the cases, and on more if those are too few to show one error in a thousand.
 pub fn finish_tuning(problem: &Problem, plan: &mut ActionPlan, trial: &Trial) {
     let is_enough = trial.len() >= ENOUGH_CASES * (1 + problem.families.len());
-    let larger = (!is_enough).then(|| Trial::new(problem, plan, FINAL_WORK));
+    let larger = (!is_enough).then(|| Trial::new(problem, plan, FINAL_SIZE));
     confirm_checks(plan, larger.as_ref().unwrap_or(trial));
 }
 

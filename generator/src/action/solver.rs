@@ -2,7 +2,7 @@
 
 use minsolve_core::Isa;
 
-use super::choose::{Choice, FINAL_STRIDE, TRIAL_WORK, choose, finish_tuning, size};
+use super::choose::{Choice, FINAL_STRIDE, TRIAL_SIZE, choose, finish_tuning, size};
 use super::lower::lower_with;
 use super::recentre::recentred;
 use super::search::{Template, search};
@@ -105,7 +105,7 @@ pub fn replay(
     match stored.tuning.filter(|tuning| tuning.growth.is_some()) {
         Some(tuning) => plan.tuning = tuning,
         None => {
-            let trial = Trial::new(problem, &plan, TRIAL_WORK);
+            let trial = Trial::new(problem, &plan, TRIAL_SIZE);
             tune(&mut plan, &trial, FINAL_STRIDE, budget)?;
             finish_tuning(problem, &mut plan, &trial);
         }

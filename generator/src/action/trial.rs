@@ -13,7 +13,6 @@ use crate::program::Scenes;
 /// Choosing uses other scenes than the reported measurement, which it would otherwise flatter.
 const FIRST_SEED: u64 = 1 << 32;
 const FEWEST_SCENES: usize = 64;
-const MOST_SCENES: usize = 8000;
 /// The sample has as many scenes as this many families.
 const FAMILIES_PER_SAMPLE: usize = 4;
 /// A root this far from the truth is looked at again, and one nearer than the second number still stands for it.
@@ -28,9 +27,18 @@ const EXHAUSTIVE_COST: f64 = 250.0;
 const FAMILY_WEIGHT: f64 = 0.1;
 /// A family's retries count up to this many fast passes. One that is always special would drown all other differences.
 const MOST_FAMILY_PASSES: f64 = 2.0 * PRECISE_COST;
-/// A family is ill-conditioned if most of its first few scenes are. Nothing is promised for those, so its errors weigh less.
-const SCENES_FOR_CONDITION: u64 = 3;
-const ILL_CONDITIONED_WEIGHT: f64 = 0.1;
+/// If the truth is a multiple root in most of a family's first few scenes, its errors weigh less: rounding the inputs may
+/// already have taken that root away.
+const FIRST_FEW: u64 = 3;
+const MULTIPLE_WEIGHT: f64 = 0.2;
+
+/// Bounds on the number of cases.
+pub struct TrialSize {
+    /// Operations of one fast pass over all of them.
+    pub work: usize,
+    /// The cases of the sample.
+    pub most: usize,
+}
 
 /// An instance, and the solutions that a solver has to give.
 struct Case {
@@ -74,14 +82,14 @@ pub fn extra_passes(retries: Retries) -> f64 {
 }
 
 impl Trial {
-    /// As many cases as `plan` solves in about `work` operations. Where a scene has no truth, the real ones among the
+    /// Where a scene has no truth, the real ones among the
     /// plan's complex roots stand in for it.
-    pub fn new(problem: &Problem, plan: &ActionPlan, work: usize) -> Self {
+    pub fn new(problem: &Problem, plan: &ActionPlan, TrialSize { work, most }: TrialSize) -> Self {
         let reference = Reference::new(problem);
         let share = FAMILIES_PER_SAMPLE + problem.families.len();
         let has_truth = problem.sample.returns.iter().any(Option::is_some);
         let cost = plan.operations() * if has_truth { 1 } else { EXHAUSTIVE_COST as usize / 8 };
-        let most = (work / cost * FAMILIES_PER_SAMPLE / share).clamp(FEWEST_SCENES, MOST_SCENES);
+        let most = (work / cost * FAMILIES_PER_SAMPLE / share).clamp(FEWEST_SCENES, most);
         let case = |scene: Scene| {
             let expected = match scene.has_truth() {
                 true => vec![scene.truth],
@@ -101,12 +109,13 @@ impl Trial {
         let mut families: Vec<Vec<Case>> = samples(problem).enumerate().map(cases).collect();
         let error_weight = |(_, sample)| {
             let scenes = Scenes::of(problem, sample);
-            let is_ill = |scene: &Scene| {
-                has_truth && reference.is_ill_conditioned(scene, |input| plan.solve_complex(input))
+            let is_multiple = |scene: &Scene| {
+                has_truth && reference.is_multiple(scene, |input| plan.solve_complex(input))
             };
-            let first = (0..SCENES_FOR_CONDITION).into_par_iter();
-            let ill = first.map(|seed| scenes.draw(FIRST_SEED + seed)).filter(is_ill).count();
-            if 2 * ill as u64 > SCENES_FOR_CONDITION { ILL_CONDITIONED_WEIGHT } else { 1.0 }
+            let first = (0..FIRST_FEW).into_par_iter();
+            let multiple =
+                first.map(|seed| scenes.draw(FIRST_SEED + seed)).filter(is_multiple).count();
+            if 2 * multiple as u64 > FIRST_FEW { MULTIPLE_WEIGHT } else { 1.0 }
         };
         let error_weights =
             [1.0].into_iter().chain(samples(problem).skip(1).map(error_weight)).collect();

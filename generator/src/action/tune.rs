@@ -17,11 +17,11 @@ const THRESHOLDS: [u32; 3] = [256, 16, 2];
 const HESSENBERG_THRESHOLDS: [u32; 4] = [1 << 20, 1 << 10, 16, 2];
 /// Until it is tuned, a template with more rows than this pivots more strictly.
 const MOST_ROWS_FOR_LOOSE: usize = 60;
-/// And a polynomial of this degree has a precise Sturm chain.
-const PRECISE_DEGREE: usize = 24;
+/// From this degree on the Sturm chain is always precise. The pairs that it would lose are too rare for a trial to show.
+const PRECISE_DEGREE: usize = 25;
 /// From this degree on the polynomial is always formed twice. Pairs that share an eigenvalue are then too rare for a
 /// trial to show, and too like ordinary scenes for the other alarms.
-const COMPARED_DEGREE: usize = 17;
+const COMPARED_DEGREE: usize = 16;
 /// An alarm past this power of ten cannot be represented, so it never rings.
 const NEVER: f64 = 320.0;
 /// Lazy polishing and selective retries leave roots with fewer checks. Fewer cases could not show that to be harmless.
@@ -125,7 +125,9 @@ pub fn tune(plan: &mut ActionPlan, trial: &Trial, stride: usize, budget: &Budget
     {
         changes.push(Box::new(move |tuning| tuning.hessenberg_threshold = threshold));
     }
-    changes.push(Box::new(|tuning| tuning.precise_chain ^= true));
+    if !first.precise_chain {
+        changes.push(Box::new(|tuning| tuning.precise_chain = true));
+    }
     if !first.compares_polynomials {
         changes.push(Box::new(|tuning| tuning.compares_polynomials = true));
     }
@@ -150,8 +152,11 @@ pub fn tune(plan: &mut ActionPlan, trial: &Trial, stride: usize, budget: &Budget
 /// another try.
 pub fn confirm_checks(plan: &mut ActionPlan, trial: &Trial) {
     let mut best = (set_alarms(plan, trial, 1), plan.tuning);
-    let checks: [fn(&mut Tuning); 2] =
-        [|tuning| tuning.selective = false, |tuning| tuning.compares_polynomials = true];
+    let checks: [fn(&mut Tuning); 3] = [
+        |tuning| tuning.precise_chain = true,
+        |tuning| tuning.selective = false,
+        |tuning| tuning.compares_polynomials = true,
+    ];
     for add in checks {
         add(&mut plan.tuning);
         if plan.tuning != best.1 {

@@ -15,6 +15,9 @@ const PERTURBATION: f64 = 1e-14;
 const ILL_CONDITIONED: f64 = 1e7;
 /// One random perturbation may fall this many times short of what rounding did.
 const UNLUCKY: f64 = 100.0;
+/// A change of the inputs by the first number splits a root of multiplicity up to four by less than the second.
+const SPLITTING: f64 = 1e-12;
+const SPLIT: f64 = 1e-2;
 
 pub struct Reference {
     /// The size of each field of a solution.
@@ -62,30 +65,42 @@ impl Reference {
         scene: &Scene,
         solve_complex: impl Fn(&[f64]) -> Vec<ComplexRoot>,
     ) -> bool {
-        let real_parts = |input: &[f64]| -> Vec<Vec<f64>> {
-            solve_complex(input)
-                .iter()
-                .map(|root| root.solution.iter().map(|z| z.re).collect())
-                .collect()
-        };
-        let roots = real_parts(&scene.input);
+        let roots = real_parts(solve_complex(&scene.input));
         let error = self.nearest(&scene.truth, &roots);
         let Some(root) = roots.iter().find(|root| self.error(&scene.truth, root) == error) else {
             return false;
         };
-        let mut rng = Rng::new(0);
-        let moved: Vec<f64> =
-            scene.input.iter().map(|x| x * (1.0 + PERTURBATION * rng.normal())).collect();
         let compared: Vec<f64> = root
             .iter()
             .zip(&scene.truth)
             .map(|(&x, truth)| if truth.is_nan() { *truth } else { x })
             .collect();
-        let change = self.nearest(&compared, &real_parts(&moved));
+        let change =
+            self.nearest(&compared, &real_parts(solve_complex(&moved(&scene.input, PERTURBATION))));
         change.is_finite() && change > ILL_CONDITIONED * PERTURBATION && error < UNLUCKY * change
+    }
+
+    /// Whether the scene's truth is a multiple root: a slight change of the inputs leaves several roots near it.
+    pub fn is_multiple(
+        &self,
+        scene: &Scene,
+        solve_complex: impl Fn(&[f64]) -> Vec<ComplexRoot>,
+    ) -> bool {
+        let roots = real_parts(solve_complex(&moved(&scene.input, SPLITTING)));
+        roots.iter().filter(|root| self.error(&scene.truth, root) < SPLIT).count() > 1
     }
 
     fn error(&self, truth: &[f64], found: &[f64]) -> f64 {
         accuracy::error(self.sizes.iter().copied(), truth, found)
     }
+}
+
+fn real_parts(roots: Vec<ComplexRoot>) -> Vec<Vec<f64>> {
+    roots.iter().map(|root| root.solution.iter().map(|z| z.re).collect()).collect()
+}
+
+/// `input` with each number changed by about this share.
+fn moved(input: &[f64], share: f64) -> Vec<f64> {
+    let mut rng = Rng::new(0);
+    input.iter().map(|x| x * (1.0 + share * rng.normal())).collect()
 }

@@ -19,9 +19,9 @@
 //! | Back end | action-matrix, with a 87x114 template |
 //! | Action | `s[1]` |
 //! | Basis | `s[1]^3*s[2]^3`, `s[1]^4*s[2]`, `s[1]^3*s[2]^2`, `s[1]^2*s[2]^3`, `s[0]*s[1]^3`, `s[1]^4`, `s[0]*s[1]^2*s[2]`, `s[1]^3*s[2]`, `s[1]^2*s[2]^2`, `s[1]*s[2]^3`, `s[0]^2*s[1]`, `s[0]*s[1]^2`, `s[1]^3`, `s[0]*s[1]*s[2]`, `s[1]^2*s[2]`, `s[1]*s[2]^2`, `s[2]^3`, `s[0]^2`, `s[0]*s[1]`, `s[1]^2`, `s[0]*s[2]`, `s[1]*s[2]`, `s[2]^2`, `s[0]`, `s[1]`, `s[2]`, `1` |
-//! | Operations | 89004 multiply-adds for one instance |
+//! | Operations | 98481 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
-//! | Every real root found | 100% of 119 scenes, at least 97.51% |
+//! | Every real root found | 100% of 108 scenes, at least 97.26% |
 //! | Worst family of scenes | `all_rotations`, 100.00% of 2000 scenes, at least 99.85% |
 //!
 //! # Example
@@ -222,9 +222,9 @@ const LAYOUT: Layout = Layout {
     roots: Some(27),
     threshold: 256.0,
     hessenberg_threshold: 1048576.0,
-    precise_chain: false,
+    precise_chain: true,
     compares_polynomials: true,
-    alarms: Symptoms { crowding: 2000000000.0, growth: 500000000000000.0, amplification: 3.2e19, mismatch: 0.00063, first_step: 0.00016 },
+    alarms: Symptoms { crowding: 4000000000.0, growth: 630000000000000.0, amplification: 3.2e19, mismatch: 0.00025, first_step: 0.0002 },
     lazy: false,
     selective: false,
     chains: &[5, 5, 4, 4, 4, 3, 2],

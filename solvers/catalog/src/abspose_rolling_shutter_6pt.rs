@@ -233,7 +233,7 @@ const LAYOUT: Layout = Layout {
     hessenberg_threshold: 1024.0,
     precise_chain: false,
     compares_polynomials: true,
-    alarms: Symptoms { crowding: 320000000000.0, growth: 2500000000000000.0, amplification: 3.2e20, mismatch: 2e-6, first_step: 0.0079 },
+    alarms: Symptoms { crowding: 20000000000.0, growth: 2500000000000000.0, amplification: 1e21, mismatch: 1e-6, first_step: 0.01 },
     lazy: true,
     selective: true,
     chains: &[

@@ -15,7 +15,7 @@
 //! | Operations | 1421 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
-//! | Worst family of scenes | `any_rotation`, 100.00% of 2000 scenes, at least 99.85% |
+//! | Worst family of scenes | `pixels`, 99.95% of 2000 scenes, at least 99.76% |
 //!
 //! # Example
 //!
@@ -513,7 +513,7 @@ const LAYOUT: Layout = Layout {
     hessenberg_threshold: 16.0,
     precise_chain: false,
     compares_polynomials: false,
-    alarms: Symptoms { crowding: 1000000.0, growth: 6300.0, amplification: 63000000.0, mismatch: 1e-6, first_step: 1.6e-11 },
+    alarms: Symptoms { crowding: 13000000.0, growth: 6300.0, amplification: 63000000.0, mismatch: 1e-6, first_step: 1.6e-11 },
     lazy: false,
     selective: false,
     chains: &[3],

@@ -13,13 +13,13 @@
 //! |  |  |
 //! | --- | --- |
 //! | Complex solutions | 16 |
-//! | Back end | action-matrix, with a 14x30 template |
+//! | Back end | action-matrix, with a 31x47 template |
 //! | Action | `lambda` |
-//! | Basis | `y^3*lambda^3`, `x*y^2*lambda^2`, `x^2*y*lambda`, `x*y^2*lambda`, `y^2*lambda^2`, `x^3`, `x^2*y`, `x*y*lambda`, `y^2*lambda`, `x^2`, `x*y`, `y^2`, `y*lambda`, `x`, `y`, `1` |
-//! | Operations | 17424 multiply-adds for one instance |
-//! | Truth found | 99.90% of 4000 scenes, at least 99.77% with 95% confidence |
-//! | Every real root found | 99.67% of 612 scenes, at least 98.97% |
-//! | Worst family of scenes | `pixels`, 99.90% of 2000 scenes, at least 99.68% |
+//! | Basis | `y^3*lambda^3`, `x*y^2*lambda^2`, `y^3*lambda^2`, `x^2*y*lambda`, `x*y^2*lambda`, `y^2*lambda^2`, `x^3`, `x^2*y`, `x*y*lambda`, `y^2*lambda`, `x^2`, `x*y`, `y*lambda`, `x`, `y`, `1` |
+//! | Operations | 22815 multiply-adds for one instance |
+//! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
+//! | Every real root found | 100% of 467 scenes, at least 99.36% |
+//! | Worst family of scenes | `baseline_1_100`, 99.95% of 2000 scenes, at least 99.76% |
 //!
 //! # Example
 //!
@@ -489,7 +489,7 @@ use std::borrow::Cow::Borrowed;
 use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Symptoms, Tapes};
 
 fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
-    action::solve_specialised::<Unrolled, 0>(isa, count, source, sink);
+    action::solve(&PLAN, isa, count, source, sink);
 }
 
 fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
@@ -523,73 +523,105 @@ impl action::Compiled for Unrolled {
 
 const LAYOUT: Layout = Layout {
     inputs: 32,
-    known: 186,
+    known: 111,
     shared: 59,
     unknowns: 3,
     equations: 3,
     returns: 10,
-    rows: 14,
+    rows: 31,
     reducible: 10,
     basis: 16,
     roots: Some(16),
     threshold: 256.0,
-    hessenberg_threshold: 1024.0,
+    hessenberg_threshold: 1048576.0,
     precise_chain: false,
-    compares_polynomials: false,
-    alarms: Symptoms { crowding: 130000000000000.0, growth: 7.9e20, amplification: 2.5e23, mismatch: 1e-6, first_step: 0.01 },
-    lazy: true,
-    selective: false,
-    chains: &[3, 2, 2, 2, 2, 1, 1, 1, 1, 1],
+    compares_polynomials: true,
+    alarms: Symptoms { crowding: 130000000000000.0, growth: 1.6e22, amplification: 2.5e30, mismatch: 0.032, first_step: 0.01 },
+    lazy: false,
+    selective: true,
+    chains: &[2, 2, 2, 2, 2, 2, 1, 1, 1, 1],
     anchor: 9,
-    readouts: &[25, 24, 19],
+    readouts: &[25, 24, 20],
     orbit: &[0],
     redundant: false,
-    front_room: 420,
+    front_room: 1089,
     fronts: &[
-        Front { start: 0, rows: 14, columns: 30, pivots: 14, entries: 207, merges: 0 },
+        Front { start: 0, rows: 4, columns: 15, pivots: 2, entries: 36, merges: 0 },
+        Front { start: 60, rows: 4, columns: 17, pivots: 3, entries: 40, merges: 0 },
+        Front { start: 128, rows: 5, columns: 25, pivots: 3, entries: 20, merges: 2 },
+        Front { start: 0, rows: 2, columns: 10, pivots: 1, entries: 20, merges: 0 },
+        Front { start: 253, rows: 22, columns: 38, pivots: 22, entries: 216, merges: 2 },
     ],
-    merges: &[],
-    places: &action::tables::places::<0>(b""),
-    entries: &action::tables::entries::<207>(b"\
-        \0\0\0A\0\0\x01\0\0\x3d\0\0\x02\0\0\x3f\0\0\x03\0\0\x40\0\0\x0e\0\0C\0\0\x0f\0\0B\0\0\x10\
-        \0\0\x3c\0\0\x11\0\0\x3e\0\0\x19\0\0\x3b\0\0\x1e\0\0G\0\0\x1f\0\0\x85\0\0\x20\0\0E\0\0\x21\
-        \0\0F\0\0\x22\0\0\x89\0\0\x23\0\0\x87\0\0\x24\0\0\x88\0\0\x25\0\0\x8a\0\0\x26\0\0\x8c\0\0\
-        \x27\0\0\x86\0\0\x28\0\0L\0\0\x29\0\0\x8b\0\0\x2a\0\0\x8d\0\0\x2b\0\0\x8e\0\0\x2c\0\0\x5d\
-        \0\0\x2d\0\0\x95\0\0\x2e\0\0\x93\0\0\x2f\0\0\x92\0\0\x30\0\0\x90\0\0\x31\0\0X\0\0\x32\0\0\
-        \x91\0\0\x33\0\0\x97\0\0\x34\0\0\x94\0\0\x35\0\0\x9a\0\0\x36\0\0\x98\0\0\x37\0\0\x8f\0\0\
-        \x38\0\0W\0\0\x39\0\0\x96\0\0\x3a\0\0\x99\0\0\x3b\0\0\x9b\0\0\x3c\0\0\x9f\0\0\x3d\0\0\x9c\
-        \0\0\x3e\0\0\x9d\0\0\x3f\0\0\x9e\0\0\x40\0\0\xa3\0\0A\0\0\xa1\0\0B\0\0\xa2\0\0C\0\0\xa5\0\
-        \0D\0\0\xa7\0\0E\0\0\xa0\0\0F\0\0\xa4\0\0G\0\0\xa6\0\0H\0\0\xa8\0\0I\0\0\xa9\0\0J\0\0\xb5\
-        \0\0K\0\0\xb2\0\0L\0\0\xae\0\0M\0\0\xad\0\0N\0\0\xab\0\0O\0\0\xb0\0\0P\0\0\xac\0\0Q\0\0\
-        \xb4\0\0R\0\0\xb1\0\0S\0\0\xb8\0\0T\0\0\xb6\0\0U\0\0\xaa\0\0V\0\0\xaf\0\0W\0\0\xb3\0\0X\0\
-        \0\xb7\0\0Y\0\0\xb9\0\0\x5d\0\0A\0\0\x5f\0\0\x3b\0\0a\0\0\x3c\0\0k\0\0\x3f\0\0l\0\0\x3d\0\
-        \0m\0\0\x40\0\0n\0\0\x3e\0\0o\0\0C\0\0p\0\0B\0\0\x7c\0\0v\0\0\x7f\0\0w\0\0\x80\0\0y\0\0\
-        \x83\0\0x\0\0\x84\0\0z\0\0\x85\0\0\x7b\0\0\x87\0\0\x7e\0\0\x88\0\0\x7c\0\0\x8d\0\0\x80\0\0\
-        \x8e\0\0\x7d\0\0\x8f\0\0\x83\0\0\x90\0\0\x81\0\0\x93\0\0\x7f\0\0\x94\0\0\x82\0\0\x95\0\0\
-        \x84\0\0\x97\0\0e\0\0\x98\0\0g\0\0\x9a\0\0b\0\0\x9b\0\0\x3b\0\0\xa5\0\0i\0\0\xa6\0\0h\0\0\
-        \xa7\0\0f\0\0\xa8\0\0d\0\0\xaf\0\0c\0\0\xb9\0\0c\0\0\xba\0\0j\0\0\xbb\0\0l\0\0\xbe\0\0k\0\
-        \0\xbf\0\0m\0\0\xc0\0\0n\0\0\xc5\0\0g\0\0\xc6\0\0e\0\0\xc7\0\0q\0\0\xc8\0\0o\0\0\xc9\0\0t\
-        \0\0\xca\0\0r\0\0\xce\0\0p\0\0\xcf\0\0s\0\0\xd0\0\0u\0\0\xd6\0\0c\0\0\xd9\0\0j\0\0\xda\0\0\
-        l\0\0\xdd\0\0k\0\0\xde\0\0m\0\0\xdf\0\0n\0\0\xe1\0\0g\0\0\xe2\0\0e\0\0\xe7\0\0q\0\0\xe8\0\
-        \0o\0\0\xe9\0\0t\0\0\xea\0\0r\0\0\xed\0\0p\0\0\xee\0\0s\0\0\xef\0\0u\0\0\xf4\0\0\x3b\0\0\
-        \xf8\0\0\x3c\0\0\xfe\0\0A\0\0\xff\0\0\x3f\0\0\0\x01\0\x3d\0\0\x05\x01\0\x40\0\0\x06\x01\0\
-        \x3e\0\0\x07\x01\0C\0\0\x08\x01\0B\0\0\x0e\x01\0G\0\0\x0f\x01\0D\0\0\x10\x01\0E\0\0\x11\
-        \x01\0F\0\0\x12\x01\0K\0\0\x13\x01\0I\0\0\x14\x01\0J\0\0\x15\x01\0M\0\0\x16\x01\0O\0\0\x17\
-        \x01\0H\0\0\x18\x01\0L\0\0\x19\x01\0N\0\0\x1a\x01\0P\0\0\x1b\x01\0Q\0\0\x1c\x01\0\x5d\0\0\
-        \x1d\x01\0Z\0\0\x1e\x01\0V\0\0\x1f\x01\0U\0\0\x20\x01\0S\0\0\x21\x01\0X\0\0\x22\x01\0T\0\0\
-        \x23\x01\0\x5c\0\0\x24\x01\0Y\0\0\x25\x01\0\x60\0\0\x26\x01\0\x5e\0\0\x27\x01\0R\0\0\x28\
-        \x01\0W\0\0\x29\x01\0\x5b\0\0\x2a\x01\0\x5f\0\0\x2b\x01\0a\0\0\x2f\x01\0g\0\0\x32\x01\0\
-        \x3b\0\0\x33\x01\0b\0\0\x3d\x01\0e\0\0\x3e\x01\0c\0\0\x3f\x01\0f\0\0\x40\x01\0d\0\0A\x01\0\
-        i\0\0B\x01\0h\0\0Q\x01\0\x3b\0\0R\x01\0b\0\0X\x01\0g\0\0Y\x01\0e\0\0Z\x01\0c\0\0\x5f\x01\0\
-        f\0\0\x60\x01\0d\0\0a\x01\0i\0\0b\x01\0h\0\0h\x01\0g\0\0i\x01\0c\0\0j\x01\0e\0\0k\x01\0f\0\
-        \0v\x01\0i\0\0w\x01\0h\0\0x\x01\0b\0\0y\x01\0d\0\0z\x01\0\x3b\0\0\x87\x01\0\x3f\0\0\x88\
-        \x01\0A\0\0\x8a\x01\0\x3c\0\0\x8f\x01\0\x3b\0\0\x95\x01\0C\0\0\x96\x01\0B\0\0\x97\x01\0\
-        \x40\0\0\x98\x01\0\x3e\0\0\x9f\x01\0\x3d\0\0"),
+    merges: &[0, 1, 2, 3],
+    places: &action::tables::places::<64>(b"\
+        \x03\0\x02\0\x01\0\x05\0\x07\0\x02\0\x09\0\x0a\0\x0d\0\x0e\0\x0f\0\x12\0\x13\0\x16\0\x18\0\
+        \x04\0\x03\0\x04\0\x01\0\x06\0\0\0\x07\0\x08\0\x0b\0\x0c\0\x0e\0\x10\0\x11\0\x14\0\x15\0\
+        \x08\0\x05\0\x06\0\x05\0\x07\0\x04\0\x08\0\x09\0\x0a\0\x0b\0\x0d\0\x0e\0\x0f\0\x10\0\x11\0\
+        \x12\0\x13\0\x14\0\x15\0\x19\0\x1b\0\x1d\0\x1f\0\x21\0\x0c\0\x06\0\x07\0\x0c\0\x0d\0\x0f\0\
+        \x16\0\x17\0\x19\0\x1d\0"),
+    entries: &action::tables::entries::<332>(b"\
+        \0\0\0\x3b\0\0\x01\0\0A\0\0\x02\0\0\x3c\0\0\x03\0\0\x3d\0\0\x04\0\0\x3e\0\0\x06\0\0\x3f\0\
+        \0\x08\0\0\x40\0\0\x09\0\0\x2b\0\0\x0a\0\0\x2c\0\0\x0d\0\0\x2d\0\0\x10\0\0\x3b\0\0\x14\0\0\
+        \x3c\0\0\x15\0\0\x3d\0\0\x16\0\0\x3e\0\0\x19\0\0\x40\0\0\x1a\0\0\x2b\0\0\x1b\0\0\x2c\0\0\
+        \x1d\0\0\x2d\0\0\x1e\0\0B\0\0\x1f\0\0H\0\0\x20\0\0C\0\0\x21\0\0D\0\0\x22\0\0E\0\0\x24\0\0F\
+        \0\0\x26\0\0G\0\0\x27\0\0\x32\0\0\x28\0\0\x33\0\0\x2b\0\0\x34\0\0\x2e\0\0B\0\0\x32\0\0C\0\
+        \0\x33\0\0D\0\0\x34\0\0E\0\0\x37\0\0G\0\0\x38\0\0\x32\0\0\x39\0\0\x33\0\0\x3b\0\0\x34\0\0\
+        \0\0\0C\0\0\x02\0\0B\0\0\x04\0\0D\0\0\x06\0\0E\0\0\x07\0\0H\0\0\x09\0\0F\0\0\x0b\0\0G\0\0\
+        \x0d\0\0\x32\0\0\x0e\0\0\x33\0\0\x10\0\0\x34\0\0\x12\0\0B\0\0\x13\0\0C\0\0\x14\0\0D\0\0\
+        \x15\0\0E\0\0\x16\0\0H\0\0\x19\0\0F\0\0\x1b\0\0G\0\0\x1c\0\0\x32\0\0\x1d\0\0\x33\0\0\x20\0\
+        \0\x34\0\0\x22\0\0\x3c\0\0\x24\0\0\x3b\0\0\x26\0\0\x3d\0\0\x28\0\0\x3e\0\0\x29\0\0A\0\0\
+        \x2b\0\0\x3f\0\0\x2d\0\0\x40\0\0\x2f\0\0\x2b\0\0\x30\0\0\x2c\0\0\x32\0\0\x2d\0\0\x34\0\0\
+        \x3b\0\0\x35\0\0\x3c\0\0\x36\0\0\x3d\0\0\x37\0\0\x3e\0\0\x38\0\0A\0\0\x3b\0\0\x3f\0\0\x3d\
+        \0\0\x40\0\0\x3e\0\0\x2b\0\0\x3f\0\0\x2c\0\0B\0\0\x2d\0\0\0\0\0C\0\0\x01\0\0B\0\0\x02\0\0H\
+        \0\0\x07\0\0D\0\0\x08\0\0E\0\0\x0a\0\0F\0\0\x0e\0\0G\0\0\x11\0\0\x32\0\0\x12\0\0\x33\0\0\
+        \x17\0\0\x34\0\0\x19\0\0\x3c\0\0\x1a\0\0\x3b\0\0\x1b\0\0A\0\0\x20\0\0\x3d\0\0\x21\0\0\x3e\
+        \0\0\x23\0\0\x3f\0\0\x27\0\0\x40\0\0\x2a\0\0\x2b\0\0\x2b\0\0\x2c\0\0\x30\0\0\x2d\0\0\0\0\0\
+        \x3b\0\0\x01\0\0\x3c\0\0\x02\0\0A\0\0\x03\0\0\x3d\0\0\x04\0\0\x3e\0\0\x05\0\0\x3f\0\0\x06\
+        \0\0\x2d\0\0\x07\0\0\x40\0\0\x08\0\0\x2b\0\0\x09\0\0\x2c\0\0\x0a\0\0B\0\0\x0b\0\0C\0\0\x0c\
+        \0\0H\0\0\x0d\0\0D\0\0\x0e\0\0E\0\0\x0f\0\0F\0\0\x10\0\0\x34\0\0\x11\0\0G\0\0\x12\0\0\x32\
+        \0\0\x13\0\0\x33\0\0\0\0\0R\0\0\x01\0\0N\0\0\x02\0\0Q\0\0\x03\0\0T\0\0\x04\0\0L\0\0\x05\0\
+        \0J\0\0\x06\0\0I\0\0\x07\0\0K\0\0\x08\0\0M\0\0\x09\0\0O\0\0\x0a\0\0P\0\0\x0b\0\0S\0\0\x0c\
+        \0\0U\0\0\x0d\0\0V\0\0\x0e\0\0W\0\0\x0f\0\0X\0\0\x10\0\0Z\0\0\x11\0\0\x5c\0\0\x12\0\0Y\0\0\
+        \x13\0\0\x5b\0\0\x14\0\0\x5d\0\0\x15\0\0\x5e\0\0\x16\0\0a\0\0\x17\0\0\x5f\0\0\x18\0\0c\0\0\
+        \x19\0\0\x60\0\0\x1a\0\0f\0\0\x1b\0\0b\0\0\x1c\0\0h\0\0\x1d\0\0d\0\0\x1e\0\0j\0\0\x1f\0\0g\
+        \0\0\x20\0\0m\0\0\x21\0\0k\0\0\x22\0\0e\0\0\x23\0\0i\0\0\x24\0\0l\0\0\x25\0\0n\0\0\x27\0\0\
+        \x2d\0\0\x32\0\0\x3b\0\0\x33\0\0\x3c\0\0\x35\0\0A\0\0\x3c\0\0\x40\0\0\x3d\0\0\x3d\0\0\x3e\
+        \0\0\x2b\0\0\x3f\0\0\x3e\0\0B\0\0\x2c\0\0C\0\0\x3f\0\0N\0\0\x2d\0\0Y\0\0\x3b\0\0Z\0\0\x3c\
+        \0\0\x5c\0\0A\0\0d\0\0\x40\0\0e\0\0\x3d\0\0f\0\0\x2b\0\0g\0\0\x3e\0\0j\0\0\x2c\0\0k\0\0\
+        \x3f\0\0u\0\0\x2d\0\0\x81\0\0\x3b\0\0\x82\0\0\x3c\0\0\x83\0\0A\0\0\x8e\0\0\x40\0\0\x8f\0\0\
+        \x3d\0\0\x90\0\0\x2b\0\0\x91\0\0\x3e\0\0\x92\0\0\x2c\0\0\x93\0\0\x3f\0\0\x9c\0\0C\0\0\x9d\
+        \0\0B\0\0\xa1\0\0H\0\0\xa6\0\0D\0\0\xaa\0\0E\0\0\xab\0\0F\0\0\xb2\0\0\x34\0\0\xb3\0\0G\0\0\
+        \xba\0\0\x32\0\0\xbb\0\0\x33\0\0\xe8\0\0\x3c\0\0\xe9\0\0\x3b\0\0\xed\0\0A\0\0\xf2\0\0\x3d\
+        \0\0\xf6\0\0\x3e\0\0\xf7\0\0\x3f\0\0\xfe\0\0\x2d\0\0\xff\0\0\x40\0\0\x06\x01\0\x2b\0\0\x07\
+        \x01\0\x2c\0\0\x11\x01\0\x3b\0\0\x12\x01\0\x3c\0\0\x14\x01\0A\0\0\x19\x01\0\x3d\0\0\x1a\
+        \x01\0\x3e\0\0\x1b\x01\0\x3f\0\0\x26\x01\0\x2d\0\0\x27\x01\0\x40\0\0\x29\x01\0\x2b\0\0\x2b\
+        \x01\0\x2c\0\0\x5e\x01\0\x3b\0\0\x5f\x01\0\x3c\0\0a\x01\0A\0\0f\x01\0\x3d\0\0i\x01\0\x3e\0\
+        \0j\x01\0\x3f\0\0t\x01\0\x2d\0\0u\x01\0\x40\0\0y\x01\0\x2b\0\0z\x01\0\x2c\0\0\x86\x01\0\
+        \x3b\0\0\x87\x01\0\x3c\0\0\x8d\x01\0\x3d\0\0\x90\x01\0\x3e\0\0\x91\x01\0\x3f\0\0\x9c\x01\0\
+        \x2d\0\0\x9d\x01\0\x40\0\0\xa0\x01\0\x2b\0\0\xa1\x01\0\x2c\0\0\xac\x01\0B\0\0\xad\x01\0C\0\
+        \0\xb3\x01\0D\0\0\xb6\x01\0E\0\0\xb7\x01\0F\0\0\xc2\x01\0\x34\0\0\xc3\x01\0G\0\0\xc6\x01\0\
+        \x32\0\0\xc7\x01\0\x33\0\0\xf3\x01\0\x3c\0\0\xf4\x01\0\x3b\0\0\xf6\x01\0A\0\0\xfb\x01\0\
+        \x3d\0\0\xfc\x01\0\x3e\0\0\xfe\x01\0\x3f\0\0\x06\x02\0\x2d\0\0\x07\x02\0\x40\0\0\x09\x02\0\
+        \x2b\0\0\x0d\x02\0\x2c\0\0\x16\x02\0\x34\0\0\x21\x02\0B\0\0\x22\x02\0C\0\0\x24\x02\0H\0\0\
+        \x2c\x02\0G\0\0\x2d\x02\0D\0\0\x2e\x02\0\x32\0\0\x2f\x02\0E\0\0\x32\x02\0\x33\0\0\x33\x02\
+        \0F\0\0B\x02\0B\0\0C\x02\0C\0\0E\x02\0H\0\0J\x02\0D\0\0M\x02\0E\0\0N\x02\0F\0\0X\x02\0\x34\
+        \0\0Y\x02\0G\0\0\x5d\x02\0\x32\0\0\x5e\x02\0\x33\0\0g\x02\0B\0\0h\x02\0C\0\0j\x02\0H\0\0o\
+        \x02\0D\0\0p\x02\0E\0\0q\x02\0F\0\0\x7c\x02\0\x34\0\0\x7d\x02\0G\0\0\x7f\x02\0\x32\0\0\x81\
+        \x02\0\x33\0\0\x89\x02\0\x34\0\0\x95\x02\0B\0\0\x96\x02\0C\0\0\x97\x02\0H\0\0\xa2\x02\0G\0\
+        \0\xa3\x02\0D\0\0\xa4\x02\0\x32\0\0\xa5\x02\0E\0\0\xa6\x02\0\x33\0\0\xa7\x02\0F\0\0\xb1\
+        \x02\0C\0\0\xb2\x02\0B\0\0\xb4\x02\0H\0\0\xb9\x02\0D\0\0\xba\x02\0E\0\0\xbc\x02\0F\0\0\xc4\
+        \x02\0\x34\0\0\xc5\x02\0G\0\0\xc7\x02\0\x32\0\0\xcb\x02\0\x33\0\0\xd3\x02\0\x34\0\0\xde\
+        \x02\0B\0\0\xdf\x02\0C\0\0\xe1\x02\0H\0\0\xe8\x02\0G\0\0\xe9\x02\0D\0\0\xea\x02\0\x32\0\0\
+        \xeb\x02\0E\0\0\xee\x02\0\x33\0\0\xef\x02\0F\0\0\xf8\x02\0\x34\0\0\xf9\x02\0G\0\0\xfa\x02\
+        \0\x32\0\0\xfb\x02\0\x33\0\0\x0e\x03\0D\0\0\x0f\x03\0B\0\0\x10\x03\0E\0\0\x11\x03\0C\0\0\
+        \x14\x03\0F\0\0\x15\x03\0H\0\0\x1e\x03\0\x2d\0\0\x1f\x03\0\x40\0\0\x20\x03\0\x2b\0\0\x21\
+        \x03\0\x2c\0\0\x34\x03\0\x3d\0\0\x35\x03\0\x3b\0\0\x36\x03\0\x3e\0\0\x37\x03\0\x3c\0\0\x3a\
+        \x03\0\x3f\0\0\x3b\x03\0A\0\0"),
 };
 
 // ---- The programs of the fast pass ----
 
-/// The values that all roots share, then the template's other entries. 1767 operations.
+/// The values that all roots share, then the template's other entries. 1137 operations.
 #[inline(always)]
 fn prepare<L: Lane>(
     _shared: &[L],
@@ -599,7 +631,7 @@ fn prepare<L: Lane>(
 ) {
     let x1 = &inputs[0..16];
     let x2 = &inputs[16..32];
-    let results = &mut results[..186];
+    let results = &mut results[..111];
     let t0 = (x1[0] * x1[0])
         .add_product(x1[1], x1[1])
         .add_product(x1[2], x1[2])
@@ -1016,36 +1048,96 @@ fn prepare<L: Lane>(
     let t181 = t180.if_positive(t179, t141);
     results[58] = t181;
     let t182 = -t149[34];
+    results[59] = t182;
     let t183 = -t149[31];
+    results[60] = t183;
     let t184 = t149[48] - t149[33];
+    results[61] = t184;
     let t185 = t149[45] - t149[28];
-    let t186 = t149[47] - t149[30];
-    let t187 = -t149[32];
-    let t188 = t149[46] - t149[29];
+    results[62] = t185;
+    let t186 = t149[46] - t149[29];
+    results[63] = t186;
+    let t187 = t149[47] - t149[30];
+    results[64] = t187;
+    let t188 = -t149[32];
+    results[65] = t188;
     let t189 = -t149[41];
+    results[66] = t189;
     let t190 = -t149[38];
+    results[67] = t190;
     let t191 = t149[55] - t149[40];
+    results[68] = t191;
     let t192 = t149[52] - t149[35];
-    let t193 = t149[54] - t149[37];
-    let t194 = -t149[39];
-    let t195 = t149[53] - t149[36];
+    results[69] = t192;
+    let t193 = t149[53] - t149[36];
+    results[70] = t193;
+    let t194 = t149[54] - t149[37];
+    results[71] = t194;
+    let t195 = -t149[39];
+    results[72] = t195;
     let t196 = (t149[20] * t149[41]).sub_product(t149[27], t149[34]);
-    let t197 = (t149[11] * t149[34])
+    results[73] = t196;
+    let t197 = (t149[20] * t149[38])
+        .add_product(t149[17], t149[41])
+        .sub_product(t149[27], t149[31])
+        .sub_product(t149[24], t149[34]);
+    results[74] = t197;
+    let t198 = (t149[13] * t149[34]).sub_product(t149[6], t149[41]);
+    results[75] = t198;
+    let t199 = (t149[17] * t149[38]).sub_product(t149[24], t149[31]);
+    results[76] = t199;
+    let t200 = (t149[18] * t149[41])
+        .add_product(t149[20], t149[39])
+        .add_product(t149[13], t149[31])
+        .add_product(t149[10], t149[34])
+        .sub_product(t149[25], t149[34])
+        .sub_product(t149[27], t149[32])
+        .sub_product(t149[6], t149[38])
+        .sub_product(t149[3], t149[41]);
+    results[77] = t200;
+    let t201 = (t149[2] * t149[26])
+        .add_product(t149[5], t149[23])
+        .sub_product(t149[9], t149[19])
+        .sub_product(t149[12], t149[16]);
+    results[78] = t201;
+    let t202 = (t149[18] * t149[38])
+        .add_product(t149[17], t149[39])
+        .add_product(t149[10], t149[31])
+        .sub_product(t149[25], t149[31])
+        .sub_product(t149[24], t149[32])
+        .sub_product(t149[3], t149[38]);
+    results[79] = t202;
+    let t203 = (t149[11] * t149[34])
         .add_product(t149[13], t149[32])
         .sub_product(t149[4], t149[41])
         .sub_product(t149[6], t149[39]);
-    let t198 = (t149[18] * t149[39])
+    results[80] = t203;
+    let t204 = (t149[16] * t149[37])
+        .add_product(t149[2], t149[21])
+        .add_product(t149[0], t149[23])
+        .sub_product(t149[23], t149[30])
+        .sub_product(t149[9], t149[14])
+        .sub_product(t149[7], t149[16]);
+    results[81] = t204;
+    let t205 = (t149[2] * t149[23]).sub_product(t149[9], t149[16]);
+    results[82] = t205;
+    let t206 = (t149[18] * t149[39])
         .add_product(t149[11], t149[31])
         .add_product(t149[10], t149[32])
         .sub_product(t149[25], t149[32])
         .sub_product(t149[4], t149[38])
         .sub_product(t149[3], t149[39]);
-    let t199 = (t149[6] * t149[27]).sub_product(t149[13], t149[20]);
-    let t200 = (t149[20] * t149[38])
-        .add_product(t149[17], t149[41])
-        .sub_product(t149[27], t149[31])
-        .sub_product(t149[24], t149[34]);
-    let t201 = (t149[19] * t149[41])
+    results[83] = t206;
+    let t207 = t149[22] - t149[37];
+    let t208 = t149[15] - t149[30];
+    let t209 = (t149[1] * t149[23])
+        .add_product(t149[2], t207)
+        .sub_product(t149[8], t149[16])
+        .sub_product(t149[9], t208);
+    results[84] = t209;
+    let t210 = (t149[6] * t149[27]).sub_product(t149[13], t149[20]);
+    results[85] = t210;
+    let t211 = (t149[19] * t149[41])
         .add_product(t149[20], t149[40])
         .add_product(t149[6], t149[24])
         .add_product(t149[3], t149[27])
@@ -1053,13 +1145,8 @@ fn prepare<L: Lane>(
         .sub_product(t149[27], t149[33])
         .sub_product(t149[13], t149[17])
         .sub_product(t149[10], t149[20]);
-    let t202 = (t149[5] * t149[27])
-        .add_product(t149[6], t149[26])
-        .sub_product(t149[12], t149[20])
-        .sub_product(t149[13], t149[19]);
-    let t203 = (t149[13] * t149[34]).sub_product(t149[6], t149[41]);
-    let t204 = (t149[17] * t149[38]).sub_product(t149[24], t149[31]);
-    let t205 = (t149[19] * t149[38])
+    results[86] = t211;
+    let t212 = (t149[19] * t149[38])
         .add_product(t149[20], t149[35])
         .add_product(t149[14], t149[41])
         .add_product(t149[17], t149[40])
@@ -1069,7 +1156,86 @@ fn prepare<L: Lane>(
         .sub_product(t149[21], t149[34])
         .sub_product(t149[24], t149[33])
         .sub_product(t149[10], t149[17]);
-    let t206 = (t149[16] * t149[41])
+    results[87] = t212;
+    let t213 = t149[25] - t149[40];
+    let t214 = t149[18] - t149[33];
+    let t215 = (t149[4] * t149[27])
+        .add_product(t149[6], t213)
+        .add_product(t149[12], t149[34])
+        .sub_product(t149[5], t149[41])
+        .sub_product(t149[11], t149[20])
+        .sub_product(t149[13], t214);
+    results[88] = t215;
+    let t216 = (t149[14] * t149[38])
+        .add_product(t149[17], t149[35])
+        .sub_product(t149[21], t149[31])
+        .sub_product(t149[24], t149[28]);
+    results[89] = t216;
+    let t217 = (t149[15] * t149[41])
+        .add_product(t149[18], t149[40])
+        .add_product(t149[19], t149[39])
+        .add_product(t149[20], t149[36])
+        .add_product(t149[4], t149[24])
+        .add_product(t149[3], t213)
+        .add_product(t149[12], t149[31])
+        .add_product(t149[13], t149[28])
+        .add_product(t149[7], t149[34])
+        .sub_product(t149[22], t149[34])
+        .sub_product(t149[25], t149[33])
+        .sub_product(t149[26], t149[32])
+        .sub_product(t149[27], t149[29])
+        .sub_product(t149[5], t149[38])
+        .sub_product(t149[6], t149[35])
+        .sub_product(t149[0], t149[41])
+        .sub_product(t149[11], t149[17])
+        .sub_product(t149[10], t214);
+    results[90] = t217;
+    let t218 = (t149[15] * t149[38])
+        .add_product(t149[18], t149[35])
+        .add_product(t149[14], t149[39])
+        .add_product(t149[17], t149[36])
+        .add_product(t149[7], t149[31])
+        .add_product(t149[10], t149[28])
+        .sub_product(t149[22], t149[31])
+        .sub_product(t149[25], t149[28])
+        .sub_product(t149[21], t149[32])
+        .sub_product(t149[24], t149[29])
+        .sub_product(t149[0], t149[38])
+        .sub_product(t149[3], t149[35]);
+    results[91] = t218;
+    let t219 = (t149[4] * t213)
+        .add_product(t149[8], t149[34])
+        .add_product(t149[12], t149[32])
+        .add_product(t149[13], t149[29])
+        .sub_product(t149[1], t149[41])
+        .sub_product(t149[5], t149[39])
+        .sub_product(t149[6], t149[36])
+        .sub_product(t149[11], t214);
+    results[92] = t219;
+    let t220 = (t149[15] * t149[39])
+        .add_product(t149[18], t149[36])
+        .add_product(t149[8], t149[31])
+        .add_product(t149[11], t149[28])
+        .add_product(t149[7], t149[32])
+        .add_product(t149[10], t149[29])
+        .sub_product(t149[22], t149[32])
+        .sub_product(t149[25], t149[29])
+        .sub_product(t149[1], t149[38])
+        .sub_product(t149[4], t149[35])
+        .sub_product(t149[0], t149[39])
+        .sub_product(t149[3], t149[36]);
+    results[93] = t220;
+    let t221 = (t149[8] * t149[32])
+        .add_product(t149[11], t149[29])
+        .sub_product(t149[1], t149[39])
+        .sub_product(t149[4], t149[36]);
+    results[94] = t221;
+    let t222 = (t149[5] * t149[27])
+        .add_product(t149[6], t149[26])
+        .sub_product(t149[12], t149[20])
+        .sub_product(t149[13], t149[19]);
+    results[95] = t222;
+    let t223 = (t149[16] * t149[41])
         .add_product(t149[19], t149[40])
         .add_product(t149[20], t149[37])
         .add_product(t149[5], t149[24])
@@ -1083,33 +1249,15 @@ fn prepare<L: Lane>(
         .sub_product(t149[13], t149[14])
         .sub_product(t149[7], t149[20])
         .sub_product(t149[10], t149[19]);
-    let t207 = (t149[2] * t149[27])
+    results[96] = t223;
+    let t224 = (t149[2] * t149[27])
         .add_product(t149[5], t149[26])
         .add_product(t149[6], t149[23])
         .sub_product(t149[9], t149[20])
         .sub_product(t149[12], t149[19])
         .sub_product(t149[13], t149[16]);
-    let t208 = (t149[18] * t149[41])
-        .add_product(t149[20], t149[39])
-        .add_product(t149[13], t149[31])
-        .add_product(t149[10], t149[34])
-        .sub_product(t149[25], t149[34])
-        .sub_product(t149[27], t149[32])
-        .sub_product(t149[6], t149[38])
-        .sub_product(t149[3], t149[41]);
-    let t209 = t149[25] - t149[40];
-    let t210 = t149[18] - t149[33];
-    let t211 = (t149[4] * t149[27])
-        .add_product(t149[6], t209)
-        .add_product(t149[12], t149[34])
-        .sub_product(t149[5], t149[41])
-        .sub_product(t149[11], t149[20])
-        .sub_product(t149[13], t210);
-    let t212 = (t149[14] * t149[38])
-        .add_product(t149[17], t149[35])
-        .sub_product(t149[21], t149[31])
-        .sub_product(t149[24], t149[28]);
-    let t213 = (t149[16] * t149[38])
+    results[97] = t224;
+    let t225 = (t149[16] * t149[38])
         .add_product(t149[19], t149[35])
         .add_product(t149[14], t149[40])
         .add_product(t149[17], t149[37])
@@ -1121,7 +1269,8 @@ fn prepare<L: Lane>(
         .sub_product(t149[24], t149[30])
         .sub_product(t149[7], t149[17])
         .sub_product(t149[10], t149[14]);
-    let t214 = (t149[16] * t149[40])
+    results[98] = t225;
+    let t226 = (t149[16] * t149[40])
         .add_product(t149[19], t149[37])
         .add_product(t149[2], t149[24])
         .add_product(t149[5], t149[21])
@@ -1133,80 +1282,35 @@ fn prepare<L: Lane>(
         .sub_product(t149[12], t149[14])
         .sub_product(t149[7], t149[19])
         .sub_product(t149[10], t149[16]);
-    let t215 = (t149[2] * t149[26])
-        .add_product(t149[5], t149[23])
-        .sub_product(t149[9], t149[19])
-        .sub_product(t149[12], t149[16]);
-    let t216 = (t149[18] * t149[38])
-        .add_product(t149[17], t149[39])
-        .add_product(t149[10], t149[31])
-        .sub_product(t149[25], t149[31])
-        .sub_product(t149[24], t149[32])
-        .sub_product(t149[3], t149[38]);
-    let t217 = (t149[15] * t149[41])
-        .add_product(t149[18], t149[40])
-        .add_product(t149[19], t149[39])
-        .add_product(t149[20], t149[36])
-        .add_product(t149[4], t149[24])
-        .add_product(t149[3], t209)
-        .add_product(t149[12], t149[31])
-        .add_product(t149[13], t149[28])
-        .add_product(t149[7], t149[34])
-        .sub_product(t149[22], t149[34])
-        .sub_product(t149[25], t149[33])
-        .sub_product(t149[26], t149[32])
-        .sub_product(t149[27], t149[29])
-        .sub_product(t149[5], t149[38])
-        .sub_product(t149[6], t149[35])
-        .sub_product(t149[0], t149[41])
-        .sub_product(t149[11], t149[17])
-        .sub_product(t149[10], t210);
-    let t218 = t149[22] - t149[37];
-    let t219 = t149[15] - t149[30];
-    let t220 = (t149[1] * t149[27])
+    results[99] = t226;
+    let t227 = (t149[1] * t149[27])
         .add_product(t149[4], t149[26])
-        .add_product(t149[5], t209)
-        .add_product(t149[6], t218)
+        .add_product(t149[5], t213)
+        .add_product(t149[6], t207)
         .add_product(t149[9], t149[34])
         .sub_product(t149[2], t149[41])
         .sub_product(t149[8], t149[20])
         .sub_product(t149[11], t149[19])
-        .sub_product(t149[12], t210)
-        .sub_product(t149[13], t219);
-    let t221 = (t149[14] * t149[35]).sub_product(t149[21], t149[28]);
-    let t222 = (t149[16] * t149[35])
+        .sub_product(t149[12], t214)
+        .sub_product(t149[13], t208);
+    results[100] = t227;
+    let t228 = (t149[14] * t149[35]).sub_product(t149[21], t149[28]);
+    results[101] = t228;
+    let t229 = (t149[16] * t149[35])
         .add_product(t149[14], t149[37])
         .add_product(t149[0], t149[21])
         .sub_product(t149[23], t149[28])
         .sub_product(t149[21], t149[30])
         .sub_product(t149[7], t149[14]);
-    let t223 = (t149[16] * t149[37])
-        .add_product(t149[2], t149[21])
-        .add_product(t149[0], t149[23])
-        .sub_product(t149[23], t149[30])
-        .sub_product(t149[9], t149[14])
-        .sub_product(t149[7], t149[16]);
-    let t224 = (t149[2] * t149[23]).sub_product(t149[9], t149[16]);
-    let t225 = (t149[15] * t149[38])
-        .add_product(t149[18], t149[35])
-        .add_product(t149[14], t149[39])
-        .add_product(t149[17], t149[36])
-        .add_product(t149[7], t149[31])
-        .add_product(t149[10], t149[28])
-        .sub_product(t149[22], t149[31])
-        .sub_product(t149[25], t149[28])
-        .sub_product(t149[21], t149[32])
-        .sub_product(t149[24], t149[29])
-        .sub_product(t149[0], t149[38])
-        .sub_product(t149[3], t149[35]);
-    let t226 = (t149[15] * t149[40])
+    results[102] = t229;
+    let t230 = (t149[15] * t149[40])
         .add_product(t149[18], t149[37])
         .add_product(t149[16], t149[39])
         .add_product(t149[19], t149[36])
         .add_product(t149[1], t149[24])
         .add_product(t149[4], t149[21])
-        .add_product(t149[0], t209)
-        .add_product(t149[3], t218)
+        .add_product(t149[0], t213)
+        .add_product(t149[3], t207)
         .add_product(t149[9], t149[31])
         .add_product(t149[12], t149[28])
         .sub_product(t149[22], t149[33])
@@ -1217,599 +1321,59 @@ fn prepare<L: Lane>(
         .sub_product(t149[5], t149[35])
         .sub_product(t149[8], t149[17])
         .sub_product(t149[11], t149[14])
-        .sub_product(t149[7], t210)
-        .sub_product(t149[10], t219);
-    let t227 = (t149[1] * t149[26])
+        .sub_product(t149[7], t214)
+        .sub_product(t149[10], t208);
+    results[103] = t230;
+    let t231 = (t149[1] * t149[26])
         .add_product(t149[4], t149[23])
-        .add_product(t149[2], t209)
-        .add_product(t149[5], t218)
+        .add_product(t149[2], t213)
+        .add_product(t149[5], t207)
         .sub_product(t149[8], t149[19])
         .sub_product(t149[11], t149[16])
-        .sub_product(t149[9], t210)
-        .sub_product(t149[12], t219);
-    let t228 = (t149[4] * t209)
-        .add_product(t149[8], t149[34])
-        .add_product(t149[12], t149[32])
-        .add_product(t149[13], t149[29])
-        .sub_product(t149[1], t149[41])
-        .sub_product(t149[5], t149[39])
-        .sub_product(t149[6], t149[36])
-        .sub_product(t149[11], t210);
-    let t229 = (t149[15] * t149[35])
+        .sub_product(t149[9], t214)
+        .sub_product(t149[12], t208);
+    results[104] = t231;
+    let t232 = (t149[15] * t149[35])
         .add_product(t149[14], t149[36])
         .add_product(t149[7], t149[28])
         .sub_product(t149[22], t149[28])
         .sub_product(t149[21], t149[29])
         .sub_product(t149[0], t149[35]);
-    let t230 = (t149[15] * t149[37])
+    results[105] = t232;
+    let t233 = (t149[15] * t149[37])
         .add_product(t149[16], t149[36])
         .add_product(t149[1], t149[21])
-        .add_product(t149[0], t218)
+        .add_product(t149[0], t207)
         .add_product(t149[9], t149[28])
         .sub_product(t149[22], t149[30])
         .sub_product(t149[23], t149[29])
         .sub_product(t149[2], t149[35])
         .sub_product(t149[8], t149[14])
-        .sub_product(t149[7], t219);
-    let t231 = (t149[1] * t149[23])
-        .add_product(t149[2], t218)
-        .sub_product(t149[8], t149[16])
-        .sub_product(t149[9], t219);
-    let t232 = (t149[15] * t149[39])
-        .add_product(t149[18], t149[36])
-        .add_product(t149[8], t149[31])
-        .add_product(t149[11], t149[28])
-        .add_product(t149[7], t149[32])
-        .add_product(t149[10], t149[29])
-        .sub_product(t149[22], t149[32])
-        .sub_product(t149[25], t149[29])
-        .sub_product(t149[1], t149[38])
-        .sub_product(t149[4], t149[35])
-        .sub_product(t149[0], t149[39])
-        .sub_product(t149[3], t149[36]);
-    let t233 = (t149[1] * t209)
-        .add_product(t149[4], t218)
+        .sub_product(t149[7], t208);
+    results[106] = t233;
+    let t234 = (t149[1] * t213)
+        .add_product(t149[4], t207)
         .add_product(t149[9], t149[32])
         .add_product(t149[12], t149[29])
         .sub_product(t149[2], t149[39])
         .sub_product(t149[5], t149[36])
-        .sub_product(t149[8], t210)
-        .sub_product(t149[11], t219);
-    let t234 = (t149[11] * t149[32]).sub_product(t149[4], t149[39]);
+        .sub_product(t149[8], t214)
+        .sub_product(t149[11], t208);
+    results[107] = t234;
     let t235 = (t149[15] * t149[36])
         .add_product(t149[8], t149[28])
         .add_product(t149[7], t149[29])
         .sub_product(t149[22], t149[29])
         .sub_product(t149[1], t149[35])
         .sub_product(t149[0], t149[36]);
-    let t236 = (t149[1] * t218)
+    results[108] = t235;
+    let t236 = (t149[1] * t207)
         .add_product(t149[9], t149[29])
         .sub_product(t149[2], t149[36])
-        .sub_product(t149[8], t219);
-    let t237 = (t149[8] * t149[32])
-        .add_product(t149[11], t149[29])
-        .sub_product(t149[1], t149[39])
-        .sub_product(t149[4], t149[36]);
-    let t238 = (t149[8] * t149[29]).sub_product(t149[1], t149[36]);
-    let mut t239 = [L::zero(); 108];
-    minsolve_core::linear::solve_fixed(
-        3,
-        36,
-        &mut [
-            L::splat(0.0),
-            t182,
-            t183,
-            L::splat(0.0),
-            L::splat(0.0),
-            L::splat(0.0),
-            L::splat(0.0),
-            L::splat(0.0),
-            L::splat(0.0),
-            L::splat(0.0),
-            L::splat(0.0),
-            L::splat(0.0),
-            L::splat(0.0),
-            L::splat(0.0),
-            L::splat(0.0),
-            L::splat(0.0),
-            L::splat(0.0),
-            L::splat(0.0),
-            L::splat(0.0),
-            L::splat(0.0),
-            L::splat(0.0),
-            L::splat(0.0),
-            L::splat(0.0),
-            L::splat(0.0),
-            L::splat(0.0),
-            L::splat(0.0),
-            L::splat(0.0),
-            L::splat(0.0),
-            t184,
-            L::splat(0.0),
-            L::splat(0.0),
-            L::splat(0.0),
-            t185,
-            t186,
-            t187,
-            t149[42],
-            t149[44],
-            t188,
-            t149[43],
-            L::splat(0.0),
-            t189,
-            t190,
-            L::splat(0.0),
-            L::splat(0.0),
-            L::splat(0.0),
-            L::splat(0.0),
-            L::splat(0.0),
-            L::splat(0.0),
-            L::splat(0.0),
-            L::splat(0.0),
-            L::splat(0.0),
-            L::splat(0.0),
-            L::splat(0.0),
-            L::splat(0.0),
-            L::splat(0.0),
-            L::splat(0.0),
-            L::splat(0.0),
-            L::splat(0.0),
-            L::splat(0.0),
-            L::splat(0.0),
-            L::splat(0.0),
-            L::splat(0.0),
-            L::splat(0.0),
-            L::splat(0.0),
-            L::splat(0.0),
-            L::splat(0.0),
-            L::splat(0.0),
-            t191,
-            L::splat(0.0),
-            L::splat(0.0),
-            L::splat(0.0),
-            t192,
-            t193,
-            t194,
-            t149[49],
-            t149[51],
-            t195,
-            t149[50],
-            t196,
-            t197,
-            t198,
-            t199,
-            t200,
-            t201,
-            t202,
-            t203,
-            t204,
-            t205,
-            t206,
-            t207,
-            t208,
-            t211,
-            t212,
-            t213,
-            t214,
-            t215,
-            t216,
-            t217,
-            t220,
-            t221,
-            t222,
-            t223,
-            t224,
-            t225,
-            t226,
-            t227,
-            t228,
-            t229,
-            t230,
-            t231,
-            t232,
-            t233,
-            t234,
-            t235,
-            t236,
-            t237,
-            t238,
-        ],
-        &mut t239,
-    );
-    results[60] = t239[67];
-    results[61] = t239[61];
-    results[62] = t239[65];
-    results[63] = t239[66];
-    results[64] = t239[68];
-    results[65] = t239[69];
-    results[66] = t239[70];
-    results[67] = t239[71];
-    results[98] = t239[103];
-    results[99] = t239[97];
-    results[100] = t239[101];
-    results[101] = t239[102];
-    results[102] = t239[104];
-    results[103] = t239[105];
-    results[104] = t239[106];
-    results[105] = t239[107];
-    let t240 = -t239[8];
-    results[68] = t240;
-    let t241 = -t239[14];
-    results[69] = t241;
-    let t242 = -t239[20];
-    results[70] = t242;
-    let t243 = -t239[21];
-    results[71] = t243;
-    let t244 = -t239[0];
-    results[72] = t244;
-    let t245 = t239[61] - t239[2];
-    results[73] = t245;
-    let t246 = t239[5] * t239[97];
-    let t247 = t239[1] * t239[61];
-    let t248 = t246 + t239[65] + t247 - t239[6];
-    results[74] = t248;
-    let t249 = (-t239[10]).add_product(t239[4], t239[61]);
-    results[75] = t249;
-    let t250 = (-t239[11])
-        .add_product(t239[1], t239[65])
-        .add_product(t239[5], t239[101]);
-    results[76] = t250;
-    let t251 = t239[9] - t239[67];
-    let t252 = t239[15].sub_product(t239[1], t239[67]).sub_product(t239[5], t239[103]);
-    let t253 = t239[97] * t252;
-    let t254 = (t239[70] + t253 - t239[16])
-        .add_product(t239[4], t239[65])
-        .add_product(t239[61], t251);
-    results[77] = t254;
-    let t255 = t239[22].sub_product(t239[1], t239[70]).sub_product(t239[5], t239[106]);
-    let t256 = t239[101] * t252;
-    let t257 = (t256 - t255).add_product(t239[65], t251);
-    results[78] = t257;
-    let t258 = t239[4] * t239[67];
-    let t259 = t239[103] * t252;
-    let t260 = t259.add_product(t239[67], t251);
-    let t261 = (-t239[25])
-        .add_product(t239[4], t239[70])
-        .sub_product(t239[61], t258)
-        .sub_product(t239[97], t260);
-    results[79] = t261;
-    let t262 = t239[106] * t252;
-    let t263 = (t262 - t239[29])
-        .add_product(t239[70], t251)
-        .sub_product(t239[65], t258)
-        .sub_product(t239[101], t260);
-    results[80] = t263;
-    let t264 = (-t239[34]).sub_product(t239[70], t258).sub_product(t239[106], t260);
-    results[81] = t264;
-    let t265 = -t239[3];
-    results[82] = t265;
-    let t266 = t239[66] - t239[7];
-    results[83] = t266;
-    let t267 = t239[1] * t239[66];
-    let t268 = t239[5] * t239[102];
-    let t269 = t239[68] + t267 + t268 - t239[12];
-    results[84] = t269;
-    let t270 = t239[69] - t239[13];
-    results[85] = t270;
-    let t271 = (-t239[17]).add_product(t239[4], t239[66]);
-    results[86] = t271;
-    let t272 = (-t239[18])
-        .add_product(t239[1], t239[68])
-        .add_product(t239[5], t239[104]);
-    results[87] = t272;
-    let t273 = (-t239[19])
-        .add_product(t239[1], t239[69])
-        .add_product(t239[5], t239[105]);
-    results[88] = t273;
-    let t274 = t239[102] * t252;
-    let t275 = (t239[71] + t274 - t239[23])
-        .add_product(t239[4], t239[68])
-        .add_product(t239[66], t251);
-    results[89] = t275;
-    let t276 = (-t239[24]).add_product(t239[4], t239[69]);
-    results[90] = t276;
-    let t277 = t239[26].sub_product(t239[1], t239[71]).sub_product(t239[5], t239[107]);
-    let t278 = t239[104] * t252;
-    let t279 = (t278 - t277).add_product(t239[68], t251);
-    results[91] = t279;
-    let t280 = t239[105] * t252;
-    let t281 = (t280 - t239[27]).add_product(t239[69], t251);
-    results[92] = t281;
-    let t282 = -t239[28];
-    results[93] = t282;
-    let t283 = (-t239[30])
-        .add_product(t239[4], t239[71])
-        .sub_product(t239[66], t258)
-        .sub_product(t239[102], t260);
-    results[94] = t283;
-    let t284 = t239[107] * t252;
-    let t285 = (t284 - t239[32])
-        .add_product(t239[71], t251)
-        .sub_product(t239[68], t258)
-        .sub_product(t239[104], t260);
-    results[95] = t285;
-    let t286 = (-t239[33]).sub_product(t239[69], t258).sub_product(t239[105], t260);
-    results[96] = t286;
-    let t287 = (-t239[35]).sub_product(t239[71], t258).sub_product(t239[107], t260);
-    results[97] = t287;
-    let t288 = t239[61] - t239[101];
-    let t289 = -t288;
-    results[106] = t289;
-    let t290 = -t239[65];
-    results[107] = t290;
-    let t291 = t239[67] * t239[97];
-    let t292 = t239[61] * t239[103];
-    let t293 = t291 + t239[106] - t292;
-    results[108] = t293;
-    let t294 = t239[67] * t239[101];
-    let t295 = t239[65] * t239[103];
-    let t296 = t294 - t239[70] - t295;
-    results[109] = t296;
-    let t297 = (t239[70] * t239[103]).sub_product(t239[67], t239[106]);
-    let t298 = -t297;
-    results[110] = t298;
-    let t299 = t239[66] - t239[104];
-    let t300 = -t299;
-    results[111] = t300;
-    let t301 = -t239[68];
-    results[112] = t301;
-    let t302 = -t239[69];
-    results[113] = t302;
-    let t303 = t239[67] * t239[102];
-    let t304 = t239[66] * t239[103];
-    let t305 = t303 + t239[107] - t304;
-    results[114] = t305;
-    let t306 = t239[67] * t239[104];
-    let t307 = t239[68] * t239[103];
-    let t308 = t306 - t239[71] - t307;
-    results[115] = t308;
-    let t309 = t239[69] * t239[103];
-    let t310 = t239[67] * t239[105];
-    let t311 = t310 - t309;
-    results[116] = t311;
-    let t312 = t239[71] * t239[103];
-    let t313 = t239[67] * t239[107];
-    let t314 = t312 - t313;
-    let t315 = -t314;
-    results[117] = t315;
-    let t316 = t239[102].sub_product(t239[61], t239[97]);
-    results[118] = t316;
-    let t317 = t239[65] * t239[97];
-    let t318 = (t317 - t299 - t317).add_product(t239[61], t288);
-    results[119] = t318;
-    let t319 = (-t239[68]).add_product(t239[65], t288).add_product(t239[65], t239[101]);
-    results[120] = t319;
-    let t320 = t291 + t239[106] - t292 - t291;
-    let t321 = (t294 + t295 - t295 - t239[70]).add_product(t239[67], t288);
-    let t322 = (t303 + t239[107] - t304)
-        .sub_product(t239[70], t239[97])
-        .sub_product(t239[61], t320)
-        .sub_product(t239[97], t321);
-    results[121] = t322;
-    let t323 = (t306 - t307 - t239[71])
-        .add_product(t239[70], t288)
-        .add_product(t239[65], t239[106])
-        .sub_product(t239[65], t320)
-        .sub_product(t239[101], t321);
-    results[122] = t323;
-    let t324 = (-t314).sub_product(t239[70], t320).sub_product(t239[106], t321);
-    results[123] = t324;
-    let t325 = t239[105].sub_product(t239[66], t239[97]);
-    results[124] = t325;
-    let t326 = (-t239[69])
-        .add_product(t239[66], t288)
-        .add_product(t239[65], t239[102])
-        .sub_product(t239[68], t239[97]);
-    results[125] = t326;
-    let t327 = -t239[69] * t239[97];
-    results[126] = t327;
-    let t328 = (t239[68] * t288).add_product(t239[65], t239[104]);
-    results[127] = t328;
-    let t329 = (t239[69] * t288).add_product(t239[65], t239[105]);
-    results[128] = t329;
-    let t330 = (t310 - t309)
-        .sub_product(t239[71], t239[97])
-        .sub_product(t239[66], t320)
-        .sub_product(t239[102], t321);
-    results[129] = t330;
-    let t331 = (t239[71] * t288)
-        .add_product(t239[65], t239[107])
-        .sub_product(t239[68], t320)
-        .sub_product(t239[104], t321);
-    results[130] = t331;
-    let t332 = (-t239[69] * t320).sub_product(t239[105], t321);
-    results[131] = t332;
-    let t333 = (-t239[71] * t320).sub_product(t239[107], t321);
-    results[132] = t333;
-    let t334 = t239[105] - t239[8];
-    results[133] = t334;
-    let t335 = t239[97] - t239[0];
-    results[134] = t335;
-    let t336 = t239[101] - t239[2];
-    results[135] = t336;
-    let t337 = t246 + t247 - t239[6];
-    results[136] = t337;
-    let t338 = t239[4] - t239[103];
-    let t339 = (t239[106] - t239[10]).add_product(t239[61], t338);
-    results[137] = t339;
-    let t340 = (t253 - t239[16])
-        .add_product(t239[65], t338)
-        .add_product(t239[9], t239[61]);
-    results[138] = t340;
-    let t341 = (t256 - t255).add_product(t239[9], t239[65]);
-    results[139] = t341;
-    let t342 = t239[67] * t338;
-    let t343 = t259.add_product(t239[9], t239[67]);
-    let t344 = (-t239[25])
-        .add_product(t239[70], t338)
-        .sub_product(t239[61], t342)
-        .sub_product(t239[97], t343);
-    results[140] = t344;
-    let t345 = (t262 - t239[29])
-        .add_product(t239[9], t239[70])
-        .sub_product(t239[65], t342)
-        .sub_product(t239[101], t343);
-    results[141] = t345;
-    let t346 = (-t239[34]).sub_product(t239[70], t342).sub_product(t239[106], t343);
-    results[142] = t346;
-    let t347 = t239[102] - t239[3];
-    results[143] = t347;
-    let t348 = t239[104] - t239[7];
-    results[144] = t348;
-    let t349 = t267 + t268 - t239[12];
-    results[145] = t349;
-    let t350 = -t239[13];
-    results[146] = t350;
-    let t351 = (t239[107] - t239[17]).add_product(t239[66], t338);
-    results[147] = t351;
-    let t352 = (t274 - t239[23])
-        .add_product(t239[68], t338)
-        .add_product(t239[9], t239[66]);
-    results[148] = t352;
-    let t353 = (-t239[24]).add_product(t239[69], t338);
-    results[149] = t353;
-    let t354 = (t278 - t277).add_product(t239[9], t239[68]);
-    results[150] = t354;
-    let t355 = (t280 - t239[27]).add_product(t239[9], t239[69]);
-    results[151] = t355;
-    let t356 = (-t239[30])
-        .add_product(t239[71], t338)
-        .sub_product(t239[66], t342)
-        .sub_product(t239[102], t343);
-    results[152] = t356;
-    let t357 = (t284 - t239[32])
-        .add_product(t239[9], t239[71])
-        .sub_product(t239[68], t342)
-        .sub_product(t239[104], t343);
-    results[153] = t357;
-    let t358 = (-t239[33]).sub_product(t239[69], t342).sub_product(t239[105], t343);
-    results[154] = t358;
-    let t359 = (-t239[35]).sub_product(t239[71], t342).sub_product(t239[107], t343);
-    results[155] = t359;
-    let t360 = -t239[8] * t239[97];
-    results[156] = t360;
-    let t361 = -t239[14] * t239[97];
-    results[157] = t361;
-    let t362 = -t239[20] * t239[97];
-    results[158] = t362;
-    let t363 = -t239[21] * t239[97];
-    results[159] = t363;
-    let t364 = -t239[0] * t239[97];
-    results[160] = t364;
-    let t365 = t239[102].sub_product(t239[2], t239[97]);
-    results[161] = t365;
-    let t366 = t288.add_product(t239[1], t239[97]);
-    let t367 = t239[65] + t246;
-    let t368 = (-t299)
-        .add_product(t239[61], t366)
-        .add_product(t239[97], t367)
-        .sub_product(t239[6], t239[97]);
-    results[162] = t368;
-    let t369 = t239[4] * t239[97];
-    let t370 = (t239[61] * t369).sub_product(t239[10], t239[97]);
-    results[163] = t370;
-    let t371 = (-t239[68])
-        .add_product(t239[65], t366)
-        .add_product(t239[101], t367)
-        .sub_product(t239[11], t239[97]);
-    results[164] = t371;
-    let t372 = (t239[106] + t291 - t292).sub_product(t239[9], t239[97]);
-    let t373 = (t239[70] + t295 - t294)
-        .add_product(t239[15], t239[97])
-        .sub_product(t239[67], t366)
-        .sub_product(t239[103], t367);
-    let t374 = (t239[107] + t303 - t304)
-        .add_product(t239[65], t369)
-        .add_product(t239[97], t373)
-        .sub_product(t239[16], t239[97])
-        .sub_product(t239[61], t372);
-    results[165] = t374;
-    let t375 = (t306 - t239[71] - t307)
-        .add_product(t239[70], t366)
-        .add_product(t239[106], t367)
-        .add_product(t239[101], t373)
-        .sub_product(t239[22], t239[97])
-        .sub_product(t239[65], t372);
-    results[166] = t375;
-    let t376 = t239[67] * t369;
-    let t377 = t297.add_product(t239[67], t372).sub_product(t239[103], t373);
-    let t378 = (t239[70] * t369)
-        .add_product(t239[97], t377)
-        .sub_product(t239[25], t239[97])
-        .sub_product(t239[61], t376);
-    results[167] = t378;
-    let t379 = (t313 - t312)
-        .add_product(t239[106], t373)
-        .add_product(t239[101], t377)
-        .sub_product(t239[29], t239[97])
-        .sub_product(t239[70], t372)
-        .sub_product(t239[65], t376);
-    results[168] = t379;
-    let t380 = (t239[106] * t377)
-        .sub_product(t239[34], t239[97])
-        .sub_product(t239[70], t376);
-    results[169] = t380;
-    let t381 = -t239[3] * t239[97];
-    results[170] = t381;
-    let t382 = t239[105].sub_product(t239[7], t239[97]);
-    results[171] = t382;
-    let t383 = (-t239[69])
-        .add_product(t239[66], t366)
-        .add_product(t239[102], t367)
-        .sub_product(t239[12], t239[97]);
-    results[172] = t383;
-    let t384 = -t239[13] * t239[97];
-    results[173] = t384;
-    let t385 = (t239[66] * t369).sub_product(t239[17], t239[97]);
-    results[174] = t385;
-    let t386 = (t239[68] * t366)
-        .add_product(t239[104], t367)
-        .sub_product(t239[18], t239[97]);
-    results[175] = t386;
-    let t387 = (t239[69] * t366)
-        .add_product(t239[105], t367)
-        .sub_product(t239[19], t239[97]);
-    results[176] = t387;
-    let t388 = (t310 - t309)
-        .add_product(t239[68], t369)
-        .add_product(t239[102], t373)
-        .sub_product(t239[23], t239[97])
-        .sub_product(t239[66], t372);
-    results[177] = t388;
-    let t389 = (t239[69] * t369).sub_product(t239[24], t239[97]);
-    results[178] = t389;
-    let t390 = (t239[71] * t366)
-        .add_product(t239[107], t367)
-        .add_product(t239[104], t373)
-        .sub_product(t239[26], t239[97])
-        .sub_product(t239[68], t372);
-    results[179] = t390;
-    let t391 = (t239[105] * t373)
-        .sub_product(t239[27], t239[97])
-        .sub_product(t239[69], t372);
-    results[180] = t391;
-    let t392 = -t239[28] * t239[97];
-    results[181] = t392;
-    let t393 = (t239[71] * t369)
-        .add_product(t239[102], t377)
-        .sub_product(t239[30], t239[97])
-        .sub_product(t239[66], t376);
-    results[182] = t393;
-    let t394 = (t239[107] * t373)
-        .add_product(t239[104], t377)
-        .sub_product(t239[32], t239[97])
-        .sub_product(t239[71], t372)
-        .sub_product(t239[68], t376);
-    results[183] = t394;
-    let t395 = (t239[105] * t377)
-        .sub_product(t239[33], t239[97])
-        .sub_product(t239[69], t376);
-    results[184] = t395;
-    let t396 = (t239[107] * t377)
-        .sub_product(t239[35], t239[97])
-        .sub_product(t239[71], t376);
-    results[185] = t396;
-    results[59] = L::splat(1.0);
+        .sub_product(t149[8], t208);
+    results[109] = t236;
+    let t237 = (t149[8] * t149[29]).sub_product(t149[1], t149[36]);
+    results[110] = t237;
 }
 
 /// The unknowns, from monomials and the eigenvalue. 3 operations.
@@ -2363,195 +1927,113 @@ static TAPES: Tapes = Tapes {
 
 const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x0d\0\x01\0\0\0\0\0\x01\0\x01\0\x02\0\x02\0\x03\0\x03\0\x25\0\x0e\0\x01\0\x25\0\x04\0\x04\
-        \0\x05\0\x05\0\x06\0\x06\0\x07\0\x07\0\x25\0\x08\0\x01\0\x25\0\x08\0\x08\0\x25\0\x0e\0\x05\
-        \0\x25\0\x09\0\x09\0\x0a\0\x0a\0\x0b\0\x0b\0\x0c\0\x0c\0\x25\0\x25\0\x0d\0\x0d\0\x0e\0\x0e\
-        \0\x0f\0\x0f\0\x10\0\x10\0\x25\0\x25\0\x11\0\x11\0\x12\0\x12\0\x13\0\x13\0\x14\0\x14\0\x25\
-        \0\x25\0\x15\0\x15\0\x16\0\x16\0\x17\0\x17\0\x18\0\x18\0\x25\0\x25\0\x19\0\x19\0\x1a\0\x1a\
-        \0\x1b\0\x1b\0\x1c\0\x1c\0\x25\0\x0c\0\x01\0\x25\0\x1d\0\x1d\0\x1e\0\x1e\0\x1f\0\x1f\0\x25\
-        \0\x24\0\x01\0\x25\0\x25\0\x07\0\x02\0\x25\0\x22\0\x25\0\x25\0\x25\0\x26\0\x23\0\x02\0\x25\
-        \0\x27\0\x26\0\x26\0\x07\0\x10\0\0\0\x27\0\x28\0\x01\0\x27\0\x29\0\x02\0\x27\0\x2a\0\x03\0\
-        \x27\0\x2b\0\x04\0\x27\0\x2c\0\x05\0\x27\0\x2d\0\x06\0\x27\0\x2e\0\x07\0\x27\0\x2f\0\x08\0\
-        \x27\0\x30\0\x09\0\x27\0\x31\0\x0a\0\x27\0\x32\0\x0b\0\x27\0\x33\0\x0c\0\x27\0\x34\0\x0d\0\
-        \x27\0\x35\0\x0e\0\x27\0\x36\0\x0f\0\x27\0\x37\0\x11\0\x08\0\x10\0\x20\0\x11\0\x21\0\x38\0\
-        \x12\0\x20\0\x13\0\x21\0\x39\0\x14\0\x20\0\x15\0\x21\0\x3a\0\x16\0\x20\0\x17\0\x21\0\x3b\0\
-        \x18\0\x20\0\x19\0\x21\0\x3c\0\x1a\0\x20\0\x1b\0\x21\0\x3d\0\x1c\0\x20\0\x1d\0\x21\0\x3e\0\
-        \x1e\0\x20\0\x1f\0\x21\0\x3f\0\x07\0\x18\0\x27\0\x38\0\x38\0\x28\0\x38\0\x40\0\x29\0\x38\0\
-        A\0\x27\0\x39\0\x39\0\x2a\0\x39\0B\0\x2b\0\x39\0C\0\x27\0\x3a\0\x3a\0\x2c\0\x3a\0D\0\x2d\0\
-        \x3a\0E\0\x27\0\x3b\0\x3b\0\x2e\0\x3b\0F\0\x2f\0\x3b\0G\0\x27\0\x3c\0\x3c\0\x30\0\x3c\0H\0\
-        \x31\0\x3c\0I\0\x27\0\x3d\0\x3d\0\x32\0\x3d\0J\0\x33\0\x3d\0K\0\x27\0\x3e\0\x3e\0\x34\0\
-        \x3e\0L\0\x35\0\x3e\0M\0\x27\0\x3f\0\x3f\0\x36\0\x3f\0N\0\x37\0\x3f\0O\0\x09\0\x10\0\x10\0\
-        \x21\0\x11\0\x20\0P\0\x28\0\x28\0\x29\0\x29\0Q\0\x12\0\x21\0\x13\0\x20\0R\0\x2a\0\x2a\0\
-        \x2b\0\x2b\0S\0\x14\0\x21\0\x15\0\x20\0T\0\x2c\0\x2c\0\x2d\0\x2d\0U\0\x16\0\x21\0\x17\0\
-        \x20\0V\0\x2e\0\x2e\0\x2f\0\x2f\0W\0\x18\0\x21\0\x19\0\x20\0X\0\x30\0\x30\0\x31\0\x31\0Y\0\
-        \x1a\0\x21\0\x1b\0\x20\0Z\0\x32\0\x32\0\x33\0\x33\0\x5b\0\x1c\0\x21\0\x1d\0\x20\0\x5c\0\
-        \x34\0\x34\0\x35\0\x35\0\x5d\0\x1e\0\x21\0\x1f\0\x20\0\x5e\0\x36\0\x36\0\x37\0\x37\0\x5f\0\
-        \x07\0\x28\0\x27\0P\0P\0\x28\0P\0\x60\0\x29\0P\0a\0\x38\0Q\0b\0P\0Q\0c\0\x27\0R\0R\0\x2a\0\
-        R\0d\0\x2b\0R\0e\0\x39\0S\0f\0R\0S\0g\0\x27\0T\0T\0\x2c\0T\0h\0\x2d\0T\0i\0\x3a\0U\0j\0T\0\
-        U\0k\0\x27\0V\0V\0\x2e\0V\0l\0\x2f\0V\0m\0\x3b\0W\0n\0V\0W\0o\0\x27\0X\0X\0\x30\0X\0p\0\
-        \x31\0X\0q\0\x3c\0Y\0r\0X\0Y\0s\0\x27\0Z\0Z\0\x32\0Z\0t\0\x33\0Z\0u\0\x3d\0\x5b\0v\0Z\0\
-        \x5b\0w\0\x27\0\x5c\0\x5c\0\x34\0\x5c\0x\0\x35\0\x5c\0y\0\x3e\0\x5d\0z\0\x5c\0\x5d\0\x7b\0\
-        \x27\0\x5e\0\x5e\0\x36\0\x5e\0\x27\0\x37\0\x5e\0\x7c\0\x3f\0\x5f\0\x7d\0\x5e\0\x5f\0\x7e\0\
-        \x09\0\x08\0\x38\0\x38\0P\0P\0\x7f\0\x39\0\x39\0R\0R\0\x80\0\x3a\0\x3a\0T\0T\0\x81\0\x3b\0\
-        \x3b\0V\0V\0\x82\0\x3c\0\x3c\0X\0X\0\x83\0\x3d\0\x3d\0Z\0Z\0\x84\0\x3e\0\x3e\0\x5c\0\x5c\0\
-        \x85\0\x3f\0\x3f\0\x5e\0\x5e\0\x86\0\x07\0\x18\0\x28\0\x7f\0\x87\0\x29\0\x7f\0\x88\0Q\0\
-        \x7f\0\x89\0\x2a\0\x80\0\x8a\0\x2b\0\x80\0\x8b\0S\0\x80\0\x8c\0\x2c\0\x81\0\x8d\0\x2d\0\
-        \x81\0\x8e\0U\0\x81\0\x8f\0\x2e\0\x82\0\x90\0\x2f\0\x82\0\x91\0W\0\x82\0\x92\0\x30\0\x83\0\
-        \x93\0\x31\0\x83\0\x94\0Y\0\x83\0\x95\0\x32\0\x84\0\x96\0\x33\0\x84\0\x97\0\x5b\0\x84\0\
-        \x98\0\x34\0\x85\0\x99\0\x35\0\x85\0\x9a\0\x5d\0\x85\0\x9b\0\x36\0\x86\0\x9c\0\x37\0\x86\0\
-        \x9d\0\x5f\0\x86\0\x9e\0\x02\0\x08\0Q\0\x7f\0\x9f\0S\0\x80\0\xa0\0U\0\x81\0\xa1\0W\0\x82\0\
-        \xa2\0Y\0\x83\0\xa3\0\x5b\0\x84\0\xa4\0\x5d\0\x85\0\xa5\0\x5f\0\x86\0\xa6\0\x28\0\x01\0\
-        \x08\0\x07\0\x40\0A\0\x60\0a\0\x28\0\x29\0\x87\0\x88\0\x38\0P\0\x23\0b\0c\0\x9f\0\x89\0B\0\
-        C\0d\0e\0\x2a\0\x2b\0\x8a\0\x8b\0\x39\0R\0\x23\0f\0g\0\xa0\0\x8c\0D\0E\0h\0i\0\x2c\0\x2d\0\
-        \x8d\0\x8e\0\x3a\0T\0\x23\0j\0k\0\xa1\0\x8f\0F\0G\0l\0m\0\x2e\0\x2f\0\x90\0\x91\0\x3b\0V\0\
-        \x23\0n\0o\0\xa2\0\x92\0H\0I\0p\0q\0\x30\0\x31\0\x93\0\x94\0\x3c\0X\0\x23\0r\0s\0\xa3\0\
-        \x95\0J\0K\0t\0u\0\x32\0\x33\0\x96\0\x97\0\x3d\0Z\0\x23\0v\0w\0\xa4\0\x98\0L\0M\0x\0y\0\
-        \x34\0\x35\0\x99\0\x9a\0\x3e\0\x5c\0\x23\0z\0\x7b\0\xa5\0\x9b\0N\0O\0\x27\0\x7c\0\x36\0\
-        \x37\0\x9c\0\x9d\0\x3f\0\x5e\0\x23\0\x7d\0\x7e\0\xa6\0\x9e\0\x9e\0\xa6\0\x7e\0\x7d\0\x5e\0\
-        \x3f\0\x9d\0\x9c\0\x37\0\x36\0\x7c\0\x27\0O\0N\0\x9b\0\xa5\0\x7b\0z\0\x5c\0\x3e\0\x9a\0\
-        \x99\0\x35\0\x34\0y\0x\0M\0L\0\x98\0\xa4\0w\0v\0Z\0\x3d\0\x97\0\x96\0\x33\0\x32\0u\0t\0K\0\
-        J\0\x95\0\xa3\0s\0r\0X\0\x3c\0\x94\0\x93\0\x31\0\x30\0q\0p\0I\0H\0\x04\0\x0d\0Q\0S\0\x92\0\
-        \x94\0\x3d\0\xa2\0r\0\x98\0o\0\x3c\0w\0n\0X\0\xa4\0V\0H\0K\0\x3b\0q\0\x96\0\x91\0I\0\x32\0\
-        \x90\0p\0\x33\0\x2f\0x\0K\0\x2e\0\x5c\0\x3d\0m\0\x35\0\x32\0l\0\xa5\0w\0G\0\x26\0\x01\0\
-        \x92\0Q\0S\0S\0\x04\0\x01\0S\0U\0Q\0\x26\0\x01\0Q\0S\0U\0U\0\x04\0\x01\0U\0W\0S\0\x26\0\
-        \x01\0S\0U\0W\0W\0\x04\0\x01\0W\0Y\0U\0\x26\0\x01\0U\0W\0Y\0Y\0\x04\0\x01\0Y\0\x5b\0W\0\
-        \x26\0\x01\0W\0Y\0\x5b\0\x5b\0\x04\0\x01\0\x5b\0\x5d\0Y\0\x26\0\x01\0Y\0\x5b\0\x5d\0\x5d\0\
-        \x04\0\x01\0\x5d\0\x5f\0\x5b\0\x26\0\x01\0\x5b\0\x5d\0\x5f\0\x5f\0\x04\0\x01\0\x5f\0\x7f\0\
-        \x5d\0\x26\0\x01\0\x5d\0\x5f\0\x7f\0\x7f\0\x04\0\x01\0\x7f\0\x80\0\x5f\0\x26\0\x01\0\x5f\0\
-        \x7f\0\x80\0\x80\0\x04\0\x01\0\x80\0\x81\0\x7f\0\x26\0\x01\0\x7f\0\x80\0\x81\0\x81\0\x04\0\
-        \x01\0\x81\0\x82\0\x80\0\x26\0\x01\0\x80\0\x81\0\x82\0\x82\0\x04\0\x01\0\x82\0\x83\0\x81\0\
-        \x26\0\x01\0\x81\0\x82\0\x83\0\x83\0\x04\0\x01\0\x83\0\x84\0\x82\0\x26\0\x01\0\x82\0\x83\0\
-        \x84\0\x84\0\x04\0\x01\0\x84\0\x85\0\x83\0\x26\0\x01\0\x83\0\x84\0\x85\0\x85\0\x04\0\x01\0\
-        \x85\0\x86\0\x84\0\x26\0\x01\0\x84\0\x85\0\x86\0\x86\0\0\0\x06\0\x97\0\x85\0v\0\x84\0Z\0\
-        \x83\0J\0\x82\0u\0\x81\0t\0\x80\0\x11\0\x08\0\x9a\0J\0L\0\x97\0\x7f\0\x9d\0L\0N\0\x9a\0\
-        \x5f\0N\0\x97\0\x9d\0J\0\x5d\0z\0u\0y\0v\0\x5b\0\x9b\0\x96\0\x99\0\x98\0Y\0\x7e\0\x34\0\
-        \x36\0\x7b\0W\0\x27\0Z\0\x5e\0t\0U\0\x37\0\xa4\0\xa6\0\x33\0S\0\x1b\0\x08\0\x27\0\x97\0N\0\
-        Z\0\x5e\0J\0\x9d\0t\0Q\0\x9a\0u\0z\0J\0L\0v\0y\0\x97\0\x92\0\x3f\0L\0\x9d\0M\0O\0\x9a\0N\0\
-        \x3e\0F\0\x9b\0u\0z\0\x96\0\x99\0v\0y\0\x98\0\x8f\0\x7e\0M\0\x3f\0\x34\0\x36\0\x3e\0O\0\
-        \x7b\0\xa1\0\xa6\0\x34\0\x7e\0l\0\x37\0\x7b\0\x36\0G\0k\0\xa6\0l\0\x36\0\xa4\0\x7e\0\x33\0\
-        \x37\0G\0j\0\x37\0Z\0\x27\0\xa4\0\xa6\0t\0\x5e\0\x33\0T\0\x15\0\x08\0\x5c\0t\0\x27\0v\0\
-        \x7c\0Z\0x\0Z\0\x3a\0\x7e\0L\0\x3f\0M\0\x9d\0\x34\0\x36\0\x9a\0\x8e\0\x5e\0L\0\x9d\0\x2e\0\
-        O\0\x97\0\x3f\0J\0\x8d\0\x5c\0u\0z\0t\0\x7c\0v\0x\0v\0\x2d\0\x7b\0\x96\0\x9b\0\x32\0\x9e\0\
-        \x99\0\x34\0\x98\0\x2c\0\x7b\0\x32\0\x7e\0\x99\0\x9e\0\x34\0\x34\0w\0i\0\xa5\0\x96\0\x9b\0\
-        \x33\0\x9c\0\x98\0\x35\0\x98\0h\0\xa5\0\x33\0\x37\0\x98\0\x9c\0\xa4\0\x35\0\xa4\0E\0\x18\0\
-        \x08\0\x3a\0\x5e\0u\0\x7d\0t\0\x3a\0\x8e\0O\0\x3e\0N\0\x7b\0\x8e\0\x8d\0\x27\0\x9a\0N\0m\0\
-        \x8d\0\x2d\0y\0Z\0\x7d\0u\0\x2d\0\x2c\0\x99\0w\0\x9c\0\x9b\0\x2c\0i\0\x36\0\x9b\0\x9c\0\
-        \x7b\0i\0h\0\x99\0\xa4\0\x9e\0\x96\0h\0E\0\xa6\0\x96\0\x9e\0\x33\0E\0\x0d\0\x0f\0\x3e\0J\0\
-        \x9a\0K\0\x9d\0y\0\x7d\0L\0D\0\x3e\0u\0\x9a\0\x96\0\x9b\0J\0z\0K\0\x8c\0\x7b\0J\0\x3e\0K\0\
-        \x9a\0\x32\0\x3f\0y\0\xa0\0\x5c\0J\0\x9a\0t\0N\0v\0\x7c\0\x97\0g\0\x7b\0u\0\x3e\0\x96\0\
-        \x9b\0K\0z\0\x32\0f\0\x7b\0K\0\x3e\0\x32\0\x7e\0y\0\x3f\0\x99\0R\0\xa5\0J\0\x5c\0K\0\x3e\0\
-        t\0\x9a\0\x33\0\x39\0\xa6\0L\0\x5e\0M\0\x3f\0\x2e\0\x9d\0l\0\x8b\0\xa5\0u\0\x5c\0\x96\0\
-        \x9b\0t\0z\0\x33\0\x8a\0\xa5\0K\0\x5c\0\x32\0\x7b\0t\0\x3e\0\x33\0\x2b\0\xa6\0M\0\x5e\0\
-        \x34\0\x7e\0\x2e\0\x3f\0l\0\x2a\0\x5e\0\x2e\0\x37\0\x97\0O\0Z\0N\0\xa4\0e\0\xa5\0\x32\0\
-        \x7b\0\x33\0\xa6\0\x99\0\x9e\0l\0d\0\xa5\0t\0\x5c\0\x33\0\x37\0v\0\x27\0\x98\0C\0\xa6\0\
-        \x2e\0\x5e\0l\0\x36\0Z\0O\0\xa4\0B\0\x22\0\x05\0D\0M\0\x97\0L\0\x3d\0N\0z\0\x7c\0\x9a\0D\0\
-        g\0x\0\x97\0L\0Z\0\x9d\0u\0\x7d\0J\0g\0\x2a\0\x37\0\x3e\0\x27\0\x7b\0\x36\0m\0O\0G\0\x2a\0\
-        e\0\xa6\0J\0\x3f\0t\0\x9d\0\x33\0\x27\0m\0e\0B\0\x7e\0t\0\x3f\0\x33\0\x37\0m\0\x27\0G\0B\0\
-        \x20\0\x03\0\x8c\0\x7d\0y\0M\0v\0L\0\x98\0\x99\0\x97\0\x8c\0\x8b\0\x36\0\x97\0\x7e\0J\0\
-        \x37\0\x9a\0\x27\0\x3e\0\x8b\0d\0\x36\0\x98\0\x35\0w\0\x34\0\xa4\0\x7e\0\x96\0d\0\x18\0\
-        \x03\0\x8c\0y\0\x3d\0\x7c\0z\0\x8c\0\x8b\0O\0m\0N\0G\0\x8b\0d\0\x37\0\x9b\0\x9c\0G\0d\0\
-        \x16\0\x01\0\xa0\0\x9d\0\x99\0\x9e\0L\0\x7d\0M\0\x34\0\x97\0\xa0\0\x22\0\x01\0\xa0\0M\0\
-        \x3d\0L\0w\0O\0z\0N\0\x9b\0\xa0\0\x18\0\x01\0\xa0\0\x9c\0\x9a\0\x7c\0\x3e\0\xa0\0\x1c\0\
-        \x04\0f\0\x9e\0y\0\x7d\0\x99\0\x34\0v\0M\0\x98\0f\0R\0\x9e\0M\0\x7d\0\x34\0\x34\0\x3d\0M\0\
-        w\0R\0\x8a\0\x9c\0v\0\x7c\0\x98\0\x35\0v\0x\0\x98\0\x8a\0C\0\x9c\0Z\0\x7c\0\xa4\0\x35\0Z\0\
-        x\0\xa4\0C\0\x22\0\x04\0f\0\x99\0\x3d\0y\0w\0\x9c\0z\0\x7c\0\x9b\0f\0R\0\x36\0z\0O\0\x9b\0\
-        \x9c\0\x3e\0\x7c\0\x7b\0R\0\x8a\0\x99\0Z\0y\0\xa4\0\x9e\0u\0\x7d\0\x96\0\x8a\0C\0\xa6\0u\0\
-        \x5e\0\x96\0\x9e\0t\0\x7d\0\x33\0C\0\x0e\0\x02\0\x39\0\x5e\0y\0\x7d\0\x2e\0O\0v\0N\0\x98\0\
-        \x39\0\x2b\0\xa6\0y\0\x5e\0\x99\0\x9e\0\x2e\0\x7d\0l\0l\0\x20\0\x01\0\x39\0\x9c\0\x97\0\
-        \x35\0\x97\0x\0\x3d\0M\0Z\0\x39\0\x22\0\x01\0\x39\0L\0\xa4\0\x3f\0u\0\x9d\0\x96\0\x9e\0J\0\
-        \x39\0\x18\0\x01\0\x39\0\x27\0z\0\x7c\0m\0\x39\0\x1c\0\x01\0l\0\x36\0v\0O\0\x98\0\x35\0\
-        \x3d\0x\0w\0l\0\x22\0\x02\0l\0\x34\0Z\0M\0\xa4\0\x7e\0u\0\x3f\0\x96\0l\0l\0\x37\0z\0\x27\0\
-        \x9b\0\x9c\0m\0\x7c\0G\0G\0\x28\0\x01\0\x03\0\x24\0\x24\0\x85\0\x84\0\x24\0\x24\0\x24\0\
-        \x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\
-        \x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\xa2\0\x24\0\x24\0\x24\0o\0n\0\x83\0\x95\0s\0V\0\
-        \xa3\0\x24\0\x82\0\x81\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\
-        \x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x3b\0\
-        \x24\0\x24\0\x24\0\x91\0\x90\0\x80\0\x93\0\x30\0\x2f\0\x31\0\x7f\0Q\0\x3a\0\x5f\0\x92\0D\0\
-        F\0\x5d\0\x5b\0\x8c\0\xa0\0\x8e\0g\0\x8d\0\x8f\0f\0R\0\xa1\0\x2d\0\x39\0\x8b\0Y\0\x2c\0i\0\
-        W\0\x8a\0G\0\x2a\0e\0h\0d\0k\0C\0B\0U\0E\0j\0T\0S\0S\0T\0j\0E\0U\0B\0C\0k\0d\0h\0e\0\x2a\0\
-        G\0\x8a\0W\0i\0\x2c\0Y\0\x8b\0\x39\0\x2d\0\xa1\0R\0f\0\x8f\0\x8d\0g\0\x8e\0\xa0\0\x8c\0\
-        \x5b\0\x5d\0F\0D\0\x92\0\x5f\0\x3a\0Q\0\x7f\0\x2f\0\x80\0\x90\0\x91\0\x3b\0\x81\0\x82\0V\0\
-        \x83\0n\0o\0\xa2\0\x84\0\x85\0m\0l\0\x2e\0\x2b\0\x89\0\x9f\0c\0b\0P\0\x38\0\x88\0\x87\0\
-        \x29\0\x28\0a\0\x60\0A\0\x40\0\xa7\0\xa8\0\xa9\0\xaa\0\xab\0\xac\0\xad\0\xae\0\xaf\0\xb0\0\
-        \xb1\0\xb2\0\xb3\0\xb4\0\xb5\0\xb6\0\xb7\0\xb8\0\xb9\0\xba\0\xbb\0\xbc\0\xbd\0\xbe\0\xbf\0\
-        \xc0\0\xc1\0\xc2\0\xc3\0\xc4\0\xc5\0\xc6\0\xc7\0\xc8\0\xc9\0\xca\0\xcb\0\0\0\x0b\0d\0\xcc\
-        \0W\0\xcd\0\x2d\0\xce\0\xa1\0\xcf\0S\0\xd0\0E\0\xd1\0\xa0\0\xd2\0\x29\0\xd3\0\x60\0\xd4\0A\
-        \0\xd5\0\x8a\0\xd6\0\x04\0\x0e\0P\0j\0\xd7\0h\0a\0\xd8\0\x28\0k\0\xd9\0A\0\x8a\0\xda\0P\0\
-        \xc5\0\xdb\0\x28\0\xc8\0\xdc\0\xc9\0d\0\xdd\0\xc1\0S\0\xde\0\xc5\0j\0\xdf\0U\0\xc7\0\xe0\0\
-        \xca\0e\0\xe1\0\xc6\0E\0\xe2\0\xc8\0k\0\xe3\0\xcb\0Y\0\xe4\0\x07\0\x15\0B\0\xc1\0\xe5\0T\0\
-        P\0\xe6\0U\0a\0\xe7\0T\0\x28\0\xe8\0B\0\xc6\0\xe9\0a\0\xc1\0\xea\0P\0\xc7\0\xeb\0a\0\xc5\0\
-        \xec\0\x29\0\xc7\0\xed\0a\0\xc6\0\xee\0\x28\0\xc7\0\xef\0a\0\xc8\0\xf0\0\x60\0\xc7\0\xf1\0\
-        A\0\xc7\0\xf2\0a\0\xc9\0\xf3\0\xa7\0\xc7\0\xf4\0a\0\xcb\0\xf5\0\x29\0\xc1\0\xf6\0a\0\xe0\0\
-        \xf7\0U\0\xc1\0\xf8\0a\0\xf8\0\xf9\0\x03\0\x02\0\xe5\0\x29\0\xe6\0\xfa\0\x60\0\xe8\0\xe9\0\
-        \xfb\0\x04\0\x07\0\xfa\0C\0\xfa\0\xfb\0G\0\xfb\0\xf3\0\xf2\0\xfc\0\xf4\0\xf5\0\xfd\0\xf3\0\
-        \xf2\0\xfe\0\xf5\0\xf4\0\xf4\0\xf3\0\xf2\0\xf2\0\x11\0\x08\0U\0P\0e\0\x23\0\xf3\0U\0\x28\0\
-        Y\0\x23\0\xf5\0U\0A\0\x8f\0\x23\0\xff\0\x40\0\xc7\0a\0\xca\0\0\x01A\0\xe0\0\x8f\0\x23\0\
-        \x01\x01P\0\xf8\0e\0\xc1\0e\0\x28\0\xf8\0Y\0\xc1\0Y\0A\0\xf8\0\x8f\0\xc1\0\x8f\0\x13\0\x04\
-        \0T\0\x29\0B\0\xc5\0\x2a\0\x23\0\x02\x01T\0\x60\0B\0\xc8\0\x8b\0\x23\0\x03\x01T\0A\0B\0\
-        \xc9\0\x39\0\x23\0\x04\x01\x29\0\xdb\0\x29\0\xc5\0\x60\0\x23\0\x05\x01\x18\0\x03\0i\0T\0a\
-        \0B\0\xc7\0\x06\x01R\0T\0\x40\0B\0\xca\0\x07\x01g\0T\0\xa7\0B\0\xcb\0B\0\x07\0\x08\0\xc1\0\
-        \x06\x01\x08\x01\xc5\0\x06\x01\x09\x01\xc7\0\x06\x01\x0a\x01\xca\0\x06\x01\x0b\x01\xc6\0\
-        \x06\x01\x0c\x01\xc8\0\x06\x01\x0d\x01\xc9\0\x06\x01\x0e\x01\xcb\0\x06\x01\x06\x01\x05\0\
-        \x0c\0\x40\0\x08\x01\x2c\0\x0f\x01\xa7\0\x0c\x01f\0\x10\x01\xea\0\xca\0\xeb\0\x11\x01\xee\
-        \0\xcb\0\xef\0\x12\x01\xea\0\xca\0\xeb\0\x13\x01\xec\0\xed\0\xed\0\x14\x01\xee\0\xcb\0\xef\
-        \0\x15\x01\xe5\0\xe6\0C\0\xe6\0\xe8\0\xe9\0G\0\xe9\0\xca\0\xea\0\xeb\0\xeb\0\x40\0\xed\0\
-        \xec\0\xe8\0\xcb\0\xee\0\xef\0\xef\0\x0a\0\x02\0\x0f\x01U\0\x29\0P\0\xd8\0\x0f\x01\x10\x01\
-        U\0\x60\0\x28\0\xd8\0\x10\x01\x04\0\x0e\0\x09\x01\x07\x01\xee\0\x0b\x01\x8c\0\x16\x01\x0d\
-        \x01B\0\x17\x01\x0e\x01\x8e\0\x18\x01\x06\x01F\0\x19\x01\x13\x01\xea\0\xea\0\x14\x01\x40\0\
-        \x14\x01\x08\x01\x2c\0\x08\x01\x09\x01\x07\x01\x07\x01\x0b\x01\x8c\0\x0b\x01\x0c\x01f\0\
-        \x0c\x01\x0d\x01B\0B\0\x0e\x01\x8e\0\x0e\x01\x06\x01F\0\x06\x01\x08\0\x0c\0\xee\0\x29\0\
-        \xd8\0\xee\0\x0a\x01a\0\xd8\0\x0d\x01\x17\x01\x60\0\xd8\0\x17\x01\x18\x01A\0\xd8\0\x18\x01\
-        \x14\x01a\0\xdb\0\x14\x01\xe1\0P\0\xe0\0\xe1\0\x07\x01h\0\x29\0\x07\x01\x0a\x01h\0a\0\x0a\
-        \x01\xe4\0\x28\0\xe0\0\xe4\0B\0h\0\x60\0B\0\x0e\x01h\0A\0\x0e\x01\xdb\0T\0\xc1\0T\0\x1f\0\
-        \x04\0U\0\x40\0\x8d\0\x23\0P\0\xe7\0\xc1\0\x0d\x01\x09\x01U\0\xa7\0\x5b\0\x23\0\x28\0\xe7\
-        \0\xc6\0\x0d\x01U\0\x40\0\xe0\0\x8d\0\x23\0P\0\xf7\0\xc1\0\x0a\x01\x13\x01\xa7\0\xe0\0\x5b\
-        \0\x23\0\x28\0\xf7\0\xc6\0\x0a\x01\x1a\x01\x1a\0\x04\0\x16\x01\x40\0\xd8\0\x29\0\xe7\0\xc5\
-        \0\x0d\x01\x16\x01\x19\x01\xa7\0\xd8\0\x60\0\xe7\0\xc8\0\x0d\x01\xd8\0\x0b\x01h\0\x40\0\
-        \x29\0\xf7\0\xc5\0\x0a\x01\x0b\x01\x06\x01h\0\xa7\0\x60\0\xf7\0\xc8\0\x0a\x01\x06\x01\x1d\
-        \0\x07\0\x92\0\x23\0\x40\0\xe7\0\xca\0\x0d\x01\x19\x01D\0\x23\0A\0\xe7\0\xc9\0\x0d\x01\x1b\
-        \x01\x5f\0\x23\0\xa7\0\xe7\0\xcb\0\x0d\x01\x0d\x01\xfd\0\x23\0\x40\0\xea\0\xca\0\x14\x01\
-        \xe7\0\x92\0\x23\0\x40\0\xf7\0\xca\0\x0a\x01\x1c\x01D\0\x23\0A\0\xf7\0\xc9\0\x0a\x01\x1d\
-        \x01\x5f\0\x23\0\xa7\0\xf7\0\xcb\0\x0a\x01\x0a\x01\0\0\x04\0\xdb\0\xf7\0\0\x01\x1e\x01\xdc\
-        \0\x1f\x01\xfd\0\xfd\0\x06\0\x05\0\xec\0\x40\0\xed\0\xed\0\xf0\0\xa7\0\xf1\0\xec\0\xf6\0\
-        \xdc\0\xf6\0\xf6\0\xf0\0\xf1\0\xa7\0\x20\x01\xf0\0\xa7\0\xf1\0\xf1\0\x10\0\x05\0\xc6\0P\0\
-        \xc1\0\xf0\0\xc9\0\x28\0\xc1\0\x21\x01\xc6\0j\0\xc1\0j\0\xeb\0h\0\xc1\0\xeb\0\xc9\0k\0\xc1\
-        \0k\0\x08\0\x01\0\xf6\0P\0\xdb\0\xf6\0\x1e\0\x02\0\x15\x01\x40\0\xc1\0P\0\xea\0\xc1\0\x14\
-        \x01\x15\x01\xfe\0\xa7\0\xc1\0\x28\0\xea\0\xc6\0\x14\x01\xfe\0\x1c\0\x01\0\x20\x01\x40\0\
-        \xdb\0\x29\0\xca\0\x29\0\xea\0\xc5\0\x14\x01\x20\x01\x1b\0\x02\0\x28\0\xdb\0\x29\0\xc6\0A\
-        \0\x23\0\x60\0\xc1\0\x22\x01\xa7\0\xdb\0\x29\0\xcb\0\x60\0\xea\0\xc8\0\x14\x01\x23\x01\x0f\
-        \0\x09\0A\0\xc1\0\x24\x01d\0\xc1\0d\0W\0\xc1\0W\0\x2d\0\xc1\0\x2d\0\xa1\0\xc1\0\xa1\0S\0\
-        \xc1\0S\0E\0\xc1\0E\0\x8a\0\xc1\0\x8a\0\xa0\0\xc1\0\xa0\0\x09\0\x02\0\x60\0\xdb\0\x29\0\
-        \xc8\0\x25\x01A\0\xdb\0\x29\0\xc9\0\xdb\0\x17\0\x02\0A\0\xea\0\xc9\0\x14\x01\x26\x01\xa7\0\
-        \xea\0\xcb\0\x14\x01\x14\x01\x0a\0\x02\0\x08\x01\x29\0\xe0\0h\0P\0\x08\x01\x0c\x01\x60\0\
-        \xe0\0h\0\x28\0h\0\x02\0\x01\0\x29\0\xe5\0\xe5\0\x1b\0\x03\0P\0T\0\xc1\0\xe5\0\xdc\0\x23\0\
-        C\0\xc1\0C\0\x29\0T\0\xc5\0\xe5\0\x60\0\x23\0\x2a\0\xc1\0\x2a\0\x28\0T\0\xc6\0\xe5\0A\0\
-        \x23\0G\0\xc1\0G\0\x1a\0\x01\0\xe8\0i\0\xc1\0a\0T\0\xc7\0\xe5\0i\0\x1c\0\x02\0\xef\0\x29\0\
-        \xf8\0\xc1\0i\0\x2c\0\xc1\0P\0\xeb\0\x2c\0\xf2\0\x60\0\xf8\0\xc6\0i\0f\0\xc1\0\x28\0\xeb\0\
-        f\0\x16\0\x01\0\xf1\0\x40\0T\0\xca\0\xe5\0\xc5\0i\0R\0\xc1\0R\0\x10\0\x01\0R\0\x29\0\xeb\0\
-        R\0\x12\0\x01\0\0\x01a\0\xeb\0\xc7\0i\0\0\x01\x1b\0\x03\0\x40\0\xf8\0\xc1\0\0\x01\x8d\0\
-        \xc1\0P\0\xf9\0\x8d\0\xa7\0\xf8\0\xc6\0\0\x01\x5b\0\xc1\0\x28\0\xf9\0\x5b\0\xcb\0i\0\xc8\0\
-        \0\x01F\0\xc1\0\xa7\0\xeb\0F\0\x1c\0\x01\0\xf4\0\xca\0i\0\xc5\0\0\x01\x8c\0\xc1\0\x40\0\
-        \xeb\0\x8c\0\x10\0\x02\0\x8c\0\x29\0\xf9\0\x8c\0F\0\x60\0\xf9\0F\0\x19\0\x04\0\xca\0\0\x01\
-        \x92\0\xc1\0\x40\0\xf9\0\x92\0\xc9\0i\0\x8e\0\xc1\0A\0\xeb\0\x8e\0\xc9\0\0\x01D\0\xc1\0A\0\
-        \xf9\0D\0\xcb\0\0\x01\x5f\0\xc1\0\xa7\0\xf9\0\xf9\0\x13\0\x02\0\x60\0T\0\xc8\0\xe5\0\x8b\0\
-        \xc1\0\x8b\0A\0T\0\xc9\0\xe5\0\x39\0\xc1\0\x39\0\x15\0\x01\0\xa7\0T\0\xcb\0\xe5\0\xc8\0i\0\
-        g\0\xc1\0g\0\x10\0\x01\0g\0\x60\0\xeb\0\xeb\0"),
-    constants: std::borrow::Cow::Borrowed(&[0.25, 1.0, 0.0]),
+        \x0d\0\x01\0\0\0\0\0\x01\0\x01\0\x02\0\x02\0\x03\0\x03\0\x24\0\x0e\0\x01\0\x24\0\x04\0\x04\
+        \0\x05\0\x05\0\x06\0\x06\0\x07\0\x07\0\x24\0\x08\0\x01\0\x24\0\x08\0\x08\0\x24\0\x0e\0\x05\
+        \0\x24\0\x09\0\x09\0\x0a\0\x0a\0\x0b\0\x0b\0\x0c\0\x0c\0\x24\0\x24\0\x0d\0\x0d\0\x0e\0\x0e\
+        \0\x0f\0\x0f\0\x10\0\x10\0\x24\0\x24\0\x11\0\x11\0\x12\0\x12\0\x13\0\x13\0\x14\0\x14\0\x24\
+        \0\x24\0\x15\0\x15\0\x16\0\x16\0\x17\0\x17\0\x18\0\x18\0\x24\0\x24\0\x19\0\x19\0\x1a\0\x1a\
+        \0\x1b\0\x1b\0\x1c\0\x1c\0\x24\0\x0c\0\x01\0\x24\0\x1d\0\x1d\0\x1e\0\x1e\0\x1f\0\x1f\0\x24\
+        \0\x24\0\x01\0\x24\0\x24\0\x07\0\x02\0\x24\0\x22\0\x24\0\x24\0\x24\0\x25\0\x23\0\x02\0\x24\
+        \0\x26\0\x25\0\x25\0\x07\0\x10\0\0\0\x26\0\x27\0\x01\0\x26\0\x28\0\x02\0\x26\0\x29\0\x03\0\
+        \x26\0\x2a\0\x04\0\x26\0\x2b\0\x05\0\x26\0\x2c\0\x06\0\x26\0\x2d\0\x07\0\x26\0\x2e\0\x08\0\
+        \x26\0\x2f\0\x09\0\x26\0\x30\0\x0a\0\x26\0\x31\0\x0b\0\x26\0\x32\0\x0c\0\x26\0\x33\0\x0d\0\
+        \x26\0\x34\0\x0e\0\x26\0\x35\0\x0f\0\x26\0\x36\0\x11\0\x08\0\x10\0\x20\0\x11\0\x21\0\x37\0\
+        \x12\0\x20\0\x13\0\x21\0\x38\0\x14\0\x20\0\x15\0\x21\0\x39\0\x16\0\x20\0\x17\0\x21\0\x3a\0\
+        \x18\0\x20\0\x19\0\x21\0\x3b\0\x1a\0\x20\0\x1b\0\x21\0\x3c\0\x1c\0\x20\0\x1d\0\x21\0\x3d\0\
+        \x1e\0\x20\0\x1f\0\x21\0\x3e\0\x07\0\x18\0\x26\0\x37\0\x37\0\x27\0\x37\0\x3f\0\x28\0\x37\0\
+        \x40\0\x26\0\x38\0\x38\0\x29\0\x38\0A\0\x2a\0\x38\0B\0\x26\0\x39\0\x39\0\x2b\0\x39\0C\0\
+        \x2c\0\x39\0D\0\x26\0\x3a\0\x3a\0\x2d\0\x3a\0E\0\x2e\0\x3a\0F\0\x26\0\x3b\0\x3b\0\x2f\0\
+        \x3b\0G\0\x30\0\x3b\0H\0\x26\0\x3c\0\x3c\0\x31\0\x3c\0I\0\x32\0\x3c\0J\0\x26\0\x3d\0\x3d\0\
+        \x33\0\x3d\0K\0\x34\0\x3d\0L\0\x26\0\x3e\0\x3e\0\x35\0\x3e\0M\0\x36\0\x3e\0N\0\x09\0\x10\0\
+        \x10\0\x21\0\x11\0\x20\0O\0\x27\0\x27\0\x28\0\x28\0P\0\x12\0\x21\0\x13\0\x20\0Q\0\x29\0\
+        \x29\0\x2a\0\x2a\0R\0\x14\0\x21\0\x15\0\x20\0S\0\x2b\0\x2b\0\x2c\0\x2c\0T\0\x16\0\x21\0\
+        \x17\0\x20\0U\0\x2d\0\x2d\0\x2e\0\x2e\0V\0\x18\0\x21\0\x19\0\x20\0W\0\x2f\0\x2f\0\x30\0\
+        \x30\0X\0\x1a\0\x21\0\x1b\0\x20\0Y\0\x31\0\x31\0\x32\0\x32\0Z\0\x1c\0\x21\0\x1d\0\x20\0\
+        \x5b\0\x33\0\x33\0\x34\0\x34\0\x5c\0\x1e\0\x21\0\x1f\0\x20\0\x5d\0\x35\0\x35\0\x36\0\x36\0\
+        \x5e\0\x07\0\x28\0\x26\0O\0O\0\x27\0O\0\x5f\0\x28\0O\0\x60\0\x37\0P\0a\0O\0P\0b\0\x26\0Q\0\
+        Q\0\x29\0Q\0c\0\x2a\0Q\0d\0\x38\0R\0e\0Q\0R\0f\0\x26\0S\0S\0\x2b\0S\0g\0\x2c\0S\0h\0\x39\0\
+        T\0i\0S\0T\0j\0\x26\0U\0U\0\x2d\0U\0k\0\x2e\0U\0l\0\x3a\0V\0m\0U\0V\0n\0\x26\0W\0W\0\x2f\0\
+        W\0o\0\x30\0W\0p\0\x3b\0X\0q\0W\0X\0r\0\x26\0Y\0Y\0\x31\0Y\0s\0\x32\0Y\0t\0\x3c\0Z\0u\0Y\0\
+        Z\0v\0\x26\0\x5b\0\x5b\0\x33\0\x5b\0w\0\x34\0\x5b\0x\0\x3d\0\x5c\0y\0\x5b\0\x5c\0z\0\x26\0\
+        \x5d\0\x5d\0\x35\0\x5d\0\x26\0\x36\0\x5d\0\x7b\0\x3e\0\x5e\0\x7c\0\x5d\0\x5e\0\x7d\0\x09\0\
+        \x08\0\x37\0\x37\0O\0O\0\x7e\0\x38\0\x38\0Q\0Q\0\x7f\0\x39\0\x39\0S\0S\0\x80\0\x3a\0\x3a\0\
+        U\0U\0\x81\0\x3b\0\x3b\0W\0W\0\x82\0\x3c\0\x3c\0Y\0Y\0\x83\0\x3d\0\x3d\0\x5b\0\x5b\0\x84\0\
+        \x3e\0\x3e\0\x5d\0\x5d\0\x85\0\x07\0\x18\0\x27\0\x7e\0\x86\0\x28\0\x7e\0\x87\0P\0\x7e\0\
+        \x88\0\x29\0\x7f\0\x89\0\x2a\0\x7f\0\x8a\0R\0\x7f\0\x8b\0\x2b\0\x80\0\x8c\0\x2c\0\x80\0\
+        \x8d\0T\0\x80\0\x8e\0\x2d\0\x81\0\x8f\0\x2e\0\x81\0\x90\0V\0\x81\0\x91\0\x2f\0\x82\0\x92\0\
+        \x30\0\x82\0\x93\0X\0\x82\0\x94\0\x31\0\x83\0\x95\0\x32\0\x83\0\x96\0Z\0\x83\0\x97\0\x33\0\
+        \x84\0\x98\0\x34\0\x84\0\x99\0\x5c\0\x84\0\x9a\0\x35\0\x85\0\x9b\0\x36\0\x85\0\x9c\0\x5e\0\
+        \x85\0\x9d\0\x02\0\x08\0P\0\x7e\0\x9e\0R\0\x7f\0\x9f\0T\0\x80\0\xa0\0V\0\x81\0\xa1\0X\0\
+        \x82\0\xa2\0Z\0\x83\0\xa3\0\x5c\0\x84\0\xa4\0\x5e\0\x85\0\xa5\0\x28\0\x01\0\x08\0\x07\0\
+        \x3f\0\x40\0\x5f\0\x60\0\x27\0\x28\0\x86\0\x87\0\x37\0O\0\x23\0a\0b\0\x9e\0\x88\0A\0B\0c\0\
+        d\0\x29\0\x2a\0\x89\0\x8a\0\x38\0Q\0\x23\0e\0f\0\x9f\0\x8b\0C\0D\0g\0h\0\x2b\0\x2c\0\x8c\0\
+        \x8d\0\x39\0S\0\x23\0i\0j\0\xa0\0\x8e\0E\0F\0k\0l\0\x2d\0\x2e\0\x8f\0\x90\0\x3a\0U\0\x23\0\
+        m\0n\0\xa1\0\x91\0G\0H\0o\0p\0\x2f\0\x30\0\x92\0\x93\0\x3b\0W\0\x23\0q\0r\0\xa2\0\x94\0I\0\
+        J\0s\0t\0\x31\0\x32\0\x95\0\x96\0\x3c\0Y\0\x23\0u\0v\0\xa3\0\x97\0K\0L\0w\0x\0\x33\0\x34\0\
+        \x98\0\x99\0\x3d\0\x5b\0\x23\0y\0z\0\xa4\0\x9a\0M\0N\0\x26\0\x7b\0\x35\0\x36\0\x9b\0\x9c\0\
+        \x3e\0\x5d\0\x23\0\x7c\0\x7d\0\xa5\0\x9d\0\x9d\0\xa5\0\x7d\0\x7c\0\x5d\0\x3e\0\x9c\0\x9b\0\
+        \x36\0\x35\0\x7b\0\x26\0N\0M\0\x9a\0\xa4\0z\0y\0\x5b\0\x3d\0\x99\0\x98\0\x34\0\x33\0x\0w\0\
+        L\0K\0\x97\0\xa3\0v\0u\0Y\0\x3c\0\x96\0\x95\0\x32\0\x31\0t\0s\0J\0I\0\x94\0\xa2\0r\0q\0W\0\
+        \x3b\0\x93\0\x92\0\x30\0\x2f\0p\0o\0H\0G\0\x04\0\x0d\0P\0R\0\x91\0\x93\0\x3c\0\xa1\0q\0\
+        \x97\0n\0W\0\xa3\0m\0\x3b\0v\0U\0G\0J\0\x3a\0p\0\x95\0\x90\0o\0\x32\0\x8f\0H\0\x31\0\x2e\0\
+        \x34\0\x31\0\x2d\0\xa4\0v\0l\0w\0J\0k\0\x5b\0\x3c\0F\0\x26\0\x01\0\x91\0P\0R\0R\0\x04\0\
+        \x01\0R\0T\0P\0\x26\0\x01\0P\0R\0T\0T\0\x04\0\x01\0T\0V\0R\0\x26\0\x01\0R\0T\0V\0V\0\x04\0\
+        \x01\0V\0X\0T\0\x26\0\x01\0T\0V\0X\0X\0\x04\0\x01\0X\0Z\0V\0\x26\0\x01\0V\0X\0Z\0Z\0\x04\0\
+        \x01\0Z\0\x5c\0X\0\x26\0\x01\0X\0Z\0\x5c\0\x5c\0\x04\0\x01\0\x5c\0\x5e\0Z\0\x26\0\x01\0Z\0\
+        \x5c\0\x5e\0\x5e\0\x04\0\x01\0\x5e\0\x7e\0\x5c\0\x26\0\x01\0\x5c\0\x5e\0\x7e\0\x7e\0\x04\0\
+        \x01\0\x7e\0\x7f\0\x5e\0\x26\0\x01\0\x5e\0\x7e\0\x7f\0\x7f\0\x04\0\x01\0\x7f\0\x80\0\x7e\0\
+        \x26\0\x01\0\x7e\0\x7f\0\x80\0\x80\0\x04\0\x01\0\x80\0\x81\0\x7f\0\x26\0\x01\0\x7f\0\x80\0\
+        \x81\0\x81\0\x04\0\x01\0\x81\0\x82\0\x80\0\x26\0\x01\0\x80\0\x81\0\x82\0\x82\0\x04\0\x01\0\
+        \x82\0\x83\0\x81\0\x26\0\x01\0\x81\0\x82\0\x83\0\x83\0\x04\0\x01\0\x83\0\x84\0\x82\0\x26\0\
+        \x01\0\x82\0\x83\0\x84\0\x84\0\x04\0\x01\0\x84\0\x85\0\x83\0\x26\0\x01\0\x83\0\x84\0\x85\0\
+        \x85\0\0\0\x06\0\x96\0\x84\0u\0\x83\0Y\0\x82\0I\0\x81\0t\0\x80\0s\0\x7f\0\x11\0\x07\0\x99\
+        \0I\0K\0\x96\0\x7e\0M\0\x96\0\x9c\0I\0\x5e\0y\0t\0x\0u\0\x5c\0\x7d\0\x33\0\x35\0z\0Z\0\x9c\
+        \0K\0M\0\x99\0X\0\x9a\0\x95\0\x98\0\x97\0V\0\x36\0\xa3\0\xa5\0\x32\0T\0\x1b\0\x08\0\x99\0t\
+        \0y\0I\0K\0u\0x\0\x96\0R\0\x7d\0L\0\x3e\0\x33\0\x35\0\x3d\0N\0z\0P\0\x26\0\x96\0M\0Y\0\x5d\
+        \0I\0\x9c\0s\0\x91\0\xa5\0\x33\0\x7d\0\x2d\0\x36\0z\0\x35\0l\0E\0\x9a\0t\0y\0\x95\0\x98\0u\
+        \0x\0\x97\0\x8e\0\x36\0Y\0\x26\0\xa3\0\xa5\0s\0\x5d\0\x32\0\xa0\0\x3e\0K\0\x9c\0L\0N\0\x99\
+        \0M\0\x3d\0j\0\xa5\0\x2d\0\x35\0\xa3\0\x7d\0\x32\0\x36\0l\0i\0\x0d\0\x0f\0\x5b\0I\0\x99\0s\
+        \0M\0u\0\x7b\0\x96\0S\0\x3d\0I\0\x99\0J\0\x9c\0x\0\x7c\0K\0\x39\0\x3d\0t\0\x99\0\x95\0\x9a\
+        \0I\0y\0J\0\x8d\0\xa4\0I\0\x5b\0J\0\x3d\0s\0\x99\0\x32\0\x8c\0\xa4\0t\0\x5b\0\x95\0\x9a\0s\
+        \0y\0\x32\0\x2c\0\x5d\0k\0\x36\0\x96\0N\0Y\0M\0\xa3\0\x2b\0\xa4\0s\0\x5b\0\x32\0\x36\0u\0\
+        \x26\0\x97\0h\0z\0I\0\x3d\0J\0\x99\0\x31\0\x3e\0x\0g\0z\0t\0\x3d\0\x95\0\x9a\0J\0y\0\x31\0\
+        D\0z\0J\0\x3d\0\x31\0\x7d\0x\0\x3e\0\x98\0C\0\xa5\0K\0\x5d\0L\0\x3e\0k\0\x9c\0\x2d\0\x8b\0\
+        \xa4\0J\0\x5b\0\x31\0z\0s\0\x3d\0\x32\0\x9f\0\xa5\0L\0\x5d\0\x33\0\x7d\0k\0\x3e\0\x2d\0f\0\
+        \xa4\0\x31\0z\0\x32\0\xa5\0\x98\0\x9d\0\x2d\0e\0\xa5\0k\0\x5d\0\x2d\0\x35\0Y\0N\0\xa3\0Q\0\
+        \x22\0\x05\0S\0w\0\x96\0K\0Y\0\x9c\0t\0\x7c\0I\0S\0\x39\0L\0\x96\0K\0\x3c\0M\0y\0\x7b\0\
+        \x99\0\x39\0\x2b\0\xa5\0I\0\x3e\0s\0\x9c\0\x32\0\x26\0F\0\x2b\0f\0\x36\0\x3d\0\x26\0z\0\
+        \x35\0F\0N\0l\0f\0Q\0\x7d\0s\0\x3e\0\x32\0\x36\0F\0\x26\0l\0Q\0\x15\0\x08\0\x5b\0t\0y\0s\0\
+        \x7b\0u\0w\0u\0\x38\0z\0\x31\0\x7d\0\x98\0\x9d\0\x33\0\x33\0v\0\x8a\0\x5b\0s\0\x26\0u\0\
+        \x7b\0Y\0w\0Y\0\x89\0\x5d\0K\0\x9c\0k\0N\0\x96\0\x3e\0I\0\x2a\0\x7d\0K\0\x3e\0L\0\x9c\0\
+        \x33\0\x35\0\x99\0\x29\0z\0\x95\0\x9a\0\x31\0\x9d\0\x98\0\x33\0\x97\0d\0\xa4\0\x95\0\x9a\0\
+        \x32\0\x9b\0\x97\0\x34\0\x97\0c\0\xa4\0\x32\0\x36\0\x97\0\x9b\0\xa3\0\x34\0\xa3\0B\0\x18\0\
+        \x08\0\x38\0x\0Y\0\x7c\0t\0\x38\0\x8a\0\x35\0\x9a\0\x9b\0z\0\x8a\0\x89\0\x5d\0t\0\x7c\0s\0\
+        \x89\0\x2a\0\x26\0\x99\0M\0F\0\x2a\0\x29\0N\0\x3d\0M\0z\0\x29\0d\0\x98\0v\0\x9b\0\x9a\0d\0\
+        c\0\x98\0\xa3\0\x9d\0\x95\0c\0B\0\xa5\0\x95\0\x9d\0\x32\0B\0\x20\0\x03\0\x8d\0\x7c\0x\0L\0\
+        u\0K\0\x97\0\x98\0\x96\0\x8d\0\x8b\0\x35\0\x96\0\x7d\0I\0\x36\0\x99\0\x26\0\x3d\0\x8b\0e\0\
+        \x35\0\x97\0\x34\0v\0\x33\0\xa3\0\x7d\0\x95\0e\0\x18\0\x03\0\x8d\0x\0\x3c\0\x7b\0y\0\x8d\0\
+        \x8b\0N\0F\0M\0l\0\x8b\0e\0\x36\0\x9a\0\x9b\0l\0e\0\x0e\0\x02\0\x8c\0\x5d\0x\0\x7c\0k\0N\0\
+        u\0M\0\x97\0\x8c\0\x9f\0\xa5\0x\0\x5d\0\x98\0\x9d\0k\0\x7c\0\x2d\0\x2d\0\x20\0\x01\0\x8c\0\
+        \x9b\0\x96\0\x34\0\x96\0w\0\x3c\0L\0Y\0\x8c\0\x22\0\x01\0\x8c\0K\0\xa3\0\x3e\0t\0\x9c\0\
+        \x95\0\x9d\0I\0\x8c\0\x18\0\x01\0\x8c\0\x26\0y\0\x7b\0F\0\x8c\0\x1c\0\x05\0\x2c\0\x9b\0u\0\
+        \x7b\0\x97\0\x34\0u\0w\0\x97\0\x2c\0h\0\x9b\0Y\0\x7b\0\xa3\0\x34\0Y\0w\0\xa3\0h\0D\0\x9d\0\
+        x\0\x7c\0\x98\0\x33\0u\0L\0\x97\0D\0C\0\x9d\0L\0\x7c\0\x33\0\x33\0\x3c\0L\0v\0C\0\x2d\0\
+        \x35\0u\0N\0\x97\0\x34\0\x3c\0w\0v\0\x2d\0\x22\0\x06\0\x2c\0\x98\0Y\0x\0\xa3\0\x9d\0t\0\
+        \x7c\0\x95\0\x2c\0h\0\xa5\0t\0\x5d\0\x95\0\x9d\0s\0\x7c\0\x32\0h\0D\0\x98\0\x3c\0x\0v\0\
+        \x9b\0y\0\x7b\0\x9a\0D\0C\0\x35\0y\0N\0\x9a\0\x9b\0\x3d\0\x7b\0z\0C\0\x2d\0\x33\0Y\0L\0\
+        \xa3\0\x7d\0t\0\x3e\0\x95\0\x2d\0\x2d\0\x36\0y\0\x26\0\x9a\0\x9b\0F\0\x7b\0l\0l\0\x16\0\
+        \x01\0g\0\x9c\0\x98\0\x9d\0K\0\x7c\0L\0\x33\0\x96\0g\0\x22\0\x01\0g\0L\0\x3c\0K\0v\0N\0y\0\
+        M\0\x9a\0g\0\x18\0\x01\0g\0\x9b\0\x99\0\x7b\0\x3d\0g\0"),
+    constants: std::borrow::Cow::Borrowed(&[0.25, 1.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        \x25\0\x9e\0\xa6\0\x7e\0\x7d\0\x5e\0\x3f\0\x9d\0\x9c\0\x37\0\x36\0\x7c\0\x27\0O\0N\0\x9b\0\
-        \xa5\0\x7b\0z\0\x5c\0\x3e\0\x9a\0\x99\0\x35\0\x34\0y\0x\0M\0L\0\x98\0\xa4\0w\0v\0Z\0\x3d\0\
-        \x97\0\x96\0\x33\0\x32\0u\0t\0K\0J\0\x95\0\xa3\0s\0r\0X\0\x3c\0\x94\0\x93\0\x31\0\x30\0q\0\
-        p\0I\0H\0\x26\0\x86\0\x23\0a\0P\0\x29\0\x28\0\x60\0A\0\x40\0\xa7\0\xcc\0\xcd\0\xce\0\xcf\0\
-        \xd0\0\xd7\0\xfa\0\xf3\0\x02\x01\x0f\x01\xee\0\x09\x01\x16\x01\x19\x01\xd1\0\xd9\0\xfb\0\
-        \xda\0\xf5\0\x03\x01\x04\x01\x10\x01\xff\0\x17\x01\x18\x01\xd2\0U\0\xd8\0\x1b\x01\x0d\x01\
-        \xc7\0\xc1\0\xc5\0\xc6\0\xc8\0\xc9\0\xca\0\xcb\0\xf7\0\xd3\0\x11\x01\xed\0\x1e\x01\x1f\x01\
-        \xd4\0\xd5\0\x12\x01\xec\0\xfc\0\xfd\0\xf0\0\xf6\0\x05\x01\x15\x01\x20\x01\xe7\0\x21\x01\
-        \x22\x01\x24\x01\x25\x01\xdb\0\xfe\0\x23\x01\x26\x01\x14\x01\xdd\0\xde\0\xdf\0\xe6\0\xe1\0\
-        \x08\x01\x07\x01\x13\x01\x0b\x01\x1c\x01\xe2\0\xe3\0\xe9\0\xd6\0\xe4\0h\0\x01\x01B\0\x0e\
-        \x01\x1a\x01\x06\x01\x1d\x01\x0a\x01d\0W\0\x2d\0\xa1\0S\0j\0C\0e\0\x2a\0\x2c\0R\0\x8d\0\
-        \x8c\0\x92\0E\0k\0G\0\x8a\0Y\0\x8b\0\x39\0f\0\x8f\0\xeb\0\x8e\0\xa0\0\x5b\0F\0D\0\xf9\0"),
-    registers: 520,
-    workspace: 225,
+        \x24\0\x9d\0\xa5\0\x7d\0\x7c\0\x5d\0\x3e\0\x9c\0\x9b\0\x36\0\x35\0\x7b\0\x26\0N\0M\0\x9a\0\
+        \xa4\0z\0y\0\x5b\0\x3d\0\x99\0\x98\0\x34\0\x33\0x\0w\0L\0K\0\x97\0\xa3\0v\0u\0Y\0\x3c\0\
+        \x96\0\x95\0\x32\0\x31\0t\0s\0J\0I\0\x94\0\xa2\0r\0q\0W\0\x3b\0\x93\0\x92\0\x30\0\x2f\0p\0\
+        o\0H\0G\0\x25\0\x85\0\x84\0\x83\0\xa1\0n\0m\0U\0\x82\0\x81\0\x80\0\x3a\0\x90\0\x8f\0\x2e\0\
+        \x7f\0\x7e\0R\0\x5e\0\x5c\0S\0P\0\x38\0\x91\0\x8a\0Z\0\x89\0E\0X\0\x39\0\x8d\0\x2a\0\x8e\0\
+        \x8c\0\x2c\0\x2b\0h\0\xa0\0j\0g\0\x29\0D\0C\0\x8b\0V\0d\0l\0f\0c\0e\0Q\0B\0i\0T\0"),
+    registers: 342,
+    workspace: 176,
 }, constants: Borrowed(&[
         [0.7534246575342466, -1.3687681125515628e-17], [0.6575342465753424, 3.650048300137501e-17],
     ]) };

@@ -18,9 +18,9 @@
 //! | Action | `lambda` |
 //! | Basis | `x^2*y*lambda*mu^2`, `x^2*y*lambda*mu`, `x^2*y*mu^2`, `x^2*y*lambda`, `x^2*y*mu`, `x^2*lambda*mu`, `x^2*y`, `x*y^2`, `x^2*lambda`, `x*y*lambda`, `x^2*mu`, `x*lambda*mu`, `x^2`, `x*y`, `y^2`, `x*lambda`, `y*lambda`, `x*mu`, `lambda*mu`, `x`, `y`, `lambda`, `mu`, `1` |
 //! | Operations | 65561 multiply-adds for one instance |
-//! | Truth found | 99.92% of 4000 scenes, at least 99.8% with 95% confidence |
+//! | Truth found | 99.97% of 4000 scenes, at least 99.88% with 95% confidence |
 //! | Every real root found | 100% of 162 scenes, at least 98.16% |
-//! | Worst family of scenes | `all_rotations`, 99.90% of 2000 scenes, at least 99.68% |
+//! | Worst family of scenes | `baseline_1_1000`, 99.90% of 2000 scenes, at least 99.68% |
 //!
 //! # Example
 //!
@@ -547,13 +547,13 @@ const LAYOUT: Layout = Layout {
     reducible: 13,
     basis: 24,
     roots: Some(24),
-    threshold: 16.0,
-    hessenberg_threshold: 1024.0,
+    threshold: 256.0,
+    hessenberg_threshold: 1048576.0,
     precise_chain: false,
     compares_polynomials: true,
-    alarms: Symptoms { crowding: 2.5e16, growth: 2.5e18, amplification: 1.3e26, mismatch: 0.0032, first_step: 0.01 },
+    alarms: Symptoms { crowding: 4000000000000000.0, growth: 6.3e20, amplification: 1.6e27, mismatch: 0.032, first_step: 0.01 },
     lazy: false,
-    selective: true,
+    selective: false,
     chains: &[2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 1, 1],
     anchor: 10,
     readouts: &[33, 27, 29, 31],

@@ -16,9 +16,9 @@
 //! | Back end | action-matrix, with a 58x74 template |
 //! | Action | `w^-1` |
 //! | Basis | `w^7*v[0]*v[1]`, `w^7*v[1]*v[2]`, `w^7*v[0]`, `w^6*v[0]*v[1]`, `w^7*v[2]`, `w^6*v[1]*v[2]`, `w^7`, `w^6*v[0]`, `w^5*v[0]*v[1]`, `w^6*v[2]`, `w^5*v[1]*v[2]`, `w^6`, `w^5*v[0]`, `w^5*v[1]`, `w^5*v[2]`, `w^5` |
-//! | Operations | 27186 multiply-adds for one instance |
+//! | Operations | 29481 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
-//! | Every real root found | 99.74% of 392 scenes, at least 98.79% |
+//! | Every real root found | 99.72% of 361 scenes, at least 98.69% |
 //!
 //! # Example
 //!
@@ -257,8 +257,8 @@ const LAYOUT: Layout = Layout {
     threshold: 256.0,
     hessenberg_threshold: 1048576.0,
     precise_chain: false,
-    compares_polynomials: false,
-    alarms: Symptoms { crowding: 320000000000000.0, growth: 400000000000.0, amplification: 2e23, mismatch: 1e-6, first_step: 0.01 },
+    compares_polynomials: true,
+    alarms: Symptoms { crowding: 1300000000000000.0, growth: 1000000000000000.0, amplification: 2.5e26, mismatch: 0.032, first_step: 0.01 },
     lazy: true,
     selective: false,
     chains: &[3, 3, 3, 3, 3, 1],

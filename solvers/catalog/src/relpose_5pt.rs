@@ -18,7 +18,7 @@
 //! | Operations | 9567 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
-//! | Worst family of scenes | `wall_ahead`, 99.83% of 591 scenes, at least 99.19% |
+//! | Worst family of scenes | `wall_ahead`, 99.32% of 591 scenes, at least 98.45% |
 //!
 //! # Example
 //!
@@ -606,7 +606,7 @@ const LAYOUT: Layout = Layout {
     hessenberg_threshold: 1048576.0,
     precise_chain: false,
     compares_polynomials: false,
-    alarms: Symptoms { crowding: 63000000.0, growth: 63000000000.0, amplification: 400000000000000.0, mismatch: 1e-6, first_step: 0.01 },
+    alarms: Symptoms { crowding: 1600000000.0, growth: 63000000000.0, amplification: 79000000000000.0, mismatch: 1e-6, first_step: 0.01 },
     lazy: true,
     selective: false,
     chains: &[3, 2, 2, 1, 1, 1],

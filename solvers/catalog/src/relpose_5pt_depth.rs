@@ -218,7 +218,7 @@ const LAYOUT: Layout = Layout {
     hessenberg_threshold: 16.0,
     precise_chain: false,
     compares_polynomials: true,
-    alarms: Symptoms { crowding: 1000000000000000.0, growth: 25000000000000.0, amplification: 3.2e23, mismatch: 0.0025, first_step: 0.01 },
+    alarms: Symptoms { crowding: 790000000000000.0, growth: 25000000000000.0, amplification: 3.2e23, mismatch: 0.0025, first_step: 0.01 },
     lazy: true,
     selective: true,
     chains: &[

@@ -19,9 +19,9 @@
 //! | Back end | action-matrix, with a 166x193 template |
 //! | Action | `m[0]` |
 //! | Basis | `e[0, 0]*e[1, 0]^2`, `e[0, 1]*e[1, 0]^2`, `e[0, 1]*e[1, 0]*e[1, 1]`, `e[1, 0]^2*e[1, 1]`, `e[0, 1]*e[1, 1]^2`, `e[1, 0]*e[1, 1]^2`, `e[1, 0]^2*e[2, 0]`, `e[1, 0]^2*e[2, 1]`, `e[0, 0]*e[1, 0]*m[1]`, `e[0, 1]*e[1, 0]*m[1]`, `e[1, 0]^2*m[1]`, `e[0, 1]*e[1, 1]*m[1]`, `e[1, 0]*e[1, 1]*m[1]`, `e[1, 0]*e[2, 0]*m[1]`, `e[1, 0]*e[2, 1]*m[1]`, `e[0, 1]*e[1, 0]`, `e[1, 0]^2`, `e[0, 1]*e[1, 1]`, `e[1, 0]*e[1, 1]`, `e[1, 1]^2`, `e[0, 1]*m[1]`, `e[1, 0]*m[1]`, `e[1, 1]*m[1]`, `e[1, 0]`, `e[1, 1]`, `m[1]`, `1` |
-//! | Operations | 154312 multiply-adds for one instance |
+//! | Operations | 163789 multiply-adds for one instance |
 //! | Truth found | 99.97% of 4000 scenes, at least 99.88% with 95% confidence |
-//! | Every real root found | 100% of 69 scenes, at least 95.75% |
+//! | Every real root found | 100% of 65 scenes, at least 95.49% |
 //! | Worst family of scenes | `all_rotations`, 100.00% of 2000 scenes, at least 99.85% |
 //!
 //! # Example
@@ -213,9 +213,9 @@ const LAYOUT: Layout = Layout {
     roots: Some(27),
     threshold: 256.0,
     hessenberg_threshold: 16.0,
-    precise_chain: false,
+    precise_chain: true,
     compares_polynomials: true,
-    alarms: Symptoms { crowding: 4e16, growth: 7.9e16, amplification: 4e28, mismatch: 0.032, first_step: 0.01 },
+    alarms: Symptoms { crowding: 6.3e16, growth: 1.6e17, amplification: 1e29, mismatch: 0.032, first_step: 0.01 },
     lazy: true,
     selective: true,
     chains: &[

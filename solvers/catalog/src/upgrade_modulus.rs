@@ -217,7 +217,7 @@ const LAYOUT: Layout = Layout {
     hessenberg_threshold: 1048576.0,
     precise_chain: false,
     compares_polynomials: true,
-    alarms: Symptoms { crowding: 2000000000000.0, growth: 2e30, amplification: 1.6e37, mismatch: 0.0002, first_step: 0.01 },
+    alarms: Symptoms { crowding: 320000000000.0, growth: 1.3e30, amplification: 1.6e38, mismatch: 0.0002, first_step: 0.01 },
     lazy: false,
     selective: false,
     chains: &[8, 7, 6],
