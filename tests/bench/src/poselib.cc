@@ -81,7 +81,7 @@ const std::map<std::string, Peer> PEERS = {
     {"relpose_7pt", {"u7u7", [](In i, Out r) { relpose_7pt(i.v[0], i.v[1], &r.matrices); }}},
     {"homography_4pt", {"u4u4", [](In i, Out r) {
          Eigen::Matrix3d H;
-         if (homography_4pt(i.v[0], i.v[1], &H)) r.matrices.push_back(H);
+         if (homography_4pt(i.v[0], i.v[1], &H, /*check_cheirality=*/false)) r.matrices.push_back(H);
      }}},
 };
 

@@ -21,7 +21,7 @@ fn curve_through(points: &[[f64; 2]; 3], degree: usize, rng: &mut Rng) -> Vec<f6
     let mut c: Vec<f64> = (0..36).map(|i| if is_free(i) { rng.normal() } else { 0.0 }).collect();
     let rest = points.map(|point| -(0..36).map(|i| c[i] * term(i, point)).sum::<f64>());
     let lowest = nalgebra::Matrix3::from_fn(|row, column| term([0, 1, 6][column], points[row]));
-    [c[0], c[1], c[6]] = lowest.lu().solve(&rest.into()).unwrap().into();
+    [c[0], c[1], c[6]] = lowest.lu().solve(&nalgebra::Vector3::from(rest)).unwrap().into();
     c
 }
 
