@@ -1,6 +1,7 @@
 """Tests of the C and Python interfaces. `.ci/bindings` installs the package and runs them."""
 
 import os
+import signal
 import subprocess
 from pathlib import Path
 
@@ -17,6 +18,12 @@ def run(*command, cwd=None, env=None):
     done = subprocess.run(words, cwd=cwd, env=env, capture_output=True, text=True)
     assert done.returncode == 0, f"{command}\n{done.stdout}\n{done.stderr}"
     return done.stdout
+
+
+@pytest.fixture(scope="session", autouse=True)
+def interruptible():
+    """A shell's background job inherits an ignored Ctrl-C, which some tests have to send."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session")

@@ -191,7 +191,7 @@ def test_another_thread_can_interrupt_an_endless_search():
     x1, x2 = np.random.default_rng(0).normal(size=(2, 100, 3))
     threading.Timer(0.05, _thread.interrupt_main).start()
     with pytest.raises(KeyboardInterrupt):
-        catalog.relpose_5pt.estimate(x1, x2, threshold=1e-3, confidence=1, max_iterations=10**9)
+        catalog.relpose_5pt.estimate(x1, x2, threshold=1e-3, confidence=1, max_iterations=10**8)
 
 
 def test_a_colmap_camera_is_undone():
