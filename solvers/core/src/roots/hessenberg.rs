@@ -60,7 +60,8 @@ pub fn reduce_chains_to_hessenberg<L: Lane>(
             (next + 1..).zip(below.chunks_exact_mut(size).zip(&*multipliers))
         {
             if is_shift[index] == 1 {
-                target[index + 1] = target[index + 1] - share;
+                // Not a subtraction: another lane's swap must not change how this one rounds in twice the precision.
+                target[index + 1] = share.fnma(L::one(), target[index + 1]);
                 continue;
             }
             let factor = -row[next];
