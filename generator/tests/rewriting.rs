@@ -189,3 +189,59 @@ equations:
         }
     }
 }
+
+/// Two equations through a planted point whose terms all have the same weight modulo `order`, if `x` has 1 and `y` has `weight`.
+fn turning(order: usize, weight: usize) -> String {
+    let terms = format!("[x^{order}, y^{order}, x^{} * y]", order - weight);
+    format!(
+        "name: turning
+inputs: {{A: [2, 3], k: [2]}}
+unknowns: [x, y]
+equations:
+  - A * {terms} = k
+sample:
+  x: normal()
+  y: normal()
+  A: normal(2, 3)
+  k: A * {terms}"
+    )
+}
+
+#[test]
+fn a_symmetry_by_roots_of_unity_divides_the_action_matrix_by_its_order() {
+    for (order, weight) in [(3, 1), (3, 2), (4, 1), (5, 2), (6, 1)] {
+        let spec = turning(order, weight);
+        let report = analysis(&spec);
+        let [rows, cols] = ["rows", "cols"].map(|key| report["template"][key].as_u64().unwrap());
+        assert!(report["solutions"] == order * order && cols - rows == order as u64, "{report}");
+
+        let (solver, a) = (load(&spec), [0.7, -1.3, 0.4, 1.1, 0.6, -0.9]);
+        // The last two have an unknown at zero, which may be the one that the others are divided by.
+        for [x, y] in [[-1.25, 0.5], [0.0, -2.0], [1.5, 0.0_f64]] {
+            let terms =
+                [x.powi(order as i32), y.powi(order as i32), x.powi((order - weight) as i32) * y];
+            let k = [0, 3].map(|row| (0..3).map(|i| a[row + i] * terms[i]).sum::<f64>());
+            let input = [&a[..], &k].concat();
+            let found = solutions(&solver, &input);
+            // At zero the root is multiple.
+            let tolerance = if x * y == 0.0 { 1e-2 } else { 1e-12 };
+            assert!(
+                found.iter().any(|root| (root[0] - x).hypot(root[1] - y) < tolerance),
+                "{order}: {x} {y} {found:?}"
+            );
+            if x * y != 0.0 {
+                let roots = solver.solve_complex(&input);
+                let real =
+                    roots.iter().filter(|root| root.unknowns.iter().all(|z| z.im.abs() < 1e-9));
+                assert_eq!((roots.len(), real.count()), (order * order, found.len()));
+                for root in &roots {
+                    let [x, y] = [root.unknowns[0], root.unknowns[1]];
+                    let left = x.powi(order as i32) * a[0]
+                        + y.powi(order as i32) * a[1]
+                        + x.powi((order - weight) as i32) * y * a[2];
+                    assert!((left - k[0]).l1_norm() < 1e-10, "{root:?}");
+                }
+            }
+        }
+    }
+}

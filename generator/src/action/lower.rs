@@ -101,6 +101,8 @@ pub(super) fn lower_with(
         chains,
         readouts,
         orbit: orbit(&template.sign_flips),
+        cycle_order: template.cycle_order,
+        cycle_weights: template.cycle_weights,
         redundant: template.redundant,
     }
 }

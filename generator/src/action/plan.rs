@@ -1,6 +1,6 @@
 //! The owned form of the core's plan.
 
-use minsolve_core::action::{self, Census, Layout, Retries, Routine, Tapes};
+use minsolve_core::action::{self, Census, Cycle, Layout, Retries, Routine, Tapes};
 use minsolve_core::solver::{Sink, Source};
 use minsolve_core::{ComplexRoot, Isa};
 
@@ -26,6 +26,8 @@ pub struct ActionPlan {
     pub(super) anchor: usize,
     pub(super) readouts: Vec<u16>,
     pub(super) orbit: Vec<u64>,
+    pub(super) cycle_order: usize,
+    pub(super) cycle_weights: Vec<u8>,
     pub(super) redundant: bool,
 }
 
@@ -60,6 +62,7 @@ impl ActionPlan {
             anchor: self.anchor,
             readouts: &self.readouts,
             orbit: &self.orbit,
+            cycle: Cycle { order: self.cycle_order, weights: &self.cycle_weights },
             redundant: self.redundant,
         }
     }

@@ -23,6 +23,7 @@ pub fn recentred(
 ) -> Option<Elimination> {
     if template.is_laurent()
         || !original.sign_flips.is_empty()
+        || original.cycle_order > 1
         || normalises(&problem.graph, problem)
     {
         return None;

@@ -127,6 +127,14 @@ fn fields(layout: &Layout) -> Vec<String> {
         ("anchor", layout.anchor.to_string()),
         ("readouts", list(layout.readouts)),
         ("orbit", list(layout.orbit)),
+        (
+            "cycle",
+            format!(
+                "action::Cycle {{ order: {}, weights: {} }}",
+                layout.cycle.order,
+                list(layout.cycle.weights)
+            ),
+        ),
         ("redundant", layout.redundant.to_string()),
         ("front_room", layout.front_room.to_string()),
         ("fronts", list(layout.fronts.iter().map(front))),

@@ -281,6 +281,7 @@ const LAYOUT: Layout = Layout {
     anchor: 0,
     readouts: &[5, 3, 4],
     orbit: &[0],
+    cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
     front_room: 65,
     fronts: &[

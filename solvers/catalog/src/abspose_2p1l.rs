@@ -284,6 +284,7 @@ const LAYOUT: Layout = Layout {
     anchor: 0,
     readouts: &[3, 5, 6],
     orbit: &[0],
+    cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
     front_room: 192,
     fronts: &[

@@ -508,6 +508,7 @@ const LAYOUT: Layout = Layout {
     anchor: 0,
     readouts: &[4, 8],
     orbit: &[0],
+    cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
     front_room: 144,
     fronts: &[

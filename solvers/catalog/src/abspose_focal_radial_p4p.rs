@@ -609,6 +609,7 @@ const LAYOUT: Layout = Layout {
     anchor: 1,
     readouts: &[8, 13, 15, 5],
     orbit: &[0],
+    cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
     front_room: 1205,
     fronts: &[

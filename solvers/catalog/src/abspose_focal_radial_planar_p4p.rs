@@ -228,6 +228,7 @@ const LAYOUT: Layout = Layout {
     anchor: 1,
     readouts: &[6, 2, 3],
     orbit: &[0],
+    cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
     front_room: 72,
     fronts: &[

@@ -578,6 +578,7 @@ const LAYOUT: Layout = Layout {
     anchor: 0,
     readouts: &[3, 10, 7],
     orbit: &[0],
+    cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
     front_room: 65,
     fronts: &[

@@ -231,6 +231,7 @@ const LAYOUT: Layout = Layout {
     anchor: 1,
     readouts: &[12, 25, 7],
     orbit: &[0],
+    cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
     front_room: 5778,
     fronts: &[

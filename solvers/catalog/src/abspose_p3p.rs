@@ -481,6 +481,7 @@ const LAYOUT: Layout = Layout {
     anchor: 0,
     readouts: &[2, 5],
     orbit: &[0],
+    cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
     front_room: 45,
     fronts: &[

@@ -242,6 +242,7 @@ const LAYOUT: Layout = Layout {
     anchor: 19,
     readouts: &[41, 20, 21, 38, 39, 40],
     orbit: &[0],
+    cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
     front_room: 924,
     fronts: &[

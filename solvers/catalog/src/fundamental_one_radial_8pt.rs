@@ -517,6 +517,7 @@ const LAYOUT: Layout = Layout {
     anchor: 0,
     readouts: &[3, 9],
     orbit: &[0],
+    cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
     front_room: 65,
     fronts: &[

@@ -543,6 +543,7 @@ const LAYOUT: Layout = Layout {
     anchor: 9,
     readouts: &[25, 24, 20],
     orbit: &[0],
+    cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
     front_room: 1089,
     fronts: &[

@@ -558,6 +558,7 @@ const LAYOUT: Layout = Layout {
     anchor: 10,
     readouts: &[33, 27, 29, 31],
     orbit: &[0],
+    cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
     front_room: 5410,
     fronts: &[

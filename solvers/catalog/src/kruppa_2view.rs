@@ -210,6 +210,7 @@ const LAYOUT: Layout = Layout {
     anchor: 0,
     readouts: &[2, 4],
     orbit: &[0],
+    cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
     front_room: 18,
     fronts: &[

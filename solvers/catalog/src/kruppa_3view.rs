@@ -225,6 +225,7 @@ const LAYOUT: Layout = Layout {
     anchor: 0,
     readouts: &[6, 10, 13, 16, 19],
     orbit: &[0],
+    cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
     front_room: 5040,
     fronts: &[

@@ -265,6 +265,7 @@ const LAYOUT: Layout = Layout {
     anchor: 0,
     readouts: &[4, 2, 5, 3],
     orbit: &[0],
+    cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
     front_room: 2385,
     fronts: &[

@@ -613,6 +613,7 @@ const LAYOUT: Layout = Layout {
     anchor: 0,
     readouts: &[6, 9, 11],
     orbit: &[0],
+    cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
     front_room: 200,
     fronts: &[

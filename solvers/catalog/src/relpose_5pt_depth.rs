@@ -227,6 +227,7 @@ const LAYOUT: Layout = Layout {
     anchor: 19,
     readouts: &[45, 44, 40, 22, 23, 21, 20, 24, 25],
     orbit: &[0],
+    cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
     front_room: 6508,
     fronts: &[

@@ -609,6 +609,7 @@ const LAYOUT: Layout = Layout {
     anchor: 0,
     readouts: &[11, 19, 26],
     orbit: &[0],
+    cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
     front_room: 13001,
     fronts: &[

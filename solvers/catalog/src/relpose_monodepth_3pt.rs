@@ -287,6 +287,7 @@ const LAYOUT: Layout = Layout {
     anchor: 1,
     readouts: &[5, 2, 3],
     orbit: &[0, 1],
+    cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
     front_room: 60,
     fronts: &[

@@ -224,6 +224,7 @@ const LAYOUT: Layout = Layout {
     anchor: 1,
     readouts: &[7, 10, 4],
     orbit: &[0],
+    cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
     front_room: 220,
     fronts: &[

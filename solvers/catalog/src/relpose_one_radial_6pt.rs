@@ -224,6 +224,7 @@ const LAYOUT: Layout = Layout {
     anchor: 7,
     readouts: &[30, 24, 27],
     orbit: &[0],
+    cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
     front_room: 560,
     fronts: &[

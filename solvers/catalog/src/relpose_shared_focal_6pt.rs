@@ -629,6 +629,7 @@ const LAYOUT: Layout = Layout {
     anchor: 1,
     readouts: &[11, 18, 8],
     orbit: &[0],
+    cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
     front_room: 286,
     fronts: &[

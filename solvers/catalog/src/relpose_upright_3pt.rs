@@ -657,6 +657,7 @@ const LAYOUT: Layout = Layout {
     anchor: 0,
     readouts: &[],
     orbit: &[0, 2],
+    cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
     front_room: 5,
     fronts: &[

@@ -486,6 +486,7 @@ const LAYOUT: Layout = Layout {
     anchor: 0,
     readouts: &[],
     orbit: &[0],
+    cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
     front_room: 3,
     fronts: &[

@@ -224,6 +224,7 @@ const LAYOUT: Layout = Layout {
     anchor: 26,
     readouts: &[57, 27, 28, 54, 55, 29, 30, 56],
     orbit: &[0],
+    cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
     front_room: 5605,
     fronts: &[

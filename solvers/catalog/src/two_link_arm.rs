@@ -230,6 +230,7 @@ const LAYOUT: Layout = Layout {
     anchor: 0,
     readouts: &[],
     orbit: &[0, 1],
+    cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
     front_room: 2,
     fronts: &[

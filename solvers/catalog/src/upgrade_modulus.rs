@@ -224,6 +224,7 @@ const LAYOUT: Layout = Layout {
     anchor: 0,
     readouts: &[3, 18, 11],
     orbit: &[0],
+    cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
     front_room: 16956,
     fronts: &[

@@ -3,7 +3,7 @@
 use super::monomial::{MAX_VARIABLES, Monomial, members};
 use super::ring::{Ring, shear_matrix};
 use super::setting::Setting;
-use super::symmetry;
+use super::symmetry::Group;
 use super::system::{Formulation, SHEAR_UNIT, System, support, term_of};
 use crate::algebra::{Analysis, Instance, Matrix, Quotient, Span};
 use crate::budget::Budget;
@@ -107,14 +107,14 @@ impl Formulator<'_> {
         Ok(equations.into_iter().zip(pivots).collect())
     }
 
-    fn setting(&self, formulation: Formulation, symmetric: bool) -> Result<Setting> {
+    fn setting(&self, formulation: Formulation, group: Group) -> Result<Setting> {
         let system = System::new(self.problem, formulation, &self.instances, self.budget)?;
         let ring = Ring::new(&system, self.quotient);
         let own = ((1_u64 << system.kept.len()) - 1) as u32;
         // The core keeps each flip as one bit per unknown of the spec.
-        let symmetric = symmetric && self.problem.unknown_len() <= u64::BITS as usize;
-        let flips =
-            if symmetric { symmetry::find(&system, ring.invertible() & own) } else { Vec::new() };
+        let group =
+            if self.problem.unknown_len() <= u64::BITS as usize { group } else { Group::Trivial };
+        let flips = group.find(&system, ring.invertible() & own);
         Ok(Setting::new(
             system,
             ring,
@@ -123,25 +123,33 @@ impl Formulator<'_> {
         ))
     }
 
+    /// A setting for each kind of symmetry that the formulation has, and last one without.
+    fn with_each_group(&self, formulation: &Formulation) -> Result<Vec<Setting>> {
+        let signed = self.setting(formulation.clone(), Group::Signs)?;
+        let mut settings = Vec::new();
+        if !Group::Cyclic.find(&signed.system, signed.ring.invertible()).is_empty() {
+            let cyclic = self.setting(formulation.clone(), Group::Cyclic)?;
+            settings.extend((!cyclic.flips.is_empty()).then_some(cyclic));
+        }
+        let has_signs = !signed.flips.is_empty();
+        settings.push(signed);
+        if has_signs {
+            settings.push(self.setting(formulation.clone(), Group::Trivial)?);
+        }
+        Ok(settings)
+    }
+
     /// The settings of a formulation that have an action: with its symmetry, and without. If no variable tells
     /// the roots apart, one is replaced by a weighted sum that does.
     fn separating(&self, formulation: &Formulation) -> Result<Vec<Setting>> {
-        let mut settings = vec![self.setting(formulation.clone(), true)?];
-        if !settings[0].flips.is_empty() {
-            settings.push(self.setting(formulation.clone(), false)?);
-        }
+        let mut settings = self.with_each_group(formulation)?;
         let plain = &settings[settings.len() - 1];
         if !plain.is_cyclic() {
             let shear = separating_shear(plain);
             if shear.len() > 1 {
-                let sheared = Formulation { shear, ..formulation.clone() };
                 settings.pop();
-                let symmetric = self.setting(sheared.clone(), true)?;
-                let has_flips = !symmetric.flips.is_empty();
-                settings.push(symmetric);
-                if has_flips {
-                    settings.push(self.setting(sheared, false)?);
-                }
+                settings
+                    .extend(self.with_each_group(&Formulation { shear, ..formulation.clone() })?);
             }
         }
         let any_cyclic = settings.iter().any(Setting::is_cyclic);
@@ -180,7 +188,7 @@ impl Formulator<'_> {
             return Ok(None);
         }
         let formulation = Formulation { reduced, ..system.formulation.clone() };
-        let mut reduced = self.setting(formulation, !setting.flips.is_empty())?;
+        let mut reduced = self.setting(formulation, Group::of(&setting.flips))?;
         reduced
             .equations
             .retain(|equation| equations.contains(equation) || setting.constant[*equation]);

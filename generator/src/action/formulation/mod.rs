@@ -3,6 +3,7 @@
 //! A problem is [`formulate`]d in several ways. Each gives a [`system`] of terms, and with its [`ring`] and its
 //! [`symmetry`] a [`setting`] for the search.
 
+mod cycle;
 pub mod definitions;
 pub mod formulate;
 pub mod monomial;

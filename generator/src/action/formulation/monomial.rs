@@ -60,6 +60,10 @@ impl Monomial {
         self.exponents.iter().map(|&exponent| i32::from(exponent)).sum()
     }
 
+    pub fn pow(self, power: i16) -> Self {
+        Self::new(self.exponents.map(|exponent| exponent * power))
+    }
+
     pub fn recip(self) -> Self {
         Self::ONE / self
     }

@@ -3,7 +3,7 @@
 use super::definitions;
 use super::monomial::{Monomial, Variables, members};
 use super::ring::Ring;
-use super::symmetry::{self, Flip};
+use super::symmetry::{self, Flip, Group};
 use super::system::System;
 use crate::algebra::{Matrix, Spectrum};
 
@@ -42,6 +42,16 @@ impl Setting {
             let pairs = odd[index..].iter().flat_map(|&other| [first * other, first / other]);
             steps.extend(pairs.filter(|pair| is_fixed(pair) && *pair != Monomial::ONE));
         }
+        for witness in
+            (0..system.variables).flat_map(|variable| symmetry::witnesses(variable, &flips))
+        {
+            if Group::of(&flips) == Group::Cyclic
+                && !steps.contains(&witness)
+                && !steps.contains(&witness.recip())
+            {
+                steps.push(witness);
+            }
+        }
         steps.extend(steps.clone().into_iter().map(Monomial::recip));
 
         let possible = steps.iter().filter(|step| step.poles() & !ring.invertible() == 0);
@@ -50,7 +60,7 @@ impl Setting {
                 monomial,
                 spectrum: ring.quotient.spectrum(&ring.matrix(monomial)),
             })
-            .filter(|action| action.spectrum.distinct == distinct >> flips.len())
+            .filter(|action| action.spectrum.distinct == distinct / symmetry::order(&flips))
             .collect();
         // At a multiple root, only an action of the highest degree has a single eigenvector.
         let highest = actions.iter().map(|action| action.spectrum.degree()).max();
@@ -59,7 +69,8 @@ impl Setting {
         let simple = system.simple_equations();
         let is_constant = |index| system.is_constant(index) || simple.contains(&index);
         let constant = (0..system.equations.len()).map(is_constant).collect();
-        let (orbits, equations) = (ring.dimension() >> flips.len(), system.distinct_equations());
+        let (orbits, equations) =
+            (ring.dimension() / symmetry::order(&flips), system.distinct_equations());
         let sources = definitions::sources(&definitions::definitions(&system, &flips));
         Self { system, ring, flips, orbits, actions, equations, constant, sources, steps }
     }

@@ -32,6 +32,10 @@ pub struct Elimination {
     /// Generators of the sign symmetry that was divided out, each as the unknowns it negates. Every
     /// eigenvalue stands for a whole orbit of roots.
     pub sign_flips: Vec<Vec<usize>>,
+    /// The order of the symmetry by roots of unity that was divided out, or 1.
+    pub cycle_order: usize,
+    /// The power of a root of unity that it multiplies each of the first unknowns by.
+    pub cycle_weights: Vec<u8>,
     /// The spec's equations that are not identically zero. In floating point the others are rounding noise, which
     /// no root would satisfy.
     pub equations: Vec<Node>,

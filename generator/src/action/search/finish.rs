@@ -80,7 +80,7 @@ pub fn finish(goal: &Goal, draft: &Draft, choice: Choice) -> Template {
     draft.start.shifts.iter().for_each(|shift| shifts[shift.equation].push(shift.by));
     let denominators = readouts.iter().flatten().map(|pair| pair[1].support());
     let poles = shifts.iter().flatten().chain([&action]).map(Monomial::poles);
-    let pivots = setting.flips.iter().filter(|flip| flip.negated != 1 << flip.pivot);
+    let pivots = setting.flips.iter().filter(|flip| flip.moves_others());
     let divisors = denominators.chain(poles).chain(pivots.map(|flip| 1 << flip.pivot));
     let laurent = divisors.fold(0, |all, set| all | set) & !setting.system.declared_nonzero() != 0;
     Template {

@@ -85,6 +85,13 @@ impl Template {
                 |terms: &[Term]| terms.first().is_some_and(|t| t.monomial.is_odd_in(flip.negated));
             (0..unknowns.len()).filter(|&unknown| odd(&system.unknowns[unknown])).collect()
         };
+        let cycle = self.flips.iter().find(|flip| flip.cycle.is_some());
+        let weights = cycle.iter().flat_map(|flip| {
+            system
+                .unknowns
+                .iter()
+                .map(|terms| terms.first().map_or(0, |t| flip.weight(&t.monomial) as u8))
+        });
         Ok(Elimination {
             graph,
             rows,
@@ -97,7 +104,14 @@ impl Template {
                 .map(|&m| index[&Column::Monomial(m * self.action)])
                 .collect(),
             readouts: readouts.iter().map(|column| index[column]).collect(),
-            sign_flips: self.flips.iter().map(negated_by).collect(),
+            sign_flips: self
+                .flips
+                .iter()
+                .filter(|flip| flip.negated != 0)
+                .map(negated_by)
+                .collect(),
+            cycle_order: cycle.map_or(1, |flip| flip.order() as usize),
+            cycle_weights: weights.collect(),
             unknowns,
             equations: system.checks.clone(),
             redundant: self.redundant,

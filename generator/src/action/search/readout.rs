@@ -1,7 +1,9 @@
 //! How the unknowns of the spec follow from an eigenvector and its eigenvalue.
 //!
-//! A variable is a ratio of two monomials, or a square root of one under a symmetry. An unknown that was
+//! A variable is a ratio of two monomials, or a root of one under a symmetry. An unknown that was
 //! solved for beforehand is read from the column of its [`Definition`].
+
+use minsolve_core::lane::Function;
 
 use super::stored::Template;
 use crate::action::formulation::definitions::Definition;
@@ -9,7 +11,7 @@ use crate::action::formulation::monomial::{Monomial, members};
 use crate::action::formulation::symmetry;
 use crate::action::formulation::system::{System, misfit};
 use crate::error::Result;
-use crate::graph::{Graph, Node};
+use crate::graph::{Graph, Node, Rational};
 
 /// What a column stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -55,8 +57,8 @@ pub fn read(
             return Err(misfit("it does not give every unknown"));
         }
         let (own, value) = (Monomial::variable(variable), graph.div(top, bottom));
-        variables[variable] = match ratio == own * own {
-            true => graph.sqrt(value),
+        variables[variable] = match ratio.support() == own.support() {
+            true => root(graph, value, ratio.exponents()[variable]),
             false => divide(graph, value, ratio / own, &variables),
         };
     }
@@ -78,12 +80,28 @@ pub fn read(
     Ok((columns, unknowns))
 }
 
-/// `value` over a monomial whose exponents are 1, 0 or -1.
+/// A root of this `order` of `value`, which is real if any is.
+fn root(graph: &mut Graph, value: Node, order: i16) -> Node {
+    if order == 1 {
+        return value;
+    }
+    if order % 2 == 0 {
+        let square = root(graph, value, order / 2);
+        return graph.sqrt(square);
+    }
+    let minus_one = graph.neg(Node::ONE);
+    let sign = graph.select(value, Node::ONE, minus_one);
+    let (size, share) = (graph.mul(sign, value), graph.constant(Rational::new(1, order.into())));
+    let logarithm = graph.function(Function::Log, size);
+    let logarithm = graph.mul(logarithm, share);
+    let size = graph.function(Function::Exp, logarithm);
+    graph.mul(sign, size)
+}
+
 fn divide(graph: &mut Graph, value: Node, monomial: Monomial, variables: &[Node]) -> Node {
     members(monomial.support()).fold(value, |value, variable| {
-        match monomial.exponents()[variable] > 0 {
-            true => graph.div(value, variables[variable]),
-            false => graph.mul(value, variables[variable]),
-        }
+        let exponent = monomial.exponents()[variable];
+        let power = graph.pow(variables[variable], exponent.unsigned_abs().into());
+        if exponent > 0 { graph.div(value, power) } else { graph.mul(value, power) }
     })
 }

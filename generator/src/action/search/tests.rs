@@ -4,9 +4,11 @@ use minsolve_core::ComplexRoot;
 use minsolve_core::random::Rng;
 use serde_json::Value;
 
-use super::{Elimination, Template, search};
+use super::finish::Choice;
+use super::{Candidates, Elimination, Template, search, sparse, tournament};
+use crate::action::formulation::formulate::Formulator;
 use crate::action::lower;
-use crate::algebra::analyze;
+use crate::algebra::{Instance, Meter, analyze};
 use crate::budget::Budget;
 use crate::graph::{Problem, load_str};
 
@@ -268,4 +270,31 @@ fn damaged_and_stale_templates_are_refused_without_a_panic() {
         }
     }
     assert!(refused > 100);
+}
+
+#[test]
+fn sparse_resultants_give_templates_that_solve() {
+    let [a, b, ..] = A;
+    let equations = ["x^2*y + c*x*y^2 + x - a^2*b - c*a*b^2 - a", "x*y + d*y - a*b - d*b"];
+    let (problem, budget) = (problem("x, y", &equations, ""), Budget::default());
+    let analysis = analyze(&problem, u64::MAX, &budget).unwrap().unwrap();
+    let instances = [analysis.instance.clone(), Instance::random(&problem, 1).unwrap()];
+    let quotient = analysis.quotient.as_ref().unwrap();
+    let formulator =
+        Formulator { problem: &problem, analysis: &analysis, quotient, instances, budget: &budget };
+    let settings = formulator.settings().unwrap();
+    let (mut walks, mut list) = (Vec::new(), Candidates::default());
+    let mut meter = Meter::new(&budget, "testing", u64::MAX);
+    assert!(sparse::add_walks(&settings[0], 60, &mut walks, &mut meter).is_ok());
+    for walk in tournament::run(walks, 1 << 20, 0, false, &budget).unwrap() {
+        list.add(&walk, Choice::Chains, &budget).unwrap();
+    }
+    assert!(!list.winners.is_empty());
+    for template in &list.winners {
+        let roots = lower(&problem, instantiate(&problem, template)).solve_complex(&A);
+        let is_planted = |root: &ComplexRoot| {
+            (root.unknowns[0] - a).l1_norm() + (root.unknowns[1] - b).l1_norm() < 1e-10
+        };
+        assert!(roots.len() == analysis.solutions && roots.iter().any(is_planted), "{roots:?}");
+    }
 }

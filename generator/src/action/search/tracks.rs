@@ -3,13 +3,14 @@
 use super::candidates::Candidates;
 use super::finish::Choice;
 use super::signs::without_signs;
+use super::sparse;
 use super::stored::Template;
 use super::tournament::{self, TASK};
 use super::walk::Walk;
 use crate::action::formulation::formulate::Formulator;
 use crate::action::formulation::setting::{Freedom, Goal, Setting};
 use crate::action::start::{self, Entry, Purpose};
-use crate::algebra::{self, Analysis, Instance, Meter};
+use crate::algebra::{self, Analysis, Instance, Meter, unless_too_hard};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::graph::Problem;
@@ -25,6 +26,9 @@ const COMPARING_WORK_PER_ROW: u64 = 2_000_000;
 const FAR_BEHIND: usize = 6;
 /// The work of one share of the search at effort 1: about half a second.
 const SHARE: u64 = 250_000_000;
+
+/// The shares of the walks from sparse resultants.
+const RESULTANT_SHARES: u64 = 3;
 
 /// With a start of more rows, a step takes so long that all the work goes to one kind of template.
 const LARGE: usize = 800;
@@ -120,7 +124,30 @@ pub fn search(
             list.add(&walk, Choice::Chains, budget)?;
         }
     }
+    let stated = winners.iter().filter(|walk| !walk.goal.is_prereduced());
+    if let Some(best) = stated.min_by(|a, b| a.best_cost().total_cmp(&b.best_cost()))
+        && !large
+        && let Some(walk) = sparse_resultant(&settings, best, effort, budget)?
+    {
+        list.add(&walk, Choice::Chains, budget)?;
+    }
     Ok(list)
+}
+
+/// The best template from a sparse resultant, if it is smaller than the `best` from a basis of the quotient ring.
+fn sparse_resultant<'a>(
+    settings: &'a [Setting],
+    best: &Walk,
+    effort: u32,
+    budget: &Budget,
+) -> Result<Option<Walk<'a>>> {
+    let (mut walks, mut meter) = (Vec::new(), Meter::new(budget, TASK, START_WORK));
+    for setting in settings.iter().filter(|_| !budget.hurry()) {
+        let columns = LARGE.min(FAR_BEHIND * (best.best_rows() + setting.orbits));
+        unless_too_hard(sparse::add_walks(setting, columns, &mut walks, &mut meter))?;
+    }
+    let ranked = tournament::run(walks, RESULTANT_SHARES * SHARE, effort, true, budget)?;
+    Ok(ranked.into_iter().next().filter(|walk| walk.best_cost() < best.best_cost()))
 }
 
 /// A few templates that are only pruned once, to compare formulations by. `fewest_rows` is the smallest start

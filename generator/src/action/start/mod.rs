@@ -14,6 +14,7 @@ use self::macaulay::Macaulay;
 use crate::action::formulation::monomial::Monomial;
 use crate::action::formulation::ring::Ring;
 use crate::action::formulation::setting::{Action, Setting};
+use crate::action::formulation::symmetry::pivots_of;
 use crate::action::formulation::system::Shift;
 use crate::algebra::{Analysis, Matrix, Meter, Metered, unless_too_hard};
 use crate::error::Result;
@@ -106,6 +107,7 @@ fn identity(
     let mut denominator = action.denominator();
     if !setting.is_invariant(&denominator) {
         denominator = denominator * denominator;
+        denominator = denominator * pivots_of(&denominator, &setting.flips);
     }
     Some((terms.filter(|term| term.1 != 0).collect(), denominator))
 }

@@ -14,8 +14,6 @@ use crate::roots::{Crowding, HIGHEST_CLOSED_FORM, Sturm, real_roots, sturm_len};
 /// The precise pass moves its polynomial's origin into a cluster of roots where the terms cancel by this much. Below
 /// that it gains nothing, and would make a cluster of the roots near zero.
 const CLUSTERED: f64 = 1e14;
-/// With fewer values in its fronts, one instance is faster copied into all lanes than along rows.
-const FEWEST_ALONG_ROWS: usize = 1500;
 
 /// The parts of a [`Workspace`] that this half uses.
 struct Room<'a, L> {
@@ -34,9 +32,7 @@ pub fn build_chains<L: Lane, const UNROLL: bool>(
     count: usize,
 ) -> Symptoms<L> {
     let has_room = layout.single_len() <= space.work.len() * L::WIDTH;
-    if const { !UNROLL && L::WIDTH > 2 }
-        && (count == 1 && layout.front_room >= FEWEST_ALONG_ROWS && has_room)
-    {
+    if const { !UNROLL && L::WIDTH > 2 } && (layout.runs_along_rows(count) && has_room) {
         if const { L::EXTENDED } {
             return along_rows::<L, Wide<Single<L>>>(layout, space);
         }

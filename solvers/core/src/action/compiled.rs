@@ -63,7 +63,9 @@ pub fn solve_specialised<C: Compiled, const STACK: usize>(
     while !left.is_empty() {
         let run = |scratch: &mut [Block]| {
             let groups = Groups::new(&mut left, &mut queue, source, sink);
-            isa.run_on_vectors(FastPass { groups, scratch, module: PhantomData::<C> }).is_ok()
+            isa.narrowed_to(count)
+                .run_on_vectors(FastPass { groups, scratch, module: PhantomData::<C> })
+                .is_ok()
         };
         let has_vectors = match STACK {
             0 => with_scratch(const { C::LAYOUT.group_len(C::REGISTERS) }, run),

@@ -8,6 +8,7 @@ use super::problem::{Problem, Routine};
 use super::queue::Queue;
 use super::real_roots::solve_roots;
 use super::symptoms::Symptoms;
+use super::transfer::load;
 use super::workspace::Workspace;
 use crate::lane::{Lane, Mask, set_bits};
 use crate::solver::{Sink, Source};
@@ -54,7 +55,7 @@ pub fn solve_groups<L: Lane, P: Problem<L>, const UNROLL: bool>(
     while left.start < left.end && queue.has_room() {
         let group = left.start..left.end.min(left.start + L::WIDTH);
         left.start = group.end;
-        let finite = load(&mut space, &group, source);
+        let finite = load(space.inputs, space.flat, &group, source);
         if const { L::EXTENDED }
             && let Some(perturbation) = perturbation
         {
@@ -63,7 +64,7 @@ pub fn solve_groups<L: Lane, P: Problem<L>, const UNROLL: bool>(
         problem.run(Routine::Prepare, &[], space.inputs, space.known, space.registers);
         let mut symptoms = build_chains::<L, UNROLL>(layout, &mut space, group.len());
         if const { L::EXTENDED } && perturbation.is_some() {
-            load(&mut space, &group, source);
+            load(space.inputs, space.flat, &group, source);
             problem.run(Routine::Prepare, &[], space.inputs, space.known, space.registers);
         }
         let trusted = finite & symptoms.are_within(&layout.alarms.for_lanes::<L>()).bits();
@@ -75,32 +76,6 @@ pub fn solve_groups<L: Lane, P: Problem<L>, const UNROLL: bool>(
             set_bits(solved).for_each(|lane| {
                 observer(group.start + lane, symptoms.map(|value| value.lanes()[lane]))
             });
-        }
-    }
-}
-
-/// Puts one instance in each lane, the first also in lanes left over, and gives the finite ones as bits.
-#[inline(always)]
-fn load<L: Lane>(space: &mut Workspace<L>, group: &Range<usize>, source: Source) -> u32 {
-    let flat = &mut space.flat[..space.inputs.len()];
-    for (lane, instance) in group.clone().enumerate() {
-        source(instance, flat);
-        write_lane(flat, lane, space.inputs);
-    }
-    let mut finite = L::Mask::from_bits((1 << group.len()) - 1);
-    for input in &*space.inputs {
-        finite = finite & input.finite();
-    }
-    finite.bits()
-}
-
-/// Puts `values` in one lane of `target`. Lane 0 fills all lanes, so that none is left undefined.
-#[inline(always)]
-fn write_lane<L: Lane>(values: &[f64], lane: usize, target: &mut [L]) {
-    for (entry, &value) in target.iter_mut().zip(values) {
-        match lane {
-            0 => *entry = L::splat(value),
-            _ => entry.lanes_mut()[lane % L::WIDTH] = value,
         }
     }
 }

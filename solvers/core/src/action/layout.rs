@@ -65,8 +65,27 @@ pub struct Layout<'a> {
     pub readouts: &'a [u16],
     /// Each root also gives those with these sets of unknowns negated, as bit masks; the first is 0.
     pub orbit: &'a [u64],
+    /// Each root also gives those that this symmetry makes of it.
+    pub cycle: Cycle<'a>,
     /// Whether some eigenvalues are false roots.
     pub redundant: bool,
+}
+
+/// A symmetry that multiplies each unknown by a power of one root of unity. Of a real root it makes no other real one,
+/// but by half a turn, which is in [`Layout::orbit`].
+#[derive(Clone, Copy, Debug)]
+pub struct Cycle<'a> {
+    /// That of the root of unity; 1 if there is no such symmetry.
+    pub order: usize,
+    /// The power for each of the first unknowns.
+    pub weights: &'a [u8],
+}
+
+impl Cycle<'_> {
+    /// The powers of it that differ by more than half a turn.
+    pub(super) const fn turns(&self) -> usize {
+        if self.order.is_multiple_of(2) { self.order / 2 } else { self.order }
+    }
 }
 
 /// Some rows of the template, on the columns where any of them can have an entry. The first columns are
@@ -96,6 +115,16 @@ impl Layout<'_> {
     /// The most solutions of one instance.
     pub const fn capacity(&self) -> usize {
         self.basis * self.orbit.len()
+    }
+
+    /// The complex roots that one eigenvalue stands for.
+    pub(super) const fn images(&self) -> usize {
+        self.orbit.len() * self.cycle.turns()
+    }
+
+    /// The most complex roots of one instance.
+    pub(super) const fn complex_capacity(&self) -> usize {
+        self.basis * self.images()
     }
 
     /// The results of `Routine::Finish`.

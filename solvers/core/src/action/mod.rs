@@ -29,11 +29,12 @@ mod queue;
 mod real_roots;
 mod symptoms;
 pub mod tables;
+mod transfer;
 mod workspace;
 
 pub use compiled::{Compiled, call_compiled, solve_specialised};
 pub use exhaustive::{Census, census, solve_complex};
-pub use layout::{Front, Layout};
+pub use layout::{Cycle, Front, Layout};
 pub use passes::{Retries, observe, rehearse, solve};
 pub use problem::{Call, Plan, PreciseTape, Routine, Tapes};
 pub use symptoms::{SYMPTOMS, Symptoms};

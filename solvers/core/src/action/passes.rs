@@ -142,6 +142,8 @@ fn precise_pass(
 
 #[inline(never)]
 fn run_pass(plan: &Plan, isa: Isa, precise: bool, groups: Groups) {
+    let count = groups.left.len();
+    let isa = if plan.layout.runs_along_rows(count) { isa } else { isa.narrowed_to(count) };
     let problem = General { plan, isa: plan.layout.affordable(isa) };
     problem.isa.run(Pass { problem, precise, groups });
 }

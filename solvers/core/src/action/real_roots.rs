@@ -3,10 +3,10 @@
 use bytemuck::cast_slice_mut;
 
 use super::eigenvector::read_unknowns;
-use super::layout::Layout;
 use super::packing::{Packing, Vector, gather};
 use super::polish::{Limits, accepted, coincide, flip, is_exact, polish};
 use super::problem::{Problem, Routine};
+use super::transfer::hand_out;
 use super::workspace::{RootRoom, Workspace};
 use crate::lane::{Lane, Mask, set_bits, split_off};
 use crate::linear::STRICT;
@@ -194,34 +194,4 @@ fn fails_keep_at_start<L: Lane>(
         fails = fails & results[layout.returns + 1].equals(L::zero());
     }
     fails
-}
-
-/// Gives `deliver` each flagged solution of the `trusted` instances, in order, with its instance's lane.
-#[inline(always)]
-fn hand_out<L: Lane>(
-    layout: &Layout,
-    results: &[L],
-    owners: &[u8],
-    trusted: u32,
-    flat: &mut [f64],
-    deliver: &mut impl FnMut(usize, &[f64]),
-) {
-    let (flat, length) = (&mut flat[..layout.returns], layout.result_len());
-    let vectors = results.chunks_exact(layout.orbit.len() * length);
-    for (slots, owners) in vectors.zip(owners.chunks(L::WIDTH)) {
-        let mut flagged = 0;
-        for slot in slots.chunks_exact(length) {
-            flagged |= L::zero().less(slot[layout.returns]).bits();
-        }
-        for lane in set_bits(flagged).filter(|&lane| trusted >> owners[lane] & 1 == 1) {
-            for slot in slots.chunks_exact(length) {
-                if layout.orbit.len() == 1 || slot[layout.returns].lanes()[lane] > 0.0 {
-                    for (target, value) in flat.iter_mut().zip(slot) {
-                        *target = value.lanes()[lane];
-                    }
-                    deliver(owners[lane].into(), flat);
-                }
-            }
-        }
-    }
 }

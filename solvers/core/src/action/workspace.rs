@@ -3,14 +3,16 @@
 use bytemuck::cast_slice_mut;
 
 use super::layout::Layout;
-use crate::lane::{Block, Isa, Lane, split_off};
+use crate::lane::{Block, Isa, Lane, MAX_WIDTH, split_off};
 use crate::roots::{HIGHEST_CLOSED_FORM, sturm_len};
 
 /// A template with more values than this is held once, not once for each lane: 32 MB at the widest.
 const MOST_FOR_LANES: usize = 1 << 18;
+/// With fewer values in its fronts, one instance is faster copied into all lanes than along rows.
+const FEWEST_ALONG_ROWS: usize = 1500;
 
 pub struct Workspace<'a, L> {
-    /// The inputs of one instance, or one solution.
+    /// The inputs of each lane's instance, or its solution, in rows of whole vectors.
     pub flat: &'a mut [f64],
     pub inputs: &'a mut [L],
     pub known: &'a mut [L],
@@ -66,8 +68,13 @@ impl Layout<'_> {
         if self.front_room > MOST_FOR_LANES { Isa::Scalar } else { isa }
     }
 
+    /// Whether this many instances are reduced with the vectors along their rows.
+    pub(super) const fn runs_along_rows(&self, count: usize) -> bool {
+        count == 1 && self.front_room >= FEWEST_ALONG_ROWS
+    }
+
     const fn flat_len(&self) -> usize {
-        larger(self.inputs, self.returns)
+        larger(self.inputs, self.returns).next_multiple_of(MAX_WIDTH)
     }
 
     pub(super) const fn reduced_len(&self) -> usize {

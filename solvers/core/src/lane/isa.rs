@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use super::Lane;
+use super::{Lane, MAX_WIDTH};
 
 /// An instruction set that solvers can run on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -73,6 +73,16 @@ impl Isa {
             #[cfg(target_arch = "x86_64")]
             Isa::Avx512 => pulp::x86::V4::is_available(),
             _ => false,
+        }
+    }
+
+    /// A narrower one with the same results, if that has lanes for `count` instances. Its instructions wait less, and on
+    /// some processors take half the time.
+    #[inline]
+    pub(crate) fn narrowed_to(self, count: usize) -> Isa {
+        match self {
+            Isa::Avx512 if count <= MAX_WIDTH / 2 && self.is_available() => Isa::Avx2,
+            _ => self,
         }
     }
 

@@ -113,6 +113,17 @@ pub trait Lane:
     /// Rearranges the lanes.
     fn permute(self, permutation: Self::Permutation) -> Self;
 
+    /// Exchanges the lanes and the places of [`Lane::WIDTH`] values.
+    #[inline(always)]
+    fn transpose(block: &mut [Self]) {
+        for row in 1..Self::WIDTH {
+            let (above, rest) = block.split_at_mut(row);
+            for (column, other) in above.iter_mut().enumerate() {
+                std::mem::swap(&mut rest[0].lanes_mut()[column], &mut other.lanes_mut()[row]);
+            }
+        }
+    }
+
     /// Zero in every lane.
     #[inline(always)]
     fn zero() -> Self {

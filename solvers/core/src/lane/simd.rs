@@ -116,6 +116,23 @@ lane_type! {
                 Self(bytemuck::cast(v4().avx512f._mm512_permutexvar_pd(permutation, bytemuck::cast(self.0))))
             }
         }
+
+        #[inline(always)]
+        fn transpose(block: &mut [Self]) {
+            const EVEN_PAIRS: i32 = 0b10_00_10_00;
+            const ODD_PAIRS: i32 = 0b11_01_11_01;
+            let (avx, block) = (v4().avx512f, &mut block[..8]);
+            let mut rows: [_; 8] = std::array::from_fn(|row| bytemuck::cast(block[row]));
+            for i in [0, 2, 4, 6] {
+                let (a, b) = (rows[i], rows[i + 1]);
+                (rows[i], rows[i + 1]) = (avx._mm512_unpacklo_pd(a, b), avx._mm512_unpackhi_pd(a, b));
+            }
+            for (i, j) in [(0, 2), (1, 3), (4, 6), (5, 7), (0, 4), (1, 5), (2, 6), (3, 7)] {
+                let (a, b) = (rows[i], rows[j]);
+                (rows[i], rows[j]) = (avx._mm512_shuffle_f64x2::<EVEN_PAIRS>(a, b), avx._mm512_shuffle_f64x2::<ODD_PAIRS>(a, b));
+            }
+            block.copy_from_slice(bytemuck::cast_slice(&rows));
+        }
     }
 }
 
@@ -142,6 +159,23 @@ lane_type! {
             fn permute(self, permutation: Self::Permutation) -> Self {
                 Self(bytemuck::cast(v3().avx2._mm256_permutevar8x32_ps(bytemuck::cast(self.0), permutation)))
             }
+        }
+
+        #[inline(always)]
+        fn transpose(block: &mut [Self]) {
+            const LOW_HALVES: i32 = 0x20;
+            const HIGH_HALVES: i32 = 0x31;
+            let (avx, block) = (v3().avx, &mut block[..4]);
+            let mut rows: [_; 4] = std::array::from_fn(|row| bytemuck::cast(block[row]));
+            for i in [0, 2] {
+                let (a, b) = (rows[i], rows[i + 1]);
+                (rows[i], rows[i + 1]) = (avx._mm256_unpacklo_pd(a, b), avx._mm256_unpackhi_pd(a, b));
+            }
+            for i in [0, 1] {
+                let (a, b) = (rows[i], rows[i + 2]);
+                (rows[i], rows[i + 2]) = (avx._mm256_permute2f128_pd::<LOW_HALVES>(a, b), avx._mm256_permute2f128_pd::<HIGH_HALVES>(a, b));
+            }
+            block.copy_from_slice(bytemuck::cast_slice(&rows));
         }
     }
 }

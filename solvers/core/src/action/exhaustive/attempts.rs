@@ -107,7 +107,7 @@ impl<L: Lane> Search<'_, L> {
 
     fn general_count(&self) -> usize {
         let layout = &self.problem.plan.layout;
-        layout.roots.unwrap_or(layout.capacity())
+        layout.roots.unwrap_or(layout.complex_capacity())
     }
 
     /// Whether the list has as many roots as a general instance, and all are regular.
@@ -150,19 +150,17 @@ impl<L: Lane> Search<'_, L> {
         for places in vectors() {
             let lanes = self.load_starts(places);
             let Reached { roots, from_near } = self.polish_and_merge(lanes);
-            reached.roots += roots * layout.orbit.len();
-            reached.from_near += from_near * layout.orbit.len();
+            reached.roots += roots * layout.images();
+            reached.from_near += from_near * layout.images();
         }
         if self.looks_general() && !self.has_all_roots() {
             self.add_conjugates();
         }
-        let (found, skipped) = (self.roots.regular(), (layout.basis - count) * layout.orbit.len());
+        let (found, skipped) = (self.roots.regular(), (layout.basis - count) * layout.images());
         let is_conclusive = match skipped {
             // No real root is far from all the starts of so near an instance, even where there is a curve of them.
             _ if source == NEAREST && real_only => {
-                layout.basis >= LARGE
-                    && count > 0
-                    && reached.from_near == count * layout.orbit.len()
+                layout.basis >= LARGE && count > 0 && reached.from_near == count * layout.images()
             }
             0 => self.has_all_roots(),
             // Each start has to have found a root of its own, and not that of a skipped eigenvalue.
@@ -170,7 +168,7 @@ impl<L: Lane> Search<'_, L> {
                 healthy
                     && before == 0
                     && [reached.from_near, found, self.roots.len()]
-                        == [layout.capacity() - skipped; 3]
+                        == [layout.complex_capacity() - skipped; 3]
             }
         };
         Attempt { reached, is_conclusive }

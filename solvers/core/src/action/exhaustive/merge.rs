@@ -1,7 +1,12 @@
 //! Polishes starts, and adds the roots that they lead to to the list, each once.
 
+use std::f64::consts::TAU;
+
+use nalgebra::Complex;
+
 use super::list::{Number, distance, is_nearly_real, size};
 use super::search::Search;
+use crate::action::layout::Cycle;
 use crate::action::polish::{Limits, Outcome, SINGULAR_RESIDUAL, flip, polish};
 use crate::lane::{ComplexWide, Lane, MAX_WIDTH, Mask, set_bits};
 use crate::linear::largest;
@@ -72,8 +77,13 @@ impl<L: Lane> Search<'_, L> {
         )
     }
 
-    /// Adds the roots that these lanes of `room.point` lead to.
+    /// Adds the roots that these lanes of `room.point` lead to, with all their images.
     pub fn polish_and_merge(&mut self, lanes: u32) -> Reached {
+        self.polish_and_merge_turned(lanes, self.problem.plan.layout.cycle.turns())
+    }
+
+    /// The same with only this many `turns` of each. The first leaves a real root real.
+    pub fn polish_and_merge_turned(&mut self, lanes: u32, turns: usize) -> Reached {
         let (layout, n) = (&self.problem.plan.layout, self.origin.len());
         let outcomes = self.polish(lanes, MAX_STEPS);
         self.finish();
@@ -94,9 +104,12 @@ impl<L: Lane> Search<'_, L> {
         }
         for lane in set_bits(valid) {
             for &flips in layout.orbit {
-                let (candidates, image) = self.candidates.split_at_mut(MAX_WIDTH * n);
-                flip(&candidates[lane * n..][..n], flips, image);
-                self.add_image(outcomes[lane].regular);
+                for power in 0..turns {
+                    let (candidates, image) = self.candidates.split_at_mut(MAX_WIDTH * n);
+                    flip(&candidates[lane * n..][..n], flips, image);
+                    turn(image, &layout.cycle, power);
+                    self.add_image(outcomes[lane].regular);
+                }
             }
         }
         Reached { roots: valid.count_ones() as usize, from_near: near }
@@ -145,5 +158,16 @@ impl<L: Lane> Search<'_, L> {
             (0..L::WIDTH).for_each(|lane| coordinate.set(lane, (a + b) * Number::splat(0.5)));
         }
         self.polish(1, 1)[0].residual < SINGULAR_RESIDUAL
+    }
+}
+
+/// Applies this `power` of a symmetry to a root.
+fn turn(root: &mut [Number], cycle: &Cycle, power: usize) {
+    for (coordinate, &weight) in root.iter_mut().zip(cycle.weights) {
+        let steps = usize::from(weight) * power % cycle.order;
+        if steps > 0 {
+            let (sin, cos) = libm::sincos(TAU * steps as f64 / cycle.order as f64);
+            *coordinate = *coordinate * Complex::new(cos, sin).into();
+        }
     }
 }

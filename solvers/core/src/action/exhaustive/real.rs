@@ -108,7 +108,7 @@ impl<L: Lane> Search<'_, L> {
                     .zip(root)
                     .for_each(|(coordinate, x)| coordinate.set(lane, Number::real(x.re)));
             }
-            real += self.polish_and_merge(lanes).roots;
+            real += self.polish_and_merge_turned(lanes, 1).roots;
         }
         real
     }

@@ -55,7 +55,7 @@ impl<'a, L: Lane> Search<'a, L> {
     }
 
     fn floats(Plan { layout, .. }: &Plan) -> [usize; 8] {
-        let (n, capacity) = (layout.unknowns, OVERFLOW * layout.capacity());
+        let (n, capacity) = (layout.unknowns, OVERFLOW * layout.complex_capacity());
         let candidates = 4 * n * (MAX_WIDTH + 1);
         let list = RootList::floats(capacity, n);
         [
@@ -100,8 +100,8 @@ impl<'a, L: Lane> Search<'a, L> {
             eigenvalues: cast_slice_mut(eigenvalues),
             origin: cast_slice_mut(origin),
             candidates: cast_slice_mut(candidates),
-            roots: RootList::new(OVERFLOW * layout.capacity(), layout.unknowns, roots),
-            spare: RootList::new(OVERFLOW * layout.capacity(), layout.unknowns, spare),
+            roots: RootList::new(OVERFLOW * layout.complex_capacity(), layout.unknowns, roots),
+            spare: RootList::new(OVERFLOW * layout.complex_capacity(), layout.unknowns, spare),
             pending,
             typical: 1.0,
             near_misses: (0, f64::INFINITY),
@@ -124,7 +124,7 @@ impl<'a, L: Lane> Search<'a, L> {
                 roots.push(ComplexRoot::new(unknowns, numbers(&self.room.work[..layout.returns])));
             }
         }
-        roots.truncate(layout.capacity());
+        roots.truncate(layout.complex_capacity());
         roots
     }
 
