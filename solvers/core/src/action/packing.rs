@@ -3,22 +3,25 @@
 use crate::lane::{Lane, MAX_WIDTH, Mask};
 use crate::roots::{HIGHEST_CLOSED_FORM, Sturm, find_roots, root_of_rank, sturm_len};
 
+const OWN_LANES: [u8; MAX_WIDTH] = [0, 1, 2, 3, 4, 5, 6, 7];
+
 /// Each lane's own number.
 #[inline(always)]
 fn lane_numbers<L: Lane>() -> L {
-    const NUMBERS: [f64; MAX_WIDTH] = [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0];
     let mut numbers = L::zero();
-    numbers.lanes_mut().copy_from_slice(&NUMBERS[..L::WIDTH]);
+    numbers.lanes_mut().copy_from_slice(&OWN_LANES.map(f64::from)[..L::WIDTH]);
     numbers
 }
 
 /// The group's roots in order: those of lane 0, then those of lane 1, and so on.
-pub struct Packing<'a, L> {
+pub struct Packing<'a, L: Lane> {
     /// The lane of each root's instance.
     owners: &'a [u8],
     /// In each instance's lane, the number of its first root.
     starts: L,
     degree: usize,
+    /// The lanes that have a root. Of degree 1, each root stays in its instance's lane.
+    occupied: L::Mask,
     pub total: usize,
 }
 
@@ -35,7 +38,11 @@ impl<'a, L: Lane> Packing<'a, L> {
     /// No count is above `degree`. `owners` has room for all roots and a vector more.
     #[inline(always)]
     pub fn new(counts: L, degree: usize, owners: &'a mut [u8]) -> Self {
-        let (mut starts, mut total) = (L::zero(), 0);
+        let (mut starts, mut total, occupied) = (L::zero(), 0, L::zero().less(counts));
+        if degree == 1 {
+            owners[..MAX_WIDTH].copy_from_slice(&OWN_LANES);
+            return Self { owners, starts, degree, occupied, total: L::WIDTH };
+        }
         for lane in 0..L::WIDTH {
             starts.lanes_mut()[lane] = total as u32 as f64;
             owners[total..total + degree].fill(lane as u8);
@@ -43,7 +50,7 @@ impl<'a, L: Lane> Packing<'a, L> {
         }
         let last = owners[total.saturating_sub(1)];
         owners[total..total + MAX_WIDTH].fill(last);
-        Self { owners, starts, degree, total }
+        Self { owners, starts, degree, occupied, total }
     }
 
     #[inline(always)]
@@ -54,6 +61,14 @@ impl<'a, L: Lane> Packing<'a, L> {
     /// The vector that begins with root number `first`.
     #[inline(always)]
     pub fn vector(&self, first: usize) -> Vector<L> {
+        if self.degree == 1 {
+            return Vector {
+                sources: OWN_LANES,
+                from: L::permutation(&OWN_LANES),
+                used: self.occupied,
+                rank: L::zero(),
+            };
+        }
         let sources = *self.owners[first..].first_chunk().unwrap_or(&[0; MAX_WIDTH]);
         let from = L::permutation(&sources);
         let position = lane_numbers::<L>() + L::splat(first as u32 as f64);
@@ -72,6 +87,9 @@ impl<'a, L: Lane> Packing<'a, L> {
         chain: &[L],
         work: &mut [L],
     ) -> (L, L::Mask) {
+        if self.degree == 1 {
+            return (-chain[0], self.occupied);
+        }
         if const { !L::EXTENDED } && self.degree <= HIGHEST_CLOSED_FORM {
             let (vector, packed) = (self.vector(first), &mut work[..chain.len()]);
             gather(chain, vector.from, packed);
