@@ -118,8 +118,7 @@ impl<L: Lane> Verdict<L> {
         registers: &mut [L],
     ) -> Self {
         let (layout, none) = (problem.layout(), L::Mask::from_bits(0));
-        let is_one_division = layout.rows == 1 && layout.capacity() == 1;
-        let exact = if layout.lazy || is_one_division || L::EXTENDED {
+        let exact = if layout.lazy || L::EXTENDED {
             is_exact(problem, room, registers) & used
         } else {
             none
