@@ -47,6 +47,7 @@ pub fn search_and_choose(
         return Ok(None);
     };
     let mut best: Option<ActionSolver> = None;
+    let found = |solver: &ActionSolver| solver.figures.accuracy.least_found();
     // The trial takes the exhaustive pass to succeed, so a template that is noise even there only shows once it is measured.
     for (template, mut plan) in finalists.into_iter().take(MOST_MEASURED) {
         finish_tuning(problem, &mut plan, &trial);
@@ -59,18 +60,17 @@ pub fn search_and_choose(
                 smallest_basis_plan: smallest_basis_plan.clone(),
                 smallest_plan: smallest_plan.clone(),
             };
-            if best.is_some() && budget.was_hurried() {
-                return Ok(best);
-            }
             let solver = replay(problem, template.clone(), stored, count, budget)?;
             if solver.figures.is_reliable() {
                 return Ok(Some(solver));
             }
-            let found = |solver: &ActionSolver| solver.figures.accuracy.least_found();
             best = best.filter(|best| found(best) >= found(&solver)).or(Some(solver));
+            if budget.was_hurried() {
+                return Ok(best);
+            }
         }
         // Another template does not cure a formulation, or a sample, that misses this much.
-        if best.as_ref().is_some_and(|best| best.figures.accuracy.least_found() < WORTH_ANOTHER) {
+        if best.as_ref().is_some_and(|best| found(best) < WORTH_ANOTHER) {
             break;
         }
     }

@@ -305,6 +305,13 @@ impl Graph {
         if exponent % 2 == 1 { self.mul(square, base) } else { square }
     }
 
+    /// A real power of a positive `base`.
+    pub fn powf(&mut self, base: Node, exponent: Node) -> Node {
+        let logarithm = self.function(Function::Log, base);
+        let scaled = self.mul(logarithm, exponent);
+        self.function(Function::Exp, scaled)
+    }
+
     pub fn sqrt(&mut self, a: Node) -> Node {
         match self.as_constant(a) {
             Some(value) if value.is_zero() || value.is_one() => a,

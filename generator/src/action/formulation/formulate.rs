@@ -127,8 +127,8 @@ impl Formulator<'_> {
     fn with_each_group(&self, formulation: &Formulation) -> Result<Vec<Setting>> {
         let signed = self.setting(formulation.clone(), Group::Signs)?;
         let mut settings = Vec::new();
-        if !Group::Cyclic.find(&signed.system, signed.ring.invertible()).is_empty() {
-            let cyclic = self.setting(formulation.clone(), Group::Cyclic)?;
+        if !Group::RootsOfUnity.find(&signed.system, signed.ring.invertible()).is_empty() {
+            let cyclic = self.setting(formulation.clone(), Group::RootsOfUnity)?;
             settings.extend((!cyclic.flips.is_empty()).then_some(cyclic));
         }
         let has_signs = !signed.flips.is_empty();

@@ -42,14 +42,11 @@ impl Setting {
             let pairs = odd[index..].iter().flat_map(|&other| [first * other, first / other]);
             steps.extend(pairs.filter(|pair| is_fixed(pair) && *pair != Monomial::ONE));
         }
-        for witness in
-            (0..system.variables).flat_map(|variable| symmetry::witnesses(variable, &flips))
-        {
-            if Group::of(&flips) == Group::Cyclic
-                && !steps.contains(&witness)
-                && !steps.contains(&witness.recip())
-            {
-                steps.push(witness);
+        if Group::of(&flips) == Group::RootsOfUnity {
+            for witness in (0..system.variables).flat_map(|v| symmetry::witnesses(v, &flips)) {
+                if !steps.contains(&witness) && !steps.contains(&witness.recip()) {
+                    steps.push(witness);
+                }
             }
         }
         steps.extend(steps.clone().into_iter().map(Monomial::recip));

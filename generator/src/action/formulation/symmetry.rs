@@ -51,7 +51,7 @@ impl Flip {
 pub enum Group {
     Trivial,
     Signs,
-    Cyclic,
+    RootsOfUnity,
 }
 
 impl Group {
@@ -59,7 +59,7 @@ impl Group {
         match flips.first() {
             None => Self::Trivial,
             Some(Flip { cycle: None, .. }) => Self::Signs,
-            Some(_) => Self::Cyclic,
+            Some(_) => Self::RootsOfUnity,
         }
     }
 
@@ -68,7 +68,7 @@ impl Group {
         match self {
             Self::Trivial => Vec::new(),
             Self::Signs => signs(system, invertible),
-            Self::Cyclic => {
+            Self::RootsOfUnity => {
                 let found =
                     Cycle::find(&ratios(system).collect::<Vec<_>>(), system.variables, invertible);
                 let flip = |(pivot, cycle): (usize, Cycle)| Flip {

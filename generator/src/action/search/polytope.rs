@@ -12,7 +12,7 @@ const MOST_DIRECTIONS: usize = 729;
 pub const MOST_VARIABLES: usize = 6;
 
 /// A polytope with one of its lattice points.
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone)]
 pub struct Polytope {
     heights: Vec<i32>,
     member: Monomial,

@@ -88,8 +88,13 @@ impl<'a> Closure<'a> {
         self.tableau.place(item) != Place::Removed
     }
 
-    pub fn is_permissible(&self, item: Item) -> bool {
+    fn is_permissible(&self, item: Item) -> bool {
         self.known[item] && self.known[self.next[item]]
+    }
+
+    pub fn permissible(&self) -> Vec<Monomial> {
+        let permissible = self.monomials().filter(|&(item, _)| self.is_permissible(item));
+        permissible.map(|(_, &monomial)| monomial).collect()
     }
 
     /// Permissible monomials that are a basis of the set's span.

@@ -3,8 +3,6 @@
 //! A variable is a ratio of two monomials, or a root of one under a symmetry. An unknown that was
 //! solved for beforehand is read from the column of its [`Definition`].
 
-use minsolve_core::lane::Function;
-
 use super::stored::Template;
 use crate::action::formulation::definitions::Definition;
 use crate::action::formulation::monomial::{Monomial, members};
@@ -92,9 +90,7 @@ fn root(graph: &mut Graph, value: Node, order: i16) -> Node {
     let minus_one = graph.neg(Node::ONE);
     let sign = graph.select(value, Node::ONE, minus_one);
     let (size, share) = (graph.mul(sign, value), graph.constant(Rational::new(1, order.into())));
-    let logarithm = graph.function(Function::Log, size);
-    let logarithm = graph.mul(logarithm, share);
-    let size = graph.function(Function::Exp, logarithm);
+    let size = graph.powf(size, share);
     graph.mul(sign, size)
 }
 

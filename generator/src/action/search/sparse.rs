@@ -58,14 +58,8 @@ pub fn add_walks<'a>(
             closure.shrink();
             meter.spend(closure.tableau.work)?;
             if closure.basis().len() <= goal.most && goal.separates(&closure.action_matrix()) {
-                let permissible =
-                    closure.monomials().filter(|&(item, _)| closure.is_permissible(item));
-                let permissible = permissible.map(|(_, &monomial)| monomial).collect();
-                walks.push(Walk::new(
-                    goal.clone(),
-                    Start { shifts: shifts.clone(), permissible },
-                    walks.len() as u64,
-                ));
+                let start = Start { shifts: shifts.clone(), permissible: closure.permissible() };
+                walks.push(Walk::new(goal.clone(), start, walks.len() as u64));
                 *kept += 1;
             }
         }

@@ -160,11 +160,10 @@ impl<'a> Walk<'a> {
         if cost > self.cost + slack || cost < best && !goal.separates(&closure.action_matrix()) {
             return Ok(None);
         }
-        let permissible = closure.monomials().filter(|&(item, _)| closure.is_permissible(item));
         self.cost = cost;
         self.position = Start {
             shifts: order.iter().map(|(_, shift)| **shift).collect(),
-            permissible: permissible.map(|(_, monomial)| *monomial).collect(),
+            permissible: closure.permissible(),
         };
         self.position.shifts.sort_by_key(|shift| shift.by);
         self.position.permissible.sort();

@@ -1,7 +1,5 @@
 //! The binary operators of the spec language.
 
-use minsolve_core::lane::Function;
-
 use super::Builder;
 use super::array::{Array, mismatch};
 use crate::error::{Error, Result};
@@ -46,11 +44,7 @@ impl Builder<'_> {
             let root = base.map(|node| self.graph.sqrt(node));
             return self.power(&root, &twice, true);
         }
-        base.zip(exponent, "raise", |base, exponent| {
-            let logarithm = self.graph.function(Function::Log, base);
-            let scaled = self.graph.mul(logarithm, exponent);
-            self.graph.function(Function::Exp, scaled)
-        })
+        base.zip(exponent, "raise", |base, exponent| self.graph.powf(base, exponent))
     }
 
     fn power(&mut self, base: &Array, exponent: &Array, each: bool) -> Result<Array> {
