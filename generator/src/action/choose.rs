@@ -1,39 +1,31 @@
 //! Chooses among templates by running them: the cheapest, with its retries, of those about as accurate as the best.
 //!
-//! Many are screened on the fast pass alone, in rounds on ever more scenes. The few that are left are tuned and run
-//! through all passes.
+//! Many are screened on their first attempt alone, in rounds on ever more scenes. The few that are left are tuned and run
+//! with their retries.
 
+use minsolve_core::solver::Stage;
 use rayon::prelude::*;
 
 use super::search::{Candidates, Template};
-use super::trial::{Outcome, Trial, TrialSize};
-use super::tune::{confirm_checks, set_alarms, tune};
+use super::trial::{Outcome, Trial};
+use super::tune::tune;
 use super::{ActionPlan, lower};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::graph::Problem;
 
-/// The cases for choosing and tuning.
-pub const TRIAL_SIZE: TrialSize = TrialSize { work: 800_000_000, most: 8000 };
-/// Those for the last fit of the alarms, unless the solver is so small that each family has about this many already.
-/// Larger ones lose roots more often, and alarms that are fitted to a few losses miss the next.
-const FINAL_SIZE: TrialSize = TrialSize { work: 6_000_000_000, most: 24_000 };
-const ENOUGH_CASES: usize = 2000;
 /// Each round of screening takes one in this many of the cases, and leaves at most so many candidates.
 const ROUNDS: [(usize, usize); 2] = [(32, 12), (8, 4)];
 /// Finalists are tuned and run on one in this many.
-pub const FINAL_STRIDE: usize = 4;
+const FINAL_STRIDE: usize = 4;
 /// Variants may take this many operations for each case of the first round, or else some are left out.
 const SCREENING_WORK: usize = 6_000_000;
 /// A template no larger than the smallest with a basis is taken unless another is this many times faster.
 const NEARLY_AS_FAST: f64 = 1.1;
 /// Dividing by an unknown costs retries on special inputs, which random scenes do not show.
 const LAURENT_PRICE: f64 = 1.3;
-/// The pivots of a reduction before the template are hidden from the alarms, which then have to be lower. Its
-/// operands are copied, too.
+/// A reduction before the template cannot choose its pivots among all rows, and its operands are copied.
 const PREREDUCED_PRICE: f64 = 1.15;
-/// Missing every case would cost as much as this many solves, so one in a thousand doubles the price.
-const MISS_COST: f64 = 1000.0;
 /// A template counts as the smallest only if it finds this share of the cases.
 const WORKING: f64 = 0.9;
 /// That is judged on about this many.
@@ -42,8 +34,10 @@ const CASES_FOR_SMALLEST: usize = 100;
 const TASK: &str = "measuring templates";
 
 pub struct Choice {
-    /// The best first. Their alarms still need [`finish_tuning`] on `trial`.
+    /// The best first. They are tuned on a part of `trial`.
     pub finalists: Vec<(Template, ActionPlan)>,
+    /// All that were screened.
+    pub others: Vec<(Template, ActionPlan)>,
     pub trial: Trial,
     /// The smallest template that works and whose basis has no false roots, and the smallest that works.
     pub smallest: [Option<Template>; 2],
@@ -78,7 +72,7 @@ pub fn choose(
     else {
         return Ok(None);
     };
-    let trial = Trial::new(problem, &cheapest.plan, TRIAL_SIZE);
+    let trial = Trial::new(problem, &cheapest.plan);
     let smallest = smallest(&winners, &trial, budget)?;
     let small_size = smallest[0].map(|candidate| candidate.size);
     let smallest = smallest.map(|candidate| candidate.map(|candidate| candidate.template.clone()));
@@ -91,6 +85,7 @@ pub fn choose(
     let mut field = winners;
     field.par_extend(variants.into_par_iter().filter_map(|variant| lowered(variant).ok()));
 
+    let others = field.iter().map(|other| (other.template.clone(), other.plan.clone())).collect();
     let handicap = |candidate: &Candidate| {
         let small = small_size
             .is_some_and(|[rows, cols]| candidate.size[0] <= rows && candidate.size[1] <= cols);
@@ -101,36 +96,27 @@ pub fn choose(
     for (stride, survivors) in ROUNDS {
         field.par_iter_mut().try_for_each(|candidate| {
             budget.progress(|| format!("{}: {TASK}", problem.name));
-            candidate.price = handicap(candidate) * set_alarms(&mut candidate.plan, &trial, stride);
+            candidate.price = handicap(candidate) * trial.cost(&candidate.plan, stride);
             budget.check_time(TASK)
         })?;
         field.sort_by(|a, b| a.price.total_cmp(&b.price));
         field.truncate(survivors);
     }
-    let cases = trial.len().div_ceil(FINAL_STRIDE);
     let mut finalists = Vec::new();
     for mut candidate in field {
         tune(&mut candidate.plan, &trial, FINAL_STRIDE, budget)?;
-        let outcome = trial.run(&candidate.plan, FINAL_STRIDE);
-        trace(&candidate, outcome, cases);
+        let outcome = trial.run(&candidate.plan, Stage::Retry, FINAL_STRIDE);
+        trace(&candidate, outcome);
         finalists.push((candidate, outcome));
     }
     // Every candidate misses the cases that are too ill-conditioned, give or take a few by chance.
-    let fewest = finalists.iter().map(|(_, outcome)| outcome.missed).min().unwrap_or(0);
+    let fewest = finalists.iter().map(|(_, outcome)| outcome.wrong).min().unwrap_or(0);
     let price = |(candidate, outcome): &(Candidate, Outcome)| {
-        let misses = outcome.missed.saturating_sub(fewest + fewest.isqrt()) as f64 / cases as f64;
-        handicap(candidate) * candidate.plan.price() * (outcome.passes + MISS_COST * misses)
+        handicap(candidate) * candidate.plan.price() * outcome.weight(fewest + fewest.isqrt())
     };
     finalists.sort_by(|a, b| price(a).total_cmp(&price(b)));
     let finalists = finalists.into_iter().map(|(best, _)| (best.template, best.plan)).collect();
-    Ok(Some(Choice { finalists, trial, smallest }))
-}
-
-/// Fits the alarms on all the cases, and on more if those are too few to show one error in a thousand.
-pub fn finish_tuning(problem: &Problem, plan: &mut ActionPlan, trial: &Trial) {
-    let is_enough = trial.len() >= ENOUGH_CASES * (1 + problem.families.len());
-    let larger = (!is_enough).then(|| Trial::new(problem, plan, FINAL_SIZE));
-    confirm_checks(plan, larger.as_ref().unwrap_or(trial));
+    Ok(Some(Choice { finalists, others, trial, smallest }))
 }
 
 /// As [`Choice::smallest`]. The size of a pre-reduced template says too little for it to count.
@@ -161,20 +147,16 @@ pub fn size(template: &Template, plan: &ActionPlan) -> [usize; 2] {
     [plan.layout().rows, plan.layout().columns()].map(|count| count + template.hidden_rows())
 }
 
-fn trace(
-    Candidate { template, plan, size: [rows, columns], .. }: &Candidate,
-    outcome: Outcome,
-    cases: usize,
-) {
+fn trace(Candidate { template, plan, size: [rows, columns], .. }: &Candidate, outcome: Outcome) {
     if std::env::var_os("MINSOLVE_TRACE").is_none() {
         return;
     }
     let kinds = [(template.is_prereduced(), " prereduced"), (template.is_laurent(), " Laurent")];
     let kinds: String = kinds.iter().filter(|kind| kind.0).map(|kind| kind.1).collect();
     let (chains, operations, price) = (plan.layout().chains.len(), plan.operations(), plan.price());
-    let Outcome { missed, exhaustive, passes } = outcome;
+    let Outcome { cases, wrong, rescued, passes } = outcome;
     eprintln!(
         "candidate {rows}x{columns}{kinds}: {chains} chains, {operations} operations, price {price:.0}, \
-         {passes:.2} times that with retries, {missed} of {cases} missed, {exhaustive} solved exhaustively"
+         {passes:.2} times that with retries, {wrong} of {cases} wrong, {rescued} rescued"
     );
 }

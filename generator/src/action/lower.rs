@@ -36,7 +36,8 @@ pub(super) fn lower_with(
     let Columns { order, reducible, chains } = order_columns(&template);
     let (arranged, excess) = (inverse(&order), template.rows.len() - reducible);
     let mut graph = template.graph.clone();
-    let roots = root_routines(problem, &template, &mut graph);
+    let orbit = orbit(&template.sign_flips);
+    let roots = root_routines(problem, &template, &orbit, &mut graph);
 
     // Each known value, and the one that takes its place about another origin.
     let mut known: Vec<[Node; 2]> = roots.shared.iter().map(|&node| [node, Node::ZERO]).collect();
@@ -68,12 +69,13 @@ pub(super) fn lower_with(
     let tree = front_tree(&patterns, excess, reducible, order.len());
 
     let inputs = graph.leaves(Op::Input, problem.input_len());
-    let [unknowns, check, residuals, finish] = roots.signatures;
-    let signatures = [([Vec::new(), inputs], known), unknowns, check, residuals, finish];
+    let [unknowns, check, residuals, finish, stated] = roots.signatures;
+    let signatures = [([Vec::new(), inputs], known), unknowns, check, residuals, finish, stated];
     let tapes = Tapes {
         routines: signatures
             .each_ref()
             .map(|([shared, argument], results)| precise_tape(&graph, [shared, argument], results)),
+        stated: roots.stated,
         recentred: recentred.map(|Elimination { graph, .. }| {
             let leaves = graph.leaves(Op::Input, problem.input_len() + problem.unknown_len());
             let (inputs, origin) = leaves.split_at(problem.input_len());
@@ -82,16 +84,17 @@ pub(super) fn lower_with(
     };
     let readouts: Vec<u16> =
         template.readouts.iter().map(|&column| (arranged[column] - excess) as u16).collect();
-    let [prepare, unknowns, check, residuals, finish] = signatures
+    let [prepare, unknowns, check, residuals, finish, stated] = signatures
         .map(|([shared, argument], results)| Program::new(&graph, &[&shared, &argument], &results));
-    let [check, residuals, finish] =
-        [check, residuals, finish].map(|program| program.named(1, &problem.unknowns));
-    let programs = [prepare.named(1, &problem.inputs), unknowns, check, residuals, finish];
+    let [check, residuals, finish, stated] =
+        [check, residuals, finish, stated].map(|program| program.named(1, &problem.unknowns));
+    let programs = [prepare.named(1, &problem.inputs), unknowns, check, residuals, finish, stated];
     ActionPlan {
         programs,
         tapes,
         tuning: Tuning::first_guess(rows.len(), template.basis),
         monomials: Default::default(),
+        second: None,
         roots: None,
         equations: roots.equations,
         rows: rows.len(),
@@ -100,7 +103,9 @@ pub(super) fn lower_with(
         anchor: anchor(&chains, &readouts, reducible),
         chains,
         readouts,
-        orbit: orbit(&template.sign_flips),
+        essential_readouts: template.essential_readouts,
+        returns: problem.sample.returns.len(),
+        orbit,
         cycle_order: template.cycle_order,
         cycle_weights: template.cycle_weights,
         redundant: template.redundant,

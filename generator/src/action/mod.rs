@@ -1,7 +1,6 @@
 //! The action-matrix back end: the [`search`] for templates, and a template lowered to the core's tables, which can be
 //! run as it is or emitted. Templates are [`choose`]n and [`tune`]d by running them in [`trial`]s.
 
-mod alarms;
 mod choose;
 mod elimination;
 mod formulation;
@@ -12,6 +11,7 @@ mod price;
 mod recentre;
 mod routines;
 pub mod search;
+mod second;
 mod solver;
 mod start;
 mod stored;

@@ -1,7 +1,7 @@
 //! The owned form of the core's plan.
 
-use minsolve_core::action::{self, Census, Cycle, Layout, Retries, Routine, Tapes};
-use minsolve_core::solver::{Sink, Source};
+use minsolve_core::action::{self, Cycle, Layout, RootCount, Routine, Tapes};
+use minsolve_core::solver::{Retries, Sink, Source, Stage};
 use minsolve_core::{ComplexRoot, Isa};
 
 use super::Tuning;
@@ -12,11 +12,13 @@ use crate::program::Program;
 #[derive(Clone, Debug)]
 pub struct ActionPlan {
     /// In the order of [`Routine`], for unrolling.
-    pub programs: [Program; 5],
+    pub programs: [Program; 6],
     pub tapes: Tapes,
     pub tuning: Tuning,
     /// The action and the basis in words. They are empty while it is only a candidate.
     pub monomials: (String, Vec<String>),
+    /// Another template, for the instances that fail the check.
+    pub second: Option<Box<ActionPlan>>,
     pub(super) roots: Option<usize>,
     pub(super) equations: usize,
     pub(super) rows: usize,
@@ -25,6 +27,8 @@ pub struct ActionPlan {
     pub(super) chains: Vec<u16>,
     pub(super) anchor: usize,
     pub(super) readouts: Vec<u16>,
+    pub(super) essential_readouts: usize,
+    pub(super) returns: usize,
     pub(super) orbit: Vec<u64>,
     pub(super) cycle_order: usize,
     pub(super) cycle_weights: Vec<u8>,
@@ -41,7 +45,7 @@ impl ActionPlan {
             shared: finish.arguments[0],
             unknowns: finish.arguments[1],
             equations: self.equations,
-            returns: finish.outputs.len() - 2,
+            returns: self.returns,
             rows: self.rows,
             reducible: self.reducible,
             basis: self.chains.iter().map(|&length| usize::from(length)).sum(),
@@ -53,27 +57,39 @@ impl ActionPlan {
             front_room: self.elimination.front_room,
             threshold: self.tuning.threshold.get().into(),
             hessenberg_threshold: self.tuning.hessenberg_threshold.into(),
-            precise_chain: self.tuning.precise_chain,
-            compares_polynomials: self.tuning.compares_polynomials,
-            alarms: self.tuning.alarms(),
-            lazy: self.tuning.lazy,
-            selective: self.tuning.selective,
+            precision: self.tuning.precision(),
             chains: &self.chains,
             anchor: self.anchor,
             readouts: &self.readouts,
+            essential_readouts: self.essential_readouts,
             orbit: &self.orbit,
             cycle: Cycle { order: self.cycle_order, weights: &self.cycle_weights },
             redundant: self.redundant,
         }
     }
 
-    /// The plan as the core runs it, with its programs as tables.
+    /// The plan as the core runs it, with its programs as tables, and without its second template.
     pub(super) fn borrowed(&self) -> action::Plan<'_> {
-        action::Plan { layout: self.layout(), tapes: &self.tapes, compiled: None }
+        action::Plan { layout: self.layout(), tapes: &self.tapes, compiled: None, second: None }
     }
 
-    pub fn solve(&self, isa: Isa, count: usize, source: Source, sink: Sink) -> Retries {
-        action::solve(&self.borrowed(), isa, count, source, sink)
+    pub fn solve(
+        &self,
+        isa: Isa,
+        last: Stage,
+        count: usize,
+        source: Source,
+        sink: Sink,
+    ) -> Retries {
+        let second = self.second.as_ref().map(|second| second.borrowed());
+        action::solve(
+            &action::Plan { second: second.as_ref(), ..self.borrowed() },
+            isa,
+            last,
+            count,
+            source,
+            sink,
+        )
     }
 
     /// They are the same on every instruction set that fuses multiply-adds.
@@ -81,7 +97,7 @@ impl ActionPlan {
         action::solve_complex(&self.borrowed(), Isa::widest(), input)
     }
 
-    pub fn census(&self, input: &[f64]) -> Census {
-        action::census(&self.borrowed(), Isa::best(), input)
+    pub fn count_roots(&self, input: &[f64]) -> RootCount {
+        action::count_roots(&self.borrowed(), Isa::best(), input)
     }
 }

@@ -1,4 +1,6 @@
-//! What a plan's fast pass costs, in counted operations with fixed weights, so that choices are reproducible.
+//! What a plan's first attempt costs, in counted operations with fixed weights, so that choices are reproducible.
+
+use minsolve_core::action::{HIGHEST_CLOSED_FORM, Precision};
 
 use super::{ActionPlan, fronts};
 use crate::program::Program;
@@ -15,8 +17,10 @@ const SWAP_WEIGHTS: [(u32, f64); 3] = [(2, 1.8), (16, 1.3), (u32::MAX, 1.0)];
 const EXTENDED_OPERATIONS: usize = 15;
 /// Evaluations of a polynomial of degree `n` that finding one root takes, each of about `4 n` operations.
 const EVALUATIONS: usize = 12;
-/// Lazy polishing takes a step for about one vector of roots in this many.
-const LAZY_SHARE: usize = 4;
+/// A closed form and its check take about this many times `n (n - 1)` operations.
+const CLOSED_FORM: usize = 12;
+/// About one vector of roots in this many needs a step of polishing.
+const POLISHED: usize = 4;
 
 /// Operations by the kind of code that does them.
 struct Counts {
@@ -27,7 +31,7 @@ struct Counts {
 }
 
 impl ActionPlan {
-    /// Arithmetic operations for one instance on the fast pass, a multiply-add counting as one. It supposes
+    /// Arithmetic operations for one instance in the first attempt, a multiply-add counting as one. It supposes
     /// `1.5 sqrt(n)` real eigenvalues of `n`.
     pub fn operations(&self) -> usize {
         let Counts { programs, elimination, hessenberg, short_loops } = self.counts();
@@ -58,11 +62,10 @@ impl ActionPlan {
 
     fn counts(&self) -> Counts {
         let layout = self.layout();
-        let [prepare, unknowns, check, residuals, finish] =
+        let [prepare, unknowns, check, residuals, finish, _] =
             self.programs.each_ref().map(Program::operations);
         let (n, k, roots) = (layout.basis, layout.chains.len(), (9 * layout.basis / 4).isqrt());
-        let (checks, steps) =
-            if layout.lazy { (roots, roots.div_ceil(LAZY_SHARE)) } else { (0, roots) };
+        let steps = roots.div_ceil(POLISHED);
         let left = n + 1 - usize::from(layout.chains[0]);
         // Swaps fill the rows within chains.
         let dense = left * left * (2 * left + 3 * n) / 6;
@@ -71,22 +74,21 @@ impl ActionPlan {
         } else {
             dense.min(k * left * (left + n) / 2)
         };
-        let forms = 1 + usize::from(layout.compares_polynomials);
-        let polynomials = forms * n * n * n / 6 + (forms - 1) * (n + k) * n;
-        let sturm = n * n * if layout.precise_chain { 2 + EXTENDED_OPERATIONS } else { 4 };
-        let per_root = 4 * EVALUATIONS * n + k * n + k * k * k / 3;
+        // Each polynomial is formed twice, for the estimate of its error.
+        let weight = |from| if layout.precision >= from { EXTENDED_OPERATIONS } else { 1 };
+        let polynomials =
+            if k == 1 { n } else { n * n * n / 3 * weight(Precision::Polynomial) + k * n };
+        let (count, eigenvalue) = match n {
+            ..=HIGHEST_CLOSED_FORM => (CLOSED_FORM * n * (n - 1), 3 * n),
+            _ => (n * n * (3 + weight(Precision::Chain)), 4 * EVALUATIONS * n),
+        };
+        let per_root = eigenvalue + k * n + k * k * k / 3;
         let step = layout.equations * (layout.unknowns + 2).pow(2);
         Counts {
-            programs: [
-                prepare,
-                unknowns * roots,
-                check * checks,
-                residuals * steps,
-                finish * layout.orbit.len() * roots,
-            ],
+            programs: [prepare, unknowns * roots, check * roots, residuals * steps, finish * roots],
             elimination: self.elimination.operations + layout.reducible * layout.reducible * n / 2,
-            hessenberg: forms * hessenberg,
-            short_loops: polynomials + sturm + per_root * roots + step * steps,
+            hessenberg: 2 * hessenberg,
+            short_loops: polynomials + count + per_root * roots + step * steps,
         }
     }
 }

@@ -10,7 +10,7 @@ use super::search::{Elimination, Template};
 use crate::budget::Budget;
 use crate::graph::{Draw, Graph, Op, Problem};
 
-/// A template may gain one entry for every this many, which the fast pass then has to carry as zeros.
+/// A template may gain one entry for every this many, which every instance then has to carry as zeros.
 const ENTRIES_PER_ADDED: usize = 4;
 
 /// `template` for the unknowns less an origin that follows the inputs. `None` if it does not hold there with the shape

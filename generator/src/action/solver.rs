@@ -1,24 +1,26 @@
 //! A finished action-matrix solver, from a search or from a record: its plan, its figures and what to store.
 
 use minsolve_core::Isa;
+use minsolve_core::solver::Stage;
 
-use super::choose::{Choice, FINAL_STRIDE, TRIAL_SIZE, choose, finish_tuning, size};
+use super::choose::{Choice, choose, size};
 use super::lower::lower_with;
 use super::recentre::recentred;
 use super::search::{Template, search};
+use super::second::choose_second;
 use super::trial::{Trial, extra_passes};
 use super::tune::tune;
 use super::{ActionPlan, StoredPlan, lower};
 use crate::algebra::Analysis;
 use crate::budget::Budget;
 use crate::error::Result;
-use crate::figures::{ExactCount, Figures, Size, Subject, measure, share_found};
+use crate::figures::{Effort, ExactCount, Figures, Size, Subject, measure, share_found};
 use crate::graph::Problem;
 use crate::spec::Backend;
 
 /// Scenes that the smallest templates are measured on.
 const SCENES_FOR_SMALLEST: usize = 200;
-/// Finding all complex roots costs about this many fast passes.
+/// Finding all complex roots costs about this many first attempts.
 const COMPLEX_COST: usize = 150;
 /// While the measured ones are unreliable, up to this many finalists are measured, unless they find less than this share.
 const MOST_MEASURED: usize = 3;
@@ -41,46 +43,55 @@ pub fn search_and_choose(
 ) -> Result<Option<ActionSolver>> {
     let count = ExactCount::of(analysis);
     let candidates = search(problem, analysis, effort, small_only, budget)?;
-    let Some(Choice { finalists, trial, smallest: [smallest_basis_plan, smallest_plan] }) =
+    let Some(Choice { finalists, others, trial, smallest: [smallest_basis_plan, smallest_plan] }) =
         choose(problem, candidates, count.distinct, budget)?
     else {
         return Ok(None);
     };
     let mut best: Option<ActionSolver> = None;
     let found = |solver: &ActionSolver| solver.figures.accuracy.least_found();
-    // The trial takes the exhaustive pass to succeed, so a template that is noise even there only shows once it is measured.
+    let rank = |solver: &ActionSolver| match (
+        solver.figures.is_reliable(),
+        solver.figures.accuracy.round_numbers,
+    ) {
+        (true, Some(round)) => (true, round.found),
+        (is_reliable, _) => (is_reliable, found(solver)),
+    };
+    // The trial takes the rescue to succeed, so a template that is noise even there only shows once it is measured.
     for (template, mut plan) in finalists.into_iter().take(MOST_MEASURED) {
-        finish_tuning(problem, &mut plan, &trial);
-        // Rounding splits a real multiple root into complex ones, and only the exhaustive pass is sure to bring it back.
-        let careful = (count.distinct < count.solutions).then(|| plan.tuning.doubting_all());
-        for tuning in [Some(plan.tuning), careful].into_iter().flatten() {
-            let stored = StoredPlan {
-                plan: None,
-                tuning: Some(tuning),
-                smallest_basis_plan: smallest_basis_plan.clone(),
-                smallest_plan: smallest_plan.clone(),
-            };
-            let solver = replay(problem, template.clone(), stored, count, budget)?;
-            if solver.figures.is_reliable() {
-                return Ok(Some(solver));
-            }
-            best = best.filter(|best| found(best) >= found(&solver)).or(Some(solver));
-            if budget.was_hurried() {
-                return Ok(best);
-            }
+        let mut second = None;
+        if !budget.was_hurried() {
+            tune(&mut plan, &trial, 1, budget)?;
+            second = choose_second(&plan, &others, &trial, budget)?;
         }
+        let (second_plan, second_tuning) = second.unzip();
+        let stored = StoredPlan {
+            plan: None,
+            tuning: Some(plan.tuning),
+            second_plan,
+            second_tuning,
+            smallest_basis_plan: smallest_basis_plan.clone(),
+            smallest_plan: smallest_plan.clone(),
+        };
+        let solver = replay(problem, template, stored, count, budget)?;
+        if solver.figures.is_reliable() && solver.figures.finds_round_instances() {
+            return Ok(Some(solver));
+        }
+        best = best.filter(|best| rank(best) >= rank(&solver)).or(Some(solver));
         // Another template does not cure a formulation, or a sample, that misses this much.
-        if best.as_ref().is_some_and(|best| found(best) < WORTH_ANOTHER) {
+        if budget.was_hurried() || best.as_ref().is_some_and(|best| found(best) < WORTH_ANOTHER) {
             break;
         }
     }
     Ok(best)
 }
 
-/// The plan of a template for a problem with this many different `roots`, neither tuned nor measured.
+/// The plan of a template for a problem with this many different `roots`, with the second template and the tuning that
+/// are `stored`. It is not measured.
 pub fn rebuild(
     problem: &Problem,
     template: &Template,
+    stored: &StoredPlan,
     roots: usize,
     budget: &Budget,
 ) -> Result<ActionPlan> {
@@ -90,6 +101,14 @@ pub fn rebuild(
     let mut plan = lower_with(problem, elimination, about_an_origin);
     plan.roots = Some(roots);
     plan.monomials = template.in_words(problem);
+    plan.tuning = stored.current_tuning().unwrap_or(plan.tuning);
+    if let Some(template) = &stored.second_plan {
+        let second = lower(problem, template.instantiate(problem, budget)?);
+        let (tuning, monomials) =
+            (stored.second_tuning.unwrap_or(second.tuning), template.in_words(problem));
+        plan.second =
+            Some(Box::new(ActionPlan { tuning, monomials, roots: Some(roots), ..second }));
+    }
     Ok(plan)
 }
 
@@ -101,14 +120,10 @@ pub fn replay(
     count: ExactCount,
     budget: &Budget,
 ) -> Result<ActionSolver> {
-    let mut plan = rebuild(problem, &template, count.distinct, budget)?;
-    match stored.tuning.filter(|tuning| tuning.growth.is_some()) {
-        Some(tuning) => plan.tuning = tuning,
-        None => {
-            let trial = Trial::new(problem, &plan, TRIAL_SIZE);
-            tune(&mut plan, &trial, FINAL_STRIDE, budget)?;
-            finish_tuning(problem, &mut plan, &trial);
-        }
+    let mut plan = rebuild(problem, &template, &stored, count.distinct, budget)?;
+    if stored.current_tuning().is_none() {
+        let trial = Trial::new(problem, &plan);
+        tune(&mut plan, &trial, 1, budget)?;
     }
     let smallest = |template: &Option<Template>| -> Result<Option<Size>> {
         let Some(template) = template else { return Ok(None) };
@@ -138,8 +153,11 @@ pub fn replay(
 fn with_subject<R>(plan: &ActionPlan, count: ExactCount, body: impl FnOnce(&Subject) -> R) -> R {
     body(&Subject {
         solve: &|count, source, sink| {
-            extra_passes(plan.solve(Isa::widest(), count, source, sink)) as usize
-                * plan.operations()
+            let retries = plan.solve(Isa::widest(), Stage::Rescue, count, source, sink);
+            Effort {
+                retries: Some(retries),
+                operations: extra_passes(retries) as usize * plan.operations(),
+            }
         },
         solve_complex: &|input| plan.solve_complex(input),
         roots: count.distinct,

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use minsolve_core::action::Census;
+use minsolve_core::action::RootCount;
 use serde_json::{Value, json};
 
 use super::instance;
@@ -74,10 +74,10 @@ pub fn run(args: &Args) -> Result<()> {
         });
     }
     let mut report = json!({ "solutions": solutions });
-    let census = (solutions.is_empty() && !args.complex).then(|| solver.plan.census(&input));
-    if let Some(census) = &census {
-        let Census { complex, rejected, near_misses, .. } = *census;
-        report["why"] = json!({ "complex": complex, "failed_keep": rejected, "nearly_satisfied": near_misses, "message": explain(census).join("; ") });
+    let count = (solutions.is_empty() && !args.complex).then(|| solver.plan.count_roots(&input));
+    if let Some(count) = &count {
+        let RootCount { complex, rejected, near_misses, .. } = *count;
+        report["why"] = json!({ "complex": complex, "failed_keep": rejected, "nearly_satisfied": near_misses, "message": explain(count).join("; ") });
     }
     if args.sample.is_some() {
         report["input"] = instance::write(&solver.problem.inputs, |i| input[i].into());
@@ -88,7 +88,7 @@ pub fn run(args: &Args) -> Result<()> {
     let mut lines = report.get("input").map(|input| section("input", input)).unwrap_or_default();
     let kind = if args.complex { "complex" } else { "real" };
     lines.push(counted(solutions.len(), &format!("{kind} solution")));
-    lines.extend(census.iter().flat_map(explain).map(|reason| format!("  {reason}")));
+    lines.extend(count.iter().flat_map(explain).map(|reason| format!("  {reason}")));
     for (index, solution) in solutions.iter().enumerate() {
         lines.extend(section(&format!("solution {}", index + 1), solution));
     }
@@ -105,32 +105,32 @@ fn family<'a>(problem: &'a Problem, name: Option<&str>) -> Result<&'a Sample> {
 }
 
 /// Why an instance has no solution.
-fn explain(census: &Census) -> Vec<String> {
+fn explain(count: &RootCount) -> Vec<String> {
     let mut reasons = Vec::new();
-    if census.undefined {
+    if count.undefined {
         reasons.push(
             "the spec's expressions are not finite on this input, as after a division by zero"
                 .to_owned(),
         );
     }
-    if census.complex > 0 {
-        reasons.push(format!("{}, which --complex shows", counted(census.complex, "complex root")));
+    if count.complex > 0 {
+        reasons.push(format!("{}, which --complex shows", counted(count.complex, "complex root")));
     }
-    if census.rejected > 0 {
+    if count.rejected > 0 {
         reasons.push(format!(
             "{} failed `keep`, or gave a value that is not finite",
-            counted(census.rejected, "real root")
+            counted(count.rejected, "real root")
         ));
     }
-    if census.near_misses > 0 {
-        let residual = Some(census.least_residual).filter(|residual| residual.is_finite());
+    if count.near_misses > 0 {
+        let residual = Some(count.least_residual).filter(|residual| residual.is_finite());
         let residual = residual
             .map(|residual| format!(" (to {residual:.0e} of their terms)"))
             .unwrap_or_default();
         reasons.push(format!(
             "{} nearly satisfied the equations{residual}; with more equations than unknowns, \
              the inputs have to be consistent to about nine digits",
-            counted(census.near_misses, "real point")
+            counted(count.near_misses, "real point")
         ));
     }
     if reasons.is_empty() {

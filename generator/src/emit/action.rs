@@ -1,6 +1,6 @@
 //! The action-matrix part of a module: the layout's tables and the programs.
 
-use minsolve_core::action::{Front, Layout, PreciseTape, Symptoms};
+use minsolve_core::action::{self, Front, Layout, PreciseTape};
 use serde_json::{Value, json};
 
 use super::program::{bytes, function, list, number, tape_value};
@@ -8,10 +8,11 @@ use super::render;
 use crate::action::{ActionPlan, MOST_UNROLLED};
 use crate::program::Program;
 
-/// Up to this many operations, the fast pass is compiled for the problem's own sizes.
+/// Up to this many operations, the first attempt is compiled for the problem's own sizes.
 const MOST_SPECIALISED: usize = 20_000;
-/// Up to this many, a program is part of that fast pass instead of a call.
-const MOST_INLINED: usize = 150;
+/// Up to this many, a program is part of that code instead of a call. The second number is for a solver with a closed
+/// form, which is short enough for calls to matter.
+const MOST_INLINED: [usize; 2] = [150, 400];
 /// Blocks of working memory that may go on the stack: 40 KiB.
 const MOST_ON_STACK: usize = 640;
 
@@ -23,7 +24,7 @@ struct Routine {
     argument: &'static str,
 }
 
-const ROUTINES: [Routine; 5] = [
+const ROUTINES: [Routine; 6] = [
     Routine {
         variant: "Prepare",
         doc: "The values that all roots share, then the template's other entries.",
@@ -46,7 +47,12 @@ const ROUTINES: [Routine; 5] = [
     },
     Routine {
         variant: "Finish",
-        doc: "The solution, and whether it passes `nonzero` and `keep`.",
+        doc: "Each solution of a root and whether it passes `nonzero` and `keep`, then its size if it holds as stated.",
+        argument: "unknowns",
+    },
+    Routine {
+        variant: "Stated",
+        doc: "Whether a point that is no root of the rewriting satisfies the stated equations.",
         argument: "unknowns",
     },
 ];
@@ -59,7 +65,12 @@ pub fn source(plan: &ActionPlan) -> String {
         let unrolled =
             unrolled.filter(|function| function.registers == 0).map(|function| function.source);
         let registers = if unrolled.is_some() { 0 } else { tape.registers() };
-        let inline = program.operations() <= MOST_INLINED;
+        let inline = program.operations()
+            <= if plan.layout().basis <= action::HIGHEST_CLOSED_FORM {
+                MOST_INLINED[1]
+            } else {
+                MOST_INLINED[0]
+            };
         (
             registers,
             json!({ "variant": routine.variant, "name": name, "inline": inline, "unrolled": unrolled, "tape": precise_tape(tape) }),
@@ -75,8 +86,36 @@ pub fn source(plan: &ActionPlan) -> String {
         "registers": registers,
         "routines": routines,
         "recentred": plan.tapes.recentred.as_ref().map(precise_tape),
+        "stated": plan.tapes.stated.as_ref().map(|stated| json!({
+            "unknowns": stated.unknowns,
+            "equations": stated.equations,
+            "back_substitution": precise_tape(&stated.back_substitution),
+            "residuals": precise_tape(&stated.residuals),
+            "finish": precise_tape(&stated.finish),
+        })),
+        "second": plan.second.as_ref().map(|second| second_context(plan, second)),
     });
     render(minsolve_templates::ACTION, &context)
+}
+
+/// A second template is mostly left as tables. It shares the first one's programs on a root where they are the same.
+fn second_context(first: &ActionPlan, second: &ActionPlan) -> Value {
+    let [own, others] =
+        [second, first].map(|plan| plan.tapes.routines.each_ref().map(precise_tape));
+    let on_a_root = action::Routine::Check as usize;
+    let shares = own[on_a_root..] == others[on_a_root..];
+    let tape = |(index, (tape, routine)): (usize, (String, &Routine))| match shares
+        && index >= on_a_root
+    {
+        true => routine.variant.to_uppercase(),
+        false => tape,
+    };
+    json!({
+        "action": second.monomials.0,
+        "layout": fields(&second.layout()),
+        "tapes": own.into_iter().zip(&ROUTINES).enumerate().map(tape).collect::<Vec<_>>(),
+        "shares": shares,
+    })
 }
 
 fn precise_tape(PreciseTape { tape, constants }: &PreciseTape) -> String {
@@ -91,12 +130,6 @@ fn fields(layout: &Layout) -> Vec<String> {
             "Front {{ start: {start}, rows: {rows}, columns: {columns}, pivots: {pivots}, entries: {entries}, merges: {merges} }}"
         )
     };
-    let Symptoms { crowding, growth, amplification, mismatch, first_step } = layout
-        .alarms
-        .map(|alarm| if alarm.is_finite() { number(alarm) } else { "f64::INFINITY".to_owned() });
-    let alarms = format!(
-        "Symptoms {{ crowding: {crowding}, growth: {growth}, amplification: {amplification}, mismatch: {mismatch}, first_step: {first_step} }}"
-    );
     let places: Vec<u8> = layout.places.iter().flat_map(|place| place.to_le_bytes()).collect();
     // The largest template has fewer than 2^24 entries.
     let entries: Vec<u8> = layout
@@ -118,14 +151,11 @@ fn fields(layout: &Layout) -> Vec<String> {
         ("roots", format!("{:?}", layout.roots)),
         ("threshold", number(layout.threshold)),
         ("hessenberg_threshold", number(layout.hessenberg_threshold)),
-        ("precise_chain", layout.precise_chain.to_string()),
-        ("compares_polynomials", layout.compares_polynomials.to_string()),
-        ("alarms", alarms),
-        ("lazy", layout.lazy.to_string()),
-        ("selective", layout.selective.to_string()),
+        ("precision", format!("action::Precision::{:?}", layout.precision)),
         ("chains", list(layout.chains)),
         ("anchor", layout.anchor.to_string()),
         ("readouts", list(layout.readouts)),
+        ("essential_readouts", layout.essential_readouts.to_string()),
         ("orbit", list(layout.orbit)),
         (
             "cycle",

@@ -43,6 +43,9 @@ pub fn doc_lines(plan: &Plan) -> Vec<String> {
             ("Worst family of scenes", format!("`{}`, {}", family.name, family.tally))
         }),
     );
+    rows.extend(
+        accuracy.round_numbers.map(|tally| ("Regular roots of round instances", tally.to_string())),
+    );
     warnings
         .chain(rows.into_iter().map(|(label, value)| format!("| {label} | {value} |")))
         .collect()

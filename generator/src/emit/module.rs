@@ -24,9 +24,11 @@ pub struct Origin<'a> {
 
 pub fn module(problem: &Problem, plan: &Plan, origin: Origin) -> String {
     let (figures, scenes) = (&plan.record.figures, Scenes::new(problem));
-    let backend = match &plan.engine {
-        Engine::Action(plan) => action::source(plan),
-        Engine::Homotopy(plan) => homotopy::source(&problem.name, plan),
+    let (backend, back_substitution) = match &plan.engine {
+        Engine::Action(plan) => (action::source(plan), None),
+        Engine::Homotopy(plan) => {
+            (homotopy::source(&problem.name, plan), plan.back_substitution.as_ref())
+        }
     };
     let context = json!({
         "name": problem.name,
@@ -53,7 +55,7 @@ pub fn module(problem: &Problem, plan: &Plan, origin: Origin) -> String {
         "filters": !problem.keep.is_empty(),
         "draws": scenes.draws,
         "scene": tape_source("SCENE", &scenes.tape),
-        "way_back": plan.way_back.as_ref().map(|tape| tape_source("WAY_BACK", tape)),
+        "back_substitution": back_substitution.map(|tape| tape_source("BACK_SUBSTITUTION", tape)),
         "backend": backend,
         "self_test": figures::self_test(figures),
     });

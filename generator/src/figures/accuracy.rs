@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use minsolve_core::solver::Retries;
 use serde::{Deserialize, Serialize};
 
 /// The bounds are one-sided, and fail with this probability.
@@ -17,7 +18,7 @@ pub struct Tally {
     /// With 95% confidence, the true share is no less. A record of the first release lacks it.
     #[serde(default)]
     pub at_least: f64,
-    /// Scenes that were missed, but whose inputs do not determine the truth: their condition number is over 1e7.
+    /// Scenes that were missed, but whose inputs do not determine the truth: their condition number is over 1e8.
     #[serde(default, skip_serializing_if = "is_zero")]
     pub ill_conditioned: usize,
 }
@@ -42,6 +43,51 @@ pub struct Accuracy {
     pub all_roots: Option<Tally>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub families: Vec<FamilyTally>,
+    /// Scenes of the sample with round numbers for its random ones, on which no regular root was missed.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub round_numbers: Option<Tally>,
+    /// For an action matrix, on the sample.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub retries: Option<RetryShares>,
+}
+
+/// The shares of some scenes that failed the check.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct RetryShares {
+    /// At the first attempt.
+    pub retried: f64,
+    /// At every attempt in the working precision.
+    pub double_double: f64,
+    /// At every attempt.
+    pub rescued: f64,
+}
+
+/// What a tally counts.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Counted<'a> {
+    Sample,
+    AllRoots,
+    Family(&'a str),
+    RoundNumbers,
+}
+
+impl fmt::Display for Counted<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Counted::Sample => write!(f, "the truth"),
+            Counted::AllRoots => write!(f, "every real root"),
+            Counted::Family(name) => write!(f, "the truth of `{name}`"),
+            Counted::RoundNumbers => write!(f, "the regular roots of round instances"),
+        }
+    }
+}
+
+impl RetryShares {
+    pub fn new(Retries { retried, extended, rescued }: Retries, scenes: usize) -> Self {
+        let [retried, double_double, rescued] = [retried, extended, rescued]
+            .map(|count| (count as f64 / scenes as f64 * 1e4).round() / 1e4);
+        Self { retried, double_double, rescued }
+    }
 }
 
 fn is_zero(count: &usize) -> bool {
@@ -53,7 +99,7 @@ impl Tally {
     /// that has no others, so it leaves no doubt.
     pub fn new(scenes: usize, missed: usize, ill_conditioned: usize) -> Self {
         let judged = scenes - ill_conditioned;
-        let found = (judged - missed) as f64 / judged.max(1) as f64;
+        let found = if judged == 0 { 1.0 } else { (judged - missed) as f64 / judged as f64 };
         let at_least = if scenes == 1 { found } else { lower_bound(judged, missed) };
         // Rounded down, so that a miss never shows as 100%.
         let [found, at_least] = [found, at_least].map(|share| (share * 1e4 + 1e-9).floor() / 1e4);
@@ -130,6 +176,8 @@ impl Accuracy {
             median_log10_error,
             all_roots: None,
             families: Vec::new(),
+            round_numbers: None,
+            retries: None,
         }
     }
 
@@ -138,19 +186,22 @@ impl Accuracy {
         self.families.iter().min_by(|a, b| a.tally.found.total_cmp(&b.tally.found))
     }
 
-    /// The least share of any tally.
+    /// The least share of any tally of random scenes.
     pub fn least_found(&self) -> f64 {
-        self.tallies().map(|(_, tally)| tally.found).fold(1.0, f64::min)
+        let random = self.tallies().filter(|entry| entry.0 != Counted::RoundNumbers);
+        random.map(|(_, tally)| tally.found).fold(1.0, f64::min)
     }
 
-    /// Each tally, with words for what it counts.
-    pub fn tallies(&self) -> impl Iterator<Item = (String, Tally)> {
-        let all_roots = self.all_roots.map(|tally| ("every real root".to_owned(), tally));
-        let families = self
-            .families
-            .iter()
-            .map(|family| (format!("the truth of `{}`", family.name), family.tally));
-        std::iter::once(("the truth".to_owned(), self.sample)).chain(all_roots).chain(families)
+    /// Each tally, with what it counts.
+    pub fn tallies(&self) -> impl Iterator<Item = (Counted<'_>, Tally)> {
+        let all_roots = self.all_roots.map(|tally| (Counted::AllRoots, tally));
+        let families =
+            self.families.iter().map(|family| (Counted::Family(&family.name), family.tally));
+        let round_numbers = self.round_numbers.map(|tally| (Counted::RoundNumbers, tally));
+        std::iter::once((Counted::Sample, self.sample))
+            .chain(all_roots)
+            .chain(families)
+            .chain(round_numbers)
     }
 }
 

@@ -1,26 +1,28 @@
 //! Measures a solver by real calls on the spec's scenes. The number of scenes follows from counted work, and the
 //! arithmetic is the same on every processor that fuses multiply-adds, so the figures are reproducible.
 
-use minsolve_core::solver::{Sink, Source};
+use minsolve_core::solver::{Retries, Sink, Source};
 use minsolve_core::{ComplexRoot, Scene};
 use rayon::prelude::*;
 
-use super::accuracy::{Accuracy, FamilyTally, Tally};
-use super::reference::Reference;
+use super::accuracy::{Accuracy, FamilyTally, RetryShares, Tally};
+use super::reference::{Reference, Verdict};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::graph::{Problem, Sample};
 use crate::program::Scenes;
 
-/// Operations for the sample, for each family, and for comparing with all real roots.
+/// Operations for the sample, for each family, for comparing with all real roots, and for round scenes.
 const SAMPLE_WORK: usize = 2_400_000_000;
 const FAMILY_WORK: usize = 1_200_000_000;
 const ALL_ROOTS_WORK: usize = 1_600_000_000;
+const ROUND_WORK: usize = 600_000_000;
+const MOST_ROUND_SCENES: usize = 400;
 const MOST_SCENES: usize = 4000;
 const MOST_FAMILY_SCENES: usize = 2000;
 const MOST_ALL_ROOTS_SCENES: usize = 1000;
 const FEWEST_SCENES: usize = 2;
-/// Later passes never bring the number below this, so that one miss is not a share of over 1%.
+/// Retries never bring the number below this, so that one miss is not a share of over 1%.
 const FEWEST_WITH_RETRIES: usize = 104;
 /// Of a family's misses, as many are examined for their conditioning as this much work allows. The others count.
 const EXAMINING_WORK: usize = 8_000_000_000;
@@ -29,11 +31,19 @@ const PROBED: usize = 16;
 /// Each family is split among threads in this many parts.
 const PARTS: usize = 8;
 
+/// What solving some instances took beyond their usual cost.
+#[derive(Clone, Copy, Default)]
+pub struct Effort {
+    pub operations: usize,
+    /// `None` for a back end that has no such stages.
+    pub retries: Option<Retries>,
+}
+
 /// A solver under measurement. It should run on `Isa::widest`.
 pub struct Subject<'a> {
-    /// Solves a number of instances, and gives the operations that retries added to their usual cost.
-    pub solve: &'a (dyn Fn(usize, Source, Sink) -> usize + Sync),
-    /// Finds the complex roots of one.
+    /// Solves a number of instances.
+    pub solve: &'a (dyn Fn(usize, Source, Sink) -> Effort + Sync),
+    /// Finds the complex roots of one, in the unknowns that the spec states.
     pub solve_complex: &'a (dyn Fn(&[f64]) -> Vec<ComplexRoot> + Sync),
     /// How many different complex roots it finds on a general instance.
     pub roots: usize,
@@ -51,14 +61,19 @@ pub fn samples(problem: &Problem) -> impl Iterator<Item = (&str, &Sample)> {
 pub fn measure(problem: &Problem, subject: &Subject, budget: &Budget) -> Result<Accuracy> {
     let bench = Bench { problem, subject, reference: Reference::new(problem), budget };
     let scenes = bench.scenes(&problem.sample, SAMPLE_WORK, MOST_SCENES);
-    let errors = bench.errors(&scenes, false)?;
+    let (solutions, retries) = bench.solve(&scenes)?;
+    let errors = bench.errors(&scenes, &solutions)?;
     let sample = bench.tally(&scenes, &errors)?;
     // Complex roots that come from the same paths as the real ones confirm nothing.
     let all_roots = match scenes[0].has_truth() && bench.has_retries() {
         true => {
             let count =
                 (ALL_ROOTS_WORK / subject.complex_cost).clamp(FEWEST_SCENES, MOST_ALL_ROOTS_SCENES);
-            let errors = bench.errors(&scenes[..count.min(scenes.len())], true)?;
+            let errors = bench.each(
+                &scenes[..count.min(scenes.len())],
+                &solutions,
+                |scene, solutions| bench.against_complex_roots(&scene.input, solutions),
+            )?;
             Some(Tally::new(
                 errors.len(),
                 errors.iter().filter(|&&error| error >= Scene::FOUND).count(),
@@ -69,11 +84,12 @@ pub fn measure(problem: &Problem, subject: &Subject, budget: &Budget) -> Result<
     };
     let mut families = Vec::new();
     for (name, sample) in samples(problem).skip(1) {
-        let scenes = bench.scenes(sample, FAMILY_WORK, MOST_FAMILY_SCENES);
-        let tally = bench.tally(&scenes, &bench.errors(&scenes, false)?)?;
+        let tally = bench.family(sample, MOST_FAMILY_SCENES)?;
         families.push(FamilyTally { name: name.to_owned(), tally });
     }
-    Ok(Accuracy { sample, all_roots, families, ..Accuracy::of(&errors) })
+    let (round_numbers, retries) =
+        (bench.round()?, retries.map(|retries| RetryShares::new(retries, scenes.len())));
+    Ok(Accuracy { sample, all_roots, families, round_numbers, retries, ..Accuracy::of(&errors) })
 }
 
 /// The share that is found of at most `most` scenes of the sample.
@@ -84,9 +100,11 @@ pub fn share_found(
     budget: &Budget,
 ) -> Result<f64> {
     let bench = Bench { problem, subject, reference: Reference::new(problem), budget };
-    let scenes = bench.scenes(&problem.sample, FAMILY_WORK, most);
-    Ok(bench.tally(&scenes, &bench.errors(&scenes, false)?)?.found)
+    Ok(bench.family(&problem.sample, most)?.found)
 }
+
+/// Those of one scene.
+type Solutions = Vec<Vec<f64>>;
 
 struct Bench<'a> {
     problem: &'a Problem,
@@ -111,37 +129,80 @@ impl Bench<'_> {
         let fewest = if self.has_retries() { FEWEST_WITH_RETRIES } else { PROBED };
         if count > fewest {
             let source = |index: usize, flat: &mut [f64]| flat.copy_from_slice(&drawn[index].input);
-            let extra = (self.subject.solve)(PROBED, &source, &mut |_, _| {}) / PROBED;
+            let extra = (self.subject.solve)(PROBED, &source, &mut |_, _| {}).operations / PROBED;
             drawn.truncate((work / (cost + extra).max(1)).max(fewest));
         }
         drawn
     }
 
-    /// The error on each scene: that of the solution nearest to its truth, or else against `all_roots`.
-    fn errors(&self, scenes: &[Scene], all_roots: bool) -> Result<Vec<f64>> {
+    fn family(&self, sample: &Sample, most: usize) -> Result<Tally> {
+        let scenes = self.scenes(sample, FAMILY_WORK, most);
+        self.tally(&scenes, &self.errors(&scenes, &self.solve(&scenes)?.0)?)
+    }
+
+    /// The sample with round numbers for its random ones. `None` if it has none, or is never defined for those.
+    fn round(&self) -> Result<Option<Tally>> {
+        let sample = Scenes::new(self.problem);
+        let count =
+            (ROUND_WORK / self.subject.complex_cost.max(1)).clamp(FEWEST_SCENES, MOST_ROUND_SCENES);
+        let seeds = 0..if sample.draws.is_empty() { 0 } else { 2 * MOST_ROUND_SCENES as u64 };
+        let scenes: Vec<Scene> =
+            seeds.filter_map(|seed| sample.draw_round(seed)).take(count).collect();
+        if scenes.is_empty() {
+            return Ok(None);
+        }
+        let verdicts = self.each(&scenes, &self.solve(&scenes)?.0, |scene, solutions| {
+            self.reference
+                .judge_round(scene, solutions, &|| (self.subject.solve_complex)(&scene.input))
+        })?;
+        if std::env::var_os("MINSOLVE_TRACE").is_some() {
+            for (scene, _) in scenes.iter().zip(&verdicts).filter(|pair| *pair.1 == Verdict::Missed)
+            {
+                eprintln!("missed the round instance {:?}", scene.input);
+            }
+        }
+        let count = |wanted| verdicts.iter().filter(|&&verdict| verdict == wanted).count();
+        Ok(Some(Tally::new(scenes.len(), count(Verdict::Missed), count(Verdict::SetAside))))
+    }
+
+    /// The solutions of each scene, and the retries that they took.
+    fn solve(&self, scenes: &[Scene]) -> Result<(Vec<Solutions>, Option<Retries>)> {
         let part = |scenes: &[Scene]| {
             self.check_time()?;
             let mut solutions = vec![Vec::new(); scenes.len()];
             let source =
                 |index: usize, flat: &mut [f64]| flat.copy_from_slice(&scenes[index].input);
-            (self.subject.solve)(scenes.len(), &source, &mut |index, flat| {
+            let effort = (self.subject.solve)(scenes.len(), &source, &mut |index, flat| {
                 solutions[index].push(flat.to_vec())
             });
-            let error = |(scene, solutions): (&Scene, &Vec<Vec<f64>>)| match scene.has_truth()
-                && !all_roots
-            {
-                true => Ok(self.reference.nearest(&scene.truth, solutions)),
-                false => {
-                    self.check_time().map(|()| self.against_complex_roots(&scene.input, solutions))
-                }
-            };
-            scenes.iter().zip(&solutions).map(error).collect::<Result<Vec<f64>>>()
+            Ok((solutions, effort.retries))
         };
-        Ok(scenes
-            .par_chunks(scenes.len().div_ceil(PARTS))
-            .map(part)
-            .collect::<Result<Vec<_>>>()?
-            .concat())
+        let parts = scenes.par_chunks(scenes.len().div_ceil(PARTS)).map(part);
+        let (mut solutions, mut retries) = (Vec::new(), None);
+        for (part, part_retries) in parts.collect::<Result<Vec<_>>>()? {
+            solutions.extend(part);
+            part_retries.into_iter().for_each(|part| *retries.get_or_insert_default() += part);
+        }
+        Ok((solutions, retries))
+    }
+
+    /// What `judge` says of each scene with its solutions.
+    fn each<T: Send>(
+        &self,
+        scenes: &[Scene],
+        solutions: &[Solutions],
+        judge: impl Fn(&Scene, &Solutions) -> T + Sync,
+    ) -> Result<Vec<T>> {
+        let judged = |(scene, solutions)| self.check_time().map(|()| judge(scene, solutions));
+        scenes.par_iter().zip(solutions).map(judged).collect()
+    }
+
+    /// The error on each scene: that of the solution nearest to its truth, or else against its complex roots.
+    fn errors(&self, scenes: &[Scene], solutions: &[Solutions]) -> Result<Vec<f64>> {
+        self.each(scenes, solutions, |scene, solutions| match scene.has_truth() {
+            true => self.reference.nearest(&scene.truth, solutions),
+            false => self.against_complex_roots(&scene.input, solutions),
+        })
     }
 
     /// Once all complex roots are there, and each has passed the residual check, they are certain. The error is then
@@ -165,19 +226,21 @@ impl Bench<'_> {
             .map(|pair| pair.0)
             .collect();
         let examined =
-            &missed[..missed.len().min(EXAMINING_WORK / (2 * self.subject.complex_cost.max(1)))];
+            &missed[..missed.len().min(EXAMINING_WORK / self.subject.complex_cost.max(1))];
         let is_ill = |scene: &&Scene| {
             self.check_time()?;
             Ok(usize::from(
                 scene.has_truth()
-                    && self.reference.is_ill_conditioned(scene, self.subject.solve_complex),
+                    && self.reference.is_ill_conditioned(&scene.input, &scene.truth, &|| {
+                        (self.subject.solve_complex)(&scene.input)
+                    }),
             ))
         };
         let ill_conditioned = examined.par_iter().map(is_ill).sum::<Result<usize>>()?;
         Ok(Tally::new(scenes.len(), missed.len() - ill_conditioned, ill_conditioned))
     }
 
-    /// Where the complex roots cost no more than the real ones they come from the same paths, and there is no other pass.
+    /// Where the complex roots cost no more than the real ones they come from the same paths, and there is no rescue.
     fn has_retries(&self) -> bool {
         self.subject.complex_cost > self.subject.solve_cost
     }

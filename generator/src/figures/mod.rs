@@ -1,13 +1,14 @@
 //! What is counted and measured of a solver, whichever back end it has.
 
 mod accuracy;
+mod equations;
 mod measure;
 mod reference;
 mod report;
 
 pub use accuracy::Accuracy;
-pub use measure::{Subject, measure, samples, share_found};
-pub use reference::Reference;
+pub use measure::{Effort, Subject, measure, samples, share_found};
+pub use reference::{Reference, Verdict};
 use serde::{Deserialize, Serialize};
 
 use crate::algebra::Analysis;

@@ -1,12 +1,14 @@
 //! The figures in words: for `analyze`, as warnings, and as changes from a record.
 
-use super::accuracy::percent;
+use super::accuracy::{Counted, RetryShares, Tally, percent};
 use super::{Figures, Size};
 
 /// A solver that finds a smaller share of any kind of scene is not reliable.
 const RELIABLE: f64 = 0.99;
 /// Every real root includes far and ill-conditioned ones, which hardly matter; so a smaller share will do there.
 const RELIABLE_FOR_ALL_ROOTS: f64 = 0.95;
+/// It is worth a warning if a larger share of the sample or of a family is ill-conditioned, and so not judged.
+const FEW_SET_ASIDE: f64 = 0.01;
 
 /// A figure that differs from the one on record.
 pub struct Change {
@@ -16,28 +18,32 @@ pub struct Change {
 }
 
 impl Figures {
-    /// Whether it was measured to find its scenes.
+    /// Whether it was measured to find its random scenes. Another template or back end may do that better.
     pub fn is_reliable(&self) -> bool {
-        self.shortfalls().next().is_none()
+        let Tally { scenes, ill_conditioned, .. } = self.accuracy.sample;
+        let mut random = self.accuracy.tallies().filter(|entry| entry.0 != Counted::RoundNumbers);
+        2 * ill_conditioned <= scenes
+            && random.all(|(counted, tally)| tally.found >= least_share(counted))
+    }
+
+    /// The same for its round instances.
+    pub fn finds_round_instances(&self) -> bool {
+        self.accuracy.round_numbers.is_none_or(|tally| tally.found >= RELIABLE)
     }
 
     /// Reasons not to rely on the solver; one sentence each.
     pub fn warnings(&self) -> Vec<String> {
-        self.omissions.iter().cloned().chain(self.shortfalls()).collect()
-    }
-
-    fn shortfalls(&self) -> impl Iterator<Item = String> {
-        let all_roots = self.accuracy.all_roots.is_some();
-        self.accuracy.tallies().enumerate().filter_map(move |(index, (what, tally))| {
-            let least = if all_roots && index == 1 { RELIABLE_FOR_ALL_ROOTS } else { RELIABLE };
-            if tally.found < least {
-                return Some(format!("it is not reliable: it finds {what} on {tally}"));
+        let mut warnings = self.omissions.clone();
+        for (counted, tally @ Tally { scenes, ill_conditioned: ill, .. }) in self.accuracy.tallies()
+        {
+            if tally.found < least_share(counted) {
+                warnings.push(format!("it is not reliable: it finds {counted} on {tally}"));
+            } else if counted != Counted::RoundNumbers && ill as f64 > FEW_SET_ASIDE * scenes as f64
+            {
+                warnings.push(format!("the inputs do not determine {counted} on {ill} of {scenes} scenes, which were missed and set aside"));
             }
-            let (ill, scenes) = (tally.ill_conditioned, tally.scenes);
-            (index == 0 && 2 * ill > scenes).then(|| {
-                format!("the inputs do not determine the truth on {ill} of {scenes} scenes")
-            })
-        })
+        }
+        warnings
     }
 
     /// What `analyze` prints after the count.
@@ -66,6 +72,21 @@ impl Figures {
         let families = self.accuracy.families.iter().enumerate();
         lines.extend(families.map(|(index, f)| {
             (if index == 0 { "scenes" } else { "" }, format!("{}: {}", f.name, f.tally))
+        }));
+        lines.extend(
+            self.accuracy
+                .round_numbers
+                .map(|tally| ("round input", format!("every regular root on {tally}"))),
+        );
+        lines.extend(self.accuracy.retries.map(|RetryShares { retried, rescued, .. }| {
+            (
+                "retries",
+                format!(
+                    "{} of the sample's scenes, and {} need the rescue",
+                    percent(retried),
+                    percent(rescued)
+                ),
+            )
         }));
         lines.extend(self.warnings().into_iter().map(|warning| ("warning", warning)));
         lines.into_iter().map(|(label, text)| format!("  {label:11} {text}")).collect()
@@ -111,8 +132,46 @@ impl Figures {
                 );
             }
         }
+        if let (Some(old), Some(new)) = (old.accuracy.retries, self.accuracy.retries) {
+            for (what, old, new) in [
+                ("scenes retried", old.retried, new.retried),
+                ("scenes in double-double", old.double_double, new.double_double),
+                ("scenes rescued", old.rescued, new.rescued),
+            ] {
+                compare(what, percent(old), percent(new), new > old);
+            }
+        }
         let [before, now] = [old, self].map(|figures| figures.omissions.len());
         compare("kinds of roots left out", before.to_string(), now.to_string(), now > before);
         changes
+    }
+}
+
+fn least_share(counted: Counted) -> f64 {
+    if counted == Counted::AllRoots { RELIABLE_FOR_ALL_ROOTS } else { RELIABLE }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::figures::{Accuracy, ExactCount};
+    use crate::spec::Backend;
+
+    #[test]
+    fn a_miss_on_round_instances_is_a_warning_but_no_reason_for_another_back_end() {
+        let figures = |missed| {
+            let accuracy = Accuracy {
+                round_numbers: Some(Tally::new(400, missed, 200)),
+                ..Accuracy::of(&[0.0])
+            };
+            Figures::new(
+                ExactCount { solutions: 2, distinct: 2 },
+                Backend::ActionMatrix,
+                1,
+                accuracy,
+            )
+        };
+        assert!(figures(0).warnings().is_empty() && figures(10).is_reliable());
+        assert!(figures(10).warnings()[0].contains("round instances on 95% of 200 scenes"));
     }
 }

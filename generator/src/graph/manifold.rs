@@ -15,6 +15,8 @@ use crate::spec::ValueKind;
 const TIE: i128 = 1_000_000_000;
 /// The denominator of a weight in general position: a prime, so that round inputs do not cancel it.
 const WEIGHT_UNIT: i128 = 1009;
+/// The first constraints of a rotation say that its columns are orthonormal.
+const GRAM_ENTRIES: usize = 6;
 
 /// One unknown of a kind, or one entry of an array of angles.
 #[derive(Clone, Debug, PartialEq)]
@@ -37,6 +39,17 @@ impl Manifold {
         };
         let total = graph.dot(x, &values);
         vec![graph.sub(total, Node::ONE)]
+    }
+
+    /// Constraints with the same solutions, for numerical work: a rotation is orthogonal, with determinant 1.
+    pub fn fewest_constraints(&self, graph: &mut Graph) -> Vec<Node> {
+        let mut constraints = self.constraints(graph);
+        if self.kind == ValueKind::Rotation {
+            constraints.truncate(GRAM_ENTRIES);
+            let determinant = graph.determinant(3, |row, col| self.coordinates[3 * row + col]);
+            constraints.push(graph.sub(determinant, Node::ONE));
+        }
+        constraints
     }
 }
 

@@ -22,8 +22,8 @@ pub use language::build;
 pub use manifold::Manifold;
 pub use node::{Graph, Kernel, Node, Op, Rational};
 pub use problem::{
-    Condition, Draw, Field, Problem, Sample, SceneFamily, entry_name, flatten, monomial_text,
-    ranges,
+    Condition, Draw, Field, Problem, Sample, SceneFamily, Stated, entry_name, flatten,
+    monomial_text, ranges,
 };
 
 use crate::budget::Budget;

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use minsolve_core::random::Rng;
 
@@ -107,8 +108,22 @@ pub struct Problem {
     pub sample: Sample,
     pub families: Vec<SceneFamily>,
     pub estimation: Option<Estimation>,
+    /// The problem that this one is a rewriting of.
+    pub stated: Option<Stated>,
     /// Where the spec lists its equations, for verdicts on the system as a whole.
     pub(crate) place: Place,
+}
+
+/// A problem as its spec states it, seen from a rewriting. The rewriting's graph has all its nodes.
+#[derive(Clone, Debug)]
+pub struct Stated {
+    pub problem: Arc<Problem>,
+    /// Its equations without the constraints of its manifolds, and without any that vanish identically.
+    pub equations: Vec<Node>,
+    /// The value of each of its scalar unknowns, in those of the rewriting.
+    pub values: Vec<Node>,
+    /// Whether every root of the rewriting with finite `values` is one of it, for any inputs.
+    pub follows: bool,
 }
 
 /// The nodes of `fields`, one after another.

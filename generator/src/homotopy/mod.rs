@@ -26,11 +26,12 @@ mod units;
 
 use std::path::{Path, PathBuf};
 
-use minsolve_core::Isa;
 use minsolve_core::homotopy::internal::{
     Cache, Evidence, Inspector, Plan, Scenes, StartSystem, System, Workers,
 };
+use minsolve_core::program::Tape;
 use minsolve_core::random::Rng;
+use minsolve_core::{ComplexRoot, Isa};
 
 use self::family::Family;
 use self::journal::Journal;
@@ -39,11 +40,12 @@ use self::search::Search;
 pub use self::tables::Routines;
 use crate::budget::Budget;
 use crate::error::{Error, Result};
-use crate::figures::{self, Accuracy, ExactCount, Figures, Subject};
+use crate::figures::{self, Accuracy, Effort, ExactCount, Figures, Subject};
 use crate::files;
-use crate::graph::{Op, Problem, flatten};
+use crate::graph::{Node, Op, Problem, flatten};
 use crate::program::Program;
 use crate::program::finish::{finish, shared_values};
+use crate::program::stated::satisfies_stated;
 use crate::spec::Backend;
 
 /// The extension of a start system's file.
@@ -64,6 +66,28 @@ pub struct HomotopyPlan {
     solver: Plan,
     /// What the solver's hottest tables were assembled from, for the emitter to unroll.
     pub routines: Routines,
+    /// From the inputs and the unknowns of a rewriting to those of the spec.
+    pub back_substitution: Option<Tape>,
+}
+
+impl HomotopyPlan {
+    fn new(problem: &Problem, solver: Plan, routines: Routines) -> Self {
+        let arguments = [&flatten(&problem.inputs)[..], &flatten(&problem.unknowns)];
+        let back_substitution = problem
+            .stated
+            .as_ref()
+            .map(|stated| Program::new(&problem.graph, &arguments, &stated.values).tape());
+        Self { solver, routines, back_substitution }
+    }
+
+    /// All complex roots, in the unknowns of the spec.
+    pub fn stated_roots(&self, input: &[f64], isa: Isa) -> Vec<ComplexRoot> {
+        let roots = self.solver.solve_complex(input, isa);
+        match &self.back_substitution {
+            Some(tape) => ComplexRoot::restate(roots, tape, input),
+            None => roots,
+        }
+    }
 }
 
 impl std::ops::Deref for HomotopyPlan {
@@ -168,7 +192,8 @@ pub fn plan(
             )?
         }
     };
-    let (start, operations) = (plan.start(), prepared.routines.operations());
+    let plan = HomotopyPlan::new(problem, plan, prepared.routines);
+    let (start, operations) = (plan.start(), plan.routines.operations());
     let count =
         exact.unwrap_or(ExactCount { solutions: start.solutions, distinct: start.solutions });
     let accuracy = measure(problem, &plan, operations, budget)?;
@@ -179,7 +204,7 @@ pub fn plan(
         omissions: omissions::omissions(start, plan.capacity, exact),
         ..Figures::new(count, Backend::Homotopy, operations, accuracy)
     };
-    Ok((HomotopyPlan { solver: plan, routines: prepared.routines }, figures))
+    Ok((plan, figures))
 }
 
 /// The plan with the start system in `folder`, whose roots were verified when it was put there.
@@ -188,7 +213,7 @@ pub fn restore(problem: &Problem, folder: &Path, budget: &Budget) -> Result<Homo
     let bytes = files::read_bytes(&start_file(folder, problem), MAX_MEGABYTES)?;
     let start = StartSystem::decode(&bytes).map_err(Error::new)?;
     prepared.search(0).check_origin(&start)?;
-    Ok(HomotopyPlan { solver: prepared.plan(start)?, routines: prepared.routines })
+    Ok(HomotopyPlan::new(problem, prepared.plan(start)?, prepared.routines))
 }
 
 fn start_file(folder: &Path, problem: &Problem) -> PathBuf {
@@ -196,15 +221,21 @@ fn start_file(folder: &Path, problem: &Problem) -> PathBuf {
 }
 
 /// The accuracy of complete solves, whose Newton steps have this many `operations`.
-fn measure(problem: &Problem, plan: &Plan, operations: usize, budget: &Budget) -> Result<Accuracy> {
+fn measure(
+    problem: &Problem,
+    plan: &HomotopyPlan,
+    operations: usize,
+    budget: &Budget,
+) -> Result<Accuracy> {
     let (paths, step) = (plan.start().roots.len(), operations + STEP_OVERHEAD);
     let cost = paths * step * CHARGED_STEPS;
     let subject = Subject {
         solve: &|count, source, sink| {
             let steps = plan.run_counting_steps(Isa::widest(), count, source, sink);
-            steps.saturating_sub(count * paths * USUAL_STEPS) * step * CHARGED_STEPS / USUAL_STEPS
+            let extra = steps.saturating_sub(count * paths * USUAL_STEPS);
+            Effort { operations: extra * step * CHARGED_STEPS / USUAL_STEPS, retries: None }
         },
-        solve_complex: &|input| plan.solve_complex(input, Isa::widest()),
+        solve_complex: &|input| plan.stated_roots(input, Isa::widest()),
         roots: plan.start().solutions,
         solve_cost: cost,
         complex_cost: cost,
@@ -295,7 +326,11 @@ impl<'a> Prepared<'a> {
             start.fast = self.search(0).anchors(start.roots.len())?;
         }
         let (problem, mut graph) = (self.problem, self.family.graph.clone());
-        let results = finish(problem, &mut graph);
+        let mut results = finish(problem, &mut graph);
+        if let Some(is_kept) = results.last_mut() {
+            let is_stated_root = satisfies_stated(problem, &mut graph);
+            *is_kept = graph.select(is_stated_root, *is_kept, Node::ZERO);
+        }
         let shared = shared_values(&graph, &results);
         let prepared = [&self.family.parameters[..], &shared].concat();
         let mut inspector = Inspector::new(&self.system, &start.parameters);

@@ -100,8 +100,10 @@ impl Planner<'_> {
         if count.solutions > MOST_SOLUTIONS {
             let reason = format!("{} solutions are too many for a small template", count.solutions);
             let tracked = self.homotopy(reason, Some(count));
-            let is_complete =
-                tracked.as_ref().is_ok_and(|plan| plan.record.figures.warnings().is_empty());
+            let is_complete = tracked
+                .as_ref()
+                .map(|plan| &plan.record.figures)
+                .is_ok_and(|figures| figures.omissions.is_empty() && figures.is_reliable());
             if is_complete || count.solutions > MOST_SOLUTIONS_AS_FALLBACK || budget.is_spent() {
                 return tracked;
             }
@@ -165,7 +167,7 @@ impl Planner<'_> {
             Figures { reason, ..figures },
             stored,
         );
-        Plan { engine: Engine::Action(Box::new(plan)), record, way_back: None }
+        Plan { engine: Engine::Action(Box::new(plan)), record }
     }
 
     fn homotopy(&self, reason: String, exact: Option<ExactCount>) -> Result<Plan> {
@@ -173,6 +175,6 @@ impl Planner<'_> {
             homotopy::plan(self.systems.for_paths, reason, exact, self.storage, self.budget)?;
         let record =
             Record::new(self.systems.for_paths.hash, self.effort, figures, StoredPlan::default());
-        Ok(Plan { engine: Engine::Homotopy(Box::new(plan)), record, way_back: None })
+        Ok(Plan { engine: Engine::Homotopy(Box::new(plan)), record })
     }
 }

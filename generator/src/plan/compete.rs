@@ -112,7 +112,7 @@ impl Contest<'_> {
         };
         let system = |derived: &Derived| match derived.is_stated() {
             true => self.problem.clone(),
-            false => derived.finish().0,
+            false => derived.finish(),
         };
         let templated = scaled.as_ref().unwrap_or(derived);
         let systems = Systems { for_paths: &system(derived), for_templates: &system(templated) };
@@ -139,7 +139,7 @@ impl Contest<'_> {
             }
             budget.progress(|| format!("{}: comparing reformulations", problem.name));
             if let Some(confirmed) = reformulate::confirm(&candidate, count, budget)? {
-                field.enter(&confirmed.derived.finish().0, confirmed, budget)?;
+                field.enter(&confirmed.derived.finish(), confirmed, budget)?;
             }
         }
         if !field.list.is_empty()

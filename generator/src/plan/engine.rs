@@ -1,16 +1,12 @@
 //! A finished plan, and running it without compiling.
 
-use minsolve_core::action::Census;
-use minsolve_core::program::Tape;
-use minsolve_core::solver::{Sink, Source};
+use minsolve_core::action::RootCount;
+use minsolve_core::solver::{Retries, Sink, Source, Stage};
 use minsolve_core::{ComplexRoot, Isa};
 
 use super::record::Record;
 use crate::action::ActionPlan;
 use crate::homotopy;
-
-/// An imaginary part this small beside the largest unknown is rounding.
-const REAL: f64 = 1e-9;
 
 /// A back end's tables and programs.
 #[derive(Clone, Debug)]
@@ -24,8 +20,6 @@ pub enum Engine {
 pub struct Plan {
     pub engine: Engine,
     pub record: Record,
-    /// From the inputs and the unknowns of a reformulation to those of the spec.
-    pub way_back: Option<Tape>,
 }
 
 impl Plan {
@@ -45,41 +39,42 @@ impl Plan {
         }
     }
 
-    pub fn solve(&self, isa: Isa, count: usize, source: Source, sink: Sink) {
+    /// Takes `count` instances as far as the `last` stage.
+    pub fn solve(
+        &self,
+        isa: Isa,
+        last: Stage,
+        count: usize,
+        source: Source,
+        sink: Sink,
+    ) -> Retries {
         match &self.engine {
-            Engine::Action(plan) => _ = plan.solve(isa, count, source, sink),
+            Engine::Action(plan) => return plan.solve(isa, last, count, source, sink),
             Engine::Homotopy(plan) => plan.run(isa, count, source, sink),
         }
+        Retries::default()
     }
 
     /// What became of the roots of an instance that has no solution.
-    pub fn census(&self, input: &[f64]) -> Census {
+    pub fn count_roots(&self, input: &[f64]) -> RootCount {
         let plan = match &self.engine {
-            Engine::Action(plan) => return plan.census(input),
+            Engine::Action(plan) => return plan.count_roots(input),
             Engine::Homotopy(plan) => plan,
         };
-        let is_real = |root: &ComplexRoot| {
-            let size = root.unknowns.iter().map(|z| z.re.abs()).fold(0.0, f64::max);
-            root.unknowns.iter().all(|z| z.im.abs() <= REAL * size)
-        };
         let (real, complex): (Vec<_>, Vec<_>) =
-            plan.solve_complex(input, Isa::best()).into_iter().partition(is_real);
-        Census {
+            plan.solve_complex(input, Isa::best()).into_iter().partition(ComplexRoot::is_real);
+        RootCount {
             complex: complex.len(),
             rejected: real.len(),
             least_residual: f64::INFINITY,
-            ..Census::default()
+            ..RootCount::default()
         }
     }
 
     pub fn solve_complex(&self, input: &[f64]) -> Vec<ComplexRoot> {
-        let roots = match &self.engine {
+        match &self.engine {
             Engine::Action(plan) => plan.solve_complex(input),
-            Engine::Homotopy(plan) => plan.solve_complex(input, Isa::best()),
-        };
-        match &self.way_back {
-            Some(way_back) => ComplexRoot::restate(roots, way_back, input),
-            None => roots,
+            Engine::Homotopy(plan) => plan.stated_roots(input, Isa::best()),
         }
     }
 }

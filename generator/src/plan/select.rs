@@ -10,9 +10,8 @@ use crate::action;
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::figures::ExactCount;
-use crate::graph::{Problem, flatten};
+use crate::graph::Problem;
 use crate::homotopy::{self, Storage};
-use crate::program::Program;
 use crate::reformulate::{self, Derived};
 use crate::spec::Backend;
 use crate::words::counted;
@@ -76,7 +75,7 @@ pub fn plan_after_counting(
     if let Some(plan) =
         entry.as_ref().filter(|_| !request.search).and_then(|e| restore(problem, e, budget))
     {
-        return with_way_back(problem, plan, budget);
+        return Ok(plan);
     }
     if request.provisional {
         budget.allow_hurry();
@@ -88,7 +87,7 @@ pub fn plan_after_counting(
     } else if let Some(entry) = entry.filter(|_| !request.search) {
         entry.write(&plan);
     }
-    with_way_back(problem, plan, budget)
+    Ok(plan)
 }
 
 fn recorded_or_new(
@@ -139,7 +138,7 @@ pub fn derivation(problem: &Problem, record: &Record, budget: &Budget) -> Result
 /// The system that the plan of `record` solves.
 pub fn system(problem: &Problem, record: &Record, budget: &Budget) -> Result<Problem> {
     match record.reformulation {
-        Some(_) => Ok(derivation(problem, record, budget)?.finish().0),
+        Some(_) => Ok(derivation(problem, record, budget)?.finish()),
         None => Ok(problem.clone()),
     }
 }
@@ -157,24 +156,13 @@ fn restore(problem: &Problem, entry: &Entry, budget: &Budget) -> Option<Plan> {
     let system = system(problem, &record, budget).ok()?;
     let engine = match &record.action.plan {
         Some(template) => {
-            let mut plan =
-                action::rebuild(&system, template, record.figures.distinct, budget).ok()?;
-            plan.tuning = record.action.tuning?;
+            record.action.current_tuning()?;
+            let plan =
+                action::rebuild(&system, template, &record.action, record.figures.distinct, budget)
+                    .ok()?;
             Engine::Action(Box::new(plan))
         }
         None => Engine::Homotopy(Box::new(homotopy::restore(&system, &entry.folder, budget).ok()?)),
     };
-    Some(Plan { engine, record, way_back: None })
-}
-
-/// Lets a reformulated plan give its complex roots in the unknowns of the spec.
-fn with_way_back(problem: &Problem, mut plan: Plan, budget: &Budget) -> Result<Plan> {
-    if plan.record.reformulation.is_some() {
-        let unhurried = Budget::new(budget.limits, false);
-        let (system, stated) = derivation(problem, &plan.record, &unhurried)?.finish();
-        let arguments = [flatten(&system.inputs), flatten(&system.unknowns)];
-        plan.way_back =
-            Some(Program::new(&system.graph, &[&arguments[0], &arguments[1]], &stated).tape());
-    }
-    Ok(plan)
+    Some(Plan { engine, record })
 }

@@ -18,7 +18,7 @@ pub fn finish(problem: &Problem, graph: &mut Graph) -> Vec<Node> {
         [VANISHING, ROUNDING].map(|parts| graph.constant(Rational::new(-1, parts)));
     let rounding = graph.mul(rounding, largest);
     let (terms, slopes) =
-        (term_sizes(graph, &problem.nonzero), slope_bounds(graph, &problem.nonzero));
+        (term_sizes(graph, &problem.nonzero), slope_bounds(graph, &problem.nonzero, |_| Node::ONE));
     let mut nonzero = Vec::new();
     for ((&entry, terms), slope) in problem.nonzero.iter().zip(terms).zip(slopes) {
         let size = graph.abs(entry);
@@ -30,7 +30,7 @@ pub fn finish(problem: &Problem, graph: &mut Graph) -> Vec<Node> {
 }
 
 /// A condition that is not strict gets a tiny margin instead, so that NaN fails it too.
-fn all_hold(graph: &mut Graph, conditions: &[Condition]) -> Node {
+pub(super) fn all_hold(graph: &mut Graph, conditions: &[Condition]) -> Node {
     let tiny = graph.constant(Rational::new(1, i128::MAX));
     conditions.iter().fold(Node::ONE, |flag, condition| {
         let margin = if condition.strict { Node::ZERO } else { tiny };
@@ -66,13 +66,17 @@ pub fn term_sizes(graph: &mut Graph, polynomials: &[Node]) -> Vec<Node> {
     polynomials.iter().map(|polynomial| size[polynomial]).collect()
 }
 
-/// For each polynomial, a bound on how far it moves when every unknown moves by 1, to first order.
-fn slope_bounds(graph: &mut Graph, polynomials: &[Node]) -> Vec<Node> {
+/// For each polynomial, a bound on how far it moves when every unknown moves by its `change`, to first order.
+pub(super) fn slope_bounds(
+    graph: &mut Graph,
+    polynomials: &[Node],
+    change: impl Fn(Node) -> Node,
+) -> Vec<Node> {
     let mut slope: FxHashMap<Node, Node> = FxHashMap::default();
     for node in graph.reachable(polynomials, |node| !graph.has_unknowns(node)) {
         let value = match graph.op(node) {
             _ if !graph.has_unknowns(node) => Node::ZERO,
-            Op::Unknown(_) => Node::ONE,
+            Op::Unknown(_) => change(node),
             Op::Add(a, b) | Op::Sub(a, b) => graph.add(slope[&a], slope[&b]),
             Op::Mul(a, b) => {
                 let sizes = [graph.abs(a), graph.abs(b)];

@@ -7,6 +7,7 @@ mod registers;
 mod routine;
 mod scenes;
 mod schedule;
+pub mod stated;
 
 pub use registers::{Demand, Registers};
 pub use routine::{Routine, Stores};

@@ -104,11 +104,12 @@ impl Interpreter {
             equations: &plan.equations.tape(),
             report: &plan.report.tape(),
         };
-        let solve =
-            |isa, count, source: Source, sink: Sink| self.plan.solve(isa, count, source, sink);
+        let solve = |isa, last, count, source: Source, sink: Sink| {
+            self.plan.solve(isa, last, count, source, sink)
+        };
         match &self.plan.engine {
             Engine::Homotopy(plan) => job.run(&programs, MinimalSolver::Homotopy(plan)),
-            Engine::Action(_) => job.run(&programs, MinimalSolver::Complete(&solve)),
+            Engine::Action(_) => job.run(&programs, MinimalSolver::action(&solve)),
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use minsolve_core::solver::{Sink, Stage};
 use minsolve_core::{ComplexRoot, Isa, Scene};
 
 use super::options::Options;
@@ -96,8 +97,20 @@ impl Interpreter {
     /// # Panics
     /// If `inputs` is not `count` times [`Interpreter::input_len`] long.
     pub fn solve(&self, count: usize, inputs: &[f64], mut visit: impl FnMut(usize, &[f64])) {
+        self.solve_until(Stage::Rescue, count, inputs, &mut visit);
+    }
+
+    /// [`Interpreter::solve`] without its polishing, check or retries; see [`minsolve_core::Solver::candidates`].
+    ///
+    /// # Panics
+    /// If `inputs` is not `count` times [`Interpreter::input_len`] long.
+    pub fn candidates(&self, count: usize, inputs: &[f64], mut visit: impl FnMut(usize, &[f64])) {
+        self.solve_until(Stage::Candidates, count, inputs, &mut visit);
+    }
+
+    fn solve_until(&self, last: Stage, count: usize, inputs: &[f64], sink: Sink) {
         let source = minsolve_core::solver::from_slice(inputs, count, self.input_len());
-        self.plan.solve(Isa::best(), count, &source, &mut visit);
+        self.plan.solve(Isa::best(), last, count, &source, sink);
     }
 
     /// All complex roots of one instance.

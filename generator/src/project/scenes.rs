@@ -6,7 +6,7 @@ use minsolve_core::{Scene, Solver};
 
 use super::Options;
 use crate::error::Result;
-use crate::figures::{Reference, samples};
+use crate::figures::{Reference, Verdict, samples};
 use crate::program::Scenes;
 
 /// The sample and the families of scenes of a spec. It is for this project's own tests and benchmarks.
@@ -37,8 +37,20 @@ impl SpecScenes {
         scenes.into_iter().flat_map(|entry| seeds.clone().map(|seed| entry.1.draw(seed))).collect()
     }
 
-    /// Whether the scene's condition number is over 1e7, going by the solver's complex roots.
+    /// Whether the scene's condition number is over 1e8, going by the equations at its true root.
     pub fn is_ill_conditioned(&self, scene: &Scene, solver: &Solver) -> bool {
-        self.reference.is_ill_conditioned(scene, |input| solver.solve_complex(input))
+        self.reference
+            .is_ill_conditioned(&scene.input, &scene.truth, &|| solver.solve_complex(&scene.input))
+    }
+
+    /// The sample's scenes of these seeds with round numbers for its random ones, where those are finite.
+    pub fn draw_round(&self, seeds: std::ops::Range<u64>) -> Vec<Scene> {
+        seeds.filter_map(|seed| self.families[0].1.draw_round(seed)).collect()
+    }
+
+    /// Whether `solutions` lack a regular root of a round scene.
+    pub fn misses_round(&self, scene: &Scene, solutions: &[Vec<f64>], solver: &Solver) -> bool {
+        self.reference.judge_round(scene, solutions, &|| solver.solve_complex(&scene.input))
+            == Verdict::Missed
     }
 }

@@ -1,10 +1,12 @@
 //! A problem on its way through a reformulation.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use crate::graph::{
-    Condition, Field, Graph, Manifold, Node, Op, Problem, Rational, Sample, flatten,
+    Condition, Field, Graph, Manifold, Node, Op, Problem, Rational, Sample, Stated, flatten,
 };
 use crate::spec::ValueKind;
 
@@ -59,6 +61,34 @@ pub enum Step {
     Scale,
 }
 
+impl Step {
+    /// Whether some inputs give its system a root that the one before it lacks. A step that only inverts a matrix of inputs does
+    /// not: where that loses rank, the back-substitution is not finite.
+    fn may_add_roots(&self) -> bool {
+        match self {
+            Step::Distances | Step::Essential | Step::Gather | Step::Polar | Step::Minors(_) => {
+                true
+            }
+            Step::Centre
+            | Step::Absorb
+            | Step::Cancel
+            | Step::Split
+            | Step::Substitute
+            | Step::Project
+            | Step::Subspace
+            | Step::Unsign
+            | Step::Rotations
+            | Step::Angles
+            | Step::Hyperplanes
+            | Step::Factor
+            | Step::Release(_)
+            | Step::Collineation
+            | Step::Exchange(_)
+            | Step::Scale => false,
+        }
+    }
+}
+
 /// The steps of a reformulation, as a record keeps them.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -79,12 +109,11 @@ pub struct Derived {
     pub(super) problem: Problem,
     /// Each root stands for two to this power solutions.
     pub(super) signs: usize,
-    /// What the way back divides by. Unlike an entry of `nonzero`, it needs no check at a real root.
+    /// What the back-substitution divides by. Unlike an entry of `nonzero`, it needs no check at a real root.
     pub(super) denominators: Vec<Node>,
     /// What an unknown of weight 1 is multiplied by in [`Step::Scale`].
     pub(super) factor: Node,
-    /// The value of each stated scalar unknown.
-    stated: Vec<Node>,
+    pub(super) stated: Stated,
     pub recipe: Recipe,
     /// What was done, one line each.
     pub notes: Vec<String>,
@@ -100,12 +129,19 @@ impl Derived {
         problem.unknowns = stated.unknown_names().into_iter().zip(&unknowns).map(scalar).collect();
         problem.symmetries.clear();
         let (denominators, notes) = Default::default();
+        let equations = problem.equations.clone();
+        let stated = Stated {
+            problem: Arc::new(stated.clone()),
+            equations,
+            values: unknowns,
+            follows: true,
+        };
         Self {
             problem,
             signs: 0,
             denominators,
             factor: Node::ONE,
-            stated: unknowns,
+            stated,
             recipe: Recipe::default(),
             notes,
         }
@@ -136,8 +172,8 @@ impl Derived {
         problem
     }
 
-    /// The problem for a back end, and the value of each stated scalar unknown in it.
-    pub fn finish(&self) -> (Problem, Vec<Node>) {
+    /// The problem for a back end.
+    pub fn finish(&self) -> Problem {
         let mut signed = Self { problem: self.system(), ..self.clone() };
         let mut signs = Values::default();
         for index in 0..self.signs {
@@ -148,7 +184,9 @@ impl Derived {
             signs.insert(graph.slot(index), sign);
         }
         signed.substitute_results(&signs);
-        (Problem { signs: self.signs, ..signed.problem }, signed.stated)
+        let follows = !self.recipe.steps.iter().any(Step::may_add_roots);
+        let stated = (!self.is_stated()).then_some(Stated { follows, ..signed.stated });
+        Problem { signs: self.signs, stated, ..signed.problem }
     }
 
     pub(super) fn graph(&mut self) -> &mut Graph {
@@ -239,7 +277,7 @@ impl Derived {
     fn substitute_results(&mut self, values: &Values) {
         let Problem { graph, returns, keep, .. } = &mut self.problem;
         graph.substitute_results(returns, keep, values);
-        self.stated = graph.substitute(&self.stated, values);
+        self.stated.values = graph.substitute(&self.stated.values, values);
     }
 
     /// Checks `entry` at each real root, in place of removing its zeros from the equations.

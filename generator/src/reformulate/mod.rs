@@ -1,6 +1,6 @@
-//! From a problem to equivalent ones that are cheaper to solve, each with its way back.
+//! From a problem to equivalent ones that are cheaper to solve, each with its back-substitution.
 //!
-//! A [`Step`] rewrites the equations in other unknowns, and substitutes its way back into what is returned.
+//! A [`Step`] rewrites the equations in other unknowns, and substitutes its back-substitution into what is returned.
 //! So a [`Derived`] problem has the inputs and the solutions of the stated one, and any back end can take it.
 //! Some steps may add roots; [`candidates`] are confirmed by their count before they compete.
 
@@ -47,6 +47,11 @@ impl Derived {
 
     fn attempt(&self, step: Step, budget: &Budget) -> Result<Option<Self>> {
         let (mut next, probe) = (self.clone(), Probe::new(&self.problem, budget)?);
+        if self.is_stated() {
+            let values = probe.values(&self.problem.graph, &self.stated.equations)?;
+            let mut values = values.into_iter();
+            next.stated.equations.retain(|_| values.next() != Some(0));
+        }
         let note = match &step {
             Step::Centre => next.centre(),
             Step::Absorb => next.absorb(&probe)?,

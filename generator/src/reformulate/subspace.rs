@@ -77,12 +77,15 @@ impl Derived {
     ) -> Result<Note> {
         let entries = &manifold.coordinates;
         let rows = self.independent_rows(linear, &self.indices(manifold), probe)?;
+        let (rows, sizes) = equilibrated(self.graph(), rows);
         let Some(basis) = nullspace(self.graph(), &rows, true, probe)?.filter(|b| !b.is_empty())
         else {
             return Ok(None);
         };
         let graph = self.graph();
-        let mut along: Vec<Node> = basis.iter().map(|vector| graph.dot(vector, entries)).collect();
+        let scaled: Vec<Node> =
+            entries.iter().zip(&sizes).map(|(&x, &size)| graph.mul(x, size)).collect();
+        let mut along: Vec<Node> = basis.iter().map(|vector| graph.dot(vector, &scaled)).collect();
         let last = graph.recip(along[along.len() - 1]);
         along.pop();
         let definitions = graph.scaled(&along, last);
@@ -94,8 +97,13 @@ impl Derived {
             let equation = self.graph().sub(weights[0], Node::ONE);
             self.problem.equations.push(equation);
         }
-        let point: Vec<Node> =
-            (0..entries.len()).map(|i| self.graph().dot(&column(&basis, i), &weights)).collect();
+        let graph = self.graph();
+        let entry = |(index, &size): (usize, &Node)| {
+            let unit = graph.recip(size);
+            let row = graph.scaled(&column(&basis, index), unit);
+            graph.dot(&row, &weights)
+        };
+        let point: Vec<Node> = sizes.iter().enumerate().map(entry).collect();
         self.substitute_equations(&values(entries, &point));
         self.eliminate(&values(entries, &point));
         Ok(Some(format!("took `{}` from the nullspace of its linear equations", manifold.name)))
@@ -133,6 +141,21 @@ impl Derived {
         self.eliminate(&values(&unknowns, &point));
         Ok(Some(note))
     }
+}
+
+/// `rows` with each column but the offsets divided by its size, and those sizes. Entries in different units, as those of a
+/// fundamental matrix in pixels are, would otherwise put all solutions near one axis. A single solution needs no such care.
+fn equilibrated(graph: &mut Graph, mut rows: Vec<Vec<Node>>) -> (Vec<Vec<Node>>, Vec<Node>) {
+    let mut sizes = vec![Node::ONE; rows[0].len() - 1];
+    if sizes.len() > rows.len() + 1 {
+        for (index, size) in sizes.iter_mut().enumerate() {
+            let parts: Vec<Node> = rows.iter().map(|row| graph.abs(row[index])).collect();
+            let total = graph.sum(parts);
+            *size = graph.select(total, total, Node::ONE);
+            rows.iter_mut().for_each(|row| row[index] = graph.div(row[index], *size));
+        }
+    }
+    (rows, sizes)
 }
 
 /// The null vectors of rows without their offsets, if those are independent on the sample. They are

@@ -14,11 +14,12 @@
 //! | Complex solutions | 8 |
 //! | Back end | action-matrix, with a 5x13 template |
 //! | Action | `R_cayley[2]` |
-//! | Basis | `R_cayley[0]*R_cayley[2]^2`, `R_cayley[1]*R_cayley[2]^2`, `R_cayley[2]^3`, `R_cayley[0]*R_cayley[2]`, `R_cayley[1]*R_cayley[2]`, `R_cayley[2]^2`, `R_cayley[2]`, `1` |
-//! | Operations | 3711 multiply-adds for one instance |
+//! | Basis | `R_cayley[1]*R_cayley[2]^2`, `R_cayley[2]^3`, `R_cayley[1]*R_cayley[2]`, `R_cayley[2]^2`, `R_cayley[0]`, `R_cayley[1]`, `R_cayley[2]`, `1` |
+//! | Operations | 3935 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
 //! | Worst family of scenes | `any_rotation`, 100.00% of 2000 scenes, at least 99.85% |
+//! | Regular roots of round instances | 100% of 394 scenes, at least 99.24% (6 more are ill-conditioned) |
 //!
 //! # Example
 //!
@@ -38,7 +39,7 @@
 use minsolve_core::flat::Flat;
 use minsolve_core::lane::Lane;
 pub use minsolve_core::nalgebra;
-use minsolve_core::solver::{Description, Routines, Sink, Source};
+use minsolve_core::solver::{Description, Retries, Routines, Sink, Source, Stage};
 use minsolve_core::{Batch, ComplexRoot, Field, Isa, Solver};
 
 // ---- Interface ----
@@ -78,7 +79,7 @@ pub type Solutions = minsolve_core::ArrayVec<Solution, MAX_SOLUTIONS>;
 pub fn solve(input: &Input) -> Solutions {
     let mut solutions = Solutions::new();
     let mut sink = |_, flat: &[f64]| solutions.push(Solution::read(flat));
-    run(Isa::best(), 1, &|_, flat| input.write(flat), &mut sink);
+    run(Isa::best(), Stage::Rescue, 1, &|_, flat| input.write(flat), &mut sink);
     solutions
 }
 
@@ -91,64 +92,27 @@ pub fn solve_batch(inputs: &[Input]) -> Batch<Solution> {
 
 /// [`solve_batch`] into the memory of an earlier batch.
 pub fn solve_batch_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Rescue);
+}
+
+/// [`solve_batch_into`] without polishing, check or retries, for a caller who scores the results anyway. They may be
+/// rough or false, and a special instance may give none.
+pub fn candidates_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Candidates);
+}
+
+fn fill(batch: &mut Batch<Solution>, inputs: &[Input], last: Stage) {
     batch.reset(inputs.len());
     let mut sink = |instance, flat: &[f64]| batch.push(instance, Solution::read(flat));
-    run(Isa::best(), inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
+    run(Isa::best(), last, inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
 }
 
 /// All complex roots of one instance. The unknowns are `R[0, 0]`, `R[0, 1]`, `R[0, 2]`, `R[1, 0]`, `R[1, 1]`, `R[1, 2]`, `R[2, 0]`, `R[2, 1]`, `R[2, 2]`, `t[0]`, `t[1]`, `t[2]`, `depth[0]`.
 pub fn solve_complex(input: &Input) -> Vec<ComplexRoot> {
     let mut flat = [0.0; 24];
     input.write(&mut flat);
-    restated_complex(&flat)
+    run_complex(&flat)
 }
-
-/// The solver works in other unknowns than the spec's.
-fn restated_complex(input: &[f64]) -> Vec<ComplexRoot> {
-    ComplexRoot::restate(run_complex(input), &WAY_BACK, input)
-}
-
-static WAY_BACK: minsolve_core::program::Tape = minsolve_core::program::Tape {
-    code: minsolve_core::program::Code::narrow(b"\
-        \x13\0\x01\0\0\0\x1b\0\x08\0\x1c\0\x10\0\x1d\0\x25\0\x08\0\x01\0\x1e\0\x25\0\x25\0\x26\0\
-        \x23\0\x01\0\x26\0\x26\0\x07\0\x01\0\x25\0\x26\0\x26\0\x10\0\x01\0\x1f\0\x26\0\x20\0\x25\0\
-        \x08\0\x02\0\x21\0\x26\0\x22\0\x27\0\x23\0\x26\0\x24\0\x26\0\x1a\0\x01\0\x1e\0\x19\0\x27\0\
-        \x18\0\x25\0\x1a\0\x26\0\x28\0\x07\0\x01\0\x28\0\x28\0\x29\0\x1b\0\x01\0\x1a\0\x27\0\x19\0\
-        \x26\0\x18\0\x1e\0\x25\0\x1e\0\x2a\0\x07\0\x02\0\x2a\0\x2a\0\x2b\0\x2a\0\x28\0\x2c\0\x02\0\
-        \x02\0\x29\0\x2b\0\x2d\0\x1a\0\x26\0\x2e\0\x04\0\x07\0\x19\0\x27\0\x2f\0\x03\0\x0c\0\x30\0\
-        \x04\0\x0d\0\x31\0\x05\0\x0e\0\x32\0\x03\0\x0f\0\x33\0\x04\0\x10\0\x34\0\x05\0\x11\0\x35\0\
-        \x12\0\x01\0\x2f\0\x18\0\x26\0\x1a\0\x25\0\x26\0\x07\0\x15\0\x26\0\x26\0\x2f\0\x2a\0\x26\0\
-        \x36\0\x26\0\x28\0\x37\0\x06\0\x30\0\x38\0\x06\0\x31\0\x39\0\x06\0\x32\0\x3a\0\x07\0\x30\0\
-        \x3b\0\x07\0\x31\0\x3c\0\x07\0\x32\0\x3d\0\x08\0\x30\0\x30\0\x08\0\x32\0\x32\0\x08\0\x31\0\
-        \x31\0\x09\0\x33\0\x3e\0\x09\0\x34\0\x3f\0\x09\0\x35\0\x40\0\x0a\0\x33\0A\0\x0a\0\x34\0B\0\
-        \x0a\0\x35\0C\0\x0b\0\x33\0\x33\0\x0b\0\x35\0\x35\0\x0b\0\x34\0\x34\0\x0a\0\x01\0\x2e\0\
-        \x19\0\x25\0\x18\0\x27\0\x27\0\x07\0\x04\0\x27\0\x27\0\x25\0\x27\0\x28\0\x28\0\x2a\0\x27\0\
-        \x2a\0\x26\0\x27\0\x27\0\x06\0\x01\0\x2d\0\x2f\0\x25\0\x26\0\x03\0\x01\0\x25\0\x2d\0\x2f\0\
-        \x2d\0\x23\0\x01\0\x2d\0\x2d\0\x07\0\x01\0\x26\0\x2d\0\x26\0\x02\0\x06\0\x36\0\x28\0\x2e\0\
-        \x2e\0\x2e\0\x2e\0\x27\0\x2c\0D\0D\0D\0D\0\x2a\0\x37\0E\0E\0E\0E\0\x07\0\x03\0\x2e\0\x2d\0\
-        \x2e\0D\0\x2d\0D\0E\0\x2d\0E\0\0\0\x02\0\x2e\0F\0E\0G\0\x04\0\x03\0\x2a\0\x37\0\x37\0\x36\
-        \0\x28\0\x28\0\x27\0\x2c\0\x2c\0\x02\0\x03\0\x37\0\x37\0\x37\0\x28\0\x28\0\x28\0\x2c\0\x2c\
-        \0\x2c\0\x07\0\x03\0\x37\0\x2d\0\x37\0\x28\0\x2d\0\x28\0\x2c\0\x2d\0\x2c\0\0\0\x02\0\x37\0\
-        \x27\0\x28\0\x36\0\x05\0\x02\0\x29\0\x2f\0\x2b\0\x2a\0\x29\0\x25\0\x2b\0\x2b\0\x04\0\x02\0\
-        \x2a\0\x25\0\x25\0\x2b\0\x2f\0\x2f\0\x07\0\x02\0\x25\0\x2d\0\x25\0\x2f\0\x2d\0\x2d\0\x0b\0\
-        \x02\0\0\0\x06\0\x01\0\x07\0\x02\0\x08\0\x2f\0\0\0\x09\0\x01\0\x0a\0\x02\0\x0b\0\x2b\0\x09\
-        \0\x01\0\x2f\0\x2f\0\x2b\0\x2b\0\x2a\0\x23\0\x01\0\x2a\0\x2a\0\x0d\0\x02\0\x38\0\x26\0\x3c\
-        \0\x25\0\x3d\0D\0\x32\0\x2d\0\x32\0\x3e\0\x26\0B\0\x25\0C\0D\0\x35\0\x2d\0\x35\0\x20\0\x02\
-        \0\x32\0\x31\0\x2c\0\x39\0\x2e\0\x3a\0\x37\0\x3b\0\x28\0\x3b\0\x35\0\x34\0\x2c\0\x3f\0\x2e\
-        \0\x40\0\x37\0A\0\x28\0A\0\x10\0\x02\0\x3b\0\x30\0E\0\x30\0A\0\x33\0E\0\x33\0\x09\0\x01\0\
-        \x2f\0\x30\0\x2b\0\x33\0\x33\0\x07\0\x01\0\x2a\0\x33\0\x33\0\x15\0\x01\0\x04\0\x2e\0\x05\0\
-        \x37\0\0\0\x33\0\x03\0\x26\0\x37\0\x1b\0\x02\0\x03\0\x28\0\x01\0\x33\0\x04\0\x25\0\x05\0D\
-        \0\x28\0\x03\0E\0\x02\0\x33\0\x04\0\x2c\0\x05\0\x2d\0E\0"),
-    constants: std::borrow::Cow::Borrowed(&[
-        0.5104063429137761, 0.709613478691774, 0.4093161546085233, 1.0, 0.31020812685827553,
-        0.17145688800792863, 0.36372646184340934, 0.14767096134786917, 0.27849355797819625,
-        0.19722497522299307,
-    ]),
-    outputs: minsolve_core::program::Code::narrow(b"\
-        \x26\0F\0\x27\0\x36\0\x25\0D\0G\0\x2c\0\x2d\0\x37\0\x28\0E\0\x33\0"),
-    registers: 72,
-    workspace: 0,
-};
 
 /// The spec's random scene for `seed`, and its true solution, with NaN where the spec gives none.
 pub fn sample(seed: u64) -> (Input, Solution) {
@@ -179,7 +143,7 @@ pub static SOLVER: Solver = Solver::new(
     },
     Routines {
         solve: run,
-        solve_complex: restated_complex,
+        solve_complex: run_complex,
         roots: 8,
         filters: true,
         draws: "nnnunnnuuuuuuuuunnnnnn",
@@ -223,18 +187,23 @@ impl Solution {
 
 use std::borrow::Cow::Borrowed;
 
-use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Symptoms, Tapes};
+use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Tapes};
 
-fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
+fn run(isa: Isa, last: Stage, count: usize, source: Source, sink: Sink) -> Retries {
     const STACK: usize = LAYOUT.group_len(0);
-    action::solve_specialised::<Unrolled, STACK>(isa, count, source, sink);
+    action::solve_specialised::<Unrolled, STACK>(isa, last, count, source, sink)
 }
 
 fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
     action::solve_complex(&PLAN, Isa::best(), input)
 }
 
-static PLAN: Plan = Plan { layout: LAYOUT, tapes: &TAPES, compiled: Some(action::call_compiled::<Unrolled>) };
+static PLAN: Plan = Plan {
+    layout: LAYOUT,
+    tapes: &TAPES,
+    compiled: Some(action::call_compiled::<Unrolled>),
+    second: None,
+};
 
 struct Unrolled;
 
@@ -254,6 +223,7 @@ impl action::Compiled for Unrolled {
             Routine::Check => check(shared, argument, results, &mut []),
             Routine::Residuals => residuals(shared, argument, results, &mut []),
             Routine::Finish => finish(shared, argument, results, &mut []),
+            Routine::Stated => stated(shared, argument, results, &mut []),
         }
         true
     }
@@ -267,19 +237,16 @@ const LAYOUT: Layout = Layout {
     equations: 3,
     returns: 12,
     rows: 5,
-    reducible: 5,
+    reducible: 3,
     basis: 8,
     roots: Some(8),
     threshold: 256.0,
     hessenberg_threshold: 1048576.0,
-    precise_chain: false,
-    compares_polynomials: false,
-    alarms: Symptoms { crowding: 63000000000.0, growth: 790000000000.0, amplification: 2e18, mismatch: 1e-6, first_step: 0.0032 },
-    lazy: true,
-    selective: false,
-    chains: &[4, 2, 2],
+    precision: action::Precision::Working,
+    chains: &[4, 3, 1],
     anchor: 0,
-    readouts: &[5, 3, 4],
+    readouts: &[3, 10, 7],
+    essential_readouts: 3,
     orbit: &[0],
     cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
@@ -290,18 +257,18 @@ const LAYOUT: Layout = Layout {
     merges: &[],
     places: &action::tables::places::<0>(b""),
     entries: &action::tables::entries::<53>(b"\
-        \0\0\0W\0\0\x01\0\0U\0\0\x02\0\0V\0\0\x06\0\0\x5c\0\0\x07\0\0\x5b\0\0\x08\0\0Z\0\0\x09\0\0\
-        S\0\0\x0a\0\0X\0\0\x0b\0\0T\0\0\x0c\0\0Y\0\0\x0d\0\0\x40\0\0\x0e\0\0\x3e\0\0\x0f\0\0\x3f\0\
-        \0\x13\0\0E\0\0\x14\0\0D\0\0\x15\0\0C\0\0\x16\0\0\x3c\0\0\x17\0\0A\0\0\x18\0\0\x3d\0\0\x19\
-        \0\0B\0\0\x1a\0\0H\0\0\x1b\0\0F\0\0\x1c\0\0G\0\0\x1d\0\0I\0\0\x1e\0\0J\0\0\x1f\0\0R\0\0\
-        \x20\0\0Q\0\0\x21\0\0P\0\0\x22\0\0M\0\0\x23\0\0N\0\0\x24\0\0K\0\0\x25\0\0O\0\0\x26\0\0L\0\
-        \0\x2a\0\0S\0\0\x2b\0\0T\0\0\x2c\0\0\x5c\0\0\x2d\0\0\x5b\0\0\x2e\0\0Z\0\0\x2f\0\0W\0\0\x30\
-        \0\0X\0\0\x31\0\0U\0\0\x32\0\0Y\0\0\x33\0\0V\0\0\x37\0\0\x3c\0\0\x38\0\0\x3d\0\0\x39\0\0E\
-        \0\0\x3a\0\0D\0\0\x3b\0\0C\0\0\x3c\0\0\x40\0\0\x3d\0\0A\0\0\x3e\0\0\x3e\0\0\x3f\0\0B\0\0\
-        \x40\0\0\x3f\0\0"),
+        \0\0\0S\0\0\x01\0\0T\0\0\x02\0\0V\0\0\x03\0\0U\0\0\x04\0\0Y\0\0\x06\0\0\x5c\0\0\x07\0\0\
+        \x5b\0\0\x08\0\0X\0\0\x0a\0\0Z\0\0\x0b\0\0W\0\0\x0d\0\0\x3c\0\0\x0e\0\0\x3d\0\0\x0f\0\0\
+        \x3f\0\0\x10\0\0\x3e\0\0\x11\0\0B\0\0\x13\0\0E\0\0\x14\0\0D\0\0\x15\0\0A\0\0\x17\0\0C\0\0\
+        \x18\0\0\x40\0\0\x1a\0\0F\0\0\x1b\0\0G\0\0\x1c\0\0I\0\0\x1d\0\0H\0\0\x1e\0\0J\0\0\x1f\0\0R\
+        \0\0\x20\0\0Q\0\0\x21\0\0N\0\0\x22\0\0L\0\0\x23\0\0P\0\0\x24\0\0M\0\0\x25\0\0K\0\0\x26\0\0\
+        O\0\0\x28\0\0S\0\0\x2b\0\0T\0\0\x2c\0\0\x5c\0\0\x2d\0\0\x5b\0\0\x2e\0\0X\0\0\x2f\0\0V\0\0\
+        \x30\0\0Z\0\0\x31\0\0W\0\0\x32\0\0U\0\0\x33\0\0Y\0\0\x35\0\0\x3c\0\0\x38\0\0\x3d\0\0\x39\0\
+        \0E\0\0\x3a\0\0D\0\0\x3b\0\0A\0\0\x3c\0\0\x3f\0\0\x3d\0\0C\0\0\x3e\0\0\x40\0\0\x3f\0\0\x3e\
+        \0\0\x40\0\0B\0\0"),
 };
 
-// ---- The programs of the fast pass ----
+// ---- The programs, unrolled ----
 
 /// The values that all roots share, then the template's other entries. 458 operations.
 #[inline(always)]
@@ -603,175 +570,175 @@ fn prepare<L: Lane>(
         ],
         &mut t189,
     );
-    let t190 = t189[3] - t189[11];
-    let t191 = t189[4] * t189[17];
-    let t192 = (t189[13] + t191)
-        .add_product(t189[10], t190)
-        .sub_product(t189[3], t189[10]);
+    let t190 = t189[0] - t189[8];
+    let t191 = t189[1] * t189[14];
+    let t192 = (t189[9] + t191).add_product(t189[7], t190).sub_product(t189[0], t189[7]);
     results[60] = t192;
-    let t193 = t189[6]
-        .add_product(t189[4], t189[10])
-        .sub_product(t189[11], t190)
-        .sub_product(t189[4], t189[18]);
-    let t194 = -t193;
-    results[61] = t194;
-    let t195 = t189[0] - t189[8];
-    let t196 = t189[1] * t189[14];
-    let t197 = (t189[9] + t196).add_product(t189[7], t195).sub_product(t189[0], t189[7]);
-    results[62] = t197;
-    let t198 = t189[2]
-        .add_product(t189[1], t189[7])
-        .sub_product(t189[8], t195)
-        .sub_product(t189[1], t189[15]);
-    let t199 = -t198;
-    results[63] = t199;
-    let t200 = (t189[2] * t189[7])
-        .sub_product(t189[9], t195)
-        .sub_product(t189[1], t189[16]);
-    let t201 = -t200;
-    results[64] = t201;
-    let t202 = t189[1] * t189[17];
-    let t203 = t189[4] * t189[14];
-    let t204 = (t189[12] + t202 + t203)
-        .add_product(t189[10], t195)
-        .add_product(t189[7], t190)
+    let t193 = t189[1] * t189[17];
+    let t194 = t189[3] - t189[11];
+    let t195 = t189[4] * t189[14];
+    let t196 = (t189[12] + t193 + t195)
+        .add_product(t189[10], t190)
+        .add_product(t189[7], t194)
         .sub_product(t189[3], t189[7])
         .sub_product(t189[0], t189[10]);
-    results[65] = t204;
-    let t205 = t189[5]
+    results[61] = t196;
+    let t197 = t189[2]
+        .add_product(t189[1], t189[7])
+        .sub_product(t189[8], t190)
+        .sub_product(t189[1], t189[15]);
+    let t198 = -t197;
+    results[62] = t198;
+    let t199 = (t189[2] * t189[7])
+        .sub_product(t189[9], t190)
+        .sub_product(t189[1], t189[16]);
+    let t200 = -t199;
+    results[63] = t200;
+    let t201 = t189[5]
         .add_product(t189[4], t189[7])
         .add_product(t189[1], t189[10])
-        .sub_product(t189[11], t195)
+        .sub_product(t189[11], t190)
         .sub_product(t189[1], t189[18])
-        .sub_product(t189[8], t190)
+        .sub_product(t189[8], t194)
         .sub_product(t189[4], t189[15]);
-    let t206 = -t205;
-    results[66] = t206;
-    let t207 = (t189[5] * t189[7])
+    let t202 = -t201;
+    results[64] = t202;
+    let t203 = (t189[5] * t189[7])
         .add_product(t189[2], t189[10])
-        .sub_product(t189[12], t195)
+        .sub_product(t189[12], t190)
         .sub_product(t189[1], t189[19])
-        .sub_product(t189[9], t190)
+        .sub_product(t189[9], t194)
         .sub_product(t189[4], t189[16]);
+    let t204 = -t203;
+    results[65] = t204;
+    let t205 = t189[4] * t189[17];
+    let t206 = (t189[13] + t205)
+        .add_product(t189[10], t194)
+        .sub_product(t189[3], t189[10]);
+    results[66] = t206;
+    let t207 = t189[6]
+        .add_product(t189[4], t189[10])
+        .sub_product(t189[11], t194)
+        .sub_product(t189[4], t189[18]);
     let t208 = -t207;
     results[67] = t208;
     let t209 = (t189[6] * t189[7])
         .add_product(t189[5], t189[10])
-        .sub_product(t189[13], t195)
+        .sub_product(t189[13], t190)
         .sub_product(t189[1], t189[20])
-        .sub_product(t189[12], t190)
+        .sub_product(t189[12], t194)
         .sub_product(t189[4], t189[19]);
     let t210 = -t209;
     results[68] = t210;
     let t211 = (t189[6] * t189[10])
-        .sub_product(t189[13], t190)
+        .sub_product(t189[13], t194)
         .sub_product(t189[4], t189[20]);
     let t212 = -t211;
     results[69] = t212;
-    let t213 = (t189[14] * t198).sub_product(t189[7], t197);
+    let t213 = (t189[14] * t197).sub_product(t189[7], t192);
     results[70] = t213;
-    let t214 = (-t200).add_product(t189[15], t198).sub_product(t189[8], t197);
+    let t214 = (t189[17] * t197)
+        .add_product(t189[14], t201)
+        .sub_product(t189[10], t192)
+        .sub_product(t189[7], t196);
     results[71] = t214;
-    let t215 = (t189[16] * t198).sub_product(t189[9], t197);
+    let t215 = (-t199).add_product(t189[15], t197).sub_product(t189[8], t192);
     results[72] = t215;
-    let t216 = (t189[17] * t193).sub_product(t189[10], t192);
+    let t216 = (t189[16] * t197).sub_product(t189[9], t192);
     results[73] = t216;
-    let t217 = (-t211).add_product(t189[18], t193).sub_product(t189[11], t192);
+    let t217 = (t189[17] * t201)
+        .add_product(t189[14], t207)
+        .sub_product(t189[10], t196)
+        .sub_product(t189[7], t206);
     results[74] = t217;
-    let t218 = (t189[17] * t198)
-        .add_product(t189[14], t205)
-        .sub_product(t189[10], t197)
-        .sub_product(t189[7], t204);
+    let t218 = (-t203)
+        .add_product(t189[18], t197)
+        .add_product(t189[15], t201)
+        .sub_product(t189[11], t192)
+        .sub_product(t189[8], t196);
     results[75] = t218;
-    let t219 = (-t207)
-        .add_product(t189[18], t198)
-        .add_product(t189[15], t205)
-        .sub_product(t189[11], t197)
-        .sub_product(t189[8], t204);
+    let t219 = (t189[19] * t197)
+        .add_product(t189[16], t201)
+        .sub_product(t189[12], t192)
+        .sub_product(t189[9], t196);
     results[76] = t219;
-    let t220 = (t189[19] * t198)
-        .add_product(t189[16], t205)
-        .sub_product(t189[12], t197)
-        .sub_product(t189[9], t204);
+    let t220 = (-t209)
+        .add_product(t189[18], t201)
+        .add_product(t189[15], t207)
+        .sub_product(t189[11], t196)
+        .sub_product(t189[8], t206);
     results[77] = t220;
-    let t221 = (t189[17] * t205)
-        .add_product(t189[14], t193)
-        .sub_product(t189[10], t204)
-        .sub_product(t189[7], t192);
+    let t221 = (t189[20] * t197)
+        .add_product(t189[19], t201)
+        .add_product(t189[16], t207)
+        .sub_product(t189[13], t192)
+        .sub_product(t189[12], t196)
+        .sub_product(t189[9], t206);
     results[78] = t221;
-    let t222 = (-t209)
-        .add_product(t189[18], t205)
-        .add_product(t189[15], t193)
-        .sub_product(t189[11], t204)
-        .sub_product(t189[8], t192);
+    let t222 = (t189[17] * t207).sub_product(t189[10], t206);
     results[79] = t222;
-    let t223 = (t189[20] * t198)
-        .add_product(t189[19], t205)
-        .add_product(t189[16], t193)
-        .sub_product(t189[13], t197)
-        .sub_product(t189[12], t204)
-        .sub_product(t189[9], t192);
+    let t223 = (-t211).add_product(t189[18], t207).sub_product(t189[11], t206);
     results[80] = t223;
-    let t224 = (t189[20] * t205)
-        .add_product(t189[19], t193)
-        .sub_product(t189[13], t204)
-        .sub_product(t189[12], t192);
+    let t224 = (t189[20] * t201)
+        .add_product(t189[19], t207)
+        .sub_product(t189[13], t196)
+        .sub_product(t189[12], t206);
     results[81] = t224;
-    let t225 = (t189[20] * t193).sub_product(t189[13], t192);
+    let t225 = (t189[20] * t207).sub_product(t189[13], t206);
     results[82] = t225;
-    let t226 = t189[10] - t189[18];
-    let t227 = t189[20]
-        .add_product(t189[10], t226)
-        .add_product(t189[11], t189[17])
-        .sub_product(t189[3], t189[17]);
-    results[83] = t227;
-    let t228 = (-t189[13] - t191)
-        .add_product(t189[11], t226)
-        .add_product(t189[11], t189[18]);
-    results[84] = t228;
-    let t229 = t189[7] - t189[15];
-    let t230 = t189[16]
-        .add_product(t189[7], t229)
+    let t226 = t189[7] - t189[15];
+    let t227 = t189[16]
+        .add_product(t189[7], t226)
         .add_product(t189[8], t189[14])
         .sub_product(t189[0], t189[14]);
-    results[85] = t230;
-    let t231 = (-t189[9] - t196)
-        .add_product(t189[8], t229)
-        .add_product(t189[8], t189[15]);
-    results[86] = t231;
-    let t232 = (t189[9] * t229)
-        .add_product(t189[8], t189[16])
-        .sub_product(t189[2], t189[14]);
-    results[87] = t232;
-    let t233 = t189[19]
-        .add_product(t189[10], t229)
+    results[83] = t227;
+    let t228 = t189[10] - t189[18];
+    let t229 = t189[19]
+        .add_product(t189[10], t226)
         .add_product(t189[8], t189[17])
-        .add_product(t189[7], t226)
+        .add_product(t189[7], t228)
         .add_product(t189[11], t189[14])
         .sub_product(t189[3], t189[14])
         .sub_product(t189[0], t189[17]);
-    results[88] = t233;
-    let t234 = (-t202 - t189[12] - t203)
-        .add_product(t189[11], t229)
-        .add_product(t189[8], t189[18])
+    results[84] = t229;
+    let t230 = (-t189[9] - t191)
         .add_product(t189[8], t226)
+        .add_product(t189[8], t189[15]);
+    results[85] = t230;
+    let t231 = (t189[9] * t226)
+        .add_product(t189[8], t189[16])
+        .sub_product(t189[2], t189[14]);
+    results[86] = t231;
+    let t232 = (-t193 - t189[12] - t195)
+        .add_product(t189[11], t226)
+        .add_product(t189[8], t189[18])
+        .add_product(t189[8], t228)
         .add_product(t189[11], t189[15]);
-    results[89] = t234;
-    let t235 = (t189[12] * t229)
+    results[87] = t232;
+    let t233 = (t189[12] * t226)
         .add_product(t189[8], t189[19])
-        .add_product(t189[9], t226)
+        .add_product(t189[9], t228)
         .add_product(t189[11], t189[16])
         .sub_product(t189[5], t189[14])
         .sub_product(t189[2], t189[17]);
+    results[88] = t233;
+    let t234 = t189[20]
+        .add_product(t189[10], t228)
+        .add_product(t189[11], t189[17])
+        .sub_product(t189[3], t189[17]);
+    results[89] = t234;
+    let t235 = (-t189[13] - t205)
+        .add_product(t189[11], t228)
+        .add_product(t189[11], t189[18]);
     results[90] = t235;
-    let t236 = (t189[13] * t229)
+    let t236 = (t189[13] * t226)
         .add_product(t189[8], t189[20])
-        .add_product(t189[12], t226)
+        .add_product(t189[12], t228)
         .add_product(t189[11], t189[19])
         .sub_product(t189[6], t189[14])
         .sub_product(t189[5], t189[17]);
     results[91] = t236;
-    let t237 = (t189[13] * t226)
+    let t237 = (t189[13] * t228)
         .add_product(t189[11], t189[20])
         .sub_product(t189[6], t189[17]);
     results[92] = t237;
@@ -791,7 +758,7 @@ fn unknowns<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let readouts = &readouts[0..4];
+    let readouts = &readouts[0..5];
     let results = &mut results[..4];
     let t0 = readouts[0].recip();
     let t1 = readouts[1] * t0;
@@ -1092,7 +1059,7 @@ fn residuals<L: Lane>(
     results[14] = t59;
 }
 
-/// The solution, and whether it passes `nonzero` and `keep`. 89 operations.
+/// Each solution of a root and whether it passes `nonzero` and `keep`, then its size if it holds as stated. 99 operations.
 #[inline(always)]
 fn finish<L: Lane>(
     shared: &[L],
@@ -1102,7 +1069,7 @@ fn finish<L: Lane>(
 ) {
     let shared = &shared[0..60];
     let unknowns = &unknowns[0..3];
-    let results = &mut results[..14];
+    let results = &mut results[..15];
     let t0 = L::splat(1.0)
         .add_product(unknowns[1], shared[28])
         .sub_product(unknowns[0], shared[27])
@@ -1186,31 +1153,52 @@ fn finish<L: Lane>(
         .sub_product(shared[23], t38);
     let t47 = (shared[24] * t45).add_product(shared[25], t46);
     let t48 = shared[26] * t47;
-    let t49 = (shared[4] * t17)
-        .add_product(shared[5], t23)
-        .add_product(shared[0], t48)
-        .sub_product(shared[3], t12);
-    results[9] = t49;
-    let t50 = (shared[3] * t27)
+    let t49 = (shared[3] * t12)
+        .sub_product(shared[4], t17)
+        .sub_product(shared[5], t23)
+        .sub_product(shared[0], t48);
+    let t50 = -t49;
+    results[9] = t50;
+    let t51 = (shared[3] * t27)
         .add_product(shared[1], t48)
         .sub_product(shared[4], t30)
         .sub_product(shared[5], t35);
-    results[10] = t50;
-    let t51 = (shared[3] * t38)
+    results[10] = t51;
+    let t52 = (shared[3] * t38)
         .add_product(shared[2], t48)
         .sub_product(shared[4], t42)
         .sub_product(shared[5], t44);
-    results[11] = t51;
-    let t52 = t48.if_positive(L::splat(1.0), L::splat(0.0));
-    results[13] = t52;
+    results[11] = t52;
+    let t53 = t48.if_positive(L::splat(1.0), L::splat(0.0));
+    results[13] = t53;
+    let t54 = t48.abs();
+    let t55 = t52.abs();
+    let t56 = t51.abs();
+    let t57 = t12.abs();
+    let t58 = t49.abs();
+    let t59 = L::splat(1.0) + t54 + t55 + t56 + t57 + t58;
+    results[14] = t59;
     results[12] = L::splat(1.0);
+}
+
+/// Whether a point that is no root of the rewriting satisfies the stated equations. 0 operations.
+#[inline(always)]
+fn stated<L: Lane>(
+    _shared: &[L],
+    _unknowns: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let results = &mut results[..1];
+    results[0] = L::splat(0.0);
 }
 
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH],
+    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: Some(RECENTRED),
+    stated: Some(AS_STATED),
 };
 
 const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
@@ -1258,34 +1246,34 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         O\0W\0N\0V\0\x5e\0\x28\0\x01\0\x03\0\x07\0\x3e\0\x37\0X\0\x3a\0e\0S\0\x5f\0M\0D\0f\0\x3b\0\
         \x40\0\x36\0C\0g\0c\0b\0F\0A\0h\0\x60\0\x3d\0R\0U\0\x38\0\x35\0O\0\x39\0N\0\x5e\0\x5e\0N\0\
         O\0\x38\0U\0\x3d\0\x60\0F\0c\0\x36\0M\0S\0X\0\x5c\0\x5b\0Y\0i\0j\0k\0l\0m\0\x04\0\x04\0\
-        \x38\0S\0n\0\x5e\0c\0o\0M\0k\0p\0F\0Y\0q\0\x07\0\x04\0U\0j\0r\0N\0\x5b\0s\0N\0j\0t\0U\0\
-        \x5b\0u\0\x02\0\x02\0\x5c\0r\0v\0\x36\0s\0w\0\x12\0\x02\0v\0M\0n\0\x38\0M\0v\0w\0F\0o\0\
-        \x5e\0F\0w\0\x1a\0\x02\0\x60\0U\0M\0S\0n\0U\0k\0x\0O\0N\0F\0c\0o\0N\0Y\0y\0\0\0\x02\0x\0z\
-        \0y\0\x7b\0\x19\0\x04\0O\0F\0\x36\0o\0N\0i\0\x7c\0\x60\0M\0\x5c\0n\0U\0m\0\x7d\0Y\0y\0\x7c\
-        \0\x21\0c\0w\0\x7e\0k\0x\0\x7d\0\x21\0S\0v\0\x7f\0\0\0\x02\0\x7c\0\x7c\0\x7d\0\x7d\0\x03\0\
-        \x01\0X\0t\0u\0\x80\0\x1c\0\x02\0\x80\0M\0o\0F\0n\0\x38\0F\0\x5e\0M\0\x80\0\x3d\0U\0F\0N\0\
-        M\0S\0o\0N\0k\0\x81\0\x18\0\x01\0\x81\0c\0n\0U\0Y\0\x81\0\0\0\x01\0\x81\0\x82\0\x1b\0\x08\
-        \0\x3d\0F\0O\0M\0X\0o\0N\0l\0\x83\0\x60\0F\0\x3d\0M\0\x5c\0o\0N\0m\0N\0j\0y\0\x5b\0\x81\0M\
-        \0w\0F\0\x80\0o\0l\0y\0i\0\x81\0X\0w\0\x36\0\x80\0\x84\0j\0\x81\0\x5b\0x\0M\0\x80\0F\0v\0\
-        \x85\0m\0\x81\0l\0x\0\x5c\0\x80\0X\0v\0\x86\0S\0p\0S\0k\0\x5c\0\x21\0r\0\x21\0r\0c\0q\0c\0\
-        Y\0\x36\0\x21\0s\0\x21\0s\0\x18\0\x02\0\x83\0\x36\0n\0U\0i\0\x83\0N\0X\0n\0U\0l\0U\0\0\0\
-        \x02\0\x83\0n\0U\0N\0\x11\0\x04\0\x5b\0y\0F\0w\0\x87\0i\0y\0\x36\0w\0\x88\0j\0x\0M\0v\0\
-        \x89\0m\0x\0\x5c\0v\0\x8a\0\x1b\0\x02\0k\0y\0Y\0\x81\0\x83\0\x21\0S\0w\0\x83\0k\0\x81\0Y\0\
-        x\0U\0\x21\0S\0\x80\0U\0\x10\0\x02\0\x83\0c\0\x80\0\x83\0U\0c\0v\0U\0\x15\0\x01\0m\0y\0l\0\
-        \x81\0i\0x\0\x5c\0w\0x\0\x18\0\x01\0x\0X\0\x80\0\x36\0v\0x\0\x14\0\x02\0m\0M\0p\0S\0j\0\
-        \x38\0j\0\x81\0i\0F\0q\0c\0\x5b\0\x5e\0\x5b\0y\0\x13\0\x02\0\x36\0q\0c\0i\0O\0\x5b\0\x8b\0\
-        \x5c\0p\0S\0m\0\x60\0j\0\x8c\0\x0e\0\x01\0l\0M\0q\0c\0j\0F\0p\0S\0\x5b\0F\0\x18\0\x01\0F\0\
-        \x38\0\x5b\0\x5e\0j\0\x5e\0\x0d\0\x03\0S\0q\0c\0k\0c\0p\0S\0Y\0Y\0X\0q\0c\0l\0\x36\0p\0S\0\
-        i\0i\0\x5c\0q\0c\0m\0X\0p\0S\0l\0l\0\x1e\0\x01\0Y\0t\0\x21\0X\0\x21\0u\0\x21\0u\0\x18\0\
-        \x02\0i\0\x3d\0\x5b\0O\0j\0O\0l\0\x60\0\x5b\0\x3d\0j\0j\0"),
+        \x5e\0c\0n\0\x38\0S\0o\0F\0Y\0p\0M\0k\0q\0\x07\0\x04\0N\0\x5b\0r\0N\0j\0s\0U\0\x5b\0t\0U\0\
+        j\0u\0\x02\0\x02\0\x36\0r\0v\0\x5c\0u\0w\0\x12\0\x02\0v\0F\0n\0\x5e\0F\0v\0w\0M\0o\0\x38\0\
+        M\0w\0\x03\0\x01\0X\0s\0t\0x\0\x1c\0\x02\0x\0M\0n\0F\0o\0\x38\0F\0\x5e\0M\0x\0\x3d\0U\0F\0\
+        N\0M\0S\0n\0N\0k\0y\0\x1a\0\x02\0O\0N\0F\0c\0n\0N\0Y\0z\0\x60\0U\0M\0S\0o\0U\0k\0\x7b\0\0\
+        \0\x02\0z\0\x7c\0\x7b\0\x7d\0\x19\0\x04\0O\0F\0\x36\0n\0N\0i\0\x7e\0\x60\0M\0\x5c\0o\0U\0m\
+        \0\x7f\0Y\0z\0\x7e\0\x21\0c\0v\0\x80\0k\0\x7b\0\x7f\0\x21\0S\0w\0\x81\0\0\0\x02\0\x7e\0\
+        \x7e\0\x7f\0\x7f\0\x18\0\x01\0y\0c\0o\0U\0Y\0y\0\0\0\x01\0y\0\x82\0\x1b\0\x08\0\x3d\0F\0O\
+        \0M\0X\0n\0N\0l\0\x83\0\x60\0F\0\x3d\0M\0\x5c\0n\0N\0m\0N\0j\0z\0\x5b\0y\0M\0v\0F\0x\0n\0j\
+        \0y\0\x5b\0\x7b\0M\0x\0F\0w\0\x84\0l\0z\0i\0y\0X\0v\0\x36\0x\0\x85\0m\0y\0l\0\x7b\0\x5c\0x\
+        \0X\0w\0\x86\0c\0p\0c\0Y\0\x36\0\x21\0r\0\x21\0r\0S\0q\0S\0k\0\x5c\0\x21\0u\0\x21\0u\0\x18\
+        \0\x02\0\x83\0\x36\0o\0U\0i\0\x83\0N\0X\0o\0U\0l\0U\0\0\0\x02\0\x83\0o\0U\0N\0\x11\0\x04\0\
+        \x5b\0z\0F\0v\0\x87\0i\0z\0\x36\0v\0\x88\0j\0\x7b\0M\0w\0\x89\0m\0\x7b\0\x5c\0w\0\x8a\0\
+        \x1b\0\x02\0k\0z\0Y\0y\0\x83\0\x21\0S\0v\0\x83\0k\0y\0Y\0\x7b\0U\0\x21\0S\0x\0U\0\x10\0\
+        \x02\0\x83\0c\0x\0\x83\0U\0c\0w\0U\0\x15\0\x01\0m\0z\0l\0y\0i\0\x7b\0\x5c\0v\0\x7b\0\x18\0\
+        \x01\0\x7b\0X\0x\0\x36\0w\0\x7b\0\x14\0\x02\0i\0F\0p\0c\0\x5b\0\x5e\0\x5b\0y\0m\0M\0q\0S\0\
+        j\0\x38\0j\0z\0\x0e\0\x01\0l\0M\0p\0c\0j\0F\0q\0S\0\x5b\0F\0\x18\0\x01\0F\0\x38\0\x5b\0\
+        \x5e\0j\0\x5e\0\x13\0\x02\0\x36\0p\0c\0i\0O\0\x5b\0\x38\0\x5c\0q\0S\0m\0\x60\0j\0F\0\x0d\0\
+        \x03\0S\0p\0c\0k\0c\0q\0S\0Y\0Y\0X\0p\0c\0l\0\x36\0q\0S\0i\0i\0\x5c\0p\0c\0m\0X\0q\0S\0l\0\
+        l\0\x1e\0\x01\0Y\0s\0\x21\0X\0\x21\0t\0\x21\0t\0\x18\0\x02\0i\0\x3d\0\x5b\0O\0j\0O\0l\0\
+        \x60\0\x5b\0\x3d\0j\0j\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 2.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
         \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x29\0\x2a\0\x2b\0\x2c\0\x2d\0\x2e\0\x2f\0\x30\0\x31\0\
         \x32\0\x33\0\x34\0\x23\0\x24\0\x25\0\x26\0\x27\0\x28\0G\0H\0I\0J\0L\0K\0e\0\x5f\0E\0\x3a\0\
         D\0\x37\0f\0\x3f\0a\0\x3e\0g\0b\0B\0C\0A\0\x40\0h\0\x3c\0d\0\x3b\0T\0P\0\x39\0Z\0W\0\x5d\0\
-        V\0\x35\0R\0Q\0v\0z\0w\0\x7b\0\x7c\0\x80\0\x82\0n\0N\0\x7d\0\x87\0\x7e\0\x88\0\x89\0\x7f\0\
-        o\0\x83\0\x84\0\x85\0U\0x\0\x86\0\x8a\0\x81\0r\0y\0s\0\x8b\0\x5e\0u\0O\0j\0\x8c\0"),
-    registers: 192,
+        V\0\x35\0R\0Q\0v\0x\0\x7c\0\x7e\0\x82\0o\0w\0\x7d\0N\0\x7f\0\x87\0n\0\x80\0\x88\0\x84\0\
+        \x83\0\x85\0U\0\x7b\0\x89\0\x81\0\x86\0\x8a\0y\0\x5e\0r\0\x38\0t\0O\0z\0u\0j\0F\0"),
+    registers: 190,
     workspace: 51,
 }, constants: Borrowed(&[
         [0.5104063429137761, -5.182507875108511e-17], [0.709613478691774, -1.2983777691354655e-17],
@@ -1299,10 +1287,10 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x23\0\x01\0\0\0\x05\0\x07\0\x02\0\x01\0\x05\0\x06\0\x02\0\x05\0\x05\0"),
+        \x23\0\x01\0\0\0\x06\0\x07\0\x02\0\x01\0\x06\0\x07\0\x02\0\x06\0\x06\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x06\0\x05\0\x03\0\x04\0"),
-    registers: 7,
+    outputs: minsolve_core::program::Code::narrow(b"\x07\0\x06\0\x03\0\x05\0"),
+    registers: 8,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
@@ -1371,13 +1359,22 @@ const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         \0C\0L\0L\0D\0I\0I\0\x07\0\x02\0L\0F\0L\0I\0F\0F\0\x0d\0\x02\0\x08\0H\0\x0d\0L\0\x0c\0N\0\
         \x12\0F\0I\0\x0b\0H\0\x10\0L\0\x0f\0N\0\x15\0F\0D\0\x20\0\x02\0I\0\x13\0E\0\x07\0M\0\x06\0\
         K\0\x0e\0A\0I\0D\0\x16\0E\0\x0a\0M\0\x09\0K\0\x11\0A\0D\0\x10\0\x02\0I\0\x14\0O\0I\0D\0\
-        \x17\0O\0D\0\x09\0\x01\0\x18\0I\0\x19\0D\0D\0\x07\0\x01\0\x1a\0D\0D\0\x15\0\x01\0\x04\0M\0\
-        \x05\0K\0\0\0D\0\x03\0H\0K\0\x1b\0\x02\0\x03\0A\0\x01\0D\0\x04\0L\0\x05\0N\0A\0\x03\0O\0\
-        \x02\0D\0\x04\0E\0\x05\0F\0O\0\x26\0\x01\0D\0\x3f\0\x40\0D\0"),
+        \x17\0O\0D\0\x09\0\x01\0\x18\0I\0\x19\0D\0D\0\x07\0\x01\0\x1a\0D\0D\0\x1f\0\x01\0\x03\0H\0\
+        \x04\0M\0\x05\0K\0\0\0D\0K\0\0\0\x01\0K\0M\0\x1b\0\x02\0\x03\0A\0\x01\0D\0\x04\0L\0\x05\0N\
+        \0A\0\x03\0O\0\x02\0D\0\x04\0E\0\x05\0F\0O\0\x26\0\x01\0D\0\x3f\0\x40\0I\0\x25\0\x05\0D\0D\
+        \0O\0C\0A\0B\0H\0R\0K\0K\0\x03\0\x02\0\x3f\0D\0C\0C\0C\0B\0R\0R\0\x02\0\x01\0R\0K\0K\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        H\0P\0G\0J\0L\0N\0Q\0E\0F\0K\0A\0O\0\x3f\0D\0"),
-    registers: 82,
+        H\0P\0G\0J\0L\0N\0Q\0E\0F\0M\0A\0O\0\x3f\0I\0K\0"),
+    registers: 83,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+const STATED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\x3f\0"),
+    registers: 64,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
@@ -1437,36 +1434,36 @@ const RECENTRED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape 
         \x01\0\x03\0\x07\0\x3a\0\x3d\0\x28\0\x5f\0\x3c\0\x27\0\x38\0j\0D\0\x2f\0\x37\0\x2b\0\x2e\0\
         b\0\x2a\0\x2d\0i\0\x29\0g\0\x3e\0Z\0T\0f\0\x5e\0\x5c\0F\0L\0M\0N\0\x35\0\x35\0N\0M\0L\0F\0\
         \x5c\0\x5e\0f\0T\0Z\0\x3e\0g\0\x29\0i\0\x2d\0\x2a\0b\0\x2e\0\x2b\0\x37\0\x2f\0\x04\0\x04\0\
-        L\0g\0D\0\x35\0T\0j\0\x3e\0\x2b\0\x38\0f\0\x2a\0\x27\0\x07\0\x04\0F\0\x2e\0\x3c\0N\0\x2d\0\
-        \x5f\0N\0\x2e\0\x28\0F\0\x2d\0\x3d\0\x02\0\x02\0i\0\x3c\0\x3a\0Z\0\x5f\0O\0\x12\0\x02\0\
-        \x3a\0\x3e\0D\0L\0\x3e\0\x3a\0O\0f\0j\0\x35\0f\0O\0\x1a\0\x02\0\x5e\0F\0\x3e\0g\0D\0F\0\
-        \x2b\0\x34\0M\0N\0f\0T\0j\0N\0\x2a\0G\0\0\0\x02\0\x34\0\x33\0G\0X\0\x19\0\x04\0M\0f\0Z\0j\
-        \0N\0b\0K\0\x5e\0\x3e\0i\0D\0F\0\x2f\0\x31\0\x2a\0G\0K\0\x24\0T\0O\0V\0\x2b\0\x34\0\x31\0\
-        \x24\0g\0\x3a\0e\0\0\0\x02\0K\0K\0\x31\0\x31\0\x03\0\x01\0\x29\0\x28\0\x3d\0P\0\x1c\0\x02\
-        \0P\0\x3e\0j\0f\0D\0L\0f\0\x35\0\x3e\0P\0\x5c\0F\0f\0N\0\x3e\0g\0j\0N\0\x2b\0R\0\x18\0\x01\
-        \0R\0T\0D\0F\0\x2a\0R\0\0\0\x01\0R\0\x32\0\x1b\0\x08\0\x5c\0f\0M\0\x3e\0\x29\0j\0N\0\x37\0\
-        I\0\x5e\0f\0\x5c\0\x3e\0i\0j\0N\0\x2f\0N\0\x2e\0G\0\x2d\0R\0\x3e\0O\0f\0P\0j\0\x37\0G\0b\0\
-        R\0\x29\0O\0Z\0P\0\x30\0\x2e\0R\0\x2d\0\x34\0\x3e\0P\0f\0\x3a\0\x3f\0\x2f\0R\0\x37\0\x34\0\
-        i\0P\0\x29\0\x3a\0H\0g\0\x38\0g\0\x2b\0i\0\x24\0\x3c\0\x24\0\x3c\0T\0\x27\0T\0\x2a\0Z\0\
-        \x24\0\x5f\0\x24\0\x5f\0\x18\0\x02\0I\0Z\0D\0F\0b\0I\0N\0\x29\0D\0F\0\x37\0F\0\0\0\x02\0I\
-        \0D\0F\0N\0\x11\0\x04\0\x2d\0G\0f\0O\0B\0b\0G\0Z\0O\0J\0\x2e\0\x34\0\x3e\0\x3a\0E\0\x2f\0\
-        \x34\0i\0\x3a\0Q\0\x1b\0\x02\0\x2b\0G\0\x2a\0R\0I\0\x24\0g\0O\0I\0\x2b\0R\0\x2a\0\x34\0F\0\
-        \x24\0g\0P\0F\0\x10\0\x02\0I\0T\0P\0I\0F\0T\0\x3a\0F\0\x15\0\x01\0\x2f\0G\0\x37\0R\0b\0\
-        \x34\0i\0O\0\x34\0\x18\0\x01\0\x34\0\x29\0P\0Z\0\x3a\0\x34\0\x14\0\x02\0\x2f\0\x3e\0\x38\0\
-        g\0\x2e\0L\0\x2e\0R\0b\0f\0\x27\0T\0\x2d\0\x35\0\x2d\0G\0\x13\0\x02\0Z\0\x27\0T\0b\0M\0\
-        \x2d\0\x5d\0i\0\x38\0g\0\x2f\0\x5e\0\x2e\0\x5b\0\x0e\0\x01\0\x37\0\x3e\0\x27\0T\0\x2e\0f\0\
-        \x38\0g\0\x2d\0f\0\x18\0\x01\0f\0L\0\x2d\0\x35\0\x2e\0\x35\0\x0d\0\x03\0g\0\x27\0T\0\x2b\0\
-        T\0\x38\0g\0\x2a\0\x2a\0\x29\0\x27\0T\0\x37\0Z\0\x38\0g\0b\0b\0i\0\x27\0T\0\x2f\0\x29\0\
-        \x38\0g\0\x37\0\x37\0\x1e\0\x01\0\x2a\0\x28\0\x24\0\x29\0\x24\0\x3d\0\x24\0\x3d\0\x18\0\
-        \x02\0b\0\x5c\0\x2d\0M\0\x2e\0M\0\x37\0\x5e\0\x2d\0\x5c\0\x2e\0\x2e\0"),
+        \x35\0T\0D\0L\0g\0j\0f\0\x2a\0\x38\0\x3e\0\x2b\0\x27\0\x07\0\x04\0N\0\x2d\0\x3c\0N\0\x2e\0\
+        \x5f\0F\0\x2d\0\x28\0F\0\x2e\0\x3d\0\x02\0\x02\0Z\0\x3c\0\x3a\0i\0\x3d\0O\0\x12\0\x02\0\
+        \x3a\0f\0D\0\x35\0f\0\x3a\0O\0\x3e\0j\0L\0\x3e\0O\0\x03\0\x01\0\x29\0\x5f\0\x28\0\x34\0\
+        \x1c\0\x02\0\x34\0\x3e\0D\0f\0j\0L\0f\0\x35\0\x3e\0\x34\0\x5c\0F\0f\0N\0\x3e\0g\0D\0N\0\
+        \x2b\0G\0\x1a\0\x02\0M\0N\0f\0T\0D\0N\0\x2a\0\x33\0\x5e\0F\0\x3e\0g\0j\0F\0\x2b\0X\0\0\0\
+        \x02\0\x33\0K\0X\0\x31\0\x19\0\x04\0M\0f\0Z\0D\0N\0b\0V\0\x5e\0\x3e\0i\0j\0F\0\x2f\0e\0\
+        \x2a\0\x33\0V\0\x24\0T\0\x3a\0P\0\x2b\0X\0e\0\x24\0g\0O\0R\0\0\0\x02\0V\0V\0e\0e\0\x18\0\
+        \x01\0G\0T\0j\0F\0\x2a\0G\0\0\0\x01\0G\0\x32\0\x1b\0\x08\0\x5c\0f\0M\0\x3e\0\x29\0D\0N\0\
+        \x37\0I\0\x5e\0f\0\x5c\0\x3e\0i\0D\0N\0\x2f\0N\0\x2e\0\x33\0\x2d\0G\0\x3e\0\x3a\0f\0\x34\0\
+        D\0\x2e\0G\0\x2d\0X\0\x3e\0\x34\0f\0O\0\x30\0\x37\0\x33\0b\0G\0\x29\0\x3a\0Z\0\x34\0\x3f\0\
+        \x2f\0G\0\x37\0X\0i\0\x34\0\x29\0O\0H\0T\0\x38\0T\0\x2a\0Z\0\x24\0\x3c\0\x24\0\x3c\0g\0\
+        \x27\0g\0\x2b\0i\0\x24\0\x3d\0\x24\0\x3d\0\x18\0\x02\0I\0Z\0j\0F\0b\0I\0N\0\x29\0j\0F\0\
+        \x37\0F\0\0\0\x02\0I\0j\0F\0N\0\x11\0\x04\0\x2d\0\x33\0f\0\x3a\0B\0b\0\x33\0Z\0\x3a\0J\0\
+        \x2e\0X\0\x3e\0O\0E\0\x2f\0X\0i\0O\0Q\0\x1b\0\x02\0\x2b\0\x33\0\x2a\0G\0I\0\x24\0g\0\x3a\0\
+        I\0\x2b\0G\0\x2a\0X\0F\0\x24\0g\0\x34\0F\0\x10\0\x02\0I\0T\0\x34\0I\0F\0T\0O\0F\0\x15\0\
+        \x01\0\x2f\0\x33\0\x37\0G\0b\0X\0i\0\x3a\0X\0\x18\0\x01\0X\0\x29\0\x34\0Z\0O\0X\0\x14\0\
+        \x02\0b\0f\0\x38\0T\0\x2d\0\x35\0\x2d\0G\0\x2f\0\x3e\0\x27\0g\0\x2e\0L\0\x2e\0\x33\0\x0e\0\
+        \x01\0\x37\0\x3e\0\x38\0T\0\x2e\0f\0\x27\0g\0\x2d\0f\0\x18\0\x01\0f\0L\0\x2d\0\x35\0\x2e\0\
+        \x35\0\x13\0\x02\0Z\0\x38\0T\0b\0M\0\x2d\0L\0i\0\x27\0g\0\x2f\0\x5e\0\x2e\0f\0\x0d\0\x03\0\
+        g\0\x38\0T\0\x2b\0T\0\x27\0g\0\x2a\0\x2a\0\x29\0\x38\0T\0\x37\0Z\0\x27\0g\0b\0b\0i\0\x38\0\
+        T\0\x2f\0\x29\0\x27\0g\0\x37\0\x37\0\x1e\0\x01\0\x2a\0\x5f\0\x24\0\x29\0\x24\0\x28\0\x24\0\
+        \x28\0\x18\0\x02\0b\0\x5c\0\x2d\0M\0\x2e\0M\0\x37\0\x5e\0\x2d\0\x5c\0\x2e\0\x2e\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 2.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
         \x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\
         \x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\
         \x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\
         \x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\
-        \x3a\0\x33\0O\0X\0K\0P\0\x32\0D\0N\0\x31\0B\0V\0J\0E\0e\0j\0I\0\x30\0\x3f\0F\0\x34\0H\0Q\0\
-        R\0\x3c\0G\0\x5f\0\x5d\0\x35\0\x3d\0M\0\x2e\0\x5b\0"),
+        \x3a\0\x34\0K\0V\0\x32\0j\0O\0\x31\0N\0e\0B\0D\0P\0J\0\x30\0I\0\x3f\0F\0X\0E\0R\0H\0Q\0G\0\
+        \x35\0\x3c\0L\0\x28\0M\0\x33\0\x3d\0\x2e\0f\0"),
     registers: 158,
     workspace: 51,
 }, constants: Borrowed(&[
@@ -1478,6 +1475,108 @@ const RECENTRED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape 
         [0.27849355797819625, -1.5019369956524666e-17],
         [0.19722497522299307, -2.8333243690879863e-18],
     ]) };
+
+/// The problem as the spec states it, on which the roots of special instances are found.
+const AS_STATED: action::Stated = action::Stated {
+    unknowns: 13,
+    equations: 14,
+    back_substitution: PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x1a\0\x01\0\x3f\0\x3d\0\x1c\0\x3c\0\x1b\0\x3e\0\x1d\0\x40\0\x07\0\x01\0\x40\0\x40\0A\0\
+        \x1b\0\x01\0\x3e\0\x1c\0\x3d\0\x1d\0\x3c\0\x3f\0\x1b\0\x3f\0B\0\x07\0\x02\0B\0B\0C\0B\0\
+        \x40\0D\0\x02\0\x02\0A\0C\0E\0\x3e\0\x1d\0F\0\x04\0\x01\0\x3d\0\x1c\0G\0\x12\0\x01\0G\0\
+        \x3c\0\x1d\0\x3e\0\x1b\0G\0\x07\0\x03\0G\0G\0H\0B\0G\0I\0G\0\x40\0J\0\x0a\0\x01\0F\0\x3d\0\
+        \x1b\0\x3c\0\x1c\0F\0\x07\0\x04\0F\0F\0K\0F\0\x40\0\x40\0B\0F\0B\0G\0F\0F\0\x06\0\x01\0E\0\
+        H\0K\0G\0\x03\0\x01\0K\0E\0H\0E\0\x23\0\x01\0E\0E\0\x07\0\x01\0G\0E\0G\0\x02\0\x06\0I\0\
+        \x40\0L\0L\0L\0L\0F\0D\0M\0M\0M\0M\0B\0J\0N\0N\0N\0N\0\x07\0\x03\0L\0E\0L\0M\0E\0M\0N\0E\0\
+        N\0\0\0\x02\0L\0O\0N\0P\0\x04\0\x03\0B\0J\0J\0I\0\x40\0\x40\0F\0D\0D\0\x02\0\x03\0J\0J\0J\
+        \0\x40\0\x40\0\x40\0D\0D\0D\0\x07\0\x03\0J\0E\0J\0\x40\0E\0\x40\0D\0E\0D\0\0\0\x02\0J\0F\0\
+        \x40\0I\0\x05\0\x02\0A\0H\0C\0B\0A\0K\0C\0C\0\x04\0\x02\0B\0K\0K\0C\0H\0H\0\x07\0\x02\0K\0\
+        E\0K\0H\0E\0E\0\x0d\0\x02\0\x08\0G\0\x0d\0K\0\x0c\0M\0\x12\0E\0H\0\x0b\0G\0\x10\0K\0\x0f\0\
+        M\0\x15\0E\0C\0\x20\0\x02\0H\0\x13\0D\0\x07\0L\0\x06\0J\0\x0e\0\x40\0H\0C\0\x16\0D\0\x0a\0\
+        L\0\x09\0J\0\x11\0\x40\0C\0\x10\0\x02\0H\0\x14\0N\0H\0C\0\x17\0N\0C\0\x09\0\x01\0\x18\0H\0\
+        \x19\0C\0C\0\x07\0\x01\0\x1a\0C\0C\0\x15\0\x01\0\x04\0L\0\x05\0J\0\0\0C\0\x03\0G\0J\0\x1b\
+        \0\x02\0\x03\0\x40\0\x01\0C\0\x04\0K\0\x05\0M\0\x40\0\x03\0N\0\x02\0C\0\x04\0D\0\x05\0E\0N\
+        \0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        G\0O\0F\0I\0K\0M\0P\0D\0E\0J\0\x40\0N\0C\0"),
+    registers: 81,
+    workspace: 0,
+}, constants: Borrowed(&[]) },
+    residuals: PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \0\0\x04\0\x03\0\x27\0\x04\0\x28\0\x05\0\x29\0\x25\0\x2a\0\x07\0\x24\0\x06\0\x0c\0\x2b\0\
+        \x09\0\x0f\0\x2c\0\x06\0\x12\0\x2d\0\x09\0\x15\0\x2e\0\x06\0\x0d\0\x2f\0\x09\0\x10\0\x30\0\
+        \x06\0\x13\0\x31\0\x09\0\x16\0\x32\0\x06\0\x0e\0\x33\0\x09\0\x11\0\x34\0\x06\0\x14\0\x35\0\
+        \x09\0\x17\0\x36\0\x07\0\x0c\0\x37\0\x0a\0\x0f\0\x38\0\x07\0\x12\0\x39\0\x0a\0\x15\0\x3a\0\
+        \x07\0\x0d\0\x3b\0\x0a\0\x10\0\x3c\0\x07\0\x13\0\x3d\0\x0a\0\x16\0\x3e\0\x07\0\x0e\0\x3f\0\
+        \x0a\0\x11\0\x40\0\x07\0\x14\0A\0\x0a\0\x17\0B\0\x08\0\x0c\0C\0\x0b\0\x0f\0D\0\x08\0\x12\0\
+        E\0\x0b\0\x15\0F\0\x08\0\x0d\0G\0\x0b\0\x10\0H\0\x08\0\x13\0I\0\x0b\0\x16\0J\0\x08\0\x0e\0\
+        K\0\x0b\0\x11\0L\0\x08\0\x14\0M\0\x0b\0\x17\0N\0\x02\0\x09\0\x18\0\x18\0O\0\x19\0\x19\0P\0\
+        \x1a\0\x1a\0Q\0\x1b\0\x1b\0R\0\x1c\0\x1c\0S\0\x1d\0\x1d\0T\0\x1e\0\x1e\0U\0\x1f\0\x1f\0V\0\
+        \x20\0\x20\0W\0\x11\0\x09\0\x1c\0\x20\0\x1d\0\x1f\0X\0\x1d\0\x1e\0\x1b\0\x20\0Y\0\x1b\0\
+        \x1f\0\x1c\0\x1e\0Z\0\x1a\0\x1f\0\x19\0\x20\0\x5b\0\x18\0\x20\0\x1a\0\x1e\0\x5c\0\x19\0\
+        \x1e\0\x18\0\x1f\0\x5d\0\x19\0\x1d\0\x1a\0\x1c\0\x5e\0\x1a\0\x1b\0\x18\0\x1d\0\x5f\0\x18\0\
+        \x1c\0\x19\0\x1b\0\x60\0\x1f\0\x03\0\0\0\x24\0\x21\0\x25\0\x03\0\x18\0\x04\0\x19\0a\0\x01\
+        \0\x24\0\x22\0\x25\0\x03\0\x1b\0\x04\0\x1c\0b\0\x02\0\x24\0\x23\0\x25\0\x03\0\x1e\0\x04\0\
+        \x1f\0c\0\x10\0\x03\0a\0\x05\0\x1a\0a\0b\0\x05\0\x1d\0b\0c\0\x05\0\x20\0c\0\x0c\0\x06\0\
+        \x21\0\x0c\0\x18\0\x0d\0\x19\0\x0e\0\x1a\0d\0\x22\0\x0c\0\x1b\0\x0d\0\x1c\0\x0e\0\x1d\0e\0\
+        \x23\0\x0c\0\x1e\0\x0d\0\x1f\0\x0e\0\x20\0f\0\x21\0\x0f\0\x18\0\x10\0\x19\0\x11\0\x1a\0g\0\
+        \x22\0\x0f\0\x1b\0\x10\0\x1c\0\x11\0\x1d\0h\0\x23\0\x0f\0\x1e\0\x10\0\x1f\0\x11\0\x20\0i\0\
+        \x0b\0\x10\0\x06\0d\0\x07\0e\0\x08\0f\0f\0\x09\0g\0\x0a\0h\0\x0b\0i\0i\0\x12\0\x18\0\x13\0\
+        \x19\0\x14\0\x1a\0h\0\x12\0\x1b\0\x13\0\x1c\0\x14\0\x1d\0g\0\x12\0\x1e\0\x13\0\x1f\0\x14\0\
+        \x20\0e\0\x06\0h\0\x07\0g\0\x08\0e\0e\0\x15\0\x18\0\x16\0\x19\0\x17\0\x1a\0g\0\x15\0\x1b\0\
+        \x16\0\x1c\0\x17\0\x1d\0h\0\x15\0\x1e\0\x16\0\x1f\0\x17\0\x20\0d\0\x09\0g\0\x0a\0h\0\x0b\0\
+        d\0d\0\x18\0\x18\0\x1b\0\x1b\0\x1e\0\x1e\0h\0\x18\0\x19\0\x1b\0\x1c\0\x1e\0\x1f\0g\0\x18\0\
+        \x1a\0\x1b\0\x1d\0\x1e\0\x20\0j\0\x19\0\x19\0\x1c\0\x1c\0\x1f\0\x1f\0k\0\x19\0\x1a\0\x1c\0\
+        \x1d\0\x1f\0\x20\0l\0\x1a\0\x1a\0\x1d\0\x1d\0\x20\0\x20\0m\0\x04\0\x03\0h\0\x25\0n\0k\0\
+        \x25\0o\0m\0\x25\0p\0\x15\0\x01\0\x18\0X\0\x19\0Y\0\x1a\0Z\0\x25\0\x25\0q\0\x25\0\x28\0\0\
+        \0r\0\x24\0s\0\x21\0t\0\x18\0u\0\x03\0v\0\x19\0w\0\x04\0x\0\x1a\0y\0\x05\0z\0\x01\0\x7b\0\
+        \x22\0\x7c\0\x1b\0\x7d\0\x1c\0\x7e\0\x1d\0\x7f\0\x02\0\x80\0\x23\0\x81\0\x1e\0\x82\0\x1f\0\
+        \x83\0\x20\0\x84\0\x06\0\x85\0\x0c\0\x86\0\x0d\0\x87\0\x0e\0\x88\0\x07\0\x89\0\x08\0\x8a\0\
+        \x09\0\x8b\0\x0f\0\x8c\0\x10\0\x8d\0\x11\0\x8e\0\x0a\0\x8f\0\x0b\0\x90\0\x12\0\x91\0\x13\0\
+        \x92\0\x14\0\x93\0\x15\0\x94\0\x16\0\x95\0\x17\0\x96\0X\0\x97\0Y\0\x98\0Z\0\x99\0\x0e\0\
+        \x03\0t\0r\0s\0u\0v\0w\0x\0y\0z\0r\0\x7c\0\x7b\0s\0v\0\x7d\0x\0\x7e\0z\0\x7f\0\x7b\0\x81\0\
+        \x80\0s\0v\0\x82\0x\0\x83\0z\0\x84\0z\0\x0c\0\x07\0t\0u\0\x86\0w\0\x87\0y\0\x88\0x\0\x7c\0\
+        \x86\0\x7d\0\x87\0\x7e\0\x88\0\x7f\0v\0\x81\0\x86\0\x82\0\x87\0\x83\0\x88\0\x84\0\x88\0t\0\
+        u\0\x8c\0w\0\x8d\0y\0\x8e\0t\0\x7c\0\x8c\0\x7d\0\x8d\0\x7e\0\x8e\0\x7f\0\x7c\0\x81\0\x8c\0\
+        \x82\0\x8d\0\x83\0\x8e\0\x84\0\x8e\0\x25\0u\0\x97\0w\0\x98\0y\0\x99\0\x99\0\x0b\0\x0d\0\
+        \x85\0x\0\x89\0v\0\x8a\0\x88\0\x88\0\x8b\0t\0\x8f\0\x7c\0\x90\0\x8e\0\x8e\0u\0\x91\0w\0\
+        \x92\0y\0\x93\0\x7c\0\x91\0\x7d\0\x92\0\x7e\0\x93\0\x7f\0t\0\x91\0\x82\0\x92\0\x83\0\x93\0\
+        \x84\0\x93\0\x85\0\x7c\0\x89\0t\0\x8a\0\x93\0\x93\0u\0\x94\0w\0\x95\0y\0\x96\0\x8a\0\x94\0\
+        \x7d\0\x95\0\x7e\0\x96\0\x7f\0t\0\x94\0\x82\0\x95\0\x83\0\x96\0\x84\0\x96\0\x8b\0\x8a\0\
+        \x8f\0t\0\x90\0\x96\0\x96\0u\0w\0\x7d\0\x7e\0\x82\0\x83\0\x90\0u\0y\0\x7d\0\x7f\0\x82\0\
+        \x84\0\x82\0w\0y\0\x7e\0\x7f\0\x83\0\x84\0\x84\0\x02\0\x03\0\x25\0h\0h\0\x25\0k\0k\0\x25\0\
+        m\0m\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x27\0\x26\0\x26\0\x2b\0\x2c\0\x2d\0\x2e\0O\0\x19\0\x1a\0\x26\0\x26\0\x26\0X\0\x28\0\x26\0\
+        \x26\0\x2f\0\x30\0\x31\0\x32\0\x26\0\x18\0\x26\0P\0\x1a\0\x26\0Y\0\x29\0\x26\0\x26\0\x33\0\
+        \x34\0\x35\0\x36\0\x26\0\x26\0\x18\0\x26\0\x19\0Q\0Z\0\x26\0\x27\0\x26\0\x37\0\x38\0\x39\0\
+        \x3a\0R\0\x1c\0\x1d\0\x26\0\x26\0\x26\0\x5b\0\x26\0\x28\0\x26\0\x3b\0\x3c\0\x3d\0\x3e\0\
+        \x26\0\x1b\0\x26\0S\0\x1d\0\x26\0\x5c\0\x26\0\x29\0\x26\0\x3f\0\x40\0A\0B\0\x26\0\x26\0\
+        \x1b\0\x26\0\x1c\0T\0\x5d\0\x26\0\x26\0\x27\0C\0D\0E\0F\0U\0\x1f\0\x20\0\x26\0\x26\0\x26\0\
+        \x5e\0\x26\0\x26\0\x28\0G\0H\0I\0J\0\x26\0\x1e\0\x26\0V\0\x20\0\x26\0\x5f\0\x26\0\x26\0\
+        \x29\0K\0L\0M\0N\0\x26\0\x26\0\x1e\0\x26\0\x1f\0W\0\x60\0\x2a\0\x26\0\x26\0\x06\0\x09\0\
+        \x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x2a\0\x26\0\x07\0\x0a\0\x26\0\
+        \x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x2a\0\x08\0\x0b\0\x26\0\x26\0\
+        \x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\0\0\x01\0\x02\0\x26\0\x26\0\x26\0\x26\0\x26\0\
+        \x26\0\x26\0\x26\0\x26\0\x26\0\x26\0a\0b\0c\0f\0i\0e\0d\0n\0g\0j\0o\0l\0p\0q\0r\0\x7b\0z\0\
+        \x88\0\x8e\0\x93\0\x96\0h\0\x90\0\x82\0k\0\x84\0m\0\x99\0"),
+    registers: 154,
+    workspace: 0,
+}, constants: Borrowed(&[]) },
+    finish: PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x26\0\x01\0\x24\0\x25\0\x26\0\x27\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x18\0\x19\0\x1a\0\x1b\0\x1c\0\x1d\0\x1e\0\x1f\0\x20\0\x21\0\x22\0\x23\0\x25\0\x27\0"),
+    registers: 40,
+    workspace: 0,
+}, constants: Borrowed(&[]) },
+};
 
 // ---- The sample ----
 

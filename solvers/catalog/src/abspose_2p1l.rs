@@ -12,12 +12,13 @@
 //! | --- | --- |
 //! | Complex solutions | 4 |
 //! | Back end | action-matrix, with a 12x16 template |
-//! | Action | `R_cayley[2]` |
-//! | Basis | `R_cayley[0]`, `R_cayley[1]`, `R_cayley[2]`, `1` |
-//! | Operations | 2798 multiply-adds for one instance |
+//! | Action | `R_cayley[1]` |
+//! | Basis | `R_cayley[0]*(1/nonzero[0])^-1`, `R_cayley[1]*(1/nonzero[0])^-1`, `R_cayley[2]*(1/nonzero[0])^-1`, `(1/nonzero[0])^-1` |
+//! | Operations | 2436 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
 //! | Worst family of scenes | `any_rotation`, 100.00% of 2000 scenes, at least 99.85% |
+//! | Regular roots of round instances | 100% of 393 scenes, at least 99.24% (7 more are ill-conditioned) |
 //!
 //! # Example
 //!
@@ -37,7 +38,7 @@
 use minsolve_core::flat::Flat;
 use minsolve_core::lane::Lane;
 pub use minsolve_core::nalgebra;
-use minsolve_core::solver::{Description, Routines, Sink, Source};
+use minsolve_core::solver::{Description, Retries, Routines, Sink, Source, Stage};
 use minsolve_core::{Batch, ComplexRoot, Field, Isa, Solver};
 
 // ---- Interface ----
@@ -77,7 +78,7 @@ pub type Solutions = minsolve_core::ArrayVec<Solution, MAX_SOLUTIONS>;
 pub fn solve(input: &Input) -> Solutions {
     let mut solutions = Solutions::new();
     let mut sink = |_, flat: &[f64]| solutions.push(Solution::read(flat));
-    run(Isa::best(), 1, &|_, flat| input.write(flat), &mut sink);
+    run(Isa::best(), Stage::Rescue, 1, &|_, flat| input.write(flat), &mut sink);
     solutions
 }
 
@@ -90,68 +91,27 @@ pub fn solve_batch(inputs: &[Input]) -> Batch<Solution> {
 
 /// [`solve_batch`] into the memory of an earlier batch.
 pub fn solve_batch_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Rescue);
+}
+
+/// [`solve_batch_into`] without polishing, check or retries, for a caller who scores the results anyway. They may be
+/// rough or false, and a special instance may give none.
+pub fn candidates_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Candidates);
+}
+
+fn fill(batch: &mut Batch<Solution>, inputs: &[Input], last: Stage) {
     batch.reset(inputs.len());
     let mut sink = |instance, flat: &[f64]| batch.push(instance, Solution::read(flat));
-    run(Isa::best(), inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
+    run(Isa::best(), last, inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
 }
 
 /// All complex roots of one instance. The unknowns are `R[0, 0]`, `R[0, 1]`, `R[0, 2]`, `R[1, 0]`, `R[1, 1]`, `R[1, 2]`, `R[2, 0]`, `R[2, 1]`, `R[2, 2]`, `t[0]`, `t[1]`, `t[2]`, `depth[0]`, `depth[1]`.
 pub fn solve_complex(input: &Input) -> Vec<ComplexRoot> {
     let mut flat = [0.0; 21];
     input.write(&mut flat);
-    restated_complex(&flat)
+    run_complex(&flat)
 }
-
-/// The solver works in other unknowns than the spec's.
-fn restated_complex(input: &[f64]) -> Vec<ComplexRoot> {
-    ComplexRoot::restate(run_complex(input), &WAY_BACK, input)
-}
-
-static WAY_BACK: minsolve_core::program::Tape = minsolve_core::program::Tape {
-    code: minsolve_core::program::Code::narrow(b"\
-        \x13\0\x01\0\0\0\x18\0\x07\0\x19\0\x0e\0\x1a\0\x22\0\x08\0\x01\0\x1b\0\x22\0\x22\0\x23\0\
-        \x23\0\x01\0\x23\0\x23\0\x07\0\x01\0\x22\0\x23\0\x23\0\x10\0\x01\0\x1c\0\x23\0\x1d\0\x22\0\
-        \x08\0\x02\0\x1e\0\x23\0\x1f\0\x24\0\x20\0\x23\0\x21\0\x23\0\x1a\0\x01\0\x1b\0\x16\0\x24\0\
-        \x15\0\x22\0\x17\0\x23\0\x25\0\x07\0\x01\0\x25\0\x25\0\x26\0\x1b\0\x01\0\x17\0\x24\0\x16\0\
-        \x23\0\x15\0\x1b\0\x22\0\x1b\0\x27\0\x07\0\x02\0\x27\0\x27\0\x28\0\x27\0\x25\0\x29\0\x02\0\
-        \x02\0\x26\0\x28\0\x2a\0\x17\0\x23\0\x2b\0\x04\0\x07\0\x16\0\x24\0\x2c\0\x06\0\x09\0\x2d\0\
-        \x08\0\x0b\0\x2e\0\x07\0\x0a\0\x2f\0\x06\0\x0f\0\x30\0\x07\0\x10\0\x31\0\x08\0\x11\0\x32\0\
-        \x12\0\x01\0\x2c\0\x15\0\x23\0\x17\0\x22\0\x23\0\x07\0\x0c\0\x23\0\x23\0\x2c\0\x27\0\x23\0\
-        \x33\0\x23\0\x25\0\x34\0\x0c\0\x30\0\x35\0\x0c\0\x31\0\x36\0\x0c\0\x32\0\x37\0\x0d\0\x30\0\
-        \x38\0\x0d\0\x31\0\x39\0\x0d\0\x32\0\x3a\0\x0e\0\x30\0\x30\0\x0e\0\x32\0\x32\0\x0e\0\x31\0\
-        \x31\0\x0a\0\x01\0\x2b\0\x16\0\x22\0\x15\0\x24\0\x24\0\x07\0\x04\0\x24\0\x24\0\x22\0\x24\0\
-        \x25\0\x25\0\x27\0\x24\0\x27\0\x23\0\x24\0\x24\0\x06\0\x01\0\x2a\0\x2c\0\x22\0\x23\0\x03\0\
-        \x01\0\x22\0\x2a\0\x2c\0\x2a\0\x23\0\x01\0\x2a\0\x2a\0\x07\0\x01\0\x23\0\x2a\0\x23\0\x02\0\
-        \x06\0\x33\0\x25\0\x2b\0\x2b\0\x2b\0\x2b\0\x24\0\x29\0\x3b\0\x3b\0\x3b\0\x3b\0\x27\0\x34\0\
-        \x3c\0\x3c\0\x3c\0\x3c\0\x07\0\x03\0\x2b\0\x2a\0\x2b\0\x3b\0\x2a\0\x3b\0\x3c\0\x2a\0\x3c\0\
-        \0\0\x02\0\x2b\0\x3d\0\x3c\0\x3e\0\x04\0\x03\0\x27\0\x34\0\x34\0\x33\0\x25\0\x25\0\x24\0\
-        \x29\0\x29\0\x02\0\x03\0\x34\0\x34\0\x34\0\x25\0\x25\0\x25\0\x29\0\x29\0\x29\0\x07\0\x03\0\
-        \x34\0\x2a\0\x34\0\x25\0\x2a\0\x25\0\x29\0\x2a\0\x29\0\0\0\x02\0\x34\0\x24\0\x25\0\x33\0\
-        \x05\0\x02\0\x26\0\x2c\0\x28\0\x27\0\x26\0\x22\0\x28\0\x28\0\x04\0\x02\0\x27\0\x22\0\x22\0\
-        \x28\0\x2c\0\x2c\0\x07\0\x02\0\x22\0\x2a\0\x22\0\x2c\0\x2a\0\x2a\0\x0b\0\x03\0\x03\0\x03\0\
-        \x04\0\x04\0\x05\0\x05\0\x2c\0\0\0\x03\0\x01\0\x04\0\x02\0\x05\0\x28\0\0\0\x0c\0\x01\0\x0d\
-        \0\x02\0\x0e\0\x27\0\x23\0\x01\0\x2c\0\x2c\0\x07\0\x01\0\x2c\0\x28\0\x28\0\x10\0\x03\0\0\0\
-        \x03\0\x28\0\x26\0\x01\0\x04\0\x28\0\x3f\0\x02\0\x05\0\x28\0\x40\0\x0d\0\x02\0\x26\0\x26\0\
-        \x3f\0\x3f\0\x40\0\x40\0\x27\0\x27\0A\0\x35\0\x23\0\x39\0\x22\0\x3a\0\x3b\0\x32\0\x2a\0\
-        \x32\0\x23\0\x01\0A\0A\0\x19\0\x04\0\x2d\0\x23\0\x2e\0\x34\0\x2f\0\x2b\0\x3a\0\x2d\0\x25\0\
-        \x2e\0\x3b\0\x2f\0\x22\0\x39\0\x2d\0\x3c\0\x2e\0\x2a\0\x2f\0\x29\0\x2f\0\x03\0\x3a\0\x04\0\
-        \x39\0\x05\0\x2f\0\x2e\0\x07\0\x01\0\x2c\0\x2e\0\x2e\0\x10\0\x01\0\x3a\0\x03\0\x2e\0\x3a\0\
-        \x08\0\x02\0\x39\0\x04\0\x2e\0\x39\0\x2f\0\x05\0\x2e\0\x2f\0\x20\0\x01\0\x32\0\x31\0\x29\0\
-        \x36\0\x2b\0\x37\0\x34\0\x38\0\x25\0\x38\0\x10\0\x01\0\x38\0\x30\0\x3c\0\x30\0\x1b\0\x01\0\
-        \x26\0\x3a\0\x27\0\x30\0\x3f\0\x39\0\x40\0\x2f\0\x2f\0\x07\0\x01\0A\0\x2f\0\x2f\0\x15\0\
-        \x01\0\x07\0\x2b\0\x08\0\x34\0\0\0\x2f\0\x06\0\x23\0\x34\0\x1b\0\x02\0\x06\0\x25\0\x01\0\
-        \x2f\0\x07\0\x22\0\x08\0\x3b\0\x25\0\x06\0\x3c\0\x02\0\x2f\0\x07\0\x29\0\x08\0\x2a\0\x3c\0\
-        \x11\0\x01\0\x28\0\x2f\0\x2e\0\x1b\0\x2e\0"),
-    constants: std::borrow::Cow::Borrowed(&[
-        0.5104063429137761, 0.709613478691774, 0.4093161546085233, 1.0, 0.31020812685827553,
-        0.17145688800792863, 0.36372646184340934, 0.14767096134786917, 0.27849355797819625,
-        0.19722497522299307,
-    ]),
-    outputs: minsolve_core::program::Code::narrow(b"\
-        \x23\0\x3d\0\x24\0\x33\0\x22\0\x3b\0\x3e\0\x29\0\x2a\0\x34\0\x25\0\x3c\0\x2f\0\x2e\0"),
-    registers: 66,
-    workspace: 0,
-};
 
 /// The spec's random scene for `seed`, and its true solution, with NaN where the spec gives none.
 pub fn sample(seed: u64) -> (Input, Solution) {
@@ -182,7 +142,7 @@ pub static SOLVER: Solver = Solver::new(
     },
     Routines {
         solve: run,
-        solve_complex: restated_complex,
+        solve_complex: run_complex,
         roots: 4,
         filters: true,
         draws: "nnnunnnuuuuuuuuunnn",
@@ -226,18 +186,23 @@ impl Solution {
 
 use std::borrow::Cow::Borrowed;
 
-use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Symptoms, Tapes};
+use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Tapes};
 
-fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
+fn run(isa: Isa, last: Stage, count: usize, source: Source, sink: Sink) -> Retries {
     const STACK: usize = LAYOUT.group_len(0);
-    action::solve_specialised::<Unrolled, STACK>(isa, count, source, sink);
+    action::solve_specialised::<Unrolled, STACK>(isa, last, count, source, sink)
 }
 
 fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
     action::solve_complex(&PLAN, Isa::best(), input)
 }
 
-static PLAN: Plan = Plan { layout: LAYOUT, tapes: &TAPES, compiled: Some(action::call_compiled::<Unrolled>) };
+static PLAN: Plan = Plan {
+    layout: LAYOUT,
+    tapes: &TAPES,
+    compiled: Some(action::call_compiled::<Unrolled>),
+    second: None,
+};
 
 struct Unrolled;
 
@@ -257,6 +222,7 @@ impl action::Compiled for Unrolled {
             Routine::Check => check(shared, argument, results, &mut []),
             Routine::Residuals => residuals(shared, argument, results, &mut []),
             Routine::Finish => finish(shared, argument, results, &mut []),
+            Routine::Stated => stated(shared, argument, results, &mut []),
         }
         true
     }
@@ -264,7 +230,7 @@ impl action::Compiled for Unrolled {
 
 const LAYOUT: Layout = Layout {
     inputs: 21,
-    known: 155,
+    known: 135,
     shared: 61,
     unknowns: 3,
     equations: 3,
@@ -275,48 +241,43 @@ const LAYOUT: Layout = Layout {
     roots: Some(4),
     threshold: 256.0,
     hessenberg_threshold: 16.0,
-    precise_chain: false,
-    compares_polynomials: false,
-    alarms: Symptoms { crowding: 1300000000.0, growth: 130000000000.0, amplification: 6300000000000000.0, mismatch: 1e-6, first_step: 4e-6 },
-    lazy: true,
-    selective: false,
+    precision: action::Precision::Working,
     chains: &[2, 1, 1],
     anchor: 0,
     readouts: &[3, 5, 6],
+    essential_readouts: 3,
     orbit: &[0],
     cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
     front_room: 192,
     fronts: &[
-        Front { start: 0, rows: 12, columns: 16, pivots: 12, entries: 126, merges: 0 },
+        Front { start: 0, rows: 12, columns: 16, pivots: 12, entries: 116, merges: 0 },
     ],
     merges: &[],
     places: &action::tables::places::<0>(b""),
-    entries: &action::tables::entries::<126>(b"\
-        \0\0\0\x7b\0\0\x01\0\0\x7c\0\0\x02\0\0\x7d\0\0\x03\0\0\x7e\0\0\x04\0\0\x7f\0\0\x05\0\0\x80\
-        \0\0\x06\0\0\x8a\0\0\x07\0\0\x8b\0\0\x08\0\0\x8c\0\0\x0a\0\0C\0\0\x0b\0\0r\0\0\x10\0\0l\0\
-        \0\x11\0\0m\0\0\x12\0\0n\0\0\x13\0\0\x81\0\0\x14\0\0\x82\0\0\x15\0\0\x83\0\0\x16\0\0\x84\0\
-        \0\x17\0\0\x85\0\0\x18\0\0\x86\0\0\x19\0\0C\0\0\x1e\0\0r\0\0\x20\0\0Q\0\0\x21\0\0R\0\0\x22\
-        \0\0S\0\0\x23\0\0T\0\0\x24\0\0U\0\0\x25\0\0V\0\0\x26\0\0W\0\0\x27\0\0X\0\0\x28\0\0Y\0\0\
-        \x29\0\0D\0\0\x2a\0\0C\0\0\x2d\0\0E\0\0\x33\0\0\x7b\0\0\x34\0\0\x7c\0\0\x35\0\0\x7d\0\0\
-        \x36\0\0\x7e\0\0\x37\0\0\x7f\0\0\x38\0\0\x80\0\0\x3e\0\0C\0\0\x3f\0\0r\0\0C\0\0l\0\0D\0\0m\
-        \0\0E\0\0n\0\0F\0\0o\0\0G\0\0p\0\0H\0\0q\0\0L\0\0r\0\0M\0\0C\0\0P\0\0Z\0\0Q\0\0\x5b\0\0R\0\
-        \0\x5c\0\0S\0\0\x5d\0\0T\0\0\x5e\0\0U\0\0\x5f\0\0V\0\0\x60\0\0W\0\0a\0\0X\0\0b\0\0Y\0\0O\0\
-        \0\x5d\0\0P\0\0\x60\0\0\x8d\0\0a\0\0\x8e\0\0b\0\0\x8f\0\0c\0\0\x90\0\0d\0\0\x91\0\0e\0\0\
-        \x92\0\0f\0\0\x93\0\0g\0\0\x94\0\0h\0\0\x95\0\0i\0\0\x97\0\0j\0\0\x96\0\0l\0\0\x9a\0\0m\0\
-        \0\x99\0\0n\0\0\x98\0\0p\0\0c\0\0q\0\0d\0\0r\0\0e\0\0s\0\0f\0\0t\0\0g\0\0u\0\0h\0\0v\0\0i\
-        \0\0w\0\0j\0\0x\0\0k\0\0\x7c\0\0C\0\0\x83\0\0\x3d\0\0\x84\0\0\x3e\0\0\x85\0\0\x3f\0\0\x86\
-        \0\0\x40\0\0\x87\0\0A\0\0\x88\0\0B\0\0\x8c\0\0E\0\0\x8d\0\0D\0\0\x8e\0\0C\0\0\x90\0\0F\0\0\
-        \x91\0\0G\0\0\x92\0\0H\0\0\x93\0\0I\0\0\x94\0\0J\0\0\x95\0\0K\0\0\x96\0\0L\0\0\x97\0\0M\0\
-        \0\x98\0\0N\0\0\x9c\0\0P\0\0\x9d\0\0O\0\0\xa0\0\0s\0\0\xa1\0\0t\0\0\xa2\0\0u\0\0\xa3\0\0v\
-        \0\0\xa4\0\0w\0\0\xa5\0\0x\0\0\xa6\0\0\x87\0\0\xa7\0\0\x88\0\0\xa8\0\0\x89\0\0\xa9\0\0y\0\
-        \0\xab\0\0C\0\0\xad\0\0z\0\0\xb3\0\0s\0\0\xb4\0\0t\0\0\xb5\0\0u\0\0\xb6\0\0v\0\0\xb7\0\0w\
-        \0\0\xb8\0\0x\0\0\xbc\0\0z\0\0\xbd\0\0y\0\0\xbf\0\0C\0\0"),
+    entries: &action::tables::entries::<116>(b"\
+        \0\0\0k\0\0\x01\0\0l\0\0\x02\0\0m\0\0\x03\0\0w\0\0\x04\0\0x\0\0\x05\0\0y\0\0\x07\0\0\x83\0\
+        \0\x09\0\0n\0\0\x10\0\0z\0\0\x11\0\0\x7b\0\0\x12\0\0\x7c\0\0\x13\0\0\x7d\0\0\x14\0\0\x7e\0\
+        \0\x15\0\0\x7f\0\0\x16\0\0\x84\0\0\x17\0\0\x85\0\0\x18\0\0\x86\0\0\x1a\0\0n\0\0\x20\0\0b\0\
+        \0\x21\0\0c\0\0\x22\0\0d\0\0\x23\0\0e\0\0\x24\0\0f\0\0\x25\0\0g\0\0\x26\0\0h\0\0\x27\0\0i\
+        \0\0\x28\0\0j\0\0\x29\0\0O\0\0\x2d\0\0P\0\0\x33\0\0k\0\0\x34\0\0l\0\0\x35\0\0m\0\0\x36\0\0\
+        w\0\0\x37\0\0x\0\0\x38\0\0y\0\0\x3d\0\0n\0\0C\0\0z\0\0D\0\0\x7b\0\0E\0\0\x7c\0\0F\0\0\x7d\
+        \0\0G\0\0\x7e\0\0H\0\0\x7f\0\0N\0\0n\0\0P\0\0o\0\0Q\0\0p\0\0R\0\0q\0\0S\0\0r\0\0T\0\0s\0\0\
+        U\0\0t\0\0V\0\0\x80\0\0W\0\0\x81\0\0X\0\0\x82\0\0Y\0\0u\0\0\x5b\0\0n\0\0\x5d\0\0v\0\0\x60\
+        \0\0T\0\0a\0\0U\0\0b\0\0V\0\0c\0\0W\0\0d\0\0X\0\0e\0\0Y\0\0f\0\0Z\0\0g\0\0\x5b\0\0h\0\0\
+        \x5c\0\0i\0\0\x5e\0\0j\0\0\x5d\0\0k\0\0O\0\0l\0\0a\0\0m\0\0\x60\0\0n\0\0\x5f\0\0o\0\0P\0\0\
+        s\0\0\x3d\0\0t\0\0\x3e\0\0u\0\0\x3f\0\0v\0\0\x40\0\0w\0\0A\0\0x\0\0B\0\0\x7c\0\0E\0\0\x7d\
+        \0\0D\0\0\x7e\0\0C\0\0\x83\0\0o\0\0\x84\0\0p\0\0\x85\0\0q\0\0\x86\0\0r\0\0\x87\0\0s\0\0\
+        \x88\0\0t\0\0\x8c\0\0v\0\0\x8d\0\0u\0\0\x8f\0\0n\0\0\x96\0\0k\0\0\x97\0\0l\0\0\x98\0\0m\0\
+        \0\x9c\0\0n\0\0\xa0\0\0\x3d\0\0\xa1\0\0\x3e\0\0\xa2\0\0\x3f\0\0\xa3\0\0\x40\0\0\xa4\0\0A\0\
+        \0\xa5\0\0B\0\0\xa6\0\0Q\0\0\xa7\0\0R\0\0\xa8\0\0S\0\0\xa9\0\0D\0\0\xaa\0\0C\0\0\xad\0\0E\
+        \0\0\xb0\0\0F\0\0\xb1\0\0G\0\0\xb2\0\0H\0\0\xb3\0\0I\0\0\xb4\0\0J\0\0\xb5\0\0K\0\0\xb6\0\0\
+        L\0\0\xb7\0\0M\0\0\xb8\0\0N\0\0\xbc\0\0P\0\0\xbd\0\0O\0\0"),
 };
 
-// ---- The programs of the fast pass ----
+// ---- The programs, unrolled ----
 
-/// The values that all roots share, then the template's other entries. 577 operations.
+/// The values that all roots share, then the template's other entries. 589 operations.
 #[inline(always)]
 fn prepare<L: Lane>(
     _shared: &[L],
@@ -329,7 +290,7 @@ fn prepare<L: Lane>(
     let l = &inputs[12..15];
     let L = &inputs[15..18];
     let V = &inputs[18..21];
-    let results = &mut results[..155];
+    let results = &mut results[..135];
     let t0 = X[2] - X[5];
     results[9] = t0;
     let t1 = X[1] - X[4];
@@ -605,19 +566,19 @@ fn prepare<L: Lane>(
     results[59] = t201;
     let t202 = t194 - t197;
     results[60] = t202;
-    let t203 = -t99;
-    let t204 = -t98;
+    let t203 = -t98;
+    let t204 = -t99;
     let t205 = -t84;
     let t206 = -t147;
-    let t207 = -t138;
-    let t208 = -t132;
+    let t207 = -t132;
+    let t208 = -t138;
     let t209 = -t122;
     let t210 = -t123;
     let t211 = -t137;
     let t212 = -t143;
     let t213 = -t202;
-    let t214 = -t193;
-    let t215 = -t187;
+    let t214 = -t187;
+    let t215 = -t193;
     let t216 = -t177;
     let t217 = -t178;
     let t218 = -t192;
@@ -628,31 +589,31 @@ fn prepare<L: Lane>(
         7,
         &mut [
             t100,
-            t91,
-            t203,
             t85,
-            t67,
+            t203,
+            t91,
             t204,
+            t67,
             t68,
             t205,
             t90,
             t96,
             t206,
             t207,
-            t146,
-            t208,
-            t209,
             t145,
+            t208,
+            t146,
+            t209,
             t210,
             t131,
             t211,
             t212,
             t213,
             t214,
-            t201,
-            t215,
-            t216,
             t200,
+            t215,
+            t201,
+            t216,
             t217,
             t186,
             t218,
@@ -660,279 +621,245 @@ fn prepare<L: Lane>(
         ],
         &mut t220,
     );
-    let t221 = L::splat(1.0) - t220[2];
-    let t222 = t220[1] + t220[7];
-    let t223 = t220[0] - t220[8];
-    let t224 = (-t221).sub_product(t220[7], t222).sub_product(t220[0], t223);
-    results[61] = t224;
-    results[81] = t224;
-    let t225 = t220[9].sub_product(t220[8], t222).sub_product(t220[1], t223);
-    results[62] = t225;
-    results[82] = t225;
-    let t226 = (-t220[0]).add_product(t221, t223).sub_product(t220[9], t222);
-    results[63] = t226;
-    results[83] = t226;
-    let t227 = t220[4] + t220[10];
-    let t228 = t220[3] - t220[11];
-    let t229 = t220[5]
-        .sub_product(t220[10], t222)
-        .sub_product(t220[3], t223)
-        .sub_product(t220[7], t227)
-        .sub_product(t220[0], t228);
-    results[64] = t229;
-    results[84] = t229;
-    let t230 = t220[12]
-        .sub_product(t220[11], t222)
-        .sub_product(t220[4], t223)
-        .sub_product(t220[8], t227)
-        .sub_product(t220[1], t228);
-    results[65] = t230;
-    results[85] = t230;
-    let t231 = (-t220[3])
-        .add_product(t221, t228)
-        .sub_product(t220[12], t222)
-        .sub_product(t220[5], t223)
-        .sub_product(t220[9], t227);
-    results[66] = t231;
-    results[86] = t231;
-    let t232 = t220[0] - t223;
-    results[68] = t232;
-    let t233 = t220[3] - t228;
-    results[69] = t233;
-    let t234 = t220[9].add_product(t220[7], t223).sub_product(t220[0], t222);
-    results[73] = t234;
-    results[90] = t234;
-    let t235 = (t221 - L::splat(1.0))
-        .add_product(t220[8], t223)
-        .sub_product(t220[1], t222);
-    results[74] = t235;
-    results[91] = t235;
-    let t236 = (-t220[7]).add_product(t220[9], t223).add_product(t221, t222);
-    results[75] = t236;
-    results[92] = t236;
-    let t237 = t220[12]
-        .add_product(t220[10], t223)
-        .add_product(t220[7], t228)
-        .sub_product(t220[3], t222)
-        .sub_product(t220[0], t227);
-    results[76] = t237;
-    results[93] = t237;
-    let t238 = (-t220[5])
-        .add_product(t220[11], t223)
-        .add_product(t220[8], t228)
-        .sub_product(t220[4], t222)
-        .sub_product(t220[1], t227);
-    results[77] = t238;
-    results[94] = t238;
-    let t239 = (-t220[10])
-        .add_product(t220[12], t223)
-        .add_product(t220[9], t228)
-        .add_product(t221, t227)
-        .sub_product(t220[5], t222);
-    results[78] = t239;
-    results[95] = t239;
-    let t240 = t220[7] - t222;
-    results[79] = t240;
-    let t241 = t220[10] - t227;
-    results[80] = t241;
-    let t242 = L::splat(1.0) - t220[6];
-    let t243 = (-t242).sub_product(t220[10], t227).sub_product(t220[3], t228);
-    results[87] = t243;
-    let t244 = t220[13].sub_product(t220[11], t227).sub_product(t220[4], t228);
-    results[88] = t244;
-    let t245 = (-t220[0])
-        .add_product(t242, t223)
-        .sub_product(t220[13], t222)
-        .sub_product(t220[12], t227)
-        .sub_product(t220[5], t228);
-    results[89] = t245;
-    let t246 = t220[13].add_product(t220[10], t228).sub_product(t220[3], t227);
-    results[96] = t246;
-    let t247 = (t242 - L::splat(1.0))
-        .add_product(t220[11], t228)
-        .sub_product(t220[4], t227);
-    results[97] = t247;
-    let t248 = (-t220[7])
-        .add_product(t220[13], t223)
-        .add_product(t242, t222)
-        .add_product(t220[12], t228)
-        .sub_product(t220[5], t227);
-    results[98] = t248;
-    let t249 = t220[0] + t220[14];
-    results[105] = t249;
-    results[108] = t249;
-    let t250 = t220[1] + t220[15];
-    results[106] = t250;
-    results[109] = t250;
-    results[121] = t250;
-    let t251 = t220[16] - t221;
-    results[107] = t251;
-    results[110] = t251;
-    let t252 = t220[3] + t220[17];
-    results[111] = t252;
-    results[129] = t252;
-    let t253 = t220[4] + t220[18];
-    results[112] = t253;
-    results[122] = t253;
-    results[130] = t253;
-    let t254 = t220[5] + t220[19];
-    results[113] = t254;
-    results[131] = t254;
-    let t255 = (t220[0] * t250).sub_product(t220[7], t249);
-    results[115] = t255;
-    let t256 = t251.add_product(t220[1], t250).sub_product(t220[8], t249);
-    results[116] = t256;
-    let t257 = (-t220[9] * t249).sub_product(t221, t250);
-    results[117] = t257;
-    let t258 = (t220[3] * t250)
-        .add_product(t220[0], t253)
-        .sub_product(t220[10], t249)
-        .sub_product(t220[7], t252);
-    results[118] = t258;
-    let t259 = t254
-        .add_product(t220[4], t250)
-        .add_product(t220[1], t253)
-        .sub_product(t220[11], t249)
-        .sub_product(t220[8], t252);
-    results[119] = t259;
-    let t260 = (t220[5] * t250)
-        .sub_product(t220[12], t249)
-        .sub_product(t220[9], t252)
-        .sub_product(t221, t253);
-    results[120] = t260;
-    let t261 = t251.sub_product(t220[7], t250).sub_product(t220[0], t249);
-    results[123] = t261;
-    let t262 = (-t220[8] * t250).sub_product(t220[1], t249);
-    results[124] = t262;
-    let t263 = (-t249).add_product(t221, t249).sub_product(t220[9], t250);
-    results[125] = t263;
-    let t264 = t254
-        .sub_product(t220[10], t250)
-        .sub_product(t220[3], t249)
-        .sub_product(t220[7], t253)
-        .sub_product(t220[0], t252);
-    results[126] = t264;
-    let t265 = (-t220[11] * t250)
-        .sub_product(t220[4], t249)
-        .sub_product(t220[8], t253)
-        .sub_product(t220[1], t252);
-    results[127] = t265;
-    let t266 = (-t252)
-        .add_product(t221, t252)
-        .sub_product(t220[12], t250)
-        .sub_product(t220[5], t249)
-        .sub_product(t220[9], t253);
-    results[128] = t266;
-    let t267 = t220[20] - t242;
-    results[134] = t267;
-    let t268 = (t220[3] * t253).sub_product(t220[10], t252);
-    results[135] = t268;
-    let t269 = t267.add_product(t220[4], t253).sub_product(t220[11], t252);
-    results[136] = t269;
-    let t270 = (t220[5] * t253)
-        .sub_product(t220[13], t249)
-        .sub_product(t242, t250)
-        .sub_product(t220[12], t252);
-    results[137] = t270;
-    let t271 = t267.sub_product(t220[10], t253).sub_product(t220[3], t252);
-    results[138] = t271;
-    let t272 = (-t220[11] * t253).sub_product(t220[4], t252);
-    results[139] = t272;
-    let t273 = (-t249)
-        .add_product(t242, t249)
-        .sub_product(t220[13], t250)
-        .sub_product(t220[12], t253)
-        .sub_product(t220[5], t252);
-    results[140] = t273;
-    let t274 = t220[8] + t220[14];
-    let t275 = t220[7] - t220[15];
-    let t276 = t220[9].add_product(t220[1], t274).sub_product(t220[0], t275);
-    let t277 = t220[0] * t274;
-    let t278 = t220[16] - t277;
-    let t279 = t278.sub_product(t220[1], t275);
-    let t280 = (-t220[14])
-        .add_product(t221, t274)
-        .add_product(t220[7], t276)
-        .sub_product(t220[0], t279);
-    results[141] = t280;
-    let t281 = t275
-        .add_product(t220[8], t276)
-        .sub_product(t221, t275)
-        .sub_product(t220[1], t279);
-    results[142] = t281;
-    let t282 = (-t278).add_product(t220[9], t276).add_product(t221, t279);
-    results[143] = t282;
-    let t283 = t220[11] + t220[17];
-    let t284 = t220[10] - t220[18];
-    let t285 = t220[12]
-        .add_product(t220[4], t274)
-        .add_product(t220[1], t283)
-        .sub_product(t220[3], t275)
-        .sub_product(t220[0], t284);
-    let t286 = t220[19].sub_product(t220[3], t274);
-    let t287 = t220[0] * t283;
-    let t288 = (t286 - t287).sub_product(t220[4], t275).sub_product(t220[1], t284);
-    let t289 = (-t220[17])
-        .add_product(t221, t283)
-        .add_product(t220[10], t276)
-        .add_product(t220[7], t285)
+    let t221 = t220[0] - t220[9];
+    let t222 = t220[0] * t221;
+    let t223 = L::splat(1.0) - t220[1];
+    let t224 = t220[2] + t220[7];
+    let t225 = (-t222 - t223).sub_product(t220[7], t224);
+    results[61] = t225;
+    let t226 = t223 * t221;
+    let t227 = (t226 - t220[0]).sub_product(t220[8], t224);
+    results[62] = t227;
+    let t228 = t220[2] * t221;
+    let t229 = (t220[8] - t228).sub_product(t220[9], t224);
+    results[63] = t229;
+    let t230 = t220[3] - t220[12];
+    let t231 = t220[0] * t230;
+    let t232 = t220[3] * t221;
+    let t233 = t220[5] + t220[10];
+    let t234 = (t220[4] - t231 - t232)
+        .sub_product(t220[10], t224)
+        .sub_product(t220[7], t233);
+    results[64] = t234;
+    let t235 = t223 * t230;
+    let t236 = t220[4] * t221;
+    let t237 = (t235 - t236 - t220[3])
+        .sub_product(t220[11], t224)
+        .sub_product(t220[8], t233);
+    results[65] = t237;
+    let t238 = t220[2] * t230;
+    let t239 = t220[5] * t221;
+    let t240 = (t220[11] - t238 - t239)
+        .sub_product(t220[12], t224)
+        .sub_product(t220[9], t233);
+    results[66] = t240;
+    let t241 = t220[0] - t221;
+    results[68] = t241;
+    let t242 = t220[3] - t230;
+    results[69] = t242;
+    let t243 = t220[0] * t224;
+    let t244 = (t220[8] - t243).add_product(t220[7], t221);
+    results[73] = t244;
+    results[98] = t244;
+    let t245 = t223 * t224;
+    let t246 = (t245 - t220[7]).add_product(t220[8], t221);
+    results[74] = t246;
+    results[99] = t246;
+    let t247 = t220[2] * t224;
+    let t248 = (t223 - t247 - L::splat(1.0)).add_product(t220[9], t221);
+    results[75] = t248;
+    results[100] = t248;
+    let t249 = t220[0] * t233;
+    let t250 = t220[3] * t224;
+    let t251 = (t220[11] - t249 - t250)
+        .add_product(t220[10], t221)
+        .add_product(t220[7], t230);
+    results[76] = t251;
+    results[101] = t251;
+    let t252 = t223 * t233;
+    let t253 = t220[4] * t224;
+    let t254 = (t252 - t253 - t220[10])
+        .add_product(t220[11], t221)
+        .add_product(t220[8], t230);
+    results[77] = t254;
+    results[102] = t254;
+    let t255 = t220[2] * t233;
+    let t256 = t220[5] * t224;
+    let t257 = (-t255 - t256 - t220[4])
+        .add_product(t220[12], t221)
+        .add_product(t220[9], t230);
+    results[78] = t257;
+    results[103] = t257;
+    let t258 = t220[7] - t224;
+    results[79] = t258;
+    let t259 = t220[10] - t233;
+    results[80] = t259;
+    let t260 = t220[3] * t230;
+    let t261 = L::splat(1.0) - t220[6];
+    let t262 = (-t260 - t261).sub_product(t220[10], t233);
+    results[81] = t262;
+    let t263 = t220[4] * t230;
+    let t264 = t261 * t221;
+    let t265 = (t264 - t263 - t220[0])
+        .sub_product(t220[13], t224)
+        .sub_product(t220[11], t233);
+    results[82] = t265;
+    let t266 = t220[5] * t230;
+    let t267 = (t220[13] - t266).sub_product(t220[12], t233);
+    results[83] = t267;
+    let t268 = t220[8] - t228 - t243;
+    let t269 = t220[1] + t247 - t222;
+    let t270 = t226.sub_product(t220[7], t268).sub_product(t220[0], t269);
+    results[84] = t270;
+    let t271 = t222.add_product(t223, t269).sub_product(t220[8], t268);
+    results[85] = t271;
+    let t272 = (t245 - t220[7]).sub_product(t220[9], t268).sub_product(t220[2], t269);
+    results[86] = t272;
+    let t273 = t220[11] - t239 - t250 - t238 - t249;
+    let t274 = t220[4] + t256 + t255 - t232 - t231;
+    let t275 = (t235 - t236)
+        .sub_product(t220[10], t268)
+        .sub_product(t220[3], t269)
+        .sub_product(t220[7], t273)
+        .sub_product(t220[0], t274);
+    results[87] = t275;
+    let t276 = t232 + t231;
+    let t277 = t276
+        .add_product(t223, t274)
+        .sub_product(t220[11], t268)
+        .sub_product(t220[4], t269)
+        .sub_product(t220[8], t273);
+    results[88] = t277;
+    let t278 = (t252 - t220[10] - t253)
+        .sub_product(t220[12], t268)
+        .sub_product(t220[5], t269)
+        .sub_product(t220[9], t273)
+        .sub_product(t220[2], t274);
+    results[89] = t278;
+    let t279 = t220[3] * t233;
+    let t280 = t220[13] - t266 - t279;
+    let t281 = t220[5] * t233;
+    let t282 = t220[6] + t281 - t260;
+    let t283 = (t264 - t263)
+        .sub_product(t220[10], t273)
+        .sub_product(t220[3], t274)
+        .sub_product(t220[7], t280)
+        .sub_product(t220[0], t282);
+    results[90] = t283;
+    let t284 = (t222 + t260)
+        .add_product(t261, t269)
+        .add_product(t223, t282)
+        .sub_product(t220[13], t268)
+        .sub_product(t220[11], t273)
+        .sub_product(t220[4], t274)
+        .sub_product(t220[8], t280);
+    results[91] = t284;
+    let t285 = t261 * t224;
+    let t286 = t220[4] * t233;
+    let t287 = (t285 - t220[7] - t286)
+        .sub_product(t220[12], t273)
         .sub_product(t220[5], t274)
-        .sub_product(t220[3], t279)
-        .sub_product(t220[0], t288);
-    results[144] = t289;
-    let t290 = t284
-        .add_product(t220[5], t275)
-        .add_product(t220[11], t276)
-        .add_product(t220[8], t285)
-        .sub_product(t221, t284)
-        .sub_product(t220[4], t279)
-        .sub_product(t220[1], t288);
-    results[145] = t290;
-    let t291 = t286 - t287;
-    let t292 = (-t291)
-        .add_product(t220[12], t276)
-        .add_product(t220[9], t285)
-        .add_product(t221, t288)
-        .sub_product(t220[5], t279);
-    results[146] = t292;
-    let t293 = t220[13].add_product(t220[4], t283).sub_product(t220[3], t284);
-    let t294 = t220[3] * t283;
-    let t295 = t220[20] - t294;
-    let t296 = t295.sub_product(t220[4], t284);
-    let t297 = (-t220[14])
-        .add_product(t242, t274)
-        .add_product(t220[10], t285)
-        .add_product(t220[7], t293)
-        .sub_product(t220[5], t283)
-        .sub_product(t220[3], t288)
-        .sub_product(t220[0], t296);
-    results[147] = t297;
-    let t298 = t275
-        .add_product(t220[5], t284)
-        .add_product(t220[11], t285)
-        .add_product(t220[8], t293)
-        .sub_product(t242, t275)
-        .sub_product(t220[4], t288)
-        .sub_product(t220[1], t296);
-    results[148] = t298;
-    let t299 = (t277 + t294 - t220[16] - t220[20])
-        .add_product(t220[13], t276)
-        .add_product(t242, t279)
-        .add_product(t220[12], t285)
-        .add_product(t220[9], t293)
-        .add_product(t221, t296)
-        .sub_product(t220[5], t288);
-    results[149] = t299;
-    let t300 = t220[14] - t274;
-    results[150] = t300;
-    let t301 = t278 - t279;
-    results[151] = t301;
-    let t302 = t220[17] - t283;
-    results[152] = t302;
-    let t303 = t291 - t288;
-    results[153] = t303;
-    let t304 = t295 - t296;
-    results[154] = t304;
+        .sub_product(t220[9], t280)
+        .sub_product(t220[2], t282);
+    results[92] = t287;
+    let t288 = -t221;
+    results[93] = t288;
+    let t289 = -t222 - t269;
+    results[94] = t289;
+    let t290 = -t230;
+    results[95] = t290;
+    let t291 = -t276 - t274;
+    results[96] = t291;
+    let t292 = -t260 - t282;
+    results[97] = t292;
+    let t293 = (t220[13] - t279).add_product(t220[10], t230);
+    results[104] = t293;
+    let t294 = (t285 - t286 - t220[7])
+        .add_product(t220[13], t221)
+        .add_product(t220[11], t230);
+    results[105] = t294;
+    let t295 = (t261 - t281 - L::splat(1.0)).add_product(t220[12], t230);
+    results[106] = t295;
+    let t296 = t220[0] + t220[14];
+    results[107] = t296;
+    let t297 = t220[15] - t223;
+    results[108] = t297;
+    let t298 = t220[2] + t220[16];
+    results[109] = t298;
+    results[117] = t298;
+    let t299 = (t220[0] * t298).sub_product(t220[7], t296);
+    results[111] = t299;
+    let t300 = (-t220[8] * t296).sub_product(t223, t298);
+    results[112] = t300;
+    let t301 = t297.add_product(t220[2], t298).sub_product(t220[9], t296);
+    results[113] = t301;
+    let t302 = t220[3] + t220[17];
+    results[119] = t302;
+    let t303 = t220[5] + t220[19];
+    results[118] = t303;
+    results[121] = t303;
+    let t304 = (t220[3] * t298)
+        .add_product(t220[0], t303)
+        .sub_product(t220[10], t296)
+        .sub_product(t220[7], t302);
+    results[114] = t304;
+    let t305 = (t220[4] * t298)
+        .sub_product(t220[11], t296)
+        .sub_product(t220[8], t302)
+        .sub_product(t223, t303);
+    results[115] = t305;
+    let t306 = t220[4] + t220[18];
+    results[120] = t306;
+    let t307 = t306
+        .add_product(t220[5], t298)
+        .add_product(t220[2], t303)
+        .sub_product(t220[12], t296)
+        .sub_product(t220[9], t302);
+    results[116] = t307;
+    let t308 = t297.sub_product(t220[7], t298).sub_product(t220[0], t296);
+    results[122] = t308;
+    let t309 = (-t296).add_product(t223, t296).sub_product(t220[8], t298);
+    results[123] = t309;
+    let t310 = (-t220[9] * t298).sub_product(t220[2], t296);
+    results[124] = t310;
+    let t311 = t306
+        .sub_product(t220[10], t298)
+        .sub_product(t220[3], t296)
+        .sub_product(t220[7], t303)
+        .sub_product(t220[0], t302);
+    results[125] = t311;
+    let t312 = (-t302)
+        .add_product(t223, t302)
+        .sub_product(t220[11], t298)
+        .sub_product(t220[4], t296)
+        .sub_product(t220[8], t303);
+    results[126] = t312;
+    let t313 = (-t220[12] * t298)
+        .sub_product(t220[5], t296)
+        .sub_product(t220[9], t303)
+        .sub_product(t220[2], t302);
+    results[127] = t313;
+    let t314 = (t220[3] * t303).sub_product(t220[10], t302);
+    results[128] = t314;
+    let t315 = (t220[4] * t303)
+        .sub_product(t220[13], t296)
+        .sub_product(t261, t298)
+        .sub_product(t220[11], t302);
+    results[129] = t315;
+    let t316 = t220[20] - t261;
+    results[131] = t316;
+    let t317 = t316.add_product(t220[5], t303).sub_product(t220[12], t302);
+    results[130] = t317;
+    let t318 = t316.sub_product(t220[10], t303).sub_product(t220[3], t302);
+    results[132] = t318;
+    let t319 = (-t296)
+        .add_product(t261, t296)
+        .sub_product(t220[13], t298)
+        .sub_product(t220[11], t303)
+        .sub_product(t220[4], t302);
+    results[133] = t319;
+    let t320 = (-t220[12] * t303).sub_product(t220[5], t302);
+    results[134] = t320;
     results[0] = x[0];
     results[1] = x[1];
     results[2] = x[2];
@@ -946,15 +873,7 @@ fn prepare<L: Lane>(
     results[70] = L::splat(0.0);
     results[71] = L::splat(0.0);
     results[72] = L::splat(0.0);
-    results[99] = L::splat(0.0);
-    results[100] = L::splat(0.0);
-    results[101] = L::splat(0.0);
-    results[102] = L::splat(0.0);
-    results[103] = L::splat(0.0);
-    results[104] = L::splat(0.0);
-    results[114] = L::splat(0.0);
-    results[132] = L::splat(0.0);
-    results[133] = L::splat(0.0);
+    results[110] = L::splat(1.0);
 }
 
 /// The unknowns, from monomials and the eigenvalue. 3 operations.
@@ -965,14 +884,14 @@ fn unknowns<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let readouts = &readouts[0..4];
+    let readouts = &readouts[0..5];
     let results = &mut results[..4];
     let t0 = readouts[0].recip();
     let t1 = readouts[1] * t0;
     results[0] = t1;
     let t2 = readouts[2] * t0;
-    results[1] = t2;
-    results[2] = readouts[3];
+    results[2] = t2;
+    results[1] = readouts[3];
     results[3] = L::splat(1.0);
 }
 
@@ -1266,7 +1185,7 @@ fn residuals<L: Lane>(
     results[14] = t59;
 }
 
-/// The solution, and whether it passes `nonzero` and `keep`. 122 operations.
+/// Each solution of a root and whether it passes `nonzero` and `keep`, then its size if it holds as stated. 134 operations.
 #[inline(always)]
 fn finish<L: Lane>(
     shared: &[L],
@@ -1276,7 +1195,7 @@ fn finish<L: Lane>(
 ) {
     let shared = &shared[0..61];
     let unknowns = &unknowns[0..3];
-    let results = &mut results[..14];
+    let results = &mut results[..15];
     let t0 = L::splat(1.0)
         .add_product(unknowns[1], shared[29])
         .sub_product(unknowns[0], shared[28])
@@ -1368,51 +1287,74 @@ fn finish<L: Lane>(
         .sub_product(shared[25], t51)
         .sub_product(shared[26], t52);
     let t55 = shared[27] * t54;
-    let t56 = (shared[7] * t17)
-        .add_product(shared[8], t23)
-        .add_product(shared[0], t55)
-        .sub_product(shared[6], t12);
-    results[9] = t56;
-    let t57 = (shared[6] * t27)
+    let t56 = (shared[6] * t12)
+        .sub_product(shared[7], t17)
+        .sub_product(shared[8], t23)
+        .sub_product(shared[0], t55);
+    let t57 = -t56;
+    results[9] = t57;
+    let t58 = (shared[6] * t27)
         .add_product(shared[1], t55)
         .sub_product(shared[7], t30)
         .sub_product(shared[8], t35);
-    results[10] = t57;
-    let t58 = (shared[6] * t38)
+    results[10] = t58;
+    let t59 = (shared[6] * t38)
         .add_product(shared[2], t55)
         .sub_product(shared[7], t42)
         .sub_product(shared[8], t44);
-    results[11] = t58;
-    let t59 = L::splat(1.0)
+    results[11] = t59;
+    let t60 = L::splat(1.0)
         .add_product(unknowns[2], unknowns[2])
         .add_product(unknowns[1], unknowns[1])
         .add_product(unknowns[0], unknowns[0]);
-    let t60 = t59.abs();
-    let t61 = unknowns[2].abs();
-    let t62 = unknowns[1].abs();
-    let t63 = unknowns[0].abs();
-    let t64 = L::splat(0.001) - t63;
-    let t65 = t64.if_positive(L::splat(0.001), t63);
-    let t66 = t65 - t62;
-    let t67 = t66.if_positive(t65, t62);
-    let t68 = t67 - t61;
-    let t69 = t68.if_positive(t67, t61);
-    let t70 = t69 * L::splat(1e-12);
-    let t71 = t61 + t61 + t63 + t63 + t62 + t62;
-    let t72 = t60.sub_product(t59, L::splat(1e-9)).sub_product(t70, t71);
-    let t73 = t72.if_positive(L::splat(1.0), L::splat(0.0));
-    results[12] = t73;
-    let t74 = (-t49).add_product(shared[23], t55);
-    let t75 = t55.if_positive(L::splat(1.0), L::splat(0.0));
-    let t76 = t74.if_positive(t75, L::splat(0.0));
-    results[13] = t76;
+    let t61 = t60.abs();
+    let t62 = unknowns[2].abs();
+    let t63 = unknowns[1].abs();
+    let t64 = unknowns[0].abs();
+    let t65 = L::splat(0.001) - t64;
+    let t66 = t65.if_positive(L::splat(0.001), t64);
+    let t67 = t66 - t63;
+    let t68 = t67.if_positive(t66, t63);
+    let t69 = t68 - t62;
+    let t70 = t69.if_positive(t68, t62);
+    let t71 = t70 * L::splat(1e-12);
+    let t72 = t62 + t62 + t64 + t64 + t63 + t63;
+    let t73 = t61.sub_product(t60, L::splat(1e-9)).sub_product(t71, t72);
+    let t74 = t73.if_positive(L::splat(1.0), L::splat(0.0));
+    results[12] = t74;
+    let t75 = t49.sub_product(shared[23], t55);
+    let t76 = -t75;
+    let t77 = t55.if_positive(L::splat(1.0), L::splat(0.0));
+    let t78 = t76.if_positive(t77, L::splat(0.0));
+    results[13] = t78;
+    let t79 = t75.abs();
+    let t80 = t55.abs();
+    let t81 = t59.abs();
+    let t82 = t58.abs();
+    let t83 = t12.abs();
+    let t84 = t56.abs();
+    let t85 = L::splat(1.0) + t79 + t80 + t81 + t82 + t83 + t84;
+    results[14] = t85;
+}
+
+/// Whether a point that is no root of the rewriting satisfies the stated equations. 0 operations.
+#[inline(always)]
+fn stated<L: Lane>(
+    _shared: &[L],
+    _unknowns: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let results = &mut results[..1];
+    results[0] = L::splat(0.0);
 }
 
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH],
+    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: Some(RECENTRED),
+    stated: Some(AS_STATED),
 };
 
 const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
@@ -1465,54 +1407,54 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         T\0a\0O\0O\0\x07\0\x04\0\x27\0Z\0Z\0\x27\0X\0X\0\x27\0g\0g\0\x27\0h\0h\0\x0b\0\x03\0c\0U\0\
         a\0S\0Y\0Q\0Y\0H\0U\0J\0S\0E\0Q\0E\0\x60\0U\0\x38\0S\0\x3c\0Q\0Q\0\x07\0\x02\0\x27\0Y\0Y\0\
         \x27\0E\0E\0\x02\0\x05\0Z\0Y\0\x3c\0X\0g\0S\0E\0h\0\x38\0O\0Q\0U\0W\0U\0\x60\0\x04\0\x06\0\
-        Z\0Y\0Y\0X\0g\0g\0E\0h\0h\0O\0Q\0Q\0W\0Q\0O\0W\0U\0U\0\x02\0\x01\0W\0Q\0Q\0\0\0\x11\0\x5d\
-        \0W\0\x35\0E\0\x3b\0X\0I\0Z\0\x5c\0J\0L\0H\0e\0a\0b\0c\0N\0T\0f\0R\0U\0V\0\x38\0P\0S\0i\0\
-        \x3c\0j\0Y\0k\0h\0l\0\x60\0m\0\x28\0\x01\0\x03\0\x07\0\x39\0\x37\0W\0\x3a\0\x5e\0E\0\x5b\0\
-        X\0\x36\0\x5f\0Z\0J\0d\0H\0a\0\x3d\0c\0M\0T\0R\0V\0P\0Q\0i\0j\0O\0k\0g\0l\0m\0m\0l\0k\0j\0\
-        i\0P\0V\0R\0T\0c\0a\0H\0J\0Z\0X\0E\0W\0n\0o\0p\0q\0\x04\0\x0c\0\x26\0k\0k\0m\0T\0r\0j\0H\0\
-        s\0m\0r\0t\0j\0s\0u\0k\0\x26\0v\0\x26\0V\0V\0V\0\x26\0w\0W\0k\0x\0q\0V\0y\0R\0E\0z\0a\0o\0\
-        \x7b\0\x02\0\x09\0l\0R\0\x7c\0i\0a\0\x7d\0m\0X\0\x7e\0l\0E\0E\0j\0n\0\x7f\0i\0o\0o\0P\0p\0\
-        \x80\0T\0X\0\x81\0H\0n\0\x82\0\x1d\0\x02\0k\0\x26\0R\0\x7c\0m\0r\0\x83\0V\0\x26\0a\0\x7d\0\
-        j\0s\0\x84\0\x18\0\x04\0c\0T\0\x7c\0l\0r\0\x85\0Z\0H\0\x7d\0i\0s\0\x86\0x\0R\0E\0m\0\x7e\0\
-        \x87\0y\0a\0o\0j\0\x7f\0\x88\0\x19\0\x02\0k\0r\0m\0\x26\0c\0\x7c\0\x89\0k\0\x7e\0\x7e\0\
-        \x26\0c\0E\0\x8a\0\x22\0\x03\0P\0a\0\x7c\0j\0r\0R\0\x7d\0m\0s\0\x8b\0J\0H\0\x7c\0i\0r\0T\0\
-        \x7d\0l\0s\0\x8c\0\x80\0a\0E\0j\0\x7e\0R\0o\0m\0\x7f\0\x8d\0\x1f\0\x06\0k\0s\0j\0\x26\0J\0\
-        \x7c\0P\0r\0\x8e\0V\0r\0m\0\x26\0Z\0\x7c\0J\0\x7d\0\x8f\0P\0E\0J\0\x7e\0c\0\x7f\0k\0o\0\
-        \x90\0k\0\x7f\0\x7f\0\x26\0J\0E\0P\0\x7e\0\x91\0P\0o\0Z\0\x7e\0V\0E\0J\0\x7f\0\x92\0V\0\
-        \x7e\0\x7e\0\x26\0Z\0E\0J\0o\0\x93\0\x10\0\x05\0\x8e\0c\0\x7d\0\x8e\0\x8f\0P\0s\0\x8f\0\
-        \x91\0c\0o\0\x91\0\x93\0P\0\x7f\0\x93\0p\0j\0\x81\0p\0\x12\0\x08\0c\0R\0r\0m\0\x7c\0\x94\0\
-        v\0T\0r\0l\0\x7c\0v\0Z\0a\0s\0j\0\x7d\0\x95\0w\0H\0s\0i\0\x7d\0w\0x\0l\0E\0T\0\x7e\0\x96\0\
-        y\0i\0o\0H\0\x7f\0\x97\0c\0l\0\x81\0m\0z\0\x98\0Z\0i\0\x82\0j\0\x7b\0\x99\0\x13\0\x01\0c\0\
-        r\0k\0\x7c\0R\0\x26\0\x9a\0\x1c\0\x03\0J\0a\0r\0R\0s\0j\0\x7c\0m\0\x7d\0\x9b\0\x80\0i\0E\0\
-        l\0o\0H\0\x7e\0T\0\x7f\0\x9c\0J\0i\0\x81\0l\0\x82\0j\0z\0m\0\x7b\0\x9d\0\x1b\0\x02\0H\0r\0\
-        T\0s\0P\0\x26\0i\0\x7c\0\x9e\0j\0E\0m\0o\0a\0\x7e\0R\0\x7f\0\x9f\0\x10\0\x01\0\x9e\0l\0\
-        \x7d\0\x9e\0\x15\0\x04\0J\0r\0c\0s\0k\0\x7d\0a\0\x26\0\xa0\0Z\0r\0V\0\x7c\0J\0s\0R\0\x26\0\
-        s\0k\0\x82\0a\0\x98\0R\0\x9d\0n\0\x26\0r\0V\0\x81\0a\0\x9d\0R\0\x99\0X\0\x26\0\xa1\0\x10\0\
-        \x02\0\xa0\0P\0\x7c\0\xa0\0s\0P\0\x7d\0s\0\x04\0\x04\0R\0\x7c\0\x7c\0a\0\x7d\0\x7d\0X\0\
-        \x81\0\xa2\0n\0\x82\0n\0\x11\0\x02\0m\0E\0R\0\x7e\0\xa3\0j\0o\0a\0\x7f\0a\0\x17\0\x03\0c\0\
-        \x7e\0k\0E\0\xa4\0T\0E\0l\0\x7e\0\xa5\0H\0o\0i\0\x7f\0\xa6\0\x21\0\x01\0H\0E\0i\0\x7e\0T\0\
-        o\0l\0\x7f\0\xa7\0\x07\0\x03\0m\0\x81\0\xa8\0m\0\x82\0\xa9\0j\0\x82\0\xaa\0\x04\0\x04\0W\0\
-        \xa8\0\xab\0p\0\xa9\0\xac\0p\0\xa9\0\xa9\0q\0\xaa\0p\0\x10\0\x02\0\xab\0l\0z\0\xad\0p\0i\0\
-        \x7b\0\xae\0\x1b\0\x01\0k\0\x81\0R\0\x98\0X\0\x26\0m\0\xad\0X\0\x1a\0\x01\0z\0T\0\x98\0k\0\
-        z\0l\0\xad\0R\0\x13\0\x01\0c\0\x98\0k\0\xad\0\xab\0\x26\0\xaf\0\x18\0\x01\0\xac\0i\0z\0l\0\
-        \x7b\0\xac\0\x1e\0\x02\0r\0P\0\x81\0j\0\xad\0m\0\xac\0\x81\0\xa1\0P\0\x82\0j\0\xac\0m\0\
-        \xae\0m\0\x16\0\x02\0\x7b\0P\0z\0H\0\x98\0T\0\x9d\0k\0\x7b\0j\0z\0P\0\x7b\0H\0\x9d\0T\0\
-        \x99\0V\0z\0T\0\x18\0\x02\0j\0i\0\xad\0l\0\xac\0j\0T\0i\0\xac\0l\0\xae\0l\0\x15\0\x01\0J\0\
-        \x98\0c\0\x9d\0k\0\xac\0\xa9\0\x26\0i\0\x10\0\x01\0i\0P\0\xad\0i\0\x05\0\x01\0\xa8\0\xaa\0\
-        W\0W\0\x04\0\x04\0W\0q\0q\0\xab\0\xad\0\xab\0\xa9\0\xac\0\xa9\0p\0\xae\0p\0\x0e\0\x01\0q\0\
-        Z\0\x98\0V\0\xad\0J\0\x9d\0c\0\x99\0\x99\0\x12\0\x01\0\x99\0k\0\xae\0P\0\xac\0\xac\0"),
+        Z\0Y\0Y\0X\0g\0g\0E\0h\0h\0O\0Q\0Q\0W\0Q\0O\0W\0U\0U\0\x02\0\x01\0W\0Q\0Q\0\0\0\x11\0\x35\
+        \0W\0\x5d\0E\0\x3b\0X\0I\0Z\0L\0J\0\x5c\0H\0e\0a\0b\0c\0N\0T\0f\0R\0U\0V\0S\0P\0\x38\0i\0\
+        \x3c\0j\0Y\0k\0h\0l\0\x60\0m\0\x28\0\x01\0\x03\0\x07\0\x39\0\x3a\0W\0\x37\0E\0\x5e\0\x5b\0\
+        X\0\x36\0\x5f\0Z\0J\0\x3d\0H\0d\0a\0c\0M\0T\0R\0V\0P\0O\0i\0Q\0j\0k\0g\0l\0m\0m\0l\0k\0j\0\
+        i\0P\0V\0R\0T\0c\0a\0H\0J\0Z\0X\0E\0W\0n\0o\0p\0q\0\x04\0\x08\0m\0c\0r\0\x26\0l\0s\0j\0J\0\
+        t\0m\0r\0u\0j\0t\0v\0\x26\0V\0w\0E\0s\0E\0q\0w\0q\0\x07\0\x0d\0m\0r\0x\0s\0r\0y\0k\0r\0z\0\
+        m\0t\0\x7b\0j\0r\0\x7c\0s\0t\0\x7d\0i\0r\0\x7e\0k\0t\0\x7f\0P\0r\0\x80\0j\0t\0\x81\0i\0t\0\
+        \x82\0w\0r\0\x83\0P\0t\0\x84\0\x02\0\x09\0k\0R\0\x85\0P\0a\0\x86\0\x7c\0\x7b\0\x87\0x\0\
+        \x81\0\x88\0m\0X\0X\0k\0W\0W\0j\0n\0n\0P\0p\0p\0i\0o\0o\0\x1d\0\x02\0x\0\x26\0s\0\x26\0R\0\
+        \x85\0\x89\0\x81\0\x26\0w\0\x26\0a\0\x86\0\x8a\0\x04\0\x07\0y\0m\0\x8b\0T\0z\0\x8c\0R\0\
+        \x85\0\x8d\0a\0\x86\0\x8e\0Z\0\x84\0\x8f\0\x7d\0\x7e\0\x90\0\x83\0\x82\0\x91\0\x10\0\x03\0\
+        \x8b\0T\0\x85\0\x8b\0\x8c\0c\0\x85\0\x8c\0\x8f\0J\0\x86\0\x8f\0\x06\0\x04\0i\0\x7b\0\x7c\0\
+        \x92\0\x7d\0\x7e\0j\0\x7e\0H\0\x7f\0\x80\0\x7d\0\x83\0\x82\0m\0\x82\0\x18\0\x06\0\x92\0a\0\
+        \x85\0R\0\x86\0\x92\0\x7e\0H\0\x85\0T\0\x86\0\x7e\0\x7d\0J\0\x85\0c\0\x86\0\x7d\0\x82\0Z\0\
+        \x85\0H\0\x86\0\x82\0E\0R\0W\0m\0X\0\x83\0q\0a\0p\0j\0n\0\x93\0\x07\0\x0d\0m\0\x85\0\x94\0\
+        s\0\x85\0\x95\0k\0\x85\0\x96\0m\0\x86\0\x97\0j\0\x85\0\x98\0s\0\x86\0\x99\0i\0\x85\0\x9a\0\
+        k\0\x86\0\x9b\0P\0\x85\0\x9c\0j\0\x86\0\x9d\0P\0\x86\0\x9e\0w\0\x85\0\x85\0i\0\x86\0\x86\0\
+        \x04\0\x04\0T\0\x94\0\x9f\0\x95\0R\0\xa0\0\x95\0R\0\x95\0Z\0\x9d\0\xa1\0\x08\0\x03\0\x9f\0\
+        R\0r\0\x9f\0\xa0\0T\0r\0\xa0\0\xa1\0a\0t\0\xa1\0\x06\0\x0b\0s\0\x96\0\x26\0\xa2\0H\0\x97\0\
+        \x98\0\xa3\0\x99\0\x9a\0a\0\xa4\0T\0z\0\x94\0\x94\0H\0\x80\0\x98\0\x98\0\x98\0\x7f\0\x97\0\
+        \x97\0\x99\0a\0\x9a\0\x9a\0Z\0\x84\0\x9d\0\x9d\0\x85\0R\0\x86\0\x84\0\x85\0\x86\0R\0\x86\0\
+        w\0\x9e\0\x26\0\x85\0\x08\0\x02\0\xa2\0c\0r\0\xa2\0\x85\0J\0t\0\x85\0\x0a\0\x03\0\xa3\0a\0\
+        r\0R\0t\0\xa3\0\xa4\0H\0r\0T\0t\0\xa4\0\x86\0Z\0r\0H\0t\0\x86\0\x1b\0\x02\0J\0r\0c\0t\0\
+        \x9b\0\x26\0\x9c\0\x26\0\x99\0j\0W\0m\0p\0a\0X\0R\0n\0\x7f\0\x10\0\x01\0\x99\0i\0\x26\0\
+        \x99\0\x05\0\x02\0l\0\x96\0x\0\x96\0V\0\x9e\0\x81\0\x9e\0\x18\0\x02\0y\0R\0\x94\0m\0\x96\0\
+        y\0\x95\0c\0\x94\0k\0\x96\0\x95\0\x12\0\x03\0x\0s\0\x96\0T\0\x94\0V\0E\0k\0W\0c\0X\0l\0q\0\
+        P\0p\0J\0n\0\x98\0\x03\0\x01\0i\0\x9c\0\x9b\0\x9b\0\x06\0\x01\0\x9b\0\x7c\0\x7b\0\x7b\0\
+        \x22\0\x05\0\x90\0a\0\x94\0j\0\x96\0R\0\x97\0m\0\x7b\0\x90\0\x9a\0J\0\x94\0P\0\x96\0c\0\
+        \x97\0k\0\x7b\0\x9a\0\x91\0a\0\x97\0j\0\x7b\0R\0\x9d\0m\0\x9e\0\x91\0\x84\0J\0\x97\0P\0\
+        \x7b\0c\0\x9d\0k\0\x9e\0\x84\0o\0a\0W\0j\0X\0R\0p\0m\0n\0\x7c\0\x20\0\x01\0\x87\0s\0\x7b\0\
+        H\0\x94\0i\0\x96\0T\0\x97\0\x9b\0\x1c\0\x02\0\x88\0w\0\x96\0s\0\x9e\0Z\0\x94\0H\0\x97\0\
+        \x97\0o\0P\0W\0k\0p\0J\0X\0c\0n\0\x94\0\x18\0\x01\0\x97\0i\0\x7b\0T\0\x9d\0\x9d\0\0\0\x02\
+        \0r\0r\0t\0t\0\x17\0\x06\0x\0\x26\0\x96\0\x26\0\x96\0\x87\0\x26\0\x7b\0\x26\0\x7b\0\x81\0\
+        \x26\0\x9e\0\x26\0\x9e\0T\0X\0s\0W\0\x81\0c\0W\0k\0X\0\x87\0J\0p\0P\0n\0x\0\x11\0\x02\0m\0\
+        W\0R\0X\0R\0j\0p\0a\0n\0a\0\x1f\0\x04\0i\0W\0H\0X\0T\0n\0s\0p\0j\0s\0n\0n\0\x26\0H\0W\0i\0\
+        X\0m\0i\0p\0Z\0X\0w\0W\0H\0n\0\x97\0w\0X\0X\0\x26\0Z\0W\0H\0p\0H\0\x19\0\x01\0s\0X\0X\0\
+        \x26\0T\0W\0s\0\x10\0\x02\0m\0T\0p\0T\0H\0i\0n\0i\0\x21\0\x01\0J\0W\0P\0X\0c\0p\0k\0n\0k\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 2.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
         \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x29\0\x2a\0\x2b\0\x2f\0\x30\0\x31\0\
         \x32\0\x33\0\x34\0\x2c\0\x2d\0\x2e\0\x3e\0\x3f\0\x40\0A\0B\0C\0D\0F\0K\0G\0\x5e\0\x5b\0\
         \x3b\0\x3a\0\x36\0\x37\0\x5f\0\x35\0\x5d\0\x39\0e\0b\0M\0L\0N\0\x5c\0f\0\x3d\0d\0I\0\x3c\0\
-        Y\0g\0S\0h\0\x38\0\x60\0O\0Q\0U\0\x83\0\x85\0\x89\0\x8b\0\x8c\0\x8e\0\x26\0t\0u\0\x28\0\
-        \x28\0\x28\0\x94\0v\0\x9a\0\x9b\0\x9e\0\xa0\0\x7c\0\x7d\0\x83\0\x85\0\x89\0\x8b\0\x8c\0\
-        \x8e\0\x84\0\x86\0\x8f\0\x94\0v\0\x9a\0\x9b\0\x9e\0\xa0\0\x95\0w\0s\0\x28\0\x28\0\x28\0\
-        \x28\0\x28\0\x28\0\x7e\0E\0x\0\x7e\0E\0x\0\x7f\0o\0\x80\0\x28\0\xa3\0\x96\0\xa4\0\x9f\0\
-        \x9c\0\x90\0E\0o\0\x87\0\xa5\0\x8a\0\x8d\0\xa7\0\x91\0\x7f\0o\0\x80\0\x28\0\x28\0y\0a\0\
-        \x97\0\x92\0\x88\0\xa6\0\x93\0X\0R\0\xaf\0\x81\0j\0i\0m\0l\0\xac\0\xa2\0\xab\0n\0\xa9\0p\0"),
-    registers: 227,
+        Y\0g\0S\0h\0\x38\0\x60\0O\0Q\0U\0\x89\0\x8b\0\x8c\0\x92\0\x7e\0\x7d\0\x26\0u\0v\0\x28\0\
+        \x28\0\x28\0\x9f\0\xa0\0\xa2\0\xa3\0\xa4\0\x99\0\x8d\0\x8e\0\x8a\0\x82\0\x8f\0y\0V\0\x95\0\
+        \x90\0\x9b\0\x9a\0\x91\0\x9d\0\x84\0r\0\x96\0t\0\x7b\0\x9e\0\x9f\0\xa0\0\xa2\0\xa3\0\xa4\0\
+        \x99\0\xa1\0\x86\0\x85\0X\0E\0W\0\x26\0R\0\x81\0l\0\x7f\0j\0\x94\0W\0p\0n\0o\0p\0\x83\0s\0\
+        \x87\0\x7c\0T\0k\0a\0\x97\0\x98\0q\0\x93\0i\0x\0"),
+    registers: 216,
     workspace: 51,
 }, constants: Borrowed(&[
         [0.7234886025768087, 2.8938419769714186e-17], [0.9653121902874133, -4.9294342421414283e-17],
@@ -1530,10 +1472,10 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x23\0\x01\0\0\0\x05\0\x07\0\x02\0\x01\0\x05\0\x06\0\x02\0\x05\0\x05\0"),
+        \x23\0\x01\0\0\0\x06\0\x07\0\x02\0\x01\0\x06\0\x07\0\x02\0\x06\0\x06\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x06\0\x05\0\x03\0\x04\0"),
-    registers: 7,
+    outputs: minsolve_core::program::Code::narrow(b"\x07\0\x03\0\x06\0\x05\0"),
+    registers: 8,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
@@ -1604,22 +1546,32 @@ const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         \x01\0\x16\0F\0F\0\x10\0\x01\0M\0\x03\0F\0M\0\x08\0\x02\0H\0\x04\0F\0H\0G\0\x05\0F\0G\0\
         \x0d\0\x01\0\x0e\0L\0\x10\0P\0\x0f\0R\0\x12\0J\0V\0\x20\0\x01\0V\0\x13\0I\0\x0d\0Q\0\x0c\0\
         O\0\x11\0E\0V\0\x10\0\x01\0V\0\x14\0S\0V\0\x1b\0\x01\0\x18\0M\0\x15\0V\0\x19\0H\0\x1a\0G\0\
-        G\0\x07\0\x01\0\x1b\0G\0G\0\x15\0\x01\0\x07\0Q\0\x08\0O\0\0\0G\0\x06\0L\0O\0\x1b\0\x02\0\
-        \x06\0E\0\x01\0G\0\x07\0P\0\x08\0R\0E\0\x06\0S\0\x02\0G\0\x07\0I\0\x08\0J\0S\0\x0c\0\x01\0\
-        C\0\x3f\0\x3f\0\x3e\0\x3e\0\x3d\0\x3d\0Q\0\x25\0\x04\0Q\0H\0\x3f\0V\0\x3e\0M\0\x3d\0W\0\
-        \x04\0\x01\0A\0W\0X\0\x26\0\x02\0X\0A\0W\0X\0G\0C\0D\0Y\0\x04\0\x01\0X\0M\0Z\0\x26\0\x01\0\
-        Z\0X\0M\0X\0\x04\0\x01\0X\0V\0Z\0\x26\0\x01\0Z\0X\0V\0X\0\x07\0\x01\0X\0B\0X\0\x03\0\x02\0\
-        V\0V\0W\0V\0V\0W\0M\0W\0\x02\0\x01\0W\0M\0M\0\x18\0\x01\0H\0Q\0\x40\0X\0M\0M\0\x26\0\x01\0\
-        M\0C\0D\0M\0\x11\0\x01\0\x17\0G\0F\0C\0F\0\x26\0\x01\0F\0Y\0D\0Y\0"),
+        G\0\x07\0\x01\0\x1b\0G\0G\0\x1f\0\x01\0\x06\0L\0\x07\0Q\0\x08\0O\0\0\0G\0O\0\0\0\x01\0O\0Q\
+        \0\x1b\0\x02\0\x06\0E\0\x01\0G\0\x07\0P\0\x08\0R\0E\0\x06\0S\0\x02\0G\0\x07\0I\0\x08\0J\0S\
+        \0\x0c\0\x01\0C\0\x3f\0\x3f\0\x3e\0\x3e\0\x3d\0\x3d\0H\0\x25\0\x09\0H\0V\0\x3f\0M\0\x3e\0W\
+        \0\x3d\0X\0G\0Y\0S\0Z\0E\0\x5b\0L\0\x5c\0O\0O\0\x04\0\x01\0\x40\0X\0\x5d\0\x26\0\x02\0\x5d\
+        \0\x40\0X\0\x5d\0G\0C\0D\0\x5e\0\x04\0\x01\0\x5d\0W\0\x5f\0\x26\0\x01\0\x5f\0\x5d\0W\0\x5d\
+        \0\x04\0\x01\0\x5d\0M\0\x5f\0\x26\0\x01\0\x5f\0\x5d\0M\0\x5d\0\x07\0\x01\0\x5d\0B\0\x5d\0\
+        \x03\0\x02\0M\0M\0X\0M\0M\0X\0W\0X\0\x02\0\x01\0X\0W\0W\0\x18\0\x01\0V\0H\0A\0\x5d\0W\0W\0\
+        \x26\0\x01\0W\0C\0D\0W\0\x10\0\x01\0F\0\x17\0G\0G\0\0\0\x01\0G\0F\0\x26\0\x01\0F\0\x5e\0D\
+        \0\x5e\0\x25\0\x01\0G\0G\0\x03\0\x03\0C\0G\0Y\0Y\0Y\0Z\0\x5b\0\x5b\0\x5b\0\x5c\0O\0O\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        L\0T\0K\0N\0P\0R\0U\0I\0J\0O\0E\0S\0M\0Y\0"),
-    registers: 91,
+        L\0T\0K\0N\0P\0R\0U\0I\0J\0Q\0E\0S\0W\0\x5e\0O\0"),
+    registers: 96,
     workspace: 0,
 }, constants: Borrowed(&[
-        [1e-9, -6.228159145777985e-26], [0.001, -2.0816681711721686e-20],
+        [0.001, -2.0816681711721686e-20], [1e-9, -6.228159145777985e-26],
         [1e-12, 2.0113352370744385e-29],
     ]) };
+
+const STATED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\x40\0"),
+    registers: 65,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
 
 /// The template's entries about another origin, for roots that cluster far from zero.
 const RECENTRED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
@@ -1638,110 +1590,99 @@ const RECENTRED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape 
         M\0\x0a\0\x0d\0N\0\x0a\0\x13\0O\0\x02\0\x03\0B\0B\0B\0\x3e\0\x3e\0\x3e\0C\0C\0C\0\x07\0\
         \x0c\0B\0K\0B\0\x3e\0K\0\x3e\0C\0K\0C\0\x11\0\x3b\0P\0\x10\0\x3b\0Q\0\x0f\0\x3b\0\x3b\0\
         \x11\0M\0R\0\x10\0M\0S\0\x0f\0M\0M\0\x11\0O\0T\0\x10\0O\0U\0\x0f\0O\0O\0\x06\0\x01\0E\0A\0\
-        \x3f\0E\0\x07\0\x01\0E\0K\0E\0\x0b\0\x06\0\x2c\0D\0\x2d\0B\0\x2e\0E\0V\0\x32\0D\0\x33\0B\0\
-        \x34\0E\0W\0\x2f\0D\0\x30\0B\0\x31\0E\0X\0\x06\0\x06\0\x07\0\x07\0\x08\0\x08\0Y\0\x03\0\
+        \x3f\0E\0\x07\0\x01\0E\0K\0E\0\x0b\0\x06\0\x2c\0D\0\x2d\0B\0\x2e\0E\0V\0\x2f\0D\0\x30\0B\0\
+        \x31\0E\0W\0\x32\0D\0\x33\0B\0\x34\0E\0X\0\x06\0\x06\0\x07\0\x07\0\x08\0\x08\0Y\0\x03\0\
         \x06\0\x04\0\x07\0\x05\0\x08\0Z\0\x03\0\x0f\0\x04\0\x10\0\x05\0\x11\0\x5b\0\x05\0\x02\0\
         \x29\0\x3f\0\x40\0\x5c\0\x29\0A\0\x40\0\x40\0\x04\0\x02\0\x5c\0A\0A\0\x40\0\x3f\0\x3f\0\
         \x07\0\x04\0A\0K\0A\0\x3f\0K\0K\0\x2a\0W\0W\0\x2a\0X\0X\0\x19\0\x03\0\x2f\0A\0\x30\0F\0\
         \x31\0\x3e\0\x3f\0\x2c\0A\0\x2d\0F\0\x2e\0\x3e\0\x40\0\x32\0A\0\x33\0F\0\x34\0\x3e\0\x5c\0\
         \x13\0\x03\0\x32\0C\0\x33\0K\0\x34\0G\0\x34\0\x2c\0C\0\x2d\0K\0\x2e\0G\0\x2e\0\x2f\0C\0\
         \x30\0K\0\x31\0G\0\x31\0\x02\0\x02\0\x3f\0\x34\0\x30\0V\0\x30\0\x2f\0\x04\0\x03\0V\0\x30\0\
-        \x30\0\x3f\0\x34\0\x34\0V\0\x34\0\x3f\0\x07\0\x04\0\x2a\0\x2e\0\x2e\0\x2a\0\x40\0\x40\0\
-        \x2a\0\x5c\0\x5c\0\x2a\0\x31\0\x31\0\x02\0\x04\0\x2e\0W\0\x2d\0V\0\x34\0\x34\0\x40\0X\0V\0\
-        \x5c\0\x31\0\x2c\0\0\0\x03\0\x34\0\x33\0\x3f\0\x32\0\x29\0\x5d\0\x04\0\x03\0\x5c\0\x31\0\
-        \x31\0\x40\0X\0X\0\x2e\0W\0W\0\x0c\0\x01\0\x31\0V\0\x02\0\x2d\0\x01\0\x30\0H\0\x2e\0\x1b\0\
-        \x01\0\x2c\0\x02\0\x2d\0\0\0X\0\x29\0\x34\0I\0\x40\0\x14\0\x01\0W\0\x2c\0\x01\0V\0\0\0\x3f\
-        \0J\0\x5c\0\x0e\0\x01\0\x2f\0W\0\x02\0\x2c\0\x36\0\x31\0\0\0V\0\x38\0\x31\0\x1c\0\x01\0\
-        \x31\0\x2d\0\x39\0\x30\0\x3a\0\x3f\0\x35\0X\0\x01\0X\0\x10\0\x01\0X\0\x34\0\x37\0\x34\0\
-        \x23\0\x01\0Y\0Y\0\x07\0\x01\0Y\0Z\0Z\0\x10\0\x03\0\x05\0\x08\0Z\0X\0\x03\0\x06\0Z\0\x3f\0\
-        \x04\0\x07\0Z\0Z\0\x0d\0\x02\0\x3f\0\x3f\0Z\0Z\0X\0X\0\x5b\0\x5b\0\x31\0\x3f\0\x18\0Z\0\
-        \x19\0X\0\x1a\0\x5b\0\x1b\0W\0\x23\0\x01\0\x31\0\x31\0\x07\0\x01\0\x31\0W\0W\0\x10\0\x04\0\
-        \x1a\0X\0W\0\x2f\0\x18\0\x3f\0W\0\x5e\0\x19\0Z\0W\0\x5f\0\x1b\0\x5b\0W\0W\0\x0b\0\x01\0\
+        \x30\0\x3f\0\x34\0\x34\0V\0\x34\0\x3f\0\x07\0\x04\0\x2a\0\x40\0\x40\0\x2a\0\x2e\0\x2e\0\
+        \x2a\0\x5c\0\x5c\0\x2a\0\x31\0\x31\0\x02\0\x04\0\x40\0W\0\x2d\0\x2e\0X\0\x2c\0V\0\x34\0\
+        \x34\0\x5c\0\x31\0V\0\0\0\x03\0\x3f\0\x33\0\x34\0\x32\0\x29\0\x5d\0\x04\0\x03\0\x5c\0\x31\
+        \0\x31\0\x40\0W\0W\0\x2e\0X\0X\0\x0c\0\x01\0\x31\0\x2d\0\x02\0\x2c\0\x01\0\x30\0H\0\x2e\0\
+        \x1b\0\x01\0V\0\x02\0\x2c\0\0\0W\0\x29\0\x34\0I\0\x40\0\x14\0\x01\0X\0V\0\x01\0\x2d\0\0\0\
+        \x3f\0J\0\x5c\0\x0e\0\x01\0\x2f\0X\0\x02\0V\0\x36\0\x31\0\0\0\x2d\0\x38\0\x31\0\x1c\0\x01\
+        \0\x31\0\x2c\0\x39\0\x30\0\x3a\0\x3f\0\x35\0W\0\x01\0W\0\x10\0\x01\0W\0\x34\0\x37\0\x34\0\
+        \x23\0\x01\0Y\0Y\0\x07\0\x01\0Y\0Z\0Z\0\x10\0\x03\0\x05\0\x08\0Z\0W\0\x03\0\x06\0Z\0\x3f\0\
+        \x04\0\x07\0Z\0Z\0\x0d\0\x02\0\x3f\0\x3f\0Z\0Z\0W\0W\0\x5b\0\x5b\0\x31\0\x3f\0\x18\0Z\0\
+        \x19\0W\0\x1a\0\x5b\0\x1b\0X\0\x23\0\x01\0\x31\0\x31\0\x07\0\x01\0\x31\0X\0X\0\x10\0\x04\0\
+        \x1a\0W\0X\0\x2f\0\x18\0\x3f\0X\0\x5e\0\x19\0Z\0X\0\x5f\0\x1b\0\x5b\0X\0X\0\x0b\0\x01\0\
         \x06\0\x5e\0\x07\0\x5f\0\x08\0\x2f\0\x60\0\x07\0\x01\0Y\0\x60\0\x60\0\x10\0\x03\0\x2f\0\
         \x08\0\x60\0\x2f\0\x5f\0\x07\0\x60\0\x5f\0\x5e\0\x06\0\x60\0\x60\0\x09\0\x09\0\x3c\0\x2f\0\
-        P\0W\0\x5e\0\x3c\0\x5f\0Q\0W\0a\0\x3c\0\x60\0\x3b\0W\0b\0\x3d\0\x2f\0R\0W\0c\0\x3d\0\x5f\0\
-        S\0W\0d\0\x3d\0\x60\0M\0W\0e\0N\0\x2f\0T\0W\0f\0N\0\x5f\0U\0W\0g\0N\0\x60\0O\0W\0h\0\x0b\0\
-        \x03\0\x5e\0D\0a\0B\0b\0E\0i\0f\0D\0g\0B\0h\0E\0j\0c\0D\0d\0B\0e\0E\0k\0\x19\0\x03\0c\0A\0\
+        P\0X\0\x5e\0\x3c\0\x5f\0Q\0X\0a\0\x3c\0\x60\0\x3b\0X\0b\0\x3d\0\x2f\0R\0X\0c\0\x3d\0\x5f\0\
+        S\0X\0d\0\x3d\0\x60\0M\0X\0e\0N\0\x2f\0T\0X\0f\0N\0\x5f\0U\0X\0g\0N\0\x60\0O\0X\0h\0\x0b\0\
+        \x03\0\x5e\0D\0a\0B\0b\0E\0i\0c\0D\0d\0B\0e\0E\0j\0f\0D\0g\0B\0h\0E\0k\0\x19\0\x03\0c\0A\0\
         d\0F\0e\0\x3e\0l\0\x5e\0A\0a\0F\0b\0\x3e\0m\0f\0A\0g\0F\0h\0\x3e\0n\0\x13\0\x03\0f\0C\0g\0\
         K\0h\0G\0h\0\x5e\0C\0a\0K\0b\0G\0b\0c\0C\0d\0K\0e\0G\0e\0\x02\0\x01\0l\0h\0d\0\x04\0\x03\0\
-        i\0d\0c\0l\0h\0h\0i\0h\0l\0\0\0\x01\0c\0a\0\x07\0\x06\0\x2a\0b\0b\0\x2a\0j\0j\0\x2a\0m\0m\
-        \0\x2a\0k\0k\0\x2a\0n\0n\0\x2a\0e\0e\0\x02\0\x04\0b\0j\0\x5e\0i\0h\0h\0m\0k\0g\0n\0e\0f\0\
-        \0\0\x03\0\x5e\0o\0g\0p\0f\0q\0\x04\0\x03\0n\0e\0e\0m\0k\0k\0b\0j\0j\0\x21\0\x01\0e\0\x29\
-        \0g\0\x02\0\x5e\0\x01\0c\0H\0b\0\x1a\0\x01\0k\0h\0I\0f\0\x02\0\x5e\0\0\0m\0\x1f\0\x02\0l\0\
-        J\0j\0\x29\0f\0\x01\0g\0\0\0n\0\x3f\0\x1c\0Z\0\x1d\0X\0\x1e\0\x5b\0\x1f\0r\0\x15\0\x01\0l\
-        \0\x35\0k\0\x01\0h\0\x37\0i\0\x29\0i\0\x22\0\x01\0i\0d\0\x29\0j\0\x02\0f\0\x36\0e\0\0\0e\0\
-        \x1e\0\x01\0e\0g\0\x38\0\x5e\0\x39\0c\0\x3a\0c\0\x07\0\x01\0\x31\0r\0r\0\x08\0\x03\0\x1e\0\
-        X\0r\0X\0\x1d\0Z\0r\0Z\0\x1f\0\x5b\0r\0\x5b\0\x10\0\x01\0\x1c\0\x3f\0r\0r\0\x19\0\x01\0\
-        \x06\0r\0\x07\0Z\0\x08\0X\0\x3f\0\x07\0\x01\0Y\0\x3f\0\x3f\0\x08\0\x02\0X\0\x08\0\x3f\0X\0\
-        Z\0\x07\0\x3f\0Z\0\x0d\0\x01\0\x60\0\x60\0\x5f\0\x5f\0\x2f\0\x2f\0W\0W\0Y\0\x23\0\x01\0Y\0\
-        Y\0\x10\0\x01\0r\0\x06\0\x3f\0\x3f\0\x1f\0\x01\0\x60\0\x3f\0\x5f\0Z\0\x2f\0X\0W\0\x5b\0r\0\
-        \x07\0\x01\0Y\0r\0r\0\x08\0\x03\0X\0\x2f\0r\0\x2f\0\x5b\0W\0r\0W\0Z\0\x5f\0r\0\x5f\0\x09\0\
-        \x06\0\x3c\0\x2f\0P\0W\0P\0\x3c\0\x5f\0Q\0W\0Q\0\x3d\0\x2f\0R\0W\0R\0\x3d\0\x5f\0S\0W\0S\0\
-        N\0\x2f\0T\0W\0T\0N\0\x5f\0U\0W\0U\0\x10\0\x01\0\x3f\0\x60\0r\0r\0\x11\0\x03\0\x3c\0r\0\
-        \x3b\0W\0\x3b\0\x3d\0r\0M\0W\0M\0N\0r\0O\0W\0W\0\x13\0\x06\0P\0D\0Q\0B\0\x3b\0E\0O\0R\0A\0\
-        M\0\x3e\0S\0F\0r\0T\0D\0U\0B\0W\0E\0N\0P\0A\0\x3b\0\x3e\0Q\0F\0\x3d\0R\0D\0S\0B\0M\0E\0E\0\
-        T\0A\0W\0\x3e\0U\0F\0F\0\x0b\0\x03\0T\0C\0U\0K\0W\0G\0W\0P\0C\0Q\0K\0\x3b\0G\0\x3b\0R\0C\0\
-        S\0K\0M\0G\0G\0\x02\0\x01\0r\0W\0M\0\x04\0\x03\0O\0M\0K\0r\0W\0W\0O\0W\0r\0\0\0\x01\0K\0S\
-        \0\x07\0\x06\0\x2a\0\x3b\0\x3b\0\x2a\0N\0N\0\x2a\0\x3d\0\x3d\0\x2a\0E\0E\0\x2a\0F\0F\0\x2a\
-        \0G\0G\0\x02\0\x04\0\x3b\0N\0C\0O\0W\0W\0\x3d\0E\0R\0F\0G\0Q\0\0\0\x03\0C\0P\0R\0U\0Q\0T\0\
-        \x04\0\x03\0F\0G\0G\0\x3d\0E\0E\0\x3b\0N\0N\0\x21\0\x01\0G\0\x29\0R\0\x02\0C\0\x01\0K\0H\0\
-        \x3b\0\x1a\0\x01\0E\0W\0I\0Q\0\x02\0C\0\0\0\x3d\0\x1f\0\x01\0r\0J\0N\0\x29\0Q\0\x01\0R\0\0\
-        \0F\0\x15\0\x01\0r\0\x35\0E\0\x01\0W\0\x37\0O\0\x29\0O\0\x22\0\x01\0O\0M\0\x29\0N\0\x02\0Q\
-        \0\x36\0G\0\0\0G\0\x1e\0\x01\0G\0R\0\x38\0C\0\x39\0K\0\x3a\0K\0\x28\0\x01\0\x03\0\x07\0\
-        \x30\0\x2d\0\x33\0V\0\x2c\0\x32\0\x2e\0\x40\0\x5c\0\x34\0a\0o\0h\0p\0q\0l\0b\0m\0n\0c\0S\0\
-        P\0W\0U\0T\0r\0\x3b\0\x3d\0F\0K\0K\0F\0\x3d\0\x3b\0r\0T\0U\0W\0P\0S\0c\0n\0m\0b\0l\0q\0p\0\
-        h\0o\0a\0\x34\0\x07\0\x18\0F\0l\0\x5c\0r\0l\0\x40\0F\0h\0\x2e\0r\0h\0\x32\0P\0l\0\x2c\0P\0\
-        q\0V\0\x3d\0l\0\x33\0P\0p\0\x2d\0K\0h\0\x30\0P\0h\0\x39\0n\0l\0C\0P\0o\0\x38\0n\0q\0R\0\
-        \x3d\0h\0G\0T\0l\0\x36\0P\0a\0Q\0n\0p\0N\0n\0h\0M\0n\0o\0O\0T\0h\0\x37\0U\0l\0E\0P\0\x34\0\
-        \x35\0n\0a\0\x3e\0P\0n\0A\0\x04\0\x10\0K\0P\0B\0\x3b\0n\0D\0W\0q\0\x3c\0\x2d\0\x33\0\x60\0\
-        c\0o\0\x3f\0\x29\0\x3d\0\x5f\0p\0\x5f\0\x2f\0H\0\x3b\0H\0h\0H\0Z\0I\0r\0I\0o\0I\0\x5b\0J\0\
-        T\0J\0a\0J\0X\0V\0S\0Y\0c\0I\0I\0O\0b\0\x31\0\x02\0\x0d\0\x5c\0S\0\x5e\0\x32\0b\0g\0S\0\
-        \x5c\0\x5c\0m\0\x40\0e\0b\0\x32\0\x32\0e\0\x2e\0f\0A\0A\0A\0K\0l\0j\0F\0q\0d\0F\0W\0i\0\
-        \x5f\0\x2c\0\x5f\0Q\0N\0k\0\x35\0\x3e\0s\0\x12\0\x03\0\x5e\0W\0B\0K\0W\0\x5e\0g\0c\0D\0\
-        \x3b\0c\0g\0\x31\0n\0I\0r\0H\0\x31\0\x1b\0\x02\0P\0B\0F\0q\0\x3d\0\x29\0F\0W\0t\0n\0D\0r\0\
-        o\0U\0\x29\0r\0c\0u\0\x13\0\x02\0S\0B\0F\0p\0\x3d\0W\0v\0P\0j\0q\0d\0\x2f\0\x29\0w\0\x03\0\
-        \x02\0\x40\0\x2e\0m\0\x40\0J\0\x39\0C\0J\0\x1c\0\x01\0\x40\0c\0B\0W\0D\0\x3b\0W\0K\0c\0\
-        \x40\0\x0d\0\x09\0n\0B\0F\0o\0P\0D\0r\0q\0x\0m\0B\0F\0a\0S\0D\0r\0p\0y\0b\0B\0F\0\x34\0m\0\
-        D\0r\0a\0D\0T\0\x3c\0P\0m\0\x3d\0\x3f\0S\0n\0B\0U\0\x3c\0P\0b\0T\0\x3f\0n\0m\0z\0c\0j\0h\0\
-        d\0W\0Z\0l\0\x5b\0\x7b\0n\0j\0o\0d\0P\0Z\0q\0\x5b\0\x7c\0m\0j\0a\0d\0S\0Z\0p\0\x5b\0\x7d\0\
-        b\0j\0\x34\0d\0m\0Z\0a\0\x5b\0\x7e\0\x1e\0\x01\0x\0T\0\x29\0r\0W\0F\0c\0x\0\x18\0\x04\0y\0\
-        T\0W\0\x3d\0c\0y\0D\0U\0W\0T\0c\0D\0\x5c\0K\0\x3c\0W\0P\0\x7f\0\x32\0\x3b\0\x3f\0c\0n\0\
-        \x80\0\x10\0\x04\0p\0K\0l\0\x81\0a\0\x3b\0l\0\x82\0\x34\0\x3b\0h\0\x83\0\x7c\0X\0\x29\0\
-        \x7c\0\x02\0\x02\0\x81\0\x2c\0\x2c\0\x83\0M\0\x84\0\x08\0\x03\0\x2c\0W\0\x3c\0\x2c\0\x60\0\
-        S\0\x3c\0\x60\0\x84\0c\0\x3f\0\x84\0\x04\0\x03\0V\0\x5c\0\x5c\0O\0\x32\0\x32\0\x82\0\x30\0\
-        O\0\x08\0\x02\0\x5c\0P\0\x3c\0\x5c\0\x32\0n\0\x3f\0\x32\0\x03\0\x01\0\x82\0\x39\0C\0C\0\
-        \x04\0\x01\0C\0\x30\0\x30\0\x0a\0\x05\0\x30\0c\0\x3c\0W\0\x3f\0\x30\0A\0r\0\x3c\0F\0\x3f\0\
-        A\0\x5f\0K\0K\0W\0i\0\x5f\0Y\0K\0F\0P\0i\0Y\0\x2d\0K\0\x3d\0S\0i\0\x2d\0\x05\0\x05\0\x38\0\
-        R\0\x2e\0\x2e\0Q\0N\0G\0N\0\x35\0\x3e\0\x37\0\x3e\0\x38\0R\0m\0R\0L\0\x3a\0U\0\x3a\0\x04\0\
-        \x04\0\x2e\0e\0e\0N\0\x36\0N\0\x3e\0E\0\x3e\0\x34\0\x3a\0\x2e\0\x0a\0\x03\0e\0n\0\x3c\0P\0\
-        \x3f\0e\0N\0m\0\x3c\0S\0\x3f\0N\0\x3e\0b\0\x3c\0m\0\x3f\0\x3e\0\x09\0\x05\0F\0\x3c\0P\0P\0\
-        L\0r\0\x3f\0n\0n\0\x38\0W\0j\0l\0d\0\x35\0S\0j\0p\0d\0Q\0c\0Z\0h\0\x5b\0C\0\x1f\0\x01\0W\0\
-        \x7f\0\x33\0\x29\0K\0\x81\0l\0L\0\x33\0\x15\0\x01\0\x3d\0\x3c\0P\0S\0P\0\x7f\0F\0\x81\0\
-        \x39\0\x10\0\x01\0\x39\0q\0L\0\x39\0\x19\0\x01\0S\0\x7f\0\x3d\0\x81\0p\0L\0\x82\0\x22\0\
-        \x01\0f\0\x3b\0\x3c\0P\0c\0K\0\x3f\0W\0n\0\x3f\0\x1b\0\x03\0c\0\x7f\0W\0\x3f\0\x36\0\x29\0\
-        G\0\x29\0G\0m\0\x7f\0S\0\x3f\0T\0\x81\0a\0L\0\x36\0c\0\x3f\0W\0\x80\0E\0\x29\0\x37\0\x29\0\
-        \x37\0\x22\0\x02\0G\0\x3b\0\x81\0h\0L\0K\0O\0l\0A\0G\0\x37\0\x3b\0O\0h\0A\0K\0\x83\0l\0\
-        \x38\0l\0\x1c\0\x02\0B\0n\0\x7f\0P\0\x3f\0r\0\x81\0o\0L\0B\0z\0n\0\x3f\0P\0\x80\0r\0O\0o\0\
-        A\0z\0\x18\0\x03\0B\0F\0O\0q\0A\0B\0\x36\0\x3d\0O\0p\0A\0\x36\0z\0F\0\x83\0q\0\x38\0q\0\
-        \x15\0\x01\0b\0\x7f\0m\0\x3f\0S\0\x80\0U\0\x81\0\x81\0\x22\0\x01\0\x81\0\x34\0L\0T\0O\0a\0\
-        A\0\x3d\0\x83\0\x83\0\x10\0\x01\0\x83\0p\0\x38\0\x38\0\0\0\x07\0j\0j\0d\0d\0\x2f\0\x2f\0Z\
-        \0p\0\x5b\0\x83\0X\0X\0\x2e\0A\0\x16\0\x04\0J\0K\0\x3b\0c\0i\0W\0I\0K\0H\0W\0R\0K\0r\0n\0i\
-        \0P\0I\0F\0H\0F\0k\0K\0T\0m\0i\0S\0I\0\x3d\0H\0\x3d\0s\0K\0U\0b\0i\0m\0I\0T\0H\0T\0\x13\0\
-        \x01\0n\0Z\0o\0\x5b\0\x2e\0\x29\0\x2e\0\x02\0\x01\0\x3a\0M\0M\0\x12\0\x01\0M\0c\0I\0\x3b\0\
-        H\0H\0"),
+        i\0d\0c\0l\0h\0h\0i\0h\0l\0\0\0\x01\0c\0a\0\x07\0\x06\0\x2a\0m\0m\0\x2a\0j\0j\0\x2a\0b\0b\
+        \0\x2a\0k\0k\0\x2a\0n\0n\0\x2a\0e\0e\0\x02\0\x04\0m\0j\0\x5e\0b\0k\0g\0i\0h\0h\0n\0e\0f\0\
+        \0\0\x03\0\x5e\0o\0g\0p\0f\0q\0\x04\0\x03\0n\0e\0e\0m\0j\0j\0b\0k\0k\0\x21\0\x01\0e\0\x29\
+        \0\x5e\0\x02\0g\0\x01\0c\0H\0b\0\x1a\0\x01\0j\0h\0I\0f\0\x02\0g\0\0\0m\0\x1f\0\x02\0l\0J\0\
+        k\0\x29\0f\0\x01\0\x5e\0\0\0n\0\x3f\0\x1c\0Z\0\x1d\0W\0\x1e\0\x5b\0\x1f\0r\0\x15\0\x01\0l\
+        \0\x35\0j\0\x01\0h\0\x37\0i\0\x29\0i\0\x22\0\x01\0i\0d\0\x29\0k\0\x02\0f\0\x36\0e\0\0\0e\0\
+        \x1e\0\x01\0e\0\x5e\0\x38\0g\0\x39\0c\0\x3a\0c\0\x07\0\x01\0\x31\0r\0r\0\x08\0\x03\0\x1e\0\
+        W\0r\0W\0\x1d\0Z\0r\0Z\0\x1f\0\x5b\0r\0\x5b\0\x10\0\x01\0\x1c\0\x3f\0r\0r\0\x19\0\x01\0\
+        \x06\0r\0\x07\0Z\0\x08\0W\0\x3f\0\x07\0\x01\0Y\0\x3f\0\x3f\0\x08\0\x02\0W\0\x08\0\x3f\0W\0\
+        Z\0\x07\0\x3f\0Z\0\x0d\0\x01\0\x60\0\x60\0\x5f\0\x5f\0\x2f\0\x2f\0X\0X\0Y\0\x23\0\x01\0Y\0\
+        Y\0\x10\0\x01\0r\0\x06\0\x3f\0\x3f\0\x1f\0\x01\0\x60\0\x3f\0\x5f\0Z\0\x2f\0W\0X\0\x5b\0r\0\
+        \x07\0\x01\0Y\0r\0r\0\x08\0\x03\0W\0\x2f\0r\0\x2f\0\x5b\0X\0r\0X\0Z\0\x5f\0r\0\x5f\0\x09\0\
+        \x06\0\x3c\0\x2f\0P\0X\0P\0\x3c\0\x5f\0Q\0X\0Q\0\x3d\0\x2f\0R\0X\0R\0\x3d\0\x5f\0S\0X\0S\0\
+        N\0\x2f\0T\0X\0T\0N\0\x5f\0U\0X\0U\0\x10\0\x01\0\x3f\0\x60\0r\0r\0\x11\0\x03\0\x3c\0r\0\
+        \x3b\0X\0\x3b\0\x3d\0r\0M\0X\0M\0N\0r\0O\0X\0X\0\x13\0\x06\0P\0D\0Q\0B\0\x3b\0E\0O\0R\0A\0\
+        M\0\x3e\0S\0F\0r\0P\0A\0\x3b\0\x3e\0Q\0F\0N\0R\0D\0S\0B\0M\0E\0\x3d\0T\0D\0U\0B\0X\0E\0E\0\
+        T\0A\0X\0\x3e\0U\0F\0F\0\x0b\0\x03\0T\0C\0U\0K\0X\0G\0X\0P\0C\0Q\0K\0\x3b\0G\0\x3b\0R\0C\0\
+        S\0K\0M\0G\0G\0\x02\0\x01\0r\0X\0M\0\x04\0\x03\0O\0M\0K\0r\0X\0X\0O\0X\0r\0\0\0\x01\0K\0S\
+        \0\x07\0\x06\0\x2a\0N\0N\0\x2a\0\x3d\0\x3d\0\x2a\0\x3b\0\x3b\0\x2a\0E\0E\0\x2a\0F\0F\0\x2a\
+        \0G\0G\0\x02\0\x04\0N\0\x3d\0C\0\x3b\0E\0R\0O\0X\0X\0F\0G\0Q\0\0\0\x03\0C\0P\0R\0U\0Q\0T\0\
+        \x04\0\x03\0F\0G\0G\0N\0\x3d\0\x3d\0\x3b\0E\0E\0\x21\0\x01\0G\0\x29\0C\0\x02\0R\0\x01\0K\0\
+        H\0\x3b\0\x1a\0\x01\0\x3d\0X\0I\0Q\0\x02\0R\0\0\0N\0\x1f\0\x01\0r\0J\0E\0\x29\0Q\0\x01\0C\
+        \0\0\0F\0\x15\0\x01\0r\0\x35\0\x3d\0\x01\0X\0\x37\0O\0\x29\0O\0\x22\0\x01\0O\0M\0\x29\0E\0\
+        \x02\0Q\0\x36\0G\0\0\0G\0\x1e\0\x01\0G\0C\0\x38\0R\0\x39\0K\0\x3a\0K\0\x28\0\x01\0\x03\0\
+        \x07\0\x30\0\x2d\0\x33\0\x2c\0\x32\0V\0\x2e\0\x40\0\x5c\0\x34\0a\0o\0l\0p\0h\0q\0b\0m\0n\0\
+        c\0S\0P\0r\0U\0X\0T\0\x3b\0N\0F\0K\0K\0F\0N\0\x3b\0T\0X\0U\0r\0P\0S\0c\0n\0m\0b\0q\0h\0p\0\
+        l\0o\0a\0\x34\0\x04\0\x0d\0K\0S\0\x5c\0\x3b\0m\0\x40\0r\0p\0\x2e\0c\0a\0V\0\x29\0F\0\x32\0\
+        h\0\x32\0\x2c\0H\0\x3b\0H\0l\0H\0\x33\0J\0X\0J\0a\0J\0\x2d\0I\0T\0I\0o\0I\0\x30\0c\0J\0J\0\
+        \x07\0\x11\0N\0q\0\x39\0N\0l\0R\0X\0q\0\x38\0X\0l\0C\0S\0q\0G\0S\0h\0\x36\0S\0p\0Q\0S\0l\0\
+        E\0m\0q\0M\0S\0o\0O\0m\0h\0\x37\0S\0a\0\x3d\0m\0p\0\x35\0m\0l\0\x3e\0S\0\x34\0A\0m\0o\0B\0\
+        m\0a\0D\0\x02\0\x0c\0P\0\x39\0\x3c\0b\0C\0\x60\0h\0G\0\x3f\0O\0\x37\0\x5f\0\x34\0\x3e\0\
+        \x2f\0A\0B\0Z\0K\0q\0\x5b\0N\0p\0W\0N\0r\0Y\0\x32\0G\0G\0O\0\x37\0\x37\0A\0B\0B\0\x12\0\
+        \x05\0\x3c\0r\0\x5c\0K\0r\0\x3c\0\x60\0c\0\x40\0\x3b\0c\0\x60\0\x3f\0r\0\x2e\0K\0q\0\x3f\0\
+        \x36\0P\0\x2e\0F\0q\0A\0\x2f\0c\0V\0\x3b\0l\0\x2f\0\x19\0\x01\0F\0r\0P\0\x5c\0N\0h\0O\0\0\
+        \0\x07\0O\0\x32\0\x5b\0\x31\0\x2c\0g\0W\0\x5e\0\x33\0e\0\x30\0f\0\x2d\0k\0\x1a\0\x02\0F\0N\
+        \0r\0S\0\x5c\0N\0p\0d\0U\0X\0c\0m\0\x40\0X\0a\0i\0\0\0\x02\0d\0j\0i\0s\0\x03\0\x03\0n\0R\0\
+        \x38\0t\0o\0E\0M\0u\0I\0E\0M\0M\0\x1c\0\x05\0t\0c\0\x5c\0r\0\x40\0\x3b\0r\0K\0c\0t\0T\0X\0\
+        r\0N\0c\0m\0\x5c\0N\0a\0E\0u\0c\0\x2e\0r\0V\0\x3b\0q\0K\0l\0u\0\x5f\0n\0\x2e\0P\0V\0T\0q\0\
+        F\0l\0\x5f\0Z\0b\0\x2e\0n\0V\0U\0q\0T\0l\0Z\0\x1b\0\x02\0T\0r\0F\0c\0n\0\x5c\0N\0o\0I\0U\0\
+        r\0T\0c\0b\0\x5c\0N\0\x34\0\x5c\0\x18\0\x03\0I\0P\0\x40\0X\0h\0I\0E\0S\0\x40\0X\0p\0E\0\
+        \x5c\0n\0\x40\0X\0o\0\x40\0\0\0\x03\0I\0\x5c\0E\0v\0\x40\0w\0\x11\0\x02\0q\0d\0r\0\x3c\0x\
+        \0h\0d\0P\0\x3c\0y\0\x19\0\x01\0p\0d\0O\0\x29\0S\0\x3c\0O\0\x1b\0\x05\0l\0d\0q\0E\0c\0\x3c\
+        \0r\0t\0z\0o\0d\0h\0E\0n\0\x3c\0P\0t\0\x7b\0a\0d\0p\0E\0I\0\x29\0m\0\x3c\0I\0l\0E\0q\0i\0c\
+        \0t\0r\0\x60\0\x7c\0a\0E\0p\0i\0\x40\0\x29\0m\0t\0\x40\0\x10\0\x02\0I\0S\0t\0I\0\x40\0S\0\
+        \x60\0\x40\0\x15\0\x01\0\x34\0d\0o\0E\0h\0i\0b\0\x3c\0i\0\x18\0\x01\0i\0n\0t\0P\0\x60\0i\0\
+        \x06\0\x02\0Q\0P\0\x39\0\x39\0D\0b\0C\0C\0\x08\0\x02\0\x39\0S\0\x2e\0\x39\0C\0m\0V\0C\0\
+        \x05\0\x03\0\x3d\0\x35\0R\0R\0\x3d\0\x35\0n\0\x35\0L\0\x3a\0U\0\x3a\0\x06\0\x01\0R\0n\0\
+        \x38\0\x38\0\x0a\0\x03\0\x38\0m\0\x2e\0S\0V\0V\0G\0K\0K\0r\0Y\0G\0\x36\0K\0F\0P\0Y\0\x36\0\
+        \x09\0\x03\0r\0\x5b\0q\0W\0\x2e\0P\0\x5b\0h\0W\0\x38\0c\0\x33\0l\0\x2d\0R\0\x13\0\x01\0S\0\
+        \x5b\0p\0W\0\x2c\0\x29\0\x2c\0\x0d\0\x04\0c\0\x5b\0l\0W\0r\0\x33\0q\0\x2d\0q\0n\0\x5b\0o\0\
+        W\0P\0\x33\0h\0\x2d\0h\0m\0\x5b\0a\0W\0S\0\x33\0p\0\x2d\0p\0b\0\x5b\0\x34\0W\0n\0\x33\0o\0\
+        \x2d\0o\0\x10\0\x01\0p\0\x30\0\x29\0\x30\0\x04\0\x03\0Q\0P\0Q\0\x34\0\x3a\0\x34\0D\0b\0D\0\
+        \x0a\0\x01\0Q\0K\0N\0S\0Y\0Q\0\x16\0\x04\0M\0K\0\x3b\0c\0Y\0r\0J\0K\0H\0r\0\x37\0K\0T\0n\0\
+        Y\0P\0J\0F\0H\0F\0\x35\0K\0X\0m\0Y\0S\0J\0N\0H\0N\0B\0K\0U\0b\0Y\0n\0J\0T\0H\0T\0\x13\0\
+        \x01\0m\0\x33\0a\0\x2d\0\x34\0\x29\0\x2d\0\0\0\x01\0\x34\0\x34\0\x02\0\x01\0\x3a\0\x3e\0\
+        \x3e\0\x12\0\x02\0\x3e\0c\0J\0\x3b\0H\0\x3b\0D\0m\0J\0X\0H\0H\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 2.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
         \x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\
         \x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\
         \x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\
         \x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\
-        \x2b\0\x5e\0t\0v\0\x40\0x\0y\0\x2b\0\x2b\0\x2b\0\x5e\0t\0v\0\x40\0x\0y\0g\0u\0D\0\x2b\0\
-        \x2b\0\x2b\0\x2b\0\x2b\0\x2c\0\x5c\0\x60\0\x30\0e\0N\0\x2c\0\x5c\0\x60\0\x30\0e\0N\0\x84\0\
-        \x32\0\x3e\0\x33\0\x39\0\x82\0G\0B\0\x36\0l\0q\0\x38\0\x2b\0\x2b\0\x2b\0j\0d\0\x2f\0\x5d\0\
-        j\0d\0\x2f\0p\0\x83\0X\0\x5d\0\x2b\0\x35\0w\0Q\0\x7b\0\x7c\0\x7d\0\x5f\0Y\0\x2d\0W\0F\0\
-        \x3d\0\x2b\0\x2b\0A\0C\0\x2e\0\x7e\0\x5f\0Y\0\x2d\0W\0F\0\x3d\0H\0\x31\0T\0\x5d\0\x2b\0\
-        \x2b\0\x2b\0\x2b\0"),
-    registers: 184,
+        \x2b\0\x3c\0\x32\0j\0t\0\x5c\0v\0\x2b\0\x2b\0\x2b\0x\0y\0O\0z\0\x7b\0I\0\x7c\0i\0\x40\0\
+        \x2b\0\x2b\0\x60\0w\0s\0\x2b\0\x2b\0\x2b\0\x3f\0A\0\x39\0u\0\x5f\0V\0\x2b\0\x2b\0\x2b\0\
+        \x2b\0\x2b\0\x3f\0A\0\x39\0u\0\x5f\0V\0\x2f\0Z\0C\0\x31\0g\0\x5e\0\x5d\0\x2e\0\x38\0\x2c\0\
+        q\0h\0\x30\0\x2b\0\x2b\0e\0f\0k\0G\0\x36\0Q\0r\0F\0N\0R\0o\0\x2d\0\x34\0\x3b\0T\0H\0"),
+    registers: 176,
     workspace: 51,
 }, constants: Borrowed(&[
         [0.7234886025768087, 2.8938419769714186e-17], [0.9653121902874133, -4.9294342421414283e-17],
@@ -1756,6 +1697,102 @@ const RECENTRED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape 
         [0.27849355797819625, -1.5019369956524666e-17],
         [0.19722497522299307, -2.8333243690879863e-18],
     ]) };
+
+/// The problem as the spec states it, on which the roots of special instances are found.
+const AS_STATED: action::Stated = action::Stated {
+    unknowns: 14,
+    equations: 15,
+    back_substitution: PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x1a\0\x01\0\x40\0\x3e\0\x1d\0\x3d\0\x1c\0\x3f\0\x1e\0A\0\x07\0\x01\0A\0A\0B\0\x1b\0\x01\0\
+        \x3f\0\x1d\0\x3e\0\x1e\0\x3d\0\x40\0\x1c\0\x40\0C\0\x07\0\x02\0C\0C\0D\0C\0A\0E\0\x02\0\
+        \x02\0B\0D\0F\0\x3f\0\x1e\0G\0\x04\0\x01\0\x3e\0\x1d\0H\0\x12\0\x01\0H\0\x3d\0\x1e\0\x3f\0\
+        \x1c\0H\0\x07\0\x03\0H\0H\0I\0C\0H\0J\0H\0A\0K\0\x0a\0\x01\0G\0\x3e\0\x1c\0\x3d\0\x1d\0G\0\
+        \x07\0\x04\0G\0G\0L\0G\0A\0A\0C\0G\0C\0H\0G\0G\0\x06\0\x01\0F\0I\0L\0H\0\x03\0\x01\0L\0F\0\
+        I\0F\0\x23\0\x01\0F\0F\0\x07\0\x01\0H\0F\0H\0\x02\0\x06\0J\0A\0M\0M\0M\0M\0G\0E\0N\0N\0N\0\
+        N\0C\0K\0O\0O\0O\0O\0\x07\0\x03\0M\0F\0M\0N\0F\0N\0O\0F\0O\0\0\0\x02\0M\0P\0O\0Q\0\x04\0\
+        \x03\0C\0K\0K\0J\0A\0A\0G\0E\0E\0\x02\0\x03\0K\0K\0K\0A\0A\0A\0E\0E\0E\0\x07\0\x03\0K\0F\0\
+        K\0A\0F\0A\0E\0F\0E\0\0\0\x02\0K\0G\0A\0J\0\x05\0\x02\0B\0I\0D\0C\0B\0L\0D\0D\0\x04\0\x02\
+        \0C\0L\0L\0D\0I\0I\0\x07\0\x02\0L\0F\0L\0I\0F\0F\0\x19\0\x04\0\x0b\0H\0\x09\0K\0\x0a\0M\0I\
+        \0\x0b\0A\0\x09\0N\0\x0a\0L\0D\0\x0b\0O\0\x09\0F\0\x0a\0E\0C\0\x03\0I\0\x04\0D\0\x05\0C\0B\
+        \0\x07\0\x01\0\x16\0B\0B\0\x10\0\x01\0I\0\x03\0B\0I\0\x08\0\x02\0D\0\x04\0B\0D\0C\0\x05\0B\
+        \0C\0\x0d\0\x01\0\x0e\0H\0\x10\0L\0\x0f\0N\0\x12\0F\0R\0\x20\0\x01\0R\0\x13\0E\0\x0d\0M\0\
+        \x0c\0K\0\x11\0A\0R\0\x10\0\x01\0R\0\x14\0O\0R\0\x1b\0\x01\0\x18\0I\0\x15\0R\0\x19\0D\0\
+        \x1a\0C\0C\0\x07\0\x01\0\x1b\0C\0C\0\x15\0\x01\0\x07\0M\0\x08\0K\0\0\0C\0\x06\0H\0K\0\x1b\
+        \0\x02\0\x06\0A\0\x01\0C\0\x07\0L\0\x08\0N\0A\0\x06\0O\0\x02\0C\0\x07\0E\0\x08\0F\0O\0\x11\
+        \0\x01\0\x17\0C\0B\0\x40\0B\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        H\0P\0G\0J\0L\0N\0Q\0E\0F\0K\0A\0O\0C\0B\0"),
+    registers: 83,
+    workspace: 0,
+}, constants: Borrowed(&[]) },
+    residuals: PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \0\0\x07\0\x06\0\x25\0\x09\0\x26\0\x07\0\x27\0\x0a\0\x28\0\x08\0\x29\0\x0b\0\x2a\0\x23\0\
+        \x2b\0\x07\0\x12\0\x0c\0\x0f\0\x2c\0\x0c\0\x12\0\x2d\0\x0c\0\x10\0\x2e\0\x0c\0\x13\0\x2f\0\
+        \x0c\0\x11\0\x30\0\x0c\0\x14\0\x31\0\x0d\0\x0f\0\x32\0\x0d\0\x12\0\x33\0\x0d\0\x10\0\x34\0\
+        \x0d\0\x13\0\x35\0\x0d\0\x11\0\x36\0\x0d\0\x14\0\x37\0\x0e\0\x0f\0\x38\0\x0e\0\x12\0\x39\0\
+        \x0e\0\x10\0\x3a\0\x0e\0\x13\0\x3b\0\x0e\0\x11\0\x3c\0\x0e\0\x14\0\x3d\0\x02\0\x09\0\x15\0\
+        \x15\0\x3e\0\x16\0\x16\0\x3f\0\x17\0\x17\0\x40\0\x18\0\x18\0A\0\x19\0\x19\0B\0\x1a\0\x1a\0\
+        C\0\x1b\0\x1b\0D\0\x1c\0\x1c\0E\0\x1d\0\x1d\0F\0\x11\0\x09\0\x19\0\x1d\0\x1a\0\x1c\0G\0\
+        \x1a\0\x1b\0\x18\0\x1d\0H\0\x18\0\x1c\0\x19\0\x1b\0I\0\x17\0\x1c\0\x16\0\x1d\0J\0\x15\0\
+        \x1d\0\x17\0\x1b\0K\0\x16\0\x1b\0\x15\0\x1c\0L\0\x16\0\x1a\0\x17\0\x19\0M\0\x17\0\x18\0\
+        \x15\0\x1a\0N\0\x15\0\x19\0\x16\0\x18\0O\0\x1f\0\x06\0\0\0\x21\0\x1e\0\x23\0\x06\0\x15\0\
+        \x07\0\x16\0P\0\x01\0\x21\0\x1f\0\x23\0\x06\0\x18\0\x07\0\x19\0Q\0\x02\0\x21\0\x20\0\x23\0\
+        \x06\0\x1b\0\x07\0\x1c\0R\0\x03\0\x22\0\x1e\0\x23\0\x09\0\x15\0\x0a\0\x16\0S\0\x04\0\x22\0\
+        \x1f\0\x23\0\x09\0\x18\0\x0a\0\x19\0T\0\x05\0\x22\0\x20\0\x23\0\x09\0\x1b\0\x0a\0\x1c\0U\0\
+        \x10\0\x06\0P\0\x08\0\x17\0P\0Q\0\x08\0\x1a\0Q\0R\0\x08\0\x1d\0R\0S\0\x0b\0\x17\0S\0T\0\
+        \x0b\0\x1a\0T\0U\0\x0b\0\x1d\0U\0\x0c\0\x03\0\x1e\0\x0f\0\x15\0\x10\0\x16\0\x11\0\x17\0V\0\
+        \x1f\0\x0f\0\x18\0\x10\0\x19\0\x11\0\x1a\0W\0\x20\0\x0f\0\x1b\0\x10\0\x1c\0\x11\0\x1d\0X\0\
+        \x0b\0\x0b\0\x0c\0V\0\x0d\0W\0\x0e\0X\0X\0\x12\0\x15\0\x13\0\x16\0\x14\0\x17\0W\0\x12\0\
+        \x18\0\x13\0\x19\0\x14\0\x1a\0V\0\x12\0\x1b\0\x13\0\x1c\0\x14\0\x1d\0Y\0\x0c\0W\0\x0d\0V\0\
+        \x0e\0Y\0Y\0\x15\0\x15\0\x18\0\x18\0\x1b\0\x1b\0V\0\x15\0\x16\0\x18\0\x19\0\x1b\0\x1c\0W\0\
+        \x15\0\x17\0\x18\0\x1a\0\x1b\0\x1d\0Z\0\x16\0\x16\0\x19\0\x19\0\x1c\0\x1c\0\x5b\0\x16\0\
+        \x17\0\x19\0\x1a\0\x1c\0\x1d\0\x5c\0\x17\0\x17\0\x1a\0\x1a\0\x1d\0\x1d\0\x5d\0\x04\0\x03\0\
+        V\0\x23\0\x5e\0\x5b\0\x23\0\x5f\0\x5d\0\x23\0\x60\0\x15\0\x01\0\x15\0G\0\x16\0H\0\x17\0I\0\
+        \x23\0\x23\0a\0\x25\0\x26\0\0\0b\0\x21\0c\0\x1e\0d\0\x15\0e\0\x06\0f\0\x16\0g\0\x07\0h\0\
+        \x17\0i\0\x08\0j\0\x01\0k\0\x1f\0l\0\x18\0m\0\x19\0n\0\x1a\0o\0\x02\0p\0\x20\0q\0\x1b\0r\0\
+        \x1c\0s\0\x1d\0t\0\x03\0u\0\x22\0v\0\x09\0w\0\x0a\0x\0\x0b\0y\0\x04\0z\0\x05\0\x7b\0\x0c\0\
+        \x7c\0\x0f\0\x7d\0\x10\0\x7e\0\x11\0\x7f\0\x0d\0\x80\0\x0e\0\x81\0\x12\0\x82\0\x13\0\x83\0\
+        \x14\0\x84\0G\0\x85\0H\0\x86\0I\0\x87\0\x0e\0\x06\0d\0b\0c\0e\0f\0g\0h\0i\0j\0b\0l\0k\0c\0\
+        f\0m\0h\0n\0j\0o\0k\0q\0p\0c\0f\0r\0h\0s\0j\0t\0j\0d\0u\0v\0e\0w\0g\0x\0i\0y\0u\0l\0z\0v\0\
+        w\0m\0x\0n\0y\0o\0z\0q\0\x7b\0v\0w\0r\0x\0s\0y\0t\0y\0\x0c\0\x04\0d\0e\0\x7d\0g\0\x7e\0i\0\
+        \x7f\0d\0l\0\x7d\0m\0\x7e\0n\0\x7f\0o\0l\0q\0\x7d\0r\0\x7e\0s\0\x7f\0t\0\x7f\0\x23\0e\0\
+        \x85\0g\0\x86\0i\0\x87\0\x87\0\x0b\0\x08\0\x7c\0d\0\x80\0l\0\x81\0\x7f\0\x7f\0e\0\x82\0g\0\
+        \x83\0i\0\x84\0l\0\x82\0m\0\x83\0n\0\x84\0o\0d\0\x82\0r\0\x83\0s\0\x84\0t\0\x84\0\x7c\0l\0\
+        \x80\0d\0\x81\0\x84\0\x84\0e\0g\0m\0n\0r\0s\0\x81\0e\0i\0m\0o\0r\0t\0r\0g\0i\0n\0o\0s\0t\0\
+        t\0\x02\0\x03\0\x23\0V\0V\0\x23\0\x5b\0\x5b\0\x23\0\x5d\0\x5d\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x25\0\x24\0\x24\0\x26\0\x24\0\x24\0\x2c\0\x2d\0\x3e\0\x16\0\x17\0\x24\0\x24\0\x24\0G\0\
+        \x27\0\x24\0\x24\0\x28\0\x24\0\x24\0\x2e\0\x2f\0\x24\0\x15\0\x24\0\x3f\0\x17\0\x24\0H\0\
+        \x29\0\x24\0\x24\0\x2a\0\x24\0\x24\0\x30\0\x31\0\x24\0\x24\0\x15\0\x24\0\x16\0\x40\0I\0\
+        \x24\0\x25\0\x24\0\x24\0\x26\0\x24\0\x32\0\x33\0A\0\x19\0\x1a\0\x24\0\x24\0\x24\0J\0\x24\0\
+        \x27\0\x24\0\x24\0\x28\0\x24\0\x34\0\x35\0\x24\0\x18\0\x24\0B\0\x1a\0\x24\0K\0\x24\0\x29\0\
+        \x24\0\x24\0\x2a\0\x24\0\x36\0\x37\0\x24\0\x24\0\x18\0\x24\0\x19\0C\0L\0\x24\0\x24\0\x25\0\
+        \x24\0\x24\0\x26\0\x38\0\x39\0D\0\x1c\0\x1d\0\x24\0\x24\0\x24\0M\0\x24\0\x24\0\x27\0\x24\0\
+        \x24\0\x28\0\x3a\0\x3b\0\x24\0\x1b\0\x24\0E\0\x1d\0\x24\0N\0\x24\0\x24\0\x29\0\x24\0\x24\0\
+        \x2a\0\x3c\0\x3d\0\x24\0\x24\0\x1b\0\x24\0\x1c\0F\0O\0\x2b\0\x24\0\x24\0\x2b\0\x24\0\x24\0\
+        \x0c\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x2b\0\x24\0\x24\0\x2b\0\x24\0\
+        \x0d\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x2b\0\x24\0\x24\0\x2b\0\
+        \x0e\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\0\0\x01\0\x02\0\x24\0\x24\0\x24\0\
+        \x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x03\0\x04\0\x05\0\
+        \x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0\x24\0P\0Q\0R\0S\0T\0U\0X\0Y\0\x5e\0W\0Z\0\
+        \x5f\0\x5c\0\x60\0a\0b\0k\0j\0u\0z\0y\0\x7f\0\x84\0V\0\x81\0r\0\x5b\0t\0\x5d\0\x87\0"),
+    registers: 136,
+    workspace: 0,
+}, constants: Borrowed(&[]) },
+    finish: PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x26\0\x02\0\x21\0\x23\0\x24\0\x25\0\x22\0\x25\0\x24\0\x25\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x15\0\x16\0\x17\0\x18\0\x19\0\x1a\0\x1b\0\x1c\0\x1d\0\x1e\0\x1f\0\x20\0\x23\0\x25\0"),
+    registers: 38,
+    workspace: 0,
+}, constants: Borrowed(&[]) },
+};
 
 // ---- The sample ----
 

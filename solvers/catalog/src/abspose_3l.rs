@@ -15,10 +15,11 @@
 //! | Back end | action-matrix, with a 5x13 template |
 //! | Action | `R_cayley[2]` |
 //! | Basis | `R_cayley[1]*R_cayley[2]^2`, `R_cayley[2]^3`, `R_cayley[1]*R_cayley[2]`, `R_cayley[2]^2`, `R_cayley[0]`, `R_cayley[1]`, `R_cayley[2]`, `1` |
-//! | Operations | 3772 multiply-adds for one instance |
+//! | Operations | 4010 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
 //! | Worst family of scenes | `any_rotation`, 100.00% of 2000 scenes, at least 99.85% |
+//! | Regular roots of round instances | 100% of 399 scenes, at least 99.25% (1 more are ill-conditioned) |
 //!
 //! # Example
 //!
@@ -38,7 +39,7 @@
 use minsolve_core::flat::Flat;
 use minsolve_core::lane::Lane;
 pub use minsolve_core::nalgebra;
-use minsolve_core::solver::{Description, Routines, Sink, Source};
+use minsolve_core::solver::{Description, Retries, Routines, Sink, Source, Stage};
 use minsolve_core::{Batch, ComplexRoot, Field, Isa, Solver};
 
 // ---- Interface ----
@@ -74,7 +75,7 @@ pub type Solutions = minsolve_core::ArrayVec<Solution, MAX_SOLUTIONS>;
 pub fn solve(input: &Input) -> Solutions {
     let mut solutions = Solutions::new();
     let mut sink = |_, flat: &[f64]| solutions.push(Solution::read(flat));
-    run(Isa::best(), 1, &|_, flat| input.write(flat), &mut sink);
+    run(Isa::best(), Stage::Rescue, 1, &|_, flat| input.write(flat), &mut sink);
     solutions
 }
 
@@ -87,71 +88,27 @@ pub fn solve_batch(inputs: &[Input]) -> Batch<Solution> {
 
 /// [`solve_batch`] into the memory of an earlier batch.
 pub fn solve_batch_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Rescue);
+}
+
+/// [`solve_batch_into`] without polishing, check or retries, for a caller who scores the results anyway. They may be
+/// rough or false, and a special instance may give none.
+pub fn candidates_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Candidates);
+}
+
+fn fill(batch: &mut Batch<Solution>, inputs: &[Input], last: Stage) {
     batch.reset(inputs.len());
     let mut sink = |instance, flat: &[f64]| batch.push(instance, Solution::read(flat));
-    run(Isa::best(), inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
+    run(Isa::best(), last, inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
 }
 
 /// All complex roots of one instance. The unknowns are `R[0, 0]`, `R[0, 1]`, `R[0, 2]`, `R[1, 0]`, `R[1, 1]`, `R[1, 2]`, `R[2, 0]`, `R[2, 1]`, `R[2, 2]`, `t[0]`, `t[1]`, `t[2]`.
 pub fn solve_complex(input: &Input) -> Vec<ComplexRoot> {
     let mut flat = [0.0; 27];
     input.write(&mut flat);
-    restated_complex(&flat)
+    run_complex(&flat)
 }
-
-/// The solver works in other unknowns than the spec's.
-fn restated_complex(input: &[f64]) -> Vec<ComplexRoot> {
-    ComplexRoot::restate(run_complex(input), &WAY_BACK, input)
-}
-
-static WAY_BACK: minsolve_core::program::Tape = minsolve_core::program::Tape {
-    code: minsolve_core::program::Code::narrow(b"\
-        \x13\0\x01\0\0\0\x1e\0\x09\0\x1f\0\x12\0\x20\0\x28\0\x08\0\x01\0\x21\0\x28\0\x28\0\x29\0\
-        \x23\0\x01\0\x29\0\x29\0\x07\0\x01\0\x28\0\x29\0\x29\0\x10\0\x01\0\x22\0\x29\0\x23\0\x28\0\
-        \x08\0\x02\0\x24\0\x29\0\x25\0\x2a\0\x26\0\x29\0\x27\0\x29\0\x1a\0\x01\0\x21\0\x1c\0\x2a\0\
-        \x1b\0\x28\0\x1d\0\x29\0\x2b\0\x07\0\x01\0\x2b\0\x2b\0\x2c\0\x1b\0\x01\0\x1d\0\x2a\0\x1c\0\
-        \x29\0\x1b\0\x21\0\x28\0\x21\0\x2d\0\x07\0\x02\0\x2d\0\x2d\0\x2e\0\x2d\0\x2b\0\x2f\0\x02\0\
-        \x02\0\x2c\0\x2e\0\x30\0\x1d\0\x29\0\x31\0\x04\0\x01\0\x1c\0\x2a\0\x32\0\x12\0\x01\0\x32\0\
-        \x1b\0\x29\0\x1d\0\x28\0\x29\0\x07\0\x03\0\x29\0\x29\0\x32\0\x2d\0\x29\0\x33\0\x29\0\x2b\0\
-        \x34\0\x0a\0\x01\0\x31\0\x1c\0\x28\0\x1b\0\x2a\0\x2a\0\x07\0\x04\0\x2a\0\x2a\0\x28\0\x2a\0\
-        \x2b\0\x2b\0\x2d\0\x2a\0\x2d\0\x29\0\x2a\0\x2a\0\x06\0\x01\0\x30\0\x32\0\x28\0\x29\0\x03\0\
-        \x01\0\x28\0\x30\0\x32\0\x30\0\x23\0\x01\0\x30\0\x30\0\x07\0\x01\0\x29\0\x30\0\x29\0\x02\0\
-        \x06\0\x33\0\x2b\0\x31\0\x31\0\x31\0\x31\0\x2a\0\x2f\0\x35\0\x35\0\x35\0\x35\0\x2d\0\x34\0\
-        \x36\0\x36\0\x36\0\x36\0\x07\0\x03\0\x31\0\x30\0\x31\0\x35\0\x30\0\x35\0\x36\0\x30\0\x36\0\
-        \0\0\x02\0\x31\0\x37\0\x36\0\x38\0\x04\0\x03\0\x2d\0\x34\0\x34\0\x33\0\x2b\0\x2b\0\x2a\0\
-        \x2f\0\x2f\0\x02\0\x03\0\x34\0\x34\0\x34\0\x2b\0\x2b\0\x2b\0\x2f\0\x2f\0\x2f\0\x07\0\x03\0\
-        \x34\0\x30\0\x34\0\x2b\0\x30\0\x2b\0\x2f\0\x30\0\x2f\0\0\0\x02\0\x34\0\x2a\0\x2b\0\x33\0\
-        \x05\0\x02\0\x2c\0\x32\0\x2e\0\x2d\0\x2c\0\x28\0\x2e\0\x2e\0\x04\0\x02\0\x2d\0\x28\0\x28\0\
-        \x2e\0\x32\0\x32\0\x07\0\x02\0\x28\0\x30\0\x28\0\x32\0\x30\0\x30\0\x0b\0\x03\0\0\0\0\0\x03\
-        \0\x03\0\x06\0\x06\0\x32\0\0\0\x02\0\x03\0\x05\0\x06\0\x08\0\x2e\0\0\0\x01\0\x03\0\x04\0\
-        \x06\0\x07\0\x2d\0\x23\0\x01\0\x32\0\x32\0\x19\0\x0c\0\x09\0\x29\0\x0a\0\x31\0\x0b\0\x34\0\
-        \x2c\0\x09\0\x2b\0\x0a\0\x28\0\x0b\0\x35\0\x39\0\x09\0\x36\0\x0a\0\x2f\0\x0b\0\x30\0\x3a\0\
-        \0\0\x2c\0\x01\0\x39\0\x02\0\x3a\0\x3a\0\x0c\0\x29\0\x0d\0\x31\0\x0e\0\x34\0\x39\0\x0c\0\
-        \x2b\0\x0d\0\x28\0\x0e\0\x35\0\x2c\0\x0c\0\x36\0\x0d\0\x2f\0\x0e\0\x30\0\x3b\0\x03\0\x39\0\
-        \x04\0\x2c\0\x05\0\x3b\0\x3b\0\x0f\0\x29\0\x10\0\x31\0\x11\0\x34\0\x34\0\x0f\0\x2b\0\x10\0\
-        \x28\0\x11\0\x35\0\x2b\0\x0f\0\x36\0\x10\0\x2f\0\x11\0\x30\0\x36\0\x06\0\x34\0\x07\0\x2b\0\
-        \x08\0\x36\0\x36\0\x0b\0\x01\0\0\0\x3a\0\x03\0\x3b\0\x06\0\x36\0\x2b\0\x07\0\x03\0\x32\0\
-        \x2b\0\x2b\0\x32\0\x2e\0\x2e\0\x32\0\x2d\0\x2d\0\x10\0\x09\0\x02\0\0\0\x2e\0\x32\0\x01\0\0\
-        \0\x2d\0\x34\0\x04\0\x03\0\x2d\0\x31\0\x07\0\x06\0\x2d\0\x2c\0\x05\0\x03\0\x2e\0\x39\0\x08\
-        \0\x06\0\x2e\0\x3c\0\x3a\0\0\0\x2b\0\x3a\0\x3b\0\x03\0\x2b\0\x3b\0\x36\0\x06\0\x2b\0\x36\0\
-        \x0b\0\x03\0\x34\0\x34\0\x31\0\x31\0\x2c\0\x2c\0\x3d\0\x34\0\x32\0\x31\0\x39\0\x2c\0\x3c\0\
-        \x3e\0\x34\0\x3a\0\x31\0\x3b\0\x2c\0\x36\0\x3f\0\x23\0\x01\0\x3d\0\x3d\0\x07\0\x02\0\x3d\0\
-        \x3e\0\x3e\0\x3d\0\x3f\0\x3f\0\x10\0\x06\0\x32\0\x34\0\x3e\0\x32\0\x39\0\x31\0\x3e\0\x39\0\
-        \x3c\0\x2c\0\x3e\0\x3c\0\x3a\0\x34\0\x3f\0\x34\0\x3b\0\x31\0\x3f\0\x31\0\x36\0\x2c\0\x3f\0\
-        \x2c\0\x0b\0\x02\0\x32\0\x32\0\x39\0\x39\0\x3c\0\x3c\0\x36\0\x32\0\x34\0\x39\0\x31\0\x3c\0\
-        \x2c\0\x2c\0\x23\0\x01\0\x36\0\x36\0\x07\0\x01\0\x36\0\x2c\0\x2c\0\x10\0\x01\0\x3f\0\x3e\0\
-        \x2c\0\x3e\0\x13\0\x01\0\x2e\0\x2c\0\x2d\0\x3e\0\x2b\0\x21\0\x2b\0\0\0\x02\0\x3e\0\x3e\0\
-        \x2c\0\x2c\0"),
-    constants: std::borrow::Cow::Borrowed(&[
-        0.5104063429137761, 0.709613478691774, 0.4093161546085233, 1.0, 0.31020812685827553,
-        0.17145688800792863, 0.36372646184340934, 0.14767096134786917, 0.27849355797819625,
-        0.19722497522299307,
-    ]),
-    outputs: minsolve_core::program::Code::narrow(b"\
-        \x29\0\x37\0\x2a\0\x33\0\x28\0\x35\0\x38\0\x2f\0\x30\0\x2b\0\x3e\0\x2c\0"),
-    registers: 64,
-    workspace: 0,
-};
 
 /// The spec's random scene for `seed`, and its true solution, with NaN where the spec gives none.
 pub fn sample(seed: u64) -> (Input, Solution) {
@@ -180,7 +137,7 @@ pub static SOLVER: Solver = Solver::new(
     },
     Routines {
         solve: run,
-        solve_complex: restated_complex,
+        solve_complex: run_complex,
         roots: 8,
         filters: false,
         draws: "nnnunnnuuuuuuuuunnnnnnnnn",
@@ -220,18 +177,23 @@ impl Solution {
 
 use std::borrow::Cow::Borrowed;
 
-use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Symptoms, Tapes};
+use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Tapes};
 
-fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
+fn run(isa: Isa, last: Stage, count: usize, source: Source, sink: Sink) -> Retries {
     const STACK: usize = LAYOUT.group_len(0);
-    action::solve_specialised::<Unrolled, STACK>(isa, count, source, sink);
+    action::solve_specialised::<Unrolled, STACK>(isa, last, count, source, sink)
 }
 
 fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
     action::solve_complex(&PLAN, Isa::best(), input)
 }
 
-static PLAN: Plan = Plan { layout: LAYOUT, tapes: &TAPES, compiled: Some(action::call_compiled::<Unrolled>) };
+static PLAN: Plan = Plan {
+    layout: LAYOUT,
+    tapes: &TAPES,
+    compiled: Some(action::call_compiled::<Unrolled>),
+    second: None,
+};
 
 struct Unrolled;
 
@@ -251,6 +213,7 @@ impl action::Compiled for Unrolled {
             Routine::Check => check(shared, argument, results, &mut []),
             Routine::Residuals => residuals(shared, argument, results, &mut []),
             Routine::Finish => finish(shared, argument, results, &mut []),
+            Routine::Stated => stated(shared, argument, results, &mut []),
         }
         true
     }
@@ -269,14 +232,11 @@ const LAYOUT: Layout = Layout {
     roots: Some(8),
     threshold: 256.0,
     hessenberg_threshold: 1048576.0,
-    precise_chain: false,
-    compares_polynomials: false,
-    alarms: Symptoms { crowding: 3200000000.0, growth: 50000000000.0, amplification: 1.6e16, mismatch: 1e-6, first_step: 3.2e-5 },
-    lazy: true,
-    selective: false,
+    precision: action::Precision::Working,
     chains: &[4, 3, 1],
     anchor: 0,
     readouts: &[3, 10, 7],
+    essential_readouts: 3,
     orbit: &[0],
     cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
@@ -298,7 +258,7 @@ const LAYOUT: Layout = Layout {
         \0\x40\0\0\x5c\0\0"),
 };
 
-// ---- The programs of the fast pass ----
+// ---- The programs, unrolled ----
 
 /// The values that all roots share, then the template's other entries. 449 operations.
 #[inline(always)]
@@ -778,7 +738,7 @@ fn unknowns<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let readouts = &readouts[0..4];
+    let readouts = &readouts[0..5];
     let results = &mut results[..4];
     let t0 = readouts[0].recip();
     let t1 = readouts[1] * t0;
@@ -1079,7 +1039,7 @@ fn residuals<L: Lane>(
     results[14] = t59;
 }
 
-/// The solution, and whether it passes `nonzero` and `keep`. 112 operations.
+/// Each solution of a root and whether it passes `nonzero` and `keep`, then its size if it holds as stated. 120 operations.
 #[inline(always)]
 fn finish<L: Lane>(
     shared: &[L],
@@ -1089,7 +1049,7 @@ fn finish<L: Lane>(
 ) {
     let shared = &shared[0..63];
     let unknowns = &unknowns[0..3];
-    let results = &mut results[..14];
+    let results = &mut results[..15];
     let t0 = L::splat(1.0)
         .add_product(unknowns[1], shared[31])
         .sub_product(unknowns[0], shared[30])
@@ -1200,21 +1160,41 @@ fn finish<L: Lane>(
         .add_product(shared[28], t66);
     let t68 = shared[29] * t67;
     let t69 = t63.sub_product(shared[25], t68);
-    let t70 = (-t58).add_product(shared[24], t68).add_product(shared[19], t69);
-    results[9] = t70;
-    let t71 = -t69;
-    results[10] = t71;
-    let t72 = -t68;
-    results[11] = t72;
+    let t70 = t58.sub_product(shared[24], t68).sub_product(shared[19], t69);
+    let t71 = -t70;
+    results[9] = t71;
+    let t72 = -t69;
+    results[10] = t72;
+    let t73 = -t68;
+    results[11] = t73;
+    let t74 = t68.abs();
+    let t75 = t69.abs();
+    let t76 = t12.abs();
+    let t77 = t70.abs();
+    let t78 = L::splat(1.0) + t74 + t75 + t76 + t77;
+    results[14] = t78;
     results[12] = L::splat(1.0);
     results[13] = L::splat(1.0);
+}
+
+/// Whether a point that is no root of the rewriting satisfies the stated equations. 0 operations.
+#[inline(always)]
+fn stated<L: Lane>(
+    _shared: &[L],
+    _unknowns: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let results = &mut results[..1];
+    results[0] = L::splat(0.0);
 }
 
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH],
+    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: Some(RECENTRED),
+    stated: Some(AS_STATED),
 };
 
 const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
@@ -1304,10 +1284,10 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x23\0\x01\0\0\0\x05\0\x07\0\x02\0\x01\0\x05\0\x06\0\x02\0\x05\0\x05\0"),
+        \x23\0\x01\0\0\0\x06\0\x07\0\x02\0\x01\0\x06\0\x07\0\x02\0\x06\0\x06\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x06\0\x05\0\x03\0\x04\0"),
-    registers: 7,
+    outputs: minsolve_core::program::Code::narrow(b"\x07\0\x06\0\x03\0\x05\0"),
+    registers: 8,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
@@ -1378,11 +1358,20 @@ const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         \x01\0\x12\0C\0C\0\x10\0\x03\0E\0\0\0C\0E\0D\0\x03\0C\0D\0Q\0\x06\0C\0Q\0\x0b\0\x01\0\x14\
         \0E\0\x15\0D\0\x16\0Q\0M\0\x07\0\x01\0\x17\0M\0M\0\x10\0\x03\0E\0\x14\0M\0E\0D\0\x15\0M\0D\
         \0Q\0\x16\0M\0Q\0\x0b\0\x01\0\x1a\0E\0\x1b\0D\0\x1c\0Q\0Q\0\x07\0\x01\0\x1d\0Q\0Q\0\x10\0\
-        \x01\0M\0\x19\0Q\0M\0\x13\0\x01\0\x18\0Q\0\x13\0M\0C\0B\0C\0\0\0\x02\0M\0M\0Q\0Q\0"),
+        \x01\0M\0\x19\0Q\0M\0\x18\0\x01\0C\0\x18\0Q\0\x13\0M\0C\0\0\0\x03\0C\0D\0M\0E\0Q\0O\0\x25\
+        \0\x04\0Q\0Q\0M\0M\0J\0K\0C\0C\0\x03\0\x02\0B\0Q\0M\0M\0M\0K\0C\0C\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        J\0R\0I\0L\0N\0P\0S\0G\0H\0C\0M\0Q\0B\0B\0"),
+        J\0R\0I\0L\0N\0P\0S\0G\0H\0D\0E\0O\0B\0B\0C\0"),
     registers: 84,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+const STATED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"B\0"),
+    registers: 67,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
@@ -1476,6 +1465,114 @@ const RECENTRED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape 
         [0.27849355797819625, -1.5019369956524666e-17],
         [0.19722497522299307, -2.8333243690879863e-18],
     ]) };
+
+/// The problem as the spec states it, on which the roots of special instances are found.
+const AS_STATED: action::Stated = action::Stated {
+    unknowns: 12,
+    equations: 13,
+    back_substitution: PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x1a\0\x01\0B\0\x40\0\x1f\0\x3f\0\x1e\0A\0\x20\0C\0\x07\0\x01\0C\0C\0D\0\x1b\0\x01\0A\0\
+        \x1f\0\x40\0\x20\0\x3f\0B\0\x1e\0B\0E\0\x07\0\x02\0E\0E\0F\0E\0C\0G\0\x02\0\x02\0D\0F\0H\0\
+        A\0\x20\0I\0\x04\0\x01\0\x40\0\x1f\0J\0\x12\0\x01\0J\0\x3f\0\x20\0A\0\x1e\0J\0\x07\0\x03\0\
+        J\0J\0K\0E\0J\0L\0J\0C\0M\0\x0a\0\x01\0I\0\x40\0\x1e\0\x3f\0\x1f\0I\0\x07\0\x04\0I\0I\0N\0\
+        I\0C\0C\0E\0I\0E\0J\0I\0I\0\x06\0\x01\0H\0K\0N\0J\0\x03\0\x01\0N\0H\0K\0H\0\x23\0\x01\0H\0\
+        H\0\x07\0\x01\0J\0H\0J\0\x02\0\x06\0L\0C\0O\0O\0O\0O\0I\0G\0P\0P\0P\0P\0E\0M\0Q\0Q\0Q\0Q\0\
+        \x07\0\x03\0O\0H\0O\0P\0H\0P\0Q\0H\0Q\0\0\0\x02\0O\0R\0Q\0S\0\x04\0\x03\0E\0M\0M\0L\0C\0C\
+        \0I\0G\0G\0\x02\0\x03\0M\0M\0M\0C\0C\0C\0G\0G\0G\0\x07\0\x03\0M\0H\0M\0C\0H\0C\0G\0H\0G\0\
+        \0\0\x02\0M\0I\0C\0L\0\x05\0\x02\0D\0K\0F\0E\0D\0N\0F\0F\0\x04\0\x02\0E\0N\0N\0F\0K\0K\0\
+        \x07\0\x02\0N\0H\0N\0K\0H\0H\0\x19\0\x0c\0\x09\0J\0\x0a\0O\0\x0b\0M\0K\0\x09\0C\0\x0a\0N\0\
+        \x0b\0P\0F\0\x09\0Q\0\x0a\0G\0\x0b\0H\0E\0\0\0K\0\x01\0F\0\x02\0E\0E\0\x0c\0J\0\x0d\0O\0\
+        \x0e\0M\0F\0\x0c\0C\0\x0d\0N\0\x0e\0P\0K\0\x0c\0Q\0\x0d\0G\0\x0e\0H\0D\0\x03\0F\0\x04\0K\0\
+        \x05\0D\0D\0\x0f\0J\0\x10\0O\0\x11\0M\0M\0\x0f\0C\0\x10\0N\0\x11\0P\0C\0\x0f\0Q\0\x10\0G\0\
+        \x11\0H\0Q\0\x06\0M\0\x07\0C\0\x08\0Q\0Q\0\x0b\0\x01\0\0\0E\0\x03\0D\0\x06\0Q\0C\0\x07\0\
+        \x01\0\x12\0C\0C\0\x10\0\x03\0E\0\0\0C\0E\0D\0\x03\0C\0D\0Q\0\x06\0C\0Q\0\x0b\0\x01\0\x14\
+        \0E\0\x15\0D\0\x16\0Q\0M\0\x07\0\x01\0\x17\0M\0M\0\x10\0\x03\0E\0\x14\0M\0E\0D\0\x15\0M\0D\
+        \0Q\0\x16\0M\0Q\0\x0b\0\x01\0\x1a\0E\0\x1b\0D\0\x1c\0Q\0Q\0\x07\0\x01\0\x1d\0Q\0Q\0\x10\0\
+        \x01\0M\0\x19\0Q\0M\0\x13\0\x01\0\x18\0Q\0\x13\0M\0C\0B\0C\0\0\0\x02\0M\0M\0Q\0Q\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        J\0R\0I\0L\0N\0P\0S\0G\0H\0C\0M\0Q\0"),
+    registers: 84,
+    workspace: 0,
+}, constants: Borrowed(&[]) },
+    residuals: PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x07\0\x36\0\0\0\x09\0\x29\0\x03\0\x0c\0\x2a\0\x06\0\x0f\0\x2b\0\0\0\x12\0\x2c\0\x03\0\x15\
+        \0\x2d\0\x06\0\x18\0\x2e\0\0\0\x0a\0\x2f\0\x03\0\x0d\0\x30\0\x06\0\x10\0\x31\0\0\0\x13\0\
+        \x32\0\x03\0\x16\0\x33\0\x06\0\x19\0\x34\0\0\0\x0b\0\x35\0\x03\0\x0e\0\x36\0\x06\0\x11\0\
+        \x37\0\0\0\x14\0\x38\0\x03\0\x17\0\x39\0\x06\0\x1a\0\x3a\0\x01\0\x09\0\x3b\0\x04\0\x0c\0\
+        \x3c\0\x07\0\x0f\0\x3d\0\x01\0\x12\0\x3e\0\x04\0\x15\0\x3f\0\x07\0\x18\0\x40\0\x01\0\x0a\0\
+        A\0\x04\0\x0d\0B\0\x07\0\x10\0C\0\x01\0\x13\0D\0\x04\0\x16\0E\0\x07\0\x19\0F\0\x01\0\x0b\0\
+        G\0\x04\0\x0e\0H\0\x07\0\x11\0I\0\x01\0\x14\0J\0\x04\0\x17\0K\0\x07\0\x1a\0L\0\x02\0\x09\0\
+        M\0\x05\0\x0c\0N\0\x08\0\x0f\0O\0\x02\0\x12\0P\0\x05\0\x15\0Q\0\x08\0\x18\0R\0\x02\0\x0a\0\
+        S\0\x05\0\x0d\0T\0\x08\0\x10\0U\0\x02\0\x13\0V\0\x05\0\x16\0W\0\x08\0\x19\0X\0\x02\0\x0b\0\
+        Y\0\x05\0\x0e\0Z\0\x08\0\x11\0\x5b\0\x02\0\x14\0\x5c\0\x05\0\x17\0\x5d\0\x08\0\x1a\0\x5e\0\
+        \x02\0\x09\0\x1b\0\x1b\0\x5f\0\x1c\0\x1c\0\x60\0\x1d\0\x1d\0a\0\x1e\0\x1e\0b\0\x1f\0\x1f\0\
+        c\0\x20\0\x20\0d\0\x21\0\x21\0e\0\x22\0\x22\0f\0\x23\0\x23\0g\0\x11\0\x09\0\x1f\0\x23\0\
+        \x20\0\x22\0h\0\x20\0\x21\0\x1e\0\x23\0i\0\x1e\0\x22\0\x1f\0\x21\0j\0\x1d\0\x22\0\x1c\0\
+        \x23\0k\0\x1b\0\x23\0\x1d\0\x21\0l\0\x1c\0\x21\0\x1b\0\x22\0m\0\x1c\0\x20\0\x1d\0\x1f\0n\0\
+        \x1d\0\x1e\0\x1b\0\x20\0o\0\x1b\0\x1f\0\x1c\0\x1e\0p\0\x0c\0\x09\0\x24\0\x09\0\x1b\0\x0a\0\
+        \x1c\0\x0b\0\x1d\0q\0\x25\0\x09\0\x1e\0\x0a\0\x1f\0\x0b\0\x20\0r\0\x26\0\x09\0\x21\0\x0a\0\
+        \x22\0\x0b\0\x23\0s\0\x24\0\x0c\0\x1b\0\x0d\0\x1c\0\x0e\0\x1d\0t\0\x25\0\x0c\0\x1e\0\x0d\0\
+        \x1f\0\x0e\0\x20\0u\0\x26\0\x0c\0\x21\0\x0d\0\x22\0\x0e\0\x23\0v\0\x24\0\x0f\0\x1b\0\x10\0\
+        \x1c\0\x11\0\x1d\0w\0\x25\0\x0f\0\x1e\0\x10\0\x1f\0\x11\0\x20\0x\0\x26\0\x0f\0\x21\0\x10\0\
+        \x22\0\x11\0\x23\0y\0\x0b\0\x15\0\0\0q\0\x01\0r\0\x02\0s\0s\0\x03\0t\0\x04\0u\0\x05\0v\0v\
+        \0\x06\0w\0\x07\0x\0\x08\0y\0y\0\x12\0\x1b\0\x13\0\x1c\0\x14\0\x1d\0x\0\x12\0\x1e\0\x13\0\
+        \x1f\0\x14\0\x20\0w\0\x12\0\x21\0\x13\0\x22\0\x14\0\x23\0u\0\0\0x\0\x01\0w\0\x02\0u\0u\0\
+        \x15\0\x1b\0\x16\0\x1c\0\x17\0\x1d\0w\0\x15\0\x1e\0\x16\0\x1f\0\x17\0\x20\0x\0\x15\0\x21\0\
+        \x16\0\x22\0\x17\0\x23\0t\0\x03\0w\0\x04\0x\0\x05\0t\0t\0\x18\0\x1b\0\x19\0\x1c\0\x1a\0\
+        \x1d\0x\0\x18\0\x1e\0\x19\0\x1f\0\x1a\0\x20\0w\0\x18\0\x21\0\x19\0\x22\0\x1a\0\x23\0r\0\
+        \x06\0x\0\x07\0w\0\x08\0r\0r\0\x1b\0\x1b\0\x1e\0\x1e\0\x21\0\x21\0w\0\x1b\0\x1c\0\x1e\0\
+        \x1f\0\x21\0\x22\0x\0\x1b\0\x1d\0\x1e\0\x20\0\x21\0\x23\0q\0\x1c\0\x1c\0\x1f\0\x1f\0\x22\0\
+        \x22\0z\0\x1c\0\x1d\0\x1f\0\x20\0\x22\0\x23\0\x7b\0\x1d\0\x1d\0\x20\0\x20\0\x23\0\x23\0\
+        \x7c\0\x04\0\x03\0w\0\x27\0\x7d\0z\0\x27\0\x7e\0\x7c\0\x27\0\x7f\0\x15\0\x01\0\x1b\0h\0\
+        \x1c\0i\0\x1d\0j\0\x27\0\x27\0\x80\0\x25\0\x2a\0\0\0\x81\0\x24\0\x82\0\x1b\0\x83\0\x09\0\
+        \x84\0\x1c\0\x85\0\x0a\0\x86\0\x1d\0\x87\0\x0b\0\x88\0\x01\0\x89\0\x25\0\x8a\0\x1e\0\x8b\0\
+        \x1f\0\x8c\0\x20\0\x8d\0\x02\0\x8e\0\x26\0\x8f\0\x21\0\x90\0\x22\0\x91\0\x23\0\x92\0\x03\0\
+        \x93\0\x0c\0\x94\0\x0d\0\x95\0\x0e\0\x96\0\x04\0\x97\0\x05\0\x98\0\x06\0\x99\0\x0f\0\x9a\0\
+        \x10\0\x9b\0\x11\0\x9c\0\x07\0\x9d\0\x08\0\x9e\0\x12\0\x9f\0\x13\0\xa0\0\x14\0\xa1\0\x15\0\
+        \xa2\0\x16\0\xa3\0\x17\0\xa4\0\x18\0\xa5\0\x19\0\xa6\0\x1a\0\xa7\0h\0\xa8\0i\0\xa9\0j\0\
+        \xaa\0\x0c\0\x0a\0\x82\0\x83\0\x84\0\x85\0\x86\0\x87\0\x88\0\xab\0\x8a\0\x84\0\x8b\0\x86\0\
+        \x8c\0\x88\0\x8d\0\xac\0\x8f\0\x84\0\x90\0\x86\0\x91\0\x88\0\x92\0\x88\0\x82\0\x83\0\x94\0\
+        \x85\0\x95\0\x87\0\x96\0\x86\0\x8a\0\x94\0\x8b\0\x95\0\x8c\0\x96\0\x8d\0\x84\0\x8f\0\x94\0\
+        \x90\0\x95\0\x91\0\x96\0\x92\0\x96\0\x82\0\x83\0\x9a\0\x85\0\x9b\0\x87\0\x9c\0\x82\0\x8a\0\
+        \x9a\0\x8b\0\x9b\0\x8c\0\x9c\0\x8d\0\x8a\0\x8f\0\x9a\0\x90\0\x9b\0\x91\0\x9c\0\x92\0\x9c\0\
+        \x27\0\x83\0\xa8\0\x85\0\xa9\0\x87\0\xaa\0\xaa\0\x0b\0\x12\0\x81\0\xab\0\x89\0\xac\0\x8e\0\
+        \x88\0\x88\0\x93\0\x86\0\x97\0\x84\0\x98\0\x96\0\x96\0\x99\0\x82\0\x9d\0\x8a\0\x9e\0\x9c\0\
+        \x9c\0\x83\0\x9f\0\x85\0\xa0\0\x87\0\xa1\0\x8a\0\x9f\0\x8b\0\xa0\0\x8c\0\xa1\0\x8d\0\x82\0\
+        \x9f\0\x90\0\xa0\0\x91\0\xa1\0\x92\0\xa1\0\x81\0\x8a\0\x89\0\x82\0\x8e\0\xa1\0\xa1\0\x83\0\
+        \xa2\0\x85\0\xa3\0\x87\0\xa4\0\x8e\0\xa2\0\x8b\0\xa3\0\x8c\0\xa4\0\x8d\0\x82\0\xa2\0\x90\0\
+        \xa3\0\x91\0\xa4\0\x92\0\xa4\0\x93\0\x8e\0\x97\0\x82\0\x98\0\xa4\0\xa4\0\x83\0\xa5\0\x85\0\
+        \xa6\0\x87\0\xa7\0\x98\0\xa5\0\x8b\0\xa6\0\x8c\0\xa7\0\x8d\0\x82\0\xa5\0\x90\0\xa6\0\x91\0\
+        \xa7\0\x92\0\xa7\0\x99\0\x98\0\x9d\0\x82\0\x9e\0\xa7\0\xa7\0\x83\0\x85\0\x8b\0\x8c\0\x90\0\
+        \x91\0\x9e\0\x83\0\x87\0\x8b\0\x8d\0\x90\0\x92\0\x90\0\x85\0\x87\0\x8c\0\x8d\0\x91\0\x92\0\
+        \x92\0\x02\0\x03\0\x27\0w\0w\0\x27\0z\0z\0\x27\0\x7c\0\x7c\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x29\0\x2a\0\x2b\0\x2c\0\x2d\0\x2e\0\x5f\0\x1c\0\x1d\0\x28\0\x28\0\x28\0h\0\x2f\0\x30\0\
+        \x31\0\x32\0\x33\0\x34\0\x28\0\x1b\0\x28\0\x60\0\x1d\0\x28\0i\0\x35\0\x36\0\x37\0\x38\0\
+        \x39\0\x3a\0\x28\0\x28\0\x1b\0\x28\0\x1c\0a\0j\0\x3b\0\x3c\0\x3d\0\x3e\0\x3f\0\x40\0b\0\
+        \x1f\0\x20\0\x28\0\x28\0\x28\0k\0A\0B\0C\0D\0E\0F\0\x28\0\x1e\0\x28\0c\0\x20\0\x28\0l\0G\0\
+        H\0I\0J\0K\0L\0\x28\0\x28\0\x1e\0\x28\0\x1f\0d\0m\0M\0N\0O\0P\0Q\0R\0e\0\x22\0\x23\0\x28\0\
+        \x28\0\x28\0n\0S\0T\0U\0V\0W\0X\0\x28\0\x21\0\x28\0f\0\x23\0\x28\0o\0Y\0Z\0\x5b\0\x5c\0\
+        \x5d\0\x5e\0\x28\0\x28\0\x21\0\x28\0\x22\0g\0p\0\0\0\x03\0\x06\0\x28\0\x28\0\x28\0\x28\0\
+        \x28\0\x28\0\x28\0\x28\0\x28\0\x28\0\x01\0\x04\0\x07\0\x28\0\x28\0\x28\0\x28\0\x28\0\x28\0\
+        \x28\0\x28\0\x28\0\x28\0\x02\0\x05\0\x08\0\x28\0\x28\0\x28\0\x28\0\x28\0\x28\0\x28\0\x28\0\
+        \x28\0\x28\0s\0v\0y\0u\0t\0r\0\x7d\0x\0q\0\x7e\0\x7b\0\x7f\0\x80\0\x88\0\x96\0\x9c\0\xa1\0\
+        \xa4\0\xa7\0w\0\x9e\0\x90\0z\0\x92\0\x7c\0\xaa\0"),
+    registers: 173,
+    workspace: 0,
+}, constants: Borrowed(&[]) },
+    finish: PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x1b\0\x1c\0\x1d\0\x1e\0\x1f\0\x20\0\x21\0\x22\0\x23\0\x24\0\x25\0\x26\0\x27\0\x27\0"),
+    registers: 40,
+    workspace: 0,
+}, constants: Borrowed(&[]) },
+};
 
 // ---- The sample ----
 

@@ -16,10 +16,11 @@
 //! | Back end | action-matrix, with a 8x18 template |
 //! | Action | `b` |
 //! | Basis | `a^3`, `a^2*b`, `a*b^2`, `b^3`, `a^2`, `a*b`, `b^2`, `a`, `b`, `1` |
-//! | Operations | 7442 multiply-adds for one instance |
+//! | Operations | 7943 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
 //! | Worst family of scenes | `all_rotations`, 100.00% of 2000 scenes, at least 99.85% |
+//! | Regular roots of round instances | 100% of 378 scenes, at least 99.21% (22 more are ill-conditioned) |
 //!
 //! # Example
 //!
@@ -39,7 +40,7 @@
 use minsolve_core::flat::Flat;
 use minsolve_core::lane::Lane;
 pub use minsolve_core::nalgebra;
-use minsolve_core::solver::{Description, Routines, Sink, Source};
+use minsolve_core::solver::{Description, Retries, Routines, Sink, Source, Stage};
 use minsolve_core::{Batch, ComplexRoot, Field, Isa, Solver};
 
 // ---- Interface ----
@@ -75,7 +76,7 @@ pub type Solutions = minsolve_core::ArrayVec<Solution, MAX_SOLUTIONS>;
 pub fn solve(input: &Input) -> Solutions {
     let mut solutions = Solutions::new();
     let mut sink = |_, flat: &[f64]| solutions.push(Solution::read(flat));
-    run(Isa::best(), 1, &|_, flat| input.write(flat), &mut sink);
+    run(Isa::best(), Stage::Rescue, 1, &|_, flat| input.write(flat), &mut sink);
     solutions
 }
 
@@ -88,9 +89,19 @@ pub fn solve_batch(inputs: &[Input]) -> Batch<Solution> {
 
 /// [`solve_batch`] into the memory of an earlier batch.
 pub fn solve_batch_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Rescue);
+}
+
+/// [`solve_batch_into`] without polishing, check or retries, for a caller who scores the results anyway. They may be
+/// rough or false, and a special instance may give none.
+pub fn candidates_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Candidates);
+}
+
+fn fill(batch: &mut Batch<Solution>, inputs: &[Input], last: Stage) {
     batch.reset(inputs.len());
     let mut sink = |instance, flat: &[f64]| batch.push(instance, Solution::read(flat));
-    run(Isa::best(), inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
+    run(Isa::best(), last, inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
 }
 
 /// All complex roots of one instance. The unknowns are `a`, `b`.
@@ -451,17 +462,22 @@ mod estimator {
 
 use std::borrow::Cow::Borrowed;
 
-use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Symptoms, Tapes};
+use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Tapes};
 
-fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
-    action::solve_specialised::<Unrolled, 0>(isa, count, source, sink);
+fn run(isa: Isa, last: Stage, count: usize, source: Source, sink: Sink) -> Retries {
+    action::solve_specialised::<Unrolled, 0>(isa, last, count, source, sink)
 }
 
 fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
     action::solve_complex(&PLAN, Isa::best(), input)
 }
 
-static PLAN: Plan = Plan { layout: LAYOUT, tapes: &TAPES, compiled: Some(action::call_compiled::<Unrolled>) };
+static PLAN: Plan = Plan {
+    layout: LAYOUT,
+    tapes: &TAPES,
+    compiled: Some(action::call_compiled::<Unrolled>),
+    second: None,
+};
 
 struct Unrolled;
 
@@ -481,6 +497,7 @@ impl action::Compiled for Unrolled {
             Routine::Check => check(shared, argument, results, &mut []),
             Routine::Residuals => L::outline(#[inline(always)] move || residuals(shared, argument, results, &mut [])),
             Routine::Finish => L::outline(#[inline(always)] move || finish(shared, argument, results, &mut [])),
+            Routine::Stated => stated(shared, argument, results, &mut []),
         }
         true
     }
@@ -499,14 +516,11 @@ const LAYOUT: Layout = Layout {
     roots: Some(10),
     threshold: 256.0,
     hessenberg_threshold: 1048576.0,
-    precise_chain: false,
-    compares_polynomials: false,
-    alarms: Symptoms { crowding: 79000000000.0, growth: 1000000000.0, amplification: 200000000000000.0, mismatch: 1e-6, first_step: 0.0002 },
-    lazy: true,
-    selective: false,
+    precision: action::Precision::Working,
     chains: &[4, 3, 2, 1],
     anchor: 0,
-    readouts: &[4, 8],
+    readouts: &[4, 8, 13, 11],
+    essential_readouts: 2,
     orbit: &[0],
     cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
@@ -540,7 +554,7 @@ const LAYOUT: Layout = Layout {
         \x93\0\0\x8b\0\0\x91\0\0\x8c\0\0\x8e\0\0\x8d\0\0\x90\0\0\x8e\0\0\x8d\0\0\x8f\0\0\x8c\0\0"),
 };
 
-// ---- The programs of the fast pass ----
+// ---- The programs, unrolled ----
 
 /// The values that all roots share, then the template's other entries. 2280 operations.
 #[inline(always)]
@@ -2236,7 +2250,7 @@ fn prepare<L: Lane>(
     results[4] = X[2];
 }
 
-/// The unknowns, from monomials and the eigenvalue. 2 operations.
+/// The unknowns, from monomials and the eigenvalue. 12 operations.
 #[inline(always)]
 fn unknowns<L: Lane>(
     _shared: &[L],
@@ -2244,12 +2258,22 @@ fn unknowns<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let readouts = &readouts[0..3];
+    let readouts = &readouts[0..6];
     let results = &mut results[..3];
-    let t0 = readouts[0].recip();
-    let t1 = readouts[1] * t0;
-    results[0] = t1;
-    results[1] = readouts[2];
+    let t0 = readouts[1].abs();
+    let t1 = readouts[3].abs();
+    let t2 = readouts[0].abs();
+    let t3 = t1 - t2;
+    let t4 = t3.if_positive(readouts[3], readouts[0]);
+    let t5 = t4.abs();
+    let t6 = t0 - t5;
+    let t7 = t3.if_positive(readouts[2], readouts[1]);
+    let t8 = t6.if_positive(readouts[3], t7);
+    let t9 = t6.if_positive(readouts[1], t4);
+    let t10 = t9.recip();
+    let t11 = t8 * t10;
+    results[0] = t11;
+    results[1] = readouts[4];
     results[2] = L::splat(1.0);
 }
 
@@ -2627,7 +2651,7 @@ fn residuals<L: Lane>(
     results[15] = t120;
 }
 
-/// The solution, and whether it passes `nonzero` and `keep`. 214 operations.
+/// Each solution of a root and whether it passes `nonzero` and `keep`, then its size if it holds as stated. 218 operations.
 #[inline(always)]
 fn finish<L: Lane>(
     shared: &[L],
@@ -2638,7 +2662,7 @@ fn finish<L: Lane>(
     let a = &unknowns[0..1];
     let b = &unknowns[1..2];
     let shared = &shared[0..86];
-    let results = &mut results[..15];
+    let results = &mut results[..16];
     let t0 = a[0] * a[0];
     let t1 = L::splat(1.0) + t0;
     let t2 = b[0] * b[0];
@@ -2849,14 +2873,31 @@ fn finish<L: Lane>(
     let t94 = t88.if_positive(t93, L::splat(0.0));
     let t95 = t87.if_positive(t94, L::splat(0.0));
     results[14] = t95;
+    let t96 = a[0].abs();
+    let t97 = b[0].abs();
+    let t98 = L::splat(1.0) + t96 + t97;
+    results[15] = t98;
     results[13] = L::splat(1.0);
+}
+
+/// Whether a point that is no root of the rewriting satisfies the stated equations. 0 operations.
+#[inline(always)]
+fn stated<L: Lane>(
+    _shared: &[L],
+    _unknowns: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let results = &mut results[..1];
+    results[0] = L::splat(0.0);
 }
 
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH],
+    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: None,
+    stated: None,
 };
 
 const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
@@ -3254,10 +3295,13 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x23\0\x01\0\0\0\x04\0\x07\0\x01\0\x01\0\x04\0\x04\0"),
+        \x25\0\x03\0\x01\0\x07\0\x03\0\x08\0\0\0\x09\0\x04\0\x01\0\x08\0\x09\0\x09\0\x26\0\x02\0\
+        \x09\0\x03\0\0\0\x08\0\x09\0\x02\0\x01\0\x09\0\x25\0\x01\0\x08\0\x0a\0\x04\0\x01\0\x07\0\
+        \x0a\0\x0a\0\x26\0\x02\0\x0a\0\x03\0\x09\0\x09\0\x0a\0\x01\0\x08\0\x08\0\x23\0\x01\0\x08\0\
+        \x08\0\x07\0\x01\0\x09\0\x08\0\x08\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x04\0\x02\0\x03\0"),
-    registers: 5,
+    outputs: minsolve_core::program::Code::narrow(b"\x08\0\x04\0\x06\0"),
+    registers: 11,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
@@ -3375,13 +3419,22 @@ const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         \x02\0\x21\0g\0g\0\x0e\0g\0n\0\x1f\0\x02\0n\0h\0\x02\0\x60\0\x03\0\x5f\0\x04\0\x5d\0h\0n\0\
         m\0\x02\0p\0\x03\0b\0\x04\0j\0m\0\x1e\0\x01\0n\0\x02\0f\0\x03\0k\0\x04\0\x5b\0n\0\x1a\0\
         \x01\0g\0\x1f\0c\0\x1e\0d\0\x20\0\x5c\0\x5c\0\x04\0\x03\0g\0l\0l\0g\0r\0r\0i\0X\0i\0\x26\0\
-        \x05\0i\0Y\0Z\0i\0g\0i\0Z\0i\0r\0i\0Z\0i\0l\0i\0Z\0i\0\x5c\0i\0Z\0i\0"),
+        \x05\0i\0Y\0Z\0i\0g\0i\0Z\0i\0r\0i\0Z\0i\0l\0i\0Z\0i\0\x5c\0i\0Z\0i\0\x25\0\x02\0V\0\x5c\0\
+        W\0l\0\x03\0\x01\0Y\0\x5c\0l\0l\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        o\0\x60\0\x5f\0\x5d\0p\0b\0j\0f\0k\0\x5b\0h\0m\0n\0Y\0i\0"),
+        o\0\x60\0\x5f\0\x5d\0p\0b\0j\0f\0k\0\x5b\0h\0m\0n\0Y\0i\0l\0"),
     registers: 115,
     workspace: 0,
 }, constants: Borrowed(&[[1e-6, 4.525188817411374e-23]]) };
+
+const STATED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"X\0"),
+    registers: 89,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
 
 // ---- The sample ----
 

@@ -14,12 +14,13 @@
 //! | --- | --- |
 //! | Complex solutions | 8 |
 //! | Back end | action-matrix, with a 5x13 template |
-//! | Action | `P_null[1]` |
-//! | Basis | `P_null[0]*P_null[1]^2`, `P_null[1]^3`, `P_null[0]*P_null[1]`, `P_null[1]^2`, `P_null[0]`, `P_null[1]`, `P_null[2]`, `1` |
-//! | Operations | 5426 multiply-adds for one instance |
+//! | Action | `P_null[2]` |
+//! | Basis | `P_null[1]*P_null[2]^2`, `P_null[2]^3`, `P_null[1]*P_null[2]`, `P_null[2]^2`, `P_null[0]`, `P_null[1]`, `P_null[2]`, `1` |
+//! | Operations | 5827 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
 //! | Worst family of scenes | `any_rotation`, 100.00% of 2000 scenes, at least 99.85% |
+//! | Regular roots of round instances | 100% of 347 scenes, at least 99.14% (53 more are ill-conditioned) |
 //!
 //! # Example
 //!
@@ -39,7 +40,7 @@
 use minsolve_core::flat::Flat;
 use minsolve_core::lane::Lane;
 pub use minsolve_core::nalgebra;
-use minsolve_core::solver::{Description, Routines, Sink, Source};
+use minsolve_core::solver::{Description, Retries, Routines, Sink, Source, Stage};
 use minsolve_core::{Batch, ComplexRoot, Field, Isa, Solver};
 
 // ---- Interface ----
@@ -77,7 +78,7 @@ pub type Solutions = minsolve_core::ArrayVec<Solution, MAX_SOLUTIONS>;
 pub fn solve(input: &Input) -> Solutions {
     let mut solutions = Solutions::new();
     let mut sink = |_, flat: &[f64]| solutions.push(Solution::read(flat));
-    run(Isa::best(), 1, &|_, flat| input.write(flat), &mut sink);
+    run(Isa::best(), Stage::Rescue, 1, &|_, flat| input.write(flat), &mut sink);
     solutions
 }
 
@@ -90,141 +91,27 @@ pub fn solve_batch(inputs: &[Input]) -> Batch<Solution> {
 
 /// [`solve_batch`] into the memory of an earlier batch.
 pub fn solve_batch_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Rescue);
+}
+
+/// [`solve_batch_into`] without polishing, check or retries, for a caller who scores the results anyway. They may be
+/// rough or false, and a special instance may give none.
+pub fn candidates_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Candidates);
+}
+
+fn fill(batch: &mut Batch<Solution>, inputs: &[Input], last: Stage) {
     batch.reset(inputs.len());
     let mut sink = |instance, flat: &[f64]| batch.push(instance, Solution::read(flat));
-    run(Isa::best(), inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
+    run(Isa::best(), last, inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
 }
 
 /// All complex roots of one instance. The unknowns are `P[0, 0]`, `P[0, 1]`, `P[0, 2]`, `P[0, 3]`, `P[1, 0]`, `P[1, 1]`, `P[1, 2]`, `P[1, 3]`, `P[2, 0]`, `P[2, 1]`, `P[2, 2]`, `P[2, 3]`.
 pub fn solve_complex(input: &Input) -> Vec<ComplexRoot> {
     let mut flat = [0.0; 20];
     input.write(&mut flat);
-    restated_complex(&flat)
+    run_complex(&flat)
 }
-
-/// The solver works in other unknowns than the spec's.
-fn restated_complex(input: &[f64]) -> Vec<ComplexRoot> {
-    ComplexRoot::restate(run_complex(input), &WAY_BACK, input)
-}
-
-static WAY_BACK: minsolve_core::program::Tape = minsolve_core::program::Tape {
-    code: minsolve_core::program::Code::narrow(b"\
-        \x04\0\x09\0\x08\0\x0b\0\x33\0\x08\0\x0e\0\x34\0\x08\0\x11\0\x35\0\x09\0\x0c\0\x36\0\x09\0\
-        \x0f\0\x37\0\x09\0\x12\0\x38\0\x0a\0\x0d\0\x39\0\x0a\0\x10\0\x3a\0\x0a\0\x13\0\x3b\0\x0d\0\
-        \x01\0\0\0\0\0\x01\0\x01\0\x02\0\x02\0\x03\0\x03\0\x3c\0\x0e\0\x01\0\x3c\0\x04\0\x04\0\x05\
-        \0\x05\0\x06\0\x06\0\x07\0\x07\0\x3c\0\x24\0\x01\0\x3c\0\x3c\0\x23\0\x01\0\x3c\0\x3c\0\x07\
-        \0\x20\0\0\0\x3c\0\x3d\0\x01\0\x3c\0\x3e\0\0\0\x08\0\x3f\0\x3c\0\x3f\0\x3f\0\x02\0\x0b\0\
-        \x40\0\x01\0\x08\0A\0\x3c\0A\0A\0\x03\0\x0b\0B\0\x04\0\x0e\0C\0\x05\0\x0e\0D\0\x06\0\x11\0\
-        E\0\x07\0\x11\0F\0\0\0\x09\0G\0\x3c\0G\0G\0\x02\0\x0c\0H\0\x01\0\x09\0I\0\x3c\0I\0I\0\x03\
-        \0\x0c\0J\0\x04\0\x0f\0K\0\x05\0\x0f\0L\0\x06\0\x12\0M\0\x07\0\x12\0N\0\0\0\x0a\0O\0\x3c\0\
-        O\0O\0\x02\0\x0d\0P\0\x01\0\x0a\0Q\0\x3c\0Q\0Q\0\x03\0\x0d\0R\0\x04\0\x10\0S\0\x05\0\x10\0\
-        T\0\x06\0\x13\0U\0\x07\0\x13\0V\0\x10\0\x18\0\x3d\0\x02\0\x3c\0W\0\x3e\0\x03\0\x3c\0X\0\
-        \x3d\0\x04\0\x3c\0Y\0\x3e\0\x05\0\x3c\0Z\0\x3d\0\x06\0\x3c\0\x5b\0\x3e\0\x07\0\x3c\0\x5c\0\
-        \x3f\0\x3c\0\x40\0\x40\0A\0\x3c\0B\0B\0\x3f\0\x3c\0C\0C\0A\0\x3c\0D\0D\0\x3f\0\x3c\0E\0E\0\
-        A\0\x3c\0F\0F\0G\0\x3c\0H\0H\0I\0\x3c\0J\0J\0G\0\x3c\0K\0K\0I\0\x3c\0L\0L\0G\0\x3c\0M\0M\0\
-        I\0\x3c\0N\0N\0O\0\x3c\0P\0P\0Q\0\x3c\0R\0R\0O\0\x3c\0S\0S\0Q\0\x3c\0T\0T\0O\0\x3c\0U\0U\0\
-        Q\0\x3c\0V\0V\0\x0d\0\x05\0W\0W\0X\0X\0Y\0Y\0Z\0Z\0\x3c\0W\0\x17\0X\0\x18\0Y\0\x19\0\x5c\0\
-        \x1a\0\x5d\0W\0\x1d\0Z\0\x1e\0\x5b\0\x1f\0\x5c\0\x20\0\x5e\0W\0\x23\0X\0\x24\0Y\0\x25\0Z\0\
-        \x26\0\x5f\0W\0\x1b\0X\0\x28\0Y\0\x29\0Z\0\x2a\0\x60\0\x0a\0\x01\0\x3c\0\x5b\0\x5b\0\x5c\0\
-        \x5c\0\x3c\0\x23\0\x01\0\x3c\0\x3c\0\x18\0\x02\0\x5d\0Z\0\x1b\0\x5b\0\x1c\0\x5d\0\x5e\0X\0\
-        \x21\0Y\0\x22\0\x5e\0\x07\0\x02\0\x3c\0\x5d\0\x5d\0\x3c\0\x5e\0\x5e\0\x10\0\x08\0\x17\0W\0\
-        \x5d\0a\0\x19\0Y\0\x5d\0b\0\x18\0X\0\x5d\0c\0\x1a\0\x5c\0\x5d\0d\0\x1d\0W\0\x5e\0e\0\x1e\0\
-        Z\0\x5e\0f\0\x1f\0\x5b\0\x5e\0g\0\x20\0\x5c\0\x5e\0h\0\x08\0\x04\0\x1c\0\x5b\0\x5d\0i\0\
-        \x1b\0Z\0\x5d\0\x5d\0\x21\0X\0\x5e\0j\0\x22\0Y\0\x5e\0\x5e\0\x13\0\x06\0\x33\0a\0\x34\0b\0\
-        \x35\0i\0k\0\x36\0a\0\x37\0b\0\x38\0i\0l\0\x39\0a\0\x3a\0b\0\x3b\0i\0m\0\x33\0c\0\x35\0d\0\
-        \x34\0\x5d\0n\0\x36\0c\0\x38\0d\0\x37\0\x5d\0o\0\x39\0c\0\x3b\0d\0\x3a\0\x5d\0p\0\x1b\0\
-        \x05\0D\0\x5d\0E\0i\0\x40\0a\0B\0c\0q\0L\0\x5d\0M\0i\0H\0a\0J\0c\0r\0T\0\x5d\0U\0i\0P\0a\0\
-        R\0c\0s\0a\0e\0d\0h\0c\0j\0b\0\x5e\0t\0\x2d\0W\0\x5c\0\x2e\0X\0\x2f\0Y\0\x30\0u\0\x18\0\
-        \x05\0q\0C\0b\0F\0d\0q\0r\0K\0b\0N\0d\0r\0s\0S\0b\0V\0d\0s\0t\0\x5d\0f\0i\0g\0t\0u\0Z\0\
-        \x31\0\x5b\0\x32\0u\0\x0d\0\x01\0a\0a\0c\0c\0b\0b\0\x5d\0\x5d\0v\0\x0a\0\x01\0v\0i\0i\0d\0\
-        d\0v\0\x23\0\x01\0v\0v\0\x07\0\x02\0v\0t\0t\0\x3c\0u\0u\0\x10\0\x04\0e\0a\0t\0e\0h\0d\0t\0\
-        h\0\x2d\0W\0u\0w\0\x2e\0\x5c\0u\0x\0\x08\0\x08\0\x5e\0b\0t\0\x5e\0g\0i\0t\0g\0j\0c\0t\0j\0\
-        f\0\x5d\0t\0t\0\x2f\0X\0u\0f\0\x30\0Y\0u\0y\0\x31\0Z\0u\0z\0\x32\0\x5b\0u\0u\0\x19\0\x06\0\
-        \x34\0\x5e\0\x33\0e\0\x35\0g\0\x7b\0\x37\0\x5e\0\x36\0e\0\x38\0g\0\x7c\0\x3a\0\x5e\0\x39\0\
-        e\0\x3b\0g\0\x7d\0\x33\0j\0\x34\0t\0\x35\0h\0\x7e\0\x36\0j\0\x37\0t\0\x38\0h\0\x7f\0\x39\0\
-        j\0\x3a\0t\0\x3b\0h\0\x80\0\x0d\0\x05\0\x40\0e\0D\0t\0E\0g\0F\0h\0\x81\0H\0e\0L\0t\0M\0g\0\
-        N\0h\0\x82\0P\0e\0T\0t\0U\0g\0V\0h\0\x83\0e\0e\0j\0j\0\x5e\0\x5e\0t\0t\0\x84\0a\0w\0\x5d\0\
-        z\0i\0u\0d\0x\0\x85\0\x18\0\x04\0\x81\0B\0j\0C\0\x5e\0\x81\0\x82\0J\0j\0K\0\x5e\0\x82\0\
-        \x83\0R\0j\0S\0\x5e\0\x83\0\x85\0c\0f\0b\0y\0\x85\0\x12\0\x02\0\x5f\0\x5b\0\x1d\0\x5c\0\
-        \x27\0\x5f\0\x60\0\x5c\0\x2b\0\x5b\0\x2c\0\x60\0\x07\0\x03\0\x3c\0\x5f\0\x5f\0\x3c\0\x60\0\
-        \x60\0v\0\x85\0\x85\0\x10\0\x0e\0\x23\0W\0\x5f\0\x86\0\x24\0X\0\x5f\0\x87\0\x25\0Y\0\x5f\0\
-        \x88\0\x26\0Z\0\x5f\0\x89\0\x1d\0\x5b\0\x5f\0\x8a\0\x1b\0W\0\x60\0\x8b\0\x28\0X\0\x60\0\
-        \x8c\0\x29\0Y\0\x60\0\x8d\0\x2a\0Z\0\x60\0\x8e\0\x2b\0\x5c\0\x60\0\x8f\0w\0a\0\x85\0w\0z\0\
-        \x5d\0\x85\0z\0u\0i\0\x85\0u\0x\0d\0\x85\0x\0\x08\0\x04\0\x27\0\x5c\0\x5f\0\x5f\0\x2c\0\
-        \x5b\0\x60\0\x60\0f\0c\0\x85\0f\0y\0b\0\x85\0\x85\0\x15\0\x01\0a\0\x86\0c\0\x87\0b\0\x88\0\
-        \x5d\0\x89\0y\0\x18\0\x01\0y\0i\0\x8a\0d\0\x5f\0y\0\x07\0\x01\0v\0y\0y\0\x10\0\x03\0\x86\0\
-        a\0y\0\x86\0\x87\0c\0y\0\x87\0\x88\0b\0y\0\x88\0\x0a\0\x01\0\x84\0g\0g\0h\0h\0\x84\0\x23\0\
-        \x01\0\x84\0\x84\0\x08\0\x03\0\x89\0\x5d\0y\0\x89\0\x8a\0i\0y\0\x8a\0\x5f\0d\0y\0y\0\x15\0\
-        \x01\0e\0\x86\0t\0\x89\0g\0\x8a\0j\0\x87\0\x5f\0\x18\0\x01\0\x5f\0\x5e\0\x88\0h\0y\0\x5f\0\
-        \x07\0\x01\0\x84\0\x5f\0\x5f\0\x10\0\x03\0\x86\0e\0\x5f\0\x86\0\x8a\0g\0\x5f\0\x8a\0\x89\0\
-        t\0\x5f\0\x89\0\x08\0\x03\0\x88\0\x5e\0\x5f\0\x88\0\x87\0j\0\x5f\0\x87\0y\0h\0\x5f\0\x5f\0\
-        \x0b\0\x03\0\x33\0\x86\0\x34\0\x88\0\x35\0\x8a\0y\0\x36\0\x86\0\x37\0\x88\0\x38\0\x8a\0\
-        \x90\0\x39\0\x86\0\x3a\0\x88\0\x3b\0\x8a\0\x91\0\x13\0\x03\0\x33\0\x87\0\x34\0\x89\0\x35\0\
-        \x5f\0\x92\0\x36\0\x87\0\x37\0\x89\0\x38\0\x5f\0\x93\0\x39\0\x87\0\x3a\0\x89\0\x3b\0\x5f\0\
-        \x94\0\x1f\0\x03\0F\0\x5f\0\x40\0\x86\0B\0\x87\0C\0\x88\0\x95\0N\0\x5f\0H\0\x86\0J\0\x87\0\
-        K\0\x88\0\x96\0V\0\x5f\0P\0\x86\0R\0\x87\0S\0\x88\0\x97\0\x18\0\x03\0\x95\0D\0\x89\0E\0\
-        \x8a\0\x95\0\x96\0L\0\x89\0M\0\x8a\0\x96\0\x97\0T\0\x89\0U\0\x8a\0\x97\0\x0d\0\x03\0a\0\
-        \x8b\0c\0\x8c\0b\0\x8d\0i\0\x60\0\x98\0\x86\0\x86\0\x87\0\x87\0\x88\0\x88\0\x89\0\x89\0\
-        \x99\0e\0w\0j\0f\0\x5e\0\x85\0h\0x\0\x9a\0\x12\0\x01\0\x98\0d\0\x8f\0\x5d\0\x8e\0\x98\0\
-        \x07\0\x01\0v\0\x98\0\x98\0\x10\0\x05\0\x8b\0a\0\x98\0a\0\x8c\0c\0\x98\0c\0\x8d\0b\0\x98\0\
-        b\0\x60\0i\0\x98\0i\0\x8f\0d\0\x98\0d\0\x08\0\x01\0\x8e\0\x5d\0\x98\0\x98\0\x15\0\x01\0e\0\
-        a\0t\0\x98\0h\0d\0j\0c\0\x5d\0\x18\0\x02\0\x5d\0\x5e\0b\0g\0i\0\x5d\0\x9a\0t\0z\0g\0u\0\
-        \x9a\0\x07\0\x02\0\x84\0\x5d\0\x5d\0\x84\0\x9a\0\x9a\0\x10\0\x07\0a\0e\0\x5d\0a\0\x98\0t\0\
-        \x5d\0\x98\0d\0h\0\x5d\0d\0w\0e\0\x9a\0e\0f\0j\0\x9a\0f\0\x85\0\x5e\0\x9a\0\x85\0x\0h\0\
-        \x9a\0h\0\x0a\0\x01\0\x99\0\x8a\0\x8a\0\x5f\0\x5f\0\x99\0\x23\0\x01\0\x99\0\x99\0\x08\0\
-        \x05\0c\0j\0\x5d\0j\0b\0\x5e\0\x5d\0\x5e\0i\0g\0\x5d\0\x5d\0z\0t\0\x9a\0t\0u\0g\0\x9a\0\
-        \x9a\0\x0d\0\x01\0\x86\0a\0\x87\0j\0\x88\0\x5e\0\x89\0\x98\0g\0\x18\0\x01\0g\0\x8a\0\x5d\0\
-        \x5f\0d\0g\0\x07\0\x01\0\x99\0g\0g\0\x10\0\x04\0a\0\x86\0g\0a\0\x5e\0\x88\0g\0\x5e\0j\0\
-        \x87\0g\0j\0\x98\0\x89\0g\0\x98\0\x08\0\x02\0\x5d\0\x8a\0g\0\x5d\0d\0\x5f\0g\0g\0\x13\0\
-        \x03\0\x33\0a\0\x34\0\x5e\0\x35\0\x5d\0d\0\x36\0a\0\x37\0\x5e\0\x38\0\x5d\0u\0\x39\0a\0\
-        \x3a\0\x5e\0\x3b\0\x5d\0z\0\x0b\0\x03\0\x33\0j\0\x34\0\x98\0\x35\0g\0i\0\x36\0j\0\x37\0\
-        \x98\0\x38\0g\0b\0\x39\0j\0\x3a\0\x98\0\x3b\0g\0c\0\x1f\0\x04\0E\0\x5d\0\x40\0a\0B\0j\0C\0\
-        \x5e\0x\0M\0\x5d\0H\0a\0J\0j\0K\0\x5e\0w\0U\0\x5d\0P\0a\0R\0j\0S\0\x5e\0\x84\0\x86\0e\0\
-        \x87\0f\0\x88\0\x85\0\x89\0t\0\x8e\0\x18\0\x04\0x\0D\0\x98\0F\0g\0x\0w\0L\0\x98\0N\0g\0w\0\
-        \x84\0T\0\x98\0V\0g\0\x84\0\x8e\0\x8a\0\x9a\0\x5f\0h\0\x8e\0\x07\0\x01\0\x99\0\x8e\0\x8e\0\
-        \x10\0\x01\0e\0\x86\0\x8e\0\x86\0\x0d\0\x01\0a\0a\0j\0j\0\x5e\0\x5e\0\x98\0\x98\0e\0\x0a\0\
-        \x01\0e\0\x5d\0\x5d\0g\0g\0e\0\x23\0\x01\0e\0e\0\x08\0\x05\0f\0\x87\0\x8e\0\x87\0\x85\0\
-        \x88\0\x8e\0\x88\0t\0\x89\0\x8e\0\x89\0\x9a\0\x8a\0\x8e\0\x8a\0h\0\x5f\0\x8e\0\x8e\0\x15\0\
-        \x01\0a\0\x86\0\x5d\0\x8a\0g\0\x8e\0j\0\x87\0\x5f\0\x18\0\x01\0\x5f\0\x5e\0\x88\0\x98\0\
-        \x89\0\x5f\0\x07\0\x01\0e\0\x5f\0\x5f\0\x10\0\x03\0\x86\0a\0\x5f\0a\0\x8a\0\x5d\0\x5f\0\
-        \x5d\0\x8e\0g\0\x5f\0g\0\x08\0\x03\0\x88\0\x5e\0\x5f\0\x5e\0\x87\0j\0\x5f\0j\0\x89\0\x98\0\
-        \x5f\0\x5f\0\x13\0\x06\0\x34\0\x5e\0\x35\0\x5d\0\x33\0a\0\x98\0\x37\0\x5e\0\x38\0\x5d\0\
-        \x36\0a\0\x89\0\x3a\0\x5e\0\x3b\0\x5d\0\x39\0a\0\x87\0\x33\0j\0\x34\0\x5f\0\x35\0g\0\x88\0\
-        \x36\0j\0\x37\0\x5f\0\x38\0g\0\x8e\0\x39\0j\0\x3a\0\x5f\0\x3b\0g\0\x8a\0\x1b\0\x03\0\x40\0\
-        a\0F\0g\0B\0j\0C\0\x5e\0\x86\0H\0a\0N\0g\0J\0j\0K\0\x5e\0e\0P\0a\0V\0g\0R\0j\0S\0\x5e\0\
-        \x5e\0\x18\0\x03\0\x86\0D\0\x5f\0E\0\x5d\0\x86\0e\0L\0\x5f\0M\0\x5d\0e\0\x5e\0T\0\x5f\0U\0\
-        \x5d\0\x5d\0\x27\0\x01\0\x05\0\x09\0k\0l\0m\0n\0o\0p\0q\0r\0s\0\x7b\0\x7c\0\x7d\0\x7e\0\
-        \x7f\0\x80\0\x81\0\x82\0\x83\0y\0\x90\0\x91\0\x92\0\x93\0\x94\0\x95\0\x96\0\x97\0d\0u\0z\0\
-        i\0b\0c\0x\0w\0\x84\0\x98\0\x89\0\x87\0\x88\0\x8e\0\x8a\0\x86\0e\0\x5d\0\x5d\0e\0\x86\0\
-        \x8a\0\x8e\0\x88\0\x87\0\x89\0\x98\0\x84\0w\0x\0c\0b\0i\0z\0u\0d\0\x97\0\x96\0\x95\0\x94\0\
-        \x93\0\x92\0\x91\0\x90\0y\0\x83\0\x82\0\x81\0\x80\0\x7f\0\x7e\0\x7d\0\x7c\0\x7b\0\x0c\0\
-        \x09\0\x83\0\x14\0\x5d\0\x15\0\x84\0\x16\0\x97\0\x97\0\x82\0\x15\0w\0\x14\0e\0\x16\0\x96\0\
-        \x96\0\x81\0\x16\0\x95\0\x14\0\x86\0\x15\0x\0x\0\x7d\0\x14\0\x87\0\x15\0z\0\x16\0\x91\0\
-        \x91\0\x7c\0\x14\0\x89\0\x15\0u\0\x16\0\x90\0\x90\0\x7b\0\x14\0\x98\0\x15\0d\0\x16\0y\0y\0\
-        \x80\0\x14\0\x8a\0\x15\0c\0\x16\0\x94\0\x94\0\x7f\0\x14\0\x8e\0\x15\0b\0\x16\0\x93\0\x93\0\
-        \x7e\0\x14\0\x88\0\x15\0i\0\x16\0\x92\0\x92\0\x15\0\x06\0\x33\0\x97\0\x36\0\x96\0\x39\0x\0\
-        \x40\0\x91\0\x40\0\x33\0\x94\0\x36\0\x93\0\x39\0\x92\0B\0\x91\0B\0\x34\0\x97\0\x37\0\x96\0\
-        \x3a\0x\0C\0\x91\0C\0\x34\0\x94\0\x37\0\x93\0\x3a\0\x92\0D\0\x91\0D\0\x35\0\x97\0\x38\0\
-        \x96\0\x3b\0x\0E\0\x91\0E\0\x35\0\x94\0\x38\0\x93\0\x3b\0\x92\0F\0\x91\0F\0\x18\0\x06\0\
-        \x40\0P\0y\0H\0\x90\0H\0B\0R\0y\0J\0\x90\0J\0C\0S\0y\0K\0\x90\0K\0D\0T\0y\0L\0\x90\0L\0E\0\
-        U\0y\0M\0\x90\0M\0F\0V\0y\0N\0\x90\0N\0\x0d\0\x01\0W\0H\0X\0J\0Y\0K\0Z\0L\0L\0\x0a\0\x01\0\
-        L\0\x5b\0M\0\x5c\0N\0N\0\x07\0\x01\0\x3c\0N\0N\0\x0d\0\x02\0\x3f\0\x91\0G\0\x90\0O\0y\0\
-        \x3d\0N\0\x3d\0A\0\x91\0I\0\x90\0Q\0y\0\x3e\0N\0\x3e\0\x1e\0\x02\0\x3d\0\x08\0\x97\0\x09\0\
-        \x96\0\x0a\0x\0\x3d\0\x3e\0\x08\0\x94\0\x09\0\x93\0\x0a\0\x92\0\x3e\0"),
-    constants: std::borrow::Cow::Borrowed(&[
-        0.7234886025768087, 0.9653121902874133, 0.8354806739345887, 0.5391476709613479,
-        0.5302279484638256, 0.867195242814668, 0.7056491575817642, 0.9692765113974232,
-        0.27353815659068387, 0.9435084241823588, 0.3686818632309217, 0.28543111992071357,
-        0.44697720515361744, 0.5252725470763132, 0.40237859266600595, 0.2705649157581764,
-        0.9117938553022795, 0.40832507433102083, 0.30426164519326065, 0.8592666005946482,
-        0.6689791873141725, 0.35678889990089196, 0.26560951437066405, 0.7224975222993062,
-        0.3518334985133796, 0.8315163528245788, 0.354806739345887, 0.5728444003964321,
-    ]),
-    outputs: minsolve_core::program::Code::narrow(b"\
-        \x97\0\x96\0x\0\x3d\0\x94\0\x93\0\x92\0\x3e\0\x91\0\x90\0y\0N\0"),
-    registers: 236,
-    workspace: 81,
-};
 
 /// The spec's random scene for `seed`, and its true solution, with NaN where the spec gives none.
 pub fn sample(seed: u64) -> (Input, Solution) {
@@ -254,7 +141,7 @@ pub static SOLVER: Solver = Solver::new(
     },
     Routines {
         solve: run,
-        solve_complex: restated_complex,
+        solve_complex: run_complex,
         roots: 8,
         filters: true,
         draws: "nnnunnnuuuuuuuuuuuuu",
@@ -294,18 +181,23 @@ impl Solution {
 
 use std::borrow::Cow::Borrowed;
 
-use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Symptoms, Tapes};
+use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Tapes};
 
-fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
+fn run(isa: Isa, last: Stage, count: usize, source: Source, sink: Sink) -> Retries {
     const STACK: usize = LAYOUT.group_len(0);
-    action::solve_specialised::<Unrolled, STACK>(isa, count, source, sink);
+    action::solve_specialised::<Unrolled, STACK>(isa, last, count, source, sink)
 }
 
 fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
     action::solve_complex(&PLAN, Isa::best(), input)
 }
 
-static PLAN: Plan = Plan { layout: LAYOUT, tapes: &TAPES, compiled: Some(action::call_compiled::<Unrolled>) };
+static PLAN: Plan = Plan {
+    layout: LAYOUT,
+    tapes: &TAPES,
+    compiled: Some(action::call_compiled::<Unrolled>),
+    second: None,
+};
 
 struct Unrolled;
 
@@ -325,6 +217,7 @@ impl action::Compiled for Unrolled {
             Routine::Check => check(shared, argument, results, &mut []),
             Routine::Residuals => residuals(shared, argument, results, &mut []),
             Routine::Finish => L::outline(#[inline(always)] move || finish(shared, argument, results, &mut [])),
+            Routine::Stated => stated(shared, argument, results, &mut []),
         }
         true
     }
@@ -342,15 +235,12 @@ const LAYOUT: Layout = Layout {
     basis: 8,
     roots: Some(8),
     threshold: 256.0,
-    hessenberg_threshold: 16.0,
-    precise_chain: false,
-    compares_polynomials: false,
-    alarms: Symptoms { crowding: 5000000.0, growth: 50000000000000.0, amplification: 2.5e18, mismatch: 1e-6, first_step: 2e-5 },
-    lazy: true,
-    selective: false,
+    hessenberg_threshold: 1048576.0,
+    precision: action::Precision::Working,
     chains: &[4, 3, 1],
     anchor: 0,
-    readouts: &[3, 7, 10],
+    readouts: &[3, 10, 7],
+    essential_readouts: 3,
     orbit: &[0],
     cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
@@ -361,20 +251,20 @@ const LAYOUT: Layout = Layout {
     merges: &[],
     places: &action::tables::places::<0>(b""),
     entries: &action::tables::entries::<53>(b"\
-        \0\0\0o\0\0\x01\0\0p\0\0\x02\0\0r\0\0\x03\0\0q\0\0\x04\0\0s\0\0\x05\0\0\x7b\0\0\x06\0\0y\0\
-        \0\x07\0\0w\0\0\x08\0\0u\0\0\x09\0\0x\0\0\x0a\0\0v\0\0\x0b\0\0t\0\0\x0c\0\0z\0\0\x0e\0\0\
-        \x5b\0\0\x11\0\0\x5c\0\0\x12\0\0d\0\0\x13\0\0b\0\0\x14\0\0\x60\0\0\x15\0\0\x5e\0\0\x16\0\0\
-        a\0\0\x17\0\0\x5f\0\0\x18\0\0\x5d\0\0\x19\0\0c\0\0\x1a\0\0e\0\0\x1b\0\0f\0\0\x1c\0\0h\0\0\
-        \x1d\0\0g\0\0\x1e\0\0m\0\0\x20\0\0n\0\0\x21\0\0l\0\0\x22\0\0j\0\0\x24\0\0k\0\0\x25\0\0i\0\
-        \0\x27\0\0\x5b\0\0\x28\0\0\x5c\0\0\x29\0\0\x5e\0\0\x2a\0\0\x5d\0\0\x2b\0\0c\0\0\x2d\0\0d\0\
-        \0\x2e\0\0b\0\0\x2f\0\0\x60\0\0\x31\0\0a\0\0\x32\0\0\x5f\0\0\x35\0\0e\0\0\x38\0\0f\0\0\x39\
-        \0\0n\0\0\x3a\0\0l\0\0\x3b\0\0j\0\0\x3c\0\0h\0\0\x3d\0\0k\0\0\x3e\0\0i\0\0\x3f\0\0g\0\0\
-        \x40\0\0m\0\0"),
+        \0\0\0r\0\0\x01\0\0s\0\0\x02\0\0u\0\0\x03\0\0t\0\0\x04\0\0x\0\0\x06\0\0\x7b\0\0\x07\0\0z\0\
+        \0\x08\0\0w\0\0\x0a\0\0y\0\0\x0b\0\0v\0\0\x0d\0\0\x5b\0\0\x0e\0\0\x5c\0\0\x0f\0\0\x5e\0\0\
+        \x10\0\0\x5d\0\0\x11\0\0a\0\0\x13\0\0d\0\0\x14\0\0c\0\0\x15\0\0\x60\0\0\x17\0\0b\0\0\x18\0\
+        \0\x5f\0\0\x1a\0\0e\0\0\x1b\0\0f\0\0\x1c\0\0h\0\0\x1d\0\0g\0\0\x1e\0\0i\0\0\x1f\0\0q\0\0\
+        \x20\0\0p\0\0\x21\0\0m\0\0\x22\0\0k\0\0\x23\0\0o\0\0\x24\0\0l\0\0\x25\0\0j\0\0\x26\0\0n\0\
+        \0\x28\0\0r\0\0\x2b\0\0s\0\0\x2c\0\0\x7b\0\0\x2d\0\0z\0\0\x2e\0\0w\0\0\x2f\0\0u\0\0\x30\0\
+        \0y\0\0\x31\0\0v\0\0\x32\0\0t\0\0\x33\0\0x\0\0\x35\0\0\x5b\0\0\x38\0\0\x5c\0\0\x39\0\0d\0\
+        \0\x3a\0\0c\0\0\x3b\0\0\x60\0\0\x3c\0\0\x5e\0\0\x3d\0\0b\0\0\x3e\0\0\x5f\0\0\x3f\0\0\x5d\0\
+        \0\x40\0\0a\0\0"),
 };
 
-// ---- The programs of the fast pass ----
+// ---- The programs, unrolled ----
 
-/// The values that all roots share, then the template's other entries. 1620 operations.
+/// The values that all roots share, then the template's other entries. 1744 operations.
 #[inline(always)]
 fn prepare<L: Lane>(
     _shared: &[L],
@@ -510,829 +400,921 @@ fn prepare<L: Lane>(
         .add_product(t61, t61);
     let t69 = t68.recip();
     results[54] = t69;
-    let t70 = (t20 * L::splat(0.7234886025768087))
-        .add_product(t47, L::splat(0.9653121902874133))
-        .add_product(t30, L::splat(0.8354806739345887))
-        .add_product(t61, L::splat(0.5391476709613479))
-        .sub_product(t54, L::splat(0.5302279484638256))
-        .sub_product(t40, L::splat(0.867195242814668));
-    let t71 = t69 * t70;
-    let t72 = L::splat(0.7234886025768087).sub_product(t20, t71);
-    let t73 = L::splat(0.8354806739345887).sub_product(t30, t71);
-    let t74 = L::splat(0.867195242814668).add_product(t40, t71);
-    let t75 = (t19 * t72).add_product(t29, t73).sub_product(t39, t74);
-    let t76 = (t18 * t72).add_product(t28, t73).sub_product(t38, t74);
-    let t77 = (t17 * t72).add_product(t27, t73).sub_product(t37, t74);
-    let t78 = L::splat(0.9653121902874133).sub_product(t47, t71);
-    let t79 = L::splat(0.5302279484638256).add_product(t54, t71);
-    let t80 = L::splat(0.5391476709613479).sub_product(t61, t71);
-    let t81 = (t19 * t78).add_product(t39, t80).sub_product(t29, t79);
-    let t82 = (t18 * t78).add_product(t38, t80).sub_product(t28, t79);
-    let t83 = (t17 * t78).add_product(t37, t80).sub_product(t27, t79);
-    let t84 = (t60 * t79)
-        .add_product(t46, t74)
-        .sub_product(t26, t72)
-        .sub_product(t53, t78)
-        .sub_product(t36, t73)
-        .sub_product(t67, t80);
-    let t85 = (t58 * t79)
-        .add_product(t44, t74)
-        .sub_product(t24, t72)
-        .sub_product(t51, t78)
-        .sub_product(t34, t73)
-        .sub_product(t65, t80);
-    let t86 = (t56 * t79)
-        .add_product(t42, t74)
-        .sub_product(t22, t72)
-        .sub_product(t49, t78)
-        .sub_product(t32, t73)
-        .sub_product(t63, t80);
-    let t87 = (t20 * L::splat(0.7056491575817642))
-        .add_product(t54, L::splat(0.9692765113974232))
-        .add_product(t40, L::splat(0.27353815659068387))
-        .add_product(t61, L::splat(0.9435084241823588))
-        .sub_product(t47, L::splat(0.3686818632309217))
-        .sub_product(t30, L::splat(0.28543111992071357));
-    let t88 = t69 * t87;
-    let t89 = L::splat(0.7056491575817642).sub_product(t20, t88);
-    let t90 = (t72 * t72)
-        .add_product(t78, t78)
-        .add_product(t73, t73)
-        .add_product(t79, t79)
-        .add_product(t74, t74)
-        .add_product(t80, t80);
-    let t91 = t90.recip();
-    let t92 = L::splat(0.3686818632309217).add_product(t47, t88);
-    let t93 = L::splat(0.28543111992071357).add_product(t30, t88);
-    let t94 = L::splat(0.9692765113974232).sub_product(t54, t88);
-    let t95 = L::splat(0.27353815659068387).sub_product(t40, t88);
-    let t96 = L::splat(0.9435084241823588).sub_product(t61, t88);
-    let t97 = (t72 * t89)
-        .add_product(t80, t96)
-        .sub_product(t78, t92)
-        .sub_product(t73, t93)
-        .sub_product(t79, t94)
-        .sub_product(t74, t95);
-    let t98 = t91 * t97;
-    let t99 = t89.sub_product(t72, t98);
-    let t100 = t93.add_product(t73, t98);
-    let t101 = t95.add_product(t74, t98);
-    let t102 = (t29 * t100).sub_product(t19, t99).sub_product(t39, t101);
-    let t103 = (t28 * t100).sub_product(t18, t99).sub_product(t38, t101);
-    let t104 = (t27 * t100).sub_product(t17, t99).sub_product(t37, t101);
-    let t105 = t92.add_product(t78, t98);
-    let t106 = t94.add_product(t79, t98);
-    let t107 = t96.sub_product(t80, t98);
-    let t108 = (t19 * t105).sub_product(t29, t106).sub_product(t39, t107);
-    let t109 = (t18 * t105).sub_product(t28, t106).sub_product(t38, t107);
-    let t110 = (t17 * t105).sub_product(t27, t106).sub_product(t37, t107);
-    let t111 = (t26 * t99)
-        .add_product(t60, t106)
-        .add_product(t46, t101)
-        .add_product(t67, t107)
-        .sub_product(t53, t105)
-        .sub_product(t36, t100);
-    let t112 = (t24 * t99)
-        .add_product(t58, t106)
-        .add_product(t44, t101)
-        .add_product(t65, t107)
-        .sub_product(t51, t105)
-        .sub_product(t34, t100);
-    let t113 = (t22 * t99)
-        .add_product(t56, t106)
-        .add_product(t42, t101)
-        .add_product(t63, t107)
-        .sub_product(t49, t105)
-        .sub_product(t32, t100);
-    let t114 = (t20 * L::splat(0.44697720515361744))
-        .add_product(t47, L::splat(0.5252725470763132))
-        .add_product(t30, L::splat(0.40237859266600595))
-        .add_product(t54, L::splat(0.2705649157581764))
-        .add_product(t40, L::splat(0.7056491575817642))
-        .sub_product(t61, L::splat(0.9117938553022795));
-    let t115 = t69 * t114;
-    let t116 = L::splat(0.44697720515361744).sub_product(t20, t115);
-    let t117 = L::splat(0.5252725470763132).sub_product(t47, t115);
-    let t118 = L::splat(0.40237859266600595).sub_product(t30, t115);
-    let t119 = L::splat(0.2705649157581764).sub_product(t54, t115);
-    let t120 = L::splat(0.7056491575817642).sub_product(t40, t115);
-    let t121 = L::splat(0.9117938553022795).add_product(t61, t115);
-    let t122 = (t72 * t116)
-        .add_product(t78, t117)
-        .add_product(t73, t118)
-        .sub_product(t79, t119)
-        .sub_product(t74, t120)
-        .sub_product(t80, t121);
-    let t123 = t91 * t122;
-    let t124 = t116.sub_product(t72, t123);
-    let t125 = (t99 * t99)
-        .add_product(t105, t105)
-        .add_product(t100, t100)
-        .add_product(t106, t106)
-        .add_product(t101, t101)
-        .add_product(t107, t107);
-    let t126 = t125.recip();
-    let t127 = t117.sub_product(t78, t123);
-    let t128 = t118.sub_product(t73, t123);
-    let t129 = t119.add_product(t79, t123);
-    let t130 = t120.add_product(t74, t123);
-    let t131 = t121.add_product(t80, t123);
-    let t132 = (t99 * t124)
-        .add_product(t106, t129)
-        .add_product(t101, t130)
-        .sub_product(t105, t127)
-        .sub_product(t100, t128)
-        .sub_product(t107, t131);
-    let t133 = t126 * t132;
-    let t134 = t124.sub_product(t99, t133);
-    let t135 = t128.add_product(t100, t133);
-    let t136 = t130.sub_product(t101, t133);
-    let t137 = (t19 * t134).add_product(t29, t135).add_product(t39, t136);
-    let t138 = (t18 * t134).add_product(t28, t135).add_product(t38, t136);
-    let t139 = (t17 * t134).add_product(t27, t135).add_product(t37, t136);
-    let t140 = t127.add_product(t105, t133);
-    let t141 = t129.sub_product(t106, t133);
-    let t142 = t131.add_product(t107, t133);
-    let t143 = (t19 * t140).add_product(t29, t141).sub_product(t39, t142);
-    let t144 = (t18 * t140).add_product(t28, t141).sub_product(t38, t142);
-    let t145 = (t17 * t140).add_product(t27, t141).sub_product(t37, t142);
-    let t146 = (t67 * t142)
-        .sub_product(t26, t134)
-        .sub_product(t53, t140)
-        .sub_product(t36, t135)
-        .sub_product(t60, t141)
-        .sub_product(t46, t136);
-    let t147 = (t65 * t142)
-        .sub_product(t24, t134)
-        .sub_product(t51, t140)
-        .sub_product(t34, t135)
-        .sub_product(t58, t141)
-        .sub_product(t44, t136);
-    let t148 = (t63 * t142)
-        .sub_product(t22, t134)
-        .sub_product(t49, t140)
-        .sub_product(t32, t135)
-        .sub_product(t56, t141)
-        .sub_product(t42, t136);
-    let t149 = (t20 * L::splat(0.5302279484638256))
-        .add_product(t47, L::splat(0.40832507433102083))
-        .add_product(t30, L::splat(0.30426164519326065))
-        .add_product(t54, L::splat(0.8592666005946482))
-        .add_product(t61, L::splat(0.6689791873141725))
-        .sub_product(t40, L::splat(0.35678889990089196));
-    let t150 = t69 * t149;
-    let t151 = L::splat(0.5302279484638256).sub_product(t20, t150);
-    let t152 = L::splat(0.40832507433102083).sub_product(t47, t150);
-    let t153 = L::splat(0.30426164519326065).sub_product(t30, t150);
-    let t154 = L::splat(0.8592666005946482).sub_product(t54, t150);
-    let t155 = L::splat(0.35678889990089196).add_product(t40, t150);
-    let t156 = L::splat(0.6689791873141725).sub_product(t61, t150);
-    let t157 = (t72 * t151)
-        .add_product(t78, t152)
-        .add_product(t73, t153)
-        .add_product(t74, t155)
-        .add_product(t80, t156)
-        .sub_product(t79, t154);
-    let t158 = t91 * t157;
-    let t159 = t151.sub_product(t72, t158);
-    let t160 = t152.sub_product(t78, t158);
-    let t161 = t153.sub_product(t73, t158);
-    let t162 = t154.add_product(t79, t158);
-    let t163 = t155.sub_product(t74, t158);
-    let t164 = t156.sub_product(t80, t158);
-    let t165 = (t99 * t159)
-        .add_product(t106, t162)
-        .add_product(t107, t164)
-        .sub_product(t105, t160)
-        .sub_product(t100, t161)
-        .sub_product(t101, t163);
-    let t166 = t126 * t165;
-    let t167 = t159.sub_product(t99, t166);
-    let t168 = (t134 * t134)
-        .add_product(t140, t140)
-        .add_product(t135, t135)
-        .add_product(t141, t141)
-        .add_product(t136, t136)
-        .add_product(t142, t142);
-    let t169 = t168.recip();
-    let t170 = t160.add_product(t105, t166);
-    let t171 = t161.add_product(t100, t166);
-    let t172 = t162.sub_product(t106, t166);
-    let t173 = t163.add_product(t101, t166);
-    let t174 = t164.sub_product(t107, t166);
-    let t175 = (t134 * t167)
-        .add_product(t140, t170)
-        .add_product(t135, t171)
-        .add_product(t141, t172)
-        .sub_product(t136, t173)
-        .sub_product(t142, t174);
-    let t176 = t169 * t175;
-    let t177 = t167.sub_product(t134, t176);
-    let t178 = t171.sub_product(t135, t176);
-    let t179 = t173.add_product(t136, t176);
-    let t180 = (t19 * t177).add_product(t29, t178).sub_product(t39, t179);
-    let t181 = (t18 * t177).add_product(t28, t178).sub_product(t38, t179);
-    let t182 = (t17 * t177).add_product(t27, t178).sub_product(t37, t179);
-    let t183 = t170.sub_product(t140, t176);
-    let t184 = t172.sub_product(t141, t176);
-    let t185 = t174.add_product(t142, t176);
-    let t186 = (t19 * t183).add_product(t29, t184).add_product(t39, t185);
-    let t187 = (t18 * t183).add_product(t28, t184).add_product(t38, t185);
-    let t188 = (t17 * t183).add_product(t27, t184).add_product(t37, t185);
-    let t189 = (t46 * t179)
-        .sub_product(t26, t177)
-        .sub_product(t53, t183)
-        .sub_product(t36, t178)
-        .sub_product(t60, t184)
-        .sub_product(t67, t185);
-    let t190 = (t44 * t179)
-        .sub_product(t24, t177)
-        .sub_product(t51, t183)
-        .sub_product(t34, t178)
-        .sub_product(t58, t184)
-        .sub_product(t65, t185);
-    let t191 = (t42 * t179)
-        .sub_product(t22, t177)
-        .sub_product(t49, t183)
-        .sub_product(t32, t178)
-        .sub_product(t56, t184)
-        .sub_product(t63, t185);
-    let t192 = (L::splat(0.26560951437066405) * t20)
+    let t70 = (L::splat(0.26560951437066405) * t20)
         .add_product(t61, L::splat(0.7224975222993062))
         .sub_product(t47, L::splat(0.3518334985133796))
         .sub_product(t30, L::splat(0.8315163528245788))
         .sub_product(t54, L::splat(0.354806739345887))
         .sub_product(t40, L::splat(0.5728444003964321));
-    let t193 = t69 * t192;
-    let t194 = L::splat(0.26560951437066405).sub_product(t20, t193);
-    let t195 = L::splat(0.3518334985133796).add_product(t47, t193);
-    let t196 = L::splat(0.8315163528245788).add_product(t30, t193);
-    let t197 = L::splat(0.354806739345887).add_product(t54, t193);
-    let t198 = L::splat(0.5728444003964321).add_product(t40, t193);
-    let t199 = L::splat(0.7224975222993062).sub_product(t61, t193);
-    let t200 = (t72 * t194)
-        .add_product(t79, t197)
-        .add_product(t74, t198)
-        .add_product(t80, t199)
-        .sub_product(t78, t195)
-        .sub_product(t73, t196);
-    let t201 = t91 * t200;
-    let t202 = t194.sub_product(t72, t201);
-    let t203 = t195.add_product(t78, t201);
-    let t204 = t196.add_product(t73, t201);
-    let t205 = t197.sub_product(t79, t201);
-    let t206 = t198.sub_product(t74, t201);
-    let t207 = t199.sub_product(t80, t201);
-    let t208 = (t99 * t202)
-        .add_product(t105, t203)
-        .add_product(t100, t204)
-        .add_product(t107, t207)
-        .sub_product(t106, t205)
-        .sub_product(t101, t206);
-    let t209 = t126 * t208;
-    let t210 = t202.sub_product(t99, t209);
-    let t211 = t203.sub_product(t105, t209);
-    let t212 = t204.sub_product(t100, t209);
-    let t213 = t205.add_product(t106, t209);
-    let t214 = t206.add_product(t101, t209);
-    let t215 = t207.sub_product(t107, t209);
-    let t216 = (t134 * t210)
-        .sub_product(t140, t211)
-        .sub_product(t135, t212)
-        .sub_product(t141, t213)
-        .sub_product(t136, t214)
-        .sub_product(t142, t215);
-    let t217 = t169 * t216;
-    let t218 = t210.sub_product(t134, t217);
-    let t219 = (t177 * t177)
-        .add_product(t183, t183)
+    let t71 = t69 * t70;
+    let t72 = L::splat(0.26560951437066405).sub_product(t20, t71);
+    let t73 = (t20 * L::splat(0.7234886025768087))
+        .add_product(t47, L::splat(0.9653121902874133))
+        .add_product(t30, L::splat(0.8354806739345887))
+        .add_product(t61, L::splat(0.5391476709613479))
+        .sub_product(t54, L::splat(0.5302279484638256))
+        .sub_product(t40, L::splat(0.867195242814668));
+    let t74 = t69 * t73;
+    let t75 = L::splat(0.7234886025768087).sub_product(t20, t74);
+    let t76 = L::splat(0.9653121902874133).sub_product(t47, t74);
+    let t77 = L::splat(0.8354806739345887).sub_product(t30, t74);
+    let t78 = L::splat(0.5302279484638256).add_product(t54, t74);
+    let t79 = L::splat(0.867195242814668).add_product(t40, t74);
+    let t80 = L::splat(0.5391476709613479).sub_product(t61, t74);
+    let t81 = (t75 * t75)
+        .add_product(t76, t76)
+        .add_product(t77, t77)
+        .add_product(t78, t78)
+        .add_product(t79, t79)
+        .add_product(t80, t80);
+    let t82 = t81.recip();
+    let t83 = L::splat(0.3518334985133796).add_product(t47, t71);
+    let t84 = L::splat(0.8315163528245788).add_product(t30, t71);
+    let t85 = L::splat(0.354806739345887).add_product(t54, t71);
+    let t86 = L::splat(0.5728444003964321).add_product(t40, t71);
+    let t87 = L::splat(0.7224975222993062).sub_product(t61, t71);
+    let t88 = (t75 * t72)
+        .add_product(t78, t85)
+        .add_product(t79, t86)
+        .add_product(t80, t87)
+        .sub_product(t76, t83)
+        .sub_product(t77, t84);
+    let t89 = t82 * t88;
+    let t90 = t72.sub_product(t75, t89);
+    let t91 = (t20 * L::splat(0.7056491575817642))
+        .add_product(t54, L::splat(0.9692765113974232))
+        .add_product(t40, L::splat(0.27353815659068387))
+        .add_product(t61, L::splat(0.9435084241823588))
+        .sub_product(t47, L::splat(0.3686818632309217))
+        .sub_product(t30, L::splat(0.28543111992071357));
+    let t92 = t69 * t91;
+    let t93 = L::splat(0.7056491575817642).sub_product(t20, t92);
+    let t94 = L::splat(0.3686818632309217).add_product(t47, t92);
+    let t95 = L::splat(0.28543111992071357).add_product(t30, t92);
+    let t96 = L::splat(0.9692765113974232).sub_product(t54, t92);
+    let t97 = L::splat(0.27353815659068387).sub_product(t40, t92);
+    let t98 = L::splat(0.9435084241823588).sub_product(t61, t92);
+    let t99 = (t75 * t93)
+        .add_product(t80, t98)
+        .sub_product(t76, t94)
+        .sub_product(t77, t95)
+        .sub_product(t78, t96)
+        .sub_product(t79, t97);
+    let t100 = t82 * t99;
+    let t101 = t93.sub_product(t75, t100);
+    let t102 = t94.add_product(t76, t100);
+    let t103 = t95.add_product(t77, t100);
+    let t104 = t96.add_product(t78, t100);
+    let t105 = t97.add_product(t79, t100);
+    let t106 = t98.sub_product(t80, t100);
+    let t107 = (t101 * t101)
+        .add_product(t102, t102)
+        .add_product(t103, t103)
+        .add_product(t104, t104)
+        .add_product(t105, t105)
+        .add_product(t106, t106);
+    let t108 = t107.recip();
+    let t109 = t83.add_product(t76, t89);
+    let t110 = t84.add_product(t77, t89);
+    let t111 = t85.sub_product(t78, t89);
+    let t112 = t86.sub_product(t79, t89);
+    let t113 = t87.sub_product(t80, t89);
+    let t114 = (t101 * t90)
+        .add_product(t102, t109)
+        .add_product(t103, t110)
+        .add_product(t106, t113)
+        .sub_product(t104, t111)
+        .sub_product(t105, t112);
+    let t115 = t108 * t114;
+    let t116 = t90.sub_product(t101, t115);
+    let t117 = (t20 * L::splat(0.44697720515361744))
+        .add_product(t47, L::splat(0.5252725470763132))
+        .add_product(t30, L::splat(0.40237859266600595))
+        .add_product(t54, L::splat(0.2705649157581764))
+        .add_product(t40, L::splat(0.7056491575817642))
+        .sub_product(t61, L::splat(0.9117938553022795));
+    let t118 = t69 * t117;
+    let t119 = L::splat(0.44697720515361744).sub_product(t20, t118);
+    let t120 = L::splat(0.5252725470763132).sub_product(t47, t118);
+    let t121 = L::splat(0.40237859266600595).sub_product(t30, t118);
+    let t122 = L::splat(0.2705649157581764).sub_product(t54, t118);
+    let t123 = L::splat(0.7056491575817642).sub_product(t40, t118);
+    let t124 = L::splat(0.9117938553022795).add_product(t61, t118);
+    let t125 = (t75 * t119)
+        .add_product(t76, t120)
+        .add_product(t77, t121)
+        .sub_product(t78, t122)
+        .sub_product(t79, t123)
+        .sub_product(t80, t124);
+    let t126 = t82 * t125;
+    let t127 = t119.sub_product(t75, t126);
+    let t128 = t120.sub_product(t76, t126);
+    let t129 = t121.sub_product(t77, t126);
+    let t130 = t122.add_product(t78, t126);
+    let t131 = t123.add_product(t79, t126);
+    let t132 = t124.add_product(t80, t126);
+    let t133 = (t101 * t127)
+        .add_product(t104, t130)
+        .add_product(t105, t131)
+        .sub_product(t102, t128)
+        .sub_product(t103, t129)
+        .sub_product(t106, t132);
+    let t134 = t108 * t133;
+    let t135 = t127.sub_product(t101, t134);
+    let t136 = t128.add_product(t102, t134);
+    let t137 = t129.add_product(t103, t134);
+    let t138 = t130.sub_product(t104, t134);
+    let t139 = t131.sub_product(t105, t134);
+    let t140 = t132.add_product(t106, t134);
+    let t141 = (t135 * t135)
+        .add_product(t136, t136)
+        .add_product(t137, t137)
+        .add_product(t138, t138)
+        .add_product(t139, t139)
+        .add_product(t140, t140);
+    let t142 = t141.recip();
+    let t143 = t109.sub_product(t102, t115);
+    let t144 = t110.sub_product(t103, t115);
+    let t145 = t111.add_product(t104, t115);
+    let t146 = t112.add_product(t105, t115);
+    let t147 = t113.sub_product(t106, t115);
+    let t148 = (t135 * t116)
+        .sub_product(t136, t143)
+        .sub_product(t137, t144)
+        .sub_product(t138, t145)
+        .sub_product(t139, t146)
+        .sub_product(t140, t147);
+    let t149 = t142 * t148;
+    let t150 = t116.sub_product(t135, t149);
+    let t151 = (t20 * L::splat(0.5302279484638256))
+        .add_product(t47, L::splat(0.40832507433102083))
+        .add_product(t30, L::splat(0.30426164519326065))
+        .add_product(t54, L::splat(0.8592666005946482))
+        .add_product(t61, L::splat(0.6689791873141725))
+        .sub_product(t40, L::splat(0.35678889990089196));
+    let t152 = t69 * t151;
+    let t153 = L::splat(0.5302279484638256).sub_product(t20, t152);
+    let t154 = L::splat(0.40832507433102083).sub_product(t47, t152);
+    let t155 = L::splat(0.30426164519326065).sub_product(t30, t152);
+    let t156 = L::splat(0.8592666005946482).sub_product(t54, t152);
+    let t157 = L::splat(0.35678889990089196).add_product(t40, t152);
+    let t158 = L::splat(0.6689791873141725).sub_product(t61, t152);
+    let t159 = (t75 * t153)
+        .add_product(t76, t154)
+        .add_product(t77, t155)
+        .add_product(t79, t157)
+        .add_product(t80, t158)
+        .sub_product(t78, t156);
+    let t160 = t82 * t159;
+    let t161 = t153.sub_product(t75, t160);
+    let t162 = t154.sub_product(t76, t160);
+    let t163 = t155.sub_product(t77, t160);
+    let t164 = t156.add_product(t78, t160);
+    let t165 = t157.sub_product(t79, t160);
+    let t166 = t158.sub_product(t80, t160);
+    let t167 = (t101 * t161)
+        .add_product(t104, t164)
+        .add_product(t106, t166)
+        .sub_product(t102, t162)
+        .sub_product(t103, t163)
+        .sub_product(t105, t165);
+    let t168 = t108 * t167;
+    let t169 = t161.sub_product(t101, t168);
+    let t170 = t162.add_product(t102, t168);
+    let t171 = t163.add_product(t103, t168);
+    let t172 = t164.sub_product(t104, t168);
+    let t173 = t165.add_product(t105, t168);
+    let t174 = t166.sub_product(t106, t168);
+    let t175 = (t135 * t169)
+        .add_product(t136, t170)
+        .add_product(t137, t171)
+        .add_product(t138, t172)
+        .sub_product(t139, t173)
+        .sub_product(t140, t174);
+    let t176 = t142 * t175;
+    let t177 = t169.sub_product(t135, t176);
+    let t178 = t170.sub_product(t136, t176);
+    let t179 = t171.sub_product(t137, t176);
+    let t180 = t172.sub_product(t138, t176);
+    let t181 = t173.add_product(t139, t176);
+    let t182 = t174.add_product(t140, t176);
+    let t183 = (t177 * t177)
         .add_product(t178, t178)
-        .add_product(t184, t184)
         .add_product(t179, t179)
-        .add_product(t185, t185);
-    let t220 = t219.recip();
-    let t221 = t211.add_product(t140, t217);
-    let t222 = t212.add_product(t135, t217);
-    let t223 = t213.add_product(t141, t217);
-    let t224 = t214.add_product(t136, t217);
-    let t225 = t215.add_product(t142, t217);
-    let t226 = (t177 * t218)
-        .add_product(t179, t224)
-        .add_product(t185, t225)
-        .sub_product(t183, t221)
-        .sub_product(t178, t222)
-        .sub_product(t184, t223);
-    let t227 = t220 * t226;
-    let t228 = t218.sub_product(t177, t227);
-    let t229 = t222.add_product(t178, t227);
-    let t230 = t224.sub_product(t179, t227);
-    let t231 = (t29 * t229).add_product(t39, t230).sub_product(t19, t228);
-    let t232 = (t28 * t229).add_product(t38, t230).sub_product(t18, t228);
-    let t233 = (t27 * t229).add_product(t37, t230).sub_product(t17, t228);
-    let t234 = t221.add_product(t183, t227);
-    let t235 = t223.add_product(t184, t227);
-    let t236 = t225.sub_product(t185, t227);
-    let t237 = (t19 * t234).add_product(t29, t235).sub_product(t39, t236);
-    let t238 = (t18 * t234).add_product(t28, t235).sub_product(t38, t236);
-    let t239 = (t17 * t234).add_product(t27, t235).sub_product(t37, t236);
-    let t240 = (t26 * t228)
-        .add_product(t67, t236)
-        .sub_product(t53, t234)
-        .sub_product(t36, t229)
-        .sub_product(t60, t235)
-        .sub_product(t46, t230);
-    let t241 = (t24 * t228)
-        .add_product(t65, t236)
-        .sub_product(t51, t234)
-        .sub_product(t34, t229)
-        .sub_product(t58, t235)
-        .sub_product(t44, t230);
-    let t242 = (t22 * t228)
-        .add_product(t63, t236)
-        .sub_product(t49, t234)
-        .sub_product(t32, t229)
-        .sub_product(t56, t235)
-        .sub_product(t42, t230);
-    let mut t243 = [L::zero(); 36];
+        .add_product(t180, t180)
+        .add_product(t181, t181)
+        .add_product(t182, t182);
+    let t184 = t183.recip();
+    let t185 = t143.add_product(t136, t149);
+    let t186 = t144.add_product(t137, t149);
+    let t187 = t145.add_product(t138, t149);
+    let t188 = t146.add_product(t139, t149);
+    let t189 = t147.add_product(t140, t149);
+    let t190 = (t177 * t150)
+        .add_product(t181, t188)
+        .add_product(t182, t189)
+        .sub_product(t178, t185)
+        .sub_product(t179, t186)
+        .sub_product(t180, t187);
+    let t191 = t184 * t190;
+    let t192 = t150.sub_product(t177, t191);
+    let t193 = t186.add_product(t179, t191);
+    let t194 = t188.sub_product(t181, t191);
+    let t195 = (t19 * t192).sub_product(t29, t193).sub_product(t39, t194);
+    let t196 = t195.abs();
+    let t197 = (t19 * t177).add_product(t29, t179).sub_product(t39, t181);
+    let t198 = t197.abs();
+    let t199 = (t19 * t135).add_product(t29, t137).add_product(t39, t139);
+    let t200 = t199.abs();
+    let t201 = (t19 * t75).add_product(t29, t77).sub_product(t39, t79);
+    let t202 = t201.abs();
+    let t203 = (t19 * t101).add_product(t39, t105).sub_product(t29, t103);
+    let t204 = t203.abs();
+    let t205 = t196 + t198 + t200 + t202 + t204;
+    let t206 = t205.if_positive(t205, L::splat(1.0));
+    let t207 = t206.recip();
+    let t208 = t201 * t207;
+    let t209 = (t18 * t75).add_product(t28, t77).sub_product(t38, t79);
+    let t210 = (t18 * t192).sub_product(t28, t193).sub_product(t38, t194);
+    let t211 = t210.abs();
+    let t212 = (t18 * t177).add_product(t28, t179).sub_product(t38, t181);
+    let t213 = t212.abs();
+    let t214 = (t18 * t135).add_product(t28, t137).add_product(t38, t139);
+    let t215 = t214.abs();
+    let t216 = t209.abs();
+    let t217 = (t18 * t101).add_product(t38, t105).sub_product(t28, t103);
+    let t218 = t217.abs();
+    let t219 = t211 + t213 + t215 + t216 + t218;
+    let t220 = t219.if_positive(t219, L::splat(1.0));
+    let t221 = t220.recip();
+    let t222 = t209 * t221;
+    let t223 = (t17 * t75).add_product(t27, t77).sub_product(t37, t79);
+    let t224 = (t17 * t192).sub_product(t27, t193).sub_product(t37, t194);
+    let t225 = t224.abs();
+    let t226 = (t17 * t177).add_product(t27, t179).sub_product(t37, t181);
+    let t227 = t226.abs();
+    let t228 = (t17 * t135).add_product(t27, t137).add_product(t37, t139);
+    let t229 = t228.abs();
+    let t230 = t223.abs();
+    let t231 = (t17 * t101).add_product(t37, t105).sub_product(t27, t103);
+    let t232 = t231.abs();
+    let t233 = t225 + t227 + t229 + t230 + t232;
+    let t234 = t233.if_positive(t233, L::splat(1.0));
+    let t235 = t234.recip();
+    let t236 = t223 * t235;
+    let t237 = (t19 * t76).add_product(t39, t80).sub_product(t29, t78);
+    let t238 = t185.add_product(t178, t191);
+    let t239 = t187.add_product(t180, t191);
+    let t240 = t189.sub_product(t182, t191);
+    let t241 = (t19 * t238).add_product(t29, t239).sub_product(t39, t240);
+    let t242 = t241.abs();
+    let t243 = (t19 * t178).add_product(t29, t180).add_product(t39, t182);
+    let t244 = t243.abs();
+    let t245 = (t19 * t136).add_product(t29, t138).sub_product(t39, t140);
+    let t246 = t245.abs();
+    let t247 = t237.abs();
+    let t248 = (t19 * t102).sub_product(t29, t104).sub_product(t39, t106);
+    let t249 = t248.abs();
+    let t250 = t242 + t244 + t246 + t247 + t249;
+    let t251 = t250.if_positive(t250, L::splat(1.0));
+    let t252 = t251.recip();
+    let t253 = t237 * t252;
+    let t254 = (t18 * t76).add_product(t38, t80).sub_product(t28, t78);
+    let t255 = (t18 * t238).add_product(t28, t239).sub_product(t38, t240);
+    let t256 = t255.abs();
+    let t257 = (t18 * t178).add_product(t28, t180).add_product(t38, t182);
+    let t258 = t257.abs();
+    let t259 = (t18 * t136).add_product(t28, t138).sub_product(t38, t140);
+    let t260 = t259.abs();
+    let t261 = t254.abs();
+    let t262 = (t18 * t102).sub_product(t28, t104).sub_product(t38, t106);
+    let t263 = t262.abs();
+    let t264 = t256 + t258 + t260 + t261 + t263;
+    let t265 = t264.if_positive(t264, L::splat(1.0));
+    let t266 = t265.recip();
+    let t267 = t254 * t266;
+    let t268 = (t17 * t76).add_product(t37, t80).sub_product(t27, t78);
+    let t269 = (t17 * t238).add_product(t27, t239).sub_product(t37, t240);
+    let t270 = t269.abs();
+    let t271 = (t17 * t178).add_product(t27, t180).add_product(t37, t182);
+    let t272 = t271.abs();
+    let t273 = (t17 * t136).add_product(t27, t138).sub_product(t37, t140);
+    let t274 = t273.abs();
+    let t275 = t268.abs();
+    let t276 = (t17 * t102).sub_product(t27, t104).sub_product(t37, t106);
+    let t277 = t276.abs();
+    let t278 = t270 + t272 + t274 + t275 + t277;
+    let t279 = t278.if_positive(t278, L::splat(1.0));
+    let t280 = t279.recip();
+    let t281 = t268 * t280;
+    let t282 = (t26 * t75)
+        .add_product(t53, t76)
+        .add_product(t36, t77)
+        .add_product(t67, t80)
+        .sub_product(t60, t78)
+        .sub_product(t46, t79);
+    let t283 = (t26 * t192)
+        .add_product(t67, t240)
+        .sub_product(t53, t238)
+        .sub_product(t36, t193)
+        .sub_product(t60, t239)
+        .sub_product(t46, t194);
+    let t284 = t283.abs();
+    let t285 = (t26 * t177)
+        .add_product(t53, t178)
+        .add_product(t36, t179)
+        .add_product(t60, t180)
+        .add_product(t67, t182)
+        .sub_product(t46, t181);
+    let t286 = t285.abs();
+    let t287 = (t26 * t135)
+        .add_product(t53, t136)
+        .add_product(t36, t137)
+        .add_product(t60, t138)
+        .add_product(t46, t139)
+        .sub_product(t67, t140);
+    let t288 = t287.abs();
+    let t289 = t282.abs();
+    let t290 = (t26 * t101)
+        .add_product(t60, t104)
+        .add_product(t46, t105)
+        .add_product(t67, t106)
+        .sub_product(t53, t102)
+        .sub_product(t36, t103);
+    let t291 = t290.abs();
+    let t292 = t284 + t286 + t288 + t289 + t291;
+    let t293 = t292.if_positive(t292, L::splat(1.0));
+    let t294 = t293.recip();
+    let t295 = -t282 * t294;
+    let t296 = (t24 * t75)
+        .add_product(t51, t76)
+        .add_product(t34, t77)
+        .add_product(t65, t80)
+        .sub_product(t58, t78)
+        .sub_product(t44, t79);
+    let t297 = (t24 * t192)
+        .add_product(t65, t240)
+        .sub_product(t51, t238)
+        .sub_product(t34, t193)
+        .sub_product(t58, t239)
+        .sub_product(t44, t194);
+    let t298 = t297.abs();
+    let t299 = (t24 * t177)
+        .add_product(t51, t178)
+        .add_product(t34, t179)
+        .add_product(t58, t180)
+        .add_product(t65, t182)
+        .sub_product(t44, t181);
+    let t300 = t299.abs();
+    let t301 = (t24 * t135)
+        .add_product(t51, t136)
+        .add_product(t34, t137)
+        .add_product(t58, t138)
+        .add_product(t44, t139)
+        .sub_product(t65, t140);
+    let t302 = t301.abs();
+    let t303 = t296.abs();
+    let t304 = (t24 * t101)
+        .add_product(t58, t104)
+        .add_product(t44, t105)
+        .add_product(t65, t106)
+        .sub_product(t51, t102)
+        .sub_product(t34, t103);
+    let t305 = t304.abs();
+    let t306 = t298 + t300 + t302 + t303 + t305;
+    let t307 = t306.if_positive(t306, L::splat(1.0));
+    let t308 = t307.recip();
+    let t309 = -t296 * t308;
+    let t310 = (t22 * t75)
+        .add_product(t49, t76)
+        .add_product(t32, t77)
+        .add_product(t63, t80)
+        .sub_product(t56, t78)
+        .sub_product(t42, t79);
+    let t311 = (t22 * t192)
+        .add_product(t63, t240)
+        .sub_product(t49, t238)
+        .sub_product(t32, t193)
+        .sub_product(t56, t239)
+        .sub_product(t42, t194);
+    let t312 = t311.abs();
+    let t313 = (t22 * t177)
+        .add_product(t49, t178)
+        .add_product(t32, t179)
+        .add_product(t56, t180)
+        .add_product(t63, t182)
+        .sub_product(t42, t181);
+    let t314 = t313.abs();
+    let t315 = (t22 * t135)
+        .add_product(t49, t136)
+        .add_product(t32, t137)
+        .add_product(t56, t138)
+        .add_product(t42, t139)
+        .sub_product(t63, t140);
+    let t316 = t315.abs();
+    let t317 = t310.abs();
+    let t318 = (t22 * t101)
+        .add_product(t56, t104)
+        .add_product(t42, t105)
+        .add_product(t63, t106)
+        .sub_product(t49, t102)
+        .sub_product(t32, t103);
+    let t319 = t318.abs();
+    let t320 = t312 + t314 + t316 + t317 + t319;
+    let t321 = t320.if_positive(t320, L::splat(1.0));
+    let t322 = t321.recip();
+    let t323 = -t310 * t322;
+    let t324 = -t203 * t207;
+    let t325 = -t217 * t221;
+    let t326 = -t231 * t235;
+    let t327 = t248 * t252;
+    let t328 = t262 * t266;
+    let t329 = t276 * t280;
+    let t330 = t290 * t294;
+    let t331 = t304 * t308;
+    let t332 = t318 * t322;
+    let t333 = t199 * t207;
+    let t334 = t214 * t221;
+    let t335 = t228 * t235;
+    let t336 = t245 * t252;
+    let t337 = t259 * t266;
+    let t338 = t273 * t280;
+    let t339 = -t287 * t294;
+    let t340 = -t301 * t308;
+    let t341 = -t315 * t322;
+    let t342 = t197 * t207;
+    let t343 = t212 * t221;
+    let t344 = t226 * t235;
+    let t345 = t243 * t252;
+    let t346 = t257 * t266;
+    let t347 = t271 * t280;
+    let t348 = -t285 * t294;
+    let t349 = -t299 * t308;
+    let t350 = -t313 * t322;
+    let t351 = -t195 * t207;
+    let t352 = -t210 * t221;
+    let t353 = -t224 * t235;
+    let t354 = t241 * t252;
+    let t355 = t255 * t266;
+    let t356 = t269 * t280;
+    let t357 = t283 * t294;
+    let t358 = t297 * t308;
+    let t359 = t311 * t322;
+    let mut t360 = [L::zero(); 36];
     minsolve_core::linear::nullspace(
         5,
         9,
         &mut [
-            t75,
-            t76,
-            t77,
-            t81,
-            t82,
-            t83,
-            t84,
-            t85,
-            t86,
-            t102,
-            t103,
-            t104,
-            t108,
-            t109,
-            t110,
-            t111,
-            t112,
-            t113,
-            t137,
-            t138,
-            t139,
-            t143,
-            t144,
-            t145,
-            t146,
-            t147,
-            t148,
-            t180,
-            t181,
-            t182,
-            t186,
-            t187,
-            t188,
-            t189,
-            t190,
-            t191,
-            t231,
-            t232,
-            t233,
-            t237,
-            t238,
-            t239,
-            t240,
-            t241,
-            t242,
+            t208,
+            t222,
+            t236,
+            t253,
+            t267,
+            t281,
+            t295,
+            t309,
+            t323,
+            t324,
+            t325,
+            t326,
+            t327,
+            t328,
+            t329,
+            t330,
+            t331,
+            t332,
+            t333,
+            t334,
+            t335,
+            t336,
+            t337,
+            t338,
+            t339,
+            t340,
+            t341,
+            t342,
+            t343,
+            t344,
+            t345,
+            t346,
+            t347,
+            t348,
+            t349,
+            t350,
+            t351,
+            t352,
+            t353,
+            t354,
+            t355,
+            t356,
+            t357,
+            t358,
+            t359,
         ],
-        &mut t243,
+        &mut t360,
     );
-    results[55] = t243[0];
-    results[56] = t243[1];
-    results[57] = t243[2];
-    results[58] = t243[3];
-    results[59] = t243[4];
-    results[60] = t243[5];
-    results[61] = t243[6];
-    results[62] = t243[7];
-    results[63] = t243[8];
-    results[64] = t243[9];
-    results[65] = t243[10];
-    results[66] = t243[11];
-    results[67] = t243[12];
-    results[68] = t243[13];
-    results[69] = t243[14];
-    results[70] = t243[15];
-    results[71] = t243[16];
-    results[72] = t243[17];
-    results[73] = t243[18];
-    results[74] = t243[19];
-    results[75] = t243[20];
-    results[76] = t243[21];
-    results[77] = t243[22];
-    results[78] = t243[23];
-    results[79] = t243[24];
-    results[80] = t243[25];
-    results[81] = t243[26];
-    results[82] = t243[27];
-    results[83] = t243[28];
-    results[84] = t243[29];
-    results[85] = t243[30];
-    results[86] = t243[31];
-    results[87] = t243[32];
-    results[88] = t243[33];
-    results[89] = t243[34];
-    results[90] = t243[35];
-    let t244 = (t243[0] * t243[3])
-        .add_product(t243[1], t243[4])
-        .add_product(t243[2], t243[5]);
-    let t245 = (t243[3] * t243[18])
-        .add_product(t243[0], t243[21])
-        .add_product(t243[4], t243[19])
-        .add_product(t243[1], t243[22])
-        .add_product(t243[5], t243[20])
-        .add_product(t243[2], t243[23]);
-    let t246 = (t243[18] * t243[21])
-        .add_product(t243[19], t243[22])
-        .add_product(t243[20], t243[23]);
-    let t247 = (t243[3] * t243[9])
-        .add_product(t243[0], t243[12])
-        .add_product(t243[4], t243[10])
-        .add_product(t243[1], t243[13])
-        .add_product(t243[5], t243[11])
-        .add_product(t243[2], t243[14]);
-    let t248 = (t243[9] * t243[12])
-        .add_product(t243[10], t243[13])
-        .add_product(t243[11], t243[14]);
-    let t249 = (t243[12] * t243[18])
-        .add_product(t243[9], t243[21])
-        .add_product(t243[13], t243[19])
-        .add_product(t243[10], t243[22])
-        .add_product(t243[14], t243[20])
-        .add_product(t243[11], t243[23]);
-    let t250 = (t243[3] * t243[27])
-        .add_product(t243[0], t243[30])
-        .add_product(t243[4], t243[28])
-        .add_product(t243[1], t243[31])
-        .add_product(t243[5], t243[29])
-        .add_product(t243[2], t243[32]);
-    let t251 = (t243[12] * t243[27])
-        .add_product(t243[9], t243[30])
-        .add_product(t243[13], t243[28])
-        .add_product(t243[10], t243[31])
-        .add_product(t243[14], t243[29])
-        .add_product(t243[11], t243[32]);
-    let t252 = (t243[21] * t243[27])
-        .add_product(t243[18], t243[30])
-        .add_product(t243[22], t243[28])
-        .add_product(t243[19], t243[31])
-        .add_product(t243[23], t243[29])
-        .add_product(t243[20], t243[32]);
-    let t253 = (t243[27] * t243[30])
-        .add_product(t243[28], t243[31])
-        .add_product(t243[29], t243[32]);
-    let t254 = (t243[0] * t243[6])
-        .add_product(t243[1], t243[7])
-        .add_product(t243[2], t243[8]);
-    let t255 = (t243[6] * t243[18])
-        .add_product(t243[0], t243[24])
-        .add_product(t243[7], t243[19])
-        .add_product(t243[1], t243[25])
-        .add_product(t243[8], t243[20])
-        .add_product(t243[2], t243[26]);
-    let t256 = (t243[18] * t243[24])
-        .add_product(t243[19], t243[25])
-        .add_product(t243[20], t243[26]);
-    let t257 = (t243[6] * t243[9])
-        .add_product(t243[0], t243[15])
-        .add_product(t243[7], t243[10])
-        .add_product(t243[1], t243[16])
-        .add_product(t243[8], t243[11])
-        .add_product(t243[2], t243[17]);
-    let t258 = (t243[9] * t243[15])
-        .add_product(t243[10], t243[16])
-        .add_product(t243[11], t243[17]);
-    let t259 = (t243[15] * t243[18])
-        .add_product(t243[9], t243[24])
-        .add_product(t243[16], t243[19])
-        .add_product(t243[10], t243[25])
-        .add_product(t243[17], t243[20])
-        .add_product(t243[11], t243[26]);
-    let t260 = (t243[6] * t243[27])
-        .add_product(t243[0], t243[33])
-        .add_product(t243[7], t243[28])
-        .add_product(t243[1], t243[34])
-        .add_product(t243[8], t243[29])
-        .add_product(t243[2], t243[35]);
-    let t261 = (t243[15] * t243[27])
-        .add_product(t243[9], t243[33])
-        .add_product(t243[16], t243[28])
-        .add_product(t243[10], t243[34])
-        .add_product(t243[17], t243[29])
-        .add_product(t243[11], t243[35]);
-    let t262 = (t243[24] * t243[27])
-        .add_product(t243[18], t243[33])
-        .add_product(t243[25], t243[28])
-        .add_product(t243[19], t243[34])
-        .add_product(t243[26], t243[29])
-        .add_product(t243[20], t243[35]);
-    let t263 = (t243[27] * t243[33])
-        .add_product(t243[28], t243[34])
-        .add_product(t243[29], t243[35]);
-    let t264 = (t243[3] * t243[6])
-        .add_product(t243[5], t243[8])
-        .add_product(t243[4], t243[7]);
-    let t265 = (t243[6] * t243[21])
-        .add_product(t243[3], t243[24])
-        .add_product(t243[8], t243[23])
-        .add_product(t243[5], t243[26])
-        .add_product(t243[7], t243[22])
-        .add_product(t243[4], t243[25]);
-    let t266 = (t243[21] * t243[24])
-        .add_product(t243[23], t243[26])
-        .add_product(t243[22], t243[25]);
-    let t267 = (t243[6] * t243[12])
-        .add_product(t243[3], t243[15])
-        .add_product(t243[8], t243[14])
-        .add_product(t243[5], t243[17])
-        .add_product(t243[7], t243[13])
-        .add_product(t243[4], t243[16]);
-    let t268 = (t243[12] * t243[15])
-        .add_product(t243[14], t243[17])
-        .add_product(t243[13], t243[16]);
-    let t269 = (t243[15] * t243[21])
-        .add_product(t243[12], t243[24])
-        .add_product(t243[17], t243[23])
-        .add_product(t243[14], t243[26])
-        .add_product(t243[16], t243[22])
-        .add_product(t243[13], t243[25]);
-    let t270 = (t243[6] * t243[30])
-        .add_product(t243[3], t243[33])
-        .add_product(t243[8], t243[32])
-        .add_product(t243[5], t243[35])
-        .add_product(t243[7], t243[31])
-        .add_product(t243[4], t243[34]);
-    let t271 = (t243[15] * t243[30])
-        .add_product(t243[12], t243[33])
-        .add_product(t243[17], t243[32])
-        .add_product(t243[14], t243[35])
-        .add_product(t243[16], t243[31])
-        .add_product(t243[13], t243[34]);
-    let t272 = (t243[24] * t243[30])
-        .add_product(t243[21], t243[33])
-        .add_product(t243[26], t243[32])
-        .add_product(t243[23], t243[35])
-        .add_product(t243[25], t243[31])
-        .add_product(t243[22], t243[34]);
-    let t273 = (t243[30] * t243[33])
-        .add_product(t243[32], t243[35])
-        .add_product(t243[31], t243[34]);
-    let mut t274 = [L::zero(); 21];
+    let t361 = t207 * t360[0];
+    results[55] = t361;
+    let t362 = t207 * t360[9];
+    results[56] = t362;
+    let t363 = t207 * t360[18];
+    results[57] = t363;
+    let t364 = t207 * t360[27];
+    results[58] = t364;
+    let t365 = t221 * t360[1];
+    results[59] = t365;
+    let t366 = t221 * t360[10];
+    results[60] = t366;
+    let t367 = t221 * t360[19];
+    results[61] = t367;
+    let t368 = t221 * t360[28];
+    results[62] = t368;
+    let t369 = t235 * t360[2];
+    results[63] = t369;
+    let t370 = t235 * t360[11];
+    results[64] = t370;
+    let t371 = t235 * t360[20];
+    results[65] = t371;
+    let t372 = t235 * t360[29];
+    results[66] = t372;
+    let t373 = t252 * t360[3];
+    results[67] = t373;
+    let t374 = t252 * t360[12];
+    results[68] = t374;
+    let t375 = t252 * t360[21];
+    results[69] = t375;
+    let t376 = t252 * t360[30];
+    results[70] = t376;
+    let t377 = t266 * t360[4];
+    results[71] = t377;
+    let t378 = t266 * t360[13];
+    results[72] = t378;
+    let t379 = t266 * t360[22];
+    results[73] = t379;
+    let t380 = t266 * t360[31];
+    results[74] = t380;
+    let t381 = t280 * t360[5];
+    results[75] = t381;
+    let t382 = t280 * t360[14];
+    results[76] = t382;
+    let t383 = t280 * t360[23];
+    results[77] = t383;
+    let t384 = t280 * t360[32];
+    results[78] = t384;
+    let t385 = t294 * t360[6];
+    results[79] = t385;
+    let t386 = t294 * t360[15];
+    results[80] = t386;
+    let t387 = t294 * t360[24];
+    results[81] = t387;
+    let t388 = t294 * t360[33];
+    results[82] = t388;
+    let t389 = t308 * t360[7];
+    results[83] = t389;
+    let t390 = t308 * t360[16];
+    results[84] = t390;
+    let t391 = t308 * t360[25];
+    results[85] = t391;
+    let t392 = t308 * t360[34];
+    results[86] = t392;
+    let t393 = t322 * t360[8];
+    results[87] = t393;
+    let t394 = t322 * t360[17];
+    results[88] = t394;
+    let t395 = t322 * t360[26];
+    results[89] = t395;
+    let t396 = t322 * t360[35];
+    results[90] = t396;
+    let t397 = (t361 * t373).add_product(t365, t377).add_product(t369, t381);
+    let t398 = (t362 * t373)
+        .add_product(t361, t374)
+        .add_product(t366, t377)
+        .add_product(t365, t378)
+        .add_product(t370, t381)
+        .add_product(t369, t382);
+    let t399 = (t362 * t374).add_product(t366, t378).add_product(t370, t382);
+    let t400 = (t363 * t373)
+        .add_product(t361, t375)
+        .add_product(t367, t377)
+        .add_product(t365, t379)
+        .add_product(t371, t381)
+        .add_product(t369, t383);
+    let t401 = (t363 * t374)
+        .add_product(t362, t375)
+        .add_product(t367, t378)
+        .add_product(t366, t379)
+        .add_product(t371, t382)
+        .add_product(t370, t383);
+    let t402 = (t363 * t375).add_product(t367, t379).add_product(t371, t383);
+    let t403 = (t364 * t373)
+        .add_product(t361, t376)
+        .add_product(t368, t377)
+        .add_product(t365, t380)
+        .add_product(t372, t381)
+        .add_product(t369, t384);
+    let t404 = (t364 * t374)
+        .add_product(t362, t376)
+        .add_product(t368, t378)
+        .add_product(t366, t380)
+        .add_product(t372, t382)
+        .add_product(t370, t384);
+    let t405 = (t364 * t375)
+        .add_product(t363, t376)
+        .add_product(t368, t379)
+        .add_product(t367, t380)
+        .add_product(t372, t383)
+        .add_product(t371, t384);
+    let t406 = (t364 * t376).add_product(t368, t380).add_product(t372, t384);
+    let t407 = (t361 * t385).add_product(t365, t389).add_product(t369, t393);
+    let t408 = (t362 * t385)
+        .add_product(t361, t386)
+        .add_product(t366, t389)
+        .add_product(t365, t390)
+        .add_product(t370, t393)
+        .add_product(t369, t394);
+    let t409 = (t362 * t386).add_product(t366, t390).add_product(t370, t394);
+    let t410 = (t363 * t385)
+        .add_product(t361, t387)
+        .add_product(t367, t389)
+        .add_product(t365, t391)
+        .add_product(t371, t393)
+        .add_product(t369, t395);
+    let t411 = (t363 * t386)
+        .add_product(t362, t387)
+        .add_product(t367, t390)
+        .add_product(t366, t391)
+        .add_product(t371, t394)
+        .add_product(t370, t395);
+    let t412 = (t363 * t387).add_product(t367, t391).add_product(t371, t395);
+    let t413 = (t364 * t385)
+        .add_product(t361, t388)
+        .add_product(t368, t389)
+        .add_product(t365, t392)
+        .add_product(t372, t393)
+        .add_product(t369, t396);
+    let t414 = (t364 * t386)
+        .add_product(t362, t388)
+        .add_product(t368, t390)
+        .add_product(t366, t392)
+        .add_product(t372, t394)
+        .add_product(t370, t396);
+    let t415 = (t364 * t387)
+        .add_product(t363, t388)
+        .add_product(t368, t391)
+        .add_product(t367, t392)
+        .add_product(t372, t395)
+        .add_product(t371, t396);
+    let t416 = (t364 * t388).add_product(t368, t392).add_product(t372, t396);
+    let t417 = (t373 * t385).add_product(t381, t393).add_product(t377, t389);
+    let t418 = (t374 * t385)
+        .add_product(t373, t386)
+        .add_product(t382, t393)
+        .add_product(t381, t394)
+        .add_product(t378, t389)
+        .add_product(t377, t390);
+    let t419 = (t374 * t386).add_product(t382, t394).add_product(t378, t390);
+    let t420 = (t375 * t385)
+        .add_product(t373, t387)
+        .add_product(t383, t393)
+        .add_product(t381, t395)
+        .add_product(t379, t389)
+        .add_product(t377, t391);
+    let t421 = (t375 * t386)
+        .add_product(t374, t387)
+        .add_product(t383, t394)
+        .add_product(t382, t395)
+        .add_product(t379, t390)
+        .add_product(t378, t391);
+    let t422 = (t375 * t387).add_product(t383, t395).add_product(t379, t391);
+    let t423 = (t376 * t385)
+        .add_product(t373, t388)
+        .add_product(t384, t393)
+        .add_product(t381, t396)
+        .add_product(t380, t389)
+        .add_product(t377, t392);
+    let t424 = (t376 * t386)
+        .add_product(t374, t388)
+        .add_product(t384, t394)
+        .add_product(t382, t396)
+        .add_product(t380, t390)
+        .add_product(t378, t392);
+    let t425 = (t376 * t387)
+        .add_product(t375, t388)
+        .add_product(t384, t395)
+        .add_product(t383, t396)
+        .add_product(t380, t391)
+        .add_product(t379, t392);
+    let t426 = (t376 * t388).add_product(t384, t396).add_product(t380, t392);
+    let mut t427 = [L::zero(); 21];
     minsolve_core::linear::solve_fixed(
         3,
         7,
         &mut [
-            t244,
-            t245,
-            t246,
-            t247,
-            t248,
-            t249,
-            t250,
-            t251,
-            t252,
-            t253,
-            t254,
-            t255,
-            t256,
-            t257,
-            t258,
-            t259,
-            t260,
-            t261,
-            t262,
-            t263,
-            t264,
-            t265,
-            t266,
-            t267,
-            t268,
-            t269,
-            t270,
-            t271,
-            t272,
-            t273,
+            t397,
+            t398,
+            t399,
+            t400,
+            t401,
+            t402,
+            t403,
+            t404,
+            t405,
+            t406,
+            t407,
+            t408,
+            t409,
+            t410,
+            t411,
+            t412,
+            t413,
+            t414,
+            t415,
+            t416,
+            t417,
+            t418,
+            t419,
+            t420,
+            t421,
+            t422,
+            t423,
+            t424,
+            t425,
+            t426,
         ],
-        &mut t274,
+        &mut t427,
     );
-    let t275 = t274[0] - t274[9];
-    let t276 = (-t274[1])
-        .add_product(t274[9], t275)
-        .add_product(t274[2], t274[16])
-        .sub_product(t274[2], t274[7]);
-    results[91] = t276;
-    let t277 = t274[3] - t274[12];
-    let t278 = (-t274[4])
-        .add_product(t274[12], t275)
-        .add_product(t274[2], t274[19])
-        .add_product(t274[9], t277)
-        .add_product(t274[5], t274[16])
-        .sub_product(t274[5], t274[7])
-        .sub_product(t274[2], t274[10]);
-    results[92] = t278;
-    let t279 = t274[2] * t274[14];
-    let t280 = (t279 + t274[8]).add_product(t274[7], t275).sub_product(t274[0], t274[7]);
-    results[93] = t280;
-    let t281 = (t274[8] * t275)
-        .add_product(t274[2], t274[15])
-        .sub_product(t274[1], t274[7]);
-    results[94] = t281;
-    let t282 = t274[5] * t274[14];
-    let t283 = t274[2] * t274[17];
-    let t284 = (t282 + t283 + t274[11])
-        .add_product(t274[10], t275)
-        .add_product(t274[7], t277)
-        .sub_product(t274[3], t274[7])
-        .sub_product(t274[0], t274[10]);
-    results[95] = t284;
-    let t285 = (t274[11] * t275)
-        .add_product(t274[2], t274[18])
-        .add_product(t274[8], t277)
-        .add_product(t274[5], t274[15])
-        .sub_product(t274[4], t274[7])
-        .sub_product(t274[1], t274[10]);
-    results[96] = t285;
-    let t286 = t274[5] * t274[17];
-    let t287 = (t286 + t274[13])
-        .add_product(t274[10], t277)
-        .sub_product(t274[3], t274[10]);
-    results[97] = t287;
-    let t288 = (t274[13] * t275)
-        .add_product(t274[2], t274[20])
-        .add_product(t274[11], t277)
-        .add_product(t274[5], t274[18])
-        .sub_product(t274[6], t274[7])
-        .sub_product(t274[4], t274[10]);
-    results[98] = t288;
-    let t289 = (-t274[6])
-        .add_product(t274[12], t277)
-        .add_product(t274[5], t274[19])
-        .sub_product(t274[5], t274[10]);
-    results[99] = t289;
-    let t290 = (t274[13] * t277)
-        .add_product(t274[5], t274[20])
-        .sub_product(t274[6], t274[10]);
-    results[100] = t290;
-    let t291 = t274[8] + t279;
-    let t292 = t274[7] - t274[16];
-    let t293 = (-t291).add_product(t274[9], t292).add_product(t274[9], t274[16]);
-    results[101] = t293;
-    let t294 = t274[11] + t282;
-    let t295 = t274[10] - t274[19];
-    let t296 = (-t283 - t294)
-        .add_product(t274[12], t292)
-        .add_product(t274[9], t274[19])
-        .add_product(t274[9], t295)
-        .add_product(t274[12], t274[16]);
-    results[102] = t296;
-    let t297 = t274[15].sub_product(t274[0], t274[14]);
-    let t298 = t297.add_product(t274[7], t292).add_product(t274[9], t274[14]);
-    results[103] = t298;
-    let t299 = t274[1] * t274[14];
-    let t300 = (-t299).add_product(t274[8], t292).add_product(t274[9], t274[15]);
-    results[104] = t300;
-    let t301 = t274[0] * t274[17];
-    let t302 = t274[18].sub_product(t274[3], t274[14]);
-    let t303 = (t302 - t301)
-        .add_product(t274[10], t292)
-        .add_product(t274[9], t274[17])
-        .add_product(t274[7], t295)
-        .add_product(t274[12], t274[14]);
-    results[105] = t303;
-    let t304 = t274[1] * t274[17];
-    let t305 = t274[4] * t274[14];
-    let t306 = (-t304 - t305)
-        .add_product(t274[11], t292)
-        .add_product(t274[9], t274[18])
-        .add_product(t274[8], t295)
-        .add_product(t274[12], t274[15]);
-    results[106] = t306;
-    let t307 = t274[20].sub_product(t274[3], t274[17]);
-    let t308 = t307.add_product(t274[10], t295).add_product(t274[12], t274[17]);
-    results[107] = t308;
-    let t309 = t274[4] * t274[17];
-    let t310 = t274[6] * t274[14];
-    let t311 = (-t309 - t310)
-        .add_product(t274[13], t292)
-        .add_product(t274[9], t274[20])
-        .add_product(t274[11], t295)
-        .add_product(t274[12], t274[18]);
-    results[108] = t311;
-    let t312 = t274[13] + t286;
-    let t313 = (-t312).add_product(t274[12], t295).add_product(t274[12], t274[19]);
-    results[109] = t313;
-    let t314 = t274[6] * t274[17];
-    let t315 = (-t314).add_product(t274[13], t295).add_product(t274[12], t274[20]);
-    results[110] = t315;
-    let t316 = t291.sub_product(t274[0], t292).sub_product(t274[7], t274[9]);
-    let t317 = (t274[2] * t292).add_product(t274[9], t274[9]);
-    let t318 = (t274[1] * t292)
-        .add_product(t274[8], t274[9])
-        .add_product(t274[9], t316)
-        .sub_product(t274[2], t297)
-        .sub_product(t274[16], t317);
-    results[111] = t318;
-    let t319 = t302 - t301;
-    let t320 = (t294 + t283)
-        .sub_product(t274[3], t292)
-        .sub_product(t274[9], t274[10])
-        .sub_product(t274[0], t295)
-        .sub_product(t274[7], t274[12]);
-    let t321 = t274[9] * t274[12];
-    let t322 = (t321 + t321).add_product(t274[5], t292).add_product(t274[2], t295);
-    let t323 = (t274[4] * t292)
-        .add_product(t274[9], t274[11])
-        .add_product(t274[1], t295)
-        .add_product(t274[8], t274[12])
-        .add_product(t274[12], t316)
-        .add_product(t274[9], t320)
-        .sub_product(t274[5], t297)
-        .sub_product(t274[19], t317)
-        .sub_product(t274[2], t319)
-        .sub_product(t274[16], t322);
-    results[112] = t323;
-    let t324 = (-t299)
-        .add_product(t274[7], t316)
-        .sub_product(t274[0], t297)
-        .sub_product(t274[14], t317);
-    results[113] = t324;
-    let t325 = (t274[8] * t316).sub_product(t274[1], t297).sub_product(t274[15], t317);
-    results[114] = t325;
-    let t326 = t312.sub_product(t274[3], t295).sub_product(t274[10], t274[12]);
-    let t327 = (t274[5] * t295).add_product(t274[12], t274[12]);
-    let t328 = (t274[6] * t292)
-        .add_product(t274[9], t274[13])
-        .add_product(t274[4], t295)
-        .add_product(t274[11], t274[12])
-        .add_product(t274[12], t320)
-        .add_product(t274[9], t326)
-        .sub_product(t274[5], t319)
-        .sub_product(t274[19], t322)
-        .sub_product(t274[2], t307)
-        .sub_product(t274[16], t327);
-    results[115] = t328;
-    let t329 = (-t305 - t304)
-        .add_product(t274[10], t316)
-        .add_product(t274[7], t320)
-        .sub_product(t274[3], t297)
-        .sub_product(t274[17], t317)
-        .sub_product(t274[0], t319)
-        .sub_product(t274[14], t322);
-    results[116] = t329;
-    let t330 = (t274[11] * t316)
-        .add_product(t274[8], t320)
-        .sub_product(t274[4], t297)
-        .sub_product(t274[18], t317)
-        .sub_product(t274[1], t319)
-        .sub_product(t274[15], t322);
-    results[117] = t330;
-    let t331 = (-t310 - t309)
-        .add_product(t274[10], t320)
-        .add_product(t274[7], t326)
-        .sub_product(t274[3], t319)
-        .sub_product(t274[17], t322)
-        .sub_product(t274[0], t307)
-        .sub_product(t274[14], t327);
-    results[118] = t331;
-    let t332 = (t274[13] * t316)
-        .add_product(t274[11], t320)
-        .add_product(t274[8], t326)
-        .sub_product(t274[6], t297)
-        .sub_product(t274[20], t317)
-        .sub_product(t274[4], t319)
-        .sub_product(t274[18], t322)
-        .sub_product(t274[1], t307)
-        .sub_product(t274[15], t327);
-    results[119] = t332;
-    let t333 = (-t314)
-        .add_product(t274[10], t326)
-        .sub_product(t274[3], t307)
-        .sub_product(t274[17], t327);
-    results[120] = t333;
-    let t334 = (t274[13] * t320)
-        .add_product(t274[11], t326)
-        .sub_product(t274[6], t319)
-        .sub_product(t274[20], t322)
-        .sub_product(t274[4], t307)
-        .sub_product(t274[18], t327);
-    results[121] = t334;
-    let t335 = (t274[6] * t295)
-        .add_product(t274[12], t274[13])
-        .add_product(t274[12], t326)
-        .sub_product(t274[5], t307)
-        .sub_product(t274[19], t327);
-    results[122] = t335;
-    let t336 = (t274[13] * t326).sub_product(t274[6], t307).sub_product(t274[20], t327);
-    results[123] = t336;
+    let t428 = t427[0] - t427[8];
+    let t429 = t427[1] * t427[14];
+    let t430 = (t427[9] + t429).add_product(t427[7], t428).sub_product(t427[0], t427[7]);
+    results[91] = t430;
+    let t431 = t427[1] * t427[17];
+    let t432 = t427[3] - t427[11];
+    let t433 = t427[4] * t427[14];
+    let t434 = (t427[12] + t431 + t433)
+        .add_product(t427[10], t428)
+        .add_product(t427[7], t432)
+        .sub_product(t427[3], t427[7])
+        .sub_product(t427[0], t427[10]);
+    results[92] = t434;
+    let t435 = t427[2]
+        .add_product(t427[1], t427[7])
+        .sub_product(t427[8], t428)
+        .sub_product(t427[1], t427[15]);
+    let t436 = -t435;
+    results[93] = t436;
+    let t437 = (t427[2] * t427[7])
+        .sub_product(t427[9], t428)
+        .sub_product(t427[1], t427[16]);
+    let t438 = -t437;
+    results[94] = t438;
+    let t439 = t427[5]
+        .add_product(t427[4], t427[7])
+        .add_product(t427[1], t427[10])
+        .sub_product(t427[11], t428)
+        .sub_product(t427[1], t427[18])
+        .sub_product(t427[8], t432)
+        .sub_product(t427[4], t427[15]);
+    let t440 = -t439;
+    results[95] = t440;
+    let t441 = (t427[5] * t427[7])
+        .add_product(t427[2], t427[10])
+        .sub_product(t427[12], t428)
+        .sub_product(t427[1], t427[19])
+        .sub_product(t427[9], t432)
+        .sub_product(t427[4], t427[16]);
+    let t442 = -t441;
+    results[96] = t442;
+    let t443 = t427[4] * t427[17];
+    let t444 = (t427[13] + t443)
+        .add_product(t427[10], t432)
+        .sub_product(t427[3], t427[10]);
+    results[97] = t444;
+    let t445 = t427[6]
+        .add_product(t427[4], t427[10])
+        .sub_product(t427[11], t432)
+        .sub_product(t427[4], t427[18]);
+    let t446 = -t445;
+    results[98] = t446;
+    let t447 = (t427[6] * t427[7])
+        .add_product(t427[5], t427[10])
+        .sub_product(t427[13], t428)
+        .sub_product(t427[1], t427[20])
+        .sub_product(t427[12], t432)
+        .sub_product(t427[4], t427[19]);
+    let t448 = -t447;
+    results[99] = t448;
+    let t449 = (t427[6] * t427[10])
+        .sub_product(t427[13], t432)
+        .sub_product(t427[4], t427[20]);
+    let t450 = -t449;
+    results[100] = t450;
+    let t451 = (t427[14] * t435).sub_product(t427[7], t430);
+    results[101] = t451;
+    let t452 = (t427[17] * t435)
+        .add_product(t427[14], t439)
+        .sub_product(t427[10], t430)
+        .sub_product(t427[7], t434);
+    results[102] = t452;
+    let t453 = (-t437).add_product(t427[15], t435).sub_product(t427[8], t430);
+    results[103] = t453;
+    let t454 = (t427[16] * t435).sub_product(t427[9], t430);
+    results[104] = t454;
+    let t455 = (t427[17] * t439)
+        .add_product(t427[14], t445)
+        .sub_product(t427[10], t434)
+        .sub_product(t427[7], t444);
+    results[105] = t455;
+    let t456 = (-t441)
+        .add_product(t427[18], t435)
+        .add_product(t427[15], t439)
+        .sub_product(t427[11], t430)
+        .sub_product(t427[8], t434);
+    results[106] = t456;
+    let t457 = (t427[19] * t435)
+        .add_product(t427[16], t439)
+        .sub_product(t427[12], t430)
+        .sub_product(t427[9], t434);
+    results[107] = t457;
+    let t458 = (-t447)
+        .add_product(t427[18], t439)
+        .add_product(t427[15], t445)
+        .sub_product(t427[11], t434)
+        .sub_product(t427[8], t444);
+    results[108] = t458;
+    let t459 = (t427[20] * t435)
+        .add_product(t427[19], t439)
+        .add_product(t427[16], t445)
+        .sub_product(t427[13], t430)
+        .sub_product(t427[12], t434)
+        .sub_product(t427[9], t444);
+    results[109] = t459;
+    let t460 = (t427[17] * t445).sub_product(t427[10], t444);
+    results[110] = t460;
+    let t461 = (-t449).add_product(t427[18], t445).sub_product(t427[11], t444);
+    results[111] = t461;
+    let t462 = (t427[20] * t439)
+        .add_product(t427[19], t445)
+        .sub_product(t427[13], t434)
+        .sub_product(t427[12], t444);
+    results[112] = t462;
+    let t463 = (t427[20] * t445).sub_product(t427[13], t444);
+    results[113] = t463;
+    let t464 = t427[7] - t427[15];
+    let t465 = t427[16]
+        .add_product(t427[7], t464)
+        .add_product(t427[8], t427[14])
+        .sub_product(t427[0], t427[14]);
+    results[114] = t465;
+    let t466 = t427[10] - t427[18];
+    let t467 = t427[19]
+        .add_product(t427[10], t464)
+        .add_product(t427[8], t427[17])
+        .add_product(t427[7], t466)
+        .add_product(t427[11], t427[14])
+        .sub_product(t427[3], t427[14])
+        .sub_product(t427[0], t427[17]);
+    results[115] = t467;
+    let t468 = (-t427[9] - t429)
+        .add_product(t427[8], t464)
+        .add_product(t427[8], t427[15]);
+    results[116] = t468;
+    let t469 = (t427[9] * t464)
+        .add_product(t427[8], t427[16])
+        .sub_product(t427[2], t427[14]);
+    results[117] = t469;
+    let t470 = (-t431 - t427[12] - t433)
+        .add_product(t427[11], t464)
+        .add_product(t427[8], t427[18])
+        .add_product(t427[8], t466)
+        .add_product(t427[11], t427[15]);
+    results[118] = t470;
+    let t471 = (t427[12] * t464)
+        .add_product(t427[8], t427[19])
+        .add_product(t427[9], t466)
+        .add_product(t427[11], t427[16])
+        .sub_product(t427[5], t427[14])
+        .sub_product(t427[2], t427[17]);
+    results[119] = t471;
+    let t472 = t427[20]
+        .add_product(t427[10], t466)
+        .add_product(t427[11], t427[17])
+        .sub_product(t427[3], t427[17]);
+    results[120] = t472;
+    let t473 = (-t427[13] - t443)
+        .add_product(t427[11], t466)
+        .add_product(t427[11], t427[18]);
+    results[121] = t473;
+    let t474 = (t427[13] * t464)
+        .add_product(t427[8], t427[20])
+        .add_product(t427[12], t466)
+        .add_product(t427[11], t427[19])
+        .sub_product(t427[6], t427[14])
+        .sub_product(t427[5], t427[17]);
+    results[122] = t474;
+    let t475 = (t427[13] * t466)
+        .add_product(t427[11], t427[20])
+        .sub_product(t427[6], t427[17]);
+    results[123] = t475;
     results[0] = X[0];
     results[1] = X[1];
     results[2] = X[2];
@@ -1355,14 +1337,14 @@ fn unknowns<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let readouts = &readouts[0..4];
+    let readouts = &readouts[0..5];
     let results = &mut results[..4];
     let t0 = readouts[0].recip();
     let t1 = readouts[1] * t0;
     results[0] = t1;
     let t2 = readouts[2] * t0;
-    results[2] = t2;
-    results[1] = readouts[3];
+    results[1] = t2;
+    results[2] = readouts[3];
     results[3] = L::splat(1.0);
 }
 
@@ -1377,44 +1359,44 @@ fn check<L: Lane>(
     let shared = &shared[0..91];
     let unknowns = &unknowns[0..3];
     let results = &mut results[..6];
-    let t0 = shared[82]
+    let t0 = shared[58]
         .add_product(unknowns[0], shared[55])
-        .add_product(unknowns[1], shared[64])
-        .add_product(unknowns[2], shared[73]);
-    let t1 = shared[85]
-        .add_product(unknowns[0], shared[58])
-        .add_product(unknowns[1], shared[67])
-        .add_product(unknowns[2], shared[76]);
-    let t2 = shared[83]
-        .add_product(unknowns[1], shared[65])
-        .add_product(unknowns[0], shared[56])
-        .add_product(unknowns[2], shared[74]);
-    let t3 = shared[86]
-        .add_product(unknowns[0], shared[59])
+        .add_product(unknowns[1], shared[56])
+        .add_product(unknowns[2], shared[57]);
+    let t1 = shared[70]
+        .add_product(unknowns[0], shared[67])
         .add_product(unknowns[1], shared[68])
+        .add_product(unknowns[2], shared[69]);
+    let t2 = shared[62]
+        .add_product(unknowns[0], shared[59])
+        .add_product(unknowns[1], shared[60])
+        .add_product(unknowns[2], shared[61]);
+    let t3 = shared[74]
+        .add_product(unknowns[0], shared[71])
+        .add_product(unknowns[1], shared[72])
+        .add_product(unknowns[2], shared[73]);
+    let t4 = shared[66]
+        .add_product(unknowns[0], shared[63])
+        .add_product(unknowns[1], shared[64])
+        .add_product(unknowns[2], shared[65]);
+    let t5 = shared[78]
+        .add_product(unknowns[0], shared[75])
+        .add_product(unknowns[1], shared[76])
         .add_product(unknowns[2], shared[77]);
-    let t4 = shared[84]
-        .add_product(unknowns[2], shared[75])
-        .add_product(unknowns[0], shared[57])
-        .add_product(unknowns[1], shared[66]);
-    let t5 = shared[87]
-        .add_product(unknowns[0], shared[60])
-        .add_product(unknowns[1], shared[69])
-        .add_product(unknowns[2], shared[78]);
     let t6 = (t0 * t1).add_product(t2, t3).add_product(t4, t5);
     results[0] = t6;
-    let t7 = shared[88]
-        .add_product(unknowns[0], shared[61])
-        .add_product(unknowns[1], shared[70])
-        .add_product(unknowns[2], shared[79]);
-    let t8 = shared[89]
-        .add_product(unknowns[0], shared[62])
-        .add_product(unknowns[1], shared[71])
-        .add_product(unknowns[2], shared[80]);
-    let t9 = shared[90]
-        .add_product(unknowns[0], shared[63])
-        .add_product(unknowns[1], shared[72])
+    let t7 = shared[82]
+        .add_product(unknowns[0], shared[79])
+        .add_product(unknowns[1], shared[80])
         .add_product(unknowns[2], shared[81]);
+    let t8 = shared[86]
+        .add_product(unknowns[0], shared[83])
+        .add_product(unknowns[1], shared[84])
+        .add_product(unknowns[2], shared[85]);
+    let t9 = shared[90]
+        .add_product(unknowns[0], shared[87])
+        .add_product(unknowns[1], shared[88])
+        .add_product(unknowns[2], shared[89]);
     let t10 = (t0 * t7).add_product(t2, t8).add_product(t4, t9);
     results[1] = t10;
     let t11 = (t1 * t7).add_product(t5, t9).add_product(t3, t8);
@@ -1447,104 +1429,104 @@ fn residuals<L: Lane>(
     let shared = &shared[0..91];
     let unknowns = &unknowns[0..3];
     let results = &mut results[..15];
-    let t0 = shared[82]
+    let t0 = shared[58]
         .add_product(unknowns[0], shared[55])
-        .add_product(unknowns[1], shared[64])
-        .add_product(unknowns[2], shared[73]);
-    let t1 = shared[85]
-        .add_product(unknowns[0], shared[58])
-        .add_product(unknowns[1], shared[67])
-        .add_product(unknowns[2], shared[76]);
-    let t2 = shared[83]
-        .add_product(unknowns[1], shared[65])
-        .add_product(unknowns[0], shared[56])
-        .add_product(unknowns[2], shared[74]);
-    let t3 = shared[86]
-        .add_product(unknowns[0], shared[59])
+        .add_product(unknowns[1], shared[56])
+        .add_product(unknowns[2], shared[57]);
+    let t1 = shared[70]
+        .add_product(unknowns[0], shared[67])
         .add_product(unknowns[1], shared[68])
-        .add_product(unknowns[2], shared[77]);
-    let t4 = shared[84]
-        .add_product(unknowns[2], shared[75])
-        .add_product(unknowns[0], shared[57])
-        .add_product(unknowns[1], shared[66]);
-    let t5 = shared[87]
-        .add_product(unknowns[0], shared[60])
-        .add_product(unknowns[1], shared[69])
-        .add_product(unknowns[2], shared[78]);
-    let t6 = (shared[58] * t0)
-        .add_product(shared[55], t1)
-        .add_product(shared[59], t2)
-        .add_product(shared[56], t3)
-        .add_product(shared[60], t4)
-        .add_product(shared[57], t5);
-    results[0] = t6;
-    let t7 = shared[88]
-        .add_product(unknowns[0], shared[61])
-        .add_product(unknowns[1], shared[70])
-        .add_product(unknowns[2], shared[79]);
-    let t8 = shared[89]
-        .add_product(unknowns[0], shared[62])
-        .add_product(unknowns[1], shared[71])
-        .add_product(unknowns[2], shared[80]);
-    let t9 = shared[90]
-        .add_product(unknowns[0], shared[63])
+        .add_product(unknowns[2], shared[69]);
+    let t2 = shared[62]
+        .add_product(unknowns[0], shared[59])
+        .add_product(unknowns[1], shared[60])
+        .add_product(unknowns[2], shared[61]);
+    let t3 = shared[74]
+        .add_product(unknowns[0], shared[71])
         .add_product(unknowns[1], shared[72])
-        .add_product(unknowns[2], shared[81]);
-    let t10 = (shared[61] * t0)
-        .add_product(shared[55], t7)
-        .add_product(shared[62], t2)
-        .add_product(shared[56], t8)
-        .add_product(shared[63], t4)
-        .add_product(shared[57], t9);
-    results[1] = t10;
-    let t11 = (shared[61] * t1)
-        .add_product(shared[58], t7)
-        .add_product(shared[63], t5)
-        .add_product(shared[60], t9)
-        .add_product(shared[62], t3)
-        .add_product(shared[59], t8);
-    results[2] = t11;
-    let t12 = (shared[67] * t0)
-        .add_product(shared[64], t1)
-        .add_product(shared[68], t2)
-        .add_product(shared[65], t3)
-        .add_product(shared[69], t4)
-        .add_product(shared[66], t5);
-    results[3] = t12;
-    let t13 = (shared[70] * t0)
-        .add_product(shared[64], t7)
+        .add_product(unknowns[2], shared[73]);
+    let t4 = shared[66]
+        .add_product(unknowns[0], shared[63])
+        .add_product(unknowns[1], shared[64])
+        .add_product(unknowns[2], shared[65]);
+    let t5 = shared[78]
+        .add_product(unknowns[0], shared[75])
+        .add_product(unknowns[1], shared[76])
+        .add_product(unknowns[2], shared[77]);
+    let t6 = (shared[67] * t0)
+        .add_product(shared[55], t1)
         .add_product(shared[71], t2)
-        .add_product(shared[65], t8)
-        .add_product(shared[72], t4)
-        .add_product(shared[66], t9);
-    results[4] = t13;
-    let t14 = (shared[70] * t1)
+        .add_product(shared[59], t3)
+        .add_product(shared[75], t4)
+        .add_product(shared[63], t5);
+    results[0] = t6;
+    let t7 = shared[82]
+        .add_product(unknowns[0], shared[79])
+        .add_product(unknowns[1], shared[80])
+        .add_product(unknowns[2], shared[81]);
+    let t8 = shared[86]
+        .add_product(unknowns[0], shared[83])
+        .add_product(unknowns[1], shared[84])
+        .add_product(unknowns[2], shared[85]);
+    let t9 = shared[90]
+        .add_product(unknowns[0], shared[87])
+        .add_product(unknowns[1], shared[88])
+        .add_product(unknowns[2], shared[89]);
+    let t10 = (shared[79] * t0)
+        .add_product(shared[55], t7)
+        .add_product(shared[83], t2)
+        .add_product(shared[59], t8)
+        .add_product(shared[87], t4)
+        .add_product(shared[63], t9);
+    results[1] = t10;
+    let t11 = (shared[79] * t1)
         .add_product(shared[67], t7)
-        .add_product(shared[72], t5)
-        .add_product(shared[69], t9)
-        .add_product(shared[71], t3)
-        .add_product(shared[68], t8);
+        .add_product(shared[87], t5)
+        .add_product(shared[75], t9)
+        .add_product(shared[83], t3)
+        .add_product(shared[71], t8);
+    results[2] = t11;
+    let t12 = (shared[68] * t0)
+        .add_product(shared[56], t1)
+        .add_product(shared[72], t2)
+        .add_product(shared[60], t3)
+        .add_product(shared[76], t4)
+        .add_product(shared[64], t5);
+    results[3] = t12;
+    let t13 = (shared[80] * t0)
+        .add_product(shared[56], t7)
+        .add_product(shared[84], t2)
+        .add_product(shared[60], t8)
+        .add_product(shared[88], t4)
+        .add_product(shared[64], t9);
+    results[4] = t13;
+    let t14 = (shared[80] * t1)
+        .add_product(shared[68], t7)
+        .add_product(shared[88], t5)
+        .add_product(shared[76], t9)
+        .add_product(shared[84], t3)
+        .add_product(shared[72], t8);
     results[5] = t14;
-    let t15 = (shared[76] * t0)
-        .add_product(shared[73], t1)
-        .add_product(shared[77], t2)
-        .add_product(shared[74], t3)
-        .add_product(shared[78], t4)
-        .add_product(shared[75], t5);
+    let t15 = (shared[69] * t0)
+        .add_product(shared[57], t1)
+        .add_product(shared[73], t2)
+        .add_product(shared[61], t3)
+        .add_product(shared[77], t4)
+        .add_product(shared[65], t5);
     results[6] = t15;
-    let t16 = (shared[79] * t0)
-        .add_product(shared[73], t7)
-        .add_product(shared[80], t2)
-        .add_product(shared[74], t8)
-        .add_product(shared[81], t4)
-        .add_product(shared[75], t9);
+    let t16 = (shared[81] * t0)
+        .add_product(shared[57], t7)
+        .add_product(shared[85], t2)
+        .add_product(shared[61], t8)
+        .add_product(shared[89], t4)
+        .add_product(shared[65], t9);
     results[7] = t16;
-    let t17 = (shared[79] * t1)
-        .add_product(shared[76], t7)
-        .add_product(shared[81], t5)
-        .add_product(shared[78], t9)
-        .add_product(shared[80], t3)
-        .add_product(shared[77], t8);
+    let t17 = (shared[81] * t1)
+        .add_product(shared[69], t7)
+        .add_product(shared[89], t5)
+        .add_product(shared[77], t9)
+        .add_product(shared[85], t3)
+        .add_product(shared[73], t8);
     results[8] = t17;
     let t18 = (t0 * t1).add_product(t2, t3).add_product(t4, t5);
     results[9] = t18;
@@ -1569,7 +1551,7 @@ fn residuals<L: Lane>(
     results[14] = t32;
 }
 
-/// The solution, and whether it passes `nonzero` and `keep`. 273 operations.
+/// Each solution of a root and whether it passes `nonzero` and `keep`, then its size if it holds as stated. 297 operations.
 #[inline(always)]
 fn finish<L: Lane>(
     shared: &[L],
@@ -1579,49 +1561,49 @@ fn finish<L: Lane>(
 ) {
     let shared = &shared[0..91];
     let unknowns = &unknowns[0..3];
-    let results = &mut results[..16];
-    let t0 = shared[82]
+    let results = &mut results[..17];
+    let t0 = shared[58]
         .add_product(unknowns[0], shared[55])
-        .add_product(unknowns[1], shared[64])
-        .add_product(unknowns[2], shared[73]);
-    let t1 = shared[83]
-        .add_product(unknowns[1], shared[65])
-        .add_product(unknowns[0], shared[56])
-        .add_product(unknowns[2], shared[74]);
-    let t2 = shared[84]
-        .add_product(unknowns[2], shared[75])
-        .add_product(unknowns[0], shared[57])
-        .add_product(unknowns[1], shared[66]);
-    let t3 = shared[88]
-        .add_product(unknowns[0], shared[61])
-        .add_product(unknowns[1], shared[70])
-        .add_product(unknowns[2], shared[79]);
-    let t4 = shared[90]
+        .add_product(unknowns[1], shared[56])
+        .add_product(unknowns[2], shared[57]);
+    let t1 = shared[62]
+        .add_product(unknowns[0], shared[59])
+        .add_product(unknowns[1], shared[60])
+        .add_product(unknowns[2], shared[61]);
+    let t2 = shared[66]
         .add_product(unknowns[0], shared[63])
-        .add_product(unknowns[1], shared[72])
+        .add_product(unknowns[1], shared[64])
+        .add_product(unknowns[2], shared[65]);
+    let t3 = shared[82]
+        .add_product(unknowns[0], shared[79])
+        .add_product(unknowns[1], shared[80])
         .add_product(unknowns[2], shared[81]);
-    let t5 = shared[89]
-        .add_product(unknowns[0], shared[62])
-        .add_product(unknowns[1], shared[71])
-        .add_product(unknowns[2], shared[80]);
+    let t4 = shared[90]
+        .add_product(unknowns[0], shared[87])
+        .add_product(unknowns[1], shared[88])
+        .add_product(unknowns[2], shared[89]);
+    let t5 = shared[86]
+        .add_product(unknowns[0], shared[83])
+        .add_product(unknowns[1], shared[84])
+        .add_product(unknowns[2], shared[85]);
     let t6 = (shared[23] * t0)
         .add_product(shared[22], t1)
         .add_product(shared[21], t2)
         .sub_product(shared[27], t3)
         .sub_product(shared[25], t4)
         .sub_product(shared[26], t5);
-    let t7 = shared[85]
-        .add_product(unknowns[0], shared[58])
-        .add_product(unknowns[1], shared[67])
-        .add_product(unknowns[2], shared[76]);
-    let t8 = shared[86]
-        .add_product(unknowns[0], shared[59])
+    let t7 = shared[70]
+        .add_product(unknowns[0], shared[67])
         .add_product(unknowns[1], shared[68])
+        .add_product(unknowns[2], shared[69]);
+    let t8 = shared[74]
+        .add_product(unknowns[0], shared[71])
+        .add_product(unknowns[1], shared[72])
+        .add_product(unknowns[2], shared[73]);
+    let t9 = shared[78]
+        .add_product(unknowns[0], shared[75])
+        .add_product(unknowns[1], shared[76])
         .add_product(unknowns[2], shared[77]);
-    let t9 = shared[87]
-        .add_product(unknowns[0], shared[60])
-        .add_product(unknowns[1], shared[69])
-        .add_product(unknowns[2], shared[78]);
     let t10 = (shared[23] * t7)
         .add_product(shared[22], t8)
         .add_product(shared[21], t9)
@@ -1863,14 +1845,42 @@ fn finish<L: Lane>(
     let t166 = t149.if_positive(t165, L::splat(0.0));
     let t167 = t143.if_positive(t166, L::splat(0.0));
     results[15] = t167;
+    let t168 = t16.abs();
+    let t169 = t4.abs();
+    let t170 = t5.abs();
+    let t171 = t3.abs();
+    let t172 = t41.abs();
+    let t173 = t9.abs();
+    let t174 = t8.abs();
+    let t175 = t7.abs();
+    let t176 = t30.abs();
+    let t177 = t2.abs();
+    let t178 = t0.abs();
+    let t179 = t1.abs();
+    let t180 = L::splat(1.0) + t168 + t169 + t170 + t171 + t172 + t173 + t174 + t175
+        + t176 + t177 + t178 + t179;
+    results[16] = t180;
     results[14] = L::splat(1.0);
+}
+
+/// Whether a point that is no root of the rewriting satisfies the stated equations. 0 operations.
+#[inline(always)]
+fn stated<L: Lane>(
+    _shared: &[L],
+    _unknowns: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let results = &mut results[..1];
+    results[0] = L::splat(0.0);
 }
 
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH],
+    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: None,
+    stated: Some(AS_STATED),
 };
 
 const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
@@ -1893,145 +1903,162 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         J\0J\0\x39\0\x32\0K\0K\0\x3a\0\x32\0L\0L\0\x0d\0\x05\0V\0V\0Y\0Y\0W\0W\0Z\0Z\0\x32\0V\0\
         \x15\0Y\0\x16\0W\0\x17\0\x5b\0\x1a\0\x5c\0V\0\x1b\0Z\0\x1e\0X\0\x1f\0\x5b\0\x20\0\x5d\0V\0\
         \x21\0Y\0\x22\0W\0\x23\0Z\0\x24\0\x5e\0V\0\x18\0Y\0\x26\0W\0\x27\0Z\0\x28\0\x5f\0\x0a\0\
-        \x01\0\x32\0X\0X\0\x5b\0\x5b\0\x32\0\x23\0\x01\0\x32\0\x32\0\x18\0\x02\0\x5c\0Z\0\x18\0X\0\
-        \x19\0\x5c\0\x5d\0Y\0\x1c\0W\0\x1d\0\x5d\0\x07\0\x02\0\x32\0\x5c\0\x5c\0\x32\0\x5d\0\x5d\0\
-        \x10\0\x08\0\x15\0V\0\x5c\0\x60\0\x17\0W\0\x5c\0a\0\x16\0Y\0\x5c\0b\0\x1a\0\x5b\0\x5c\0c\0\
-        \x1b\0V\0\x5d\0d\0\x1e\0Z\0\x5d\0e\0\x1f\0X\0\x5d\0f\0\x20\0\x5b\0\x5d\0g\0\x08\0\x04\0\
-        \x19\0X\0\x5c\0h\0\x18\0Z\0\x5c\0\x5c\0\x1c\0Y\0\x5d\0i\0\x1d\0W\0\x5d\0\x5d\0\x13\0\x06\0\
-        O\0\x60\0R\0a\0U\0h\0j\0N\0\x60\0Q\0a\0T\0h\0k\0M\0\x60\0P\0a\0S\0h\0l\0O\0b\0U\0c\0R\0\
-        \x5c\0m\0N\0b\0T\0c\0Q\0\x5c\0n\0M\0b\0S\0c\0P\0\x5c\0o\0\x1b\0\x05\0I\0\x5c\0C\0h\0\x3d\0\
-        \x60\0F\0b\0p\0H\0\x5c\0B\0h\0\x3c\0\x60\0E\0b\0q\0G\0\x5c\0A\0h\0\x3b\0\x60\0D\0b\0r\0\
-        \x60\0d\0c\0g\0b\0i\0a\0\x5d\0s\0\x14\0V\0\x5b\0\x2f\0Y\0\x2b\0W\0\x2c\0t\0\x18\0\x05\0p\0\
-        \x40\0a\0L\0c\0p\0q\0\x3f\0a\0K\0c\0q\0r\0\x3e\0a\0J\0c\0r\0s\0\x5c\0e\0h\0f\0s\0t\0Z\0\
-        \x2d\0X\0\x2e\0t\0\x0d\0\x01\0\x60\0\x60\0b\0b\0a\0a\0\x5c\0\x5c\0u\0\x0a\0\x01\0u\0h\0h\0\
-        c\0c\0u\0\x23\0\x01\0u\0u\0\x07\0\x02\0u\0s\0s\0\x32\0t\0t\0\x10\0\x04\0d\0\x60\0s\0d\0g\0\
-        c\0s\0g\0\x14\0V\0t\0v\0\x2f\0\x5b\0t\0w\0\x08\0\x08\0\x5d\0a\0s\0\x5d\0f\0h\0s\0f\0i\0b\0\
-        s\0i\0e\0\x5c\0s\0s\0\x2b\0Y\0t\0e\0\x2c\0W\0t\0x\0\x2d\0Z\0t\0y\0\x2e\0X\0t\0t\0\x19\0\
-        \x06\0R\0\x5d\0O\0d\0U\0f\0z\0Q\0\x5d\0N\0d\0T\0f\0\x7b\0P\0\x5d\0M\0d\0S\0f\0\x7c\0O\0i\0\
-        R\0s\0U\0g\0\x7d\0N\0i\0Q\0s\0T\0g\0\x7e\0M\0i\0P\0s\0S\0g\0\x7f\0\x0d\0\x05\0\x3d\0d\0I\0\
-        s\0C\0f\0L\0g\0\x80\0\x3c\0d\0H\0s\0B\0f\0K\0g\0\x81\0\x3b\0d\0G\0s\0A\0f\0J\0g\0\x82\0d\0\
-        d\0i\0i\0\x5d\0\x5d\0s\0s\0\x83\0\x60\0v\0\x5c\0y\0h\0t\0c\0w\0\x84\0\x18\0\x04\0\x80\0F\0\
-        i\0\x40\0\x5d\0\x80\0\x81\0E\0i\0\x3f\0\x5d\0\x81\0\x82\0D\0i\0\x3e\0\x5d\0\x82\0\x84\0b\0\
-        e\0a\0x\0\x84\0\x12\0\x02\0\x5e\0X\0\x1b\0\x5b\0\x25\0\x5e\0\x5f\0\x5b\0\x2a\0X\0\x29\0\
-        \x5f\0\x07\0\x03\0\x32\0\x5e\0\x5e\0\x32\0\x5f\0\x5f\0u\0\x84\0\x84\0\x10\0\x0e\0\x21\0V\0\
-        \x5e\0\x85\0\x22\0Y\0\x5e\0\x86\0\x23\0W\0\x5e\0\x87\0\x24\0Z\0\x5e\0\x88\0\x1b\0X\0\x5e\0\
-        \x89\0\x18\0V\0\x5f\0\x8a\0\x26\0Y\0\x5f\0\x8b\0\x27\0W\0\x5f\0\x8c\0\x28\0Z\0\x5f\0\x8d\0\
-        \x2a\0\x5b\0\x5f\0\x8e\0v\0\x60\0\x84\0v\0y\0\x5c\0\x84\0y\0t\0h\0\x84\0t\0w\0c\0\x84\0w\0\
-        \x08\0\x04\0\x25\0\x5b\0\x5e\0\x5e\0\x29\0X\0\x5f\0\x5f\0e\0b\0\x84\0e\0x\0a\0\x84\0\x84\0\
-        \x15\0\x01\0\x60\0\x85\0b\0\x86\0a\0\x87\0\x5c\0\x88\0x\0\x18\0\x01\0x\0h\0\x89\0c\0\x5e\0\
-        x\0\x07\0\x01\0u\0x\0x\0\x10\0\x03\0\x85\0\x60\0x\0\x85\0\x86\0b\0x\0\x86\0\x87\0a\0x\0\
-        \x87\0\x0a\0\x01\0\x83\0f\0f\0g\0g\0\x83\0\x23\0\x01\0\x83\0\x83\0\x08\0\x03\0\x88\0\x5c\0\
-        x\0\x88\0\x89\0h\0x\0\x89\0\x5e\0c\0x\0x\0\x15\0\x01\0d\0\x85\0s\0\x88\0f\0\x89\0i\0\x86\0\
-        \x5e\0\x18\0\x01\0\x5e\0\x5d\0\x87\0g\0x\0\x5e\0\x07\0\x01\0\x83\0\x5e\0\x5e\0\x10\0\x03\0\
-        \x85\0d\0\x5e\0\x85\0\x89\0f\0\x5e\0\x89\0\x88\0s\0\x5e\0\x88\0\x08\0\x03\0\x87\0\x5d\0\
-        \x5e\0\x87\0\x86\0i\0\x5e\0\x86\0x\0g\0\x5e\0\x5e\0\x0b\0\x03\0O\0\x85\0R\0\x87\0U\0\x89\0\
-        x\0N\0\x85\0Q\0\x87\0T\0\x89\0\x8f\0M\0\x85\0P\0\x87\0S\0\x89\0\x90\0\x13\0\x03\0O\0\x86\0\
-        R\0\x88\0U\0\x5e\0\x91\0N\0\x86\0Q\0\x88\0T\0\x5e\0\x92\0M\0\x86\0P\0\x88\0S\0\x5e\0\x93\0\
-        \x1f\0\x03\0L\0\x5e\0\x3d\0\x85\0F\0\x86\0\x40\0\x87\0\x94\0K\0\x5e\0\x3c\0\x85\0E\0\x86\0\
-        \x3f\0\x87\0\x95\0J\0\x5e\0\x3b\0\x85\0D\0\x86\0\x3e\0\x87\0\x96\0\x18\0\x03\0\x94\0I\0\
-        \x88\0C\0\x89\0\x94\0\x95\0H\0\x88\0B\0\x89\0\x95\0\x96\0G\0\x88\0A\0\x89\0\x96\0\x0d\0\
-        \x03\0\x60\0\x8a\0b\0\x8b\0a\0\x8c\0h\0\x5f\0\x97\0\x85\0\x85\0\x86\0\x86\0\x87\0\x87\0\
-        \x88\0\x88\0\x98\0d\0v\0i\0e\0\x5d\0\x84\0g\0w\0\x99\0\x12\0\x01\0\x97\0c\0\x8e\0\x5c\0\
-        \x8d\0\x97\0\x07\0\x01\0u\0\x97\0\x97\0\x10\0\x05\0\x8a\0\x60\0\x97\0\x60\0\x8b\0b\0\x97\0\
-        b\0\x8c\0a\0\x97\0a\0\x5f\0h\0\x97\0h\0\x8e\0c\0\x97\0c\0\x08\0\x01\0\x8d\0\x5c\0\x97\0\
-        \x97\0\x15\0\x01\0d\0\x60\0s\0\x97\0g\0c\0i\0b\0\x5c\0\x18\0\x02\0\x5c\0\x5d\0a\0f\0h\0\
-        \x5c\0\x99\0s\0y\0f\0t\0\x99\0\x07\0\x02\0\x83\0\x5c\0\x5c\0\x83\0\x99\0\x99\0\x10\0\x07\0\
-        \x60\0d\0\x5c\0\x60\0\x97\0s\0\x5c\0\x97\0c\0g\0\x5c\0c\0v\0d\0\x99\0d\0e\0i\0\x99\0e\0\
-        \x84\0\x5d\0\x99\0\x84\0w\0g\0\x99\0g\0\x0a\0\x01\0\x98\0\x89\0\x89\0\x5e\0\x5e\0\x98\0\
-        \x23\0\x01\0\x98\0\x98\0\x08\0\x05\0b\0i\0\x5c\0i\0a\0\x5d\0\x5c\0\x5d\0h\0f\0\x5c\0\x5c\0\
-        y\0s\0\x99\0s\0t\0f\0\x99\0\x99\0\x0d\0\x01\0\x85\0\x60\0\x86\0i\0\x87\0\x5d\0\x88\0\x97\0\
-        f\0\x18\0\x01\0f\0\x89\0\x5c\0\x5e\0c\0f\0\x07\0\x01\0\x98\0f\0f\0\x10\0\x04\0\x60\0\x85\0\
-        f\0\x60\0\x5d\0\x87\0f\0\x5d\0i\0\x86\0f\0i\0\x97\0\x88\0f\0\x97\0\x08\0\x02\0\x5c\0\x89\0\
-        f\0\x5c\0c\0\x5e\0f\0f\0\x13\0\x03\0O\0\x60\0R\0\x5d\0U\0\x5c\0c\0N\0\x60\0Q\0\x5d\0T\0\
-        \x5c\0t\0M\0\x60\0P\0\x5d\0S\0\x5c\0y\0\x0b\0\x03\0O\0i\0R\0\x97\0U\0f\0h\0N\0i\0Q\0\x97\0\
-        T\0f\0a\0M\0i\0P\0\x97\0S\0f\0b\0\x1f\0\x04\0C\0\x5c\0\x3d\0\x60\0F\0i\0\x40\0\x5d\0w\0B\0\
-        \x5c\0\x3c\0\x60\0E\0i\0\x3f\0\x5d\0v\0A\0\x5c\0\x3b\0\x60\0D\0i\0\x3e\0\x5d\0\x83\0\x85\0\
-        d\0\x86\0e\0\x87\0\x84\0\x88\0s\0\x8d\0\x18\0\x04\0w\0I\0\x97\0L\0f\0w\0v\0H\0\x97\0K\0f\0\
-        v\0\x83\0G\0\x97\0J\0f\0\x83\0\x8d\0\x89\0\x99\0\x5e\0g\0\x8d\0\x07\0\x01\0\x98\0\x8d\0\
-        \x8d\0\x10\0\x01\0d\0\x85\0\x8d\0\x85\0\x0d\0\x01\0\x60\0\x60\0i\0i\0\x5d\0\x5d\0\x97\0\
-        \x97\0d\0\x0a\0\x01\0d\0\x5c\0\x5c\0f\0f\0d\0\x23\0\x01\0d\0d\0\x08\0\x05\0e\0\x86\0\x8d\0\
-        \x86\0\x84\0\x87\0\x8d\0\x87\0s\0\x88\0\x8d\0\x88\0\x99\0\x89\0\x8d\0\x89\0g\0\x5e\0\x8d\0\
-        \x8d\0\x15\0\x01\0\x60\0\x85\0\x5c\0\x89\0f\0\x8d\0i\0\x86\0\x5e\0\x18\0\x01\0\x5e\0\x5d\0\
-        \x87\0\x97\0\x88\0\x5e\0\x07\0\x01\0d\0\x5e\0\x5e\0\x10\0\x03\0\x85\0\x60\0\x5e\0\x60\0\
-        \x89\0\x5c\0\x5e\0\x5c\0\x8d\0f\0\x5e\0f\0\x08\0\x03\0\x87\0\x5d\0\x5e\0\x5d\0\x86\0i\0\
-        \x5e\0i\0\x88\0\x97\0\x5e\0\x5e\0\x13\0\x06\0R\0\x5d\0U\0\x5c\0O\0\x60\0\x97\0Q\0\x5d\0T\0\
-        \x5c\0N\0\x60\0\x88\0P\0\x5d\0S\0\x5c\0M\0\x60\0\x86\0O\0i\0R\0\x5e\0U\0f\0\x87\0N\0i\0Q\0\
-        \x5e\0T\0f\0\x8d\0M\0i\0P\0\x5e\0S\0f\0\x89\0\x1b\0\x03\0\x3d\0\x60\0L\0f\0F\0i\0\x40\0\
-        \x5d\0\x85\0\x3c\0\x60\0K\0f\0E\0i\0\x3f\0\x5d\0d\0\x3b\0\x60\0J\0f\0D\0i\0\x3e\0\x5d\0\
-        \x5d\0\x18\0\x03\0\x85\0I\0\x5e\0C\0\x5c\0\x85\0d\0H\0\x5e\0B\0\x5c\0d\0\x5d\0G\0\x5e\0A\0\
-        \x5c\0\x5c\0\x27\0\x01\0\x05\0\x09\0j\0k\0l\0m\0n\0o\0p\0q\0r\0z\0\x7b\0\x7c\0\x7d\0\x7e\0\
-        \x7f\0\x80\0\x81\0\x82\0x\0\x8f\0\x90\0\x91\0\x92\0\x93\0\x94\0\x95\0\x96\0c\0t\0y\0h\0a\0\
-        b\0w\0v\0\x83\0\x97\0\x88\0\x86\0\x87\0\x8d\0\x89\0\x85\0d\0\x5c\0\x5c\0d\0\x85\0\x89\0\
-        \x8d\0\x87\0\x86\0\x88\0\x97\0\x83\0v\0w\0b\0a\0h\0y\0t\0c\0\x96\0\x95\0\x94\0\x93\0\x92\0\
-        \x91\0\x90\0\x8f\0x\0\x82\0\x81\0\x80\0\x7f\0\x7e\0\x7d\0\x7c\0\x7b\0z\0\x0b\0\x0c\0\x5c\0\
-        \x89\0d\0\x8d\0\x85\0\x87\0r\0\x96\0\x93\0\x95\0\x92\0\x94\0\x91\0q\0\x83\0b\0v\0a\0w\0h\0\
-        p\0\x82\0\x7f\0\x81\0\x7e\0\x80\0\x7d\0o\0\x5c\0\x86\0d\0\x88\0\x85\0\x97\0n\0\x96\0\x90\0\
-        \x95\0\x8f\0\x94\0x\0m\0\x83\0y\0v\0t\0w\0c\0l\0\x82\0\x7c\0\x81\0\x7b\0\x80\0z\0k\0\x89\0\
-        \x86\0\x87\0\x97\0\x8d\0\x88\0j\0\x93\0\x90\0\x91\0x\0\x92\0\x8f\0\x5e\0b\0y\0h\0c\0a\0t\0\
-        \x5d\0\x7f\0\x7c\0\x7d\0z\0\x7e\0\x7b\0i\0\x0d\0\x12\0\x89\0\x96\0\x5c\0\x93\0\x8d\0\x95\0\
-        d\0\x92\0f\0\x89\0\x83\0\x5c\0b\0\x8d\0v\0d\0a\0\x60\0b\0\x96\0\x83\0\x93\0a\0\x95\0v\0\
-        \x92\0g\0\x89\0\x82\0\x5c\0\x7f\0\x8d\0\x81\0d\0\x7e\0\x99\0b\0\x82\0\x83\0\x7f\0a\0\x81\0\
-        v\0\x7e\0s\0\x93\0\x82\0\x96\0\x7f\0\x92\0\x81\0\x95\0\x7e\0\x84\0\x86\0\x96\0\x5c\0\x90\0\
-        \x88\0\x95\0d\0\x8f\0e\0\x86\0\x83\0\x5c\0y\0\x88\0v\0d\0t\0\x98\0y\0\x96\0\x83\0\x90\0t\0\
-        \x95\0v\0\x8f\0\x8e\0\x86\0\x82\0\x5c\0\x7c\0\x88\0\x81\0d\0\x7b\0\x5f\0y\0\x82\0\x83\0\
-        \x7c\0t\0\x81\0v\0\x7b\0\x8c\0\x90\0\x82\0\x96\0\x7c\0\x8f\0\x81\0\x95\0\x7b\0\x8b\0\x86\0\
-        \x93\0\x89\0\x90\0\x97\0\x91\0\x87\0x\0\x8a\0\x86\0b\0\x89\0y\0\x97\0h\0\x87\0c\0u\0y\0\
-        \x93\0b\0\x90\0c\0\x91\0h\0x\0\x9a\0\x86\0\x7f\0\x89\0\x7c\0\x97\0\x7d\0\x87\0z\0\x9b\0y\0\
-        \x7f\0b\0\x7c\0c\0\x7d\0h\0z\0\x9c\0\x90\0\x7f\0\x93\0\x7c\0x\0\x7d\0\x91\0z\0\x9d\0\x0a\0\
-        \x12\0f\0\x87\0\x94\0\x85\0\x91\0f\0\x60\0\x87\0w\0\x85\0h\0\x60\0g\0h\0\x94\0w\0\x91\0g\0\
-        \x99\0\x87\0\x80\0\x85\0\x7d\0\x99\0s\0h\0\x80\0w\0\x7d\0s\0\x84\0\x91\0\x80\0\x94\0\x7d\0\
-        \x84\0e\0\x97\0\x94\0\x85\0x\0e\0\x98\0\x97\0w\0\x85\0c\0\x98\0\x8e\0c\0\x94\0w\0x\0\x8e\0\
-        \x5f\0\x97\0\x80\0\x85\0z\0\x5f\0\x8c\0c\0\x80\0w\0z\0\x8c\0\x8b\0x\0\x80\0\x94\0z\0\x8b\0\
-        \x8a\0\x88\0\x92\0\x8d\0\x8f\0\x8a\0u\0\x88\0a\0\x8d\0t\0u\0\x9a\0t\0\x92\0a\0\x8f\0\x9a\0\
-        \x9b\0\x88\0\x7e\0\x8d\0\x7b\0\x9b\0\x9c\0t\0\x7e\0a\0\x7b\0\x9c\0\x9d\0\x8f\0\x7e\0\x92\0\
-        \x7b\0\x9d\0\x28\0\x01\0\x03\0\x07\0r\0f\0q\0\x60\0p\0g\0\x99\0s\0\x84\0o\0n\0e\0m\0\x98\0\
-        l\0\x8e\0\x5f\0\x8c\0\x8b\0k\0j\0\x8a\0\x5e\0u\0\x5d\0\x9a\0\x9b\0\x9c\0\x9d\0i\0i\0\x9d\0\
-        \x9c\0\x9b\0\x9a\0\x5d\0u\0\x5e\0\x8a\0j\0k\0\x8b\0\x8c\0\x5f\0\x8e\0l\0\x98\0m\0e\0n\0o\0\
-        \x04\0\x04\0i\0j\0\x84\0\x9b\0\x8c\0s\0\x5e\0\x98\0\x99\0k\0n\0g\0\x1b\0\x02\0j\0\x84\0\
-        \x9c\0\x98\0\x9d\0\x30\0\x9c\0\x5e\0p\0\x8c\0s\0\x5d\0n\0u\0\x30\0\x5d\0k\0\x60\0\x0d\0\
-        \x08\0\x8c\0\x84\0\x9c\0n\0j\0s\0\x5d\0\x98\0q\0\x8b\0\x84\0\x9c\0e\0\x8a\0s\0\x5d\0l\0f\0\
-        \x5f\0\x84\0\x9c\0o\0\x8b\0s\0\x5d\0e\0r\0\x8c\0\x99\0j\0n\0j\0g\0\x8c\0\x98\0\x9e\0\x8b\0\
-        \x99\0j\0e\0\x8a\0g\0\x8c\0l\0\x9f\0\x5f\0\x99\0j\0o\0\x8b\0g\0\x8c\0e\0\xa0\0\x9a\0\x99\0\
-        j\0\x8b\0\x9d\0g\0\x8a\0\x8c\0\xa1\0u\0\x99\0j\0\x5f\0\x9a\0g\0\x8b\0\x8c\0\xa2\0\x1e\0\
-        \x01\0q\0\x9a\0\x30\0\x5d\0\x5e\0\x9c\0k\0q\0\x07\0\x0c\0\x9c\0\x8e\0\xa3\0\x5d\0\x8e\0\
-        \xa4\0\x9c\0m\0\xa5\0\x5d\0m\0\xa6\0\x9d\0\x8e\0\xa7\0i\0m\0\xa8\0\x9d\0m\0\xa9\0\x9a\0\
-        \x8e\0\xaa\0\x9a\0m\0\xab\0u\0\x8e\0\xac\0u\0m\0\xad\0j\0\x8c\0\xae\0\x02\0\x07\0\xa3\0\
-        \x8a\0\xaf\0\xa6\0\x5f\0\xb0\0\x8a\0\xa3\0\xa3\0\x8b\0\xa4\0\xb1\0\x5f\0\xa6\0\xa6\0\xb1\0\
-        \xa5\0\xb2\0\xae\0\xae\0\xae\0\x12\0\x02\0\xaf\0\x5e\0\x84\0i\0\x5e\0\xaf\0\xb0\0k\0s\0\
-        \x9b\0k\0\xb0\0\x13\0\x06\0\x8a\0\x84\0\x9c\0l\0\x9d\0\x5e\0\xb3\0\x5f\0s\0\x5d\0o\0u\0k\0\
-        \xb4\0j\0\x99\0j\0\x98\0\xa3\0\x30\0\xb5\0\x8a\0\x99\0j\0l\0\xa7\0\x30\0\xb6\0\x8c\0g\0\
-        \x8c\0n\0\xa6\0\x30\0\xb7\0\x5f\0g\0\x8c\0o\0\xad\0\x30\0\xb8\0\x03\0\x01\0\xa4\0\xa5\0\
-        \x8b\0\xa4\0\x1c\0\x01\0\xa4\0k\0\x84\0\x5e\0s\0\x9b\0\x5e\0i\0k\0s\0\x18\0\x07\0f\0\x9a\0\
-        \x5e\0\x9d\0k\0f\0r\0u\0\x5e\0\x9a\0k\0r\0\x9e\0\xa5\0\x30\0\xb1\0\x30\0\xb1\0\x9f\0\xa9\0\
-        \x30\0\xaa\0\x30\0\x9f\0\xa0\0\xab\0\x30\0\xac\0\x30\0\xa0\0\xa3\0i\0\x99\0\x5e\0j\0\xa3\0\
-        \xa6\0\x9b\0g\0k\0\x8c\0\xa6\0\x10\0\x03\0l\0i\0\x8e\0\xa5\0e\0\x9b\0\x8e\0\x9e\0o\0\x9b\0\
-        m\0\x84\0\x0a\0\x03\0\xa5\0\x5e\0\x99\0j\0\x8e\0\xa4\0\x84\0k\0g\0\x8c\0m\0\xb9\0\xae\0\
-        \x5d\0\x99\0\x9c\0g\0\xae\0\x04\0\x02\0\x9e\0\xa8\0\xba\0\x9e\0\xa8\0\xa8\0\x0e\0\x01\0\
-        \xba\0k\0\x99\0j\0m\0\x5e\0g\0\x8c\0\x8e\0\xba\0\x09\0\x02\0\x9c\0\x99\0j\0j\0\x9e\0\x5d\0\
-        g\0\x8c\0\x8c\0\xbb\0\x15\0\x02\0\x9d\0\x99\0\x8a\0j\0j\0\xa3\0\x9c\0\xa5\0\xbc\0u\0g\0\
-        \x8c\0\x5f\0\x8c\0\xa6\0\x5d\0\x84\0\xbd\0\x10\0\x02\0\xbc\0\x98\0\x9e\0\xbc\0\xbd\0n\0\
-        \xbb\0\xbd\0\x22\0\x01\0\xb2\0\x9b\0\x99\0j\0k\0i\0g\0\x5e\0\x8c\0g\0\x1c\0\x02\0\xa1\0\
-        \x8c\0\xa3\0j\0g\0\x5d\0\xa5\0n\0\x9e\0\xa1\0\xa2\0\x8c\0g\0j\0\xa6\0\x5d\0\xa8\0n\0\xae\0\
-        n\0\x18\0\x02\0\xa1\0\x9c\0\xa8\0\x98\0\xae\0\xa1\0n\0\x9c\0\x84\0\x98\0\xbb\0\x98\0\x1f\0\
-        \x02\0\x5e\0\xa3\0\xa7\0\x30\0i\0\xa5\0\x8e\0\x9e\0\xa7\0k\0\xa6\0\xad\0\x30\0\x9b\0\x84\0\
-        m\0\xbb\0\xad\0\x19\0\x02\0\x8a\0\xa3\0\x9d\0\xa5\0l\0\x9e\0\x9c\0\x5f\0\xa6\0u\0\x84\0o\0\
-        \xbb\0n\0\x1b\0\x04\0k\0\xa3\0\x5e\0g\0\xaa\0\x30\0\xa9\0\x30\0\xa9\0\x8b\0\xa3\0\x8a\0g\0\
-        \x9a\0\xa5\0e\0\x9e\0\xaa\0k\0g\0\x5e\0\xa6\0\xac\0\x30\0\xab\0\x30\0\xab\0\x5f\0g\0\x8b\0\
-        \xa6\0u\0\xa8\0o\0\xae\0\xac\0\x22\0\x02\0\xa9\0\x9b\0\xa5\0m\0\x9e\0i\0\xa8\0\x8e\0\xae\0\
-        \xa9\0\xab\0\x9b\0\xa8\0m\0\xae\0i\0\x84\0\x8e\0\xbb\0\x8e\0\x18\0\x02\0\xaa\0\x9d\0\xa8\0\
-        l\0\xae\0\xaa\0\xac\0\x9a\0\x84\0e\0\xbb\0\xac\0\x15\0\x01\0\x5f\0\xa3\0\x8b\0g\0\x8a\0\
-        \xa6\0u\0\xa5\0\xa5\0\x22\0\x01\0\xa5\0o\0\x9e\0\x9a\0\xa8\0e\0\xae\0\x9d\0\x84\0\x84\0\
-        \x10\0\x01\0\x84\0l\0\xbb\0\xbb\0"),
+        \x01\0\x32\0X\0X\0\x5b\0\x5b\0\x32\0\x23\0\x01\0\x32\0\x32\0\x1b\0\x01\0\x14\0V\0\x5b\0\
+        \x2f\0Y\0\x2b\0W\0\x2c\0\x60\0\x18\0\x03\0\x60\0Z\0\x2d\0X\0\x2e\0\x60\0\x5c\0Z\0\x18\0X\0\
+        \x19\0\x5c\0\x5d\0Y\0\x1c\0W\0\x1d\0\x5d\0\x07\0\x03\0\x32\0\x60\0\x60\0\x32\0\x5c\0\x5c\0\
+        \x32\0\x5d\0\x5d\0\x10\0\x0a\0\x14\0V\0\x60\0a\0\x15\0V\0\x5c\0b\0\x16\0Y\0\x5c\0c\0\x17\0\
+        W\0\x5c\0d\0\x1a\0\x5b\0\x5c\0e\0\x2f\0\x5b\0\x60\0f\0\x1b\0V\0\x5d\0g\0\x1e\0Z\0\x5d\0h\0\
+        \x1f\0X\0\x5d\0i\0\x20\0\x5b\0\x5d\0j\0\x08\0\x08\0\x18\0Z\0\x5c\0k\0\x19\0X\0\x5c\0\x5c\0\
+        \x2b\0Y\0\x60\0l\0\x2c\0W\0\x60\0m\0\x2d\0Z\0\x60\0n\0\x2e\0X\0\x60\0\x60\0\x1c\0Y\0\x5d\0\
+        o\0\x1d\0W\0\x5d\0\x5d\0\x0d\0\x05\0b\0b\0c\0c\0d\0d\0k\0k\0p\0b\0a\0k\0n\0\x5c\0\x60\0e\0\
+        f\0q\0\x3d\0b\0F\0c\0\x40\0d\0L\0e\0r\0\x3c\0b\0E\0c\0\x3f\0d\0K\0e\0s\0\x3b\0b\0D\0c\0\
+        \x3e\0d\0J\0e\0t\0\x0a\0\x01\0p\0\x5c\0\x5c\0e\0e\0p\0\x23\0\x01\0p\0p\0\x18\0\x04\0q\0c\0\
+        l\0d\0m\0q\0r\0I\0k\0C\0\x5c\0r\0s\0H\0k\0B\0\x5c\0s\0t\0G\0k\0A\0\x5c\0t\0\x07\0\x01\0p\0\
+        q\0q\0\x10\0\x04\0a\0b\0q\0a\0n\0k\0q\0n\0\x60\0\x5c\0q\0\x60\0f\0e\0q\0f\0\x1b\0\x01\0b\0\
+        g\0e\0j\0c\0o\0d\0\x5d\0u\0\x18\0\x01\0u\0k\0h\0\x5c\0i\0u\0\x07\0\x01\0p\0u\0u\0\x10\0\
+        \x02\0g\0b\0u\0g\0j\0e\0u\0j\0\x08\0\x06\0o\0c\0u\0o\0\x5d\0d\0u\0\x5d\0h\0k\0u\0h\0i\0\
+        \x5c\0u\0u\0l\0c\0q\0l\0m\0d\0q\0q\0\x0d\0\x05\0g\0g\0o\0o\0\x5d\0\x5d\0h\0h\0m\0g\0a\0o\0\
+        l\0\x5d\0q\0j\0f\0i\0\x3d\0g\0I\0h\0C\0u\0L\0j\0v\0\x3c\0g\0H\0h\0B\0u\0K\0j\0w\0\x3b\0g\0\
+        G\0h\0A\0u\0J\0j\0x\0\x0a\0\x01\0m\0u\0u\0j\0j\0m\0\x23\0\x01\0m\0m\0\x18\0\x04\0i\0h\0n\0\
+        u\0\x60\0i\0v\0F\0o\0\x40\0\x5d\0v\0w\0E\0o\0\x3f\0\x5d\0w\0x\0D\0o\0\x3e\0\x5d\0x\0\x07\0\
+        \x01\0m\0i\0i\0\x10\0\x04\0a\0g\0i\0a\0l\0o\0i\0l\0q\0\x5d\0i\0q\0f\0j\0i\0f\0\x12\0\x02\0\
+        \x5e\0X\0\x1b\0\x5b\0\x25\0\x5e\0\x5f\0\x5b\0\x2a\0X\0\x29\0\x5f\0\x07\0\x02\0\x32\0\x5e\0\
+        \x5e\0\x32\0\x5f\0\x5f\0\x10\0\x0a\0\x21\0V\0\x5e\0y\0\x22\0Y\0\x5e\0z\0\x23\0W\0\x5e\0\
+        \x7b\0\x24\0Z\0\x5e\0\x7c\0\x1b\0X\0\x5e\0\x7d\0\x18\0V\0\x5f\0\x7e\0\x26\0Y\0\x5f\0\x7f\0\
+        \x27\0W\0\x5f\0\x80\0\x28\0Z\0\x5f\0\x81\0\x2a\0\x5b\0\x5f\0\x82\0\x08\0\x04\0\x25\0\x5b\0\
+        \x5e\0\x5e\0n\0h\0i\0n\0\x60\0u\0i\0i\0\x29\0X\0\x5f\0\x5f\0\x15\0\x01\0b\0y\0c\0z\0d\0\
+        \x7b\0k\0\x7c\0\x60\0\x18\0\x01\0\x60\0\x5c\0\x7d\0e\0\x5e\0\x60\0\x07\0\x01\0p\0\x60\0\
+        \x60\0\x10\0\x03\0y\0b\0\x60\0y\0z\0c\0\x60\0z\0\x7b\0d\0\x60\0\x7b\0\x08\0\x03\0\x7c\0k\0\
+        \x60\0\x7c\0\x7d\0\x5c\0\x60\0\x7d\0\x5e\0e\0\x60\0\x60\0\x15\0\x01\0g\0y\0h\0\x7c\0u\0\
+        \x7d\0o\0z\0\x5e\0\x18\0\x01\0\x5e\0\x5d\0\x7b\0j\0\x60\0\x5e\0\x07\0\x01\0m\0\x5e\0\x5e\0\
+        \x10\0\x03\0y\0g\0\x5e\0y\0\x7c\0h\0\x5e\0\x7c\0\x7d\0u\0\x5e\0\x7d\0\x08\0\x03\0z\0o\0\
+        \x5e\0z\0\x7b\0\x5d\0\x5e\0\x7b\0\x60\0j\0\x5e\0\x5e\0\x0d\0\x05\0y\0y\0z\0z\0\x7b\0\x7b\0\
+        \x7c\0\x7c\0\x60\0b\0\x7e\0c\0\x7f\0d\0\x80\0\x5c\0\x5f\0\x83\0\x3d\0y\0F\0z\0\x40\0\x7b\0\
+        I\0\x7c\0\x84\0\x3c\0y\0E\0z\0\x3f\0\x7b\0H\0\x7c\0\x85\0\x3b\0y\0D\0z\0\x3e\0\x7b\0G\0\
+        \x7c\0\x86\0\x0a\0\x01\0\x60\0\x7d\0\x7d\0\x5e\0\x5e\0\x60\0\x23\0\x01\0\x60\0\x60\0\x1f\0\
+        \x01\0y\0a\0z\0l\0\x7b\0q\0\x7c\0n\0\x87\0\x18\0\x01\0\x87\0\x7d\0i\0\x5e\0f\0\x87\0\x07\0\
+        \x01\0\x60\0\x87\0\x87\0\x10\0\x01\0a\0y\0\x87\0a\0\x12\0\x04\0\x83\0e\0\x82\0k\0\x81\0\
+        \x83\0\x84\0C\0\x7d\0L\0\x5e\0\x84\0\x85\0B\0\x7d\0K\0\x5e\0\x85\0\x86\0A\0\x7d\0J\0\x5e\0\
+        \x86\0\x07\0\x01\0p\0\x83\0\x83\0\x10\0\x05\0\x7e\0b\0\x83\0\x7e\0\x7f\0c\0\x83\0\x7f\0\
+        \x80\0d\0\x83\0\x80\0\x5f\0\x5c\0\x83\0\x5f\0\x82\0e\0\x83\0\x82\0\x08\0\x06\0\x81\0k\0\
+        \x83\0\x83\0l\0z\0\x87\0l\0q\0\x7b\0\x87\0q\0n\0\x7c\0\x87\0n\0i\0\x7d\0\x87\0i\0f\0\x5e\0\
+        \x87\0\x87\0\x15\0\x01\0g\0\x7e\0h\0\x83\0j\0\x82\0o\0\x7f\0f\0\x18\0\x01\0f\0\x5d\0\x80\0\
+        u\0\x5f\0f\0\x07\0\x01\0m\0f\0f\0\x10\0\x03\0\x7e\0g\0f\0\x7e\0\x83\0h\0f\0\x83\0\x82\0j\0\
+        f\0\x82\0\x08\0\x03\0\x7f\0o\0f\0\x7f\0\x80\0\x5d\0f\0\x80\0\x5f\0u\0f\0f\0\x0d\0\x01\0y\0\
+        \x7e\0z\0\x7f\0\x7b\0\x80\0\x7c\0\x83\0\x5f\0\x18\0\x01\0\x5f\0\x7d\0f\0\x5e\0\x82\0\x5f\0\
+        \x07\0\x01\0\x60\0\x5f\0\x5f\0\x10\0\x04\0\x7e\0y\0\x5f\0\x7e\0\x7f\0z\0\x5f\0\x7f\0\x80\0\
+        \x7b\0\x5f\0\x80\0\x83\0\x7c\0\x5f\0\x83\0\x08\0\x02\0f\0\x7d\0\x5f\0f\0\x82\0\x5e\0\x5f\0\
+        \x5f\0\x0d\0\x04\0\x7e\0\x7e\0\x7f\0\x7f\0\x80\0\x80\0\x83\0\x83\0\x82\0\x3d\0\x7e\0F\0\
+        \x7f\0\x40\0\x80\0I\0\x83\0\x60\0\x3c\0\x7e\0E\0\x7f\0\x3f\0\x80\0H\0\x83\0m\0\x3b\0\x7e\0\
+        D\0\x7f\0\x3e\0\x80\0G\0\x83\0\x81\0\x0a\0\x01\0\x82\0f\0f\0\x5f\0\x5f\0\x82\0\x23\0\x01\0\
+        \x82\0\x82\0\x15\0\x01\0\x7e\0a\0f\0i\0\x5f\0\x87\0\x7f\0l\0p\0\x18\0\x01\0p\0\x80\0q\0\
+        \x83\0n\0p\0\x07\0\x01\0\x82\0p\0p\0\x10\0\x03\0a\0\x7e\0p\0a\0i\0f\0p\0i\0\x87\0\x5f\0p\0\
+        \x87\0\x08\0\x03\0q\0\x80\0p\0q\0l\0\x7f\0p\0l\0n\0\x83\0p\0p\0\x19\0\x06\0O\0a\0R\0q\0U\0\
+        i\0n\0N\0a\0Q\0q\0T\0i\0\x82\0M\0a\0P\0q\0S\0i\0\x88\0O\0o\0R\0h\0U\0j\0\x89\0N\0o\0Q\0h\0\
+        T\0j\0\x8a\0M\0o\0P\0h\0S\0j\0j\0\x25\0\x0f\0n\0h\0\x82\0o\0\x88\0\x8b\0\x89\0\x8c\0\x8a\0\
+        \x8d\0j\0\x8e\0\x84\0\x8f\0r\0\x90\0v\0\x91\0\x85\0\x92\0s\0\x93\0w\0\x94\0\x86\0\x95\0t\0\
+        \x96\0x\0\x97\0\x13\0\x12\0O\0\x7e\0R\0\x80\0U\0f\0\x98\0O\0b\0R\0d\0U\0\x5c\0\x99\0O\0g\0\
+        U\0u\0R\0\x5d\0\x9a\0N\0b\0Q\0d\0T\0\x5c\0\x9b\0N\0\x7e\0Q\0\x80\0T\0f\0\x9c\0N\0g\0T\0u\0\
+        Q\0\x5d\0\x9d\0M\0b\0P\0d\0S\0\x5c\0\x5c\0M\0\x7e\0P\0\x80\0S\0f\0\x80\0M\0g\0S\0u\0P\0\
+        \x5d\0\x5d\0O\0c\0U\0e\0R\0k\0u\0O\0l\0R\0p\0U\0\x87\0g\0O\0z\0R\0\x7c\0U\0\x5e\0\x7e\0N\0\
+        c\0T\0e\0Q\0k\0d\0N\0l\0Q\0p\0T\0\x87\0b\0N\0z\0Q\0\x7c\0T\0\x5e\0\x9e\0M\0c\0S\0e\0P\0k\0\
+        k\0M\0l\0P\0p\0S\0\x87\0e\0M\0z\0P\0\x7c\0S\0\x5e\0\x5e\0\x25\0\x12\0\x98\0\x7c\0\x99\0z\0\
+        \x9a\0c\0\x9c\0\x9f\0\x9b\0\xa0\0\x9d\0\xa1\0\x80\0\xa2\0\x5c\0\xa3\0\x5d\0\xa4\0g\0\xa5\0\
+        \x7e\0\xa6\0u\0\xa7\0b\0\xa8\0\x9e\0\xa9\0d\0\xaa\0e\0\xab\0\x5e\0\xac\0k\0\xad\0\x0b\0\
+        \x06\0O\0y\0R\0\x7b\0U\0\x7d\0\xae\0N\0y\0Q\0\x7b\0T\0\x7d\0\xaf\0M\0y\0P\0\x7b\0S\0\x7d\0\
+        \x7d\0O\0\x7f\0R\0\x83\0U\0\x5f\0\x7b\0N\0\x7f\0Q\0\x83\0T\0\x5f\0y\0M\0\x7f\0P\0\x83\0S\0\
+        \x5f\0\x83\0\x25\0\x06\0\xae\0\x7f\0\xaf\0\xb0\0\x7d\0\xb1\0\x7b\0\xb2\0y\0\xb3\0\x83\0\
+        \xb4\0\x03\0\x0c\0h\0\x7c\0\x7f\0\x7f\0\x7f\0z\0c\0c\0o\0\x9f\0\xb0\0\xb0\0\xb0\0\xa0\0\
+        \xa1\0\xa1\0\x8b\0\xa2\0\xb1\0\xb1\0\xb1\0\xa3\0\xa4\0\xa4\0\xa5\0\xb2\0\xa6\0\xa6\0\xa6\0\
+        \xa7\0\x8c\0\x8c\0\xa8\0\xb3\0\xa9\0\xa9\0\xa9\0\xaa\0\x8d\0\x8d\0\xab\0\xb4\0\xac\0\xac\0\
+        \xac\0\xad\0\x8e\0\x8e\0\x26\0\x06\0c\0c\0\x30\0c\0\xa1\0\xa1\0\x30\0\xa1\0\xa4\0\xa4\0\
+        \x30\0\xa4\0\x8c\0\x8c\0\x30\0\x8c\0\x8d\0\x8d\0\x30\0\x8d\0\x8e\0\x8e\0\x30\0\x8e\0\x23\0\
+        \x06\0c\0c\0\xa1\0\xa1\0\xa4\0\xa4\0\x8c\0\x8c\0\x8d\0\x8d\0\x8e\0\x8e\0\x07\0\x18\0\x99\0\
+        c\0\x99\0\x9b\0\xa1\0\x9b\0\x5c\0\xa4\0\x5c\0u\0\x8c\0u\0d\0\x8d\0d\0k\0\x8e\0k\0\x89\0\
+        \x8c\0\x89\0\x8a\0\x8d\0\x8a\0j\0\x8e\0j\0\xae\0c\0\xae\0\xaf\0\xa1\0\xaf\0\x7d\0\xa4\0\
+        \x7d\0\x7e\0\x8c\0\x7e\0\x9e\0\x8d\0\x9e\0\x5e\0\x8e\0\x5e\0\x98\0c\0\x98\0\x9c\0\xa1\0\
+        \x9c\0\x80\0\xa4\0\x80\0\x7b\0\x8c\0\x7b\0y\0\x8d\0y\0\x83\0\x8e\0\x83\0g\0\x8c\0g\0b\0\
+        \x8d\0b\0e\0\x8e\0e\0\x1b\0\x03\0\x3d\0a\0L\0\x87\0F\0l\0\x40\0q\0\xad\0\x3c\0a\0K\0\x87\0\
+        E\0l\0\x3f\0q\0\xac\0\x3b\0a\0J\0\x87\0D\0l\0\x3e\0q\0q\0\x18\0\x03\0\xad\0I\0p\0C\0i\0\
+        \xad\0\xac\0H\0p\0B\0i\0\xac\0q\0G\0p\0A\0i\0i\0\x25\0\x03\0\xad\0p\0\xac\0q\0i\0l\0\x12\0\
+        \x03\0\x60\0L\0\x5f\0C\0f\0\x60\0m\0K\0\x5f\0B\0f\0m\0\x81\0J\0\x5f\0A\0f\0f\0\x25\0\x03\0\
+        \x60\0\x5f\0m\0\x81\0f\0\x87\0\x03\0\x06\0p\0\x5f\0\x8f\0\x8f\0\x8f\0\x90\0\x91\0\x91\0q\0\
+        \x81\0\x92\0\x92\0\x92\0\x93\0\x94\0\x94\0l\0\x87\0\x95\0\x95\0\x95\0\x96\0\x97\0\x97\0\
+        \x26\0\x03\0\x91\0\x91\0\x30\0\x91\0\x94\0\x94\0\x30\0\x94\0\x97\0\x97\0\x30\0\x97\0\x23\0\
+        \x03\0\x91\0\x91\0\x94\0\x94\0\x97\0\x97\0\x0f\0\x0f\0r\0\x91\0r\0s\0\x94\0s\0t\0\x97\0t\0\
+        \x9a\0c\0\x9a\0\x9d\0\xa1\0\x9d\0\x5d\0\xa4\0\x5d\0\x84\0\x91\0\x84\0\x85\0\x94\0\x85\0\
+        \x86\0\x97\0\x86\0\x60\0\x91\0\x60\0m\0\x94\0m\0f\0\x97\0f\0n\0c\0n\0\x82\0\xa1\0\x82\0\
+        \x88\0\xa4\0\x88\0\x07\0\x06\0v\0\x91\0v\0w\0\x94\0w\0x\0\x97\0x\0\xad\0\x91\0\xad\0\xac\0\
+        \x94\0\xac\0i\0\x97\0i\0\x27\0\x01\0\x05\0\x09\0\x99\0\x9b\0\x5c\0u\0d\0k\0r\0s\0t\0\x9a\0\
+        \x9d\0\x5d\0\x89\0\x8a\0j\0v\0w\0x\0\xae\0\xaf\0\x7d\0\x7e\0\x9e\0\x5e\0\x84\0\x85\0\x86\0\
+        \x98\0\x9c\0\x80\0\x7b\0y\0\x83\0\x60\0m\0f\0n\0\x82\0\x88\0g\0b\0e\0\xad\0\xac\0i\0i\0\
+        \xac\0\xad\0e\0b\0g\0\x88\0\x82\0n\0f\0m\0\x60\0\x83\0y\0\x7b\0\x80\0\x9c\0\x98\0\x86\0\
+        \x85\0\x84\0\x5e\0\x9e\0\x7e\0\x7d\0\xaf\0\xae\0x\0w\0v\0j\0\x8a\0\x89\0\x5d\0\x9d\0\x9a\0\
+        \x07\0\x24\0c\0i\0i\0c\0f\0f\0c\0\x86\0\x86\0c\0x\0x\0\xa1\0\xac\0\xac\0\xa1\0m\0m\0\xa1\0\
+        \x85\0\x85\0\xa1\0w\0w\0\xa4\0\xad\0\xad\0\xa4\0\x60\0\x60\0\xa4\0\x84\0\x84\0\xa4\0v\0v\0\
+        \x8c\0e\0e\0\x8c\0\x83\0\x83\0\x8c\0\x5e\0\x5e\0\x8c\0j\0j\0\x8d\0b\0b\0\x8d\0y\0y\0\x8d\0\
+        \x9e\0\x9e\0\x8d\0\x8a\0\x8a\0\x8e\0g\0g\0\x8e\0\x7b\0\x7b\0\x8e\0\x7e\0\x7e\0\x8e\0\x89\0\
+        \x89\0\x91\0\x88\0\x88\0\x91\0\x80\0\x80\0\x91\0\x7d\0\x7d\0\x91\0\x5d\0\x5d\0\x94\0\x82\0\
+        \x82\0\x94\0\x9c\0\x9c\0\x94\0\xaf\0\xaf\0\x94\0\x9d\0\x9d\0\x97\0n\0n\0\x97\0\x98\0\x98\0\
+        \x97\0\xae\0\xae\0\x97\0\x9a\0\x9a\0\x0b\0\x0c\0i\0e\0\xac\0b\0\xad\0g\0\x97\0f\0\x83\0m\0\
+        y\0\x60\0\x7b\0\x94\0\x86\0\x5e\0\x85\0\x9e\0\x84\0\x7e\0\x91\0x\0j\0w\0\x8a\0v\0\x89\0\
+        \x8e\0i\0\x88\0\xac\0\x82\0\xad\0n\0\x8d\0f\0\x80\0m\0\x9c\0\x60\0\x98\0\x8c\0\x86\0\x7d\0\
+        \x85\0\xaf\0\x84\0\xae\0\xa4\0x\0\x5d\0w\0\x9d\0v\0\x9a\0\xa1\0e\0\x88\0g\0n\0b\0\x82\0c\0\
+        \x83\0\x80\0\x7b\0\x98\0y\0\x9c\0t\0\x5e\0\x7d\0\x7e\0\xae\0\x9e\0\xaf\0s\0j\0\x5d\0\x89\0\
+        \x9a\0\x8a\0\x9d\0r\0\x0d\0\x12\0f\0e\0i\0\x83\0m\0b\0\xac\0y\0k\0\x86\0e\0i\0\x5e\0\x85\0\
+        b\0\xac\0\x9e\0d\0\x86\0\x83\0f\0\x5e\0\x85\0y\0m\0\x9e\0u\0x\0e\0i\0j\0w\0b\0\xac\0\x8a\0\
+        \x5c\0x\0\x83\0f\0j\0w\0y\0m\0\x8a\0\x9b\0x\0\x5e\0\x86\0j\0w\0\x9e\0\x85\0\x8a\0\x99\0f\0\
+        \x88\0i\0\x80\0m\0\x82\0\xac\0\x9c\0\x96\0\x86\0\x88\0i\0\x7d\0\x85\0\x82\0\xac\0\xaf\0\
+        \x95\0\x86\0\x80\0f\0\x7d\0\x85\0\x9c\0m\0\xaf\0\x87\0x\0\x88\0i\0\x5d\0w\0\x82\0\xac\0\
+        \x9d\0l\0x\0\x80\0f\0\x5d\0w\0\x9c\0m\0\x9d\0\x93\0x\0\x7d\0\x86\0\x5d\0w\0\xaf\0\x85\0\
+        \x9d\0\x92\0\x83\0\x88\0e\0\x80\0\x7b\0n\0g\0\x98\0\x81\0\x5e\0\x88\0e\0\x7d\0\x7e\0n\0g\0\
+        \xae\0q\0\x5e\0\x80\0\x83\0\x7d\0\x7e\0\x98\0\x7b\0\xae\0\x90\0j\0\x88\0e\0\x5d\0\x89\0n\0\
+        g\0\x9a\0\x8f\0j\0\x80\0\x83\0\x5d\0\x89\0\x98\0\x7b\0\x9a\0\x5f\0j\0\x7d\0\x5e\0\x5d\0\
+        \x89\0\xae\0\x7e\0\x9a\0p\0\x0a\0\x12\0k\0\x60\0g\0\xad\0\x7b\0k\0d\0\x84\0g\0\xad\0\x7e\0\
+        d\0u\0\x84\0\x7b\0\x60\0\x7e\0u\0\x5c\0v\0g\0\xad\0\x89\0\x5c\0\x9b\0v\0\x7b\0\x60\0\x89\0\
+        \x9b\0\x99\0v\0\x7e\0\x84\0\x89\0\x99\0\x96\0\x60\0n\0\xad\0\x98\0\x96\0\x95\0\x84\0n\0\
+        \xad\0\xae\0\x95\0\x87\0\x84\0\x98\0\x60\0\xae\0\x87\0l\0v\0n\0\xad\0\x9a\0l\0\x93\0v\0\
+        \x98\0\x60\0\x9a\0\x93\0\x92\0v\0\xae\0\x84\0\x9a\0\x92\0\x81\0y\0\x82\0b\0\x9c\0\x81\0q\0\
+        \x9e\0\x82\0b\0\xaf\0q\0\x90\0\x9e\0\x9c\0y\0\xaf\0\x90\0\x8f\0\x8a\0\x82\0b\0\x9d\0\x8f\0\
+        \x5f\0\x8a\0\x9c\0y\0\x9d\0\x5f\0p\0\x8a\0\xaf\0\x9e\0\x9d\0p\0\x28\0\x01\0\x03\0\x07\0\
+        \x97\0k\0\x94\0d\0u\0\x91\0\x5c\0\x9b\0\x99\0\x8e\0\x8d\0\x96\0\x8c\0\x95\0\x87\0\xa4\0l\0\
+        \x93\0\x92\0\xa1\0c\0\x81\0t\0q\0\x90\0s\0\x8f\0\x5f\0p\0r\0r\0p\0\x5f\0\x8f\0s\0\x90\0q\0\
+        t\0\x81\0c\0\xa1\0\x92\0\x93\0l\0\xa4\0\x87\0\x95\0\x8c\0\x96\0\x8d\0\x8e\0\x04\0\x04\0r\0\
+        \x81\0\x99\0\x8f\0\x92\0\x9b\0t\0\x87\0\x5c\0\xa1\0\x96\0\x91\0\x07\0\x04\0p\0\xa4\0u\0p\0\
+        \x8c\0d\0s\0\xa4\0\x94\0s\0\x8c\0k\0\x02\0\x02\0c\0u\0\x97\0l\0k\0a\0\x12\0\x02\0\x97\0t\0\
+        \x99\0r\0t\0\x97\0a\0\xa1\0\x9b\0\x8f\0\xa1\0a\0\x03\0\x01\0\x93\0d\0\x94\0\xb4\0\x1c\0\
+        \x02\0\xb4\0\xa1\0\x99\0t\0\x9b\0\x8f\0t\0r\0\xa1\0\xb4\0\x90\0s\0t\0p\0\xa1\0\x92\0\x99\0\
+        p\0\x96\0\xab\0\x1a\0\x02\0\x5f\0p\0t\0\x81\0\x99\0p\0\x87\0\xaa\0q\0s\0\xa1\0\x92\0\x9b\0\
+        s\0\x96\0\xa9\0\0\0\x02\0\xaa\0\xb3\0\xa9\0\xa8\0\x19\0\x04\0\x5f\0t\0c\0\x99\0p\0\x95\0\
+        \xa7\0q\0\xa1\0l\0\x9b\0s\0\x8e\0\xa6\0\x87\0\xaa\0\xa7\0\x30\0\x81\0\x97\0\xb2\0\x96\0\
+        \xa9\0\xa6\0\x30\0\x92\0a\0\xa5\0\0\0\x02\0\xa7\0\xa7\0\xa6\0\xa6\0\x18\0\x01\0\xab\0\x81\
+        \0\x9b\0s\0\x87\0\xab\0\0\0\x01\0\xab\0\xa3\0\x1b\0\x08\0\x90\0t\0\x5f\0\xa1\0\x93\0\x99\0\
+        p\0\x8d\0\xb1\0q\0t\0\x90\0\xa1\0l\0\x99\0p\0\x8e\0p\0\x8c\0\xaa\0\xa4\0\xab\0\xa1\0\x97\0\
+        t\0\xb4\0\x99\0\x8c\0\xab\0\xa4\0\xa9\0\xa1\0\xb4\0t\0a\0\xa2\0\x8d\0\xaa\0\x95\0\xab\0\
+        \x93\0\x97\0c\0\xb4\0\x8b\0\x8e\0\xab\0\x8d\0\xa9\0l\0\xb4\0\x93\0a\0\xa0\0\x81\0\x5c\0\
+        \x81\0\x87\0c\0\x30\0u\0\x30\0u\0\x92\0\x91\0\x92\0\x96\0l\0\x30\0k\0\x30\0k\0\x18\0\x02\0\
+        \xb1\0c\0\x9b\0s\0\x95\0\xb1\0p\0\x93\0\x9b\0s\0\x8d\0s\0\0\0\x02\0\xb1\0\x9b\0s\0p\0\x11\
+        \0\x04\0\xa4\0\xaa\0t\0\x97\0\xb0\0\x95\0\xaa\0c\0\x97\0\x9f\0\x8c\0\xa9\0\xa1\0a\0o\0\x8e\
+        \0\xa9\0l\0a\0z\0\x1b\0\x02\0\x96\0\xaa\0\x87\0\xab\0\xb1\0\x30\0\x92\0\x97\0\xb1\0\x96\0\
+        \xab\0\x87\0\xa9\0s\0\x30\0\x92\0\xb4\0s\0\x10\0\x02\0\xb1\0\x81\0\xb4\0\xb1\0s\0\x81\0a\0\
+        s\0\x15\0\x01\0\x8e\0\xaa\0\x8d\0\xab\0\x95\0\xa9\0l\0\x97\0\xa9\0\x18\0\x01\0\xa9\0\x93\0\
+        \xb4\0c\0a\0\xa9\0\x14\0\x02\0\x95\0t\0\x5c\0\x81\0\xa4\0r\0\xa4\0\xab\0\x8e\0\xa1\0\x91\0\
+        \x92\0\x8c\0\x8f\0\x8c\0\xaa\0\x0e\0\x01\0\x8d\0\xa1\0\x5c\0\x81\0\x8c\0t\0\x91\0\x92\0\
+        \xa4\0t\0\x18\0\x01\0t\0\x8f\0\xa4\0r\0\x8c\0r\0\x13\0\x02\0c\0\x5c\0\x81\0\x95\0\x5f\0\
+        \xa4\0\x8f\0l\0\x91\0\x92\0\x8e\0q\0\x8c\0t\0\x0d\0\x03\0\x92\0\x5c\0\x81\0\x96\0\x81\0\
+        \x91\0\x92\0\x87\0\x87\0\x93\0\x5c\0\x81\0\x8d\0c\0\x91\0\x92\0\x95\0\x95\0l\0\x5c\0\x81\0\
+        \x8e\0\x93\0\x91\0\x92\0\x8d\0\x8d\0\x1e\0\x01\0\x87\0d\0\x30\0\x93\0\x30\0\x94\0\x30\0\
+        \x94\0\x18\0\x02\0\x95\0\x90\0\xa4\0\x5f\0\x8c\0\x5f\0\x8d\0q\0\xa4\0\x90\0\x8c\0\x8c\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
         \x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\x0f\0\x10\0\x11\0\x12\0\x13\0\x31\0\x33\0\x34\0\
         \x35\0\x36\0\x37\0\x38\0\x39\0\x3a\0M\0N\0O\0V\0\x3b\0\x3c\0\x3d\0P\0Q\0R\0W\0\x3e\0\x3f\0\
-        \x40\0S\0T\0U\0X\0A\0B\0C\0Y\0D\0E\0F\0Z\0G\0H\0I\0\x5b\0J\0K\0L\0\x32\0\x5c\0d\0\x85\0\
-        \x89\0\x8d\0\x87\0\x86\0\x88\0\x97\0\x83\0v\0w\0b\0a\0h\0y\0t\0c\0\x96\0\x95\0\x94\0\x93\0\
-        \x92\0\x91\0\x90\0\x8f\0x\0\x82\0\x81\0\x80\0\x7f\0\x7e\0\x7d\0\x7c\0\x7b\0z\0p\0q\0\xaf\0\
-        \xb3\0s\0f\0\xb0\0r\0\x60\0\xb4\0\xb5\0\xb1\0\xa4\0\xb6\0\xba\0\x9f\0\xb9\0\xa0\0\xb7\0\
-        \xb8\0\xbc\0\xa1\0\xa7\0\x9c\0\x98\0\xa9\0\xaa\0\x8e\0\xbb\0\xad\0\xac\0\xbd\0n\0"),
-    registers: 271,
+        \x40\0S\0T\0U\0X\0A\0B\0C\0Y\0D\0E\0F\0Z\0G\0H\0I\0\x5b\0J\0K\0L\0\x32\0i\0f\0\x86\0x\0\
+        \xac\0m\0\x85\0w\0\xad\0\x60\0\x84\0v\0e\0\x83\0\x5e\0j\0b\0y\0\x9e\0\x8a\0g\0\x7b\0\x7e\0\
+        \x89\0\x88\0\x80\0\x7d\0\x5d\0\x82\0\x9c\0\xaf\0\x9d\0n\0\x98\0\xae\0\x9a\0\x97\0\xb4\0\
+        \xb3\0\xa7\0\xa3\0\x9b\0a\0\xa8\0p\0\xa6\0\xb0\0\x99\0\xb2\0\x9f\0\xa2\0\xb1\0\x8b\0s\0\
+        \xa9\0o\0\xa5\0\xa0\0z\0\xab\0r\0u\0\x8f\0\x94\0\x5f\0\xaa\0k\0\x8c\0t\0"),
+    registers: 262,
     workspace: 81,
 }, constants: Borrowed(&[
         [0.26560951437066405, -2.2226466895369835e-17],
@@ -2055,22 +2082,22 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x23\0\x01\0\0\0\x05\0\x07\0\x02\0\x01\0\x05\0\x06\0\x02\0\x05\0\x05\0"),
+        \x23\0\x01\0\0\0\x06\0\x07\0\x02\0\x01\0\x06\0\x07\0\x02\0\x06\0\x06\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x06\0\x03\0\x05\0\x04\0"),
-    registers: 7,
+    outputs: minsolve_core::program::Code::narrow(b"\x07\0\x06\0\x03\0\x05\0"),
+    registers: 8,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
 const CHECK: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x0c\0\x09\0R\0\x5b\0\x37\0\x5c\0\x40\0\x5d\0I\0\x5e\0U\0\x5b\0\x3a\0\x5c\0C\0\x5d\0L\0\
-        \x5f\0S\0\x5c\0A\0\x5b\0\x38\0\x5d\0J\0\x60\0V\0\x5b\0\x3b\0\x5c\0D\0\x5d\0M\0a\0T\0\x5d\0\
-        K\0\x5b\0\x39\0\x5c\0B\0b\0W\0\x5b\0\x3c\0\x5c\0E\0\x5d\0N\0c\0X\0\x5b\0\x3d\0\x5c\0F\0\
-        \x5d\0O\0d\0Y\0\x5b\0\x3e\0\x5c\0G\0\x5d\0P\0e\0Z\0\x5b\0\x3f\0\x5c\0H\0\x5d\0Q\0f\0\x0b\0\
-        \x03\0\x5e\0\x5f\0\x60\0a\0b\0c\0g\0\x5e\0d\0\x60\0e\0b\0f\0h\0\x5f\0d\0c\0f\0a\0e\0i\0\
-        \x25\0\x09\0\x5e\0\x5e\0\x5f\0\x5f\0\x60\0\x60\0a\0a\0c\0c\0b\0b\0d\0d\0e\0e\0f\0f\0\x0b\0\
-        \x03\0\x5e\0\x5f\0\x60\0a\0c\0b\0j\0\x5e\0d\0\x60\0e\0f\0b\0b\0\x5f\0d\0c\0f\0a\0e\0e\0"),
+        \x0c\0\x09\0\x3a\0\x5b\0\x37\0\x5c\0\x38\0\x5d\0\x39\0\x5e\0F\0\x5b\0C\0\x5c\0D\0\x5d\0E\0\
+        \x5f\0\x3e\0\x5b\0\x3b\0\x5c\0\x3c\0\x5d\0\x3d\0\x60\0J\0\x5b\0G\0\x5c\0H\0\x5d\0I\0a\0B\0\
+        \x5b\0\x3f\0\x5c\0\x40\0\x5d\0A\0b\0N\0\x5b\0K\0\x5c\0L\0\x5d\0M\0c\0R\0\x5b\0O\0\x5c\0P\0\
+        \x5d\0Q\0d\0V\0\x5b\0S\0\x5c\0T\0\x5d\0U\0e\0Z\0\x5b\0W\0\x5c\0X\0\x5d\0Y\0f\0\x0b\0\x03\0\
+        \x5e\0\x5f\0\x60\0a\0b\0c\0g\0\x5e\0d\0\x60\0e\0b\0f\0h\0\x5f\0d\0c\0f\0a\0e\0i\0\x25\0\
+        \x09\0\x5e\0\x5e\0\x5f\0\x5f\0\x60\0\x60\0a\0a\0c\0c\0b\0b\0d\0d\0e\0e\0f\0f\0\x0b\0\x03\0\
+        \x5e\0\x5f\0\x60\0a\0c\0b\0j\0\x5e\0d\0\x60\0e\0f\0b\0b\0\x5f\0d\0c\0f\0a\0e\0e\0"),
     constants: std::borrow::Cow::Borrowed(&[]),
     outputs: minsolve_core::program::Code::narrow(b"\
         g\0h\0i\0j\0b\0e\0"),
@@ -2080,20 +2107,19 @@ const CHECK: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
 
 const RESIDUALS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x0c\0\x09\0R\0\x5b\0\x37\0\x5c\0\x40\0\x5d\0I\0\x5e\0U\0\x5b\0\x3a\0\x5c\0C\0\x5d\0L\0\
-        \x5f\0S\0\x5c\0A\0\x5b\0\x38\0\x5d\0J\0\x60\0V\0\x5b\0\x3b\0\x5c\0D\0\x5d\0M\0a\0T\0\x5d\0\
-        K\0\x5b\0\x39\0\x5c\0B\0b\0W\0\x5b\0\x3c\0\x5c\0E\0\x5d\0N\0c\0X\0\x5b\0\x3d\0\x5c\0F\0\
-        \x5d\0O\0d\0Y\0\x5b\0\x3e\0\x5c\0G\0\x5d\0P\0e\0Z\0\x5b\0\x3f\0\x5c\0H\0\x5d\0Q\0f\0\x0d\0\
-        \x09\0\x3a\0\x5e\0\x37\0\x5f\0\x3b\0\x60\0\x38\0a\0g\0\x3d\0\x5e\0\x37\0d\0\x3e\0\x60\0\
-        \x38\0e\0h\0\x3d\0\x5f\0\x3a\0d\0\x3f\0c\0\x3c\0f\0i\0C\0\x5e\0\x40\0\x5f\0D\0\x60\0A\0a\0\
-        j\0F\0\x5e\0\x40\0d\0G\0\x60\0A\0e\0k\0F\0\x5f\0C\0d\0H\0c\0E\0f\0l\0L\0\x5e\0I\0\x5f\0M\0\
-        \x60\0J\0a\0m\0O\0\x5e\0I\0d\0P\0\x60\0J\0e\0n\0O\0\x5f\0L\0d\0Q\0c\0N\0f\0o\0\x0a\0\x09\0\
-        g\0\x3c\0b\0\x39\0c\0g\0h\0\x3f\0b\0\x39\0f\0h\0i\0\x3e\0a\0\x3b\0e\0i\0j\0E\0b\0B\0c\0j\0\
-        k\0H\0b\0B\0f\0k\0l\0G\0a\0D\0e\0l\0m\0N\0b\0K\0c\0m\0n\0Q\0b\0K\0f\0n\0o\0P\0a\0M\0e\0o\0\
-        \x0b\0\x03\0\x5e\0\x5f\0\x60\0a\0b\0c\0p\0\x5e\0d\0\x60\0e\0b\0f\0q\0\x5f\0d\0c\0f\0a\0e\0\
-        r\0\x25\0\x09\0\x5e\0\x5e\0\x5f\0\x5f\0\x60\0\x60\0a\0a\0c\0c\0b\0b\0d\0d\0e\0e\0f\0f\0\
-        \x0b\0\x03\0\x5e\0\x5f\0\x60\0a\0c\0b\0s\0\x5e\0d\0\x60\0e\0f\0b\0b\0\x5f\0d\0c\0f\0a\0e\0\
-        e\0"),
+        \x0c\0\x09\0\x3a\0\x5b\0\x37\0\x5c\0\x38\0\x5d\0\x39\0\x5e\0F\0\x5b\0C\0\x5c\0D\0\x5d\0E\0\
+        \x5f\0\x3e\0\x5b\0\x3b\0\x5c\0\x3c\0\x5d\0\x3d\0\x60\0J\0\x5b\0G\0\x5c\0H\0\x5d\0I\0a\0B\0\
+        \x5b\0\x3f\0\x5c\0\x40\0\x5d\0A\0b\0N\0\x5b\0K\0\x5c\0L\0\x5d\0M\0c\0R\0\x5b\0O\0\x5c\0P\0\
+        \x5d\0Q\0d\0V\0\x5b\0S\0\x5c\0T\0\x5d\0U\0e\0Z\0\x5b\0W\0\x5c\0X\0\x5d\0Y\0f\0\x0d\0\x09\0\
+        C\0\x5e\0\x37\0\x5f\0G\0\x60\0\x3b\0a\0g\0O\0\x5e\0\x37\0d\0S\0\x60\0\x3b\0e\0h\0O\0\x5f\0\
+        C\0d\0W\0c\0K\0f\0i\0D\0\x5e\0\x38\0\x5f\0H\0\x60\0\x3c\0a\0j\0P\0\x5e\0\x38\0d\0T\0\x60\0\
+        \x3c\0e\0k\0P\0\x5f\0D\0d\0X\0c\0L\0f\0l\0E\0\x5e\0\x39\0\x5f\0I\0\x60\0\x3d\0a\0m\0Q\0\
+        \x5e\0\x39\0d\0U\0\x60\0\x3d\0e\0n\0Q\0\x5f\0E\0d\0Y\0c\0M\0f\0o\0\x0a\0\x09\0g\0K\0b\0\
+        \x3f\0c\0g\0h\0W\0b\0\x3f\0f\0h\0i\0S\0a\0G\0e\0i\0j\0L\0b\0\x40\0c\0j\0k\0X\0b\0\x40\0f\0\
+        k\0l\0T\0a\0H\0e\0l\0m\0M\0b\0A\0c\0m\0n\0Y\0b\0A\0f\0n\0o\0U\0a\0I\0e\0o\0\x0b\0\x03\0\
+        \x5e\0\x5f\0\x60\0a\0b\0c\0p\0\x5e\0d\0\x60\0e\0b\0f\0q\0\x5f\0d\0c\0f\0a\0e\0r\0\x25\0\
+        \x09\0\x5e\0\x5e\0\x5f\0\x5f\0\x60\0\x60\0a\0a\0c\0c\0b\0b\0d\0d\0e\0e\0f\0f\0\x0b\0\x03\0\
+        \x5e\0\x5f\0\x60\0a\0c\0b\0s\0\x5e\0d\0\x60\0e\0f\0b\0b\0\x5f\0d\0c\0f\0a\0e\0e\0"),
     constants: std::borrow::Cow::Borrowed(&[]),
     outputs: minsolve_core::program::Code::narrow(b"\
         g\0h\0i\0j\0k\0l\0m\0n\0o\0p\0q\0r\0s\0b\0e\0"),
@@ -2103,11 +2129,11 @@ const RESIDUALS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape 
 
 const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x0c\0\x09\0R\0\x5b\0\x37\0\x5c\0\x40\0\x5d\0I\0m\0S\0\x5c\0A\0\x5b\0\x38\0\x5d\0J\0n\0T\0\
-        \x5d\0K\0\x5b\0\x39\0\x5c\0B\0o\0X\0\x5b\0\x3d\0\x5c\0F\0\x5d\0O\0p\0Z\0\x5b\0\x3f\0\x5c\0\
-        H\0\x5d\0Q\0q\0Y\0\x5b\0\x3e\0\x5c\0G\0\x5d\0P\0r\0U\0\x5b\0\x3a\0\x5c\0C\0\x5d\0L\0s\0V\0\
-        \x5b\0\x3b\0\x5c\0D\0\x5d\0M\0t\0W\0\x5b\0\x3c\0\x5c\0E\0\x5d\0N\0u\0\x15\0\x08\0\x17\0m\0\
-        \x16\0n\0\x15\0o\0\x1b\0p\0v\0\x17\0s\0\x16\0t\0\x15\0u\0\x2d\0p\0w\0\x1e\0m\0\x1d\0n\0\
+        \x0c\0\x09\0\x3a\0\x5b\0\x37\0\x5c\0\x38\0\x5d\0\x39\0m\0\x3e\0\x5b\0\x3b\0\x5c\0\x3c\0\
+        \x5d\0\x3d\0n\0B\0\x5b\0\x3f\0\x5c\0\x40\0\x5d\0A\0o\0R\0\x5b\0O\0\x5c\0P\0\x5d\0Q\0p\0Z\0\
+        \x5b\0W\0\x5c\0X\0\x5d\0Y\0q\0V\0\x5b\0S\0\x5c\0T\0\x5d\0U\0r\0F\0\x5b\0C\0\x5c\0D\0\x5d\0\
+        E\0s\0J\0\x5b\0G\0\x5c\0H\0\x5d\0I\0t\0N\0\x5b\0K\0\x5c\0L\0\x5d\0M\0u\0\x15\0\x08\0\x17\0\
+        m\0\x16\0n\0\x15\0o\0\x1b\0p\0v\0\x17\0s\0\x16\0t\0\x15\0u\0\x2d\0p\0w\0\x1e\0m\0\x1d\0n\0\
         \x1c\0o\0\x22\0p\0x\0\x1e\0s\0\x1d\0t\0\x1c\0u\0\x31\0p\0y\0\x25\0m\0\x24\0n\0\x23\0o\0\
         \x29\0p\0z\0\x25\0s\0\x24\0t\0\x23\0u\0\x35\0p\0\x7b\0\0\0m\0\x01\0n\0\x02\0o\0\x10\0p\0\
         \x7c\0\0\0s\0\x01\0t\0\x02\0u\0\x14\0p\0\x7d\0\x18\0\x06\0v\0\x19\0q\0\x1a\0r\0v\0w\0\x2b\
@@ -2132,28 +2158,34 @@ const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         \x83\0\x80\0\x80\0\x0d\0\x01\0\x7b\0\x7b\0q\0q\0r\0r\0p\0p\0\x83\0\x0e\0\x02\0\x83\0u\0u\0\
         t\0t\0s\0s\0m\0m\0\x83\0\x83\0n\0n\0o\0o\0\x7c\0\x7c\0\x7d\0\x7d\0\x83\0\x24\0\x01\0\x83\0\
         \x83\0\x23\0\x01\0\x83\0\x83\0\0\0\x01\0\x83\0z\0\x26\0\x01\0\x80\0\x83\0z\0z\0\x07\0\x0c\
-        \0m\0z\0m\0n\0z\0n\0o\0z\0o\0t\0z\0t\0q\0z\0q\0u\0z\0u\0r\0z\0r\0s\0z\0s\0p\0z\0p\0\x7c\0z\
-        \0\x7c\0\x7d\0z\0\x7d\0\x7b\0z\0z\0\x0b\0\x03\0m\0m\0n\0n\0o\0o\0\x7b\0s\0s\0t\0t\0u\0u\0\
-        \x83\0p\0p\0r\0r\0q\0q\0\x80\0\x24\0\x03\0\x7b\0\x7b\0\x83\0\x83\0\x80\0\x80\0\x11\0\x03\0\
-        t\0q\0u\0r\0\x84\0s\0q\0u\0p\0y\0s\0r\0t\0p\0x\0\x19\0\x01\0n\0y\0m\0\x84\0o\0x\0x\0\x26\0\
-        \x01\0x\0\x87\0k\0\x87\0\x07\0\x05\0\x7b\0\x87\0\x7b\0\x87\0\x83\0\x83\0\x7b\0\x83\0x\0\
-        \x87\0\x80\0\x80\0\x80\0\x80\0\x87\0\x23\0\x04\0\x87\0\x87\0\x7b\0\x7b\0\x83\0\x84\0\x80\0\
-        \x80\0\x07\0\x0c\0x\0\x87\0\x87\0\x83\0\x7b\0\x83\0u\0\x84\0u\0r\0\x80\0r\0t\0\x84\0t\0q\0\
-        \x80\0q\0p\0\x80\0p\0s\0\x84\0s\0z\0\x80\0\x80\0m\0\x7b\0m\0n\0\x7b\0n\0o\0\x7b\0o\0\x24\0\
-        \x01\0\x87\0\x87\0\x07\0\x01\0\x0c\0\x87\0\x87\0\x11\0\x03\0u\0r\0t\0q\0z\0u\0p\0s\0q\0x\0\
-        t\0p\0s\0r\0y\0\x0b\0\x04\0z\0z\0x\0x\0y\0y\0w\0s\0p\0t\0r\0u\0q\0\x86\0m\0p\0n\0r\0o\0q\0\
-        v\0m\0s\0n\0t\0o\0u\0u\0\x24\0\x01\0w\0w\0\x23\0\x01\0w\0w\0\x07\0\x03\0z\0w\0t\0x\0w\0s\0\
-        y\0w\0w\0\0\0\x02\0t\0\x85\0w\0\x7e\0\x17\0\x01\0q\0s\0r\0w\0\x7f\0\x11\0\x01\0p\0w\0q\0t\
-        \0w\0\x09\0\x01\0r\0t\0p\0s\0t\0\x0f\0\x02\0\x7c\0\x7b\0\x7b\0\x7d\0\x84\0\x84\0\x25\0\x03\
-        \0\x86\0\x86\0v\0v\0u\0u\0\x04\0\x03\0\x5e\0\x86\0\x86\0\x5e\0v\0v\0\x5e\0u\0u\0\x14\0\x01\
-        \0k\0m\0z\0o\0y\0n\0x\0x\0\x25\0\x01\0x\0x\0\x04\0\x01\0\x5f\0x\0x\0\x0c\0\x04\0\x80\0\x09\
-        \0p\0\x0a\0r\0\x0b\0q\0n\0\x80\0\x06\0p\0\x07\0r\0\x08\0q\0y\0\x80\0\x03\0p\0\x04\0r\0\x05\
-        \0q\0o\0\x80\0\0\0p\0\x01\0r\0\x02\0q\0z\0\x26\0\x08\0z\0k\0l\0z\0o\0z\0l\0z\0y\0z\0l\0z\0\
-        n\0z\0l\0z\0x\0z\0l\0z\0u\0z\0l\0z\0v\0z\0l\0z\0\x86\0z\0l\0z\0"),
+        \0m\0z\0\x83\0n\0z\0\x80\0o\0z\0\x84\0t\0z\0y\0q\0z\0x\0u\0z\0w\0r\0z\0\x86\0s\0z\0v\0p\0z\
+        \0\x85\0\x7c\0z\0\x7e\0\x7d\0z\0\x7f\0\x7b\0z\0z\0\x0b\0\x03\0\x83\0\x83\0\x80\0\x80\0\x84\
+        \0\x84\0\x81\0v\0v\0y\0y\0w\0w\0\x82\0\x85\0\x85\0\x86\0\x86\0x\0x\0\x88\0\x24\0\x03\0\x81\
+        \0\x81\0\x82\0\x82\0\x88\0\x88\0\x11\0\x03\0y\0x\0w\0\x86\0\x89\0v\0x\0w\0\x85\0\x8a\0v\0\
+        \x86\0y\0\x85\0\x8b\0\x19\0\x01\0\x80\0\x8a\0\x83\0\x89\0\x84\0\x8b\0\x8b\0\x26\0\x01\0\
+        \x8b\0\x87\0k\0\x87\0\x07\0\x05\0\x81\0\x87\0\x81\0\x87\0\x82\0\x82\0\x81\0\x82\0\x8b\0\
+        \x87\0\x88\0\x88\0\x88\0\x88\0\x87\0\x23\0\x04\0\x87\0\x87\0\x81\0\x81\0\x82\0\x89\0\x88\0\
+        \x88\0\x07\0\x0c\0\x8b\0\x87\0\x87\0\x82\0\x81\0\x82\0w\0\x89\0w\0\x86\0\x88\0\x86\0y\0\
+        \x89\0y\0x\0\x88\0x\0\x85\0\x88\0\x85\0v\0\x89\0v\0z\0\x88\0\x88\0\x83\0\x81\0\x83\0\x80\0\
+        \x81\0\x80\0\x84\0\x81\0\x84\0\x24\0\x01\0\x87\0\x87\0\x07\0\x01\0\x0c\0\x87\0\x87\0\x11\0\
+        \x03\0w\0\x86\0y\0x\0z\0w\0\x85\0v\0x\0\x8b\0y\0\x85\0v\0\x86\0\x8a\0\x0b\0\x04\0z\0z\0\
+        \x8b\0\x8b\0\x8a\0\x8a\0\x8c\0v\0\x85\0y\0\x86\0w\0x\0\x8d\0\x83\0\x85\0\x80\0\x86\0\x84\0\
+        x\0\x8e\0\x83\0v\0\x80\0y\0\x84\0w\0w\0\x24\0\x01\0\x8c\0\x8c\0\x23\0\x01\0\x8c\0\x8c\0\
+        \x07\0\x03\0z\0\x8c\0y\0\x8b\0\x8c\0v\0\x8a\0\x8c\0\x8c\0\0\0\x02\0y\0\x8f\0\x8c\0\x90\0\
+        \x17\0\x01\0x\0v\0\x86\0\x8c\0\x91\0\x11\0\x01\0\x85\0\x8c\0x\0y\0\x8c\0\x09\0\x01\0\x86\0\
+        y\0\x85\0v\0y\0\x0f\0\x02\0\x7e\0\x81\0\x81\0\x7f\0\x89\0\x89\0\x25\0\x0f\0\x8d\0\x8d\0\
+        \x8e\0\x8e\0w\0w\0\x7b\0\x7b\0q\0q\0r\0r\0p\0p\0\x7d\0\x7d\0u\0u\0t\0t\0s\0s\0\x7c\0\x7c\0\
+        o\0o\0m\0m\0n\0n\0\x04\0\x03\0\x5e\0\x8d\0\x8d\0\x5e\0\x8e\0\x8e\0\x5e\0w\0w\0\x14\0\x01\0\
+        k\0\x83\0z\0\x84\0\x8a\0\x80\0\x8b\0\x8b\0\x25\0\x01\0\x8b\0\x8b\0\x04\0\x01\0\x5f\0\x8b\0\
+        \x8b\0\x0c\0\x04\0\x88\0\x09\0\x85\0\x0a\0\x86\0\x0b\0x\0\x80\0\x88\0\x06\0\x85\0\x07\0\
+        \x86\0\x08\0x\0\x8a\0\x88\0\x03\0\x85\0\x04\0\x86\0\x05\0x\0\x84\0\x88\0\0\0\x85\0\x01\0\
+        \x86\0\x02\0x\0z\0\x26\0\x08\0z\0k\0l\0z\0\x84\0z\0l\0z\0\x8a\0z\0l\0z\0\x80\0z\0l\0z\0\
+        \x8b\0z\0l\0z\0w\0z\0l\0z\0\x8e\0z\0l\0z\0\x8d\0z\0l\0z\0\x03\0\x06\0k\0\x7b\0q\0q\0q\0r\0\
+        p\0p\0p\0\x7d\0u\0u\0u\0t\0s\0s\0s\0\x7c\0o\0o\0o\0m\0n\0n\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        \x87\0\x83\0\x85\0s\0\x7e\0\x7f\0w\0t\0p\0r\0q\0\x7b\0\x84\0\x80\0k\0z\0"),
-    registers: 136,
+        \x87\0\x82\0\x8f\0v\0\x90\0\x91\0\x8c\0y\0\x85\0\x86\0x\0\x81\0\x89\0\x88\0k\0z\0n\0"),
+    registers: 146,
     workspace: 0,
 }, constants: Borrowed(&[
         [1e-8, -2.092256083012847e-25], [1e-9, -6.228159145777985e-26],
@@ -2164,6 +2196,180 @@ const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         [0.999999991, -3.2492778245796216e-17], [0.99999999, 5.024759275329416e-17],
         [0.999999989, 2.1965661289868877e-17],
     ]) };
+
+const STATED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\x5e\0"),
+    registers: 95,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+/// The problem as the spec states it, on which the roots of special instances are found.
+const AS_STATED: action::Stated = action::Stated {
+    unknowns: 12,
+    equations: 12,
+    back_substitution: PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x0c\0\x09\0\x3a\0\x5b\0\x37\0\x5c\0\x38\0\x5d\0\x39\0i\0\x3e\0\x5b\0\x3b\0\x5c\0\x3c\0\
+        \x5d\0\x3d\0j\0B\0\x5b\0\x3f\0\x5c\0\x40\0\x5d\0A\0k\0R\0\x5b\0O\0\x5c\0P\0\x5d\0Q\0l\0Z\0\
+        \x5b\0W\0\x5c\0X\0\x5d\0Y\0m\0V\0\x5b\0S\0\x5c\0T\0\x5d\0U\0n\0F\0\x5b\0C\0\x5c\0D\0\x5d\0\
+        E\0o\0J\0\x5b\0G\0\x5c\0H\0\x5d\0I\0p\0N\0\x5b\0K\0\x5c\0L\0\x5d\0M\0q\0\x15\0\x08\0\x17\0\
+        i\0\x16\0j\0\x15\0k\0\x1b\0l\0r\0\x17\0o\0\x16\0p\0\x15\0q\0\x2d\0l\0s\0\x1e\0i\0\x1d\0j\0\
+        \x1c\0k\0\x22\0l\0t\0\x1e\0o\0\x1d\0p\0\x1c\0q\0\x31\0l\0u\0\x25\0i\0\x24\0j\0\x23\0k\0\
+        \x29\0l\0v\0\x25\0o\0\x24\0p\0\x23\0q\0\x35\0l\0w\0\0\0i\0\x01\0j\0\x02\0k\0\x10\0l\0x\0\0\
+        \0o\0\x01\0p\0\x02\0q\0\x14\0l\0y\0\x18\0\x06\0r\0\x19\0m\0\x1a\0n\0r\0s\0\x2b\0m\0\x2c\0n\
+        \0s\0t\0\x20\0m\0\x21\0n\0t\0u\0\x2f\0m\0\x30\0n\0u\0v\0\x27\0m\0\x28\0n\0v\0w\0\x33\0m\0\
+        \x34\0n\0w\0\x0d\0\x01\0\x18\0r\0\x2a\0s\0\x1f\0t\0\x2e\0u\0u\0\x0a\0\x01\0u\0\x26\0v\0\
+        \x32\0w\0w\0\x07\0\x01\0\x36\0w\0w\0\x1e\0\x02\0x\0\x0f\0n\0\x0e\0m\0\x0d\0w\0x\0y\0\x13\0\
+        n\0\x12\0m\0\x11\0w\0y\0\x16\0\x01\0w\0\x60\0k\0c\0p\0g\0n\0\x5e\0i\0v\0\x22\0\x01\0v\0\
+        \x5f\0j\0a\0x\0b\0o\0d\0q\0v\0\x1e\0\x01\0v\0e\0y\0f\0l\0h\0m\0v\0\x23\0\x01\0v\0v\0\x07\0\
+        \x0a\0i\0v\0i\0j\0v\0j\0k\0v\0k\0o\0v\0o\0p\0v\0p\0q\0v\0q\0l\0v\0l\0n\0v\0n\0m\0v\0m\0w\0\
+        v\0w\0\x0f\0\x02\0x\0v\0x\0y\0v\0v\0"),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        i\0j\0k\0x\0o\0p\0q\0v\0l\0n\0m\0w\0"),
+    registers: 122,
+    workspace: 0,
+}, constants: Borrowed(&[
+        [0.5104063429137761, -5.182507875108511e-17], [0.709613478691774, -1.2983777691354655e-17],
+        [0.4093161546085233, 1.5459498013858722e-17],
+        [0.41625371655104065, -1.9090554486864684e-17],
+        [0.7185332011892963, 2.1896370852369292e-17], [0.6987115956392468, -6.2718248170102995e-18],
+        [0.9375619425173439, -2.2116434881036318e-17], [0.576808721506442, -1.8705442436697384e-18],
+        [0.47770069375619423, 2.3821931103205788e-17],
+        [0.37066402378592667, -6.1617928026767854e-18],
+        [0.26560951437066405, -2.2226466895369835e-17],
+    ]) },
+    residuals: PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \0\0\x06\0\x20\0\x2d\0\x21\0\x2e\0\x24\0\x2f\0\x26\0\x30\0\x28\0\x31\0\x2a\0\x32\0\x0d\0\
+        \x01\0\0\0\0\0\x01\0\x01\0\x02\0\x02\0\x03\0\x03\0\x33\0\x0e\0\x01\0\x33\0\x04\0\x04\0\x05\
+        \0\x05\0\x06\0\x06\0\x07\0\x07\0\x33\0\x24\0\x01\0\x33\0\x33\0\x23\0\x01\0\x33\0\x33\0\x07\
+        \0\x18\0\0\0\x08\0\x34\0\x01\0\x08\0\x35\0\x02\0\x0b\0\x36\0\x03\0\x0b\0\x37\0\x04\0\x0e\0\
+        \x38\0\x05\0\x0e\0\x39\0\x06\0\x11\0\x3a\0\x07\0\x11\0\x3b\0\0\0\x09\0\x3c\0\x01\0\x09\0\
+        \x3d\0\x02\0\x0c\0\x3e\0\x03\0\x0c\0\x3f\0\x04\0\x0f\0\x40\0\x05\0\x0f\0A\0\x06\0\x12\0B\0\
+        \x07\0\x12\0C\0\0\0\x0a\0D\0\x01\0\x0a\0E\0\x02\0\x0d\0F\0\x03\0\x0d\0G\0\x04\0\x10\0H\0\
+        \x05\0\x10\0I\0\x06\0\x13\0J\0\x07\0\x13\0K\0\x0f\0\x20\0\x33\0\x34\0\x34\0\x33\0\x35\0\
+        \x35\0\x33\0\x36\0\x36\0\x33\0\x37\0\x37\0\x33\0\x38\0\x38\0\x33\0\x39\0\x39\0\x33\0\x3a\0\
+        \x3a\0\x33\0\x3b\0\x3b\0\x33\0\x3c\0\x3c\0\x33\0\x3d\0\x3d\0\x33\0\x3e\0\x3e\0\x33\0\x3f\0\
+        \x3f\0\x33\0\x40\0\x40\0\x33\0A\0A\0\x33\0B\0B\0\x33\0C\0C\0\x33\0D\0D\0\x33\0E\0E\0\x33\0\
+        F\0F\0\x33\0G\0G\0\x33\0H\0H\0\x33\0I\0I\0\x33\0J\0J\0\x33\0K\0K\0\0\0\x33\0L\0\x01\0\x33\
+        \0M\0\x02\0\x33\0N\0\x03\0\x33\0O\0\x04\0\x33\0P\0\x05\0\x33\0Q\0\x06\0\x33\0R\0\x07\0\x33\
+        \0S\0\x0c\0\x04\0\x1f\0\x08\0\x1c\0\x09\0\x1d\0\x0a\0\x1e\0T\0\x1f\0\x0b\0\x1c\0\x0c\0\x1d\
+        \0\x0d\0\x1e\0U\0\x1f\0\x0e\0\x1c\0\x0f\0\x1d\0\x10\0\x1e\0V\0\x1f\0\x11\0\x1c\0\x12\0\x1d\
+        \0\x13\0\x1e\0W\0\x07\0\x08\0\0\0T\0X\0\x01\0T\0T\0\x02\0U\0Y\0\x03\0U\0U\0\x04\0V\0Z\0\
+        \x05\0V\0V\0\x06\0W\0\x5b\0\x07\0W\0W\0\x16\0\x08\0\x17\0\x08\0\x14\0\x09\0\x15\0\x0a\0\
+        \x16\0X\0\x33\0X\0\x1b\0\x08\0\x18\0\x09\0\x19\0\x0a\0\x1a\0T\0\x33\0T\0\x17\0\x0b\0\x14\0\
+        \x0c\0\x15\0\x0d\0\x16\0\x33\0Y\0Y\0\x1b\0\x0b\0\x18\0\x0c\0\x19\0\x0d\0\x1a\0\x33\0U\0U\0\
+        \x17\0\x0e\0\x14\0\x0f\0\x15\0\x10\0\x16\0\x33\0Z\0Z\0\x1b\0\x0e\0\x18\0\x0f\0\x19\0\x10\0\
+        \x1a\0\x33\0V\0V\0\x17\0\x11\0\x14\0\x12\0\x15\0\x13\0\x16\0\x33\0\x5b\0\x5b\0\x1b\0\x11\0\
+        \x18\0\x12\0\x19\0\x13\0\x1a\0\x33\0W\0W\0\x0b\0\x03\0\x14\0\x18\0\x15\0\x19\0\x16\0\x1a\0\
+        \x5c\0\x14\0\x1c\0\x15\0\x1d\0\x16\0\x1e\0\x5d\0\x18\0\x1c\0\x19\0\x1d\0\x1a\0\x1e\0\x5e\0\
+        \x04\0\x01\0\x1f\0\x2b\0\x5f\0\x0e\0\x01\0\x5f\0\x16\0\x22\0\x17\0\x23\0\x19\0\x25\0\x1b\0\
+        \x27\0\x5f\0\x20\0\x01\0\x5f\0\x1d\0\x29\0\x14\0\x20\0\x15\0\x21\0\x18\0\x24\0\x5f\0\x1e\0\
+        \x01\0\x5f\0\x1a\0\x26\0\x1c\0\x28\0\x1e\0\x2a\0\x5f\0\x25\0\x21\0\x17\0\x60\0\x14\0a\0\
+        \x08\0b\0\x15\0c\0\x09\0d\0\x16\0e\0\x0a\0f\0\0\0g\0\x1f\0h\0\x1c\0i\0\x1d\0j\0\x1e\0k\0\
+        \x33\0\x33\0\x1b\0l\0\x18\0m\0\x19\0n\0\x1a\0o\0\x01\0p\0\x0b\0q\0\x0c\0r\0\x0d\0s\0\x02\0\
+        t\0\x03\0u\0\x0e\0v\0\x0f\0w\0\x10\0x\0\x04\0y\0\x05\0z\0\x11\0\x7b\0\x12\0\x7c\0\x13\0\
+        \x7d\0\x06\0\x7e\0\x07\0\x7f\0\x0c\0\x04\0h\0b\0i\0d\0j\0f\0k\0\x80\0h\0q\0i\0r\0j\0s\0k\0\
+        \x81\0h\0v\0i\0w\0j\0x\0k\0\x82\0h\0\x7b\0i\0\x7c\0j\0\x7d\0k\0\x83\0\x07\0\x08\0g\0\x80\0\
+        g\0p\0\x80\0\x80\0t\0\x81\0t\0u\0\x81\0\x81\0y\0\x82\0y\0z\0\x82\0\x82\0\x7e\0\x83\0\x7e\0\
+        \x7f\0\x83\0\x83\0\x0e\0\x08\0\x60\0a\0b\0c\0d\0e\0f\0g\0\x33\0g\0l\0b\0m\0d\0n\0f\0o\0\
+        \x80\0\x33\0\x80\0\x60\0a\0q\0c\0r\0e\0s\0\x33\0t\0t\0l\0q\0m\0r\0n\0s\0o\0\x33\0\x81\0\
+        \x81\0\x60\0a\0v\0c\0w\0e\0x\0\x33\0y\0y\0l\0v\0m\0w\0n\0x\0o\0\x33\0\x82\0\x82\0\x60\0a\0\
+        \x7b\0c\0\x7c\0e\0\x7d\0\x33\0\x7e\0\x7e\0l\0\x7b\0m\0\x7c\0n\0\x7d\0o\0\x33\0\x83\0\x83\0\
+        \x0b\0\x03\0a\0m\0c\0n\0e\0o\0\x33\0a\0i\0c\0j\0e\0k\0\x7d\0m\0i\0n\0j\0o\0k\0\x7c\0\x02\0\
+        \x01\0\x2b\0h\0h\0\x0e\0\x02\0h\0\x20\0a\0\x21\0c\0\x22\0e\0\x23\0\x60\0\x60\0\x60\0\x24\0\
+        m\0\x25\0n\0\x26\0o\0\x27\0l\0l\0\x0c\0\x01\0l\0\x28\0i\0\x29\0j\0\x2a\0k\0k\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x08\0\x2c\0\x0b\0\x2c\0\x0e\0\x2c\0\x11\0\x2c\0\x18\0\x1c\0\x2c\0\x2d\0\x09\0\x2c\0\x0c\0\
+        \x2c\0\x0f\0\x2c\0\x12\0\x2c\0\x19\0\x1d\0\x2c\0\x2e\0\x0a\0\x2c\0\x0d\0\x2c\0\x10\0\x2c\0\
+        \x13\0\x2c\0\x1a\0\x1e\0\x2c\0\x22\0\x2b\0\x2c\0\x2b\0\x2c\0\x2b\0\x2c\0\x2b\0\x2c\0\x2c\0\
+        \x2c\0\x2c\0\x23\0\x2c\0\x08\0\x2c\0\x0b\0\x2c\0\x0e\0\x2c\0\x11\0\x14\0\x2c\0\x1c\0\x2f\0\
+        \x2c\0\x09\0\x2c\0\x0c\0\x2c\0\x0f\0\x2c\0\x12\0\x15\0\x2c\0\x1d\0\x25\0\x2c\0\x0a\0\x2c\0\
+        \x0d\0\x2c\0\x10\0\x2c\0\x13\0\x16\0\x2c\0\x1e\0\x30\0\x2c\0\x2b\0\x2c\0\x2b\0\x2c\0\x2b\0\
+        \x2c\0\x2b\0\x2c\0\x2c\0\x2c\0\x27\0\x34\0\x35\0\x36\0\x37\0\x38\0\x39\0\x3a\0\x3b\0\x2c\0\
+        \x14\0\x18\0\x31\0\x3c\0\x3d\0\x3e\0\x3f\0\x40\0A\0B\0C\0\x2c\0\x15\0\x19\0\x29\0D\0E\0F\0\
+        G\0H\0I\0J\0K\0\x2c\0\x16\0\x1a\0\x32\0L\0M\0N\0O\0P\0Q\0R\0S\0\x2c\0\x2c\0\x2c\0\x2b\0X\0\
+        T\0Y\0U\0Z\0V\0\x5b\0W\0\x5c\0\x5d\0\x5e\0\x5f\0g\0\x80\0t\0\x81\0y\0\x82\0\x7e\0\x83\0\
+        \x33\0\x7d\0\x7c\0k\0"),
+    registers: 132,
+    workspace: 0,
+}, constants: Borrowed(&[
+        [0.5104063429137761, -5.182507875108511e-17], [0.709613478691774, -1.2983777691354655e-17],
+        [0.4093161546085233, 1.5459498013858722e-17],
+        [0.41625371655104065, -1.9090554486864684e-17],
+        [0.7185332011892963, 2.1896370852369292e-17], [0.6987115956392468, -6.2718248170102995e-18],
+        [0.9375619425173439, -2.2116434881036318e-17], [0.576808721506442, -1.8705442436697384e-18],
+        [0.47770069375619423, 2.3821931103205788e-17],
+        [0.37066402378592667, -6.1617928026767854e-18],
+        [0.26560951437066405, -2.2226466895369835e-17],
+    ]) },
+    finish: PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x0d\0\x02\0\0\0\0\0\x01\0\x01\0\x02\0\x02\0\x03\0\x03\0\x2f\0\x1e\0\x1e\0\x1d\0\x1d\0\x1c\
+        \0\x1c\0\x1a\0\x1a\0\x30\0\x0e\0\x03\0\x2f\0\x04\0\x04\0\x05\0\x05\0\x06\0\x06\0\x07\0\x07\
+        \0\x2f\0\x30\0\x19\0\x19\0\x18\0\x18\0\x14\0\x14\0\x15\0\x15\0\x30\0\x30\0\x16\0\x16\0\x17\
+        \0\x17\0\x1b\0\x1b\0\x1f\0\x1f\0\x30\0\x24\0\x02\0\x2f\0\x2f\0\x30\0\x30\0\x07\0\x0b\0\x15\
+        \0\x22\0\x31\0\x16\0\x23\0\x32\0\x17\0\x24\0\x33\0\x18\0\x25\0\x34\0\x19\0\x26\0\x35\0\x1a\
+        \0\x27\0\x36\0\x1b\0\x28\0\x37\0\x1c\0\x29\0\x38\0\x1d\0\x2a\0\x39\0\x1e\0\x2b\0\x3a\0\x1f\
+        \0\x2c\0\x3b\0\x04\0\x01\0\x14\0\x31\0\x3c\0\x26\0\x02\0\x3c\0\x14\0\x31\0\x3d\0\x3c\0\x31\
+        \0\x14\0\x31\0\x04\0\x02\0\x3d\0\x32\0\x3c\0\x31\0\x32\0\x3e\0\x26\0\x02\0\x3c\0\x3d\0\x32\
+        \0\x3d\0\x3e\0\x32\0\x31\0\x31\0\x04\0\x02\0\x3d\0\x33\0\x32\0\x31\0\x33\0\x3e\0\x26\0\x02\
+        \0\x32\0\x3d\0\x33\0\x3d\0\x3e\0\x33\0\x31\0\x31\0\x04\0\x02\0\x3d\0\x34\0\x33\0\x31\0\x34\
+        \0\x3e\0\x26\0\x02\0\x33\0\x3d\0\x34\0\x3d\0\x3e\0\x34\0\x31\0\x31\0\x04\0\x02\0\x3d\0\x35\
+        \0\x34\0\x31\0\x35\0\x3e\0\x26\0\x02\0\x34\0\x3d\0\x35\0\x3d\0\x3e\0\x35\0\x31\0\x31\0\x04\
+        \0\x02\0\x3d\0\x36\0\x35\0\x31\0\x36\0\x3e\0\x26\0\x02\0\x35\0\x3d\0\x36\0\x3d\0\x3e\0\x36\
+        \0\x31\0\x31\0\x04\0\x02\0\x3d\0\x37\0\x36\0\x31\0\x37\0\x3e\0\x26\0\x02\0\x36\0\x3d\0\x37\
+        \0\x3d\0\x3e\0\x37\0\x31\0\x31\0\x04\0\x02\0\x3d\0\x38\0\x37\0\x31\0\x38\0\x3e\0\x26\0\x02\
+        \0\x37\0\x3d\0\x38\0\x3d\0\x3e\0\x38\0\x31\0\x31\0\x04\0\x02\0\x3d\0\x39\0\x38\0\x31\0\x39\
+        \0\x3e\0\x26\0\x02\0\x38\0\x3d\0\x39\0\x3d\0\x3e\0\x39\0\x31\0\x31\0\x04\0\x02\0\x3d\0\x3a\
+        \0\x39\0\x31\0\x3a\0\x3e\0\x26\0\x02\0\x39\0\x3d\0\x3a\0\x3d\0\x3e\0\x3a\0\x31\0\x31\0\x04\
+        \0\x02\0\x3d\0\x3b\0\x3a\0\x31\0\x3b\0\x3e\0\x26\0\x02\0\x3a\0\x3d\0\x3b\0\x3d\0\x3e\0\x3b\
+        \0\x31\0\x31\0\x02\0\x01\0\x3d\0\x31\0\x31\0\x23\0\x01\0\x30\0\x30\0\0\0\x02\0\x30\0\x3d\0\
+        \x2d\0\x3b\0\x26\0\x01\0\x31\0\x30\0\x3d\0\x3d\0\x07\0\x0c\0\x14\0\x3d\0\x30\0\x15\0\x3d\0\
+        \x31\0\x16\0\x3d\0\x3e\0\x19\0\x3d\0\x3a\0\x1e\0\x3d\0\x39\0\x1a\0\x3d\0\x38\0\x1d\0\x3d\0\
+        \x37\0\x18\0\x3d\0\x36\0\x1c\0\x3d\0\x35\0\x17\0\x3d\0\x34\0\x1b\0\x3d\0\x33\0\x1f\0\x3d\0\
+        \x3d\0\x0b\0\x03\0\x30\0\x30\0\x31\0\x31\0\x3e\0\x3e\0\x32\0\x36\0\x36\0\x3a\0\x3a\0\x38\0\
+        \x38\0\x3c\0\x35\0\x35\0\x37\0\x37\0\x39\0\x39\0\x3f\0\x24\0\x03\0\x32\0\x32\0\x3c\0\x3c\0\
+        \x3f\0\x3f\0\x11\0\x03\0\x3a\0\x39\0\x38\0\x37\0\x40\0\x36\0\x39\0\x38\0\x35\0A\0\x36\0\
+        \x37\0\x3a\0\x35\0B\0\x19\0\x01\0\x31\0A\0\x30\0\x40\0\x3e\0B\0B\0\x26\0\x01\0B\0\x3b\0\
+        \x2d\0\x3b\0\x07\0\x05\0\x32\0\x3b\0\x32\0\x3b\0\x3c\0\x3c\0\x32\0\x3c\0B\0\x3b\0\x3f\0\
+        \x3f\0\x3f\0\x3f\0\x3b\0\x23\0\x04\0\x3b\0\x3b\0\x32\0\x32\0\x3c\0\x40\0\x3f\0\x3f\0\x07\0\
+        \x0e\0B\0\x3b\0\x3b\0\x3c\0\x32\0\x3c\0\x38\0\x40\0\x38\0\x37\0\x3f\0\x37\0\x3a\0\x40\0\
+        \x3a\0\x39\0\x3f\0\x39\0\x35\0\x3f\0\x35\0\x36\0\x40\0\x36\0\x34\0\x32\0\x34\0\x33\0\x40\0\
+        \x40\0\x3d\0\x3f\0\x3f\0\x30\0\x32\0\x30\0\x31\0\x32\0\x31\0\x3e\0\x32\0\x32\0\x24\0\x01\0\
+        \x3b\0\x3b\0\x07\0\x01\0\x2f\0\x3b\0\x3b\0\x11\0\x03\0\x38\0\x37\0\x3a\0\x39\0\x2f\0\x38\0\
+        \x35\0\x36\0\x39\0\x3e\0\x3a\0\x35\0\x36\0\x37\0\x3d\0\x0b\0\x04\0\x2f\0\x2f\0\x3e\0\x3e\0\
+        \x3d\0\x3d\0\x33\0\x36\0\x35\0\x3a\0\x37\0\x38\0\x39\0B\0\x30\0\x35\0\x31\0\x37\0\x32\0\
+        \x39\0A\0\x30\0\x36\0\x31\0\x3a\0\x32\0\x38\0\x38\0\x24\0\x01\0\x33\0\x33\0\x23\0\x01\0\
+        \x33\0\x33\0\x07\0\x03\0\x2f\0\x33\0\x3a\0\x3e\0\x33\0\x36\0\x3d\0\x33\0\x33\0\0\0\x02\0\
+        \x3a\0C\0\x33\0D\0\x17\0\x01\0\x39\0\x36\0\x37\0\x33\0E\0\x11\0\x01\0\x35\0\x33\0\x39\0\
+        \x3a\0\x33\0\x09\0\x01\0\x37\0\x3a\0\x35\0\x36\0\x3a\0\x25\0\x03\0B\0B\0A\0A\0\x38\0\x38\0\
+        \x04\0\x03\0\x20\0B\0B\0\x20\0A\0A\0\x20\0\x38\0\x38\0\x14\0\x01\0\x2d\0\x30\0\x2f\0\x32\0\
+        \x3d\0\x31\0\x3e\0\x3e\0\x25\0\x01\0\x3e\0\x3e\0\x04\0\x01\0\x21\0\x3e\0\x3e\0\x0c\0\x04\0\
+        \x3f\0\x11\0\x35\0\x12\0\x37\0\x13\0\x39\0\x31\0\x3f\0\x0e\0\x35\0\x0f\0\x37\0\x10\0\x39\0\
+        \x3d\0\x3f\0\x0b\0\x35\0\x0c\0\x37\0\x0d\0\x39\0\x32\0\x3f\0\x08\0\x35\0\x09\0\x37\0\x0a\0\
+        \x39\0\x2f\0\x26\0\x08\0\x2f\0\x2d\0\x2e\0\x2f\0\x32\0\x2f\0\x2e\0\x2f\0\x3d\0\x2f\0\x2e\0\
+        \x2f\0\x31\0\x2f\0\x2e\0\x2f\0\x3e\0\x2f\0\x2e\0\x2f\0\x38\0\x2f\0\x2e\0\x2f\0A\0\x2f\0\
+        \x2e\0\x2f\0B\0\x2f\0\x2e\0\x2f\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x3b\0\x3c\0C\0\x36\0D\0E\0\x33\0\x3a\0\x35\0\x37\0\x39\0\x34\0\x40\0\x3f\0\x2d\0\x2f\0"),
+    registers: 70,
+    workspace: 0,
+}, constants: Borrowed(&[
+        [1e-8, -2.092256083012847e-25], [1e-9, -6.228159145777985e-26],
+        [0.999999999, -2.828193146342528e-17], [0.999999998, 5.4458439535665093e-17],
+        [0.999999997, 2.6176508072239813e-17], [0.999999996, -2.1054233911854682e-18],
+        [0.999999995, -3.038735485461075e-17], [0.999999994, 5.2353016144479625e-17],
+        [0.999999993, 2.4071084681054345e-17], [0.999999992, -4.2108467823709364e-18],
+        [0.999999991, -3.2492778245796216e-17], [0.99999999, 5.024759275329416e-17],
+        [0.999999989, 2.1965661289868877e-17],
+    ]) },
+};
 
 // ---- The sample ----
 

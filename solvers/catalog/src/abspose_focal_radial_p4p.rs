@@ -10,16 +10,19 @@
 //! Coplanar points need `abspose_focal_radial_planar_p4p`. An image point exactly at the principal
 //! point is beyond this formulation.
 //!
+//! **Warning:** the inputs do not determine the truth of `utm` on 49 of 2000 scenes, which were missed and set aside.
+//!
 //! |  |  |
 //! | --- | --- |
 //! | Complex solutions | 12 |
 //! | Back end | action-matrix, with a 28x40 template |
 //! | Action | `n[2]` |
-//! | Basis | `n[1]*n[2]*lambda`, `n[2]^2*lambda`, `n[0]*n[2]`, `n[1]*n[2]`, `n[2]^2`, `n[1]*lambda`, `n[2]*lambda`, `n[0]`, `n[1]`, `n[2]`, `lambda`, `1` |
-//! | Operations | 16651 multiply-adds for one instance |
+//! | Basis | `n[0]*n[2]*lambda`, `n[2]^2*lambda`, `n[0]*n[2]`, `n[1]*n[2]`, `n[2]^2`, `n[0]*lambda`, `n[2]*lambda`, `n[0]`, `n[1]`, `n[2]`, `lambda`, `1` |
+//! | Operations | 17639 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
-//! | Every real root found | 100% of 640 scenes, at least 99.53% |
+//! | Every real root found | 100% of 604 scenes, at least 99.5% |
 //! | Worst family of scenes | `all_rotations`, 100.00% of 2000 scenes, at least 99.85% |
+//! | Regular roots of round instances | 100% of 203 scenes, at least 98.53% (23 more are ill-conditioned) |
 //!
 //! # Example
 //!
@@ -39,7 +42,7 @@
 use minsolve_core::flat::Flat;
 use minsolve_core::lane::Lane;
 pub use minsolve_core::nalgebra;
-use minsolve_core::solver::{Description, Routines, Sink, Source};
+use minsolve_core::solver::{Description, Retries, Routines, Sink, Source, Stage};
 use minsolve_core::{Batch, ComplexRoot, Field, Isa, Solver};
 
 // ---- Interface ----
@@ -77,7 +80,7 @@ pub type Solutions = minsolve_core::ArrayVec<Solution, MAX_SOLUTIONS>;
 pub fn solve(input: &Input) -> Solutions {
     let mut solutions = Solutions::new();
     let mut sink = |_, flat: &[f64]| solutions.push(Solution::read(flat));
-    run(Isa::best(), 1, &|_, flat| input.write(flat), &mut sink);
+    run(Isa::best(), Stage::Rescue, 1, &|_, flat| input.write(flat), &mut sink);
     solutions
 }
 
@@ -90,9 +93,19 @@ pub fn solve_batch(inputs: &[Input]) -> Batch<Solution> {
 
 /// [`solve_batch`] into the memory of an earlier batch.
 pub fn solve_batch_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Rescue);
+}
+
+/// [`solve_batch_into`] without polishing, check or retries, for a caller who scores the results anyway. They may be
+/// rough or false, and a special instance may give none.
+pub fn candidates_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Candidates);
+}
+
+fn fill(batch: &mut Batch<Solution>, inputs: &[Input], last: Stage) {
     batch.reset(inputs.len());
     let mut sink = |instance, flat: &[f64]| batch.push(instance, Solution::read(flat));
-    run(Isa::best(), inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
+    run(Isa::best(), last, inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
 }
 
 /// All complex roots of one instance. The unknowns are `n[0]`, `n[1]`, `n[2]`, `lambda`.
@@ -114,7 +127,7 @@ pub static SOLVER: Solver = Solver::new(
         name: "abspose_focal_radial_p4p",
         doc: DOC,
         backend: "action-matrix",
-        warnings: &[],
+        warnings: &["the inputs do not determine the truth of `utm` on 49 of 2000 scenes, which were missed and set aside"],
         inputs: &[
             Field::new("x", &[4, 2], "Distorted image points relative to the principal point, one in each row."),
             Field::new("X", &[4, 3], "The world points, one in each row."),
@@ -552,17 +565,22 @@ mod estimator {
 
 use std::borrow::Cow::Borrowed;
 
-use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Symptoms, Tapes};
+use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Tapes};
 
-fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
-    action::solve_specialised::<Unrolled, 0>(isa, count, source, sink);
+fn run(isa: Isa, last: Stage, count: usize, source: Source, sink: Sink) -> Retries {
+    action::solve_specialised::<Unrolled, 0>(isa, last, count, source, sink)
 }
 
 fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
     action::solve_complex(&PLAN, Isa::best(), input)
 }
 
-static PLAN: Plan = Plan { layout: LAYOUT, tapes: &TAPES, compiled: Some(action::call_compiled::<Unrolled>) };
+static PLAN: Plan = Plan {
+    layout: LAYOUT,
+    tapes: &TAPES,
+    compiled: Some(action::call_compiled::<Unrolled>),
+    second: None,
+};
 
 struct Unrolled;
 
@@ -582,6 +600,7 @@ impl action::Compiled for Unrolled {
             Routine::Check => check(shared, argument, results, &mut []),
             Routine::Residuals => L::outline(#[inline(always)] move || residuals(shared, argument, results, &mut [])),
             Routine::Finish => L::outline(#[inline(always)] move || finish(shared, argument, results, &mut [])),
+            Routine::Stated => stated(shared, argument, results, &mut []),
         }
         true
     }
@@ -600,14 +619,11 @@ const LAYOUT: Layout = Layout {
     roots: Some(12),
     threshold: 256.0,
     hessenberg_threshold: 1048576.0,
-    precise_chain: false,
-    compares_polynomials: false,
-    alarms: Symptoms { crowding: 320000000000.0, growth: 100000000000.0, amplification: 7.9e17, mismatch: 1e-6, first_step: 0.0016 },
-    lazy: true,
-    selective: false,
+    precision: action::Precision::Working,
     chains: &[3, 3, 2, 2, 2],
     anchor: 1,
-    readouts: &[8, 13, 15, 5],
+    readouts: &[8, 13, 15, 5, 11],
+    essential_readouts: 4,
     orbit: &[0],
     cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
@@ -618,99 +634,98 @@ const LAYOUT: Layout = Layout {
     ],
     merges: &[0],
     places: &action::tables::places::<32>(b"\
-        \x01\0\x03\0\x06\0\x02\0\x09\0\x0a\0\x0c\0\0\0\x01\0\x02\0\x03\0\x05\0\x06\0\x07\0\x04\0\
+        \x03\0\x05\0\x08\0\x09\0\x0a\0\x0c\0\x0b\0\0\0\x01\0\x02\0\x03\0\x05\0\x06\0\x07\0\x04\0\
         \x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\x15\0\x16\0\
         \x17\0\x18\0"),
     entries: &action::tables::entries::<480>(b"\
-        \0\0\0q\0\0\x01\0\0u\0\0\x02\0\0r\0\0\x03\0\0s\0\0\x05\0\0v\0\0\x06\0\0w\0\0\x08\0\0t\0\0\
-        \x09\0\0y\0\0\x0b\0\0z\0\0\x0c\0\0\x7b\0\0\x0d\0\0\x7c\0\0\x0f\0\0x\0\0\x10\0\0\x7e\0\0\
-        \x12\0\0\x7f\0\0\x13\0\0\x80\0\0\x14\0\0\x81\0\0\x16\0\0\x83\0\0\x1a\0\0\x7d\0\0\x24\0\0\
-        \x84\0\0\x25\0\0\x82\0\0\x28\0\0\x5d\0\0\x29\0\0a\0\0\x2a\0\0\x5e\0\0\x2b\0\0\x5f\0\0\x2d\
-        \0\0b\0\0\x2e\0\0c\0\0\x30\0\0\x60\0\0\x31\0\0e\0\0\x33\0\0f\0\0\x34\0\0g\0\0\x35\0\0h\0\0\
-        \x37\0\0d\0\0\x38\0\0j\0\0\x3a\0\0k\0\0\x3b\0\0l\0\0\x3c\0\0m\0\0\x3e\0\0o\0\0B\0\0i\0\0L\
-        \0\0p\0\0M\0\0n\0\0P\0\0S\0\0R\0\0T\0\0S\0\0U\0\0X\0\0V\0\0Y\0\0W\0\0\x5b\0\0X\0\0\x5f\0\0\
-        Y\0\0\x60\0\0Z\0\0b\0\0\x5b\0\0f\0\0\x5c\0\0x\0\0\x85\0\0z\0\0\x86\0\0\x7b\0\0\x87\0\0\x80\
-        \0\0\x88\0\0\x81\0\0\x89\0\0\x83\0\0\x8a\0\0\x87\0\0\x8b\0\0\x88\0\0\x8c\0\0\x8a\0\0\x8d\0\
-        \0\x8e\0\0\x8e\0\0\xa2\0\0\x85\0\0\xa3\0\0\x86\0\0\xa4\0\0\x87\0\0\xa9\0\0\x88\0\0\xaa\0\0\
-        \x89\0\0\xb0\0\0\x8b\0\0\xb1\0\0\x8c\0\0\xb9\0\0\x8a\0\0\xc2\0\0\x8e\0\0\xc3\0\0\x8d\0\0\
-        \xc9\0\0\x85\0\0\xcd\0\0\x86\0\0\xce\0\0\x87\0\0\xd4\0\0\x88\0\0\xd5\0\0\x89\0\0\xdb\0\0\
-        \x8b\0\0\xdc\0\0\x8c\0\0\xe2\0\0\x8a\0\0\xec\0\0\x8e\0\0\xed\0\0\x8d\0\0\xf2\0\0S\0\0\xf3\
-        \0\0T\0\0\xf4\0\0U\0\0\xf9\0\0V\0\0\xfa\0\0W\0\0\0\x01\0Y\0\0\x01\x01\0Z\0\0\x09\x01\0X\0\
-        \0\x12\x01\0\x5c\0\0\x13\x01\0\x5b\0\0\x1a\x01\0\x5d\0\0\x1b\x01\0\x5e\0\0\x1c\x01\0\x5f\0\
-        \0\x1d\x01\0a\0\0\x1e\x01\0b\0\0\x1f\x01\0c\0\0\x21\x01\0\x60\0\0\x22\x01\0e\0\0\x25\x01\0\
-        g\0\0\x26\x01\0h\0\0\x28\x01\0d\0\0\x29\x01\0j\0\0\x2c\x01\0l\0\0\x2d\x01\0m\0\0\x31\x01\0\
-        f\0\0\x33\x01\0i\0\0\x3a\x01\0o\0\0\x3b\x01\0k\0\0\x3e\x01\0p\0\0\x3f\x01\0n\0\0B\x01\0q\0\
-        \0C\x01\0r\0\0D\x01\0s\0\0E\x01\0u\0\0F\x01\0v\0\0G\x01\0w\0\0I\x01\0t\0\0J\x01\0y\0\0M\
-        \x01\0\x7b\0\0N\x01\0\x7c\0\0P\x01\0x\0\0Q\x01\0\x7e\0\0T\x01\0\x80\0\0U\x01\0\x81\0\0Y\
-        \x01\0z\0\0\x5b\x01\0\x7d\0\0b\x01\0\x83\0\0c\x01\0\x7f\0\0f\x01\0\x84\0\0g\x01\0\x82\0\0m\
-        \x01\0\x85\0\0n\x01\0\x86\0\0o\x01\0\x87\0\0u\x01\0\x88\0\0v\x01\0\x89\0\0\x7c\x01\0\x8b\0\
-        \0\x7d\x01\0\x8c\0\0\x83\x01\0\x8a\0\0\x8e\x01\0\x8e\0\0\x8f\x01\0\x8d\0\0\x98\x01\0S\0\0\
-        \x99\x01\0T\0\0\x9a\x01\0U\0\0\x9b\x01\0V\0\0\xa2\x01\0Y\0\0\xa7\x01\0X\0\0\xa9\x01\0W\0\0\
-        \xad\x01\0\x5c\0\0\xae\x01\0\x5b\0\0\xb3\x01\0Z\0\0\xc0\x01\0\x85\0\0\xc1\x01\0\x86\0\0\
-        \xc2\x01\0\x87\0\0\xc3\x01\0\x88\0\0\xca\x01\0\x8b\0\0\xcf\x01\0\x8a\0\0\xd1\x01\0\x89\0\0\
-        \xd5\x01\0\x8e\0\0\xd6\x01\0\x8d\0\0\xdb\x01\0\x8c\0\0\xe8\x01\0\x5d\0\0\xe9\x01\0\x5e\0\0\
-        \xea\x01\0\x5f\0\0\xeb\x01\0\x60\0\0\xec\x01\0a\0\0\xed\x01\0b\0\0\xee\x01\0c\0\0\xf2\x01\
-        \0d\0\0\xf7\x01\0f\0\0\xf8\x01\0i\0\0\xf9\x01\0e\0\0\xfa\x01\0g\0\0\xfb\x01\0h\0\0\xfd\x01\
-        \0o\0\0\xfe\x01\0k\0\0\0\x02\0p\0\0\x01\x02\0n\0\0\x03\x02\0j\0\0\x05\x02\0l\0\0\x07\x02\0\
-        m\0\0\x10\x02\0q\0\0\x11\x02\0r\0\0\x12\x02\0s\0\0\x13\x02\0t\0\0\x14\x02\0u\0\0\x15\x02\0\
-        v\0\0\x16\x02\0w\0\0\x1a\x02\0x\0\0\x1f\x02\0z\0\0\x20\x02\0\x7d\0\0\x21\x02\0y\0\0\x22\
-        \x02\0\x7b\0\0\x23\x02\0\x7c\0\0\x25\x02\0\x83\0\0\x26\x02\0\x7f\0\0\x28\x02\0\x84\0\0\x29\
-        \x02\0\x82\0\0\x2b\x02\0\x7e\0\0\x2d\x02\0\x80\0\0\x2f\x02\0\x81\0\0\x35\x02\0S\0\0\x36\
-        \x02\0T\0\0\x37\x02\0U\0\0\x3d\x02\0V\0\0\x3e\x02\0W\0\0D\x02\0Y\0\0E\x02\0Z\0\0K\x02\0X\0\
-        \0V\x02\0\x5c\0\0W\x02\0\x5b\0\0X\x02\0\x8f\0\0Y\x02\0\x97\0\0Z\x02\0\x90\0\0\x5b\x02\0\
-        \x91\0\0\x5c\x02\0\x92\0\0\x5d\x02\0\x98\0\0\x5e\x02\0\x99\0\0\x5f\x02\0\x9a\0\0\x60\x02\0\
-        \x93\0\0a\x02\0\x94\0\0b\x02\0\x95\0\0c\x02\0\x96\0\0d\x02\0\x9b\0\0e\x02\0\x9c\0\0f\x02\0\
-        \x9d\0\0g\x02\0\x9e\0\0h\x02\0\x9f\0\0i\x02\0\xa0\0\0j\x02\0\xa1\0\0k\x02\0\xa2\0\0l\x02\0\
-        \xa3\0\0m\x02\0\xa4\0\0n\x02\0\xa5\0\0o\x02\0\xa7\0\0p\x02\0\xaa\0\0q\x02\0\xa6\0\0r\x02\0\
-        \xa8\0\0s\x02\0\xa9\0\0t\x02\0\xb5\0\0u\x02\0\xb1\0\0v\x02\0\xac\0\0w\x02\0\xb6\0\0x\x02\0\
-        \xb4\0\0y\x02\0\xaf\0\0z\x02\0\xb0\0\0\x7b\x02\0\xab\0\0\x7c\x02\0\xb2\0\0\x7d\x02\0\xad\0\
-        \0\x7e\x02\0\xb3\0\0\x7f\x02\0\xae\0\0\x80\x02\0\xdf\0\0\x81\x02\0\xe7\0\0\x82\x02\0\xe0\0\
-        \0\x83\x02\0\xe1\0\0\x84\x02\0\xe2\0\0\x85\x02\0\xe8\0\0\x86\x02\0\xe9\0\0\x87\x02\0\xea\0\
-        \0\x88\x02\0\xe3\0\0\x89\x02\0\xe4\0\0\x8a\x02\0\xe5\0\0\x8b\x02\0\xe6\0\0\x8c\x02\0\xeb\0\
-        \0\x8d\x02\0\xec\0\0\x8e\x02\0\xed\0\0\x8f\x02\0\xee\0\0\x90\x02\0\xef\0\0\x91\x02\0\xf0\0\
-        \0\x92\x02\0\xf1\0\0\x93\x02\0\xf2\0\0\x94\x02\0\xf3\0\0\x95\x02\0\xf4\0\0\x96\x02\0\xf5\0\
-        \0\x97\x02\0\xf7\0\0\x98\x02\0\xfa\0\0\x99\x02\0\xf6\0\0\x9a\x02\0\xf8\0\0\x9b\x02\0\xf9\0\
-        \0\x9c\x02\0\x05\x01\0\x9d\x02\0\x01\x01\0\x9e\x02\0\xfc\0\0\x9f\x02\0\x06\x01\0\xa0\x02\0\
-        \x04\x01\0\xa1\x02\0\xff\0\0\xa2\x02\0\0\x01\0\xa3\x02\0\xfb\0\0\xa4\x02\0\x02\x01\0\xa5\
-        \x02\0\xfd\0\0\xa6\x02\0\x03\x01\0\xa7\x02\0\xfe\0\0\xa8\x02\0\xb7\0\0\xa9\x02\0\xbf\0\0\
-        \xaa\x02\0\xb8\0\0\xab\x02\0\xb9\0\0\xac\x02\0\xba\0\0\xad\x02\0\xc0\0\0\xae\x02\0\xc1\0\0\
-        \xaf\x02\0\xc2\0\0\xb0\x02\0\xbb\0\0\xb1\x02\0\xbc\0\0\xb2\x02\0\xbd\0\0\xb3\x02\0\xbe\0\0\
-        \xb4\x02\0\xc3\0\0\xb5\x02\0\xc4\0\0\xb6\x02\0\xc5\0\0\xb7\x02\0\xc6\0\0\xb8\x02\0\xc7\0\0\
-        \xb9\x02\0\xc8\0\0\xba\x02\0\xc9\0\0\xbb\x02\0\xca\0\0\xbc\x02\0\xcb\0\0\xbd\x02\0\xcc\0\0\
-        \xbe\x02\0\xcd\0\0\xbf\x02\0\xcf\0\0\xc0\x02\0\xd2\0\0\xc1\x02\0\xce\0\0\xc2\x02\0\xd0\0\0\
-        \xc3\x02\0\xd1\0\0\xc4\x02\0\xdd\0\0\xc5\x02\0\xd9\0\0\xc6\x02\0\xd4\0\0\xc7\x02\0\xde\0\0\
-        \xc8\x02\0\xdc\0\0\xc9\x02\0\xd7\0\0\xca\x02\0\xd8\0\0\xcb\x02\0\xd3\0\0\xcc\x02\0\xda\0\0\
-        \xcd\x02\0\xd5\0\0\xce\x02\0\xdb\0\0\xcf\x02\0\xd6\0\0\xd0\x02\0\x07\x01\0\xd1\x02\0\x0f\
-        \x01\0\xd2\x02\0\x08\x01\0\xd3\x02\0\x09\x01\0\xd4\x02\0\x0a\x01\0\xd5\x02\0\x10\x01\0\xd6\
-        \x02\0\x11\x01\0\xd7\x02\0\x12\x01\0\xd8\x02\0\x0b\x01\0\xd9\x02\0\x0c\x01\0\xda\x02\0\x0d\
-        \x01\0\xdb\x02\0\x0e\x01\0\xdc\x02\0\x13\x01\0\xdd\x02\0\x14\x01\0\xde\x02\0\x15\x01\0\xdf\
-        \x02\0\x16\x01\0\xe0\x02\0\x17\x01\0\xe1\x02\0\x18\x01\0\xe2\x02\0\x19\x01\0\xe3\x02\0\x1a\
-        \x01\0\xe4\x02\0\x1b\x01\0\xe5\x02\0\x1c\x01\0\xe6\x02\0\x1d\x01\0\xe7\x02\0\x1f\x01\0\xe8\
-        \x02\0\x22\x01\0\xe9\x02\0\x1e\x01\0\xea\x02\0\x20\x01\0\xeb\x02\0\x21\x01\0\xec\x02\0\x2d\
-        \x01\0\xed\x02\0\x29\x01\0\xee\x02\0\x24\x01\0\xef\x02\0\x2e\x01\0\xf0\x02\0\x2c\x01\0\xf1\
-        \x02\0\x27\x01\0\xf2\x02\0\x28\x01\0\xf3\x02\0\x23\x01\0\xf4\x02\0\x2a\x01\0\xf5\x02\0\x25\
-        \x01\0\xf6\x02\0\x2b\x01\0\xf7\x02\0\x26\x01\0\xf9\x02\0S\0\0\xfd\x02\0T\0\0\xfe\x02\0U\0\
-        \0\x04\x03\0V\0\0\x05\x03\0W\0\0\x0b\x03\0Y\0\0\x0c\x03\0Z\0\0\x12\x03\0X\0\0\x1c\x03\0\
-        \x5c\0\0\x1d\x03\0\x5b\0\0\x2c\x03\0S\0\0\x2d\x03\0T\0\0\x2e\x03\0U\0\0\x38\x03\0X\0\0\x3a\
-        \x03\0V\0\0\x3b\x03\0W\0\0\x40\x03\0\x5c\0\0A\x03\0\x5b\0\0E\x03\0Y\0\0G\x03\0Z\0\0T\x03\0\
-        \x85\0\0U\x03\0\x86\0\0V\x03\0\x87\0\0\x60\x03\0\x8a\0\0b\x03\0\x88\0\0c\x03\0\x89\0\0h\
-        \x03\0\x8e\0\0i\x03\0\x8d\0\0m\x03\0\x8b\0\0o\x03\0\x8c\0\0\0\0\0q\0\0\x01\0\0r\0\0\x02\0\
-        \0s\0\0\x03\0\0t\0\0\x04\0\0x\0\0\x05\0\0u\0\0\x06\0\0v\0\0\x07\0\0w\0\0\x0d\0\0\x83\0\0\
-        \x0e\0\0\x7f\0\0\x0f\0\0z\0\0\x10\0\0\x84\0\0\x11\0\0\x82\0\0\x12\0\0\x7d\0\0\x13\0\0\x7e\
-        \0\0\x14\0\0y\0\0\x15\0\0\x80\0\0\x16\0\0\x7b\0\0\x17\0\0\x81\0\0\x18\0\0\x7c\0\0d\0\0\x5d\
-        \0\0e\0\0\x5e\0\0f\0\0\x5f\0\0g\0\0\x60\0\0h\0\0d\0\0i\0\0a\0\0j\0\0b\0\0k\0\0c\0\0q\0\0o\
-        \0\0r\0\0k\0\0s\0\0f\0\0t\0\0p\0\0u\0\0n\0\0v\0\0i\0\0w\0\0j\0\0x\0\0e\0\0y\0\0l\0\0z\0\0g\
-        \0\0\x7b\0\0m\0\0\x7c\0\0h\0\0\x7d\0\0\x85\0\0\x7e\0\0\x86\0\0\x7f\0\0\x87\0\0\x80\0\0\x88\
-        \0\0\x81\0\0\x8b\0\0\x8a\0\0\x8e\0\0\x8b\0\0\x8d\0\0\x8c\0\0\x8a\0\0\x90\0\0\x8c\0\0\x91\0\
-        \0\x89\0\0\xb4\0\0\x85\0\0\xb5\0\0\x86\0\0\xb6\0\0\x87\0\0\xbf\0\0\x8e\0\0\xc0\0\0\x8d\0\0\
-        \xc1\0\0\x8a\0\0\xc4\0\0\x8b\0\0\xc5\0\0\x88\0\0\xc6\0\0\x8c\0\0\xc7\0\0\x89\0\0\xc8\0\0S\
-        \0\0\xc9\0\0T\0\0\xca\0\0U\0\0\xcb\0\0V\0\0\xcc\0\0Y\0\0\xd5\0\0\x5c\0\0\xd6\0\0\x5b\0\0\
-        \xd7\0\0X\0\0\xdb\0\0Z\0\0\xdc\0\0W\0\0\x18\x01\0S\0\0\x19\x01\0T\0\0\x1a\x01\0U\0\0\x23\
-        \x01\0\x5c\0\0\x24\x01\0\x5b\0\0\x25\x01\0X\0\0\x28\x01\0Y\0\0\x29\x01\0V\0\0\x2a\x01\0Z\0\
-        \0\x2b\x01\0W\0\0"),
+        \0\0\0q\0\0\x01\0\0u\0\0\x02\0\0r\0\0\x03\0\0s\0\0\x05\0\0v\0\0\x06\0\0w\0\0\x08\0\0y\0\0\
+        \x09\0\0t\0\0\x0c\0\0\x7b\0\0\x0d\0\0\x7c\0\0\x0f\0\0\x7e\0\0\x10\0\0x\0\0\x13\0\0\x80\0\0\
+        \x14\0\0\x81\0\0\x19\0\0z\0\0\x1a\0\0\x7d\0\0\x22\0\0\x83\0\0\x23\0\0\x7f\0\0\x24\0\0\x84\
+        \0\0\x25\0\0\x82\0\0\x28\0\0\x5d\0\0\x29\0\0a\0\0\x2a\0\0\x5e\0\0\x2b\0\0\x5f\0\0\x2d\0\0b\
+        \0\0\x2e\0\0c\0\0\x30\0\0e\0\0\x31\0\0\x60\0\0\x34\0\0g\0\0\x35\0\0h\0\0\x37\0\0j\0\0\x38\
+        \0\0d\0\0\x3b\0\0l\0\0\x3c\0\0m\0\0A\0\0f\0\0B\0\0i\0\0J\0\0o\0\0K\0\0k\0\0L\0\0p\0\0M\0\0\
+        n\0\0P\0\0S\0\0R\0\0T\0\0S\0\0U\0\0X\0\0V\0\0Y\0\0W\0\0\x5f\0\0Y\0\0\x60\0\0Z\0\0i\0\0X\0\
+        \0r\0\0\x5c\0\0s\0\0\x5b\0\0x\0\0\x85\0\0z\0\0\x86\0\0\x7b\0\0\x87\0\0\x80\0\0\x88\0\0\x81\
+        \0\0\x89\0\0\x87\0\0\x8b\0\0\x88\0\0\x8c\0\0\x91\0\0\x8a\0\0\x9a\0\0\x8e\0\0\x9b\0\0\x8d\0\
+        \0\xa2\0\0\x85\0\0\xa3\0\0\x86\0\0\xa4\0\0\x87\0\0\xa9\0\0\x88\0\0\xaa\0\0\x89\0\0\xab\0\0\
+        \x8a\0\0\xb0\0\0\x8b\0\0\xb1\0\0\x8c\0\0\xb2\0\0\x8d\0\0\xb6\0\0\x8e\0\0\xc9\0\0\x85\0\0\
+        \xcd\0\0\x86\0\0\xce\0\0\x87\0\0\xd4\0\0\x88\0\0\xd5\0\0\x89\0\0\xdb\0\0\x8b\0\0\xdc\0\0\
+        \x8c\0\0\xe2\0\0\x8a\0\0\xec\0\0\x8e\0\0\xed\0\0\x8d\0\0\xf2\0\0S\0\0\xf3\0\0T\0\0\xf4\0\0\
+        U\0\0\xf9\0\0V\0\0\xfa\0\0W\0\0\xfb\0\0X\0\0\0\x01\0Y\0\0\x01\x01\0Z\0\0\x02\x01\0\x5b\0\0\
+        \x06\x01\0\x5c\0\0\x1a\x01\0\x5d\0\0\x1b\x01\0\x5e\0\0\x1c\x01\0\x5f\0\0\x1d\x01\0a\0\0\
+        \x1e\x01\0b\0\0\x1f\x01\0c\0\0\x21\x01\0e\0\0\x22\x01\0\x60\0\0\x23\x01\0f\0\0\x25\x01\0g\
+        \0\0\x26\x01\0h\0\0\x28\x01\0j\0\0\x29\x01\0d\0\0\x2a\x01\0k\0\0\x2c\x01\0l\0\0\x2d\x01\0m\
+        \0\0\x2e\x01\0o\0\0\x33\x01\0i\0\0\x3e\x01\0p\0\0\x3f\x01\0n\0\0B\x01\0q\0\0C\x01\0r\0\0D\
+        \x01\0s\0\0E\x01\0u\0\0F\x01\0v\0\0G\x01\0w\0\0I\x01\0y\0\0J\x01\0t\0\0K\x01\0z\0\0M\x01\0\
+        \x7b\0\0N\x01\0\x7c\0\0P\x01\0\x7e\0\0Q\x01\0x\0\0R\x01\0\x7f\0\0T\x01\0\x80\0\0U\x01\0\
+        \x81\0\0V\x01\0\x83\0\0\x5b\x01\0\x7d\0\0f\x01\0\x84\0\0g\x01\0\x82\0\0m\x01\0\x85\0\0n\
+        \x01\0\x86\0\0o\x01\0\x87\0\0u\x01\0\x88\0\0v\x01\0\x89\0\0\x7c\x01\0\x8b\0\0\x7d\x01\0\
+        \x8c\0\0\x83\x01\0\x8a\0\0\x8e\x01\0\x8e\0\0\x8f\x01\0\x8d\0\0\x98\x01\0S\0\0\x99\x01\0T\0\
+        \0\x9a\x01\0U\0\0\x9b\x01\0W\0\0\xa2\x01\0Z\0\0\xa7\x01\0X\0\0\xa9\x01\0V\0\0\xad\x01\0\
+        \x5c\0\0\xae\x01\0\x5b\0\0\xb3\x01\0Y\0\0\xc0\x01\0\x85\0\0\xc1\x01\0\x86\0\0\xc2\x01\0\
+        \x87\0\0\xc3\x01\0\x89\0\0\xca\x01\0\x8c\0\0\xcf\x01\0\x8a\0\0\xd1\x01\0\x88\0\0\xd5\x01\0\
+        \x8e\0\0\xd6\x01\0\x8d\0\0\xdb\x01\0\x8b\0\0\xe8\x01\0\x5d\0\0\xe9\x01\0\x5e\0\0\xea\x01\0\
+        \x5f\0\0\xeb\x01\0\x60\0\0\xec\x01\0a\0\0\xed\x01\0b\0\0\xee\x01\0c\0\0\xf2\x01\0d\0\0\xf7\
+        \x01\0f\0\0\xf8\x01\0i\0\0\xf9\x01\0e\0\0\xfa\x01\0g\0\0\xfb\x01\0h\0\0\xfd\x01\0o\0\0\xfe\
+        \x01\0k\0\0\0\x02\0p\0\0\x01\x02\0n\0\0\x03\x02\0j\0\0\x05\x02\0l\0\0\x07\x02\0m\0\0\x0d\
+        \x02\0S\0\0\x0e\x02\0T\0\0\x0f\x02\0U\0\0\x15\x02\0V\0\0\x16\x02\0W\0\0\x1c\x02\0Y\0\0\x1d\
+        \x02\0Z\0\0\x23\x02\0X\0\0\x2e\x02\0\x5c\0\0\x2f\x02\0\x5b\0\0\x38\x02\0q\0\0\x39\x02\0r\0\
+        \0\x3a\x02\0s\0\0\x3b\x02\0t\0\0\x3c\x02\0u\0\0\x3d\x02\0v\0\0\x3e\x02\0w\0\0B\x02\0x\0\0G\
+        \x02\0z\0\0H\x02\0\x7d\0\0I\x02\0y\0\0J\x02\0\x7b\0\0K\x02\0\x7c\0\0M\x02\0\x83\0\0N\x02\0\
+        \x7f\0\0P\x02\0\x84\0\0Q\x02\0\x82\0\0S\x02\0\x7e\0\0U\x02\0\x80\0\0W\x02\0\x81\0\0X\x02\0\
+        \x8f\0\0Y\x02\0\x97\0\0Z\x02\0\x90\0\0\x5b\x02\0\x91\0\0\x5c\x02\0\x92\0\0\x5d\x02\0\x98\0\
+        \0\x5e\x02\0\x99\0\0\x5f\x02\0\x9a\0\0\x60\x02\0\x93\0\0a\x02\0\x94\0\0b\x02\0\x95\0\0c\
+        \x02\0\x96\0\0d\x02\0\x9b\0\0e\x02\0\x9c\0\0f\x02\0\x9d\0\0g\x02\0\x9e\0\0h\x02\0\x9f\0\0i\
+        \x02\0\xa0\0\0j\x02\0\xa1\0\0k\x02\0\xa2\0\0l\x02\0\xa3\0\0m\x02\0\xa4\0\0n\x02\0\xa5\0\0o\
+        \x02\0\xa7\0\0p\x02\0\xaa\0\0q\x02\0\xa6\0\0r\x02\0\xa8\0\0s\x02\0\xa9\0\0t\x02\0\xb5\0\0u\
+        \x02\0\xb1\0\0v\x02\0\xac\0\0w\x02\0\xb6\0\0x\x02\0\xb4\0\0y\x02\0\xaf\0\0z\x02\0\xb0\0\0\
+        \x7b\x02\0\xab\0\0\x7c\x02\0\xb2\0\0\x7d\x02\0\xad\0\0\x7e\x02\0\xb3\0\0\x7f\x02\0\xae\0\0\
+        \x80\x02\0\xdf\0\0\x81\x02\0\xe7\0\0\x82\x02\0\xe0\0\0\x83\x02\0\xe1\0\0\x84\x02\0\xe2\0\0\
+        \x85\x02\0\xe8\0\0\x86\x02\0\xe9\0\0\x87\x02\0\xea\0\0\x88\x02\0\xe3\0\0\x89\x02\0\xe4\0\0\
+        \x8a\x02\0\xe5\0\0\x8b\x02\0\xe6\0\0\x8c\x02\0\xeb\0\0\x8d\x02\0\xec\0\0\x8e\x02\0\xed\0\0\
+        \x8f\x02\0\xee\0\0\x90\x02\0\xef\0\0\x91\x02\0\xf0\0\0\x92\x02\0\xf1\0\0\x93\x02\0\xf2\0\0\
+        \x94\x02\0\xf3\0\0\x95\x02\0\xf4\0\0\x96\x02\0\xf5\0\0\x97\x02\0\xf7\0\0\x98\x02\0\xfa\0\0\
+        \x99\x02\0\xf6\0\0\x9a\x02\0\xf8\0\0\x9b\x02\0\xf9\0\0\x9c\x02\0\x05\x01\0\x9d\x02\0\x01\
+        \x01\0\x9e\x02\0\xfc\0\0\x9f\x02\0\x06\x01\0\xa0\x02\0\x04\x01\0\xa1\x02\0\xff\0\0\xa2\x02\
+        \0\0\x01\0\xa3\x02\0\xfb\0\0\xa4\x02\0\x02\x01\0\xa5\x02\0\xfd\0\0\xa6\x02\0\x03\x01\0\xa7\
+        \x02\0\xfe\0\0\xa8\x02\0\xb7\0\0\xa9\x02\0\xbf\0\0\xaa\x02\0\xb8\0\0\xab\x02\0\xb9\0\0\xac\
+        \x02\0\xba\0\0\xad\x02\0\xc0\0\0\xae\x02\0\xc1\0\0\xaf\x02\0\xc2\0\0\xb0\x02\0\xbb\0\0\xb1\
+        \x02\0\xbc\0\0\xb2\x02\0\xbd\0\0\xb3\x02\0\xbe\0\0\xb4\x02\0\xc3\0\0\xb5\x02\0\xc4\0\0\xb6\
+        \x02\0\xc5\0\0\xb7\x02\0\xc6\0\0\xb8\x02\0\xc7\0\0\xb9\x02\0\xc8\0\0\xba\x02\0\xc9\0\0\xbb\
+        \x02\0\xca\0\0\xbc\x02\0\xcb\0\0\xbd\x02\0\xcc\0\0\xbe\x02\0\xcd\0\0\xbf\x02\0\xcf\0\0\xc0\
+        \x02\0\xd2\0\0\xc1\x02\0\xce\0\0\xc2\x02\0\xd0\0\0\xc3\x02\0\xd1\0\0\xc4\x02\0\xdd\0\0\xc5\
+        \x02\0\xd9\0\0\xc6\x02\0\xd4\0\0\xc7\x02\0\xde\0\0\xc8\x02\0\xdc\0\0\xc9\x02\0\xd7\0\0\xca\
+        \x02\0\xd8\0\0\xcb\x02\0\xd3\0\0\xcc\x02\0\xda\0\0\xcd\x02\0\xd5\0\0\xce\x02\0\xdb\0\0\xcf\
+        \x02\0\xd6\0\0\xd0\x02\0\x07\x01\0\xd1\x02\0\x0f\x01\0\xd2\x02\0\x08\x01\0\xd3\x02\0\x09\
+        \x01\0\xd4\x02\0\x0a\x01\0\xd5\x02\0\x10\x01\0\xd6\x02\0\x11\x01\0\xd7\x02\0\x12\x01\0\xd8\
+        \x02\0\x0b\x01\0\xd9\x02\0\x0c\x01\0\xda\x02\0\x0d\x01\0\xdb\x02\0\x0e\x01\0\xdc\x02\0\x13\
+        \x01\0\xdd\x02\0\x14\x01\0\xde\x02\0\x15\x01\0\xdf\x02\0\x16\x01\0\xe0\x02\0\x17\x01\0\xe1\
+        \x02\0\x18\x01\0\xe2\x02\0\x19\x01\0\xe3\x02\0\x1a\x01\0\xe4\x02\0\x1b\x01\0\xe5\x02\0\x1c\
+        \x01\0\xe6\x02\0\x1d\x01\0\xe7\x02\0\x1f\x01\0\xe8\x02\0\x22\x01\0\xe9\x02\0\x1e\x01\0\xea\
+        \x02\0\x20\x01\0\xeb\x02\0\x21\x01\0\xec\x02\0\x2d\x01\0\xed\x02\0\x29\x01\0\xee\x02\0\x24\
+        \x01\0\xef\x02\0\x2e\x01\0\xf0\x02\0\x2c\x01\0\xf1\x02\0\x27\x01\0\xf2\x02\0\x28\x01\0\xf3\
+        \x02\0\x23\x01\0\xf4\x02\0\x2a\x01\0\xf5\x02\0\x25\x01\0\xf6\x02\0\x2b\x01\0\xf7\x02\0\x26\
+        \x01\0\xf9\x02\0S\0\0\xfd\x02\0T\0\0\xfe\x02\0U\0\0\x04\x03\0V\0\0\x05\x03\0W\0\0\x0b\x03\
+        \0Y\0\0\x0c\x03\0Z\0\0\x12\x03\0X\0\0\x1c\x03\0\x5c\0\0\x1d\x03\0\x5b\0\0\x2c\x03\0S\0\0\
+        \x2d\x03\0T\0\0\x2e\x03\0U\0\0\x38\x03\0X\0\0\x3a\x03\0V\0\0\x3b\x03\0W\0\0\x40\x03\0\x5c\
+        \0\0A\x03\0\x5b\0\0E\x03\0Y\0\0G\x03\0Z\0\0T\x03\0\x85\0\0U\x03\0\x86\0\0V\x03\0\x87\0\0\
+        \x60\x03\0\x8a\0\0b\x03\0\x88\0\0c\x03\0\x89\0\0h\x03\0\x8e\0\0i\x03\0\x8d\0\0m\x03\0\x8b\
+        \0\0o\x03\0\x8c\0\0\0\0\0q\0\0\x01\0\0r\0\0\x02\0\0s\0\0\x03\0\0t\0\0\x04\0\0x\0\0\x05\0\0\
+        u\0\0\x06\0\0v\0\0\x07\0\0w\0\0\x0d\0\0\x83\0\0\x0e\0\0\x7f\0\0\x0f\0\0z\0\0\x10\0\0\x84\0\
+        \0\x11\0\0\x82\0\0\x12\0\0\x7d\0\0\x13\0\0\x7e\0\0\x14\0\0y\0\0\x15\0\0\x80\0\0\x16\0\0\
+        \x7b\0\0\x17\0\0\x81\0\0\x18\0\0\x7c\0\0\x19\0\0\x85\0\0\x1a\0\0\x86\0\0\x1b\0\0\x87\0\0\
+        \x1c\0\0\x89\0\0\x1d\0\0\x8c\0\0\x26\0\0\x8e\0\0\x27\0\0\x8d\0\0\x28\0\0\x8a\0\0\x2c\0\0\
+        \x8b\0\0\x2d\0\0\x88\0\0\x32\0\0S\0\0\x33\0\0T\0\0\x34\0\0U\0\0\x35\0\0W\0\0\x36\0\0Z\0\0\
+        \x3f\0\0\x5c\0\0\x40\0\0\x5b\0\0A\0\0X\0\0E\0\0Y\0\0F\0\0V\0\0d\0\0\x5d\0\0e\0\0\x5e\0\0f\
+        \0\0\x5f\0\0g\0\0\x60\0\0h\0\0d\0\0i\0\0a\0\0j\0\0b\0\0k\0\0c\0\0q\0\0o\0\0r\0\0k\0\0s\0\0\
+        f\0\0t\0\0p\0\0u\0\0n\0\0v\0\0i\0\0w\0\0j\0\0x\0\0e\0\0y\0\0l\0\0z\0\0g\0\0\x7b\0\0m\0\0\
+        \x7c\0\0h\0\0\x9b\0\0S\0\0\x9c\0\0T\0\0\x9d\0\0U\0\0\xa6\0\0\x5c\0\0\xa7\0\0\x5b\0\0\xa8\0\
+        \0X\0\0\xab\0\0Y\0\0\xac\0\0V\0\0\xad\0\0Z\0\0\xae\0\0W\0\0\xb4\0\0\x85\0\0\xb5\0\0\x86\0\
+        \0\xb6\0\0\x87\0\0\xbf\0\0\x8e\0\0\xc0\0\0\x8d\0\0\xc1\0\0\x8a\0\0\xc4\0\0\x8b\0\0\xc5\0\0\
+        \x88\0\0\xc6\0\0\x8c\0\0\xc7\0\0\x89\0\0"),
 };
 
-// ---- The programs of the fast pass ----
+// ---- The programs, unrolled ----
 
 /// The values that all roots share, then the template's other entries. 2311 operations.
 #[inline(always)]
@@ -1237,12 +1252,12 @@ fn prepare<L: Lane>(
         .add_product(t86[9], t127[13])
         .add_product(t86[10], t127[21]);
     results[95] = t148;
-    let t149 = (t86[16] * t127[4])
-        .add_product(t86[0], t127[6])
-        .add_product(t86[17], t127[12])
-        .add_product(t86[1], t127[14])
-        .add_product(t86[18], t127[20])
-        .add_product(t86[2], t127[22]);
+    let t149 = (t86[16] * t127[5])
+        .add_product(t86[8], t127[6])
+        .add_product(t86[17], t127[13])
+        .add_product(t86[9], t127[14])
+        .add_product(t86[18], t127[21])
+        .add_product(t86[10], t127[22]);
     results[96] = t149;
     let t150 = (t86[0] * t127[0])
         .add_product(t86[1], t127[8])
@@ -1259,19 +1274,19 @@ fn prepare<L: Lane>(
         .add_product(t86[9], t127[9])
         .add_product(t86[10], t127[17]);
     results[99] = t152;
-    let t153 = (t86[24] * t127[4])
-        .add_product(t86[0], t127[7])
-        .add_product(t86[25], t127[12])
-        .add_product(t86[1], t127[15])
-        .add_product(t86[26], t127[20])
-        .add_product(t86[2], t127[23]);
+    let t153 = (t86[24] * t127[5])
+        .add_product(t86[8], t127[7])
+        .add_product(t86[25], t127[13])
+        .add_product(t86[9], t127[15])
+        .add_product(t86[26], t127[21])
+        .add_product(t86[10], t127[23]);
     results[100] = t153;
-    let t154 = (t86[16] * t127[5])
-        .add_product(t86[8], t127[6])
-        .add_product(t86[17], t127[13])
-        .add_product(t86[9], t127[14])
-        .add_product(t86[18], t127[21])
-        .add_product(t86[10], t127[22]);
+    let t154 = (t86[16] * t127[4])
+        .add_product(t86[0], t127[6])
+        .add_product(t86[17], t127[12])
+        .add_product(t86[1], t127[14])
+        .add_product(t86[18], t127[20])
+        .add_product(t86[2], t127[22]);
     results[101] = t154;
     let t155 = (t86[16] * t127[6])
         .add_product(t86[17], t127[14])
@@ -1295,12 +1310,12 @@ fn prepare<L: Lane>(
         .add_product(t86[17], t127[10])
         .add_product(t86[18], t127[18]);
     results[105] = t158;
-    let t159 = (t86[24] * t127[5])
-        .add_product(t86[8], t127[7])
-        .add_product(t86[25], t127[13])
-        .add_product(t86[9], t127[15])
-        .add_product(t86[26], t127[21])
-        .add_product(t86[10], t127[23]);
+    let t159 = (t86[24] * t127[4])
+        .add_product(t86[0], t127[7])
+        .add_product(t86[25], t127[12])
+        .add_product(t86[1], t127[15])
+        .add_product(t86[26], t127[20])
+        .add_product(t86[2], t127[23]);
     results[106] = t159;
     let t160 = (t86[24] * t127[6])
         .add_product(t86[16], t127[7])
@@ -1353,12 +1368,12 @@ fn prepare<L: Lane>(
         .add_product(t86[13], t127[13])
         .add_product(t86[14], t127[21]);
     results[115] = t168;
-    let t169 = (t86[20] * t127[4])
-        .add_product(t86[4], t127[6])
-        .add_product(t86[21], t127[12])
-        .add_product(t86[5], t127[14])
-        .add_product(t86[22], t127[20])
-        .add_product(t86[6], t127[22]);
+    let t169 = (t86[20] * t127[5])
+        .add_product(t86[12], t127[6])
+        .add_product(t86[21], t127[13])
+        .add_product(t86[13], t127[14])
+        .add_product(t86[22], t127[21])
+        .add_product(t86[14], t127[22]);
     results[116] = t169;
     let t170 = (t86[4] * t127[0])
         .add_product(t86[5], t127[8])
@@ -1375,19 +1390,19 @@ fn prepare<L: Lane>(
         .add_product(t86[13], t127[9])
         .add_product(t86[14], t127[17]);
     results[119] = t172;
-    let t173 = (t86[28] * t127[4])
-        .add_product(t86[4], t127[7])
-        .add_product(t86[29], t127[12])
-        .add_product(t86[5], t127[15])
-        .add_product(t86[30], t127[20])
-        .add_product(t86[6], t127[23]);
+    let t173 = (t86[28] * t127[5])
+        .add_product(t86[12], t127[7])
+        .add_product(t86[29], t127[13])
+        .add_product(t86[13], t127[15])
+        .add_product(t86[30], t127[21])
+        .add_product(t86[14], t127[23]);
     results[120] = t173;
-    let t174 = (t86[20] * t127[5])
-        .add_product(t86[12], t127[6])
-        .add_product(t86[21], t127[13])
-        .add_product(t86[13], t127[14])
-        .add_product(t86[22], t127[21])
-        .add_product(t86[14], t127[22]);
+    let t174 = (t86[20] * t127[4])
+        .add_product(t86[4], t127[6])
+        .add_product(t86[21], t127[12])
+        .add_product(t86[5], t127[14])
+        .add_product(t86[22], t127[20])
+        .add_product(t86[6], t127[22]);
     results[121] = t174;
     let t175 = (t86[20] * t127[6])
         .add_product(t86[21], t127[14])
@@ -1411,12 +1426,12 @@ fn prepare<L: Lane>(
         .add_product(t86[21], t127[10])
         .add_product(t86[22], t127[18]);
     results[125] = t178;
-    let t179 = (t86[28] * t127[5])
-        .add_product(t86[12], t127[7])
-        .add_product(t86[29], t127[13])
-        .add_product(t86[13], t127[15])
-        .add_product(t86[30], t127[21])
-        .add_product(t86[14], t127[23]);
+    let t179 = (t86[28] * t127[4])
+        .add_product(t86[4], t127[7])
+        .add_product(t86[29], t127[12])
+        .add_product(t86[5], t127[15])
+        .add_product(t86[30], t127[20])
+        .add_product(t86[6], t127[23]);
     results[126] = t179;
     let t180 = (t86[28] * t127[6])
         .add_product(t86[20], t127[7])
@@ -1623,9 +1638,9 @@ fn prepare<L: Lane>(
     let t315 = (-t314).add_product(t127[14], t302).add_product(t127[13], t312);
     results[149] = t315;
     let t316 = (t86[16] * t86[17]).add_product(t86[20], t86[21]);
-    let t317 = (t127[22] * t306).add_product(t127[20], t316);
+    let t317 = (t127[22] * t310).add_product(t127[21], t316);
     let t318 = (t86[16] * t86[18]).add_product(t86[20], t86[22]);
-    let t319 = (-t317).add_product(t127[14], t308).add_product(t127[12], t318);
+    let t319 = (-t317).add_product(t127[14], t312).add_product(t127[13], t318);
     results[150] = t319;
     let t320 = t127[16] * t292;
     let t321 = (-t320).add_product(t127[8], t294);
@@ -1683,15 +1698,15 @@ fn prepare<L: Lane>(
         .add_product(t86[16], t86[25])
         .add_product(t86[21], t86[28])
         .add_product(t86[20], t86[29]);
-    let t345 = (t127[23] * t306).add_product(t127[22], t334).add_product(t127[20], t344);
+    let t345 = (t127[23] * t310).add_product(t127[22], t338).add_product(t127[21], t344);
     let t346 = (t86[18] * t86[24])
         .add_product(t86[16], t86[26])
         .add_product(t86[22], t86[28])
         .add_product(t86[20], t86[30]);
     let t347 = (-t345)
-        .add_product(t127[15], t308)
-        .add_product(t127[14], t336)
-        .add_product(t127[12], t346);
+        .add_product(t127[15], t312)
+        .add_product(t127[14], t340)
+        .add_product(t127[13], t346);
     results[161] = t347;
     let t348 = (t127[19] * t292).add_product(t127[16], t334);
     let t349 = (-t348).add_product(t127[11], t294).add_product(t127[8], t336);
@@ -1706,12 +1721,12 @@ fn prepare<L: Lane>(
     let t353 = (-t352).add_product(t127[11], t302).add_product(t127[9], t340);
     results[164] = t353;
     let t354 = (t86[24] * t86[25]).add_product(t86[28], t86[29]);
-    let t355 = (t127[23] * t334).add_product(t127[20], t354);
+    let t355 = (t127[23] * t338).add_product(t127[21], t354);
     let t356 = (t86[24] * t86[26]).add_product(t86[28], t86[30]);
-    let t357 = (-t355).add_product(t127[15], t336).add_product(t127[12], t356);
+    let t357 = (-t355).add_product(t127[15], t340).add_product(t127[13], t356);
     results[165] = t357;
-    let t358 = (t127[22] * t310).add_product(t127[21], t316);
-    let t359 = (-t358).add_product(t127[14], t312).add_product(t127[13], t318);
+    let t358 = (t127[22] * t306).add_product(t127[20], t316);
+    let t359 = (-t358).add_product(t127[14], t308).add_product(t127[12], t318);
     results[166] = t359;
     let t360 = t127[22] * t316;
     let t361 = (-t360).add_product(t127[14], t318);
@@ -1725,11 +1740,11 @@ fn prepare<L: Lane>(
     let t366 = t127[18] * t316;
     let t367 = (-t366).add_product(t127[10], t318);
     results[170] = t367;
-    let t368 = (t127[23] * t310).add_product(t127[22], t338).add_product(t127[21], t344);
+    let t368 = (t127[23] * t306).add_product(t127[22], t334).add_product(t127[20], t344);
     let t369 = (-t368)
-        .add_product(t127[15], t312)
-        .add_product(t127[14], t340)
-        .add_product(t127[13], t346);
+        .add_product(t127[15], t308)
+        .add_product(t127[14], t336)
+        .add_product(t127[12], t346);
     results[171] = t369;
     let t370 = (t127[23] * t316).add_product(t127[22], t344);
     let t371 = (-t370).add_product(t127[15], t318).add_product(t127[14], t346);
@@ -1749,8 +1764,8 @@ fn prepare<L: Lane>(
     let t376 = (t127[19] * t316).add_product(t127[18], t344);
     let t377 = (-t376).add_product(t127[11], t318).add_product(t127[10], t346);
     results[175] = t377;
-    let t378 = (t127[23] * t338).add_product(t127[21], t354);
-    let t379 = (-t378).add_product(t127[15], t340).add_product(t127[13], t356);
+    let t378 = (t127[23] * t334).add_product(t127[20], t354);
+    let t379 = (-t378).add_product(t127[15], t336).add_product(t127[12], t356);
     results[176] = t379;
     let t380 = (t127[23] * t344).add_product(t127[22], t354);
     let t381 = (-t380).add_product(t127[15], t346).add_product(t127[14], t356);
@@ -1802,7 +1817,7 @@ fn prepare<L: Lane>(
     let t403 = t314.sub_product(t127[6], t396).sub_product(t127[5], t401);
     results[189] = t403;
     let t404 = (t86[17] * t86[18]).add_product(t86[21], t86[22]);
-    let t405 = t317.sub_product(t127[6], t399).sub_product(t127[4], t404);
+    let t405 = t317.sub_product(t127[6], t401).sub_product(t127[5], t404);
     results[190] = t405;
     let t406 = t320.sub_product(t127[0], t392);
     results[191] = t406;
@@ -1843,9 +1858,9 @@ fn prepare<L: Lane>(
         .add_product(t86[22], t86[29])
         .add_product(t86[21], t86[30]);
     let t419 = t345
-        .sub_product(t127[7], t399)
-        .sub_product(t127[6], t413)
-        .sub_product(t127[4], t418);
+        .sub_product(t127[7], t401)
+        .sub_product(t127[6], t415)
+        .sub_product(t127[5], t418);
     results[201] = t419;
     let t420 = t348.sub_product(t127[3], t392).sub_product(t127[0], t413);
     results[202] = t420;
@@ -1857,9 +1872,9 @@ fn prepare<L: Lane>(
     let t422 = t352.sub_product(t127[3], t396).sub_product(t127[1], t415);
     results[204] = t422;
     let t423 = (t86[25] * t86[26]).add_product(t86[29], t86[30]);
-    let t424 = t355.sub_product(t127[7], t413).sub_product(t127[4], t423);
+    let t424 = t355.sub_product(t127[7], t415).sub_product(t127[5], t423);
     results[205] = t424;
-    let t425 = t358.sub_product(t127[6], t401).sub_product(t127[5], t404);
+    let t425 = t358.sub_product(t127[6], t399).sub_product(t127[4], t404);
     results[206] = t425;
     let t426 = t360.sub_product(t127[6], t404);
     results[207] = t426;
@@ -1870,9 +1885,9 @@ fn prepare<L: Lane>(
     let t429 = t366.sub_product(t127[2], t404);
     results[210] = t429;
     let t430 = t368
-        .sub_product(t127[7], t401)
-        .sub_product(t127[6], t415)
-        .sub_product(t127[5], t418);
+        .sub_product(t127[7], t399)
+        .sub_product(t127[6], t413)
+        .sub_product(t127[4], t418);
     results[211] = t430;
     let t431 = t370.sub_product(t127[7], t404).sub_product(t127[6], t418);
     results[212] = t431;
@@ -1888,7 +1903,7 @@ fn prepare<L: Lane>(
     results[214] = t433;
     let t434 = t376.sub_product(t127[3], t404).sub_product(t127[2], t418);
     results[215] = t434;
-    let t435 = t378.sub_product(t127[7], t415).sub_product(t127[5], t423);
+    let t435 = t378.sub_product(t127[7], t413).sub_product(t127[4], t423);
     results[216] = t435;
     let t436 = t380.sub_product(t127[7], t418).sub_product(t127[6], t423);
     results[217] = t436;
@@ -1973,14 +1988,14 @@ fn prepare<L: Lane>(
     results[229] = t458;
     let t459 = t241 + t244;
     let t460 = t240 + t243;
-    let t461 = (t127[14] * t399)
-        .add_product(t127[12], t404)
-        .add_product(t127[22], t453)
-        .add_product(t127[20], t460)
-        .sub_product(t127[22], t452)
-        .sub_product(t127[20], t459)
-        .sub_product(t127[6], t308)
-        .sub_product(t127[4], t318);
+    let t461 = (t127[14] * t401)
+        .add_product(t127[13], t404)
+        .add_product(t127[22], t456)
+        .add_product(t127[21], t460)
+        .sub_product(t127[22], t455)
+        .sub_product(t127[21], t459)
+        .sub_product(t127[6], t312)
+        .sub_product(t127[5], t318);
     results[230] = t461;
     let t462 = (t127[8] * t392)
         .add_product(t127[16], t443)
@@ -2078,18 +2093,18 @@ fn prepare<L: Lane>(
     results[240] = t475;
     let t476 = t277 + t283;
     let t477 = t275 + t281;
-    let t478 = (t127[15] * t399)
-        .add_product(t127[14], t413)
-        .add_product(t127[12], t418)
-        .add_product(t127[23], t453)
-        .add_product(t127[22], t470)
-        .add_product(t127[20], t477)
-        .sub_product(t127[23], t452)
-        .sub_product(t127[22], t469)
-        .sub_product(t127[20], t476)
-        .sub_product(t127[7], t308)
-        .sub_product(t127[6], t336)
-        .sub_product(t127[4], t346);
+    let t478 = (t127[15] * t401)
+        .add_product(t127[14], t415)
+        .add_product(t127[13], t418)
+        .add_product(t127[23], t456)
+        .add_product(t127[22], t473)
+        .add_product(t127[21], t477)
+        .sub_product(t127[23], t455)
+        .sub_product(t127[22], t472)
+        .sub_product(t127[21], t476)
+        .sub_product(t127[7], t312)
+        .sub_product(t127[6], t340)
+        .sub_product(t127[5], t346);
     results[241] = t478;
     let t479 = (t127[11] * t392)
         .add_product(t127[8], t413)
@@ -2124,23 +2139,23 @@ fn prepare<L: Lane>(
     results[244] = t481;
     let t482 = t287 + t290;
     let t483 = t286 + t289;
-    let t484 = (t127[15] * t413)
-        .add_product(t127[12], t423)
-        .add_product(t127[23], t470)
-        .add_product(t127[20], t483)
-        .sub_product(t127[23], t469)
-        .sub_product(t127[20], t482)
-        .sub_product(t127[7], t336)
-        .sub_product(t127[4], t356);
+    let t484 = (t127[15] * t415)
+        .add_product(t127[13], t423)
+        .add_product(t127[23], t473)
+        .add_product(t127[21], t483)
+        .sub_product(t127[23], t472)
+        .sub_product(t127[21], t482)
+        .sub_product(t127[7], t340)
+        .sub_product(t127[5], t356);
     results[245] = t484;
-    let t485 = (t127[14] * t401)
-        .add_product(t127[13], t404)
-        .add_product(t127[22], t456)
-        .add_product(t127[21], t460)
-        .sub_product(t127[22], t455)
-        .sub_product(t127[21], t459)
-        .sub_product(t127[6], t312)
-        .sub_product(t127[5], t318);
+    let t485 = (t127[14] * t399)
+        .add_product(t127[12], t404)
+        .add_product(t127[22], t453)
+        .add_product(t127[20], t460)
+        .sub_product(t127[22], t452)
+        .sub_product(t127[20], t459)
+        .sub_product(t127[6], t308)
+        .sub_product(t127[4], t318);
     results[246] = t485;
     let t486 = (t127[14] * t404)
         .add_product(t127[22], t460)
@@ -2170,18 +2185,18 @@ fn prepare<L: Lane>(
         .sub_product(t127[18], t459)
         .sub_product(t127[2], t318);
     results[250] = t489;
-    let t490 = (t127[15] * t401)
-        .add_product(t127[14], t415)
-        .add_product(t127[13], t418)
-        .add_product(t127[23], t456)
-        .add_product(t127[22], t473)
-        .add_product(t127[21], t477)
-        .sub_product(t127[23], t455)
-        .sub_product(t127[22], t472)
-        .sub_product(t127[21], t476)
-        .sub_product(t127[7], t312)
-        .sub_product(t127[6], t340)
-        .sub_product(t127[5], t346);
+    let t490 = (t127[15] * t399)
+        .add_product(t127[14], t413)
+        .add_product(t127[12], t418)
+        .add_product(t127[23], t453)
+        .add_product(t127[22], t470)
+        .add_product(t127[20], t477)
+        .sub_product(t127[23], t452)
+        .sub_product(t127[22], t469)
+        .sub_product(t127[20], t476)
+        .sub_product(t127[7], t308)
+        .sub_product(t127[6], t336)
+        .sub_product(t127[4], t346);
     results[251] = t490;
     let t491 = (t127[15] * t404)
         .add_product(t127[14], t418)
@@ -2227,14 +2242,14 @@ fn prepare<L: Lane>(
         .sub_product(t127[3], t318)
         .sub_product(t127[2], t346);
     results[255] = t494;
-    let t495 = (t127[15] * t415)
-        .add_product(t127[13], t423)
-        .add_product(t127[23], t473)
-        .add_product(t127[21], t483)
-        .sub_product(t127[23], t472)
-        .sub_product(t127[21], t482)
-        .sub_product(t127[7], t340)
-        .sub_product(t127[5], t356);
+    let t495 = (t127[15] * t413)
+        .add_product(t127[12], t423)
+        .add_product(t127[23], t470)
+        .add_product(t127[20], t483)
+        .sub_product(t127[23], t469)
+        .sub_product(t127[20], t482)
+        .sub_product(t127[7], t336)
+        .sub_product(t127[4], t356);
     results[256] = t495;
     let t496 = (t127[15] * t418)
         .add_product(t127[14], t423)
@@ -2347,14 +2362,14 @@ fn prepare<L: Lane>(
         .sub_product(t127[13], t456);
     results[269] = t513;
     let t514 = t239 + t242;
-    let t515 = (t127[14] * t509)
-        .add_product(t127[12], t514)
-        .add_product(t127[6], t306)
-        .add_product(t127[4], t316)
-        .sub_product(t127[22], t399)
-        .sub_product(t127[20], t404)
-        .sub_product(t127[14], t453)
-        .sub_product(t127[12], t460);
+    let t515 = (t127[14] * t511)
+        .add_product(t127[13], t514)
+        .add_product(t127[6], t310)
+        .add_product(t127[5], t316)
+        .sub_product(t127[22], t401)
+        .sub_product(t127[21], t404)
+        .sub_product(t127[14], t456)
+        .sub_product(t127[13], t460);
     results[270] = t515;
     let t516 = (t127[8] * t502)
         .add_product(t127[0], t292)
@@ -2449,18 +2464,18 @@ fn prepare<L: Lane>(
         .sub_product(t127[13], t473);
     results[280] = t527;
     let t528 = t273 + t279;
-    let t529 = (t127[15] * t509)
-        .add_product(t127[14], t523)
-        .add_product(t127[12], t528)
-        .add_product(t127[7], t306)
-        .add_product(t127[6], t334)
-        .add_product(t127[4], t344)
-        .sub_product(t127[23], t399)
-        .sub_product(t127[22], t413)
-        .sub_product(t127[20], t418)
-        .sub_product(t127[15], t453)
-        .sub_product(t127[14], t470)
-        .sub_product(t127[12], t477);
+    let t529 = (t127[15] * t511)
+        .add_product(t127[14], t525)
+        .add_product(t127[13], t528)
+        .add_product(t127[7], t310)
+        .add_product(t127[6], t338)
+        .add_product(t127[5], t344)
+        .sub_product(t127[23], t401)
+        .sub_product(t127[22], t415)
+        .sub_product(t127[21], t418)
+        .sub_product(t127[15], t456)
+        .sub_product(t127[14], t473)
+        .sub_product(t127[13], t477);
     results[281] = t529;
     let t530 = (t127[11] * t502)
         .add_product(t127[8], t523)
@@ -2494,23 +2509,23 @@ fn prepare<L: Lane>(
         .sub_product(t127[9], t473);
     results[284] = t532;
     let t533 = t285 + t288;
-    let t534 = (t127[15] * t523)
-        .add_product(t127[12], t533)
-        .add_product(t127[7], t334)
-        .add_product(t127[4], t354)
-        .sub_product(t127[23], t413)
-        .sub_product(t127[20], t423)
-        .sub_product(t127[15], t470)
-        .sub_product(t127[12], t483);
+    let t534 = (t127[15] * t525)
+        .add_product(t127[13], t533)
+        .add_product(t127[7], t338)
+        .add_product(t127[5], t354)
+        .sub_product(t127[23], t415)
+        .sub_product(t127[21], t423)
+        .sub_product(t127[15], t473)
+        .sub_product(t127[13], t483);
     results[285] = t534;
-    let t535 = (t127[14] * t511)
-        .add_product(t127[13], t514)
-        .add_product(t127[6], t310)
-        .add_product(t127[5], t316)
-        .sub_product(t127[22], t401)
-        .sub_product(t127[21], t404)
-        .sub_product(t127[14], t456)
-        .sub_product(t127[13], t460);
+    let t535 = (t127[14] * t509)
+        .add_product(t127[12], t514)
+        .add_product(t127[6], t306)
+        .add_product(t127[4], t316)
+        .sub_product(t127[22], t399)
+        .sub_product(t127[20], t404)
+        .sub_product(t127[14], t453)
+        .sub_product(t127[12], t460);
     results[286] = t535;
     let t536 = (t127[14] * t514)
         .add_product(t127[6], t316)
@@ -2540,18 +2555,18 @@ fn prepare<L: Lane>(
         .sub_product(t127[18], t404)
         .sub_product(t127[10], t460);
     results[290] = t539;
-    let t540 = (t127[15] * t511)
-        .add_product(t127[14], t525)
-        .add_product(t127[13], t528)
-        .add_product(t127[7], t310)
-        .add_product(t127[6], t338)
-        .add_product(t127[5], t344)
-        .sub_product(t127[23], t401)
-        .sub_product(t127[22], t415)
-        .sub_product(t127[21], t418)
-        .sub_product(t127[15], t456)
-        .sub_product(t127[14], t473)
-        .sub_product(t127[13], t477);
+    let t540 = (t127[15] * t509)
+        .add_product(t127[14], t523)
+        .add_product(t127[12], t528)
+        .add_product(t127[7], t306)
+        .add_product(t127[6], t334)
+        .add_product(t127[4], t344)
+        .sub_product(t127[23], t399)
+        .sub_product(t127[22], t413)
+        .sub_product(t127[20], t418)
+        .sub_product(t127[15], t453)
+        .sub_product(t127[14], t470)
+        .sub_product(t127[12], t477);
     results[291] = t540;
     let t541 = (t127[15] * t514)
         .add_product(t127[14], t528)
@@ -2597,14 +2612,14 @@ fn prepare<L: Lane>(
         .sub_product(t127[11], t460)
         .sub_product(t127[10], t477);
     results[295] = t544;
-    let t545 = (t127[15] * t525)
-        .add_product(t127[13], t533)
-        .add_product(t127[7], t338)
-        .add_product(t127[5], t354)
-        .sub_product(t127[23], t415)
-        .sub_product(t127[21], t423)
-        .sub_product(t127[15], t473)
-        .sub_product(t127[13], t483);
+    let t545 = (t127[15] * t523)
+        .add_product(t127[12], t533)
+        .add_product(t127[7], t334)
+        .add_product(t127[4], t354)
+        .sub_product(t127[23], t413)
+        .sub_product(t127[20], t423)
+        .sub_product(t127[15], t470)
+        .sub_product(t127[12], t483);
     results[296] = t545;
     let t546 = (t127[15] * t528)
         .add_product(t127[14], t533)
@@ -2654,7 +2669,7 @@ fn prepare<L: Lane>(
     results[302] = t551;
 }
 
-/// The unknowns, from monomials and the eigenvalue. 4 operations.
+/// The unknowns, from monomials and the eigenvalue. 15 operations.
 #[inline(always)]
 fn unknowns<L: Lane>(
     _shared: &[L],
@@ -2662,16 +2677,28 @@ fn unknowns<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let readouts = &readouts[0..5];
+    let readouts = &readouts[0..7];
     let results = &mut results[..5];
-    let t0 = readouts[0].recip();
-    let t1 = readouts[1] * t0;
-    results[0] = t1;
-    let t2 = readouts[2] * t0;
-    results[1] = t2;
-    let t3 = readouts[3] * t0;
-    results[3] = t3;
-    results[2] = readouts[4];
+    let t0 = readouts[3].abs();
+    let t1 = readouts[0].abs();
+    let t2 = t0 - t1;
+    let t3 = t2.if_positive(readouts[4], readouts[1]);
+    let t4 = t2.if_positive(readouts[3], readouts[0]);
+    let t5 = t4.recip();
+    let t6 = t3 * t5;
+    results[0] = t6;
+    let t7 = readouts[0].recip();
+    let t8 = readouts[2] * t7;
+    results[1] = t8;
+    let t9 = readouts[1].abs();
+    let t10 = t1 - t9;
+    let t11 = -t10;
+    let t12 = t11.if_positive(readouts[4], readouts[3]);
+    let t13 = t11.if_positive(readouts[1], readouts[0]);
+    let t14 = t13.recip();
+    let t15 = t12 * t14;
+    results[3] = t15;
+    results[2] = readouts[5];
     results[4] = L::splat(1.0);
 }
 
@@ -3256,7 +3283,7 @@ fn residuals<L: Lane>(
     results[30] = L::splat(0.0);
 }
 
-/// The solution, and whether it passes `nonzero` and `keep`. 205 operations.
+/// Each solution of a root and whether it passes `nonzero` and `keep`, then its size if it holds as stated. 212 operations.
 #[inline(always)]
 fn finish<L: Lane>(
     shared: &[L],
@@ -3267,7 +3294,7 @@ fn finish<L: Lane>(
     let n = &unknowns[0..3];
     let lambda = &unknowns[3..4];
     let shared = &shared[0..83];
-    let results = &mut results[..16];
+    let results = &mut results[..17];
     let t0 = shared[43]
         .add_product(n[0], shared[19])
         .add_product(n[1], shared[27])
@@ -3468,14 +3495,32 @@ fn finish<L: Lane>(
     let t107 = t97.if_positive(t106, L::splat(0.0));
     let t108 = t96.if_positive(t107, L::splat(0.0));
     results[15] = t108;
+    let t109 = n[2].abs();
+    let t110 = n[0].abs();
+    let t111 = n[1].abs();
+    let t112 = L::splat(1.0) + t101 + t109 + t110 + t111;
+    results[16] = t112;
     results[14] = L::splat(1.0);
+}
+
+/// Whether a point that is no root of the rewriting satisfies the stated equations. 0 operations.
+#[inline(always)]
+fn stated<L: Lane>(
+    _shared: &[L],
+    _unknowns: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let results = &mut results[..1];
+    results[0] = L::splat(0.0);
 }
 
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH],
+    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: None,
+    stated: None,
 };
 
 const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
@@ -3559,193 +3604,193 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         L\0\x90\0K\0\x8d\0J\0\x8a\0\xd7\0T\0E\0S\0\x3d\0R\0\x35\0\xd8\0L\0n\0K\0m\0J\0l\0\xd9\0\
         \x5d\0\x8f\0\x5e\0\x8c\0\x5f\0\x89\0\xda\0\x5d\0\x3f\0\x5e\0\x37\0\x5f\0\x2f\0\xdb\0e\0\
         \x8e\0f\0\x8b\0g\0\x88\0\xdc\0e\0\x40\0f\0\x38\0g\0\x30\0\xdd\0\x89\0s\0\x8a\0u\0\x2c\0w\0\
-        \xde\0\x2f\0s\0l\0u\0\x35\0w\0\xdf\0\x88\0s\0\x8a\0y\0\x2c\0\x7b\0\xe0\0\x88\0u\0\x89\0y\0\
-        \x2c\0\x7d\0\xe1\0\x30\0s\0l\0y\0\x35\0\x7b\0\xe2\0\x88\0w\0\x89\0\x7b\0\x8a\0\x7d\0\xe3\0\
-        \x30\0u\0\x2f\0y\0\x35\0\x7d\0\xe4\0\x30\0w\0\x2f\0\x7b\0l\0\x7d\0\xe5\0\x0a\0\x06\0G\0R\0\
-        N\0V\0J\0G\0F\0R\0\x5b\0V\0\x5f\0F\0o\0J\0\x5b\0N\0\x5f\0o\0p\0R\0c\0V\0g\0p\0q\0J\0c\0N\0\
-        g\0q\0r\0\x5f\0c\0\x5b\0g\0r\0\x0d\0\x18\0P\0\x31\0X\0\x90\0O\0\x2b\0W\0\x8d\0\xe6\0Y\0\
-        \x31\0X\0\x8f\0Z\0\x2b\0W\0\x8c\0\xe7\0P\0E\0X\0n\0O\0\x3d\0W\0m\0\xe8\0a\0\x31\0X\0\x8e\0\
-        b\0\x2b\0W\0\x8b\0\xe9\0Y\0\x90\0P\0\x8f\0Z\0\x8d\0O\0\x8c\0\xea\0Y\0E\0X\0\x3f\0Z\0\x3d\0\
-        W\0\x37\0\xeb\0Y\0n\0P\0\x3f\0Z\0m\0O\0\x37\0\xec\0a\0\x90\0P\0\x8e\0b\0\x8d\0O\0\x8b\0\
-        \xed\0a\0\x8f\0Y\0\x8e\0b\0\x8c\0Z\0\x8b\0\xee\0a\0E\0X\0\x40\0b\0\x3d\0W\0\x38\0\xef\0a\0\
-        n\0P\0\x40\0b\0m\0O\0\x38\0\xf0\0a\0\x3f\0Y\0\x40\0b\0\x37\0Z\0\x38\0\xf1\0L\0\x31\0T\0\
-        \x90\0K\0\x2b\0S\0\x8d\0\xf2\0\x5d\0\x31\0T\0\x8f\0\x5e\0\x2b\0S\0\x8c\0\xf3\0L\0E\0T\0n\0\
-        K\0\x3d\0S\0m\0\xf4\0e\0\x31\0T\0\x8e\0f\0\x2b\0S\0\x8b\0\xf5\0\x5d\0\x90\0L\0\x8f\0\x5e\0\
-        \x8d\0K\0\x8c\0\xf6\0\x5d\0E\0T\0\x3f\0\x5e\0\x3d\0S\0\x37\0\xf7\0\x5d\0n\0L\0\x3f\0\x5e\0\
-        m\0K\0\x37\0\xf8\0e\0\x90\0L\0\x8e\0f\0\x8d\0K\0\x8b\0\xf9\0e\0\x8f\0\x5d\0\x8e\0f\0\x8c\0\
-        \x5e\0\x8b\0\xfa\0e\0E\0T\0\x40\0f\0\x3d\0S\0\x38\0\xfb\0e\0n\0L\0\x40\0f\0m\0K\0\x38\0\
-        \xfc\0e\0\x3f\0\x5d\0\x40\0f\0\x37\0\x5e\0\x38\0\xfd\0\x0a\0\x18\0\xe6\0N\0\x2c\0V\0\x8a\0\
-        \xe6\0\xe7\0\x5b\0\x2c\0V\0\x89\0\xe7\0\xe8\0N\0\x35\0V\0l\0\xe8\0\xe9\0c\0\x2c\0V\0\x88\0\
-        \xe9\0\xea\0\x5b\0\x8a\0N\0\x89\0\xea\0\xeb\0\x5b\0\x35\0V\0\x2f\0\xeb\0\xec\0\x5b\0l\0N\0\
-        \x2f\0\xec\0\xed\0c\0\x8a\0N\0\x88\0\xed\0\xee\0c\0\x89\0\x5b\0\x88\0\xee\0\xef\0c\0\x35\0\
-        V\0\x30\0\xef\0\xf0\0c\0l\0N\0\x30\0\xf0\0\xf1\0c\0\x2f\0\x5b\0\x30\0\xf1\0\xf2\0J\0\x2c\0\
-        R\0\x8a\0\xf2\0\xf3\0\x5f\0\x2c\0R\0\x89\0\xf3\0\xf4\0J\0\x35\0R\0l\0\xf4\0\xf5\0g\0\x2c\0\
-        R\0\x88\0\xf5\0\xf6\0\x5f\0\x8a\0J\0\x89\0\xf6\0\xf7\0\x5f\0\x35\0R\0\x2f\0\xf7\0\xf8\0\
-        \x5f\0l\0J\0\x2f\0\xf8\0\xf9\0g\0\x8a\0J\0\x88\0\xf9\0\xfa\0g\0\x89\0\x5f\0\x88\0\xfa\0\
-        \xfb\0g\0\x35\0R\0\x30\0\xfb\0\xfc\0g\0l\0J\0\x30\0\xfc\0\xfd\0g\0\x2f\0\x5f\0\x30\0\xfd\0\
-        \x03\0\x04\0\x91\0\x92\0\x93\0\xfe\0\x9d\0\x9e\0\x9f\0\xff\0\xaf\0\xb0\0\xb1\0\0\x01\xc7\0\
-        \xc8\0\xc9\0\x01\x01\x06\0\x04\0\xfe\0\x94\0\x95\0\xfe\0\xff\0\xa0\0\xa1\0\xff\0\0\x01\xb2\
-        \0\xb3\0\0\x01\x01\x01\xca\0\xcb\0\x01\x01\x04\0\x04\0\xfe\0\x96\0\xfe\0\xff\0\xa2\0\xff\0\
-        \0\x01\xb4\0\0\x01\x01\x01\xcc\0\x01\x01\x02\0B\0\x97\0\x97\0\x97\0\x98\0\x98\0\x98\0\x99\
-        \0\x99\0\x99\0\x9a\0\x9a\0\x9a\0\x9b\0\x9b\0\x9b\0\x9c\0\x9c\0\x9c\0\xa3\0\xa3\0\xa3\0\xa4\
-        \0\xa4\0\xa4\0\xa5\0\xa5\0\xa5\0\xa6\0\xa6\0\xa6\0\xa7\0\xa7\0\xa7\0\xa8\0\xa8\0\xa8\0\xa9\
-        \0\xa9\0\xa9\0\xaa\0\xaa\0\xaa\0\xab\0\xab\0\xab\0\xac\0\xac\0\xac\0\xad\0\xad\0\xad\0\xae\
-        \0\xae\0\xae\0\xb5\0\xb5\0\xb5\0\xb6\0\xb6\0\xb6\0\xb7\0\xb7\0\xb7\0\xb8\0\xb8\0\xb8\0\xb9\
-        \0\xb9\0\xb9\0\xba\0\xba\0\xba\0\xbb\0\xbb\0\xbb\0\xbc\0\xbc\0\xbc\0\xbd\0\xbd\0\xbd\0\xbe\
-        \0\xbe\0\xbe\0\xbf\0\xbf\0\xbf\0\xc0\0\xc0\0\xc0\0\xc1\0\xc1\0\xc1\0\xc2\0\xc2\0\xc2\0\xc3\
-        \0\xc3\0\xc3\0\xc4\0\xc4\0\xc4\0\xc5\0\xc5\0\xc5\0\xc6\0\xc6\0\xc6\0\x93\0\x96\0\x96\0\x92\
-        \0\x95\0\x95\0\x99\0\x9c\0\x92\0\x98\0\x9b\0\x93\0\x9f\0\xa2\0\xa2\0\x9e\0\xa1\0\xa1\0\xa5\
-        \0\xa8\0\x9e\0\xa4\0\xa7\0\x9f\0\xab\0\xae\0\x02\x01\xaa\0\xad\0\x03\x01\xb1\0\xb4\0\xb4\0\
-        \xb0\0\xb3\0\xb3\0\xb7\0\xba\0\xb0\0\xb6\0\xb9\0\xb1\0\xbd\0\xc0\0\x04\x01\xbc\0\xbf\0\x05\
-        \x01\xc3\0\xc6\0\x06\x01\xc2\0\xc5\0\x07\x01\xc9\0\xcc\0\xcc\0\xc8\0\xcb\0\xcb\0\x91\0\x94\
-        \0\x94\0\x97\0\x9a\0\x91\0\x9d\0\xa0\0\xa0\0\xa3\0\xa6\0\x9d\0\xa9\0\xac\0\xc8\0\xaf\0\xb2\
-        \0\xb2\0\xb5\0\xb8\0\xaf\0\xbb\0\xbe\0\xc9\0\xc1\0\xc4\0\x08\x01\xc7\0\xca\0\xca\0\x03\0\
-        \x06\0\x97\0\x98\0\x99\0\x99\0\xa3\0\xa4\0\xa5\0\xa5\0\xa9\0\xaa\0\xab\0\xab\0\xb5\0\xb6\0\
-        \xb7\0\xb7\0\xbb\0\xbc\0\xbd\0\xbd\0\xc1\0\xc2\0\xc3\0\xc3\0\x06\0\x06\0\x99\0\x9a\0\x9b\0\
-        \x9b\0\xa5\0\xa6\0\xa7\0\xa7\0\xab\0\xac\0\xad\0\xad\0\xb7\0\xb8\0\xb9\0\xb9\0\xbd\0\xbe\0\
-        \xbf\0\xbf\0\xc3\0\xc4\0\xc5\0\xc5\0\x04\0\x06\0\x9b\0\x9c\0\x9c\0\xa7\0\xa8\0\xa8\0\xad\0\
-        \xae\0\xae\0\xb9\0\xba\0\xba\0\xbf\0\xc0\0\xc0\0\xc5\0\xc6\0\xc6\0\x07\0\x08\0\x2c\0\x2a\0\
-        \xc5\0\x8a\0\x36\0\xbf\0\x35\0\x2a\0\xb9\0l\0\x36\0\xad\0\x89\0D\0\xa7\0\x2f\0D\0\x9b\0\
-        \x88\0H\0\xc4\0\x30\0H\0\xc3\0\x11\0\x08\0\x2b\0\x3e\0\xc5\0\x16\0\xbe\0\x8d\0\x2e\0\xbf\0\
-        \x16\0\xbd\0\x3d\0\x3e\0\xb9\0\x16\0\xb8\0m\0\x2e\0\xad\0\x16\0\xb7\0\x8c\0C\0\xa7\0\x16\0\
-        \xac\0\x37\0C\0\x9b\0\x16\0\xab\0\x8b\0\x3c\0\xc4\0\x16\0\xa6\0\x38\0\x3c\0\xc3\0\x16\0\
-        \xa5\0\x09\0\x18\0\x8a\0\x2a\0\x2c\0s\0\x9a\0\x8a\0s\0\x2c\0\x36\0\x99\0\x89\0\x2a\0\x2c\0\
-        u\0\xc2\0\x89\0\x36\0\x8a\0w\0\xc1\0\x89\0u\0\x2c\0D\0\xbc\0l\0\x2a\0\x35\0s\0\xbb\0l\0s\0\
-        \x35\0\x36\0\xb6\0\x2f\0\x2a\0\x35\0u\0\xb5\0\x2f\0\x36\0l\0w\0\xaa\0\x88\0\x2a\0\x2c\0y\0\
-        \xa9\0\x88\0\x36\0\x8a\0\x7b\0\xa4\0\x30\0\x2a\0\x35\0y\0\xa3\0\x30\0\x36\0l\0\x7b\0\x98\0\
-        \x88\0y\0\x2c\0H\0\x97\0\x89\0w\0\x8a\0D\0\xc7\0\x2f\0u\0\x35\0D\0\x09\x01\x2f\0w\0l\0D\0\
-        \x0a\x01\x88\0D\0\x89\0\x7d\0\x0b\x01\x30\0D\0\x2f\0\x7d\0\x0c\x01\x88\0\x7b\0\x8a\0H\0\
-        \x0d\x01\x88\0\x7d\0\x89\0H\0\x0e\x01\x30\0y\0\x35\0H\0\x0f\x01\x30\0\x7b\0l\0H\0\x10\x01\
-        \x30\0\x7d\0\x2f\0H\0\x11\x01\x13\0\x18\0\x8d\0\x3e\0\x2b\0t\0\x9a\0\x16\0\x12\x01\x8d\0t\
-        \0\x2b\0\x2e\0\x99\0\x16\0\x13\x01\x8c\0\x3e\0\x2b\0v\0\xc2\0\x16\0\x14\x01\x8c\0\x2e\0\
-        \x8d\0x\0\xc1\0\x16\0\x15\x01\x8c\0v\0\x2b\0C\0\xbc\0\x16\0\x16\x01m\0\x3e\0\x3d\0t\0\xbb\
-        \0\x16\0\x17\x01m\0t\0\x3d\0\x2e\0\xb6\0\x16\0\x18\x01\x37\0\x3e\0\x3d\0v\0\xb5\0\x16\0\
-        \x19\x01\x37\0\x2e\0m\0x\0\xaa\0\x16\0\x1a\x01\x8b\0\x3e\0\x2b\0z\0\xa9\0\x16\0\x1b\x01\
-        \x8b\0\x2e\0\x8d\0\x7c\0\xa4\0\x16\0\x1c\x01\x38\0\x3e\0\x3d\0z\0\xa3\0\x16\0\x1d\x01\x38\
-        \0\x2e\0m\0\x7c\0\x98\0\x16\0\x1e\x01\x8b\0z\0\x2b\0\x3c\0\x97\0\x16\0\x1f\x01\x8c\0x\0\
-        \x8d\0C\0\xc7\0\x16\0\x20\x01\x37\0v\0\x3d\0C\0\x09\x01\x16\0\x21\x01\x37\0x\0m\0C\0\x0a\
-        \x01\x16\0\x22\x01\x8b\0C\0\x8c\0\x7e\0\x0b\x01\x16\0\x23\x01\x38\0C\0\x37\0\x7e\0\x0c\x01\
-        \x16\0\x24\x01\x8b\0\x7c\0\x8d\0\x3c\0\x0d\x01\x16\0\x25\x01\x8b\0\x7e\0\x8c\0\x3c\0\x0e\
-        \x01\x16\0\x26\x01\x38\0z\0\x3d\0\x3c\0\x0f\x01\x16\0\x27\x01\x38\0\x7c\0m\0\x3c\0\x10\x01\
-        \x16\0\x28\x01\x38\0\x7e\0\x37\0\x3c\0\x11\x01\x16\0\x29\x01\x15\0\x08\0\x8c\0t\0\x8d\0v\0\
-        \x2b\0x\0\xde\0\x16\0\x2a\x01\x37\0t\0m\0v\0\x3d\0x\0\xdf\0\x16\0\x2b\x01\x8b\0t\0\x8d\0z\
-        \0\x2b\0\x7c\0\xe0\0\x16\0\x2c\x01\x8b\0v\0\x8c\0z\0\x2b\0\x7e\0\xe1\0\x16\0\x2d\x01\x38\0\
-        t\0m\0z\0\x3d\0\x7c\0\xe2\0\x16\0\x2e\x01\x8b\0x\0\x8c\0\x7c\0\x8d\0\x7e\0\xe3\0\x16\0\x2f\
-        \x01\x38\0v\0\x37\0z\0\x3d\0\x7e\0\xe4\0\x16\0\x30\x01\x38\0x\0\x37\0\x7c\0m\0\x7e\0\xe5\0\
-        \x16\0\x31\x01\x10\0\x08\0\xc5\0\x31\0\x3b\0\xc5\0\xbf\0\x90\0A\0\xbf\0\xb9\0E\0\x3b\0\xb9\
-        \0\xad\0n\0A\0\xad\0\xa7\0\x8f\0\x34\0\xa7\0\x9b\0\x3f\0\x34\0\x9b\0\xc4\0\x8e\0\x33\0\xc4\
-        \0\xc3\0\x40\0\x33\0\xc3\0\x18\0\x18\0\x9a\0\x90\0\x3b\0\x31\0\x7f\0\x9a\0\x99\0\x90\0\x7f\
-        \0\x31\0A\0\x99\0\xc2\0\x8f\0\x3b\0\x31\0\x80\0\xc2\0\xc1\0\x8f\0A\0\x90\0\x81\0\xc1\0\xbc\
-        \0\x8f\0\x80\0\x31\0\x34\0\xbc\0\xbb\0n\0\x3b\0E\0\x7f\0\xbb\0\xb6\0n\0\x7f\0E\0A\0\xb6\0\
-        \xb5\0\x3f\0\x3b\0E\0\x80\0\xb5\0\xaa\0\x3f\0A\0n\0\x81\0\xaa\0\xa9\0\x8e\0\x3b\0\x31\0\
-        \x82\0\xa9\0\xa4\0\x8e\0A\0\x90\0\x83\0\xa4\0\xa3\0\x40\0\x3b\0E\0\x82\0\xa3\0\x98\0\x40\0\
-        A\0n\0\x83\0\x98\0\x97\0\x8e\0\x82\0\x31\0\x33\0\x97\0\xc7\0\x8f\0\x81\0\x90\0\x34\0\xc7\0\
-        \x09\x01\x3f\0\x80\0E\0\x34\0\x09\x01\x0a\x01\x3f\0\x81\0n\0\x34\0\x0a\x01\x0b\x01\x8e\0\
-        \x34\0\x8f\0\x84\0\x0b\x01\x0c\x01\x40\0\x34\0\x3f\0\x84\0\x0c\x01\x0d\x01\x8e\0\x83\0\x90\
-        \0\x33\0\x0d\x01\x0e\x01\x8e\0\x84\0\x8f\0\x33\0\x0e\x01\x0f\x01\x40\0\x82\0E\0\x33\0\x0f\
-        \x01\x10\x01\x40\0\x83\0n\0\x33\0\x10\x01\x11\x01\x40\0\x84\0\x3f\0\x33\0\x11\x01\x1e\0\
-        \x08\0\xde\0\x8f\0\x7f\0\x90\0\x80\0\x31\0\x81\0\xde\0\xdf\0\x3f\0\x7f\0n\0\x80\0E\0\x81\0\
-        \xdf\0\xe0\0\x8e\0\x7f\0\x90\0\x82\0\x31\0\x83\0\xe0\0\xe1\0\x8e\0\x80\0\x8f\0\x82\0\x31\0\
-        \x84\0\xe1\0\xe2\0\x40\0\x7f\0n\0\x82\0E\0\x83\0\xe2\0\xe3\0\x8e\0\x81\0\x8f\0\x83\0\x90\0\
-        \x84\0\xe3\0\xe4\0\x40\0\x80\0\x3f\0\x82\0E\0\x84\0\xe4\0\xe5\0\x40\0\x81\0\x3f\0\x83\0n\0\
-        \x84\0\xe5\0\x1b\0\x10\0\x2b\0\x3b\0\x2c\0\x95\0\x2c\0\x96\0\x31\0\x3e\0\x32\x01\x8d\0A\0\
-        \x8a\0\xa1\0\x8a\0\xa2\0\x90\0\x2e\0\x33\x01\x3d\0\x3b\0\x35\0\x95\0\x35\0\x96\0E\0\x3e\0\
-        \x34\x01m\0A\0l\0\xa1\0l\0\xa2\0n\0\x2e\0\x35\x01\x8c\0\x34\0\x89\0\xb3\0\x89\0\xb4\0\x8f\
-        \0C\0\x36\x01\x37\0\x34\0\x2f\0\xb3\0\x2f\0\xb4\0\x3f\0C\0\x37\x01\x8b\0\x33\0\x88\0\xcb\0\
-        \x88\0\xcc\0\x8e\0\x3c\0\x38\x01\x38\0\x33\0\x30\0\xcb\0\x30\0\xcc\0\x40\0\x3c\0\x39\x01\
-        \x2b\0\x94\0\x31\0\x2a\0\x2c\0\x3b\0\x2b\0\x95\0\x3a\x01\x8d\0\xa0\0\x90\0\x36\0\x8a\0A\0\
-        \x8d\0\xa1\0\x3b\x01\x3d\0\x94\0E\0\x2a\0\x35\0\x3b\0\x3d\0\x95\0\x3c\x01m\0\xa0\0n\0\x36\
-        \0l\0A\0m\0\xa1\0\x3d\x01\x8c\0\xb2\0\x8f\0D\0\x89\0\x34\0\x8c\0\xb3\0\x3e\x01\x37\0\xb2\0\
-        \x3f\0D\0\x2f\0\x34\0\x37\0\xb3\0\x3f\x01\x8b\0\xca\0\x8e\0H\0\x88\0\x33\0\x8b\0\xcb\0\x40\
-        \x01\x38\0\xca\0\x40\0H\0\x30\0\x33\0\x38\0\xcb\0A\x01\x0d\0\x40\0\x8d\0\x3b\0\x2b\0\x7f\0\
-        \x8a\0\x95\0\x2c\0\x93\0B\x01\x8d\0\x7f\0\x2b\0A\0\x8a\0\x93\0\x2c\0\xa1\0C\x01\x8c\0\x3b\
-        \0\x2b\0\x80\0\x89\0\x95\0\x2c\0\x9f\0D\x01\x8c\0\x7f\0\x8d\0\x80\0\x2b\0\x81\0\x89\0\x93\
-        \0E\x01\x8c\0A\0\x8d\0\x81\0\x89\0\xa1\0\x8a\0\x03\x01F\x01\x8c\0\x80\0\x2b\0\x34\0\x89\0\
-        \x9f\0\x2c\0\xb3\0G\x01m\0\x3b\0\x3d\0\x7f\0l\0\x95\0\x35\0\x93\0H\x01m\0\x7f\0\x3d\0A\0l\
-        \0\x93\0\x35\0\xa1\0I\x01\x37\0\x3b\0\x3d\0\x80\0\x2f\0\x95\0\x35\0\x9f\0J\x01\x37\0\x7f\0\
-        m\0\x80\0\x3d\0\x81\0\x2f\0\x93\0K\x01\x37\0A\0m\0\x81\0\x2f\0\xa1\0l\0\x03\x01L\x01\x8b\0\
-        \x3b\0\x2b\0\x82\0\x88\0\x95\0\x2c\0\xb1\0M\x01\x8b\0\x7f\0\x8d\0\x82\0\x2b\0\x83\0\x88\0\
-        \x93\0N\x01\x8b\0A\0\x8d\0\x83\0\x88\0\xa1\0\x8a\0\x05\x01O\x01\x8b\0\x80\0\x8c\0\x82\0\
-        \x2b\0\x84\0\x88\0\x9f\0P\x01\x38\0\x3b\0\x3d\0\x82\0\x30\0\x95\0\x35\0\xb1\0Q\x01\x38\0\
-        \x7f\0m\0\x82\0\x3d\0\x83\0\x30\0\x93\0R\x01\x38\0A\0m\0\x83\0\x30\0\xa1\0l\0\x05\x01S\x01\
-        \x8b\0\x82\0\x2b\0\x33\0\x88\0\xb1\0\x2c\0\xcb\0T\x01\x8c\0\x81\0\x8d\0\x34\0\x89\0\x03\
-        \x01\x8a\0\xb3\0U\x01\x37\0\x80\0\x3d\0\x34\0\x2f\0\x9f\0\x35\0\xb3\0V\x01\x37\0\x81\0m\0\
-        \x34\0\x2f\0\x03\x01l\0\xb3\0W\x01\x8b\0\x81\0\x8c\0\x83\0\x8d\0\x84\0\x88\0\x03\x01X\x01\
-        \x8b\0\x34\0\x8c\0\x84\0\x88\0\xb3\0\x89\0\x07\x01Y\x01\x38\0\x80\0\x37\0\x82\0\x3d\0\x84\
-        \0\x30\0\x9f\0Z\x01\x38\0\x81\0\x37\0\x83\0m\0\x84\0\x30\0\x03\x01\x5b\x01\x38\0\x34\0\x37\
-        \0\x84\0\x30\0\xb3\0\x2f\0\x07\x01\x5c\x01\x8b\0\x83\0\x8d\0\x33\0\x88\0\x05\x01\x8a\0\xcb\
-        \0\x5d\x01\x8b\0\x84\0\x8c\0\x33\0\x88\0\x07\x01\x89\0\xcb\0\x5e\x01\x38\0\x82\0\x3d\0\x33\
-        \0\x30\0\xb1\0\x35\0\xcb\0\x5f\x01\x38\0\x83\0m\0\x33\0\x30\0\x05\x01l\0\xcb\0\x60\x01\x38\
-        \0\x84\0\x37\0\x33\0\x30\0\x07\x01\x2f\0\xcb\0a\x01\x8d\0\x94\0\x2b\0\x91\0\x90\0\x2a\0\
-        \x31\0s\0b\x01\x8d\0\x91\0\x2b\0\xa0\0\x90\0s\0\x31\0\x36\0c\x01\x8c\0\x94\0\x2b\0\x9d\0\
-        \x8f\0\x2a\0\x31\0u\0d\x01\x8c\0\x91\0\x8d\0\x9d\0\x2b\0\xc8\0\x8f\0s\0e\x01\x8c\0\xa0\0\
-        \x8d\0\xc8\0\x8f\0\x36\0\x90\0w\0f\x01\x8c\0\x9d\0\x2b\0\xb2\0\x8f\0u\0\x31\0D\0g\x01m\0\
-        \x94\0\x3d\0\x91\0n\0\x2a\0E\0s\0h\x01m\0\x91\0\x3d\0\xa0\0n\0s\0E\0\x36\0i\x01\x37\0\x94\
-        \0\x3d\0\x9d\0\x3f\0\x2a\0E\0u\0j\x01\x37\0\x91\0m\0\x9d\0\x3d\0\xc8\0\x3f\0s\0k\x01\x37\0\
-        \xa0\0m\0\xc8\0\x3f\0\x36\0n\0w\0l\x01\x8b\0\x94\0\x2b\0\xaf\0\x8e\0\x2a\0\x31\0y\0m\x01\
-        \x8b\0\x91\0\x8d\0\xaf\0\x2b\0\xc9\0\x8e\0s\0n\x01\x8b\0\xa0\0\x8d\0\xc9\0\x8e\0\x36\0\x90\
-        \0\x7b\0o\x01\x8b\0\x9d\0\x8c\0\xaf\0\x2b\0\x08\x01\x8e\0u\0p\x01\x38\0\x94\0\x3d\0\xaf\0\
-        \x40\0\x2a\0E\0y\0\x2a\0\x38\0\x91\0m\0\xaf\0\x3d\0\xc9\0\x40\0s\0s\0\x38\0\xa0\0m\0\xc9\0\
-        \x40\0\x36\0n\0\x7b\0\x36\0\x8b\0\xaf\0\x2b\0\xca\0\x8e\0y\0\x31\0H\0\xa0\0\x8c\0\xc8\0\
-        \x8d\0\xb2\0\x8f\0w\0\x90\0D\0\x91\0\x37\0\x9d\0\x3d\0\xb2\0\x3f\0u\0E\0D\0\x94\0\x37\0\
-        \xc8\0m\0\xb2\0\x3f\0w\0n\0D\0q\x01\x8b\0\xc8\0\x8c\0\xc9\0\x8d\0\x08\x01\x8e\0w\0r\x01\
-        \x8b\0\xb2\0\x8c\0\x08\x01\x8e\0D\0\x8f\0\x7d\0s\x01\x38\0\x9d\0\x37\0\xaf\0\x3d\0\x08\x01\
-        \x40\0u\0\x9d\0\x38\0\xc8\0\x37\0\xc9\0m\0\x08\x01\x40\0w\0\xc8\0\x38\0\xb2\0\x37\0\x08\
-        \x01\x40\0D\0\x3f\0\x7d\0D\0\x8b\0\xc9\0\x8d\0\xca\0\x8e\0\x7b\0\x90\0H\0\xb2\0\x8b\0\x08\
-        \x01\x8c\0\xca\0\x8e\0\x7d\0\x8f\0H\0t\x01\x38\0\xaf\0\x3d\0\xca\0\x40\0y\0E\0H\0\xaf\0\
-        \x38\0\xc9\0m\0\xca\0\x40\0\x7b\0n\0H\0\xc9\0\x38\0\x08\x01\x37\0\xca\0\x40\0\x7d\0\x3f\0H\
-        \0H\0\x22\0\x30\0B\x01\x8a\0\x96\0\x2c\0\x92\0\x90\0\x3e\0\x31\0t\0B\x01C\x01\x8a\0\x92\0\
-        \x2c\0\xa2\0\x90\0t\0\x31\0\x2e\0C\x01D\x01\x89\0\x96\0\x2c\0\x9e\0\x8f\0\x3e\0\x31\0v\0D\
-        \x01F\x01\x89\0\xa2\0\x8a\0\x02\x01\x8f\0\x2e\0\x90\0x\0F\x01G\x01\x89\0\x9e\0\x2c\0\xb4\0\
-        \x8f\0v\0\x31\0C\0G\x01H\x01l\0\x96\0\x35\0\x92\0n\0\x3e\0E\0t\0H\x01I\x01l\0\x92\0\x35\0\
-        \xa2\0n\0t\0E\0\x2e\0I\x01J\x01\x2f\0\x96\0\x35\0\x9e\0\x3f\0\x3e\0E\0v\0J\x01L\x01\x2f\0\
-        \xa2\0l\0\x02\x01\x3f\0\x2e\0n\0x\0L\x01M\x01\x88\0\x96\0\x2c\0\xb0\0\x8e\0\x3e\0\x31\0z\0\
-        M\x01O\x01\x88\0\xa2\0\x8a\0\x04\x01\x8e\0\x2e\0\x90\0\x7c\0O\x01Q\x01\x30\0\x96\0\x35\0\
-        \xb0\0\x40\0\x3e\0E\0z\0\x3e\0S\x01\x30\0\xa2\0l\0\x04\x01\x40\0\x2e\0n\0\x7c\0\x2e\0T\x01\
-        \x88\0\xb0\0\x2c\0\xcc\0\x8e\0z\0\x31\0\x3c\0T\x01U\x01\x89\0\x02\x01\x8a\0\xb4\0\x8f\0x\0\
-        \x90\0C\0U\x01V\x01\x2f\0\x9e\0\x35\0\xb4\0\x3f\0v\0E\0C\0V\x01W\x01\x2f\0\x02\x01l\0\xb4\
-        \0\x3f\0x\0n\0C\0W\x01Y\x01\x88\0\xb4\0\x89\0\x06\x01\x8e\0C\0\x8f\0\x7e\0Y\x01\x5c\x01\
-        \x30\0\xb4\0\x2f\0\x06\x01\x40\0C\0\x3f\0\x7e\0C\0\x5d\x01\x88\0\x04\x01\x8a\0\xcc\0\x8e\0\
-        \x7c\0\x90\0\x3c\0\x5d\x01\x5e\x01\x88\0\x06\x01\x89\0\xcc\0\x8e\0\x7e\0\x8f\0\x3c\0\x5e\
-        \x01\x5f\x01\x30\0\xb0\0\x35\0\xcc\0\x40\0z\0E\0\x3c\0\x5f\x01\x60\x01\x30\0\x04\x01l\0\
-        \xcc\0\x40\0\x7c\0n\0\x3c\0\x60\x01a\x01\x30\0\x06\x01\x2f\0\xcc\0\x40\0\x7e\0\x3f\0\x3c\0\
-        \x3c\0b\x01\x8a\0\x3b\0\x2c\0\x7f\0\x8d\0\x95\0\x2b\0\x93\0b\x01c\x01\x8a\0\x7f\0\x2c\0A\0\
-        \x8d\0\x93\0\x2b\0\xa1\0c\x01d\x01\x89\0\x3b\0\x2c\0\x80\0\x8c\0\x95\0\x2b\0\x9f\0d\x01f\
-        \x01\x89\0A\0\x8a\0\x81\0\x8c\0\xa1\0\x8d\0\x03\x01f\x01g\x01\x89\0\x80\0\x2c\0\x34\0\x8c\
-        \0\x9f\0\x2b\0\xb3\0g\x01h\x01l\0\x3b\0\x35\0\x7f\0m\0\x95\0\x3d\0\x93\0h\x01i\x01l\0\x7f\
-        \0\x35\0A\0m\0\x93\0\x3d\0\xa1\0i\x01j\x01\x2f\0\x3b\0\x35\0\x80\0\x37\0\x95\0\x3d\0\x9f\0\
-        j\x01l\x01\x2f\0A\0l\0\x81\0\x37\0\xa1\0m\0\x03\x01l\x01m\x01\x88\0\x3b\0\x2c\0\x82\0\x8b\
-        \0\x95\0\x2b\0\xb1\0m\x01o\x01\x88\0A\0\x8a\0\x83\0\x8b\0\xa1\0\x8d\0\x05\x01o\x01\x2a\0\
-        \x30\0\x3b\0\x35\0\x82\0\x38\0\x95\0\x3d\0\xb1\0\x95\0\x36\0\x30\0A\0l\0\x83\0\x38\0\xa1\0\
-        m\0\x05\x01\xa1\0\xa0\0\x88\0\x82\0\x2c\0\x33\0\x8b\0\xb1\0\x2b\0\xcb\0\xa0\0\x91\0\x89\0\
-        \x81\0\x8a\0\x34\0\x8c\0\x03\x01\x8d\0\xb3\0\x91\0\x94\0\x2f\0\x80\0\x35\0\x34\0\x37\0\x9f\
-        \0\x3d\0\xb3\0\x94\0q\x01\x2f\0\x81\0l\0\x34\0\x37\0\x03\x01m\0\xb3\0q\x01s\x01\x88\0\x34\
-        \0\x89\0\x84\0\x8b\0\xb3\0\x8c\0\x07\x01s\x01D\0\x30\0\x34\0\x2f\0\x84\0\x38\0\xb3\0\x37\0\
-        \x07\x01\xb3\0\xb2\0\x88\0\x83\0\x8a\0\x33\0\x8b\0\x05\x01\x8d\0\xcb\0\xb2\0t\x01\x88\0\
-        \x84\0\x89\0\x33\0\x8b\0\x07\x01\x8c\0\xcb\0t\x01\xaf\0\x30\0\x82\0\x35\0\x33\0\x38\0\xb1\
-        \0\x3d\0\xcb\0\xaf\0\xc9\0\x30\0\x83\0l\0\x33\0\x38\0\x05\x01m\0\xcb\0\xc9\0H\0\x30\0\x84\
-        \0\x2f\0\x33\0\x38\0\x07\x01\x37\0\xcb\0\xcb\0\x1c\0\x10\0E\x01\x8a\0\x9f\0\x2c\0\x03\x01\
-        \x89\0\x92\0\x8a\0\x9e\0E\x01K\x01l\0\x9f\0\x35\0\x03\x01\x2f\0\x92\0l\0\x9e\0K\x01N\x01\
-        \x8a\0\xb1\0\x2c\0\x05\x01\x88\0\x92\0\x8a\0\xb0\0N\x01P\x01\x89\0\xb1\0\x2c\0\x07\x01\x88\
-        \0\x9e\0\x89\0\xb0\0P\x01R\x01l\0\xb1\0\x35\0\x05\x01\x30\0\x92\0l\0\xb0\0\x92\0X\x01\x89\
-        \0\x05\x01\x8a\0\x07\x01\x88\0\x02\x01\x89\0\x04\x01X\x01Z\x01\x2f\0\xb1\0\x35\0\x07\x01\
-        \x30\0\x9e\0\x2f\0\xb0\0\xb0\0\x5b\x01\x2f\0\x05\x01l\0\x07\x01\x30\0\x02\x01\x2f\0\x04\
-        \x01\x5b\x01e\x01\x90\0u\0\x31\0w\0\x89\0\x7f\0\x8a\0\x80\0e\x01k\x01n\0u\0E\0w\0\x2f\0\
-        \x7f\0l\0\x80\0w\0n\x01\x90\0y\0\x31\0\x7b\0\x88\0\x7f\0\x8a\0\x82\0n\x01p\x01\x8f\0y\0\
-        \x31\0\x7d\0\x88\0\x80\0\x89\0\x82\0p\x01s\0n\0y\0E\0\x7b\0\x30\0\x7f\0l\0\x82\0\x7f\0r\
-        \x01\x8f\0\x7b\0\x90\0\x7d\0\x88\0\x81\0\x89\0\x83\0r\x01\x9d\0\x3f\0y\0E\0\x7d\0\x30\0\
-        \x80\0\x2f\0\x82\0\x82\0\xc8\0\x3f\0\x7b\0n\0\x7d\0\x30\0\x81\0\x2f\0\x83\0\x7d\0\x22\0\
-        \x10\0E\x01\x2c\0\x02\x01\x8f\0t\0\x90\0v\0\x31\0x\0E\x01K\x01\x35\0\x02\x01\x3f\0t\0n\0v\
-        \0E\0x\0\x02\x01N\x01\x2c\0\x04\x01\x8e\0t\0\x90\0z\0\x31\0\x7c\0N\x01P\x01\x2c\0\x06\x01\
-        \x8e\0v\0\x8f\0z\0\x31\0\x7e\0P\x01\x92\0\x35\0\x04\x01\x40\0t\0n\0z\0E\0\x7c\0t\0X\x01\
-        \x8a\0\x06\x01\x8e\0x\0\x8f\0\x7c\0\x90\0\x7e\0X\x01\xb0\0\x35\0\x06\x01\x40\0v\0\x3f\0z\0\
-        E\0\x7e\0z\0\x5b\x01l\0\x06\x01\x40\0x\0\x3f\0\x7c\0n\0\x7e\0\x7e\0e\x01\x2c\0\x81\0\x8c\0\
-        \x93\0\x8d\0\x9f\0\x2b\0\x03\x01e\x01w\0\x35\0\x81\0\x37\0\x93\0m\0\x9f\0\x3d\0\x03\x01\
-        \x81\0n\x01\x2c\0\x83\0\x8b\0\x93\0\x8d\0\xb1\0\x2b\0\x05\x01n\x01p\x01\x2c\0\x84\0\x8b\0\
-        \x9f\0\x8c\0\xb1\0\x2b\0\x07\x01p\x01\x7f\0\x35\0\x83\0\x38\0\x93\0m\0\xb1\0\x3d\0\x05\x01\
-        \x93\0r\x01\x8a\0\x84\0\x8b\0\x03\x01\x8c\0\x05\x01\x8d\0\x07\x01r\x01\x82\0\x35\0\x84\0\
-        \x38\0\x9f\0\x37\0\xb1\0\x3d\0\x07\x01\xb1\0\x7d\0l\0\x84\0\x38\0\x03\x01\x37\0\x05\x01m\0\
-        \x07\x01\x07\x01"),
+        \xde\0\x2f\0s\0l\0u\0\x35\0w\0\xdf\0\x88\0s\0\x8a\0y\0\x2c\0\x7b\0\xe0\0\x88\0w\0\x89\0\
+        \x7b\0\x8a\0\x7d\0\xe1\0\x30\0s\0l\0y\0\x35\0\x7b\0\xe2\0\x88\0u\0\x89\0y\0\x2c\0\x7d\0\
+        \xe3\0\x30\0u\0\x2f\0y\0\x35\0\x7d\0\xe4\0\x30\0w\0\x2f\0\x7b\0l\0\x7d\0\xe5\0\x0a\0\x06\0\
+        G\0R\0N\0V\0J\0G\0F\0R\0\x5b\0V\0\x5f\0F\0o\0J\0\x5b\0N\0\x5f\0o\0p\0R\0c\0V\0g\0p\0q\0J\0\
+        c\0N\0g\0q\0r\0\x5f\0c\0\x5b\0g\0r\0\x0d\0\x18\0P\0\x31\0X\0\x90\0O\0\x2b\0W\0\x8d\0\xe6\0\
+        Y\0\x90\0P\0\x8f\0Z\0\x8d\0O\0\x8c\0\xe7\0P\0E\0X\0n\0O\0\x3d\0W\0m\0\xe8\0a\0\x90\0P\0\
+        \x8e\0b\0\x8d\0O\0\x8b\0\xe9\0Y\0\x31\0X\0\x8f\0Z\0\x2b\0W\0\x8c\0\xea\0Y\0E\0X\0\x3f\0Z\0\
+        \x3d\0W\0\x37\0\xeb\0Y\0n\0P\0\x3f\0Z\0m\0O\0\x37\0\xec\0a\0\x31\0X\0\x8e\0b\0\x2b\0W\0\
+        \x8b\0\xed\0a\0\x8f\0Y\0\x8e\0b\0\x8c\0Z\0\x8b\0\xee\0a\0E\0X\0\x40\0b\0\x3d\0W\0\x38\0\
+        \xef\0a\0n\0P\0\x40\0b\0m\0O\0\x38\0\xf0\0a\0\x3f\0Y\0\x40\0b\0\x37\0Z\0\x38\0\xf1\0L\0\
+        \x31\0T\0\x90\0K\0\x2b\0S\0\x8d\0\xf2\0\x5d\0\x90\0L\0\x8f\0\x5e\0\x8d\0K\0\x8c\0\xf3\0L\0\
+        E\0T\0n\0K\0\x3d\0S\0m\0\xf4\0e\0\x90\0L\0\x8e\0f\0\x8d\0K\0\x8b\0\xf5\0\x5d\0\x31\0T\0\
+        \x8f\0\x5e\0\x2b\0S\0\x8c\0\xf6\0\x5d\0E\0T\0\x3f\0\x5e\0\x3d\0S\0\x37\0\xf7\0\x5d\0n\0L\0\
+        \x3f\0\x5e\0m\0K\0\x37\0\xf8\0e\0\x31\0T\0\x8e\0f\0\x2b\0S\0\x8b\0\xf9\0e\0\x8f\0\x5d\0\
+        \x8e\0f\0\x8c\0\x5e\0\x8b\0\xfa\0e\0E\0T\0\x40\0f\0\x3d\0S\0\x38\0\xfb\0e\0n\0L\0\x40\0f\0\
+        m\0K\0\x38\0\xfc\0e\0\x3f\0\x5d\0\x40\0f\0\x37\0\x5e\0\x38\0\xfd\0\x0a\0\x18\0\xe6\0N\0\
+        \x2c\0V\0\x8a\0\xe6\0\xe7\0\x5b\0\x8a\0N\0\x89\0\xe7\0\xe8\0N\0\x35\0V\0l\0\xe8\0\xe9\0c\0\
+        \x8a\0N\0\x88\0\xe9\0\xea\0\x5b\0\x2c\0V\0\x89\0\xea\0\xeb\0\x5b\0\x35\0V\0\x2f\0\xeb\0\
+        \xec\0\x5b\0l\0N\0\x2f\0\xec\0\xed\0c\0\x2c\0V\0\x88\0\xed\0\xee\0c\0\x89\0\x5b\0\x88\0\
+        \xee\0\xef\0c\0\x35\0V\0\x30\0\xef\0\xf0\0c\0l\0N\0\x30\0\xf0\0\xf1\0c\0\x2f\0\x5b\0\x30\0\
+        \xf1\0\xf2\0J\0\x2c\0R\0\x8a\0\xf2\0\xf3\0\x5f\0\x8a\0J\0\x89\0\xf3\0\xf4\0J\0\x35\0R\0l\0\
+        \xf4\0\xf5\0g\0\x8a\0J\0\x88\0\xf5\0\xf6\0\x5f\0\x2c\0R\0\x89\0\xf6\0\xf7\0\x5f\0\x35\0R\0\
+        \x2f\0\xf7\0\xf8\0\x5f\0l\0J\0\x2f\0\xf8\0\xf9\0g\0\x2c\0R\0\x88\0\xf9\0\xfa\0g\0\x89\0\
+        \x5f\0\x88\0\xfa\0\xfb\0g\0\x35\0R\0\x30\0\xfb\0\xfc\0g\0l\0J\0\x30\0\xfc\0\xfd\0g\0\x2f\0\
+        \x5f\0\x30\0\xfd\0\x03\0\x04\0\x91\0\x92\0\x93\0\xfe\0\x9d\0\x9e\0\x9f\0\xff\0\xaf\0\xb0\0\
+        \xb1\0\0\x01\xc7\0\xc8\0\xc9\0\x01\x01\x06\0\x04\0\xfe\0\x94\0\x95\0\xfe\0\xff\0\xa0\0\xa1\
+        \0\xff\0\0\x01\xb2\0\xb3\0\0\x01\x01\x01\xca\0\xcb\0\x01\x01\x04\0\x04\0\xfe\0\x96\0\xfe\0\
+        \xff\0\xa2\0\xff\0\0\x01\xb4\0\0\x01\x01\x01\xcc\0\x01\x01\x02\0B\0\x97\0\x97\0\x97\0\x98\
+        \0\x98\0\x98\0\x99\0\x99\0\x99\0\x9a\0\x9a\0\x9a\0\x9b\0\x9b\0\x9b\0\x9c\0\x9c\0\x9c\0\xa3\
+        \0\xa3\0\xa3\0\xa4\0\xa4\0\xa4\0\xa5\0\xa5\0\xa5\0\xa6\0\xa6\0\xa6\0\xa7\0\xa7\0\xa7\0\xa8\
+        \0\xa8\0\xa8\0\xa9\0\xa9\0\xa9\0\xaa\0\xaa\0\xaa\0\xab\0\xab\0\xab\0\xac\0\xac\0\xac\0\xad\
+        \0\xad\0\xad\0\xae\0\xae\0\xae\0\xb5\0\xb5\0\xb5\0\xb6\0\xb6\0\xb6\0\xb7\0\xb7\0\xb7\0\xb8\
+        \0\xb8\0\xb8\0\xb9\0\xb9\0\xb9\0\xba\0\xba\0\xba\0\xbb\0\xbb\0\xbb\0\xbc\0\xbc\0\xbc\0\xbd\
+        \0\xbd\0\xbd\0\xbe\0\xbe\0\xbe\0\xbf\0\xbf\0\xbf\0\xc0\0\xc0\0\xc0\0\xc1\0\xc1\0\xc1\0\xc2\
+        \0\xc2\0\xc2\0\xc3\0\xc3\0\xc3\0\xc4\0\xc4\0\xc4\0\xc5\0\xc5\0\xc5\0\xc6\0\xc6\0\xc6\0\x93\
+        \0\x96\0\x96\0\x92\0\x95\0\x95\0\x99\0\x9c\0\x92\0\x98\0\x9b\0\x93\0\x9f\0\xa2\0\xa2\0\x9e\
+        \0\xa1\0\xa1\0\xa5\0\xa8\0\x9e\0\xa4\0\xa7\0\x9f\0\xab\0\xae\0\x02\x01\xaa\0\xad\0\x03\x01\
+        \xb1\0\xb4\0\xb4\0\xb0\0\xb3\0\xb3\0\xb7\0\xba\0\xb0\0\xb6\0\xb9\0\xb1\0\xbd\0\xc0\0\x04\
+        \x01\xbc\0\xbf\0\x05\x01\xc3\0\xc6\0\x06\x01\xc2\0\xc5\0\x07\x01\xc9\0\xcc\0\xcc\0\xc8\0\
+        \xcb\0\xcb\0\x91\0\x94\0\x94\0\x97\0\x9a\0\x91\0\x9d\0\xa0\0\xa0\0\xa3\0\xa6\0\x9d\0\xa9\0\
+        \xac\0\xc8\0\xaf\0\xb2\0\xb2\0\xb5\0\xb8\0\xaf\0\xbb\0\xbe\0\xc9\0\xc1\0\xc4\0\x08\x01\xc7\
+        \0\xca\0\xca\0\x03\0\x06\0\x97\0\x98\0\x99\0\x99\0\xa3\0\xa4\0\xa5\0\xa5\0\xa9\0\xaa\0\xab\
+        \0\xab\0\xb5\0\xb6\0\xb7\0\xb7\0\xbb\0\xbc\0\xbd\0\xbd\0\xc1\0\xc2\0\xc3\0\xc3\0\x06\0\x06\
+        \0\x99\0\x9a\0\x9b\0\x9b\0\xa5\0\xa6\0\xa7\0\xa7\0\xab\0\xac\0\xad\0\xad\0\xb7\0\xb8\0\xb9\
+        \0\xb9\0\xbd\0\xbe\0\xbf\0\xbf\0\xc3\0\xc4\0\xc5\0\xc5\0\x04\0\x06\0\x9b\0\x9c\0\x9c\0\xa7\
+        \0\xa8\0\xa8\0\xad\0\xae\0\xae\0\xb9\0\xba\0\xba\0\xbf\0\xc0\0\xc0\0\xc5\0\xc6\0\xc6\0\x07\
+        \0\x08\0\x2c\0\x2a\0\xc5\0\x8a\0\x36\0\xbf\0\x35\0\x2a\0\xb9\0l\0\x36\0\xad\0\x89\0D\0\xa7\
+        \0\x2f\0D\0\x9b\0\x88\0H\0\xc4\0\x30\0H\0\xc3\0\x11\0\x08\0\x2b\0\x3e\0\xc5\0\x16\0\xbe\0\
+        \x8d\0\x2e\0\xbf\0\x16\0\xbd\0\x3d\0\x3e\0\xb9\0\x16\0\xb8\0m\0\x2e\0\xad\0\x16\0\xb7\0\
+        \x8c\0C\0\xa7\0\x16\0\xac\0\x37\0C\0\x9b\0\x16\0\xab\0\x8b\0\x3c\0\xc4\0\x16\0\xa6\0\x38\0\
+        \x3c\0\xc3\0\x16\0\xa5\0\x09\0\x18\0\x8a\0\x2a\0\x2c\0s\0\x9a\0\x8a\0s\0\x2c\0\x36\0\x99\0\
+        \x89\0\x2a\0\x2c\0u\0\xc2\0\x89\0\x36\0\x8a\0w\0\xc1\0\x89\0w\0\x8a\0D\0\xbc\0l\0\x2a\0\
+        \x35\0s\0\xbb\0l\0s\0\x35\0\x36\0\xb6\0\x2f\0\x2a\0\x35\0u\0\xb5\0\x2f\0\x36\0l\0w\0\xaa\0\
+        \x88\0\x2a\0\x2c\0y\0\xa9\0\x88\0\x36\0\x8a\0\x7b\0\xa4\0\x30\0\x2a\0\x35\0y\0\xa3\0\x30\0\
+        \x36\0l\0\x7b\0\x98\0\x88\0\x7b\0\x8a\0H\0\x97\0\x89\0u\0\x2c\0D\0\xc7\0\x2f\0u\0\x35\0D\0\
+        \x09\x01\x2f\0w\0l\0D\0\x0a\x01\x88\0D\0\x89\0\x7d\0\x0b\x01\x30\0D\0\x2f\0\x7d\0\x0c\x01\
+        \x88\0y\0\x2c\0H\0\x0d\x01\x88\0\x7d\0\x89\0H\0\x0e\x01\x30\0y\0\x35\0H\0\x0f\x01\x30\0\
+        \x7b\0l\0H\0\x10\x01\x30\0\x7d\0\x2f\0H\0\x11\x01\x13\0\x18\0\x8d\0\x3e\0\x2b\0t\0\x9a\0\
+        \x16\0\x12\x01\x8d\0t\0\x2b\0\x2e\0\x99\0\x16\0\x13\x01\x8c\0\x3e\0\x2b\0v\0\xc2\0\x16\0\
+        \x14\x01\x8c\0\x2e\0\x8d\0x\0\xc1\0\x16\0\x15\x01\x8c\0x\0\x8d\0C\0\xbc\0\x16\0\x16\x01m\0\
+        \x3e\0\x3d\0t\0\xbb\0\x16\0\x17\x01m\0t\0\x3d\0\x2e\0\xb6\0\x16\0\x18\x01\x37\0\x3e\0\x3d\
+        \0v\0\xb5\0\x16\0\x19\x01\x37\0\x2e\0m\0x\0\xaa\0\x16\0\x1a\x01\x8b\0\x3e\0\x2b\0z\0\xa9\0\
+        \x16\0\x1b\x01\x8b\0\x2e\0\x8d\0\x7c\0\xa4\0\x16\0\x1c\x01\x38\0\x3e\0\x3d\0z\0\xa3\0\x16\
+        \0\x1d\x01\x38\0\x2e\0m\0\x7c\0\x98\0\x16\0\x1e\x01\x8b\0\x7c\0\x8d\0\x3c\0\x97\0\x16\0\
+        \x1f\x01\x8c\0v\0\x2b\0C\0\xc7\0\x16\0\x20\x01\x37\0v\0\x3d\0C\0\x09\x01\x16\0\x21\x01\x37\
+        \0x\0m\0C\0\x0a\x01\x16\0\x22\x01\x8b\0C\0\x8c\0\x7e\0\x0b\x01\x16\0\x23\x01\x38\0C\0\x37\
+        \0\x7e\0\x0c\x01\x16\0\x24\x01\x8b\0z\0\x2b\0\x3c\0\x0d\x01\x16\0\x25\x01\x8b\0\x7e\0\x8c\
+        \0\x3c\0\x0e\x01\x16\0\x26\x01\x38\0z\0\x3d\0\x3c\0\x0f\x01\x16\0\x27\x01\x38\0\x7c\0m\0\
+        \x3c\0\x10\x01\x16\0\x28\x01\x38\0\x7e\0\x37\0\x3c\0\x11\x01\x16\0\x29\x01\x15\0\x08\0\x8c\
+        \0t\0\x8d\0v\0\x2b\0x\0\xde\0\x16\0\x2a\x01\x37\0t\0m\0v\0\x3d\0x\0\xdf\0\x16\0\x2b\x01\
+        \x8b\0t\0\x8d\0z\0\x2b\0\x7c\0\xe0\0\x16\0\x2c\x01\x8b\0x\0\x8c\0\x7c\0\x8d\0\x7e\0\xe1\0\
+        \x16\0\x2d\x01\x38\0t\0m\0z\0\x3d\0\x7c\0\xe2\0\x16\0\x2e\x01\x8b\0v\0\x8c\0z\0\x2b\0\x7e\
+        \0\xe3\0\x16\0\x2f\x01\x38\0v\0\x37\0z\0\x3d\0\x7e\0\xe4\0\x16\0\x30\x01\x38\0x\0\x37\0\
+        \x7c\0m\0\x7e\0\xe5\0\x16\0\x31\x01\x10\0\x08\0\xc5\0\x31\0\x3b\0\xc5\0\xbf\0\x90\0A\0\xbf\
+        \0\xb9\0E\0\x3b\0\xb9\0\xad\0n\0A\0\xad\0\xa7\0\x8f\0\x34\0\xa7\0\x9b\0\x3f\0\x34\0\x9b\0\
+        \xc4\0\x8e\0\x33\0\xc4\0\xc3\0\x40\0\x33\0\xc3\0\x18\0\x18\0\x9a\0\x90\0\x3b\0\x31\0\x7f\0\
+        \x9a\0\x99\0\x90\0\x7f\0\x31\0A\0\x99\0\xc2\0\x8f\0\x3b\0\x31\0\x80\0\xc2\0\xc1\0\x8f\0A\0\
+        \x90\0\x81\0\xc1\0\xbc\0\x8f\0\x81\0\x90\0\x34\0\xbc\0\xbb\0n\0\x3b\0E\0\x7f\0\xbb\0\xb6\0\
+        n\0\x7f\0E\0A\0\xb6\0\xb5\0\x3f\0\x3b\0E\0\x80\0\xb5\0\xaa\0\x3f\0A\0n\0\x81\0\xaa\0\xa9\0\
+        \x8e\0\x3b\0\x31\0\x82\0\xa9\0\xa4\0\x8e\0A\0\x90\0\x83\0\xa4\0\xa3\0\x40\0\x3b\0E\0\x82\0\
+        \xa3\0\x98\0\x40\0A\0n\0\x83\0\x98\0\x97\0\x8e\0\x83\0\x90\0\x33\0\x97\0\xc7\0\x8f\0\x80\0\
+        \x31\0\x34\0\xc7\0\x09\x01\x3f\0\x80\0E\0\x34\0\x09\x01\x0a\x01\x3f\0\x81\0n\0\x34\0\x0a\
+        \x01\x0b\x01\x8e\0\x34\0\x8f\0\x84\0\x0b\x01\x0c\x01\x40\0\x34\0\x3f\0\x84\0\x0c\x01\x0d\
+        \x01\x8e\0\x82\0\x31\0\x33\0\x0d\x01\x0e\x01\x8e\0\x84\0\x8f\0\x33\0\x0e\x01\x0f\x01\x40\0\
+        \x82\0E\0\x33\0\x0f\x01\x10\x01\x40\0\x83\0n\0\x33\0\x10\x01\x11\x01\x40\0\x84\0\x3f\0\x33\
+        \0\x11\x01\x1e\0\x08\0\xde\0\x8f\0\x7f\0\x90\0\x80\0\x31\0\x81\0\xde\0\xdf\0\x3f\0\x7f\0n\
+        \0\x80\0E\0\x81\0\xdf\0\xe0\0\x8e\0\x7f\0\x90\0\x82\0\x31\0\x83\0\xe0\0\xe1\0\x8e\0\x81\0\
+        \x8f\0\x83\0\x90\0\x84\0\xe1\0\xe2\0\x40\0\x7f\0n\0\x82\0E\0\x83\0\xe2\0\xe3\0\x8e\0\x80\0\
+        \x8f\0\x82\0\x31\0\x84\0\xe3\0\xe4\0\x40\0\x80\0\x3f\0\x82\0E\0\x84\0\xe4\0\xe5\0\x40\0\
+        \x81\0\x3f\0\x83\0n\0\x84\0\xe5\0\x1b\0\x10\0\x2b\0\x3b\0\x2c\0\x95\0\x2c\0\x96\0\x31\0\
+        \x3e\0\x32\x01\x8d\0A\0\x8a\0\xa1\0\x8a\0\xa2\0\x90\0\x2e\0\x33\x01\x3d\0\x3b\0\x35\0\x95\
+        \0\x35\0\x96\0E\0\x3e\0\x34\x01m\0A\0l\0\xa1\0l\0\xa2\0n\0\x2e\0\x35\x01\x8c\0\x34\0\x89\0\
+        \xb3\0\x89\0\xb4\0\x8f\0C\0\x36\x01\x37\0\x34\0\x2f\0\xb3\0\x2f\0\xb4\0\x3f\0C\0\x37\x01\
+        \x8b\0\x33\0\x88\0\xcb\0\x88\0\xcc\0\x8e\0\x3c\0\x38\x01\x38\0\x33\0\x30\0\xcb\0\x30\0\xcc\
+        \0\x40\0\x3c\0\x39\x01\x2b\0\x94\0\x31\0\x2a\0\x2c\0\x3b\0\x2b\0\x95\0\x3a\x01\x8d\0\xa0\0\
+        \x90\0\x36\0\x8a\0A\0\x8d\0\xa1\0\x3b\x01\x3d\0\x94\0E\0\x2a\0\x35\0\x3b\0\x3d\0\x95\0\x3c\
+        \x01m\0\xa0\0n\0\x36\0l\0A\0m\0\xa1\0\x3d\x01\x8c\0\xb2\0\x8f\0D\0\x89\0\x34\0\x8c\0\xb3\0\
+        \x3e\x01\x37\0\xb2\0\x3f\0D\0\x2f\0\x34\0\x37\0\xb3\0\x3f\x01\x8b\0\xca\0\x8e\0H\0\x88\0\
+        \x33\0\x8b\0\xcb\0\x40\x01\x38\0\xca\0\x40\0H\0\x30\0\x33\0\x38\0\xcb\0A\x01\x0d\0\x40\0\
+        \x8d\0\x3b\0\x2b\0\x7f\0\x8a\0\x95\0\x2c\0\x93\0B\x01\x8d\0\x7f\0\x2b\0A\0\x8a\0\x93\0\x2c\
+        \0\xa1\0C\x01\x8c\0\x3b\0\x2b\0\x80\0\x89\0\x95\0\x2c\0\x9f\0D\x01\x8c\0\x7f\0\x8d\0\x80\0\
+        \x2b\0\x81\0\x89\0\x93\0E\x01\x8c\0A\0\x8d\0\x81\0\x89\0\xa1\0\x8a\0\x03\x01F\x01\x8c\0\
+        \x81\0\x8d\0\x34\0\x89\0\x03\x01\x8a\0\xb3\0G\x01m\0\x3b\0\x3d\0\x7f\0l\0\x95\0\x35\0\x93\
+        \0H\x01m\0\x7f\0\x3d\0A\0l\0\x93\0\x35\0\xa1\0I\x01\x37\0\x3b\0\x3d\0\x80\0\x2f\0\x95\0\
+        \x35\0\x9f\0J\x01\x37\0\x7f\0m\0\x80\0\x3d\0\x81\0\x2f\0\x93\0K\x01\x37\0A\0m\0\x81\0\x2f\
+        \0\xa1\0l\0\x03\x01L\x01\x8b\0\x3b\0\x2b\0\x82\0\x88\0\x95\0\x2c\0\xb1\0M\x01\x8b\0\x7f\0\
+        \x8d\0\x82\0\x2b\0\x83\0\x88\0\x93\0N\x01\x8b\0A\0\x8d\0\x83\0\x88\0\xa1\0\x8a\0\x05\x01O\
+        \x01\x8b\0\x81\0\x8c\0\x83\0\x8d\0\x84\0\x88\0\x03\x01P\x01\x38\0\x3b\0\x3d\0\x82\0\x30\0\
+        \x95\0\x35\0\xb1\0Q\x01\x38\0\x7f\0m\0\x82\0\x3d\0\x83\0\x30\0\x93\0R\x01\x38\0A\0m\0\x83\
+        \0\x30\0\xa1\0l\0\x05\x01S\x01\x8b\0\x83\0\x8d\0\x33\0\x88\0\x05\x01\x8a\0\xcb\0T\x01\x8c\
+        \0\x80\0\x2b\0\x34\0\x89\0\x9f\0\x2c\0\xb3\0U\x01\x37\0\x80\0\x3d\0\x34\0\x2f\0\x9f\0\x35\
+        \0\xb3\0V\x01\x37\0\x81\0m\0\x34\0\x2f\0\x03\x01l\0\xb3\0W\x01\x8b\0\x80\0\x8c\0\x82\0\x2b\
+        \0\x84\0\x88\0\x9f\0X\x01\x8b\0\x34\0\x8c\0\x84\0\x88\0\xb3\0\x89\0\x07\x01Y\x01\x38\0\x80\
+        \0\x37\0\x82\0\x3d\0\x84\0\x30\0\x9f\0Z\x01\x38\0\x81\0\x37\0\x83\0m\0\x84\0\x30\0\x03\x01\
+        \x5b\x01\x38\0\x34\0\x37\0\x84\0\x30\0\xb3\0\x2f\0\x07\x01\x5c\x01\x8b\0\x82\0\x2b\0\x33\0\
+        \x88\0\xb1\0\x2c\0\xcb\0\x5d\x01\x8b\0\x84\0\x8c\0\x33\0\x88\0\x07\x01\x89\0\xcb\0\x5e\x01\
+        \x38\0\x82\0\x3d\0\x33\0\x30\0\xb1\0\x35\0\xcb\0\x5f\x01\x38\0\x83\0m\0\x33\0\x30\0\x05\
+        \x01l\0\xcb\0\x60\x01\x38\0\x84\0\x37\0\x33\0\x30\0\x07\x01\x2f\0\xcb\0a\x01\x8d\0\x94\0\
+        \x2b\0\x91\0\x90\0\x2a\0\x31\0s\0b\x01\x8d\0\x91\0\x2b\0\xa0\0\x90\0s\0\x31\0\x36\0c\x01\
+        \x8c\0\x94\0\x2b\0\x9d\0\x8f\0\x2a\0\x31\0u\0d\x01\x8c\0\x91\0\x8d\0\x9d\0\x2b\0\xc8\0\x8f\
+        \0s\0e\x01\x8c\0\xa0\0\x8d\0\xc8\0\x8f\0\x36\0\x90\0w\0f\x01\x8c\0\xc8\0\x8d\0\xb2\0\x8f\0\
+        w\0\x90\0D\0g\x01m\0\x94\0\x3d\0\x91\0n\0\x2a\0E\0s\0h\x01m\0\x91\0\x3d\0\xa0\0n\0s\0E\0\
+        \x36\0i\x01\x37\0\x94\0\x3d\0\x9d\0\x3f\0\x2a\0E\0u\0j\x01\x37\0\x91\0m\0\x9d\0\x3d\0\xc8\
+        \0\x3f\0s\0k\x01\x37\0\xa0\0m\0\xc8\0\x3f\0\x36\0n\0w\0l\x01\x8b\0\x94\0\x2b\0\xaf\0\x8e\0\
+        \x2a\0\x31\0y\0m\x01\x8b\0\x91\0\x8d\0\xaf\0\x2b\0\xc9\0\x8e\0s\0n\x01\x8b\0\xa0\0\x8d\0\
+        \xc9\0\x8e\0\x36\0\x90\0\x7b\0o\x01\x8b\0\xc8\0\x8c\0\xc9\0\x8d\0\x08\x01\x8e\0w\0p\x01\
+        \x38\0\x94\0\x3d\0\xaf\0\x40\0\x2a\0E\0y\0\x2a\0\x38\0\x91\0m\0\xaf\0\x3d\0\xc9\0\x40\0s\0\
+        s\0\x38\0\xa0\0m\0\xc9\0\x40\0\x36\0n\0\x7b\0\x36\0\x8b\0\xc9\0\x8d\0\xca\0\x8e\0\x7b\0\
+        \x90\0H\0\xa0\0\x8c\0\x9d\0\x2b\0\xb2\0\x8f\0u\0\x31\0D\0\x91\0\x37\0\x9d\0\x3d\0\xb2\0\
+        \x3f\0u\0E\0D\0\x94\0\x37\0\xc8\0m\0\xb2\0\x3f\0w\0n\0D\0q\x01\x8b\0\x9d\0\x8c\0\xaf\0\x2b\
+        \0\x08\x01\x8e\0u\0r\x01\x8b\0\xb2\0\x8c\0\x08\x01\x8e\0D\0\x8f\0\x7d\0s\x01\x38\0\x9d\0\
+        \x37\0\xaf\0\x3d\0\x08\x01\x40\0u\0\x9d\0\x38\0\xc8\0\x37\0\xc9\0m\0\x08\x01\x40\0w\0\xc8\
+        \0\x38\0\xb2\0\x37\0\x08\x01\x40\0D\0\x3f\0\x7d\0D\0\x8b\0\xaf\0\x2b\0\xca\0\x8e\0y\0\x31\
+        \0H\0\xb2\0\x8b\0\x08\x01\x8c\0\xca\0\x8e\0\x7d\0\x8f\0H\0t\x01\x38\0\xaf\0\x3d\0\xca\0\
+        \x40\0y\0E\0H\0\xaf\0\x38\0\xc9\0m\0\xca\0\x40\0\x7b\0n\0H\0\xc9\0\x38\0\x08\x01\x37\0\xca\
+        \0\x40\0\x7d\0\x3f\0H\0H\0\x22\0\x30\0B\x01\x8a\0\x96\0\x2c\0\x92\0\x90\0\x3e\0\x31\0t\0B\
+        \x01C\x01\x8a\0\x92\0\x2c\0\xa2\0\x90\0t\0\x31\0\x2e\0C\x01D\x01\x89\0\x96\0\x2c\0\x9e\0\
+        \x8f\0\x3e\0\x31\0v\0D\x01F\x01\x89\0\xa2\0\x8a\0\x02\x01\x8f\0\x2e\0\x90\0x\0F\x01G\x01\
+        \x89\0\x02\x01\x8a\0\xb4\0\x8f\0x\0\x90\0C\0G\x01H\x01l\0\x96\0\x35\0\x92\0n\0\x3e\0E\0t\0\
+        H\x01I\x01l\0\x92\0\x35\0\xa2\0n\0t\0E\0\x2e\0I\x01J\x01\x2f\0\x96\0\x35\0\x9e\0\x3f\0\x3e\
+        \0E\0v\0J\x01L\x01\x2f\0\xa2\0l\0\x02\x01\x3f\0\x2e\0n\0x\0L\x01M\x01\x88\0\x96\0\x2c\0\
+        \xb0\0\x8e\0\x3e\0\x31\0z\0M\x01O\x01\x88\0\xa2\0\x8a\0\x04\x01\x8e\0\x2e\0\x90\0\x7c\0O\
+        \x01Q\x01\x30\0\x96\0\x35\0\xb0\0\x40\0\x3e\0E\0z\0\x3e\0S\x01\x30\0\xa2\0l\0\x04\x01\x40\
+        \0\x2e\0n\0\x7c\0\x2e\0T\x01\x88\0\x04\x01\x8a\0\xcc\0\x8e\0\x7c\0\x90\0\x3c\0T\x01U\x01\
+        \x89\0\x9e\0\x2c\0\xb4\0\x8f\0v\0\x31\0C\0U\x01V\x01\x2f\0\x9e\0\x35\0\xb4\0\x3f\0v\0E\0C\
+        \0V\x01W\x01\x2f\0\x02\x01l\0\xb4\0\x3f\0x\0n\0C\0W\x01Y\x01\x88\0\xb4\0\x89\0\x06\x01\x8e\
+        \0C\0\x8f\0\x7e\0Y\x01\x5c\x01\x30\0\xb4\0\x2f\0\x06\x01\x40\0C\0\x3f\0\x7e\0C\0\x5d\x01\
+        \x88\0\xb0\0\x2c\0\xcc\0\x8e\0z\0\x31\0\x3c\0\x5d\x01\x5e\x01\x88\0\x06\x01\x89\0\xcc\0\
+        \x8e\0\x7e\0\x8f\0\x3c\0\x5e\x01\x5f\x01\x30\0\xb0\0\x35\0\xcc\0\x40\0z\0E\0\x3c\0\x5f\x01\
+        \x60\x01\x30\0\x04\x01l\0\xcc\0\x40\0\x7c\0n\0\x3c\0\x60\x01a\x01\x30\0\x06\x01\x2f\0\xcc\
+        \0\x40\0\x7e\0\x3f\0\x3c\0\x3c\0b\x01\x8a\0\x3b\0\x2c\0\x7f\0\x8d\0\x95\0\x2b\0\x93\0b\x01\
+        c\x01\x8a\0\x7f\0\x2c\0A\0\x8d\0\x93\0\x2b\0\xa1\0c\x01d\x01\x89\0\x3b\0\x2c\0\x80\0\x8c\0\
+        \x95\0\x2b\0\x9f\0d\x01f\x01\x89\0A\0\x8a\0\x81\0\x8c\0\xa1\0\x8d\0\x03\x01f\x01g\x01\x89\
+        \0\x81\0\x8a\0\x34\0\x8c\0\x03\x01\x8d\0\xb3\0g\x01h\x01l\0\x3b\0\x35\0\x7f\0m\0\x95\0\x3d\
+        \0\x93\0h\x01i\x01l\0\x7f\0\x35\0A\0m\0\x93\0\x3d\0\xa1\0i\x01j\x01\x2f\0\x3b\0\x35\0\x80\
+        \0\x37\0\x95\0\x3d\0\x9f\0j\x01l\x01\x2f\0A\0l\0\x81\0\x37\0\xa1\0m\0\x03\x01l\x01m\x01\
+        \x88\0\x3b\0\x2c\0\x82\0\x8b\0\x95\0\x2b\0\xb1\0m\x01o\x01\x88\0A\0\x8a\0\x83\0\x8b\0\xa1\
+        \0\x8d\0\x05\x01o\x01\x2a\0\x30\0\x3b\0\x35\0\x82\0\x38\0\x95\0\x3d\0\xb1\0\x95\0\x36\0\
+        \x30\0A\0l\0\x83\0\x38\0\xa1\0m\0\x05\x01\xa1\0\xa0\0\x88\0\x83\0\x8a\0\x33\0\x8b\0\x05\
+        \x01\x8d\0\xcb\0\xa0\0\x91\0\x89\0\x80\0\x2c\0\x34\0\x8c\0\x9f\0\x2b\0\xb3\0\x91\0\x94\0\
+        \x2f\0\x80\0\x35\0\x34\0\x37\0\x9f\0\x3d\0\xb3\0\x94\0q\x01\x2f\0\x81\0l\0\x34\0\x37\0\x03\
+        \x01m\0\xb3\0q\x01s\x01\x88\0\x34\0\x89\0\x84\0\x8b\0\xb3\0\x8c\0\x07\x01s\x01D\0\x30\0\
+        \x34\0\x2f\0\x84\0\x38\0\xb3\0\x37\0\x07\x01\xb3\0\xb2\0\x88\0\x82\0\x2c\0\x33\0\x8b\0\xb1\
+        \0\x2b\0\xcb\0\xb2\0t\x01\x88\0\x84\0\x89\0\x33\0\x8b\0\x07\x01\x8c\0\xcb\0t\x01\xaf\0\x30\
+        \0\x82\0\x35\0\x33\0\x38\0\xb1\0\x3d\0\xcb\0\xaf\0\xc9\0\x30\0\x83\0l\0\x33\0\x38\0\x05\
+        \x01m\0\xcb\0\xc9\0H\0\x30\0\x84\0\x2f\0\x33\0\x38\0\x07\x01\x37\0\xcb\0\xcb\0\x1c\0\x10\0\
+        E\x01\x8a\0\x9f\0\x2c\0\x03\x01\x89\0\x92\0\x8a\0\x9e\0E\x01K\x01l\0\x9f\0\x35\0\x03\x01\
+        \x2f\0\x92\0l\0\x9e\0K\x01N\x01\x8a\0\xb1\0\x2c\0\x05\x01\x88\0\x92\0\x8a\0\xb0\0N\x01P\
+        \x01\x89\0\x05\x01\x8a\0\x07\x01\x88\0\x02\x01\x89\0\x04\x01P\x01R\x01l\0\xb1\0\x35\0\x05\
+        \x01\x30\0\x92\0l\0\xb0\0\x92\0X\x01\x89\0\xb1\0\x2c\0\x07\x01\x88\0\x9e\0\x89\0\xb0\0X\
+        \x01Z\x01\x2f\0\xb1\0\x35\0\x07\x01\x30\0\x9e\0\x2f\0\xb0\0\xb0\0\x5b\x01\x2f\0\x05\x01l\0\
+        \x07\x01\x30\0\x02\x01\x2f\0\x04\x01\x5b\x01e\x01\x90\0u\0\x31\0w\0\x89\0\x7f\0\x8a\0\x80\
+        \0e\x01k\x01n\0u\0E\0w\0\x2f\0\x7f\0l\0\x80\0w\0n\x01\x90\0y\0\x31\0\x7b\0\x88\0\x7f\0\x8a\
+        \0\x82\0n\x01p\x01\x8f\0\x7b\0\x90\0\x7d\0\x88\0\x81\0\x89\0\x83\0p\x01s\0n\0y\0E\0\x7b\0\
+        \x30\0\x7f\0l\0\x82\0\x7f\0r\x01\x8f\0y\0\x31\0\x7d\0\x88\0\x80\0\x89\0\x82\0r\x01\x9d\0\
+        \x3f\0y\0E\0\x7d\0\x30\0\x80\0\x2f\0\x82\0\x82\0\xc8\0\x3f\0\x7b\0n\0\x7d\0\x30\0\x81\0\
+        \x2f\0\x83\0\x7d\0\x22\0\x10\0E\x01\x2c\0\x02\x01\x8f\0t\0\x90\0v\0\x31\0x\0E\x01K\x01\x35\
+        \0\x02\x01\x3f\0t\0n\0v\0E\0x\0\x02\x01N\x01\x2c\0\x04\x01\x8e\0t\0\x90\0z\0\x31\0\x7c\0N\
+        \x01P\x01\x8a\0\x06\x01\x8e\0x\0\x8f\0\x7c\0\x90\0\x7e\0P\x01\x92\0\x35\0\x04\x01\x40\0t\0\
+        n\0z\0E\0\x7c\0t\0X\x01\x2c\0\x06\x01\x8e\0v\0\x8f\0z\0\x31\0\x7e\0X\x01\xb0\0\x35\0\x06\
+        \x01\x40\0v\0\x3f\0z\0E\0\x7e\0z\0\x5b\x01l\0\x06\x01\x40\0x\0\x3f\0\x7c\0n\0\x7e\0\x7e\0e\
+        \x01\x2c\0\x81\0\x8c\0\x93\0\x8d\0\x9f\0\x2b\0\x03\x01e\x01w\0\x35\0\x81\0\x37\0\x93\0m\0\
+        \x9f\0\x3d\0\x03\x01\x81\0n\x01\x2c\0\x83\0\x8b\0\x93\0\x8d\0\xb1\0\x2b\0\x05\x01n\x01p\
+        \x01\x8a\0\x84\0\x8b\0\x03\x01\x8c\0\x05\x01\x8d\0\x07\x01p\x01\x7f\0\x35\0\x83\0\x38\0\
+        \x93\0m\0\xb1\0\x3d\0\x05\x01\x93\0r\x01\x2c\0\x84\0\x8b\0\x9f\0\x8c\0\xb1\0\x2b\0\x07\x01\
+        r\x01\x82\0\x35\0\x84\0\x38\0\x9f\0\x37\0\xb1\0\x3d\0\x07\x01\xb1\0\x7d\0l\0\x84\0\x38\0\
+        \x03\x01\x37\0\x05\x01m\0\x07\x01\x07\x01"),
     constants: std::borrow::Cow::Borrowed(&[0.5, 0.25, 1.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
         \x17\0\x19\0\x1a\0\x1b\0\x28\0\x1c\0\x1d\0\x1e\0\x1f\0\x20\0\x21\0\x22\0\x23\0\x24\0\x25\0\
@@ -3774,10 +3819,14 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x23\0\x01\0\0\0\x06\0\x07\0\x03\0\x01\0\x06\0\x07\0\x02\0\x06\0\x08\0\x03\0\x06\0\x06\0"),
+        \x25\0\x03\0\x03\0\x08\0\0\0\x09\0\x01\0\x0a\0\x04\0\x02\0\x08\0\x09\0\x08\0\x09\0\x0a\0\
+        \x0a\0\x26\0\x02\0\x08\0\x04\0\x01\0\x09\0\x08\0\x03\0\0\0\x08\0\x23\0\x02\0\x08\0\x08\0\0\
+        \0\x0b\0\x07\0\x02\0\x09\0\x08\0\x08\0\x02\0\x0b\0\x0b\0\0\0\x01\0\x0a\0\x0a\0\x26\0\x02\0\
+        \x0a\0\x04\0\x03\0\x09\0\x0a\0\x01\0\0\0\x0a\0\x23\0\x01\0\x0a\0\x0a\0\x07\0\x01\0\x09\0\
+        \x0a\0\x0a\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x07\0\x08\0\x04\0\x06\0\x05\0"),
-    registers: 9,
+    outputs: minsolve_core::program::Code::narrow(b"\x08\0\x0b\0\x05\0\x0a\0\x07\0"),
+    registers: 12,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
@@ -3908,15 +3957,23 @@ const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         \x5e\0r\0\x03\0\x02\0u\0v\0w\0a\0a\0w\0v\0v\0\x02\0\x01\0v\0u\0u\0\x0c\0\x05\0u\0g\0g\0c\0\
         c\0\x60\0\x60\0\x60\0\x5c\0\x0e\0i\0\x0f\0j\0\x10\0k\0c\0\x5c\0\x0b\0i\0\x0c\0j\0\x0d\0k\0\
         g\0\x5c\0\x08\0i\0\x09\0j\0\x0a\0k\0u\0\x5c\0\x05\0i\0\x06\0j\0\x07\0k\0k\0\x24\0\x01\0\
-        \x60\0\x60\0\x04\0\x01\0W\0\x60\0\x60\0\x25\0\x01\0V\0j\0\x10\0\x01\0X\0j\0R\0j\0\x26\0\
-        \x06\0j\0X\0\x5b\0j\0k\0j\0\x5b\0j\0u\0j\0\x5b\0j\0g\0j\0\x5b\0j\0c\0j\0\x5b\0j\0\x60\0j\0\
-        \x5b\0j\0"),
+        \x60\0\x60\0\x04\0\x01\0W\0\x60\0\x60\0\x25\0\x04\0V\0j\0U\0i\0S\0\x5c\0T\0v\0\x10\0\x01\0\
+        X\0j\0R\0w\0\x26\0\x06\0w\0X\0\x5b\0w\0k\0w\0\x5b\0w\0u\0w\0\x5b\0w\0g\0w\0\x5b\0w\0c\0w\0\
+        \x5b\0w\0\x60\0w\0\x5b\0w\0\x03\0\x02\0X\0j\0i\0i\0i\0\x5c\0v\0v\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 3.0, 0.5, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        d\0h\0s\0\x5d\0\x5f\0t\0f\0o\0\x5e\0m\0l\0p\0q\0r\0X\0j\0"),
+        d\0h\0s\0\x5d\0\x5f\0t\0f\0o\0\x5e\0m\0l\0p\0q\0r\0X\0w\0v\0"),
     registers: 121,
     workspace: 0,
 }, constants: Borrowed(&[[1e-7, 4.525188817411374e-24]]) };
+
+const STATED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"W\0"),
+    registers: 88,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
 
 // ---- The sample ----
 

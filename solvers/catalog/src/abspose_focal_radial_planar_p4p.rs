@@ -10,16 +10,19 @@
 //! principal point determine `k`. No three points may be collinear, and no image point may be exactly at
 //! the principal point.
 //!
+//! **Warning:** the inputs do not determine the truth of `utm` on 185 of 2000 scenes, which were missed and set aside.
+//!
 //! |  |  |
 //! | --- | --- |
 //! | Complex solutions | 6 |
 //! | Back end | action-matrix, with a 6x12 template |
 //! | Action | `n` |
 //! | Basis | `n^2*w`, `n^2`, `n*w`, `n`, `w`, `1` |
-//! | Operations | 3652 multiply-adds for one instance |
+//! | Operations | 3726 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
-//! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
+//! | Every real root found | 99.90% of 1000 scenes, at least 99.52% |
 //! | Worst family of scenes | `narrow`, 100.00% of 1999 scenes, at least 99.85% (1 more are ill-conditioned) |
+//! | Regular roots of round instances | 100% of 248 scenes, at least 98.79% (152 more are ill-conditioned) |
 //!
 //! # Example
 //!
@@ -39,7 +42,7 @@
 use minsolve_core::flat::Flat;
 use minsolve_core::lane::Lane;
 pub use minsolve_core::nalgebra;
-use minsolve_core::solver::{Description, Routines, Sink, Source};
+use minsolve_core::solver::{Description, Retries, Routines, Sink, Source, Stage};
 use minsolve_core::{Batch, ComplexRoot, Field, Isa, Solver};
 
 // ---- Interface ----
@@ -77,7 +80,7 @@ pub type Solutions = minsolve_core::ArrayVec<Solution, MAX_SOLUTIONS>;
 pub fn solve(input: &Input) -> Solutions {
     let mut solutions = Solutions::new();
     let mut sink = |_, flat: &[f64]| solutions.push(Solution::read(flat));
-    run(Isa::best(), 1, &|_, flat| input.write(flat), &mut sink);
+    run(Isa::best(), Stage::Rescue, 1, &|_, flat| input.write(flat), &mut sink);
     solutions
 }
 
@@ -90,9 +93,19 @@ pub fn solve_batch(inputs: &[Input]) -> Batch<Solution> {
 
 /// [`solve_batch`] into the memory of an earlier batch.
 pub fn solve_batch_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Rescue);
+}
+
+/// [`solve_batch_into`] without polishing, check or retries, for a caller who scores the results anyway. They may be
+/// rough or false, and a special instance may give none.
+pub fn candidates_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Candidates);
+}
+
+fn fill(batch: &mut Batch<Solution>, inputs: &[Input], last: Stage) {
     batch.reset(inputs.len());
     let mut sink = |instance, flat: &[f64]| batch.push(instance, Solution::read(flat));
-    run(Isa::best(), inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
+    run(Isa::best(), last, inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
 }
 
 /// All complex roots of one instance. The unknowns are `n`, `lambda`, `w`.
@@ -114,7 +127,7 @@ pub static SOLVER: Solver = Solver::new(
         name: "abspose_focal_radial_planar_p4p",
         doc: DOC,
         backend: "action-matrix",
-        warnings: &[],
+        warnings: &["the inputs do not determine the truth of `utm` on 185 of 2000 scenes, which were missed and set aside"],
         inputs: &[
             Field::new("x", &[4, 2], "Distorted image points relative to the principal point, one in each row."),
             Field::new("X", &[4, 3], "The world points, one in each row, all on one plane."),
@@ -170,18 +183,23 @@ impl Solution {
 
 use std::borrow::Cow::Borrowed;
 
-use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Symptoms, Tapes};
+use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Tapes};
 
-fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
+fn run(isa: Isa, last: Stage, count: usize, source: Source, sink: Sink) -> Retries {
     const STACK: usize = LAYOUT.group_len(0);
-    action::solve_specialised::<Unrolled, STACK>(isa, count, source, sink);
+    action::solve_specialised::<Unrolled, STACK>(isa, last, count, source, sink)
 }
 
 fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
     action::solve_complex(&PLAN, Isa::best(), input)
 }
 
-static PLAN: Plan = Plan { layout: LAYOUT, tapes: &TAPES, compiled: Some(action::call_compiled::<Unrolled>) };
+static PLAN: Plan = Plan {
+    layout: LAYOUT,
+    tapes: &TAPES,
+    compiled: Some(action::call_compiled::<Unrolled>),
+    second: None,
+};
 
 struct Unrolled;
 
@@ -201,6 +219,7 @@ impl action::Compiled for Unrolled {
             Routine::Check => L::outline(#[inline(always)] move || check(shared, argument, results, &mut [])),
             Routine::Residuals => L::outline(#[inline(always)] move || residuals(shared, argument, results, &mut [])),
             Routine::Finish => L::outline(#[inline(always)] move || finish(shared, argument, results, &mut [])),
+            Routine::Stated => stated(shared, argument, results, &mut []),
         }
         true
     }
@@ -218,15 +237,12 @@ const LAYOUT: Layout = Layout {
     basis: 6,
     roots: Some(6),
     threshold: 256.0,
-    hessenberg_threshold: 16.0,
-    precise_chain: false,
-    compares_polynomials: false,
-    alarms: Symptoms { crowding: 6300000000.0, growth: 3200000000000000.0, amplification: 1e23, mismatch: 1e-6, first_step: 0.01 },
-    lazy: true,
-    selective: true,
+    hessenberg_threshold: 1048576.0,
+    precision: action::Precision::Working,
     chains: &[3, 3],
     anchor: 1,
     readouts: &[6, 2, 3],
+    essential_readouts: 3,
     orbit: &[0],
     cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
@@ -248,7 +264,7 @@ const LAYOUT: Layout = Layout {
         \0\0q\0\0G\0\0o\0\0"),
 };
 
-// ---- The programs of the fast pass ----
+// ---- The programs, unrolled ----
 
 /// The values that all roots share, then the template's other entries. 991 operations.
 #[inline(always)]
@@ -981,7 +997,7 @@ fn unknowns<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let readouts = &readouts[0..4];
+    let readouts = &readouts[0..5];
     let results = &mut results[..4];
     let t0 = readouts[0].recip();
     let t1 = readouts[1] * t0;
@@ -1331,7 +1347,7 @@ fn residuals<L: Lane>(
     results[6] = L::splat(0.0);
 }
 
-/// The solution, and whether it passes `nonzero` and `keep`. 189 operations.
+/// Each solution of a root and whether it passes `nonzero` and `keep`, then its size if it holds as stated. 194 operations.
 #[inline(always)]
 fn finish<L: Lane>(
     shared: &[L],
@@ -1343,7 +1359,7 @@ fn finish<L: Lane>(
     let lambda = &unknowns[1..2];
     let w = &unknowns[2..3];
     let shared = &shared[0..72];
-    let results = &mut results[..16];
+    let results = &mut results[..17];
     let t0 = w[0].sqrt();
     let t1 = shared[0] * t0;
     results[0] = t1;
@@ -1517,14 +1533,31 @@ fn finish<L: Lane>(
     let t108 = t96.if_positive(t107, L::splat(0.0));
     let t109 = t95.if_positive(t108, L::splat(0.0));
     results[15] = t109;
+    let t110 = w[0].abs();
+    let t111 = n[0].abs();
+    let t112 = L::splat(1.0) + t110 + t100 + t111;
+    results[16] = t112;
     results[14] = L::splat(1.0);
+}
+
+/// Whether a point that is no root of the rewriting satisfies the stated equations. 0 operations.
+#[inline(always)]
+fn stated<L: Lane>(
+    _shared: &[L],
+    _unknowns: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let results = &mut results[..1];
+    results[0] = L::splat(0.0);
 }
 
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH],
+    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: None,
+    stated: None,
 };
 
 const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
@@ -1659,10 +1692,10 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x23\0\x01\0\0\0\x05\0\x07\0\x02\0\x01\0\x05\0\x06\0\x02\0\x05\0\x05\0"),
+        \x23\0\x01\0\0\0\x06\0\x07\0\x02\0\x01\0\x06\0\x07\0\x02\0\x06\0\x06\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x03\0\x06\0\x05\0\x04\0"),
-    registers: 7,
+    outputs: minsolve_core::program::Code::narrow(b"\x03\0\x07\0\x06\0\x05\0"),
+    registers: 8,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
@@ -1764,15 +1797,24 @@ const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         X\0X\0W\0W\0c\0c\0c\0\x03\0\x02\0a\0Y\0\x5e\0T\0T\0\x5e\0Y\0Y\0\x02\0\x01\0Y\0a\0a\0\x0c\0\
         \x01\0a\0\x5c\0\x5c\0Z\0Z\0c\0c\0c\0\x24\0\x01\0c\0c\0\x04\0\x02\0K\0c\0c\0J\0K\0Z\0\x12\0\
         \x04\0\x5f\0\x1c\0\x60\0\x1d\0U\0\x5c\0\x5f\0\x1a\0\x60\0\x1b\0U\0a\0\x5f\0\x18\0\x60\0\
-        \x19\0U\0Y\0\x5f\0\x16\0\x60\0\x17\0U\0U\0\x25\0\x01\0I\0\x60\0\x10\0\x01\0L\0\x60\0\x3f\0\
-        \x60\0\x26\0\x07\0Z\0L\0M\0Z\0\x60\0Z\0M\0Z\0U\0Z\0M\0Z\0Y\0Z\0M\0Z\0a\0Z\0M\0Z\0\x5c\0Z\0\
-        M\0Z\0c\0Z\0M\0Z\0"),
+        \x19\0U\0Y\0\x5f\0\x16\0\x60\0\x17\0U\0U\0\x25\0\x03\0I\0\x60\0J\0\x5f\0H\0\x5e\0\x10\0\
+        \x01\0L\0\x60\0\x3f\0T\0\x26\0\x07\0Z\0L\0M\0Z\0T\0Z\0M\0Z\0U\0Z\0M\0Z\0Y\0Z\0M\0Z\0a\0Z\0\
+        M\0Z\0\x5c\0Z\0M\0Z\0c\0Z\0M\0Z\0\x03\0\x01\0L\0\x5f\0\x60\0\x60\0\x02\0\x01\0\x60\0\x5e\0\
+        \x5e\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        O\0P\0S\0R\0X\0V\0e\0W\0b\0\x5d\0d\0\x5b\0N\0Q\0L\0Z\0"),
+        O\0P\0S\0R\0X\0V\0e\0W\0b\0\x5d\0d\0\x5b\0N\0Q\0L\0Z\0\x5e\0"),
     registers: 102,
     workspace: 0,
 }, constants: Borrowed(&[[1e-12, 2.0113352370744385e-29]]) };
+
+const STATED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"K\0"),
+    registers: 76,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
 
 // ---- The sample ----
 

@@ -13,10 +13,11 @@
 //! | Back end | action-matrix, with a 5x13 template |
 //! | Action | `R_cayley[2]` |
 //! | Basis | `R_cayley[1]*R_cayley[2]^2`, `R_cayley[2]^3`, `R_cayley[1]*R_cayley[2]`, `R_cayley[2]^2`, `R_cayley[0]`, `R_cayley[1]`, `R_cayley[2]`, `1` |
-//! | Operations | 3967 multiply-adds for one instance |
+//! | Operations | 4229 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
 //! | Worst family of scenes | `any_rotation`, 100.00% of 2000 scenes, at least 99.85% |
+//! | Regular roots of round instances | 100% of 394 scenes, at least 99.24% (6 more are ill-conditioned) |
 //!
 //! # Example
 //!
@@ -36,7 +37,7 @@
 use minsolve_core::flat::Flat;
 use minsolve_core::lane::Lane;
 pub use minsolve_core::nalgebra;
-use minsolve_core::solver::{Description, Routines, Sink, Source};
+use minsolve_core::solver::{Description, Retries, Routines, Sink, Source, Stage};
 use minsolve_core::{Batch, ComplexRoot, Field, Isa, Solver};
 
 // ---- Interface ----
@@ -72,7 +73,7 @@ pub type Solutions = minsolve_core::ArrayVec<Solution, MAX_SOLUTIONS>;
 pub fn solve(input: &Input) -> Solutions {
     let mut solutions = Solutions::new();
     let mut sink = |_, flat: &[f64]| solutions.push(Solution::read(flat));
-    run(Isa::best(), 1, &|_, flat| input.write(flat), &mut sink);
+    run(Isa::best(), Stage::Rescue, 1, &|_, flat| input.write(flat), &mut sink);
     solutions
 }
 
@@ -85,71 +86,27 @@ pub fn solve_batch(inputs: &[Input]) -> Batch<Solution> {
 
 /// [`solve_batch`] into the memory of an earlier batch.
 pub fn solve_batch_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Rescue);
+}
+
+/// [`solve_batch_into`] without polishing, check or retries, for a caller who scores the results anyway. They may be
+/// rough or false, and a special instance may give none.
+pub fn candidates_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Candidates);
+}
+
+fn fill(batch: &mut Batch<Solution>, inputs: &[Input], last: Stage) {
     batch.reset(inputs.len());
     let mut sink = |instance, flat: &[f64]| batch.push(instance, Solution::read(flat));
-    run(Isa::best(), inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
+    run(Isa::best(), last, inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
 }
 
 /// All complex roots of one instance. The unknowns are `R[0, 0]`, `R[0, 1]`, `R[0, 2]`, `R[1, 0]`, `R[1, 1]`, `R[1, 2]`, `R[2, 0]`, `R[2, 1]`, `R[2, 2]`, `t[0]`, `t[1]`, `t[2]`, `depth[0]`, `depth[1]`, `depth[2]`.
 pub fn solve_complex(input: &Input) -> Vec<ComplexRoot> {
     let mut flat = [0.0; 27];
     input.write(&mut flat);
-    restated_complex(&flat)
+    run_complex(&flat)
 }
-
-/// The solver works in other unknowns than the spec's.
-fn restated_complex(input: &[f64]) -> Vec<ComplexRoot> {
-    ComplexRoot::restate(run_complex(input), &WAY_BACK, input)
-}
-
-static WAY_BACK: minsolve_core::program::Tape = minsolve_core::program::Tape {
-    code: minsolve_core::program::Code::narrow(b"\
-        \x13\0\x01\0\0\0\x1e\0\x09\0\x1f\0\x12\0\x20\0\x28\0\x08\0\x01\0\x21\0\x28\0\x28\0\x29\0\
-        \x23\0\x01\0\x29\0\x29\0\x07\0\x01\0\x28\0\x29\0\x29\0\x10\0\x01\0\x22\0\x29\0\x23\0\x28\0\
-        \x08\0\x02\0\x24\0\x29\0\x25\0\x2a\0\x26\0\x29\0\x27\0\x29\0\x1a\0\x01\0\x21\0\x1c\0\x2a\0\
-        \x1b\0\x28\0\x1d\0\x29\0\x2b\0\x07\0\x01\0\x2b\0\x2b\0\x2c\0\x1b\0\x01\0\x1d\0\x2a\0\x1c\0\
-        \x29\0\x1b\0\x21\0\x28\0\x21\0\x2d\0\x07\0\x02\0\x2d\0\x2d\0\x2e\0\x2d\0\x2b\0\x2f\0\x02\0\
-        \x02\0\x2c\0\x2e\0\x30\0\x1d\0\x29\0\x31\0\x04\0\x0d\0\x1c\0\x2a\0\x32\0\x12\0\x15\0\x33\0\
-        \x13\0\x16\0\x34\0\x14\0\x17\0\x35\0\x03\0\0\0\x36\0\x01\0\x04\0\x37\0\x02\0\x05\0\x38\0\
-        \x12\0\x18\0\x39\0\x13\0\x19\0\x3a\0\x14\0\x1a\0\x3b\0\x06\0\0\0\x3c\0\x01\0\x07\0\x3d\0\
-        \x02\0\x08\0\x3e\0\x12\0\x01\0\x32\0\x1b\0\x29\0\x1d\0\x28\0\x29\0\x07\0\x03\0\x29\0\x29\0\
-        \x32\0\x2d\0\x29\0\x3f\0\x29\0\x2b\0\x40\0\x0a\0\x01\0\x31\0\x1c\0\x28\0\x1b\0\x2a\0\x2a\0\
-        \x07\0\x04\0\x2a\0\x2a\0\x28\0\x2a\0\x2b\0\x2b\0\x2d\0\x2a\0\x2d\0\x29\0\x2a\0\x2a\0\x06\0\
-        \x01\0\x30\0\x32\0\x28\0\x29\0\x03\0\x01\0\x28\0\x30\0\x32\0\x30\0\x23\0\x01\0\x30\0\x30\0\
-        \x07\0\x01\0\x29\0\x30\0\x29\0\x02\0\x06\0\x3f\0\x2b\0\x31\0\x31\0\x31\0\x31\0\x2a\0\x2f\0\
-        A\0A\0A\0A\0\x2d\0\x40\0B\0B\0B\0B\0\x07\0\x03\0\x31\0\x30\0\x31\0A\0\x30\0A\0B\0\x30\0B\0\
-        \0\0\x02\0\x31\0C\0B\0D\0\x04\0\x03\0\x2d\0\x40\0\x40\0\x3f\0\x2b\0\x2b\0\x2a\0\x2f\0\x2f\
-        \0\x02\0\x03\0\x40\0\x40\0\x40\0\x2b\0\x2b\0\x2b\0\x2f\0\x2f\0\x2f\0\x07\0\x03\0\x40\0\x30\
-        \0\x40\0\x2b\0\x30\0\x2b\0\x2f\0\x30\0\x2f\0\0\0\x02\0\x40\0\x2a\0\x2b\0\x3f\0\x05\0\x02\0\
-        \x2c\0\x32\0\x2e\0\x2d\0\x2c\0\x28\0\x2e\0\x2e\0\x04\0\x02\0\x2d\0\x28\0\x28\0\x2e\0\x32\0\
-        \x32\0\x07\0\x02\0\x28\0\x30\0\x28\0\x32\0\x30\0\x30\0\x0b\0\x04\0\x0c\0\x0c\0\x0d\0\x0d\0\
-        \x0e\0\x0e\0\x32\0\x09\0\x0c\0\x0a\0\x0d\0\x0b\0\x0e\0\x2e\0\x0f\0\x0f\0\x10\0\x10\0\x11\0\
-        \x11\0\x2d\0\x09\0\x0f\0\x0a\0\x10\0\x0b\0\x11\0\x2c\0\x23\0\x02\0\x32\0\x32\0\x2d\0\x2d\0\
-        \x07\0\x02\0\x32\0\x2e\0\x2e\0\x2d\0\x2c\0\x2c\0\x10\0\x06\0\x09\0\x0c\0\x2e\0E\0\x0a\0\
-        \x0d\0\x2e\0F\0\x0b\0\x0e\0\x2e\0G\0\x09\0\x0f\0\x2c\0H\0\x0a\0\x10\0\x2c\0I\0\x0b\0\x11\0\
-        \x2c\0J\0\x0d\0\x01\0E\0E\0F\0F\0G\0G\0H\0H\0K\0\x0a\0\x01\0K\0I\0I\0J\0J\0K\0\x23\0\x01\0\
-        K\0K\0\x1a\0\x06\0\x36\0\x33\0\x29\0\x34\0\x31\0\x35\0\x40\0\x36\0\x37\0\x33\0\x2b\0\x34\0\
-        \x28\0\x35\0A\0\x37\0\x38\0\x33\0B\0\x34\0\x2f\0\x35\0\x30\0\x35\0\x3c\0\x39\0\x29\0\x3a\0\
-        \x31\0\x3b\0\x40\0\x3c\0\x3d\0\x39\0\x2b\0\x3a\0\x28\0\x3b\0A\0\x3d\0\x3e\0\x39\0B\0\x3a\0\
-        \x2f\0\x3b\0\x30\0\x3b\0\x19\0\x02\0\x0c\0\x36\0\x0d\0\x37\0\x0e\0\x35\0\x3a\0\x0f\0\x3c\0\
-        \x10\0\x3d\0\x11\0\x3b\0\x39\0\x07\0\x02\0\x32\0\x3a\0\x3a\0\x2d\0\x39\0\x39\0\x10\0\x02\0\
-        \x36\0\x0c\0\x3a\0\x36\0\x3c\0\x0f\0\x39\0\x3c\0\x08\0\x04\0\x37\0\x0d\0\x3a\0\x37\0\x35\0\
-        \x0e\0\x3a\0\x35\0\x3d\0\x10\0\x39\0\x3d\0\x3b\0\x11\0\x39\0\x3b\0\x1b\0\x01\0E\0\x36\0H\0\
-        \x3c\0F\0\x37\0G\0\x35\0\x35\0\x18\0\x01\0\x35\0I\0\x3d\0J\0\x3b\0\x3b\0\x07\0\x01\0K\0\
-        \x3b\0\x3b\0\x16\0\x01\0\0\0\x13\0\x31\0\x14\0\x40\0\x09\0\x3b\0\x12\0\x29\0\x40\0\x1c\0\
-        \x02\0\x01\0\x12\0\x2b\0\x0a\0\x3b\0\x13\0\x28\0\x14\0A\0\x2b\0\x02\0\x12\0B\0\x0b\0\x3b\0\
-        \x13\0\x2f\0\x14\0\x30\0B\0\x11\0\x02\0\x2e\0\x3b\0\x3a\0\x21\0\x3a\0\x2c\0\x3b\0\x39\0\
-        \x21\0\x39\0"),
-    constants: std::borrow::Cow::Borrowed(&[
-        0.5104063429137761, 0.709613478691774, 0.4093161546085233, 1.0, 0.31020812685827553,
-        0.17145688800792863, 0.36372646184340934, 0.14767096134786917, 0.27849355797819625,
-        0.19722497522299307,
-    ]),
-    outputs: minsolve_core::program::Code::narrow(b"\
-        \x29\0C\0\x2a\0\x3f\0\x28\0A\0D\0\x2f\0\x30\0\x40\0\x2b\0B\0\x3b\0\x3a\0\x39\0"),
-    registers: 76,
-    workspace: 0,
-};
 
 /// The spec's random scene for `seed`, and its true solution, with NaN where the spec gives none.
 pub fn sample(seed: u64) -> (Input, Solution) {
@@ -178,7 +135,7 @@ pub static SOLVER: Solver = Solver::new(
     },
     Routines {
         solve: run,
-        solve_complex: restated_complex,
+        solve_complex: run_complex,
         roots: 8,
         filters: true,
         draws: "nnnunnnuuuuuuuuunnnnnnnnn",
@@ -520,18 +477,23 @@ mod estimator {
 
 use std::borrow::Cow::Borrowed;
 
-use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Symptoms, Tapes};
+use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Tapes};
 
-fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
+fn run(isa: Isa, last: Stage, count: usize, source: Source, sink: Sink) -> Retries {
     const STACK: usize = LAYOUT.group_len(0);
-    action::solve_specialised::<Unrolled, STACK>(isa, count, source, sink);
+    action::solve_specialised::<Unrolled, STACK>(isa, last, count, source, sink)
 }
 
 fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
     action::solve_complex(&PLAN, Isa::best(), input)
 }
 
-static PLAN: Plan = Plan { layout: LAYOUT, tapes: &TAPES, compiled: Some(action::call_compiled::<Unrolled>) };
+static PLAN: Plan = Plan {
+    layout: LAYOUT,
+    tapes: &TAPES,
+    compiled: Some(action::call_compiled::<Unrolled>),
+    second: None,
+};
 
 struct Unrolled;
 
@@ -551,6 +513,7 @@ impl action::Compiled for Unrolled {
             Routine::Check => check(shared, argument, results, &mut []),
             Routine::Residuals => residuals(shared, argument, results, &mut []),
             Routine::Finish => finish(shared, argument, results, &mut []),
+            Routine::Stated => stated(shared, argument, results, &mut []),
         }
         true
     }
@@ -569,14 +532,11 @@ const LAYOUT: Layout = Layout {
     roots: Some(8),
     threshold: 256.0,
     hessenberg_threshold: 1048576.0,
-    precise_chain: false,
-    compares_polynomials: false,
-    alarms: Symptoms { crowding: 63000000000.0, growth: 1000000000000.0, amplification: 1.6e16, mismatch: 1e-6, first_step: 1.6e-5 },
-    lazy: true,
-    selective: false,
+    precision: action::Precision::Working,
     chains: &[4, 3, 1],
     anchor: 0,
     readouts: &[3, 10, 7],
+    essential_readouts: 3,
     orbit: &[0],
     cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
@@ -597,7 +557,7 @@ const LAYOUT: Layout = Layout {
         \0\0f\0\0\x3b\0\0c\0\0\x3c\0\0a\0\0\x3d\0\0e\0\0\x3e\0\0b\0\0\x3f\0\0\x60\0\0\x40\0\0d\0\0"),
 };
 
-// ---- The programs of the fast pass ----
+// ---- The programs, unrolled ----
 
 /// The values that all roots share, then the template's other entries. 648 operations.
 #[inline(always)]
@@ -1249,7 +1209,7 @@ fn unknowns<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let readouts = &readouts[0..4];
+    let readouts = &readouts[0..5];
     let results = &mut results[..4];
     let t0 = readouts[0].recip();
     let t1 = readouts[1] * t0;
@@ -1550,7 +1510,7 @@ fn residuals<L: Lane>(
     results[14] = t59;
 }
 
-/// The solution, and whether it passes `nonzero` and `keep`. 111 operations.
+/// Each solution of a root and whether it passes `nonzero` and `keep`, then its size if it holds as stated. 125 operations.
 #[inline(always)]
 fn finish<L: Lane>(
     shared: &[L],
@@ -1560,7 +1520,7 @@ fn finish<L: Lane>(
 ) {
     let shared = &shared[0..71];
     let unknowns = &unknowns[0..3];
-    let results = &mut results[..14];
+    let results = &mut results[..15];
     let t0 = L::splat(1.0)
         .add_product(unknowns[1], shared[39])
         .sub_product(unknowns[0], shared[38])
@@ -1667,38 +1627,63 @@ fn finish<L: Lane>(
         .sub_product(shared[35], t59)
         .sub_product(shared[36], t60);
     let t62 = shared[37] * t61;
-    let t63 = shared[0]
-        .add_product(shared[13], t17)
-        .add_product(shared[14], t23)
-        .add_product(shared[3], t62)
-        .sub_product(shared[12], t12);
-    results[9] = t63;
-    let t64 = shared[1]
+    let t63 = (-shared[0])
+        .add_product(shared[12], t12)
+        .sub_product(shared[13], t17)
+        .sub_product(shared[14], t23)
+        .sub_product(shared[3], t62);
+    let t64 = -t63;
+    results[9] = t64;
+    let t65 = shared[1]
         .add_product(shared[12], t27)
         .add_product(shared[4], t62)
         .sub_product(shared[13], t30)
         .sub_product(shared[14], t35);
-    results[10] = t64;
-    let t65 = shared[2]
+    results[10] = t65;
+    let t66 = shared[2]
         .add_product(shared[12], t38)
         .add_product(shared[5], t62)
         .sub_product(shared[13], t42)
         .sub_product(shared[14], t44);
-    results[11] = t65;
-    let t66 = (-t57).add_product(shared[33], t62);
-    let t67 = (-t49).add_product(shared[29], t62);
-    let t68 = t62.if_positive(L::splat(1.0), L::splat(0.0));
-    let t69 = t67.if_positive(t68, L::splat(0.0));
-    let t70 = t66.if_positive(t69, L::splat(0.0));
-    results[13] = t70;
+    results[11] = t66;
+    let t67 = t57.sub_product(shared[33], t62);
+    let t68 = -t67;
+    let t69 = t49.sub_product(shared[29], t62);
+    let t70 = -t69;
+    let t71 = t62.if_positive(L::splat(1.0), L::splat(0.0));
+    let t72 = t70.if_positive(t71, L::splat(0.0));
+    let t73 = t68.if_positive(t72, L::splat(0.0));
+    results[13] = t73;
+    let t74 = t67.abs();
+    let t75 = t69.abs();
+    let t76 = t62.abs();
+    let t77 = t66.abs();
+    let t78 = t65.abs();
+    let t79 = t12.abs();
+    let t80 = t63.abs();
+    let t81 = L::splat(1.0) + t74 + t75 + t76 + t77 + t78 + t79 + t80;
+    results[14] = t81;
     results[12] = L::splat(1.0);
+}
+
+/// Whether a point that is no root of the rewriting satisfies the stated equations. 0 operations.
+#[inline(always)]
+fn stated<L: Lane>(
+    _shared: &[L],
+    _unknowns: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let results = &mut results[..1];
+    results[0] = L::splat(0.0);
 }
 
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH],
+    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: Some(RECENTRED),
+    stated: Some(AS_STATED),
 };
 
 const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
@@ -1837,10 +1822,10 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x23\0\x01\0\0\0\x05\0\x07\0\x02\0\x01\0\x05\0\x06\0\x02\0\x05\0\x05\0"),
+        \x23\0\x01\0\0\0\x06\0\x07\0\x02\0\x01\0\x06\0\x07\0\x02\0\x06\0\x06\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x06\0\x05\0\x03\0\x04\0"),
-    registers: 7,
+    outputs: minsolve_core::program::Code::narrow(b"\x07\0\x06\0\x03\0\x05\0"),
+    registers: 8,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
@@ -1902,21 +1887,31 @@ const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         Q\0Y\0Z\0Q\0Z\0\0\0\x02\0X\0\x5b\0Z\0\x5c\0\x04\0\x03\0N\0V\0V\0U\0L\0L\0R\0P\0P\0\x02\0\
         \x03\0V\0V\0V\0L\0L\0L\0P\0P\0P\0\x07\0\x03\0V\0Q\0V\0L\0Q\0L\0P\0Q\0P\0\0\0\x02\0V\0R\0L\
         \0U\0\x05\0\x02\0M\0T\0O\0N\0M\0W\0O\0O\0\x04\0\x02\0N\0W\0W\0O\0T\0T\0\x07\0\x02\0W\0Q\0W\
-        \0T\0Q\0Q\0\x1f\0\x02\0\x11\0S\0\x10\0X\0\x12\0J\0\x0f\0V\0T\0\x15\0S\0\x14\0X\0\x16\0J\0\
-        \x13\0V\0O\0\x1a\0\x04\0\x17\0\x11\0L\0\x10\0W\0\x0f\0Y\0N\0\x19\0\x11\0Z\0\x10\0P\0\x0f\0\
-        Q\0M\0\x18\0\x15\0L\0\x14\0W\0\x13\0Y\0\x5d\0\x1a\0\x15\0Z\0\x14\0P\0\x13\0Q\0\x5e\0\x19\0\
-        \x02\0\x06\0T\0\x07\0N\0\x08\0M\0\x5f\0\x09\0O\0\x0a\0\x5d\0\x0b\0\x5e\0\x60\0\x07\0\x02\0\
-        \x1b\0\x5f\0\x5f\0\x1c\0\x60\0\x60\0\x10\0\x02\0T\0\x06\0\x5f\0T\0O\0\x09\0\x60\0O\0\x08\0\
-        \x04\0N\0\x07\0\x5f\0N\0M\0\x08\0\x5f\0M\0\x5d\0\x0a\0\x60\0\x5d\0\x5e\0\x0b\0\x60\0\x5e\0\
-        \x1b\0\x01\0\x1e\0T\0\x22\0O\0\x1f\0N\0\x20\0M\0M\0\x18\0\x01\0M\0\x23\0\x5d\0\x24\0\x5e\0\
-        \x5e\0\x07\0\x01\0\x25\0\x5e\0\x5e\0\x16\0\x01\0\0\0\x0d\0X\0\x0e\0V\0\x03\0\x5e\0\x0c\0S\
-        \0V\0\x1c\0\x02\0\x01\0\x0c\0L\0\x04\0\x5e\0\x0d\0W\0\x0e\0Y\0L\0\x02\0\x0c\0Z\0\x05\0\x5e\
-        \0\x0d\0P\0\x0e\0Q\0Z\0\x11\0\x02\0\x21\0\x5e\0\x60\0J\0\x60\0\x1d\0\x5e\0\x5f\0J\0\x5f\0\
-        \x26\0\x03\0\x5e\0J\0K\0\x5e\0\x5f\0\x5e\0K\0\x5e\0\x60\0\x5e\0K\0\x5e\0"),
+        \0T\0Q\0Q\0\x1f\0\x03\0\x11\0S\0\x10\0X\0\x12\0J\0\x0f\0V\0T\0\x15\0S\0\x14\0X\0\x16\0J\0\
+        \x13\0V\0O\0\x0c\0S\0\x0d\0X\0\x0e\0V\0\0\0J\0V\0\x1a\0\x04\0\x17\0\x11\0L\0\x10\0W\0\x0f\
+        \0Y\0X\0\x19\0\x11\0Z\0\x10\0P\0\x0f\0Q\0N\0\x18\0\x15\0L\0\x14\0W\0\x13\0Y\0M\0\x1a\0\x15\
+        \0Z\0\x14\0P\0\x13\0Q\0\x5d\0\x19\0\x02\0\x06\0T\0\x07\0X\0\x08\0N\0\x5e\0\x09\0O\0\x0a\0M\
+        \0\x0b\0\x5d\0\x5f\0\x07\0\x02\0\x1b\0\x5e\0\x5e\0\x1c\0\x5f\0\x5f\0\x10\0\x02\0T\0\x06\0\
+        \x5e\0T\0O\0\x09\0\x5f\0O\0\x08\0\x04\0X\0\x07\0\x5e\0X\0N\0\x08\0\x5e\0N\0M\0\x0a\0\x5f\0\
+        M\0\x5d\0\x0b\0\x5f\0\x5d\0\x1b\0\x01\0\x1e\0T\0\x22\0O\0\x1f\0X\0\x20\0N\0N\0\x18\0\x01\0\
+        N\0\x23\0M\0\x24\0\x5d\0\x5d\0\x07\0\x01\0\x25\0\x5d\0\x5d\0\x10\0\x03\0V\0\x03\0\x5d\0V\0\
+        \x5f\0\x21\0\x5d\0\x5f\0\x5e\0\x1d\0\x5d\0\x5e\0\0\0\x03\0V\0M\0\x5f\0N\0\x5e\0X\0\x1c\0\
+        \x02\0\x01\0\x0c\0L\0\x04\0\x5d\0\x0d\0W\0\x0e\0Y\0L\0\x02\0\x0c\0Z\0\x05\0\x5d\0\x0d\0P\0\
+        \x0e\0Q\0Z\0\x26\0\x03\0\x5d\0J\0K\0O\0X\0O\0K\0O\0N\0O\0K\0O\0\x25\0\x07\0\x5f\0\x5f\0\
+        \x5e\0\x5e\0\x5d\0\x5d\0Z\0N\0L\0X\0S\0T\0V\0V\0\x03\0\x03\0J\0\x5f\0\x5e\0\x5e\0\x5e\0\
+        \x5d\0N\0N\0N\0X\0T\0T\0\x02\0\x01\0T\0V\0V\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        S\0\x5b\0R\0U\0W\0Y\0\x5c\0P\0Q\0V\0L\0Z\0J\0\x5e\0"),
-    registers: 97,
+        S\0\x5b\0R\0U\0W\0Y\0\x5c\0P\0Q\0M\0L\0Z\0J\0O\0V\0"),
+    registers: 96,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+const STATED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"J\0"),
+    registers: 75,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
@@ -2063,6 +2058,104 @@ const RECENTRED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape 
         [0.27849355797819625, -1.5019369956524666e-17],
         [0.19722497522299307, -2.8333243690879863e-18],
     ]) };
+
+/// The problem as the spec states it, on which the roots of special instances are found.
+const AS_STATED: action::Stated = action::Stated {
+    unknowns: 15,
+    equations: 16,
+    back_substitution: PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x1a\0\x01\0J\0H\0\x27\0G\0\x26\0I\0\x28\0K\0\x07\0\x01\0K\0K\0L\0\x1b\0\x01\0I\0\x27\0H\0\
+        \x28\0G\0J\0\x26\0J\0M\0\x07\0\x02\0M\0M\0N\0M\0K\0O\0\x02\0\x02\0L\0N\0P\0I\0\x28\0Q\0\
+        \x04\0\x01\0H\0\x27\0R\0\x12\0\x01\0R\0G\0\x28\0I\0\x26\0R\0\x07\0\x03\0R\0R\0S\0M\0R\0T\0\
+        R\0K\0U\0\x0a\0\x01\0Q\0H\0\x26\0G\0\x27\0Q\0\x07\0\x04\0Q\0Q\0V\0Q\0K\0K\0M\0Q\0M\0R\0Q\0\
+        Q\0\x06\0\x01\0P\0S\0V\0R\0\x03\0\x01\0V\0P\0S\0P\0\x23\0\x01\0P\0P\0\x07\0\x01\0R\0P\0R\0\
+        \x02\0\x06\0T\0K\0W\0W\0W\0W\0Q\0O\0X\0X\0X\0X\0M\0U\0Y\0Y\0Y\0Y\0\x07\0\x03\0W\0P\0W\0X\0\
+        P\0X\0Y\0P\0Y\0\0\0\x02\0W\0Z\0Y\0\x5b\0\x04\0\x03\0M\0U\0U\0T\0K\0K\0Q\0O\0O\0\x02\0\x03\
+        \0U\0U\0U\0K\0K\0K\0O\0O\0O\0\x07\0\x03\0U\0P\0U\0K\0P\0K\0O\0P\0O\0\0\0\x02\0U\0Q\0K\0T\0\
+        \x05\0\x02\0L\0S\0N\0M\0L\0V\0N\0N\0\x04\0\x02\0M\0V\0V\0N\0S\0S\0\x07\0\x02\0V\0P\0V\0S\0\
+        P\0P\0\x1f\0\x02\0\x11\0R\0\x10\0W\0\x12\0J\0\x0f\0U\0S\0\x15\0R\0\x14\0W\0\x16\0J\0\x13\0\
+        U\0N\0\x1a\0\x04\0\x17\0\x11\0K\0\x10\0V\0\x0f\0X\0M\0\x19\0\x11\0Y\0\x10\0O\0\x0f\0P\0L\0\
+        \x18\0\x15\0K\0\x14\0V\0\x13\0X\0\x5c\0\x1a\0\x15\0Y\0\x14\0O\0\x13\0P\0\x5d\0\x19\0\x02\0\
+        \x06\0S\0\x07\0M\0\x08\0L\0\x5e\0\x09\0N\0\x0a\0\x5c\0\x0b\0\x5d\0\x5f\0\x07\0\x02\0\x1b\0\
+        \x5e\0\x5e\0\x1c\0\x5f\0\x5f\0\x10\0\x02\0S\0\x06\0\x5e\0S\0N\0\x09\0\x5f\0N\0\x08\0\x04\0\
+        M\0\x07\0\x5e\0M\0L\0\x08\0\x5e\0L\0\x5c\0\x0a\0\x5f\0\x5c\0\x5d\0\x0b\0\x5f\0\x5d\0\x1b\0\
+        \x01\0\x1e\0S\0\x22\0N\0\x1f\0M\0\x20\0L\0L\0\x18\0\x01\0L\0\x23\0\x5c\0\x24\0\x5d\0\x5d\0\
+        \x07\0\x01\0\x25\0\x5d\0\x5d\0\x16\0\x01\0\0\0\x0d\0W\0\x0e\0U\0\x03\0\x5d\0\x0c\0R\0U\0\
+        \x1c\0\x02\0\x01\0\x0c\0K\0\x04\0\x5d\0\x0d\0V\0\x0e\0X\0K\0\x02\0\x0c\0Y\0\x05\0\x5d\0\
+        \x0d\0O\0\x0e\0P\0Y\0\x11\0\x02\0\x1d\0\x5d\0\x5e\0J\0\x5e\0\x21\0\x5d\0\x5f\0J\0\x5f\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        R\0Z\0Q\0T\0V\0X\0\x5b\0O\0P\0U\0K\0Y\0\x5d\0\x5e\0\x5f\0"),
+    registers: 96,
+    workspace: 0,
+}, constants: Borrowed(&[]) },
+    residuals: PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \0\0\x0a\0\x12\0\x2c\0\x15\0\x2d\0\x18\0\x2e\0\x13\0\x2f\0\x16\0\x30\0\x19\0\x31\0\x14\0\
+        \x32\0\x17\0\x33\0\x1a\0\x34\0\x2a\0\x35\0\x02\0\x09\0\x1b\0\x1b\0\x36\0\x1c\0\x1c\0\x37\0\
+        \x1d\0\x1d\0\x38\0\x1e\0\x1e\0\x39\0\x1f\0\x1f\0\x3a\0\x20\0\x20\0\x3b\0\x21\0\x21\0\x3c\0\
+        \x22\0\x22\0\x3d\0\x23\0\x23\0\x3e\0\x11\0\x09\0\x1f\0\x23\0\x20\0\x22\0\x3f\0\x20\0\x21\0\
+        \x1e\0\x23\0\x40\0\x1e\0\x22\0\x1f\0\x21\0A\0\x1d\0\x22\0\x1c\0\x23\0B\0\x1b\0\x23\0\x1d\0\
+        \x21\0C\0\x1c\0\x21\0\x1b\0\x22\0D\0\x1c\0\x20\0\x1d\0\x1f\0E\0\x1d\0\x1e\0\x1b\0\x20\0F\0\
+        \x1b\0\x1f\0\x1c\0\x1e\0G\0\x04\0\x09\0\0\0\x24\0H\0\x01\0\x25\0I\0\x02\0\x26\0J\0\x03\0\
+        \x24\0K\0\x04\0\x25\0L\0\x05\0\x26\0M\0\x06\0\x24\0N\0\x07\0\x25\0O\0\x08\0\x26\0P\0\x20\0\
+        \x09\0H\0\x09\0\x27\0\x12\0\x1b\0\x13\0\x1c\0\x14\0\x1d\0H\0I\0\x0a\0\x27\0\x12\0\x1e\0\
+        \x13\0\x1f\0\x14\0\x20\0I\0J\0\x0b\0\x27\0\x12\0\x21\0\x13\0\x22\0\x14\0\x23\0J\0K\0\x0c\0\
+        \x28\0\x15\0\x1b\0\x16\0\x1c\0\x17\0\x1d\0K\0L\0\x0d\0\x28\0\x15\0\x1e\0\x16\0\x1f\0\x17\0\
+        \x20\0L\0M\0\x0e\0\x28\0\x15\0\x21\0\x16\0\x22\0\x17\0\x23\0M\0N\0\x0f\0\x29\0\x18\0\x1b\0\
+        \x19\0\x1c\0\x1a\0\x1d\0N\0O\0\x10\0\x29\0\x18\0\x1e\0\x19\0\x1f\0\x1a\0\x20\0O\0P\0\x11\0\
+        \x29\0\x18\0\x21\0\x19\0\x22\0\x1a\0\x23\0P\0\x0b\0\x06\0\x1b\0\x1b\0\x1e\0\x1e\0\x21\0\
+        \x21\0Q\0\x1b\0\x1c\0\x1e\0\x1f\0\x21\0\x22\0R\0\x1b\0\x1d\0\x1e\0\x20\0\x21\0\x23\0S\0\
+        \x1c\0\x1c\0\x1f\0\x1f\0\x22\0\x22\0T\0\x1c\0\x1d\0\x1f\0\x20\0\x22\0\x23\0U\0\x1d\0\x1d\0\
+        \x20\0\x20\0\x23\0\x23\0V\0\x04\0\x03\0Q\0\x2a\0W\0T\0\x2a\0X\0V\0\x2a\0Y\0\x15\0\x01\0\
+        \x1b\0\x3f\0\x1c\0\x40\0\x1d\0A\0\x2a\0\x2a\0Z\0\x25\0\x2d\0\0\0\x5b\0\x09\0\x5c\0\x27\0\
+        \x5d\0\x24\0\x5e\0\x1b\0\x5f\0\x12\0\x60\0\x1c\0a\0\x13\0b\0\x1d\0c\0\x14\0d\0\x01\0e\0\
+        \x0a\0f\0\x25\0g\0\x1e\0h\0\x1f\0i\0\x20\0j\0\x02\0k\0\x0b\0l\0\x26\0m\0\x21\0n\0\x22\0o\0\
+        \x23\0p\0\x03\0q\0\x0c\0r\0\x28\0s\0\x15\0t\0\x16\0u\0\x17\0v\0\x04\0w\0\x0d\0x\0\x05\0y\0\
+        \x0e\0z\0\x06\0\x7b\0\x0f\0\x7c\0\x29\0\x7d\0\x18\0\x7e\0\x19\0\x7f\0\x1a\0\x80\0\x07\0\
+        \x81\0\x10\0\x82\0\x08\0\x83\0\x11\0\x84\0\x3f\0\x85\0\x40\0\x86\0A\0\x87\0\x02\0\x0c\0\
+        \x5b\0\x5e\0\x5b\0e\0g\0e\0k\0m\0k\0q\0\x5e\0q\0w\0g\0w\0y\0m\0y\0\x7b\0\x5e\0\x5e\0\x81\0\
+        g\0g\0\x83\0m\0m\0\x2a\0Q\0Q\0\x2a\0T\0T\0\x2a\0V\0V\0\x0e\0\x09\0\x5b\0\x5c\0\x5d\0\x5f\0\
+        \x60\0a\0b\0c\0d\0\x5c\0e\0f\0\x5d\0\x60\0h\0b\0i\0d\0j\0f\0k\0l\0\x5d\0\x60\0n\0b\0o\0d\0\
+        p\0d\0q\0r\0s\0\x5f\0t\0a\0u\0c\0v\0r\0w\0x\0s\0t\0h\0u\0i\0v\0j\0x\0y\0z\0s\0t\0n\0u\0o\0\
+        v\0p\0v\0\x5e\0\x7c\0\x7d\0\x5f\0\x7e\0a\0\x7f\0c\0\x80\0\x7c\0g\0\x82\0\x7d\0\x7e\0h\0\
+        \x7f\0i\0\x80\0j\0\x82\0m\0\x84\0\x7d\0\x7e\0n\0\x7f\0o\0\x80\0p\0\x80\0\x0b\0\x03\0\x5f\0\
+        a\0h\0i\0n\0o\0\x7f\0\x5f\0c\0h\0j\0n\0p\0n\0a\0c\0i\0j\0o\0p\0p\0\x0c\0\x01\0\x2a\0\x5f\0\
+        \x85\0a\0\x86\0c\0\x87\0\x87\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x2c\0\x2b\0\x2b\0\x2d\0\x2b\0\x2b\0\x2e\0\x2b\0\x2b\0\x36\0\x1c\0\x1d\0\x2b\0\x2b\0\x2b\0\
+        \x3f\0\x2f\0\x2b\0\x2b\0\x30\0\x2b\0\x2b\0\x31\0\x2b\0\x2b\0\x2b\0\x1b\0\x2b\0\x37\0\x1d\0\
+        \x2b\0\x40\0\x32\0\x2b\0\x2b\0\x33\0\x2b\0\x2b\0\x34\0\x2b\0\x2b\0\x2b\0\x2b\0\x1b\0\x2b\0\
+        \x1c\0\x38\0A\0\x2b\0\x2c\0\x2b\0\x2b\0\x2d\0\x2b\0\x2b\0\x2e\0\x2b\0\x39\0\x1f\0\x20\0\
+        \x2b\0\x2b\0\x2b\0B\0\x2b\0\x2f\0\x2b\0\x2b\0\x30\0\x2b\0\x2b\0\x31\0\x2b\0\x2b\0\x1e\0\
+        \x2b\0\x3a\0\x20\0\x2b\0C\0\x2b\0\x32\0\x2b\0\x2b\0\x33\0\x2b\0\x2b\0\x34\0\x2b\0\x2b\0\
+        \x2b\0\x1e\0\x2b\0\x1f\0\x3b\0D\0\x2b\0\x2b\0\x2c\0\x2b\0\x2b\0\x2d\0\x2b\0\x2b\0\x2e\0\
+        \x3c\0\x22\0\x23\0\x2b\0\x2b\0\x2b\0E\0\x2b\0\x2b\0\x2f\0\x2b\0\x2b\0\x30\0\x2b\0\x2b\0\
+        \x31\0\x2b\0\x21\0\x2b\0\x3d\0\x23\0\x2b\0F\0\x2b\0\x2b\0\x32\0\x2b\0\x2b\0\x33\0\x2b\0\
+        \x2b\0\x34\0\x2b\0\x2b\0\x21\0\x2b\0\x22\0\x3e\0G\0\x35\0\x2b\0\x2b\0\x35\0\x2b\0\x2b\0\
+        \x35\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x35\0\x2b\0\x2b\0\x35\0\
+        \x2b\0\x2b\0\x35\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x35\0\x2b\0\
+        \x2b\0\x35\0\x2b\0\x2b\0\x35\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x09\0\x0a\0\x0b\0\
+        \x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\
+        \x2b\0\x0c\0\x0d\0\x0e\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\
+        \x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x0f\0\x10\0\x11\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\
+        H\0I\0J\0K\0L\0M\0N\0O\0P\0W\0R\0S\0X\0U\0Y\0Z\0\x5c\0f\0d\0r\0x\0v\0\x7c\0\x82\0\x80\0Q\0\
+        \x7f\0n\0T\0p\0V\0\x87\0"),
+    registers: 136,
+    workspace: 0,
+}, constants: Borrowed(&[]) },
+    finish: PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x26\0\x03\0\x27\0\x2a\0\x2b\0\x2c\0\x28\0\x2c\0\x2b\0\x2c\0\x29\0\x2c\0\x2b\0\x2c\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x1b\0\x1c\0\x1d\0\x1e\0\x1f\0\x20\0\x21\0\x22\0\x23\0\x24\0\x25\0\x26\0\x2a\0\x2c\0"),
+    registers: 45,
+    workspace: 0,
+}, constants: Borrowed(&[]) },
+};
 
 // ---- The sample ----
 

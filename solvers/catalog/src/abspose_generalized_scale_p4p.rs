@@ -15,10 +15,11 @@
 //! | Back end | action-matrix, with a 5x13 template |
 //! | Action | `R_cayley[2]` |
 //! | Basis | `R_cayley[1]*R_cayley[2]^2`, `R_cayley[2]^3`, `R_cayley[1]*R_cayley[2]`, `R_cayley[2]^2`, `R_cayley[0]`, `R_cayley[1]`, `R_cayley[2]`, `1` |
-//! | Operations | 4280 multiply-adds for one instance |
+//! | Operations | 4550 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
 //! | Worst family of scenes | `any_rotation`, 100.00% of 2000 scenes, at least 99.85% |
+//! | Regular roots of round instances | 100% of 390 scenes, at least 99.23% (10 more are ill-conditioned) |
 //!
 //! # Example
 //!
@@ -38,7 +39,7 @@
 use minsolve_core::flat::Flat;
 use minsolve_core::lane::Lane;
 pub use minsolve_core::nalgebra;
-use minsolve_core::solver::{Description, Routines, Sink, Source};
+use minsolve_core::solver::{Description, Retries, Routines, Sink, Source, Stage};
 use minsolve_core::{Batch, ComplexRoot, Field, Isa, Solver};
 
 // ---- Interface ----
@@ -76,7 +77,7 @@ pub type Solutions = minsolve_core::ArrayVec<Solution, MAX_SOLUTIONS>;
 pub fn solve(input: &Input) -> Solutions {
     let mut solutions = Solutions::new();
     let mut sink = |_, flat: &[f64]| solutions.push(Solution::read(flat));
-    run(Isa::best(), 1, &|_, flat| input.write(flat), &mut sink);
+    run(Isa::best(), Stage::Rescue, 1, &|_, flat| input.write(flat), &mut sink);
     solutions
 }
 
@@ -89,83 +90,27 @@ pub fn solve_batch(inputs: &[Input]) -> Batch<Solution> {
 
 /// [`solve_batch`] into the memory of an earlier batch.
 pub fn solve_batch_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Rescue);
+}
+
+/// [`solve_batch_into`] without polishing, check or retries, for a caller who scores the results anyway. They may be
+/// rough or false, and a special instance may give none.
+pub fn candidates_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Candidates);
+}
+
+fn fill(batch: &mut Batch<Solution>, inputs: &[Input], last: Stage) {
     batch.reset(inputs.len());
     let mut sink = |instance, flat: &[f64]| batch.push(instance, Solution::read(flat));
-    run(Isa::best(), inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
+    run(Isa::best(), last, inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
 }
 
 /// All complex roots of one instance. The unknowns are `R[0, 0]`, `R[0, 1]`, `R[0, 2]`, `R[1, 0]`, `R[1, 1]`, `R[1, 2]`, `R[2, 0]`, `R[2, 1]`, `R[2, 2]`, `t[0]`, `t[1]`, `t[2]`, `scale`, `depth[0]`, `depth[1]`, `depth[2]`.
 pub fn solve_complex(input: &Input) -> Vec<ComplexRoot> {
     let mut flat = [0.0; 36];
     input.write(&mut flat);
-    restated_complex(&flat)
+    run_complex(&flat)
 }
-
-/// The solver works in other unknowns than the spec's.
-fn restated_complex(input: &[f64]) -> Vec<ComplexRoot> {
-    ComplexRoot::restate(run_complex(input), &WAY_BACK, input)
-}
-
-static WAY_BACK: minsolve_core::program::Tape = minsolve_core::program::Tape {
-    code: minsolve_core::program::Code::narrow(b"\
-        \x13\0\x01\0\0\0\x27\0\x0c\0\x28\0\x18\0\x29\0\x34\0\x08\0\x01\0\x2a\0\x34\0\x34\0\x35\0\
-        \x23\0\x01\0\x35\0\x35\0\x07\0\x01\0\x34\0\x35\0\x35\0\x10\0\x01\0\x2b\0\x35\0\x2c\0\x34\0\
-        \x08\0\x02\0\x2d\0\x35\0\x2e\0\x36\0\x2f\0\x35\0\x30\0\x35\0\x1a\0\x01\0\x2a\0\x25\0\x36\0\
-        \x24\0\x34\0\x26\0\x35\0\x37\0\x07\0\x01\0\x37\0\x37\0\x38\0\x1b\0\x01\0\x26\0\x36\0\x25\0\
-        \x35\0\x24\0\x2a\0\x34\0\x2a\0\x39\0\x07\0\x02\0\x39\0\x39\0\x3a\0\x39\0\x37\0\x3b\0\x02\0\
-        \x02\0\x38\0\x3a\0\x3c\0\x26\0\x35\0\x3d\0\x04\0\x13\0\x25\0\x36\0\x3e\0\0\0\x03\0\x3f\0\
-        \x01\0\x04\0\x40\0\x02\0\x05\0A\0\0\0\x06\0B\0\x01\0\x07\0C\0\x02\0\x08\0D\0\0\0\x09\0E\0\
-        \x01\0\x0a\0F\0\x02\0\x0b\0G\0\x18\0\x1b\0H\0\x1a\0\x1d\0I\0\x19\0\x1c\0J\0\x18\0\x1e\0K\0\
-        \x1a\0\x20\0L\0\x19\0\x1f\0M\0\x18\0\x21\0N\0\x19\0\x22\0O\0\x1a\0\x23\0P\0\x12\0\x01\0\
-        \x3e\0\x24\0\x35\0\x26\0\x34\0\x35\0\x07\0\x03\0\x35\0\x35\0\x3e\0\x39\0\x35\0Q\0\x35\0\
-        \x37\0R\0\x0a\0\x01\0\x3d\0\x25\0\x34\0\x24\0\x36\0\x36\0\x07\0\x04\0\x36\0\x36\0\x34\0\
-        \x36\0\x37\0\x37\0\x39\0\x36\0\x39\0\x35\0\x36\0\x36\0\x06\0\x01\0\x3c\0\x3e\0\x34\0\x35\0\
-        \x03\0\x01\0\x34\0\x3c\0\x3e\0\x3c\0\x23\0\x01\0\x3c\0\x3c\0\x07\0\x01\0\x35\0\x3c\0\x35\0\
-        \x02\0\x06\0Q\0\x37\0\x3d\0\x3d\0\x3d\0\x3d\0\x36\0\x3b\0S\0S\0S\0S\0\x39\0R\0T\0T\0T\0T\0\
-        \x07\0\x03\0\x3d\0\x3c\0\x3d\0S\0\x3c\0S\0T\0\x3c\0T\0\0\0\x02\0\x3d\0U\0T\0V\0\x04\0\x03\
-        \0\x39\0R\0R\0Q\0\x37\0\x37\0\x36\0\x3b\0\x3b\0\x02\0\x03\0R\0R\0R\0\x37\0\x37\0\x37\0\x3b\
-        \0\x3b\0\x3b\0\x07\0\x03\0R\0\x3c\0R\0\x37\0\x3c\0\x37\0\x3b\0\x3c\0\x3b\0\0\0\x02\0R\0\
-        \x36\0\x37\0Q\0\x05\0\x02\0\x38\0\x3e\0\x3a\0\x39\0\x38\0\x34\0\x3a\0\x3a\0\x04\0\x02\0\
-        \x39\0\x34\0\x34\0\x3a\0\x3e\0\x3e\0\x07\0\x02\0\x34\0\x3c\0\x34\0\x3e\0\x3c\0\x3c\0\x0b\0\
-        \x06\0\x0f\0\x0f\0\x10\0\x10\0\x11\0\x11\0\x3e\0\x0f\0\x3f\0\x10\0\x40\0\x11\0A\0\x3a\0\
-        \x12\0\x12\0\x13\0\x13\0\x14\0\x14\0\x39\0\x12\0B\0\x13\0C\0\x14\0D\0\x38\0\x0c\0\x0f\0\
-        \x0d\0\x10\0\x0e\0\x11\0W\0\x0c\0\x12\0\x0d\0\x13\0\x0e\0\x14\0X\0\x23\0\x02\0\x3e\0\x3e\0\
-        \x39\0\x39\0\x07\0\x04\0\x3e\0\x3a\0\x3a\0\x39\0\x38\0\x38\0\x3e\0W\0W\0\x39\0X\0X\0\x10\0\
-        \x0c\0\x3f\0\x0f\0\x3a\0\x3f\0\x40\0\x10\0\x3a\0\x40\0A\0\x11\0\x3a\0A\0B\0\x12\0\x38\0B\0\
-        C\0\x13\0\x38\0C\0D\0\x14\0\x38\0D\0\x0c\0\x0f\0W\0Y\0\x0d\0\x10\0W\0Z\0\x0e\0\x11\0W\0\
-        \x5b\0\x0c\0\x12\0X\0\x5c\0\x0d\0\x13\0X\0\x5d\0\x0e\0\x14\0X\0\x5e\0\x11\0\x03\0\x16\0\
-        \x31\0\x17\0\x32\0\x5f\0\x15\0\x31\0\x17\0\x33\0\x60\0\x15\0\x32\0\x16\0\x33\0a\0\x13\0\
-        \x02\0\x5f\0E\0a\0G\0\x60\0F\0F\0\x0c\0\x5f\0\x0e\0a\0\x0d\0\x60\0G\0\x0d\0\x02\0\x3f\0\
-        \x3f\0\x40\0\x40\0A\0A\0B\0B\0E\0\x3f\0Y\0\x40\0Z\0A\0\x5b\0B\0\x5c\0b\0\x0c\0\x02\0E\0C\0\
-        C\0D\0D\0F\0F\0E\0b\0C\0\x5d\0D\0\x5e\0G\0F\0b\0\x23\0\x01\0E\0E\0\x19\0\x08\0H\0\x35\0I\0\
-        R\0J\0\x3d\0c\0H\0\x37\0I\0S\0J\0\x34\0d\0H\0T\0I\0\x3c\0J\0\x3b\0J\0\x0f\0c\0\x10\0d\0\
-        \x11\0J\0I\0K\0\x35\0L\0R\0M\0\x3d\0H\0K\0\x37\0L\0S\0M\0\x34\0e\0K\0T\0L\0\x3c\0M\0\x3b\0\
-        M\0\x12\0H\0\x13\0e\0\x14\0M\0L\0\x07\0\x0c\0\x3e\0I\0I\0\x39\0L\0L\0\x5f\0N\0\x39\0\x5f\0\
-        O\0\x3e\0\x5f\0P\0\x5f\0\x60\0N\0K\0\x60\0O\0f\0\x60\0P\0\x60\0a\0N\0N\0a\0P\0P\0a\0O\0O\0\
-        E\0b\0b\0\x10\0\x09\0c\0\x0f\0I\0c\0H\0\x12\0L\0H\0Y\0\x3f\0b\0Y\0Z\0\x40\0b\0Z\0\x5b\0A\0\
-        b\0\x5b\0\x5c\0B\0b\0\x5c\0\x5d\0C\0b\0\x5d\0\x5e\0D\0b\0\x5e\0G\0F\0b\0G\0\x08\0\x04\0d\0\
-        \x10\0I\0d\0J\0\x11\0I\0J\0e\0\x13\0L\0e\0M\0\x14\0L\0M\0\x0d\0\x02\0\x39\0\x35\0K\0\x37\0\
-        P\0\x3c\0O\0\x3b\0O\0Y\0Y\0Z\0Z\0\x5b\0\x5b\0\x5c\0\x5c\0P\0\x22\0\x01\0O\0\x3e\0\x3d\0\
-        \x5f\0R\0f\0\x34\0\x60\0S\0\x60\0\x10\0\x01\0\x60\0N\0T\0N\0\x15\0\x01\0\x3f\0c\0B\0H\0F\0\
-        N\0\x40\0d\0\x60\0\x1e\0\x01\0\x60\0A\0J\0C\0e\0D\0M\0\x60\0\x07\0\x01\0E\0\x60\0\x60\0\
-        \x0c\0\x01\0P\0\x5d\0\x5d\0\x5e\0\x5e\0G\0G\0P\0\x23\0\x01\0P\0P\0\x10\0\x03\0c\0\x3f\0\
-        \x60\0\x3f\0H\0B\0\x60\0B\0N\0F\0\x60\0F\0\x08\0\x04\0d\0\x40\0\x60\0\x40\0J\0A\0\x60\0A\0\
-        e\0C\0\x60\0C\0M\0D\0\x60\0D\0\x15\0\x01\0Y\0\x3f\0\x5c\0B\0G\0F\0Z\0\x40\0\x40\0\x1e\0\
-        \x01\0\x40\0\x5b\0A\0\x5d\0C\0\x5e\0D\0D\0\x07\0\x01\0P\0D\0D\0\x10\0\x01\0\x60\0b\0D\0b\0\
-        \x0d\0\x01\0\x19\0\x3d\0\x1a\0R\0\0\0b\0\x0c\0D\0R\0\x10\0\x01\0R\0\x18\0\x35\0R\0\x15\0\
-        \x02\0\x18\0\x37\0\x01\0b\0\x0d\0D\0\x19\0\x34\0\x37\0\x18\0T\0\x02\0b\0\x0e\0D\0\x19\0\
-        \x3b\0T\0\x10\0\x02\0\x37\0\x1a\0S\0\x37\0T\0\x1a\0\x3c\0T\0\x13\0\x02\0W\0D\0\x3a\0b\0I\0\
-        \x2a\0I\0X\0D\0\x38\0b\0L\0\x2a\0L\0"),
-    constants: std::borrow::Cow::Borrowed(&[
-        0.5104063429137761, 0.709613478691774, 0.4093161546085233, 1.0, 0.31020812685827553,
-        0.17145688800792863, 0.36372646184340934, 0.14767096134786917, 0.27849355797819625,
-        0.19722497522299307, 0.48, 0.8, 0.36,
-    ]),
-    outputs: minsolve_core::program::Code::narrow(b"\
-        \x35\0U\0\x36\0Q\0\x34\0S\0V\0\x3b\0\x3c\0R\0\x37\0T\0b\0D\0I\0L\0"),
-    registers: 103,
-    workspace: 0,
-};
 
 /// The spec's random scene for `seed`, and its true solution, with NaN where the spec gives none.
 pub fn sample(seed: u64) -> (Input, Solution) {
@@ -195,7 +140,7 @@ pub static SOLVER: Solver = Solver::new(
     },
     Routines {
         solve: run,
-        solve_complex: restated_complex,
+        solve_complex: run_complex,
         roots: 8,
         filters: true,
         draws: "nnnunnnuuuuuuuuuuuuunnnnnnnnnnnn",
@@ -236,18 +181,23 @@ impl Solution {
 
 use std::borrow::Cow::Borrowed;
 
-use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Symptoms, Tapes};
+use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Tapes};
 
-fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
+fn run(isa: Isa, last: Stage, count: usize, source: Source, sink: Sink) -> Retries {
     const STACK: usize = LAYOUT.group_len(0);
-    action::solve_specialised::<Unrolled, STACK>(isa, count, source, sink);
+    action::solve_specialised::<Unrolled, STACK>(isa, last, count, source, sink)
 }
 
 fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
     action::solve_complex(&PLAN, Isa::best(), input)
 }
 
-static PLAN: Plan = Plan { layout: LAYOUT, tapes: &TAPES, compiled: Some(action::call_compiled::<Unrolled>) };
+static PLAN: Plan = Plan {
+    layout: LAYOUT,
+    tapes: &TAPES,
+    compiled: Some(action::call_compiled::<Unrolled>),
+    second: None,
+};
 
 struct Unrolled;
 
@@ -267,6 +217,7 @@ impl action::Compiled for Unrolled {
             Routine::Check => check(shared, argument, results, &mut []),
             Routine::Residuals => residuals(shared, argument, results, &mut []),
             Routine::Finish => L::outline(#[inline(always)] move || finish(shared, argument, results, &mut [])),
+            Routine::Stated => stated(shared, argument, results, &mut []),
         }
         true
     }
@@ -285,14 +236,11 @@ const LAYOUT: Layout = Layout {
     roots: Some(8),
     threshold: 256.0,
     hessenberg_threshold: 1048576.0,
-    precise_chain: false,
-    compares_polynomials: false,
-    alarms: Symptoms { crowding: 79000000000.0, growth: 2500000000000.0, amplification: 2.5e18, mismatch: 1e-6, first_step: 0.0005 },
-    lazy: true,
-    selective: false,
+    precision: action::Precision::Working,
     chains: &[4, 3, 1],
     anchor: 0,
     readouts: &[3, 10, 7],
+    essential_readouts: 3,
     orbit: &[0],
     cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
@@ -314,7 +262,7 @@ const LAYOUT: Layout = Layout {
         \x40\0\0\x7c\0\0"),
 };
 
-// ---- The programs of the fast pass ----
+// ---- The programs, unrolled ----
 
 /// The values that all roots share, then the template's other entries. 769 operations.
 #[inline(always)]
@@ -1085,7 +1033,7 @@ fn unknowns<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let readouts = &readouts[0..4];
+    let readouts = &readouts[0..5];
     let results = &mut results[..4];
     let t0 = readouts[0].recip();
     let t1 = readouts[1] * t0;
@@ -1386,7 +1334,7 @@ fn residuals<L: Lane>(
     results[14] = t59;
 }
 
-/// The solution, and whether it passes `nonzero` and `keep`. 159 operations.
+/// Each solution of a root and whether it passes `nonzero` and `keep`, then its size if it holds as stated. 175 operations.
 #[inline(always)]
 fn finish<L: Lane>(
     shared: &[L],
@@ -1396,7 +1344,7 @@ fn finish<L: Lane>(
 ) {
     let shared = &shared[0..95];
     let unknowns = &unknowns[0..3];
-    let results = &mut results[..15];
+    let results = &mut results[..16];
     let t0 = L::splat(1.0)
         .add_product(unknowns[1], shared[63])
         .sub_product(unknowns[0], shared[62])
@@ -1563,22 +1511,47 @@ fn finish<L: Lane>(
     let t81 = (-shared[15] * t78)
         .sub_product(shared[16], t79)
         .sub_product(shared[17], t80);
-    let t82 = (-t57).add_product(shared[52], t72).add_product(shared[46], t73);
-    let t83 = (-t49).add_product(shared[51], t72).add_product(shared[42], t73);
-    let t84 = t73.if_positive(L::splat(1.0), L::splat(0.0));
-    let t85 = t72.if_positive(t84, L::splat(0.0));
-    let t86 = t83.if_positive(t85, L::splat(0.0));
-    let t87 = t82.if_positive(t86, L::splat(0.0));
-    let t88 = t81.if_positive(t87, L::splat(0.0));
-    results[14] = t88;
+    let t82 = t57.sub_product(shared[52], t72).sub_product(shared[46], t73);
+    let t83 = -t82;
+    let t84 = t49.sub_product(shared[51], t72).sub_product(shared[42], t73);
+    let t85 = -t84;
+    let t86 = t73.if_positive(L::splat(1.0), L::splat(0.0));
+    let t87 = t72.if_positive(t86, L::splat(0.0));
+    let t88 = t85.if_positive(t87, L::splat(0.0));
+    let t89 = t83.if_positive(t88, L::splat(0.0));
+    let t90 = t81.if_positive(t89, L::splat(0.0));
+    results[14] = t90;
+    let t91 = t82.abs();
+    let t92 = t84.abs();
+    let t93 = t72.abs();
+    let t94 = t73.abs();
+    let t95 = t77.abs();
+    let t96 = t76.abs();
+    let t97 = t12.abs();
+    let t98 = t74.abs();
+    let t99 = L::splat(1.0) + t91 + t92 + t93 + t94 + t95 + t96 + t97 + t98;
+    results[15] = t99;
     results[13] = L::splat(1.0);
+}
+
+/// Whether a point that is no root of the rewriting satisfies the stated equations. 0 operations.
+#[inline(always)]
+fn stated<L: Lane>(
+    _shared: &[L],
+    _unknowns: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let results = &mut results[..1];
+    results[0] = L::splat(0.0);
 }
 
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH],
+    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: Some(RECENTRED),
+    stated: Some(AS_STATED),
 };
 
 const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
@@ -1752,10 +1725,10 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x23\0\x01\0\0\0\x05\0\x07\0\x02\0\x01\0\x05\0\x06\0\x02\0\x05\0\x05\0"),
+        \x23\0\x01\0\0\0\x06\0\x07\0\x02\0\x01\0\x06\0\x07\0\x02\0\x06\0\x06\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x06\0\x05\0\x03\0\x04\0"),
-    registers: 7,
+    outputs: minsolve_core::program::Code::narrow(b"\x07\0\x06\0\x03\0\x05\0"),
+    registers: 8,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
@@ -1832,13 +1805,22 @@ const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         \0d\0\x01\0z\0\x07\0w\0\x13\0o\0g\0\x12\0r\0\x02\0z\0\x08\0w\0\x13\0h\0y\0\x10\0\x02\0g\0\
         \x14\0q\0g\0y\0\x14\0i\0y\0\x16\0\x01\0v\0\x03\0z\0\x16\0p\0\x17\0n\0\x15\0k\0n\0\x1b\0\
         \x02\0\x04\0z\0\x15\0d\0\x16\0o\0\x17\0q\0d\0\x05\0z\0\x15\0r\0\x16\0h\0\x17\0i\0r\0\x10\0\
-        \x02\0d\0g\0b\0d\0r\0y\0b\0r\0\x1d\0\x01\0\x0f\0n\0\x10\0d\0\x11\0r\0r\0\x13\0\x02\0\x34\0\
-        w\0\x2e\0z\0x\0b\0x\0\x33\0w\0\x2a\0z\0e\0b\0e\0\x26\0\x05\0z\0b\0c\0d\0w\0d\0c\0d\0e\0d\0\
-        c\0d\0x\0d\0c\0d\0r\0d\0c\0d\0"),
+        \x02\0d\0g\0b\0d\0r\0y\0b\0r\0\x1d\0\x01\0\x0f\0n\0\x10\0d\0\x11\0r\0r\0\x18\0\x02\0x\0\
+        \x34\0w\0\x2e\0z\0x\0e\0\x33\0w\0\x2a\0z\0e\0\0\0\x02\0x\0d\0e\0n\0\x26\0\x05\0z\0b\0c\0p\
+        \0w\0p\0c\0p\0n\0p\0c\0p\0d\0p\0c\0p\0r\0p\0c\0p\0\x25\0\x08\0x\0x\0e\0e\0w\0w\0z\0r\0y\0d\
+        \0g\0n\0k\0u\0v\0v\0\x03\0\x04\0b\0x\0e\0e\0e\0w\0r\0r\0r\0d\0n\0n\0n\0u\0v\0v\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        k\0s\0j\0m\0o\0q\0t\0h\0i\0f\0g\0y\0z\0b\0d\0"),
+        k\0s\0j\0m\0o\0q\0t\0h\0i\0f\0g\0y\0z\0b\0p\0v\0"),
     registers: 123,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+const STATED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"b\0"),
+    registers: 99,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
@@ -2018,6 +2000,130 @@ const RECENTRED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape 
         [0.27849355797819625, -1.5019369956524666e-17],
         [0.19722497522299307, -2.8333243690879863e-18],
     ]) };
+
+/// The problem as the spec states it, on which the roots of special instances are found.
+const AS_STATED: action::Stated = action::Stated {
+    unknowns: 16,
+    equations: 17,
+    back_substitution: PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x1a\0\x01\0b\0\x60\0\x3f\0\x5f\0\x3e\0a\0\x40\0c\0\x07\0\x01\0c\0c\0d\0\x1b\0\x01\0a\0\
+        \x3f\0\x60\0\x40\0\x5f\0b\0\x3e\0b\0e\0\x07\0\x02\0e\0e\0f\0e\0c\0g\0\x02\0\x02\0d\0f\0h\0\
+        a\0\x40\0i\0\x04\0\x01\0\x60\0\x3f\0j\0\x12\0\x01\0j\0\x5f\0\x40\0a\0\x3e\0j\0\x07\0\x03\0\
+        j\0j\0k\0e\0j\0l\0j\0c\0m\0\x0a\0\x01\0i\0\x60\0\x3e\0\x5f\0\x3f\0i\0\x07\0\x04\0i\0i\0n\0\
+        i\0c\0c\0e\0i\0e\0j\0i\0i\0\x06\0\x01\0h\0k\0n\0j\0\x03\0\x01\0n\0h\0k\0h\0\x23\0\x01\0h\0\
+        h\0\x07\0\x01\0j\0h\0j\0\x02\0\x06\0l\0c\0o\0o\0o\0o\0i\0g\0p\0p\0p\0p\0e\0m\0q\0q\0q\0q\0\
+        \x07\0\x03\0o\0h\0o\0p\0h\0p\0q\0h\0q\0\0\0\x02\0o\0r\0q\0s\0\x04\0\x03\0e\0m\0m\0l\0c\0c\
+        \0i\0g\0g\0\x02\0\x03\0m\0m\0m\0c\0c\0c\0g\0g\0g\0\x07\0\x03\0m\0h\0m\0c\0h\0c\0g\0h\0g\0\
+        \0\0\x02\0m\0i\0c\0l\0\x05\0\x02\0d\0k\0f\0e\0d\0n\0f\0f\0\x04\0\x02\0e\0n\0n\0f\0k\0k\0\
+        \x07\0\x02\0n\0h\0n\0k\0h\0h\0\x19\0\x08\0\x1a\0j\0\x18\0m\0\x19\0o\0k\0\x1a\0c\0\x18\0p\0\
+        \x19\0n\0f\0\x1a\0q\0\x18\0h\0\x19\0g\0e\0\x09\0k\0\x0a\0f\0\x0b\0e\0d\0\x1d\0j\0\x1b\0m\0\
+        \x1c\0o\0t\0\x1d\0c\0\x1b\0p\0\x1c\0n\0u\0\x1d\0q\0\x1b\0h\0\x1c\0g\0v\0\x0c\0t\0\x0d\0u\0\
+        \x0e\0v\0w\0\x07\0\x02\0\x28\0d\0d\0\x29\0w\0w\0\x10\0\x02\0k\0\x09\0d\0k\0t\0\x0c\0w\0t\0\
+        \x08\0\x04\0f\0\x0a\0d\0f\0e\0\x0b\0d\0e\0u\0\x0d\0w\0u\0v\0\x0e\0w\0v\0\x0d\0\x01\0\x20\0\
+        j\0\x23\0c\0\x24\0h\0\x25\0g\0x\0\x22\0\x01\0x\0\x1f\0o\0\x1e\0m\0\x22\0n\0\x21\0p\0x\0\
+        \x10\0\x01\0x\0\x26\0q\0x\0\x15\0\x01\0\x2b\0k\0\x2f\0t\0\x27\0x\0\x2c\0f\0y\0\x1e\0\x01\0\
+        y\0\x2d\0e\0\x30\0u\0\x31\0v\0y\0\x07\0\x01\0\x32\0y\0y\0\x10\0\x03\0k\0\x2b\0y\0k\0t\0\
+        \x2f\0y\0t\0x\0\x27\0y\0x\0\x08\0\x04\0f\0\x2c\0y\0f\0e\0\x2d\0y\0e\0u\0\x30\0y\0u\0v\0\
+        \x31\0y\0v\0\x15\0\x01\0\x36\0k\0\x39\0t\0\x3c\0x\0\x37\0f\0f\0\x1e\0\x01\0f\0\x38\0e\0\
+        \x3a\0u\0\x3b\0v\0v\0\x07\0\x01\0\x3d\0v\0v\0\x10\0\x01\0y\0\x35\0v\0y\0\x0d\0\x01\0\x13\0\
+        o\0\x14\0m\0\0\0y\0\x06\0v\0m\0\x10\0\x01\0m\0\x12\0j\0m\0\x15\0\x02\0\x12\0c\0\x01\0y\0\
+        \x07\0v\0\x13\0n\0c\0\x12\0q\0\x02\0y\0\x08\0v\0\x13\0g\0q\0\x10\0\x02\0c\0\x14\0p\0c\0q\0\
+        \x14\0h\0q\0\x13\0\x02\0\x33\0v\0\x2a\0y\0d\0b\0d\0\x34\0v\0\x2e\0y\0w\0b\0w\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        j\0r\0i\0l\0n\0p\0s\0g\0h\0m\0c\0q\0y\0v\0d\0w\0"),
+    registers: 122,
+    workspace: 0,
+}, constants: Borrowed(&[]) },
+    residuals: PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \0\0\x0a\0\x18\0\x39\0\x1b\0\x3a\0\x1e\0\x3b\0\x19\0\x3c\0\x1c\0\x3d\0\x1f\0\x3e\0\x1a\0\
+        \x3f\0\x1d\0\x40\0\x20\0A\0\x37\0B\0\x11\0\x0c\0\x16\0\x36\0\x17\0\x35\0C\0\x28\0\x2c\0\
+        \x29\0\x2b\0D\0\x29\0\x2a\0\x27\0\x2c\0E\0\x27\0\x2b\0\x28\0\x2a\0F\0\x15\0\x36\0\x17\0\
+        \x34\0G\0\x26\0\x2b\0\x25\0\x2c\0H\0\x24\0\x2c\0\x26\0\x2a\0I\0\x25\0\x2a\0\x24\0\x2b\0J\0\
+        \x15\0\x35\0\x16\0\x34\0K\0\x25\0\x29\0\x26\0\x28\0L\0\x26\0\x27\0\x24\0\x29\0M\0\x24\0\
+        \x28\0\x25\0\x27\0N\0\x07\0\x06\0\x21\0C\0O\0\x22\0C\0P\0\x23\0C\0Q\0\x21\0K\0R\0\x22\0K\0\
+        S\0\x23\0K\0T\0\x02\0\x09\0\x24\0\x24\0U\0\x25\0\x25\0V\0\x26\0\x26\0W\0\x27\0\x27\0X\0\
+        \x28\0\x28\0Y\0\x29\0\x29\0Z\0\x2a\0\x2a\0\x5b\0\x2b\0\x2b\0\x5c\0\x2c\0\x2c\0\x5d\0\x0f\0\
+        \x03\0\x21\0G\0\x5e\0\x22\0G\0\x5f\0\x23\0G\0\x60\0\0\0\x01\0G\0a\0\x19\0\x01\0\x0a\0G\0\
+        \x09\0C\0\x0b\0K\0b\0\x1b\0\x09\0\0\0\x30\0\x0c\0\x31\0\x2d\0\x37\0\x18\0\x24\0c\0\x01\0\
+        \x30\0\x0d\0\x31\0\x2e\0\x37\0\x18\0\x27\0d\0\x02\0\x30\0\x0e\0\x31\0\x2f\0\x37\0\x18\0\
+        \x2a\0e\0\x03\0\x30\0\x0f\0\x32\0\x2d\0\x37\0\x1b\0\x24\0f\0\x04\0\x30\0\x10\0\x32\0\x2e\0\
+        \x37\0\x1b\0\x27\0g\0\x05\0\x30\0\x11\0\x32\0\x2f\0\x37\0\x1b\0\x2a\0h\0\x06\0\x30\0\x12\0\
+        \x33\0\x2d\0\x37\0\x1e\0\x24\0i\0\x07\0\x30\0\x13\0\x33\0\x2e\0\x37\0\x1e\0\x27\0j\0\x08\0\
+        \x30\0\x14\0\x33\0\x2f\0\x37\0\x1e\0\x2a\0k\0\x18\0\x09\0c\0\x19\0\x25\0\x1a\0\x26\0c\0d\0\
+        \x19\0\x28\0\x1a\0\x29\0d\0e\0\x19\0\x2b\0\x1a\0\x2c\0e\0f\0\x1c\0\x25\0\x1d\0\x26\0f\0g\0\
+        \x1c\0\x28\0\x1d\0\x29\0g\0h\0\x1c\0\x2b\0\x1d\0\x2c\0h\0i\0\x1f\0\x25\0\x20\0\x26\0i\0j\0\
+        \x1f\0\x28\0\x20\0\x29\0j\0k\0\x1f\0\x2b\0\x20\0\x2c\0k\0\x16\0\x03\0\x2d\0\x21\0\x24\0\
+        \x22\0\x25\0\x23\0\x26\0\x09\0\x30\0l\0\x2e\0\x21\0\x27\0\x22\0\x28\0\x23\0\x29\0\x0a\0\
+        \x30\0m\0\x2f\0\x21\0\x2a\0\x22\0\x2b\0\x23\0\x2c\0\x0b\0\x30\0n\0\x13\0\x01\0l\0C\0n\0K\0\
+        m\0G\0m\0\x0b\0\x06\0\x24\0\x24\0\x27\0\x27\0\x2a\0\x2a\0n\0\x24\0\x25\0\x27\0\x28\0\x2a\0\
+        \x2b\0l\0\x24\0\x26\0\x27\0\x29\0\x2a\0\x2c\0o\0\x25\0\x25\0\x28\0\x28\0\x2b\0\x2b\0p\0\
+        \x25\0\x26\0\x28\0\x29\0\x2b\0\x2c\0q\0\x26\0\x26\0\x29\0\x29\0\x2c\0\x2c\0r\0\x04\0\x03\0\
+        n\0\x37\0s\0p\0\x37\0t\0r\0\x37\0u\0\x15\0\x01\0\x24\0D\0\x25\0E\0\x26\0F\0\x37\0\x37\0v\0\
+        \x25\0\x37\0\x2d\0w\0\x24\0x\0\x18\0y\0\x25\0z\0\x19\0\x7b\0\x26\0\x7c\0\x1a\0\x7d\0\0\0\
+        \x7e\0\x30\0\x7f\0\x0c\0\x80\0\x31\0\x81\0\x2e\0\x82\0\x27\0\x83\0\x28\0\x84\0\x29\0\x85\0\
+        \x01\0\x86\0\x0d\0\x87\0\x2f\0\x88\0\x2a\0\x89\0\x2b\0\x8a\0\x2c\0\x8b\0\x02\0\x8c\0\x0e\0\
+        \x8d\0\x1b\0\x8e\0\x1c\0\x8f\0\x1d\0\x90\0\x03\0\x91\0\x0f\0\x92\0\x32\0\x93\0\x04\0\x94\0\
+        \x10\0\x95\0\x05\0\x96\0\x11\0\x97\0\x1e\0\x98\0\x1f\0\x99\0\x20\0\x9a\0\x06\0\x9b\0\x12\0\
+        \x9c\0\x33\0\x9d\0\x07\0\x9e\0\x13\0\x9f\0\x08\0\xa0\0\x14\0\xa1\0\x21\0\xa2\0\x22\0\xa3\0\
+        \x23\0\xa4\0\x09\0\xa5\0C\0\xa6\0\x0a\0\xa7\0G\0G\0\x0b\0\xa8\0K\0\xa9\0D\0\xaa\0E\0\xab\0\
+        F\0\xac\0\x0e\0\x0c\0w\0x\0y\0z\0\x7b\0\x7c\0\x7d\0\x7e\0\x7f\0\x7e\0\x82\0y\0\x83\0\x7b\0\
+        \x84\0\x7d\0\x85\0\x86\0\x7f\0\x86\0\x88\0y\0\x89\0\x7b\0\x8a\0\x7d\0\x8b\0\x8c\0\x7f\0\
+        \x8c\0w\0x\0\x8e\0z\0\x8f\0\x7c\0\x90\0\x91\0\x7f\0\x91\0\x82\0\x8e\0\x83\0\x8f\0\x84\0\
+        \x90\0\x85\0\x94\0\x7f\0\x94\0\x88\0\x8e\0\x89\0\x8f\0\x8a\0\x90\0\x8b\0\x96\0\x7f\0\x96\0\
+        w\0x\0\x98\0z\0\x99\0\x7c\0\x9a\0\x9b\0\x7f\0\x9b\0\x82\0\x98\0\x83\0\x99\0\x84\0\x9a\0\
+        \x85\0\x9e\0\x7f\0\x9e\0\x88\0\x98\0\x89\0\x99\0\x8a\0\x9a\0\x8b\0\xa0\0\x7f\0\xa0\0w\0x\0\
+        \xa2\0z\0\xa3\0\x7c\0\xa4\0\xa5\0\x7f\0\xa5\0\x82\0\xa2\0\x83\0\xa3\0\x84\0\xa4\0\x85\0\
+        \xa7\0\x7f\0\xa7\0\x88\0\xa2\0\x89\0\xa3\0\x8a\0\xa4\0\x8b\0\xa8\0\x7f\0\x7f\0\x08\0\x09\0\
+        \x7e\0\x80\0\x81\0\x80\0\x86\0\x87\0\x81\0\x87\0\x8c\0\x8d\0\x81\0\x81\0\x91\0\x92\0\x93\0\
+        \x92\0\x94\0\x95\0\x93\0\x95\0\x96\0\x97\0\x93\0\x93\0\x9b\0\x9c\0\x9d\0\x9c\0\x9e\0\x9f\0\
+        \x9d\0\x9f\0\xa0\0\xa1\0\x9d\0\x9d\0\x0b\0\x04\0\xa5\0\xa6\0\xa7\0G\0\x7f\0\xa9\0\xa9\0x\0\
+        z\0\x83\0\x84\0\x89\0\x8a\0\x7f\0x\0\x7c\0\x83\0\x85\0\x89\0\x8b\0\x89\0z\0\x7c\0\x84\0\
+        \x85\0\x8a\0\x8b\0\x8b\0\x02\0\x03\0\x37\0n\0n\0\x37\0p\0p\0\x37\0r\0r\0\x0c\0\x01\0\x37\0\
+        x\0\xaa\0z\0\xab\0\x7c\0\xac\0\xac\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x39\0\x38\0\x38\0\x3a\0\x38\0\x38\0\x3b\0\x38\0\x38\0O\0U\0\x25\0\x26\0\x38\0\x38\0\x38\0\
+        D\0\x3c\0\x38\0\x38\0\x3d\0\x38\0\x38\0\x3e\0\x38\0\x38\0P\0\x38\0\x24\0\x38\0V\0\x26\0\
+        \x38\0E\0\x3f\0\x38\0\x38\0\x40\0\x38\0\x38\0A\0\x38\0\x38\0Q\0\x38\0\x38\0\x24\0\x38\0\
+        \x25\0W\0F\0\x38\0\x39\0\x38\0\x38\0\x3a\0\x38\0\x38\0\x3b\0\x38\0\x5e\0X\0\x28\0\x29\0\
+        \x38\0\x38\0\x38\0H\0\x38\0\x3c\0\x38\0\x38\0\x3d\0\x38\0\x38\0\x3e\0\x38\0\x5f\0\x38\0\
+        \x27\0\x38\0Y\0\x29\0\x38\0I\0\x38\0\x3f\0\x38\0\x38\0\x40\0\x38\0\x38\0A\0\x38\0\x60\0\
+        \x38\0\x38\0\x27\0\x38\0\x28\0Z\0J\0\x38\0\x38\0\x39\0\x38\0\x38\0\x3a\0\x38\0\x38\0\x3b\0\
+        R\0\x5b\0\x2b\0\x2c\0\x38\0\x38\0\x38\0L\0\x38\0\x38\0\x3c\0\x38\0\x38\0\x3d\0\x38\0\x38\0\
+        \x3e\0S\0\x38\0\x2a\0\x38\0\x5c\0\x2c\0\x38\0M\0\x38\0\x38\0\x3f\0\x38\0\x38\0\x40\0\x38\0\
+        \x38\0A\0T\0\x38\0\x38\0\x2a\0\x38\0\x2b\0\x5d\0N\0B\0\x38\0\x38\0B\0\x38\0\x38\0B\0\x38\0\
+        \x38\0C\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0B\0\x38\0\x38\0B\0\x38\0\x38\0B\0\
+        \x38\0a\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0B\0\x38\0\x38\0B\0\x38\0\
+        \x38\0B\0K\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\0\0\x01\0\x02\0\x03\0\x04\0\x05\0\
+        \x06\0\x07\0\x08\0b\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x0c\0\x0d\0\x0e\0\x38\0\
+        \x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\
+        \x38\0\x0f\0\x10\0\x11\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\
+        \x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x12\0\x13\0\x14\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\
+        \x38\0\x38\0c\0d\0e\0f\0g\0h\0i\0j\0k\0m\0s\0l\0o\0t\0q\0u\0v\0\x80\0\x87\0\x81\0\x92\0\
+        \x95\0\x93\0\x9c\0\x9f\0\x9d\0\xa9\0n\0\x7f\0\x89\0p\0\x8b\0r\0\xac\0"),
+    registers: 173,
+    workspace: 0,
+}, constants: Borrowed(&[
+        [0.36, 1.3322676295501878e-17], [0.8, -4.4408920985006264e-17],
+        [0.48, 1.7763568394002505e-17],
+    ]) },
+    finish: PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x16\0\x03\0\x2d\0\x21\0\x24\0\x22\0\x25\0\x23\0\x26\0\x09\0\x30\0\x36\0\x2e\0\x21\0\x27\0\
+        \x22\0\x28\0\x23\0\x29\0\x0a\0\x30\0\x37\0\x2f\0\x21\0\x2a\0\x22\0\x2b\0\x23\0\x2c\0\x0b\0\
+        \x30\0\x38\0\x0b\0\x01\0\x15\0\x36\0\x16\0\x37\0\x17\0\x38\0\x38\0\x26\0\x05\0\x30\0\x34\0\
+        \x35\0\x37\0\x31\0\x37\0\x35\0\x37\0\x32\0\x37\0\x35\0\x37\0\x33\0\x37\0\x35\0\x37\0\x38\0\
+        \x37\0\x35\0\x37\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x24\0\x25\0\x26\0\x27\0\x28\0\x29\0\x2a\0\x2b\0\x2c\0\x2d\0\x2e\0\x2f\0\x30\0\x34\0\x37\0"),
+    registers: 57,
+    workspace: 0,
+}, constants: Borrowed(&[]) },
+};
 
 // ---- The sample ----
 

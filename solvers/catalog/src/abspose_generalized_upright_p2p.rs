@@ -15,10 +15,11 @@
 //! | Back end | action-matrix, with a 1x2 template |
 //! | Action | `null3^2` |
 //! | Basis | `1` |
-//! | Operations | 189 multiply-adds for one instance |
+//! | Operations | 170 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
 //! | Worst family of scenes | `any_rotation`, 100.00% of 2000 scenes, at least 99.85% |
+//! | Regular roots of round instances | 100% of 369 scenes, at least 99.19% (31 more are ill-conditioned) |
 //!
 //! # Example
 //!
@@ -38,7 +39,7 @@
 use minsolve_core::flat::Flat;
 use minsolve_core::lane::Lane;
 pub use minsolve_core::nalgebra;
-use minsolve_core::solver::{Description, Routines, Sink, Source};
+use minsolve_core::solver::{Description, Retries, Routines, Sink, Source, Stage};
 use minsolve_core::{Batch, ComplexRoot, Field, Isa, Solver};
 
 // ---- Interface ----
@@ -74,7 +75,7 @@ pub type Solutions = minsolve_core::ArrayVec<Solution, MAX_SOLUTIONS>;
 pub fn solve(input: &Input) -> Solutions {
     let mut solutions = Solutions::new();
     let mut sink = |_, flat: &[f64]| solutions.push(Solution::read(flat));
-    run(Isa::best(), 1, &|_, flat| input.write(flat), &mut sink);
+    run(Isa::best(), Stage::Rescue, 1, &|_, flat| input.write(flat), &mut sink);
     solutions
 }
 
@@ -87,48 +88,27 @@ pub fn solve_batch(inputs: &[Input]) -> Batch<Solution> {
 
 /// [`solve_batch`] into the memory of an earlier batch.
 pub fn solve_batch_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Rescue);
+}
+
+/// [`solve_batch_into`] without polishing, check or retries, for a caller who scores the results anyway. They may be
+/// rough or false, and a special instance may give none.
+pub fn candidates_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Candidates);
+}
+
+fn fill(batch: &mut Batch<Solution>, inputs: &[Input], last: Stage) {
     batch.reset(inputs.len());
     let mut sink = |instance, flat: &[f64]| batch.push(instance, Solution::read(flat));
-    run(Isa::best(), inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
+    run(Isa::best(), last, inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
 }
 
 /// All complex roots of one instance. The unknowns are `cos_yaw`, `sin_yaw`, `t[0]`, `t[1]`, `t[2]`, `depth[0]`, `depth[1]`.
 pub fn solve_complex(input: &Input) -> Vec<ComplexRoot> {
     let mut flat = [0.0; 18];
     input.write(&mut flat);
-    restated_complex(&flat)
+    run_complex(&flat)
 }
-
-/// The solver works in other unknowns than the spec's.
-fn restated_complex(input: &[f64]) -> Vec<ComplexRoot> {
-    ComplexRoot::restate(run_complex(input), &WAY_BACK, input)
-}
-
-static WAY_BACK: minsolve_core::program::Tape = minsolve_core::program::Tape {
-    code: minsolve_core::program::Code::narrow(b"\
-        \x04\0\x05\0\x0c\0\x0f\0\x14\0\x0e\0\x11\0\x15\0\0\0\x03\0\x16\0\x02\0\x05\0\x17\0\x01\0\
-        \x0d\0\x18\0\x11\0\x04\0\x07\0\x0b\0\x08\0\x0a\0\x19\0\x06\0\x0a\0\x07\0\x09\0\x1a\0\x06\0\
-        \x0b\0\x08\0\x09\0\x1b\0\x15\0\x19\0\x14\0\x1a\0\x1c\0\x09\0\x02\0\x14\0\x19\0\x15\0\x1a\0\
-        \x1d\0\x1d\0\x1d\0\x1c\0\x1c\0\x1e\0\x05\0\x01\0\x04\0\x0d\0\x01\0\x1f\0\x04\0\x01\0\x1f\0\
-        \x10\0\x1f\0\x0b\0\x03\0\x1f\0\x1b\0\x16\0\x19\0\x17\0\x1a\0\x1a\0\x06\0\x06\0\x07\0\x07\0\
-        \x08\0\x08\0\x19\0\x06\0\x09\0\x07\0\x0a\0\x08\0\x0b\0\x1b\0\x23\0\x02\0\x1e\0\x1e\0\x19\0\
-        \x19\0\x07\0\x02\0\x1a\0\x1e\0\x1e\0\x19\0\x1b\0\x1b\0\0\0\x02\0\x1d\0\x1a\0\x1c\0\x20\0\
-        \x27\0\x01\0\x01\0\x02\0\x1a\0\x20\0\x20\0\x1a\0\x09\0\x02\0\x1d\0\x1e\0\x12\0\x20\0\x20\0\
-        \x1c\0\x1e\0\x12\0\x1a\0\x1a\0\x13\0\x01\0\x14\0\x20\0\x15\0\x1a\0\x16\0\x13\0\x16\0\x19\0\
-        \x01\0\x15\0\x20\0\x17\0\x13\0\x14\0\x1a\0\x14\0\x0b\0\x01\0\x07\0\x1f\0\x06\0\x16\0\x08\0\
-        \x14\0\x17\0\x07\0\x01\0\x19\0\x17\0\x17\0\x10\0\x06\0\x09\0\x06\0\x1b\0\x19\0\x0a\0\x07\0\
-        \x1b\0\x15\0\x0b\0\x08\0\x1b\0\x1e\0\x16\0\x06\0\x17\0\x16\0\x1f\0\x07\0\x17\0\x1f\0\x14\0\
-        \x08\0\x17\0\x14\0\x0b\0\x02\0\x19\0\x19\0\x15\0\x15\0\x1e\0\x1e\0\x1c\0\x19\0\x16\0\x15\0\
-        \x1f\0\x1e\0\x14\0\x14\0\x23\0\x01\0\x1c\0\x1c\0\x07\0\x01\0\x1c\0\x14\0\x14\0\x10\0\x01\0\
-        \x17\0\x1b\0\x14\0\x1b\0\x1a\0\x01\0\0\0\x06\0\x1b\0\x0c\0\x20\0\x0e\0\x1a\0\x17\0\x08\0\
-        \x01\0\x18\0\x07\0\x1b\0\x18\0\x14\0\x01\0\x02\0\x0c\0\x1a\0\x08\0\x1b\0\x0e\0\x20\0\x1c\0\
-        \0\0\x01\0\x14\0\x14\0"),
-    constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\
-        \x20\0\x1a\0\x17\0\x18\0\x1c\0\x1b\0\x14\0"),
-    registers: 37,
-    workspace: 4,
-};
 
 /// The spec's random scene for `seed`, and its true solution, with NaN where the spec gives none.
 pub fn sample(seed: u64) -> (Input, Solution) {
@@ -157,7 +137,7 @@ pub static SOLVER: Solver = Solver::new(
     },
     Routines {
         solve: run,
-        solve_complex: restated_complex,
+        solve_complex: run_complex,
         roots: 2,
         filters: true,
         draws: "unnnuuuuuunnnnnn",
@@ -197,18 +177,23 @@ impl Solution {
 
 use std::borrow::Cow::Borrowed;
 
-use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Symptoms, Tapes};
+use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Tapes};
 
-fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
+fn run(isa: Isa, last: Stage, count: usize, source: Source, sink: Sink) -> Retries {
     const STACK: usize = LAYOUT.group_len(0);
-    action::solve_specialised::<Unrolled, STACK>(isa, count, source, sink);
+    action::solve_specialised::<Unrolled, STACK>(isa, last, count, source, sink)
 }
 
 fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
     action::solve_complex(&PLAN, Isa::best(), input)
 }
 
-static PLAN: Plan = Plan { layout: LAYOUT, tapes: &TAPES, compiled: Some(action::call_compiled::<Unrolled>) };
+static PLAN: Plan = Plan {
+    layout: LAYOUT,
+    tapes: &TAPES,
+    compiled: Some(action::call_compiled::<Unrolled>),
+    second: None,
+};
 
 struct Unrolled;
 
@@ -228,6 +213,7 @@ impl action::Compiled for Unrolled {
             Routine::Check => check(shared, argument, results, &mut []),
             Routine::Residuals => residuals(shared, argument, results, &mut []),
             Routine::Finish => finish(shared, argument, results, &mut []),
+            Routine::Stated => stated(shared, argument, results, &mut []),
         }
         true
     }
@@ -235,8 +221,8 @@ impl action::Compiled for Unrolled {
 
 const LAYOUT: Layout = Layout {
     inputs: 18,
-    known: 28,
-    shared: 27,
+    known: 39,
+    shared: 38,
     unknowns: 1,
     equations: 1,
     returns: 12,
@@ -246,14 +232,11 @@ const LAYOUT: Layout = Layout {
     roots: Some(2),
     threshold: 256.0,
     hessenberg_threshold: 16.0,
-    precise_chain: false,
-    compares_polynomials: false,
-    alarms: Symptoms { crowding: 1.0, growth: 1.0, amplification: 1.0, mismatch: 1e-6, first_step: 1e-9 },
-    lazy: false,
-    selective: false,
+    precision: action::Precision::Working,
     chains: &[1],
     anchor: 0,
     readouts: &[],
+    essential_readouts: 0,
     orbit: &[0, 1],
     cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
@@ -264,12 +247,12 @@ const LAYOUT: Layout = Layout {
     merges: &[],
     places: &action::tables::places::<0>(b""),
     entries: &action::tables::entries::<2>(b"\
-        \0\0\0\x19\0\0\x01\0\0\x1b\0\0"),
+        \0\0\0\x22\0\0\x01\0\0\x26\0\0"),
 };
 
-// ---- The programs of the fast pass ----
+// ---- The programs, unrolled ----
 
-/// The values that all roots share, then the template's other entries. 61 operations.
+/// The values that all roots share, then the template's other entries. 69 operations.
 #[inline(always)]
 fn prepare<L: Lane>(
     _shared: &[L],
@@ -280,34 +263,34 @@ fn prepare<L: Lane>(
     let p = &inputs[0..6];
     let x = &inputs[6..12];
     let X = &inputs[12..18];
-    let results = &mut results[..28];
+    let results = &mut results[..39];
     let t0 = X[2] - X[5];
-    results[9] = t0;
+    results[18] = t0;
     let t1 = X[0] - X[3];
-    results[10] = t1;
+    results[19] = t1;
     let t2 = p[0] - p[3];
-    results[11] = t2;
+    results[20] = t2;
     let t3 = p[2] - p[5];
-    results[12] = t3;
+    results[21] = t3;
     let t4 = p[4] + X[1] - p[1] - X[4];
-    results[13] = t4;
+    results[22] = t4;
     let t5 = (x[0] * x[0]).add_product(x[1], x[1]).add_product(x[2], x[2]);
     let t6 = t5.recip();
-    results[14] = t6;
+    results[23] = t6;
     let t7 = (x[0] * x[3]).add_product(x[1], x[4]).add_product(x[2], x[5]);
     let t8 = t6 * t7;
-    results[15] = t8;
+    results[24] = t8;
     let t9 = x[3].sub_product(x[0], t8);
-    results[16] = t9;
+    results[25] = t9;
     let t10 = x[4].sub_product(x[1], t8);
-    results[17] = t10;
+    results[26] = t10;
     let t11 = x[5].sub_product(x[2], t8);
-    results[18] = t11;
+    results[27] = t11;
     let t12 = (t9 * t9).add_product(t10, t10).add_product(t11, t11);
     let t13 = t12.recip();
-    results[19] = t13;
+    results[28] = t13;
     let t14 = x[1] * t4;
-    results[20] = t14;
+    results[29] = t14;
     let t15 = (x[1] * x[5]).sub_product(x[2], x[4]);
     let t16 = (x[0] * x[4]).sub_product(x[1], x[3]);
     let t17 = (t1 * t15).add_product(t0, t16);
@@ -316,19 +299,19 @@ fn prepare<L: Lane>(
     let t20 = -t19;
     let mut t21 = [L::zero(); 2];
     minsolve_core::linear::nullspace(1, 2, &mut [t18, t20], &mut t21);
-    results[21] = t21[0];
-    results[22] = t21[1];
+    results[30] = t21[0];
+    results[31] = t21[1];
     let t22 = (x[0] * x[5]).sub_product(x[2], x[3]);
     let t23 = (t4 * t22).add_product(t2, t15).add_product(t3, t16);
     let t24 = (t17 * t17).add_product(t19, t19);
     let t25 = t24.recip();
     let t26 = t23 * t25;
     let t27 = t17 * t26;
-    results[23] = t27;
+    results[32] = t27;
     let t28 = t19 * t26;
-    results[24] = t28;
+    results[33] = t28;
     let t29 = (t21[0] * t21[0]).add_product(t21[1], t21[1]);
-    results[25] = t29;
+    results[34] = t29;
     let t30 = t27 * t27;
     let t31 = t28 * t28;
     let t32 = L::splat(1.0) - t30 - t31;
@@ -336,18 +319,35 @@ fn prepare<L: Lane>(
     let t34 = t31 + L::splat(1.0) + t30;
     let t35 = (-t33).add_product(t34, L::splat(2e-15));
     let t36 = t35.if_positive(L::splat(0.0), t32);
-    results[26] = t36;
-    let t37 = -t36;
-    results[27] = t37;
+    results[35] = t36;
+    let t37 = X[0].abs();
+    let t38 = X[2].abs();
+    let t39 = (L::splat(2e-11) * t37).add_product(L::splat(2e-11), t38);
+    results[36] = t39;
+    let t40 = X[3].abs();
+    let t41 = X[5].abs();
+    let t42 = (L::splat(2e-11) * t40).add_product(L::splat(2e-11), t41);
+    results[37] = t42;
+    let t43 = -t36;
+    results[38] = t43;
     results[0] = p[0];
     results[1] = p[1];
     results[2] = p[2];
-    results[3] = x[0];
-    results[4] = x[1];
-    results[5] = x[2];
-    results[6] = X[0];
-    results[7] = X[1];
-    results[8] = X[2];
+    results[3] = p[3];
+    results[4] = p[4];
+    results[5] = p[5];
+    results[6] = x[0];
+    results[7] = x[1];
+    results[8] = x[2];
+    results[9] = x[3];
+    results[10] = x[4];
+    results[11] = x[5];
+    results[12] = X[0];
+    results[13] = X[1];
+    results[14] = X[2];
+    results[15] = X[3];
+    results[16] = X[4];
+    results[17] = X[5];
 }
 
 /// The unknowns, from monomials and the eigenvalue. 4 operations.
@@ -358,14 +358,16 @@ fn unknowns<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let readouts = &readouts[0..1];
+    let readouts = &readouts[0..2];
     let results = &mut results[..2];
-    let t0 = readouts[0].sqrt();
-    results[0] = t0;
-    let t1 = readouts[0] + L::splat(1e-9);
-    let t2 = L::splat(1.0) - t1;
-    let t3 = t2.if_positive(t1, L::splat(1.0));
-    results[1] = t3;
+    let t0 = readouts[0] * readouts[1];
+    let t1 = -t0;
+    let t2 = t1.if_positive(L::splat(0.0), readouts[0]);
+    let t3 = t2.sqrt();
+    results[0] = t3;
+    let t4 = -L::splat(1.0);
+    let t5 = t1.if_positive(t4, L::splat(1.0));
+    results[1] = t5;
 }
 
 /// The equations and the size of their terms. 5 operations.
@@ -377,13 +379,13 @@ fn check<L: Lane>(
     _registers: &mut [L],
 ) {
     let null3 = &unknowns[0..1];
-    let shared = &shared[0..27];
+    let shared = &shared[0..38];
     let results = &mut results[..2];
     let t0 = null3[0] * null3[0];
-    let t1 = (-shared[26]).add_product(t0, shared[25]);
+    let t1 = (-shared[35]).add_product(t0, shared[34]);
     results[0] = t1;
-    let t2 = shared[25].abs();
-    let t3 = shared[26].abs();
+    let t2 = shared[34].abs();
+    let t3 = shared[35].abs();
     let t4 = t3.add_product(t0, t2);
     results[1] = t4;
 }
@@ -397,21 +399,21 @@ fn residuals<L: Lane>(
     _registers: &mut [L],
 ) {
     let null3 = &unknowns[0..1];
-    let shared = &shared[0..27];
+    let shared = &shared[0..38];
     let results = &mut results[..3];
     let t0 = null3[0] + null3[0];
-    let t1 = shared[25] * t0;
+    let t1 = shared[34] * t0;
     results[0] = t1;
     let t2 = null3[0] * null3[0];
-    let t3 = (-shared[26]).add_product(t2, shared[25]);
+    let t3 = (-shared[35]).add_product(t2, shared[34]);
     results[1] = t3;
-    let t4 = shared[25].abs();
-    let t5 = shared[26].abs();
+    let t4 = shared[34].abs();
+    let t5 = shared[35].abs();
     let t6 = t5.add_product(t2, t4);
     results[2] = t6;
 }
 
-/// The solution, and whether it passes `nonzero` and `keep`. 27 operations.
+/// Each solution of a root and whether it passes `nonzero` and `keep`, then its size if it holds as stated. 70 operations.
 #[inline(always)]
 fn finish<L: Lane>(
     shared: &[L],
@@ -420,128 +422,384 @@ fn finish<L: Lane>(
     _registers: &mut [L],
 ) {
     let null3 = &unknowns[0..1];
-    let shared = &shared[0..27];
-    let results = &mut results[..14];
-    let t0 = shared[23].add_product(null3[0], shared[21]);
-    results[0] = t0;
-    results[8] = t0;
-    let t1 = shared[24].add_product(null3[0], shared[22]);
-    results[2] = t1;
-    let t2 = -t1;
-    results[6] = t2;
-    let t3 = (-shared[11]).add_product(shared[10], t0).add_product(shared[9], t1);
-    let t4 = (-shared[12]).add_product(shared[9], t0).sub_product(shared[10], t1);
-    let t5 = shared[20].add_product(shared[3], t3).add_product(shared[5], t4);
-    let t6 = shared[14] * t5;
-    let t7 = t3.sub_product(shared[3], t6);
-    let t8 = shared[13].sub_product(shared[4], t6);
-    let t9 = t4.sub_product(shared[5], t6);
-    let t10 = (shared[16] * t7).add_product(shared[17], t8).add_product(shared[18], t9);
-    let t11 = shared[19] * t10;
-    let t12 = t6.sub_product(shared[15], t11);
-    let t13 = shared[0]
-        .add_product(shared[3], t12)
-        .sub_product(shared[6], t0)
-        .sub_product(shared[8], t1);
-    results[9] = t13;
-    let t14 = (shared[1] - shared[7]).add_product(shared[4], t12);
-    results[10] = t14;
-    let t15 = shared[2]
-        .add_product(shared[6], t1)
-        .add_product(shared[5], t12)
-        .sub_product(shared[8], t0);
-    results[11] = t15;
-    let t16 = -t11;
-    let t17 = t12.if_positive(L::splat(1.0), L::splat(0.0));
-    let t18 = t16.if_positive(t17, L::splat(0.0));
-    results[13] = t18;
+    let shared = &shared[0..38];
+    let results = &mut results[..29];
+    let t0 = null3[0] * shared[30];
+    let t1 = shared[32] + t0;
+    results[0] = t1;
+    results[8] = t1;
+    let t2 = null3[0] * shared[31];
+    let t3 = shared[33] + t2;
+    results[2] = t3;
+    let t4 = -t3;
+    results[6] = t4;
+    let t5 = (-shared[20]).add_product(shared[19], t1).add_product(shared[18], t3);
+    let t6 = (-shared[21]).add_product(shared[18], t1).sub_product(shared[19], t3);
+    let t7 = shared[29].add_product(shared[6], t5).add_product(shared[8], t6);
+    let t8 = shared[23] * t7;
+    let t9 = t5.sub_product(shared[6], t8);
+    let t10 = shared[22].sub_product(shared[7], t8);
+    let t11 = t6.sub_product(shared[8], t8);
+    let t12 = (shared[25] * t9)
+        .add_product(shared[26], t10)
+        .add_product(shared[27], t11);
+    let t13 = shared[28] * t12;
+    let t14 = t8.sub_product(shared[24], t13);
+    let t15 = (-shared[0])
+        .add_product(shared[12], t1)
+        .add_product(shared[14], t3)
+        .sub_product(shared[6], t14);
+    let t16 = -t15;
+    results[9] = t16;
+    let t17 = (shared[13] - shared[1]).sub_product(shared[7], t14);
+    let t18 = -t17;
+    results[10] = t18;
+    let t19 = (-shared[2])
+        .add_product(shared[14], t1)
+        .sub_product(shared[12], t3)
+        .sub_product(shared[8], t14);
+    let t20 = -t19;
+    results[11] = t20;
+    let t21 = -t13;
+    let t22 = t14.if_positive(L::splat(1.0), L::splat(0.0));
+    let t23 = t21.if_positive(t22, L::splat(0.0));
+    results[13] = t23;
+    let t24 = shared[32] - t0;
+    results[14] = t24;
+    results[22] = t24;
+    let t25 = shared[33] - t2;
+    results[16] = t25;
+    let t26 = -t25;
+    results[20] = t26;
+    let t27 = (-shared[20]).add_product(shared[19], t24).add_product(shared[18], t25);
+    let t28 = (-shared[21]).add_product(shared[18], t24).sub_product(shared[19], t25);
+    let t29 = shared[29].add_product(shared[6], t27).add_product(shared[8], t28);
+    let t30 = shared[23] * t29;
+    let t31 = t27.sub_product(shared[6], t30);
+    let t32 = shared[22].sub_product(shared[7], t30);
+    let t33 = t28.sub_product(shared[8], t30);
+    let t34 = (shared[25] * t31)
+        .add_product(shared[26], t32)
+        .add_product(shared[27], t33);
+    let t35 = shared[28] * t34;
+    let t36 = t30.sub_product(shared[24], t35);
+    let t37 = shared[0]
+        .add_product(shared[6], t36)
+        .sub_product(shared[12], t24)
+        .sub_product(shared[14], t25);
+    results[23] = t37;
+    let t38 = (shared[1] - shared[13]).add_product(shared[7], t36);
+    results[24] = t38;
+    let t39 = shared[2]
+        .add_product(shared[12], t25)
+        .add_product(shared[8], t36)
+        .sub_product(shared[14], t24);
+    results[25] = t39;
+    let t40 = -t35;
+    let t41 = t36.if_positive(L::splat(1.0), L::splat(0.0));
+    let t42 = t40.if_positive(t41, L::splat(0.0));
+    results[27] = t42;
+    let t43 = t13.abs();
+    let t44 = t14.abs();
+    let t45 = t19.abs();
+    let t46 = t17.abs();
+    let t47 = t15.abs();
+    let t48 = t1.abs();
+    let t49 = t3.abs();
+    let t50 = L::splat(1.0) + t43 + t44 + t45 + t46 + t47 + t48 + t49;
+    results[28] = t50;
     results[1] = L::splat(0.0);
     results[3] = L::splat(0.0);
     results[4] = L::splat(1.0);
     results[5] = L::splat(0.0);
     results[7] = L::splat(0.0);
     results[12] = L::splat(1.0);
+    results[15] = L::splat(0.0);
+    results[17] = L::splat(0.0);
+    results[18] = L::splat(1.0);
+    results[19] = L::splat(0.0);
+    results[21] = L::splat(0.0);
+    results[26] = L::splat(1.0);
+}
+
+/// Whether a point that is no root of the rewriting satisfies the stated equations. 102 operations.
+#[inline(always)]
+fn stated<L: Lane>(
+    shared: &[L],
+    unknowns: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let null3 = &unknowns[0..1];
+    let shared = &shared[0..38];
+    let results = &mut results[..1];
+    let t0 = shared[32].add_product(null3[0], shared[30]);
+    let t1 = t0.abs();
+    let t2 = t1 * L::splat(2e-11);
+    let t3 = shared[33].add_product(null3[0], shared[31]);
+    let t4 = t3.abs();
+    let t5 = t4 * L::splat(2e-11);
+    let t6 = L::splat(1.0).sub_product(t0, t0).sub_product(t3, t3);
+    let t7 = t6.abs();
+    let t8 = t2 + t2 + t5 + t5 - t7;
+    let t9 = shared[11].abs();
+    let t10 = (-shared[20]).add_product(shared[19], t0).add_product(shared[18], t3);
+    let t11 = (-shared[21]).add_product(shared[18], t0).sub_product(shared[19], t3);
+    let t12 = shared[29].add_product(shared[6], t10).add_product(shared[8], t11);
+    let t13 = shared[23] * t12;
+    let t14 = t10.sub_product(shared[6], t13);
+    let t15 = shared[22].sub_product(shared[7], t13);
+    let t16 = t11.sub_product(shared[8], t13);
+    let t17 = (shared[25] * t14)
+        .add_product(shared[26], t15)
+        .add_product(shared[27], t16);
+    let t18 = shared[28] * t17;
+    let t19 = t18.abs();
+    let t20 = t13.sub_product(shared[24], t18);
+    let t21 = t20.abs();
+    let t22 = shared[14] * t0;
+    let t23 = shared[12] * t3;
+    let t24 = shared[2].add_product(shared[8], t20);
+    let t25 = t22 - t23 - t24;
+    let t26 = t25.abs();
+    let t27 = shared[12] * t0;
+    let t28 = shared[14] * t3;
+    let t29 = shared[0].add_product(shared[6], t20);
+    let t30 = t27 + t28 - t29;
+    let t31 = t30.abs();
+    let t32 = shared[1].add_product(shared[7], t20);
+    let t33 = shared[13] - t32;
+    let t34 = t33.abs();
+    let t35 = t19 + t21 + t26 + t31 + t34;
+    let t36 = L::splat(2e-11) * t35;
+    let t37 = shared[37] + t36;
+    let t38 = (shared[5] + t25)
+        .add_product(shared[15], t3)
+        .sub_product(shared[11], t18)
+        .sub_product(shared[17], t0);
+    let t39 = t38.abs();
+    let t40 = (t37 - t39).add_product(t9, t36);
+    let t41 = shared[10].abs();
+    let t42 = (shared[4] + t33 - shared[16]).sub_product(shared[10], t18);
+    let t43 = t42.abs();
+    let t44 = (t36 - t43).add_product(t41, t36);
+    let t45 = shared[9].abs();
+    let t46 = (shared[3] + t30)
+        .sub_product(shared[9], t18)
+        .sub_product(shared[15], t0)
+        .sub_product(shared[17], t3);
+    let t47 = t46.abs();
+    let t48 = (t37 - t47).add_product(t45, t36);
+    let t49 = shared[8].abs();
+    let t50 = shared[36] + t36;
+    let t51 = t24 + t25 + t23 - t22;
+    let t52 = t51.abs();
+    let t53 = (t50 - t52).add_product(t49, t36);
+    let t54 = shared[7].abs();
+    let t55 = t32 + t33 - shared[13];
+    let t56 = t55.abs();
+    let t57 = (t36 - t56).add_product(t54, t36);
+    let t58 = shared[6].abs();
+    let t59 = t29 + t30 - t27 - t28;
+    let t60 = t59.abs();
+    let t61 = (t50 - t60).add_product(t58, t36);
+    let t62 = t61.if_positive(L::splat(1.0), L::splat(0.0));
+    let t63 = t57.if_positive(t62, L::splat(0.0));
+    let t64 = t53.if_positive(t63, L::splat(0.0));
+    let t65 = t48.if_positive(t64, L::splat(0.0));
+    let t66 = t44.if_positive(t65, L::splat(0.0));
+    let t67 = t40.if_positive(t66, L::splat(0.0));
+    let t68 = t8.if_positive(t67, L::splat(0.0));
+    results[0] = t68;
 }
 
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH],
+    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: None,
+    stated: Some(AS_STATED),
 };
 
 const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x04\0\x04\0\x0e\0\x11\0\x15\0\x0c\0\x0f\0\x16\0\0\0\x03\0\x17\0\x02\0\x05\0\x18\0\x05\0\
-        \x01\0\x04\0\x0d\0\x01\0\x19\0\x04\0\x01\0\x19\0\x10\0\x19\0\x0b\0\x02\0\x06\0\x06\0\x07\0\
-        \x07\0\x08\0\x08\0\x1a\0\x06\0\x09\0\x07\0\x0a\0\x08\0\x0b\0\x1b\0\x23\0\x01\0\x1a\0\x1a\0\
-        \x07\0\x02\0\x1a\0\x1b\0\x1b\0\x07\0\x19\0\x1c\0\x10\0\x03\0\x09\0\x06\0\x1b\0\x1d\0\x0a\0\
-        \x07\0\x1b\0\x1e\0\x0b\0\x08\0\x1b\0\x1f\0\x0b\0\x01\0\x1d\0\x1d\0\x1e\0\x1e\0\x1f\0\x1f\0\
-        \x20\0\x23\0\x01\0\x20\0\x20\0\x11\0\x04\0\x07\0\x0b\0\x08\0\x0a\0\x21\0\x06\0\x0a\0\x07\0\
-        \x09\0\x22\0\x15\0\x21\0\x16\0\x22\0\x23\0\x06\0\x0b\0\x08\0\x09\0\x24\0\x09\0\x02\0\x16\0\
-        \x21\0\x15\0\x22\0\x25\0\x25\0\x25\0\x23\0\x23\0\x26\0\0\0\x02\0\x25\0\x27\0\x23\0\x28\0\
-        \x27\0\x01\0\x01\0\x02\0\x27\0\x28\0\x28\0\x27\0\x0b\0\x01\0\x19\0\x24\0\x17\0\x21\0\x18\0\
-        \x22\0\x22\0\x23\0\x01\0\x26\0\x26\0\x07\0\x05\0\x22\0\x26\0\x26\0\x25\0\x26\0\x25\0\x23\0\
-        \x26\0\x26\0\x25\0\x25\0\x23\0\x26\0\x26\0\x22\0\x09\0\x01\0\x28\0\x28\0\x27\0\x27\0\x21\0\
-        \x06\0\x01\0\x13\0\x23\0\x22\0\x24\0\x25\0\x01\0\x24\0\x29\0\x03\0\x01\0\x22\0\x13\0\x23\0\
-        \x23\0\x11\0\x01\0\x23\0\x12\0\x29\0\x13\0\x29\0\x26\0\x01\0\x29\0\x14\0\x24\0\x24\0\0\0\
-        \x01\0\x24\0\x29\0"),
+        \x04\0\x04\0\x0e\0\x11\0\x16\0\x0c\0\x0f\0\x17\0\0\0\x03\0\x18\0\x02\0\x05\0\x19\0\x05\0\
+        \x01\0\x04\0\x0d\0\x01\0\x1a\0\x04\0\x01\0\x1a\0\x10\0\x1a\0\x0b\0\x02\0\x06\0\x06\0\x07\0\
+        \x07\0\x08\0\x08\0\x1b\0\x06\0\x09\0\x07\0\x0a\0\x08\0\x0b\0\x1c\0\x23\0\x01\0\x1b\0\x1b\0\
+        \x07\0\x02\0\x1b\0\x1c\0\x1c\0\x07\0\x1a\0\x1d\0\x10\0\x03\0\x09\0\x06\0\x1c\0\x1e\0\x0a\0\
+        \x07\0\x1c\0\x1f\0\x0b\0\x08\0\x1c\0\x20\0\x0b\0\x01\0\x1e\0\x1e\0\x1f\0\x1f\0\x20\0\x20\0\
+        \x21\0\x23\0\x01\0\x21\0\x21\0\x11\0\x04\0\x07\0\x0b\0\x08\0\x0a\0\x22\0\x06\0\x0a\0\x07\0\
+        \x09\0\x23\0\x16\0\x22\0\x17\0\x23\0\x24\0\x06\0\x0b\0\x08\0\x09\0\x25\0\x09\0\x02\0\x17\0\
+        \x22\0\x16\0\x23\0\x26\0\x26\0\x26\0\x24\0\x24\0\x27\0\0\0\x02\0\x26\0\x28\0\x24\0\x29\0\
+        \x27\0\x01\0\x01\0\x02\0\x28\0\x29\0\x29\0\x28\0\x0b\0\x01\0\x1a\0\x25\0\x18\0\x22\0\x19\0\
+        \x23\0\x23\0\x23\0\x01\0\x27\0\x27\0\x07\0\x05\0\x23\0\x27\0\x27\0\x26\0\x27\0\x26\0\x24\0\
+        \x27\0\x27\0\x26\0\x26\0\x24\0\x27\0\x27\0\x23\0\x09\0\x01\0\x29\0\x29\0\x28\0\x28\0\x22\0\
+        \x06\0\x01\0\x14\0\x24\0\x23\0\x25\0\x25\0\x05\0\x25\0\x2a\0\x0c\0\x2b\0\x0e\0\x2c\0\x0f\0\
+        \x2d\0\x11\0\x2e\0\x03\0\x01\0\x23\0\x14\0\x24\0\x24\0\x11\0\x01\0\x24\0\x12\0\x2a\0\x14\0\
+        \x2a\0\x26\0\x01\0\x2a\0\x15\0\x25\0\x25\0\x09\0\x02\0\x13\0\x2b\0\x13\0\x2c\0\x2c\0\x13\0\
+        \x2d\0\x13\0\x2e\0\x2e\0\0\0\x01\0\x25\0\x2d\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        \0\0\x01\0\x02\0\x06\0\x07\0\x08\0\x0c\0\x0d\0\x0e\0\x15\0\x16\0\x17\0\x18\0\x19\0\x1a\0\
-        \x1b\0\x1d\0\x1e\0\x1f\0\x20\0\x1c\0\x28\0\x27\0\x25\0\x26\0\x21\0\x24\0\x29\0"),
-    registers: 46,
+        \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\
+        \x0f\0\x10\0\x11\0\x16\0\x17\0\x18\0\x19\0\x1a\0\x1b\0\x1c\0\x1e\0\x1f\0\x20\0\x21\0\x1d\0\
+        \x29\0\x28\0\x26\0\x27\0\x22\0\x25\0\x2c\0\x2e\0\x2d\0"),
+    registers: 51,
     workspace: 4,
-}, constants: Borrowed(&[[2e-15, -1.5541079975332215e-31]]) };
+}, constants: Borrowed(&[
+        [2e-15, -1.5541079975332215e-31], [2e-11, 1.2100606143612038e-27],
+    ]) };
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x24\0\x01\0\0\0\x03\0\x02\0\x01\0\0\0\x01\0\x04\0\x04\0\x01\0\x02\0\x04\0\x05\0\x26\0\x01\
-        \0\x05\0\x04\0\x02\0\x04\0"),
-    constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x03\0\x04\0"),
-    registers: 6,
+        \x07\0\x01\0\0\0\x01\0\x04\0\0\0\x02\0\x04\0\x04\0\x03\0\x05\0\x26\0\x02\0\x04\0\x02\0\0\0\
+        \x06\0\x04\0\x05\0\x03\0\x05\0\x24\0\x01\0\x06\0\x06\0"),
+    constants: std::borrow::Cow::Borrowed(&[0.0, 1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\x06\0\x05\0"),
+    registers: 7,
     workspace: 0,
-}, constants: Borrowed(&[[1e-9, -6.228159145777985e-26]]) };
+}, constants: Borrowed(&[]) };
 
 const CHECK: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x07\0\x01\0\x1b\0\x1b\0\x1d\0\x11\0\x01\0\x1d\0\x19\0\x1a\0\x1c\0\x1e\0\x25\0\x02\0\x19\0\
-        \x1f\0\x1a\0\x20\0\x08\0\x01\0\x20\0\x1d\0\x1f\0\x1f\0"),
+        \x07\0\x01\0\x26\0\x26\0\x28\0\x11\0\x01\0\x28\0\x22\0\x23\0\x27\0\x29\0\x25\0\x02\0\x22\0\
+        \x2a\0\x23\0\x2b\0\x08\0\x01\0\x2b\0\x28\0\x2a\0\x2a\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x1e\0\x1f\0"),
-    registers: 33,
+    outputs: minsolve_core::program::Code::narrow(b"\x29\0\x2a\0"),
+    registers: 44,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
 const RESIDUALS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x02\0\x01\0\x1b\0\x1b\0\x1d\0\x07\0\x02\0\x19\0\x1d\0\x1d\0\x1b\0\x1b\0\x1e\0\x11\0\x01\0\
-        \x1e\0\x19\0\x1a\0\x1c\0\x1f\0\x25\0\x02\0\x19\0\x20\0\x1a\0\x21\0\x08\0\x01\0\x21\0\x1e\0\
-        \x20\0\x20\0"),
+        \x02\0\x01\0\x26\0\x26\0\x28\0\x07\0\x02\0\x22\0\x28\0\x28\0\x26\0\x26\0\x29\0\x11\0\x01\0\
+        \x29\0\x22\0\x23\0\x27\0\x2a\0\x25\0\x02\0\x22\0\x2b\0\x23\0\x2c\0\x08\0\x01\0\x2c\0\x29\0\
+        \x2b\0\x2b\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x1d\0\x1f\0\x20\0"),
-    registers: 34,
+    outputs: minsolve_core::program::Code::narrow(b"\x28\0\x2a\0\x2b\0"),
+    registers: 45,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
 const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x08\0\x02\0\x17\0\x1b\0\x15\0\x1e\0\x18\0\x1b\0\x16\0\x1f\0\0\0\x01\0\x1f\0\x20\0\x13\0\
-        \x01\0\x0a\0\x1e\0\x09\0\x1f\0\x0b\0\x1c\0\x21\0\x19\0\x01\0\x09\0\x1e\0\x0c\0\x1c\0\x0a\0\
-        \x1f\0\x22\0\x0a\0\x01\0\x14\0\x03\0\x21\0\x05\0\x22\0\x23\0\x07\0\x01\0\x0e\0\x23\0\x23\0\
-        \x10\0\x03\0\x21\0\x03\0\x23\0\x21\0\x0d\0\x04\0\x23\0\x24\0\x22\0\x05\0\x23\0\x22\0\x0b\0\
-        \x01\0\x10\0\x21\0\x11\0\x24\0\x12\0\x22\0\x22\0\x07\0\x01\0\x13\0\x22\0\x22\0\x10\0\x01\0\
-        \x23\0\x0f\0\x22\0\x23\0\x1a\0\x01\0\0\0\x03\0\x23\0\x06\0\x1e\0\x08\0\x1f\0\x24\0\x04\0\
-        \x01\0\x01\0\x07\0\x21\0\x08\0\x01\0\x21\0\x04\0\x23\0\x21\0\x14\0\x01\0\x02\0\x06\0\x1f\0\
-        \x05\0\x23\0\x08\0\x1e\0\x25\0\0\0\x01\0\x22\0\x22\0\x26\0\x02\0\x23\0\x1c\0\x1d\0\x23\0\
-        \x22\0\x23\0\x1d\0\x23\0"),
+        \x07\0\x02\0\x26\0\x1e\0\x29\0\x26\0\x1f\0\x2a\0\x02\0\x02\0\x20\0\x29\0\x2b\0\x21\0\x2a\0\
+        \x2c\0\0\0\x01\0\x2c\0\x2d\0\x13\0\x01\0\x13\0\x2b\0\x12\0\x2c\0\x14\0\x27\0\x2e\0\x19\0\
+        \x01\0\x12\0\x2b\0\x15\0\x27\0\x13\0\x2c\0\x2f\0\x0a\0\x01\0\x1d\0\x06\0\x2e\0\x08\0\x2f\0\
+        \x30\0\x07\0\x01\0\x17\0\x30\0\x30\0\x10\0\x03\0\x2e\0\x06\0\x30\0\x2e\0\x16\0\x07\0\x30\0\
+        \x31\0\x2f\0\x08\0\x30\0\x2f\0\x0b\0\x01\0\x19\0\x2e\0\x1a\0\x31\0\x1b\0\x2f\0\x2f\0\x07\0\
+        \x01\0\x1c\0\x2f\0\x2f\0\x10\0\x01\0\x30\0\x18\0\x2f\0\x30\0\x1b\0\x01\0\x0c\0\x2b\0\x0e\0\
+        \x2c\0\0\0\x27\0\x06\0\x30\0\x31\0\0\0\x02\0\x31\0\x2e\0\x2f\0\x32\0\x04\0\x04\0\x0d\0\x01\
+        \0\x33\0\x20\0\x29\0\x29\0\x21\0\x2a\0\x2a\0\x01\0\x0d\0\x34\0\x10\0\x01\0\x33\0\x07\0\x30\
+        \0\x33\0\0\0\x02\0\x33\0\x35\0\x2a\0\x36\0\x1f\0\x01\0\x0e\0\x2b\0\x0c\0\x2c\0\x02\0\x27\0\
+        \x08\0\x30\0\x37\0\0\0\x01\0\x37\0\x38\0\x26\0\x02\0\x30\0\x27\0\x28\0\x39\0\x32\0\x39\0\
+        \x28\0\x39\0\x13\0\x01\0\x13\0\x29\0\x12\0\x2a\0\x14\0\x27\0\x32\0\x19\0\x01\0\x12\0\x29\0\
+        \x15\0\x27\0\x13\0\x2a\0\x3a\0\x0a\0\x01\0\x1d\0\x06\0\x32\0\x08\0\x3a\0\x3b\0\x07\0\x01\0\
+        \x17\0\x3b\0\x3b\0\x10\0\x03\0\x32\0\x06\0\x3b\0\x32\0\x16\0\x07\0\x3b\0\x3c\0\x3a\0\x08\0\
+        \x3b\0\x3a\0\x0b\0\x01\0\x19\0\x32\0\x1a\0\x3c\0\x1b\0\x3a\0\x3a\0\x07\0\x01\0\x1c\0\x3a\0\
+        \x3a\0\x10\0\x01\0\x3b\0\x18\0\x3a\0\x3b\0\x1a\0\x01\0\0\0\x06\0\x3b\0\x0c\0\x29\0\x0e\0\
+        \x2a\0\x3c\0\x08\0\x01\0\x34\0\x07\0\x3b\0\x34\0\x14\0\x01\0\x02\0\x0c\0\x2a\0\x08\0\x3b\0\
+        \x0e\0\x29\0\x32\0\0\0\x01\0\x3a\0\x3a\0\x26\0\x02\0\x3b\0\x27\0\x28\0\x3b\0\x3a\0\x3b\0\
+        \x28\0\x3b\0\x25\0\x07\0\x2f\0\x2f\0\x30\0\x30\0\x37\0\x37\0\x33\0\x33\0\x31\0\x31\0\x2b\0\
+        \x3a\0\x2c\0\x3d\0\x03\0\x03\0\x27\0\x2f\0\x30\0\x30\0\x30\0\x37\0\x33\0\x33\0\x33\0\x31\0\
+        \x3a\0\x3a\0\x02\0\x01\0\x3a\0\x3d\0\x3d\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        \x1e\0\x1d\0\x1f\0\x1d\0\x1c\0\x1d\0\x20\0\x1d\0\x1e\0\x24\0\x21\0\x25\0\x1c\0\x23\0"),
-    registers: 38,
+        \x2b\0\x28\0\x2c\0\x28\0\x27\0\x28\0\x2d\0\x28\0\x2b\0\x2e\0\x35\0\x38\0\x27\0\x39\0\x29\0\
+        \x28\0\x2a\0\x28\0\x27\0\x28\0\x36\0\x28\0\x29\0\x3c\0\x34\0\x32\0\x27\0\x3b\0\x3d\0"),
+    registers: 62,
     workspace: 0,
 }, constants: Borrowed(&[]) };
+
+const STATED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x08\0\x02\0\x20\0\x26\0\x1e\0\x2a\0\x21\0\x26\0\x1f\0\x2b\0\x25\0\x08\0\x2a\0\x2c\0\x2b\0\
+        \x2d\0\x0b\0\x2e\0\x0a\0\x2f\0\x09\0\x30\0\x08\0\x31\0\x07\0\x32\0\x06\0\x33\0\x07\0\x06\0\
+        \x2c\0\x27\0\x2c\0\x2d\0\x27\0\x2d\0\x0e\0\x2a\0\x34\0\x0c\0\x2b\0\x35\0\x0c\0\x2a\0\x36\0\
+        \x0e\0\x2b\0\x37\0\x18\0\x01\0\x28\0\x2a\0\x2a\0\x2b\0\x2b\0\x38\0\x25\0\x01\0\x38\0\x38\0\
+        \x03\0\x01\0\x2c\0\x2c\0\x2d\0\x2c\0\x05\0\x01\0\x2c\0\x2d\0\x38\0\x38\0\x13\0\x01\0\x13\0\
+        \x2a\0\x12\0\x2b\0\x14\0\x28\0\x2d\0\x19\0\x01\0\x12\0\x2a\0\x15\0\x28\0\x13\0\x2b\0\x2c\0\
+        \x0a\0\x01\0\x1d\0\x06\0\x2d\0\x08\0\x2c\0\x39\0\x07\0\x01\0\x17\0\x39\0\x39\0\x10\0\x03\0\
+        \x2d\0\x06\0\x39\0\x2d\0\x16\0\x07\0\x39\0\x3a\0\x2c\0\x08\0\x39\0\x2c\0\x0b\0\x01\0\x19\0\
+        \x2d\0\x1a\0\x3a\0\x1b\0\x2c\0\x2c\0\x07\0\x01\0\x1c\0\x2c\0\x2c\0\x25\0\x01\0\x2c\0\x3a\0\
+        \x10\0\x01\0\x39\0\x18\0\x2c\0\x39\0\x25\0\x01\0\x39\0\x2d\0\x08\0\x03\0\x02\0\x08\0\x39\0\
+        \x3b\0\0\0\x06\0\x39\0\x3c\0\x01\0\x07\0\x39\0\x39\0\x06\0\x01\0\x34\0\x35\0\x3b\0\x3d\0\
+        \x25\0\x01\0\x3d\0\x3e\0\x05\0\x02\0\x36\0\x37\0\x3c\0\x3f\0\x3c\0\x3f\0\x36\0\x36\0\x25\0\
+        \x01\0\x3f\0\x3c\0\x04\0\x02\0\x0d\0\x39\0\x40\0\x36\0\x37\0\x37\0\x25\0\x02\0\x40\0\x36\0\
+        \x37\0\x37\0\x03\0\x03\0\x3a\0\x2d\0\x3e\0\x3e\0\x3e\0\x3c\0\x36\0\x36\0\x3b\0\x3d\0\x35\0\
+        \x35\0\x07\0\x01\0\x27\0\x36\0\x36\0\x02\0\x04\0\x25\0\x36\0\x3b\0\x05\0\x3d\0\x3d\0\x03\0\
+        \x3f\0\x3f\0\x24\0\x36\0\x3c\0\x1a\0\x01\0\x3d\0\x0f\0\x2b\0\x0b\0\x2c\0\x11\0\x2a\0\x3d\0\
+        \x25\0\x01\0\x3d\0\x3d\0\x04\0\x03\0\x3b\0\x3d\0\x3d\0\x35\0\x34\0\x34\0\x3c\0\x37\0\x37\0\
+        \x08\0\x02\0\x3d\0\x2e\0\x36\0\x2e\0\x37\0\x33\0\x36\0\x33\0\x05\0\x02\0\x04\0\x40\0\x10\0\
+        \x37\0\x39\0\x40\0\x0d\0\x40\0\x10\0\x01\0\x37\0\x0a\0\x2c\0\x37\0\x25\0\x03\0\x37\0\x37\0\
+        \x34\0\x34\0\x40\0\x40\0\x04\0\x03\0\x36\0\x37\0\x37\0\x3c\0\x34\0\x34\0\x36\0\x40\0\x40\0\
+        \x08\0\x03\0\x37\0\x2f\0\x36\0\x2f\0\x34\0\x31\0\x36\0\x31\0\x40\0\x32\0\x36\0\x32\0\x1e\0\
+        \x01\0\x3f\0\x09\0\x2c\0\x0f\0\x2a\0\x11\0\x2b\0\x2b\0\x25\0\x01\0\x2b\0\x2b\0\x04\0\x01\0\
+        \x3b\0\x2b\0\x2b\0\x08\0\x01\0\x2b\0\x30\0\x36\0\x36\0\x26\0\x07\0\x33\0\x28\0\x29\0\x33\0\
+        \x32\0\x33\0\x29\0\x33\0\x31\0\x33\0\x29\0\x33\0\x36\0\x33\0\x29\0\x33\0\x2f\0\x33\0\x29\0\
+        \x33\0\x2e\0\x33\0\x29\0\x33\0\x38\0\x33\0\x29\0\x33\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\x33\0"),
+    registers: 65,
+    workspace: 0,
+}, constants: Borrowed(&[[2e-11, 1.2100606143612038e-27]]) };
+
+/// The problem as the spec states it, on which the roots of special instances are found.
+const AS_STATED: action::Stated = action::Stated {
+    unknowns: 7,
+    equations: 7,
+    back_substitution: PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x08\0\x02\0\x20\0\x26\0\x1e\0\x28\0\x21\0\x26\0\x1f\0\x29\0\x13\0\x01\0\x13\0\x28\0\x12\0\
+        \x29\0\x14\0\x27\0\x2a\0\x19\0\x01\0\x12\0\x28\0\x15\0\x27\0\x13\0\x29\0\x2b\0\x0a\0\x01\0\
+        \x1d\0\x06\0\x2a\0\x08\0\x2b\0\x2c\0\x07\0\x01\0\x17\0\x2c\0\x2c\0\x10\0\x03\0\x2a\0\x06\0\
+        \x2c\0\x2a\0\x16\0\x07\0\x2c\0\x2d\0\x2b\0\x08\0\x2c\0\x2b\0\x0b\0\x01\0\x19\0\x2a\0\x1a\0\
+        \x2d\0\x1b\0\x2b\0\x2b\0\x07\0\x01\0\x1c\0\x2b\0\x2b\0\x10\0\x01\0\x2c\0\x18\0\x2b\0\x2c\0\
+        \x1a\0\x01\0\0\0\x06\0\x2c\0\x0c\0\x28\0\x0e\0\x29\0\x2d\0\x04\0\x01\0\x01\0\x0d\0\x2a\0\
+        \x08\0\x01\0\x2a\0\x07\0\x2c\0\x2a\0\x14\0\x01\0\x02\0\x0c\0\x29\0\x08\0\x2c\0\x0e\0\x28\0\
+        \x2e\0\0\0\x01\0\x2b\0\x2b\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x28\0\x29\0\x2d\0\x2a\0\x2e\0\x2c\0\x2b\0"),
+    registers: 47,
+    workspace: 0,
+}, constants: Borrowed(&[]) },
+    residuals: PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \0\0\x05\0\x0c\0\x1b\0\x0e\0\x1c\0\x0f\0\x1d\0\x11\0\x1e\0\x19\0\x1f\0\x02\0\x02\0\x12\0\
+        \x12\0\x20\0\x13\0\x13\0\x21\0\x04\0\x04\0\0\0\x14\0\x22\0\x02\0\x16\0\x23\0\x03\0\x14\0\
+        \x24\0\x05\0\x16\0\x25\0\x1a\0\x02\0\x22\0\x06\0\x17\0\x0c\0\x12\0\x0e\0\x13\0\x22\0\x24\0\
+        \x09\0\x18\0\x0f\0\x12\0\x11\0\x13\0\x24\0\x06\0\x02\0\x01\0\x0d\0\x15\0\x26\0\x04\0\x10\0\
+        \x15\0\x27\0\x08\0\x02\0\x26\0\x07\0\x17\0\x26\0\x27\0\x0a\0\x18\0\x27\0\x14\0\x02\0\x23\0\
+        \x08\0\x17\0\x0c\0\x13\0\x0e\0\x12\0\x23\0\x25\0\x0b\0\x18\0\x0f\0\x13\0\x11\0\x12\0\x25\0\
+        \x09\0\x01\0\x12\0\x12\0\x13\0\x13\0\x28\0\x04\0\x01\0\x28\0\x19\0\x29\0\x25\0\x19\0\0\0\
+        \x2a\0\x17\0\x2b\0\x06\0\x2c\0\x14\0\x2d\0\x12\0\x2e\0\x0c\0\x2f\0\x0e\0\x30\0\x13\0\x31\0\
+        \x01\0\x32\0\x07\0\x33\0\x15\0\x34\0\x0d\0\x35\0\x02\0\x36\0\x08\0\x37\0\x16\0\x38\0\x03\0\
+        \x39\0\x18\0\x3a\0\x09\0\x3b\0\x0f\0\x3c\0\x11\0\x3d\0\x04\0\x3e\0\x0a\0\x3f\0\x10\0\x40\0\
+        \x05\0A\0\x0b\0B\0\x02\0\x05\0\x2a\0\x2d\0\x2a\0\x36\0\x38\0\x36\0\x39\0\x2d\0\x2d\0A\0\
+        \x38\0\x38\0\x19\0\x28\0\x28\0\x0c\0\x04\0\x2a\0\x2b\0\x2c\0\x2e\0\x2f\0\x30\0\x31\0\x2c\0\
+        \x36\0\x2b\0\x37\0\x2f\0\x31\0\x2e\0\x30\0\x30\0\x2d\0\x3a\0\x3b\0\x2e\0\x3c\0\x31\0\x3d\0\
+        \x3b\0\x38\0\x3a\0B\0\x31\0\x3c\0\x2e\0\x3d\0\x3d\0\x03\0\x02\0\x32\0\x34\0\x35\0\x35\0\
+        \x3e\0\x34\0\x40\0\x40\0\x08\0\x02\0\x35\0\x2b\0\x33\0\x33\0\x40\0\x3a\0\x3f\0\x3f\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x1b\0\x1a\0\x1c\0\x1d\0\x1a\0\x1e\0\x20\0\x1c\0\x1a\0\x0c\0\x1e\0\x1a\0\x0f\0\x21\0\x1f\0\
+        \x1a\0\x1a\0\x1f\0\x1a\0\x1a\0\x1a\0\x1a\0\x1f\0\x1a\0\x1a\0\x1f\0\x1a\0\x1a\0\x1a\0\x1a\0\
+        \x1f\0\x1a\0\x1a\0\x1f\0\x1a\0\x06\0\x07\0\x08\0\x1a\0\x1a\0\x1a\0\x1a\0\x1a\0\x1a\0\x1a\0\
+        \x09\0\x0a\0\x0b\0\x1a\0\x22\0\x26\0\x23\0\x24\0\x27\0\x25\0\x29\0\x2c\0\x33\0\x30\0\x3b\0\
+        \x3f\0\x3d\0\x28\0"),
+    registers: 67,
+    workspace: 0,
+}, constants: Borrowed(&[]) },
+    finish: PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \0\0\x01\0\x13\0\x1b\0\x26\0\x02\0\x17\0\x19\0\x1a\0\x1c\0\x18\0\x1c\0\x1a\0\x1c\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x12\0\x1a\0\x13\0\x1a\0\x19\0\x1a\0\x1b\0\x1a\0\x12\0\x14\0\x15\0\x16\0\x19\0\x1c\0"),
+    registers: 29,
+    workspace: 0,
+}, constants: Borrowed(&[]) },
+};
 
 // ---- The sample ----
 

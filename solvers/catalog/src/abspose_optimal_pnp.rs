@@ -19,10 +19,11 @@
 //! | Back end | action-matrix, with a 87x114 template |
 //! | Action | `s[1]` |
 //! | Basis | `s[1]^3*s[2]^3`, `s[1]^4*s[2]`, `s[1]^3*s[2]^2`, `s[1]^2*s[2]^3`, `s[0]*s[1]^3`, `s[1]^4`, `s[0]*s[1]^2*s[2]`, `s[1]^3*s[2]`, `s[1]^2*s[2]^2`, `s[1]*s[2]^3`, `s[0]^2*s[1]`, `s[0]*s[1]^2`, `s[1]^3`, `s[0]*s[1]*s[2]`, `s[1]^2*s[2]`, `s[1]*s[2]^2`, `s[2]^3`, `s[0]^2`, `s[0]*s[1]`, `s[1]^2`, `s[0]*s[2]`, `s[1]*s[2]`, `s[2]^2`, `s[0]`, `s[1]`, `s[2]`, `1` |
-//! | Operations | 98481 multiply-adds for one instance |
+//! | Operations | 97328 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
-//! | Every real root found | 100% of 108 scenes, at least 97.26% |
+//! | Every real root found | 100% of 109 scenes, at least 97.28% |
 //! | Worst family of scenes | `all_rotations`, 100.00% of 2000 scenes, at least 99.85% |
+//! | Regular roots of round instances | 100% of 41 scenes, at least 92.95% |
 //!
 //! # Example
 //!
@@ -42,7 +43,7 @@
 use minsolve_core::flat::Flat;
 use minsolve_core::lane::Lane;
 pub use minsolve_core::nalgebra;
-use minsolve_core::solver::{Description, Routines, Sink, Source};
+use minsolve_core::solver::{Description, Retries, Routines, Sink, Source, Stage};
 use minsolve_core::{Batch, ComplexRoot, Field, Isa, Solver};
 
 // ---- Interface ----
@@ -80,7 +81,7 @@ pub type Solutions = minsolve_core::ArrayVec<Solution, MAX_SOLUTIONS>;
 pub fn solve(input: &Input) -> Solutions {
     let mut solutions = Solutions::new();
     let mut sink = |_, flat: &[f64]| solutions.push(Solution::read(flat));
-    run(Isa::best(), 1, &|_, flat| input.write(flat), &mut sink);
+    run(Isa::best(), Stage::Rescue, 1, &|_, flat| input.write(flat), &mut sink);
     solutions
 }
 
@@ -93,9 +94,19 @@ pub fn solve_batch(inputs: &[Input]) -> Batch<Solution> {
 
 /// [`solve_batch`] into the memory of an earlier batch.
 pub fn solve_batch_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Rescue);
+}
+
+/// [`solve_batch_into`] without polishing, check or retries, for a caller who scores the results anyway. They may be
+/// rough or false, and a special instance may give none.
+pub fn candidates_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Candidates);
+}
+
+fn fill(batch: &mut Batch<Solution>, inputs: &[Input], last: Stage) {
     batch.reset(inputs.len());
     let mut sink = |instance, flat: &[f64]| batch.push(instance, Solution::read(flat));
-    run(Isa::best(), inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
+    run(Isa::best(), last, inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
 }
 
 /// All complex roots of one instance. The unknowns are `s[0]`, `s[1]`, `s[2]`.
@@ -174,17 +185,22 @@ impl Solution {
 
 use std::borrow::Cow::Borrowed;
 
-use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Symptoms, Tapes};
+use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Tapes};
 
-fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
-    action::solve(&PLAN, isa, count, source, sink);
+fn run(isa: Isa, last: Stage, count: usize, source: Source, sink: Sink) -> Retries {
+    action::solve(&PLAN, isa, last, count, source, sink)
 }
 
 fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
     action::solve_complex(&PLAN, Isa::best(), input)
 }
 
-static PLAN: Plan = Plan { layout: LAYOUT, tapes: &TAPES, compiled: Some(action::call_compiled::<Unrolled>) };
+static PLAN: Plan = Plan {
+    layout: LAYOUT,
+    tapes: &TAPES,
+    compiled: Some(action::call_compiled::<Unrolled>),
+    second: None,
+};
 
 struct Unrolled;
 
@@ -204,6 +220,7 @@ impl action::Compiled for Unrolled {
             Routine::Check => L::outline(#[inline(always)] move || check(shared, argument, results, &mut [])),
             Routine::Residuals => L::outline(#[inline(always)] move || residuals(shared, argument, results, &mut [])),
             Routine::Finish => L::outline(#[inline(always)] move || finish(shared, argument, results, &mut [])),
+            Routine::Stated => stated(shared, argument, results, &mut []),
         }
         true
     }
@@ -222,14 +239,11 @@ const LAYOUT: Layout = Layout {
     roots: Some(27),
     threshold: 256.0,
     hessenberg_threshold: 1048576.0,
-    precise_chain: true,
-    compares_polynomials: true,
-    alarms: Symptoms { crowding: 4000000000.0, growth: 630000000000000.0, amplification: 3.2e19, mismatch: 0.00025, first_step: 0.0002 },
-    lazy: false,
-    selective: false,
+    precision: action::Precision::Chain,
     chains: &[5, 5, 4, 4, 4, 3, 2],
     anchor: 1,
-    readouts: &[12, 25, 7],
+    readouts: &[12, 25, 7, 32, 29, 17, 21],
+    essential_readouts: 3,
     orbit: &[0],
     cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
@@ -606,7 +620,7 @@ const LAYOUT: Layout = Layout {
         \0I\x01\0\x26\x03\0R\x01\0\x27\x03\0K\x01\0\x29\x03\0O\x01\0"),
 };
 
-// ---- The programs of the fast pass ----
+// ---- The programs, unrolled ----
 
 /// The values that all roots share, then the template's other entries. 2835 operations.
 #[inline(always)]
@@ -3423,7 +3437,7 @@ fn prepare<L: Lane>(
     results[15] = weights[15];
 }
 
-/// The unknowns, from monomials and the eigenvalue. 3 operations.
+/// The unknowns, from monomials and the eigenvalue. 26 operations.
 #[inline(always)]
 fn unknowns<L: Lane>(
     _shared: &[L],
@@ -3431,14 +3445,38 @@ fn unknowns<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let readouts = &readouts[0..4];
+    let readouts = &readouts[0..9];
     let results = &mut results[..4];
-    let t0 = readouts[0].recip();
-    let t1 = readouts[1] * t0;
-    results[0] = t1;
-    let t2 = readouts[2] * t0;
-    results[2] = t2;
-    results[1] = readouts[3];
+    let t0 = readouts[2].abs();
+    let t1 = readouts[1].abs();
+    let t2 = readouts[0].abs();
+    let t3 = t1 - t2;
+    let t4 = t3.if_positive(readouts[1], readouts[0]);
+    let t5 = t4.abs();
+    let t6 = t0 - t5;
+    let t7 = t3.if_positive(readouts[3], readouts[1]);
+    let t8 = t6.if_positive(readouts[4], t7);
+    let t9 = t6.if_positive(readouts[2], t4);
+    let t10 = t9.recip();
+    let t11 = t8 * t10;
+    results[0] = t11;
+    let t12 = readouts[6].abs();
+    let t13 = t2 - t12;
+    let t14 = -t13;
+    let t15 = t14.if_positive(readouts[6], readouts[0]);
+    let t16 = t15.abs();
+    let t17 = t1 - t16;
+    let t18 = t17.if_positive(readouts[1], t15);
+    let t19 = t18.abs();
+    let t20 = t0 - t19;
+    let t21 = t14.if_positive(readouts[5], readouts[2]);
+    let t22 = t17.if_positive(readouts[4], t21);
+    let t23 = t20.if_positive(readouts[6], t22);
+    let t24 = t20.if_positive(readouts[2], t18);
+    let t25 = t24.recip();
+    let t26 = t23 * t25;
+    results[2] = t26;
+    results[1] = readouts[7];
     results[3] = L::splat(1.0);
 }
 
@@ -4395,7 +4433,7 @@ fn residuals<L: Lane>(
     results[14] = t173;
 }
 
-/// The solution, and whether it passes `nonzero` and `keep`. 923 operations.
+/// Each solution of a root and whether it passes `nonzero` and `keep`, then its size if it holds as stated. 929 operations.
 #[inline(always)]
 fn finish<L: Lane>(
     shared: &[L],
@@ -4405,7 +4443,7 @@ fn finish<L: Lane>(
 ) {
     let s = &unknowns[0..3];
     let shared = &shared[0..305];
-    let results = &mut results[..15];
+    let results = &mut results[..16];
     let t0 = s[0] * s[0];
     let t1 = s[1] * s[1];
     let t2 = s[2] * s[2];
@@ -5299,14 +5337,32 @@ fn finish<L: Lane>(
     let t278 = t258.if_positive(t277, L::splat(0.0));
     let t279 = t257.if_positive(t278, L::splat(0.0));
     results[14] = t279;
+    let t280 = s[2].abs();
+    let t281 = s[0].abs();
+    let t282 = s[1].abs();
+    let t283 = L::splat(1.0) + t280 + t281 + t282;
+    results[15] = t283;
     results[13] = L::splat(1.0);
+}
+
+/// Whether a point that is no root of the rewriting satisfies the stated equations. 0 operations.
+#[inline(always)]
+fn stated<L: Lane>(
+    _shared: &[L],
+    _unknowns: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let results = &mut results[..1];
+    results[0] = L::splat(0.0);
 }
 
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH],
+    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: None,
+    stated: None,
 };
 
 const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
@@ -5918,10 +5974,17 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x23\0\x01\0\0\0\x05\0\x07\0\x02\0\x01\0\x05\0\x06\0\x02\0\x05\0\x05\0"),
+        \x25\0\x04\0\x02\0\x0a\0\x01\0\x0b\0\0\0\x0c\0\x06\0\x0d\0\x04\0\x02\0\x0b\0\x0c\0\x0e\0\
+        \x0c\0\x0d\0\x0d\0\x26\0\x02\0\x0e\0\x01\0\0\0\x0c\0\x0e\0\x03\0\x01\0\x0e\0\x25\0\x01\0\
+        \x0c\0\x0f\0\x04\0\x01\0\x0a\0\x0f\0\x0f\0\x26\0\x02\0\x0f\0\x04\0\x0e\0\x0e\0\x0f\0\x02\0\
+        \x0c\0\x0c\0\x23\0\x01\0\x0c\0\x0c\0\x07\0\x01\0\x0e\0\x0c\0\x0c\0\0\0\x01\0\x0d\0\x0d\0\
+        \x26\0\x02\0\x0d\0\x06\0\0\0\x0e\0\x0d\0\x05\0\x02\0\x0d\0\x25\0\x01\0\x0e\0\x0f\0\x04\0\
+        \x01\0\x0b\0\x0f\0\x0f\0\x26\0\x02\0\x0f\0\x01\0\x0e\0\x0e\0\x0f\0\x04\0\x0d\0\x0d\0\x25\0\
+        \x01\0\x0e\0\x0f\0\x04\0\x01\0\x0a\0\x0f\0\x0f\0\x26\0\x02\0\x0f\0\x06\0\x0d\0\x0d\0\x0f\0\
+        \x02\0\x0e\0\x0e\0\x23\0\x01\0\x0e\0\x0e\0\x07\0\x01\0\x0d\0\x0e\0\x0e\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x06\0\x03\0\x05\0\x04\0"),
-    registers: 7,
+    outputs: minsolve_core::program::Code::narrow(b"\x0c\0\x07\0\x0e\0\x09\0"),
+    registers: 16,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
@@ -6308,12 +6371,21 @@ const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         \x8f\x01\x18\0\x92\x01\x19\0\x95\x01\x1a\0\x98\x01\x1b\0\x9b\x01\x9b\x01\x9b\x01\x1c\0\x9e\
         \x01\x1d\0\xa1\x01\x1e\0\xa4\x01\x1f\0\x5b\x01\x5b\x01\x26\0\x04\0\x5b\x01\x30\x01\x36\x01\
         \x5b\x01\x3c\x01\x5b\x01\x36\x01\x5b\x01\x40\x01\x5b\x01\x36\x01\x5b\x01N\x01\x5b\x01\x36\
-        \x01\x5b\x01"),
+        \x01\x5b\x01\x25\0\x03\0\x33\x01N\x01\x31\x01\x40\x01\x32\x01\x3c\x01\x03\0\x01\0\x34\x01N\
+        \x01\x40\x01\x40\x01\x02\0\x01\0\x40\x01\x3c\x01\x3c\x01"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 2.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
         \x5f\x01c\x01\x60\x01a\x01d\x01b\x01e\x01g\x01i\x01\x3d\x01\x7b\x01h\x01\xcd\x01\x34\x01\
-        \x5b\x01"),
+        \x5b\x01\x3c\x01"),
     registers: 462,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+const STATED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\x34\x01"),
+    registers: 309,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 

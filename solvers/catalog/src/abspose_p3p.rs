@@ -14,10 +14,11 @@
 //! | Back end | action-matrix, with a 5x9 template |
 //! | Action | `u` |
 //! | Basis | `u^2`, `u`, `v`, `1` |
-//! | Operations | 1318 multiply-adds for one instance |
+//! | Operations | 899 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
 //! | Worst family of scenes | `all_rotations`, 100.00% of 2000 scenes, at least 99.85% |
+//! | Regular roots of round instances | 100% of 386 scenes, at least 99.22% (14 more are ill-conditioned) |
 //!
 //! # Example
 //!
@@ -37,7 +38,7 @@
 use minsolve_core::flat::Flat;
 use minsolve_core::lane::Lane;
 pub use minsolve_core::nalgebra;
-use minsolve_core::solver::{Description, Routines, Sink, Source};
+use minsolve_core::solver::{Description, Retries, Routines, Sink, Source, Stage};
 use minsolve_core::{Batch, ComplexRoot, Field, Isa, Solver};
 
 // ---- Interface ----
@@ -71,7 +72,7 @@ pub type Solutions = minsolve_core::ArrayVec<Solution, MAX_SOLUTIONS>;
 pub fn solve(input: &Input) -> Solutions {
     let mut solutions = Solutions::new();
     let mut sink = |_, flat: &[f64]| solutions.push(Solution::read(flat));
-    run(Isa::best(), 1, &|_, flat| input.write(flat), &mut sink);
+    run(Isa::best(), Stage::Rescue, 1, &|_, flat| input.write(flat), &mut sink);
     solutions
 }
 
@@ -84,9 +85,19 @@ pub fn solve_batch(inputs: &[Input]) -> Batch<Solution> {
 
 /// [`solve_batch`] into the memory of an earlier batch.
 pub fn solve_batch_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Rescue);
+}
+
+/// [`solve_batch_into`] without polishing, check or retries, for a caller who scores the results anyway. They may be
+/// rough or false, and a special instance may give none.
+pub fn candidates_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Candidates);
+}
+
+fn fill(batch: &mut Batch<Solution>, inputs: &[Input], last: Stage) {
     batch.reset(inputs.len());
     let mut sink = |instance, flat: &[f64]| batch.push(instance, Solution::read(flat));
-    run(Isa::best(), inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
+    run(Isa::best(), last, inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
 }
 
 /// All complex roots of one instance. The unknowns are `u`, `v`.
@@ -423,18 +434,23 @@ mod estimator {
 
 use std::borrow::Cow::Borrowed;
 
-use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Symptoms, Tapes};
+use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Tapes};
 
-fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
+fn run(isa: Isa, last: Stage, count: usize, source: Source, sink: Sink) -> Retries {
     const STACK: usize = LAYOUT.group_len(0);
-    action::solve_specialised::<Unrolled, STACK>(isa, count, source, sink);
+    action::solve_specialised::<Unrolled, STACK>(isa, last, count, source, sink)
 }
 
 fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
     action::solve_complex(&PLAN, Isa::best(), input)
 }
 
-static PLAN: Plan = Plan { layout: LAYOUT, tapes: &TAPES, compiled: Some(action::call_compiled::<Unrolled>) };
+static PLAN: Plan = Plan {
+    layout: LAYOUT,
+    tapes: &TAPES,
+    compiled: Some(action::call_compiled::<Unrolled>),
+    second: None,
+};
 
 struct Unrolled;
 
@@ -454,6 +470,7 @@ impl action::Compiled for Unrolled {
             Routine::Check => check(shared, argument, results, &mut []),
             Routine::Residuals => residuals(shared, argument, results, &mut []),
             Routine::Finish => finish(shared, argument, results, &mut []),
+            Routine::Stated => stated(shared, argument, results, &mut []),
         }
         true
     }
@@ -472,14 +489,11 @@ const LAYOUT: Layout = Layout {
     roots: Some(4),
     threshold: 256.0,
     hessenberg_threshold: 16.0,
-    precise_chain: false,
-    compares_polynomials: false,
-    alarms: Symptoms { crowding: 16000000.0, growth: 200000.0, amplification: 2000000000.0, mismatch: 1e-6, first_step: 1e-9 },
-    lazy: true,
-    selective: false,
+    precision: action::Precision::Working,
     chains: &[3, 1],
     anchor: 0,
     readouts: &[2, 5],
+    essential_readouts: 2,
     orbit: &[0],
     cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
@@ -497,7 +511,7 @@ const LAYOUT: Layout = Layout {
         \x26\0\0\x2b\0\0\x25\0\0\x2c\0\0\x27\0\0"),
 };
 
-// ---- The programs of the fast pass ----
+// ---- The programs, unrolled ----
 
 /// The values that all roots share, then the template's other entries. 125 operations.
 #[inline(always)]
@@ -639,7 +653,7 @@ fn unknowns<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let readouts = &readouts[0..3];
+    let readouts = &readouts[0..4];
     let results = &mut results[..3];
     let t0 = readouts[0].recip();
     let t1 = readouts[1] * t0;
@@ -750,7 +764,7 @@ fn residuals<L: Lane>(
     results[7] = t36;
 }
 
-/// The solution, and whether it passes `nonzero` and `keep`. 81 operations.
+/// Each solution of a root and whether it passes `nonzero` and `keep`, then its size if it holds as stated. 85 operations.
 #[inline(always)]
 fn finish<L: Lane>(
     shared: &[L],
@@ -761,7 +775,7 @@ fn finish<L: Lane>(
     let u = &unknowns[0..1];
     let v = &unknowns[1..2];
     let shared = &shared[0..31];
-    let results = &mut results[..14];
+    let results = &mut results[..15];
     let t0 = shared[12].sub_product(u[0], shared[6]);
     let t1 = shared[13].sub_product(u[0], shared[7]);
     let t2 = shared[14].sub_product(u[0], shared[8]);
@@ -846,14 +860,31 @@ fn finish<L: Lane>(
     let t42 = t39.if_positive(t41, L::splat(0.0));
     let t43 = shared[30].if_positive(t42, L::splat(0.0));
     results[13] = t43;
+    let t44 = u[0].abs();
+    let t45 = v[0].abs();
+    let t46 = L::splat(1.0) + t44 + t45;
+    results[14] = t46;
     results[12] = L::splat(1.0);
+}
+
+/// Whether a point that is no root of the rewriting satisfies the stated equations. 0 operations.
+#[inline(always)]
+fn stated<L: Lane>(
+    _shared: &[L],
+    _unknowns: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let results = &mut results[..1];
+    results[0] = L::splat(0.0);
 }
 
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH],
+    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: None,
+    stated: None,
 };
 
 const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
@@ -894,10 +925,10 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x23\0\x01\0\0\0\x04\0\x07\0\x01\0\x01\0\x04\0\x04\0"),
+        \x23\0\x01\0\0\0\x05\0\x07\0\x01\0\x01\0\x05\0\x05\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x02\0\x04\0\x03\0"),
-    registers: 5,
+    outputs: minsolve_core::program::Code::narrow(b"\x02\0\x05\0\x04\0"),
+    registers: 6,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
@@ -955,11 +986,20 @@ const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         \x23\0\x1d\0\x28\0\x1a\0\x28\0\x1f\0\x03\0\x03\0\x29\0\0\0\x25\0\x01\0\x2e\0\x02\0\x24\0\
         \x23\0\x04\0\x29\0\0\0\x2a\0\x01\0\x2d\0\x02\0\x28\0\x2c\0\x05\0\x29\0\0\0\x2f\0\x01\0\x26\
         \0\x02\0\x27\0\x29\0\x02\0\x02\0\x21\0\x20\0\x2b\0\x21\0\x1f\0\x30\0\x26\0\x03\0\x30\0\x21\
-        \0\x22\0\x30\0\x2b\0\x30\0\x22\0\x30\0\x1e\0\x30\0\x22\0\x30\0"),
+        \0\x22\0\x30\0\x2b\0\x30\0\x22\0\x30\0\x1e\0\x30\0\x22\0\x30\0\x25\0\x02\0\x1f\0\x2b\0\x20\
+        \0\x31\0\x03\0\x01\0\x21\0\x2b\0\x31\0\x31\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        \x25\0\x2e\0\x24\0\x2a\0\x2d\0\x28\0\x2f\0\x26\0\x27\0\x23\0\x2c\0\x29\0\x21\0\x30\0"),
-    registers: 49,
+        \x25\0\x2e\0\x24\0\x2a\0\x2d\0\x28\0\x2f\0\x26\0\x27\0\x23\0\x2c\0\x29\0\x21\0\x30\0\x31\0"),
+    registers: 50,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+const STATED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\x21\0"),
+    registers: 34,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 

@@ -20,10 +20,11 @@
 //! | Back end | action-matrix, with a 22x42 template |
 //! | Action | `correction[1]` |
 //! | Basis | `omega[0]^3`, `omega[0]^2*omega[1]`, `omega[0]*omega[1]^2`, `omega[1]^3`, `omega[0]^2*omega[2]`, `omega[0]*omega[1]*omega[2]`, `omega[1]^2*omega[2]`, `omega[0]*omega[2]^2`, `omega[1]*omega[2]^2`, `omega[2]^3`, `omega[0]^2`, `omega[0]*omega[1]`, `omega[1]^2`, `omega[0]*omega[2]`, `omega[1]*omega[2]`, `omega[2]^2`, `omega[0]`, `omega[1]`, `omega[2]`, `1` |
-//! | Operations | 65632 multiply-adds for one instance |
+//! | Operations | 65688 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100% of 162 scenes, at least 98.16% |
 //! | Worst family of scenes | `all_rotations`, 100.00% of 2000 scenes, at least 99.85% |
+//! | Regular roots of round instances | 100% of 50 scenes, at least 94.18% (10 more are ill-conditioned) |
 //!
 //! # Example
 //!
@@ -43,7 +44,7 @@
 use minsolve_core::flat::Flat;
 use minsolve_core::lane::Lane;
 pub use minsolve_core::nalgebra;
-use minsolve_core::solver::{Description, Routines, Sink, Source};
+use minsolve_core::solver::{Description, Retries, Routines, Sink, Source, Stage};
 use minsolve_core::{Batch, ComplexRoot, Field, Isa, Solver};
 
 // ---- Interface ----
@@ -85,7 +86,7 @@ pub type Solutions = minsolve_core::ArrayVec<Solution, MAX_SOLUTIONS>;
 pub fn solve(input: &Input) -> Solutions {
     let mut solutions = Solutions::new();
     let mut sink = |_, flat: &[f64]| solutions.push(Solution::read(flat));
-    run(Isa::best(), 1, &|_, flat| input.write(flat), &mut sink);
+    run(Isa::best(), Stage::Rescue, 1, &|_, flat| input.write(flat), &mut sink);
     solutions
 }
 
@@ -98,9 +99,19 @@ pub fn solve_batch(inputs: &[Input]) -> Batch<Solution> {
 
 /// [`solve_batch`] into the memory of an earlier batch.
 pub fn solve_batch_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Rescue);
+}
+
+/// [`solve_batch_into`] without polishing, check or retries, for a caller who scores the results anyway. They may be
+/// rough or false, and a special instance may give none.
+pub fn candidates_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Candidates);
+}
+
+fn fill(batch: &mut Batch<Solution>, inputs: &[Input], last: Stage) {
     batch.reset(inputs.len());
     let mut sink = |instance, flat: &[f64]| batch.push(instance, Solution::read(flat));
-    run(Isa::best(), inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
+    run(Isa::best(), last, inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
 }
 
 /// All complex roots of one instance. The unknowns are `correction[0]`, `correction[1]`, `correction[2]`, `omega[0]`, `omega[1]`, `omega[2]`.
@@ -183,17 +194,22 @@ impl Solution {
 
 use std::borrow::Cow::Borrowed;
 
-use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Symptoms, Tapes};
+use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Tapes};
 
-fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
-    action::solve(&PLAN, isa, count, source, sink);
+fn run(isa: Isa, last: Stage, count: usize, source: Source, sink: Sink) -> Retries {
+    action::solve(&PLAN, isa, last, count, source, sink)
 }
 
 fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
     action::solve_complex(&PLAN, Isa::best(), input)
 }
 
-static PLAN: Plan = Plan { layout: LAYOUT, tapes: &TAPES, compiled: Some(action::call_compiled::<Unrolled>) };
+static PLAN: Plan = Plan {
+    layout: LAYOUT,
+    tapes: &TAPES,
+    compiled: Some(action::call_compiled::<Unrolled>),
+    second: None,
+};
 
 struct Unrolled;
 
@@ -213,6 +229,7 @@ impl action::Compiled for Unrolled {
             Routine::Check => L::outline(#[inline(always)] move || check(shared, argument, results, &mut [])),
             Routine::Residuals => L::outline(#[inline(always)] move || residuals(shared, argument, results, &mut [])),
             Routine::Finish => L::outline(#[inline(always)] move || finish(shared, argument, results, &mut [])),
+            Routine::Stated => stated(shared, argument, results, &mut []),
         }
         true
     }
@@ -231,16 +248,15 @@ const LAYOUT: Layout = Layout {
     roots: Some(20),
     threshold: 2.0,
     hessenberg_threshold: 1024.0,
-    precise_chain: false,
-    compares_polynomials: true,
-    alarms: Symptoms { crowding: 20000000000.0, growth: 2500000000000000.0, amplification: 1e21, mismatch: 1e-6, first_step: 0.01 },
-    lazy: true,
-    selective: true,
+    precision: action::Precision::Working,
     chains: &[
         1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
     ],
     anchor: 19,
-    readouts: &[41, 20, 21, 38, 39, 40],
+    readouts: &[
+        41, 20, 21, 38, 39, 40, 22, 32, 23, 33, 24, 34, 26, 35, 27, 36, 29, 37, 25, 28, 30, 31,
+    ],
+    essential_readouts: 6,
     orbit: &[0],
     cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
@@ -364,7 +380,7 @@ const LAYOUT: Layout = Layout {
         \x01\0\x9b\x03\0\xb6\x01\0"),
 };
 
-// ---- The programs of the fast pass ----
+// ---- The programs, unrolled ----
 
 /// The values that all roots share, then the template's other entries. 4914 operations.
 #[inline(always)]
@@ -3034,7 +3050,7 @@ fn prepare<L: Lane>(
     results[20] = R0[8];
 }
 
-/// The unknowns, from monomials and the eigenvalue. 6 operations.
+/// The unknowns, from monomials and the eigenvalue. 70 operations.
 #[inline(always)]
 fn unknowns<L: Lane>(
     _shared: &[L],
@@ -3042,20 +3058,84 @@ fn unknowns<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let readouts = &readouts[0..7];
+    let readouts = &readouts[0..24];
     let results = &mut results[..7];
     let t0 = readouts[0].recip();
     let t1 = readouts[1] * t0;
     results[0] = t1;
     let t2 = readouts[2] * t0;
     results[2] = t2;
-    let t3 = readouts[3] * t0;
-    results[3] = t3;
-    let t4 = readouts[4] * t0;
-    results[4] = t4;
-    let t5 = readouts[5] * t0;
-    results[5] = t5;
-    results[1] = readouts[6];
+    let t3 = readouts[5].abs();
+    let t4 = readouts[4].abs();
+    let t5 = readouts[3].abs();
+    let t6 = readouts[17].abs();
+    let t7 = readouts[15].abs();
+    let t8 = readouts[13].abs();
+    let t9 = readouts[11].abs();
+    let t10 = readouts[9].abs();
+    let t11 = readouts[7].abs();
+    let t12 = readouts[0].abs();
+    let t13 = t11 - t12;
+    let t14 = t13.if_positive(readouts[7], readouts[0]);
+    let t15 = t14.abs();
+    let t16 = t10 - t15;
+    let t17 = t16.if_positive(readouts[9], t14);
+    let t18 = t17.abs();
+    let t19 = t9 - t18;
+    let t20 = t19.if_positive(readouts[11], t17);
+    let t21 = t20.abs();
+    let t22 = t8 - t21;
+    let t23 = t22.if_positive(readouts[13], t20);
+    let t24 = t23.abs();
+    let t25 = t7 - t24;
+    let t26 = t25.if_positive(readouts[15], t23);
+    let t27 = t26.abs();
+    let t28 = t6 - t27;
+    let t29 = t28.if_positive(readouts[17], t26);
+    let t30 = t29.abs();
+    let t31 = t5 - t30;
+    let t32 = t31.if_positive(readouts[3], t29);
+    let t33 = t32.abs();
+    let t34 = t4 - t33;
+    let t35 = t34.if_positive(readouts[4], t32);
+    let t36 = t35.abs();
+    let t37 = t3 - t36;
+    let t38 = t13.if_positive(readouts[6], readouts[3]);
+    let t39 = t16.if_positive(readouts[8], t38);
+    let t40 = t19.if_positive(readouts[10], t39);
+    let t41 = t22.if_positive(readouts[12], t40);
+    let t42 = t25.if_positive(readouts[14], t41);
+    let t43 = t28.if_positive(readouts[16], t42);
+    let t44 = t31.if_positive(readouts[7], t43);
+    let t45 = t34.if_positive(readouts[9], t44);
+    let t46 = t37.if_positive(readouts[13], t45);
+    let t47 = t37.if_positive(readouts[5], t35);
+    let t48 = t47.recip();
+    let t49 = t46 * t48;
+    results[3] = t49;
+    let t50 = t13.if_positive(readouts[8], readouts[4]);
+    let t51 = t16.if_positive(readouts[10], t50);
+    let t52 = t19.if_positive(readouts[18], t51);
+    let t53 = t22.if_positive(readouts[14], t52);
+    let t54 = t25.if_positive(readouts[19], t53);
+    let t55 = t28.if_positive(readouts[20], t54);
+    let t56 = t31.if_positive(readouts[9], t55);
+    let t57 = t34.if_positive(readouts[11], t56);
+    let t58 = t37.if_positive(readouts[15], t57);
+    let t59 = t48 * t58;
+    results[4] = t59;
+    let t60 = t13.if_positive(readouts[12], readouts[5]);
+    let t61 = t16.if_positive(readouts[14], t60);
+    let t62 = t19.if_positive(readouts[19], t61);
+    let t63 = t22.if_positive(readouts[16], t62);
+    let t64 = t25.if_positive(readouts[20], t63);
+    let t65 = t28.if_positive(readouts[21], t64);
+    let t66 = t31.if_positive(readouts[13], t65);
+    let t67 = t34.if_positive(readouts[15], t66);
+    let t68 = t37.if_positive(readouts[17], t67);
+    let t69 = t48 * t68;
+    results[5] = t69;
+    results[1] = readouts[22];
     results[6] = L::splat(1.0);
 }
 
@@ -4662,7 +4742,7 @@ fn residuals<L: Lane>(
     results[47] = t431;
 }
 
-/// The solution, and whether it passes `nonzero` and `keep`. 443 operations.
+/// Each solution of a root and whether it passes `nonzero` and `keep`, then its size if it holds as stated. 455 operations.
 #[inline(always)]
 fn finish<L: Lane>(
     shared: &[L],
@@ -4673,7 +4753,7 @@ fn finish<L: Lane>(
     let correction = &unknowns[0..3];
     let omega = &unknowns[3..6];
     let shared = &shared[0..187];
-    let results = &mut results[..23];
+    let results = &mut results[..24];
     let t0 = (correction[0] * correction[0])
         .add_product(correction[1], correction[1])
         .add_product(correction[2], correction[2]);
@@ -5056,6 +5136,14 @@ fn finish<L: Lane>(
     let t200 = t171.if_positive(t199, L::splat(0.0));
     let t201 = t170.if_positive(t200, L::splat(0.0));
     results[22] = t201;
+    let t202 = omega[2].abs();
+    let t203 = omega[1].abs();
+    let t204 = omega[0].abs();
+    let t205 = correction[2].abs();
+    let t206 = correction[0].abs();
+    let t207 = correction[1].abs();
+    let t208 = L::splat(1.0) + t202 + t203 + t204 + t205 + t206 + t207;
+    results[23] = t208;
     results[12] = omega[0];
     results[13] = omega[1];
     results[14] = omega[2];
@@ -5065,11 +5153,24 @@ fn finish<L: Lane>(
     results[21] = L::splat(1.0);
 }
 
+/// Whether a point that is no root of the rewriting satisfies the stated equations. 0 operations.
+#[inline(always)]
+fn stated<L: Lane>(
+    _shared: &[L],
+    _unknowns: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let results = &mut results[..1];
+    results[0] = L::splat(0.0);
+}
+
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH],
+    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: None,
+    stated: None,
 };
 
 const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
@@ -5570,12 +5671,30 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x23\0\x01\0\0\0\x08\0\x07\0\x05\0\x01\0\x08\0\x09\0\x02\0\x08\0\x0a\0\x03\0\x08\0\x0b\0\
-        \x04\0\x08\0\x0c\0\x05\0\x08\0\x08\0"),
+        \x23\0\x01\0\0\0\x19\0\x07\0\x02\0\x01\0\x19\0\x1a\0\x02\0\x19\0\x19\0\x25\0\x0a\0\x05\0\
+        \x1b\0\x04\0\x1c\0\x03\0\x1d\0\x11\0\x1e\0\x0f\0\x1f\0\x0d\0\x20\0\x0b\0\x21\0\x09\0\x22\0\
+        \x07\0\x23\0\0\0\x24\0\x04\0\x01\0\x23\0\x24\0\x24\0\x26\0\x04\0\x24\0\x07\0\0\0\x23\0\x24\
+        \0\x06\0\x03\0\x25\0\x24\0\x08\0\x04\0\x26\0\x24\0\x0c\0\x05\0\x24\0\x25\0\x01\0\x23\0\x27\
+        \0\x04\0\x01\0\x22\0\x27\0\x27\0\x26\0\x04\0\x27\0\x09\0\x23\0\x23\0\x27\0\x08\0\x25\0\x25\
+        \0\x27\0\x0a\0\x26\0\x26\0\x27\0\x0e\0\x24\0\x24\0\x25\0\x01\0\x23\0\x27\0\x04\0\x01\0\x21\
+        \0\x27\0\x27\0\x26\0\x04\0\x27\0\x0b\0\x23\0\x23\0\x27\0\x0a\0\x25\0\x25\0\x27\0\x12\0\x26\
+        \0\x26\0\x27\0\x13\0\x24\0\x24\0\x25\0\x01\0\x23\0\x27\0\x04\0\x01\0\x20\0\x27\0\x27\0\x26\
+        \0\x04\0\x27\0\x0d\0\x23\0\x23\0\x27\0\x0c\0\x25\0\x25\0\x27\0\x0e\0\x26\0\x26\0\x27\0\x10\
+        \0\x24\0\x24\0\x25\0\x01\0\x23\0\x27\0\x04\0\x01\0\x1f\0\x27\0\x27\0\x26\0\x04\0\x27\0\x0f\
+        \0\x23\0\x23\0\x27\0\x0e\0\x25\0\x25\0\x27\0\x13\0\x26\0\x26\0\x27\0\x14\0\x24\0\x24\0\x25\
+        \0\x01\0\x23\0\x27\0\x04\0\x01\0\x1e\0\x27\0\x27\0\x26\0\x04\0\x27\0\x11\0\x23\0\x23\0\x27\
+        \0\x10\0\x25\0\x25\0\x27\0\x14\0\x26\0\x26\0\x27\0\x15\0\x24\0\x24\0\x25\0\x01\0\x23\0\x27\
+        \0\x04\0\x01\0\x1d\0\x27\0\x27\0\x26\0\x04\0\x27\0\x03\0\x23\0\x23\0\x27\0\x07\0\x25\0\x25\
+        \0\x27\0\x09\0\x26\0\x26\0\x27\0\x0d\0\x24\0\x24\0\x25\0\x01\0\x23\0\x27\0\x04\0\x01\0\x1c\
+        \0\x27\0\x27\0\x26\0\x04\0\x27\0\x04\0\x23\0\x23\0\x27\0\x09\0\x25\0\x25\0\x27\0\x0b\0\x26\
+        \0\x26\0\x27\0\x0f\0\x24\0\x24\0\x25\0\x01\0\x23\0\x27\0\x04\0\x01\0\x1b\0\x27\0\x27\0\x26\
+        \0\x04\0\x27\0\x0d\0\x25\0\x25\0\x27\0\x05\0\x23\0\x23\0\x27\0\x0f\0\x26\0\x26\0\x27\0\x11\
+        \0\x24\0\x24\0\x23\0\x01\0\x23\0\x23\0\x07\0\x03\0\x25\0\x23\0\x25\0\x23\0\x26\0\x26\0\x23\
+        \0\x24\0\x24\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        \x09\0\x06\0\x0a\0\x0b\0\x0c\0\x08\0\x07\0"),
-    registers: 13,
+        \x1a\0\x16\0\x19\0\x25\0\x26\0\x24\0\x18\0"),
+    registers: 40,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
@@ -5961,14 +6080,24 @@ const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         \xca\0\xca\0\xc9\0\xc9\0\xc7\0\xc7\0\xc7\0\x24\0\x01\0\xc7\0\xc7\0\x04\0\x01\0\xc1\0\xc7\0\
         \xc7\0\x26\0\x09\0\xc7\0\xc2\0\xc5\0\xc7\0\xfa\0\xc7\0\xc5\0\xc7\0\xc6\0\xc7\0\xc5\0\xc7\0\
         \xf7\0\xc7\0\xc5\0\xc7\0\xea\0\xc7\0\xc5\0\xc7\0\xed\0\xc7\0\xc5\0\xc7\0\xf0\0\xc7\0\xc5\0\
-        \xc7\0\xf3\0\xc7\0\xc5\0\xc7\0\xf6\0\xc7\0\xc5\0\xc7\0"),
+        \xc7\0\xf3\0\xc7\0\xc5\0\xc7\0\xf6\0\xc7\0\xc5\0\xc7\0\x25\0\x06\0\xc0\0\xf6\0\xbf\0\xf3\0\
+        \xbe\0\xf0\0\xbd\0\xed\0\xbb\0\xea\0\xbc\0\xf7\0\x03\0\x03\0\xc2\0\xf6\0\xf3\0\xf3\0\xf3\0\
+        \xf0\0\xed\0\xed\0\xed\0\xea\0\xf7\0\xf7\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 3.0, 0.5, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
         \xd4\0\xcb\0\xd2\0\xcc\0\xd9\0\xd1\0\xce\0\xcd\0\xd3\0\xe4\0\xe1\0\xee\0\xbe\0\xbf\0\xc0\0\
-        \xdb\0\xf2\0\xf4\0\xbb\0\xbc\0\xbd\0\xc2\0\xc7\0"),
+        \xdb\0\xf2\0\xf4\0\xbb\0\xbc\0\xbd\0\xc2\0\xc7\0\xf7\0"),
     registers: 251,
     workspace: 0,
 }, constants: Borrowed(&[[1e-12, 2.0113352370744385e-29]]) };
+
+const STATED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\xc1\0"),
+    registers: 194,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
 
 // ---- The sample ----
 

@@ -21,6 +21,7 @@
 //! | Back end | homotopy |
 //! | Operations | 505 complex multiply-adds in one Newton step |
 //! | Truth found | 100% of 59 scenes, at least 95.04% with 95% confidence |
+//! | Regular roots of round instances | 100% of 14 scenes, at least 80.73% |
 //!
 //! # Example
 //!
@@ -41,7 +42,7 @@
 
 use minsolve_core::flat::Flat;
 pub use minsolve_core::nalgebra;
-use minsolve_core::solver::{Description, Routines, Sink, Source};
+use minsolve_core::solver::{Description, Retries, Routines, Sink, Source, Stage};
 use minsolve_core::{Batch, ComplexRoot, Field, Isa, Solver};
 
 // ---- Interface ----
@@ -77,7 +78,7 @@ pub type Solutions = Vec<Solution>;
 pub fn solve(input: &Input) -> Solutions {
     let mut solutions = Solutions::new();
     let mut sink = |_, flat: &[f64]| solutions.push(Solution::read(flat));
-    run(Isa::best(), 1, &|_, flat| input.write(flat), &mut sink);
+    run(Isa::best(), Stage::Rescue, 1, &|_, flat| input.write(flat), &mut sink);
     solutions
 }
 
@@ -90,9 +91,19 @@ pub fn solve_batch(inputs: &[Input]) -> Batch<Solution> {
 
 /// [`solve_batch`] into the memory of an earlier batch.
 pub fn solve_batch_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Rescue);
+}
+
+/// [`solve_batch_into`] without polishing, check or retries, for a caller who scores the results anyway. They may be
+/// rough or false, and a special instance may give none.
+pub fn candidates_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Candidates);
+}
+
+fn fill(batch: &mut Batch<Solution>, inputs: &[Input], last: Stage) {
     batch.reset(inputs.len());
     let mut sink = |instance, flat: &[f64]| batch.push(instance, Solution::read(flat));
-    run(Isa::best(), inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
+    run(Isa::best(), last, inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
 }
 
 /// All complex roots of one instance. The unknowns are `d0[0]`, `d0[1]`, `d0[2]`, `d1[0]`, `d1[1]`, `d1[2]`, `d1[3]`, `d2[0]`, `d2[1]`, `d2[2]`, `d2[3]`, `inv_f2`.
@@ -216,8 +227,9 @@ fn visit(input: &Input, options: &Options, mut go_on: impl FnMut(Solution) -> bo
     PLAN.solve(&flat, options, &mut |solution| go_on(Solution::read(solution)))
 }
 
-fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
+fn run(isa: Isa, _last: Stage, count: usize, source: Source, sink: Sink) -> Retries {
     PLAN.run(isa, count, source, sink);
+    Retries::default()
 }
 
 fn run_fast(isa: Isa, count: usize, source: Source, sink: Sink) {

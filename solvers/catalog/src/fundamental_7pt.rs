@@ -12,10 +12,11 @@
 //! | Back end | action-matrix, with a 1x4 template |
 //! | Action | `F_null` |
 //! | Basis | `F_null^2`, `F_null`, `1` |
-//! | Operations | 1421 multiply-adds for one instance |
+//! | Operations | 1439 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
-//! | Worst family of scenes | `pixels`, 99.95% of 2000 scenes, at least 99.76% |
+//! | Worst family of scenes | `any_rotation`, 100.00% of 2000 scenes, at least 99.85% |
+//! | Regular roots of round instances | 100% of 357 scenes, at least 99.16% (43 more are ill-conditioned) |
 //!
 //! # Example
 //!
@@ -35,7 +36,7 @@
 use minsolve_core::flat::Flat;
 use minsolve_core::lane::Lane;
 pub use minsolve_core::nalgebra;
-use minsolve_core::solver::{Description, Routines, Sink, Source};
+use minsolve_core::solver::{Description, Retries, Routines, Sink, Source, Stage};
 use minsolve_core::{Batch, ComplexRoot, Field, Isa, Solver};
 
 // ---- Interface ----
@@ -67,7 +68,7 @@ pub type Solutions = minsolve_core::ArrayVec<Solution, MAX_SOLUTIONS>;
 pub fn solve(input: &Input) -> Solutions {
     let mut solutions = Solutions::new();
     let mut sink = |_, flat: &[f64]| solutions.push(Solution::read(flat));
-    run(Isa::best(), 1, &|_, flat| input.write(flat), &mut sink);
+    run(Isa::best(), Stage::Rescue, 1, &|_, flat| input.write(flat), &mut sink);
     solutions
 }
 
@@ -80,49 +81,27 @@ pub fn solve_batch(inputs: &[Input]) -> Batch<Solution> {
 
 /// [`solve_batch`] into the memory of an earlier batch.
 pub fn solve_batch_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Rescue);
+}
+
+/// [`solve_batch_into`] without polishing, check or retries, for a caller who scores the results anyway. They may be
+/// rough or false, and a special instance may give none.
+pub fn candidates_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Candidates);
+}
+
+fn fill(batch: &mut Batch<Solution>, inputs: &[Input], last: Stage) {
     batch.reset(inputs.len());
     let mut sink = |instance, flat: &[f64]| batch.push(instance, Solution::read(flat));
-    run(Isa::best(), inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
+    run(Isa::best(), last, inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
 }
 
 /// All complex roots of one instance. The unknowns are `F[0, 0]`, `F[0, 1]`, `F[0, 2]`, `F[1, 0]`, `F[1, 1]`, `F[1, 2]`, `F[2, 0]`, `F[2, 1]`, `F[2, 2]`.
 pub fn solve_complex(input: &Input) -> Vec<ComplexRoot> {
     let mut flat = [0.0; 42];
     input.write(&mut flat);
-    restated_complex(&flat)
+    run_complex(&flat)
 }
-
-/// The solver works in other unknowns than the spec's.
-fn restated_complex(input: &[f64]) -> Vec<ComplexRoot> {
-    ComplexRoot::restate(run_complex(input), &WAY_BACK, input)
-}
-
-static WAY_BACK: minsolve_core::program::Tape = minsolve_core::program::Tape {
-    code: minsolve_core::program::Code::narrow(b"\
-        \x07\0\x3f\0\0\0\x15\0\x2b\0\x01\0\x15\0\x2c\0\x02\0\x15\0\x2d\0\0\0\x16\0\x2e\0\x01\0\x16\
-        \0\x2f\0\x02\0\x16\0\x30\0\0\0\x17\0\x31\0\x01\0\x17\0\x32\0\x02\0\x17\0\x33\0\x03\0\x18\0\
-        \x34\0\x04\0\x18\0\x35\0\x05\0\x18\0\x36\0\x03\0\x19\0\x37\0\x04\0\x19\0\x38\0\x05\0\x19\0\
-        \x39\0\x03\0\x1a\0\x3a\0\x04\0\x1a\0\x3b\0\x05\0\x1a\0\x3c\0\x06\0\x1b\0\x3d\0\x07\0\x1b\0\
-        \x3e\0\x08\0\x1b\0\x3f\0\x06\0\x1c\0\x40\0\x07\0\x1c\0A\0\x08\0\x1c\0B\0\x06\0\x1d\0C\0\
-        \x07\0\x1d\0D\0\x08\0\x1d\0E\0\x09\0\x1e\0F\0\x0a\0\x1e\0G\0\x0b\0\x1e\0H\0\x09\0\x1f\0I\0\
-        \x0a\0\x1f\0J\0\x0b\0\x1f\0K\0\x09\0\x20\0L\0\x0a\0\x20\0M\0\x0b\0\x20\0N\0\x0c\0\x21\0O\0\
-        \x0d\0\x21\0P\0\x0e\0\x21\0Q\0\x0c\0\x22\0R\0\x0d\0\x22\0S\0\x0e\0\x22\0T\0\x0c\0\x23\0U\0\
-        \x0d\0\x23\0V\0\x0e\0\x23\0W\0\x0f\0\x24\0X\0\x10\0\x24\0Y\0\x11\0\x24\0Z\0\x0f\0\x25\0\
-        \x5b\0\x10\0\x25\0\x5c\0\x11\0\x25\0\x5d\0\x0f\0\x26\0\x5e\0\x10\0\x26\0\x5f\0\x11\0\x26\0\
-        \x60\0\x12\0\x27\0a\0\x13\0\x27\0b\0\x14\0\x27\0c\0\x12\0\x28\0d\0\x13\0\x28\0e\0\x14\0\
-        \x28\0f\0\x12\0\x29\0g\0\x13\0\x29\0h\0\x14\0\x29\0i\0\x27\0\x01\0\x07\0\x09\0\x2b\0\x2c\0\
-        \x2d\0\x2e\0\x2f\0\x30\0\x31\0\x32\0\x33\0\x34\0\x35\0\x36\0\x37\0\x38\0\x39\0\x3a\0\x3b\0\
-        \x3c\0\x3d\0\x3e\0\x3f\0\x40\0A\0B\0C\0D\0E\0F\0G\0H\0I\0J\0K\0L\0M\0N\0O\0P\0Q\0R\0S\0T\0\
-        U\0V\0W\0X\0Y\0Z\0\x5b\0\x5c\0\x5d\0\x5e\0\x5f\0\x60\0a\0b\0c\0d\0e\0f\0g\0h\0i\0i\0h\0g\0\
-        f\0e\0d\0c\0b\0a\0\x60\0\x5f\0\x5e\0\x5d\0\x5c\0\x5b\0Z\0Y\0X\0\x08\0\x09\0\x60\0\x2a\0i\0\
-        i\0\x5f\0\x2a\0h\0h\0\x5e\0\x2a\0g\0g\0\x5d\0\x2a\0f\0f\0\x5c\0\x2a\0e\0e\0\x5b\0\x2a\0d\0\
-        d\0Z\0\x2a\0c\0c\0Y\0\x2a\0b\0b\0X\0\x2a\0a\0a\0"),
-    constants: std::borrow::Cow::Borrowed(&[]),
-    outputs: minsolve_core::program::Code::narrow(b"\
-        i\0h\0g\0f\0e\0d\0c\0b\0a\0"),
-    registers: 187,
-    workspace: 81,
-};
 
 /// The spec's random scene for `seed`, and its true solution, with NaN where the spec gives none.
 pub fn sample(seed: u64) -> (Input, Solution) {
@@ -149,7 +128,7 @@ pub static SOLVER: Solver = Solver::new(
     },
     Routines {
         solve: run,
-        solve_complex: restated_complex,
+        solve_complex: run_complex,
         roots: 3,
         filters: false,
         draws: "nnnunnnuuuuuuuuuuuuuuuuuuuuu",
@@ -462,18 +441,23 @@ mod estimator {
 
 use std::borrow::Cow::Borrowed;
 
-use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Symptoms, Tapes};
+use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Tapes};
 
-fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
+fn run(isa: Isa, last: Stage, count: usize, source: Source, sink: Sink) -> Retries {
     const STACK: usize = LAYOUT.group_len(0);
-    action::solve_specialised::<Unrolled, STACK>(isa, count, source, sink);
+    action::solve_specialised::<Unrolled, STACK>(isa, last, count, source, sink)
 }
 
 fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
     action::solve_complex(&PLAN, Isa::best(), input)
 }
 
-static PLAN: Plan = Plan { layout: LAYOUT, tapes: &TAPES, compiled: Some(action::call_compiled::<Unrolled>) };
+static PLAN: Plan = Plan {
+    layout: LAYOUT,
+    tapes: &TAPES,
+    compiled: Some(action::call_compiled::<Unrolled>),
+    second: None,
+};
 
 struct Unrolled;
 
@@ -493,6 +477,7 @@ impl action::Compiled for Unrolled {
             Routine::Check => check(shared, argument, results, &mut []),
             Routine::Residuals => residuals(shared, argument, results, &mut []),
             Routine::Finish => finish(shared, argument, results, &mut []),
+            Routine::Stated => stated(shared, argument, results, &mut []),
         }
         true
     }
@@ -511,14 +496,11 @@ const LAYOUT: Layout = Layout {
     roots: Some(3),
     threshold: 256.0,
     hessenberg_threshold: 16.0,
-    precise_chain: false,
-    compares_polynomials: false,
-    alarms: Symptoms { crowding: 13000000.0, growth: 6300.0, amplification: 63000000.0, mismatch: 1e-6, first_step: 1.6e-11 },
-    lazy: false,
-    selective: false,
+    precision: action::Precision::Working,
     chains: &[3],
     anchor: 0,
     readouts: &[],
+    essential_readouts: 0,
     orbit: &[0],
     cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
@@ -532,9 +514,9 @@ const LAYOUT: Layout = Layout {
         \0\0\0\x12\0\0\x01\0\0\x15\0\0\x02\0\0\x14\0\0\x03\0\0\x13\0\0"),
 };
 
-// ---- The programs of the fast pass ----
+// ---- The programs, unrolled ----
 
-/// The values that all roots share, then the template's other entries. 834 operations.
+/// The values that all roots share, then the template's other entries. 1050 operations.
 #[inline(always)]
 fn prepare<L: Lane>(
     _shared: &[L],
@@ -545,194 +527,365 @@ fn prepare<L: Lane>(
     let x1 = &inputs[0..21];
     let x2 = &inputs[21..42];
     let results = &mut results[..22];
-    let t0 = x1[0] * x2[0];
-    let t1 = x1[1] * x2[0];
-    let t2 = x1[2] * x2[0];
-    let t3 = x1[0] * x2[1];
-    let t4 = x1[1] * x2[1];
-    let t5 = x1[2] * x2[1];
-    let t6 = x1[0] * x2[2];
-    let t7 = x1[1] * x2[2];
-    let t8 = x1[2] * x2[2];
-    let t9 = x1[3] * x2[3];
-    let t10 = x1[4] * x2[3];
-    let t11 = x1[5] * x2[3];
-    let t12 = x1[3] * x2[4];
-    let t13 = x1[4] * x2[4];
-    let t14 = x1[5] * x2[4];
-    let t15 = x1[3] * x2[5];
-    let t16 = x1[4] * x2[5];
-    let t17 = x1[5] * x2[5];
-    let t18 = x1[6] * x2[6];
-    let t19 = x1[7] * x2[6];
-    let t20 = x1[8] * x2[6];
-    let t21 = x1[6] * x2[7];
-    let t22 = x1[7] * x2[7];
-    let t23 = x1[8] * x2[7];
-    let t24 = x1[6] * x2[8];
-    let t25 = x1[7] * x2[8];
-    let t26 = x1[8] * x2[8];
-    let t27 = x1[9] * x2[9];
-    let t28 = x1[10] * x2[9];
-    let t29 = x1[11] * x2[9];
-    let t30 = x1[9] * x2[10];
-    let t31 = x1[10] * x2[10];
-    let t32 = x1[11] * x2[10];
-    let t33 = x1[9] * x2[11];
-    let t34 = x1[10] * x2[11];
-    let t35 = x1[11] * x2[11];
-    let t36 = x1[12] * x2[12];
-    let t37 = x1[13] * x2[12];
-    let t38 = x1[14] * x2[12];
-    let t39 = x1[12] * x2[13];
-    let t40 = x1[13] * x2[13];
-    let t41 = x1[14] * x2[13];
-    let t42 = x1[12] * x2[14];
-    let t43 = x1[13] * x2[14];
-    let t44 = x1[14] * x2[14];
-    let t45 = x1[15] * x2[15];
-    let t46 = x1[16] * x2[15];
-    let t47 = x1[17] * x2[15];
-    let t48 = x1[15] * x2[16];
-    let t49 = x1[16] * x2[16];
-    let t50 = x1[17] * x2[16];
-    let t51 = x1[15] * x2[17];
-    let t52 = x1[16] * x2[17];
-    let t53 = x1[17] * x2[17];
-    let t54 = x1[18] * x2[18];
-    let t55 = x1[19] * x2[18];
-    let t56 = x1[20] * x2[18];
-    let t57 = x1[18] * x2[19];
-    let t58 = x1[19] * x2[19];
-    let t59 = x1[20] * x2[19];
-    let t60 = x1[18] * x2[20];
-    let t61 = x1[19] * x2[20];
-    let t62 = x1[20] * x2[20];
-    let mut t63 = [L::zero(); 18];
+    let t0 = x1[18] * x2[18];
+    let t1 = t0.abs();
+    let t2 = x1[15] * x2[15];
+    let t3 = t2.abs();
+    let t4 = x1[12] * x2[12];
+    let t5 = t4.abs();
+    let t6 = x1[9] * x2[9];
+    let t7 = t6.abs();
+    let t8 = x1[6] * x2[6];
+    let t9 = t8.abs();
+    let t10 = x1[0] * x2[0];
+    let t11 = t10.abs();
+    let t12 = x1[3] * x2[3];
+    let t13 = t12.abs();
+    let t14 = t1 + t3 + t5 + t7 + t9 + t11 + t13;
+    let t15 = t14.if_positive(t14, L::splat(1.0));
+    let t16 = t15.recip();
+    let t17 = t10 * t16;
+    let t18 = x1[1] * x2[0];
+    let t19 = x1[19] * x2[18];
+    let t20 = t19.abs();
+    let t21 = x1[16] * x2[15];
+    let t22 = t21.abs();
+    let t23 = x1[13] * x2[12];
+    let t24 = t23.abs();
+    let t25 = x1[10] * x2[9];
+    let t26 = t25.abs();
+    let t27 = x1[7] * x2[6];
+    let t28 = t27.abs();
+    let t29 = t18.abs();
+    let t30 = x1[4] * x2[3];
+    let t31 = t30.abs();
+    let t32 = t20 + t22 + t24 + t26 + t28 + t29 + t31;
+    let t33 = t32.if_positive(t32, L::splat(1.0));
+    let t34 = t33.recip();
+    let t35 = t18 * t34;
+    let t36 = x1[2] * x2[0];
+    let t37 = x1[20] * x2[18];
+    let t38 = t37.abs();
+    let t39 = x1[17] * x2[15];
+    let t40 = t39.abs();
+    let t41 = x1[14] * x2[12];
+    let t42 = t41.abs();
+    let t43 = x1[11] * x2[9];
+    let t44 = t43.abs();
+    let t45 = x1[8] * x2[6];
+    let t46 = t45.abs();
+    let t47 = t36.abs();
+    let t48 = x1[5] * x2[3];
+    let t49 = t48.abs();
+    let t50 = t38 + t40 + t42 + t44 + t46 + t47 + t49;
+    let t51 = t50.if_positive(t50, L::splat(1.0));
+    let t52 = t51.recip();
+    let t53 = t36 * t52;
+    let t54 = x1[0] * x2[1];
+    let t55 = x1[18] * x2[19];
+    let t56 = t55.abs();
+    let t57 = x1[15] * x2[16];
+    let t58 = t57.abs();
+    let t59 = x1[12] * x2[13];
+    let t60 = t59.abs();
+    let t61 = x1[9] * x2[10];
+    let t62 = t61.abs();
+    let t63 = x1[6] * x2[7];
+    let t64 = t63.abs();
+    let t65 = t54.abs();
+    let t66 = x1[3] * x2[4];
+    let t67 = t66.abs();
+    let t68 = t56 + t58 + t60 + t62 + t64 + t65 + t67;
+    let t69 = t68.if_positive(t68, L::splat(1.0));
+    let t70 = t69.recip();
+    let t71 = t54 * t70;
+    let t72 = x1[1] * x2[1];
+    let t73 = x1[19] * x2[19];
+    let t74 = t73.abs();
+    let t75 = x1[16] * x2[16];
+    let t76 = t75.abs();
+    let t77 = x1[13] * x2[13];
+    let t78 = t77.abs();
+    let t79 = x1[10] * x2[10];
+    let t80 = t79.abs();
+    let t81 = x1[7] * x2[7];
+    let t82 = t81.abs();
+    let t83 = t72.abs();
+    let t84 = x1[4] * x2[4];
+    let t85 = t84.abs();
+    let t86 = t74 + t76 + t78 + t80 + t82 + t83 + t85;
+    let t87 = t86.if_positive(t86, L::splat(1.0));
+    let t88 = t87.recip();
+    let t89 = t72 * t88;
+    let t90 = x1[2] * x2[1];
+    let t91 = x1[20] * x2[19];
+    let t92 = t91.abs();
+    let t93 = x1[17] * x2[16];
+    let t94 = t93.abs();
+    let t95 = x1[14] * x2[13];
+    let t96 = t95.abs();
+    let t97 = x1[11] * x2[10];
+    let t98 = t97.abs();
+    let t99 = x1[8] * x2[7];
+    let t100 = t99.abs();
+    let t101 = t90.abs();
+    let t102 = x1[5] * x2[4];
+    let t103 = t102.abs();
+    let t104 = t92 + t94 + t96 + t98 + t100 + t101 + t103;
+    let t105 = t104.if_positive(t104, L::splat(1.0));
+    let t106 = t105.recip();
+    let t107 = t90 * t106;
+    let t108 = x1[0] * x2[2];
+    let t109 = x1[18] * x2[20];
+    let t110 = t109.abs();
+    let t111 = x1[15] * x2[17];
+    let t112 = t111.abs();
+    let t113 = x1[12] * x2[14];
+    let t114 = t113.abs();
+    let t115 = x1[9] * x2[11];
+    let t116 = t115.abs();
+    let t117 = x1[6] * x2[8];
+    let t118 = t117.abs();
+    let t119 = t108.abs();
+    let t120 = x1[3] * x2[5];
+    let t121 = t120.abs();
+    let t122 = t110 + t112 + t114 + t116 + t118 + t119 + t121;
+    let t123 = t122.if_positive(t122, L::splat(1.0));
+    let t124 = t123.recip();
+    let t125 = t108 * t124;
+    let t126 = x1[1] * x2[2];
+    let t127 = x1[19] * x2[20];
+    let t128 = t127.abs();
+    let t129 = x1[16] * x2[17];
+    let t130 = t129.abs();
+    let t131 = x1[13] * x2[14];
+    let t132 = t131.abs();
+    let t133 = x1[10] * x2[11];
+    let t134 = t133.abs();
+    let t135 = x1[7] * x2[8];
+    let t136 = t135.abs();
+    let t137 = t126.abs();
+    let t138 = x1[4] * x2[5];
+    let t139 = t138.abs();
+    let t140 = t128 + t130 + t132 + t134 + t136 + t137 + t139;
+    let t141 = t140.if_positive(t140, L::splat(1.0));
+    let t142 = t141.recip();
+    let t143 = t126 * t142;
+    let t144 = x1[2] * x2[2];
+    let t145 = x1[20] * x2[20];
+    let t146 = t145.abs();
+    let t147 = x1[17] * x2[17];
+    let t148 = t147.abs();
+    let t149 = x1[14] * x2[14];
+    let t150 = t149.abs();
+    let t151 = x1[11] * x2[11];
+    let t152 = t151.abs();
+    let t153 = x1[8] * x2[8];
+    let t154 = t153.abs();
+    let t155 = t144.abs();
+    let t156 = x1[5] * x2[5];
+    let t157 = t156.abs();
+    let t158 = t146 + t148 + t150 + t152 + t154 + t155 + t157;
+    let t159 = t158.if_positive(t158, L::splat(1.0));
+    let t160 = t159.recip();
+    let t161 = t144 * t160;
+    let t162 = t12 * t16;
+    let t163 = t30 * t34;
+    let t164 = t48 * t52;
+    let t165 = t66 * t70;
+    let t166 = t84 * t88;
+    let t167 = t102 * t106;
+    let t168 = t120 * t124;
+    let t169 = t138 * t142;
+    let t170 = t156 * t160;
+    let t171 = t8 * t16;
+    let t172 = t27 * t34;
+    let t173 = t45 * t52;
+    let t174 = t63 * t70;
+    let t175 = t81 * t88;
+    let t176 = t99 * t106;
+    let t177 = t117 * t124;
+    let t178 = t135 * t142;
+    let t179 = t153 * t160;
+    let t180 = t6 * t16;
+    let t181 = t25 * t34;
+    let t182 = t43 * t52;
+    let t183 = t61 * t70;
+    let t184 = t79 * t88;
+    let t185 = t97 * t106;
+    let t186 = t115 * t124;
+    let t187 = t133 * t142;
+    let t188 = t151 * t160;
+    let t189 = t4 * t16;
+    let t190 = t23 * t34;
+    let t191 = t41 * t52;
+    let t192 = t59 * t70;
+    let t193 = t77 * t88;
+    let t194 = t95 * t106;
+    let t195 = t113 * t124;
+    let t196 = t131 * t142;
+    let t197 = t149 * t160;
+    let t198 = t2 * t16;
+    let t199 = t21 * t34;
+    let t200 = t39 * t52;
+    let t201 = t57 * t70;
+    let t202 = t75 * t88;
+    let t203 = t93 * t106;
+    let t204 = t111 * t124;
+    let t205 = t129 * t142;
+    let t206 = t147 * t160;
+    let t207 = t0 * t16;
+    let t208 = t19 * t34;
+    let t209 = t37 * t52;
+    let t210 = t55 * t70;
+    let t211 = t73 * t88;
+    let t212 = t91 * t106;
+    let t213 = t109 * t124;
+    let t214 = t127 * t142;
+    let t215 = t145 * t160;
+    let mut t216 = [L::zero(); 18];
     minsolve_core::linear::nullspace(
         7,
         9,
         &mut [
-            t0,
-            t1,
-            t2,
-            t3,
-            t4,
-            t5,
-            t6,
-            t7,
-            t8,
-            t9,
-            t10,
-            t11,
-            t12,
-            t13,
-            t14,
-            t15,
-            t16,
             t17,
-            t18,
-            t19,
-            t20,
-            t21,
-            t22,
-            t23,
-            t24,
-            t25,
-            t26,
-            t27,
-            t28,
-            t29,
-            t30,
-            t31,
-            t32,
-            t33,
-            t34,
             t35,
-            t36,
-            t37,
-            t38,
-            t39,
-            t40,
-            t41,
-            t42,
-            t43,
-            t44,
-            t45,
-            t46,
-            t47,
-            t48,
-            t49,
-            t50,
-            t51,
-            t52,
             t53,
-            t54,
-            t55,
-            t56,
-            t57,
-            t58,
-            t59,
-            t60,
-            t61,
-            t62,
+            t71,
+            t89,
+            t107,
+            t125,
+            t143,
+            t161,
+            t162,
+            t163,
+            t164,
+            t165,
+            t166,
+            t167,
+            t168,
+            t169,
+            t170,
+            t171,
+            t172,
+            t173,
+            t174,
+            t175,
+            t176,
+            t177,
+            t178,
+            t179,
+            t180,
+            t181,
+            t182,
+            t183,
+            t184,
+            t185,
+            t186,
+            t187,
+            t188,
+            t189,
+            t190,
+            t191,
+            t192,
+            t193,
+            t194,
+            t195,
+            t196,
+            t197,
+            t198,
+            t199,
+            t200,
+            t201,
+            t202,
+            t203,
+            t204,
+            t205,
+            t206,
+            t207,
+            t208,
+            t209,
+            t210,
+            t211,
+            t212,
+            t213,
+            t214,
+            t215,
         ],
-        &mut t63,
+        &mut t216,
     );
-    results[0] = t63[0];
-    results[1] = t63[1];
-    results[2] = t63[2];
-    results[3] = t63[3];
-    results[4] = t63[4];
-    results[5] = t63[5];
-    results[6] = t63[6];
-    results[7] = t63[7];
-    results[8] = t63[8];
-    results[9] = t63[9];
-    results[10] = t63[10];
-    results[11] = t63[11];
-    results[12] = t63[12];
-    results[13] = t63[13];
-    results[14] = t63[14];
-    results[15] = t63[15];
-    results[16] = t63[16];
-    results[17] = t63[17];
-    let t64 = (t63[4] * t63[8]).sub_product(t63[5], t63[7]);
-    let t65 = (t63[3] * t63[8]).sub_product(t63[5], t63[6]);
-    let t66 = (t63[3] * t63[7]).sub_product(t63[4], t63[6]);
-    let t67 = (t63[0] * t64).add_product(t63[2], t66).sub_product(t63[1], t65);
-    results[18] = t67;
-    let t68 = (t63[8] * t63[13])
-        .add_product(t63[4], t63[17])
-        .sub_product(t63[7], t63[14])
-        .sub_product(t63[5], t63[16]);
-    let t69 = (t63[8] * t63[12])
-        .add_product(t63[3], t63[17])
-        .sub_product(t63[6], t63[14])
-        .sub_product(t63[5], t63[15]);
-    let t70 = (t63[7] * t63[12])
-        .add_product(t63[3], t63[16])
-        .sub_product(t63[6], t63[13])
-        .sub_product(t63[4], t63[15]);
-    let t71 = (t63[9] * t64)
-        .add_product(t63[0], t68)
-        .add_product(t63[11], t66)
-        .add_product(t63[2], t70)
-        .sub_product(t63[10], t65)
-        .sub_product(t63[1], t69);
-    results[19] = t71;
-    let t72 = (t63[13] * t63[17]).sub_product(t63[14], t63[16]);
-    let t73 = (t63[12] * t63[17]).sub_product(t63[14], t63[15]);
-    let t74 = (t63[12] * t63[16]).sub_product(t63[13], t63[15]);
-    let t75 = (t63[9] * t68)
-        .add_product(t63[0], t72)
-        .add_product(t63[11], t70)
-        .add_product(t63[2], t74)
-        .sub_product(t63[10], t69)
-        .sub_product(t63[1], t73);
-    results[20] = t75;
-    let t76 = (t63[9] * t72).add_product(t63[11], t74).sub_product(t63[10], t73);
-    results[21] = t76;
+    let t217 = t16 * t216[0];
+    results[0] = t217;
+    let t218 = t16 * t216[9];
+    results[1] = t218;
+    let t219 = t34 * t216[1];
+    results[2] = t219;
+    let t220 = t34 * t216[10];
+    results[3] = t220;
+    let t221 = t52 * t216[2];
+    results[4] = t221;
+    let t222 = t52 * t216[11];
+    results[5] = t222;
+    let t223 = t70 * t216[3];
+    results[6] = t223;
+    let t224 = t70 * t216[12];
+    results[7] = t224;
+    let t225 = t88 * t216[4];
+    results[8] = t225;
+    let t226 = t88 * t216[13];
+    results[9] = t226;
+    let t227 = t106 * t216[5];
+    results[10] = t227;
+    let t228 = t106 * t216[14];
+    results[11] = t228;
+    let t229 = t124 * t216[6];
+    results[12] = t229;
+    let t230 = t124 * t216[15];
+    results[13] = t230;
+    let t231 = t142 * t216[7];
+    results[14] = t231;
+    let t232 = t142 * t216[16];
+    results[15] = t232;
+    let t233 = t160 * t216[8];
+    results[16] = t233;
+    let t234 = t160 * t216[17];
+    results[17] = t234;
+    let t235 = (t225 * t233).sub_product(t227, t231);
+    let t236 = (t223 * t233).sub_product(t227, t229);
+    let t237 = (t223 * t231).sub_product(t225, t229);
+    let t238 = (t217 * t235).add_product(t221, t237).sub_product(t219, t236);
+    results[18] = t238;
+    let t239 = (t226 * t233)
+        .add_product(t225, t234)
+        .sub_product(t228, t231)
+        .sub_product(t227, t232);
+    let t240 = (t224 * t233)
+        .add_product(t223, t234)
+        .sub_product(t228, t229)
+        .sub_product(t227, t230);
+    let t241 = (t224 * t231)
+        .add_product(t223, t232)
+        .sub_product(t226, t229)
+        .sub_product(t225, t230);
+    let t242 = (t218 * t235)
+        .add_product(t217, t239)
+        .add_product(t222, t237)
+        .add_product(t221, t241)
+        .sub_product(t220, t236)
+        .sub_product(t219, t240);
+    results[19] = t242;
+    let t243 = (t226 * t234).sub_product(t228, t232);
+    let t244 = (t224 * t234).sub_product(t228, t230);
+    let t245 = (t224 * t232).sub_product(t226, t230);
+    let t246 = (t218 * t239)
+        .add_product(t217, t243)
+        .add_product(t222, t241)
+        .add_product(t221, t245)
+        .sub_product(t220, t240)
+        .sub_product(t219, t244);
+    results[20] = t246;
+    let t247 = (t218 * t243).add_product(t222, t245).sub_product(t220, t244);
+    results[21] = t247;
 }
 
 /// The unknowns, from monomials and the eigenvalue. 0 operations.
@@ -743,7 +896,7 @@ fn unknowns<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let readouts = &readouts[0..1];
+    let readouts = &readouts[0..2];
     let results = &mut results[..2];
     results[0] = readouts[0];
     results[1] = L::splat(1.0);
@@ -760,17 +913,17 @@ fn check<L: Lane>(
     let shared = &shared[0..18];
     let unknowns = &unknowns[0..1];
     let results = &mut results[..2];
-    let t0 = shared[9].add_product(unknowns[0], shared[0]);
-    let t1 = shared[13].add_product(unknowns[0], shared[4]);
-    let t2 = shared[17].add_product(unknowns[0], shared[8]);
-    let t3 = shared[14].add_product(unknowns[0], shared[5]);
-    let t4 = shared[16].add_product(unknowns[0], shared[7]);
+    let t0 = shared[1].add_product(unknowns[0], shared[0]);
+    let t1 = shared[9].add_product(unknowns[0], shared[8]);
+    let t2 = shared[17].add_product(unknowns[0], shared[16]);
+    let t3 = shared[11].add_product(unknowns[0], shared[10]);
+    let t4 = shared[15].add_product(unknowns[0], shared[14]);
     let t5 = (t1 * t2).sub_product(t3, t4);
-    let t6 = shared[10].add_product(unknowns[0], shared[1]);
-    let t7 = shared[12].add_product(unknowns[0], shared[3]);
-    let t8 = shared[15].add_product(unknowns[0], shared[6]);
+    let t6 = shared[3].add_product(unknowns[0], shared[2]);
+    let t7 = shared[7].add_product(unknowns[0], shared[6]);
+    let t8 = shared[13].add_product(unknowns[0], shared[12]);
     let t9 = (t7 * t2).sub_product(t3, t8);
-    let t10 = shared[11].add_product(unknowns[0], shared[2]);
+    let t10 = shared[5].add_product(unknowns[0], shared[4]);
     let t11 = (t7 * t4).sub_product(t1, t8);
     let t12 = (t0 * t5).add_product(t10, t11).sub_product(t6, t9);
     results[0] = t12;
@@ -795,36 +948,36 @@ fn residuals<L: Lane>(
     let shared = &shared[0..18];
     let unknowns = &unknowns[0..1];
     let results = &mut results[..3];
-    let t0 = shared[9].add_product(unknowns[0], shared[0]);
-    let t1 = shared[13].add_product(unknowns[0], shared[4]);
-    let t2 = shared[17].add_product(unknowns[0], shared[8]);
-    let t3 = shared[14].add_product(unknowns[0], shared[5]);
-    let t4 = shared[16].add_product(unknowns[0], shared[7]);
-    let t5 = (shared[8] * t1)
-        .add_product(shared[4], t2)
-        .sub_product(shared[7], t3)
-        .sub_product(shared[5], t4);
+    let t0 = shared[1].add_product(unknowns[0], shared[0]);
+    let t1 = shared[9].add_product(unknowns[0], shared[8]);
+    let t2 = shared[17].add_product(unknowns[0], shared[16]);
+    let t3 = shared[11].add_product(unknowns[0], shared[10]);
+    let t4 = shared[15].add_product(unknowns[0], shared[14]);
+    let t5 = (shared[16] * t1)
+        .add_product(shared[8], t2)
+        .sub_product(shared[14], t3)
+        .sub_product(shared[10], t4);
     let t6 = (t1 * t2).sub_product(t3, t4);
-    let t7 = shared[10].add_product(unknowns[0], shared[1]);
-    let t8 = shared[12].add_product(unknowns[0], shared[3]);
-    let t9 = shared[15].add_product(unknowns[0], shared[6]);
-    let t10 = (shared[8] * t8)
-        .add_product(shared[3], t2)
-        .sub_product(shared[6], t3)
-        .sub_product(shared[5], t9);
+    let t7 = shared[3].add_product(unknowns[0], shared[2]);
+    let t8 = shared[7].add_product(unknowns[0], shared[6]);
+    let t9 = shared[13].add_product(unknowns[0], shared[12]);
+    let t10 = (shared[16] * t8)
+        .add_product(shared[6], t2)
+        .sub_product(shared[12], t3)
+        .sub_product(shared[10], t9);
     let t11 = (t8 * t2).sub_product(t3, t9);
-    let t12 = shared[11].add_product(unknowns[0], shared[2]);
-    let t13 = (shared[7] * t8)
-        .add_product(shared[3], t4)
-        .sub_product(shared[6], t1)
-        .sub_product(shared[4], t9);
+    let t12 = shared[5].add_product(unknowns[0], shared[4]);
+    let t13 = (shared[14] * t8)
+        .add_product(shared[6], t4)
+        .sub_product(shared[12], t1)
+        .sub_product(shared[8], t9);
     let t14 = (t8 * t4).sub_product(t1, t9);
     let t15 = (t0 * t5)
         .add_product(shared[0], t6)
         .add_product(t12, t13)
-        .add_product(shared[2], t14)
+        .add_product(shared[4], t14)
         .sub_product(t7, t10)
-        .sub_product(shared[1], t11);
+        .sub_product(shared[2], t11);
     results[0] = t15;
     let t16 = (t0 * t6).add_product(t12, t14).sub_product(t7, t11);
     results[1] = t16;
@@ -838,7 +991,7 @@ fn residuals<L: Lane>(
     results[2] = t23;
 }
 
-/// The solution, and whether it passes `nonzero` and `keep`. 70 operations.
+/// Each solution of a root and whether it passes `nonzero` and `keep`, then its size if it holds as stated. 88 operations.
 #[inline(always)]
 fn finish<L: Lane>(
     shared: &[L],
@@ -848,37 +1001,37 @@ fn finish<L: Lane>(
 ) {
     let shared = &shared[0..18];
     let unknowns = &unknowns[0..1];
-    let results = &mut results[..11];
-    let t0 = shared[9].add_product(unknowns[0], shared[0]);
-    let t1 = shared[10].add_product(unknowns[0], shared[1]);
+    let results = &mut results[..12];
+    let t0 = shared[1].add_product(unknowns[0], shared[0]);
+    let t1 = shared[3].add_product(unknowns[0], shared[2]);
     let t2 = L::splat(0.999999999) * t1;
     let t3 = t0 - t2;
     let t4 = t3.if_positive(t0, t2);
-    let t5 = shared[11].add_product(unknowns[0], shared[2]);
+    let t5 = shared[5].add_product(unknowns[0], shared[4]);
     let t6 = L::splat(0.999999998) * t5;
     let t7 = t4 - t6;
     let t8 = t7.if_positive(t4, t6);
-    let t9 = shared[12].add_product(unknowns[0], shared[3]);
+    let t9 = shared[7].add_product(unknowns[0], shared[6]);
     let t10 = L::splat(0.999999997) * t9;
     let t11 = t8 - t10;
     let t12 = t11.if_positive(t8, t10);
-    let t13 = shared[13].add_product(unknowns[0], shared[4]);
+    let t13 = shared[9].add_product(unknowns[0], shared[8]);
     let t14 = L::splat(0.999999996) * t13;
     let t15 = t12 - t14;
     let t16 = t15.if_positive(t12, t14);
-    let t17 = shared[14].add_product(unknowns[0], shared[5]);
+    let t17 = shared[11].add_product(unknowns[0], shared[10]);
     let t18 = L::splat(0.999999995) * t17;
     let t19 = t16 - t18;
     let t20 = t19.if_positive(t16, t18);
-    let t21 = shared[15].add_product(unknowns[0], shared[6]);
+    let t21 = shared[13].add_product(unknowns[0], shared[12]);
     let t22 = L::splat(0.999999994) * t21;
     let t23 = t20 - t22;
     let t24 = t23.if_positive(t20, t22);
-    let t25 = shared[16].add_product(unknowns[0], shared[7]);
+    let t25 = shared[15].add_product(unknowns[0], shared[14]);
     let t26 = L::splat(0.999999993) * t25;
     let t27 = t24 - t26;
     let t28 = t27.if_positive(t24, t26);
-    let t29 = shared[17].add_product(unknowns[0], shared[8]);
+    let t29 = shared[17].add_product(unknowns[0], shared[16]);
     let t30 = L::splat(0.999999992) * t29;
     let t31 = t28 - t30;
     let t32 = t31.if_positive(t28, t30);
@@ -929,60 +1082,116 @@ fn finish<L: Lane>(
     results[7] = t61;
     let t62 = t29 * t53;
     results[8] = t62;
+    let t63 = t29.abs();
+    let t64 = t25.abs();
+    let t65 = t21.abs();
+    let t66 = t17.abs();
+    let t67 = t13.abs();
+    let t68 = t9.abs();
+    let t69 = t5.abs();
+    let t70 = t0.abs();
+    let t71 = t1.abs();
+    let t72 = L::splat(1.0) + t63 + t64 + t65 + t66 + t67 + t68 + t69 + t70 + t71;
+    results[11] = t72;
     results[9] = L::splat(1.0);
     results[10] = L::splat(1.0);
+}
+
+/// Whether a point that is no root of the rewriting satisfies the stated equations. 0 operations.
+#[inline(always)]
+fn stated<L: Lane>(
+    _shared: &[L],
+    _unknowns: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let results = &mut results[..1];
+    results[0] = L::splat(0.0);
 }
 
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH],
+    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: None,
+    stated: Some(AS_STATED),
 };
 
 const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x07\0\x3f\0\0\0\x15\0\x2a\0\x01\0\x15\0\x2b\0\x02\0\x15\0\x2c\0\0\0\x16\0\x2d\0\x01\0\x16\
-        \0\x2e\0\x02\0\x16\0\x2f\0\0\0\x17\0\x30\0\x01\0\x17\0\x31\0\x02\0\x17\0\x32\0\x03\0\x18\0\
-        \x33\0\x04\0\x18\0\x34\0\x05\0\x18\0\x35\0\x03\0\x19\0\x36\0\x04\0\x19\0\x37\0\x05\0\x19\0\
-        \x38\0\x03\0\x1a\0\x39\0\x04\0\x1a\0\x3a\0\x05\0\x1a\0\x3b\0\x06\0\x1b\0\x3c\0\x07\0\x1b\0\
-        \x3d\0\x08\0\x1b\0\x3e\0\x06\0\x1c\0\x3f\0\x07\0\x1c\0\x40\0\x08\0\x1c\0A\0\x06\0\x1d\0B\0\
-        \x07\0\x1d\0C\0\x08\0\x1d\0D\0\x09\0\x1e\0E\0\x0a\0\x1e\0F\0\x0b\0\x1e\0G\0\x09\0\x1f\0H\0\
-        \x0a\0\x1f\0I\0\x0b\0\x1f\0J\0\x09\0\x20\0K\0\x0a\0\x20\0L\0\x0b\0\x20\0M\0\x0c\0\x21\0N\0\
-        \x0d\0\x21\0O\0\x0e\0\x21\0P\0\x0c\0\x22\0Q\0\x0d\0\x22\0R\0\x0e\0\x22\0S\0\x0c\0\x23\0T\0\
-        \x0d\0\x23\0U\0\x0e\0\x23\0V\0\x0f\0\x24\0W\0\x10\0\x24\0X\0\x11\0\x24\0Y\0\x0f\0\x25\0Z\0\
-        \x10\0\x25\0\x5b\0\x11\0\x25\0\x5c\0\x0f\0\x26\0\x5d\0\x10\0\x26\0\x5e\0\x11\0\x26\0\x5f\0\
-        \x12\0\x27\0\x60\0\x13\0\x27\0a\0\x14\0\x27\0b\0\x12\0\x28\0c\0\x13\0\x28\0d\0\x14\0\x28\0\
-        e\0\x12\0\x29\0f\0\x13\0\x29\0g\0\x14\0\x29\0h\0\x27\0\x01\0\x07\0\x09\0\x2a\0\x2b\0\x2c\0\
-        \x2d\0\x2e\0\x2f\0\x30\0\x31\0\x32\0\x33\0\x34\0\x35\0\x36\0\x37\0\x38\0\x39\0\x3a\0\x3b\0\
-        \x3c\0\x3d\0\x3e\0\x3f\0\x40\0A\0B\0C\0D\0E\0F\0G\0H\0I\0J\0K\0L\0M\0N\0O\0P\0Q\0R\0S\0T\0\
-        U\0V\0W\0X\0Y\0Z\0\x5b\0\x5c\0\x5d\0\x5e\0\x5f\0\x60\0a\0b\0c\0d\0e\0f\0g\0h\0h\0g\0f\0e\0\
-        d\0c\0b\0a\0\x60\0\x5f\0\x5e\0\x5d\0\x5c\0\x5b\0Z\0Y\0X\0W\0\x11\0\x06\0d\0\x60\0c\0a\0V\0\
-        e\0\x60\0c\0b\0U\0e\0a\0d\0b\0T\0\x5b\0W\0Z\0X\0S\0\x5c\0W\0Z\0Y\0R\0\x5c\0X\0\x5b\0Y\0Q\0\
-        \x13\0\x02\0h\0V\0f\0T\0g\0U\0P\0\x5f\0S\0\x5d\0Q\0\x5e\0R\0O\0\x1b\0\x03\0\x60\0\x5b\0d\0\
-        W\0a\0Z\0c\0X\0N\0\x60\0\x5c\0e\0W\0b\0Z\0c\0Y\0M\0a\0\x5c\0e\0X\0b\0\x5b\0d\0Y\0L\0\x0d\0\
-        \x02\0\x5f\0V\0h\0N\0\x5d\0T\0f\0L\0T\0\x5f\0N\0h\0S\0\x5d\0L\0f\0Q\0Q\0\x18\0\x02\0T\0\
-        \x5e\0U\0g\0M\0U\0Q\0\x5e\0M\0g\0R\0R\0"),
-    constants: std::borrow::Cow::Borrowed(&[]),
+        \x07\0\x3f\0\x12\0\x27\0\x2b\0\x0f\0\x24\0\x2c\0\x0c\0\x21\0\x2d\0\x09\0\x1e\0\x2e\0\x06\0\
+        \x1b\0\x2f\0\0\0\x15\0\x30\0\x03\0\x18\0\x31\0\x01\0\x15\0\x32\0\x13\0\x27\0\x33\0\x10\0\
+        \x24\0\x34\0\x0d\0\x21\0\x35\0\x0a\0\x1e\0\x36\0\x07\0\x1b\0\x37\0\x04\0\x18\0\x38\0\x02\0\
+        \x15\0\x39\0\x14\0\x27\0\x3a\0\x11\0\x24\0\x3b\0\x0e\0\x21\0\x3c\0\x0b\0\x1e\0\x3d\0\x08\0\
+        \x1b\0\x3e\0\x05\0\x18\0\x3f\0\0\0\x16\0\x40\0\x12\0\x28\0A\0\x0f\0\x25\0B\0\x0c\0\x22\0C\
+        \0\x09\0\x1f\0D\0\x06\0\x1c\0E\0\x03\0\x19\0F\0\x01\0\x16\0G\0\x13\0\x28\0H\0\x10\0\x25\0I\
+        \0\x0d\0\x22\0J\0\x0a\0\x1f\0K\0\x07\0\x1c\0L\0\x04\0\x19\0M\0\x02\0\x16\0N\0\x14\0\x28\0O\
+        \0\x11\0\x25\0P\0\x0e\0\x22\0Q\0\x0b\0\x1f\0R\0\x08\0\x1c\0S\0\x05\0\x19\0T\0\0\0\x17\0U\0\
+        \x12\0\x29\0V\0\x0f\0\x26\0W\0\x0c\0\x23\0X\0\x09\0\x20\0Y\0\x06\0\x1d\0Z\0\x03\0\x1a\0\
+        \x5b\0\x01\0\x17\0\x5c\0\x13\0\x29\0\x5d\0\x10\0\x26\0\x5e\0\x0d\0\x23\0\x5f\0\x0a\0\x20\0\
+        \x60\0\x07\0\x1d\0a\0\x04\0\x1a\0b\0\x02\0\x17\0c\0\x14\0\x29\0d\0\x11\0\x26\0e\0\x0e\0\
+        \x23\0f\0\x0b\0\x20\0g\0\x08\0\x1d\0h\0\x05\0\x1a\0i\0\x25\0\x3f\0\x2b\0j\0\x2c\0k\0\x2d\0\
+        l\0\x2e\0m\0\x2f\0n\0\x30\0o\0\x31\0p\0\x33\0q\0\x34\0r\0\x35\0s\0\x36\0t\0\x37\0u\0\x32\0\
+        v\0\x38\0w\0\x3a\0x\0\x3b\0y\0\x3c\0z\0\x3d\0\x7b\0\x3e\0\x7c\0\x39\0\x7d\0\x3f\0\x7e\0A\0\
+        \x7f\0B\0\x80\0C\0\x81\0D\0\x82\0E\0\x83\0\x40\0\x84\0F\0\x85\0H\0\x86\0I\0\x87\0J\0\x88\0\
+        K\0\x89\0L\0\x8a\0G\0\x8b\0M\0\x8c\0O\0\x8d\0P\0\x8e\0Q\0\x8f\0R\0\x90\0S\0\x91\0N\0\x92\0\
+        T\0\x93\0V\0\x94\0W\0\x95\0X\0\x96\0Y\0\x97\0Z\0\x98\0U\0\x99\0\x5b\0\x9a\0\x5d\0\x9b\0\
+        \x5e\0\x9c\0\x5f\0\x9d\0\x60\0\x9e\0a\0\x9f\0\x5c\0\xa0\0b\0\xa1\0d\0\xa2\0e\0\xa3\0f\0\
+        \xa4\0g\0\xa5\0h\0\xa6\0c\0\xa7\0i\0\xa8\0\x03\0\x1b\0j\0k\0l\0l\0l\0m\0n\0n\0n\0o\0p\0p\0\
+        q\0r\0s\0s\0s\0t\0u\0u\0u\0v\0w\0w\0x\0y\0z\0z\0z\0\x7b\0\x7c\0\x7c\0\x7c\0\x7d\0\x7e\0\
+        \x7e\0\x7f\0\x80\0\x81\0\x81\0\x81\0\x82\0\x83\0\x83\0\x83\0\x84\0\x85\0\x85\0\x86\0\x87\0\
+        \x88\0\x88\0\x88\0\x89\0\x8a\0\x8a\0\x8a\0\x8b\0\x8c\0\x8c\0\x8d\0\x8e\0\x8f\0\x8f\0\x8f\0\
+        \x90\0\x91\0\x91\0\x91\0\x92\0\x93\0\x93\0\x94\0\x95\0\x96\0\x96\0\x96\0\x97\0\x98\0\x98\0\
+        \x98\0\x99\0\x9a\0\x9a\0\x9b\0\x9c\0\x9d\0\x9d\0\x9d\0\x9e\0\x9f\0\x9f\0\x9f\0\xa0\0\xa1\0\
+        \xa1\0\xa2\0\xa3\0\xa4\0\xa4\0\xa4\0\xa5\0\xa6\0\xa6\0\xa6\0\xa7\0\xa8\0\xa8\0\x26\0\x09\0\
+        p\0p\0\x2a\0p\0w\0w\0\x2a\0w\0\x7e\0\x7e\0\x2a\0\x7e\0\x85\0\x85\0\x2a\0\x85\0\x8c\0\x8c\0\
+        \x2a\0\x8c\0\x93\0\x93\0\x2a\0\x93\0\x9a\0\x9a\0\x2a\0\x9a\0\xa1\0\xa1\0\x2a\0\xa1\0\xa8\0\
+        \xa8\0\x2a\0\xa8\0\x23\0\x09\0p\0p\0w\0w\0\x7e\0\x7e\0\x85\0\x85\0\x8c\0\x8c\0\x93\0\x93\0\
+        \x9a\0\x9a\0\xa1\0\xa1\0\xa8\0\xa8\0\x07\0\x3f\0\x30\0p\0\x30\0\x32\0w\0\x32\0\x39\0\x7e\0\
+        \x39\0\x40\0\x85\0\x40\0G\0\x8c\0G\0N\0\x93\0N\0U\0\x9a\0U\0\x5c\0\xa1\0\x5c\0c\0\xa8\0c\0\
+        \x31\0p\0\x31\0\x38\0w\0\x38\0\x3f\0\x7e\0\x3f\0F\0\x85\0F\0M\0\x8c\0M\0T\0\x93\0T\0\x5b\0\
+        \x9a\0\x5b\0b\0\xa1\0b\0i\0\xa8\0i\0\x2f\0p\0\x2f\0\x37\0w\0\x37\0\x3e\0\x7e\0\x3e\0E\0\
+        \x85\0E\0L\0\x8c\0L\0S\0\x93\0S\0Z\0\x9a\0Z\0a\0\xa1\0a\0h\0\xa8\0h\0\x2e\0p\0\x2e\0\x36\0\
+        w\0\x36\0\x3d\0\x7e\0\x3d\0D\0\x85\0D\0K\0\x8c\0K\0R\0\x93\0R\0Y\0\x9a\0Y\0\x60\0\xa1\0\
+        \x60\0g\0\xa8\0g\0\x2d\0p\0\x2d\0\x35\0w\0\x35\0\x3c\0\x7e\0\x3c\0C\0\x85\0C\0J\0\x8c\0J\0\
+        Q\0\x93\0Q\0X\0\x9a\0X\0\x5f\0\xa1\0\x5f\0f\0\xa8\0f\0\x2c\0p\0\x2c\0\x34\0w\0\x34\0\x3b\0\
+        \x7e\0\x3b\0B\0\x85\0B\0I\0\x8c\0I\0P\0\x93\0P\0W\0\x9a\0W\0\x5e\0\xa1\0\x5e\0e\0\xa8\0e\0\
+        \x2b\0p\0\x2b\0\x33\0w\0\x33\0\x3a\0\x7e\0\x3a\0A\0\x85\0A\0H\0\x8c\0H\0O\0\x93\0O\0V\0\
+        \x9a\0V\0\x5d\0\xa1\0\x5d\0d\0\xa8\0d\0\x27\0\x01\0\x07\0\x09\0\x30\0\x32\0\x39\0\x40\0G\0\
+        N\0U\0\x5c\0c\0\x31\0\x38\0\x3f\0F\0M\0T\0\x5b\0b\0i\0\x2f\0\x37\0\x3e\0E\0L\0S\0Z\0a\0h\0\
+        \x2e\0\x36\0\x3d\0D\0K\0R\0Y\0\x60\0g\0\x2d\0\x35\0\x3c\0C\0J\0Q\0X\0\x5f\0f\0\x2c\0\x34\0\
+        \x3b\0B\0I\0P\0W\0\x5e\0e\0\x2b\0\x33\0\x3a\0A\0H\0O\0V\0\x5d\0d\0d\0\x5d\0V\0O\0H\0A\0\
+        \x3a\0\x33\0\x2b\0e\0\x5e\0W\0P\0I\0B\0\x3b\0\x34\0\x2c\0\x07\0\x12\0p\0d\0d\0p\0e\0e\0w\0\
+        \x5d\0\x5d\0w\0\x5e\0\x5e\0\x7e\0V\0V\0\x7e\0W\0W\0\x85\0O\0O\0\x85\0P\0P\0\x8c\0H\0H\0\
+        \x8c\0I\0I\0\x93\0A\0A\0\x93\0B\0B\0\x9a\0\x3a\0\x3a\0\x9a\0\x3b\0\x3b\0\xa1\0\x33\0\x33\0\
+        \xa1\0\x34\0\x34\0\xa8\0\x2b\0\x2b\0\xa8\0\x2c\0\x2c\0\x11\0\x06\0H\0\x2b\0A\0\x33\0\xa8\0\
+        O\0\x2b\0A\0\x3a\0\xa1\0O\0\x33\0H\0\x3a\0\x9a\0I\0\x2c\0B\0\x34\0\x93\0P\0\x2c\0B\0\x3b\0\
+        \x8c\0P\0\x34\0I\0\x3b\0\x85\0\x13\0\x02\0d\0\xa8\0V\0\x9a\0\x5d\0\xa1\0\x7e\0e\0\x93\0W\0\
+        \x85\0\x5e\0\x8c\0w\0\x1b\0\x03\0I\0\x2b\0H\0\x2c\0B\0\x33\0A\0\x34\0p\0P\0\x2b\0O\0\x2c\0\
+        B\0\x3a\0A\0\x3b\0f\0P\0\x33\0O\0\x34\0I\0\x3a\0H\0\x3b\0\x5f\0\x0d\0\x02\0e\0\xa8\0d\0p\0\
+        W\0\x9a\0V\0\x5f\0\x9a\0e\0p\0d\0\x93\0W\0\x5f\0V\0\x85\0\x85\0\x18\0\x02\0\x9a\0\x5e\0\
+        \xa1\0\x5d\0f\0\xa1\0\x85\0\x5e\0f\0\x5d\0\x8c\0\x8c\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        h\0g\0f\0e\0d\0c\0b\0a\0\x60\0\x5f\0\x5e\0\x5d\0\x5c\0\x5b\0Z\0Y\0X\0W\0P\0U\0R\0O\0"),
-    registers: 186,
+        d\0e\0\x5d\0\x5e\0V\0W\0O\0P\0H\0I\0A\0B\0\x3a\0\x3b\0\x33\0\x34\0\x2b\0\x2c\0\x7e\0\xa1\0\
+        \x8c\0w\0"),
+    registers: 250,
     workspace: 81,
 }, constants: Borrowed(&[]) };
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b""),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\0\0\x01\0"),
-    registers: 2,
+    outputs: minsolve_core::program::Code::narrow(b"\0\0\x02\0"),
+    registers: 3,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
 const CHECK: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x08\0\x09\0\x09\0\x12\0\0\0\x13\0\x0d\0\x12\0\x04\0\x14\0\x11\0\x12\0\x08\0\x15\0\x0e\0\
-        \x12\0\x05\0\x16\0\x10\0\x12\0\x07\0\x17\0\x0a\0\x12\0\x01\0\x18\0\x0c\0\x12\0\x03\0\x19\0\
-        \x0f\0\x12\0\x06\0\x1a\0\x0b\0\x12\0\x02\0\x1b\0\x11\0\x03\0\x14\0\x15\0\x16\0\x17\0\x1c\0\
+        \x08\0\x09\0\x01\0\x12\0\0\0\x13\0\x09\0\x12\0\x08\0\x14\0\x11\0\x12\0\x10\0\x15\0\x0b\0\
+        \x12\0\x0a\0\x16\0\x0f\0\x12\0\x0e\0\x17\0\x03\0\x12\0\x02\0\x18\0\x07\0\x12\0\x06\0\x19\0\
+        \x0d\0\x12\0\x0c\0\x1a\0\x05\0\x12\0\x04\0\x1b\0\x11\0\x03\0\x14\0\x15\0\x16\0\x17\0\x1c\0\
         \x19\0\x15\0\x16\0\x1a\0\x16\0\x19\0\x17\0\x14\0\x1a\0\x1a\0\x13\0\x01\0\x13\0\x1c\0\x1b\0\
         \x1a\0\x18\0\x16\0\x14\0\x25\0\x06\0\x13\0\x13\0\x1c\0\x1c\0\x18\0\x18\0\x16\0\x16\0\x1b\0\
         \x1b\0\x1a\0\x1a\0\x0b\0\x01\0\x13\0\x1c\0\x18\0\x16\0\x1b\0\x1a\0\x1a\0"),
@@ -994,13 +1203,13 @@ const CHECK: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
 
 const RESIDUALS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x08\0\x09\0\x09\0\x12\0\0\0\x13\0\x0d\0\x12\0\x04\0\x14\0\x11\0\x12\0\x08\0\x15\0\x0e\0\
-        \x12\0\x05\0\x16\0\x10\0\x12\0\x07\0\x17\0\x0a\0\x12\0\x01\0\x18\0\x0c\0\x12\0\x03\0\x19\0\
-        \x0f\0\x12\0\x06\0\x1a\0\x0b\0\x12\0\x02\0\x1b\0\x1b\0\x03\0\x08\0\x14\0\x04\0\x15\0\x07\0\
-        \x16\0\x05\0\x17\0\x1c\0\x08\0\x19\0\x03\0\x15\0\x06\0\x16\0\x05\0\x1a\0\x1d\0\x07\0\x19\0\
-        \x03\0\x17\0\x06\0\x14\0\x04\0\x1a\0\x1e\0\x11\0\x03\0\x14\0\x15\0\x16\0\x17\0\x1f\0\x19\0\
+        \x08\0\x09\0\x01\0\x12\0\0\0\x13\0\x09\0\x12\0\x08\0\x14\0\x11\0\x12\0\x10\0\x15\0\x0b\0\
+        \x12\0\x0a\0\x16\0\x0f\0\x12\0\x0e\0\x17\0\x03\0\x12\0\x02\0\x18\0\x07\0\x12\0\x06\0\x19\0\
+        \x0d\0\x12\0\x0c\0\x1a\0\x05\0\x12\0\x04\0\x1b\0\x1b\0\x03\0\x10\0\x14\0\x08\0\x15\0\x0e\0\
+        \x16\0\x0a\0\x17\0\x1c\0\x10\0\x19\0\x06\0\x15\0\x0c\0\x16\0\x0a\0\x1a\0\x1d\0\x0e\0\x19\0\
+        \x06\0\x17\0\x0c\0\x14\0\x08\0\x1a\0\x1e\0\x11\0\x03\0\x14\0\x15\0\x16\0\x17\0\x1f\0\x19\0\
         \x15\0\x16\0\x1a\0\x16\0\x19\0\x17\0\x14\0\x1a\0\x1a\0\x0d\0\x01\0\x13\0\x1c\0\0\0\x1f\0\
-        \x1b\0\x1e\0\x02\0\x1a\0\x1e\0\x18\0\x01\0\x1e\0\x18\0\x1d\0\x01\0\x16\0\x1d\0\x13\0\x01\0\
+        \x1b\0\x1e\0\x04\0\x1a\0\x1e\0\x18\0\x01\0\x1e\0\x18\0\x1d\0\x02\0\x16\0\x1d\0\x13\0\x01\0\
         \x13\0\x1f\0\x1b\0\x1a\0\x18\0\x16\0\x1e\0\x25\0\x06\0\x13\0\x13\0\x1f\0\x1f\0\x18\0\x18\0\
         \x16\0\x16\0\x1b\0\x1b\0\x1a\0\x1a\0\x0b\0\x01\0\x13\0\x1f\0\x18\0\x16\0\x1b\0\x1a\0\x1a\0"),
     constants: std::borrow::Cow::Borrowed(&[]),
@@ -1011,9 +1220,9 @@ const RESIDUALS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape 
 
 const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x08\0\x09\0\x09\0\x12\0\0\0\x1c\0\x0a\0\x12\0\x01\0\x1d\0\x0b\0\x12\0\x02\0\x1e\0\x0c\0\
-        \x12\0\x03\0\x1f\0\x0d\0\x12\0\x04\0\x20\0\x0e\0\x12\0\x05\0\x21\0\x0f\0\x12\0\x06\0\x22\0\
-        \x10\0\x12\0\x07\0\x23\0\x11\0\x12\0\x08\0\x24\0\x07\0\x08\0\x13\0\x1d\0\x25\0\x14\0\x1e\0\
+        \x08\0\x09\0\x01\0\x12\0\0\0\x1c\0\x03\0\x12\0\x02\0\x1d\0\x05\0\x12\0\x04\0\x1e\0\x07\0\
+        \x12\0\x06\0\x1f\0\x09\0\x12\0\x08\0\x20\0\x0b\0\x12\0\x0a\0\x21\0\x0d\0\x12\0\x0c\0\x22\0\
+        \x0f\0\x12\0\x0e\0\x23\0\x11\0\x12\0\x10\0\x24\0\x07\0\x08\0\x13\0\x1d\0\x25\0\x14\0\x1e\0\
         \x26\0\x15\0\x1f\0\x27\0\x16\0\x20\0\x28\0\x17\0\x21\0\x29\0\x18\0\x22\0\x2a\0\x19\0\x23\0\
         \x2b\0\x1a\0\x24\0\x2c\0\x04\0\x01\0\x1c\0\x25\0\x2d\0\x26\0\x02\0\x2d\0\x1c\0\x25\0\x2e\0\
         \x2d\0\x25\0\x1c\0\x25\0\x04\0\x02\0\x2e\0\x26\0\x2d\0\x25\0\x26\0\x2f\0\x26\0\x02\0\x2d\0\
@@ -1028,12 +1237,14 @@ const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         \x0d\0\x01\0\x1c\0\x1c\0\x1d\0\x1d\0\x1e\0\x1e\0\x1f\0\x1f\0\x2e\0\x0e\0\x01\0\x2e\0\x20\0\
         \x20\0\x21\0\x21\0\x22\0\x22\0\x23\0\x23\0\x2e\0\x08\0\x01\0\x2e\0\x24\0\x24\0\x2e\0\x24\0\
         \x01\0\x2e\0\x2e\0\x23\0\x01\0\x2e\0\x2e\0\0\0\x01\0\x2e\0\x2c\0\x26\0\x01\0\x25\0\x2e\0\
-        \x2c\0\x2c\0\x07\0\x09\0\x1c\0\x2c\0\x1c\0\x1d\0\x2c\0\x1d\0\x1e\0\x2c\0\x1e\0\x1f\0\x2c\0\
-        \x1f\0\x20\0\x2c\0\x20\0\x21\0\x2c\0\x21\0\x22\0\x2c\0\x22\0\x23\0\x2c\0\x23\0\x24\0\x2c\0\
-        \x2c\0"),
+        \x2c\0\x2c\0\x07\0\x09\0\x1c\0\x2c\0\x2e\0\x1d\0\x2c\0\x25\0\x1e\0\x2c\0\x2f\0\x1f\0\x2c\0\
+        \x2b\0\x20\0\x2c\0\x2a\0\x21\0\x2c\0\x29\0\x22\0\x2c\0\x28\0\x23\0\x2c\0\x27\0\x24\0\x2c\0\
+        \x2c\0\x25\0\x09\0\x24\0\x24\0\x23\0\x23\0\x22\0\x22\0\x21\0\x21\0\x20\0\x20\0\x1f\0\x1f\0\
+        \x1e\0\x1e\0\x1c\0\x1c\0\x1d\0\x1d\0\x03\0\x04\0\x1b\0\x24\0\x23\0\x23\0\x23\0\x22\0\x21\0\
+        \x21\0\x21\0\x20\0\x1f\0\x1f\0\x1f\0\x1e\0\x1c\0\x1c\0\x02\0\x01\0\x1c\0\x1d\0\x1d\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        \x1c\0\x1d\0\x1e\0\x1f\0\x20\0\x21\0\x22\0\x23\0\x2c\0\x1b\0\x1b\0"),
+        \x2e\0\x25\0\x2f\0\x2b\0\x2a\0\x29\0\x28\0\x27\0\x2c\0\x1b\0\x1b\0\x1d\0"),
     registers: 48,
     workspace: 0,
 }, constants: Borrowed(&[
@@ -1042,6 +1253,140 @@ const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         [0.999999995, -3.038735485461075e-17], [0.999999994, 5.2353016144479625e-17],
         [0.999999993, 2.4071084681054345e-17], [0.999999992, -4.2108467823709364e-18],
     ]) };
+
+const STATED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\x13\0"),
+    registers: 20,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+/// The problem as the spec states it, on which the roots of special instances are found.
+const AS_STATED: action::Stated = action::Stated {
+    unknowns: 9,
+    equations: 9,
+    back_substitution: PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x08\0\x09\0\x01\0\x12\0\0\0\x1b\0\x11\0\x12\0\x10\0\x1c\0\x03\0\x12\0\x02\0\x1d\0\x05\0\
+        \x12\0\x04\0\x1e\0\x07\0\x12\0\x06\0\x1f\0\x09\0\x12\0\x08\0\x20\0\x0b\0\x12\0\x0a\0\x21\0\
+        \x0d\0\x12\0\x0c\0\x22\0\x0f\0\x12\0\x0e\0\x23\0\x0e\0\x01\0\x1c\0\x15\0\x1e\0\x16\0\x1f\0\
+        \x18\0\x21\0\x1a\0\x23\0\x24\0\x22\0\x01\0\x24\0\x13\0\x1b\0\x14\0\x1d\0\x17\0\x20\0\x19\0\
+        \x22\0\x24\0\x23\0\x01\0\x24\0\x24\0\x07\0\x09\0\x1b\0\x24\0\x1b\0\x1d\0\x24\0\x1d\0\x1e\0\
+        \x24\0\x1e\0\x1f\0\x24\0\x1f\0\x20\0\x24\0\x20\0\x21\0\x24\0\x21\0\x22\0\x24\0\x22\0\x23\0\
+        \x24\0\x23\0\x1c\0\x24\0\x24\0"),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x1b\0\x1d\0\x1e\0\x1f\0\x20\0\x21\0\x22\0\x23\0\x24\0"),
+    registers: 37,
+    workspace: 0,
+}, constants: Borrowed(&[
+        [0.5104063429137761, -5.182507875108511e-17], [0.709613478691774, -1.2983777691354655e-17],
+        [0.4093161546085233, 1.5459498013858722e-17],
+        [0.41625371655104065, -1.9090554486864684e-17],
+        [0.7185332011892963, 2.1896370852369292e-17], [0.6987115956392468, -6.2718248170102995e-18],
+        [0.9375619425173439, -2.2116434881036318e-17], [0.576808721506442, -1.8705442436697384e-18],
+    ]) },
+    residuals: PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x07\0\x3f\0\0\0\x15\0\x3c\0\x03\0\x18\0\x3d\0\x06\0\x1b\0\x3e\0\x09\0\x1e\0\x3f\0\x0c\0\
+        \x21\0\x40\0\x0f\0\x24\0A\0\x12\0\x27\0B\0\x01\0\x15\0C\0\x04\0\x18\0D\0\x07\0\x1b\0E\0\
+        \x0a\0\x1e\0F\0\x0d\0\x21\0G\0\x10\0\x24\0H\0\x13\0\x27\0I\0\x02\0\x15\0J\0\x05\0\x18\0K\0\
+        \x08\0\x1b\0L\0\x0b\0\x1e\0M\0\x0e\0\x21\0N\0\x11\0\x24\0O\0\x14\0\x27\0P\0\0\0\x16\0Q\0\
+        \x03\0\x19\0R\0\x06\0\x1c\0S\0\x09\0\x1f\0T\0\x0c\0\x22\0U\0\x0f\0\x25\0V\0\x12\0\x28\0W\0\
+        \x01\0\x16\0X\0\x04\0\x19\0Y\0\x07\0\x1c\0Z\0\x0a\0\x1f\0\x5b\0\x0d\0\x22\0\x5c\0\x10\0\
+        \x25\0\x5d\0\x13\0\x28\0\x5e\0\x02\0\x16\0\x5f\0\x05\0\x19\0\x60\0\x08\0\x1c\0a\0\x0b\0\
+        \x1f\0b\0\x0e\0\x22\0c\0\x11\0\x25\0d\0\x14\0\x28\0e\0\0\0\x17\0f\0\x03\0\x1a\0g\0\x06\0\
+        \x1d\0h\0\x09\0\x20\0i\0\x0c\0\x23\0j\0\x0f\0\x26\0k\0\x12\0\x29\0l\0\x01\0\x17\0m\0\x04\0\
+        \x1a\0n\0\x07\0\x1d\0o\0\x0a\0\x20\0p\0\x0d\0\x23\0q\0\x10\0\x26\0r\0\x13\0\x29\0s\0\x02\0\
+        \x17\0t\0\x05\0\x1a\0u\0\x08\0\x1d\0v\0\x0b\0\x20\0w\0\x0e\0\x23\0x\0\x11\0\x26\0y\0\x14\0\
+        \x29\0z\0\x11\0\x09\0\x2e\0\x32\0\x2f\0\x31\0\x7b\0\x2d\0\x32\0\x2f\0\x30\0\x7c\0\x2d\0\
+        \x31\0\x2e\0\x30\0\x7d\0\x2c\0\x31\0\x2b\0\x32\0\x7e\0\x2a\0\x32\0\x2c\0\x30\0\x7f\0\x2b\0\
+        \x30\0\x2a\0\x31\0\x80\0\x2b\0\x2f\0\x2c\0\x2e\0\x81\0\x2c\0\x2d\0\x2a\0\x2f\0\x82\0\x2a\0\
+        \x2e\0\x2b\0\x2d\0\x83\0\0\0\x05\0\x33\0\x84\0\x7c\0\x85\0\x34\0\x86\0\x37\0\x87\0\x39\0\
+        \x88\0\x0b\0\x1c\0\x15\0\x2a\0\x16\0\x2d\0\x17\0\x30\0\x89\0\x15\0\x2b\0\x16\0\x2e\0\x17\0\
+        \x31\0\x8a\0\x15\0\x2c\0\x16\0\x2f\0\x17\0\x32\0\x8b\0\0\0\x89\0\x01\0\x8a\0\x02\0\x8b\0\
+        \x8b\0\x18\0\x2a\0\x19\0\x2d\0\x1a\0\x30\0\x8a\0\x18\0\x2b\0\x19\0\x2e\0\x1a\0\x31\0\x89\0\
+        \x18\0\x2c\0\x19\0\x2f\0\x1a\0\x32\0\x8c\0\x03\0\x8a\0\x04\0\x89\0\x05\0\x8c\0\x8c\0\x1b\0\
+        \x2a\0\x1c\0\x2d\0\x1d\0\x30\0\x89\0\x1b\0\x2b\0\x1c\0\x2e\0\x1d\0\x31\0\x8a\0\x1b\0\x2c\0\
+        \x1c\0\x2f\0\x1d\0\x32\0\x8d\0\x06\0\x89\0\x07\0\x8a\0\x08\0\x8d\0\x8d\0\x1e\0\x2a\0\x1f\0\
+        \x2d\0\x20\0\x30\0\x8a\0\x1e\0\x2b\0\x1f\0\x2e\0\x20\0\x31\0\x89\0\x1e\0\x2c\0\x1f\0\x2f\0\
+        \x20\0\x32\0\x8e\0\x09\0\x8a\0\x0a\0\x89\0\x0b\0\x8e\0\x8e\0\x21\0\x2a\0\x22\0\x2d\0\x23\0\
+        \x30\0\x89\0\x21\0\x2b\0\x22\0\x2e\0\x23\0\x31\0\x8a\0\x21\0\x2c\0\x22\0\x2f\0\x23\0\x32\0\
+        \x8f\0\x0c\0\x89\0\x0d\0\x8a\0\x0e\0\x8f\0\x8f\0\x24\0\x2a\0\x25\0\x2d\0\x26\0\x30\0\x8a\0\
+        \x24\0\x2b\0\x25\0\x2e\0\x26\0\x31\0\x89\0\x24\0\x2c\0\x25\0\x2f\0\x26\0\x32\0\x90\0\x0f\0\
+        \x8a\0\x10\0\x89\0\x11\0\x90\0\x90\0\x27\0\x2a\0\x28\0\x2d\0\x29\0\x30\0\x89\0\x27\0\x2b\0\
+        \x28\0\x2e\0\x29\0\x31\0\x8a\0\x27\0\x2c\0\x28\0\x2f\0\x29\0\x32\0\x91\0\x12\0\x89\0\x13\0\
+        \x8a\0\x14\0\x91\0\x91\0\x13\0\x01\0\x2a\0\x7b\0\x2c\0\x7d\0\x2b\0\x7c\0\x8a\0\x04\0\x01\0\
+        \x32\0\x3b\0\x89\0\x0e\0\x01\0\x89\0\x2c\0\x35\0\x2d\0\x36\0\x2f\0\x38\0\x31\0\x3a\0\x89\0\
+        \x22\0\x01\0\x89\0\x2a\0\x33\0\x2b\0\x34\0\x2e\0\x37\0\x30\0\x39\0\x89\0\x25\0\x36\0\0\0\
+        \x92\0\x2a\0\x93\0\x15\0\x94\0\x16\0\x95\0\x2d\0\x96\0\x17\0\x97\0\x30\0\x98\0\x01\0\x99\0\
+        \x2b\0\x9a\0\x2e\0\x9b\0\x31\0\x9c\0\x02\0\x9d\0\x2c\0\x9e\0\x2f\0\x9f\0\x32\0\xa0\0\x03\0\
+        \xa1\0\x18\0\xa2\0\x19\0\xa3\0\x1a\0\xa4\0\x04\0\xa5\0\x05\0\xa6\0\x06\0\xa7\0\x1b\0\xa8\0\
+        \x1c\0\xa9\0\x1d\0\xaa\0\x07\0\xab\0\x08\0\xac\0\x09\0\xad\0\x1e\0\xae\0\x1f\0\xaf\0\x20\0\
+        \xb0\0\x0a\0\xb1\0\x0b\0\xb2\0\x0c\0\xb3\0\x21\0\xb4\0\x22\0\xb5\0\x23\0\xb6\0\x0d\0\xb7\0\
+        \x0e\0\xb8\0\x0f\0\xb9\0\x24\0\xba\0\x25\0\xbb\0\x26\0\xbc\0\x10\0\xbd\0\x11\0\xbe\0\x12\0\
+        \xbf\0\x27\0\xc0\0\x28\0\xc1\0\x29\0\xc2\0\x13\0\xc3\0\x14\0\xc4\0\x7b\0\xc5\0\x7c\0\x7c\0\
+        \x7d\0\xc6\0\x0b\0\x1d\0\x93\0\x94\0\x95\0\x96\0\x97\0\x98\0\xc7\0\x94\0\x9a\0\x95\0\x9b\0\
+        \x97\0\x9c\0\xc8\0\x94\0\x9e\0\x95\0\x9f\0\x97\0\xa0\0\x97\0\x92\0\xc7\0\x99\0\xc8\0\x9d\0\
+        \x97\0\x97\0\x93\0\xa2\0\xa3\0\x96\0\xa4\0\x98\0\x9d\0\xa2\0\x9a\0\xa3\0\x9b\0\xa4\0\x9c\0\
+        \xc8\0\xa2\0\x9e\0\xa3\0\x9f\0\xa4\0\xa0\0\xa4\0\xa1\0\x9d\0\xa5\0\xc8\0\xa6\0\xa4\0\xa4\0\
+        \x93\0\xa8\0\xa9\0\x96\0\xaa\0\x98\0\xa6\0\xa8\0\x9a\0\xa9\0\x9b\0\xaa\0\x9c\0\xc8\0\xa8\0\
+        \x9e\0\xa9\0\x9f\0\xaa\0\xa0\0\xaa\0\xa7\0\xa6\0\xab\0\xc8\0\xac\0\xaa\0\xaa\0\x93\0\xae\0\
+        \xaf\0\x96\0\xb0\0\x98\0\xac\0\xae\0\x9a\0\xaf\0\x9b\0\xb0\0\x9c\0\xc8\0\xae\0\x9e\0\xaf\0\
+        \x9f\0\xb0\0\xa0\0\xb0\0\xad\0\xac\0\xb1\0\xc8\0\xb2\0\xb0\0\xb0\0\x93\0\xb4\0\xb5\0\x96\0\
+        \xb6\0\x98\0\xb2\0\xb4\0\x9a\0\xb5\0\x9b\0\xb6\0\x9c\0\xc8\0\xb4\0\x9e\0\xb5\0\x9f\0\xb6\0\
+        \xa0\0\xb6\0\xb3\0\xb2\0\xb7\0\xc8\0\xb8\0\xb6\0\xb6\0\x93\0\xba\0\xbb\0\x96\0\xbc\0\x98\0\
+        \xb8\0\xba\0\x9a\0\xbb\0\x9b\0\xbc\0\x9c\0\xc8\0\xba\0\x9e\0\xbb\0\x9f\0\xbc\0\xa0\0\xbc\0\
+        \xb9\0\xb8\0\xbd\0\xc8\0\xbe\0\xbc\0\xbc\0\x93\0\xc0\0\xc1\0\x96\0\xc2\0\x98\0\xbe\0\xc0\0\
+        \x9a\0\xc1\0\x9b\0\xc2\0\x9c\0\xc8\0\xc0\0\x9e\0\xc1\0\x9f\0\xc2\0\xa0\0\xc2\0\xbf\0\xbe\0\
+        \xc3\0\xc8\0\xc4\0\xc2\0\xc2\0\x93\0\xc5\0\x9a\0\x7c\0\x9e\0\xc6\0\xc6\0\x02\0\x01\0\x3b\0\
+        \xa0\0\xa0\0\x0e\0\x02\0\xa0\0\x33\0\x93\0\x34\0\x9a\0\x35\0\x9e\0\x36\0\x96\0\x96\0\x96\0\
+        \x37\0\x9b\0\x38\0\x9f\0\x39\0\x98\0\x3a\0\x9c\0\x9c\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x3c\0\x3d\0\x3e\0\x3f\0\x40\0A\0B\0\x7b\0\x84\0C\0D\0E\0F\0G\0H\0I\0\x85\0\x86\0J\0K\0L\0\
+        M\0N\0O\0P\0\x7d\0\x35\0Q\0R\0S\0T\0U\0V\0W\0\x7e\0\x36\0X\0Y\0Z\0\x5b\0\x5c\0\x5d\0\x5e\0\
+        \x7f\0\x87\0\x5f\0\x60\0a\0b\0c\0d\0e\0\x80\0\x38\0f\0g\0h\0i\0j\0k\0l\0\x81\0\x88\0m\0n\0\
+        o\0p\0q\0r\0s\0\x82\0\x3a\0t\0u\0v\0w\0x\0y\0z\0\x83\0\x3b\0\x8b\0\x8c\0\x8d\0\x8e\0\x8f\0\
+        \x90\0\x91\0\x8a\0\x89\0\x97\0\xa4\0\xaa\0\xb0\0\xb6\0\xbc\0\xc2\0\xc6\0\x9c\0"),
+    registers: 201,
+    workspace: 0,
+}, constants: Borrowed(&[
+        [0.5104063429137761, -5.182507875108511e-17], [0.709613478691774, -1.2983777691354655e-17],
+        [0.4093161546085233, 1.5459498013858722e-17],
+        [0.41625371655104065, -1.9090554486864684e-17],
+        [0.7185332011892963, 2.1896370852369292e-17], [0.6987115956392468, -6.2718248170102995e-18],
+        [0.9375619425173439, -2.2116434881036318e-17], [0.576808721506442, -1.8705442436697384e-18],
+    ]) },
+    finish: PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x07\0\x08\0\x2b\0\x33\0\x3c\0\x2c\0\x34\0\x3d\0\x2d\0\x35\0\x3e\0\x2e\0\x36\0\x3f\0\x2f\0\
+        \x37\0\x40\0\x30\0\x38\0A\0\x31\0\x39\0B\0\x32\0\x3a\0C\0\x04\0\x01\0\x2a\0\x3c\0D\0\x26\0\
+        \x02\0D\0\x2a\0\x3c\0E\0D\0\x3c\0\x2a\0\x3c\0\x04\0\x02\0E\0\x3d\0D\0\x3c\0\x3d\0F\0\x26\0\
+        \x02\0D\0E\0\x3d\0E\0F\0\x3d\0\x3c\0\x3c\0\x04\0\x02\0E\0\x3e\0\x3d\0\x3c\0\x3e\0F\0\x26\0\
+        \x02\0\x3d\0E\0\x3e\0E\0F\0\x3e\0\x3c\0\x3c\0\x04\0\x02\0E\0\x3f\0\x3e\0\x3c\0\x3f\0F\0\
+        \x26\0\x02\0\x3e\0E\0\x3f\0E\0F\0\x3f\0\x3c\0\x3c\0\x04\0\x02\0E\0\x40\0\x3f\0\x3c\0\x40\0\
+        F\0\x26\0\x02\0\x3f\0E\0\x40\0E\0F\0\x40\0\x3c\0\x3c\0\x04\0\x02\0E\0A\0\x40\0\x3c\0A\0F\0\
+        \x26\0\x02\0\x40\0E\0A\0E\0F\0A\0\x3c\0\x3c\0\x04\0\x02\0E\0B\0A\0\x3c\0B\0F\0\x26\0\x02\0\
+        A\0E\0B\0E\0F\0B\0\x3c\0\x3c\0\x04\0\x02\0E\0C\0B\0\x3c\0C\0F\0\x26\0\x02\0B\0E\0C\0E\0F\0\
+        C\0\x3c\0\x3c\0\x02\0\x01\0E\0\x3c\0\x3c\0\x0d\0\x01\0\x2a\0\x2a\0\x2b\0\x2b\0\x2c\0\x2c\0\
+        \x2d\0\x2d\0E\0\x0e\0\x01\0E\0\x2e\0\x2e\0\x2f\0\x2f\0\x30\0\x30\0\x31\0\x31\0E\0\x08\0\
+        \x01\0E\0\x32\0\x32\0E\0\x24\0\x01\0E\0E\0\x23\0\x01\0E\0E\0\0\0\x01\0E\0C\0\x26\0\x01\0\
+        \x3c\0E\0C\0C\0\x07\0\x09\0\x2a\0C\0E\0\x2b\0C\0\x3c\0\x2c\0C\0F\0\x2d\0C\0B\0\x2e\0C\0A\0\
+        \x2f\0C\0\x40\0\x30\0C\0\x3f\0\x31\0C\0\x3e\0\x32\0C\0C\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        E\0\x3c\0F\0B\0A\0\x40\0\x3f\0\x3e\0C\0\x3b\0\x3b\0"),
+    registers: 71,
+    workspace: 0,
+}, constants: Borrowed(&[
+        [0.999999999, -2.828193146342528e-17], [0.999999998, 5.4458439535665093e-17],
+        [0.999999997, 2.6176508072239813e-17], [0.999999996, -2.1054233911854682e-18],
+        [0.999999995, -3.038735485461075e-17], [0.999999994, 5.2353016144479625e-17],
+        [0.999999993, 2.4071084681054345e-17], [0.999999992, -4.2108467823709364e-18],
+    ]) },
+};
 
 // ---- The sample ----
 

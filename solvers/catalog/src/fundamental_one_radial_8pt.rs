@@ -14,13 +14,14 @@
 //! |  |  |
 //! | --- | --- |
 //! | Complex solutions | 8 |
-//! | Back end | action-matrix, with a 5x13 template |
+//! | Back end | action-matrix, with a 7x15 template |
 //! | Action | `lambda` |
-//! | Basis | `x^2*lambda`, `lambda^3`, `x^2`, `x*lambda`, `lambda^2`, `x`, `lambda`, `1` |
-//! | Operations | 4016 multiply-adds for one instance |
+//! | Basis | `x^3*lambda`, `x^3`, `x^2*lambda`, `x^2`, `x*lambda`, `x`, `lambda`, `1` |
+//! | Operations | 4509 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
-//! | Worst family of scenes | `relief`, 99.95% of 2000 scenes, at least 99.76% |
+//! | Worst family of scenes | `baseline_1_1000`, 99.95% of 2000 scenes, at least 99.76% |
+//! | Regular roots of round instances | 100% of 283 scenes, at least 98.94% (117 more are ill-conditioned) |
 //!
 //! # Example
 //!
@@ -40,7 +41,7 @@
 use minsolve_core::flat::Flat;
 use minsolve_core::lane::Lane;
 pub use minsolve_core::nalgebra;
-use minsolve_core::solver::{Description, Routines, Sink, Source};
+use minsolve_core::solver::{Description, Retries, Routines, Sink, Source, Stage};
 use minsolve_core::{Batch, ComplexRoot, Field, Isa, Solver};
 
 // ---- Interface ----
@@ -74,7 +75,7 @@ pub type Solutions = minsolve_core::ArrayVec<Solution, MAX_SOLUTIONS>;
 pub fn solve(input: &Input) -> Solutions {
     let mut solutions = Solutions::new();
     let mut sink = |_, flat: &[f64]| solutions.push(Solution::read(flat));
-    run(Isa::best(), 1, &|_, flat| input.write(flat), &mut sink);
+    run(Isa::best(), Stage::Rescue, 1, &|_, flat| input.write(flat), &mut sink);
     solutions
 }
 
@@ -87,9 +88,19 @@ pub fn solve_batch(inputs: &[Input]) -> Batch<Solution> {
 
 /// [`solve_batch`] into the memory of an earlier batch.
 pub fn solve_batch_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Rescue);
+}
+
+/// [`solve_batch_into`] without polishing, check or retries, for a caller who scores the results anyway. They may be
+/// rough or false, and a special instance may give none.
+pub fn candidates_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Candidates);
+}
+
+fn fill(batch: &mut Batch<Solution>, inputs: &[Input], last: Stage) {
     batch.reset(inputs.len());
     let mut sink = |instance, flat: &[f64]| batch.push(instance, Solution::read(flat));
-    run(Isa::best(), inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
+    run(Isa::best(), last, inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
 }
 
 /// All complex roots of one instance. The unknowns are `x`, `lambda`.
@@ -459,18 +470,23 @@ mod estimator {
 
 use std::borrow::Cow::Borrowed;
 
-use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Symptoms, Tapes};
+use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Tapes};
 
-fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
+fn run(isa: Isa, last: Stage, count: usize, source: Source, sink: Sink) -> Retries {
     const STACK: usize = LAYOUT.group_len(0);
-    action::solve_specialised::<Unrolled, STACK>(isa, count, source, sink);
+    action::solve_specialised::<Unrolled, STACK>(isa, last, count, source, sink)
 }
 
 fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
     action::solve_complex(&PLAN, Isa::best(), input)
 }
 
-static PLAN: Plan = Plan { layout: LAYOUT, tapes: &TAPES, compiled: Some(action::call_compiled::<Unrolled>) };
+static PLAN: Plan = Plan {
+    layout: LAYOUT,
+    tapes: &TAPES,
+    compiled: Some(action::call_compiled::<Unrolled>),
+    second: Some(&SECOND),
+};
 
 struct Unrolled;
 
@@ -490,6 +506,7 @@ impl action::Compiled for Unrolled {
             Routine::Check => check(shared, argument, results, &mut []),
             Routine::Residuals => residuals(shared, argument, results, &mut []),
             Routine::Finish => finish(shared, argument, results, &mut []),
+            Routine::Stated => stated(shared, argument, results, &mut []),
         }
         true
     }
@@ -497,48 +514,46 @@ impl action::Compiled for Unrolled {
 
 const LAYOUT: Layout = Layout {
     inputs: 32,
-    known: 88,
+    known: 66,
     shared: 47,
     unknowns: 2,
     equations: 2,
     returns: 10,
-    rows: 5,
-    reducible: 3,
+    rows: 7,
+    reducible: 4,
     basis: 8,
     roots: Some(8),
     threshold: 256.0,
-    hessenberg_threshold: 1024.0,
-    precise_chain: false,
-    compares_polynomials: false,
-    alarms: Symptoms { crowding: 790000000000.0, growth: 4e21, amplification: 1e24, mismatch: 1e-6, first_step: 0.00079 },
-    lazy: true,
-    selective: false,
-    chains: &[4, 2, 2],
-    anchor: 0,
-    readouts: &[3, 9],
+    hessenberg_threshold: 1048576.0,
+    precision: action::Precision::Working,
+    chains: &[2, 2, 2, 2],
+    anchor: 3,
+    readouts: &[10, 8, 4, 6],
+    essential_readouts: 2,
     orbit: &[0],
     cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
-    front_room: 65,
+    front_room: 105,
     fronts: &[
-        Front { start: 0, rows: 5, columns: 13, pivots: 5, entries: 48, merges: 0 },
+        Front { start: 0, rows: 7, columns: 15, pivots: 7, entries: 50, merges: 0 },
     ],
     merges: &[],
     places: &action::tables::places::<0>(b""),
-    entries: &action::tables::entries::<48>(b"\
-        \0\0\0\x35\0\0\x01\0\0\x36\0\0\x03\0\0\x37\0\0\x04\0\0\x38\0\0\x05\0\0\x3f\0\0\x06\0\0\x3e\
-        \0\0\x07\0\0\x3c\0\0\x09\0\0\x3a\0\0\x0a\0\0\x39\0\0\x0b\0\0\x3d\0\0\x0c\0\0\x3b\0\0\x0d\0\
-        \0\x40\0\0\x0e\0\0A\0\0\x10\0\0B\0\0\x11\0\0C\0\0\x12\0\0K\0\0\x13\0\0J\0\0\x14\0\0H\0\0\
-        \x15\0\0E\0\0\x16\0\0F\0\0\x17\0\0D\0\0\x18\0\0I\0\0\x19\0\0G\0\0\x1a\0\0L\0\0\x1b\0\0M\0\
-        \0\x1c\0\0E\0\0\x1d\0\0N\0\0\x1e\0\0O\0\0\x1f\0\0W\0\0\x20\0\0V\0\0\x21\0\0T\0\0\x22\0\0Q\
-        \0\0\x23\0\0R\0\0\x24\0\0P\0\0\x25\0\0U\0\0\x26\0\0S\0\0\x2a\0\0\x2f\0\0\x2b\0\0\x31\0\0\
-        \x30\0\0\x32\0\0\x31\0\0\x30\0\0\x32\0\0\x34\0\0\x33\0\0\x33\0\0\x38\0\0\x2f\0\0\x39\0\0\
-        \x34\0\0\x3a\0\0\x33\0\0\x3b\0\0\x31\0\0\x3f\0\0\x32\0\0\x40\0\0\x30\0\0"),
+    entries: &action::tables::entries::<50>(b"\
+        \0\0\0\x2f\0\0\x01\0\0\x30\0\0\x02\0\0\x31\0\0\x03\0\0\x32\0\0\x04\0\0\x33\0\0\x05\0\0\x34\
+        \0\0\x06\0\0\x35\0\0\x07\0\0\x37\0\0\x08\0\0\x36\0\0\x09\0\0\x39\0\0\x0a\0\0\x38\0\0\x0b\0\
+        \0\x3b\0\0\x0c\0\0\x3a\0\0\x0d\0\0\x3d\0\0\x0e\0\0\x3c\0\0\x10\0\0\x3e\0\0\x11\0\0\x3f\0\0\
+        \x13\0\0\x40\0\0\x14\0\0A\0\0\x19\0\0\x26\0\0\x1b\0\0\x27\0\0\x20\0\0\x3e\0\0\x23\0\0\x40\
+        \0\0\x24\0\0A\0\0\x2a\0\0\x26\0\0\x2c\0\0\x27\0\0\x2d\0\0\x3e\0\0\x2e\0\0\x3f\0\0\x30\0\0\
+        \x40\0\0\x31\0\0A\0\0\x35\0\0\x26\0\0\x37\0\0\x27\0\0\x40\0\0\x3e\0\0A\0\0\x3f\0\0E\0\0\
+        \x26\0\0F\0\0\x40\0\0G\0\0\x27\0\0H\0\0A\0\0P\0\0\x3e\0\0Q\0\0\x3f\0\0V\0\0\x26\0\0W\0\0\
+        \x40\0\0X\0\0\x27\0\0Y\0\0A\0\0\x5d\0\0\x3e\0\0\x5e\0\0\x3f\0\0a\0\0\x26\0\0b\0\0\x40\0\0c\
+        \0\0\x27\0\0d\0\0A\0\0"),
 };
 
-// ---- The programs of the fast pass ----
+// ---- The programs, unrolled ----
 
-/// The values that all roots share, then the template's other entries. 979 operations.
+/// The values that all roots share, then the template's other entries. 811 operations.
 #[inline(always)]
 fn prepare<L: Lane>(
     _shared: &[L],
@@ -548,7 +563,7 @@ fn prepare<L: Lane>(
 ) {
     let x1 = &inputs[0..16];
     let x2 = &inputs[16..32];
-    let results = &mut results[..88];
+    let results = &mut results[..66];
     let t0 = (x2[0] * x2[0])
         .add_product(x2[1], x2[1])
         .add_product(x2[2], x2[2])
@@ -925,297 +940,150 @@ fn prepare<L: Lane>(
     let t187 = t167[22] * t167[26];
     let t188 = t167[18] * t167[26];
     let t189 = (t167[10] * t188).sub_product(t167[6], t187);
-    let t190 = t167[18] - t167[23];
-    let t191 = (t167[23] * t167[26]).add_product(t167[22], t167[27]);
-    let t192 = t167[14]
+    results[47] = t189;
+    let t190 = (t167[23] * t167[26]).add_product(t167[22], t167[27]);
+    let t191 = (t167[19] * t167[26]).add_product(t167[18], t167[27]);
+    let t192 = (t167[11] * t188)
+        .add_product(t167[10], t191)
+        .sub_product(t167[7], t187)
+        .sub_product(t167[6], t190);
+    results[48] = t192;
+    let t193 = t167[23] * t167[27];
+    let t194 = t167[19] * t167[27];
+    let t195 = (t167[11] * t191)
+        .add_product(t167[10], t194)
+        .sub_product(t167[7], t190)
+        .sub_product(t167[6], t193);
+    results[49] = t195;
+    let t196 = (t167[20] * t167[26]).add_product(t167[22], t167[24]);
+    let t197 = t167[14].add_product(t167[16], t167[26]).add_product(t167[18], t167[24]);
+    let t198 = (t167[8] * t188)
+        .add_product(t167[10], t197)
+        .sub_product(t167[2], t167[22])
+        .sub_product(t167[4], t187)
+        .sub_product(t167[6], t196);
+    results[50] = t198;
+    let t199 = t167[18] - t167[23];
+    let t200 = t167[14]
         .add_product(t167[21], t167[26])
         .add_product(t167[23], t167[24])
         .add_product(t167[20], t167[27])
         .add_product(t167[22], t167[25]);
-    let t193 = t167[23] * t167[27];
-    let t194 = t167[15].add_product(t167[21], t167[27]).add_product(t167[23], t167[25]);
-    let t195 = (t167[19] * t167[26]).add_product(t167[18], t167[27]);
-    let t196 = t167[15]
+    let t201 = t167[15]
         .add_product(t167[17], t167[26])
         .add_product(t167[19], t167[24])
         .add_product(t167[16], t167[27])
         .add_product(t167[18], t167[25]);
-    let t197 = t167[19] * t167[27];
-    let t198 = (t167[17] * t167[27]).add_product(t167[19], t167[25]);
-    let t199 = (t167[3] * t190)
-        .add_product(t167[2], t167[19])
-        .add_product(t167[9], t195)
-        .add_product(t167[11], t196)
-        .add_product(t167[8], t197)
-        .add_product(t167[10], t198)
-        .sub_product(t167[5], t191)
-        .sub_product(t167[7], t192)
-        .sub_product(t167[4], t193)
-        .sub_product(t167[6], t194);
-    let t200 = (t167[20] * t167[26]).add_product(t167[22], t167[24]);
-    let t201 = t167[14].add_product(t167[16], t167[26]).add_product(t167[18], t167[24]);
-    let t202 = (t167[8] * t188)
-        .add_product(t167[10], t201)
-        .sub_product(t167[2], t167[22])
-        .sub_product(t167[4], t187)
-        .sub_product(t167[6], t200);
-    let t203 = (t167[11] * t188)
-        .add_product(t167[10], t195)
-        .sub_product(t167[7], t187)
-        .sub_product(t167[6], t191);
-    let t204 = t167[20] * t167[24];
-    let t205 = t167[12].add_product(t167[16], t167[24]);
-    let t206 = (t167[8] * t201)
-        .add_product(t167[10], t205)
-        .sub_product(t167[0], t167[22])
-        .sub_product(t167[2], t167[20])
-        .sub_product(t167[4], t200)
-        .sub_product(t167[6], t204);
-    let t207 = (t167[2] * t190)
+    let t202 = (t167[2] * t199)
         .add_product(t167[9], t188)
-        .add_product(t167[11], t201)
-        .add_product(t167[8], t195)
-        .add_product(t167[10], t196)
+        .add_product(t167[11], t197)
+        .add_product(t167[8], t191)
+        .add_product(t167[10], t201)
         .sub_product(t167[3], t167[22])
         .sub_product(t167[5], t187)
+        .sub_product(t167[7], t196)
+        .sub_product(t167[4], t190)
+        .sub_product(t167[6], t200);
+    results[51] = t202;
+    let t203 = t167[15].add_product(t167[21], t167[27]).add_product(t167[23], t167[25]);
+    let t204 = (t167[17] * t167[27]).add_product(t167[19], t167[25]);
+    let t205 = (t167[3] * t199)
+        .add_product(t167[2], t167[19])
+        .add_product(t167[9], t191)
+        .add_product(t167[11], t201)
+        .add_product(t167[8], t194)
+        .add_product(t167[10], t204)
+        .sub_product(t167[5], t190)
         .sub_product(t167[7], t200)
-        .sub_product(t167[4], t191)
-        .sub_product(t167[6], t192);
-    let t208 = (t167[11] * t195)
-        .add_product(t167[10], t197)
-        .sub_product(t167[7], t191)
-        .sub_product(t167[6], t193);
-    let t209 = (t167[8] * t205)
+        .sub_product(t167[4], t193)
+        .sub_product(t167[6], t203);
+    results[52] = t205;
+    let t206 = (t167[3] * t167[19])
+        .add_product(t167[9], t194)
+        .add_product(t167[11], t204)
+        .sub_product(t167[5], t193)
+        .sub_product(t167[7], t203);
+    results[53] = t206;
+    let t207 = t167[20] * t167[24];
+    let t208 = t167[12].add_product(t167[16], t167[24]);
+    let t209 = (t167[8] * t197)
+        .add_product(t167[10], t208)
+        .sub_product(t167[0], t167[22])
+        .sub_product(t167[2], t167[20])
+        .sub_product(t167[4], t196)
+        .sub_product(t167[6], t207);
+    results[54] = t209;
+    let t210 = (t167[8] * t208)
         .sub_product(t167[0], t167[20])
-        .sub_product(t167[4], t204);
-    let t210 = t167[16] - t167[21];
-    let t211 = t167[12].add_product(t167[21], t167[24]).add_product(t167[20], t167[25]);
-    let t212 = t167[13].add_product(t167[17], t167[24]).add_product(t167[16], t167[25]);
-    let t213 = (t167[0] * t190)
-        .add_product(t167[2], t210)
-        .add_product(t167[9], t201)
-        .add_product(t167[11], t205)
-        .add_product(t167[8], t196)
-        .add_product(t167[10], t212)
+        .sub_product(t167[4], t207);
+    results[55] = t210;
+    let t211 = t167[16] - t167[21];
+    let t212 = t167[12].add_product(t167[21], t167[24]).add_product(t167[20], t167[25]);
+    let t213 = t167[13].add_product(t167[17], t167[24]).add_product(t167[16], t167[25]);
+    let t214 = (t167[0] * t199)
+        .add_product(t167[2], t211)
+        .add_product(t167[9], t197)
+        .add_product(t167[11], t208)
+        .add_product(t167[8], t201)
+        .add_product(t167[10], t213)
         .sub_product(t167[1], t167[22])
         .sub_product(t167[3], t167[20])
-        .sub_product(t167[5], t200)
-        .sub_product(t167[7], t204)
-        .sub_product(t167[4], t192)
-        .sub_product(t167[6], t211);
-    let t214 = (t167[11] * t197).sub_product(t167[7], t193);
-    let t215 = (t167[0] * t210)
-        .add_product(t167[9], t205)
-        .add_product(t167[8], t212)
+        .sub_product(t167[5], t196)
+        .sub_product(t167[7], t207)
+        .sub_product(t167[4], t200)
+        .sub_product(t167[6], t212);
+    results[56] = t214;
+    let t215 = (t167[0] * t211)
+        .add_product(t167[9], t208)
+        .add_product(t167[8], t213)
         .sub_product(t167[1], t167[20])
-        .sub_product(t167[5], t204)
-        .sub_product(t167[4], t211);
+        .sub_product(t167[5], t207)
+        .sub_product(t167[4], t212);
+    results[57] = t215;
     let t216 = t167[13].add_product(t167[21], t167[25]);
     let t217 = t167[17] * t167[25];
-    let t218 = (t167[1] * t190)
-        .add_product(t167[3], t210)
+    let t218 = (t167[1] * t199)
+        .add_product(t167[3], t211)
         .add_product(t167[0], t167[19])
         .add_product(t167[2], t167[17])
-        .add_product(t167[9], t196)
-        .add_product(t167[11], t212)
-        .add_product(t167[8], t198)
+        .add_product(t167[9], t201)
+        .add_product(t167[11], t213)
+        .add_product(t167[8], t204)
         .add_product(t167[10], t217)
-        .sub_product(t167[5], t192)
-        .sub_product(t167[7], t211)
-        .sub_product(t167[4], t194)
+        .sub_product(t167[5], t200)
+        .sub_product(t167[7], t212)
+        .sub_product(t167[4], t203)
         .sub_product(t167[6], t216);
-    let t219 = (t167[3] * t167[19])
-        .add_product(t167[9], t197)
-        .add_product(t167[11], t198)
-        .sub_product(t167[5], t193)
-        .sub_product(t167[7], t194);
-    let t220 = (t167[1] * t210)
+    results[58] = t218;
+    let t219 = (t167[1] * t211)
         .add_product(t167[0], t167[17])
-        .add_product(t167[9], t212)
+        .add_product(t167[9], t213)
         .add_product(t167[8], t217)
-        .sub_product(t167[5], t211)
+        .sub_product(t167[5], t212)
         .sub_product(t167[4], t216);
-    let t221 = (t167[1] * t167[19])
+    results[59] = t219;
+    let t220 = (t167[1] * t167[19])
         .add_product(t167[3], t167[17])
-        .add_product(t167[9], t198)
+        .add_product(t167[9], t204)
         .add_product(t167[11], t217)
-        .sub_product(t167[5], t194)
+        .sub_product(t167[5], t203)
         .sub_product(t167[7], t216);
-    let t222 = (t167[1] * t167[17])
+    results[60] = t220;
+    let t221 = (t167[1] * t167[17])
         .add_product(t167[9], t217)
         .sub_product(t167[5], t216);
-    let t223 = -t167[26];
+    results[61] = t221;
+    let t222 = -t167[26];
+    results[62] = t222;
+    let t223 = -t167[27];
+    results[63] = t223;
     let t224 = t167[30] - t167[24];
-    let t225 = -t167[27];
-    let t226 = t167[31] - t167[25];
-    let mut t227 = [L::zero(); 28];
-    minsolve_core::linear::solve_fixed(
-        2,
-        14,
-        &mut [
-            t189,
-            t199,
-            t202,
-            t203,
-            t206,
-            t207,
-            t208,
-            t209,
-            t213,
-            t214,
-            t215,
-            t218,
-            t219,
-            t220,
-            t221,
-            t222,
-            L::splat(0.0),
-            t223,
-            L::splat(0.0),
-            L::splat(0.0),
-            L::splat(0.0),
-            L::splat(0.0),
-            L::splat(0.0),
-            L::splat(0.0),
-            L::splat(0.0),
-            L::splat(0.0),
-            L::splat(0.0),
-            t224,
-            t225,
-            t167[28],
-            t226,
-            t167[29],
-        ],
-        &mut t227,
-    );
-    results[48] = t227[23];
-    results[49] = t227[24];
-    results[50] = t227[25];
-    results[51] = t227[26];
-    results[52] = t227[27];
-    let t228 = t227[2] - t227[25];
-    let t229 = t227[0] - t227[23];
-    let t230 = (-t228).add_product(t227[23], t229);
-    results[53] = t230;
-    let t231 = (-t227[5]).add_product(t227[25], t229);
-    results[54] = t231;
-    let t232 = t227[3] - t227[26];
-    let t233 = t227[1] - t227[24];
-    let t234 = t227[23] * t233;
-    let t235 = (t234 - t232).add_product(t227[24], t229);
-    results[55] = t235;
-    let t236 = t227[26] * t233;
-    let t237 = t227[4].sub_product(t227[24], t233);
-    let t238 = t227[23] * t237;
-    let t239 = t236 + t238;
-    results[56] = t239;
-    let t240 = t227[6] - t227[27];
-    let t241 = t227[25] * t233;
-    let t242 = (t241 - t240).add_product(t227[26], t229);
-    results[57] = t242;
-    let t243 = (-t227[8]).add_product(t227[27], t229);
-    results[58] = t243;
-    let t244 = t227[27] * t233;
-    let t245 = t227[9] - t244;
-    let t246 = t227[25] * t237;
-    let t247 = t246 - t245;
-    results[59] = t247;
-    let t248 = t227[26] * t237;
-    let t249 = t248 - t227[10];
-    results[60] = t249;
-    let t250 = -t227[11];
-    results[61] = t250;
-    let t251 = t227[27] * t237;
-    let t252 = t251 - t227[12];
-    results[62] = t252;
-    let t253 = -t227[13];
-    results[63] = t253;
-    let t254 = t227[5].sub_product(t227[2], t229);
-    let t255 = t228.sub_product(t227[0], t229);
-    let t256 = (-t254).add_product(t227[23], t255);
-    results[64] = t256;
-    let t257 = t227[5] * t229;
-    let t258 = t257.add_product(t227[25], t255);
-    results[65] = t258;
-    let t259 = t240.sub_product(t227[3], t229);
-    let t260 = (t232 - t234).sub_product(t227[1], t229);
-    let t261 = t227[23] * t260;
-    let t262 = (t241 + t261 - t259).add_product(t227[24], t255);
-    results[66] = t262;
-    let t263 = t227[26] * t260;
-    let t264 = (t236 + t238).add_product(t227[4], t229).add_product(t227[24], t260);
-    let t265 = t227[23] * t264;
-    let t266 = t263 + t246 - t245 - t265;
-    results[67] = t266;
-    let t267 = t227[8].sub_product(t227[6], t229);
-    let t268 = t227[25] * t260;
-    let t269 = (t268 - t267).add_product(t227[26], t255);
-    results[68] = t269;
-    let t270 = (t248 - t227[10]).add_product(t227[7], t229).sub_product(t227[24], t264);
-    results[69] = t270;
-    let t271 = t227[8] * t229;
-    let t272 = t271.add_product(t227[27], t255);
-    results[70] = t272;
-    let t273 = t227[11].sub_product(t227[9], t229).sub_product(t227[27], t260);
-    let t274 = t227[25] * t264;
-    let t275 = -t273 - t274;
-    results[71] = t275;
-    let t276 = t227[12].sub_product(t227[10], t229);
-    let t277 = t227[26] * t264;
-    let t278 = t251 - t276 - t277;
-    results[72] = t278;
-    let t279 = t227[11] * t229;
-    results[73] = t279;
-    let t280 = t227[13].sub_product(t227[12], t229);
-    let t281 = t227[27] * t264;
-    let t282 = -t280 - t281;
-    results[74] = t282;
-    let t283 = t227[13] * t229;
-    results[75] = t283;
-    let t284 = t254.sub_product(t227[0], t255);
-    let t285 = t257.add_product(t227[2], t255).add_product(t227[23], t284);
-    results[76] = t285;
-    let t286 = (t227[5] * t255).add_product(t227[25], t284);
-    results[77] = t286;
-    let t287 = (t259 - t241 - t261).sub_product(t227[1], t255);
-    let t288 = (t268 - t267)
-        .add_product(t227[3], t255)
-        .add_product(t227[24], t284)
-        .add_product(t227[23], t287);
-    results[78] = t288;
-    let t289 = (t227[9] + t265 - t244 - t263 - t246)
-        .sub_product(t227[4], t255)
-        .sub_product(t227[24], t287);
-    let t290 = (-t273 - t274).add_product(t227[26], t287).add_product(t227[23], t289);
-    results[79] = t290;
-    let t291 = t271
-        .add_product(t227[6], t255)
-        .add_product(t227[26], t284)
-        .add_product(t227[25], t287);
-    results[80] = t291;
-    let t292 = (t251 - t276 - t277)
-        .add_product(t227[7], t255)
-        .add_product(t227[24], t289);
-    results[81] = t292;
-    let t293 = (t227[8] * t255).add_product(t227[27], t284);
-    results[82] = t293;
-    let t294 = t279
-        .add_product(t227[9], t255)
-        .add_product(t227[27], t287)
-        .add_product(t227[25], t289);
-    results[83] = t294;
-    let t295 = (-t280 - t281).add_product(t227[10], t255).add_product(t227[26], t289);
-    results[84] = t295;
-    let t296 = t227[11] * t255;
-    results[85] = t296;
-    let t297 = t283.add_product(t227[12], t255).add_product(t227[27], t289);
-    results[86] = t297;
-    let t298 = t227[13] * t255;
-    results[87] = t298;
-    results[47] = L::splat(1.0);
+    results[64] = t224;
+    let t225 = t167[31] - t167[25];
+    results[65] = t225;
 }
 
-/// The unknowns, from monomials and the eigenvalue. 2 operations.
+/// The unknowns, from monomials and the eigenvalue. 12 operations.
 #[inline(always)]
 fn unknowns<L: Lane>(
     _shared: &[L],
@@ -1223,12 +1091,22 @@ fn unknowns<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let readouts = &readouts[0..3];
+    let readouts = &readouts[0..6];
     let results = &mut results[..3];
-    let t0 = readouts[0].recip();
-    let t1 = readouts[1] * t0;
-    results[0] = t1;
-    results[1] = readouts[2];
+    let t0 = readouts[1].abs();
+    let t1 = readouts[3].abs();
+    let t2 = readouts[0].abs();
+    let t3 = t1 - t2;
+    let t4 = t3.if_positive(readouts[3], readouts[0]);
+    let t5 = t4.abs();
+    let t6 = t0 - t5;
+    let t7 = t3.if_positive(readouts[2], readouts[1]);
+    let t8 = t6.if_positive(readouts[3], t7);
+    let t9 = t6.if_positive(readouts[1], t4);
+    let t10 = t9.recip();
+    let t11 = t8 * t10;
+    results[0] = t11;
+    results[1] = readouts[4];
     results[2] = L::splat(1.0);
 }
 
@@ -1424,7 +1302,7 @@ fn residuals<L: Lane>(
     results[7] = t52;
 }
 
-/// The solution, and whether it passes `nonzero` and `keep`. 114 operations.
+/// Each solution of a root and whether it passes `nonzero` and `keep`, then its size if it holds as stated. 117 operations.
 #[inline(always)]
 fn finish<L: Lane>(
     shared: &[L],
@@ -1435,7 +1313,7 @@ fn finish<L: Lane>(
     let x = &unknowns[0..1];
     let lambda = &unknowns[1..2];
     let shared = &shared[0..47];
-    let results = &mut results[..12];
+    let results = &mut results[..13];
     let t0 = x[0] * lambda[0];
     let t1 = shared[11]
         .add_product(x[0], shared[10])
@@ -1564,17 +1442,280 @@ fn finish<L: Lane>(
     let t86 = L::splat(1.0).sub_product(t85, shared[46]);
     let t87 = t86.if_positive(L::splat(1.0), L::splat(0.0));
     results[11] = t87;
+    let t88 = x[0].abs();
+    let t89 = L::splat(1.0) + t85 + t88;
+    results[12] = t89;
     results[10] = L::splat(1.0);
+}
+
+/// Whether a point that is no root of the rewriting satisfies the stated equations. 0 operations.
+#[inline(always)]
+fn stated<L: Lane>(
+    _shared: &[L],
+    _unknowns: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let results = &mut results[..1];
+    results[0] = L::splat(0.0);
 }
 
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH],
+    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: None,
+    stated: None,
 };
 
 const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x0d\0\x01\0\x10\0\x10\0\x11\0\x11\0\x12\0\x12\0\x13\0\x13\0\x2b\0\x0e\0\x03\0\x2b\0\x14\0\
+        \x14\0\x15\0\x15\0\x16\0\x16\0\x17\0\x17\0\x2b\0\x2b\0\x18\0\x18\0\x19\0\x19\0\x1a\0\x1a\0\
+        \x1b\0\x1b\0\x2b\0\x2b\0\x1c\0\x1c\0\x1d\0\x1d\0\x1e\0\x1e\0\x1f\0\x1f\0\x2b\0\x24\0\x01\0\
+        \x2b\0\x2b\0\x07\0\x02\0\x20\0\x2b\0\x2b\0\x2b\0\x2b\0\x2c\0\x03\0\x06\0\x0e\0\x0c\0\x0a\0\
+        \x2d\0\x2d\0\x08\0\x06\0\x2d\0\x2d\0\x04\0\0\0\x2d\0\x0f\0\x0d\0\x0b\0\x2e\0\x2e\0\x09\0\
+        \x07\0\x2e\0\x2e\0\x05\0\x01\0\x2e\0\x02\0\x02\0\x2d\0\x02\0\x2d\0\x2e\0\x03\0\x2e\0\x07\0\
+        \x02\0\x2d\0\x2a\0\x2d\0\x2e\0\x2a\0\x2e\0\x04\0\x10\0\0\0\x2d\0\x2f\0\x01\0\x2e\0\x30\0\
+        \x02\0\x2d\0\x31\0\x03\0\x2e\0\x32\0\x04\0\x2d\0\x33\0\x05\0\x2e\0\x34\0\x06\0\x2d\0\x35\0\
+        \x07\0\x2e\0\x36\0\x08\0\x2d\0\x37\0\x09\0\x2e\0\x38\0\x0a\0\x2d\0\x39\0\x0b\0\x2e\0\x3a\0\
+        \x0c\0\x2d\0\x3b\0\x0d\0\x2e\0\x3c\0\x0e\0\x2d\0\x3d\0\x0f\0\x2e\0\x3e\0\x0d\0\x01\0\x2f\0\
+        \x2f\0\x30\0\x30\0\x31\0\x31\0\x32\0\x32\0\x32\0\x0e\0\x03\0\x32\0\x33\0\x33\0\x34\0\x34\0\
+        \x35\0\x35\0\x36\0\x36\0\x36\0\x36\0\x37\0\x37\0\x38\0\x38\0\x39\0\x39\0\x3a\0\x3a\0\x3a\0\
+        \x3a\0\x3b\0\x3b\0\x3c\0\x3c\0\x3d\0\x3d\0\x3e\0\x3e\0\x3e\0\x24\0\x01\0\x3e\0\x3e\0\x07\0\
+        \x01\0\x3e\0\x20\0\x3e\0\x23\0\x03\0\x3e\0\x3e\0\x2b\0\x3d\0\x2c\0\x2c\0\x07\0\x1a\0\x21\0\
+        \x3e\0\x3c\0\x22\0\x3e\0\x3b\0\x2d\0\x3e\0\x2d\0\x2e\0\x3e\0\x2e\0\x24\0\x3e\0\x3a\0\x25\0\
+        \x3e\0\x39\0\x27\0\x3e\0\x38\0\x28\0\x3e\0\x3e\0\x10\0\x3d\0\x37\0\x11\0\x3d\0\x36\0\x12\0\
+        \x3d\0\x35\0\x13\0\x3d\0\x34\0\x14\0\x3d\0\x33\0\x15\0\x3d\0\x32\0\x16\0\x3d\0\x31\0\x17\0\
+        \x3d\0\x30\0\x18\0\x3d\0\x2f\0\x19\0\x3d\0\x3f\0\x1a\0\x3d\0\x40\0\x1b\0\x3d\0A\0\x1c\0\
+        \x3d\0B\0\x1d\0\x3d\0C\0\x1e\0\x3d\0D\0\x1f\0\x3d\0\x3d\0\x2b\0\x38\0E\0\x2b\0\x3e\0F\0\
+        \x18\0\x01\0\x23\0\x21\0\x2d\0\x22\0\x2e\0G\0\x0a\0\x09\0\x26\0\x24\0\x2d\0\x25\0\x2e\0H\0\
+        G\0\0\0\x3c\0\x01\0\x3b\0I\0G\0\x02\0\x3c\0\x03\0\x3b\0J\0G\0\x04\0\x3c\0\x05\0\x3b\0K\0G\
+        \0\x06\0\x3c\0\x07\0\x3b\0L\0G\0\x08\0\x3c\0\x09\0\x3b\0M\0G\0\x0a\0\x3c\0\x0b\0\x3b\0N\0G\
+        \0\x0c\0\x3c\0\x0d\0\x3b\0O\0G\0\x0e\0\x3c\0\x0f\0\x3b\0P\0\x12\0\x09\0\x29\0\x27\0\x2d\0\
+        \x28\0\x2e\0\x2e\0\x2e\0\x01\0\x3e\0\0\0\x38\0\x2d\0\x2e\0\x03\0\x3e\0\x02\0\x38\0Q\0\x2e\
+        \0\x05\0\x3e\0\x04\0\x38\0R\0\x2e\0\x07\0\x3e\0\x06\0\x38\0S\0\x2e\0\x09\0\x3e\0\x08\0\x38\
+        \0T\0\x2e\0\x0b\0\x3e\0\x0a\0\x38\0U\0\x2e\0\x0d\0\x3e\0\x0c\0\x38\0V\0\x2e\0\x0f\0\x3e\0\
+        \x0e\0\x38\0W\0\x07\0\x21\0I\0\x37\0X\0\x2d\0\x37\0Y\0I\0\x36\0Z\0\x2d\0\x36\0\x5b\0J\0\
+        \x35\0\x5c\0Q\0\x35\0\x5d\0J\0\x34\0\x5e\0Q\0\x34\0\x5f\0K\0\x33\0\x60\0R\0\x33\0a\0K\0\
+        \x32\0b\0R\0\x32\0c\0L\0\x31\0d\0S\0\x31\0e\0L\0\x30\0f\0S\0\x30\0g\0M\0\x2f\0h\0T\0\x2f\0\
+        i\0M\0\x3f\0j\0T\0\x3f\0k\0N\0\x40\0l\0U\0\x40\0m\0N\0A\0n\0U\0A\0o\0O\0B\0p\0V\0B\0q\0O\0\
+        C\0r\0V\0C\0s\0P\0D\0t\0W\0D\0u\0P\0\x3d\0v\0W\0\x3d\0w\0\x2b\0\x2e\0x\0\x18\0\x08\0H\0\0\
+        \0\x3a\0\x01\0\x39\0y\0H\0\x02\0\x3a\0\x03\0\x39\0z\0H\0\x04\0\x3a\0\x05\0\x39\0\x7b\0H\0\
+        \x06\0\x3a\0\x07\0\x39\0\x7c\0H\0\x08\0\x3a\0\x09\0\x39\0\x7d\0H\0\x0a\0\x3a\0\x0b\0\x39\0\
+        \x7e\0H\0\x0c\0\x3a\0\x0d\0\x39\0\x7f\0H\0\x0e\0\x3a\0\x0f\0\x39\0\x80\0\x0f\0\x10\0y\0\
+        \x37\0\x81\0y\0\x36\0\x82\0z\0\x35\0\x83\0z\0\x34\0\x84\0\x7b\0\x33\0\x85\0\x7b\0\x32\0\
+        \x86\0\x7c\0\x31\0\x87\0\x7c\0\x30\0\x88\0\x7d\0\x2f\0\x89\0\x7d\0\x3f\0\x8a\0\x7e\0\x40\0\
+        \x8b\0\x7e\0A\0\x8c\0\x7f\0B\0\x8d\0\x7f\0C\0\x8e\0\x80\0D\0\x8f\0\x80\0\x3d\0\x90\0\x09\0\
+        \x08\0\x37\0\x37\0\x36\0\x36\0\x36\0\x35\0\x35\0\x34\0\x34\0\x34\0\x33\0\x33\0\x32\0\x32\0\
+        \x32\0\x31\0\x31\0\x30\0\x30\0\x30\0\x2f\0\x2f\0\x3f\0\x3f\0\x3f\0\x40\0\x40\0A\0A\0A\0B\0\
+        B\0C\0C\0C\0D\0D\0\x3d\0\x3d\0\x3d\0\x07\0\x10\0I\0\x36\0D\0\x2d\0\x36\0B\0J\0\x34\0\x40\0\
+        Q\0\x34\0\x2f\0K\0\x32\0\x31\0R\0\x32\0\x33\0L\0\x30\0\x35\0S\0\x30\0\x37\0M\0\x3f\0\x91\0\
+        T\0\x3f\0\x92\0N\0A\0\x93\0U\0A\0\x94\0O\0C\0\x95\0V\0C\0\x96\0P\0\x3d\0\x97\0W\0\x3d\0\
+        \x98\0\0\0\x08\0y\0\x99\0z\0\x9a\0\x7b\0\x9b\0\x7c\0\x9c\0\x7d\0\x9d\0\x7e\0\x9e\0\x7f\0\
+        \x9f\0\x80\0\xa0\0\x0f\0\x08\0y\0\x36\0y\0z\0\x34\0z\0\x7b\0\x32\0\x7b\0\x7c\0\x30\0\x7c\0\
+        \x7d\0\x3f\0\x7d\0\x7e\0A\0\x7e\0\x7f\0C\0\x7f\0\x80\0\x3d\0\x80\0\x28\0\x01\0\x08\0\x04\0\
+        X\0\x81\0Y\0Z\0\x82\0\x5b\0I\0D\0\x99\0\x2d\0y\0B\0\x5c\0\x83\0\x5d\0\x5e\0\x84\0\x5f\0J\0\
+        \x40\0\x9a\0Q\0z\0\x2f\0\x60\0\x85\0a\0b\0\x86\0c\0K\0\x31\0\x9b\0R\0\x7b\0\x33\0d\0\x87\0\
+        e\0f\0\x88\0g\0L\0\x35\0\x9c\0S\0\x7c\0\x37\0h\0\x89\0i\0j\0\x8a\0k\0M\0\x91\0\x9d\0T\0\
+        \x7d\0\x92\0l\0\x8b\0m\0n\0\x8c\0o\0N\0\x93\0\x9e\0U\0\x7e\0\x94\0p\0\x8d\0q\0r\0\x8e\0s\0\
+        O\0\x95\0\x9f\0V\0\x7f\0\x96\0t\0\x8f\0u\0v\0\x90\0w\0P\0\x97\0\xa0\0W\0\x80\0\x98\0\x98\0\
+        \x80\0W\0\xa0\0\x97\0P\0w\0\x90\0v\0u\0\x8f\0t\0\x96\0\x7f\0V\0\x9f\0\x95\0O\0s\0\x8e\0r\0\
+        q\0\x8d\0p\0\x94\0\x7e\0U\0\x9e\0\x93\0N\0o\0\x8c\0\x04\0\x05\0\x36\0\x34\0n\0s\0p\0m\0\
+        \x95\0q\0\x8b\0o\0\x94\0l\0\x8c\0\x7e\0\x92\0\x26\0\x01\0n\0\x36\0\x34\0\x34\0\x04\0\x01\0\
+        \x34\0\x32\0\x36\0\x26\0\x01\0\x36\0\x34\0\x32\0\x32\0\x04\0\x01\0\x32\0\x30\0\x34\0\x26\0\
+        \x01\0\x34\0\x32\0\x30\0\x30\0\x04\0\x01\0\x30\0\x3f\0\x32\0\x26\0\x01\0\x32\0\x30\0\x3f\0\
+        \x3f\0\x04\0\x01\0\x3f\0A\0\x30\0\x26\0\x01\0\x30\0\x3f\0A\0A\0\x04\0\x01\0A\0C\0\x3f\0\
+        \x26\0\x01\0\x3f\0A\0C\0C\0\x04\0\x01\0C\0\x3d\0A\0\x26\0\x01\0A\0C\0\x3d\0\x3d\0\x07\0\
+        \x06\0\x8d\0U\0C\0s\0U\0A\0p\0\x9e\0\x3f\0\x8e\0\x9e\0\x30\0r\0\x94\0\x32\0O\0\x7e\0\x34\0\
+        \x11\0\x01\0\x8f\0A\0w\0C\0\x36\0\x09\0\x04\0p\0U\0\x8d\0\x9e\0n\0\x8e\0U\0s\0\x9e\0\x7d\0\
+        r\0U\0\x8d\0\x94\0T\0O\0\x9e\0\x8e\0\x7e\0\x9d\0\x1b\0\x02\0t\0A\0\x8f\0\x7d\0\x90\0C\0w\0\
+        n\0\x91\0t\0\x7d\0\x8f\0\x30\0\x90\0n\0w\0\x3f\0M\0\x0a\0\x04\0V\0\x95\0U\0s\0\x94\0k\0\
+        \x9f\0q\0\x9e\0p\0\x7e\0\x8a\0\x96\0q\0\x94\0r\0\x7e\0j\0\x7f\0O\0\x94\0\x95\0\x7e\0i\0\
+        \x1b\0\x01\0v\0A\0\x8f\0k\0W\0\x8d\0\x97\0C\0\x89\0\x10\0\x01\0\x89\0w\0T\0\x89\0\x0e\0\
+        \x02\0V\0q\0U\0p\0\x94\0r\0\x9e\0\x8d\0\x7e\0h\0\x9f\0O\0U\0\x8e\0\x94\0\x95\0\x9e\0s\0\
+        \x7e\0\x37\0\x0d\0\x05\0W\0m\0u\0A\0t\0k\0v\0\x7d\0A\0\xa0\0m\0W\0\x8e\0u\0\x7d\0t\0\x37\0\
+        \x7d\0\x80\0m\0\xa0\0\x8b\0\x98\0\x8e\0W\0O\0\x7c\0\x80\0\x8b\0\x98\0O\0u\0i\0v\0\x34\0S\0\
+        \x80\0\x8e\0\xa0\0O\0u\0\x9d\0t\0\x34\0\x9c\0\x20\0\x01\0A\0\x8f\0\x37\0\xa0\0\x8d\0P\0C\0\
+        \x90\0T\0C\0\x18\0\x01\0C\0\x97\0n\0w\0h\0C\0\x1c\0\x01\0\x7d\0v\0\x30\0\x8f\0\x9d\0P\0n\0\
+        \x90\0h\0n\0\x18\0\x01\0n\0\x97\0\x3f\0w\0\x8a\0n\0\x15\0\x01\0\xa0\0\x8e\0u\0\x30\0t\0\
+        \x9d\0P\0\x3f\0\x3f\0\x10\0\x01\0\x3f\0\x90\0\x8a\0\x3f\0\x08\0\x02\0\x96\0\x95\0\x94\0\
+        \x30\0\x7f\0q\0\x7e\0\x7d\0\x1b\0\x01\0v\0k\0\x8f\0\x30\0\x98\0\x8d\0W\0r\0A\0\x18\0\x03\0\
+        A\0\x97\0T\0w\0\x32\0A\0S\0P\0j\0\x97\0\x7d\0S\0\x9c\0P\0\x8a\0\x90\0\x7d\0\x9c\0\x19\0\
+        \x01\0v\0\x30\0\x98\0r\0\x97\0\x32\0\x35\0\x0d\0\x01\0\x98\0m\0W\0\x8b\0u\0k\0t\0\x30\0k\0\
+        \x1c\0\x01\0k\0v\0\x37\0\x8f\0i\0\x80\0\x8d\0\xa0\0r\0k\0\x22\0\x01\0k\0P\0T\0\x90\0\x32\0\
+        \x97\0h\0w\0j\0T\0\x15\0\x01\0\x98\0\x8b\0u\0\x30\0v\0i\0\x80\0r\0\x30\0\x18\0\x01\0\x30\0\
+        P\0\x32\0\x97\0j\0\x32\0\x0e\0\x01\0\x7c\0u\0\x37\0t\0i\0v\0\x9d\0\x8f\0\x34\0\x9d\0\x22\0\
+        \x01\0\x9d\0P\0h\0\x90\0j\0\x97\0\x8a\0w\0\x7d\0\x8a\0\x13\0\x01\0\x80\0O\0u\0\x34\0P\0\
+        \x7d\0\x7d\0\0\0\x02\0U\0\x34\0\x9e\0j\0"),
+    constants: std::borrow::Cow::Borrowed(&[0.125]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x2b\0\x3c\0\x3b\0G\0\x3a\0\x39\0H\0\x38\0\x3e\0\x2e\0\x98\0\x80\0W\0\xa0\0\x97\0P\0w\0\
+        \x90\0v\0u\0\x8f\0t\0\x96\0\x7f\0V\0\x9f\0\x95\0O\0s\0\x8e\0r\0q\0\x8d\0p\0\x94\0\x7e\0U\0\
+        \x9e\0\x93\0N\0o\0\x8c\0E\0F\0x\0\x2c\0\x3d\0\x36\0\x91\0M\0\x89\0C\0n\0\x3f\0A\0\x35\0T\0\
+        \x32\0\x8a\0S\0\x9c\0\x7d\0\x34\0j\0l\0\x92\0"),
+    registers: 289,
+    workspace: 128,
+}, constants: Borrowed(&[
+        [0.3333333333333333, 1.850371707708594e-17], [0.5271, -1.2967404927621829e-17],
+        [0.0726, 2.1316282072803004e-18], [1.5778, -9.130474154517288e-17],
+        [0.8326, -6.750155989720952e-18], [1.4007, -5.613287612504792e-17],
+        [0.3426, -1.5631940186722205e-17], [1.3422, -5.968558980384841e-17],
+        [0.8974, 2.4513724383723456e-17], [0.4071, -1.7408297026122454e-17],
+    ]) };
+
+const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x25\0\x03\0\x01\0\x07\0\x03\0\x08\0\0\0\x09\0\x04\0\x01\0\x08\0\x09\0\x09\0\x26\0\x02\0\
+        \x09\0\x03\0\0\0\x08\0\x09\0\x02\0\x01\0\x09\0\x25\0\x01\0\x08\0\x0a\0\x04\0\x01\0\x07\0\
+        \x0a\0\x0a\0\x26\0\x02\0\x0a\0\x03\0\x09\0\x09\0\x0a\0\x01\0\x08\0\x08\0\x23\0\x01\0\x08\0\
+        \x08\0\x07\0\x01\0\x09\0\x08\0\x08\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\x08\0\x04\0\x06\0"),
+    registers: 11,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+const CHECK: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x07\0\x01\0\x2f\0\x30\0\x31\0\x0c\0\x07\0\x0b\0\x2f\0\x0a\0\x0c\0\x31\0\x30\0\x0d\0\x32\0\
+        \x1b\0\x2f\0\x1a\0\x1c\0\x31\0\x30\0\x1d\0\x33\0\x1f\0\x2f\0\x1e\0\x20\0\x31\0\x30\0\x21\0\
+        \x34\0\x0f\0\x2f\0\x0e\0\x10\0\x31\0\x30\0\x11\0\x35\0\x17\0\x2f\0\x16\0\x18\0\x31\0\x30\0\
+        \x19\0\x36\0\x23\0\x2f\0\x22\0\x24\0\x31\0\x30\0\x25\0\x37\0\x13\0\x2f\0\x12\0\x14\0\x31\0\
+        \x30\0\x15\0\x38\0\x10\0\x01\0\x33\0\x2f\0\x34\0\x39\0\x08\0\x01\0\x36\0\x34\0\x37\0\x34\0\
+        \x09\0\x01\0\x2f\0\x36\0\x33\0\x37\0\x33\0\x13\0\x01\0\x32\0\x39\0\x38\0\x33\0\x35\0\x34\0\
+        \x36\0\x16\0\x01\0\x27\0\x2f\0\x26\0\x28\0\x31\0\x30\0\x29\0\x30\0\x37\0\x31\0\x25\0\x0d\0\
+        \x32\0\x32\0\x39\0\x39\0\x35\0\x35\0\x34\0\x34\0\x38\0\x38\0\x33\0\x33\0\x27\0\x3a\0\x2f\0\
+        \x3b\0\x26\0\x3c\0\x28\0\x3d\0\x30\0\x3e\0\x29\0\x3f\0\x37\0\x37\0\x0b\0\x01\0\x32\0\x39\0\
+        \x35\0\x34\0\x38\0\x33\0\x33\0\x07\0\x01\0\x3e\0\x3b\0\x38\0\x0e\0\x01\0\x3a\0\x3b\0\x3c\0\
+        \x3d\0\x38\0\x3e\0\x3f\0\x3e\0\x37\0\x37\0"),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b"\x36\0\x31\0\x33\0\x37\0"),
+    registers: 64,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+const RESIDUALS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x07\0\x01\0\x2f\0\x30\0\x31\0\x0c\0\x07\0\x0b\0\x2f\0\x0a\0\x0c\0\x31\0\x30\0\x0d\0\x32\0\
+        \x1f\0\x2f\0\x1e\0\x20\0\x31\0\x30\0\x21\0\x33\0\x1b\0\x2f\0\x1a\0\x1c\0\x31\0\x30\0\x1d\0\
+        \x34\0\x0f\0\x2f\0\x0e\0\x10\0\x31\0\x30\0\x11\0\x35\0\x23\0\x2f\0\x22\0\x24\0\x31\0\x30\0\
+        \x25\0\x36\0\x17\0\x2f\0\x16\0\x18\0\x31\0\x30\0\x19\0\x37\0\x13\0\x2f\0\x12\0\x14\0\x31\0\
+        \x30\0\x15\0\x38\0\x08\0\x0f\0\x1a\0\x30\0\x1c\0\x39\0\x1e\0\x30\0\x20\0\x3a\0\x0a\0\x30\0\
+        \x0c\0\x3b\0\x16\0\x30\0\x18\0\x3c\0\x22\0\x30\0\x24\0\x3d\0\x37\0\x33\0\x36\0\x3e\0\x0e\0\
+        \x30\0\x10\0\x3f\0\x12\0\x30\0\x14\0\x40\0\x1d\0\x2f\0\x1c\0A\0\x21\0\x2f\0\x20\0B\0\x0d\0\
+        \x2f\0\x0c\0C\0\x19\0\x2f\0\x18\0D\0\x25\0\x2f\0\x24\0E\0\x11\0\x2f\0\x10\0F\0\x15\0\x2f\0\
+        \x14\0G\0\x04\0\x02\0\x39\0\x33\0H\0\x29\0\x36\0I\0\x10\0\x03\0H\0\x2f\0\x3a\0H\0\x34\0\
+        \x2f\0\x33\0J\0A\0\x2f\0B\0K\0\x0a\0\x02\0\x3c\0\x33\0\x3d\0\x36\0\x3a\0\x3a\0D\0\x33\0E\0\
+        \x36\0B\0B\0\x0c\0\x01\0\x37\0\x2f\0\x3c\0\x34\0\x3d\0\x36\0\x39\0\x39\0\x09\0\x01\0\x2f\0\
+        \x37\0\x34\0\x36\0\x37\0\x0d\0\x01\0\x32\0H\0J\0\x3b\0\x38\0\x39\0\x37\0\x40\0\x40\0\x18\0\
+        \x01\0\x40\0\x35\0\x3a\0\x3e\0\x3f\0\x3f\0\x12\0\x02\0\x26\0\x30\0\x28\0\x30\0\x3d\0\x3d\0\
+        I\0\x2f\0\x28\0\x30\0E\0I\0\x0b\0\x01\0\x2f\0D\0\x34\0E\0\x36\0A\0A\0\x0d\0\x01\0\x32\0K\0\
+        J\0C\0\x38\0A\0\x37\0G\0G\0\x18\0\x01\0G\0\x35\0B\0\x3e\0F\0F\0\x13\0\x01\0\x32\0J\0\x38\0\
+        \x37\0\x35\0\x3e\0B\0\x16\0\x01\0\x27\0\x2f\0\x26\0\x28\0\x31\0\x30\0\x29\0\x30\0\x36\0\
+        \x31\0\x25\0\x0d\0\x32\0\x32\0J\0J\0\x35\0\x35\0\x3e\0\x3e\0\x38\0\x38\0\x37\0\x37\0\x27\0\
+        G\0\x2f\0A\0\x26\0C\0\x28\0K\0\x30\0E\0\x29\0\x34\0\x36\0\x36\0\x0b\0\x01\0\x32\0J\0\x35\0\
+        \x3e\0\x38\0\x37\0\x37\0\x07\0\x01\0E\0A\0\x38\0\x0e\0\x01\0G\0A\0C\0K\0\x38\0E\0\x34\0E\0\
+        \x36\0\x36\0"),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x3f\0\x3d\0F\0I\0B\0\x31\0\x37\0\x36\0"),
+    registers: 76,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x07\0\x03\0\x2f\0\x30\0\x33\0\x2f\0\0\0\x34\0\x30\0\x2d\0\x35\0\x0c\0\x07\0\x0b\0\x2f\0\
+        \x0a\0\x0c\0\x33\0\x30\0\x0d\0\x36\0\x0f\0\x2f\0\x0e\0\x10\0\x33\0\x30\0\x11\0\x37\0\x13\0\
+        \x2f\0\x12\0\x14\0\x33\0\x30\0\x15\0\x38\0\x17\0\x2f\0\x16\0\x18\0\x33\0\x30\0\x19\0\x39\0\
+        \x1b\0\x2f\0\x1a\0\x1c\0\x33\0\x30\0\x1d\0\x3a\0\x1f\0\x2f\0\x1e\0\x20\0\x33\0\x30\0\x21\0\
+        \x3b\0\x23\0\x2f\0\x22\0\x24\0\x33\0\x30\0\x25\0\x33\0\x13\0\x04\0\x01\0\x36\0\x04\0\x37\0\
+        \x07\0\x38\0\x3c\0\x03\0\x36\0\x09\0\x38\0\x06\0\x37\0\x3d\0\x01\0\x39\0\x04\0\x3a\0\x07\0\
+        \x3b\0\x3e\0\x03\0\x39\0\x09\0\x3b\0\x06\0\x3a\0\x3f\0\x0b\0\x02\0\x02\0\x36\0\x05\0\x37\0\
+        \x08\0\x38\0\x38\0\x02\0\x39\0\x05\0\x3a\0\x08\0\x3b\0\x3b\0\x07\0\x01\0\0\0\x33\0\x33\0\
+        \x12\0\x01\0\x2a\0\x01\0\x33\0\x04\0\x34\0\x3a\0\x19\0\x01\0\x02\0\x33\0\x05\0\x34\0\x2b\0\
+        \x31\0\x39\0\x13\0\x01\0\x03\0\x33\0\x06\0\x34\0\x2c\0\x31\0\x34\0\x0d\0\x01\0\x3c\0\x3c\0\
+        \x38\0\x38\0\x3d\0\x3d\0\x3e\0\x3e\0\x33\0\x0e\0\x01\0\x33\0\x3b\0\x3b\0\x3f\0\x3f\0\x3a\0\
+        \x3a\0\x39\0\x39\0\x33\0\x08\0\x01\0\x33\0\x34\0\x34\0\x33\0\x24\0\x01\0\x33\0\x33\0\x23\0\
+        \x01\0\x33\0\x33\0\x07\0\x09\0\x3c\0\x33\0\x37\0\x38\0\x33\0\x36\0\x3d\0\x33\0\x40\0\x3e\0\
+        \x33\0A\0\x3b\0\x33\0B\0\x3f\0\x33\0C\0\x3a\0\x33\0D\0\x39\0\x33\0E\0\x34\0\x33\0\x33\0\
+        \x04\0\x01\0\x3c\0\x38\0F\0\0\0\x0b\0F\0F\0\x3c\0\x3c\0\x38\0\x38\0\x3d\0G\0\x3e\0H\0\x3b\
+        \0I\0\x3f\0J\0\x3a\0K\0\x39\0L\0\x34\0M\0\x31\0N\0\x26\0\x02\0F\0\x3c\0\x38\0O\0F\0\x38\0\
+        \x3c\0\x3c\0\x02\0\x02\0\x3d\0O\0\x38\0\x3d\0\x3c\0\x3d\0\x26\0\x02\0\x38\0O\0G\0O\0\x3d\0\
+        G\0\x3c\0\x3c\0\x02\0\x02\0\x3e\0O\0G\0\x3e\0\x3c\0\x3e\0\x26\0\x02\0G\0O\0H\0O\0\x3e\0H\0\
+        \x3c\0\x3c\0\x02\0\x02\0\x3b\0O\0H\0\x3b\0\x3c\0\x3b\0\x26\0\x02\0H\0O\0I\0O\0\x3b\0I\0\
+        \x3c\0\x3c\0\x02\0\x02\0\x3f\0O\0I\0\x3f\0\x3c\0\x3f\0\x26\0\x02\0I\0O\0J\0O\0\x3f\0J\0\
+        \x3c\0\x3c\0\x02\0\x02\0\x3a\0O\0J\0\x3a\0\x3c\0\x3a\0\x26\0\x02\0J\0O\0K\0O\0\x3a\0K\0\
+        \x3c\0\x3c\0\x02\0\x02\0\x39\0O\0K\0\x39\0\x3c\0\x39\0\x26\0\x02\0K\0O\0L\0O\0\x39\0L\0\
+        \x3c\0\x3c\0\x02\0\x02\0\x34\0O\0L\0\x34\0\x3c\0\x34\0\x26\0\x02\0L\0O\0M\0O\0\x34\0M\0\
+        \x3c\0\x3c\0\x17\0\x01\0O\0\x31\0\x3c\0\x31\0\x3c\0\x26\0\x01\0\x3c\0N\0\x31\0N\0\x0f\0\
+        \x09\0\x37\0N\0\x37\0\x36\0N\0\x36\0\x40\0N\0\x40\0A\0N\0A\0B\0N\0B\0C\0N\0C\0D\0N\0D\0E\0\
+        N\0E\0\x33\0N\0N\0\x25\0\x02\0\x30\0\x33\0\x2f\0\x3c\0\x10\0\x01\0\x31\0\x33\0\x2e\0O\0\
+        \x26\0\x01\0O\0\x31\0\x32\0O\0\x03\0\x01\0\x31\0\x33\0\x3c\0\x3c\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x37\0\x36\0\x40\0A\0B\0C\0D\0E\0N\0\x35\0\x31\0O\0\x3c\0"),
+    registers: 80,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+const STATED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\x31\0"),
+    registers: 50,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+// ---- A second template with the action `lambda`, for instances that fail the check ----
+
+static SECOND: Plan = Plan {
+    layout: Layout {
+        inputs: 32,
+        known: 88,
+        shared: 47,
+        unknowns: 2,
+        equations: 2,
+        returns: 10,
+        rows: 5,
+        reducible: 3,
+        basis: 8,
+        roots: Some(8),
+        threshold: 256.0,
+        hessenberg_threshold: 1048576.0,
+        precision: action::Precision::Working,
+        chains: &[4, 2, 2],
+        anchor: 0,
+        readouts: &[3, 9, 7],
+        essential_readouts: 2,
+        orbit: &[0],
+        cycle: action::Cycle { order: 1, weights: &[] },
+        redundant: false,
+        front_room: 65,
+        fronts: &[
+        Front { start: 0, rows: 5, columns: 13, pivots: 5, entries: 48, merges: 0 },
+    ],
+        merges: &[],
+        places: &action::tables::places::<0>(b""),
+        entries: &action::tables::entries::<48>(b"\
+        \0\0\0\x35\0\0\x01\0\0\x36\0\0\x03\0\0\x37\0\0\x04\0\0\x38\0\0\x05\0\0\x3f\0\0\x06\0\0\x3e\
+        \0\0\x07\0\0\x3c\0\0\x09\0\0\x3a\0\0\x0a\0\0\x39\0\0\x0b\0\0\x3d\0\0\x0c\0\0\x3b\0\0\x0d\0\
+        \0\x40\0\0\x0e\0\0A\0\0\x10\0\0B\0\0\x11\0\0C\0\0\x12\0\0K\0\0\x13\0\0J\0\0\x14\0\0H\0\0\
+        \x15\0\0E\0\0\x16\0\0F\0\0\x17\0\0D\0\0\x18\0\0I\0\0\x19\0\0G\0\0\x1a\0\0L\0\0\x1b\0\0M\0\
+        \0\x1c\0\0E\0\0\x1d\0\0N\0\0\x1e\0\0O\0\0\x1f\0\0W\0\0\x20\0\0V\0\0\x21\0\0T\0\0\x22\0\0Q\
+        \0\0\x23\0\0R\0\0\x24\0\0P\0\0\x25\0\0U\0\0\x26\0\0S\0\0\x2a\0\0\x2f\0\0\x2b\0\0\x31\0\0\
+        \x30\0\0\x32\0\0\x31\0\0\x30\0\0\x32\0\0\x34\0\0\x33\0\0\x33\0\0\x38\0\0\x2f\0\0\x39\0\0\
+        \x34\0\0\x3a\0\0\x33\0\0\x3b\0\0\x31\0\0\x3f\0\0\x32\0\0\x40\0\0\x30\0\0"),
+    },
+    tapes: &SECOND_TAPES,
+    compiled: Some(action::call_compiled_on_roots::<Unrolled>),
+    second: None,
+};
+
+static SECOND_TAPES: Tapes = Tapes {
+    routines: [
+        PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
         \x0d\0\x01\0\x10\0\x10\0\x11\0\x11\0\x12\0\x12\0\x13\0\x13\0\x2d\0\x0e\0\x03\0\x2d\0\x14\0\
         \x14\0\x15\0\x15\0\x16\0\x16\0\x17\0\x17\0\x2d\0\x2d\0\x18\0\x18\0\x19\0\x19\0\x1a\0\x1a\0\
@@ -1692,100 +1833,24 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         [0.8326, -6.750155989720952e-18], [1.4007, -5.613287612504792e-17],
         [0.3426, -1.5631940186722205e-17], [1.3422, -5.968558980384841e-17],
         [0.8974, 2.4513724383723456e-17], [0.4071, -1.7408297026122454e-17],
-    ]) };
-
-const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    ]) },
+        PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x23\0\x01\0\0\0\x04\0\x07\0\x01\0\x01\0\x04\0\x04\0"),
+        \x25\0\x02\0\x01\0\x06\0\0\0\x07\0\x04\0\x01\0\x06\0\x07\0\x07\0\x26\0\x02\0\x07\0\x02\0\
+        \x01\0\x06\0\x07\0\x01\0\0\0\x07\0\x23\0\x01\0\x07\0\x07\0\x07\0\x01\0\x06\0\x07\0\x07\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x04\0\x02\0\x03\0"),
-    registers: 5,
+    outputs: minsolve_core::program::Code::narrow(b"\x07\0\x03\0\x05\0"),
+    registers: 8,
     workspace: 0,
-}, constants: Borrowed(&[]) };
-
-const CHECK: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
-    code: minsolve_core::program::Code::narrow(b"\
-        \x07\0\x01\0\x2f\0\x30\0\x31\0\x0c\0\x07\0\x0b\0\x2f\0\x0a\0\x0c\0\x31\0\x30\0\x0d\0\x32\0\
-        \x1b\0\x2f\0\x1a\0\x1c\0\x31\0\x30\0\x1d\0\x33\0\x1f\0\x2f\0\x1e\0\x20\0\x31\0\x30\0\x21\0\
-        \x34\0\x0f\0\x2f\0\x0e\0\x10\0\x31\0\x30\0\x11\0\x35\0\x17\0\x2f\0\x16\0\x18\0\x31\0\x30\0\
-        \x19\0\x36\0\x23\0\x2f\0\x22\0\x24\0\x31\0\x30\0\x25\0\x37\0\x13\0\x2f\0\x12\0\x14\0\x31\0\
-        \x30\0\x15\0\x38\0\x10\0\x01\0\x33\0\x2f\0\x34\0\x39\0\x08\0\x01\0\x36\0\x34\0\x37\0\x34\0\
-        \x09\0\x01\0\x2f\0\x36\0\x33\0\x37\0\x33\0\x13\0\x01\0\x32\0\x39\0\x38\0\x33\0\x35\0\x34\0\
-        \x36\0\x16\0\x01\0\x27\0\x2f\0\x26\0\x28\0\x31\0\x30\0\x29\0\x30\0\x37\0\x31\0\x25\0\x0d\0\
-        \x32\0\x32\0\x39\0\x39\0\x35\0\x35\0\x34\0\x34\0\x38\0\x38\0\x33\0\x33\0\x27\0\x3a\0\x2f\0\
-        \x3b\0\x26\0\x3c\0\x28\0\x3d\0\x30\0\x3e\0\x29\0\x3f\0\x37\0\x37\0\x0b\0\x01\0\x32\0\x39\0\
-        \x35\0\x34\0\x38\0\x33\0\x33\0\x07\0\x01\0\x3e\0\x3b\0\x38\0\x0e\0\x01\0\x3a\0\x3b\0\x3c\0\
-        \x3d\0\x38\0\x3e\0\x3f\0\x3e\0\x37\0\x37\0"),
-    constants: std::borrow::Cow::Borrowed(&[]),
-    outputs: minsolve_core::program::Code::narrow(b"\x36\0\x31\0\x33\0\x37\0"),
-    registers: 64,
-    workspace: 0,
-}, constants: Borrowed(&[]) };
-
-const RESIDUALS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
-    code: minsolve_core::program::Code::narrow(b"\
-        \x07\0\x01\0\x2f\0\x30\0\x31\0\x0c\0\x07\0\x0b\0\x2f\0\x0a\0\x0c\0\x31\0\x30\0\x0d\0\x32\0\
-        \x1f\0\x2f\0\x1e\0\x20\0\x31\0\x30\0\x21\0\x33\0\x1b\0\x2f\0\x1a\0\x1c\0\x31\0\x30\0\x1d\0\
-        \x34\0\x0f\0\x2f\0\x0e\0\x10\0\x31\0\x30\0\x11\0\x35\0\x23\0\x2f\0\x22\0\x24\0\x31\0\x30\0\
-        \x25\0\x36\0\x17\0\x2f\0\x16\0\x18\0\x31\0\x30\0\x19\0\x37\0\x13\0\x2f\0\x12\0\x14\0\x31\0\
-        \x30\0\x15\0\x38\0\x08\0\x0f\0\x1a\0\x30\0\x1c\0\x39\0\x1e\0\x30\0\x20\0\x3a\0\x0a\0\x30\0\
-        \x0c\0\x3b\0\x16\0\x30\0\x18\0\x3c\0\x22\0\x30\0\x24\0\x3d\0\x37\0\x33\0\x36\0\x3e\0\x0e\0\
-        \x30\0\x10\0\x3f\0\x12\0\x30\0\x14\0\x40\0\x1d\0\x2f\0\x1c\0A\0\x21\0\x2f\0\x20\0B\0\x0d\0\
-        \x2f\0\x0c\0C\0\x19\0\x2f\0\x18\0D\0\x25\0\x2f\0\x24\0E\0\x11\0\x2f\0\x10\0F\0\x15\0\x2f\0\
-        \x14\0G\0\x04\0\x02\0\x39\0\x33\0H\0\x29\0\x36\0I\0\x10\0\x03\0H\0\x2f\0\x3a\0H\0\x34\0\
-        \x2f\0\x33\0J\0A\0\x2f\0B\0K\0\x0a\0\x02\0\x3c\0\x33\0\x3d\0\x36\0\x3a\0\x3a\0D\0\x33\0E\0\
-        \x36\0B\0B\0\x0c\0\x01\0\x37\0\x2f\0\x3c\0\x34\0\x3d\0\x36\0\x39\0\x39\0\x09\0\x01\0\x2f\0\
-        \x37\0\x34\0\x36\0\x37\0\x0d\0\x01\0\x32\0H\0J\0\x3b\0\x38\0\x39\0\x37\0\x40\0\x40\0\x18\0\
-        \x01\0\x40\0\x35\0\x3a\0\x3e\0\x3f\0\x3f\0\x12\0\x02\0\x26\0\x30\0\x28\0\x30\0\x3d\0\x3d\0\
-        I\0\x2f\0\x28\0\x30\0E\0I\0\x0b\0\x01\0\x2f\0D\0\x34\0E\0\x36\0A\0A\0\x0d\0\x01\0\x32\0K\0\
-        J\0C\0\x38\0A\0\x37\0G\0G\0\x18\0\x01\0G\0\x35\0B\0\x3e\0F\0F\0\x13\0\x01\0\x32\0J\0\x38\0\
-        \x37\0\x35\0\x3e\0B\0\x16\0\x01\0\x27\0\x2f\0\x26\0\x28\0\x31\0\x30\0\x29\0\x30\0\x36\0\
-        \x31\0\x25\0\x0d\0\x32\0\x32\0J\0J\0\x35\0\x35\0\x3e\0\x3e\0\x38\0\x38\0\x37\0\x37\0\x27\0\
-        G\0\x2f\0A\0\x26\0C\0\x28\0K\0\x30\0E\0\x29\0\x34\0\x36\0\x36\0\x0b\0\x01\0\x32\0J\0\x35\0\
-        \x3e\0\x38\0\x37\0\x37\0\x07\0\x01\0E\0A\0\x38\0\x0e\0\x01\0G\0A\0C\0K\0\x38\0E\0\x34\0E\0\
-        \x36\0\x36\0"),
-    constants: std::borrow::Cow::Borrowed(&[]),
-    outputs: minsolve_core::program::Code::narrow(b"\
-        \x3f\0\x3d\0F\0I\0B\0\x31\0\x37\0\x36\0"),
-    registers: 76,
-    workspace: 0,
-}, constants: Borrowed(&[]) };
-
-const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
-    code: minsolve_core::program::Code::narrow(b"\
-        \x07\0\x03\0\x2f\0\x30\0\x33\0\x2f\0\0\0\x34\0\x30\0\x2d\0\x35\0\x0c\0\x07\0\x0b\0\x2f\0\
-        \x0a\0\x0c\0\x33\0\x30\0\x0d\0\x36\0\x0f\0\x2f\0\x0e\0\x10\0\x33\0\x30\0\x11\0\x37\0\x13\0\
-        \x2f\0\x12\0\x14\0\x33\0\x30\0\x15\0\x38\0\x17\0\x2f\0\x16\0\x18\0\x33\0\x30\0\x19\0\x39\0\
-        \x1b\0\x2f\0\x1a\0\x1c\0\x33\0\x30\0\x1d\0\x3a\0\x1f\0\x2f\0\x1e\0\x20\0\x33\0\x30\0\x21\0\
-        \x3b\0\x23\0\x2f\0\x22\0\x24\0\x33\0\x30\0\x25\0\x33\0\x13\0\x04\0\x01\0\x36\0\x04\0\x37\0\
-        \x07\0\x38\0\x3c\0\x03\0\x36\0\x09\0\x38\0\x06\0\x37\0\x3d\0\x01\0\x39\0\x04\0\x3a\0\x07\0\
-        \x3b\0\x3e\0\x03\0\x39\0\x09\0\x3b\0\x06\0\x3a\0\x3f\0\x0b\0\x02\0\x02\0\x36\0\x05\0\x37\0\
-        \x08\0\x38\0\x38\0\x02\0\x39\0\x05\0\x3a\0\x08\0\x3b\0\x3b\0\x07\0\x01\0\0\0\x33\0\x33\0\
-        \x12\0\x01\0\x2a\0\x01\0\x33\0\x04\0\x34\0\x3a\0\x19\0\x01\0\x02\0\x33\0\x05\0\x34\0\x2b\0\
-        \x31\0\x39\0\x13\0\x01\0\x03\0\x33\0\x06\0\x34\0\x2c\0\x31\0\x34\0\x0d\0\x01\0\x3c\0\x3c\0\
-        \x38\0\x38\0\x3d\0\x3d\0\x3e\0\x3e\0\x33\0\x0e\0\x01\0\x33\0\x3b\0\x3b\0\x3f\0\x3f\0\x3a\0\
-        \x3a\0\x39\0\x39\0\x33\0\x08\0\x01\0\x33\0\x34\0\x34\0\x33\0\x24\0\x01\0\x33\0\x33\0\x23\0\
-        \x01\0\x33\0\x33\0\x07\0\x09\0\x3c\0\x33\0\x37\0\x38\0\x33\0\x36\0\x3d\0\x33\0\x40\0\x3e\0\
-        \x33\0A\0\x3b\0\x33\0B\0\x3f\0\x33\0C\0\x3a\0\x33\0D\0\x39\0\x33\0E\0\x34\0\x33\0\x33\0\
-        \x04\0\x01\0\x3c\0\x38\0F\0\0\0\x0b\0F\0F\0\x3c\0\x3c\0\x38\0\x38\0\x3d\0G\0\x3e\0H\0\x3b\
-        \0I\0\x3f\0J\0\x3a\0K\0\x39\0L\0\x34\0M\0\x31\0N\0\x26\0\x02\0F\0\x3c\0\x38\0O\0F\0\x38\0\
-        \x3c\0\x3c\0\x02\0\x02\0\x3d\0O\0\x38\0\x3d\0\x3c\0\x3d\0\x26\0\x02\0\x38\0O\0G\0O\0\x3d\0\
-        G\0\x3c\0\x3c\0\x02\0\x02\0\x3e\0O\0G\0\x3e\0\x3c\0\x3e\0\x26\0\x02\0G\0O\0H\0O\0\x3e\0H\0\
-        \x3c\0\x3c\0\x02\0\x02\0\x3b\0O\0H\0\x3b\0\x3c\0\x3b\0\x26\0\x02\0H\0O\0I\0O\0\x3b\0I\0\
-        \x3c\0\x3c\0\x02\0\x02\0\x3f\0O\0I\0\x3f\0\x3c\0\x3f\0\x26\0\x02\0I\0O\0J\0O\0\x3f\0J\0\
-        \x3c\0\x3c\0\x02\0\x02\0\x3a\0O\0J\0\x3a\0\x3c\0\x3a\0\x26\0\x02\0J\0O\0K\0O\0\x3a\0K\0\
-        \x3c\0\x3c\0\x02\0\x02\0\x39\0O\0K\0\x39\0\x3c\0\x39\0\x26\0\x02\0K\0O\0L\0O\0\x39\0L\0\
-        \x3c\0\x3c\0\x02\0\x02\0\x34\0O\0L\0\x34\0\x3c\0\x34\0\x26\0\x02\0L\0O\0M\0O\0\x34\0M\0\
-        \x3c\0\x3c\0\x17\0\x01\0O\0\x31\0\x3c\0\x31\0\x3c\0\x26\0\x01\0\x3c\0N\0\x31\0N\0\x0f\0\
-        \x09\0\x37\0N\0\x37\0\x36\0N\0\x36\0\x40\0N\0\x40\0A\0N\0A\0B\0N\0B\0C\0N\0C\0D\0N\0D\0E\0\
-        N\0E\0\x33\0N\0N\0\x25\0\x01\0\x30\0\x33\0\x10\0\x01\0\x31\0\x33\0\x2e\0\x33\0\x26\0\x01\0\
-        \x33\0\x31\0\x32\0\x33\0"),
-    constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\
-        \x37\0\x36\0\x40\0A\0B\0C\0D\0E\0N\0\x35\0\x31\0\x33\0"),
-    registers: 80,
-    workspace: 0,
-}, constants: Borrowed(&[]) };
+}, constants: Borrowed(&[]) },
+        CHECK,
+        RESIDUALS,
+        FINISH,
+        STATED,
+    ],
+    recentred: None,
+    stated: None,
+};
 
 // ---- The sample ----
 

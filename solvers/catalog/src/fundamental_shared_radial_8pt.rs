@@ -16,10 +16,11 @@
 //! | Back end | action-matrix, with a 31x47 template |
 //! | Action | `lambda` |
 //! | Basis | `y^3*lambda^3`, `x*y^2*lambda^2`, `y^3*lambda^2`, `x^2*y*lambda`, `x*y^2*lambda`, `y^2*lambda^2`, `x^3`, `x^2*y`, `x*y*lambda`, `y^2*lambda`, `x^2`, `x*y`, `y*lambda`, `x`, `y`, `1` |
-//! | Operations | 22815 multiply-adds for one instance |
+//! | Operations | 22415 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
-//! | Every real root found | 100% of 467 scenes, at least 99.36% |
-//! | Worst family of scenes | `baseline_1_100`, 99.95% of 2000 scenes, at least 99.76% |
+//! | Every real root found | 100% of 475 scenes, at least 99.37% |
+//! | Worst family of scenes | `all_rotations`, 100.00% of 2000 scenes, at least 99.85% |
+//! | Regular roots of round instances | 100% of 86 scenes, at least 96.57% (92 more are ill-conditioned) |
 //!
 //! # Example
 //!
@@ -39,7 +40,7 @@
 use minsolve_core::flat::Flat;
 use minsolve_core::lane::Lane;
 pub use minsolve_core::nalgebra;
-use minsolve_core::solver::{Description, Routines, Sink, Source};
+use minsolve_core::solver::{Description, Retries, Routines, Sink, Source, Stage};
 use minsolve_core::{Batch, ComplexRoot, Field, Isa, Solver};
 
 // ---- Interface ----
@@ -73,7 +74,7 @@ pub type Solutions = minsolve_core::ArrayVec<Solution, MAX_SOLUTIONS>;
 pub fn solve(input: &Input) -> Solutions {
     let mut solutions = Solutions::new();
     let mut sink = |_, flat: &[f64]| solutions.push(Solution::read(flat));
-    run(Isa::best(), 1, &|_, flat| input.write(flat), &mut sink);
+    run(Isa::best(), Stage::Rescue, 1, &|_, flat| input.write(flat), &mut sink);
     solutions
 }
 
@@ -86,9 +87,19 @@ pub fn solve_batch(inputs: &[Input]) -> Batch<Solution> {
 
 /// [`solve_batch`] into the memory of an earlier batch.
 pub fn solve_batch_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Rescue);
+}
+
+/// [`solve_batch_into`] without polishing, check or retries, for a caller who scores the results anyway. They may be
+/// rough or false, and a special instance may give none.
+pub fn candidates_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Candidates);
+}
+
+fn fill(batch: &mut Batch<Solution>, inputs: &[Input], last: Stage) {
     batch.reset(inputs.len());
     let mut sink = |instance, flat: &[f64]| batch.push(instance, Solution::read(flat));
-    run(Isa::best(), inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
+    run(Isa::best(), last, inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
 }
 
 /// All complex roots of one instance. The unknowns are `x`, `y`, `lambda`.
@@ -486,17 +497,22 @@ mod estimator {
 
 use std::borrow::Cow::Borrowed;
 
-use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Symptoms, Tapes};
+use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Tapes};
 
-fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
-    action::solve(&PLAN, isa, count, source, sink);
+fn run(isa: Isa, last: Stage, count: usize, source: Source, sink: Sink) -> Retries {
+    action::solve(&PLAN, isa, last, count, source, sink)
 }
 
 fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
     action::solve_complex(&PLAN, Isa::best(), input)
 }
 
-static PLAN: Plan = Plan { layout: LAYOUT, tapes: &TAPES, compiled: Some(action::call_compiled::<Unrolled>) };
+static PLAN: Plan = Plan {
+    layout: LAYOUT,
+    tapes: &TAPES,
+    compiled: Some(action::call_compiled::<Unrolled>),
+    second: Some(&SECOND),
+};
 
 struct Unrolled;
 
@@ -516,6 +532,7 @@ impl action::Compiled for Unrolled {
             Routine::Check => check(shared, argument, results, &mut []),
             Routine::Residuals => L::outline(#[inline(always)] move || residuals(shared, argument, results, &mut [])),
             Routine::Finish => finish(shared, argument, results, &mut []),
+            Routine::Stated => stated(shared, argument, results, &mut []),
         }
         true
     }
@@ -534,14 +551,13 @@ const LAYOUT: Layout = Layout {
     roots: Some(16),
     threshold: 256.0,
     hessenberg_threshold: 1048576.0,
-    precise_chain: false,
-    compares_polynomials: true,
-    alarms: Symptoms { crowding: 130000000000000.0, growth: 1.6e22, amplification: 2.5e30, mismatch: 0.032, first_step: 0.01 },
-    lazy: false,
-    selective: true,
+    precision: action::Precision::Working,
     chains: &[2, 2, 2, 2, 2, 2, 1, 1, 1, 1],
     anchor: 9,
-    readouts: &[25, 24, 20],
+    readouts: &[
+        25, 24, 20, 12, 16, 22, 23, 14, 18, 10, 17, 19, 21,
+    ],
+    essential_readouts: 3,
     orbit: &[0],
     cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
@@ -620,7 +636,7 @@ const LAYOUT: Layout = Layout {
         \x03\0\x3f\0\0\x3b\x03\0A\0\0"),
 };
 
-// ---- The programs of the fast pass ----
+// ---- The programs, unrolled ----
 
 /// The values that all roots share, then the template's other entries. 1137 operations.
 #[inline(always)]
@@ -1377,7 +1393,7 @@ fn prepare<L: Lane>(
     results[110] = t237;
 }
 
-/// The unknowns, from monomials and the eigenvalue. 3 operations.
+/// The unknowns, from monomials and the eigenvalue. 51 operations.
 #[inline(always)]
 fn unknowns<L: Lane>(
     _shared: &[L],
@@ -1385,14 +1401,63 @@ fn unknowns<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let readouts = &readouts[0..4];
+    let readouts = &readouts[0..15];
     let results = &mut results[..4];
-    let t0 = readouts[0].recip();
-    let t1 = readouts[1] * t0;
-    results[0] = t1;
-    let t2 = readouts[2] * t0;
-    results[1] = t2;
-    results[2] = readouts[3];
+    let t0 = readouts[2].abs();
+    let t1 = readouts[1].abs();
+    let t2 = readouts[8].abs();
+    let t3 = readouts[6].abs();
+    let t4 = readouts[4].abs();
+    let t5 = readouts[0].abs();
+    let t6 = t4 - t5;
+    let t7 = t6.if_positive(readouts[4], readouts[0]);
+    let t8 = t7.abs();
+    let t9 = t3 - t8;
+    let t10 = t9.if_positive(readouts[6], t7);
+    let t11 = t10.abs();
+    let t12 = t2 - t11;
+    let t13 = t12.if_positive(readouts[8], t10);
+    let t14 = t13.abs();
+    let t15 = t1 - t14;
+    let t16 = t15.if_positive(readouts[1], t13);
+    let t17 = t16.abs();
+    let t18 = t0 - t17;
+    let t19 = t6.if_positive(readouts[3], readouts[1]);
+    let t20 = t9.if_positive(readouts[5], t19);
+    let t21 = t12.if_positive(readouts[7], t20);
+    let t22 = t15.if_positive(readouts[6], t21);
+    let t23 = t18.if_positive(readouts[8], t22);
+    let t24 = t18.if_positive(readouts[2], t16);
+    let t25 = t24.recip();
+    let t26 = t23 * t25;
+    results[0] = t26;
+    let t27 = readouts[12].abs();
+    let t28 = readouts[11].abs();
+    let t29 = readouts[10].abs();
+    let t30 = t5 - t29;
+    let t31 = -t30;
+    let t32 = t31.if_positive(readouts[10], readouts[0]);
+    let t33 = t32.abs();
+    let t34 = t28 - t33;
+    let t35 = t34.if_positive(readouts[11], t32);
+    let t36 = t35.abs();
+    let t37 = t3 - t36;
+    let t38 = t37.if_positive(readouts[6], t35);
+    let t39 = t38.abs();
+    let t40 = t27 - t39;
+    let t41 = t40.if_positive(readouts[12], t38);
+    let t42 = t41.abs();
+    let t43 = t1 - t42;
+    let t44 = t31.if_positive(readouts[9], readouts[2]);
+    let t45 = t34.if_positive(readouts[3], t44);
+    let t46 = t37.if_positive(readouts[7], t45);
+    let t47 = t40.if_positive(readouts[4], t46);
+    let t48 = t43.if_positive(readouts[8], t47);
+    let t49 = t43.if_positive(readouts[1], t41);
+    let t50 = t49.recip();
+    let t51 = t48 * t50;
+    results[1] = t51;
+    results[2] = readouts[13];
     results[3] = L::splat(1.0);
 }
 
@@ -1756,7 +1821,7 @@ fn residuals<L: Lane>(
     results[14] = t83;
 }
 
-/// The solution, and whether it passes `nonzero` and `keep`. 122 operations.
+/// Each solution of a root and whether it passes `nonzero` and `keep`, then its size if it holds as stated. 127 operations.
 #[inline(always)]
 fn finish<L: Lane>(
     shared: &[L],
@@ -1768,7 +1833,7 @@ fn finish<L: Lane>(
     let y = &unknowns[1..2];
     let lambda = &unknowns[2..3];
     let shared = &shared[0..59];
-    let results = &mut results[..12];
+    let results = &mut results[..13];
     let t0 = x[0] * lambda[0];
     let t1 = y[0] * lambda[0];
     let t2 = lambda[0] * lambda[0];
@@ -1916,14 +1981,31 @@ fn finish<L: Lane>(
     let t84 = L::splat(1.0).sub_product(t83, shared[58]);
     let t85 = t84.if_positive(L::splat(1.0), L::splat(0.0));
     results[11] = t85;
+    let t86 = x[0].abs();
+    let t87 = y[0].abs();
+    let t88 = L::splat(1.0) + t83 + t86 + t87;
+    results[12] = t88;
     results[10] = L::splat(1.0);
+}
+
+/// Whether a point that is no root of the rewriting satisfies the stated equations. 0 operations.
+#[inline(always)]
+fn stated<L: Lane>(
+    _shared: &[L],
+    _unknowns: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let results = &mut results[..1];
+    results[0] = L::splat(0.0);
 }
 
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH],
+    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: None,
+    stated: None,
 };
 
 const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
@@ -2041,10 +2123,24 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x23\0\x01\0\0\0\x05\0\x07\0\x02\0\x01\0\x05\0\x06\0\x02\0\x05\0\x05\0"),
+        \x25\0\x09\0\x02\0\x10\0\x01\0\x11\0\x08\0\x12\0\x06\0\x13\0\x04\0\x14\0\0\0\x15\0\x0c\0\
+        \x16\0\x0b\0\x17\0\x0a\0\x18\0\x04\0\x02\0\x14\0\x15\0\x14\0\x15\0\x18\0\x18\0\x26\0\x02\0\
+        \x14\0\x04\0\0\0\x15\0\x14\0\x03\0\x01\0\x14\0\x25\0\x01\0\x15\0\x19\0\x04\0\x01\0\x13\0\
+        \x19\0\x19\0\x26\0\x02\0\x19\0\x06\0\x15\0\x15\0\x19\0\x05\0\x14\0\x14\0\x25\0\x01\0\x15\0\
+        \x19\0\x04\0\x01\0\x12\0\x19\0\x19\0\x26\0\x02\0\x19\0\x08\0\x15\0\x15\0\x19\0\x07\0\x14\0\
+        \x14\0\x25\0\x01\0\x15\0\x19\0\x04\0\x01\0\x11\0\x19\0\x19\0\x26\0\x02\0\x19\0\x01\0\x15\0\
+        \x15\0\x19\0\x06\0\x14\0\x14\0\x25\0\x01\0\x15\0\x19\0\x04\0\x01\0\x10\0\x19\0\x19\0\x26\0\
+        \x02\0\x19\0\x08\0\x14\0\x14\0\x19\0\x02\0\x15\0\x15\0\x23\0\x01\0\x15\0\x15\0\x07\0\x01\0\
+        \x14\0\x15\0\x15\0\0\0\x01\0\x18\0\x18\0\x26\0\x02\0\x18\0\x0a\0\0\0\x14\0\x18\0\x09\0\x02\
+        \0\x18\0\x25\0\x01\0\x14\0\x19\0\x04\0\x01\0\x17\0\x19\0\x19\0\x26\0\x02\0\x19\0\x0b\0\x14\
+        \0\x14\0\x19\0\x03\0\x18\0\x18\0\x25\0\x01\0\x14\0\x19\0\x04\0\x01\0\x13\0\x19\0\x19\0\x26\
+        \0\x02\0\x19\0\x06\0\x14\0\x14\0\x19\0\x07\0\x18\0\x18\0\x25\0\x01\0\x14\0\x19\0\x04\0\x01\
+        \0\x16\0\x19\0\x19\0\x26\0\x02\0\x19\0\x0c\0\x14\0\x14\0\x19\0\x04\0\x18\0\x18\0\x25\0\x01\
+        \0\x14\0\x19\0\x04\0\x01\0\x11\0\x19\0\x19\0\x26\0\x02\0\x19\0\x08\0\x18\0\x18\0\x19\0\x01\
+        \0\x14\0\x14\0\x23\0\x01\0\x14\0\x14\0\x07\0\x01\0\x18\0\x14\0\x14\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x06\0\x05\0\x03\0\x04\0"),
-    registers: 7,
+    outputs: minsolve_core::program::Code::narrow(b"\x15\0\x14\0\x0d\0\x0f\0"),
+    registers: 26,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
@@ -2135,16 +2231,323 @@ const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         \0D\0Y\0V\0D\0C\0D\0\x26\0\x02\0V\0Y\0W\0Y\0D\0W\0C\0C\0\x04\0\x02\0Y\0E\0W\0C\0E\0D\0\x26\
         \0\x02\0W\0Y\0E\0Y\0D\0E\0C\0C\0\x17\0\x01\0Y\0\x40\0C\0\x40\0C\0\x26\0\x01\0C\0X\0\x40\0X\
         \0\x0f\0\x04\0M\0X\0M\0N\0X\0N\0S\0X\0S\0T\0X\0T\0\x07\0\x05\0O\0X\0O\0P\0X\0P\0Q\0X\0Q\0R\
-        \0X\0R\0G\0X\0X\0\x25\0\x01\0\x3d\0G\0\x10\0\x01\0\x40\0G\0\x3a\0G\0\x26\0\x01\0G\0\x40\0A\
-        \0G\0"),
+        \0X\0R\0G\0X\0X\0\x25\0\x03\0\x3d\0G\0\x3b\0C\0\x3c\0Y\0\x10\0\x01\0\x40\0G\0\x3a\0E\0\x26\
+        \0\x01\0E\0\x40\0A\0E\0\x03\0\x01\0\x40\0G\0C\0C\0\x02\0\x01\0C\0Y\0Y\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        M\0N\0O\0P\0Q\0R\0S\0T\0X\0F\0\x40\0G\0"),
+        M\0N\0O\0P\0Q\0R\0S\0T\0X\0F\0\x40\0E\0Y\0"),
     registers: 90,
     workspace: 0,
 }, constants: Borrowed(&[
         [0.7534246575342466, -1.3687681125515628e-17], [0.6575342465753424, 3.650048300137501e-17],
     ]) };
+
+const STATED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\x3e\0"),
+    registers: 63,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+// ---- A second template with the action `lambda`, for instances that fail the check ----
+
+static SECOND: Plan = Plan {
+    layout: Layout {
+        inputs: 32,
+        known: 112,
+        shared: 59,
+        unknowns: 3,
+        equations: 3,
+        returns: 10,
+        rows: 52,
+        reducible: 8,
+        basis: 16,
+        roots: Some(16),
+        threshold: 256.0,
+        hessenberg_threshold: 1048576.0,
+        precision: action::Precision::Working,
+        chains: &[4, 3, 2, 2, 2, 1, 1, 1],
+        anchor: 0,
+        readouts: &[8, 19, 12, 21, 17, 23, 15, 22],
+        essential_readouts: 3,
+        orbit: &[0],
+        cycle: action::Cycle { order: 1, weights: &[] },
+        redundant: false,
+        front_room: 1458,
+        fronts: &[
+        Front { start: 0, rows: 6, columns: 38, pivots: 5, entries: 88, merges: 0 },
+        Front { start: 228, rows: 5, columns: 33, pivots: 4, entries: 38, merges: 1 },
+        Front { start: 393, rows: 9, columns: 39, pivots: 7, entries: 109, merges: 1 },
+        Front { start: 744, rows: 17, columns: 42, pivots: 11, entries: 179, merges: 1 },
+        Front { start: 0, rows: 17, columns: 41, pivots: 13, entries: 139, merges: 1 },
+        Front { start: 697, rows: 12, columns: 28, pivots: 12, entries: 80, merges: 1 },
+    ],
+        merges: &[0, 1, 2, 3, 4],
+        places: &action::tables::places::<167>(b"\
+        \x04\0\x04\0\x05\0\x06\0\x07\0\x08\0\0\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x01\0\x0e\0\x0f\0\
+        \x02\0\x10\0\x11\0\x12\0\x13\0\x14\0\x15\0\x16\0\x03\0\x17\0\x18\0\x19\0\x1a\0\x1b\0\x1c\0\
+        \x1d\0\x1e\0\x1f\0\x20\0\x01\0\0\0\x01\0\x03\0\x07\0\x08\0\x02\0\x04\0\x09\0\x0a\0\x0b\0\
+        \x05\0\x0c\0\x0d\0\x0e\0\x0f\0\x10\0\x06\0\x11\0\x12\0\x13\0\x18\0\x19\0\x1a\0\x1b\0\x1c\0\
+        \x1e\0\x1f\0\x20\0\x25\0\x03\0\x04\0\x02\0\x03\0\x04\0\x0b\0\x0c\0\x06\0\x05\0\x0d\0\x0e\0\
+        \x0f\0\x07\0\x10\0\0\0\x11\0\x12\0\x13\0\x14\0\x08\0\x15\0\x16\0\x01\0\x09\0\x19\0\x0a\0\
+        \x1a\0\x1b\0\x1c\0\x1d\0\x1e\0\x23\0\x24\0\x26\0\x02\0\x04\0\x03\0\x0e\0\x06\0\x10\0\x04\0\
+        \x08\0\x05\0\x09\0\x0a\0\x0d\0\x02\0\x06\0\x0b\0\x0c\0\x0e\0\x0f\0\x03\0\x07\0\x10\0\x11\0\
+        \x12\0\x13\0\x14\0\x15\0\x16\0\x17\0\x18\0\x1a\0\x1b\0\x1c\0\x1e\0\x1f\0\x21\0\x23\0\x25\0\
+        \x0a\0\x01\0\x04\0\x07\0\0\0\x01\0\x03\0\x02\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\
+        \x0b\0\x0c\0\x0d\0\x0e\0\x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\x15\0\x16\0\x17\0\x18\0\x19\0\
+        \x1a\0\x1b\0"),
+        entries: &action::tables::entries::<633>(b"\
+        \0\0\0I\0\0\x01\0\0J\0\0\x02\0\0N\0\0\x03\0\0K\0\0\x04\0\0O\0\0\x05\0\0L\0\0\x06\0\0M\0\0\
+        \x07\0\0P\0\0\x08\0\0Q\0\0\x09\0\0R\0\0\x0a\0\0S\0\0\x0b\0\0T\0\0\x0c\0\0U\0\0\x0d\0\0V\0\
+        \0\x0e\0\0Z\0\0\x0f\0\0\x5b\0\0\x10\0\0W\0\0\x11\0\0\x5c\0\0\x12\0\0\x5d\0\0\x13\0\0\x5e\0\
+        \0\x14\0\0X\0\0\x15\0\0Y\0\0\x16\0\0a\0\0\x17\0\0b\0\0\x18\0\0\x5f\0\0\x19\0\0c\0\0\x1a\0\
+        \0d\0\0\x1b\0\0\x60\0\0\x1c\0\0e\0\0\x1d\0\0f\0\0\x1e\0\0g\0\0\x1f\0\0h\0\0\x20\0\0i\0\0\
+        \x21\0\0j\0\0\x22\0\0l\0\0\x23\0\0n\0\0\x24\0\0m\0\0\x25\0\0o\0\0\x27\0\0\x3b\0\0\x2b\0\0\
+        \x3c\0\0\x2c\0\0\x3d\0\0\x2e\0\0\x3e\0\0\x2f\0\0\x3f\0\0\x31\0\0\x40\0\0\x34\0\0\x2b\0\0\
+        \x35\0\0\x2d\0\0\x38\0\0A\0\0\x40\0\0\x2c\0\0N\0\0\x3b\0\0V\0\0\x3c\0\0W\0\0\x3d\0\0\x5d\0\
+        \0\x3e\0\0\x5e\0\0\x3f\0\0\x5f\0\0\x40\0\0e\0\0\x2b\0\0f\0\0\x2d\0\0h\0\0A\0\0m\0\0\x2c\0\
+        \0u\0\0\x3b\0\0v\0\0\x3c\0\0y\0\0\x3d\0\0\x7e\0\0\x3e\0\0\x7f\0\0\x3f\0\0\x82\0\0\x40\0\0\
+        \x86\0\0\x2b\0\0\x87\0\0\x2d\0\0\x8a\0\0A\0\0\x8f\0\0\x2c\0\0\x9b\0\0B\0\0\x9c\0\0C\0\0\
+        \x9f\0\0D\0\0\xa4\0\0E\0\0\xa5\0\0F\0\0\xa8\0\0G\0\0\xac\0\0\x32\0\0\xad\0\0\x34\0\0\xb0\0\
+        \0H\0\0\xb5\0\0\x33\0\0\xbe\0\0\x3b\0\0\xc1\0\0\x3c\0\0\xc3\0\0\x3d\0\0\xc5\0\0\x3e\0\0\
+        \xc6\0\0\x3f\0\0\xc8\0\0\x40\0\0\xcb\0\0\x2b\0\0\xcc\0\0\x2d\0\0\xcf\0\0A\0\0\xd7\0\0\x2c\
+        \0\0\0\0\0\x3b\0\0\x01\0\0\x3c\0\0\x03\0\0\x40\0\0\x0e\0\0\x3d\0\0\x14\0\0\x3e\0\0\x15\0\0\
+        \x3f\0\0\x18\0\0\x2b\0\0\x19\0\0\x2d\0\0\x1b\0\0A\0\0\x1d\0\0\x2c\0\0\x21\0\0B\0\0\x22\0\0\
+        C\0\0\x24\0\0G\0\0\x2f\0\0D\0\0\x35\0\0E\0\0\x36\0\0F\0\0\x39\0\0\x32\0\0\x3a\0\0\x34\0\0\
+        \x3c\0\0H\0\0\x3e\0\0\x33\0\0D\0\0\x3b\0\0E\0\0\x3c\0\0Y\0\0\x3d\0\0\x5d\0\0\x3e\0\0\x5e\0\
+        \0\x3f\0\0\x5f\0\0\x2b\0\0\x60\0\0A\0\0a\0\0\x2d\0\0b\0\0\x2c\0\0e\0\0B\0\0f\0\0C\0\0z\0\0\
+        D\0\0\x7e\0\0E\0\0\x7f\0\0F\0\0\x80\0\0\x32\0\0\x81\0\0H\0\0\x82\0\0\x34\0\0\x83\0\0\x33\0\
+        \0\0\0\0\x3b\0\0\x03\0\0\x3c\0\0\x05\0\0\x40\0\0\x07\0\0\x3d\0\0\x09\0\0\x3e\0\0\x0a\0\0\
+        \x3f\0\0\x0e\0\0\x2b\0\0\x0f\0\0\x2d\0\0\x11\0\0A\0\0\x19\0\0\x2c\0\0N\0\0I\0\0O\0\0J\0\0P\
+        \0\0N\0\0Q\0\0K\0\0R\0\0O\0\0S\0\0S\0\0T\0\0W\0\0U\0\0L\0\0V\0\0M\0\0W\0\0P\0\0X\0\0Q\0\0Y\
+        \0\0R\0\0Z\0\0T\0\0\x5b\0\0U\0\0\x5c\0\0V\0\0\x5d\0\0Z\0\0\x5e\0\0\x5b\0\0\x5f\0\0\x5c\0\0\
+        \x60\0\0\x5d\0\0a\0\0\x5e\0\0b\0\0X\0\0c\0\0Y\0\0d\0\0a\0\0e\0\0b\0\0f\0\0\x5f\0\0g\0\0c\0\
+        \0h\0\0d\0\0i\0\0\x60\0\0j\0\0e\0\0k\0\0f\0\0l\0\0i\0\0m\0\0k\0\0n\0\0j\0\0o\0\0g\0\0p\0\0\
+        h\0\0q\0\0l\0\0r\0\0o\0\0s\0\0n\0\0t\0\0m\0\0x\0\0\x3b\0\0y\0\0\x3c\0\0\x7b\0\0\x40\0\0\
+        \x7e\0\0\x3d\0\0\x82\0\0\x3e\0\0\x83\0\0\x3f\0\0\x89\0\0\x2b\0\0\x8a\0\0\x2d\0\0\x8d\0\0A\
+        \0\0\x92\0\0\x2c\0\0\x9f\0\0B\0\0\xa0\0\0C\0\0\xa2\0\0G\0\0\xa5\0\0D\0\0\xa9\0\0E\0\0\xaa\
+        \0\0F\0\0\xb0\0\0\x32\0\0\xb1\0\0\x34\0\0\xb4\0\0H\0\0\xb9\0\0\x33\0\0\xc8\0\0\x3b\0\0\xc9\
+        \0\0\x3c\0\0\xd4\0\0\x3d\0\0\xdb\0\0\x3e\0\0\xdc\0\0\x3f\0\0\xde\0\0\x40\0\0\xe0\0\0\x2b\0\
+        \0\xe1\0\0A\0\0\xe4\0\0\x2d\0\0\xe6\0\0\x2c\0\0\xef\0\0B\0\0\xf0\0\0C\0\0\xfb\0\0D\0\0\x02\
+        \x01\0E\0\0\x03\x01\0F\0\0\x05\x01\0G\0\0\x07\x01\0\x32\0\0\x08\x01\0H\0\0\x0b\x01\0\x34\0\
+        \0\x0d\x01\0\x33\0\0\x13\x01\0\x3b\0\0\x16\x01\0\x3c\0\0\x1d\x01\0\x3d\0\0\x22\x01\0\x3e\0\
+        \0\x23\x01\0\x3f\0\0\x24\x01\0\x40\0\0\x2a\x01\0\x2b\0\0\x2b\x01\0\x2d\0\0\x2d\x01\0A\0\0\
+        \x31\x01\0\x2c\0\0\x39\x01\0\x3b\0\0\x3f\x01\0\x3c\0\0\x40\x01\0\x3d\0\0B\x01\0\x3e\0\0C\
+        \x01\0\x3f\0\0D\x01\0\x40\0\0G\x01\0\x2b\0\0H\x01\0\x2d\0\0J\x01\0A\0\0R\x01\0\x2c\0\0\0\0\
+        \0\x3b\0\0\x01\0\0\x3c\0\0\x09\0\0\x3d\0\0\x0a\0\0\x3e\0\0\x1a\0\0\x40\0\0\x1b\0\0\x3f\0\0\
+        \x1e\0\0\x2b\0\0\x23\0\0\x2c\0\0\x24\0\0A\0\0\x26\0\0\x2d\0\0\x2a\0\0B\0\0\x2b\0\0C\0\0\
+        \x33\0\0D\0\0\x34\0\0E\0\0D\0\0G\0\0E\0\0F\0\0H\0\0\x32\0\0M\0\0\x33\0\0N\0\0H\0\0P\0\0\
+        \x34\0\0V\0\0\x3b\0\0X\0\0\x3c\0\0\x5b\0\0\x40\0\0\x5f\0\0\x3d\0\0a\0\0\x3e\0\0b\0\0\x3f\0\
+        \0f\0\0\x2b\0\0g\0\0\x2d\0\0i\0\0A\0\0p\0\0\x2c\0\0\xd4\0\0B\0\0\xd6\0\0C\0\0\xd9\0\0G\0\0\
+        \xdd\0\0D\0\0\xdf\0\0E\0\0\xe0\0\0F\0\0\xe4\0\0\x32\0\0\xe5\0\0\x34\0\0\xe7\0\0H\0\0\xee\0\
+        \0\x33\0\0\x02\x01\0\x3b\0\0\x03\x01\0\x3c\0\0\x05\x01\0\x40\0\0\x0c\x01\0\x3d\0\0\x11\x01\
+        \0\x3e\0\0\x12\x01\0\x3f\0\0\x17\x01\0A\0\0\x18\x01\0\x2b\0\0\x19\x01\0\x2d\0\0\x22\x01\0\
+        \x2c\0\0\x28\x01\0I\0\0\x29\x01\0J\0\0\x2a\x01\0K\0\0\x2b\x01\0O\0\0\x2c\x01\0N\0\0\x2d\
+        \x01\0S\0\0\x2e\x01\0W\0\0\x2f\x01\0\x5e\0\0\x30\x01\0\x60\0\0\x31\x01\0L\0\0\x32\x01\0M\0\
+        \0\x33\x01\0P\0\0\x34\x01\0Q\0\0\x35\x01\0R\0\0\x36\x01\0T\0\0\x37\x01\0U\0\0\x38\x01\0V\0\
+        \0\x39\x01\0Z\0\0\x3a\x01\0\x5b\0\0\x3b\x01\0\x5c\0\0\x3c\x01\0\x5d\0\0\x3d\x01\0X\0\0\x3e\
+        \x01\0Y\0\0\x3f\x01\0\x5f\0\0A\x01\0e\0\0B\x01\0c\0\0C\x01\0d\0\0D\x01\0i\0\0E\x01\0a\0\0F\
+        \x01\0b\0\0G\x01\0f\0\0H\x01\0o\0\0I\x01\0n\0\0J\x01\0k\0\0K\x01\0m\0\0L\x01\0j\0\0M\x01\0\
+        g\0\0N\x01\0h\0\0O\x01\0l\0\0T\x01\0B\0\0U\x01\0C\0\0X\x01\0G\0\0\x5d\x01\0D\0\0a\x01\0E\0\
+        \0b\x01\0F\0\0g\x01\0\x32\0\0h\x01\0\x34\0\0i\x01\0H\0\0q\x01\0\x33\0\0\x83\x01\0\x3b\0\0\
+        \x84\x01\0\x3c\0\0\x95\x01\0\x3d\0\0\x98\x01\0\x3e\0\0\x9c\x01\0\x2c\0\0\x9d\x01\0A\0\0\
+        \x9e\x01\0\x40\0\0\x9f\x01\0\x2d\0\0\xa0\x01\0\x3f\0\0\xa3\x01\0\x2b\0\0\xad\x01\0B\0\0\
+        \xae\x01\0C\0\0\xbf\x01\0D\0\0\xc2\x01\0E\0\0\xc6\x01\0\x33\0\0\xc7\x01\0H\0\0\xc8\x01\0G\
+        \0\0\xc9\x01\0\x34\0\0\xca\x01\0F\0\0\xcd\x01\0\x32\0\0\xd5\x01\0\x3b\0\0\xd6\x01\0\x3c\0\
+        \0\xd8\x01\0\x40\0\0\xe3\x01\0\x3d\0\0\xe7\x01\0\x3e\0\0\xea\x01\0\x3f\0\0\xec\x01\0A\0\0\
+        \xef\x01\0\x2b\0\0\xf5\x01\0\x2d\0\0\xf7\x01\0\x2c\0\0\xff\x01\0B\0\0\0\x02\0C\0\0\x02\x02\
+        \0G\0\0\x0d\x02\0D\0\0\x11\x02\0E\0\0\x14\x02\0F\0\0\x16\x02\0H\0\0\x19\x02\0\x32\0\0\x1f\
+        \x02\0\x34\0\0\x21\x02\0\x33\0\0\x25\x02\0B\0\0\x2d\x02\0C\0\0\x2e\x02\0D\0\0\x30\x02\0E\0\
+        \0\x31\x02\0F\0\0\x32\x02\0G\0\0\x35\x02\0\x32\0\0\x36\x02\0\x34\0\0\x38\x02\0H\0\0\x3f\
+        \x02\0\x33\0\0R\x02\0B\0\0S\x02\0C\0\0U\x02\0G\0\0\x5c\x02\0D\0\0a\x02\0E\0\0b\x02\0F\0\0g\
+        \x02\0H\0\0h\x02\0\x32\0\0i\x02\0\x34\0\0r\x02\0\x33\0\0z\x02\0\x3b\0\0\x7b\x02\0\x3c\0\0\
+        \x7e\x02\0\x40\0\0\x83\x02\0\x3d\0\0\x87\x02\0\x3e\0\0\x88\x02\0\x3f\0\0\x8d\x02\0\x2b\0\0\
+        \x8e\x02\0\x2d\0\0\x8f\x02\0A\0\0\x97\x02\0\x2c\0\0\xa3\x02\0\x3b\0\0\xab\x02\0\x3c\0\0\
+        \xac\x02\0\x3d\0\0\xae\x02\0\x3e\0\0\xaf\x02\0\x3f\0\0\xb0\x02\0\x40\0\0\xb3\x02\0\x2b\0\0\
+        \xb4\x02\0\x2d\0\0\xb6\x02\0A\0\0\xbd\x02\0\x2c\0\0\0\0\0\x2b\0\0\x01\0\0\x2d\0\0\x02\0\0\
+        \x3c\0\0\x03\0\0\x3e\0\0\x05\0\0\x3b\0\0\x06\0\0\x3d\0\0\x07\0\0\x3f\0\0\x10\0\0\x40\0\0\
+        \x18\0\0A\0\0\x28\0\0\x2c\0\0\x29\0\0X\0\0\x2a\0\0Y\0\0\x2b\0\0O\0\0\x2c\0\0U\0\0\x2d\0\0I\
+        \0\0\x2e\0\0K\0\0\x2f\0\0P\0\0\x30\0\0V\0\0\x31\0\0J\0\0\x32\0\0L\0\0\x33\0\0M\0\0\x34\0\0\
+        Q\0\0\x35\0\0R\0\0\x36\0\0N\0\0\x37\0\0S\0\0\x38\0\0T\0\0\x39\0\0W\0\0\x3b\0\0\x5e\0\0\x3c\
+        \0\0\x5c\0\0\x3d\0\0\x5d\0\0\x3e\0\0\x60\0\0\x3f\0\0Z\0\0\x40\0\0\x5b\0\0A\0\0\x5f\0\0B\0\
+        \0o\0\0C\0\0n\0\0D\0\0k\0\0F\0\0m\0\0G\0\0j\0\0H\0\0e\0\0I\0\0g\0\0J\0\0c\0\0K\0\0h\0\0L\0\
+        \0d\0\0M\0\0l\0\0N\0\0i\0\0O\0\0a\0\0P\0\0b\0\0Q\0\0f\0\0\xd1\0\0B\0\0\xd2\0\0C\0\0\xd3\0\
+        \0E\0\0\xd4\0\0\x32\0\0\xd6\0\0D\0\0\xd8\0\0F\0\0\xdb\0\0G\0\0\xe0\0\0H\0\0\xe3\0\0\x34\0\
+        \0\xee\0\0\x33\0\0\x1f\x01\0\x32\0\0\x20\x01\0\x34\0\0\x21\x01\0C\0\0\x22\x01\0E\0\0\x24\
+        \x01\0B\0\0\x25\x01\0D\0\0\x26\x01\0F\0\0\x2f\x01\0G\0\0\x37\x01\0H\0\0G\x01\0\x33\0\0I\
+        \x01\0\x32\0\0N\x01\0C\0\0O\x01\0E\0\0Q\x01\0B\0\0S\x01\0D\0\0\x5b\x01\0G\0\0\x5e\x01\0F\0\
+        \0h\x01\0\x33\0\0i\x01\0H\0\0n\x01\0\x34\0\0y\x01\0B\0\0z\x01\0C\0\0\x7b\x01\0D\0\0\x7c\
+        \x01\0E\0\0\x7d\x01\0F\0\0\x80\x01\0G\0\0\x85\x01\0H\0\0\x87\x01\0\x32\0\0\x88\x01\0\x34\0\
+        \0\x94\x01\0\x33\0\0\x9b\x01\0\x2b\0\0\xa0\x01\0\x3c\0\0\xa1\x01\0\x3e\0\0\xa3\x01\0\x3b\0\
+        \0\xa5\x01\0\x3d\0\0\xad\x01\0\x40\0\0\xb0\x01\0\x3f\0\0\xba\x01\0\x2c\0\0\xbb\x01\0A\0\0\
+        \xc0\x01\0\x2d\0\0\xcb\x01\0\x3b\0\0\xcc\x01\0\x3c\0\0\xcd\x01\0\x3d\0\0\xce\x01\0\x3e\0\0\
+        \xcf\x01\0\x3f\0\0\xd2\x01\0\x40\0\0\xd7\x01\0A\0\0\xd9\x01\0\x2b\0\0\xda\x01\0\x2d\0\0\
+        \xe6\x01\0\x2c\0\0\xf6\x01\0\x3b\0\0\xf7\x01\0\x3c\0\0\xf8\x01\0\x3d\0\0\0\x02\0\x40\0\0\
+        \x02\x02\0\x3e\0\0\x03\x02\0\x3f\0\0\x0e\x02\0\x2c\0\0\x0f\x02\0A\0\0\x12\x02\0\x2b\0\0\
+        \x13\x02\0\x2d\0\0\x1f\x02\0B\0\0\x20\x02\0C\0\0\x21\x02\0D\0\0\x29\x02\0G\0\0\x2b\x02\0E\
+        \0\0\x2c\x02\0F\0\0\x37\x02\0\x33\0\0\x38\x02\0H\0\0\x3b\x02\0\x32\0\0\x3c\x02\0\x34\0\0k\
+        \x02\0\x3b\0\0l\x02\0\x3c\0\0m\x02\0\x3e\0\0n\x02\0\x2b\0\0p\x02\0\x3d\0\0r\x02\0\x3f\0\0u\
+        \x02\0\x40\0\0z\x02\0A\0\0\x7d\x02\0\x2d\0\0\x88\x02\0\x2c\0\0\0\0\0\x3b\0\0\x01\0\0\x3c\0\
+        \0\x03\0\0\x3d\0\0\x05\0\0\x40\0\0\x06\0\0\x3e\0\0\x07\0\0\x3f\0\0\x11\0\0\x2c\0\0\x12\0\0\
+        A\0\0\x14\0\0\x2b\0\0\x16\0\0\x2d\0\0\x39\0\0\x3b\0\0\x3a\0\0\x3c\0\0\x3e\0\0\x3d\0\0\x40\
+        \0\0\x40\0\0C\0\0\x3e\0\0K\0\0\x2d\0\0L\0\0\x3f\0\0O\0\0\x2c\0\0P\0\0A\0\0S\0\0\x2b\0\0U\0\
+        \0B\0\0V\0\0C\0\0Z\0\0D\0\0\x5c\0\0G\0\0\x5f\0\0E\0\0g\0\0\x34\0\0h\0\0F\0\0k\0\0\x33\0\0l\
+        \0\0H\0\0o\0\0\x32\0\0\x91\0\0\x3b\0\0\x94\0\0\x3c\0\0\x98\0\0\x2c\0\0\x99\0\0A\0\0\x9a\0\
+        \0\x40\0\0\x9c\0\0\x2d\0\0\x9d\0\0\x3f\0\0\x9e\0\0\x3d\0\0\xa3\0\0\x2b\0\0\xa4\0\0\x3e\0\0\
+        \xa8\0\0B\0\0\xa9\0\0C\0\0\xab\0\0D\0\0\xad\0\0G\0\0\xae\0\0E\0\0\xaf\0\0F\0\0\xb9\0\0\x33\
+        \0\0\xba\0\0H\0\0\xbc\0\0\x32\0\0\xbe\0\0\x34\0\0\xe5\0\0B\0\0\xe8\0\0C\0\0\xec\0\0\x33\0\
+        \0\xed\0\0H\0\0\xee\0\0G\0\0\xf0\0\0\x34\0\0\xf1\0\0F\0\0\xf2\0\0D\0\0\xf7\0\0\x32\0\0\xf8\
+        \0\0E\0\0\xff\0\0B\0\0\x02\x01\0C\0\0\x03\x01\0D\0\0\x0c\x01\0\x33\0\0\x0d\x01\0H\0\0\x0e\
+        \x01\0G\0\0\x0f\x01\0\x32\0\0\x10\x01\0E\0\0\x11\x01\0\x34\0\0\x12\x01\0F\0\0\x37\x01\0\
+        \x3b\0\0\x3a\x01\0\x3c\0\0\x3b\x01\0\x3d\0\0D\x01\0\x2c\0\0E\x01\0A\0\0F\x01\0\x40\0\0G\
+        \x01\0\x2b\0\0H\x01\0\x3e\0\0I\x01\0\x2d\0\0J\x01\0\x3f\0\0"),
+    },
+    tapes: &SECOND_TAPES,
+    compiled: Some(action::call_compiled_on_roots::<Unrolled>),
+    second: None,
+};
+
+static SECOND_TAPES: Tapes = Tapes {
+    routines: [
+        PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x0d\0\x01\0\0\0\0\0\x01\0\x01\0\x02\0\x02\0\x03\0\x03\0\x24\0\x0e\0\x01\0\x24\0\x04\0\x04\
+        \0\x05\0\x05\0\x06\0\x06\0\x07\0\x07\0\x24\0\x08\0\x01\0\x24\0\x08\0\x08\0\x24\0\x0e\0\x05\
+        \0\x24\0\x09\0\x09\0\x0a\0\x0a\0\x0b\0\x0b\0\x0c\0\x0c\0\x24\0\x24\0\x0d\0\x0d\0\x0e\0\x0e\
+        \0\x0f\0\x0f\0\x10\0\x10\0\x24\0\x24\0\x11\0\x11\0\x12\0\x12\0\x13\0\x13\0\x14\0\x14\0\x24\
+        \0\x24\0\x15\0\x15\0\x16\0\x16\0\x17\0\x17\0\x18\0\x18\0\x24\0\x24\0\x19\0\x19\0\x1a\0\x1a\
+        \0\x1b\0\x1b\0\x1c\0\x1c\0\x24\0\x0c\0\x01\0\x24\0\x1d\0\x1d\0\x1e\0\x1e\0\x1f\0\x1f\0\x24\
+        \0\x24\0\x01\0\x24\0\x24\0\x07\0\x02\0\x24\0\x22\0\x24\0\x24\0\x24\0\x25\0\x23\0\x02\0\x24\
+        \0\x26\0\x25\0\x25\0\x07\0\x10\0\0\0\x26\0\x27\0\x01\0\x26\0\x28\0\x02\0\x26\0\x29\0\x03\0\
+        \x26\0\x2a\0\x04\0\x26\0\x2b\0\x05\0\x26\0\x2c\0\x06\0\x26\0\x2d\0\x07\0\x26\0\x2e\0\x08\0\
+        \x26\0\x2f\0\x09\0\x26\0\x30\0\x0a\0\x26\0\x31\0\x0b\0\x26\0\x32\0\x0c\0\x26\0\x33\0\x0d\0\
+        \x26\0\x34\0\x0e\0\x26\0\x35\0\x0f\0\x26\0\x36\0\x11\0\x08\0\x10\0\x20\0\x11\0\x21\0\x37\0\
+        \x12\0\x20\0\x13\0\x21\0\x38\0\x14\0\x20\0\x15\0\x21\0\x39\0\x16\0\x20\0\x17\0\x21\0\x3a\0\
+        \x18\0\x20\0\x19\0\x21\0\x3b\0\x1a\0\x20\0\x1b\0\x21\0\x3c\0\x1c\0\x20\0\x1d\0\x21\0\x3d\0\
+        \x1e\0\x20\0\x1f\0\x21\0\x3e\0\x07\0\x18\0\x26\0\x37\0\x37\0\x27\0\x37\0\x3f\0\x28\0\x37\0\
+        \x40\0\x26\0\x38\0\x38\0\x29\0\x38\0A\0\x2a\0\x38\0B\0\x26\0\x39\0\x39\0\x2b\0\x39\0C\0\
+        \x2c\0\x39\0D\0\x26\0\x3a\0\x3a\0\x2d\0\x3a\0E\0\x2e\0\x3a\0F\0\x26\0\x3b\0\x3b\0\x2f\0\
+        \x3b\0G\0\x30\0\x3b\0H\0\x26\0\x3c\0\x3c\0\x31\0\x3c\0I\0\x32\0\x3c\0J\0\x26\0\x3d\0\x3d\0\
+        \x33\0\x3d\0K\0\x34\0\x3d\0L\0\x26\0\x3e\0\x3e\0\x35\0\x3e\0M\0\x36\0\x3e\0N\0\x09\0\x10\0\
+        \x10\0\x21\0\x11\0\x20\0O\0\x27\0\x27\0\x28\0\x28\0P\0\x12\0\x21\0\x13\0\x20\0Q\0\x29\0\
+        \x29\0\x2a\0\x2a\0R\0\x14\0\x21\0\x15\0\x20\0S\0\x2b\0\x2b\0\x2c\0\x2c\0T\0\x16\0\x21\0\
+        \x17\0\x20\0U\0\x2d\0\x2d\0\x2e\0\x2e\0V\0\x18\0\x21\0\x19\0\x20\0W\0\x2f\0\x2f\0\x30\0\
+        \x30\0X\0\x1a\0\x21\0\x1b\0\x20\0Y\0\x31\0\x31\0\x32\0\x32\0Z\0\x1c\0\x21\0\x1d\0\x20\0\
+        \x5b\0\x33\0\x33\0\x34\0\x34\0\x5c\0\x1e\0\x21\0\x1f\0\x20\0\x5d\0\x35\0\x35\0\x36\0\x36\0\
+        \x5e\0\x07\0\x28\0\x26\0O\0O\0\x27\0O\0\x5f\0\x28\0O\0\x60\0\x37\0P\0a\0O\0P\0b\0\x26\0Q\0\
+        Q\0\x29\0Q\0c\0\x2a\0Q\0d\0\x38\0R\0e\0Q\0R\0f\0\x26\0S\0S\0\x2b\0S\0g\0\x2c\0S\0h\0\x39\0\
+        T\0i\0S\0T\0j\0\x26\0U\0U\0\x2d\0U\0k\0\x2e\0U\0l\0\x3a\0V\0m\0U\0V\0n\0\x26\0W\0W\0\x2f\0\
+        W\0o\0\x30\0W\0p\0\x3b\0X\0q\0W\0X\0r\0\x26\0Y\0Y\0\x31\0Y\0s\0\x32\0Y\0t\0\x3c\0Z\0u\0Y\0\
+        Z\0v\0\x26\0\x5b\0\x5b\0\x33\0\x5b\0w\0\x34\0\x5b\0x\0\x3d\0\x5c\0y\0\x5b\0\x5c\0z\0\x26\0\
+        \x5d\0\x5d\0\x35\0\x5d\0\x26\0\x36\0\x5d\0\x7b\0\x3e\0\x5e\0\x7c\0\x5d\0\x5e\0\x7d\0\x09\0\
+        \x08\0\x37\0\x37\0O\0O\0\x7e\0\x38\0\x38\0Q\0Q\0\x7f\0\x39\0\x39\0S\0S\0\x80\0\x3a\0\x3a\0\
+        U\0U\0\x81\0\x3b\0\x3b\0W\0W\0\x82\0\x3c\0\x3c\0Y\0Y\0\x83\0\x3d\0\x3d\0\x5b\0\x5b\0\x84\0\
+        \x3e\0\x3e\0\x5d\0\x5d\0\x85\0\x07\0\x18\0\x27\0\x7e\0\x86\0\x28\0\x7e\0\x87\0P\0\x7e\0\
+        \x88\0\x29\0\x7f\0\x89\0\x2a\0\x7f\0\x8a\0R\0\x7f\0\x8b\0\x2b\0\x80\0\x8c\0\x2c\0\x80\0\
+        \x8d\0T\0\x80\0\x8e\0\x2d\0\x81\0\x8f\0\x2e\0\x81\0\x90\0V\0\x81\0\x91\0\x2f\0\x82\0\x92\0\
+        \x30\0\x82\0\x93\0X\0\x82\0\x94\0\x31\0\x83\0\x95\0\x32\0\x83\0\x96\0Z\0\x83\0\x97\0\x33\0\
+        \x84\0\x98\0\x34\0\x84\0\x99\0\x5c\0\x84\0\x9a\0\x35\0\x85\0\x9b\0\x36\0\x85\0\x9c\0\x5e\0\
+        \x85\0\x9d\0\x02\0\x08\0P\0\x7e\0\x9e\0R\0\x7f\0\x9f\0T\0\x80\0\xa0\0V\0\x81\0\xa1\0X\0\
+        \x82\0\xa2\0Z\0\x83\0\xa3\0\x5c\0\x84\0\xa4\0\x5e\0\x85\0\xa5\0\x28\0\x01\0\x08\0\x07\0\
+        \x3f\0\x40\0\x5f\0\x60\0\x27\0\x28\0\x86\0\x87\0\x37\0O\0\x23\0a\0b\0\x9e\0\x88\0A\0B\0c\0\
+        d\0\x29\0\x2a\0\x89\0\x8a\0\x38\0Q\0\x23\0e\0f\0\x9f\0\x8b\0C\0D\0g\0h\0\x2b\0\x2c\0\x8c\0\
+        \x8d\0\x39\0S\0\x23\0i\0j\0\xa0\0\x8e\0E\0F\0k\0l\0\x2d\0\x2e\0\x8f\0\x90\0\x3a\0U\0\x23\0\
+        m\0n\0\xa1\0\x91\0G\0H\0o\0p\0\x2f\0\x30\0\x92\0\x93\0\x3b\0W\0\x23\0q\0r\0\xa2\0\x94\0I\0\
+        J\0s\0t\0\x31\0\x32\0\x95\0\x96\0\x3c\0Y\0\x23\0u\0v\0\xa3\0\x97\0K\0L\0w\0x\0\x33\0\x34\0\
+        \x98\0\x99\0\x3d\0\x5b\0\x23\0y\0z\0\xa4\0\x9a\0M\0N\0\x26\0\x7b\0\x35\0\x36\0\x9b\0\x9c\0\
+        \x3e\0\x5d\0\x23\0\x7c\0\x7d\0\xa5\0\x9d\0\x9d\0\xa5\0\x7d\0\x7c\0\x5d\0\x3e\0\x9c\0\x9b\0\
+        \x36\0\x35\0\x7b\0\x26\0N\0M\0\x9a\0\xa4\0z\0y\0\x5b\0\x3d\0\x99\0\x98\0\x34\0\x33\0x\0w\0\
+        L\0K\0\x97\0\xa3\0v\0u\0Y\0\x3c\0\x96\0\x95\0\x32\0\x31\0t\0s\0J\0I\0\x94\0\xa2\0r\0q\0W\0\
+        \x3b\0\x93\0\x92\0\x30\0\x2f\0p\0o\0H\0G\0\x04\0\x0d\0P\0R\0\x91\0\x93\0\x3c\0\xa1\0q\0\
+        \x97\0n\0\x3b\0v\0m\0W\0\xa3\0U\0G\0J\0\x3a\0p\0\x95\0\x90\0H\0\x31\0\x8f\0o\0\x32\0\x2e\0\
+        w\0J\0\x2d\0\x5b\0\x3c\0l\0\x34\0\x31\0k\0\xa4\0v\0F\0\x26\0\x01\0\x91\0P\0R\0R\0\x04\0\
+        \x01\0R\0T\0P\0\x26\0\x01\0P\0R\0T\0T\0\x04\0\x01\0T\0V\0R\0\x26\0\x01\0R\0T\0V\0V\0\x04\0\
+        \x01\0V\0X\0T\0\x26\0\x01\0T\0V\0X\0X\0\x04\0\x01\0X\0Z\0V\0\x26\0\x01\0V\0X\0Z\0Z\0\x04\0\
+        \x01\0Z\0\x5c\0X\0\x26\0\x01\0X\0Z\0\x5c\0\x5c\0\x04\0\x01\0\x5c\0\x5e\0Z\0\x26\0\x01\0Z\0\
+        \x5c\0\x5e\0\x5e\0\x04\0\x01\0\x5e\0\x7e\0\x5c\0\x26\0\x01\0\x5c\0\x5e\0\x7e\0\x7e\0\x04\0\
+        \x01\0\x7e\0\x7f\0\x5e\0\x26\0\x01\0\x5e\0\x7e\0\x7f\0\x7f\0\x04\0\x01\0\x7f\0\x80\0\x7e\0\
+        \x26\0\x01\0\x7e\0\x7f\0\x80\0\x80\0\x04\0\x01\0\x80\0\x81\0\x7f\0\x26\0\x01\0\x7f\0\x80\0\
+        \x81\0\x81\0\x04\0\x01\0\x81\0\x82\0\x80\0\x26\0\x01\0\x80\0\x81\0\x82\0\x82\0\x04\0\x01\0\
+        \x82\0\x83\0\x81\0\x26\0\x01\0\x81\0\x82\0\x83\0\x83\0\x04\0\x01\0\x83\0\x84\0\x82\0\x26\0\
+        \x01\0\x82\0\x83\0\x84\0\x84\0\x04\0\x01\0\x84\0\x85\0\x83\0\x26\0\x01\0\x83\0\x84\0\x85\0\
+        \x85\0\0\0\x06\0\x96\0\x84\0u\0\x83\0Y\0\x82\0I\0\x81\0t\0\x80\0s\0\x7f\0\x11\0\x08\0\x99\
+        \0I\0K\0\x96\0\x7e\0\x9c\0K\0M\0\x99\0\x5e\0M\0\x96\0\x9c\0I\0\x5c\0y\0t\0x\0u\0Z\0\x9a\0\
+        \x95\0\x98\0\x97\0X\0\x7d\0\x33\0\x35\0z\0V\0\x26\0Y\0\x5d\0s\0T\0\x36\0\xa3\0\xa5\0\x32\0\
+        R\0\x1b\0\x08\0\x99\0t\0y\0I\0K\0u\0x\0\x96\0P\0\x3e\0K\0\x9c\0L\0N\0\x99\0M\0\x3d\0\x91\0\
+        \x9a\0t\0y\0\x95\0\x98\0u\0x\0\x97\0E\0\x7d\0L\0\x3e\0\x33\0\x35\0\x3d\0N\0z\0\x8e\0\x26\0\
+        \x96\0M\0Y\0\x5d\0I\0\x9c\0s\0\xa0\0\xa5\0\x33\0\x7d\0k\0\x36\0z\0\x35\0F\0j\0\xa5\0k\0\
+        \x35\0\xa3\0\x7d\0\x32\0\x36\0F\0i\0\x36\0Y\0\x26\0\xa3\0\xa5\0s\0\x5d\0\x32\0S\0\x0d\0\
+        \x0f\0\x3d\0I\0\x99\0J\0\x9c\0x\0\x7c\0K\0\x39\0\x3d\0t\0\x99\0\x95\0\x9a\0I\0y\0J\0\x8d\0\
+        z\0I\0\x3d\0J\0\x99\0\x31\0\x3e\0x\0\x8c\0\x5b\0I\0\x99\0s\0M\0u\0\x7b\0\x96\0\x2c\0z\0t\0\
+        \x3d\0\x95\0\x9a\0J\0y\0\x31\0\x2b\0z\0J\0\x3d\0\x31\0\x7d\0x\0\x3e\0\x98\0h\0\xa4\0I\0\
+        \x5b\0J\0\x3d\0s\0\x99\0\x32\0g\0\xa5\0K\0\x5d\0L\0\x3e\0\x2d\0\x9c\0k\0D\0\xa4\0t\0\x5b\0\
+        \x95\0\x9a\0s\0y\0\x32\0C\0\xa4\0J\0\x5b\0\x31\0z\0s\0\x3d\0\x32\0\x8b\0\xa5\0L\0\x5d\0\
+        \x33\0\x7d\0\x2d\0\x3e\0k\0\x9f\0\x5d\0\x2d\0\x36\0\x96\0N\0Y\0M\0\xa3\0f\0\xa4\0\x31\0z\0\
+        \x32\0\xa5\0\x98\0\x9d\0k\0e\0\xa4\0s\0\x5b\0\x32\0\x36\0u\0\x26\0\x97\0Q\0\xa5\0\x2d\0\
+        \x5d\0k\0\x35\0Y\0N\0\xa3\0\x38\0\x22\0\x05\0\x39\0L\0\x96\0K\0\x3c\0M\0y\0\x7b\0\x99\0\
+        \x39\0\x2c\0w\0\x96\0K\0Y\0\x9c\0t\0\x7c\0I\0\x2c\0\x9f\0\x36\0\x3d\0\x26\0z\0\x35\0l\0N\0\
+        F\0\x9f\0f\0\xa5\0I\0\x3e\0s\0\x9c\0\x32\0\x26\0l\0f\0\x38\0\x7d\0s\0\x3e\0\x32\0\x36\0l\0\
+        \x26\0F\0\x38\0\x20\0\x03\0\x8d\0\x7c\0x\0L\0u\0K\0\x97\0\x98\0\x96\0\x8d\0D\0\x35\0\x96\0\
+        \x7d\0I\0\x36\0\x99\0\x26\0\x3d\0D\0e\0\x35\0\x97\0\x34\0v\0\x33\0\xa3\0\x7d\0\x95\0e\0\
+        \x18\0\x03\0\x8d\0x\0\x3c\0\x7b\0y\0\x8d\0D\0N\0l\0M\0F\0D\0e\0\x36\0\x9a\0\x9b\0F\0e\0\
+        \x16\0\x01\0\x8c\0\x9c\0\x98\0\x9d\0K\0\x7c\0L\0\x33\0\x96\0\x8c\0\x22\0\x01\0\x8c\0L\0\
+        \x3c\0K\0v\0N\0y\0M\0\x9a\0\x8c\0\x18\0\x01\0\x8c\0\x9b\0\x99\0\x7b\0\x3d\0\x8c\0\x15\0\
+        \x08\0\x7d\0K\0\x3e\0L\0\x9c\0\x33\0\x35\0\x99\0\x8a\0\x5d\0K\0\x9c\0\x2d\0N\0\x96\0\x3e\0\
+        I\0\x89\0\x5b\0t\0y\0s\0\x7b\0u\0w\0u\0\x2a\0z\0\x95\0\x9a\0\x31\0\x9d\0\x98\0\x33\0\x97\0\
+        \x29\0\x5b\0s\0\x26\0u\0\x7b\0Y\0w\0Y\0d\0z\0\x31\0\x7d\0\x98\0\x9d\0\x33\0\x33\0v\0c\0\
+        \xa4\0\x95\0\x9a\0\x32\0\x9b\0\x97\0\x34\0\x97\0B\0\xa4\0\x32\0\x36\0\x97\0\x9b\0\xa3\0\
+        \x34\0\xa3\0A\0\x18\0\x08\0\x8a\0N\0\x3d\0M\0z\0\x8a\0\x89\0\x26\0\x99\0M\0l\0\x89\0\x2a\0\
+        x\0Y\0\x7c\0t\0\x2a\0\x29\0\x98\0v\0\x9b\0\x9a\0\x29\0d\0\x5d\0t\0\x7c\0s\0d\0c\0\x35\0\
+        \x9a\0\x9b\0z\0c\0B\0\x98\0\xa3\0\x9d\0\x95\0B\0A\0\xa5\0\x95\0\x9d\0\x32\0A\0\x1c\0\x04\0\
+        \x2b\0\x9d\0x\0\x7c\0\x98\0\x33\0u\0L\0\x97\0\x2b\0h\0\x9d\0L\0\x7c\0\x33\0\x33\0\x3c\0L\0\
+        v\0h\0C\0\x9b\0u\0\x7b\0\x97\0\x34\0u\0w\0\x97\0C\0Q\0\x9b\0Y\0\x7b\0\xa3\0\x34\0Y\0w\0\
+        \xa3\0Q\0\x22\0\x04\0\x2b\0\x98\0\x3c\0x\0v\0\x9b\0y\0\x7b\0\x9a\0\x2b\0h\0\x35\0y\0N\0\
+        \x9a\0\x9b\0\x3d\0\x7b\0z\0h\0C\0\x98\0Y\0x\0\xa3\0\x9d\0t\0\x7c\0\x95\0C\0Q\0\xa5\0t\0\
+        \x5d\0\x95\0\x9d\0s\0\x7c\0\x32\0Q\0\x0e\0\x02\0g\0\x5d\0x\0\x7c\0\x2d\0N\0u\0M\0\x97\0g\0\
+        \x8b\0\xa5\0x\0\x5d\0\x98\0\x9d\0\x2d\0\x7c\0k\0k\0\x20\0\x01\0g\0\x9b\0\x96\0\x34\0\x96\0\
+        w\0\x3c\0L\0Y\0g\0\x22\0\x01\0g\0K\0\xa3\0\x3e\0t\0\x9c\0\x95\0\x9d\0I\0g\0\x18\0\x01\0g\0\
+        \x26\0y\0\x7b\0l\0g\0\x1c\0\x01\0k\0\x35\0u\0N\0\x97\0\x34\0\x3c\0w\0v\0k\0\x22\0\x02\0k\0\
+        \x33\0Y\0L\0\xa3\0\x7d\0t\0\x3e\0\x95\0k\0k\0\x36\0y\0\x26\0\x9a\0\x9b\0l\0\x7b\0F\0F\0"),
+    constants: std::borrow::Cow::Borrowed(&[0.25, 1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x24\0\x9d\0\xa5\0\x7d\0\x7c\0\x5d\0\x3e\0\x9c\0\x9b\0\x36\0\x35\0\x7b\0\x26\0N\0M\0\x9a\0\
+        \xa4\0z\0y\0\x5b\0\x3d\0\x99\0\x98\0\x34\0\x33\0x\0w\0L\0K\0\x97\0\xa3\0v\0u\0Y\0\x3c\0\
+        \x96\0\x95\0\x32\0\x31\0t\0s\0J\0I\0\x94\0\xa2\0r\0q\0W\0\x3b\0\x93\0\x92\0\x30\0\x2f\0p\0\
+        o\0H\0G\0\x25\0\x85\0\x84\0\x83\0\xa1\0n\0m\0\x82\0U\0\x81\0\x80\0\x3a\0\x90\0\x8f\0\x7f\0\
+        \x2e\0\x7e\0\x5e\0P\0\x39\0\x91\0\x5c\0Z\0\x8d\0\x8c\0\x8a\0\x2c\0\x89\0E\0\x2b\0\x2a\0X\0\
+        \x29\0h\0\x8e\0g\0D\0\xa0\0C\0d\0c\0V\0F\0\x9f\0f\0B\0e\0j\0Q\0\x38\0T\0A\0i\0S\0R\0"),
+    registers: 342,
+    workspace: 176,
+}, constants: Borrowed(&[
+        [0.7534246575342466, -1.3687681125515628e-17], [0.6575342465753424, 3.650048300137501e-17],
+    ]) },
+        PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x25\0\x05\0\x02\0\x0b\0\x01\0\x0c\0\x04\0\x0d\0\0\0\x0e\0\x06\0\x0f\0\x04\0\x02\0\x0d\0\
+        \x0e\0\x10\0\x0e\0\x0f\0\x0f\0\x26\0\x02\0\x10\0\x04\0\0\0\x0e\0\x10\0\x03\0\x01\0\x10\0\
+        \x25\0\x01\0\x0e\0\x11\0\x04\0\x01\0\x0c\0\x11\0\x11\0\x26\0\x02\0\x11\0\x01\0\x0e\0\x0e\0\
+        \x11\0\x05\0\x10\0\x10\0\x25\0\x01\0\x0e\0\x11\0\x04\0\x01\0\x0b\0\x11\0\x11\0\x26\0\x02\0\
+        \x11\0\x06\0\x10\0\x10\0\x11\0\x02\0\x0e\0\x0e\0\x23\0\x01\0\x0e\0\x0e\0\x07\0\x01\0\x10\0\
+        \x0e\0\x0e\0\0\0\x01\0\x0f\0\x0f\0\x26\0\x02\0\x0f\0\x06\0\0\0\x10\0\x0f\0\x03\0\x02\0\x0f\
+        \0\x25\0\x01\0\x10\0\x11\0\x04\0\x01\0\x0d\0\x11\0\x11\0\x26\0\x02\0\x11\0\x04\0\x10\0\x10\
+        \0\x11\0\x07\0\x0f\0\x0f\0\x25\0\x01\0\x10\0\x11\0\x04\0\x01\0\x0c\0\x11\0\x11\0\x26\0\x02\
+        \0\x11\0\x01\0\x10\0\x10\0\x11\0\x06\0\x0f\0\x0f\0\x25\0\x01\0\x10\0\x11\0\x04\0\x01\0\x0b\
+        \0\x11\0\x11\0\x26\0\x02\0\x11\0\x04\0\x0f\0\x0f\0\x11\0\x02\0\x10\0\x10\0\x23\0\x01\0\x10\
+        \0\x10\0\x07\0\x01\0\x0f\0\x10\0\x10\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\x0e\0\x10\0\x08\0\x0a\0"),
+    registers: 18,
+    workspace: 0,
+}, constants: Borrowed(&[]) },
+        CHECK,
+        RESIDUALS,
+        FINISH,
+        STATED,
+    ],
+    recentred: None,
+    stated: None,
+};
 
 // ---- The sample ----
 

@@ -17,10 +17,11 @@
 //! | Back end | action-matrix, with a 83x107 template |
 //! | Action | `lambda` |
 //! | Basis | `x^2*y*lambda*mu^2`, `x^2*y*lambda*mu`, `x^2*y*mu^2`, `x^2*y*lambda`, `x^2*y*mu`, `x^2*lambda*mu`, `x^2*y`, `x*y^2`, `x^2*lambda`, `x*y*lambda`, `x^2*mu`, `x*lambda*mu`, `x^2`, `x*y`, `y^2`, `x*lambda`, `y*lambda`, `x*mu`, `lambda*mu`, `x`, `y`, `lambda`, `mu`, `1` |
-//! | Operations | 65561 multiply-adds for one instance |
+//! | Operations | 64458 multiply-adds for one instance |
 //! | Truth found | 99.97% of 4000 scenes, at least 99.88% with 95% confidence |
-//! | Every real root found | 100% of 162 scenes, at least 98.16% |
-//! | Worst family of scenes | `baseline_1_1000`, 99.90% of 2000 scenes, at least 99.68% |
+//! | Every real root found | 100% of 165 scenes, at least 98.2% |
+//! | Worst family of scenes | `baseline_1_1000`, 99.95% of 2000 scenes, at least 99.76% |
+//! | Regular roots of round instances | 100% of 25 scenes, at least 88.7% (37 more are ill-conditioned) |
 //!
 //! # Example
 //!
@@ -40,7 +41,7 @@
 use minsolve_core::flat::Flat;
 use minsolve_core::lane::Lane;
 pub use minsolve_core::nalgebra;
-use minsolve_core::solver::{Description, Routines, Sink, Source};
+use minsolve_core::solver::{Description, Retries, Routines, Sink, Source, Stage};
 use minsolve_core::{Batch, ComplexRoot, Field, Isa, Solver};
 
 // ---- Interface ----
@@ -76,7 +77,7 @@ pub type Solutions = minsolve_core::ArrayVec<Solution, MAX_SOLUTIONS>;
 pub fn solve(input: &Input) -> Solutions {
     let mut solutions = Solutions::new();
     let mut sink = |_, flat: &[f64]| solutions.push(Solution::read(flat));
-    run(Isa::best(), 1, &|_, flat| input.write(flat), &mut sink);
+    run(Isa::best(), Stage::Rescue, 1, &|_, flat| input.write(flat), &mut sink);
     solutions
 }
 
@@ -89,9 +90,19 @@ pub fn solve_batch(inputs: &[Input]) -> Batch<Solution> {
 
 /// [`solve_batch`] into the memory of an earlier batch.
 pub fn solve_batch_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Rescue);
+}
+
+/// [`solve_batch_into`] without polishing, check or retries, for a caller who scores the results anyway. They may be
+/// rough or false, and a special instance may give none.
+pub fn candidates_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Candidates);
+}
+
+fn fill(batch: &mut Batch<Solution>, inputs: &[Input], last: Stage) {
     batch.reset(inputs.len());
     let mut sink = |instance, flat: &[f64]| batch.push(instance, Solution::read(flat));
-    run(Isa::best(), inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
+    run(Isa::best(), last, inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
 }
 
 /// All complex roots of one instance. The unknowns are `x`, `y`, `lambda`, `mu`.
@@ -501,17 +512,22 @@ mod estimator {
 
 use std::borrow::Cow::Borrowed;
 
-use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Symptoms, Tapes};
+use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Tapes};
 
-fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
-    action::solve(&PLAN, isa, count, source, sink);
+fn run(isa: Isa, last: Stage, count: usize, source: Source, sink: Sink) -> Retries {
+    action::solve(&PLAN, isa, last, count, source, sink)
 }
 
 fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
     action::solve_complex(&PLAN, Isa::best(), input)
 }
 
-static PLAN: Plan = Plan { layout: LAYOUT, tapes: &TAPES, compiled: Some(action::call_compiled::<Unrolled>) };
+static PLAN: Plan = Plan {
+    layout: LAYOUT,
+    tapes: &TAPES,
+    compiled: Some(action::call_compiled::<Unrolled>),
+    second: Some(&SECOND),
+};
 
 struct Unrolled;
 
@@ -531,6 +547,7 @@ impl action::Compiled for Unrolled {
             Routine::Check => check(shared, argument, results, &mut []),
             Routine::Residuals => L::outline(#[inline(always)] move || residuals(shared, argument, results, &mut [])),
             Routine::Finish => finish(shared, argument, results, &mut []),
+            Routine::Stated => stated(shared, argument, results, &mut []),
         }
         true
     }
@@ -548,15 +565,14 @@ const LAYOUT: Layout = Layout {
     basis: 24,
     roots: Some(24),
     threshold: 256.0,
-    hessenberg_threshold: 1048576.0,
-    precise_chain: false,
-    compares_polynomials: true,
-    alarms: Symptoms { crowding: 4000000000000000.0, growth: 6.3e20, amplification: 1.6e27, mismatch: 0.032, first_step: 0.01 },
-    lazy: false,
-    selective: false,
+    hessenberg_threshold: 1024.0,
+    precision: action::Precision::Working,
     chains: &[2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 1, 1],
     anchor: 10,
-    readouts: &[33, 27, 29, 31],
+    readouts: &[
+        33, 27, 29, 31, 17, 23, 35, 36, 19, 25, 21, 15, 13,
+    ],
+    essential_readouts: 4,
     orbit: &[0],
     cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
@@ -767,7 +783,7 @@ const LAYOUT: Layout = Layout {
         \0\x0d\x09\0\x3d\0\0\x0e\x09\0\x3b\0\0"),
 };
 
-// ---- The programs of the fast pass ----
+// ---- The programs, unrolled ----
 
 /// The values that all roots share, then the template's other entries. 1351 operations.
 #[inline(always)]
@@ -1590,7 +1606,7 @@ fn prepare<L: Lane>(
     results[83] = L::splat(1.0);
 }
 
-/// The unknowns, from monomials and the eigenvalue. 4 operations.
+/// The unknowns, from monomials and the eigenvalue. 74 operations.
 #[inline(always)]
 fn unknowns<L: Lane>(
     _shared: &[L],
@@ -1598,16 +1614,88 @@ fn unknowns<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let readouts = &readouts[0..5];
+    let readouts = &readouts[0..15];
     let results = &mut results[..5];
-    let t0 = readouts[0].recip();
-    let t1 = readouts[1] * t0;
-    results[0] = t1;
-    let t2 = readouts[2] * t0;
-    results[1] = t2;
-    let t3 = readouts[3] * t0;
-    results[3] = t3;
-    results[2] = readouts[4];
+    let t0 = readouts[3].abs();
+    let t1 = readouts[2].abs();
+    let t2 = readouts[1].abs();
+    let t3 = readouts[9].abs();
+    let t4 = readouts[7].abs();
+    let t5 = readouts[5].abs();
+    let t6 = readouts[0].abs();
+    let t7 = t5 - t6;
+    let t8 = t7.if_positive(readouts[5], readouts[0]);
+    let t9 = t8.abs();
+    let t10 = t4 - t9;
+    let t11 = t10.if_positive(readouts[7], t8);
+    let t12 = t11.abs();
+    let t13 = t3 - t12;
+    let t14 = t13.if_positive(readouts[9], t11);
+    let t15 = t14.abs();
+    let t16 = t2 - t15;
+    let t17 = t16.if_positive(readouts[1], t14);
+    let t18 = t17.abs();
+    let t19 = t1 - t18;
+    let t20 = t19.if_positive(readouts[2], t17);
+    let t21 = t20.abs();
+    let t22 = t0 - t21;
+    let t23 = t7.if_positive(readouts[4], readouts[1]);
+    let t24 = t10.if_positive(readouts[6], t23);
+    let t25 = t13.if_positive(readouts[8], t24);
+    let t26 = t16.if_positive(readouts[10], t25);
+    let t27 = t19.if_positive(readouts[5], t26);
+    let t28 = t22.if_positive(readouts[9], t27);
+    let t29 = t22.if_positive(readouts[3], t20);
+    let t30 = t29.recip();
+    let t31 = t28 * t30;
+    results[0] = t31;
+    let t32 = readouts[10].abs();
+    let t33 = readouts[8].abs();
+    let t34 = t6 - t33;
+    let t35 = -t34;
+    let t36 = t35.if_positive(readouts[8], readouts[0]);
+    let t37 = t36.abs();
+    let t38 = t32 - t37;
+    let t39 = t38.if_positive(readouts[10], t36);
+    let t40 = t39.abs();
+    let t41 = t5 - t40;
+    let t42 = t41.if_positive(readouts[5], t39);
+    let t43 = t42.abs();
+    let t44 = t2 - t43;
+    let t45 = t44.if_positive(readouts[1], t42);
+    let t46 = t45.abs();
+    let t47 = t1 - t46;
+    let t48 = t35.if_positive(readouts[11], readouts[2]);
+    let t49 = t38.if_positive(readouts[4], t48);
+    let t50 = t41.if_positive(readouts[6], t49);
+    let t51 = t44.if_positive(readouts[5], t50);
+    let t52 = t47.if_positive(readouts[7], t51);
+    let t53 = t47.if_positive(readouts[2], t45);
+    let t54 = t53.recip();
+    let t55 = t52 * t54;
+    results[1] = t55;
+    let t56 = readouts[4].abs();
+    let t57 = readouts[11].abs();
+    let t58 = t6 - t57;
+    let t59 = -t58;
+    let t60 = t59.if_positive(readouts[11], readouts[0]);
+    let t61 = t60.abs();
+    let t62 = t56 - t61;
+    let t63 = t62.if_positive(readouts[4], t60);
+    let t64 = t63.abs();
+    let t65 = t32 - t64;
+    let t66 = t65.if_positive(readouts[10], t63);
+    let t67 = t66.abs();
+    let t68 = t2 - t67;
+    let t69 = t59.if_positive(readouts[12], readouts[3]);
+    let t70 = t62.if_positive(readouts[11], t69);
+    let t71 = t65.if_positive(readouts[8], t70);
+    let t72 = t68.if_positive(readouts[9], t71);
+    let t73 = t68.if_positive(readouts[1], t66);
+    let t74 = t73.recip();
+    let t75 = t72 * t74;
+    results[3] = t75;
+    results[2] = readouts[13];
     results[4] = L::splat(1.0);
 }
 
@@ -2063,7 +2151,7 @@ fn residuals<L: Lane>(
     results[23] = t102;
 }
 
-/// The solution, and whether it passes `nonzero` and `keep`. 126 operations.
+/// Each solution of a root and whether it passes `nonzero` and `keep`, then its size if it holds as stated. 132 operations.
 #[inline(always)]
 fn finish<L: Lane>(
     shared: &[L],
@@ -2076,7 +2164,7 @@ fn finish<L: Lane>(
     let lambda = &unknowns[2..3];
     let mu = &unknowns[3..4];
     let shared = &shared[0..69];
-    let results = &mut results[..13];
+    let results = &mut results[..14];
     let t0 = y[0] * lambda[0];
     let t1 = y[0] * mu[0];
     let t2 = lambda[0] * mu[0];
@@ -2229,14 +2317,31 @@ fn finish<L: Lane>(
     let t88 = t87.if_positive(L::splat(1.0), L::splat(0.0));
     let t89 = t85.if_positive(t88, L::splat(0.0));
     results[12] = t89;
+    let t90 = x[0].abs();
+    let t91 = y[0].abs();
+    let t92 = L::splat(1.0) + t84 + t86 + t90 + t91;
+    results[13] = t92;
     results[11] = L::splat(1.0);
+}
+
+/// Whether a point that is no root of the rewriting satisfies the stated equations. 0 operations.
+#[inline(always)]
+fn stated<L: Lane>(
+    _shared: &[L],
+    _unknowns: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let results = &mut results[..1];
+    results[0] = L::splat(0.0);
 }
 
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH],
+    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: None,
+    stated: None,
 };
 
 const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
@@ -2360,10 +2465,30 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x23\0\x01\0\0\0\x06\0\x07\0\x03\0\x01\0\x06\0\x07\0\x02\0\x06\0\x08\0\x03\0\x06\0\x06\0"),
+        \x25\0\x0b\0\x03\0\x10\0\x02\0\x11\0\x01\0\x12\0\x09\0\x13\0\x07\0\x14\0\x05\0\x15\0\0\0\
+        \x16\0\x0a\0\x17\0\x08\0\x18\0\x04\0\x19\0\x0b\0\x1a\0\x04\0\x03\0\x15\0\x16\0\x1b\0\x16\0\
+        \x18\0\x18\0\x16\0\x1a\0\x1a\0\x26\0\x02\0\x1b\0\x05\0\0\0\x16\0\x1b\0\x04\0\x01\0\x1b\0\
+        \x25\0\x01\0\x16\0\x1c\0\x04\0\x01\0\x14\0\x1c\0\x1c\0\x26\0\x02\0\x1c\0\x07\0\x16\0\x16\0\
+        \x1c\0\x06\0\x1b\0\x1b\0\x25\0\x01\0\x16\0\x1c\0\x04\0\x01\0\x13\0\x1c\0\x1c\0\x26\0\x02\0\
+        \x1c\0\x09\0\x16\0\x16\0\x1c\0\x08\0\x1b\0\x1b\0\x25\0\x01\0\x16\0\x1c\0\x04\0\x01\0\x12\0\
+        \x1c\0\x1c\0\x26\0\x02\0\x1c\0\x01\0\x16\0\x16\0\x1c\0\x0a\0\x1b\0\x1b\0\x25\0\x01\0\x16\0\
+        \x1c\0\x04\0\x01\0\x11\0\x1c\0\x1c\0\x26\0\x02\0\x1c\0\x02\0\x16\0\x16\0\x1c\0\x05\0\x1b\0\
+        \x1b\0\x25\0\x01\0\x16\0\x1c\0\x04\0\x01\0\x10\0\x1c\0\x1c\0\x26\0\x02\0\x1c\0\x09\0\x1b\0\
+        \x1b\0\x1c\0\x03\0\x16\0\x16\0\x23\0\x01\0\x16\0\x16\0\x07\0\x01\0\x1b\0\x16\0\x16\0\0\0\
+        \x02\0\x18\0\x18\0\x1a\0\x1a\0\x26\0\x04\0\x18\0\x08\0\0\0\x1b\0\x18\0\x0b\0\x02\0\x18\0\
+        \x1a\0\x0b\0\0\0\x1c\0\x1a\0\x0c\0\x03\0\x1a\0\x25\0\x02\0\x1b\0\x10\0\x1c\0\x13\0\x04\0\
+        \x02\0\x17\0\x10\0\x10\0\x19\0\x13\0\x13\0\x26\0\x04\0\x10\0\x0a\0\x1b\0\x1b\0\x10\0\x04\0\
+        \x18\0\x18\0\x13\0\x04\0\x1c\0\x1c\0\x13\0\x0b\0\x1a\0\x1a\0\x25\0\x02\0\x1b\0\x13\0\x1c\0\
+        \x10\0\x04\0\x02\0\x15\0\x13\0\x13\0\x17\0\x10\0\x10\0\x26\0\x04\0\x13\0\x05\0\x1b\0\x1b\0\
+        \x13\0\x06\0\x18\0\x18\0\x10\0\x0a\0\x1c\0\x1c\0\x10\0\x08\0\x1a\0\x1a\0\x25\0\x02\0\x1b\0\
+        \x10\0\x1c\0\x13\0\x04\0\x02\0\x12\0\x10\0\x10\0\x12\0\x13\0\x13\0\x26\0\x04\0\x10\0\x01\0\
+        \x1b\0\x1b\0\x10\0\x05\0\x18\0\x18\0\x13\0\x09\0\x1a\0\x1a\0\x13\0\x01\0\x1c\0\x1c\0\x25\0\
+        \x01\0\x1b\0\x13\0\x04\0\x01\0\x11\0\x13\0\x13\0\x26\0\x02\0\x13\0\x07\0\x18\0\x18\0\x13\0\
+        \x02\0\x1b\0\x1b\0\x23\0\x02\0\x1b\0\x1b\0\x1c\0\x1c\0\x07\0\x02\0\x18\0\x1b\0\x1b\0\x1a\0\
+        \x1c\0\x1c\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x07\0\x08\0\x04\0\x06\0\x05\0"),
-    registers: 9,
+    outputs: minsolve_core::program::Code::narrow(b"\x16\0\x1b\0\x0d\0\x1c\0\x0f\0"),
+    registers: 29,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
@@ -2456,16 +2581,421 @@ const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         \0N\0O\0\x26\0\x02\0b\0e\0c\0e\0O\0c\0N\0N\0\x04\0\x02\0e\0P\0c\0N\0P\0O\0\x26\0\x02\0c\0e\
         \0P\0e\0O\0P\0N\0N\0\x17\0\x01\0e\0K\0N\0K\0N\0\x26\0\x01\0N\0d\0K\0d\0\x0f\0\x04\0Y\0d\0Y\
         \0Z\0d\0Z\0\x5f\0d\0\x5f\0\x60\0d\0\x60\0\x07\0\x05\0\x5b\0d\0\x5b\0\x5c\0d\0\x5c\0\x5d\0d\
-        \0\x5d\0\x5e\0d\0\x5e\0S\0d\0d\0\x25\0\x02\0H\0S\0G\0N\0\x10\0\x02\0K\0S\0D\0S\0K\0N\0C\0N\
-        \0\x26\0\x02\0N\0K\0L\0N\0S\0N\0L\0N\0"),
+        \0\x5d\0\x5e\0d\0\x5e\0S\0d\0d\0\x25\0\x04\0H\0S\0G\0N\0E\0e\0F\0P\0\x10\0\x02\0K\0S\0D\0O\
+        \0K\0N\0C\0c\0\x26\0\x02\0c\0K\0L\0c\0O\0c\0L\0c\0\x03\0\x02\0K\0S\0N\0N\0N\0e\0P\0P\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        Y\0Z\0\x5b\0\x5c\0\x5d\0\x5e\0\x5f\0\x60\0d\0Q\0R\0K\0N\0"),
+        Y\0Z\0\x5b\0\x5c\0\x5d\0\x5e\0\x5f\0\x60\0d\0Q\0R\0K\0c\0P\0"),
     registers: 102,
     workspace: 0,
 }, constants: Borrowed(&[
         [0.7534246575342466, -1.3687681125515628e-17], [0.6575342465753424, 3.650048300137501e-17],
     ]) };
+
+const STATED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"I\0"),
+    registers: 74,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+// ---- A second template with the action `lambda`, for instances that fail the check ----
+
+static SECOND: Plan = Plan {
+    layout: Layout {
+        inputs: 36,
+        known: 136,
+        shared: 69,
+        unknowns: 4,
+        equations: 4,
+        returns: 11,
+        rows: 73,
+        reducible: 23,
+        basis: 24,
+        roots: Some(24),
+        threshold: 2.0,
+        hessenberg_threshold: 16.0,
+        precision: action::Precision::Working,
+        chains: &[
+        2, 2, 2, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    ],
+        anchor: 2,
+        readouts: &[
+        27, 21, 22, 25, 30, 34, 32, 37, 36, 24, 39, 44, 41, 46, 43, 26, 45, 28, 31, 33, 35, 40, 38,
+        42, 29,
+    ],
+        essential_readouts: 4,
+        orbit: &[0],
+        cycle: action::Cycle { order: 1, weights: &[] },
+        redundant: false,
+        front_room: 4282,
+        fronts: &[
+        Front { start: 0, rows: 21, columns: 63, pivots: 11, entries: 276, merges: 0 },
+        Front { start: 1323, rows: 10, columns: 45, pivots: 7, entries: 153, merges: 0 },
+        Front { start: 1773, rows: 9, columns: 49, pivots: 6, entries: 62, merges: 1 },
+        Front { start: 1323, rows: 7, columns: 49, pivots: 4, entries: 38, merges: 1 },
+        Front { start: 1666, rows: 13, columns: 54, pivots: 3, entries: 148, merges: 1 },
+        Front { start: 2368, rows: 29, columns: 66, pivots: 17, entries: 88, merges: 2 },
+        Front { start: 0, rows: 25, columns: 49, pivots: 25, entries: 136, merges: 1 },
+    ],
+        merges: &[1, 2, 3, 0, 4, 5],
+        places: &action::tables::places::<319>(b"\
+        \x06\0\x07\0\x08\0\0\0\x02\0\x06\0\x01\0\x07\0\x08\0\x04\0\x09\0\x0b\0\x0c\0\x0d\0\x03\0\
+        \x05\0\x0e\0\x0f\0\x13\0\x14\0\x15\0\x16\0\x1a\0\x1b\0\x1c\0\x1d\0\x1e\0\x1f\0\x20\0\x21\0\
+        \x22\0\x25\0\x26\0\x27\0\x28\0\x29\0\x2a\0\x2b\0\x2c\0\x2d\0\x2e\0\x04\0\x05\0\x06\0\x04\0\
+        \x05\0\x06\0\0\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x02\0\x0c\0\x0d\0\x0e\0\x0f\0\x10\0\x01\0\
+        \x03\0\x11\0\x12\0\x13\0\x15\0\x17\0\x18\0\x19\0\x1a\0\x1b\0\x1c\0\x1d\0\x1e\0\x1f\0\x20\0\
+        \x22\0\x23\0\x26\0\x27\0\x28\0\x29\0\x2a\0\x2b\0\x2c\0\x2d\0\x2e\0\x2f\0\x01\0\x0b\0\x0c\0\
+        \x04\0\0\0\x01\0\x05\0\x07\0\x08\0\x09\0\x02\0\x0a\0\x0b\0\x0e\0\x0f\0\x10\0\x11\0\x12\0\
+        \x14\0\x15\0\x16\0\x17\0\x18\0\x19\0\x1a\0\x1b\0\x1c\0\x1d\0\x1f\0\x20\0\x21\0\x23\0\x24\0\
+        \x25\0\x26\0\x27\0\x28\0\x29\0\x2a\0\x2b\0\x2c\0\x2d\0\x2e\0\x30\0\x31\0\x32\0\x34\0\x35\0\
+        \x04\0\x06\0\x0a\0\0\0\x13\0\x07\0\x08\0\x15\0\x11\0\x01\0\x0f\0\x0d\0\x0e\0\x10\0\0\0\x02\
+        \0\x04\0\x01\0\x03\0\x05\0\x06\0\x07\0\x08\0\x0a\0\x09\0\x0b\0\x0c\0\x11\0\x12\0\x15\0\x19\
+        \0\x1a\0\x1c\0\x1d\0\x1e\0\x1f\0\x20\0\x21\0\x22\0\x23\0\x24\0\x25\0\x26\0\x27\0\x28\0\x29\
+        \0\x2e\0\x2f\0\x33\0\x34\0\x36\0\x37\0\x38\0\x39\0\x3a\0\x3b\0\x3c\0\x3d\0\x3e\0\x3f\0\x40\
+        \0A\0\x02\0\x14\0\x0f\0\x16\0\x17\0\x18\0\x0c\0\x03\0\x0b\0\x1c\0\x0f\0\x0d\0\x0e\0\x10\0\
+        \0\0\x02\0\x04\0\x01\0\x03\0\x05\0\x06\0\x07\0\x08\0\x0a\0\x09\0\x0b\0\x0c\0\x11\0\x12\0\
+        \x13\0\x14\0\x16\0\x17\0\x18\0\x19\0\x1a\0\x1b\0\x1c\0\x1d\0\x1e\0\x20\0\x21\0\x24\0\x25\0\
+        \x2a\0\x2b\0\x2c\0\x2d\0\x30\0\x31\0\x32\0\x33\0\x34\0\x35\0\x36\0\x37\0\x38\0\x3a\0\x3b\0\
+        \x3e\0\x3f\0\x0e\0\x07\0\x12\0\x14\0\x0b\0\x11\0\x08\0\x16\0\x06\0\x0c\0\x09\0\x15\0\0\0\
+        \x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\x0f\0\
+        \x10\0\x11\0\x12\0\x13\0\x14\0\x15\0\x16\0\x17\0\x18\0\x19\0\x1a\0\x1b\0\x1c\0\x1d\0\x1e\0\
+        \x1f\0\x20\0\x21\0\x22\0\x23\0\x24\0\x25\0\x26\0\x27\0\x28\0\x29\0\x2a\0\x2b\0\x2c\0\x2d\0\
+        \x2e\0\x2f\0\x30\0"),
+        entries: &action::tables::entries::<901>(b"\
+        \0\0\0\x30\0\0\x02\0\0\x2c\0\0\x04\0\0\x2e\0\0\x0b\0\0H\0\0\x0d\0\0E\0\0\x0e\0\0F\0\0\x1f\
+        \0\0G\0\0\x25\0\0J\0\0\x27\0\0\x2f\0\0\x31\0\0I\0\0\x37\0\0K\0\0\x39\0\0\x2d\0\0\x3f\0\0U\
+        \0\0\x40\0\0\x60\0\0A\0\0Z\0\0B\0\0a\0\0C\0\0\x5b\0\0D\0\0b\0\0E\0\0c\0\0F\0\0i\0\0G\0\0d\
+        \0\0H\0\0g\0\0I\0\0h\0\0J\0\0T\0\0L\0\0V\0\0M\0\0W\0\0O\0\0X\0\0P\0\0Y\0\0R\0\0\x5c\0\0S\0\
+        \0\x5d\0\0T\0\0\x5e\0\0W\0\0\x5f\0\0Y\0\0e\0\0Z\0\0f\0\0\x5c\0\0j\0\0\x5d\0\0w\0\0\x5e\0\0\
+        k\0\0\x5f\0\0l\0\0\x60\0\0m\0\0b\0\0n\0\0c\0\0o\0\0d\0\0p\0\0e\0\0q\0\0f\0\0r\0\0g\0\0s\0\
+        \0i\0\0t\0\0j\0\0u\0\0k\0\0v\0\0l\0\0x\0\0m\0\0y\0\0n\0\0\x87\0\0o\0\0\x86\0\0p\0\0z\0\0q\
+        \0\0\x7b\0\0r\0\0\x7c\0\0t\0\0\x7d\0\0u\0\0\x7e\0\0v\0\0\x7f\0\0w\0\0\x80\0\0x\0\0\x81\0\0\
+        y\0\0\x82\0\0\x7b\0\0\x83\0\0\x7c\0\0\x84\0\0\x7d\0\0\x85\0\0\x80\0\0S\0\0\x81\0\0\x3a\0\0\
+        \x82\0\0\x3e\0\0\x83\0\0\x3c\0\0\x88\0\0\x3b\0\0\x8c\0\0\x40\0\0\x92\0\0\x3f\0\0\xb7\0\0\
+        \x3d\0\0\xc0\0\0\x33\0\0\xc1\0\0\x37\0\0\xc2\0\0\x35\0\0\xc7\0\0\x34\0\0\xcb\0\0O\0\0\xcd\
+        \0\0P\0\0\xd0\0\0L\0\0\xd1\0\0M\0\0\xd7\0\0R\0\0\xee\0\0N\0\0\xf4\0\0Q\0\0\xf6\0\0\x36\0\0\
+        \0\x01\0S\0\0\x01\x01\0\x3a\0\0\x02\x01\0\x3c\0\0\x03\x01\0\x3b\0\0\x11\x01\0\x3f\0\0\x2f\
+        \x01\0\x40\0\0\x32\x01\0\x3e\0\0\x36\x01\0\x3d\0\0\x40\x01\0\x33\0\0A\x01\0\x35\0\0B\x01\0\
+        \x34\0\0L\x01\0P\0\0O\x01\0L\0\0P\x01\0M\0\0V\x01\0R\0\0m\x01\0N\0\0n\x01\0O\0\0q\x01\0\
+        \x37\0\0s\x01\0Q\0\0u\x01\0\x36\0\0\x7e\x01\0\x33\0\0\x88\x01\0L\0\0\x9a\x01\0N\0\0\x9b\
+        \x01\0O\0\0\x9e\x01\0\x37\0\0\xa0\x01\0Q\0\0\xa2\x01\0\x36\0\0\xac\x01\0P\0\0\xad\x01\0M\0\
+        \0\xb0\x01\0\x35\0\0\xb2\x01\0R\0\0\xb4\x01\0\x34\0\0\xc0\x01\0\x35\0\0\xc3\x01\0\x33\0\0\
+        \xd1\x01\0P\0\0\xd3\x01\0L\0\0\xd4\x01\0M\0\0\xd6\x01\0R\0\0\xe7\x01\0\x34\0\0\xee\x01\0N\
+        \0\0\xf1\x01\0O\0\0\xf3\x01\0\x37\0\0\xf5\x01\0Q\0\0\xf7\x01\0\x36\0\0\0\x02\0S\0\0\x01\
+        \x02\0\x3a\0\0\x02\x02\0\x3c\0\0\x12\x02\0\x3f\0\0\x25\x02\0\x3b\0\0\x2f\x02\0\x40\0\0\x31\
+        \x02\0\x3e\0\0\x35\x02\0\x3d\0\0\x40\x02\0\x2c\0\0A\x02\0\x2e\0\0N\x02\0I\0\0P\x02\0E\0\0Q\
+        \x02\0F\0\0S\x02\0K\0\0d\x02\0\x2d\0\0k\x02\0G\0\0n\x02\0H\0\0p\x02\0\x30\0\0r\x02\0J\0\0t\
+        \x02\0\x2f\0\0\x7f\x02\0\x33\0\0\x80\x02\0\x35\0\0\x8d\x02\0P\0\0\x8f\x02\0L\0\0\x90\x02\0\
+        M\0\0\x92\x02\0R\0\0\xa3\x02\0\x34\0\0\xaa\x02\0N\0\0\xad\x02\0O\0\0\xaf\x02\0\x37\0\0\xb1\
+        \x02\0Q\0\0\xb3\x02\0\x36\0\0\xba\x02\0\x2c\0\0\xbb\x02\0\x2e\0\0\xbc\x02\0\x2d\0\0\xc6\
+        \x02\0I\0\0\xc9\x02\0E\0\0\xca\x02\0F\0\0\xd0\x02\0K\0\0\xe7\x02\0G\0\0\xe8\x02\0H\0\0\xeb\
+        \x02\0\x30\0\0\xed\x02\0J\0\0\xef\x02\0\x2f\0\0\xf4\x02\0\x37\0\0\xf6\x02\0\x33\0\0\xf8\
+        \x02\0\x35\0\0\xff\x02\0O\0\0\x01\x03\0L\0\0\x02\x03\0M\0\0\x13\x03\0N\0\0\x19\x03\0Q\0\0\
+        \x1b\x03\0\x36\0\0\x25\x03\0P\0\0\x2b\x03\0R\0\0\x2d\x03\0\x34\0\0\x3a\x03\0\x2e\0\0\x3d\
+        \x03\0\x2c\0\0K\x03\0I\0\0M\x03\0E\0\0N\x03\0F\0\0P\x03\0K\0\0a\x03\0\x2d\0\0h\x03\0G\0\0k\
+        \x03\0H\0\0m\x03\0\x30\0\0o\x03\0J\0\0q\x03\0\x2f\0\0s\x03\0\x2c\0\0t\x03\0\x30\0\0u\x03\0\
+        \x2e\0\0z\x03\0\x2f\0\0\x7b\x03\0\x2d\0\0\x7e\x03\0G\0\0\x7f\x03\0H\0\0\x81\x03\0I\0\0\x84\
+        \x03\0E\0\0\x85\x03\0F\0\0\x88\x03\0J\0\0\x8b\x03\0K\0\0\xb8\x03\0\x3c\0\0\xbb\x03\0\x3a\0\
+        \0\xcc\x03\0\x3f\0\0\xdf\x03\0\x3b\0\0\xe9\x03\0\x40\0\0\xea\x03\0S\0\0\xeb\x03\0\x3e\0\0\
+        \xef\x03\0\x3d\0\0\xf8\x03\0\x2c\0\0\x06\x04\0E\0\0\x12\x04\0G\0\0\x15\x04\0H\0\0\x17\x04\
+        \0\x30\0\0\x19\x04\0J\0\0\x1b\x04\0\x2f\0\0\x24\x04\0I\0\0\x27\x04\0F\0\0\x29\x04\0\x2e\0\
+        \0\x2b\x04\0K\0\0\x2d\x04\0\x2d\0\0\x37\x04\0\x33\0\0E\x04\0L\0\0Q\x04\0N\0\0T\x04\0O\0\0V\
+        \x04\0\x37\0\0X\x04\0Q\0\0Z\x04\0\x36\0\0c\x04\0P\0\0f\x04\0M\0\0h\x04\0\x35\0\0j\x04\0R\0\
+        \0l\x04\0\x34\0\0r\x04\0\x2c\0\0\x7c\x04\0E\0\0\x8e\x04\0G\0\0\x8f\x04\0H\0\0\x92\x04\0\
+        \x30\0\0\x94\x04\0J\0\0\x96\x04\0\x2f\0\0\xa0\x04\0I\0\0\xa1\x04\0F\0\0\xa4\x04\0\x2e\0\0\
+        \xa6\x04\0K\0\0\xa8\x04\0\x2d\0\0\xb0\x04\0\x2c\0\0\xb1\x04\0\x30\0\0\xb2\x04\0\x2e\0\0\
+        \xb7\x04\0\x2d\0\0\xbb\x04\0H\0\0\xbd\x04\0I\0\0\xc0\x04\0E\0\0\xc1\x04\0F\0\0\xc7\x04\0K\
+        \0\0\xde\x04\0G\0\0\xe4\x04\0J\0\0\xe6\x04\0\x2f\0\0\xed\x04\0\x33\0\0\xee\x04\0\x37\0\0\
+        \xef\x04\0\x35\0\0\xf4\x04\0\x36\0\0\xf5\x04\0\x34\0\0\xf8\x04\0N\0\0\xf9\x04\0O\0\0\xfb\
+        \x04\0P\0\0\xfe\x04\0L\0\0\xff\x04\0M\0\0\x02\x05\0Q\0\0\x05\x05\0R\0\0\0\0\0k\0\0\x01\0\0\
+        z\0\0\x02\0\0X\0\0\x03\0\0n\0\0\x04\0\0Y\0\0\x05\0\0\x7d\0\0\x06\0\0\x5f\0\0\x07\0\0V\0\0\
+        \x08\0\0p\0\0\x09\0\0Z\0\0\x0a\0\0\x5c\0\0\x0b\0\0\x5d\0\0\x0c\0\0\x5e\0\0\x0d\0\0\x7f\0\0\
+        \x0e\0\0t\0\0\x0f\0\0a\0\0\x10\0\0b\0\0\x11\0\0c\0\0\x12\0\0d\0\0\x13\0\0e\0\0\x14\0\0f\0\
+        \0\x15\0\0\x83\0\0\x16\0\0h\0\0\x17\0\0i\0\0\x18\0\0\x84\0\0\x19\0\0j\0\0\x1a\0\0v\0\0\x1b\
+        \0\0l\0\0\x1c\0\0T\0\0\x1d\0\0m\0\0\x1e\0\0U\0\0\x1f\0\0o\0\0\x20\0\0q\0\0\x21\0\0r\0\0\
+        \x22\0\0s\0\0\x23\0\0y\0\0\x24\0\0\x85\0\0\x25\0\0\x7b\0\0\x26\0\0W\0\0\x27\0\0\x7c\0\0\
+        \x28\0\0\x5b\0\0\x29\0\0\x7e\0\0\x2a\0\0\x80\0\0\x2b\0\0\x81\0\0\x2c\0\0\x82\0\0\x2e\0\0G\
+        \0\0\x2f\0\0I\0\0\x37\0\0E\0\0\x38\0\0F\0\0\x3a\0\0J\0\0\x3c\0\0\x2c\0\0\x3d\0\0\x2e\0\0\
+        \x40\0\0K\0\0C\0\0\x2d\0\0S\0\0H\0\0U\0\0\x30\0\0X\0\0\x2f\0\0\x5b\0\0N\0\0\x5c\0\0P\0\0d\
+        \0\0L\0\0e\0\0M\0\0g\0\0Q\0\0i\0\0\x33\0\0j\0\0\x35\0\0m\0\0R\0\0p\0\0\x34\0\0\x80\0\0O\0\
+        \0\x82\0\0\x37\0\0\x85\0\0\x36\0\0\x8a\0\0G\0\0\x8c\0\0I\0\0\x94\0\0E\0\0\x95\0\0J\0\0\x9c\
+        \0\0K\0\0\xa1\0\0\x2f\0\0\xa7\0\0H\0\0\xa9\0\0\x30\0\0\xab\0\0\x2d\0\0\xb1\0\0F\0\0\xb2\0\
+        \0\x2c\0\0\xb3\0\0\x2e\0\0\xb8\0\0P\0\0\xbf\0\0L\0\0\xc0\0\0M\0\0\xc4\0\0\x33\0\0\xc5\0\0\
+        \x35\0\0\xc8\0\0R\0\0\xcb\0\0\x34\0\0\xd9\0\0N\0\0\xdb\0\0O\0\0\xdd\0\0\x37\0\0\xde\0\0Q\0\
+        \0\xe0\0\0\x36\0\0\xe6\0\0G\0\0\xe7\0\0I\0\0\xf4\0\0E\0\0\xf5\0\0F\0\0\xf6\0\0J\0\0\xf7\0\
+        \0\x2c\0\0\xf8\0\0\x2e\0\0\xfa\0\0K\0\0\x04\x01\0\x2d\0\0\x05\x01\0\x2f\0\0\x0b\x01\0H\0\0\
+        \x0d\x01\0\x30\0\0\x13\x01\0N\0\0\x14\x01\0P\0\0\x21\x01\0L\0\0\x22\x01\0M\0\0\x23\x01\0Q\
+        \0\0\x24\x01\0\x33\0\0\x25\x01\0\x35\0\0\x27\x01\0R\0\0\x31\x01\0\x34\0\0\x32\x01\0\x36\0\
+        \0\x38\x01\0O\0\0\x3a\x01\0\x37\0\0\x3b\x01\0N\0\0\x3c\x01\0P\0\0B\x01\0L\0\0C\x01\0Q\0\0D\
+        \x01\0\x33\0\0H\x01\0R\0\0W\x01\0O\0\0Y\x01\0\x37\0\0\x5c\x01\0\x36\0\0a\x01\0M\0\0c\x01\0\
+        \x35\0\0f\x01\0\x34\0\0k\x01\0N\0\0m\x01\0P\0\0u\x01\0L\0\0v\x01\0Q\0\0\x7d\x01\0R\0\0\x82\
+        \x01\0\x36\0\0\x88\x01\0O\0\0\x8a\x01\0\x37\0\0\x8c\x01\0\x34\0\0\x92\x01\0M\0\0\x93\x01\0\
+        \x33\0\0\x94\x01\0\x35\0\0\x99\x01\0I\0\0\xa0\x01\0E\0\0\xa1\x01\0F\0\0\xa5\x01\0\x2c\0\0\
+        \xa6\x01\0\x2e\0\0\xa9\x01\0K\0\0\xac\x01\0\x2d\0\0\xba\x01\0G\0\0\xbc\x01\0H\0\0\xbe\x01\
+        \0\x30\0\0\xbf\x01\0J\0\0\xc1\x01\0\x2f\0\0\0\0\0N\0\0\x01\0\0P\0\0\x03\0\0Q\0\0\x06\0\0O\
+        \0\0\x0a\0\0\x37\0\0\x0b\0\0M\0\0\x10\0\0\x33\0\0\x11\0\0\x35\0\0\x12\0\0\x36\0\0\x17\0\0\
+        \x34\0\0\x31\0\0G\0\0\x32\0\0I\0\0\x34\0\0J\0\0\x37\0\0H\0\0\x3b\0\0\x30\0\0\x3c\0\0F\0\0A\
+        \0\0\x2c\0\0B\0\0\x2e\0\0C\0\0\x2f\0\0H\0\0\x2d\0\0d\0\0G\0\0e\0\0E\0\0f\0\0I\0\0t\0\0\x2c\
+        \0\0w\0\0K\0\0\x83\0\0H\0\0\x85\0\0\x30\0\0\x86\0\0\x2f\0\0\x8f\0\0F\0\0\x91\0\0\x2e\0\0\
+        \x92\0\0\x2d\0\0\x95\0\0N\0\0\x96\0\0L\0\0\x97\0\0P\0\0\xa5\0\0\x33\0\0\xa8\0\0R\0\0\xb4\0\
+        \0O\0\0\xb6\0\0\x37\0\0\xb7\0\0\x36\0\0\xc0\0\0M\0\0\xc2\0\0\x35\0\0\xc3\0\0\x34\0\0\xc8\0\
+        \0G\0\0\xc9\0\0I\0\0\xd7\0\0F\0\0\xd9\0\0J\0\0\xdb\0\0\x2c\0\0\xdc\0\0\x2e\0\0\xdd\0\0\x2d\
+        \0\0\xf1\0\0H\0\0\xf3\0\0\x30\0\0\xf4\0\0\x2f\0\0\xf9\0\0N\0\0\xfa\0\0P\0\0\x08\x01\0M\0\0\
+        \x0a\x01\0Q\0\0\x0c\x01\0\x33\0\0\x0d\x01\0\x35\0\0\x0e\x01\0\x34\0\0\x22\x01\0O\0\0\x24\
+        \x01\0\x37\0\0\x25\x01\0\x36\0\0\0\0\0G\0\0\x01\0\0E\0\0\x02\0\0I\0\0\x15\0\0H\0\0\x16\0\0\
+        \x2f\0\0\x21\0\0\x30\0\0\x23\0\0F\0\0\x25\0\0\x2d\0\0\x2f\0\0\x2c\0\0\x30\0\0\x2e\0\0\x31\
+        \0\0N\0\0\x32\0\0L\0\0\x33\0\0P\0\0F\0\0O\0\0G\0\0\x36\0\0R\0\0\x37\0\0T\0\0M\0\0V\0\0\x34\
+        \0\0\x60\0\0\x33\0\0a\0\0\x35\0\0d\0\0G\0\0e\0\0I\0\0u\0\0\x2c\0\0v\0\0\x2e\0\0\x84\0\0F\0\
+        \0\x85\0\0H\0\0\x86\0\0\x2d\0\0\x87\0\0\x2f\0\0\x92\0\0\x30\0\0\x95\0\0N\0\0\x96\0\0P\0\0\
+        \xa6\0\0\x33\0\0\xa7\0\0\x35\0\0\xb5\0\0M\0\0\xb6\0\0O\0\0\xb7\0\0\x34\0\0\xb8\0\0\x36\0\0\
+        \xc3\0\0\x37\0\0\0\0\0X\0\0\x01\0\0Y\0\0\x02\0\0\x5f\0\0\x03\0\0U\0\0\x04\0\0V\0\0\x05\0\0\
+        Z\0\0\x06\0\0\x5b\0\0\x07\0\0\x5c\0\0\x08\0\0\x5d\0\0\x09\0\0\x5e\0\0\x0a\0\0\x60\0\0\x0b\
+        \0\0a\0\0\x0c\0\0b\0\0\x0d\0\0c\0\0\x0e\0\0d\0\0\x0f\0\0e\0\0\x10\0\0f\0\0\x11\0\0g\0\0\
+        \x12\0\0h\0\0\x13\0\0i\0\0\x14\0\0x\0\0\x15\0\0y\0\0\x16\0\0t\0\0\x17\0\0w\0\0\x19\0\0k\0\
+        \0\x1a\0\0l\0\0\x1b\0\0T\0\0\x1c\0\0m\0\0\x1d\0\0n\0\0\x1e\0\0o\0\0\x1f\0\0p\0\0\x20\0\0q\
+        \0\0\x21\0\0r\0\0\x22\0\0s\0\0\x23\0\0u\0\0\x24\0\0v\0\0\x25\0\0j\0\0\x26\0\0\x83\0\0\x27\
+        \0\0\x87\0\0\x28\0\0\x86\0\0\x2a\0\0z\0\0\x2b\0\0\x7b\0\0\x2c\0\0W\0\0\x2d\0\0\x7c\0\0\x2e\
+        \0\0\x7d\0\0\x2f\0\0\x7e\0\0\x30\0\0\x7f\0\0\x31\0\0\x80\0\0\x32\0\0\x81\0\0\x33\0\0\x82\0\
+        \0\x34\0\0\x84\0\0\x35\0\0\x85\0\0n\0\0I\0\0\x7b\0\0E\0\0\x7c\0\0F\0\0\x7e\0\0\x2c\0\0\x7f\
+        \0\0\x2e\0\0\x81\0\0\x2d\0\0\x91\0\0K\0\0\x92\0\0J\0\0\x9a\0\0G\0\0\x9d\0\0H\0\0\x9f\0\0\
+        \x30\0\0\xa1\0\0\x2f\0\0\xa2\0\0\x3f\0\0\xa6\0\0S\0\0\xa9\0\0\x3a\0\0\xaa\0\0\x3c\0\0\xb1\
+        \0\0\x3b\0\0\xcc\0\0\x40\0\0\xce\0\0\x3e\0\0\xd2\0\0\x3d\0\0\xd9\0\0I\0\0\xe0\0\0E\0\0\xe1\
+        \0\0F\0\0\xe4\0\0\x2c\0\0\xe5\0\0\x2e\0\0\xe8\0\0K\0\0\xeb\0\0\x2d\0\0\x03\x01\0G\0\0\x05\
+        \x01\0H\0\0\x07\x01\0\x30\0\0\x09\x01\0J\0\0\x0b\x01\0\x2f\0\0\x0f\x01\0P\0\0\x16\x01\0L\0\
+        \0\x17\x01\0M\0\0\x1a\x01\0\x33\0\0\x1b\x01\0\x35\0\0\x1e\x01\0R\0\0\x21\x01\0\x34\0\0\x39\
+        \x01\0N\0\0\x3b\x01\0O\0\0\x3d\x01\0\x37\0\0\x3f\x01\0Q\0\0A\x01\0\x36\0\0E\x01\0\x3f\0\0L\
+        \x01\0\x3a\0\0M\x01\0\x3c\0\0T\x01\0\x3b\0\0o\x01\0\x40\0\0p\x01\0S\0\0q\x01\0\x3e\0\0u\
+        \x01\0\x3d\0\0z\x01\0P\0\0\x80\x01\0\x37\0\0\x81\x01\0L\0\0\x82\x01\0M\0\0\x85\x01\0\x33\0\
+        \0\x86\x01\0\x35\0\0\x89\x01\0R\0\0\x8c\x01\0\x34\0\0\xa4\x01\0N\0\0\xa6\x01\0O\0\0\xaa\
+        \x01\0Q\0\0\xac\x01\0\x36\0\0\xb2\x01\0P\0\0\xbf\x01\0L\0\0\xc0\x01\0M\0\0\xc2\x01\0\x33\0\
+        \0\xc3\x01\0\x35\0\0\xc5\x01\0\x34\0\0\xd5\x01\0R\0\0\xd6\x01\0Q\0\0\xde\x01\0N\0\0\xe1\
+        \x01\0O\0\0\xe3\x01\0\x37\0\0\xe5\x01\0\x36\0\0\xe8\x01\0\x3f\0\0\xf5\x01\0\x3a\0\0\xf6\
+        \x01\0\x3c\0\0\x0b\x02\0\x3b\0\0\x0c\x02\0\x3d\0\0\x14\x02\0\x40\0\0\x16\x02\0S\0\0\x17\
+        \x02\0\x3e\0\0\x1c\x02\0I\0\0\x22\x02\0\x30\0\0\x23\x02\0E\0\0\x24\x02\0F\0\0\x27\x02\0\
+        \x2c\0\0\x28\x02\0\x2e\0\0\x2b\x02\0K\0\0\x2e\x02\0\x2d\0\0F\x02\0G\0\0H\x02\0H\0\0L\x02\0\
+        J\0\0N\x02\0\x2f\0\0L\x01\0\x3f\0\0M\x01\0\x3a\0\0O\x01\0\x3c\0\0U\x01\0\x3b\0\0X\x01\0S\0\
+        \0Z\x01\0\x3e\0\0\x7d\x01\0\x40\0\0\x84\x01\0\x3d\0\0Y\x02\0S\0\0Z\x02\0\x3f\0\0\x5b\x02\0\
+        \x3a\0\0\x5d\x02\0\x3c\0\0c\x02\0\x3b\0\0\x89\x02\0\x40\0\0\x8c\x02\0\x3e\0\0\x90\x02\0\
+        \x3d\0\0g\x03\0E\0\0h\x03\0\x2c\0\0i\x03\0\x30\0\0j\x03\0\x2e\0\0q\x03\0G\0\0s\x03\0H\0\0w\
+        \x03\0J\0\0z\x03\0\x2f\0\0\x8b\x03\0I\0\0\x8d\x03\0F\0\0\x91\x03\0K\0\0\x94\x03\0\x2d\0\0\
+        \xa0\x03\0\x3f\0\0\xa1\x03\0\x3a\0\0\xa2\x03\0\x3c\0\0\xa8\x03\0\x3b\0\0\xac\x03\0S\0\0\
+        \xd0\x03\0\x40\0\0\xd2\x03\0\x3e\0\0\xd7\x03\0\x3d\0\0\x30\x04\0\x33\0\0\x38\x04\0N\0\0\
+        \x3a\x04\0O\0\0\x3c\x04\0\x37\0\0\x3e\x04\0Q\0\0A\x04\0\x36\0\0R\x04\0P\0\0S\x04\0L\0\0T\
+        \x04\0M\0\0V\x04\0\x35\0\0X\x04\0R\0\0\x5b\x04\0\x34\0\0\xb4\x04\0\x2c\0\0\xbc\x04\0G\0\0\
+        \xbe\x04\0H\0\0\xc0\x04\0\x30\0\0\xc2\x04\0J\0\0\xc5\x04\0\x2f\0\0\xd6\x04\0I\0\0\xd7\x04\
+        \0E\0\0\xd8\x04\0F\0\0\xda\x04\0\x2e\0\0\xdc\x04\0K\0\0\xdf\x04\0\x2d\0\0\x7f\x06\0L\0\0\
+        \x80\x06\0\x33\0\0\x81\x06\0\x37\0\0\x82\x06\0\x35\0\0\x89\x06\0N\0\0\x8b\x06\0O\0\0\x8f\
+        \x06\0Q\0\0\x92\x06\0\x36\0\0\xa3\x06\0P\0\0\xa5\x06\0M\0\0\xa9\x06\0R\0\0\xac\x06\0\x34\0\
+        \0\xbe\x06\0\x3f\0\0\xbf\x06\0\x3a\0\0\xc0\x06\0\x3c\0\0\xc6\x06\0\x3b\0\0\xec\x06\0\x40\0\
+        \0\xee\x06\0S\0\0\xef\x06\0\x3e\0\0\xf3\x06\0\x3d\0\0\x05\x07\0S\0\0\x06\x07\0\x3a\0\0\x10\
+        \x07\0\x40\0\0\x12\x07\0\x3e\0\0\x17\x07\0\x3d\0\0\x2a\x07\0\x3f\0\0\x2c\x07\0\x3c\0\0\x31\
+        \x07\0\x3b\0\0\0\0\0E\0\0\x01\0\0F\0\0\x17\0\0\x2c\0\0\x18\0\0\x2e\0\0\x19\0\0I\0\0\x1a\0\
+        \0G\0\0\x1b\0\0K\0\0\x1c\0\0J\0\0\x1d\0\0\x2d\0\0\x1e\0\0\x2f\0\0\x2e\0\0H\0\0\x30\0\0\x30\
+        \0\0\x31\0\0L\0\0\x32\0\0M\0\0H\0\0\x33\0\0I\0\0\x35\0\0J\0\0P\0\0K\0\0N\0\0L\0\0R\0\0M\0\
+        \0Q\0\0N\0\0\x34\0\0O\0\0\x36\0\0\x5f\0\0O\0\0a\0\0\x37\0\0d\0\0\x40\0\0e\0\0\x3d\0\0u\0\0\
+        S\0\0v\0\0\x3e\0\0\x7c\0\0\x3f\0\0\x7e\0\0\x3b\0\0\x8f\0\0\x3a\0\0\x90\0\0\x3c\0\0\x95\0\0\
+        G\0\0\x96\0\0J\0\0\x97\0\0\x2f\0\0\xa7\0\0H\0\0\xa9\0\0\x30\0\0\xad\0\0I\0\0\xaf\0\0K\0\0\
+        \xb1\0\0\x2d\0\0\xc0\0\0E\0\0\xc1\0\0F\0\0\xc2\0\0\x2c\0\0\xc3\0\0\x2e\0\0\xc8\0\0\x3d\0\0\
+        \xd8\0\0\x40\0\0\xd9\0\0S\0\0\xda\0\0\x3e\0\0\xe2\0\0\x3b\0\0\xf2\0\0\x3f\0\0\xf3\0\0\x3a\
+        \0\0\xf4\0\0\x3c\0\0\xfa\0\0G\0\0\xfc\0\0H\0\0\xfe\0\0\x30\0\0\xff\0\0J\0\0\x02\x01\0\x2f\
+        \0\0\x14\x01\0I\0\0\x15\x01\0E\0\0\x16\x01\0F\0\0\x17\x01\0\x2c\0\0\x18\x01\0\x2e\0\0\x19\
+        \x01\0K\0\0\x1c\x01\0\x2d\0\0\xec\x01\0Q\0\0\xf4\x01\0N\0\0\xf7\x01\0O\0\0\xfa\x01\0\x37\0\
+        \0\xfe\x01\0\x36\0\0\x04\x02\0R\0\0\x0e\x02\0P\0\0\x10\x02\0L\0\0\x11\x02\0M\0\0\x13\x02\0\
+        \x33\0\0\x14\x02\0\x35\0\0\x18\x02\0\x34\0\0\x8a\x02\0\x40\0\0\x8c\x02\0S\0\0\x8d\x02\0\
+        \x3e\0\0\x91\x02\0\x3d\0\0\xa4\x02\0\x3f\0\0\xa6\x02\0\x3a\0\0\xa7\x02\0\x3c\0\0\xab\x02\0\
+        \x3b\0\0\xec\x02\0N\0\0\xef\x02\0O\0\0\xf1\x02\0\x37\0\0\xf3\x02\0Q\0\0\xf5\x02\0\x36\0\0\
+        \x06\x03\0P\0\0\x08\x03\0L\0\0\x09\x03\0M\0\0\x0a\x03\0\x33\0\0\x0b\x03\0\x35\0\0\x0d\x03\
+        \0R\0\0\x0f\x03\0\x34\0\0\x1d\x03\0G\0\0\x20\x03\0H\0\0\x22\x03\0\x30\0\0\x24\x03\0J\0\0\
+        \x26\x03\0\x2f\0\0\x37\x03\0I\0\0\x39\x03\0E\0\0\x3a\x03\0F\0\0\x3b\x03\0\x2c\0\0\x3c\x03\
+        \0\x2e\0\0\x3e\x03\0K\0\0\x40\x03\0\x2d\0\0\xa5\x03\0N\0\0\xa6\x03\0Q\0\0\xa7\x03\0\x36\0\
+        \0\xb7\x03\0O\0\0\xb9\x03\0\x37\0\0\xbd\x03\0P\0\0\xbf\x03\0R\0\0\xc1\x03\0\x34\0\0\xd0\
+        \x03\0L\0\0\xd1\x03\0M\0\0\xd2\x03\0\x33\0\0\xd3\x03\0\x35\0\0g\x04\0\x3a\0\0h\x04\0\x3c\0\
+        \0\x80\x04\0\x3f\0\0\x81\x04\0\x40\0\0\x82\x04\0\x3b\0\0\x83\x04\0\x3d\0\0\x94\x04\0S\0\0\
+        \x95\x04\0\x3e\0\0\x99\x04\0\x3f\0\0\xaf\x04\0\x3a\0\0\xb0\x04\0\x3c\0\0\xb5\x04\0\x3b\0\0\
+        \xb6\x04\0\x3d\0\0\xc6\x04\0\x40\0\0\xc7\x04\0S\0\0\xc8\x04\0\x3e\0\0"),
+    },
+    tapes: &SECOND_TAPES,
+    compiled: Some(action::call_compiled_on_roots::<Unrolled>),
+    second: None,
+};
+
+static SECOND_TAPES: Tapes = Tapes {
+    routines: [
+        PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x0d\0\x02\0\0\0\0\0\x01\0\x01\0\x02\0\x02\0\x03\0\x03\0\x28\0\x12\0\x12\0\x13\0\x13\0\x14\
+        \0\x14\0\x15\0\x15\0\x29\0\x0e\0\x06\0\x28\0\x04\0\x04\0\x05\0\x05\0\x06\0\x06\0\x07\0\x07\
+        \0\x28\0\x28\0\x08\0\x08\0\x09\0\x09\0\x0a\0\x0a\0\x0b\0\x0b\0\x28\0\x28\0\x0c\0\x0c\0\x0d\
+        \0\x0d\0\x0e\0\x0e\0\x0f\0\x0f\0\x28\0\x29\0\x16\0\x16\0\x17\0\x17\0\x18\0\x18\0\x19\0\x19\
+        \0\x29\0\x29\0\x1a\0\x1a\0\x1b\0\x1b\0\x1c\0\x1c\0\x1d\0\x1d\0\x29\0\x29\0\x1e\0\x1e\0\x1f\
+        \0\x1f\0\x20\0\x20\0\x21\0\x21\0\x29\0\x0a\0\x02\0\x28\0\x10\0\x10\0\x11\0\x11\0\x28\0\x29\
+        \0\x22\0\x22\0\x23\0\x23\0\x29\0\x24\0\x02\0\x28\0\x28\0\x29\0\x29\0\x07\0\x04\0\x28\0\x24\
+        \0\x28\0\x24\0\x29\0\x29\0\x28\0\x28\0\x2a\0\x29\0\x29\0\x2b\0\x23\0\x04\0\x28\0\x2c\0\x29\
+        \0\x2d\0\x2a\0\x2a\0\x2b\0\x2b\0\x07\0\x12\0\0\0\x2c\0\x2e\0\x01\0\x2c\0\x2f\0\x02\0\x2c\0\
+        \x30\0\x03\0\x2c\0\x31\0\x04\0\x2c\0\x32\0\x05\0\x2c\0\x33\0\x06\0\x2c\0\x34\0\x07\0\x2c\0\
+        \x35\0\x08\0\x2c\0\x36\0\x09\0\x2c\0\x37\0\x0a\0\x2c\0\x38\0\x0b\0\x2c\0\x39\0\x0c\0\x2c\0\
+        \x3a\0\x0d\0\x2c\0\x3b\0\x0e\0\x2c\0\x3c\0\x0f\0\x2c\0\x3d\0\x10\0\x2c\0\x3e\0\x11\0\x2c\0\
+        \x2c\0\x11\0\x09\0\x12\0\x25\0\x13\0\x26\0\x3f\0\x14\0\x25\0\x15\0\x26\0\x40\0\x16\0\x25\0\
+        \x17\0\x26\0A\0\x18\0\x25\0\x19\0\x26\0B\0\x1a\0\x25\0\x1b\0\x26\0C\0\x1c\0\x25\0\x1d\0\
+        \x26\0D\0\x1e\0\x25\0\x1f\0\x26\0E\0\x20\0\x25\0\x21\0\x26\0F\0\x22\0\x25\0\x23\0\x26\0G\0\
+        \x07\0\x1b\0\x3f\0\x2d\0\x3f\0\x2e\0\x3f\0H\0\x2f\0\x3f\0I\0\x40\0\x2d\0\x40\0\x30\0\x40\0\
+        J\0\x31\0\x40\0K\0A\0\x2d\0A\0\x32\0A\0L\0\x33\0A\0M\0B\0\x2d\0B\0\x34\0B\0N\0\x35\0B\0O\0\
+        C\0\x2d\0C\0\x36\0C\0P\0\x37\0C\0Q\0D\0\x2d\0D\0\x38\0D\0R\0\x39\0D\0S\0E\0\x2d\0E\0\x3a\0\
+        E\0T\0\x3b\0E\0U\0F\0\x2d\0F\0\x3c\0F\0V\0\x3d\0F\0W\0G\0\x2d\0G\0\x3e\0G\0X\0\x2c\0G\0Y\0\
+        \x09\0\x12\0\x12\0\x26\0\x13\0\x25\0Z\0\x2e\0\x2e\0\x2f\0\x2f\0\x5b\0\x14\0\x26\0\x15\0\
+        \x25\0\x5c\0\x30\0\x30\0\x31\0\x31\0\x5d\0\x16\0\x26\0\x17\0\x25\0\x5e\0\x32\0\x32\0\x33\0\
+        \x33\0\x5f\0\x18\0\x26\0\x19\0\x25\0\x60\0\x34\0\x34\0\x35\0\x35\0a\0\x1a\0\x26\0\x1b\0\
+        \x25\0b\0\x36\0\x36\0\x37\0\x37\0c\0\x1c\0\x26\0\x1d\0\x25\0d\0\x38\0\x38\0\x39\0\x39\0e\0\
+        \x1e\0\x26\0\x1f\0\x25\0f\0\x3a\0\x3a\0\x3b\0\x3b\0g\0\x20\0\x26\0\x21\0\x25\0h\0\x3c\0\
+        \x3c\0\x3d\0\x3d\0i\0\x22\0\x26\0\x23\0\x25\0j\0\x3e\0\x3e\0\x2c\0\x2c\0k\0\x07\0\x2d\0Z\0\
+        \x2d\0Z\0\x2e\0Z\0l\0\x2f\0Z\0m\0\x3f\0\x5b\0n\0Z\0\x5b\0o\0\x5c\0\x2d\0\x5c\0\x30\0\x5c\0\
+        p\0\x31\0\x5c\0q\0\x40\0\x5d\0r\0\x5c\0\x5d\0s\0\x5e\0\x2d\0\x5e\0\x32\0\x5e\0t\0\x33\0\
+        \x5e\0u\0A\0\x5f\0v\0\x5e\0\x5f\0w\0\x60\0\x2d\0\x60\0\x34\0\x60\0x\0\x35\0\x60\0y\0B\0a\0\
+        z\0\x60\0a\0\x7b\0b\0\x2d\0b\0\x36\0b\0\x7c\0\x37\0b\0\x7d\0C\0c\0\x7e\0b\0c\0\x7f\0d\0\
+        \x2d\0d\0\x38\0d\0\x80\0\x39\0d\0\x81\0D\0e\0\x82\0d\0e\0\x83\0f\0\x2d\0f\0\x3a\0f\0\x84\0\
+        \x3b\0f\0\x85\0E\0g\0\x86\0f\0g\0\x87\0h\0\x2d\0h\0\x3c\0h\0\x88\0\x3d\0h\0\x89\0F\0i\0\
+        \x8a\0h\0i\0\x8b\0j\0\x2d\0\x2d\0\x3e\0\x2d\0j\0\x2c\0\x2d\0\x8c\0G\0k\0\x8d\0\x2d\0k\0\
+        \x8e\0\x09\0\x09\0\x3f\0\x3f\0Z\0Z\0\x8f\0\x40\0\x40\0\x5c\0\x5c\0\x90\0A\0A\0\x5e\0\x5e\0\
+        \x91\0B\0B\0\x60\0\x60\0\x92\0C\0C\0b\0b\0\x93\0D\0D\0d\0d\0\x94\0E\0E\0f\0f\0\x95\0F\0F\0\
+        h\0h\0\x96\0G\0G\0\x2d\0\x2d\0\x97\0\x07\0\x1b\0\x2e\0\x8f\0\x98\0\x2f\0\x8f\0\x99\0\x5b\0\
+        \x8f\0\x9a\0\x30\0\x90\0\x9b\0\x31\0\x90\0\x9c\0\x5d\0\x90\0\x9d\0\x32\0\x91\0\x9e\0\x33\0\
+        \x91\0\x9f\0\x5f\0\x91\0\xa0\0\x34\0\x92\0\xa1\0\x35\0\x92\0\xa2\0a\0\x92\0\xa3\0\x36\0\
+        \x93\0\xa4\0\x37\0\x93\0\xa5\0c\0\x93\0\xa6\0\x38\0\x94\0\xa7\0\x39\0\x94\0\xa8\0e\0\x94\0\
+        \xa9\0\x3a\0\x95\0\xaa\0\x3b\0\x95\0\xab\0g\0\x95\0\xac\0\x3c\0\x96\0\xad\0\x3d\0\x96\0\
+        \xae\0i\0\x96\0\xaf\0\x3e\0\x97\0\xb0\0\x2c\0\x97\0\xb1\0k\0\x97\0\xb2\0\x28\0\x01\0\x09\0\
+        \x07\0H\0I\0l\0m\0\x2e\0\x2f\0\x98\0\x99\0n\0\x3f\0Z\0\x27\0o\0\x5b\0\x8f\0\x9a\0J\0K\0p\0\
+        q\0\x30\0\x31\0\x9b\0\x9c\0r\0\x40\0\x5c\0\x27\0s\0\x5d\0\x90\0\x9d\0L\0M\0t\0u\0\x32\0\
+        \x33\0\x9e\0\x9f\0v\0A\0\x5e\0\x27\0w\0\x5f\0\x91\0\xa0\0N\0O\0x\0y\0\x34\0\x35\0\xa1\0\
+        \xa2\0z\0B\0\x60\0\x27\0\x7b\0a\0\x92\0\xa3\0P\0Q\0\x7c\0\x7d\0\x36\0\x37\0\xa4\0\xa5\0\
+        \x7e\0C\0b\0\x27\0\x7f\0c\0\x93\0\xa6\0R\0S\0\x80\0\x81\0\x38\0\x39\0\xa7\0\xa8\0\x82\0D\0\
+        d\0\x27\0\x83\0e\0\x94\0\xa9\0T\0U\0\x84\0\x85\0\x3a\0\x3b\0\xaa\0\xab\0\x86\0E\0f\0\x27\0\
+        \x87\0g\0\x95\0\xac\0V\0W\0\x88\0\x89\0\x3c\0\x3d\0\xad\0\xae\0\x8a\0F\0h\0\x27\0\x8b\0i\0\
+        \x96\0\xaf\0X\0Y\0j\0\x8c\0\x3e\0\x2c\0\xb0\0\xb1\0\x8d\0G\0\x2d\0\x27\0\x8e\0k\0\x97\0\
+        \xb2\0\xb2\0\x8e\0\x2d\0G\0\x8d\0\xb1\0\xb0\0\x2c\0\x3e\0\x8c\0j\0Y\0X\0\xaf\0\x8b\0h\0F\0\
+        \x8a\0\xae\0\xad\0\x3d\0\x3c\0\x89\0\x88\0W\0V\0\xac\0\x87\0f\0E\0\x86\0\xab\0\xaa\0\x3b\0\
+        \x3a\0\x85\0\x84\0U\0T\0\xa9\0\x83\0d\0D\0\x82\0\xa8\0\xa7\0\x39\0\x38\0\x81\0\x80\0S\0R\0\
+        \xa6\0\x7f\0b\0C\0\x7e\0\xa5\0\xa4\0\x37\0\x36\0\x7d\0\x7c\0\x04\0\x0a\0\x5b\0\x5d\0Q\0\
+        \x8f\0\x90\0P\0\x38\0\x86\0\xa3\0\x81\0\xaa\0\x7b\0b\0U\0\x60\0C\0\xa9\0B\0\x89\0U\0z\0h\0\
+        \x86\0\xa2\0W\0\xa9\0\xa1\0\x8a\0\xaa\0\x35\0\x26\0\x02\0Q\0\x5b\0\x5d\0\x5d\0P\0\x8f\0\
+        \x90\0\x90\0\x04\0\x02\0\x5d\0\x5f\0\x8f\0\x90\0\x91\0P\0\x26\0\x02\0\x8f\0\x5d\0\x5f\0\
+        \x5f\0P\0\x90\0\x91\0\x91\0\x04\0\x02\0\x5f\0a\0\x90\0\x91\0\x92\0P\0\x26\0\x02\0\x90\0\
+        \x5f\0a\0a\0P\0\x91\0\x92\0\x92\0\x04\0\x02\0a\0c\0\x91\0\x92\0\x93\0P\0\x26\0\x02\0\x91\0\
+        a\0c\0c\0P\0\x92\0\x93\0\x93\0\x04\0\x02\0c\0e\0\x92\0\x93\0\x94\0P\0\x26\0\x02\0\x92\0c\0\
+        e\0e\0P\0\x93\0\x94\0\x94\0\x04\0\x02\0e\0g\0\x93\0\x94\0\x95\0P\0\x26\0\x02\0\x93\0e\0g\0\
+        g\0P\0\x94\0\x95\0\x95\0\x04\0\x02\0g\0i\0\x94\0\x95\0\x96\0P\0\x26\0\x02\0\x94\0g\0i\0i\0\
+        P\0\x95\0\x96\0\x96\0\x04\0\x02\0i\0k\0\x95\0\x96\0\x97\0P\0\x26\0\x02\0\x95\0i\0k\0k\0P\0\
+        \x96\0\x97\0\x97\0\0\0\x0a\0f\0\x96\0\x3a\0P\0\x3b\0i\0\xab\0\x95\0E\0g\0\x85\0\x94\0d\0e\
+        \0\x83\0\x93\0T\0c\0\x84\0\x92\0\x1b\0\x14\0\xae\0d\0\x3d\0\xa9\0V\0\x3a\0\x87\0\xaa\0a\0\
+        \x3d\0\x85\0\x8b\0d\0\x87\0f\0\x3c\0\x3a\0\x91\0\xae\0\x85\0\x8b\0\xa9\0V\0f\0\x3c\0\xaa\0\
+        \x5f\0\xad\0\x85\0\x8b\0\x83\0\xac\0f\0\x3c\0\x3b\0\x90\0\x2d\0\xac\0\xb1\0\x88\0\x8c\0\
+        \xad\0X\0F\0\x5d\0\x8a\0\x85\0\x8b\0T\0W\0f\0\x3c\0\xab\0\x8f\0\x8e\0\x88\0\x2d\0z\0\x3e\0\
+        F\0\x8c\0\xa2\0\x5b\0\x3e\0\x3b\0X\0E\0\x8e\0\x83\0\xb1\0\x84\0Q\0\x8d\0\x87\0\xb0\0V\0Y\0\
+        \x3d\0\xaf\0\xae\0\x34\0\x8a\0d\0\x3d\0T\0W\0\x3a\0\x87\0\xab\0y\0\x8a\0\xa9\0\xae\0T\0W\0\
+        \xaa\0V\0\xab\0x\0G\0V\0\x8d\0\xa1\0j\0\xae\0Y\0\x35\0O\0j\0\x3a\0\xaf\0\xab\0G\0d\0\xb0\0\
+        T\0N\0G\0\xa1\0Y\0\xab\0\x8d\0T\0j\0\x35\0\xa0\0\x8e\0z\0\x8c\0E\0\x2d\0\x84\0\x3e\0\xa2\0\
+        w\0\xad\0d\0\x3d\0\x83\0\xac\0\x3a\0\x87\0\x3b\0\x5e\0\xb1\0\x87\0\xb0\0\xac\0X\0\x3d\0\
+        \xaf\0\xad\0A\0X\0\x3a\0\xaf\0\x3b\0\xb1\0d\0\xb0\0\x83\0v\0\x2d\0V\0\x8d\0\x88\0\x8c\0\
+        \xae\0Y\0F\0\x9f\0\x3e\0\xab\0j\0E\0\x8e\0T\0G\0\x84\0\x9e\0\x11\0\x0d\0\xae\0\xa9\0V\0\
+        \xaa\0\x33\0\xad\0\x83\0\xac\0\x3b\0\x32\0\xb1\0\xac\0X\0\xad\0u\0X\0\x3b\0\xb1\0\x83\0t\0\
+        \x8b\0\x85\0\x3c\0f\0M\0\x2d\0\x88\0\x8c\0F\0L\0\x3d\0d\0\x87\0\x3a\0\x9d\0\xb0\0\x87\0\
+        \xaf\0\x3d\0s\0\xaf\0\x3a\0\xb0\0d\0\x5c\0\x8d\0V\0Y\0\xae\0\x40\0\x8a\0T\0W\0\xab\0r\0j\0\
+        \xab\0G\0T\0\x9c\0\x3e\0E\0\x8e\0\x84\0\x9b\0\x0d\0\x0d\0F\0d\0\xad\0\xa9\0\xae\0\x83\0\
+        \x3d\0U\0\x31\0F\0\xa9\0\xae\0U\0\x8d\0\x3c\0\xb2\0V\0\x30\0F\0\x83\0\xad\0U\0\xb1\0\x3c\0\
+        \xb2\0\xac\0q\0h\0\x83\0\xad\0\x84\0X\0f\0\x2c\0\x3b\0p\0h\0U\0F\0\x84\0\x8e\0\x3c\0\xb2\0\
+        z\0K\0\x2d\0\x87\0\xb1\0V\0\x8d\0\xac\0\xb0\0\x88\0J\0h\0d\0\x8a\0\x83\0\xad\0T\0\x3d\0\
+        \x84\0\x9a\0\x8e\0\x87\0G\0\xac\0\xb1\0\xa1\0\xb0\0z\0o\0h\0\xa9\0\x8a\0U\0F\0T\0\xae\0\
+        \x84\0Z\0\x8e\0V\0G\0\x88\0\x2d\0\xa1\0\x8d\0z\0\x3f\0\x3e\0\x3a\0j\0\x3b\0X\0\xab\0\xaf\0\
+        E\0n\0h\0T\0\x8a\0\x84\0j\0f\0\x2c\0\xab\0\x99\0\x8e\0\xa1\0G\0z\0\x8c\0\xab\0Y\0E\0\x98\0\
+        \x1c\0\x03\0\x31\0\xb0\0\x3c\0\xb2\0\x87\0\x88\0\x3a\0\xac\0\xaa\0\x31\0\x9a\0\xaf\0f\0\
+        \x2c\0\x3a\0\x89\0\x3a\0W\0\x3b\0\x9a\0o\0\x8c\0\x3a\0Y\0\x3b\0\x2d\0d\0\x8d\0\x83\0o\0\
+        \x22\0\x0b\0\x31\0V\0\x3b\0\x87\0\x86\0\xaf\0\x8b\0\x2c\0\x3d\0\x31\0\x30\0\x88\0\xaa\0V\0\
+        \x86\0Y\0\x8b\0\x2c\0\xae\0\x30\0q\0\x88\0\x3b\0\xac\0\x86\0X\0\x8b\0\x2c\0\xad\0q\0p\0\
+        \x89\0\x3b\0\xac\0E\0\xb1\0\x85\0\xb2\0\x83\0p\0J\0\x8c\0\x3d\0X\0\xae\0Y\0\xad\0\xaf\0F\0\
+        J\0\x9a\0\xac\0\xab\0\x87\0E\0\xb0\0\x85\0\xb2\0d\0\x9a\0o\0\x3e\0\x3d\0j\0\xad\0X\0\x35\0\
+        \xaf\0\xa2\0o\0\x3f\0\x3e\0\xae\0j\0F\0\x8c\0\x35\0Y\0\xa2\0\x3f\0n\0\x8e\0d\0G\0\x83\0\
+        \xb1\0T\0\xb0\0\x84\0n\0\x99\0\x89\0\xab\0W\0E\0G\0\x85\0\xb2\0T\0\x99\0\x98\0\x2d\0T\0\
+        \x8d\0\x84\0\x3e\0\x35\0j\0\xa2\0\x98\0\x15\0\x06\0F\0\x85\0\x8b\0U\0\xb2\0\x3c\0\x88\0f\0\
+        \x2f\0F\0U\0\x2d\0\x3c\0\xb2\0\x88\0\x88\0\x86\0\x2e\0\x8e\0\xac\0\xb1\0z\0\x8c\0\x3b\0\
+        \x2d\0\x83\0z\0h\0\x85\0\x8b\0\x84\0\x2c\0f\0\x89\0f\0m\0G\0\x87\0\xb0\0\xa1\0Y\0\x3a\0\
+        \x8d\0d\0l\0h\0\x84\0\x3e\0f\0\x2c\0E\0\x89\0E\0I\0\x18\0\x06\0\x2f\0\x3c\0\x86\0\x2c\0\
+        \x8b\0\x2f\0\x2e\0\x8c\0\x8b\0\x2c\0F\0\x2e\0z\0\x3e\0\xad\0X\0\xa2\0z\0m\0\x3c\0E\0\xb2\0\
+        \x85\0m\0l\0j\0\x3d\0\xaf\0\x35\0l\0I\0\x8e\0\x85\0\xb2\0\x84\0I\0\x20\0\x01\0K\0\x8c\0f\0\
+        \x89\0\x86\0\x88\0E\0\x2d\0\x85\0K\0\x18\0\x01\0K\0\x3e\0\x8b\0\x2c\0\xa2\0\xa2\0\x16\0\
+        \x01\0Z\0G\0\x3c\0\xb2\0\xa1\0Y\0f\0\x89\0\xaa\0\xa1\0\x22\0\x01\0\xa1\0W\0\x86\0\x88\0\
+        \xab\0V\0E\0\x8d\0\x85\0\xa1\0\x18\0\x01\0\xa1\0j\0\x8b\0\x2c\0\x35\0\x35\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x28\0\x29\0\xb2\0\x8e\0\x2d\0G\0\x8d\0\xb1\0\xb0\0\x2c\0\x3e\0\x8c\0j\0Y\0X\0\xaf\0\x8b\0\
+        h\0F\0\x8a\0\xae\0\xad\0\x3d\0\x3c\0\x89\0\x88\0W\0V\0\xac\0\x87\0f\0E\0\x86\0\xab\0\xaa\0\
+        \x3b\0\x3a\0\x85\0\x84\0U\0T\0\xa9\0\x83\0d\0D\0\x82\0\xa8\0\xa7\0\x39\0\x38\0\x81\0\x80\0\
+        S\0R\0\xa6\0\x7f\0b\0C\0\x7e\0\xa5\0\xa4\0\x37\0\x36\0\x7d\0\x7c\0\x2a\0\x2b\0k\0\x97\0\
+        \x96\0\xa3\0P\0\x7b\0i\0\x95\0g\0\x94\0\x60\0e\0B\0\x93\0c\0\x92\0\x27\0a\0\x33\0\x91\0\
+        \x31\0\x32\0u\0\x5f\0\x30\0\x90\0q\0\x5d\0t\0M\0\x2f\0\x2e\0L\0\x8f\0p\0z\0m\0\xa2\0\x5b\0\
+        Q\0\x9d\0s\0\x34\0\x5c\0\x40\0y\0l\0x\0O\0N\0r\0\xa0\0\x9c\0I\0w\0\x5e\0A\0J\0v\0\x9f\0\
+        \x9a\0o\0\x35\0\x3f\0n\0\x99\0\x98\0\x9e\0\x9b\0"),
+    registers: 386,
+    workspace: 207,
+}, constants: Borrowed(&[
+        [0.3333333333333333, 1.850371707708594e-17], [0.7534246575342466, -1.3687681125515628e-17],
+        [0.6575342465753424, 3.650048300137501e-17],
+    ]) },
+        PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x25\0\x14\0\x11\0\x1c\0\x0f\0\x1d\0\x0d\0\x1e\0\x0b\0\x1f\0\x09\0\x20\0\x07\0\x21\0\x05\0\
+        \x22\0\0\0\x23\0\x10\0\x24\0\x0e\0\x25\0\x17\0\x26\0\x15\0\x27\0\x08\0\x28\0\x0c\0\x29\0\
+        \x0a\0\x2a\0\x16\0\x2b\0\x14\0\x2c\0\x13\0\x2d\0\x06\0\x2e\0\x12\0\x2f\0\x04\0\x02\0\x22\0\
+        \x23\0\x22\0\x23\0\x2f\0\x2f\0\x26\0\x03\0\x22\0\x05\0\0\0\x23\0\x22\0\x04\0\x01\0\x30\0\
+        \x22\0\x12\0\x02\0\x22\0\x25\0\x01\0\x23\0\x31\0\x04\0\x02\0\x21\0\x31\0\x32\0\x31\0\x28\0\
+        \x28\0\x26\0\x02\0\x32\0\x07\0\x23\0\x31\0\x32\0\x06\0\x30\0\x30\0\x25\0\x01\0\x31\0\x32\0\
+        \x04\0\x01\0\x20\0\x32\0\x32\0\x26\0\x02\0\x32\0\x09\0\x31\0\x31\0\x32\0\x08\0\x30\0\x30\0\
+        \x25\0\x01\0\x31\0\x32\0\x04\0\x01\0\x1f\0\x32\0\x32\0\x26\0\x02\0\x32\0\x0b\0\x31\0\x31\0\
+        \x32\0\x0a\0\x30\0\x30\0\x25\0\x01\0\x31\0\x32\0\x04\0\x01\0\x1e\0\x32\0\x32\0\x26\0\x02\0\
+        \x32\0\x0d\0\x31\0\x31\0\x32\0\x0c\0\x30\0\x30\0\x25\0\x01\0\x31\0\x32\0\x04\0\x01\0\x1d\0\
+        \x32\0\x32\0\x26\0\x02\0\x32\0\x0f\0\x31\0\x31\0\x32\0\x0e\0\x30\0\x30\0\x25\0\x01\0\x31\0\
+        \x32\0\x04\0\x01\0\x1c\0\x32\0\x32\0\x26\0\x02\0\x32\0\x10\0\x30\0\x30\0\x32\0\x11\0\x31\0\
+        \x31\0\x23\0\x01\0\x31\0\x31\0\x07\0\x01\0\x30\0\x31\0\x31\0\0\0\x02\0\x28\0\x28\0\x2f\0\
+        \x2f\0\x26\0\x04\0\x28\0\x08\0\x23\0\x23\0\x28\0\x06\0\x22\0\x22\0\x2f\0\x12\0\0\0\x28\0\
+        \x2f\0\x18\0\x03\0\x2f\0\x25\0\x02\0\x23\0\x30\0\x28\0\x32\0\x04\0\x02\0\x21\0\x30\0\x30\0\
+        \x2e\0\x32\0\x32\0\x26\0\x04\0\x30\0\x07\0\x23\0\x23\0\x30\0\x13\0\x22\0\x22\0\x32\0\x06\0\
+        \x28\0\x28\0\x32\0\x04\0\x2f\0\x2f\0\x25\0\x02\0\x23\0\x32\0\x28\0\x30\0\x04\0\x02\0\x27\0\
+        \x32\0\x32\0\x2d\0\x30\0\x30\0\x26\0\x04\0\x32\0\x15\0\x23\0\x23\0\x32\0\x14\0\x22\0\x22\0\
+        \x30\0\x13\0\x28\0\x28\0\x30\0\x12\0\x2f\0\x2f\0\x25\0\x02\0\x23\0\x30\0\x28\0\x32\0\x04\0\
+        \x02\0\x20\0\x30\0\x30\0\x2c\0\x32\0\x32\0\x26\0\x04\0\x30\0\x09\0\x23\0\x23\0\x30\0\x07\0\
+        \x22\0\x22\0\x32\0\x14\0\x28\0\x28\0\x32\0\x13\0\x2f\0\x2f\0\x25\0\x02\0\x23\0\x32\0\x28\0\
+        \x30\0\x04\0\x02\0\x26\0\x32\0\x32\0\x21\0\x30\0\x30\0\x26\0\x04\0\x32\0\x17\0\x23\0\x23\0\
+        \x32\0\x16\0\x22\0\x22\0\x30\0\x07\0\x28\0\x28\0\x30\0\x05\0\x2f\0\x2f\0\x25\0\x02\0\x23\0\
+        \x30\0\x28\0\x32\0\x04\0\x02\0\x25\0\x30\0\x30\0\x2b\0\x32\0\x32\0\x26\0\x04\0\x30\0\x0e\0\
+        \x23\0\x23\0\x30\0\x0a\0\x22\0\x22\0\x32\0\x16\0\x28\0\x28\0\x32\0\x14\0\x2f\0\x2f\0\x25\0\
+        \x02\0\x23\0\x32\0\x28\0\x30\0\x04\0\x02\0\x1f\0\x32\0\x32\0\x2a\0\x30\0\x30\0\x26\0\x04\0\
+        \x32\0\x0b\0\x23\0\x23\0\x32\0\x15\0\x22\0\x22\0\x30\0\x0a\0\x28\0\x28\0\x30\0\x08\0\x2f\0\
+        \x2f\0\x25\0\x02\0\x23\0\x30\0\x28\0\x32\0\x04\0\x02\0\x24\0\x30\0\x30\0\x27\0\x32\0\x32\0\
+        \x26\0\x04\0\x30\0\x10\0\x23\0\x23\0\x30\0\x0c\0\x22\0\x22\0\x32\0\x15\0\x28\0\x28\0\x32\0\
+        \x07\0\x2f\0\x2f\0\x25\0\x02\0\x23\0\x32\0\x28\0\x30\0\x04\0\x02\0\x1e\0\x32\0\x32\0\x29\0\
+        \x30\0\x30\0\x26\0\x04\0\x32\0\x0d\0\x23\0\x23\0\x32\0\x17\0\x22\0\x22\0\x30\0\x0c\0\x28\0\
+        \x28\0\x30\0\x0a\0\x2f\0\x2f\0\x25\0\x02\0\x23\0\x30\0\x28\0\x32\0\x04\0\x02\0\x1d\0\x30\0\
+        \x30\0\x26\0\x32\0\x32\0\x26\0\x04\0\x30\0\x0f\0\x23\0\x23\0\x30\0\x0b\0\x22\0\x22\0\x32\0\
+        \x17\0\x28\0\x28\0\x32\0\x15\0\x2f\0\x2f\0\x25\0\x02\0\x23\0\x32\0\x28\0\x30\0\x04\0\x02\0\
+        \x1c\0\x32\0\x32\0\x1f\0\x30\0\x30\0\x26\0\x04\0\x32\0\x0d\0\x22\0\x22\0\x32\0\x11\0\x23\0\
+        \x23\0\x30\0\x0b\0\x28\0\x28\0\x30\0\x09\0\x2f\0\x2f\0\x23\0\x01\0\x23\0\x23\0\x07\0\x01\0\
+        \x22\0\x23\0\x23\0\x25\0\x01\0\x28\0\x22\0\x04\0\x01\0\x24\0\x22\0\x22\0\x26\0\x02\0\x22\0\
+        \x10\0\x28\0\x28\0\x22\0\x0e\0\x2f\0\x2f\0\x25\0\x01\0\x28\0\x22\0\x04\0\x01\0\x1e\0\x22\0\
+        \x22\0\x26\0\x02\0\x22\0\x0b\0\x2f\0\x2f\0\x22\0\x0d\0\x28\0\x28\0\x23\0\x01\0\x28\0\x28\0\
+        \x07\0\x01\0\x2f\0\x28\0\x28\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\x31\0\x23\0\x19\0\x28\0\x1b\0"),
+    registers: 51,
+    workspace: 0,
+}, constants: Borrowed(&[]) },
+        CHECK,
+        RESIDUALS,
+        FINISH,
+        STATED,
+    ],
+    recentred: None,
+    stated: None,
+};
 
 // ---- The sample ----
 

@@ -12,10 +12,11 @@
 //! | Back end | action-matrix, with a 1x2 template |
 //! | Action | `H_scale` |
 //! | Basis | `1` |
-//! | Operations | 295 multiply-adds for one instance |
+//! | Operations | 286 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
 //! | Worst family of scenes | `any_rotation`, 100.00% of 2000 scenes, at least 99.85% |
+//! | Regular roots of round instances | 100% of 231 scenes, at least 98.71% (169 more are ill-conditioned) |
 //!
 //! # Example
 //!
@@ -35,7 +36,7 @@
 use minsolve_core::flat::Flat;
 use minsolve_core::lane::Lane;
 pub use minsolve_core::nalgebra;
-use minsolve_core::solver::{Description, Routines, Sink, Source};
+use minsolve_core::solver::{Description, Retries, Routines, Sink, Source, Stage};
 use minsolve_core::{Batch, ComplexRoot, Field, Isa, Solver};
 
 // ---- Interface ----
@@ -67,7 +68,7 @@ pub type Solutions = minsolve_core::ArrayVec<Solution, MAX_SOLUTIONS>;
 pub fn solve(input: &Input) -> Solutions {
     let mut solutions = Solutions::new();
     let mut sink = |_, flat: &[f64]| solutions.push(Solution::read(flat));
-    run(Isa::best(), 1, &|_, flat| input.write(flat), &mut sink);
+    run(Isa::best(), Stage::Rescue, 1, &|_, flat| input.write(flat), &mut sink);
     solutions
 }
 
@@ -80,63 +81,27 @@ pub fn solve_batch(inputs: &[Input]) -> Batch<Solution> {
 
 /// [`solve_batch`] into the memory of an earlier batch.
 pub fn solve_batch_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Rescue);
+}
+
+/// [`solve_batch_into`] without polishing, check or retries, for a caller who scores the results anyway. They may be
+/// rough or false, and a special instance may give none.
+pub fn candidates_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Candidates);
+}
+
+fn fill(batch: &mut Batch<Solution>, inputs: &[Input], last: Stage) {
     batch.reset(inputs.len());
     let mut sink = |instance, flat: &[f64]| batch.push(instance, Solution::read(flat));
-    run(Isa::best(), inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
+    run(Isa::best(), last, inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
 }
 
 /// All complex roots of one instance. The unknowns are `H[0, 0]`, `H[0, 1]`, `H[0, 2]`, `H[1, 0]`, `H[1, 1]`, `H[1, 2]`, `H[2, 0]`, `H[2, 1]`, `H[2, 2]`.
 pub fn solve_complex(input: &Input) -> Vec<ComplexRoot> {
     let mut flat = [0.0; 24];
     input.write(&mut flat);
-    restated_complex(&flat)
+    run_complex(&flat)
 }
-
-/// The solver works in other unknowns than the spec's.
-fn restated_complex(input: &[f64]) -> Vec<ComplexRoot> {
-    ComplexRoot::restate(run_complex(input), &WAY_BACK, input)
-}
-
-static WAY_BACK: minsolve_core::program::Tape = minsolve_core::program::Tape {
-    code: minsolve_core::program::Code::narrow(b"\
-        \x04\0\x06\0\x02\0\x05\0\x1b\0\x02\0\x08\0\x1c\0\x02\0\x0b\0\x1d\0\x0e\0\x11\0\x1e\0\x0e\0\
-        \x14\0\x1f\0\x0e\0\x17\0\x20\0\x25\0\x06\0\x1b\0\x1b\0\x1c\0\x1c\0\x1d\0\x1d\0\x1e\0\x1e\0\
-        \x1f\0\x1f\0\x20\0\x20\0\x03\0\x02\0\x1b\0\x1c\0\x1d\0\x1d\0\x1e\0\x1f\0\x20\0\x20\0\x26\0\
-        \x02\0\x1d\0\x19\0\x1a\0\x1d\0\x20\0\x19\0\x1a\0\x20\0\x10\0\x03\0\x08\0\x05\0\x1d\0\x1f\0\
-        \x07\0\x04\0\x1d\0\x1e\0\x06\0\x03\0\x1d\0\x1c\0\x11\0\x03\0\x04\0\x1f\0\x05\0\x1e\0\x1b\0\
-        \x03\0\x1f\0\x05\0\x1c\0\x1f\0\x03\0\x1e\0\x04\0\x1c\0\x1c\0\x07\0\x09\0\x16\0\x20\0\x1e\0\
-        \x17\0\x20\0\x21\0\x15\0\x20\0\x20\0\x0a\0\x1d\0\x22\0\x0b\0\x1d\0\x23\0\x09\0\x1d\0\x24\0\
-        \x02\0\x1d\0\x25\0\x01\0\x1d\0\x26\0\0\0\x1d\0\x1d\0\x04\0\x18\0\x10\0\x1e\0\x27\0\x14\0\
-        \x21\0\x28\0\x11\0\x21\0\x29\0\x13\0\x1e\0\x2a\0\x0f\0\x20\0\x2b\0\x12\0\x20\0\x2c\0\x04\0\
-        \x22\0\x2d\0\x08\0\x23\0\x2e\0\x05\0\x23\0\x2f\0\x07\0\x22\0\x30\0\x03\0\x24\0\x31\0\x06\0\
-        \x24\0\x32\0\x08\0\x25\0\x33\0\x07\0\x26\0\x34\0\x0d\0\x1e\0\x1e\0\x0e\0\x21\0\x21\0\x0c\0\
-        \x20\0\x20\0\x01\0\x22\0\x22\0\x02\0\x23\0\x23\0\0\0\x24\0\x24\0\x05\0\x25\0\x25\0\x04\0\
-        \x26\0\x26\0\x06\0\x1d\0\x35\0\x03\0\x1d\0\x1d\0\x11\0\x18\0\x27\0\x28\0\x29\0\x2a\0\x36\0\
-        \x2b\0\x28\0\x29\0\x2c\0\x37\0\x2b\0\x2a\0\x27\0\x2c\0\x38\0\x2d\0\x2e\0\x2f\0\x30\0\x39\0\
-        \x31\0\x2e\0\x2f\0\x32\0\x3a\0\x31\0\x30\0\x2d\0\x32\0\x3b\0\x01\0\x33\0\x02\0\x34\0\x3c\0\
-        \x1e\0\x28\0\x21\0\x2a\0\x3d\0\x20\0\x28\0\x21\0\x2c\0\x28\0\x20\0\x2a\0\x1e\0\x2c\0\x2c\0\
-        \x22\0\x2e\0\x23\0\x30\0\x2a\0\x24\0\x2e\0\x23\0\x32\0\x2e\0\x24\0\x30\0\x22\0\x32\0\x32\0\
-        \x01\0\x25\0\x02\0\x26\0\x30\0\x1e\0\x29\0\x21\0\x27\0\x3e\0\x20\0\x29\0\x21\0\x2b\0\x21\0\
-        \x20\0\x27\0\x1e\0\x2b\0\x2b\0\x22\0\x2f\0\x23\0\x2d\0\x1e\0\x24\0\x2f\0\x23\0\x31\0\x23\0\
-        \x24\0\x2d\0\x22\0\x31\0\x31\0\0\0\x33\0\x02\0\x35\0\x33\0\0\0\x25\0\x02\0\x1d\0\x25\0\0\0\
-        \x34\0\x01\0\x35\0\x35\0\0\0\x26\0\x01\0\x1d\0\x1d\0\x13\0\x06\0\x15\0\x36\0\x17\0\x38\0\
-        \x16\0\x37\0\x37\0\x09\0\x39\0\x0b\0\x3b\0\x0a\0\x3a\0\x3a\0\x15\0\x3d\0\x17\0\x2c\0\x16\0\
-        \x28\0\x28\0\x09\0\x2a\0\x0b\0\x32\0\x0a\0\x2e\0\x2e\0\x15\0\x3e\0\x17\0\x2b\0\x16\0\x21\0\
-        \x21\0\x09\0\x1e\0\x0b\0\x31\0\x0a\0\x23\0\x23\0\x23\0\x03\0\x3a\0\x3a\0\x2e\0\x2e\0\x23\0\
-        \x23\0\x07\0\x0c\0\x37\0\x3a\0\x3a\0\x0c\0\x3a\0\x37\0\x28\0\x2e\0\x2e\0\x0f\0\x2e\0\x28\0\
-        \x21\0\x23\0\x23\0\x12\0\x23\0\x21\0\x0d\0\x3a\0\x31\0\x10\0\x2e\0\x1e\0\x13\0\x23\0\x2b\0\
-        \x0e\0\x3a\0\x3a\0\x11\0\x2e\0\x2e\0\x14\0\x23\0\x23\0\x13\0\x06\0\x1b\0\x37\0\x30\0\x21\0\
-        \x3c\0\x28\0\x3e\0\x1c\0\x37\0\x1d\0\x21\0\x35\0\x28\0\x32\0\x1b\0\x31\0\x30\0\x2b\0\x3c\0\
-        \x1e\0\x2a\0\x1c\0\x31\0\x1d\0\x2b\0\x35\0\x1e\0\x2c\0\x1b\0\x3a\0\x30\0\x23\0\x3c\0\x2e\0\
-        \x3c\0\x1c\0\x3a\0\x1d\0\x23\0\x35\0\x2e\0\x35\0\x19\0\x03\0\x33\0\x28\0\x1f\0\x37\0\x25\0\
-        \x21\0\x21\0\x33\0\x1e\0\x1f\0\x31\0\x25\0\x2b\0\x2b\0\x33\0\x2e\0\x1f\0\x3a\0\x25\0\x23\0\
-        \x23\0"),
-    constants: std::borrow::Cow::Borrowed(&[0.0, 1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\
-        \x3e\0\x21\0\x32\0\x2a\0\x2b\0\x2c\0\x3c\0\x23\0\x35\0"),
-    registers: 63,
-    workspace: 0,
-};
 
 /// The spec's random scene for `seed`, and its true solution, with NaN where the spec gives none.
 pub fn sample(seed: u64) -> (Input, Solution) {
@@ -163,7 +128,7 @@ pub static SOLVER: Solver = Solver::new(
     },
     Routines {
         solve: run,
-        solve_complex: restated_complex,
+        solve_complex: run_complex,
         roots: 1,
         filters: false,
         draws: "nnnunnnuuuuuuuuuu",
@@ -453,18 +418,23 @@ mod estimator {
 
 use std::borrow::Cow::Borrowed;
 
-use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Symptoms, Tapes};
+use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Tapes};
 
-fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
+fn run(isa: Isa, last: Stage, count: usize, source: Source, sink: Sink) -> Retries {
     const STACK: usize = LAYOUT.group_len(0);
-    action::solve_specialised::<Unrolled, STACK>(isa, count, source, sink);
+    action::solve_specialised::<Unrolled, STACK>(isa, last, count, source, sink)
 }
 
 fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
     action::solve_complex(&PLAN, Isa::best(), input)
 }
 
-static PLAN: Plan = Plan { layout: LAYOUT, tapes: &TAPES, compiled: Some(action::call_compiled::<Unrolled>) };
+static PLAN: Plan = Plan {
+    layout: LAYOUT,
+    tapes: &TAPES,
+    compiled: Some(action::call_compiled::<Unrolled>),
+    second: None,
+};
 
 struct Unrolled;
 
@@ -479,11 +449,12 @@ impl action::Compiled for Unrolled {
     #[inline(always)]
     fn run<L: Lane>(routine: Routine, shared: &[L], argument: &[L], results: &mut [L]) -> bool {
         match routine {
-            Routine::Prepare => L::outline(#[inline(always)] move || prepare(shared, argument, results, &mut [])),
+            Routine::Prepare => prepare(shared, argument, results, &mut []),
             Routine::Unknowns => unknowns(shared, argument, results, &mut []),
             Routine::Check => check(shared, argument, results, &mut []),
             Routine::Residuals => residuals(shared, argument, results, &mut []),
             Routine::Finish => finish(shared, argument, results, &mut []),
+            Routine::Stated => stated(shared, argument, results, &mut []),
         }
         true
     }
@@ -491,8 +462,8 @@ impl action::Compiled for Unrolled {
 
 const LAYOUT: Layout = Layout {
     inputs: 24,
-    known: 11,
-    shared: 9,
+    known: 21,
+    shared: 19,
     unknowns: 1,
     equations: 1,
     returns: 9,
@@ -502,14 +473,11 @@ const LAYOUT: Layout = Layout {
     roots: Some(1),
     threshold: 256.0,
     hessenberg_threshold: 16.0,
-    precise_chain: false,
-    compares_polynomials: false,
-    alarms: Symptoms { crowding: 1.0, growth: 1.0, amplification: 1.0, mismatch: 1e-6, first_step: 1e-9 },
-    lazy: false,
-    selective: false,
+    precision: action::Precision::Working,
     chains: &[1],
     anchor: 0,
     readouts: &[],
+    essential_readouts: 0,
     orbit: &[0],
     cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
@@ -520,12 +488,12 @@ const LAYOUT: Layout = Layout {
     merges: &[],
     places: &action::tables::places::<0>(b""),
     entries: &action::tables::entries::<2>(b"\
-        \0\0\0\x09\0\0\x01\0\0\x0a\0\0"),
+        \0\0\0\x13\0\0\x01\0\0\x14\0\0"),
 };
 
-// ---- The programs of the fast pass ----
+// ---- The programs, unrolled ----
 
-/// The values that all roots share, then the template's other entries. 229 operations.
+/// The values that all roots share, then the template's other entries. 265 operations.
 #[inline(always)]
 fn prepare<L: Lane>(
     _shared: &[L],
@@ -535,7 +503,7 @@ fn prepare<L: Lane>(
 ) {
     let x1 = &inputs[0..12];
     let x2 = &inputs[12..24];
-    let results = &mut results[..11];
+    let results = &mut results[..21];
     let t0 = x1[2] - x1[5];
     let t1 = t0.abs();
     let t2 = x1[2] - x1[8];
@@ -719,9 +687,49 @@ fn prepare<L: Lane>(
     results[7] = t164;
     let t165 = t132 * t156;
     results[8] = t165;
-    let t166 = -L::splat(1.0);
-    results[10] = t166;
-    results[9] = L::splat(1.0);
+    let t166 = t132.abs();
+    let t167 = t127.abs();
+    let t168 = t123.abs();
+    let t169 = t116.abs();
+    let t170 = t111.abs();
+    let t171 = t107.abs();
+    let t172 = t100.abs();
+    let t173 = t84.abs();
+    let t174 = t92.abs();
+    let t175 = L::splat(1.0) + t166 + t167 + t168 + t169 + t170 + t171 + t172 + t173
+        + t174;
+    results[9] = t175;
+    let t176 = t132
+        .add_product(L::splat(0.709613478691774), t92)
+        .add_product(L::splat(0.4093161546085233), t100)
+        .add_product(L::splat(0.41625371655104065), t107)
+        .add_product(L::splat(0.7185332011892963), t111)
+        .add_product(L::splat(0.6987115956392468), t116)
+        .sub_product(L::splat(0.5104063429137761), t84)
+        .sub_product(L::splat(0.9375619425173439), t123)
+        .sub_product(L::splat(0.576808721506442), t127);
+    let t177 = t176.recip();
+    let t178 = t84 * t177;
+    results[10] = t178;
+    let t179 = t92 * t177;
+    results[11] = t179;
+    let t180 = t100 * t177;
+    results[12] = t180;
+    let t181 = t107 * t177;
+    results[13] = t181;
+    let t182 = t111 * t177;
+    results[14] = t182;
+    let t183 = t116 * t177;
+    results[15] = t183;
+    let t184 = t123 * t177;
+    results[16] = t184;
+    let t185 = t127 * t177;
+    results[17] = t185;
+    let t186 = t132 * t177;
+    results[18] = t186;
+    let t187 = -L::splat(1.0);
+    results[20] = t187;
+    results[19] = L::splat(1.0);
 }
 
 /// The unknowns, from monomials and the eigenvalue. 0 operations.
@@ -732,7 +740,7 @@ fn unknowns<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let readouts = &readouts[0..1];
+    let readouts = &readouts[0..2];
     let results = &mut results[..2];
     results[0] = readouts[0];
     results[1] = L::splat(1.0);
@@ -773,7 +781,7 @@ fn residuals<L: Lane>(
     results[0] = L::splat(1.0);
 }
 
-/// The solution, and whether it passes `nonzero` and `keep`. 0 operations.
+/// Each solution of a root and whether it passes `nonzero` and `keep`, then its size if it holds as stated. 0 operations.
 #[inline(always)]
 fn finish<L: Lane>(
     shared: &[L],
@@ -781,8 +789,8 @@ fn finish<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let shared = &shared[0..9];
-    let results = &mut results[..11];
+    let shared = &shared[0..19];
+    let results = &mut results[..12];
     let t0 = -shared[1];
     results[1] = t0;
     let t1 = -shared[4];
@@ -797,70 +805,93 @@ fn finish<L: Lane>(
     results[8] = shared[8];
     results[9] = L::splat(1.0);
     results[10] = L::splat(1.0);
+    results[11] = shared[9];
+}
+
+/// Whether a point that is no root of the rewriting satisfies the stated equations. 0 operations.
+#[inline(always)]
+fn stated<L: Lane>(
+    _shared: &[L],
+    _unknowns: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let results = &mut results[..1];
+    results[0] = L::splat(0.0);
 }
 
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH],
+    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: None,
+    stated: Some(AS_STATED),
 };
 
 const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x04\0\x06\0\x02\0\x05\0\x22\0\x02\0\x08\0\x23\0\x02\0\x0b\0\x24\0\x0e\0\x11\0\x25\0\x0e\0\
-        \x14\0\x26\0\x0e\0\x17\0\x27\0\x25\0\x06\0\x22\0\x22\0\x23\0\x23\0\x24\0\x24\0\x25\0\x25\0\
-        \x26\0\x26\0\x27\0\x27\0\x03\0\x02\0\x22\0\x23\0\x24\0\x24\0\x25\0\x26\0\x27\0\x27\0\x26\0\
-        \x02\0\x24\0\x20\0\x21\0\x24\0\x27\0\x20\0\x21\0\x27\0\x10\0\x03\0\x08\0\x05\0\x24\0\x26\0\
-        \x07\0\x04\0\x24\0\x25\0\x06\0\x03\0\x24\0\x23\0\x11\0\x03\0\x04\0\x26\0\x05\0\x25\0\x22\0\
-        \x03\0\x26\0\x05\0\x23\0\x26\0\x03\0\x25\0\x04\0\x23\0\x23\0\x07\0\x09\0\x16\0\x27\0\x25\0\
-        \x17\0\x27\0\x28\0\x15\0\x27\0\x27\0\x0a\0\x24\0\x29\0\x0b\0\x24\0\x2a\0\x09\0\x24\0\x2b\0\
-        \x02\0\x24\0\x2c\0\x01\0\x24\0\x2d\0\0\0\x24\0\x24\0\x04\0\x18\0\x10\0\x25\0\x2e\0\x14\0\
-        \x28\0\x2f\0\x11\0\x28\0\x30\0\x13\0\x25\0\x31\0\x0f\0\x27\0\x32\0\x12\0\x27\0\x33\0\x04\0\
-        \x29\0\x34\0\x08\0\x2a\0\x35\0\x05\0\x2a\0\x36\0\x07\0\x29\0\x37\0\x03\0\x2b\0\x38\0\x06\0\
-        \x2b\0\x39\0\x08\0\x2c\0\x3a\0\x07\0\x2d\0\x3b\0\x0d\0\x25\0\x25\0\x0e\0\x28\0\x28\0\x0c\0\
-        \x27\0\x27\0\x01\0\x29\0\x29\0\x02\0\x2a\0\x2a\0\0\0\x2b\0\x2b\0\x05\0\x2c\0\x2c\0\x04\0\
-        \x2d\0\x2d\0\x06\0\x24\0\x3c\0\x03\0\x24\0\x24\0\x11\0\x18\0\x2e\0\x2f\0\x30\0\x31\0\x3d\0\
-        \x32\0\x2f\0\x30\0\x33\0\x3e\0\x32\0\x31\0\x2e\0\x33\0\x3f\0\x34\0\x35\0\x36\0\x37\0\x40\0\
-        \x38\0\x35\0\x36\0\x39\0A\0\x38\0\x37\0\x34\0\x39\0B\0\x01\0\x3a\0\x02\0\x3b\0C\0\x25\0\
-        \x2f\0\x28\0\x31\0D\0\x27\0\x2f\0\x28\0\x33\0\x2f\0\x27\0\x31\0\x25\0\x33\0\x33\0\x29\0\
-        \x35\0\x2a\0\x37\0\x31\0\x2b\0\x35\0\x2a\0\x39\0\x35\0\x2b\0\x37\0\x29\0\x39\0\x39\0\x01\0\
-        \x2c\0\x02\0\x2d\0\x37\0\x25\0\x30\0\x28\0\x2e\0E\0\x27\0\x30\0\x28\0\x32\0\x28\0\x27\0\
-        \x2e\0\x25\0\x32\0\x32\0\x29\0\x36\0\x2a\0\x34\0\x25\0\x2b\0\x36\0\x2a\0\x38\0\x2a\0\x2b\0\
-        \x34\0\x29\0\x38\0\x38\0\0\0\x3a\0\x02\0\x3c\0\x3a\0\0\0\x2c\0\x02\0\x24\0\x2c\0\0\0\x3b\0\
-        \x01\0\x3c\0\x3c\0\0\0\x2d\0\x01\0\x24\0\x24\0\x13\0\x06\0\x15\0\x3d\0\x17\0\x3f\0\x16\0\
-        \x3e\0\x3e\0\x09\0\x40\0\x0b\0B\0\x0a\0A\0A\0\x15\0D\0\x17\0\x33\0\x16\0\x2f\0\x2f\0\x09\0\
-        \x31\0\x0b\0\x39\0\x0a\0\x35\0\x35\0\x15\0E\0\x17\0\x32\0\x16\0\x28\0\x28\0\x09\0\x25\0\
-        \x0b\0\x38\0\x0a\0\x2a\0\x2a\0\x23\0\x03\0A\0A\0\x35\0\x35\0\x2a\0\x2a\0\x07\0\x0c\0\x3e\0\
-        A\0A\0\x0c\0A\0\x3e\0\x2f\0\x35\0\x35\0\x0f\0\x35\0\x2f\0\x28\0\x2a\0\x2a\0\x12\0\x2a\0\
-        \x28\0\x0d\0A\0\x38\0\x10\0\x35\0\x25\0\x13\0\x2a\0\x32\0\x0e\0A\0A\0\x11\0\x35\0\x35\0\
-        \x14\0\x2a\0\x2a\0\x13\0\x09\0\x22\0\x3e\0\x37\0\x28\0C\0\x2f\0E\0\x26\0\x3e\0\x2c\0\x28\0\
-        \x3a\0\x2f\0\x39\0\x23\0\x3e\0\x24\0\x28\0\x3c\0\x2f\0\x2f\0\x22\0\x38\0\x37\0\x32\0C\0\
-        \x25\0\x28\0\x26\0\x38\0\x2c\0\x32\0\x3a\0\x25\0\x3e\0\x23\0\x38\0\x24\0\x32\0\x3c\0\x25\0\
-        \x25\0\x22\0A\0\x37\0\x2a\0C\0\x35\0C\0\x26\0A\0\x2c\0\x2a\0\x3a\0\x35\0\x3a\0\x23\0A\0\
-        \x24\0\x2a\0\x3c\0\x35\0\x35\0\x07\0\x08\0\x18\0\x39\0\x3c\0\x19\0\x2f\0\x2a\0\x1a\0\x28\0\
-        \x24\0\x1b\0\x3e\0A\0\x1c\0\x25\0\x23\0\x1d\0C\0\x2c\0\x1e\0\x3a\0\x26\0\x1f\0\x35\0\x37\0\
-        \x02\0\x01\0E\0\x3c\0\x22\0\0\0\x04\0\x3c\0\x3c\0A\0\x32\0\x26\0\x38\0\x21\0\x31\0\x26\0\
-        \x02\0\x22\0E\0\x3c\0\x33\0\x22\0\x3c\0E\0\x3c\0\x04\0\x02\0\x33\0\x2a\0\x22\0\x3c\0\x2a\0\
-        D\0\x26\0\x02\0\x22\0\x33\0\x2a\0\x33\0D\0\x2a\0\x3c\0\x3c\0\x04\0\x02\0\x33\0\x24\0\x2a\0\
-        \x3c\0\x24\0D\0\x26\0\x02\0\x2a\0\x33\0\x24\0\x33\0D\0\x24\0\x3c\0\x3c\0\x02\0\x02\0\x33\0\
-        A\0\x24\0\x3c\0A\0A\0\x26\0\x02\0\x24\0\x33\0\x32\0\x33\0A\0\x32\0\x3c\0\x3c\0\x04\0\x02\0\
-        \x33\0\x23\0\x32\0\x3c\0\x23\0A\0\x26\0\x02\0\x32\0\x33\0\x23\0\x33\0A\0\x23\0\x3c\0\x3c\0\
-        \x04\0\x02\0\x33\0\x2c\0\x23\0\x3c\0\x2c\0A\0\x26\0\x02\0\x23\0\x33\0\x2c\0\x33\0A\0\x2c\0\
-        \x3c\0\x3c\0\x02\0\x02\0\x33\0\x26\0\x2c\0\x3c\0\x26\0\x26\0\x26\0\x02\0\x2c\0\x33\0\x38\0\
-        \x33\0\x26\0\x38\0\x3c\0\x3c\0\x04\0\x02\0\x33\0\x37\0\x38\0\x3c\0\x37\0\x26\0\x26\0\x02\0\
-        \x38\0\x33\0\x37\0\x33\0\x26\0\x37\0\x3c\0\x3c\0\x02\0\x01\0\x33\0\x3c\0\x3c\0\x0d\0\x01\0\
-        E\0E\0\x39\0\x39\0\x2f\0\x2f\0\x28\0\x28\0\x33\0\x0e\0\x01\0\x33\0\x3e\0\x3e\0\x25\0\x25\0\
-        C\0C\0\x3a\0\x3a\0\x33\0\x08\0\x01\0\x33\0\x35\0\x35\0\x33\0\x24\0\x01\0\x33\0\x33\0\x23\0\
-        \x01\0\x33\0\x33\0\0\0\x01\0\x33\0\x37\0\x26\0\x01\0\x3c\0\x33\0\x37\0\x37\0\x07\0\x09\0E\
-        \0\x37\0E\0\x39\0\x37\0\x39\0\x2f\0\x37\0\x2f\0\x28\0\x37\0\x28\0\x3e\0\x37\0\x3e\0\x25\0\
-        \x37\0\x25\0C\0\x37\0C\0\x3a\0\x37\0\x3a\0\x35\0\x37\0\x37\0"),
+        \x04\0\x06\0\x02\0\x05\0\x2a\0\x02\0\x08\0\x2b\0\x02\0\x0b\0\x2c\0\x0e\0\x11\0\x2d\0\x0e\0\
+        \x14\0\x2e\0\x0e\0\x17\0\x2f\0\x25\0\x06\0\x2a\0\x2a\0\x2b\0\x2b\0\x2c\0\x2c\0\x2d\0\x2d\0\
+        \x2e\0\x2e\0\x2f\0\x2f\0\x03\0\x02\0\x2a\0\x2b\0\x2c\0\x2c\0\x2d\0\x2e\0\x2f\0\x2f\0\x26\0\
+        \x02\0\x2c\0\x28\0\x29\0\x2c\0\x2f\0\x28\0\x29\0\x2f\0\x10\0\x03\0\x08\0\x05\0\x2c\0\x2e\0\
+        \x07\0\x04\0\x2c\0\x2d\0\x06\0\x03\0\x2c\0\x2b\0\x11\0\x03\0\x04\0\x2e\0\x05\0\x2d\0\x2a\0\
+        \x03\0\x2e\0\x05\0\x2b\0\x2e\0\x03\0\x2d\0\x04\0\x2b\0\x2b\0\x07\0\x09\0\x16\0\x2f\0\x2d\0\
+        \x17\0\x2f\0\x30\0\x15\0\x2f\0\x2f\0\x0a\0\x2c\0\x31\0\x0b\0\x2c\0\x32\0\x09\0\x2c\0\x33\0\
+        \x02\0\x2c\0\x34\0\x01\0\x2c\0\x35\0\0\0\x2c\0\x2c\0\x04\0\x18\0\x10\0\x2d\0\x36\0\x14\0\
+        \x30\0\x37\0\x11\0\x30\0\x38\0\x13\0\x2d\0\x39\0\x0f\0\x2f\0\x3a\0\x12\0\x2f\0\x3b\0\x04\0\
+        \x31\0\x3c\0\x08\0\x32\0\x3d\0\x05\0\x32\0\x3e\0\x07\0\x31\0\x3f\0\x03\0\x33\0\x40\0\x06\0\
+        \x33\0A\0\x08\0\x34\0B\0\x07\0\x35\0C\0\x0d\0\x2d\0\x2d\0\x0e\0\x30\0\x30\0\x0c\0\x2f\0\
+        \x2f\0\x01\0\x31\0\x31\0\x02\0\x32\0\x32\0\0\0\x33\0\x33\0\x05\0\x34\0\x34\0\x04\0\x35\0\
+        \x35\0\x06\0\x2c\0D\0\x03\0\x2c\0\x2c\0\x11\0\x18\0\x36\0\x37\0\x38\0\x39\0E\0\x3a\0\x37\0\
+        \x38\0\x3b\0F\0\x3a\0\x39\0\x36\0\x3b\0G\0\x3c\0\x3d\0\x3e\0\x3f\0H\0\x40\0\x3d\0\x3e\0A\0\
+        I\0\x40\0\x3f\0\x3c\0A\0J\0\x01\0B\0\x02\0C\0K\0\x2d\0\x37\0\x30\0\x39\0L\0\x2f\0\x37\0\
+        \x30\0\x3b\0\x37\0\x2f\0\x39\0\x2d\0\x3b\0\x3b\0\x31\0\x3d\0\x32\0\x3f\0\x39\0\x33\0\x3d\0\
+        \x32\0A\0\x3d\0\x33\0\x3f\0\x31\0A\0A\0\x01\0\x34\0\x02\0\x35\0\x3f\0\x2d\0\x38\0\x30\0\
+        \x36\0M\0\x2f\0\x38\0\x30\0\x3a\0\x30\0\x2f\0\x36\0\x2d\0\x3a\0\x3a\0\x31\0\x3e\0\x32\0\
+        \x3c\0\x2d\0\x33\0\x3e\0\x32\0\x40\0\x32\0\x33\0\x3c\0\x31\0\x40\0\x40\0\0\0B\0\x02\0D\0B\
+        \0\0\0\x34\0\x02\0\x2c\0\x34\0\0\0C\0\x01\0D\0D\0\0\0\x35\0\x01\0\x2c\0\x2c\0\x13\0\x06\0\
+        \x15\0E\0\x17\0G\0\x16\0F\0F\0\x09\0H\0\x0b\0J\0\x0a\0I\0I\0\x15\0L\0\x17\0\x3b\0\x16\0\
+        \x37\0\x37\0\x09\0\x39\0\x0b\0A\0\x0a\0\x3d\0\x3d\0\x15\0M\0\x17\0\x3a\0\x16\0\x30\0\x30\0\
+        \x09\0\x2d\0\x0b\0\x40\0\x0a\0\x32\0\x32\0\x23\0\x03\0I\0I\0\x3d\0\x3d\0\x32\0\x32\0\x07\0\
+        \x0c\0F\0I\0I\0\x0c\0I\0F\0\x37\0\x3d\0\x3d\0\x0f\0\x3d\0\x37\0\x30\0\x32\0\x32\0\x12\0\
+        \x32\0\x30\0\x0d\0I\0\x40\0\x10\0\x3d\0\x2d\0\x13\0\x32\0\x3a\0\x0e\0I\0I\0\x11\0\x3d\0\
+        \x3d\0\x14\0\x32\0\x32\0\x13\0\x09\0\x2a\0F\0\x3f\0\x30\0K\0\x37\0M\0\x2e\0F\0\x34\0\x30\0\
+        B\0\x37\0A\0\x2b\0F\0\x2c\0\x30\0D\0\x37\0\x37\0\x2a\0\x40\0\x3f\0\x3a\0K\0\x2d\0\x30\0\
+        \x2e\0\x40\0\x34\0\x3a\0B\0\x2d\0F\0\x2b\0\x40\0\x2c\0\x3a\0D\0\x2d\0\x2d\0\x2a\0I\0\x3f\0\
+        \x32\0K\0\x3d\0K\0\x2e\0I\0\x34\0\x32\0B\0\x3d\0B\0\x2b\0I\0\x2c\0\x32\0D\0\x3d\0\x3d\0\
+        \x07\0\x08\0\x20\0A\0D\0\x21\0\x37\0\x32\0\x22\0\x30\0\x2c\0\x23\0F\0I\0\x24\0\x2d\0\x2b\0\
+        \x25\0K\0\x34\0\x26\0B\0\x2e\0\x27\0\x3d\0\x3f\0\x02\0\x01\0M\0D\0\x2a\0\0\0\x04\0D\0D\0I\
+        \0\x3a\0\x2e\0\x40\0\x29\0\x39\0\x26\0\x02\0\x2a\0M\0D\0\x3b\0\x2a\0D\0M\0D\0\x04\0\x02\0\
+        \x3b\0\x32\0\x2a\0D\0\x32\0L\0\x26\0\x02\0\x2a\0\x3b\0\x32\0\x3b\0L\0\x32\0D\0D\0\x04\0\
+        \x02\0\x3b\0\x2c\0\x32\0D\0\x2c\0L\0\x26\0\x02\0\x32\0\x3b\0\x2c\0\x3b\0L\0\x2c\0D\0D\0\
+        \x02\0\x02\0\x3b\0I\0\x2c\0D\0I\0I\0\x26\0\x02\0\x2c\0\x3b\0\x3a\0\x3b\0I\0\x3a\0D\0D\0\
+        \x04\0\x02\0\x3b\0\x2b\0\x3a\0D\0\x2b\0I\0\x26\0\x02\0\x3a\0\x3b\0\x2b\0\x3b\0I\0\x2b\0D\0\
+        D\0\x04\0\x02\0\x3b\0\x34\0\x2b\0D\0\x34\0I\0\x26\0\x02\0\x2b\0\x3b\0\x34\0\x3b\0I\0\x34\0\
+        D\0D\0\x02\0\x02\0\x3b\0\x2e\0\x34\0D\0\x2e\0\x2e\0\x26\0\x02\0\x34\0\x3b\0\x40\0\x3b\0\
+        \x2e\0\x40\0D\0D\0\x04\0\x02\0\x3b\0\x3f\0\x40\0D\0\x3f\0\x2e\0\x26\0\x02\0\x40\0\x3b\0\
+        \x3f\0\x3b\0\x2e\0\x3f\0D\0D\0\x02\0\x01\0\x3b\0D\0D\0\x0d\0\x01\0M\0M\0A\0A\0\x37\0\x37\0\
+        \x30\0\x30\0\x3b\0\x0e\0\x02\0\x3b\0F\0F\0\x2d\0\x2d\0K\0K\0B\0B\0\x3b\0\x3d\0\x19\0A\0\
+        \x1a\0\x37\0\x1b\0\x30\0\x1c\0F\0\x3f\0\x08\0\x01\0\x3b\0\x3d\0\x3d\0\x3b\0\x24\0\x01\0\
+        \x3b\0\x3b\0\x23\0\x01\0\x3b\0\x3b\0\0\0\x01\0\x3b\0\x2e\0\x26\0\x01\0D\0\x3b\0\x2e\0\x2e\
+        \0\x07\0\x09\0M\0\x2e\0\x3b\0A\0\x2e\0D\0\x37\0\x2e\0\x40\0\x30\0\x2e\0\x34\0F\0\x2e\0I\0\
+        \x2d\0\x2e\0\x2b\0K\0\x2e\0\x3a\0B\0\x2e\0\x2c\0\x3d\0\x2e\0\x2e\0\x25\0\x09\0\x3d\0L\0B\0\
+        \x32\0K\0\x2a\0\x2d\0J\0F\0H\0\x30\0G\0\x37\0E\0M\0\x35\0A\0C\0\x03\0\x04\0\x29\0L\0\x32\0\
+        \x32\0\x32\0\x2a\0J\0J\0J\0H\0G\0G\0G\0E\0\x35\0\x35\0\x02\0\x01\0\x35\0C\0C\0\x20\0\x01\0\
+        \x3f\0\x1d\0\x2d\0\x18\0M\0\x1e\0K\0\x1f\0B\0\x3f\0\x23\0\x01\0\x3f\0\x3f\0\x07\0\x09\0M\0\
+        \x3f\0M\0A\0\x3f\0A\0\x37\0\x3f\0\x37\0\x30\0\x3f\0\x30\0F\0\x3f\0F\0\x2d\0\x3f\0\x2d\0K\0\
+        \x3f\0K\0B\0\x3f\0B\0\x3d\0\x3f\0\x3f\0"),
     constants: std::borrow::Cow::Borrowed(&[0.0, 1.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        E\0\x39\0\x2f\0\x28\0\x3e\0\x25\0C\0\x3a\0\x37\0\x21\0\x31\0"),
-    registers: 70,
+        \x3b\0D\0\x40\0\x34\0I\0\x2b\0\x3a\0\x2c\0\x2e\0C\0M\0A\0\x37\0\x30\0F\0\x2d\0K\0B\0\x3f\0\
+        \x29\0\x39\0"),
+    registers: 78,
     workspace: 0,
 }, constants: Borrowed(&[
+        [0.5104063429137761, -5.182507875108511e-17], [0.709613478691774, -1.2983777691354655e-17],
+        [0.4093161546085233, 1.5459498013858722e-17],
+        [0.41625371655104065, -1.9090554486864684e-17],
+        [0.7185332011892963, 2.1896370852369292e-17], [0.6987115956392468, -6.2718248170102995e-18],
+        [0.9375619425173439, -2.2116434881036318e-17], [0.576808721506442, -1.8705442436697384e-18],
         [0.999999999, -2.828193146342528e-17], [0.999999998, 5.4458439535665093e-17],
         [0.999999997, 2.6176508072239813e-17], [0.999999996, -2.1054233911854682e-18],
         [0.999999995, -3.038735485461075e-17], [0.999999994, 5.2353016144479625e-17],
@@ -870,38 +901,151 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b""),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\0\0\x01\0"),
-    registers: 2,
+    outputs: minsolve_core::program::Code::narrow(b"\0\0\x02\0"),
+    registers: 3,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
 const CHECK: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x04\0\x01\0\x09\0\x0a\0\x0b\0\x25\0\x01\0\x09\0\x0c\0\x02\0\x01\0\x0a\0\x0c\0\x0c\0"),
+        \x04\0\x01\0\x13\0\x14\0\x15\0\x25\0\x01\0\x13\0\x16\0\x02\0\x01\0\x14\0\x16\0\x16\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x0b\0\x0c\0"),
-    registers: 13,
+    outputs: minsolve_core::program::Code::narrow(b"\x15\0\x16\0"),
+    registers: 23,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
 const RESIDUALS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x04\0\x01\0\x09\0\x0a\0\x0b\0\x25\0\x01\0\x09\0\x0c\0\x02\0\x01\0\x0a\0\x0c\0\x0c\0"),
+        \x04\0\x01\0\x13\0\x14\0\x15\0\x25\0\x01\0\x13\0\x16\0\x02\0\x01\0\x14\0\x16\0\x16\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x0a\0\x0b\0\x0c\0"),
-    registers: 13,
+    outputs: minsolve_core::program::Code::narrow(b"\x14\0\x15\0\x16\0"),
+    registers: 23,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
 const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \0\0\x03\0\x01\0\x0b\0\x04\0\x0c\0\x07\0\x0d\0"),
+        \0\0\x03\0\x01\0\x15\0\x04\0\x16\0\x07\0\x17\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        \0\0\x0b\0\x02\0\x03\0\x0c\0\x05\0\x06\0\x0d\0\x08\0\x0a\0\x0a\0"),
-    registers: 14,
+        \0\0\x15\0\x02\0\x03\0\x16\0\x05\0\x06\0\x17\0\x08\0\x14\0\x14\0\x09\0"),
+    registers: 24,
     workspace: 0,
 }, constants: Borrowed(&[]) };
+
+const STATED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\x14\0"),
+    registers: 21,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+/// The problem as the spec states it, on which the roots of special instances are found.
+const AS_STATED: action::Stated = action::Stated {
+    unknowns: 9,
+    equations: 13,
+    back_substitution: PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \0\0\x03\0\x0b\0\x14\0\x0e\0\x15\0\x11\0\x16\0"),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x0a\0\x14\0\x0c\0\x0d\0\x15\0\x0f\0\x10\0\x16\0\x12\0"),
+    registers: 23,
+    workspace: 0,
+}, constants: Borrowed(&[]) },
+    residuals: PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x07\0\x24\0\0\0\x0e\0\x2b\0\0\0\x0d\0\x2c\0\x03\0\x11\0\x2d\0\x03\0\x10\0\x2e\0\x06\0\x14\
+        \0\x2f\0\x06\0\x13\0\x30\0\x09\0\x17\0\x31\0\x09\0\x16\0\x32\0\x01\0\x0e\0\x33\0\x01\0\x0d\
+        \0\x34\0\x04\0\x11\0\x35\0\x04\0\x10\0\x36\0\x07\0\x14\0\x37\0\x07\0\x13\0\x38\0\x0a\0\x17\
+        \0\x39\0\x0a\0\x16\0\x3a\0\x02\0\x0e\0\x3b\0\x02\0\x0d\0\x3c\0\x05\0\x11\0\x3d\0\x05\0\x10\
+        \0\x3e\0\x08\0\x14\0\x3f\0\x08\0\x13\0\x40\0\x0b\0\x17\0A\0\x0b\0\x16\0B\0\0\0\x0c\0C\0\
+        \x03\0\x0f\0D\0\x06\0\x12\0E\0\x09\0\x15\0F\0\x01\0\x0c\0G\0\x04\0\x0f\0H\0\x07\0\x12\0I\0\
+        \x0a\0\x15\0J\0\x02\0\x0c\0K\0\x05\0\x0f\0L\0\x08\0\x12\0M\0\x0b\0\x15\0N\0\0\0\x28\0\x2c\
+        \0O\0\x2e\0P\0\x30\0Q\0\x32\0R\0\x21\0S\0\x34\0T\0\x36\0U\0\x38\0V\0\x3a\0W\0\x22\0X\0\x3c\
+        \0Y\0\x3e\0Z\0\x40\0\x5b\0B\0\x5c\0\x2b\0\x5d\0\x2d\0\x5e\0\x2f\0\x5f\0\x31\0\x60\0\x33\0a\
+        \0\x35\0b\0\x37\0c\0\x39\0d\0\x25\0e\0\x3b\0f\0\x3d\0g\0\x3f\0h\0A\0i\0C\0j\0D\0k\0E\0l\0F\
+        \0m\0\x27\0n\0G\0o\0H\0p\0I\0q\0J\0r\0K\0s\0L\0t\0M\0u\0N\0v\0\x0b\0\x0c\0\0\0\x1b\0\x01\0\
+        \x1c\0\x02\0\x1d\0w\0\0\0\x1e\0\x01\0\x1f\0\x02\0\x20\0x\0\0\0\x18\0\x01\0\x19\0\x02\0\x1a\
+        \0y\0\x03\0\x1b\0\x04\0\x1c\0\x05\0\x1d\0z\0\x03\0\x1e\0\x04\0\x1f\0\x05\0\x20\0\x7b\0\x03\
+        \0\x18\0\x04\0\x19\0\x05\0\x1a\0\x7c\0\x06\0\x1b\0\x07\0\x1c\0\x08\0\x1d\0\x7d\0\x06\0\x1e\
+        \0\x07\0\x1f\0\x08\0\x20\0\x7e\0\x06\0\x18\0\x07\0\x19\0\x08\0\x1a\0\x7f\0\x09\0\x1b\0\x0a\
+        \0\x1c\0\x0b\0\x1d\0\x80\0\x09\0\x1e\0\x0a\0\x1f\0\x0b\0\x20\0\x81\0\x09\0\x18\0\x0a\0\x19\
+        \0\x0b\0\x1a\0\x82\0\x11\0\x0c\0\x0d\0x\0\x0e\0w\0\x83\0\x0e\0y\0\x0c\0x\0x\0\x0c\0w\0\x0d\
+        \0y\0y\0\x10\0\x7b\0\x11\0z\0w\0\x11\0\x7c\0\x0f\0\x7b\0\x7b\0\x0f\0z\0\x10\0\x7c\0\x7c\0\
+        \x13\0\x7e\0\x14\0\x7d\0z\0\x14\0\x7f\0\x12\0\x7e\0\x7e\0\x12\0\x7d\0\x13\0\x7f\0\x7f\0\
+        \x16\0\x81\0\x17\0\x80\0\x7d\0\x17\0\x82\0\x15\0\x81\0\x81\0\x15\0\x80\0\x16\0\x82\0\x82\0\
+        \x04\0\x01\0\x20\0\x29\0\x80\0\x0e\0\x01\0\x80\0\x1a\0\x23\0\x1b\0\x24\0\x1d\0\x26\0\x1f\0\
+        \x28\0\x80\0\x22\0\x01\0\x80\0\x18\0\x21\0\x19\0\x22\0\x1c\0\x25\0\x1e\0\x27\0\x80\0\x25\0\
+        \x21\0\x0e\0\x84\0\0\0\x85\0\x1b\0\x86\0\x01\0\x87\0\x1c\0\x88\0\x02\0\x89\0\x1d\0\x8a\0\
+        \x0d\0\x8b\0\x1e\0\x8c\0\x1f\0\x8d\0\x20\0\x8e\0\x18\0\x8f\0\x19\0\x90\0\x1a\0\x91\0\x0c\0\
+        \x92\0\x11\0\x93\0\x03\0\x94\0\x04\0\x95\0\x05\0\x96\0\x10\0\x97\0\x0f\0\x98\0\x14\0\x99\0\
+        \x06\0\x9a\0\x07\0\x9b\0\x08\0\x9c\0\x13\0\x9d\0\x12\0\x9e\0\x17\0\x9f\0\x09\0\xa0\0\x0a\0\
+        \xa1\0\x0b\0\xa2\0\x16\0\xa3\0\x15\0\xa4\0\x0b\0\x0c\0\x85\0\x86\0\x87\0\x88\0\x89\0\x8a\0\
+        \xa5\0\x85\0\x8c\0\x87\0\x8d\0\x89\0\x8e\0\xa6\0\x8f\0\x85\0\x87\0\x90\0\x89\0\x91\0\x89\0\
+        \x94\0\x86\0\x95\0\x88\0\x96\0\x8a\0\x87\0\x94\0\x8c\0\x95\0\x8d\0\x96\0\x8e\0\x85\0\x8f\0\
+        \x94\0\x95\0\x90\0\x96\0\x91\0\x96\0\x9a\0\x86\0\x9b\0\x88\0\x9c\0\x8a\0\x95\0\x9a\0\x8c\0\
+        \x9b\0\x8d\0\x9c\0\x8e\0\x94\0\x8f\0\x9a\0\x9b\0\x90\0\x9c\0\x91\0\x9c\0\xa0\0\x86\0\xa1\0\
+        \x88\0\xa2\0\x8a\0\x9b\0\xa0\0\x8c\0\xa1\0\x8d\0\xa2\0\x8e\0\x9a\0\x8f\0\xa0\0\xa1\0\x90\0\
+        \xa2\0\x91\0\xa2\0\x09\0\x0c\0\x84\0\xa5\0\x8b\0\xa6\0\xa1\0\x84\0\x89\0\x92\0\xa6\0\xa6\0\
+        \x8b\0\x89\0\x92\0\xa5\0\xa5\0\x93\0\x87\0\x97\0\x85\0\x92\0\x93\0\x96\0\x98\0\x85\0\x85\0\
+        \x97\0\x96\0\x98\0\x87\0\x87\0\x99\0\x95\0\x9d\0\x94\0\x98\0\x99\0\x9c\0\x9e\0\x94\0\x94\0\
+        \x9d\0\x9c\0\x9e\0\x95\0\x95\0\x9f\0\x9b\0\xa3\0\x9a\0\x9e\0\x9f\0\xa2\0\xa4\0\x9a\0\x9a\0\
+        \xa3\0\xa2\0\xa4\0\x9b\0\x9b\0\x02\0\x01\0\x29\0\x8e\0\x8e\0\x0e\0\x02\0\x8e\0\x21\0\x8f\0\
+        \x22\0\x90\0\x23\0\x91\0\x24\0\x86\0\x86\0\x86\0\x25\0\x88\0\x26\0\x8a\0\x27\0\x8c\0\x28\0\
+        \x8d\0\x8d\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x2a\0\x2b\0O\0\x2a\0\x2d\0P\0\x2a\0\x2f\0Q\0\x2a\0\x31\0R\0S\0\x2a\0\x33\0T\0\x2a\0\x35\0\
+        U\0\x2a\0\x37\0V\0\x2a\0\x39\0W\0X\0\x2a\0\x3b\0Y\0\x2a\0\x3d\0Z\0\x2a\0\x3f\0\x5b\0\x2a\0\
+        A\0\x5c\0\x23\0\x5d\0\x2a\0C\0\x5e\0\x2a\0D\0\x5f\0\x2a\0E\0\x60\0\x2a\0F\0\x24\0a\0\x2a\0\
+        G\0b\0\x2a\0H\0c\0\x2a\0I\0d\0\x2a\0J\0e\0f\0\x2a\0K\0g\0\x2a\0L\0h\0\x2a\0M\0i\0\x2a\0N\0\
+        \x26\0\x2c\0j\0\x2a\0\x2e\0k\0\x2a\0\x30\0l\0\x2a\0\x32\0m\0\x2a\0n\0\x34\0o\0\x2a\0\x36\0\
+        p\0\x2a\0\x38\0q\0\x2a\0\x3a\0r\0\x2a\0\x28\0\x3c\0s\0\x2a\0\x3e\0t\0\x2a\0\x40\0u\0\x2a\0\
+        B\0v\0\x2a\0\x29\0\x83\0x\0y\0w\0\x7b\0\x7c\0z\0\x7e\0\x7f\0\x7d\0\x81\0\x82\0\x80\0\xa1\0\
+        \xa6\0\xa5\0\x92\0\x85\0\x87\0\x98\0\x94\0\x95\0\x9e\0\x9a\0\x9b\0\x8d\0"),
+    registers: 167,
+    workspace: 0,
+}, constants: Borrowed(&[
+        [0.5104063429137761, -5.182507875108511e-17], [0.709613478691774, -1.2983777691354655e-17],
+        [0.4093161546085233, 1.5459498013858722e-17],
+        [0.41625371655104065, -1.9090554486864684e-17],
+        [0.7185332011892963, 2.1896370852369292e-17], [0.6987115956392468, -6.2718248170102995e-18],
+        [0.9375619425173439, -2.2116434881036318e-17], [0.576808721506442, -1.8705442436697384e-18],
+    ]) },
+    finish: PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x07\0\x08\0\x19\0\x21\0\x2a\0\x1a\0\x22\0\x2b\0\x1b\0\x23\0\x2c\0\x1c\0\x24\0\x2d\0\x1d\0\
+        \x25\0\x2e\0\x1e\0\x26\0\x2f\0\x1f\0\x27\0\x30\0\x20\0\x28\0\x31\0\x04\0\x01\0\x18\0\x2a\0\
+        \x32\0\x26\0\x02\0\x32\0\x18\0\x2a\0\x33\0\x32\0\x2a\0\x18\0\x2a\0\x04\0\x02\0\x33\0\x2b\0\
+        \x32\0\x2a\0\x2b\0\x34\0\x26\0\x02\0\x32\0\x33\0\x2b\0\x33\0\x34\0\x2b\0\x2a\0\x2a\0\x04\0\
+        \x02\0\x33\0\x2c\0\x2b\0\x2a\0\x2c\0\x34\0\x26\0\x02\0\x2b\0\x33\0\x2c\0\x33\0\x34\0\x2c\0\
+        \x2a\0\x2a\0\x04\0\x02\0\x33\0\x2d\0\x2c\0\x2a\0\x2d\0\x34\0\x26\0\x02\0\x2c\0\x33\0\x2d\0\
+        \x33\0\x34\0\x2d\0\x2a\0\x2a\0\x04\0\x02\0\x33\0\x2e\0\x2d\0\x2a\0\x2e\0\x34\0\x26\0\x02\0\
+        \x2d\0\x33\0\x2e\0\x33\0\x34\0\x2e\0\x2a\0\x2a\0\x04\0\x02\0\x33\0\x2f\0\x2e\0\x2a\0\x2f\0\
+        \x34\0\x26\0\x02\0\x2e\0\x33\0\x2f\0\x33\0\x34\0\x2f\0\x2a\0\x2a\0\x04\0\x02\0\x33\0\x30\0\
+        \x2f\0\x2a\0\x30\0\x34\0\x26\0\x02\0\x2f\0\x33\0\x30\0\x33\0\x34\0\x30\0\x2a\0\x2a\0\x04\0\
+        \x02\0\x33\0\x31\0\x30\0\x2a\0\x31\0\x34\0\x26\0\x02\0\x30\0\x33\0\x31\0\x33\0\x34\0\x31\0\
+        \x2a\0\x2a\0\x02\0\x01\0\x33\0\x2a\0\x2a\0\x0d\0\x01\0\x18\0\x18\0\x19\0\x19\0\x1a\0\x1a\0\
+        \x1b\0\x1b\0\x33\0\x0e\0\x01\0\x33\0\x1c\0\x1c\0\x1d\0\x1d\0\x1e\0\x1e\0\x1f\0\x1f\0\x33\0\
+        \x08\0\x01\0\x33\0\x20\0\x20\0\x33\0\x24\0\x01\0\x33\0\x33\0\x23\0\x01\0\x33\0\x33\0\0\0\
+        \x01\0\x33\0\x31\0\x26\0\x01\0\x2a\0\x33\0\x31\0\x31\0\x07\0\x09\0\x18\0\x31\0\x33\0\x19\0\
+        \x31\0\x2a\0\x1a\0\x31\0\x34\0\x1b\0\x31\0\x30\0\x1c\0\x31\0\x2f\0\x1d\0\x31\0\x2e\0\x1e\0\
+        \x31\0\x2d\0\x1f\0\x31\0\x2c\0\x20\0\x31\0\x31\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x33\0\x2a\0\x34\0\x30\0\x2f\0\x2e\0\x2d\0\x2c\0\x31\0\x29\0\x29\0"),
+    registers: 53,
+    workspace: 0,
+}, constants: Borrowed(&[
+        [0.999999999, -2.828193146342528e-17], [0.999999998, 5.4458439535665093e-17],
+        [0.999999997, 2.6176508072239813e-17], [0.999999996, -2.1054233911854682e-18],
+        [0.999999995, -3.038735485461075e-17], [0.999999994, 5.2353016144479625e-17],
+        [0.999999993, 2.4071084681054345e-17], [0.999999992, -4.2108467823709364e-18],
+    ]) },
+};
 
 // ---- The sample ----
 

@@ -17,6 +17,7 @@
 //! | Operations | 780 complex multiply-adds in one Newton step |
 //! | Truth found | 100% of 94 scenes, at least 96.86% with 95% confidence |
 //! | Worst family of scenes | `three_parallel_axes`, 100% of 34 scenes, at least 91.56% |
+//! | Regular roots of round instances | 100% of 19 scenes, at least 85.41% (4 more are ill-conditioned) |
 //!
 //! # Example
 //!
@@ -37,7 +38,7 @@
 
 use minsolve_core::flat::Flat;
 pub use minsolve_core::nalgebra;
-use minsolve_core::solver::{Description, Routines, Sink, Source};
+use minsolve_core::solver::{Description, Retries, Routines, Sink, Source, Stage};
 use minsolve_core::{Batch, ComplexRoot, Field, Isa, Solver};
 
 // ---- Interface ----
@@ -75,7 +76,7 @@ pub type Solutions = minsolve_core::ArrayVec<Solution, MAX_SOLUTIONS>;
 pub fn solve(input: &Input) -> Solutions {
     let mut solutions = Solutions::new();
     let mut sink = |_, flat: &[f64]| solutions.push(Solution::read(flat));
-    run(Isa::best(), 1, &|_, flat| input.write(flat), &mut sink);
+    run(Isa::best(), Stage::Rescue, 1, &|_, flat| input.write(flat), &mut sink);
     solutions
 }
 
@@ -88,9 +89,19 @@ pub fn solve_batch(inputs: &[Input]) -> Batch<Solution> {
 
 /// [`solve_batch`] into the memory of an earlier batch.
 pub fn solve_batch_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Rescue);
+}
+
+/// [`solve_batch_into`] without polishing, check or retries, for a caller who scores the results anyway. They may be
+/// rough or false, and a special instance may give none.
+pub fn candidates_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Candidates);
+}
+
+fn fill(batch: &mut Batch<Solution>, inputs: &[Input], last: Stage) {
     batch.reset(inputs.len());
     let mut sink = |instance, flat: &[f64]| batch.push(instance, Solution::read(flat));
-    run(Isa::best(), inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
+    run(Isa::best(), last, inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
 }
 
 /// All complex roots of one instance. The unknowns are `cos_theta[0]`, `cos_theta[1]`, `cos_theta[2]`, `cos_theta[3]`, `cos_theta[4]`, `cos_theta[5]`, `sin_theta[0]`, `sin_theta[1]`, `sin_theta[2]`, `sin_theta[3]`, `sin_theta[4]`, `sin_theta[5]`.
@@ -220,8 +231,9 @@ fn visit(input: &Input, options: &Options, mut go_on: impl FnMut(Solution) -> bo
     PLAN.solve(&flat, options, &mut |solution| go_on(Solution::read(solution)))
 }
 
-fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
+fn run(isa: Isa, _last: Stage, count: usize, source: Source, sink: Sink) -> Retries {
     PLAN.run(isa, count, source, sink);
+    Retries::default()
 }
 
 fn run_fast(isa: Isa, count: usize, source: Source, sink: Sink) {

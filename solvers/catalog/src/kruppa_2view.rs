@@ -15,10 +15,11 @@
 //! | Back end | action-matrix, with a 3x6 template |
 //! | Action | `b` |
 //! | Basis | `a`, `b`, `1` |
-//! | Operations | 840 multiply-adds for one instance |
+//! | Operations | 633 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
 //! | Worst family of scenes | `all_rotations`, 100.00% of 2000 scenes, at least 99.85% |
+//! | Regular roots of round instances | 100% of 332 scenes, at least 99.1% (68 more are ill-conditioned) |
 //!
 //! # Example
 //!
@@ -38,7 +39,7 @@
 use minsolve_core::flat::Flat;
 use minsolve_core::lane::Lane;
 pub use minsolve_core::nalgebra;
-use minsolve_core::solver::{Description, Routines, Sink, Source};
+use minsolve_core::solver::{Description, Retries, Routines, Sink, Source, Stage};
 use minsolve_core::{Batch, ComplexRoot, Field, Isa, Solver};
 
 // ---- Interface ----
@@ -68,7 +69,7 @@ pub type Solutions = minsolve_core::ArrayVec<Solution, MAX_SOLUTIONS>;
 pub fn solve(input: &Input) -> Solutions {
     let mut solutions = Solutions::new();
     let mut sink = |_, flat: &[f64]| solutions.push(Solution::read(flat));
-    run(Isa::best(), 1, &|_, flat| input.write(flat), &mut sink);
+    run(Isa::best(), Stage::Rescue, 1, &|_, flat| input.write(flat), &mut sink);
     solutions
 }
 
@@ -81,9 +82,19 @@ pub fn solve_batch(inputs: &[Input]) -> Batch<Solution> {
 
 /// [`solve_batch`] into the memory of an earlier batch.
 pub fn solve_batch_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Rescue);
+}
+
+/// [`solve_batch_into`] without polishing, check or retries, for a caller who scores the results anyway. They may be
+/// rough or false, and a special instance may give none.
+pub fn candidates_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Candidates);
+}
+
+fn fill(batch: &mut Batch<Solution>, inputs: &[Input], last: Stage) {
     batch.reset(inputs.len());
     let mut sink = |instance, flat: &[f64]| batch.push(instance, Solution::read(flat));
-    run(Isa::best(), inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
+    run(Isa::best(), last, inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
 }
 
 /// All complex roots of one instance. The unknowns are `a`, `b`.
@@ -152,18 +163,23 @@ impl Solution {
 
 use std::borrow::Cow::Borrowed;
 
-use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Symptoms, Tapes};
+use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Tapes};
 
-fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
+fn run(isa: Isa, last: Stage, count: usize, source: Source, sink: Sink) -> Retries {
     const STACK: usize = LAYOUT.group_len(0);
-    action::solve_specialised::<Unrolled, STACK>(isa, count, source, sink);
+    action::solve_specialised::<Unrolled, STACK>(isa, last, count, source, sink)
 }
 
 fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
     action::solve_complex(&PLAN, Isa::best(), input)
 }
 
-static PLAN: Plan = Plan { layout: LAYOUT, tapes: &TAPES, compiled: Some(action::call_compiled::<Unrolled>) };
+static PLAN: Plan = Plan {
+    layout: LAYOUT,
+    tapes: &TAPES,
+    compiled: Some(action::call_compiled::<Unrolled>),
+    second: None,
+};
 
 struct Unrolled;
 
@@ -178,11 +194,12 @@ impl action::Compiled for Unrolled {
     #[inline(always)]
     fn run<L: Lane>(routine: Routine, shared: &[L], argument: &[L], results: &mut [L]) -> bool {
         match routine {
-            Routine::Prepare => L::outline(#[inline(always)] move || prepare(shared, argument, results, &mut [])),
+            Routine::Prepare => prepare(shared, argument, results, &mut []),
             Routine::Unknowns => unknowns(shared, argument, results, &mut []),
             Routine::Check => check(shared, argument, results, &mut []),
             Routine::Residuals => residuals(shared, argument, results, &mut []),
             Routine::Finish => finish(shared, argument, results, &mut []),
+            Routine::Stated => stated(shared, argument, results, &mut []),
         }
         true
     }
@@ -201,14 +218,11 @@ const LAYOUT: Layout = Layout {
     roots: Some(3),
     threshold: 256.0,
     hessenberg_threshold: 16.0,
-    precise_chain: false,
-    compares_polynomials: false,
-    alarms: Symptoms { crowding: 2500000.0, growth: 500000000.0, amplification: 500000000000.0, mismatch: 1e-6, first_step: 1e-9 },
-    lazy: true,
-    selective: false,
+    precision: action::Precision::Working,
     chains: &[2, 1],
     anchor: 0,
     readouts: &[2, 4],
+    essential_readouts: 2,
     orbit: &[0],
     cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
@@ -225,7 +239,7 @@ const LAYOUT: Layout = Layout {
         \x11\0\0\x2a\0\0"),
 };
 
-// ---- The programs of the fast pass ----
+// ---- The programs, unrolled ----
 
 /// The values that all roots share, then the template's other entries. 212 operations.
 #[inline(always)]
@@ -447,7 +461,7 @@ fn unknowns<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let readouts = &readouts[0..3];
+    let readouts = &readouts[0..4];
     let results = &mut results[..3];
     let t0 = readouts[0].recip();
     let t1 = readouts[1] * t0;
@@ -600,7 +614,7 @@ fn residuals<L: Lane>(
     results[11] = t35;
 }
 
-/// The solution, and whether it passes `nonzero` and `keep`. 8 operations.
+/// Each solution of a root and whether it passes `nonzero` and `keep`, then its size if it holds as stated. 12 operations.
 #[inline(always)]
 fn finish<L: Lane>(
     shared: &[L],
@@ -611,7 +625,7 @@ fn finish<L: Lane>(
     let a = &unknowns[0..1];
     let b = &unknowns[1..2];
     let shared = &shared[0..27];
-    let results = &mut results[..11];
+    let results = &mut results[..12];
     let t0 = a[0].sqrt();
     let t1 = shared[0] * t0;
     results[0] = t1;
@@ -623,6 +637,10 @@ fn finish<L: Lane>(
     let t6 = t5.if_positive(L::splat(1.0), L::splat(0.0));
     let t7 = t4.if_positive(t6, L::splat(0.0));
     results[10] = t7;
+    let t8 = a[0].abs();
+    let t9 = b[0].abs();
+    let t10 = L::splat(1.0) + t8 + t9;
+    results[11] = t10;
     results[1] = L::splat(0.0);
     results[2] = L::splat(0.0);
     results[3] = L::splat(0.0);
@@ -633,11 +651,24 @@ fn finish<L: Lane>(
     results[9] = L::splat(1.0);
 }
 
+/// Whether a point that is no root of the rewriting satisfies the stated equations. 0 operations.
+#[inline(always)]
+fn stated<L: Lane>(
+    _shared: &[L],
+    _unknowns: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let results = &mut results[..1];
+    results[0] = L::splat(0.0);
+}
+
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH],
+    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: None,
+    stated: None,
 };
 
 const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
@@ -691,10 +722,10 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x23\0\x01\0\0\0\x04\0\x07\0\x01\0\x01\0\x04\0\x04\0"),
+        \x23\0\x01\0\0\0\x05\0\x07\0\x01\0\x01\0\x05\0\x05\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x04\0\x02\0\x03\0"),
-    registers: 5,
+    outputs: minsolve_core::program::Code::narrow(b"\x05\0\x02\0\x04\0"),
+    registers: 6,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
@@ -745,13 +776,21 @@ const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
         \x24\0\x02\0\x1b\0\x20\0\x1c\0\x21\0\x07\0\x02\0\0\0\x20\0\x20\0\0\0\x21\0\x21\0\x04\0\x02\
         \0\x1c\0\x1d\0\x22\0\x1b\0\x1d\0\x23\0\x26\0\x02\0\x23\0\x1e\0\x1f\0\x23\0\x22\0\x23\0\x1f\
-        \0\x23\0"),
+        \0\x23\0\x25\0\x02\0\x1b\0\x22\0\x1c\0\x24\0\x03\0\x01\0\x1e\0\x22\0\x24\0\x24\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        \x20\0\x1f\0\x1f\0\x1f\0\x21\0\x1f\0\x1f\0\x1f\0\x1e\0\x1e\0\x23\0"),
-    registers: 36,
+        \x20\0\x1f\0\x1f\0\x1f\0\x21\0\x1f\0\x1f\0\x1f\0\x1e\0\x1e\0\x23\0\x24\0"),
+    registers: 37,
     workspace: 0,
 }, constants: Borrowed(&[[1e-9, -6.228159145777985e-26]]) };
+
+const STATED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\x1d\0"),
+    registers: 30,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
 
 // ---- The sample ----
 

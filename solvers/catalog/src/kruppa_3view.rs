@@ -17,10 +17,11 @@
 //! | Back end | action-matrix, with a 74x92 template |
 //! | Action | `w[1]` |
 //! | Basis | `w[0]*w[1]^2`, `w[1]^3`, `w[1]^2*w[2]`, `w[1]^2*w[3]`, `w[1]^2*w[4]`, `w[1]*w[4]^2`, `w[0]*w[1]`, `w[1]^2`, `w[1]*w[2]`, `w[1]*w[3]`, `w[1]*w[4]`, `w[4]^2`, `w[0]`, `w[1]`, `w[2]`, `w[3]`, `w[4]`, `1` |
-//! | Operations | 41568 multiply-adds for one instance |
+//! | Operations | 41340 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
-//! | Every real root found | 100% of 256 scenes, at least 98.83% |
-//! | Worst family of scenes | `pixels`, 99.95% of 2000 scenes, at least 99.76% |
+//! | Every real root found | 100% of 258 scenes, at least 98.84% |
+//! | Worst family of scenes | `all_rotations`, 100.00% of 2000 scenes, at least 99.85% |
+//! | Regular roots of round instances | 100% of 91 scenes, at least 96.76% (5 more are ill-conditioned) |
 //!
 //! # Example
 //!
@@ -40,7 +41,7 @@
 use minsolve_core::flat::Flat;
 use minsolve_core::lane::Lane;
 pub use minsolve_core::nalgebra;
-use minsolve_core::solver::{Description, Routines, Sink, Source};
+use minsolve_core::solver::{Description, Retries, Routines, Sink, Source, Stage};
 use minsolve_core::{Batch, ComplexRoot, Field, Isa, Solver};
 
 // ---- Interface ----
@@ -76,7 +77,7 @@ pub type Solutions = minsolve_core::ArrayVec<Solution, MAX_SOLUTIONS>;
 pub fn solve(input: &Input) -> Solutions {
     let mut solutions = Solutions::new();
     let mut sink = |_, flat: &[f64]| solutions.push(Solution::read(flat));
-    run(Isa::best(), 1, &|_, flat| input.write(flat), &mut sink);
+    run(Isa::best(), Stage::Rescue, 1, &|_, flat| input.write(flat), &mut sink);
     solutions
 }
 
@@ -89,9 +90,19 @@ pub fn solve_batch(inputs: &[Input]) -> Batch<Solution> {
 
 /// [`solve_batch`] into the memory of an earlier batch.
 pub fn solve_batch_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Rescue);
+}
+
+/// [`solve_batch_into`] without polishing, check or retries, for a caller who scores the results anyway. They may be
+/// rough or false, and a special instance may give none.
+pub fn candidates_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Candidates);
+}
+
+fn fill(batch: &mut Batch<Solution>, inputs: &[Input], last: Stage) {
     batch.reset(inputs.len());
     let mut sink = |instance, flat: &[f64]| batch.push(instance, Solution::read(flat));
-    run(Isa::best(), inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
+    run(Isa::best(), last, inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
 }
 
 /// All complex roots of one instance. The unknowns are `w[0]`, `w[1]`, `w[2]`, `w[3]`, `w[4]`.
@@ -168,17 +179,22 @@ impl Solution {
 
 use std::borrow::Cow::Borrowed;
 
-use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Symptoms, Tapes};
+use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Tapes};
 
-fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
-    action::solve(&PLAN, isa, count, source, sink);
+fn run(isa: Isa, last: Stage, count: usize, source: Source, sink: Sink) -> Retries {
+    action::solve(&PLAN, isa, last, count, source, sink)
 }
 
 fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
     action::solve_complex(&PLAN, Isa::best(), input)
 }
 
-static PLAN: Plan = Plan { layout: LAYOUT, tapes: &TAPES, compiled: Some(action::call_compiled::<Unrolled>) };
+static PLAN: Plan = Plan {
+    layout: LAYOUT,
+    tapes: &TAPES,
+    compiled: Some(action::call_compiled::<Unrolled>),
+    second: None,
+};
 
 struct Unrolled;
 
@@ -198,6 +214,7 @@ impl action::Compiled for Unrolled {
             Routine::Check => L::outline(#[inline(always)] move || check(shared, argument, results, &mut [])),
             Routine::Residuals => L::outline(#[inline(always)] move || residuals(shared, argument, results, &mut [])),
             Routine::Finish => finish(shared, argument, results, &mut []),
+            Routine::Stated => stated(shared, argument, results, &mut []),
         }
         true
     }
@@ -216,14 +233,11 @@ const LAYOUT: Layout = Layout {
     roots: Some(18),
     threshold: 256.0,
     hessenberg_threshold: 1048576.0,
-    precise_chain: false,
-    compares_polynomials: true,
-    alarms: Symptoms { crowding: 1e17, growth: 4e17, amplification: 6.3e24, mismatch: 0.0079, first_step: 0.01 },
-    lazy: true,
-    selective: true,
+    precision: action::Precision::Working,
     chains: &[4, 3, 3, 3, 3, 2],
     anchor: 0,
-    readouts: &[6, 10, 13, 16, 19],
+    readouts: &[6, 10, 13, 16, 19, 22],
+    essential_readouts: 5,
     orbit: &[0],
     cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
@@ -481,7 +495,7 @@ const LAYOUT: Layout = Layout {
         \xd8\0\0\x13\0\0\xdf\0\0\x14\0\0\xd9\0\0\x16\0\0\xe0\0\0\x17\0\0\xda\0\0\x19\0\0\xdb\0\0"),
 };
 
-// ---- The programs of the fast pass ----
+// ---- The programs, unrolled ----
 
 /// The values that all roots share, then the template's other entries. 2014 operations.
 #[inline(always)]
@@ -1841,7 +1855,7 @@ fn prepare<L: Lane>(
     results[127] = L::splat(1.0);
 }
 
-/// The unknowns, from monomials and the eigenvalue. 5 operations.
+/// The unknowns, from monomials and the eigenvalue. 11 operations.
 #[inline(always)]
 fn unknowns<L: Lane>(
     _shared: &[L],
@@ -1849,7 +1863,7 @@ fn unknowns<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let readouts = &readouts[0..6];
+    let readouts = &readouts[0..8];
     let results = &mut results[..6];
     let t0 = readouts[0].recip();
     let t1 = readouts[1] * t0;
@@ -1858,9 +1872,15 @@ fn unknowns<L: Lane>(
     results[2] = t2;
     let t3 = readouts[3] * t0;
     results[3] = t3;
-    let t4 = readouts[4] * t0;
-    results[4] = t4;
-    results[1] = readouts[5];
+    let t4 = readouts[4].abs();
+    let t5 = readouts[0].abs();
+    let t6 = t4 - t5;
+    let t7 = t6.if_positive(readouts[5], readouts[4]);
+    let t8 = t6.if_positive(readouts[4], readouts[0]);
+    let t9 = t8.recip();
+    let t10 = t7 * t9;
+    results[4] = t10;
+    results[1] = readouts[6];
     results[5] = L::splat(1.0);
 }
 
@@ -2539,7 +2559,7 @@ fn residuals<L: Lane>(
     results[48] = t132;
 }
 
-/// The solution, and whether it passes `nonzero` and `keep`. 87 operations.
+/// Each solution of a root and whether it passes `nonzero` and `keep`, then its size if it holds as stated. 97 operations.
 #[inline(always)]
 fn finish<L: Lane>(
     shared: &[L],
@@ -2549,7 +2569,7 @@ fn finish<L: Lane>(
 ) {
     let w = &unknowns[0..5];
     let shared = &shared[0..127];
-    let results = &mut results[..12];
+    let results = &mut results[..13];
     let t0 = w[1].sub_product(w[2], w[4]);
     let t1 = w[3].sub_product(w[4], w[4]);
     let t2 = t1.sqrt();
@@ -2637,6 +2657,13 @@ fn finish<L: Lane>(
     let t43 = t42.if_positive(L::splat(1.0), L::splat(0.0));
     let t44 = t41.if_positive(t43, L::splat(0.0));
     results[11] = t44;
+    let t45 = w[4].abs();
+    let t46 = w[3].abs();
+    let t47 = w[2].abs();
+    let t48 = w[0].abs();
+    let t49 = w[1].abs();
+    let t50 = L::splat(1.0) + t45 + t46 + t47 + t48 + t49;
+    results[12] = t50;
     results[3] = L::splat(0.0);
     results[6] = L::splat(0.0);
     results[7] = L::splat(0.0);
@@ -2644,11 +2671,24 @@ fn finish<L: Lane>(
     results[10] = L::splat(1.0);
 }
 
+/// Whether a point that is no root of the rewriting satisfies the stated equations. 0 operations.
+#[inline(always)]
+fn stated<L: Lane>(
+    _shared: &[L],
+    _unknowns: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let results = &mut results[..1];
+    results[0] = L::splat(0.0);
+}
+
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH],
+    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: None,
+    stated: None,
 };
 
 const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
@@ -2874,12 +2914,13 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x23\0\x01\0\0\0\x07\0\x07\0\x04\0\x01\0\x07\0\x08\0\x02\0\x07\0\x09\0\x03\0\x07\0\x0a\0\
-        \x04\0\x07\0\x07\0"),
+        \x23\0\x01\0\0\0\x09\0\x07\0\x03\0\x01\0\x09\0\x0a\0\x02\0\x09\0\x0b\0\x03\0\x09\0\x09\0\
+        \x25\0\x02\0\x04\0\x0c\0\0\0\x0d\0\x04\0\x01\0\x0c\0\x0d\0\x0d\0\x26\0\x02\0\x0d\0\x05\0\
+        \x04\0\x0c\0\x0d\0\x04\0\0\0\x0d\0\x23\0\x01\0\x0d\0\x0d\0\x07\0\x01\0\x0c\0\x0d\0\x0d\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        \x08\0\x05\0\x09\0\x0a\0\x07\0\x06\0"),
-    registers: 11,
+        \x0a\0\x06\0\x0b\0\x09\0\x0d\0\x08\0"),
+    registers: 14,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
@@ -3024,16 +3065,25 @@ const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         \x1f\0\x95\0\x20\0\x96\0\x21\0\x9a\0\x8f\0\x10\0\x91\0\x11\0\x92\0\x12\0\x98\0\x98\0\x22\0\
         \x95\0\x23\0\x96\0\x24\0\x9a\0\x9a\0\x10\0\x93\0\x11\0\x94\0\x12\0\x99\0\x99\0\x09\0\x02\0\
         \x9b\0\x9c\0\x97\0\x90\0\x94\0\x8f\0\x98\0\x9a\0\x99\0\x93\0\x07\0\x02\0\x85\0\x93\0\x93\0\
-        \x94\0\x93\0\x93\0\x25\0\x01\0\x93\0\x93\0\x0d\0\x01\0\x8f\0\x9c\0\x9a\0\x90\0\x9b\0\x98\0\
-        \x97\0\x99\0\x99\0\x07\0\x01\0\x99\0\x99\0\x99\0\x23\0\x01\0\x99\0\x99\0\x07\0\x01\0\x93\0\
-        \x99\0\x99\0\x04\0\x02\0\x89\0\x84\0\x89\0\x8a\0\x84\0\x8a\0\x26\0\x02\0\x8a\0\x86\0\x87\0\
-        \x8a\0\x89\0\x8a\0\x87\0\x8a\0"),
+        \x94\0\x93\0\x93\0\x25\0\x06\0\x93\0\x93\0\x83\0\x94\0\x82\0\x96\0\x81\0\x95\0\x7f\0\x92\0\
+        \x80\0\x91\0\x0d\0\x01\0\x8f\0\x9c\0\x9a\0\x90\0\x9b\0\x98\0\x97\0\x99\0\x99\0\x07\0\x01\0\
+        \x99\0\x99\0\x99\0\x23\0\x01\0\x99\0\x99\0\x07\0\x01\0\x93\0\x99\0\x99\0\x04\0\x02\0\x89\0\
+        \x84\0\x89\0\x8a\0\x84\0\x8a\0\x26\0\x02\0\x8a\0\x86\0\x87\0\x8a\0\x89\0\x8a\0\x87\0\x8a\0\
+        \x03\0\x02\0\x86\0\x94\0\x96\0\x96\0\x96\0\x95\0\x92\0\x92\0\x02\0\x01\0\x92\0\x91\0\x91\0"),
     constants: std::borrow::Cow::Borrowed(&[4.0, 1.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        \x8e\0\x88\0\x8b\0\x87\0\x8c\0\x8d\0\x87\0\x87\0\x86\0\x99\0\x86\0\x8a\0"),
+        \x8e\0\x88\0\x8b\0\x87\0\x8c\0\x8d\0\x87\0\x87\0\x86\0\x99\0\x86\0\x8a\0\x91\0"),
     registers: 157,
     workspace: 0,
 }, constants: Borrowed(&[[0.0001, -4.79217360238593e-21]]) };
+
+const STATED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\x84\0"),
+    registers: 133,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
 
 // ---- The sample ----
 

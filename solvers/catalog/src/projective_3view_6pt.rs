@@ -15,10 +15,11 @@
 //! | Back end | action-matrix, with a 1x4 template |
 //! | Action | `z` |
 //! | Basis | `z^2`, `z`, `1` |
-//! | Operations | 1408 multiply-adds for one instance |
+//! | Operations | 1177 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
 //! | Worst family of scenes | `all_rotations`, 100.00% of 2000 scenes, at least 99.85% |
+//! | Regular roots of round instances | 100% of 252 scenes, at least 98.81% (148 more are ill-conditioned) |
 //!
 //! # Example
 //!
@@ -38,7 +39,7 @@
 use minsolve_core::flat::Flat;
 use minsolve_core::lane::Lane;
 pub use minsolve_core::nalgebra;
-use minsolve_core::solver::{Description, Routines, Sink, Source};
+use minsolve_core::solver::{Description, Retries, Routines, Sink, Source, Stage};
 use minsolve_core::{Batch, ComplexRoot, Field, Isa, Solver};
 
 // ---- Interface ----
@@ -70,7 +71,7 @@ pub type Solutions = minsolve_core::ArrayVec<Solution, MAX_SOLUTIONS>;
 pub fn solve(input: &Input) -> Solutions {
     let mut solutions = Solutions::new();
     let mut sink = |_, flat: &[f64]| solutions.push(Solution::read(flat));
-    run(Isa::best(), 1, &|_, flat| input.write(flat), &mut sink);
+    run(Isa::best(), Stage::Rescue, 1, &|_, flat| input.write(flat), &mut sink);
     solutions
 }
 
@@ -83,9 +84,19 @@ pub fn solve_batch(inputs: &[Input]) -> Batch<Solution> {
 
 /// [`solve_batch`] into the memory of an earlier batch.
 pub fn solve_batch_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Rescue);
+}
+
+/// [`solve_batch_into`] without polishing, check or retries, for a caller who scores the results anyway. They may be
+/// rough or false, and a special instance may give none.
+pub fn candidates_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Candidates);
+}
+
+fn fill(batch: &mut Batch<Solution>, inputs: &[Input], last: Stage) {
     batch.reset(inputs.len());
     let mut sink = |instance, flat: &[f64]| batch.push(instance, Solution::read(flat));
-    run(Isa::best(), inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
+    run(Isa::best(), last, inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
 }
 
 /// All complex roots of one instance. The unknowns are `z`.
@@ -156,18 +167,23 @@ impl Solution {
 
 use std::borrow::Cow::Borrowed;
 
-use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Symptoms, Tapes};
+use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Tapes};
 
-fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
+fn run(isa: Isa, last: Stage, count: usize, source: Source, sink: Sink) -> Retries {
     const STACK: usize = LAYOUT.group_len(0);
-    action::solve_specialised::<Unrolled, STACK>(isa, count, source, sink);
+    action::solve_specialised::<Unrolled, STACK>(isa, last, count, source, sink)
 }
 
 fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
     action::solve_complex(&PLAN, Isa::best(), input)
 }
 
-static PLAN: Plan = Plan { layout: LAYOUT, tapes: &TAPES, compiled: Some(action::call_compiled::<Unrolled>) };
+static PLAN: Plan = Plan {
+    layout: LAYOUT,
+    tapes: &TAPES,
+    compiled: Some(action::call_compiled::<Unrolled>),
+    second: None,
+};
 
 struct Unrolled;
 
@@ -182,11 +198,12 @@ impl action::Compiled for Unrolled {
     #[inline(always)]
     fn run<L: Lane>(routine: Routine, shared: &[L], argument: &[L], results: &mut [L]) -> bool {
         match routine {
-            Routine::Prepare => L::outline(#[inline(always)] move || prepare(shared, argument, results, &mut [])),
+            Routine::Prepare => prepare(shared, argument, results, &mut []),
             Routine::Unknowns => unknowns(shared, argument, results, &mut []),
             Routine::Check => check(shared, argument, results, &mut []),
             Routine::Residuals => residuals(shared, argument, results, &mut []),
-            Routine::Finish => L::outline(#[inline(always)] move || finish(shared, argument, results, &mut [])),
+            Routine::Finish => finish(shared, argument, results, &mut []),
+            Routine::Stated => stated(shared, argument, results, &mut []),
         }
         true
     }
@@ -205,14 +222,11 @@ const LAYOUT: Layout = Layout {
     roots: Some(3),
     threshold: 256.0,
     hessenberg_threshold: 16.0,
-    precise_chain: false,
-    compares_polynomials: false,
-    alarms: Symptoms { crowding: 400000.0, growth: 16000.0, amplification: 1600000000.0, mismatch: 1e-6, first_step: 1e-9 },
-    lazy: false,
-    selective: false,
+    precision: action::Precision::Working,
     chains: &[3],
     anchor: 0,
     readouts: &[],
+    essential_readouts: 0,
     orbit: &[0],
     cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
@@ -226,7 +240,7 @@ const LAYOUT: Layout = Layout {
         \0\0\0B\0\0\x01\0\0E\0\0\x02\0\0D\0\0\x03\0\0C\0\0"),
 };
 
-// ---- The programs of the fast pass ----
+// ---- The programs, unrolled ----
 
 /// The values that all roots share, then the template's other entries. 385 operations.
 #[inline(always)]
@@ -483,7 +497,7 @@ fn unknowns<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let readouts = &readouts[0..1];
+    let readouts = &readouts[0..2];
     let results = &mut results[..2];
     results[0] = readouts[0];
     results[1] = L::splat(1.0);
@@ -554,7 +568,7 @@ fn residuals<L: Lane>(
     results[2] = t16;
 }
 
-/// The solution, and whether it passes `nonzero` and `keep`. 309 operations.
+/// Each solution of a root and whether it passes `nonzero` and `keep`, then its size if it holds as stated. 311 operations.
 #[inline(always)]
 fn finish<L: Lane>(
     shared: &[L],
@@ -564,7 +578,7 @@ fn finish<L: Lane>(
 ) {
     let z = &unknowns[0..1];
     let shared = &shared[0..66];
-    let results = &mut results[..26];
+    let results = &mut results[..27];
     let t0 = shared[55].add_product(z[0], shared[49]);
     let t1 = shared[60].add_product(z[0], shared[54]);
     let t2 = t0 * t1;
@@ -881,14 +895,30 @@ fn finish<L: Lane>(
     let t202 = t187.if_positive(t201, L::splat(0.0));
     let t203 = t185.if_positive(t202, L::splat(0.0));
     results[25] = t203;
+    let t204 = z[0].abs();
+    let t205 = L::splat(1.0) + t204;
+    results[26] = t205;
     results[24] = L::splat(1.0);
+}
+
+/// Whether a point that is no root of the rewriting satisfies the stated equations. 0 operations.
+#[inline(always)]
+fn stated<L: Lane>(
+    _shared: &[L],
+    _unknowns: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let results = &mut results[..1];
+    results[0] = L::splat(0.0);
 }
 
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH],
+    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: None,
+    stated: None,
 };
 
 const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
@@ -935,8 +965,8 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b""),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\0\0\x01\0"),
-    registers: 2,
+    outputs: minsolve_core::program::Code::narrow(b"\0\0\x02\0"),
+    registers: 3,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
@@ -1007,11 +1037,19 @@ const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         \0U\0F\0S\0O\0W\0K\0K\0\x07\0\x03\0M\0G\0G\0Y\0I\0I\0K\0L\0L\0\x23\0\x01\0I\0I\0\x07\0\x02\
         \0G\0I\0G\0L\0I\0I\0\x26\0\x0c\0Q\0C\0D\0Q\0Z\0Q\0D\0Q\0\x5d\0Q\0D\0Q\0\x5f\0Q\0D\0Q\0\x5b\
         \0Q\0D\0Q\0I\0Q\0D\0Q\0\x5c\0Q\0D\0Q\0H\0Q\0D\0Q\0\x5e\0Q\0D\0Q\0\x60\0Q\0D\0Q\0e\0Q\0D\0Q\
-        \0G\0Q\0D\0Q\0"),
+        \0G\0Q\0D\0Q\0\x25\0\x01\0B\0G\0\x02\0\x01\0C\0G\0G\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        n\0t\0h\0o\0g\0u\0k\0f\0j\0v\0p\0i\0q\0w\0c\0r\0b\0x\0m\0a\0l\0y\0s\0d\0C\0Q\0"),
+        n\0t\0h\0o\0g\0u\0k\0f\0j\0v\0p\0i\0q\0w\0c\0r\0b\0x\0m\0a\0l\0y\0s\0d\0C\0Q\0G\0"),
     registers: 124,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+const STATED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"C\0"),
+    registers: 68,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 

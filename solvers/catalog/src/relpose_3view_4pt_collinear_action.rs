@@ -15,10 +15,11 @@
 //! | Complex solutions | 16 |
 //! | Back end | action-matrix, with a 58x74 template |
 //! | Action | `w^-1` |
-//! | Basis | `w^7*v[0]*v[1]`, `w^7*v[1]*v[2]`, `w^7*v[0]`, `w^6*v[0]*v[1]`, `w^7*v[2]`, `w^6*v[1]*v[2]`, `w^7`, `w^6*v[0]`, `w^5*v[0]*v[1]`, `w^6*v[2]`, `w^5*v[1]*v[2]`, `w^6`, `w^5*v[0]`, `w^5*v[1]`, `w^5*v[2]`, `w^5` |
-//! | Operations | 29481 multiply-adds for one instance |
+//! | Basis | `w^7*v[1]^2`, `w^7*v[1]*v[2]`, `w^7*v[0]`, `w^7*v[1]`, `w^6*v[1]^2`, `w^7*v[2]`, `w^6*v[1]*v[2]`, `w^7`, `w^6*v[1]`, `w^5*v[1]^2`, `w^6*v[2]`, `w^5*v[1]*v[2]`, `w^6`, `w^5*v[1]`, `w^5*v[2]`, `w^5` |
+//! | Operations | 53536 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
-//! | Every real root found | 99.72% of 361 scenes, at least 98.69% |
+//! | Every real root found | 100% of 199 scenes, at least 98.5% |
+//! | Regular roots of round instances | 100% of 72 scenes, at least 95.92% (2 more are ill-conditioned) |
 //!
 //! # Example
 //!
@@ -38,7 +39,7 @@
 use minsolve_core::flat::Flat;
 use minsolve_core::lane::Lane;
 pub use minsolve_core::nalgebra;
-use minsolve_core::solver::{Description, Routines, Sink, Source};
+use minsolve_core::solver::{Description, Retries, Routines, Sink, Source, Stage};
 use minsolve_core::{Batch, ComplexRoot, Field, Isa, Solver};
 
 // ---- Interface ----
@@ -72,7 +73,7 @@ pub type Solutions = minsolve_core::ArrayVec<Solution, MAX_SOLUTIONS>;
 pub fn solve(input: &Input) -> Solutions {
     let mut solutions = Solutions::new();
     let mut sink = |_, flat: &[f64]| solutions.push(Solution::read(flat));
-    run(Isa::best(), 1, &|_, flat| input.write(flat), &mut sink);
+    run(Isa::best(), Stage::Rescue, 1, &|_, flat| input.write(flat), &mut sink);
     solutions
 }
 
@@ -85,65 +86,27 @@ pub fn solve_batch(inputs: &[Input]) -> Batch<Solution> {
 
 /// [`solve_batch`] into the memory of an earlier batch.
 pub fn solve_batch_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Rescue);
+}
+
+/// [`solve_batch_into`] without polishing, check or retries, for a caller who scores the results anyway. They may be
+/// rough or false, and a special instance may give none.
+pub fn candidates_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Candidates);
+}
+
+fn fill(batch: &mut Batch<Solution>, inputs: &[Input], last: Stage) {
     batch.reset(inputs.len());
     let mut sink = |instance, flat: &[f64]| batch.push(instance, Solution::read(flat));
-    run(Isa::best(), inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
+    run(Isa::best(), last, inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
 }
 
 /// All complex roots of one instance. The unknowns are `w`, `v[0]`, `v[1]`, `v[2]`, `shape[0]`, `shape[1]`.
 pub fn solve_complex(input: &Input) -> Vec<ComplexRoot> {
     let mut flat = [0.0; 24];
     input.write(&mut flat);
-    restated_complex(&flat)
+    run_complex(&flat)
 }
-
-/// The solver works in other unknowns than the spec's.
-fn restated_complex(input: &[f64]) -> Vec<ComplexRoot> {
-    ComplexRoot::restate(run_complex(input), &WAY_BACK, input)
-}
-
-static WAY_BACK: minsolve_core::program::Tape = minsolve_core::program::Tape {
-    code: minsolve_core::program::Code::narrow(b"\
-        \x04\0\x12\0\x10\0\x12\0\x1e\0\x10\0\x14\0\x1f\0\x11\0\x13\0\x20\0\x11\0\x15\0\x21\0\0\0\
-        \x02\0\x22\0\0\0\x04\0\x23\0\x01\0\x03\0\x24\0\x01\0\x05\0\x25\0\x08\0\x0a\0\x26\0\x08\0\
-        \x0c\0\x27\0\x09\0\x0b\0\x28\0\x09\0\x0d\0\x29\0\x10\0\x16\0\x2a\0\x11\0\x17\0\x2b\0\x08\0\
-        \x0e\0\x2c\0\x09\0\x0f\0\x2d\0\0\0\x06\0\x2e\0\x01\0\x07\0\x2f\0\x09\0\x07\0\x1e\0\x1f\0\
-        \x20\0\x21\0\x20\0\x1f\0\x1f\0\x21\0\x21\0\x21\0\x22\0\x23\0\x24\0\x25\0\x24\0\x23\0\x23\0\
-        \x25\0\x25\0\x25\0\x26\0\x27\0\x28\0\x29\0\x28\0\x27\0\x27\0\x29\0\x29\0\x29\0\x04\0\x2e\0\
-        \x05\0\x2f\0\x27\0\x23\0\x03\0\x21\0\x21\0\x25\0\x25\0\x29\0\x29\0\x07\0\x12\0\x20\0\x21\0\
-        \x21\0\x24\0\x25\0\x25\0\x18\0\x18\0\x24\0\x28\0\x29\0\x29\0\0\0\x04\0\x28\0\x01\0\x05\0\
-        \x20\0\x18\0\x1b\0\x26\0\x18\0\x1a\0\x23\0\x18\0\x19\0\x22\0\x16\0\x2a\0\x1f\0\x17\0\x2b\0\
-        \x1e\0\x1b\0\x1b\0\x30\0\x0e\0\x2c\0\x31\0\x0f\0\x2d\0\x32\0\x1a\0\x1a\0\x33\0\x06\0\x2e\0\
-        \x34\0\x07\0\x2f\0\x35\0\x19\0\x19\0\x36\0\x04\0\x03\0\x1c\0\x21\0\x37\0\x1c\0\x25\0\x38\0\
-        \x1c\0\x29\0\x39\0\x23\0\x03\0\x37\0\x37\0\x38\0\x38\0\x39\0\x39\0\x07\0\x03\0\x21\0\x37\0\
-        \x37\0\x25\0\x38\0\x38\0\x29\0\x39\0\x39\0\x23\0\x01\0\x38\0\x38\0\x07\0\x0a\0\x37\0\x38\0\
-        \x37\0\x14\0\x37\0\x29\0\x10\0\x29\0\x25\0\x15\0\x37\0\x21\0\x11\0\x21\0\x3a\0\x39\0\x38\0\
-        \x38\0\x0c\0\x38\0\x39\0\x08\0\x39\0\x3b\0\x0d\0\x38\0\x3c\0\x09\0\x3c\0\x3d\0\x03\0\x09\0\
-        \x25\0\x25\0\x3a\0\x25\0\x25\0\x3a\0\x37\0\x3a\0\x3b\0\x3b\0\x3d\0\x3b\0\x3b\0\x3d\0\x38\0\
-        \x3d\0\x1d\0\x28\0\x28\0\x28\0\x28\0\x20\0\x20\0\x20\0\x1f\0\x1f\0\x1e\0\x1f\0\x31\0\x31\0\
-        \x32\0\x31\0\x34\0\x34\0\x35\0\x34\0\x02\0\x05\0\x3a\0\x37\0\x3a\0\x3d\0\x38\0\x3d\0\x1f\0\
-        \x1e\0\x1e\0\x31\0\x32\0\x32\0\x34\0\x35\0\x35\0\x0b\0\x02\0\x29\0\x29\0\x21\0\x21\0\x37\0\
-        \x37\0\x34\0\x39\0\x39\0\x3c\0\x3c\0\x38\0\x38\0\x31\0\x16\0\x02\0\x1c\0\x10\0\x10\0\x11\0\
-        \x11\0\x34\0\x24\0\x18\0\x3a\0\x3a\0\x1c\0\x08\0\x08\0\x09\0\x09\0\x31\0\x24\0\x18\0\x3d\0\
-        \x3d\0\x0a\0\x0a\0\x1c\0\x04\0\x04\0\x05\0\x05\0\x31\0\x1c\0\x10\0\x16\0\x11\0\x17\0\x34\0\
-        \x37\0\x16\0\x29\0\x17\0\x21\0\x37\0\x1c\0\x08\0\x0e\0\x09\0\x0f\0\x1f\0\x38\0\x0e\0\x39\0\
-        \x0f\0\x3c\0\x38\0\x1c\0\0\0\x06\0\x01\0\x07\0\x28\0\x1c\0\x04\0\x06\0\x05\0\x07\0\x3b\0\
-        \x1c\0\x16\0\x16\0\x17\0\x17\0\x25\0\x1c\0\x0e\0\x0e\0\x0f\0\x0f\0\x3e\0\x1c\0\x06\0\x06\0\
-        \x07\0\x07\0\x3f\0\x16\0\x01\0\x1c\0\0\0\0\0\x01\0\x01\0\x31\0\x24\0\x18\0\x20\0\x20\0\x0b\
-        \0\x01\0\x3a\0\x3a\0\x3d\0\x3d\0\x20\0\x20\0\x24\0\x23\0\x01\0\x24\0\x24\0\x09\0\x02\0\x2a\
-        \0\x29\0\x2b\0\x21\0\x21\0\x2c\0\x39\0\x2d\0\x3c\0\x3c\0\x15\0\x06\0\x10\0\x2a\0\x11\0\x2b\
-        \0\x37\0\x26\0\x1b\0\x34\0\x34\0\x08\0\x2c\0\x09\0\x2d\0\x38\0\x23\0\x1a\0\x1f\0\x1f\0\0\0\
-        \x2e\0\x01\0\x2f\0\x3b\0\x22\0\x19\0\x28\0\x28\0\x2a\0\x2a\0\x2b\0\x2b\0\x30\0\x25\0\x1b\0\
-        \x1e\0\x1e\0\x2c\0\x2c\0\x2d\0\x2d\0\x33\0\x3e\0\x1a\0\x32\0\x32\0\x2e\0\x2e\0\x2f\0\x2f\0\
-        \x36\0\x3f\0\x19\0\x35\0\x35\0\x10\0\x03\0\x34\0\x18\0\x21\0\x21\0\x1f\0\x18\0\x3c\0\x3c\0\
-        \x28\0\x18\0\x27\0\x27\0\x0b\0\x02\0\x3a\0\x21\0\x3d\0\x3c\0\x20\0\x27\0\x27\0\x3a\0\x1e\0\
-        \x3d\0\x32\0\x20\0\x35\0\x35\0\x07\0\x02\0\x24\0\x27\0\x27\0\x24\0\x35\0\x35\0"),
-    constants: std::borrow::Cow::Borrowed(&[1.0, 2.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\
-        \x18\0\x19\0\x1a\0\x1b\0\x27\0\x35\0"),
-    registers: 64,
-    workspace: 0,
-};
 
 /// The spec's random scene for `seed`, and its true solution, with NaN where the spec gives none.
 pub fn sample(seed: u64) -> (Input, Solution) {
@@ -171,7 +134,7 @@ pub static SOLVER: Solver = Solver::new(
     },
     Routines {
         solve: run,
-        solve_complex: restated_complex,
+        solve_complex: run_complex,
         roots: 16,
         filters: true,
         draws: "uuuuuuuuuunnnunnnunnnnnn",
@@ -208,17 +171,22 @@ impl Solution {
 
 use std::borrow::Cow::Borrowed;
 
-use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Symptoms, Tapes};
+use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Tapes};
 
-fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
-    action::solve(&PLAN, isa, count, source, sink);
+fn run(isa: Isa, last: Stage, count: usize, source: Source, sink: Sink) -> Retries {
+    action::solve(&PLAN, isa, last, count, source, sink)
 }
 
 fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
     action::solve_complex(&PLAN, Isa::best(), input)
 }
 
-static PLAN: Plan = Plan { layout: LAYOUT, tapes: &TAPES, compiled: Some(action::call_compiled::<Unrolled>) };
+static PLAN: Plan = Plan {
+    layout: LAYOUT,
+    tapes: &TAPES,
+    compiled: Some(action::call_compiled::<Unrolled>),
+    second: None,
+};
 
 struct Unrolled;
 
@@ -238,6 +206,7 @@ impl action::Compiled for Unrolled {
             Routine::Check => check(shared, argument, results, &mut []),
             Routine::Residuals => L::outline(#[inline(always)] move || residuals(shared, argument, results, &mut [])),
             Routine::Finish => L::outline(#[inline(always)] move || finish(shared, argument, results, &mut [])),
+            Routine::Stated => stated(shared, argument, results, &mut []),
         }
         true
     }
@@ -251,228 +220,226 @@ const LAYOUT: Layout = Layout {
     equations: 18,
     returns: 36,
     rows: 58,
-    reducible: 6,
+    reducible: 7,
     basis: 16,
     roots: Some(16),
     threshold: 256.0,
     hessenberg_threshold: 1048576.0,
-    precise_chain: false,
-    compares_polynomials: true,
-    alarms: Symptoms { crowding: 1300000000000000.0, growth: 1000000000000000.0, amplification: 2.5e26, mismatch: 0.032, first_step: 0.01 },
-    lazy: true,
-    selective: false,
+    precision: action::Precision::Polynomial,
     chains: &[3, 3, 3, 3, 3, 1],
-    anchor: 0,
-    readouts: &[4, 2, 5, 3],
+    anchor: 5,
+    readouts: &[4, 6, 2, 3, 22, 19, 7, 13, 10, 16],
+    essential_readouts: 4,
     orbit: &[0],
     cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
-    front_room: 2385,
+    front_room: 2450,
     fronts: &[
         Front { start: 0, rows: 3, columns: 24, pivots: 2, entries: 40, merges: 0 },
         Front { start: 72, rows: 5, columns: 45, pivots: 4, entries: 67, merges: 1 },
         Front { start: 297, rows: 10, columns: 45, pivots: 9, entries: 119, merges: 1 },
         Front { start: 0, rows: 5, columns: 36, pivots: 4, entries: 60, merges: 1 },
-        Front { start: 180, rows: 27, columns: 55, pivots: 19, entries: 498, merges: 1 },
-        Front { start: 1665, rows: 20, columns: 36, pivots: 20, entries: 204, merges: 1 },
+        Front { start: 180, rows: 6, columns: 41, pivots: 1, entries: 108, merges: 0 },
+        Front { start: 426, rows: 28, columns: 54, pivots: 22, entries: 426, merges: 2 },
+        Front { start: 1938, rows: 16, columns: 32, pivots: 16, entries: 168, merges: 1 },
     ],
-    merges: &[0, 1, 2, 3, 4],
-    places: &action::tables::places::<179>(b"\
-        \x02\0\x02\0\x03\0\x06\0\x07\0\x08\0\x0c\0\x0d\0\x0e\0\x10\0\x11\0\x13\0\x14\0\x18\0\x19\0\
-        \x1c\0\x1e\0\x23\0\x24\0\x25\0\x29\0\x2a\0\x2b\0\x09\0\x03\0\x01\0\x04\0\x05\0\0\0\x09\0\
-        \x06\0\x02\0\x0a\0\x07\0\x08\0\x0b\0\x0c\0\x0d\0\x0e\0\x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\
-        \x15\0\x16\0\x1b\0\x1c\0\x1d\0\x1e\0\x1f\0\x20\0\x21\0\x22\0\x23\0\x24\0\x25\0\x26\0\x27\0\
-        \x28\0\x29\0\x2a\0\x2b\0\x2c\0\x04\0\x04\0\0\0\x05\0\x01\0\x02\0\x06\0\x03\0\x07\0\x08\0\
+    merges: &[0, 1, 2, 3, 4, 5],
+    places: &action::tables::places::<218>(b"\
+        \x02\0\x02\0\x03\0\x07\0\x08\0\x09\0\x0d\0\x0e\0\x0f\0\x11\0\x14\0\x16\0\x17\0\x1b\0\x1c\0\
+        \x1e\0\x20\0\x23\0\x24\0\x25\0\x29\0\x2a\0\x2b\0\x09\0\x09\0\x03\0\x01\0\x04\0\x05\0\0\0\
+        \x0a\0\x06\0\x02\0\x0b\0\x07\0\x08\0\x0c\0\x0d\0\x0e\0\x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\
+        \x15\0\x16\0\x17\0\x18\0\x19\0\x1e\0\x1f\0\x20\0\x21\0\x22\0\x23\0\x24\0\x25\0\x26\0\x27\0\
+        \x28\0\x29\0\x2a\0\x2b\0\x2c\0\x04\0\x04\0\x05\0\0\0\x06\0\x01\0\x07\0\x08\0\x02\0\x09\0\
+        \x03\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\x15\0\x16\0\x17\0\
+        \x18\0\x19\0\x1a\0\x1b\0\x1c\0\x1d\0\x1e\0\x1f\0\x20\0\x21\0\x22\0\x23\0\x16\0\x02\0\x0d\0\
+        \x0e\0\x16\0\x0f\0\x10\0\x11\0\x17\0\x18\0\x12\0\x19\0\x13\0\x1b\0\x1c\0\x14\0\x1d\0\x15\0\
+        \x20\0\x21\0\x22\0\x24\0\x25\0\x29\0\x2a\0\x2b\0\x2c\0\x2d\0\x2e\0\x2f\0\x30\0\x31\0\x35\0\
+        \x06\0\x05\0\x19\0\x1a\0\x0e\0\x0d\0\x05\0\x0e\0\x06\0\x16\0\x07\0\x0f\0\x08\0\x09\0\x10\0\
+        \x0a\0\x11\0\x0b\0\x17\0\x18\0\x12\0\x0c\0\x19\0\x13\0\x1a\0\x1b\0\x1c\0\x14\0\x1d\0\x15\0\
+        \x1e\0\x1f\0\x20\0\x21\0\x22\0\x23\0\x25\0\x27\0\x28\0\x2a\0\x2b\0\x2d\0\x2e\0\x31\0\x34\0\
+        \x08\0\x0f\0\x04\0\x09\0\x0a\0\x0d\0\x02\0\x03\0\0\0\x04\0\x05\0\x06\0\x01\0\x07\0\x08\0\
         \x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\x15\0\x16\0\x17\0\
-        \x18\0\x19\0\x1a\0\x1b\0\x1c\0\x1d\0\x1e\0\x1f\0\x20\0\x21\0\x22\0\x23\0\x1a\0\x13\0\x14\0\
-        \x15\0\x16\0\x17\0\x18\0\x19\0\x1a\0\x1b\0\x1d\0\x1e\0\x09\0\x1f\0\x01\0\x21\0\x22\0\x23\0\
-        \x24\0\x26\0\x27\0\x28\0\x29\0\x2a\0\x2b\0\x2c\0\x2d\0\x2e\0\x2f\0\x30\0\x31\0\x32\0\x36\0\
-        \x01\0\x0e\0\x03\0\x0a\0\x0c\0\x13\0\x0f\0\x11\0\x04\0\x05\0\0\0\x01\0\x08\0\x06\0\x02\0\
-        \x09\0\x03\0\x0a\0\x0b\0\x07\0\x0c\0\x0d\0\x0e\0\x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\x15\0\
-        \x16\0\x17\0\x18\0\x19\0\x1a\0\x1b\0\x1c\0\x1d\0\x1e\0\x1f\0\x20\0\x21\0\x22\0\x23\0"),
+        \x18\0\x19\0\x1a\0\x1b\0\x1c\0\x1d\0\x1e\0\x1f\0"),
     entries: &action::tables::entries::<988>(b"\
         \0\0\0\xd8\0\0\x05\0\0\xda\0\0\x09\0\0\xd6\0\0\x0d\0\0\xd4\0\0\x0f\0\0\xdc\0\0\x10\0\0\xd2\
-        \0\0\x12\0\0\xd9\0\0\x13\0\0\xdb\0\0\x14\0\0\xd7\0\0\x19\0\0d\0\0\x1a\0\0\x86\0\0\x1b\0\0\
-        \x7e\0\0\x1c\0\0f\0\0\x1e\0\0\x87\0\0\x1f\0\0\x88\0\0\x20\0\0a\0\0\x22\0\0\x85\0\0\x23\0\0\
-        \x80\0\0\x24\0\0\x82\0\0\x30\0\0L\x01\0\x31\0\0K\x01\0\x33\0\0M\x01\0\x34\0\0Y\x01\0\x35\0\
+        \0\0\x12\0\0\xd9\0\0\x13\0\0\xdb\0\0\x14\0\0\xd7\0\0\x19\0\0a\0\0\x1a\0\0\x85\0\0\x1b\0\0\
+        \x86\0\0\x1c\0\0Z\0\0\x1e\0\0\x87\0\0\x1f\0\0\x88\0\0\x20\0\0b\0\0\x22\0\0\x84\0\0\x23\0\0\
+        \x7f\0\0\x24\0\0\x81\0\0\x30\0\0L\x01\0\x31\0\0K\x01\0\x33\0\0M\x01\0\x34\0\0Y\x01\0\x35\0\
         \0Z\x01\0\x37\0\0N\x01\0\x38\0\0\x5d\x01\0\x39\0\0\x5e\x01\0\x3a\0\0O\x01\0\x3b\0\0\x5b\
         \x01\0\x3c\0\0\x5f\x01\0\x3d\0\0T\x01\0\x3e\0\0\x5c\x01\0\x40\0\0R\x01\0A\0\0S\x01\0B\0\0W\
-        \x01\0C\0\0U\x01\0D\0\0P\x01\0E\0\0X\x01\0F\0\0V\x01\0G\0\0Q\x01\0\0\0\0d\0\0\x01\0\0Z\0\0\
-        \x04\0\0f\0\0\x05\0\0g\0\0\x0a\0\0a\0\0\x0b\0\0b\0\0\x12\0\0\x60\0\0\x17\0\0k\0\0\x1b\0\0\
-        \x5d\0\0\x20\0\0e\0\0\x21\0\0h\0\0\x22\0\0c\0\0\x2e\0\0\xb5\0\0\x2f\0\0\xc2\0\0\x30\0\0\
-        \xb6\0\0\x32\0\0\xc3\0\0\x35\0\0\xc4\0\0\x38\0\0\xc5\0\0\x39\0\0\xb7\0\0\x3d\0\0\xb9\0\0\
-        \x3e\0\0\xca\0\0\x3f\0\0\xbd\0\0\x40\0\0\xcb\0\0B\0\0\xcc\0\0H\0\0\xbb\0\0J\0\0\xbc\0\0M\0\
-        \0\xc0\0\0N\0\0\xbe\0\0O\0\0\xb8\0\0S\0\0\xc1\0\0T\0\0\xbf\0\0U\0\0\xba\0\0\x8a\0\0\xe7\0\
-        \0\x93\0\0\xea\0\0\x97\0\0\xe5\0\0\x98\0\0\xdf\0\0\x99\0\0\xe1\0\0\x9a\0\0\xe2\0\0\x9c\0\0\
-        \xe3\0\0\x9e\0\0\xec\0\0\xa1\0\0\xee\0\0\xa2\0\0\xde\0\0\xa4\0\0\xe0\0\0\xa7\0\0\xdd\0\0\
-        \xa8\0\0\xe9\0\0\xa9\0\0\xe4\0\0\xad\0\0\xe8\0\0\xae\0\0\xeb\0\0\xaf\0\0\xe6\0\0\xb4\0\0\
-        \x19\x01\0\xb8\0\0\x28\x01\0\xbd\0\0\x27\x01\0\xbe\0\0\x2c\x01\0\xc3\0\0\x24\x01\0\xc6\0\0\
-        \x20\x01\0\xc8\0\0\x21\x01\0\xca\0\0\x29\x01\0\xcf\0\0\x1d\x01\0\xd0\0\0\x1e\x01\0\xd3\0\0\
-        \x1f\x01\0\xd4\0\0\x25\x01\0\xd5\0\0\x22\x01\0\xd6\0\0\x1a\x01\0\xd7\0\0\x26\x01\0\xd8\0\0\
-        \x23\x01\0\xd9\0\0\x1b\x01\0\xe0\0\0\x1c\x01\0\0\0\0\x86\0\0\x04\0\0d\0\0\x07\0\0f\0\0\x0a\
-        \0\0\x7e\0\0\x0c\0\0\x88\0\0\x0d\0\0\x85\0\0\x0f\0\0\x80\0\0\x2e\0\0Z\0\0\x2f\0\0g\0\0\x30\
-        \0\0d\0\0\x33\0\0f\0\0\x3b\0\0\x5d\0\0\x40\0\0\x60\0\0E\0\0k\0\0H\0\0c\0\0N\0\0e\0\0O\0\0h\
-        \0\0\x5c\0\0\xb5\0\0f\0\0\xb6\0\0g\0\0\xb7\0\0h\0\0\xb8\0\0i\0\0\xb9\0\0k\0\0\xba\0\0m\0\0\
-        \xbb\0\0p\0\0\xbc\0\0r\0\0\xbd\0\0u\0\0\xbe\0\0w\0\0\xbf\0\0\x7c\0\0\xc0\0\0\x82\0\0\xc1\0\
-        \0\x8a\0\0\x19\x01\0\x8d\0\0\x28\x01\0\x92\0\0\x27\x01\0\x95\0\0\x1d\x01\0\x97\0\0\x1e\x01\
-        \0\x99\0\0\x1f\x01\0\x9a\0\0\x20\x01\0\x9c\0\0\x21\x01\0\x9e\0\0\x29\x01\0\xa2\0\0\x1a\x01\
-        \0\xa3\0\0\x1b\x01\0\xa6\0\0\x1c\x01\0\xa8\0\0\x25\x01\0\xa9\0\0\x22\x01\0\xab\0\0\x26\x01\
-        \0\xac\0\0\x23\x01\0\xb3\0\0\x24\x01\0\xb8\0\0K\x01\0\xb9\0\0L\x01\0\xbb\0\0Y\x01\0\xbc\0\
-        \0Z\x01\0\xbe\0\0M\x01\0\xc0\0\0N\x01\0\xc1\0\0O\x01\0\xc3\0\0\x5b\x01\0\xc4\0\0R\x01\0\
-        \xc8\0\0S\x01\0\xc9\0\0T\x01\0\xcd\0\0\x5c\x01\0\xd0\0\0P\x01\0\xd2\0\0Q\x01\0\xd8\0\0W\
-        \x01\0\xd9\0\0U\x01\0\xde\0\0X\x01\0\xdf\0\0V\x01\0\xe6\0\0\xd8\0\0\xe9\0\0\xda\0\0\xf1\0\
-        \0\xd2\0\0\xf6\0\0\xd4\0\0\xfb\0\0\xdc\0\0\xfd\0\0\xd7\0\0\x05\x01\0\xd9\0\0\x06\x01\0\xdb\
-        \0\0\x14\x01\0\x19\x01\0\x1c\x01\0\x1a\x01\0\x1e\x01\0\x1b\x01\0\x20\x01\0\x1c\x01\0\x21\
-        \x01\0\x1d\x01\0\x23\x01\0\x1e\x01\0\x25\x01\0\x1f\x01\0\x26\x01\0\x20\x01\0\x28\x01\0\x21\
-        \x01\0\x29\x01\0\x22\x01\0\x2a\x01\0\x23\x01\0\x2d\x01\0\x24\x01\0\x30\x01\0\x25\x01\0\x33\
-        \x01\0\x26\x01\0\x3a\x01\0\x27\x01\0B\x01\0K\x01\0C\x01\0L\x01\0G\x01\0M\x01\0H\x01\0N\x01\
-        \0J\x01\0O\x01\0K\x01\0P\x01\0O\x01\0Q\x01\0P\x01\0R\x01\0T\x01\0S\x01\0U\x01\0T\x01\0W\
-        \x01\0U\x01\0Y\x01\0V\x01\0\x60\x01\0W\x01\0f\x01\0X\x01\0h\x01\0\xc2\0\0i\x01\0\xb5\0\0j\
-        \x01\0\xc3\0\0r\x01\0\xb6\0\0t\x01\0\xb7\0\0u\x01\0\xb9\0\0v\x01\0\xbb\0\0w\x01\0\xca\0\0y\
-        \x01\0\xbc\0\0\x7b\x01\0\xbd\0\0\x7e\x01\0\xcc\0\0\x83\x01\0\xb8\0\0\x85\x01\0\xba\0\0\x89\
-        \x01\0\xc0\0\0\x8a\x01\0\xbe\0\0\x8f\x01\0\xc1\0\0\x90\x01\0\xbf\0\0\0\0\0C\0\0\x01\0\0E\0\
-        \0\x02\0\0\x40\0\0\x03\0\0\x3a\0\0\x07\0\0\x3b\0\0\x0b\0\0\x3c\0\0\x0c\0\0\x3e\0\0\x10\0\0\
-        \x3f\0\0\x11\0\0H\0\0\x13\0\0A\0\0\x15\0\0B\0\0\x1b\0\0\x39\0\0\x1c\0\0F\0\0\x21\0\0D\0\0\
-        \x22\0\0G\0\0\x24\0\0\xcd\0\0\x25\0\0\xce\0\0\x26\0\0\xcf\0\0\x27\0\0\xd1\0\0\x2a\0\0\xd0\
-        \0\0\x2c\0\0\xd2\0\0\x2e\0\0\xd3\0\0\x31\0\0\xd4\0\0\x33\0\0\xd5\0\0\x36\0\0\xd6\0\0\x38\0\
-        \0\xd7\0\0\x3c\0\0\xd8\0\0\x3d\0\0\xda\0\0B\0\0\xd9\0\0C\0\0\xdb\0\0H\0\0\xe7\0\0I\0\0\xea\
-        \0\0J\0\0\xe5\0\0K\0\0\xdf\0\0N\0\0\xde\0\0P\0\0\xe0\0\0R\0\0\xe1\0\0U\0\0\xe3\0\0W\0\0\
-        \xec\0\0Z\0\0\xe4\0\0\x5c\0\0\xe6\0\0\x60\0\0\xdd\0\0a\0\0\xe9\0\0f\0\0\xe8\0\0g\0\0\xeb\0\
-        \0l\0\0\xef\0\0m\0\0\xf0\0\0n\0\0\xf1\0\0o\0\0\xf3\0\0r\0\0\xf2\0\0t\0\0\xf4\0\0v\0\0\xf5\
-        \0\0y\0\0\xf6\0\0\x7b\0\0\xf7\0\0\x7e\0\0\xf8\0\0\x80\0\0\xf9\0\0\x84\0\0\xfa\0\0\x85\0\0\
-        \xfc\0\0\x8a\0\0\xfb\0\0\x8b\0\0\xfd\0\0\0\0\0H\0\0\x09\0\0I\0\0\x0a\0\0\x39\0\0\x0c\0\0F\
-        \0\0\x0e\0\0A\0\0\x10\0\0\x3b\0\0\x12\0\0\x3e\0\0\x14\0\0D\0\0\x15\0\0\x3a\0\0\x18\0\0\x3c\
-        \0\0\x19\0\0\x3d\0\0\x1e\0\0\x3f\0\0\x21\0\0\x40\0\0\x26\0\0B\0\0\x28\0\0C\0\0\x29\0\0E\0\
-        \0\x36\0\0G\0\0\x38\0\0\xd5\0\0B\0\0\xcd\0\0D\0\0\xce\0\0F\0\0\xcf\0\0H\0\0\xd1\0\0M\0\0\
-        \xd0\0\0Q\0\0\xd2\0\0R\0\0\xd3\0\0V\0\0\xd4\0\0Y\0\0\xd6\0\0\x5b\0\0\xd7\0\0b\0\0\xd8\0\0c\
-        \0\0\xda\0\0h\0\0\xd9\0\0i\0\0\xdb\0\0p\0\0\xe7\0\0y\0\0\xea\0\0\x7b\0\0\xe5\0\0\x7d\0\0\
-        \xdf\0\0\x7f\0\0\xe2\0\0\x84\0\0\xe1\0\0\x88\0\0\xe3\0\0\x89\0\0\xec\0\0\x8d\0\0\xee\0\0\
-        \x90\0\0\xde\0\0\x92\0\0\xe0\0\0\x98\0\0\xdd\0\0\x99\0\0\xe9\0\0\x9a\0\0\xe4\0\0\x9e\0\0\
-        \xe8\0\0\x9f\0\0\xeb\0\0\xa0\0\0\xe6\0\0\xa8\0\0d\0\0\xaa\0\0f\0\0\xab\0\0a\0\0\xac\0\0\
-        \x5b\0\0\xad\0\0\x5e\0\0\xba\0\0\x5f\0\0\xbc\0\0\x60\0\0\xbe\0\0j\0\0\xc2\0\0k\0\0\xc6\0\0\
-        \x5c\0\0\xc8\0\0\x5d\0\0\xcc\0\0Z\0\0\xcd\0\0g\0\0\xce\0\0b\0\0\xd2\0\0e\0\0\xd3\0\0h\0\0\
-        \xd4\0\0c\0\0\xe0\0\0\x39\0\0\xe6\0\0F\0\0\xe8\0\0A\0\0\xea\0\0\x3b\0\0\xec\0\0\x3e\0\0\
-        \xee\0\0H\0\0\xef\0\0D\0\0\xf0\0\0G\0\0\xf1\0\0\x3d\0\0\xf4\0\0\x3f\0\0\xf5\0\0I\0\0\xfa\0\
-        \0J\0\0\xfd\0\0\x3a\0\0\x02\x01\0\x3c\0\0\x03\x01\0C\0\0\x04\x01\0E\0\0\x05\x01\0\x40\0\0\
-        \x12\x01\0B\0\0\x18\x01\0C\0\0\x19\x01\0E\0\0\x1a\x01\0\x40\0\0\x1b\x01\0\x3a\0\0\x1c\x01\
-        \0H\0\0\x28\x01\0\x3b\0\0\x2a\x01\0\x3c\0\0\x2c\x01\0\x3e\0\0\x30\x01\0\x3f\0\0\x34\x01\0A\
-        \0\0\x36\x01\0B\0\0\x3b\x01\0\x39\0\0\x3c\x01\0F\0\0A\x01\0D\0\0B\x01\0G\0\0J\x01\0\xa8\0\
-        \0P\x01\0\x9c\0\0Q\x01\0\x9e\0\0R\x01\0\xa0\0\0V\x01\0\x9d\0\0X\x01\0\x9f\0\0Z\x01\0\xa1\0\
-        \0\x5c\x01\0\xa4\0\0a\x01\0\xa2\0\0b\x01\0\xa3\0\0f\x01\0\xa5\0\0g\x01\0\xa6\0\0h\x01\0\
-        \xa7\0\0j\x01\0\xa9\0\0m\x01\0\xaa\0\0o\x01\0\xac\0\0p\x01\0\xab\0\0y\x01\0\xad\0\0\x7f\
-        \x01\0\xaf\0\0\x80\x01\0\xae\0\0\x86\x01\0\0\x01\0\x87\x01\0\x02\x01\0\x88\x01\0\x05\x01\0\
-        \x89\x01\0\x07\x01\0\x8b\x01\0\x01\x01\0\x8d\x01\0\x04\x01\0\x8f\x01\0\x06\x01\0\x91\x01\0\
-        \x08\x01\0\x93\x01\0\x0b\x01\0\x95\x01\0\x03\x01\0\x98\x01\0\x09\x01\0\x99\x01\0\x0a\x01\0\
-        \x9d\x01\0\x0c\x01\0\x9e\x01\0\x0d\x01\0\x9f\x01\0\x0e\x01\0\xa1\x01\0\x0f\x01\0\xa4\x01\0\
-        \x10\x01\0\xa6\x01\0\x12\x01\0\xa7\x01\0\x11\x01\0\xaf\x01\0\x13\x01\0\xb0\x01\0\x15\x01\0\
-        \xb5\x01\0\x14\x01\0\xb6\x01\0\x17\x01\0\xb7\x01\0\x16\x01\0\xbd\x01\0K\0\0\xbe\x01\0L\0\0\
-        \xbf\x01\0M\0\0\xc0\x01\0N\0\0\xc1\x01\0S\0\0\xcd\x01\0O\0\0\xcf\x01\0P\0\0\xd1\x01\0Q\0\0\
-        \xd5\x01\0R\0\0\xd9\x01\0T\0\0\xdb\x01\0U\0\0\xe0\x01\0V\0\0\xe1\x01\0X\0\0\xe6\x01\0W\0\0\
-        \xe7\x01\0Y\0\0\xf0\x01\0\x83\0\0\xf8\x01\0i\0\0\x03\x02\0\x7e\0\0\x04\x02\0\x5b\0\0\x05\
-        \x02\0\x7f\0\0\x07\x02\0\x80\0\0\x08\x02\0\x5e\0\0\x0a\x02\0\x81\0\0\x0d\x02\0\x82\0\0\x10\
-        \x02\0a\0\0\x11\x02\0\x84\0\0\x15\x02\0\x85\0\0\x17\x02\0d\0\0\x18\x02\0f\0\0\x1a\x02\0\
-        \x86\0\0\x1b\x02\0\x87\0\0\x25\x02\0\x88\0\0\x30\x02\0\xb5\0\0\x31\x02\0\xc2\0\0\x32\x02\0\
-        \xc3\0\0\x33\x02\0\xc4\0\0\x34\x02\0\xc5\0\0\x35\x02\0\xc6\0\0\x36\x02\0\xc7\0\0\x37\x02\0\
-        \xc8\0\0\x38\x02\0\xc9\0\0\x3a\x02\0\xc0\0\0\x3e\x02\0\xbb\0\0\x40\x02\0\xca\0\0B\x02\0\
-        \xbc\0\0D\x02\0\xbd\0\0E\x02\0\xcb\0\0F\x02\0\xcc\0\0J\x02\0\xb9\0\0K\x02\0\xba\0\0L\x02\0\
-        \xb8\0\0W\x02\0\xb6\0\0X\x02\0\xb7\0\0Z\x02\0\xc1\0\0\x5b\x02\0\xbf\0\0\x5c\x02\0\xbe\0\0a\
-        \x02\0Z\0\0g\x02\0g\0\0i\x02\0b\0\0k\x02\0\x5c\0\0m\x02\0\x5f\0\0o\x02\0j\0\0p\x02\0e\0\0q\
-        \x02\0h\0\0r\x02\0\x5e\0\0u\x02\0\x60\0\0v\x02\0i\0\0\x7b\x02\0k\0\0\x7e\x02\0\x5b\0\0\x83\
-        \x02\0\x5d\0\0\x84\x02\0d\0\0\x85\x02\0f\0\0\x86\x02\0a\0\0\x93\x02\0c\0\0\x9e\x02\0\x32\
-        \x01\0\x9f\x02\0\x33\x01\0\xa0\x02\0\x35\x01\0\xa1\x02\0\x36\x01\0\xa2\x02\0\x37\x01\0\xa3\
-        \x02\0\x38\x01\0\xa4\x02\0\x39\x01\0\xa5\x02\0\x3a\x01\0\xa6\x02\0\x3c\x01\0\xa8\x02\0\x34\
-        \x01\0\xac\x02\0\x3b\x01\0\xae\x02\0\x3d\x01\0\xb0\x02\0\x3e\x01\0\xb2\x02\0\x3f\x01\0\xb3\
-        \x02\0\x40\x01\0\xb4\x02\0A\x01\0\xb8\x02\0C\x01\0\xb9\x02\0D\x01\0\xba\x02\0B\x01\0\xc5\
-        \x02\0E\x01\0\xc6\x02\0H\x01\0\xc8\x02\0F\x01\0\xc9\x02\0I\x01\0\xca\x02\0G\x01\0\xcb\x02\
-        \0k\x01\0\xd7\x02\0\x60\x01\0\xd8\x02\0a\x01\0\xd9\x02\0b\x01\0\xda\x02\0c\x01\0\xdb\x02\0\
-        d\x01\0\xdc\x02\0e\x01\0\xdd\x02\0g\x01\0\xe3\x02\0f\x01\0\xe5\x02\0h\x01\0\xe7\x02\0i\x01\
-        \0\xe9\x02\0j\x01\0\xea\x02\0l\x01\0\xeb\x02\0m\x01\0\xef\x02\0o\x01\0\xf0\x02\0p\x01\0\
-        \xf1\x02\0n\x01\0\xfd\x02\0r\x01\0\0\x03\0s\x01\0\x01\x03\0q\x01\0\x02\x03\0\xf7\0\0\x03\
-        \x03\0\xff\0\0\x0c\x03\0\xfa\0\0\x0e\x03\0\xfc\0\0\x10\x03\0\xf8\0\0\x12\x03\0\xf2\0\0\x14\
-        \x03\0\xf5\0\0\x16\x03\0\xfb\0\0\x18\x03\0\xf3\0\0\x1a\x03\0\xf4\0\0\x1d\x03\0\xfe\0\0\x20\
-        \x03\0\xf6\0\0\x24\x03\0\xf1\0\0\x28\x03\0\xf9\0\0\x2d\x03\0\xef\0\0\x2e\x03\0\xf0\0\0\x38\
-        \x03\0\xfd\0\0\x3e\x03\0\x9c\0\0\x3f\x03\0\x9e\0\0\x40\x03\0\xa0\0\0A\x03\0\xb0\0\0C\x03\0\
-        \x9d\0\0E\x03\0\x9f\0\0G\x03\0\xa1\0\0I\x03\0\xa4\0\0K\x03\0\xa8\0\0M\x03\0\xae\0\0P\x03\0\
-        \xa6\0\0Q\x03\0\xa7\0\0U\x03\0\xa9\0\0V\x03\0\xb1\0\0W\x03\0\xb2\0\0Y\x03\0\xb3\0\0\x5c\
-        \x03\0\xa2\0\0\x5e\x03\0\xa5\0\0\x5f\x03\0\xa3\0\0g\x03\0\xad\0\0h\x03\0\xaa\0\0m\x03\0\
-        \xaf\0\0n\x03\0\xac\0\0o\x03\0\xab\0\0q\x03\0\xec\0\0\x7b\x03\0\xe7\0\0\x7d\x03\0\xea\0\0\
-        \x7f\x03\0\xe5\0\0\x81\x03\0\xdf\0\0\x86\x03\0\xde\0\0\x8a\x03\0\xe0\0\0\x8b\x03\0\xe1\0\0\
-        \x8f\x03\0\xe3\0\0\x92\x03\0\xe4\0\0\x94\x03\0\xe6\0\0\x9b\x03\0\xdd\0\0\x9c\x03\0\xe9\0\0\
-        \xa1\x03\0\xe8\0\0\xa2\x03\0\xeb\0\0\xaa\x03\0\0\x01\0\xab\x03\0\x01\x01\0\xac\x03\0\x02\
-        \x01\0\xad\x03\0\x05\x01\0\xae\x03\0\x07\x01\0\xaf\x03\0\x18\x01\0\xb1\x03\0\x04\x01\0\xb3\
-        \x03\0\x06\x01\0\xb5\x03\0\x08\x01\0\xb7\x03\0\x0b\x01\0\xba\x03\0\x03\x01\0\xbb\x03\0\x16\
-        \x01\0\xbe\x03\0\x0d\x01\0\xbf\x03\0\x0e\x01\0\xc3\x03\0\x0f\x01\0\xca\x03\0\x09\x01\0\xcc\
-        \x03\0\x0c\x01\0\xcd\x03\0\x0a\x01\0\xd4\x03\0\x13\x01\0\xd5\x03\0\x15\x01\0\xd6\x03\0\x10\
-        \x01\0\xda\x03\0\x14\x01\0\xdb\x03\0\x17\x01\0\xdc\x03\0\x12\x01\0\xdd\x03\0\x11\x01\0\xe0\
-        \x03\0\x2a\x01\0\xe1\x03\0\x19\x01\0\xe3\x03\0\x28\x01\0\xe4\x03\0\x2c\x01\0\xe5\x03\0\x2e\
-        \x01\0\xe6\x03\0\x30\x01\0\xe9\x03\0\x2b\x01\0\xeb\x03\0\x2d\x01\0\xed\x03\0\x2f\x01\0\xef\
-        \x03\0\x31\x01\0\xf5\x03\0\x20\x01\0\xf8\x03\0\x21\x01\0\xfa\x03\0\x29\x01\0\x01\x04\0\x1d\
-        \x01\0\x02\x04\0\x1e\x01\0\x03\x04\0\x1f\x01\0\x0b\x04\0\x25\x01\0\x0c\x04\0\x22\x01\0\x0d\
-        \x04\0\x1a\x01\0\x0e\x04\0\x26\x01\0\x0f\x04\0\x23\x01\0\x10\x04\0\x1b\x01\0\x11\x04\0\x27\
-        \x01\0\x12\x04\0\x24\x01\0\x13\x04\0\x1c\x01\0\x15\x04\0\xec\0\0\x16\x04\0\xed\0\0\x1f\x04\
-        \0\xdd\0\0\x21\x04\0\xe9\0\0\x23\x04\0\xe4\0\0\x25\x04\0\xde\0\0\x27\x04\0\xe1\0\0\x29\x04\
-        \0\xe8\0\0\x2b\x04\0\xdf\0\0\x2d\x04\0\xe0\0\0\x30\x04\0\xe2\0\0\x33\x04\0\xe3\0\0\x37\x04\
-        \0\xe5\0\0\x3b\x04\0\xe6\0\0\x40\x04\0\xe7\0\0A\x04\0\xea\0\0K\x04\0\xeb\0\0M\x04\0\x92\0\
-        \0U\x04\0\x91\0\0\x60\x04\0\x8a\0\0a\x04\0\x8b\0\0b\x04\0\x8c\0\0d\x04\0\x8d\0\0e\x04\0\
-        \x8e\0\0g\x04\0\x8f\0\0j\x04\0\x90\0\0m\x04\0\x93\0\0n\x04\0\x94\0\0r\x04\0\x95\0\0t\x04\0\
-        \x96\0\0u\x04\0\x98\0\0w\x04\0\x97\0\0x\x04\0\x99\0\0\x82\x04\0\x9a\0\0\x85\x04\0\x33\x01\
-        \0\x87\x04\0\x32\x01\0\x8d\x04\0\x35\x01\0\x8e\x04\0\x36\x01\0\x8f\x04\0\x37\x01\0\x90\x04\
-        \0\x38\x01\0\x91\x04\0\x39\x01\0\x92\x04\0\x3a\x01\0\x93\x04\0\x3c\x01\0\x94\x04\0J\x01\0\
-        \x96\x04\0\x34\x01\0\x97\x04\0G\x01\0\x9b\x04\0\x3f\x01\0\x9d\x04\0\x40\x01\0\x9f\x04\0A\
-        \x01\0\xa7\x04\0\x3d\x01\0\xa8\x04\0\x3e\x01\0\xa9\x04\0\x3b\x01\0\xb3\x04\0E\x01\0\xb4\
-        \x04\0H\x01\0\xb5\x04\0C\x01\0\xb6\x04\0F\x01\0\xb7\x04\0I\x01\0\xb8\x04\0D\x01\0\xb9\x04\
-        \0B\x01\0\xba\x04\0j\0\0\xc3\x04\0i\0\0\xc4\x04\0Z\0\0\xc6\x04\0g\0\0\xc8\x04\0b\0\0\xca\
-        \x04\0\x5c\0\0\xcc\x04\0\x5f\0\0\xce\x04\0e\0\0\xcf\x04\0\x5b\0\0\xd2\x04\0\x5d\0\0\xd3\
-        \x04\0\x5e\0\0\xd8\x04\0\x60\0\0\xdb\x04\0a\0\0\xe0\x04\0c\0\0\xe2\x04\0d\0\0\xe3\x04\0f\0\
-        \0\xf0\x04\0h\0\0\xf2\x04\0\xf7\0\0\xfc\x04\0\xef\0\0\xfe\x04\0\xf0\0\0\0\x05\0\xf1\0\0\
-        \x02\x05\0\xf3\0\0\x07\x05\0\xf2\0\0\x0b\x05\0\xf4\0\0\x0c\x05\0\xf5\0\0\x10\x05\0\xf6\0\0\
-        \x13\x05\0\xf8\0\0\x15\x05\0\xf9\0\0\x1c\x05\0\xfa\0\0\x1d\x05\0\xfc\0\0\x22\x05\0\xfb\0\0\
-        \x23\x05\0\xfd\0\0\x2b\x05\0\x9c\0\0\x2c\x05\0\x9d\0\0\x2d\x05\0\x9e\0\0\x2e\x05\0\xa0\0\0\
-        \x2f\x05\0\xb0\0\0\x30\x05\0\xb4\0\0\x32\x05\0\x9f\0\0\x34\x05\0\xa1\0\0\x36\x05\0\xa4\0\0\
-        \x38\x05\0\xa8\0\0\x3b\x05\0\xae\0\0\x3c\x05\0\xab\0\0\x3f\x05\0\xb1\0\0\x40\x05\0\xb2\0\0\
-        D\x05\0\xb3\0\0K\x05\0\xa6\0\0M\x05\0\xa9\0\0N\x05\0\xa7\0\0U\x05\0\xad\0\0V\x05\0\xaa\0\0\
-        W\x05\0\xa2\0\0\x5b\x05\0\xaf\0\0\x5c\x05\0\xac\0\0\x5d\x05\0\xa5\0\0\x5e\x05\0\xa3\0\0d\
-        \x05\0d\0\0e\x05\0f\0\0f\x05\0a\0\0g\x05\0\x5b\0\0h\x05\0j\0\0t\x05\0\x5c\0\0v\x05\0\x5d\0\
-        \0x\x05\0\x5f\0\0\x7c\x05\0\x60\0\0\x80\x05\0b\0\0\x82\x05\0c\0\0\x87\x05\0Z\0\0\x88\x05\0\
-        g\0\0\x8d\x05\0e\0\0\x8e\x05\0h\0\0\0\0\0\x5e\0\0\x01\0\0\x81\0\0\x02\0\0i\0\0\x03\0\0\x83\
-        \0\0\x04\0\0\x7e\0\0\x05\0\0\x88\0\0\x06\0\0\x82\0\0\x07\0\0\x89\0\0\x0e\0\0\x5b\0\0\x0f\0\
-        \0\x7f\0\0\x13\0\0\x80\0\0\x14\0\0d\0\0\x15\0\0f\0\0\x16\0\0a\0\0\x17\0\0\x86\0\0\x18\0\0\
-        \x87\0\0\x19\0\0\x84\0\0\x23\0\0\x85\0\0H\0\0\x8e\0\0I\0\0\x8f\0\0J\0\0\x91\0\0K\0\0\x92\0\
-        \0L\0\0\x8a\0\0M\0\0\x9a\0\0N\0\0\x90\0\0O\0\0\x9b\0\0V\0\0\x8b\0\0W\0\0\x8c\0\0\x5b\0\0\
-        \x8d\0\0\x5c\0\0\x96\0\0\x5d\0\0\x98\0\0\x5e\0\0\x93\0\0\x5f\0\0\x97\0\0\x60\0\0\x99\0\0a\
-        \0\0\x94\0\0k\0\0\x95\0\0\x94\0\0\xdd\0\0\x95\0\0\xe9\0\0\x96\0\0\xe1\0\0\x97\0\0\xec\0\0\
-        \x99\0\0\xe2\0\0\x9a\0\0\xe3\0\0\x9c\0\0\xed\0\0\x9d\0\0\xee\0\0\xa1\0\0\xdf\0\0\xa2\0\0\
-        \xe0\0\0\xa3\0\0\xde\0\0\xad\0\0\xe7\0\0\xae\0\0\xea\0\0\xaf\0\0\xe5\0\0\xb0\0\0\xe8\0\0\
-        \xb1\0\0\xeb\0\0\xb2\0\0\xe6\0\0\xb3\0\0\xe4\0\0\xb9\0\0\x39\0\0\xba\0\0\x3b\0\0\xbb\0\0\
-        \x3e\0\0\xbc\0\0\x3a\0\0\xbe\0\0\x3c\0\0\xbf\0\0\x3d\0\0\xc1\0\0\x3f\0\0\xc4\0\0\x40\0\0\
-        \xc6\0\0B\0\0\xc7\0\0A\0\0\xcf\0\0C\0\0\xd0\0\0E\0\0\xd5\0\0D\0\0\xd6\0\0G\0\0\xd7\0\0F\0\
-        \0\xdd\0\0Z\0\0\xde\0\0\x5c\0\0\xdf\0\0\x5f\0\0\xe0\0\0\x5b\0\0\xe2\0\0\x5d\0\0\xe3\0\0\
-        \x5e\0\0\xe5\0\0\x60\0\0\xe8\0\0a\0\0\xea\0\0c\0\0\xeb\0\0b\0\0\xf3\0\0d\0\0\xf4\0\0f\0\0\
-        \xf9\0\0e\0\0\xfa\0\0h\0\0\xfb\0\0g\0\0\x01\x01\0\xdd\0\0\x02\x01\0\xde\0\0\x03\x01\0\xe1\
-        \0\0\x05\x01\0\xdf\0\0\x06\x01\0\xe0\0\0\x08\x01\0\xe2\0\0\x09\x01\0\xe3\0\0\x0d\x01\0\xe5\
-        \0\0\x0e\x01\0\xe6\0\0\x0f\x01\0\xe4\0\0\x1a\x01\0\xe7\0\0\x1b\x01\0\xea\0\0\x1d\x01\0\xe8\
-        \0\0\x1e\x01\0\xeb\0\0\x1f\x01\0\xe9\0\0\x28\x01\0l\0\0\x29\x01\0m\0\0\x2a\x01\0n\0\0\x2b\
-        \x01\0o\0\0\x2c\x01\0p\0\0\x2d\x01\0q\0\0\x30\x01\0r\0\0\x31\x01\0s\0\0\x32\x01\0t\0\0\x3b\
-        \x01\0u\0\0\x3c\x01\0x\0\0\x3e\x01\0v\0\0\x3f\x01\0y\0\0A\x01\0w\0\0B\x01\0z\0\0L\x01\0\
-        \x5e\0\0M\x01\0\x81\0\0N\x01\0\x82\0\0O\x01\0i\0\0P\x01\0\x83\0\0Q\x01\0\x89\0\0T\x01\0\
-        \x5b\0\0U\x01\0\x7f\0\0V\x01\0\x80\0\0\x5e\x01\0d\0\0\x5f\x01\0f\0\0\x60\x01\0a\0\0a\x01\0\
-        \x86\0\0b\x01\0\x87\0\0c\x01\0\x84\0\0d\x01\0\x7e\0\0e\x01\0\x88\0\0f\x01\0\x85\0\0\x90\
-        \x01\0\x39\0\0\x91\x01\0F\0\0\x92\x01\0\x3e\0\0\x93\x01\0H\0\0\x94\x01\0\x3d\0\0\x96\x01\0\
-        \x3f\0\0\x97\x01\0I\0\0\x99\x01\0J\0\0\x9c\x01\0\x3a\0\0\x9e\x01\0\x3c\0\0\x9f\x01\0\x3b\0\
-        \0\xa6\x01\0C\0\0\xa7\x01\0E\0\0\xa8\x01\0\x40\0\0\xac\x01\0D\0\0\xad\x01\0G\0\0\xae\x01\0\
-        B\0\0\xaf\x01\0A\0\0\xd8\x01\0Z\0\0\xd9\x01\0g\0\0\xda\x01\0\x5f\0\0\xdb\x01\0j\0\0\xdc\
-        \x01\0\x5e\0\0\xde\x01\0\x60\0\0\xdf\x01\0i\0\0\xe1\x01\0k\0\0\xe4\x01\0\x5b\0\0\xe6\x01\0\
-        \x5d\0\0\xe7\x01\0\x5c\0\0\xee\x01\0d\0\0\xef\x01\0f\0\0\xf0\x01\0a\0\0\xf4\x01\0e\0\0\xf5\
-        \x01\0h\0\0\xf6\x01\0c\0\0\xf7\x01\0b\0\0H\x02\0\x8e\0\0I\x02\0\x8f\0\0J\x02\0\x90\0\0K\
-        \x02\0\x91\0\0L\x02\0\x92\0\0M\x02\0\x9b\0\0P\x02\0\x8b\0\0Q\x02\0\x8c\0\0R\x02\0\x8d\0\0Z\
-        \x02\0\x96\0\0\x5b\x02\0\x98\0\0\x5c\x02\0\x93\0\0\x5d\x02\0\x97\0\0\x5e\x02\0\x99\0\0\x5f\
-        \x02\0\x94\0\0\x60\x02\0\x8a\0\0a\x02\0\x9a\0\0b\x02\0\x95\0\0\x90\x02\0o\0\0\x91\x02\0p\0\
-        \0\x92\x02\0q\0\0\x93\x02\0\x7b\0\0\x94\x02\0\x7c\0\0\x95\x02\0\x7d\0\0\x98\x02\0l\0\0\x99\
-        \x02\0m\0\0\x9a\x02\0n\0\0\xa2\x02\0u\0\0\xa3\x02\0x\0\0\xa4\x02\0r\0\0\xa5\x02\0v\0\0\xa6\
-        \x02\0y\0\0\xa7\x02\0s\0\0\xa8\x02\0w\0\0\xa9\x02\0z\0\0\xaa\x02\0t\0\0"),
+        \x01\0C\0\0U\x01\0D\0\0P\x01\0E\0\0X\x01\0F\0\0V\x01\0G\0\0Q\x01\0\0\0\0a\0\0\x01\0\0e\0\0\
+        \x04\0\0f\0\0\x05\0\0Z\0\0\x06\0\0g\0\0\x0a\0\0h\0\0\x0b\0\0b\0\0\x0c\0\0c\0\0\x10\0\0d\0\
+        \0\x13\0\0\x5d\0\0\x15\0\0\x60\0\0\x1a\0\0k\0\0\x2e\0\0\xb5\0\0\x2f\0\0\xc2\0\0\x30\0\0\
+        \xb7\0\0\x31\0\0\xb6\0\0\x33\0\0\xcc\0\0\x36\0\0\xc3\0\0\x37\0\0\xb9\0\0\x39\0\0\xcb\0\0\
+        \x3a\0\0\xba\0\0\x3d\0\0\xbb\0\0\x3e\0\0\xbc\0\0\x3f\0\0\xbd\0\0\x40\0\0\xbe\0\0A\0\0\xc8\
+        \0\0B\0\0\xc0\0\0C\0\0\xc9\0\0E\0\0\xca\0\0N\0\0\xc1\0\0O\0\0\xbf\0\0Y\0\0\xb8\0\0\x8a\0\0\
+        \xe7\0\0\x8b\0\0\xe6\0\0\x91\0\0\xe9\0\0\x94\0\0\xea\0\0\x97\0\0\xe3\0\0\x98\0\0\xe4\0\0\
+        \x99\0\0\xe5\0\0\x9a\0\0\xdd\0\0\x9b\0\0\xde\0\0\x9c\0\0\xe0\0\0\x9d\0\0\xe1\0\0\x9f\0\0\
+        \xe2\0\0\xa1\0\0\xec\0\0\xa4\0\0\xee\0\0\xa8\0\0\xeb\0\0\xa9\0\0\xdf\0\0\xb3\0\0\xe8\0\0\
+        \xb4\0\0\x19\x01\0\xb8\0\0\x1a\x01\0\xb9\0\0\x28\x01\0\xbe\0\0\x1b\x01\0\xbf\0\0\x2c\x01\0\
+        \xc4\0\0\x1c\x01\0\xc7\0\0\x1f\x01\0\xc9\0\0\x22\x01\0\xcb\0\0\x23\x01\0\xcd\0\0\x29\x01\0\
+        \xd2\0\0\x20\x01\0\xd3\0\0\x21\x01\0\xd7\0\0\x26\x01\0\xd8\0\0\x24\x01\0\xd9\0\0\x1d\x01\0\
+        \xda\0\0\x27\x01\0\xdb\0\0\x25\x01\0\xdc\0\0\x1e\x01\0\0\0\0\x85\0\0\x04\0\0a\0\0\x07\0\0Z\
+        \0\0\x0b\0\0\x86\0\0\x0d\0\0\x88\0\0\x10\0\0\x84\0\0\x12\0\0\x7f\0\0\x2e\0\0e\0\0\x2f\0\0g\
+        \0\0\x30\0\0a\0\0\x33\0\0Z\0\0\x37\0\0f\0\0\x39\0\0h\0\0\x3c\0\0d\0\0\x3e\0\0\x5d\0\0C\0\0\
+        \x60\0\0H\0\0k\0\0\x5c\0\0\xb5\0\0f\0\0\xb6\0\0g\0\0\xb7\0\0h\0\0\xb8\0\0i\0\0\xb9\0\0j\0\
+        \0\xba\0\0k\0\0\xbb\0\0l\0\0\xbc\0\0n\0\0\xbd\0\0p\0\0\xbe\0\0s\0\0\xbf\0\0u\0\0\xc0\0\0\
+        \x7c\0\0\xc1\0\0\x8a\0\0\x19\x01\0\x8d\0\0\x28\x01\0\x91\0\0\x1a\x01\0\x93\0\0\x1b\x01\0\
+        \x96\0\0\x1c\x01\0\x98\0\0\x1f\x01\0\x9a\0\0\x20\x01\0\x9c\0\0\x21\x01\0\x9d\0\0\x22\x01\0\
+        \x9f\0\0\x23\x01\0\xa1\0\0\x29\x01\0\xa5\0\0\x1d\x01\0\xa6\0\0\x1e\x01\0\xab\0\0\x26\x01\0\
+        \xac\0\0\x24\x01\0\xae\0\0\x27\x01\0\xaf\0\0\x25\x01\0\xb8\0\0K\x01\0\xb9\0\0L\x01\0\xbb\0\
+        \0Y\x01\0\xbc\0\0Z\x01\0\xbf\0\0M\x01\0\xc1\0\0N\x01\0\xc4\0\0O\x01\0\xc6\0\0\x5b\x01\0\
+        \xc7\0\0R\x01\0\xcb\0\0S\x01\0\xcc\0\0T\x01\0\xd0\0\0\x5c\x01\0\xd2\0\0P\x01\0\xd4\0\0Q\
+        \x01\0\xd8\0\0W\x01\0\xd9\0\0U\x01\0\xde\0\0X\x01\0\xdf\0\0V\x01\0\xe6\0\0\xd8\0\0\xe9\0\0\
+        \xda\0\0\xf4\0\0\xd2\0\0\xf9\0\0\xd4\0\0\xfe\0\0\xdc\0\0\xff\0\0\xd7\0\0\x05\x01\0\xd9\0\0\
+        \x06\x01\0\xdb\0\0\x14\x01\0\x19\x01\0\x1a\x01\0\x1a\x01\0\x1d\x01\0\x1b\x01\0\x1f\x01\0\
+        \x1c\x01\0\x21\x01\0\x1d\x01\0\x23\x01\0\x1e\x01\0\x24\x01\0\x1f\x01\0\x26\x01\0\x20\x01\0\
+        \x28\x01\0\x21\x01\0\x29\x01\0\x22\x01\0\x2b\x01\0\x23\x01\0\x2c\x01\0\x24\x01\0\x2d\x01\0\
+        \x25\x01\0\x33\x01\0\x26\x01\0\x36\x01\0\x27\x01\0B\x01\0K\x01\0C\x01\0L\x01\0H\x01\0M\x01\
+        \0K\x01\0N\x01\0M\x01\0O\x01\0N\x01\0P\x01\0R\x01\0Q\x01\0S\x01\0R\x01\0W\x01\0S\x01\0X\
+        \x01\0T\x01\0Y\x01\0U\x01\0\x5b\x01\0V\x01\0\x60\x01\0W\x01\0f\x01\0X\x01\0h\x01\0\xc2\0\0\
+        i\x01\0\xb5\0\0j\x01\0\xcc\0\0r\x01\0\xb6\0\0s\x01\0\xb7\0\0t\x01\0\xb9\0\0u\x01\0\xba\0\0\
+        v\x01\0\xc1\0\0w\x01\0\xbb\0\0x\x01\0\xbc\0\0y\x01\0\xbe\0\0z\x01\0\xc8\0\0\x7c\x01\0\xbf\
+        \0\0\x7e\x01\0\xc0\0\0\x81\x01\0\xca\0\0\x89\x01\0\xb8\0\0\x8a\x01\0\xbd\0\0\0\0\0\x40\0\0\
+        \x01\0\0\x39\0\0\x02\0\0A\0\0\x03\0\0\x3a\0\0\x0a\0\0\x3b\0\0\x0e\0\0\x3c\0\0\x0f\0\0\x3e\
+        \0\0\x13\0\0\x3f\0\0\x14\0\0H\0\0\x15\0\0B\0\0\x17\0\0C\0\0\x1b\0\0D\0\0\x1c\0\0F\0\0\x21\
+        \0\0E\0\0\x22\0\0G\0\0\x24\0\0\xcd\0\0\x25\0\0\xce\0\0\x26\0\0\xcf\0\0\x27\0\0\xd1\0\0\x29\
+        \0\0\xd8\0\0\x2a\0\0\xda\0\0\x2b\0\0\xdb\0\0\x2c\0\0\xd6\0\0\x2d\0\0\xd0\0\0\x2f\0\0\xd2\0\
+        \0\x31\0\0\xd3\0\0\x34\0\0\xd4\0\0\x36\0\0\xd5\0\0\x3c\0\0\xd9\0\0\x3d\0\0\xd7\0\0H\0\0\
+        \xe7\0\0I\0\0\xea\0\0J\0\0\xe4\0\0K\0\0\xde\0\0M\0\0\xe6\0\0N\0\0\xe9\0\0O\0\0\xeb\0\0P\0\
+        \0\xe3\0\0Q\0\0\xdd\0\0S\0\0\xdf\0\0U\0\0\xe0\0\0X\0\0\xe2\0\0Z\0\0\xec\0\0\x60\0\0\xe8\0\
+        \0a\0\0\xe5\0\0l\0\0\xef\0\0m\0\0\xf0\0\0n\0\0\xf1\0\0o\0\0\xf3\0\0q\0\0\xfa\0\0r\0\0\xfc\
+        \0\0s\0\0\xfd\0\0t\0\0\xf8\0\0u\0\0\xf2\0\0w\0\0\xf4\0\0y\0\0\xf5\0\0\x7c\0\0\xf6\0\0\x7e\
+        \0\0\xf7\0\0\x84\0\0\xfb\0\0\x85\0\0\xf9\0\0\0\0\0H\0\0\x01\0\0\x40\0\0\x03\0\0\x39\0\0\
+        \x07\0\0A\0\0\x0a\0\0\x3a\0\0\x0b\0\0\x3b\0\0\x0f\0\0\x3c\0\0\x10\0\0\x3d\0\0\x11\0\0\x3e\
+        \0\0\x16\0\0\x3f\0\0\x17\0\0I\0\0\x1b\0\0B\0\0\x1d\0\0C\0\0\x21\0\0D\0\0\x22\0\0F\0\0\x25\
+        \0\0E\0\0\x26\0\0G\0\0\x29\0\0i\x01\0\x2d\0\0\x60\x01\0\x31\0\0a\x01\0\x34\0\0b\x01\0\x36\
+        \0\0c\x01\0\x38\0\0d\x01\0\x3a\0\0e\x01\0\x3b\0\0f\x01\0\x3d\0\0g\x01\0\x3f\0\0h\x01\0A\0\
+        \0j\x01\0C\0\0k\x01\0D\0\0l\x01\0F\0\0m\x01\0G\0\0n\x01\0H\0\0o\x01\0K\0\0p\x01\0O\0\0q\
+        \x01\0P\0\0r\x01\0Q\0\0s\x01\0R\0\0\xa7\0\0T\0\0\x9c\0\0W\0\0\x9d\0\0X\0\0\x9e\0\0\x5b\0\0\
+        \x9f\0\0\x5d\0\0\xa0\0\0\x60\0\0\xa1\0\0a\0\0\xa2\0\0c\0\0\xa3\0\0f\0\0\xa4\0\0g\0\0\xa5\0\
+        \0h\0\0\xa6\0\0l\0\0\xa8\0\0m\0\0\xa9\0\0o\0\0\xab\0\0q\0\0\xac\0\0r\0\0\xaa\0\0t\0\0\xad\
+        \0\0x\0\0\xae\0\0z\0\0\xaf\0\0\x7b\0\0j\0\0\x7c\0\0a\0\0\x7e\0\0Z\0\0\x82\0\0b\0\0\x85\0\0\
+        \x5b\0\0\x86\0\0\x5c\0\0\x8a\0\0\x5d\0\0\x8b\0\0\x5e\0\0\x8c\0\0\x5f\0\0\x91\0\0\x60\0\0\
+        \x92\0\0i\0\0\x96\0\0c\0\0\x98\0\0d\0\0\x9c\0\0e\0\0\x9d\0\0g\0\0\xa0\0\0f\0\0\xa1\0\0h\0\
+        \0\xa4\0\0\xec\0\0\xaf\0\0\xdd\0\0\xb0\0\0\xde\0\0\xb3\0\0\xdf\0\0\xb5\0\0\xe0\0\0\xb7\0\0\
+        \xe1\0\0\xba\0\0\xe2\0\0\xbd\0\0\xed\0\0\xbf\0\0\xe3\0\0\xc0\0\0\xe4\0\0\xc1\0\0\xe5\0\0\
+        \xc5\0\0\xe6\0\0\xc6\0\0\xe9\0\0\xc7\0\0\xe7\0\0\xc8\0\0\xea\0\0\xc9\0\0\xe8\0\0\xca\0\0\
+        \xeb\0\0\xcd\0\0\xf7\0\0\xd8\0\0\xf2\0\0\xd9\0\0\xf3\0\0\xdc\0\0\xf4\0\0\xde\0\0\xf5\0\0\
+        \xe0\0\0\xfe\0\0\xe3\0\0\xf6\0\0\xe6\0\0\xff\0\0\xe8\0\0\xf8\0\0\xe9\0\0\xf1\0\0\xea\0\0\
+        \xf9\0\0\xee\0\0\xfa\0\0\xef\0\0\xfc\0\0\xf0\0\0\xef\0\0\xf1\0\0\xf0\0\0\xf2\0\0\xfb\0\0\
+        \xf3\0\0\xfd\0\0\0\0\0\xe7\0\0\x04\0\0\xea\0\0\x06\0\0\xe4\0\0\x08\0\0\xde\0\0\x0b\0\0\xe1\
+        \0\0\x11\0\0\xe0\0\0\x13\0\0\xec\0\0\x19\0\0\xe2\0\0\x1d\0\0\xee\0\0\x20\0\0\xdd\0\0\x22\0\
+        \0\xdf\0\0\x29\0\0\xe6\0\0\x2a\0\0\xe9\0\0\x2b\0\0\xe3\0\0\x2f\0\0\xe8\0\0\x30\0\0\xeb\0\0\
+        \x31\0\0\xe5\0\0\x37\0\0a\0\0\x38\0\0e\0\0\x39\0\0Z\0\0\x3b\0\0b\0\0\x3d\0\0\x5b\0\0\x3f\0\
+        \0\x5e\0\0C\0\0g\0\0D\0\0c\0\0E\0\0\x5c\0\0F\0\0\x5f\0\0H\0\0j\0\0L\0\0d\0\0M\0\0\x60\0\0Q\
+        \0\0k\0\0Z\0\0h\0\0\x5b\0\0\x5d\0\0k\0\0f\0\0n\0\0\x40\0\0v\0\0\x3e\0\0x\0\0H\0\0y\0\0\x39\
+        \0\0z\0\0A\0\0\x7b\0\0\x3a\0\0\x7c\0\0\x3d\0\0\x7e\0\0I\0\0\x84\0\0\x3f\0\0\x88\0\0J\0\0\
+        \x8b\0\0\x3b\0\0\x8d\0\0\x3c\0\0\x92\0\0D\0\0\x93\0\0F\0\0\x94\0\0B\0\0\x98\0\0E\0\0\x99\0\
+        \0G\0\0\x9a\0\0C\0\0\xa5\0\0\x40\0\0\xa7\0\0\x39\0\0\xa9\0\0A\0\0\xab\0\0\x3a\0\0\xaf\0\0D\
+        \0\0\xb0\0\0F\0\0\xb1\0\0B\0\0\xb2\0\0\x3b\0\0\xb4\0\0\x3e\0\0\xb6\0\0H\0\0\xb8\0\0G\0\0\
+        \xb9\0\0\x3c\0\0\xbd\0\0\x3f\0\0\xc6\0\0E\0\0\xc7\0\0C\0\0\xdc\0\0\xcd\0\0\xde\0\0\xce\0\0\
+        \xe0\0\0\xcf\0\0\xe3\0\0\xd1\0\0\xe9\0\0\xd0\0\0\xeb\0\0\xd3\0\0\xed\0\0\xd5\0\0\xf1\0\0\
+        \xd2\0\0\xf5\0\0\xd4\0\0\xf8\0\0\xd6\0\0\xfa\0\0\xd7\0\0\x02\x01\0\xd8\0\0\x03\x01\0\xda\0\
+        \0\x08\x01\0\xd9\0\0\x09\x01\0\xdb\0\0\x7d\x01\0\0\x01\0\x7f\x01\0\x01\x01\0\x81\x01\0\x03\
+        \x01\0\x83\x01\0\x04\x01\0\x84\x01\0\x05\x01\0\x86\x01\0\x08\x01\0\x90\x01\0\x02\x01\0\x91\
+        \x01\0\x06\x01\0\x92\x01\0\x07\x01\0\x94\x01\0\x09\x01\0\x95\x01\0\x0a\x01\0\x96\x01\0\x0b\
+        \x01\0\x98\x01\0\x0c\x01\0\x99\x01\0\x0e\x01\0\x9b\x01\0\x10\x01\0\x9d\x01\0\x11\x01\0\x9e\
+        \x01\0\x0d\x01\0\x9f\x01\0\x0f\x01\0\xa1\x01\0\x12\x01\0\xa2\x01\0\x14\x01\0\xa7\x01\0\x13\
+        \x01\0\xa8\x01\0\x16\x01\0\xad\x01\0\x15\x01\0\xae\x01\0\x17\x01\0\xb4\x01\0\xc2\0\0\xb6\
+        \x01\0\xc3\0\0\xb8\x01\0\xc4\0\0\xba\x01\0\xc5\0\0\xbb\x01\0\xc6\0\0\xbc\x01\0\xc7\0\0\xc8\
+        \x01\0\xbe\0\0\xc9\x01\0\xc8\0\0\xca\x01\0\xbf\0\0\xcc\x01\0\xc0\0\0\xcd\x01\0\xc9\0\0\xce\
+        \x01\0\xca\0\0\xcf\x01\0\xcb\0\0\xd1\x01\0\xbb\0\0\xd2\x01\0\xbc\0\0\xd3\x01\0\xbd\0\0\xd7\
+        \x01\0\xb5\0\0\xd8\x01\0\xcc\0\0\xdd\x01\0\xb6\0\0\xde\x01\0\xb9\0\0\xe0\x01\0\xb7\0\0\xe1\
+        \x01\0\xba\0\0\xe3\x01\0\xb8\0\0\xe4\x01\0\xc1\0\0\xe9\x01\0K\0\0\xeb\x01\0M\0\0\xed\x01\0\
+        P\0\0\xef\x01\0R\0\0\xf3\x01\0L\0\0\xf4\x01\0N\0\0\xf5\x01\0Q\0\0\xf6\x01\0S\0\0\xf8\x01\0\
+        U\0\0\xfa\x01\0W\0\0\xfc\x01\0O\0\0\xfd\x01\0T\0\0\x01\x02\0V\0\0\x0a\x02\0X\0\0\x0b\x02\0\
+        Y\0\0\x1e\x02\0\x8a\0\0\x29\x02\0\x8b\0\0\x2a\x02\0\x8c\0\0\x2b\x02\0\x8d\0\0\x2c\x02\0\
+        \x90\0\0\x2d\x02\0\x91\0\0\x2e\x02\0\x93\0\0\x2f\x02\0\x94\0\0\x34\x02\0\x92\0\0\x38\x02\0\
+        \x9b\0\0\x3c\x02\0\x8e\0\0\x3d\x02\0\x8f\0\0E\x02\0\x97\0\0F\x02\0\x99\0\0G\x02\0\x95\0\0H\
+        \x02\0\x98\0\0I\x02\0\x9a\0\0J\x02\0\x96\0\0V\x02\0\x32\x01\0X\x02\0\x33\x01\0Z\x02\0\x34\
+        \x01\0\x5c\x02\0\x35\x01\0\x5d\x02\0\x36\x01\0\x5e\x02\0\x38\x01\0j\x02\0\x37\x01\0k\x02\0\
+        \x39\x01\0l\x02\0\x3a\x01\0n\x02\0\x3b\x01\0o\x02\0\x3c\x01\0p\x02\0\x3d\x01\0q\x02\0\x3e\
+        \x01\0s\x02\0\x3f\x01\0t\x02\0\x40\x01\0u\x02\0A\x01\0y\x02\0B\x01\0z\x02\0D\x01\0\x7f\x02\
+        \0C\x01\0\x80\x02\0G\x01\0\x82\x02\0E\x01\0\x83\x02\0H\x01\0\x85\x02\0F\x01\0\x86\x02\0I\
+        \x01\0\x8a\x02\0a\0\0\x92\x02\0\x5f\0\0\x94\x02\0j\0\0\x95\x02\0Z\0\0\x96\x02\0b\0\0\x97\
+        \x02\0\x5b\0\0\x98\x02\0\x5e\0\0\x9a\x02\0i\0\0\xa0\x02\0\x60\0\0\xa4\x02\0k\0\0\xa7\x02\0\
+        \x5c\0\0\xa9\x02\0\x5d\0\0\xae\x02\0e\0\0\xaf\x02\0g\0\0\xb0\x02\0c\0\0\xb4\x02\0f\0\0\xb5\
+        \x02\0h\0\0\xb6\x02\0d\0\0\xcb\x02\0a\0\0\xcc\x02\0Z\0\0\xcd\x02\0b\0\0\xce\x02\0\x5b\0\0\
+        \xcf\x02\0\x7e\0\0\xd0\x02\0\x5e\0\0\xd1\x02\0\x80\0\0\xd2\x02\0i\0\0\xd3\x02\0\x82\0\0\
+        \xd6\x02\0\x7f\0\0\xda\x02\0\x81\0\0\xde\x02\0\x83\0\0\xdf\x02\0\x84\0\0\xe8\x02\0\x85\0\0\
+        \xe9\x02\0\x87\0\0\xeb\x02\0\x86\0\0\xec\x02\0\x88\0\0\x2c\x03\0a\0\0\x37\x03\0Z\0\0\x38\
+        \x03\0b\0\0\x39\x03\0\x5b\0\0\x3a\x03\0\x5e\0\0\x3b\x03\0\x80\0\0\x3c\x03\0i\0\0\x3d\x03\0\
+        \x82\0\0B\x03\0\x81\0\0F\x03\0\x89\0\0J\x03\0\x7e\0\0K\x03\0\x7f\0\0S\x03\0\x85\0\0T\x03\0\
+        \x87\0\0U\x03\0\x83\0\0V\x03\0\x86\0\0W\x03\0\x88\0\0X\x03\0\x84\0\0c\x03\0\x9c\0\0e\x03\0\
+        \x9e\0\0g\x03\0\x9f\0\0i\x03\0\xb0\0\0j\x03\0\xa3\0\0l\x03\0\xa7\0\0v\x03\0\xaa\0\0w\x03\0\
+        \xa5\0\0x\x03\0\xa6\0\0z\x03\0\xa8\0\0\x7b\x03\0\xb1\0\0\x7c\x03\0\xb2\0\0\x7e\x03\0\xb3\0\
+        \0\x7f\x03\0\xa0\0\0\x81\x03\0\xa2\0\0\x83\x03\0\xa4\0\0\x84\x03\0\x9d\0\0\x85\x03\0\xa1\0\
+        \0\x87\x03\0\xad\0\0\x88\x03\0\xa9\0\0\x8d\x03\0\xae\0\0\x8e\x03\0\xab\0\0\x93\x03\0\xaf\0\
+        \0\x94\x03\0\xac\0\0\x96\x03\0\x2a\x01\0\x97\x03\0\x19\x01\0\x99\x03\0\x28\x01\0\x9a\x03\0\
+        \x2b\x01\0\x9b\x03\0\x2c\x01\0\x9c\x03\0\x2d\x01\0\x9d\x03\0\x2e\x01\0\x9e\x03\0\x2f\x01\0\
+        \x9f\x03\0\x30\x01\0\xa1\x03\0\x31\x01\0\xac\x03\0\x1c\x01\0\xad\x03\0\x22\x01\0\xaf\x03\0\
+        \x23\x01\0\xb0\x03\0\x29\x01\0\xb8\x03\0\x20\x01\0\xb9\x03\0\x21\x01\0\xba\x03\0\x1b\x01\0\
+        \xbb\x03\0\x1f\x01\0\xc5\x03\0\x26\x01\0\xc6\x03\0\x24\x01\0\xc7\x03\0\x1d\x01\0\xc8\x03\0\
+        \x27\x01\0\xc9\x03\0\x25\x01\0\xca\x03\0\x1e\x01\0\xcb\x03\0\x1a\x01\0\xd0\x03\0\xe7\0\0\
+        \xd2\x03\0\xea\0\0\xd4\x03\0\xe4\0\0\xd7\x03\0\xde\0\0\xdd\x03\0\xdd\0\0\xdf\x03\0\xe0\0\0\
+        \xe1\x03\0\xec\0\0\xe5\x03\0\xdf\0\0\xe9\x03\0\xe2\0\0\xec\x03\0\xe3\0\0\xee\x03\0\xe5\0\0\
+        \xf6\x03\0\xe6\0\0\xf7\x03\0\xe9\0\0\xfc\x03\0\xe8\0\0\xfd\x03\0\xeb\0\0\x03\x04\0\0\x01\0\
+        \x05\x04\0\x01\x01\0\x07\x04\0\x03\x01\0\x09\x04\0\x04\x01\0\x0b\x04\0\x18\x01\0\x0c\x04\0\
+        \x08\x01\0\x18\x04\0\x0f\x01\0\x19\x04\0\x0a\x01\0\x1a\x04\0\x0b\x01\0\x1c\x04\0\x0c\x01\0\
+        \x21\x04\0\x05\x01\0\x23\x04\0\x07\x01\0\x25\x04\0\x09\x01\0\x26\x04\0\x02\x01\0\x27\x04\0\
+        \x06\x01\0\x28\x04\0\x12\x01\0\x29\x04\0\x14\x01\0\x2a\x04\0\x0e\x01\0\x2e\x04\0\x13\x01\0\
+        \x2f\x04\0\x16\x01\0\x30\x04\0\x10\x01\0\x34\x04\0\x15\x01\0\x35\x04\0\x17\x01\0\x36\x04\0\
+        \x11\x01\0\x37\x04\0\x0d\x01\0\x3c\x04\0\xef\0\0\x3e\x04\0\xf0\0\0\x40\x04\0\xf1\0\0C\x04\
+        \0\xf3\0\0I\x04\0\xf2\0\0K\x04\0\xf5\0\0M\x04\0\xf7\0\0Q\x04\0\xf4\0\0U\x04\0\xf6\0\0X\x04\
+        \0\xf8\0\0Z\x04\0\xf9\0\0b\x04\0\xfa\0\0c\x04\0\xfc\0\0h\x04\0\xfb\0\0i\x04\0\xfd\0\0\x7b\
+        \x04\0\x8a\0\0\x7c\x04\0\x8b\0\0\x7d\x04\0\x8c\0\0\x7e\x04\0\x8d\0\0\x7f\x04\0\x8e\0\0\x80\
+        \x04\0\x90\0\0\x81\x04\0\x91\0\0\x82\x04\0\x93\0\0\x83\x04\0\x94\0\0\x86\x04\0\x8f\0\0\x8a\
+        \x04\0\x92\0\0\x8e\x04\0\x95\0\0\x8f\x04\0\x96\0\0\x98\x04\0\x97\0\0\x99\x04\0\x99\0\0\x9b\
+        \x04\0\x98\0\0\x9c\x04\0\x9a\0\0\xdb\x04\0\x9c\0\0\xdd\x04\0\x9e\0\0\xdf\x04\0\x9f\0\0\xe1\
+        \x04\0\xb0\0\0\xe3\x04\0\xb4\0\0\xe4\x04\0\xa7\0\0\xf0\x04\0\xa1\0\0\xf1\x04\0\xb1\0\0\xf2\
+        \x04\0\xb2\0\0\xf4\x04\0\xb3\0\0\xf9\x04\0\xa3\0\0\xfb\x04\0\xa6\0\0\xfd\x04\0\xa8\0\0\xfe\
+        \x04\0\xaa\0\0\xff\x04\0\xa5\0\0\0\x05\0\xad\0\0\x01\x05\0\xa9\0\0\x02\x05\0\xa0\0\0\x06\
+        \x05\0\xae\0\0\x07\x05\0\xab\0\0\x08\x05\0\xa2\0\0\x0c\x05\0\xaf\0\0\x0d\x05\0\xac\0\0\x0e\
+        \x05\0\xa4\0\0\x0f\x05\0\x9d\0\0\x10\x05\0\x32\x01\0\x14\x05\0\x33\x01\0\x16\x05\0\x34\x01\
+        \0\x18\x05\0\x36\x01\0\x1a\x05\0\x38\x01\0\x1b\x05\0J\x01\0\x28\x05\0\x3b\x01\0\x29\x05\0\
+        \x3c\x01\0\x2a\x05\0\x3d\x01\0\x2f\x05\0\x35\x01\0\x31\x05\0\x37\x01\0\x32\x05\0\x39\x01\0\
+        \x33\x05\0\x3a\x01\0\x36\x05\0B\x01\0\x37\x05\0D\x01\0\x38\x05\0\x3e\x01\0\x3c\x05\0C\x01\
+        \0\x3d\x05\0G\x01\0\x3e\x05\0\x3f\x01\0\x3f\x05\0E\x01\0\x40\x05\0H\x01\0A\x05\0\x40\x01\0\
+        B\x05\0F\x01\0C\x05\0I\x01\0D\x05\0A\x01\0\xb5\x05\0a\0\0\xb7\x05\0Z\0\0\xb9\x05\0b\0\0\
+        \xbb\x05\0\x5b\0\0\xbf\x05\0e\0\0\xc0\x05\0g\0\0\xc1\x05\0c\0\0\xc2\x05\0\x5c\0\0\xc4\x05\
+        \0\x5f\0\0\xc6\x05\0j\0\0\xc8\x05\0h\0\0\xc9\x05\0\x5d\0\0\xcd\x05\0\x60\0\0\xd6\x05\0f\0\
+        \0\xd7\x05\0d\0\0\0\0\0\x3b\0\0\x01\0\0\x3e\0\0\x02\0\0\x39\0\0\x03\0\0\x3a\0\0\x05\0\0\
+        \x3c\0\0\x06\0\0\x3d\0\0\x08\0\0\x3f\0\0\x0b\0\0B\0\0\x0d\0\0C\0\0\x0e\0\0\x40\0\0\x0f\0\0\
+        A\0\0\x17\0\0D\0\0\x18\0\0F\0\0\x1d\0\0E\0\0\x1e\0\0G\0\0\x20\0\0\x5f\0\0\x21\0\0j\0\0\x22\
+        \0\0b\0\0\x23\0\0\x5e\0\0\x25\0\0\x60\0\0\x26\0\0i\0\0\x28\0\0k\0\0\x2b\0\0\x5c\0\0\x2d\0\
+        \0\x5d\0\0\x2e\0\0Z\0\0\x2f\0\0\x5b\0\0\x36\0\0e\0\0\x37\0\0g\0\0\x38\0\0c\0\0\x3c\0\0f\0\
+        \0\x3d\0\0h\0\0\x3e\0\0d\0\0\x3f\0\0a\0\0B\0\0l\0\0C\0\0m\0\0D\0\0n\0\0E\0\0o\0\0F\0\0p\0\
+        \0G\0\0q\0\0H\0\0r\0\0L\0\0u\0\0M\0\0v\0\0N\0\0s\0\0O\0\0t\0\0Z\0\0w\0\0\x5b\0\0y\0\0\x5d\
+        \0\0x\0\0\x5e\0\0z\0\0b\0\0t\0\0c\0\0p\0\0d\0\0q\0\0e\0\0r\0\0f\0\0\x7b\0\0g\0\0\x7c\0\0h\
+        \0\0\x7d\0\0l\0\0n\0\0m\0\0o\0\0n\0\0l\0\0o\0\0m\0\0y\0\0w\0\0z\0\0y\0\0\x7b\0\0u\0\0\x7c\
+        \0\0x\0\0\x7d\0\0z\0\0\x7e\0\0v\0\0\x7f\0\0s\0\0\xa0\0\0\x3e\0\0\xa1\0\0H\0\0\xa2\0\0A\0\0\
+        \xa3\0\0\x3d\0\0\xa5\0\0\x3f\0\0\xa6\0\0I\0\0\xa8\0\0J\0\0\xab\0\0\x3b\0\0\xad\0\0\x3c\0\0\
+        \xae\0\0\x39\0\0\xaf\0\0\x3a\0\0\xb6\0\0D\0\0\xb7\0\0F\0\0\xb8\0\0B\0\0\xbc\0\0E\0\0\xbd\0\
+        \0G\0\0\xbe\0\0C\0\0\xbf\0\0\x40\0\0\xc0\0\0\xdd\0\0\xc1\0\0\xe0\0\0\xc4\0\0\xde\0\0\xc5\0\
+        \0\xdf\0\0\xc7\0\0\xe1\0\0\xc8\0\0\xe2\0\0\xcb\0\0\xe3\0\0\xcc\0\0\xe4\0\0\xcd\0\0\xe5\0\0\
+        \xd7\0\0\xe6\0\0\xd8\0\0\xe9\0\0\xda\0\0\xe7\0\0\xdb\0\0\xea\0\0\xdd\0\0\xe8\0\0\xde\0\0\
+        \xeb\0\0\xe2\0\0b\0\0\xe3\0\0\x5e\0\0\xe4\0\0\x80\0\0\xe5\0\0\x81\0\0\xe6\0\0i\0\0\xe7\0\0\
+        \x82\0\0\xe8\0\0\x89\0\0\xec\0\0\x7e\0\0\xed\0\0\x7f\0\0\xee\0\0Z\0\0\xef\0\0\x5b\0\0\xf9\
+        \0\0\x85\0\0\xfa\0\0\x87\0\0\xfb\0\0\x83\0\0\xfc\0\0\x86\0\0\xfd\0\0\x88\0\0\xfe\0\0\x84\0\
+        \0\xff\0\0a\0\0\x60\x01\0\x5c\0\0a\x01\0\x5f\0\0b\x01\0Z\0\0c\x01\0\x5b\0\0e\x01\0\x5d\0\0\
+        f\x01\0\x5e\0\0h\x01\0\x60\0\0k\x01\0c\0\0m\x01\0d\0\0n\x01\0a\0\0o\x01\0b\0\0w\x01\0e\0\0\
+        x\x01\0g\0\0\x7d\x01\0f\0\0\x7e\x01\0h\0\0\x80\x01\0\xe0\0\0\x81\x01\0\xec\0\0\x84\x01\0\
+        \xe1\0\0\x85\x01\0\xe2\0\0\x87\x01\0\xed\0\0\x88\x01\0\xee\0\0\x8b\x01\0\xdd\0\0\x8c\x01\0\
+        \xde\0\0\x8d\x01\0\xdf\0\0\x96\x01\0\xe6\0\0\x97\x01\0\xe9\0\0\x98\x01\0\xe3\0\0\x99\x01\0\
+        \xe7\0\0\x9a\x01\0\xea\0\0\x9b\x01\0\xe4\0\0\x9c\x01\0\xe8\0\0\x9d\x01\0\xeb\0\0\x9e\x01\0\
+        \xe5\0\0\xc2\x01\0\x8c\0\0\xc3\x01\0\x90\0\0\xc4\x01\0\x91\0\0\xc5\x01\0\x92\0\0\xc6\x01\0\
+        \x93\0\0\xc7\x01\0\x94\0\0\xc8\x01\0\x9b\0\0\xcc\x01\0\x8e\0\0\xcd\x01\0\x8f\0\0\xce\x01\0\
+        \x8b\0\0\xcf\x01\0\x8d\0\0\xd9\x01\0\x97\0\0\xda\x01\0\x99\0\0\xdb\x01\0\x95\0\0\xdc\x01\0\
+        \x98\0\0\xdd\x01\0\x9a\0\0\xde\x01\0\x96\0\0\xdf\x01\0\x8a\0\0"),
 };
 
-// ---- The programs of the fast pass ----
+// ---- The programs, unrolled ----
 
 /// The values that all roots share, then the template's other entries. 976 operations.
 #[inline(always)]
@@ -611,717 +578,717 @@ fn prepare<L: Lane>(
     results[55] = t86;
     let t87 = L::splat(1.0).add_product(x[22], x[22]).add_product(x[23], x[23]);
     results[56] = t87;
-    let t88 = t48 * t55;
-    let t89 = -t48 * t88;
-    results[57] = t89;
-    let t90 = (t44 * t60).add_product(t47, t59).add_product(t48, t56);
-    let t91 = (t44 * t59).add_product(t47, t56);
-    let t92 = (-t42 * t90).sub_product(t43, t91);
-    results[58] = t92;
-    let t93 = (t47 * t55).add_product(t48, t54);
-    let t94 = (t44 * t55).add_product(t47, t54);
-    let t95 = t44 * t54;
-    let t96 = (t44 * t93).add_product(t47, t94).add_product(t48, t95);
-    results[59] = t96;
-    let t97 = (t47 * t53).add_product(t48, t49);
-    let t98 = (t44 * t53).add_product(t47, t49);
-    let t99 = t44 * t49;
-    let t100 = (t40 * t90)
-        .add_product(t41, t91)
-        .sub_product(t44, t97)
-        .sub_product(t47, t98)
-        .sub_product(t48, t99);
-    results[60] = t100;
-    let t101 = t44 * t56;
-    let t102 = (t42 * t91).add_product(t43, t101);
-    results[61] = t102;
-    let t103 = (-t44 * t94).sub_product(t47, t95);
-    results[62] = t103;
-    let t104 = (t44 * t98)
-        .add_product(t47, t99)
-        .sub_product(t40, t91)
-        .sub_product(t41, t101);
-    results[63] = t104;
-    let t105 = (t47 * t60).add_product(t48, t59);
-    let t106 = (t42 * t105).add_product(t43, t90);
+    let t88 = t48 * t60;
+    let t89 = (t47 * t60).add_product(t48, t59);
+    let t90 = (-t42 * t88).sub_product(t43, t89);
+    results[57] = t90;
+    let t91 = (t44 * t60).add_product(t47, t59).add_product(t48, t56);
+    let t92 = (t44 * t59).add_product(t47, t56);
+    let t93 = (-t42 * t91).sub_product(t43, t92);
+    results[58] = t93;
+    let t94 = (t47 * t55).add_product(t48, t54);
+    let t95 = (t44 * t55).add_product(t47, t54);
+    let t96 = t44 * t54;
+    let t97 = (t44 * t94).add_product(t47, t95).add_product(t48, t96);
+    results[59] = t97;
+    let t98 = (t47 * t53).add_product(t48, t49);
+    let t99 = (t44 * t53).add_product(t47, t49);
+    let t100 = t44 * t49;
+    let t101 = (t40 * t91)
+        .add_product(t41, t92)
+        .sub_product(t44, t98)
+        .sub_product(t47, t99)
+        .sub_product(t48, t100);
+    results[60] = t101;
+    let t102 = t44 * t56;
+    let t103 = (t42 * t92).add_product(t43, t102);
+    results[61] = t103;
+    let t104 = (-t44 * t95).sub_product(t47, t96);
+    results[62] = t104;
+    let t105 = (t44 * t99)
+        .add_product(t47, t100)
+        .sub_product(t40, t92)
+        .sub_product(t41, t102);
+    results[63] = t105;
+    let t106 = t43 * t88;
     results[64] = t106;
-    let t107 = (-t44 * t88).sub_product(t47, t93).sub_product(t48, t94);
+    let t107 = (t42 * t89).add_product(t43, t91);
     results[65] = t107;
-    let t108 = t48 * t53;
-    let t109 = (t44 * t108)
-        .add_product(t47, t97)
-        .add_product(t48, t98)
-        .sub_product(t40, t105)
-        .sub_product(t41, t90);
+    let t108 = t48 * t55;
+    let t109 = (-t44 * t108).sub_product(t47, t94).sub_product(t48, t95);
     results[66] = t109;
-    let t110 = t48 * t60;
-    let t111 = t43 * t110;
+    let t110 = t48 * t53;
+    let t111 = (t44 * t110)
+        .add_product(t47, t98)
+        .add_product(t48, t99)
+        .sub_product(t40, t89)
+        .sub_product(t41, t91);
     results[67] = t111;
-    let t112 = (t48 * t108).sub_product(t41, t110);
+    let t112 = -t48 * t108;
     results[68] = t112;
-    let t113 = (-t42 * t110).sub_product(t43, t105);
+    let t113 = (t48 * t110).sub_product(t41, t88);
     results[69] = t113;
-    let t114 = (t47 * t88).add_product(t48, t93);
+    let t114 = (t47 * t108).add_product(t48, t94);
     results[70] = t114;
-    let t115 = (t40 * t110)
-        .add_product(t41, t105)
-        .sub_product(t47, t108)
-        .sub_product(t48, t97);
+    let t115 = (t40 * t88)
+        .add_product(t41, t89)
+        .sub_product(t47, t110)
+        .sub_product(t48, t98);
     results[71] = t115;
-    let t116 = t44 * t95;
+    let t116 = t44 * t96;
     results[72] = t116;
-    let t117 = -t42 * t101;
+    let t117 = -t42 * t102;
     results[73] = t117;
-    let t118 = (t40 * t101).sub_product(t44, t99);
+    let t118 = (t40 * t102).sub_product(t44, t100);
     results[74] = t118;
     let t119 = t60 * t60;
     let t120 = t43 * t119;
     results[75] = t120;
-    let t121 = t59 * t60;
-    let t122 = t121 + t121;
-    let t123 = (-t42 * t119).sub_product(t43, t122);
-    results[76] = t123;
-    let t124 = t56 * t60;
-    let t125 = (t124 + t124).add_product(t59, t59);
-    let t126 = (t42 * t122).add_product(t43, t125);
-    results[77] = t126;
-    let t127 = t56 * t59;
-    let t128 = t127 + t127;
-    let t129 = (-t42 * t125).sub_product(t43, t128);
-    results[78] = t129;
-    let t130 = (t55 * t59).add_product(t54, t60);
-    let t131 = (t55 * t56).add_product(t54, t59);
-    let t132 = t54 * t56;
-    let t133 = (t44 * t130).add_product(t47, t131).add_product(t48, t132);
-    results[79] = t133;
-    let t134 = (t53 * t59).add_product(t49, t60);
-    let t135 = (t53 * t56).add_product(t49, t59);
-    let t136 = t49 * t56;
-    let t137 = (t40 * t125)
-        .add_product(t41, t128)
-        .sub_product(t44, t134)
-        .sub_product(t47, t135)
-        .sub_product(t48, t136);
-    results[80] = t137;
-    let t138 = (-t44 * t131).sub_product(t47, t132);
-    results[81] = t138;
-    let t139 = t56 * t56;
-    let t140 = (t44 * t135)
-        .add_product(t47, t136)
-        .sub_product(t40, t128)
-        .sub_product(t41, t139);
-    results[82] = t140;
-    let t141 = t44 * t132;
-    results[83] = t141;
-    let t142 = t55 * t60;
-    let t143 = (-t44 * t142).sub_product(t47, t130).sub_product(t48, t131);
+    let t121 = t55 * t60;
+    let t122 = -t48 * t121;
+    results[76] = t122;
+    let t123 = t59 * t60;
+    let t124 = t123 + t123;
+    let t125 = (-t42 * t119).sub_product(t43, t124);
+    results[77] = t125;
+    let t126 = (t55 * t59).add_product(t54, t60);
+    let t127 = (t47 * t121).add_product(t48, t126);
+    results[78] = t127;
+    let t128 = t53 * t60;
+    let t129 = (t53 * t59).add_product(t49, t60);
+    let t130 = (t40 * t119)
+        .add_product(t41, t124)
+        .sub_product(t47, t128)
+        .sub_product(t48, t129);
+    results[79] = t130;
+    let t131 = t56 * t60;
+    let t132 = (t131 + t131).add_product(t59, t59);
+    let t133 = (t42 * t124).add_product(t43, t132);
+    results[80] = t133;
+    let t134 = (t55 * t56).add_product(t54, t59);
+    let t135 = (-t44 * t121).sub_product(t47, t126).sub_product(t48, t134);
+    results[81] = t135;
+    let t136 = t56 * t59;
+    let t137 = t136 + t136;
+    let t138 = (-t42 * t132).sub_product(t43, t137);
+    results[82] = t138;
+    let t139 = t54 * t56;
+    let t140 = (t44 * t126).add_product(t47, t134).add_product(t48, t139);
+    results[83] = t140;
+    let t141 = (t53 * t56).add_product(t49, t59);
+    let t142 = t49 * t56;
+    let t143 = (t40 * t132)
+        .add_product(t41, t137)
+        .sub_product(t44, t129)
+        .sub_product(t47, t141)
+        .sub_product(t48, t142);
     results[84] = t143;
-    let t144 = t53 * t60;
-    let t145 = (t44 * t144)
-        .add_product(t47, t134)
-        .add_product(t48, t135)
-        .sub_product(t40, t122)
-        .sub_product(t41, t125);
-    results[85] = t145;
-    let t146 = -t48 * t142;
+    let t144 = (-t44 * t134).sub_product(t47, t139);
+    results[85] = t144;
+    let t145 = t56 * t56;
+    let t146 = (t44 * t141)
+        .add_product(t47, t142)
+        .sub_product(t40, t137)
+        .sub_product(t41, t145);
     results[86] = t146;
-    let t147 = (t48 * t144).sub_product(t41, t119);
+    let t147 = t44 * t139;
     results[87] = t147;
-    let t148 = (t47 * t142).add_product(t48, t130);
+    let t148 = (t48 * t128).sub_product(t41, t119);
     results[88] = t148;
-    let t149 = (t40 * t119)
-        .add_product(t41, t122)
-        .sub_product(t47, t144)
-        .sub_product(t48, t134);
+    let t149 = (t44 * t128)
+        .add_product(t47, t129)
+        .add_product(t48, t141)
+        .sub_product(t40, t124)
+        .sub_product(t41, t132);
     results[89] = t149;
-    let t150 = t55 * t72;
-    let t151 = -t48 * t150;
-    results[90] = t151;
-    let t152 = (t56 * t72).add_product(t59, t71).add_product(t60, t68);
-    let t153 = (t56 * t71).add_product(t59, t68);
-    let t154 = (-t42 * t152).sub_product(t43, t153);
-    results[91] = t154;
-    let t155 = (t54 * t72).add_product(t55, t71);
-    let t156 = (t54 * t71).add_product(t55, t68);
-    let t157 = t54 * t68;
-    let t158 = (t44 * t155).add_product(t47, t156).add_product(t48, t157);
-    results[92] = t158;
-    let t159 = (t49 * t72).add_product(t53, t71);
-    let t160 = (t49 * t71).add_product(t53, t68);
-    let t161 = t49 * t68;
-    let t162 = (t40 * t152).add_product(t41, t153);
-    let t163 = t162.sub_product(t44, t159).sub_product(t47, t160).sub_product(t48, t161);
-    results[93] = t163;
-    let t164 = t56 * t68;
-    let t165 = (t42 * t153).add_product(t43, t164);
-    results[94] = t165;
-    let t166 = (-t44 * t156).sub_product(t47, t157);
-    results[95] = t166;
-    let t167 = (t40 * t153).add_product(t41, t164);
-    let t168 = (-t167).add_product(t44, t160).add_product(t47, t161);
-    results[96] = t168;
-    let t169 = (t59 * t72).add_product(t60, t71);
-    let t170 = (t42 * t169).add_product(t43, t152);
+    let t150 = t60 * t72;
+    let t151 = (t59 * t72).add_product(t60, t71);
+    let t152 = (-t42 * t150).sub_product(t43, t151);
+    results[90] = t152;
+    let t153 = (t56 * t72).add_product(t59, t71).add_product(t60, t68);
+    let t154 = (t56 * t71).add_product(t59, t68);
+    let t155 = (-t42 * t153).sub_product(t43, t154);
+    results[91] = t155;
+    let t156 = (t54 * t72).add_product(t55, t71);
+    let t157 = (t54 * t71).add_product(t55, t68);
+    let t158 = t54 * t68;
+    let t159 = (t44 * t156).add_product(t47, t157).add_product(t48, t158);
+    results[92] = t159;
+    let t160 = (t49 * t72).add_product(t53, t71);
+    let t161 = (t49 * t71).add_product(t53, t68);
+    let t162 = t49 * t68;
+    let t163 = (t40 * t153).add_product(t41, t154);
+    let t164 = t163.sub_product(t44, t160).sub_product(t47, t161).sub_product(t48, t162);
+    results[93] = t164;
+    let t165 = t56 * t68;
+    let t166 = (t42 * t154).add_product(t43, t165);
+    results[94] = t166;
+    let t167 = (-t44 * t157).sub_product(t47, t158);
+    results[95] = t167;
+    let t168 = (t40 * t154).add_product(t41, t165);
+    let t169 = (-t168).add_product(t44, t161).add_product(t47, t162);
+    results[96] = t169;
+    let t170 = t43 * t150;
     results[97] = t170;
-    let t171 = (-t44 * t150).sub_product(t47, t155).sub_product(t48, t156);
+    let t171 = (t42 * t151).add_product(t43, t153);
     results[98] = t171;
-    let t172 = t53 * t72;
-    let t173 = (t40 * t169).add_product(t41, t152);
-    let t174 = (-t173)
-        .add_product(t44, t172)
-        .add_product(t47, t159)
-        .add_product(t48, t160);
-    results[99] = t174;
-    let t175 = t60 * t72;
-    let t176 = t43 * t175;
+    let t172 = t55 * t72;
+    let t173 = (-t44 * t172).sub_product(t47, t156).sub_product(t48, t157);
+    results[99] = t173;
+    let t174 = t53 * t72;
+    let t175 = (t40 * t151).add_product(t41, t153);
+    let t176 = (-t175)
+        .add_product(t44, t174)
+        .add_product(t47, t160)
+        .add_product(t48, t161);
     results[100] = t176;
-    let t177 = t41 * t175;
-    let t178 = (-t177).add_product(t48, t172);
-    results[101] = t178;
-    let t179 = (-t42 * t175).sub_product(t43, t169);
+    let t177 = -t48 * t172;
+    results[101] = t177;
+    let t178 = t41 * t150;
+    let t179 = (-t178).add_product(t48, t174);
     results[102] = t179;
-    let t180 = (t47 * t150).add_product(t48, t155);
+    let t180 = (t47 * t172).add_product(t48, t156);
     results[103] = t180;
-    let t181 = (t40 * t175).add_product(t41, t169);
-    let t182 = t181.sub_product(t47, t172).sub_product(t48, t159);
+    let t181 = (t40 * t150).add_product(t41, t151);
+    let t182 = t181.sub_product(t47, t174).sub_product(t48, t160);
     results[104] = t182;
-    let t183 = -t42 * t164;
+    let t183 = -t42 * t165;
     results[105] = t183;
-    let t184 = t44 * t157;
+    let t184 = t44 * t158;
     results[106] = t184;
-    let t185 = t40 * t164;
-    let t186 = t185.sub_product(t44, t161);
+    let t185 = t40 * t165;
+    let t186 = t185.sub_product(t44, t162);
     results[107] = t186;
-    let t187 = (t44 * t72).add_product(t47, t71).add_product(t48, t68);
-    let t188 = (t44 * t71).add_product(t47, t68);
+    let t187 = t48 * t72;
+    let t188 = (t47 * t72).add_product(t48, t71);
     let t189 = (-t42 * t187).sub_product(t43, t188);
     results[108] = t189;
-    let t190 = (t47 * t67).add_product(t48, t66);
-    let t191 = (t44 * t67).add_product(t47, t66);
-    let t192 = t44 * t66;
-    let t193 = (t44 * t190).add_product(t47, t191).add_product(t48, t192);
-    results[109] = t193;
-    let t194 = (t47 * t65).add_product(t48, t61);
-    let t195 = (t44 * t65).add_product(t47, t61);
-    let t196 = t44 * t61;
-    let t197 = (t40 * t187)
-        .add_product(t41, t188)
-        .sub_product(t44, t194)
-        .sub_product(t47, t195)
-        .sub_product(t48, t196);
-    results[110] = t197;
-    let t198 = t44 * t68;
-    let t199 = (t42 * t188).add_product(t43, t198);
-    results[111] = t199;
-    let t200 = (-t44 * t191).sub_product(t47, t192);
-    results[112] = t200;
-    let t201 = (t44 * t195)
-        .add_product(t47, t196)
-        .sub_product(t40, t188)
-        .sub_product(t41, t198);
-    results[113] = t201;
-    let t202 = (t47 * t72).add_product(t48, t71);
-    let t203 = (t42 * t202).add_product(t43, t187);
-    results[114] = t203;
-    let t204 = t48 * t67;
-    let t205 = (-t44 * t204).sub_product(t47, t190).sub_product(t48, t191);
+    let t190 = (t44 * t72).add_product(t47, t71).add_product(t48, t68);
+    let t191 = (t44 * t71).add_product(t47, t68);
+    let t192 = (-t42 * t190).sub_product(t43, t191);
+    results[109] = t192;
+    let t193 = (t47 * t67).add_product(t48, t66);
+    let t194 = (t44 * t67).add_product(t47, t66);
+    let t195 = t44 * t66;
+    let t196 = (t44 * t193).add_product(t47, t194).add_product(t48, t195);
+    results[110] = t196;
+    let t197 = (t47 * t65).add_product(t48, t61);
+    let t198 = (t44 * t65).add_product(t47, t61);
+    let t199 = t44 * t61;
+    let t200 = (t40 * t190)
+        .add_product(t41, t191)
+        .sub_product(t44, t197)
+        .sub_product(t47, t198)
+        .sub_product(t48, t199);
+    results[111] = t200;
+    let t201 = t44 * t68;
+    let t202 = (t42 * t191).add_product(t43, t201);
+    results[112] = t202;
+    let t203 = (-t44 * t194).sub_product(t47, t195);
+    results[113] = t203;
+    let t204 = (t44 * t198)
+        .add_product(t47, t199)
+        .sub_product(t40, t191)
+        .sub_product(t41, t201);
+    results[114] = t204;
+    let t205 = t43 * t187;
     results[115] = t205;
-    let t206 = t48 * t65;
-    let t207 = (t44 * t206)
-        .add_product(t47, t194)
-        .add_product(t48, t195)
-        .sub_product(t40, t202)
-        .sub_product(t41, t187);
-    results[116] = t207;
-    let t208 = t48 * t72;
-    let t209 = t43 * t208;
-    results[117] = t209;
-    let t210 = -t48 * t204;
+    let t206 = (t42 * t188).add_product(t43, t190);
+    results[116] = t206;
+    let t207 = t48 * t67;
+    let t208 = (-t44 * t207).sub_product(t47, t193).sub_product(t48, t194);
+    results[117] = t208;
+    let t209 = t48 * t65;
+    let t210 = (t44 * t209)
+        .add_product(t47, t197)
+        .add_product(t48, t198)
+        .sub_product(t40, t188)
+        .sub_product(t41, t190);
     results[118] = t210;
-    let t211 = (t48 * t206).sub_product(t41, t208);
+    let t211 = -t48 * t207;
     results[119] = t211;
-    let t212 = (-t42 * t208).sub_product(t43, t202);
+    let t212 = (t48 * t209).sub_product(t41, t187);
     results[120] = t212;
-    let t213 = (t47 * t204).add_product(t48, t190);
+    let t213 = (t47 * t207).add_product(t48, t193);
     results[121] = t213;
-    let t214 = (t40 * t208)
-        .add_product(t41, t202)
-        .sub_product(t47, t206)
-        .sub_product(t48, t194);
+    let t214 = (t40 * t187)
+        .add_product(t41, t188)
+        .sub_product(t47, t209)
+        .sub_product(t48, t197);
     results[122] = t214;
-    let t215 = -t42 * t198;
+    let t215 = -t42 * t201;
     results[123] = t215;
-    let t216 = t44 * t192;
+    let t216 = t44 * t195;
     results[124] = t216;
-    let t217 = (t40 * t198).sub_product(t44, t196);
+    let t217 = (t40 * t201).sub_product(t44, t199);
     results[125] = t217;
-    let t218 = t60 * t65;
-    let t219 = (-t177).add_product(t48, t218);
-    results[126] = t219;
-    let t220 = (t59 * t67).add_product(t60, t66);
-    let t221 = (t56 * t67).add_product(t59, t66);
-    let t222 = t56 * t66;
-    let t223 = (t44 * t220).add_product(t47, t221).add_product(t48, t222);
-    results[127] = t223;
-    let t224 = (t59 * t65).add_product(t60, t61);
-    let t225 = (t56 * t65).add_product(t59, t61);
-    let t226 = t56 * t61;
-    let t227 = t162.sub_product(t44, t224).sub_product(t47, t225).sub_product(t48, t226);
-    results[128] = t227;
-    let t228 = (-t44 * t221).sub_product(t47, t222);
-    results[129] = t228;
-    let t229 = (-t167).add_product(t44, t225).add_product(t47, t226);
-    results[130] = t229;
-    let t230 = t44 * t222;
+    let t218 = (t59 * t67).add_product(t60, t66);
+    let t219 = (t56 * t67).add_product(t59, t66);
+    let t220 = t56 * t66;
+    let t221 = (t44 * t218).add_product(t47, t219).add_product(t48, t220);
+    results[126] = t221;
+    let t222 = (t59 * t65).add_product(t60, t61);
+    let t223 = (t56 * t65).add_product(t59, t61);
+    let t224 = t56 * t61;
+    let t225 = t163.sub_product(t44, t222).sub_product(t47, t223).sub_product(t48, t224);
+    results[127] = t225;
+    let t226 = (-t44 * t219).sub_product(t47, t220);
+    results[128] = t226;
+    let t227 = (-t168).add_product(t44, t223).add_product(t47, t224);
+    results[129] = t227;
+    let t228 = t44 * t220;
+    results[130] = t228;
+    let t229 = t60 * t67;
+    let t230 = (-t44 * t229).sub_product(t47, t218).sub_product(t48, t219);
     results[131] = t230;
-    let t231 = t60 * t67;
-    let t232 = (-t44 * t231).sub_product(t47, t220).sub_product(t48, t221);
+    let t231 = t60 * t65;
+    let t232 = (-t175)
+        .add_product(t44, t231)
+        .add_product(t47, t222)
+        .add_product(t48, t223);
     results[132] = t232;
-    let t233 = (-t173)
-        .add_product(t44, t218)
-        .add_product(t47, t224)
-        .add_product(t48, t225);
+    let t233 = -t48 * t229;
     results[133] = t233;
-    let t234 = -t48 * t231;
+    let t234 = (-t178).add_product(t48, t231);
     results[134] = t234;
-    let t235 = (t47 * t231).add_product(t48, t220);
+    let t235 = (t47 * t229).add_product(t48, t218);
     results[135] = t235;
-    let t236 = t181.sub_product(t47, t218).sub_product(t48, t224);
+    let t236 = t181.sub_product(t47, t231).sub_product(t48, t222);
     results[136] = t236;
-    let t237 = t185.sub_product(t44, t226);
+    let t237 = t185.sub_product(t44, t224);
     results[137] = t237;
-    let t238 = t65 * t72;
-    let t239 = t72 * t72;
-    let t240 = (t48 * t238).sub_product(t41, t239);
-    results[138] = t240;
-    let t241 = t68 * t72;
-    let t242 = (t241 + t241).add_product(t71, t71);
-    let t243 = t68 * t71;
-    let t244 = t243 + t243;
-    let t245 = (-t42 * t242).sub_product(t43, t244);
-    results[139] = t245;
-    let t246 = (t67 * t71).add_product(t66, t72);
-    let t247 = (t67 * t68).add_product(t66, t71);
-    let t248 = t66 * t68;
-    let t249 = (t44 * t246).add_product(t47, t247).add_product(t48, t248);
-    results[140] = t249;
-    let t250 = (t65 * t71).add_product(t61, t72);
-    let t251 = (t65 * t68).add_product(t61, t71);
-    let t252 = t61 * t68;
-    let t253 = (t40 * t242)
-        .add_product(t41, t244)
-        .sub_product(t44, t250)
-        .sub_product(t47, t251)
-        .sub_product(t48, t252);
-    results[141] = t253;
-    let t254 = t68 * t68;
-    let t255 = (t42 * t244).add_product(t43, t254);
-    results[142] = t255;
-    let t256 = (-t44 * t247).sub_product(t47, t248);
+    let t238 = t72 * t72;
+    let t239 = t43 * t238;
+    results[138] = t239;
+    let t240 = t71 * t72;
+    let t241 = t240 + t240;
+    let t242 = (-t42 * t238).sub_product(t43, t241);
+    results[139] = t242;
+    let t243 = t68 * t72;
+    let t244 = (t243 + t243).add_product(t71, t71);
+    let t245 = (t42 * t241).add_product(t43, t244);
+    results[140] = t245;
+    let t246 = t68 * t71;
+    let t247 = t246 + t246;
+    let t248 = (-t42 * t244).sub_product(t43, t247);
+    results[141] = t248;
+    let t249 = (t67 * t71).add_product(t66, t72);
+    let t250 = (t67 * t68).add_product(t66, t71);
+    let t251 = t66 * t68;
+    let t252 = (t44 * t249).add_product(t47, t250).add_product(t48, t251);
+    results[142] = t252;
+    let t253 = (t65 * t71).add_product(t61, t72);
+    let t254 = (t65 * t68).add_product(t61, t71);
+    let t255 = t61 * t68;
+    let t256 = (t40 * t244)
+        .add_product(t41, t247)
+        .sub_product(t44, t253)
+        .sub_product(t47, t254)
+        .sub_product(t48, t255);
     results[143] = t256;
-    let t257 = (t44 * t251)
-        .add_product(t47, t252)
-        .sub_product(t40, t244)
-        .sub_product(t41, t254);
-    results[144] = t257;
-    let t258 = -t42 * t254;
-    results[145] = t258;
-    let t259 = t44 * t248;
-    results[146] = t259;
-    let t260 = t71 * t72;
-    let t261 = t260 + t260;
-    let t262 = (t42 * t261).add_product(t43, t242);
-    results[147] = t262;
+    let t257 = t68 * t68;
+    let t258 = (t42 * t247).add_product(t43, t257);
+    results[144] = t258;
+    let t259 = (-t44 * t250).sub_product(t47, t251);
+    results[145] = t259;
+    let t260 = (t44 * t254)
+        .add_product(t47, t255)
+        .sub_product(t40, t247)
+        .sub_product(t41, t257);
+    results[146] = t260;
+    let t261 = -t42 * t257;
+    results[147] = t261;
+    let t262 = t44 * t251;
+    results[148] = t262;
     let t263 = t67 * t72;
-    let t264 = (-t44 * t263).sub_product(t47, t246).sub_product(t48, t247);
-    results[148] = t264;
-    let t265 = (t44 * t238)
-        .add_product(t47, t250)
-        .add_product(t48, t251)
-        .sub_product(t40, t261)
-        .sub_product(t41, t242);
-    results[149] = t265;
-    let t266 = t43 * t239;
+    let t264 = (-t44 * t263).sub_product(t47, t249).sub_product(t48, t250);
+    results[149] = t264;
+    let t265 = t65 * t72;
+    let t266 = (t44 * t265)
+        .add_product(t47, t253)
+        .add_product(t48, t254)
+        .sub_product(t40, t241)
+        .sub_product(t41, t244);
     results[150] = t266;
     let t267 = -t48 * t263;
     results[151] = t267;
-    let t268 = (-t42 * t239).sub_product(t43, t261);
+    let t268 = (t48 * t265).sub_product(t41, t238);
     results[152] = t268;
-    let t269 = (t47 * t263).add_product(t48, t246);
+    let t269 = (t47 * t263).add_product(t48, t249);
     results[153] = t269;
-    let t270 = (t40 * t239)
-        .add_product(t41, t261)
-        .sub_product(t47, t238)
-        .sub_product(t48, t250);
+    let t270 = (t40 * t238)
+        .add_product(t41, t241)
+        .sub_product(t47, t265)
+        .sub_product(t48, t253);
     results[154] = t270;
-    let t271 = (t40 * t254).sub_product(t44, t252);
+    let t271 = (t40 * t257).sub_product(t44, t255);
     results[155] = t271;
     let t272 = t60 * t77;
     let t273 = -t48 * t272;
     results[156] = t273;
-    let t274 = t48 * t82;
+    let t274 = t60 * t76;
     let t275 = t48 * t274;
     results[157] = t275;
     let t276 = t59 * t77;
     let t277 = (t47 * t272).add_product(t48, t276);
     results[158] = t277;
-    let t278 = t47 * t82;
-    let t279 = (-t47 * t274).sub_product(t48, t278);
+    let t278 = t56 * t77;
+    let t279 = (-t44 * t272).sub_product(t47, t276).sub_product(t48, t278);
     results[159] = t279;
-    let t280 = t56 * t77;
-    let t281 = (-t44 * t272).sub_product(t47, t276).sub_product(t48, t280);
-    results[160] = t281;
+    let t280 = t48 * t82;
+    let t281 = t47 * t82;
     let t282 = t44 * t82;
-    let t283 = (t44 * t274).add_product(t47, t278).add_product(t48, t282);
-    results[161] = t283;
-    let t284 = t60 * t76;
-    let t285 = t59 * t76;
-    let t286 = t56 * t76;
-    let t287 = (t44 * t284).add_product(t47, t285).add_product(t48, t286);
-    results[162] = t287;
-    let t288 = t48 * t81;
-    let t289 = t47 * t81;
-    let t290 = t44 * t81;
-    let t291 = (-t44 * t288).sub_product(t47, t289).sub_product(t48, t290);
+    let t283 = (t44 * t280).add_product(t47, t281).add_product(t48, t282);
+    results[160] = t283;
+    let t284 = t59 * t76;
+    let t285 = t56 * t76;
+    let t286 = (t44 * t274).add_product(t47, t284).add_product(t48, t285);
+    results[161] = t286;
+    let t287 = t48 * t81;
+    let t288 = t47 * t81;
+    let t289 = t44 * t81;
+    let t290 = (-t44 * t287).sub_product(t47, t288).sub_product(t48, t289);
+    results[162] = t290;
+    let t291 = (-t44 * t281).sub_product(t47, t282);
     results[163] = t291;
-    let t292 = (-t44 * t278).sub_product(t47, t282);
-    results[164] = t292;
-    let t293 = (t60 * t73).sub_product(t48, t78);
-    let t294 = (t59 * t73).sub_product(t47, t78);
-    let t295 = (t56 * t73).sub_product(t44, t78);
-    let t296 = (-t44 * t293).sub_product(t47, t294).sub_product(t48, t295);
+    let t292 = (t60 * t73).sub_product(t48, t78);
+    let t293 = (t59 * t73).sub_product(t47, t78);
+    let t294 = (t56 * t73).sub_product(t44, t78);
+    let t295 = (-t44 * t292).sub_product(t47, t293).sub_product(t48, t294);
+    results[164] = t295;
+    let t296 = (-t44 * t284).sub_product(t47, t285);
     results[165] = t296;
-    let t297 = (-t44 * t285).sub_product(t47, t286);
+    let t297 = (t44 * t288).add_product(t47, t289);
     results[166] = t297;
-    let t298 = (t44 * t289).add_product(t47, t290);
+    let t298 = t44 * t282;
     results[167] = t298;
-    let t299 = t44 * t282;
+    let t299 = (t44 * t293).add_product(t47, t294);
     results[168] = t299;
-    let t300 = (t44 * t294).add_product(t47, t295);
+    let t300 = (-t47 * t280).sub_product(t48, t281);
     results[169] = t300;
-    let t301 = (-t47 * t284).sub_product(t48, t285);
+    let t301 = (-t47 * t274).sub_product(t48, t284);
     results[170] = t301;
-    let t302 = (t47 * t288).add_product(t48, t289);
+    let t302 = (t47 * t287).add_product(t48, t288);
     results[171] = t302;
-    let t303 = (t47 * t293).add_product(t48, t294);
+    let t303 = (t47 * t292).add_product(t48, t293);
     results[172] = t303;
-    let t304 = t48 * t284;
+    let t304 = t48 * t280;
     results[173] = t304;
-    let t305 = -t48 * t288;
+    let t305 = -t48 * t287;
     results[174] = t305;
-    let t306 = -t48 * t293;
+    let t306 = -t48 * t292;
     results[175] = t306;
-    let t307 = (t44 * t276).add_product(t47, t280);
+    let t307 = (t44 * t276).add_product(t47, t278);
     results[176] = t307;
-    let t308 = t44 * t286;
+    let t308 = t44 * t285;
     results[177] = t308;
-    let t309 = -t44 * t290;
+    let t309 = -t44 * t289;
     results[178] = t309;
-    let t310 = -t44 * t295;
+    let t310 = -t44 * t294;
     results[179] = t310;
-    let t311 = -t44 * t280;
+    let t311 = -t44 * t278;
     results[180] = t311;
     let t312 = t72 * t82;
     let t313 = -t48 * t312;
     results[181] = t313;
-    let t314 = t60 * t86;
-    let t315 = -t48 * t314;
+    let t314 = t72 * t81;
+    let t315 = t48 * t314;
     results[182] = t315;
-    let t316 = t59 * t86;
-    let t317 = (t47 * t314).add_product(t48, t316);
+    let t316 = t60 * t86;
+    let t317 = -t48 * t316;
     results[183] = t317;
-    let t318 = t72 * t81;
-    let t319 = t71 * t81;
-    let t320 = t68 * t81;
-    let t321 = (t44 * t318).add_product(t47, t319).add_product(t48, t320);
-    results[184] = t321;
-    let t322 = t56 * t86;
-    let t323 = (-t44 * t314).sub_product(t47, t316).sub_product(t48, t322);
-    results[185] = t323;
-    let t324 = (t60 * t83).sub_product(t72, t78);
-    let t325 = (t59 * t83).sub_product(t71, t78);
-    let t326 = (t56 * t83).sub_product(t68, t78);
-    let t327 = (t44 * t324).add_product(t47, t325).add_product(t48, t326);
-    results[186] = t327;
-    let t328 = (-t44 * t319).sub_product(t47, t320);
-    results[187] = t328;
-    let t329 = (-t44 * t325).sub_product(t47, t326);
-    results[188] = t329;
-    let t330 = t44 * t320;
+    let t318 = (t60 * t83).sub_product(t72, t78);
+    let t319 = t48 * t318;
+    results[184] = t319;
+    let t320 = t71 * t81;
+    let t321 = (-t47 * t314).sub_product(t48, t320);
+    results[185] = t321;
+    let t322 = t59 * t86;
+    let t323 = (t47 * t316).add_product(t48, t322);
+    results[186] = t323;
+    let t324 = t68 * t81;
+    let t325 = (t44 * t314).add_product(t47, t320).add_product(t48, t324);
+    results[187] = t325;
+    let t326 = t56 * t86;
+    let t327 = (-t44 * t316).sub_product(t47, t322).sub_product(t48, t326);
+    results[188] = t327;
+    let t328 = (t59 * t83).sub_product(t71, t78);
+    let t329 = (t56 * t83).sub_product(t68, t78);
+    let t330 = (t44 * t318).add_product(t47, t328).add_product(t48, t329);
     results[189] = t330;
-    let t331 = (-t47 * t318).sub_product(t48, t319);
+    let t331 = (-t44 * t320).sub_product(t47, t324);
     results[190] = t331;
-    let t332 = (-t47 * t324).sub_product(t48, t325);
+    let t332 = (-t44 * t328).sub_product(t47, t329);
     results[191] = t332;
-    let t333 = t48 * t318;
+    let t333 = t44 * t324;
     results[192] = t333;
-    let t334 = t48 * t324;
+    let t334 = (-t47 * t318).sub_product(t48, t328);
     results[193] = t334;
     let t335 = t60 * t87;
     let t336 = t48 * t335;
     results[194] = t336;
-    let t337 = t71 * t82;
-    let t338 = (t47 * t312).add_product(t48, t337);
+    let t337 = t59 * t87;
+    let t338 = (-t47 * t335).sub_product(t48, t337);
     results[195] = t338;
-    let t339 = t59 * t87;
-    let t340 = (-t47 * t335).sub_product(t48, t339);
+    let t339 = t56 * t87;
+    let t340 = (t44 * t335).add_product(t47, t337).add_product(t48, t339);
     results[196] = t340;
-    let t341 = t68 * t82;
-    let t342 = (-t44 * t312).sub_product(t47, t337).sub_product(t48, t341);
-    results[197] = t342;
-    let t343 = t56 * t87;
-    let t344 = (t44 * t335).add_product(t47, t339).add_product(t48, t343);
+    let t341 = t71 * t82;
+    let t342 = t68 * t82;
+    let t343 = (t44 * t341).add_product(t47, t342);
+    results[197] = t343;
+    let t344 = (-t44 * t337).sub_product(t47, t339);
     results[198] = t344;
-    let t345 = (t44 * t337).add_product(t47, t341);
+    let t345 = -t44 * t342;
     results[199] = t345;
-    let t346 = (-t44 * t339).sub_product(t47, t343);
+    let t346 = (t44 * t322).add_product(t47, t326);
     results[200] = t346;
-    let t347 = -t44 * t341;
+    let t347 = -t44 * t326;
     results[201] = t347;
-    let t348 = (t44 * t316).add_product(t47, t322);
+    let t348 = t44 * t329;
     results[202] = t348;
-    let t349 = -t44 * t322;
+    let t349 = (-t44 * t312).sub_product(t47, t341).sub_product(t48, t342);
     results[203] = t349;
-    let t350 = t44 * t326;
+    let t350 = (t47 * t312).add_product(t48, t341);
     results[204] = t350;
-    let t351 = -t60 * t204;
+    let t351 = -t60 * t207;
     results[205] = t351;
-    let t352 = (t59 * t204).add_product(t60, t190);
+    let t352 = (t59 * t207).add_product(t60, t193);
     results[206] = t352;
-    let t353 = (-t56 * t204).sub_product(t59, t190).sub_product(t60, t191);
+    let t353 = (-t56 * t207).sub_product(t59, t193).sub_product(t60, t194);
     results[207] = t353;
-    let t354 = (-t54 * t187).sub_product(t55, t188);
+    let t354 = (-t54 * t190).sub_product(t55, t191);
     results[208] = t354;
-    let t355 = (t56 * t190).add_product(t59, t191).add_product(t60, t192);
+    let t355 = (t56 * t193).add_product(t59, t194).add_product(t60, t195);
     results[209] = t355;
-    let t356 = (t49 * t187)
-        .add_product(t53, t188)
-        .sub_product(t56, t194)
-        .sub_product(t59, t195)
-        .sub_product(t60, t196);
+    let t356 = (t49 * t190)
+        .add_product(t53, t191)
+        .sub_product(t56, t197)
+        .sub_product(t59, t198)
+        .sub_product(t60, t199);
     results[210] = t356;
-    let t357 = (t54 * t188).add_product(t55, t198);
+    let t357 = (t54 * t191).add_product(t55, t201);
     results[211] = t357;
-    let t358 = (t56 * t195)
-        .add_product(t59, t196)
-        .sub_product(t49, t188)
-        .sub_product(t53, t198);
+    let t358 = (t56 * t198)
+        .add_product(t59, t199)
+        .sub_product(t49, t191)
+        .sub_product(t53, t201);
     results[212] = t358;
-    let t359 = -t54 * t198;
+    let t359 = -t54 * t201;
     results[213] = t359;
-    let t360 = (t54 * t202).add_product(t55, t187);
+    let t360 = (t54 * t188).add_product(t55, t190);
     results[214] = t360;
-    let t361 = (t56 * t206)
-        .add_product(t59, t194)
-        .add_product(t60, t195)
-        .sub_product(t49, t202)
-        .sub_product(t53, t187);
+    let t361 = (t56 * t209)
+        .add_product(t59, t197)
+        .add_product(t60, t198)
+        .sub_product(t49, t188)
+        .sub_product(t53, t190);
     results[215] = t361;
-    let t362 = t55 * t208;
+    let t362 = t55 * t187;
     results[216] = t362;
-    let t363 = (t60 * t206).sub_product(t53, t208);
+    let t363 = (t60 * t209).sub_product(t53, t187);
     results[217] = t363;
-    let t364 = (-t54 * t208).sub_product(t55, t202);
+    let t364 = (-t54 * t187).sub_product(t55, t188);
     results[218] = t364;
-    let t365 = (t49 * t208)
-        .add_product(t53, t202)
-        .sub_product(t59, t206)
-        .sub_product(t60, t194);
+    let t365 = (t49 * t187)
+        .add_product(t53, t188)
+        .sub_product(t59, t209)
+        .sub_product(t60, t197);
     results[219] = t365;
-    let t366 = (t49 * t198).sub_product(t56, t196);
+    let t366 = (t49 * t201).sub_product(t56, t199);
     results[220] = t366;
-    let t367 = t55 * t175;
+    let t367 = (-t54 * t153).sub_product(t55, t154);
     results[221] = t367;
-    let t368 = (-t54 * t152).sub_product(t55, t153);
+    let t368 = (t56 * t218).add_product(t59, t219).add_product(t60, t220);
     results[222] = t368;
-    let t369 = (t56 * t220).add_product(t59, t221).add_product(t60, t222);
-    results[223] = t369;
-    let t370 = (t49 * t152)
-        .add_product(t53, t153)
-        .sub_product(t56, t224)
-        .sub_product(t59, t225)
-        .sub_product(t60, t226);
-    results[224] = t370;
-    let t371 = (t54 * t153).add_product(t55, t164);
-    results[225] = t371;
-    let t372 = (-t56 * t221).sub_product(t59, t222);
-    results[226] = t372;
-    let t373 = (t56 * t225)
-        .add_product(t59, t226)
-        .sub_product(t49, t153)
-        .sub_product(t53, t164);
-    results[227] = t373;
-    let t374 = (t54 * t169).add_product(t55, t152);
-    results[228] = t374;
-    let t375 = (-t56 * t231).sub_product(t59, t220).sub_product(t60, t221);
-    results[229] = t375;
-    let t376 = (t56 * t218)
-        .add_product(t59, t224)
-        .add_product(t60, t225)
-        .sub_product(t49, t169)
-        .sub_product(t53, t152);
-    results[230] = t376;
-    let t377 = -t60 * t231;
-    results[231] = t377;
-    let t378 = (t60 * t218).sub_product(t53, t175);
-    results[232] = t378;
-    let t379 = (-t54 * t175).sub_product(t55, t169);
-    results[233] = t379;
-    let t380 = (t59 * t231).add_product(t60, t220);
-    results[234] = t380;
-    let t381 = (t49 * t175)
-        .add_product(t53, t169)
-        .sub_product(t59, t218)
+    let t369 = (t49 * t153)
+        .add_product(t53, t154)
+        .sub_product(t56, t222)
+        .sub_product(t59, t223)
         .sub_product(t60, t224);
+    results[223] = t369;
+    let t370 = (t54 * t154).add_product(t55, t165);
+    results[224] = t370;
+    let t371 = (-t56 * t219).sub_product(t59, t220);
+    results[225] = t371;
+    let t372 = (t56 * t223)
+        .add_product(t59, t224)
+        .sub_product(t49, t154)
+        .sub_product(t53, t165);
+    results[226] = t372;
+    let t373 = (t54 * t151).add_product(t55, t153);
+    results[227] = t373;
+    let t374 = (-t56 * t229).sub_product(t59, t218).sub_product(t60, t219);
+    results[228] = t374;
+    let t375 = (t56 * t231)
+        .add_product(t59, t222)
+        .add_product(t60, t223)
+        .sub_product(t49, t151)
+        .sub_product(t53, t153);
+    results[229] = t375;
+    let t376 = t55 * t150;
+    results[230] = t376;
+    let t377 = -t60 * t229;
+    results[231] = t377;
+    let t378 = (t60 * t231).sub_product(t53, t150);
+    results[232] = t378;
+    let t379 = (-t54 * t150).sub_product(t55, t151);
+    results[233] = t379;
+    let t380 = (t59 * t229).add_product(t60, t218);
+    results[234] = t380;
+    let t381 = (t49 * t150)
+        .add_product(t53, t151)
+        .sub_product(t59, t231)
+        .sub_product(t60, t222);
     results[235] = t381;
-    let t382 = -t54 * t164;
+    let t382 = -t54 * t165;
     results[236] = t382;
-    let t383 = t56 * t222;
+    let t383 = t56 * t220;
     results[237] = t383;
-    let t384 = (t49 * t164).sub_product(t56, t226);
+    let t384 = (t49 * t165).sub_product(t56, t224);
     results[238] = t384;
     let t385 = -t60 * t263;
     results[239] = t385;
-    let t386 = (t59 * t263).add_product(t60, t246);
+    let t386 = (t59 * t263).add_product(t60, t249);
     results[240] = t386;
-    let t387 = (-t56 * t263).sub_product(t59, t246).sub_product(t60, t247);
+    let t387 = (-t56 * t263).sub_product(t59, t249).sub_product(t60, t250);
     results[241] = t387;
-    let t388 = (-t54 * t242).sub_product(t55, t244);
+    let t388 = (-t54 * t244).sub_product(t55, t247);
     results[242] = t388;
-    let t389 = (t56 * t246).add_product(t59, t247).add_product(t60, t248);
+    let t389 = (t56 * t249).add_product(t59, t250).add_product(t60, t251);
     results[243] = t389;
-    let t390 = (t49 * t242)
-        .add_product(t53, t244)
-        .sub_product(t56, t250)
-        .sub_product(t59, t251)
-        .sub_product(t60, t252);
+    let t390 = (t49 * t244)
+        .add_product(t53, t247)
+        .sub_product(t56, t253)
+        .sub_product(t59, t254)
+        .sub_product(t60, t255);
     results[244] = t390;
-    let t391 = (t54 * t244).add_product(t55, t254);
+    let t391 = (t54 * t247).add_product(t55, t257);
     results[245] = t391;
-    let t392 = (t56 * t251)
-        .add_product(t59, t252)
-        .sub_product(t49, t244)
-        .sub_product(t53, t254);
+    let t392 = (t56 * t254)
+        .add_product(t59, t255)
+        .sub_product(t49, t247)
+        .sub_product(t53, t257);
     results[246] = t392;
-    let t393 = -t54 * t254;
+    let t393 = -t54 * t257;
     results[247] = t393;
-    let t394 = (t54 * t261).add_product(t55, t242);
+    let t394 = (t54 * t241).add_product(t55, t244);
     results[248] = t394;
-    let t395 = (t56 * t238)
-        .add_product(t59, t250)
-        .add_product(t60, t251)
-        .sub_product(t49, t261)
-        .sub_product(t53, t242);
+    let t395 = (t56 * t265)
+        .add_product(t59, t253)
+        .add_product(t60, t254)
+        .sub_product(t49, t241)
+        .sub_product(t53, t244);
     results[249] = t395;
-    let t396 = t55 * t239;
+    let t396 = t55 * t238;
     results[250] = t396;
-    let t397 = (t60 * t238).sub_product(t53, t239);
+    let t397 = (t60 * t265).sub_product(t53, t238);
     results[251] = t397;
-    let t398 = (-t54 * t239).sub_product(t55, t261);
+    let t398 = (-t54 * t238).sub_product(t55, t241);
     results[252] = t398;
-    let t399 = (t49 * t239)
-        .add_product(t53, t261)
-        .sub_product(t59, t238)
-        .sub_product(t60, t250);
+    let t399 = (t49 * t238)
+        .add_product(t53, t241)
+        .sub_product(t59, t265)
+        .sub_product(t60, t253);
     results[253] = t399;
-    let t400 = (-t56 * t247).sub_product(t59, t248);
+    let t400 = (-t56 * t250).sub_product(t59, t251);
     results[254] = t400;
-    let t401 = t56 * t248;
+    let t401 = t56 * t251;
     results[255] = t401;
     let t402 = -t60 * t272;
     results[256] = t402;
-    let t403 = t60 * t274;
+    let t403 = (t59 * t272).add_product(t60, t276);
     results[257] = t403;
-    let t404 = (t59 * t272).add_product(t60, t276);
+    let t404 = (-t59 * t274).sub_product(t60, t284);
     results[258] = t404;
-    let t405 = -t60 * t288;
+    let t405 = (-t56 * t272).sub_product(t59, t276).sub_product(t60, t278);
     results[259] = t405;
-    let t406 = (-t59 * t274).sub_product(t60, t278);
+    let t406 = (t56 * t276).add_product(t59, t278);
     results[260] = t406;
-    let t407 = (-t56 * t272).sub_product(t59, t276).sub_product(t60, t280);
+    let t407 = (-t56 * t281).sub_product(t59, t282);
     results[261] = t407;
-    let t408 = (t56 * t274).add_product(t59, t278).add_product(t60, t282);
+    let t408 = (-t56 * t284).sub_product(t59, t285);
     results[262] = t408;
-    let t409 = (t56 * t276).add_product(t59, t280);
+    let t409 = (t56 * t288).add_product(t59, t289);
     results[263] = t409;
-    let t410 = (-t56 * t278).sub_product(t59, t282);
+    let t410 = t56 * t282;
     results[264] = t410;
-    let t411 = (-t56 * t285).sub_product(t59, t286);
+    let t411 = (t56 * t293).add_product(t59, t294);
     results[265] = t411;
-    let t412 = (t56 * t289).add_product(t59, t290);
+    let t412 = t56 * t285;
     results[266] = t412;
-    let t413 = t56 * t282;
+    let t413 = -t56 * t289;
     results[267] = t413;
-    let t414 = (t56 * t294).add_product(t59, t295);
+    let t414 = -t56 * t294;
     results[268] = t414;
-    let t415 = t56 * t286;
+    let t415 = t60 * t274;
     results[269] = t415;
-    let t416 = -t56 * t290;
+    let t416 = (t56 * t280).add_product(t59, t281).add_product(t60, t282);
     results[270] = t416;
-    let t417 = -t56 * t295;
+    let t417 = (t56 * t274).add_product(t59, t284).add_product(t60, t285);
     results[271] = t417;
-    let t418 = (t56 * t284).add_product(t59, t285).add_product(t60, t286);
+    let t418 = (-t56 * t287).sub_product(t59, t288).sub_product(t60, t289);
     results[272] = t418;
-    let t419 = (-t56 * t288).sub_product(t59, t289).sub_product(t60, t290);
+    let t419 = (-t56 * t292).sub_product(t59, t293).sub_product(t60, t294);
     results[273] = t419;
-    let t420 = (-t56 * t293).sub_product(t59, t294).sub_product(t60, t295);
+    let t420 = t60 * t280;
     results[274] = t420;
-    let t421 = t60 * t284;
+    let t421 = -t60 * t287;
     results[275] = t421;
-    let t422 = -t60 * t293;
+    let t422 = (-t59 * t280).sub_product(t60, t281);
     results[276] = t422;
-    let t423 = (-t59 * t284).sub_product(t60, t285);
+    let t423 = -t60 * t292;
     results[277] = t423;
-    let t424 = (t59 * t288).add_product(t60, t289);
+    let t424 = (t59 * t287).add_product(t60, t288);
     results[278] = t424;
-    let t425 = (t59 * t293).add_product(t60, t294);
+    let t425 = (t59 * t292).add_product(t60, t293);
     results[279] = t425;
-    let t426 = -t56 * t280;
+    let t426 = -t56 * t278;
     results[280] = t426;
     let t427 = t72 * t77;
     let t428 = -t60 * t427;
     results[281] = t428;
     let t429 = t72 * t76;
-    let t430 = t71 * t76;
-    let t431 = t68 * t76;
-    let t432 = (t56 * t429).add_product(t59, t430).add_product(t60, t431);
-    results[282] = t432;
-    let t433 = t48 * t86;
-    let t434 = t47 * t86;
-    let t435 = t44 * t86;
-    let t436 = (-t56 * t433).sub_product(t59, t434).sub_product(t60, t435);
-    results[283] = t436;
-    let t437 = (t72 * t73).sub_product(t48, t83);
-    let t438 = (t71 * t73).sub_product(t47, t83);
-    let t439 = (t68 * t73).sub_product(t44, t83);
-    let t440 = (-t56 * t437).sub_product(t59, t438).sub_product(t60, t439);
-    results[284] = t440;
-    let t441 = (-t56 * t430).sub_product(t59, t431);
-    results[285] = t441;
-    let t442 = (t56 * t434).add_product(t59, t435);
+    let t430 = t60 * t429;
+    results[282] = t430;
+    let t431 = t71 * t76;
+    let t432 = (-t59 * t429).sub_product(t60, t431);
+    results[283] = t432;
+    let t433 = t68 * t76;
+    let t434 = (t56 * t429).add_product(t59, t431).add_product(t60, t433);
+    results[284] = t434;
+    let t435 = t48 * t86;
+    let t436 = t47 * t86;
+    let t437 = t44 * t86;
+    let t438 = (-t56 * t435).sub_product(t59, t436).sub_product(t60, t437);
+    results[285] = t438;
+    let t439 = (t72 * t73).sub_product(t48, t83);
+    let t440 = (t71 * t73).sub_product(t47, t83);
+    let t441 = (t68 * t73).sub_product(t44, t83);
+    let t442 = (-t56 * t439).sub_product(t59, t440).sub_product(t60, t441);
     results[286] = t442;
-    let t443 = (t56 * t438).add_product(t59, t439);
+    let t443 = (-t56 * t431).sub_product(t59, t433);
     results[287] = t443;
-    let t444 = t56 * t431;
+    let t444 = (t56 * t436).add_product(t59, t437);
     results[288] = t444;
-    let t445 = -t56 * t435;
+    let t445 = (t56 * t440).add_product(t59, t441);
     results[289] = t445;
-    let t446 = (-t59 * t429).sub_product(t60, t430);
+    let t446 = t56 * t433;
     results[290] = t446;
-    let t447 = (t59 * t433).add_product(t60, t434);
+    let t447 = -t56 * t437;
     results[291] = t447;
-    let t448 = (t59 * t437).add_product(t60, t438);
+    let t448 = (t59 * t435).add_product(t60, t436);
     results[292] = t448;
-    let t449 = t60 * t429;
+    let t449 = (t59 * t439).add_product(t60, t440);
     results[293] = t449;
-    let t450 = -t60 * t433;
+    let t450 = -t60 * t435;
     results[294] = t450;
-    let t451 = -t60 * t437;
+    let t451 = -t60 * t439;
     results[295] = t451;
     let t452 = t71 * t77;
     let t453 = (t59 * t427).add_product(t60, t452);
     results[296] = t453;
-    let t454 = -t56 * t439;
+    let t454 = -t56 * t441;
     results[297] = t454;
     let t455 = t48 * t87;
     let t456 = t60 * t455;
@@ -1343,137 +1310,137 @@ fn prepare<L: Lane>(
     results[304] = t465;
     let t466 = t56 * t461;
     results[305] = t466;
-    let t467 = -t60 * t312;
+    let t467 = t60 * t335;
     results[306] = t467;
-    let t468 = t60 * t335;
+    let t468 = (-t59 * t335).sub_product(t60, t337);
     results[307] = t468;
-    let t469 = t60 * t318;
+    let t469 = (t56 * t335).add_product(t59, t337).add_product(t60, t339);
     results[308] = t469;
-    let t470 = (t59 * t312).add_product(t60, t337);
+    let t470 = (t56 * t341).add_product(t59, t342);
     results[309] = t470;
-    let t471 = (-t59 * t335).sub_product(t60, t339);
+    let t471 = (-t56 * t337).sub_product(t59, t339);
     results[310] = t471;
-    let t472 = (-t56 * t312).sub_product(t59, t337).sub_product(t60, t341);
+    let t472 = (-t56 * t320).sub_product(t59, t324);
     results[311] = t472;
-    let t473 = (t56 * t335).add_product(t59, t339).add_product(t60, t343);
+    let t473 = -t56 * t342;
     results[312] = t473;
-    let t474 = (t56 * t337).add_product(t59, t341);
+    let t474 = (t56 * t322).add_product(t59, t326);
     results[313] = t474;
-    let t475 = (-t56 * t339).sub_product(t59, t343);
+    let t475 = (-t56 * t328).sub_product(t59, t329);
     results[314] = t475;
-    let t476 = (-t56 * t319).sub_product(t59, t320);
+    let t476 = t56 * t324;
     results[315] = t476;
-    let t477 = -t56 * t341;
+    let t477 = -t56 * t326;
     results[316] = t477;
-    let t478 = (t56 * t316).add_product(t59, t322);
+    let t478 = t56 * t329;
     results[317] = t478;
-    let t479 = (-t56 * t325).sub_product(t59, t326);
+    let t479 = (-t56 * t312).sub_product(t59, t341).sub_product(t60, t342);
     results[318] = t479;
-    let t480 = t56 * t320;
+    let t480 = (t56 * t314).add_product(t59, t320).add_product(t60, t324);
     results[319] = t480;
-    let t481 = -t56 * t322;
+    let t481 = (-t56 * t316).sub_product(t59, t322).sub_product(t60, t326);
     results[320] = t481;
-    let t482 = t56 * t326;
+    let t482 = (t56 * t318).add_product(t59, t328).add_product(t60, t329);
     results[321] = t482;
-    let t483 = (t56 * t318).add_product(t59, t319).add_product(t60, t320);
+    let t483 = -t60 * t312;
     results[322] = t483;
-    let t484 = (-t56 * t314).sub_product(t59, t316).sub_product(t60, t322);
+    let t484 = t60 * t314;
     results[323] = t484;
-    let t485 = (t56 * t324).add_product(t59, t325).add_product(t60, t326);
+    let t485 = (t59 * t312).add_product(t60, t341);
     results[324] = t485;
-    let t486 = -t60 * t314;
+    let t486 = -t60 * t316;
     results[325] = t486;
-    let t487 = t60 * t324;
+    let t487 = t60 * t318;
     results[326] = t487;
-    let t488 = (-t59 * t318).sub_product(t60, t319);
+    let t488 = (-t59 * t314).sub_product(t60, t320);
     results[327] = t488;
-    let t489 = (t59 * t314).add_product(t60, t316);
+    let t489 = (t59 * t316).add_product(t60, t322);
     results[328] = t489;
-    let t490 = (-t59 * t324).sub_product(t60, t325);
+    let t490 = (-t59 * t318).sub_product(t60, t328);
     results[329] = t490;
-    let t491 = t56 * t343;
+    let t491 = t56 * t339;
     results[330] = t491;
     let t492 = -t72 * t272;
     results[331] = t492;
-    let t493 = t72 * t274;
+    let t493 = t72 * t280;
     results[332] = t493;
-    let t494 = t72 * t284;
+    let t494 = t72 * t274;
     results[333] = t494;
-    let t495 = (-t71 * t284).sub_product(t72, t285);
+    let t495 = (-t71 * t274).sub_product(t72, t284);
     results[334] = t495;
-    let t496 = (t68 * t284).add_product(t71, t285).add_product(t72, t286);
+    let t496 = (t68 * t274).add_product(t71, t284).add_product(t72, t285);
     results[335] = t496;
-    let t497 = (-t68 * t288).sub_product(t71, t289).sub_product(t72, t290);
+    let t497 = (-t68 * t287).sub_product(t71, t288).sub_product(t72, t289);
     results[336] = t497;
-    let t498 = (-t68 * t293).sub_product(t71, t294).sub_product(t72, t295);
+    let t498 = (-t68 * t292).sub_product(t71, t293).sub_product(t72, t294);
     results[337] = t498;
-    let t499 = (t68 * t289).add_product(t71, t290);
+    let t499 = (t68 * t288).add_product(t71, t289);
     results[338] = t499;
-    let t500 = (t68 * t294).add_product(t71, t295);
+    let t500 = (t68 * t293).add_product(t71, t294);
     results[339] = t500;
-    let t501 = -t68 * t290;
+    let t501 = -t68 * t289;
     results[340] = t501;
-    let t502 = (t71 * t288).add_product(t72, t289);
+    let t502 = (t71 * t287).add_product(t72, t288);
     results[341] = t502;
-    let t503 = (t71 * t293).add_product(t72, t294);
+    let t503 = (t71 * t292).add_product(t72, t293);
     results[342] = t503;
-    let t504 = -t72 * t288;
+    let t504 = -t72 * t287;
     results[343] = t504;
-    let t505 = -t72 * t293;
+    let t505 = -t72 * t292;
     results[344] = t505;
     let t506 = (t71 * t272).add_product(t72, t276);
     results[345] = t506;
-    let t507 = (-t71 * t274).sub_product(t72, t278);
+    let t507 = (-t71 * t280).sub_product(t72, t281);
     results[346] = t507;
-    let t508 = (-t68 * t285).sub_product(t71, t286);
+    let t508 = (-t68 * t284).sub_product(t71, t285);
     results[347] = t508;
-    let t509 = -t68 * t295;
+    let t509 = -t68 * t294;
     results[348] = t509;
-    let t510 = (-t68 * t272).sub_product(t71, t276).sub_product(t72, t280);
+    let t510 = (-t68 * t272).sub_product(t71, t276).sub_product(t72, t278);
     results[349] = t510;
-    let t511 = (t68 * t274).add_product(t71, t278).add_product(t72, t282);
+    let t511 = (t68 * t280).add_product(t71, t281).add_product(t72, t282);
     results[350] = t511;
-    let t512 = t68 * t286;
+    let t512 = t68 * t285;
     results[351] = t512;
-    let t513 = -t72 * t312;
+    let t513 = t72 * t335;
     results[352] = t513;
-    let t514 = t72 * t335;
+    let t514 = (-t71 * t335).sub_product(t72, t337);
     results[353] = t514;
-    let t515 = (t71 * t312).add_product(t72, t337);
+    let t515 = (-t68 * t312).sub_product(t71, t341).sub_product(t72, t342);
     results[354] = t515;
-    let t516 = (-t71 * t335).sub_product(t72, t339);
+    let t516 = (t68 * t335).add_product(t71, t337).add_product(t72, t339);
     results[355] = t516;
-    let t517 = (-t68 * t312).sub_product(t71, t337).sub_product(t72, t341);
+    let t517 = (t68 * t314).add_product(t71, t320).add_product(t72, t324);
     results[356] = t517;
-    let t518 = (t68 * t335).add_product(t71, t339).add_product(t72, t343);
+    let t518 = (t68 * t341).add_product(t71, t342);
     results[357] = t518;
-    let t519 = (t68 * t318).add_product(t71, t319).add_product(t72, t320);
+    let t519 = (-t68 * t316).sub_product(t71, t322).sub_product(t72, t326);
     results[358] = t519;
-    let t520 = (t68 * t337).add_product(t71, t341);
+    let t520 = (t68 * t318).add_product(t71, t328).add_product(t72, t329);
     results[359] = t520;
-    let t521 = (-t68 * t314).sub_product(t71, t316).sub_product(t72, t322);
+    let t521 = (-t68 * t320).sub_product(t71, t324);
     results[360] = t521;
-    let t522 = (t68 * t324).add_product(t71, t325).add_product(t72, t326);
+    let t522 = -t68 * t342;
     results[361] = t522;
-    let t523 = (-t68 * t319).sub_product(t71, t320);
+    let t523 = (t68 * t322).add_product(t71, t326);
     results[362] = t523;
-    let t524 = -t68 * t341;
+    let t524 = (-t68 * t328).sub_product(t71, t329);
     results[363] = t524;
-    let t525 = (t68 * t316).add_product(t71, t322);
+    let t525 = (t71 * t312).add_product(t72, t341);
     results[364] = t525;
-    let t526 = (-t68 * t325).sub_product(t71, t326);
+    let t526 = (-t71 * t314).sub_product(t72, t320);
     results[365] = t526;
-    let t527 = (-t71 * t318).sub_product(t72, t319);
+    let t527 = (t71 * t316).add_product(t72, t322);
     results[366] = t527;
-    let t528 = (t71 * t314).add_product(t72, t316);
+    let t528 = (-t71 * t318).sub_product(t72, t328);
     results[367] = t528;
-    let t529 = (-t71 * t324).sub_product(t72, t325);
+    let t529 = -t72 * t312;
     results[368] = t529;
-    let t530 = t72 * t318;
+    let t530 = t72 * t314;
     results[369] = t530;
-    let t531 = -t72 * t314;
+    let t531 = -t72 * t316;
     results[370] = t531;
-    let t532 = t72 * t324;
+    let t532 = t72 * t318;
     results[371] = t532;
     results[0] = x[0];
     results[1] = x[1];
@@ -1495,7 +1462,7 @@ fn prepare<L: Lane>(
     results[17] = x[23];
 }
 
-/// The unknowns, from monomials and the eigenvalue. 5 operations.
+/// The unknowns, from monomials and the eigenvalue. 29 operations.
 #[inline(always)]
 fn unknowns<L: Lane>(
     _shared: &[L],
@@ -1503,17 +1470,42 @@ fn unknowns<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let readouts = &readouts[0..5];
+    let readouts = &readouts[0..12];
     let results = &mut results[..5];
-    let t0 = readouts[4].recip();
+    let t0 = readouts[10].recip();
     results[0] = t0;
-    let t1 = readouts[0].recip();
-    let t2 = readouts[1] * t1;
-    results[1] = t2;
-    let t3 = readouts[2] * t1;
-    results[2] = t3;
-    let t4 = readouts[3] * t1;
-    results[3] = t4;
+    let t1 = readouts[5].abs();
+    let t2 = readouts[0].abs();
+    let t3 = t1 - t2;
+    let t4 = t3.if_positive(readouts[4], readouts[1]);
+    let t5 = t3.if_positive(readouts[5], readouts[0]);
+    let t6 = t5.recip();
+    let t7 = t4 * t6;
+    results[1] = t7;
+    let t8 = readouts[9].abs();
+    let t9 = readouts[7].abs();
+    let t10 = t2 - t9;
+    let t11 = -t10;
+    let t12 = t11.if_positive(readouts[7], readouts[0]);
+    let t13 = t12.abs();
+    let t14 = t8 - t13;
+    let t15 = t14.if_positive(readouts[9], t12);
+    let t16 = t15.abs();
+    let t17 = t1 - t16;
+    let t18 = t11.if_positive(readouts[6], readouts[2]);
+    let t19 = t14.if_positive(readouts[8], t18);
+    let t20 = t17.if_positive(readouts[7], t19);
+    let t21 = t17.if_positive(readouts[5], t15);
+    let t22 = t21.recip();
+    let t23 = t20 * t22;
+    results[2] = t23;
+    let t24 = t1 - t13;
+    let t25 = t11.if_positive(readouts[8], readouts[3]);
+    let t26 = t24.if_positive(readouts[9], t25);
+    let t27 = t24.if_positive(readouts[5], t12);
+    let t28 = t27.recip();
+    let t29 = t26 * t28;
+    results[3] = t29;
     results[4] = L::splat(1.0);
 }
 
@@ -2005,7 +1997,7 @@ fn residuals<L: Lane>(
     results[69] = L::splat(0.0);
 }
 
-/// The solution, and whether it passes `nonzero` and `keep`. 219 operations.
+/// Each solution of a root and whether it passes `nonzero` and `keep`, then its size if it holds as stated. 434 operations.
 #[inline(always)]
 fn finish<L: Lane>(
     shared: &[L],
@@ -2016,7 +2008,7 @@ fn finish<L: Lane>(
     let w = &unknowns[0..1];
     let shared = &shared[0..57];
     let unknowns = &unknowns[0..4];
-    let results = &mut results[..38];
+    let results = &mut results[..39];
     let t0 = w[0] * shared[20];
     let t1 = w[0] + t0;
     let t2 = L::splat(1.0) + t0;
@@ -2190,7 +2182,7 @@ fn finish<L: Lane>(
     let t124 = t123.if_positive(t122, t116);
     let t125 = t124 - t115;
     let t126 = t125.if_positive(t124, t115);
-    let t127 = t118.sub_product(t126, L::splat(1e-12)).sub_product(L::splat(1e-9), t118);
+    let t127 = t118.sub_product(t126, L::splat(1e-12)).sub_product(t118, L::splat(1e-9));
     let t128 = t127.if_positive(L::splat(1.0), L::splat(0.0));
     results[36] = t128;
     let t129 = t4.if_positive(L::splat(1.0), L::splat(0.0));
@@ -2205,15 +2197,199 @@ fn finish<L: Lane>(
     let t138 = t36.if_positive(t137, L::splat(0.0));
     let t139 = t38.if_positive(t138, L::splat(0.0));
     results[37] = t139;
+    let t140 = t85.abs();
+    let t141 = shared[16].abs();
+    let t142 = w[0] * w[0];
+    let t143 = shared[45].add_product(shared[47], t142).sub_product(w[0], shared[46]);
+    let t144 = shared[38].add_product(shared[40], t142).sub_product(w[0], shared[39]);
+    let t145 = shared[31].add_product(shared[33], t142).sub_product(w[0], shared[32]);
+    let t146 = (t143 * t143).add_product(t144, t144).add_product(t145, t145);
+    let t147 = t146.recip();
+    let t148 = unknowns[3] * unknowns[3];
+    let t149 = shared[54]
+        .add_product(t148, shared[56])
+        .sub_product(unknowns[3], shared[55]);
+    let t150 = unknowns[2] * unknowns[2];
+    let t151 = shared[51]
+        .add_product(t150, shared[53])
+        .sub_product(unknowns[2], shared[52]);
+    let t152 = unknowns[1] * unknowns[1];
+    let t153 = shared[48]
+        .add_product(t152, shared[50])
+        .sub_product(unknowns[1], shared[49]);
+    let t154 = (t143 * t149).add_product(t144, t151).add_product(t145, t153);
+    let t155 = t147 * t154;
+    let t156 = t155.abs();
+    let t157 = w[0] * unknowns[3];
+    let t158 = shared[41]
+        .add_product(shared[44], t157)
+        .sub_product(unknowns[3], shared[43])
+        .sub_product(w[0], shared[42]);
+    let t159 = w[0] * unknowns[2];
+    let t160 = shared[34]
+        .add_product(shared[37], t159)
+        .sub_product(unknowns[2], shared[36])
+        .sub_product(w[0], shared[35]);
+    let t161 = w[0] * unknowns[1];
+    let t162 = shared[27]
+        .add_product(shared[30], t161)
+        .sub_product(unknowns[1], shared[29])
+        .sub_product(w[0], shared[28]);
+    let t163 = (t143 * t158).add_product(t144, t160).add_product(t145, t162);
+    let t164 = t147 * t163;
+    let t165 = t164.abs();
+    let t166 = t156 + t165 + t115 + t116 + t118 + t117;
+    let t167 = t166 * L::splat(2e-11);
+    let t168 = t141 * t167;
+    let t169 = t140 * t168;
+    let t170 = t86.abs();
+    let t171 = shared[17].abs();
+    let t172 = t171 * t167;
+    let t173 = t170 * t172;
+    let t174 = t115 * t167;
+    let t175 = t29.abs();
+    let t176 = t175 * t167;
+    let t177 = t26.abs();
+    let t178 = shared[14].abs();
+    let t179 = shared[19].abs();
+    let t180 = shared[20].abs();
+    let t181 = t180 * t167;
+    let t182 = t179 * t181;
+    let t183 = t178 * t182;
+    let t184 = t177 * t183;
+    let t185 = t27.abs();
+    let t186 = shared[15].abs();
+    let t187 = t186 * t182;
+    let t188 = t185 * t187;
+    let t189 = t28.abs();
+    let t190 = t189 * t182;
+    let t191 = t184 + t184 + t188 + t188 + t190 + t190;
+    let t192 = t148.add_product(t85, t85).add_product(t86, t86).sub_product(t29, t155);
+    let t193 = t192.abs();
+    let t194 = (t169 + t169 + t173 + t173 + t174 + t174 + t176 - t193)
+        .add_product(t156, t191);
+    let t195 = t43.abs();
+    let t196 = shared[10].abs();
+    let t197 = t196 * t167;
+    let t198 = t195 * t197;
+    let t199 = t44.abs();
+    let t200 = shared[11].abs();
+    let t201 = t200 * t167;
+    let t202 = t199 * t201;
+    let t203 = t116 * t167;
+    let t204 = t15.abs();
+    let t205 = t204 * t167;
+    let t206 = t12.abs();
+    let t207 = shared[8].abs();
+    let t208 = shared[18].abs();
+    let t209 = t208 * t181;
+    let t210 = t207 * t209;
+    let t211 = t206 * t210;
+    let t212 = t13.abs();
+    let t213 = shared[9].abs();
+    let t214 = t213 * t209;
+    let t215 = t212 * t214;
+    let t216 = t14.abs();
+    let t217 = t216 * t209;
+    let t218 = t211 + t211 + t215 + t215 + t217 + t217;
+    let t219 = t150.add_product(t43, t43).add_product(t44, t44).sub_product(t15, t155);
+    let t220 = t219.abs();
+    let t221 = (t198 + t198 + t202 + t202 + t203 + t203 + t205 - t220)
+        .add_product(t156, t218);
+    let t222 = t56.abs();
+    let t223 = shared[4].abs();
+    let t224 = t223 * t167;
+    let t225 = t222 * t224;
+    let t226 = t57.abs();
+    let t227 = shared[5].abs();
+    let t228 = t227 * t167;
+    let t229 = t226 * t228;
+    let t230 = t117 * t167;
+    let t231 = t9.abs();
+    let t232 = t231 * t167;
+    let t233 = t6.abs();
+    let t234 = shared[2].abs();
+    let t235 = t234 * t167;
+    let t236 = t233 * t235;
+    let t237 = t7.abs();
+    let t238 = shared[3].abs();
+    let t239 = t238 * t167;
+    let t240 = t237 * t239;
+    let t241 = t8.abs();
+    let t242 = t241 * t167;
+    let t243 = t236 + t236 + t240 + t240 + t242 + t242;
+    let t244 = t152.add_product(t56, t56).add_product(t57, t57).sub_product(t9, t155);
+    let t245 = t244.abs();
+    let t246 = (t225 + t225 + t229 + t229 + t230 + t230 + t232 - t245)
+        .add_product(t156, t243);
+    let t247 = (t26 * t85)
+        .add_product(t27, t86)
+        .sub_product(unknowns[3], t28)
+        .sub_product(t29, t164);
+    let t248 = t247.abs();
+    let t249 = (t176 - t248)
+        .add_product(t177, t168)
+        .add_product(t140, t183)
+        .add_product(t185, t172)
+        .add_product(t170, t187)
+        .add_product(t115, t182)
+        .add_product(t189, t167)
+        .add_product(t165, t191);
+    let t250 = (t12 * t43)
+        .add_product(t13, t44)
+        .sub_product(unknowns[2], t14)
+        .sub_product(t15, t164);
+    let t251 = t250.abs();
+    let t252 = (t205 - t251)
+        .add_product(t206, t197)
+        .add_product(t195, t210)
+        .add_product(t212, t201)
+        .add_product(t199, t214)
+        .add_product(t116, t209)
+        .add_product(t216, t167)
+        .add_product(t165, t218);
+    let t253 = (t6 * t56)
+        .add_product(t7, t57)
+        .sub_product(unknowns[1], t8)
+        .sub_product(t9, t164);
+    let t254 = t253.abs();
+    let t255 = (t230 + t242 + t232 - t254)
+        .add_product(t233, t224)
+        .add_product(t222, t235)
+        .add_product(t237, t228)
+        .add_product(t226, t239)
+        .add_product(t165, t243);
+    let t256 = t255.if_positive(L::splat(1.0), L::splat(0.0));
+    let t257 = t252.if_positive(t256, L::splat(0.0));
+    let t258 = t249.if_positive(t257, L::splat(0.0));
+    let t259 = t246.if_positive(t258, L::splat(0.0));
+    let t260 = t221.if_positive(t259, L::splat(0.0));
+    let t261 = t194.if_positive(t260, L::splat(0.0));
+    let t262 = L::splat(1.0) + t166;
+    let t263 = t261.if_positive(t262, L::splat(0.0));
+    results[38] = t263;
     results[0] = L::splat(1.0);
     results[2] = w[0];
+}
+
+/// Whether a point that is no root of the rewriting satisfies the stated equations. 0 operations.
+#[inline(always)]
+fn stated<L: Lane>(
+    _shared: &[L],
+    _unknowns: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let results = &mut results[..1];
+    results[0] = L::splat(0.0);
 }
 
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH],
+    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: None,
+    stated: Some(AS_STATED),
 };
 
 const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
@@ -2242,186 +2418,192 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         \0E\0\x1d\0\x36\0F\0\x1d\0\x1f\0G\0\x1d\0\x37\0H\0\x1d\0F\0I\0\x36\0\x37\0J\0\x1f\0\x37\0K\
         \0\x37\0\x37\0L\0\x1d\0J\0M\0\x36\0\x39\0N\0\x1f\0\x39\0O\0\x37\0\x39\0P\0\x1d\0N\0Q\0\x23\
         \0P\0R\0\x1d\0\x38\0S\0\x1d\0\x1e\0T\0\x1d\0\x39\0U\0\x1d\0S\0V\0\x37\0\x38\0W\0\x37\0\x1e\
-        \0X\0\x1d\0W\0Y\0\x38\0\x39\0Z\0\x1e\0\x39\0\x5b\0\x39\0\x39\0\x5c\0\x1d\0Z\0\x5d\0\x35\0\
-        \x3b\0\x5e\0\x35\0\x5e\0\x5f\0\x20\0\x3b\0\x60\0\x37\0\x3a\0a\0\x1d\0\x3b\0b\0\x1d\0b\0c\0\
-        \x39\0\x3b\0d\0\x37\0\x3c\0e\0\x37\0W\0f\0\x37\0Z\0g\0\x37\0b\0h\0\x35\0\x3c\0i\0\x20\0\
-        \x3c\0j\0\x39\0\x3a\0k\0\x1d\0\x3c\0l\0\x37\0l\0m\0\x37\0e\0n\0\x09\0\x06\0\x28\0\x3d\0\
+        \0X\0\x1d\0W\0Y\0\x38\0\x39\0Z\0\x1e\0\x39\0\x5b\0\x39\0\x39\0\x5c\0\x1d\0Z\0\x5d\0\x37\0\
+        \x3a\0\x5e\0\x35\0\x3b\0\x5f\0\x20\0\x3b\0\x60\0\x1d\0\x3b\0a\0\x1d\0a\0b\0\x35\0\x5f\0c\0\
+        \x37\0\x3c\0d\0\x39\0\x3b\0e\0\x37\0W\0f\0\x37\0Z\0g\0\x37\0a\0h\0\x35\0\x3c\0i\0\x20\0\
+        \x3c\0j\0\x39\0\x3a\0k\0\x1d\0\x3c\0l\0\x37\0l\0m\0\x37\0d\0n\0\x09\0\x06\0\x28\0\x3d\0\
         \x29\0\x3e\0o\0\x2a\0B\0\x2b\0C\0p\0\x20\0o\0\x35\0\x1f\0q\0\x1d\0o\0\x20\0\x1f\0r\0\x20\0\
         p\0\x35\0\x1e\0s\0\x1d\0p\0\x20\0\x1e\0t\0\x0a\0\x02\0\x24\0\x0e\0\x3d\0\x0f\0\x3e\0u\0A\0\
         \x16\0B\0\x17\0C\0v\0\x03\0\x04\0\x3f\0\x3f\0\x40\0\x3f\0\x3f\0\x40\0\x24\0\x40\0D\0D\0E\0\
         D\0D\0E\0A\0E\0\x02\0\x05\0\x40\0\x24\0\x40\0E\0A\0E\0\x1c\0\x2d\0\x2d\0\x2e\0\x2f\0\x2f\0\
         \x30\0\x31\0\x31\0\x0b\0\x09\0\x3d\0\x3d\0\x3e\0\x3e\0\x24\0\x24\0\x24\0B\0B\0C\0C\0A\0A\0\
         A\0\x1d\0\x24\0\x20\0\x40\0\x35\0\x37\0C\0\x37\0A\0\x40\0E\0\x24\0\x39\0B\0\x1d\0A\0\x20\0\
-        E\0\x35\0\x39\0\x3e\0\x1d\0\x5e\0\x20\0\x60\0\x35\0b\0\x3d\0\x37\0\x5e\0\x40\0\x60\0\x24\0\
-        b\0\x30\0\x37\0i\0\x40\0j\0\x24\0l\0\x2e\0\x39\0\x5e\0E\0\x60\0A\0b\0\x1c\0\x07\0M\0\x35\0\
-        u\0D\0\x35\0o\0\x3f\0\x35\0\x24\0w\0\x21\0w\0x\0\x24\0\x24\0y\0\x21\0y\0z\0\x40\0\x24\0\
-        \x7b\0\x37\0\x24\0\x7c\0\x37\0\x40\0\x7d\0u\0\x24\0\x7e\0o\0\x24\0\x7f\0u\0A\0\x80\0o\0A\0\
-        \x81\0\x24\0A\0\x82\0\x21\0\x82\0\x83\0\x22\0\x82\0\x84\0\x35\0v\0\x85\0\x35\0p\0\x86\0\
-        \x35\0A\0\x87\0\x21\0\x87\0\x88\0\x24\0p\0\x89\0\x24\0v\0\x8a\0p\0A\0\x8b\0A\0A\0\x8c\0\
-        \x39\0A\0\x8d\0\x39\0E\0\x8e\0E\0A\0\x8f\0v\0A\0\x90\0\x21\0\x8c\0\x91\0\x24\0\x3a\0\x92\0\
-        \x40\0\x3a\0\x93\0\x24\0\x2d\0\x94\0\x40\0\x2d\0\x95\0\x37\0\x2d\0\x96\0\x35\0\x2f\0\x97\0\
-        \x20\0\x2f\0\x98\0\x1d\0\x2f\0\x99\0\x35\0\x94\0\x9a\0\x1d\0\x96\0\x9b\0A\0\x3b\0\x9c\0\
-        \x24\0\x31\0\x9d\0\x40\0\x31\0\x9e\0A\0\x2f\0\x9f\0E\0\x2f\0\xa0\0\x39\0\x2f\0\xa1\0\x37\0\
-        \x31\0\xa2\0\x1d\0\xa1\0\xa3\0\x35\0\x9f\0\xa4\0\x24\0\x3c\0\xa5\0\x35\0\xa5\0\xa6\0E\0\
-        \x3b\0\xa7\0\x40\0\x3c\0\xa8\0u\0\x87\0\xa9\0u\0\x82\0\xaa\0u\0\x8c\0\xab\0\x24\0\x5e\0\
-        \xac\0\x37\0\x96\0\xad\0\x24\0\x94\0\xae\0A\0\x3a\0\xaf\0A\0\x2d\0\xb0\0E\0\x2d\0\xb1\0\
-        \x39\0\x2d\0\xb2\0\x35\0\x31\0\xb3\0\x20\0\x31\0\xb4\0\x1d\0\x31\0\xb5\0\x37\0\xb2\0\xb6\0\
-        \x24\0\xb0\0\xb7\0E\0\x3a\0\xb8\0\x24\0i\0\xb9\0\x24\0\xa5\0\xba\0\x24\0\x9f\0\xbb\0\x37\0\
-        \xa1\0\xbc\0A\0\x5e\0\xbd\0A\0\x94\0\xbe\0\x39\0\x96\0\xbf\0A\0\xa5\0\xc0\0A\0\x9f\0\xc1\0\
-        \x0f\0\x2a\0\x35\0D\0\xc2\0\x25\0H\0\xc3\0\x35\0\x7e\0\xc4\0\x35\0\x80\0\xc5\0\x25\0P\0\
-        \xc6\0\x35\0\x85\0\xc7\0\x25\0U\0\xc8\0\x35\0\x8a\0\xc9\0\x25\0\x5c\0\xca\0\x35\0\x90\0\
-        \xcb\0\x35\0\x92\0\xcc\0\x35\0\x97\0\xcd\0\x1d\0\x99\0\xce\0\x1d\0a\0\xcf\0\x35\0\x9c\0\
-        \xd0\0\x35\0\x9d\0\xd1\0\x1d\0d\0\xd2\0\x1d\0\xa2\0\xd3\0\x24\0\x85\0\xd4\0\x36\0U\0\xd5\0\
-        \x24\0\x8a\0\xd6\0\x36\0P\0\xd7\0\x24\0\x90\0\xd8\0\x36\0\x5c\0\xd9\0\x24\0\x92\0\xda\0\
-        \x24\0\x97\0\xdb\0\x37\0\x99\0\xdc\0\x37\0a\0\xdd\0\x24\0\xaf\0\xde\0\x37\0\xb5\0\xdf\0\
-        \x24\0\xb3\0\xe0\0\x37\0k\0\xe1\0\x24\0\x9c\0\xe2\0\x37\0d\0\xe3\0\x37\0\xa2\0\xe4\0\x24\0\
-        \x9d\0\xe5\0A\0\x92\0\xe6\0\x39\0\x99\0\xe7\0A\0\x97\0\xe8\0A\0\x9c\0\xe9\0\x39\0d\0\xea\0\
-        A\0\x9d\0\xeb\0\x09\0L\0\x1d\0\x40\0\x20\0\x37\0\xec\0\x20\0u\0\x35\0\x36\0\xed\0\x1d\0u\0\
-        \x20\0\x36\0\xee\0\x25\0\xec\0\x21\0H\0\xef\0\x20\0\x24\0\x35\0\x40\0\xf0\0\x25\0\xf0\0\
-        \x21\0C\0\xf1\0\x20\0D\0\x35\0\xed\0\xf2\0u\0\x40\0\x36\0\x24\0\xf3\0u\0\x37\0\x36\0\x40\0\
-        \xf4\0o\0\x40\0\x1f\0\x24\0\xf5\0o\0\x37\0\x1f\0\x40\0\xf6\0\x20\0\x7e\0\x35\0\xf3\0\xf7\0\
-        \x37\0E\0\x40\0\x39\0\xf8\0\x36\0A\0u\0E\0\xf9\0\x36\0E\0u\0\x39\0\xfa\0\x1f\0A\0o\0E\0\
-        \xfb\0\x1f\0E\0o\0\x39\0\xfc\0\x23\0B\0\x22\0\xf8\0\xfd\0\x25\0\xf8\0\x21\0P\0\xfe\0\x23\0\
-        \xf8\0\x22\0P\0\xff\0\x40\0A\0\x24\0E\0\0\x01\x25\0\0\x01\x21\0B\0\x01\x01\x23\0\0\x01\x22\
-        \0B\0\x02\x01\x20\0\x80\0\x35\0\xf9\0\x03\x01\x23\0\x82\0\x22\0\0\x01\x04\x01\x1d\0E\0\x20\
-        \0\x39\0\x05\x01\x20\0v\0\x35\0\x38\0\x06\x01\x1d\0v\0\x20\0\x38\0\x07\x01\x25\0\x05\x01\
-        \x21\0U\0\x08\x01\x20\0A\0\x35\0E\0\x09\x01\x25\0\x09\x01\x21\0\x3e\0\x0a\x01\x20\0\x85\0\
-        \x35\0\x06\x01\x0b\x01\x40\0v\0\x24\0\x38\0\x0c\x01\x37\0v\0\x40\0\x38\0\x0d\x01\x40\0p\0\
-        \x24\0\x1e\0\x0e\x01\x37\0p\0\x40\0\x1e\0\x0f\x01\x20\0\x8a\0\x35\0\x0c\x01\x10\x01v\0E\0\
-        \x38\0A\0\x11\x01v\0\x39\0\x38\0E\0\x12\x01p\0E\0\x1e\0A\0\x13\x01p\0\x39\0\x1e\0E\0\x14\
-        \x01\x20\0\x90\0\x35\0\x11\x01\x15\x01\x20\0\x92\0\x35\0\x93\0\x16\x01\x1d\0\x98\0\x20\0\
-        \x99\0\x17\x01\x20\0\x97\0\x35\0\x98\0\x18\x01\x1d\0\x93\0\x20\0a\0\x19\x01\x20\0\x9d\0\
-        \x35\0\x9e\0\x1a\x01\x20\0\x9c\0\x35\0\xa7\0\x1b\x01\x1d\0\xa7\0\x20\0d\0\x1c\x01\x1d\0\
-        \x9e\0\x20\0\xa2\0\x1d\x01\x40\0\x85\0\x24\0\x06\x01\x1e\x01\x36\0\x05\x01u\0U\0\x1f\x01\
-        \x36\0\x09\x01u\0\x3e\0\x20\x01\x36\0\xf8\0u\0P\0\x21\x01\x36\0\0\x01u\0B\0\x22\x01\x40\0\
-        \x8a\0\x24\0\x0c\x01\x23\x01\x40\0\x90\0\x24\0\x11\x01\x24\x01\x40\0\x92\0\x24\0\x93\0\x25\
-        \x01\x37\0\x93\0\x40\0a\0\x26\x01\x37\0\x98\0\x40\0\x99\0\x27\x01\x40\0\x97\0\x24\0\x98\0\
-        \x28\x01\x37\0\xb4\0\x40\0\xb5\0\x29\x01\x40\0\xb3\0\x24\0\xb4\0\x2a\x01\x40\0\xaf\0\x24\0\
-        \xb8\0\x2b\x01\x37\0\xb8\0\x40\0k\0\x2c\x01\x40\0\x9c\0\x24\0\xa7\0\x2d\x01\x37\0\xa7\0\
-        \x40\0d\0\x2e\x01\x37\0\x9e\0\x40\0\xa2\0\x2f\x01\x40\0\x9d\0\x24\0\x9e\0\x30\x01\x39\0\
-        \x98\0E\0\x99\0\x31\x01E\0\x97\0A\0\x98\0\x32\x01E\0\x92\0A\0\x93\0\x33\x01E\0\x9c\0A\0\
-        \xa7\0\x34\x01\x39\0\xa7\0E\0d\0\x35\x01\x39\0\x9e\0E\0\xa2\0\x36\x01E\0\x9d\0A\0\x9e\0\
-        \x37\x01\x17\0\x2c\0\x25\0C\0\x21\0\xec\0\x38\x01\x1d\0\xee\0\x20\0F\0\x39\x01\x25\0w\0\
-        \x21\0\xf0\0\x3a\x01\x1d\0\xf4\0\x20\0J\0\x3b\x01\x25\0B\0\x21\0\xf8\0\x3c\x01\x1d\0\xfa\0\
-        \x20\0N\0\x3d\x01\x25\0\x82\0\x21\0\0\x01\x3e\x01\x25\0\x3e\0\x21\0\x05\x01\x3f\x01\x1d\0\
-        \x07\x01\x20\0S\0\x40\x01\x25\0\x87\0\x21\0\x09\x01A\x01\x1d\0\x0d\x01\x20\0W\0B\x01\x1d\0\
-        \x12\x01\x20\0Z\0C\x01\x20\0\x5e\0\x35\0\x60\0D\x01\x1d\0\x60\0\x20\0b\0E\x01\x1d\0\x95\0\
-        \x20\0\x96\0F\x01\x20\0\x94\0\x35\0\x95\0G\x01\x1d\0\xa0\0\x20\0\xa1\0H\x01\x20\0\x9f\0\
-        \x35\0\xa0\0I\x01\x20\0\xa5\0\x35\0\xa8\0J\x01\x1d\0\xa8\0\x20\0e\0K\x01\x36\0\x3e\0u\0\
-        \x05\x01L\x01\x36\0\x87\0u\0\x09\x01M\x01\x36\0B\0u\0\xf8\0N\x01\x37\0\x0d\x01\x40\0W\0O\
-        \x01\x36\0\x82\0u\0\0\x01P\x01\x37\0\x12\x01\x40\0Z\0Q\x01\x40\0\x5e\0\x24\0\x60\0R\x01\
-        \x37\0\x60\0\x40\0b\0b\0\x37\0\x95\0\x40\0\x96\0S\x01\x40\0\x94\0\x24\0\x95\0T\x01\x37\0\
-        \xb1\0\x40\0\xb2\0U\x01\x40\0\xb0\0\x24\0\xb1\0V\x01\x40\0i\0\x24\0j\0i\0\x37\0j\0\x40\0l\
-        \0l\0\x40\0\xa5\0\x24\0\xa8\0j\0\x37\0\xa8\0\x40\0e\0W\x01\x37\0\xa0\0\x40\0\xa1\0X\x01\
-        \x40\0\x9f\0\x24\0\xa0\0Y\x01E\0\x94\0A\0\x95\0Z\x01E\0\x5e\0A\0\x60\0\x60\0\x39\0\x95\0E\
-        \0\x96\0\x5e\0E\0\xa5\0A\0\xa8\0\x5b\x01\x39\0\xa0\0E\0\xa1\0\x5c\x01E\0\x9f\0A\0\xa0\0\
-        \x5d\x01\x0b\0\x13\0\x1d\0\xed\0\x20\0\xee\0\x35\0F\0F\0\x1d\0\xf3\0\x20\0\xf4\0\x35\0J\0J\
-        \0\x1d\0\xf9\0\x20\0\xfa\0\x35\0N\0N\0\x1d\0\x06\x01\x20\0\x07\x01\x35\0S\0\x5e\x01\x1d\0\
-        \x0c\x01\x20\0\x0d\x01\x35\0W\0\x5f\x01\x1d\0\x11\x01\x20\0\x12\x01\x35\0Z\0\x60\x01\x1d\0\
-        \x94\0\x20\0\x95\0\x35\0\x96\0a\x01\x1d\0\x9f\0\x20\0\xa0\0\x35\0\xa1\0b\x01\x1d\0\xa5\0\
-        \x20\0\xa8\0\x35\0e\0c\x01\x37\0\x06\x01\x40\0\x07\x01\x24\0S\0S\0\x37\0\x0c\x01\x40\0\x0d\
-        \x01\x24\0W\0W\0\x37\0\x11\x01\x40\0\x12\x01\x24\0Z\0Z\0\x37\0\x94\0\x40\0\x95\0\x24\0\x96\
-        \0d\x01\x37\0\xb0\0\x40\0\xb1\0\x24\0\xb2\0\xb2\0\x37\0\xa5\0\x40\0\xa8\0\x24\0e\0\xb1\0\
-        \x37\0\x9f\0\x40\0\xa0\0\x24\0\xa1\0\xb0\0\x39\0\x94\0E\0\x95\0A\0\x96\0\x96\0\x39\0\xa5\0\
-        E\0\xa8\0A\0e\0e\0\x39\0\x9f\0E\0\xa0\0A\0\xa1\0\xa1\0\x1b\0\x0c\0\x23\0C\0\x22\0\xec\0\
-        \x1d\0q\0\x20\0r\0\xa0\0\x1d\0r\0\x20\0G\0\x23\0\xec\0\x22\0H\0\xec\0\x23\0w\0\x22\0\xf0\0\
-        \x20\0\x3f\0\x35\0q\0\x9f\0\x23\0\x3e\0\x22\0\x05\x01\x1d\0s\0\x20\0t\0\xa8\0\x1d\0t\0\x20\
-        \0T\0\x23\0\x05\x01\x22\0U\0\xa5\0\x23\0\x87\0\x22\0\x09\x01\x20\0\x86\0\x35\0s\0\x95\0\
-        \x1f\0\x3e\0o\0\x05\x01\x37\0s\0\x40\0t\0\x94\0\x37\0t\0\x40\0T\0\x1f\0\x05\x01o\0U\0\x05\
-        \x01\x1f\0\x87\0o\0\x09\x01\x40\0\x86\0\x24\0s\0e\x01\x1f\0B\0o\0\xf8\0\x37\0\x0e\x01\x40\
-        \0\x0f\x01f\x01\x37\0\x0f\x01\x40\0X\0\x1f\0\xf8\0o\0P\0\xf8\0\x1f\0\x82\0o\0\0\x01\x40\0\
-        \x89\0\x24\0\x0e\x01g\x01\x10\0\x06\0\xa0\0\x35\0G\0\xa0\0R\0\x1d\0O\0h\x01\xa8\0\x35\0T\0\
-        \xa8\0R\0\x1d\0X\0R\0\x94\0\x24\0T\0\x94\0f\x01\x24\0X\0f\x01\x1d\0\x17\0\x1d\0D\0\x20\0\
-        \xed\0\x35\0\xee\0\xee\0\x1d\0\x7e\0\x20\0\xf3\0\x35\0\xf4\0\xf4\0\x1d\0\x80\0\x20\0\xf9\0\
-        \x35\0\xfa\0\xfa\0\x1d\0\x85\0\x20\0\x06\x01\x35\0\x07\x01\xf9\0\x1d\0\x8a\0\x20\0\x0c\x01\
-        \x35\0\x0d\x01\x80\0\x1d\0\x90\0\x20\0\x11\x01\x35\0\x12\x01\xf3\0\x1d\0\x92\0\x20\0\x93\0\
-        \x35\0a\0\x7e\0\x1d\0\x97\0\x20\0\x98\0\x35\0\x99\0\xed\0\x1d\0\x9d\0\x20\0\x9e\0\x35\0\
-        \xa2\0D\0\x1d\0\x9c\0\x20\0\xa7\0\x35\0d\0i\x01\x37\0\x85\0\x40\0\x06\x01\x24\0\x07\x01\
-        \x07\x01\x37\0\x8a\0\x40\0\x0c\x01\x24\0\x0d\x01\x0d\x01\x37\0\x90\0\x40\0\x11\x01\x24\0\
-        \x12\x01\x12\x01\x37\0\x92\0\x40\0\x93\0\x24\0a\0\x11\x01\x37\0\x97\0\x40\0\x98\0\x24\0\
-        \x99\0\x90\0\x37\0\xb3\0\x40\0\xb4\0\x24\0\xb5\0\xb5\0\x37\0\xaf\0\x40\0\xb8\0\x24\0k\0k\0\
-        \x37\0\x9c\0\x40\0\xa7\0\x24\0d\0\xb8\0\x37\0\x9d\0\x40\0\x9e\0\x24\0\xa2\0\xaf\0\x39\0\
-        \x97\0E\0\x98\0A\0\x99\0\x99\0\x39\0\x92\0E\0\x93\0A\0a\0a\0\x39\0\x9c\0E\0\xa7\0A\0d\0d\0\
-        \x39\0\x9d\0E\0\x9e\0A\0\xa2\0\xa2\0\x15\0\x06\0\x1d\0\x3f\0\x20\0q\0\x35\0r\0\x23\0\xf0\0\
-        \xf0\0\x1d\0\x81\0\x20\0\xfb\0\x35\0\xfc\0\x02\x01\x18\0r\0\x1d\0\x86\0\x20\0s\0\x35\0t\0\
-        \x23\0\x09\x01q\0\x1d\0\x89\0\x20\0\x0e\x01\x35\0\x0f\x01\x02\x01\x18\0\x02\x01\x37\0\x86\
-        \0\x40\0s\0\x24\0t\0\x1f\0\x09\x01\x09\x01\x37\0\x89\0\x40\0\x0e\x01\x24\0\x0f\x01\x1f\0\0\
-        \x01\0\x01\x10\0\x04\0\xf0\0\x22\0C\0C\0q\0\x22\0\x3e\0q\0\x09\x01o\0\x3e\0\x3e\0\0\x01o\0\
-        B\0B\0\x11\0\x17\0\x35\0\x3f\0\x22\0w\0w\0\x23\0H\0\x1d\0G\0G\0\x35\0\x7f\0\x22\0y\0H\0\
-        \x35\0\x81\0\x84\0\x18\0\x3f\0\x35\0\x86\0\x22\0\x87\0\0\x01\x23\0U\0\x1d\0T\0\x09\x01\x35\
-        \0\x89\0\x84\0\x18\0\x84\0\x35\0\x8b\0\x22\0\x8c\0\xf0\0\x23\0\x5c\0\x1d\0\x5b\0t\0\x24\0\
-        \x1b\0\x35\0\x1a\0s\0\x40\0\x1b\0\x20\0\x1a\0\x9e\0\x37\0\x1b\0\x1d\0\x1a\0\x9d\0\x24\0\
-        \x2c\0A\0\x1a\0\xa7\0\x40\0\x2c\0E\0\x1a\0\x9c\0\x37\0\x2c\0\x39\0\x1a\0\x93\0\x24\0\x86\0\
-        o\0\x87\0\x87\0\x1f\0U\0\x37\0T\0T\0\x24\0\x89\0o\0\x82\0\x82\0\x1f\0P\0\x37\0X\0P\0\x24\0\
-        \x8b\0o\0\x8c\0U\0A\0\x1b\0\x35\0\x2c\0\x86\0E\0\x1b\0\x20\0\x2c\0\x92\0\x39\0\x1b\0\x1d\0\
-        \x2c\0\x98\0\x02\0\x06\0\x7b\0\x7b\0\x7b\0\x7c\0\x7c\0\x7c\0\x7d\0\x7d\0\x7d\0\x8d\0\x8d\0\
-        \x8d\0\x8e\0\x8e\0\x8e\0\x8f\0\x8f\0\x8f\0\x17\0\x09\0\x25\0y\0\x21\0\x7b\0\x97\0\x25\0\
-        \x8c\0\x21\0\x8f\0\xb4\0\x1d\0\x9c\0\x20\0\x93\0\xb3\0\x20\0\xa7\0\x35\0\x9c\0\x0c\x01\x36\
-        \0\x8c\0u\0\x8f\0\x8a\0\x37\0\x9c\0\x40\0\x93\0\x06\x01\x40\0\xa7\0\x24\0\x9c\0\x85\0\x39\
-        \0\x9c\0E\0\x93\0j\x01E\0\xa7\0A\0\x9c\0k\x01\x08\0\x02\0\x7c\0\x40\0\x40\0\x7c\0\x8d\0E\0\
-        E\0\x8d\0\x09\0\x0d\0\x25\0\x7b\0\x21\0\x7c\0l\x01\x25\0\x8e\0\x21\0\x5c\0m\x01\x25\0\x8f\
-        \0\x21\0\x8d\0n\x01\x1d\0\x9e\0\x20\0\x9d\0o\x01\x20\0s\0\x35\0\x9e\0p\x01\x36\0\x8e\0u\0\
-        \x5c\0q\x01\x36\0\x8f\0u\0\x8d\0r\x01\x37\0\x9e\0\x40\0\x9d\0s\x01\x40\0s\0\x24\0\x9e\0t\
-        \x01\x37\0\x92\0\x40\0\x98\0u\x01\x40\0\x86\0\x24\0\x92\0v\x01\x39\0\x9e\0E\0\x9d\0w\x01E\
-        \0s\0A\0\x9e\0x\x01\x17\0\x03\0\x25\0\x7c\0\x21\0\x7d\0y\x01\x25\0\x8d\0\x21\0\x8e\0z\x01\
-        \x36\0\x8d\0u\0\x8e\0\x7b\x01\x1b\0\x09\0\x23\0\x7c\0\x22\0\x7d\0\x1d\0\xf5\0\x20\0\xf6\0\
-        \x7c\x01\x1d\0\xf6\0\x20\0K\0\x23\0\x7d\0\x22\0L\0L\0\x23\0y\0\x22\0\x7b\0\x20\0\x7f\0\x35\
-        \0\xf5\0y\0\x23\0\x8d\0\x22\0\x8e\0\x1d\0\x13\x01\x20\0\x14\x01\x7d\0\x1d\0\x14\x01\x20\0\
-        \x5b\0\x23\0\x8e\0\x22\0\x5c\0\x7d\x01\x23\0\x8c\0\x22\0\x8f\0\x20\0\x8b\0\x35\0\x13\x01\
-        \x7e\x01\x1f\0\x8d\0o\0\x8e\0\x37\0\x13\x01\x40\0\x14\x01\x7f\x01\x37\0\x14\x01\x40\0\x5b\
-        \0\x1f\0\x8e\0o\0\x5c\0\x5c\0\x1f\0\x8c\0o\0\x8f\0\x40\0\x8b\0\x24\0\x13\x01\x8c\0\x10\0\
-        \x03\0\x7c\x01\x35\0K\0K\0\x7d\0\x35\0\x5b\0\x7d\0\x7f\x01\x24\0\x5b\0\x5b\0\x15\0\x03\0\
-        \x1d\0\x7f\0\x20\0\xf5\0\x35\0\xf6\0\x23\0\x7b\0\x7b\0\x1d\0\x8b\0\x20\0\x13\x01\x35\0\x14\
-        \x01\x23\0\x8f\0\xf6\0\x37\0\x8b\0\x40\0\x13\x01\x24\0\x14\x01\x1f\0\x8f\0\x8f\0\x10\0\x03\
-        \0\x7b\0\x22\0\x7c\0\x7c\0\xf6\0\x22\0\x8d\0\xf6\0\x8f\0o\0\x8d\0\x8d\0\x1e\0\x02\0\xfd\0\
-        \x1d\0\xfb\0\x20\0\xfc\0\x35\0O\0\x8f\0\xfd\0\x1d\0\x0e\x01\x20\0\x0f\x01\x35\0X\0\xfd\0\
-        \x13\0\x02\0\x1d\0\xfc\0\x20\0O\0\xff\0\x18\0O\0\x1d\0\x0f\x01\x20\0X\0\xff\0\x18\0\xff\0\
-        \x18\0\x02\0\x04\x01\x20\0\x81\0\x35\0\xfb\0\xfb\0\x04\x01\x20\0\x89\0\x35\0\x0e\x01\x0e\
-        \x01\x1d\0\x04\0\x1d\0s\0\x20\0\x9e\0\x35\0\x9d\0\x89\0\x37\0s\0\x40\0\x9e\0\x24\0\x9d\0\
-        \x04\x01\x37\0\x86\0\x40\0\x92\0\x24\0\x98\0\x92\0\x39\0s\0E\0\x9e\0A\0\x9d\0\x9e\0\x0f\0\
-        \x08\0\x35\0s\0\x81\0\x1d\0\x9d\0X\0\x37\0\x9d\0\x0f\x01\x24\0s\0\xfc\0\x24\0\x86\0\x86\0\
-        \x37\0\x98\0\x98\0A\0s\0s\0\x39\0\x9d\0\x9d\0\x0b\0\x03\0\x1d\0\xa7\0\x20\0\x9c\0\x35\0\
-        \x93\0\x7b\0\x37\0\xa7\0\x40\0\x9c\0\x24\0\x93\0\x14\x01\x39\0\xa7\0E\0\x9c\0A\0\x93\0\x9c\
-        \0\x07\0\x05\0\x35\0\xa7\0\x13\x01\x1d\0\x93\0\x8b\0\x37\0\x93\0\x93\0\x24\0\xa7\0\xf5\0A\
-        \0\xa7\0\xa7\0"),
+        E\0\x35\0\x39\0\x3e\0\x1d\0\x5f\0\x20\0\x60\0\x35\0a\0\x3d\0\x37\0\x5f\0\x40\0\x60\0\x24\0\
+        a\0\x30\0\x37\0i\0\x40\0j\0\x24\0l\0\x2e\0\x39\0\x5f\0E\0\x60\0A\0a\0\x1c\0\x07\0M\0\x35\0\
+        \x24\0D\0\x21\0D\0\x3f\0\x35\0u\0w\0\x35\0o\0x\0\x24\0\x24\0y\0\x21\0y\0z\0u\0\x24\0\x7b\0\
+        \x40\0\x24\0\x7c\0o\0\x24\0\x7d\0\x37\0\x24\0\x7e\0\x37\0\x40\0\x7f\0\x24\0A\0\x80\0\x21\0\
+        \x80\0\x81\0u\0A\0\x82\0o\0A\0\x83\0\x22\0\x80\0\x84\0\x35\0A\0\x85\0\x21\0\x85\0\x86\0\
+        \x35\0v\0\x87\0\x35\0p\0\x88\0\x24\0v\0\x89\0\x24\0p\0\x8a\0A\0A\0\x8b\0\x21\0\x8b\0\x8c\0\
+        E\0A\0\x8d\0\x39\0A\0\x8e\0\x39\0E\0\x8f\0v\0A\0\x90\0p\0A\0\x91\0\x24\0\x3a\0\x92\0\x24\0\
+        \x2d\0\x93\0\x35\0\x93\0\x94\0\x40\0\x3a\0\x95\0\x40\0\x2d\0\x96\0\x37\0\x2d\0\x97\0\x35\0\
+        \x2f\0\x98\0\x20\0\x2f\0\x99\0\x1d\0\x2f\0\x9a\0\x1d\0\x97\0\x9b\0A\0\x3b\0\x9c\0A\0\x2f\0\
+        \x9d\0\x35\0\x9d\0\x9e\0\x24\0\x31\0\x9f\0E\0\x2f\0\xa0\0\x40\0\x31\0\xa1\0\x39\0\x2f\0\
+        \xa2\0\x37\0\x31\0\xa3\0\x1d\0\xa2\0\xa4\0\x24\0\x3c\0\xa5\0\x35\0\xa5\0\xa6\0\x40\0\x3c\0\
+        \xa7\0E\0\x3b\0\xa8\0u\0\x85\0\xa9\0u\0\x80\0\xaa\0u\0\x8b\0\xab\0\x37\0\x97\0\xac\0\x24\0\
+        \x93\0\xad\0\x24\0\x5f\0\xae\0A\0\x3a\0\xaf\0A\0\x2d\0\xb0\0\x24\0\xb0\0\xb1\0E\0\x2d\0\
+        \xb2\0\x39\0\x2d\0\xb3\0\x35\0\x31\0\xb4\0\x20\0\x31\0\xb5\0\x1d\0\x31\0\xb6\0\x37\0\xb3\0\
+        \xb7\0E\0\x3a\0\xb8\0\x24\0i\0\xb9\0\x24\0\xa5\0\xba\0\x37\0\xa2\0\xbb\0\x24\0\x9d\0\xbc\0\
+        A\0\x5f\0\xbd\0A\0\x93\0\xbe\0\x39\0\x97\0\xbf\0A\0\xa5\0\xc0\0A\0\x9d\0\xc1\0\x09\0L\0\
+        \x20\0\x24\0\x35\0\x40\0\xc2\0\x1d\0\x40\0\x20\0\x37\0\xc3\0\x20\0u\0\x35\0\x36\0\xc4\0\
+        \x1d\0u\0\x20\0\x36\0\xc5\0\x25\0\xc3\0\x21\0H\0\xc6\0\x25\0\xc2\0\x21\0C\0\xc7\0\x20\0w\0\
+        \x35\0\xc4\0\xc8\0u\0\x40\0\x36\0\x24\0\xc9\0\x20\0\x7b\0\x35\0\xc9\0\xca\0o\0\x40\0\x1f\0\
+        \x24\0\xcb\0u\0\x37\0\x36\0\x40\0\xcc\0o\0\x37\0\x1f\0\x40\0\xcd\0\x40\0A\0\x24\0E\0\xce\0\
+        \x37\0E\0\x40\0\x39\0\xcf\0\x36\0A\0u\0E\0\xd0\0\x36\0E\0u\0\x39\0\xd1\0\x1f\0A\0o\0E\0\
+        \xd2\0\x1f\0E\0o\0\x39\0\xd3\0\x23\0B\0\x22\0\xcf\0\xd4\0\x25\0\xcf\0\x21\0P\0\xd5\0\x23\0\
+        \xcf\0\x22\0P\0\xd6\0\x25\0\xce\0\x21\0B\0\xd7\0\x23\0\xce\0\x22\0B\0\xd8\0\x20\0\x82\0\
+        \x35\0\xd0\0\xd9\0\x23\0\x80\0\x22\0\xce\0\xda\0\x20\0A\0\x35\0E\0\xdb\0\x1d\0E\0\x20\0\
+        \x39\0\xdc\0\x20\0v\0\x35\0\x38\0\xdd\0\x1d\0v\0\x20\0\x38\0\xde\0\x25\0\xdc\0\x21\0U\0\
+        \xdf\0\x25\0\xdb\0\x21\0\x3e\0\xe0\0\x20\0\x87\0\x35\0\xdd\0\xe1\0\x40\0v\0\x24\0\x38\0\
+        \xe2\0\x37\0v\0\x40\0\x38\0\xe3\0\x40\0p\0\x24\0\x1e\0\xe4\0\x37\0p\0\x40\0\x1e\0\xe5\0\
+        \x20\0\x89\0\x35\0\xe2\0\xe6\0v\0E\0\x38\0A\0\xe7\0v\0\x39\0\x38\0E\0\xe8\0p\0E\0\x1e\0A\0\
+        \xe9\0p\0\x39\0\x1e\0E\0\xea\0\x20\0\x90\0\x35\0\xe7\0\xeb\0\x20\0\x92\0\x35\0\x95\0\xec\0\
+        \x1d\0\x99\0\x20\0\x9a\0\xed\0\x20\0\x98\0\x35\0\x99\0\xee\0\x1d\0\x95\0\x20\0\x5e\0\xef\0\
+        \x20\0\x9f\0\x35\0\xa1\0\xf0\0\x1d\0\xa8\0\x20\0e\0\xf1\0\x1d\0\xa1\0\x20\0\xa3\0\xf2\0\
+        \x20\0\x9c\0\x35\0\xa8\0\xf3\0\x40\0\x87\0\x24\0\xdd\0\xf4\0\x36\0\xdc\0u\0U\0\xf5\0\x36\0\
+        \xdb\0u\0\x3e\0\xf6\0\x36\0\xcf\0u\0P\0\xf7\0\x36\0\xce\0u\0B\0\xf8\0\x40\0\x89\0\x24\0\
+        \xe2\0\xf9\0\x40\0\x90\0\x24\0\xe7\0\xfa\0\x40\0\x92\0\x24\0\x95\0\xfb\0\x37\0\x95\0\x40\0\
+        \x5e\0\xfc\0\x37\0\x99\0\x40\0\x9a\0\xfd\0\x40\0\x98\0\x24\0\x99\0\xfe\0\x37\0\xb5\0\x40\0\
+        \xb6\0\xff\0\x40\0\xb4\0\x24\0\xb5\0\0\x01\x40\0\xaf\0\x24\0\xb8\0\x01\x01\x37\0\xb8\0\x40\
+        \0k\0\x02\x01\x37\0\xa8\0\x40\0e\0\x03\x01\x37\0\xa1\0\x40\0\xa3\0\x04\x01\x40\0\x9c\0\x24\
+        \0\xa8\0\x05\x01\x40\0\x9f\0\x24\0\xa1\0\x06\x01\x39\0\x99\0E\0\x9a\0\x07\x01E\0\x98\0A\0\
+        \x99\0\x08\x01E\0\x92\0A\0\x95\0\x09\x01\x39\0\xa8\0E\0e\0\x0a\x01\x39\0\xa1\0E\0\xa3\0\
+        \x0b\x01E\0\x9c\0A\0\xa8\0\x0c\x01E\0\x9f\0A\0\xa1\0\x0d\x01\x17\0\x2c\0\x25\0D\0\x21\0\
+        \xc2\0\x0e\x01\x25\0C\0\x21\0\xc3\0\x0f\x01\x1d\0\xc5\0\x20\0F\0\x10\x01\x1d\0\xcc\0\x20\0\
+        J\0\x11\x01\x25\0\x80\0\x21\0\xce\0\x12\x01\x25\0B\0\x21\0\xcf\0\x13\x01\x1d\0\xd1\0\x20\0\
+        N\0\x14\x01\x25\0\x85\0\x21\0\xdb\0\x15\x01\x25\0\x3e\0\x21\0\xdc\0\x16\x01\x1d\0\xde\0\
+        \x20\0S\0\x17\x01\x1d\0\xe3\0\x20\0W\0\x18\x01\x1d\0\xe8\0\x20\0Z\0\x19\x01\x1d\0\x60\0\
+        \x20\0a\0\x1a\x01\x1d\0\x96\0\x20\0\x97\0\x1b\x01\x20\0\x5f\0\x35\0\x60\0\x1c\x01\x20\0\
+        \x93\0\x35\0\x96\0\x1d\x01\x20\0\x9d\0\x35\0\xa0\0\x1e\x01\x1d\0\xa0\0\x20\0\xa2\0\x1f\x01\
+        \x20\0\xa5\0\x35\0\xa7\0\x20\x01\x1d\0\xa7\0\x20\0d\0\x21\x01\x36\0\x3e\0u\0\xdc\0\x22\x01\
+        \x36\0\x85\0u\0\xdb\0\x23\x01\x36\0B\0u\0\xcf\0\x24\x01\x37\0\xe3\0\x40\0W\0\x25\x01\x36\0\
+        \x80\0u\0\xce\0\x26\x01\x37\0\xe8\0\x40\0Z\0\x27\x01\x40\0\x93\0\x24\0\x96\0\x28\x01\x37\0\
+        \x60\0\x40\0a\0a\0\x37\0\x96\0\x40\0\x97\0\x29\x01\x40\0\x5f\0\x24\0\x60\0\x2a\x01\x40\0\
+        \xb0\0\x24\0\xb2\0\x2b\x01\x37\0\xb2\0\x40\0\xb3\0\x2c\x01\x40\0i\0\x24\0j\0i\0\x37\0j\0\
+        \x40\0l\0l\0\x40\0\xa5\0\x24\0\xa7\0j\0\x37\0\xa7\0\x40\0d\0\x2d\x01\x37\0\xa0\0\x40\0\xa2\
+        \0\x2e\x01\x40\0\x9d\0\x24\0\xa0\0\x2f\x01E\0\x93\0A\0\x96\0\x30\x01E\0\x5f\0A\0\x60\0\x60\
+        \0\x39\0\x96\0E\0\x97\0\x5f\0E\0\xa5\0A\0\xa7\0\x31\x01\x39\0\xa0\0E\0\xa2\0\x32\x01E\0\
+        \x9d\0A\0\xa0\0\x33\x01\x0b\0\x13\0\x1d\0\xc4\0\x20\0\xc5\0\x35\0F\0F\0\x1d\0\xc9\0\x20\0\
+        \xcc\0\x35\0J\0J\0\x1d\0\xd0\0\x20\0\xd1\0\x35\0N\0N\0\x1d\0\xdd\0\x20\0\xde\0\x35\0S\0\
+        \x34\x01\x1d\0\xe2\0\x20\0\xe3\0\x35\0W\0\x35\x01\x1d\0\xe7\0\x20\0\xe8\0\x35\0Z\0\x36\x01\
+        \x1d\0\x93\0\x20\0\x96\0\x35\0\x97\0\x37\x01\x1d\0\x9d\0\x20\0\xa0\0\x35\0\xa2\0\x38\x01\
+        \x1d\0\xa5\0\x20\0\xa7\0\x35\0d\0\x39\x01\x37\0\xdd\0\x40\0\xde\0\x24\0S\0S\0\x37\0\xe2\0\
+        \x40\0\xe3\0\x24\0W\0W\0\x37\0\xe7\0\x40\0\xe8\0\x24\0Z\0Z\0\x37\0\x93\0\x40\0\x96\0\x24\0\
+        \x97\0\x3a\x01\x37\0\xb0\0\x40\0\xb2\0\x24\0\xb3\0\xb3\0\x37\0\xa5\0\x40\0\xa7\0\x24\0d\0\
+        \xb2\0\x37\0\x9d\0\x40\0\xa0\0\x24\0\xa2\0\xb0\0\x39\0\x93\0E\0\x96\0A\0\x97\0\x97\0\x39\0\
+        \xa5\0E\0\xa7\0A\0d\0d\0\x39\0\x9d\0E\0\xa0\0A\0\xa2\0\xa2\0\x1b\0\x0c\0\x23\0C\0\x22\0\
+        \xc3\0\x1d\0q\0\x20\0r\0\xa0\0\x1d\0r\0\x20\0G\0\x23\0\xc3\0\x22\0H\0\xc3\0\x23\0D\0\x22\0\
+        \xc2\0\x20\0x\0\x35\0q\0\x9d\0\x23\0\x3e\0\x22\0\xdc\0\x1d\0s\0\x20\0t\0\xa7\0\x1d\0t\0\
+        \x20\0T\0\x23\0\xdc\0\x22\0U\0\xa5\0\x23\0\x85\0\x22\0\xdb\0\x20\0\x88\0\x35\0s\0\x96\0\
+        \x1f\0\x3e\0o\0\xdc\0\x37\0s\0\x40\0t\0\x93\0\x37\0t\0\x40\0T\0\x1f\0\xdc\0o\0U\0\xdc\0\
+        \x1f\0\x85\0o\0\xdb\0\x40\0\x88\0\x24\0s\0\x3b\x01\x1f\0B\0o\0\xcf\0\x37\0\xe4\0\x40\0\xe5\
+        \0\x3c\x01\x37\0\xe5\0\x40\0X\0\x1f\0\xcf\0o\0P\0\xcf\0\x1f\0\x80\0o\0\xce\0\x40\0\x8a\0\
+        \x24\0\xe4\0\x3d\x01\x10\0\x06\0\xa0\0\x35\0G\0\xa0\0R\0\x1d\0O\0\x3e\x01\xa7\0\x35\0T\0\
+        \xa7\0R\0\x1d\0X\0R\0\x93\0\x24\0T\0\x93\0\x3c\x01\x24\0X\0\x3c\x01\x1d\0\x17\0\x1d\0w\0\
+        \x20\0\xc4\0\x35\0\xc5\0\xc5\0\x1d\0\x7b\0\x20\0\xc9\0\x35\0\xcc\0\xcc\0\x1d\0\x82\0\x20\0\
+        \xd0\0\x35\0\xd1\0\xd1\0\x1d\0\x87\0\x20\0\xdd\0\x35\0\xde\0\xd0\0\x1d\0\x89\0\x20\0\xe2\0\
+        \x35\0\xe3\0\xc9\0\x1d\0\x90\0\x20\0\xe7\0\x35\0\xe8\0\xc4\0\x1d\0\x92\0\x20\0\x95\0\x35\0\
+        \x5e\0\x3f\x01\x1d\0\x98\0\x20\0\x99\0\x35\0\x9a\0\x40\x01\x1d\0\x9f\0\x20\0\xa1\0\x35\0\
+        \xa3\0A\x01\x1d\0\x9c\0\x20\0\xa8\0\x35\0e\0B\x01\x37\0\x87\0\x40\0\xdd\0\x24\0\xde\0\xde\
+        \0\x37\0\x89\0\x40\0\xe2\0\x24\0\xe3\0\xe3\0\x37\0\x90\0\x40\0\xe7\0\x24\0\xe8\0\xe8\0\x37\
+        \0\x92\0\x40\0\x95\0\x24\0\x5e\0\xe7\0\x37\0\x98\0\x40\0\x99\0\x24\0\x9a\0\xe2\0\x37\0\xb4\
+        \0\x40\0\xb5\0\x24\0\xb6\0\xb5\0\x37\0\xaf\0\x40\0\xb8\0\x24\0k\0\xb8\0\x37\0\x9c\0\x40\0\
+        \xa8\0\x24\0e\0\xdd\0\x37\0\x9f\0\x40\0\xa1\0\x24\0\xa3\0C\x01\x39\0\x98\0E\0\x99\0A\0\x9a\
+        \0\x99\0\x39\0\x92\0E\0\x95\0A\0\x5e\0\x95\0\x39\0\x9c\0E\0\xa8\0A\0e\0\xa8\0\x39\0\x9f\0E\
+        \0\xa1\0A\0\xa3\0\xa1\0\x15\0\x06\0\x1d\0x\0\x20\0q\0\x35\0r\0\x23\0\xc2\0\xc2\0\x1d\0\x83\
+        \0\x20\0\xd2\0\x35\0\xd3\0\xd8\0\x18\0r\0\x1d\0\x88\0\x20\0s\0\x35\0t\0\x23\0\xdb\0q\0\x1d\
+        \0\x8a\0\x20\0\xe4\0\x35\0\xe5\0\xd8\0\x18\0\xd8\0\x37\0\x88\0\x40\0s\0\x24\0t\0\x1f\0\xdb\
+        \0\xdb\0\x37\0\x8a\0\x40\0\xe4\0\x24\0\xe5\0\x1f\0\xce\0\xce\0\x10\0\x04\0\xc2\0\x22\0C\0C\
+        \0q\0\x22\0\x3e\0q\0\xdb\0o\0\x3e\0\x3e\0\xce\0o\0B\0B\0\x0f\0\x2a\0\x35\0w\0w\0\x25\0H\0\
+        \xce\0\x35\0\x7b\0\x7b\0\x35\0\x82\0\x82\0\x25\0P\0\xdb\0\x35\0\x87\0\xc2\0\x25\0U\0t\0\
+        \x35\0\x89\0s\0\x25\0\x5c\0D\x01\x35\0\x90\0E\x01\x35\0\x92\0F\x01\x35\0\x98\0G\x01\x1d\0\
+        \x9a\0H\x01\x1d\0\x5e\0I\x01\x35\0\x9c\0J\x01\x35\0\x9f\0K\x01\x1d\0e\0L\x01\x1d\0\xa3\0M\
+        \x01\x24\0\x87\0\x87\0\x36\0U\0N\x01\x24\0\x89\0\x89\0\x36\0P\0O\x01\x24\0\x90\0\x90\0\x36\
+        \0\x5c\0P\x01\x24\0\x92\0Q\x01\x37\0\x9a\0R\x01\x24\0\x98\0S\x01\x37\0\x5e\0\x5e\0\x24\0\
+        \xaf\0\xaf\0\x37\0\xb6\0\xb6\0\x24\0\xb4\0\xb4\0\x37\0k\0k\0\x37\0e\0T\x01\x37\0\xa3\0\xa3\
+        \0\x24\0\x9c\0U\x01\x24\0\x9f\0V\x01A\0\x92\0\x92\0\x39\0\x9a\0\x9a\0A\0\x98\0\x98\0\x39\0\
+        e\0e\0A\0\x9c\0\x9c\0A\0\x9f\0\x9f\0\x11\0\x17\0\x35\0x\0\x22\0D\0D\0\x23\0H\0\x1d\0G\0G\0\
+        \x35\0\x7d\0\x22\0y\0H\0\x35\0\x83\0\x84\0\x18\0x\0\x35\0\x88\0\x22\0\x85\0W\x01\x23\0U\0\
+        \x1d\0T\0X\x01\x35\0\x8a\0\x84\0\x18\0\x84\0\x35\0\x91\0\x22\0\x8b\0Y\x01\x23\0\x5c\0\x1d\
+        \0\x5b\0Z\x01\x24\0\x1b\0\x35\0\x1a\0\x5b\x01\x40\0\x1b\0\x20\0\x1a\0\x5c\x01\x37\0\x1b\0\
+        \x1d\0\x1a\0\x5d\x01\x24\0\x2c\0A\0\x1a\0\x5e\x01\x40\0\x2c\0E\0\x1a\0\x5f\x01\x37\0\x2c\0\
+        \x39\0\x1a\0\x60\x01\x24\0\x88\0o\0\x85\0\x85\0\x1f\0U\0\x37\0T\0T\0\x24\0\x8a\0o\0\x80\0\
+        \x80\0\x1f\0P\0\x37\0X\0P\0\x24\0\x91\0o\0\x8b\0U\0A\0\x1b\0\x35\0\x2c\0\x88\0E\0\x1b\0\
+        \x20\0\x2c\0a\x01\x39\0\x1b\0\x1d\0\x2c\0b\x01\x02\0\x06\0\x7c\0\x7c\0\x7c\0\x7e\0\x7e\0\
+        \x7e\0\x7f\0\x7f\0\x7f\0\x8d\0\x8d\0\x8d\0\x8e\0\x8e\0\x8e\0\x8f\0\x8f\0\x8f\0\x17\0\x09\0\
+        \x25\0y\0\x21\0\x7c\0c\x01\x25\0\x8b\0\x21\0\x8d\0d\x01\x1d\0\x5f\x01\x20\0\x60\x01e\x01\
+        \x20\0\x5e\x01\x35\0\x5f\x01f\x01\x36\0\x8b\0u\0\x8d\0g\x01\x37\0\x5f\x01\x40\0\x60\x01h\
+        \x01\x40\0\x5e\x01\x24\0\x5f\x01i\x01\x39\0\x5f\x01E\0\x60\x01j\x01E\0\x5e\x01A\0\x5f\x01k\
+        \x01\x1b\0\x06\0\x23\0y\0\x22\0\x7c\0\x20\0\x7d\0\x35\0\xcb\0y\0\x1d\0\xcd\0\x20\0K\0\x23\
+        \0\x7f\0\x22\0L\0L\0\x1d\0\xea\0\x20\0\x5b\0\x23\0\x8f\0\x22\0\x5c\0l\x01\x23\0\x8b\0\x22\
+        \0\x8d\0\x20\0\x91\0\x35\0\xe9\0m\x01\x37\0\xea\0\x40\0\x5b\0\x1f\0\x8f\0o\0\x5c\0n\x01\
+        \x1f\0\x8b\0o\0\x8d\0\x40\0\x91\0\x24\0\xe9\0\x8b\0\x08\0\x02\0\x7e\0\x40\0\x40\0\x7e\0\
+        \x8e\0E\0E\0\x8e\0\x09\0\x0d\0\x25\0\x7c\0\x21\0\x7e\0o\x01\x25\0\x8d\0\x21\0\x8e\0p\x01\
+        \x25\0\x8f\0\x21\0\x5c\0q\x01\x1d\0\x5c\x01\x20\0\x5d\x01r\x01\x20\0\x5b\x01\x35\0\x5c\x01\
+        s\x01\x36\0\x8f\0u\0\x5c\0\x5c\0\x36\0\x8d\0u\0\x8e\0t\x01\x37\0\x5c\x01\x40\0\x5d\x01u\
+        \x01\x40\0\x5b\x01\x24\0\x5c\x01v\x01\x37\0a\x01\x40\0b\x01w\x01\x40\0\x88\0\x24\0a\x01x\
+        \x01\x39\0\x5c\x01E\0\x5d\x01y\x01E\0\x5b\x01A\0\x5c\x01z\x01\x17\0\x03\0\x25\0\x7e\0\x21\
+        \0\x7f\0\x7b\x01\x25\0\x8e\0\x21\0\x8f\0\x7c\x01\x36\0\x8e\0u\0\x8f\0\x7d\x01\x1b\0\x03\0\
+        \x23\0\x7e\0\x22\0\x7f\0\x1d\0\xcb\0\x20\0\xcd\0\x7f\0\x23\0\x8e\0\x22\0\x8f\0\x1d\0\xe9\0\
+        \x20\0\xea\0\x7e\x01\x1f\0\x8e\0o\0\x8f\0\x37\0\xe9\0\x40\0\xea\0\x8f\0\x10\0\x03\0\x7f\0\
+        \x35\0K\0K\0\x7e\x01\x35\0\x5b\0\x7e\x01\x8f\0\x24\0\x5b\0\x5b\0\x15\0\x03\0\x1d\0\x7d\0\
+        \x20\0\xcb\0\x35\0\xcd\0\x23\0\x7c\0\x7c\0\x1d\0\x91\0\x20\0\xe9\0\x35\0\xea\0\x23\0\x8d\0\
+        \xcd\0\x37\0\x91\0\x40\0\xe9\0\x24\0\xea\0\x1f\0\x8d\0\x8d\0\x10\0\x03\0\x7c\0\x22\0\x7e\0\
+        \x7e\0\xcd\0\x22\0\x8e\0\xcd\0\x8d\0o\0\x8e\0\x8e\0\x1e\0\x02\0\xd4\0\x1d\0\xd2\0\x20\0\
+        \xd3\0\x35\0O\0\x8d\0\xd4\0\x1d\0\xe4\0\x20\0\xe5\0\x35\0X\0\xd4\0\x13\0\x02\0\x1d\0\xd3\0\
+        \x20\0O\0\xd6\0\x18\0O\0\x1d\0\xe5\0\x20\0X\0\xd6\0\x18\0\xd6\0\x18\0\x02\0\xda\0\x20\0\
+        \x83\0\x35\0\xd2\0\xd2\0\xda\0\x20\0\x8a\0\x35\0\xe4\0\xe4\0\x1d\0\x04\0\x1d\0\x5b\x01\x20\
+        \0\x5c\x01\x35\0\x5d\x01\x8a\0\x37\0\x5b\x01\x40\0\x5c\x01\x24\0\x5d\x01\xda\0\x37\0\x88\0\
+        \x40\0a\x01\x24\0b\x01a\x01\x39\0\x5b\x01E\0\x5c\x01A\0\x5d\x01\x5c\x01\x0f\0\x08\0\x35\0\
+        \x5b\x01\x83\0\x1d\0\x5d\x01X\0\x37\0\x5d\x01\xe5\0\x24\0\x5b\x01\xd3\0\x24\0\x88\0\x88\0\
+        \x37\0b\x01b\x01A\0\x5b\x01\x5b\x01\x39\0\x5d\x01\x5d\x01\x07\0\x05\0\x35\0\x5e\x01\x7c\0\
+        \x1d\0\x60\x01\xea\0\x37\0\x60\x01\xe9\0\x24\0\x5e\x01\x91\0A\0\x5e\x01\xcb\0\x0b\0\x03\0\
+        \x1d\0\x5e\x01\x20\0\x5f\x01\x35\0\x60\x01\x7d\0\x37\0\x5e\x01\x40\0\x5f\x01\x24\0\x60\x01\
+        \x8f\0\x39\0\x5e\x01E\0\x5f\x01A\0\x60\x01\x60\x01"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 2.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
         \0\0\x01\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0c\0\x0d\0\x0e\0\x0f\0\x10\0\x11\0\x14\0\
         \x15\0\x16\0\x17\0\x32\0\x33\0\x34\0\x26\0\x27\0\x28\0\x29\0\x2a\0\x2b\0\x23\0\x22\0\x25\0\
         \x21\0\x1d\0\x20\0\x35\0\x1f\0o\0\x36\0u\0\x37\0\x40\0\x24\0\x1e\0p\0\x38\0v\0\x39\0E\0A\0\
-        \x1b\0\x2d\0\x3a\0\x1a\0\x2f\0\x3b\0\x2c\0\x31\0\x3c\0\xc2\0\x38\x01F\0\xa0\0\xef\0\x39\
-        \x01\xec\0\xf1\0\xee\0C\0x\0w\0\x3a\x01\xf2\0\x9f\0I\0\xc3\0G\0z\0\x97\0l\x01y\x01J\0K\0\
-        \x3b\x01L\0M\0\xf4\0\x7c\0\xc4\0H\0\xf7\0y\0\xc5\0\x3c\x01N\0\x8f\0\xfe\0\x3d\x01O\0\x01\
-        \x01\xfa\0r\0\x83\0\x3f\0\x3e\x01\x03\x01\xfb\0\xc6\0Q\0h\x01\x3f\x01\x5e\x01\xa8\0\x08\
-        \x01\x40\x01\xa5\0\x0a\x01\xf9\0q\0\x88\0\xc7\0\0\x01A\x01\x0b\x01\x95\0\xc8\0V\0\x09\x01\
-        \x84\0\x5f\x01\xfd\0B\x01\xff\0Y\0\x80\0\x02\x01\xc9\0\x10\x01\x0e\x01R\0\xf0\0z\x01\x60\
-        \x01\x7d\0m\x01C\x01\x7d\x01\xca\0\x5d\0n\x01\xf3\0\xf6\0\x91\0\xcb\0\xb4\0\x15\x01\x7e\
-        \x01t\0\xcc\0\x5f\0\x16\x01D\x01\x7e\0\x3d\0a\x01\xed\0E\x01\x89\0F\x01\x17\x01c\0o\x01G\
-        \x01\x18\x01p\x01\x9a\0\xcd\0\x81\0\x19\x01\x9b\0\xce\0X\0\xcf\0\xd0\0\xd1\0\x1a\x01b\x01D\
-        \0\x7b\0H\x01\xb3\0\xa3\0I\x01\x0c\x01\xa4\0\x13\x01\xa6\0\x1b\x01J\x01i\x01c\x01\x1c\x01K\
-        \x01\xd2\0\x1d\x01\xd3\0\x8b\0\xd4\0\x1e\x01\x07\x01L\x01S\0\x94\0\x1f\x01\x05\x01\xd5\0\
-        \x20\x01\x3e\0\xa9\0\x87\0M\x01e\x01T\0\xaa\0N\x01W\0f\x01\x21\x01O\x01\xf8\0\x22\x01\x0d\
-        \x01B\0\xd6\0\x82\0P\x01\x23\x01g\x01\xd7\0f\0P\0\xd8\0\x24\x01\x12\x01\x7b\x01Z\0\x5b\0q\
-        \x01\x5c\0\xd9\0r\x01\x8d\0\xab\0U\0\x8a\0\x8c\0Q\x01g\0\xda\0\xac\0\x25\x01\xdb\0R\x01\
-        \x11\x01\x30\0\x26\x01b\0S\x01\x27\x01h\0s\x01\xad\0\xdc\0\x0f\x01d\x01\x90\0\x04\x01\xae\
-        \0\xfc\0T\x01\x28\x01t\x01\xdd\0\xde\0\xb2\0\xb5\0\x92\0U\x01\x29\x01u\x01\xb6\0\xdf\0V\
-        \x01\x2a\x01v\x01\xb7\0\xe0\0\x86\0\x2b\x01\x98\0\xb9\0i\0k\0\x2e\0\x2c\x01l\0\xe1\0m\0\
-        \xe2\0\xba\0\xbb\0\x2d\x01j\0\xb8\0\xb1\0\x2e\x01W\x01X\x01\xe3\0\x2f\x01\x06\x01\xbc\0\
-        \xe4\0\x93\0\xb0\0\xaf\0\x14\x01\xe5\0\xf5\0Y\x01\x30\x01\x85\0n\0\xe6\0\xbd\0\xbe\0Z\x01\
-        \x96\0\x99\0\x9e\0\x31\x01w\x01\xe7\0\x32\x01x\x01\xe8\0s\0\x33\x01\x60\0\x5e\0\x9d\0a\0\
-        \x1c\0\xbf\0\xe9\0\xc0\0\x34\x01\x5b\x01d\0e\0\xa1\0\x35\x01\xa2\0\x9c\0\x5c\x01\xea\0\x36\
-        \x01j\x01\x5d\x01\x37\x01k\x01\xc1\0\xeb\0\xa7\0"),
-    registers: 384,
+        \x1b\0\x2d\0\x3a\0\x1a\0\x2f\0\x3b\0\x2c\0\x31\0\x3c\0\x0e\x01\x0f\x01F\0\xa0\0\xc6\0\x10\
+        \x01\xc3\0\x3f\0\xc7\0\xc5\0C\0w\0D\0\xc8\0\x9d\0I\0\xce\0G\0z\0\x7b\0c\x01\xca\0y\0o\x01\
+        \xcc\0\x7b\x01J\0K\0\x11\x01L\0M\0H\0\x7e\0\x12\x01\x13\x01N\0\x8d\0\xd5\0\x14\x01O\0\x81\
+        \0\xd7\0\xd1\0r\0\x82\0x\0\xd9\0\xd2\0\xdb\0Q\0\x3e\x01\x15\x01\x16\x01\x34\x01\xa7\0\xdf\
+        \0\x17\x01\xa5\0\x86\0\xe0\0\xd0\0q\0\xc2\0W\x01\xe1\0\x96\0t\0V\0X\x01\x35\x01\xd4\0\x18\
+        \x01\xd6\0Y\0\xc9\0\xd8\0s\0\x84\0\xe6\0\xe4\0R\0\x8c\0d\x01p\x01\x7c\x01\x36\x01\x7e\x01q\
+        \x01\x19\x01l\x01D\x01\x5d\0\xc4\0\xcd\0E\x01Y\x01\xeb\0m\x01Z\x01F\x01\x94\0\xec\0\x3f\
+        \x01\x3d\0\x37\x01\x40\x01\x1a\x01\x8a\0\x1b\x01\xed\0b\0r\x01\x1c\x01\x1d\x01\xee\0s\x01c\
+        \0G\x01\x83\0\xef\0\x9b\0H\x01X\0I\x01J\x01\x9e\0K\x01\x7c\0\x1e\x01\xf0\0\x38\x01A\x01\
+        \x7d\0\x1f\x01e\x01\xa4\0f\x01\xa6\0\x20\x01\x39\x01\xf1\0\x21\x01L\x01\xf2\0M\x01\xea\0B\
+        \x01\xf3\0\x87\0\xf4\0\xde\0\x22\x01S\0\x93\0\xf5\0\xdc\0N\x01\xf6\0\x3e\0\xa9\0\x85\0\x23\
+        \x01\x3b\x01T\0\x24\x01W\0\x3c\x01\xf7\0\x25\x01\xcf\0\xf8\0\xe3\0B\0\xaa\0\x89\0\x80\0\
+        \x26\x01\xf9\0\x3d\x01O\x01f\0P\0\x90\0\xfa\0\xe8\0\x7d\x01Z\0\x5b\0\x5c\0n\x01P\x01t\x01\
+        \x8e\0\xab\0U\0g\x01\x8b\0\x27\x01g\0Q\x01\xfb\0\x28\x01\xe7\0\xfc\0a\0\x29\x01\xfd\0h\0u\
+        \x01\xac\0R\x01\xe5\0\xad\0\x30\0\x3a\x01\xe2\0\xda\0\xae\0S\x01\x2a\x01\xd3\0\xfe\0v\x01\
+        \x5e\0\xaf\0\xb1\0\x2b\x01\xb3\0\xb5\0a\x01\x2c\x01\xff\0w\x01\xb7\0\xb6\0\0\x01x\x01\xb4\
+        \0\x88\0\x01\x01b\x01\xb9\0i\0\xb8\0\x2e\0\x02\x01l\0k\0m\0\xba\0j\0\xb2\0\x03\x01\x2d\x01\
+        \x2e\x01T\x01\x04\x01h\x01\xbb\0\xa3\0\xe9\0\xdd\0\xb0\0C\x01\x8f\0U\x01\xbc\0\x05\x01V\
+        \x01\x91\0\x2f\x01\x06\x01i\x01n\0\x92\0\xbd\0\xbe\0\x30\x01\x97\0\x99\0\x5c\x01\x07\x01y\
+        \x01\x9a\0\x08\x01z\x01\x98\0\x5b\x01\x09\x01\x60\0\x5f\0\x5d\x01\x95\0\x1c\0\xbf\0\xc0\0\
+        \x31\x01\xa8\0d\0\xa2\0\x0a\x01\xa1\0\x60\x01\x32\x01e\0\x0b\x01j\x01\x0c\x01\x33\x01\x0d\
+        \x01k\x01\x9c\0\xc1\0\x9f\0\xcb\0"),
+    registers: 383,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x23\0\x02\0\x04\0\x06\0\0\0\x07\0\x07\0\x03\0\x01\0\x07\0\x08\0\x02\0\x07\0\x09\0\x03\0\
-        \x07\0\x07\0"),
+        \x23\0\x01\0\x0a\0\x0d\0\x25\0\x04\0\x05\0\x0e\0\0\0\x0f\0\x09\0\x10\0\x07\0\x11\0\x04\0\
+        \x02\0\x0e\0\x0f\0\x12\0\x0f\0\x11\0\x11\0\x26\0\x02\0\x12\0\x04\0\x01\0\x0f\0\x12\0\x05\0\
+        \0\0\x12\0\x23\0\x01\0\x12\0\x12\0\x07\0\x01\0\x0f\0\x12\0\x12\0\0\0\x01\0\x11\0\x11\0\x26\
+        \0\x03\0\x11\0\x07\0\0\0\x0f\0\x11\0\x06\0\x02\0\x13\0\x11\0\x08\0\x03\0\x11\0\x25\0\x01\0\
+        \x0f\0\x14\0\x04\0\x02\0\x10\0\x14\0\x10\0\x0e\0\x14\0\x14\0\x26\0\x04\0\x10\0\x09\0\x0f\0\
+        \x15\0\x10\0\x08\0\x13\0\x13\0\x14\0\x09\0\x11\0\x11\0\x14\0\x05\0\x0f\0\x0f\0\x25\0\x01\0\
+        \x15\0\x14\0\x04\0\x01\0\x0e\0\x14\0\x14\0\x26\0\x02\0\x14\0\x07\0\x13\0\x13\0\x14\0\x05\0\
+        \x15\0\x15\0\x23\0\x02\0\x15\0\x15\0\x0f\0\x0f\0\x07\0\x02\0\x13\0\x15\0\x15\0\x11\0\x0f\0\
+        \x0f\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x06\0\x08\0\x09\0\x07\0\x05\0"),
-    registers: 10,
+    outputs: minsolve_core::program::Code::narrow(b"\x0d\0\x12\0\x15\0\x0f\0\x0c\0"),
+    registers: 22,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
@@ -2503,47 +2685,225 @@ const RESIDUALS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape 
 
 const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x07\0\x03\0\x39\0\x14\0B\0\x12\0B\0C\0\x13\0B\0D\0\x02\0\x07\0\x39\0B\0E\0\x40\0B\0F\0\
-        \x40\0\x3a\0G\0B\0C\0H\0\x40\0\x3b\0I\0B\0D\0B\0\x40\0\x3c\0J\0\x23\0\x01\0F\0F\0\x07\0\
-        \x03\0E\0F\0E\0F\0H\0H\0F\0B\0B\0\x10\0\x0c\0\0\0\x02\0\x39\0F\0\x01\0\x03\0\x39\0K\0\x06\
-        \0\x08\0C\0L\0\x07\0\x09\0C\0M\0\x0c\0\x0e\0D\0N\0\x0d\0\x0f\0D\0O\0\x17\0\x0a\0\x3b\0P\0\
-        \x18\0\x0b\0\x3b\0Q\0\x15\0\x04\0\x3a\0R\0\x16\0\x05\0\x3a\0S\0\x19\0\x10\0\x3c\0T\0\x1a\0\
-        \x11\0\x3c\0U\0\x04\0\x03\0\x40\0\x39\0V\0\x40\0C\0W\0\x40\0D\0X\0\x0b\0\x03\0F\0F\0K\0K\0\
-        V\0V\0Y\0L\0L\0M\0M\0W\0W\0Z\0N\0N\0O\0O\0X\0X\0\x5b\0\x24\0\x03\0Y\0Y\0Z\0Z\0\x5b\0\x5b\0\
-        \x23\0\x03\0Z\0Z\0\x5b\0\x5b\0Y\0\x5c\0\x07\0\x11\0Y\0Z\0\x5d\0\x5d\0H\0H\0C\0\x5d\0C\0\
-        \x5d\0I\0I\0Y\0\x5b\0Y\0Y\0B\0B\0D\0Y\0D\0Y\0J\0J\0L\0Z\0\x5e\0F\0\x5c\0\x5f\0M\0Z\0\x60\0\
-        W\0Z\0Z\0K\0\x5c\0a\0V\0\x5c\0\x5c\0N\0\x5b\0b\0O\0\x5b\0c\0X\0\x5b\0\x5b\0\x11\0\x03\0M\0\
-        P\0L\0Q\0d\0K\0R\0F\0S\0e\0O\0T\0N\0U\0f\0\x09\0\x06\0W\0Q\0\x3b\0M\0M\0W\0P\0\x3b\0L\0L\0\
-        V\0S\0\x3a\0K\0K\0V\0R\0\x3a\0F\0F\0X\0U\0\x3c\0O\0O\0X\0T\0\x3c\0N\0N\0\x0b\0\x03\0M\0M\0\
-        L\0L\0d\0d\0T\0K\0K\0F\0F\0e\0e\0X\0O\0O\0N\0N\0f\0f\0U\0\x24\0\x03\0T\0T\0X\0X\0U\0U\0\
-        \x23\0\x03\0T\0T\0X\0X\0U\0U\0\x07\0\x09\0d\0T\0d\0L\0T\0L\0e\0X\0e\0F\0X\0F\0M\0T\0T\0K\0\
-        X\0X\0f\0U\0f\0N\0U\0N\0O\0U\0U\0\x09\0\x06\0\x60\0d\0Z\0L\0O\0a\0e\0\x5c\0F\0K\0\x5f\0F\0\
-        a\0X\0M\0\x5e\0L\0\x60\0T\0R\0c\0f\0\x5b\0N\0V\0b\0N\0c\0U\0S\0\x0b\0\x04\0\x5e\0\x5f\0O\0\
-        K\0T\0X\0P\0Z\0\x5c\0R\0M\0d\0e\0W\0\x5f\0b\0K\0V\0X\0U\0Q\0\x5c\0\x5b\0M\0S\0e\0f\0g\0\
-        \x11\0\x03\0\x5f\0e\0\x5c\0X\0h\0\x5e\0d\0Z\0T\0i\0b\0f\0\x5b\0U\0j\0\x19\0\x04\0\x5e\0a\0\
-        O\0h\0T\0F\0k\0\x60\0\x5f\0i\0K\0L\0X\0l\0a\0b\0h\0V\0F\0U\0m\0\x5f\0c\0K\0j\0X\0N\0n\0\
-        \x13\0\x08\0\x5e\0\x5c\0T\0e\0O\0M\0O\0\x60\0\x5c\0i\0M\0L\0e\0T\0Z\0\x5f\0d\0X\0R\0K\0\
-        \x5e\0Z\0a\0R\0h\0d\0F\0d\0\x5c\0b\0e\0U\0M\0V\0V\0\x5c\0c\0M\0j\0e\0N\0e\0\x5f\0\x5b\0X\0\
-        f\0K\0S\0K\0a\0\x5b\0h\0S\0F\0f\0f\0\x0b\0\x02\0\x60\0a\0i\0h\0L\0F\0L\0a\0c\0h\0j\0F\0N\0\
-        N\0\x1f\0\x04\0\x06\0\x5d\0O\0\x40\0\0\0P\0\x01\0k\0F\0\x07\0\x5d\0T\0\x40\0\0\0l\0\x01\0L\
-        \0j\0\x0c\0Y\0V\0\x40\0\0\0Q\0\x01\0m\0h\0\x0d\0Y\0e\0\x40\0\0\0n\0\x01\0N\0c\0\x04\0\x02\
-        \0\x5d\0W\0a\0Y\0g\0i\0\x18\0\x02\0a\0\0\0\x5e\0\x01\0d\0a\0i\0\0\0K\0\x01\0f\0i\0\x25\0\
-        \x04\0\x3c\0\x60\0\x3b\0S\0\x3a\0\x5b\0\x39\0X\0\x04\0\x01\0\x3e\0X\0\x5f\0\x26\0\x0c\0\
-        \x5f\0\x3e\0X\0\x5f\0E\0\x40\0A\0M\0\x39\0M\0A\0M\0G\0M\0A\0M\0\x5d\0M\0A\0M\0H\0M\0A\0M\0\
-        C\0M\0A\0M\0I\0M\0A\0M\0Y\0M\0A\0M\0B\0M\0A\0M\0D\0M\0A\0M\0J\0M\0A\0M\0\x04\0\x01\0\x5f\0\
-        \x5b\0\x5c\0\x26\0\x01\0\x5c\0\x5f\0\x5b\0\x5b\0\x04\0\x01\0\x5b\0S\0\x5f\0\x26\0\x01\0\
-        \x5f\0\x5b\0S\0S\0\x04\0\x01\0S\0\x60\0\x5b\0\x26\0\x01\0\x5b\0S\0\x60\0\x60\0\x18\0\x01\0\
-        X\0\x60\0\x3f\0\x3d\0X\0\x60\0\x26\0\x01\0\x60\0\x40\0A\0\x60\0"),
+        \x07\0\x0a\0\x39\0\x14\0C\0\x12\0C\0D\0\x13\0C\0E\0\x39\0\x39\0F\0\x3c\0\x3c\0G\0\x3b\0\
+        \x3b\0H\0\x3a\0\x3a\0I\0\x39\0\x3c\0J\0\x39\0\x3b\0K\0\x39\0\x3a\0L\0\x02\0\x07\0\x39\0C\0\
+        M\0A\0C\0N\0A\0\x3a\0O\0C\0D\0P\0A\0\x3b\0Q\0C\0E\0C\0A\0\x3c\0R\0\x23\0\x01\0N\0N\0\x07\0\
+        \x03\0M\0N\0M\0N\0P\0P\0N\0C\0C\0\x10\0\x0c\0\0\0\x02\0\x39\0N\0\x01\0\x03\0\x39\0S\0\x06\
+        \0\x08\0D\0T\0\x07\0\x09\0D\0U\0\x0c\0\x0e\0E\0V\0\x0d\0\x0f\0E\0W\0\x17\0\x0a\0\x3b\0X\0\
+        \x18\0\x0b\0\x3b\0Y\0\x15\0\x04\0\x3a\0Z\0\x16\0\x05\0\x3a\0\x5b\0\x19\0\x10\0\x3c\0\x5c\0\
+        \x1a\0\x11\0\x3c\0\x5d\0\x04\0\x03\0A\0\x39\0\x5e\0A\0D\0\x5f\0A\0E\0\x60\0\x0b\0\x03\0N\0\
+        N\0S\0S\0\x5e\0\x5e\0a\0T\0T\0U\0U\0\x5f\0\x5f\0b\0V\0V\0W\0W\0\x60\0\x60\0c\0\x24\0\x03\0\
+        a\0d\0b\0e\0c\0f\0\x23\0\x03\0e\0e\0f\0f\0d\0g\0\x07\0\x11\0d\0e\0h\0h\0P\0P\0D\0h\0D\0h\0\
+        Q\0Q\0d\0f\0d\0d\0C\0C\0E\0d\0E\0d\0R\0R\0T\0e\0i\0N\0g\0j\0U\0e\0k\0\x5f\0e\0e\0S\0g\0l\0\
+        \x5e\0g\0g\0V\0f\0m\0W\0f\0n\0\x60\0f\0f\0\x11\0\x03\0U\0X\0T\0Y\0o\0S\0Z\0N\0\x5b\0p\0W\0\
+        \x5c\0V\0\x5d\0q\0\x09\0\x06\0\x5f\0Y\0\x3b\0U\0r\0\x5f\0X\0\x3b\0T\0s\0\x5e\0\x5b\0\x3a\0\
+        S\0t\0\x5e\0Z\0\x3a\0N\0u\0\x60\0\x5d\0\x3c\0W\0v\0\x60\0\x5c\0\x3c\0V\0w\0\x0b\0\x03\0r\0\
+        r\0s\0s\0o\0o\0x\0t\0t\0u\0u\0p\0p\0y\0v\0v\0w\0w\0q\0q\0z\0\x24\0\x03\0x\0x\0y\0y\0z\0z\0\
+        \x23\0\x03\0x\0x\0y\0y\0z\0z\0\x07\0\x09\0o\0x\0o\0s\0x\0s\0p\0y\0p\0u\0y\0u\0r\0x\0x\0t\0\
+        y\0y\0q\0z\0q\0w\0z\0w\0v\0z\0z\0\x09\0\x06\0k\0o\0e\0s\0v\0l\0p\0g\0u\0t\0j\0u\0l\0y\0r\0\
+        i\0s\0k\0x\0\x7b\0n\0q\0f\0w\0\x7c\0m\0w\0n\0z\0\x7d\0\x0b\0\x04\0i\0j\0v\0t\0x\0y\0\x7e\0\
+        e\0g\0\x7b\0r\0o\0p\0\x7f\0j\0m\0t\0\x7c\0y\0z\0\x80\0g\0f\0r\0\x7d\0p\0q\0\x81\0\x11\0\
+        \x03\0j\0p\0g\0y\0\x82\0i\0o\0e\0x\0\x83\0m\0q\0f\0z\0\x84\0\x19\0\x04\0i\0l\0v\0\x82\0x\0\
+        u\0\x85\0k\0j\0\x83\0t\0s\0y\0\x86\0l\0m\0\x82\0\x7c\0u\0z\0\x87\0j\0n\0t\0\x84\0y\0w\0\
+        \x88\0\x13\0\x08\0i\0g\0x\0p\0v\0r\0v\0k\0g\0\x83\0r\0s\0p\0x\0e\0j\0o\0y\0\x7b\0t\0i\0e\0\
+        l\0\x7b\0\x82\0o\0u\0o\0g\0m\0p\0z\0r\0\x7c\0\x7c\0g\0n\0r\0\x84\0p\0w\0p\0j\0f\0y\0q\0t\0\
+        \x7d\0t\0l\0f\0\x82\0\x7d\0u\0q\0q\0\x0b\0\x02\0k\0l\0\x83\0\x82\0s\0u\0s\0l\0n\0\x82\0\
+        \x84\0u\0w\0w\0\x1f\0\x04\0\x06\0h\0v\0A\0\0\0\x7e\0\x01\0\x85\0u\0\x07\0h\0x\0A\0\0\0\x86\
+        \0\x01\0s\0\x84\0\x0c\0d\0\x7c\0A\0\0\0\x80\0\x01\0\x87\0\x82\0\x0d\0d\0p\0A\0\0\0\x88\0\
+        \x01\0w\0n\0\x04\0\x02\0h\0\x7f\0l\0d\0\x81\0\x83\0\x18\0\x02\0l\0\0\0i\0\x01\0o\0l\0\x83\
+        \0\0\0t\0\x01\0q\0\x83\0\x25\0\x25\0\x3c\0k\0\x3b\0\x7d\0\x3a\0f\0\x39\0y\0\x5c\0j\0\x10\0\
+        r\0\x5d\0g\0\x11\0z\0c\0m\0V\0\x7b\0\x0e\0e\0\x13\0\x89\0\x14\0\x8a\0W\0\x8b\0\x0f\0\x8c\0\
+        \x60\0\x8d\0X\0\x8e\0\x0a\0\x8f\0Y\0\x90\0\x0b\0\x91\0b\0\x92\0T\0\x93\0\x08\0\x94\0\x12\0\
+        \x95\0U\0\x96\0\x09\0\x97\0\x5f\0\x98\0Z\0\x99\0\x04\0\x9a\0\x5b\0\x9b\0\x05\0\x9c\0a\0\
+        \x9d\0N\0\x9e\0\x02\0\x9f\0S\0\xa0\0\x03\0\xa1\0\x5e\0\xa2\0\x04\0\x01\0\x3d\0y\0\xa3\0\
+        \x26\0\x0c\0\xa3\0\x3d\0y\0\xa3\0M\0A\0B\0\xa4\0\x39\0\xa4\0B\0\xa4\0O\0\xa4\0B\0\xa4\0h\0\
+        \xa4\0B\0\xa4\0P\0\xa4\0B\0\xa4\0D\0\xa4\0B\0\xa4\0Q\0\xa4\0B\0\xa4\0d\0\xa4\0B\0\xa4\0C\0\
+        \xa4\0B\0\xa4\0E\0\xa4\0B\0\xa4\0R\0\xa4\0B\0\xa4\0\x04\0\x01\0\xa3\0f\0\xa5\0\x26\0\x01\0\
+        \xa5\0\xa3\0f\0\xa3\0\x04\0\x01\0\xa3\0\x7d\0\xa5\0\x26\0\x01\0\xa5\0\xa3\0\x7d\0\xa3\0\
+        \x04\0\x01\0\xa3\0k\0\xa5\0\x26\0\x01\0\xa5\0\xa3\0k\0\xa3\0\x18\0\x01\0y\0\xa3\0\x3f\0y\0\
+        \x3e\0\xa3\0\x26\0\x01\0\xa3\0A\0B\0\xa3\0\x12\0\x06\0\x2d\0\x2f\0F\0\x39\0\x2e\0\xa5\0\
+        \x26\0\x28\0F\0\x39\0\x27\0\xa6\0\x1f\0\x21\0F\0\x39\0\x20\0F\0\x36\0G\0\x38\0\x3c\0\x37\0\
+        \xa7\0\x33\0H\0\x35\0\x3b\0\x34\0\xa8\0\x30\0I\0\x32\0\x3a\0\x31\0\xa9\0\x0b\0\x02\0\xa5\0\
+        \xa5\0\xa6\0\xa6\0F\0F\0\xaa\0\xa5\0\xa7\0\xa6\0\xa8\0F\0\xa9\0\xa9\0\x23\0\x01\0\xaa\0\
+        \xaa\0\x07\0\x01\0\xaa\0\xa9\0\xa9\0\x25\0\x01\0\xa9\0\xa8\0\x1a\0\x03\0\x29\0\x2c\0J\0\
+        \x3c\0\x2b\0\x39\0\x2a\0J\0\x22\0\x25\0K\0\x3b\0\x24\0\x39\0\x23\0K\0\x1b\0\x1e\0L\0\x3a\0\
+        \x1d\0\x39\0\x1c\0L\0\x0b\0\x01\0\xa5\0J\0\xa6\0K\0F\0L\0L\0\x07\0\x01\0\xaa\0L\0L\0\x25\0\
+        \x01\0L\0\xaa\0\x03\0\x02\0\xa8\0\xaa\0k\0F\0F\0\x7d\0y\0y\0\x02\0\x02\0y\0f\0y\0A\0y\0F\0\
+        \x07\0\x25\0y\0\x40\0y\0r\0y\0r\0j\0r\0K\0z\0y\0z\0g\0z\0\xa6\0k\0y\0J\0m\0y\0m\0\x8a\0y\0\
+        \x8a\0\x89\0\x8a\0\x89\0e\0\x89\0e\0\x7b\0e\0\xa5\0\x8c\0\x89\0\x8c\0\x8b\0\x8c\0\xa7\0\
+        \x8d\0\x89\0\xab\0\x8f\0y\0\x8f\0\x8e\0\x8f\0\xac\0\x91\0y\0\x91\0\x90\0\x91\0\xad\0\x7d\0\
+        y\0\xae\0\x92\0y\0\x92\0\x95\0\x8a\0\x8a\0\x94\0\x8a\0\x94\0\x93\0\x94\0\x95\0\x97\0\x8a\0\
+        \x97\0\x96\0\x97\0\xaf\0\x98\0\x8a\0\xb0\0\x9a\0y\0\x9a\0\x99\0\x9a\0\xb1\0\x9c\0y\0\x9c\0\
+        \x9b\0\x9c\0\xb2\0f\0y\0f\0\x9d\0y\0\x9d\0\x9f\0y\0\x9f\0\x9e\0\x9f\0\xb3\0\xa1\0y\0\xa1\0\
+        \xa0\0\xa1\0\xb4\0\xa2\0y\0\xa2\0\x03\0\x10\0\xa5\0\xa5\0\xa7\0\xa5\0\xa5\0\xa7\0\xab\0\
+        \xa7\0K\0K\0\xa6\0K\0K\0\xa6\0J\0\xa6\0\xa6\0J\0m\0J\0\x95\0\x95\0\xaf\0\x95\0\x95\0\xaf\0\
+        \xb0\0\xaf\0\xac\0\xac\0\xad\0\xac\0\xac\0\xad\0\xae\0\xad\0\xad\0\xae\0\x92\0\xae\0\xb3\0\
+        \xb3\0\xb4\0\xb3\0\xb3\0\xb4\0\xa2\0\xb4\0\xb1\0\xb1\0\xb2\0\xb1\0\xb1\0\xb2\0f\0\xb2\0\
+        \xb2\0f\0\x9d\0\xb2\0f\0\xa2\0\x9d\0\x9d\0\x02\0\x03\0\xa7\0\xab\0\xab\0\xaf\0\xb0\0\xb0\0\
+        \xb4\0\xa2\0\xa2\0\x14\0\x03\0G\0\x5c\0\x5c\0\x5d\0\x5d\0c\0\xa9\0G\0H\0X\0X\0Y\0Y\0b\0\
+        \xa9\0H\0I\0Z\0Z\0\x5b\0\x5b\0a\0\xa9\0\xa9\0\x25\0\x03\0G\0G\0H\0H\0\xa9\0\xa9\0\x04\0\
+        \x03\0J\0G\0G\0\xae\0H\0H\0\xb2\0\xa9\0\xa9\0\x08\0\x03\0G\0\xa8\0\xab\0G\0H\0\xa8\0\xb0\0\
+        H\0\xa9\0\xa8\0\xa2\0\xa8\0\x1b\0\x03\0V\0\x5c\0W\0\x5d\0\x3c\0\x60\0c\0L\0c\0T\0X\0U\0Y\0\
+        \x3b\0\x5f\0b\0L\0b\0N\0Z\0S\0\x5b\0\x3a\0\x5e\0a\0L\0L\0\x25\0\x03\0c\0c\0b\0b\0L\0L\0\
+        \x04\0\x03\0m\0c\0c\0\x92\0b\0b\0\x9d\0L\0L\0\x0e\0\x03\0c\0\x7b\0r\0j\0e\0\x8b\0z\0g\0\
+        \x8c\0\x8c\0b\0\x93\0\x8f\0\x8e\0\x94\0\x96\0\x91\0\x90\0\x97\0\x97\0L\0\x9e\0\x9a\0\x99\0\
+        \x9f\0\xa0\0\x9c\0\x9b\0\xa1\0\xa1\0\x0c\0\x02\0\x8c\0k\0\x89\0\x8d\0y\0\xaa\0\xab\0\xab\0\
+        \x97\0\x7d\0\x8a\0\x98\0y\0\xaa\0\xb0\0\xb0\0\x08\0\x01\0\xa1\0\xaa\0\xa2\0\xa2\0\x26\0\
+        \x07\0\xa2\0A\0B\0\xa2\0\xb0\0\xa2\0B\0\xa2\0\xab\0\xa2\0B\0\xa2\0\xa8\0\xa2\0B\0\xa2\0H\0\
+        \xa2\0B\0\xa2\0G\0\xa2\0B\0\xa2\0\xa2\0F\0B\0F\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        \x40\0E\0\x39\0G\0\x5d\0H\0C\0I\0Y\0B\0D\0J\0P\0k\0O\0l\0L\0T\0\x5e\0d\0W\0Q\0m\0V\0n\0N\0\
-        e\0K\0f\0g\0F\0j\0a\0h\0c\0i\0\x60\0M\0"),
-    registers: 111,
+        A\0M\0\x39\0O\0h\0P\0D\0Q\0d\0C\0E\0R\0\x7e\0\x85\0v\0\x86\0s\0x\0i\0o\0\x7f\0\x80\0\x87\0\
+        \x7c\0\x88\0w\0p\0t\0q\0\x81\0u\0\x84\0l\0\x82\0n\0\x83\0\xa3\0\xa4\0F\0"),
+    registers: 181,
     workspace: 0,
 }, constants: Borrowed(&[
-        [1e-9, -6.228159145777985e-26], [0.001, -2.0816681711721686e-20],
-        [1e-12, 2.0113352370744385e-29],
+        [0.001, -2.0816681711721686e-20], [1e-9, -6.228159145777985e-26],
+        [1e-12, 2.0113352370744385e-29], [2e-11, 1.2100606143612038e-27],
     ]) };
+
+const STATED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\x3d\0"),
+    registers: 62,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+/// The problem as the spec states it, on which the roots of special instances are found.
+const AS_STATED: action::Stated = action::Stated {
+    unknowns: 6,
+    equations: 6,
+    back_substitution: PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x07\0\x07\0\x39\0\x39\0\x3d\0\x39\0\x3c\0\x3e\0\x39\0\x3b\0\x3f\0\x39\0\x3a\0\x40\0\x3c\0\
+        \x3c\0A\0\x3b\0\x3b\0B\0\x3a\0\x3a\0C\0\x12\0\x06\0\x2d\0\x2f\0\x3d\0\x39\0\x2e\0D\0\x26\0\
+        \x28\0\x3d\0\x39\0\x27\0E\0\x1f\0\x21\0\x3d\0\x39\0\x20\0\x3d\0\x36\0A\0\x38\0\x3c\0\x37\0\
+        A\0\x33\0B\0\x35\0\x3b\0\x34\0B\0\x30\0C\0\x32\0\x3a\0\x31\0C\0\x0b\0\x02\0D\0D\0E\0E\0\
+        \x3d\0\x3d\0F\0D\0A\0E\0B\0\x3d\0C\0C\0\x23\0\x01\0F\0F\0\x1a\0\x03\0\x29\0\x2c\0\x3e\0\
+        \x3c\0\x2b\0\x39\0\x2a\0\x3e\0\x22\0\x25\0\x3f\0\x3b\0\x24\0\x39\0\x23\0\x3f\0\x1b\0\x1e\0\
+        \x40\0\x3a\0\x1d\0\x39\0\x1c\0\x40\0\x0b\0\x01\0D\0\x3e\0E\0\x3f\0\x3d\0\x40\0\x40\0\x07\0\
+        \x02\0F\0\x40\0\x40\0F\0C\0C\0"),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x39\0\x3a\0\x3b\0\x3c\0\x40\0C\0"),
+    registers: 71,
+    workspace: 0,
+}, constants: Borrowed(&[]) },
+    residuals: PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x04\0\x13\0\0\0\x06\0\x20\0\x01\0\x07\0\x21\0\x1e\0\x18\0\x22\0\x08\0\x0e\0\x23\0\x08\0\
+        \x0a\0\x24\0\x08\0\x0c\0\x25\0\x09\0\x0b\0\x26\0\x09\0\x0d\0\x27\0\0\0\x02\0\x28\0\0\0\x04\
+        \0\x29\0\x01\0\x03\0\x2a\0\x01\0\x05\0\x2b\0\x09\0\x0f\0\x2c\0\x10\0\x16\0\x2d\0\x10\0\x12\
+        \0\x2e\0\x10\0\x14\0\x2f\0\x11\0\x13\0\x30\0\x11\0\x15\0\x31\0\x11\0\x17\0\x32\0\x10\0\x08\
+        \0\x20\0\x06\0\x19\0\x20\0\x21\0\x07\0\x19\0\x21\0\0\0\x04\0\x18\0\x33\0\x01\0\x05\0\x18\0\
+        \x34\0\x23\0\x0e\0\x1a\0\x23\0\x2c\0\x0f\0\x1a\0\x2c\0\x2d\0\x16\0\x1b\0\x2d\0\x32\0\x17\0\
+        \x1b\0\x32\0\x02\0\x0c\0\x33\0\x33\0\x35\0\x34\0\x34\0\x36\0\x22\0\x22\0\x37\0\x20\0\x20\0\
+        \x38\0\x21\0\x21\0\x39\0\x19\0\x19\0\x3a\0\x23\0\x23\0\x3b\0\x2c\0\x2c\0\x3c\0\x1a\0\x1a\0\
+        \x3d\0\x2d\0\x2d\0\x3e\0\x32\0\x32\0\x3f\0\x1b\0\x1b\0\x40\0\x0a\0\x01\0\x37\0\x04\0\x35\0\
+        \x05\0\x36\0\x36\0\x1a\0\x01\0\x19\0\x1c\0\x36\0\x04\0\x20\0\x05\0\x21\0\x35\0\x09\0\x06\0\
+        \x24\0\x25\0\x26\0\x27\0\x26\0\x25\0\x25\0\x27\0\x27\0\x27\0\x28\0\x29\0\x2a\0\x2b\0\x2a\0\
+        \x29\0\x29\0\x2b\0\x2b\0\x2b\0\x2e\0\x2f\0\x30\0\x31\0\x30\0\x2f\0\x2f\0\x31\0\x31\0\x31\0\
+        \x23\0\x03\0\x27\0\x27\0\x2b\0\x2b\0\x31\0\x31\0\x07\0\x04\0\x26\0\x27\0\x27\0\x2a\0\x2b\0\
+        \x2b\0\x30\0\x31\0\x31\0\x1d\0\x36\0\x36\0\x04\0\x03\0\x1e\0\x27\0\x30\0\x1e\0\x2b\0\x2a\0\
+        \x1e\0\x31\0\x26\0\x23\0\x03\0\x30\0\x30\0\x2a\0\x2a\0\x26\0\x26\0\x07\0\x03\0\x27\0\x30\0\
+        \x30\0\x2b\0\x2a\0\x2a\0\x31\0\x26\0\x26\0\x23\0\x01\0\x2a\0\x2a\0\x07\0\x09\0\x30\0\x2a\0\
+        \x31\0\x0c\0\x31\0\x2b\0\x0d\0\x31\0\x27\0\x18\0\x2a\0\x2f\0\x30\0\x2f\0\x30\0\x26\0\x2a\0\
+        \x2a\0\x14\0\x2a\0\x2e\0\x15\0\x2a\0\x29\0\x26\0\x2f\0\x2f\0\x10\0\x04\0\x08\0\x0c\0\x30\0\
+        \x26\0\x09\0\x0d\0\x30\0\x28\0\x10\0\x14\0\x2f\0\x25\0\x11\0\x15\0\x2f\0\x24\0\x02\0\x04\0\
+        \x26\0\x26\0\x37\0\x28\0\x28\0A\0\x25\0\x25\0B\0\x24\0\x24\0C\0\x04\0\x02\0\x1e\0\x30\0\
+        \x30\0\x1e\0\x2f\0\x2f\0\x02\0\x02\0\x30\0\x30\0D\0\x2f\0\x2f\0E\0\x0b\0\x08\0\x2b\0\x37\0\
+        \x27\0A\0\x31\0D\0D\0\x2e\0B\0\x29\0C\0\x2a\0E\0E\0\x33\0\x33\0\x34\0\x34\0\x22\0\x22\0C\0\
+        \x26\0\x26\0\x28\0\x28\0\x30\0\x30\0B\0\x25\0\x25\0\x24\0\x24\0\x2f\0\x2f\0A\0\x20\0\x20\0\
+        \x21\0\x21\0\x19\0\x19\0\x37\0\x23\0\x23\0\x2c\0\x2c\0\x1a\0\x1a\0F\0\x2d\0\x2d\0\x32\0\
+        \x32\0\x1b\0\x1b\0G\0\x1b\0\x05\0\x1a\0\x31\0\x1c\0D\0\x23\0\x2b\0\x2c\0\x27\0\x27\0\x1b\0\
+        \x2a\0\x1c\0E\0\x2d\0\x2e\0\x32\0\x29\0\x29\0\x33\0\x20\0\x34\0\x21\0\x19\0\x22\0\x1c\0C\0\
+        \x2e\0\x26\0\x23\0\x28\0\x2c\0\x1a\0\x30\0\x1c\0B\0\x2a\0\x25\0\x2d\0\x24\0\x32\0\x1b\0\
+        \x2f\0\x1c\0A\0\x2b\0\x07\0\x02\0\x1d\0D\0D\0\x1d\0E\0E\0\x1d\0\x03\0\x22\0\x1e\0\x06\0\
+        \x33\0\x07\0\x34\0\x31\0\x30\0\x1e\0\x0e\0\x26\0\x0f\0\x28\0H\0\x2f\0\x1e\0\x16\0\x25\0\
+        \x17\0\x24\0I\0\x18\0\x03\0\x3a\0\x06\0\x38\0\x07\0\x39\0\x39\0\x3d\0\x0e\0\x3b\0\x0f\0\
+        \x3c\0\x3c\0\x40\0\x16\0\x3e\0\x17\0\x3f\0\x3f\0\0\0\x03\0C\0\x3e\0B\0\x40\0A\0\x3b\0\x10\
+        \0\x03\0\x37\0\x1d\0C\0\x3d\0F\0\x1d\0B\0\x38\0G\0\x1d\0A\0\x3a\0\x25\0\x17\0\x33\0\x33\0\
+        \x20\0\x20\0\x34\0\x34\0\x21\0\x21\0\x19\0J\0\x22\0\x22\0\x1c\0K\0C\0C\0\x26\0\x26\0\x23\0\
+        \x23\0\x28\0\x28\0\x2c\0\x2c\0\x1a\0L\0\x30\0\x30\0B\0B\0\x25\0\x25\0\x2d\0\x2d\0\x24\0\
+        \x24\0\x32\0\x32\0\x1b\0M\0\x2f\0\x2f\0A\0A\0\x1d\0N\0\x0d\0\x03\0\x33\0\x20\0\x34\0\x21\0\
+        J\0\x22\0K\0C\0\x22\0\x26\0\x23\0\x28\0\x2c\0L\0\x30\0K\0B\0\x30\0\x25\0\x2d\0\x24\0\x32\0\
+        M\0\x2f\0K\0A\0K\0\x08\0\x03\0\x37\0N\0C\0C\0F\0N\0B\0B\0G\0N\0A\0A\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x35\0\x27\0\x29\0\x36\0D\0E\0\x31\0\x1f\0\x1f\0\x39\0\x1f\0\x1f\0\x1f\0H\0\x1f\0\x1f\0\
+        \x3c\0\x1f\0\x1f\0\x1f\0I\0\x1f\0\x1f\0\x3f\0\x3e\0\x40\0\x3b\0\x1f\0\x1f\0\x1f\0\x1f\0\
+        \x1f\0\x1f\0\x3e\0\x40\0\x3b\0\x2e\0\x2a\0\x2b\0\x3d\0\x38\0\x3a\0\x22\0\x30\0K\0C\0B\0A\0"),
+    registers: 79,
+    workspace: 0,
+}, constants: Borrowed(&[]) },
+    finish: PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x04\0\x13\0\0\0\x02\0\x23\0\0\0\x04\0\x24\0\x01\0\x03\0\x25\0\x01\0\x05\0\x26\0\x21\0\x18\
+        \0\x27\0\x08\0\x0a\0\x28\0\x08\0\x0c\0\x29\0\x09\0\x0b\0\x2a\0\x09\0\x0d\0\x2b\0\x10\0\x12\
+        \0\x2c\0\x10\0\x14\0\x2d\0\x11\0\x13\0\x2e\0\x11\0\x15\0\x2f\0\x08\0\x0e\0\x30\0\x09\0\x0f\
+        \0\x31\0\0\0\x06\0\x32\0\x01\0\x07\0\x33\0\x10\0\x16\0\x34\0\x11\0\x17\0\x35\0\x09\0\x06\0\
+        \x23\0\x24\0\x25\0\x26\0\x25\0\x24\0\x24\0\x26\0\x26\0\x26\0\x28\0\x29\0\x2a\0\x2b\0\x2a\0\
+        \x29\0\x29\0\x2b\0\x2b\0\x2b\0\x2c\0\x2d\0\x2e\0\x2f\0\x2e\0\x2d\0\x2d\0\x2f\0\x2f\0\x2f\0\
+        \x23\0\x03\0\x26\0\x26\0\x2b\0\x2b\0\x2f\0\x2f\0\x07\0\x03\0\x25\0\x26\0\x26\0\x2a\0\x2b\0\
+        \x2b\0\x2e\0\x2f\0\x2f\0\x04\0\x03\0\x21\0\x26\0\x2e\0\x21\0\x2b\0\x2a\0\x21\0\x2f\0\x25\0\
+        \x23\0\x03\0\x2e\0\x2e\0\x2a\0\x2a\0\x25\0\x25\0\x07\0\x03\0\x26\0\x2e\0\x2e\0\x2b\0\x2a\0\
+        \x2a\0\x2f\0\x25\0\x25\0\x23\0\x01\0\x2e\0\x2e\0\x07\0\x03\0\x18\0\x2e\0\x2e\0\x2a\0\x2e\0\
+        \x2a\0\x25\0\x2e\0\x25\0\x02\0\x07\0\x18\0\x2e\0\x2f\0\x21\0\x2e\0\x2b\0\x21\0\x19\0\x26\0\
+        \x2e\0\x2a\0\x2d\0\x21\0\x1a\0\x2c\0\x2e\0\x25\0\x2e\0\x21\0\x1b\0\x29\0\x23\0\x01\0\x2b\0\
+        \x2b\0\x07\0\x03\0\x2f\0\x2b\0\x2f\0\x2b\0\x2d\0\x2d\0\x2b\0\x2e\0\x2e\0\x10\0\x0c\0\0\0\
+        \x04\0\x18\0\x2b\0\x01\0\x05\0\x18\0\x28\0\x08\0\x0c\0\x2a\0\x24\0\x09\0\x0d\0\x2a\0\x23\0\
+        \x10\0\x14\0\x25\0\x36\0\x11\0\x15\0\x25\0\x37\0\x30\0\x0e\0\x1a\0\x30\0\x31\0\x0f\0\x1a\0\
+        \x31\0\x32\0\x06\0\x19\0\x32\0\x33\0\x07\0\x19\0\x33\0\x34\0\x16\0\x1b\0\x34\0\x35\0\x17\0\
+        \x1b\0\x35\0\x0b\0\x01\0\x2b\0\x2b\0\x28\0\x28\0\x27\0\x27\0\x38\0\x24\0\x01\0\x38\0\x38\0\
+        \x04\0\x02\0\x21\0\x2a\0\x39\0\x21\0\x25\0\x3a\0\x0b\0\x02\0\x24\0\x24\0\x23\0\x23\0\x39\0\
+        \x39\0\x3b\0\x36\0\x36\0\x37\0\x37\0\x3a\0\x3a\0\x3c\0\x24\0\x02\0\x3b\0\x3b\0\x3c\0\x3c\0\
+        \x23\0\x03\0\x3b\0\x3b\0\x3c\0\x3c\0\x38\0\x3d\0\x07\0\x11\0\x38\0\x3b\0\x3e\0\x3e\0\x2d\0\
+        \x2d\0\x2a\0\x3e\0\x2a\0\x3e\0\x2c\0\x2c\0\x38\0\x3c\0\x38\0\x38\0\x2e\0\x2e\0\x25\0\x38\0\
+        \x25\0\x38\0\x29\0\x29\0\x24\0\x3b\0\x3f\0\x2b\0\x3d\0\x40\0\x23\0\x3b\0A\0\x39\0\x3b\0\
+        \x3b\0\x28\0\x3d\0B\0\x27\0\x3d\0\x3d\0\x36\0\x3c\0C\0\x37\0\x3c\0D\0\x3a\0\x3c\0\x3c\0\
+        \x11\0\x03\0\x23\0\x30\0\x24\0\x31\0E\0\x28\0\x32\0\x2b\0\x33\0F\0\x37\0\x34\0\x36\0\x35\0\
+        G\0\x09\0\x06\0\x39\0\x31\0\x1a\0\x23\0\x23\0\x39\0\x30\0\x1a\0\x24\0\x24\0\x27\0\x33\0\
+        \x19\0\x28\0\x28\0\x27\0\x32\0\x19\0\x2b\0\x2b\0\x3a\0\x35\0\x1b\0\x37\0\x37\0\x3a\0\x34\0\
+        \x1b\0\x36\0\x36\0\x0b\0\x03\0\x23\0\x23\0\x24\0\x24\0E\0E\0\x34\0\x28\0\x28\0\x2b\0\x2b\0\
+        F\0F\0\x3a\0\x37\0\x37\0\x36\0\x36\0G\0G\0\x35\0\x24\0\x03\0\x34\0\x34\0\x3a\0\x3a\0\x35\0\
+        \x35\0\x23\0\x03\0\x34\0\x34\0\x3a\0\x3a\0\x35\0\x35\0\x07\0\x09\0E\0\x34\0E\0\x24\0\x34\0\
+        \x24\0F\0\x3a\0F\0\x2b\0\x3a\0\x2b\0\x23\0\x34\0\x34\0\x28\0\x3a\0\x3a\0G\0\x35\0G\0\x36\0\
+        \x35\0\x36\0\x37\0\x35\0\x35\0\x09\0\x06\0A\0E\0\x3b\0\x24\0\x37\0B\0F\0\x3d\0\x2b\0\x28\0\
+        \x40\0\x2b\0B\0\x3a\0\x23\0\x3f\0\x24\0A\0\x34\0\x32\0D\0G\0\x3c\0\x36\0\x27\0C\0\x36\0D\0\
+        \x35\0\x33\0\x0b\0\x04\0\x3f\0\x40\0\x37\0\x28\0\x34\0\x3a\0\x30\0\x3b\0\x3d\0\x32\0\x23\0\
+        E\0F\0\x39\0\x40\0C\0\x28\0\x27\0\x3a\0\x35\0\x31\0\x3d\0\x3c\0\x23\0\x33\0F\0G\0H\0\x11\0\
+        \x03\0\x40\0F\0\x3d\0\x3a\0I\0\x3f\0E\0\x3b\0\x34\0J\0C\0G\0\x3c\0\x35\0K\0\x19\0\x04\0\
+        \x3f\0B\0\x37\0I\0\x34\0\x2b\0L\0A\0\x40\0J\0\x28\0\x24\0\x3a\0M\0B\0C\0I\0\x27\0\x2b\0\
+        \x35\0N\0\x40\0D\0\x28\0K\0\x3a\0\x36\0O\0\x13\0\x08\0\x3f\0\x3d\0\x34\0F\0\x37\0\x23\0\
+        \x37\0A\0\x3d\0J\0\x23\0\x24\0F\0\x34\0\x3b\0\x40\0E\0\x3a\0\x32\0\x28\0\x3f\0\x3b\0B\0\
+        \x32\0I\0E\0\x2b\0E\0\x3d\0C\0F\0\x35\0\x23\0\x27\0\x27\0\x3d\0D\0\x23\0K\0F\0\x36\0F\0\
+        \x40\0\x3c\0\x3a\0G\0\x28\0\x33\0\x28\0B\0\x3c\0I\0\x33\0\x2b\0G\0G\0\x0b\0\x02\0A\0B\0J\0\
+        I\0\x24\0\x2b\0\x24\0B\0D\0I\0K\0\x2b\0\x36\0\x36\0\x1f\0\x04\0\x08\0\x3e\0\x37\0\x21\0\0\
+        \0\x30\0\x01\0L\0\x2b\0\x09\0\x3e\0\x34\0\x21\0\0\0M\0\x01\0\x24\0K\0\x10\0\x38\0\x27\0\
+        \x21\0\0\0\x31\0\x01\0N\0I\0\x11\0\x38\0F\0\x21\0\0\0O\0\x01\0\x36\0D\0\x04\0\x02\0\x3e\0\
+        \x39\0B\0\x38\0H\0J\0\x18\0\x02\0B\0\0\0\x3f\0\x01\0E\0B\0J\0\0\0\x28\0\x01\0G\0J\0\x25\0\
+        \x06\0\x18\0A\0\x1d\0\x33\0\x1b\0\x3c\0\x1a\0\x3a\0\x19\0\x40\0\x1c\0\x23\0\x04\0\x01\0\
+        \x1e\0A\0\x3d\0\x26\0\x0c\0\x3d\0\x1e\0A\0\x3d\0\x2f\0\x21\0\x22\0\x35\0\x18\0\x35\0\x22\0\
+        \x35\0\x26\0\x35\0\x22\0\x35\0\x3e\0\x35\0\x22\0\x35\0\x2d\0\x35\0\x22\0\x35\0\x2a\0\x35\0\
+        \x22\0\x35\0\x2c\0\x35\0\x22\0\x35\0\x38\0\x35\0\x22\0\x35\0\x2e\0\x35\0\x22\0\x35\0\x25\0\
+        \x35\0\x22\0\x35\0\x29\0\x35\0\x22\0\x35\0\x04\0\x01\0\x3d\0\x40\0C\0\x26\0\x01\0C\0\x3d\0\
+        \x40\0\x40\0\x04\0\x01\0\x40\0\x3a\0\x3d\0\x26\0\x01\0\x3d\0\x40\0\x3a\0\x3a\0\x04\0\x01\0\
+        \x3a\0\x3c\0\x40\0\x26\0\x01\0\x40\0\x3a\0\x3c\0\x3c\0\x04\0\x01\0\x3c\0\x23\0\x3a\0\x26\0\
+        \x01\0\x3a\0\x3c\0\x23\0\x23\0\x04\0\x01\0\x23\0\x33\0\x3c\0\x26\0\x01\0\x3c\0\x23\0\x33\0\
+        \x33\0\x18\0\x01\0A\0A\0\x1f\0\x20\0\x33\0\x33\0\x26\0\x01\0\x33\0\x21\0\x22\0\x33\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x21\0\x2f\0\x18\0\x26\0\x3e\0\x2d\0\x2a\0\x2c\0\x38\0\x2e\0\x25\0\x29\0\x30\0L\0\x37\0M\0\
+        \x24\0\x34\0\x3f\0E\0\x39\0\x31\0N\0\x27\0O\0\x36\0F\0\x28\0G\0H\0\x2b\0K\0B\0I\0D\0J\0\
+        \x33\0\x35\0"),
+    registers: 80,
+    workspace: 0,
+}, constants: Borrowed(&[
+        [0.001, -2.0816681711721686e-20], [1e-9, -6.228159145777985e-26],
+        [1e-12, 2.0113352370744385e-29],
+    ]) },
+};
 
 // ---- The sample ----
 

@@ -14,12 +14,13 @@
 //! | --- | --- |
 //! | Complex solutions | 6 |
 //! | Back end | action-matrix, with a 1x7 template |
-//! | Action | `tan_yaw^-1` |
-//! | Basis | `tan_yaw^6`, `tan_yaw^5`, `tan_yaw^4`, `tan_yaw^3`, `tan_yaw^2`, `tan_yaw` |
-//! | Operations | 2458 multiply-adds for one instance |
+//! | Action | `tan_yaw` |
+//! | Basis | `tan_yaw^5`, `tan_yaw^4`, `tan_yaw^3`, `tan_yaw^2`, `tan_yaw`, `1` |
+//! | Operations | 2921 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
-//! | Worst family of scenes | `any_rotation`, 100.00% of 2000 scenes, at least 99.85% |
+//! | Worst family of scenes | `any_rotation`, 99.95% of 2000 scenes, at least 99.76% |
+//! | Regular roots of round instances | 100% of 399 scenes, at least 99.25% (1 more are ill-conditioned) |
 //!
 //! # Example
 //!
@@ -39,7 +40,7 @@
 use minsolve_core::flat::Flat;
 use minsolve_core::lane::Lane;
 pub use minsolve_core::nalgebra;
-use minsolve_core::solver::{Description, Routines, Sink, Source};
+use minsolve_core::solver::{Description, Retries, Routines, Sink, Source, Stage};
 use minsolve_core::{Batch, ComplexRoot, Field, Isa, Solver};
 
 // ---- Interface ----
@@ -77,7 +78,7 @@ pub type Solutions = minsolve_core::ArrayVec<Solution, MAX_SOLUTIONS>;
 pub fn solve(input: &Input) -> Solutions {
     let mut solutions = Solutions::new();
     let mut sink = |_, flat: &[f64]| solutions.push(Solution::read(flat));
-    run(Isa::best(), 1, &|_, flat| input.write(flat), &mut sink);
+    run(Isa::best(), Stage::Rescue, 1, &|_, flat| input.write(flat), &mut sink);
     solutions
 }
 
@@ -90,82 +91,27 @@ pub fn solve_batch(inputs: &[Input]) -> Batch<Solution> {
 
 /// [`solve_batch`] into the memory of an earlier batch.
 pub fn solve_batch_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Rescue);
+}
+
+/// [`solve_batch_into`] without polishing, check or retries, for a caller who scores the results anyway. They may be
+/// rough or false, and a special instance may give none.
+pub fn candidates_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Candidates);
+}
+
+fn fill(batch: &mut Batch<Solution>, inputs: &[Input], last: Stage) {
     batch.reset(inputs.len());
     let mut sink = |instance, flat: &[f64]| batch.push(instance, Solution::read(flat));
-    run(Isa::best(), inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
+    run(Isa::best(), last, inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
 }
 
 /// All complex roots of one instance. The unknowns are `cos_yaw`, `sin_yaw`, `t[0]`, `t[1]`, `t[2]`.
 pub fn solve_complex(input: &Input) -> Vec<ComplexRoot> {
     let mut flat = [0.0; 48];
     input.write(&mut flat);
-    restated_complex(&flat)
+    run_complex(&flat)
 }
-
-/// The solver works in other unknowns than the spec's.
-fn restated_complex(input: &[f64]) -> Vec<ComplexRoot> {
-    ComplexRoot::restate(run_complex(input), &WAY_BACK, input)
-}
-
-static WAY_BACK: minsolve_core::program::Tape = minsolve_core::program::Tape {
-    code: minsolve_core::program::Code::narrow(b"\
-        \x13\0\x01\0\0\0\x31\0\x10\0\x32\0\x20\0\x33\0\x38\0\x08\0\x01\0\x34\0\x38\0\x38\0\x39\0\
-        \x23\0\x01\0\x39\0\x39\0\x07\0\x0a\0\x38\0\x39\0\x39\0\x30\0\x30\0\x38\0\x0d\0\x26\0\x3a\0\
-        \x10\0\x29\0\x3b\0\x13\0\x2c\0\x3c\0\x16\0\x2f\0\x3d\0\x10\0\x27\0\x3e\0\x13\0\x2a\0\x3f\0\
-        \x16\0\x2d\0\x40\0\x0d\0\x24\0A\0\x10\0\x01\0\x35\0\x39\0\x36\0\x39\0\x07\0\x01\0\x39\0\
-        \x39\0B\0\x04\0\x0b\0\x34\0B\0C\0\x34\0\x38\0D\0\x18\0\x1b\0E\0\x1a\0\x1d\0F\0\x19\0\x1c\0\
-        G\0\x18\0\x1e\0H\0\x1a\0\x20\0I\0\x19\0\x1f\0J\0\x18\0\x21\0K\0\x1a\0\x23\0L\0\x19\0\x22\0\
-        M\0\x02\0\x04\0\x34\0B\0B\0\x34\0\x38\0N\0\x39\0\x39\0\x39\0\x30\0\x30\0O\0\x23\0\x02\0B\0\
-        B\0N\0N\0\x07\0\x04\0C\0B\0C\0D\0N\0D\0\x39\0B\0B\0O\0N\0N\0\x11\0\x15\0C\0D\0B\0N\0O\0\
-        \x0c\0B\0\x0e\0C\0\x39\0\x0f\0B\0\x11\0C\0P\0\x12\0B\0\x14\0C\0Q\0\x15\0B\0\x17\0C\0R\0\
-        \x02\0\x0c\0\0\0\x0e\0S\0\x02\0\x0d\0\x01\0\x0e\0T\0\x01\0\x0c\0\0\0\x0d\0U\0T\0B\0U\0C\0V\
-        \0\x05\0\x0f\0\x03\0\x11\0W\0\x05\0\x10\0\x04\0\x11\0X\0\x04\0\x0f\0\x03\0\x10\0Y\0X\0B\0Y\
-        \0C\0Z\0\x08\0\x12\0\x06\0\x14\0\x5b\0\x08\0\x13\0\x07\0\x14\0\x5c\0\x07\0\x12\0\x06\0\x13\
-        \0\x5d\0\x5c\0B\0\x5d\0C\0\x5e\0\x0b\0\x15\0\x09\0\x17\0\x5f\0\x0b\0\x16\0\x0a\0\x17\0\x60\
-        \0\x0a\0\x15\0\x09\0\x16\0a\0\x60\0B\0a\0C\0b\0\x09\0\x0e\0C\0N\0B\0D\0D\0\x0c\0C\0\x0e\0B\
-        \0N\0\x0f\0C\0\x11\0B\0c\0\x12\0C\0\x14\0B\0d\0\x15\0C\0\x17\0B\0e\0T\0C\0U\0B\0U\0\x24\0V\
-        \0\x26\0U\0T\0X\0C\0Y\0B\0Y\0\x27\0P\0\x29\0c\0X\0\x5c\0C\0\x5d\0B\0\x5d\0\x2a\0Q\0\x2c\0d\
-        \0\x5c\0\x60\0C\0a\0B\0B\0\x2d\0R\0\x2f\0e\0a\0\x24\0\x39\0\x26\0N\0C\0\x07\0\x12\0\x25\0\
-        \x39\0\x60\0\x25\0N\0f\0\x37\0f\0g\0\x28\0P\0h\0\x28\0c\0i\0\x37\0i\0j\0\x2b\0Q\0k\0\x2b\0\
-        d\0l\0\x37\0l\0m\0\x2e\0R\0n\0\x2e\0e\0o\0\x37\0o\0p\0\x25\0S\0S\0\x37\0T\0T\0\x37\0\x60\0\
-        q\0\x37\0h\0r\0\x37\0k\0s\0\x37\0n\0t\0\x04\0\x08\0\x3a\0\x60\0u\0\x3b\0h\0v\0\x3c\0k\0w\0\
-        \x3d\0n\0x\0A\0f\0y\0\x3e\0i\0z\0\x3f\0l\0\x7b\0\x40\0o\0\x7c\0\x02\0\x08\0\x3a\0\x60\0\
-        \x60\0\x3b\0h\0\x3a\0\x3c\0k\0\x7d\0\x3d\0n\0\x7e\0A\0f\0f\0\x3e\0i\0A\0\x3f\0l\0\x7f\0\
-        \x40\0o\0\x80\0\x0a\0\x08\0\x60\0\x30\0g\0\x38\0u\0u\0\x3a\0\x30\0j\0\x38\0v\0v\0\x7d\0\
-        \x30\0m\0\x38\0w\0w\0\x7e\0\x30\0p\0\x38\0x\0x\0y\0\x30\0q\0\x38\0f\0f\0z\0\x30\0r\0\x38\0\
-        A\0A\0\x7b\0\x30\0s\0\x38\0\x7f\0\x7f\0\x7c\0\x30\0t\0\x38\0\x80\0\x80\0\x0d\0\x02\0u\0u\0\
-        v\0v\0w\0w\0x\0x\0t\0u\0f\0v\0A\0w\0\x7f\0x\0\x80\0\x7c\0\x23\0\x01\0t\0t\0\x11\0\x05\0\
-        \x24\0U\0\x26\0V\0V\0\x27\0c\0\x29\0P\0P\0\x2a\0d\0\x2c\0Q\0Q\0\x2d\0e\0\x2f\0R\0R\0\x24\0\
-        N\0\x26\0\x39\0\x39\0\x02\0\x01\0S\0V\0N\0\x04\0\x01\0S\0V\0V\0\x0a\0\x01\0V\0\x30\0T\0\
-        \x38\0N\0N\0\x13\0\x03\0\x28\0W\0\x3b\0E\0\x3e\0F\0\x3e\0\x2b\0\x5b\0\x3c\0H\0\x3f\0I\0\
-        \x3f\0\x2e\0\x5f\0\x3d\0K\0\x40\0L\0\x40\0\x1b\0\x03\0\x27\0Y\0G\0X\0\x29\0Z\0E\0h\0\x3d\0\
-        \x2a\0\x5d\0J\0\x5c\0\x2c\0\x5e\0H\0k\0\x5f\0\x2d\0B\0M\0a\0\x2f\0b\0K\0n\0\x3c\0\x10\0\
-        \x03\0\x3d\0F\0i\0\x3d\0\x5f\0I\0l\0\x5f\0\x3c\0L\0o\0\x3c\0\x15\0\x03\0\x27\0Z\0\x29\0Y\0\
-        E\0i\0G\0P\0G\0\x2a\0\x5e\0\x2c\0\x5d\0H\0l\0J\0Q\0J\0\x2d\0b\0\x2f\0B\0K\0o\0M\0R\0M\0\
-        \x10\0\x03\0G\0F\0h\0h\0J\0I\0k\0k\0M\0L\0n\0n\0\x07\0\x08\0\x37\0h\0h\0\x37\0k\0k\0\x37\0\
-        n\0n\0t\0\x7c\0\x7c\0\x37\0\x39\0\x39\0\x37\0P\0P\0\x37\0Q\0Q\0\x37\0R\0R\0\x02\0\x03\0\
-        \x3e\0\x3d\0L\0\x3f\0\x5f\0M\0\x40\0\x3c\0I\0\x04\0\x03\0\x3e\0\x3d\0\x3d\0\x3f\0\x5f\0\
-        \x5f\0\x40\0\x3c\0\x3c\0\x0a\0\x03\0\x3d\0\x30\0h\0\x38\0L\0L\0\x5f\0\x30\0k\0\x38\0M\0M\0\
-        \x3c\0\x30\0n\0\x38\0I\0I\0\x0d\0\x01\0N\0u\0L\0v\0M\0w\0I\0x\0n\0\x07\0\x01\0t\0n\0n\0\
-        \x10\0\x08\0f\0u\0\x7c\0f\0A\0v\0\x7c\0A\0\x7f\0w\0\x7c\0\x7f\0\x80\0x\0\x7c\0\x80\0N\0u\0\
-        n\0N\0L\0v\0n\0L\0M\0w\0n\0M\0I\0x\0n\0I\0\x12\0\x04\0C\0\x30\0\x39\0\x38\0C\0\x39\0X\0\
-        \x30\0P\0\x38\0X\0P\0\x5c\0\x30\0Q\0\x38\0\x5c\0Q\0a\0\x30\0R\0\x38\0a\0\x38\0\x0d\0\x01\0\
-        u\0\x39\0v\0P\0w\0Q\0x\0\x38\0R\0\x07\0\x01\0t\0R\0R\0\x10\0\x04\0\x39\0u\0R\0u\0P\0v\0R\0\
-        v\0Q\0w\0R\0w\0\x38\0x\0R\0x\0\x0d\0\x03\0u\0u\0v\0v\0w\0w\0x\0x\0\x38\0u\0f\0v\0A\0w\0\
-        \x7f\0x\0\x80\0Q\0u\0N\0v\0L\0w\0M\0x\0I\0P\0\x23\0\x01\0\x38\0\x38\0\x07\0\x02\0\x38\0Q\0\
-        Q\0\x38\0P\0P\0\x10\0\x08\0f\0u\0Q\0f\0A\0v\0Q\0A\0\x7f\0w\0Q\0\x7f\0\x80\0x\0Q\0\x80\0N\0\
-        u\0P\0u\0L\0v\0P\0v\0M\0w\0P\0w\0I\0x\0P\0x\0\x0d\0\x02\0f\0f\0A\0A\0\x7f\0\x7f\0\x80\0\
-        \x80\0I\0f\0u\0A\0v\0\x7f\0w\0\x80\0x\0x\0\x23\0\x01\0I\0I\0\x07\0\x01\0I\0x\0x\0\x10\0\
-        \x01\0P\0Q\0x\0Q\0\x04\0\x01\0\x18\0n\0n\0\x0a\0\x01\0n\0\x7c\0x\0R\0Q\0R\0\x02\0\x02\0\
-        \x19\0Q\0Q\0\x1a\0x\0x\0"),
-    constants: std::borrow::Cow::Borrowed(&[
-        0.5104063429137761, 0.709613478691774, 0.4093161546085233, 1.0, 0.31020812685827553,
-        0.17145688800792863, 2.0,
-    ]),
-    outputs: minsolve_core::program::Code::narrow(b"O\0D\0R\0Q\0x\0"),
-    registers: 129,
-    workspace: 0,
-};
 
 /// The spec's random scene for `seed`, and its true solution, with NaN where the spec gives none.
 pub fn sample(seed: u64) -> (Input, Solution) {
@@ -195,7 +141,7 @@ pub static SOLVER: Solver = Solver::new(
     },
     Routines {
         solve: run,
-        solve_complex: restated_complex,
+        solve_complex: run_complex,
         roots: 6,
         filters: true,
         draws: "unnnuuuuuuuuuuuunnnnnnnnnnnnnnnnnnnnnnnn",
@@ -237,18 +183,23 @@ impl Solution {
 
 use std::borrow::Cow::Borrowed;
 
-use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Symptoms, Tapes};
+use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Tapes};
 
-fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
+fn run(isa: Isa, last: Stage, count: usize, source: Source, sink: Sink) -> Retries {
     const STACK: usize = LAYOUT.group_len(0);
-    action::solve_specialised::<Unrolled, STACK>(isa, count, source, sink);
+    action::solve_specialised::<Unrolled, STACK>(isa, last, count, source, sink)
 }
 
 fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
     action::solve_complex(&PLAN, Isa::best(), input)
 }
 
-static PLAN: Plan = Plan { layout: LAYOUT, tapes: &TAPES, compiled: Some(action::call_compiled::<Unrolled>) };
+static PLAN: Plan = Plan {
+    layout: LAYOUT,
+    tapes: &TAPES,
+    compiled: Some(action::call_compiled::<Unrolled>),
+    second: None,
+};
 
 struct Unrolled;
 
@@ -268,6 +219,7 @@ impl action::Compiled for Unrolled {
             Routine::Check => check(shared, argument, results, &mut []),
             Routine::Residuals => residuals(shared, argument, results, &mut []),
             Routine::Finish => L::outline(#[inline(always)] move || finish(shared, argument, results, &mut [])),
+            Routine::Stated => stated(shared, argument, results, &mut []),
         }
         true
     }
@@ -275,8 +227,8 @@ impl action::Compiled for Unrolled {
 
 const LAYOUT: Layout = Layout {
     inputs: 48,
-    known: 120,
-    shared: 113,
+    known: 152,
+    shared: 145,
     unknowns: 1,
     equations: 1,
     returns: 12,
@@ -286,14 +238,11 @@ const LAYOUT: Layout = Layout {
     roots: Some(6),
     threshold: 256.0,
     hessenberg_threshold: 16.0,
-    precise_chain: false,
-    compares_polynomials: false,
-    alarms: Symptoms { crowding: 40000000000.0, growth: 7900000.0, amplification: 630000000.0, mismatch: 1e-6, first_step: 2.5e-10 },
-    lazy: false,
-    selective: false,
+    precision: action::Precision::Working,
     chains: &[6],
     anchor: 0,
     readouts: &[],
+    essential_readouts: 0,
     orbit: &[0],
     cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
@@ -304,12 +253,13 @@ const LAYOUT: Layout = Layout {
     merges: &[],
     places: &action::tables::places::<0>(b""),
     entries: &action::tables::entries::<7>(b"\
-        \0\0\0q\0\0\x01\0\0r\0\0\x02\0\0s\0\0\x03\0\0t\0\0\x04\0\0u\0\0\x05\0\0v\0\0\x06\0\0w\0\0"),
+        \0\0\0\x91\0\0\x01\0\0\x97\0\0\x02\0\0\x96\0\0\x03\0\0\x95\0\0\x04\0\0\x94\0\0\x05\0\0\x93\
+        \0\0\x06\0\0\x92\0\0"),
 };
 
-// ---- The programs of the fast pass ----
+// ---- The programs, unrolled ----
 
-/// The values that all roots share, then the template's other entries. 583 operations.
+/// The values that all roots share, then the template's other entries. 647 operations.
 #[inline(always)]
 fn prepare<L: Lane>(
     _shared: &[L],
@@ -321,575 +271,664 @@ fn prepare<L: Lane>(
     let x1 = &inputs[12..24];
     let p2 = &inputs[24..36];
     let x2 = &inputs[36..48];
-    let results = &mut results[..120];
-    let t0 = (x1[0] * x1[0]).add_product(x1[1], x1[1]).add_product(x1[2], x1[2]);
+    let results = &mut results[..152];
+    let t0 = x1[1] * x2[2];
     results[48] = t0;
-    let t1 = x1[1] * x2[1];
+    let t1 = x1[1] * x2[0];
     results[49] = t1;
-    let t2 = (x2[0] * x2[0]).add_product(x2[1], x2[1]).add_product(x2[2], x2[2]);
+    let t2 = (p1[2] * x1[1]).sub_product(p1[1], x1[2]);
     results[50] = t2;
-    let t3 = (x1[3] * x1[3]).add_product(x1[4], x1[4]).add_product(x1[5], x1[5]);
+    let t3 = (p1[1] * x1[0]).sub_product(p1[0], x1[1]);
     results[51] = t3;
-    let t4 = x1[4] * x2[4];
-    results[52] = t4;
-    let t5 = (x2[3] * x2[3]).add_product(x2[4], x2[4]).add_product(x2[5], x2[5]);
-    results[53] = t5;
-    let t6 = (x1[6] * x1[6]).add_product(x1[7], x1[7]).add_product(x1[8], x1[8]);
-    results[54] = t6;
-    let t7 = x1[7] * x2[7];
-    results[55] = t7;
-    let t8 = (x2[6] * x2[6]).add_product(x2[7], x2[7]).add_product(x2[8], x2[8]);
-    results[56] = t8;
-    let t9 = (x1[9] * x1[9]).add_product(x1[10], x1[10]).add_product(x1[11], x1[11]);
-    results[57] = t9;
-    let t10 = x1[10] * x2[10];
-    results[58] = t10;
-    let t11 = (x2[9] * x2[9]).add_product(x2[10], x2[10]).add_product(x2[11], x2[11]);
-    results[59] = t11;
-    let t12 = (p1[0] * L::splat(0.5104063429137761))
+    let t4 = (p1[2] * x1[0]).sub_product(p1[0], x1[2]);
+    let t5 = x2[1] * t4;
+    results[52] = t5;
+    let t6 = x1[4] * x2[5];
+    results[53] = t6;
+    let t7 = x1[4] * x2[3];
+    results[54] = t7;
+    let t8 = (p1[5] * x1[4]).sub_product(p1[4], x1[5]);
+    results[55] = t8;
+    let t9 = (p1[4] * x1[3]).sub_product(p1[3], x1[4]);
+    results[56] = t9;
+    let t10 = (p1[5] * x1[3]).sub_product(p1[3], x1[5]);
+    let t11 = x2[4] * t10;
+    results[57] = t11;
+    let t12 = x1[7] * x2[8];
+    results[58] = t12;
+    let t13 = x1[7] * x2[6];
+    results[59] = t13;
+    let t14 = (p1[8] * x1[7]).sub_product(p1[7], x1[8]);
+    results[60] = t14;
+    let t15 = (p1[7] * x1[6]).sub_product(p1[6], x1[7]);
+    results[61] = t15;
+    let t16 = (p1[8] * x1[6]).sub_product(p1[6], x1[8]);
+    let t17 = x2[7] * t16;
+    results[62] = t17;
+    let t18 = x1[10] * x2[11];
+    results[63] = t18;
+    let t19 = x1[10] * x2[9];
+    results[64] = t19;
+    let t20 = (p1[11] * x1[10]).sub_product(p1[10], x1[11]);
+    results[65] = t20;
+    let t21 = (p1[10] * x1[9]).sub_product(p1[9], x1[10]);
+    results[66] = t21;
+    let t22 = (p1[11] * x1[9]).sub_product(p1[9], x1[11]);
+    let t23 = x2[10] * t22;
+    results[67] = t23;
+    let t24 = (x1[0] * x1[0]).add_product(x1[1], x1[1]).add_product(x1[2], x1[2]);
+    results[68] = t24;
+    let t25 = x1[1] * x2[1];
+    results[69] = t25;
+    let t26 = (x2[0] * x2[0]).add_product(x2[1], x2[1]).add_product(x2[2], x2[2]);
+    results[70] = t26;
+    let t27 = (x1[3] * x1[3]).add_product(x1[4], x1[4]).add_product(x1[5], x1[5]);
+    results[71] = t27;
+    let t28 = x1[4] * x2[4];
+    results[72] = t28;
+    let t29 = (x2[3] * x2[3]).add_product(x2[4], x2[4]).add_product(x2[5], x2[5]);
+    results[73] = t29;
+    let t30 = (x1[6] * x1[6]).add_product(x1[7], x1[7]).add_product(x1[8], x1[8]);
+    results[74] = t30;
+    let t31 = x1[7] * x2[7];
+    results[75] = t31;
+    let t32 = (x2[6] * x2[6]).add_product(x2[7], x2[7]).add_product(x2[8], x2[8]);
+    results[76] = t32;
+    let t33 = (x1[9] * x1[9]).add_product(x1[10], x1[10]).add_product(x1[11], x1[11]);
+    results[77] = t33;
+    let t34 = x1[10] * x2[10];
+    results[78] = t34;
+    let t35 = (x2[9] * x2[9]).add_product(x2[10], x2[10]).add_product(x2[11], x2[11]);
+    results[79] = t35;
+    let t36 = (p1[0] * L::splat(0.5104063429137761))
         .add_product(x1[4], L::splat(0.709613478691774))
         .sub_product(p2[8], L::splat(0.4093161546085233));
-    let t13 = L::splat(1.0).add_product(t12, t12);
-    let t14 = t13.recip();
-    let t15 = t12 * t14;
-    let t16 = L::splat(0.31020812685827553)
-        .sub_product(t15, L::splat(0.17145688800792863));
-    let t17 = t16 * t16;
-    let t18 = L::splat(1.0) - t17;
-    let t19 = L::splat(1.0) + t17;
-    let t20 = t19.recip();
-    let t21 = t18 * t20;
-    results[60] = t21;
-    let t22 = t16 + t16;
-    let t23 = t22 * t20;
-    results[61] = t23;
-    let t24 = (x1[0] * t23).sub_product(x1[2], t21);
-    let t25 = (x1[0] * t21).add_product(x1[2], t23);
-    let t26 = (x2[0] * t24).add_product(x2[2], t25);
-    results[62] = t26;
-    let t27 = (x1[3] * t23).sub_product(x1[5], t21);
-    let t28 = (x1[3] * t21).add_product(x1[5], t23);
-    let t29 = (x2[3] * t27).add_product(x2[5], t28);
-    results[63] = t29;
-    let t30 = (x1[6] * t23).sub_product(x1[8], t21);
-    let t31 = (x1[6] * t21).add_product(x1[8], t23);
-    let t32 = (x2[6] * t30).add_product(x2[8], t31);
-    results[64] = t32;
-    let t33 = (x1[9] * t23).sub_product(x1[11], t21);
-    let t34 = (x1[9] * t21).add_product(x1[11], t23);
-    let t35 = (x2[9] * t33).add_product(x2[11], t34);
-    results[65] = t35;
-    let t36 = (p1[2] * x1[1]).sub_product(p1[1], x1[2]);
-    let t37 = (p1[1] * x1[0]).sub_product(p1[0], x1[1]);
-    let t38 = (t36 * t23).sub_product(t37, t21);
-    let t39 = (t36 * t21).add_product(t37, t23);
-    let t40 = (x2[0] * t38).add_product(x2[2], t39);
-    let t41 = L::splat(2.0) * t40;
-    results[66] = t41;
-    let t42 = x2[1] * t24;
-    let t43 = L::splat(2.0) * t42;
-    results[67] = t43;
-    let t44 = (x2[0] * t25).sub_product(x2[2], t24);
-    let t45 = L::splat(2.0) * t44;
-    results[68] = t45;
-    let t46 = x2[1] * t25;
-    let t47 = L::splat(2.0) * t46;
-    results[69] = t47;
-    let t48 = (p1[2] * x1[0]).sub_product(p1[0], x1[2]);
-    let t49 = x2[1] * t48;
-    let t50 = (x2[0] * t39).sub_product(x2[2], t38);
-    let t51 = t49 - t50;
-    results[70] = t51;
-    let t52 = t49 + t50;
-    results[71] = t52;
-    let t53 = x1[1] * x2[0];
-    let t54 = t53 - t46;
-    results[72] = t54;
-    let t55 = t53 + t46;
-    results[73] = t55;
-    let t56 = x1[1] * x2[2];
-    let t57 = t56 + t42;
-    results[74] = t57;
-    let t58 = t56 - t42;
-    results[75] = t58;
-    let t59 = (p1[5] * x1[4]).sub_product(p1[4], x1[5]);
-    let t60 = (p1[4] * x1[3]).sub_product(p1[3], x1[4]);
-    let t61 = (t59 * t23).sub_product(t60, t21);
-    let t62 = (t59 * t21).add_product(t60, t23);
-    let t63 = p2[0] - p2[3];
-    let t64 = x2[4] * t28;
-    let t65 = p2[1] - p2[4];
-    let t66 = (x2[3] * t28).sub_product(x2[5], t27);
-    let t67 = p2[2] - p2[5];
-    let t68 = x2[4] * t27;
-    let t69 = (x2[3] * t61)
-        .add_product(x2[5], t62)
-        .add_product(t63, t64)
-        .sub_product(t65, t66)
-        .sub_product(t67, t68);
-    let t70 = L::splat(2.0) * t69;
-    results[76] = t70;
-    let t71 = L::splat(2.0) * t68;
-    results[77] = t71;
-    let t72 = L::splat(2.0) * t66;
-    results[78] = t72;
-    let t73 = L::splat(2.0) * t64;
-    results[79] = t73;
-    let t74 = (p1[5] * x1[3]).sub_product(p1[3], x1[5]);
-    let t75 = x1[4] * x2[5];
-    let t76 = x1[4] * x2[3];
-    let t77 = (x2[4] * t74).add_product(t75, t63).sub_product(t76, t67);
-    let t78 = (x2[3] * t62)
-        .add_product(t65, t29)
-        .sub_product(x2[5], t61)
-        .sub_product(t63, t68)
-        .sub_product(t67, t64);
-    let t79 = t77 - t78;
-    results[80] = t79;
-    let t80 = t77 + t78;
-    results[81] = t80;
-    let t81 = t76 - t64;
-    results[82] = t81;
-    let t82 = t76 + t64;
-    results[83] = t82;
-    let t83 = t75 + t68;
-    results[84] = t83;
-    let t84 = t75 - t68;
-    results[85] = t84;
-    let t85 = (p1[8] * x1[7]).sub_product(p1[7], x1[8]);
-    let t86 = (p1[7] * x1[6]).sub_product(p1[6], x1[7]);
-    let t87 = (t85 * t23).sub_product(t86, t21);
-    let t88 = (t85 * t21).add_product(t86, t23);
-    let t89 = p2[0] - p2[6];
-    let t90 = x2[7] * t31;
-    let t91 = p2[1] - p2[7];
-    let t92 = (x2[6] * t31).sub_product(x2[8], t30);
-    let t93 = p2[2] - p2[8];
-    let t94 = x2[7] * t30;
-    let t95 = (x2[6] * t87)
-        .add_product(x2[8], t88)
-        .add_product(t89, t90)
-        .sub_product(t91, t92)
-        .sub_product(t93, t94);
-    let t96 = L::splat(2.0) * t95;
-    results[86] = t96;
-    let t97 = L::splat(2.0) * t94;
-    results[87] = t97;
-    let t98 = L::splat(2.0) * t92;
-    results[88] = t98;
-    let t99 = L::splat(2.0) * t90;
-    results[89] = t99;
-    let t100 = (p1[8] * x1[6]).sub_product(p1[6], x1[8]);
-    let t101 = x1[7] * x2[8];
-    let t102 = x1[7] * x2[6];
-    let t103 = (x2[7] * t100).add_product(t101, t89).sub_product(t102, t93);
-    let t104 = (x2[6] * t88)
-        .add_product(t91, t32)
-        .sub_product(x2[8], t87)
-        .sub_product(t89, t94)
-        .sub_product(t93, t90);
-    let t105 = t103 - t104;
-    results[90] = t105;
-    let t106 = t103 + t104;
-    results[91] = t106;
-    let t107 = t102 - t90;
-    results[92] = t107;
-    let t108 = t102 + t90;
-    results[93] = t108;
-    let t109 = t101 + t94;
-    results[94] = t109;
-    let t110 = t101 - t94;
-    results[95] = t110;
-    let t111 = (p1[11] * x1[10]).sub_product(p1[10], x1[11]);
-    let t112 = (p1[10] * x1[9]).sub_product(p1[9], x1[10]);
-    let t113 = (t111 * t23).sub_product(t112, t21);
-    let t114 = (t111 * t21).add_product(t112, t23);
-    let t115 = p2[0] - p2[9];
-    let t116 = x2[10] * t34;
-    let t117 = p2[1] - p2[10];
-    let t118 = (x2[9] * t34).sub_product(x2[11], t33);
-    let t119 = p2[2] - p2[11];
-    let t120 = x2[10] * t33;
-    let t121 = (x2[9] * t113)
-        .add_product(x2[11], t114)
-        .add_product(t115, t116)
-        .sub_product(t117, t118)
-        .sub_product(t119, t120);
-    let t122 = L::splat(2.0) * t121;
-    results[96] = t122;
-    let t123 = L::splat(2.0) * t120;
-    results[97] = t123;
-    let t124 = L::splat(2.0) * t118;
-    results[98] = t124;
-    let t125 = L::splat(2.0) * t116;
-    results[99] = t125;
-    let t126 = (p1[11] * x1[9]).sub_product(p1[9], x1[11]);
-    let t127 = x1[10] * x2[11];
-    let t128 = x1[10] * x2[9];
-    let t129 = (x2[10] * t126).add_product(t127, t115).sub_product(t128, t119);
-    let t130 = (x2[9] * t114)
-        .add_product(t117, t35)
-        .sub_product(x2[11], t113)
-        .sub_product(t115, t120)
-        .sub_product(t119, t116);
-    let t131 = t129 - t130;
-    results[100] = t131;
-    let t132 = t129 + t130;
-    results[101] = t132;
-    let t133 = t128 - t116;
-    results[102] = t133;
-    let t134 = t128 + t116;
-    results[103] = t134;
-    let t135 = t127 + t120;
-    results[104] = t135;
-    let t136 = t127 - t120;
-    results[105] = t136;
-    let t137 = (t108 * t132).sub_product(t106, t134);
-    let t138 = t29 * t137;
-    let t139 = t32 * t132;
-    let t140 = t35 * t106;
-    let t141 = t139 - t140;
-    let t142 = t32 * t134;
-    let t143 = t35 * t108;
+    let t37 = L::splat(1.0).add_product(t36, t36);
+    let t38 = t37.recip();
+    let t39 = t36 * t38;
+    let t40 = L::splat(0.31020812685827553)
+        .sub_product(t39, L::splat(0.17145688800792863));
+    let t41 = t40 * t40;
+    let t42 = L::splat(1.0) - t41;
+    let t43 = L::splat(1.0) + t41;
+    let t44 = t43.recip();
+    let t45 = t42 * t44;
+    results[80] = t45;
+    let t46 = t40 + t40;
+    let t47 = t46 * t44;
+    results[81] = t47;
+    let t48 = (x1[0] * t47).sub_product(x1[2], t45);
+    let t49 = (x1[0] * t45).add_product(x1[2], t47);
+    let t50 = (x2[0] * t48).add_product(x2[2], t49);
+    results[82] = t50;
+    let t51 = (x1[3] * t47).sub_product(x1[5], t45);
+    let t52 = (x1[3] * t45).add_product(x1[5], t47);
+    let t53 = (x2[3] * t51).add_product(x2[5], t52);
+    results[83] = t53;
+    let t54 = (x1[6] * t47).sub_product(x1[8], t45);
+    let t55 = (x1[6] * t45).add_product(x1[8], t47);
+    let t56 = (x2[6] * t54).add_product(x2[8], t55);
+    results[84] = t56;
+    let t57 = (x1[9] * t47).sub_product(x1[11], t45);
+    let t58 = (x1[9] * t45).add_product(x1[11], t47);
+    let t59 = (x2[9] * t57).add_product(x2[11], t58);
+    results[85] = t59;
+    let t60 = (t2 * t47).sub_product(t3, t45);
+    let t61 = (t2 * t45).add_product(t3, t47);
+    let t62 = (x2[0] * t60).add_product(x2[2], t61);
+    let t63 = L::splat(2.0) * t62;
+    results[86] = t63;
+    let t64 = x2[1] * t48;
+    let t65 = L::splat(2.0) * t64;
+    results[87] = t65;
+    let t66 = (x2[0] * t49).sub_product(x2[2], t48);
+    let t67 = L::splat(2.0) * t66;
+    results[88] = t67;
+    let t68 = x2[1] * t49;
+    let t69 = L::splat(2.0) * t68;
+    results[89] = t69;
+    let t70 = (x2[0] * t61).sub_product(x2[2], t60);
+    let t71 = t5 - t70;
+    results[90] = t71;
+    let t72 = t5 + t70;
+    results[91] = t72;
+    let t73 = t1 - t68;
+    results[92] = t73;
+    let t74 = t1 + t68;
+    results[93] = t74;
+    let t75 = t0 + t64;
+    results[94] = t75;
+    let t76 = t0 - t64;
+    results[95] = t76;
+    let t77 = (t8 * t47).sub_product(t9, t45);
+    let t78 = (t8 * t45).add_product(t9, t47);
+    let t79 = p2[0] - p2[3];
+    let t80 = x2[4] * t52;
+    let t81 = p2[1] - p2[4];
+    let t82 = (x2[3] * t52).sub_product(x2[5], t51);
+    let t83 = p2[2] - p2[5];
+    let t84 = x2[4] * t51;
+    let t85 = (x2[3] * t77)
+        .add_product(x2[5], t78)
+        .add_product(t79, t80)
+        .sub_product(t81, t82)
+        .sub_product(t83, t84);
+    let t86 = L::splat(2.0) * t85;
+    results[96] = t86;
+    let t87 = L::splat(2.0) * t84;
+    results[97] = t87;
+    let t88 = L::splat(2.0) * t82;
+    results[98] = t88;
+    let t89 = L::splat(2.0) * t80;
+    results[99] = t89;
+    let t90 = t11.add_product(t6, t79).sub_product(t7, t83);
+    let t91 = (x2[3] * t78)
+        .add_product(t81, t53)
+        .sub_product(x2[5], t77)
+        .sub_product(t79, t84)
+        .sub_product(t83, t80);
+    let t92 = t90 - t91;
+    results[100] = t92;
+    let t93 = t90 + t91;
+    results[101] = t93;
+    let t94 = t7 - t80;
+    results[102] = t94;
+    let t95 = t7 + t80;
+    results[103] = t95;
+    let t96 = t6 + t84;
+    results[104] = t96;
+    let t97 = t6 - t84;
+    results[105] = t97;
+    let t98 = (t14 * t47).sub_product(t15, t45);
+    let t99 = (t14 * t45).add_product(t15, t47);
+    let t100 = p2[0] - p2[6];
+    let t101 = x2[7] * t55;
+    let t102 = p2[1] - p2[7];
+    let t103 = (x2[6] * t55).sub_product(x2[8], t54);
+    let t104 = p2[2] - p2[8];
+    let t105 = x2[7] * t54;
+    let t106 = (x2[6] * t98)
+        .add_product(x2[8], t99)
+        .add_product(t100, t101)
+        .sub_product(t102, t103)
+        .sub_product(t104, t105);
+    let t107 = L::splat(2.0) * t106;
+    results[106] = t107;
+    let t108 = L::splat(2.0) * t105;
+    results[107] = t108;
+    let t109 = L::splat(2.0) * t103;
+    results[108] = t109;
+    let t110 = L::splat(2.0) * t101;
+    results[109] = t110;
+    let t111 = t17.add_product(t12, t100).sub_product(t13, t104);
+    let t112 = (x2[6] * t99)
+        .add_product(t102, t56)
+        .sub_product(x2[8], t98)
+        .sub_product(t100, t105)
+        .sub_product(t104, t101);
+    let t113 = t111 - t112;
+    results[110] = t113;
+    let t114 = t111 + t112;
+    results[111] = t114;
+    let t115 = t13 - t101;
+    results[112] = t115;
+    let t116 = t13 + t101;
+    results[113] = t116;
+    let t117 = t12 + t105;
+    results[114] = t117;
+    let t118 = t12 - t105;
+    results[115] = t118;
+    let t119 = (t20 * t47).sub_product(t21, t45);
+    let t120 = (t20 * t45).add_product(t21, t47);
+    let t121 = p2[0] - p2[9];
+    let t122 = x2[10] * t58;
+    let t123 = p2[1] - p2[10];
+    let t124 = (x2[9] * t58).sub_product(x2[11], t57);
+    let t125 = p2[2] - p2[11];
+    let t126 = x2[10] * t57;
+    let t127 = (x2[9] * t119)
+        .add_product(x2[11], t120)
+        .add_product(t121, t122)
+        .sub_product(t123, t124)
+        .sub_product(t125, t126);
+    let t128 = L::splat(2.0) * t127;
+    results[116] = t128;
+    let t129 = L::splat(2.0) * t126;
+    results[117] = t129;
+    let t130 = L::splat(2.0) * t124;
+    results[118] = t130;
+    let t131 = L::splat(2.0) * t122;
+    results[119] = t131;
+    let t132 = t23.add_product(t18, t121).sub_product(t19, t125);
+    let t133 = (x2[9] * t120)
+        .add_product(t123, t59)
+        .sub_product(x2[11], t119)
+        .sub_product(t121, t126)
+        .sub_product(t125, t122);
+    let t134 = t132 - t133;
+    results[120] = t134;
+    let t135 = t132 + t133;
+    results[121] = t135;
+    let t136 = t19 - t122;
+    results[122] = t136;
+    let t137 = t19 + t122;
+    results[123] = t137;
+    let t138 = t18 + t126;
+    results[124] = t138;
+    let t139 = t18 - t126;
+    results[125] = t139;
+    let t140 = (t116 * t135).sub_product(t114, t137);
+    let t141 = t53 * t140;
+    let t142 = t56 * t135;
+    let t143 = t59 * t114;
     let t144 = t142 - t143;
-    let t145 = t138.add_product(t80, t144).sub_product(t82, t141);
-    let t146 = (t108 * t122)
-        .add_product(t97, t132)
-        .sub_product(t96, t134)
-        .sub_product(t106, t123);
-    let t147 = t29 * t146;
-    let t148 = t32 * t122;
-    let t149 = t35 * t96;
-    let t150 = (t148 - t149).add_product(t106, t124).sub_product(t98, t132);
-    let t151 = t32 * t123;
-    let t152 = t35 * t97;
-    let t153 = (t151 - t152).add_product(t108, t124).sub_product(t98, t134);
-    let t154 = t147
-        .add_product(t70, t144)
-        .add_product(t80, t153)
-        .sub_product(t72, t137)
-        .sub_product(t71, t141)
-        .sub_product(t82, t150);
-    let t155 = (t110 * t132).sub_product(t106, t136);
-    let t156 = (t110 * t122)
-        .add_product(t99, t132)
-        .sub_product(t96, t136)
-        .sub_product(t106, t125);
-    let t157 = (t110 * t134).sub_product(t108, t136);
-    let t158 = (t99 * t134)
-        .add_product(t110, t123)
-        .sub_product(t97, t136)
-        .sub_product(t108, t125);
-    let t159 = (t73 * t137)
-        .add_product(t84, t146)
-        .add_product(t70, t157)
-        .add_product(t80, t158)
-        .sub_product(t71, t155)
-        .sub_product(t82, t156);
-    let t160 = t26 * t159;
-    let t161 = (t84 * t137).add_product(t80, t157).sub_product(t82, t155);
-    let t162 = t29 * t155;
-    let t163 = t35 * t110;
-    let t164 = t32 * t136;
-    let t165 = t163 - t164;
-    let t166 = (-t162).add_product(t84, t141).add_product(t80, t165);
-    let t167 = t29 * t156;
-    let t168 = t35 * t99;
-    let t169 = t32 * t125;
-    let t170 = (t168 - t169).add_product(t98, t136).sub_product(t110, t124);
-    let t171 = (-t167)
-        .add_product(t73, t141)
-        .add_product(t84, t150)
-        .add_product(t72, t155)
-        .add_product(t70, t165)
-        .add_product(t80, t170);
-    let t172 = t29 * t157;
-    let t173 = (-t172).add_product(t84, t144).add_product(t82, t165);
-    let t174 = t29 * t158;
-    let t175 = (-t174)
-        .add_product(t73, t144)
-        .add_product(t84, t153)
-        .add_product(t72, t157)
-        .add_product(t71, t165)
-        .add_product(t82, t170);
-    let t176 = (-t160)
-        .add_product(t47, t145)
-        .add_product(t58, t154)
-        .add_product(t45, t161)
-        .add_product(t43, t166)
-        .add_product(t55, t171)
-        .sub_product(t41, t173)
-        .sub_product(t52, t175);
-    results[106] = t176;
-    let t177 = t26 * t161;
+    let t145 = t56 * t137;
+    let t146 = t59 * t116;
+    let t147 = t145 - t146;
+    let t148 = t141.add_product(t93, t147).sub_product(t95, t144);
+    let t149 = (t116 * t128)
+        .add_product(t108, t135)
+        .sub_product(t107, t137)
+        .sub_product(t114, t129);
+    let t150 = t53 * t149;
+    let t151 = t56 * t128;
+    let t152 = t59 * t107;
+    let t153 = (t151 - t152).add_product(t114, t130).sub_product(t109, t135);
+    let t154 = t56 * t129;
+    let t155 = t59 * t108;
+    let t156 = (t154 - t155).add_product(t116, t130).sub_product(t109, t137);
+    let t157 = t150
+        .add_product(t86, t147)
+        .add_product(t93, t156)
+        .sub_product(t88, t140)
+        .sub_product(t87, t144)
+        .sub_product(t95, t153);
+    let t158 = (t118 * t135).sub_product(t114, t139);
+    let t159 = (t118 * t128)
+        .add_product(t110, t135)
+        .sub_product(t107, t139)
+        .sub_product(t114, t131);
+    let t160 = (t118 * t137).sub_product(t116, t139);
+    let t161 = (t110 * t137)
+        .add_product(t118, t129)
+        .sub_product(t108, t139)
+        .sub_product(t116, t131);
+    let t162 = (t89 * t140)
+        .add_product(t97, t149)
+        .add_product(t86, t160)
+        .add_product(t93, t161)
+        .sub_product(t87, t158)
+        .sub_product(t95, t159);
+    let t163 = t50 * t162;
+    let t164 = (t97 * t140).add_product(t93, t160).sub_product(t95, t158);
+    let t165 = t53 * t158;
+    let t166 = t59 * t118;
+    let t167 = t56 * t139;
+    let t168 = t166 - t167;
+    let t169 = (-t165).add_product(t97, t144).add_product(t93, t168);
+    let t170 = t53 * t159;
+    let t171 = t59 * t110;
+    let t172 = t56 * t131;
+    let t173 = (t171 - t172).add_product(t109, t139).sub_product(t118, t130);
+    let t174 = (-t170)
+        .add_product(t89, t144)
+        .add_product(t97, t153)
+        .add_product(t88, t158)
+        .add_product(t86, t168)
+        .add_product(t93, t173);
+    let t175 = t53 * t160;
+    let t176 = (-t175).add_product(t97, t147).add_product(t95, t168);
+    let t177 = t53 * t161;
     let t178 = (-t177)
-        .add_product(t58, t145)
-        .add_product(t55, t166)
-        .sub_product(t52, t173);
-    results[107] = t178;
-    let t179 = (t108 * t131)
-        .add_product(t97, t122)
-        .add_product(t107, t132)
-        .sub_product(t105, t134)
-        .sub_product(t96, t123)
-        .sub_product(t106, t133);
-    let t180 = t29 * t179;
-    let t181 = t32 * t131;
-    let t182 = t35 * t105;
-    let t183 = (t181 + t140 - t139 - t182).add_product(t96, t124).sub_product(t98, t122);
-    let t184 = t32 * t133;
-    let t185 = t35 * t107;
-    let t186 = (t184 + t143 - t142 - t185).add_product(t97, t124).sub_product(t98, t123);
-    let t187 = (t180 - t138)
-        .add_product(t79, t144)
-        .add_product(t70, t153)
-        .add_product(t80, t186)
-        .sub_product(t72, t146)
-        .sub_product(t81, t141)
-        .sub_product(t71, t150)
-        .sub_product(t82, t183);
-    let t188 = (t110 * t131)
-        .add_product(t99, t122)
-        .add_product(t109, t132)
-        .sub_product(t105, t136)
-        .sub_product(t96, t125)
-        .sub_product(t106, t135);
-    let t189 = (t109 * t134)
-        .add_product(t99, t123)
-        .add_product(t110, t133)
-        .sub_product(t107, t136)
-        .sub_product(t97, t125)
-        .sub_product(t108, t135);
-    let t190 = (t83 * t137)
-        .add_product(t73, t146)
-        .add_product(t84, t179)
-        .add_product(t79, t157)
-        .add_product(t70, t158)
-        .add_product(t80, t189)
-        .sub_product(t81, t155)
-        .sub_product(t71, t156)
-        .sub_product(t82, t188);
-    let t191 = t26 * t190;
-    let t192 = t29 * t188;
-    let t193 = t35 * t109;
-    let t194 = t32 * t135;
-    let t195 = (t193 + t164 - t163 - t194).add_product(t98, t125).sub_product(t99, t124);
-    let t196 = (t162 - t192)
-        .add_product(t83, t141)
-        .add_product(t73, t150)
-        .add_product(t84, t183)
-        .add_product(t72, t156)
-        .add_product(t79, t165)
-        .add_product(t70, t170)
-        .add_product(t80, t195);
-    let t197 = t29 * t189;
-    let t198 = (t172 - t197)
-        .add_product(t83, t144)
-        .add_product(t73, t153)
-        .add_product(t84, t186)
-        .add_product(t72, t158)
-        .add_product(t81, t165)
-        .add_product(t71, t170)
-        .add_product(t82, t195);
-    let t199 = (t177 - t191 - t178)
-        .add_product(t57, t145)
-        .add_product(t47, t154)
-        .add_product(t58, t187)
-        .add_product(t45, t159)
-        .add_product(t54, t166)
-        .add_product(t43, t171)
-        .add_product(t55, t196)
-        .sub_product(t51, t173)
-        .sub_product(t41, t175)
-        .sub_product(t52, t198);
-    results[108] = t199;
-    let t200 = (t97 * t131)
-        .add_product(t107, t122)
-        .sub_product(t105, t123)
-        .sub_product(t96, t133);
-    let t201 = t29 * t200;
-    let t202 = (t148 - t149).add_product(t98, t131).sub_product(t105, t124);
-    let t203 = (t151 - t152).add_product(t98, t133).sub_product(t107, t124);
-    let t204 = (t201 - t147)
-        .add_product(t82, t202)
-        .add_product(t79, t153)
-        .add_product(t70, t186)
-        .sub_product(t72, t179)
-        .sub_product(t81, t150)
-        .sub_product(t71, t183)
-        .sub_product(t80, t203);
-    let t205 = (t99 * t131)
-        .add_product(t109, t122)
-        .sub_product(t105, t125)
-        .sub_product(t96, t135);
-    let t206 = (t109 * t123)
-        .add_product(t99, t133)
-        .sub_product(t107, t125)
-        .sub_product(t97, t135);
-    let t207 = (t83 * t146)
-        .add_product(t73, t179)
-        .add_product(t84, t200)
-        .add_product(t79, t158)
-        .add_product(t70, t189)
-        .add_product(t80, t206)
-        .sub_product(t81, t156)
-        .sub_product(t71, t188)
-        .sub_product(t82, t205);
-    let t208 = t26 * t207;
-    let t209 = t29 * t205;
-    let t210 = (t168 - t169).add_product(t109, t124).sub_product(t98, t135);
-    let t211 = (t167 - t209)
-        .add_product(t83, t150)
-        .add_product(t73, t183)
-        .add_product(t72, t188)
-        .add_product(t79, t170)
-        .add_product(t70, t195)
-        .sub_product(t84, t202)
-        .sub_product(t80, t210);
-    let t212 = t29 * t206;
-    let t213 = (t174 - t212)
-        .add_product(t83, t153)
-        .add_product(t73, t186)
-        .add_product(t72, t189)
-        .add_product(t81, t170)
-        .add_product(t71, t195)
-        .sub_product(t84, t203)
-        .sub_product(t82, t210);
-    let t214 = (t160 - t208 - t176)
-        .add_product(t57, t154)
-        .add_product(t47, t187)
-        .add_product(t58, t204)
-        .add_product(t45, t190)
-        .add_product(t54, t171)
-        .add_product(t43, t196)
-        .add_product(t55, t211)
-        .sub_product(t51, t175)
-        .sub_product(t41, t198)
-        .sub_product(t52, t213);
-    results[109] = t214;
-    let t215 = (t107 * t131).sub_product(t105, t133);
-    let t216 = t29 * t215;
-    let t217 = t181 - t182;
-    let t218 = t184 - t185;
-    let t219 = (t216 - t180)
-        .add_product(t71, t202)
-        .add_product(t82, t217)
-        .add_product(t79, t186)
-        .sub_product(t72, t200)
-        .sub_product(t81, t183)
-        .sub_product(t70, t203)
-        .sub_product(t80, t218);
-    let t220 = (t109 * t131).sub_product(t105, t135);
-    let t221 = (t109 * t133).sub_product(t107, t135);
-    let t222 = (t83 * t179)
-        .add_product(t73, t200)
-        .add_product(t84, t215)
-        .add_product(t79, t189)
-        .add_product(t70, t206)
-        .add_product(t80, t221)
-        .sub_product(t81, t188)
-        .sub_product(t71, t205)
-        .sub_product(t82, t220);
-    let t223 = t26 * t222;
-    let t224 = t29 * t220;
-    let t225 = t193 - t194;
-    let t226 = (t192 - t224)
-        .add_product(t83, t183)
-        .add_product(t72, t205)
-        .add_product(t79, t195)
-        .sub_product(t73, t202)
-        .sub_product(t84, t217)
-        .sub_product(t70, t210)
-        .sub_product(t80, t225);
-    let t227 = t29 * t221;
-    let t228 = (t197 - t227)
-        .add_product(t83, t186)
-        .add_product(t72, t206)
-        .add_product(t81, t195)
-        .sub_product(t73, t203)
-        .sub_product(t84, t218)
-        .sub_product(t71, t210)
-        .sub_product(t82, t225);
-    let t229 = (t191 - t223 - t199)
-        .add_product(t57, t187)
-        .add_product(t47, t204)
-        .add_product(t58, t219)
-        .add_product(t45, t207)
-        .add_product(t54, t196)
-        .add_product(t43, t211)
-        .add_product(t55, t226)
-        .sub_product(t51, t198)
-        .sub_product(t41, t213)
-        .sub_product(t52, t228);
-    results[110] = t229;
-    let t230 = t201
-        .add_product(t72, t215)
-        .add_product(t79, t203)
-        .add_product(t70, t218)
-        .sub_product(t81, t202)
-        .sub_product(t71, t217);
-    let t231 = (t83 * t200)
-        .add_product(t73, t215)
-        .add_product(t79, t206)
-        .add_product(t70, t221)
-        .sub_product(t81, t205)
-        .sub_product(t71, t220);
-    let t232 = (-t209)
-        .add_product(t83, t202)
-        .add_product(t73, t217)
-        .add_product(t79, t210)
-        .add_product(t70, t225)
-        .sub_product(t72, t220);
-    let t233 = (-t212)
-        .add_product(t83, t203)
-        .add_product(t73, t218)
-        .add_product(t81, t210)
-        .add_product(t71, t225)
-        .sub_product(t72, t221);
-    let t234 = (t208 - t214)
-        .add_product(t57, t204)
-        .add_product(t47, t219)
-        .add_product(t45, t222)
-        .add_product(t54, t211)
-        .add_product(t43, t226)
-        .add_product(t52, t233)
-        .sub_product(t58, t230)
-        .sub_product(t26, t231)
-        .sub_product(t55, t232)
-        .sub_product(t51, t213)
-        .sub_product(t41, t228);
-    results[111] = t234;
-    let t235 = t216.add_product(t79, t218).sub_product(t81, t217);
-    let t236 = (t83 * t215).add_product(t79, t221).sub_product(t81, t220);
-    let t237 = (-t224).add_product(t83, t217).add_product(t79, t225);
-    let t238 = (-t227).add_product(t83, t218).add_product(t81, t225);
-    let t239 = (t223 - t229)
-        .add_product(t57, t219)
-        .add_product(t45, t231)
-        .add_product(t54, t226)
-        .add_product(t41, t233)
-        .add_product(t52, t238)
-        .sub_product(t47, t230)
-        .sub_product(t58, t235)
-        .sub_product(t26, t236)
-        .sub_product(t43, t232)
-        .sub_product(t55, t237)
-        .sub_product(t51, t228);
-    results[112] = t239;
-    let t240 = -t239;
-    results[113] = t240;
-    let t241 = -t178;
-    results[114] = t241;
-    let t242 = -t176;
-    results[115] = t242;
-    let t243 = -t199;
-    results[116] = t243;
-    let t244 = -t214;
-    results[117] = t244;
-    let t245 = -t229;
-    results[118] = t245;
-    let t246 = -t234;
-    results[119] = t246;
+        .add_product(t89, t147)
+        .add_product(t97, t156)
+        .add_product(t88, t160)
+        .add_product(t87, t168)
+        .add_product(t95, t173);
+    let t179 = (-t163)
+        .add_product(t69, t148)
+        .add_product(t76, t157)
+        .add_product(t67, t164)
+        .add_product(t65, t169)
+        .add_product(t74, t174)
+        .sub_product(t63, t176)
+        .sub_product(t72, t178);
+    results[126] = t179;
+    let t180 = t50 * t164;
+    let t181 = (-t180)
+        .add_product(t76, t148)
+        .add_product(t74, t169)
+        .sub_product(t72, t176);
+    results[127] = t181;
+    let t182 = (t116 * t134)
+        .add_product(t108, t128)
+        .add_product(t115, t135)
+        .sub_product(t113, t137)
+        .sub_product(t107, t129)
+        .sub_product(t114, t136);
+    let t183 = t53 * t182;
+    let t184 = t56 * t134;
+    let t185 = t59 * t113;
+    let t186 = (t184 + t143 - t142 - t185)
+        .add_product(t107, t130)
+        .sub_product(t109, t128);
+    let t187 = t56 * t136;
+    let t188 = t59 * t115;
+    let t189 = (t187 + t146 - t145 - t188)
+        .add_product(t108, t130)
+        .sub_product(t109, t129);
+    let t190 = (t183 - t141)
+        .add_product(t92, t147)
+        .add_product(t86, t156)
+        .add_product(t93, t189)
+        .sub_product(t88, t149)
+        .sub_product(t94, t144)
+        .sub_product(t87, t153)
+        .sub_product(t95, t186);
+    let t191 = (t118 * t134)
+        .add_product(t110, t128)
+        .add_product(t117, t135)
+        .sub_product(t113, t139)
+        .sub_product(t107, t131)
+        .sub_product(t114, t138);
+    let t192 = (t117 * t137)
+        .add_product(t110, t129)
+        .add_product(t118, t136)
+        .sub_product(t115, t139)
+        .sub_product(t108, t131)
+        .sub_product(t116, t138);
+    let t193 = (t96 * t140)
+        .add_product(t89, t149)
+        .add_product(t97, t182)
+        .add_product(t92, t160)
+        .add_product(t86, t161)
+        .add_product(t93, t192)
+        .sub_product(t94, t158)
+        .sub_product(t87, t159)
+        .sub_product(t95, t191);
+    let t194 = t50 * t193;
+    let t195 = t53 * t191;
+    let t196 = t59 * t117;
+    let t197 = t56 * t138;
+    let t198 = (t196 + t167 - t166 - t197)
+        .add_product(t109, t131)
+        .sub_product(t110, t130);
+    let t199 = (t165 - t195)
+        .add_product(t96, t144)
+        .add_product(t89, t153)
+        .add_product(t97, t186)
+        .add_product(t88, t159)
+        .add_product(t92, t168)
+        .add_product(t86, t173)
+        .add_product(t93, t198);
+    let t200 = t53 * t192;
+    let t201 = (t175 - t200)
+        .add_product(t96, t147)
+        .add_product(t89, t156)
+        .add_product(t97, t189)
+        .add_product(t88, t161)
+        .add_product(t94, t168)
+        .add_product(t87, t173)
+        .add_product(t95, t198);
+    let t202 = (t180 - t194 - t181)
+        .add_product(t75, t148)
+        .add_product(t69, t157)
+        .add_product(t76, t190)
+        .add_product(t67, t162)
+        .add_product(t73, t169)
+        .add_product(t65, t174)
+        .add_product(t74, t199)
+        .sub_product(t71, t176)
+        .sub_product(t63, t178)
+        .sub_product(t72, t201);
+    results[128] = t202;
+    let t203 = (t108 * t134)
+        .add_product(t115, t128)
+        .sub_product(t113, t129)
+        .sub_product(t107, t136);
+    let t204 = t53 * t203;
+    let t205 = (t151 - t152).add_product(t109, t134).sub_product(t113, t130);
+    let t206 = (t154 - t155).add_product(t109, t136).sub_product(t115, t130);
+    let t207 = (t204 - t150)
+        .add_product(t95, t205)
+        .add_product(t92, t156)
+        .add_product(t86, t189)
+        .sub_product(t88, t182)
+        .sub_product(t94, t153)
+        .sub_product(t87, t186)
+        .sub_product(t93, t206);
+    let t208 = (t110 * t134)
+        .add_product(t117, t128)
+        .sub_product(t113, t131)
+        .sub_product(t107, t138);
+    let t209 = (t117 * t129)
+        .add_product(t110, t136)
+        .sub_product(t115, t131)
+        .sub_product(t108, t138);
+    let t210 = (t96 * t149)
+        .add_product(t89, t182)
+        .add_product(t97, t203)
+        .add_product(t92, t161)
+        .add_product(t86, t192)
+        .add_product(t93, t209)
+        .sub_product(t94, t159)
+        .sub_product(t87, t191)
+        .sub_product(t95, t208);
+    let t211 = t50 * t210;
+    let t212 = t53 * t208;
+    let t213 = (t171 - t172).add_product(t117, t130).sub_product(t109, t138);
+    let t214 = (t170 - t212)
+        .add_product(t96, t153)
+        .add_product(t89, t186)
+        .add_product(t88, t191)
+        .add_product(t92, t173)
+        .add_product(t86, t198)
+        .sub_product(t97, t205)
+        .sub_product(t93, t213);
+    let t215 = t53 * t209;
+    let t216 = (t177 - t215)
+        .add_product(t96, t156)
+        .add_product(t89, t189)
+        .add_product(t88, t192)
+        .add_product(t94, t173)
+        .add_product(t87, t198)
+        .sub_product(t97, t206)
+        .sub_product(t95, t213);
+    let t217 = (t163 - t211 - t179)
+        .add_product(t75, t157)
+        .add_product(t69, t190)
+        .add_product(t76, t207)
+        .add_product(t67, t193)
+        .add_product(t73, t174)
+        .add_product(t65, t199)
+        .add_product(t74, t214)
+        .sub_product(t71, t178)
+        .sub_product(t63, t201)
+        .sub_product(t72, t216);
+    results[129] = t217;
+    let t218 = (t115 * t134).sub_product(t113, t136);
+    let t219 = t53 * t218;
+    let t220 = t184 - t185;
+    let t221 = t187 - t188;
+    let t222 = (t219 - t183)
+        .add_product(t87, t205)
+        .add_product(t95, t220)
+        .add_product(t92, t189)
+        .sub_product(t88, t203)
+        .sub_product(t94, t186)
+        .sub_product(t86, t206)
+        .sub_product(t93, t221);
+    let t223 = (t117 * t134).sub_product(t113, t138);
+    let t224 = (t117 * t136).sub_product(t115, t138);
+    let t225 = (t96 * t182)
+        .add_product(t89, t203)
+        .add_product(t97, t218)
+        .add_product(t92, t192)
+        .add_product(t86, t209)
+        .add_product(t93, t224)
+        .sub_product(t94, t191)
+        .sub_product(t87, t208)
+        .sub_product(t95, t223);
+    let t226 = t50 * t225;
+    let t227 = t53 * t223;
+    let t228 = t196 - t197;
+    let t229 = (t195 - t227)
+        .add_product(t96, t186)
+        .add_product(t88, t208)
+        .add_product(t92, t198)
+        .sub_product(t89, t205)
+        .sub_product(t97, t220)
+        .sub_product(t86, t213)
+        .sub_product(t93, t228);
+    let t230 = t53 * t224;
+    let t231 = (t200 - t230)
+        .add_product(t96, t189)
+        .add_product(t88, t209)
+        .add_product(t94, t198)
+        .sub_product(t89, t206)
+        .sub_product(t97, t221)
+        .sub_product(t87, t213)
+        .sub_product(t95, t228);
+    let t232 = (t194 - t226 - t202)
+        .add_product(t75, t190)
+        .add_product(t69, t207)
+        .add_product(t76, t222)
+        .add_product(t67, t210)
+        .add_product(t73, t199)
+        .add_product(t65, t214)
+        .add_product(t74, t229)
+        .sub_product(t71, t201)
+        .sub_product(t63, t216)
+        .sub_product(t72, t231);
+    results[130] = t232;
+    let t233 = t204
+        .add_product(t88, t218)
+        .add_product(t92, t206)
+        .add_product(t86, t221)
+        .sub_product(t94, t205)
+        .sub_product(t87, t220);
+    let t234 = (t96 * t203)
+        .add_product(t89, t218)
+        .add_product(t92, t209)
+        .add_product(t86, t224)
+        .sub_product(t94, t208)
+        .sub_product(t87, t223);
+    let t235 = (-t212)
+        .add_product(t96, t205)
+        .add_product(t89, t220)
+        .add_product(t92, t213)
+        .add_product(t86, t228)
+        .sub_product(t88, t223);
+    let t236 = (-t215)
+        .add_product(t96, t206)
+        .add_product(t89, t221)
+        .add_product(t94, t213)
+        .add_product(t87, t228)
+        .sub_product(t88, t224);
+    let t237 = (t211 - t217)
+        .add_product(t75, t207)
+        .add_product(t69, t222)
+        .add_product(t67, t225)
+        .add_product(t73, t214)
+        .add_product(t65, t229)
+        .add_product(t72, t236)
+        .sub_product(t76, t233)
+        .sub_product(t50, t234)
+        .sub_product(t74, t235)
+        .sub_product(t71, t216)
+        .sub_product(t63, t231);
+    results[131] = t237;
+    let t238 = t219.add_product(t92, t221).sub_product(t94, t220);
+    let t239 = (t96 * t218).add_product(t92, t224).sub_product(t94, t223);
+    let t240 = (-t227).add_product(t96, t220).add_product(t92, t228);
+    let t241 = (-t230).add_product(t96, t221).add_product(t94, t228);
+    let t242 = (t226 - t232)
+        .add_product(t75, t222)
+        .add_product(t67, t234)
+        .add_product(t73, t229)
+        .add_product(t63, t236)
+        .add_product(t72, t241)
+        .sub_product(t69, t233)
+        .sub_product(t76, t238)
+        .sub_product(t50, t239)
+        .sub_product(t65, t235)
+        .sub_product(t74, t240)
+        .sub_product(t71, t231);
+    results[132] = t242;
+    let t243 = x1[0].abs();
+    let t244 = x1[2].abs();
+    let t245 = (L::splat(2e-11) * t243).add_product(L::splat(2e-11), t244);
+    let t246 = x2[1].abs();
+    let t247 = t245 * t246;
+    results[133] = t247;
+    let t248 = x2[0].abs();
+    let t249 = x2[2].abs();
+    let t250 = (t245 * t248).add_product(t245, t249);
+    results[134] = t250;
+    let t251 = t2.abs();
+    let t252 = t3.abs();
+    let t253 = (L::splat(2e-11) * t251).add_product(L::splat(2e-11), t252);
+    let t254 = (t248 * t253).add_product(t249, t253);
+    results[135] = t254;
+    let t255 = x1[3].abs();
+    let t256 = x1[5].abs();
+    let t257 = (L::splat(2e-11) * t255).add_product(L::splat(2e-11), t256);
+    let t258 = x2[4].abs();
+    let t259 = t257 * t258;
+    results[136] = t259;
+    let t260 = x2[3].abs();
+    let t261 = x2[5].abs();
+    let t262 = (t257 * t260).add_product(t257, t261);
+    results[137] = t262;
+    let t263 = t8.abs();
+    let t264 = t9.abs();
+    let t265 = (L::splat(2e-11) * t263).add_product(L::splat(2e-11), t264);
+    let t266 = (t260 * t265).add_product(t261, t265);
+    results[138] = t266;
+    let t267 = x1[6].abs();
+    let t268 = x1[8].abs();
+    let t269 = (L::splat(2e-11) * t267).add_product(L::splat(2e-11), t268);
+    let t270 = x2[7].abs();
+    let t271 = t269 * t270;
+    results[139] = t271;
+    let t272 = x2[6].abs();
+    let t273 = x2[8].abs();
+    let t274 = (t269 * t272).add_product(t269, t273);
+    results[140] = t274;
+    let t275 = t14.abs();
+    let t276 = t15.abs();
+    let t277 = (L::splat(2e-11) * t275).add_product(L::splat(2e-11), t276);
+    let t278 = (t272 * t277).add_product(t273, t277);
+    results[141] = t278;
+    let t279 = x1[9].abs();
+    let t280 = x1[11].abs();
+    let t281 = (L::splat(2e-11) * t279).add_product(L::splat(2e-11), t280);
+    let t282 = x2[10].abs();
+    let t283 = t281 * t282;
+    results[142] = t283;
+    let t284 = x2[9].abs();
+    let t285 = x2[11].abs();
+    let t286 = (t281 * t284).add_product(t281, t285);
+    results[143] = t286;
+    let t287 = t20.abs();
+    let t288 = t21.abs();
+    let t289 = (L::splat(2e-11) * t287).add_product(L::splat(2e-11), t288);
+    let t290 = (t284 * t289).add_product(t285, t289);
+    results[144] = t290;
+    let t291 = -t181;
+    results[145] = t291;
+    let t292 = -t179;
+    results[146] = t292;
+    let t293 = -t202;
+    results[147] = t293;
+    let t294 = -t217;
+    results[148] = t294;
+    let t295 = -t232;
+    results[149] = t295;
+    let t296 = -t237;
+    results[150] = t296;
+    let t297 = -t242;
+    results[151] = t297;
     results[0] = p1[0];
     results[1] = p1[1];
     results[2] = p1[2];
@@ -940,7 +979,7 @@ fn prepare<L: Lane>(
     results[47] = x2[11];
 }
 
-/// The unknowns, from monomials and the eigenvalue. 1 operations.
+/// The unknowns, from monomials and the eigenvalue. 0 operations.
 #[inline(always)]
 fn unknowns<L: Lane>(
     _shared: &[L],
@@ -948,10 +987,9 @@ fn unknowns<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let readouts = &readouts[0..1];
+    let readouts = &readouts[0..2];
     let results = &mut results[..2];
-    let t0 = readouts[0].recip();
-    results[0] = t0;
+    results[0] = readouts[0];
     results[1] = L::splat(1.0);
 }
 
@@ -964,31 +1002,31 @@ fn check<L: Lane>(
     _registers: &mut [L],
 ) {
     let tan_yaw = &unknowns[0..1];
-    let shared = &shared[0..113];
+    let shared = &shared[0..145];
     let results = &mut results[..2];
     let t0 = tan_yaw[0] * tan_yaw[0];
     let t1 = tan_yaw[0] * t0;
     let t2 = t0 * t0;
     let t3 = tan_yaw[0] * t2;
     let t4 = t1 * t1;
-    let t5 = (-shared[112])
-        .sub_product(tan_yaw[0], shared[111])
-        .sub_product(t0, shared[110])
-        .sub_product(shared[109], t1)
-        .sub_product(shared[108], t2)
-        .sub_product(shared[106], t3)
-        .sub_product(shared[107], t4);
+    let t5 = (-shared[132])
+        .sub_product(tan_yaw[0], shared[131])
+        .sub_product(t0, shared[130])
+        .sub_product(shared[129], t1)
+        .sub_product(shared[128], t2)
+        .sub_product(shared[126], t3)
+        .sub_product(shared[127], t4);
     results[0] = t5;
-    let t6 = shared[112].abs();
+    let t6 = shared[132].abs();
     let t7 = tan_yaw[0].abs();
-    let t8 = shared[111].abs();
-    let t9 = shared[110].abs();
-    let t10 = shared[109].abs();
+    let t8 = shared[131].abs();
+    let t9 = shared[130].abs();
+    let t10 = shared[129].abs();
     let t11 = t0 * t7;
-    let t12 = shared[108].abs();
-    let t13 = shared[106].abs();
+    let t12 = shared[128].abs();
+    let t13 = shared[126].abs();
     let t14 = t2 * t7;
-    let t15 = shared[107].abs();
+    let t15 = shared[127].abs();
     let t16 = t6
         .add_product(t7, t8)
         .add_product(t0, t9)
@@ -1008,7 +1046,7 @@ fn residuals<L: Lane>(
     _registers: &mut [L],
 ) {
     let tan_yaw = &unknowns[0..1];
-    let shared = &shared[0..113];
+    let shared = &shared[0..145];
     let results = &mut results[..3];
     let t0 = tan_yaw[0] + tan_yaw[0];
     let t1 = tan_yaw[0] * tan_yaw[0];
@@ -1020,33 +1058,33 @@ fn residuals<L: Lane>(
     let t7 = tan_yaw[0] * t1;
     let t8 = t7 + t7;
     let t9 = t2 * t8;
-    let t10 = (-shared[111])
-        .sub_product(t0, shared[110])
-        .sub_product(shared[109], t2)
-        .sub_product(shared[108], t4)
-        .sub_product(shared[106], t6)
-        .sub_product(shared[107], t9);
+    let t10 = (-shared[131])
+        .sub_product(t0, shared[130])
+        .sub_product(shared[129], t2)
+        .sub_product(shared[128], t4)
+        .sub_product(shared[126], t6)
+        .sub_product(shared[127], t9);
     results[0] = t10;
     let t11 = tan_yaw[0] * t5;
     let t12 = t7 * t7;
-    let t13 = (-shared[112])
-        .sub_product(tan_yaw[0], shared[111])
-        .sub_product(t1, shared[110])
-        .sub_product(shared[109], t7)
-        .sub_product(shared[108], t5)
-        .sub_product(shared[106], t11)
-        .sub_product(shared[107], t12);
+    let t13 = (-shared[132])
+        .sub_product(tan_yaw[0], shared[131])
+        .sub_product(t1, shared[130])
+        .sub_product(shared[129], t7)
+        .sub_product(shared[128], t5)
+        .sub_product(shared[126], t11)
+        .sub_product(shared[127], t12);
     results[1] = t13;
-    let t14 = shared[112].abs();
+    let t14 = shared[132].abs();
     let t15 = tan_yaw[0].abs();
-    let t16 = shared[111].abs();
-    let t17 = shared[110].abs();
-    let t18 = shared[109].abs();
+    let t16 = shared[131].abs();
+    let t17 = shared[130].abs();
+    let t18 = shared[129].abs();
     let t19 = t1 * t15;
-    let t20 = shared[108].abs();
-    let t21 = shared[106].abs();
+    let t20 = shared[128].abs();
+    let t21 = shared[126].abs();
     let t22 = t5 * t15;
-    let t23 = shared[107].abs();
+    let t23 = shared[127].abs();
     let t24 = t14
         .add_product(t15, t16)
         .add_product(t1, t17)
@@ -1057,7 +1095,7 @@ fn residuals<L: Lane>(
     results[2] = t24;
 }
 
-/// The solution, and whether it passes `nonzero` and `keep`. 218 operations.
+/// Each solution of a root and whether it passes `nonzero` and `keep`, then its size if it holds as stated. 366 operations.
 #[inline(always)]
 fn finish<L: Lane>(
     shared: &[L],
@@ -1066,8 +1104,8 @@ fn finish<L: Lane>(
     _registers: &mut [L],
 ) {
     let tan_yaw = &unknowns[0..1];
-    let shared = &shared[0..113];
-    let results = &mut results[..14];
+    let shared = &shared[0..145];
+    let results = &mut results[..15];
     let t0 = tan_yaw[0] * tan_yaw[0];
     let t1 = L::splat(1.0) - t0;
     let t2 = L::splat(1.0) + t0;
@@ -1075,51 +1113,67 @@ fn finish<L: Lane>(
     let t4 = t1 * t3;
     let t5 = tan_yaw[0] + tan_yaw[0];
     let t6 = t5 * t3;
-    let t7 = (shared[60] * t4).sub_product(shared[61], t6);
+    let t7 = (shared[80] * t4).sub_product(shared[81], t6);
     results[0] = t7;
     results[8] = t7;
-    let t8 = (shared[60] * t6).add_product(shared[61], t4);
+    let t8 = (shared[80] * t6).add_product(shared[81], t4);
     results[2] = t8;
     let t9 = -t8;
     results[6] = t9;
-    let t10 = shared[74].add_product(tan_yaw[0], shared[69]).add_product(t0, shared[75]);
-    let t11 = shared[84].add_product(tan_yaw[0], shared[79]).add_product(t0, shared[85]);
-    let t12 = shared[94].add_product(tan_yaw[0], shared[89]).add_product(t0, shared[95]);
-    let t13 = shared[104]
+    let t10 = shared[94].add_product(tan_yaw[0], shared[89]).add_product(t0, shared[95]);
+    let t11 = shared[104]
         .add_product(tan_yaw[0], shared[99])
         .add_product(t0, shared[105]);
+    let t12 = shared[114]
+        .add_product(tan_yaw[0], shared[109])
+        .add_product(t0, shared[115]);
+    let t13 = shared[124]
+        .add_product(tan_yaw[0], shared[119])
+        .add_product(t0, shared[125]);
     let t14 = (t10 * t10)
         .add_product(t11, t11)
         .add_product(t12, t12)
         .add_product(t13, t13);
     let t15 = t14.recip();
-    let t16 = shared[70].add_product(tan_yaw[0], shared[66]).add_product(t0, shared[71]);
-    let t17 = shared[80].add_product(tan_yaw[0], shared[76]).add_product(t0, shared[81]);
-    let t18 = shared[90].add_product(tan_yaw[0], shared[86]).add_product(t0, shared[91]);
-    let t19 = shared[100]
+    let t16 = shared[90].add_product(tan_yaw[0], shared[86]).add_product(t0, shared[91]);
+    let t17 = shared[100]
         .add_product(tan_yaw[0], shared[96])
         .add_product(t0, shared[101]);
+    let t18 = shared[110]
+        .add_product(tan_yaw[0], shared[106])
+        .add_product(t0, shared[111]);
+    let t19 = shared[120]
+        .add_product(tan_yaw[0], shared[116])
+        .add_product(t0, shared[121]);
     let t20 = (t16 * t10)
         .add_product(t17, t11)
         .add_product(t18, t12)
         .add_product(t19, t13);
     let t21 = t15 * t20;
-    let t22 = shared[72].add_product(tan_yaw[0], shared[67]).add_product(t0, shared[73]);
-    let t23 = shared[82].add_product(tan_yaw[0], shared[77]).add_product(t0, shared[83]);
-    let t24 = shared[92].add_product(tan_yaw[0], shared[87]).add_product(t0, shared[93]);
-    let t25 = shared[102]
+    let t22 = shared[92].add_product(tan_yaw[0], shared[87]).add_product(t0, shared[93]);
+    let t23 = shared[102]
         .add_product(tan_yaw[0], shared[97])
         .add_product(t0, shared[103]);
+    let t24 = shared[112]
+        .add_product(tan_yaw[0], shared[107])
+        .add_product(t0, shared[113]);
+    let t25 = shared[122]
+        .add_product(tan_yaw[0], shared[117])
+        .add_product(t0, shared[123]);
     let t26 = (t10 * t22)
         .add_product(t11, t23)
         .add_product(t12, t24)
         .add_product(t13, t25);
     let t27 = t15 * t26;
     let t28 = t22.sub_product(t10, t27);
-    let t29 = shared[62].add_product(tan_yaw[0], shared[68]).sub_product(t0, shared[62]);
-    let t30 = shared[63].add_product(tan_yaw[0], shared[78]).sub_product(t0, shared[63]);
-    let t31 = shared[64].add_product(tan_yaw[0], shared[88]).sub_product(t0, shared[64]);
-    let t32 = shared[65].add_product(tan_yaw[0], shared[98]).sub_product(t0, shared[65]);
+    let t29 = shared[82].add_product(tan_yaw[0], shared[88]).sub_product(t0, shared[82]);
+    let t30 = shared[83].add_product(tan_yaw[0], shared[98]).sub_product(t0, shared[83]);
+    let t31 = shared[84]
+        .add_product(tan_yaw[0], shared[108])
+        .sub_product(t0, shared[84]);
+    let t32 = shared[85]
+        .add_product(tan_yaw[0], shared[118])
+        .sub_product(t0, shared[85]);
     let t33 = (t10 * t29)
         .add_product(t11, t30)
         .add_product(t12, t31)
@@ -1184,10 +1238,10 @@ fn finish<L: Lane>(
         .add_product(shared[47], t70);
     let t72 = (shared[21] * t7).add_product(shared[23], t8);
     let t73 = (shared[21] * t8).sub_product(shared[23], t7);
-    let t74 = shared[58].add_product(shared[45], t72).sub_product(shared[47], t73);
+    let t74 = shared[78].add_product(shared[45], t72).sub_product(shared[47], t73);
     let t75 = (shared[22] * t68).add_product(t72, t69).sub_product(t73, t70);
-    let t76 = (t74 * t75).sub_product(shared[57], t71);
-    let t77 = (shared[59] * t75).sub_product(t74, t71);
+    let t76 = (t74 * t75).sub_product(shared[77], t71);
+    let t77 = (shared[79] * t75).sub_product(t74, t71);
     let t78 = shared[31] - shared[7] - t66;
     let t79 = (shared[30] - t65).sub_product(shared[6], t7).sub_product(shared[8], t8);
     let t80 = (shared[32] - t67).add_product(shared[6], t8).sub_product(shared[8], t7);
@@ -1196,10 +1250,10 @@ fn finish<L: Lane>(
         .add_product(shared[44], t80);
     let t82 = (shared[18] * t7).add_product(shared[20], t8);
     let t83 = (shared[18] * t8).sub_product(shared[20], t7);
-    let t84 = shared[55].add_product(shared[42], t82).sub_product(shared[44], t83);
+    let t84 = shared[75].add_product(shared[42], t82).sub_product(shared[44], t83);
     let t85 = (shared[19] * t78).add_product(t82, t79).sub_product(t83, t80);
-    let t86 = (t84 * t85).sub_product(shared[54], t81);
-    let t87 = (shared[56] * t85).sub_product(t84, t81);
+    let t86 = (t84 * t85).sub_product(shared[74], t81);
+    let t87 = (shared[76] * t85).sub_product(t84, t81);
     let t88 = shared[28] - shared[4] - t66;
     let t89 = (shared[27] - t65).sub_product(shared[3], t7).sub_product(shared[5], t8);
     let t90 = (shared[29] - t67).add_product(shared[3], t8).sub_product(shared[5], t7);
@@ -1208,10 +1262,10 @@ fn finish<L: Lane>(
         .add_product(shared[41], t90);
     let t92 = (shared[15] * t7).add_product(shared[17], t8);
     let t93 = (shared[15] * t8).sub_product(shared[17], t7);
-    let t94 = shared[52].add_product(shared[39], t92).sub_product(shared[41], t93);
+    let t94 = shared[72].add_product(shared[39], t92).sub_product(shared[41], t93);
     let t95 = (shared[16] * t88).add_product(t92, t89).sub_product(t93, t90);
-    let t96 = (t94 * t95).sub_product(shared[51], t91);
-    let t97 = (shared[53] * t95).sub_product(t94, t91);
+    let t96 = (t94 * t95).sub_product(shared[71], t91);
+    let t97 = (shared[73] * t95).sub_product(t94, t91);
     let t98 = shared[25] - shared[1] - t66;
     let t99 = (shared[24] - t65).sub_product(shared[0], t7).sub_product(shared[2], t8);
     let t100 = (shared[26] - t67).add_product(shared[0], t8).sub_product(shared[2], t7);
@@ -1220,10 +1274,10 @@ fn finish<L: Lane>(
         .add_product(shared[38], t100);
     let t102 = (shared[12] * t7).add_product(shared[14], t8);
     let t103 = (shared[12] * t8).sub_product(shared[14], t7);
-    let t104 = shared[49].add_product(shared[36], t102).sub_product(shared[38], t103);
+    let t104 = shared[69].add_product(shared[36], t102).sub_product(shared[38], t103);
     let t105 = (shared[13] * t98).add_product(t102, t99).sub_product(t103, t100);
-    let t106 = (t104 * t105).sub_product(shared[48], t101);
-    let t107 = (shared[50] * t105).sub_product(t104, t101);
+    let t106 = (t104 * t105).sub_product(shared[68], t101);
+    let t107 = (shared[70] * t105).sub_product(t104, t101);
     let t108 = t107.if_positive(L::splat(1.0), L::splat(0.0));
     let t109 = t106.if_positive(t108, L::splat(0.0));
     let t110 = t97.if_positive(t109, L::splat(0.0));
@@ -1233,6 +1287,138 @@ fn finish<L: Lane>(
     let t114 = t77.if_positive(t113, L::splat(0.0));
     let t115 = t76.if_positive(t114, L::splat(0.0));
     results[13] = t115;
+    let t116 = t7.abs();
+    let t117 = t116 * L::splat(2e-11);
+    let t118 = t8.abs();
+    let t119 = t118 * L::splat(2e-11);
+    let t120 = L::splat(1.0).sub_product(t7, t7).sub_product(t8, t8);
+    let t121 = t120.abs();
+    let t122 = t117 + t117 + t119 + t119 - t121;
+    let t123 = shared[33] - t65;
+    let t124 = t123.abs();
+    let t125 = t67.abs();
+    let t126 = t65.abs();
+    let t127 = t66.abs();
+    let t128 = t125 + t126 + t127;
+    let t129 = L::splat(2e-11) * t128;
+    let t130 = shared[63].add_product(shared[46], t73);
+    let t131 = t130.abs();
+    let t132 = shared[34] - t66;
+    let t133 = t132.abs();
+    let t134 = (shared[45] * t73).add_product(shared[47], t72);
+    let t135 = t134.abs();
+    let t136 = shared[35] - t67;
+    let t137 = t136.abs();
+    let t138 = shared[64].sub_product(shared[46], t72);
+    let t139 = t138.abs();
+    let t140 = (shared[65] * t7).add_product(shared[66], t8);
+    let t141 = (shared[65] * t8).sub_product(shared[66], t7);
+    let t142 = (-shared[67])
+        .add_product(t123, t130)
+        .add_product(shared[45], t140)
+        .sub_product(t132, t134)
+        .sub_product(t136, t138)
+        .sub_product(shared[47], t141);
+    let t143 = t142.abs();
+    let t144 = (shared[144] - t143)
+        .add_product(shared[142], t124)
+        .add_product(t129, t131)
+        .add_product(shared[143], t133)
+        .add_product(t129, t135)
+        .add_product(shared[142], t137)
+        .add_product(t129, t139);
+    let t145 = shared[30] - t65;
+    let t146 = t145.abs();
+    let t147 = shared[58].add_product(shared[43], t83);
+    let t148 = t147.abs();
+    let t149 = shared[31] - t66;
+    let t150 = t149.abs();
+    let t151 = (shared[42] * t83).add_product(shared[44], t82);
+    let t152 = t151.abs();
+    let t153 = shared[32] - t67;
+    let t154 = t153.abs();
+    let t155 = shared[59].sub_product(shared[43], t82);
+    let t156 = t155.abs();
+    let t157 = (shared[60] * t7).add_product(shared[61], t8);
+    let t158 = (shared[60] * t8).sub_product(shared[61], t7);
+    let t159 = (-shared[62])
+        .add_product(t145, t147)
+        .add_product(shared[42], t157)
+        .sub_product(t149, t151)
+        .sub_product(t153, t155)
+        .sub_product(shared[44], t158);
+    let t160 = t159.abs();
+    let t161 = (shared[141] - t160)
+        .add_product(shared[139], t146)
+        .add_product(t129, t148)
+        .add_product(shared[140], t150)
+        .add_product(t129, t152)
+        .add_product(shared[139], t154)
+        .add_product(t129, t156);
+    let t162 = shared[27] - t65;
+    let t163 = t162.abs();
+    let t164 = shared[53].add_product(shared[40], t93);
+    let t165 = t164.abs();
+    let t166 = shared[28] - t66;
+    let t167 = t166.abs();
+    let t168 = (shared[39] * t93).add_product(shared[41], t92);
+    let t169 = t168.abs();
+    let t170 = shared[29] - t67;
+    let t171 = t170.abs();
+    let t172 = shared[54].sub_product(shared[40], t92);
+    let t173 = t172.abs();
+    let t174 = (shared[55] * t7).add_product(shared[56], t8);
+    let t175 = (shared[55] * t8).sub_product(shared[56], t7);
+    let t176 = (-shared[57])
+        .add_product(t162, t164)
+        .add_product(shared[39], t174)
+        .sub_product(t166, t168)
+        .sub_product(t170, t172)
+        .sub_product(shared[41], t175);
+    let t177 = t176.abs();
+    let t178 = (shared[138] - t177)
+        .add_product(shared[136], t163)
+        .add_product(t129, t165)
+        .add_product(shared[137], t167)
+        .add_product(t129, t169)
+        .add_product(shared[136], t171)
+        .add_product(t129, t173);
+    let t179 = shared[24] - t65;
+    let t180 = t179.abs();
+    let t181 = shared[48].add_product(shared[37], t103);
+    let t182 = t181.abs();
+    let t183 = shared[25] - t66;
+    let t184 = t183.abs();
+    let t185 = (shared[36] * t103).add_product(shared[38], t102);
+    let t186 = t185.abs();
+    let t187 = shared[26] - t67;
+    let t188 = t187.abs();
+    let t189 = shared[49].sub_product(shared[37], t102);
+    let t190 = t189.abs();
+    let t191 = (shared[50] * t7).add_product(shared[51], t8);
+    let t192 = (shared[50] * t8).sub_product(shared[51], t7);
+    let t193 = (-shared[52])
+        .add_product(t179, t181)
+        .add_product(shared[36], t191)
+        .sub_product(t183, t185)
+        .sub_product(t187, t189)
+        .sub_product(shared[38], t192);
+    let t194 = t193.abs();
+    let t195 = (shared[135] - t194)
+        .add_product(shared[133], t180)
+        .add_product(t129, t182)
+        .add_product(shared[134], t184)
+        .add_product(t129, t186)
+        .add_product(shared[133], t188)
+        .add_product(t129, t190);
+    let t196 = t195.if_positive(L::splat(1.0), L::splat(0.0));
+    let t197 = t178.if_positive(t196, L::splat(0.0));
+    let t198 = t161.if_positive(t197, L::splat(0.0));
+    let t199 = t144.if_positive(t198, L::splat(0.0));
+    let t200 = t122.if_positive(t199, L::splat(0.0));
+    let t201 = L::splat(1.0) + t125 + t127 + t126 + t116 + t118;
+    let t202 = t200.if_positive(t201, L::splat(0.0));
+    results[14] = t202;
     results[1] = L::splat(0.0);
     results[3] = L::splat(0.0);
     results[4] = L::splat(1.0);
@@ -1241,117 +1427,408 @@ fn finish<L: Lane>(
     results[12] = L::splat(1.0);
 }
 
+/// Whether a point that is no root of the rewriting satisfies the stated equations. 0 operations.
+#[inline(always)]
+fn stated<L: Lane>(
+    _shared: &[L],
+    _unknowns: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let results = &mut results[..1];
+    results[0] = L::splat(0.0);
+}
+
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH],
-    recentred: None,
+    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
+    recentred: Some(RECENTRED),
+    stated: Some(AS_STATED),
 };
 
 const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x0b\0\x08\0\x0c\0\x0c\0\x0d\0\x0d\0\x0e\0\x0e\0\x37\0\x24\0\x24\0\x25\0\x25\0\x26\0\x26\0\
-        \x38\0\x0f\0\x0f\0\x10\0\x10\0\x11\0\x11\0\x39\0\x27\0\x27\0\x28\0\x28\0\x29\0\x29\0\x3a\0\
-        \x12\0\x12\0\x13\0\x13\0\x14\0\x14\0\x3b\0\x2a\0\x2a\0\x2b\0\x2b\0\x2c\0\x2c\0\x3c\0\x15\0\
-        \x15\0\x16\0\x16\0\x17\0\x17\0\x3d\0\x2d\0\x2d\0\x2e\0\x2e\0\x2f\0\x2f\0\x3e\0\x07\0\x0c\0\
-        \x0d\0\x25\0\x3f\0\x10\0\x28\0\x40\0\x13\0\x2b\0A\0\x16\0\x2e\0B\0\x0d\0\x24\0C\0\x0d\0\
-        \x26\0D\0\x10\0\x29\0E\0\x10\0\x27\0F\0\x13\0\x2c\0G\0\x13\0\x2a\0H\0\x16\0\x2f\0I\0\x16\0\
-        \x2d\0J\0\x13\0\x01\0\0\0\x30\0\x10\0\x31\0\x20\0\x32\0K\0\x08\0\x01\0\x35\0K\0K\0L\0\x23\
-        \0\x01\0L\0L\0\x07\0\x01\0K\0L\0L\0\x10\0\x01\0\x33\0L\0\x34\0L\0\x07\0\x01\0L\0L\0K\0\x04\
-        \0\x0a\0\x35\0K\0M\0\x18\0\x1b\0N\0\x19\0\x1c\0O\0\x1a\0\x1d\0P\0\x18\0\x1e\0Q\0\x19\0\x1f\
-        \0R\0\x1a\0\x20\0S\0\x18\0\x21\0T\0\x19\0\x22\0U\0\x1a\0\x23\0V\0\x02\0\x02\0\x35\0K\0K\0L\
-        \0L\0L\0\x23\0\x01\0K\0K\0\x07\0\x02\0M\0K\0M\0L\0K\0K\0\x11\0\x14\0\x0c\0K\0\x0e\0M\0L\0\
-        \x0f\0K\0\x11\0M\0W\0\x12\0K\0\x14\0M\0X\0\x15\0K\0\x17\0M\0Y\0\x02\0\x0d\0\x01\0\x0e\0Z\0\
-        \x01\0\x0c\0\0\0\x0d\0\x5b\0Z\0K\0\x5b\0M\0\x5c\0\x02\0\x0c\0\0\0\x0e\0\x5d\0\x05\0\x10\0\
-        \x04\0\x11\0\x5e\0\x04\0\x0f\0\x03\0\x10\0\x5f\0\x5e\0K\0\x5f\0M\0\x60\0\x05\0\x0f\0\x03\0\
-        \x11\0a\0\x08\0\x13\0\x07\0\x14\0b\0\x07\0\x12\0\x06\0\x13\0c\0b\0K\0c\0M\0d\0\x08\0\x12\0\
-        \x06\0\x14\0e\0\x0b\0\x16\0\x0a\0\x17\0f\0\x0a\0\x15\0\x09\0\x16\0g\0f\0K\0g\0M\0h\0\x0b\0\
-        \x15\0\x09\0\x17\0i\0\x09\0\x0d\0\x0c\0M\0\x0e\0K\0j\0\x24\0L\0\x26\0j\0k\0\x0f\0M\0\x11\0\
-        K\0l\0\x27\0W\0\x29\0l\0m\0\x12\0M\0\x14\0K\0n\0\x2a\0X\0\x2c\0n\0o\0\x15\0M\0\x17\0K\0p\0\
-        \x2d\0Y\0\x2f\0p\0q\0Z\0M\0\x5b\0K\0\x5b\0\x24\0\x5c\0\x26\0\x5b\0Z\0\x5e\0M\0\x5f\0K\0\
-        \x5f\0b\0M\0c\0K\0c\0f\0M\0g\0K\0g\0\x07\0\x16\0\x36\0Z\0Z\0\x25\0L\0f\0\x36\0f\0b\0\x25\0\
-        j\0\x5e\0\x36\0\x5e\0r\0\x25\0\x5d\0\x5d\0\x28\0l\0s\0\x28\0W\0t\0\x36\0t\0u\0\x36\0s\0v\0\
-        \x2b\0n\0w\0\x2b\0X\0x\0\x36\0x\0y\0\x36\0w\0z\0\x2e\0p\0\x7b\0\x2e\0Y\0\x7c\0\x36\0\x7c\0\
-        \x7d\0\x36\0\x7b\0\x7e\0o\0\x7d\0\x7f\0q\0y\0\x80\0q\0z\0\x81\0o\0\x7e\0\x82\0\x11\0\x05\0\
-        \x24\0j\0\x26\0L\0L\0\x24\0\x5b\0\x26\0\x5c\0\x5c\0\x27\0l\0\x29\0W\0W\0\x2a\0n\0\x2c\0X\0\
-        X\0\x2d\0p\0\x2f\0Y\0Y\0\x07\0\x04\0\x36\0L\0L\0\x36\0W\0p\0\x36\0X\0n\0\x36\0Y\0l\0\x04\0\
-        \x0d\0\x5d\0\x5c\0\x5b\0C\0\x5e\0j\0D\0f\0\x83\0F\0s\0\x84\0E\0t\0\x85\0H\0w\0\x86\0G\0x\0\
-        \x87\0J\0\x7b\0\x88\0I\0\x7c\0\x89\0\x7f\0\x80\0\x8a\0\x81\0\x82\0\x8b\0\x7f\0\x80\0\x80\0\
-        \x81\0\x82\0\x82\0\x02\0\x09\0\x5d\0\x5c\0\x5c\0C\0\x5e\0\x5e\0D\0f\0f\0F\0s\0D\0E\0t\0C\0\
-        H\0w\0\x5d\0G\0x\0\x81\0J\0\x7b\0\x7f\0I\0\x7c\0\x8c\0\x15\0\x04\0\x27\0\x60\0\x29\0\x5f\0\
-        N\0s\0O\0W\0W\0\x2a\0d\0\x2c\0c\0Q\0w\0R\0X\0X\0\x2d\0h\0\x2f\0g\0T\0\x7b\0U\0Y\0Y\0\x81\0\
-        \x7f\0z\0\x7d\0\x87\0\x88\0\x86\0\x89\0\x8d\0\x10\0\x03\0W\0P\0t\0W\0X\0S\0x\0X\0Y\0V\0\
-        \x7c\0Y\0\x07\0\x0d\0\x36\0W\0W\0\x36\0X\0X\0\x36\0Y\0Y\0o\0\x7f\0\x8e\0q\0\x5d\0\x8f\0o\0\
-        Y\0\x90\0q\0X\0\x91\0q\0\x87\0\x92\0o\0\x89\0\x93\0o\0\x88\0\x94\0q\0\x86\0\x95\0q\0\x81\0\
-        \x96\0o\0\x8c\0\x97\0\x13\0\x03\0\x28\0a\0E\0N\0F\0P\0F\0\x2b\0e\0G\0Q\0H\0S\0H\0\x2e\0i\0\
-        I\0T\0J\0V\0J\0\x1b\0\x05\0\x27\0\x5f\0O\0m\0\x29\0\x60\0N\0t\0t\0\x2a\0c\0R\0o\0\x2c\0d\0\
-        Q\0x\0x\0\x2d\0g\0U\0q\0\x2f\0h\0T\0\x7c\0\x7c\0z\0\x7f\0\x87\0\x7d\0y\0\x89\0\x5d\0\x7e\0\
-        T\0\x81\0\x7d\0z\0\x88\0\x86\0\x7e\0y\0\x8c\0h\0\x10\0\x03\0t\0P\0s\0s\0x\0S\0w\0w\0\x7c\0\
-        V\0\x7b\0\x7b\0\x04\0\x09\0F\0s\0V\0H\0w\0\x7c\0J\0\x7b\0S\0\x8e\0\x8f\0x\0\x90\0\x91\0P\0\
-        \x92\0\x93\0t\0\x90\0\x91\0\x91\0\x94\0\x95\0\x90\0\x96\0\x97\0U\0\x02\0\x03\0F\0s\0s\0H\0\
-        w\0w\0J\0\x7b\0\x7b\0\x11\0\x06\0\x5d\0\x7b\0w\0\x7f\0J\0\x87\0\x7b\0w\0\x89\0H\0\x87\0\
-        \x7f\0\x5d\0\x89\0F\0\x86\0S\0\x7c\0\x88\0g\0\x81\0S\0\x7c\0\x8c\0Q\0\x81\0\x88\0\x86\0\
-        \x8c\0d\0\x07\0\x0c\0m\0J\0R\0o\0\x7b\0c\0q\0w\0N\0m\0H\0\x60\0m\0F\0O\0m\0T\0\x5f\0o\0S\0\
-        I\0q\0\x7c\0i\0m\0h\0G\0m\0g\0e\0m\0Q\0E\0m\0d\0a\0\x04\0\x03\0c\0N\0\x98\0\x5f\0G\0\x99\0\
-        I\0i\0\x9a\0\x12\0\x08\0R\0s\0x\0D\0\x98\0\x9b\0P\0w\0l\0n\0\x7b\0P\0\x8a\0\x5d\0l\0n\0\
-        \x7f\0\x8a\0\x8b\0n\0\x89\0\x87\0l\0\x8b\0\x91\0n\0S\0\x7c\0l\0\x91\0\x80\0n\0\x88\0\x86\0\
-        l\0\x80\0\x82\0\x81\0l\0n\0\x8c\0\x82\0e\0V\0\x90\0\x84\0\x9a\0\x9c\0\x1b\0\x04\0\x5d\0Y\0\
-        y\0\x7b\0X\0\x7f\0w\0\x7d\0\x9d\0\x87\0Y\0z\0\x7b\0X\0\x89\0w\0\x7e\0\x9e\0y\0S\0\x86\0Y\0\
-        \x7c\0\x7d\0X\0\x88\0\x9f\0z\0S\0\x81\0Y\0\x7c\0\x7e\0X\0\x8c\0\xa0\0\x07\0\x04\0m\0\x9d\0\
-        \xa1\0m\0\x9e\0\xa2\0m\0\x9f\0\xa3\0m\0\xa0\0\xa4\0\x1c\0\x01\0\xa1\0W\0x\0s\0\x8a\0p\0J\0\
-        u\0\x98\0\xa5\0\x10\0\x01\0\xa5\0D\0P\0\xa5\0\x0d\0\x06\0v\0J\0\x85\0\x9d\0W\0F\0s\0T\0\
-        \xa6\0v\0\x98\0\x85\0P\0p\0H\0W\0t\0\xa7\0v\0x\0\x85\0\x8a\0p\0F\0u\0t\0\xa8\0C\0\x9f\0v\0\
-        g\0V\0h\0W\0d\0\xa9\0C\0\x91\0v\0\x9a\0V\0\x82\0W\0U\0\xaa\0C\0\x80\0v\0\x90\0\x84\0\x82\0\
-        u\0U\0\xab\0\x18\0\x05\0\xa6\0u\0H\0D\0\x9e\0\xa6\0\x8d\0y\0\x7e\0\x5d\0\x8c\0\x8d\0\xa9\0\
-        \x84\0\xa0\0u\0Q\0\xa9\0\xaa\0\xa4\0\x35\0p\0Q\0\xaa\0\xab\0G\0\x35\0p\0d\0G\0\x07\0\x02\0\
-        k\0\xa6\0\xab\0m\0\x8d\0\xac\0\x13\0\x06\0\x85\0J\0s\0F\0D\0H\0\xad\0\x85\0\x98\0s\0t\0\
-        \x60\0\x35\0\xae\0\x85\0x\0D\0t\0O\0\x35\0\xaf\0C\0g\0V\0d\0\x84\0Q\0\xb0\0C\0\x9a\0V\0U\0\
-        E\0\x35\0\xb1\0C\0\x90\0\x84\0U\0a\0\x35\0\xb2\0\x12\0\x02\0\xa7\0s\0\x8b\0\xa2\0\x35\0\
-        \xa7\0\xa8\0D\0\x8b\0\x5f\0\x35\0\x5f\0\x0d\0\x01\0r\0\x9b\0\x83\0\xa5\0L\0\xad\0b\0\xae\0\
-        \xa8\0\x20\0\x01\0\xa8\0\x5e\0\xa7\0\xab\0\x35\0Z\0\xaf\0\x5c\0\x5f\0\xa8\0\x07\0\x01\0k\0\
-        \xad\0\xad\0\x1b\0\x01\0\x83\0\x9b\0\x5e\0\xae\0\xad\0\x35\0\x5c\0\xaf\0\xb3\0\x15\0\x02\0\
-        \x5d\0S\0y\0Y\0\x86\0\x7b\0\x7c\0\x7f\0\xb4\0\x87\0S\0z\0Y\0\x81\0\x7b\0\x7c\0\x89\0\xb5\0\
-        \x18\0\x02\0\xb4\0X\0\x7d\0w\0\x88\0\xb4\0\xb5\0X\0\x7e\0w\0\x8c\0\xb5\0\x07\0\x02\0m\0\
-        \xb4\0\xb6\0m\0\xb5\0\xb7\0\x05\0\x03\0I\0N\0c\0c\0\x94\0\x8f\0\x8e\0\x8e\0\x96\0\x93\0\
-        \x92\0\x92\0\x04\0\x0b\0c\0i\0i\0\x8e\0\x95\0\x95\0\xb6\0R\0R\0\x92\0\x97\0\x97\0\x60\0\
-        \xb7\0\x60\0O\0\xac\0O\0\xa3\0\xa1\0\xa1\0\xa2\0\xa4\0\xa4\0e\0\xb6\0\xb6\0\xb7\0E\0E\0\
-        \xac\0a\0a\0\x12\0\x03\0i\0X\0l\0n\0Y\0i\0\x95\0y\0l\0n\0\x7d\0\x95\0\x97\0n\0\x7e\0z\0l\0\
-        \x97\0\x16\0\x06\0R\0V\0x\0W\0\x8a\0s\0\x95\0p\0\x9d\0R\0\xa1\0D\0\x91\0V\0\x8a\0W\0\x95\0\
-        p\0\xb4\0\xa1\0\xb6\0u\0\x91\0D\0\x9a\0V\0\x95\0p\0\x9f\0\xb6\0E\0C\0i\0p\0\xa0\0V\0\x97\0\
-        v\0\x91\0E\0a\0C\0\x95\0p\0h\0\x84\0\x97\0v\0\x80\0a\0\xa3\0p\0g\0V\0\x80\0W\0\x90\0\x84\0\
-        \x91\0\xa3\0\x1e\0\x05\0R\0\x84\0\x98\0u\0P\0D\0i\0R\0\xa1\0\x84\0P\0u\0i\0s\0\x80\0\xa1\0\
-        \xb6\0\x84\0i\0W\0\x80\0s\0\x90\0\xb6\0E\0\x85\0\x9a\0W\0\x82\0s\0U\0E\0a\0\x85\0\x90\0u\0\
-        \x82\0D\0U\0U\0\x0d\0\x03\0C\0J\0v\0\x9d\0\x85\0\xb4\0V\0F\0F\0C\0\x9d\0v\0\xb4\0\x85\0\
-        \x9f\0V\0T\0\x9d\0C\0\xb4\0v\0\x9f\0\x85\0g\0V\0\x8d\0g\0\x1c\0\x03\0F\0W\0T\0s\0\x8d\0\
-        \x84\0H\0u\0\x9e\0H\0\x9d\0W\0\x8d\0s\0h\0\x84\0\x9e\0u\0\xb5\0\x9d\0g\0W\0h\0s\0d\0\x84\0\
-        \xb5\0u\0\xa0\0d\0\x10\0\x04\0H\0D\0\xb5\0H\0\x9d\0D\0\xa0\0\xa0\0d\0D\0Q\0Q\0\xa3\0u\0\
-        \x9a\0\x9a\0\x07\0\x03\0k\0H\0\xa3\0k\0\xa0\0d\0k\0Q\0\x9d\0\x0e\0\x04\0\x60\0C\0\x98\0v\0\
-        P\0\x85\0i\0p\0\x9e\0\x9e\0O\0C\0x\0v\0\x8a\0\x85\0\x95\0p\0T\0T\0\xa4\0C\0P\0v\0i\0p\0\
-        \xb5\0V\0\x8b\0\xb5\0\x99\0C\0\x8a\0v\0\x95\0p\0\x8d\0\x84\0\x8b\0\x8d\0\x0c\0\x02\0\x9e\0\
-        V\0t\0W\0\x8b\0s\0\x97\0\x9e\0T\0\x84\0t\0u\0\x8b\0D\0\x97\0\x8b\0\x06\0\x02\0\xad\0\xa3\0\
-        \xb3\0\xad\0\xab\0d\0\xa8\0\xab\0\x0e\0\x02\0\xad\0f\0\x9b\0r\0\xa5\0\x83\0R\0L\0\xa6\0\
-        \xa6\0\xab\0f\0\xa5\0r\0R\0\x83\0\xa1\0L\0H\0H\0\x16\0\x01\0\xa6\0j\0\xae\0b\0\xa7\0\x5e\0\
-        \x9e\0\x5b\0\xaf\0\xaf\0\x18\0\x01\0\xaf\0Z\0\x5f\0\x5c\0\x8b\0\xaf\0\x1a\0\x02\0\xb5\0W\0\
-        \x97\0\x85\0\x91\0s\0\x82\0\x91\0\x8d\0u\0\x97\0\x85\0\x80\0D\0\x82\0\x82\0\x16\0\x01\0H\0\
-        j\0\xa7\0b\0\x9e\0\x5e\0\x91\0\x5b\0\x5f\0\x5f\0\x18\0\x01\0\x5f\0Z\0\x8b\0\x5c\0\x82\0\
-        \x5f\0\x06\0\x01\0\xa3\0\x9d\0\xaf\0\xa3\0\x0e\0\x01\0\xa3\0f\0R\0r\0\xa1\0\x83\0\xb6\0L\0\
-        \xa0\0\xa0\0\x16\0\x01\0\xa0\0j\0\x9e\0b\0\x91\0\x5e\0E\0\x5b\0\x8b\0\x8b\0\x18\0\x01\0\
-        \x8b\0Z\0\x82\0\x5c\0U\0\x8b\0\x04\0\x02\0d\0\x5f\0d\0\x9d\0\x8b\0\x9d\0\x0e\0\x02\0d\0f\0\
-        \xa1\0r\0\xb6\0L\0Q\0j\0\x91\0\x91\0\x9d\0f\0\xb6\0L\0\xa9\0j\0E\0Z\0G\0\xb6\0\x1c\0\x01\0\
-        \x91\0b\0E\0\x5c\0G\0\x83\0\x9a\0k\0\xa9\0\xa9\0\x1e\0\x01\0\xa9\0\x5e\0\xaa\0\x5b\0\x82\0\
-        Z\0U\0\x82\0\x20\0\x01\0\xb6\0\x5c\0\xb2\0r\0\x9a\0\x83\0\x9c\0k\0\xb0\0\xb0\0\x1e\0\x01\0\
-        \xb0\0b\0\xaa\0\x5e\0\xb1\0\x5b\0U\0U\0\0\0\x07\0U\0\xb1\0\xb3\0\xaa\0\xa8\0\xb0\0\xaf\0\
-        \x9c\0\x5f\0\x9a\0\x8b\0\xb2\0\x82\0\xb6\0"),
+        \x07\0\x0c\0\x0d\0\x26\0\x38\0\x0d\0\x24\0\x39\0\x10\0\x29\0\x3a\0\x10\0\x27\0\x3b\0\x13\0\
+        \x2c\0\x3c\0\x13\0\x2a\0\x3d\0\x16\0\x2f\0\x3e\0\x16\0\x2d\0\x3f\0\x0d\0\x25\0\x40\0\x10\0\
+        \x28\0A\0\x13\0\x2b\0B\0\x16\0\x2e\0C\0\x11\0\x0c\0\x02\0\x0d\0\x01\0\x0e\0D\0\x01\0\x0c\0\
+        \0\0\x0d\0E\0\x02\0\x0c\0\0\0\x0e\0F\0\x05\0\x10\0\x04\0\x11\0G\0\x04\0\x0f\0\x03\0\x10\0H\
+        \0\x05\0\x0f\0\x03\0\x11\0I\0\x08\0\x13\0\x07\0\x14\0J\0\x07\0\x12\0\x06\0\x13\0K\0\x08\0\
+        \x12\0\x06\0\x14\0L\0\x0b\0\x16\0\x0a\0\x17\0M\0\x0a\0\x15\0\x09\0\x16\0N\0\x0b\0\x15\0\
+        \x09\0\x17\0O\0\x07\0\x04\0\x25\0F\0F\0\x28\0I\0I\0\x2b\0L\0L\0\x2e\0O\0O\0\x0b\0\x08\0\
+        \x0c\0\x0c\0\x0d\0\x0d\0\x0e\0\x0e\0P\0\x24\0\x24\0\x25\0\x25\0\x26\0\x26\0Q\0\x0f\0\x0f\0\
+        \x10\0\x10\0\x11\0\x11\0R\0\x27\0\x27\0\x28\0\x28\0\x29\0\x29\0S\0\x12\0\x12\0\x13\0\x13\0\
+        \x14\0\x14\0T\0\x2a\0\x2a\0\x2b\0\x2b\0\x2c\0\x2c\0U\0\x15\0\x15\0\x16\0\x16\0\x17\0\x17\0\
+        V\0\x2d\0\x2d\0\x2e\0\x2e\0\x2f\0\x2f\0W\0\x13\0\x01\0\0\0\x30\0\x10\0\x31\0\x20\0\x32\0X\
+        \0\x08\0\x01\0\x36\0X\0X\0Y\0\x23\0\x01\0Y\0Y\0\x07\0\x01\0X\0Y\0Y\0\x10\0\x01\0\x33\0Y\0\
+        \x34\0Y\0\x07\0\x01\0Y\0Y\0X\0\x04\0\x0a\0\x36\0X\0Z\0\x18\0\x1b\0\x5b\0\x19\0\x1c\0\x5c\0\
+        \x1a\0\x1d\0\x5d\0\x18\0\x1e\0\x5e\0\x19\0\x1f\0\x5f\0\x1a\0\x20\0\x60\0\x18\0\x21\0a\0\
+        \x19\0\x22\0b\0\x1a\0\x23\0c\0\x02\0\x02\0\x36\0X\0X\0Y\0Y\0Y\0\x23\0\x01\0X\0X\0\x07\0\
+        \x02\0Z\0X\0Z\0Y\0X\0X\0\x11\0\x08\0\x0c\0X\0\x0e\0Z\0Y\0\x0f\0X\0\x11\0Z\0d\0\x12\0X\0\
+        \x14\0Z\0e\0\x15\0X\0\x17\0Z\0f\0D\0X\0E\0Z\0g\0G\0X\0H\0Z\0h\0J\0X\0K\0Z\0i\0M\0X\0N\0Z\0\
+        j\0\x09\0\x0d\0\x0c\0Z\0\x0e\0X\0k\0\x24\0Y\0\x26\0k\0l\0\x0f\0Z\0\x11\0X\0m\0\x27\0d\0\
+        \x29\0m\0n\0\x12\0Z\0\x14\0X\0o\0\x2a\0e\0\x2c\0o\0p\0\x15\0Z\0\x17\0X\0q\0\x2d\0f\0\x2f\0\
+        q\0r\0D\0Z\0E\0X\0s\0\x24\0g\0\x26\0s\0t\0G\0Z\0H\0X\0u\0J\0Z\0K\0X\0v\0M\0Z\0N\0X\0w\0\
+        \x07\0\x15\0\x37\0t\0t\0\x25\0Y\0x\0\x37\0x\0y\0\x25\0k\0z\0\x37\0z\0\x7b\0\x28\0m\0\x7c\0\
+        \x28\0d\0\x7d\0\x37\0\x7d\0\x7e\0\x37\0\x7c\0\x7f\0\x2b\0o\0\x80\0\x2b\0e\0\x81\0\x37\0\
+        \x81\0\x82\0\x37\0\x80\0\x83\0\x2e\0q\0\x84\0\x2e\0f\0\x85\0\x37\0\x85\0\x86\0\x37\0\x84\0\
+        \x87\0p\0\x86\0\x88\0r\0\x82\0\x89\0r\0\x83\0\x8a\0p\0\x87\0\x8b\0\x11\0\x05\0\x24\0k\0\
+        \x26\0Y\0Y\0\x24\0s\0\x26\0g\0g\0\x27\0m\0\x29\0d\0d\0\x2a\0o\0\x2c\0e\0e\0\x2d\0q\0\x2f\0\
+        f\0f\0\x07\0\x04\0\x37\0Y\0Y\0\x37\0d\0q\0\x37\0e\0o\0\x37\0f\0m\0\x04\0\x0d\0F\0g\0s\0\
+        \x39\0z\0k\0\x38\0x\0\x8c\0\x3b\0\x7c\0\x8d\0\x3a\0\x7d\0\x8e\0\x3d\0\x80\0\x8f\0\x3c\0\
+        \x81\0\x90\0\x3f\0\x84\0\x91\0\x3e\0\x85\0\x92\0\x88\0\x89\0\x93\0\x8a\0\x8b\0\x94\0\x88\0\
+        \x89\0\x89\0\x8a\0\x8b\0\x8b\0\x02\0\x09\0F\0g\0g\0\x39\0z\0z\0\x38\0x\0x\0\x3b\0\x7c\0\
+        \x8a\0\x3a\0\x7d\0\x88\0\x3d\0\x80\0\x95\0\x3c\0\x81\0\x96\0\x3f\0\x84\0\x97\0\x3e\0\x85\0\
+        \x98\0\x15\0\x04\0\x27\0h\0\x29\0u\0\x5b\0\x7c\0\x5c\0d\0d\0\x2a\0i\0\x2c\0v\0\x5e\0\x80\0\
+        \x5f\0e\0e\0\x2d\0j\0\x2f\0w\0a\0\x84\0b\0f\0f\0\x96\0\x97\0\x83\0\x86\0\x90\0\x91\0\x8f\0\
+        \x92\0\x99\0\x10\0\x03\0d\0\x5d\0\x7d\0d\0e\0\x60\0\x81\0e\0f\0c\0\x85\0f\0\x07\0\x0d\0\
+        \x37\0d\0d\0\x37\0e\0e\0\x37\0f\0f\0p\0\x97\0\x9a\0r\0\x95\0\x9b\0p\0f\0\x9c\0r\0e\0\x9d\0\
+        r\0\x90\0\x9e\0p\0\x92\0\x9f\0p\0\x91\0\xa0\0r\0\x8f\0\xa1\0r\0\x96\0\xa2\0p\0\x98\0\xa3\0\
+        \x12\0\x07\0I\0\x3a\0\x5b\0\x3b\0\x5d\0\xa4\0L\0\x3c\0\x5e\0\x3d\0\x60\0\xa5\0O\0\x3e\0a\0\
+        \x3f\0c\0\xa6\0\x93\0\x95\0m\0o\0\x97\0\x93\0\x94\0o\0\x92\0\x90\0m\0\x94\0\x89\0o\0\x91\0\
+        \x8f\0m\0\x89\0\x8b\0\x96\0m\0o\0\x98\0\x8b\0\x1b\0\x05\0\x27\0u\0\x5c\0n\0\x29\0h\0\x5b\0\
+        \x7d\0\x7d\0\x2a\0v\0\x5f\0p\0\x2c\0i\0\x5e\0\x81\0\x81\0\x2d\0w\0b\0r\0\x2f\0j\0a\0\x85\0\
+        \x85\0\x83\0\x97\0\x90\0\x86\0\x82\0\x92\0\x95\0\x87\0a\0\x96\0\x86\0\x83\0\x91\0\x8f\0\
+        \x87\0\x82\0\x98\0j\0\x10\0\x03\0\x7d\0\x5d\0\x7c\0\x7c\0\x81\0\x60\0\x80\0\x80\0\x85\0c\0\
+        \x84\0\x84\0\x04\0\x09\0\xa4\0\x7c\0c\0\xa5\0\x80\0\x85\0\xa6\0\x84\0\x60\0\x9a\0\x9b\0\
+        \x81\0\x9c\0\x9d\0\x5d\0\x9e\0\x9f\0\x7d\0\x9c\0\x9d\0\x9d\0\xa0\0\xa1\0\x9c\0\xa2\0\xa3\0\
+        b\0\x02\0\x03\0\xa4\0\x7c\0\x7c\0\xa5\0\x80\0\x80\0\xa6\0\x84\0\x84\0\x11\0\x06\0\x95\0\
+        \x84\0\x80\0\x97\0\xa6\0\x90\0\x84\0\x80\0\x92\0\xa5\0\x90\0\x97\0\x95\0\x92\0\xa4\0\x8f\0\
+        \x60\0\x85\0\x91\0w\0\x96\0\x60\0\x85\0\x98\0\x5e\0\x96\0\x91\0\x8f\0\x98\0i\0\x07\0\x0c\0\
+        n\0\xa6\0\x5f\0p\0\x84\0v\0r\0\x80\0\x5b\0n\0\xa5\0h\0n\0\xa4\0\x5c\0n\0a\0u\0p\0\x60\0\
+        \xa7\0r\0\x85\0\xa8\0n\0j\0\xa9\0n\0w\0\xaa\0n\0\x5e\0\xab\0n\0i\0\xac\0\x04\0\x03\0v\0\
+        \x5b\0\xad\0u\0\xa9\0\xae\0\xa7\0\xa8\0\xaf\0\x12\0\x04\0\x5f\0\x7c\0\x81\0\x8a\0\xad\0\
+        \xb0\0\x5d\0\x80\0m\0o\0\x84\0\x5d\0\x9d\0o\0\x60\0\x85\0m\0\x9d\0\xaa\0c\0\x9c\0\x8d\0\
+        \xaf\0\xb1\0\x1b\0\x04\0\x95\0f\0\x82\0\x84\0e\0\x97\0\x80\0\x86\0\xb2\0\x90\0f\0\x83\0\
+        \x84\0e\0\x92\0\x80\0\x87\0\xb3\0\x82\0\x60\0\x8f\0f\0\x85\0\x86\0e\0\x91\0\xb4\0\x83\0\
+        \x60\0\x96\0f\0\x85\0\x87\0e\0\x98\0\xb5\0\x07\0\x04\0n\0\xb2\0\xb6\0n\0\xb3\0\xb7\0n\0\
+        \xb4\0\xb8\0n\0\xb5\0\xb9\0\x1c\0\x01\0\xb6\0d\0\x81\0\x7c\0\x93\0q\0\xa6\0\x7e\0\xad\0\
+        \xba\0\x10\0\x01\0\xba\0\x8a\0\x5d\0\xba\0\x0d\0\x06\0\x7f\0\xa6\0\x8e\0\xb2\0d\0\xa4\0\
+        \x7c\0a\0\xbb\0\x7f\0\xad\0\x8e\0\x5d\0q\0\xa5\0d\0\x7d\0\xbc\0\x7f\0\x81\0\x8e\0\x93\0q\0\
+        \xa4\0\x7e\0\x7d\0\xbd\0\x88\0\xb4\0\x7f\0w\0c\0j\0d\0i\0\xbe\0\x88\0\x9d\0\x7f\0\xaf\0c\0\
+        \x8b\0d\0b\0\xbf\0\x88\0\x89\0\x7f\0\x9c\0\x8d\0\x8b\0\x7e\0b\0\xc0\0\x18\0\x05\0\xbb\0\
+        \x7e\0\xa5\0\x8a\0\xb3\0\xbb\0\x99\0\x82\0\x87\0\x95\0\x98\0\x99\0\xbe\0\x8d\0\xb5\0\x7e\0\
+        \x5e\0\xbe\0\xbf\0\xb9\0\x36\0q\0\x5e\0\xbf\0\xc0\0\xa9\0\x36\0q\0i\0\xa9\0\x07\0\x02\0l\0\
+        \xbb\0\xc0\0n\0\x99\0\xc1\0\x13\0\x06\0\x8e\0\xa6\0\x7c\0\xa4\0\x8a\0\xa5\0\xc2\0\x8e\0\
+        \xad\0\x7c\0\x7d\0h\0\x36\0\xc3\0\x8e\0\x81\0\x8a\0\x7d\0\x5c\0\x36\0\xc4\0\x88\0w\0c\0i\0\
+        \x8d\0\x5e\0\xc5\0\x88\0\xaf\0c\0b\0\xab\0\x36\0\xc6\0\x88\0\x9c\0\x8d\0b\0\xac\0\x36\0\
+        \xc7\0\x12\0\x02\0\xbc\0\x7c\0\x94\0\xb7\0\x36\0\xbc\0\xbd\0\x8a\0\x94\0u\0\x36\0u\0\x0d\0\
+        \x01\0\x7b\0\xb0\0\x8c\0\xba\0Y\0\xc2\0y\0\xc3\0\xbd\0\x20\0\x01\0\xbd\0z\0\xbc\0\xc0\0\
+        \x36\0t\0\xc4\0g\0u\0\xbd\0\x07\0\x01\0l\0\xc2\0\xc2\0\x1b\0\x01\0\x8c\0\xb0\0z\0\xc3\0\
+        \xc2\0\x36\0g\0\xc4\0\xc8\0\x15\0\x02\0\x95\0\x60\0\x82\0f\0\x8f\0\x84\0\x85\0\x97\0\xc9\0\
+        \x90\0\x60\0\x83\0f\0\x96\0\x84\0\x85\0\x92\0\xca\0\x18\0\x02\0\xc9\0e\0\x86\0\x80\0\x91\0\
+        \xc9\0\xca\0e\0\x87\0\x80\0\x98\0\xca\0\x07\0\x02\0n\0\xc9\0\xcb\0n\0\xca\0\xcc\0\x05\0\
+        \x03\0\xa7\0\x5b\0v\0v\0\xa0\0\x9b\0\x9a\0\x9a\0\xa2\0\x9f\0\x9e\0\x9e\0\x04\0\x0b\0v\0\
+        \xa8\0\xa8\0\x9a\0\xa1\0\xa1\0\xcb\0\x5f\0\x5f\0\x9e\0\xa3\0\xa3\0h\0\xcc\0h\0\x5c\0\xc1\0\
+        \x5c\0\xb8\0\xb6\0\xb6\0\xb7\0\xb9\0\xb9\0\xaa\0\xcb\0\xcb\0\xcc\0\xab\0\xab\0\xc1\0\xac\0\
+        \xac\0\x12\0\x03\0\xa8\0e\0m\0o\0f\0\xa8\0\xa1\0\x82\0m\0o\0\x86\0\xa1\0\xa3\0o\0\x87\0\
+        \x83\0m\0\xa3\0\x16\0\x06\0\x5f\0c\0\x81\0d\0\x93\0\x7c\0\xa1\0q\0\xb2\0\x5f\0\xb6\0\x8a\0\
+        \x9d\0c\0\x93\0d\0\xa1\0q\0\xc9\0\xb6\0\xcb\0\x7e\0\x9d\0\x8a\0\xaf\0c\0\xa1\0q\0\xb4\0\
+        \xcb\0\xab\0\x88\0\xa8\0q\0\xb5\0c\0\xa3\0\x7f\0\x9d\0\xab\0\xac\0\x88\0\xa1\0q\0j\0\x8d\0\
+        \xa3\0\x7f\0\x89\0\xac\0\xb8\0q\0w\0c\0\x89\0d\0\x9c\0\x8d\0\x9d\0\xb8\0\x1e\0\x05\0\x5f\0\
+        \x8d\0\xad\0\x7e\0\x5d\0\x8a\0\xa8\0\x5f\0\xb6\0\x8d\0\x5d\0\x7e\0\xa8\0\x7c\0\x89\0\xb6\0\
+        \xcb\0\x8d\0\xa8\0d\0\x89\0\x7c\0\x9c\0\xcb\0\xab\0\x8e\0\xaf\0d\0\x8b\0\x7c\0b\0\xab\0\
+        \xac\0\x8e\0\x9c\0\x7e\0\x8b\0\x8a\0b\0b\0\x0d\0\x03\0\x88\0\xa6\0\x7f\0\xb2\0\x8e\0\xc9\0\
+        c\0\xa4\0\xa4\0\x88\0\xb2\0\x7f\0\xc9\0\x8e\0\xb4\0c\0a\0\xb2\0\x88\0\xc9\0\x7f\0\xb4\0\
+        \x8e\0w\0c\0\x99\0w\0\x1c\0\x03\0\xa4\0d\0a\0\x7c\0\x99\0\x8d\0\xa5\0\x7e\0\xb3\0\xa5\0\
+        \xb2\0d\0\x99\0\x7c\0j\0\x8d\0\xb3\0\x7e\0\xca\0\xb2\0w\0d\0j\0\x7c\0i\0\x8d\0\xca\0\x7e\0\
+        \xb5\0i\0\x10\0\x04\0\xa5\0\x8a\0\xca\0\xa5\0\xb2\0\x8a\0\xb5\0\xb5\0i\0\x8a\0\x5e\0\x5e\0\
+        \xb8\0\x7e\0\xaf\0\xaf\0\x07\0\x03\0l\0\xa5\0\xb8\0l\0\xb5\0i\0l\0\x5e\0\xb2\0\x0e\0\x04\0\
+        h\0\x88\0\xad\0\x7f\0\x5d\0\x8e\0\xa8\0q\0\xb3\0\xb3\0\x5c\0\x88\0\x81\0\x7f\0\x93\0\x8e\0\
+        \xa1\0q\0a\0a\0\xb9\0\x88\0\x5d\0\x7f\0\xa8\0q\0\xca\0c\0\x94\0\xca\0\xae\0\x88\0\x93\0\
+        \x7f\0\xa1\0q\0\x99\0\x8d\0\x94\0\x99\0\x0c\0\x02\0\xb3\0c\0\x7d\0d\0\x94\0\x7c\0\xa3\0\
+        \xb3\0a\0\x8d\0\x7d\0\x7e\0\x94\0\x8a\0\xa3\0\x94\0\x06\0\x02\0\xc2\0\xb8\0\xc8\0\xc2\0\
+        \xc0\0i\0\xbd\0\xc0\0\x0e\0\x02\0\xc2\0x\0\xb0\0\x7b\0\xba\0\x8c\0\x5f\0Y\0\xbb\0\xbb\0\
+        \xc0\0x\0\xba\0\x7b\0\x5f\0\x8c\0\xb6\0Y\0\xa5\0\xa5\0\x16\0\x01\0\xbb\0k\0\xc3\0y\0\xbc\0\
+        z\0\xb3\0s\0\xc4\0\xc4\0\x18\0\x01\0\xc4\0t\0u\0g\0\x94\0\xc4\0\x1a\0\x02\0\xca\0d\0\xa3\0\
+        \x8e\0\x9d\0\x7c\0\x8b\0\x9d\0\x99\0\x7e\0\xa3\0\x8e\0\x89\0\x8a\0\x8b\0\x8b\0\x16\0\x01\0\
+        \xa5\0k\0\xbc\0y\0\xb3\0z\0\x9d\0s\0u\0u\0\x18\0\x01\0u\0t\0\x94\0g\0\x8b\0u\0\x06\0\x01\0\
+        \xb8\0\xb2\0\xc4\0\xb8\0\x0e\0\x01\0\xb8\0x\0\x5f\0\x7b\0\xb6\0\x8c\0\xcb\0Y\0\xb5\0\xb5\0\
+        \x16\0\x01\0\xb5\0k\0\xb3\0y\0\x9d\0z\0\xab\0s\0\x94\0\x94\0\x18\0\x01\0\x94\0t\0\x8b\0g\0\
+        b\0\x94\0\x04\0\x02\0i\0u\0i\0\xb2\0\x94\0\xb2\0\x0e\0\x02\0i\0x\0\xb6\0\x7b\0\xcb\0Y\0\
+        \x5e\0k\0\x9d\0\x9d\0\xb2\0x\0\xcb\0Y\0\xbe\0k\0\xab\0t\0\xa9\0\xcb\0\x1c\0\x01\0\x9d\0y\0\
+        \xab\0g\0\xa9\0\x8c\0\xaf\0l\0\xbe\0\xbe\0\x1e\0\x01\0\xbe\0z\0\xbf\0s\0\x8b\0t\0b\0\x8b\0\
+        \x20\0\x01\0\xcb\0g\0\xc7\0\x7b\0\xaf\0\x8c\0\xb1\0l\0\xc5\0\xc5\0\x1e\0\x01\0\xc5\0y\0\
+        \xbf\0z\0\xc6\0s\0b\0b\0\x25\0\x1c\0\x0c\0\xc6\0\x0e\0\xbf\0\x25\0\xc5\0\x24\0\xb1\0\x26\0\
+        \xaf\0D\0\xc7\0E\0\xcb\0\x0f\0\xbe\0\x11\0\xa9\0\x28\0\xab\0\x27\0\x9d\0\x29\0\xb2\0G\0\
+        \x5e\0H\0\xb6\0\x12\0i\0\x14\0\xb3\0\x2b\0\xb5\0\x2a\0\x5f\0\x2c\0\xb8\0J\0\xbc\0K\0\xa5\0\
+        \x15\0\x89\0\x17\0\xa3\0\x2e\0\x99\0\x2d\0\xca\0\x2f\0\xc3\0M\0\xbb\0N\0\xba\0\x09\0\x10\0\
+        \x35\0\xc6\0\x35\0\xbf\0\xbf\0\xbf\0\xb1\0\xbf\0\xaf\0\xc6\0\x35\0\xc7\0\x35\0\xcb\0\xcb\0\
+        \xb1\0\xcb\0\xaf\0\xcb\0\xaf\0\x35\0\xbe\0\x35\0\xa9\0\xa9\0\xa9\0\x9d\0\xa9\0\xb2\0\xbe\0\
+        \x35\0\x5e\0\x35\0\xb6\0\xb6\0\x9d\0\xb6\0\xb2\0\xb6\0\xb2\0\x35\0i\0\x35\0\xb3\0\xb3\0\
+        \xb3\0\x5f\0\xb3\0\xb8\0i\0\x35\0\xbc\0\x35\0\xa5\0\xa5\0\x5f\0\xa5\0\xb8\0\xa5\0\xb8\0\
+        \x35\0\x89\0\x35\0\xa3\0\xa3\0\xa3\0\xca\0\xa3\0\xc3\0\x89\0\x35\0\xbb\0\x35\0\xba\0\xba\0\
+        \xca\0\xba\0\xc3\0\xba\0\xc3\0\x07\0\x04\0\xbf\0\xc5\0\xc5\0\xa9\0\xab\0\xab\0\xb3\0\xb5\0\
+        \xb5\0\xa3\0\x99\0\x99\0\0\0\x07\0\xc8\0\xa3\0\xbd\0\xb3\0\xc4\0\xa9\0u\0\xbf\0\x94\0\xba\
+        \0\x8b\0\xca\0b\0\xbb\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 2.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
         \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\
         \x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\x15\0\x16\0\x17\0\x18\0\x19\0\x1a\0\x1b\0\x1c\0\x1d\0\
         \x1e\0\x1f\0\x20\0\x21\0\x22\0\x23\0\x24\0\x25\0\x26\0\x27\0\x28\0\x29\0\x2a\0\x2b\0\x2c\0\
-        \x2d\0\x2e\0\x2f\0\x37\0\x3f\0\x38\0\x39\0\x40\0\x3a\0\x3b\0A\0\x3c\0\x3d\0B\0\x3e\0M\0K\0\
-        k\0m\0o\0q\0Z\0b\0L\0r\0\x5b\0\x5c\0j\0\x5e\0f\0\x83\0W\0u\0p\0v\0V\0s\0\x84\0D\0C\0\x85\0\
-        X\0y\0n\0z\0\x7c\0w\0\x86\0\x5d\0\x81\0\x87\0Y\0\x7d\0l\0\x7e\0S\0\x7b\0\x88\0\x7f\0\x8c\0\
-        \x89\0\xa8\0\xb3\0\xaf\0\x5f\0\x8b\0\x82\0U\0\xb1\0\xaa\0\xb0\0\x9c\0\x9a\0\xb2\0\xb6\0"),
-    registers: 184,
+        \x2d\0\x2e\0\x2f\0\x38\0\x39\0D\0E\0F\0\x3a\0\x3b\0G\0H\0I\0\x3c\0\x3d\0J\0K\0L\0\x3e\0\
+        \x3f\0M\0N\0O\0P\0\x40\0Q\0R\0A\0S\0T\0B\0U\0V\0C\0W\0Z\0X\0l\0n\0p\0r\0t\0y\0Y\0\x7b\0s\0\
+        g\0k\0z\0x\0\x8c\0d\0\x7e\0q\0\x7f\0c\0\x7c\0\x8d\0\x8a\0\x88\0\x8e\0e\0\x82\0o\0\x83\0\
+        \x85\0\x80\0\x8f\0\x95\0\x96\0\x90\0f\0\x86\0m\0\x87\0\x60\0\x84\0\x91\0\x97\0\x98\0\x92\0\
+        \xbd\0\xc8\0\xc4\0u\0\x94\0\x8b\0b\0\xc5\0\xc6\0\xaf\0\xab\0\xbe\0\xb2\0\xb5\0i\0\xb8\0\
+        \x99\0\x89\0\xc3\0\xa3\0\xb3\0\xa9\0\xbf\0\xba\0\xca\0\xbb\0"),
+    registers: 205,
+    workspace: 0,
+}, constants: Borrowed(&[
+        [0.5104063429137761, -5.182507875108511e-17], [0.709613478691774, -1.2983777691354655e-17],
+        [0.4093161546085233, 1.5459498013858722e-17], [0.31020812685827553, -1.435917787052358e-17],
+        [0.17145688800792863, 1.050805736885059e-17], [2e-11, 1.2100606143612038e-27],
+    ]) };
+
+const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\0\0\x02\0"),
+    registers: 3,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+const CHECK: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x07\0\x05\0\x91\0\x91\0\x93\0\x91\0\x93\0\x94\0\x93\0\x93\0\x95\0\x91\0\x95\0\x96\0\x94\0\
+        \x94\0\x97\0\x21\0\x01\0\x84\0\x92\0\x91\0\x83\0\x93\0\x82\0\x81\0\x94\0\x94\0\x1e\0\x01\0\
+        \x94\0\x80\0\x95\0\x7e\0\x96\0\x7f\0\x97\0\x96\0\x25\0\x08\0\x84\0\x94\0\x91\0\x98\0\x83\0\
+        \x99\0\x82\0\x9a\0\x81\0\x9b\0\x80\0\x9c\0\x7e\0\x9d\0\x7f\0\x9e\0\x07\0\x02\0\x93\0\x98\0\
+        \x9f\0\x95\0\x98\0\xa0\0\x0e\0\x01\0\x94\0\x98\0\x99\0\x93\0\x9a\0\x9b\0\x9f\0\x95\0\x9c\0\
+        \x9c\0\x0a\0\x01\0\x9c\0\x9d\0\xa0\0\x97\0\x9e\0\x9e\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\x96\0\x9e\0"),
+    registers: 161,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+const RESIDUALS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x02\0\x01\0\x91\0\x91\0\x93\0\x07\0\x05\0\x91\0\x91\0\x94\0\x94\0\x94\0\x95\0\x91\0\x94\0\
+        \x96\0\x91\0\x95\0\x97\0\x96\0\x96\0\x98\0\x08\0\x01\0\x94\0\x91\0\x93\0\x99\0\x02\0\x02\0\
+        \x94\0\x94\0\x9a\0\x96\0\x96\0\x9b\0\x07\0\x02\0\x93\0\x9a\0\x9a\0\x99\0\x9b\0\x9b\0\x08\0\
+        \x01\0\x95\0\x91\0\x9a\0\x9c\0\x21\0\x02\0\x83\0\x92\0\x93\0\x82\0\x81\0\x99\0\x80\0\x9a\0\
+        \x9a\0\x84\0\x92\0\x91\0\x83\0\x94\0\x82\0\x81\0\x96\0\x96\0\x18\0\x01\0\x9a\0\x7e\0\x9c\0\
+        \x7f\0\x9b\0\x9b\0\x1e\0\x01\0\x96\0\x80\0\x95\0\x7e\0\x97\0\x7f\0\x98\0\x97\0\x25\0\x08\0\
+        \x84\0\x96\0\x91\0\x9c\0\x83\0\x9a\0\x82\0\x99\0\x81\0\x93\0\x80\0\x9d\0\x7e\0\x9e\0\x7f\0\
+        \x9f\0\x07\0\x02\0\x94\0\x9c\0\xa0\0\x95\0\x9c\0\xa1\0\x0e\0\x01\0\x96\0\x9c\0\x9a\0\x94\0\
+        \x99\0\x93\0\xa0\0\x95\0\x9d\0\x9d\0\x0a\0\x01\0\x9d\0\x9e\0\xa1\0\x98\0\x9f\0\x9f\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\x9b\0\x97\0\x9f\0"),
+    registers: 162,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x07\0\x01\0\x91\0\x91\0\x95\0\x04\0\x01\0\x93\0\x95\0\x96\0\x02\0\x02\0\x93\0\x95\0\x97\0\
+        \x91\0\x91\0\x98\0\x23\0\x01\0\x97\0\x97\0\x07\0\x02\0\x96\0\x97\0\x96\0\x98\0\x97\0\x97\0\
+        \x11\0\x01\0P\0\x96\0Q\0\x97\0\x98\0\x09\0\x09\0P\0\x97\0Q\0\x96\0\x96\0\x15\0\x98\0\x17\0\
+        \x96\0\x97\0\x12\0\x98\0\x14\0\x96\0\x99\0\x0f\0\x98\0\x11\0\x96\0\x9a\0\x0c\0\x98\0\x0e\0\
+        \x96\0\x9b\0A\0\x98\0B\0\x96\0\x9c\0\x3c\0\x98\0\x3d\0\x96\0\x9d\0\x37\0\x98\0\x38\0\x96\0\
+        \x9e\0\x32\0\x98\0\x33\0\x96\0\x9f\0\0\0\x01\0\x96\0\xa0\0\x0a\0\x0c\0\x5e\0\x91\0Y\0\x95\
+        \0\x5f\0\xa1\0h\0\x91\0c\0\x95\0i\0\xa2\0r\0\x91\0m\0\x95\0s\0\xa3\0\x7c\0\x91\0w\0\x95\0\
+        \x7d\0\xa4\0Z\0\x91\0V\0\x95\0\x5b\0\xa5\0d\0\x91\0\x60\0\x95\0e\0\xa6\0n\0\x91\0j\0\x95\0\
+        o\0\xa7\0x\0\x91\0t\0\x95\0y\0\xa8\0\x5c\0\x91\0W\0\x95\0\x5d\0\xa9\0f\0\x91\0a\0\x95\0g\0\
+        \xaa\0p\0\x91\0k\0\x95\0q\0\xab\0z\0\x91\0u\0\x95\0\x7b\0\xac\0\x0d\0\x03\0\xa1\0\xa1\0\
+        \xa2\0\xa2\0\xa3\0\xa3\0\xa4\0\xa4\0\xad\0\xa5\0\xa1\0\xa6\0\xa2\0\xa7\0\xa3\0\xa8\0\xa4\0\
+        \xae\0\xa1\0\xa9\0\xa2\0\xaa\0\xa3\0\xab\0\xa4\0\xac\0\xaf\0\x23\0\x01\0\xad\0\xad\0\x07\0\
+        \x02\0\xad\0\xae\0\xae\0\xad\0\xaf\0\xaf\0\x10\0\x0c\0\xa9\0\xa1\0\xaf\0\xa9\0\xaa\0\xa2\0\
+        \xaf\0\xaa\0\xab\0\xa3\0\xaf\0\xab\0\xac\0\xa4\0\xaf\0\xac\0\xa5\0\xa1\0\xae\0\xa5\0\xa6\0\
+        \xa2\0\xae\0\xa6\0\xa7\0\xa3\0\xae\0\xa7\0\xa8\0\xa4\0\xae\0\xa8\0\x40\0\x2e\0\x97\0\xb0\0\
+        \x3b\0\x2b\0\x99\0\xb1\0\x36\0\x28\0\x9a\0\xb2\0\x31\0\x25\0\x9b\0\xb3\0\x12\0\x04\0R\0\
+        \x91\0X\0\x95\0R\0\xb4\0S\0\x91\0b\0\x95\0S\0\xb5\0T\0\x91\0l\0\x95\0T\0\xb6\0U\0\x91\0v\0\
+        \x95\0U\0\x95\0\x0d\0\x01\0\xa1\0\xb4\0\xa2\0\xb5\0\xa3\0\xb6\0\xa4\0\x95\0\xb7\0\x07\0\
+        \x01\0\xad\0\xb7\0\xb7\0\x10\0\x04\0\xb4\0\xa1\0\xb7\0\xa1\0\xb5\0\xa2\0\xb7\0\xa2\0\xb6\0\
+        \xa3\0\xb7\0\xa3\0\x95\0\xa4\0\xb7\0\xa4\0\x0d\0\x03\0\xa1\0\xa1\0\xa2\0\xa2\0\xa3\0\xa3\0\
+        \xa4\0\xa4\0\x95\0\xa1\0\xa9\0\xa2\0\xaa\0\xa3\0\xab\0\xa4\0\xac\0\xb6\0\xa1\0\xa5\0\xa2\0\
+        \xa6\0\xa3\0\xa7\0\xa4\0\xa8\0\xb5\0\x23\0\x01\0\x95\0\x95\0\x07\0\x02\0\x95\0\xb6\0\xb6\0\
+        \x95\0\xb5\0\xb5\0\x10\0\x08\0\xa9\0\xa1\0\xb6\0\xa9\0\xaa\0\xa2\0\xb6\0\xaa\0\xab\0\xa3\0\
+        \xb6\0\xab\0\xac\0\xa4\0\xb6\0\xac\0\xa5\0\xa1\0\xb5\0\xa1\0\xa6\0\xa2\0\xb5\0\xa2\0\xa7\0\
+        \xa3\0\xb5\0\xa3\0\xa8\0\xa4\0\xb5\0\xa4\0\x0d\0\x02\0\xa9\0\xa9\0\xaa\0\xaa\0\xab\0\xab\0\
+        \xac\0\xac\0\xa8\0\xa9\0\xa1\0\xaa\0\xa2\0\xab\0\xa3\0\xac\0\xa4\0\xa4\0\x23\0\x01\0\xa8\0\
+        \xa8\0\x07\0\x01\0\xa8\0\xa4\0\xa4\0\x10\0\x01\0\xb5\0\xb6\0\xa4\0\xb6\0\x04\0\x01\0\x18\0\
+        \xae\0\xae\0\x0a\0\x01\0\xae\0\xaf\0\xa4\0\xb7\0\xb6\0\xb7\0\x02\0\x02\0\x19\0\xb6\0\xb6\0\
+        \x1a\0\xa4\0\xa4\0\x06\0\x04\0\x22\0\x0a\0\xb6\0\xaf\0\x1f\0\x07\0\xb6\0\xae\0\x1c\0\x04\0\
+        \xb6\0\xb5\0\x19\0\x01\0\xb6\0\xa8\0\x04\0\x14\0\x21\0\xb7\0\xac\0\x23\0\xa4\0\xa3\0\x1e\0\
+        \xb7\0\xab\0\x20\0\xa4\0\xa2\0\x1b\0\xb7\0\xaa\0\x1d\0\xa4\0\xa1\0\x18\0\xb7\0\xa9\0\x1a\0\
+        \xa4\0\xa7\0\x21\0\xb7\0\xa6\0\x22\0\xb6\0\xa5\0\x23\0\xa4\0\x95\0\x1e\0\xb7\0\xb4\0\x1f\0\
+        \xb6\0\xad\0\x20\0\xa4\0\xb8\0\x1b\0\xb7\0\xb9\0\x1c\0\xb6\0\xba\0\x1d\0\xa4\0\xbb\0\x18\0\
+        \xb7\0\xbc\0\x19\0\xb6\0\xbd\0\x1a\0\xa4\0\xbe\0\x18\0\x05\0\xac\0\x09\0\x98\0\x0b\0\x96\0\
+        \xac\0\xab\0\x06\0\x98\0\x08\0\x96\0\xab\0\xaa\0\x03\0\x98\0\x05\0\x96\0\xaa\0\xa9\0\0\0\
+        \x98\0\x02\0\x96\0\xa9\0\x93\0\x98\0\x98\0\x96\0\x96\0\xbf\0\x12\0\x04\0\xa3\0\x09\0\x96\0\
+        \x0b\0\x98\0\xa3\0\xa2\0\x06\0\x96\0\x08\0\x98\0\xa2\0\xa1\0\x03\0\x96\0\x05\0\x98\0\xa1\0\
+        \xa7\0\0\0\x96\0\x02\0\x98\0\xa7\0\x0b\0\x04\0\x2e\0\xaf\0\x2d\0\xac\0\x2f\0\xa3\0\xc0\0\
+        \x2b\0\xae\0\x2a\0\xab\0\x2c\0\xa2\0\xc1\0\x28\0\xb5\0\x27\0\xaa\0\x29\0\xa1\0\xc2\0\x25\0\
+        \xa8\0\x24\0\xa9\0\x26\0\xa7\0\xc3\0\x11\0\x08\0\x15\0\x96\0\x17\0\x98\0\xc4\0\x12\0\x96\0\
+        \x14\0\x98\0\xc5\0\x0f\0\x96\0\x11\0\x98\0\xc6\0\x0c\0\x96\0\x0e\0\x98\0\xc7\0A\0\x96\0B\0\
+        \x98\0\xc8\0\x3c\0\x96\0\x3d\0\x98\0\xc9\0\x37\0\x96\0\x38\0\x98\0\xca\0\x32\0\x96\0\x33\0\
+        \x98\0\xcb\0\x12\0\x04\0N\0\x2d\0\x97\0\x2f\0\xc4\0\xcc\0K\0\x2a\0\x99\0\x2c\0\xc5\0\xcd\0\
+        H\0\x27\0\x9a\0\x29\0\xc6\0\xce\0E\0\x24\0\x9b\0\x26\0\xc7\0\xcf\0\x13\0\x04\0\x16\0\xaf\0\
+        \x97\0\xac\0\xc4\0\xa3\0\xa3\0\x13\0\xae\0\x99\0\xab\0\xc5\0\xa2\0\xa2\0\x10\0\xb5\0\x9a\0\
+        \xaa\0\xc6\0\xa1\0\xa1\0\x0d\0\xa8\0\x9b\0\xa9\0\xc7\0\xa7\0\xa7\0\x11\0\x08\0\xcc\0\xa3\0\
+        M\0\xc0\0\xa9\0O\0\xa3\0\xcc\0\xc0\0\xc0\0\xcd\0\xa2\0J\0\xc1\0\xcc\0L\0\xa2\0\xcd\0\xc1\0\
+        \xc1\0\xce\0\xa1\0G\0\xc2\0\xcd\0I\0\xa1\0\xce\0\xc2\0\xc2\0\xcf\0\xa7\0D\0\xc3\0\xce\0F\0\
+        \xa7\0\xcf\0\xc3\0\xc3\0\x26\0\x08\0\xc3\0\x93\0\x94\0\xc3\0\xce\0\xc3\0\x94\0\xc3\0\xc2\0\
+        \xc3\0\x94\0\xc3\0\xcd\0\xc3\0\x94\0\xc3\0\xc1\0\xc3\0\x94\0\xc3\0\xcc\0\xc3\0\x94\0\xc3\0\
+        \xc0\0\xc3\0\x94\0\xc3\0\xa9\0\xc3\0\x94\0\xc3\0\x25\0\x16\0\x98\0\xa9\0\x96\0\xc0\0\xbf\0\
+        \xbf\0\xa6\0\xcc\0\xa4\0\xc1\0\xb7\0\xcd\0\xb6\0\xc2\0\xa5\0\xce\0\x95\0\xcf\0\xb0\0\xa7\0\
+        \xb4\0\xa1\0\xad\0\xa2\0\xb8\0\xa3\0\xb1\0\xa8\0\xb9\0\xaa\0\xba\0\xb5\0\xbb\0\xab\0\xb2\0\
+        \xae\0\xbc\0\xac\0\xbd\0\xaf\0\xbe\0\xd0\0\xb3\0\xd1\0\x07\0\x02\0\xa9\0\x92\0\xd2\0\xc0\0\
+        \x92\0\xd3\0\x03\0\x04\0\xd2\0\xd2\0\xd3\0\xd2\0\xc1\0\xcd\0\xc2\0\xd4\0\x93\0\xc1\0\xc2\0\
+        \xc2\0\xc2\0\xcd\0\xa9\0\xa9\0\x05\0\x01\0\xd2\0\xd3\0\xbf\0\xbf\0\x07\0\x01\0\x92\0\xd4\0\
+        \xd4\0\x08\0\x04\0\x3f\0\x2e\0\xc4\0\xd3\0\x3a\0\x2b\0\xc5\0\xd2\0\x35\0\x28\0\xc6\0\xcd\0\
+        \x30\0\x25\0\xc7\0\xc2\0\x25\0\x04\0\xd3\0\xc1\0\xd2\0\xd5\0\xcd\0\xd6\0\xc2\0\xd7\0\x09\0\
+        \x04\0\x2d\0\xc4\0\x2f\0\x97\0\x97\0\x2a\0\xc5\0\x2c\0\x99\0\x99\0\x27\0\xc6\0\x29\0\x9a\0\
+        \x9a\0\x24\0\xc7\0\x26\0\x9b\0\x9b\0\x25\0\x04\0\x97\0\xc7\0\x99\0\xc6\0\x9a\0\xc5\0\x9b\0\
+        \xc4\0\x1b\0\x04\0\xa6\0\xd3\0\x2d\0\x9c\0\xa5\0\x97\0\x95\0\xb0\0\xb0\0\xb4\0\xd2\0\x2a\0\
+        \x9d\0\xad\0\x99\0\xb8\0\xb1\0\xb1\0\xb9\0\xcd\0\x27\0\x9e\0\xba\0\x9a\0\xbb\0\xb2\0\xb2\0\
+        \xbc\0\xc2\0\x24\0\x9f\0\xbd\0\x9b\0\xbe\0\xb3\0\xb3\0\x18\0\x04\0\xb0\0C\0\x93\0\x2f\0\
+        \xc8\0\xc8\0\xb1\0\x3e\0\x93\0\x2c\0\xc9\0\xc9\0\xb2\0\x39\0\x93\0\x29\0\xca\0\xca\0\xb3\0\
+        \x34\0\x93\0\x26\0\xcb\0\xcb\0\x25\0\x04\0\xc8\0\xc8\0\xc9\0\xc9\0\xca\0\xca\0\xcb\0\xcb\0\
+        \x04\0\x04\0\x90\0\xc8\0\xc8\0\x8d\0\xc9\0\xc9\0\x8a\0\xca\0\xca\0\x87\0\xcb\0\xcb\0\x0e\0\
+        \x04\0\xc8\0\x8e\0\xcc\0\xd4\0\xc1\0\x8f\0\xce\0\xd4\0\xc7\0\xc7\0\xc9\0\x8b\0\xa1\0\xd4\0\
+        \xd5\0\x8c\0\xa2\0\xd4\0\xc6\0\xc6\0\xca\0\x88\0\xaa\0\xd4\0\xd6\0\x89\0\xb5\0\xd4\0\xc5\0\
+        \xc5\0\xcb\0\x85\0\xac\0\xd4\0\xd7\0\x86\0\xaf\0\xd4\0\xc4\0\xc4\0\x0a\0\x04\0\xc7\0\x8e\0\
+        \xcf\0\xd4\0\xa7\0\xa7\0\xc6\0\x8b\0\xa3\0\xd4\0\xa8\0\xa8\0\xc5\0\x88\0\xab\0\xd4\0\xae\0\
+        \xae\0\xc4\0\x85\0\xd0\0\xd4\0\xd1\0\xd1\0\x26\0\x05\0\xd1\0\x93\0\x94\0\xd1\0\xae\0\xd1\0\
+        \x94\0\xd1\0\xa8\0\xd1\0\x94\0\xd1\0\xa7\0\xd1\0\x94\0\xd1\0\xbf\0\xd1\0\x94\0\xd1\0\x02\0\
+        \x01\0\xa9\0\xc0\0\xc0\0\x26\0\x01\0\xd1\0\xc0\0\x94\0\xc0\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x98\0\x94\0\x96\0\x94\0\x93\0\x94\0\xa0\0\x94\0\x98\0\xb7\0\xb6\0\xa4\0\x93\0\xc3\0\xc0\0"),
+    registers: 216,
+    workspace: 0,
+}, constants: Borrowed(&[[2e-11, 1.2100606143612038e-27]]) };
+
+const STATED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\x92\0"),
+    registers: 147,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+/// The template's entries about another origin, for roots that cluster far from zero.
+const RECENTRED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x07\0\x0d\0\x0e\0\x27\0\x39\0\x14\0\x2b\0\x3a\0\x17\0\x30\0\x3b\0\x17\0\x2e\0\x3c\0\x14\0\
+        \x2d\0\x3d\0\x11\0\x28\0\x3e\0\x11\0\x2a\0\x3f\0\x0e\0\x25\0\x40\0\0\0\0\0A\0\0\0A\0B\0A\0\
+        A\0C\0\0\0C\0D\0B\0B\0E\0\x13\0\x01\0\x01\0\x31\0\x11\0\x32\0\x21\0\x33\0F\0\x08\0\x01\0\
+        \x36\0F\0F\0G\0\x23\0\x01\0G\0G\0\x07\0\x01\0F\0G\0G\0\x10\0\x01\0\x34\0G\0\x35\0G\0\x02\0\
+        \x07\0G\0G\0F\0\0\0\0\0H\0\0\0H\0I\0I\0I\0J\0H\0H\0K\0\0\0K\0L\0A\0A\0M\0\x07\0\x03\0G\0G\
+        \0G\0A\0H\0N\0B\0I\0O\0\x02\0\x03\0\x36\0G\0P\0N\0N\0N\0O\0O\0O\0\x23\0\x01\0P\0P\0\x07\0\
+        \x01\0F\0P\0F\0\x04\0\x0a\0\x36\0G\0G\0\x19\0\x22\0Q\0\x1b\0\x24\0R\0\x1a\0\x23\0S\0\x19\0\
+        \x1f\0T\0\x1b\0\x21\0U\0\x1a\0\x20\0V\0\x19\0\x1c\0W\0\x1b\0\x1e\0X\0\x1a\0\x1d\0Y\0\x07\0\
+        \x01\0G\0P\0P\0\x11\0\x14\0\x0d\0F\0\x0f\0P\0G\0\x10\0F\0\x12\0P\0Z\0\x0c\0\x16\0\x0a\0\
+        \x18\0\x5b\0\x0c\0\x17\0\x0b\0\x18\0\x5c\0\x0b\0\x16\0\x0a\0\x17\0\x5d\0\x5c\0F\0\x5d\0P\0\
+        \x5e\0\x16\0F\0\x18\0P\0\x5f\0\x09\0\x13\0\x07\0\x15\0\x60\0\x09\0\x14\0\x08\0\x15\0a\0\
+        \x08\0\x13\0\x07\0\x14\0b\0a\0F\0b\0P\0c\0\x13\0F\0\x15\0P\0d\0\x06\0\x10\0\x04\0\x12\0e\0\
+        \x06\0\x11\0\x05\0\x12\0f\0\x05\0\x10\0\x04\0\x11\0g\0f\0F\0g\0P\0h\0\x03\0\x0d\0\x01\0\
+        \x0f\0i\0\x03\0\x0e\0\x02\0\x0f\0j\0\x02\0\x0d\0\x01\0\x0e\0k\0j\0F\0k\0P\0l\0\x07\0\x09\0\
+        \x26\0G\0m\0\x2f\0\x5f\0n\0\x2c\0d\0o\0\x29\0Z\0p\0\x26\0i\0i\0\x37\0o\0q\0\x37\0n\0r\0\
+        \x37\0p\0s\0\x37\0m\0t\0\x04\0\x04\0\x39\0m\0u\0\x3f\0p\0v\0\x3d\0o\0w\0\x3b\0n\0x\0\x09\0\
+        \x0d\0\x10\0P\0\x12\0F\0y\0\x28\0Z\0\x2a\0y\0z\0\x13\0P\0\x15\0F\0\x7b\0\x5c\0P\0\x5d\0F\0\
+        \x5d\0\x16\0P\0\x18\0F\0\x5c\0\x2e\0\x5f\0\x30\0\x5c\0\x7c\0a\0P\0b\0F\0b\0\x2b\0d\0\x2d\0\
+        \x7b\0a\0f\0P\0g\0F\0g\0\x0d\0P\0\x0f\0F\0f\0\x25\0G\0\x27\0f\0\x7d\0j\0P\0k\0F\0F\0\x25\0\
+        l\0\x27\0F\0k\0\x07\0\x0f\0\x2c\0\x7b\0P\0\x2f\0\x5c\0j\0\x29\0y\0\x7e\0\x26\0f\0\x7f\0\
+        \x7c\0w\0\x80\0a\0x\0\x81\0\x37\0\x7f\0\x82\0a\0r\0\x83\0\x7c\0q\0\x84\0\x37\0\x7e\0\x85\0\
+        \x37\0P\0\x86\0\x37\0j\0\x87\0\x7c\0\x86\0\x88\0a\0\x87\0\x89\0\x37\0k\0k\0\x02\0\x08\0\
+        \x3a\0P\0\x8a\0\x3c\0j\0\x8b\0\x3e\0\x7e\0\x8c\0\x40\0\x7f\0\x8d\0\x39\0m\0m\0\x3f\0p\0\
+        \x39\0\x3d\0o\0\x8e\0\x3b\0n\0\x8f\0\x13\0\x03\0\x2f\0\x5b\0\x3b\0Q\0\x3c\0R\0\x3b\0\x2c\0\
+        \x60\0\x3d\0T\0\x3a\0U\0\x3d\0\x29\0e\0\x3f\0W\0\x3e\0X\0\x3f\0\x1b\0\x04\0\x2e\0\x5d\0S\0\
+        \x7c\0\x30\0\x5e\0Q\0n\0e\0\x2b\0b\0V\0a\0\x2d\0c\0T\0o\0\x60\0\x28\0g\0Y\0z\0\x2a\0h\0W\0\
+        p\0\x5b\0\x86\0\x8b\0w\0r\0q\0x\0\x8a\0\x87\0\x90\0\x10\0\x03\0e\0R\0j\0e\0\x60\0U\0P\0\
+        \x60\0\x5b\0X\0\x7e\0\x5b\0\x02\0\x03\0\x3b\0e\0\x91\0\x3d\0\x60\0\x92\0\x3f\0\x5b\0\x93\0\
+        \x11\0\x08\0\x8a\0\x91\0\x92\0\x8b\0\x94\0w\0\x91\0\x92\0x\0\x95\0w\0\x8b\0\x8a\0x\0\x96\0\
+        \x25\0F\0\x27\0l\0l\0\x2e\0\x5c\0\x30\0\x5f\0\x5f\0\x2b\0\x7b\0\x2d\0d\0d\0\x28\0y\0\x2a\0\
+        Z\0Z\0\x25\0f\0\x27\0G\0G\0\x07\0\x0e\0z\0\x94\0f\0a\0\x91\0y\0\x7c\0\x92\0\x7b\0a\0\x8b\0\
+        \x5c\0\x7c\0\x8a\0F\0z\0\x95\0\x97\0z\0\x96\0\x98\0\x37\0Z\0\x99\0\x37\0d\0\x9a\0\x37\0\
+        \x5f\0\x9b\0\x37\0G\0G\0z\0\x90\0\x9c\0\x7c\0\x8e\0\x9d\0a\0\x8f\0\x9e\0\x04\0\x10\0y\0\
+        \x7b\0\x9f\0\x5c\0F\0\xa0\0\x80\0\x81\0\xa1\0\x83\0\x84\0\xa2\0\x88\0\x89\0\xa3\0\x3b\0e\0\
+        e\0\x3a\0P\0\x3a\0\x3d\0\x60\0\x60\0\x3c\0j\0\x3c\0\x3e\0\x7e\0\x3e\0\x3f\0\x5b\0\x5b\0\
+        \x40\0\x7f\0\x7f\0i\0l\0\x40\0\x83\0\x84\0\x84\0\x88\0\x89\0\x89\0\x9d\0\x9e\0\x88\0\x12\0\
+        \x05\0f\0\x93\0\xa0\0\x8c\0\x9f\0\x83\0\xa2\0\x8a\0\x9b\0\x9a\0\x8b\0\xa2\0\xa3\0\x9a\0x\0\
+        w\0\x9b\0\xa3\0\x84\0\x9a\0\x3c\0\x3a\0\x9b\0\x84\0\x89\0\x8e\0\x9b\0\x9a\0\x8f\0\x89\0\
+        \x13\0\x03\0v\0\x94\0\x93\0\x96\0\x8c\0\x95\0\x3f\0v\0\x9f\0\x93\0\xa1\0\x97\0\x36\0\x3d\0\
+        v\0\xa0\0\x8c\0\xa1\0\x98\0\x36\0\x3b\0\x07\0\x05\0\x7d\0\x3f\0\xa4\0a\0e\0\xa5\0\x7c\0\
+        \x60\0\xa6\0a\0\x3c\0\xa7\0\x7c\0\x3a\0\xa8\0\x02\0\x01\0i\0l\0l\0\x1b\0\x02\0u\0\x83\0\
+        \x8d\0\x3d\0\xa4\0\x36\0l\0\x3b\0i\0\x8e\0r\0\x86\0\x3c\0\x3a\0\x87\0q\0\x8f\0\xa9\0\0\0\
+        \x01\0i\0\xaa\0\x15\0\x04\0\x2e\0\x5e\0\x30\0\x5d\0Q\0j\0S\0\x5f\0\x5f\0\x2b\0c\0\x2d\0b\0\
+        T\0P\0V\0d\0d\0\x28\0h\0\x2a\0g\0W\0\x7e\0Y\0Z\0Z\0\x8e\0\x8b\0\x86\0r\0w\0\x3c\0\x3a\0x\0\
+        Y\0\x10\0\x03\0\x5f\0R\0n\0n\0d\0U\0o\0o\0Z\0X\0p\0p\0\x07\0\x06\0\x37\0n\0n\0\x37\0o\0o\0\
+        a\0n\0a\0\x7c\0o\0\x7c\0\x37\0p\0p\0z\0\xa9\0X\0\x1b\0\x04\0\x8a\0n\0q\0\x91\0o\0\x8b\0\
+        \x92\0r\0Z\0w\0n\0\x86\0\x91\0o\0x\0\x92\0\x87\0U\0q\0e\0\x3a\0n\0\x60\0r\0o\0\x3c\0d\0\
+        \x86\0e\0\x8e\0n\0\x60\0\x87\0o\0\x8f\0R\0\x07\0\x04\0z\0Z\0\x5f\0z\0U\0\x7e\0z\0d\0W\0z\0\
+        R\0g\0\x04\0\x07\0a\0\x7c\0h\0a\0\x7c\0\x7c\0W\0\x5f\0a\0\x7e\0g\0V\0\x9c\0X\0P\0\xa5\0\
+        \xa6\0T\0\xa7\0\xa8\0b\0\x12\0\x02\0h\0\x92\0\x9b\0\x9a\0\x91\0h\0\x7c\0\x9a\0e\0\x60\0\
+        \x9b\0\x7c\0\x1c\0\x01\0\x5f\0p\0\xa0\0\x93\0\xa2\0\x99\0\x94\0s\0\x9f\0\x5f\0\x10\0\x01\0\
+        \x5f\0\x8c\0h\0\x5f\0\x0d\0\x06\0\x85\0\x94\0v\0Z\0p\0\x96\0\x93\0\x90\0c\0\x85\0\x9f\0v\0\
+        h\0\x99\0\x95\0p\0\xa1\0S\0\x85\0\xa0\0v\0\xa2\0\x99\0\x96\0s\0\xa1\0j\0\x82\0\x83\0u\0\
+        \x5f\0G\0\x3f\0t\0\x3d\0\x3f\0\x39\0\x7c\0\x85\0T\0\x5b\0\x89\0p\0\x88\0Q\0\x39\0\x84\0\
+        \x85\0b\0\x3e\0\x89\0s\0\x88\0\x5d\0\x18\0\x02\0c\0s\0\x95\0\x8c\0U\0c\0Y\0q\0\x87\0\x8a\0\
+        \x8f\0Y\0\x07\0\x02\0\x7d\0c\0\x5e\0z\0Y\0\xab\0\x12\0\x02\0S\0\x93\0\xa3\0\x7e\0\x36\0\
+        \x7e\0j\0\x8c\0\xa3\0\x9c\0\x36\0\x9c\0\x20\0\x01\0\x3f\0\x8d\0\x7e\0\x5e\0\x36\0k\0\x3b\0\
+        l\0\x9c\0\x3f\0\x17\0\x01\0\x3f\0\x36\0i\0J\0J\0\x15\0\x02\0\x8a\0e\0q\0n\0\x3a\0\x91\0\
+        \x60\0\x8b\0\x8b\0w\0e\0\x86\0n\0\x8e\0\x91\0\x60\0x\0x\0\x18\0\x02\0\x8b\0o\0r\0\x92\0\
+        \x3c\0\x8b\0x\0o\0\x87\0\x92\0\x8f\0\x92\0\x07\0\x02\0z\0\x8b\0x\0z\0\x92\0\x91\0\x05\0\
+        \x03\0\xa5\0\x7b\0y\0y\0\xa7\0F\0\x5c\0\x5c\0\x9d\0\x81\0\x80\0\x80\0\x04\0\x06\0y\0\xa6\0\
+        \xa6\0\x5c\0\xa8\0\xa8\0x\0f\0f\0\x80\0\x9e\0\x9e\0\x97\0\x91\0\x97\0\x98\0\xab\0\x98\0\
+        \x12\0\x03\0\xa6\0o\0\x9b\0\x9a\0n\0n\0\xa8\0q\0\x9b\0\x9a\0r\0r\0\x9e\0\x9a\0\x87\0\x86\0\
+        \x9b\0\x9b\0\x16\0\x02\0f\0\x5b\0\xa0\0p\0\xa2\0\x93\0r\0\x99\0Z\0f\0a\0\x8c\0\x7c\0\x5b\0\
+        \xa2\0p\0r\0\x99\0\x8b\0a\0\x1e\0\x02\0f\0\x3e\0\x9f\0s\0h\0\x8c\0n\0f\0a\0\x3e\0h\0s\0n\0\
+        \x93\0\x84\0a\0\x0d\0\x02\0\x39\0\x94\0\x85\0Z\0v\0\x8b\0\x5b\0\x96\0\x96\0\x39\0Z\0\x85\0\
+        \x8b\0v\0d\0\x5b\0\x90\0Z\0\x1c\0\x02\0\x96\0p\0\x90\0\x93\0Y\0\x3e\0\x95\0s\0U\0\x95\0Z\0\
+        p\0Y\0\x93\0\xa9\0\x3e\0U\0s\0\x92\0Z\0\x10\0\x02\0\x95\0\x8c\0\x92\0\x95\0Z\0\x8c\0R\0Z\0\
+        \x07\0\x02\0\x7d\0\x95\0\x96\0\x7d\0Z\0\x94\0\x0e\0\x04\0\x97\0\x39\0\x9f\0\x85\0h\0v\0n\0\
+        \x99\0U\0U\0\x98\0\x39\0\xa0\0\x85\0\xa2\0v\0r\0\x99\0\x90\0\x90\0V\0\x39\0h\0\x85\0n\0\
+        \x99\0\x92\0\x5b\0\xa3\0h\0P\0\x39\0\xa2\0\x85\0r\0\x99\0Y\0\x3e\0\xa3\0\xa2\0\x0c\0\x02\0\
+        U\0\x5b\0\xa1\0p\0\xa3\0\x93\0\x9b\0U\0\x90\0\x3e\0\xa1\0s\0\xa3\0\x8c\0\x9b\0\xa3\0\x06\0\
+        \x02\0\xa4\0\x96\0i\0\xa4\0\x5e\0\x94\0\x3f\0\x5e\0\x0e\0\x02\0\xa4\0m\0\x83\0\x82\0\x5f\0\
+        u\0f\0G\0c\0c\0\x5e\0m\0\x5f\0\x82\0f\0u\0a\0G\0\x95\0\x95\0\x16\0\x01\0c\0\x7f\0\x3d\0t\0\
+        \x7e\0\x8d\0U\0\x40\0\x3b\0\x3b\0\x18\0\x01\0\x3b\0k\0\x9c\0l\0\xa3\0\x3b\0\x08\0\x06\0A\0\
+        \0\0H\0\x3d\0M\0H\0H\0M\0M\0\0\0K\0c\0N\0\0\0M\0\x5f\0O\0\x3d\0\x3d\0O\0C\0\0\0N\0\x5e\0\
+        \x02\0\x01\0\x3d\0\x3d\0\x83\0\x08\0\x01\0\x83\0I\0I\0\x83\0\x1d\0\x01\0\x3b\0\x36\0\x3f\0\
+        L\0i\0\x83\0\x83\0\x1a\0\x02\0h\0p\0\x9b\0v\0\x7c\0\x93\0\x89\0h\0\xa2\0s\0\x9b\0v\0\x84\0\
+        \x8c\0\x89\0\xa2\0\x16\0\x01\0\x95\0\x7f\0\x7e\0t\0U\0\x8d\0h\0\x40\0\x9c\0\x9c\0\x18\0\
+        \x01\0\x9c\0k\0\xa3\0l\0\xa2\0\x9c\0\x07\0\x02\0\x3d\0I\0\x7e\0B\0\x3d\0\x95\0\x03\0\x01\0\
+        B\0\x7e\0B\0L\0\x02\0\x02\0L\0\x7e\0\x7e\0\x95\0\x95\0\x95\0\x21\0\x01\0\x9c\0\x36\0\x3b\0\
+        K\0\x3f\0c\0i\0\x7e\0\x7e\0\x11\0\x03\0\x3a\0e\0\x60\0\x3c\0c\0\x8e\0e\0\x60\0\x8f\0\x60\0\
+        \x8e\0\x3c\0\x3a\0\x8f\0\x8f\0\x07\0\x03\0z\0c\0\x3a\0z\0\x60\0\x3c\0z\0\x8f\0z\0\x04\0\
+        \x04\0\x3a\0x\0x\0\x91\0\x3c\0\x91\0\xab\0z\0\xab\0\x94\0\x9c\0\x94\0\x16\0\x04\0x\0s\0\
+        \x7c\0\x8c\0T\0\x5b\0r\0\x99\0d\0x\0\x91\0\x39\0n\0\x99\0R\0\x5b\0\x9b\0\x85\0\x7c\0\x91\0\
+        \xab\0\x39\0r\0\x99\0\xa9\0\x3e\0\x9b\0\x85\0\x84\0\x9b\0W\0\x99\0c\0\x5b\0\x84\0p\0b\0\
+        \x3e\0\x7c\0\x7c\0\x1e\0\x03\0x\0\x3e\0n\0p\0\x84\0\x93\0b\0\x84\0\x91\0v\0T\0p\0\x89\0\
+        \x93\0\x88\0\x91\0\x9b\0v\0b\0s\0\x89\0\x8c\0\x88\0\x89\0\x0d\0\x02\0\x39\0\x8b\0\x85\0d\0\
+        v\0c\0\x5b\0Y\0Y\0\x39\0d\0\x85\0c\0\x5b\0\xa9\0p\0\x8f\0\x85\0\x1c\0\x01\0Y\0p\0\xa9\0\
+        \x93\0\x8f\0\x3e\0\x92\0s\0R\0\x92\0\x10\0\x02\0\x92\0\x8c\0\x60\0\x8c\0\x7c\0s\0T\0\x7c\0\
+        \x07\0\x01\0\x7d\0\x8c\0\x92\0\x06\0\x01\0\x96\0\x92\0\x3b\0\x96\0\x0e\0\x02\0\x96\0m\0f\0\
+        \x82\0a\0u\0\x84\0G\0Z\0Z\0\x94\0m\0a\0\x82\0\x84\0G\0\x8c\0\x7f\0h\0\x8c\0\x16\0\x01\0Z\0\
+        \x7f\0U\0t\0h\0\x8d\0\x91\0\x40\0\xa3\0\xa3\0\x18\0\x04\0\xa3\0k\0\xa2\0l\0\x89\0\xa3\0\
+        \x85\0\x3e\0R\0s\0\x60\0s\0Q\0g\0\x36\0\x99\0\x60\0g\0\x5d\0X\0\x36\0\x99\0\x8f\0\x99\0\
+        \x21\0\x01\0\xa3\0\x36\0\x9c\0I\0\x3b\0M\0\x3f\0\x5f\0\x5f\0\x10\0\x01\0\x5f\0i\0O\0O\0\
+        \x1c\0\x01\0\x8c\0t\0\x91\0l\0\x99\0u\0\x7c\0\x7d\0s\0\x8c\0\x1e\0\x01\0\x8c\0\x8d\0g\0\
+        \x40\0\xa2\0k\0\x89\0\xa2\0\x21\0\x01\0\xa2\0\x36\0\xa3\0H\0\x9c\0\x3d\0\x3b\0N\0N\0\x18\0\
+        \x01\0N\0\x3f\0\x5e\0i\0\x95\0\x95\0\x12\0\x01\0\x3a\0\x5b\0b\0\x3e\0T\0\x3a\0\x13\0\x03\0\
+        \x39\0c\0\x5b\0\x8f\0\x3e\0\x60\0\x60\0\x39\0T\0\x5b\0\x88\0\x3c\0\x36\0\x3c\0\x39\0b\0\
+        \x3e\0\x88\0z\0\x36\0z\0\x04\0\x01\0\xa3\0\x92\0\x92\0\x0e\0\x01\0\x92\0\x82\0\x7c\0u\0\
+        \x3a\0\x7d\0\x60\0t\0g\0g\0\x1c\0\x01\0g\0\x8d\0\x3c\0\x40\0\x89\0m\0\x84\0G\0s\0s\0\x22\0\
+        \x02\0s\0\x7f\0\x91\0k\0\x99\0l\0z\0\xa2\0\0\0\xa2\0\xa2\0\xa3\0A\0\x9c\0B\0\x3b\0C\0\x3f\
+        \0D\0D\0\x10\0\x01\0D\0i\0E\0E\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0, 2.0, 0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\
+        \x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\
+        \x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\
+        \x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\
+        \x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\
+        \x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\
+        \x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\
+        \x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\
+        \x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\
+        \x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\xaa\0J\0\x83\0\x7e\0O\0\x95\0\
+        E\0"),
+    registers: 172,
     workspace: 0,
 }, constants: Borrowed(&[
         [0.5104063429137761, -5.182507875108511e-17], [0.709613478691774, -1.2983777691354655e-17],
@@ -1359,90 +1836,121 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         [0.17145688800792863, 1.050805736885059e-17],
     ]) };
 
-const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
-    code: minsolve_core::program::Code::narrow(b"\x23\0\x01\0\0\0\x02\0"),
-    constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x02\0\x01\0"),
-    registers: 3,
-    workspace: 0,
-}, constants: Borrowed(&[]) };
-
-const CHECK: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+/// The problem as the spec states it, on which the roots of special instances are found.
+const AS_STATED: action::Stated = action::Stated {
+    unknowns: 5,
+    equations: 5,
+    back_substitution: PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x07\0\x05\0q\0q\0s\0q\0s\0t\0s\0s\0u\0q\0u\0v\0t\0t\0w\0\x21\0\x01\0p\0r\0q\0o\0s\0n\0m\0\
-        t\0t\0\x1e\0\x01\0t\0l\0u\0j\0v\0k\0w\0v\0\x25\0\x08\0p\0t\0q\0x\0o\0y\0n\0z\0m\0\x7b\0l\0\
-        \x7c\0j\0\x7d\0k\0\x7e\0\x07\0\x02\0s\0x\0\x7f\0u\0x\0\x80\0\x0e\0\x01\0t\0x\0y\0s\0z\0\
-        \x7b\0\x7f\0u\0\x7c\0\x7c\0\x0a\0\x01\0\x7c\0\x7d\0\x80\0w\0\x7e\0\x7e\0"),
+        \x07\0\x01\0\x91\0\x91\0\x93\0\x04\0\x01\0\x92\0\x93\0\x94\0\x02\0\x02\0\x92\0\x93\0\x95\0\
+        \x91\0\x91\0\x96\0\x23\0\x01\0\x95\0\x95\0\x07\0\x02\0\x94\0\x95\0\x94\0\x96\0\x95\0\x95\0\
+        \x11\0\x01\0P\0\x94\0Q\0\x95\0\x96\0\x09\0\x01\0P\0\x95\0Q\0\x94\0\x94\0\x0a\0\x0c\0\x5e\0\
+        \x91\0Y\0\x93\0\x5f\0\x95\0h\0\x91\0c\0\x93\0i\0\x97\0r\0\x91\0m\0\x93\0s\0\x98\0\x7c\0\
+        \x91\0w\0\x93\0\x7d\0\x99\0Z\0\x91\0V\0\x93\0\x5b\0\x9a\0d\0\x91\0\x60\0\x93\0e\0\x9b\0n\0\
+        \x91\0j\0\x93\0o\0\x9c\0x\0\x91\0t\0\x93\0y\0\x9d\0\x5c\0\x91\0W\0\x93\0\x5d\0\x9e\0f\0\
+        \x91\0a\0\x93\0g\0\x9f\0p\0\x91\0k\0\x93\0q\0\xa0\0z\0\x91\0u\0\x93\0\x7b\0\xa1\0\x0d\0\
+        \x03\0\x95\0\x95\0\x97\0\x97\0\x98\0\x98\0\x99\0\x99\0\xa2\0\x9a\0\x95\0\x9b\0\x97\0\x9c\0\
+        \x98\0\x9d\0\x99\0\xa3\0\x95\0\x9e\0\x97\0\x9f\0\x98\0\xa0\0\x99\0\xa1\0\xa4\0\x23\0\x01\0\
+        \xa2\0\xa2\0\x07\0\x02\0\xa2\0\xa3\0\xa3\0\xa2\0\xa4\0\xa4\0\x10\0\x08\0\x9e\0\x95\0\xa4\0\
+        \x9e\0\x9f\0\x97\0\xa4\0\x9f\0\xa0\0\x98\0\xa4\0\xa0\0\xa1\0\x99\0\xa4\0\xa1\0\x9a\0\x95\0\
+        \xa3\0\x9a\0\x9b\0\x97\0\xa3\0\x9b\0\x9c\0\x98\0\xa3\0\x9c\0\x9d\0\x99\0\xa3\0\x9d\0\x12\0\
+        \x04\0R\0\x91\0X\0\x93\0R\0\xa5\0S\0\x91\0b\0\x93\0S\0\xa6\0T\0\x91\0l\0\x93\0T\0\xa7\0U\0\
+        \x91\0v\0\x93\0U\0\x93\0\x0d\0\x01\0\x95\0\xa5\0\x97\0\xa6\0\x98\0\xa7\0\x99\0\x93\0\xa8\0\
+        \x07\0\x01\0\xa2\0\xa8\0\xa8\0\x10\0\x04\0\xa5\0\x95\0\xa8\0\x95\0\xa6\0\x97\0\xa8\0\x97\0\
+        \xa7\0\x98\0\xa8\0\x98\0\x93\0\x99\0\xa8\0\x99\0\x0d\0\x03\0\x95\0\x95\0\x97\0\x97\0\x98\0\
+        \x98\0\x99\0\x99\0\x93\0\x95\0\x9e\0\x97\0\x9f\0\x98\0\xa0\0\x99\0\xa1\0\xa7\0\x95\0\x9a\0\
+        \x97\0\x9b\0\x98\0\x9c\0\x99\0\x9d\0\xa6\0\x23\0\x01\0\x93\0\x93\0\x07\0\x02\0\x93\0\xa7\0\
+        \xa7\0\x93\0\xa6\0\xa6\0\x10\0\x08\0\x9e\0\x95\0\xa7\0\x9e\0\x9f\0\x97\0\xa7\0\x9f\0\xa0\0\
+        \x98\0\xa7\0\xa0\0\xa1\0\x99\0\xa7\0\xa1\0\x9a\0\x95\0\xa6\0\x95\0\x9b\0\x97\0\xa6\0\x97\0\
+        \x9c\0\x98\0\xa6\0\x98\0\x9d\0\x99\0\xa6\0\x99\0\x0d\0\x02\0\x9e\0\x9e\0\x9f\0\x9f\0\xa0\0\
+        \xa0\0\xa1\0\xa1\0\x9d\0\x9e\0\x95\0\x9f\0\x97\0\xa0\0\x98\0\xa1\0\x99\0\x99\0\x23\0\x01\0\
+        \x9d\0\x9d\0\x07\0\x01\0\x9d\0\x99\0\x99\0\x10\0\x01\0\xa6\0\xa7\0\x99\0\xa7\0\x04\0\x01\0\
+        \x18\0\xa3\0\xa3\0\x0a\0\x01\0\xa3\0\xa4\0\x99\0\xa8\0\xa7\0\xa8\0\x02\0\x02\0\x19\0\xa7\0\
+        \xa7\0\x1a\0\x99\0\x99\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"v\0\x7e\0"),
-    registers: 129,
+    outputs: minsolve_core::program::Code::narrow(b"\x96\0\x94\0\xa8\0\xa7\0\x99\0"),
+    registers: 169,
     workspace: 0,
-}, constants: Borrowed(&[]) };
-
-const RESIDUALS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+}, constants: Borrowed(&[]) },
+    residuals: PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x02\0\x01\0q\0q\0s\0\x07\0\x05\0q\0q\0t\0t\0t\0u\0q\0t\0v\0q\0u\0w\0v\0v\0x\0\x08\0\x01\0\
-        t\0q\0s\0y\0\x02\0\x02\0t\0t\0z\0v\0v\0\x7b\0\x07\0\x02\0s\0z\0z\0y\0\x7b\0\x7b\0\x08\0\
-        \x01\0u\0q\0z\0\x7c\0\x21\0\x02\0o\0r\0s\0n\0m\0y\0l\0z\0z\0p\0r\0q\0o\0t\0n\0m\0v\0v\0\
-        \x18\0\x01\0z\0j\0\x7c\0k\0\x7b\0\x7b\0\x1e\0\x01\0v\0l\0u\0j\0w\0k\0x\0w\0\x25\0\x08\0p\0\
-        v\0q\0\x7c\0o\0z\0n\0y\0m\0s\0l\0\x7d\0j\0\x7e\0k\0\x7f\0\x07\0\x02\0t\0\x7c\0\x80\0u\0\
-        \x7c\0\x81\0\x0e\0\x01\0v\0\x7c\0z\0t\0y\0s\0\x80\0u\0\x7d\0\x7d\0\x0a\0\x01\0\x7d\0\x7e\0\
-        \x81\0x\0\x7f\0\x7f\0"),
-    constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x7b\0w\0\x7f\0"),
-    registers: 130,
-    workspace: 0,
-}, constants: Borrowed(&[]) };
-
-const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
-    code: minsolve_core::program::Code::narrow(b"\
-        \x07\0\x01\0q\0q\0t\0\x04\0\x01\0r\0t\0u\0\x02\0\x02\0r\0t\0v\0q\0q\0w\0\x23\0\x01\0v\0v\0\
-        \x07\0\x02\0u\0v\0u\0w\0v\0v\0\x11\0\x01\0\x3c\0u\0\x3d\0v\0w\0\x09\0\x05\0\x3c\0v\0\x3d\0\
-        u\0u\0\x15\0w\0\x17\0u\0v\0\x12\0w\0\x14\0u\0x\0\x0f\0w\0\x11\0u\0y\0\x0c\0w\0\x0e\0u\0z\0\
-        \0\0\x01\0u\0\x7b\0\x0a\0\x0c\0J\0q\0E\0t\0K\0\x7c\0T\0q\0O\0t\0U\0\x7d\0\x5e\0q\0Y\0t\0\
-        \x5f\0\x7e\0h\0q\0c\0t\0i\0\x7f\0F\0q\0B\0t\0G\0\x80\0P\0q\0L\0t\0Q\0\x81\0Z\0q\0V\0t\0\
-        \x5b\0\x82\0d\0q\0\x60\0t\0e\0\x83\0H\0q\0C\0t\0I\0\x84\0R\0q\0M\0t\0S\0\x85\0\x5c\0q\0W\0\
-        t\0\x5d\0\x86\0f\0q\0a\0t\0g\0\x87\0\x0d\0\x03\0\x7c\0\x7c\0\x7d\0\x7d\0\x7e\0\x7e\0\x7f\0\
-        \x7f\0\x88\0\x80\0\x7c\0\x81\0\x7d\0\x82\0\x7e\0\x83\0\x7f\0\x89\0\x7c\0\x84\0\x7d\0\x85\0\
-        \x7e\0\x86\0\x7f\0\x87\0\x8a\0\x23\0\x01\0\x88\0\x88\0\x07\0\x02\0\x88\0\x89\0\x89\0\x88\0\
-        \x8a\0\x8a\0\x10\0\x08\0\x84\0\x7c\0\x8a\0\x84\0\x85\0\x7d\0\x8a\0\x85\0\x86\0\x7e\0\x8a\0\
-        \x86\0\x87\0\x7f\0\x8a\0\x87\0\x80\0\x7c\0\x89\0\x80\0\x81\0\x7d\0\x89\0\x81\0\x82\0\x7e\0\
-        \x89\0\x82\0\x83\0\x7f\0\x89\0\x83\0\x12\0\x04\0\x3e\0q\0D\0t\0\x3e\0\x8b\0\x3f\0q\0N\0t\0\
-        \x3f\0\x8c\0\x40\0q\0X\0t\0\x40\0\x8d\0A\0q\0b\0t\0A\0t\0\x0d\0\x01\0\x7c\0\x8b\0\x7d\0\
-        \x8c\0\x7e\0\x8d\0\x7f\0t\0\x8e\0\x07\0\x01\0\x88\0\x8e\0\x8e\0\x10\0\x04\0\x8b\0\x7c\0\
-        \x8e\0\x7c\0\x8c\0\x7d\0\x8e\0\x7d\0\x8d\0\x7e\0\x8e\0\x7e\0t\0\x7f\0\x8e\0\x7f\0\x0d\0\
-        \x03\0\x7c\0\x7c\0\x7d\0\x7d\0\x7e\0\x7e\0\x7f\0\x7f\0t\0\x7c\0\x84\0\x7d\0\x85\0\x7e\0\
-        \x86\0\x7f\0\x87\0\x8d\0\x7c\0\x80\0\x7d\0\x81\0\x7e\0\x82\0\x7f\0\x83\0\x8c\0\x23\0\x01\0\
-        t\0t\0\x07\0\x02\0t\0\x8d\0\x8d\0t\0\x8c\0\x8c\0\x10\0\x08\0\x84\0\x7c\0\x8d\0\x84\0\x85\0\
-        \x7d\0\x8d\0\x85\0\x86\0\x7e\0\x8d\0\x86\0\x87\0\x7f\0\x8d\0\x87\0\x80\0\x7c\0\x8c\0\x7c\0\
-        \x81\0\x7d\0\x8c\0\x7d\0\x82\0\x7e\0\x8c\0\x7e\0\x83\0\x7f\0\x8c\0\x7f\0\x0d\0\x02\0\x84\0\
-        \x84\0\x85\0\x85\0\x86\0\x86\0\x87\0\x87\0\x83\0\x84\0\x7c\0\x85\0\x7d\0\x86\0\x7e\0\x87\0\
-        \x7f\0\x7f\0\x23\0\x01\0\x83\0\x83\0\x07\0\x01\0\x83\0\x7f\0\x7f\0\x10\0\x01\0\x8c\0\x8d\0\
-        \x7f\0\x8d\0\x04\0\x01\0\x18\0\x89\0\x89\0\x0a\0\x01\0\x89\0\x8a\0\x7f\0\x8e\0\x8d\0\x8e\0\
-        \x02\0\x02\0\x19\0\x8d\0\x8d\0\x1a\0\x7f\0\x7f\0\x06\0\x04\0\x22\0\x0a\0\x8d\0\x8a\0\x1f\0\
-        \x07\0\x8d\0\x89\0\x1c\0\x04\0\x8d\0\x8c\0\x19\0\x01\0\x8d\0\x83\0\x04\0\x08\0\x21\0\x8e\0\
-        \x87\0\x23\0\x7f\0\x7e\0\x1e\0\x8e\0\x86\0\x20\0\x7f\0\x7d\0\x1b\0\x8e\0\x85\0\x1d\0\x7f\0\
-        \x7c\0\x18\0\x8e\0\x84\0\x1a\0\x7f\0\x82\0\x18\0\x04\0\x87\0\x09\0w\0\x0b\0u\0\x87\0\x86\0\
-        \x06\0w\0\x08\0u\0\x86\0\x85\0\x03\0w\0\x05\0u\0\x85\0\x84\0\0\0w\0\x02\0u\0\x84\0\x12\0\
-        \x04\0\x7e\0\x09\0u\0\x0b\0w\0\x7e\0\x7d\0\x06\0u\0\x08\0w\0\x7d\0\x7c\0\x03\0u\0\x05\0w\0\
-        \x7c\0\x82\0\0\0u\0\x02\0w\0\x82\0\x0b\0\x04\0\x2e\0\x8a\0\x2d\0\x87\0\x2f\0\x7e\0\x81\0\
-        \x2b\0\x89\0\x2a\0\x86\0\x2c\0\x7d\0\x80\0\x28\0\x8c\0\x27\0\x85\0\x29\0\x7c\0t\0\x25\0\
-        \x83\0\x24\0\x84\0\x26\0\x82\0\x8b\0\x11\0\x04\0\x15\0u\0\x17\0w\0\x88\0\x12\0u\0\x14\0w\0\
-        \x8f\0\x0f\0u\0\x11\0w\0\x90\0\x0c\0u\0\x0e\0w\0\x91\0\x12\0\x04\0\x3a\0\x2d\0v\0\x2f\0\
-        \x88\0\x92\0\x37\0\x2a\0x\0\x2c\0\x8f\0\x93\0\x34\0\x27\0y\0\x29\0\x90\0\x94\0\x31\0\x24\0\
-        z\0\x26\0\x91\0\x95\0\x13\0\x04\0\x16\0\x8a\0v\0\x87\0\x88\0\x7e\0\x7e\0\x13\0\x89\0x\0\
-        \x86\0\x8f\0\x7d\0\x7d\0\x10\0\x8c\0y\0\x85\0\x90\0\x7c\0\x7c\0\x0d\0\x83\0z\0\x84\0\x91\0\
-        \x82\0\x82\0\x11\0\x08\0\x92\0\x7e\0\x39\0\x81\0\x91\0\x3b\0\x7e\0\x92\0\x81\0\x81\0\x93\0\
-        \x7d\0\x36\0\x80\0\x92\0\x38\0\x7d\0\x93\0\x80\0\x80\0\x94\0\x7c\0\x33\0t\0\x93\0\x35\0\
-        \x7c\0\x94\0t\0t\0\x95\0\x82\0\x30\0\x8b\0\x94\0\x32\0\x82\0\x95\0\x8b\0\x8b\0\x26\0\x08\0\
-        \x8b\0r\0s\0\x8b\0\x94\0\x8b\0s\0\x8b\0t\0\x8b\0s\0\x8b\0\x93\0\x8b\0s\0\x8b\0\x80\0\x8b\0\
-        s\0\x8b\0\x92\0\x8b\0s\0\x8b\0\x81\0\x8b\0s\0\x8b\0\x91\0\x8b\0s\0\x8b\0"),
+        \x04\0\x0c\0\x18\0\x32\0\x37\0\x19\0\x33\0\x38\0\x1a\0\x34\0\x39\0\x1b\0\x32\0\x3a\0\x1c\0\
+        \x33\0\x3b\0\x1d\0\x34\0\x3c\0\x1e\0\x32\0\x3d\0\x1f\0\x33\0\x3e\0\x20\0\x34\0\x3f\0\x21\0\
+        \x32\0\x40\0\x22\0\x33\0A\0\x23\0\x34\0B\0\x07\0\x08\0\x0e\0\x25\0C\0\x0c\0\x25\0D\0\x11\0\
+        \x28\0E\0\x0f\0\x28\0F\0\x14\0\x2b\0G\0\x12\0\x2b\0H\0\x17\0\x2e\0I\0\x15\0\x2e\0J\0\x11\0\
+        \x18\0\x0e\0\x24\0\x0c\0\x26\0K\0\x02\0\x0d\0\x01\0\x0e\0L\0\x01\0\x0c\0\0\0\x0d\0M\0\x11\
+        \0\x27\0\x0f\0\x29\0N\0\x05\0\x10\0\x04\0\x11\0O\0\x04\0\x0f\0\x03\0\x10\0P\0\x14\0\x2a\0\
+        \x12\0\x2c\0Q\0\x08\0\x13\0\x07\0\x14\0R\0\x07\0\x12\0\x06\0\x13\0S\0\x17\0\x2d\0\x15\0\
+        \x2f\0T\0\x0b\0\x16\0\x0a\0\x17\0U\0\x0a\0\x15\0\x09\0\x16\0V\0\x0c\0\x31\0\x0e\0\x30\0W\0\
+        \x0f\0\x31\0\x11\0\x30\0X\0\x12\0\x31\0\x14\0\x30\0Y\0\x15\0\x31\0\x17\0\x30\0Z\0\x02\0\
+        \x0c\0\0\0\x0e\0\x5b\0\x31\0L\0\x30\0M\0\x5c\0\x05\0\x0f\0\x03\0\x11\0\x5d\0\x31\0O\0\x30\
+        \0P\0\x5e\0\x08\0\x12\0\x06\0\x14\0\x5f\0\x31\0R\0\x30\0S\0\x60\0\x0b\0\x15\0\x09\0\x17\0a\
+        \0\x31\0U\0\x30\0V\0b\0\x1f\0\x04\0\x37\0C\0\x38\0K\0\x39\0D\0\x24\0L\0K\0\x3a\0E\0\x3b\0N\
+        \0\x3c\0F\0\x27\0O\0N\0\x3d\0G\0\x3e\0Q\0\x3f\0H\0\x2a\0R\0Q\0\x40\0I\0A\0T\0B\0J\0\x2d\0U\
+        \0T\0\x10\0\x04\0K\0\x26\0M\0K\0N\0\x29\0P\0N\0Q\0\x2c\0S\0Q\0T\0\x2f\0V\0T\0\x02\0\x02\0\
+        \x30\0\x30\0c\0\x31\0\x31\0d\0\x09\0\x15\0\x0c\0\x24\0\x0e\0\x26\0e\0\x0f\0\x27\0\x11\0\
+        \x29\0f\0\x12\0\x2a\0\x14\0\x2c\0g\0\x15\0\x2d\0\x17\0\x2f\0h\0\x25\0W\0\x0d\0\x26\0i\0\
+        \x28\0X\0\x10\0\x29\0j\0\x2b\0Y\0\x13\0\x2c\0k\0\x2e\0Z\0\x16\0\x2f\0l\0\x0c\0\x30\0\x0e\0\
+        \x31\0m\0\x24\0W\0\x26\0m\0W\0\x0f\0\x30\0\x11\0\x31\0n\0\x27\0X\0\x29\0n\0X\0\x12\0\x30\0\
+        \x14\0\x31\0o\0\x2a\0Y\0\x2c\0o\0Y\0\x15\0\x30\0\x17\0\x31\0p\0\x2d\0Z\0\x2f\0p\0Z\0\x30\0\
+        L\0\x31\0M\0q\0\x30\0O\0\x31\0P\0r\0\x30\0R\0\x31\0S\0s\0\x30\0U\0\x31\0V\0t\0\x30\0\x30\0\
+        \x31\0\x31\0u\0\x1b\0\x04\0\x38\0e\0\x26\0L\0\x37\0D\0\x39\0C\0C\0\x3b\0f\0\x29\0O\0\x3a\0\
+        F\0\x3c\0E\0E\0\x3e\0g\0\x2c\0R\0\x3d\0H\0\x3f\0G\0G\0A\0h\0\x2f\0U\0\x40\0J\0B\0I\0I\0\
+        \x10\0\x04\0C\0\x24\0M\0C\0E\0\x27\0P\0E\0G\0\x2a\0S\0G\0I\0\x2d\0V\0I\0\0\0\x04\0W\0J\0X\
+        \0h\0Y\0H\0Z\0g\0\x11\0\x04\0\x0d\0\x24\0\x25\0m\0m\0\x10\0\x27\0\x28\0n\0n\0\x13\0\x2a\0\
+        \x2b\0o\0o\0\x16\0\x2d\0\x2e\0p\0p\0\0\0\x04\0m\0F\0n\0f\0o\0D\0p\0e\0\x07\0\x04\0\x25\0\
+        \x5b\0\x5b\0\x28\0\x5d\0\x5d\0\x2b\0\x5f\0\x5f\0\x2e\0a\0a\0\x16\0\x04\0\x5b\0\x38\0W\0\
+        \x39\0m\0\x26\0\x5c\0\x37\0i\0\x5c\0\x5d\0\x3b\0X\0\x3c\0n\0\x29\0\x5e\0\x3a\0j\0\x5e\0\
+        \x5f\0\x3e\0Y\0\x3f\0o\0\x2c\0\x60\0\x3d\0k\0\x60\0a\0A\0Z\0B\0p\0\x2f\0b\0\x40\0l\0b\0\
+        \x10\0\x04\0\x5c\0\x24\0q\0q\0\x5e\0\x27\0r\0r\0\x60\0\x2a\0s\0s\0b\0\x2d\0t\0t\0\x04\0\
+        \x01\0u\0\x35\0b\0\x25\0\x2e\0\x37\0\x37\0i\0\x60\0\x38\0\x38\0W\0W\0\x39\0\x39\0m\0m\0\
+        \x24\0\x5e\0\x30\0\x5c\0L\0L\0\x31\0v\0M\0M\0\x5b\0\x5b\0\x26\0w\0\x3a\0\x3a\0j\0x\0\x3b\0\
+        \x3b\0X\0X\0\x3c\0\x3c\0n\0n\0\x27\0y\0O\0O\0P\0P\0\x5d\0\x5d\0\x29\0z\0\x3d\0\x3d\0k\0\
+        \x7b\0\x3e\0\x3e\0Y\0Y\0\x3f\0\x3f\0o\0o\0\x2a\0\x7c\0R\0R\0S\0S\0\x5f\0\x5f\0\x2c\0\x7d\0\
+        \x40\0\x40\0l\0\x7e\0A\0A\0Z\0Z\0B\0B\0p\0p\0\x2d\0\x7f\0U\0U\0V\0V\0a\0a\0\x2f\0\x80\0\
+        \x09\0\x08\0\x5c\0L\0v\0M\0\x81\0v\0L\0\x5c\0M\0M\0\x5c\0O\0v\0P\0L\0v\0O\0\x5c\0P\0P\0\
+        \x5c\0R\0v\0S\0O\0v\0R\0\x5c\0S\0S\0\x5c\0U\0v\0V\0R\0v\0U\0\x5c\0V\0V\0\x0e\0\x04\0\x5b\0\
+        \x37\0\x60\0\x38\0W\0\x39\0m\0\x5e\0\x81\0\x81\0\x5d\0\x3a\0x\0\x3b\0X\0\x3c\0n\0y\0L\0L\0\
+        \x5f\0\x3d\0\x7b\0\x3e\0Y\0\x3f\0o\0\x7c\0O\0O\0a\0\x40\0\x7e\0A\0Z\0B\0p\0\x7f\0R\0R\0\
+        \x08\0\x04\0\x81\0w\0M\0M\0L\0z\0P\0P\0O\0\x7d\0S\0S\0R\0\x80\0V\0V\0\x02\0\x01\0\x35\0u\0\
+        u\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        w\0s\0u\0s\0r\0s\0\x7b\0s\0w\0\x8e\0\x8d\0\x7f\0r\0\x8b\0"),
-    registers: 150,
+        K\0N\0Q\0T\0c\0C\0E\0G\0I\0d\0i\0j\0k\0l\0\x36\0J\0h\0H\0g\0\x36\0F\0f\0D\0e\0\x36\0q\0r\0\
+        s\0t\0b\0M\0P\0S\0V\0u\0"),
+    registers: 130,
     workspace: 0,
-}, constants: Borrowed(&[]) };
+}, constants: Borrowed(&[]) },
+    finish: PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \0\0\x01\0\x31\0\x37\0\x0b\0\x08\0\x15\0\x15\0\x16\0\x16\0\x17\0\x17\0\x38\0\x2d\0\x2d\0\
+        \x2e\0\x2e\0\x2f\0\x2f\0\x39\0\x12\0\x12\0\x13\0\x13\0\x14\0\x14\0\x3a\0\x2a\0\x2a\0\x2b\0\
+        \x2b\0\x2c\0\x2c\0\x3b\0\x0f\0\x0f\0\x10\0\x10\0\x11\0\x11\0\x3c\0\x27\0\x27\0\x28\0\x28\0\
+        \x29\0\x29\0\x3d\0\x0c\0\x0c\0\x0d\0\x0d\0\x0e\0\x0e\0\x3e\0\x24\0\x24\0\x25\0\x25\0\x26\0\
+        \x26\0\x3f\0\x04\0\x08\0\x21\0\x32\0\x40\0\x23\0\x34\0A\0\x1e\0\x32\0B\0\x20\0\x34\0C\0\
+        \x1b\0\x32\0D\0\x1d\0\x34\0E\0\x18\0\x32\0F\0\x1a\0\x34\0G\0\x18\0\x04\0\x40\0\x09\0\x30\0\
+        \x0b\0\x31\0\x40\0B\0\x06\0\x30\0\x08\0\x31\0B\0D\0\x03\0\x30\0\x05\0\x31\0D\0F\0\0\0\x30\
+        \0\x02\0\x31\0F\0\x06\0\x04\0\x22\0\x0a\0\x33\0H\0\x1f\0\x07\0\x33\0I\0\x1c\0\x04\0\x33\0J\
+        \0\x19\0\x01\0\x33\0K\0\x12\0\x04\0A\0\x09\0\x31\0\x0b\0\x30\0A\0C\0\x06\0\x31\0\x08\0\x30\
+        \0C\0E\0\x03\0\x31\0\x05\0\x30\0E\0G\0\0\0\x31\0\x02\0\x30\0G\0\x0b\0\x04\0\x2d\0\x40\0\
+        \x2e\0H\0\x2f\0A\0L\0\x2a\0B\0\x2b\0I\0\x2c\0C\0M\0\x27\0D\0\x28\0J\0\x29\0E\0N\0\x24\0F\0\
+        \x25\0K\0\x26\0G\0O\0\x09\0\x04\0\x15\0\x30\0\x17\0\x31\0P\0\x12\0\x30\0\x14\0\x31\0Q\0\
+        \x0f\0\x30\0\x11\0\x31\0R\0\x0c\0\x30\0\x0e\0\x31\0S\0\x11\0\x04\0\x15\0\x31\0\x17\0\x30\0\
+        T\0\x12\0\x31\0\x14\0\x30\0U\0\x0f\0\x31\0\x11\0\x30\0V\0\x0c\0\x31\0\x0e\0\x30\0W\0\x13\0\
+        \x08\0\x2d\0P\0\x16\0\x2e\0\x2f\0T\0X\0P\0\x40\0\x16\0H\0T\0A\0A\0\x2a\0Q\0\x13\0\x2b\0\
+        \x2c\0U\0T\0Q\0B\0\x13\0I\0U\0C\0C\0\x27\0R\0\x10\0\x28\0\x29\0V\0U\0R\0D\0\x10\0J\0V\0E\0\
+        E\0\x24\0S\0\x0d\0\x25\0\x26\0W\0V\0S\0F\0\x0d\0K\0W\0G\0G\0\x11\0\x08\0X\0A\0\x38\0L\0\
+        \x38\0A\0\x39\0L\0X\0X\0T\0C\0\x3a\0M\0\x3a\0C\0\x3b\0M\0T\0T\0U\0E\0\x3c\0N\0\x3c\0E\0\
+        \x3d\0N\0U\0U\0V\0G\0\x3e\0O\0\x3e\0G\0\x3f\0O\0V\0V\0\x26\0\x08\0V\0\x35\0\x36\0V\0\x3e\0\
+        V\0\x36\0V\0U\0V\0\x36\0V\0\x3c\0V\0\x36\0V\0T\0V\0\x36\0V\0\x3a\0V\0\x36\0V\0X\0V\0\x36\0\
+        V\0\x38\0V\0\x36\0V\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x30\0\x36\0\x31\0\x36\0\x35\0\x36\0\x37\0\x36\0\x30\0\x32\0\x33\0\x34\0\x35\0V\0"),
+    registers: 89,
+    workspace: 0,
+}, constants: Borrowed(&[]) },
+};
 
 // ---- The sample ----
 

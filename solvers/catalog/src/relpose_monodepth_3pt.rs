@@ -16,10 +16,11 @@
 //! | Back end | action-matrix, with a 6x10 template |
 //! | Action | `shift1` |
 //! | Basis | `shift1*shift2`, `shift1`, `shift2`, `1` |
-//! | Operations | 2231 multiply-adds for one instance |
+//! | Operations | 2153 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
 //! | Worst family of scenes | `any_roll`, 100.00% of 2000 scenes, at least 99.85% |
+//! | Regular roots of round instances | 100% of 378 scenes, at least 99.21% (22 more are ill-conditioned) |
 //!
 //! # Example
 //!
@@ -39,7 +40,7 @@
 use minsolve_core::flat::Flat;
 use minsolve_core::lane::Lane;
 pub use minsolve_core::nalgebra;
-use minsolve_core::solver::{Description, Routines, Sink, Source};
+use minsolve_core::solver::{Description, Retries, Routines, Sink, Source, Stage};
 use minsolve_core::{Batch, ComplexRoot, Field, Isa, Solver};
 
 // ---- Interface ----
@@ -83,7 +84,7 @@ pub type Solutions = minsolve_core::ArrayVec<Solution, MAX_SOLUTIONS>;
 pub fn solve(input: &Input) -> Solutions {
     let mut solutions = Solutions::new();
     let mut sink = |_, flat: &[f64]| solutions.push(Solution::read(flat));
-    run(Isa::best(), 1, &|_, flat| input.write(flat), &mut sink);
+    run(Isa::best(), Stage::Rescue, 1, &|_, flat| input.write(flat), &mut sink);
     solutions
 }
 
@@ -96,62 +97,27 @@ pub fn solve_batch(inputs: &[Input]) -> Batch<Solution> {
 
 /// [`solve_batch`] into the memory of an earlier batch.
 pub fn solve_batch_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Rescue);
+}
+
+/// [`solve_batch_into`] without polishing, check or retries, for a caller who scores the results anyway. They may be
+/// rough or false, and a special instance may give none.
+pub fn candidates_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Candidates);
+}
+
+fn fill(batch: &mut Batch<Solution>, inputs: &[Input], last: Stage) {
     batch.reset(inputs.len());
     let mut sink = |instance, flat: &[f64]| batch.push(instance, Solution::read(flat));
-    run(Isa::best(), inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
+    run(Isa::best(), last, inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
 }
 
 /// All complex roots of one instance. The unknowns are `R[0, 0]`, `R[0, 1]`, `R[0, 2]`, `R[1, 0]`, `R[1, 1]`, `R[1, 2]`, `R[2, 0]`, `R[2, 1]`, `R[2, 2]`, `t[0]`, `t[1]`, `t[2]`, `scale`, `shift1`, `shift2`.
 pub fn solve_complex(input: &Input) -> Vec<ComplexRoot> {
     let mut flat = [0.0; 24];
     input.write(&mut flat);
-    restated_complex(&flat)
+    run_complex(&flat)
 }
-
-/// The solver works in other unknowns than the spec's.
-fn restated_complex(input: &[f64]) -> Vec<ComplexRoot> {
-    ComplexRoot::restate(run_complex(input), &WAY_BACK, input)
-}
-
-static WAY_BACK: minsolve_core::program::Tape = minsolve_core::program::Tape {
-    code: minsolve_core::program::Code::narrow(b"\
-        \x04\0\x12\0\x12\0\x13\0\x1b\0\0\0\x03\0\x1c\0\x01\0\x04\0\x1d\0\x02\0\x05\0\x1e\0\x15\0\
-        \x16\0\x1f\0\x09\0\x0c\0\x20\0\x0a\0\x0d\0\x21\0\x0b\0\x0e\0\x22\0\x12\0\x14\0\x23\0\0\0\
-        \x06\0\x24\0\x02\0\x08\0\x25\0\x01\0\x07\0\x26\0\x15\0\x17\0\x27\0\x09\0\x0f\0\x28\0\x0b\0\
-        \x11\0\x29\0\x0a\0\x10\0\x2a\0\x19\0\x12\0\x2b\0\x1a\0\x15\0\x2c\0\x09\0\x06\0\x03\0\x1b\0\
-        \x19\0\x1c\0\x1c\0\x04\0\x1b\0\x19\0\x1d\0\x1d\0\x05\0\x1b\0\x19\0\x1e\0\x1e\0\x06\0\x23\0\
-        \x19\0\x24\0\x24\0\x08\0\x23\0\x19\0\x25\0\x25\0\x07\0\x23\0\x19\0\x26\0\x26\0\x0b\0\x01\0\
-        \x1c\0\x1c\0\x1d\0\x1d\0\x1e\0\x1e\0\x23\0\x24\0\x01\0\x23\0\x23\0\x23\0\x01\0\x23\0\x23\0\
-        \x07\0\x0a\0\x1c\0\x23\0\x1b\0\x0c\0\x1f\0\x2d\0\x18\0\x1a\0\x2e\0\x0d\0\x1f\0\x2f\0\x0e\0\
-        \x1f\0\x1f\0\x1e\0\x23\0\x30\0\x1d\0\x23\0\x23\0\x0f\0\x27\0\x31\0\x11\0\x27\0\x32\0\x10\0\
-        \x27\0\x27\0\x09\0\x06\0\x18\0\x2d\0\x2e\0\x20\0\x20\0\x18\0\x2f\0\x2e\0\x21\0\x21\0\x18\0\
-        \x1f\0\x2e\0\x22\0\x22\0\x18\0\x31\0\x2e\0\x28\0\x28\0\x18\0\x32\0\x2e\0\x29\0\x29\0\x18\0\
-        \x27\0\x2e\0\x2a\0\x2a\0\x0b\0\x01\0\x20\0\x20\0\x21\0\x21\0\x22\0\x22\0\x27\0\x24\0\x01\0\
-        \x27\0\x27\0\x23\0\x01\0\x27\0\x27\0\x07\0\x03\0\x20\0\x27\0\x32\0\x22\0\x27\0\x31\0\x21\0\
-        \x27\0\x27\0\x11\0\x0c\0\x1e\0\x24\0\x1c\0\x25\0\x1f\0\x1c\0\x26\0\x1d\0\x24\0\x24\0\x1f\0\
-        \x30\0\x24\0\x23\0\x1c\0\x1d\0\x25\0\x1e\0\x26\0\x26\0\x24\0\x1b\0\x26\0\x30\0\x24\0\x26\0\
-        \x23\0\x1f\0\x1b\0\x1f\0\x22\0\x28\0\x20\0\x29\0\x26\0\x20\0\x2a\0\x21\0\x28\0\x28\0\x26\0\
-        \x31\0\x28\0\x27\0\x20\0\x21\0\x29\0\x22\0\x2a\0\x2a\0\x28\0\x32\0\x2a\0\x31\0\x28\0\x2a\0\
-        \x27\0\x26\0\x32\0\x26\0\x0b\0\x02\0\x1c\0\x1c\0\x24\0\x24\0\x1f\0\x1f\0\x2a\0\x20\0\x20\0\
-        \x28\0\x28\0\x26\0\x26\0\x22\0\x24\0\x02\0\x2a\0\x2a\0\x22\0\x22\0\x23\0\x02\0\x2a\0\x2a\0\
-        \x22\0\x22\0\x07\0\x06\0\x1c\0\x2a\0\x1c\0\x20\0\x22\0\x20\0\x1f\0\x2a\0\x1f\0\x24\0\x2a\0\
-        \x2a\0\x26\0\x22\0\x26\0\x28\0\x22\0\x22\0\x11\0\x06\0\x23\0\x1f\0\x30\0\x2a\0\x28\0\x27\0\
-        \x26\0\x31\0\x22\0\x24\0\x30\0\x1c\0\x1b\0\x1f\0\x29\0\x1b\0\x2a\0\x23\0\x1c\0\x21\0\x31\0\
-        \x20\0\x32\0\x26\0\x1e\0\x32\0\x22\0\x27\0\x20\0\x25\0\x0b\0\x09\0\x1b\0\x32\0\x1c\0\x20\0\
-        \x28\0\x24\0\x1d\0\x23\0\x32\0\x2a\0\x20\0\x29\0\x24\0\x2f\0\x30\0\x32\0\x1f\0\x20\0\x21\0\
-        \x24\0\x24\0\x1b\0\x27\0\x1c\0\x22\0\x28\0\x1e\0\x20\0\x23\0\x27\0\x2a\0\x22\0\x29\0\x1e\0\
-        \x32\0\x30\0\x27\0\x1f\0\x22\0\x21\0\x1e\0\x1e\0\x1b\0\x31\0\x1c\0\x26\0\x28\0\x25\0\x28\0\
-        \x23\0\x31\0\x2a\0\x26\0\x29\0\x25\0\x29\0\x30\0\x31\0\x1f\0\x26\0\x21\0\x25\0\x25\0\x07\0\
-        \x09\0\x19\0\x24\0\x21\0\x19\0\x2f\0\x26\0\x19\0\x1d\0\x1f\0\x19\0\x1e\0\x31\0\x19\0\x32\0\
-        \x30\0\x19\0\x20\0\x2a\0\x19\0\x25\0\x23\0\x19\0\x29\0\x1c\0\x19\0\x28\0\x1b\0\x1f\0\x03\0\
-        \x09\0\x2e\0\x02\0\x21\0\x01\0\x26\0\0\0\x1f\0\x1f\0\x0a\0\x2e\0\x02\0\x31\0\x01\0\x30\0\0\
-        \0\x2a\0\x2a\0\x0b\0\x2e\0\x02\0\x23\0\x01\0\x1c\0\0\0\x1b\0\x1b\0"),
-    constants: std::borrow::Cow::Borrowed(&[]),
-    outputs: minsolve_core::program::Code::narrow(b"\
-        \x1d\0\x2f\0\x24\0\x20\0\x32\0\x1e\0\x28\0\x29\0\x25\0\x1f\0\x2a\0\x1b\0\x18\0\x2b\0\x2c\0"),
-    registers: 51,
-    workspace: 0,
-};
 
 /// The spec's random scene for `seed`, and its true solution, with NaN where the spec gives none.
 pub fn sample(seed: u64) -> (Input, Solution) {
@@ -184,7 +150,7 @@ pub static SOLVER: Solver = Solver::new(
     },
     Routines {
         solve: run,
-        solve_complex: restated_complex,
+        solve_complex: run_complex,
         roots: 8,
         filters: true,
         draws: "nnnunnnuuuuuuuuuuuu",
@@ -229,18 +195,23 @@ impl Solution {
 
 use std::borrow::Cow::Borrowed;
 
-use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Symptoms, Tapes};
+use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Tapes};
 
-fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
+fn run(isa: Isa, last: Stage, count: usize, source: Source, sink: Sink) -> Retries {
     const STACK: usize = LAYOUT.group_len(0);
-    action::solve_specialised::<Unrolled, STACK>(isa, count, source, sink);
+    action::solve_specialised::<Unrolled, STACK>(isa, last, count, source, sink)
 }
 
 fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
     action::solve_complex(&PLAN, Isa::best(), input)
 }
 
-static PLAN: Plan = Plan { layout: LAYOUT, tapes: &TAPES, compiled: Some(action::call_compiled::<Unrolled>) };
+static PLAN: Plan = Plan {
+    layout: LAYOUT,
+    tapes: &TAPES,
+    compiled: Some(action::call_compiled::<Unrolled>),
+    second: None,
+};
 
 struct Unrolled;
 
@@ -259,7 +230,8 @@ impl action::Compiled for Unrolled {
             Routine::Unknowns => unknowns(shared, argument, results, &mut []),
             Routine::Check => check(shared, argument, results, &mut []),
             Routine::Residuals => residuals(shared, argument, results, &mut []),
-            Routine::Finish => finish(shared, argument, results, &mut []),
+            Routine::Finish => L::outline(#[inline(always)] move || finish(shared, argument, results, &mut [])),
+            Routine::Stated => stated(shared, argument, results, &mut []),
         }
         true
     }
@@ -267,8 +239,8 @@ impl action::Compiled for Unrolled {
 
 const LAYOUT: Layout = Layout {
     inputs: 24,
-    known: 57,
-    shared: 39,
+    known: 69,
+    shared: 51,
     unknowns: 3,
     equations: 3,
     returns: 15,
@@ -278,14 +250,11 @@ const LAYOUT: Layout = Layout {
     roots: Some(8),
     threshold: 256.0,
     hessenberg_threshold: 16.0,
-    precise_chain: false,
-    compares_polynomials: false,
-    alarms: Symptoms { crowding: 160000000.0, growth: 160000000000.0, amplification: 630000000000000.0, mismatch: 1e-6, first_step: 1e-9 },
-    lazy: true,
-    selective: false,
+    precision: action::Precision::Working,
     chains: &[2, 2],
     anchor: 1,
     readouts: &[5, 2, 3],
+    essential_readouts: 3,
     orbit: &[0, 1],
     cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
@@ -296,16 +265,16 @@ const LAYOUT: Layout = Layout {
     merges: &[],
     places: &action::tables::places::<0>(b""),
     entries: &action::tables::entries::<36>(b"\
-        \0\0\0\x27\0\0\x01\0\0\x28\0\0\x02\0\0\x29\0\0\x03\0\0\x2a\0\0\x06\0\0\x2c\0\0\x07\0\0\x2b\
-        \0\0\x0a\0\0\x33\0\0\x0b\0\0\x34\0\0\x0c\0\0\x35\0\0\x0d\0\0\x36\0\0\x10\0\0\x38\0\0\x11\0\
-        \0\x37\0\0\x15\0\0\x33\0\0\x16\0\0\x34\0\0\x18\0\0\x36\0\0\x19\0\0\x35\0\0\x1c\0\0\x38\0\0\
-        \x1d\0\0\x37\0\0\x1e\0\0\x2d\0\0\x1f\0\0\x2e\0\0\x20\0\0\x2f\0\0\x21\0\0\x30\0\0\x24\0\0\
-        \x32\0\0\x25\0\0\x31\0\0\x29\0\0\x27\0\0\x2a\0\0\x28\0\0\x2c\0\0\x2a\0\0\x2d\0\0\x29\0\0\
-        \x30\0\0\x2c\0\0\x31\0\0\x2b\0\0\x33\0\0\x2d\0\0\x34\0\0\x2e\0\0\x36\0\0\x30\0\0\x37\0\0\
-        \x2f\0\0\x3a\0\0\x32\0\0\x3b\0\0\x31\0\0"),
+        \0\0\0\x33\0\0\x01\0\0\x34\0\0\x02\0\0\x35\0\0\x03\0\0\x36\0\0\x06\0\0\x38\0\0\x07\0\0\x37\
+        \0\0\x0a\0\0\x3f\0\0\x0b\0\0\x40\0\0\x0c\0\0A\0\0\x0d\0\0B\0\0\x10\0\0D\0\0\x11\0\0C\0\0\
+        \x15\0\0\x3f\0\0\x16\0\0\x40\0\0\x18\0\0B\0\0\x19\0\0A\0\0\x1c\0\0D\0\0\x1d\0\0C\0\0\x1e\0\
+        \0\x39\0\0\x1f\0\0\x3a\0\0\x20\0\0\x3b\0\0\x21\0\0\x3c\0\0\x24\0\0\x3e\0\0\x25\0\0\x3d\0\0\
+        \x29\0\0\x33\0\0\x2a\0\0\x34\0\0\x2c\0\0\x36\0\0\x2d\0\0\x35\0\0\x30\0\0\x38\0\0\x31\0\0\
+        \x37\0\0\x33\0\0\x39\0\0\x34\0\0\x3a\0\0\x36\0\0\x3c\0\0\x37\0\0\x3b\0\0\x3a\0\0\x3e\0\0\
+        \x3b\0\0\x3d\0\0"),
 };
 
-// ---- The programs of the fast pass ----
+// ---- The programs, unrolled ----
 
 /// The values that all roots share, then the template's other entries. 124 operations.
 #[inline(always)]
@@ -319,106 +288,106 @@ fn prepare<L: Lane>(
     let x2 = &inputs[9..18];
     let depth1 = &inputs[18..21];
     let depth2 = &inputs[21..24];
-    let results = &mut results[..57];
+    let results = &mut results[..69];
     let t0 = depth2[0] - depth2[1];
     let t1 = x2[3] * t0;
-    results[12] = t1;
+    results[24] = t1;
     let t2 = x2[4] * t0;
-    results[13] = t2;
+    results[25] = t2;
     let t3 = x2[5] * t0;
-    results[14] = t3;
+    results[26] = t3;
     let t4 = depth1[0] - depth1[1];
     let t5 = x1[3] * t4;
-    results[15] = t5;
+    results[27] = t5;
     let t6 = x1[4] * t4;
-    results[16] = t6;
+    results[28] = t6;
     let t7 = x1[5] * t4;
-    results[17] = t7;
+    results[29] = t7;
     let t8 = depth2[0] - depth2[2];
     let t9 = x2[6] * t8;
-    results[18] = t9;
+    results[30] = t9;
     let t10 = x2[7] * t8;
-    results[19] = t10;
+    results[31] = t10;
     let t11 = x2[8] * t8;
-    results[20] = t11;
+    results[32] = t11;
     let t12 = depth1[0] - depth1[2];
     let t13 = x1[6] * t12;
-    results[21] = t13;
+    results[33] = t13;
     let t14 = x1[7] * t12;
-    results[22] = t14;
+    results[34] = t14;
     let t15 = x1[8] * t12;
-    results[23] = t15;
+    results[35] = t15;
     let t16 = x1[2] - x1[5];
-    results[24] = t16;
+    results[36] = t16;
     let t17 = x1[1] - x1[4];
-    results[25] = t17;
+    results[37] = t17;
     let t18 = x1[0] - x1[3];
-    results[26] = t18;
+    results[38] = t18;
     let t19 = x2[0] - x2[3];
-    results[27] = t19;
+    results[39] = t19;
     let t20 = x1[2] - x1[8];
-    results[28] = t20;
+    results[40] = t20;
     let t21 = x1[1] - x1[7];
-    results[29] = t21;
+    results[41] = t21;
     let t22 = x1[0] - x1[6];
-    results[30] = t22;
+    results[42] = t22;
     let t23 = x2[0] - x2[6];
-    results[31] = t23;
+    results[43] = t23;
     let t24 = x2[1] - x2[4];
-    results[32] = t24;
+    results[44] = t24;
     let t25 = x2[1] - x2[7];
-    results[33] = t25;
+    results[45] = t25;
     let t26 = x2[2] - x2[5];
-    results[34] = t26;
+    results[46] = t26;
     let t27 = x2[2] - x2[8];
-    results[35] = t27;
+    results[47] = t27;
     let t28 = t18 - t22;
-    results[36] = t28;
+    results[48] = t28;
     let t29 = t17 - t21;
-    results[37] = t29;
+    results[49] = t29;
     let t30 = t16 - t20;
-    results[38] = t30;
+    results[50] = t30;
     let t31 = (-t19 * t19).sub_product(t24, t24).sub_product(t26, t26);
-    results[39] = t31;
+    results[51] = t31;
     let t32 = t1 * t19;
     let t33 = t2 * t24;
     let t34 = t3 * t26;
     let t35 = -t32 - t32 - t33 - t33 - t34 - t34;
-    results[40] = t35;
+    results[52] = t35;
     let t36 = (-t1 * t1).sub_product(t2, t2).sub_product(t3, t3);
-    results[41] = t36;
+    results[53] = t36;
     let t37 = (t18 * t18).add_product(t17, t17).add_product(t16, t16);
-    results[42] = t37;
+    results[54] = t37;
     let t38 = t5 * t18;
     let t39 = t6 * t17;
     let t40 = t7 * t16;
     let t41 = t38 + t38 + t39 + t39 + t40 + t40;
-    results[43] = t41;
+    results[55] = t41;
     let t42 = (t5 * t5).add_product(t6, t6).add_product(t7, t7);
-    results[44] = t42;
+    results[56] = t42;
     let t43 = (-t23 * t23).sub_product(t25, t25).sub_product(t27, t27);
-    results[45] = t43;
+    results[57] = t43;
     let t44 = t9 * t23;
     let t45 = t10 * t25;
     let t46 = t11 * t27;
     let t47 = -t44 - t44 - t45 - t45 - t46 - t46;
-    results[46] = t47;
+    results[58] = t47;
     let t48 = (-t9 * t9).sub_product(t10, t10).sub_product(t11, t11);
-    results[47] = t48;
+    results[59] = t48;
     let t49 = (t22 * t22).add_product(t21, t21).add_product(t20, t20);
-    results[48] = t49;
+    results[60] = t49;
     let t50 = t13 * t22;
     let t51 = t14 * t21;
     let t52 = t15 * t20;
     let t53 = t50 + t50 + t51 + t51 + t52 + t52;
-    results[49] = t53;
+    results[61] = t53;
     let t54 = (t13 * t13).add_product(t14, t14).add_product(t15, t15);
-    results[50] = t54;
+    results[62] = t54;
     let t55 = t19 - t23;
     let t56 = t24 - t25;
     let t57 = t26 - t27;
     let t58 = (-t55 * t55).sub_product(t56, t56).sub_product(t57, t57);
-    results[51] = t58;
+    results[63] = t58;
     let t59 = t1 - t9;
     let t60 = t59 * t55;
     let t61 = t2 - t10;
@@ -426,11 +395,11 @@ fn prepare<L: Lane>(
     let t63 = t3 - t11;
     let t64 = t63 * t57;
     let t65 = -t60 - t60 - t62 - t62 - t64 - t64;
-    results[52] = t65;
+    results[64] = t65;
     let t66 = (-t59 * t59).sub_product(t61, t61).sub_product(t63, t63);
-    results[53] = t66;
+    results[65] = t66;
     let t67 = (t28 * t28).add_product(t29, t29).add_product(t30, t30);
-    results[54] = t67;
+    results[66] = t67;
     let t68 = t5 - t13;
     let t69 = t68 * t28;
     let t70 = t6 - t14;
@@ -438,21 +407,33 @@ fn prepare<L: Lane>(
     let t72 = t7 - t15;
     let t73 = t72 * t30;
     let t74 = t69 + t69 + t71 + t71 + t73 + t73;
-    results[55] = t74;
+    results[67] = t74;
     let t75 = (t68 * t68).add_product(t70, t70).add_product(t72, t72);
-    results[56] = t75;
+    results[68] = t75;
     results[0] = x1[0];
     results[1] = x1[1];
     results[2] = x1[2];
-    results[3] = x2[0];
-    results[4] = x2[1];
-    results[5] = x2[2];
-    results[6] = depth1[0];
-    results[7] = depth1[1];
-    results[8] = depth1[2];
-    results[9] = depth2[0];
-    results[10] = depth2[1];
-    results[11] = depth2[2];
+    results[3] = x1[3];
+    results[4] = x1[4];
+    results[5] = x1[5];
+    results[6] = x1[6];
+    results[7] = x1[7];
+    results[8] = x1[8];
+    results[9] = x2[0];
+    results[10] = x2[1];
+    results[11] = x2[2];
+    results[12] = x2[3];
+    results[13] = x2[4];
+    results[14] = x2[5];
+    results[15] = x2[6];
+    results[16] = x2[7];
+    results[17] = x2[8];
+    results[18] = depth1[0];
+    results[19] = depth1[1];
+    results[20] = depth1[2];
+    results[21] = depth2[0];
+    results[22] = depth2[1];
+    results[23] = depth2[2];
 }
 
 /// The unknowns, from monomials and the eigenvalue. 7 operations.
@@ -463,18 +444,20 @@ fn unknowns<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let readouts = &readouts[0..4];
+    let readouts = &readouts[0..5];
     let results = &mut results[..4];
     let t0 = readouts[0].recip();
     let t1 = readouts[1] * t0;
-    let t2 = t1.sqrt();
-    results[0] = t2;
-    let t3 = readouts[2] * t0;
-    results[2] = t3;
-    let t4 = t1 + L::splat(1e-9);
-    let t5 = L::splat(1.0) - t4;
-    let t6 = t5.if_positive(t4, L::splat(1.0));
-    results[3] = t6;
+    let t2 = readouts[4] * t1;
+    let t3 = -t2;
+    let t4 = t3.if_positive(L::splat(0.0), t1);
+    let t5 = t4.sqrt();
+    results[0] = t5;
+    let t6 = readouts[2] * t0;
+    results[2] = t6;
+    let t7 = -L::splat(1.0);
+    let t8 = t3.if_positive(t7, L::splat(1.0));
+    results[3] = t8;
     results[1] = readouts[3];
 }
 
@@ -489,26 +472,26 @@ fn check<L: Lane>(
     let scale = &unknowns[0..1];
     let shift1 = &unknowns[1..2];
     let shift2 = &unknowns[2..3];
-    let shared = &shared[0..39];
+    let shared = &shared[0..51];
     let results = &mut results[..6];
-    let t0 = shared[15].add_product(shift1[0], shared[26]);
-    let t1 = shared[16].add_product(shift1[0], shared[25]);
-    let t2 = shared[17].add_product(shift1[0], shared[24]);
+    let t0 = shared[27].add_product(shift1[0], shared[38]);
+    let t1 = shared[28].add_product(shift1[0], shared[37]);
+    let t2 = shared[29].add_product(shift1[0], shared[36]);
     let t3 = (t0 * t0).add_product(t1, t1).add_product(t2, t2);
     let t4 = scale[0] * shift2[0];
-    let t5 = (scale[0] * shared[12]).add_product(t4, shared[27]);
-    let t6 = (scale[0] * shared[13]).add_product(t4, shared[32]);
-    let t7 = (scale[0] * shared[14]).add_product(t4, shared[34]);
+    let t5 = (scale[0] * shared[24]).add_product(t4, shared[39]);
+    let t6 = (scale[0] * shared[25]).add_product(t4, shared[44]);
+    let t7 = (scale[0] * shared[26]).add_product(t4, shared[46]);
     let t8 = (t5 * t5).add_product(t6, t6).add_product(t7, t7);
     let t9 = t3 - t8;
     results[0] = t9;
-    let t10 = shared[21].add_product(shift1[0], shared[30]);
-    let t11 = shared[22].add_product(shift1[0], shared[29]);
-    let t12 = shared[23].add_product(shift1[0], shared[28]);
+    let t10 = shared[33].add_product(shift1[0], shared[42]);
+    let t11 = shared[34].add_product(shift1[0], shared[41]);
+    let t12 = shared[35].add_product(shift1[0], shared[40]);
     let t13 = (t10 * t10).add_product(t11, t11).add_product(t12, t12);
-    let t14 = (scale[0] * shared[18]).add_product(t4, shared[31]);
-    let t15 = (scale[0] * shared[19]).add_product(t4, shared[33]);
-    let t16 = (scale[0] * shared[20]).add_product(t4, shared[35]);
+    let t14 = (scale[0] * shared[30]).add_product(t4, shared[43]);
+    let t15 = (scale[0] * shared[31]).add_product(t4, shared[45]);
+    let t16 = (scale[0] * shared[32]).add_product(t4, shared[47]);
     let t17 = (t14 * t14).add_product(t15, t15).add_product(t16, t16);
     let t18 = t13 - t17;
     results[1] = t18;
@@ -541,28 +524,28 @@ fn residuals<L: Lane>(
     let scale = &unknowns[0..1];
     let shift1 = &unknowns[1..2];
     let shift2 = &unknowns[2..3];
-    let shared = &shared[0..39];
+    let shared = &shared[0..51];
     let results = &mut results[..15];
-    let t0 = shared[12].add_product(shift2[0], shared[27]);
+    let t0 = shared[24].add_product(shift2[0], shared[39]);
     let t1 = scale[0] * shift2[0];
-    let t2 = (scale[0] * shared[12]).add_product(t1, shared[27]);
+    let t2 = (scale[0] * shared[24]).add_product(t1, shared[39]);
     let t3 = t2 + t2;
-    let t4 = shared[13].add_product(shift2[0], shared[32]);
-    let t5 = (scale[0] * shared[13]).add_product(t1, shared[32]);
+    let t4 = shared[25].add_product(shift2[0], shared[44]);
+    let t5 = (scale[0] * shared[25]).add_product(t1, shared[44]);
     let t6 = t5 + t5;
-    let t7 = shared[14].add_product(shift2[0], shared[34]);
-    let t8 = (scale[0] * shared[14]).add_product(t1, shared[34]);
+    let t7 = shared[26].add_product(shift2[0], shared[46]);
+    let t8 = (scale[0] * shared[26]).add_product(t1, shared[46]);
     let t9 = t8 + t8;
     let t10 = (-t0 * t3).sub_product(t4, t6).sub_product(t7, t9);
     results[0] = t10;
-    let t11 = shared[18].add_product(shift2[0], shared[31]);
-    let t12 = (scale[0] * shared[18]).add_product(t1, shared[31]);
+    let t11 = shared[30].add_product(shift2[0], shared[43]);
+    let t12 = (scale[0] * shared[30]).add_product(t1, shared[43]);
     let t13 = t12 + t12;
-    let t14 = shared[19].add_product(shift2[0], shared[33]);
-    let t15 = (scale[0] * shared[19]).add_product(t1, shared[33]);
+    let t14 = shared[31].add_product(shift2[0], shared[45]);
+    let t15 = (scale[0] * shared[31]).add_product(t1, shared[45]);
     let t16 = t15 + t15;
-    let t17 = shared[20].add_product(shift2[0], shared[35]);
-    let t18 = (scale[0] * shared[20]).add_product(t1, shared[35]);
+    let t17 = shared[32].add_product(shift2[0], shared[47]);
+    let t18 = (scale[0] * shared[32]).add_product(t1, shared[47]);
     let t19 = t18 + t18;
     let t20 = (-t11 * t13).sub_product(t14, t16).sub_product(t17, t19);
     results[1] = t20;
@@ -577,25 +560,25 @@ fn residuals<L: Lane>(
     let t29 = t28 + t28;
     let t30 = (-t21 * t23).sub_product(t24, t26).sub_product(t27, t29);
     results[2] = t30;
-    let t31 = shared[15].add_product(shift1[0], shared[26]);
+    let t31 = shared[27].add_product(shift1[0], shared[38]);
     let t32 = t31 + t31;
-    let t33 = shared[16].add_product(shift1[0], shared[25]);
+    let t33 = shared[28].add_product(shift1[0], shared[37]);
     let t34 = t33 + t33;
-    let t35 = shared[17].add_product(shift1[0], shared[24]);
+    let t35 = shared[29].add_product(shift1[0], shared[36]);
     let t36 = t35 + t35;
-    let t37 = (shared[26] * t32)
-        .add_product(shared[25], t34)
-        .add_product(shared[24], t36);
+    let t37 = (shared[38] * t32)
+        .add_product(shared[37], t34)
+        .add_product(shared[36], t36);
     results[3] = t37;
-    let t38 = shared[21].add_product(shift1[0], shared[30]);
+    let t38 = shared[33].add_product(shift1[0], shared[42]);
     let t39 = t38 + t38;
-    let t40 = shared[22].add_product(shift1[0], shared[29]);
+    let t40 = shared[34].add_product(shift1[0], shared[41]);
     let t41 = t40 + t40;
-    let t42 = shared[23].add_product(shift1[0], shared[28]);
+    let t42 = shared[35].add_product(shift1[0], shared[40]);
     let t43 = t42 + t42;
-    let t44 = (shared[30] * t39)
-        .add_product(shared[29], t41)
-        .add_product(shared[28], t43);
+    let t44 = (shared[42] * t39)
+        .add_product(shared[41], t41)
+        .add_product(shared[40], t43);
     results[4] = t44;
     let t45 = t31 - t38;
     let t46 = t45 + t45;
@@ -603,18 +586,18 @@ fn residuals<L: Lane>(
     let t48 = t47 + t47;
     let t49 = t35 - t42;
     let t50 = t49 + t49;
-    let t51 = (shared[36] * t46)
-        .add_product(shared[37], t48)
-        .add_product(shared[38], t50);
+    let t51 = (shared[48] * t46)
+        .add_product(shared[49], t48)
+        .add_product(shared[50], t50);
     results[5] = t51;
-    let t52 = scale[0] * shared[27];
-    let t53 = scale[0] * shared[32];
-    let t54 = scale[0] * shared[34];
+    let t52 = scale[0] * shared[39];
+    let t53 = scale[0] * shared[44];
+    let t54 = scale[0] * shared[46];
     let t55 = (-t3 * t52).sub_product(t6, t53).sub_product(t9, t54);
     results[6] = t55;
-    let t56 = scale[0] * shared[31];
-    let t57 = scale[0] * shared[33];
-    let t58 = scale[0] * shared[35];
+    let t56 = scale[0] * shared[43];
+    let t57 = scale[0] * shared[45];
+    let t58 = scale[0] * shared[47];
     let t59 = (-t13 * t56).sub_product(t16, t57).sub_product(t19, t58);
     results[7] = t59;
     let t60 = t52 - t56;
@@ -642,7 +625,7 @@ fn residuals<L: Lane>(
     results[14] = t75;
 }
 
-/// The solution, and whether it passes `nonzero` and `keep`. 150 operations.
+/// Each solution of a root and whether it passes `nonzero` and `keep`, then its size if it holds as stated. 412 operations.
 #[inline(always)]
 fn finish<L: Lane>(
     shared: &[L],
@@ -653,28 +636,28 @@ fn finish<L: Lane>(
     let scale = &unknowns[0..1];
     let shift1 = &unknowns[1..2];
     let shift2 = &unknowns[2..3];
-    let shared = &shared[0..39];
-    let results = &mut results[..17];
-    let t0 = shared[15].add_product(shift1[0], shared[26]);
-    let t1 = shared[16].add_product(shift1[0], shared[25]);
-    let t2 = shared[17].add_product(shift1[0], shared[24]);
+    let shared = &shared[0..51];
+    let results = &mut results[..35];
+    let t0 = shared[27].add_product(shift1[0], shared[38]);
+    let t1 = shared[28].add_product(shift1[0], shared[37]);
+    let t2 = shared[29].add_product(shift1[0], shared[36]);
     let t3 = (t0 * t0).add_product(t1, t1).add_product(t2, t2);
     let t4 = t3.sqrt();
     let t5 = t4.recip();
     let t6 = t0 * t5;
     let t7 = scale[0] * shift2[0];
-    let t8 = (scale[0] * shared[12]).add_product(t7, shared[27]);
-    let t9 = (scale[0] * shared[13]).add_product(t7, shared[32]);
-    let t10 = (scale[0] * shared[14]).add_product(t7, shared[34]);
+    let t8 = (scale[0] * shared[24]).add_product(t7, shared[39]);
+    let t9 = (scale[0] * shared[25]).add_product(t7, shared[44]);
+    let t10 = (scale[0] * shared[26]).add_product(t7, shared[46]);
     let t11 = (t8 * t8).add_product(t9, t9).add_product(t10, t10);
     let t12 = t11.sqrt();
     let t13 = t12.recip();
     let t14 = t8 * t13;
-    let t15 = shared[21].add_product(shift1[0], shared[30]);
-    let t16 = shared[23].add_product(shift1[0], shared[28]);
+    let t15 = shared[33].add_product(shift1[0], shared[42]);
+    let t16 = shared[35].add_product(shift1[0], shared[40]);
     let t17 = (t2 * t15).sub_product(t0, t16);
     let t18 = t2 * t5;
-    let t19 = shared[22].add_product(shift1[0], shared[29]);
+    let t19 = shared[34].add_product(shift1[0], shared[41]);
     let t20 = (t0 * t19).sub_product(t1, t15);
     let t21 = t1 * t5;
     let t22 = (t17 * t18).sub_product(t20, t21);
@@ -685,11 +668,11 @@ fn finish<L: Lane>(
     let t27 = t26.sqrt();
     let t28 = t27.recip();
     let t29 = t22 * t28;
-    let t30 = (scale[0] * shared[18]).add_product(t7, shared[31]);
-    let t31 = (scale[0] * shared[20]).add_product(t7, shared[35]);
+    let t30 = (scale[0] * shared[30]).add_product(t7, shared[43]);
+    let t31 = (scale[0] * shared[32]).add_product(t7, shared[47]);
     let t32 = (t10 * t30).sub_product(t8, t31);
     let t33 = t10 * t13;
-    let t34 = (scale[0] * shared[19]).add_product(t7, shared[33]);
+    let t34 = (scale[0] * shared[31]).add_product(t7, shared[45]);
     let t35 = (t8 * t34).sub_product(t9, t30);
     let t36 = t9 * t13;
     let t37 = (t32 * t33).sub_product(t35, t36);
@@ -700,87 +683,377 @@ fn finish<L: Lane>(
     let t42 = t41.sqrt();
     let t43 = t42.recip();
     let t44 = t37 * t43;
-    let t45 = t25 * t28;
-    let t46 = t24 * t28;
-    let t47 = (t21 * t45).sub_product(t18, t46);
-    let t48 = t40 * t43;
-    let t49 = t39 * t43;
-    let t50 = (t36 * t48).sub_product(t33, t49);
-    let t51 = (t6 * t14).add_product(t29, t44).add_product(t47, t50);
-    results[0] = t51;
-    let t52 = (t18 * t29).sub_product(t6, t45);
-    let t53 = (t21 * t14).add_product(t46, t44).add_product(t52, t50);
-    results[1] = t53;
-    let t54 = (t6 * t46).sub_product(t21, t29);
-    let t55 = (t18 * t14).add_product(t45, t44).add_product(t54, t50);
-    results[2] = t55;
-    let t56 = (t33 * t44).sub_product(t14, t48);
-    let t57 = (t6 * t36).add_product(t29, t49).add_product(t47, t56);
-    results[3] = t57;
-    let t58 = (t21 * t36).add_product(t46, t49).add_product(t52, t56);
-    results[4] = t58;
-    let t59 = (t18 * t36).add_product(t45, t49).add_product(t54, t56);
-    results[5] = t59;
-    let t60 = (t14 * t49).sub_product(t36, t44);
-    let t61 = (t6 * t33).add_product(t29, t48).add_product(t47, t60);
-    results[6] = t61;
-    let t62 = (t21 * t33).add_product(t46, t48).add_product(t52, t60);
-    results[7] = t62;
-    let t63 = (t18 * t33).add_product(t45, t48).add_product(t54, t60);
-    results[8] = t63;
-    let t64 = shift1[0] * t55;
-    let t65 = shift1[0] * t53;
-    let t66 = shift1[0] * t51;
-    let t67 = (shared[3] * t7)
-        .sub_product(shared[2], t64)
-        .sub_product(shared[1], t65)
-        .sub_product(shared[0], t66);
-    results[9] = t67;
-    let t68 = shift1[0] * t59;
-    let t69 = shift1[0] * t58;
-    let t70 = shift1[0] * t57;
-    let t71 = (shared[4] * t7)
-        .sub_product(shared[2], t68)
-        .sub_product(shared[1], t69)
-        .sub_product(shared[0], t70);
-    results[10] = t71;
-    let t72 = shift1[0] * t63;
-    let t73 = shift1[0] * t62;
-    let t74 = shift1[0] * t61;
-    let t75 = (shared[5] * t7)
-        .sub_product(shared[2], t72)
-        .sub_product(shared[1], t73)
-        .sub_product(shared[0], t74);
-    results[11] = t75;
-    let t76 = shared[6] - shift1[0];
-    let t77 = -t76;
-    results[13] = t77;
-    let t78 = shared[9] - shift2[0];
-    let t79 = -t78;
-    results[14] = t79;
-    let t80 = shared[11] - t78;
-    let t81 = shared[10] - t78;
-    let t82 = shared[9] - t78;
-    let t83 = shared[8] - t76;
-    let t84 = shared[7] - t76;
-    let t85 = shared[6] - t76;
-    let t86 = scale[0].if_positive(L::splat(1.0), L::splat(0.0));
-    let t87 = t85.if_positive(t86, L::splat(0.0));
-    let t88 = t84.if_positive(t87, L::splat(0.0));
-    let t89 = t83.if_positive(t88, L::splat(0.0));
-    let t90 = t82.if_positive(t89, L::splat(0.0));
-    let t91 = t81.if_positive(t90, L::splat(0.0));
-    let t92 = t80.if_positive(t91, L::splat(0.0));
-    results[16] = t92;
+    let t45 = (t6 * t14).add_product(t29, t44);
+    let t46 = t25 * t28;
+    let t47 = t24 * t28;
+    let t48 = (t21 * t46).sub_product(t18, t47);
+    let t49 = t40 * t43;
+    let t50 = t39 * t43;
+    let t51 = (t36 * t49).sub_product(t33, t50);
+    let t52 = t48 * t51;
+    let t53 = t45 + t52;
+    results[0] = t53;
+    let t54 = (t21 * t14).add_product(t47, t44);
+    let t55 = (t18 * t29).sub_product(t6, t46);
+    let t56 = t55 * t51;
+    let t57 = t54 + t56;
+    results[1] = t57;
+    let t58 = (t18 * t14).add_product(t46, t44);
+    let t59 = (t6 * t47).sub_product(t21, t29);
+    let t60 = t59 * t51;
+    let t61 = t58 + t60;
+    results[2] = t61;
+    let t62 = (t6 * t36).add_product(t29, t50);
+    let t63 = (t33 * t44).sub_product(t14, t49);
+    let t64 = t48 * t63;
+    let t65 = t62 + t64;
+    results[3] = t65;
+    let t66 = (t21 * t36).add_product(t47, t50);
+    let t67 = t55 * t63;
+    let t68 = t66 + t67;
+    results[4] = t68;
+    let t69 = (t18 * t36).add_product(t46, t50);
+    let t70 = t59 * t63;
+    let t71 = t69 + t70;
+    results[5] = t71;
+    let t72 = (t6 * t33).add_product(t29, t49);
+    let t73 = (t14 * t50).sub_product(t36, t44);
+    let t74 = t48 * t73;
+    let t75 = t72 + t74;
+    results[6] = t75;
+    let t76 = (t21 * t33).add_product(t47, t49);
+    let t77 = t55 * t73;
+    let t78 = t76 + t77;
+    results[7] = t78;
+    let t79 = (t18 * t33).add_product(t46, t49);
+    let t80 = t59 * t73;
+    let t81 = t79 + t80;
+    results[8] = t81;
+    let t82 = shared[9] * t7;
+    let t83 = shift1[0] * t61;
+    let t84 = shift1[0] * t57;
+    let t85 = shift1[0] * t53;
+    let t86 = t82
+        .sub_product(shared[2], t83)
+        .sub_product(shared[1], t84)
+        .sub_product(shared[0], t85);
+    results[9] = t86;
+    let t87 = shared[10] * t7;
+    let t88 = shift1[0] * t71;
+    let t89 = shift1[0] * t68;
+    let t90 = shift1[0] * t65;
+    let t91 = t87
+        .sub_product(shared[2], t88)
+        .sub_product(shared[1], t89)
+        .sub_product(shared[0], t90);
+    results[10] = t91;
+    let t92 = shared[11] * t7;
+    let t93 = shift1[0] * t81;
+    let t94 = shift1[0] * t78;
+    let t95 = shift1[0] * t75;
+    let t96 = t92
+        .sub_product(shared[2], t93)
+        .sub_product(shared[1], t94)
+        .sub_product(shared[0], t95);
+    results[11] = t96;
+    let t97 = shared[18] - shift1[0];
+    let t98 = -t97;
+    results[13] = t98;
+    results[30] = t98;
+    let t99 = shared[21] - shift2[0];
+    let t100 = -t99;
+    results[14] = t100;
+    results[31] = t100;
+    let t101 = shared[23] - t99;
+    let t102 = shared[22] - t99;
+    let t103 = shared[21] - t99;
+    let t104 = shared[20] - t97;
+    let t105 = shared[19] - t97;
+    let t106 = shared[18] - t97;
+    let t107 = scale[0].if_positive(L::splat(1.0), L::splat(0.0));
+    let t108 = t106.if_positive(t107, L::splat(0.0));
+    let t109 = t105.if_positive(t108, L::splat(0.0));
+    let t110 = t104.if_positive(t109, L::splat(0.0));
+    let t111 = t103.if_positive(t110, L::splat(0.0));
+    let t112 = t102.if_positive(t111, L::splat(0.0));
+    let t113 = t101.if_positive(t112, L::splat(0.0));
+    results[16] = t113;
+    let t114 = t45 - t52;
+    let t115 = -t114;
+    results[17] = t115;
+    let t116 = t54 - t56;
+    let t117 = -t116;
+    results[18] = t117;
+    let t118 = t58 - t60;
+    let t119 = -t118;
+    results[19] = t119;
+    let t120 = t62 - t64;
+    let t121 = -t120;
+    results[20] = t121;
+    let t122 = t66 - t67;
+    let t123 = -t122;
+    results[21] = t123;
+    let t124 = t69 - t70;
+    let t125 = -t124;
+    results[22] = t125;
+    let t126 = t72 - t74;
+    let t127 = -t126;
+    results[23] = t127;
+    let t128 = t76 - t77;
+    let t129 = -t128;
+    results[24] = t129;
+    let t130 = t79 - t80;
+    let t131 = -t130;
+    results[25] = t131;
+    let t132 = shift1[0] * t118;
+    let t133 = shift1[0] * t116;
+    let t134 = shift1[0] * t114;
+    let t135 = (-t82)
+        .add_product(shared[2], t132)
+        .add_product(shared[1], t133)
+        .add_product(shared[0], t134);
+    results[26] = t135;
+    let t136 = shift1[0] * t124;
+    let t137 = shift1[0] * t122;
+    let t138 = shift1[0] * t120;
+    let t139 = (-t87)
+        .add_product(shared[2], t136)
+        .add_product(shared[1], t137)
+        .add_product(shared[0], t138);
+    results[27] = t139;
+    let t140 = shift1[0] * t130;
+    let t141 = shift1[0] * t128;
+    let t142 = shift1[0] * t126;
+    let t143 = (-t92)
+        .add_product(shared[2], t140)
+        .add_product(shared[1], t141)
+        .add_product(shared[0], t142);
+    results[28] = t143;
+    let t144 = -scale[0];
+    results[29] = t144;
+    let t145 = t144.if_positive(L::splat(1.0), L::splat(0.0));
+    let t146 = t106.if_positive(t145, L::splat(0.0));
+    let t147 = t105.if_positive(t146, L::splat(0.0));
+    let t148 = t104.if_positive(t147, L::splat(0.0));
+    let t149 = t103.if_positive(t148, L::splat(0.0));
+    let t150 = t102.if_positive(t149, L::splat(0.0));
+    let t151 = t101.if_positive(t150, L::splat(0.0));
+    results[33] = t151;
+    let t152 = shared[17].abs();
+    let t153 = scale[0].abs();
+    let t154 = t99.abs();
+    let t155 = t97.abs();
+    let t156 = t96.abs();
+    let t157 = t86.abs();
+    let t158 = t91.abs();
+    let t159 = t154 + t155 + t153 + t156 + t157 + t158;
+    let t160 = L::splat(2e-11) * t159;
+    let t161 = t153 * t160;
+    let t162 = t101.abs();
+    let t163 = t161.add_product(t160, t162);
+    let t164 = shared[6] * t104;
+    let t165 = t164.abs();
+    let t166 = L::splat(2e-11) * t165;
+    let t167 = t75.abs();
+    let t168 = shared[6].abs();
+    let t169 = t168 * t160;
+    let t170 = shared[7] * t104;
+    let t171 = t170.abs();
+    let t172 = L::splat(2e-11) * t171;
+    let t173 = t78.abs();
+    let t174 = shared[7].abs();
+    let t175 = t174 * t160;
+    let t176 = shared[8] * t104;
+    let t177 = t176.abs();
+    let t178 = L::splat(2e-11) * t177;
+    let t179 = t81.abs();
+    let t180 = shared[8].abs();
+    let t181 = t180 * t160;
+    let t182 = scale[0] * t101;
+    let t183 = (-t96)
+        .add_product(shared[17], t182)
+        .sub_product(t75, t164)
+        .sub_product(t78, t170)
+        .sub_product(t81, t176);
+    let t184 = t183.abs();
+    let t185 = (t160 + t166 + t172 + t178 - t184)
+        .add_product(t152, t163)
+        .add_product(t167, t169)
+        .add_product(t173, t175)
+        .add_product(t179, t181);
+    let t186 = shared[16].abs();
+    let t187 = t65.abs();
+    let t188 = t68.abs();
+    let t189 = t71.abs();
+    let t190 = (-t91)
+        .add_product(shared[16], t182)
+        .sub_product(t65, t164)
+        .sub_product(t68, t170)
+        .sub_product(t71, t176);
+    let t191 = t190.abs();
+    let t192 = (t160 + t166 + t172 + t178 - t191)
+        .add_product(t186, t163)
+        .add_product(t187, t169)
+        .add_product(t188, t175)
+        .add_product(t189, t181);
+    let t193 = shared[15].abs();
+    let t194 = t53.abs();
+    let t195 = t57.abs();
+    let t196 = t61.abs();
+    let t197 = (-t86)
+        .add_product(shared[15], t182)
+        .sub_product(t53, t164)
+        .sub_product(t57, t170)
+        .sub_product(t61, t176);
+    let t198 = t197.abs();
+    let t199 = (t160 + t166 + t172 + t178 - t198)
+        .add_product(t193, t163)
+        .add_product(t194, t169)
+        .add_product(t195, t175)
+        .add_product(t196, t181);
+    let t200 = shared[14].abs();
+    let t201 = t102.abs();
+    let t202 = t161.add_product(t160, t201);
+    let t203 = shared[3] * t105;
+    let t204 = t203.abs();
+    let t205 = L::splat(2e-11) * t204;
+    let t206 = shared[3].abs();
+    let t207 = t206 * t160;
+    let t208 = shared[4] * t105;
+    let t209 = t208.abs();
+    let t210 = L::splat(2e-11) * t209;
+    let t211 = shared[4].abs();
+    let t212 = t211 * t160;
+    let t213 = shared[5] * t105;
+    let t214 = t213.abs();
+    let t215 = L::splat(2e-11) * t214;
+    let t216 = shared[5].abs();
+    let t217 = t216 * t160;
+    let t218 = scale[0] * t102;
+    let t219 = (-t96)
+        .add_product(shared[14], t218)
+        .sub_product(t75, t203)
+        .sub_product(t78, t208)
+        .sub_product(t81, t213);
+    let t220 = t219.abs();
+    let t221 = (t160 + t205 + t210 + t215 - t220)
+        .add_product(t200, t202)
+        .add_product(t167, t207)
+        .add_product(t173, t212)
+        .add_product(t179, t217);
+    let t222 = shared[13].abs();
+    let t223 = (-t91)
+        .add_product(shared[13], t218)
+        .sub_product(t65, t203)
+        .sub_product(t68, t208)
+        .sub_product(t71, t213);
+    let t224 = t223.abs();
+    let t225 = (t160 + t205 + t210 + t215 - t224)
+        .add_product(t222, t202)
+        .add_product(t187, t207)
+        .add_product(t188, t212)
+        .add_product(t189, t217);
+    let t226 = shared[12].abs();
+    let t227 = (-t86)
+        .add_product(shared[12], t218)
+        .sub_product(t53, t203)
+        .sub_product(t57, t208)
+        .sub_product(t61, t213);
+    let t228 = t227.abs();
+    let t229 = (t160 + t205 + t210 + t215 - t228)
+        .add_product(t226, t202)
+        .add_product(t194, t207)
+        .add_product(t195, t212)
+        .add_product(t196, t217);
+    let t230 = shared[11].abs();
+    let t231 = t103.abs();
+    let t232 = t161.add_product(t160, t231);
+    let t233 = shared[0] * t106;
+    let t234 = t233.abs();
+    let t235 = L::splat(2e-11) * t234;
+    let t236 = shared[0].abs();
+    let t237 = t236 * t160;
+    let t238 = shared[1] * t106;
+    let t239 = t238.abs();
+    let t240 = L::splat(2e-11) * t239;
+    let t241 = shared[1].abs();
+    let t242 = t241 * t160;
+    let t243 = shared[2] * t106;
+    let t244 = t243.abs();
+    let t245 = L::splat(2e-11) * t244;
+    let t246 = shared[2].abs();
+    let t247 = t246 * t160;
+    let t248 = scale[0] * t103;
+    let t249 = (-t96)
+        .add_product(shared[11], t248)
+        .sub_product(t75, t233)
+        .sub_product(t78, t238)
+        .sub_product(t81, t243);
+    let t250 = t249.abs();
+    let t251 = (t160 + t235 + t240 + t245 - t250)
+        .add_product(t230, t232)
+        .add_product(t237, t167)
+        .add_product(t242, t173)
+        .add_product(t247, t179);
+    let t252 = shared[10].abs();
+    let t253 = (-t91)
+        .add_product(shared[10], t248)
+        .sub_product(t65, t233)
+        .sub_product(t68, t238)
+        .sub_product(t71, t243);
+    let t254 = t253.abs();
+    let t255 = (t160 + t235 + t240 + t245 - t254)
+        .add_product(t252, t232)
+        .add_product(t237, t187)
+        .add_product(t242, t188)
+        .add_product(t247, t189);
+    let t256 = shared[9].abs();
+    let t257 = (-t86)
+        .add_product(shared[9], t248)
+        .sub_product(t53, t233)
+        .sub_product(t57, t238)
+        .sub_product(t61, t243);
+    let t258 = t257.abs();
+    let t259 = (t160 + t235 + t240 + t245 - t258)
+        .add_product(t256, t232)
+        .add_product(t194, t237)
+        .add_product(t195, t242)
+        .add_product(t196, t247);
+    let t260 = t259.if_positive(L::splat(1.0), L::splat(0.0));
+    let t261 = t255.if_positive(t260, L::splat(0.0));
+    let t262 = t251.if_positive(t261, L::splat(0.0));
+    let t263 = t229.if_positive(t262, L::splat(0.0));
+    let t264 = t225.if_positive(t263, L::splat(0.0));
+    let t265 = t221.if_positive(t264, L::splat(0.0));
+    let t266 = t199.if_positive(t265, L::splat(0.0));
+    let t267 = t192.if_positive(t266, L::splat(0.0));
+    let t268 = t185.if_positive(t267, L::splat(0.0));
+    let t269 = L::splat(1.0) + t154 + t155 + t153 + t156 + t158 + t194 + t157;
+    let t270 = t268.if_positive(t269, L::splat(0.0));
+    results[34] = t270;
     results[12] = scale[0];
     results[15] = L::splat(1.0);
+    results[32] = L::splat(1.0);
+}
+
+/// Whether a point that is no root of the rewriting satisfies the stated equations. 0 operations.
+#[inline(always)]
+fn stated<L: Lane>(
+    _shared: &[L],
+    _unknowns: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let results = &mut results[..1];
+    results[0] = L::splat(0.0);
 }
 
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH],
+    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: None,
+    stated: Some(AS_STATED),
 };
 
 const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
@@ -811,114 +1084,266 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         \x01\0\x3a\0\x3a\0I\0I\0J\0J\0J\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        \0\0\x01\0\x02\0\x09\0\x0a\0\x0b\0\x12\0\x13\0\x14\0\x15\0\x16\0\x17\0\x2f\0\x30\0\x19\0\
-        \x31\0\x32\0\x1a\0\x33\0\x34\0\x1b\0\x35\0\x36\0\x1c\0\x1d\0\x1e\0\x1f\0\x20\0\x21\0\x22\0\
-        \x23\0\x24\0\x25\0\x26\0\x27\0\x28\0\x29\0\x2a\0\x2b\0C\0\x39\0D\0\x3e\0\x3c\0\x38\0E\0\
-        \x3f\0F\0\x3d\0B\0\x37\0G\0\x2e\0\x40\0H\0M\0J\0"),
+        \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\
+        \x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\x15\0\x16\0\x17\0\x2f\0\x30\0\x19\0\x31\0\x32\0\x1a\0\
+        \x33\0\x34\0\x1b\0\x35\0\x36\0\x1c\0\x1d\0\x1e\0\x1f\0\x20\0\x21\0\x22\0\x23\0\x24\0\x25\0\
+        \x26\0\x27\0\x28\0\x29\0\x2a\0\x2b\0C\0\x39\0D\0\x3e\0\x3c\0\x38\0E\0\x3f\0F\0\x3d\0B\0\
+        \x37\0G\0\x2e\0\x40\0H\0M\0J\0"),
     registers: 78,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x23\0\x01\0\0\0\x06\0\x07\0\x02\0\x01\0\x06\0\x07\0\x02\0\x06\0\x06\0\x24\0\x01\0\x07\0\
-        \x08\0\x02\0\x01\0\x07\0\x04\0\x07\0\x04\0\x01\0\x05\0\x07\0\x09\0\x26\0\x01\0\x09\0\x07\0\
-        \x05\0\x07\0"),
-    constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x08\0\x03\0\x06\0\x07\0"),
-    registers: 10,
+        \x23\0\x01\0\0\0\x07\0\x07\0\x03\0\x01\0\x07\0\x08\0\x04\0\x08\0\x09\0\x02\0\x07\0\x07\0\0\
+        \0\x02\0\x09\0\x09\0\x06\0\x0a\0\x26\0\x02\0\x09\0\x05\0\x08\0\x08\0\x09\0\x0a\0\x06\0\x0a\
+        \0\x24\0\x01\0\x08\0\x08\0"),
+    constants: std::borrow::Cow::Borrowed(&[0.0, 1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\x08\0\x03\0\x07\0\x0a\0"),
+    registers: 11,
     workspace: 0,
-}, constants: Borrowed(&[[1e-9, -6.228159145777985e-26]]) };
+}, constants: Borrowed(&[]) };
 
 const CHECK: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x08\0\x06\0\x0f\0\x28\0\x1a\0\x2a\0\x10\0\x28\0\x19\0\x2b\0\x11\0\x28\0\x18\0\x2c\0\x15\0\
-        \x28\0\x1e\0\x2d\0\x16\0\x28\0\x1d\0\x2e\0\x17\0\x28\0\x1c\0\x2f\0\x0b\0\x02\0\x2a\0\x2a\0\
-        \x2b\0\x2b\0\x2c\0\x2c\0\x30\0\x2d\0\x2d\0\x2e\0\x2e\0\x2f\0\x2f\0\x31\0\x07\0\x01\0\x27\0\
-        \x29\0\x32\0\x09\0\x06\0\x27\0\x0c\0\x32\0\x1b\0\x33\0\x27\0\x0d\0\x32\0\x20\0\x34\0\x27\0\
-        \x0e\0\x32\0\x22\0\x35\0\x27\0\x12\0\x32\0\x1f\0\x36\0\x27\0\x13\0\x32\0\x21\0\x37\0\x27\0\
-        \x14\0\x32\0\x23\0\x32\0\x0b\0\x02\0\x33\0\x33\0\x34\0\x34\0\x35\0\x35\0\x38\0\x36\0\x36\0\
-        \x37\0\x37\0\x32\0\x32\0\x39\0\x04\0\x08\0\x30\0\x38\0\x3a\0\x31\0\x39\0\x3b\0\x2a\0\x2d\0\
-        \x2d\0\x2b\0\x2e\0\x2e\0\x2c\0\x2f\0\x2f\0\x33\0\x36\0\x36\0\x34\0\x37\0\x37\0\x35\0\x32\0\
-        \x32\0\x0b\0\x02\0\x2d\0\x2d\0\x2e\0\x2e\0\x2f\0\x2f\0\x2f\0\x36\0\x36\0\x37\0\x37\0\x32\0\
-        \x32\0\x32\0\x04\0\x01\0\x2f\0\x32\0\x37\0\x02\0\x03\0\x30\0\x38\0\x38\0\x31\0\x39\0\x39\0\
-        \x2f\0\x32\0\x32\0"),
+        \x08\0\x06\0\x1b\0\x34\0\x26\0\x36\0\x1c\0\x34\0\x25\0\x37\0\x1d\0\x34\0\x24\0\x38\0\x21\0\
+        \x34\0\x2a\0\x39\0\x22\0\x34\0\x29\0\x3a\0\x23\0\x34\0\x28\0\x3b\0\x0b\0\x02\0\x36\0\x36\0\
+        \x37\0\x37\0\x38\0\x38\0\x3c\0\x39\0\x39\0\x3a\0\x3a\0\x3b\0\x3b\0\x3d\0\x07\0\x01\0\x33\0\
+        \x35\0\x3e\0\x09\0\x06\0\x33\0\x18\0\x3e\0\x27\0\x3f\0\x33\0\x19\0\x3e\0\x2c\0\x40\0\x33\0\
+        \x1a\0\x3e\0\x2e\0A\0\x33\0\x1e\0\x3e\0\x2b\0B\0\x33\0\x1f\0\x3e\0\x2d\0C\0\x33\0\x20\0\
+        \x3e\0\x2f\0\x3e\0\x0b\0\x02\0\x3f\0\x3f\0\x40\0\x40\0A\0A\0D\0B\0B\0C\0C\0\x3e\0\x3e\0E\0\
+        \x04\0\x08\0\x3c\0D\0F\0\x3d\0E\0G\0\x36\0\x39\0\x39\0\x37\0\x3a\0\x3a\0\x38\0\x3b\0\x3b\0\
+        \x3f\0B\0B\0\x40\0C\0C\0A\0\x3e\0\x3e\0\x0b\0\x02\0\x39\0\x39\0\x3a\0\x3a\0\x3b\0\x3b\0\
+        \x3b\0B\0B\0C\0C\0\x3e\0\x3e\0\x3e\0\x04\0\x01\0\x3b\0\x3e\0C\0\x02\0\x03\0\x3c\0D\0D\0\
+        \x3d\0E\0E\0\x3b\0\x3e\0\x3e\0"),
     constants: std::borrow::Cow::Borrowed(&[]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        \x3a\0\x3b\0\x37\0\x38\0\x39\0\x32\0"),
-    registers: 60,
+        F\0G\0C\0D\0E\0\x3e\0"),
+    registers: 72,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
 const RESIDUALS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x08\0\x0c\0\x0c\0\x29\0\x1b\0\x2a\0\x0d\0\x29\0\x20\0\x2b\0\x0e\0\x29\0\x22\0\x2c\0\x12\0\
-        \x29\0\x1f\0\x2d\0\x13\0\x29\0\x21\0\x2e\0\x14\0\x29\0\x23\0\x2f\0\x0f\0\x28\0\x1a\0\x30\0\
-        \x10\0\x28\0\x19\0\x31\0\x11\0\x28\0\x18\0\x32\0\x15\0\x28\0\x1e\0\x33\0\x16\0\x28\0\x1d\0\
-        \x34\0\x17\0\x28\0\x1c\0\x35\0\x07\0\x07\0\x27\0\x29\0\x36\0\x27\0\x1b\0\x37\0\x27\0\x20\0\
-        \x38\0\x27\0\x22\0\x39\0\x27\0\x1f\0\x3a\0\x27\0\x21\0\x3b\0\x27\0\x23\0\x3c\0\x09\0\x06\0\
-        \x27\0\x0c\0\x36\0\x1b\0\x3d\0\x27\0\x0d\0\x36\0\x20\0\x3e\0\x27\0\x0e\0\x36\0\x22\0\x3f\0\
-        \x27\0\x12\0\x36\0\x1f\0\x40\0\x27\0\x13\0\x36\0\x21\0A\0\x27\0\x14\0\x36\0\x23\0\x36\0\
-        \x02\0\x0c\0\x3d\0\x3d\0B\0\x3e\0\x3e\0C\0\x3f\0\x3f\0D\0\x40\0\x40\0E\0A\0A\0F\0\x36\0\
-        \x36\0G\0\x30\0\x30\0H\0\x31\0\x31\0I\0\x32\0\x32\0J\0\x33\0\x33\0K\0\x34\0\x34\0L\0\x35\0\
-        \x35\0M\0\x1d\0\x04\0\x2a\0B\0\x2b\0C\0\x2c\0D\0N\0\x2d\0E\0\x2e\0F\0\x2f\0G\0O\0B\0\x37\0\
-        C\0\x38\0D\0\x39\0D\0E\0\x3a\0F\0\x3b\0G\0\x3c\0G\0\x04\0\x0c\0\x2a\0\x2d\0\x2d\0\x3d\0\
-        \x40\0\x2a\0\x2b\0\x2e\0\x2e\0\x3e\0A\0\x2b\0\x2c\0\x2f\0\x2f\0\x3f\0\x36\0\x2c\0\x30\0\
-        \x33\0F\0\x31\0\x34\0E\0\x32\0\x35\0C\0\x37\0\x3a\0\x3a\0\x38\0\x3b\0\x3b\0\x39\0\x3c\0\
-        \x3c\0\x02\0\x06\0\x2a\0\x2a\0\x39\0\x2b\0\x2b\0\x38\0\x2c\0\x2c\0\x37\0F\0F\0B\0E\0E\0P\0\
-        C\0C\0Q\0\x1d\0\x02\0\x2d\0\x39\0\x2e\0\x38\0\x2f\0\x37\0\x2f\0\x39\0\x3a\0\x38\0\x3b\0\
-        \x37\0\x3c\0\x3c\0\x0b\0\x09\0\x1a\0H\0\x19\0I\0\x18\0J\0J\0\x1e\0K\0\x1d\0L\0\x1c\0M\0M\0\
-        \x24\0B\0\x25\0P\0\x26\0Q\0Q\0\x30\0\x30\0\x31\0\x31\0\x32\0\x32\0\x32\0\x3d\0\x3d\0\x3e\0\
-        \x3e\0\x3f\0\x3f\0\x3f\0\x33\0\x33\0\x34\0\x34\0\x35\0\x35\0\x35\0\x40\0\x40\0A\0A\0\x36\0\
-        \x36\0\x36\0F\0F\0E\0E\0C\0C\0C\0\x2a\0\x2a\0\x2b\0\x2b\0\x2c\0\x2c\0\x2c\0\x04\0\x03\0\
-        \x32\0\x3f\0\x2b\0\x35\0\x36\0\x2a\0C\0\x2c\0E\0\x02\0\x03\0\x32\0\x3f\0\x3f\0\x35\0\x36\0\
-        \x36\0C\0\x2c\0\x2c\0"),
+        \x08\0\x0c\0\x18\0\x35\0\x27\0\x36\0\x19\0\x35\0\x2c\0\x37\0\x1a\0\x35\0\x2e\0\x38\0\x1e\0\
+        \x35\0\x2b\0\x39\0\x1f\0\x35\0\x2d\0\x3a\0\x20\0\x35\0\x2f\0\x3b\0\x1b\0\x34\0\x26\0\x3c\0\
+        \x1c\0\x34\0\x25\0\x3d\0\x1d\0\x34\0\x24\0\x3e\0\x21\0\x34\0\x2a\0\x3f\0\x22\0\x34\0\x29\0\
+        \x40\0\x23\0\x34\0\x28\0A\0\x07\0\x07\0\x33\0\x35\0B\0\x33\0\x27\0C\0\x33\0\x2c\0D\0\x33\0\
+        \x2e\0E\0\x33\0\x2b\0F\0\x33\0\x2d\0G\0\x33\0\x2f\0H\0\x09\0\x06\0\x33\0\x18\0B\0\x27\0I\0\
+        \x33\0\x19\0B\0\x2c\0J\0\x33\0\x1a\0B\0\x2e\0K\0\x33\0\x1e\0B\0\x2b\0L\0\x33\0\x1f\0B\0\
+        \x2d\0M\0\x33\0\x20\0B\0\x2f\0B\0\x02\0\x0c\0I\0I\0N\0J\0J\0O\0K\0K\0P\0L\0L\0Q\0M\0M\0R\0\
+        B\0B\0S\0\x3c\0\x3c\0T\0\x3d\0\x3d\0U\0\x3e\0\x3e\0V\0\x3f\0\x3f\0W\0\x40\0\x40\0X\0A\0A\0\
+        Y\0\x1d\0\x04\0\x36\0N\0\x37\0O\0\x38\0P\0Z\0\x39\0Q\0\x3a\0R\0\x3b\0S\0\x5b\0N\0C\0O\0D\0\
+        P\0E\0P\0Q\0F\0R\0G\0S\0H\0S\0\x04\0\x0c\0\x36\0\x39\0\x39\0I\0L\0\x36\0\x37\0\x3a\0\x3a\0\
+        J\0M\0\x37\0\x38\0\x3b\0\x3b\0K\0B\0\x38\0\x3c\0\x3f\0R\0\x3d\0\x40\0Q\0\x3e\0A\0O\0C\0F\0\
+        F\0D\0G\0G\0E\0H\0H\0\x02\0\x06\0\x36\0\x36\0E\0\x37\0\x37\0D\0\x38\0\x38\0C\0R\0R\0N\0Q\0\
+        Q\0\x5c\0O\0O\0\x5d\0\x1d\0\x02\0\x39\0E\0\x3a\0D\0\x3b\0C\0\x3b\0E\0F\0D\0G\0C\0H\0H\0\
+        \x0b\0\x09\0\x26\0T\0\x25\0U\0\x24\0V\0V\0\x2a\0W\0\x29\0X\0\x28\0Y\0Y\0\x30\0N\0\x31\0\
+        \x5c\0\x32\0\x5d\0\x5d\0\x3c\0\x3c\0\x3d\0\x3d\0\x3e\0\x3e\0\x3e\0I\0I\0J\0J\0K\0K\0K\0\
+        \x3f\0\x3f\0\x40\0\x40\0A\0A\0A\0L\0L\0M\0M\0B\0B\0B\0R\0R\0Q\0Q\0O\0O\0O\0\x36\0\x36\0\
+        \x37\0\x37\0\x38\0\x38\0\x38\0\x04\0\x03\0\x3e\0K\0\x37\0A\0B\0\x36\0O\0\x38\0Q\0\x02\0\
+        \x03\0\x3e\0K\0K\0A\0B\0B\0O\0\x38\0\x38\0"),
     constants: std::borrow::Cow::Borrowed(&[]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        N\0O\0\x2f\0J\0M\0Q\0D\0G\0\x3c\0\x2b\0\x2a\0E\0\x3f\0\x36\0\x2c\0"),
-    registers: 82,
+        Z\0\x5b\0\x3b\0V\0Y\0\x5d\0P\0S\0H\0\x37\0\x36\0Q\0K\0B\0\x38\0"),
+    registers: 94,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
 const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x08\0\x06\0\x0f\0\x28\0\x1a\0\x2c\0\x10\0\x28\0\x19\0\x2d\0\x11\0\x28\0\x18\0\x2e\0\x15\0\
-        \x28\0\x1e\0\x2f\0\x17\0\x28\0\x1c\0\x30\0\x16\0\x28\0\x1d\0\x31\0\x0b\0\x01\0\x2c\0\x2c\0\
-        \x2d\0\x2d\0\x2e\0\x2e\0\x32\0\x24\0\x01\0\x32\0\x32\0\x23\0\x01\0\x32\0\x32\0\x07\0\x04\0\
-        \x2c\0\x32\0\x33\0\x27\0\x29\0\x34\0\x2e\0\x32\0\x35\0\x2d\0\x32\0\x32\0\x09\0\x06\0\x27\0\
-        \x0c\0\x34\0\x1b\0\x36\0\x27\0\x0d\0\x34\0\x20\0\x37\0\x27\0\x0e\0\x34\0\x22\0\x38\0\x27\0\
-        \x12\0\x34\0\x1f\0\x39\0\x27\0\x14\0\x34\0\x23\0\x3a\0\x27\0\x13\0\x34\0\x21\0\x3b\0\x0b\0\
-        \x01\0\x36\0\x36\0\x37\0\x37\0\x38\0\x38\0\x3c\0\x24\0\x01\0\x3c\0\x3c\0\x23\0\x01\0\x3c\0\
-        \x3c\0\x07\0\x03\0\x36\0\x3c\0\x3d\0\x38\0\x3c\0\x3e\0\x37\0\x3c\0\x3c\0\x11\0\x0c\0\x2e\0\
-        \x2f\0\x2c\0\x30\0\x3f\0\x2c\0\x31\0\x2d\0\x2f\0\x2f\0\x3f\0\x35\0\x2f\0\x32\0\x2c\0\x2d\0\
-        \x30\0\x2e\0\x31\0\x31\0\x2f\0\x33\0\x31\0\x35\0\x2f\0\x31\0\x32\0\x3f\0\x33\0\x3f\0\x38\0\
-        \x39\0\x36\0\x3a\0\x31\0\x36\0\x3b\0\x37\0\x39\0\x39\0\x31\0\x3e\0\x39\0\x3c\0\x36\0\x37\0\
-        \x3a\0\x38\0\x3b\0\x3b\0\x39\0\x3d\0\x3b\0\x3e\0\x39\0\x3b\0\x3c\0\x31\0\x3d\0\x31\0\x0b\0\
-        \x02\0\x2c\0\x2c\0\x2f\0\x2f\0\x3f\0\x3f\0\x3b\0\x36\0\x36\0\x39\0\x39\0\x31\0\x31\0\x38\0\
-        \x24\0\x02\0\x3b\0\x3b\0\x38\0\x38\0\x23\0\x02\0\x3b\0\x3b\0\x38\0\x38\0\x07\0\x06\0\x2c\0\
-        \x3b\0\x2c\0\x36\0\x38\0\x36\0\x3f\0\x3b\0\x3f\0\x2f\0\x3b\0\x3b\0\x31\0\x38\0\x31\0\x39\0\
-        \x38\0\x38\0\x11\0\x06\0\x32\0\x3f\0\x35\0\x3b\0\x39\0\x3c\0\x31\0\x3e\0\x38\0\x2f\0\x35\0\
-        \x2c\0\x33\0\x3f\0\x3a\0\x33\0\x3b\0\x32\0\x2c\0\x37\0\x3e\0\x36\0\x3d\0\x31\0\x2e\0\x3d\0\
-        \x38\0\x3c\0\x36\0\x30\0\x0b\0\x09\0\x33\0\x3d\0\x2c\0\x36\0\x39\0\x2f\0\x2d\0\x32\0\x3d\0\
-        \x3b\0\x36\0\x3a\0\x2f\0\x40\0\x35\0\x3d\0\x3f\0\x36\0\x37\0\x2f\0\x2f\0\x33\0\x3c\0\x2c\0\
-        \x38\0\x39\0\x2e\0\x36\0\x32\0\x3c\0\x3b\0\x38\0\x3a\0\x2e\0\x3d\0\x35\0\x3c\0\x3f\0\x38\0\
-        \x37\0\x2e\0\x2e\0\x33\0\x3e\0\x2c\0\x31\0\x39\0\x30\0\x39\0\x32\0\x3e\0\x3b\0\x31\0\x3a\0\
-        \x30\0\x3a\0\x35\0\x3e\0\x3f\0\x31\0\x37\0\x30\0\x30\0\x07\0\x09\0\x28\0\x2f\0\x37\0\x28\0\
-        \x40\0\x31\0\x28\0\x2d\0\x3f\0\x28\0\x2e\0\x3e\0\x28\0\x3d\0\x35\0\x28\0\x36\0\x3b\0\x28\0\
-        \x30\0\x32\0\x28\0\x3a\0\x2c\0\x28\0\x39\0\x33\0\x1f\0\x03\0\x03\0\x34\0\x02\0\x37\0\x01\0\
-        \x31\0\0\0\x3f\0\x3f\0\x04\0\x34\0\x02\0\x3e\0\x01\0\x35\0\0\0\x3b\0\x3b\0\x05\0\x34\0\x02\
-        \0\x32\0\x01\0\x2c\0\0\0\x33\0\x33\0\x04\0\x08\0\x06\0\x28\0\x2c\0\x09\0\x29\0\x32\0\x0b\0\
-        \x32\0\x34\0\x0a\0\x32\0\x35\0\x09\0\x32\0\x3e\0\x08\0\x2c\0\x31\0\x07\0\x2c\0\x37\0\x06\0\
-        \x2c\0\x38\0\0\0\x02\0\x2c\0\x2c\0\x32\0\x32\0\x26\0\x07\0\x27\0\x2a\0\x2b\0\x3c\0\x38\0\
-        \x3c\0\x2b\0\x3c\0\x37\0\x3c\0\x2b\0\x3c\0\x31\0\x3c\0\x2b\0\x3c\0\x3e\0\x3c\0\x2b\0\x3c\0\
-        \x35\0\x3c\0\x2b\0\x3c\0\x34\0\x3c\0\x2b\0\x3c\0"),
+        \x08\0\x06\0\x1b\0\x34\0\x26\0\x39\0\x1c\0\x34\0\x25\0\x3a\0\x1d\0\x34\0\x24\0\x3b\0\x21\0\
+        \x34\0\x2a\0\x3c\0\x23\0\x34\0\x28\0\x3d\0\x22\0\x34\0\x29\0\x3e\0\x0b\0\x01\0\x39\0\x39\0\
+        \x3a\0\x3a\0\x3b\0\x3b\0\x3f\0\x24\0\x01\0\x3f\0\x3f\0\x23\0\x01\0\x3f\0\x3f\0\x07\0\x07\0\
+        \x39\0\x3f\0\x40\0\x33\0\x35\0A\0\x3b\0\x3f\0B\0\x3a\0\x3f\0\x3f\0\x09\0A\0C\0\x0a\0A\0D\0\
+        \x0b\0A\0E\0\x09\0\x06\0\x33\0\x18\0A\0\x27\0F\0\x33\0\x19\0A\0\x2c\0G\0\x33\0\x1a\0A\0\
+        \x2e\0H\0\x33\0\x1e\0A\0\x2b\0I\0\x33\0\x20\0A\0\x2f\0J\0\x33\0\x1f\0A\0\x2d\0A\0\x0b\0\
+        \x01\0F\0F\0G\0G\0H\0H\0K\0\x24\0\x01\0K\0K\0\x23\0\x01\0K\0K\0\x07\0\x03\0F\0K\0L\0H\0K\0\
+        M\0G\0K\0K\0\x11\0\x0c\0\x3b\0\x3c\0\x39\0\x3d\0N\0\x39\0\x3e\0\x3a\0\x3c\0\x3c\0N\0B\0\
+        \x3c\0\x3f\0\x39\0\x3a\0\x3d\0\x3b\0\x3e\0\x3e\0\x3c\0\x40\0\x3e\0B\0\x3c\0\x3e\0\x3f\0N\0\
+        \x40\0N\0H\0I\0F\0J\0\x3e\0F\0A\0G\0I\0I\0\x3e\0M\0I\0K\0F\0G\0J\0H\0A\0A\0I\0L\0A\0M\0I\0\
+        A\0K\0\x3e\0L\0\x3e\0\x0b\0\x02\0\x39\0\x39\0\x3c\0\x3c\0N\0N\0A\0F\0F\0I\0I\0\x3e\0\x3e\0\
+        H\0\x24\0\x02\0A\0A\0H\0H\0\x23\0\x02\0A\0A\0H\0H\0\x07\0\x06\0\x39\0A\0\x39\0F\0H\0F\0N\0\
+        A\0N\0\x3c\0A\0A\0\x3e\0H\0\x3e\0I\0H\0H\0\x09\0\x09\0\x40\0L\0\x39\0F\0I\0\x3f\0L\0A\0F\0\
+        \x3c\0B\0L\0N\0F\0J\0\x40\0K\0\x39\0H\0G\0\x3f\0K\0A\0H\0\x3b\0B\0K\0N\0H\0\x3d\0\x40\0M\0\
+        \x39\0\x3e\0\x3a\0\x3f\0M\0A\0\x3e\0O\0B\0M\0N\0\x3e\0P\0\x11\0\x06\0\x3f\0N\0B\0A\0Q\0K\0\
+        \x3e\0M\0H\0R\0B\0\x39\0\x40\0N\0N\0\x40\0A\0\x3f\0\x39\0\x39\0M\0F\0L\0\x3e\0\x3e\0L\0H\0\
+        K\0F\0F\0\x07\0\x09\0Q\0R\0K\0N\0R\0H\0\x39\0R\0R\0Q\0\x3e\0L\0N\0\x3e\0M\0\x39\0\x3e\0\
+        \x3e\0Q\0F\0Q\0N\0F\0N\0\x39\0F\0F\0\x02\0\x09\0I\0K\0\x39\0\x3c\0H\0\x3f\0J\0R\0A\0G\0L\0\
+        \x40\0\x3b\0M\0B\0\x3d\0\x3e\0S\0\x3a\0Q\0T\0O\0N\0U\0P\0F\0V\0\x07\0\x09\0\x34\0A\0W\0\
+        \x34\0\x3f\0X\0\x34\0\x39\0Y\0\x34\0S\0Z\0\x34\0B\0\x5b\0\x34\0\x40\0\x5c\0\x34\0V\0\x5d\0\
+        \x34\0U\0\x5e\0\x34\0T\0\x5f\0\x1e\0\x03\0C\0\x02\0W\0\x01\0X\0\0\0Y\0Y\0D\0\x02\0Z\0\x01\
+        \0\x5b\0\0\0\x5c\0\x5c\0E\0\x02\0\x5d\0\x01\0\x5e\0\0\0\x5f\0\x5f\0\x04\0\x11\0\x12\0\x34\
+        \0\x5e\0\x15\0\x35\0\x5d\0\x17\0\x5d\0\x5b\0\x16\0\x5d\0Z\0\x15\0\x5d\0X\0\x14\0\x5e\0W\0\
+        \x13\0\x5e\0\x60\0\x12\0\x5e\0a\0I\0K\0K\0\x3c\0H\0H\0J\0R\0R\0G\0L\0L\0\x3b\0M\0M\0\x3d\0\
+        \x3e\0\x3e\0\x3a\0Q\0Q\0O\0N\0N\0P\0F\0F\0\0\0\x0c\0\x5e\0P\0\x5d\0O\0K\0\x3a\0H\0\x3d\0R\
+        \0\x3b\0L\0G\0M\0J\0\x3e\0\x3c\0Q\0I\0N\0b\0F\0c\0\x33\0d\0\x26\0\x0e\0\x33\0\x37\0\x38\0e\
+        \0a\0e\0\x38\0e\0\x60\0e\0\x38\0e\0W\0e\0\x38\0e\0X\0e\0\x38\0e\0Z\0e\0\x38\0e\0\x5b\0e\0\
+        \x38\0e\0d\0\x37\0\x38\0f\0a\0f\0\x38\0f\0\x60\0f\0\x38\0f\0W\0f\0\x38\0f\0X\0f\0\x38\0f\0\
+        Z\0f\0\x38\0f\0\x5b\0f\0\x38\0f\0\x07\0\x15\0\x34\0R\0R\0\x34\0H\0H\0\x34\0K\0K\0\x34\0\
+        \x3e\0\x3e\0\x34\0M\0M\0\x34\0L\0L\0\x34\0F\0F\0\x34\0N\0N\0\x34\0Q\0Q\0\x06\0W\0g\0\x07\0\
+        W\0h\0\x08\0W\0W\0\x33\0\x5b\0i\0\x03\0\x60\0j\0\x04\0\x60\0k\0\x05\0\x60\0\x60\0\x33\0Z\0\
+        l\0\0\0a\0m\0\x01\0a\0n\0\x02\0a\0a\0\x33\0X\0o\0\x15\0\x03\0\x02\0R\0\x01\0H\0\0\0K\0C\0\
+        \x37\0C\0\x02\0\x3e\0\x01\0M\0\0\0L\0D\0\x37\0D\0\x02\0F\0\x01\0N\0\0\0Q\0E\0\x37\0E\0\x25\
+        \0\x2d\0\x11\0Q\0\x33\0N\0\x5d\0\x5d\0\x5e\0\x5e\0\x5f\0F\0Y\0L\0\x5c\0M\0\x5b\0\x5b\0g\0\
+        \x3e\0T\0K\0\x06\0H\0h\0R\0U\0p\0\x07\0q\0W\0r\0V\0s\0\x08\0t\0\x10\0u\0\x40\0v\0B\0w\0S\0\
+        x\0\x0f\0y\0\x39\0z\0\x3f\0\x7b\0A\0\x7c\0\x0e\0\x7d\0Z\0Z\0j\0\x7e\0\x03\0\x7f\0k\0\x80\0\
+        \x04\0\x81\0\x60\0\x82\0\x05\0\x83\0\x0d\0\x84\0\x0c\0\x85\0\x0b\0\x86\0X\0X\0m\0\x87\0\0\
+        \0\x88\0n\0\x89\0\x01\0\x8a\0a\0\x8b\0\x02\0\x8c\0\x0a\0\x8d\0\x09\0\x8e\0\x03\0\x05\0\x5d\
+        \0\x5e\0N\0\x8f\0\x8f\0F\0L\0\x8f\0\x37\0\x5d\0\x5e\0\x5e\0\x5e\0N\0F\0F\0F\0M\0z\0F\0\x02\
+        \0\x02\0\x8f\0M\0M\0F\0L\0L\0\x07\0\x14\0\x36\0M\0M\0N\0M\0N\0\x36\0\x3e\0\x3e\0H\0M\0H\0\
+        \x36\0R\0R\0q\0M\0q\0\x36\0r\0r\0t\0M\0t\0\x36\0\x7e\0\x7e\0\x7f\0M\0\x7f\0\x36\0\x80\0\
+        \x80\0\x81\0M\0\x81\0\x36\0\x82\0\x82\0\x83\0M\0\x83\0\x36\0\x87\0\x87\0\x88\0M\0\x88\0\
+        \x36\0\x89\0\x89\0\x8a\0M\0\x8a\0\x36\0\x8b\0\x8b\0\x8c\0M\0\x8c\0\x08\0\x03\0N\0M\0\x5b\0\
+        \x5b\0N\0M\0Z\0Z\0N\0M\0X\0X\0\x1f\0\x09\0\x11\0i\0\x5f\0\x37\0T\0g\0U\0h\0N\0\x10\0i\0\
+        \x5c\0\x37\0\x40\0g\0B\0h\0F\0\x0f\0i\0Y\0\x37\0\x39\0g\0\x3f\0h\0h\0\x0e\0l\0\x5f\0\x37\0\
+        T\0j\0U\0k\0g\0\x0d\0l\0\x5c\0\x37\0\x40\0j\0B\0k\0i\0\x0c\0l\0Y\0\x37\0\x39\0j\0\x3f\0k\0\
+        k\0\x0b\0o\0\x5f\0\x37\0T\0m\0U\0n\0j\0\x0a\0o\0\x5c\0\x37\0\x40\0m\0B\0n\0l\0\x09\0o\0Y\0\
+        \x37\0\x39\0m\0\x3f\0n\0n\0\x10\0\x09\0N\0V\0W\0N\0F\0S\0W\0F\0h\0A\0W\0W\0g\0V\0\x60\0g\0\
+        i\0S\0\x60\0i\0k\0A\0\x60\0\x60\0j\0V\0a\0j\0l\0S\0a\0l\0n\0A\0a\0a\0\x25\0\x09\0N\0N\0F\0\
+        F\0W\0W\0g\0g\0i\0i\0\x60\0\x60\0j\0j\0l\0l\0a\0a\0\x03\0\x09\0M\0\x3e\0R\0n\0M\0\x3e\0R\0\
+        k\0M\0\x3e\0R\0R\0M\0\x7e\0\x80\0\x3e\0M\0\x7e\0\x80\0h\0M\0\x7e\0\x80\0\x80\0M\0\x87\0\
+        \x89\0\x7e\0M\0\x87\0\x89\0m\0M\0\x87\0\x89\0\x89\0\x05\0\x09\0n\0r\0N\0N\0k\0r\0F\0F\0R\0\
+        r\0W\0W\0\x3e\0\x82\0g\0g\0h\0\x82\0i\0i\0\x80\0\x82\0\x60\0\x60\0\x7e\0\x8b\0j\0j\0m\0\
+        \x8b\0l\0l\0\x89\0\x8b\0a\0a\0\x0e\0\x09\0N\0Q\0\x5b\0K\0H\0p\0q\0s\0t\0Q\0F\0u\0\x5b\0v\0\
+        H\0w\0q\0x\0t\0u\0W\0y\0\x5b\0z\0H\0\x7b\0q\0\x7c\0t\0t\0g\0\x7d\0Z\0K\0\x7f\0p\0\x81\0s\0\
+        \x83\0\x7d\0i\0\x84\0Z\0v\0\x7f\0w\0\x81\0x\0\x83\0\x84\0\x60\0\x85\0Z\0z\0\x7f\0\x7b\0\
+        \x81\0\x7c\0\x83\0\x83\0j\0\x86\0X\0\x88\0K\0\x8a\0p\0\x8c\0s\0s\0l\0\x8d\0X\0\x88\0v\0\
+        \x8a\0w\0\x8c\0x\0x\0a\0\x8e\0X\0z\0\x88\0\x7b\0\x8a\0\x7c\0\x8c\0\x8c\0\x26\0\x0a\0\x8c\0\
+        \x37\0\x38\0\x8c\0x\0\x8c\0\x38\0\x8c\0s\0\x8c\0\x38\0\x8c\0\x83\0\x8c\0\x38\0\x8c\0\x84\0\
+        \x8c\0\x38\0\x8c\0\x7d\0\x8c\0\x38\0\x8c\0t\0\x8c\0\x38\0\x8c\0u\0\x8c\0\x38\0\x8c\0Q\0\
+        \x8c\0\x38\0\x8c\0\x8c\0L\0\x38\0L\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        \x2d\0\x40\0\x2f\0\x36\0\x3d\0\x2e\0\x39\0\x3a\0\x30\0\x3f\0\x3b\0\x33\0\x27\0\x2c\0\x32\0\
-        \x2a\0\x3c\0"),
-    registers: 65,
+        \x39\0\x3f\0A\0\x40\0B\0S\0T\0U\0V\0Y\0\x5c\0\x5f\0\x33\0P\0O\0\x37\0e\0\x3a\0\x3d\0\x3b\0\
+        G\0J\0\x3c\0I\0b\0c\0C\0D\0E\0d\0P\0O\0\x37\0f\0L\0"),
+    registers: 144,
+    workspace: 0,
+}, constants: Borrowed(&[[2e-11, 1.2100606143612038e-27]]) };
+
+const STATED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\x36\0"),
+    registers: 55,
     workspace: 0,
 }, constants: Borrowed(&[]) };
+
+/// The problem as the spec states it, on which the roots of special instances are found.
+const AS_STATED: action::Stated = action::Stated {
+    unknowns: 15,
+    equations: 16,
+    back_substitution: PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x08\0\x06\0\x1b\0\x34\0\x26\0\x36\0\x1c\0\x34\0\x25\0\x37\0\x1d\0\x34\0\x24\0\x38\0\x21\0\
+        \x34\0\x2a\0\x39\0\x23\0\x34\0\x28\0\x3a\0\x22\0\x34\0\x29\0\x3b\0\x0b\0\x01\0\x36\0\x36\0\
+        \x37\0\x37\0\x38\0\x38\0\x3c\0\x24\0\x01\0\x3c\0\x3c\0\x23\0\x01\0\x3c\0\x3c\0\x07\0\x04\0\
+        \x36\0\x3c\0\x3d\0\x33\0\x35\0\x3e\0\x38\0\x3c\0\x3f\0\x37\0\x3c\0\x3c\0\x09\0\x06\0\x33\0\
+        \x18\0\x3e\0\x27\0\x40\0\x33\0\x19\0\x3e\0\x2c\0A\0\x33\0\x1a\0\x3e\0\x2e\0B\0\x33\0\x1e\0\
+        \x3e\0\x2b\0C\0\x33\0\x20\0\x3e\0\x2f\0D\0\x33\0\x1f\0\x3e\0\x2d\0E\0\x0b\0\x01\0\x40\0\
+        \x40\0A\0A\0B\0B\0F\0\x24\0\x01\0F\0F\0\x23\0\x01\0F\0F\0\x07\0\x03\0\x40\0F\0G\0B\0F\0H\0\
+        A\0F\0F\0\x11\0\x0c\0\x38\0\x39\0\x36\0\x3a\0I\0\x36\0\x3b\0\x37\0\x39\0\x39\0I\0\x3f\0\
+        \x39\0\x3c\0\x36\0\x37\0\x3a\0\x38\0\x3b\0\x3b\0\x39\0\x3d\0\x3b\0\x3f\0\x39\0\x3b\0\x3c\0\
+        I\0\x3d\0I\0B\0C\0\x40\0D\0\x3b\0\x40\0E\0A\0C\0C\0\x3b\0H\0C\0F\0\x40\0A\0D\0B\0E\0E\0C\0\
+        G\0E\0H\0C\0E\0F\0\x3b\0G\0\x3b\0\x0b\0\x02\0\x36\0\x36\0\x39\0\x39\0I\0I\0E\0\x40\0\x40\0\
+        C\0C\0\x3b\0\x3b\0B\0\x24\0\x02\0E\0E\0B\0B\0\x23\0\x02\0E\0E\0B\0B\0\x07\0\x06\0\x36\0E\0\
+        \x36\0\x40\0B\0\x40\0I\0E\0I\0\x39\0E\0E\0\x3b\0B\0\x3b\0C\0B\0B\0\x11\0\x06\0\x3c\0I\0\
+        \x3f\0E\0C\0F\0\x3b\0H\0B\0\x39\0\x3f\0\x36\0\x3d\0I\0D\0\x3d\0E\0\x3c\0\x36\0A\0H\0\x40\0\
+        G\0\x3b\0\x38\0G\0B\0F\0\x40\0\x3a\0\x0b\0\x09\0\x3d\0G\0\x36\0\x40\0C\0\x39\0\x37\0\x3c\0\
+        G\0E\0\x40\0D\0\x39\0J\0\x3f\0G\0I\0\x40\0A\0\x39\0\x39\0\x3d\0F\0\x36\0B\0C\0\x38\0\x40\0\
+        \x3c\0F\0E\0B\0D\0\x38\0G\0\x3f\0F\0I\0B\0A\0\x38\0\x38\0\x3d\0H\0\x36\0\x3b\0C\0\x3a\0C\0\
+        \x3c\0H\0E\0\x3b\0D\0\x3a\0D\0\x3f\0H\0I\0\x3b\0A\0\x3a\0\x3a\0\x07\0\x09\0\x34\0\x39\0A\0\
+        \x34\0J\0\x3b\0\x34\0\x37\0I\0\x34\0\x38\0H\0\x34\0G\0\x3f\0\x34\0\x40\0E\0\x34\0\x3a\0\
+        \x3c\0\x34\0D\0\x36\0\x34\0C\0\x3d\0\x1f\0\x03\0\x09\0\x3e\0\x02\0A\0\x01\0\x3b\0\0\0I\0I\
+        \0\x0a\0\x3e\0\x02\0H\0\x01\0\x3f\0\0\0E\0E\0\x0b\0\x3e\0\x02\0\x3c\0\x01\0\x36\0\0\0\x3d\
+        \0\x3d\0\x04\0\x02\0\x34\0\x12\0\x36\0\x35\0\x15\0\x3c\0"),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x37\0J\0\x39\0\x40\0G\0\x38\0C\0D\0\x3a\0I\0E\0\x3d\0\x33\0\x36\0\x3c\0"),
+    registers: 75,
+    workspace: 0,
+}, constants: Borrowed(&[]) },
+    residuals: PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x02\0\x0f\0\x12\0\x25\0\x29\0\x13\0\x25\0\x2a\0\x14\0\x25\0\x2b\0\x18\0\x18\0\x2c\0\x19\0\
+        \x19\0\x2d\0\x1a\0\x1a\0\x2e\0\x1b\0\x1b\0\x2f\0\x1c\0\x1c\0\x30\0\x1d\0\x1d\0\x31\0\x1e\0\
+        \x1e\0\x32\0\x1f\0\x1f\0\x33\0\x20\0\x20\0\x34\0\x15\0\x26\0\x35\0\x16\0\x26\0\x36\0\x17\0\
+        \x26\0\x37\0\x07\0\x1e\0\0\0\x29\0\x38\0\x03\0\x2a\0\x39\0\x06\0\x2b\0\x3a\0\x01\0\x29\0\
+        \x3b\0\x04\0\x2a\0\x3c\0\x07\0\x2b\0\x3d\0\x02\0\x29\0\x29\0\x05\0\x2a\0\x2a\0\x08\0\x2b\0\
+        \x2b\0\x09\0\x35\0\x3e\0\x0a\0\x35\0\x3f\0\x0b\0\x35\0\x40\0\x0c\0\x36\0A\0\x0d\0\x36\0B\0\
+        \x0e\0\x36\0C\0\x0f\0\x37\0D\0\x10\0\x37\0E\0\x11\0\x37\0F\0\x09\0\x24\0G\0\x0a\0\x24\0H\0\
+        \x0b\0\x24\0I\0\x0c\0\x24\0J\0\x0d\0\x24\0K\0\x0e\0\x24\0L\0\x0f\0\x24\0M\0\x10\0\x24\0N\0\
+        \x11\0\x24\0O\0\x24\0\x35\0P\0\x24\0\x36\0Q\0\x24\0\x37\0R\0\0\0\x0a\0\x38\0S\0\x39\0T\0\
+        \x3a\0U\0\x3b\0V\0\x3c\0W\0\x3d\0X\0\x29\0Y\0\x2a\0Z\0\x2b\0\x5b\0\x27\0\x5c\0\x11\0\x09\0\
+        \x1c\0\x20\0\x1d\0\x1f\0\x5d\0\x1d\0\x1e\0\x1b\0\x20\0\x5e\0\x1b\0\x1f\0\x1c\0\x1e\0\x5f\0\
+        \x1a\0\x1f\0\x19\0\x20\0\x60\0\x18\0\x20\0\x1a\0\x1e\0a\0\x19\0\x1e\0\x18\0\x1f\0b\0\x19\0\
+        \x1d\0\x1a\0\x1c\0c\0\x1a\0\x1b\0\x18\0\x1d\0d\0\x18\0\x1c\0\x19\0\x1b\0e\0\x1d\0\x09\0\0\
+        \0\x18\0\x01\0\x19\0\x02\0\x1a\0f\0\0\0\x1b\0\x01\0\x1c\0\x02\0\x1d\0g\0\0\0\x1e\0\x01\0\
+        \x1f\0\x02\0\x20\0h\0\x03\0\x18\0\x04\0\x19\0\x05\0\x1a\0i\0\x03\0\x1b\0\x04\0\x1c\0\x05\0\
+        \x1d\0j\0\x03\0\x1e\0\x04\0\x1f\0\x05\0\x20\0k\0\x06\0\x18\0\x07\0\x19\0\x08\0\x1a\0l\0\
+        \x06\0\x1b\0\x07\0\x1c\0\x08\0\x1d\0m\0\x06\0\x1e\0\x07\0\x1f\0\x08\0\x20\0n\0\x1f\0\x09\0\
+        \x09\0P\0\x21\0\x27\0\x18\0\x38\0\x19\0\x3b\0o\0\x0a\0P\0\x22\0\x27\0\x1b\0\x38\0\x1c\0\
+        \x3b\0p\0\x0b\0P\0\x23\0\x27\0\x1e\0\x38\0\x1f\0\x3b\0P\0\x0c\0Q\0\x21\0\x27\0\x18\0\x39\0\
+        \x19\0\x3c\0q\0\x0d\0Q\0\x22\0\x27\0\x1b\0\x39\0\x1c\0\x3c\0r\0\x0e\0Q\0\x23\0\x27\0\x1e\0\
+        \x39\0\x1f\0\x3c\0Q\0\x0f\0R\0\x21\0\x27\0\x18\0\x3a\0\x19\0\x3d\0s\0\x10\0R\0\x22\0\x27\0\
+        \x1b\0\x3a\0\x1c\0\x3d\0t\0\x11\0R\0\x23\0\x27\0\x1e\0\x3a\0\x1f\0\x3d\0R\0\x10\0\x09\0o\0\
+        \x1a\0\x29\0o\0p\0\x1d\0\x29\0p\0P\0\x20\0\x29\0P\0q\0\x1a\0\x2a\0q\0r\0\x1d\0\x2a\0r\0Q\0\
+        \x20\0\x2a\0Q\0s\0\x1a\0\x2b\0s\0t\0\x1d\0\x2b\0t\0R\0\x20\0\x2b\0R\0\x0b\0\x06\0\x18\0\
+        \x18\0\x1b\0\x1b\0\x1e\0\x1e\0u\0\x18\0\x19\0\x1b\0\x1c\0\x1e\0\x1f\0v\0\x18\0\x1a\0\x1b\0\
+        \x1d\0\x1e\0\x20\0w\0\x19\0\x19\0\x1c\0\x1c\0\x1f\0\x1f\0x\0\x19\0\x1a\0\x1c\0\x1d\0\x1f\0\
+        \x20\0y\0\x1a\0\x1a\0\x1d\0\x1d\0\x20\0\x20\0z\0\x04\0\x03\0u\0\x27\0\x7b\0x\0\x27\0\x7c\0\
+        z\0\x27\0\x7d\0\x15\0\x01\0\x18\0\x5d\0\x19\0\x5e\0\x1a\0\x5f\0\x27\0\x27\0\x7e\0\x25\0\
+        \x25\0\x09\0\x7f\0\x24\0\x80\0\x35\0\x35\0\x21\0\x81\0\x18\0\x82\0\x38\0\x38\0\x19\0\x83\0\
+        \x3b\0\x3b\0\x1a\0\x84\0\x29\0\x29\0\x0a\0\x85\0\x22\0\x86\0\x1b\0\x87\0\x1c\0\x88\0\x1d\0\
+        \x89\0\x0b\0\x8a\0\x23\0\x8b\0\x1e\0\x8c\0\x1f\0\x8d\0\x20\0\x8e\0\x0c\0\x8f\0\x36\0\x36\0\
+        \x39\0\x39\0\x3c\0\x3c\0\x2a\0\x2a\0\x0d\0\x90\0\x0e\0\x91\0\x0f\0\x92\0\x37\0\x37\0\x3a\0\
+        \x3a\0\x3d\0\x3d\0\x2b\0\x2b\0\x10\0\x93\0\x11\0\x94\0\x5d\0\x95\0\x5e\0\x96\0\x5f\0\x97\0\
+        \x07\0\x03\0\x80\0\x35\0\x35\0\x80\0\x36\0\x36\0\x80\0\x37\0\x37\0\x0e\0\x09\0\x81\0\x7f\0\
+        \x35\0\x82\0\x38\0\x83\0\x3b\0\x84\0\x29\0\x7f\0\x86\0\x85\0\x35\0\x38\0\x87\0\x3b\0\x88\0\
+        \x29\0\x89\0\x85\0\x8b\0\x8a\0\x35\0\x38\0\x8c\0\x3b\0\x8d\0\x29\0\x8e\0\x29\0\x81\0\x8f\0\
+        \x36\0\x82\0\x39\0\x83\0\x3c\0\x84\0\x2a\0\x8f\0\x86\0\x90\0\x36\0\x87\0\x39\0\x88\0\x3c\0\
+        \x89\0\x2a\0\x90\0\x8b\0\x91\0\x36\0\x8c\0\x39\0\x8d\0\x3c\0\x8e\0\x2a\0\x2a\0\x81\0\x92\0\
+        \x37\0\x82\0\x3a\0\x83\0\x3d\0\x84\0\x2b\0\x92\0\x86\0\x93\0\x37\0\x87\0\x3a\0\x88\0\x3d\0\
+        \x89\0\x2b\0\x93\0\x8b\0\x94\0\x37\0\x8c\0\x3a\0\x8d\0\x3d\0\x8e\0\x2b\0\x2b\0\x02\0\x03\0\
+        \x27\0u\0u\0\x27\0x\0x\0\x27\0z\0z\0\x0b\0\x03\0\x82\0\x83\0\x87\0\x88\0\x8c\0\x8d\0\x3d\0\
+        \x82\0\x84\0\x87\0\x89\0\x8c\0\x8e\0\x8c\0\x83\0\x84\0\x88\0\x89\0\x8d\0\x8e\0\x8e\0\x0c\0\
+        \x01\0\x27\0\x82\0\x95\0\x83\0\x96\0\x84\0\x97\0\x97\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        S\0\x28\0\x28\0T\0\x28\0\x28\0U\0\x28\0\x28\0\x2c\0\x19\0\x1a\0\x28\0\x28\0\x28\0\x5d\0V\0\
+        \x28\0\x28\0W\0\x28\0\x28\0X\0\x28\0\x28\0\x28\0\x18\0\x28\0\x2d\0\x1a\0\x28\0\x5e\0Y\0\
+        \x28\0\x28\0Z\0\x28\0\x28\0\x5b\0\x28\0\x28\0\x28\0\x28\0\x18\0\x28\0\x19\0\x2e\0\x5f\0\
+        \x28\0S\0\x28\0\x28\0T\0\x28\0\x28\0U\0\x28\0\x2f\0\x1c\0\x1d\0\x28\0\x28\0\x28\0\x60\0\
+        \x28\0V\0\x28\0\x28\0W\0\x28\0\x28\0X\0\x28\0\x28\0\x1b\0\x28\0\x30\0\x1d\0\x28\0a\0\x28\0\
+        Y\0\x28\0\x28\0Z\0\x28\0\x28\0\x5b\0\x28\0\x28\0\x28\0\x1b\0\x28\0\x1c\0\x31\0b\0\x28\0\
+        \x28\0S\0\x28\0\x28\0T\0\x28\0\x28\0U\0\x32\0\x1f\0\x20\0\x28\0\x28\0\x28\0c\0\x28\0\x28\0\
+        V\0\x28\0\x28\0W\0\x28\0\x28\0X\0\x28\0\x1e\0\x28\0\x33\0\x20\0\x28\0d\0\x28\0\x28\0Y\0\
+        \x28\0\x28\0Z\0\x28\0\x28\0\x5b\0\x28\0\x28\0\x1e\0\x28\0\x1f\0\x34\0e\0\x5c\0\x28\0\x28\0\
+        \x5c\0\x28\0\x28\0\x5c\0\x28\0\x28\0\x28\0\x28\0\x28\0\x28\0\x28\0\x28\0\x28\0\x28\0\x5c\0\
+        \x28\0\x28\0\x5c\0\x28\0\x28\0\x5c\0\x28\0\x28\0\x28\0\x28\0\x28\0\x28\0\x28\0\x28\0\x28\0\
+        \x28\0\x5c\0\x28\0\x28\0\x5c\0\x28\0\x28\0\x5c\0\x28\0\x28\0\x28\0\x28\0\x28\0\x28\0\x28\0\
+        \x3e\0\x3f\0\x40\0A\0B\0C\0D\0E\0F\0\x28\0\x28\0\x28\0\x28\0\x28\0\x28\0\x28\0f\0g\0h\0i\0\
+        j\0k\0l\0m\0n\0\x28\0\x28\0\x28\0\x28\0\x28\0\x28\0\x28\0G\0H\0I\0J\0K\0L\0M\0N\0O\0\x28\0\
+        \x28\0\x28\0\x28\0\x28\0\x28\0\x28\0o\0p\0P\0q\0r\0Q\0s\0t\0R\0\x7b\0v\0w\0\x7c\0y\0\x7d\0\
+        \x7e\0\x7f\0\x85\0\x29\0\x8f\0\x90\0\x2a\0\x92\0\x93\0\x2b\0u\0\x3d\0\x8c\0x\0\x8e\0z\0\
+        \x97\0"),
+    registers: 152,
+    workspace: 0,
+}, constants: Borrowed(&[]) },
+    finish: PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x02\0\x06\0\x17\0\x26\0\x29\0\x16\0\x26\0\x2a\0\x15\0\x26\0\x2b\0\x14\0\x25\0\x2c\0\x13\0\
+        \x25\0\x2d\0\x12\0\x25\0\x2e\0\x26\0\x07\0\x24\0\x27\0\x28\0\x2f\0\x2e\0\x2f\0\x28\0\x2f\0\
+        \x2d\0\x2f\0\x28\0\x2f\0\x2c\0\x2f\0\x28\0\x2f\0\x2b\0\x2f\0\x28\0\x2f\0\x2a\0\x2f\0\x28\0\
+        \x2f\0\x29\0\x2f\0\x28\0\x2f\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x18\0\x19\0\x1a\0\x1b\0\x1c\0\x1d\0\x1e\0\x1f\0\x20\0\x21\0\x22\0\x23\0\x24\0\x25\0\x26\0\
+        \x27\0\x2f\0"),
+    registers: 48,
+    workspace: 0,
+}, constants: Borrowed(&[]) },
+};
 
 // ---- The sample ----
 

@@ -15,12 +15,13 @@
 //! | --- | --- |
 //! | Complex solutions | 9 |
 //! | Back end | action-matrix, with a 11x20 template |
-//! | Action | `x` |
-//! | Basis | `x^2*w`, `x*y*w`, `x^2`, `x*y`, `x*w`, `x`, `y`, `w`, `1` |
-//! | Operations | 8129 multiply-adds for one instance |
+//! | Action | `y` |
+//! | Basis | `x*y*w`, `y^2*w`, `y^2`, `x*w`, `y*w`, `x`, `y`, `w`, `1` |
+//! | Operations | 8591 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
 //! | Worst family of scenes | `all_rotations`, 100.00% of 2000 scenes, at least 99.85% |
+//! | Regular roots of round instances | 100% of 329 scenes, at least 99.09% (71 more are ill-conditioned) |
 //!
 //! # Example
 //!
@@ -40,7 +41,7 @@
 use minsolve_core::flat::Flat;
 use minsolve_core::lane::Lane;
 pub use minsolve_core::nalgebra;
-use minsolve_core::solver::{Description, Routines, Sink, Source};
+use minsolve_core::solver::{Description, Retries, Routines, Sink, Source, Stage};
 use minsolve_core::{Batch, ComplexRoot, Field, Isa, Solver};
 
 // ---- Interface ----
@@ -76,7 +77,7 @@ pub type Solutions = minsolve_core::ArrayVec<Solution, MAX_SOLUTIONS>;
 pub fn solve(input: &Input) -> Solutions {
     let mut solutions = Solutions::new();
     let mut sink = |_, flat: &[f64]| solutions.push(Solution::read(flat));
-    run(Isa::best(), 1, &|_, flat| input.write(flat), &mut sink);
+    run(Isa::best(), Stage::Rescue, 1, &|_, flat| input.write(flat), &mut sink);
     solutions
 }
 
@@ -89,9 +90,19 @@ pub fn solve_batch(inputs: &[Input]) -> Batch<Solution> {
 
 /// [`solve_batch`] into the memory of an earlier batch.
 pub fn solve_batch_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Rescue);
+}
+
+/// [`solve_batch_into`] without polishing, check or retries, for a caller who scores the results anyway. They may be
+/// rough or false, and a special instance may give none.
+pub fn candidates_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Candidates);
+}
+
+fn fill(batch: &mut Batch<Solution>, inputs: &[Input], last: Stage) {
     batch.reset(inputs.len());
     let mut sink = |instance, flat: &[f64]| batch.push(instance, Solution::read(flat));
-    run(Isa::best(), inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
+    run(Isa::best(), last, inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
 }
 
 /// All complex roots of one instance. The unknowns are `x`, `y`, `w`.
@@ -167,17 +178,22 @@ impl Solution {
 
 use std::borrow::Cow::Borrowed;
 
-use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Symptoms, Tapes};
+use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Tapes};
 
-fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
-    action::solve_specialised::<Unrolled, 0>(isa, count, source, sink);
+fn run(isa: Isa, last: Stage, count: usize, source: Source, sink: Sink) -> Retries {
+    action::solve_specialised::<Unrolled, 0>(isa, last, count, source, sink)
 }
 
 fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
     action::solve_complex(&PLAN, Isa::best(), input)
 }
 
-static PLAN: Plan = Plan { layout: LAYOUT, tapes: &TAPES, compiled: Some(action::call_compiled::<Unrolled>) };
+static PLAN: Plan = Plan {
+    layout: LAYOUT,
+    tapes: &TAPES,
+    compiled: Some(action::call_compiled::<Unrolled>),
+    second: None,
+};
 
 struct Unrolled;
 
@@ -197,6 +213,7 @@ impl action::Compiled for Unrolled {
             Routine::Check => check(shared, argument, results, &mut []),
             Routine::Residuals => L::outline(#[inline(always)] move || residuals(shared, argument, results, &mut [])),
             Routine::Finish => L::outline(#[inline(always)] move || finish(shared, argument, results, &mut [])),
+            Routine::Stated => stated(shared, argument, results, &mut []),
         }
         true
     }
@@ -215,14 +232,11 @@ const LAYOUT: Layout = Layout {
     roots: Some(9),
     threshold: 256.0,
     hessenberg_threshold: 1048576.0,
-    precise_chain: false,
-    compares_polynomials: false,
-    alarms: Symptoms { crowding: 1300000000000.0, growth: 320000000000.0, amplification: 7.9e17, mismatch: 1e-6, first_step: 0.005 },
-    lazy: true,
-    selective: false,
+    precision: action::Precision::Working,
     chains: &[3, 3, 2, 1],
     anchor: 1,
-    readouts: &[7, 10, 4],
+    readouts: &[7, 12, 4, 10],
+    essential_readouts: 3,
     orbit: &[0],
     cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
@@ -233,42 +247,42 @@ const LAYOUT: Layout = Layout {
     merges: &[],
     places: &action::tables::places::<0>(b""),
     entries: &action::tables::entries::<200>(b"\
-        \0\0\0M\0\0\x01\0\0N\0\0\x02\0\0Q\0\0\x03\0\0S\0\0\x04\0\0O\0\0\x05\0\0P\0\0\x06\0\0R\0\0\
-        \x07\0\0T\0\0\x08\0\0V\0\0\x09\0\0W\0\0\x0a\0\0U\0\0\x0b\0\0\x5f\0\0\x0c\0\0\x5c\0\0\x0d\0\
-        \0X\0\0\x0e\0\0\x60\0\0\x0f\0\0\x5d\0\0\x10\0\0Z\0\0\x11\0\0\x5e\0\0\x12\0\0\x5b\0\0\x13\0\
-        \0Y\0\0\x14\0\0a\0\0\x15\0\0b\0\0\x16\0\0e\0\0\x17\0\0g\0\0\x18\0\0c\0\0\x19\0\0d\0\0\x1a\
-        \0\0f\0\0\x1b\0\0h\0\0\x1c\0\0j\0\0\x1d\0\0k\0\0\x1e\0\0i\0\0\x1f\0\0s\0\0\x20\0\0p\0\0\
-        \x21\0\0l\0\0\x22\0\0t\0\0\x23\0\0q\0\0\x24\0\0n\0\0\x25\0\0r\0\0\x26\0\0o\0\0\x27\0\0m\0\
-        \0\x28\0\0u\0\0\x29\0\0v\0\0\x2a\0\0y\0\0\x2b\0\0\x7b\0\0\x2c\0\0w\0\0\x2d\0\0x\0\0\x2e\0\
-        \0z\0\0\x2f\0\0\x7c\0\0\x30\0\0\x7e\0\0\x31\0\0\x7f\0\0\x32\0\0\x7d\0\0\x33\0\0\x87\0\0\
-        \x34\0\0\x84\0\0\x35\0\0\x80\0\0\x36\0\0\x88\0\0\x37\0\0\x85\0\0\x38\0\0\x82\0\0\x39\0\0\
-        \x86\0\0\x3a\0\0\x83\0\0\x3b\0\0\x81\0\0\x3c\0\0\x89\0\0\x3d\0\0\x8a\0\0\x3e\0\0\x8d\0\0\
-        \x3f\0\0\x8f\0\0\x40\0\0\x8b\0\0A\0\0\x8c\0\0B\0\0\x8e\0\0C\0\0\x90\0\0D\0\0\x92\0\0E\0\0\
-        \x93\0\0F\0\0\x91\0\0G\0\0\x9b\0\0H\0\0\x98\0\0I\0\0\x94\0\0J\0\0\x9c\0\0K\0\0\x99\0\0L\0\
-        \0\x96\0\0M\0\0\x9a\0\0N\0\0\x97\0\0O\0\0\x95\0\0P\0\0\xb1\0\0Q\0\0\xb2\0\0R\0\0\xb5\0\0S\
-        \0\0\xb7\0\0T\0\0\xb3\0\0U\0\0\xb4\0\0V\0\0\xb6\0\0W\0\0\xb8\0\0X\0\0\xba\0\0Y\0\0\xbb\0\0\
-        Z\0\0\xb9\0\0\x5b\0\0\xc3\0\0\x5c\0\0\xc0\0\0\x5d\0\0\xbc\0\0\x5e\0\0\xc4\0\0\x5f\0\0\xc1\
-        \0\0\x60\0\0\xbe\0\0a\0\0\xc2\0\0b\0\0\xbf\0\0c\0\0\xbd\0\0d\0\0\x9d\0\0e\0\0\x9e\0\0f\0\0\
-        \xa1\0\0g\0\0\xa3\0\0h\0\0\x9f\0\0i\0\0\xa0\0\0j\0\0\xa2\0\0k\0\0\xa4\0\0l\0\0\xa6\0\0m\0\
-        \0\xa7\0\0n\0\0\xa5\0\0o\0\0\xaf\0\0p\0\0\xac\0\0q\0\0\xa8\0\0r\0\0\xb0\0\0s\0\0\xad\0\0t\
-        \0\0\xaa\0\0u\0\0\xae\0\0v\0\0\xab\0\0w\0\0\xa9\0\0x\0\0\xc5\0\0y\0\0\xc6\0\0z\0\0\xc9\0\0\
-        \x7b\0\0\xcb\0\0\x7c\0\0\xc7\0\0\x7d\0\0\xc8\0\0\x7e\0\0\xca\0\0\x7f\0\0\xcc\0\0\x80\0\0\
-        \xce\0\0\x81\0\0\xcf\0\0\x82\0\0\xcd\0\0\x83\0\0\xd7\0\0\x84\0\0\xd4\0\0\x85\0\0\xd0\0\0\
-        \x86\0\0\xd8\0\0\x87\0\0\xd5\0\0\x88\0\0\xd2\0\0\x89\0\0\xd6\0\0\x8a\0\0\xd3\0\0\x8b\0\0\
-        \xd1\0\0\x8c\0\0\xd9\0\0\x8d\0\0\xda\0\0\x8e\0\0\xdd\0\0\x8f\0\0\xdf\0\0\x90\0\0\xdb\0\0\
-        \x91\0\0\xdc\0\0\x92\0\0\xde\0\0\x93\0\0\xe0\0\0\x94\0\0\xe2\0\0\x95\0\0\xe3\0\0\x96\0\0\
-        \xe1\0\0\x97\0\0\xeb\0\0\x98\0\0\xe8\0\0\x99\0\0\xe4\0\0\x9a\0\0\xec\0\0\x9b\0\0\xe9\0\0\
-        \x9c\0\0\xe6\0\0\x9d\0\0\xea\0\0\x9e\0\0\xe7\0\0\x9f\0\0\xe5\0\0\xa0\0\0\xed\0\0\xa1\0\0\
-        \xee\0\0\xa2\0\0\xf1\0\0\xa3\0\0\xf3\0\0\xa4\0\0\xef\0\0\xa5\0\0\xf0\0\0\xa6\0\0\xf2\0\0\
-        \xa7\0\0\xf4\0\0\xa8\0\0\xf6\0\0\xa9\0\0\xf7\0\0\xaa\0\0\xf5\0\0\xab\0\0\xff\0\0\xac\0\0\
-        \xfc\0\0\xad\0\0\xf8\0\0\xae\0\0\0\x01\0\xaf\0\0\xfd\0\0\xb0\0\0\xfa\0\0\xb1\0\0\xfe\0\0\
-        \xb2\0\0\xfb\0\0\xb3\0\0\xf9\0\0\xb4\0\0C\0\0\xb5\0\0D\0\0\xb6\0\0E\0\0\xb7\0\0K\0\0\xbb\0\
-        \0F\0\0\xbe\0\0G\0\0\xbf\0\0L\0\0\xc0\0\0J\0\0\xc1\0\0H\0\0\xc7\0\0I\0\0\xcc\0\0C\0\0\xcd\
-        \0\0D\0\0\xce\0\0E\0\0\xd0\0\0F\0\0\xd1\0\0G\0\0\xd6\0\0L\0\0\xd7\0\0J\0\0\xd8\0\0H\0\0\
-        \xd9\0\0K\0\0\xda\0\0I\0\0"),
+        \0\0\0M\0\0\x01\0\0N\0\0\x02\0\0R\0\0\x03\0\0O\0\0\x04\0\0P\0\0\x05\0\0Q\0\0\x06\0\0S\0\0\
+        \x07\0\0U\0\0\x08\0\0V\0\0\x09\0\0T\0\0\x0a\0\0W\0\0\x0b\0\0\x5f\0\0\x0c\0\0\x5c\0\0\x0d\0\
+        \0Y\0\0\x0e\0\0\x60\0\0\x0f\0\0\x5e\0\0\x10\0\0Z\0\0\x11\0\0\x5b\0\0\x12\0\0X\0\0\x13\0\0\
+        \x5d\0\0\x14\0\0a\0\0\x15\0\0b\0\0\x16\0\0f\0\0\x17\0\0c\0\0\x18\0\0d\0\0\x19\0\0e\0\0\x1a\
+        \0\0g\0\0\x1b\0\0i\0\0\x1c\0\0j\0\0\x1d\0\0h\0\0\x1e\0\0k\0\0\x1f\0\0s\0\0\x20\0\0p\0\0\
+        \x21\0\0m\0\0\x22\0\0t\0\0\x23\0\0r\0\0\x24\0\0n\0\0\x25\0\0o\0\0\x26\0\0l\0\0\x27\0\0q\0\
+        \0\x28\0\0u\0\0\x29\0\0v\0\0\x2a\0\0z\0\0\x2b\0\0w\0\0\x2c\0\0x\0\0\x2d\0\0y\0\0\x2e\0\0\
+        \x7b\0\0\x2f\0\0\x7d\0\0\x30\0\0\x7e\0\0\x31\0\0\x7c\0\0\x32\0\0\x7f\0\0\x33\0\0\x87\0\0\
+        \x34\0\0\x84\0\0\x35\0\0\x81\0\0\x36\0\0\x88\0\0\x37\0\0\x86\0\0\x38\0\0\x82\0\0\x39\0\0\
+        \x83\0\0\x3a\0\0\x80\0\0\x3b\0\0\x85\0\0\x3c\0\0\x89\0\0\x3d\0\0\x8a\0\0\x3e\0\0\x8e\0\0\
+        \x3f\0\0\x8b\0\0\x40\0\0\x8c\0\0A\0\0\x8d\0\0B\0\0\x8f\0\0C\0\0\x91\0\0D\0\0\x92\0\0E\0\0\
+        \x90\0\0F\0\0\x93\0\0G\0\0\x9b\0\0H\0\0\x98\0\0I\0\0\x95\0\0J\0\0\x9c\0\0K\0\0\x9a\0\0L\0\
+        \0\x96\0\0M\0\0\x97\0\0N\0\0\x94\0\0O\0\0\x99\0\0P\0\0\x9d\0\0Q\0\0\x9e\0\0R\0\0\xa2\0\0S\
+        \0\0\x9f\0\0T\0\0\xa0\0\0U\0\0\xa1\0\0V\0\0\xa3\0\0W\0\0\xa5\0\0X\0\0\xa6\0\0Y\0\0\xa4\0\0\
+        Z\0\0\xa7\0\0\x5b\0\0\xaf\0\0\x5c\0\0\xac\0\0\x5d\0\0\xa9\0\0\x5e\0\0\xb0\0\0\x5f\0\0\xae\
+        \0\0\x60\0\0\xaa\0\0a\0\0\xab\0\0b\0\0\xa8\0\0c\0\0\xad\0\0d\0\0\xc5\0\0e\0\0\xc6\0\0f\0\0\
+        \xca\0\0g\0\0\xc7\0\0h\0\0\xc8\0\0i\0\0\xc9\0\0j\0\0\xcb\0\0k\0\0\xcd\0\0l\0\0\xce\0\0m\0\
+        \0\xcc\0\0n\0\0\xcf\0\0o\0\0\xd7\0\0p\0\0\xd4\0\0q\0\0\xd1\0\0r\0\0\xd8\0\0s\0\0\xd6\0\0t\
+        \0\0\xd2\0\0u\0\0\xd3\0\0v\0\0\xd0\0\0w\0\0\xd5\0\0x\0\0\xb1\0\0y\0\0\xb2\0\0z\0\0\xb6\0\0\
+        \x7b\0\0\xb3\0\0\x7c\0\0\xb4\0\0\x7d\0\0\xb5\0\0\x7e\0\0\xb7\0\0\x7f\0\0\xb9\0\0\x80\0\0\
+        \xba\0\0\x81\0\0\xb8\0\0\x82\0\0\xbb\0\0\x83\0\0\xc3\0\0\x84\0\0\xc0\0\0\x85\0\0\xbd\0\0\
+        \x86\0\0\xc4\0\0\x87\0\0\xc2\0\0\x88\0\0\xbe\0\0\x89\0\0\xbf\0\0\x8a\0\0\xbc\0\0\x8b\0\0\
+        \xc1\0\0\x8c\0\0\xd9\0\0\x8d\0\0\xda\0\0\x8e\0\0\xde\0\0\x8f\0\0\xdb\0\0\x90\0\0\xdc\0\0\
+        \x91\0\0\xdd\0\0\x92\0\0\xdf\0\0\x93\0\0\xe1\0\0\x94\0\0\xe2\0\0\x95\0\0\xe0\0\0\x96\0\0\
+        \xe3\0\0\x97\0\0\xeb\0\0\x98\0\0\xe8\0\0\x99\0\0\xe5\0\0\x9a\0\0\xec\0\0\x9b\0\0\xea\0\0\
+        \x9c\0\0\xe6\0\0\x9d\0\0\xe7\0\0\x9e\0\0\xe4\0\0\x9f\0\0\xe9\0\0\xa0\0\0\xed\0\0\xa1\0\0\
+        \xee\0\0\xa2\0\0\xf2\0\0\xa3\0\0\xef\0\0\xa4\0\0\xf0\0\0\xa5\0\0\xf1\0\0\xa6\0\0\xf3\0\0\
+        \xa7\0\0\xf5\0\0\xa8\0\0\xf6\0\0\xa9\0\0\xf4\0\0\xaa\0\0\xf7\0\0\xab\0\0\xff\0\0\xac\0\0\
+        \xfc\0\0\xad\0\0\xf9\0\0\xae\0\0\0\x01\0\xaf\0\0\xfe\0\0\xb0\0\0\xfa\0\0\xb1\0\0\xfb\0\0\
+        \xb2\0\0\xf8\0\0\xb3\0\0\xfd\0\0\xb4\0\0C\0\0\xb5\0\0D\0\0\xb6\0\0F\0\0\xbb\0\0G\0\0\xbd\0\
+        \0E\0\0\xbf\0\0L\0\0\xc0\0\0K\0\0\xc1\0\0I\0\0\xc5\0\0J\0\0\xc6\0\0H\0\0\xcb\0\0C\0\0\xcc\
+        \0\0D\0\0\xcd\0\0E\0\0\xce\0\0F\0\0\xd0\0\0G\0\0\xd2\0\0H\0\0\xd6\0\0L\0\0\xd7\0\0K\0\0\
+        \xd8\0\0I\0\0\xdb\0\0J\0\0"),
 };
 
-// ---- The programs of the fast pass ----
+// ---- The programs, unrolled ----
 
 /// The values that all roots share, then the template's other entries. 1797 operations.
 #[inline(always)]
@@ -452,299 +466,299 @@ fn prepare<L: Lane>(
     results[65] = t60;
     let t61 = (x1[15] * x1[15]).add_product(x1[16], x1[16]).add_product(x1[17], x1[17]);
     results[66] = t61;
-    let t62 = (t52[8] * t52[13])
+    let t62 = (t52[4] * t52[8]).sub_product(t52[5], t52[7]);
+    let t63 = (t52[3] * t52[8]).sub_product(t52[5], t52[6]);
+    let t64 = (t52[3] * t52[7]).sub_product(t52[4], t52[6]);
+    let t65 = (t52[0] * t62).add_product(t52[2], t64).sub_product(t52[1], t63);
+    results[67] = t65;
+    let t66 = (t52[8] * t52[13])
         .add_product(t52[4], t52[17])
         .sub_product(t52[7], t52[14])
         .sub_product(t52[5], t52[16]);
-    let t63 = (t52[13] * t52[17]).sub_product(t52[14], t52[16]);
-    let t64 = (t52[8] * t52[12])
+    let t67 = (t52[8] * t52[12])
         .add_product(t52[3], t52[17])
         .sub_product(t52[6], t52[14])
         .sub_product(t52[5], t52[15]);
-    let t65 = (t52[12] * t52[17]).sub_product(t52[14], t52[15]);
-    let t66 = (t52[7] * t52[12])
+    let t68 = (t52[7] * t52[12])
         .add_product(t52[3], t52[16])
         .sub_product(t52[6], t52[13])
         .sub_product(t52[4], t52[15]);
-    let t67 = (t52[12] * t52[16]).sub_product(t52[13], t52[15]);
-    let t68 = (t52[9] * t62)
-        .add_product(t52[0], t63)
-        .add_product(t52[11], t66)
-        .add_product(t52[2], t67)
-        .sub_product(t52[10], t64)
-        .sub_product(t52[1], t65);
-    results[67] = t68;
-    let t69 = (t52[9] * t63).add_product(t52[11], t67).sub_product(t52[10], t65);
+    let t69 = (t52[9] * t62)
+        .add_product(t52[0], t66)
+        .add_product(t52[11], t64)
+        .add_product(t52[2], t68)
+        .sub_product(t52[10], t63)
+        .sub_product(t52[1], t67);
     results[68] = t69;
-    let t70 = (t52[17] * t52[22])
-        .add_product(t52[13], t52[26])
-        .sub_product(t52[16], t52[23])
-        .sub_product(t52[14], t52[25]);
-    let t71 = (t52[17] * t52[21])
-        .add_product(t52[12], t52[26])
-        .sub_product(t52[15], t52[23])
-        .sub_product(t52[14], t52[24]);
-    let t72 = (t52[16] * t52[21])
-        .add_product(t52[12], t52[25])
-        .sub_product(t52[15], t52[22])
-        .sub_product(t52[13], t52[24]);
-    let t73 = (t52[18] * t63)
-        .add_product(t52[9], t70)
-        .add_product(t52[20], t67)
-        .add_product(t52[11], t72)
-        .sub_product(t52[19], t65)
-        .sub_product(t52[10], t71);
+    let t70 = (t52[13] * t52[17]).sub_product(t52[14], t52[16]);
+    let t71 = (t52[12] * t52[17]).sub_product(t52[14], t52[15]);
+    let t72 = (t52[12] * t52[16]).sub_product(t52[13], t52[15]);
+    let t73 = (t52[9] * t66)
+        .add_product(t52[0], t70)
+        .add_product(t52[11], t68)
+        .add_product(t52[2], t72)
+        .sub_product(t52[10], t67)
+        .sub_product(t52[1], t71);
     results[69] = t73;
-    let t74 = (t52[4] * t52[8]).sub_product(t52[5], t52[7]);
-    let t75 = (t52[3] * t52[8]).sub_product(t52[5], t52[6]);
-    let t76 = (t52[3] * t52[7]).sub_product(t52[4], t52[6]);
-    let t77 = (t52[0] * t74).add_product(t52[2], t76).sub_product(t52[1], t75);
-    results[70] = t77;
-    let t78 = (t52[9] * t74)
-        .add_product(t52[0], t62)
-        .add_product(t52[11], t76)
-        .add_product(t52[2], t66)
-        .sub_product(t52[10], t75)
-        .sub_product(t52[1], t64);
-    results[71] = t78;
-    let t79 = (t52[8] * t52[22])
+    let t74 = (t52[8] * t52[22])
         .add_product(t52[4], t52[26])
         .sub_product(t52[7], t52[23])
         .sub_product(t52[5], t52[25]);
-    let t80 = (t52[8] * t52[21])
+    let t75 = (t52[8] * t52[21])
         .add_product(t52[3], t52[26])
         .sub_product(t52[6], t52[23])
         .sub_product(t52[5], t52[24]);
-    let t81 = (t52[7] * t52[21])
+    let t76 = (t52[7] * t52[21])
         .add_product(t52[3], t52[25])
         .sub_product(t52[6], t52[22])
         .sub_product(t52[4], t52[24]);
-    let t82 = (t52[18] * t74)
+    let t77 = (t52[18] * t62)
+        .add_product(t52[0], t74)
+        .add_product(t52[20], t64)
+        .add_product(t52[2], t76)
+        .sub_product(t52[19], t63)
+        .sub_product(t52[1], t75);
+    results[70] = t77;
+    let t78 = (t52[9] * t70).add_product(t52[11], t72).sub_product(t52[10], t71);
+    results[71] = t78;
+    let t79 = (t52[17] * t52[22])
+        .add_product(t52[13], t52[26])
+        .sub_product(t52[16], t52[23])
+        .sub_product(t52[14], t52[25]);
+    let t80 = (t52[17] * t52[21])
+        .add_product(t52[12], t52[26])
+        .sub_product(t52[15], t52[23])
+        .sub_product(t52[14], t52[24]);
+    let t81 = (t52[16] * t52[21])
+        .add_product(t52[12], t52[25])
+        .sub_product(t52[15], t52[22])
+        .sub_product(t52[13], t52[24]);
+    let t82 = (t52[18] * t66)
+        .add_product(t52[9], t74)
         .add_product(t52[0], t79)
-        .add_product(t52[20], t76)
+        .add_product(t52[20], t68)
+        .add_product(t52[11], t76)
         .add_product(t52[2], t81)
-        .sub_product(t52[19], t75)
+        .sub_product(t52[19], t67)
+        .sub_product(t52[10], t75)
         .sub_product(t52[1], t80);
     results[72] = t82;
-    let t83 = (t52[18] * t62)
+    let t83 = (t52[18] * t70)
         .add_product(t52[9], t79)
-        .add_product(t52[0], t70)
-        .add_product(t52[20], t66)
+        .add_product(t52[20], t72)
         .add_product(t52[11], t81)
-        .add_product(t52[2], t72)
-        .sub_product(t52[19], t64)
-        .sub_product(t52[10], t80)
-        .sub_product(t52[1], t71);
+        .sub_product(t52[19], t71)
+        .sub_product(t52[10], t80);
     results[73] = t83;
     let t84 = (t52[22] * t52[26]).sub_product(t52[23], t52[25]);
     let t85 = (t52[21] * t52[26]).sub_product(t52[23], t52[24]);
     let t86 = (t52[21] * t52[25]).sub_product(t52[22], t52[24]);
-    let t87 = (t52[18] * t79)
+    let t87 = (t52[18] * t74)
         .add_product(t52[0], t84)
-        .add_product(t52[20], t81)
+        .add_product(t52[20], t76)
         .add_product(t52[2], t86)
-        .sub_product(t52[19], t80)
+        .sub_product(t52[19], t75)
         .sub_product(t52[1], t85);
     results[74] = t87;
-    let t88 = (t52[18] * t70)
+    let t88 = (t52[18] * t79)
         .add_product(t52[9], t84)
-        .add_product(t52[20], t72)
+        .add_product(t52[20], t81)
         .add_product(t52[11], t86)
-        .sub_product(t52[19], t71)
+        .sub_product(t52[19], t80)
         .sub_product(t52[10], t85);
     results[75] = t88;
     let t89 = (t52[18] * t84).add_product(t52[20], t86).sub_product(t52[19], t85);
     results[76] = t89;
-    let t90 = t52[6] * t52[15];
-    let t91 = t52[7] * t52[16];
-    let t92 = t52[8] * t52[17];
-    let t93 = t90 + t90 + t91 + t91 + t92 + t92;
-    let t94 = L::splat(0.5) * t93;
-    let t95 = (t52[15] * t52[15])
-        .add_product(t52[16], t52[16])
-        .add_product(t52[17], t52[17]);
-    let t96 = L::splat(0.5) * t95;
-    let t97 = (t52[6] * t52[9])
+    let t90 = (t52[6] * t52[6]).add_product(t52[7], t52[7]).add_product(t52[8], t52[8]);
+    let t91 = L::splat(0.5) * t90;
+    let t92 = (t52[0] * t52[6]).add_product(t52[1], t52[7]).add_product(t52[2], t52[8]);
+    let t93 = (t52[6] * t92).sub_product(t52[0], t91);
+    results[77] = t93;
+    let t94 = t52[6] * t52[15];
+    let t95 = t52[7] * t52[16];
+    let t96 = t52[8] * t52[17];
+    let t97 = t94 + t94 + t95 + t95 + t96 + t96;
+    let t98 = L::splat(0.5) * t97;
+    let t99 = (t52[6] * t52[9])
         .add_product(t52[0], t52[15])
         .add_product(t52[7], t52[10])
         .add_product(t52[1], t52[16])
         .add_product(t52[8], t52[11])
         .add_product(t52[2], t52[17]);
-    let t98 = (t52[9] * t52[15])
-        .add_product(t52[10], t52[16])
-        .add_product(t52[11], t52[17]);
-    let t99 = (t52[15] * t97)
-        .add_product(t52[6], t98)
-        .sub_product(t52[9], t94)
-        .sub_product(t52[0], t96);
-    results[77] = t99;
-    let t100 = (t52[15] * t98).sub_product(t52[9], t96);
+    let t100 = (t52[15] * t92)
+        .add_product(t52[6], t99)
+        .sub_product(t52[9], t91)
+        .sub_product(t52[0], t98);
     results[78] = t100;
-    let t101 = t52[0] * t52[9];
-    let t102 = t52[1] * t52[10];
-    let t103 = t52[2] * t52[11];
-    let t104 = t101 + t101 + t102 + t102 + t103 + t103;
-    let t105 = t52[3] * t52[12];
-    let t106 = t52[4] * t52[13];
-    let t107 = t52[5] * t52[14];
-    let t108 = t105 + t105 + t106 + t106 + t107 + t107;
-    let t109 = t104 + t108;
-    let t110 = L::splat(0.5) * t109;
-    let t111 = t104 - t110;
-    let t112 = (t52[9] * t52[9])
-        .add_product(t52[10], t52[10])
-        .add_product(t52[11], t52[11]);
-    let t113 = (t52[12] * t52[12])
-        .add_product(t52[13], t52[13])
-        .add_product(t52[14], t52[14]);
-    let t114 = t112 + t113;
-    let t115 = L::splat(0.5) * t114;
-    let t116 = t112 - t115;
-    let t117 = (t52[3] * t52[9])
+    let t101 = (t52[0] * t52[0]).add_product(t52[1], t52[1]).add_product(t52[2], t52[2]);
+    let t102 = (t52[3] * t52[3]).add_product(t52[4], t52[4]).add_product(t52[5], t52[5]);
+    let t103 = t101 + t102;
+    let t104 = L::splat(0.5) * t103;
+    let t105 = t101 - t104;
+    let t106 = (t52[0] * t52[3]).add_product(t52[1], t52[4]).add_product(t52[2], t52[5]);
+    let t107 = (t52[0] * t105).add_product(t52[3], t106);
+    results[79] = t107;
+    let t108 = t52[0] * t52[9];
+    let t109 = t52[1] * t52[10];
+    let t110 = t52[2] * t52[11];
+    let t111 = t108 + t108 + t109 + t109 + t110 + t110;
+    let t112 = t52[3] * t52[12];
+    let t113 = t52[4] * t52[13];
+    let t114 = t52[5] * t52[14];
+    let t115 = t112 + t112 + t113 + t113 + t114 + t114;
+    let t116 = t111 + t115;
+    let t117 = L::splat(0.5) * t116;
+    let t118 = t111 - t117;
+    let t119 = (t52[3] * t52[9])
         .add_product(t52[0], t52[12])
         .add_product(t52[4], t52[10])
         .add_product(t52[1], t52[13])
         .add_product(t52[5], t52[11])
         .add_product(t52[2], t52[14]);
-    let t118 = (t52[9] * t52[12])
+    let t120 = (t52[9] * t105)
+        .add_product(t52[0], t118)
+        .add_product(t52[12], t106)
+        .add_product(t52[3], t119);
+    results[80] = t120;
+    let t121 = (t52[9] * t52[9])
+        .add_product(t52[10], t52[10])
+        .add_product(t52[11], t52[11]);
+    let t122 = (t52[12] * t52[12])
+        .add_product(t52[13], t52[13])
+        .add_product(t52[14], t52[14]);
+    let t123 = t121 + t122;
+    let t124 = L::splat(0.5) * t123;
+    let t125 = t121 - t124;
+    let t126 = (t52[9] * t52[12])
         .add_product(t52[10], t52[13])
         .add_product(t52[11], t52[14]);
-    let t119 = (t52[9] * t111)
-        .add_product(t52[0], t116)
-        .add_product(t52[12], t117)
-        .add_product(t52[3], t118);
-    results[79] = t119;
-    let t120 = (t52[9] * t116).add_product(t52[12], t118);
-    results[80] = t120;
-    let t121 = t52[15] * t52[24];
-    let t122 = t52[16] * t52[25];
-    let t123 = t52[17] * t52[26];
-    let t124 = t121 + t121 + t122 + t122 + t123 + t123;
-    let t125 = L::splat(0.5) * t124;
-    let t126 = (t52[15] * t52[18])
-        .add_product(t52[9], t52[24])
-        .add_product(t52[16], t52[19])
-        .add_product(t52[10], t52[25])
-        .add_product(t52[17], t52[20])
-        .add_product(t52[11], t52[26]);
-    let t127 = (t52[24] * t98)
-        .add_product(t52[15], t126)
-        .sub_product(t52[18], t96)
-        .sub_product(t52[9], t125);
+    let t127 = (t52[9] * t118)
+        .add_product(t52[0], t125)
+        .add_product(t52[12], t119)
+        .add_product(t52[3], t126);
     results[81] = t127;
-    let t128 = t52[9] * t52[18];
-    let t129 = t52[10] * t52[19];
-    let t130 = t52[11] * t52[20];
+    let t128 = t52[6] * t52[24];
+    let t129 = t52[7] * t52[25];
+    let t130 = t52[8] * t52[26];
     let t131 = t128 + t128 + t129 + t129 + t130 + t130;
-    let t132 = t52[12] * t52[21];
-    let t133 = t52[13] * t52[22];
-    let t134 = t52[14] * t52[23];
-    let t135 = t132 + t132 + t133 + t133 + t134 + t134;
-    let t136 = t131 + t135;
-    let t137 = L::splat(0.5) * t136;
-    let t138 = t131 - t137;
-    let t139 = (t52[12] * t52[18])
-        .add_product(t52[9], t52[21])
-        .add_product(t52[13], t52[19])
-        .add_product(t52[10], t52[22])
-        .add_product(t52[14], t52[20])
-        .add_product(t52[11], t52[23]);
-    let t140 = (t52[18] * t116)
-        .add_product(t52[9], t138)
-        .add_product(t52[21], t118)
-        .add_product(t52[12], t139);
-    results[82] = t140;
-    let t141 = (t52[24] * t52[24])
-        .add_product(t52[25], t52[25])
-        .add_product(t52[26], t52[26]);
-    let t142 = L::splat(0.5) * t141;
-    let t143 = (t52[18] * t52[24])
-        .add_product(t52[19], t52[25])
-        .add_product(t52[20], t52[26]);
-    let t144 = (t52[24] * t126)
-        .add_product(t52[15], t143)
-        .sub_product(t52[18], t125)
-        .sub_product(t52[9], t142);
-    results[83] = t144;
-    let t145 = (t52[6] * t52[6]).add_product(t52[7], t52[7]).add_product(t52[8], t52[8]);
-    let t146 = L::splat(0.5) * t145;
-    let t147 = (t52[0] * t52[6]).add_product(t52[1], t52[7]).add_product(t52[2], t52[8]);
-    let t148 = (t52[6] * t147).sub_product(t52[0], t146);
-    results[84] = t148;
-    let t149 = (t52[15] * t147)
-        .add_product(t52[6], t97)
-        .sub_product(t52[9], t146)
-        .sub_product(t52[0], t94);
-    results[85] = t149;
-    let t150 = (t52[0] * t52[0]).add_product(t52[1], t52[1]).add_product(t52[2], t52[2]);
-    let t151 = (t52[3] * t52[3]).add_product(t52[4], t52[4]).add_product(t52[5], t52[5]);
-    let t152 = t150 + t151;
-    let t153 = L::splat(0.5) * t152;
-    let t154 = t150 - t153;
-    let t155 = (t52[0] * t52[3]).add_product(t52[1], t52[4]).add_product(t52[2], t52[5]);
-    let t156 = (t52[0] * t154).add_product(t52[3], t155);
-    results[86] = t156;
-    let t157 = (t52[9] * t154)
-        .add_product(t52[0], t111)
-        .add_product(t52[12], t155)
-        .add_product(t52[3], t117);
-    results[87] = t157;
-    let t158 = t52[6] * t52[24];
-    let t159 = t52[7] * t52[25];
-    let t160 = t52[8] * t52[26];
-    let t161 = t158 + t158 + t159 + t159 + t160 + t160;
-    let t162 = L::splat(0.5) * t161;
-    let t163 = (t52[6] * t52[18])
+    let t132 = L::splat(0.5) * t131;
+    let t133 = (t52[6] * t52[18])
         .add_product(t52[0], t52[24])
         .add_product(t52[7], t52[19])
         .add_product(t52[1], t52[25])
         .add_product(t52[8], t52[20])
         .add_product(t52[2], t52[26]);
-    let t164 = (t52[24] * t147)
-        .add_product(t52[6], t163)
-        .sub_product(t52[18], t146)
-        .sub_product(t52[0], t162);
-    results[88] = t164;
-    let t165 = (t52[24] * t97)
-        .add_product(t52[15], t163)
-        .add_product(t52[6], t126)
-        .sub_product(t52[18], t94)
-        .sub_product(t52[9], t162)
-        .sub_product(t52[0], t125);
-    results[89] = t165;
-    let t166 = t52[0] * t52[18];
-    let t167 = t52[1] * t52[19];
-    let t168 = t52[2] * t52[20];
-    let t169 = t166 + t166 + t167 + t167 + t168 + t168;
-    let t170 = t52[3] * t52[21];
-    let t171 = t52[4] * t52[22];
-    let t172 = t52[5] * t52[23];
-    let t173 = t170 + t170 + t171 + t171 + t172 + t172;
-    let t174 = t169 + t173;
-    let t175 = L::splat(0.5) * t174;
-    let t176 = t169 - t175;
-    let t177 = (t52[3] * t52[18])
+    let t134 = (t52[24] * t92)
+        .add_product(t52[6], t133)
+        .sub_product(t52[18], t91)
+        .sub_product(t52[0], t132);
+    results[82] = t134;
+    let t135 = t52[0] * t52[18];
+    let t136 = t52[1] * t52[19];
+    let t137 = t52[2] * t52[20];
+    let t138 = t135 + t135 + t136 + t136 + t137 + t137;
+    let t139 = t52[3] * t52[21];
+    let t140 = t52[4] * t52[22];
+    let t141 = t52[5] * t52[23];
+    let t142 = t139 + t139 + t140 + t140 + t141 + t141;
+    let t143 = t138 + t142;
+    let t144 = L::splat(0.5) * t143;
+    let t145 = t138 - t144;
+    let t146 = (t52[3] * t52[18])
         .add_product(t52[0], t52[21])
         .add_product(t52[4], t52[19])
         .add_product(t52[1], t52[22])
         .add_product(t52[5], t52[20])
         .add_product(t52[2], t52[23]);
-    let t178 = (t52[18] * t154)
-        .add_product(t52[0], t176)
-        .add_product(t52[21], t155)
-        .add_product(t52[3], t177);
-    results[90] = t178;
-    let t179 = (t52[18] * t111)
-        .add_product(t52[9], t176)
-        .add_product(t52[0], t138)
-        .add_product(t52[21], t117)
-        .add_product(t52[12], t177)
-        .add_product(t52[3], t139);
+    let t147 = (t52[18] * t105)
+        .add_product(t52[0], t145)
+        .add_product(t52[21], t106)
+        .add_product(t52[3], t146);
+    results[83] = t147;
+    let t148 = (t52[15] * t52[15])
+        .add_product(t52[16], t52[16])
+        .add_product(t52[17], t52[17]);
+    let t149 = L::splat(0.5) * t148;
+    let t150 = (t52[9] * t52[15])
+        .add_product(t52[10], t52[16])
+        .add_product(t52[11], t52[17]);
+    let t151 = (t52[15] * t99)
+        .add_product(t52[6], t150)
+        .sub_product(t52[9], t98)
+        .sub_product(t52[0], t149);
+    results[84] = t151;
+    let t152 = (t52[15] * t150).sub_product(t52[9], t149);
+    results[85] = t152;
+    let t153 = (t52[9] * t125).add_product(t52[12], t126);
+    results[86] = t153;
+    let t154 = t52[9] * t52[18];
+    let t155 = t52[10] * t52[19];
+    let t156 = t52[11] * t52[20];
+    let t157 = t154 + t154 + t155 + t155 + t156 + t156;
+    let t158 = t52[12] * t52[21];
+    let t159 = t52[13] * t52[22];
+    let t160 = t52[14] * t52[23];
+    let t161 = t158 + t158 + t159 + t159 + t160 + t160;
+    let t162 = t157 + t161;
+    let t163 = L::splat(0.5) * t162;
+    let t164 = t157 - t163;
+    let t165 = (t52[12] * t52[18])
+        .add_product(t52[9], t52[21])
+        .add_product(t52[13], t52[19])
+        .add_product(t52[10], t52[22])
+        .add_product(t52[14], t52[20])
+        .add_product(t52[11], t52[23]);
+    let t166 = (t52[18] * t118)
+        .add_product(t52[9], t145)
+        .add_product(t52[0], t164)
+        .add_product(t52[21], t119)
+        .add_product(t52[12], t146)
+        .add_product(t52[3], t165);
+    results[87] = t166;
+    let t167 = t52[15] * t52[24];
+    let t168 = t52[16] * t52[25];
+    let t169 = t52[17] * t52[26];
+    let t170 = t167 + t167 + t168 + t168 + t169 + t169;
+    let t171 = L::splat(0.5) * t170;
+    let t172 = (t52[15] * t52[18])
+        .add_product(t52[9], t52[24])
+        .add_product(t52[16], t52[19])
+        .add_product(t52[10], t52[25])
+        .add_product(t52[17], t52[20])
+        .add_product(t52[11], t52[26]);
+    let t173 = (t52[24] * t99)
+        .add_product(t52[15], t133)
+        .add_product(t52[6], t172)
+        .sub_product(t52[18], t98)
+        .sub_product(t52[9], t132)
+        .sub_product(t52[0], t171);
+    results[88] = t173;
+    let t174 = (t52[24] * t150)
+        .add_product(t52[15], t172)
+        .sub_product(t52[18], t149)
+        .sub_product(t52[9], t171);
+    results[89] = t174;
+    let t175 = (t52[18] * t125)
+        .add_product(t52[9], t164)
+        .add_product(t52[21], t126)
+        .add_product(t52[12], t165);
+    results[90] = t175;
+    let t176 = (t52[24] * t52[24])
+        .add_product(t52[25], t52[25])
+        .add_product(t52[26], t52[26]);
+    let t177 = L::splat(0.5) * t176;
+    let t178 = (t52[18] * t52[24])
+        .add_product(t52[19], t52[25])
+        .add_product(t52[20], t52[26]);
+    let t179 = (t52[24] * t133)
+        .add_product(t52[6], t178)
+        .sub_product(t52[18], t132)
+        .sub_product(t52[0], t177);
     results[91] = t179;
-    let t180 = (t52[24] * t163)
-        .add_product(t52[6], t143)
-        .sub_product(t52[18], t162)
-        .sub_product(t52[0], t142);
+    let t180 = (t52[24] * t172)
+        .add_product(t52[15], t178)
+        .sub_product(t52[18], t171)
+        .sub_product(t52[9], t177);
     results[92] = t180;
     let t181 = (t52[18] * t52[18])
         .add_product(t52[19], t52[19])
@@ -758,720 +772,720 @@ fn prepare<L: Lane>(
     let t186 = (t52[18] * t52[21])
         .add_product(t52[19], t52[22])
         .add_product(t52[20], t52[23]);
-    let t187 = (t52[18] * t176)
+    let t187 = (t52[18] * t145)
         .add_product(t52[0], t185)
-        .add_product(t52[21], t177)
+        .add_product(t52[21], t146)
         .add_product(t52[3], t186);
     results[93] = t187;
-    let t188 = (t52[18] * t138)
+    let t188 = (t52[18] * t164)
         .add_product(t52[9], t185)
-        .add_product(t52[21], t139)
+        .add_product(t52[21], t165)
         .add_product(t52[12], t186);
     results[94] = t188;
-    let t189 = (t52[24] * t143).sub_product(t52[18], t142);
+    let t189 = (t52[24] * t178).sub_product(t52[18], t177);
     results[95] = t189;
     let t190 = (t52[18] * t185).add_product(t52[21], t186);
     results[96] = t190;
-    let t191 = (t52[16] * t97)
-        .add_product(t52[7], t98)
-        .sub_product(t52[10], t94)
-        .sub_product(t52[1], t96);
+    let t191 = (t52[7] * t92).sub_product(t52[1], t91);
     results[97] = t191;
-    let t192 = (t52[16] * t98).sub_product(t52[10], t96);
+    let t192 = (t52[16] * t92)
+        .add_product(t52[7], t99)
+        .sub_product(t52[10], t91)
+        .sub_product(t52[1], t98);
     results[98] = t192;
-    let t193 = (t52[10] * t111)
-        .add_product(t52[1], t116)
-        .add_product(t52[13], t117)
-        .add_product(t52[4], t118);
+    let t193 = (t52[1] * t105).add_product(t52[4], t106);
     results[99] = t193;
-    let t194 = (t52[10] * t116).add_product(t52[13], t118);
+    let t194 = (t52[10] * t105)
+        .add_product(t52[1], t118)
+        .add_product(t52[13], t106)
+        .add_product(t52[4], t119);
     results[100] = t194;
-    let t195 = (t52[25] * t98)
-        .add_product(t52[16], t126)
-        .sub_product(t52[19], t96)
-        .sub_product(t52[10], t125);
+    let t195 = (t52[10] * t118)
+        .add_product(t52[1], t125)
+        .add_product(t52[13], t119)
+        .add_product(t52[4], t126);
     results[101] = t195;
-    let t196 = (t52[19] * t116)
-        .add_product(t52[10], t138)
-        .add_product(t52[22], t118)
-        .add_product(t52[13], t139);
+    let t196 = (t52[25] * t92)
+        .add_product(t52[7], t133)
+        .sub_product(t52[19], t91)
+        .sub_product(t52[1], t132);
     results[102] = t196;
-    let t197 = (t52[25] * t126)
-        .add_product(t52[16], t143)
-        .sub_product(t52[19], t125)
-        .sub_product(t52[10], t142);
+    let t197 = (t52[19] * t105)
+        .add_product(t52[1], t145)
+        .add_product(t52[22], t106)
+        .add_product(t52[4], t146);
     results[103] = t197;
-    let t198 = (t52[7] * t147).sub_product(t52[1], t146);
+    let t198 = (t52[16] * t99)
+        .add_product(t52[7], t150)
+        .sub_product(t52[10], t98)
+        .sub_product(t52[1], t149);
     results[104] = t198;
-    let t199 = (t52[16] * t147)
-        .add_product(t52[7], t97)
-        .sub_product(t52[10], t146)
-        .sub_product(t52[1], t94);
+    let t199 = (t52[16] * t150).sub_product(t52[10], t149);
     results[105] = t199;
-    let t200 = (t52[1] * t154).add_product(t52[4], t155);
+    let t200 = (t52[10] * t125).add_product(t52[13], t126);
     results[106] = t200;
-    let t201 = (t52[10] * t154)
-        .add_product(t52[1], t111)
-        .add_product(t52[13], t155)
-        .add_product(t52[4], t117);
+    let t201 = (t52[19] * t118)
+        .add_product(t52[10], t145)
+        .add_product(t52[1], t164)
+        .add_product(t52[22], t119)
+        .add_product(t52[13], t146)
+        .add_product(t52[4], t165);
     results[107] = t201;
-    let t202 = (t52[25] * t147)
-        .add_product(t52[7], t163)
-        .sub_product(t52[19], t146)
-        .sub_product(t52[1], t162);
+    let t202 = (t52[25] * t99)
+        .add_product(t52[16], t133)
+        .add_product(t52[7], t172)
+        .sub_product(t52[19], t98)
+        .sub_product(t52[10], t132)
+        .sub_product(t52[1], t171);
     results[108] = t202;
-    let t203 = (t52[25] * t97)
-        .add_product(t52[16], t163)
-        .add_product(t52[7], t126)
-        .sub_product(t52[19], t94)
-        .sub_product(t52[10], t162)
-        .sub_product(t52[1], t125);
+    let t203 = (t52[25] * t150)
+        .add_product(t52[16], t172)
+        .sub_product(t52[19], t149)
+        .sub_product(t52[10], t171);
     results[109] = t203;
-    let t204 = (t52[19] * t154)
-        .add_product(t52[1], t176)
-        .add_product(t52[22], t155)
-        .add_product(t52[4], t177);
+    let t204 = (t52[19] * t125)
+        .add_product(t52[10], t164)
+        .add_product(t52[22], t126)
+        .add_product(t52[13], t165);
     results[110] = t204;
-    let t205 = (t52[19] * t111)
-        .add_product(t52[10], t176)
-        .add_product(t52[1], t138)
-        .add_product(t52[22], t117)
-        .add_product(t52[13], t177)
-        .add_product(t52[4], t139);
+    let t205 = (t52[25] * t133)
+        .add_product(t52[7], t178)
+        .sub_product(t52[19], t132)
+        .sub_product(t52[1], t177);
     results[111] = t205;
-    let t206 = (t52[25] * t163)
-        .add_product(t52[7], t143)
-        .sub_product(t52[19], t162)
-        .sub_product(t52[1], t142);
+    let t206 = (t52[25] * t172)
+        .add_product(t52[16], t178)
+        .sub_product(t52[19], t171)
+        .sub_product(t52[10], t177);
     results[112] = t206;
-    let t207 = (t52[19] * t176)
+    let t207 = (t52[19] * t145)
         .add_product(t52[1], t185)
-        .add_product(t52[22], t177)
+        .add_product(t52[22], t146)
         .add_product(t52[4], t186);
     results[113] = t207;
-    let t208 = (t52[19] * t138)
+    let t208 = (t52[19] * t164)
         .add_product(t52[10], t185)
-        .add_product(t52[22], t139)
+        .add_product(t52[22], t165)
         .add_product(t52[13], t186);
     results[114] = t208;
-    let t209 = (t52[25] * t143).sub_product(t52[19], t142);
+    let t209 = (t52[25] * t178).sub_product(t52[19], t177);
     results[115] = t209;
     let t210 = (t52[19] * t185).add_product(t52[22], t186);
     results[116] = t210;
-    let t211 = (t52[17] * t97)
-        .add_product(t52[8], t98)
-        .sub_product(t52[11], t94)
-        .sub_product(t52[2], t96);
+    let t211 = (t52[8] * t92).sub_product(t52[2], t91);
     results[117] = t211;
-    let t212 = (t52[17] * t98).sub_product(t52[11], t96);
+    let t212 = (t52[17] * t92)
+        .add_product(t52[8], t99)
+        .sub_product(t52[11], t91)
+        .sub_product(t52[2], t98);
     results[118] = t212;
-    let t213 = (t52[11] * t111)
-        .add_product(t52[2], t116)
-        .add_product(t52[14], t117)
-        .add_product(t52[5], t118);
+    let t213 = (t52[2] * t105).add_product(t52[5], t106);
     results[119] = t213;
-    let t214 = (t52[11] * t116).add_product(t52[14], t118);
+    let t214 = (t52[11] * t105)
+        .add_product(t52[2], t118)
+        .add_product(t52[14], t106)
+        .add_product(t52[5], t119);
     results[120] = t214;
-    let t215 = (t52[26] * t98)
-        .add_product(t52[17], t126)
-        .sub_product(t52[20], t96)
-        .sub_product(t52[11], t125);
+    let t215 = (t52[11] * t118)
+        .add_product(t52[2], t125)
+        .add_product(t52[14], t119)
+        .add_product(t52[5], t126);
     results[121] = t215;
-    let t216 = (t52[20] * t116)
-        .add_product(t52[11], t138)
-        .add_product(t52[23], t118)
-        .add_product(t52[14], t139);
+    let t216 = (t52[26] * t92)
+        .add_product(t52[8], t133)
+        .sub_product(t52[20], t91)
+        .sub_product(t52[2], t132);
     results[122] = t216;
-    let t217 = (t52[26] * t126)
-        .add_product(t52[17], t143)
-        .sub_product(t52[20], t125)
-        .sub_product(t52[11], t142);
+    let t217 = (t52[20] * t105)
+        .add_product(t52[2], t145)
+        .add_product(t52[23], t106)
+        .add_product(t52[5], t146);
     results[123] = t217;
-    let t218 = (t52[8] * t147).sub_product(t52[2], t146);
+    let t218 = (t52[17] * t99)
+        .add_product(t52[8], t150)
+        .sub_product(t52[11], t98)
+        .sub_product(t52[2], t149);
     results[124] = t218;
-    let t219 = (t52[17] * t147)
-        .add_product(t52[8], t97)
-        .sub_product(t52[11], t146)
-        .sub_product(t52[2], t94);
+    let t219 = (t52[17] * t150).sub_product(t52[11], t149);
     results[125] = t219;
-    let t220 = (t52[2] * t154).add_product(t52[5], t155);
+    let t220 = (t52[11] * t125).add_product(t52[14], t126);
     results[126] = t220;
-    let t221 = (t52[11] * t154)
-        .add_product(t52[2], t111)
-        .add_product(t52[14], t155)
-        .add_product(t52[5], t117);
+    let t221 = (t52[20] * t118)
+        .add_product(t52[11], t145)
+        .add_product(t52[2], t164)
+        .add_product(t52[23], t119)
+        .add_product(t52[14], t146)
+        .add_product(t52[5], t165);
     results[127] = t221;
-    let t222 = (t52[26] * t147)
-        .add_product(t52[8], t163)
-        .sub_product(t52[20], t146)
-        .sub_product(t52[2], t162);
+    let t222 = (t52[26] * t99)
+        .add_product(t52[17], t133)
+        .add_product(t52[8], t172)
+        .sub_product(t52[20], t98)
+        .sub_product(t52[11], t132)
+        .sub_product(t52[2], t171);
     results[128] = t222;
-    let t223 = (t52[26] * t97)
-        .add_product(t52[17], t163)
-        .add_product(t52[8], t126)
-        .sub_product(t52[20], t94)
-        .sub_product(t52[11], t162)
-        .sub_product(t52[2], t125);
+    let t223 = (t52[26] * t150)
+        .add_product(t52[17], t172)
+        .sub_product(t52[20], t149)
+        .sub_product(t52[11], t171);
     results[129] = t223;
-    let t224 = (t52[20] * t154)
-        .add_product(t52[2], t176)
-        .add_product(t52[23], t155)
-        .add_product(t52[5], t177);
+    let t224 = (t52[20] * t125)
+        .add_product(t52[11], t164)
+        .add_product(t52[23], t126)
+        .add_product(t52[14], t165);
     results[130] = t224;
-    let t225 = (t52[20] * t111)
-        .add_product(t52[11], t176)
-        .add_product(t52[2], t138)
-        .add_product(t52[23], t117)
-        .add_product(t52[14], t177)
-        .add_product(t52[5], t139);
+    let t225 = (t52[26] * t133)
+        .add_product(t52[8], t178)
+        .sub_product(t52[20], t132)
+        .sub_product(t52[2], t177);
     results[131] = t225;
-    let t226 = (t52[26] * t163)
-        .add_product(t52[8], t143)
-        .sub_product(t52[20], t162)
-        .sub_product(t52[2], t142);
+    let t226 = (t52[26] * t172)
+        .add_product(t52[17], t178)
+        .sub_product(t52[20], t171)
+        .sub_product(t52[11], t177);
     results[132] = t226;
-    let t227 = (t52[20] * t176)
+    let t227 = (t52[20] * t145)
         .add_product(t52[2], t185)
-        .add_product(t52[23], t177)
+        .add_product(t52[23], t146)
         .add_product(t52[5], t186);
     results[133] = t227;
-    let t228 = (t52[20] * t138)
+    let t228 = (t52[20] * t164)
         .add_product(t52[11], t185)
-        .add_product(t52[23], t139)
+        .add_product(t52[23], t165)
         .add_product(t52[14], t186);
     results[134] = t228;
-    let t229 = (t52[26] * t143).sub_product(t52[20], t142);
+    let t229 = (t52[26] * t178).sub_product(t52[20], t177);
     results[135] = t229;
     let t230 = (t52[20] * t185).add_product(t52[23], t186);
     results[136] = t230;
-    let t231 = (t52[6] * t52[12])
+    let t231 = (t52[3] * t52[6]).add_product(t52[4], t52[7]).add_product(t52[5], t52[8]);
+    let t232 = (t52[6] * t231).sub_product(t52[3], t91);
+    results[137] = t232;
+    let t233 = (t52[6] * t52[12])
         .add_product(t52[3], t52[15])
         .add_product(t52[7], t52[13])
         .add_product(t52[4], t52[16])
         .add_product(t52[8], t52[14])
         .add_product(t52[5], t52[17]);
-    let t232 = (t52[12] * t52[15])
-        .add_product(t52[13], t52[16])
-        .add_product(t52[14], t52[17]);
-    let t233 = (t52[15] * t231)
-        .add_product(t52[6], t232)
-        .sub_product(t52[12], t94)
-        .sub_product(t52[3], t96);
-    results[137] = t233;
-    let t234 = (t52[15] * t232).sub_product(t52[12], t96);
+    let t234 = (t52[15] * t231)
+        .add_product(t52[6], t233)
+        .sub_product(t52[12], t91)
+        .sub_product(t52[3], t98);
     results[138] = t234;
-    let t235 = t108 - t110;
-    let t236 = t113 - t115;
-    let t237 = (t52[9] * t117)
-        .add_product(t52[0], t118)
+    let t235 = t102 - t104;
+    let t236 = (t52[0] * t106).add_product(t52[3], t235);
+    results[139] = t236;
+    let t237 = t115 - t117;
+    let t238 = (t52[9] * t106)
+        .add_product(t52[0], t119)
         .add_product(t52[12], t235)
-        .add_product(t52[3], t236);
-    results[139] = t237;
-    let t238 = (t52[9] * t118).add_product(t52[12], t236);
+        .add_product(t52[3], t237);
     results[140] = t238;
-    let t239 = (t52[15] * t52[21])
-        .add_product(t52[12], t52[24])
-        .add_product(t52[16], t52[22])
-        .add_product(t52[13], t52[25])
-        .add_product(t52[17], t52[23])
-        .add_product(t52[14], t52[26]);
-    let t240 = (t52[24] * t232)
-        .add_product(t52[15], t239)
-        .sub_product(t52[21], t96)
-        .sub_product(t52[12], t125);
+    let t239 = t122 - t124;
+    let t240 = (t52[9] * t119)
+        .add_product(t52[0], t126)
+        .add_product(t52[12], t237)
+        .add_product(t52[3], t239);
     results[141] = t240;
-    let t241 = t135 - t137;
-    let t242 = (t52[18] * t118)
-        .add_product(t52[9], t139)
-        .add_product(t52[21], t236)
-        .add_product(t52[12], t241);
-    results[142] = t242;
-    let t243 = (t52[21] * t52[24])
-        .add_product(t52[22], t52[25])
-        .add_product(t52[23], t52[26]);
-    let t244 = (t52[24] * t239)
-        .add_product(t52[15], t243)
-        .sub_product(t52[21], t125)
-        .sub_product(t52[12], t142);
-    results[143] = t244;
-    let t245 = (t52[3] * t52[6]).add_product(t52[4], t52[7]).add_product(t52[5], t52[8]);
-    let t246 = (t52[6] * t245).sub_product(t52[3], t146);
-    results[144] = t246;
-    let t247 = (t52[15] * t245)
-        .add_product(t52[6], t231)
-        .sub_product(t52[12], t146)
-        .sub_product(t52[3], t94);
-    results[145] = t247;
-    let t248 = t151 - t153;
-    let t249 = (t52[0] * t155).add_product(t52[3], t248);
-    results[146] = t249;
-    let t250 = (t52[9] * t155)
-        .add_product(t52[0], t117)
-        .add_product(t52[12], t248)
-        .add_product(t52[3], t235);
-    results[147] = t250;
-    let t251 = (t52[6] * t52[21])
+    let t241 = (t52[6] * t52[21])
         .add_product(t52[3], t52[24])
         .add_product(t52[7], t52[22])
         .add_product(t52[4], t52[25])
         .add_product(t52[8], t52[23])
         .add_product(t52[5], t52[26]);
-    let t252 = (t52[24] * t245)
-        .add_product(t52[6], t251)
-        .sub_product(t52[21], t146)
-        .sub_product(t52[3], t162);
-    results[148] = t252;
-    let t253 = (t52[24] * t231)
-        .add_product(t52[15], t251)
-        .add_product(t52[6], t239)
-        .sub_product(t52[21], t94)
-        .sub_product(t52[12], t162)
-        .sub_product(t52[3], t125);
-    results[149] = t253;
-    let t254 = t173 - t175;
-    let t255 = (t52[18] * t155)
-        .add_product(t52[0], t177)
-        .add_product(t52[21], t248)
-        .add_product(t52[3], t254);
-    results[150] = t255;
-    let t256 = (t52[18] * t117)
-        .add_product(t52[9], t177)
-        .add_product(t52[0], t139)
+    let t242 = (t52[24] * t231)
+        .add_product(t52[6], t241)
+        .sub_product(t52[21], t91)
+        .sub_product(t52[3], t132);
+    results[142] = t242;
+    let t243 = t142 - t144;
+    let t244 = (t52[18] * t106)
+        .add_product(t52[0], t146)
         .add_product(t52[21], t235)
-        .add_product(t52[12], t254)
-        .add_product(t52[3], t241);
+        .add_product(t52[3], t243);
+    results[143] = t244;
+    let t245 = (t52[12] * t52[15])
+        .add_product(t52[13], t52[16])
+        .add_product(t52[14], t52[17]);
+    let t246 = (t52[15] * t233)
+        .add_product(t52[6], t245)
+        .sub_product(t52[12], t98)
+        .sub_product(t52[3], t149);
+    results[144] = t246;
+    let t247 = (t52[15] * t245).sub_product(t52[12], t149);
+    results[145] = t247;
+    let t248 = (t52[9] * t126).add_product(t52[12], t239);
+    results[146] = t248;
+    let t249 = t161 - t163;
+    let t250 = (t52[18] * t119)
+        .add_product(t52[9], t146)
+        .add_product(t52[0], t165)
+        .add_product(t52[21], t237)
+        .add_product(t52[12], t243)
+        .add_product(t52[3], t249);
+    results[147] = t250;
+    let t251 = (t52[15] * t52[21])
+        .add_product(t52[12], t52[24])
+        .add_product(t52[16], t52[22])
+        .add_product(t52[13], t52[25])
+        .add_product(t52[17], t52[23])
+        .add_product(t52[14], t52[26]);
+    let t252 = (t52[24] * t233)
+        .add_product(t52[15], t241)
+        .add_product(t52[6], t251)
+        .sub_product(t52[21], t98)
+        .sub_product(t52[12], t132)
+        .sub_product(t52[3], t171);
+    results[148] = t252;
+    let t253 = (t52[24] * t245)
+        .add_product(t52[15], t251)
+        .sub_product(t52[21], t149)
+        .sub_product(t52[12], t171);
+    results[149] = t253;
+    let t254 = (t52[18] * t126)
+        .add_product(t52[9], t165)
+        .add_product(t52[21], t239)
+        .add_product(t52[12], t249);
+    results[150] = t254;
+    let t255 = (t52[21] * t52[24])
+        .add_product(t52[22], t52[25])
+        .add_product(t52[23], t52[26]);
+    let t256 = (t52[24] * t241)
+        .add_product(t52[6], t255)
+        .sub_product(t52[21], t132)
+        .sub_product(t52[3], t177);
     results[151] = t256;
     let t257 = (t52[24] * t251)
-        .add_product(t52[6], t243)
-        .sub_product(t52[21], t162)
-        .sub_product(t52[3], t142);
+        .add_product(t52[15], t255)
+        .sub_product(t52[21], t171)
+        .sub_product(t52[12], t177);
     results[152] = t257;
     let t258 = t182 - t184;
-    let t259 = (t52[18] * t177)
+    let t259 = (t52[18] * t146)
         .add_product(t52[0], t186)
-        .add_product(t52[21], t254)
+        .add_product(t52[21], t243)
         .add_product(t52[3], t258);
     results[153] = t259;
-    let t260 = (t52[18] * t139)
+    let t260 = (t52[18] * t165)
         .add_product(t52[9], t186)
-        .add_product(t52[21], t241)
+        .add_product(t52[21], t249)
         .add_product(t52[12], t258);
     results[154] = t260;
-    let t261 = (t52[24] * t243).sub_product(t52[21], t142);
+    let t261 = (t52[24] * t255).sub_product(t52[21], t177);
     results[155] = t261;
     let t262 = (t52[18] * t186).add_product(t52[21], t258);
     results[156] = t262;
-    let t263 = (t52[16] * t231)
-        .add_product(t52[7], t232)
-        .sub_product(t52[13], t94)
-        .sub_product(t52[4], t96);
+    let t263 = (t52[7] * t231).sub_product(t52[4], t91);
     results[157] = t263;
-    let t264 = (t52[16] * t232).sub_product(t52[13], t96);
+    let t264 = (t52[16] * t231)
+        .add_product(t52[7], t233)
+        .sub_product(t52[13], t91)
+        .sub_product(t52[4], t98);
     results[158] = t264;
-    let t265 = (t52[10] * t117)
-        .add_product(t52[1], t118)
-        .add_product(t52[13], t235)
-        .add_product(t52[4], t236);
+    let t265 = (t52[1] * t106).add_product(t52[4], t235);
     results[159] = t265;
-    let t266 = (t52[10] * t118).add_product(t52[13], t236);
+    let t266 = (t52[10] * t106)
+        .add_product(t52[1], t119)
+        .add_product(t52[13], t235)
+        .add_product(t52[4], t237);
     results[160] = t266;
-    let t267 = (t52[25] * t232)
-        .add_product(t52[16], t239)
-        .sub_product(t52[22], t96)
-        .sub_product(t52[13], t125);
+    let t267 = (t52[10] * t119)
+        .add_product(t52[1], t126)
+        .add_product(t52[13], t237)
+        .add_product(t52[4], t239);
     results[161] = t267;
-    let t268 = (t52[19] * t118)
-        .add_product(t52[10], t139)
-        .add_product(t52[22], t236)
-        .add_product(t52[13], t241);
+    let t268 = (t52[25] * t231)
+        .add_product(t52[7], t241)
+        .sub_product(t52[22], t91)
+        .sub_product(t52[4], t132);
     results[162] = t268;
-    let t269 = (t52[25] * t239)
-        .add_product(t52[16], t243)
-        .sub_product(t52[22], t125)
-        .sub_product(t52[13], t142);
-    results[163] = t269;
-    let t270 = (t52[7] * t245).sub_product(t52[4], t146);
-    results[164] = t270;
-    let t271 = (t52[16] * t245)
-        .add_product(t52[7], t231)
-        .sub_product(t52[13], t146)
-        .sub_product(t52[4], t94);
-    results[165] = t271;
-    let t272 = (t52[1] * t155).add_product(t52[4], t248);
-    results[166] = t272;
-    let t273 = (t52[10] * t155)
-        .add_product(t52[1], t117)
-        .add_product(t52[13], t248)
-        .add_product(t52[4], t235);
-    results[167] = t273;
-    let t274 = (t52[25] * t245)
-        .add_product(t52[7], t251)
-        .sub_product(t52[22], t146)
-        .sub_product(t52[4], t162);
-    results[168] = t274;
-    let t275 = (t52[25] * t231)
-        .add_product(t52[16], t251)
-        .add_product(t52[7], t239)
-        .sub_product(t52[22], t94)
-        .sub_product(t52[13], t162)
-        .sub_product(t52[4], t125);
-    results[169] = t275;
-    let t276 = (t52[19] * t155)
-        .add_product(t52[1], t177)
-        .add_product(t52[22], t248)
-        .add_product(t52[4], t254);
-    results[170] = t276;
-    let t277 = (t52[19] * t117)
-        .add_product(t52[10], t177)
-        .add_product(t52[1], t139)
+    let t269 = (t52[19] * t106)
+        .add_product(t52[1], t146)
         .add_product(t52[22], t235)
-        .add_product(t52[13], t254)
-        .add_product(t52[4], t241);
+        .add_product(t52[4], t243);
+    results[163] = t269;
+    let t270 = (t52[16] * t233)
+        .add_product(t52[7], t245)
+        .sub_product(t52[13], t98)
+        .sub_product(t52[4], t149);
+    results[164] = t270;
+    let t271 = (t52[16] * t245).sub_product(t52[13], t149);
+    results[165] = t271;
+    let t272 = (t52[10] * t126).add_product(t52[13], t239);
+    results[166] = t272;
+    let t273 = (t52[19] * t119)
+        .add_product(t52[10], t146)
+        .add_product(t52[1], t165)
+        .add_product(t52[22], t237)
+        .add_product(t52[13], t243)
+        .add_product(t52[4], t249);
+    results[167] = t273;
+    let t274 = (t52[25] * t233)
+        .add_product(t52[16], t241)
+        .add_product(t52[7], t251)
+        .sub_product(t52[22], t98)
+        .sub_product(t52[13], t132)
+        .sub_product(t52[4], t171);
+    results[168] = t274;
+    let t275 = (t52[25] * t245)
+        .add_product(t52[16], t251)
+        .sub_product(t52[22], t149)
+        .sub_product(t52[13], t171);
+    results[169] = t275;
+    let t276 = (t52[19] * t126)
+        .add_product(t52[10], t165)
+        .add_product(t52[22], t239)
+        .add_product(t52[13], t249);
+    results[170] = t276;
+    let t277 = (t52[25] * t241)
+        .add_product(t52[7], t255)
+        .sub_product(t52[22], t132)
+        .sub_product(t52[4], t177);
     results[171] = t277;
     let t278 = (t52[25] * t251)
-        .add_product(t52[7], t243)
-        .sub_product(t52[22], t162)
-        .sub_product(t52[4], t142);
+        .add_product(t52[16], t255)
+        .sub_product(t52[22], t171)
+        .sub_product(t52[13], t177);
     results[172] = t278;
-    let t279 = (t52[19] * t177)
+    let t279 = (t52[19] * t146)
         .add_product(t52[1], t186)
-        .add_product(t52[22], t254)
+        .add_product(t52[22], t243)
         .add_product(t52[4], t258);
     results[173] = t279;
-    let t280 = (t52[19] * t139)
+    let t280 = (t52[19] * t165)
         .add_product(t52[10], t186)
-        .add_product(t52[22], t241)
+        .add_product(t52[22], t249)
         .add_product(t52[13], t258);
     results[174] = t280;
-    let t281 = (t52[25] * t243).sub_product(t52[22], t142);
+    let t281 = (t52[25] * t255).sub_product(t52[22], t177);
     results[175] = t281;
     let t282 = (t52[19] * t186).add_product(t52[22], t258);
     results[176] = t282;
-    let t283 = (t52[17] * t231)
-        .add_product(t52[8], t232)
-        .sub_product(t52[14], t94)
-        .sub_product(t52[5], t96);
+    let t283 = (t52[8] * t231).sub_product(t52[5], t91);
     results[177] = t283;
-    let t284 = (t52[17] * t232).sub_product(t52[14], t96);
+    let t284 = (t52[17] * t231)
+        .add_product(t52[8], t233)
+        .sub_product(t52[14], t91)
+        .sub_product(t52[5], t98);
     results[178] = t284;
-    let t285 = (t52[11] * t117)
-        .add_product(t52[2], t118)
-        .add_product(t52[14], t235)
-        .add_product(t52[5], t236);
+    let t285 = (t52[2] * t106).add_product(t52[5], t235);
     results[179] = t285;
-    let t286 = (t52[11] * t118).add_product(t52[14], t236);
+    let t286 = (t52[11] * t106)
+        .add_product(t52[2], t119)
+        .add_product(t52[14], t235)
+        .add_product(t52[5], t237);
     results[180] = t286;
-    let t287 = (t52[26] * t232)
-        .add_product(t52[17], t239)
-        .sub_product(t52[23], t96)
-        .sub_product(t52[14], t125);
+    let t287 = (t52[11] * t119)
+        .add_product(t52[2], t126)
+        .add_product(t52[14], t237)
+        .add_product(t52[5], t239);
     results[181] = t287;
-    let t288 = (t52[20] * t118)
-        .add_product(t52[11], t139)
-        .add_product(t52[23], t236)
-        .add_product(t52[14], t241);
+    let t288 = (t52[26] * t231)
+        .add_product(t52[8], t241)
+        .sub_product(t52[23], t91)
+        .sub_product(t52[5], t132);
     results[182] = t288;
-    let t289 = (t52[26] * t239)
-        .add_product(t52[17], t243)
-        .sub_product(t52[23], t125)
-        .sub_product(t52[14], t142);
-    results[183] = t289;
-    let t290 = (t52[8] * t245).sub_product(t52[5], t146);
-    results[184] = t290;
-    let t291 = (t52[17] * t245)
-        .add_product(t52[8], t231)
-        .sub_product(t52[14], t146)
-        .sub_product(t52[5], t94);
-    results[185] = t291;
-    let t292 = (t52[2] * t155).add_product(t52[5], t248);
-    results[186] = t292;
-    let t293 = (t52[11] * t155)
-        .add_product(t52[2], t117)
-        .add_product(t52[14], t248)
-        .add_product(t52[5], t235);
-    results[187] = t293;
-    let t294 = (t52[26] * t245)
-        .add_product(t52[8], t251)
-        .sub_product(t52[23], t146)
-        .sub_product(t52[5], t162);
-    results[188] = t294;
-    let t295 = (t52[26] * t231)
-        .add_product(t52[17], t251)
-        .add_product(t52[8], t239)
-        .sub_product(t52[23], t94)
-        .sub_product(t52[14], t162)
-        .sub_product(t52[5], t125);
-    results[189] = t295;
-    let t296 = (t52[20] * t155)
-        .add_product(t52[2], t177)
-        .add_product(t52[23], t248)
-        .add_product(t52[5], t254);
-    results[190] = t296;
-    let t297 = (t52[20] * t117)
-        .add_product(t52[11], t177)
-        .add_product(t52[2], t139)
+    let t289 = (t52[20] * t106)
+        .add_product(t52[2], t146)
         .add_product(t52[23], t235)
-        .add_product(t52[14], t254)
-        .add_product(t52[5], t241);
+        .add_product(t52[5], t243);
+    results[183] = t289;
+    let t290 = (t52[17] * t233)
+        .add_product(t52[8], t245)
+        .sub_product(t52[14], t98)
+        .sub_product(t52[5], t149);
+    results[184] = t290;
+    let t291 = (t52[17] * t245).sub_product(t52[14], t149);
+    results[185] = t291;
+    let t292 = (t52[11] * t126).add_product(t52[14], t239);
+    results[186] = t292;
+    let t293 = (t52[20] * t119)
+        .add_product(t52[11], t146)
+        .add_product(t52[2], t165)
+        .add_product(t52[23], t237)
+        .add_product(t52[14], t243)
+        .add_product(t52[5], t249);
+    results[187] = t293;
+    let t294 = (t52[26] * t233)
+        .add_product(t52[17], t241)
+        .add_product(t52[8], t251)
+        .sub_product(t52[23], t98)
+        .sub_product(t52[14], t132)
+        .sub_product(t52[5], t171);
+    results[188] = t294;
+    let t295 = (t52[26] * t245)
+        .add_product(t52[17], t251)
+        .sub_product(t52[23], t149)
+        .sub_product(t52[14], t171);
+    results[189] = t295;
+    let t296 = (t52[20] * t126)
+        .add_product(t52[11], t165)
+        .add_product(t52[23], t239)
+        .add_product(t52[14], t249);
+    results[190] = t296;
+    let t297 = (t52[26] * t241)
+        .add_product(t52[8], t255)
+        .sub_product(t52[23], t132)
+        .sub_product(t52[5], t177);
     results[191] = t297;
     let t298 = (t52[26] * t251)
-        .add_product(t52[8], t243)
-        .sub_product(t52[23], t162)
-        .sub_product(t52[5], t142);
+        .add_product(t52[17], t255)
+        .sub_product(t52[23], t171)
+        .sub_product(t52[14], t177);
     results[192] = t298;
-    let t299 = (t52[20] * t177)
+    let t299 = (t52[20] * t146)
         .add_product(t52[2], t186)
-        .add_product(t52[23], t254)
+        .add_product(t52[23], t243)
         .add_product(t52[5], t258);
     results[193] = t299;
-    let t300 = (t52[20] * t139)
+    let t300 = (t52[20] * t165)
         .add_product(t52[11], t186)
-        .add_product(t52[23], t241)
+        .add_product(t52[23], t249)
         .add_product(t52[14], t258);
     results[194] = t300;
-    let t301 = (t52[26] * t243).sub_product(t52[23], t142);
+    let t301 = (t52[26] * t255).sub_product(t52[23], t177);
     results[195] = t301;
     let t302 = (t52[20] * t186).add_product(t52[23], t258);
     results[196] = t302;
-    let t303 = t93 - t94;
-    let t304 = t95 - t96;
-    let t305 = (t52[15] * t303).add_product(t52[6], t304);
-    results[197] = t305;
-    let t306 = t52[15] * t304;
+    let t303 = t90 - t91;
+    let t304 = t52[6] * t303;
+    results[197] = t304;
+    let t305 = t97 - t98;
+    let t306 = (t52[15] * t303).add_product(t52[6], t305);
     results[198] = t306;
-    let t307 = (t52[9] * t97)
-        .add_product(t52[0], t98)
-        .add_product(t52[12], t231)
-        .add_product(t52[3], t232)
-        .sub_product(t52[15], t110)
-        .sub_product(t52[6], t115);
+    let t307 = (t52[0] * t92).add_product(t52[3], t231).sub_product(t52[6], t104);
     results[199] = t307;
-    let t308 = (t52[9] * t98).add_product(t52[12], t232).sub_product(t52[15], t115);
+    let t308 = (t52[9] * t92)
+        .add_product(t52[0], t99)
+        .add_product(t52[12], t231)
+        .add_product(t52[3], t233)
+        .sub_product(t52[15], t104)
+        .sub_product(t52[6], t117);
     results[200] = t308;
-    let t309 = t124 - t125;
-    let t310 = (t52[24] * t304).add_product(t52[15], t309);
-    results[201] = t310;
-    let t311 = (t52[18] * t98)
-        .add_product(t52[9], t126)
-        .add_product(t52[21], t232)
-        .add_product(t52[12], t239)
-        .sub_product(t52[24], t115)
-        .sub_product(t52[15], t137);
+    let t309 = (t52[9] * t99)
+        .add_product(t52[0], t150)
+        .add_product(t52[12], t233)
+        .add_product(t52[3], t245)
+        .sub_product(t52[15], t117)
+        .sub_product(t52[6], t124);
+    results[201] = t309;
+    let t310 = t131 - t132;
+    let t311 = (t52[24] * t303).add_product(t52[6], t310);
     results[202] = t311;
-    let t312 = t141 - t142;
-    let t313 = (t52[24] * t309).add_product(t52[15], t312);
-    results[203] = t313;
-    let t314 = t145 - t146;
-    let t315 = t52[6] * t314;
-    results[204] = t315;
-    let t316 = (t52[15] * t314).add_product(t52[6], t303);
-    results[205] = t316;
-    let t317 = (t52[0] * t147).add_product(t52[3], t245).sub_product(t52[6], t153);
-    results[206] = t317;
-    let t318 = (t52[9] * t147)
-        .add_product(t52[0], t97)
-        .add_product(t52[12], t245)
-        .add_product(t52[3], t231)
-        .sub_product(t52[15], t153)
-        .sub_product(t52[6], t110);
-    results[207] = t318;
-    let t319 = t161 - t162;
-    let t320 = (t52[24] * t314).add_product(t52[6], t319);
-    results[208] = t320;
-    let t321 = (t52[24] * t303).add_product(t52[15], t319).add_product(t52[6], t309);
-    results[209] = t321;
-    let t322 = (t52[18] * t147)
-        .add_product(t52[0], t163)
-        .add_product(t52[21], t245)
-        .add_product(t52[3], t251)
-        .sub_product(t52[24], t153)
-        .sub_product(t52[6], t175);
-    results[210] = t322;
-    let t323 = (t52[18] * t97)
-        .add_product(t52[9], t163)
-        .add_product(t52[0], t126)
+    let t312 = (t52[18] * t92)
+        .add_product(t52[0], t133)
         .add_product(t52[21], t231)
+        .add_product(t52[3], t241)
+        .sub_product(t52[24], t104)
+        .sub_product(t52[6], t144);
+    results[203] = t312;
+    let t313 = t148 - t149;
+    let t314 = (t52[15] * t305).add_product(t52[6], t313);
+    results[204] = t314;
+    let t315 = t52[15] * t313;
+    results[205] = t315;
+    let t316 = (t52[9] * t150).add_product(t52[12], t245).sub_product(t52[15], t124);
+    results[206] = t316;
+    let t317 = (t52[18] * t99)
+        .add_product(t52[9], t133)
+        .add_product(t52[0], t172)
+        .add_product(t52[21], t233)
+        .add_product(t52[12], t241)
+        .add_product(t52[3], t251)
+        .sub_product(t52[24], t117)
+        .sub_product(t52[15], t144)
+        .sub_product(t52[6], t163);
+    results[207] = t317;
+    let t318 = t170 - t171;
+    let t319 = (t52[24] * t305).add_product(t52[15], t310).add_product(t52[6], t318);
+    results[208] = t319;
+    let t320 = (t52[24] * t313).add_product(t52[15], t318);
+    results[209] = t320;
+    let t321 = (t52[18] * t150)
+        .add_product(t52[9], t172)
+        .add_product(t52[21], t245)
         .add_product(t52[12], t251)
-        .add_product(t52[3], t239)
-        .sub_product(t52[24], t110)
-        .sub_product(t52[15], t175)
-        .sub_product(t52[6], t137);
+        .sub_product(t52[24], t124)
+        .sub_product(t52[15], t163);
+    results[210] = t321;
+    let t322 = t176 - t177;
+    let t323 = (t52[24] * t310).add_product(t52[6], t322);
     results[211] = t323;
-    let t324 = (t52[24] * t319).add_product(t52[6], t312);
+    let t324 = (t52[24] * t318).add_product(t52[15], t322);
     results[212] = t324;
-    let t325 = (t52[18] * t163)
-        .add_product(t52[0], t143)
-        .add_product(t52[21], t251)
-        .add_product(t52[3], t243)
-        .sub_product(t52[24], t175)
+    let t325 = (t52[18] * t133)
+        .add_product(t52[0], t178)
+        .add_product(t52[21], t241)
+        .add_product(t52[3], t255)
+        .sub_product(t52[24], t144)
         .sub_product(t52[6], t184);
     results[213] = t325;
-    let t326 = (t52[18] * t126)
-        .add_product(t52[9], t143)
-        .add_product(t52[21], t239)
-        .add_product(t52[12], t243)
-        .sub_product(t52[24], t137)
+    let t326 = (t52[18] * t172)
+        .add_product(t52[9], t178)
+        .add_product(t52[21], t251)
+        .add_product(t52[12], t255)
+        .sub_product(t52[24], t163)
         .sub_product(t52[15], t184);
     results[214] = t326;
-    let t327 = t52[24] * t312;
+    let t327 = t52[24] * t322;
     results[215] = t327;
-    let t328 = (t52[18] * t143).add_product(t52[21], t243).sub_product(t52[24], t184);
+    let t328 = (t52[18] * t178).add_product(t52[21], t255).sub_product(t52[24], t184);
     results[216] = t328;
-    let t329 = (t52[16] * t303).add_product(t52[7], t304);
+    let t329 = t52[7] * t303;
     results[217] = t329;
-    let t330 = t52[16] * t304;
+    let t330 = (t52[16] * t303).add_product(t52[7], t305);
     results[218] = t330;
-    let t331 = (t52[10] * t97)
-        .add_product(t52[1], t98)
-        .add_product(t52[13], t231)
-        .add_product(t52[4], t232)
-        .sub_product(t52[16], t110)
-        .sub_product(t52[7], t115);
+    let t331 = (t52[1] * t92).add_product(t52[4], t231).sub_product(t52[7], t104);
     results[219] = t331;
-    let t332 = (t52[10] * t98).add_product(t52[13], t232).sub_product(t52[16], t115);
+    let t332 = (t52[10] * t92)
+        .add_product(t52[1], t99)
+        .add_product(t52[13], t231)
+        .add_product(t52[4], t233)
+        .sub_product(t52[16], t104)
+        .sub_product(t52[7], t117);
     results[220] = t332;
-    let t333 = (t52[25] * t304).add_product(t52[16], t309);
+    let t333 = (t52[10] * t99)
+        .add_product(t52[1], t150)
+        .add_product(t52[13], t233)
+        .add_product(t52[4], t245)
+        .sub_product(t52[16], t117)
+        .sub_product(t52[7], t124);
     results[221] = t333;
-    let t334 = (t52[19] * t98)
-        .add_product(t52[10], t126)
-        .add_product(t52[22], t232)
-        .add_product(t52[13], t239)
-        .sub_product(t52[25], t115)
-        .sub_product(t52[16], t137);
+    let t334 = (t52[25] * t303).add_product(t52[7], t310);
     results[222] = t334;
-    let t335 = (t52[25] * t309).add_product(t52[16], t312);
-    results[223] = t335;
-    let t336 = t52[7] * t314;
-    results[224] = t336;
-    let t337 = (t52[16] * t314).add_product(t52[7], t303);
-    results[225] = t337;
-    let t338 = (t52[1] * t147).add_product(t52[4], t245).sub_product(t52[7], t153);
-    results[226] = t338;
-    let t339 = (t52[10] * t147)
-        .add_product(t52[1], t97)
-        .add_product(t52[13], t245)
-        .add_product(t52[4], t231)
-        .sub_product(t52[16], t153)
-        .sub_product(t52[7], t110);
-    results[227] = t339;
-    let t340 = (t52[25] * t314).add_product(t52[7], t319);
-    results[228] = t340;
-    let t341 = (t52[25] * t303).add_product(t52[16], t319).add_product(t52[7], t309);
-    results[229] = t341;
-    let t342 = (t52[19] * t147)
-        .add_product(t52[1], t163)
-        .add_product(t52[22], t245)
-        .add_product(t52[4], t251)
-        .sub_product(t52[25], t153)
-        .sub_product(t52[7], t175);
-    results[230] = t342;
-    let t343 = (t52[19] * t97)
-        .add_product(t52[10], t163)
-        .add_product(t52[1], t126)
+    let t335 = (t52[19] * t92)
+        .add_product(t52[1], t133)
         .add_product(t52[22], t231)
+        .add_product(t52[4], t241)
+        .sub_product(t52[25], t104)
+        .sub_product(t52[7], t144);
+    results[223] = t335;
+    let t336 = (t52[16] * t305).add_product(t52[7], t313);
+    results[224] = t336;
+    let t337 = t52[16] * t313;
+    results[225] = t337;
+    let t338 = (t52[10] * t150).add_product(t52[13], t245).sub_product(t52[16], t124);
+    results[226] = t338;
+    let t339 = (t52[19] * t99)
+        .add_product(t52[10], t133)
+        .add_product(t52[1], t172)
+        .add_product(t52[22], t233)
+        .add_product(t52[13], t241)
+        .add_product(t52[4], t251)
+        .sub_product(t52[25], t117)
+        .sub_product(t52[16], t144)
+        .sub_product(t52[7], t163);
+    results[227] = t339;
+    let t340 = (t52[25] * t305).add_product(t52[16], t310).add_product(t52[7], t318);
+    results[228] = t340;
+    let t341 = (t52[25] * t313).add_product(t52[16], t318);
+    results[229] = t341;
+    let t342 = (t52[19] * t150)
+        .add_product(t52[10], t172)
+        .add_product(t52[22], t245)
         .add_product(t52[13], t251)
-        .add_product(t52[4], t239)
-        .sub_product(t52[25], t110)
-        .sub_product(t52[16], t175)
-        .sub_product(t52[7], t137);
+        .sub_product(t52[25], t124)
+        .sub_product(t52[16], t163);
+    results[230] = t342;
+    let t343 = (t52[25] * t310).add_product(t52[7], t322);
     results[231] = t343;
-    let t344 = (t52[25] * t319).add_product(t52[7], t312);
+    let t344 = (t52[25] * t318).add_product(t52[16], t322);
     results[232] = t344;
-    let t345 = (t52[19] * t163)
-        .add_product(t52[1], t143)
-        .add_product(t52[22], t251)
-        .add_product(t52[4], t243)
-        .sub_product(t52[25], t175)
+    let t345 = (t52[19] * t133)
+        .add_product(t52[1], t178)
+        .add_product(t52[22], t241)
+        .add_product(t52[4], t255)
+        .sub_product(t52[25], t144)
         .sub_product(t52[7], t184);
     results[233] = t345;
-    let t346 = (t52[19] * t126)
-        .add_product(t52[10], t143)
-        .add_product(t52[22], t239)
-        .add_product(t52[13], t243)
-        .sub_product(t52[25], t137)
+    let t346 = (t52[19] * t172)
+        .add_product(t52[10], t178)
+        .add_product(t52[22], t251)
+        .add_product(t52[13], t255)
+        .sub_product(t52[25], t163)
         .sub_product(t52[16], t184);
     results[234] = t346;
-    let t347 = t52[25] * t312;
+    let t347 = t52[25] * t322;
     results[235] = t347;
-    let t348 = (t52[19] * t143).add_product(t52[22], t243).sub_product(t52[25], t184);
+    let t348 = (t52[19] * t178).add_product(t52[22], t255).sub_product(t52[25], t184);
     results[236] = t348;
-    let t349 = (t52[17] * t303).add_product(t52[8], t304);
+    let t349 = t52[8] * t303;
     results[237] = t349;
-    let t350 = t52[17] * t304;
+    let t350 = (t52[17] * t303).add_product(t52[8], t305);
     results[238] = t350;
-    let t351 = (t52[11] * t97)
-        .add_product(t52[2], t98)
-        .add_product(t52[14], t231)
-        .add_product(t52[5], t232)
-        .sub_product(t52[17], t110)
-        .sub_product(t52[8], t115);
+    let t351 = (t52[2] * t92).add_product(t52[5], t231).sub_product(t52[8], t104);
     results[239] = t351;
-    let t352 = (t52[11] * t98).add_product(t52[14], t232).sub_product(t52[17], t115);
+    let t352 = (t52[11] * t92)
+        .add_product(t52[2], t99)
+        .add_product(t52[14], t231)
+        .add_product(t52[5], t233)
+        .sub_product(t52[17], t104)
+        .sub_product(t52[8], t117);
     results[240] = t352;
-    let t353 = (t52[26] * t304).add_product(t52[17], t309);
+    let t353 = (t52[11] * t99)
+        .add_product(t52[2], t150)
+        .add_product(t52[14], t233)
+        .add_product(t52[5], t245)
+        .sub_product(t52[17], t117)
+        .sub_product(t52[8], t124);
     results[241] = t353;
-    let t354 = (t52[20] * t98)
-        .add_product(t52[11], t126)
-        .add_product(t52[23], t232)
-        .add_product(t52[14], t239)
-        .sub_product(t52[26], t115)
-        .sub_product(t52[17], t137);
+    let t354 = (t52[26] * t303).add_product(t52[8], t310);
     results[242] = t354;
-    let t355 = (t52[26] * t309).add_product(t52[17], t312);
-    results[243] = t355;
-    let t356 = t52[8] * t314;
-    results[244] = t356;
-    let t357 = (t52[17] * t314).add_product(t52[8], t303);
-    results[245] = t357;
-    let t358 = (t52[2] * t147).add_product(t52[5], t245).sub_product(t52[8], t153);
-    results[246] = t358;
-    let t359 = (t52[11] * t147)
-        .add_product(t52[2], t97)
-        .add_product(t52[14], t245)
-        .add_product(t52[5], t231)
-        .sub_product(t52[17], t153)
-        .sub_product(t52[8], t110);
-    results[247] = t359;
-    let t360 = (t52[26] * t314).add_product(t52[8], t319);
-    results[248] = t360;
-    let t361 = (t52[26] * t303).add_product(t52[17], t319).add_product(t52[8], t309);
-    results[249] = t361;
-    let t362 = (t52[20] * t147)
-        .add_product(t52[2], t163)
-        .add_product(t52[23], t245)
-        .add_product(t52[5], t251)
-        .sub_product(t52[26], t153)
-        .sub_product(t52[8], t175);
-    results[250] = t362;
-    let t363 = (t52[20] * t97)
-        .add_product(t52[11], t163)
-        .add_product(t52[2], t126)
+    let t355 = (t52[20] * t92)
+        .add_product(t52[2], t133)
         .add_product(t52[23], t231)
+        .add_product(t52[5], t241)
+        .sub_product(t52[26], t104)
+        .sub_product(t52[8], t144);
+    results[243] = t355;
+    let t356 = (t52[17] * t305).add_product(t52[8], t313);
+    results[244] = t356;
+    let t357 = t52[17] * t313;
+    results[245] = t357;
+    let t358 = (t52[11] * t150).add_product(t52[14], t245).sub_product(t52[17], t124);
+    results[246] = t358;
+    let t359 = (t52[20] * t99)
+        .add_product(t52[11], t133)
+        .add_product(t52[2], t172)
+        .add_product(t52[23], t233)
+        .add_product(t52[14], t241)
+        .add_product(t52[5], t251)
+        .sub_product(t52[26], t117)
+        .sub_product(t52[17], t144)
+        .sub_product(t52[8], t163);
+    results[247] = t359;
+    let t360 = (t52[26] * t305).add_product(t52[17], t310).add_product(t52[8], t318);
+    results[248] = t360;
+    let t361 = (t52[26] * t313).add_product(t52[17], t318);
+    results[249] = t361;
+    let t362 = (t52[20] * t150)
+        .add_product(t52[11], t172)
+        .add_product(t52[23], t245)
         .add_product(t52[14], t251)
-        .add_product(t52[5], t239)
-        .sub_product(t52[26], t110)
-        .sub_product(t52[17], t175)
-        .sub_product(t52[8], t137);
+        .sub_product(t52[26], t124)
+        .sub_product(t52[17], t163);
+    results[250] = t362;
+    let t363 = (t52[26] * t310).add_product(t52[8], t322);
     results[251] = t363;
-    let t364 = (t52[26] * t319).add_product(t52[8], t312);
+    let t364 = (t52[26] * t318).add_product(t52[17], t322);
     results[252] = t364;
-    let t365 = (t52[20] * t163)
-        .add_product(t52[2], t143)
-        .add_product(t52[23], t251)
-        .add_product(t52[5], t243)
-        .sub_product(t52[26], t175)
+    let t365 = (t52[20] * t133)
+        .add_product(t52[2], t178)
+        .add_product(t52[23], t241)
+        .add_product(t52[5], t255)
+        .sub_product(t52[26], t144)
         .sub_product(t52[8], t184);
     results[253] = t365;
-    let t366 = (t52[20] * t126)
-        .add_product(t52[11], t143)
-        .add_product(t52[23], t239)
-        .add_product(t52[14], t243)
-        .sub_product(t52[26], t137)
+    let t366 = (t52[20] * t172)
+        .add_product(t52[11], t178)
+        .add_product(t52[23], t251)
+        .add_product(t52[14], t255)
+        .sub_product(t52[26], t163)
         .sub_product(t52[17], t184);
     results[254] = t366;
-    let t367 = t52[26] * t312;
+    let t367 = t52[26] * t322;
     results[255] = t367;
-    let t368 = (t52[20] * t143).add_product(t52[23], t243).sub_product(t52[26], t184);
+    let t368 = (t52[20] * t178).add_product(t52[23], t255).sub_product(t52[26], t184);
     results[256] = t368;
     results[0] = x1[0];
     results[1] = x1[1];
@@ -1505,7 +1519,7 @@ fn prepare<L: Lane>(
     results[29] = x2[11];
 }
 
-/// The unknowns, from monomials and the eigenvalue. 3 operations.
+/// The unknowns, from monomials and the eigenvalue. 13 operations.
 #[inline(always)]
 fn unknowns<L: Lane>(
     _shared: &[L],
@@ -1513,14 +1527,25 @@ fn unknowns<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let readouts = &readouts[0..4];
+    let readouts = &readouts[0..6];
     let results = &mut results[..4];
-    let t0 = readouts[0].recip();
-    let t1 = readouts[1] * t0;
-    results[1] = t1;
-    let t2 = readouts[2] * t0;
-    results[2] = t2;
-    results[0] = readouts[3];
+    let t0 = readouts[2].abs();
+    let t1 = readouts[0].abs();
+    let t2 = t0 - t1;
+    let t3 = t2.if_positive(readouts[3], readouts[1]);
+    let t4 = t2.if_positive(readouts[2], readouts[0]);
+    let t5 = t4.recip();
+    let t6 = t3 * t5;
+    results[0] = t6;
+    let t7 = readouts[1].abs();
+    let t8 = t1 - t7;
+    let t9 = -t8;
+    let t10 = t9.if_positive(readouts[3], readouts[2]);
+    let t11 = t9.if_positive(readouts[1], readouts[0]);
+    let t12 = t11.recip();
+    let t13 = t10 * t12;
+    results[2] = t13;
+    results[1] = readouts[4];
     results[3] = L::splat(1.0);
 }
 
@@ -1990,7 +2015,7 @@ fn residuals<L: Lane>(
     results[20] = L::splat(0.0);
 }
 
-/// The solution, and whether it passes `nonzero` and `keep`. 378 operations.
+/// Each solution of a root and whether it passes `nonzero` and `keep`, then its size if it holds as stated. 384 operations.
 #[inline(always)]
 fn finish<L: Lane>(
     shared: &[L],
@@ -2002,7 +2027,7 @@ fn finish<L: Lane>(
     let y = &unknowns[1..2];
     let w = &unknowns[2..3];
     let shared = &shared[0..67];
-    let results = &mut results[..15];
+    let results = &mut results[..16];
     let t0 = w[0].sqrt();
     let t1 = t0.recip();
     let t2 = shared[30] * t1;
@@ -2297,14 +2322,32 @@ fn finish<L: Lane>(
     let t185 = t152.if_positive(t184, L::splat(0.0));
     let t186 = t151.if_positive(t185, L::splat(0.0));
     results[14] = t186;
+    let t187 = w[0].abs();
+    let t188 = x[0].abs();
+    let t189 = y[0].abs();
+    let t190 = L::splat(1.0) + t187 + t188 + t189;
+    results[15] = t190;
     results[13] = L::splat(1.0);
+}
+
+/// Whether a point that is no root of the rewriting satisfies the stated equations. 0 operations.
+#[inline(always)]
+fn stated<L: Lane>(
+    _shared: &[L],
+    _unknowns: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let results = &mut results[..1];
+    results[0] = L::splat(0.0);
 }
 
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH],
+    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: None,
+    stated: None,
 };
 
 const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
@@ -2332,169 +2375,171 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         \x03\0\x27\0\x03\0\x27\0\x29\0\x04\0\x29\0\x28\0\x05\0\x28\0\x0b\0\x18\0\0\0\0\0\x01\0\x01\
         \0\x02\0\x02\0\x24\0\x03\0\x03\0\x04\0\x04\0\x05\0\x05\0\x26\0\x06\0\x06\0\x07\0\x07\0\x08\
         \0\x08\0\x25\0\x09\0\x09\0\x0a\0\x0a\0\x0b\0\x0b\0\x21\0\x0c\0\x0c\0\x0d\0\x0d\0\x0e\0\x0e\
-        \0\x23\0\x0f\0\x0f\0\x10\0\x10\0\x11\0\x11\0\x22\0\x33\0\x33\0\x35\0\x35\0\x34\0\x34\0D\0\
-        \x39\0\x33\0\x3b\0\x35\0\x3a\0\x34\0E\0\x39\0\x39\0\x3b\0\x3b\0\x3a\0\x3a\0F\0\x36\0\x36\0\
-        \x38\0\x38\0\x37\0\x37\0G\0\x39\0\x36\0\x3b\0\x38\0\x3a\0\x37\0H\0\x2a\0\x2a\0\x2c\0\x2c\0\
-        \x2b\0\x2b\0I\0\x30\0\x2a\0\x32\0\x2c\0\x31\0\x2b\0J\0\x3c\0\x3c\0\x3e\0\x3e\0\x3d\0\x3d\0\
-        K\0\x20\0\x3c\0C\0\x3e\0B\0\x3d\0L\0\x20\0\x20\0C\0C\0B\0B\0M\0\x3f\0\x3f\0A\0A\0\x40\0\
-        \x40\0N\0\x20\0\x3f\0C\0A\0B\0\x40\0O\0\x30\0\x30\0\x32\0\x32\0\x31\0\x31\0P\0\x2d\0\x2d\0\
-        \x2f\0\x2f\0\x2e\0\x2e\0Q\0\x30\0\x2d\0\x32\0\x2f\0\x31\0\x2e\0R\0\x36\0\x33\0\x38\0\x35\0\
-        \x37\0\x34\0S\0\x2d\0\x2a\0\x2f\0\x2c\0\x2e\0\x2b\0T\0\x3f\0\x3c\0A\0\x3e\0\x40\0\x3d\0U\0\
-        \x1b\0\x09\0\x3d\0\x38\0A\0\x34\0\x3e\0\x37\0\x40\0\x35\0V\0\x3d\0\x36\0\x3f\0\x34\0\x3c\0\
-        \x37\0\x40\0\x33\0W\0\x3e\0\x36\0\x3f\0\x35\0\x3c\0\x38\0A\0\x33\0X\0\x34\0\x2f\0\x38\0\
-        \x2b\0\x35\0\x2e\0\x37\0\x2c\0Y\0\x34\0\x2d\0\x36\0\x2b\0\x33\0\x2e\0\x37\0\x2a\0Z\0\x35\0\
-        \x2d\0\x36\0\x2c\0\x33\0\x2f\0\x38\0\x2a\0\x5b\0\x3d\0\x2f\0A\0\x2b\0\x3e\0\x2e\0\x40\0\
-        \x2c\0\x5c\0\x3d\0\x2d\0\x3f\0\x2b\0\x3c\0\x2e\0\x40\0\x2a\0\x5d\0\x3e\0\x2d\0\x3f\0\x2c\0\
-        \x3c\0\x2f\0A\0\x2a\0\x5e\0\x11\0\x09\0\x38\0\x34\0\x37\0\x35\0\x5f\0\x36\0\x34\0\x37\0\
-        \x33\0\x60\0\x36\0\x35\0\x38\0\x33\0a\0A\0\x3d\0\x40\0\x3e\0b\0\x3f\0\x3d\0\x40\0\x3c\0c\0\
-        \x3f\0\x3e\0A\0\x3c\0d\0\x2f\0\x2b\0\x2e\0\x2c\0e\0\x2d\0\x2b\0\x2e\0\x2a\0f\0\x2d\0\x2c\0\
-        \x2f\0\x2a\0g\0\x0d\0\x10\0\x39\0V\0\x20\0\x5f\0\x3a\0X\0B\0a\0h\0\x30\0\x5f\0\x39\0Y\0\
-        \x31\0a\0\x3a\0\x5b\0i\0\x39\0b\0\x20\0V\0\x3a\0d\0B\0X\0j\0\x30\0b\0\x20\0\x5c\0\x31\0d\0\
-        B\0\x5e\0k\0\x30\0V\0\x39\0\x5c\0\x20\0Y\0\x31\0X\0X\0\x30\0\x5c\0\x20\0e\0\x31\0\x5e\0B\0\
-        g\0\x5c\0\x30\0Y\0\x39\0e\0\x31\0\x5b\0\x3a\0g\0Y\0\x3c\0\x39\0\x20\0\x33\0\x3e\0\x3b\0C\0\
-        \x35\0V\0\x3f\0\x39\0\x20\0\x36\0A\0\x3b\0C\0\x38\0l\0\x33\0\x30\0\x39\0\x2a\0\x35\0\x32\0\
-        \x3b\0\x2c\0m\0\x36\0\x30\0\x39\0\x2d\0\x38\0\x32\0\x3b\0\x2f\0n\0\x3c\0\x30\0\x20\0\x2a\0\
-        \x3e\0\x32\0C\0\x2c\0o\0\x3f\0\x30\0\x20\0\x2d\0A\0\x32\0C\0\x2f\0p\0\x3c\0\x36\0\x3f\0\
-        \x33\0\x3e\0\x38\0A\0\x35\0q\0\x33\0\x2d\0\x36\0\x2a\0\x35\0\x2f\0\x38\0\x2c\0r\0\x3c\0\
-        \x2d\0\x3f\0\x2a\0\x3e\0\x2f\0A\0\x2c\0s\0\x18\0\x06\0h\0\x3b\0W\0C\0\x60\0h\0i\0\x32\0\
-        \x60\0\x3b\0Z\0i\0j\0\x3b\0c\0C\0W\0j\0k\0\x32\0c\0C\0\x5d\0k\0\x5c\0\x32\0\x5d\0C\0f\0\
-        \x5c\0Y\0\x32\0Z\0\x3b\0f\0Y\0\x13\0\x03\0\x39\0\x5f\0\x3a\0a\0\x3b\0\x60\0\x60\0\x20\0b\0\
-        B\0d\0C\0c\0c\0\x30\0e\0\x31\0g\0\x32\0f\0f\0\x1c\0\x01\0X\0\x3a\0\x5e\0B\0\x5b\0\x32\0W\0\
-        \x3b\0\x5d\0\x5d\0\x10\0\x01\0\x5d\0C\0Z\0Z\0\x07\0\x1e\0\x3c\0\x33\0\x5d\0\x3e\0\x35\0W\0\
-        \x3d\0\x34\0\x5b\0\x1e\0D\0\x5e\0\x20\0\x39\0X\0C\0\x3b\0g\0B\0\x3a\0e\0\x3f\0\x36\0d\0A\0\
-        \x38\0b\0\x40\0\x37\0a\0\x33\0\x2a\0\x5f\0\x35\0\x2c\0t\0\x34\0\x2b\0u\0\x39\0\x30\0v\0\
-        \x3b\0\x32\0w\0\x3a\0\x31\0x\0\x36\0\x2d\0y\0\x38\0\x2f\0z\0\x37\0\x2e\0\x7b\0\x1e\0I\0\
-        \x7c\0\x1e\0K\0\x7d\0\x3c\0\x2a\0\x7e\0\x3e\0\x2c\0\x7f\0\x3d\0\x2b\0\x80\0\x20\0\x30\0\
-        \x81\0C\0\x32\0\x82\0B\0\x31\0\x83\0\x3f\0\x2d\0\x84\0A\0\x2f\0\x85\0\x40\0\x2e\0\x86\0\
-        \x03\0\x12\0\x5d\0\x5d\0W\0\x5d\0\x5d\0W\0\x5b\0W\0X\0X\0g\0X\0X\0g\0e\0g\0d\0d\0b\0d\0d\0\
-        b\0a\0b\0\x5f\0\x5f\0t\0\x5f\0\x5f\0t\0u\0t\0v\0v\0w\0v\0v\0w\0x\0w\0y\0y\0z\0y\0y\0z\0\
-        \x7b\0z\0\x7e\0\x7e\0\x7f\0\x7e\0\x7e\0\x7f\0\x80\0\x7f\0\x81\0\x81\0\x82\0\x81\0\x81\0\
-        \x82\0\x83\0\x82\0\x84\0\x84\0\x85\0\x84\0\x84\0\x85\0\x86\0\x85\0\x02\0\x0f\0W\0\x5b\0\
-        \x5b\0g\0e\0e\0b\0a\0a\0e\0a\0b\0F\0G\0g\0t\0u\0u\0w\0x\0x\0z\0\x7b\0\x7b\0x\0\x7b\0z\0M\0\
-        N\0w\0\x7f\0\x80\0\x80\0\x82\0\x83\0\x83\0\x85\0\x86\0\x86\0\x83\0\x86\0\x85\0P\0Q\0\x82\0\
-        \x07\0\x09\0\x1e\0\x5b\0\x7f\0\x1e\0b\0b\0\x1e\0g\0g\0\x1e\0u\0t\0\x1e\0z\0z\0\x1e\0w\0w\0\
-        \x1e\0\x80\0W\0\x1e\0\x85\0\x85\0\x1e\0\x82\0\x82\0\x0a\0\x09\0V\0\x3d\0\x3a\0B\0\x34\0V\0\
-        l\0\x40\0\x3a\0B\0\x37\0l\0m\0\x34\0\x31\0\x3a\0\x2b\0m\0n\0\x37\0\x31\0\x3a\0\x2e\0n\0o\0\
-        \x3d\0\x31\0B\0\x2b\0o\0p\0\x40\0\x31\0B\0\x2e\0p\0q\0\x3d\0\x37\0\x40\0\x34\0q\0r\0\x34\0\
-        \x2e\0\x37\0\x2b\0r\0s\0\x3d\0\x2e\0\x40\0\x2b\0s\0\x1b\0\x24\0\x33\0V\0\x3c\0E\0\x39\0\
-        \x7f\0\x20\0\x5e\0\x84\0\x2a\0E\0\x33\0m\0\x30\0\x5e\0\x39\0t\0\x81\0\x2a\0m\0\x33\0J\0\
-        \x30\0t\0\x39\0\x7c\0\x7e\0\x33\0L\0\x3c\0V\0\x39\0\x7d\0\x20\0\x7f\0y\0\x2a\0L\0\x3c\0o\0\
-        \x30\0\x7d\0\x20\0W\0v\0\x2a\0o\0\x3c\0J\0\x30\0W\0\x20\0\x7c\0\x5f\0\x35\0V\0\x3e\0E\0\
-        \x3b\0\x7f\0C\0\x5e\0d\0\x2c\0E\0\x35\0m\0\x32\0\x5e\0\x3b\0t\0X\0\x2c\0m\0\x35\0J\0\x32\0\
-        t\0\x3b\0\x7c\0\x5d\0\x35\0L\0\x3e\0V\0\x3b\0\x7d\0C\0\x7f\0\x87\0\x2c\0L\0\x3e\0o\0\x32\0\
-        \x7d\0C\0W\0\x88\0\x2c\0o\0\x3e\0J\0\x32\0W\0C\0\x7c\0\x89\0\x34\0V\0\x3d\0E\0\x3a\0\x7f\0\
-        B\0\x5e\0\x8a\0\x2b\0E\0\x34\0m\0\x31\0\x5e\0\x3a\0t\0\x8b\0\x2b\0m\0\x34\0J\0\x31\0t\0\
-        \x3a\0\x7c\0\x8c\0\x34\0L\0\x3d\0V\0\x3a\0\x7d\0B\0\x7f\0\x8d\0\x2b\0L\0\x3d\0o\0\x31\0\
-        \x7d\0B\0W\0\x8e\0\x2b\0o\0\x3d\0J\0\x31\0W\0B\0\x7c\0\x8f\0\x33\0q\0\x3c\0S\0\x36\0\x7f\0\
-        \x3f\0\x5e\0\x90\0\x2a\0S\0\x33\0r\0\x2d\0\x5e\0\x36\0t\0\x91\0\x2a\0r\0\x33\0T\0\x2d\0t\0\
-        \x36\0\x7c\0\x92\0\x33\0U\0\x3c\0q\0\x36\0\x7d\0\x3f\0\x7f\0\x93\0\x2a\0U\0\x3c\0s\0\x2d\0\
-        \x7d\0\x3f\0W\0\x94\0\x2a\0s\0\x3c\0T\0\x2d\0W\0\x3f\0\x7c\0\x95\0\x35\0q\0\x3e\0S\0\x38\0\
-        \x7f\0A\0\x5e\0\x96\0\x2c\0S\0\x35\0r\0\x2f\0\x5e\0\x38\0t\0\x97\0\x2c\0r\0\x35\0T\0\x2f\0\
-        t\0\x38\0\x7c\0\x98\0\x35\0U\0\x3e\0q\0\x38\0\x7d\0A\0\x7f\0\x99\0\x2c\0U\0\x3e\0s\0\x2f\0\
-        \x7d\0A\0W\0\x9a\0\x2c\0s\0\x3e\0T\0\x2f\0W\0A\0\x7c\0\x9b\0\x34\0q\0\x3d\0S\0\x37\0\x7f\0\
-        \x40\0\x5e\0\x9c\0\x2b\0S\0\x34\0r\0\x2e\0\x5e\0\x37\0t\0\x9d\0\x2b\0r\0\x34\0T\0\x2e\0t\0\
-        \x37\0\x7c\0\x9e\0\x34\0U\0\x3d\0q\0\x37\0\x7d\0\x40\0\x7f\0\x9f\0\x2b\0U\0\x3d\0s\0\x2e\0\
-        \x7d\0\x40\0W\0\xa0\0\x2b\0s\0\x3d\0T\0\x2e\0W\0\x40\0\x7c\0\xa1\0\x11\0\x12\0\x33\0E\0\
-        \x39\0\x5e\0\xa2\0\x3c\0L\0\x20\0\x7d\0\xa3\0\x2a\0J\0\x30\0\x7c\0\xa4\0\x35\0E\0\x3b\0\
-        \x5e\0\xa5\0\x3e\0L\0C\0\x7d\0\xa6\0\x2c\0J\0\x32\0\x7c\0\xa7\0\x34\0E\0\x3a\0\x5e\0\xa8\0\
-        \x3d\0L\0B\0\x7d\0\xa9\0\x2b\0J\0\x31\0\x7c\0\xaa\0\x33\0S\0\x36\0\x5e\0\xab\0\x3c\0U\0\
-        \x3f\0\x7d\0\xac\0\x2a\0T\0\x2d\0\x7c\0\xad\0\x35\0S\0\x38\0\x5e\0\xae\0\x3e\0U\0A\0\x7d\0\
-        \xaf\0\x2c\0T\0\x2f\0\x7c\0\xb0\0\x34\0S\0\x37\0\x5e\0\xb1\0\x3d\0U\0\x40\0\x7d\0\xb2\0\
-        \x2b\0T\0\x2e\0\x7c\0\xb3\0\x04\0\x12\0e\0b\0e\0F\0g\0F\0x\0z\0x\0M\0w\0M\0\x83\0\x85\0\
-        \x83\0P\0\x82\0P\0a\0b\0a\0G\0g\0G\0\x7b\0z\0\x7b\0N\0w\0N\0\x86\0\x85\0\x86\0Q\0\x82\0Q\0\
-        \x5b\0\x7f\0\x5b\0D\0\x5e\0\x5e\0u\0t\0u\0I\0\x7c\0\x7c\0K\0\x7d\0\x7d\0\x80\0W\0\x80\0\
-        \x0d\0\x3f\0\x39\0e\0\x20\0F\0\x36\0l\0\x3f\0H\0K\0\x30\0F\0\x39\0x\0\x2d\0H\0\x36\0n\0I\0\
-        \x39\0M\0\x20\0e\0\x36\0O\0\x3f\0l\0D\0\x30\0M\0\x20\0\x83\0\x2d\0O\0\x3f\0p\0\xb4\0\x30\0\
-        e\0\x39\0\x83\0\x20\0x\0\x2d\0l\0\xb5\0\x30\0\x83\0\x20\0P\0\x2d\0p\0\x3f\0R\0\xb6\0\x30\0\
-        x\0\x39\0P\0\x2d\0n\0\x36\0R\0\xb7\0\x3b\0e\0C\0F\0\x38\0l\0A\0H\0\xb8\0\x32\0F\0\x3b\0x\0\
-        \x2f\0H\0\x38\0n\0\xb9\0\x3b\0M\0C\0e\0\x38\0O\0A\0l\0\xba\0\x32\0M\0C\0\x83\0\x2f\0O\0A\0\
-        p\0\xbb\0\x32\0e\0\x3b\0\x83\0C\0x\0\x2f\0l\0\xbc\0\x32\0\x83\0C\0P\0\x2f\0p\0A\0R\0\xbd\0\
-        \x32\0x\0\x3b\0P\0\x2f\0n\0\x38\0R\0\xbe\0\x3a\0e\0B\0F\0\x37\0l\0\x40\0H\0\xbf\0\x31\0F\0\
-        \x3a\0x\0\x2e\0H\0\x37\0n\0\xc0\0\x3a\0M\0B\0e\0\x37\0O\0\x40\0l\0\xc1\0\x31\0M\0B\0\x83\0\
-        \x2e\0O\0\x40\0p\0\xc2\0\x31\0e\0\x3a\0\x83\0B\0x\0\x2e\0l\0e\0\x31\0\x83\0B\0P\0\x2e\0p\0\
-        \x40\0R\0\x83\0\x31\0x\0\x3a\0P\0\x2e\0n\0\x37\0R\0x\0\x39\0l\0\x20\0H\0\x36\0a\0\x3f\0G\0\
-        \xc3\0\x30\0H\0\x39\0n\0\x2d\0G\0\x36\0\x7b\0\xc4\0\x39\0O\0\x20\0l\0\x36\0N\0\x3f\0a\0\
-        \xc5\0\x30\0O\0\x20\0p\0\x2d\0N\0\x3f\0\x86\0\xc6\0\x30\0l\0\x39\0p\0\x20\0n\0\x2d\0a\0\
-        \xc7\0\x30\0p\0\x20\0R\0\x2d\0\x86\0\x3f\0Q\0\xc8\0\x30\0n\0\x39\0R\0\x2d\0\x7b\0\x36\0Q\0\
-        \xc9\0\x3b\0l\0C\0H\0\x38\0a\0A\0G\0\xca\0\x32\0H\0\x3b\0n\0\x2f\0G\0\x38\0\x7b\0\xcb\0\
-        \x3b\0O\0C\0l\0\x38\0N\0A\0a\0\xcc\0\x32\0O\0C\0p\0\x2f\0N\0A\0\x86\0\xcd\0\x32\0l\0\x3b\0\
-        p\0C\0n\0\x2f\0a\0\xce\0\x32\0p\0C\0R\0\x2f\0\x86\0A\0Q\0\xcf\0\x32\0n\0\x3b\0R\0\x2f\0\
-        \x7b\0\x38\0Q\0\xd0\0\x3a\0l\0B\0H\0\x37\0a\0\x40\0G\0\xd1\0\x31\0H\0\x3a\0n\0\x2e\0G\0\
-        \x37\0\x7b\0\xd2\0\x3a\0O\0B\0l\0\x37\0N\0\x40\0a\0\xd3\0\x31\0O\0B\0p\0\x2e\0N\0\x40\0\
-        \x86\0\xd4\0\x31\0l\0\x3a\0p\0B\0n\0\x2e\0a\0a\0\x31\0p\0B\0R\0\x2e\0\x86\0\x40\0Q\0l\0\
-        \x31\0n\0\x3a\0R\0\x2e\0\x7b\0\x37\0Q\0\xd5\0\x39\0V\0\x20\0E\0\x36\0q\0\x3f\0S\0\xd6\0\
-        \x30\0E\0\x39\0m\0\x2d\0S\0\x36\0r\0\xd7\0\x39\0L\0\x20\0V\0\x36\0U\0\x3f\0q\0\xd8\0\x30\0\
-        L\0\x20\0o\0\x2d\0U\0\x3f\0s\0\xd9\0\x30\0V\0\x39\0o\0\x20\0m\0\x2d\0q\0\xda\0\x30\0o\0\
-        \x20\0J\0\x2d\0s\0\x3f\0T\0\xdb\0\x30\0m\0\x39\0J\0\x2d\0r\0\x36\0T\0\xdc\0\x3b\0V\0C\0E\0\
-        \x38\0q\0A\0S\0\xdd\0\x32\0E\0\x3b\0m\0\x2f\0S\0\x38\0r\0\xde\0\x3b\0L\0C\0V\0\x38\0U\0A\0\
-        q\0\xdf\0\x32\0L\0C\0o\0\x2f\0U\0A\0s\0\xe0\0\x32\0V\0\x3b\0o\0C\0m\0\x2f\0q\0\xe1\0\x32\0\
-        o\0C\0J\0\x2f\0s\0A\0T\0\xe2\0\x32\0m\0\x3b\0J\0\x2f\0r\0\x38\0T\0\xe3\0\x3a\0V\0B\0E\0\
-        \x37\0q\0\x40\0S\0\xe4\0\x31\0E\0\x3a\0m\0\x2e\0S\0\x37\0r\0\xe5\0\x3a\0L\0B\0V\0\x37\0U\0\
-        \x40\0q\0\xe6\0\x31\0L\0B\0o\0\x2e\0U\0\x40\0s\0\xe7\0\x31\0V\0\x3a\0o\0B\0m\0\x2e\0q\0\
-        \xe8\0\x31\0o\0B\0J\0\x2e\0s\0\x40\0T\0\xe9\0\x31\0m\0\x3a\0J\0\x2e\0r\0\x37\0T\0\xea\0\
-        \x09\0\x24\0\x39\0F\0\x36\0H\0\xeb\0\x20\0M\0\x3f\0O\0\xec\0\x30\0P\0\x2d\0R\0\xed\0\x3b\0\
-        F\0\x38\0H\0\xee\0C\0M\0A\0O\0\xef\0\x32\0P\0\x2f\0R\0\xf0\0\x3a\0F\0\x37\0H\0F\0B\0M\0\
-        \x40\0O\0M\0\x31\0P\0\x2e\0R\0P\0\x39\0H\0\x36\0G\0\xf1\0\x20\0O\0\x3f\0N\0\xf2\0\x30\0R\0\
-        \x2d\0Q\0\xf3\0\x3b\0H\0\x38\0G\0\xf4\0C\0O\0A\0N\0\xf5\0\x32\0R\0\x2f\0Q\0\xf6\0\x3a\0H\0\
-        \x37\0G\0G\0B\0O\0\x40\0N\0N\0\x31\0R\0\x2e\0Q\0Q\0\x33\0\x5b\0\x3c\0\x5e\0R\0\x2a\0\x5e\0\
-        \x33\0u\0O\0\x2a\0u\0\x33\0\x7c\0H\0\x33\0\x7d\0\x3c\0\x5b\0\xf7\0\x2a\0\x7d\0\x3c\0\x80\0\
-        \xf8\0\x2a\0\x80\0\x3c\0\x7c\0\xf9\0\x35\0\x5b\0\x3e\0\x5e\0\xfa\0\x2c\0\x5e\0\x35\0u\0\
-        \xfb\0\x2c\0u\0\x35\0\x7c\0\xfc\0\x35\0\x7d\0\x3e\0\x5b\0\xfd\0\x2c\0\x7d\0\x3e\0\x80\0\
-        \xfe\0\x2c\0\x80\0\x3e\0\x7c\0\xff\0\x34\0\x5b\0\x3d\0\x5e\0\0\x01\x2b\0\x5e\0\x34\0u\0\
-        \x01\x01\x2b\0u\0\x34\0\x7c\0\x02\x01\x34\0\x7d\0\x3d\0\x5b\0\x03\x01\x2b\0\x7d\0\x3d\0\
-        \x80\0\x04\x01\x2b\0\x80\0\x3d\0\x7c\0\x05\x01\x15\0\x06\0\x2a\0V\0\x33\0o\0\x3c\0m\0\x30\
-        \0\x7f\0\x06\x01\x2c\0V\0\x35\0o\0\x3e\0m\0\x32\0\x7f\0\x07\x01\x2b\0V\0\x34\0o\0\x3d\0m\0\
-        \x31\0\x7f\0m\0\x2a\0q\0\x33\0s\0\x3c\0r\0\x2d\0\x7f\0o\0\x2c\0q\0\x35\0s\0\x3e\0r\0\x2f\0\
-        \x7f\0V\0\x2b\0q\0\x34\0s\0\x3d\0r\0\x2e\0\x7f\0\x7f\0\x18\0\x18\0\x06\x01\x39\0W\0\x20\0t\
-        \0\x06\x01\x07\x01\x3b\0W\0C\0t\0\x07\x01m\0\x3a\0W\0B\0t\0m\0o\0\x36\0W\0\x3f\0t\0o\0V\0\
-        \x38\0W\0A\0t\0V\0\x7f\0\x37\0W\0\x40\0t\0t\0\xd6\0\x33\0b\0\x3c\0g\0\xd6\0\xd7\0\x2a\0g\0\
-        \x33\0z\0\xd7\0\xd8\0\x33\0w\0\x3c\0b\0\xd8\0\xd9\0\x2a\0w\0\x3c\0\x85\0\xd9\0\xdb\0\x2a\0\
-        \x85\0\x3c\0\x82\0\xdb\0\xdc\0\x2a\0z\0\x33\0\x82\0\xdc\0\xdd\0\x35\0b\0\x3e\0g\0\xdd\0\
-        \xde\0\x2c\0g\0\x35\0z\0\xde\0\xdf\0\x35\0w\0\x3e\0b\0\xdf\0\xe0\0\x2c\0w\0\x3e\0\x85\0\
-        \xe0\0\xe2\0\x2c\0\x85\0\x3e\0\x82\0\xe2\0\xe3\0\x2c\0z\0\x35\0\x82\0\xe3\0\xe4\0\x34\0b\0\
-        \x3d\0g\0\xe4\0\xe5\0\x2b\0g\0\x34\0z\0\xe5\0\xe6\0\x34\0w\0\x3d\0b\0\xe6\0\xe7\0\x2b\0w\0\
-        \x3d\0\x85\0\xe7\0\xe9\0\x2b\0\x85\0\x3d\0\x82\0\xe9\0\xea\0\x2b\0z\0\x34\0\x82\0\xea\0\
-        \x0a\0\x06\0\xb5\0\x36\0p\0\x3f\0n\0\xb5\0\xbc\0\x38\0p\0A\0n\0\xbc\0e\0\x37\0p\0\x40\0n\0\
-        n\0\xc7\0\x36\0\x86\0\x3f\0\x7b\0\xc7\0\xce\0\x38\0\x86\0A\0\x7b\0\xce\0a\0\x37\0\x86\0\
-        \x40\0\x7b\0\x7b\0\x07\0\x09\0\x33\0\x5e\0\x86\0\x3c\0\x7d\0a\0\x2a\0\x7c\0p\0\x35\0\x5e\0\
-        e\0\x3e\0\x7d\0W\0\x2c\0\x7c\0\x7f\0\x34\0\x5e\0\x5e\0\x3d\0\x7d\0\x7d\0\x2b\0\x7c\0\x7c\0\
-        \x13\0\x09\0\x39\0E\0\x36\0S\0\x33\0g\0q\0\x20\0L\0\x3f\0U\0\x3c\0w\0\x08\x01\x30\0J\0\x2d\
-        \0T\0\x2a\0\x82\0\x09\x01\x3b\0E\0\x38\0S\0\x35\0g\0\x0a\x01C\0L\0A\0U\0\x3e\0w\0\x0b\x01\
-        \x32\0J\0\x2f\0T\0\x2c\0\x82\0\x0c\x01\x3a\0E\0\x37\0S\0\x34\0g\0g\0B\0L\0\x40\0U\0\x3d\0w\
-        \0w\0\x31\0J\0\x2e\0T\0\x2b\0\x82\0\x82\0\x0b\0\x03\0\x2a\0\x5b\0\x33\0\x80\0\x3c\0u\0T\0\
-        \x2c\0\x5b\0\x35\0\x80\0\x3e\0u\0J\0\x2b\0\x5b\0\x34\0\x80\0\x3d\0u\0u\0\x1c\0\x03\0\xda\0\
-        \x36\0s\0\x3f\0r\0\x2a\0b\0\x33\0\x85\0\xda\0\xe1\0\x38\0s\0A\0r\0\x2c\0b\0\x35\0\x85\0\
-        \xe1\0\xe8\0\x37\0s\0\x40\0r\0\x2b\0b\0\x34\0\x85\0\x85\0\x10\0\x03\0\xda\0\x3c\0z\0\xda\0\
-        \xe1\0\x3e\0z\0\xe1\0\x85\0\x3d\0z\0z\0"),
+        \0\x23\0\x0f\0\x0f\0\x10\0\x10\0\x11\0\x11\0\x22\0\x3c\0\x3c\0\x3e\0\x3e\0\x3d\0\x3d\0D\0\
+        \x20\0\x3c\0C\0\x3e\0B\0\x3d\0E\0\x20\0\x20\0C\0C\0B\0B\0F\0\x3f\0\x3f\0A\0A\0\x40\0\x40\0\
+        G\0\x20\0\x3f\0C\0A\0B\0\x40\0H\0\x39\0\x39\0\x3b\0\x3b\0\x3a\0\x3a\0I\0\x36\0\x36\0\x38\0\
+        \x38\0\x37\0\x37\0J\0\x39\0\x36\0\x3b\0\x38\0\x3a\0\x37\0K\0\x33\0\x33\0\x35\0\x35\0\x34\0\
+        \x34\0L\0\x39\0\x33\0\x3b\0\x35\0\x3a\0\x34\0M\0\x2a\0\x2a\0\x2c\0\x2c\0\x2b\0\x2b\0N\0\
+        \x30\0\x2a\0\x32\0\x2c\0\x31\0\x2b\0O\0\x30\0\x30\0\x32\0\x32\0\x31\0\x31\0P\0\x2d\0\x2d\0\
+        \x2f\0\x2f\0\x2e\0\x2e\0Q\0\x30\0\x2d\0\x32\0\x2f\0\x31\0\x2e\0R\0\x3f\0\x3c\0A\0\x3e\0\
+        \x40\0\x3d\0S\0\x36\0\x33\0\x38\0\x35\0\x37\0\x34\0T\0\x2d\0\x2a\0\x2f\0\x2c\0\x2e\0\x2b\0\
+        U\0\x11\0\x09\0A\0\x3d\0\x40\0\x3e\0V\0\x3f\0\x3d\0\x40\0\x3c\0W\0\x3f\0\x3e\0A\0\x3c\0X\0\
+        \x38\0\x34\0\x37\0\x35\0Y\0\x36\0\x34\0\x37\0\x33\0Z\0\x36\0\x35\0\x38\0\x33\0\x5b\0\x2f\0\
+        \x2b\0\x2e\0\x2c\0\x5c\0\x2d\0\x2b\0\x2e\0\x2a\0\x5d\0\x2d\0\x2c\0\x2f\0\x2a\0\x5e\0\x13\0\
+        \x03\0\x20\0V\0B\0X\0C\0W\0\x5f\0\x39\0Y\0\x3a\0\x5b\0\x3b\0Z\0\x60\0\x30\0\x5c\0\x31\0\
+        \x5e\0\x32\0\x5d\0a\0\x1b\0\x09\0\x3d\0\x38\0A\0\x34\0\x3e\0\x37\0\x40\0\x35\0b\0\x3d\0\
+        \x36\0\x3f\0\x34\0\x3c\0\x37\0\x40\0\x33\0c\0\x3e\0\x36\0\x3f\0\x35\0\x3c\0\x38\0A\0\x33\0\
+        d\0\x3d\0\x2f\0A\0\x2b\0\x3e\0\x2e\0\x40\0\x2c\0e\0\x3d\0\x2d\0\x3f\0\x2b\0\x3c\0\x2e\0\
+        \x40\0\x2a\0f\0\x3e\0\x2d\0\x3f\0\x2c\0\x3c\0\x2f\0A\0\x2a\0g\0\x34\0\x2f\0\x38\0\x2b\0\
+        \x35\0\x2e\0\x37\0\x2c\0h\0\x34\0\x2d\0\x36\0\x2b\0\x33\0\x2e\0\x37\0\x2a\0i\0\x35\0\x2d\0\
+        \x36\0\x2c\0\x33\0\x2f\0\x38\0\x2a\0j\0\x0d\0\x10\0\x39\0V\0\x20\0b\0\x3a\0X\0B\0d\0k\0\
+        \x39\0b\0\x20\0Y\0\x3a\0d\0B\0\x5b\0l\0\x30\0V\0\x20\0e\0\x31\0X\0B\0g\0X\0\x30\0b\0\x39\0\
+        e\0\x20\0h\0\x31\0d\0d\0\x30\0Y\0\x39\0h\0\x31\0\x5b\0\x3a\0j\0\x5b\0\x30\0e\0\x20\0\x5c\0\
+        \x31\0g\0B\0\x5e\0e\0\x30\0h\0\x39\0\x5c\0\x31\0j\0\x3a\0\x5e\0\x5e\0\x3c\0\x39\0\x20\0\
+        \x33\0\x3e\0\x3b\0C\0\x35\0\x5c\0\x3f\0\x39\0\x20\0\x36\0A\0\x3b\0C\0\x38\0h\0\x3c\0\x30\0\
+        \x20\0\x2a\0\x3e\0\x32\0C\0\x2c\0Y\0\x3f\0\x30\0\x20\0\x2d\0A\0\x32\0C\0\x2f\0b\0\x36\0\
+        \x30\0\x39\0\x2d\0\x38\0\x32\0\x3b\0\x2f\0V\0\x33\0\x30\0\x39\0\x2a\0\x35\0\x32\0\x3b\0\
+        \x2c\0m\0\x3c\0\x36\0\x3f\0\x33\0\x3e\0\x38\0A\0\x35\0n\0\x3c\0\x2d\0\x3f\0\x2a\0\x3e\0\
+        \x2f\0A\0\x2c\0o\0\x33\0\x2d\0\x36\0\x2a\0\x35\0\x2f\0\x38\0\x2c\0p\0\x18\0\x06\0k\0\x3b\0\
+        W\0C\0c\0k\0l\0\x3b\0c\0C\0Z\0l\0X\0\x32\0W\0C\0f\0W\0\x5b\0\x32\0Z\0\x3b\0i\0Z\0e\0\x32\0\
+        f\0C\0\x5d\0e\0\x5e\0\x32\0i\0\x3b\0\x5d\0\x5d\0\x1c\0\x01\0d\0\x3a\0g\0B\0j\0\x32\0c\0\
+        \x3b\0f\0f\0\x10\0\x01\0f\0C\0i\0i\0\x07\0\x1e\0\x1e\0D\0f\0\x3c\0\x33\0c\0\x3e\0\x35\0j\0\
+        \x3d\0\x34\0g\0\x20\0\x39\0d\0C\0\x3b\0\x5e\0B\0\x3a\0\x5b\0\x3f\0\x36\0X\0A\0\x38\0q\0\
+        \x40\0\x37\0r\0\x3c\0\x2a\0s\0\x3e\0\x2c\0t\0\x3d\0\x2b\0u\0\x20\0\x30\0v\0C\0\x32\0w\0B\0\
+        \x31\0x\0\x3f\0\x2d\0y\0A\0\x2f\0z\0\x40\0\x2e\0\x7b\0\x1e\0L\0\x7c\0\x39\0\x30\0\x7d\0\
+        \x3b\0\x32\0\x7e\0\x3a\0\x31\0\x7f\0\x36\0\x2d\0\x80\0\x38\0\x2f\0\x81\0\x37\0\x2e\0\x82\0\
+        \x33\0\x2a\0\x83\0\x35\0\x2c\0\x84\0\x34\0\x2b\0\x85\0\x1e\0N\0\x86\0\x11\0\x12\0\x3c\0E\0\
+        \x20\0f\0\x87\0\x33\0M\0\x39\0\x7c\0\x88\0\x2a\0O\0\x30\0\x86\0\x89\0\x3e\0E\0C\0f\0\x8a\0\
+        \x35\0M\0\x3b\0\x7c\0\x8b\0\x2c\0O\0\x32\0\x86\0\x8c\0\x3d\0E\0B\0f\0\x8d\0\x34\0M\0\x3a\0\
+        \x7c\0\x8e\0\x2b\0O\0\x31\0\x86\0\x8f\0\x3c\0S\0\x3f\0f\0\x90\0\x33\0T\0\x36\0\x7c\0\x91\0\
+        \x2a\0U\0\x2d\0\x86\0\x92\0\x3e\0S\0A\0f\0\x93\0\x35\0T\0\x38\0\x7c\0\x94\0\x2c\0U\0\x2f\0\
+        \x86\0\x95\0\x3d\0S\0\x40\0f\0\x96\0\x34\0T\0\x37\0\x7c\0\x97\0\x2b\0U\0\x2e\0\x86\0\x98\0\
+        \x03\0\x12\0c\0c\0j\0c\0c\0j\0g\0j\0d\0d\0\x5e\0d\0d\0\x5e\0\x5b\0\x5e\0X\0X\0q\0X\0X\0q\0\
+        r\0q\0s\0s\0t\0s\0s\0t\0u\0t\0v\0v\0w\0v\0v\0w\0x\0w\0y\0y\0z\0y\0y\0z\0\x7b\0z\0\x7d\0\
+        \x7d\0\x7e\0\x7d\0\x7d\0\x7e\0\x7f\0\x7e\0\x80\0\x80\0\x81\0\x80\0\x80\0\x81\0\x82\0\x81\0\
+        \x83\0\x83\0\x84\0\x83\0\x83\0\x84\0\x85\0\x84\0\x02\0\x0f\0j\0g\0g\0F\0G\0j\0\x5e\0\x5b\0\
+        \x5b\0q\0r\0r\0\x5b\0r\0q\0I\0J\0\x5e\0t\0u\0u\0w\0x\0x\0z\0\x7b\0\x7b\0x\0\x7b\0z\0\x7e\0\
+        \x7f\0\x7f\0\x81\0\x82\0\x82\0\x7f\0\x82\0\x81\0\x84\0\x85\0\x85\0P\0Q\0\x84\0\x07\0\x09\0\
+        \x1e\0g\0\x7e\0\x1e\0j\0j\0\x1e\0q\0q\0\x1e\0\x5e\0\x5e\0\x1e\0u\0w\0\x1e\0z\0z\0\x1e\0\
+        \x81\0\x81\0\x1e\0\x85\0t\0\x1e\0\x84\0\x84\0\x0a\0\x09\0\x5c\0\x3d\0\x3a\0B\0\x34\0\x5c\0\
+        h\0\x40\0\x3a\0B\0\x37\0h\0Y\0\x3d\0\x31\0B\0\x2b\0Y\0b\0\x40\0\x31\0B\0\x2e\0b\0V\0\x37\0\
+        \x31\0\x3a\0\x2e\0V\0m\0\x34\0\x31\0\x3a\0\x2b\0m\0n\0\x3d\0\x37\0\x40\0\x34\0n\0o\0\x3d\0\
+        \x2e\0\x40\0\x2b\0o\0p\0\x34\0\x2e\0\x37\0\x2b\0p\0\x1b\0\x24\0\x33\0E\0\x3c\0\x5c\0\x39\0\
+        f\0\x20\0\x7e\0\x83\0\x2a\0E\0\x3c\0Y\0\x30\0f\0\x20\0w\0\x80\0\x33\0\x5c\0\x3c\0M\0\x39\0\
+        \x7e\0\x20\0\x7c\0\x7d\0\x2a\0M\0\x33\0m\0\x30\0\x7c\0\x39\0t\0y\0\x2a\0Y\0\x3c\0O\0\x30\0\
+        w\0\x20\0\x86\0v\0\x2a\0m\0\x33\0O\0\x30\0t\0\x39\0\x86\0s\0\x35\0E\0\x3e\0\x5c\0\x3b\0f\0\
+        C\0\x7e\0X\0\x2c\0E\0\x3e\0Y\0\x32\0f\0C\0w\0d\0\x35\0\x5c\0\x3e\0M\0\x3b\0\x7e\0C\0\x7c\0\
+        c\0\x2c\0M\0\x35\0m\0\x32\0\x7c\0\x3b\0t\0\x99\0\x2c\0Y\0\x3e\0O\0\x32\0w\0C\0\x86\0\x9a\0\
+        \x2c\0m\0\x35\0O\0\x32\0t\0\x3b\0\x86\0\x9b\0\x34\0E\0\x3d\0\x5c\0\x3a\0f\0B\0\x7e\0\x9c\0\
+        \x2b\0E\0\x3d\0Y\0\x31\0f\0B\0w\0\x9d\0\x34\0\x5c\0\x3d\0M\0\x3a\0\x7e\0B\0\x7c\0\x9e\0\
+        \x2b\0M\0\x34\0m\0\x31\0\x7c\0\x3a\0t\0\x9f\0\x2b\0Y\0\x3d\0O\0\x31\0w\0B\0\x86\0\xa0\0\
+        \x2b\0m\0\x34\0O\0\x31\0t\0\x3a\0\x86\0\xa1\0\x33\0S\0\x3c\0n\0\x36\0f\0\x3f\0\x7e\0\xa2\0\
+        \x2a\0S\0\x3c\0o\0\x2d\0f\0\x3f\0w\0\xa3\0\x33\0n\0\x3c\0T\0\x36\0\x7e\0\x3f\0\x7c\0\xa4\0\
+        \x2a\0T\0\x33\0p\0\x2d\0\x7c\0\x36\0t\0\xa5\0\x2a\0o\0\x3c\0U\0\x2d\0w\0\x3f\0\x86\0\xa6\0\
+        \x2a\0p\0\x33\0U\0\x2d\0t\0\x36\0\x86\0\xa7\0\x35\0S\0\x3e\0n\0\x38\0f\0A\0\x7e\0\xa8\0\
+        \x2c\0S\0\x3e\0o\0\x2f\0f\0A\0w\0\xa9\0\x35\0n\0\x3e\0T\0\x38\0\x7e\0A\0\x7c\0\xaa\0\x2c\0\
+        T\0\x35\0p\0\x2f\0\x7c\0\x38\0t\0\xab\0\x2c\0o\0\x3e\0U\0\x2f\0w\0A\0\x86\0\xac\0\x2c\0p\0\
+        \x35\0U\0\x2f\0t\0\x38\0\x86\0\xad\0\x34\0S\0\x3d\0n\0\x37\0f\0\x40\0\x7e\0\xae\0\x2b\0S\0\
+        \x3d\0o\0\x2e\0f\0\x40\0w\0\xaf\0\x34\0n\0\x3d\0T\0\x37\0\x7e\0\x40\0\x7c\0\xb0\0\x2b\0T\0\
+        \x34\0p\0\x2e\0\x7c\0\x37\0t\0\xb1\0\x2b\0o\0\x3d\0U\0\x2e\0w\0\x40\0\x86\0\xb2\0\x2b\0p\0\
+        \x34\0U\0\x2e\0t\0\x37\0\x86\0\xb3\0\x04\0\x12\0F\0j\0F\0\x5b\0q\0\x5b\0I\0\x5e\0I\0x\0z\0\
+        x\0\x7f\0\x81\0\x7f\0P\0\x84\0P\0G\0j\0G\0r\0q\0r\0J\0\x5e\0J\0\x7b\0z\0\x7b\0\x82\0\x81\0\
+        \x82\0Q\0\x84\0Q\0D\0f\0f\0g\0\x7e\0g\0u\0w\0u\0L\0\x7c\0\x7c\0\x85\0t\0\x85\0N\0\x86\0\
+        \x86\0\x09\0\x24\0\x20\0F\0\x3f\0H\0N\0\x39\0I\0\x36\0K\0L\0\x30\0P\0\x2d\0R\0D\0C\0F\0A\0\
+        H\0\xb4\0\x3b\0I\0\x38\0K\0\xb5\0\x32\0P\0\x2f\0R\0\xb6\0B\0F\0\x40\0H\0\xb7\0\x3a\0I\0\
+        \x37\0K\0\xb8\0\x31\0P\0\x2e\0R\0\xb9\0\x20\0H\0\x3f\0G\0\xba\0\x39\0K\0\x36\0J\0\xbb\0\
+        \x30\0R\0\x2d\0Q\0\xbc\0C\0H\0A\0G\0\xbd\0\x3b\0K\0\x38\0J\0\xbe\0\x32\0R\0\x2f\0Q\0\xbf\0\
+        B\0H\0\x40\0G\0\xc0\0\x3a\0K\0\x37\0J\0\xc1\0\x31\0R\0\x2e\0Q\0\xc2\0\x33\0f\0\x3c\0g\0\
+        \xc3\0\x2a\0f\0\x3c\0u\0\xc4\0\x33\0g\0\x3c\0\x7c\0\xc5\0\x2a\0\x7c\0\x33\0\x85\0\xc6\0\
+        \x2a\0u\0\x3c\0\x86\0\xc7\0\x2a\0\x85\0\x33\0\x86\0\xc8\0\x35\0f\0\x3e\0g\0\xc9\0\x2c\0f\0\
+        \x3e\0u\0\xca\0\x35\0g\0\x3e\0\x7c\0\xcb\0\x2c\0\x7c\0\x35\0\x85\0\xcc\0\x2c\0u\0\x3e\0\
+        \x86\0\xcd\0\x2c\0\x85\0\x35\0\x86\0\xce\0\x34\0f\0\x3d\0g\0\xcf\0\x2b\0f\0\x3d\0u\0\xd0\0\
+        \x34\0g\0\x3d\0\x7c\0\xd1\0\x2b\0\x7c\0\x34\0\x85\0\xd2\0\x2b\0u\0\x3d\0\x86\0\xd3\0\x2b\0\
+        \x85\0\x34\0\x86\0\xd4\0\x0d\0\x3f\0\x39\0F\0\x20\0\x5b\0\x36\0H\0\x3f\0h\0\xd5\0\x39\0\
+        \x5b\0\x20\0I\0\x36\0h\0\x3f\0K\0\xd6\0\x30\0F\0\x20\0x\0\x2d\0H\0\x3f\0b\0\xd7\0\x30\0\
+        \x5b\0\x39\0x\0\x20\0\x7f\0\x2d\0h\0\xd8\0\x30\0I\0\x39\0\x7f\0\x2d\0K\0\x36\0V\0\xd9\0\
+        \x30\0x\0\x20\0P\0\x2d\0b\0\x3f\0R\0\xda\0\x30\0\x7f\0\x39\0P\0\x2d\0V\0\x36\0R\0\xdb\0\
+        \x3b\0F\0C\0\x5b\0\x38\0H\0A\0h\0\xdc\0\x3b\0\x5b\0C\0I\0\x38\0h\0A\0K\0\xdd\0\x32\0F\0C\0\
+        x\0\x2f\0H\0A\0b\0\xde\0\x32\0\x5b\0\x3b\0x\0C\0\x7f\0\x2f\0h\0\xdf\0\x32\0I\0\x3b\0\x7f\0\
+        \x2f\0K\0\x38\0V\0\xe0\0\x32\0x\0C\0P\0\x2f\0b\0A\0R\0\xe1\0\x32\0\x7f\0\x3b\0P\0\x2f\0V\0\
+        \x38\0R\0\xe2\0\x3a\0F\0B\0\x5b\0\x37\0H\0\x40\0h\0\xe3\0\x3a\0\x5b\0B\0I\0\x37\0h\0\x40\0\
+        K\0\xe4\0\x31\0F\0B\0x\0\x2e\0H\0\x40\0b\0F\0\x31\0\x5b\0\x3a\0x\0B\0\x7f\0\x2e\0h\0\x5b\0\
+        \x31\0I\0\x3a\0\x7f\0\x2e\0K\0\x37\0V\0I\0\x31\0x\0B\0P\0\x2e\0b\0\x40\0R\0x\0\x31\0\x7f\0\
+        \x3a\0P\0\x2e\0V\0\x37\0R\0P\0\x39\0H\0\x20\0h\0\x36\0G\0\x3f\0r\0\x7f\0\x39\0h\0\x20\0K\0\
+        \x36\0r\0\x3f\0J\0\xe5\0\x30\0H\0\x20\0b\0\x2d\0G\0\x3f\0\x7b\0\xe6\0\x30\0h\0\x39\0b\0\
+        \x20\0V\0\x2d\0r\0\xe7\0\x30\0K\0\x39\0V\0\x2d\0J\0\x36\0\x82\0\xe8\0\x30\0b\0\x20\0R\0\
+        \x2d\0\x7b\0\x3f\0Q\0\xe9\0\x30\0V\0\x39\0R\0\x2d\0\x82\0\x36\0Q\0\xea\0\x3b\0H\0C\0h\0\
+        \x38\0G\0A\0r\0\xeb\0\x3b\0h\0C\0K\0\x38\0r\0A\0J\0\xec\0\x32\0H\0C\0b\0\x2f\0G\0A\0\x7b\0\
+        \xed\0\x32\0h\0\x3b\0b\0C\0V\0\x2f\0r\0\xee\0\x32\0K\0\x3b\0V\0\x2f\0J\0\x38\0\x82\0\xef\0\
+        \x32\0b\0C\0R\0\x2f\0\x7b\0A\0Q\0\xf0\0\x32\0V\0\x3b\0R\0\x2f\0\x82\0\x38\0Q\0\xf1\0\x3a\0\
+        H\0B\0h\0\x37\0G\0\x40\0r\0\xf2\0\x3a\0h\0B\0K\0\x37\0r\0\x40\0J\0\xf3\0\x31\0H\0B\0b\0\
+        \x2e\0G\0\x40\0\x7b\0G\0\x31\0h\0\x3a\0b\0B\0V\0\x2e\0r\0r\0\x31\0K\0\x3a\0V\0\x2e\0J\0\
+        \x37\0\x82\0J\0\x31\0b\0B\0R\0\x2e\0\x7b\0\x40\0Q\0K\0\x31\0V\0\x3a\0R\0\x2e\0\x82\0\x37\0\
+        Q\0Q\0\x39\0E\0\x20\0\x5c\0\x36\0S\0\x3f\0n\0R\0\x39\0\x5c\0\x20\0M\0\x36\0n\0\x3f\0T\0h\0\
+        \x30\0E\0\x20\0Y\0\x2d\0S\0\x3f\0o\0H\0\x30\0\x5c\0\x39\0Y\0\x20\0m\0\x2d\0n\0\xf4\0\x30\0\
+        M\0\x39\0m\0\x2d\0T\0\x36\0p\0\xf5\0\x30\0Y\0\x20\0O\0\x2d\0o\0\x3f\0U\0\xf6\0\x30\0m\0\
+        \x39\0O\0\x2d\0p\0\x36\0U\0\xf7\0\x3b\0E\0C\0\x5c\0\x38\0S\0A\0n\0\xf8\0\x3b\0\x5c\0C\0M\0\
+        \x38\0n\0A\0T\0\xf9\0\x32\0E\0C\0Y\0\x2f\0S\0A\0o\0\xfa\0\x32\0\x5c\0\x3b\0Y\0C\0m\0\x2f\0\
+        n\0\xfb\0\x32\0M\0\x3b\0m\0\x2f\0T\0\x38\0p\0\xfc\0\x32\0Y\0C\0O\0\x2f\0o\0A\0U\0\xfd\0\
+        \x32\0m\0\x3b\0O\0\x2f\0p\0\x38\0U\0\xfe\0\x3a\0E\0B\0\x5c\0\x37\0S\0\x40\0n\0\xff\0\x3a\0\
+        \x5c\0B\0M\0\x37\0n\0\x40\0T\0\0\x01\x31\0E\0B\0Y\0\x2e\0S\0\x40\0o\0\x01\x01\x31\0\x5c\0\
+        \x3a\0Y\0B\0m\0\x2e\0n\0\x02\x01\x31\0M\0\x3a\0m\0\x2e\0T\0\x37\0p\0\x03\x01\x31\0Y\0B\0O\
+        \0\x2e\0o\0\x40\0U\0\x04\x01\x31\0m\0\x3a\0O\0\x2e\0p\0\x37\0U\0\x05\x01\x0a\0\x06\0\xd8\0\
+        \x36\0b\0\x3f\0V\0\xd8\0\xdf\0\x38\0b\0A\0V\0\xdf\0\x5b\0\x37\0b\0\x40\0V\0V\0\xe7\0\x36\0\
+        \x7b\0\x3f\0\x82\0\xe7\0\xee\0\x38\0\x7b\0A\0\x82\0\xee\0r\0\x37\0\x7b\0\x40\0\x82\0\x82\0\
+        \x15\0\x06\0\x2a\0\x5c\0\x33\0Y\0\x3c\0m\0\x30\0\x7e\0\x7b\0\x2c\0\x5c\0\x35\0Y\0\x3e\0m\0\
+        \x32\0\x7e\0r\0\x2b\0\x5c\0\x34\0Y\0\x3d\0m\0\x31\0\x7e\0m\0\x2a\0n\0\x33\0o\0\x3c\0p\0\
+        \x2d\0\x7e\0Y\0\x2c\0n\0\x35\0o\0\x3e\0p\0\x2f\0\x7e\0\x5c\0\x2b\0n\0\x34\0o\0\x3d\0p\0\
+        \x2e\0\x7e\0\x7e\0\x18\0\x18\0\x7b\0\x39\0w\0\x20\0t\0\x7b\0r\0\x3b\0w\0C\0t\0r\0m\0\x3a\0\
+        w\0B\0t\0m\0Y\0\x36\0w\0\x3f\0t\0Y\0\x5c\0\x38\0w\0A\0t\0\x5c\0\x7e\0\x37\0w\0\x40\0t\0t\0\
+        R\0\x33\0j\0\x3c\0q\0R\0h\0\x33\0q\0\x3c\0\x5e\0h\0H\0\x2a\0j\0\x3c\0z\0H\0\xf5\0\x2a\0\
+        \x5e\0\x33\0\x81\0\xf5\0\xf6\0\x2a\0z\0\x3c\0\x84\0\xf6\0\xf7\0\x2a\0\x81\0\x33\0\x84\0\
+        \xf7\0\xf8\0\x35\0j\0\x3e\0q\0\xf8\0\xf9\0\x35\0q\0\x3e\0\x5e\0\xf9\0\xfa\0\x2c\0j\0\x3e\0\
+        z\0\xfa\0\xfc\0\x2c\0\x5e\0\x35\0\x81\0\xfc\0\xfd\0\x2c\0z\0\x3e\0\x84\0\xfd\0\xfe\0\x2c\0\
+        \x81\0\x35\0\x84\0\xfe\0\xff\0\x34\0j\0\x3d\0q\0\xff\0\0\x01\x34\0q\0\x3d\0\x5e\0\0\x01\
+        \x01\x01\x2b\0j\0\x3d\0z\0\x01\x01\x03\x01\x2b\0\x5e\0\x34\0\x81\0\x03\x01\x04\x01\x2b\0z\
+        \0\x3d\0\x84\0\x04\x01\x05\x01\x2b\0\x81\0\x34\0\x84\0\x05\x01\x07\0\x09\0\x3c\0f\0w\0\x33\
+        \0\x7c\0\x7e\0\x2a\0\x86\0n\0\x3e\0f\0b\0\x35\0\x7c\0\x5b\0\x2c\0\x86\0\x06\x01\x3d\0f\0f\
+        \0\x34\0\x7c\0\x7c\0\x2b\0\x86\0\x86\0\x13\0\x09\0\x20\0E\0\x3f\0S\0\x3c\0j\0\x07\x01\x39\
+        \0M\0\x36\0T\0\x33\0\x5e\0\x08\x01\x30\0O\0\x2d\0U\0\x2a\0\x84\0\x09\x01C\0E\0A\0S\0\x3e\0\
+        j\0\x0a\x01\x3b\0M\0\x38\0T\0\x35\0\x5e\0\x0b\x01\x32\0O\0\x2f\0U\0\x2c\0\x84\0\x0c\x01B\0\
+        E\0\x40\0S\0\x3d\0j\0j\0\x3a\0M\0\x37\0T\0\x34\0\x5e\0\x5e\0\x31\0O\0\x2e\0U\0\x2b\0\x84\0\
+        \x84\0\x1c\0\x03\0\xf4\0\x36\0o\0\x3f\0p\0\x2a\0q\0\x33\0z\0\xf4\0\xfb\0\x38\0o\0A\0p\0\
+        \x2c\0q\0\x35\0z\0\xfb\0\x02\x01\x37\0o\0\x40\0p\0\x2b\0q\0\x34\0z\0z\0\x10\0\x03\0\xf4\0\
+        \x3c\0\x81\0\xf4\0\xfb\0\x3e\0\x81\0\xfb\0z\0\x3d\0\x81\0\x81\0\x0b\0\x03\0\x2a\0g\0\x33\0\
+        u\0\x3c\0\x85\0z\0\x2c\0g\0\x35\0u\0\x3e\0\x85\0q\0\x2b\0g\0\x34\0u\0\x3d\0\x85\0\x85\0"),
     constants: std::borrow::Cow::Borrowed(&[0.5]),
     outputs: minsolve_core::program::Code::narrow(b"\
         \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\
         \x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\x15\0\x16\0\x17\0\x18\0\x19\0\x1a\0\x1b\0\x1c\0\x1d\0\
         \x1f\0\x20\0C\0B\0\x3f\0A\0\x40\0\x3c\0\x3e\0\x3d\0\x39\0\x3b\0\x3a\0\x36\0\x38\0\x37\0\
         \x33\0\x35\0\x34\0\x30\0\x32\0\x31\0\x2d\0\x2f\0\x2e\0\x2a\0\x2c\0\x2b\0\x27\0\x29\0\x28\0\
-        \x24\0\x26\0\x25\0\x21\0\x23\0\x22\0h\0\x60\0i\0c\0j\0k\0Z\0\x5c\0Y\0f\0\x84\0\xa2\0K\0\
-        \xeb\0\x81\0I\0\x7e\0\xa3\0y\0\xec\0D\0v\0\x06\x01\xb4\0\xb5\0\x5f\0\xb6\0\xb7\0\xa4\0\xed\
-        \0d\0\xa5\0\xb8\0\xee\0X\0\xb9\0\x5d\0\xa6\0\x87\0\xef\0\xba\0\x88\0\x07\x01\xbb\0\xbc\0\
-        \x89\0\xbd\0\xbe\0\xa7\0\xf0\0\x8a\0\xa8\0\xbf\0F\0\x8b\0\xc0\0\x8c\0\xa9\0\x8d\0M\0\xc1\0\
-        \x8e\0m\0\xc2\0n\0\x8f\0\x83\0x\0\xaa\0P\0\x90\0\xab\0\xc3\0\xf1\0\x91\0\xc4\0\x92\0\xac\0\
-        \x93\0\xf2\0\xc5\0\x94\0o\0\xc6\0\xc7\0\x95\0\xc8\0\xc9\0\xad\0\xf3\0\x96\0\xae\0\xca\0\
-        \xf4\0\x97\0\xcb\0\x98\0\xaf\0\x99\0\xf5\0\xcc\0\x9a\0V\0\xcd\0\xce\0\x9b\0\xcf\0\xd0\0\
-        \xb0\0\xf6\0\x9c\0\xb1\0\xd1\0G\0\x9d\0\xd2\0\x9e\0\xb2\0\x9f\0N\0\xd3\0\xa0\0t\0\xd4\0\
-        \x7b\0\xa1\0l\0\xd5\0\xb3\0Q\0R\0\x86\0\xd6\0q\0O\0\xd7\0H\0a\0\xf7\0\x08\x01\xd8\0\xf8\0T\
-        \0\xd9\0\xda\0\xf9\0\xdb\0\xdc\0p\0\x09\x01\xfa\0e\0\xdd\0\x0a\x01\xfb\0\xde\0\xfc\0W\0\
-        \xfd\0\x0b\x01\xdf\0\xfe\0J\0\xe0\0\xe1\0\xff\0\xe2\0\xe3\0\x7f\0\x0c\x01\0\x01\x5e\0\xe4\
-        \0g\0\x01\x01\xe5\0\x02\x01\x7d\0\x03\x01w\0\xe6\0\x04\x01u\0\xe7\0z\0\x05\x01\xe9\0\xea\0\
-        \x7c\0\x82\0"),
+        \x24\0\x26\0\x25\0\x21\0\x23\0\x22\0\x5f\0k\0l\0W\0\x60\0i\0Z\0e\0\x5d\0a\0\x87\0\x83\0N\0\
+        \xd5\0\xd6\0\x80\0\xd7\0\x7d\0\x88\0L\0\xd8\0\x7b\0y\0\xd9\0v\0s\0\xda\0\xdb\0\x89\0D\0\
+        \x8a\0X\0\xb4\0\xdc\0\xdd\0d\0\xde\0c\0\x8b\0\xb5\0\xdf\0r\0\x99\0\xe0\0\x9a\0\x9b\0\xe1\0\
+        \xe2\0\x8c\0\xb6\0\x8d\0\x9c\0\xb7\0\xe3\0\xe4\0\x9d\0F\0\x9e\0\x8e\0\xb8\0V\0m\0\x9f\0I\0\
+        \xa0\0\xa1\0x\0P\0\x8f\0\xb9\0\x90\0\xa2\0\xba\0\x7f\0\xe5\0\xa3\0\xe6\0\xa4\0\x91\0\xbb\0\
+        \xe7\0Y\0\xa5\0\xe8\0\xa6\0\xa7\0\xe9\0\xea\0\x92\0\xbc\0\x93\0\xa8\0\xbd\0\xeb\0\xec\0\
+        \xa9\0\xed\0\xaa\0\x94\0\xbe\0\xee\0\x5c\0\xab\0\xef\0\xac\0\xad\0\xf0\0\xf1\0\x95\0\xbf\0\
+        \x96\0\xae\0\xc0\0\xf2\0\xf3\0\xaf\0G\0\xb0\0\x97\0\xc1\0\x82\0t\0\xb1\0J\0\xb2\0\xb3\0K\0\
+        Q\0\x98\0\xc2\0w\0\xc3\0\x07\x01R\0h\0\xc4\0H\0\xc5\0\x7e\0\x08\x01\xf4\0z\0\xc6\0\xf5\0\
+        \xc7\0\xc8\0\xf6\0\xf7\0n\0\x09\x01b\0\xc9\0\x0a\x01\xf8\0\xf9\0\xca\0\xfa\0\xcb\0\x5b\0\
+        \x0b\x01\xfb\0q\0\xcc\0\xfc\0\xcd\0\xce\0\xfd\0\xfe\0\x06\x01\x0c\x01f\0\xcf\0j\0\xff\0\0\
+        \x01\xd0\0\x01\x01\xd1\0\x7c\0\x5e\0\x81\0\x85\0\xd2\0\x03\x01\xd3\0\xd4\0\x04\x01\x05\x01\
+        \x86\0\x84\0"),
     registers: 350,
     workspace: 81,
 }, constants: Borrowed(&[]) };
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x23\0\x01\0\0\0\x05\0\x07\0\x02\0\x01\0\x05\0\x06\0\x02\0\x05\0\x05\0"),
+        \x25\0\x03\0\x02\0\x07\0\0\0\x08\0\x01\0\x09\0\x04\0\x02\0\x07\0\x08\0\x07\0\x08\0\x09\0\
+        \x09\0\x26\0\x02\0\x07\0\x03\0\x01\0\x08\0\x07\0\x02\0\0\0\x07\0\x23\0\x01\0\x07\0\x07\0\
+        \x07\0\x01\0\x08\0\x07\0\x07\0\0\0\x01\0\x09\0\x09\0\x26\0\x02\0\x09\0\x03\0\x02\0\x08\0\
+        \x09\0\x01\0\0\0\x09\0\x23\0\x01\0\x09\0\x09\0\x07\0\x01\0\x08\0\x09\0\x09\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x03\0\x06\0\x05\0\x04\0"),
-    registers: 7,
+    outputs: minsolve_core::program::Code::narrow(b"\x07\0\x04\0\x09\0\x06\0"),
+    registers: 10,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
@@ -2628,13 +2673,22 @@ const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         \x83\0\x83\0F\0\x3e\0\x5d\0\x8d\0\x87\0\x7b\0F\0\x8d\0\x5d\0\x7d\0\x87\0\x87\0F\0\x3d\0\
         \x5c\0\x8e\0J\0\x7d\0F\0\x8e\0\x5c\0\x7f\0J\0J\0\x26\0\x0c\0J\0l\0I\0l\0\x7d\0l\0I\0l\0\
         \x87\0l\0I\0l\0\x7b\0l\0I\0l\0\x83\0l\0I\0l\0y\0l\0I\0l\0q\0l\0I\0l\0w\0l\0I\0l\0O\0l\0I\0\
-        l\0u\0l\0I\0l\0b\0l\0I\0l\0N\0l\0I\0l\0"),
+        l\0u\0l\0I\0l\0b\0l\0I\0l\0N\0l\0I\0l\0\x25\0\x03\0E\0N\0C\0b\0D\0u\0\x03\0\x01\0H\0N\0b\0\
+        b\0\x02\0\x01\0b\0u\0u\0"),
     constants: std::borrow::Cow::Borrowed(&[2.0, 1.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        K\0m\0L\0k\0f\0S\0e\0Q\0d\0M\0n\0o\0p\0H\0l\0"),
+        K\0m\0L\0k\0f\0S\0e\0Q\0d\0M\0n\0o\0p\0H\0l\0u\0"),
     registers: 143,
     workspace: 0,
 }, constants: Borrowed(&[[1e-12, 2.0113352370744385e-29]]) };
+
+const STATED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"F\0"),
+    registers: 71,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
 
 // ---- The sample ----
 

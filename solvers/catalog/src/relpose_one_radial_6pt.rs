@@ -16,11 +16,12 @@
 //! | Complex solutions | 26 |
 //! | Back end | action-matrix, with a 14x40 template |
 //! | Action | `lambda` |
-//! | Basis | `x^3*lambda^2`, `x^2*y*lambda^2`, `x*y^2*lambda^2`, `x^3*lambda`, `x^2*y*lambda`, `x*y^2*lambda`, `x^2*lambda^2`, `x*y*lambda^2`, `y^2*lambda^2`, `x^3`, `x^2*y`, `x^2*lambda`, `x*y*lambda`, `y^2*lambda`, `x*lambda^2`, `y*lambda^2`, `x^2`, `x*y`, `y^2`, `x*lambda`, `y*lambda`, `lambda^2`, `x`, `y`, `lambda`, `1` |
-//! | Operations | 53855 multiply-adds for one instance |
+//! | Basis | `x^3*lambda^2`, `x^2*y*lambda^2`, `x^3*lambda`, `x^2*y*lambda`, `x*y^2*lambda`, `x^2*lambda^2`, `x*y*lambda^2`, `x^3`, `x^2*y`, `x*y^2`, `y^3`, `x^2*lambda`, `x*y*lambda`, `y^2*lambda`, `x*lambda^2`, `y*lambda^2`, `x^2`, `x*y`, `y^2`, `x*lambda`, `y*lambda`, `lambda^2`, `x`, `y`, `lambda`, `1` |
+//! | Operations | 56085 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
-//! | Every real root found | 100% of 198 scenes, at least 98.49% |
-//! | Worst family of scenes | `baseline_1_100`, 99.90% of 2000 scenes, at least 99.68% |
+//! | Every real root found | 100% of 190 scenes, at least 98.43% |
+//! | Worst family of scenes | `narrow`, 99.77% of 905 scenes, at least 99.3% |
+//! | Regular roots of round instances | 100% of 58 scenes, at least 94.96% (13 more are ill-conditioned) |
 //!
 //! # Example
 //!
@@ -40,7 +41,7 @@
 use minsolve_core::flat::Flat;
 use minsolve_core::lane::Lane;
 pub use minsolve_core::nalgebra;
-use minsolve_core::solver::{Description, Routines, Sink, Source};
+use minsolve_core::solver::{Description, Retries, Routines, Sink, Source, Stage};
 use minsolve_core::{Batch, ComplexRoot, Field, Isa, Solver};
 
 // ---- Interface ----
@@ -76,7 +77,7 @@ pub type Solutions = minsolve_core::ArrayVec<Solution, MAX_SOLUTIONS>;
 pub fn solve(input: &Input) -> Solutions {
     let mut solutions = Solutions::new();
     let mut sink = |_, flat: &[f64]| solutions.push(Solution::read(flat));
-    run(Isa::best(), 1, &|_, flat| input.write(flat), &mut sink);
+    run(Isa::best(), Stage::Rescue, 1, &|_, flat| input.write(flat), &mut sink);
     solutions
 }
 
@@ -89,9 +90,19 @@ pub fn solve_batch(inputs: &[Input]) -> Batch<Solution> {
 
 /// [`solve_batch`] into the memory of an earlier batch.
 pub fn solve_batch_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Rescue);
+}
+
+/// [`solve_batch_into`] without polishing, check or retries, for a caller who scores the results anyway. They may be
+/// rough or false, and a special instance may give none.
+pub fn candidates_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Candidates);
+}
+
+fn fill(batch: &mut Batch<Solution>, inputs: &[Input], last: Stage) {
     batch.reset(inputs.len());
     let mut sink = |instance, flat: &[f64]| batch.push(instance, Solution::read(flat));
-    run(Isa::best(), inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
+    run(Isa::best(), last, inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
 }
 
 /// All complex roots of one instance. The unknowns are `x`, `y`, `lambda`.
@@ -167,17 +178,22 @@ impl Solution {
 
 use std::borrow::Cow::Borrowed;
 
-use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Symptoms, Tapes};
+use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Tapes};
 
-fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
-    action::solve(&PLAN, isa, count, source, sink);
+fn run(isa: Isa, last: Stage, count: usize, source: Source, sink: Sink) -> Retries {
+    action::solve(&PLAN, isa, last, count, source, sink)
 }
 
 fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
     action::solve_complex(&PLAN, Isa::best(), input)
 }
 
-static PLAN: Plan = Plan { layout: LAYOUT, tapes: &TAPES, compiled: Some(action::call_compiled::<Unrolled>) };
+static PLAN: Plan = Plan {
+    layout: LAYOUT,
+    tapes: &TAPES,
+    compiled: Some(action::call_compiled::<Unrolled>),
+    second: Some(&SECOND),
+};
 
 struct Unrolled;
 
@@ -197,6 +213,7 @@ impl action::Compiled for Unrolled {
             Routine::Check => L::outline(#[inline(always)] move || check(shared, argument, results, &mut [])),
             Routine::Residuals => L::outline(#[inline(always)] move || residuals(shared, argument, results, &mut [])),
             Routine::Finish => L::outline(#[inline(always)] move || finish(shared, argument, results, &mut [])),
+            Routine::Stated => stated(shared, argument, results, &mut []),
         }
         true
     }
@@ -210,19 +227,16 @@ const LAYOUT: Layout = Layout {
     equations: 10,
     returns: 13,
     rows: 14,
-    reducible: 9,
+    reducible: 10,
     basis: 26,
     roots: Some(26),
-    threshold: 256.0,
+    threshold: 16.0,
     hessenberg_threshold: 1024.0,
-    precise_chain: true,
-    compares_polynomials: true,
-    alarms: Symptoms { crowding: 4e17, growth: 3.2e16, amplification: 6.3e25, mismatch: 0.0079, first_step: 0.01 },
-    lazy: true,
-    selective: false,
-    chains: &[3, 3, 3, 3, 3, 3, 3, 3, 2],
-    anchor: 7,
-    readouts: &[30, 24, 27],
+    precision: action::Precision::Chain,
+    chains: &[3, 3, 3, 3, 3, 3, 3, 2, 2, 1],
+    anchor: 6,
+    readouts: &[28, 22, 25, 10, 16, 13, 19, 31, 33, 35],
+    essential_readouts: 3,
     orbit: &[0],
     cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
@@ -233,100 +247,100 @@ const LAYOUT: Layout = Layout {
     merges: &[],
     places: &action::tables::places::<0>(b""),
     entries: &action::tables::entries::<480>(b"\
-        \0\0\0\xa2\0\0\x01\0\0\xa3\0\0\x02\0\0\xa4\0\0\x03\0\0\xa5\0\0\x04\0\0\xa6\0\0\x05\0\0\xa7\
-        \0\0\x06\0\0\xa8\0\0\x07\0\0\xaa\0\0\x08\0\0\xab\0\0\x09\0\0\xac\0\0\x0a\0\0\xad\0\0\x0b\0\
-        \0\xae\0\0\x0c\0\0\xaf\0\0\x0d\0\0\xa9\0\0\x0e\0\0\xb9\0\0\x0f\0\0\xb3\0\0\x10\0\0\xb0\0\0\
-        \x11\0\0\xba\0\0\x12\0\0\xb4\0\0\x13\0\0\xb1\0\0\x14\0\0\xc0\0\0\x15\0\0\xbb\0\0\x16\0\0\
-        \xb6\0\0\x17\0\0\xc1\0\0\x18\0\0\xbc\0\0\x19\0\0\xb7\0\0\x1a\0\0\xc2\0\0\x1b\0\0\xbd\0\0\
-        \x1c\0\0\xb8\0\0\x1d\0\0\xc6\0\0\x1e\0\0\xc3\0\0\x1f\0\0\xbe\0\0\x20\0\0\xc7\0\0\x21\0\0\
-        \xc4\0\0\x22\0\0\xbf\0\0\x23\0\0\xc9\0\0\x24\0\0\xc8\0\0\x25\0\0\xc5\0\0\x26\0\0\xb5\0\0\
-        \x27\0\0\xb2\0\0\x28\0\0z\0\0\x29\0\0\x7b\0\0\x2a\0\0\x7c\0\0\x2b\0\0\x7d\0\0\x2c\0\0\x7e\
-        \0\0\x2d\0\0\x7f\0\0\x2e\0\0\x80\0\0\x2f\0\0\x82\0\0\x30\0\0\x83\0\0\x31\0\0\x84\0\0\x32\0\
-        \0\x85\0\0\x33\0\0\x86\0\0\x34\0\0\x87\0\0\x35\0\0\x81\0\0\x36\0\0\x91\0\0\x37\0\0\x8b\0\0\
-        \x38\0\0\x88\0\0\x39\0\0\x92\0\0\x3a\0\0\x8c\0\0\x3b\0\0\x89\0\0\x3c\0\0\x98\0\0\x3d\0\0\
-        \x93\0\0\x3e\0\0\x8e\0\0\x3f\0\0\x99\0\0\x40\0\0\x94\0\0A\0\0\x8f\0\0B\0\0\x9a\0\0C\0\0\
-        \x95\0\0D\0\0\x90\0\0E\0\0\x9e\0\0F\0\0\x9b\0\0G\0\0\x96\0\0H\0\0\x9f\0\0I\0\0\x9c\0\0J\0\
-        \0\x97\0\0K\0\0\xa1\0\0L\0\0\xa0\0\0M\0\0\x9d\0\0N\0\0\x8d\0\0O\0\0\x8a\0\0P\0\0\xca\0\0Q\
-        \0\0\xcb\0\0R\0\0\xcc\0\0S\0\0\xcd\0\0T\0\0\xce\0\0U\0\0\xcf\0\0V\0\0\xd0\0\0W\0\0\xd2\0\0\
-        X\0\0\xd3\0\0Y\0\0\xd4\0\0Z\0\0\xd5\0\0\x5b\0\0\xd6\0\0\x5c\0\0\xd7\0\0\x5d\0\0\xd1\0\0\
-        \x5e\0\0\xe1\0\0\x5f\0\0\xdb\0\0\x60\0\0\xd8\0\0a\0\0\xe2\0\0b\0\0\xdc\0\0c\0\0\xd9\0\0d\0\
-        \0\xe8\0\0e\0\0\xe3\0\0f\0\0\xde\0\0g\0\0\xe9\0\0h\0\0\xe4\0\0i\0\0\xdf\0\0j\0\0\xea\0\0k\
-        \0\0\xe5\0\0l\0\0\xe0\0\0m\0\0\xee\0\0n\0\0\xeb\0\0o\0\0\xe6\0\0p\0\0\xef\0\0q\0\0\xec\0\0\
-        r\0\0\xe7\0\0s\0\0\xf1\0\0t\0\0\xf0\0\0u\0\0\xed\0\0v\0\0\xdd\0\0w\0\0\xda\0\0x\0\0\x1a\
-        \x01\0y\0\0\x1b\x01\0z\0\0\x1c\x01\0\x7b\0\0\x1d\x01\0\x7c\0\0\x1e\x01\0\x7d\0\0\x1f\x01\0\
-        \x7e\0\0\x20\x01\0\x7f\0\0\x22\x01\0\x80\0\0\x23\x01\0\x81\0\0\x24\x01\0\x82\0\0\x25\x01\0\
-        \x83\0\0\x26\x01\0\x84\0\0\x27\x01\0\x85\0\0\x21\x01\0\x86\0\0\x31\x01\0\x87\0\0\x2b\x01\0\
-        \x88\0\0\x28\x01\0\x89\0\0\x32\x01\0\x8a\0\0\x2c\x01\0\x8b\0\0\x29\x01\0\x8c\0\0\x38\x01\0\
-        \x8d\0\0\x33\x01\0\x8e\0\0\x2e\x01\0\x8f\0\0\x39\x01\0\x90\0\0\x34\x01\0\x91\0\0\x2f\x01\0\
-        \x92\0\0\x3a\x01\0\x93\0\0\x35\x01\0\x94\0\0\x30\x01\0\x95\0\0\x3e\x01\0\x96\0\0\x3b\x01\0\
-        \x97\0\0\x36\x01\0\x98\0\0\x3f\x01\0\x99\0\0\x3c\x01\0\x9a\0\0\x37\x01\0\x9b\0\0A\x01\0\
-        \x9c\0\0\x40\x01\0\x9d\0\0\x3d\x01\0\x9e\0\0\x2d\x01\0\x9f\0\0\x2a\x01\0\xa0\0\0B\x01\0\
-        \xa1\0\0C\x01\0\xa2\0\0D\x01\0\xa3\0\0E\x01\0\xa4\0\0F\x01\0\xa5\0\0G\x01\0\xa6\0\0H\x01\0\
-        \xa7\0\0J\x01\0\xa8\0\0K\x01\0\xa9\0\0L\x01\0\xaa\0\0M\x01\0\xab\0\0N\x01\0\xac\0\0O\x01\0\
-        \xad\0\0I\x01\0\xae\0\0Y\x01\0\xaf\0\0S\x01\0\xb0\0\0P\x01\0\xb1\0\0Z\x01\0\xb2\0\0T\x01\0\
-        \xb3\0\0Q\x01\0\xb4\0\0\x60\x01\0\xb5\0\0\x5b\x01\0\xb6\0\0V\x01\0\xb7\0\0a\x01\0\xb8\0\0\
-        \x5c\x01\0\xb9\0\0W\x01\0\xba\0\0b\x01\0\xbb\0\0\x5d\x01\0\xbc\0\0X\x01\0\xbd\0\0f\x01\0\
-        \xbe\0\0c\x01\0\xbf\0\0\x5e\x01\0\xc0\0\0g\x01\0\xc1\0\0d\x01\0\xc2\0\0\x5f\x01\0\xc3\0\0i\
-        \x01\0\xc4\0\0h\x01\0\xc5\0\0e\x01\0\xc6\0\0U\x01\0\xc7\0\0R\x01\0\xc8\0\0\xf2\0\0\xc9\0\0\
-        \xf3\0\0\xca\0\0\xf4\0\0\xcb\0\0\xf5\0\0\xcc\0\0\xf6\0\0\xcd\0\0\xf7\0\0\xce\0\0\xf8\0\0\
-        \xcf\0\0\xfa\0\0\xd0\0\0\xfb\0\0\xd1\0\0\xfc\0\0\xd2\0\0\xfd\0\0\xd3\0\0\xfe\0\0\xd4\0\0\
-        \xff\0\0\xd5\0\0\xf9\0\0\xd6\0\0\x09\x01\0\xd7\0\0\x03\x01\0\xd8\0\0\0\x01\0\xd9\0\0\x0a\
-        \x01\0\xda\0\0\x04\x01\0\xdb\0\0\x01\x01\0\xdc\0\0\x10\x01\0\xdd\0\0\x0b\x01\0\xde\0\0\x06\
-        \x01\0\xdf\0\0\x11\x01\0\xe0\0\0\x0c\x01\0\xe1\0\0\x07\x01\0\xe2\0\0\x12\x01\0\xe3\0\0\x0d\
-        \x01\0\xe4\0\0\x08\x01\0\xe5\0\0\x16\x01\0\xe6\0\0\x13\x01\0\xe7\0\0\x0e\x01\0\xe8\0\0\x17\
-        \x01\0\xe9\0\0\x14\x01\0\xea\0\0\x0f\x01\0\xeb\0\0\x19\x01\0\xec\0\0\x18\x01\0\xed\0\0\x15\
-        \x01\0\xee\0\0\x05\x01\0\xef\0\0\x02\x01\0\xf0\0\0\x5c\0\0\xf1\0\0\x5d\0\0\xf2\0\0\x5f\0\0\
-        \xf5\0\0\x60\0\0\xf6\0\0a\0\0\xf7\0\0f\0\0\xf8\0\0g\0\0\xf9\0\0h\0\0\xfa\0\0n\0\0\xfb\0\0o\
-        \0\0\xfc\0\0u\0\0\xfd\0\0b\0\0\xff\0\0i\0\0\0\x01\0c\0\0\x02\x01\0j\0\0\x03\x01\0d\0\0\x05\
-        \x01\0p\0\0\x06\x01\0k\0\0\x08\x01\0q\0\0\x09\x01\0l\0\0\x0b\x01\0r\0\0\x0c\x01\0m\0\0\x0e\
-        \x01\0v\0\0\x0f\x01\0s\0\0\x11\x01\0w\0\0\x12\x01\0t\0\0\x14\x01\0y\0\0\x15\x01\0x\0\0\x16\
-        \x01\0\x5e\0\0\x17\x01\0e\0\0\x18\x01\0j\x01\0\x19\x01\0k\x01\0\x1a\x01\0m\x01\0\x1d\x01\0\
-        n\x01\0\x1e\x01\0o\x01\0\x1f\x01\0t\x01\0\x20\x01\0u\x01\0\x21\x01\0v\x01\0\x22\x01\0\x7c\
-        \x01\0\x23\x01\0\x7d\x01\0\x24\x01\0\x83\x01\0\x25\x01\0p\x01\0\x27\x01\0w\x01\0\x28\x01\0\
-        q\x01\0\x2a\x01\0x\x01\0\x2b\x01\0r\x01\0\x2d\x01\0\x7e\x01\0\x2e\x01\0y\x01\0\x30\x01\0\
-        \x7f\x01\0\x31\x01\0z\x01\0\x33\x01\0\x80\x01\0\x34\x01\0\x7b\x01\0\x36\x01\0\x84\x01\0\
-        \x37\x01\0\x81\x01\0\x39\x01\0\x85\x01\0\x3a\x01\0\x82\x01\0\x3c\x01\0\x87\x01\0\x3d\x01\0\
-        \x86\x01\0\x3e\x01\0l\x01\0\x3f\x01\0s\x01\0A\x01\0j\x01\0B\x01\0k\x01\0C\x01\0l\x01\0D\
-        \x01\0m\x01\0N\x01\0w\x01\0O\x01\0q\x01\0P\x01\0n\x01\0Q\x01\0x\x01\0R\x01\0r\x01\0S\x01\0\
-        o\x01\0T\x01\0\x7e\x01\0U\x01\0y\x01\0V\x01\0t\x01\0W\x01\0\x7f\x01\0X\x01\0z\x01\0Y\x01\0\
-        u\x01\0Z\x01\0\x80\x01\0\x5b\x01\0\x7b\x01\0\x5c\x01\0v\x01\0\x5d\x01\0\x84\x01\0\x5e\x01\
-        \0\x81\x01\0\x5f\x01\0\x7c\x01\0\x60\x01\0\x85\x01\0a\x01\0\x82\x01\0b\x01\0\x7d\x01\0c\
-        \x01\0\x87\x01\0d\x01\0\x86\x01\0e\x01\0\x83\x01\0f\x01\0s\x01\0g\x01\0p\x01\0h\x01\0\xa6\
-        \x01\0i\x01\0\xa7\x01\0j\x01\0\xa9\x01\0m\x01\0\xaa\x01\0n\x01\0\xab\x01\0o\x01\0\xb0\x01\
-        \0p\x01\0\xb1\x01\0q\x01\0\xb2\x01\0r\x01\0\xb8\x01\0s\x01\0\xb9\x01\0t\x01\0\xbf\x01\0u\
-        \x01\0\xac\x01\0w\x01\0\xb3\x01\0x\x01\0\xad\x01\0z\x01\0\xb4\x01\0\x7b\x01\0\xae\x01\0\
-        \x7d\x01\0\xba\x01\0\x7e\x01\0\xb5\x01\0\x80\x01\0\xbb\x01\0\x81\x01\0\xb6\x01\0\x83\x01\0\
-        \xbc\x01\0\x84\x01\0\xb7\x01\0\x86\x01\0\xc0\x01\0\x87\x01\0\xbd\x01\0\x89\x01\0\xc1\x01\0\
-        \x8a\x01\0\xbe\x01\0\x8c\x01\0\xc3\x01\0\x8d\x01\0\xc2\x01\0\x8e\x01\0\xa8\x01\0\x8f\x01\0\
-        \xaf\x01\0\x91\x01\0\x5c\0\0\x92\x01\0\x5d\0\0\x93\x01\0\x5e\0\0\x94\x01\0\x5f\0\0\x9e\x01\
-        \0i\0\0\x9f\x01\0c\0\0\xa0\x01\0\x60\0\0\xa1\x01\0j\0\0\xa2\x01\0d\0\0\xa3\x01\0a\0\0\xa4\
-        \x01\0p\0\0\xa5\x01\0k\0\0\xa6\x01\0f\0\0\xa7\x01\0q\0\0\xa8\x01\0l\0\0\xa9\x01\0g\0\0\xaa\
-        \x01\0r\0\0\xab\x01\0m\0\0\xac\x01\0h\0\0\xad\x01\0v\0\0\xae\x01\0s\0\0\xaf\x01\0n\0\0\xb0\
-        \x01\0w\0\0\xb1\x01\0t\0\0\xb2\x01\0o\0\0\xb3\x01\0y\0\0\xb4\x01\0x\0\0\xb5\x01\0u\0\0\xb6\
-        \x01\0e\0\0\xb7\x01\0b\0\0\xb8\x01\0\x88\x01\0\xb9\x01\0\x89\x01\0\xba\x01\0\x8b\x01\0\xbd\
-        \x01\0\x8c\x01\0\xbe\x01\0\x8d\x01\0\xbf\x01\0\x92\x01\0\xc0\x01\0\x93\x01\0\xc1\x01\0\x94\
-        \x01\0\xc2\x01\0\x9a\x01\0\xc3\x01\0\x9b\x01\0\xc4\x01\0\xa1\x01\0\xc5\x01\0\x8e\x01\0\xc7\
-        \x01\0\x95\x01\0\xc8\x01\0\x8f\x01\0\xca\x01\0\x96\x01\0\xcb\x01\0\x90\x01\0\xcd\x01\0\x9c\
-        \x01\0\xce\x01\0\x97\x01\0\xd0\x01\0\x9d\x01\0\xd1\x01\0\x98\x01\0\xd3\x01\0\x9e\x01\0\xd4\
-        \x01\0\x99\x01\0\xd6\x01\0\xa2\x01\0\xd7\x01\0\x9f\x01\0\xd9\x01\0\xa3\x01\0\xda\x01\0\xa0\
-        \x01\0\xdc\x01\0\xa5\x01\0\xdd\x01\0\xa4\x01\0\xde\x01\0\x8a\x01\0\xdf\x01\0\x91\x01\0\xe1\
-        \x01\0\xa6\x01\0\xe2\x01\0\xa7\x01\0\xe3\x01\0\xa8\x01\0\xe4\x01\0\xa9\x01\0\xee\x01\0\xb3\
-        \x01\0\xef\x01\0\xad\x01\0\xf0\x01\0\xaa\x01\0\xf1\x01\0\xb4\x01\0\xf2\x01\0\xae\x01\0\xf3\
-        \x01\0\xab\x01\0\xf4\x01\0\xba\x01\0\xf5\x01\0\xb5\x01\0\xf6\x01\0\xb0\x01\0\xf7\x01\0\xbb\
-        \x01\0\xf8\x01\0\xb6\x01\0\xf9\x01\0\xb1\x01\0\xfa\x01\0\xbc\x01\0\xfb\x01\0\xb7\x01\0\xfc\
-        \x01\0\xb2\x01\0\xfd\x01\0\xc0\x01\0\xfe\x01\0\xbd\x01\0\xff\x01\0\xb8\x01\0\0\x02\0\xc1\
-        \x01\0\x01\x02\0\xbe\x01\0\x02\x02\0\xb9\x01\0\x03\x02\0\xc3\x01\0\x04\x02\0\xc2\x01\0\x05\
-        \x02\0\xbf\x01\0\x06\x02\0\xaf\x01\0\x07\x02\0\xac\x01\0\x09\x02\0\x88\x01\0\x0a\x02\0\x89\
-        \x01\0\x0b\x02\0\x8a\x01\0\x0c\x02\0\x8b\x01\0\x16\x02\0\x95\x01\0\x17\x02\0\x8f\x01\0\x18\
-        \x02\0\x8c\x01\0\x19\x02\0\x96\x01\0\x1a\x02\0\x90\x01\0\x1b\x02\0\x8d\x01\0\x1c\x02\0\x9c\
-        \x01\0\x1d\x02\0\x97\x01\0\x1e\x02\0\x92\x01\0\x1f\x02\0\x9d\x01\0\x20\x02\0\x98\x01\0\x21\
-        \x02\0\x93\x01\0\x22\x02\0\x9e\x01\0\x23\x02\0\x99\x01\0\x24\x02\0\x94\x01\0\x25\x02\0\xa2\
-        \x01\0\x26\x02\0\x9f\x01\0\x27\x02\0\x9a\x01\0\x28\x02\0\xa3\x01\0\x29\x02\0\xa0\x01\0\x2a\
-        \x02\0\x9b\x01\0\x2b\x02\0\xa5\x01\0\x2c\x02\0\xa4\x01\0\x2d\x02\0\xa1\x01\0\x2e\x02\0\x91\
-        \x01\0\x2f\x02\0\x8e\x01\0"),
+        \0\0\0\xa2\0\0\x01\0\0\xa3\0\0\x02\0\0\xa5\0\0\x03\0\0\xa4\0\0\x04\0\0\xa6\0\0\x05\0\0\xa7\
+        \0\0\x06\0\0\xa9\0\0\x07\0\0\xaa\0\0\x08\0\0\xad\0\0\x09\0\0\xae\0\0\x0a\0\0\xaf\0\0\x0b\0\
+        \0\xa8\0\0\x0c\0\0\xac\0\0\x0d\0\0\xab\0\0\x0e\0\0\xb7\0\0\x0f\0\0\xb2\0\0\x10\0\0\xb0\0\0\
+        \x11\0\0\xb8\0\0\x12\0\0\xb3\0\0\x13\0\0\xb1\0\0\x14\0\0\xc0\0\0\x15\0\0\xbb\0\0\x16\0\0\
+        \xb5\0\0\x17\0\0\xc1\0\0\x18\0\0\xbc\0\0\x19\0\0\xb6\0\0\x1a\0\0\xc6\0\0\x1b\0\0\xc3\0\0\
+        \x1c\0\0\xbe\0\0\x1d\0\0\xc7\0\0\x1e\0\0\xc4\0\0\x1f\0\0\xbf\0\0\x20\0\0\xc9\0\0\x21\0\0\
+        \xc8\0\0\x22\0\0\xc5\0\0\x23\0\0\xb9\0\0\x24\0\0\xb4\0\0\x25\0\0\xc2\0\0\x26\0\0\xbd\0\0\
+        \x27\0\0\xba\0\0\x28\0\0z\0\0\x29\0\0\x7b\0\0\x2a\0\0\x7d\0\0\x2b\0\0\x7c\0\0\x2c\0\0\x7e\
+        \0\0\x2d\0\0\x7f\0\0\x2e\0\0\x81\0\0\x2f\0\0\x82\0\0\x30\0\0\x85\0\0\x31\0\0\x86\0\0\x32\0\
+        \0\x87\0\0\x33\0\0\x80\0\0\x34\0\0\x84\0\0\x35\0\0\x83\0\0\x36\0\0\x8f\0\0\x37\0\0\x8a\0\0\
+        \x38\0\0\x88\0\0\x39\0\0\x90\0\0\x3a\0\0\x8b\0\0\x3b\0\0\x89\0\0\x3c\0\0\x98\0\0\x3d\0\0\
+        \x93\0\0\x3e\0\0\x8d\0\0\x3f\0\0\x99\0\0\x40\0\0\x94\0\0A\0\0\x8e\0\0B\0\0\x9e\0\0C\0\0\
+        \x9b\0\0D\0\0\x96\0\0E\0\0\x9f\0\0F\0\0\x9c\0\0G\0\0\x97\0\0H\0\0\xa1\0\0I\0\0\xa0\0\0J\0\
+        \0\x9d\0\0K\0\0\x91\0\0L\0\0\x8c\0\0M\0\0\x9a\0\0N\0\0\x95\0\0O\0\0\x92\0\0P\0\0\xca\0\0Q\
+        \0\0\xcb\0\0R\0\0\xcd\0\0S\0\0\xcc\0\0T\0\0\xce\0\0U\0\0\xcf\0\0V\0\0\xd1\0\0W\0\0\xd2\0\0\
+        X\0\0\xd5\0\0Y\0\0\xd6\0\0Z\0\0\xd7\0\0\x5b\0\0\xd0\0\0\x5c\0\0\xd4\0\0\x5d\0\0\xd3\0\0\
+        \x5e\0\0\xdf\0\0\x5f\0\0\xda\0\0\x60\0\0\xd8\0\0a\0\0\xe0\0\0b\0\0\xdb\0\0c\0\0\xd9\0\0d\0\
+        \0\xe8\0\0e\0\0\xe3\0\0f\0\0\xdd\0\0g\0\0\xe9\0\0h\0\0\xe4\0\0i\0\0\xde\0\0j\0\0\xee\0\0k\
+        \0\0\xeb\0\0l\0\0\xe6\0\0m\0\0\xef\0\0n\0\0\xec\0\0o\0\0\xe7\0\0p\0\0\xf1\0\0q\0\0\xf0\0\0\
+        r\0\0\xed\0\0s\0\0\xe1\0\0t\0\0\xdc\0\0u\0\0\xea\0\0v\0\0\xe5\0\0w\0\0\xe2\0\0x\0\0\x1a\
+        \x01\0y\0\0\x1b\x01\0z\0\0\x1d\x01\0\x7b\0\0\x1c\x01\0\x7c\0\0\x1e\x01\0\x7d\0\0\x1f\x01\0\
+        \x7e\0\0\x21\x01\0\x7f\0\0\x22\x01\0\x80\0\0\x25\x01\0\x81\0\0\x26\x01\0\x82\0\0\x27\x01\0\
+        \x83\0\0\x20\x01\0\x84\0\0\x24\x01\0\x85\0\0\x23\x01\0\x86\0\0\x2f\x01\0\x87\0\0\x2a\x01\0\
+        \x88\0\0\x28\x01\0\x89\0\0\x30\x01\0\x8a\0\0\x2b\x01\0\x8b\0\0\x29\x01\0\x8c\0\0\x38\x01\0\
+        \x8d\0\0\x33\x01\0\x8e\0\0\x2d\x01\0\x8f\0\0\x39\x01\0\x90\0\0\x34\x01\0\x91\0\0\x2e\x01\0\
+        \x92\0\0\x3e\x01\0\x93\0\0\x3b\x01\0\x94\0\0\x36\x01\0\x95\0\0\x3f\x01\0\x96\0\0\x3c\x01\0\
+        \x97\0\0\x37\x01\0\x98\0\0A\x01\0\x99\0\0\x40\x01\0\x9a\0\0\x3d\x01\0\x9b\0\0\x31\x01\0\
+        \x9c\0\0\x2c\x01\0\x9d\0\0\x3a\x01\0\x9e\0\0\x35\x01\0\x9f\0\0\x32\x01\0\xa0\0\0B\x01\0\
+        \xa1\0\0C\x01\0\xa2\0\0E\x01\0\xa3\0\0D\x01\0\xa4\0\0F\x01\0\xa5\0\0G\x01\0\xa6\0\0I\x01\0\
+        \xa7\0\0J\x01\0\xa8\0\0M\x01\0\xa9\0\0N\x01\0\xaa\0\0O\x01\0\xab\0\0H\x01\0\xac\0\0L\x01\0\
+        \xad\0\0K\x01\0\xae\0\0W\x01\0\xaf\0\0R\x01\0\xb0\0\0P\x01\0\xb1\0\0X\x01\0\xb2\0\0S\x01\0\
+        \xb3\0\0Q\x01\0\xb4\0\0\x60\x01\0\xb5\0\0\x5b\x01\0\xb6\0\0U\x01\0\xb7\0\0a\x01\0\xb8\0\0\
+        \x5c\x01\0\xb9\0\0V\x01\0\xba\0\0f\x01\0\xbb\0\0c\x01\0\xbc\0\0\x5e\x01\0\xbd\0\0g\x01\0\
+        \xbe\0\0d\x01\0\xbf\0\0\x5f\x01\0\xc0\0\0i\x01\0\xc1\0\0h\x01\0\xc2\0\0e\x01\0\xc3\0\0Y\
+        \x01\0\xc4\0\0T\x01\0\xc5\0\0b\x01\0\xc6\0\0\x5d\x01\0\xc7\0\0Z\x01\0\xc8\0\0\x5d\0\0\xc9\
+        \0\0\x5c\0\0\xca\0\0\x5f\0\0\xcb\0\0\x5e\0\0\xcc\0\0\x60\0\0\xcd\0\0a\0\0\xce\0\0e\0\0\xcf\
+        \0\0f\0\0\xd0\0\0n\0\0\xd1\0\0o\0\0\xd2\0\0u\0\0\xd3\0\0d\0\0\xd4\0\0m\0\0\xd5\0\0j\0\0\
+        \xd7\0\0g\0\0\xd8\0\0b\0\0\xda\0\0h\0\0\xdb\0\0c\0\0\xdd\0\0p\0\0\xde\0\0k\0\0\xe0\0\0q\0\
+        \0\xe1\0\0l\0\0\xe3\0\0v\0\0\xe4\0\0s\0\0\xe6\0\0w\0\0\xe7\0\0t\0\0\xe9\0\0y\0\0\xea\0\0x\
+        \0\0\xec\0\0i\0\0\xee\0\0r\0\0\xf0\0\0\xf2\0\0\xf1\0\0\xf3\0\0\xf2\0\0\xf5\0\0\xf3\0\0\xf4\
+        \0\0\xf4\0\0\xf6\0\0\xf5\0\0\xf7\0\0\xf6\0\0\xf9\0\0\xf7\0\0\xfa\0\0\xf8\0\0\xfd\0\0\xf9\0\
+        \0\xfe\0\0\xfa\0\0\xff\0\0\xfb\0\0\xf8\0\0\xfc\0\0\xfc\0\0\xfd\0\0\xfb\0\0\xfe\0\0\x07\x01\
+        \0\xff\0\0\x02\x01\0\0\x01\0\0\x01\0\x01\x01\0\x08\x01\0\x02\x01\0\x03\x01\0\x03\x01\0\x01\
+        \x01\0\x04\x01\0\x10\x01\0\x05\x01\0\x0b\x01\0\x06\x01\0\x05\x01\0\x07\x01\0\x11\x01\0\x08\
+        \x01\0\x0c\x01\0\x09\x01\0\x06\x01\0\x0a\x01\0\x16\x01\0\x0b\x01\0\x13\x01\0\x0c\x01\0\x0e\
+        \x01\0\x0d\x01\0\x17\x01\0\x0e\x01\0\x14\x01\0\x0f\x01\0\x0f\x01\0\x10\x01\0\x19\x01\0\x11\
+        \x01\0\x18\x01\0\x12\x01\0\x15\x01\0\x13\x01\0\x09\x01\0\x14\x01\0\x04\x01\0\x15\x01\0\x12\
+        \x01\0\x16\x01\0\x0d\x01\0\x17\x01\0\x0a\x01\0\x18\x01\0\x89\x01\0\x19\x01\0\x88\x01\0\x1a\
+        \x01\0\x8b\x01\0\x1b\x01\0\x8a\x01\0\x1c\x01\0\x8c\x01\0\x1d\x01\0\x8d\x01\0\x1e\x01\0\x91\
+        \x01\0\x1f\x01\0\x92\x01\0\x20\x01\0\x9a\x01\0\x21\x01\0\x9b\x01\0\x22\x01\0\xa1\x01\0\x23\
+        \x01\0\x90\x01\0\x24\x01\0\x99\x01\0\x25\x01\0\x96\x01\0\x27\x01\0\x93\x01\0\x28\x01\0\x8e\
+        \x01\0\x2a\x01\0\x94\x01\0\x2b\x01\0\x8f\x01\0\x2d\x01\0\x9c\x01\0\x2e\x01\0\x97\x01\0\x30\
+        \x01\0\x9d\x01\0\x31\x01\0\x98\x01\0\x33\x01\0\xa2\x01\0\x34\x01\0\x9f\x01\0\x36\x01\0\xa3\
+        \x01\0\x37\x01\0\xa0\x01\0\x39\x01\0\xa5\x01\0\x3a\x01\0\xa4\x01\0\x3c\x01\0\x95\x01\0\x3e\
+        \x01\0\x9e\x01\0\x40\x01\0k\x01\0A\x01\0j\x01\0B\x01\0m\x01\0C\x01\0l\x01\0D\x01\0n\x01\0E\
+        \x01\0o\x01\0F\x01\0s\x01\0G\x01\0t\x01\0H\x01\0\x7c\x01\0I\x01\0\x7d\x01\0J\x01\0\x83\x01\
+        \0K\x01\0r\x01\0L\x01\0\x7b\x01\0M\x01\0x\x01\0O\x01\0u\x01\0P\x01\0p\x01\0R\x01\0v\x01\0S\
+        \x01\0q\x01\0U\x01\0\x7e\x01\0V\x01\0y\x01\0X\x01\0\x7f\x01\0Y\x01\0z\x01\0\x5b\x01\0\x84\
+        \x01\0\x5c\x01\0\x81\x01\0\x5e\x01\0\x85\x01\0\x5f\x01\0\x82\x01\0a\x01\0\x87\x01\0b\x01\0\
+        \x86\x01\0d\x01\0w\x01\0f\x01\0\x80\x01\0h\x01\0\xa7\x01\0i\x01\0\xa6\x01\0j\x01\0\xa9\x01\
+        \0k\x01\0\xa8\x01\0l\x01\0\xaa\x01\0m\x01\0\xab\x01\0n\x01\0\xaf\x01\0o\x01\0\xb0\x01\0p\
+        \x01\0\xb8\x01\0q\x01\0\xb9\x01\0r\x01\0\xbf\x01\0s\x01\0\xae\x01\0t\x01\0\xb7\x01\0u\x01\
+        \0\xb4\x01\0w\x01\0\xb1\x01\0x\x01\0\xac\x01\0z\x01\0\xb2\x01\0\x7b\x01\0\xad\x01\0\x7d\
+        \x01\0\xba\x01\0\x7e\x01\0\xb5\x01\0\x80\x01\0\xbb\x01\0\x81\x01\0\xb6\x01\0\x83\x01\0\xc0\
+        \x01\0\x84\x01\0\xbd\x01\0\x86\x01\0\xc1\x01\0\x87\x01\0\xbe\x01\0\x89\x01\0\xc3\x01\0\x8a\
+        \x01\0\xc2\x01\0\x8c\x01\0\xb3\x01\0\x8e\x01\0\xbc\x01\0\x93\x01\0\x88\x01\0\x9b\x01\0\x89\
+        \x01\0\x9c\x01\0\x8b\x01\0\x9d\x01\0\x8a\x01\0\x9e\x01\0\x93\x01\0\x9f\x01\0\x8e\x01\0\xa0\
+        \x01\0\x8c\x01\0\xa1\x01\0\x94\x01\0\xa2\x01\0\x8f\x01\0\xa3\x01\0\x8d\x01\0\xa4\x01\0\x9c\
+        \x01\0\xa5\x01\0\x97\x01\0\xa6\x01\0\x91\x01\0\xa7\x01\0\x9d\x01\0\xa8\x01\0\x98\x01\0\xa9\
+        \x01\0\x92\x01\0\xaa\x01\0\xa2\x01\0\xab\x01\0\x9f\x01\0\xac\x01\0\x9a\x01\0\xad\x01\0\xa3\
+        \x01\0\xae\x01\0\xa0\x01\0\xaf\x01\0\x9b\x01\0\xb0\x01\0\xa5\x01\0\xb1\x01\0\xa4\x01\0\xb2\
+        \x01\0\xa1\x01\0\xb3\x01\0\x95\x01\0\xb4\x01\0\x90\x01\0\xb5\x01\0\x9e\x01\0\xb6\x01\0\x99\
+        \x01\0\xb7\x01\0\x96\x01\0\xbb\x01\0\x5c\0\0\xc3\x01\0\x5d\0\0\xc4\x01\0\x5f\0\0\xc5\x01\0\
+        \x5e\0\0\xc6\x01\0g\0\0\xc7\x01\0b\0\0\xc8\x01\0\x60\0\0\xc9\x01\0h\0\0\xca\x01\0c\0\0\xcb\
+        \x01\0a\0\0\xcc\x01\0p\0\0\xcd\x01\0k\0\0\xce\x01\0e\0\0\xcf\x01\0q\0\0\xd0\x01\0l\0\0\xd1\
+        \x01\0f\0\0\xd2\x01\0v\0\0\xd3\x01\0s\0\0\xd4\x01\0n\0\0\xd5\x01\0w\0\0\xd6\x01\0t\0\0\xd7\
+        \x01\0o\0\0\xd8\x01\0y\0\0\xd9\x01\0x\0\0\xda\x01\0u\0\0\xdb\x01\0i\0\0\xdc\x01\0d\0\0\xdd\
+        \x01\0r\0\0\xde\x01\0m\0\0\xdf\x01\0j\0\0\xe3\x01\0j\x01\0\xeb\x01\0k\x01\0\xec\x01\0m\x01\
+        \0\xed\x01\0l\x01\0\xee\x01\0u\x01\0\xef\x01\0p\x01\0\xf0\x01\0n\x01\0\xf1\x01\0v\x01\0\
+        \xf2\x01\0q\x01\0\xf3\x01\0o\x01\0\xf4\x01\0\x7e\x01\0\xf5\x01\0y\x01\0\xf6\x01\0s\x01\0\
+        \xf7\x01\0\x7f\x01\0\xf8\x01\0z\x01\0\xf9\x01\0t\x01\0\xfa\x01\0\x84\x01\0\xfb\x01\0\x81\
+        \x01\0\xfc\x01\0\x7c\x01\0\xfd\x01\0\x85\x01\0\xfe\x01\0\x82\x01\0\xff\x01\0\x7d\x01\0\0\
+        \x02\0\x87\x01\0\x01\x02\0\x86\x01\0\x02\x02\0\x83\x01\0\x03\x02\0w\x01\0\x04\x02\0r\x01\0\
+        \x05\x02\0\x80\x01\0\x06\x02\0\x7b\x01\0\x07\x02\0x\x01\0\x0b\x02\0\xa6\x01\0\x13\x02\0\
+        \xa7\x01\0\x14\x02\0\xa9\x01\0\x15\x02\0\xa8\x01\0\x16\x02\0\xb1\x01\0\x17\x02\0\xac\x01\0\
+        \x18\x02\0\xaa\x01\0\x19\x02\0\xb2\x01\0\x1a\x02\0\xad\x01\0\x1b\x02\0\xab\x01\0\x1c\x02\0\
+        \xba\x01\0\x1d\x02\0\xb5\x01\0\x1e\x02\0\xaf\x01\0\x1f\x02\0\xbb\x01\0\x20\x02\0\xb6\x01\0\
+        \x21\x02\0\xb0\x01\0\x22\x02\0\xc0\x01\0\x23\x02\0\xbd\x01\0\x24\x02\0\xb8\x01\0\x25\x02\0\
+        \xc1\x01\0\x26\x02\0\xbe\x01\0\x27\x02\0\xb9\x01\0\x28\x02\0\xc3\x01\0\x29\x02\0\xc2\x01\0\
+        \x2a\x02\0\xbf\x01\0\x2b\x02\0\xb3\x01\0\x2c\x02\0\xae\x01\0\x2d\x02\0\xbc\x01\0\x2e\x02\0\
+        \xb7\x01\0\x2f\x02\0\xb4\x01\0"),
 };
 
-// ---- The programs of the fast pass ----
+// ---- The programs, unrolled ----
 
 /// The values that all roots share, then the template's other entries. 2931 operations.
 #[inline(always)]
@@ -704,93 +718,93 @@ fn prepare<L: Lane>(
     results[91] = t155;
     let t156 = (t139[16] * t139[22]).sub_product(t139[4], t139[34]);
     results[92] = t156;
-    let t157 = (t139[13] * t139[22])
-        .add_product(t139[16], t139[19])
-        .sub_product(t139[1], t139[34])
-        .sub_product(t139[4], t139[31]);
-    results[93] = t157;
-    let t158 = t139[18] - t139[25];
-    let t159 = (t139[7] * t139[31])
-        .add_product(t139[13], t158)
-        .add_product(t139[12], t139[19])
-        .sub_product(t139[1], t139[30])
-        .sub_product(t139[0], t139[31]);
-    results[94] = t159;
-    let t160 = (t139[13] * t139[19]).sub_product(t139[1], t139[31]);
-    results[95] = t160;
-    let t161 = (t139[9] * t139[33]).sub_product(t139[15], t139[27]);
-    results[96] = t161;
-    let t162 = t139[21] - t139[28];
-    let t163 = (t139[10] * t139[33])
-        .add_product(t139[9], t139[34])
-        .add_product(t139[15], t162)
-        .sub_product(t139[3], t139[33])
-        .sub_product(t139[16], t139[27]);
-    results[97] = t163;
-    let t164 = (t139[10] * t139[34])
-        .add_product(t139[16], t162)
+    let t157 = t139[21] - t139[28];
+    let t158 = (t139[10] * t139[34])
+        .add_product(t139[16], t157)
         .add_product(t139[15], t139[22])
         .sub_product(t139[4], t139[33])
         .sub_product(t139[3], t139[34]);
-    results[98] = t164;
-    let t165 = (t139[6] * t139[33])
+    results[93] = t158;
+    let t159 = (t139[13] * t139[22])
+        .add_product(t139[16], t139[19])
+        .sub_product(t139[1], t139[34])
+        .sub_product(t139[4], t139[31]);
+    results[94] = t159;
+    let t160 = t139[28] - t139[35];
+    let t161 = (t139[4] * t160)
+        .add_product(t139[17], t139[22])
+        .add_product(t139[16], t139[23])
+        .sub_product(t139[5], t139[34])
+        .sub_product(t139[10], t139[22]);
+    results[95] = t161;
+    let t162 = (t139[9] * t139[33]).sub_product(t139[15], t139[27]);
+    results[96] = t162;
+    let t163 = (t139[10] * t139[33])
+        .add_product(t139[9], t139[34])
+        .add_product(t139[15], t157)
+        .sub_product(t139[3], t139[33])
+        .sub_product(t139[16], t139[27]);
+    results[97] = t163;
+    let t164 = (t139[6] * t139[33])
         .add_product(t139[9], t139[30])
         .sub_product(t139[12], t139[27])
         .sub_product(t139[15], t139[24]);
-    results[99] = t165;
+    results[98] = t164;
+    let t165 = t139[18] - t139[25];
     let t166 = (t139[7] * t139[33])
         .add_product(t139[10], t139[30])
         .add_product(t139[6], t139[34])
         .add_product(t139[9], t139[31])
-        .add_product(t139[12], t162)
-        .add_product(t139[15], t158)
+        .add_product(t139[12], t157)
+        .add_product(t139[15], t165)
         .sub_product(t139[0], t139[33])
         .sub_product(t139[3], t139[30])
         .sub_product(t139[13], t139[27])
         .sub_product(t139[16], t139[24]);
-    results[100] = t166;
+    results[99] = t166;
     let t167 = (t139[7] * t139[34])
         .add_product(t139[10], t139[31])
-        .add_product(t139[13], t162)
-        .add_product(t139[16], t158)
+        .add_product(t139[13], t157)
+        .add_product(t139[16], t165)
         .add_product(t139[12], t139[22])
         .add_product(t139[15], t139[19])
         .sub_product(t139[1], t139[33])
         .sub_product(t139[4], t139[30])
         .sub_product(t139[0], t139[34])
         .sub_product(t139[3], t139[31]);
-    results[101] = t167;
+    results[100] = t167;
     let t168 = t139[21] - t139[35];
     let t169 = (t139[3] * t139[27])
         .add_product(t139[11], t139[33])
         .sub_product(t139[9], t168)
         .sub_product(t139[17], t139[27])
         .sub_product(t139[15], t139[29]);
-    results[102] = t169;
-    let t170 = t139[28] - t139[35];
-    let t171 = (t139[4] * t139[27])
-        .add_product(t139[3], t170)
+    results[101] = t169;
+    let t170 = (t139[4] * t139[27])
+        .add_product(t139[3], t160)
         .add_product(t139[11], t139[34])
-        .add_product(t139[17], t162)
+        .add_product(t139[17], t157)
         .add_product(t139[15], t139[23])
         .sub_product(t139[5], t139[33])
         .sub_product(t139[10], t168)
         .sub_product(t139[9], t139[22])
         .sub_product(t139[16], t139[29]);
+    results[102] = t170;
+    let t171 = (t139[6] * t139[30]).sub_product(t139[12], t139[24]);
     results[103] = t171;
-    let t172 = (t139[4] * t170)
-        .add_product(t139[17], t139[22])
-        .add_product(t139[16], t139[23])
-        .sub_product(t139[5], t139[34])
-        .sub_product(t139[10], t139[22]);
-    results[104] = t172;
-    let t173 = (t139[6] * t139[30]).sub_product(t139[12], t139[24]);
-    results[105] = t173;
-    let t174 = (t139[7] * t139[30])
+    let t172 = (t139[7] * t139[30])
         .add_product(t139[6], t139[31])
-        .add_product(t139[12], t158)
+        .add_product(t139[12], t165)
         .sub_product(t139[0], t139[30])
         .sub_product(t139[13], t139[24]);
+    results[104] = t172;
+    let t173 = (t139[7] * t139[31])
+        .add_product(t139[13], t165)
+        .add_product(t139[12], t139[19])
+        .sub_product(t139[1], t139[30])
+        .sub_product(t139[0], t139[31]);
+    results[105] = t173;
+    let t174 = (t139[13] * t139[19]).sub_product(t139[1], t139[31]);
     results[106] = t174;
     let t175 = t139[18] - t139[32];
     let t176 = (t139[0] * t139[27])
@@ -807,12 +821,12 @@ fn prepare<L: Lane>(
     let t177 = t139[25] - t139[32];
     let t178 = (t139[1] * t139[27])
         .add_product(t139[4], t139[24])
-        .add_product(t139[0], t170)
+        .add_product(t139[0], t160)
         .add_product(t139[3], t177)
         .add_product(t139[8], t139[34])
         .add_product(t139[11], t139[31])
-        .add_product(t139[14], t162)
-        .add_product(t139[17], t158)
+        .add_product(t139[14], t157)
+        .add_product(t139[17], t165)
         .add_product(t139[12], t139[23])
         .add_product(t139[15], t139[20])
         .sub_product(t139[2], t139[33])
@@ -824,7 +838,7 @@ fn prepare<L: Lane>(
         .sub_product(t139[13], t139[29])
         .sub_product(t139[16], t139[26]);
     results[108] = t178;
-    let t179 = (t139[1] * t170)
+    let t179 = (t139[1] * t160)
         .add_product(t139[4], t177)
         .add_product(t139[14], t139[22])
         .add_product(t139[17], t139[19])
@@ -841,7 +855,7 @@ fn prepare<L: Lane>(
         .sub_product(t139[9], t139[23])
         .sub_product(t139[17], t139[29]);
     results[110] = t180;
-    let t181 = (t139[5] * t170)
+    let t181 = (t139[5] * t160)
         .add_product(t139[4], t139[29])
         .add_product(t139[17], t139[23])
         .sub_product(t139[11], t139[22])
@@ -856,7 +870,7 @@ fn prepare<L: Lane>(
     let t183 = (t139[1] * t139[24])
         .add_product(t139[0], t177)
         .add_product(t139[8], t139[31])
-        .add_product(t139[14], t158)
+        .add_product(t139[14], t165)
         .add_product(t139[12], t139[20])
         .sub_product(t139[2], t139[30])
         .sub_product(t139[7], t175)
@@ -880,7 +894,7 @@ fn prepare<L: Lane>(
         .sub_product(t139[14], t139[29])
         .sub_product(t139[17], t139[26]);
     results[115] = t185;
-    let t186 = (t139[2] * t170)
+    let t186 = (t139[2] * t160)
         .add_product(t139[5], t177)
         .add_product(t139[1], t139[29])
         .add_product(t139[4], t139[26])
@@ -912,240 +926,125 @@ fn prepare<L: Lane>(
     results[120] = t190;
     let t191 = (t139[2] * t139[26]).sub_product(t139[8], t139[20]);
     results[121] = t191;
-    let t192 = t139[10] * t139[10];
-    let t193 = t192.add_product(t139[4], t139[4]).add_product(t139[16], t139[16]);
-    let t194 = t139[28] * t139[28];
-    let t195 = t194.add_product(t139[22], t139[22]).add_product(t139[34], t139[34]);
-    let t196 = t193 + t195;
-    let t197 = L::splat(0.5) * t196;
-    let t198 = t193 - t197;
-    let t199 = (t139[4] * t139[22])
-        .add_product(t139[10], t139[28])
-        .add_product(t139[16], t139[34]);
-    let t200 = (-t139[4] * t198).sub_product(t139[22], t199);
-    results[122] = t200;
-    let t201 = t139[1] * t139[4];
-    let t202 = t139[7] * t139[10];
-    let t203 = t202 + t202;
-    let t204 = t139[13] * t139[16];
-    let t205 = t201 + t201 + t203 + t204 + t204;
-    let t206 = t139[19] * t139[22];
-    let t207 = t139[25] * t139[28];
-    let t208 = t207 + t207;
-    let t209 = t139[31] * t139[34];
-    let t210 = t206 + t206 + t208 + t209 + t209;
-    let t211 = t205 + t210;
-    let t212 = L::splat(0.5) * t211;
-    let t213 = t205 - t212;
-    let t214 = (t139[1] * t139[22])
-        .add_product(t139[4], t139[19])
-        .add_product(t139[7], t139[28])
-        .add_product(t139[10], t139[25])
-        .add_product(t139[13], t139[34])
-        .add_product(t139[16], t139[31]);
-    let t215 = (-t139[1] * t198)
-        .sub_product(t139[4], t213)
-        .sub_product(t139[19], t199)
-        .sub_product(t139[22], t214);
-    results[123] = t215;
-    let t216 = t139[7] * t139[7];
-    let t217 = t216.add_product(t139[1], t139[1]).add_product(t139[13], t139[13]);
-    let t218 = t139[25] * t139[25];
-    let t219 = t218.add_product(t139[19], t139[19]).add_product(t139[31], t139[31]);
-    let t220 = L::splat(1.0) + t217 + t219;
-    let t221 = L::splat(0.5) * t220;
-    let t222 = t217 - t221;
-    let t223 = (t139[1] * t139[19])
-        .add_product(t139[7], t139[25])
-        .add_product(t139[13], t139[31]);
-    let t224 = (-t139[1] * t213)
-        .sub_product(t139[4], t222)
-        .sub_product(t139[19], t214)
-        .sub_product(t139[22], t223);
-    results[124] = t224;
-    let t225 = t139[0] * t139[1];
-    let t226 = t139[6] * t139[7];
-    let t227 = t139[12] * t139[13];
-    let t228 = t225 + t225 + t226 + t226 + t227 + t227;
-    let t229 = t139[18] * t139[19];
-    let t230 = t139[24] * t139[25];
-    let t231 = t139[30] * t139[31];
-    let t232 = t229 + t229 + t230 + t230 + t231 + t231;
-    let t233 = t228 + t232;
-    let t234 = L::splat(0.5) * t233;
-    let t235 = t228 - t234;
-    let t236 = (t139[1] * t139[18])
-        .add_product(t139[0], t139[19])
-        .add_product(t139[7], t139[24])
-        .add_product(t139[6], t139[25])
-        .add_product(t139[13], t139[30])
-        .add_product(t139[12], t139[31]);
-    let t237 = (-t139[7])
-        .sub_product(t139[1], t235)
-        .sub_product(t139[0], t222)
-        .sub_product(t139[19], t236)
-        .sub_product(t139[18], t223);
-    results[125] = t237;
-    let t238 = (-t139[1] * t222).sub_product(t139[19], t223);
-    results[126] = t238;
-    let t239 = t139[3] * t139[3];
-    let t240 = t239.add_product(t139[9], t139[9]).add_product(t139[15], t139[15]);
-    let t241 = t139[21] * t139[21];
-    let t242 = t241.add_product(t139[27], t139[27]).add_product(t139[33], t139[33]);
-    let t243 = t240 + t242;
-    let t244 = L::splat(0.5) * t243;
-    let t245 = t240 - t244;
-    let t246 = (t139[3] * t139[21])
-        .add_product(t139[9], t139[27])
-        .add_product(t139[15], t139[33]);
-    let t247 = (-t139[3] * t245).sub_product(t139[21], t246);
-    results[127] = t247;
-    let t248 = t139[3] * t139[4];
-    let t249 = t139[9] * t139[10];
-    let t250 = t139[15] * t139[16];
-    let t251 = t248 + t248 + t249 + t249 + t250 + t250;
-    let t252 = t139[21] * t139[22];
-    let t253 = t139[27] * t139[28];
-    let t254 = t139[33] * t139[34];
-    let t255 = t252 + t252 + t253 + t253 + t254 + t254;
-    let t256 = t251 + t255;
-    let t257 = L::splat(0.5) * t256;
-    let t258 = t251 - t257;
-    let t259 = (t139[4] * t139[21])
+    let t192 = t139[3] * t139[4];
+    let t193 = t139[9] * t139[10];
+    let t194 = t139[15] * t139[16];
+    let t195 = t192 + t192 + t193 + t193 + t194 + t194;
+    let t196 = t139[21] * t139[22];
+    let t197 = t139[27] * t139[28];
+    let t198 = t139[33] * t139[34];
+    let t199 = t196 + t196 + t197 + t197 + t198 + t198;
+    let t200 = t195 + t199;
+    let t201 = L::splat(0.5) * t200;
+    let t202 = t195 - t201;
+    let t203 = t139[10] * t139[10];
+    let t204 = t203.add_product(t139[4], t139[4]).add_product(t139[16], t139[16]);
+    let t205 = t139[28] * t139[28];
+    let t206 = t205.add_product(t139[22], t139[22]).add_product(t139[34], t139[34]);
+    let t207 = t204 + t206;
+    let t208 = L::splat(0.5) * t207;
+    let t209 = t204 - t208;
+    let t210 = (t139[4] * t139[21])
         .add_product(t139[3], t139[22])
         .add_product(t139[10], t139[27])
         .add_product(t139[9], t139[28])
         .add_product(t139[16], t139[33])
         .add_product(t139[15], t139[34]);
-    let t260 = (-t139[4] * t245)
-        .sub_product(t139[3], t258)
-        .sub_product(t139[22], t246)
-        .sub_product(t139[21], t259);
-    results[128] = t260;
-    let t261 = (-t139[4] * t258)
-        .sub_product(t139[3], t198)
-        .sub_product(t139[22], t259)
-        .sub_product(t139[21], t199);
-    results[129] = t261;
-    let t262 = t139[3] * t139[5];
-    let t263 = t139[9] * t139[11];
-    let t264 = t139[15] * t139[17];
-    let t265 = t262 + t262 + t263 + t263 + t264 + t264;
-    let t266 = t139[21] * t139[23];
-    let t267 = t139[27] * t139[29];
-    let t268 = t139[33] * t139[35];
-    let t269 = t266 + t266 + t267 + t267 + t268 + t268;
-    let t270 = t265 + t269;
-    let t271 = L::splat(0.5) * t270;
-    let t272 = t265 - t271;
-    let t273 = (t139[5] * t139[21])
-        .add_product(t139[3], t139[23])
-        .add_product(t139[11], t139[27])
-        .add_product(t139[9], t139[29])
-        .add_product(t139[17], t139[33])
-        .add_product(t139[15], t139[35]);
-    let t274 = (-t139[5] * t245)
-        .sub_product(t139[3], t272)
-        .sub_product(t139[23], t246)
-        .sub_product(t139[21], t273);
-    results[130] = t274;
-    let t275 = t139[4] * t139[5];
-    let t276 = t139[10] * t139[11];
-    let t277 = t139[16] * t139[17];
-    let t278 = t275 + t275 + t276 + t276 + t277 + t277;
-    let t279 = t139[22] * t139[23];
-    let t280 = t139[28] * t139[29];
-    let t281 = t139[34] * t139[35];
-    let t282 = t279 + t279 + t280 + t280 + t281 + t281;
-    let t283 = t278 + t282;
-    let t284 = L::splat(0.5) * t283;
-    let t285 = t278 - t284;
-    let t286 = (t139[5] * t139[22])
+    let t211 = (t139[4] * t139[22])
+        .add_product(t139[10], t139[28])
+        .add_product(t139[16], t139[34]);
+    let t212 = (-t139[4] * t202)
+        .sub_product(t139[3], t209)
+        .sub_product(t139[22], t210)
+        .sub_product(t139[21], t211);
+    results[122] = t212;
+    let t213 = (-t139[4] * t209).sub_product(t139[22], t211);
+    results[123] = t213;
+    let t214 = t139[1] * t139[4];
+    let t215 = t139[7] * t139[10];
+    let t216 = t215 + t215;
+    let t217 = t139[13] * t139[16];
+    let t218 = t214 + t214 + t216 + t217 + t217;
+    let t219 = t139[19] * t139[22];
+    let t220 = t139[25] * t139[28];
+    let t221 = t220 + t220;
+    let t222 = t139[31] * t139[34];
+    let t223 = t219 + t219 + t221 + t222 + t222;
+    let t224 = t218 + t223;
+    let t225 = L::splat(0.5) * t224;
+    let t226 = t218 - t225;
+    let t227 = (t139[1] * t139[22])
+        .add_product(t139[4], t139[19])
+        .add_product(t139[7], t139[28])
+        .add_product(t139[10], t139[25])
+        .add_product(t139[13], t139[34])
+        .add_product(t139[16], t139[31]);
+    let t228 = (-t139[1] * t209)
+        .sub_product(t139[4], t226)
+        .sub_product(t139[19], t211)
+        .sub_product(t139[22], t227);
+    results[124] = t228;
+    let t229 = t139[4] * t139[5];
+    let t230 = t139[10] * t139[11];
+    let t231 = t139[16] * t139[17];
+    let t232 = t229 + t229 + t230 + t230 + t231 + t231;
+    let t233 = t139[22] * t139[23];
+    let t234 = t139[28] * t139[29];
+    let t235 = t139[34] * t139[35];
+    let t236 = t233 + t233 + t234 + t234 + t235 + t235;
+    let t237 = t232 + t236;
+    let t238 = L::splat(0.5) * t237;
+    let t239 = t232 - t238;
+    let t240 = (t139[5] * t139[22])
         .add_product(t139[4], t139[23])
         .add_product(t139[11], t139[28])
         .add_product(t139[10], t139[29])
         .add_product(t139[17], t139[34])
         .add_product(t139[16], t139[35]);
-    let t287 = (-t139[5] * t258)
-        .sub_product(t139[4], t272)
-        .sub_product(t139[3], t285)
-        .sub_product(t139[23], t259)
-        .sub_product(t139[22], t273)
-        .sub_product(t139[21], t286);
-    results[131] = t287;
-    let t288 = (-t139[5] * t198)
-        .sub_product(t139[4], t285)
-        .sub_product(t139[23], t199)
-        .sub_product(t139[22], t286);
-    results[132] = t288;
-    let t289 = t139[17] * t139[17];
-    let t290 = t289.add_product(t139[5], t139[5]).add_product(t139[11], t139[11]);
-    let t291 = t139[35] * t139[35];
-    let t292 = t291.add_product(t139[23], t139[23]).add_product(t139[29], t139[29]);
-    let t293 = t290 + t292;
-    let t294 = L::splat(0.5) * t293;
-    let t295 = t290 - t294;
-    let t296 = (t139[5] * t139[23])
-        .add_product(t139[11], t139[29])
-        .add_product(t139[17], t139[35]);
-    let t297 = (-t139[5] * t272)
-        .sub_product(t139[3], t295)
-        .sub_product(t139[23], t273)
-        .sub_product(t139[21], t296);
-    results[133] = t297;
-    let t298 = (-t139[5] * t285)
-        .sub_product(t139[4], t295)
-        .sub_product(t139[23], t286)
-        .sub_product(t139[22], t296);
-    results[134] = t298;
-    let t299 = (-t139[5] * t295).sub_product(t139[23], t296);
-    results[135] = t299;
-    let t300 = t139[0] * t139[3];
-    let t301 = t300 + t300;
-    let t302 = t139[6] * t139[9];
-    let t303 = t139[12] * t139[15];
-    let t304 = t301 + t302 + t302 + t303 + t303;
-    let t305 = t139[18] * t139[21];
-    let t306 = t305 + t305;
-    let t307 = t139[24] * t139[27];
-    let t308 = t139[30] * t139[33];
-    let t309 = t306 + t307 + t307 + t308 + t308;
-    let t310 = t304 + t309;
-    let t311 = L::splat(0.5) * t310;
-    let t312 = t304 - t311;
-    let t313 = (t139[0] * t139[21])
-        .add_product(t139[3], t139[18])
-        .add_product(t139[6], t139[27])
-        .add_product(t139[9], t139[24])
-        .add_product(t139[12], t139[33])
-        .add_product(t139[15], t139[30]);
-    let t314 = (-t139[0] * t245)
-        .sub_product(t139[3], t312)
-        .sub_product(t139[18], t246)
-        .sub_product(t139[21], t313);
-    results[136] = t314;
-    let t315 = t139[1] * t139[3];
-    let t316 = t139[0] * t139[4];
-    let t317 = t315 + t316;
-    let t318 = t139[7] * t139[9];
-    let t319 = t139[6] * t139[10];
-    let t320 = t139[13] * t139[15];
-    let t321 = t139[12] * t139[16];
-    let t322 = t315 + t316 + t317 + t318 + t319 + t318 + t319 + t320 + t321 + t320
-        + t321;
-    let t323 = t139[19] * t139[21];
-    let t324 = t139[18] * t139[22];
-    let t325 = t323 + t324;
-    let t326 = t139[25] * t139[27];
-    let t327 = t139[24] * t139[28];
-    let t328 = t139[31] * t139[33];
-    let t329 = t139[30] * t139[34];
-    let t330 = t323 + t324 + t325 + t326 + t327 + t326 + t327 + t328 + t329 + t328
-        + t329;
-    let t331 = t322 + t330;
-    let t332 = L::splat(0.5) * t331;
-    let t333 = t322 - t332;
-    let t334 = (t139[1] * t139[21])
+    let t241 = (-t139[5] * t209)
+        .sub_product(t139[4], t239)
+        .sub_product(t139[23], t211)
+        .sub_product(t139[22], t240);
+    results[125] = t241;
+    let t242 = t139[3] * t139[3];
+    let t243 = t242.add_product(t139[9], t139[9]).add_product(t139[15], t139[15]);
+    let t244 = t139[21] * t139[21];
+    let t245 = t244.add_product(t139[27], t139[27]).add_product(t139[33], t139[33]);
+    let t246 = t243 + t245;
+    let t247 = L::splat(0.5) * t246;
+    let t248 = t243 - t247;
+    let t249 = (t139[3] * t139[21])
+        .add_product(t139[9], t139[27])
+        .add_product(t139[15], t139[33]);
+    let t250 = (-t139[3] * t248).sub_product(t139[21], t249);
+    results[126] = t250;
+    let t251 = (-t139[4] * t248)
+        .sub_product(t139[3], t202)
+        .sub_product(t139[22], t249)
+        .sub_product(t139[21], t210);
+    results[127] = t251;
+    let t252 = t139[1] * t139[3];
+    let t253 = t139[0] * t139[4];
+    let t254 = t252 + t253;
+    let t255 = t139[7] * t139[9];
+    let t256 = t139[6] * t139[10];
+    let t257 = t139[13] * t139[15];
+    let t258 = t139[12] * t139[16];
+    let t259 = t252 + t253 + t254 + t255 + t256 + t255 + t256 + t257 + t258 + t257
+        + t258;
+    let t260 = t139[19] * t139[21];
+    let t261 = t139[18] * t139[22];
+    let t262 = t260 + t261;
+    let t263 = t139[25] * t139[27];
+    let t264 = t139[24] * t139[28];
+    let t265 = t139[31] * t139[33];
+    let t266 = t139[30] * t139[34];
+    let t267 = t260 + t261 + t262 + t263 + t264 + t263 + t264 + t265 + t266 + t265
+        + t266;
+    let t268 = t259 + t267;
+    let t269 = L::splat(0.5) * t268;
+    let t270 = t259 - t269;
+    let t271 = (t139[1] * t139[21])
         .add_product(t139[4], t139[18])
         .add_product(t139[0], t139[22])
         .add_product(t139[3], t139[19])
@@ -1157,125 +1056,81 @@ fn prepare<L: Lane>(
         .add_product(t139[16], t139[30])
         .add_product(t139[12], t139[34])
         .add_product(t139[15], t139[31]);
-    let t335 = (-t139[1] * t245)
-        .sub_product(t139[4], t312)
-        .sub_product(t139[0], t258)
-        .sub_product(t139[3], t333)
-        .sub_product(t139[19], t246)
-        .sub_product(t139[22], t313)
-        .sub_product(t139[18], t259)
-        .sub_product(t139[21], t334);
-    results[137] = t335;
-    let t336 = (-t139[1] * t258)
-        .sub_product(t139[4], t333)
-        .sub_product(t139[0], t198)
-        .sub_product(t139[3], t213)
-        .sub_product(t139[19], t259)
-        .sub_product(t139[22], t334)
-        .sub_product(t139[18], t199)
-        .sub_product(t139[21], t214);
-    results[138] = t336;
-    let t337 = t139[0] * t139[0];
-    let t338 = t337.add_product(t139[6], t139[6]).add_product(t139[12], t139[12]);
-    let t339 = t139[18] * t139[18];
-    let t340 = t339.add_product(t139[24], t139[24]).add_product(t139[30], t139[30]);
-    let t341 = L::splat(1.0) + t338 + t340;
-    let t342 = L::splat(0.5) * t341;
-    let t343 = t338 - t342;
-    let t344 = (t139[0] * t139[18])
-        .add_product(t139[6], t139[24])
-        .add_product(t139[12], t139[30]);
-    let t345 = (-t139[3])
-        .sub_product(t139[0], t312)
-        .sub_product(t139[3], t343)
-        .sub_product(t139[18], t313)
-        .sub_product(t139[21], t344);
-    results[139] = t345;
-    let t346 = t139[4] + t139[9];
-    let t347 = (-t346)
-        .sub_product(t139[1], t312)
-        .sub_product(t139[4], t343)
-        .sub_product(t139[0], t333)
-        .sub_product(t139[3], t235)
-        .sub_product(t139[19], t313)
-        .sub_product(t139[22], t344)
-        .sub_product(t139[18], t334)
-        .sub_product(t139[21], t236);
-    results[140] = t347;
-    let t348 = (-t139[10])
-        .sub_product(t139[1], t333)
-        .sub_product(t139[4], t235)
-        .sub_product(t139[0], t213)
-        .sub_product(t139[3], t222)
-        .sub_product(t139[19], t334)
-        .sub_product(t139[22], t236)
-        .sub_product(t139[18], t214)
-        .sub_product(t139[21], t223);
-    results[141] = t348;
-    let t349 = t139[2] * t139[3];
-    let t350 = t139[0] * t139[5];
-    let t351 = t349 + t350;
-    let t352 = t139[8] * t139[9];
-    let t353 = t139[6] * t139[11];
-    let t354 = t139[14] * t139[15];
-    let t355 = t139[12] * t139[17];
-    let t356 = t349 + t350 + t351 + t352 + t353 + t352 + t353 + t354 + t355 + t354
-        + t355;
-    let t357 = t139[20] * t139[21];
-    let t358 = t139[18] * t139[23];
-    let t359 = t357 + t358;
-    let t360 = t139[26] * t139[27];
-    let t361 = t139[24] * t139[29];
-    let t362 = t139[32] * t139[33];
-    let t363 = t139[30] * t139[35];
-    let t364 = t357 + t358 + t359 + t360 + t361 + t360 + t361 + t362 + t363 + t362
-        + t363;
-    let t365 = t356 + t364;
-    let t366 = L::splat(0.5) * t365;
-    let t367 = t356 - t366;
-    let t368 = (t139[2] * t139[21])
-        .add_product(t139[5], t139[18])
-        .add_product(t139[0], t139[23])
-        .add_product(t139[3], t139[20])
-        .add_product(t139[8], t139[27])
-        .add_product(t139[11], t139[24])
-        .add_product(t139[6], t139[29])
-        .add_product(t139[9], t139[26])
-        .add_product(t139[14], t139[33])
-        .add_product(t139[17], t139[30])
-        .add_product(t139[12], t139[35])
-        .add_product(t139[15], t139[32]);
-    let t369 = (-t139[2] * t245)
-        .sub_product(t139[5], t312)
-        .sub_product(t139[0], t272)
-        .sub_product(t139[3], t367)
-        .sub_product(t139[20], t246)
-        .sub_product(t139[23], t313)
-        .sub_product(t139[18], t273)
-        .sub_product(t139[21], t368);
-    results[142] = t369;
-    let t370 = t139[2] * t139[4];
-    let t371 = t139[1] * t139[5];
-    let t372 = t139[8] * t139[10];
-    let t373 = t139[7] * t139[11];
-    let t374 = t372 + t373;
-    let t375 = t139[14] * t139[16];
-    let t376 = t139[13] * t139[17];
-    let t377 = t370 + t371 + t370 + t371 + t372 + t373 + t374 + t375 + t376 + t375
-        + t376;
-    let t378 = t139[20] * t139[22];
-    let t379 = t139[19] * t139[23];
-    let t380 = t139[26] * t139[28];
-    let t381 = t139[25] * t139[29];
-    let t382 = t380 + t381;
-    let t383 = t139[32] * t139[34];
-    let t384 = t139[31] * t139[35];
-    let t385 = t378 + t379 + t378 + t379 + t380 + t381 + t382 + t383 + t384 + t383
-        + t384;
-    let t386 = t377 + t385;
-    let t387 = L::splat(0.5) * t386;
-    let t388 = t377 - t387;
-    let t389 = (t139[2] * t139[22])
+    let t272 = (-t139[1] * t202)
+        .sub_product(t139[4], t270)
+        .sub_product(t139[0], t209)
+        .sub_product(t139[3], t226)
+        .sub_product(t139[19], t210)
+        .sub_product(t139[22], t271)
+        .sub_product(t139[18], t211)
+        .sub_product(t139[21], t227);
+    results[128] = t272;
+    let t273 = t139[3] * t139[5];
+    let t274 = t139[9] * t139[11];
+    let t275 = t139[15] * t139[17];
+    let t276 = t273 + t273 + t274 + t274 + t275 + t275;
+    let t277 = t139[21] * t139[23];
+    let t278 = t139[27] * t139[29];
+    let t279 = t139[33] * t139[35];
+    let t280 = t277 + t277 + t278 + t278 + t279 + t279;
+    let t281 = t276 + t280;
+    let t282 = L::splat(0.5) * t281;
+    let t283 = t276 - t282;
+    let t284 = (t139[5] * t139[21])
+        .add_product(t139[3], t139[23])
+        .add_product(t139[11], t139[27])
+        .add_product(t139[9], t139[29])
+        .add_product(t139[17], t139[33])
+        .add_product(t139[15], t139[35]);
+    let t285 = (-t139[5] * t248)
+        .sub_product(t139[3], t283)
+        .sub_product(t139[23], t249)
+        .sub_product(t139[21], t284);
+    results[129] = t285;
+    let t286 = (-t139[5] * t202)
+        .sub_product(t139[4], t283)
+        .sub_product(t139[3], t239)
+        .sub_product(t139[23], t210)
+        .sub_product(t139[22], t284)
+        .sub_product(t139[21], t240);
+    results[130] = t286;
+    let t287 = t139[7] * t139[7];
+    let t288 = t287.add_product(t139[1], t139[1]).add_product(t139[13], t139[13]);
+    let t289 = t139[25] * t139[25];
+    let t290 = t289.add_product(t139[19], t139[19]).add_product(t139[31], t139[31]);
+    let t291 = L::splat(1.0) + t288 + t290;
+    let t292 = L::splat(0.5) * t291;
+    let t293 = t288 - t292;
+    let t294 = (t139[1] * t139[19])
+        .add_product(t139[7], t139[25])
+        .add_product(t139[13], t139[31]);
+    let t295 = (-t139[1] * t226)
+        .sub_product(t139[4], t293)
+        .sub_product(t139[19], t227)
+        .sub_product(t139[22], t294);
+    results[131] = t295;
+    let t296 = t139[2] * t139[4];
+    let t297 = t139[1] * t139[5];
+    let t298 = t139[8] * t139[10];
+    let t299 = t139[7] * t139[11];
+    let t300 = t298 + t299;
+    let t301 = t139[14] * t139[16];
+    let t302 = t139[13] * t139[17];
+    let t303 = t296 + t297 + t296 + t297 + t298 + t299 + t300 + t301 + t302 + t301
+        + t302;
+    let t304 = t139[20] * t139[22];
+    let t305 = t139[19] * t139[23];
+    let t306 = t139[26] * t139[28];
+    let t307 = t139[25] * t139[29];
+    let t308 = t306 + t307;
+    let t309 = t139[32] * t139[34];
+    let t310 = t139[31] * t139[35];
+    let t311 = t304 + t305 + t304 + t305 + t306 + t307 + t308 + t309 + t310 + t309
+        + t310;
+    let t312 = t303 + t311;
+    let t313 = L::splat(0.5) * t312;
+    let t314 = t303 - t313;
+    let t315 = (t139[2] * t139[22])
         .add_product(t139[5], t139[19])
         .add_product(t139[1], t139[23])
         .add_product(t139[4], t139[20])
@@ -1287,36 +1142,195 @@ fn prepare<L: Lane>(
         .add_product(t139[17], t139[31])
         .add_product(t139[13], t139[35])
         .add_product(t139[16], t139[32]);
-    let t390 = (-t139[2] * t258)
-        .sub_product(t139[5], t333)
-        .sub_product(t139[1], t272)
-        .sub_product(t139[4], t367)
-        .sub_product(t139[0], t285)
-        .sub_product(t139[3], t388)
-        .sub_product(t139[20], t259)
-        .sub_product(t139[23], t334)
-        .sub_product(t139[19], t273)
-        .sub_product(t139[22], t368)
-        .sub_product(t139[18], t286)
-        .sub_product(t139[21], t389);
+    let t316 = (-t139[2] * t209)
+        .sub_product(t139[5], t226)
+        .sub_product(t139[1], t239)
+        .sub_product(t139[4], t314)
+        .sub_product(t139[20], t211)
+        .sub_product(t139[23], t227)
+        .sub_product(t139[19], t240)
+        .sub_product(t139[22], t315);
+    results[132] = t316;
+    let t317 = t139[17] * t139[17];
+    let t318 = t317.add_product(t139[5], t139[5]).add_product(t139[11], t139[11]);
+    let t319 = t139[35] * t139[35];
+    let t320 = t319.add_product(t139[23], t139[23]).add_product(t139[29], t139[29]);
+    let t321 = t318 + t320;
+    let t322 = L::splat(0.5) * t321;
+    let t323 = t318 - t322;
+    let t324 = (t139[5] * t139[23])
+        .add_product(t139[11], t139[29])
+        .add_product(t139[17], t139[35]);
+    let t325 = (-t139[5] * t283)
+        .sub_product(t139[3], t323)
+        .sub_product(t139[23], t284)
+        .sub_product(t139[21], t324);
+    results[133] = t325;
+    let t326 = (-t139[5] * t239)
+        .sub_product(t139[4], t323)
+        .sub_product(t139[23], t240)
+        .sub_product(t139[22], t324);
+    results[134] = t326;
+    let t327 = (-t139[5] * t323).sub_product(t139[23], t324);
+    results[135] = t327;
+    let t328 = t139[0] * t139[3];
+    let t329 = t328 + t328;
+    let t330 = t139[6] * t139[9];
+    let t331 = t139[12] * t139[15];
+    let t332 = t329 + t330 + t330 + t331 + t331;
+    let t333 = t139[18] * t139[21];
+    let t334 = t333 + t333;
+    let t335 = t139[24] * t139[27];
+    let t336 = t139[30] * t139[33];
+    let t337 = t334 + t335 + t335 + t336 + t336;
+    let t338 = t332 + t337;
+    let t339 = L::splat(0.5) * t338;
+    let t340 = t332 - t339;
+    let t341 = (t139[0] * t139[21])
+        .add_product(t139[3], t139[18])
+        .add_product(t139[6], t139[27])
+        .add_product(t139[9], t139[24])
+        .add_product(t139[12], t139[33])
+        .add_product(t139[15], t139[30]);
+    let t342 = (-t139[0] * t248)
+        .sub_product(t139[3], t340)
+        .sub_product(t139[18], t249)
+        .sub_product(t139[21], t341);
+    results[136] = t342;
+    let t343 = (-t139[1] * t248)
+        .sub_product(t139[4], t340)
+        .sub_product(t139[0], t202)
+        .sub_product(t139[3], t270)
+        .sub_product(t139[19], t249)
+        .sub_product(t139[22], t341)
+        .sub_product(t139[18], t210)
+        .sub_product(t139[21], t271);
+    results[137] = t343;
+    let t344 = t139[0] * t139[0];
+    let t345 = t344.add_product(t139[6], t139[6]).add_product(t139[12], t139[12]);
+    let t346 = t139[18] * t139[18];
+    let t347 = t346.add_product(t139[24], t139[24]).add_product(t139[30], t139[30]);
+    let t348 = L::splat(1.0) + t345 + t347;
+    let t349 = L::splat(0.5) * t348;
+    let t350 = t345 - t349;
+    let t351 = (t139[0] * t139[18])
+        .add_product(t139[6], t139[24])
+        .add_product(t139[12], t139[30]);
+    let t352 = (-t139[3])
+        .sub_product(t139[0], t340)
+        .sub_product(t139[3], t350)
+        .sub_product(t139[18], t341)
+        .sub_product(t139[21], t351);
+    results[138] = t352;
+    let t353 = t139[4] + t139[9];
+    let t354 = t139[0] * t139[1];
+    let t355 = t139[6] * t139[7];
+    let t356 = t139[12] * t139[13];
+    let t357 = t354 + t354 + t355 + t355 + t356 + t356;
+    let t358 = t139[18] * t139[19];
+    let t359 = t139[24] * t139[25];
+    let t360 = t139[30] * t139[31];
+    let t361 = t358 + t358 + t359 + t359 + t360 + t360;
+    let t362 = t357 + t361;
+    let t363 = L::splat(0.5) * t362;
+    let t364 = t357 - t363;
+    let t365 = (t139[1] * t139[18])
+        .add_product(t139[0], t139[19])
+        .add_product(t139[7], t139[24])
+        .add_product(t139[6], t139[25])
+        .add_product(t139[13], t139[30])
+        .add_product(t139[12], t139[31]);
+    let t366 = (-t353)
+        .sub_product(t139[1], t340)
+        .sub_product(t139[4], t350)
+        .sub_product(t139[0], t270)
+        .sub_product(t139[3], t364)
+        .sub_product(t139[19], t341)
+        .sub_product(t139[22], t351)
+        .sub_product(t139[18], t271)
+        .sub_product(t139[21], t365);
+    results[139] = t366;
+    let t367 = (-t139[10])
+        .sub_product(t139[1], t270)
+        .sub_product(t139[4], t364)
+        .sub_product(t139[0], t226)
+        .sub_product(t139[3], t293)
+        .sub_product(t139[19], t271)
+        .sub_product(t139[22], t365)
+        .sub_product(t139[18], t227)
+        .sub_product(t139[21], t294);
+    results[140] = t367;
+    let t368 = t139[2] * t139[3];
+    let t369 = t139[0] * t139[5];
+    let t370 = t368 + t369;
+    let t371 = t139[8] * t139[9];
+    let t372 = t139[6] * t139[11];
+    let t373 = t139[14] * t139[15];
+    let t374 = t139[12] * t139[17];
+    let t375 = t368 + t369 + t370 + t371 + t372 + t371 + t372 + t373 + t374 + t373
+        + t374;
+    let t376 = t139[20] * t139[21];
+    let t377 = t139[18] * t139[23];
+    let t378 = t376 + t377;
+    let t379 = t139[26] * t139[27];
+    let t380 = t139[24] * t139[29];
+    let t381 = t139[32] * t139[33];
+    let t382 = t139[30] * t139[35];
+    let t383 = t376 + t377 + t378 + t379 + t380 + t379 + t380 + t381 + t382 + t381
+        + t382;
+    let t384 = t375 + t383;
+    let t385 = L::splat(0.5) * t384;
+    let t386 = t375 - t385;
+    let t387 = (t139[2] * t139[21])
+        .add_product(t139[5], t139[18])
+        .add_product(t139[0], t139[23])
+        .add_product(t139[3], t139[20])
+        .add_product(t139[8], t139[27])
+        .add_product(t139[11], t139[24])
+        .add_product(t139[6], t139[29])
+        .add_product(t139[9], t139[26])
+        .add_product(t139[14], t139[33])
+        .add_product(t139[17], t139[30])
+        .add_product(t139[12], t139[35])
+        .add_product(t139[15], t139[32]);
+    let t388 = (-t139[2] * t248)
+        .sub_product(t139[5], t340)
+        .sub_product(t139[0], t283)
+        .sub_product(t139[3], t386)
+        .sub_product(t139[20], t249)
+        .sub_product(t139[23], t341)
+        .sub_product(t139[18], t284)
+        .sub_product(t139[21], t387);
+    results[141] = t388;
+    let t389 = (-t139[2] * t202)
+        .sub_product(t139[5], t270)
+        .sub_product(t139[1], t283)
+        .sub_product(t139[4], t386)
+        .sub_product(t139[0], t239)
+        .sub_product(t139[3], t314)
+        .sub_product(t139[20], t210)
+        .sub_product(t139[23], t271)
+        .sub_product(t139[19], t284)
+        .sub_product(t139[22], t387)
+        .sub_product(t139[18], t240)
+        .sub_product(t139[21], t315);
+    results[142] = t389;
+    let t390 = (-t139[0]).sub_product(t139[0], t350).sub_product(t139[18], t351);
     results[143] = t390;
-    let t391 = (-t139[2] * t198)
-        .sub_product(t139[5], t213)
-        .sub_product(t139[1], t285)
-        .sub_product(t139[4], t388)
-        .sub_product(t139[20], t199)
-        .sub_product(t139[23], t214)
-        .sub_product(t139[19], t286)
-        .sub_product(t139[22], t389);
-    results[144] = t391;
-    let t392 = (-t139[0]).sub_product(t139[0], t343).sub_product(t139[18], t344);
-    results[145] = t392;
-    let t393 = t139[1] + t139[6];
-    let t394 = (-t393)
-        .sub_product(t139[1], t343)
-        .sub_product(t139[0], t235)
-        .sub_product(t139[19], t344)
-        .sub_product(t139[18], t236);
+    let t391 = t139[1] + t139[6];
+    let t392 = (-t391)
+        .sub_product(t139[1], t350)
+        .sub_product(t139[0], t364)
+        .sub_product(t139[19], t351)
+        .sub_product(t139[18], t365);
+    results[144] = t392;
+    let t393 = (-t139[7])
+        .sub_product(t139[1], t364)
+        .sub_product(t139[0], t293)
+        .sub_product(t139[19], t365)
+        .sub_product(t139[18], t294);
+    results[145] = t393;
+    let t394 = (-t139[1] * t293).sub_product(t139[19], t294);
     results[146] = t394;
     let t395 = t139[5] + t139[15];
     let t396 = t139[0] * t139[2];
@@ -1337,13 +1351,13 @@ fn prepare<L: Lane>(
         .add_product(t139[14], t139[30])
         .add_product(t139[12], t139[32]);
     let t408 = (-t395)
-        .sub_product(t139[2], t312)
-        .sub_product(t139[5], t343)
-        .sub_product(t139[0], t367)
+        .sub_product(t139[2], t340)
+        .sub_product(t139[5], t350)
+        .sub_product(t139[0], t386)
         .sub_product(t139[3], t406)
-        .sub_product(t139[20], t313)
-        .sub_product(t139[23], t344)
-        .sub_product(t139[18], t368)
+        .sub_product(t139[20], t341)
+        .sub_product(t139[23], t351)
+        .sub_product(t139[18], t387)
         .sub_product(t139[21], t407);
     results[147] = t408;
     let t409 = t139[11] + t139[16];
@@ -1365,26 +1379,26 @@ fn prepare<L: Lane>(
         .add_product(t139[14], t139[31])
         .add_product(t139[13], t139[32]);
     let t422 = (-t409)
-        .sub_product(t139[2], t333)
-        .sub_product(t139[5], t235)
-        .sub_product(t139[1], t367)
+        .sub_product(t139[2], t270)
+        .sub_product(t139[5], t364)
+        .sub_product(t139[1], t386)
         .sub_product(t139[4], t406)
-        .sub_product(t139[0], t388)
+        .sub_product(t139[0], t314)
         .sub_product(t139[3], t420)
-        .sub_product(t139[20], t334)
-        .sub_product(t139[23], t236)
-        .sub_product(t139[19], t368)
+        .sub_product(t139[20], t271)
+        .sub_product(t139[23], t365)
+        .sub_product(t139[19], t387)
         .sub_product(t139[22], t407)
-        .sub_product(t139[18], t389)
+        .sub_product(t139[18], t315)
         .sub_product(t139[21], t421);
     results[148] = t422;
-    let t423 = (-t139[2] * t213)
-        .sub_product(t139[5], t222)
-        .sub_product(t139[1], t388)
+    let t423 = (-t139[2] * t226)
+        .sub_product(t139[5], t293)
+        .sub_product(t139[1], t314)
         .sub_product(t139[4], t420)
-        .sub_product(t139[20], t214)
-        .sub_product(t139[23], t223)
-        .sub_product(t139[19], t389)
+        .sub_product(t139[20], t227)
+        .sub_product(t139[23], t294)
+        .sub_product(t139[19], t315)
         .sub_product(t139[22], t421);
     results[149] = t423;
     let t424 = t139[2] * t139[5];
@@ -1406,43 +1420,43 @@ fn prepare<L: Lane>(
         .add_product(t139[11], t139[26])
         .add_product(t139[14], t139[35])
         .add_product(t139[17], t139[32]);
-    let t438 = (-t139[2] * t272)
-        .sub_product(t139[5], t367)
-        .sub_product(t139[0], t295)
+    let t438 = (-t139[2] * t283)
+        .sub_product(t139[5], t386)
+        .sub_product(t139[0], t323)
         .sub_product(t139[3], t436)
-        .sub_product(t139[20], t273)
-        .sub_product(t139[23], t368)
-        .sub_product(t139[18], t296)
+        .sub_product(t139[20], t284)
+        .sub_product(t139[23], t387)
+        .sub_product(t139[18], t324)
         .sub_product(t139[21], t437);
     results[150] = t438;
-    let t439 = (-t139[2] * t285)
-        .sub_product(t139[5], t388)
-        .sub_product(t139[1], t295)
+    let t439 = (-t139[2] * t239)
+        .sub_product(t139[5], t314)
+        .sub_product(t139[1], t323)
         .sub_product(t139[4], t436)
-        .sub_product(t139[20], t286)
-        .sub_product(t139[23], t389)
-        .sub_product(t139[19], t296)
+        .sub_product(t139[20], t240)
+        .sub_product(t139[23], t315)
+        .sub_product(t139[19], t324)
         .sub_product(t139[22], t437);
     results[151] = t439;
     let t440 = t139[2] + t139[12];
     let t441 = (-t440)
-        .sub_product(t139[2], t343)
+        .sub_product(t139[2], t350)
         .sub_product(t139[0], t406)
-        .sub_product(t139[20], t344)
+        .sub_product(t139[20], t351)
         .sub_product(t139[18], t407);
     results[152] = t441;
     let t442 = t139[8] + t139[13];
     let t443 = (-t442)
-        .sub_product(t139[2], t235)
+        .sub_product(t139[2], t364)
         .sub_product(t139[1], t406)
         .sub_product(t139[0], t420)
-        .sub_product(t139[20], t236)
+        .sub_product(t139[20], t365)
         .sub_product(t139[19], t407)
         .sub_product(t139[18], t421);
     results[153] = t443;
-    let t444 = (-t139[2] * t222)
+    let t444 = (-t139[2] * t293)
         .sub_product(t139[1], t420)
-        .sub_product(t139[20], t223)
+        .sub_product(t139[20], t294)
         .sub_product(t139[19], t421);
     results[154] = t444;
     let t445 = t139[14] * t139[14];
@@ -1456,27 +1470,27 @@ fn prepare<L: Lane>(
         .add_product(t139[8], t139[26])
         .add_product(t139[14], t139[32]);
     let t453 = (-t139[17])
-        .sub_product(t139[2], t367)
+        .sub_product(t139[2], t386)
         .sub_product(t139[5], t406)
         .sub_product(t139[0], t436)
         .sub_product(t139[3], t451)
-        .sub_product(t139[20], t368)
+        .sub_product(t139[20], t387)
         .sub_product(t139[23], t407)
         .sub_product(t139[18], t437)
         .sub_product(t139[21], t452);
     results[155] = t453;
-    let t454 = (-t139[2] * t388)
+    let t454 = (-t139[2] * t314)
         .sub_product(t139[5], t420)
         .sub_product(t139[1], t436)
         .sub_product(t139[4], t451)
-        .sub_product(t139[20], t389)
+        .sub_product(t139[20], t315)
         .sub_product(t139[23], t421)
         .sub_product(t139[19], t437)
         .sub_product(t139[22], t452);
     results[156] = t454;
-    let t455 = (-t139[2] * t295)
+    let t455 = (-t139[2] * t323)
         .sub_product(t139[5], t436)
-        .sub_product(t139[20], t296)
+        .sub_product(t139[20], t324)
         .sub_product(t139[23], t437);
     results[157] = t455;
     let t456 = (-t139[14])
@@ -1497,247 +1511,247 @@ fn prepare<L: Lane>(
     results[160] = t458;
     let t459 = (-t139[2] * t451).sub_product(t139[20], t452);
     results[161] = t459;
-    let t460 = (-t139[10] * t198).sub_product(t139[28], t199);
+    let t460 = (-t139[10] * t202)
+        .sub_product(t139[9], t209)
+        .sub_product(t139[28], t210)
+        .sub_product(t139[27], t211);
     results[162] = t460;
-    let t461 = (-t139[7] * t198)
-        .sub_product(t139[10], t213)
-        .sub_product(t139[25], t199)
-        .sub_product(t139[28], t214);
+    let t461 = (-t139[10] * t209).sub_product(t139[28], t211);
     results[163] = t461;
-    let t462 = (-t139[10])
-        .sub_product(t139[7], t213)
-        .sub_product(t139[10], t222)
-        .sub_product(t139[25], t214)
-        .sub_product(t139[28], t223);
+    let t462 = (-t139[7] * t209)
+        .sub_product(t139[10], t226)
+        .sub_product(t139[25], t211)
+        .sub_product(t139[28], t227);
     results[164] = t462;
-    let t463 = (-t393)
-        .sub_product(t139[7], t235)
-        .sub_product(t139[6], t222)
-        .sub_product(t139[25], t236)
-        .sub_product(t139[24], t223);
+    let t463 = (-t139[11] * t209)
+        .sub_product(t139[10], t239)
+        .sub_product(t139[29], t211)
+        .sub_product(t139[28], t240);
     results[165] = t463;
-    let t464 = (-t139[7]).sub_product(t139[7], t222).sub_product(t139[25], t223);
+    let t464 = (-t139[9] * t248).sub_product(t139[27], t249);
     results[166] = t464;
-    let t465 = (-t139[9] * t245).sub_product(t139[27], t246);
+    let t465 = (-t139[10] * t248)
+        .sub_product(t139[9], t202)
+        .sub_product(t139[28], t249)
+        .sub_product(t139[27], t210);
     results[167] = t465;
-    let t466 = (-t139[10] * t245)
-        .sub_product(t139[9], t258)
-        .sub_product(t139[28], t246)
-        .sub_product(t139[27], t259);
+    let t466 = (-t139[7] * t202)
+        .sub_product(t139[10], t270)
+        .sub_product(t139[6], t209)
+        .sub_product(t139[9], t226)
+        .sub_product(t139[25], t210)
+        .sub_product(t139[28], t271)
+        .sub_product(t139[24], t211)
+        .sub_product(t139[27], t227);
     results[168] = t466;
-    let t467 = (-t139[10] * t258)
-        .sub_product(t139[9], t198)
-        .sub_product(t139[28], t259)
-        .sub_product(t139[27], t199);
+    let t467 = (-t139[11] * t248)
+        .sub_product(t139[9], t283)
+        .sub_product(t139[29], t249)
+        .sub_product(t139[27], t284);
     results[169] = t467;
-    let t468 = (-t139[11] * t245)
-        .sub_product(t139[9], t272)
-        .sub_product(t139[29], t246)
-        .sub_product(t139[27], t273);
+    let t468 = (-t139[11] * t202)
+        .sub_product(t139[10], t283)
+        .sub_product(t139[9], t239)
+        .sub_product(t139[29], t210)
+        .sub_product(t139[28], t284)
+        .sub_product(t139[27], t240);
     results[170] = t468;
-    let t469 = (-t139[11] * t258)
-        .sub_product(t139[10], t272)
-        .sub_product(t139[9], t285)
-        .sub_product(t139[29], t259)
-        .sub_product(t139[28], t273)
-        .sub_product(t139[27], t286);
+    let t469 = (-t139[10])
+        .sub_product(t139[7], t226)
+        .sub_product(t139[10], t293)
+        .sub_product(t139[25], t227)
+        .sub_product(t139[28], t294);
     results[171] = t469;
-    let t470 = (-t139[11] * t198)
-        .sub_product(t139[10], t285)
-        .sub_product(t139[29], t199)
-        .sub_product(t139[28], t286);
+    let t470 = (-t139[8] * t209)
+        .sub_product(t139[11], t226)
+        .sub_product(t139[7], t239)
+        .sub_product(t139[10], t314)
+        .sub_product(t139[26], t211)
+        .sub_product(t139[29], t227)
+        .sub_product(t139[25], t240)
+        .sub_product(t139[28], t315);
     results[172] = t470;
-    let t471 = (-t139[11] * t272)
-        .sub_product(t139[9], t295)
-        .sub_product(t139[29], t273)
-        .sub_product(t139[27], t296);
+    let t471 = (-t139[11] * t283)
+        .sub_product(t139[9], t323)
+        .sub_product(t139[29], t284)
+        .sub_product(t139[27], t324);
     results[173] = t471;
-    let t472 = (-t139[11] * t285)
-        .sub_product(t139[10], t295)
-        .sub_product(t139[29], t286)
-        .sub_product(t139[28], t296);
+    let t472 = (-t139[11] * t239)
+        .sub_product(t139[10], t323)
+        .sub_product(t139[29], t240)
+        .sub_product(t139[28], t324);
     results[174] = t472;
-    let t473 = (-t139[11] * t295).sub_product(t139[29], t296);
+    let t473 = (-t139[11] * t323).sub_product(t139[29], t324);
     results[175] = t473;
-    let t474 = (-t139[6] * t245)
-        .sub_product(t139[9], t312)
-        .sub_product(t139[24], t246)
-        .sub_product(t139[27], t313);
+    let t474 = (-t139[6] * t248)
+        .sub_product(t139[9], t340)
+        .sub_product(t139[24], t249)
+        .sub_product(t139[27], t341);
     results[176] = t474;
-    let t475 = (-t139[7] * t245)
-        .sub_product(t139[10], t312)
-        .sub_product(t139[6], t258)
-        .sub_product(t139[9], t333)
-        .sub_product(t139[25], t246)
-        .sub_product(t139[28], t313)
-        .sub_product(t139[24], t259)
-        .sub_product(t139[27], t334);
+    let t475 = (-t139[7] * t248)
+        .sub_product(t139[10], t340)
+        .sub_product(t139[6], t202)
+        .sub_product(t139[9], t270)
+        .sub_product(t139[25], t249)
+        .sub_product(t139[28], t341)
+        .sub_product(t139[24], t210)
+        .sub_product(t139[27], t271);
     results[177] = t475;
-    let t476 = (-t139[7] * t258)
-        .sub_product(t139[10], t333)
-        .sub_product(t139[6], t198)
-        .sub_product(t139[9], t213)
-        .sub_product(t139[25], t259)
-        .sub_product(t139[28], t334)
-        .sub_product(t139[24], t199)
-        .sub_product(t139[27], t214);
+    let t476 = (-t139[6] * t340)
+        .sub_product(t139[9], t350)
+        .sub_product(t139[24], t341)
+        .sub_product(t139[27], t351);
     results[178] = t476;
-    let t477 = (-t139[6] * t312)
-        .sub_product(t139[9], t343)
-        .sub_product(t139[24], t313)
-        .sub_product(t139[27], t344);
+    let t477 = (-t139[3])
+        .sub_product(t139[7], t340)
+        .sub_product(t139[10], t350)
+        .sub_product(t139[6], t270)
+        .sub_product(t139[9], t364)
+        .sub_product(t139[25], t341)
+        .sub_product(t139[28], t351)
+        .sub_product(t139[24], t271)
+        .sub_product(t139[27], t365);
     results[179] = t477;
-    let t478 = (-t139[3])
-        .sub_product(t139[7], t312)
-        .sub_product(t139[10], t343)
-        .sub_product(t139[6], t333)
-        .sub_product(t139[9], t235)
-        .sub_product(t139[25], t313)
-        .sub_product(t139[28], t344)
-        .sub_product(t139[24], t334)
-        .sub_product(t139[27], t236);
+    let t478 = (-t353)
+        .sub_product(t139[7], t270)
+        .sub_product(t139[10], t364)
+        .sub_product(t139[6], t226)
+        .sub_product(t139[9], t293)
+        .sub_product(t139[25], t271)
+        .sub_product(t139[28], t365)
+        .sub_product(t139[24], t227)
+        .sub_product(t139[27], t294);
     results[180] = t478;
-    let t479 = (-t346)
-        .sub_product(t139[7], t333)
-        .sub_product(t139[10], t235)
-        .sub_product(t139[6], t213)
-        .sub_product(t139[9], t222)
-        .sub_product(t139[25], t334)
-        .sub_product(t139[28], t236)
-        .sub_product(t139[24], t214)
-        .sub_product(t139[27], t223);
+    let t479 = (-t139[8] * t248)
+        .sub_product(t139[11], t340)
+        .sub_product(t139[6], t283)
+        .sub_product(t139[9], t386)
+        .sub_product(t139[26], t249)
+        .sub_product(t139[29], t341)
+        .sub_product(t139[24], t284)
+        .sub_product(t139[27], t387);
     results[181] = t479;
-    let t480 = (-t139[8] * t245)
-        .sub_product(t139[11], t312)
-        .sub_product(t139[6], t272)
-        .sub_product(t139[9], t367)
-        .sub_product(t139[26], t246)
-        .sub_product(t139[29], t313)
-        .sub_product(t139[24], t273)
-        .sub_product(t139[27], t368);
+    let t480 = (-t139[8] * t202)
+        .sub_product(t139[11], t270)
+        .sub_product(t139[7], t283)
+        .sub_product(t139[10], t386)
+        .sub_product(t139[6], t239)
+        .sub_product(t139[9], t314)
+        .sub_product(t139[26], t210)
+        .sub_product(t139[29], t271)
+        .sub_product(t139[25], t284)
+        .sub_product(t139[28], t387)
+        .sub_product(t139[24], t240)
+        .sub_product(t139[27], t315);
     results[182] = t480;
-    let t481 = (-t139[8] * t258)
-        .sub_product(t139[11], t333)
-        .sub_product(t139[7], t272)
-        .sub_product(t139[10], t367)
-        .sub_product(t139[6], t285)
-        .sub_product(t139[9], t388)
-        .sub_product(t139[26], t259)
-        .sub_product(t139[29], t334)
-        .sub_product(t139[25], t273)
-        .sub_product(t139[28], t368)
-        .sub_product(t139[24], t286)
-        .sub_product(t139[27], t389);
+    let t481 = (-t139[6] * t350).sub_product(t139[24], t351);
     results[183] = t481;
-    let t482 = (-t139[8] * t198)
-        .sub_product(t139[11], t213)
-        .sub_product(t139[7], t285)
-        .sub_product(t139[10], t388)
-        .sub_product(t139[26], t199)
-        .sub_product(t139[29], t214)
-        .sub_product(t139[25], t286)
-        .sub_product(t139[28], t389);
+    let t482 = (-t139[0])
+        .sub_product(t139[7], t350)
+        .sub_product(t139[6], t364)
+        .sub_product(t139[25], t351)
+        .sub_product(t139[24], t365);
     results[184] = t482;
-    let t483 = (-t139[6] * t343).sub_product(t139[24], t344);
+    let t483 = (-t391)
+        .sub_product(t139[7], t364)
+        .sub_product(t139[6], t293)
+        .sub_product(t139[25], t365)
+        .sub_product(t139[24], t294);
     results[185] = t483;
-    let t484 = (-t139[0])
-        .sub_product(t139[7], t343)
-        .sub_product(t139[6], t235)
-        .sub_product(t139[25], t344)
-        .sub_product(t139[24], t236);
+    let t484 = (-t139[7]).sub_product(t139[7], t293).sub_product(t139[25], t294);
     results[186] = t484;
-    let t485 = (-t139[8] * t312)
-        .sub_product(t139[11], t343)
-        .sub_product(t139[6], t367)
+    let t485 = (-t139[8] * t340)
+        .sub_product(t139[11], t350)
+        .sub_product(t139[6], t386)
         .sub_product(t139[9], t406)
-        .sub_product(t139[26], t313)
-        .sub_product(t139[29], t344)
-        .sub_product(t139[24], t368)
+        .sub_product(t139[26], t341)
+        .sub_product(t139[29], t351)
+        .sub_product(t139[24], t387)
         .sub_product(t139[27], t407);
     results[187] = t485;
     let t486 = (-t395)
-        .sub_product(t139[8], t333)
-        .sub_product(t139[11], t235)
-        .sub_product(t139[7], t367)
+        .sub_product(t139[8], t270)
+        .sub_product(t139[11], t364)
+        .sub_product(t139[7], t386)
         .sub_product(t139[10], t406)
-        .sub_product(t139[6], t388)
+        .sub_product(t139[6], t314)
         .sub_product(t139[9], t420)
-        .sub_product(t139[26], t334)
-        .sub_product(t139[29], t236)
-        .sub_product(t139[25], t368)
+        .sub_product(t139[26], t271)
+        .sub_product(t139[29], t365)
+        .sub_product(t139[25], t387)
         .sub_product(t139[28], t407)
-        .sub_product(t139[24], t389)
+        .sub_product(t139[24], t315)
         .sub_product(t139[27], t421);
     results[188] = t486;
     let t487 = (-t409)
-        .sub_product(t139[8], t213)
-        .sub_product(t139[11], t222)
-        .sub_product(t139[7], t388)
+        .sub_product(t139[8], t226)
+        .sub_product(t139[11], t293)
+        .sub_product(t139[7], t314)
         .sub_product(t139[10], t420)
-        .sub_product(t139[26], t214)
-        .sub_product(t139[29], t223)
-        .sub_product(t139[25], t389)
+        .sub_product(t139[26], t227)
+        .sub_product(t139[29], t294)
+        .sub_product(t139[25], t315)
         .sub_product(t139[28], t421);
     results[189] = t487;
-    let t488 = (-t139[8] * t272)
-        .sub_product(t139[11], t367)
-        .sub_product(t139[6], t295)
+    let t488 = (-t139[8] * t283)
+        .sub_product(t139[11], t386)
+        .sub_product(t139[6], t323)
         .sub_product(t139[9], t436)
-        .sub_product(t139[26], t273)
-        .sub_product(t139[29], t368)
-        .sub_product(t139[24], t296)
+        .sub_product(t139[26], t284)
+        .sub_product(t139[29], t387)
+        .sub_product(t139[24], t324)
         .sub_product(t139[27], t437);
     results[190] = t488;
-    let t489 = (-t139[8] * t285)
-        .sub_product(t139[11], t388)
-        .sub_product(t139[7], t295)
+    let t489 = (-t139[8] * t239)
+        .sub_product(t139[11], t314)
+        .sub_product(t139[7], t323)
         .sub_product(t139[10], t436)
-        .sub_product(t139[26], t286)
-        .sub_product(t139[29], t389)
-        .sub_product(t139[25], t296)
+        .sub_product(t139[26], t240)
+        .sub_product(t139[29], t315)
+        .sub_product(t139[25], t324)
         .sub_product(t139[28], t437);
     results[191] = t489;
-    let t490 = (-t139[8] * t343)
+    let t490 = (-t139[8] * t350)
         .sub_product(t139[6], t406)
-        .sub_product(t139[26], t344)
+        .sub_product(t139[26], t351)
         .sub_product(t139[24], t407);
     results[192] = t490;
     let t491 = (-t440)
-        .sub_product(t139[8], t235)
+        .sub_product(t139[8], t364)
         .sub_product(t139[7], t406)
         .sub_product(t139[6], t420)
-        .sub_product(t139[26], t236)
+        .sub_product(t139[26], t365)
         .sub_product(t139[25], t407)
         .sub_product(t139[24], t421);
     results[193] = t491;
     let t492 = (-t442)
-        .sub_product(t139[8], t222)
+        .sub_product(t139[8], t293)
         .sub_product(t139[7], t420)
-        .sub_product(t139[26], t223)
+        .sub_product(t139[26], t294)
         .sub_product(t139[25], t421);
     results[194] = t492;
-    let t493 = (-t139[8] * t367)
+    let t493 = (-t139[8] * t386)
         .sub_product(t139[11], t406)
         .sub_product(t139[6], t436)
         .sub_product(t139[9], t451)
-        .sub_product(t139[26], t368)
+        .sub_product(t139[26], t387)
         .sub_product(t139[29], t407)
         .sub_product(t139[24], t437)
         .sub_product(t139[27], t452);
     results[195] = t493;
     let t494 = (-t139[17])
-        .sub_product(t139[8], t388)
+        .sub_product(t139[8], t314)
         .sub_product(t139[11], t420)
         .sub_product(t139[7], t436)
         .sub_product(t139[10], t451)
-        .sub_product(t139[26], t389)
+        .sub_product(t139[26], t315)
         .sub_product(t139[29], t421)
         .sub_product(t139[25], t437)
         .sub_product(t139[28], t452);
     results[196] = t494;
-    let t495 = (-t139[8] * t295)
+    let t495 = (-t139[8] * t323)
         .sub_product(t139[11], t436)
-        .sub_product(t139[26], t296)
+        .sub_product(t139[26], t324)
         .sub_product(t139[29], t437);
     results[197] = t495;
     let t496 = (-t139[8] * t406)
@@ -1758,245 +1772,245 @@ fn prepare<L: Lane>(
     results[200] = t498;
     let t499 = (-t139[8] * t451).sub_product(t139[26], t452);
     results[201] = t499;
-    let t500 = (-t139[16] * t198).sub_product(t139[34], t199);
+    let t500 = (-t139[16] * t202)
+        .sub_product(t139[15], t209)
+        .sub_product(t139[34], t210)
+        .sub_product(t139[33], t211);
     results[202] = t500;
-    let t501 = (-t139[13] * t198)
-        .sub_product(t139[16], t213)
-        .sub_product(t139[31], t199)
-        .sub_product(t139[34], t214);
+    let t501 = (-t139[16] * t209).sub_product(t139[34], t211);
     results[203] = t501;
-    let t502 = (-t139[13] * t213)
-        .sub_product(t139[16], t222)
-        .sub_product(t139[31], t214)
-        .sub_product(t139[34], t223);
+    let t502 = (-t139[13] * t209)
+        .sub_product(t139[16], t226)
+        .sub_product(t139[31], t211)
+        .sub_product(t139[34], t227);
     results[204] = t502;
-    let t503 = (-t139[13] * t235)
-        .sub_product(t139[12], t222)
-        .sub_product(t139[31], t236)
-        .sub_product(t139[30], t223);
+    let t503 = (-t139[17] * t209)
+        .sub_product(t139[16], t239)
+        .sub_product(t139[35], t211)
+        .sub_product(t139[34], t240);
     results[205] = t503;
-    let t504 = (-t139[13] * t222).sub_product(t139[31], t223);
+    let t504 = (-t139[15] * t248).sub_product(t139[33], t249);
     results[206] = t504;
-    let t505 = (-t139[15] * t245).sub_product(t139[33], t246);
+    let t505 = (-t139[16] * t248)
+        .sub_product(t139[15], t202)
+        .sub_product(t139[34], t249)
+        .sub_product(t139[33], t210);
     results[207] = t505;
-    let t506 = (-t139[16] * t245)
-        .sub_product(t139[15], t258)
-        .sub_product(t139[34], t246)
-        .sub_product(t139[33], t259);
+    let t506 = (-t139[13] * t202)
+        .sub_product(t139[16], t270)
+        .sub_product(t139[12], t209)
+        .sub_product(t139[15], t226)
+        .sub_product(t139[31], t210)
+        .sub_product(t139[34], t271)
+        .sub_product(t139[30], t211)
+        .sub_product(t139[33], t227);
     results[208] = t506;
-    let t507 = (-t139[16] * t258)
-        .sub_product(t139[15], t198)
-        .sub_product(t139[34], t259)
-        .sub_product(t139[33], t199);
+    let t507 = (-t139[17] * t248)
+        .sub_product(t139[15], t283)
+        .sub_product(t139[35], t249)
+        .sub_product(t139[33], t284);
     results[209] = t507;
-    let t508 = (-t139[17] * t245)
-        .sub_product(t139[15], t272)
-        .sub_product(t139[35], t246)
-        .sub_product(t139[33], t273);
+    let t508 = (-t139[17] * t202)
+        .sub_product(t139[16], t283)
+        .sub_product(t139[15], t239)
+        .sub_product(t139[35], t210)
+        .sub_product(t139[34], t284)
+        .sub_product(t139[33], t240);
     results[210] = t508;
-    let t509 = (-t139[17] * t258)
-        .sub_product(t139[16], t272)
-        .sub_product(t139[15], t285)
-        .sub_product(t139[35], t259)
-        .sub_product(t139[34], t273)
-        .sub_product(t139[33], t286);
+    let t509 = (-t139[13] * t226)
+        .sub_product(t139[16], t293)
+        .sub_product(t139[31], t227)
+        .sub_product(t139[34], t294);
     results[211] = t509;
-    let t510 = (-t139[17] * t198)
-        .sub_product(t139[16], t285)
-        .sub_product(t139[35], t199)
-        .sub_product(t139[34], t286);
+    let t510 = (-t139[14] * t209)
+        .sub_product(t139[17], t226)
+        .sub_product(t139[13], t239)
+        .sub_product(t139[16], t314)
+        .sub_product(t139[32], t211)
+        .sub_product(t139[35], t227)
+        .sub_product(t139[31], t240)
+        .sub_product(t139[34], t315);
     results[212] = t510;
-    let t511 = (-t139[17] * t272)
-        .sub_product(t139[15], t295)
-        .sub_product(t139[35], t273)
-        .sub_product(t139[33], t296);
+    let t511 = (-t139[17] * t283)
+        .sub_product(t139[15], t323)
+        .sub_product(t139[35], t284)
+        .sub_product(t139[33], t324);
     results[213] = t511;
-    let t512 = (-t139[17] * t285)
-        .sub_product(t139[16], t295)
-        .sub_product(t139[35], t286)
-        .sub_product(t139[34], t296);
+    let t512 = (-t139[17] * t239)
+        .sub_product(t139[16], t323)
+        .sub_product(t139[35], t240)
+        .sub_product(t139[34], t324);
     results[214] = t512;
-    let t513 = (-t139[17] * t295).sub_product(t139[35], t296);
+    let t513 = (-t139[17] * t323).sub_product(t139[35], t324);
     results[215] = t513;
-    let t514 = (-t139[12] * t245)
-        .sub_product(t139[15], t312)
-        .sub_product(t139[30], t246)
-        .sub_product(t139[33], t313);
+    let t514 = (-t139[12] * t248)
+        .sub_product(t139[15], t340)
+        .sub_product(t139[30], t249)
+        .sub_product(t139[33], t341);
     results[216] = t514;
-    let t515 = (-t139[13] * t245)
-        .sub_product(t139[16], t312)
-        .sub_product(t139[12], t258)
-        .sub_product(t139[15], t333)
-        .sub_product(t139[31], t246)
-        .sub_product(t139[34], t313)
-        .sub_product(t139[30], t259)
-        .sub_product(t139[33], t334);
+    let t515 = (-t139[13] * t248)
+        .sub_product(t139[16], t340)
+        .sub_product(t139[12], t202)
+        .sub_product(t139[15], t270)
+        .sub_product(t139[31], t249)
+        .sub_product(t139[34], t341)
+        .sub_product(t139[30], t210)
+        .sub_product(t139[33], t271);
     results[217] = t515;
-    let t516 = (-t139[13] * t258)
-        .sub_product(t139[16], t333)
-        .sub_product(t139[12], t198)
-        .sub_product(t139[15], t213)
-        .sub_product(t139[31], t259)
-        .sub_product(t139[34], t334)
-        .sub_product(t139[30], t199)
-        .sub_product(t139[33], t214);
+    let t516 = (-t139[12] * t340)
+        .sub_product(t139[15], t350)
+        .sub_product(t139[30], t341)
+        .sub_product(t139[33], t351);
     results[218] = t516;
-    let t517 = (-t139[12] * t312)
-        .sub_product(t139[15], t343)
-        .sub_product(t139[30], t313)
-        .sub_product(t139[33], t344);
+    let t517 = (-t139[13] * t340)
+        .sub_product(t139[16], t350)
+        .sub_product(t139[12], t270)
+        .sub_product(t139[15], t364)
+        .sub_product(t139[31], t341)
+        .sub_product(t139[34], t351)
+        .sub_product(t139[30], t271)
+        .sub_product(t139[33], t365);
     results[219] = t517;
-    let t518 = (-t139[13] * t312)
-        .sub_product(t139[16], t343)
-        .sub_product(t139[12], t333)
-        .sub_product(t139[15], t235)
-        .sub_product(t139[31], t313)
-        .sub_product(t139[34], t344)
-        .sub_product(t139[30], t334)
-        .sub_product(t139[33], t236);
+    let t518 = (-t139[13] * t270)
+        .sub_product(t139[16], t364)
+        .sub_product(t139[12], t226)
+        .sub_product(t139[15], t293)
+        .sub_product(t139[31], t271)
+        .sub_product(t139[34], t365)
+        .sub_product(t139[30], t227)
+        .sub_product(t139[33], t294);
     results[220] = t518;
-    let t519 = (-t139[13] * t333)
-        .sub_product(t139[16], t235)
-        .sub_product(t139[12], t213)
-        .sub_product(t139[15], t222)
-        .sub_product(t139[31], t334)
-        .sub_product(t139[34], t236)
-        .sub_product(t139[30], t214)
-        .sub_product(t139[33], t223);
+    let t519 = (-t139[14] * t248)
+        .sub_product(t139[17], t340)
+        .sub_product(t139[12], t283)
+        .sub_product(t139[15], t386)
+        .sub_product(t139[32], t249)
+        .sub_product(t139[35], t341)
+        .sub_product(t139[30], t284)
+        .sub_product(t139[33], t387);
     results[221] = t519;
-    let t520 = (-t139[14] * t245)
-        .sub_product(t139[17], t312)
-        .sub_product(t139[12], t272)
-        .sub_product(t139[15], t367)
-        .sub_product(t139[32], t246)
-        .sub_product(t139[35], t313)
-        .sub_product(t139[30], t273)
-        .sub_product(t139[33], t368);
+    let t520 = (-t139[14] * t202)
+        .sub_product(t139[17], t270)
+        .sub_product(t139[13], t283)
+        .sub_product(t139[16], t386)
+        .sub_product(t139[12], t239)
+        .sub_product(t139[15], t314)
+        .sub_product(t139[32], t210)
+        .sub_product(t139[35], t271)
+        .sub_product(t139[31], t284)
+        .sub_product(t139[34], t387)
+        .sub_product(t139[30], t240)
+        .sub_product(t139[33], t315);
     results[222] = t520;
-    let t521 = (-t139[14] * t258)
-        .sub_product(t139[17], t333)
-        .sub_product(t139[13], t272)
-        .sub_product(t139[16], t367)
-        .sub_product(t139[12], t285)
-        .sub_product(t139[15], t388)
-        .sub_product(t139[32], t259)
-        .sub_product(t139[35], t334)
-        .sub_product(t139[31], t273)
-        .sub_product(t139[34], t368)
-        .sub_product(t139[30], t286)
-        .sub_product(t139[33], t389);
+    let t521 = (-t139[12] * t350).sub_product(t139[30], t351);
     results[223] = t521;
-    let t522 = (-t139[14] * t198)
-        .sub_product(t139[17], t213)
-        .sub_product(t139[13], t285)
-        .sub_product(t139[16], t388)
-        .sub_product(t139[32], t199)
-        .sub_product(t139[35], t214)
-        .sub_product(t139[31], t286)
-        .sub_product(t139[34], t389);
+    let t522 = (-t139[13] * t350)
+        .sub_product(t139[12], t364)
+        .sub_product(t139[31], t351)
+        .sub_product(t139[30], t365);
     results[224] = t522;
-    let t523 = (-t139[12] * t343).sub_product(t139[30], t344);
+    let t523 = (-t139[13] * t364)
+        .sub_product(t139[12], t293)
+        .sub_product(t139[31], t365)
+        .sub_product(t139[30], t294);
     results[225] = t523;
-    let t524 = (-t139[13] * t343)
-        .sub_product(t139[12], t235)
-        .sub_product(t139[31], t344)
-        .sub_product(t139[30], t236);
+    let t524 = (-t139[13] * t293).sub_product(t139[31], t294);
     results[226] = t524;
     let t525 = (-t139[3])
-        .sub_product(t139[14], t312)
-        .sub_product(t139[17], t343)
-        .sub_product(t139[12], t367)
+        .sub_product(t139[14], t340)
+        .sub_product(t139[17], t350)
+        .sub_product(t139[12], t386)
         .sub_product(t139[15], t406)
-        .sub_product(t139[32], t313)
-        .sub_product(t139[35], t344)
-        .sub_product(t139[30], t368)
+        .sub_product(t139[32], t341)
+        .sub_product(t139[35], t351)
+        .sub_product(t139[30], t387)
         .sub_product(t139[33], t407);
     results[227] = t525;
-    let t526 = (-t346)
-        .sub_product(t139[14], t333)
-        .sub_product(t139[17], t235)
-        .sub_product(t139[13], t367)
+    let t526 = (-t353)
+        .sub_product(t139[14], t270)
+        .sub_product(t139[17], t364)
+        .sub_product(t139[13], t386)
         .sub_product(t139[16], t406)
-        .sub_product(t139[12], t388)
+        .sub_product(t139[12], t314)
         .sub_product(t139[15], t420)
-        .sub_product(t139[32], t334)
-        .sub_product(t139[35], t236)
-        .sub_product(t139[31], t368)
+        .sub_product(t139[32], t271)
+        .sub_product(t139[35], t365)
+        .sub_product(t139[31], t387)
         .sub_product(t139[34], t407)
-        .sub_product(t139[30], t389)
+        .sub_product(t139[30], t315)
         .sub_product(t139[33], t421);
     results[228] = t526;
     let t527 = (-t139[10])
-        .sub_product(t139[14], t213)
-        .sub_product(t139[17], t222)
-        .sub_product(t139[13], t388)
+        .sub_product(t139[14], t226)
+        .sub_product(t139[17], t293)
+        .sub_product(t139[13], t314)
         .sub_product(t139[16], t420)
-        .sub_product(t139[32], t214)
-        .sub_product(t139[35], t223)
-        .sub_product(t139[31], t389)
+        .sub_product(t139[32], t227)
+        .sub_product(t139[35], t294)
+        .sub_product(t139[31], t315)
         .sub_product(t139[34], t421);
     results[229] = t527;
-    let t528 = (-t139[14] * t272)
-        .sub_product(t139[17], t367)
-        .sub_product(t139[12], t295)
+    let t528 = (-t139[14] * t283)
+        .sub_product(t139[17], t386)
+        .sub_product(t139[12], t323)
         .sub_product(t139[15], t436)
-        .sub_product(t139[32], t273)
-        .sub_product(t139[35], t368)
-        .sub_product(t139[30], t296)
+        .sub_product(t139[32], t284)
+        .sub_product(t139[35], t387)
+        .sub_product(t139[30], t324)
         .sub_product(t139[33], t437);
     results[230] = t528;
-    let t529 = (-t139[14] * t285)
-        .sub_product(t139[17], t388)
-        .sub_product(t139[13], t295)
+    let t529 = (-t139[14] * t239)
+        .sub_product(t139[17], t314)
+        .sub_product(t139[13], t323)
         .sub_product(t139[16], t436)
-        .sub_product(t139[32], t286)
-        .sub_product(t139[35], t389)
-        .sub_product(t139[31], t296)
+        .sub_product(t139[32], t240)
+        .sub_product(t139[35], t315)
+        .sub_product(t139[31], t324)
         .sub_product(t139[34], t437);
     results[231] = t529;
     let t530 = (-t139[0])
-        .sub_product(t139[14], t343)
+        .sub_product(t139[14], t350)
         .sub_product(t139[12], t406)
-        .sub_product(t139[32], t344)
+        .sub_product(t139[32], t351)
         .sub_product(t139[30], t407);
     results[232] = t530;
-    let t531 = (-t393)
-        .sub_product(t139[14], t235)
+    let t531 = (-t391)
+        .sub_product(t139[14], t364)
         .sub_product(t139[13], t406)
         .sub_product(t139[12], t420)
-        .sub_product(t139[32], t236)
+        .sub_product(t139[32], t365)
         .sub_product(t139[31], t407)
         .sub_product(t139[30], t421);
     results[233] = t531;
     let t532 = (-t139[7])
-        .sub_product(t139[14], t222)
+        .sub_product(t139[14], t293)
         .sub_product(t139[13], t420)
-        .sub_product(t139[32], t223)
+        .sub_product(t139[32], t294)
         .sub_product(t139[31], t421);
     results[234] = t532;
     let t533 = (-t395)
-        .sub_product(t139[14], t367)
+        .sub_product(t139[14], t386)
         .sub_product(t139[17], t406)
         .sub_product(t139[12], t436)
         .sub_product(t139[15], t451)
-        .sub_product(t139[32], t368)
+        .sub_product(t139[32], t387)
         .sub_product(t139[35], t407)
         .sub_product(t139[30], t437)
         .sub_product(t139[33], t452);
     results[235] = t533;
     let t534 = (-t409)
-        .sub_product(t139[14], t388)
+        .sub_product(t139[14], t314)
         .sub_product(t139[17], t420)
         .sub_product(t139[13], t436)
         .sub_product(t139[16], t451)
-        .sub_product(t139[32], t389)
+        .sub_product(t139[32], t315)
         .sub_product(t139[35], t421)
         .sub_product(t139[31], t437)
         .sub_product(t139[34], t452);
     results[236] = t534;
-    let t535 = (-t139[14] * t295)
+    let t535 = (-t139[14] * t323)
         .sub_product(t139[17], t436)
-        .sub_product(t139[32], t296)
+        .sub_product(t139[32], t324)
         .sub_product(t139[35], t437);
     results[237] = t535;
     let t536 = (-t440)
@@ -2019,251 +2033,251 @@ fn prepare<L: Lane>(
     results[240] = t538;
     let t539 = (-t139[14]).sub_product(t139[14], t451).sub_product(t139[32], t452);
     results[241] = t539;
-    let t540 = t195 - t197;
-    let t541 = (-t139[4] * t199).sub_product(t139[22], t540);
-    results[242] = t541;
-    let t542 = t210 - t212;
-    let t543 = (-t139[1] * t199)
-        .sub_product(t139[4], t214)
-        .sub_product(t139[19], t540)
-        .sub_product(t139[22], t542);
+    let t540 = t199 - t201;
+    let t541 = t206 - t208;
+    let t542 = (-t139[4] * t210)
+        .sub_product(t139[3], t211)
+        .sub_product(t139[22], t540)
+        .sub_product(t139[21], t541);
+    results[242] = t542;
+    let t543 = (-t139[4] * t211).sub_product(t139[22], t541);
     results[243] = t543;
-    let t544 = t219 - t221;
-    let t545 = (-t139[1] * t214)
-        .sub_product(t139[4], t223)
-        .sub_product(t139[19], t542)
+    let t544 = t223 - t225;
+    let t545 = (-t139[1] * t211)
+        .sub_product(t139[4], t227)
+        .sub_product(t139[19], t541)
         .sub_product(t139[22], t544);
     results[244] = t545;
-    let t546 = t232 - t234;
-    let t547 = (-t139[25])
-        .sub_product(t139[1], t236)
-        .sub_product(t139[0], t223)
-        .sub_product(t139[19], t546)
-        .sub_product(t139[18], t544);
+    let t546 = t236 - t238;
+    let t547 = (-t139[5] * t211)
+        .sub_product(t139[4], t240)
+        .sub_product(t139[23], t541)
+        .sub_product(t139[22], t546);
     results[245] = t547;
-    let t548 = (-t139[1] * t223).sub_product(t139[19], t544);
-    results[246] = t548;
-    let t549 = t242 - t244;
-    let t550 = (-t139[3] * t246).sub_product(t139[21], t549);
-    results[247] = t550;
-    let t551 = t255 - t257;
-    let t552 = (-t139[4] * t246)
-        .sub_product(t139[3], t259)
-        .sub_product(t139[22], t549)
-        .sub_product(t139[21], t551);
-    results[248] = t552;
-    let t553 = (-t139[4] * t259)
-        .sub_product(t139[3], t199)
-        .sub_product(t139[22], t551)
+    let t548 = t245 - t247;
+    let t549 = (-t139[3] * t249).sub_product(t139[21], t548);
+    results[246] = t549;
+    let t550 = (-t139[4] * t249)
+        .sub_product(t139[3], t210)
+        .sub_product(t139[22], t548)
         .sub_product(t139[21], t540);
-    results[249] = t553;
-    let t554 = t269 - t271;
-    let t555 = (-t139[5] * t246)
-        .sub_product(t139[3], t273)
-        .sub_product(t139[23], t549)
-        .sub_product(t139[21], t554);
-    results[250] = t555;
-    let t556 = t282 - t284;
-    let t557 = (-t139[5] * t259)
-        .sub_product(t139[4], t273)
-        .sub_product(t139[3], t286)
-        .sub_product(t139[23], t551)
-        .sub_product(t139[22], t554)
-        .sub_product(t139[21], t556);
-    results[251] = t557;
-    let t558 = (-t139[5] * t199)
-        .sub_product(t139[4], t286)
-        .sub_product(t139[23], t540)
-        .sub_product(t139[22], t556);
-    results[252] = t558;
-    let t559 = t292 - t294;
-    let t560 = (-t139[5] * t273)
-        .sub_product(t139[3], t296)
-        .sub_product(t139[23], t554)
-        .sub_product(t139[21], t559);
-    results[253] = t560;
-    let t561 = (-t139[5] * t286)
-        .sub_product(t139[4], t296)
-        .sub_product(t139[23], t556)
-        .sub_product(t139[22], t559);
-    results[254] = t561;
-    let t562 = (-t139[5] * t296).sub_product(t139[23], t559);
-    results[255] = t562;
-    let t563 = t309 - t311;
-    let t564 = (-t139[0] * t246)
-        .sub_product(t139[3], t313)
-        .sub_product(t139[18], t549)
-        .sub_product(t139[21], t563);
-    results[256] = t564;
-    let t565 = t330 - t332;
-    let t566 = (-t139[1] * t246)
-        .sub_product(t139[4], t313)
-        .sub_product(t139[0], t259)
-        .sub_product(t139[3], t334)
-        .sub_product(t139[19], t549)
-        .sub_product(t139[22], t563)
-        .sub_product(t139[18], t551)
-        .sub_product(t139[21], t565);
-    results[257] = t566;
-    let t567 = (-t139[1] * t259)
-        .sub_product(t139[4], t334)
-        .sub_product(t139[0], t199)
-        .sub_product(t139[3], t214)
-        .sub_product(t139[19], t551)
-        .sub_product(t139[22], t565)
-        .sub_product(t139[18], t540)
-        .sub_product(t139[21], t542);
-    results[258] = t567;
-    let t568 = t340 - t342;
-    let t569 = (-t139[21])
-        .sub_product(t139[0], t313)
-        .sub_product(t139[3], t344)
-        .sub_product(t139[18], t563)
-        .sub_product(t139[21], t568);
-    results[259] = t569;
-    let t570 = t139[22] + t139[27];
-    let t571 = (-t570)
-        .sub_product(t139[1], t313)
-        .sub_product(t139[4], t344)
-        .sub_product(t139[0], t334)
-        .sub_product(t139[3], t236)
-        .sub_product(t139[19], t563)
-        .sub_product(t139[22], t568)
-        .sub_product(t139[18], t565)
-        .sub_product(t139[21], t546);
-    results[260] = t571;
-    let t572 = (-t139[28])
-        .sub_product(t139[1], t334)
-        .sub_product(t139[4], t236)
-        .sub_product(t139[0], t214)
-        .sub_product(t139[3], t223)
-        .sub_product(t139[19], t565)
-        .sub_product(t139[22], t546)
-        .sub_product(t139[18], t542)
+    results[247] = t550;
+    let t551 = t267 - t269;
+    let t552 = (-t139[1] * t210)
+        .sub_product(t139[4], t271)
+        .sub_product(t139[0], t211)
+        .sub_product(t139[3], t227)
+        .sub_product(t139[19], t540)
+        .sub_product(t139[22], t551)
+        .sub_product(t139[18], t541)
         .sub_product(t139[21], t544);
-    results[261] = t572;
-    let t573 = t364 - t366;
-    let t574 = (-t139[2] * t246)
-        .sub_product(t139[5], t313)
-        .sub_product(t139[0], t273)
-        .sub_product(t139[3], t368)
-        .sub_product(t139[20], t549)
-        .sub_product(t139[23], t563)
-        .sub_product(t139[18], t554)
+    results[248] = t552;
+    let t553 = t280 - t282;
+    let t554 = (-t139[5] * t249)
+        .sub_product(t139[3], t284)
+        .sub_product(t139[23], t548)
+        .sub_product(t139[21], t553);
+    results[249] = t554;
+    let t555 = (-t139[5] * t210)
+        .sub_product(t139[4], t284)
+        .sub_product(t139[3], t240)
+        .sub_product(t139[23], t540)
+        .sub_product(t139[22], t553)
+        .sub_product(t139[21], t546);
+    results[250] = t555;
+    let t556 = t290 - t292;
+    let t557 = (-t139[1] * t227)
+        .sub_product(t139[4], t294)
+        .sub_product(t139[19], t544)
+        .sub_product(t139[22], t556);
+    results[251] = t557;
+    let t558 = t311 - t313;
+    let t559 = (-t139[2] * t211)
+        .sub_product(t139[5], t227)
+        .sub_product(t139[1], t240)
+        .sub_product(t139[4], t315)
+        .sub_product(t139[20], t541)
+        .sub_product(t139[23], t544)
+        .sub_product(t139[19], t546)
+        .sub_product(t139[22], t558);
+    results[252] = t559;
+    let t560 = t320 - t322;
+    let t561 = (-t139[5] * t284)
+        .sub_product(t139[3], t324)
+        .sub_product(t139[23], t553)
+        .sub_product(t139[21], t560);
+    results[253] = t561;
+    let t562 = (-t139[5] * t240)
+        .sub_product(t139[4], t324)
+        .sub_product(t139[23], t546)
+        .sub_product(t139[22], t560);
+    results[254] = t562;
+    let t563 = (-t139[5] * t324).sub_product(t139[23], t560);
+    results[255] = t563;
+    let t564 = t337 - t339;
+    let t565 = (-t139[0] * t249)
+        .sub_product(t139[3], t341)
+        .sub_product(t139[18], t548)
+        .sub_product(t139[21], t564);
+    results[256] = t565;
+    let t566 = (-t139[1] * t249)
+        .sub_product(t139[4], t341)
+        .sub_product(t139[0], t210)
+        .sub_product(t139[3], t271)
+        .sub_product(t139[19], t548)
+        .sub_product(t139[22], t564)
+        .sub_product(t139[18], t540)
+        .sub_product(t139[21], t551);
+    results[257] = t566;
+    let t567 = t347 - t349;
+    let t568 = (-t139[21])
+        .sub_product(t139[0], t341)
+        .sub_product(t139[3], t351)
+        .sub_product(t139[18], t564)
+        .sub_product(t139[21], t567);
+    results[258] = t568;
+    let t569 = t139[22] + t139[27];
+    let t570 = t361 - t363;
+    let t571 = (-t569)
+        .sub_product(t139[1], t341)
+        .sub_product(t139[4], t351)
+        .sub_product(t139[0], t271)
+        .sub_product(t139[3], t365)
+        .sub_product(t139[19], t564)
+        .sub_product(t139[22], t567)
+        .sub_product(t139[18], t551)
+        .sub_product(t139[21], t570);
+    results[259] = t571;
+    let t572 = (-t139[28])
+        .sub_product(t139[1], t271)
+        .sub_product(t139[4], t365)
+        .sub_product(t139[0], t227)
+        .sub_product(t139[3], t294)
+        .sub_product(t139[19], t551)
+        .sub_product(t139[22], t570)
+        .sub_product(t139[18], t544)
+        .sub_product(t139[21], t556);
+    results[260] = t572;
+    let t573 = t383 - t385;
+    let t574 = (-t139[2] * t249)
+        .sub_product(t139[5], t341)
+        .sub_product(t139[0], t284)
+        .sub_product(t139[3], t387)
+        .sub_product(t139[20], t548)
+        .sub_product(t139[23], t564)
+        .sub_product(t139[18], t553)
         .sub_product(t139[21], t573);
-    results[262] = t574;
-    let t575 = t385 - t387;
-    let t576 = (-t139[2] * t259)
-        .sub_product(t139[5], t334)
-        .sub_product(t139[1], t273)
-        .sub_product(t139[4], t368)
-        .sub_product(t139[0], t286)
-        .sub_product(t139[3], t389)
-        .sub_product(t139[20], t551)
-        .sub_product(t139[23], t565)
-        .sub_product(t139[19], t554)
-        .sub_product(t139[22], t573)
-        .sub_product(t139[18], t556)
-        .sub_product(t139[21], t575);
-    results[263] = t576;
-    let t577 = (-t139[2] * t199)
-        .sub_product(t139[5], t214)
-        .sub_product(t139[1], t286)
-        .sub_product(t139[4], t389)
+    results[261] = t574;
+    let t575 = (-t139[2] * t210)
+        .sub_product(t139[5], t271)
+        .sub_product(t139[1], t284)
+        .sub_product(t139[4], t387)
+        .sub_product(t139[0], t240)
+        .sub_product(t139[3], t315)
         .sub_product(t139[20], t540)
-        .sub_product(t139[23], t542)
-        .sub_product(t139[19], t556)
-        .sub_product(t139[22], t575);
-    results[264] = t577;
-    let t578 = (-t139[18]).sub_product(t139[0], t344).sub_product(t139[18], t568);
-    results[265] = t578;
-    let t579 = t139[19] + t139[24];
-    let t580 = (-t579)
-        .sub_product(t139[1], t344)
-        .sub_product(t139[0], t236)
-        .sub_product(t139[19], t568)
-        .sub_product(t139[18], t546);
+        .sub_product(t139[23], t551)
+        .sub_product(t139[19], t553)
+        .sub_product(t139[22], t573)
+        .sub_product(t139[18], t546)
+        .sub_product(t139[21], t558);
+    results[262] = t575;
+    let t576 = (-t139[18]).sub_product(t139[0], t351).sub_product(t139[18], t567);
+    results[263] = t576;
+    let t577 = t139[19] + t139[24];
+    let t578 = (-t577)
+        .sub_product(t139[1], t351)
+        .sub_product(t139[0], t365)
+        .sub_product(t139[19], t567)
+        .sub_product(t139[18], t570);
+    results[264] = t578;
+    let t579 = (-t139[25])
+        .sub_product(t139[1], t365)
+        .sub_product(t139[0], t294)
+        .sub_product(t139[19], t570)
+        .sub_product(t139[18], t556);
+    results[265] = t579;
+    let t580 = (-t139[1] * t294).sub_product(t139[19], t556);
     results[266] = t580;
     let t581 = t139[23] + t139[33];
     let t582 = t403 - t405;
     let t583 = (-t581)
-        .sub_product(t139[2], t313)
-        .sub_product(t139[5], t344)
-        .sub_product(t139[0], t368)
+        .sub_product(t139[2], t341)
+        .sub_product(t139[5], t351)
+        .sub_product(t139[0], t387)
         .sub_product(t139[3], t407)
-        .sub_product(t139[20], t563)
-        .sub_product(t139[23], t568)
+        .sub_product(t139[20], t564)
+        .sub_product(t139[23], t567)
         .sub_product(t139[18], t573)
         .sub_product(t139[21], t582);
     results[267] = t583;
     let t584 = t139[29] + t139[34];
     let t585 = t417 - t419;
     let t586 = (-t584)
-        .sub_product(t139[2], t334)
-        .sub_product(t139[5], t236)
-        .sub_product(t139[1], t368)
+        .sub_product(t139[2], t271)
+        .sub_product(t139[5], t365)
+        .sub_product(t139[1], t387)
         .sub_product(t139[4], t407)
-        .sub_product(t139[0], t389)
+        .sub_product(t139[0], t315)
         .sub_product(t139[3], t421)
-        .sub_product(t139[20], t565)
-        .sub_product(t139[23], t546)
+        .sub_product(t139[20], t551)
+        .sub_product(t139[23], t570)
         .sub_product(t139[19], t573)
         .sub_product(t139[22], t582)
-        .sub_product(t139[18], t575)
+        .sub_product(t139[18], t558)
         .sub_product(t139[21], t585);
     results[268] = t586;
-    let t587 = (-t139[2] * t214)
-        .sub_product(t139[5], t223)
-        .sub_product(t139[1], t389)
+    let t587 = (-t139[2] * t227)
+        .sub_product(t139[5], t294)
+        .sub_product(t139[1], t315)
         .sub_product(t139[4], t421)
-        .sub_product(t139[20], t542)
-        .sub_product(t139[23], t544)
-        .sub_product(t139[19], t575)
+        .sub_product(t139[20], t544)
+        .sub_product(t139[23], t556)
+        .sub_product(t139[19], t558)
         .sub_product(t139[22], t585);
     results[269] = t587;
     let t588 = t433 - t435;
-    let t589 = (-t139[2] * t273)
-        .sub_product(t139[5], t368)
-        .sub_product(t139[0], t296)
+    let t589 = (-t139[2] * t284)
+        .sub_product(t139[5], t387)
+        .sub_product(t139[0], t324)
         .sub_product(t139[3], t437)
-        .sub_product(t139[20], t554)
+        .sub_product(t139[20], t553)
         .sub_product(t139[23], t573)
-        .sub_product(t139[18], t559)
+        .sub_product(t139[18], t560)
         .sub_product(t139[21], t588);
     results[270] = t589;
-    let t590 = (-t139[2] * t286)
-        .sub_product(t139[5], t389)
-        .sub_product(t139[1], t296)
+    let t590 = (-t139[2] * t240)
+        .sub_product(t139[5], t315)
+        .sub_product(t139[1], t324)
         .sub_product(t139[4], t437)
-        .sub_product(t139[20], t556)
-        .sub_product(t139[23], t575)
-        .sub_product(t139[19], t559)
+        .sub_product(t139[20], t546)
+        .sub_product(t139[23], t558)
+        .sub_product(t139[19], t560)
         .sub_product(t139[22], t588);
     results[271] = t590;
     let t591 = t139[20] + t139[30];
     let t592 = (-t591)
-        .sub_product(t139[2], t344)
+        .sub_product(t139[2], t351)
         .sub_product(t139[0], t407)
-        .sub_product(t139[20], t568)
+        .sub_product(t139[20], t567)
         .sub_product(t139[18], t582);
     results[272] = t592;
     let t593 = t139[26] + t139[31];
     let t594 = (-t593)
-        .sub_product(t139[2], t236)
+        .sub_product(t139[2], t365)
         .sub_product(t139[1], t407)
         .sub_product(t139[0], t421)
-        .sub_product(t139[20], t546)
+        .sub_product(t139[20], t570)
         .sub_product(t139[19], t582)
         .sub_product(t139[18], t585);
     results[273] = t594;
-    let t595 = (-t139[2] * t223)
+    let t595 = (-t139[2] * t294)
         .sub_product(t139[1], t421)
-        .sub_product(t139[20], t544)
+        .sub_product(t139[20], t556)
         .sub_product(t139[19], t585);
     results[274] = t595;
     let t596 = t448 - t450;
     let t597 = (-t139[35])
-        .sub_product(t139[2], t368)
+        .sub_product(t139[2], t387)
         .sub_product(t139[5], t407)
         .sub_product(t139[0], t437)
         .sub_product(t139[3], t452)
@@ -2272,18 +2286,18 @@ fn prepare<L: Lane>(
         .sub_product(t139[18], t588)
         .sub_product(t139[21], t596);
     results[275] = t597;
-    let t598 = (-t139[2] * t389)
+    let t598 = (-t139[2] * t315)
         .sub_product(t139[5], t421)
         .sub_product(t139[1], t437)
         .sub_product(t139[4], t452)
-        .sub_product(t139[20], t575)
+        .sub_product(t139[20], t558)
         .sub_product(t139[23], t585)
         .sub_product(t139[19], t588)
         .sub_product(t139[22], t596);
     results[276] = t598;
-    let t599 = (-t139[2] * t296)
+    let t599 = (-t139[2] * t324)
         .sub_product(t139[5], t437)
-        .sub_product(t139[20], t559)
+        .sub_product(t139[20], t560)
         .sub_product(t139[23], t588);
     results[277] = t599;
     let t600 = (-t139[32])
@@ -2304,226 +2318,226 @@ fn prepare<L: Lane>(
     results[280] = t602;
     let t603 = (-t139[2] * t452).sub_product(t139[20], t596);
     results[281] = t603;
-    let t604 = (-t139[10] * t199).sub_product(t139[28], t540);
+    let t604 = (-t139[10] * t210)
+        .sub_product(t139[9], t211)
+        .sub_product(t139[28], t540)
+        .sub_product(t139[27], t541);
     results[282] = t604;
-    let t605 = (-t139[7] * t199)
-        .sub_product(t139[10], t214)
-        .sub_product(t139[25], t540)
-        .sub_product(t139[28], t542);
+    let t605 = (-t139[10] * t211).sub_product(t139[28], t541);
     results[283] = t605;
-    let t606 = (-t139[28])
-        .sub_product(t139[7], t214)
-        .sub_product(t139[10], t223)
-        .sub_product(t139[25], t542)
+    let t606 = (-t139[7] * t211)
+        .sub_product(t139[10], t227)
+        .sub_product(t139[25], t541)
         .sub_product(t139[28], t544);
     results[284] = t606;
-    let t607 = (-t579)
-        .sub_product(t139[7], t236)
-        .sub_product(t139[6], t223)
-        .sub_product(t139[25], t546)
-        .sub_product(t139[24], t544);
+    let t607 = (-t139[11] * t211)
+        .sub_product(t139[10], t240)
+        .sub_product(t139[29], t541)
+        .sub_product(t139[28], t546);
     results[285] = t607;
-    let t608 = (-t139[25]).sub_product(t139[7], t223).sub_product(t139[25], t544);
+    let t608 = (-t139[9] * t249).sub_product(t139[27], t548);
     results[286] = t608;
-    let t609 = (-t139[9] * t246).sub_product(t139[27], t549);
-    results[287] = t609;
-    let t610 = (-t139[10] * t246)
-        .sub_product(t139[9], t259)
-        .sub_product(t139[28], t549)
-        .sub_product(t139[27], t551);
-    results[288] = t610;
-    let t611 = (-t139[10] * t259)
-        .sub_product(t139[9], t199)
-        .sub_product(t139[28], t551)
+    let t609 = (-t139[10] * t249)
+        .sub_product(t139[9], t210)
+        .sub_product(t139[28], t548)
         .sub_product(t139[27], t540);
-    results[289] = t611;
-    let t612 = (-t139[11] * t246)
-        .sub_product(t139[9], t273)
-        .sub_product(t139[29], t549)
-        .sub_product(t139[27], t554);
-    results[290] = t612;
-    let t613 = (-t139[11] * t259)
-        .sub_product(t139[10], t273)
-        .sub_product(t139[9], t286)
-        .sub_product(t139[29], t551)
-        .sub_product(t139[28], t554)
-        .sub_product(t139[27], t556);
-    results[291] = t613;
-    let t614 = (-t139[11] * t199)
-        .sub_product(t139[10], t286)
-        .sub_product(t139[29], t540)
-        .sub_product(t139[28], t556);
-    results[292] = t614;
-    let t615 = (-t139[11] * t273)
-        .sub_product(t139[9], t296)
-        .sub_product(t139[29], t554)
-        .sub_product(t139[27], t559);
-    results[293] = t615;
-    let t616 = (-t139[11] * t286)
-        .sub_product(t139[10], t296)
-        .sub_product(t139[29], t556)
-        .sub_product(t139[28], t559);
-    results[294] = t616;
-    let t617 = (-t139[11] * t296).sub_product(t139[29], t559);
-    results[295] = t617;
-    let t618 = (-t139[6] * t246)
-        .sub_product(t139[9], t313)
-        .sub_product(t139[24], t549)
-        .sub_product(t139[27], t563);
-    results[296] = t618;
-    let t619 = (-t139[7] * t246)
-        .sub_product(t139[10], t313)
-        .sub_product(t139[6], t259)
-        .sub_product(t139[9], t334)
-        .sub_product(t139[25], t549)
-        .sub_product(t139[28], t563)
-        .sub_product(t139[24], t551)
-        .sub_product(t139[27], t565);
-    results[297] = t619;
-    let t620 = (-t139[7] * t259)
-        .sub_product(t139[10], t334)
-        .sub_product(t139[6], t199)
-        .sub_product(t139[9], t214)
-        .sub_product(t139[25], t551)
-        .sub_product(t139[28], t565)
-        .sub_product(t139[24], t540)
-        .sub_product(t139[27], t542);
-    results[298] = t620;
-    let t621 = (-t139[6] * t313)
-        .sub_product(t139[9], t344)
-        .sub_product(t139[24], t563)
-        .sub_product(t139[27], t568);
-    results[299] = t621;
-    let t622 = (-t139[21])
-        .sub_product(t139[7], t313)
-        .sub_product(t139[10], t344)
-        .sub_product(t139[6], t334)
-        .sub_product(t139[9], t236)
-        .sub_product(t139[25], t563)
-        .sub_product(t139[28], t568)
-        .sub_product(t139[24], t565)
-        .sub_product(t139[27], t546);
-    results[300] = t622;
-    let t623 = (-t570)
-        .sub_product(t139[7], t334)
-        .sub_product(t139[10], t236)
-        .sub_product(t139[6], t214)
-        .sub_product(t139[9], t223)
-        .sub_product(t139[25], t565)
-        .sub_product(t139[28], t546)
-        .sub_product(t139[24], t542)
+    results[287] = t609;
+    let t610 = (-t139[7] * t210)
+        .sub_product(t139[10], t271)
+        .sub_product(t139[6], t211)
+        .sub_product(t139[9], t227)
+        .sub_product(t139[25], t540)
+        .sub_product(t139[28], t551)
+        .sub_product(t139[24], t541)
         .sub_product(t139[27], t544);
-    results[301] = t623;
-    let t624 = (-t139[8] * t246)
-        .sub_product(t139[11], t313)
-        .sub_product(t139[6], t273)
-        .sub_product(t139[9], t368)
-        .sub_product(t139[26], t549)
-        .sub_product(t139[29], t563)
-        .sub_product(t139[24], t554)
+    results[288] = t610;
+    let t611 = (-t139[11] * t249)
+        .sub_product(t139[9], t284)
+        .sub_product(t139[29], t548)
+        .sub_product(t139[27], t553);
+    results[289] = t611;
+    let t612 = (-t139[11] * t210)
+        .sub_product(t139[10], t284)
+        .sub_product(t139[9], t240)
+        .sub_product(t139[29], t540)
+        .sub_product(t139[28], t553)
+        .sub_product(t139[27], t546);
+    results[290] = t612;
+    let t613 = (-t139[28])
+        .sub_product(t139[7], t227)
+        .sub_product(t139[10], t294)
+        .sub_product(t139[25], t544)
+        .sub_product(t139[28], t556);
+    results[291] = t613;
+    let t614 = (-t139[8] * t211)
+        .sub_product(t139[11], t227)
+        .sub_product(t139[7], t240)
+        .sub_product(t139[10], t315)
+        .sub_product(t139[26], t541)
+        .sub_product(t139[29], t544)
+        .sub_product(t139[25], t546)
+        .sub_product(t139[28], t558);
+    results[292] = t614;
+    let t615 = (-t139[11] * t284)
+        .sub_product(t139[9], t324)
+        .sub_product(t139[29], t553)
+        .sub_product(t139[27], t560);
+    results[293] = t615;
+    let t616 = (-t139[11] * t240)
+        .sub_product(t139[10], t324)
+        .sub_product(t139[29], t546)
+        .sub_product(t139[28], t560);
+    results[294] = t616;
+    let t617 = (-t139[11] * t324).sub_product(t139[29], t560);
+    results[295] = t617;
+    let t618 = (-t139[6] * t249)
+        .sub_product(t139[9], t341)
+        .sub_product(t139[24], t548)
+        .sub_product(t139[27], t564);
+    results[296] = t618;
+    let t619 = (-t139[7] * t249)
+        .sub_product(t139[10], t341)
+        .sub_product(t139[6], t210)
+        .sub_product(t139[9], t271)
+        .sub_product(t139[25], t548)
+        .sub_product(t139[28], t564)
+        .sub_product(t139[24], t540)
+        .sub_product(t139[27], t551);
+    results[297] = t619;
+    let t620 = (-t139[6] * t341)
+        .sub_product(t139[9], t351)
+        .sub_product(t139[24], t564)
+        .sub_product(t139[27], t567);
+    results[298] = t620;
+    let t621 = (-t139[21])
+        .sub_product(t139[7], t341)
+        .sub_product(t139[10], t351)
+        .sub_product(t139[6], t271)
+        .sub_product(t139[9], t365)
+        .sub_product(t139[25], t564)
+        .sub_product(t139[28], t567)
+        .sub_product(t139[24], t551)
+        .sub_product(t139[27], t570);
+    results[299] = t621;
+    let t622 = (-t569)
+        .sub_product(t139[7], t271)
+        .sub_product(t139[10], t365)
+        .sub_product(t139[6], t227)
+        .sub_product(t139[9], t294)
+        .sub_product(t139[25], t551)
+        .sub_product(t139[28], t570)
+        .sub_product(t139[24], t544)
+        .sub_product(t139[27], t556);
+    results[300] = t622;
+    let t623 = (-t139[8] * t249)
+        .sub_product(t139[11], t341)
+        .sub_product(t139[6], t284)
+        .sub_product(t139[9], t387)
+        .sub_product(t139[26], t548)
+        .sub_product(t139[29], t564)
+        .sub_product(t139[24], t553)
         .sub_product(t139[27], t573);
-    results[302] = t624;
-    let t625 = (-t139[8] * t259)
-        .sub_product(t139[11], t334)
-        .sub_product(t139[7], t273)
-        .sub_product(t139[10], t368)
-        .sub_product(t139[6], t286)
-        .sub_product(t139[9], t389)
-        .sub_product(t139[26], t551)
-        .sub_product(t139[29], t565)
-        .sub_product(t139[25], t554)
-        .sub_product(t139[28], t573)
-        .sub_product(t139[24], t556)
-        .sub_product(t139[27], t575);
-    results[303] = t625;
-    let t626 = (-t139[8] * t199)
-        .sub_product(t139[11], t214)
-        .sub_product(t139[7], t286)
-        .sub_product(t139[10], t389)
+    results[301] = t623;
+    let t624 = (-t139[8] * t210)
+        .sub_product(t139[11], t271)
+        .sub_product(t139[7], t284)
+        .sub_product(t139[10], t387)
+        .sub_product(t139[6], t240)
+        .sub_product(t139[9], t315)
         .sub_product(t139[26], t540)
-        .sub_product(t139[29], t542)
-        .sub_product(t139[25], t556)
-        .sub_product(t139[28], t575);
+        .sub_product(t139[29], t551)
+        .sub_product(t139[25], t553)
+        .sub_product(t139[28], t573)
+        .sub_product(t139[24], t546)
+        .sub_product(t139[27], t558);
+    results[302] = t624;
+    let t625 = (-t139[6] * t351).sub_product(t139[24], t567);
+    results[303] = t625;
+    let t626 = (-t139[18])
+        .sub_product(t139[7], t351)
+        .sub_product(t139[6], t365)
+        .sub_product(t139[25], t567)
+        .sub_product(t139[24], t570);
     results[304] = t626;
-    let t627 = (-t139[6] * t344).sub_product(t139[24], t568);
+    let t627 = (-t577)
+        .sub_product(t139[7], t365)
+        .sub_product(t139[6], t294)
+        .sub_product(t139[25], t570)
+        .sub_product(t139[24], t556);
     results[305] = t627;
-    let t628 = (-t139[18])
-        .sub_product(t139[7], t344)
-        .sub_product(t139[6], t236)
-        .sub_product(t139[25], t568)
-        .sub_product(t139[24], t546);
+    let t628 = (-t139[25]).sub_product(t139[7], t294).sub_product(t139[25], t556);
     results[306] = t628;
-    let t629 = (-t139[8] * t313)
-        .sub_product(t139[11], t344)
-        .sub_product(t139[6], t368)
+    let t629 = (-t139[8] * t341)
+        .sub_product(t139[11], t351)
+        .sub_product(t139[6], t387)
         .sub_product(t139[9], t407)
-        .sub_product(t139[26], t563)
-        .sub_product(t139[29], t568)
+        .sub_product(t139[26], t564)
+        .sub_product(t139[29], t567)
         .sub_product(t139[24], t573)
         .sub_product(t139[27], t582);
     results[307] = t629;
     let t630 = (-t581)
-        .sub_product(t139[8], t334)
-        .sub_product(t139[11], t236)
-        .sub_product(t139[7], t368)
+        .sub_product(t139[8], t271)
+        .sub_product(t139[11], t365)
+        .sub_product(t139[7], t387)
         .sub_product(t139[10], t407)
-        .sub_product(t139[6], t389)
+        .sub_product(t139[6], t315)
         .sub_product(t139[9], t421)
-        .sub_product(t139[26], t565)
-        .sub_product(t139[29], t546)
+        .sub_product(t139[26], t551)
+        .sub_product(t139[29], t570)
         .sub_product(t139[25], t573)
         .sub_product(t139[28], t582)
-        .sub_product(t139[24], t575)
+        .sub_product(t139[24], t558)
         .sub_product(t139[27], t585);
     results[308] = t630;
     let t631 = (-t584)
-        .sub_product(t139[8], t214)
-        .sub_product(t139[11], t223)
-        .sub_product(t139[7], t389)
+        .sub_product(t139[8], t227)
+        .sub_product(t139[11], t294)
+        .sub_product(t139[7], t315)
         .sub_product(t139[10], t421)
-        .sub_product(t139[26], t542)
-        .sub_product(t139[29], t544)
-        .sub_product(t139[25], t575)
+        .sub_product(t139[26], t544)
+        .sub_product(t139[29], t556)
+        .sub_product(t139[25], t558)
         .sub_product(t139[28], t585);
     results[309] = t631;
-    let t632 = (-t139[8] * t273)
-        .sub_product(t139[11], t368)
-        .sub_product(t139[6], t296)
+    let t632 = (-t139[8] * t284)
+        .sub_product(t139[11], t387)
+        .sub_product(t139[6], t324)
         .sub_product(t139[9], t437)
-        .sub_product(t139[26], t554)
+        .sub_product(t139[26], t553)
         .sub_product(t139[29], t573)
-        .sub_product(t139[24], t559)
+        .sub_product(t139[24], t560)
         .sub_product(t139[27], t588);
     results[310] = t632;
-    let t633 = (-t139[8] * t286)
-        .sub_product(t139[11], t389)
-        .sub_product(t139[7], t296)
+    let t633 = (-t139[8] * t240)
+        .sub_product(t139[11], t315)
+        .sub_product(t139[7], t324)
         .sub_product(t139[10], t437)
-        .sub_product(t139[26], t556)
-        .sub_product(t139[29], t575)
-        .sub_product(t139[25], t559)
+        .sub_product(t139[26], t546)
+        .sub_product(t139[29], t558)
+        .sub_product(t139[25], t560)
         .sub_product(t139[28], t588);
     results[311] = t633;
-    let t634 = (-t139[8] * t344)
+    let t634 = (-t139[8] * t351)
         .sub_product(t139[6], t407)
-        .sub_product(t139[26], t568)
+        .sub_product(t139[26], t567)
         .sub_product(t139[24], t582);
     results[312] = t634;
     let t635 = (-t591)
-        .sub_product(t139[8], t236)
+        .sub_product(t139[8], t365)
         .sub_product(t139[7], t407)
         .sub_product(t139[6], t421)
-        .sub_product(t139[26], t546)
+        .sub_product(t139[26], t570)
         .sub_product(t139[25], t582)
         .sub_product(t139[24], t585);
     results[313] = t635;
     let t636 = (-t593)
-        .sub_product(t139[8], t223)
+        .sub_product(t139[8], t294)
         .sub_product(t139[7], t421)
-        .sub_product(t139[26], t544)
+        .sub_product(t139[26], t556)
         .sub_product(t139[25], t585);
     results[314] = t636;
-    let t637 = (-t139[8] * t368)
+    let t637 = (-t139[8] * t387)
         .sub_product(t139[11], t407)
         .sub_product(t139[6], t437)
         .sub_product(t139[9], t452)
@@ -2533,18 +2547,18 @@ fn prepare<L: Lane>(
         .sub_product(t139[27], t596);
     results[315] = t637;
     let t638 = (-t139[35])
-        .sub_product(t139[8], t389)
+        .sub_product(t139[8], t315)
         .sub_product(t139[11], t421)
         .sub_product(t139[7], t437)
         .sub_product(t139[10], t452)
-        .sub_product(t139[26], t575)
+        .sub_product(t139[26], t558)
         .sub_product(t139[29], t585)
         .sub_product(t139[25], t588)
         .sub_product(t139[28], t596);
     results[316] = t638;
-    let t639 = (-t139[8] * t296)
+    let t639 = (-t139[8] * t324)
         .sub_product(t139[11], t437)
-        .sub_product(t139[26], t559)
+        .sub_product(t139[26], t560)
         .sub_product(t139[29], t588);
     results[317] = t639;
     let t640 = (-t139[8] * t407)
@@ -2565,224 +2579,224 @@ fn prepare<L: Lane>(
     results[320] = t642;
     let t643 = (-t139[8] * t452).sub_product(t139[26], t596);
     results[321] = t643;
-    let t644 = (-t139[16] * t199).sub_product(t139[34], t540);
+    let t644 = (-t139[16] * t210)
+        .sub_product(t139[15], t211)
+        .sub_product(t139[34], t540)
+        .sub_product(t139[33], t541);
     results[322] = t644;
-    let t645 = (-t139[13] * t199)
-        .sub_product(t139[16], t214)
-        .sub_product(t139[31], t540)
-        .sub_product(t139[34], t542);
+    let t645 = (-t139[16] * t211).sub_product(t139[34], t541);
     results[323] = t645;
-    let t646 = (-t139[13] * t214)
-        .sub_product(t139[16], t223)
-        .sub_product(t139[31], t542)
+    let t646 = (-t139[13] * t211)
+        .sub_product(t139[16], t227)
+        .sub_product(t139[31], t541)
         .sub_product(t139[34], t544);
     results[324] = t646;
-    let t647 = (-t139[13] * t236)
-        .sub_product(t139[12], t223)
-        .sub_product(t139[31], t546)
-        .sub_product(t139[30], t544);
+    let t647 = (-t139[17] * t211)
+        .sub_product(t139[16], t240)
+        .sub_product(t139[35], t541)
+        .sub_product(t139[34], t546);
     results[325] = t647;
-    let t648 = (-t139[13] * t223).sub_product(t139[31], t544);
+    let t648 = (-t139[15] * t249).sub_product(t139[33], t548);
     results[326] = t648;
-    let t649 = (-t139[15] * t246).sub_product(t139[33], t549);
-    results[327] = t649;
-    let t650 = (-t139[16] * t246)
-        .sub_product(t139[15], t259)
-        .sub_product(t139[34], t549)
-        .sub_product(t139[33], t551);
-    results[328] = t650;
-    let t651 = (-t139[16] * t259)
-        .sub_product(t139[15], t199)
-        .sub_product(t139[34], t551)
+    let t649 = (-t139[16] * t249)
+        .sub_product(t139[15], t210)
+        .sub_product(t139[34], t548)
         .sub_product(t139[33], t540);
-    results[329] = t651;
-    let t652 = (-t139[17] * t246)
-        .sub_product(t139[15], t273)
-        .sub_product(t139[35], t549)
-        .sub_product(t139[33], t554);
-    results[330] = t652;
-    let t653 = (-t139[17] * t259)
-        .sub_product(t139[16], t273)
-        .sub_product(t139[15], t286)
-        .sub_product(t139[35], t551)
-        .sub_product(t139[34], t554)
-        .sub_product(t139[33], t556);
-    results[331] = t653;
-    let t654 = (-t139[17] * t199)
-        .sub_product(t139[16], t286)
-        .sub_product(t139[35], t540)
-        .sub_product(t139[34], t556);
-    results[332] = t654;
-    let t655 = (-t139[17] * t273)
-        .sub_product(t139[15], t296)
-        .sub_product(t139[35], t554)
-        .sub_product(t139[33], t559);
-    results[333] = t655;
-    let t656 = (-t139[17] * t286)
-        .sub_product(t139[16], t296)
-        .sub_product(t139[35], t556)
-        .sub_product(t139[34], t559);
-    results[334] = t656;
-    let t657 = (-t139[17] * t296).sub_product(t139[35], t559);
-    results[335] = t657;
-    let t658 = (-t139[12] * t246)
-        .sub_product(t139[15], t313)
-        .sub_product(t139[30], t549)
-        .sub_product(t139[33], t563);
-    results[336] = t658;
-    let t659 = (-t139[13] * t246)
-        .sub_product(t139[16], t313)
-        .sub_product(t139[12], t259)
-        .sub_product(t139[15], t334)
-        .sub_product(t139[31], t549)
-        .sub_product(t139[34], t563)
-        .sub_product(t139[30], t551)
-        .sub_product(t139[33], t565);
-    results[337] = t659;
-    let t660 = (-t139[13] * t259)
-        .sub_product(t139[16], t334)
-        .sub_product(t139[12], t199)
-        .sub_product(t139[15], t214)
-        .sub_product(t139[31], t551)
-        .sub_product(t139[34], t565)
-        .sub_product(t139[30], t540)
-        .sub_product(t139[33], t542);
-    results[338] = t660;
-    let t661 = (-t139[12] * t313)
-        .sub_product(t139[15], t344)
-        .sub_product(t139[30], t563)
-        .sub_product(t139[33], t568);
-    results[339] = t661;
-    let t662 = (-t139[13] * t313)
-        .sub_product(t139[16], t344)
-        .sub_product(t139[12], t334)
-        .sub_product(t139[15], t236)
-        .sub_product(t139[31], t563)
-        .sub_product(t139[34], t568)
-        .sub_product(t139[30], t565)
-        .sub_product(t139[33], t546);
-    results[340] = t662;
-    let t663 = (-t139[13] * t334)
-        .sub_product(t139[16], t236)
-        .sub_product(t139[12], t214)
-        .sub_product(t139[15], t223)
-        .sub_product(t139[31], t565)
-        .sub_product(t139[34], t546)
-        .sub_product(t139[30], t542)
+    results[327] = t649;
+    let t650 = (-t139[13] * t210)
+        .sub_product(t139[16], t271)
+        .sub_product(t139[12], t211)
+        .sub_product(t139[15], t227)
+        .sub_product(t139[31], t540)
+        .sub_product(t139[34], t551)
+        .sub_product(t139[30], t541)
         .sub_product(t139[33], t544);
-    results[341] = t663;
-    let t664 = (-t139[14] * t246)
-        .sub_product(t139[17], t313)
-        .sub_product(t139[12], t273)
-        .sub_product(t139[15], t368)
-        .sub_product(t139[32], t549)
-        .sub_product(t139[35], t563)
-        .sub_product(t139[30], t554)
+    results[328] = t650;
+    let t651 = (-t139[17] * t249)
+        .sub_product(t139[15], t284)
+        .sub_product(t139[35], t548)
+        .sub_product(t139[33], t553);
+    results[329] = t651;
+    let t652 = (-t139[17] * t210)
+        .sub_product(t139[16], t284)
+        .sub_product(t139[15], t240)
+        .sub_product(t139[35], t540)
+        .sub_product(t139[34], t553)
+        .sub_product(t139[33], t546);
+    results[330] = t652;
+    let t653 = (-t139[13] * t227)
+        .sub_product(t139[16], t294)
+        .sub_product(t139[31], t544)
+        .sub_product(t139[34], t556);
+    results[331] = t653;
+    let t654 = (-t139[14] * t211)
+        .sub_product(t139[17], t227)
+        .sub_product(t139[13], t240)
+        .sub_product(t139[16], t315)
+        .sub_product(t139[32], t541)
+        .sub_product(t139[35], t544)
+        .sub_product(t139[31], t546)
+        .sub_product(t139[34], t558);
+    results[332] = t654;
+    let t655 = (-t139[17] * t284)
+        .sub_product(t139[15], t324)
+        .sub_product(t139[35], t553)
+        .sub_product(t139[33], t560);
+    results[333] = t655;
+    let t656 = (-t139[17] * t240)
+        .sub_product(t139[16], t324)
+        .sub_product(t139[35], t546)
+        .sub_product(t139[34], t560);
+    results[334] = t656;
+    let t657 = (-t139[17] * t324).sub_product(t139[35], t560);
+    results[335] = t657;
+    let t658 = (-t139[12] * t249)
+        .sub_product(t139[15], t341)
+        .sub_product(t139[30], t548)
+        .sub_product(t139[33], t564);
+    results[336] = t658;
+    let t659 = (-t139[13] * t249)
+        .sub_product(t139[16], t341)
+        .sub_product(t139[12], t210)
+        .sub_product(t139[15], t271)
+        .sub_product(t139[31], t548)
+        .sub_product(t139[34], t564)
+        .sub_product(t139[30], t540)
+        .sub_product(t139[33], t551);
+    results[337] = t659;
+    let t660 = (-t139[12] * t341)
+        .sub_product(t139[15], t351)
+        .sub_product(t139[30], t564)
+        .sub_product(t139[33], t567);
+    results[338] = t660;
+    let t661 = (-t139[13] * t341)
+        .sub_product(t139[16], t351)
+        .sub_product(t139[12], t271)
+        .sub_product(t139[15], t365)
+        .sub_product(t139[31], t564)
+        .sub_product(t139[34], t567)
+        .sub_product(t139[30], t551)
+        .sub_product(t139[33], t570);
+    results[339] = t661;
+    let t662 = (-t139[13] * t271)
+        .sub_product(t139[16], t365)
+        .sub_product(t139[12], t227)
+        .sub_product(t139[15], t294)
+        .sub_product(t139[31], t551)
+        .sub_product(t139[34], t570)
+        .sub_product(t139[30], t544)
+        .sub_product(t139[33], t556);
+    results[340] = t662;
+    let t663 = (-t139[14] * t249)
+        .sub_product(t139[17], t341)
+        .sub_product(t139[12], t284)
+        .sub_product(t139[15], t387)
+        .sub_product(t139[32], t548)
+        .sub_product(t139[35], t564)
+        .sub_product(t139[30], t553)
         .sub_product(t139[33], t573);
-    results[342] = t664;
-    let t665 = (-t139[14] * t259)
-        .sub_product(t139[17], t334)
-        .sub_product(t139[13], t273)
-        .sub_product(t139[16], t368)
-        .sub_product(t139[12], t286)
-        .sub_product(t139[15], t389)
-        .sub_product(t139[32], t551)
-        .sub_product(t139[35], t565)
-        .sub_product(t139[31], t554)
-        .sub_product(t139[34], t573)
-        .sub_product(t139[30], t556)
-        .sub_product(t139[33], t575);
-    results[343] = t665;
-    let t666 = (-t139[14] * t199)
-        .sub_product(t139[17], t214)
-        .sub_product(t139[13], t286)
-        .sub_product(t139[16], t389)
+    results[341] = t663;
+    let t664 = (-t139[14] * t210)
+        .sub_product(t139[17], t271)
+        .sub_product(t139[13], t284)
+        .sub_product(t139[16], t387)
+        .sub_product(t139[12], t240)
+        .sub_product(t139[15], t315)
         .sub_product(t139[32], t540)
-        .sub_product(t139[35], t542)
-        .sub_product(t139[31], t556)
-        .sub_product(t139[34], t575);
+        .sub_product(t139[35], t551)
+        .sub_product(t139[31], t553)
+        .sub_product(t139[34], t573)
+        .sub_product(t139[30], t546)
+        .sub_product(t139[33], t558);
+    results[342] = t664;
+    let t665 = (-t139[12] * t351).sub_product(t139[30], t567);
+    results[343] = t665;
+    let t666 = (-t139[13] * t351)
+        .sub_product(t139[12], t365)
+        .sub_product(t139[31], t567)
+        .sub_product(t139[30], t570);
     results[344] = t666;
-    let t667 = (-t139[12] * t344).sub_product(t139[30], t568);
+    let t667 = (-t139[13] * t365)
+        .sub_product(t139[12], t294)
+        .sub_product(t139[31], t570)
+        .sub_product(t139[30], t556);
     results[345] = t667;
-    let t668 = (-t139[13] * t344)
-        .sub_product(t139[12], t236)
-        .sub_product(t139[31], t568)
-        .sub_product(t139[30], t546);
+    let t668 = (-t139[13] * t294).sub_product(t139[31], t556);
     results[346] = t668;
     let t669 = (-t139[21])
-        .sub_product(t139[14], t313)
-        .sub_product(t139[17], t344)
-        .sub_product(t139[12], t368)
+        .sub_product(t139[14], t341)
+        .sub_product(t139[17], t351)
+        .sub_product(t139[12], t387)
         .sub_product(t139[15], t407)
-        .sub_product(t139[32], t563)
-        .sub_product(t139[35], t568)
+        .sub_product(t139[32], t564)
+        .sub_product(t139[35], t567)
         .sub_product(t139[30], t573)
         .sub_product(t139[33], t582);
     results[347] = t669;
-    let t670 = (-t570)
-        .sub_product(t139[14], t334)
-        .sub_product(t139[17], t236)
-        .sub_product(t139[13], t368)
+    let t670 = (-t569)
+        .sub_product(t139[14], t271)
+        .sub_product(t139[17], t365)
+        .sub_product(t139[13], t387)
         .sub_product(t139[16], t407)
-        .sub_product(t139[12], t389)
+        .sub_product(t139[12], t315)
         .sub_product(t139[15], t421)
-        .sub_product(t139[32], t565)
-        .sub_product(t139[35], t546)
+        .sub_product(t139[32], t551)
+        .sub_product(t139[35], t570)
         .sub_product(t139[31], t573)
         .sub_product(t139[34], t582)
-        .sub_product(t139[30], t575)
+        .sub_product(t139[30], t558)
         .sub_product(t139[33], t585);
     results[348] = t670;
     let t671 = (-t139[28])
-        .sub_product(t139[14], t214)
-        .sub_product(t139[17], t223)
-        .sub_product(t139[13], t389)
+        .sub_product(t139[14], t227)
+        .sub_product(t139[17], t294)
+        .sub_product(t139[13], t315)
         .sub_product(t139[16], t421)
-        .sub_product(t139[32], t542)
-        .sub_product(t139[35], t544)
-        .sub_product(t139[31], t575)
+        .sub_product(t139[32], t544)
+        .sub_product(t139[35], t556)
+        .sub_product(t139[31], t558)
         .sub_product(t139[34], t585);
     results[349] = t671;
-    let t672 = (-t139[14] * t273)
-        .sub_product(t139[17], t368)
-        .sub_product(t139[12], t296)
+    let t672 = (-t139[14] * t284)
+        .sub_product(t139[17], t387)
+        .sub_product(t139[12], t324)
         .sub_product(t139[15], t437)
-        .sub_product(t139[32], t554)
+        .sub_product(t139[32], t553)
         .sub_product(t139[35], t573)
-        .sub_product(t139[30], t559)
+        .sub_product(t139[30], t560)
         .sub_product(t139[33], t588);
     results[350] = t672;
-    let t673 = (-t139[14] * t286)
-        .sub_product(t139[17], t389)
-        .sub_product(t139[13], t296)
+    let t673 = (-t139[14] * t240)
+        .sub_product(t139[17], t315)
+        .sub_product(t139[13], t324)
         .sub_product(t139[16], t437)
-        .sub_product(t139[32], t556)
-        .sub_product(t139[35], t575)
-        .sub_product(t139[31], t559)
+        .sub_product(t139[32], t546)
+        .sub_product(t139[35], t558)
+        .sub_product(t139[31], t560)
         .sub_product(t139[34], t588);
     results[351] = t673;
     let t674 = (-t139[18])
-        .sub_product(t139[14], t344)
+        .sub_product(t139[14], t351)
         .sub_product(t139[12], t407)
-        .sub_product(t139[32], t568)
+        .sub_product(t139[32], t567)
         .sub_product(t139[30], t582);
     results[352] = t674;
-    let t675 = (-t579)
-        .sub_product(t139[14], t236)
+    let t675 = (-t577)
+        .sub_product(t139[14], t365)
         .sub_product(t139[13], t407)
         .sub_product(t139[12], t421)
-        .sub_product(t139[32], t546)
+        .sub_product(t139[32], t570)
         .sub_product(t139[31], t582)
         .sub_product(t139[30], t585);
     results[353] = t675;
     let t676 = (-t139[25])
-        .sub_product(t139[14], t223)
+        .sub_product(t139[14], t294)
         .sub_product(t139[13], t421)
-        .sub_product(t139[32], t544)
+        .sub_product(t139[32], t556)
         .sub_product(t139[31], t585);
     results[354] = t676;
     let t677 = (-t581)
-        .sub_product(t139[14], t368)
+        .sub_product(t139[14], t387)
         .sub_product(t139[17], t407)
         .sub_product(t139[12], t437)
         .sub_product(t139[15], t452)
@@ -2792,18 +2806,18 @@ fn prepare<L: Lane>(
         .sub_product(t139[33], t596);
     results[355] = t677;
     let t678 = (-t584)
-        .sub_product(t139[14], t389)
+        .sub_product(t139[14], t315)
         .sub_product(t139[17], t421)
         .sub_product(t139[13], t437)
         .sub_product(t139[16], t452)
-        .sub_product(t139[32], t575)
+        .sub_product(t139[32], t558)
         .sub_product(t139[35], t585)
         .sub_product(t139[31], t588)
         .sub_product(t139[34], t596);
     results[356] = t678;
-    let t679 = (-t139[14] * t296)
+    let t679 = (-t139[14] * t324)
         .sub_product(t139[17], t437)
-        .sub_product(t139[32], t559)
+        .sub_product(t139[32], t560)
         .sub_product(t139[35], t588);
     results[357] = t679;
     let t680 = (-t591)
@@ -2828,89 +2842,89 @@ fn prepare<L: Lane>(
     results[361] = t683;
     let t684 = (t139[4] * t139[10]).add_product(t139[22], t139[28]);
     results[362] = t684;
-    let t685 = (t139[1] * t139[10])
+    let t685 = t139[3] * t139[10];
+    let t686 = t139[21] * t139[28];
+    let t687 = (t685 + t686 - t208)
+        .add_product(t139[4], t353)
+        .add_product(t139[22], t569);
+    results[363] = t687;
+    let t688 = (t139[1] * t139[10])
         .add_product(t139[4], t139[7])
         .add_product(t139[19], t139[28])
         .add_product(t139[22], t139[25]);
-    results[363] = t685;
-    let t686 = L::splat(1.0) - t221;
-    let t687 = t139[0] * t139[7];
-    let t688 = t139[18] * t139[25];
-    let t689 = (t686 + t687 + t688)
-        .add_product(t139[1], t393)
-        .add_product(t139[19], t579);
-    results[364] = t689;
-    let t690 = (t139[1] * t139[7]).add_product(t139[19], t139[25]);
-    results[365] = t690;
-    let t691 = t239 + t241 - t244;
-    results[366] = t691;
-    let t692 = (t248 + t252 - t257)
-        .add_product(t139[3], t346)
-        .add_product(t139[21], t570);
-    results[367] = t692;
-    let t693 = t139[3] * t139[10];
-    let t694 = t139[21] * t139[28];
-    let t695 = (t693 + t694 - t197)
-        .add_product(t139[4], t346)
-        .add_product(t139[22], t570);
-    results[368] = t695;
-    let t696 = t301 + t306 - t311;
-    results[369] = t696;
-    let t697 = (t317 + t325 - t332)
-        .add_product(t139[0], t346)
-        .add_product(t139[3], t393)
-        .add_product(t139[18], t570)
-        .add_product(t139[21], t579);
-    results[370] = t697;
-    let t698 = t139[0] * t139[10];
-    let t699 = t139[3] * t139[7];
-    let t700 = t139[18] * t139[28];
-    let t701 = t139[21] * t139[25];
-    let t702 = (t698 + t699 + t700 + t701 - t212)
-        .add_product(t139[1], t346)
-        .add_product(t139[4], t393)
-        .add_product(t139[19], t570)
-        .add_product(t139[22], t579);
-    results[371] = t702;
-    let t703 = (t262 + t266 - t271)
-        .add_product(t139[3], t395)
-        .add_product(t139[21], t581);
-    results[372] = t703;
-    let t704 = (-t284)
-        .add_product(t139[5], t346)
-        .add_product(t139[4], t395)
-        .add_product(t139[3], t409)
-        .add_product(t139[23], t570)
-        .add_product(t139[22], t581)
-        .add_product(t139[21], t584);
-    results[373] = t704;
-    let t705 = (t139[5] * t139[10])
+    results[364] = t688;
+    let t689 = (t139[5] * t139[10])
         .add_product(t139[4], t409)
         .add_product(t139[23], t139[28])
         .add_product(t139[22], t584);
-    results[374] = t705;
-    let t706 = L::splat(1.0) - t342;
-    let t707 = t706 + t337 + t339;
+    results[365] = t689;
+    let t690 = t242 + t244 - t247;
+    results[366] = t690;
+    let t691 = (t192 + t196 - t201)
+        .add_product(t139[3], t353)
+        .add_product(t139[21], t569);
+    results[367] = t691;
+    let t692 = t329 + t334 - t339;
+    results[368] = t692;
+    let t693 = (t254 + t262 - t269)
+        .add_product(t139[0], t353)
+        .add_product(t139[3], t391)
+        .add_product(t139[18], t569)
+        .add_product(t139[21], t577);
+    results[369] = t693;
+    let t694 = t139[0] * t139[10];
+    let t695 = t139[3] * t139[7];
+    let t696 = t139[18] * t139[28];
+    let t697 = t139[21] * t139[25];
+    let t698 = (t694 + t695 + t696 + t697 - t225)
+        .add_product(t139[1], t353)
+        .add_product(t139[4], t391)
+        .add_product(t139[19], t569)
+        .add_product(t139[22], t577);
+    results[370] = t698;
+    let t699 = (t273 + t277 - t282)
+        .add_product(t139[3], t395)
+        .add_product(t139[21], t581);
+    results[371] = t699;
+    let t700 = (-t238)
+        .add_product(t139[5], t353)
+        .add_product(t139[4], t395)
+        .add_product(t139[3], t409)
+        .add_product(t139[23], t569)
+        .add_product(t139[22], t581)
+        .add_product(t139[21], t584);
+    results[372] = t700;
+    let t701 = L::splat(1.0) - t349;
+    let t702 = t701 + t344 + t346;
+    results[373] = t702;
+    let t703 = (t354 + t358 - t363)
+        .add_product(t139[0], t391)
+        .add_product(t139[18], t577);
+    results[374] = t703;
+    let t704 = L::splat(1.0) - t292;
+    let t705 = t139[0] * t139[7];
+    let t706 = t139[18] * t139[25];
+    let t707 = (t704 + t705 + t706)
+        .add_product(t139[1], t391)
+        .add_product(t139[19], t577);
     results[375] = t707;
-    let t708 = (t225 + t229 - t234)
-        .add_product(t139[0], t393)
-        .add_product(t139[18], t579);
+    let t708 = (t139[1] * t139[7]).add_product(t139[19], t139[25]);
     results[376] = t708;
-    let t709 = (t351 + t359 - t366)
+    let t709 = (t370 + t378 - t385)
         .add_product(t139[0], t395)
         .add_product(t139[3], t440)
         .add_product(t139[18], t581)
         .add_product(t139[21], t591);
     results[377] = t709;
-    let t710 = (-t387)
-        .add_product(t139[2], t346)
-        .add_product(t139[5], t393)
+    let t710 = (-t313)
+        .add_product(t139[2], t353)
+        .add_product(t139[5], t391)
         .add_product(t139[1], t395)
         .add_product(t139[4], t440)
         .add_product(t139[0], t409)
         .add_product(t139[3], t442)
-        .add_product(t139[20], t570)
-        .add_product(t139[23], t579)
+        .add_product(t139[20], t569)
+        .add_product(t139[23], t577)
         .add_product(t139[19], t581)
         .add_product(t139[22], t591)
         .add_product(t139[18], t584)
@@ -2927,7 +2941,7 @@ fn prepare<L: Lane>(
     results[379] = t711;
     let t712 = t139[3] * t139[17];
     let t713 = t139[21] * t139[35];
-    let t714 = (t712 + t713 - t294)
+    let t714 = (t712 + t713 - t322)
         .add_product(t139[5], t395)
         .add_product(t139[23], t581);
     results[380] = t714;
@@ -2941,10 +2955,10 @@ fn prepare<L: Lane>(
         .add_product(t139[18], t591);
     results[382] = t716;
     let t717 = (-t419)
-        .add_product(t139[2], t393)
+        .add_product(t139[2], t391)
         .add_product(t139[1], t440)
         .add_product(t139[0], t442)
-        .add_product(t139[20], t579)
+        .add_product(t139[20], t577)
         .add_product(t139[19], t591)
         .add_product(t139[18], t593);
     results[383] = t717;
@@ -2993,65 +3007,65 @@ fn prepare<L: Lane>(
     results[390] = t731;
     let t732 = (t139[2] * t139[14]).add_product(t139[20], t139[32]);
     results[391] = t732;
-    let t733 = t192 + t194 - t197;
+    let t733 = t203 + t205 - t208;
     results[392] = t733;
-    let t734 = t203 + t208 - t212;
+    let t734 = (t193 + t197 - t201)
+        .add_product(t139[10], t353)
+        .add_product(t139[28], t569);
     results[393] = t734;
-    let t735 = (t226 + t230 - t234)
-        .add_product(t139[7], t393)
-        .add_product(t139[25], t579);
+    let t735 = t216 + t221 - t225;
     results[394] = t735;
-    let t736 = t686 + t216 + t218;
+    let t736 = (t230 + t234 - t238)
+        .add_product(t139[10], t409)
+        .add_product(t139[28], t584);
     results[395] = t736;
     let t737 = (t139[3] * t139[9]).add_product(t139[21], t139[27]);
     results[396] = t737;
-    let t738 = (t693 + t694 - t244)
-        .add_product(t139[9], t346)
-        .add_product(t139[27], t570);
+    let t738 = (t685 + t686 - t247)
+        .add_product(t139[9], t353)
+        .add_product(t139[27], t569);
     results[397] = t738;
-    let t739 = (t249 + t253 - t257)
-        .add_product(t139[10], t346)
-        .add_product(t139[28], t570);
-    results[398] = t739;
-    let t740 = (t139[3] * t139[6])
+    let t739 = (t139[3] * t139[6])
         .add_product(t139[0], t139[9])
         .add_product(t139[21], t139[24])
         .add_product(t139[18], t139[27]);
+    results[398] = t739;
+    let t740 = (t694 + t695 + t696 + t697 - t339)
+        .add_product(t139[6], t353)
+        .add_product(t139[9], t391)
+        .add_product(t139[24], t569)
+        .add_product(t139[27], t577);
     results[399] = t740;
-    let t741 = (t698 + t699 + t700 + t701 - t311)
-        .add_product(t139[6], t346)
-        .add_product(t139[9], t393)
-        .add_product(t139[24], t570)
-        .add_product(t139[27], t579);
+    let t741 = (t255 + t256 + t263 + t264 - t269)
+        .add_product(t139[7], t353)
+        .add_product(t139[10], t391)
+        .add_product(t139[25], t569)
+        .add_product(t139[28], t577);
     results[400] = t741;
-    let t742 = (t318 + t319 + t326 + t327 - t332)
-        .add_product(t139[7], t346)
-        .add_product(t139[10], t393)
-        .add_product(t139[25], t570)
-        .add_product(t139[28], t579);
-    results[401] = t742;
-    let t743 = (t139[3] * t139[11])
+    let t742 = (t139[3] * t139[11])
         .add_product(t139[9], t395)
         .add_product(t139[21], t139[29])
         .add_product(t139[27], t581);
-    results[402] = t743;
-    let t744 = (-t271)
-        .add_product(t139[11], t346)
+    results[401] = t742;
+    let t743 = (-t282)
+        .add_product(t139[11], t353)
         .add_product(t139[10], t395)
         .add_product(t139[9], t409)
-        .add_product(t139[29], t570)
+        .add_product(t139[29], t569)
         .add_product(t139[28], t581)
         .add_product(t139[27], t584);
+    results[402] = t743;
+    let t744 = (t139[0] * t139[6]).add_product(t139[18], t139[24]);
     results[403] = t744;
-    let t745 = (t276 + t280 - t284)
-        .add_product(t139[10], t409)
-        .add_product(t139[28], t584);
+    let t745 = (t701 + t705 + t706)
+        .add_product(t139[6], t391)
+        .add_product(t139[24], t577);
     results[404] = t745;
-    let t746 = (t139[0] * t139[6]).add_product(t139[18], t139[24]);
+    let t746 = (t355 + t359 - t363)
+        .add_product(t139[7], t391)
+        .add_product(t139[25], t577);
     results[405] = t746;
-    let t747 = (t706 + t687 + t688)
-        .add_product(t139[6], t393)
-        .add_product(t139[24], t579);
+    let t747 = t704 + t287 + t289;
     results[406] = t747;
     let t748 = (t139[3] * t139[8])
         .add_product(t139[0], t139[11])
@@ -3062,21 +3076,21 @@ fn prepare<L: Lane>(
         .add_product(t139[24], t581)
         .add_product(t139[27], t591);
     results[407] = t748;
-    let t749 = (-t366)
-        .add_product(t139[8], t346)
-        .add_product(t139[11], t393)
+    let t749 = (-t385)
+        .add_product(t139[8], t353)
+        .add_product(t139[11], t391)
         .add_product(t139[7], t395)
         .add_product(t139[10], t440)
         .add_product(t139[6], t409)
         .add_product(t139[9], t442)
-        .add_product(t139[26], t570)
-        .add_product(t139[29], t579)
+        .add_product(t139[26], t569)
+        .add_product(t139[29], t577)
         .add_product(t139[25], t581)
         .add_product(t139[28], t591)
         .add_product(t139[24], t584)
         .add_product(t139[27], t593);
     results[408] = t749;
-    let t750 = (t374 + t382 - t387)
+    let t750 = (t300 + t308 - t313)
         .add_product(t139[7], t409)
         .add_product(t139[10], t442)
         .add_product(t139[25], t584)
@@ -3089,7 +3103,7 @@ fn prepare<L: Lane>(
     results[410] = t751;
     let t752 = t139[10] * t139[17];
     let t753 = t139[28] * t139[35];
-    let t754 = (t752 + t753 - t294)
+    let t754 = (t752 + t753 - t322)
         .add_product(t139[11], t409)
         .add_product(t139[29], t584);
     results[411] = t754;
@@ -3099,10 +3113,10 @@ fn prepare<L: Lane>(
         .add_product(t139[24], t591);
     results[412] = t755;
     let t756 = (-t405)
-        .add_product(t139[8], t393)
+        .add_product(t139[8], t391)
         .add_product(t139[7], t440)
         .add_product(t139[6], t442)
-        .add_product(t139[26], t579)
+        .add_product(t139[26], t577)
         .add_product(t139[25], t591)
         .add_product(t139[24], t593);
     results[413] = t756;
@@ -3151,139 +3165,139 @@ fn prepare<L: Lane>(
     results[421] = t770;
     let t771 = (t139[10] * t139[16]).add_product(t139[28], t139[34]);
     results[422] = t771;
-    let t772 = (t139[10] * t139[13])
+    let t772 = (t139[16] * t353)
+        .add_product(t139[10], t139[15])
+        .add_product(t139[34], t569)
+        .add_product(t139[28], t139[33]);
+    results[423] = t772;
+    let t773 = (t139[10] * t139[13])
         .add_product(t139[7], t139[16])
         .add_product(t139[28], t139[31])
         .add_product(t139[25], t139[34]);
-    results[423] = t772;
-    let t773 = (t139[13] * t393)
-        .add_product(t139[7], t139[12])
-        .add_product(t139[31], t579)
-        .add_product(t139[25], t139[30]);
     results[424] = t773;
-    let t774 = (t139[7] * t139[13]).add_product(t139[25], t139[31]);
+    let t774 = (t752 + t753 - t208)
+        .add_product(t139[16], t409)
+        .add_product(t139[34], t584);
     results[425] = t774;
     let t775 = (t139[3] * t139[15]).add_product(t139[21], t139[33]);
     results[426] = t775;
     let t776 = (t139[3] * t139[16])
-        .add_product(t139[15], t346)
+        .add_product(t139[15], t353)
         .add_product(t139[21], t139[34])
-        .add_product(t139[33], t570);
+        .add_product(t139[33], t569);
     results[427] = t776;
-    let t777 = (t139[16] * t346)
-        .add_product(t139[10], t139[15])
-        .add_product(t139[34], t570)
-        .add_product(t139[28], t139[33]);
-    results[428] = t777;
-    let t778 = (t139[3] * t139[12])
+    let t777 = (t139[3] * t139[12])
         .add_product(t139[0], t139[15])
         .add_product(t139[21], t139[30])
         .add_product(t139[18], t139[33]);
-    results[429] = t778;
-    let t779 = (t139[3] * t139[13])
+    results[428] = t777;
+    let t778 = (t139[3] * t139[13])
         .add_product(t139[0], t139[16])
-        .add_product(t139[12], t346)
-        .add_product(t139[15], t393)
+        .add_product(t139[12], t353)
+        .add_product(t139[15], t391)
         .add_product(t139[21], t139[31])
         .add_product(t139[18], t139[34])
-        .add_product(t139[30], t570)
-        .add_product(t139[33], t579);
-    results[430] = t779;
-    let t780 = (t139[13] * t346)
-        .add_product(t139[16], t393)
+        .add_product(t139[30], t569)
+        .add_product(t139[33], t577);
+    results[429] = t778;
+    let t779 = (t139[13] * t353)
+        .add_product(t139[16], t391)
         .add_product(t139[10], t139[12])
         .add_product(t139[7], t139[15])
-        .add_product(t139[31], t570)
-        .add_product(t139[34], t579)
+        .add_product(t139[31], t569)
+        .add_product(t139[34], t577)
         .add_product(t139[28], t139[30])
         .add_product(t139[25], t139[33]);
-    results[431] = t780;
-    let t781 = (t712 + t713 - t244)
+    results[430] = t779;
+    let t780 = (t712 + t713 - t247)
         .add_product(t139[15], t395)
         .add_product(t139[33], t581);
-    results[432] = t781;
-    let t782 = (-t257)
-        .add_product(t139[17], t346)
+    results[431] = t780;
+    let t781 = (-t201)
+        .add_product(t139[17], t353)
         .add_product(t139[16], t395)
         .add_product(t139[15], t409)
-        .add_product(t139[35], t570)
+        .add_product(t139[35], t569)
         .add_product(t139[34], t581)
         .add_product(t139[33], t584);
+    results[432] = t781;
+    let t782 = (t139[0] * t139[12]).add_product(t139[18], t139[30]);
     results[433] = t782;
-    let t783 = (t752 + t753 - t197)
-        .add_product(t139[16], t409)
-        .add_product(t139[34], t584);
-    results[434] = t783;
-    let t784 = (t139[0] * t139[12]).add_product(t139[18], t139[30]);
-    results[435] = t784;
-    let t785 = (t139[0] * t139[13])
-        .add_product(t139[12], t393)
+    let t783 = (t139[0] * t139[13])
+        .add_product(t139[12], t391)
         .add_product(t139[18], t139[31])
-        .add_product(t139[30], t579);
+        .add_product(t139[30], t577);
+    results[434] = t783;
+    let t784 = (t139[13] * t391)
+        .add_product(t139[7], t139[12])
+        .add_product(t139[31], t577)
+        .add_product(t139[25], t139[30]);
+    results[435] = t784;
+    let t785 = (t139[7] * t139[13]).add_product(t139[25], t139[31]);
     results[436] = t785;
-    let t786 = (t719 + t720 + t721 + t722 - t311)
+    let t786 = (t719 + t720 + t721 + t722 - t339)
         .add_product(t139[12], t395)
         .add_product(t139[15], t440)
         .add_product(t139[30], t581)
         .add_product(t139[33], t591);
     results[437] = t786;
-    let t787 = (-t332)
-        .add_product(t139[14], t346)
-        .add_product(t139[17], t393)
+    let t787 = (-t269)
+        .add_product(t139[14], t353)
+        .add_product(t139[17], t391)
         .add_product(t139[13], t395)
         .add_product(t139[16], t440)
         .add_product(t139[12], t409)
         .add_product(t139[15], t442)
-        .add_product(t139[32], t570)
-        .add_product(t139[35], t579)
+        .add_product(t139[32], t569)
+        .add_product(t139[35], t577)
         .add_product(t139[31], t581)
         .add_product(t139[34], t591)
         .add_product(t139[30], t584)
         .add_product(t139[33], t593);
     results[438] = t787;
-    let t788 = (t759 + t760 + t761 + t762 - t212)
+    let t788 = (t759 + t760 + t761 + t762 - t225)
         .add_product(t139[13], t409)
         .add_product(t139[16], t442)
         .add_product(t139[31], t584)
         .add_product(t139[34], t593);
     results[439] = t788;
-    let t789 = (t264 + t268 - t271)
+    let t789 = (t275 + t279 - t282)
         .add_product(t139[17], t395)
         .add_product(t139[35], t581);
     results[440] = t789;
-    let t790 = (t277 + t281 - t284)
+    let t790 = (t231 + t235 - t238)
         .add_product(t139[17], t409)
         .add_product(t139[35], t584);
     results[441] = t790;
-    let t791 = (t706 + t727 + t728)
+    let t791 = (t701 + t727 + t728)
         .add_product(t139[12], t440)
         .add_product(t139[30], t591);
     results[442] = t791;
-    let t792 = (-t234)
-        .add_product(t139[14], t393)
+    let t792 = (-t363)
+        .add_product(t139[14], t391)
         .add_product(t139[13], t440)
         .add_product(t139[12], t442)
-        .add_product(t139[32], t579)
+        .add_product(t139[32], t577)
         .add_product(t139[31], t591)
         .add_product(t139[30], t593);
     results[443] = t792;
-    let t793 = (t686 + t766 + t767)
+    let t793 = (t704 + t766 + t767)
         .add_product(t139[13], t442)
         .add_product(t139[31], t593);
     results[444] = t793;
-    let t794 = (t354 + t355 + t362 + t363 - t366)
+    let t794 = (t373 + t374 + t381 + t382 - t385)
         .add_product(t139[14], t395)
         .add_product(t139[17], t440)
         .add_product(t139[32], t581)
         .add_product(t139[35], t591);
     results[445] = t794;
-    let t795 = (t375 + t376 + t383 + t384 - t387)
+    let t795 = (t301 + t302 + t309 + t310 - t313)
         .add_product(t139[14], t409)
         .add_product(t139[17], t442)
         .add_product(t139[32], t584)
         .add_product(t139[35], t593);
     results[446] = t795;
-    let t796 = t289 + t291 - t294;
+    let t796 = t317 + t319 - t322;
     results[447] = t796;
     let t797 = (t398 + t402 - t405)
         .add_product(t139[14], t440)
@@ -3329,7 +3343,7 @@ fn prepare<L: Lane>(
     results[29] = x2[11];
 }
 
-/// The unknowns, from monomials and the eigenvalue. 3 operations.
+/// The unknowns, from monomials and the eigenvalue. 33 operations.
 #[inline(always)]
 fn unknowns<L: Lane>(
     _shared: &[L],
@@ -3337,14 +3351,44 @@ fn unknowns<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let readouts = &readouts[0..4];
+    let readouts = &readouts[0..12];
     let results = &mut results[..4];
-    let t0 = readouts[0].recip();
-    let t1 = readouts[1] * t0;
-    results[0] = t1;
-    let t2 = readouts[2] * t0;
-    results[1] = t2;
-    results[2] = readouts[3];
+    let t0 = readouts[2].abs();
+    let t1 = readouts[1].abs();
+    let t2 = readouts[8].abs();
+    let t3 = readouts[6].abs();
+    let t4 = readouts[4].abs();
+    let t5 = readouts[0].abs();
+    let t6 = t4 - t5;
+    let t7 = t6.if_positive(readouts[4], readouts[0]);
+    let t8 = t7.abs();
+    let t9 = t3 - t8;
+    let t10 = t9.if_positive(readouts[6], t7);
+    let t11 = t10.abs();
+    let t12 = t2 - t11;
+    let t13 = t12.if_positive(readouts[8], t10);
+    let t14 = t13.abs();
+    let t15 = t1 - t14;
+    let t16 = t15.if_positive(readouts[1], t13);
+    let t17 = t16.abs();
+    let t18 = t0 - t17;
+    let t19 = t6.if_positive(readouts[3], readouts[1]);
+    let t20 = t9.if_positive(readouts[5], t19);
+    let t21 = t12.if_positive(readouts[7], t20);
+    let t22 = t15.if_positive(readouts[4], t21);
+    let t23 = t18.if_positive(readouts[6], t22);
+    let t24 = t18.if_positive(readouts[2], t16);
+    let t25 = t24.recip();
+    let t26 = t23 * t25;
+    results[0] = t26;
+    let t27 = t6.if_positive(readouts[5], readouts[2]);
+    let t28 = t9.if_positive(readouts[7], t27);
+    let t29 = t12.if_positive(readouts[9], t28);
+    let t30 = t15.if_positive(readouts[6], t29);
+    let t31 = t18.if_positive(readouts[8], t30);
+    let t32 = t25 * t31;
+    results[1] = t32;
+    results[2] = readouts[10];
     results[3] = L::splat(1.0);
 }
 
@@ -3930,7 +3974,7 @@ fn residuals<L: Lane>(
     results[49] = t167;
 }
 
-/// The solution, and whether it passes `nonzero` and `keep`. 399 operations.
+/// Each solution of a root and whether it passes `nonzero` and `keep`, then its size if it holds as stated. 404 operations.
 #[inline(always)]
 fn finish<L: Lane>(
     shared: &[L],
@@ -3942,7 +3986,7 @@ fn finish<L: Lane>(
     let y = &unknowns[1..2];
     let lambda = &unknowns[2..3];
     let shared = &shared[0..92];
-    let results = &mut results[..15];
+    let results = &mut results[..16];
     let t0 = lambda[0] * shared[37];
     results[0] = t0;
     let t1 = x[0] * lambda[0];
@@ -4258,14 +4302,31 @@ fn finish<L: Lane>(
     let t179 = t145.if_positive(t178, L::splat(0.0));
     let t180 = t144.if_positive(t179, L::splat(0.0));
     results[14] = t180;
+    let t181 = x[0].abs();
+    let t182 = y[0].abs();
+    let t183 = L::splat(1.0) + t166 + t181 + t182;
+    results[15] = t183;
     results[13] = L::splat(1.0);
+}
+
+/// Whether a point that is no root of the rewriting satisfies the stated equations. 0 operations.
+#[inline(always)]
+fn stated<L: Lane>(
+    _shared: &[L],
+    _unknowns: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let results = &mut results[..1];
+    results[0] = L::splat(0.0);
 }
 
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH],
+    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: None,
+    stated: None,
 };
 
 const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
@@ -4311,382 +4372,383 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         \x0b\0\x18\0\x5d\0\0\0\x13\0\x03\0\x15\0\x06\0\x17\0\x09\0\x19\0\x3f\0\x01\0\x13\0\x04\0\
         \x15\0\x07\0\x17\0\x0a\0\x19\0i\0\x02\0\x13\0\x05\0\x15\0\x08\0\x17\0\x0b\0\x19\0Q\0\x7d\0\
         E\0\x7c\0D\0\x83\0v\0\x82\0w\0G\0\x84\0\x40\0B\0C\0e\0E\0d\0D\0t\0f\0\x40\0T\0C\0\x84\0R\0\
-        B\0\x60\0\x5c\0\x7e\0y\0l\0z\0\x7d\0j\0\x7c\0x\0H\0\x7e\0\x80\0\x84\0z\0\x7d\0C\0\x83\0x\0\
-        s\0l\0\x7f\0B\0y\0\x7c\0\x40\0\x82\0j\0\x5b\0T\0\x7f\0B\0a\0d\0\x40\0\x82\0R\0I\0T\0y\0l\0\
-        a\0d\0j\0\x7c\0R\0r\0\x84\0\x7f\0B\0\x80\0\x83\0\x40\0\x82\0C\0Z\0\x7e\0\x7f\0l\0\x80\0\
-        \x84\0y\0B\0z\0\x3e\0f\0\x7f\0T\0\x80\0\x84\0a\0B\0b\0h\0f\0y\0T\0z\0\x7e\0a\0l\0b\0P\0f\0\
+        B\0\x60\0\x5c\0l\0\x7f\0B\0y\0\x7c\0\x40\0\x82\0j\0H\0\x7e\0y\0l\0z\0\x7d\0j\0\x7c\0x\0s\0\
+        T\0y\0l\0a\0d\0j\0\x7c\0R\0\x5b\0\x7e\0\x7f\0l\0\x80\0\x84\0y\0B\0z\0I\0T\0\x7f\0B\0a\0d\0\
+        \x40\0\x82\0R\0r\0f\0y\0T\0z\0\x7e\0a\0l\0b\0Z\0\x84\0\x7f\0B\0\x80\0\x83\0\x40\0\x82\0C\0\
+        \x3e\0\x7e\0\x80\0\x84\0z\0\x7d\0C\0\x83\0x\0h\0f\0\x7f\0T\0\x80\0\x84\0a\0B\0b\0P\0f\0\
         \x80\0\x84\0b\0e\0C\0\x83\0\x60\0J\0f\0z\0\x7e\0b\0e\0x\0\x7d\0\x60\0q\0f\0a\0T\0b\0e\0R\0\
         d\0\x60\0Y\0\x0a\0\x0f\0F\0\x0c\0\x1a\0\x0f\0\x1c\0F\0u\0\x0d\0\x1a\0\x10\0\x1c\0u\0\x5d\0\
         \x0e\0\x1a\0\x11\0\x1c\0\x5d\0\x3f\0\x0c\0\x1b\0\x0f\0\x1d\0\x3f\0i\0\x0d\0\x1b\0\x10\0\
-        \x1d\0i\0Q\0\x0e\0\x1b\0\x11\0\x1d\0Q\0H\0\x7b\0v\0k\0w\0H\0s\0\x7b\0D\0\x81\0w\0s\0\x5b\0\
-        k\0E\0A\0v\0\x5b\0I\0S\0E\0A\0\x5e\0I\0r\0S\0v\0k\0\x5e\0r\0Z\0\x81\0E\0A\0D\0Z\0J\0c\0D\0\
-        \x81\0\x5f\0J\0q\0c\0w\0\x7b\0\x5f\0q\0Y\0c\0\x5e\0S\0\x5f\0Y\0\x04\0\x07\0\x3c\0\x39\0K\0\
-        \x80\0x\0p\0\x7f\0j\0X\0\x7f\0\x5e\0L\0j\0\x5e\0o\0\x80\0\x5f\0W\0x\0\x5f\0\x3d\0\x26\0\
-        \x01\0K\0\x3c\0\x39\0K\0\x04\0\x01\0K\0\x37\0g\0\x26\0\x01\0g\0K\0\x37\0K\0\x04\0\x01\0K\0\
-        \x35\0g\0\x26\0\x01\0g\0K\0\x35\0K\0\x04\0\x01\0K\0\x33\0g\0\x26\0\x01\0g\0K\0\x33\0K\0\
-        \x04\0\x01\0K\0\x31\0g\0\x26\0\x01\0g\0K\0\x31\0K\0\x11\0\x06\0k\0y\0l\0v\0g\0\x7b\0z\0\
-        \x7e\0w\0O\0\x82\0E\0A\0\x40\0M\0\x83\0D\0\x81\0C\0n\0T\0R\0d\0a\0V\0f\0\x60\0e\0b\0N\0\
-        \x1b\0\x07\0\x7b\0y\0k\0z\0\x7e\0v\0l\0w\0m\0\x83\0E\0\x82\0D\0\x81\0\x40\0A\0C\0U\0B\0\
-        \x40\0d\0E\0\x82\0L\0S\0\x40\0\x85\0T\0\x40\0B\0R\0d\0L\0\x82\0a\0\x86\0\x84\0C\0e\0D\0\
-        \x83\0W\0c\0C\0\x87\0f\0C\0\x84\0\x60\0e\0W\0\x83\0b\0\x88\0f\0R\0T\0\x60\0e\0a\0d\0b\0\
-        \x89\0\x15\0\x08\0\x7d\0w\0\x7b\0p\0\x81\0z\0\x7e\0D\0\x8a\0\x7c\0E\0\x82\0v\0A\0X\0B\0E\0\
-        \x8b\0\x7c\0v\0k\0X\0A\0y\0l\0E\0\x8c\0l\0o\0S\0y\0k\0a\0T\0v\0\x8d\0\x7d\0D\0\x83\0w\0\
-        \x81\0p\0\x84\0D\0\x8e\0T\0o\0l\0R\0S\0a\0d\0y\0\x8f\0\x7e\0\x3d\0c\0z\0\x7b\0b\0f\0w\0\
-        \x90\0f\0\x3d\0\x7e\0\x60\0c\0b\0e\0z\0\x91\0\x10\0\x0c\0\x8a\0\x84\0w\0\x8a\0\x8b\0k\0\
-        \x40\0\x8b\0\x8c\0B\0v\0\x8c\0\x85\0A\0R\0\x85\0\x8d\0\x7c\0y\0\x8d\0\x8e\0\x7b\0C\0\x8e\0\
-        \x86\0S\0R\0\x86\0\x8f\0\x7c\0a\0\x8f\0\x87\0\x81\0\x60\0\x87\0\x90\0\x7d\0z\0\x90\0\x88\0\
-        c\0\x60\0\x88\0\x91\0\x7d\0b\0\x91\0\x1c\0\x01\0G\0\x81\0X\0A\0p\0\x84\0E\0B\0D\0G\0\x18\0\
-        \x01\0G\0\x7b\0\x40\0k\0C\0G\0\x0d\0\x06\0\x7d\0v\0\x7c\0w\0\x7b\0X\0k\0p\0\x92\0l\0\x40\0\
-        B\0o\0d\0v\0S\0X\0\x93\0\x7e\0\x40\0l\0C\0\x84\0o\0B\0\x3d\0\x94\0\x7e\0o\0l\0\x3d\0c\0y\0\
-        S\0z\0\x95\0\x7e\0C\0\x84\0\x3d\0e\0w\0c\0p\0\x96\0f\0o\0T\0\x3d\0\x7e\0R\0l\0\x60\0\x3d\0\
-        \x1c\0\x03\0\x92\0\x81\0y\0A\0z\0\x7e\0E\0l\0D\0\x92\0\x95\0\x7b\0a\0k\0b\0f\0v\0T\0w\0\
-        \x95\0\x3d\0c\0a\0S\0b\0e\0y\0d\0z\0\x3d\0\x18\0\x03\0\x92\0\x84\0v\0B\0w\0\x92\0\x95\0\
-        \x7d\0y\0\x7c\0z\0\x95\0\x3d\0\x7d\0a\0\x7c\0b\0\x3d\0\x20\0\x02\0\x93\0A\0a\0T\0E\0\x7c\0\
-        L\0\x82\0y\0\x93\0\x96\0\x81\0b\0f\0D\0\x7d\0W\0\x83\0z\0\x96\0\x10\0\x02\0\x93\0k\0R\0\
-        \x93\0\x96\0\x7b\0\x60\0\x96\0\x22\0\x02\0t\0\x83\0L\0\x82\0W\0c\0\x40\0S\0C\0t\0\x5c\0e\0\
-        L\0d\0W\0\x83\0a\0\x82\0b\0\x5c\0\x18\0\x02\0t\0\x81\0R\0A\0\x60\0t\0\x5c\0c\0R\0S\0\x60\0\
-        \x5c\0\x0e\0\x07\0\x94\0e\0v\0d\0w\0c\0X\0S\0p\0p\0\x3e\0\x7d\0\x40\0\x7c\0C\0\x83\0j\0\
-        \x82\0x\0\x3e\0\x3e\0\x7b\0E\0k\0D\0\x81\0v\0A\0w\0\x3e\0h\0e\0\x40\0d\0C\0\x83\0R\0\x82\0\
-        \x60\0h\0h\0c\0E\0S\0D\0\x81\0\x5e\0A\0\x5f\0h\0P\0e\0j\0d\0x\0\x7d\0R\0\x7c\0\x60\0P\0P\0\
-        c\0v\0S\0w\0\x7b\0\x5e\0k\0\x5f\0P\0\x1c\0\x01\0p\0\x81\0a\0A\0b\0f\0E\0T\0D\0p\0\x22\0\
-        \x01\0p\0\x7d\0L\0\x7c\0W\0\x83\0y\0\x82\0z\0W\0\x18\0\x01\0W\0\x7b\0R\0k\0\x60\0W\0\x07\0\
-        f\0\x7c\0\x7c\0L\0j\0j\0p\0\x7e\0l\0X\0\x7d\0\x7c\0\x94\0\x7b\0k\0o\0z\0y\0\x97\0x\0j\0\
-        \x98\0w\0v\0\x99\0\x7d\0\x7d\0\x9a\0x\0x\0\x9b\0\x84\0\x7e\0\x9c\0\x83\0\x7d\0\x9d\0\x81\0\
-        \x7b\0\x9e\0\x80\0z\0\x9f\0C\0x\0\xa0\0D\0w\0\xa1\0B\0B\0\xa2\0\x7f\0\x7f\0\xa3\0B\0l\0\
-        \xa4\0\x82\0\x7c\0\xa5\0A\0k\0\xa6\0\x7f\0y\0\xa7\0\x40\0j\0\xa8\0E\0v\0\xa9\0B\0T\0\xaa\0\
-        \x82\0d\0\xab\0A\0S\0\xac\0\x7f\0a\0\xad\0\x40\0R\0\xae\0E\0\x5e\0\xaf\0l\0T\0\xb0\0\x7c\0\
-        d\0\xb1\0k\0S\0\xb2\0y\0a\0\xb3\0j\0R\0\xb4\0v\0\x5e\0\xb5\0S\0S\0\xb6\0\x5e\0\x5e\0\xb7\0\
-        \x84\0B\0\xb8\0\x83\0\x82\0\xb9\0\x81\0A\0\xba\0\x80\0\x7f\0\xbb\0C\0\x40\0\xbc\0D\0E\0\
-        \xbd\0\x7e\0B\0\xbe\0\x84\0l\0\xbf\0\x7d\0\x82\0\xc0\0\x83\0\x7c\0\xc1\0\x7b\0A\0\xc2\0\
-        \x81\0k\0\xc3\0z\0\x7f\0\xc4\0\x80\0y\0\xc5\0x\0\x40\0\xc6\0C\0j\0\xc7\0w\0E\0\xc8\0D\0v\0\
-        \xc9\0\x84\0\x84\0\xca\0\x80\0\x80\0\xcb\0f\0B\0\xcc\0\x84\0T\0\xcd\0e\0\x82\0\xce\0\x83\0\
-        d\0\xcf\0c\0A\0\xd0\0\x81\0S\0\xd1\0b\0\x7f\0\xd2\0\x80\0a\0\xd3\0\x60\0\x40\0\xd4\0C\0R\0\
-        \xd5\0\x5f\0E\0\xd6\0D\0\x5e\0\xd7\0f\0l\0\xd8\0\x7e\0T\0\xd9\0e\0\x7c\0\xda\0\x7d\0d\0\
-        \xdb\0c\0k\0\xdc\0\x7b\0S\0\xdd\0b\0y\0\xde\0z\0a\0\xdf\0\x60\0j\0\xe0\0x\0R\0\xe1\0\x5f\0\
-        v\0\xe2\0w\0\x5e\0\xe3\0\x84\0f\0\xe4\0\x83\0e\0\xe5\0\x81\0c\0\xe6\0\x80\0b\0\xe7\0C\0\
-        \x60\0\xe8\0D\0\x5f\0\xe9\0\x7e\0f\0\xea\0\x7d\0e\0\xeb\0\x7b\0c\0\xec\0z\0b\0\xed\0x\0\
-        \x60\0\xee\0w\0\x5f\0\xef\0f\0T\0\xf0\0e\0d\0\xf1\0c\0S\0\xf2\0b\0a\0\xf3\0\x60\0R\0\xf4\0\
-        \x5f\0\x5e\0\xf5\0c\0c\0\xf6\0\x5f\0\x5f\0\xf7\0\x0a\0\x0c\0L\0l\0l\0k\0k\0\xf8\0p\0y\0y\0\
-        v\0v\0\xf9\0\x9a\0\x7e\0\x7e\0\x7b\0\x7b\0\xfa\0\x9b\0z\0z\0w\0w\0\xfb\0\xa2\0\x82\0\x82\0\
-        A\0A\0\xfc\0\xa3\0\x40\0\x40\0E\0E\0\xfd\0\xb6\0T\0T\0d\0d\0\xfe\0\xb7\0a\0a\0R\0R\0\xff\0\
-        \xca\0\x83\0\x83\0\x81\0\x81\0\0\x01\xcb\0C\0C\0D\0D\0\x01\x01\xf6\0f\0f\0e\0e\0\x02\x01\
-        \xf7\0b\0b\0\x60\0\x60\0\x03\x01\x02\0\x15\0\xf8\0\xf9\0\x04\x01\x94\0\x94\0\x94\0\x98\0\
-        \x98\0\x98\0\xfc\0\xfd\0\x05\x01\xfe\0\xff\0\x06\x01\xb8\0\xb8\0\xb8\0\xbb\0\xbb\0\xbb\0\
-        \xbe\0\xbf\0\x07\x01\xc4\0\xc5\0\x08\x01l\0\x82\0\x09\x01\xcc\0\xcd\0\x0a\x01\xd2\0\xd3\0\
-        \x0b\x01\xda\0\xdb\0\x0c\x01\xe0\0\xe1\0\x0d\x01\x7e\0\x83\0\x0e\x01T\0A\0\x0f\x01d\0k\0\
-        \x10\x01\xf2\0\xf2\0\xf2\0\xf5\0\xf5\0\xf5\0f\0\x81\0\x11\x01e\0\x7b\0\x12\x01\x07\0\x03\0\
-        \x28\0\x04\x01\x04\x01\x28\0\x05\x01\x05\x01\x28\0\x06\x01\x06\x01\x04\0\x05\0\xf8\0\x04\
-        \x01\xf8\0\xfc\0\x05\x01\xfc\0\xfe\0\x06\x01\xfe\0\xf9\0\x04\x01\xf9\0\xfd\0\x05\x01\xfd\0\
-        \x0b\0\x06\0l\0y\0\x7c\0j\0k\0v\0\x13\x01\x7e\0z\0\x7d\0x\0\x7b\0w\0\x14\x01B\0\x7f\0\x82\
-        \0\x40\0A\0E\0\x15\x01T\0a\0d\0R\0S\0\x5e\0\x16\x01\x84\0\x80\0\x83\0C\0\x81\0D\0\x17\x01f\
-        \0b\0e\0\x60\0c\0\x5f\0\x18\x01\x17\0\x0b\0l\0\xf8\0y\0\x13\x01\x19\x01B\0\xfc\0\x7f\0\x15\
-        \x01\x1a\x01T\0\xfe\0a\0\x16\x01\x1b\x01\x7c\0\xf8\0j\0\x13\x01\x1c\x01\x82\0\xfc\0\x40\0\
-        \x15\x01\x1d\x01d\0\xfe\0R\0\x16\x01\x1e\x01k\0\xf8\0v\0\x13\x01\x1f\x01A\0\xfc\0E\0\x15\
-        \x01\x20\x01S\0\xfe\0\x5e\0\x16\x01\x21\x01l\0\x13\x01y\0\xf9\0\x22\x01B\0\x15\x01\x7f\0\
-        \xfd\0\x23\x01\x03\0E\0X\0X\0\x94\0X\0X\0o\0o\0o\0\x97\0\x97\0\x98\0\x97\0\x97\0\x99\0\x99\
-        \0\x99\0\x29\0\xfa\0\xfb\0\x97\0\x9c\0\x9c\0\x9d\0X\0X\0\x9d\0\x9e\0X\0\x9f\0\x9f\0\xa0\0\
-        \x24\x01\x24\x01\xa0\0\xa1\0\x24\x01\xa4\0\xa4\0\xa5\0\x25\x01\x25\x01\xa5\0\xa6\0\x25\x01\
-        \xa7\0\xa7\0\xa8\0\x26\x01\x26\x01\xa8\0\xa9\0\x26\x01\xaa\0\xaa\0\xab\0\x27\x01\x27\x01\
-        \xab\0\xac\0\xab\0\xad\0\xad\0\xae\0\x27\x01\x27\x01\xae\0\xaf\0\xae\0\xb0\0\xb0\0\xb1\0\
-        \xb0\0\xb0\0\xb1\0\xb2\0\xb0\0\xb3\0\xb3\0\xb4\0\xb3\0\xb3\0\xb4\0\xb5\0\xb3\0\xb8\0\xb9\0\
-        \xb9\0\xb9\0\xb9\0\xba\0\xba\0\xba\0\xbb\0\xbc\0\xbc\0\xbc\0\xbc\0\xbd\0\xbd\0\xbd\0\xbe\0\
-        \xbf\0\x07\x01\xbf\0\xbf\0\xc0\0\xc1\0\xbf\0\xbf\0\xc0\0\xc1\0\xbf\0\xbf\0\xc2\0\xc3\0\xbf\
-        \0\xbf\0\xc2\0\xc3\0\xc3\0\xc4\0\xc5\0\x08\x01\xc5\0\xc5\0\xc6\0\xc7\0\xc5\0\xc5\0\xc6\0\
-        \xc7\0\xc5\0\xc5\0\xc8\0\xc9\0\xc5\0\xc5\0\xc8\0\xc9\0\xc9\0\x29\0\0\x01\x01\x01\xc8\0\xcc\
-        \0\xcd\0\x0a\x01\xcd\0\xcd\0\xce\0\xcf\0\xcd\0\xcd\0\xce\0\xcf\0\xcf\0\xcf\0\xd0\0\xd1\0\
-        \xcf\0\xcf\0\xd0\0\xd1\0\xcf\0\xd2\0\xd3\0\x0b\x01\xd3\0\xd3\0\xd4\0\xd5\0\xd3\0\xd3\0\xd4\
-        \0\xd5\0\xd5\0\xd5\0\xd6\0\xd7\0\xd5\0\xd5\0\xd6\0\xd7\0\xd5\0\xd8\0\xd9\0\xd8\0\xd8\0\xd8\
-        \0\xd9\0\xda\0\xda\0\xda\0\xdb\0\x0c\x01\xdb\0\xdb\0\xdc\0\xdd\0\xdb\0\xdb\0\xdc\0\xdd\0\
-        \xdb\0\xde\0\xdf\0\xde\0\xde\0\xde\0\xdf\0\xe0\0\xe0\0\xe0\0\xe1\0\x0d\x01\xe1\0\xe1\0\xe2\
-        \0\xe3\0\xe1\0\xe1\0\xe2\0\xe3\0\xe1\0\xe4\0\xe4\0\xe5\0\xe0\0\xe0\0\xe5\0\xe6\0\xe5\0\xe7\
-        \0\xe7\0\xe8\0\xe0\0\xe0\0\xe8\0\xe9\0\xe8\0\xea\0\xea\0\xeb\0\xea\0\xea\0\xeb\0\xec\0\xea\
-        \0\xed\0\xed\0\xee\0\xed\0\xed\0\xee\0\xef\0\xed\0\xf0\0\xf0\0\xf1\0\xf0\0\xf0\0\xf1\0\xf2\
-        \0\xf1\0\xf3\0\xf3\0\xf4\0\xf3\0\xf3\0\xf4\0\xf5\0\xf4\0\x29\0\x02\x01\x03\x01\xf3\0\x02\0\
-        \x18\0o\0\x99\0\xf0\0X\0\x9e\0\x9e\0\x24\x01\xa1\0\xa1\0\x9e\0\xa1\0\x24\x01\x25\x01\xa6\0\
-        \xa6\0\x26\x01\xa9\0\xa9\0\xa6\0\xa9\0\x26\x01\xab\0\xac\0\xab\0\xae\0\xaf\0\xae\0\xab\0\
-        \xae\0\x25\x01\xb0\0\xb2\0\xb0\0\xb3\0\xb5\0\xb3\0\xb0\0\xb3\0X\0\xba\0\xbd\0\xe0\0\xc3\0\
-        \xc9\0\xdf\0\xcf\0\xd5\0\xde\0\xdb\0\xe1\0\xda\0\xe5\0\xe6\0\xe5\0\xe8\0\xe9\0\xe8\0\xe5\0\
-        \xe8\0\xd9\0\xea\0\xec\0\xea\0\xed\0\xef\0\xed\0\xea\0\xed\0\xd8\0\xf1\0\xf4\0\xd4\0\x07\0\
-        \x0f\0\x28\0\xf0\0\xf0\0\x28\0\x97\0\x97\0\x28\0\x24\x01\x24\x01\x28\0\x26\x01\x26\x01\x28\
-        \0\x25\x01\x25\x01\x28\0X\0X\0\x28\0\xe0\0\xe0\0\x28\0\xdf\0\xdf\0\x28\0\xc8\0\xc8\0\x28\0\
-        \xde\0\xde\0\x28\0\xda\0\xda\0\x28\0\xd9\0\xd9\0\x28\0\xd8\0\xd8\0\x28\0\xd4\0\xd4\0\x28\0\
-        \xf3\0\xf3\0\x04\0\x19\0o\0\xf0\0o\0\xfa\0\x97\0\xfa\0\x9e\0\x24\x01\x9e\0\xa6\0\x26\x01\
-        \xa6\0\xab\0\x25\x01\xab\0\xb0\0X\0\xb0\0\xba\0\xe0\0\xba\0\xc3\0\xdf\0\xc3\0\0\x01\xc8\0\
-        \0\x01\xcf\0\xde\0\xcf\0\xdb\0\xda\0\xdb\0\xe5\0\xd9\0\xe5\0\xea\0\xd8\0\xea\0\xf1\0\xd4\0\
-        \xf1\0\x02\x01\xf3\0\x02\x01\x99\0\xf0\0\x99\0\xfb\0\x97\0\xfb\0\xa1\0\x24\x01\xa1\0\xa9\0\
-        \x26\x01\xa9\0\xae\0\x25\x01\xae\0\xb3\0X\0\xb3\0\xff\0\x06\x01\xff\0\xbd\0\xe0\0\xbd\0\
-        \xc9\0\xdf\0\xc9\0\x01\x01\xc8\0\x01\x01\x21\0t\0\x7e\0\xf8\0l\0o\0z\0\x13\x01y\0H\0\xd3\0\
-        \x7e\0o\0l\0\xfa\0z\0H\0y\0\x14\x01\xd2\0\x7d\0\x29\0\x7e\0\x9e\0\x84\0\xfa\0z\0s\0\xce\0l\
-        \0\xfc\0B\0\xa6\0y\0\x15\x01\x7f\0\x5b\0\xcd\0l\0\xa6\0B\0\xf8\0y\0\x5b\0\x7f\0\x13\x01\
-        \xcc\0T\0\xfc\0B\0\xab\0a\0\x15\x01\x7f\0I\0\xc5\0T\0\xa6\0l\0\xab\0B\0\xb0\0a\0\x5b\0\xc4\
-        \0T\0\xf8\0l\0\xb0\0a\0\x13\x01y\0r\0\xc2\0T\0\xab\0B\0\xfe\0a\0I\0\x7f\0\x16\x01\xbf\0T\0\
-        \xb0\0l\0\xfe\0a\0r\0y\0\x16\x01\xbe\0\x84\0\xfc\0B\0\xba\0\x80\0\x15\x01\x7f\0Z\0\xbc\0\
-        \x7e\0\xfc\0l\0\xba\0\x84\0\xa6\0B\0\xc3\0\xb9\0\x7e\0\xa6\0l\0\xc3\0\x84\0\xf8\0B\0o\0\
-        \x27\x01B\0\x29\0\x84\0\xba\0B\0\0\x01\x80\0Z\0\x28\x01\x09\x01\x29\0\x7e\0\xba\0l\0\0\x01\
-        \x84\0\xc3\0\x29\x01\x7c\0\x29\0\x7e\0\xc3\0l\0\x9e\0\x84\0o\0\x2a\x01f\0\xfc\0T\0\xba\0\
-        \x84\0\xab\0B\0\xcf\0\x2b\x01f\0\xa6\0T\0\xc3\0\x7e\0\xab\0l\0\xcf\0\x2c\x01f\0\xf8\0T\0o\
-        \0\x7e\0\xb0\0l\0\xdb\0\x2d\x01\x0e\x01\x29\0\x7e\0\0\x01\x84\0\x9e\0z\0\x17\x01\x2e\x01\
-        \x0f\x01\x29\0f\0\xba\0T\0\0\x01\x84\0\xcf\0\x2f\x01\x10\x01\x29\0f\0\xc3\0T\0\x9e\0\x7e\0\
-        \xcf\0\x30\x01f\0o\0T\0\xfa\0\x7e\0\xdb\0l\0\xea\0\x31\x01f\0\xab\0T\0\xcf\0\x84\0\xfe\0B\
-        \0\xf1\0\x32\x01f\0\xb0\0T\0\xdb\0\x7e\0\xfe\0l\0\xf1\0\x33\x01\x11\x01\x29\0f\0\0\x01\x84\
-        \0\xe5\0b\0\x17\x01\x34\x01\x12\x01\x29\0f\0\x9e\0\x7e\0\xe5\0\x84\0\xea\0\x35\x01f\0\xfa\
-        \0\x7e\0\xea\0b\0\x14\x01z\0q\0\x36\x01S\0\x29\0f\0\xcf\0T\0\xe5\0\x84\0\xf1\0\x37\x01f\0\
-        \xdb\0T\0\xea\0\x7e\0\xf1\0l\0\x02\x01\x38\x01f\0\xfe\0T\0\xf1\0b\0\x16\x01a\0Y\0\x39\x01c\
-        \0\x29\0f\0\xe5\0\x84\0\x02\x01b\0J\0\x3a\x01f\0\xea\0\x7e\0\x02\x01b\0q\0z\0\x18\x01\x3b\
-        \x01f\0\xf1\0T\0\x02\x01b\0Y\0a\0\x18\x01\x3c\x01\x7d\0\xf8\0\x7c\0o\0x\0\x13\x01j\0H\0\
-        \x3d\x01\x7c\0\x29\0\x7d\0o\0\x7c\0\xfa\0x\0H\0\x3e\x01\x0e\x01\x29\0\x7d\0\x9e\0\x83\0\
-        \xfa\0x\0s\0\x3f\x01\x7c\0\xfc\0\x82\0\xa6\0j\0\x15\x01\x40\0\x5b\0\x40\x01\x7c\0\xa6\0\
-        \x82\0\xf8\0j\0\x5b\0\x40\0\x13\x01A\x01d\0\xfc\0\x82\0\xab\0R\0\x15\x01\x40\0I\0B\x01d\0\
-        \xa6\0\x7c\0\xab\0\x82\0\xb0\0R\0\x5b\0C\x01d\0\xf8\0\x7c\0\xb0\0R\0\x13\x01j\0r\0D\x01d\0\
-        \xab\0\x82\0\xfe\0R\0I\0\x40\0\x16\x01E\x01d\0\xb0\0\x7c\0\xfe\0R\0r\0j\0\x16\x01F\x01\x83\
-        \0\xfc\0\x82\0\xba\0C\0\x15\x01\x40\0Z\0G\x01\x7d\0\xfc\0\x7c\0\xba\0\x83\0\xa6\0\x82\0\
-        \xc3\0H\x01\x7d\0\xa6\0\x7c\0\xc3\0\x83\0\xf8\0\x82\0o\0I\x01\x83\0\xba\0\x82\0\0\x01C\0Z\
-        \0\x40\0\x17\x01J\x01B\0\x29\0\x7d\0\xba\0\x7c\0\0\x01\x83\0\xc3\0K\x01\x09\x01\x29\0\x7d\
-        \0\xc3\0\x7c\0\x9e\0\x83\0o\0L\x01e\0\xfc\0d\0\xba\0\x83\0\xab\0\x82\0\xcf\0M\x01e\0\xa6\0\
-        d\0\xc3\0\x7d\0\xab\0\x7c\0\xcf\0N\x01e\0\xf8\0d\0o\0\x7d\0\xb0\0\x7c\0\xdb\0O\x01\x84\0\
-        \x29\0\x7d\0\0\x01\x83\0\x9e\0x\0\x17\x01P\x01e\0\xba\0d\0\0\x01\x83\0\xcf\0\x82\0\xe5\0Q\
-        \x01\x0f\x01\x29\0e\0\xc3\0d\0\x9e\0\x7d\0\xcf\0R\x01\x10\x01\x29\0e\0o\0d\0\xfa\0\x7d\0\
-        \xdb\0S\x01e\0\xab\0d\0\xcf\0\x83\0\xfe\0\x82\0\xf1\0T\x01e\0\xb0\0d\0\xdb\0\x7d\0\xfe\0\
-        \x7c\0\xf1\0U\x01e\0\0\x01\x83\0\xe5\0\x60\0\x17\x01C\0J\0V\x01\x11\x01\x29\0e\0\x9e\0\x7d\
-        \0\xe5\0\x83\0\xea\0W\x01\x12\x01\x29\0e\0\xfa\0\x7d\0\xea\0\x60\0\x14\x01X\x01e\0\xcf\0d\
-        \0\xe5\0\x83\0\xf1\0\x82\0\x02\x01Y\x01S\0\x29\0e\0\xdb\0d\0\xea\0\x7d\0\xf1\0Z\x01e\0\xfe\
-        \0d\0\xf1\0\x60\0\x16\x01R\0Y\0\x5b\x01e\0\xe5\0\x83\0\x02\x01\x60\0J\0C\0\x18\x01\x5c\x01\
-        c\0\x29\0e\0\xea\0\x7d\0\x02\x01\x60\0q\0\x5d\x01e\0\xf1\0d\0\x02\x01\x60\0Y\0R\0\x18\x01\
-        \x5e\x01\x7b\0\xf8\0k\0o\0w\0\x13\x01v\0H\0\x5f\x01\x7b\0o\0k\0\xfa\0w\0H\0v\0\x14\x01\x60\
-        \x01\x7b\0\x9e\0\x81\0\xfa\0w\0s\0D\0\x14\x01a\x01k\0\xfc\0A\0\xa6\0v\0\x15\x01E\0\x5b\0b\
-        \x01k\0\xa6\0A\0\xf8\0v\0\x5b\0E\0\x13\x01c\x01S\0\xfc\0A\0\xab\0\x5e\0\x15\x01E\0I\0d\x01\
-        S\0\xa6\0k\0\xab\0A\0\xb0\0\x5e\0\x5b\0e\x01S\0\xf8\0k\0\xb0\0\x5e\0\x13\x01v\0r\0f\x01S\0\
-        \xab\0A\0\xfe\0\x5e\0I\0E\0\x16\x01g\x01S\0\xb0\0k\0\xfe\0\x5e\0r\0v\0\x16\x01h\x01\x81\0\
-        \xfc\0A\0\xba\0D\0\x15\x01E\0Z\0i\x01\x7b\0\xfc\0k\0\xba\0\x81\0\xa6\0A\0\xc3\0j\x01\x7b\0\
-        \xa6\0k\0\xc3\0\x81\0\xf8\0A\0o\0k\x01\x81\0\xba\0A\0\0\x01D\0Z\0E\0\x17\x01l\x01\x7b\0\
-        \xba\0k\0\0\x01\x81\0\xc3\0A\0\x9e\0m\x01\x7b\0\xc3\0k\0\x9e\0\x81\0o\0A\0\xfa\0n\x01c\0\
-        \xfc\0S\0\xba\0\x81\0\xab\0A\0\xcf\0\xfc\0c\0\xa6\0S\0\xc3\0\x7b\0\xab\0k\0\xcf\0\xa6\0c\0\
-        \xf8\0S\0o\0\x7b\0\xb0\0k\0\xdb\0\xf8\0\x7b\0\0\x01\x81\0\x9e\0w\0\x17\x01D\0s\0o\x01B\0\
-        \x29\0c\0\xba\0S\0\0\x01\x81\0\xcf\0\xba\0\x09\x01\x29\0c\0\xc3\0S\0\x9e\0\x7b\0\xcf\0\xc3\
-        \0\x7c\0\x29\0c\0o\0S\0\xfa\0\x7b\0\xdb\0o\0c\0\xab\0S\0\xcf\0\x81\0\xfe\0A\0\xf1\0\xab\0c\
-        \0\xb0\0S\0\xdb\0\x7b\0\xfe\0k\0\xf1\0p\x01\x84\0\x29\0c\0\0\x01\x81\0\xe5\0\x5f\0\x17\x01\
-        q\x01\x0e\x01\x29\0c\0\x9e\0\x7b\0\xe5\0\x81\0\xea\0r\x01\x7d\0\x29\0c\0\xfa\0\x7b\0\xea\0\
-        \x5f\0\x14\x01s\x01\x0f\x01\x29\0c\0\xcf\0S\0\xe5\0\x81\0\xf1\0\xcf\0\x10\x01\x29\0c\0\xdb\
-        \0S\0\xea\0\x7b\0\xf1\0t\x01c\0\xfe\0S\0\xf1\0\x5f\0\x16\x01\x5e\0Y\0\xfe\0\x11\x01\x29\0c\
-        \0\xe5\0\x81\0\x02\x01\x5f\0J\0u\x01\x12\x01\x29\0c\0\xea\0\x7b\0\x02\x01\x5f\0q\0v\x01S\0\
-        \x29\0c\0\xf1\0S\0\x02\x01\x5f\0Y\0\xf1\0\x7e\0\x13\x01l\0H\0z\0\xf9\0y\0\x99\0w\x01\x7e\0\
-        H\0l\0\x14\x01z\0\x99\0y\0\xfb\0x\x01x\0\x29\0\x7e\0s\0\x84\0\x14\x01z\0\xa1\0y\x01l\0\x15\
-        \x01B\0\x5b\0y\0\xfd\0\x7f\0\xa9\0z\x01l\0\x5b\0B\0\x13\x01y\0\xa9\0\x7f\0\xf9\0\x7b\x01T\
-        \0\x15\x01B\0I\0a\0\xfd\0\x7f\0\xae\0\x7c\x01T\0\x5b\0l\0I\0B\0r\0a\0\xa9\0\x7d\x01T\0\x13\
-        \x01l\0r\0a\0\xf9\0y\0\xb3\0\x7e\x01T\0I\0B\0\x16\x01a\0\xae\0\x7f\0\xff\0\x7f\x01T\0r\0l\
-        \0\x16\x01a\0\xb3\0y\0\xff\0\x80\x01\x84\0\x15\x01B\0Z\0\x80\0\xfd\0\x7f\0\xbd\0\x81\x01\
-        \x7e\0\x15\x01l\0Z\0\x84\0\x5b\0B\0\x3e\0\x82\x01\x7e\0\x5b\0l\0\x3e\0\x84\0\x13\x01B\0H\0\
-        \x83\x01\x7f\0\x29\0\x84\0Z\0B\0\x17\x01\x80\0\xbd\0\x84\x01\x10\0\x11\0\xce\0\x80\0\x14\
-        \x01\xce\0\x28\x01\x7f\0\x17\x01\x28\x01\x2e\x01\x80\0s\0\x2e\x01\x34\x01\x80\0J\0\x34\x01\
-        \x3a\x01\x80\0\x18\x01\x3a\x01\x3e\x01j\0\x14\x01\x3e\x01\x3f\x01C\0\x14\x01\x3f\x01P\x01C\
-        \0s\0P\x01X\x01x\0q\0X\x01\x5d\x01x\0\x18\x01\x5d\x01q\x01D\0J\0q\x01s\x01w\0q\0s\x01u\x01\
-        D\0\x18\x01u\x01v\x01w\0\x18\x01v\x01\xf1\0\x5e\0\x18\x01\xf1\0y\x01\x80\0\xfb\0y\x01\x84\
-        \x01\x7f\0\x01\x01\x84\x01\x17\0\x08\0\x7e\0\xfa\0z\0\x14\x01\x85\x01f\0\x02\x01b\0\x18\
-        \x01\x86\x01\x83\0\0\x01C\0\x17\x01\x87\x01e\0\x02\x01\x60\0\x18\x01\x88\x01\x7b\0\xfa\0w\
-        \0\x14\x01\x89\x01\x81\0\0\x01D\0\x17\x01\x8a\x01\x7e\0\x14\x01z\0\xfb\0\x8b\x01T\0\x16\
-        \x01a\0\xff\0\x8c\x01\x18\0\x04\0\xc4\0y\0I\0\x7f\0r\0\xc4\0C\x01j\0I\0\x40\0r\0C\x01e\x01\
-        v\0I\0E\0r\0e\x01\x7d\x01y\0\xae\0\x7f\0\xb3\0\x7d\x01\x22\0\x32\0\xb9\0z\0\x15\x01y\0Z\0\
-        \x80\0\x5b\0\x7f\0\x3e\0\xb9\0\x27\x01z\0\x5b\0y\0\x3e\0\x80\0\x13\x01\x7f\0H\0\x27\x01\
-        \x29\x01B\0\x9e\0z\0Z\0y\0\x17\x01\x80\0\x3e\0\x29\x01\x2a\x01B\0\xfa\0z\0\x3e\0y\0s\0\x80\
-        \0H\0\x2a\x01\x2b\x01b\0\x15\x01a\0Z\0\x80\0I\0\x7f\0h\0\x2b\x01\x2c\x01\x84\0\xb0\0B\0\
-        \xdb\0b\0\x5b\0a\0\x3e\0\x2c\x01\x2c\x01z\0I\0y\0h\0\x80\0r\0\x7f\0P\0\x2c\x01\x2d\x01b\0\
-        \x13\x01a\0H\0z\0r\0y\0P\0\x2d\x01\x2f\x01B\0\xe5\0b\0Z\0a\0\x17\x01\x80\0h\0\x2f\x01\x30\
-        \x01l\0\xe5\0\x84\0\xdb\0B\0\xea\0b\0\x3e\0\x30\x01\x30\x01a\0s\0z\0h\0y\0J\0\x80\0P\0\x30\
-        \x01\x31\x01b\0H\0a\0\x14\x01z\0P\0y\0q\0\x31\x01\x32\x01b\0I\0a\0h\0\x80\0\x16\x01\x7f\0Y\
-        \0\x32\x01\x33\x01b\0r\0a\0P\0z\0\x16\x01y\0Y\0\x33\x01\x37\x01B\0\x02\x01b\0h\0a\0J\0\x80\
-        \0Y\0\x37\x01\x38\x01b\0P\0a\0q\0z\0Y\0y\0\x18\x01\x38\x01H\x01x\0\x15\x01j\0Z\0C\0\x5b\0\
-        \x40\0\x3e\0H\x01I\x01x\0\x5b\0j\0\x3e\0C\0\x13\x01\x40\0H\0I\x01K\x01\x82\0\x9e\0x\0Z\0j\
-        \0\x17\x01C\0\x3e\0\x9e\0L\x01\x82\0\xfa\0x\0\x3e\0j\0s\0C\0H\0L\x01M\x01\x60\0\x15\x01R\0\
-        Z\0C\0I\0\x40\0h\0M\x01N\x01\x83\0\xb0\0\x82\0\xdb\0\x60\0\x5b\0R\0\x3e\0N\x01N\x01x\0I\0j\
-        \0h\0C\0r\0\x40\0P\0N\x01O\x01\x60\0\x13\x01R\0H\0x\0r\0j\0P\0O\x01Q\x01\x60\0Z\0R\0\x17\
-        \x01C\0h\0\x40\0J\0Q\x01R\x01\x7c\0\xe5\0\x83\0\xdb\0\x82\0\xea\0\x60\0\x3e\0R\x01R\x01R\0\
-        s\0x\0h\0j\0J\0C\0P\0R\x01S\x01\x7c\0\xea\0\x60\0H\0R\0\x14\x01x\0P\0S\x01T\x01\x60\0I\0R\
-        \0h\0C\0\x16\x01\x40\0Y\0T\x01U\x01\x60\0r\0R\0P\0x\0\x16\x01j\0Y\0U\x01Y\x01\x60\0h\0R\0J\
-        \0C\0Y\0\x40\0\x18\x01Y\x01Z\x01\x7c\0\x02\x01\x60\0P\0R\0q\0x\0Y\0Z\x01j\x01w\0\x15\x01v\
-        \0Z\0D\0\x5b\0E\0\x3e\0j\x01k\x01w\0\x5b\0v\0\x3e\0D\0\x13\x01E\0H\0k\x01m\x01w\0Z\0v\0\
-        \x17\x01D\0\x3e\0E\0s\0m\x01n\x01w\0\x3e\0v\0s\0D\0H\0E\0\x14\x01n\x01\xfc\0\x5f\0\x15\x01\
-        \x5e\0Z\0D\0I\0E\0h\0\xfc\0\xa6\0\x81\0\xb0\0A\0\xdb\0\x5f\0\x5b\0\x5e\0\x3e\0\xb0\0\xb0\0\
-        w\0I\0v\0h\0D\0r\0E\0P\0\xb0\0\xf8\0\x5f\0\x13\x01\x5e\0H\0w\0r\0v\0P\0\xf8\0\xba\0A\0\xe5\
-        \0\x5f\0Z\0\x5e\0\x17\x01D\0h\0\xba\0\xc3\0k\0\xe5\0\x81\0\xdb\0A\0\xea\0\x5f\0\x3e\0\xdb\
-        \0\xdb\0\x5e\0s\0w\0h\0v\0J\0D\0P\0\xdb\0o\0k\0\xea\0\x5f\0H\0\x5e\0\x14\x01w\0P\0\xea\0\
-        \xab\0\x5f\0I\0\x5e\0h\0D\0\x16\x01E\0Y\0\xab\0p\x01\x5f\0r\0\x5e\0P\0w\0\x16\x01v\0Y\0p\
-        \x01\xcf\0A\0\x02\x01\x5f\0h\0\x5e\0J\0D\0Y\0\xcf\0t\x01k\0\x02\x01\x5f\0P\0\x5e\0q\0w\0Y\
-        \0t\x01\x82\x01z\0\xfd\0y\0\xbd\0\x80\0\xa9\0\x7f\0\xc9\0\x82\x01\x83\x01z\0\xa9\0y\0\xc9\
-        \0\x80\0\xf9\0\x7f\0\x99\0\x83\x01\x10\0\x0f\0\x29\x01\x7f\0s\0\x29\x01\x2a\x01\x7f\0\x14\
-        \x01\x2a\x01\x2f\x01\x7f\0J\0\x2f\x01\x30\x01\x7f\0q\0\x30\x01\x37\x01\x7f\0\x18\x01\x37\
-        \x01\x9e\0\x40\0s\0\x9e\0L\x01\x40\0\x14\x01L\x01R\x01\x40\0q\0R\x01S\x01j\0q\0S\x01Z\x01j\
-        \0\x18\x01Z\x01\xba\0E\0J\0\xba\0\xdb\0E\0q\0\xdb\0\xea\0v\0q\0\xea\0\xcf\0E\0\x18\x01\xcf\
-        \0t\x01v\0\x18\x01t\x01\x1d\0\x05\0\x84\0\x29\0\x84\0\0\x01\x80\0\x17\x01\0\x01\x7d\0\x29\
-        \0\x7d\0\xfa\0x\0\x14\x01\xfa\0c\0\x29\0c\0\x02\x01\x5f\0\x18\x01\x02\x01\x80\0\x29\0\x84\
-        \0\x17\x01\x80\0\x01\x01o\0x\0\x29\0\x7d\0\x14\x01x\0\xfb\0\xe5\0\x1e\0\x03\0\x35\x01b\0s\
-        \0z\0J\0\x80\0q\0\x35\x01W\x01\x60\0s\0x\0J\0C\0q\0W\x01r\x01\x5f\0s\0w\0J\0D\0q\0r\x01\
-        \x02\0\x06\0y\0\x40\0\xc3\0z\0C\0\xa6\0a\0E\0K\x01R\0v\0\x8d\x01b\0D\0\x8e\x01\x60\0w\0\
-        \x8f\x01\x21\0J\0\xc3\0\x29\0\x7e\0Z\0l\0\x17\x01\x84\0\x3e\0\x90\x01j\0\x29\0\x7e\0\x3e\0\
-        l\0s\0\x84\0H\0\x91\x01f\0\x15\x01T\0Z\0\x84\0I\0B\0h\0\x92\x01f\0\x5b\0T\0\x3e\0\x7e\0I\0\
-        l\0h\0\x93\x01f\0\x13\x01T\0H\0\x7e\0r\0l\0P\0\x94\x01\xa6\0\x29\0\x7e\0\x17\x01\x84\0s\0z\
-        \0\x01\x01\x95\x01K\x01\x29\0f\0Z\0T\0\x17\x01\x84\0h\0\x96\x01\x8d\x01\x29\0f\0\x3e\0T\0s\
-        \0\x7e\0h\0\x97\x01f\0H\0T\0\x14\x01\x7e\0P\0l\0q\0\x98\x01f\0I\0T\0h\0\x84\0\x16\x01B\0Y\
-        \0\x99\x01f\0r\0T\0P\0\x7e\0\x16\x01l\0Y\0\x9a\x01\x8e\x01\x29\0f\0\x17\x01\x84\0J\0b\0\
-        \x01\x01\x9b\x01\x8f\x01\x29\0f\0s\0\x7e\0J\0\x84\0q\0\x9c\x01\x5e\0\x29\0f\0h\0T\0J\0\x84\
-        \0Y\0\x9d\x01f\0P\0T\0q\0\x7e\0Y\0l\0\x18\x01\x9e\x01\x7d\0\x13\x01\x7c\0H\0x\0\xf9\0j\0\
-        \x99\0\x9f\x01j\0\x29\0\x7d\0H\0\x7c\0\x14\x01x\0\x99\0\xa0\x01\xa6\0\x29\0\x7d\0s\0\x83\0\
-        \x14\x01x\0\xa1\0\xa1\x01\x7c\0\x15\x01\x82\0\x5b\0j\0\xfd\0\x40\0\xa9\0\xa2\x01\x7c\0\x5b\
-        \0\x82\0\x13\x01j\0\xa9\0\x40\0\xf9\0\xa3\x01d\0\x15\x01\x82\0I\0R\0\xfd\0\x40\0\xae\0\xa4\
-        \x01d\0\x5b\0\x7c\0I\0\x82\0r\0R\0\xa9\0\xa5\x01d\0\x13\x01\x7c\0r\0R\0\xf9\0j\0\xb3\0\xa6\
-        \x01d\0I\0\x82\0\x16\x01R\0\xae\0\x40\0\xff\0\xa7\x01d\0r\0\x7c\0\x16\x01R\0\xb3\0j\0\xff\
-        \0\xa8\x01\x83\0\x15\x01\x82\0Z\0C\0\xfd\0\x40\0\xbd\0\xa9\x01\x7d\0\x15\x01\x7c\0Z\0\x83\
-        \0\x5b\0\x82\0\x3e\0\xaa\x01\x7d\0\x5b\0\x7c\0\x3e\0\x83\0\x13\x01\x82\0H\0\xab\x01\x83\0Z\
-        \0\x82\0\x17\x01C\0\xbd\0\x40\0\x01\x01\xac\x01\x7f\0\x29\0\x7d\0Z\0\x7c\0\x17\x01\x83\0\
-        \x3e\0\xad\x01\xc3\0\x29\0\x7d\0\x3e\0\x7c\0s\0\x83\0H\0\xae\x01e\0\x15\x01d\0Z\0\x83\0I\0\
-        \x82\0h\0\xaf\x01e\0\x5b\0d\0\x3e\0\x7d\0I\0\x7c\0h\0\xb0\x01e\0\x13\x01d\0H\0\x7d\0r\0\
-        \x7c\0P\0\xb1\x01\x80\0\x29\0\x7d\0\x17\x01\x83\0s\0x\0\x01\x01\xb2\x01e\0Z\0d\0\x17\x01\
-        \x83\0h\0\x82\0J\0\xb3\x01K\x01\x29\0e\0\x3e\0d\0s\0\x7d\0h\0\xb4\x01\x8d\x01\x29\0e\0H\0d\
-        \0\x14\x01\x7d\0P\0\xb5\x01e\0I\0d\0h\0\x83\0\x16\x01\x82\0Y\0\xb6\x01e\0r\0d\0P\0\x7d\0\
-        \x16\x01\x7c\0Y\0\xb7\x01\x8e\x01\x29\0e\0s\0\x7d\0J\0\x83\0q\0\xb8\x01\x8f\x01\x29\0e\0\
-        \x14\x01\x7d\0q\0\x60\0\xfb\0\xb9\x01e\0h\0d\0J\0\x83\0Y\0\x82\0\x18\x01\xba\x01\x5e\0\x29\
-        \0e\0P\0d\0q\0\x7d\0Y\0\xbb\x01\x7b\0\x13\x01k\0H\0w\0\xf9\0v\0\x99\0\xbc\x01\x7b\0H\0k\0\
-        \x14\x01w\0\x99\0v\0\xfb\0\xbd\x01\x7b\0s\0\x81\0\x14\x01w\0\xa1\0D\0\xfb\0\xbe\x01k\0\x15\
-        \x01A\0\x5b\0v\0\xfd\0E\0\xa9\0\xbf\x01k\0\x5b\0A\0\x13\x01v\0\xa9\0E\0\xf9\0\xc0\x01S\0\
-        \x15\x01A\0I\0\x5e\0\xfd\0E\0\xae\0\xc1\x01S\0\x5b\0k\0I\0A\0r\0\x5e\0\xa9\0\xc2\x01S\0\
-        \x13\x01k\0r\0\x5e\0\xf9\0v\0\xb3\0\xc3\x01S\0I\0A\0\x16\x01\x5e\0\xae\0E\0\xff\0\xc4\x01S\
-        \0r\0k\0\x16\x01\x5e\0\xb3\0v\0\xff\0\xc5\x01\x81\0\x15\x01A\0Z\0D\0\xfd\0E\0\xbd\0\xc6\
-        \x01\x7b\0\x15\x01k\0Z\0\x81\0\x5b\0A\0\x3e\0\xc7\x01\x7b\0\x5b\0k\0\x3e\0\x81\0\x13\x01A\
-        \0H\0\xc8\x01\x81\0Z\0A\0\x17\x01D\0\xbd\0E\0\x01\x01\xc9\x01\x7b\0Z\0k\0\x17\x01\x81\0\
-        \x3e\0A\0s\0\xca\x01\x7b\0\x3e\0k\0s\0\x81\0H\0A\0\x14\x01\xcb\x01c\0\x15\x01S\0Z\0\x81\0I\
-        \0A\0h\0\xcc\x01c\0\x5b\0S\0\x3e\0\x7b\0I\0k\0h\0\x5b\0c\0\x13\x01S\0H\0\x7b\0r\0k\0P\0\
-        \xcd\x01\x7b\0\x17\x01\x81\0s\0w\0\x01\x01D\0\xa1\0\xce\x01\x7f\0\x29\0c\0Z\0S\0\x17\x01\
-        \x81\0h\0Z\0\xc3\0\x29\0c\0\x3e\0S\0s\0\x7b\0h\0\x3e\0j\0\x29\0c\0H\0S\0\x14\x01\x7b\0P\0H\
-        \0c\0I\0S\0h\0\x81\0\x16\x01A\0Y\0I\0c\0r\0S\0P\0\x7b\0\x16\x01k\0Y\0\xcf\x01\x80\0\x29\0c\
-        \0\x17\x01\x81\0J\0\x5f\0\x01\x01\xd0\x01\xa6\0\x29\0c\0s\0\x7b\0J\0\x81\0q\0\xd1\x01x\0\
-        \x29\0c\0\x14\x01\x7b\0q\0\x5f\0\xfb\0\xd2\x01K\x01\x29\0c\0h\0S\0J\0\x81\0Y\0h\0\x8d\x01\
-        \x29\0c\0P\0S\0q\0\x7b\0Y\0\xd3\x01\x22\0\x10\0\x90\x01B\0s\0z\0\xbd\0y\0\x01\x01\x80\0\
-        \xc9\0\x90\x01\x91\x01B\0\x14\x01z\0\xc9\0y\0\xa1\0\x80\0\x99\0\x91\x01\x93\x01\x84\0r\0B\
-        \0P\0b\0\xa9\0a\0\xc9\0\x93\x01\x97\x01l\0J\0\x84\0P\0B\0q\0b\0\xc9\0\x97\x01\xaa\x01x\0\
-        \xfd\0j\0\xbd\0C\0\xa9\0\x40\0\xc9\0\xaa\x01\xab\x01x\0\xa9\0j\0\xc9\0C\0\xf9\0\x40\0\x99\
-        \0\xab\x01\xad\x01\x82\0s\0x\0\xbd\0j\0\x01\x01C\0\xc9\0s\0\xae\x01\x82\0\x14\x01x\0\xc9\0\
-        j\0\xa1\0C\0\x99\0\xae\x01\xb0\x01\x83\0r\0\x82\0P\0\x60\0\xa9\0R\0\xc9\0\xb0\x01\xb4\x01\
-        \x7c\0J\0\x83\0P\0\x82\0q\0\x60\0\xc9\0\xb4\x01\xc7\x01w\0\xfd\0v\0\xbd\0D\0\xa9\0E\0\xc9\
-        \0\xc7\x01\xc8\x01w\0\xa9\0v\0\xc9\0D\0\xf9\0E\0\x99\0\xc8\x01\xca\x01w\0\xbd\0v\0\x01\x01\
-        D\0\xc9\0E\0\xa1\0\xca\x01\xcb\x01w\0\xc9\0v\0\xa1\0D\0\x99\0E\0\xfb\0\xcb\x01\x5b\0\x81\0\
-        r\0A\0P\0\x5f\0\xa9\0\x5e\0\xc9\0\xa9\0\x3e\0k\0J\0\x81\0P\0A\0q\0\x5f\0\xc9\0\xc9\0\x10\0\
-        \x08\0\x90\x01\x7f\0\xa1\0\x90\x01\x91\x01\x7f\0\xfb\0\x91\x01\x95\x01\x80\0\xa1\0\x95\x01\
-        \xa0\x01j\0\xfb\0\xa0\x01\xa1\x01C\0\xfb\0\xa1\x01s\0\x40\0\xa1\0s\0\xae\x01\x40\0\xfb\0\
-        \xae\x01\xb2\x01C\0\xa1\0\xb2\x01\x04\0\x09\0\xd5\0\xde\0\xd5\0\xe1\0\xda\0\xe1\0\xe8\0\
-        \xd9\0\xe8\0\xed\0\xd8\0\xed\0\xf4\0\xd4\0\xf4\0\x03\x01\xf3\0\x03\x01\x29\0\x97\0\x97\0\
-        \x29\0\xc8\0\xc8\0\x29\0\xf3\0\xf3\0\x22\0\x1e\0\x92\x01b\0\xfd\0a\0\xbd\0\x80\0\xae\0\x7f\
-        \0\xd5\0\x92\x01\x93\x01z\0\xae\0y\0\xd5\0\x80\0\xb3\0\x7f\0\xe1\0\x93\x01\x94\x01b\0\xf9\
-        \0a\0\x99\0z\0\xb3\0y\0\xe1\0\x94\x01\x96\x01B\0J\0b\0\xbd\0a\0\x01\x01\x80\0\xd5\0\x96\
-        \x01\x97\x01a\0\xa1\0z\0\xd5\0y\0\xe8\0\x80\0\xe1\0\x97\x01\x98\x01b\0\x99\0a\0\xfb\0z\0\
-        \xe1\0y\0\xed\0\x98\x01\x99\x01b\0\xae\0a\0\xd5\0\x80\0\xff\0\x7f\0\xf4\0\x99\x01\x9a\x01b\
-        \0\xb3\0a\0\xe1\0z\0\xff\0y\0\xf4\0\x9a\x01\x9d\x01B\0\x18\x01b\0\xd5\0a\0\xe8\0\x80\0\xf4\
-        \0\x9d\x01\x9e\x01b\0\xe1\0a\0\xed\0z\0\xf4\0y\0\x03\x01\x9e\x01\xaf\x01\x60\0\xfd\0R\0\
-        \xbd\0C\0\xae\0\x40\0\xd5\0\xaf\x01\xb0\x01x\0\xae\0j\0\xd5\0C\0\xb3\0\x40\0\xe1\0\xb0\x01\
-        \xb1\x01\x60\0\xf9\0R\0\x99\0x\0\xb3\0j\0\xe1\0\xb1\x01\xb3\x01\x60\0\xbd\0R\0\x01\x01C\0\
-        \xd5\0\x40\0\xe8\0\xb3\x01\xb4\x01R\0\xa1\0x\0\xd5\0j\0\xe8\0C\0\xe1\0\xb4\x01\xb5\x01\x7c\
-        \0q\0\x60\0\x99\0R\0\xfb\0x\0\xe1\0\xb5\x01\xb6\x01\x60\0\xae\0R\0\xd5\0C\0\xff\0\x40\0\
-        \xf4\0\xb6\x01\xb7\x01\x60\0\xb3\0R\0\xe1\0x\0\xff\0j\0\xf4\0\xb7\x01\xba\x01\x60\0\xd5\0R\
-        \0\xe8\0C\0\xf4\0\x40\0\x03\x01\xba\x01\xbb\x01\x7c\0\x18\x01\x60\0\xe1\0R\0\xed\0x\0\xf4\
-        \0\xbb\x01\xcc\x01\x5f\0\xfd\0\x5e\0\xbd\0D\0\xae\0E\0\xd5\0\xcc\x01\xa9\0w\0\xae\0v\0\xd5\
-        \0D\0\xb3\0E\0\xe1\0\xa9\0\xcd\x01\x5f\0\xf9\0\x5e\0\x99\0w\0\xb3\0v\0\xe1\0\xcd\x01Z\0A\0\
-        J\0\x5f\0\xbd\0\x5e\0\x01\x01D\0\xd5\0\xbd\0\xc9\0\x5e\0\xa1\0w\0\xd5\0v\0\xe8\0D\0\xe1\0\
-        \xc9\0H\0k\0q\0\x5f\0\x99\0\x5e\0\xfb\0w\0\xe1\0\x99\0I\0\x5f\0\xae\0\x5e\0\xd5\0D\0\xff\0\
-        E\0\xf4\0I\0\xcf\x01\x5f\0\xb3\0\x5e\0\xe1\0w\0\xff\0v\0\xf4\0\xcf\x01h\0A\0\x18\x01\x5f\0\
-        \xd5\0\x5e\0\xe8\0D\0\xf4\0\xd5\0\xd3\x01k\0\x18\x01\x5f\0\xe1\0\x5e\0\xed\0w\0\xf4\0\xe1\
-        \0\x10\0\x0f\0\x96\x01\x7f\0\xe8\0\x96\x01\x97\x01\x7f\0\xed\0\x97\x01\x9b\x01\x80\0\xe8\0\
-        \x9b\x01\x9d\x01\x7f\0\x03\x01\x9d\x01\xb4\x01\x40\0\xed\0\xb4\x01\xb5\x01j\0\xed\0\xb5\
-        \x01\xb9\x01x\0\xed\0\xb9\x01\xbb\x01j\0\x03\x01\xbb\x01\xbd\0E\0\xe8\0\xbd\0\xc9\0E\0\xed\
-        \0\xc9\0\x99\0v\0\xed\0\x99\0\xd0\x01D\0\xe8\0\xd0\x01\xd2\x01w\0\xed\0\xd2\x01\xd5\0E\0\
-        \x03\x01\xd5\0\xe1\0v\0\x03\x01\xe1\0\x1e\0\x03\0\x9c\x01b\0\xa1\0z\0\xe8\0\x80\0\xed\0\
-        \x9c\x01\xb8\x01\x60\0\xa1\0x\0\xe8\0C\0\xed\0\xb8\x01\xd1\x01\x5f\0\xa1\0w\0\xe8\0D\0\xed\
-        \0\xa1\0\x21\0\x0e\0f\0\x14\x01\x7e\0q\0b\0\xfb\0z\0\xed\0\xd1\x01f\0\x16\x01T\0Y\0b\0\xff\
-        \0a\0\xf4\0\xd3\x01\x5f\0\x29\0f\0J\0\x84\0\x18\x01b\0\xe8\0h\0f\0q\0\x7e\0\x18\x01b\0\xed\
-        \0z\0\x03\x01H\0f\0Y\0T\0\x18\x01b\0\xf4\0a\0\x03\x01Z\0e\0\x17\x01\x83\0J\0\x60\0\x01\x01\
-        C\0\xe8\0P\0e\0\x16\x01d\0Y\0\x60\0\xff\0R\0\xf4\0\x3e\0e\0J\0\x83\0\x18\x01\x60\0\xe8\0C\
-        \0\x03\x01r\0\x5f\0\x29\0e\0q\0\x7d\0\x18\x01\x60\0\xed\0\x5b\0e\0Y\0d\0\x18\x01\x60\0\xf4\
-        \0R\0\x03\x01\xad\x01c\0\x16\x01S\0Y\0\x5f\0\xff\0\x5e\0\xf4\0\xd4\x01\x8e\x01\x29\0c\0J\0\
-        \x81\0\x18\x01\x5f\0\xe8\0\xe8\0\x8f\x01\x29\0c\0q\0\x7b\0\x18\x01\x5f\0\xed\0\xed\0\x5e\0\
-        \x29\0c\0Y\0S\0\x18\x01\x5f\0\xf4\0\xf4\0\x10\0\x05\0h\0\x80\0\x03\x01h\0\x5b\0x\0\x03\x01\
-        \x5b\0\xe8\0D\0\x03\x01\xe8\0\xed\0w\0\x03\x01\xed\0\xf4\0\x5e\0\x03\x01\xf4\0\x17\0\x0b\0\
-        f\0\x18\x01b\0\x03\x01Y\0\x7c\0\x13\x01j\0\xf9\0q\0\x82\0\x15\x01\x40\0\xfd\0J\0d\0\x16\
-        \x01R\0\xff\0\xd5\x01\x83\0\x17\x01C\0\x01\x01\xd6\x01e\0\x18\x01\x60\0\x03\x01\xd7\x01k\0\
-        \x13\x01v\0\xf9\0\xf9\0\x7b\0\x14\x01w\0\xfb\0\xfb\0A\0\x15\x01E\0\xfd\0\xfd\0S\0\x16\x01\
-        \x5e\0\xff\0\xff\0\x81\0\x17\x01D\0\x01\x01\x01\x01\x18\0\x02\0\xa5\x01j\0\xae\0\x40\0\xb3\
-        \0\xa5\x01\xc2\x01v\0\xae\0E\0\xb3\0\xb3\0\x1d\0\x01\0\x5f\0\x29\0c\0\x18\x01\x5f\0\x03\
-        \x01\x03\x01\x09\0\x0c\0l\0\x7c\0y\0j\0\x18\x01\x7e\0\x7d\0z\0x\0\xae\0T\0S\0a\0\x5e\0\xc2\
-        \x01f\0c\0b\0\x5f\0\x17\x01B\0\x82\0\x7f\0\x40\0\x16\x01\x84\0\x83\0\x80\0C\0\x15\x01d\0S\
-        \0R\0\x5e\0\x14\x01e\0c\0\x60\0\x5f\0\x13\x01\x7c\0k\0j\0v\0\xd8\x01\x7d\0\x7b\0x\0w\0\xd9\
-        \x01B\0A\0\x7f\0E\0\xda\x01\x84\0\x81\0\x80\0D\0\xdb\x01\x0d\0\x21\0\x7e\0\x7c\0l\0\x7d\0z\
-        \0j\0y\0x\0\xdc\x01T\0\x09\x01l\0\x0f\x01B\0\x10\x01a\0\xc3\0\xdd\x01T\0\x7c\0l\0\x10\x01a\
-        \0j\0y\0\x8d\x01\xde\x01f\0\x09\x01T\0\x0e\x01\x7e\0\x0f\x01l\0\x11\x01\xdf\x01f\0\x7c\0T\
-        \0\x7d\0\x7e\0\x10\x01l\0\x12\x01\xe0\x01T\0\x10\x01l\0S\0a\0\x8d\x01y\0\x5e\0\xe1\x01f\0\
-        \x0e\x01\x7e\0\x11\x01\x84\0\x12\x01b\0\xa6\0\xe2\x01f\0\x7d\0\x7e\0\x12\x01b\0x\0z\0\x8f\
-        \x01\xe3\x01f\0\x10\x01T\0\x12\x01\x7e\0S\0l\0c\0\xe4\x01f\0\x12\x01\x7e\0c\0b\0\x8f\x01z\
-        \0\x5f\0\xe5\x01f\0S\0T\0c\0b\0\x5e\0a\0\x5f\0\xe6\x01B\0\x83\0\x84\0\x82\0\x7f\0C\0\x80\0\
-        \x40\0\xe7\x01B\0d\0\x82\0\x0f\x01\x7f\0R\0\x40\0K\x01\xe8\x01d\0\x09\x01\x7c\0\x0f\x01\
-        \x82\0\x10\x01R\0\xc3\0\xe9\x01B\0e\0\x84\0d\0\x83\0\x0f\x01\x82\0\x11\x01\xea\x01e\0\x09\
-        \x01d\0\x0e\x01\x7d\0\x0f\x01\x7c\0\x11\x01\xeb\x01d\0\x0f\x01\x82\0S\0R\0K\x01\x40\0\x5e\
-        \0\xec\x01\x84\0e\0\x83\0\x11\x01\x80\0\x60\0C\0\x8e\x01\xed\x01e\0\x0e\x01\x7d\0\x11\x01\
-        \x83\0\x12\x01\x60\0\xa6\0\xee\x01e\0\x0f\x01d\0\x11\x01\x83\0S\0\x82\0c\0\xef\x01e\0\x11\
-        \x01\x83\0c\0\x60\0\x8e\x01C\0\x5f\0\xf0\x01e\0S\0d\0c\0\x60\0\x5e\0R\0\x5f\0\xf1\x01\x7c\
-        \0\x7b\0\x7d\0k\0j\0w\0x\0v\0\xf2\x01\x7b\0\x0e\x01\x7d\0\x81\0w\0\xa6\0x\0D\0\xf3\x01B\0k\
-        \0A\0\x09\x01\x7f\0v\0E\0\xc3\0\xf4\x01k\0\x09\x01\x7c\0A\0v\0\xc3\0j\0E\0\xf5\x01B\0\x81\
-        \0\x84\0A\0\x7f\0D\0\x80\0E\0\xf6\x01B\0\x7b\0\x84\0k\0\x81\0\x09\x01A\0\x0e\x01\xf7\x01\
-        \x7b\0\x09\x01k\0\x0e\x01\x7c\0\x81\0\x7d\0A\0\xf8\x01S\0\x09\x01k\0\x0f\x01A\0\x10\x01\
-        \x5e\0\xc3\0\xf9\x01\x84\0\x7b\0\x81\0\x0e\x01\x80\0w\0D\0\xa6\0\xfa\x01c\0\x09\x01S\0\x0e\
-        \x01\x7b\0\x0f\x01k\0\x11\x01\xfb\x01c\0\x0e\x01\x7b\0\x11\x01\x81\0\x12\x01\x5f\0\xa6\0\
-        \xfc\x01\x07\0\x18\0\x84\0\x7d\0\xfd\x01\x80\0x\0\xfe\x01B\0\x7c\0\xff\x01\x7f\0j\0\0\x02\
-        \x84\0\x7c\0\x01\x02B\0\x7d\0\x02\x02\x80\0j\0\x03\x02\x7f\0x\0\x04\x02B\0S\0\x05\x02\x7f\
-        \0\x5e\0\x06\x02\x84\0S\0\x07\x02B\0c\0\x08\x02\x80\0\x5e\0\x09\x02\x7f\0\x5f\0\x0a\x02\
-        \x84\0c\0\x0b\x02\x80\0\x5f\0\x0c\x02\x7c\0S\0\x0d\x02j\0\x5e\0\x0e\x02\x7d\0S\0\x0f\x02\
-        \x7c\0c\0\x10\x02x\0\x5e\0\x11\x02j\0\x5f\0\x12\x02\x7d\0c\0\x13\x02x\0\x5f\0\x14\x02\x03\
-        \0\x12\0\x97\0\xfd\x01\xfe\x01\x15\x02\x01\x02\x02\x02\x03\x02\x16\x02\xc8\0\xca\0\xcb\0\
-        \xcb\0\x07\x02\x08\x02\x09\x02\xca\0\xf3\0\x0b\x02\x0c\x02\x17\x02\x97\0\x9a\0\x9b\0\x9b\0\
-        \x01\x02\x02\x02\x03\x02\x03\x02\xc0\0\xc1\0\xc6\0\xc6\0\xc8\0\xfd\x01\xfe\x01\xfe\x01\x0f\
-        \x02\x10\x02\x11\x02\xfd\x01\xf3\0\x13\x02\x14\x02\xc1\0\x07\x02\x08\x02\x09\x02\x09\x02\
-        \x0f\x02\x10\x02\x11\x02\x11\x02\xc8\0\x0b\x02\x0c\x02\x0c\x02\x97\0\x13\x02\x14\x02\x14\
-        \x02\xd0\0\xd1\0\xd6\0\xd6\0\xdc\0\xdd\0\xe2\0\xe2\0\xf3\0\xf6\0\xf7\0\xf7\0\x0a\0\x06\0\
-        \x15\x02\x7e\0\x0e\x01z\0\xa6\0\x15\x02\x17\x02f\0\x11\x01b\0\x8e\x01\x17\x02\xfe\x01\x83\
-        \0\x0e\x01C\0\xa6\0\xfe\x01\xc1\0e\0\x12\x01\x60\0\x8f\x01\xc1\0\x0c\x02\x81\0\x11\x01D\0\
-        \x8e\x01\x0c\x02\x14\x02\x7b\0\x12\x01w\0\x8f\x01\x14\x02\x05\0\x24\0\xa2\0\xa3\0\x05\x01\
-        \xa3\0\xa4\0\xa7\0\x26\x01\xa7\0\xff\x01\0\x02\x04\x01\xa4\0\xb8\0\xbb\0\xe0\0\xbb\0\x07\
-        \x01\x08\x01\xdf\0\x08\x01\x16\x02\x04\x02\xf0\0\x16\x02\xaa\0\xad\0\x25\x01\xad\0\x9c\0\
-        \x9f\0\x24\x01\x9f\0\x0a\x01\x0b\x01\xde\0\x0b\x01\x05\x02\x06\x02\x06\x01\x0a\x01\xe4\0\
-        \xe7\0\xd9\0\xe7\0\xca\0\x0a\x02\xd4\0\xca\0L\0p\0\x04\x01p\0\x94\0\x98\0\xf0\0\x98\0\x9d\
-        \0\xa0\0\x24\x01\xa0\0\xff\x01\0\x02\x05\x01\0\x02\xa5\0\xa8\0\x26\x01\xa8\0\x03\x02\x04\
-        \x02\xe0\0\x04\x02\xc6\0\xc7\0\xdf\0\xc7\0\xb1\0\xb4\0X\0\xb4\0\x0c\x01\x0d\x01\xda\0\x0d\
-        \x01\x0d\x02\x0e\x02\x06\x01\x0c\x01\xeb\0\xee\0\xd8\0\xee\0\xfd\x01\x12\x02\xd4\0\xfd\x01\
-        \x05\x02\x06\x02\x05\x01\x05\x01\x0d\x02\x0e\x02\x04\x01\x04\x01\x09\x02\x0a\x02\xe0\0\xe0\
-        \0\x11\x02\x12\x02\xf0\0\xf0\0\xac\0\xaf\0\x25\x01\xaf\0\xb2\0\xb5\0X\0\xb5\0\xd6\0\xd7\0\
-        \xde\0\xd7\0\xe2\0\xe3\0\xda\0\xe3\0\xb6\0\xb7\0\x06\x01\x06\x01\xe6\0\xe9\0\xd9\0\xe9\0\
-        \xec\0\xef\0\xd8\0\xef\0\xf2\0\xf5\0\xd4\0\xd4\0\x0a\0\x12\0\xa7\0B\0\x09\x01\x7f\0\xc3\0\
-        \xa7\0\xa4\0l\0\x09\x01y\0\xc3\0\xa4\0\xad\0B\0\x0f\x01\x7f\0K\x01\xad\0\x9f\0\x84\0\x0e\
-        \x01\x80\0\xa6\0\x9f\0\x0a\x01T\0\x0f\x01a\0K\x01\x0a\x01\xe7\0\x84\0\x11\x01\x80\0\x8e\
-        \x01\xe7\0\xa0\0\x7d\0\x0e\x01x\0\xa6\0\xa0\0\0\x02\x82\0\x09\x01\x40\0\xc3\0\0\x02\xa8\0\
-        \x7c\0\x09\x01j\0\xc3\0\xa8\0\xb4\0\x7c\0\x10\x01j\0\x8d\x01\xb4\0\x0c\x01d\0\x10\x01R\0\
-        \x8d\x01\x0c\x01\xee\0\x7d\0\x12\x01x\0\x8f\x01\xee\0\x05\x01A\0\x0f\x01E\0K\x01\x05\x01\
-        \x04\x01k\0\x10\x01v\0\x8d\x01\x04\x01\xaf\0S\0\x0f\x01\x5e\0K\x01\xaf\0\xb5\0S\0\x10\x01\
-        \x5e\0\x8d\x01\xb5\0\xe9\0c\0\x11\x01\x5f\0\x8e\x01\xe9\0\xef\0c\0\x12\x01\x5f\0\x8f\x01\
-        \xef\0\x0e\0\x18\0\x08\x01\x84\0\x09\x01B\0\x0e\x01\x80\0\xc3\0\x7f\0\xa6\0\x08\x01\x16\
-        \x02\x7e\0\x09\x01l\0\x0e\x01z\0\xc3\0y\0\xa6\0\x16\x02\x0b\x01\x84\0\x0f\x01B\0\x11\x01\
-        \x80\0K\x01\x7f\0\x8e\x01\x0b\x01\xdf\x01\x84\0\x10\x01B\0\x12\x01b\0\xc3\0a\0\xa6\0\xdf\
-        \x01\xdf\x01z\0K\x01y\0\x8e\x01\x80\0\x8d\x01\x7f\0\x8f\x01\xdf\x01\xe0\x01b\0j\0a\0x\0z\0\
-        \x8d\x01y\0\x8f\x01\xe0\x01\xca\0f\0\x0f\x01T\0\x11\x01b\0K\x01a\0\x8e\x01\xca\0\xe4\x01b\
-        \0\x8d\x01a\0\x8f\x01z\0\x5e\0y\0\x5f\0\xe4\x01\x04\x02\x83\0\x09\x01\x82\0\x0e\x01C\0\xc3\
-        \0\x40\0\xa6\0\x04\x02\xc7\0\x7d\0\x09\x01\x7c\0\x0e\x01x\0\xc3\0j\0\xa6\0\x0e\x01\xea\x01\
-        \x7f\0\x60\0\x80\0R\0C\0K\x01\x40\0\x8e\x01\xea\x01\xeb\x01\x83\0\x10\x01\x82\0\x12\x01\
-        \x60\0\xc3\0R\0\xa6\0\xeb\x01\xeb\x01x\0K\x01j\0\x8e\x01C\0\x8d\x01\x40\0\x8f\x01\xeb\x01\
-        \x0d\x01\x7d\0\x10\x01\x7c\0\x12\x01x\0\x8d\x01j\0\x8f\x01\x0d\x01\xef\x01\x60\0K\x01R\0\
-        \x8e\x01C\0\x5e\0\x40\0\x5f\0\xef\x01\xfd\x01e\0\x10\x01d\0\x12\x01\x60\0\x8d\x01R\0\x8f\
-        \x01\xfd\x01\xf7\x01\x7f\0w\0\x80\0v\0D\0\xc3\0E\0\xa6\0\xf7\x01\xf8\x01w\0\xc3\0v\0\xa6\0\
-        j\0D\0x\0E\0\xf8\x01\xe0\0\x81\0\x0f\x01A\0\x11\x01D\0K\x01E\0\x8e\x01\xe0\0\xfb\x01\x81\0\
-        \x10\x01A\0\x12\x01\x5f\0\xc3\0\x5e\0\xa6\0\xa6\0\xa6\0w\0K\x01v\0\x8e\x01D\0\x8d\x01E\0\
-        \x8f\x01\xa6\0\xf0\0\x7b\0\x10\x01k\0\x12\x01w\0\x8d\x01v\0\x8f\x01\xf0\0\xd7\0c\0\x0f\x01\
-        S\0\x11\x01\x5f\0K\x01\x5e\0\x8e\x01\x11\x01\xe3\0c\0\x10\x01S\0\x12\x01\x5f\0\x8d\x01\x5e\
-        \0\x8f\x01\x12\x01\x14\0\x06\0\xdd\x01y\0K\x01\x7f\0\x8d\x01X\0\x29\0X\0\xe2\x01z\0\x8e\
-        \x01\x80\0\x8f\x01\xd8\0\x29\0\xd8\0\xe9\x01j\0K\x01\x40\0\x8d\x01\x25\x01\x29\0\x25\x01\
-        \xee\x01x\0\x8e\x01C\0\x8f\x01\xd9\0\x29\0\xd9\0\xf9\x01v\0K\x01E\0\x8d\x01\x26\x01\x29\0\
-        \x26\x01\xfc\x01w\0\x8e\x01D\0\x8f\x01\x24\x01\x29\0\x24\x01\x10\0\x03\0\xdf\x01\xda\0\x29\
-        \0\xda\0\xeb\x01\xde\0\x29\0\xde\0\xa6\0\xdf\0\x29\0\xdf\0"),
+        \x1d\0i\0Q\0\x0e\0\x1b\0\x11\0\x1d\0Q\0H\0k\0E\0A\0v\0H\0s\0\x7b\0v\0k\0w\0s\0\x5b\0S\0v\0\
+        k\0\x5e\0\x5b\0r\0S\0E\0A\0\x5e\0r\0\x3e\0\x81\0E\0A\0D\0\x3e\0h\0\x7b\0D\0\x81\0w\0h\0J\0\
+        c\0D\0\x81\0\x5f\0J\0q\0c\0w\0\x7b\0\x5f\0q\0Y\0c\0\x5e\0S\0\x5f\0Y\0\x04\0\x07\0\x3c\0\
+        \x39\0K\0\x7f\0j\0p\0j\0\x5e\0X\0\x80\0x\0L\0\x7f\0\x5e\0o\0\x80\0\x5f\0W\0x\0\x5f\0\x3d\0\
+        \x26\0\x01\0K\0\x3c\0\x39\0K\0\x04\0\x01\0K\0\x37\0g\0\x26\0\x01\0g\0K\0\x37\0K\0\x04\0\
+        \x01\0K\0\x35\0g\0\x26\0\x01\0g\0K\0\x35\0K\0\x04\0\x01\0K\0\x33\0g\0\x26\0\x01\0g\0K\0\
+        \x33\0K\0\x04\0\x01\0K\0\x31\0g\0\x26\0\x01\0g\0K\0\x31\0K\0\x11\0\x06\0k\0y\0l\0v\0g\0\
+        \x82\0E\0A\0\x40\0O\0\x83\0D\0\x81\0C\0M\0\x7b\0z\0\x7e\0w\0n\0T\0R\0d\0a\0V\0f\0\x60\0e\0\
+        b\0N\0\x15\0\x08\0\x7c\0v\0k\0p\0A\0y\0l\0E\0m\0l\0X\0S\0y\0k\0a\0T\0v\0U\0\x7c\0E\0\x82\0\
+        v\0A\0p\0B\0E\0\x85\0\x7d\0D\0\x83\0w\0\x81\0L\0\x84\0D\0\x86\0\x7d\0w\0\x7b\0L\0\x81\0z\0\
+        \x7e\0D\0\x87\0T\0X\0l\0R\0S\0a\0d\0y\0\x88\0\x7e\0\x3d\0c\0z\0\x7b\0b\0f\0w\0\x89\0f\0\
+        \x3d\0\x7e\0\x60\0c\0b\0e\0z\0\x8a\0\x10\0\x08\0m\0B\0v\0m\0U\0\x7c\0y\0U\0\x85\0k\0\x40\0\
+        \x85\0\x86\0\x7b\0C\0\x86\0\x87\0\x84\0w\0\x87\0\x88\0\x7c\0a\0\x88\0\x89\0\x7d\0z\0\x89\0\
+        \x8a\0\x7d\0b\0\x8a\0\x1b\0\x07\0\x7b\0y\0k\0z\0\x7e\0v\0l\0w\0\x8b\0\x83\0E\0\x82\0D\0\
+        \x81\0\x40\0A\0C\0\x8c\0B\0\x40\0d\0E\0\x82\0o\0S\0\x40\0\x8d\0T\0\x40\0B\0R\0d\0o\0\x82\0\
+        a\0\x8e\0\x84\0C\0e\0D\0\x83\0W\0c\0C\0\x8f\0f\0C\0\x84\0\x60\0e\0W\0\x83\0b\0\x90\0f\0R\0\
+        T\0\x60\0e\0a\0d\0b\0\x91\0\x1c\0\x01\0G\0\x81\0p\0A\0L\0\x84\0E\0B\0D\0G\0\x18\0\x01\0G\0\
+        \x7b\0\x40\0k\0C\0G\0\x0d\0\x06\0\x7d\0v\0\x7c\0w\0\x7b\0p\0k\0L\0\x92\0l\0\x40\0B\0X\0d\0\
+        v\0S\0p\0\x93\0\x7e\0\x40\0l\0C\0\x84\0X\0B\0\x3d\0\x94\0\x7e\0X\0l\0\x3d\0c\0y\0S\0z\0\
+        \x95\0\x7e\0C\0\x84\0\x3d\0e\0w\0c\0L\0\x96\0f\0X\0T\0\x3d\0\x7e\0R\0l\0\x60\0\x3d\0\x1c\0\
+        \x03\0\x92\0\x81\0y\0A\0z\0\x7e\0E\0l\0D\0\x92\0\x95\0\x7b\0a\0k\0b\0f\0v\0T\0w\0\x95\0\
+        \x3d\0c\0a\0S\0b\0e\0y\0d\0z\0\x3d\0\x18\0\x03\0\x92\0\x84\0v\0B\0w\0\x92\0\x95\0\x7d\0y\0\
+        \x7c\0z\0\x95\0\x3d\0\x7d\0a\0\x7c\0b\0\x3d\0\x10\0\x04\0\x8d\0A\0R\0\x8d\0\x8e\0S\0R\0\
+        \x8e\0\x8f\0\x81\0\x60\0\x8f\0\x90\0c\0\x60\0\x90\0\x20\0\x02\0\x93\0A\0a\0T\0E\0\x7c\0o\0\
+        \x82\0y\0\x93\0\x96\0\x81\0b\0f\0D\0\x7d\0W\0\x83\0z\0\x96\0\x10\0\x02\0\x93\0k\0R\0\x93\0\
+        \x96\0\x7b\0\x60\0\x96\0\x22\0\x02\0t\0\x83\0o\0\x82\0W\0c\0\x40\0S\0C\0t\0\x5c\0e\0o\0d\0\
+        W\0\x83\0a\0\x82\0b\0\x5c\0\x18\0\x02\0t\0\x81\0R\0A\0\x60\0t\0\x5c\0c\0R\0S\0\x60\0\x5c\0\
+        \x0e\0\x07\0\x94\0e\0v\0d\0w\0c\0p\0S\0L\0L\0I\0\x7d\0\x40\0\x7c\0C\0\x83\0j\0\x82\0x\0I\0\
+        I\0\x7b\0E\0k\0D\0\x81\0v\0A\0w\0I\0Z\0e\0j\0d\0x\0\x7d\0R\0\x7c\0\x60\0Z\0Z\0c\0v\0S\0w\0\
+        \x7b\0\x5e\0k\0\x5f\0Z\0P\0e\0\x40\0d\0C\0\x83\0R\0\x82\0\x60\0P\0P\0c\0E\0S\0D\0\x81\0\
+        \x5e\0A\0\x5f\0P\0\x1c\0\x01\0L\0\x81\0a\0A\0b\0f\0E\0T\0D\0L\0\x22\0\x01\0L\0\x7d\0o\0\
+        \x7c\0W\0\x83\0y\0\x82\0z\0W\0\x18\0\x01\0W\0\x7b\0R\0k\0\x60\0W\0\x07\0f\0B\0l\0o\0\x82\0\
+        \x7c\0L\0A\0k\0p\0\x7f\0y\0\x94\0\x40\0j\0X\0E\0v\0\x97\0\x7c\0\x7c\0\x98\0j\0j\0\x99\0\
+        \x7e\0l\0\x9a\0\x7d\0\x7c\0\x9b\0\x7b\0k\0\x9c\0z\0y\0\x9d\0x\0j\0\x9e\0w\0v\0\x9f\0l\0T\0\
+        \xa0\0\x7c\0d\0\xa1\0k\0S\0\xa2\0y\0a\0\xa3\0j\0R\0\xa4\0v\0\x5e\0\xa5\0B\0B\0\xa6\0\x7f\0\
+        \x7f\0\xa7\0\x7e\0B\0\xa8\0\x84\0l\0\xa9\0\x7d\0\x82\0\xaa\0\x83\0\x7c\0\xab\0\x7b\0A\0\
+        \xac\0\x81\0k\0\xad\0z\0\x7f\0\xae\0\x80\0y\0\xaf\0x\0\x40\0\xb0\0C\0j\0\xb1\0w\0E\0\xb2\0\
+        D\0v\0\xb3\0B\0T\0\xb4\0\x82\0d\0\xb5\0A\0S\0\xb6\0\x7f\0a\0\xb7\0\x40\0R\0\xb8\0E\0\x5e\0\
+        \xb9\0\x7d\0\x7d\0\xba\0x\0x\0\xbb\0f\0l\0\xbc\0\x7e\0T\0\xbd\0e\0\x7c\0\xbe\0\x7d\0d\0\
+        \xbf\0c\0k\0\xc0\0\x7b\0S\0\xc1\0b\0y\0\xc2\0z\0a\0\xc3\0\x60\0j\0\xc4\0x\0R\0\xc5\0\x5f\0\
+        v\0\xc6\0w\0\x5e\0\xc7\0S\0S\0\xc8\0\x5e\0\x5e\0\xc9\0\x84\0B\0\xca\0\x83\0\x82\0\xcb\0\
+        \x81\0A\0\xcc\0\x80\0\x7f\0\xcd\0C\0\x40\0\xce\0D\0E\0\xcf\0\x84\0\x84\0\xd0\0\x80\0\x80\0\
+        \xd1\0\x84\0\x7e\0\xd2\0\x83\0\x7d\0\xd3\0\x81\0\x7b\0\xd4\0\x80\0z\0\xd5\0C\0x\0\xd6\0D\0\
+        w\0\xd7\0f\0B\0\xd8\0\x84\0T\0\xd9\0e\0\x82\0\xda\0\x83\0d\0\xdb\0c\0A\0\xdc\0\x81\0S\0\
+        \xdd\0b\0\x7f\0\xde\0\x80\0a\0\xdf\0\x60\0\x40\0\xe0\0C\0R\0\xe1\0\x5f\0E\0\xe2\0D\0\x5e\0\
+        \xe3\0\x84\0f\0\xe4\0\x83\0e\0\xe5\0\x81\0c\0\xe6\0\x80\0b\0\xe7\0C\0\x60\0\xe8\0D\0\x5f\0\
+        \xe9\0\x7e\0f\0\xea\0\x7d\0e\0\xeb\0\x7b\0c\0\xec\0z\0b\0\xed\0x\0\x60\0\xee\0w\0\x5f\0\
+        \xef\0f\0T\0\xf0\0e\0d\0\xf1\0c\0S\0\xf2\0b\0a\0\xf3\0\x60\0R\0\xf4\0\x5f\0\x5e\0\xf5\0c\0\
+        c\0\xf6\0\x5f\0\x5f\0\xf7\0\x03\0\x1e\0o\0o\0L\0\xf8\0\xf8\0L\0p\0\xf8\0\x94\0\x94\0X\0\
+        \xf9\0\xf9\0X\0\x97\0\xf9\0\xa0\0\xa0\0\xa1\0\xa0\0\xa0\0\xa1\0\xa2\0\xa0\0\xa3\0\xa3\0\
+        \xa4\0\xa3\0\xa3\0\xa4\0\xa5\0\xa3\0\xb4\0\xb4\0\xb5\0\xfa\0\xfa\0\xb5\0\xb6\0\xb5\0\xb7\0\
+        \xb7\0\xb8\0\xfa\0\xfa\0\xb8\0\xb9\0\xb8\0\xbc\0\xbd\0\xbc\0\xbc\0\xbc\0\xbd\0\xbe\0\xbd\0\
+        \xc2\0\xc3\0\xc2\0\xc2\0\xc2\0\xc3\0\xc4\0\xc3\0\xd2\0\xd2\0\xd3\0\xc2\0\xc2\0\xd3\0\xd4\0\
+        \xc2\0\xd5\0\xd5\0\xd6\0\xbc\0\xbc\0\xd6\0\xd7\0\xbc\0\xe4\0\xe4\0\xe5\0\xfa\0\xfa\0\xe5\0\
+        \xe6\0\xe5\0\xe7\0\xe7\0\xe8\0\xfa\0\xfa\0\xe8\0\xe9\0\xe8\0\xea\0\xea\0\xeb\0\xea\0\xea\0\
+        \xeb\0\xec\0\xea\0\xed\0\xed\0\xee\0\xed\0\xed\0\xee\0\xef\0\xed\0\xf0\0\xf0\0\xf1\0\xf0\0\
+        \xf3\0\xf3\0\xf4\0\xf3\0\x02\0\x24\0\xf8\0p\0p\0\xf9\0\x97\0\x97\0p\0\x97\0\xf9\0\x9b\0\
+        \x9b\0\x9b\0\x9e\0\x9e\0\x9e\0\xa0\0\xa2\0\xa0\0\xa3\0\xa5\0\xa3\0\xa0\0\xa3\0\xf8\0\xa8\0\
+        \xa9\0\xfa\0\xae\0\xaf\0\xfb\0\xb5\0\xb6\0\xb5\0\xb8\0\xb9\0\xb8\0\xb5\0\xb8\0\xfc\0\xbe\0\
+        \xbf\0\xbe\0\xc4\0\xc5\0\xc4\0\xca\0\xca\0\xca\0\xcd\0\xcd\0\xcd\0l\0\x82\0\xfd\0\xc2\0\
+        \xd4\0\xd4\0\xbc\0\xd7\0\xd7\0\xd4\0\xd7\0\xbc\0\xd8\0\xd9\0\xc2\0\xde\0\xdf\0\xfe\0\x7e\0\
+        \x83\0\xff\0T\0A\0\0\x01\xe5\0\xe6\0\xe5\0\xe8\0\xe9\0\xe8\0\xe5\0\xe8\0\x01\x01d\0k\0\x02\
+        \x01\xea\0\xec\0\xea\0\xed\0\xef\0\xed\0\xea\0\xed\0\x03\x01\xf2\0\xf2\0\xf2\0\xf5\0\xf5\0\
+        \xf5\0f\0\x81\0\x04\x01e\0\x7b\0\x05\x01\x07\0\x06\0\x28\0\xf9\0\xf9\0\x28\0\xf8\0\xf8\0\
+        \x28\0\xfc\0\xfc\0\x28\0\xbc\0\xbc\0\x28\0\x01\x01\x01\x01\x28\0\x03\x01\x03\x01\x04\0\x09\
+        \0p\0\xf9\0p\0\xa0\0\xf8\0\xa0\0\xb5\0\xfc\0\xb5\0\xd4\0\xbc\0\xd4\0\xe5\0\x01\x01\xe5\0\
+        \xea\0\x03\x01\xea\0\x97\0\xf9\0\x97\0\xa3\0\xf8\0\xa3\0\xb8\0\xfc\0\xb8\0\x0a\0\x0c\0\x98\
+        \0l\0l\0k\0k\0\x06\x01\x99\0y\0y\0v\0v\0\x07\x01\xa6\0\x82\0\x82\0A\0A\0\x08\x01\xa7\0\x40\
+        \0\x40\0E\0E\0\x09\x01\xba\0\x7e\0\x7e\0\x7b\0\x7b\0\x0a\x01\xbb\0z\0z\0w\0w\0\x0b\x01\xc8\
+        \0T\0T\0d\0d\0\x0c\x01\xc9\0a\0a\0R\0R\0\x0d\x01\xd0\0\x83\0\x83\0\x81\0\x81\0\x0e\x01\xd1\
+        \0C\0C\0D\0D\0\x0f\x01\xf6\0f\0f\0e\0e\0\x10\x01\xf7\0b\0b\0\x60\0\x60\0\x11\x01\x02\0\x03\
+        \0\x06\x01\x07\x01\x12\x01\x08\x01\x09\x01\x13\x01\x0c\x01\x0d\x01\x14\x01\x07\0\x03\0\x28\
+        \0\x12\x01\x12\x01\x28\0\x13\x01\x13\x01\x28\0\x14\x01\x14\x01\x04\0\x06\0\x06\x01\x12\x01\
+        \x06\x01\x08\x01\x13\x01\x08\x01\x0c\x01\x14\x01\x0c\x01\x07\x01\x12\x01\x07\x01\x09\x01\
+        \x13\x01\x09\x01\x0d\x01\x14\x01\x0d\x01\x0b\0\x06\0l\0y\0\x7c\0j\0k\0v\0\x15\x01B\0\x7f\0\
+        \x82\0\x40\0A\0E\0\x16\x01\x7e\0z\0\x7d\0x\0\x7b\0w\0\x17\x01T\0a\0d\0R\0S\0\x5e\0\x18\x01\
+        \x84\0\x80\0\x83\0C\0\x81\0D\0\x19\x01f\0b\0e\0\x60\0c\0\x5f\0\x1a\x01\x21\0\x22\0l\0p\0B\
+        \0\x06\x01y\0H\0\x7f\0\x15\x01\x1b\x01T\0\x06\x01l\0\xa0\0a\0\x15\x01y\0\x5b\0\x1c\x01l\0\
+        \x08\x01B\0p\0y\0\x16\x01\x7f\0H\0\x1d\x01T\0\x08\x01B\0\xb5\0a\0\x16\x01\x7f\0r\0\x1e\x01\
+        T\0p\0l\0\xb5\0B\0\xa0\0a\0H\0\x1f\x01T\0\xb5\0B\0\x0c\x01a\0r\0\x7f\0\x18\x01\x20\x01T\0\
+        \xa0\0l\0\x0c\x01a\0\x5b\0y\0\x18\x01\x21\x01\x05\x01\x29\0f\0\xd4\0\x7e\0\xe5\0\x84\0\xea\
+        \0\x22\x01\x7c\0p\0\x82\0\x06\x01j\0H\0\x40\0\x15\x01\x23\x01d\0\x06\x01\x7c\0\xa0\0R\0\
+        \x15\x01j\0\x5b\0\x24\x01\x7c\0\x08\x01\x82\0p\0j\0\x16\x01\x40\0H\0\x25\x01d\0\x08\x01\
+        \x82\0\xb5\0R\0\x16\x01\x40\0r\0\x26\x01d\0p\0\x7c\0\xb5\0\x82\0\xa0\0R\0H\0\x27\x01d\0\
+        \xb5\0\x82\0\x0c\x01R\0r\0\x40\0\x18\x01\x28\x01d\0\xa0\0\x7c\0\x0c\x01R\0\x5b\0j\0\x18\
+        \x01\x29\x01\x04\x01\x29\0e\0\xd4\0\x7d\0\xe5\0\x83\0\xea\0\x2a\x01k\0p\0A\0\x06\x01v\0H\0\
+        E\0\x15\x01\x2b\x01S\0\x06\x01k\0\xa0\0\x5e\0\x15\x01v\0\x5b\0\x2c\x01k\0\x08\x01A\0p\0v\0\
+        \x16\x01E\0H\0\x2d\x01S\0\x08\x01A\0\xb5\0\x5e\0\x16\x01E\0r\0\x2e\x01S\0p\0k\0\xb5\0A\0\
+        \xa0\0\x5e\0H\0\x2f\x01S\0\xb5\0A\0\x0c\x01\x5e\0r\0E\0\x18\x01\x30\x01S\0\xa0\0k\0\x0c\
+        \x01\x5e\0\x5b\0v\0\x18\x01\x31\x01\xff\0\x29\0c\0\xd4\0\x7b\0\xe5\0\x81\0\xea\0\x32\x01l\
+        \0H\0B\0\x15\x01y\0\x97\0\x7f\0\x07\x01\x33\x01T\0\x15\x01l\0\x5b\0a\0\x07\x01y\0\xa3\0\
+        \x34\x01l\0\x16\x01B\0H\0y\0\x09\x01\x7f\0\x97\0\x35\x01\x7e\0H\0l\0I\0\x84\0\x15\x01B\0s\
+        \0\x36\x01T\0\x16\x01B\0r\0a\0\x09\x01\x7f\0\xb8\0\x37\x01T\0H\0l\0r\0B\0\x5b\0a\0\x97\0\
+        \x38\x01f\0\x15\x01T\0s\0\x7e\0\x5b\0l\0Z\0\x39\x01T\0r\0B\0\x18\x01a\0\xb8\0\x7f\0\x0d\
+        \x01\x3a\x01T\0\x5b\0l\0\x18\x01a\0\xa3\0y\0\x0d\x01\x3b\x01\x7e\0\x16\x01l\0\x3e\0\x84\0H\
+        \0B\0I\0\x3c\x01\x17\0\x0c\0l\0\x06\x01y\0\x15\x01\x3d\x01B\0\x08\x01\x7f\0\x16\x01\x3e\
+        \x01T\0\x0c\x01a\0\x18\x01\x3f\x01\x7c\0\x06\x01j\0\x15\x01\x40\x01\x82\0\x08\x01\x40\0\
+        \x16\x01A\x01d\0\x0c\x01R\0\x18\x01B\x01k\0\x06\x01v\0\x15\x01C\x01A\0\x08\x01E\0\x16\x01D\
+        \x01S\0\x0c\x01\x5e\0\x18\x01E\x01l\0\x15\x01y\0\x07\x01F\x01B\0\x16\x01\x7f\0\x09\x01G\
+        \x01T\0\x18\x01a\0\x0d\x01H\x01\x03\0\x27\0\x9a\0\x9a\0\x9b\0\x9a\0\x9a\0\x9c\0\x9c\0\x9c\
+        \0\x9d\0\x9d\0\x9e\0\x9d\0\x9d\0\x9f\0\x9f\0\x9f\0\xa8\0\xa9\0\xfa\0\xa9\0\xa9\0\xaa\0\xab\
+        \0\xa9\0\xa9\0\xaa\0\xab\0\xa9\0\xa9\0\xac\0\xad\0\xa9\0\xa9\0\xac\0\xad\0\xad\0\xae\0\xaf\
+        \0\xfb\0\xaf\0\xaf\0\xb0\0\xb1\0\xaf\0\xaf\0\xb0\0\xb1\0\xaf\0\xaf\0\xb2\0\xb3\0\xaf\0\xaf\
+        \0\xb2\0\xb3\0\xb3\0\x29\0\x0a\x01\x0b\x01\xb2\0\xbd\0\xbf\0\xbe\0\xbf\0\xbf\0\xc0\0\xc1\0\
+        \xbf\0\xbf\0\xc0\0\xc1\0\xbf\0\xc3\0\xc5\0\xc4\0\xc5\0\xc5\0\xc6\0\xc7\0\xc5\0\xc5\0\xc6\0\
+        \xc7\0\xc5\0\xca\0\xcb\0\xcb\0\xcb\0\xcb\0\xcc\0\xcc\0\xcc\0\xcd\0\xce\0\xce\0\xce\0\xce\0\
+        \xcf\0\xcf\0\xcf\0\x29\0\x0e\x01\x0f\x01\xce\0\xd8\0\xd9\0\xc2\0\xd9\0\xd9\0\xda\0\xdb\0\
+        \xd9\0\xd9\0\xda\0\xdb\0\xdb\0\xdb\0\xdc\0\xdd\0\xdb\0\xdb\0\xdc\0\xdd\0\xdb\0\xde\0\xdf\0\
+        \xfe\0\xdf\0\xdf\0\xe0\0\xe1\0\xdf\0\xdf\0\xe0\0\xe1\0\xe1\0\xe1\0\xe2\0\xe3\0\xe1\0\xe1\0\
+        \xe2\0\xe3\0\xe1\0\xf0\0\xf1\0\xf2\0\xf1\0\xf3\0\xf4\0\xf5\0\xf4\0\x29\0\x10\x01\x11\x01\
+        \xf3\0\x02\0\x08\0\x9c\0\x9f\0\xf0\0\xad\0\xb3\0\xe0\0\xbf\0\xc5\0\xdf\0\xcc\0\xcf\0\xde\0\
+        \xdb\0\xe1\0\xda\0\xf1\0\xf4\0\xd9\0y\0\x40\0\xd8\0z\0C\0\xcb\0\x07\0\x09\0\x28\0\xf0\0\
+        \xf0\0\x28\0\xe0\0\xe0\0\x28\0\xb2\0\xb2\0\x28\0\xdf\0\xdf\0\x28\0\xde\0\xde\0\x28\0\xce\0\
+        \xce\0\x28\0\xda\0\xda\0\x28\0\xd9\0\xd9\0\x28\0\xf3\0\xf3\0\x04\0\x11\0\x9c\0\xf0\0\x9c\0\
+        \xad\0\xe0\0\xad\0\x0a\x01\xb2\0\x0a\x01\xbf\0\xdf\0\xbf\0\xcc\0\xde\0\xcc\0\x0e\x01\xce\0\
+        \x0e\x01\xdb\0\xda\0\xdb\0\xf1\0\xd9\0\xf1\0\x10\x01\xf3\0\x10\x01\x9f\0\xf0\0\x9f\0\xb3\0\
+        \xe0\0\xb3\0\x0b\x01\xb2\0\x0b\x01\xc5\0\xdf\0\xc5\0\xcf\0\xde\0\xcf\0\x0f\x01\xce\0\x0f\
+        \x01\xd7\0\xbc\0\xd7\0\xe1\0\xda\0\xe1\0\x21\0X\0\x7e\0\x06\x01l\0\x9c\0z\0\x15\x01y\0s\0\
+        \xc3\0\x7e\0p\0l\0\xad\0\x84\0\x06\x01B\0\x9c\0\xbd\0\x7e\0\x9c\0l\0\x0a\x01z\0s\0y\0\x17\
+        \x01\xaf\0f\0\x06\x01T\0\x9c\0\x7e\0\xa0\0l\0\xbf\0\xae\0\x84\0\x08\x01B\0\xcc\0\x80\0\x16\
+        \x01\x7f\0\x3e\0\xac\0\x7e\0\x08\x01l\0\xcc\0\x84\0p\0B\0\xad\0\xa9\0B\0\x29\0\x84\0\xcc\0\
+        B\0\x0e\x01\x80\0\x3e\0\xa8\0\xfd\0\x29\0\x7e\0\xcc\0l\0\x0e\x01\x84\0\xad\0\x9d\0\x7c\0\
+        \x29\0\x7e\0\xad\0l\0\xd4\0\x84\0\x9c\0\x9a\0f\0\x08\x01T\0\xcc\0\x84\0\xb5\0B\0\xdb\0I\
+        \x01f\0p\0T\0\xad\0\x7e\0\xb5\0l\0\xdb\0J\x01\xff\0\x29\0\x7e\0\x0e\x01\x84\0\xd4\0z\0\x19\
+        \x01K\x01\x7d\0\x29\0\x7e\0\xd4\0\x84\0\x0a\x01z\0h\0L\x01\0\x01\x29\0f\0\xcc\0T\0\x0e\x01\
+        \x84\0\xdb\0M\x01\x02\x01\x29\0f\0\xad\0T\0\xd4\0\x7e\0\xdb\0N\x01f\0\x9c\0T\0\x0a\x01\x7e\
+        \0\xbf\0l\0\xea\0O\x01f\0\xb5\0T\0\xdb\0\x84\0\x0c\x01B\0\xf1\0P\x01f\0\xa0\0T\0\xbf\0\x7e\
+        \0\x0c\x01l\0\xf1\0Q\x01\x04\x01\x29\0f\0\x0e\x01\x84\0\xe5\0b\0\x19\x01R\x01f\0\x0a\x01\
+        \x7e\0\xea\0b\0\x17\x01z\0q\0S\x01S\0\x29\0f\0\xdb\0T\0\xe5\0\x84\0\xf1\0T\x01f\0\xbf\0T\0\
+        \xea\0\x7e\0\xf1\0l\0\x10\x01U\x01f\0\x0c\x01T\0\xf1\0b\0\x18\x01a\0Y\0V\x01c\0\x29\0f\0\
+        \xe5\0\x84\0\x10\x01b\0J\0W\x01f\0\xea\0\x7e\0\x10\x01b\0q\0z\0\x1a\x01X\x01f\0\xf1\0T\0\
+        \x10\x01b\0Y\0a\0\x1a\x01Y\x01\x7d\0\x06\x01\x7c\0\x9c\0x\0\x15\x01j\0s\0Z\x01\x7d\0p\0\
+        \x7c\0\xad\0\x83\0\x06\x01\x82\0\x9c\0\x5b\x01\x7c\0\x29\0\x7d\0\x9c\0\x7c\0\x0a\x01x\0s\0\
+        \x5c\x01e\0\x06\x01d\0\x9c\0\x7d\0\xa0\0\x7c\0\xbf\0\x5d\x01\x83\0\x08\x01\x82\0\xcc\0C\0\
+        \x16\x01\x40\0\x3e\0\x5e\x01\x7d\0\x08\x01\x7c\0\xcc\0\x83\0p\0\x82\0\xad\0\x5f\x01\x83\0\
+        \xcc\0\x82\0\x0e\x01C\0\x3e\0\x40\0\x19\x01\x60\x01B\0\x29\0\x7d\0\xcc\0\x7c\0\x0e\x01\x83\
+        \0\xad\0a\x01\xfd\0\x29\0\x7d\0\xad\0\x7c\0\xd4\0\x83\0\x9c\0b\x01e\0\x08\x01d\0\xcc\0\x83\
+        \0\xb5\0\x82\0\xdb\0c\x01e\0p\0d\0\xad\0\x7d\0\xb5\0\x7c\0\xdb\0d\x01\x84\0\x29\0\x7d\0\
+        \x0e\x01\x83\0\xd4\0x\0\x19\x01e\x01\xff\0\x29\0\x7d\0\xd4\0\x83\0\x0a\x01x\0h\0f\x01e\0\
+        \xcc\0d\0\x0e\x01\x83\0\xdb\0\x82\0\xe5\0g\x01\0\x01\x29\0e\0\xad\0d\0\xd4\0\x7d\0\xdb\0h\
+        \x01\x02\x01\x29\0e\0\x9c\0d\0\x0a\x01\x7d\0\xbf\0i\x01e\0\xb5\0d\0\xdb\0\x83\0\x0c\x01\
+        \x82\0\xf1\0j\x01e\0\xa0\0d\0\xbf\0\x7d\0\x0c\x01\x7c\0\xf1\0k\x01e\0\x0e\x01\x83\0\xe5\0\
+        \x60\0\x19\x01C\0J\0l\x01\x05\x01\x29\0e\0\x0a\x01\x7d\0\xea\0\x60\0\x17\x01m\x01e\0\xdb\0\
+        d\0\xe5\0\x83\0\xf1\0\x82\0\x10\x01n\x01S\0\x29\0e\0\xbf\0d\0\xea\0\x7d\0\xf1\0o\x01e\0\
+        \x0c\x01d\0\xf1\0\x60\0\x18\x01R\0Y\0p\x01e\0\xe5\0\x83\0\x10\x01\x60\0J\0C\0\x1a\x01q\x01\
+        c\0\x29\0e\0\xea\0\x7d\0\x10\x01\x60\0q\0r\x01e\0\xf1\0d\0\x10\x01\x60\0Y\0R\0\x1a\x01s\
+        \x01\x7b\0\x06\x01k\0\x9c\0w\0\x15\x01v\0s\0t\x01\x7b\0p\0k\0\xad\0\x81\0\x06\x01A\0\x9c\0\
+        u\x01\x7b\0\x9c\0k\0\x0a\x01w\0s\0v\0\x17\x01v\x01c\0\x06\x01S\0\x9c\0\x7b\0\xa0\0k\0\xbf\
+        \0\x06\x01\x81\0\x08\x01A\0\xcc\0D\0\x16\x01E\0\x3e\0w\x01\x7b\0\x08\x01k\0\xcc\0\x81\0p\0\
+        A\0\xad\0x\x01\x81\0\xcc\0A\0\x0e\x01D\0\x3e\0E\0\x19\x01y\x01\x7b\0\xcc\0k\0\x0e\x01\x81\
+        \0\xad\0A\0\xd4\0z\x01\x7b\0\xad\0k\0\xd4\0\x81\0\x9c\0A\0\x0a\x01\x7b\x01c\0\x08\x01S\0\
+        \xcc\0\x81\0\xb5\0A\0\xdb\0\x08\x01c\0p\0S\0\xad\0\x7b\0\xb5\0k\0\xdb\0p\0\x7b\0\x0e\x01\
+        \x81\0\xd4\0w\0\x19\x01D\0h\0\x7c\x01\x7b\0\xd4\0\x81\0\x0a\x01w\0h\0D\0\x17\x01\x7d\x01B\
+        \0\x29\0c\0\xcc\0S\0\x0e\x01\x81\0\xdb\0\xcc\0\xfd\0\x29\0c\0\xad\0S\0\xd4\0\x7b\0\xdb\0\
+        \xad\0\x7c\0\x29\0c\0\x9c\0S\0\x0a\x01\x7b\0\xbf\0\x9c\0c\0\xb5\0S\0\xdb\0\x81\0\x0c\x01A\
+        \0\xf1\0\xb5\0c\0\xa0\0S\0\xbf\0\x7b\0\x0c\x01k\0\xf1\0\x7e\x01\x84\0\x29\0c\0\x0e\x01\x81\
+        \0\xe5\0\x5f\0\x19\x01\x7f\x01\x7d\0\x29\0c\0\x0a\x01\x7b\0\xea\0\x5f\0\x17\x01\x80\x01\0\
+        \x01\x29\0c\0\xdb\0S\0\xe5\0\x81\0\xf1\0\xdb\0\x02\x01\x29\0c\0\xbf\0S\0\xea\0\x7b\0\xf1\0\
+        \x81\x01c\0\x0c\x01S\0\xf1\0\x5f\0\x18\x01\x5e\0Y\0\x0c\x01\x04\x01\x29\0c\0\xe5\0\x81\0\
+        \x10\x01\x5f\0J\0\x82\x01\x05\x01\x29\0c\0\xea\0\x7b\0\x10\x01\x5f\0q\0\x83\x01S\0\x29\0c\
+        \0\xf1\0S\0\x10\x01\x5f\0Y\0\xf1\0\x7e\0\x15\x01l\0s\0z\0\x07\x01y\0\x9f\0\x84\x01\x7e\0s\
+        \0l\0\x17\x01z\0\x9f\0y\0\x0b\x01\x85\x01\x84\0\x16\x01B\0\x3e\0\x80\0\x09\x01\x7f\0\xcf\0\
+        \x86\x01\x7f\0\x29\0\x84\0\x3e\0B\0\x19\x01\x80\0\xcf\0\x87\x01\xd8\0\x29\0\x7e\0\x3e\0l\0\
+        \x19\x01\x84\0I\0\x88\x01j\0\x29\0\x7e\0I\0l\0h\0\x84\0s\0\x89\x01f\0\x16\x01T\0\x3e\0\x84\
+        \0r\0B\0P\0\x8a\x01f\0H\0T\0I\0\x7e\0r\0l\0P\0\x8b\x01\xcb\0\x29\0\x7e\0\x19\x01\x84\0h\0z\
+        \0\x0f\x01\x8c\x01x\0\x29\0\x7e\0h\0\x84\0\x17\x01z\0\xd7\0\x8d\x01\x22\0\x38\0\xbd\0z\0H\
+        \0y\0I\0\x80\0\x15\x01\x7f\0s\0\xbd\0\xae\0b\0\x15\x01a\0s\0z\0\x5b\0y\0Z\0\xae\0\xa9\0z\0\
+        \x16\x01y\0\x3e\0\x80\0H\0\x7f\0I\0\xa9\0\x9d\0B\0\xd4\0z\0\x3e\0y\0\x19\x01\x80\0I\0\x9d\
+        \0\x9a\0B\0\x0a\x01z\0I\0y\0h\0\x80\0s\0\x9a\0I\x01b\0\x16\x01a\0\x3e\0\x80\0r\0\x7f\0P\0I\
+        \x01J\x01\x84\0\xa0\0B\0\xbf\0b\0H\0a\0I\0J\x01J\x01z\0r\0y\0P\0\x80\0\x5b\0\x7f\0Z\0J\x01\
+        M\x01B\0\xe5\0b\0\x3e\0a\0\x19\x01\x80\0P\0M\x01N\x01l\0\xe5\0\x84\0\xbf\0B\0\xea\0b\0I\0N\
+        \x01N\x01a\0h\0z\0P\0y\0J\0\x80\0Z\0N\x01O\x01b\0s\0a\0\x17\x01z\0Z\0y\0q\0O\x01P\x01b\0r\
+        \0a\0P\0\x80\0\x18\x01\x7f\0Y\0P\x01Q\x01b\0\x5b\0a\0Z\0z\0\x18\x01y\0Y\0Q\x01T\x01B\0\x10\
+        \x01b\0P\0a\0J\0\x80\0Y\0T\x01U\x01b\0Z\0a\0q\0z\0Y\0y\0\x1a\x01U\x01\x5b\x01x\0H\0j\0I\0C\
+        \0\x15\x01\x40\0s\0\x5b\x01\x5d\x01\x60\0\x15\x01R\0s\0x\0\x5b\0j\0Z\0\x5d\x01\x5f\x01x\0\
+        \x16\x01j\0\x3e\0C\0H\0\x40\0I\0\x5f\x01a\x01\x82\0\xd4\0x\0\x3e\0j\0\x19\x01C\0I\0\xd4\0b\
+        \x01\x82\0\x0a\x01x\0I\0j\0h\0C\0s\0b\x01c\x01\x60\0\x16\x01R\0\x3e\0C\0r\0\x40\0P\0c\x01d\
+        \x01\x83\0\xa0\0\x82\0\xbf\0\x60\0H\0R\0I\0d\x01d\x01x\0r\0j\0P\0C\0\x5b\0\x40\0Z\0d\x01g\
+        \x01\x60\0\x3e\0R\0\x19\x01C\0P\0\x40\0J\0g\x01h\x01\x7c\0\xe5\0\x83\0\xbf\0\x82\0\xea\0\
+        \x60\0I\0h\x01h\x01R\0h\0x\0P\0j\0J\0C\0Z\0h\x01i\x01\x7c\0\xea\0\x60\0s\0R\0\x17\x01x\0Z\
+        \0i\x01j\x01\x60\0r\0R\0P\0C\0\x18\x01\x40\0Y\0j\x01k\x01\x60\0\x5b\0R\0Z\0x\0\x18\x01j\0Y\
+        \0k\x01n\x01\x60\0P\0R\0J\0C\0Y\0\x40\0\x1a\x01n\x01o\x01\x7c\0\x10\x01\x60\0Z\0R\0q\0x\0Y\
+        \0o\x01u\x01w\0H\0v\0I\0D\0\x15\x01E\0s\0u\x01\x06\x01\x5f\0\x15\x01\x5e\0s\0w\0\x5b\0v\0Z\
+        \0\x06\x01x\x01w\0\x16\x01v\0\x3e\0D\0H\0E\0I\0x\x01z\x01w\0\x3e\0v\0\x19\x01D\0I\0E\0h\0z\
+        \x01\x7b\x01w\0I\0v\0h\0D\0s\0E\0\x17\x01\x7b\x01\x08\x01\x5f\0\x16\x01\x5e\0\x3e\0D\0r\0E\
+        \0P\0\x08\x01p\0\x81\0\xa0\0A\0\xbf\0\x5f\0H\0\x5e\0I\0\xa0\0\xa0\0w\0r\0v\0P\0D\0\x5b\0E\
+        \0Z\0\xa0\0\xcc\0A\0\xe5\0\x5f\0\x3e\0\x5e\0\x19\x01D\0P\0\xcc\0\xad\0k\0\xe5\0\x81\0\xbf\
+        \0A\0\xea\0\x5f\0I\0\xbf\0\xbf\0\x5e\0h\0w\0P\0v\0J\0D\0Z\0\xbf\0\x9c\0k\0\xea\0\x5f\0s\0\
+        \x5e\0\x17\x01w\0Z\0\xea\0\xb5\0\x5f\0r\0\x5e\0P\0D\0\x18\x01E\0Y\0\xb5\0\x7e\x01\x5f\0\
+        \x5b\0\x5e\0Z\0w\0\x18\x01v\0Y\0\x7e\x01\xdb\0A\0\x10\x01\x5f\0P\0\x5e\0J\0D\0Y\0\xdb\0\
+        \x81\x01k\0\x10\x01\x5f\0Z\0\x5e\0q\0w\0Y\0\x81\x01\x36\x01z\0\x97\0y\0\xb3\0\x80\0\x07\
+        \x01\x7f\0\x9f\0\x36\x01\x39\x01b\0\x07\x01a\0\x9f\0z\0\xa3\0y\0\xc5\0\x39\x01\x3c\x01z\0\
+        \x09\x01y\0\xcf\0\x80\0\x97\0\x7f\0\xb3\0\x3c\x01\x88\x01B\0h\0z\0\xcf\0y\0\x0f\x01\x80\0\
+        \xb3\0\x88\x01\x89\x01B\0\x17\x01z\0\xb3\0y\0\xd7\0\x80\0\x9f\0\x89\x01\x8a\x01b\0\x09\x01\
+        a\0\xcf\0\x80\0\xb8\0\x7f\0\xe1\0\x8a\x01\x8b\x01\x84\0\x5b\0B\0Z\0b\0\x97\0a\0\xb3\0\x8b\
+        \x01\x8b\x01z\0\xb8\0y\0\xe1\0\x80\0\xa3\0\x7f\0\xc5\0\x8b\x01\x18\0\x04\0\x1f\x01y\0r\0\
+        \x7f\0\x5b\0\x1f\x01\x27\x01j\0r\0\x40\0\x5b\0\x27\x01\x2f\x01v\0r\0E\0\x5b\0\x2f\x01\x38\
+        \x01y\0\xb8\0\x7f\0\xa3\0\x38\x01\x10\0\x23\0\xa8\0\x7f\0\x19\x01\xa8\0\x9d\0\x7f\0h\0\x9d\
+        \0\x9a\0\x7f\0\x17\x01\x9a\0K\x01\x80\0h\0K\x01L\x01\x80\0\x17\x01L\x01M\x01\x7f\0J\0M\x01\
+        N\x01\x7f\0q\0N\x01R\x01\x80\0J\0R\x01T\x01\x7f\0\x1a\x01T\x01W\x01\x80\0\x1a\x01W\x01\x5c\
+        \x01j\0\x17\x01\x5c\x01\xd4\0\x40\0h\0\xd4\0b\x01\x40\0\x17\x01b\x01e\x01C\0h\0e\x01f\x01C\
+        \0\x17\x01f\x01h\x01\x40\0q\0h\x01i\x01j\0q\0i\x01m\x01x\0q\0m\x01o\x01j\0\x1a\x01o\x01r\
+        \x01x\0\x1a\x01r\x01\xcc\0E\0J\0\xcc\0\xbf\0E\0q\0\xbf\0\xea\0v\0q\0\xea\0\x7f\x01D\0J\0\
+        \x7f\x01\x80\x01w\0q\0\x80\x01\xdb\0E\0\x1a\x01\xdb\0\x81\x01v\0\x1a\x01\x81\x01\x82\x01D\
+        \0\x1a\x01\x82\x01\x83\x01w\0\x1a\x01\x83\x01\xf1\0\x5e\0\x1a\x01\xf1\0\x87\x01\x7f\0\x0f\
+        \x01\x87\x01\x88\x01\x7f\0\xd7\0\x88\x01\x89\x01\x7f\0\x0b\x01\x89\x01\x8c\x01\x80\0\xd7\0\
+        \x8c\x01\x8d\x01\x80\0\x0b\x01\x8d\x01\x1d\0\x05\0\x84\0\x29\0\x84\0\x0e\x01\x80\0\x19\x01\
+        \x9c\0\x7d\0\x29\0\x7d\0\x0a\x01x\0\x17\x01\xe5\0c\0\x29\0c\0\x10\x01\x5f\0\x1a\x01\xad\0\
+        \x80\0\x29\0\x84\0\x19\x01\x80\0\x0f\x01p\0x\0\x29\0\x7d\0\x17\x01x\0\x0b\x01a\x01\x17\0\
+        \x10\0\x7e\0\x0a\x01z\0\x17\x01\x8e\x01f\0\x10\x01b\0\x1a\x01\x8f\x01\x83\0\x0e\x01C\0\x19\
+        \x01\x90\x01e\0\x10\x01\x60\0\x1a\x01\x10\x01\x81\0\x0e\x01D\0\x19\x01\x0e\x01\x7b\0\x0a\
+        \x01w\0\x17\x01\x0a\x01\x7e\0\x17\x01z\0\x0b\x01\x91\x01\x7c\0\x15\x01j\0\x07\x01\x92\x01\
+        \x82\0\x16\x01\x40\0\x09\x01\x93\x01d\0\x18\x01R\0\x0d\x01\x94\x01\x83\0\x19\x01C\0\x0f\
+        \x01\x95\x01k\0\x15\x01v\0\x07\x01\x96\x01A\0\x16\x01E\0\x09\x01\x97\x01S\0\x18\x01\x5e\0\
+        \x0d\x01\x98\x01\x81\0\x19\x01D\0\x0f\x01\x99\x01\x7b\0\x17\x01w\0\x0b\x01\x9a\x01\x1e\0\
+        \x03\0\x22\x01b\0h\0z\0J\0\x80\0q\0\x22\x01\x2a\x01\x60\0h\0x\0J\0C\0q\0\x2a\x01\x32\x01\
+        \x5f\0h\0w\0J\0D\0q\0\x32\x01\x02\0\x04\0a\0E\0\x9b\x01R\0v\0\x9c\x01b\0D\0\x9d\x01\x60\0w\
+        \0\x9e\x01\x04\0\x07\0\xe8\0\x01\x01\xe8\0\xed\0\x03\x01\xed\0\xf4\0\xd9\0\xf4\0\x11\x01\
+        \xf3\0\x11\x01\x29\0\xce\0\xce\0\x29\0\xb2\0\xb2\0\x29\0\xf3\0\xf3\0\x21\0R\0\x9b\x01\x29\
+        \0f\0\x3e\0T\0\x19\x01\x84\0P\0\x9f\x01\x9c\x01\x29\0f\0I\0T\0h\0\x7e\0P\0\xa0\x01f\0s\0T\
+        \0\x17\x01\x7e\0Z\0l\0q\0\xa1\x01f\0r\0T\0P\0\x84\0\x18\x01B\0Y\0\xa2\x01f\0\x5b\0T\0Z\0\
+        \x7e\0\x18\x01l\0Y\0\xa3\x01\x9d\x01\x29\0f\0\x19\x01\x84\0J\0b\0\x0f\x01\xa4\x01\x9e\x01\
+        \x29\0f\0h\0\x7e\0J\0\x84\0q\0\xa5\x01f\0\x17\x01\x7e\0q\0b\0\x0b\x01z\0\xed\0\xa6\x01\x5e\
+        \0\x29\0f\0P\0T\0J\0\x84\0Y\0\xa7\x01f\0Z\0T\0q\0\x7e\0Y\0l\0\x1a\x01\xa8\x01f\0\x18\x01T\
+        \0Y\0b\0\x0d\x01a\0\xf4\0\xa9\x01\x5f\0\x29\0f\0J\0\x84\0\x1a\x01b\0\xe8\0\xaa\x01f\0q\0\
+        \x7e\0\x1a\x01b\0\xed\0z\0\x11\x01\xab\x01f\0Y\0T\0\x1a\x01b\0\xf4\0a\0\x11\x01\xac\x01\
+        \x7c\0H\0\x82\0\x15\x01j\0\x97\0\x40\0\x07\x01\xad\x01\x7d\0\x15\x01\x7c\0s\0x\0\x07\x01j\
+        \0\x9f\0\xae\x01d\0\x15\x01\x7c\0\x5b\0R\0\x07\x01j\0\xa3\0\xaf\x01\x7c\0\x16\x01\x82\0H\0\
+        j\0\x09\x01\x40\0\x97\0\xb0\x01\x7d\0H\0\x7c\0I\0\x83\0\x15\x01\x82\0s\0\xb1\x01d\0\x16\
+        \x01\x82\0r\0R\0\x09\x01\x40\0\xb8\0\xb2\x01d\0H\0\x7c\0r\0\x82\0\x5b\0R\0\x97\0\xb3\x01j\
+        \0\x29\0\x7d\0s\0\x7c\0\x17\x01x\0\x9f\0\xb4\x01e\0\x15\x01d\0s\0\x7d\0\x5b\0\x7c\0Z\0\xb5\
+        \x01d\0r\0\x82\0\x18\x01R\0\xb8\0\x40\0\x0d\x01\xb6\x01d\0\x5b\0\x7c\0\x18\x01R\0\xa3\0j\0\
+        \x0d\x01\xb7\x01\x83\0\x16\x01\x82\0\x3e\0C\0\x09\x01\x40\0\xcf\0\xb8\x01\x7d\0\x16\x01\
+        \x7c\0\x3e\0\x83\0H\0\x82\0I\0\xb9\x01\x83\0\x3e\0\x82\0\x19\x01C\0\xcf\0\x40\0\x0f\x01\
+        \xba\x01\x7f\0\x29\0\x7d\0\x3e\0\x7c\0\x19\x01\x83\0I\0\xbb\x01\xd8\0\x29\0\x7d\0I\0\x7c\0\
+        h\0\x83\0s\0\xbc\x01e\0\x16\x01d\0\x3e\0\x83\0r\0\x82\0P\0\xbd\x01e\0H\0d\0I\0\x7d\0r\0\
+        \x7c\0P\0\xbe\x01\x80\0\x29\0\x7d\0\x19\x01\x83\0h\0x\0\x0f\x01\xbf\x01\xcb\0\x29\0\x7d\0h\
+        \0\x83\0\x17\x01x\0\xd7\0\xc0\x01e\0\x3e\0d\0\x19\x01\x83\0P\0\x82\0J\0\xc1\x01\x9b\x01\
+        \x29\0e\0I\0d\0h\0\x7d\0P\0\xc2\x01\x9c\x01\x29\0e\0s\0d\0\x17\x01\x7d\0Z\0\xc3\x01e\0r\0d\
+        \0P\0\x83\0\x18\x01\x82\0Y\0\xc4\x01e\0\x5b\0d\0Z\0\x7d\0\x18\x01\x7c\0Y\0\xc5\x01e\0\x19\
+        \x01\x83\0J\0\x60\0\x0f\x01C\0\xe8\0\xc6\x01\x9d\x01\x29\0e\0h\0\x7d\0J\0\x83\0q\0\xc7\x01\
+        \x9e\x01\x29\0e\0\x17\x01\x7d\0q\0\x60\0\x0b\x01\xc8\x01e\0P\0d\0J\0\x83\0Y\0\x82\0\x1a\
+        \x01\xc9\x01\x5e\0\x29\0e\0Z\0d\0q\0\x7d\0Y\0\xca\x01e\0\x18\x01d\0Y\0\x60\0\x0d\x01R\0\
+        \xf4\0\xcb\x01e\0J\0\x83\0\x1a\x01\x60\0\xe8\0C\0\x11\x01\xcc\x01\x5f\0\x29\0e\0q\0\x7d\0\
+        \x1a\x01\x60\0\xed\0\xcd\x01e\0Y\0d\0\x1a\x01\x60\0\xf4\0R\0\x11\x01\xce\x01k\0H\0A\0\x15\
+        \x01v\0\x97\0E\0\x07\x01\xcf\x01\x7b\0\x15\x01k\0s\0w\0\x07\x01v\0\x9f\0\xd0\x01S\0\x15\
+        \x01k\0\x5b\0\x5e\0\x07\x01v\0\xa3\0\xd1\x01k\0\x16\x01A\0H\0v\0\x09\x01E\0\x97\0\xd2\x01\
+        \x7b\0H\0k\0I\0\x81\0\x15\x01A\0s\0\xd3\x01S\0\x16\x01A\0r\0\x5e\0\x09\x01E\0\xb8\0\xd4\
+        \x01S\0H\0k\0r\0A\0\x5b\0\x5e\0\x97\0\xd5\x01\x7b\0s\0k\0\x17\x01w\0\x9f\0v\0\x0b\x01\xd6\
+        \x01c\0\x15\x01S\0s\0\x7b\0\x5b\0k\0Z\0\x15\x01S\0r\0A\0\x18\x01\x5e\0\xb8\0E\0\x0d\x01\
+        \xd7\x01S\0\x5b\0k\0\x18\x01\x5e\0\xa3\0v\0\x0d\x01\xd8\x01\x81\0\x16\x01A\0\x3e\0D\0\x09\
+        \x01E\0\xcf\0\xd9\x01\x7b\0\x16\x01k\0\x3e\0\x81\0H\0A\0I\0\xda\x01\x81\0\x3e\0A\0\x19\x01\
+        D\0\xcf\0E\0\x0f\x01\xdb\x01\x7b\0\x3e\0k\0\x19\x01\x81\0I\0A\0h\0\xdc\x01\x7b\0I\0k\0h\0\
+        \x81\0s\0A\0\x17\x01\xdd\x01c\0\x16\x01S\0\x3e\0\x81\0r\0A\0P\0\x16\x01c\0H\0S\0I\0\x7b\0r\
+        \0k\0P\0H\0\x7b\0\x19\x01\x81\0h\0w\0\x0f\x01D\0\xd7\0\xde\x01\x7b\0h\0\x81\0\x17\x01w\0\
+        \xd7\0D\0\x0b\x01\xdf\x01\x7f\0\x29\0c\0\x3e\0S\0\x19\x01\x81\0P\0\x3e\0\xd8\0\x29\0c\0I\0\
+        S\0h\0\x7b\0P\0I\0j\0\x29\0c\0s\0S\0\x17\x01\x7b\0Z\0s\0c\0r\0S\0P\0\x81\0\x18\x01A\0Y\0r\
+        \0c\0\x5b\0S\0Z\0\x7b\0\x18\x01k\0Y\0\xe0\x01\x80\0\x29\0c\0\x19\x01\x81\0J\0\x5f\0\x0f\
+        \x01\x19\x01\xcb\0\x29\0c\0h\0\x7b\0J\0\x81\0q\0\xe1\x01x\0\x29\0c\0\x17\x01\x7b\0q\0\x5f\
+        \0\x0b\x01\xe2\x01\x9b\x01\x29\0c\0P\0S\0J\0\x81\0Y\0P\0\x9c\x01\x29\0c\0Z\0S\0q\0\x7b\0Y\
+        \0\xe3\x01c\0\x18\x01S\0Y\0\x5f\0\x0d\x01\x5e\0\xf4\0\x18\x01\x9d\x01\x29\0c\0J\0\x81\0\
+        \x1a\x01\x5f\0\xe8\0\xe4\x01\x9e\x01\x29\0c\0q\0\x7b\0\x1a\x01\x5f\0\xed\0\xe5\x01\x5e\0\
+        \x29\0c\0Y\0S\0\x1a\x01\x5f\0\xf4\0Y\0\x22\0\x28\0\x9f\x01B\0J\0b\0\xcf\0a\0\x0f\x01\x80\0\
+        \xe1\0\x9f\x01\xa0\x01l\0J\0\x84\0Z\0B\0q\0b\0\xb3\0\xa0\x01\xa0\x01a\0\xd7\0z\0\xe1\0y\0\
+        \xe8\0\x80\0\xc5\0\xa0\x01\xa1\x01b\0\x9f\0a\0\x0b\x01z\0\xc5\0y\0\xed\0\xa1\x01\xa2\x01b\
+        \0\xb8\0a\0\xe1\0\x80\0\x0d\x01\x7f\0\xf4\0\xa2\x01\xa3\x01b\0\xa3\0a\0\xc5\0z\0\x0d\x01y\
+        \0\xf4\0\xa3\x01\xa7\x01B\0\x1a\x01b\0\xe1\0a\0\xe8\0\x80\0\xf4\0\xa7\x01\xa8\x01b\0\xc5\0\
+        a\0\xed\0z\0\xf4\0y\0\x11\x01\xa8\x01\xb1\x01x\0\x97\0j\0\xb3\0C\0\x07\x01\x40\0\x9f\0\xb1\
+        \x01\xb5\x01\x60\0\x07\x01R\0\x9f\0x\0\xa3\0j\0\xc5\0\xb5\x01\xb9\x01x\0\x09\x01j\0\xcf\0C\
+        \0\x97\0\x40\0\xb3\0\xb9\x01\xbb\x01\x82\0h\0x\0\xcf\0j\0\x0f\x01C\0\xb3\0h\0\xbc\x01\x82\
+        \0\x17\x01x\0\xb3\0j\0\xd7\0C\0\x9f\0\x17\x01\xbd\x01\x60\0\x09\x01R\0\xcf\0C\0\xb8\0\x40\
+        \0\xe1\0\xbd\x01\xbe\x01\x83\0\x5b\0\x82\0Z\0\x60\0\x97\0R\0\xb3\0\xbe\x01\xbe\x01x\0\xb8\
+        \0j\0\xe1\0C\0\xa3\0\x40\0\xc5\0\xbe\x01\xc1\x01\x60\0\xcf\0R\0\x0f\x01C\0\xe1\0\x40\0\xe8\
+        \0\xc1\x01\xc2\x01\x7c\0J\0\x83\0Z\0\x82\0q\0\x60\0\xb3\0\xc2\x01\xc2\x01R\0\xd7\0x\0\xe1\
+        \0j\0\xe8\0C\0\xc5\0\xc2\x01\xc3\x01\x7c\0q\0\x60\0\x9f\0R\0\x0b\x01x\0\xc5\0\xc3\x01\xc4\
+        \x01\x60\0\xb8\0R\0\xe1\0C\0\x0d\x01\x40\0\xf4\0\xc4\x01\xc5\x01\x60\0\xa3\0R\0\xc5\0x\0\
+        \x0d\x01j\0\xf4\0\xc5\x01\xc9\x01\x60\0\xe1\0R\0\xe8\0C\0\xf4\0\x40\0\x11\x01\xc9\x01\xca\
+        \x01\x7c\0\x1a\x01\x60\0\xc5\0R\0\xed\0x\0\xf4\0\xca\x01\xd3\x01w\0\x97\0v\0\xb3\0D\0\x07\
+        \x01E\0\x9f\0\xd3\x01\x15\x01\x5f\0\x07\x01\x5e\0\x9f\0w\0\xa3\0v\0\xc5\0\x07\x01\xda\x01w\
+        \0\x09\x01v\0\xcf\0D\0\x97\0E\0\xb3\0\xda\x01\xdc\x01w\0\xcf\0v\0\x0f\x01D\0\xb3\0E\0\xd7\
+        \0\xdc\x01\xdd\x01w\0\xb3\0v\0\xd7\0D\0\x9f\0E\0\x0b\x01\xdd\x01\x16\x01\x5f\0\x09\x01\x5e\
+        \0\xcf\0D\0\xb8\0E\0\xe1\0\x09\x01H\0\x81\0\x5b\0A\0Z\0\x5f\0\x97\0\x5e\0\xb3\0\x97\0\x97\
+        \0w\0\xb8\0v\0\xe1\0D\0\xa3\0E\0\xc5\0\x97\0\x3e\0A\0J\0\x5f\0\xcf\0\x5e\0\x0f\x01D\0\xe1\
+        \0\x0f\x01I\0k\0J\0\x81\0Z\0A\0q\0\x5f\0\xb3\0\xb3\0\xb3\0\x5e\0\xd7\0w\0\xe1\0v\0\xe8\0D\
+        \0\xc5\0\xb3\0s\0k\0q\0\x5f\0\x9f\0\x5e\0\x0b\x01w\0\xc5\0\x9f\0r\0\x5f\0\xb8\0\x5e\0\xe1\
+        \0D\0\x0d\x01E\0\xf4\0r\0\xe0\x01\x5f\0\xa3\0\x5e\0\xc5\0w\0\x0d\x01v\0\xf4\0\x0d\x01P\0A\
+        \0\x1a\x01\x5f\0\xe1\0\x5e\0\xe8\0D\0\xf4\0\xe1\0\xe3\x01k\0\x1a\x01\x5f\0\xc5\0\x5e\0\xed\
+        \0w\0\xf4\0\xf4\0\x10\0\x19\0\x9f\x01\x7f\0\xe8\0\x9f\x01\xa0\x01\x7f\0\xed\0\xa0\x01\xa4\
+        \x01\x80\0\xe8\0\xa4\x01\xa7\x01\x7f\0\x11\x01\xa7\x01\xaa\x01\x80\0\x11\x01\xaa\x01\xb4\
+        \x01j\0\x0b\x01\xb4\x01h\0\x40\0\xd7\0h\0\x17\x01\x40\0\x0b\x01\x17\x01\xbf\x01C\0\xd7\0\
+        \xbf\x01\xc0\x01C\0\x0b\x01\x0b\x01\xc2\x01\x40\0\xed\0\xc2\x01\xc3\x01j\0\xed\0\xc3\x01\
+        \xc8\x01x\0\xed\0\xc8\x01\xca\x01j\0\x11\x01\xca\x01\xcd\x01x\0\x11\x01\xcd\x01\x0f\x01E\0\
+        \xe8\0\x0f\x01\xb3\0E\0\xed\0\xb3\0\x9f\0v\0\xed\0\x9f\0\x19\x01D\0\xe8\0\x19\x01\xe2\x01w\
+        \0\xed\0\xe2\x01\xe1\0E\0\x11\x01\xe1\0\xf4\0v\0\x11\x01\xf4\0\xe4\x01D\0\x11\x01\xe4\x01\
+        \xe5\x01w\0\x11\x01\xe5\x01Y\0\x5e\0\x11\x01Y\0\x1e\0\x03\0\xa5\x01b\0\xd7\0z\0\xe8\0\x80\
+        \0\xed\0\xa5\x01\xc7\x01\x60\0\xd7\0x\0\xe8\0C\0\xed\0\xc7\x01\xe1\x01\x5f\0\xd7\0w\0\xe8\
+        \0D\0\xed\0\xed\0\x17\0\x02\0f\0\x1a\x01b\0\x11\x01\xe8\0e\0\x1a\x01\x60\0\x11\x01\xd7\0\
+        \x18\0\x02\0\xb3\x01j\0\xb8\0\x40\0\xa3\0\xb3\x01\xd5\x01v\0\xb8\0E\0\xa3\0\xa3\0\x1d\0\
+        \x01\0\x5f\0\x29\0c\0\x1a\x01\x5f\0\x11\x01\x11\x01\x09\0\x0c\0l\0\x7c\0y\0j\0\x1a\x01\x7e\
+        \0\x7d\0z\0x\0\xb8\0T\0S\0a\0\x5e\0\xd5\x01f\0c\0b\0\x5f\0\xe1\x01B\0\x82\0\x7f\0\x40\0\
+        \xc0\x01\x84\0\x83\0\x80\0C\0\xc5\0d\0S\0R\0\x5e\0\xe3\x01e\0c\0\x60\0\x5f\0P\0\x7c\0k\0j\
+        \0v\0\xe0\x01B\0A\0\x7f\0E\0q\0\x84\0\x81\0\x80\0D\0s\0\x7d\0\x7b\0x\0w\0Z\0\x07\0\x18\0B\
+        \0\x7c\0J\0\x7f\0j\0I\0\x84\0\x7c\0\xcf\0B\0\x7d\0\x3e\0\x80\0j\0\x5b\0\x7f\0x\0H\0\x84\0\
+        \x7d\0\x16\x01\x80\0x\0\x15\x01B\0S\0\xbc\x01\x7f\0\x5e\0\xbb\x01\x84\0S\0\xe6\x01B\0c\0\
+        \xe7\x01\x80\0\x5e\0\xe8\x01\x7f\0\x5f\0\xe9\x01\x84\0c\0\xea\x01\x80\0\x5f\0\xeb\x01\x7c\
+        \0S\0\xec\x01j\0\x5e\0\xed\x01\x7d\0S\0\xee\x01\x7c\0c\0\xef\x01x\0\x5e\0\xf0\x01j\0\x5f\0\
+        \xf1\x01\x7d\0c\0\xf2\x01x\0\x5f\0\xf3\x01\x05\0\x1b\0J\0I\0\x12\x01\xf4\x01\xa6\0\xa7\0\
+        \x13\x01\xa7\0o\0\x94\0\xf9\0\x94\0\xca\0\xcd\0\xde\0\xcd\0\xfa\0\xfb\0\xe0\0\xfb\0\xb4\0\
+        \xb7\0\xfc\0\xb7\0\xd2\0\xd5\0\xbc\0\xd5\0\xc2\0\xfe\0\xda\0\xfe\0\xbc\x01\xbb\x01\x14\x01\
+        \xc2\0\xe4\0\xe7\0\x01\x01\xe7\0\x98\0\x99\0\x12\x01\x99\0L\0X\0\xf9\0X\0\x9b\0\x9e\0\xf0\
+        \0\x9e\0\xa1\0\xa4\0\xf8\0\xa4\0J\0I\0\x13\x01I\0\xd3\0\xd6\0\xbc\0\xd6\0\xbe\0\xc4\0\xdf\
+        \0\xc4\0\xec\x01\xed\x01\x14\x01\xbe\0\xeb\0\xee\0\x03\x01\xee\0\xec\x01\xed\x01\x12\x01\
+        \x12\x01\xbc\x01\xbb\x01\x13\x01\x13\x01\xb6\0\xb9\0\xfc\0\xb9\0\xa2\0\xa5\0\xf8\0\xa5\0\
+        \xc8\0\xc9\0\x14\x01\x14\x01\xe6\0\xe9\0\x01\x01\xe9\0\xec\0\xef\0\x03\x01\xef\0\xf2\0\xf5\
+        \0\xd9\0\xf5\0\x0a\0\x12\0\xf4\x01l\0\xfd\0y\0\xd8\0\xf4\x01\x94\0B\0\xfd\0\x7f\0\xd8\0\
+        \x94\0\xb7\0B\0\0\x01\x7f\0\x9b\x01\xb7\0\xd5\0\x84\0\xff\0\x80\0\xcb\0\xd5\0\xc2\0T\0\0\
+        \x01a\0\x9b\x01\xc2\0\xe7\0\x84\0\x04\x01\x80\0\x9d\x01\xe7\0X\0\x7c\0\xfd\0j\0\xd8\0X\0\
+        \xa4\0\x7c\0\x02\x01j\0\x9c\x01\xa4\0I\0\x82\0\xfd\0\x40\0\xd8\0I\0\xd6\0\x7d\0\xff\0x\0\
+        \xcb\0\xd6\0\xbe\0d\0\x02\x01R\0\x9c\x01\xbe\0\xee\0\x7d\0\x05\x01x\0\x9e\x01\xee\0\x12\
+        \x01k\0\x02\x01v\0\x9c\x01\x12\x01\x13\x01A\0\0\x01E\0\x9b\x01\x13\x01\xb9\0S\0\0\x01\x5e\
+        \0\x9b\x01\xb9\0\xa5\0S\0\x02\x01\x5e\0\x9c\x01\xa5\0\xe9\0c\0\x04\x01\x5f\0\x9d\x01\xe9\0\
+        \xef\0c\0\x05\x01\x5f\0\x9e\x01\xef\0\x0d\0\x21\0\x7e\0\x7c\0l\0\x7d\0z\0j\0y\0x\0\xf2\0T\
+        \0\x7c\0l\0\x02\x01a\0j\0y\0\x9c\x01\xec\0T\0\xfd\0l\0\0\x01B\0\x02\x01a\0\xd8\0\xe6\0f\0\
+        \xfd\0T\0\xff\0\x7e\0\0\x01l\0\x04\x01\xc9\0f\0\x7c\0T\0\x7d\0\x7e\0\x02\x01l\0\x05\x01\
+        \xc8\0T\0\x02\x01l\0S\0a\0\x9c\x01y\0\x5e\0\xa2\0f\0\xff\0\x7e\0\x04\x01\x84\0\x05\x01b\0\
+        \xcb\0\xb6\0f\0\x7d\0\x7e\0\x05\x01b\0x\0z\0\x9e\x01\xbb\x01f\0\x02\x01T\0\x05\x01\x7e\0S\
+        \0l\0c\0\xbc\x01f\0\x05\x01\x7e\0c\0b\0\x9e\x01z\0\x5f\0\xed\x01f\0S\0T\0c\0b\0\x5e\0a\0\
+        \x5f\0\xec\x01B\0\x83\0\x84\0\x82\0\x7f\0C\0\x80\0\x40\0\xeb\0B\0d\0\x82\0\0\x01\x7f\0R\0\
+        \x40\0\x9b\x01\xd3\0d\0\xfd\0\x7c\0\0\x01\x82\0\x02\x01R\0\xd8\0J\0B\0e\0\x84\0d\0\x83\0\0\
+        \x01\x82\0\x04\x01\xa1\0e\0\xfd\0d\0\xff\0\x7d\0\0\x01\x7c\0\x04\x01\x9b\0d\0\0\x01\x82\0S\
+        \0R\0\x9b\x01\x40\0\x5e\0L\0\x84\0e\0\x83\0\x04\x01\x80\0\x60\0C\0\x9d\x01\x98\0e\0\xff\0\
+        \x7d\0\x04\x01\x83\0\x05\x01\x60\0\xcb\0\xe4\0e\0\0\x01d\0\x04\x01\x83\0S\0\x82\0c\0\xd2\0\
+        e\0\x04\x01\x83\0c\0\x60\0\x9d\x01C\0\x5f\0\xb4\0e\0S\0d\0c\0\x60\0\x5e\0R\0\x5f\0\xfa\0k\
+        \0\xfd\0\x7c\0A\0v\0\xd8\0j\0E\0\xca\0\x7c\0\x7b\0\x7d\0k\0j\0w\0x\0v\0o\0B\0k\0A\0\xfd\0\
+        \x7f\0v\0E\0\xd8\0\xa6\0B\0\x81\0\x84\0A\0\x7f\0D\0\x80\0E\0\xf5\x01B\0\x7b\0\x84\0k\0\x81\
+        \0\xfd\0A\0\xff\0\xf6\x01\x7b\0\xfd\0k\0\xff\0\x7c\0\x81\0\x7d\0A\0\xf7\x01S\0\xfd\0k\0\0\
+        \x01A\0\x02\x01\x5e\0\xd8\0\xf8\x01\x84\0\x7b\0\x81\0\xff\0\x80\0w\0D\0\xcb\0\xf9\x01\x7b\
+        \0\xff\0\x7d\0\x81\0w\0\xcb\0x\0D\0\xfa\x01c\0\xfd\0S\0\xff\0\x7b\0\0\x01k\0\x04\x01\xfb\
+        \x01c\0\xff\0\x7b\0\x04\x01\x81\0\x05\x01\x5f\0\xcb\0\xfc\x01\x0e\0\x0f\0\xfb\0\x84\0\xfd\
+        \0B\0\xff\0\x80\0\xd8\0\x7f\0\xcb\0\xfb\0\xfe\0\x84\0\0\x01B\0\x04\x01\x80\0\x9b\x01\x7f\0\
+        \x9d\x01\xfe\0\xc9\0\x84\0\x02\x01B\0\x05\x01b\0\xd8\0a\0\xcb\0\xc9\0\xc9\0z\0\x9b\x01y\0\
+        \x9d\x01\x80\0\x9c\x01\x7f\0\x9e\x01\xc9\0\xc8\0b\0j\0a\0x\0z\0\x9c\x01y\0\x9e\x01\xc8\0\
+        \xbc\x01b\0\x9c\x01a\0\x9e\x01z\0\x5e\0y\0\x5f\0\xbc\x01\xa1\0\x7f\0\x60\0\x80\0R\0C\0\x9b\
+        \x01\x40\0\x9d\x01\xa1\0\x9b\0\x83\0\x02\x01\x82\0\x05\x01\x60\0\xd8\0R\0\xcb\0\x9b\0\x9b\
+        \0x\0\x9b\x01j\0\x9d\x01C\0\x9c\x01\x40\0\x9e\x01\x9b\0\xc4\0\x7d\0\x02\x01\x7c\0\x05\x01x\
+        \0\x9c\x01j\0\x9e\x01\xc4\0\xd2\0\x60\0\x9b\x01R\0\x9d\x01C\0\x5e\0\x40\0\x5f\0\xd2\0\xf6\
+        \x01\x7f\0w\0\x80\0v\0D\0\xd8\0E\0\xcb\0\xf6\x01\xf7\x01w\0\xd8\0v\0\xcb\0j\0D\0x\0E\0\xf7\
+        \x01\xfb\x01\x81\0\x02\x01A\0\x05\x01\x5f\0\xd8\0\x5e\0\xcb\0\xfb\x01\xfb\x01w\0\x9b\x01v\
+        \0\x9d\x01D\0\x9c\x01E\0\x9e\x01\xfb\x01\x03\0\x12\0\xcf\0\x3e\0\x5b\0\xfd\x01\xce\0\xd0\0\
+        \xd1\0\xd1\0\xb2\0\x16\x01\x15\x01\xd0\0\xe6\x01\xe7\x01\xe8\x01\xfe\x01\xf3\0\xea\x01\xeb\
+        \x01\xff\x01\xcf\0\x3e\0\x5b\0\x5b\0\xaa\0\xab\0\xb0\0\xb0\0\xce\0\x16\x01\x15\x01\x15\x01\
+        \xb2\0\xba\0\xbb\0\xbb\0\xee\x01\xef\x01\xf0\x01\xba\0\xf3\0\xf2\x01\xf3\x01\x16\x01\xe6\
+        \x01\xe7\x01\xe8\x01\xe8\x01\xee\x01\xef\x01\xf0\x01\xf0\x01\xce\0\xea\x01\xeb\x01\xeb\x01\
+        \xb2\0\xf2\x01\xf3\x01\xf3\x01\xdc\0\xdd\0\xe2\0\xe2\0\xc0\0\xc1\0\xc6\0\xc6\0\xf3\0\xf6\0\
+        \xf7\0\xf7\0\x05\0\x09\0\xfd\x01H\0\xf0\0\xfd\x01\xfe\x01\xe9\x01\xd9\0\xfe\x01\x5b\0H\0\
+        \xde\0H\0\xb0\0\xb1\0\xe0\0\xb1\0\xba\0\xf1\x01\xd9\0\xd9\0\xe8\x01\xe9\x01\xde\0\xde\0\
+        \xf0\x01\xf1\x01\xf0\0\xf0\0\xe2\0\xe3\0\xda\0\xe3\0\xc6\0\xc7\0\xdf\0\xc7\0\x0e\0\x09\0\
+        \xfd\x01\x7e\0\xfd\0l\0\xff\0z\0\xd8\0y\0\xcb\0\xfd\x01\xfe\x01f\0\0\x01T\0\x04\x01b\0\x9b\
+        \x01a\0\x9d\x01\xfe\x01H\0\x83\0\xfd\0\x82\0\xff\0C\0\xd8\0\x40\0\xcb\0H\0\xb1\0\x7d\0\xfd\
+        \0\x7c\0\xff\0x\0\xd8\0j\0\xcb\0\xd8\0\xd9\0e\0\x02\x01d\0\x05\x01\x60\0\x9c\x01R\0\x9e\
+        \x01\xd9\0\xde\0\x81\0\0\x01A\0\x04\x01D\0\x9b\x01E\0\x9d\x01\xde\0\xf0\0\x7b\0\x02\x01k\0\
+        \x05\x01w\0\x9c\x01v\0\x9e\x01\xf0\0\xe3\0c\0\0\x01S\0\x04\x01\x5f\0\x9b\x01\x5e\0\x9d\x01\
+        \0\x01\xc7\0c\0\x02\x01S\0\x05\x01\x5f\0\x9c\x01\x5e\0\x9e\x01\x02\x01\x14\0\x06\0\xe6\0y\
+        \0\x9b\x01\x7f\0\x9c\x01\xf8\0\x29\0\xf8\0\xb6\0z\0\x9d\x01\x80\0\x9e\x01\x03\x01\x29\0\
+        \x03\x01J\0j\0\x9b\x01\x40\0\x9c\x01\xfc\0\x29\0\xfc\0\xe4\0x\0\x9d\x01C\0\x9e\x01\x01\x01\
+        \x29\0\x01\x01\xf8\x01v\0\x9b\x01E\0\x9c\x01\xf9\0\x29\0\xf9\0\xfc\x01w\0\x9d\x01D\0\x9e\
+        \x01\xbc\0\x29\0\xbc\0\x0a\0\x06\0\xd0\0\x7e\0\xff\0z\0\xcb\0\xd0\0\xff\x01f\0\x04\x01b\0\
+        \x9d\x01\xff\x01\x15\x01\x83\0\xff\0C\0\xcb\0\xcb\0\x16\x01e\0\x05\x01\x60\0\x9e\x01\x16\
+        \x01\xeb\x01\x81\0\x04\x01D\0\x9d\x01\x9d\x01\xf3\x01\x7b\0\x05\x01w\0\x9e\x01\x9e\x01\x10\
+        \0\x03\0\xc9\0\xdf\0\x29\0\xdf\0\x9b\0\xda\0\x29\0\xda\0\xfb\x01\xe0\0\x29\0\xe0\0"),
     constants: std::borrow::Cow::Borrowed(&[0.5, 1.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
         \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\
@@ -4694,35 +4756,35 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         \x2a\0\x2b\0\x2c\0\x2d\0\x2e\0\x2f\0\x30\0\x3b\0\x3c\0\x32\0\x39\0\x34\0\x37\0\x36\0\x35\0\
         \x38\0\x33\0\x3a\0\x31\0\x84\0\x7e\0f\0B\0l\0T\0\x83\0\x7d\0e\0\x82\0\x7c\0d\0\x81\0\x7b\0\
         c\0A\0k\0S\0\x80\0z\0b\0\x7f\0y\0a\0C\0x\0\x60\0\x40\0j\0R\0D\0w\0\x5f\0E\0v\0\x5e\0F\0u\0\
-        \x5d\0\x3f\0i\0Q\0K\0g\0m\0\x8a\0O\0M\0\x8b\0\x8c\0U\0G\0\x92\0\x85\0\x93\0\x8d\0n\0\x8e\0\
-        t\0W\0\x95\0\x86\0\x8f\0\x87\0\x96\0\x90\0\x5c\0\x3d\0V\0\x88\0\x91\0\x89\0N\0\x19\x01\xd3\
-        \0\xd2\0\xce\0\x85\x01\x1a\x01\xcd\0\xcc\0\xc5\0\xc4\0\xc2\0\xbf\0\xbe\0\x1b\x01\xbc\0\xb9\
-        \0\x27\x01\x28\x01\x29\x01\x2a\x01\x2b\x01\x2c\x01\x2d\x01\0\x01\x2e\x01\x2f\x01\x30\x01\
-        \x31\x01\x32\x01\x33\x01\x34\x01\x35\x01\x36\x01\x37\x01\x38\x01\x39\x01\x3a\x01\x3b\x01\
-        \x3c\x01\x86\x01\x1c\x01\x3d\x01\x3e\x01\x3f\x01\xfa\0\x1d\x01\x40\x01A\x01B\x01C\x01D\x01\
-        E\x01F\x01\x1e\x01G\x01H\x01I\x01J\x01\x9e\0L\x01M\x01N\x01O\x01\x87\x01P\x01Q\x01R\x01S\
-        \x01T\x01U\x01V\x01W\x01X\x01Y\x01Z\x01\x5b\x01\x5c\x01\x5d\x01\x5e\x01\x88\x01\x1f\x01\
-        \x5f\x01\x60\x01a\x01\x89\x01\x20\x01b\x01c\x01d\x01e\x01f\x01g\x01h\x01\x21\x01i\x01j\x01\
-        k\x01l\x01m\x01n\x01\xfc\0\xb0\0\xf8\0\x8a\x01o\x01\xba\0\xdb\0\xea\0\xab\0p\x01q\x01r\x01\
-        s\x01\xcf\0t\x01\xfe\0u\x01v\x01\xf1\0\x02\x01\x22\x01w\x01x\x01y\x01\x8b\x01\x23\x01z\x01\
-        \x7b\x01\x7c\x01\x7d\x01\x7e\x01\x7f\x01\x80\x01\x8c\x01\x81\x01\x82\x01\x83\x01\x84\x01\
-        \x90\x01\x91\x01\x92\x01\x93\x01\x94\x01o\0\x95\x01\x96\x01\x97\x01\x98\x01\x99\x01\x9a\
-        \x01\x9b\x01\x9c\x01\xd1\x01\x9d\x01\x9e\x01\xd3\x01h\0H\0Z\0Y\0q\0\x9f\x01\xa0\x01\xa1\
-        \x01\xe5\0J\0\xa2\x01\xa3\x01\xa4\x01\xa5\x01\xa6\x01\xa7\x01\xa8\x01\xd5\x01\xa9\x01\xaa\
-        \x01\xab\x01\xac\x01s\0\xae\x01\xaf\x01\xb0\x01\xb1\x01\xd6\x01\xb2\x01\xb3\x01\xb4\x01\
-        \xb5\x01\xb6\x01\xb7\x01P\0\xb8\x01\xb9\x01\xba\x01\xbb\x01\x3e\0r\0\x5b\0\xad\x01\xd7\x01\
-        \xf9\0\xbc\x01\xbd\x01\xbe\x01\xfb\0\xfd\0\xbf\x01\xc0\x01\xc1\x01\xb3\0\xc3\x01\xc4\x01\
-        \xc5\x01\xff\0\xc6\x01\xc7\x01\xc8\x01\xc9\x01\xca\x01\xcb\x01\xcc\x01\xa9\0\xcd\x01\x01\
-        \x01\xce\x01\xbd\0\xc9\0\x99\0I\0\xcf\x01\xd0\x01\xa1\0\xd2\x01\xd5\0\xe1\0\xd4\x01\xe8\0\
-        \xed\0\xf4\0\x03\x01\x18\x01\xdc\x01\x15\x02\xae\0\xa3\0\xa7\0\xa4\0\xbb\0\x08\x01\x16\x02\
-        \xad\0X\0\xde\x01\xcb\0\x9f\0\x0b\x01\xda\0\xe0\x01\x0a\x01\xe1\x01\xe7\0\xd8\0\xe3\x01\
-        \xca\0\xe4\x01\xc2\x01\x17\x02\xe5\x01\xe6\x01\x17\x01p\0\x98\0\xa0\0\x9b\0\x16\x01\0\x02\
-        \xa8\0\xe7\x01\x04\x02\x0e\x01\xe8\x01\x25\x01\xb4\0\x15\x01\xfe\x01\xea\x01\xde\0\x0d\x01\
-        \xec\x01\x0c\x01\xed\x01\xd9\0\xee\0\xef\x01\xfd\x01\x14\x01\xf0\x01\xc1\0\xf1\x01\x13\x01\
-        \xd8\x01\xf2\x01\xf3\x01\xd9\x01\xda\x01\xf4\x01\xf5\x01\xf6\x01\xf7\x01\xf8\x01\x05\x01\
-        \x26\x01\x04\x01\xdb\x01\xfa\x01\xe0\0\xdf\0\xf0\0\xaf\0\xb5\0\x0c\x02\x24\x01\x14\x02\x11\
-        \x01\x12\x01\x06\x01\xe9\0\xef\0\xd4\0\xf7\0"),
-    registers: 644,
+        \x5d\0\x3f\0i\0Q\0K\0g\0m\0\x8b\0U\0O\0\x85\0\x8c\0G\0\x92\0\x8d\0\x93\0M\0\x86\0\x87\0n\0\
+        t\0W\0\x95\0\x8e\0\x88\0\x8f\0\x96\0\x89\0\x5c\0\x3d\0V\0\x90\0\x8a\0\x91\0N\0\x1b\x01\x3d\
+        \x01\xc3\0\x1c\x01\x3e\x01\x1d\x01\xbd\0\x1e\x01\x1f\x01\xaf\0\xae\0\x20\x01\x21\x01\x3f\
+        \x01\xac\0\xa9\0\xa8\0\x9d\0\x9a\0I\x01J\x01\x9c\0K\x01L\x01\x8e\x01M\x01N\x01O\x01P\x01Q\
+        \x01R\x01\x22\x01S\x01T\x01U\x01V\x01W\x01X\x01Y\x01\x8f\x01\x23\x01\x40\x01Z\x01\x24\x01A\
+        \x01\x25\x01\x5b\x01\x26\x01\x27\x01\x5c\x01\x5d\x01\x28\x01\x29\x01B\x01\x5e\x01\x5f\x01\
+        \x60\x01\xd4\0b\x01c\x01d\x01\x90\x01e\x01f\x01\xe5\0g\x01h\x01i\x01j\x01k\x01l\x01\x2a\
+        \x01m\x01n\x01o\x01p\x01q\x01r\x01s\x01\x10\x01\x2b\x01C\x01t\x01\x2c\x01D\x01\x2d\x01u\
+        \x01\x2e\x01\x2f\x01v\x01\x06\x01\x30\x01\x31\x01E\x01w\x01x\x01y\x01z\x01\x7b\x01\x08\x01\
+        \xa0\0\x0e\x01\x7c\x01\x7d\x01\x0a\x01\xcc\0\xbf\0\xea\0\xb5\0\x7e\x01\x7f\x01\x32\x01\x80\
+        \x01\xdb\0\x81\x01\x0c\x01\x82\x01\x83\x01\xf1\0\xad\0\x33\x01F\x01\x84\x01\x34\x01G\x01\
+        \x35\x01\x36\x01\x37\x01\x38\x01\x85\x01\x39\x01\x3a\x01\x3b\x01H\x01\x86\x01\x3c\x01\x87\
+        \x01\x88\x01\x89\x01\x8a\x01\x8b\x01p\0\x8c\x01\x8d\x01\x91\x01\x9f\x01\xa0\x01\xa1\x01\
+        \xa2\x01\xa3\x01\xa4\x01\xa5\x01\xa6\x01\xa7\x01\xa8\x01\xa9\x01\xaa\x01\xab\x01\xac\x01\
+        \xe8\0\xad\x01\x92\x01\xae\x01\xaf\x01\x93\x01\xb0\x01\xb1\x01\xb2\x01\xb3\x01\xb4\x01\xb5\
+        \x01\xb6\x01\xb7\x01\x94\x01\xb8\x01\xb9\x01\xba\x01h\0\x17\x01\xbd\x01\xbe\x01\x95\x01\
+        \xbf\x01\x0b\x01a\x01\xc1\x01\xc2\x01\xc3\x01\xc4\x01\xc5\x01\xc6\x01\xc7\x01\xc8\x01\xc9\
+        \x01\xca\x01\xcb\x01\xcc\x01\xcd\x01\xce\x01\xd7\0\xcf\x01\x96\x01\xd0\x01\xd1\x01\x97\x01\
+        \xd2\x01\xd3\x01\xd4\x01\xa3\0\xd6\x01\x07\x01\xd7\x01\xd8\x01\x98\x01\xd9\x01\xda\x01\xdb\
+        \x01\xdc\x01\xdd\x01\x09\x01\x97\0\x99\x01\xde\x01\xdf\x01\x9a\x01\x0f\x01\xb3\0\x9f\0r\0\
+        \x0d\x01\x19\x01\xed\0\xe2\x01\xe1\0\xf4\0\x18\x01\xe4\x01\xe5\x01Y\0\x11\x01\x1a\x01\xf4\
+        \x01\xf2\0\xec\0\xa7\0\x94\0\xcd\0\xfb\0\xfd\x01\xb7\0\xf8\0\xd1\0\xd5\0\xd0\0\xb8\0\xfe\0\
+        \xdf\0\xc8\0\xc2\0\xa2\0\xe7\0\x03\x01\xbb\x01\xfe\x01\xbc\x01\xd5\x01\xff\x01\xed\x01\xec\
+        \x01\xe1\x01\x99\0X\0\x9e\0\xa4\0\xc0\x01I\0\xeb\0H\0\xd8\0\xd3\0\xfc\0\xc5\0\xcb\0\xd6\0\
+        \xbb\0\xa1\0\xda\0\xc4\0L\0\xbe\0\x98\0\x01\x01\xee\0\xd2\0\xd9\0\xe3\x01\xb4\0\x16\x01\
+        \xfa\0P\0\xe0\x01\xca\0o\0\x12\x01q\0\xa6\0\xf5\x01\xf6\x01\xf7\x01\x13\x01\xf9\0s\0\xf9\
+        \x01\xfa\x01Z\0\xde\0\xe0\0\xf0\0\xb9\0\xa5\0\x9d\x01\xbc\0\x9e\x01\0\x01\x02\x01\x14\x01\
+        \xe9\0\xef\0\xf5\0\xf7\0"),
+    registers: 620,
     workspace: 108,
 }, constants: Borrowed(&[
         [0.5271, -1.2967404927621829e-17], [0.0726, 2.1316282072803004e-18],
@@ -4734,10 +4796,19 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x23\0\x01\0\0\0\x05\0\x07\0\x02\0\x01\0\x05\0\x06\0\x02\0\x05\0\x05\0"),
+        \x25\0\x06\0\x02\0\x0d\0\x01\0\x0e\0\x08\0\x0f\0\x06\0\x10\0\x04\0\x11\0\0\0\x12\0\x04\0\
+        \x01\0\x11\0\x12\0\x12\0\x26\0\x03\0\x12\0\x04\0\0\0\x11\0\x12\0\x03\0\x01\0\x13\0\x12\0\
+        \x05\0\x02\0\x12\0\x25\0\x01\0\x11\0\x14\0\x04\0\x01\0\x10\0\x14\0\x14\0\x26\0\x03\0\x14\0\
+        \x06\0\x11\0\x11\0\x14\0\x05\0\x13\0\x13\0\x14\0\x07\0\x12\0\x12\0\x25\0\x01\0\x11\0\x14\0\
+        \x04\0\x01\0\x0f\0\x14\0\x14\0\x26\0\x03\0\x14\0\x08\0\x11\0\x11\0\x14\0\x07\0\x13\0\x13\0\
+        \x14\0\x09\0\x12\0\x12\0\x25\0\x01\0\x11\0\x14\0\x04\0\x01\0\x0e\0\x14\0\x14\0\x26\0\x03\0\
+        \x14\0\x01\0\x11\0\x11\0\x14\0\x04\0\x13\0\x13\0\x14\0\x06\0\x12\0\x12\0\x25\0\x01\0\x11\0\
+        \x14\0\x04\0\x01\0\x0d\0\x14\0\x14\0\x26\0\x03\0\x14\0\x06\0\x13\0\x13\0\x14\0\x02\0\x11\0\
+        \x11\0\x14\0\x08\0\x12\0\x12\0\x23\0\x01\0\x11\0\x11\0\x07\0\x02\0\x13\0\x11\0\x13\0\x11\0\
+        \x12\0\x12\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x06\0\x05\0\x03\0\x04\0"),
-    registers: 7,
+    outputs: minsolve_core::program::Code::narrow(b"\x13\0\x12\0\x0a\0\x0c\0"),
+    registers: 21,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
@@ -4915,14 +4986,15 @@ const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         \x23\0x\0\x92\0\x82\0o\0h\0y\0\x82\0\x92\0x\0x\0h\0\x22\0w\0\xa0\0\x95\0\x92\0h\0z\0\x95\0\
         \xa0\0w\0w\0h\0\x21\0v\0\xa2\0\x98\0\xa0\0h\0\x7b\0\x98\0\xa2\0v\0v\0h\0\x20\0u\0\xa4\0\
         \x9b\0\xa2\0h\0\x7c\0\x9b\0\xa4\0u\0u\0h\0\x1f\0t\0\xa6\0\x9e\0\xa4\0h\0\x7d\0\x9e\0\xa6\0\
-        t\0t\0h\0\x1e\0m\0\xa8\0\x81\0\xa6\0h\0\x7e\0\x81\0\xa8\0m\0m\0\x25\0\x01\0\x5e\0\xa8\0\
-        \x10\0\x01\0j\0\xa8\0\x5b\0\xa8\0\x26\0\x0d\0\xa8\0j\0k\0\xa8\0m\0\xa8\0k\0\xa8\0\xa6\0\
-        \xa8\0k\0\xa8\0t\0\xa8\0k\0\xa8\0\xa4\0\xa8\0k\0\xa8\0u\0\xa8\0k\0\xa8\0\xa2\0\xa8\0k\0\
-        \xa8\0v\0\xa8\0k\0\xa8\0\xa0\0\xa8\0k\0\xa8\0w\0\xa8\0k\0\xa8\0\x92\0\xa8\0k\0\xa8\0x\0\
-        \xa8\0k\0\xa8\0o\0\xa8\0k\0\xa8\0"),
+        t\0t\0h\0\x1e\0m\0\xa8\0\x81\0\xa6\0h\0\x7e\0\x81\0\xa8\0m\0m\0\x25\0\x03\0\x5e\0\xa8\0\
+        \x5c\0\x81\0\x5d\0\x7e\0\x10\0\x01\0j\0\xa8\0\x5b\0\x9e\0\x26\0\x0d\0\x9e\0j\0k\0\x9e\0m\0\
+        \x9e\0k\0\x9e\0\xa6\0\x9e\0k\0\x9e\0t\0\x9e\0k\0\x9e\0\xa4\0\x9e\0k\0\x9e\0u\0\x9e\0k\0\
+        \x9e\0\xa2\0\x9e\0k\0\x9e\0v\0\x9e\0k\0\x9e\0\xa0\0\x9e\0k\0\x9e\0w\0\x9e\0k\0\x9e\0\x92\0\
+        \x9e\0k\0\x9e\0x\0\x9e\0k\0\x9e\0o\0\x9e\0k\0\x9e\0\x03\0\x01\0j\0\xa8\0\x81\0\x81\0\x02\0\
+        \x01\0\x81\0\x7e\0\x7e\0"),
     constants: std::borrow::Cow::Borrowed(&[2.0, 1.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        l\0\x87\0\x7f\0\x8b\0q\0\x90\0r\0n\0\x88\0\x85\0\x8f\0\x93\0\x94\0j\0\xa8\0"),
+        l\0\x87\0\x7f\0\x8b\0q\0\x90\0r\0n\0\x88\0\x85\0\x8f\0\x93\0\x94\0j\0\x9e\0\x7e\0"),
     registers: 171,
     workspace: 0,
 }, constants: Borrowed(&[
@@ -4932,6 +5004,711 @@ const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         [1.3422, -5.968558980384841e-17], [0.8974, 2.4513724383723456e-17],
         [0.4071, -1.7408297026122454e-17], [1e-12, 2.0113352370744385e-29],
     ]) };
+
+const STATED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\x5f\0"),
+    registers: 96,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+// ---- A second template with the action `y`, for instances that fail the check ----
+
+static SECOND: Plan = Plan {
+    layout: Layout {
+        inputs: 30,
+        known: 452,
+        shared: 92,
+        unknowns: 3,
+        equations: 10,
+        returns: 13,
+        rows: 24,
+        reducible: 11,
+        basis: 26,
+        roots: Some(26),
+        threshold: 256.0,
+        hessenberg_threshold: 1024.0,
+        precision: action::Precision::Chain,
+        chains: &[3, 3, 3, 3, 3, 2, 2, 2, 2, 2, 1],
+        anchor: 4,
+        readouts: &[23, 34, 20, 26, 11, 28, 14, 30, 17, 36, 32],
+        essential_readouts: 3,
+        orbit: &[0],
+        cycle: action::Cycle { order: 1, weights: &[] },
+        redundant: false,
+        front_room: 1387,
+        fronts: &[
+        Front { start: 0, rows: 10, columns: 40, pivots: 3, entries: 360, merges: 0 },
+        Front { start: 400, rows: 21, columns: 47, pivots: 21, entries: 480, merges: 1 },
+    ],
+        merges: &[0],
+        places: &action::tables::places::<44>(b"\
+        \x03\0\x04\0\x02\0\x05\0\x10\0\x11\0\x14\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\
+        \x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0f\0\x10\0\x11\0\x12\0\x15\0\x16\0\x17\0\x18\0\x19\0\x1a\0\
+        \x1b\0\x1c\0\x1d\0\x1e\0\x1f\0\x20\0\x24\0\x25\0\x26\0\x27\0\x28\0\x29\0\x2a\0\x2b\0"),
+        entries: &action::tables::entries::<840>(b"\
+        \0\0\0\x5c\0\0\x01\0\0\x5d\0\0\x02\0\0\x60\0\0\x03\0\0\x5e\0\0\x04\0\0\x5f\0\0\x05\0\0a\0\
+        \0\x06\0\0g\0\0\x07\0\0b\0\0\x0a\0\0p\0\0\x0c\0\0d\0\0\x0d\0\0f\0\0\x0e\0\0i\0\0\x10\0\0c\
+        \0\0\x11\0\0e\0\0\x12\0\0h\0\0\x14\0\0u\0\0\x15\0\0o\0\0\x16\0\0k\0\0\x17\0\0x\0\0\x18\0\0\
+        t\0\0\x19\0\0m\0\0\x1a\0\0y\0\0\x1b\0\0w\0\0\x1c\0\0r\0\0\x20\0\0n\0\0\x21\0\0j\0\0\x22\0\
+        \0s\0\0\x23\0\0l\0\0\x24\0\0v\0\0\x25\0\0q\0\0\x28\0\0\xa2\0\0\x29\0\0\xa3\0\0\x2a\0\0\xa6\
+        \0\0\x2b\0\0\xa4\0\0\x2c\0\0\xa5\0\0\x2d\0\0\xa7\0\0\x2e\0\0\xa8\0\0\x2f\0\0\xa9\0\0\x30\0\
+        \0\xaa\0\0\x31\0\0\xb2\0\0\x32\0\0\xab\0\0\x33\0\0\xc0\0\0\x34\0\0\xad\0\0\x35\0\0\xaf\0\0\
+        \x36\0\0\xb1\0\0\x37\0\0\xb4\0\0\x38\0\0\xac\0\0\x39\0\0\xae\0\0\x3a\0\0\xb0\0\0\x3b\0\0\
+        \xb3\0\0\x3c\0\0\xbf\0\0\x3d\0\0\xba\0\0\x3e\0\0\xb6\0\0\x3f\0\0\xc5\0\0\x40\0\0\xbe\0\0A\
+        \0\0\xb8\0\0B\0\0\xc8\0\0C\0\0\xc4\0\0D\0\0\xbc\0\0E\0\0\xc9\0\0F\0\0\xc7\0\0G\0\0\xc2\0\0\
+        H\0\0\xb9\0\0I\0\0\xb5\0\0J\0\0\xbd\0\0K\0\0\xb7\0\0L\0\0\xc3\0\0M\0\0\xbb\0\0N\0\0\xc6\0\
+        \0O\0\0\xc1\0\0P\0\0\xca\0\0Q\0\0\xcb\0\0R\0\0\xce\0\0S\0\0\xcc\0\0T\0\0\xcd\0\0U\0\0\xcf\
+        \0\0V\0\0\xd0\0\0W\0\0\xd1\0\0X\0\0\xd2\0\0Y\0\0\xda\0\0Z\0\0\xd3\0\0\x5b\0\0\xe8\0\0\x5c\
+        \0\0\xd5\0\0\x5d\0\0\xd7\0\0\x5e\0\0\xd9\0\0\x5f\0\0\xdc\0\0\x60\0\0\xd4\0\0a\0\0\xd6\0\0b\
+        \0\0\xd8\0\0c\0\0\xdb\0\0d\0\0\xe7\0\0e\0\0\xe2\0\0f\0\0\xde\0\0g\0\0\xed\0\0h\0\0\xe6\0\0\
+        i\0\0\xe0\0\0j\0\0\xf0\0\0k\0\0\xec\0\0l\0\0\xe4\0\0m\0\0\xf1\0\0n\0\0\xef\0\0o\0\0\xea\0\
+        \0p\0\0\xe1\0\0q\0\0\xdd\0\0r\0\0\xe5\0\0s\0\0\xdf\0\0t\0\0\xeb\0\0u\0\0\xe3\0\0v\0\0\xee\
+        \0\0w\0\0\xe9\0\0x\0\0\xf2\0\0y\0\0\xf3\0\0z\0\0\xf6\0\0\x7b\0\0\xf4\0\0\x7c\0\0\xf5\0\0\
+        \x7d\0\0\xf7\0\0\x7e\0\0\xf8\0\0\x7f\0\0\xf9\0\0\x80\0\0\xfa\0\0\x81\0\0\x02\x01\0\x82\0\0\
+        \xfb\0\0\x83\0\0\x10\x01\0\x84\0\0\xfd\0\0\x85\0\0\xff\0\0\x86\0\0\x01\x01\0\x87\0\0\x04\
+        \x01\0\x88\0\0\xfc\0\0\x89\0\0\xfe\0\0\x8a\0\0\0\x01\0\x8b\0\0\x03\x01\0\x8c\0\0\x0f\x01\0\
+        \x8d\0\0\x0a\x01\0\x8e\0\0\x06\x01\0\x8f\0\0\x15\x01\0\x90\0\0\x0e\x01\0\x91\0\0\x08\x01\0\
+        \x92\0\0\x18\x01\0\x93\0\0\x14\x01\0\x94\0\0\x0c\x01\0\x95\0\0\x19\x01\0\x96\0\0\x17\x01\0\
+        \x97\0\0\x12\x01\0\x98\0\0\x09\x01\0\x99\0\0\x05\x01\0\x9a\0\0\x0d\x01\0\x9b\0\0\x07\x01\0\
+        \x9c\0\0\x13\x01\0\x9d\0\0\x0b\x01\0\x9e\0\0\x16\x01\0\x9f\0\0\x11\x01\0\xa0\0\0\x1a\x01\0\
+        \xa1\0\0\x1b\x01\0\xa2\0\0\x1e\x01\0\xa3\0\0\x1c\x01\0\xa4\0\0\x1d\x01\0\xa5\0\0\x1f\x01\0\
+        \xa6\0\0\x20\x01\0\xa7\0\0\x21\x01\0\xa8\0\0\x22\x01\0\xa9\0\0\x2a\x01\0\xaa\0\0\x23\x01\0\
+        \xab\0\0\x38\x01\0\xac\0\0\x25\x01\0\xad\0\0\x27\x01\0\xae\0\0\x29\x01\0\xaf\0\0\x2c\x01\0\
+        \xb0\0\0\x24\x01\0\xb1\0\0\x26\x01\0\xb2\0\0\x28\x01\0\xb3\0\0\x2b\x01\0\xb4\0\0\x37\x01\0\
+        \xb5\0\0\x32\x01\0\xb6\0\0\x2e\x01\0\xb7\0\0\x3d\x01\0\xb8\0\0\x36\x01\0\xb9\0\0\x30\x01\0\
+        \xba\0\0\x40\x01\0\xbb\0\0\x3c\x01\0\xbc\0\0\x34\x01\0\xbd\0\0A\x01\0\xbe\0\0\x3f\x01\0\
+        \xbf\0\0\x3a\x01\0\xc0\0\0\x31\x01\0\xc1\0\0\x2d\x01\0\xc2\0\0\x35\x01\0\xc3\0\0\x2f\x01\0\
+        \xc4\0\0\x3b\x01\0\xc5\0\0\x33\x01\0\xc6\0\0\x3e\x01\0\xc7\0\0\x39\x01\0\xc8\0\0B\x01\0\
+        \xc9\0\0C\x01\0\xca\0\0F\x01\0\xcb\0\0D\x01\0\xcc\0\0E\x01\0\xcd\0\0G\x01\0\xce\0\0H\x01\0\
+        \xcf\0\0I\x01\0\xd0\0\0J\x01\0\xd1\0\0R\x01\0\xd2\0\0K\x01\0\xd3\0\0\x60\x01\0\xd4\0\0M\
+        \x01\0\xd5\0\0O\x01\0\xd6\0\0Q\x01\0\xd7\0\0T\x01\0\xd8\0\0L\x01\0\xd9\0\0N\x01\0\xda\0\0P\
+        \x01\0\xdb\0\0S\x01\0\xdc\0\0\x5f\x01\0\xdd\0\0Z\x01\0\xde\0\0V\x01\0\xdf\0\0e\x01\0\xe0\0\
+        \0\x5e\x01\0\xe1\0\0X\x01\0\xe2\0\0h\x01\0\xe3\0\0d\x01\0\xe4\0\0\x5c\x01\0\xe5\0\0i\x01\0\
+        \xe6\0\0g\x01\0\xe7\0\0b\x01\0\xe8\0\0Y\x01\0\xe9\0\0U\x01\0\xea\0\0\x5d\x01\0\xeb\0\0W\
+        \x01\0\xec\0\0c\x01\0\xed\0\0\x5b\x01\0\xee\0\0f\x01\0\xef\0\0a\x01\0\xf0\0\0z\0\0\xf1\0\0\
+        \x7b\0\0\xf2\0\0\x7e\0\0\xf3\0\0\x7c\0\0\xf4\0\0\x7d\0\0\xf5\0\0\x7f\0\0\xf6\0\0\x80\0\0\
+        \xf7\0\0\x81\0\0\xf8\0\0\x82\0\0\xf9\0\0\x8a\0\0\xfa\0\0\x83\0\0\xfb\0\0\x98\0\0\xfc\0\0\
+        \x85\0\0\xfd\0\0\x87\0\0\xfe\0\0\x89\0\0\xff\0\0\x8c\0\0\0\x01\0\x84\0\0\x01\x01\0\x86\0\0\
+        \x02\x01\0\x88\0\0\x03\x01\0\x8b\0\0\x04\x01\0\x97\0\0\x05\x01\0\x92\0\0\x06\x01\0\x8e\0\0\
+        \x07\x01\0\x9d\0\0\x08\x01\0\x96\0\0\x09\x01\0\x90\0\0\x0a\x01\0\xa0\0\0\x0b\x01\0\x9c\0\0\
+        \x0c\x01\0\x94\0\0\x0d\x01\0\xa1\0\0\x0e\x01\0\x9f\0\0\x0f\x01\0\x9a\0\0\x10\x01\0\x91\0\0\
+        \x11\x01\0\x8d\0\0\x12\x01\0\x95\0\0\x13\x01\0\x8f\0\0\x14\x01\0\x9b\0\0\x15\x01\0\x93\0\0\
+        \x16\x01\0\x9e\0\0\x17\x01\0\x99\0\0\x18\x01\0j\x01\0\x19\x01\0k\x01\0\x1a\x01\0n\x01\0\
+        \x1b\x01\0l\x01\0\x1c\x01\0m\x01\0\x1d\x01\0o\x01\0\x1e\x01\0u\x01\0\x1f\x01\0p\x01\0\x22\
+        \x01\0\x7e\x01\0\x24\x01\0r\x01\0\x25\x01\0t\x01\0\x26\x01\0w\x01\0\x28\x01\0q\x01\0\x29\
+        \x01\0s\x01\0\x2a\x01\0v\x01\0\x2c\x01\0\x83\x01\0\x2d\x01\0\x7d\x01\0\x2e\x01\0y\x01\0\
+        \x2f\x01\0\x86\x01\0\x30\x01\0\x82\x01\0\x31\x01\0\x7b\x01\0\x32\x01\0\x87\x01\0\x33\x01\0\
+        \x85\x01\0\x34\x01\0\x80\x01\0\x38\x01\0\x7c\x01\0\x39\x01\0x\x01\0\x3a\x01\0\x81\x01\0\
+        \x3b\x01\0z\x01\0\x3c\x01\0\x84\x01\0\x3d\x01\0\x7f\x01\0\x40\x01\0\x88\x01\0A\x01\0\x89\
+        \x01\0B\x01\0\x8c\x01\0C\x01\0\x8a\x01\0D\x01\0\x8b\x01\0E\x01\0\x8d\x01\0F\x01\0\x93\x01\
+        \0G\x01\0\x8e\x01\0J\x01\0\x9c\x01\0L\x01\0\x90\x01\0M\x01\0\x92\x01\0N\x01\0\x95\x01\0P\
+        \x01\0\x8f\x01\0Q\x01\0\x91\x01\0R\x01\0\x94\x01\0T\x01\0\xa1\x01\0U\x01\0\x9b\x01\0V\x01\
+        \0\x97\x01\0W\x01\0\xa4\x01\0X\x01\0\xa0\x01\0Y\x01\0\x99\x01\0Z\x01\0\xa5\x01\0\x5b\x01\0\
+        \xa3\x01\0\x5c\x01\0\x9e\x01\0\x60\x01\0\x9a\x01\0a\x01\0\x96\x01\0b\x01\0\x9f\x01\0c\x01\
+        \0\x98\x01\0d\x01\0\xa2\x01\0e\x01\0\x9d\x01\0h\x01\0\xa6\x01\0i\x01\0\xa7\x01\0j\x01\0\
+        \xaa\x01\0k\x01\0\xa8\x01\0l\x01\0\xa9\x01\0m\x01\0\xab\x01\0n\x01\0\xb1\x01\0o\x01\0\xac\
+        \x01\0r\x01\0\xba\x01\0t\x01\0\xae\x01\0u\x01\0\xb0\x01\0v\x01\0\xb3\x01\0x\x01\0\xad\x01\
+        \0y\x01\0\xaf\x01\0z\x01\0\xb2\x01\0\x7c\x01\0\xbf\x01\0\x7d\x01\0\xb9\x01\0\x7e\x01\0\xb5\
+        \x01\0\x7f\x01\0\xc2\x01\0\x80\x01\0\xbe\x01\0\x81\x01\0\xb7\x01\0\x82\x01\0\xc3\x01\0\x83\
+        \x01\0\xc1\x01\0\x84\x01\0\xbc\x01\0\x88\x01\0\xb8\x01\0\x89\x01\0\xb4\x01\0\x8a\x01\0\xbd\
+        \x01\0\x8b\x01\0\xb6\x01\0\x8c\x01\0\xc0\x01\0\x8d\x01\0\xbb\x01\0\0\0\0\x82\0\0\x01\0\0z\
+        \0\0\x02\0\0\x7b\0\0\x03\0\0\x7c\0\0\x04\0\0\x7d\0\0\x05\0\0\x7e\0\0\x06\0\0\x7f\0\0\x07\0\
+        \0\x80\0\0\x08\0\0\x81\0\0\x09\0\0\x83\0\0\x0b\0\0\x85\0\0\x0c\0\0\x87\0\0\x0d\0\0\x89\0\0\
+        \x0e\0\0\x8c\0\0\x10\0\0\x84\0\0\x11\0\0\x86\0\0\x12\0\0\x88\0\0\x13\0\0\x8b\0\0\x14\0\0\
+        \x8a\0\0\x18\0\0\x97\0\0\x19\0\0\x92\0\0\x1a\0\0\x8e\0\0\x1b\0\0\x9d\0\0\x1c\0\0\x96\0\0\
+        \x1d\0\0\x90\0\0\x1e\0\0\xa0\0\0\x1f\0\0\x9c\0\0\x20\0\0\x94\0\0\x21\0\0\xa1\0\0\x22\0\0\
+        \x9f\0\0\x23\0\0\x9a\0\0\x26\0\0\x91\0\0\x27\0\0\x8d\0\0\x28\0\0\x95\0\0\x29\0\0\x8f\0\0\
+        \x2a\0\0\x9b\0\0\x2b\0\0\x93\0\0\x2c\0\0\x9e\0\0\x2d\0\0\x99\0\0\x2e\0\0\x98\0\0\x30\0\0j\
+        \x01\0\x31\0\0k\x01\0\x32\0\0l\x01\0\x33\0\0m\x01\0\x34\0\0n\x01\0\x35\0\0o\x01\0\x36\0\0u\
+        \x01\0\x37\0\0p\x01\0\x38\0\0\x7e\x01\0\x3a\0\0r\x01\0\x3b\0\0t\x01\0\x3c\0\0w\x01\0\x3f\0\
+        \0q\x01\0\x40\0\0s\x01\0A\0\0v\x01\0G\0\0\x83\x01\0H\0\0\x7d\x01\0I\0\0y\x01\0J\0\0\x86\
+        \x01\0K\0\0\x82\x01\0L\0\0\x7b\x01\0M\0\0\x87\x01\0N\0\0\x85\x01\0O\0\0\x80\x01\0U\0\0\x7c\
+        \x01\0V\0\0x\x01\0W\0\0\x81\x01\0X\0\0z\x01\0Y\0\0\x84\x01\0Z\0\0\x7f\x01\0\x1b\x01\0\x5c\
+        \0\0\x1c\x01\0\x5d\0\0\x1d\x01\0\x5e\0\0\x1e\x01\0\x5f\0\0\x1f\x01\0\x60\0\0\x20\x01\0a\0\
+        \0\x21\x01\0g\0\0\x22\x01\0b\0\0\x23\x01\0p\0\0\x25\x01\0d\0\0\x26\x01\0f\0\0\x27\x01\0i\0\
+        \0\x2a\x01\0c\0\0\x2b\x01\0e\0\0\x2c\x01\0h\0\0\x32\x01\0u\0\0\x33\x01\0o\0\0\x34\x01\0k\0\
+        \0\x35\x01\0x\0\0\x36\x01\0t\0\0\x37\x01\0m\0\0\x38\x01\0y\0\0\x39\x01\0w\0\0\x3a\x01\0r\0\
+        \0\x40\x01\0n\0\0A\x01\0j\0\0B\x01\0s\0\0C\x01\0l\0\0D\x01\0v\0\0E\x01\0q\0\0I\x01\0\xaa\0\
+        \0J\x01\0\xa2\0\0K\x01\0\xa3\0\0L\x01\0\xa4\0\0M\x01\0\xa5\0\0N\x01\0\xa6\0\0O\x01\0\xa7\0\
+        \0P\x01\0\xa8\0\0Q\x01\0\xa9\0\0R\x01\0\xab\0\0T\x01\0\xad\0\0U\x01\0\xaf\0\0V\x01\0\xb1\0\
+        \0W\x01\0\xb4\0\0Y\x01\0\xac\0\0Z\x01\0\xae\0\0\x5b\x01\0\xb0\0\0\x5c\x01\0\xb3\0\0\x5d\
+        \x01\0\xb2\0\0a\x01\0\xbf\0\0b\x01\0\xba\0\0c\x01\0\xb6\0\0d\x01\0\xc5\0\0e\x01\0\xbe\0\0f\
+        \x01\0\xb8\0\0g\x01\0\xc8\0\0h\x01\0\xc4\0\0i\x01\0\xbc\0\0j\x01\0\xc9\0\0k\x01\0\xc7\0\0l\
+        \x01\0\xc2\0\0o\x01\0\xb9\0\0p\x01\0\xb5\0\0q\x01\0\xbd\0\0r\x01\0\xb7\0\0s\x01\0\xc3\0\0t\
+        \x01\0\xbb\0\0u\x01\0\xc6\0\0v\x01\0\xc1\0\0w\x01\0\xc0\0\0x\x01\0\xfa\0\0y\x01\0\xf2\0\0z\
+        \x01\0\xf3\0\0\x7b\x01\0\xf4\0\0\x7c\x01\0\xf5\0\0\x7d\x01\0\xf6\0\0\x7e\x01\0\xf7\0\0\x7f\
+        \x01\0\xf8\0\0\x80\x01\0\xf9\0\0\x81\x01\0\xfb\0\0\x83\x01\0\xfd\0\0\x84\x01\0\xff\0\0\x85\
+        \x01\0\x01\x01\0\x86\x01\0\x04\x01\0\x88\x01\0\xfc\0\0\x89\x01\0\xfe\0\0\x8a\x01\0\0\x01\0\
+        \x8b\x01\0\x03\x01\0\x8c\x01\0\x02\x01\0\x90\x01\0\x0f\x01\0\x91\x01\0\x0a\x01\0\x92\x01\0\
+        \x06\x01\0\x93\x01\0\x15\x01\0\x94\x01\0\x0e\x01\0\x95\x01\0\x08\x01\0\x96\x01\0\x18\x01\0\
+        \x97\x01\0\x14\x01\0\x98\x01\0\x0c\x01\0\x99\x01\0\x19\x01\0\x9a\x01\0\x17\x01\0\x9b\x01\0\
+        \x12\x01\0\x9e\x01\0\x09\x01\0\x9f\x01\0\x05\x01\0\xa0\x01\0\x0d\x01\0\xa1\x01\0\x07\x01\0\
+        \xa2\x01\0\x13\x01\0\xa3\x01\0\x0b\x01\0\xa4\x01\0\x16\x01\0\xa5\x01\0\x11\x01\0\xa6\x01\0\
+        \x10\x01\0\xa8\x01\0\x88\x01\0\xa9\x01\0\x89\x01\0\xaa\x01\0\x8a\x01\0\xab\x01\0\x8b\x01\0\
+        \xac\x01\0\x8c\x01\0\xad\x01\0\x8d\x01\0\xae\x01\0\x93\x01\0\xaf\x01\0\x8e\x01\0\xb0\x01\0\
+        \x9c\x01\0\xb2\x01\0\x90\x01\0\xb3\x01\0\x92\x01\0\xb4\x01\0\x95\x01\0\xb7\x01\0\x8f\x01\0\
+        \xb8\x01\0\x91\x01\0\xb9\x01\0\x94\x01\0\xbf\x01\0\xa1\x01\0\xc0\x01\0\x9b\x01\0\xc1\x01\0\
+        \x97\x01\0\xc2\x01\0\xa4\x01\0\xc3\x01\0\xa0\x01\0\xc4\x01\0\x99\x01\0\xc5\x01\0\xa5\x01\0\
+        \xc6\x01\0\xa3\x01\0\xc7\x01\0\x9e\x01\0\xcd\x01\0\x9a\x01\0\xce\x01\0\x96\x01\0\xcf\x01\0\
+        \x9f\x01\0\xd0\x01\0\x98\x01\0\xd1\x01\0\xa2\x01\0\xd2\x01\0\x9d\x01\0\xd7\x01\0\xa6\x01\0\
+        \xd8\x01\0\xa7\x01\0\xd9\x01\0\xa8\x01\0\xda\x01\0\xa9\x01\0\xdb\x01\0\xaa\x01\0\xdc\x01\0\
+        \xab\x01\0\xdd\x01\0\xb1\x01\0\xde\x01\0\xac\x01\0\xdf\x01\0\xba\x01\0\xe1\x01\0\xae\x01\0\
+        \xe2\x01\0\xb0\x01\0\xe3\x01\0\xb3\x01\0\xe6\x01\0\xad\x01\0\xe7\x01\0\xaf\x01\0\xe8\x01\0\
+        \xb2\x01\0\xee\x01\0\xbf\x01\0\xef\x01\0\xb9\x01\0\xf0\x01\0\xb5\x01\0\xf1\x01\0\xc2\x01\0\
+        \xf2\x01\0\xbe\x01\0\xf3\x01\0\xb7\x01\0\xf4\x01\0\xc3\x01\0\xf5\x01\0\xc1\x01\0\xf6\x01\0\
+        \xbc\x01\0\xfc\x01\0\xb8\x01\0\xfd\x01\0\xb4\x01\0\xfe\x01\0\xbd\x01\0\xff\x01\0\xb6\x01\0\
+        \0\x02\0\xc0\x01\0\x01\x02\0\xbb\x01\0\x05\x02\0a\0\0\x08\x02\0\x5c\0\0\x09\x02\0\x5d\0\0\
+        \x0b\x02\0\x5e\0\0\x0c\x02\0\x5f\0\0\x0d\x02\0\x60\0\0\x0e\x02\0b\0\0\x11\x02\0d\0\0\x12\
+        \x02\0f\0\0\x13\x02\0i\0\0\x16\x02\0c\0\0\x17\x02\0e\0\0\x18\x02\0h\0\0\x19\x02\0g\0\0\x20\
+        \x02\0u\0\0\x21\x02\0o\0\0\x22\x02\0k\0\0\x23\x02\0x\0\0\x24\x02\0t\0\0\x25\x02\0m\0\0\x26\
+        \x02\0y\0\0\x27\x02\0w\0\0\x28\x02\0r\0\0\x2d\x02\0n\0\0\x2e\x02\0j\0\0\x2f\x02\0s\0\0\x30\
+        \x02\0l\0\0\x31\x02\0v\0\0\x32\x02\0q\0\0\x33\x02\0p\0\0\x34\x02\0\x22\x01\0\x35\x02\0\x1a\
+        \x01\0\x36\x02\0\x1b\x01\0\x37\x02\0\x1c\x01\0\x38\x02\0\x1d\x01\0\x39\x02\0\x1e\x01\0\x3a\
+        \x02\0\x1f\x01\0\x3b\x02\0\x20\x01\0\x3c\x02\0\x21\x01\0\x3d\x02\0\x23\x01\0\x3f\x02\0\x25\
+        \x01\0\x40\x02\0\x27\x01\0A\x02\0\x29\x01\0B\x02\0\x2c\x01\0D\x02\0\x24\x01\0E\x02\0\x26\
+        \x01\0F\x02\0\x28\x01\0G\x02\0\x2b\x01\0H\x02\0\x2a\x01\0L\x02\0\x37\x01\0M\x02\0\x32\x01\
+        \0N\x02\0\x2e\x01\0O\x02\0\x3d\x01\0P\x02\0\x36\x01\0Q\x02\0\x30\x01\0R\x02\0\x40\x01\0S\
+        \x02\0\x3c\x01\0T\x02\0\x34\x01\0U\x02\0A\x01\0V\x02\0\x3f\x01\0W\x02\0\x3a\x01\0Z\x02\0\
+        \x31\x01\0\x5b\x02\0\x2d\x01\0\x5c\x02\0\x35\x01\0\x5d\x02\0\x2f\x01\0\x5e\x02\0\x3b\x01\0\
+        \x5f\x02\0\x33\x01\0\x60\x02\0\x3e\x01\0a\x02\0\x39\x01\0b\x02\0\x38\x01\0c\x02\0\xd2\0\0d\
+        \x02\0\xca\0\0e\x02\0\xcb\0\0f\x02\0\xcc\0\0g\x02\0\xcd\0\0h\x02\0\xce\0\0i\x02\0\xcf\0\0j\
+        \x02\0\xd0\0\0k\x02\0\xd1\0\0l\x02\0\xd3\0\0n\x02\0\xd5\0\0o\x02\0\xd7\0\0p\x02\0\xd9\0\0q\
+        \x02\0\xdc\0\0s\x02\0\xd4\0\0t\x02\0\xd6\0\0u\x02\0\xd8\0\0v\x02\0\xdb\0\0w\x02\0\xda\0\0\
+        \x7b\x02\0\xe7\0\0\x7c\x02\0\xe2\0\0\x7d\x02\0\xde\0\0\x7e\x02\0\xed\0\0\x7f\x02\0\xe6\0\0\
+        \x80\x02\0\xe0\0\0\x81\x02\0\xf0\0\0\x82\x02\0\xec\0\0\x83\x02\0\xe4\0\0\x84\x02\0\xf1\0\0\
+        \x85\x02\0\xef\0\0\x86\x02\0\xea\0\0\x89\x02\0\xe1\0\0\x8a\x02\0\xdd\0\0\x8b\x02\0\xe5\0\0\
+        \x8c\x02\0\xdf\0\0\x8d\x02\0\xeb\0\0\x8e\x02\0\xe3\0\0\x8f\x02\0\xee\0\0\x90\x02\0\xe9\0\0\
+        \x91\x02\0\xe8\0\0\x92\x02\0\x8d\x01\0\x95\x02\0\x88\x01\0\x96\x02\0\x89\x01\0\x98\x02\0\
+        \x8a\x01\0\x99\x02\0\x8b\x01\0\x9a\x02\0\x8c\x01\0\x9b\x02\0\x8e\x01\0\x9e\x02\0\x90\x01\0\
+        \x9f\x02\0\x92\x01\0\xa0\x02\0\x95\x01\0\xa3\x02\0\x8f\x01\0\xa4\x02\0\x91\x01\0\xa5\x02\0\
+        \x94\x01\0\xa6\x02\0\x93\x01\0\xad\x02\0\xa1\x01\0\xae\x02\0\x9b\x01\0\xaf\x02\0\x97\x01\0\
+        \xb0\x02\0\xa4\x01\0\xb1\x02\0\xa0\x01\0\xb2\x02\0\x99\x01\0\xb3\x02\0\xa5\x01\0\xb4\x02\0\
+        \xa3\x01\0\xb5\x02\0\x9e\x01\0\xba\x02\0\x9a\x01\0\xbb\x02\0\x96\x01\0\xbc\x02\0\x9f\x01\0\
+        \xbd\x02\0\x98\x01\0\xbe\x02\0\xa2\x01\0\xbf\x02\0\x9d\x01\0\xc0\x02\0\x9c\x01\0\xc1\x02\0\
+        J\x01\0\xc2\x02\0B\x01\0\xc3\x02\0C\x01\0\xc4\x02\0D\x01\0\xc5\x02\0E\x01\0\xc6\x02\0F\x01\
+        \0\xc7\x02\0G\x01\0\xc8\x02\0H\x01\0\xc9\x02\0I\x01\0\xca\x02\0K\x01\0\xcc\x02\0M\x01\0\
+        \xcd\x02\0O\x01\0\xce\x02\0Q\x01\0\xcf\x02\0T\x01\0\xd1\x02\0L\x01\0\xd2\x02\0N\x01\0\xd3\
+        \x02\0P\x01\0\xd4\x02\0S\x01\0\xd5\x02\0R\x01\0\xd9\x02\0\x5f\x01\0\xda\x02\0Z\x01\0\xdb\
+        \x02\0V\x01\0\xdc\x02\0e\x01\0\xdd\x02\0\x5e\x01\0\xde\x02\0X\x01\0\xdf\x02\0h\x01\0\xe0\
+        \x02\0d\x01\0\xe1\x02\0\x5c\x01\0\xe2\x02\0i\x01\0\xe3\x02\0g\x01\0\xe4\x02\0b\x01\0\xe7\
+        \x02\0Y\x01\0\xe8\x02\0U\x01\0\xe9\x02\0\x5d\x01\0\xea\x02\0W\x01\0\xeb\x02\0c\x01\0\xec\
+        \x02\0\x5b\x01\0\xed\x02\0f\x01\0\xee\x02\0a\x01\0\xef\x02\0\x60\x01\0N\x03\0o\x01\0Q\x03\
+        \0j\x01\0R\x03\0k\x01\0T\x03\0l\x01\0U\x03\0m\x01\0V\x03\0n\x01\0W\x03\0p\x01\0Z\x03\0r\
+        \x01\0\x5b\x03\0t\x01\0\x5c\x03\0w\x01\0\x5f\x03\0q\x01\0\x60\x03\0s\x01\0a\x03\0v\x01\0b\
+        \x03\0u\x01\0i\x03\0\x83\x01\0j\x03\0\x7d\x01\0k\x03\0y\x01\0l\x03\0\x86\x01\0m\x03\0\x82\
+        \x01\0n\x03\0\x7b\x01\0o\x03\0\x87\x01\0p\x03\0\x85\x01\0q\x03\0\x80\x01\0v\x03\0\x7c\x01\
+        \0w\x03\0x\x01\0x\x03\0\x81\x01\0y\x03\0z\x01\0z\x03\0\x84\x01\0\x7b\x03\0\x7f\x01\0\x7c\
+        \x03\0\x7e\x01\0\x7d\x03\0\xab\x01\0\x80\x03\0\xa6\x01\0\x81\x03\0\xa7\x01\0\x83\x03\0\xa8\
+        \x01\0\x84\x03\0\xa9\x01\0\x85\x03\0\xaa\x01\0\x86\x03\0\xac\x01\0\x89\x03\0\xae\x01\0\x8a\
+        \x03\0\xb0\x01\0\x8b\x03\0\xb3\x01\0\x8e\x03\0\xad\x01\0\x8f\x03\0\xaf\x01\0\x90\x03\0\xb2\
+        \x01\0\x91\x03\0\xb1\x01\0\x98\x03\0\xbf\x01\0\x99\x03\0\xb9\x01\0\x9a\x03\0\xb5\x01\0\x9b\
+        \x03\0\xc2\x01\0\x9c\x03\0\xbe\x01\0\x9d\x03\0\xb7\x01\0\x9e\x03\0\xc3\x01\0\x9f\x03\0\xc1\
+        \x01\0\xa0\x03\0\xbc\x01\0\xa5\x03\0\xb8\x01\0\xa6\x03\0\xb4\x01\0\xa7\x03\0\xbd\x01\0\xa8\
+        \x03\0\xb6\x01\0\xa9\x03\0\xc0\x01\0\xaa\x03\0\xbb\x01\0\xab\x03\0\xba\x01\0"),
+    },
+    tapes: &SECOND_TAPES,
+    compiled: Some(action::call_compiled_on_roots::<Unrolled>),
+    second: None,
+};
+
+static SECOND_TAPES: Tapes = Tapes {
+    routines: [
+        PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x0b\0\x06\0\0\0\0\0\x01\0\x01\0\x02\0\x02\0\x2a\0\x03\0\x03\0\x04\0\x04\0\x05\0\x05\0\x2b\
+        \0\x06\0\x06\0\x07\0\x07\0\x08\0\x08\0\x2c\0\x09\0\x09\0\x0a\0\x0a\0\x0b\0\x0b\0\x2d\0\x0c\
+        \0\x0c\0\x0d\0\x0d\0\x0e\0\x0e\0\x2e\0\x0f\0\x0f\0\x10\0\x10\0\x11\0\x11\0\x2f\0\x09\0\x01\
+        \0\x12\0\x12\0\x13\0\x13\0\x30\0\x07\0\x0a\0\x14\0\x14\0\x31\0\x15\0\x15\0\x32\0\x16\0\x16\
+        \0\x33\0\x17\0\x17\0\x34\0\x18\0\x18\0\x35\0\x19\0\x19\0\x36\0\x1a\0\x1a\0\x37\0\x1b\0\x1b\
+        \0\x38\0\x1c\0\x1c\0\x39\0\x1d\0\x1d\0\x3a\0\x03\0\x05\0\x30\0\x31\0\x32\0\x3b\0\x3b\0\x33\
+        \0\x34\0\x3b\0\x3b\0\x35\0\x36\0\x3b\0\x3b\0\x37\0\x38\0\x3b\0\x3b\0\x39\0\x3a\0\x3b\0\x07\
+        \0\x01\0\x3b\0\x27\0\x3b\0\x23\0\x01\0\x3b\0\x3b\0\x07\0\x01\0\x30\0\x3b\0\x3c\0\x02\0\x05\
+        \0\x31\0\x32\0\x32\0\x33\0\x34\0\x34\0\x35\0\x36\0\x36\0\x37\0\x38\0\x38\0\x39\0\x3a\0\x3a\
+        \0\x07\0\x05\0\x3b\0\x32\0\x39\0\x3b\0\x34\0\x37\0\x3b\0\x36\0\x35\0\x3b\0\x38\0\x33\0\x3b\
+        \0\x3a\0\x31\0\x24\0\x06\0\x2a\0\x3d\0\x2b\0\x3e\0\x2c\0\x3f\0\x2d\0\x40\0\x2e\0A\0\x2f\0B\
+        \0\x23\0\x06\0\x3d\0\x3d\0\x3e\0\x3e\0\x3f\0\x3f\0\x40\0\x40\0A\0A\0B\0B\0\x07\0\x12\0\0\0\
+        \x3d\0C\0\x01\0\x3d\0D\0\x02\0\x3d\0\x3d\0\x03\0\x3e\0E\0\x04\0\x3e\0F\0\x05\0\x3e\0\x3e\0\
+        \x06\0\x3f\0G\0\x07\0\x3f\0H\0\x08\0\x3f\0\x3f\0\x09\0\x40\0I\0\x0a\0\x40\0J\0\x0b\0\x40\0\
+        \x40\0\x0c\0A\0K\0\x0d\0A\0L\0\x0e\0A\0A\0\x0f\0B\0M\0\x10\0B\0N\0\x11\0B\0B\0\x0b\0\x06\0\
+        \x1e\0C\0\x1f\0D\0\x20\0\x3d\0O\0\x1e\0E\0\x1f\0F\0\x20\0\x3e\0P\0\x1e\0G\0\x1f\0H\0\x20\0\
+        \x3f\0Q\0\x1e\0I\0\x1f\0J\0\x20\0\x40\0R\0\x1e\0K\0\x1f\0L\0\x20\0A\0S\0\x1e\0M\0\x1f\0N\0\
+        \x20\0B\0T\0\x07\0\x12\0\x12\0O\0U\0\x13\0O\0V\0O\0\x3c\0W\0\x14\0P\0X\0\x15\0P\0Y\0P\0\
+        \x39\0Z\0\x16\0Q\0\x5b\0\x17\0Q\0\x5c\0Q\0\x37\0\x5d\0\x18\0R\0\x5e\0\x19\0R\0\x5f\0R\0\
+        \x35\0\x60\0\x1a\0S\0a\0\x1b\0S\0b\0S\0\x33\0c\0\x1c\0T\0d\0\x1d\0T\0e\0T\0\x31\0f\0\x13\0\
+        \x06\0\x21\0C\0\x22\0D\0\x23\0\x3d\0g\0\x21\0E\0\x22\0F\0\x23\0\x3e\0h\0\x21\0G\0\x22\0H\0\
+        \x23\0\x3f\0i\0\x21\0I\0\x22\0J\0\x23\0\x40\0j\0\x21\0K\0\x22\0L\0\x23\0A\0k\0\x21\0M\0\
+        \x22\0N\0\x23\0B\0l\0\x07\0\x12\0\x12\0g\0m\0\x13\0g\0n\0g\0\x3c\0o\0\x14\0h\0p\0\x15\0h\0\
+        q\0h\0\x39\0r\0\x16\0i\0s\0\x17\0i\0t\0i\0\x37\0u\0\x18\0j\0v\0\x19\0j\0w\0j\0\x35\0x\0\
+        \x1a\0k\0y\0\x1b\0k\0z\0k\0\x33\0\x7b\0\x1c\0l\0\x7c\0\x1d\0l\0\x7d\0l\0\x31\0\x7e\0\x19\0\
+        \x06\0\x24\0C\0\x25\0D\0\x26\0\x3d\0\x3d\0\x24\0E\0\x25\0F\0\x26\0\x3e\0\x3e\0\x24\0G\0\
+        \x25\0H\0\x26\0\x3f\0\x3f\0\x24\0I\0\x25\0J\0\x26\0\x40\0\x40\0\x24\0K\0\x25\0L\0\x26\0A\0\
+        A\0\x24\0M\0\x25\0N\0\x26\0B\0B\0\x0f\0\x12\0\x12\0\x3d\0N\0\x13\0\x3d\0M\0\x3d\0\x3c\0L\0\
+        \x14\0\x3e\0K\0\x15\0\x3e\0J\0\x3e\0\x39\0I\0\x16\0\x3f\0H\0\x17\0\x3f\0G\0\x3f\0\x37\0F\0\
+        \x18\0\x40\0E\0\x19\0\x40\0D\0\x40\0\x35\0C\0\x1a\0A\0\x7f\0\x1b\0A\0\x80\0A\0\x33\0\x81\0\
+        \x1c\0B\0\x82\0\x1d\0B\0\x83\0B\0\x31\0\x84\0\0\0\x06\0\x3d\0\x3d\0\x3e\0\x3e\0\x3f\0\x3f\
+        \0\x40\0\x40\0A\0A\0B\0B\0\x28\0\x01\0\x06\0\x06\0U\0m\0N\0V\0n\0M\0O\0g\0\x3d\0W\0o\0L\0X\
+        \0p\0K\0Y\0q\0J\0P\0h\0\x3e\0Z\0r\0I\0\x5b\0s\0H\0\x5c\0t\0G\0Q\0i\0\x3f\0\x5d\0u\0F\0\x5e\
+        \0v\0E\0\x5f\0w\0D\0R\0j\0\x40\0\x60\0x\0C\0a\0y\0\x7f\0b\0z\0\x80\0S\0k\0A\0c\0\x7b\0\x81\
+        \0d\0\x7c\0\x82\0e\0\x7d\0\x83\0T\0l\0B\0f\0\x7e\0\x84\0\x84\0\x7e\0f\0B\0l\0T\0\x83\0\x7d\
+        \0e\0\x82\0\x7c\0d\0\x81\0\x7b\0c\0A\0k\0S\0\x80\0z\0b\0\x7f\0y\0a\0C\0x\0\x60\0\x40\0j\0R\
+        \0D\0w\0\x5f\0E\0v\0\x5e\0\x0d\0\x15\0\0\0\x12\0\x03\0\x14\0\x06\0\x16\0\x09\0\x18\0F\0\
+        \x01\0\x12\0\x04\0\x14\0\x07\0\x16\0\x0a\0\x18\0u\0\x02\0\x12\0\x05\0\x14\0\x08\0\x16\0\
+        \x0b\0\x18\0\x5d\0\0\0\x13\0\x03\0\x15\0\x06\0\x17\0\x09\0\x19\0\x3f\0\x01\0\x13\0\x04\0\
+        \x15\0\x07\0\x17\0\x0a\0\x19\0i\0\x02\0\x13\0\x05\0\x15\0\x08\0\x17\0\x0b\0\x19\0Q\0\x7d\0\
+        E\0\x7c\0D\0\x83\0v\0\x82\0w\0G\0\x84\0\x40\0B\0C\0e\0E\0d\0D\0t\0f\0\x40\0T\0C\0\x84\0R\0\
+        B\0\x60\0\x5c\0l\0\x7f\0B\0y\0\x7c\0\x40\0\x82\0j\0H\0\x84\0\x7f\0B\0\x80\0\x83\0\x40\0\
+        \x82\0C\0s\0\x7e\0\x7f\0l\0\x80\0\x84\0y\0B\0z\0\x5b\0T\0\x7f\0B\0a\0d\0\x40\0\x82\0R\0I\0\
+        \x7e\0\x80\0\x84\0z\0\x7d\0C\0\x83\0x\0r\0f\0\x7f\0T\0\x80\0\x84\0a\0B\0b\0Z\0f\0\x80\0\
+        \x84\0b\0e\0C\0\x83\0\x60\0\x3e\0\x7e\0y\0l\0z\0\x7d\0j\0\x7c\0x\0h\0T\0y\0l\0a\0d\0j\0\
+        \x7c\0R\0P\0f\0y\0T\0z\0\x7e\0a\0l\0b\0J\0f\0z\0\x7e\0b\0e\0x\0\x7d\0\x60\0q\0f\0a\0T\0b\0\
+        e\0R\0d\0\x60\0Y\0\x0a\0\x0f\0F\0\x0c\0\x1a\0\x0f\0\x1c\0F\0u\0\x0d\0\x1a\0\x10\0\x1c\0u\0\
+        \x5d\0\x0e\0\x1a\0\x11\0\x1c\0\x5d\0\x3f\0\x0c\0\x1b\0\x0f\0\x1d\0\x3f\0i\0\x0d\0\x1b\0\
+        \x10\0\x1d\0i\0Q\0\x0e\0\x1b\0\x11\0\x1d\0Q\0H\0k\0E\0A\0v\0H\0s\0\x81\0E\0A\0D\0s\0I\0S\0\
+        E\0A\0\x5e\0I\0r\0\x7b\0D\0\x81\0w\0r\0\x3e\0c\0D\0\x81\0\x5f\0\x3e\0h\0\x7b\0v\0k\0w\0h\0\
+        P\0S\0v\0k\0\x5e\0P\0q\0c\0w\0\x7b\0\x5f\0q\0Y\0c\0\x5e\0S\0\x5f\0Y\0\x04\0\x07\0\x3c\0\
+        \x39\0K\0\x7f\0j\0p\0\x80\0x\0X\0\x7f\0\x5e\0L\0\x80\0\x5f\0o\0j\0\x5e\0W\0x\0\x5f\0\x3d\0\
+        \x26\0\x01\0K\0\x3c\0\x39\0K\0\x04\0\x01\0K\0\x37\0g\0\x26\0\x01\0g\0K\0\x37\0K\0\x04\0\
+        \x01\0K\0\x35\0g\0\x26\0\x01\0g\0K\0\x35\0K\0\x04\0\x01\0K\0\x33\0g\0\x26\0\x01\0g\0K\0\
+        \x33\0K\0\x04\0\x01\0K\0\x31\0g\0\x26\0\x01\0g\0K\0\x31\0K\0\x11\0\x06\0\x82\0E\0A\0\x40\0\
+        g\0\x83\0D\0\x81\0C\0O\0k\0y\0l\0v\0M\0\x7b\0z\0\x7e\0w\0n\0T\0R\0d\0a\0V\0f\0\x60\0e\0b\0\
+        N\0\x15\0\x08\0\x7c\0E\0\x82\0v\0A\0p\0B\0E\0m\0\x7c\0v\0k\0p\0A\0y\0l\0E\0U\0\x7d\0D\0\
+        \x83\0w\0\x81\0X\0\x84\0D\0\x85\0\x7d\0w\0\x7b\0X\0\x81\0z\0\x7e\0D\0\x86\0l\0W\0S\0y\0k\0\
+        a\0T\0v\0\x87\0T\0W\0l\0R\0S\0a\0d\0y\0\x88\0\x7e\0\x3d\0c\0z\0\x7b\0b\0f\0w\0\x89\0f\0\
+        \x3d\0\x7e\0\x60\0c\0b\0e\0z\0\x8a\0\x10\0\x08\0m\0k\0\x40\0m\0U\0B\0v\0U\0\x85\0\x7b\0C\0\
+        \x85\0\x86\0\x84\0w\0\x86\0\x87\0\x7c\0y\0\x87\0\x88\0\x7c\0a\0\x88\0\x89\0\x7d\0z\0\x89\0\
+        \x8a\0\x7d\0b\0\x8a\0\x1b\0\x07\0\x83\0E\0\x82\0D\0\x81\0\x40\0A\0C\0\x8b\0B\0\x40\0d\0E\0\
+        \x82\0L\0S\0\x40\0\x8c\0\x7b\0y\0k\0z\0\x7e\0v\0l\0w\0\x8d\0T\0\x40\0B\0R\0d\0L\0\x82\0a\0\
+        \x8e\0\x84\0C\0e\0D\0\x83\0o\0c\0C\0\x8f\0f\0C\0\x84\0\x60\0e\0o\0\x83\0b\0\x90\0f\0R\0T\0\
+        \x60\0e\0a\0d\0b\0\x91\0\x1c\0\x01\0G\0\x81\0p\0A\0X\0\x84\0E\0B\0D\0G\0\x18\0\x01\0G\0\
+        \x7b\0\x40\0k\0C\0G\0\x10\0\x04\0\x8c\0A\0R\0\x8c\0\x8e\0S\0R\0\x8e\0\x8f\0\x81\0\x60\0\
+        \x8f\0\x90\0c\0\x60\0\x90\0\x22\0\x02\0t\0\x83\0L\0\x82\0o\0c\0\x40\0S\0C\0t\0\x5c\0e\0L\0\
+        d\0o\0\x83\0a\0\x82\0b\0\x5c\0\x18\0\x02\0t\0\x81\0R\0A\0\x60\0t\0\x5c\0c\0R\0S\0\x60\0\
+        \x5c\0\x0d\0\x06\0\x7d\0v\0\x7c\0w\0\x7b\0p\0k\0X\0\x92\0l\0\x40\0B\0W\0d\0v\0S\0p\0\x93\0\
+        \x7e\0\x40\0l\0C\0\x84\0W\0B\0\x3d\0\x94\0\x7e\0W\0l\0\x3d\0c\0y\0S\0z\0\x95\0\x7e\0C\0\
+        \x84\0\x3d\0e\0w\0c\0X\0\x96\0f\0W\0T\0\x3d\0\x7e\0R\0l\0\x60\0\x3d\0\x1c\0\x03\0\x92\0\
+        \x81\0y\0A\0z\0\x7e\0E\0l\0D\0\x92\0\x95\0\x7b\0a\0k\0b\0f\0v\0T\0w\0\x95\0\x3d\0c\0a\0S\0\
+        b\0e\0y\0d\0z\0\x3d\0\x18\0\x03\0\x92\0\x84\0v\0B\0w\0\x92\0\x95\0\x7d\0y\0\x7c\0z\0\x95\0\
+        \x3d\0\x7d\0a\0\x7c\0b\0\x3d\0\x20\0\x02\0\x93\0A\0a\0T\0E\0\x7c\0L\0\x82\0y\0\x93\0\x96\0\
+        \x81\0b\0f\0D\0\x7d\0o\0\x83\0z\0\x96\0\x10\0\x02\0\x93\0k\0R\0\x93\0\x96\0\x7b\0\x60\0\
+        \x96\0\x0e\0\x07\0\x94\0e\0v\0d\0w\0c\0p\0S\0X\0X\0\x5b\0\x7d\0\x40\0\x7c\0C\0\x83\0j\0\
+        \x82\0x\0\x5b\0\x5b\0\x7b\0E\0k\0D\0\x81\0v\0A\0w\0\x5b\0Z\0e\0\x40\0d\0C\0\x83\0R\0\x82\0\
+        \x60\0Z\0Z\0c\0E\0S\0D\0\x81\0\x5e\0A\0\x5f\0Z\0J\0e\0j\0d\0x\0\x7d\0R\0\x7c\0\x60\0J\0J\0\
+        c\0v\0S\0w\0\x7b\0\x5e\0k\0\x5f\0J\0\x1c\0\x01\0X\0\x81\0a\0A\0b\0f\0E\0T\0D\0X\0\x22\0\
+        \x01\0X\0\x7d\0L\0\x7c\0o\0\x83\0y\0\x82\0z\0o\0\x18\0\x01\0o\0\x7b\0R\0k\0\x60\0o\0\x07\0\
+        f\0B\0B\0L\0\x7f\0\x7f\0X\0B\0l\0p\0\x82\0\x7c\0\x94\0A\0k\0W\0\x7f\0y\0\x97\0\x40\0j\0\
+        \x98\0E\0v\0\x99\0\x84\0B\0\x9a\0\x83\0\x82\0\x9b\0\x81\0A\0\x9c\0\x80\0\x7f\0\x9d\0C\0\
+        \x40\0\x9e\0D\0E\0\x9f\0\x7e\0B\0\xa0\0\x84\0l\0\xa1\0\x7d\0\x82\0\xa2\0\x83\0\x7c\0\xa3\0\
+        \x7b\0A\0\xa4\0\x81\0k\0\xa5\0z\0\x7f\0\xa6\0\x80\0y\0\xa7\0x\0\x40\0\xa8\0C\0j\0\xa9\0w\0\
+        E\0\xaa\0D\0v\0\xab\0B\0T\0\xac\0\x82\0d\0\xad\0A\0S\0\xae\0\x7f\0a\0\xaf\0\x40\0R\0\xb0\0\
+        E\0\x5e\0\xb1\0\x84\0\x84\0\xb2\0\x80\0\x80\0\xb3\0\x84\0\x7e\0\xb4\0\x83\0\x7d\0\xb5\0\
+        \x81\0\x7b\0\xb6\0\x80\0z\0\xb7\0C\0x\0\xb8\0D\0w\0\xb9\0f\0B\0\xba\0\x84\0T\0\xbb\0e\0\
+        \x82\0\xbc\0\x83\0d\0\xbd\0c\0A\0\xbe\0\x81\0S\0\xbf\0b\0\x7f\0\xc0\0\x80\0a\0\xc1\0\x60\0\
+        \x40\0\xc2\0C\0R\0\xc3\0\x5f\0E\0\xc4\0D\0\x5e\0\xc5\0\x84\0f\0\xc6\0\x83\0e\0\xc7\0\x81\0\
+        c\0\xc8\0\x80\0b\0\xc9\0C\0\x60\0\xca\0D\0\x5f\0\xcb\0\x7c\0\x7c\0\xcc\0j\0j\0\xcd\0\x7e\0\
+        l\0\xce\0\x7d\0\x7c\0\xcf\0\x7b\0k\0\xd0\0z\0y\0\xd1\0x\0j\0\xd2\0w\0v\0\xd3\0\x7d\0\x7d\0\
+        \xd4\0x\0x\0\xd5\0l\0T\0\xd6\0\x7c\0d\0\xd7\0k\0S\0\xd8\0y\0a\0\xd9\0j\0R\0\xda\0v\0\x5e\0\
+        \xdb\0f\0l\0\xdc\0\x7e\0T\0\xdd\0e\0\x7c\0\xde\0\x7d\0d\0\xdf\0c\0k\0\xe0\0\x7b\0S\0\xe1\0\
+        b\0y\0\xe2\0z\0a\0\xe3\0\x60\0j\0\xe4\0x\0R\0\xe5\0\x5f\0v\0\xe6\0w\0\x5e\0\xe7\0S\0S\0\
+        \xe8\0\x5e\0\x5e\0\xe9\0\x7e\0f\0\xea\0\x7d\0e\0\xeb\0\x7b\0c\0\xec\0z\0b\0\xed\0x\0\x60\0\
+        \xee\0w\0\x5f\0\xef\0f\0T\0\xf0\0e\0d\0\xf1\0c\0S\0\xf2\0b\0a\0\xf3\0\x60\0R\0\xf4\0\x5f\0\
+        \x5e\0\xf5\0c\0c\0\xf6\0\x5f\0\x5f\0\xf7\0\x0a\0\x0c\0L\0\x82\0\x82\0A\0A\0\xf8\0X\0\x40\0\
+        \x40\0E\0E\0\xf9\0\xb2\0\x83\0\x83\0\x81\0\x81\0\xfa\0\xb3\0C\0C\0D\0D\0\xfb\0\xcc\0l\0l\0\
+        k\0k\0\xfc\0\xcd\0y\0y\0v\0v\0\xfd\0\xd4\0\x7e\0\x7e\0\x7b\0\x7b\0\xfe\0\xd5\0z\0z\0w\0w\0\
+        \xff\0\xe8\0T\0T\0d\0d\0\0\x01\xe9\0a\0a\0R\0R\0\x01\x01\xf6\0f\0f\0e\0e\0\x02\x01\xf7\0b\
+        \0b\0\x60\0\x60\0\x03\x01\x02\0\x16\0\xf8\0\xf9\0\x04\x01\x9a\0\x9a\0\x9a\0\x9d\0\x9d\0\
+        \x9d\0\xa0\0\xa1\0\x05\x01\xa6\0\xa7\0\x06\x01l\0\x82\0\x07\x01\xba\0\xbb\0\x08\x01\xc0\0\
+        \xc1\0\x09\x01T\0A\0\x0a\x01\xfc\0\xfd\0\x0b\x01\xcf\0\xcf\0\xcf\0\xd2\0\xd2\0\xd2\0\x7e\0\
+        \x83\0\x0c\x01\xde\0\xdf\0\x0d\x01\xe4\0\xe5\0\x0e\x01\0\x01\x01\x01\x0f\x01d\0k\0\x10\x01\
+        \xf2\0\xf2\0\xf2\0\xf5\0\xf5\0\xf5\0f\0\x81\0\x11\x01e\0\x7b\0\x12\x01y\0\x40\0\x13\x01\
+        \x07\0\x03\0\x28\0\x04\x01\x04\x01\x28\0\x0b\x01\x0b\x01\x28\0\x0f\x01\x0f\x01\x04\0\x04\0\
+        \xf8\0\x04\x01\xf8\0\xfc\0\x0b\x01\xfc\0\0\x01\x0f\x01\0\x01\xf9\0\x04\x01\xf9\0\x0b\0\x06\
+        \0B\0\x7f\0\x82\0\x40\0A\0E\0\x14\x01\x84\0\x80\0\x83\0C\0\x81\0D\0\x15\x01l\0y\0\x7c\0j\0\
+        k\0v\0\x16\x01\x7e\0z\0\x7d\0x\0\x7b\0w\0\x17\x01T\0a\0d\0R\0S\0\x5e\0\x18\x01f\0b\0e\0\
+        \x60\0c\0\x5f\0\x19\x01\x17\0\x0a\0B\0\xf8\0\x7f\0\x14\x01\x1a\x01l\0\xfc\0y\0\x16\x01\x1b\
+        \x01T\0\0\x01a\0\x18\x01\x1c\x01\x82\0\xf8\0\x40\0\x14\x01\x1d\x01\x7c\0\xfc\0j\0\x16\x01\
+        \x1e\x01d\0\0\x01R\0\x18\x01\x1f\x01A\0\xf8\0E\0\x14\x01\x20\x01k\0\xfc\0v\0\x16\x01\x21\
+        \x01S\0\0\x01\x5e\0\x18\x01\x22\x01B\0\x14\x01\x7f\0\xf9\0\x23\x01\x03\0E\0p\0p\0\x94\0\
+        \x24\x01\x24\x01\x94\0W\0\x24\x01\x97\0\x97\0\x98\0\x25\x01\x25\x01\x98\0\x99\0\x25\x01\
+        \x9a\0\x9b\0\x9b\0\x9b\0\x9b\0\x9c\0\x9c\0\x9c\0\x9d\0\x9e\0\x9e\0\x9e\0\x9e\0\x9f\0\x9f\0\
+        \x9f\0\xa0\0\xa1\0\x05\x01\xa1\0\xa1\0\xa2\0\xa3\0\xa1\0\xa1\0\xa2\0\xa3\0\xa1\0\xa1\0\xa4\
+        \0\xa5\0\xa1\0\xa1\0\xa4\0\xa5\0\xa5\0\xa6\0\xa7\0\x06\x01\xa7\0\xa7\0\xa8\0\xa9\0\xa7\0\
+        \xa7\0\xa8\0\xa9\0\xa7\0\xa7\0\xaa\0\xab\0\xa7\0\xa7\0\xaa\0\xab\0\xab\0\xac\0\xac\0\xad\0\
+        \xaa\0\xaa\0\xad\0\xae\0\xad\0\xaf\0\xaf\0\xb0\0\xaa\0\xaa\0\xb0\0\xb1\0\xb0\0\x29\0\xfa\0\
+        \xfb\0\xaa\0\xb4\0\xb4\0\xb5\0\xa7\0\xa7\0\xb5\0\xb6\0\xa7\0\xb7\0\xb7\0\xb8\0\xa6\0\xa6\0\
+        \xb8\0\xb9\0\xa6\0\xba\0\xbb\0\x08\x01\xbb\0\xbb\0\xbc\0\xbd\0\xbb\0\xbb\0\xbc\0\xbd\0\xbd\
+        \0\xbd\0\xbe\0\xbf\0\xbd\0\xbd\0\xbe\0\xbf\0\xbd\0\xc0\0\xc1\0\x09\x01\xc1\0\xc1\0\xc2\0\
+        \xc3\0\xc1\0\xc1\0\xc2\0\xc3\0\xc3\0\xc3\0\xc4\0\xc5\0\xc3\0\xc3\0\xc4\0\xc5\0\xc3\0\xc6\0\
+        \xc6\0\xc7\0\xc2\0\xc2\0\xc7\0\xc8\0\xc7\0\xc9\0\xc9\0\xca\0\xc2\0\xc2\0\xca\0\xcb\0\xca\0\
+        \xce\0\xce\0\xcf\0\xce\0\xce\0\xd0\0\xd0\0\xd0\0\xd1\0\xd1\0\xd2\0\xd1\0\xd1\0\xd3\0\xd3\0\
+        \xd3\0\x29\0\xfe\0\xff\0\xd1\0\xd6\0\xd6\0\xd7\0\xd6\0\xd6\0\xd7\0\xd8\0\xd6\0\xd9\0\xd9\0\
+        \xda\0\xd9\0\xd9\0\xda\0\xdb\0\xd9\0\xdc\0\xdd\0\xdc\0\xdc\0\xdc\0\xdd\0\xde\0\xde\0\xde\0\
+        \xdf\0\x0d\x01\xdf\0\xdf\0\xe0\0\xe1\0\xdf\0\xdf\0\xe0\0\xe1\0\xdf\0\xe2\0\xe3\0\xe2\0\xe2\
+        \0\xe2\0\xe3\0\xe4\0\xe4\0\xe4\0\xe5\0\x0e\x01\xe5\0\xe5\0\xe6\0\xe7\0\xe5\0\xe5\0\xe6\0\
+        \xe7\0\xe5\0\xea\0\xea\0\xeb\0\xea\0\xea\0\xeb\0\xec\0\xea\0\xed\0\xed\0\xee\0\xed\0\xed\0\
+        \xee\0\xef\0\xed\0\xf0\0\xf0\0\xf1\0\xf0\0\xf0\0\xf1\0\xf2\0\xf1\0\xf3\0\xf3\0\xf4\0\xf3\0\
+        \xf3\0\xf4\0\xf5\0\xf4\0\x29\0\x02\x01\x03\x01\xf3\0\x02\0\x19\0\x24\x01W\0W\0\x25\x01\x99\
+        \0\x99\0W\0\x99\0\x25\x01\x9c\0\x9f\0\x24\x01\xa5\0\xab\0\xf0\0\xad\0\xae\0\xad\0\xb0\0\
+        \xb1\0\xb0\0\xad\0\xb0\0\xe4\0\xa7\0\xb6\0\xb6\0\xa6\0\xb9\0\xb9\0\xb6\0\xb9\0\xa6\0\xbd\0\
+        \xc3\0\xa7\0\xc7\0\xc8\0\xc7\0\xca\0\xcb\0\xca\0\xc7\0\xca\0\xe3\0\xd0\0\xd3\0\xe2\0\xd6\0\
+        \xd8\0\xd6\0\xd9\0\xdb\0\xd9\0\xd6\0\xd9\0\xde\0\xdf\0\xe5\0\xdd\0\xea\0\xec\0\xea\0\xed\0\
+        \xef\0\xed\0\xea\0\xed\0\xdc\0\xf1\0\xf4\0\xce\0a\0E\0\xc2\0\x07\0\x0f\0\x28\0\x25\x01\x25\
+        \x01\x28\0\x24\x01\x24\x01\x28\0\xf0\0\xf0\0\x28\0\xe4\0\xe4\0\x28\0\xaa\0\xaa\0\x28\0\xa6\
+        \0\xa6\0\x28\0\xa7\0\xa7\0\x28\0\xe3\0\xe3\0\x28\0\xe2\0\xe2\0\x28\0\xd1\0\xd1\0\x28\0\xde\
+        \0\xde\0\x28\0\xdd\0\xdd\0\x28\0\xdc\0\xdc\0\x28\0\xce\0\xce\0\x28\0\xf3\0\xf3\0\x04\0\x19\
+        \0W\0\x25\x01W\0\x9c\0\x24\x01\x9c\0\xa5\0\xf0\0\xa5\0\xad\0\xe4\0\xad\0\xfa\0\xaa\0\xfa\0\
+        \xb6\0\xa6\0\xb6\0\xbd\0\xa7\0\xbd\0\xc7\0\xe3\0\xc7\0\xd0\0\xe2\0\xd0\0\xfe\0\xd1\0\xfe\0\
+        \xd6\0\xde\0\xd6\0\xdf\0\xdd\0\xdf\0\xea\0\xdc\0\xea\0\xf1\0\xce\0\xf1\0\x02\x01\xf3\0\x02\
+        \x01\x99\0\x25\x01\x99\0\x9f\0\x24\x01\x9f\0\xab\0\xf0\0\xab\0\xb0\0\xe4\0\xb0\0\xfb\0\xaa\
+        \0\xfb\0\xb9\0\xa6\0\xb9\0\xc3\0\xa7\0\xc3\0\xca\0\xe3\0\xca\0\xfd\0\x0b\x01\xfd\0\xd3\0\
+        \xe2\0\xd3\0\x21\0r\0l\0\xf8\0B\0W\0y\0\x14\x01\x7f\0H\0\xc1\0\x84\0\xf8\0B\0\x9c\0\x80\0\
+        \x14\x01\x7f\0s\0\xc0\0\x7e\0\xf8\0l\0\x9c\0\x84\0W\0B\0\xa5\0\xbc\0T\0\xf8\0B\0\xad\0a\0\
+        \x14\x01\x7f\0I\0\xbb\0B\0\x29\0\x84\0\x9c\0B\0\xfa\0\x80\0s\0\xba\0\x07\x01\x29\0\x7e\0\
+        \x9c\0l\0\xfa\0\x84\0\xa5\0\xa4\0f\0\xf8\0T\0\x9c\0\x84\0\xad\0B\0\xbd\0\xa1\0\x0a\x01\x29\
+        \0f\0\x9c\0T\0\xfa\0\x84\0\xbd\0\xa0\0l\0W\0B\0\xfc\0y\0H\0\x7f\0\x16\x01\x9e\0\x7e\0W\0l\
+        \0\xa5\0\x84\0\xfc\0B\0\xd0\0\x9b\0\x7e\0\xfc\0l\0\xd0\0z\0\x16\x01y\0h\0\x26\x01\x7c\0\
+        \x29\0\x7e\0\xa5\0l\0\xb6\0\x84\0\xd0\0\x27\x01\x7e\0\xd0\0l\0\xfe\0z\0h\0y\0\x17\x01\x28\
+        \x01\x0c\x01\x29\0\x7e\0\xfa\0\x84\0\xb6\0z\0\x15\x01\x29\x01\x7d\0\x29\0\x7e\0\xb6\0\x84\
+        \0\xfe\0z\0r\0\x2a\x01T\0W\0l\0\xad\0B\0\xd6\0a\0H\0\x2b\x01T\0\xfc\0l\0\xd6\0a\0\x16\x01y\
+        \0P\0\x2c\x01f\0W\0T\0\xa5\0\x7e\0\xad\0l\0\xbd\0\x2d\x01f\0\xfc\0T\0\xd0\0\x7e\0\xd6\0l\0\
+        \xdf\0\x2e\x01T\0\xad\0B\0\0\x01a\0I\0\x7f\0\x18\x01\x2f\x01T\0\xd6\0l\0\0\x01a\0P\0y\0\
+        \x18\x01\x30\x01\x10\x01\x29\0f\0\xa5\0T\0\xb6\0\x7e\0\xbd\0\x31\x01f\0\xd0\0T\0\xfe\0\x7e\
+        \0\xdf\0l\0\xea\0\x32\x01f\0\xad\0T\0\xbd\0\x84\0\0\x01B\0\xf1\0\x33\x01f\0\xd6\0T\0\xdf\0\
+        \x7e\0\0\x01l\0\xf1\0\x34\x01\x11\x01\x29\0f\0\xfa\0\x84\0\xc7\0b\0\x15\x01\x35\x01\x12\
+        \x01\x29\0f\0\xb6\0\x7e\0\xc7\0\x84\0\xea\0\x36\x01f\0\xfe\0\x7e\0\xea\0b\0\x17\x01z\0q\0\
+        \x37\x01S\0\x29\0f\0\xbd\0T\0\xc7\0\x84\0\xf1\0\x38\x01f\0\xdf\0T\0\xea\0\x7e\0\xf1\0l\0\
+        \x02\x01\x39\x01f\0\0\x01T\0\xf1\0b\0\x18\x01a\0Y\0\x3a\x01c\0\x29\0f\0\xc7\0\x84\0\x02\
+        \x01b\0\x3e\0\x3b\x01f\0\xea\0\x7e\0\x02\x01b\0q\0z\0\x19\x01\x3c\x01f\0\xf1\0T\0\x02\x01b\
+        \0Y\0a\0\x19\x01\x3d\x01\x7c\0\xf8\0\x82\0W\0j\0\x14\x01\x40\0H\0\x3e\x01\x83\0\xf8\0\x82\
+        \0\x9c\0C\0\x14\x01\x40\0s\0\x3f\x01\x7d\0\xf8\0\x7c\0\x9c\0\x83\0W\0\x82\0\xa5\0\x40\x01d\
+        \0\xf8\0\x82\0\xad\0R\0\x14\x01\x40\0I\0A\x01\x83\0\x9c\0\x82\0\xfa\0C\0s\0\x40\0\x15\x01B\
+        \x01B\0\x29\0\x7d\0\x9c\0\x7c\0\xfa\0\x83\0\xa5\0C\x01e\0\xf8\0d\0\x9c\0\x83\0\xad\0\x82\0\
+        \xbd\0D\x01e\0\x9c\0d\0\xfa\0\x83\0\xbd\0\x82\0\xc7\0E\x01\x7c\0W\0\x82\0\xfc\0j\0H\0\x40\
+        \0\x16\x01F\x01\x7d\0W\0\x7c\0\xa5\0\x83\0\xfc\0\x82\0\xd0\0G\x01\x7d\0\xfc\0\x7c\0\xd0\0x\
+        \0\x16\x01j\0h\0H\x01\x07\x01\x29\0\x7d\0\xa5\0\x7c\0\xb6\0\x83\0\xd0\0I\x01\x7c\0\x29\0\
+        \x7d\0\xd0\0\x7c\0\xfe\0x\0h\0J\x01\x84\0\x29\0\x7d\0\xfa\0\x83\0\xb6\0x\0\x15\x01K\x01\
+        \x0c\x01\x29\0\x7d\0\xb6\0\x83\0\xfe\0x\0r\0L\x01d\0W\0\x7c\0\xad\0\x82\0\xd6\0R\0H\0M\x01\
+        d\0\xfc\0\x7c\0\xd6\0R\0\x16\x01j\0P\0N\x01e\0W\0d\0\xa5\0\x7d\0\xad\0\x7c\0\xbd\0O\x01e\0\
+        \xfc\0d\0\xd0\0\x7d\0\xd6\0\x7c\0\xdf\0P\x01d\0\xad\0\x82\0\0\x01R\0I\0\x40\0\x18\x01Q\x01\
+        d\0\xd6\0\x7c\0\0\x01R\0P\0j\0\x18\x01R\x01\x0a\x01\x29\0e\0\xa5\0d\0\xb6\0\x7d\0\xbd\0S\
+        \x01\x10\x01\x29\0e\0\xd0\0d\0\xfe\0\x7d\0\xdf\0T\x01e\0\xad\0d\0\xbd\0\x83\0\0\x01\x82\0\
+        \xf1\0U\x01e\0\xd6\0d\0\xdf\0\x7d\0\0\x01\x7c\0\xf1\0V\x01e\0\xfa\0\x83\0\xc7\0\x60\0\x15\
+        \x01C\0\x3e\0W\x01\x11\x01\x29\0e\0\xb6\0\x7d\0\xc7\0\x83\0\xea\0X\x01\x12\x01\x29\0e\0\
+        \xfe\0\x7d\0\xea\0\x60\0\x17\x01Y\x01e\0\xbd\0d\0\xc7\0\x83\0\xf1\0\x82\0\x02\x01Z\x01S\0\
+        \x29\0e\0\xdf\0d\0\xea\0\x7d\0\xf1\0\x5b\x01e\0\0\x01d\0\xf1\0\x60\0\x18\x01R\0Y\0\x5c\x01\
+        e\0\xc7\0\x83\0\x02\x01\x60\0\x3e\0C\0\x19\x01\x5d\x01c\0\x29\0e\0\xea\0\x7d\0\x02\x01\x60\
+        \0q\0\x5e\x01e\0\xf1\0d\0\x02\x01\x60\0Y\0R\0\x19\x01\x5f\x01k\0\xf8\0A\0W\0v\0\x14\x01E\0\
+        H\0\x60\x01\x81\0\xf8\0A\0\x9c\0D\0\x14\x01E\0s\0a\x01\x7b\0\xf8\0k\0\x9c\0\x81\0W\0A\0\
+        \xa5\0b\x01S\0\xf8\0A\0\xad\0\x5e\0\x14\x01E\0I\0c\x01\x81\0\x9c\0A\0\xfa\0D\0s\0E\0\x15\
+        \x01d\x01\x7b\0\x9c\0k\0\xfa\0\x81\0\xa5\0A\0\xb6\0e\x01c\0\xf8\0S\0\x9c\0\x81\0\xad\0A\0\
+        \xbd\0\xf8\0B\0\x29\0c\0\x9c\0S\0\xfa\0\x81\0\xbd\0\x9c\0k\0W\0A\0\xfc\0v\0H\0E\0\x16\x01f\
+        \x01\x7b\0W\0k\0\xa5\0\x81\0\xfc\0A\0\xd0\0g\x01\x7b\0\xfc\0k\0\xd0\0w\0\x16\x01v\0h\0h\
+        \x01\x7b\0\xa5\0k\0\xb6\0\x81\0\xd0\0A\0\xfe\0i\x01\x7b\0\xd0\0k\0\xfe\0w\0h\0v\0\x17\x01j\
+        \x01\x7b\0\xfa\0\x81\0\xb6\0w\0\x15\x01D\0r\0k\x01\x7b\0\xb6\0\x81\0\xfe\0w\0r\0D\0\x17\
+        \x01l\x01S\0W\0k\0\xad\0A\0\xd6\0\x5e\0H\0m\x01S\0\xfc\0k\0\xd6\0\x5e\0\x16\x01v\0P\0n\x01\
+        c\0W\0S\0\xa5\0\x7b\0\xad\0k\0\xbd\0W\0c\0\xfc\0S\0\xd0\0\x7b\0\xd6\0k\0\xdf\0\xfc\0S\0\
+        \xad\0A\0\0\x01\x5e\0I\0E\0\x18\x01o\x01S\0\xd6\0k\0\0\x01\x5e\0P\0v\0\x18\x01p\x01\x07\
+        \x01\x29\0c\0\xa5\0S\0\xb6\0\x7b\0\xbd\0\xa5\0\x7c\0\x29\0c\0\xd0\0S\0\xfe\0\x7b\0\xdf\0\
+        \xd0\0c\0\xad\0S\0\xbd\0\x81\0\0\x01A\0\xf1\0\xad\0c\0\xd6\0S\0\xdf\0\x7b\0\0\x01k\0\xf1\0\
+        q\x01\x84\0\x29\0c\0\xfa\0\x81\0\xc7\0\x5f\0\x15\x01r\x01\x0c\x01\x29\0c\0\xb6\0\x7b\0\xc7\
+        \0\x81\0\xea\0s\x01\x7d\0\x29\0c\0\xfe\0\x7b\0\xea\0\x5f\0\x17\x01t\x01\x0a\x01\x29\0c\0\
+        \xbd\0S\0\xc7\0\x81\0\xf1\0\xbd\0\x10\x01\x29\0c\0\xdf\0S\0\xea\0\x7b\0\xf1\0u\x01c\0\0\
+        \x01S\0\xf1\0\x5f\0\x18\x01\x5e\0Y\0\0\x01\x11\x01\x29\0c\0\xc7\0\x81\0\x02\x01\x5f\0\x3e\
+        \0v\x01\x12\x01\x29\0c\0\xea\0\x7b\0\x02\x01\x5f\0q\0w\x01S\0\x29\0c\0\xf1\0S\0\x02\x01\
+        \x5f\0Y\0\xf1\0l\0\x14\x01B\0H\0y\0\xf9\0\x7f\0\x99\0x\x01\x84\0\x14\x01B\0s\0\x80\0\xf9\0\
+        \x7f\0\x9f\0y\x01\x7e\0\x14\x01l\0s\0\x84\0H\0B\0\x5b\0z\x01T\0\x14\x01B\0I\0a\0\xf9\0\x7f\
+        \0\xb0\0\x7b\x01\x7f\0\x29\0\x84\0s\0B\0\x15\x01\x80\0\x9f\0\x7c\x01\x13\x01\x29\0\x7e\0s\
+        \0l\0\x15\x01\x84\0\x5b\0\x7d\x01f\0\x14\x01T\0s\0\x84\0I\0B\0Z\0\x7e\x01\xc2\0\x29\0f\0s\
+        \0T\0\x15\x01\x84\0Z\0\x7f\x01l\0H\0B\0\x16\x01y\0\x99\0\x7f\0\xfd\0\x80\x01\x7e\0H\0l\0\
+        \x5b\0\x84\0\x16\x01B\0h\0\x81\x01\x7e\0\x16\x01l\0h\0z\0\xfd\0y\0\xd3\0\x82\x01j\0\x29\0\
+        \x7e\0\x5b\0l\0r\0\x84\0h\0\x83\x01\x22\0\x36\0\xbc\0z\0\x14\x01y\0s\0\x80\0H\0\x7f\0\x5b\
+        \0\xbc\0\xa4\0B\0\xb6\0z\0s\0y\0\x15\x01\x80\0\x5b\0\xa4\0\xa1\0b\0\x14\x01a\0s\0\x80\0I\0\
+        \x7f\0Z\0\xa1\0\xa0\0B\0\xc7\0b\0s\0a\0\x15\x01\x80\0Z\0\xa0\0\x9b\0z\0H\0y\0\x5b\0\x80\0\
+        \x16\x01\x7f\0h\0\x9b\0\x27\x01B\0\xfe\0z\0\x5b\0y\0r\0\x80\0h\0\x27\x01\x2d\x01\x84\0\xd6\
+        \0B\0\xdf\0b\0H\0a\0\x5b\0\x2d\x01\x2d\x01z\0I\0y\0Z\0\x80\0P\0\x7f\0J\0\x2d\x01\x2e\x01b\
+        \0\x16\x01a\0h\0z\0P\0y\0J\0\x2e\x01\x31\x01l\0\xc7\0\x84\0\xdf\0B\0\xea\0b\0\x5b\0\x31\
+        \x01\x31\x01a\0r\0z\0Z\0y\0\x3e\0\x80\0J\0\x31\x01\x32\x01b\0h\0a\0\x17\x01z\0J\0y\0q\0\
+        \x32\x01\x33\x01b\0I\0a\0Z\0\x80\0\x18\x01\x7f\0Y\0\x33\x01\x34\x01b\0P\0a\0J\0z\0\x18\x01\
+        y\0Y\0\x34\x01\x38\x01B\0\x02\x01b\0Z\0a\0\x3e\0\x80\0Y\0\x38\x01\x39\x01b\0J\0a\0q\0z\0Y\
+        \0y\0\x19\x01\x39\x01\x40\x01x\0\x14\x01j\0s\0C\0H\0\x40\0\x5b\0\x40\x01C\x01\x82\0\xb6\0x\
+        \0s\0j\0\x15\x01C\0\x5b\0\xb6\0D\x01\x60\0\x14\x01R\0s\0C\0I\0\x40\0Z\0D\x01E\x01\x60\0s\0\
+        R\0\x15\x01C\0Z\0\x40\0\x3e\0E\x01G\x01x\0H\0j\0\x5b\0C\0\x16\x01\x40\0h\0G\x01I\x01\x82\0\
+        \xfe\0x\0\x5b\0j\0r\0C\0h\0I\x01O\x01\x83\0\xd6\0\x82\0\xdf\0\x60\0H\0R\0\x5b\0O\x01O\x01x\
+        \0I\0j\0Z\0C\0P\0\x40\0J\0O\x01P\x01\x60\0\x16\x01R\0h\0x\0P\0j\0J\0P\x01S\x01\x7c\0\xc7\0\
+        \x83\0\xdf\0\x82\0\xea\0\x60\0\x5b\0S\x01S\x01R\0r\0x\0Z\0j\0\x3e\0C\0J\0S\x01T\x01\x7c\0\
+        \xea\0\x60\0h\0R\0\x17\x01x\0J\0T\x01U\x01\x60\0I\0R\0Z\0C\0\x18\x01\x40\0Y\0U\x01V\x01\
+        \x60\0P\0R\0J\0x\0\x18\x01j\0Y\0V\x01Z\x01\x60\0Z\0R\0\x3e\0C\0Y\0\x40\0\x19\x01Z\x01\x5b\
+        \x01\x7c\0\x02\x01\x60\0J\0R\0q\0x\0Y\0\x5b\x01b\x01w\0\x14\x01v\0s\0D\0H\0E\0\x5b\0b\x01e\
+        \x01w\0s\0v\0\x15\x01D\0\x5b\0E\0r\0e\x01\xf8\0\x5f\0\x14\x01\x5e\0s\0D\0I\0E\0Z\0\xf8\0\
+        \x9c\0A\0\xc7\0\x5f\0s\0\x5e\0\x15\x01D\0Z\0\x9c\0g\x01w\0H\0v\0\x5b\0D\0\x16\x01E\0h\0g\
+        \x01i\x01w\0\x5b\0v\0r\0D\0h\0E\0\x17\x01i\x01W\0\x81\0\xd6\0A\0\xdf\0\x5f\0H\0\x5e\0\x5b\
+        \0\xd6\0\xd6\0w\0I\0v\0Z\0D\0P\0E\0J\0\xd6\0\xfc\0\x5f\0\x16\x01\x5e\0h\0w\0P\0v\0J\0\xfc\
+        \0\xa5\0k\0\xc7\0\x81\0\xdf\0A\0\xea\0\x5f\0\x5b\0\xdf\0\xdf\0\x5e\0r\0w\0Z\0v\0\x3e\0D\0J\
+        \0\xdf\0\xd0\0k\0\xea\0\x5f\0h\0\x5e\0\x17\x01w\0J\0\xea\0\xad\0\x5f\0I\0\x5e\0Z\0D\0\x18\
+        \x01E\0Y\0\xad\0q\x01\x5f\0P\0\x5e\0J\0w\0\x18\x01v\0Y\0q\x01\xbd\0A\0\x02\x01\x5f\0Z\0\
+        \x5e\0\x3e\0D\0Y\0\xbd\0u\x01k\0\x02\x01\x5f\0J\0\x5e\0q\0w\0Y\0u\x01z\x01z\0\xf9\0y\0\x9f\
+        \0\x80\0\x99\0\x7f\0\xab\0z\x01\x7d\x01B\0r\0z\0\x9f\0y\0\xfb\0\x80\0\xab\0\x7d\x01\x7e\
+        \x01b\0\xf9\0a\0\x9f\0\x80\0\xb0\0\x7f\0\xc3\0\x7e\x01\x7f\x01B\0\x3e\0b\0\x9f\0a\0\xfb\0\
+        \x80\0\xc3\0\x7f\x01\x81\x01z\0\x99\0y\0\xab\0\x80\0\xfd\0\x7f\0\xd3\0\x81\x01\x83\x01B\0\
+        \x17\x01z\0\xab\0y\0\xb9\0\x80\0\xd3\0\x83\x01\x10\0\x21\0\xba\0\x7f\0\x15\x01\xba\0\xa4\0\
+        \x7f\0r\0\xa4\0\xa0\0\x7f\0\x3e\0\xa0\0\x27\x01\x7f\0\x17\x01\x27\x01\x29\x01\x80\0r\0\x29\
+        \x01\x2a\x01\x80\0\x17\x01\x2a\x01\x31\x01\x7f\0q\0\x31\x01\x35\x01\x80\0\x3e\0\x35\x01\
+        \x38\x01\x7f\0\x19\x01\x38\x01\x3b\x01\x80\0\x19\x01\x3b\x01\xb6\0\x40\0r\0\xb6\0I\x01\x40\
+        \0\x17\x01I\x01J\x01j\0\x17\x01J\x01K\x01C\0r\0K\x01L\x01C\0\x17\x01L\x01S\x01\x40\0q\0S\
+        \x01T\x01j\0q\0T\x01Y\x01x\0q\0Y\x01\x5b\x01j\0\x19\x01\x5b\x01\x5e\x01x\0\x19\x01\x5e\x01\
+        \x9c\0E\0\x3e\0\x9c\0\xdf\0E\0q\0\xdf\0\xea\0v\0q\0\xea\0r\x01D\0\x3e\0r\x01t\x01w\0q\0t\
+        \x01\xbd\0E\0\x19\x01\xbd\0u\x01v\0\x19\x01u\x01v\x01D\0\x19\x01v\x01w\x01w\0\x19\x01w\x01\
+        \xf1\0\x5e\0\x19\x01\xf1\0\x7c\x01\x7f\0\xfb\0\x7c\x01\x7d\x01\x7f\0\xb9\0\x7d\x01\x7f\x01\
+        \x7f\0\xca\0\x7f\x01\x1d\0\x04\0\x84\0\x29\0\x84\0\xfa\0\x80\0\x15\x01\xd0\0\x7d\0\x29\0\
+        \x7d\0\xfe\0x\0\x17\x01\xc7\0c\0\x29\0c\0\x02\x01\x5f\0\x19\x01\xa5\0\x80\0\x29\0\x84\0\
+        \x15\x01\x80\0\xfb\0W\0\x17\0\x0d\0\x7e\0\xfe\0z\0\x17\x01C\x01f\0\x02\x01b\0\x19\x01\x84\
+        \x01\x83\0\xfa\0C\0\x15\x01\x85\x01e\0\x02\x01\x60\0\x19\x01\x02\x01\x81\0\xfa\0D\0\x15\
+        \x01\xfa\0\x7b\0\xfe\0w\0\x17\x01\xfe\0l\0\x16\x01y\0\xfd\0\x86\x01\x82\0\x14\x01\x40\0\
+        \xf9\0\x87\x01\x83\0\x15\x01C\0\xfb\0\x88\x01\x7c\0\x16\x01j\0\xfd\0\x89\x01A\0\x14\x01E\0\
+        \xf9\0\x8a\x01\x81\0\x15\x01D\0\xfb\0\x8b\x01k\0\x16\x01v\0\xfd\0\x8c\x01\x18\0\x03\0\x2b\
+        \x01y\0I\0\x7f\0P\0\x2b\x01M\x01j\0I\0\x40\0P\0M\x01m\x01v\0I\0E\0P\0m\x01\x1e\0\x03\0\x36\
+        \x01b\0r\0z\0\x3e\0\x80\0q\0\x36\x01X\x01\x60\0r\0x\0\x3e\0C\0q\0X\x01s\x01\x5f\0r\0w\0\
+        \x3e\0D\0q\0s\x01\x04\0\x0a\0\xff\0\xd1\0\xff\0\xd9\0\xde\0\xd9\0\xe5\0\xdd\0\xe5\0\x01\
+        \x01\x0f\x01\x01\x01\xed\0\xdc\0\xed\0\xf4\0\xce\0\xf4\0\x03\x01\xf3\0\x03\x01\x29\0\xaa\0\
+        \xaa\0\x29\0\xd1\0\xd1\0\x29\0\xf3\0\xf3\0\x10\0\x01\0\x83\x01\x7f\0\xff\0\x83\x01\x21\0N\
+        \0\x7e\0h\0l\0\x17\x01z\0\xd3\0y\0\xff\0\x8d\x01x\0\x29\0\x7e\0r\0\x84\0\x17\x01z\0\xb9\0\
+        \x8e\x01T\0H\0l\0I\0B\0P\0a\0\x99\0\x8f\x01T\0\x16\x01l\0P\0a\0\xfd\0y\0\xd9\0\x90\x01f\0H\
+        \0T\0\x5b\0\x7e\0I\0l\0Z\0\x91\x01f\0\x16\x01T\0h\0\x7e\0P\0l\0J\0\x92\x01T\0I\0B\0\x18\
+        \x01a\0\xb0\0\x7f\0\x01\x01\x93\x01T\0P\0l\0\x18\x01a\0\xd9\0y\0\x01\x01\x94\x01f\0h\0T\0\
+        \x17\x01\x7e\0J\0l\0q\0\x95\x01f\0I\0T\0Z\0\x84\0\x18\x01B\0Y\0\x96\x01f\0P\0T\0J\0\x7e\0\
+        \x18\x01l\0Y\0\x97\x01f\0\x17\x01\x7e\0q\0b\0\xff\0z\0\xed\0\x98\x01\x5e\0\x29\0f\0Z\0T\0\
+        \x3e\0\x84\0Y\0\x99\x01f\0J\0T\0q\0\x7e\0Y\0l\0\x19\x01\x9a\x01f\0\x18\x01T\0Y\0b\0\x01\
+        \x01a\0\xf4\0\x9b\x01\x5f\0\x29\0f\0\x3e\0\x84\0\x19\x01b\0\xca\0\x9c\x01f\0q\0\x7e\0\x19\
+        \x01b\0\xed\0z\0\x03\x01\x9d\x01f\0Y\0T\0\x19\x01b\0\xf4\0a\0\x03\x01\x9e\x01\x7c\0\x14\
+        \x01\x82\0H\0j\0\xf9\0\x40\0\x99\0\x9f\x01\x83\0\x14\x01\x82\0s\0C\0\xf9\0\x40\0\x9f\0\xa0\
+        \x01\x7d\0\x14\x01\x7c\0s\0\x83\0H\0\x82\0\x5b\0\xa1\x01d\0\x14\x01\x82\0I\0R\0\xf9\0\x40\
+        \0\xb0\0\xa2\x01\x83\0s\0\x82\0\x15\x01C\0\x9f\0\x40\0\xfb\0\xa3\x01\x7f\0\x29\0\x7d\0s\0\
+        \x7c\0\x15\x01\x83\0\x5b\0\xa4\x01e\0\x14\x01d\0s\0\x83\0I\0\x82\0Z\0\xa5\x01e\0s\0d\0\x15\
+        \x01\x83\0Z\0\x82\0\x3e\0\xa6\x01\x7c\0H\0\x82\0\x16\x01j\0\x99\0\x40\0\xfd\0\xa7\x01\x7d\
+        \0H\0\x7c\0\x5b\0\x83\0\x16\x01\x82\0h\0\xa8\x01\x7d\0\x16\x01\x7c\0h\0x\0\xfd\0j\0\xd3\0\
+        \xa9\x01\x13\x01\x29\0\x7d\0\x5b\0\x7c\0r\0\x83\0h\0\xaa\x01j\0\x29\0\x7d\0h\0\x7c\0\x17\
+        \x01x\0\xd3\0\xab\x01\x80\0\x29\0\x7d\0\x15\x01\x83\0r\0x\0\xfb\0\xac\x01d\0H\0\x7c\0I\0\
+        \x82\0P\0R\0\x99\0\xad\x01d\0\x16\x01\x7c\0P\0R\0\xfd\0j\0\xd9\0\xae\x01e\0H\0d\0\x5b\0\
+        \x7d\0I\0\x7c\0Z\0\xaf\x01e\0\x16\x01d\0h\0\x7d\0P\0\x7c\0J\0\xb0\x01d\0I\0\x82\0\x18\x01R\
+        \0\xb0\0\x40\0\x01\x01\xb1\x01d\0P\0\x7c\0\x18\x01R\0\xd9\0j\0\x01\x01\xb2\x01\xc2\0\x29\0\
+        e\0\x5b\0d\0r\0\x7d\0Z\0\xb3\x01e\0I\0d\0Z\0\x83\0\x18\x01\x82\0Y\0\xb4\x01e\0P\0d\0J\0\
+        \x7d\0\x18\x01\x7c\0Y\0\xb5\x01e\0\x15\x01\x83\0\x3e\0\x60\0\xfb\0C\0\xca\0\xb6\x01e\0Z\0d\
+        \0\x3e\0\x83\0Y\0\x82\0\x19\x01\xb7\x01\x5e\0\x29\0e\0J\0d\0q\0\x7d\0Y\0\xb8\x01e\0\x18\
+        \x01d\0Y\0\x60\0\x01\x01R\0\xf4\0\xb9\x01e\0\x3e\0\x83\0\x19\x01\x60\0\xca\0C\0\x03\x01\
+        \xba\x01\x5f\0\x29\0e\0q\0\x7d\0\x19\x01\x60\0\xed\0\xbb\x01e\0Y\0d\0\x19\x01\x60\0\xf4\0R\
+        \0\x03\x01\xbc\x01k\0\x14\x01A\0H\0v\0\xf9\0E\0\x99\0\xbd\x01\x81\0\x14\x01A\0s\0D\0\xf9\0\
+        E\0\x9f\0\xbe\x01\x7b\0\x14\x01k\0s\0\x81\0H\0A\0\x5b\0\xbf\x01S\0\x14\x01A\0I\0\x5e\0\xf9\
+        \0E\0\xb0\0\xc0\x01\x81\0s\0A\0\x15\x01D\0\x9f\0E\0\xfb\0\xc1\x01\x7b\0s\0k\0\x15\x01\x81\
+        \0\x5b\0A\0r\0\xc2\x01c\0\x14\x01S\0s\0\x81\0I\0A\0Z\0\x14\x01\x7f\0\x29\0c\0s\0S\0\x15\
+        \x01\x81\0Z\0s\0k\0H\0A\0\x16\x01v\0\x99\0E\0\xfd\0\xc3\x01\x7b\0H\0k\0\x5b\0\x81\0\x16\
+        \x01A\0h\0\xc4\x01\x7b\0\x16\x01k\0h\0w\0\xfd\0v\0\xd3\0\xc5\x01\x7b\0\x5b\0k\0r\0\x81\0h\
+        \0A\0\x17\x01\xc6\x01\x7b\0h\0k\0\x17\x01w\0\xd3\0v\0\xff\0\xc7\x01\x7b\0\x15\x01\x81\0r\0\
+        w\0\xfb\0D\0\xb9\0\xc8\x01\x7b\0r\0\x81\0\x17\x01w\0\xb9\0D\0\xff\0\xc9\x01S\0H\0k\0I\0A\0\
+        P\0\x5e\0\x99\0\xca\x01S\0\x16\x01k\0P\0\x5e\0\xfd\0v\0\xd9\0\xcb\x01c\0H\0S\0\x5b\0\x7b\0\
+        I\0k\0Z\0H\0c\0\x16\x01S\0h\0\x7b\0P\0k\0J\0\x16\x01S\0I\0A\0\x18\x01\x5e\0\xb0\0E\0\x01\
+        \x01\xcc\x01S\0P\0k\0\x18\x01\x5e\0\xd9\0v\0\x01\x01\xcd\x01\x13\x01\x29\0c\0\x5b\0S\0r\0\
+        \x7b\0Z\0\xce\x01j\0\x29\0c\0h\0S\0\x17\x01\x7b\0J\0\xcf\x01c\0I\0S\0Z\0\x81\0\x18\x01A\0Y\
+        \0I\0c\0P\0S\0J\0\x7b\0\x18\x01k\0Y\0\xd0\x01\x80\0\x29\0c\0\x15\x01\x81\0\x3e\0\x5f\0\xfb\
+        \0\xd1\x01x\0\x29\0c\0\x17\x01\x7b\0q\0\x5f\0\xff\0\xd2\x01\xc2\0\x29\0c\0Z\0S\0\x3e\0\x81\
+        \0Y\0\xd3\x01c\0\x18\x01S\0Y\0\x5f\0\x01\x01\x5e\0\xf4\0\xd4\x01\x5e\0\x29\0c\0Y\0S\0\x19\
+        \x01\x5f\0\xf4\0\xd5\x01\x02\0\x04\0z\0C\0\xd6\x01R\0v\0\xd7\x01b\0D\0\xd8\x01\x60\0w\0\
+        \xd9\x01\x21\0\x0c\0\xd6\x01\x29\0\x7e\0\x15\x01\x84\0r\0z\0\xfb\0\xda\x01\xd7\x01\x29\0f\
+        \0\x5b\0T\0r\0\x7e\0Z\0Z\0\xd8\x01\x29\0f\0\x15\x01\x84\0\x3e\0b\0\xfb\0\x15\x01\xd9\x01\
+        \x29\0f\0r\0\x7e\0\x3e\0\x84\0q\0\x5b\0\xd6\x01\x29\0\x7d\0r\0\x83\0\x17\x01x\0\xb9\0\xdb\
+        \x01\xd7\x01\x29\0e\0h\0d\0\x17\x01\x7d\0J\0h\0\xd8\x01\x29\0e\0r\0\x7d\0\x3e\0\x83\0q\0\
+        \xdc\x01\xd9\x01\x29\0e\0\x17\x01\x7d\0q\0\x60\0\xff\0\xdd\x01\xd6\x01\x29\0c\0r\0\x7b\0\
+        \x3e\0\x81\0q\0\xde\x01\xd7\x01\x29\0c\0J\0S\0q\0\x7b\0Y\0Y\0\xd8\x01\x29\0c\0\x3e\0\x81\0\
+        \x19\x01\x5f\0\xca\0\xdf\x01\xd9\x01\x29\0c\0q\0\x7b\0\x19\x01\x5f\0\xed\0\xe0\x01\x10\0\
+        \x0e\0\xda\x01\x80\0\xb9\0\xda\x01\x8e\x01\x80\0\xff\0\x8e\x01\x15\x01\x80\0\xca\0\x15\x01\
+        \x9c\x01\x80\0\x03\x01\x9c\x01\xab\x01j\0\xff\0\xab\x01\xac\x01C\0\xb9\0\xac\x01\xdb\x01C\
+        \0\xff\0\xdb\x01\xdd\x01x\0\xed\0\xdd\x01\xbb\x01x\0\x03\x01\xbb\x01\xd1\x01D\0\xca\0\xd1\
+        \x01\xd2\x01w\0\xed\0\xd2\x01\xdf\x01D\0\x03\x01\xdf\x01\xe0\x01w\0\x03\x01\xe0\x01\xd5\
+        \x01\x5e\0\x03\x01\xd5\x01\x17\0\x07\0\x7e\0\x17\x01z\0\xff\0\xe1\x01T\0\x18\x01a\0\x01\
+        \x01\xe2\x01f\0\x19\x01b\0\x03\x01\xe3\x01d\0\x18\x01R\0\x01\x01\xe4\x01e\0\x19\x01\x60\0\
+        \x03\x01\xe5\x01\x7b\0\x17\x01w\0\xff\0\xe6\x01S\0\x18\x01\x5e\0\x01\x01\x18\x01\x18\0\x03\
+        \0\x8f\x01y\0\xb0\0\x7f\0\xd9\0\x8f\x01\xad\x01j\0\xb0\0\x40\0\xd9\0\xad\x01\xca\x01v\0\
+        \xb0\0E\0\xd9\0\xca\x01\x22\0\x2a\0\x91\x01\x84\0P\0B\0J\0b\0\x99\0a\0\xab\0\x91\x01\x91\
+        \x01z\0\xb0\0y\0\xc3\0\x80\0\xd9\0\x7f\0\xe5\0\x91\x01\x92\x01b\0\xfd\0a\0\xd3\0z\0\xd9\0y\
+        \0\xe5\0\x92\x01Z\0l\0\x3e\0\x84\0J\0B\0q\0b\0\xab\0Z\0Z\0a\0\xb9\0z\0\xc3\0y\0\xca\0\x80\
+        \0\xe5\0Z\0\x95\x01b\0\xd3\0a\0\xff\0z\0\xe5\0y\0\xed\0\x95\x01\x96\x01b\0\xb0\0a\0\xc3\0\
+        \x80\0\x01\x01\x7f\0\xf4\0\x96\x01\x97\x01b\0\xd9\0a\0\xe5\0z\0\x01\x01y\0\xf4\0\x97\x01\
+        \x99\x01B\0\x19\x01b\0\xc3\0a\0\xca\0\x80\0\xf4\0\x99\x01\x9a\x01b\0\xe5\0a\0\xed\0z\0\xf4\
+        \0y\0\x03\x01\x9a\x01\xa1\x01x\0\xf9\0j\0\x9f\0C\0\x99\0\x40\0\xab\0\xa1\x01\xa4\x01\x82\0\
+        r\0x\0\x9f\0j\0\xfb\0C\0\xab\0r\0\xa5\x01\x60\0\xf9\0R\0\x9f\0C\0\xb0\0\x40\0\xc3\0\xa5\
+        \x01\xa6\x01\x60\0\x9f\0R\0\xfb\0C\0\xc3\0\x40\0\xca\0\xa6\x01\xa8\x01x\0\x99\0j\0\xab\0C\
+        \0\xfd\0\x40\0\xd3\0\xa8\x01\xaa\x01\x82\0\x17\x01x\0\xab\0j\0\xb9\0C\0\xd3\0\xaa\x01\xaf\
+        \x01\x83\0P\0\x82\0J\0\x60\0\x99\0R\0\xab\0\xaf\x01\xaf\x01x\0\xb0\0j\0\xc3\0C\0\xd9\0\x40\
+        \0\xe5\0\xaf\x01\xb0\x01\x60\0\xfd\0R\0\xd3\0x\0\xd9\0j\0\xe5\0\xb0\x01\xb3\x01\x7c\0\x3e\
+        \0\x83\0J\0\x82\0q\0\x60\0\xab\0\xb3\x01\xb3\x01R\0\xb9\0x\0\xc3\0j\0\xca\0C\0\xe5\0\xb3\
+        \x01h\0\x7c\0q\0\x60\0\xd3\0R\0\xff\0x\0\xe5\0h\0\xb4\x01\x60\0\xb0\0R\0\xc3\0C\0\x01\x01\
+        \x40\0\xf4\0\xb4\x01\xb5\x01\x60\0\xd9\0R\0\xe5\0x\0\x01\x01j\0\xf4\0\xb5\x01\xb7\x01\x60\
+        \0\xc3\0R\0\xca\0C\0\xf4\0\x40\0\x03\x01\xb7\x01\xb8\x01\x7c\0\x19\x01\x60\0\xe5\0R\0\xed\
+        \0x\0\xf4\0\xb8\x01\xbf\x01w\0\xf9\0v\0\x9f\0D\0\x99\0E\0\xab\0\xbf\x01\xc2\x01w\0\x9f\0v\
+        \0\xfb\0D\0\xab\0E\0\xb9\0\xc2\x01\x14\x01\x5f\0\xf9\0\x5e\0\x9f\0D\0\xb0\0E\0\xc3\0\xf9\0\
+        s\0A\0\x3e\0\x5f\0\x9f\0\x5e\0\xfb\0D\0\xc3\0\xfb\0\xc4\x01w\0\x99\0v\0\xab\0D\0\xfd\0E\0\
+        \xd3\0\xc4\x01\xc6\x01w\0\xab\0v\0\xb9\0D\0\xd3\0E\0\xff\0\xc6\x01H\0\x81\0P\0A\0J\0\x5f\0\
+        \x99\0\x5e\0\xab\0\x99\0\x99\0w\0\xb0\0v\0\xc3\0D\0\xd9\0E\0\xe5\0\x99\0\x16\x01\x5f\0\xfd\
+        \0\x5e\0\xd3\0w\0\xd9\0v\0\xe5\0\xfd\0\xce\x01k\0\x3e\0\x81\0J\0A\0q\0\x5f\0\xab\0\xab\0\
+        \xab\0\x5e\0\xb9\0w\0\xc3\0v\0\xca\0D\0\xe5\0\xab\0\xcf\x01k\0q\0\x5f\0\xd3\0\x5e\0\xff\0w\
+        \0\xe5\0\xd3\0I\0\x5f\0\xb0\0\x5e\0\xc3\0D\0\x01\x01E\0\xf4\0\xb0\0\xd0\x01\x5f\0\xd9\0\
+        \x5e\0\xe5\0w\0\x01\x01v\0\xf4\0\x01\x01\xd3\x01A\0\x19\x01\x5f\0\xc3\0\x5e\0\xca\0D\0\xf4\
+        \0\xc3\0Y\0k\0\x19\x01\x5f\0\xe5\0\x5e\0\xed\0w\0\xf4\0\xf4\0\x10\0\x0c\0Z\0\x7f\0\xed\0Z\
+        \0\x99\x01\x7f\0\x03\x01\x99\x01r\0\x40\0\xb9\0r\0\xaa\x01\x40\0\xff\0\xaa\x01\xb3\x01\x40\
+        \0\xed\0\xb3\x01h\0j\0\xed\0h\0\xb8\x01j\0\x03\x01\xb8\x01\xfb\0E\0\xca\0\xfb\0\xab\0E\0\
+        \xed\0\xab\0\xd3\0v\0\xed\0\xd3\0\xc3\0E\0\x03\x01\xc3\0\xf4\0v\0\x03\x01\xf4\0\x1e\0\x03\
+        \0\x5b\0b\0\xb9\0z\0\xca\0\x80\0\xed\0\x5b\0\xdc\x01\x60\0\xb9\0x\0\xca\0C\0\xed\0\xdc\x01\
+        \xde\x01\x5f\0\xb9\0w\0\xca\0D\0\xed\0\xed\0\x1d\0\x02\0x\0\x29\0\x7d\0\x17\x01x\0\xff\0\
+        \xff\0\x5f\0\x29\0c\0\x19\x01\x5f\0\x03\x01\x03\x01\x05\0\x15\0L\0X\0\x04\x01X\0p\0\x97\0\
+        \x25\x01\x97\0\x9a\0\x9d\0\x24\x01\x9d\0\x05\x01\x06\x01\xf0\0\x06\x01\xac\0\xaf\0\xe4\0\
+        \xaf\0\x08\x01\x09\x01\xa7\0\x09\x01\xb4\0\xb7\0\xa6\0\xb7\0\xc6\0\xc9\0\xe3\0\xc9\0\x94\0\
+        \x98\0\x25\x01\x98\0\xcc\0\xcd\0\x0b\x01\xcd\0\xcf\0\xd2\0\xe2\0\xd2\0\xb5\0\xb8\0\xa6\0\
+        \xb8\0\xd7\0\xda\0\xde\0\xda\0\x0d\x01\x0e\x01\xdd\0\x0e\x01\xeb\0\xee\0\xdc\0\xee\0\xae\0\
+        \xb1\0\xe4\0\xb1\0\xd8\0\xdb\0\xde\0\xdb\0\xe8\0\xe9\0\x0f\x01\xe9\0\xc8\0\xcb\0\xe3\0\xcb\
+        \0\xec\0\xef\0\xdc\0\xef\0\xf2\0\xf5\0\xce\0\xf5\0\x0a\0\x0c\0\x97\0B\0\x07\x01\x7f\0\x13\
+        \x01\x97\0\xaf\0B\0\x0a\x01\x7f\0\xc2\0\xaf\0\xb7\0\x84\0\x0c\x01\x80\0\xd6\x01\xb7\0\xc9\
+        \0\x84\0\x11\x01\x80\0\xd8\x01\xc9\0\x98\0\x7c\0\x07\x01j\0\x13\x01\x98\0\xb8\0\x7d\0\x0c\
+        \x01x\0\xd6\x01\xb8\0\xda\0\x7c\0\x10\x01j\0\xd7\x01\xda\0\xee\0\x7d\0\x12\x01x\0\xd9\x01\
+        \xee\0\xb1\0S\0\x0a\x01\x5e\0\xc2\0\xb1\0\xdb\0S\0\x10\x01\x5e\0\xd7\x01\xdb\0\xcb\0c\0\
+        \x11\x01\x5f\0\xd8\x01\xcb\0\xef\0c\0\x12\x01\x5f\0\xd9\x01\xef\0\x0e\0\x03\0\x06\x01\x84\
+        \0\x07\x01B\0\x0c\x01\x80\0\x13\x01\x7f\0\xd6\x01\x06\x01\x09\x01\x84\0\x0a\x01B\0\x11\x01\
+        \x80\0\xc2\0\x7f\0\xd8\x01\x09\x01\x0e\x01\x7d\0\x10\x01\x7c\0\x12\x01x\0\xd7\x01j\0\xd9\
+        \x01\x0e\x01\x03\0\x06\0\xaa\0\xb2\0\xb3\0\xb3\0\xa2\0\xa3\0\xa8\0\xa8\0\xd1\0\xd4\0\xd5\0\
+        \xd5\0\xbe\0\xbf\0\xc4\0\xc4\0\xe0\0\xe1\0\xe6\0\xe6\0\xf3\0\xf6\0\xf7\0\xf7\0\x07\0\x18\0\
+        B\0\x7c\0\xf6\0\x7f\0j\0\xe1\0\x84\0\x7c\0\xe0\0B\0\x7d\0\xbf\0\x80\0j\0\xbe\0\x7f\0x\0\
+        \xd4\0\x84\0\x7d\0\xa3\0\x80\0x\0\xa2\0B\0S\0\xb2\0\x7f\0\x5e\0\xf2\0\x84\0S\0\xec\0B\0c\0\
+        \xc8\0\x80\0\x5e\0\xe8\0\x7f\0\x5f\0\xd8\0\x84\0c\0\xae\0\x80\0\x5f\0\xeb\0\x7c\0S\0\x0d\
+        \x01j\0\x5e\0\xd7\0\x7d\0S\0\xb5\0\x7c\0c\0\xcf\0x\0\x5e\0\xcc\0j\0\x5f\0\x94\0\x7d\0c\0\
+        \xc6\0x\0\x5f\0\xb4\0\x05\0\x09\0\xf6\0\xe1\0\x0b\x01\x08\x01\xb2\0\xf2\0\x0f\x01\xac\0\
+        \xf6\0\xe1\0\x04\x01\xe1\0\xa8\0\xa9\0\xf0\0\xa9\0\x0d\x01\xd7\0\x0f\x01\x0f\x01\xb2\0\xf2\
+        \0\x04\x01\x04\x01\x0d\x01\xd7\0\x0b\x01\x0b\x01\xc4\0\xc5\0\xa7\0\xc5\0\xe6\0\xe7\0\xdd\0\
+        \xe7\0\x0a\0\x06\0\x08\x01l\0\x07\x01y\0\x13\x01\x08\x01\xac\0T\0\x0a\x01a\0\xc2\0\xac\0\
+        \xe1\0\x82\0\x07\x01\x40\0\x13\x01\xe1\0\x0f\x01d\0\x10\x01R\0\xd7\x01\x0f\x01\x04\x01A\0\
+        \x0a\x01E\0\xc2\0\x04\x01\x0b\x01k\0\x10\x01v\0\xd7\x01\x0b\x01\x09\0\x0c\0l\0\x7c\0y\0j\0\
+        \xe6\0\x7e\0\x7d\0z\0x\0\xc4\0T\0S\0a\0\x5e\0\xd7\0f\0c\0b\0\x5f\0\x0d\x01B\0\x82\0\x7f\0\
+        \x40\0\xf2\0\x84\0\x83\0\x80\0C\0\xb2\0d\0S\0R\0\x5e\0\xa8\0e\0c\0\x60\0\x5f\0\xf6\0B\0A\0\
+        \x7f\0E\0\x05\x01\x84\0\x81\0\x80\0D\0\x9a\0\x7c\0k\0j\0v\0p\0\x7d\0\x7b\0x\0w\0L\0\x03\0\
+        \x0c\0\xe0\0\xbf\0\xbe\0\x19\x01\xd1\0\xa3\0\xa2\0\x17\x01\xec\0\xc8\0\xe8\0\xca\0\xf3\0\
+        \xae\0\xeb\0\xb9\0\xe0\0\xbf\0\xbe\0\xbe\0\xaa\0\xa3\0\xa2\0\xa2\0\xb5\0\xcf\0\xcc\0\xa3\0\
+        \xf3\0\xc6\0\xb4\0\xf3\0\xec\0\xc8\0\xe8\0\xe8\0\xb5\0\xcf\0\xcc\0\xcc\0\xaa\0\xae\0\xeb\0\
+        \xeb\0\xd1\0\xc6\0\xb4\0\xb4\0\x05\0\x06\0\x19\x01\xd4\0\xe2\0\x19\x01\xca\0\xd8\0\xce\0\
+        \xca\0\xbe\0\xd4\0\x24\x01\xd4\0\xa3\0\x94\0\xce\0\xce\0\xe8\0\xd8\0\x24\x01\x24\x01\xcc\0\
+        \x94\0\xe2\0\xe2\0\x0e\0\x09\0\x19\x01\x7e\0\x07\x01l\0\x0c\x01z\0\x13\x01y\0\xd6\x01\x19\
+        \x01\xca\0f\0\x0a\x01T\0\x11\x01b\0\xc2\0a\0\xd8\x01\xca\0\xd4\0\x83\0\x07\x01\x82\0\x0c\
+        \x01C\0\x13\x01\x40\0\xd6\x01\xd4\0\xa9\0\x7d\0\x07\x01\x7c\0\x0c\x01x\0\x13\x01j\0\xd6\
+        \x01\xa9\0\xce\0e\0\x10\x01d\0\x12\x01\x60\0\xd7\x01R\0\xd9\x01\xce\0\x24\x01\x81\0\x0a\
+        \x01A\0\x11\x01D\0\xc2\0E\0\xd8\x01\x24\x01\xe2\0\x7b\0\x10\x01k\0\x12\x01w\0\xd7\x01v\0\
+        \xd9\x01\xe2\0\xc5\0c\0\x0a\x01S\0\x11\x01\x5f\0\xc2\0\x5e\0\xd8\x01\xc5\0\xe7\0c\0\x10\
+        \x01S\0\x12\x01\x5f\0\xd7\x01\x5e\0\xd9\x01\xe7\0\x0d\0\x21\0\x7e\0\x7c\0l\0\x7d\0z\0j\0y\
+        \0x\0\x94\0T\0\x07\x01l\0\x0a\x01B\0\x10\x01a\0\x13\x01\xcc\0T\0\x7c\0l\0\x10\x01a\0j\0y\0\
+        \xd7\x01\xd8\0f\0\x07\x01T\0\x0c\x01\x7e\0\x0a\x01l\0\x11\x01\xe8\0f\0\x7c\0T\0\x7d\0\x7e\
+        \0\x10\x01l\0\x12\x01\xa3\0T\0\x10\x01l\0S\0a\0\xd7\x01y\0\x5e\0\xbe\0f\0\x0c\x01\x7e\0\
+        \x11\x01\x84\0\x12\x01b\0\xd6\x01\xc6\0f\0\x7d\0\x7e\0\x12\x01b\0x\0z\0\xd9\x01\xd1\0f\0\
+        \x10\x01T\0\x12\x01\x7e\0S\0l\0c\0\xae\0f\0\x12\x01\x7e\0c\0b\0\xd9\x01z\0\x5f\0\xaa\0f\0S\
+        \0T\0c\0b\0\x5e\0a\0\x5f\0\xcf\0B\0\x83\0\x84\0\x82\0\x7f\0C\0\x80\0\x40\0\xb5\0B\0d\0\x82\
+        \0\x0a\x01\x7f\0R\0\x40\0\xc2\0\xc8\0B\0e\0\x84\0d\0\x83\0\x0a\x01\x82\0\x11\x01\xec\0d\0\
+        \x07\x01\x7c\0\x0a\x01\x82\0\x10\x01R\0\x13\x01\xbf\0e\0\x07\x01d\0\x0c\x01\x7d\0\x0a\x01\
+        \x7c\0\x11\x01\xe0\0d\0\x0a\x01\x82\0S\0R\0\xc2\0\x40\0\x5e\0\xde\x01\x84\0e\0\x83\0\x11\
+        \x01\x80\0\x60\0C\0\xd8\x01\xe5\0e\0\x0c\x01\x7d\0\x11\x01\x83\0\x12\x01\x60\0\xd6\x01Y\0e\
+        \0\x0a\x01d\0\x11\x01\x83\0S\0\x82\0c\0\xd3\x01e\0\x11\x01\x83\0c\0\x60\0\xd8\x01C\0\x5f\0\
+        \xd9\0e\0S\0d\0c\0\x60\0\x5e\0R\0\x5f\0\xd0\x01B\0k\0A\0\x07\x01\x7f\0v\0E\0\x13\x01I\0B\0\
+        \x81\0\x84\0A\0\x7f\0D\0\x80\0E\0q\0B\0\x7b\0\x84\0k\0\x81\0\x07\x01A\0\x0c\x01\xcf\x01k\0\
+        \x07\x01\x7c\0A\0v\0\x13\x01j\0E\0J\0\x7b\0\x07\x01k\0\x0c\x01\x7c\0\x81\0\x7d\0A\0\x3e\0\
+        \x7c\0\x7b\0\x7d\0k\0j\0w\0x\0v\0\xce\x01\x84\0\x7b\0\x81\0\x0c\x01\x80\0w\0D\0\xd6\x01\
+        \x16\x01\x7b\0\x0c\x01\x7d\0\x81\0w\0\xd6\x01x\0D\0P\0S\0\x07\x01k\0\x0a\x01A\0\x10\x01\
+        \x5e\0\x13\x01H\0c\0\x07\x01S\0\x0c\x01\x7b\0\x0a\x01k\0\x11\x01\x0a\x01c\0\x0c\x01\x7b\0\
+        \x11\x01\x81\0\x12\x01\x5f\0\xd6\x01\x07\x01\x0a\0\x06\0\x17\x01\x7e\0\x0c\x01z\0\xd6\x01\
+        \x17\x01\xb9\0f\0\x11\x01b\0\xd8\x01\xb9\0\xa2\0\x83\0\x0c\x01C\0\xd6\x01\x0c\x01\xf3\0e\0\
+        \x12\x01\x60\0\xd9\x01\xf3\0\xeb\0\x81\0\x11\x01D\0\xd8\x01\x11\x01\xb4\0\x7b\0\x12\x01w\0\
+        \xd9\x01\xb4\0\x14\0\x06\0\xcc\0y\0\xc2\0\x7f\0\xd7\x01\xde\0\x29\0\xde\0\xc6\0z\0\xd8\x01\
+        \x80\0\xd9\x01\xdc\0\x29\0\xdc\0\xbf\0j\0\xc2\0\x40\0\xd7\x01\xe4\0\x29\0\xe4\0Y\0x\0\xd8\
+        \x01C\0\xd9\x01\xe3\0\x29\0\xe3\0H\0v\0\xc2\0E\0\xd7\x01\x25\x01\x29\0\x25\x01\x07\x01w\0\
+        \xd8\x01D\0\xd9\x01\xa6\0\x29\0\xa6\0\x0e\0\x0c\0\xe8\0\x84\0\x10\x01B\0\x12\x01b\0\x13\
+        \x01a\0\xd6\x01\xe8\0\xe8\0z\0\xc2\0y\0\xd8\x01\x80\0\xd7\x01\x7f\0\xd9\x01\xe8\0\xa3\0b\0\
+        j\0a\0x\0z\0\xd7\x01y\0\xd9\x01\xa3\0\xae\0b\0\xd7\x01a\0\xd9\x01z\0\x5e\0y\0\x5f\0\xae\0\
+        \xec\0\x7f\0\x60\0\x80\0R\0C\0\xc2\0\x40\0\xd8\x01\xec\0\xe0\0\x83\0\x10\x01\x82\0\x12\x01\
+        \x60\0\x13\x01R\0\xd6\x01\xe0\0\xe0\0x\0\xc2\0j\0\xd8\x01C\0\xd7\x01\x40\0\xd9\x01\xe0\0\
+        \xd3\x01\x60\0\xc2\0R\0\xd8\x01C\0\x5e\0\x40\0\x5f\0\xd3\x01\xcf\x01\x7f\0w\0\x80\0v\0D\0\
+        \x13\x01E\0\xd6\x01\xcf\x01\x3e\0w\0\x13\x01v\0\xd6\x01j\0D\0x\0E\0\x3e\0\x0a\x01\x81\0\
+        \x10\x01A\0\x12\x01\x5f\0\x13\x01\x5e\0\xd6\x01\xd6\x01\xd6\x01w\0\xc2\0v\0\xd8\x01D\0\xd7\
+        \x01E\0\xd9\x01\xd9\x01\x10\0\x03\0\xe8\0\xdd\0\x29\0\xdd\0\xe0\0\xa7\0\x29\0\xa7\0\xd9\
+        \x01\xf0\0\x29\0\xf0\0"),
+    constants: std::borrow::Cow::Borrowed(&[0.5, 1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\
+        \x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\x15\0\x16\0\x17\0\x18\0\x19\0\x1a\0\x1b\0\x1c\0\x1d\0\
+        \x2a\0\x2b\0\x2c\0\x2d\0\x2e\0\x2f\0\x30\0\x3b\0\x3c\0\x32\0\x39\0\x34\0\x37\0\x36\0\x35\0\
+        \x38\0\x33\0\x3a\0\x31\0\x84\0\x7e\0f\0B\0l\0T\0\x83\0\x7d\0e\0\x82\0\x7c\0d\0\x81\0\x7b\0\
+        c\0A\0k\0S\0\x80\0z\0b\0\x7f\0y\0a\0C\0x\0\x60\0\x40\0j\0R\0D\0w\0\x5f\0E\0v\0\x5e\0F\0u\0\
+        \x5d\0\x3f\0i\0Q\0K\0g\0m\0\x8b\0G\0\x8c\0O\0t\0U\0M\0\x92\0\x8d\0\x85\0\x86\0n\0\x93\0\
+        \x87\0o\0\x95\0\x8e\0\x88\0\x8f\0\x96\0\x89\0\x5c\0\x3d\0V\0\x90\0\x8a\0\x91\0N\0\x1a\x01\
+        \xc1\0\xc0\0\xbc\0\xbb\0\xba\0\xa4\0\xa1\0\xd0\0\xa0\0\x9e\0\x1b\x01\x9b\0\x26\x01\x27\x01\
+        \x28\x01\x29\x01\x2a\x01C\x01\x2b\x01\x2c\x01\x2d\x01\x2e\x01\x2f\x01\x30\x01\x31\x01\x32\
+        \x01\x33\x01\x34\x01\x1c\x01\x35\x01\x36\x01\x37\x01\x38\x01\x39\x01\x3a\x01\x3b\x01\x3c\
+        \x01\x3d\x01\x84\x01\x1d\x01\x3e\x01\x3f\x01\x40\x01A\x01B\x01\xb6\0D\x01\x85\x01E\x01F\
+        \x01\x1e\x01G\x01H\x01I\x01J\x01K\x01L\x01\xc7\0M\x01N\x01O\x01P\x01Q\x01R\x01S\x01T\x01U\
+        \x01V\x01\x1f\x01W\x01X\x01Y\x01Z\x01\x5b\x01\x5c\x01\x5d\x01\x5e\x01\x5f\x01\x02\x01\x20\
+        \x01\x60\x01a\x01b\x01c\x01d\x01e\x01\xf8\0\xfa\0\x9c\0f\x01\x21\x01g\x01h\x01i\x01j\x01k\
+        \x01l\x01\xfe\0m\x01n\x01\xd6\0\xfc\0o\x01p\x01\xdf\0\xea\0\xad\0q\x01\x22\x01r\x01s\x01t\
+        \x01\xbd\0u\x01\0\x01v\x01w\x01\xf1\0\xa5\0\x23\x01x\x01y\x01z\x01\x7b\x01\x7c\x01\x7d\x01\
+        \x7e\x01W\0\x7f\x01\x80\x01\x86\x01\x81\x01\x82\x01\x83\x01\x8d\x01\xda\x01\x8e\x01\xe1\
+        \x01\x8f\x01\x90\x01\x91\x01\x92\x01\x93\x01\x94\x01Z\0\x95\x01\x96\x01\x97\x01\xe2\x01\
+        \x15\x01\x5b\0\x98\x01\x99\x01\x9a\x01\x9b\x01\x9c\x01\x9d\x01\x9e\x01\xe3\x01\x87\x01\x9f\
+        \x01\xa0\x01\xa1\x01\xa2\x01\xa3\x01r\0\xa5\x01\x88\x01\xa6\x01\xa7\x01\x89\x01\xa8\x01\
+        \xa9\x01\xaa\x01\xab\x01\xac\x01\xdb\x01\xff\0\xad\x01\xae\x01\xaf\x01\xb0\x01\xb1\x01\xb2\
+        \x01\xb3\x01h\0\xb4\x01\xb5\x01\xe4\x01\xb6\x01\xdc\x01\xdd\x01\xb7\x01\xb8\x01\xb9\x01\
+        \xba\x01\xbb\x01\xbc\x01\xe5\x01\x8a\x01\xbd\x01\xbe\x01\xbf\x01\xc0\x01\xc1\x01\xc2\x01\
+        \xf9\0\x8b\x01\xfb\0\xc3\x01\x8c\x01\xc4\x01\xc5\x01\xc6\x01\xc7\x01\xc8\x01\xc9\x01\xe6\
+        \x01\xca\x01\xcb\x01\x99\0\xfd\0\xcc\x01\xcd\x01\xab\0\xd3\0\xb0\0\x01\x01\x18\x01\xd1\x01\
+        \xed\0\xd2\x01\xc3\0\xf4\0\xd4\x01\xdf\x01\xe0\x01\xd5\x01\x03\x01X\0\x97\0\x9d\0\x06\x01\
+        \xaf\0\xb3\0\x09\x01\x08\x01\xe6\0\x19\x01\x94\0\xb7\0\x17\x01\xc4\0\xde\0\xd8\0\xdd\0\xa3\
+        \0\xac\0\xbe\0\xc9\0\xdc\0\xd1\0\xca\0\xae\0\xd7\0\xb9\0\xaa\0\xcf\0\x0d\x01\xf2\0\xe1\0\
+        \xb5\0\xd4\0\xc8\0\xb2\0\xec\0\x98\0\xcd\0\xa9\0\xd2\0\x0c\x01\xb8\0\xd5\0\xe4\0\xda\0\xa7\
+        \0\x0e\x01\xde\x01\x0f\x01\xe5\0\xe3\0\xee\0\xd3\x01\xce\0\xa8\0\xd9\0\xf3\0\xd0\x01\xf6\0\
+        \x05\x01I\0q\0\xcf\x01\x04\x01\x9a\0\x24\x01J\0p\0\x3e\0\xce\x01\x16\x01P\0L\0\x25\x01\x0b\
+        \x01\xf0\0\xe2\0\xb1\0\xdb\0\x11\x01\xa6\0\xb4\0\xc5\0\xe7\0\xe9\0\xcb\0\xef\0\xf5\0\xf7\0"),
+    registers: 595,
+    workspace: 108,
+}, constants: Borrowed(&[
+        [0.5271, -1.2967404927621829e-17], [0.0726, 2.1316282072803004e-18],
+        [1.5778, -9.130474154517288e-17], [0.8326, -6.750155989720952e-18],
+        [1.4007, -5.613287612504792e-17], [0.3426, -1.5631940186722205e-17],
+        [1.3422, -5.968558980384841e-17], [0.8974, 2.4513724383723456e-17],
+        [0.4071, -1.7408297026122454e-17], [0.16666666666666666, 9.25185853854297e-18],
+    ]) },
+        PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x25\0\x09\0\x02\0\x0e\0\x01\0\x0f\0\x08\0\x10\0\x06\0\x11\0\x04\0\x12\0\0\0\x13\0\x0a\0\
+        \x14\0\x07\0\x15\0\x05\0\x16\0\x04\0\x02\0\x12\0\x13\0\x12\0\x13\0\x16\0\x16\0\x26\0\x02\0\
+        \x12\0\x04\0\0\0\x13\0\x12\0\x03\0\x01\0\x12\0\x25\0\x01\0\x13\0\x17\0\x04\0\x01\0\x11\0\
+        \x17\0\x17\0\x26\0\x02\0\x17\0\x06\0\x13\0\x13\0\x17\0\x05\0\x12\0\x12\0\x25\0\x01\0\x13\0\
+        \x17\0\x04\0\x01\0\x10\0\x17\0\x17\0\x26\0\x02\0\x17\0\x08\0\x13\0\x13\0\x17\0\x07\0\x12\0\
+        \x12\0\x25\0\x01\0\x13\0\x17\0\x04\0\x01\0\x0f\0\x17\0\x17\0\x26\0\x02\0\x17\0\x01\0\x13\0\
+        \x13\0\x17\0\x09\0\x12\0\x12\0\x25\0\x01\0\x13\0\x17\0\x04\0\x01\0\x0e\0\x17\0\x17\0\x26\0\
+        \x02\0\x17\0\x0a\0\x12\0\x12\0\x17\0\x02\0\x13\0\x13\0\x23\0\x01\0\x13\0\x13\0\x07\0\x01\0\
+        \x12\0\x13\0\x13\0\0\0\x01\0\x16\0\x16\0\x26\0\x02\0\x16\0\x05\0\0\0\x12\0\x16\0\x03\0\x02\
+        \0\x16\0\x25\0\x01\0\x12\0\x17\0\x04\0\x01\0\x15\0\x17\0\x17\0\x26\0\x02\0\x17\0\x07\0\x12\
+        \0\x12\0\x17\0\x05\0\x16\0\x16\0\x25\0\x01\0\x12\0\x17\0\x04\0\x01\0\x11\0\x17\0\x17\0\x26\
+        \0\x02\0\x17\0\x06\0\x12\0\x12\0\x17\0\x04\0\x16\0\x16\0\x25\0\x01\0\x12\0\x17\0\x04\0\x01\
+        \0\x14\0\x17\0\x17\0\x26\0\x02\0\x17\0\x0a\0\x12\0\x12\0\x17\0\x07\0\x16\0\x16\0\x25\0\x01\
+        \0\x12\0\x17\0\x04\0\x01\0\x10\0\x17\0\x17\0\x26\0\x02\0\x17\0\x08\0\x12\0\x12\0\x17\0\x06\
+        \0\x16\0\x16\0\x25\0\x01\0\x12\0\x17\0\x04\0\x01\0\x0f\0\x17\0\x17\0\x26\0\x02\0\x17\0\x01\
+        \0\x12\0\x12\0\x17\0\x0a\0\x16\0\x16\0\x25\0\x01\0\x12\0\x17\0\x04\0\x01\0\x0e\0\x17\0\x17\
+        \0\x26\0\x02\0\x17\0\x08\0\x16\0\x16\0\x17\0\x02\0\x12\0\x12\0\x23\0\x01\0\x12\0\x12\0\x07\
+        \0\x01\0\x16\0\x12\0\x12\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\x13\0\x0b\0\x12\0\x0d\0"),
+    registers: 24,
+    workspace: 0,
+}, constants: Borrowed(&[]) },
+        CHECK,
+        RESIDUALS,
+        FINISH,
+        STATED,
+    ],
+    recentred: None,
+    stated: None,
+};
 
 // ---- The sample ----
 

@@ -16,10 +16,11 @@
 //! | Back end | action-matrix, with a 11x26 template |
 //! | Action | `y` |
 //! | Basis | `x*y*w^2`, `y^2*w^2`, `x^2*w`, `x*y*w`, `y^2*w`, `y*w^2`, `x^2`, `x*y`, `y^2`, `x*w`, `y*w`, `x`, `y`, `w`, `1` |
-//! | Operations | 16108 multiply-adds for one instance |
+//! | Operations | 18472 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
-//! | Every real root found | 100% of 662 scenes, at least 99.54% |
+//! | Every real root found | 100% of 577 scenes, at least 99.48% |
 //! | Worst family of scenes | `all_rotations`, 100.00% of 2000 scenes, at least 99.85% |
+//! | Regular roots of round instances | 100% of 169 scenes, at least 98.24% (47 more are ill-conditioned) |
 //!
 //! # Example
 //!
@@ -39,7 +40,7 @@
 use minsolve_core::flat::Flat;
 use minsolve_core::lane::Lane;
 pub use minsolve_core::nalgebra;
-use minsolve_core::solver::{Description, Routines, Sink, Source};
+use minsolve_core::solver::{Description, Retries, Routines, Sink, Source, Stage};
 use minsolve_core::{Batch, ComplexRoot, Field, Isa, Solver};
 
 // ---- Interface ----
@@ -75,7 +76,7 @@ pub type Solutions = minsolve_core::ArrayVec<Solution, MAX_SOLUTIONS>;
 pub fn solve(input: &Input) -> Solutions {
     let mut solutions = Solutions::new();
     let mut sink = |_, flat: &[f64]| solutions.push(Solution::read(flat));
-    run(Isa::best(), 1, &|_, flat| input.write(flat), &mut sink);
+    run(Isa::best(), Stage::Rescue, 1, &|_, flat| input.write(flat), &mut sink);
     solutions
 }
 
@@ -88,9 +89,19 @@ pub fn solve_batch(inputs: &[Input]) -> Batch<Solution> {
 
 /// [`solve_batch`] into the memory of an earlier batch.
 pub fn solve_batch_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Rescue);
+}
+
+/// [`solve_batch_into`] without polishing, check or retries, for a caller who scores the results anyway. They may be
+/// rough or false, and a special instance may give none.
+pub fn candidates_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Candidates);
+}
+
+fn fill(batch: &mut Batch<Solution>, inputs: &[Input], last: Stage) {
     batch.reset(inputs.len());
     let mut sink = |instance, flat: &[f64]| batch.push(instance, Solution::read(flat));
-    run(Isa::best(), inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
+    run(Isa::best(), last, inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
 }
 
 /// All complex roots of one instance. The unknowns are `x`, `y`, `w`.
@@ -572,17 +583,22 @@ mod estimator {
 
 use std::borrow::Cow::Borrowed;
 
-use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Symptoms, Tapes};
+use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Tapes};
 
-fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
-    action::solve_specialised::<Unrolled, 0>(isa, count, source, sink);
+fn run(isa: Isa, last: Stage, count: usize, source: Source, sink: Sink) -> Retries {
+    action::solve_specialised::<Unrolled, 0>(isa, last, count, source, sink)
 }
 
 fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
     action::solve_complex(&PLAN, Isa::best(), input)
 }
 
-static PLAN: Plan = Plan { layout: LAYOUT, tapes: &TAPES, compiled: Some(action::call_compiled::<Unrolled>) };
+static PLAN: Plan = Plan {
+    layout: LAYOUT,
+    tapes: &TAPES,
+    compiled: Some(action::call_compiled::<Unrolled>),
+    second: None,
+};
 
 struct Unrolled;
 
@@ -602,6 +618,7 @@ impl action::Compiled for Unrolled {
             Routine::Check => L::outline(#[inline(always)] move || check(shared, argument, results, &mut [])),
             Routine::Residuals => L::outline(#[inline(always)] move || residuals(shared, argument, results, &mut [])),
             Routine::Finish => L::outline(#[inline(always)] move || finish(shared, argument, results, &mut [])),
+            Routine::Stated => stated(shared, argument, results, &mut []),
         }
         true
     }
@@ -620,14 +637,11 @@ const LAYOUT: Layout = Layout {
     roots: Some(15),
     threshold: 256.0,
     hessenberg_threshold: 1048576.0,
-    precise_chain: false,
-    compares_polynomials: false,
-    alarms: Symptoms { crowding: 4000000000000000.0, growth: 7900000000.0, amplification: 2e21, mismatch: 1e-6, first_step: 0.0032 },
-    lazy: true,
-    selective: true,
+    precision: action::Precision::Working,
     chains: &[3, 3, 2, 2, 2, 1, 1, 1],
     anchor: 1,
-    readouts: &[11, 18, 8],
+    readouts: &[11, 18, 8, 20, 14, 21, 16, 22, 17, 9],
+    essential_readouts: 3,
     orbit: &[0],
     cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
@@ -681,7 +695,7 @@ const LAYOUT: Layout = Layout {
         \0S\0\0"),
 };
 
-// ---- The programs of the fast pass ----
+// ---- The programs, unrolled ----
 
 /// The values that all roots share, then the template's other entries. 2241 operations.
 #[inline(always)]
@@ -2363,7 +2377,7 @@ fn prepare<L: Lane>(
     results[23] = x2[11];
 }
 
-/// The unknowns, from monomials and the eigenvalue. 3 operations.
+/// The unknowns, from monomials and the eigenvalue. 42 operations.
 #[inline(always)]
 fn unknowns<L: Lane>(
     _shared: &[L],
@@ -2371,14 +2385,54 @@ fn unknowns<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let readouts = &readouts[0..4];
+    let readouts = &readouts[0..12];
     let results = &mut results[..4];
-    let t0 = readouts[0].recip();
-    let t1 = readouts[1] * t0;
-    results[0] = t1;
-    let t2 = readouts[2] * t0;
-    results[2] = t2;
-    results[1] = readouts[3];
+    let t0 = readouts[2].abs();
+    let t1 = readouts[1].abs();
+    let t2 = readouts[6].abs();
+    let t3 = readouts[4].abs();
+    let t4 = readouts[0].abs();
+    let t5 = t3 - t4;
+    let t6 = t5.if_positive(readouts[4], readouts[0]);
+    let t7 = t6.abs();
+    let t8 = t2 - t7;
+    let t9 = t8.if_positive(readouts[6], t6);
+    let t10 = t9.abs();
+    let t11 = t1 - t10;
+    let t12 = t11.if_positive(readouts[1], t9);
+    let t13 = t12.abs();
+    let t14 = t0 - t13;
+    let t15 = t5.if_positive(readouts[3], readouts[1]);
+    let t16 = t8.if_positive(readouts[5], t15);
+    let t17 = t11.if_positive(readouts[7], t16);
+    let t18 = t14.if_positive(readouts[6], t17);
+    let t19 = t14.if_positive(readouts[2], t12);
+    let t20 = t19.recip();
+    let t21 = t18 * t20;
+    results[0] = t21;
+    let t22 = readouts[9].abs();
+    let t23 = readouts[7].abs();
+    let t24 = readouts[8].abs();
+    let t25 = t4 - t24;
+    let t26 = -t25;
+    let t27 = t26.if_positive(readouts[8], readouts[0]);
+    let t28 = t27.abs();
+    let t29 = t23 - t28;
+    let t30 = t29.if_positive(readouts[7], t27);
+    let t31 = t30.abs();
+    let t32 = t22 - t31;
+    let t33 = t32.if_positive(readouts[9], t30);
+    let t34 = t33.abs();
+    let t35 = t1 - t34;
+    let t36 = t26.if_positive(readouts[3], readouts[2]);
+    let t37 = t29.if_positive(readouts[5], t36);
+    let t38 = t32.if_positive(readouts[4], t37);
+    let t39 = t35.if_positive(readouts[6], t38);
+    let t40 = t35.if_positive(readouts[1], t33);
+    let t41 = t40.recip();
+    let t42 = t39 * t41;
+    results[2] = t42;
+    results[1] = readouts[10];
     results[3] = L::splat(1.0);
 }
 
@@ -2895,7 +2949,7 @@ fn residuals<L: Lane>(
     results[20] = L::splat(0.0);
 }
 
-/// The solution, and whether it passes `nonzero` and `keep`. 410 operations.
+/// Each solution of a root and whether it passes `nonzero` and `keep`, then its size if it holds as stated. 416 operations.
 #[inline(always)]
 fn finish<L: Lane>(
     shared: &[L],
@@ -2907,7 +2961,7 @@ fn finish<L: Lane>(
     let y = &unknowns[1..2];
     let w = &unknowns[2..3];
     let shared = &shared[0..79];
-    let results = &mut results[..15];
+    let results = &mut results[..16];
     let t0 = w[0].sqrt();
     let t1 = t0.recip();
     let t2 = shared[24] * t1;
@@ -3194,14 +3248,32 @@ fn finish<L: Lane>(
     let t211 = t178.if_positive(t210, L::splat(0.0));
     let t212 = t177.if_positive(t211, L::splat(0.0));
     results[14] = t212;
+    let t213 = w[0].abs();
+    let t214 = x[0].abs();
+    let t215 = y[0].abs();
+    let t216 = L::splat(1.0) + t213 + t214 + t215;
+    results[15] = t216;
     results[13] = L::splat(1.0);
+}
+
+/// Whether a point that is no root of the rewriting satisfies the stated equations. 0 operations.
+#[inline(always)]
+fn stated<L: Lane>(
+    _shared: &[L],
+    _unknowns: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let results = &mut results[..1];
+    results[0] = L::splat(0.0);
 }
 
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH],
+    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: None,
+    stated: None,
 };
 
 const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
@@ -3459,10 +3531,22 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x23\0\x01\0\0\0\x05\0\x07\0\x02\0\x01\0\x05\0\x06\0\x02\0\x05\0\x05\0"),
+        \x25\0\x08\0\x02\0\x0d\0\x01\0\x0e\0\x06\0\x0f\0\x04\0\x10\0\0\0\x11\0\x09\0\x12\0\x07\0\
+        \x13\0\x08\0\x14\0\x04\0\x02\0\x10\0\x11\0\x10\0\x11\0\x14\0\x14\0\x26\0\x02\0\x10\0\x04\0\
+        \0\0\x11\0\x10\0\x03\0\x01\0\x10\0\x25\0\x01\0\x11\0\x15\0\x04\0\x01\0\x0f\0\x15\0\x15\0\
+        \x26\0\x02\0\x15\0\x06\0\x11\0\x11\0\x15\0\x05\0\x10\0\x10\0\x25\0\x01\0\x11\0\x15\0\x04\0\
+        \x01\0\x0e\0\x15\0\x15\0\x26\0\x02\0\x15\0\x01\0\x11\0\x11\0\x15\0\x07\0\x10\0\x10\0\x25\0\
+        \x01\0\x11\0\x15\0\x04\0\x01\0\x0d\0\x15\0\x15\0\x26\0\x02\0\x15\0\x06\0\x10\0\x10\0\x15\0\
+        \x02\0\x11\0\x11\0\x23\0\x01\0\x11\0\x11\0\x07\0\x01\0\x10\0\x11\0\x11\0\0\0\x01\0\x14\0\
+        \x14\0\x26\0\x02\0\x14\0\x08\0\0\0\x10\0\x14\0\x03\0\x02\0\x14\0\x25\0\x01\0\x10\0\x15\0\
+        \x04\0\x01\0\x13\0\x15\0\x15\0\x26\0\x02\0\x15\0\x07\0\x10\0\x10\0\x15\0\x05\0\x14\0\x14\0\
+        \x25\0\x01\0\x10\0\x15\0\x04\0\x01\0\x12\0\x15\0\x15\0\x26\0\x02\0\x15\0\x09\0\x10\0\x10\0\
+        \x15\0\x04\0\x14\0\x14\0\x25\0\x01\0\x10\0\x15\0\x04\0\x01\0\x0e\0\x15\0\x15\0\x26\0\x02\0\
+        \x15\0\x06\0\x14\0\x14\0\x15\0\x01\0\x10\0\x10\0\x23\0\x01\0\x10\0\x10\0\x07\0\x01\0\x14\0\
+        \x10\0\x10\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x06\0\x03\0\x05\0\x04\0"),
-    registers: 7,
+    outputs: minsolve_core::program::Code::narrow(b"\x11\0\x0a\0\x10\0\x0c\0"),
+    registers: 22,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
@@ -3626,13 +3710,22 @@ const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         w\0\x96\0q\0q\0R\0\x97\0v\0e\0p\0\x97\0R\0e\0v\0\x99\0p\0p\0R\0\x9c\0u\0b\0o\0\x9c\0R\0b\0\
         u\0\x9b\0o\0o\0\x26\0\x0c\0o\0\x85\0V\0\x85\0\x9c\0\x85\0V\0\x85\0p\0\x85\0V\0\x85\0\x97\0\
         \x85\0V\0\x85\0q\0\x85\0V\0\x85\0\x94\0\x85\0V\0\x85\0r\0\x85\0V\0\x85\0\x91\0\x85\0V\0\
-        \x85\0s\0\x85\0V\0\x85\0\x8e\0\x85\0V\0\x85\0t\0\x85\0V\0\x85\0\x8b\0\x85\0V\0\x85\0"),
+        \x85\0s\0\x85\0V\0\x85\0\x8e\0\x85\0V\0\x85\0t\0\x85\0V\0\x85\0\x8b\0\x85\0V\0\x85\0\x25\0\
+        \x03\0Q\0\x8b\0O\0t\0P\0\x8e\0\x03\0\x01\0T\0\x8b\0t\0t\0\x02\0\x01\0t\0\x8e\0\x8e\0"),
     constants: std::borrow::Cow::Borrowed(&[2.0, 1.0, 6.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        X\0\x86\0\x5c\0\x84\0\x7f\0c\0\x7e\0\x5d\0\x7d\0a\0\x87\0\x88\0\x89\0T\0\x85\0"),
+        X\0\x86\0\x5c\0\x84\0\x7f\0c\0\x7e\0\x5d\0\x7d\0a\0\x87\0\x88\0\x89\0T\0\x85\0\x8e\0"),
     registers: 162,
     workspace: 0,
 }, constants: Borrowed(&[[1e-12, 2.0113352370744385e-29]]) };
+
+const STATED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"R\0"),
+    registers: 83,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
 
 // ---- The sample ----
 

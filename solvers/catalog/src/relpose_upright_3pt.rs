@@ -15,10 +15,11 @@
 //! | Back end | action-matrix, with a 1x5 template |
 //! | Action | `tan_yaw` |
 //! | Basis | `tan_yaw^3`, `tan_yaw^2`, `tan_yaw`, `1` |
-//! | Operations | 1753 multiply-adds for one instance |
+//! | Operations | 1244 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
 //! | Worst family of scenes | `baseline_1000`, 99.95% of 2000 scenes, at least 99.76% |
+//! | Regular roots of round instances | 100% of 379 scenes, at least 99.21% (21 more are ill-conditioned) |
 //!
 //! # Example
 //!
@@ -38,7 +39,7 @@
 use minsolve_core::flat::Flat;
 use minsolve_core::lane::Lane;
 pub use minsolve_core::nalgebra;
-use minsolve_core::solver::{Description, Routines, Sink, Source};
+use minsolve_core::solver::{Description, Retries, Routines, Sink, Source, Stage};
 use minsolve_core::{Batch, ComplexRoot, Field, Isa, Solver};
 
 // ---- Interface ----
@@ -72,7 +73,7 @@ pub type Solutions = minsolve_core::ArrayVec<Solution, MAX_SOLUTIONS>;
 pub fn solve(input: &Input) -> Solutions {
     let mut solutions = Solutions::new();
     let mut sink = |_, flat: &[f64]| solutions.push(Solution::read(flat));
-    run(Isa::best(), 1, &|_, flat| input.write(flat), &mut sink);
+    run(Isa::best(), Stage::Rescue, 1, &|_, flat| input.write(flat), &mut sink);
     solutions
 }
 
@@ -85,65 +86,27 @@ pub fn solve_batch(inputs: &[Input]) -> Batch<Solution> {
 
 /// [`solve_batch`] into the memory of an earlier batch.
 pub fn solve_batch_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Rescue);
+}
+
+/// [`solve_batch_into`] without polishing, check or retries, for a caller who scores the results anyway. They may be
+/// rough or false, and a special instance may give none.
+pub fn candidates_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Candidates);
+}
+
+fn fill(batch: &mut Batch<Solution>, inputs: &[Input], last: Stage) {
     batch.reset(inputs.len());
     let mut sink = |instance, flat: &[f64]| batch.push(instance, Solution::read(flat));
-    run(Isa::best(), inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
+    run(Isa::best(), last, inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
 }
 
 /// All complex roots of one instance. The unknowns are `cos_yaw`, `sin_yaw`, `t[0]`, `t[1]`, `t[2]`.
 pub fn solve_complex(input: &Input) -> Vec<ComplexRoot> {
     let mut flat = [0.0; 18];
     input.write(&mut flat);
-    restated_complex(&flat)
+    run_complex(&flat)
 }
-
-/// The solver works in other unknowns than the spec's.
-fn restated_complex(input: &[f64]) -> Vec<ComplexRoot> {
-    ComplexRoot::restate(run_complex(input), &WAY_BACK, input)
-}
-
-static WAY_BACK: minsolve_core::program::Tape = minsolve_core::program::Tape {
-    code: minsolve_core::program::Code::narrow(b"\
-        \x13\0\x01\0\0\0\x14\0\x06\0\x15\0\x0c\0\x16\0\x1b\0\x08\0\x01\0\x17\0\x1b\0\x1b\0\x1c\0\
-        \x23\0\x01\0\x1c\0\x1c\0\x07\0\x08\0\x1b\0\x1c\0\x1c\0\x12\0\x12\0\x1b\0\x04\0\x0c\0\x1d\0\
-        \x01\0\x09\0\x1e\0\x01\0\x0b\0\x1f\0\x04\0\x0e\0\x20\0\x07\0\x0f\0\x21\0\x07\0\x11\0\x22\0\
-        \x10\0\x01\0\x18\0\x1c\0\x19\0\x1c\0\x07\0\x01\0\x1c\0\x1c\0\x23\0\x04\0\x02\0\x17\0\x23\0\
-        \x24\0\x17\0\x1b\0\x25\0\x02\0\x04\0\x17\0\x23\0\x23\0\x17\0\x1b\0\x26\0\x1c\0\x1c\0\x1c\0\
-        \x12\0\x12\0\x27\0\x23\0\x02\0\x23\0\x23\0\x26\0\x26\0\x07\0\x04\0\x24\0\x23\0\x24\0\x25\0\
-        \x26\0\x25\0\x1c\0\x23\0\x23\0\x27\0\x26\0\x26\0\x11\0\x04\0\x24\0\x25\0\x23\0\x26\0\x27\0\
-        \0\0\x23\0\x02\0\x24\0\x1c\0\x03\0\x23\0\x05\0\x24\0\x28\0\x06\0\x23\0\x08\0\x24\0\x29\0\
-        \x09\0\x07\0\x24\0\x26\0\x23\0\x25\0\x25\0\0\0\x24\0\x02\0\x23\0\x26\0\x09\0\x1c\0\x0b\0\
-        \x26\0\x2a\0\x03\0\x24\0\x05\0\x23\0\x2b\0\x0c\0\x28\0\x0e\0\x2b\0\x2c\0\x06\0\x24\0\x08\0\
-        \x23\0\x23\0\x0f\0\x29\0\x11\0\x23\0\x24\0\x11\0\x03\0\x09\0\x26\0\x0b\0\x1c\0\x2d\0\x0c\0\
-        \x2b\0\x0e\0\x28\0\x2e\0\x0f\0\x23\0\x11\0\x29\0\x2f\0\x07\0\x0f\0\x1a\0\x2d\0\x2d\0\x0d\0\
-        \x2b\0\x2b\0\x0d\0\x28\0\x28\0\x1a\0\x28\0\x30\0\x0a\0\x26\0\x26\0\x0a\0\x1c\0\x1c\0\x1a\0\
-        \x1c\0\x31\0\x1a\0\x2e\0\x2e\0\x1a\0\x26\0\x32\0\x1a\0\x2b\0\x33\0\x10\0\x23\0\x23\0\x10\0\
-        \x29\0\x29\0\x1a\0\x29\0\x34\0\x1a\0\x2f\0\x2f\0\x1a\0\x23\0\x35\0\x12\0\x03\0\x2a\0\x12\0\
-        \x2d\0\x1b\0\x2a\0\x2d\0\x2c\0\x12\0\x2e\0\x1b\0\x2c\0\x2e\0\x24\0\x12\0\x2f\0\x1b\0\x24\0\
-        \x2f\0\x02\0\x06\0\x1d\0\x2b\0\x24\0\x1e\0\x26\0\x2c\0\x1f\0\x1c\0\x2a\0\x20\0\x28\0\x36\0\
-        \x21\0\x23\0\x37\0\x22\0\x29\0\x38\0\x04\0\x06\0\x1d\0\x2b\0\x2b\0\x1e\0\x26\0\x26\0\x1f\0\
-        \x1c\0\x1c\0\x20\0\x28\0\x28\0\x21\0\x23\0\x23\0\x22\0\x29\0\x29\0\x0a\0\x06\0\x2b\0\x12\0\
-        \x30\0\x1b\0\x24\0\x24\0\x26\0\x12\0\x31\0\x1b\0\x2c\0\x2c\0\x2a\0\x12\0\x32\0\x1b\0\x1c\0\
-        \x1c\0\x36\0\x12\0\x33\0\x1b\0\x28\0\x28\0\x23\0\x12\0\x34\0\x1b\0\x37\0\x37\0\x38\0\x12\0\
-        \x35\0\x1b\0\x29\0\x29\0\x11\0\x09\0\x2d\0\x24\0\x2c\0\x2e\0\x1b\0\x1c\0\x24\0\x2c\0\x28\0\
-        \x35\0\x1c\0\x2e\0\x2d\0\x28\0\x38\0\x2d\0\x37\0\x2c\0\x2f\0\x34\0\x1c\0\x37\0\x2c\0\x29\0\
-        \x2c\0\x1c\0\x2f\0\x2d\0\x29\0\x2d\0\x2e\0\x37\0\x24\0\x2f\0\x1c\0\x28\0\x37\0\x24\0\x29\0\
-        \x24\0\x28\0\x2f\0\x2e\0\x29\0\x29\0\x0b\0\x02\0\x1b\0\x1b\0\x35\0\x35\0\x38\0\x38\0\x2e\0\
-        \x34\0\x34\0\x2c\0\x2c\0\x2d\0\x2d\0\x2f\0\x04\0\x01\0\x2e\0\x2f\0\x28\0\0\0\x04\0\x28\0\
-        \x28\0\x29\0\x37\0\x2d\0\x2d\0\x38\0\x38\0\x26\0\x04\0\x28\0\x2f\0\x2e\0\x2e\0\x28\0\x34\0\
-        \x1b\0\x1b\0\x28\0\x2c\0\x35\0\x35\0\x28\0\x2d\0\x38\0\x38\0\x1e\0\x01\0\x2e\0\x1c\0\x1c\0\
-        \x24\0\x24\0\x29\0\x29\0\x29\0\0\0\x01\0\x29\0\x29\0\x26\0\x03\0\x29\0\x1c\0\x1b\0\x1b\0\
-        \x29\0\x24\0\x35\0\x35\0\x29\0\x37\0\x38\0\x38\0\x0b\0\x01\0\x1b\0\x1b\0\x35\0\x35\0\x38\0\
-        \x38\0\x37\0\x24\0\x01\0\x37\0\x37\0\x23\0\x01\0\x37\0\x37\0\x07\0\x06\0\x1b\0\x37\0\x1b\0\
-        \x13\0\x1b\0\x1b\0\x35\0\x37\0\x35\0\x13\0\x35\0\x35\0\x38\0\x37\0\x37\0\x13\0\x37\0\x37\0"),
-    constants: std::borrow::Cow::Borrowed(&[
-        0.5104063429137761, 0.709613478691774, 0.4093161546085233, 1.0, 0.31020812685827553,
-        0.17145688800792863, 2.0,
-    ]),
-    outputs: minsolve_core::program::Code::narrow(b"\x27\0\x25\0\x1b\0\x35\0\x37\0"),
-    registers: 57,
-    workspace: 0,
-};
 
 /// The spec's random scene for `seed`, and its true solution, with NaN where the spec gives none.
 pub fn sample(seed: u64) -> (Input, Solution) {
@@ -171,7 +134,7 @@ pub static SOLVER: Solver = Solver::new(
     },
     Routines {
         solve: run,
-        solve_complex: restated_complex,
+        solve_complex: run_complex,
         roots: 8,
         filters: true,
         draws: "unnnuuuuuuuuu",
@@ -599,18 +562,23 @@ mod estimator {
 
 use std::borrow::Cow::Borrowed;
 
-use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Symptoms, Tapes};
+use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Tapes};
 
-fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
+fn run(isa: Isa, last: Stage, count: usize, source: Source, sink: Sink) -> Retries {
     const STACK: usize = LAYOUT.group_len(0);
-    action::solve_specialised::<Unrolled, STACK>(isa, count, source, sink);
+    action::solve_specialised::<Unrolled, STACK>(isa, last, count, source, sink)
 }
 
 fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
     action::solve_complex(&PLAN, Isa::best(), input)
 }
 
-static PLAN: Plan = Plan { layout: LAYOUT, tapes: &TAPES, compiled: Some(action::call_compiled::<Unrolled>) };
+static PLAN: Plan = Plan {
+    layout: LAYOUT,
+    tapes: &TAPES,
+    compiled: Some(action::call_compiled::<Unrolled>),
+    second: None,
+};
 
 struct Unrolled;
 
@@ -625,11 +593,12 @@ impl action::Compiled for Unrolled {
     #[inline(always)]
     fn run<L: Lane>(routine: Routine, shared: &[L], argument: &[L], results: &mut [L]) -> bool {
         match routine {
-            Routine::Prepare => L::outline(#[inline(always)] move || prepare(shared, argument, results, &mut [])),
+            Routine::Prepare => prepare(shared, argument, results, &mut []),
             Routine::Unknowns => unknowns(shared, argument, results, &mut []),
             Routine::Check => check(shared, argument, results, &mut []),
             Routine::Residuals => residuals(shared, argument, results, &mut []),
             Routine::Finish => finish(shared, argument, results, &mut []),
+            Routine::Stated => stated(shared, argument, results, &mut []),
         }
         true
     }
@@ -637,8 +606,8 @@ impl action::Compiled for Unrolled {
 
 const LAYOUT: Layout = Layout {
     inputs: 18,
-    known: 63,
-    shared: 58,
+    known: 75,
+    shared: 70,
     unknowns: 2,
     equations: 2,
     returns: 12,
@@ -648,14 +617,11 @@ const LAYOUT: Layout = Layout {
     roots: Some(8),
     threshold: 256.0,
     hessenberg_threshold: 16.0,
-    precise_chain: false,
-    compares_polynomials: false,
-    alarms: Symptoms { crowding: 1600000000.0, growth: 3200.0, amplification: 40000000.0, mismatch: 1e-6, first_step: 1e-9 },
-    lazy: true,
-    selective: false,
+    precision: action::Precision::Working,
     chains: &[4],
     anchor: 0,
     readouts: &[],
+    essential_readouts: 0,
     orbit: &[0, 2],
     cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
@@ -666,12 +632,12 @@ const LAYOUT: Layout = Layout {
     merges: &[],
     places: &action::tables::places::<0>(b""),
     entries: &action::tables::entries::<5>(b"\
-        \0\0\0\x3a\0\0\x01\0\0\x3e\0\0\x02\0\0\x3d\0\0\x03\0\0\x3c\0\0\x04\0\0\x3b\0\0"),
+        \0\0\0F\0\0\x01\0\0J\0\0\x02\0\0I\0\0\x03\0\0H\0\0\x04\0\0G\0\0"),
 };
 
-// ---- The programs of the fast pass ----
+// ---- The programs, unrolled ----
 
-/// The values that all roots share, then the template's other entries. 185 operations.
+/// The values that all roots share, then the template's other entries. 215 operations.
 #[inline(always)]
 fn prepare<L: Lane>(
     _shared: &[L],
@@ -681,200 +647,236 @@ fn prepare<L: Lane>(
 ) {
     let x1 = &inputs[0..9];
     let x2 = &inputs[9..18];
-    let results = &mut results[..63];
-    let t0 = (x1[0] * x1[0]).add_product(x1[1], x1[1]).add_product(x1[2], x1[2]);
+    let results = &mut results[..75];
+    let t0 = x1[1] * x2[2];
     results[18] = t0;
-    let t1 = x1[1] * x2[1];
+    let t1 = x1[1] * x2[0];
     results[19] = t1;
-    let t2 = (x2[0] * x2[0]).add_product(x2[1], x2[1]).add_product(x2[2], x2[2]);
+    let t2 = x1[4] * x2[5];
     results[20] = t2;
-    let t3 = (x1[3] * x1[3]).add_product(x1[4], x1[4]).add_product(x1[5], x1[5]);
+    let t3 = x1[4] * x2[3];
     results[21] = t3;
-    let t4 = x1[4] * x2[4];
+    let t4 = x1[7] * x2[8];
     results[22] = t4;
-    let t5 = (x2[3] * x2[3]).add_product(x2[4], x2[4]).add_product(x2[5], x2[5]);
+    let t5 = x1[7] * x2[6];
     results[23] = t5;
-    let t6 = (x1[6] * x1[6]).add_product(x1[7], x1[7]).add_product(x1[8], x1[8]);
+    let t6 = (x1[0] * x1[0]).add_product(x1[1], x1[1]).add_product(x1[2], x1[2]);
     results[24] = t6;
-    let t7 = x1[7] * x2[7];
+    let t7 = x1[1] * x2[1];
     results[25] = t7;
-    let t8 = (x2[6] * x2[6]).add_product(x2[7], x2[7]).add_product(x2[8], x2[8]);
+    let t8 = (x2[0] * x2[0]).add_product(x2[1], x2[1]).add_product(x2[2], x2[2]);
     results[26] = t8;
-    let t9 = (x1[0] * L::splat(0.5104063429137761))
+    let t9 = (x1[3] * x1[3]).add_product(x1[4], x1[4]).add_product(x1[5], x1[5]);
+    results[27] = t9;
+    let t10 = x1[4] * x2[4];
+    results[28] = t10;
+    let t11 = (x2[3] * x2[3]).add_product(x2[4], x2[4]).add_product(x2[5], x2[5]);
+    results[29] = t11;
+    let t12 = (x1[6] * x1[6]).add_product(x1[7], x1[7]).add_product(x1[8], x1[8]);
+    results[30] = t12;
+    let t13 = x1[7] * x2[7];
+    results[31] = t13;
+    let t14 = (x2[6] * x2[6]).add_product(x2[7], x2[7]).add_product(x2[8], x2[8]);
+    results[32] = t14;
+    let t15 = (x1[0] * L::splat(0.5104063429137761))
         .add_product(x1[6], L::splat(0.709613478691774))
         .sub_product(x2[3], L::splat(0.4093161546085233));
-    let t10 = L::splat(1.0).add_product(t9, t9);
-    let t11 = t10.recip();
-    let t12 = t9 * t11;
-    let t13 = L::splat(0.31020812685827553)
-        .sub_product(t12, L::splat(0.17145688800792863));
-    let t14 = t13 * t13;
-    let t15 = L::splat(1.0) - t14;
-    let t16 = L::splat(1.0) + t14;
+    let t16 = L::splat(1.0).add_product(t15, t15);
     let t17 = t16.recip();
     let t18 = t15 * t17;
-    results[27] = t18;
-    let t19 = t13 + t13;
-    let t20 = t19 * t17;
-    results[28] = t20;
-    let t21 = (x1[0] * t20).sub_product(x1[2], t18);
-    let t22 = (x1[0] * t18).add_product(x1[2], t20);
-    let t23 = (x2[0] * t21).add_product(x2[2], t22);
-    results[29] = t23;
-    let t24 = (x1[3] * t20).sub_product(x1[5], t18);
-    let t25 = (x1[3] * t18).add_product(x1[5], t20);
-    let t26 = (x2[3] * t24).add_product(x2[5], t25);
-    results[30] = t26;
-    let t27 = (x1[6] * t20).sub_product(x1[8], t18);
-    let t28 = (x1[6] * t18).add_product(x1[8], t20);
-    let t29 = (x2[6] * t27).add_product(x2[8], t28);
-    results[31] = t29;
-    let t30 = x2[1] * t21;
-    let t31 = L::splat(2.0) * t30;
-    results[32] = t31;
-    let t32 = (x2[0] * t22).sub_product(x2[2], t21);
-    let t33 = L::splat(2.0) * t32;
-    results[33] = t33;
-    let t34 = x2[1] * t22;
-    let t35 = L::splat(2.0) * t34;
-    results[34] = t35;
-    let t36 = x1[1] * x2[0];
-    let t37 = t36 - t34;
-    results[35] = t37;
-    let t38 = t36 + t34;
-    results[36] = t38;
-    let t39 = x1[1] * x2[2];
-    let t40 = t39 + t30;
-    results[37] = t40;
-    let t41 = t39 - t30;
-    results[38] = t41;
-    let t42 = x2[4] * t24;
-    let t43 = L::splat(2.0) * t42;
-    results[39] = t43;
-    let t44 = (x2[3] * t25).sub_product(x2[5], t24);
-    let t45 = L::splat(2.0) * t44;
-    results[40] = t45;
-    let t46 = x2[4] * t25;
+    let t19 = L::splat(0.31020812685827553)
+        .sub_product(t18, L::splat(0.17145688800792863));
+    let t20 = t19 * t19;
+    let t21 = L::splat(1.0) - t20;
+    let t22 = L::splat(1.0) + t20;
+    let t23 = t22.recip();
+    let t24 = t21 * t23;
+    results[33] = t24;
+    let t25 = t19 + t19;
+    let t26 = t25 * t23;
+    results[34] = t26;
+    let t27 = (x1[0] * t26).sub_product(x1[2], t24);
+    let t28 = (x1[0] * t24).add_product(x1[2], t26);
+    let t29 = (x2[0] * t27).add_product(x2[2], t28);
+    results[35] = t29;
+    let t30 = (x1[3] * t26).sub_product(x1[5], t24);
+    let t31 = (x1[3] * t24).add_product(x1[5], t26);
+    let t32 = (x2[3] * t30).add_product(x2[5], t31);
+    results[36] = t32;
+    let t33 = (x1[6] * t26).sub_product(x1[8], t24);
+    let t34 = (x1[6] * t24).add_product(x1[8], t26);
+    let t35 = (x2[6] * t33).add_product(x2[8], t34);
+    results[37] = t35;
+    let t36 = x2[1] * t27;
+    let t37 = L::splat(2.0) * t36;
+    results[38] = t37;
+    let t38 = (x2[0] * t28).sub_product(x2[2], t27);
+    let t39 = L::splat(2.0) * t38;
+    results[39] = t39;
+    let t40 = x2[1] * t28;
+    let t41 = L::splat(2.0) * t40;
+    results[40] = t41;
+    let t42 = t1 - t40;
+    results[41] = t42;
+    let t43 = t1 + t40;
+    results[42] = t43;
+    let t44 = t0 + t36;
+    results[43] = t44;
+    let t45 = t0 - t36;
+    results[44] = t45;
+    let t46 = x2[4] * t30;
     let t47 = L::splat(2.0) * t46;
-    results[41] = t47;
-    let t48 = x1[4] * x2[3];
-    let t49 = t48 - t46;
-    results[42] = t49;
-    let t50 = t48 + t46;
-    results[43] = t50;
-    let t51 = x1[4] * x2[5];
-    let t52 = t51 + t42;
-    results[44] = t52;
-    let t53 = t51 - t42;
-    results[45] = t53;
-    let t54 = x2[7] * t27;
-    let t55 = L::splat(2.0) * t54;
-    results[46] = t55;
-    let t56 = (x2[6] * t28).sub_product(x2[8], t27);
+    results[45] = t47;
+    let t48 = (x2[3] * t31).sub_product(x2[5], t30);
+    let t49 = L::splat(2.0) * t48;
+    results[46] = t49;
+    let t50 = x2[4] * t31;
+    let t51 = L::splat(2.0) * t50;
+    results[47] = t51;
+    let t52 = t3 - t50;
+    results[48] = t52;
+    let t53 = t3 + t50;
+    results[49] = t53;
+    let t54 = t2 + t46;
+    results[50] = t54;
+    let t55 = t2 - t46;
+    results[51] = t55;
+    let t56 = x2[7] * t33;
     let t57 = L::splat(2.0) * t56;
-    results[47] = t57;
-    let t58 = x2[7] * t28;
+    results[52] = t57;
+    let t58 = (x2[6] * t34).sub_product(x2[8], t33);
     let t59 = L::splat(2.0) * t58;
-    results[48] = t59;
-    let t60 = x1[7] * x2[6];
-    let t61 = t60 - t58;
-    results[49] = t61;
-    let t62 = t60 + t58;
-    results[50] = t62;
-    let t63 = x1[7] * x2[8];
-    let t64 = t63 + t54;
-    results[51] = t64;
-    let t65 = t63 - t54;
-    results[52] = t65;
-    let t66 = t26 * t62;
-    let t67 = t29 * t50;
+    results[53] = t59;
+    let t60 = x2[7] * t34;
+    let t61 = L::splat(2.0) * t60;
+    results[54] = t61;
+    let t62 = t5 - t60;
+    results[55] = t62;
+    let t63 = t5 + t60;
+    results[56] = t63;
+    let t64 = t4 + t56;
+    results[57] = t64;
+    let t65 = t4 - t56;
+    results[58] = t65;
+    let t66 = t32 * t63;
+    let t67 = t35 * t53;
     let t68 = t66 - t67;
-    let t69 = t26 * t55;
-    let t70 = t29 * t43;
-    let t71 = (t69 - t70).add_product(t50, t57).sub_product(t45, t62);
-    let t72 = (t47 * t62)
-        .add_product(t53, t55)
-        .sub_product(t43, t65)
-        .sub_product(t50, t59);
-    let t73 = t23 * t72;
-    let t74 = (t53 * t62).sub_product(t50, t65);
-    let t75 = t29 * t53;
-    let t76 = t26 * t65;
+    let t69 = t32 * t57;
+    let t70 = t35 * t47;
+    let t71 = (t69 - t70).add_product(t53, t59).sub_product(t49, t63);
+    let t72 = (t51 * t63)
+        .add_product(t55, t57)
+        .sub_product(t47, t65)
+        .sub_product(t53, t61);
+    let t73 = t29 * t72;
+    let t74 = (t55 * t63).sub_product(t53, t65);
+    let t75 = t35 * t55;
+    let t76 = t32 * t65;
     let t77 = t75 - t76;
-    let t78 = t29 * t47;
-    let t79 = t26 * t59;
-    let t80 = (t78 - t79).add_product(t45, t65).sub_product(t53, t57);
+    let t78 = t35 * t51;
+    let t79 = t32 * t61;
+    let t80 = (t78 - t79).add_product(t49, t65).sub_product(t55, t59);
     let t81 = (-t73)
-        .add_product(t35, t68)
-        .add_product(t41, t71)
-        .add_product(t33, t74)
-        .add_product(t31, t77)
-        .add_product(t38, t80);
-    results[53] = t81;
-    let t82 = t23 * t74;
-    let t83 = (-t82).add_product(t41, t68).add_product(t38, t77);
-    results[54] = t83;
-    let t84 = t26 * t61;
-    let t85 = t29 * t49;
-    let t86 = (t84 + t67 - t66 - t85).add_product(t43, t57).sub_product(t45, t55);
-    let t87 = (t52 * t62)
-        .add_product(t47, t55)
-        .add_product(t53, t61)
-        .sub_product(t49, t65)
-        .sub_product(t43, t59)
-        .sub_product(t50, t64);
-    let t88 = t23 * t87;
-    let t89 = t29 * t52;
-    let t90 = t26 * t64;
-    let t91 = (t89 + t76 - t75 - t90).add_product(t45, t59).sub_product(t47, t57);
-    let t92 = (t82 - t88 - t83)
-        .add_product(t40, t68)
-        .add_product(t35, t71)
-        .add_product(t41, t86)
-        .add_product(t33, t72)
+        .add_product(t41, t68)
+        .add_product(t45, t71)
+        .add_product(t39, t74)
         .add_product(t37, t77)
-        .add_product(t31, t80)
-        .add_product(t38, t91);
-    results[55] = t92;
-    let t93 = (t69 - t70).add_product(t45, t61).sub_product(t49, t57);
-    let t94 = (t52 * t55)
-        .add_product(t47, t61)
-        .sub_product(t49, t59)
-        .sub_product(t43, t64);
-    let t95 = (t78 - t79).add_product(t52, t57).sub_product(t45, t64);
-    let t96 = (t73 - t81)
-        .add_product(t40, t71)
-        .add_product(t35, t86)
-        .add_product(t33, t87)
+        .add_product(t43, t80);
+    results[59] = t81;
+    let t82 = t29 * t74;
+    let t83 = (-t82).add_product(t45, t68).add_product(t43, t77);
+    results[60] = t83;
+    let t84 = t32 * t62;
+    let t85 = t35 * t52;
+    let t86 = (t84 + t67 - t66 - t85).add_product(t47, t59).sub_product(t49, t57);
+    let t87 = (t54 * t63)
+        .add_product(t51, t57)
+        .add_product(t55, t62)
+        .sub_product(t52, t65)
+        .sub_product(t47, t61)
+        .sub_product(t53, t64);
+    let t88 = t29 * t87;
+    let t89 = t35 * t54;
+    let t90 = t32 * t64;
+    let t91 = (t89 + t76 - t75 - t90).add_product(t49, t61).sub_product(t51, t59);
+    let t92 = (t82 - t88 - t83)
+        .add_product(t44, t68)
+        .add_product(t41, t71)
+        .add_product(t45, t86)
+        .add_product(t39, t72)
+        .add_product(t42, t77)
         .add_product(t37, t80)
-        .add_product(t31, t91)
-        .sub_product(t41, t93)
-        .sub_product(t23, t94)
-        .sub_product(t38, t95);
-    results[56] = t96;
+        .add_product(t43, t91);
+    results[61] = t92;
+    let t93 = (t69 - t70).add_product(t49, t62).sub_product(t52, t59);
+    let t94 = (t54 * t57)
+        .add_product(t51, t62)
+        .sub_product(t52, t61)
+        .sub_product(t47, t64);
+    let t95 = (t78 - t79).add_product(t54, t59).sub_product(t49, t64);
+    let t96 = (t73 - t81)
+        .add_product(t44, t71)
+        .add_product(t41, t86)
+        .add_product(t39, t87)
+        .add_product(t42, t80)
+        .add_product(t37, t91)
+        .sub_product(t45, t93)
+        .sub_product(t29, t94)
+        .sub_product(t43, t95);
+    results[62] = t96;
     let t97 = t84 - t85;
-    let t98 = (t52 * t61).sub_product(t49, t64);
+    let t98 = (t54 * t62).sub_product(t52, t64);
     let t99 = t89 - t90;
     let t100 = (t88 - t92)
-        .add_product(t40, t86)
-        .add_product(t33, t94)
-        .add_product(t37, t91)
-        .sub_product(t35, t93)
-        .sub_product(t41, t97)
-        .sub_product(t23, t98)
-        .sub_product(t31, t95)
-        .sub_product(t38, t99);
-    results[57] = t100;
-    let t101 = -t83;
-    results[58] = t101;
-    let t102 = -t81;
-    results[59] = t102;
-    let t103 = -t92;
-    results[60] = t103;
-    let t104 = -t96;
-    results[61] = t104;
-    let t105 = -t100;
-    results[62] = t105;
+        .add_product(t44, t86)
+        .add_product(t39, t94)
+        .add_product(t42, t91)
+        .sub_product(t41, t93)
+        .sub_product(t45, t97)
+        .sub_product(t29, t98)
+        .sub_product(t37, t95)
+        .sub_product(t43, t99);
+    results[63] = t100;
+    let t101 = x1[0].abs();
+    let t102 = x1[2].abs();
+    let t103 = (L::splat(2e-11) * t101).add_product(L::splat(2e-11), t102);
+    let t104 = x2[1].abs();
+    let t105 = t103 * t104;
+    results[64] = t105;
+    let t106 = x2[0].abs();
+    let t107 = x2[2].abs();
+    let t108 = (t103 * t106).add_product(t103, t107);
+    results[65] = t108;
+    let t109 = x1[3].abs();
+    let t110 = x1[5].abs();
+    let t111 = (L::splat(2e-11) * t109).add_product(L::splat(2e-11), t110);
+    let t112 = x2[4].abs();
+    let t113 = t111 * t112;
+    results[66] = t113;
+    let t114 = x2[3].abs();
+    let t115 = x2[5].abs();
+    let t116 = (t111 * t114).add_product(t111, t115);
+    results[67] = t116;
+    let t117 = x1[6].abs();
+    let t118 = x1[8].abs();
+    let t119 = (L::splat(2e-11) * t117).add_product(L::splat(2e-11), t118);
+    let t120 = x2[7].abs();
+    let t121 = t119 * t120;
+    results[68] = t121;
+    let t122 = x2[6].abs();
+    let t123 = x2[8].abs();
+    let t124 = (t119 * t122).add_product(t119, t123);
+    results[69] = t124;
+    let t125 = -t83;
+    results[70] = t125;
+    let t126 = -t81;
+    results[71] = t126;
+    let t127 = -t92;
+    results[72] = t127;
+    let t128 = -t96;
+    results[73] = t128;
+    let t129 = -t100;
+    results[74] = t129;
     results[0] = x1[0];
     results[1] = x1[1];
     results[2] = x1[2];
@@ -903,7 +905,7 @@ fn unknowns<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let readouts = &readouts[0..1];
+    let readouts = &readouts[0..2];
     let results = &mut results[..3];
     results[0] = readouts[0];
     results[1] = L::splat(1.0);
@@ -920,27 +922,27 @@ fn check<L: Lane>(
 ) {
     let tan_yaw = &unknowns[0..1];
     let sign0 = &unknowns[1..2];
-    let shared = &shared[0..58];
+    let shared = &shared[0..70];
     let results = &mut results[..4];
     let t0 = tan_yaw[0] * tan_yaw[0];
     let t1 = tan_yaw[0] * t0;
     let t2 = t0 * t0;
-    let t3 = (-shared[57])
-        .sub_product(tan_yaw[0], shared[56])
-        .sub_product(t0, shared[55])
-        .sub_product(shared[53], t1)
-        .sub_product(shared[54], t2);
+    let t3 = (-shared[63])
+        .sub_product(tan_yaw[0], shared[62])
+        .sub_product(t0, shared[61])
+        .sub_product(shared[59], t1)
+        .sub_product(shared[60], t2);
     results[0] = t3;
     let t4 = sign0[0] * sign0[0];
     let t5 = t4 - L::splat(1.0);
     results[1] = t5;
-    let t6 = shared[57].abs();
+    let t6 = shared[63].abs();
     let t7 = tan_yaw[0].abs();
-    let t8 = shared[56].abs();
-    let t9 = shared[55].abs();
-    let t10 = shared[53].abs();
+    let t8 = shared[62].abs();
+    let t9 = shared[61].abs();
+    let t10 = shared[59].abs();
     let t11 = t0 * t7;
-    let t12 = shared[54].abs();
+    let t12 = shared[60].abs();
     let t13 = t6
         .add_product(t7, t8)
         .add_product(t0, t9)
@@ -961,38 +963,38 @@ fn residuals<L: Lane>(
 ) {
     let tan_yaw = &unknowns[0..1];
     let sign0 = &unknowns[1..2];
-    let shared = &shared[0..58];
+    let shared = &shared[0..70];
     let results = &mut results[..8];
     let t0 = tan_yaw[0] + tan_yaw[0];
     let t1 = tan_yaw[0] * tan_yaw[0];
     let t2 = t1.add_product(tan_yaw[0], t0);
     let t3 = t1 + t1;
     let t4 = t0 * t3;
-    let t5 = (-shared[56])
-        .sub_product(t0, shared[55])
-        .sub_product(shared[53], t2)
-        .sub_product(shared[54], t4);
+    let t5 = (-shared[62])
+        .sub_product(t0, shared[61])
+        .sub_product(shared[59], t2)
+        .sub_product(shared[60], t4);
     results[0] = t5;
     let t6 = sign0[0] + sign0[0];
     results[3] = t6;
     let t7 = tan_yaw[0] * t1;
     let t8 = t1 * t1;
-    let t9 = (-shared[57])
-        .sub_product(tan_yaw[0], shared[56])
-        .sub_product(t1, shared[55])
-        .sub_product(shared[53], t7)
-        .sub_product(shared[54], t8);
+    let t9 = (-shared[63])
+        .sub_product(tan_yaw[0], shared[62])
+        .sub_product(t1, shared[61])
+        .sub_product(shared[59], t7)
+        .sub_product(shared[60], t8);
     results[4] = t9;
     let t10 = sign0[0] * sign0[0];
     let t11 = t10 - L::splat(1.0);
     results[5] = t11;
-    let t12 = shared[57].abs();
+    let t12 = shared[63].abs();
     let t13 = tan_yaw[0].abs();
-    let t14 = shared[56].abs();
-    let t15 = shared[55].abs();
-    let t16 = shared[53].abs();
+    let t14 = shared[62].abs();
+    let t15 = shared[61].abs();
+    let t16 = shared[59].abs();
     let t17 = t1 * t13;
-    let t18 = shared[54].abs();
+    let t18 = shared[60].abs();
     let t19 = t12
         .add_product(t13, t14)
         .add_product(t1, t15)
@@ -1005,7 +1007,7 @@ fn residuals<L: Lane>(
     results[2] = L::splat(0.0);
 }
 
-/// The solution, and whether it passes `nonzero` and `keep`. 129 operations.
+/// Each solution of a root and whether it passes `nonzero` and `keep`, then its size if it holds as stated. 233 operations.
 #[inline(always)]
 fn finish<L: Lane>(
     shared: &[L],
@@ -1014,9 +1016,8 @@ fn finish<L: Lane>(
     _registers: &mut [L],
 ) {
     let tan_yaw = &unknowns[0..1];
-    let sign0 = &unknowns[1..2];
-    let shared = &shared[0..58];
-    let results = &mut results[..14];
+    let shared = &shared[0..70];
+    let results = &mut results[..29];
     let t0 = tan_yaw[0] * tan_yaw[0];
     let t1 = L::splat(1.0) - t0;
     let t2 = L::splat(1.0) + t0;
@@ -1024,27 +1025,31 @@ fn finish<L: Lane>(
     let t4 = t1 * t3;
     let t5 = tan_yaw[0] + tan_yaw[0];
     let t6 = t5 * t3;
-    let t7 = (shared[27] * t4).sub_product(shared[28], t6);
+    let t7 = (shared[33] * t4).sub_product(shared[34], t6);
     results[0] = t7;
     results[8] = t7;
-    let t8 = (shared[27] * t6).add_product(shared[28], t4);
+    results[14] = t7;
+    results[22] = t7;
+    let t8 = (shared[33] * t6).add_product(shared[34], t4);
     results[2] = t8;
+    results[16] = t8;
     let t9 = -t8;
     results[6] = t9;
-    let t10 = shared[29].add_product(tan_yaw[0], shared[33]).sub_product(t0, shared[29]);
-    let t11 = shared[42].add_product(tan_yaw[0], shared[39]).add_product(t0, shared[43]);
-    let t12 = shared[35].add_product(tan_yaw[0], shared[32]).add_product(t0, shared[36]);
-    let t13 = shared[30].add_product(tan_yaw[0], shared[40]).sub_product(t0, shared[30]);
+    results[20] = t9;
+    let t10 = shared[35].add_product(tan_yaw[0], shared[39]).sub_product(t0, shared[35]);
+    let t11 = shared[48].add_product(tan_yaw[0], shared[45]).add_product(t0, shared[49]);
+    let t12 = shared[41].add_product(tan_yaw[0], shared[38]).add_product(t0, shared[42]);
+    let t13 = shared[36].add_product(tan_yaw[0], shared[46]).sub_product(t0, shared[36]);
     let t14 = (t10 * t11).sub_product(t12, t13);
-    let t15 = shared[37].add_product(tan_yaw[0], shared[34]).add_product(t0, shared[38]);
-    let t16 = shared[44].add_product(tan_yaw[0], shared[41]).add_product(t0, shared[45]);
+    let t15 = shared[43].add_product(tan_yaw[0], shared[40]).add_product(t0, shared[44]);
+    let t16 = shared[50].add_product(tan_yaw[0], shared[47]).add_product(t0, shared[51]);
     let t17 = (t15 * t11).sub_product(t12, t16);
     let t18 = (t15 * t13).sub_product(t10, t16);
     let t19 = (t14 * t14).add_product(t17, t17).add_product(t18, t18);
-    let t20 = shared[49].add_product(tan_yaw[0], shared[46]).add_product(t0, shared[50]);
-    let t21 = shared[31].add_product(tan_yaw[0], shared[47]).sub_product(t0, shared[31]);
+    let t20 = shared[55].add_product(tan_yaw[0], shared[52]).add_product(t0, shared[56]);
+    let t21 = shared[37].add_product(tan_yaw[0], shared[53]).sub_product(t0, shared[37]);
     let t22 = (t10 * t20).sub_product(t12, t21);
-    let t23 = shared[51].add_product(tan_yaw[0], shared[48]).add_product(t0, shared[52]);
+    let t23 = shared[57].add_product(tan_yaw[0], shared[54]).add_product(t0, shared[58]);
     let t24 = (t15 * t20).sub_product(t12, t23);
     let t25 = (t15 * t21).sub_product(t10, t23);
     let t26 = (t22 * t22).add_product(t24, t24).add_product(t25, t25);
@@ -1069,181 +1074,400 @@ fn finish<L: Lane>(
     let t45 = t44.sqrt();
     let t46 = t45.recip();
     let t47 = t36 * t46;
-    let t48 = sign0[0] * t47;
-    results[9] = t48;
-    let t49 = t38 * t46;
-    let t50 = sign0[0] * t49;
-    results[10] = t50;
-    let t51 = t43 * t46;
-    let t52 = sign0[0] * t51;
-    results[11] = t52;
-    let t53 = (shared[15] * t48)
-        .add_product(shared[16], t50)
-        .add_product(shared[17], t52);
-    let t54 = (shared[6] * t7).add_product(shared[8], t8);
-    let t55 = (shared[6] * t8).sub_product(shared[8], t7);
-    let t56 = shared[25].add_product(shared[15], t54).sub_product(shared[17], t55);
-    let t57 = (shared[7] * t50).add_product(t54, t48).sub_product(t55, t52);
-    let t58 = L::splat(1e-12).add_product(shared[24], t53).sub_product(t56, t57);
-    let t59 = L::splat(1e-12).add_product(t56, t53).sub_product(shared[26], t57);
-    let t60 = (shared[12] * t48)
-        .add_product(shared[13], t50)
-        .add_product(shared[14], t52);
-    let t61 = (shared[3] * t7).add_product(shared[5], t8);
-    let t62 = (shared[3] * t8).sub_product(shared[5], t7);
-    let t63 = shared[22].add_product(shared[12], t61).sub_product(shared[14], t62);
-    let t64 = (shared[4] * t50).add_product(t61, t48).sub_product(t62, t52);
-    let t65 = L::splat(1e-12).add_product(shared[21], t60).sub_product(t63, t64);
-    let t66 = L::splat(1e-12).add_product(t63, t60).sub_product(shared[23], t64);
-    let t67 = (shared[9] * t48)
-        .add_product(shared[10], t50)
-        .add_product(shared[11], t52);
-    let t68 = (shared[0] * t7).add_product(shared[2], t8);
-    let t69 = (shared[0] * t8).sub_product(shared[2], t7);
-    let t70 = shared[19].add_product(shared[9], t68).sub_product(shared[11], t69);
-    let t71 = (shared[1] * t50).add_product(t68, t48).sub_product(t69, t52);
-    let t72 = L::splat(1e-12).add_product(shared[18], t67).sub_product(t70, t71);
-    let t73 = L::splat(1e-12).add_product(t70, t67).sub_product(shared[20], t71);
-    let t74 = t73.if_positive(L::splat(1.0), L::splat(0.0));
-    let t75 = t72.if_positive(t74, L::splat(0.0));
-    let t76 = t66.if_positive(t75, L::splat(0.0));
-    let t77 = t65.if_positive(t76, L::splat(0.0));
-    let t78 = t59.if_positive(t77, L::splat(0.0));
-    let t79 = t58.if_positive(t78, L::splat(0.0));
-    results[13] = t79;
+    results[9] = t47;
+    let t48 = t38 * t46;
+    results[10] = t48;
+    let t49 = t43 * t46;
+    results[11] = t49;
+    let t50 = (shared[15] * t47)
+        .add_product(shared[16], t48)
+        .add_product(shared[17], t49);
+    let t51 = (shared[6] * t7).add_product(shared[8], t8);
+    let t52 = (shared[6] * t8).sub_product(shared[8], t7);
+    let t53 = shared[31].add_product(shared[15], t51).sub_product(shared[17], t52);
+    let t54 = (shared[7] * t48).add_product(t51, t47).sub_product(t52, t49);
+    let t55 = (shared[30] * t50).sub_product(t53, t54);
+    let t56 = L::splat(1e-12) + t55;
+    let t57 = (t53 * t50).sub_product(shared[32], t54);
+    let t58 = L::splat(1e-12) + t57;
+    let t59 = (shared[12] * t47)
+        .add_product(shared[13], t48)
+        .add_product(shared[14], t49);
+    let t60 = (shared[3] * t7).add_product(shared[5], t8);
+    let t61 = (shared[3] * t8).sub_product(shared[5], t7);
+    let t62 = shared[28].add_product(shared[12], t60).sub_product(shared[14], t61);
+    let t63 = (shared[4] * t48).add_product(t60, t47).sub_product(t61, t49);
+    let t64 = (shared[27] * t59).sub_product(t62, t63);
+    let t65 = L::splat(1e-12) + t64;
+    let t66 = (t62 * t59).sub_product(shared[29], t63);
+    let t67 = L::splat(1e-12) + t66;
+    let t68 = (shared[9] * t47)
+        .add_product(shared[10], t48)
+        .add_product(shared[11], t49);
+    let t69 = (shared[0] * t7).add_product(shared[2], t8);
+    let t70 = (shared[0] * t8).sub_product(shared[2], t7);
+    let t71 = shared[25].add_product(shared[9], t69).sub_product(shared[11], t70);
+    let t72 = (shared[1] * t48).add_product(t69, t47).sub_product(t70, t49);
+    let t73 = (shared[24] * t68).sub_product(t71, t72);
+    let t74 = L::splat(1e-12) + t73;
+    let t75 = (t71 * t68).sub_product(shared[26], t72);
+    let t76 = L::splat(1e-12) + t75;
+    let t77 = t76.if_positive(L::splat(1.0), L::splat(0.0));
+    let t78 = t74.if_positive(t77, L::splat(0.0));
+    let t79 = t67.if_positive(t78, L::splat(0.0));
+    let t80 = t65.if_positive(t79, L::splat(0.0));
+    let t81 = t58.if_positive(t80, L::splat(0.0));
+    let t82 = t56.if_positive(t81, L::splat(0.0));
+    results[13] = t82;
+    let t83 = -t47;
+    results[23] = t83;
+    let t84 = -t48;
+    results[24] = t84;
+    let t85 = -t49;
+    results[25] = t85;
+    let t86 = L::splat(1e-12) - t55;
+    let t87 = L::splat(1e-12) - t57;
+    let t88 = L::splat(1e-12) - t64;
+    let t89 = L::splat(1e-12) - t66;
+    let t90 = L::splat(1e-12) - t73;
+    let t91 = L::splat(1e-12) - t75;
+    let t92 = t91.if_positive(L::splat(1.0), L::splat(0.0));
+    let t93 = t90.if_positive(t92, L::splat(0.0));
+    let t94 = t89.if_positive(t93, L::splat(0.0));
+    let t95 = t88.if_positive(t94, L::splat(0.0));
+    let t96 = t87.if_positive(t95, L::splat(0.0));
+    let t97 = t86.if_positive(t96, L::splat(0.0));
+    results[27] = t97;
+    let t98 = t47.abs();
+    let t99 = L::splat(2e-11) * t98;
+    let t100 = t48.abs();
+    let t101 = L::splat(2e-11) * t100;
+    let t102 = t49.abs();
+    let t103 = L::splat(2e-11) * t102;
+    let t104 = L::splat(1.0)
+        .sub_product(t47, t47)
+        .sub_product(t48, t48)
+        .sub_product(t49, t49);
+    let t105 = t104.abs();
+    let t106 = t99 + t99 + t101 + t101 + t103 + t103 - t105;
+    let t107 = t7.abs();
+    let t108 = t107 * L::splat(2e-11);
+    let t109 = t8.abs();
+    let t110 = t109 * L::splat(2e-11);
+    let t111 = L::splat(1.0).sub_product(t7, t7).sub_product(t8, t8);
+    let t112 = t111.abs();
+    let t113 = t108 + t108 + t110 + t110 - t112;
+    let t114 = shared[22].add_product(shared[16], t52);
+    let t115 = t114.abs();
+    let t116 = (shared[15] * t52).add_product(shared[17], t51);
+    let t117 = t116.abs();
+    let t118 = shared[23].sub_product(shared[16], t51);
+    let t119 = t118.abs();
+    let t120 = (t47 * t114).sub_product(t48, t116).sub_product(t49, t118);
+    let t121 = t120.abs();
+    let t122 = (-t121)
+        .add_product(L::splat(2e-11), t115)
+        .add_product(shared[68], t98)
+        .add_product(L::splat(2e-11), t117)
+        .add_product(shared[69], t100)
+        .add_product(L::splat(2e-11), t119)
+        .add_product(shared[68], t102);
+    let t123 = shared[20].add_product(shared[13], t61);
+    let t124 = t123.abs();
+    let t125 = (shared[12] * t61).add_product(shared[14], t60);
+    let t126 = t125.abs();
+    let t127 = shared[21].sub_product(shared[13], t60);
+    let t128 = t127.abs();
+    let t129 = (t47 * t123).sub_product(t48, t125).sub_product(t49, t127);
+    let t130 = t129.abs();
+    let t131 = (-t130)
+        .add_product(L::splat(2e-11), t124)
+        .add_product(shared[66], t98)
+        .add_product(L::splat(2e-11), t126)
+        .add_product(shared[67], t100)
+        .add_product(L::splat(2e-11), t128)
+        .add_product(shared[66], t102);
+    let t132 = shared[18].add_product(shared[10], t70);
+    let t133 = t132.abs();
+    let t134 = (shared[9] * t70).add_product(shared[11], t69);
+    let t135 = t134.abs();
+    let t136 = shared[19].sub_product(shared[10], t69);
+    let t137 = t136.abs();
+    let t138 = (t47 * t132).sub_product(t48, t134).sub_product(t49, t136);
+    let t139 = t138.abs();
+    let t140 = (-t139)
+        .add_product(L::splat(2e-11), t133)
+        .add_product(shared[64], t98)
+        .add_product(L::splat(2e-11), t135)
+        .add_product(shared[65], t100)
+        .add_product(L::splat(2e-11), t137)
+        .add_product(shared[64], t102);
+    let t141 = t140.if_positive(L::splat(1.0), L::splat(0.0));
+    let t142 = t131.if_positive(t141, L::splat(0.0));
+    let t143 = t122.if_positive(t142, L::splat(0.0));
+    let t144 = t113.if_positive(t143, L::splat(0.0));
+    let t145 = t106.if_positive(t144, L::splat(0.0));
+    let t146 = L::splat(1.0) + t102 + t100 + t107 + t109 + t98;
+    let t147 = t145.if_positive(t146, L::splat(0.0));
+    results[28] = t147;
     results[1] = L::splat(0.0);
     results[3] = L::splat(0.0);
     results[4] = L::splat(1.0);
     results[5] = L::splat(0.0);
     results[7] = L::splat(0.0);
     results[12] = L::splat(1.0);
+    results[15] = L::splat(0.0);
+    results[17] = L::splat(0.0);
+    results[18] = L::splat(1.0);
+    results[19] = L::splat(0.0);
+    results[21] = L::splat(0.0);
+    results[26] = L::splat(1.0);
+}
+
+/// Whether a point that is no root of the rewriting satisfies the stated equations. 0 operations.
+#[inline(always)]
+fn stated<L: Lane>(
+    _shared: &[L],
+    _unknowns: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let results = &mut results[..1];
+    results[0] = L::splat(0.0);
 }
 
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH],
+    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: None,
+    stated: Some(AS_STATED),
 };
 
 const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x0b\0\x06\0\0\0\0\0\x01\0\x01\0\x02\0\x02\0\x19\0\x09\0\x09\0\x0a\0\x0a\0\x0b\0\x0b\0\x1a\
-        \0\x03\0\x03\0\x04\0\x04\0\x05\0\x05\0\x1b\0\x0c\0\x0c\0\x0d\0\x0d\0\x0e\0\x0e\0\x1c\0\x06\
-        \0\x06\0\x07\0\x07\0\x08\0\x08\0\x1d\0\x0f\0\x0f\0\x10\0\x10\0\x11\0\x11\0\x1e\0\x07\0\x09\
-        \0\x01\0\x0a\0\x1f\0\x04\0\x0d\0\x20\0\x07\0\x10\0\x21\0\x01\0\x09\0\x22\0\x01\0\x0b\0\x23\
-        \0\x04\0\x0c\0\x24\0\x04\0\x0e\0\x25\0\x07\0\x0f\0\x26\0\x07\0\x11\0\x27\0\x13\0\x01\0\0\0\
-        \x12\0\x06\0\x13\0\x0c\0\x14\0\x28\0\x08\0\x01\0\x17\0\x28\0\x28\0\x29\0\x23\0\x01\0\x29\0\
-        \x29\0\x07\0\x01\0\x28\0\x29\0\x29\0\x10\0\x01\0\x15\0\x29\0\x16\0\x29\0\x07\0\x01\0\x29\0\
-        \x29\0\x28\0\x04\0\x01\0\x17\0\x28\0\x2a\0\x02\0\x02\0\x17\0\x28\0\x28\0\x29\0\x29\0\x29\0\
-        \x23\0\x01\0\x28\0\x28\0\x07\0\x02\0\x2a\0\x28\0\x2a\0\x29\0\x28\0\x28\0\x11\0\x03\0\0\0\
-        \x28\0\x02\0\x2a\0\x29\0\x03\0\x28\0\x05\0\x2a\0\x2b\0\x06\0\x28\0\x08\0\x2a\0\x2c\0\x09\0\
-        \x06\0\0\0\x2a\0\x02\0\x28\0\x2d\0\x09\0\x29\0\x0b\0\x2d\0\x2e\0\x03\0\x2a\0\x05\0\x28\0\
-        \x2f\0\x0c\0\x2b\0\x0e\0\x2f\0\x30\0\x06\0\x2a\0\x08\0\x28\0\x31\0\x0f\0\x2c\0\x11\0\x31\0\
-        \x32\0\x07\0\x10\0\x0a\0\x29\0\x33\0\x18\0\x33\0\x34\0\x0a\0\x2d\0\x35\0\x18\0\x35\0\x36\0\
-        \x0d\0\x2b\0\x37\0\x18\0\x37\0\x38\0\x0d\0\x2f\0\x39\0\x18\0\x39\0\x3a\0\x10\0\x2c\0\x3b\0\
-        \x18\0\x3b\0\x3c\0\x10\0\x31\0\x3d\0\x18\0\x3d\0\x3e\0\x30\0\x3c\0\x3f\0\x32\0\x38\0\x40\0\
-        \x32\0\x3a\0A\0\x30\0\x3e\0B\0\x11\0\x03\0\x09\0\x2d\0\x0b\0\x29\0\x29\0\x0c\0\x2f\0\x0e\0\
-        \x2b\0\x2b\0\x0f\0\x31\0\x11\0\x2c\0\x2c\0\x07\0\x03\0\x18\0\x29\0\x29\0\x18\0\x2b\0\x2b\0\
-        \x18\0\x2c\0\x2c\0\x04\0\x0a\0\x22\0\x35\0\x31\0\x23\0\x33\0\x2f\0\x24\0\x39\0\x2d\0\x25\0\
-        \x37\0C\0\x26\0\x3d\0D\0\x27\0\x3b\0E\0\x3f\0\x40\0F\0A\0B\0G\0\x3f\0\x40\0\x40\0A\0B\0B\0\
-        \x02\0\x06\0\x22\0\x35\0\x35\0\x23\0\x33\0\x33\0\x24\0\x39\0\x39\0\x25\0\x37\0\x37\0\x26\0\
-        \x3d\0\x3d\0\x27\0\x3b\0\x3b\0\x07\0\x08\0\x30\0\x3d\0\x27\0\x32\0\x39\0\x26\0\x32\0C\0\
-        \x25\0\x30\0E\0\x24\0\x30\0D\0\x23\0\x32\0\x2d\0\x22\0\x32\0\x37\0A\0\x30\0\x3b\0\x3f\0\
-        \x04\0\x04\0\x27\0\x26\0H\0\x25\0\x24\0I\0\x23\0\x22\0J\0A\0\x3f\0K\0\x12\0\x04\0F\0\x39\0\
-        \x2c\0\x2b\0\x3d\0F\0G\0\x2b\0E\0C\0\x2c\0G\0\x40\0\x2b\0D\0\x2d\0\x2c\0\x40\0B\0\x37\0\
-        \x2c\0\x2b\0\x3b\0B\0\x1b\0\x02\0\x3a\0\x3d\0C\0\x3c\0\x38\0E\0\x39\0\x3e\0L\0\x37\0\x3c\0\
-        \x3a\0D\0\x2d\0\x3e\0\x38\0\x3b\0M\0\x07\0\x01\0\x2e\0L\0N\0\x11\0\x02\0C\0\x3d\0\x39\0E\0\
-        O\0\x37\0D\0\x2d\0\x3b\0P\0\x0d\0\x01\0\x36\0H\0\x2f\0F\0\x29\0O\0\x34\0I\0Q\0\x12\0\x01\0\
-        Q\0\x35\0G\0N\0\x17\0Q\0\x07\0\x01\0\x2e\0O\0O\0\x13\0\x01\0\x2f\0H\0\x35\0I\0O\0\x17\0R\0\
-        \x05\0\x02\0\x23\0\x26\0\x27\0\x27\0A\0\x24\0\x25\0\x25\0\x04\0\x03\0\x27\0\x22\0\x22\0\
-        \x25\0\x3f\0\x3f\0N\0Q\0N\0\x12\0\x02\0\x22\0\x38\0\x2c\0\x2b\0\x3c\0\x22\0\x3f\0\x2b\0\
-        \x3e\0\x3a\0\x2c\0\x3f\0\x15\0\x01\0\x37\0\x3d\0\x3a\0\x3c\0C\0D\0\x2d\0E\0\x25\0\x18\0\
-        \x01\0\x25\0\x38\0\x3e\0\x39\0\x3b\0\x25\0\x07\0\x01\0\x2e\0\x25\0\x27\0\x06\0\x01\0O\0\
-        \x27\0R\0O\0\x0e\0\x02\0O\0\x33\0H\0\x36\0F\0\x2f\0\x22\0\x29\0L\0L\0N\0\x33\0F\0\x36\0\
-        \x22\0\x29\0\x25\0\x31\0G\0\x25\0\x0c\0\x01\0L\0\x31\0I\0\x34\0G\0\x35\0\x3f\0G\0\x20\0\
-        \x01\0\x25\0\x34\0\x3f\0\x2f\0\x40\0\x2e\0M\0\x35\0B\0\x25\0\x04\0\x01\0\x27\0G\0\x27\0\
-        \x16\0\x01\0\x27\0\x33\0\x22\0\x29\0M\0\x31\0\x3f\0\x36\0\x40\0\x40\0\x22\0\x01\0\x40\0\
-        \x2f\0J\0\x2e\0P\0\x34\0B\0\x35\0K\0K\0\0\0\x05\0R\0B\0Q\0P\0G\0J\0\x25\0\x40\0K\0\x3f\0"),
+        \x07\0\x09\0\x01\0\x0b\0\x1a\0\x01\0\x09\0\x1b\0\x04\0\x0e\0\x1c\0\x04\0\x0c\0\x1d\0\x07\0\
+        \x11\0\x1e\0\x07\0\x0f\0\x1f\0\x01\0\x0a\0\x20\0\x04\0\x0d\0\x21\0\x07\0\x10\0\x22\0\x0b\0\
+        \x06\0\0\0\0\0\x01\0\x01\0\x02\0\x02\0\x23\0\x09\0\x09\0\x0a\0\x0a\0\x0b\0\x0b\0\x24\0\x03\
+        \0\x03\0\x04\0\x04\0\x05\0\x05\0\x25\0\x0c\0\x0c\0\x0d\0\x0d\0\x0e\0\x0e\0\x26\0\x06\0\x06\
+        \0\x07\0\x07\0\x08\0\x08\0\x27\0\x0f\0\x0f\0\x10\0\x10\0\x11\0\x11\0\x28\0\x13\0\x01\0\0\0\
+        \x12\0\x06\0\x13\0\x0c\0\x14\0\x29\0\x08\0\x01\0\x18\0\x29\0\x29\0\x2a\0\x23\0\x01\0\x2a\0\
+        \x2a\0\x07\0\x01\0\x29\0\x2a\0\x2a\0\x10\0\x01\0\x15\0\x2a\0\x16\0\x2a\0\x07\0\x01\0\x2a\0\
+        \x2a\0\x29\0\x04\0\x01\0\x18\0\x29\0\x2b\0\x02\0\x02\0\x18\0\x29\0\x29\0\x2a\0\x2a\0\x2a\0\
+        \x23\0\x01\0\x29\0\x29\0\x07\0\x02\0\x2b\0\x29\0\x2b\0\x2a\0\x29\0\x29\0\x11\0\x03\0\0\0\
+        \x29\0\x02\0\x2b\0\x2a\0\x03\0\x29\0\x05\0\x2b\0\x2c\0\x06\0\x29\0\x08\0\x2b\0\x2d\0\x09\0\
+        \x06\0\0\0\x2b\0\x02\0\x29\0\x2e\0\x09\0\x2a\0\x0b\0\x2e\0\x2f\0\x03\0\x2b\0\x05\0\x29\0\
+        \x30\0\x0c\0\x2c\0\x0e\0\x30\0\x31\0\x06\0\x2b\0\x08\0\x29\0\x32\0\x0f\0\x2d\0\x11\0\x32\0\
+        \x33\0\x07\0\x10\0\x0a\0\x2a\0\x34\0\x19\0\x34\0\x35\0\x0a\0\x2e\0\x36\0\x19\0\x36\0\x37\0\
+        \x0d\0\x2c\0\x38\0\x19\0\x38\0\x39\0\x0d\0\x30\0\x3a\0\x19\0\x3a\0\x3b\0\x10\0\x2d\0\x3c\0\
+        \x19\0\x3c\0\x3d\0\x10\0\x32\0\x3e\0\x19\0\x3e\0\x3f\0\x31\0\x3d\0\x40\0\x33\0\x39\0A\0\
+        \x33\0\x3b\0B\0\x31\0\x3f\0C\0\x11\0\x03\0\x09\0\x2e\0\x0b\0\x2a\0\x2a\0\x0c\0\x30\0\x0e\0\
+        \x2c\0\x2c\0\x0f\0\x32\0\x11\0\x2d\0\x2d\0\x07\0\x03\0\x19\0\x2a\0\x2a\0\x19\0\x2c\0\x2c\0\
+        \x19\0\x2d\0\x2d\0\x04\0\x0a\0\x1b\0\x36\0\x32\0\x1a\0\x34\0\x30\0\x1d\0\x3a\0\x2e\0\x1c\0\
+        \x38\0D\0\x1f\0\x3e\0E\0\x1e\0\x3c\0F\0\x40\0A\0G\0B\0C\0H\0\x40\0A\0A\0B\0C\0C\0\x02\0\
+        \x06\0\x1b\0\x36\0\x36\0\x1a\0\x34\0\x34\0\x1d\0\x3a\0\x3a\0\x1c\0\x38\0\x38\0\x1f\0\x3e\0\
+        \x3e\0\x1e\0\x3c\0\x3c\0\x07\0\x08\0\x31\0\x3e\0B\0\x33\0\x3a\0\x40\0\x33\0D\0I\0\x31\0F\0\
+        J\0\x31\0E\0K\0\x33\0\x2e\0L\0\x33\0\x38\0M\0\x31\0\x3c\0N\0\x04\0\x04\0B\0\x40\0O\0I\0J\0\
+        P\0K\0L\0Q\0M\0N\0R\0\x12\0\x04\0G\0\x3a\0\x2d\0\x2c\0\x3e\0G\0H\0\x2c\0F\0D\0\x2d\0H\0A\0\
+        \x2c\0E\0\x2e\0\x2d\0A\0C\0\x38\0\x2d\0\x2c\0\x3c\0C\0\x1b\0\x02\0\x3b\0\x3e\0D\0\x3d\0\
+        \x39\0F\0\x3a\0\x3f\0S\0\x38\0\x3d\0\x3b\0E\0\x2e\0\x3f\0\x39\0\x3c\0T\0\x07\0\x01\0\x2f\0\
+        S\0U\0\x11\0\x02\0D\0\x3e\0\x3a\0F\0V\0\x38\0E\0\x2e\0\x3c\0W\0\x0d\0\x01\0\x37\0O\0\x30\0\
+        G\0\x2a\0V\0\x35\0P\0X\0\x12\0\x01\0X\0\x36\0H\0U\0\x18\0X\0\x07\0\x01\0\x2f\0V\0V\0\x13\0\
+        \x01\0\x30\0O\0\x36\0P\0V\0\x18\0Y\0\x05\0\x02\0K\0\x40\0B\0B\0M\0J\0I\0I\0\x04\0\x03\0B\0\
+        L\0L\0I\0N\0N\0U\0X\0U\0\x12\0\x02\0L\0\x39\0\x2d\0\x2c\0\x3d\0L\0N\0\x2c\0\x3f\0\x3b\0\
+        \x2d\0N\0\x15\0\x01\0\x38\0\x3e\0\x3b\0\x3d\0D\0E\0\x2e\0F\0I\0\x18\0\x01\0I\0\x39\0\x3f\0\
+        \x3a\0\x3c\0I\0\x07\0\x01\0\x2f\0I\0B\0\x06\0\x01\0V\0B\0Y\0V\0\x0e\0\x02\0V\0\x34\0O\0\
+        \x37\0G\0\x30\0L\0\x2a\0S\0S\0U\0\x34\0G\0\x37\0L\0\x2a\0I\0\x32\0H\0I\0\x0c\0\x01\0S\0\
+        \x32\0P\0\x35\0H\0\x36\0N\0H\0\x20\0\x01\0I\0\x35\0N\0\x30\0A\0\x2f\0T\0\x36\0C\0I\0\x04\0\
+        \x01\0B\0H\0B\0\x16\0\x01\0B\0\x34\0L\0\x2a\0T\0\x32\0N\0\x37\0A\0A\0\x22\0\x01\0A\0\x30\0\
+        Q\0\x2f\0W\0\x35\0C\0\x36\0R\0R\0\x25\0\x0f\0\0\0C\0\x02\0W\0\x0a\0Q\0\x09\0A\0\x0b\0N\0\
+        \x03\0T\0\x05\0L\0\x0d\0B\0\x0c\0P\0\x0e\0S\0\x06\0G\0\x08\0U\0\x10\0O\0\x0f\0V\0\x11\0J\0\
+        \x09\0\x06\0\x17\0C\0\x17\0W\0W\0W\0A\0W\0N\0N\0\x17\0T\0\x17\0L\0L\0L\0P\0L\0S\0S\0\x17\0\
+        G\0\x17\0U\0U\0U\0V\0U\0J\0J\0\x07\0\x03\0W\0Q\0Q\0L\0B\0B\0U\0O\0O\0\0\0\x05\0Y\0U\0X\0L\
+        \0H\0W\0I\0V\0R\0G\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 2.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
         \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\
-        \x0f\0\x10\0\x11\0\x19\0\x1f\0\x1a\0\x1b\0\x20\0\x1c\0\x1d\0\x21\0\x1e\0\x2a\0\x28\0\x2e\0\
-        \x30\0\x32\0\x34\0\x29\0\x36\0\x31\0\x35\0\x33\0\x2f\0\x38\0\x2b\0\x3a\0\x2d\0\x39\0\x37\0\
-        C\0\x3c\0\x2c\0\x3e\0D\0\x3d\0\x3b\0E\0Q\0R\0G\0\x25\0K\0B\0P\0J\0\x40\0\x3f\0"),
-    registers: 83,
+        \x0f\0\x10\0\x11\0\x1a\0\x1b\0\x1c\0\x1d\0\x1e\0\x1f\0\x23\0\x20\0\x24\0\x25\0\x21\0\x26\0\
+        \x27\0\x22\0\x28\0\x2b\0\x29\0\x2f\0\x31\0\x33\0\x35\0\x2a\0\x37\0\x32\0\x36\0\x34\0\x30\0\
+        \x39\0\x2c\0\x3b\0\x2e\0\x3a\0\x38\0D\0\x3d\0\x2d\0\x3f\0E\0\x3e\0\x3c\0F\0X\0Y\0H\0I\0R\0\
+        Q\0N\0B\0S\0O\0J\0U\0L\0W\0V\0G\0"),
+    registers: 90,
     workspace: 0,
 }, constants: Borrowed(&[
         [0.5104063429137761, -5.182507875108511e-17], [0.709613478691774, -1.2983777691354655e-17],
         [0.4093161546085233, 1.5459498013858722e-17], [0.31020812685827553, -1.435917787052358e-17],
-        [0.17145688800792863, 1.050805736885059e-17],
+        [0.17145688800792863, 1.050805736885059e-17], [2e-11, 1.2100606143612038e-27],
     ]) };
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b""),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\0\0\x01\0\x01\0"),
-    registers: 2,
+    outputs: minsolve_core::program::Code::narrow(b"\0\0\x02\0\x02\0"),
+    registers: 3,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
 const CHECK: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x07\0\x04\0\x3a\0\x3a\0\x3d\0\x3a\0\x3d\0\x3e\0\x3d\0\x3d\0\x3f\0\x3b\0\x3b\0\x40\0\x21\0\
-        \x01\0\x39\0\x3c\0\x3a\0\x38\0\x3d\0\x37\0\x35\0\x3e\0\x3e\0\x10\0\x01\0\x3e\0\x36\0\x3f\0\
-        \x3e\0\x04\0\x01\0\x40\0\x3c\0A\0\x25\0\x06\0\x39\0B\0\x3a\0C\0\x38\0D\0\x37\0E\0\x35\0F\0\
-        \x36\0G\0\x07\0\x01\0\x3d\0C\0H\0\x0e\0\x01\0B\0C\0D\0\x3d\0E\0F\0H\0\x3f\0G\0G\0\x02\0\
-        \x01\0\x3c\0\x40\0\x40\0"),
+        \x07\0\x04\0F\0F\0I\0F\0I\0J\0I\0I\0K\0G\0G\0L\0\x21\0\x01\0\x3f\0H\0F\0\x3e\0I\0\x3d\0\
+        \x3b\0J\0J\0\x10\0\x01\0J\0\x3c\0K\0J\0\x04\0\x01\0L\0H\0M\0\x25\0\x06\0\x3f\0N\0F\0O\0\
+        \x3e\0P\0\x3d\0Q\0\x3b\0R\0\x3c\0S\0\x07\0\x01\0I\0O\0T\0\x0e\0\x01\0N\0O\0P\0I\0Q\0R\0T\0\
+        K\0S\0S\0\x02\0\x01\0H\0L\0L\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x3e\0A\0G\0\x40\0"),
-    registers: 73,
+    outputs: minsolve_core::program::Code::narrow(b"J\0M\0S\0L\0"),
+    registers: 85,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
 const RESIDUALS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x02\0\x02\0\x3a\0\x3a\0\x3e\0\x3b\0\x3b\0\x3f\0\x07\0\x04\0\x3a\0\x3a\0\x40\0\x3a\0\x40\0\
-        A\0\x40\0\x40\0B\0\x3b\0\x3b\0C\0\x08\0\x01\0\x40\0\x3a\0\x3e\0D\0\x02\0\x02\0\x40\0\x40\0\
-        E\0\x3c\0C\0F\0\x07\0\x01\0\x3e\0E\0E\0\x21\0\x02\0\x38\0\x3c\0\x3e\0\x37\0\x35\0D\0\x36\0\
-        E\0E\0\x39\0\x3c\0\x3a\0\x38\0\x40\0\x37\0\x35\0A\0A\0\x10\0\x01\0A\0\x36\0B\0A\0\x04\0\
-        \x01\0C\0\x3c\0C\0\x25\0\x06\0\x39\0D\0\x3a\0\x3e\0\x38\0G\0\x37\0H\0\x35\0I\0\x36\0J\0\
-        \x07\0\x01\0\x40\0\x3e\0K\0\x0e\0\x01\0D\0\x3e\0G\0\x40\0H\0I\0K\0B\0J\0J\0"),
+        \x02\0\x02\0F\0F\0J\0G\0G\0K\0\x07\0\x04\0F\0F\0L\0F\0L\0M\0L\0L\0N\0G\0G\0O\0\x08\0\x01\0\
+        L\0F\0J\0P\0\x02\0\x02\0L\0L\0Q\0H\0O\0R\0\x07\0\x01\0J\0Q\0Q\0\x21\0\x02\0\x3e\0H\0J\0\
+        \x3d\0\x3b\0P\0\x3c\0Q\0Q\0\x3f\0H\0F\0\x3e\0L\0\x3d\0\x3b\0M\0M\0\x10\0\x01\0M\0\x3c\0N\0\
+        M\0\x04\0\x01\0O\0H\0O\0\x25\0\x06\0\x3f\0P\0F\0J\0\x3e\0S\0\x3d\0T\0\x3b\0U\0\x3c\0V\0\
+        \x07\0\x01\0L\0J\0W\0\x0e\0\x01\0P\0J\0S\0L\0T\0U\0W\0N\0V\0V\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        E\0\x3d\0\x3d\0\x3f\0A\0C\0J\0F\0"),
-    registers: 76,
+        Q\0I\0I\0K\0M\0O\0V\0R\0"),
+    registers: 88,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
 const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x07\0\x01\0\x3a\0\x3a\0\x3f\0\x04\0\x01\0\x3d\0\x3f\0\x40\0\x02\0\x02\0\x3d\0\x3f\0A\0\
-        \x3a\0\x3a\0B\0\x23\0\x01\0A\0A\0\x07\0\x02\0\x40\0A\0\x40\0B\0A\0A\0\x11\0\x01\0\x1b\0\
-        \x40\0\x1c\0A\0B\0\x09\0\x04\0\x1b\0A\0\x1c\0\x40\0\x40\0\x06\0B\0\x08\0\x40\0A\0\x03\0B\0\
-        \x05\0\x40\0C\0\0\0B\0\x02\0\x40\0D\0\0\0\x01\0\x40\0E\0\x12\0\x03\0\x1d\0\x3a\0\x21\0\x3f\
-        \0\x1d\0F\0\x1e\0\x3a\0\x28\0\x3f\0\x1e\0G\0\x1f\0\x3a\0\x2f\0\x3f\0\x1f\0H\0\x0a\0\x06\0\
-        \x2a\0\x3a\0\x27\0\x3f\0\x2b\0I\0\x23\0\x3a\0\x20\0\x3f\0\x24\0J\0\x25\0\x3a\0\x22\0\x3f\0\
-        \x26\0K\0\x2c\0\x3a\0\x29\0\x3f\0\x2d\0L\0\x31\0\x3a\0\x2e\0\x3f\0\x32\0M\0\x33\0\x3a\0\
-        \x30\0\x3f\0\x34\0\x3f\0\x11\0\x0c\0F\0I\0J\0G\0N\0K\0I\0J\0L\0O\0K\0G\0F\0L\0P\0F\0M\0J\0\
-        H\0Q\0K\0M\0J\0\x3f\0J\0K\0H\0F\0\x3f\0F\0G\0M\0I\0H\0K\0L\0M\0I\0\x3f\0I\0L\0H\0G\0\x3f\0\
-        \x3f\0\x06\0\x40\0\x08\0B\0G\0\x03\0\x40\0\x05\0B\0H\0\0\0\x40\0\x02\0B\0L\0\x0b\0\x02\0N\
-        \0N\0O\0O\0P\0P\0M\0Q\0Q\0J\0J\0F\0F\0R\0\x04\0\x01\0M\0R\0S\0\0\0\x04\0S\0S\0\x3f\0T\0F\0\
-        F\0P\0P\0\x26\0\x04\0S\0R\0M\0M\0S\0Q\0N\0N\0S\0J\0O\0O\0S\0F\0P\0P\0\x1e\0\x01\0M\0K\0K\0\
-        I\0I\0\x3f\0\x3f\0\x3f\0\0\0\x01\0\x3f\0\x3f\0\x26\0\x03\0\x3f\0K\0N\0N\0\x3f\0I\0O\0O\0\
-        \x3f\0T\0P\0P\0\x0b\0\x01\0N\0N\0O\0O\0P\0P\0T\0\x24\0\x01\0T\0T\0\x23\0\x01\0T\0T\0\x07\0\
-        \x06\0N\0T\0N\0\x3b\0N\0N\0O\0T\0O\0\x3b\0O\0O\0P\0T\0T\0\x3b\0T\0T\0\x0b\0\x03\0\x0f\0N\0\
-        \x10\0O\0\x11\0T\0P\0\x0c\0N\0\x0d\0O\0\x0e\0T\0\x3f\0\x09\0N\0\x0a\0O\0\x0b\0T\0I\0\x12\0\
-        \x03\0\x19\0\x0f\0A\0\x11\0G\0K\0\x16\0\x0c\0C\0\x0e\0H\0M\0\x13\0\x09\0D\0\x0b\0L\0F\0\
-        \x13\0\x03\0\x07\0O\0A\0N\0G\0T\0G\0\x04\0O\0C\0N\0H\0T\0H\0\x01\0O\0D\0N\0L\0T\0L\0\x12\0\
-        \x06\0\x3c\0\x18\0P\0K\0G\0D\0\x3c\0K\0P\0\x1a\0G\0G\0\x3c\0\x15\0\x3f\0M\0H\0P\0\x3c\0M\0\
-        \x3f\0\x17\0H\0H\0\x3c\0\x12\0I\0F\0L\0\x3f\0\x3c\0F\0I\0\x14\0L\0L\0\x26\0\x06\0L\0\x3d\0\
-        \x3e\0L\0\x3f\0L\0\x3e\0L\0H\0L\0\x3e\0L\0P\0L\0\x3e\0L\0G\0L\0\x3e\0L\0D\0L\0\x3e\0L\0"),
+        \x07\0\x01\0F\0F\0L\0\x04\0\x01\0J\0L\0M\0\x02\0\x02\0J\0L\0N\0F\0F\0O\0\x23\0\x01\0N\0N\0\
+        \x07\0\x02\0M\0N\0M\0O\0N\0N\0\x11\0\x01\0\x21\0M\0\x22\0N\0O\0\x09\0\x04\0\x21\0N\0\x22\0\
+        M\0M\0\x06\0O\0\x08\0M\0N\0\x03\0O\0\x05\0M\0P\0\0\0O\0\x02\0M\0Q\0\0\0\x01\0M\0R\0\x12\0\
+        \x03\0\x23\0F\0\x27\0L\0\x23\0S\0\x24\0F\0\x2e\0L\0\x24\0T\0\x25\0F\0\x35\0L\0\x25\0U\0\
+        \x0a\0\x06\0\x30\0F\0\x2d\0L\0\x31\0V\0\x29\0F\0\x26\0L\0\x2a\0W\0\x2b\0F\0\x28\0L\0\x2c\0\
+        X\0\x32\0F\0\x2f\0L\0\x33\0Y\0\x37\0F\0\x34\0L\0\x38\0Z\0\x39\0F\0\x36\0L\0\x3a\0L\0\x11\0\
+        \x0c\0S\0V\0W\0T\0\x5b\0X\0V\0W\0Y\0\x5c\0X\0T\0S\0Y\0\x5d\0S\0Z\0W\0U\0\x5e\0X\0Z\0W\0L\0\
+        W\0X\0U\0S\0L\0S\0T\0Z\0V\0U\0X\0Y\0Z\0V\0L\0V\0Y\0U\0T\0L\0L\0\x06\0M\0\x08\0O\0T\0\x03\0\
+        M\0\x05\0O\0U\0\0\0M\0\x02\0O\0Y\0\x0b\0\x02\0\x5b\0\x5b\0\x5c\0\x5c\0\x5d\0\x5d\0Z\0\x5e\
+        \0\x5e\0W\0W\0S\0S\0\x5f\0\x04\0\x01\0Z\0\x5f\0\x60\0\0\0\x04\0\x60\0\x60\0L\0a\0S\0S\0\
+        \x5d\0\x5d\0\x26\0\x04\0\x60\0\x5f\0Z\0Z\0\x60\0\x5e\0\x5b\0\x5b\0\x60\0W\0\x5c\0\x5c\0\
+        \x60\0S\0\x5d\0\x5d\0\x1e\0\x01\0Z\0X\0X\0V\0V\0L\0L\0L\0\0\0\x01\0L\0L\0\x26\0\x03\0L\0X\
+        \0\x5b\0\x5b\0L\0V\0\x5c\0\x5c\0L\0a\0\x5d\0\x5d\0\x0b\0\x01\0\x5b\0\x5b\0\x5c\0\x5c\0\x5d\
+        \0\x5d\0a\0\x24\0\x01\0a\0a\0\x23\0\x01\0a\0a\0\x07\0\x03\0\x5b\0a\0\x5b\0\x5c\0a\0\x5c\0\
+        \x5d\0a\0a\0\x0b\0\x03\0\x0f\0\x5b\0\x10\0\x5c\0\x11\0a\0\x5d\0\x0c\0\x5b\0\x0d\0\x5c\0\
+        \x0e\0a\0L\0\x09\0\x5b\0\x0a\0\x5c\0\x0b\0a\0V\0\x12\0\x03\0\x1f\0\x0f\0N\0\x11\0T\0X\0\
+        \x1c\0\x0c\0P\0\x0e\0U\0Z\0\x19\0\x09\0Q\0\x0b\0Y\0S\0\x13\0\x03\0\x07\0\x5c\0N\0\x5b\0T\0\
+        a\0\x60\0\x04\0\x5c\0P\0\x5b\0U\0a\0W\0\x01\0\x5c\0Q\0\x5b\0Y\0a\0\x5e\0\x11\0\x06\0\x1e\0\
+        \x5d\0X\0\x60\0\x5f\0X\0\x5d\0\x20\0\x60\0\x60\0\x1b\0L\0Z\0W\0\x5d\0Z\0L\0\x1d\0W\0W\0\
+        \x18\0V\0S\0\x5e\0L\0S\0V\0\x1a\0\x5e\0\x5e\0\x02\0\x06\0H\0\x5f\0V\0H\0\x60\0S\0H\0\x5d\0\
+        Z\0H\0W\0X\0H\0L\0b\0H\0\x5e\0c\0\x26\0\x06\0c\0J\0K\0c\0b\0c\0K\0c\0X\0c\0K\0c\0Z\0c\0K\0\
+        c\0S\0c\0K\0c\0V\0c\0K\0c\0\0\0\x03\0\x5b\0V\0\x5c\0S\0a\0Z\0\x04\0\x06\0H\0\x5f\0\x5f\0H\
+        \0\x60\0\x60\0H\0\x5d\0\x5d\0H\0W\0W\0H\0L\0L\0H\0\x5e\0\x5e\0\x26\0\x06\0\x5e\0J\0K\0\x5e\
+        \0L\0\x5e\0K\0\x5e\0W\0\x5e\0K\0\x5e\0\x5d\0\x5e\0K\0\x5e\0\x60\0\x5e\0K\0\x5e\0\x5f\0\x5e\
+        \0K\0\x5e\0\x25\0\x05\0\x5b\0\x5f\0\x5c\0\x60\0a\0\x5d\0O\0W\0M\0L\0\x07\0\x05\0I\0\x5f\0X\
+        \0I\0\x60\0b\0I\0\x5d\0d\0W\0I\0e\0L\0I\0f\0\x1e\0\x01\0J\0\x5b\0\x5b\0\x5c\0\x5c\0a\0a\0g\
+        \0\x25\0\x01\0g\0g\0\x03\0\x05\0X\0X\0b\0X\0X\0b\0d\0b\0e\0e\0f\0e\0J\0\x5d\0\x60\0X\0X\0W\
+        \0L\0L\0\x05\0\x01\0b\0d\0g\0g\0\x18\0\x01\0J\0O\0O\0M\0M\0d\0\x25\0\x01\0d\0d\0\x05\0\x01\
+        \0e\0f\0d\0d\0\x08\0\x03\0\x16\0\x10\0T\0f\0\x14\0\x0d\0U\0e\0\x12\0\x0a\0Y\0b\0\x25\0\x03\
+        \0f\0W\0e\0X\0b\0h\0\x09\0\x03\0\x0f\0T\0\x11\0N\0T\0\x0c\0U\0\x0e\0P\0U\0\x09\0Y\0\x0b\0Q\
+        \0Y\0\x25\0\x03\0T\0i\0U\0j\0Y\0k\0\x10\0\x03\0\x17\0\x10\0N\0N\0\x15\0\x0d\0P\0P\0\x13\0\
+        \x0a\0Q\0Q\0\x25\0\x03\0N\0l\0P\0m\0Q\0n\0\x19\0\x03\0\x5b\0f\0\x5c\0T\0a\0N\0N\0\x5b\0e\0\
+        \x5c\0U\0a\0P\0P\0\x5b\0b\0\x5c\0Y\0a\0Q\0Q\0\x25\0\x03\0N\0N\0P\0P\0Q\0Q\0\x0d\0\x03\0I\0\
+        W\0D\0\x5f\0I\0i\0E\0\x60\0i\0I\0X\0B\0\x5f\0I\0j\0C\0\x60\0j\0I\0h\0\x40\0\x5f\0I\0k\0A\0\
+        \x60\0\x60\0\x14\0\x03\0i\0I\0l\0D\0\x5d\0N\0J\0N\0j\0I\0m\0B\0\x5d\0P\0J\0P\0\x60\0I\0n\0\
+        \x40\0\x5d\0Q\0J\0Q\0\x26\0\x05\0Q\0J\0K\0Q\0P\0Q\0K\0Q\0N\0Q\0K\0Q\0d\0Q\0K\0Q\0g\0Q\0K\0\
+        Q\0\x02\0\x01\0L\0\x5f\0\x5f\0\x26\0\x01\0Q\0\x5f\0K\0\x5f\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        B\0\x3e\0\x40\0\x3e\0\x3d\0\x3e\0E\0\x3e\0B\0N\0O\0T\0\x3d\0L\0"),
-    registers: 85,
+        O\0K\0M\0K\0J\0K\0R\0K\0O\0\x5b\0\x5c\0a\0J\0c\0O\0K\0M\0K\0J\0K\0R\0K\0O\0V\0S\0Z\0J\0\
+        \x5e\0\x5f\0"),
+    registers: 111,
     workspace: 0,
-}, constants: Borrowed(&[[1e-12, 2.0113352370744385e-29]]) };
+}, constants: Borrowed(&[
+        [1e-12, 2.0113352370744385e-29], [2e-11, 1.2100606143612038e-27],
+    ]) };
+
+const STATED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"H\0"),
+    registers: 73,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+/// The problem as the spec states it, on which the roots of special instances are found.
+const AS_STATED: action::Stated = action::Stated {
+    unknowns: 5,
+    equations: 5,
+    back_substitution: PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x07\0\x01\0F\0F\0I\0\x04\0\x01\0H\0I\0J\0\x02\0\x02\0H\0I\0K\0F\0F\0L\0\x23\0\x01\0K\0K\0\
+        \x07\0\x02\0J\0K\0J\0L\0K\0K\0\x11\0\x01\0\x21\0J\0\x22\0K\0L\0\x09\0\x01\0\x21\0K\0\x22\0\
+        J\0J\0\x12\0\x03\0\x23\0F\0\x27\0I\0\x23\0K\0\x24\0F\0\x2e\0I\0\x24\0M\0\x25\0F\0\x35\0I\0\
+        \x25\0N\0\x0a\0\x06\0\x30\0F\0\x2d\0I\0\x31\0O\0\x29\0F\0\x26\0I\0\x2a\0P\0\x2b\0F\0\x28\0\
+        I\0\x2c\0Q\0\x32\0F\0\x2f\0I\0\x33\0R\0\x37\0F\0\x34\0I\0\x38\0S\0\x39\0F\0\x36\0I\0\x3a\0\
+        I\0\x11\0\x09\0K\0O\0P\0M\0T\0Q\0O\0P\0R\0U\0Q\0M\0K\0R\0V\0K\0S\0P\0N\0W\0Q\0S\0P\0I\0P\0\
+        Q\0N\0K\0I\0K\0M\0S\0O\0N\0Q\0R\0S\0O\0I\0O\0R\0N\0M\0I\0I\0\x0b\0\x02\0T\0T\0U\0U\0V\0V\0\
+        M\0W\0W\0P\0P\0K\0K\0N\0\x04\0\x01\0M\0N\0R\0\0\0\x04\0R\0R\0I\0S\0K\0K\0V\0V\0\x26\0\x04\
+        \0R\0N\0M\0M\0R\0W\0T\0T\0R\0P\0U\0U\0R\0K\0V\0V\0\x1e\0\x01\0M\0Q\0Q\0O\0O\0I\0I\0I\0\0\0\
+        \x01\0I\0I\0\x26\0\x03\0I\0Q\0T\0T\0I\0O\0U\0U\0I\0S\0V\0V\0\x0b\0\x01\0T\0T\0U\0U\0V\0V\0\
+        S\0\x24\0\x01\0S\0S\0\x23\0\x01\0S\0S\0\x07\0\x06\0T\0S\0T\0G\0T\0T\0U\0S\0U\0G\0U\0U\0V\0\
+        S\0S\0G\0S\0S\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"L\0J\0T\0U\0S\0"),
+    registers: 88,
+    workspace: 0,
+}, constants: Borrowed(&[]) },
+    residuals: PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x07\0\x06\0\x02\0\x0a\0\x19\0\0\0\x0a\0\x1a\0\x05\0\x0d\0\x1b\0\x03\0\x0d\0\x1c\0\x08\0\
+        \x10\0\x1d\0\x06\0\x10\0\x1e\0\x11\0\x06\0\x02\0\x09\0\0\0\x0b\0\x1f\0\x05\0\x0c\0\x03\0\
+        \x0e\0\x20\0\x08\0\x0f\0\x06\0\x11\0\x21\0\0\0\x13\0\x02\0\x12\0\x22\0\x03\0\x13\0\x05\0\
+        \x12\0\x23\0\x06\0\x13\0\x08\0\x12\0\x24\0\x13\0\x03\0\x15\0\x1f\0\x16\0\x1a\0\x14\0\x19\0\
+        \x1f\0\x15\0\x20\0\x16\0\x1c\0\x14\0\x1b\0\x20\0\x15\0\x21\0\x16\0\x1e\0\x14\0\x1d\0\x21\0\
+        \x02\0\x05\0\x12\0\x12\0\x25\0\x13\0\x13\0\x26\0\x14\0\x14\0\x27\0\x15\0\x15\0\x28\0\x16\0\
+        \x16\0\x29\0\x09\0\x0d\0\0\0\x09\0\x02\0\x0b\0\x2a\0\x03\0\x0c\0\x05\0\x0e\0\x2b\0\x06\0\
+        \x0f\0\x08\0\x11\0\x2c\0\x0a\0\x22\0\x01\0\x0b\0\x2d\0\x0d\0\x23\0\x04\0\x0e\0\x2e\0\x10\0\
+        \x24\0\x07\0\x11\0\x2f\0\0\0\x12\0\x02\0\x13\0\x30\0\x09\0\x22\0\x0b\0\x30\0\x22\0\x03\0\
+        \x12\0\x05\0\x13\0\x31\0\x0c\0\x23\0\x0e\0\x31\0\x23\0\x06\0\x12\0\x08\0\x13\0\x32\0\x0f\0\
+        \x24\0\x11\0\x32\0\x24\0\x12\0\x12\0\x13\0\x13\0\x33\0\x13\0\x03\0\x14\0\x1a\0\x16\0\x19\0\
+        \x15\0\x2a\0\x2a\0\x14\0\x1c\0\x16\0\x1b\0\x15\0\x2b\0\x2b\0\x14\0\x1e\0\x16\0\x1d\0\x15\0\
+        \x2c\0\x2c\0\0\0\x03\0\x22\0\x1d\0\x23\0\x1e\0\x24\0\x1b\0\x11\0\x03\0\x01\0\x09\0\x0a\0\
+        \x30\0\x30\0\x04\0\x0c\0\x0d\0\x31\0\x31\0\x07\0\x0f\0\x10\0\x32\0\x32\0\0\0\x03\0\x30\0\
+        \x1c\0\x31\0\x19\0\x32\0\x1a\0\x19\0\x03\0\x14\0\x2d\0\x15\0\x22\0\x16\0\x30\0\x34\0\x14\0\
+        \x2e\0\x15\0\x23\0\x16\0\x31\0\x35\0\x14\0\x2f\0\x15\0\x24\0\x16\0\x32\0\x36\0\x04\0\x01\0\
+        \x33\0\x17\0\x37\0\x0b\0\x01\0\x14\0\x14\0\x15\0\x15\0\x16\0\x16\0\x38\0\x04\0\x01\0\x38\0\
+        \x17\0\x39\0\x25\0\x0c\0\x14\0\x3a\0\x2d\0\x3b\0\x15\0\x3c\0\x22\0\x22\0\x16\0\x3d\0\x30\0\
+        \x30\0\x2e\0\x3e\0\x23\0\x23\0\x31\0\x31\0\x2f\0\x3f\0\x24\0\x24\0\x32\0\x32\0\x0b\0\x03\0\
+        \x3a\0\x3b\0\x3c\0\x22\0\x3d\0\x30\0\x30\0\x3a\0\x3e\0\x3c\0\x23\0\x3d\0\x31\0\x31\0\x3a\0\
+        \x3f\0\x3c\0\x24\0\x3d\0\x32\0\x32\0\x02\0\x02\0\x17\0\x33\0\x33\0\x17\0\x38\0\x38\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x1f\0\x20\0\x21\0\x25\0\x18\0\x2a\0\x2b\0\x2c\0\x26\0\x18\0\x2d\0\x2e\0\x2f\0\x18\0\x27\0\
+        \x1d\0\x1e\0\x1b\0\x18\0\x28\0\x1c\0\x19\0\x1a\0\x18\0\x29\0\x34\0\x35\0\x36\0\x37\0\x39\0\
+        \x30\0\x31\0\x32\0\x33\0\x38\0"),
+    registers: 64,
+    workspace: 0,
+}, constants: Borrowed(&[]) },
+    finish: PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \0\0\x01\0\x13\0\x1a\0\x0b\0\x09\0\x06\0\x06\0\x07\0\x07\0\x08\0\x08\0\x1b\0\x0f\0\x14\0\
+        \x10\0\x15\0\x11\0\x16\0\x1c\0\x0f\0\x0f\0\x10\0\x10\0\x11\0\x11\0\x1d\0\x03\0\x03\0\x04\0\
+        \x04\0\x05\0\x05\0\x1e\0\x0c\0\x14\0\x0d\0\x15\0\x0e\0\x16\0\x1f\0\x0c\0\x0c\0\x0d\0\x0d\0\
+        \x0e\0\x0e\0\x20\0\0\0\0\0\x01\0\x01\0\x02\0\x02\0\x21\0\x09\0\x14\0\x0a\0\x15\0\x0b\0\x16\
+        \0\x22\0\x09\0\x09\0\x0a\0\x0a\0\x0b\0\x0b\0\x23\0\x09\0\x03\0\x06\0\x12\0\x08\0\x13\0\x24\
+        \0\x03\0\x12\0\x05\0\x13\0\x25\0\0\0\x12\0\x02\0\x13\0\x26\0\x11\0\x03\0\x06\0\x13\0\x08\0\
+        \x12\0\x27\0\x03\0\x13\0\x05\0\x12\0\x28\0\0\0\x13\0\x02\0\x12\0\x29\0\x13\0\x06\0\x0f\0\
+        \x24\0\x07\0\x10\0\x11\0\x27\0\x2a\0\x14\0\x24\0\x07\0\x15\0\x16\0\x27\0\x27\0\x0c\0\x25\0\
+        \x04\0\x0d\0\x0e\0\x28\0\x24\0\x14\0\x25\0\x04\0\x15\0\x16\0\x28\0\x28\0\x09\0\x26\0\x01\0\
+        \x0a\0\x0b\0\x29\0\x25\0\x14\0\x26\0\x01\0\x15\0\x16\0\x29\0\x29\0\x12\0\x06\0\x17\0\x1b\0\
+        \x1c\0\x2a\0\x27\0\x1b\0\x17\0\x1c\0\x2a\0\x27\0\x1d\0\x1d\0\x17\0\x1e\0\x1f\0\x24\0\x28\0\
+        \x1e\0\x17\0\x1f\0\x24\0\x28\0\x20\0\x20\0\x17\0\x21\0\x22\0\x25\0\x29\0\x21\0\x17\0\x22\0\
+        \x25\0\x29\0\x23\0\x23\0\x26\0\x06\0\x23\0\x18\0\x19\0\x23\0\x21\0\x23\0\x19\0\x23\0\x20\0\
+        \x23\0\x19\0\x23\0\x1e\0\x23\0\x19\0\x23\0\x1d\0\x23\0\x19\0\x23\0\x1b\0\x23\0\x19\0\x23\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x12\0\x19\0\x13\0\x19\0\x18\0\x19\0\x1a\0\x19\0\x12\0\x14\0\x15\0\x16\0\x18\0\x23\0"),
+    registers: 43,
+    workspace: 0,
+}, constants: Borrowed(&[[1e-12, 2.0113352370744385e-29]]) },
+};
 
 // ---- The sample ----
 

@@ -16,6 +16,7 @@
 //! | Operations | 2656 complex multiply-adds in one Newton step |
 //! | Truth found | 100% of 217 scenes, at least 98.62% with 95% confidence |
 //! | Worst family of scenes | `any_rotation`, 100% of 108 scenes, at least 97.26% |
+//! | Regular roots of round instances | 100% of 54 scenes, at least 94.6% |
 //!
 //! # Example
 //!
@@ -36,7 +37,7 @@
 
 use minsolve_core::flat::Flat;
 pub use minsolve_core::nalgebra;
-use minsolve_core::solver::{Description, Routines, Sink, Source};
+use minsolve_core::solver::{Description, Retries, Routines, Sink, Source, Stage};
 use minsolve_core::{Batch, ComplexRoot, Field, Isa, Solver};
 
 // ---- Interface ----
@@ -72,7 +73,7 @@ pub type Solutions = minsolve_core::ArrayVec<Solution, MAX_SOLUTIONS>;
 pub fn solve(input: &Input) -> Solutions {
     let mut solutions = Solutions::new();
     let mut sink = |_, flat: &[f64]| solutions.push(Solution::read(flat));
-    run(Isa::best(), 1, &|_, flat| input.write(flat), &mut sink);
+    run(Isa::best(), Stage::Rescue, 1, &|_, flat| input.write(flat), &mut sink);
     solutions
 }
 
@@ -85,9 +86,19 @@ pub fn solve_batch(inputs: &[Input]) -> Batch<Solution> {
 
 /// [`solve_batch`] into the memory of an earlier batch.
 pub fn solve_batch_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Rescue);
+}
+
+/// [`solve_batch_into`] without polishing, check or retries, for a caller who scores the results anyway. They may be
+/// rough or false, and a special instance may give none.
+pub fn candidates_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Candidates);
+}
+
+fn fill(batch: &mut Batch<Solution>, inputs: &[Input], last: Stage) {
     batch.reset(inputs.len());
     let mut sink = |instance, flat: &[f64]| batch.push(instance, Solution::read(flat));
-    run(Isa::best(), inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
+    run(Isa::best(), last, inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
 }
 
 /// All complex roots of one instance. The unknowns are `R[0, 0]`, `R[0, 1]`, `R[0, 2]`, `R[1, 0]`, `R[1, 1]`, `R[1, 2]`, `R[2, 0]`, `R[2, 1]`, `R[2, 2]`, `t[0]`, `t[1]`, `t[2]`.
@@ -99,10 +110,10 @@ pub fn solve_complex(input: &Input) -> Vec<ComplexRoot> {
 
 /// The solver works in other unknowns than the spec's.
 fn restated_complex(input: &[f64]) -> Vec<ComplexRoot> {
-    ComplexRoot::restate(run_complex(input), &WAY_BACK, input)
+    ComplexRoot::restate(run_complex(input), &BACK_SUBSTITUTION, input)
 }
 
-static WAY_BACK: minsolve_core::program::Tape = minsolve_core::program::Tape {
+static BACK_SUBSTITUTION: minsolve_core::program::Tape = minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
         \x13\0\x01\0\0\0\x30\0\x0e\0\x31\0\x1c\0\x32\0\x3a\0\x08\0\x01\0\x33\0\x3a\0\x3a\0\x3b\0\
         \x23\0\x01\0\x3b\0\x3b\0\x07\0\x01\0\x3a\0\x3b\0\x3b\0\x10\0\x01\0\x34\0\x3b\0\x35\0\x3a\0\
@@ -245,8 +256,9 @@ fn visit(input: &Input, options: &Options, mut go_on: impl FnMut(Solution) -> bo
     PLAN.solve(&flat, options, &mut |solution| go_on(Solution::read(solution)))
 }
 
-fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
+fn run(isa: Isa, _last: Stage, count: usize, source: Source, sink: Sink) -> Retries {
     PLAN.run(isa, count, source, sink);
+    Retries::default()
 }
 
 fn run_fast(isa: Isa, count: usize, source: Source, sink: Sink) {

@@ -16,10 +16,11 @@
 //! | Back end | action-matrix, with a 22x40 template |
 //! | Action | `p` |
 //! | Basis | `lambda^2*p^4`, `lambda*p^5`, `p^6`, `lambda^2*p^3`, `lambda*p^4`, `p^5`, `lambda^2*p^2`, `lambda*p^3`, `p^4`, `lambda^2*p`, `lambda*p^2`, `p^3`, `lambda^2`, `lambda*p`, `p^2`, `lambda`, `p`, `1` |
-//! | Operations | 15834 multiply-adds for one instance |
+//! | Operations | 15282 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
-//! | Every real root found | 100% of 673 scenes, at least 99.55% |
-//! | Worst family of scenes | `small_turn`, 99.95% of 2000 scenes, at least 99.76% |
+//! | Every real root found | 98.42% of 697 scenes, at least 97.4% |
+//! | Worst family of scenes | `small_turn`, 100.00% of 2000 scenes, at least 99.85% |
+//! | Regular roots of round instances | 100% of 237 scenes, at least 98.74% (24 more are ill-conditioned) |
 //!
 //! # Example
 //!
@@ -39,7 +40,7 @@
 use minsolve_core::flat::Flat;
 use minsolve_core::lane::Lane;
 pub use minsolve_core::nalgebra;
-use minsolve_core::solver::{Description, Routines, Sink, Source};
+use minsolve_core::solver::{Description, Retries, Routines, Sink, Source, Stage};
 use minsolve_core::{Batch, ComplexRoot, Field, Isa, Solver};
 
 // ---- Interface ----
@@ -75,7 +76,7 @@ pub type Solutions = minsolve_core::ArrayVec<Solution, MAX_SOLUTIONS>;
 pub fn solve(input: &Input) -> Solutions {
     let mut solutions = Solutions::new();
     let mut sink = |_, flat: &[f64]| solutions.push(Solution::read(flat));
-    run(Isa::best(), 1, &|_, flat| input.write(flat), &mut sink);
+    run(Isa::best(), Stage::Rescue, 1, &|_, flat| input.write(flat), &mut sink);
     solutions
 }
 
@@ -88,9 +89,19 @@ pub fn solve_batch(inputs: &[Input]) -> Batch<Solution> {
 
 /// [`solve_batch`] into the memory of an earlier batch.
 pub fn solve_batch_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Rescue);
+}
+
+/// [`solve_batch_into`] without polishing, check or retries, for a caller who scores the results anyway. They may be
+/// rough or false, and a special instance may give none.
+pub fn candidates_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Candidates);
+}
+
+fn fill(batch: &mut Batch<Solution>, inputs: &[Input], last: Stage) {
     batch.reset(inputs.len());
     let mut sink = |instance, flat: &[f64]| batch.push(instance, Solution::read(flat));
-    run(Isa::best(), inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
+    run(Isa::best(), last, inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
 }
 
 /// All complex roots of one instance. The unknowns are `lambda`, `p`.
@@ -166,17 +177,22 @@ impl Solution {
 
 use std::borrow::Cow::Borrowed;
 
-use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Symptoms, Tapes};
+use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Tapes};
 
-fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
-    action::solve_specialised::<Unrolled, 0>(isa, count, source, sink);
+fn run(isa: Isa, last: Stage, count: usize, source: Source, sink: Sink) -> Retries {
+    action::solve_specialised::<Unrolled, 0>(isa, last, count, source, sink)
 }
 
 fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
     action::solve_complex(&PLAN, Isa::best(), input)
 }
 
-static PLAN: Plan = Plan { layout: LAYOUT, tapes: &TAPES, compiled: Some(action::call_compiled::<Unrolled>) };
+static PLAN: Plan = Plan {
+    layout: LAYOUT,
+    tapes: &TAPES,
+    compiled: Some(action::call_compiled::<Unrolled>),
+    second: None,
+};
 
 struct Unrolled;
 
@@ -196,6 +212,7 @@ impl action::Compiled for Unrolled {
             Routine::Check => check(shared, argument, results, &mut []),
             Routine::Residuals => residuals(shared, argument, results, &mut []),
             Routine::Finish => L::outline(#[inline(always)] move || finish(shared, argument, results, &mut [])),
+            Routine::Stated => stated(shared, argument, results, &mut []),
         }
         true
     }
@@ -214,14 +231,11 @@ const LAYOUT: Layout = Layout {
     roots: Some(18),
     threshold: 256.0,
     hessenberg_threshold: 1048576.0,
-    precise_chain: false,
-    compares_polynomials: true,
-    alarms: Symptoms { crowding: 1.6e19, growth: 1.6e28, amplification: 1e42, mismatch: 0.032, first_step: 0.01 },
-    lazy: false,
-    selective: true,
+    precision: action::Precision::Working,
     chains: &[7, 6, 5],
     anchor: 0,
-    readouts: &[3, 10],
+    readouts: &[3, 10, 16],
+    essential_readouts: 2,
     orbit: &[0],
     cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
@@ -323,7 +337,7 @@ const LAYOUT: Layout = Layout {
         \0\0\xe6\0\0V\0\0\xe7\0\0U\0\0"),
 };
 
-// ---- The programs of the fast pass ----
+// ---- The programs, unrolled ----
 
 /// The values that all roots share, then the template's other entries. 842 operations.
 #[inline(always)]
@@ -1281,7 +1295,7 @@ fn prepare<L: Lane>(
     results[234] = t501;
 }
 
-/// The unknowns, from monomials and the eigenvalue. 2 operations.
+/// The unknowns, from monomials and the eigenvalue. 7 operations.
 #[inline(always)]
 fn unknowns<L: Lane>(
     _shared: &[L],
@@ -1289,12 +1303,17 @@ fn unknowns<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let readouts = &readouts[0..3];
+    let readouts = &readouts[0..5];
     let results = &mut results[..3];
-    let t0 = readouts[0].recip();
-    let t1 = readouts[1] * t0;
-    results[0] = t1;
-    results[1] = readouts[2];
+    let t0 = readouts[1].abs();
+    let t1 = readouts[0].abs();
+    let t2 = t0 - t1;
+    let t3 = t2.if_positive(readouts[2], readouts[1]);
+    let t4 = t2.if_positive(readouts[1], readouts[0]);
+    let t5 = t4.recip();
+    let t6 = t3 * t5;
+    results[0] = t6;
+    results[1] = readouts[3];
     results[2] = L::splat(1.0);
 }
 
@@ -1496,7 +1515,7 @@ fn residuals<L: Lane>(
     results[7] = t95;
 }
 
-/// The solution, and whether it passes `nonzero` and `keep`. 171 operations.
+/// Each solution of a root and whether it passes `nonzero` and `keep`, then its size if it holds as stated. 174 operations.
 #[inline(always)]
 fn finish<L: Lane>(
     shared: &[L],
@@ -1507,7 +1526,7 @@ fn finish<L: Lane>(
     let lambda = &unknowns[0..1];
     let p = &unknowns[1..2];
     let shared = &shared[0..33];
-    let results = &mut results[..13];
+    let results = &mut results[..14];
     let t0 = p[0].sqrt();
     let t1 = shared[0] * t0;
     results[0] = t1;
@@ -1647,14 +1666,30 @@ fn finish<L: Lane>(
     let t125 = t119.if_positive(t124, L::splat(0.0));
     let t126 = t116.if_positive(t125, L::splat(0.0));
     results[12] = t126;
+    let t127 = p[0].abs();
+    let t128 = L::splat(1.0) + t120 + t127;
+    results[13] = t128;
     results[11] = L::splat(1.0);
+}
+
+/// Whether a point that is no root of the rewriting satisfies the stated equations. 0 operations.
+#[inline(always)]
+fn stated<L: Lane>(
+    _shared: &[L],
+    _unknowns: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let results = &mut results[..1];
+    results[0] = L::splat(0.0);
 }
 
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH],
+    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: None,
+    stated: None,
 };
 
 const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
@@ -1838,10 +1873,11 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x23\0\x01\0\0\0\x04\0\x07\0\x01\0\x01\0\x04\0\x04\0"),
+        \x25\0\x02\0\x01\0\x06\0\0\0\x07\0\x04\0\x01\0\x06\0\x07\0\x07\0\x26\0\x02\0\x07\0\x02\0\
+        \x01\0\x06\0\x07\0\x01\0\0\0\x07\0\x23\0\x01\0\x07\0\x07\0\x07\0\x01\0\x06\0\x07\0\x07\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x04\0\x02\0\x03\0"),
-    registers: 5,
+    outputs: minsolve_core::program::Code::narrow(b"\x07\0\x03\0\x05\0"),
+    registers: 8,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
@@ -1935,14 +1971,23 @@ const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         \x40\0\x3d\0E\0\x2c\0\x2a\0\x34\0\x30\0\x40\0A\0E\0F\0\x2a\0\x29\0\x35\0\x13\0\x04\0\x26\0\
         \x3e\0\x3c\0B\0\x2b\0\x31\0\x2b\0\x3b\0\x3d\0\x3f\0\x2c\0\x2f\0\x34\0\x34\0\x3b\0A\0\x3f\0\
         F\0\x2f\0\x29\0\x29\0\x40\0\x3e\0E\0B\0\x2a\0\x31\0\x31\0\x08\0\x02\0\x23\0\x32\0\x33\0\
-        \x33\0\x23\0\x3a\0\x2d\0\x2d\0\x25\0\x01\0\x21\0\x3a\0\x10\0\x01\0\x24\0\x3a\0\x18\0\x3a\0\
-        \x26\0\x04\0D\0\x24\0\x25\0D\0\x3a\0D\0\x25\0D\0\x2d\0D\0\x25\0D\0\x33\0D\0\x25\0D\0"),
+        \x33\0\x23\0\x3a\0\x2d\0\x2d\0\x25\0\x02\0\x21\0\x3a\0\x22\0\x32\0\x10\0\x01\0\x24\0\x3a\0\
+        \x18\0\x2a\0\x26\0\x04\0D\0\x24\0\x25\0D\0\x2a\0D\0\x25\0D\0\x2d\0D\0\x25\0D\0\x33\0D\0\
+        \x25\0D\0\x03\0\x01\0\x24\0\x3a\0\x32\0\x32\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        \x27\0\x28\0\x37\0\x2b\0\x39\0\x34\0\x38\0\x29\0\x30\0\x31\0\x35\0\x24\0D\0"),
+        \x27\0\x28\0\x37\0\x2b\0\x39\0\x34\0\x38\0\x29\0\x30\0\x31\0\x35\0\x24\0D\0\x32\0"),
     registers: 71,
     workspace: 0,
 }, constants: Borrowed(&[[1e-12, 2.0113352370744385e-29]]) };
+
+const STATED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\x23\0"),
+    registers: 36,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
 
 // ---- The sample ----
 

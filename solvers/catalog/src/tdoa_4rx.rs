@@ -15,10 +15,11 @@
 //! | Back end | action-matrix, with a 1x3 template |
 //! | Action | `null2` |
 //! | Basis | `null2`, `1` |
-//! | Operations | 498 multiply-adds for one instance |
+//! | Operations | 337 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
 //! | Worst family of scenes | `coplanar`, 100.00% of 2000 scenes, at least 99.85% |
+//! | Regular roots of round instances | 100% of 366 scenes, at least 99.18% (34 more are ill-conditioned) |
 //!
 //! # Example
 //!
@@ -38,7 +39,7 @@
 use minsolve_core::flat::Flat;
 use minsolve_core::lane::Lane;
 pub use minsolve_core::nalgebra;
-use minsolve_core::solver::{Description, Routines, Sink, Source};
+use minsolve_core::solver::{Description, Retries, Routines, Sink, Source, Stage};
 use minsolve_core::{Batch, ComplexRoot, Field, Isa, Solver};
 
 // ---- Interface ----
@@ -72,7 +73,7 @@ pub type Solutions = minsolve_core::ArrayVec<Solution, MAX_SOLUTIONS>;
 pub fn solve(input: &Input) -> Solutions {
     let mut solutions = Solutions::new();
     let mut sink = |_, flat: &[f64]| solutions.push(Solution::read(flat));
-    run(Isa::best(), 1, &|_, flat| input.write(flat), &mut sink);
+    run(Isa::best(), Stage::Rescue, 1, &|_, flat| input.write(flat), &mut sink);
     solutions
 }
 
@@ -85,58 +86,27 @@ pub fn solve_batch(inputs: &[Input]) -> Batch<Solution> {
 
 /// [`solve_batch`] into the memory of an earlier batch.
 pub fn solve_batch_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Rescue);
+}
+
+/// [`solve_batch_into`] without polishing, check or retries, for a caller who scores the results anyway. They may be
+/// rough or false, and a special instance may give none.
+pub fn candidates_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Candidates);
+}
+
+fn fill(batch: &mut Batch<Solution>, inputs: &[Input], last: Stage) {
     batch.reset(inputs.len());
     let mut sink = |instance, flat: &[f64]| batch.push(instance, Solution::read(flat));
-    run(Isa::best(), inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
+    run(Isa::best(), last, inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
 }
 
 /// All complex roots of one instance. The unknowns are `position[0]`, `position[1]`, `position[2]`, `offset`.
 pub fn solve_complex(input: &Input) -> Vec<ComplexRoot> {
     let mut flat = [0.0; 16];
     input.write(&mut flat);
-    restated_complex(&flat)
+    run_complex(&flat)
 }
-
-/// The solver works in other unknowns than the spec's.
-fn restated_complex(input: &[f64]) -> Vec<ComplexRoot> {
-    ComplexRoot::restate(run_complex(input), &WAY_BACK, input)
-}
-
-static WAY_BACK: minsolve_core::program::Tape = minsolve_core::program::Tape {
-    code: minsolve_core::program::Code::narrow(b"\
-        \x04\0\x0c\0\0\0\x09\0\x11\0\0\0\x03\0\x12\0\x01\0\x04\0\x13\0\x02\0\x05\0\x14\0\x0c\0\x0d\
-        \0\x15\0\x01\0\x0a\0\x16\0\x02\0\x0b\0\x17\0\x0c\0\x0f\0\x18\0\0\0\x06\0\x19\0\x01\0\x07\0\
-        \x1a\0\x02\0\x08\0\x1b\0\x0c\0\x0e\0\x1c\0\x02\0\x0c\0\x11\0\x11\0\x1d\0\x12\0\x12\0\x1e\0\
-        \x13\0\x13\0\x1f\0\x14\0\x14\0\x20\0\x15\0\x15\0\x21\0\x16\0\x16\0\x22\0\x17\0\x17\0\x23\0\
-        \x18\0\x18\0\x24\0\x19\0\x19\0\x25\0\x1a\0\x1a\0\x26\0\x1b\0\x1b\0\x27\0\x1c\0\x1c\0\x28\0\
-        \x0d\0\x03\0\x1e\0\x1e\0\x1f\0\x1f\0\x20\0\x20\0\x21\0\x21\0\x29\0\x1e\0\x1d\0\x1f\0\x22\0\
-        \x20\0\x23\0\x21\0\x24\0\x2a\0\x1e\0\x25\0\x1f\0\x26\0\x20\0\x27\0\x21\0\x28\0\x2b\0\x23\0\
-        \x01\0\x29\0\x29\0\x07\0\x02\0\x29\0\x2a\0\x2a\0\x29\0\x2b\0\x2b\0\x10\0\x08\0\x1d\0\x1e\0\
-        \x2a\0\x2c\0\x25\0\x1e\0\x2b\0\x2d\0\x26\0\x1f\0\x2b\0\x2e\0\x27\0\x20\0\x2b\0\x2f\0\x28\0\
-        \x21\0\x2b\0\x30\0\x22\0\x1f\0\x2a\0\x31\0\x23\0\x20\0\x2a\0\x32\0\x24\0\x21\0\x2a\0\x33\0\
-        \x0d\0\x02\0\x2d\0\x2d\0\x2e\0\x2e\0\x2f\0\x2f\0\x30\0\x30\0\x34\0\x2d\0\x2c\0\x2e\0\x31\0\
-        \x2f\0\x32\0\x30\0\x33\0\x35\0\x23\0\x01\0\x34\0\x34\0\x07\0\x01\0\x34\0\x35\0\x35\0\x10\0\
-        \x04\0\x2c\0\x2d\0\x35\0\x2c\0\x31\0\x2e\0\x35\0\x31\0\x32\0\x2f\0\x35\0\x32\0\x33\0\x30\0\
-        \x35\0\x33\0\x0d\0\x01\0\x2c\0\x2c\0\x31\0\x31\0\x32\0\x32\0\x33\0\x33\0\x36\0\x23\0\x01\0\
-        \x36\0\x36\0\x15\0\x03\0\x12\0\x12\0\x13\0\x13\0\x14\0\x14\0\x15\0\x15\0\x15\0\x19\0\x19\0\
-        \x1a\0\x1a\0\x1b\0\x1b\0\x1c\0\x1c\0\x1c\0\x11\0\x11\0\x16\0\x16\0\x17\0\x17\0\x18\0\x18\0\
-        \x18\0\x10\0\x01\0\x1c\0\x15\0\x2b\0\x2b\0\x18\0\x01\0\x18\0\x15\0\x2a\0\x35\0\x2b\0\x35\0\
-        \x07\0\x05\0\x36\0\x35\0\x35\0\x2c\0\x35\0\x2c\0\x31\0\x35\0\x31\0\x32\0\x35\0\x32\0\x33\0\
-        \x35\0\x35\0\x22\0\x01\0\x2b\0\x2d\0\x2c\0\x2e\0\x31\0\x2f\0\x32\0\x30\0\x35\0\x2b\0\x07\0\
-        \x01\0\x34\0\x2b\0\x2b\0\x08\0\x04\0\x2c\0\x2d\0\x2b\0\x2d\0\x31\0\x2e\0\x2b\0\x2e\0\x32\0\
-        \x2f\0\x2b\0\x2f\0\x35\0\x30\0\x2b\0\x2b\0\x22\0\x01\0\x15\0\x1e\0\x2d\0\x1f\0\x2e\0\x20\0\
-        \x2f\0\x21\0\x2b\0\x15\0\x07\0\x01\0\x29\0\x15\0\x15\0\0\0\x09\0\x1e\0\x29\0\x1f\0\x30\0\
-        \x20\0\x35\0\x25\0\x25\0\x26\0\x26\0\x27\0\x27\0\x1d\0\x1d\0\x22\0\x22\0\x23\0\x23\0\x27\0\
-        \x01\0\x03\0\x04\0\x29\0\x30\0\x35\0\x21\0\x25\0\x26\0\x27\0\x28\0\x1d\0\x22\0\x23\0\x24\0\
-        \x24\0\x23\0\x22\0\x1d\0\x04\0\x03\0\0\0\x2d\0\x2d\0\x01\0\x2e\0\x2e\0\x02\0\x2f\0\x2f\0\
-        \x12\0\x03\0\x2d\0\x10\0\x24\0\x1e\0\x15\0\x1e\0\x2e\0\x10\0\x23\0\x1f\0\x15\0\x1f\0\x2f\0\
-        \x10\0\x22\0\x20\0\x15\0\x20\0\x02\0\x01\0\x0c\0\x2b\0\x2b\0\x0a\0\x01\0\x2b\0\x21\0\x15\0\
-        \x10\0\x1d\0\x1d\0"),
-    constants: std::borrow::Cow::Borrowed(&[]),
-    outputs: minsolve_core::program::Code::narrow(b"\x1e\0\x1f\0\x20\0\x1d\0"),
-    registers: 71,
-    workspace: 16,
-};
 
 /// The spec's random scene for `seed`, and its true solution, with NaN where the spec gives none.
 pub fn sample(seed: u64) -> (Input, Solution) {
@@ -164,7 +134,7 @@ pub static SOLVER: Solver = Solver::new(
     },
     Routines {
         solve: run,
-        solve_complex: restated_complex,
+        solve_complex: run_complex,
         roots: 2,
         filters: true,
         draws: "uuuuuuuuuuuuuuuu",
@@ -428,18 +398,23 @@ mod estimator {
 
 use std::borrow::Cow::Borrowed;
 
-use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Symptoms, Tapes};
+use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Tapes};
 
-fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
+fn run(isa: Isa, last: Stage, count: usize, source: Source, sink: Sink) -> Retries {
     const STACK: usize = LAYOUT.group_len(0);
-    action::solve_specialised::<Unrolled, STACK>(isa, count, source, sink);
+    action::solve_specialised::<Unrolled, STACK>(isa, last, count, source, sink)
 }
 
 fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
     action::solve_complex(&PLAN, Isa::best(), input)
 }
 
-static PLAN: Plan = Plan { layout: LAYOUT, tapes: &TAPES, compiled: Some(action::call_compiled::<Unrolled>) };
+static PLAN: Plan = Plan {
+    layout: LAYOUT,
+    tapes: &TAPES,
+    compiled: Some(action::call_compiled::<Unrolled>),
+    second: None,
+};
 
 struct Unrolled;
 
@@ -454,11 +429,12 @@ impl action::Compiled for Unrolled {
     #[inline(always)]
     fn run<L: Lane>(routine: Routine, shared: &[L], argument: &[L], results: &mut [L]) -> bool {
         match routine {
-            Routine::Prepare => L::outline(#[inline(always)] move || prepare(shared, argument, results, &mut [])),
+            Routine::Prepare => prepare(shared, argument, results, &mut []),
             Routine::Unknowns => unknowns(shared, argument, results, &mut []),
             Routine::Check => check(shared, argument, results, &mut []),
             Routine::Residuals => residuals(shared, argument, results, &mut []),
             Routine::Finish => finish(shared, argument, results, &mut []),
+            Routine::Stated => stated(shared, argument, results, &mut []),
         }
         true
     }
@@ -466,8 +442,8 @@ impl action::Compiled for Unrolled {
 
 const LAYOUT: Layout = Layout {
     inputs: 16,
-    known: 18,
-    shared: 15,
+    known: 27,
+    shared: 24,
     unknowns: 1,
     equations: 1,
     returns: 4,
@@ -477,14 +453,11 @@ const LAYOUT: Layout = Layout {
     roots: Some(2),
     threshold: 256.0,
     hessenberg_threshold: 16.0,
-    precise_chain: false,
-    compares_polynomials: false,
-    alarms: Symptoms { crowding: 25000000.0, growth: 320000.0, amplification: 10000000000.0, mismatch: 1e-6, first_step: 1e-9 },
-    lazy: false,
-    selective: false,
+    precision: action::Precision::Working,
     chains: &[2],
     anchor: 0,
     readouts: &[],
+    essential_readouts: 0,
     orbit: &[0],
     cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
@@ -495,10 +468,10 @@ const LAYOUT: Layout = Layout {
     merges: &[],
     places: &action::tables::places::<0>(b""),
     entries: &action::tables::entries::<3>(b"\
-        \0\0\0\x0f\0\0\x01\0\0\x11\0\0\x02\0\0\x10\0\0"),
+        \0\0\0\x18\0\0\x01\0\0\x1a\0\0\x02\0\0\x19\0\0"),
 };
 
-// ---- The programs of the fast pass ----
+// ---- The programs, unrolled ----
 
 /// The values that all roots share, then the template's other entries. 187 operations.
 #[inline(always)]
@@ -510,7 +483,7 @@ fn prepare<L: Lane>(
 ) {
     let receivers = &inputs[0..12];
     let ranges = &inputs[12..16];
-    let results = &mut results[..18];
+    let results = &mut results[..27];
     let t0 = receivers[0] - receivers[3];
     let t1 = t0 + t0;
     let t2 = -t1;
@@ -551,10 +524,10 @@ fn prepare<L: Lane>(
         &mut [t2, t5, t8, t10, t13, t16, t19, t21, t24, t27, t30, t32],
         &mut t33,
     );
-    results[7] = t33[0];
-    results[8] = t33[1];
-    results[9] = t33[2];
-    results[10] = t33[3];
+    results[16] = t33[0];
+    results[17] = t33[1];
+    results[18] = t33[2];
+    results[19] = t33[3];
     let t34 = (t1 * t1).add_product(t4, t4).add_product(t7, t7).add_product(t10, t10);
     let t35 = t34.recip();
     let t36 = (t1 * t23).add_product(t4, t26).add_product(t7, t29).add_product(t10, t32);
@@ -622,36 +595,45 @@ fn prepare<L: Lane>(
         .sub_product(t10, t71);
     let t73 = t35 * t72;
     let t74 = t68.add_product(t1, t73);
-    results[11] = t74;
+    results[20] = t74;
     let t75 = t69.add_product(t4, t73);
-    results[12] = t75;
+    results[21] = t75;
     let t76 = t70.add_product(t7, t73);
-    results[13] = t76;
+    results[22] = t76;
     let t77 = t71.add_product(t10, t73);
-    results[14] = t77;
+    results[23] = t77;
     let t78 = (t33[0] * t33[0])
         .add_product(t33[1], t33[1])
         .add_product(t33[2], t33[2])
         .sub_product(t33[3], t33[3]);
-    results[15] = t78;
+    results[24] = t78;
     let t79 = t33[0] * t74;
     let t80 = t33[1] * t75;
     let t81 = t33[2] * t76;
     let t82 = t33[3] * t77;
     let t83 = -t79 - t79 - t80 - t80 - t81 - t81 - t82 - t82;
-    results[16] = t83;
+    results[25] = t83;
     let t84 = (t74 * t74)
         .add_product(t75, t75)
         .add_product(t76, t76)
         .sub_product(t77, t77);
-    results[17] = t84;
+    results[26] = t84;
     results[0] = receivers[0];
     results[1] = receivers[1];
     results[2] = receivers[2];
-    results[3] = ranges[0];
-    results[4] = ranges[1];
-    results[5] = ranges[2];
-    results[6] = ranges[3];
+    results[3] = receivers[3];
+    results[4] = receivers[4];
+    results[5] = receivers[5];
+    results[6] = receivers[6];
+    results[7] = receivers[7];
+    results[8] = receivers[8];
+    results[9] = receivers[9];
+    results[10] = receivers[10];
+    results[11] = receivers[11];
+    results[12] = ranges[0];
+    results[13] = ranges[1];
+    results[14] = ranges[2];
+    results[15] = ranges[3];
 }
 
 /// The unknowns, from monomials and the eigenvalue. 0 operations.
@@ -662,7 +644,7 @@ fn unknowns<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let readouts = &readouts[0..1];
+    let readouts = &readouts[0..2];
     let results = &mut results[..2];
     results[0] = readouts[0];
     results[1] = L::splat(1.0);
@@ -677,13 +659,13 @@ fn check<L: Lane>(
     _registers: &mut [L],
 ) {
     let null2 = &unknowns[0..1];
-    let shared = &shared[0..15];
+    let shared = &shared[0..24];
     let results = &mut results[..2];
-    let t0 = shared[11].sub_product(null2[0], shared[7]);
-    let t1 = shared[12].sub_product(null2[0], shared[8]);
-    let t2 = shared[13].sub_product(null2[0], shared[9]);
+    let t0 = shared[20].sub_product(null2[0], shared[16]);
+    let t1 = shared[21].sub_product(null2[0], shared[17]);
+    let t2 = shared[22].sub_product(null2[0], shared[18]);
     let t3 = (t0 * t0).add_product(t1, t1).add_product(t2, t2);
-    let t4 = shared[14].add_product(null2[0], shared[10]);
+    let t4 = shared[23].add_product(null2[0], shared[19]);
     let t5 = t4 * t4;
     let t6 = t3 - t5;
     results[0] = t6;
@@ -700,20 +682,20 @@ fn residuals<L: Lane>(
     _registers: &mut [L],
 ) {
     let null2 = &unknowns[0..1];
-    let shared = &shared[0..15];
+    let shared = &shared[0..24];
     let results = &mut results[..3];
-    let t0 = shared[11].sub_product(null2[0], shared[7]);
+    let t0 = shared[20].sub_product(null2[0], shared[16]);
     let t1 = t0 + t0;
-    let t2 = shared[12].sub_product(null2[0], shared[8]);
+    let t2 = shared[21].sub_product(null2[0], shared[17]);
     let t3 = t2 + t2;
-    let t4 = shared[13].sub_product(null2[0], shared[9]);
+    let t4 = shared[22].sub_product(null2[0], shared[18]);
     let t5 = t4 + t4;
-    let t6 = shared[14].add_product(null2[0], shared[10]);
+    let t6 = shared[23].add_product(null2[0], shared[19]);
     let t7 = t6 + t6;
-    let t8 = (-shared[7] * t1)
-        .sub_product(shared[8], t3)
-        .sub_product(shared[9], t5)
-        .sub_product(shared[10], t7);
+    let t8 = (-shared[16] * t1)
+        .sub_product(shared[17], t3)
+        .sub_product(shared[18], t5)
+        .sub_product(shared[19], t7);
     results[0] = t8;
     let t9 = (t0 * t0).add_product(t2, t2).add_product(t4, t4);
     let t10 = t6 * t6;
@@ -723,7 +705,7 @@ fn residuals<L: Lane>(
     results[2] = t12;
 }
 
-/// The solution, and whether it passes `nonzero` and `keep`. 20 operations.
+/// Each solution of a root and whether it passes `nonzero` and `keep`, then its size if it holds as stated. 28 operations.
 #[inline(always)]
 fn finish<L: Lane>(
     shared: &[L],
@@ -732,33 +714,140 @@ fn finish<L: Lane>(
     _registers: &mut [L],
 ) {
     let null2 = &unknowns[0..1];
-    let shared = &shared[0..15];
-    let results = &mut results[..6];
-    let t0 = (shared[0] - shared[11]).add_product(null2[0], shared[7]);
+    let shared = &shared[0..24];
+    let results = &mut results[..7];
+    let t0 = (shared[0] - shared[20]).add_product(null2[0], shared[16]);
     results[0] = t0;
-    let t1 = (shared[1] - shared[12]).add_product(null2[0], shared[8]);
+    let t1 = (shared[1] - shared[21]).add_product(null2[0], shared[17]);
     results[1] = t1;
-    let t2 = (shared[2] - shared[13]).add_product(null2[0], shared[9]);
+    let t2 = (shared[2] - shared[22]).add_product(null2[0], shared[18]);
     results[2] = t2;
-    let t3 = (shared[3] + shared[14]).add_product(null2[0], shared[10]);
+    let t3 = (shared[12] + shared[23]).add_product(null2[0], shared[19]);
     results[3] = t3;
-    let t4 = shared[6] + L::splat(5.877471754111438e-39) - t3;
-    let t5 = shared[5] + L::splat(5.877471754111438e-39) - t3;
-    let t6 = shared[4] + L::splat(5.877471754111438e-39) - t3;
-    let t7 = shared[3] + L::splat(5.877471754111438e-39) - t3;
+    let t4 = shared[15] + L::splat(5.877471754111438e-39) - t3;
+    let t5 = shared[14] + L::splat(5.877471754111438e-39) - t3;
+    let t6 = shared[13] + L::splat(5.877471754111438e-39) - t3;
+    let t7 = shared[12] + L::splat(5.877471754111438e-39) - t3;
     let t8 = t7.if_positive(L::splat(1.0), L::splat(0.0));
     let t9 = t6.if_positive(t8, L::splat(0.0));
     let t10 = t5.if_positive(t9, L::splat(0.0));
     let t11 = t4.if_positive(t10, L::splat(0.0));
     results[5] = t11;
+    let t12 = t3.abs();
+    let t13 = t2.abs();
+    let t14 = t0.abs();
+    let t15 = t1.abs();
+    let t16 = L::splat(1.0) + t12 + t13 + t14 + t15;
+    results[6] = t16;
     results[4] = L::splat(1.0);
+}
+
+/// Whether a point that is no root of the rewriting satisfies the stated equations. 120 operations.
+#[inline(always)]
+fn stated<L: Lane>(
+    shared: &[L],
+    unknowns: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let null2 = &unknowns[0..1];
+    let shared = &shared[0..24];
+    let results = &mut results[..1];
+    let t0 = (shared[12] + shared[23]).add_product(null2[0], shared[19]);
+    let t1 = t0.abs();
+    let t2 = (shared[2] - shared[22]).add_product(null2[0], shared[18]);
+    let t3 = t2.abs();
+    let t4 = (shared[0] - shared[20]).add_product(null2[0], shared[16]);
+    let t5 = t4.abs();
+    let t6 = (shared[1] - shared[21]).add_product(null2[0], shared[17]);
+    let t7 = t6.abs();
+    let t8 = t1 + t3 + t5 + t7;
+    let t9 = t8 * L::splat(2e-11);
+    let t10 = shared[9] - t4;
+    let t11 = t10.abs();
+    let t12 = t9 * t11;
+    let t13 = shared[10] - t6;
+    let t14 = t13.abs();
+    let t15 = t9 * t14;
+    let t16 = shared[11] - t2;
+    let t17 = t16.abs();
+    let t18 = t9 * t17;
+    let t19 = shared[15] - t0;
+    let t20 = t19.abs();
+    let t21 = t9 * t20;
+    let t22 = (t10 * t10)
+        .add_product(t13, t13)
+        .add_product(t16, t16)
+        .sub_product(t19, t19);
+    let t23 = t22.abs();
+    let t24 = t12 + t12 + t15 + t15 + t18 + t18 + t21 + t21 - t23;
+    let t25 = shared[6] - t4;
+    let t26 = t25.abs();
+    let t27 = t9 * t26;
+    let t28 = shared[7] - t6;
+    let t29 = t28.abs();
+    let t30 = t9 * t29;
+    let t31 = shared[8] - t2;
+    let t32 = t31.abs();
+    let t33 = t9 * t32;
+    let t34 = shared[14] - t0;
+    let t35 = t34.abs();
+    let t36 = t9 * t35;
+    let t37 = (t25 * t25)
+        .add_product(t28, t28)
+        .add_product(t31, t31)
+        .sub_product(t34, t34);
+    let t38 = t37.abs();
+    let t39 = t27 + t27 + t30 + t30 + t33 + t33 + t36 + t36 - t38;
+    let t40 = shared[3] - t4;
+    let t41 = t40.abs();
+    let t42 = t9 * t41;
+    let t43 = shared[4] - t6;
+    let t44 = t43.abs();
+    let t45 = t9 * t44;
+    let t46 = shared[5] - t2;
+    let t47 = t46.abs();
+    let t48 = t9 * t47;
+    let t49 = shared[13] - t0;
+    let t50 = t49.abs();
+    let t51 = t9 * t50;
+    let t52 = (t40 * t40)
+        .add_product(t43, t43)
+        .add_product(t46, t46)
+        .sub_product(t49, t49);
+    let t53 = t52.abs();
+    let t54 = t42 + t42 + t45 + t45 + t48 + t48 + t51 + t51 - t53;
+    let t55 = shared[0] - t4;
+    let t56 = t55.abs();
+    let t57 = t9 * t56;
+    let t58 = shared[1] - t6;
+    let t59 = t58.abs();
+    let t60 = t9 * t59;
+    let t61 = shared[2] - t2;
+    let t62 = t61.abs();
+    let t63 = t9 * t62;
+    let t64 = shared[12] - t0;
+    let t65 = t64.abs();
+    let t66 = t9 * t65;
+    let t67 = (t55 * t55)
+        .add_product(t58, t58)
+        .add_product(t61, t61)
+        .sub_product(t64, t64);
+    let t68 = t67.abs();
+    let t69 = t57 + t57 + t60 + t60 + t63 + t63 + t66 + t66 - t68;
+    let t70 = t69.if_positive(L::splat(1.0), L::splat(0.0));
+    let t71 = t54.if_positive(t70, L::splat(0.0));
+    let t72 = t39.if_positive(t71, L::splat(0.0));
+    let t73 = t24.if_positive(t72, L::splat(0.0));
+    results[0] = t73;
 }
 
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH],
+    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: None,
+    stated: Some(AS_STATED),
 };
 
 const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
@@ -795,8 +884,8 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         \x1f\0\x14\0\x14\0\x23\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        \0\0\x01\0\x02\0\x0c\0\x0d\0\x0e\0\x0f\0\x31\0\x30\0\x2f\0\x2e\0\x1d\0\x1e\0\x1f\0\x14\0\
-        \x1b\0\x22\0\x23\0"),
+        \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\
+        \x0f\0\x31\0\x30\0\x2f\0\x2e\0\x1d\0\x1e\0\x1f\0\x14\0\x1b\0\x22\0\x23\0"),
     registers: 67,
     workspace: 16,
 }, constants: Borrowed(&[]) };
@@ -804,48 +893,131 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b""),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\0\0\x01\0"),
-    registers: 2,
+    outputs: minsolve_core::program::Code::narrow(b"\0\0\x02\0"),
+    registers: 3,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
 const CHECK: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x10\0\x03\0\x0b\0\x0f\0\x07\0\x10\0\x0c\0\x0f\0\x08\0\x11\0\x0d\0\x0f\0\x09\0\x12\0\x0b\0\
-        \x01\0\x10\0\x10\0\x11\0\x11\0\x12\0\x12\0\x12\0\x08\0\x01\0\x0e\0\x0f\0\x0a\0\x11\0\x07\0\
-        \x01\0\x11\0\x11\0\x11\0\x04\0\x01\0\x12\0\x11\0\x10\0\x02\0\x01\0\x12\0\x11\0\x11\0"),
+        \x10\0\x03\0\x14\0\x18\0\x10\0\x19\0\x15\0\x18\0\x11\0\x1a\0\x16\0\x18\0\x12\0\x1b\0\x0b\0\
+        \x01\0\x19\0\x19\0\x1a\0\x1a\0\x1b\0\x1b\0\x1b\0\x08\0\x01\0\x17\0\x18\0\x13\0\x1a\0\x07\0\
+        \x01\0\x1a\0\x1a\0\x1a\0\x04\0\x01\0\x1b\0\x1a\0\x19\0\x02\0\x01\0\x1b\0\x1a\0\x1a\0"),
     constants: std::borrow::Cow::Borrowed(&[]),
-    outputs: minsolve_core::program::Code::narrow(b"\x10\0\x11\0"),
-    registers: 19,
+    outputs: minsolve_core::program::Code::narrow(b"\x19\0\x1a\0"),
+    registers: 28,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
 const RESIDUALS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x10\0\x03\0\x0b\0\x0f\0\x07\0\x10\0\x0c\0\x0f\0\x08\0\x11\0\x0d\0\x0f\0\x09\0\x12\0\x02\0\
-        \x03\0\x10\0\x10\0\x13\0\x11\0\x11\0\x14\0\x12\0\x12\0\x15\0\x08\0\x01\0\x0e\0\x0f\0\x0a\0\
-        \x16\0\x02\0\x01\0\x16\0\x16\0\x17\0\x21\0\x01\0\x07\0\x13\0\x08\0\x14\0\x09\0\x15\0\x0a\0\
-        \x17\0\x17\0\x0b\0\x01\0\x10\0\x10\0\x11\0\x11\0\x12\0\x12\0\x12\0\x07\0\x01\0\x16\0\x16\0\
-        \x16\0\x04\0\x01\0\x12\0\x16\0\x11\0\x02\0\x01\0\x12\0\x16\0\x16\0"),
+        \x10\0\x03\0\x14\0\x18\0\x10\0\x19\0\x15\0\x18\0\x11\0\x1a\0\x16\0\x18\0\x12\0\x1b\0\x02\0\
+        \x03\0\x19\0\x19\0\x1c\0\x1a\0\x1a\0\x1d\0\x1b\0\x1b\0\x1e\0\x08\0\x01\0\x17\0\x18\0\x13\0\
+        \x1f\0\x02\0\x01\0\x1f\0\x1f\0\x20\0\x21\0\x01\0\x10\0\x1c\0\x11\0\x1d\0\x12\0\x1e\0\x13\0\
+        \x20\0\x20\0\x0b\0\x01\0\x19\0\x19\0\x1a\0\x1a\0\x1b\0\x1b\0\x1b\0\x07\0\x01\0\x1f\0\x1f\0\
+        \x1f\0\x04\0\x01\0\x1b\0\x1f\0\x1a\0\x02\0\x01\0\x1b\0\x1f\0\x1f\0"),
     constants: std::borrow::Cow::Borrowed(&[]),
-    outputs: minsolve_core::program::Code::narrow(b"\x17\0\x11\0\x16\0"),
-    registers: 24,
+    outputs: minsolve_core::program::Code::narrow(b"\x20\0\x1a\0\x1f\0"),
+    registers: 33,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
 const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x04\0\x03\0\0\0\x0b\0\x13\0\x01\0\x0c\0\x14\0\x02\0\x0d\0\x15\0\x08\0\x03\0\x13\0\x0f\0\
-        \x07\0\x13\0\x14\0\x0f\0\x08\0\x14\0\x15\0\x0f\0\x09\0\x15\0\x02\0\x01\0\x03\0\x0e\0\x16\0\
-        \x08\0\x01\0\x16\0\x0f\0\x0a\0\x16\0\x05\0\x04\0\x06\0\x10\0\x16\0\x17\0\x05\0\x10\0\x16\0\
-        \x18\0\x04\0\x10\0\x16\0\x19\0\x03\0\x10\0\x16\0\x1a\0\x26\0\x04\0\x1a\0\x11\0\x12\0\x1a\0\
-        \x19\0\x1a\0\x12\0\x1a\0\x18\0\x1a\0\x12\0\x1a\0\x17\0\x1a\0\x12\0\x1a\0"),
+        \x04\0\x03\0\0\0\x14\0\x1c\0\x01\0\x15\0\x1d\0\x02\0\x16\0\x1e\0\x08\0\x03\0\x1c\0\x18\0\
+        \x10\0\x1c\0\x1d\0\x18\0\x11\0\x1d\0\x1e\0\x18\0\x12\0\x1e\0\x02\0\x01\0\x0c\0\x17\0\x1f\0\
+        \x08\0\x01\0\x1f\0\x18\0\x13\0\x1f\0\x05\0\x04\0\x0f\0\x19\0\x1f\0\x20\0\x0e\0\x19\0\x1f\0\
+        \x21\0\x0d\0\x19\0\x1f\0\x22\0\x0c\0\x19\0\x1f\0\x23\0\x26\0\x04\0\x23\0\x1a\0\x1b\0\x23\0\
+        \x22\0\x23\0\x1b\0\x23\0\x21\0\x23\0\x1b\0\x23\0\x20\0\x23\0\x1b\0\x23\0\x25\0\x04\0\x1f\0\
+        \x20\0\x1e\0\x21\0\x1c\0\x22\0\x1d\0\x24\0\x03\0\x02\0\x1a\0\x20\0\x21\0\x21\0\x21\0\x22\0\
+        \x24\0\x24\0"),
     constants: std::borrow::Cow::Borrowed(&[5.877471754111438e-39, 1.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        \x13\0\x14\0\x15\0\x16\0\x11\0\x1a\0"),
-    registers: 27,
+        \x1c\0\x1d\0\x1e\0\x1f\0\x1a\0\x23\0\x24\0"),
+    registers: 37,
     workspace: 0,
 }, constants: Borrowed(&[]) };
+
+const STATED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x02\0\x01\0\x0c\0\x17\0\x1c\0\x08\0\x01\0\x1c\0\x18\0\x13\0\x1c\0\x25\0\x01\0\x1c\0\x1d\0\
+        \x04\0\x07\0\x02\0\x16\0\x1e\0\0\0\x14\0\x1f\0\x01\0\x15\0\x20\0\x0f\0\x1c\0\x21\0\x0e\0\
+        \x1c\0\x22\0\x0d\0\x1c\0\x23\0\x0c\0\x1c\0\x1c\0\x08\0\x03\0\x1e\0\x18\0\x12\0\x1e\0\x1f\0\
+        \x18\0\x10\0\x1f\0\x20\0\x18\0\x11\0\x20\0\x25\0\x07\0\x1e\0\x24\0\x1f\0\x25\0\x20\0\x26\0\
+        \x21\0\x27\0\x22\0\x28\0\x23\0\x29\0\x1c\0\x2a\0\x03\0\x01\0\x1d\0\x24\0\x25\0\x25\0\x02\0\
+        \x01\0\x25\0\x26\0\x26\0\x07\0\x05\0\x26\0\x19\0\x26\0\x26\0\x27\0\x27\0\x26\0\x28\0\x28\0\
+        \x26\0\x29\0\x29\0\x26\0\x2a\0\x2a\0\x04\0\x0c\0\x09\0\x1f\0\x25\0\x0a\0\x20\0\x24\0\x0b\0\
+        \x1e\0\x1d\0\x06\0\x1f\0\x2b\0\x07\0\x20\0\x2c\0\x08\0\x1e\0\x2d\0\x03\0\x1f\0\x2e\0\x04\0\
+        \x20\0\x2f\0\x05\0\x1e\0\x30\0\0\0\x1f\0\x1f\0\x01\0\x20\0\x20\0\x02\0\x1e\0\x1e\0\x25\0\
+        \x0c\0\x25\0\x31\0\x24\0\x32\0\x1d\0\x33\0\x2b\0\x34\0\x2c\0\x35\0\x2d\0\x36\0\x2e\0\x37\0\
+        \x2f\0\x38\0\x30\0\x39\0\x1f\0\x3a\0\x20\0\x3b\0\x1e\0\x3c\0\x07\0\x0c\0\x26\0\x31\0\x31\0\
+        \x26\0\x32\0\x32\0\x26\0\x33\0\x33\0\x26\0\x34\0\x34\0\x26\0\x35\0\x35\0\x26\0\x36\0\x36\0\
+        \x26\0\x37\0\x37\0\x26\0\x38\0\x38\0\x26\0\x39\0\x39\0\x26\0\x3a\0\x3a\0\x26\0\x3b\0\x3b\0\
+        \x26\0\x3c\0\x3c\0\x15\0\x04\0\x25\0\x25\0\x24\0\x24\0\x1d\0\x1d\0\x21\0\x21\0\x21\0\x2b\0\
+        \x2b\0\x2c\0\x2c\0\x2d\0\x2d\0\x22\0\x22\0\x22\0\x2e\0\x2e\0\x2f\0\x2f\0\x30\0\x30\0\x23\0\
+        \x23\0\x23\0\x1f\0\x1f\0\x20\0\x20\0\x1e\0\x1e\0\x1c\0\x1c\0\x1c\0\x25\0\x04\0\x21\0\x21\0\
+        \x22\0\x22\0\x23\0\x23\0\x1c\0\x1c\0\x03\0\x0c\0\x31\0\x31\0\x32\0\x31\0\x31\0\x32\0\x33\0\
+        \x32\0\x32\0\x33\0\x27\0\x33\0\x34\0\x34\0\x35\0\x34\0\x34\0\x35\0\x36\0\x35\0\x35\0\x36\0\
+        \x28\0\x36\0\x37\0\x37\0\x38\0\x37\0\x37\0\x38\0\x39\0\x38\0\x38\0\x39\0\x29\0\x39\0\x3a\0\
+        \x3a\0\x3b\0\x3a\0\x3a\0\x3b\0\x3c\0\x3b\0\x3b\0\x3c\0\x2a\0\x3c\0\x05\0\x04\0\x33\0\x27\0\
+        \x21\0\x21\0\x36\0\x28\0\x22\0\x22\0\x39\0\x29\0\x23\0\x23\0\x3c\0\x2a\0\x1c\0\x1c\0\x26\0\
+        \x04\0\x1c\0\x1a\0\x1b\0\x1c\0\x23\0\x1c\0\x1b\0\x1c\0\x22\0\x1c\0\x1b\0\x1c\0\x21\0\x1c\0\
+        \x1b\0\x1c\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\x1c\0"),
+    registers: 61,
+    workspace: 0,
+}, constants: Borrowed(&[[2e-11, 1.2100606143612038e-27]]) };
+
+/// The problem as the spec states it, on which the roots of special instances are found.
+const AS_STATED: action::Stated = action::Stated {
+    unknowns: 4,
+    equations: 4,
+    back_substitution: PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x04\0\x03\0\0\0\x14\0\x19\0\x01\0\x15\0\x1a\0\x02\0\x16\0\x1b\0\x08\0\x03\0\x19\0\x18\0\
+        \x10\0\x19\0\x1a\0\x18\0\x11\0\x1a\0\x1b\0\x18\0\x12\0\x1b\0\x02\0\x01\0\x0c\0\x17\0\x1c\0\
+        \x08\0\x01\0\x1c\0\x18\0\x13\0\x1c\0"),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b"\x19\0\x1a\0\x1b\0\x1c\0"),
+    registers: 29,
+    workspace: 0,
+}, constants: Borrowed(&[]) },
+    residuals: PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x04\0\x10\0\0\0\x10\0\x15\0\x03\0\x10\0\x16\0\x06\0\x10\0\x17\0\x09\0\x10\0\x18\0\x01\0\
+        \x11\0\x19\0\x04\0\x11\0\x1a\0\x07\0\x11\0\x1b\0\x0a\0\x11\0\x1c\0\x02\0\x12\0\x1d\0\x05\0\
+        \x12\0\x1e\0\x08\0\x12\0\x1f\0\x0b\0\x12\0\x20\0\x0c\0\x13\0\x21\0\x0d\0\x13\0\x22\0\x0e\0\
+        \x13\0\x23\0\x0f\0\x13\0\x24\0\x17\0\x0c\0\x15\0\x14\0\x15\0\x14\0\x25\0\x16\0\x14\0\x16\0\
+        \x14\0\x26\0\x17\0\x14\0\x17\0\x14\0\x27\0\x18\0\x14\0\x18\0\x14\0\x28\0\x19\0\x14\0\x19\0\
+        \x14\0\x29\0\x1a\0\x14\0\x1a\0\x14\0\x2a\0\x1b\0\x14\0\x1b\0\x14\0\x2b\0\x1c\0\x14\0\x1c\0\
+        \x14\0\x2c\0\x1d\0\x14\0\x1d\0\x14\0\x2d\0\x1e\0\x14\0\x1e\0\x14\0\x2e\0\x1f\0\x14\0\x1f\0\
+        \x14\0\x2f\0\x20\0\x14\0\x20\0\x14\0\x30\0\x02\0\x04\0\x21\0\x21\0\x31\0\x22\0\x22\0\x32\0\
+        \x23\0\x23\0\x33\0\x24\0\x24\0\x34\0\x0b\0\x04\0\x15\0\x15\0\x19\0\x19\0\x1d\0\x1d\0\x1d\0\
+        \x16\0\x16\0\x1a\0\x1a\0\x1e\0\x1e\0\x1e\0\x17\0\x17\0\x1b\0\x1b\0\x1f\0\x1f\0\x1f\0\x18\0\
+        \x18\0\x1c\0\x1c\0\x20\0\x20\0\x20\0\x07\0\x04\0\x21\0\x21\0\x21\0\x22\0\x22\0\x22\0\x23\0\
+        \x23\0\x23\0\x24\0\x24\0\x24\0\x04\0\x04\0\x1d\0\x21\0\x1c\0\x1e\0\x22\0\x18\0\x1f\0\x23\0\
+        \x1b\0\x20\0\x24\0\x17\0\x02\0\x04\0\x1d\0\x21\0\x21\0\x1e\0\x22\0\x22\0\x1f\0\x23\0\x23\0\
+        \x20\0\x24\0\x24\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x25\0\x26\0\x27\0\x28\0\x29\0\x2a\0\x2b\0\x2c\0\x2d\0\x2e\0\x2f\0\x30\0\x31\0\x32\0\x33\0\
+        \x34\0\x1c\0\x18\0\x1b\0\x17\0\x21\0\x22\0\x23\0\x24\0"),
+    registers: 53,
+    workspace: 0,
+}, constants: Borrowed(&[]) },
+    finish: PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x05\0\x04\0\x0f\0\x14\0\x13\0\x17\0\x0e\0\x14\0\x13\0\x18\0\x0d\0\x14\0\x13\0\x19\0\x0c\0\
+        \x14\0\x13\0\x1a\0\x26\0\x04\0\x1a\0\x15\0\x16\0\x1a\0\x19\0\x1a\0\x16\0\x1a\0\x18\0\x1a\0\
+        \x16\0\x1a\0\x17\0\x1a\0\x16\0\x1a\0"),
+    constants: std::borrow::Cow::Borrowed(&[5.877471754111438e-39, 1.0, 0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x10\0\x11\0\x12\0\x13\0\x15\0\x1a\0"),
+    registers: 27,
+    workspace: 0,
+}, constants: Borrowed(&[]) },
+};
 
 // ---- The sample ----
 

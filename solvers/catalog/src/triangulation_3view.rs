@@ -19,10 +19,11 @@
 //! | Back end | action-matrix, with a 166x193 template |
 //! | Action | `m[0]` |
 //! | Basis | `e[0, 0]*e[1, 0]^2`, `e[0, 1]*e[1, 0]^2`, `e[0, 1]*e[1, 0]*e[1, 1]`, `e[1, 0]^2*e[1, 1]`, `e[0, 1]*e[1, 1]^2`, `e[1, 0]*e[1, 1]^2`, `e[1, 0]^2*e[2, 0]`, `e[1, 0]^2*e[2, 1]`, `e[0, 0]*e[1, 0]*m[1]`, `e[0, 1]*e[1, 0]*m[1]`, `e[1, 0]^2*m[1]`, `e[0, 1]*e[1, 1]*m[1]`, `e[1, 0]*e[1, 1]*m[1]`, `e[1, 0]*e[2, 0]*m[1]`, `e[1, 0]*e[2, 1]*m[1]`, `e[0, 1]*e[1, 0]`, `e[1, 0]^2`, `e[0, 1]*e[1, 1]`, `e[1, 0]*e[1, 1]`, `e[1, 1]^2`, `e[0, 1]*m[1]`, `e[1, 0]*m[1]`, `e[1, 1]*m[1]`, `e[1, 0]`, `e[1, 1]`, `m[1]`, `1` |
-//! | Operations | 163789 multiply-adds for one instance |
-//! | Truth found | 99.97% of 4000 scenes, at least 99.88% with 95% confidence |
-//! | Every real root found | 100% of 65 scenes, at least 95.49% |
+//! | Operations | 164860 multiply-adds for one instance |
+//! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
+//! | Every real root found | 100% of 64 scenes, at least 95.42% |
 //! | Worst family of scenes | `all_rotations`, 100.00% of 2000 scenes, at least 99.85% |
+//! | Regular roots of round instances | 100% of 24 scenes, at least 88.26% |
 //!
 //! # Example
 //!
@@ -42,7 +43,7 @@
 use minsolve_core::flat::Flat;
 use minsolve_core::lane::Lane;
 pub use minsolve_core::nalgebra;
-use minsolve_core::solver::{Description, Routines, Sink, Source};
+use minsolve_core::solver::{Description, Retries, Routines, Sink, Source, Stage};
 use minsolve_core::{Batch, ComplexRoot, Field, Isa, Solver};
 
 // ---- Interface ----
@@ -76,7 +77,7 @@ pub type Solutions = minsolve_core::ArrayVec<Solution, MAX_SOLUTIONS>;
 pub fn solve(input: &Input) -> Solutions {
     let mut solutions = Solutions::new();
     let mut sink = |_, flat: &[f64]| solutions.push(Solution::read(flat));
-    run(Isa::best(), 1, &|_, flat| input.write(flat), &mut sink);
+    run(Isa::best(), Stage::Rescue, 1, &|_, flat| input.write(flat), &mut sink);
     solutions
 }
 
@@ -89,9 +90,19 @@ pub fn solve_batch(inputs: &[Input]) -> Batch<Solution> {
 
 /// [`solve_batch`] into the memory of an earlier batch.
 pub fn solve_batch_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Rescue);
+}
+
+/// [`solve_batch_into`] without polishing, check or retries, for a caller who scores the results anyway. They may be
+/// rough or false, and a special instance may give none.
+pub fn candidates_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Candidates);
+}
+
+fn fill(batch: &mut Batch<Solution>, inputs: &[Input], last: Stage) {
     batch.reset(inputs.len());
     let mut sink = |instance, flat: &[f64]| batch.push(instance, Solution::read(flat));
-    run(Isa::best(), inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
+    run(Isa::best(), last, inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
 }
 
 /// All complex roots of one instance. The unknowns are `e[0, 0]`, `e[0, 1]`, `e[1, 0]`, `e[1, 1]`, `e[2, 0]`, `e[2, 1]`, `m[0]`, `m[1]`.
@@ -165,17 +176,22 @@ impl Solution {
 
 use std::borrow::Cow::Borrowed;
 
-use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Symptoms, Tapes};
+use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Tapes};
 
-fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
-    action::solve(&PLAN, isa, count, source, sink);
+fn run(isa: Isa, last: Stage, count: usize, source: Source, sink: Sink) -> Retries {
+    action::solve(&PLAN, isa, last, count, source, sink)
 }
 
 fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
     action::solve_complex(&PLAN, Isa::best(), input)
 }
 
-static PLAN: Plan = Plan { layout: LAYOUT, tapes: &TAPES, compiled: Some(action::call_compiled::<Unrolled>) };
+static PLAN: Plan = Plan {
+    layout: LAYOUT,
+    tapes: &TAPES,
+    compiled: Some(action::call_compiled::<Unrolled>),
+    second: Some(&SECOND),
+};
 
 struct Unrolled;
 
@@ -195,6 +211,7 @@ impl action::Compiled for Unrolled {
             Routine::Check => check(shared, argument, results, &mut []),
             Routine::Residuals => residuals(shared, argument, results, &mut []),
             Routine::Finish => L::outline(#[inline(always)] move || finish(shared, argument, results, &mut [])),
+            Routine::Stated => stated(shared, argument, results, &mut []),
         }
         true
     }
@@ -212,17 +229,17 @@ const LAYOUT: Layout = Layout {
     basis: 27,
     roots: Some(27),
     threshold: 256.0,
-    hessenberg_threshold: 16.0,
-    precise_chain: true,
-    compares_polynomials: true,
-    alarms: Symptoms { crowding: 6.3e16, growth: 1.6e17, amplification: 1e29, mismatch: 0.032, first_step: 0.01 },
-    lazy: true,
-    selective: true,
+    hessenberg_threshold: 1024.0,
+    precision: action::Precision::Chain,
     chains: &[
         1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
     ],
     anchor: 26,
-    readouts: &[57, 27, 28, 54, 55, 29, 30, 56],
+    readouts: &[
+        57, 27, 28, 54, 55, 29, 30, 56, 31, 47, 39, 52, 32, 33, 49, 35, 50, 40, 42, 53, 46, 48, 51,
+        34, 36, 41, 43, 37, 44, 38, 45,
+    ],
+    essential_readouts: 8,
     orbit: &[0],
     cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
@@ -492,7 +509,7 @@ const LAYOUT: Layout = Layout {
         \xca\x06\0\x3f\0\0\xea\x06\0\x38\0\0\0\x07\0\x31\0\0\x01\x07\0\x3e\0\0\x04\x07\0\x33\0\0"),
 };
 
-// ---- The programs of the fast pass ----
+// ---- The programs, unrolled ----
 
 /// The values that all roots share, then the template's other entries. 470 operations.
 #[inline(always)]
@@ -911,7 +928,7 @@ fn prepare<L: Lane>(
     results[56] = L::splat(1.0);
 }
 
-/// The unknowns, from monomials and the eigenvalue. 8 operations.
+/// The unknowns, from monomials and the eigenvalue. 145 operations.
 #[inline(always)]
 fn unknowns<L: Lane>(
     _shared: &[L],
@@ -919,24 +936,163 @@ fn unknowns<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let readouts = &readouts[0..9];
+    let readouts = &readouts[0..33];
     let results = &mut results[..9];
-    let t0 = readouts[0].recip();
-    let t1 = readouts[1] * t0;
-    results[0] = t1;
-    let t2 = readouts[2] * t0;
-    results[1] = t2;
-    let t3 = readouts[3] * t0;
-    results[2] = t3;
-    let t4 = readouts[4] * t0;
-    results[3] = t4;
-    let t5 = readouts[5] * t0;
-    results[4] = t5;
-    let t6 = readouts[6] * t0;
-    results[5] = t6;
-    let t7 = readouts[7] * t0;
-    results[7] = t7;
-    results[6] = readouts[8];
+    let t0 = readouts[11].abs();
+    let t1 = readouts[9].abs();
+    let t2 = readouts[0].abs();
+    let t3 = t1 - t2;
+    let t4 = t3.if_positive(readouts[9], readouts[0]);
+    let t5 = t4.abs();
+    let t6 = t0 - t5;
+    let t7 = t3.if_positive(readouts[8], readouts[1]);
+    let t8 = t6.if_positive(readouts[10], t7);
+    let t9 = t6.if_positive(readouts[11], t4);
+    let t10 = t9.recip();
+    let t11 = t8 * t10;
+    results[0] = t11;
+    let t12 = readouts[7].abs();
+    let t13 = readouts[4].abs();
+    let t14 = readouts[3].abs();
+    let t15 = readouts[19].abs();
+    let t16 = readouts[16].abs();
+    let t17 = readouts[14].abs();
+    let t18 = t5 - t17;
+    let t19 = -t18;
+    let t20 = t19.if_positive(readouts[14], t4);
+    let t21 = t20.abs();
+    let t22 = t16 - t21;
+    let t23 = t22.if_positive(readouts[16], t20);
+    let t24 = t23.abs();
+    let t25 = t0 - t24;
+    let t26 = t25.if_positive(readouts[11], t23);
+    let t27 = t26.abs();
+    let t28 = t15 - t27;
+    let t29 = t28.if_positive(readouts[19], t26);
+    let t30 = t29.abs();
+    let t31 = t14 - t30;
+    let t32 = t31.if_positive(readouts[3], t29);
+    let t33 = t32.abs();
+    let t34 = t13 - t33;
+    let t35 = t34.if_positive(readouts[4], t32);
+    let t36 = t35.abs();
+    let t37 = t12 - t36;
+    let t38 = t3.if_positive(readouts[12], readouts[2]);
+    let t39 = t19.if_positive(readouts[13], t38);
+    let t40 = t22.if_positive(readouts[15], t39);
+    let t41 = t25.if_positive(readouts[17], t40);
+    let t42 = t28.if_positive(readouts[18], t41);
+    let t43 = t31.if_positive(readouts[20], t42);
+    let t44 = t34.if_positive(readouts[21], t43);
+    let t45 = t37.if_positive(readouts[22], t44);
+    let t46 = t37.if_positive(readouts[7], t35);
+    let t47 = t46.recip();
+    let t48 = t45 * t47;
+    results[1] = t48;
+    let t49 = readouts[22].abs();
+    let t50 = readouts[21].abs();
+    let t51 = readouts[20].abs();
+    let t52 = t2 - t51;
+    let t53 = -t52;
+    let t54 = t53.if_positive(readouts[20], readouts[0]);
+    let t55 = t54.abs();
+    let t56 = t50 - t55;
+    let t57 = t56.if_positive(readouts[21], t54);
+    let t58 = t57.abs();
+    let t59 = t17 - t58;
+    let t60 = t59.if_positive(readouts[14], t57);
+    let t61 = t60.abs();
+    let t62 = t16 - t61;
+    let t63 = t62.if_positive(readouts[16], t60);
+    let t64 = t63.abs();
+    let t65 = t49 - t64;
+    let t66 = t65.if_positive(readouts[22], t63);
+    let t67 = t66.abs();
+    let t68 = t0 - t67;
+    let t69 = t68.if_positive(readouts[11], t66);
+    let t70 = t69.abs();
+    let t71 = t15 - t70;
+    let t72 = t71.if_positive(readouts[19], t69);
+    let t73 = t72.abs();
+    let t74 = t14 - t73;
+    let t75 = t74.if_positive(readouts[3], t72);
+    let t76 = t75.abs();
+    let t77 = t13 - t76;
+    let t78 = t77.if_positive(readouts[4], t75);
+    let t79 = t78.abs();
+    let t80 = t12 - t79;
+    let t81 = t53.if_positive(readouts[12], readouts[3]);
+    let t82 = t56.if_positive(readouts[13], t81);
+    let t83 = t59.if_positive(readouts[23], t82);
+    let t84 = t62.if_positive(readouts[24], t83);
+    let t85 = t65.if_positive(readouts[17], t84);
+    let t86 = t68.if_positive(readouts[25], t85);
+    let t87 = t71.if_positive(readouts[26], t86);
+    let t88 = t74.if_positive(readouts[9], t87);
+    let t89 = t77.if_positive(readouts[14], t88);
+    let t90 = t80.if_positive(readouts[11], t89);
+    let t91 = t80.if_positive(readouts[7], t78);
+    let t92 = t91.recip();
+    let t93 = t90 * t92;
+    results[2] = t93;
+    let t94 = t1 - t55;
+    let t95 = t94.if_positive(readouts[9], t54);
+    let t96 = t95.abs();
+    let t97 = t50 - t96;
+    let t98 = t97.if_positive(readouts[21], t95);
+    let t99 = t98.abs();
+    let t100 = t17 - t99;
+    let t101 = t100.if_positive(readouts[14], t98);
+    let t102 = t101.abs();
+    let t103 = t49 - t102;
+    let t104 = t103.if_positive(readouts[22], t101);
+    let t105 = t104.abs();
+    let t106 = t0 - t105;
+    let t107 = t106.if_positive(readouts[11], t104);
+    let t108 = t107.abs();
+    let t109 = t14 - t108;
+    let t110 = t109.if_positive(readouts[3], t107);
+    let t111 = t110.abs();
+    let t112 = t13 - t111;
+    let t113 = t112.if_positive(readouts[4], t110);
+    let t114 = t113.abs();
+    let t115 = t12 - t114;
+    let t116 = t53.if_positive(readouts[13], readouts[4]);
+    let t117 = t94.if_positive(readouts[23], t116);
+    let t118 = t97.if_positive(readouts[15], t117);
+    let t119 = t100.if_positive(readouts[24], t118);
+    let t120 = t103.if_positive(readouts[18], t119);
+    let t121 = t106.if_positive(readouts[26], t120);
+    let t122 = t109.if_positive(readouts[14], t121);
+    let t123 = t112.if_positive(readouts[16], t122);
+    let t124 = t115.if_positive(readouts[19], t123);
+    let t125 = t115.if_positive(readouts[7], t113);
+    let t126 = t125.recip();
+    let t127 = t124 * t126;
+    results[3] = t127;
+    let t128 = t3.if_positive(readouts[27], readouts[5]);
+    let t129 = t6.if_positive(readouts[28], t128);
+    let t130 = t10 * t129;
+    results[4] = t130;
+    let t131 = t3.if_positive(readouts[29], readouts[6]);
+    let t132 = t6.if_positive(readouts[30], t131);
+    let t133 = t10 * t132;
+    results[5] = t133;
+    let t134 = t14 - t102;
+    let t135 = t134.if_positive(readouts[3], t101);
+    let t136 = t135.abs();
+    let t137 = t13 - t136;
+    let t138 = t53.if_positive(readouts[17], readouts[7]);
+    let t139 = t94.if_positive(readouts[25], t138);
+    let t140 = t97.if_positive(readouts[18], t139);
+    let t141 = t100.if_positive(readouts[26], t140);
+    let t142 = t134.if_positive(readouts[11], t141);
+    let t143 = t137.if_positive(readouts[19], t142);
+    let t144 = t137.if_positive(readouts[4], t135);
+    let t145 = t144.recip();
+    let t146 = t143 * t145;
+    results[7] = t146;
+    results[6] = readouts[31];
     results[8] = L::splat(1.0);
 }
 
@@ -1200,7 +1356,7 @@ fn residuals<L: Lane>(
     results[63] = L::splat(0.0);
 }
 
-/// The solution, and whether it passes `nonzero` and `keep`. 935 operations.
+/// Each solution of a root and whether it passes `nonzero` and `keep`, then its size if it holds as stated. 951 operations.
 #[inline(always)]
 fn finish<L: Lane>(
     shared: &[L],
@@ -1211,7 +1367,7 @@ fn finish<L: Lane>(
     let e = &unknowns[0..6];
     let m = &unknowns[6..8];
     let shared = &shared[0..55];
-    let results = &mut results[..6];
+    let results = &mut results[..7];
     let t0 = shared[1].sub_product(e[0], shared[7]);
     let t1 = shared[2].sub_product(e[0], shared[8]);
     let t2 = shared[3].sub_product(e[0], shared[9]);
@@ -1877,14 +2033,37 @@ fn finish<L: Lane>(
     let t331 = t322.if_positive(t330, L::splat(0.0));
     let t332 = t318.if_positive(t331, L::splat(0.0));
     results[5] = t332;
+    let t333 = m[1].abs();
+    let t334 = m[0].abs();
+    let t335 = e[5].abs();
+    let t336 = e[4].abs();
+    let t337 = e[3].abs();
+    let t338 = e[2].abs();
+    let t339 = e[0].abs();
+    let t340 = e[1].abs();
+    let t341 = L::splat(1.0) + t333 + t334 + t335 + t336 + t337 + t338 + t339 + t340;
+    results[6] = t341;
     results[4] = L::splat(1.0);
+}
+
+/// Whether a point that is no root of the rewriting satisfies the stated equations. 0 operations.
+#[inline(always)]
+fn stated<L: Lane>(
+    _shared: &[L],
+    _unknowns: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let results = &mut results[..1];
+    results[0] = L::splat(0.0);
 }
 
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH],
+    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: None,
+    stated: None,
 };
 
 const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
@@ -1974,12 +2153,47 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x23\0\x01\0\0\0\x0a\0\x07\0\x07\0\x01\0\x0a\0\x0b\0\x02\0\x0a\0\x0c\0\x03\0\x0a\0\x0d\0\
-        \x04\0\x0a\0\x0e\0\x05\0\x0a\0\x0f\0\x06\0\x0a\0\x10\0\x07\0\x0a\0\x0a\0"),
+        \x25\0\x0c\0\x0b\0\x22\0\x09\0\x23\0\0\0\x24\0\x07\0\x25\0\x04\0\x26\0\x03\0\x27\0\x13\0\
+        \x28\0\x10\0\x29\0\x0e\0\x2a\0\x16\0\x2b\0\x15\0\x2c\0\x14\0\x2d\0\x04\0\x02\0\x23\0\x24\0\
+        \x2e\0\x24\0\x2d\0\x2d\0\x26\0\x05\0\x2e\0\x09\0\0\0\x24\0\x2e\0\x08\0\x01\0\x2f\0\x2e\0\
+        \x0c\0\x02\0\x30\0\x2e\0\x1b\0\x05\0\x31\0\x2e\0\x1d\0\x06\0\x2e\0\x25\0\x01\0\x24\0\x32\0\
+        \x04\0\x02\0\x22\0\x32\0\x33\0\x32\0\x2a\0\x32\0\x26\0\x04\0\x33\0\x0a\0\x2f\0\x2f\0\x33\0\
+        \x0b\0\x24\0\x34\0\x33\0\x1c\0\x31\0\x31\0\x33\0\x1e\0\x2e\0\x2e\0\x23\0\x01\0\x34\0\x34\0\
+        \x07\0\x03\0\x2f\0\x34\0\x2f\0\x34\0\x31\0\x31\0\x34\0\x2e\0\x2e\0\0\0\x02\0\x32\0\x32\0\
+        \x2d\0\x2d\0\x26\0\x06\0\x32\0\x0e\0\x24\0\x24\0\x32\0\x0d\0\x30\0\x30\0\x2d\0\x14\0\0\0\
+        \x32\0\x2d\0\x0c\0\x03\0\x34\0\x2d\0\x0d\0\x04\0\x33\0\x2d\0\x11\0\x07\0\x2d\0\x25\0\x02\0\
+        \x24\0\x35\0\x32\0\x36\0\x04\0\x03\0\x29\0\x35\0\x35\0\x2c\0\x36\0\x37\0\x23\0\x36\0\x36\0\
+        \x26\0\x07\0\x35\0\x10\0\x24\0\x24\0\x35\0\x0f\0\x30\0\x30\0\x37\0\x15\0\x32\0\x35\0\x37\0\
+        \x0d\0\x34\0\x34\0\x36\0\x09\0\x32\0\x32\0\x36\0\x17\0\x33\0\x33\0\x36\0\x19\0\x2d\0\x2d\0\
+        \x25\0\x03\0\x24\0\x36\0\x35\0\x37\0\x32\0\x23\0\x04\0\x03\0\x22\0\x36\0\x36\0\x2a\0\x37\0\
+        \x37\0\x2c\0\x23\0\x23\0\x26\0\x07\0\x36\0\x0b\0\x24\0\x24\0\x36\0\x11\0\x30\0\x30\0\x37\0\
+        \x0e\0\x35\0\x35\0\x37\0\x17\0\x34\0\x34\0\x23\0\x15\0\x32\0\x32\0\x23\0\x0f\0\x33\0\x33\0\
+        \x23\0\x12\0\x2d\0\x2d\0\x25\0\x03\0\x24\0\x23\0\x35\0\x37\0\x32\0\x36\0\x04\0\x03\0\x28\0\
+        \x23\0\x23\0\x29\0\x37\0\x37\0\x2a\0\x36\0\x36\0\x26\0\x07\0\x23\0\x13\0\x24\0\x24\0\x23\0\
+        \x12\0\x30\0\x30\0\x37\0\x10\0\x35\0\x35\0\x37\0\x18\0\x34\0\x34\0\x36\0\x0e\0\x32\0\x32\0\
+        \x36\0\x18\0\x33\0\x33\0\x36\0\x1a\0\x2d\0\x2d\0\x25\0\x03\0\x24\0\x36\0\x35\0\x37\0\x32\0\
+        \x23\0\x04\0\x04\0\x27\0\x36\0\x36\0\x2b\0\x37\0\x37\0\x2b\0\x23\0\x2b\0\x27\0\x23\0\x23\0\
+        \x26\0\x08\0\x36\0\x03\0\x24\0\x24\0\x36\0\x14\0\x30\0\x30\0\x37\0\x16\0\x35\0\x35\0\x37\0\
+        \x11\0\x34\0\x34\0\x2b\0\x16\0\x32\0\x37\0\x2b\0\x12\0\x33\0\x33\0\x23\0\x03\0\x32\0\x32\0\
+        \x23\0\x0b\0\x2d\0\x2d\0\x25\0\x04\0\x24\0\x23\0\x35\0\x2b\0\x37\0\x36\0\x32\0\x2a\0\x04\0\
+        \x04\0\x26\0\x23\0\x23\0\x22\0\x2b\0\x2b\0\x22\0\x36\0\x36\0\x26\0\x2a\0\x2a\0\x26\0\x08\0\
+        \x23\0\x04\0\x24\0\x24\0\x23\0\x15\0\x30\0\x30\0\x2b\0\x0b\0\x35\0\x35\0\x2b\0\x19\0\x34\0\
+        \x34\0\x36\0\x0b\0\x37\0\x37\0\x36\0\x1a\0\x33\0\x33\0\x2a\0\x13\0\x2d\0\x2d\0\x2a\0\x04\0\
+        \x32\0\x32\0\x25\0\x03\0\x24\0\x2a\0\x35\0\x36\0\x37\0\x2b\0\x04\0\x03\0\x25\0\x2a\0\x2a\0\
+        \x28\0\x36\0\x36\0\x27\0\x2b\0\x2b\0\x26\0\x06\0\x2a\0\x16\0\x30\0\x30\0\x2a\0\x07\0\x24\0\
+        \x24\0\x36\0\x13\0\x35\0\x35\0\x36\0\x1a\0\x34\0\x34\0\x2b\0\x03\0\x37\0\x37\0\x2b\0\x0e\0\
+        \x33\0\x33\0\x23\0\x02\0\x24\0\x24\0\x32\0\x32\0\x07\0\x02\0\x30\0\x24\0\x24\0\x2d\0\x32\0\
+        \x32\0\x25\0\x02\0\x35\0\x2d\0\x37\0\x30\0\x04\0\x02\0\x27\0\x2d\0\x2d\0\x26\0\x30\0\x30\0\
+        \x26\0\x04\0\x2d\0\x03\0\x35\0\x35\0\x2d\0\x09\0\x34\0\x34\0\x30\0\x04\0\x37\0\x37\0\x30\0\
+        \x10\0\x33\0\x33\0\x25\0\x02\0\x35\0\x30\0\x37\0\x2d\0\x04\0\x02\0\x26\0\x30\0\x30\0\x25\0\
+        \x2d\0\x2d\0\x26\0\x04\0\x30\0\x04\0\x35\0\x35\0\x30\0\x0e\0\x34\0\x34\0\x2d\0\x13\0\x33\0\
+        \x33\0\x2d\0\x07\0\x37\0\x37\0\x25\0\x01\0\x35\0\x2d\0\x04\0\x01\0\x25\0\x2d\0\x2d\0\x26\0\
+        \x02\0\x2d\0\x0b\0\x34\0\x34\0\x2d\0\x07\0\x35\0\x35\0\x23\0\x02\0\x35\0\x35\0\x37\0\x37\0\
+        \x07\0\x02\0\x34\0\x35\0\x35\0\x33\0\x37\0\x37\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        \x0b\0\x0c\0\x0d\0\x0e\0\x0f\0\x10\0\x08\0\x0a\0\x09\0"),
-    registers: 17,
+        \x2f\0\x24\0\x35\0\x37\0\x31\0\x2e\0\x1f\0\x32\0\x21\0"),
+    registers: 56,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
@@ -2128,13 +2342,429 @@ const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         g\0\x81\0f\0\x7e\0j\0U\0o\0g\0\x81\0Y\0\x7e\0N\0g\0o\0j\0\x81\0w\0R\0N\0N\0o\0f\0\x7e\0w\0\
         R\0Y\0Y\0P\0\x80\0c\0s\0\x5f\0L\0L\0\x1b\0\x01\0P\0U\0c\0N\0\x5f\0g\0k\0Y\0Y\0\0\0\x02\0e\
         \0e\0M\0M\0\x26\0\x07\0A\0\x3f\0\x40\0A\0M\0A\0\x40\0A\0e\0A\0\x40\0A\0P\0A\0\x40\0A\0\x7f\
-        \0A\0\x40\0A\0L\0A\0\x40\0A\0Y\0A\0\x40\0A\0"),
+        \0A\0\x40\0A\0L\0A\0\x40\0A\0Y\0A\0\x40\0A\0\x25\0\x08\0\x3e\0Y\0\x3d\0L\0\x3c\0\x7f\0\x3b\
+        \0P\0\x3a\0e\0\x39\0M\0\x37\0k\0\x38\0g\0\x03\0\x04\0\x3f\0Y\0L\0L\0L\0\x7f\0P\0P\0P\0e\0M\
+        \0M\0M\0k\0g\0g\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        Q\0\x60\0E\0b\0\x3f\0A\0"),
+        Q\0\x60\0E\0b\0\x3f\0A\0g\0"),
     registers: 166,
     workspace: 36,
 }, constants: Borrowed(&[]) };
+
+const STATED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\x3f\0"),
+    registers: 64,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+// ---- A second template with the action `e[1, 0]`, for instances that fail the check ----
+
+static SECOND: Plan = Plan {
+    layout: Layout {
+        inputs: 42,
+        known: 66,
+        shared: 55,
+        unknowns: 8,
+        equations: 8,
+        returns: 4,
+        rows: 149,
+        reducible: 29,
+        basis: 27,
+        roots: Some(27),
+        threshold: 256.0,
+        hessenberg_threshold: 1024.0,
+        precision: action::Precision::Chain,
+        chains: &[
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    ],
+        anchor: 26,
+        readouts: &[
+        55, 27, 50, 51, 28, 52, 53, 54, 29, 40, 32, 41, 35, 42, 38, 49, 43, 30, 33, 36, 39, 44, 31,
+        34, 37, 45, 47, 46, 48,
+    ],
+        essential_readouts: 8,
+        orbit: &[0],
+        cycle: action::Cycle { order: 1, weights: &[] },
+        redundant: false,
+        front_room: 4576,
+        fronts: &[
+        Front { start: 0, rows: 5, columns: 16, pivots: 3, entries: 22, merges: 0 },
+        Front { start: 80, rows: 5, columns: 8, pivots: 4, entries: 14, merges: 0 },
+        Front { start: 120, rows: 5, columns: 15, pivots: 3, entries: 28, merges: 1 },
+        Front { start: 195, rows: 6, columns: 27, pivots: 2, entries: 12, merges: 2 },
+        Front { start: 0, rows: 4, columns: 16, pivots: 2, entries: 26, merges: 0 },
+        Front { start: 64, rows: 4, columns: 15, pivots: 3, entries: 28, merges: 0 },
+        Front { start: 124, rows: 5, columns: 12, pivots: 2, entries: 25, merges: 0 },
+        Front { start: 357, rows: 5, columns: 19, pivots: 3, entries: 30, merges: 0 },
+        Front { start: 452, rows: 15, columns: 43, pivots: 11, entries: 33, merges: 4 },
+        Front { start: 0, rows: 2, columns: 7, pivots: 1, entries: 8, merges: 0 },
+        Front { start: 1097, rows: 13, columns: 55, pivots: 4, entries: 27, merges: 3 },
+        Front { start: 0, rows: 5, columns: 26, pivots: 4, entries: 38, merges: 0 },
+        Front { start: 130, rows: 7, columns: 16, pivots: 4, entries: 33, merges: 0 },
+        Front { start: 242, rows: 6, columns: 15, pivots: 4, entries: 29, merges: 0 },
+        Front { start: 332, rows: 10, columns: 38, pivots: 7, entries: 16, merges: 3 },
+        Front { start: 0, rows: 5, columns: 19, pivots: 3, entries: 30, merges: 0 },
+        Front { start: 95, rows: 7, columns: 26, pivots: 5, entries: 30, merges: 1 },
+        Front { start: 0, rows: 4, columns: 15, pivots: 3, entries: 28, merges: 0 },
+        Front { start: 712, rows: 7, columns: 32, pivots: 4, entries: 16, merges: 2 },
+        Front { start: 0, rows: 5, columns: 12, pivots: 2, entries: 25, merges: 0 },
+        Front { start: 60, rows: 6, columns: 32, pivots: 3, entries: 0, merges: 2 },
+        Front { start: 1812, rows: 14, columns: 56, pivots: 6, entries: 42, merges: 2 },
+        Front { start: 0, rows: 5, columns: 16, pivots: 3, entries: 22, merges: 0 },
+        Front { start: 80, rows: 6, columns: 13, pivots: 5, entries: 21, merges: 0 },
+        Front { start: 158, rows: 3, columns: 13, pivots: 2, entries: 14, merges: 1 },
+        Front { start: 197, rows: 5, columns: 26, pivots: 2, entries: 12, merges: 2 },
+        Front { start: 0, rows: 2, columns: 7, pivots: 1, entries: 8, merges: 0 },
+        Front { start: 2596, rows: 30, columns: 66, pivots: 14, entries: 52, merges: 4 },
+        Front { start: 0, rows: 6, columns: 17, pivots: 3, entries: 34, merges: 0 },
+        Front { start: 102, rows: 6, columns: 17, pivots: 3, entries: 34, merges: 0 },
+        Front { start: 204, rows: 6, columns: 22, pivots: 2, entries: 0, merges: 2 },
+        Front { start: 0, rows: 2, columns: 7, pivots: 1, entries: 8, merges: 0 },
+        Front { start: 14, rows: 2, columns: 7, pivots: 1, entries: 8, merges: 0 },
+        Front { start: 336, rows: 29, columns: 56, pivots: 29, entries: 38, merges: 4 },
+    ],
+        merges: &[
+        1, 0, 2, 4, 5, 6, 7, 3, 8, 9, 11, 12, 13, 15, 16, 17, 18, 19, 14, 20, 23, 22, 24, 10, 21,
+        25, 26, 28, 29, 27, 30, 31, 32,
+    ],
+        places: &action::tables::places::<709>(b"\
+        \0\0\0\0\x02\0\x06\0\x07\0\x02\0\x03\0\x02\0\0\0\x01\0\x06\0\x07\0\x08\0\x09\0\x0b\0\x0c\0\
+        \x0d\0\x0e\0\x0f\0\x16\0\x04\0\x05\0\x03\0\x04\0\x05\0\0\0\x01\0\x0a\0\x10\0\x11\0\x12\0\
+        \x13\0\x17\0\x18\0\x0b\0\x05\0\x03\0\x02\0\x04\0\x05\0\x07\0\x0b\0\x0c\0\x01\0\x08\0\x0e\0\
+        \x0f\0\x09\0\x15\0\x17\0\x0c\0\x01\0\x08\0\x09\0\x0a\0\x11\0\x12\0\x13\0\x15\0\x16\0\x1e\0\
+        \x26\0\x27\0\x02\0\x07\0\x04\0\x06\0\x02\0\x04\0\x18\0\x19\0\x1a\0\x20\0\x21\0\x22\0\x23\0\
+        \x03\0\x0e\0\x06\0\x03\0\x04\0\x05\0\x07\0\0\0\x0d\0\x08\0\x09\0\x0a\0\x10\0\x16\0\x19\0\
+        \x1d\0\x22\0\x29\0\x04\0\x05\0\x06\0\x07\0\x09\0\x01\0\x02\0\x03\0\x0d\0\x13\0\x14\0\x1a\0\
+        \x1b\0\x1c\0\x1f\0\x21\0\x22\0\x23\0\x25\0\x26\0\x28\0\x29\0\x2b\0\x2c\0\x2d\0\x2e\0\x2f\0\
+        \x33\0\x35\0\x08\0\x09\0\x0a\0\x0b\0\x06\0\x07\0\x08\0\x01\0\x02\0\x03\0\x0a\0\x0b\0\x0c\0\
+        \x0e\0\x0f\0\0\0\x10\0\x11\0\x12\0\x15\0\x16\0\x17\0\x1b\0\x1d\0\x21\0\x24\0\x27\0\x2a\0\
+        \x2d\0\x2e\0\x2f\0\x30\0\x31\0\x33\0\x34\0\x36\0\x03\0\x01\0\x02\0\x03\0\x10\0\x1b\0\x34\0\
+        \x06\0\x03\0\x04\0\x05\0\x06\0\x08\0\x09\0\x0f\0\x10\0\x11\0\x01\0\x12\0\x13\0\x02\0\x14\0\
+        \x15\0\x16\0\x1c\0\x1d\0\x1e\0\x1f\0\x24\0\x25\0\0\0\x08\0\x05\0\0\0\x03\0\x04\0\x05\0\x06\
+        \0\x07\0\x09\0\x0a\0\x18\0\x19\0\x20\0\x21\0\x04\0\x03\0\0\0\x04\0\x05\0\x06\0\x0c\0\x0d\0\
+        \x0e\0\x18\0\x1b\0\x20\0\x23\0\x05\0\x03\0\x05\0\x02\0\x04\0\x03\0\x07\0\x09\0\x0b\0\x0e\0\
+        \x0f\0\x10\0\x12\0\x14\0\x15\0\x16\0\x18\0\x19\0\x04\0\x05\0\x04\0\x05\0\x06\0\x07\0\x08\0\
+        \x02\0\0\0\x09\0\x0a\0\x03\0\x01\0\x0b\0\x0f\0\x11\0\x14\0\x15\0\x16\0\x19\0\x1c\0\x1d\0\
+        \x1e\0\x06\0\x02\0\0\0\x03\0\x01\0\x0c\0\x0d\0\x0e\0\x0f\0\x10\0\x17\0\x1e\0\x1f\0\x04\0\
+        \x03\0\x05\0\0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\
+        \x0e\0\x0f\0\x10\0\x12\0\x13\0\x14\0\x15\0\x16\0\x17\0\x19\0\x1a\0\x1c\0\x1d\0\x1e\0\x1f\0\
+        \x01\0\0\0\x02\0\0\0\x01\0\x02\0\x0d\0\x0e\0\x11\0\x16\0\x17\0\x18\0\x1b\0\0\0\x09\0\x0a\0\
+        \x08\0\0\0\x01\0\x03\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\x0f\0\x10\0\x04\0\x11\0\x05\0\
+        \x02\0\x12\0\x16\0\x1c\0\x1d\0\x1e\0\x20\0\x21\0\x24\0\x25\0\x28\0\x2e\0\x2f\0\x30\0\x33\0\
+        \x35\0\x0b\0\x0c\0\x0d\0\x06\0\x07\0\0\0\x01\0\x03\0\x10\0\x04\0\x05\0\x02\0\x13\0\x14\0\
+        \x15\0\x17\0\x18\0\x19\0\x1a\0\x1b\0\x1d\0\x21\0\x26\0\x27\0\x28\0\x29\0\x2a\0\x2b\0\x2c\0\
+        \x2d\0\x2f\0\x31\0\x02\0\0\0\x01\0\x02\0\x04\0\x05\0\x07\0\x09\0\x0b\0\x02\0\x03\0\x04\0\0\
+        \0\x01\0\x05\0\x06\0\x07\0\x09\0\x0a\0\x0b\0\x0c\0\x0f\0\x12\0\x15\0\x04\0\x02\0\x03\0\0\0\
+        \x01\0\x08\0\x0d\0\x0e\0\x10\0\x11\0\x13\0\x14\0\x03\0\x13\0\x16\0\x1d\0\x1a\0\x0e\0\x0f\0\
+        \x10\0\x11\0\x0b\0\x0c\0\x01\0\x05\0\x06\0\x02\0\x07\0\x08\0\x09\0\x03\0\x04\0\x0a\0\x0d\0\
+        \x11\0\x12\0\x13\0\x14\0\x15\0\x16\0\x17\0\x18\0\x19\0\x1c\0\x1d\0\x1e\0\x1f\0\x20\0\x21\0\
+        \x22\0\x23\0\x27\0\x28\0\x29\0\x2a\0\x2b\0\x2c\0\x2d\0\x2e\0\x2f\0\x30\0\x31\0\x32\0\x33\0\
+        \x34\0\x35\0\x36\0\x37\0\x39\0\x3a\0\x3b\0\x40\0\x04\0\x02\0\x14\0\x15\0\x01\0\x17\0\x18\0\
+        \x19\0\x0b\0\x0c\0\0\0\x01\0\x05\0\x06\0\x02\0\x07\0\x08\0\x09\0\x03\0\x04\0\x0a\0\x0d\0\
+        \x0e\0\x0f\0\x10\0\x13\0\x14\0\x15\0\x18\0\x19\0\x1a\0\x1b\0\x1c\0\x1e\0\x1f\0\x21\0\x22\0\
+        \x24\0\x25\0\x26\0\x27\0\x28\0\x29\0\x30\0\x31\0\x32\0\x35\0\x36\0\x37\0\x38\0\x39\0\x3a\0\
+        \x3b\0\x3c\0\x3d\0\x3e\0\x3f\0A\0\x07\0\x08\0\x1c\0\x0b\0\x0c\0\0\0\x07\0\x16\0\x17\0\x19\
+        \0\x1a\0\x1e\0\x1f\0\x22\0\x2a\0\x2b\0\x2c\0\x2d\0\x2e\0\x2f\0\x30\0\x31\0\x32\0\x33\0\x34\
+        \0\x37\0\x3b\0\x0c\0\x0b\0\x0c\0\x18\0\x19\0\x35\0\x36\0\0\0\x01\0\x02\0\0\0\x01\0\x02\0\
+        \x03\0\x04\0\x06\0\x08\0\x0a\0\x0c\0\x0d\0\x0e\0\x0f\0\x12\0\x14\0\x03\0\x04\0\x05\0\0\0\
+        \x01\0\x03\0\x04\0\x05\0\x07\0\x09\0\x0b\0\x0d\0\x0f\0\x10\0\x11\0\x13\0\x15\0\x10\0\x11\0\
+        \x08\0\x0e\0\x15\0\x17\0\x0b\0\x02\0\x13\0\0\0\x01\0\x12\0\x05\0\x1a\0\x0f\0\x16\0\0\0\x01\
+        \0\x02\0\x05\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\x0f\0\x10\0\x11\0\x12\0\x13\0\x14\
+        \0\x15\0\x16\0\x17\0\x18\0\x19\0\x1a\0\x1b\0\x1c\0\x1d\0\x1e\0\x1f\0\x20\0\x21\0\x22\0\x23\
+        \0\x24\0\x25\0\x26\0\x27\0\x28\0\x29\0\x2a\0\x2b\0\x2c\0\x2d\0\x2e\0\x2f\0\x30\0\x31\0\x32\
+        \0\x33\0\x34\0\x35\0\x36\0\x37\0\x04\0\x06\0\x07\0\x03\0\x03\0\x04\0\x06\0\x07\0\x09\0\x0a\
+        \0\x0c\0\x0d\0\x1d\0\x1e\0\x20\0\x21\0\x22\0\x23\0\x24\0\x25\0\x26\0\x27\0\x29\0\x2a\0\x0c\
+        \0\x0c\0\x0d\0\x22\0\x25\0\x29\0\x2a\0\x09\0\x09\0\x0a\0\x1d\0\x1e\0\x26\0\x27\0"),
+        entries: &action::tables::entries::<791>(b"\
+        \0\0\0\x3b\0\0\x01\0\0\x2f\0\0\x04\0\0\x3f\0\0\x05\0\0\x33\0\0\x11\0\0\x2f\0\0\x13\0\0\x38\
+        \0\0\x1d\0\0\x25\0\0\x1e\0\0\x3a\0\0\x1f\0\0\x27\0\0\x20\0\0\x3b\0\0\x22\0\0\x38\0\0\x27\0\
+        \0\x37\0\0\x28\0\0\x23\0\0\x2a\0\0\x3c\0\0\x32\0\0\x3b\0\0\x36\0\0\x38\0\0\x39\0\0\x2f\0\0\
+        \x3c\0\0\x3f\0\0B\0\0\x31\0\0I\0\0\x3e\0\0K\0\0\x38\0\0L\0\0\x33\0\0\0\0\0\x3b\0\0\x04\0\0\
+        \x38\0\0\x09\0\0\x31\0\0\x0d\0\0\x38\0\0\x12\0\0\x3b\0\0\x13\0\0\x2f\0\0\x16\0\0\x38\0\0\
+        \x1a\0\0\x31\0\0\x1b\0\0\x3e\0\0\x1f\0\0\x38\0\0\x20\0\0\x3b\0\0\x21\0\0\x31\0\0\x22\0\0\
+        \x3d\0\0\x23\0\0\x35\0\0\x10\0\0\x3b\0\0\x11\0\0\x31\0\0\x16\0\0\x3d\0\0\x17\0\0\x38\0\0\
+        \x1a\0\0\x37\0\0\x1b\0\0\x23\0\0\x1d\0\0\x3c\0\0\x1f\0\0\x2f\0\0\x20\0\0\x3e\0\0\x23\0\0\
+        \x38\0\0\x25\0\0\x35\0\0\x29\0\0\x25\0\0\x2a\0\0\x3a\0\0\x2c\0\0\x27\0\0\x2d\0\0\x2f\0\0\
+        \x2e\0\0\x3e\0\0\x31\0\0\x38\0\0\x33\0\0\x35\0\0\x36\0\0\x25\0\0\x37\0\0\x3a\0\0\x3a\0\0\
+        \x27\0\0\x3c\0\0\x3b\0\0\x3d\0\0\x31\0\0\x3f\0\0\x38\0\0B\0\0\x3d\0\0E\0\0\x37\0\0F\0\0\
+        \x23\0\0I\0\0\x3c\0\0\0\0\0\x3b\0\0\x01\0\0\x31\0\0\x0d\0\0\x38\0\0\x14\0\0\x37\0\0\x15\0\
+        \0\x23\0\0\x1a\0\0\x3c\0\0\x1b\0\0\x2f\0\0\x1c\0\0\x3e\0\0\x2f\0\0\x25\0\0\x30\0\0\x3a\0\0\
+        \x34\0\0\x38\0\0\x35\0\0\x27\0\0\0\0\0\x38\0\0\x05\0\0\x3b\0\0\x06\0\0\x2f\0\0\x0d\0\0\x3f\
+        \0\0\x10\0\0\x38\0\0\x11\0\0\x31\0\0\x13\0\0\x3e\0\0\x19\0\0\x33\0\0\x21\0\0\x37\0\0\x22\0\
+        \0\x23\0\0\x23\0\0\x25\0\0\x24\0\0\x3a\0\0\x29\0\0\x39\0\0\x2a\0\0\x29\0\0\x2b\0\0\x3c\0\0\
+        \x2c\0\0\x27\0\0\x2f\0\0\x40\0\0\x31\0\0\x3b\0\0\x33\0\0\x2f\0\0\x35\0\0\x31\0\0\x36\0\0\
+        \x3e\0\0\x37\0\0\x3d\0\0\x38\0\0\x35\0\0\x39\0\0\x3f\0\0\x3d\0\0\x33\0\0\x3e\0\0A\0\0\0\0\
+        \0\x23\0\0\x02\0\0\x37\0\0\x04\0\0\x3b\0\0\x06\0\0\x31\0\0\x0b\0\0\x3d\0\0\x0c\0\0\x38\0\0\
+        \x0e\0\0\x3c\0\0\x10\0\0\x25\0\0\x11\0\0\x3a\0\0\x12\0\0\x2f\0\0\x14\0\0\x3e\0\0\x17\0\0\
+        \x38\0\0\x19\0\0\x35\0\0\x1c\0\0\x27\0\0\x1f\0\0\x37\0\0\x20\0\0\x23\0\0\x21\0\0\x3b\0\0\
+        \x23\0\0\x31\0\0\x25\0\0\x38\0\0\x28\0\0\x3d\0\0\x2b\0\0\x3c\0\0\x2d\0\0\x3a\0\0\x2f\0\0\
+        \x25\0\0\x31\0\0\x2f\0\0\x33\0\0\x3e\0\0\x36\0\0\x38\0\0\x38\0\0\x35\0\0\x3b\0\0\x27\0\0\0\
+        \0\0\x38\0\0\x02\0\0\x2f\0\0\x06\0\0\x3b\0\0\x0a\0\0\x3f\0\0\x0d\0\0\x25\0\0\x0f\0\0\x38\0\
+        \0\x11\0\0\x37\0\0\x15\0\0\x39\0\0\x19\0\0\x2f\0\0\x1a\0\0\x3e\0\0\x1d\0\0\x3b\0\0\x1e\0\0\
+        \x31\0\0\x1f\0\0\x3d\0\0\x20\0\0\x35\0\0\x21\0\0\x3f\0\0\x22\0\0\x33\0\0\x23\0\0A\0\0\x24\
+        \0\0\x38\0\0\x25\0\0\x3e\0\0\x29\0\0\x31\0\0\x2d\0\0\x33\0\0\x31\0\0\x3a\0\0\x34\0\0\x38\0\
+        \0\x35\0\0\x23\0\0\x39\0\0\x29\0\0\0\0\0\x38\0\0\x01\0\0\x3b\0\0\x02\0\0\x2f\0\0\x0c\0\0\
+        \x3f\0\0\x13\0\0\x38\0\0\x17\0\0\x31\0\0\x18\0\0\x3e\0\0\x1d\0\0\x33\0\0\x28\0\0\x38\0\0\
+        \x29\0\0\x3a\0\0\x35\0\0\x23\0\0\x37\0\0\x29\0\0\x3a\0\0\x31\0\0\x3b\0\0\x3e\0\0\x3d\0\0\
+        \x3b\0\0\x3e\0\0\x2f\0\0A\0\0\x3d\0\0B\0\0\x35\0\0C\0\0\x3f\0\0E\0\0\x33\0\0G\0\0A\0\0M\0\
+        \0\x23\0\0N\0\0\x3a\0\0R\0\0\x37\0\0S\0\0\x25\0\0W\0\0\x39\0\0X\0\0\x29\0\0Y\0\0\x27\0\0\
+        \x5c\0\0\x3c\0\0\x5e\0\0\x40\0\0\0\0\0\x31\0\0\x0d\0\0\x3e\0\0\x14\0\0\x38\0\0\x16\0\0\x33\
+        \0\0\x2c\0\0\x38\0\0F\0\0\x37\0\0L\0\0\x25\0\0O\0\0\x39\0\0\x08\x01\0\x25\0\0\x09\x01\0\
+        \x38\0\0\x1b\x01\0\x37\0\0\x24\x01\0\x39\0\0\x60\x01\0\x38\0\0s\x01\0\x23\0\0y\x01\0\x3a\0\
+        \0\x7c\x01\0\x29\0\0\x8c\x01\0\x38\0\0\x9f\x01\0\x37\0\0\xa5\x01\0\x25\0\0\xa8\x01\0\x39\0\
+        \0\xb8\x01\0\x38\0\0\xca\x01\0\x23\0\0\xd0\x01\0\x3a\0\0\xd3\x01\0\x29\0\0\x2f\x02\0\x23\0\
+        \0\x3a\x02\0\x37\0\0\x3b\x02\0\x25\0\0\x3c\x02\0\x3a\0\0D\x02\0\x39\0\0E\x02\0\x29\0\0N\
+        \x02\0\x3c\0\0W\x02\0\x27\0\0Y\x02\0\x40\0\0\0\0\0\x38\0\0\x03\0\0\x2f\0\0\x05\0\0\x3b\0\0\
+        \x06\0\0\x3f\0\0\x07\0\0\x38\0\0\x08\0\0\x31\0\0\x09\0\0\x3e\0\0\x0b\0\0\x33\0\0\0\0\0\x38\
+        \0\0\x1c\0\0\x23\0\0\x2d\0\0\x3a\0\0\x35\0\0\x29\0\0\x38\0\0\x2f\0\0O\0\0\x25\0\0P\0\0\x3a\
+        \0\0R\0\0\x3e\0\0U\0\0\x38\0\0W\0\0\x27\0\0X\0\0\x35\0\0o\0\0\x3b\0\0p\0\0\x2f\0\0q\0\0\
+        \x3e\0\0\x7e\0\0\x3f\0\0\x89\0\0\x31\0\0\x8f\0\0\x3d\0\0\xa1\0\0\x35\0\0\xa2\0\0\x33\0\0\
+        \xa4\0\0A\0\0\x96\x02\0\x3b\0\0\x97\x02\0\x31\0\0\x98\x02\0\x37\0\0\x99\x02\0\x23\0\0\xb2\
+        \x02\0\x38\0\0\xc6\x02\0\x3c\0\0\xc7\x02\0\x3d\0\0\0\0\0\x31\0\0\x03\0\0\x3b\0\0\x04\0\0\
+        \x2f\0\0\x06\0\0\x3e\0\0\x0a\0\0\x3d\0\0\x0b\0\0\x35\0\0\x0d\0\0\x3f\0\0\x10\0\0\x33\0\0\
+        \x16\0\0A\0\0\x1b\0\0\x3b\0\0\x1c\0\0\x3f\0\0\x1f\0\0\x2f\0\0\x21\0\0\x3e\0\0\x26\0\0\x35\
+        \0\0\x2b\0\0\x33\0\0\x2e\0\0\x3d\0\0\x32\0\0A\0\0\x36\0\0\x38\0\0\x3c\0\0\x23\0\0\x3d\0\0\
+        \x3a\0\0G\0\0\x29\0\0N\0\0\x37\0\0T\0\0\x25\0\0U\0\0\x3a\0\0\x5e\0\0\x39\0\0\x5f\0\0\x29\0\
+        \0\x60\0\0\x27\0\0c\0\0\x3c\0\0g\0\0\x40\0\0i\0\0\x23\0\0j\0\0\x29\0\0k\0\0\x37\0\0l\0\0\
+        \x25\0\0m\0\0\x3a\0\0u\0\0\x39\0\0v\0\0\x3c\0\0w\0\0\x27\0\0\x7f\0\0\x40\0\0\0\0\0\x23\0\0\
+        \x01\0\0\x3a\0\0\x06\0\0\x38\0\0\x0a\0\0\x29\0\0\x10\0\0\x37\0\0\x11\0\0\x25\0\0\x15\0\0\
+        \x38\0\0\x1a\0\0\x39\0\0\x22\0\0\x23\0\0\x23\0\0\x3a\0\0\x28\0\0\x38\0\0\x2b\0\0\x29\0\0\
+        \x32\0\0\x37\0\0\x33\0\0\x25\0\0\x37\0\0\x38\0\0\x3b\0\0\x39\0\0A\0\0\x38\0\0D\0\0\x2f\0\0\
+        L\0\0\x3b\0\0N\0\0\x3f\0\0P\0\0\x3b\0\0Q\0\0\x2f\0\0R\0\0\x31\0\0S\0\0\x3e\0\0Y\0\0\x35\0\
+        \0Z\0\0\x3f\0\0\x5b\0\0\x33\0\0\x5d\0\0\x3d\0\0\x5f\0\0A\0\0c\0\0\x38\0\0d\0\0\x3e\0\0l\0\
+        \0\x31\0\0n\0\0\x33\0\0\0\0\0\x31\0\0\x01\0\0\x3e\0\0\x06\0\0\x38\0\0\x08\0\0\x33\0\0\x10\
+        \0\0\x38\0\0\x13\0\0\x25\0\0\x1a\0\0\x37\0\0\x1c\0\0\x39\0\0\x20\0\0\x3b\0\0\x21\0\0\x2f\0\
+        \0\x23\0\0\x38\0\0\x27\0\0\x3f\0\0\x2f\0\0\x31\0\0\x30\0\0\x3e\0\0\x34\0\0\x38\0\0\x36\0\0\
+        \x33\0\0\x3c\0\0\x37\0\0\x3d\0\0\x25\0\0\x3e\0\0\x23\0\0\x3f\0\0\x3a\0\0D\0\0\x39\0\0E\0\0\
+        \x29\0\0F\0\0\x27\0\0H\0\0\x3c\0\0J\0\0\x40\0\0N\0\0\x38\0\0O\0\0\x3a\0\0V\0\0\x23\0\0X\0\
+        \0\x29\0\0\x27\0\0\x38\0\0\x31\0\0\x3b\0\0\x32\0\0\x2f\0\0\x3d\0\0\x3f\0\0N\0\0\x38\0\0V\0\
+        \0\x25\0\0f\0\0\x37\0\0n\0\0\x39\0\0\x0b\x01\0\x38\0\0\x12\x01\0\x37\0\0\x13\x01\0\x25\0\0\
+        \x20\x01\0\x39\0\0X\x01\0\x38\0\0a\x01\0\x31\0\0b\x01\0\x3e\0\0m\x01\0\x33\0\0\0\0\0\x38\0\
+        \0\x01\0\0\x37\0\0\x02\0\0\x25\0\0\x0b\0\0\x39\0\0\x14\0\0\x23\0\0\x15\0\0\x3a\0\0\x19\0\0\
+        \x37\0\0\x1a\0\0\x25\0\0\x1d\0\0\x39\0\0\x1e\0\0\x29\0\0\x1f\0\0\x27\0\0\x22\0\0\x3c\0\0\
+        \x25\0\0\x40\0\0\x28\0\0\x38\0\0\x29\0\0\x3e\0\0\x33\0\0\x31\0\0\x36\0\0\x33\0\0\x3a\0\0\
+        \x31\0\0\x3b\0\0\x3e\0\0\x3d\0\0\x3b\0\0\x3e\0\0\x2f\0\0A\0\0\x35\0\0B\0\0\x3f\0\0D\0\0\
+        \x33\0\0G\0\0\x3d\0\0J\0\0A\0\0L\0\0\x38\0\0R\0\0\x23\0\0S\0\0\x3a\0\0V\0\0\x29\0\0\0\0\0\
+        \x38\0\0\x02\0\0\x37\0\0\x04\0\0\x25\0\0\x0b\0\0\x39\0\0\x1a\0\0\x38\0\0\x1b\0\0\x23\0\0\
+        \x20\0\0\x3a\0\0\x24\0\0\x29\0\0\x35\0\0\x37\0\0\x36\0\0\x23\0\0\x38\0\0\x3a\0\0\x3a\0\0\
+        \x25\0\0\x3e\0\0\x39\0\0\x3f\0\0\x29\0\0\x40\0\0\x3c\0\0A\0\0\x27\0\0E\0\0\x40\0\0l\0\0\
+        \x38\0\0m\0\0\x2f\0\0z\0\0\x3b\0\0\x7e\0\0\x3f\0\0\x9d\0\0\x3b\0\0\x9f\0\0\x31\0\0\xa2\0\0\
+        \x2f\0\0\xa3\0\0\x3e\0\0\xa4\0\0\x35\0\0\xa6\0\0\x3f\0\0\xaa\0\0\x33\0\0\xaf\0\0\x3d\0\0\
+        \xb3\0\0A\0\0\0\0\0\x31\0\0\x02\0\0\x3b\0\0\x05\0\0\x37\0\0\x06\0\0\x23\0\0\x0c\0\0\x38\0\
+        \0\x0d\0\0\x3c\0\0\x0e\0\0\x3d\0\0\x10\0\0\x2f\0\0\x11\0\0\x3e\0\0\x12\0\0\x25\0\0\x13\0\0\
+        \x3a\0\0\x17\0\0\x38\0\0\x19\0\0\x27\0\0\x1a\0\0\x35\0\0\x1f\0\0\x3b\0\0\x20\0\0\x31\0\0\
+        \x21\0\0\x37\0\0\x22\0\0\x23\0\0\x25\0\0\x38\0\0\x28\0\0\x3c\0\0\x29\0\0\x3d\0\0\x2d\0\0\
+        \x3e\0\0\x2f\0\0\x2f\0\0\x32\0\0\x25\0\0\x33\0\0\x3a\0\0\x36\0\0\x38\0\0\x3a\0\0\x27\0\0\
+        \x3b\0\0\x35\0\0\0\0\0\x38\0\0\x13\0\0\x3b\0\0\x19\0\0\x2f\0\0\x1b\0\0\x3f\0\0\x21\0\0\x38\
+        \0\0\x33\0\0\x31\0\0\x39\0\0\x3e\0\0\x3b\0\0\x33\0\0B\0\0\x38\0\0R\0\0\x3b\0\0X\0\0\x2f\0\
+        \0Z\0\0\x3f\0\0c\0\0\x38\0\0r\0\0\x31\0\0x\0\0\x3e\0\0z\0\0\x33\0\0\0\0\0\x38\0\0\x02\0\0\
+        \x25\0\0\x06\0\0\x37\0\0\x09\0\0\x39\0\0\x0d\0\0\x2f\0\0\x0f\0\0\x38\0\0\x11\0\0\x3b\0\0\
+        \x14\0\0\x3f\0\0\x19\0\0\x25\0\0\x1a\0\0\x3a\0\0\x1d\0\0\x37\0\0\x1e\0\0\x23\0\0\x1f\0\0\
+        \x3c\0\0\x20\0\0\x39\0\0\x21\0\0\x29\0\0\x22\0\0\x27\0\0\x23\0\0\x40\0\0\x24\0\0\x38\0\0\
+        \x25\0\0\x3a\0\0\x29\0\0\x23\0\0\x2c\0\0\x29\0\0\x31\0\0\x3e\0\0\x34\0\0\x38\0\0\x35\0\0\
+        \x31\0\0\x38\0\0\x33\0\0\x39\0\0\x38\0\0Q\0\0\x3b\0\0\x60\0\0\x2f\0\0c\0\0\x3f\0\0r\0\0\
+        \x38\0\0\x8f\0\0\x3b\0\0\x9b\0\0\x2f\0\0\xa2\0\0\x3f\0\0\xab\0\0\x38\0\0\xc1\0\0\x31\0\0\
+        \xd0\0\0\x3e\0\0\xd3\0\0\x33\0\0\xe4\0\0\x38\0\0\xec\0\0\x2f\0\0\xfe\0\0\x3b\0\0\x10\x01\0\
+        \x3f\0\0\x1d\x01\0\x38\0\0\x24\x01\0\x3e\0\0\x36\x01\0\x31\0\0H\x01\0\x33\0\0S\x01\0\x3a\0\
+        \0a\x01\0\x38\0\0m\x01\0\x23\0\0\x7f\x01\0\x29\0\0\x8c\x01\0\x2f\0\0\x8d\x01\0\x3e\0\0\x98\
+        \x01\0\x3b\0\0\xa9\x01\0\x31\0\0\xab\x01\0\x3d\0\0\xad\x01\0\x3f\0\0\xbc\x01\0\x35\0\0\xbd\
+        \x01\0\x33\0\0\xbf\x01\0A\0\0\xc0\x01\0\x3b\0\0\xc1\x01\0\x2f\0\0\xc2\x01\0\x3f\0\0\xc3\
+        \x01\0\x3e\0\0\xdd\x01\0\x31\0\0\xe2\x01\0\x3d\0\0\xee\x01\0\x35\0\0\xef\x01\0\x33\0\0\xf6\
+        \x01\0A\0\0\0\0\0\x37\0\0\x01\0\0\x25\0\0\x04\0\0\x39\0\0\x05\0\0\x29\0\0\x11\0\0\x25\0\0\
+        \x13\0\0\x38\0\0\x1d\0\0\x2f\0\0\x1e\0\0\x3e\0\0\x1f\0\0\x35\0\0\x22\0\0\x23\0\0\x29\0\0\
+        \x3a\0\0\x2b\0\0\x38\0\0\x2c\0\0\x29\0\0\x32\0\0\x37\0\0\x36\0\0\x38\0\0\x39\0\0\x25\0\0\
+        \x3c\0\0\x39\0\0\x40\0\0\x37\0\0B\0\0\x38\0\0G\0\0\x3b\0\0H\0\0\x31\0\0J\0\0\x3d\0\0\0\0\0\
+        \x37\0\0\x02\0\0\x38\0\0\x0e\0\0\x23\0\0\x13\0\0\x38\0\0\x1a\0\0\x37\0\0\x1b\0\0\x23\0\0\
+        \x1d\0\0\x3c\0\0\x1e\0\0\x27\0\0\x2a\0\0\x23\0\0\x2b\0\0\x3a\0\0\x30\0\0\x38\0\0\x37\0\0\
+        \x37\0\0\x38\0\0\x25\0\0\x3c\0\0\x38\0\0C\0\0\x25\0\0F\0\0\x3a\0\0H\0\0\x38\0\0I\0\0\x27\0\
+        \0K\0\0\x2f\0\0L\0\0\x3e\0\0M\0\0\x35\0\0\0\0\0\x25\0\0\x01\0\0\x3a\0\0\x03\0\0\x38\0\0\
+        \x05\0\0\x27\0\0\x08\0\0\x2f\0\0\x0a\0\0\x3e\0\0\x0c\0\0\x35\0\0\x0d\0\0\x37\0\0\x0e\0\0\
+        \x23\0\0\x12\0\0\x3c\0\0\x13\0\0\x38\0\0\x15\0\0\x3b\0\0\x17\0\0\x31\0\0\x19\0\0\x3d\0\0\0\
+        \0\0\x25\0\0\x01\0\0\x3a\0\0\x16\0\0\x2f\0\0\x17\0\0\x3e\0\0\x18\0\0\x38\0\0\x19\0\0\x35\0\
+        \0\x1a\0\0\x37\0\0\x1b\0\0\x23\0\0\x26\0\0\x38\0\0\x30\0\0\x3b\0\0\x31\0\0\x31\0\0\x33\0\0\
+        \x3d\0\0\0\0\0\x38\0\0\x02\0\0\x25\0\0\x04\0\0\x37\0\0\x06\0\0\x39\0\0\x07\0\0\x38\0\0\x08\
+        \0\0\x3a\0\0\x0a\0\0\x23\0\0\x0c\0\0\x29\0\0\0\0\0\x25\0\0\x08\0\0\x38\0\0\x1a\0\0\x37\0\0\
+        \x37\0\0\x39\0\0O\x01\0\x38\0\0\x5f\x01\0\x37\0\0s\x01\0\x25\0\0\x7c\x01\0\x39\0\0\x92\x01\
+        \0\x38\0\0\xa1\x01\0\x23\0\0\xb5\x01\0\x3a\0\0\xbe\x01\0\x29\0\0R\x02\0\x3a\0\0\x5b\x02\0\
+        \x38\0\0l\x02\0\x23\0\0\x89\x02\0\x29\0\0\x9e\x02\0\x38\0\0\xb2\x02\0\x37\0\0\xc6\x02\0\
+        \x25\0\0\xcf\x02\0\x39\0\0\xe1\x02\0\x25\0\0\xe2\x02\0\x3a\0\0\xee\x02\0\x37\0\0\xef\x02\0\
+        \x23\0\0\xf8\x02\0\x3c\0\0\x0b\x03\0\x39\0\0\x0c\x03\0\x29\0\0\x0d\x03\0\x27\0\0\x15\x03\0\
+        \x40\0\0g\x03\0\x3b\0\0\x7e\x03\0\x38\0\0\x8f\x03\0\x37\0\0\x90\x03\0\x23\0\0\x94\x03\0\
+        \x31\0\0\x99\x03\0\x3c\0\0\x9a\x03\0\x3d\0\0\xab\x04\0\x37\0\0\xac\x04\0\x25\0\0\xad\x04\0\
+        \x3a\0\0\xc3\x04\0\x23\0\0\xc8\x04\0\x3c\0\0\xc9\x04\0\x39\0\0\xe0\x04\0\x29\0\0\xe1\x04\0\
+        \x27\0\0\xe5\x04\0\x40\0\0\x03\x07\0\x2f\0\0\x2b\x07\0\x25\0\0\x2c\x07\0\x3a\0\0\x30\x07\0\
+        \x3e\0\0\x33\x07\0\x38\0\0\x35\x07\0\x27\0\0\x36\x07\0\x35\0\0\0\0\0\x38\0\0\x03\0\0\x25\0\
+        \0\x06\0\0\x37\0\0\x0c\0\0\x39\0\0\x12\0\0\x38\0\0\x13\0\0\x3e\0\0\x16\0\0\x31\0\0\x1c\0\0\
+        \x33\0\0\x24\0\0\x25\0\0\x25\0\0\x3a\0\0\x27\0\0\x37\0\0\x28\0\0\x23\0\0\x2b\0\0\x3c\0\0\
+        \x2d\0\0\x39\0\0\x2e\0\0\x29\0\0\x2f\0\0\x27\0\0\x32\0\0\x40\0\0\x33\0\0\x38\0\0\x35\0\0\
+        \x3a\0\0\x38\0\0\x23\0\0\x3e\0\0\x29\0\0E\0\0\x38\0\0H\0\0\x2f\0\0K\0\0\x3b\0\0R\0\0\x3f\0\
+        \0W\0\0\x2f\0\0Y\0\0\x3e\0\0Z\0\0\x3b\0\0\x5c\0\0\x31\0\0\x5d\0\0\x3d\0\0\x5f\0\0\x35\0\0\
+        \x60\0\0\x3f\0\0c\0\0\x33\0\0d\0\0A\0\0\0\0\0\x38\0\0\x02\0\0\x25\0\0\x07\0\0\x37\0\0\x0d\
+        \0\0\x39\0\0\x12\0\0\x38\0\0\x14\0\0\x3e\0\0\x16\0\0\x31\0\0\x1c\0\0\x33\0\0\x23\0\0\x38\0\
+        \0\x24\0\0\x2f\0\0\x29\0\0\x3b\0\0\x2f\0\0\x3f\0\0\x33\0\0\x38\0\0\x37\0\0\x3a\0\0\x39\0\0\
+        \x23\0\0\x3f\0\0\x29\0\0F\0\0\x3a\0\0H\0\0\x25\0\0J\0\0\x37\0\0K\0\0\x23\0\0M\0\0\x3c\0\0P\
+        \0\0\x39\0\0Q\0\0\x29\0\0R\0\0\x27\0\0T\0\0\x40\0\0W\0\0\x3e\0\0X\0\0\x2f\0\0Z\0\0\x3b\0\0\
+        \x5c\0\0\x31\0\0\x5d\0\0\x3d\0\0\x5f\0\0\x35\0\0\x60\0\0\x3f\0\0b\0\0\x33\0\0d\0\0A\0\0\0\
+        \0\0\x38\0\0\x02\0\0\x3b\0\0\x04\0\0\x2f\0\0\x06\0\0\x3f\0\0\x07\0\0\x38\0\0\x08\0\0\x31\0\
+        \0\x0a\0\0\x3e\0\0\x0c\0\0\x33\0\0\0\0\0\x38\0\0\x02\0\0\x37\0\0\x04\0\0\x25\0\0\x06\0\0\
+        \x39\0\0\x07\0\0\x38\0\0\x08\0\0\x23\0\0\x0a\0\0\x3a\0\0\x0c\0\0\x29\0\0\x39\x02\0\x37\0\0\
+        \x3a\x02\0\x23\0\0D\x02\0\x3c\0\0M\x02\0\x25\0\0N\x02\0\x3a\0\0V\x02\0\x39\0\0W\x02\0\x29\
+        \0\0X\x02\0\x27\0\0a\x02\0\x40\0\0\xe4\x02\0\x3b\0\0\xe5\x02\0\x31\0\0\xec\x02\0\x3d\0\0\
+        \xfa\x02\0\x2f\0\0\xfd\x02\0\x3e\0\0\0\x03\0\x35\0\0\x01\x03\0\x3f\0\0\x02\x03\0\x33\0\0\
+        \x09\x03\0A\0\0t\x04\0\x31\0\0\x88\x04\0\x3e\0\0\x8e\x04\0\x38\0\0\x91\x04\0\x33\0\0X\x05\
+        \0\x23\0\0m\x05\0\x3a\0\0r\x05\0\x38\0\0u\x05\0\x29\0\0\x91\x05\0\x3b\0\0\x94\x05\0\x38\0\
+        \0\xa7\x05\0\x2f\0\0\xae\x05\0\x3f\0\0\0\x06\0\x37\0\0\x03\x06\0\x38\0\0\x15\x06\0\x25\0\0\
+        \x1d\x06\0\x39\0\0\x39\x06\0\x31\0\0O\x06\0\x3e\0\0T\x06\0\x38\0\0V\x06\0\x33\0\0"),
+    },
+    tapes: &SECOND_TAPES,
+    compiled: Some(action::call_compiled_on_roots::<Unrolled>),
+    second: None,
+};
+
+static SECOND_TAPES: Tapes = Tapes {
+    routines: [
+        PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x10\0\x12\0\x18\0\x20\0\x28\0\x2c\0\x19\0\x21\0\x28\0\x2d\0\x1a\0\x22\0\x28\0\x2e\0\x1c\0\
+        \x20\0\x29\0\x2f\0\x1d\0\x21\0\x29\0\x30\0\x1e\0\x22\0\x29\0\x31\0\0\0\x08\0\x24\0\x32\0\
+        \x01\0\x09\0\x24\0\x33\0\x02\0\x0a\0\x24\0\x34\0\x04\0\x08\0\x25\0\x35\0\x05\0\x09\0\x25\0\
+        \x36\0\x06\0\x0a\0\x25\0\x37\0\x0c\0\x14\0\x26\0\x38\0\x0d\0\x15\0\x26\0\x39\0\x0e\0\x16\0\
+        \x26\0\x3a\0\x10\0\x14\0\x27\0\x3b\0\x11\0\x15\0\x27\0\x3c\0\x12\0\x16\0\x27\0\x3d\0\x0d\0\
+        \x03\0\x2c\0\x2c\0\x2d\0\x2d\0\x2e\0\x2e\0\x2f\0\x2f\0\x3e\0\x32\0\x32\0\x33\0\x33\0\x34\0\
+        \x34\0\x35\0\x35\0\x3f\0\x38\0\x38\0\x39\0\x39\0\x3a\0\x3a\0\x3b\0\x3b\0\x40\0\x0a\0\x03\0\
+        \x3e\0\x30\0\x30\0\x31\0\x31\0\x3e\0\x3f\0\x36\0\x36\0\x37\0\x37\0\x3f\0\x40\0\x3c\0\x3c\0\
+        \x3d\0\x3d\0\x40\0\x24\0\x03\0\x3e\0A\0\x3f\0B\0\x40\0C\0\x0b\0\x03\0\x20\0\x20\0\x21\0\
+        \x21\0\x22\0\x22\0D\0\x08\0\x08\0\x09\0\x09\0\x0a\0\x0a\0E\0\x14\0\x14\0\x15\0\x15\0\x16\0\
+        \x16\0F\0\x24\0\x03\0D\0D\0E\0E\0F\0F\0\x23\0\x03\0D\0D\0E\0E\0F\0F\0\x0b\0\x01\0A\0D\0B\0\
+        E\0C\0F\0F\0\x07\0\x0a\0F\0\x2a\0F\0\x08\0F\0C\0\x09\0F\0E\0\x0a\0F\0B\0\x14\0F\0D\0\x15\0\
+        F\0A\0\x16\0F\0G\0\x20\0F\0H\0\x21\0F\0I\0\x22\0F\0J\0\x0c\0\x03\0\x3f\0C\0C\0E\0E\0B\0B\0\
+        \x3f\0\x40\0D\0D\0A\0A\0G\0G\0\x40\0\x3e\0H\0H\0I\0I\0J\0J\0\x3e\0\x24\0\x03\0\x3f\0\x3f\0\
+        \x40\0\x40\0\x3e\0\x3e\0\x23\0\x03\0\x3f\0\x3f\0\x40\0\x40\0\x3e\0\x3e\0\x07\0\x1b\0\x32\0\
+        \x3f\0K\0\x33\0\x3f\0L\0\x34\0\x3f\0M\0\x35\0\x3f\0N\0\x36\0\x3f\0O\0\x37\0\x3f\0P\0C\0\
+        \x3f\0C\0E\0\x3f\0E\0B\0\x3f\0\x3f\0\x38\0\x40\0B\0\x39\0\x40\0Q\0\x3a\0\x40\0R\0\x3b\0\
+        \x40\0S\0\x3c\0\x40\0T\0\x3d\0\x40\0U\0D\0\x40\0D\0A\0\x40\0A\0G\0\x40\0\x40\0\x2c\0\x3e\0\
+        G\0\x2d\0\x3e\0V\0\x2e\0\x3e\0W\0\x2f\0\x3e\0X\0\x30\0\x3e\0Y\0\x31\0\x3e\0Z\0H\0\x3e\0H\0\
+        I\0\x3e\0I\0J\0\x3e\0\x3e\0\x11\0\x24\0\x0a\0\x36\0\x09\0\x37\0J\0\x0a\0\x35\0\x08\0\x37\0\
+        \x37\0\x09\0\x35\0\x08\0\x36\0\x36\0\x16\0\x3c\0\x15\0\x3d\0\x35\0\x16\0\x3b\0\x14\0\x3d\0\
+        \x3d\0\x15\0\x3b\0\x14\0\x3c\0\x3c\0\x22\0\x30\0\x21\0\x31\0\x3b\0\x22\0\x2f\0\x20\0\x31\0\
+        \x31\0\x21\0\x2f\0\x20\0\x30\0\x30\0\x11\0\x16\0\x12\0\x15\0\x2f\0\x10\0\x16\0\x12\0\x14\0\
+        \x5b\0\x10\0\x15\0\x11\0\x14\0\x5c\0\x0d\0\x16\0\x0e\0\x15\0\x5d\0\x0d\0\x12\0\x0e\0\x11\0\
+        \x5e\0\x0c\0\x16\0\x0e\0\x14\0\x5f\0\x0c\0\x12\0\x0e\0\x10\0\x60\0\x0c\0\x15\0\x0d\0\x14\0\
+        a\0\x0c\0\x11\0\x0d\0\x10\0b\0\x05\0\x0a\0\x06\0\x09\0c\0\x04\0\x0a\0\x06\0\x08\0d\0\x04\0\
+        \x09\0\x05\0\x08\0e\0\x01\0\x0a\0\x02\0\x09\0f\0\x01\0\x06\0\x02\0\x05\0g\0\0\0\x0a\0\x02\
+        \0\x08\0h\0\0\0\x06\0\x02\0\x04\0i\0\0\0\x09\0\x01\0\x08\0j\0\0\0\x05\0\x01\0\x04\0k\0\x1d\
+        \0\x22\0\x1e\0\x21\0l\0\x1c\0\x22\0\x1e\0\x20\0m\0\x1c\0\x21\0\x1d\0\x20\0n\0\x19\0\x22\0\
+        \x1a\0\x21\0o\0\x19\0\x1e\0\x1a\0\x1d\0p\0\x18\0\x22\0\x1a\0\x20\0q\0\x18\0\x1e\0\x1a\0\
+        \x1c\0r\0\x18\0\x21\0\x19\0\x20\0s\0\x18\0\x1d\0\x19\0\x1c\0t\0\x19\0\x03\0\x33\0\x37\0\
+        \x32\0J\0\x34\0\x36\0\x36\0\x39\0\x3d\0\x38\0\x35\0\x3a\0\x3c\0\x3c\0\x2d\0\x31\0\x2c\0\
+        \x3b\0\x2e\0\x30\0\x30\0\0\0\x01\0\x2b\0\x2e\0\x26\0\x03\0\x36\0\x2e\0\x2b\0\x36\0\x3c\0\
+        \x2e\0\x2b\0\x3c\0\x30\0\x2e\0\x2b\0\x2e\0\x07\0\x1b\0K\0\x36\0K\0L\0\x36\0L\0M\0\x36\0M\0\
+        N\0\x36\0N\0O\0\x36\0O\0P\0\x36\0P\0C\0\x36\0C\0E\0\x36\0E\0\x3f\0\x36\0\x36\0B\0\x3c\0B\0\
+        Q\0\x3c\0Q\0R\0\x3c\0R\0S\0\x3c\0S\0T\0\x3c\0T\0U\0\x3c\0U\0D\0\x3c\0D\0A\0\x3c\0A\0\x40\0\
+        \x3c\0\x3c\0G\0\x2e\0G\0V\0\x2e\0V\0W\0\x2e\0W\0X\0\x2e\0X\0Y\0\x2e\0Y\0Z\0\x2e\0Z\0H\0\
+        \x2e\0H\0I\0\x2e\0I\0\x3e\0\x2e\0\x2e\0\x13\0\x03\0\x0c\0\x2f\0\x0e\0\x5c\0\x0d\0\x5b\0\
+        \x3e\0\0\0c\0\x02\0e\0\x01\0d\0\x40\0\x18\0l\0\x1a\0n\0\x19\0m\0\x3f\0\x23\0\x03\0\x3e\0\
+        \x3e\0\x40\0\x40\0\x3f\0\x3f\0\x07\0\x1b\0\x2f\0\x3e\0\x2f\0\x5d\0\x3e\0\x5d\0\x5e\0\x3e\0\
+        \x5e\0\x5b\0\x3e\0\x5b\0\x5f\0\x3e\0\x5f\0\x60\0\x3e\0\x60\0\x5c\0\x3e\0\x5c\0a\0\x3e\0a\0\
+        b\0\x3e\0\x3e\0c\0\x40\0c\0f\0\x40\0f\0g\0\x40\0g\0d\0\x40\0d\0h\0\x40\0h\0i\0\x40\0i\0e\0\
+        \x40\0e\0j\0\x40\0j\0k\0\x40\0\x40\0l\0\x3f\0l\0o\0\x3f\0o\0p\0\x3f\0p\0m\0\x3f\0m\0q\0\
+        \x3f\0q\0r\0\x3f\0r\0n\0\x3f\0n\0s\0\x3f\0s\0t\0\x3f\0\x3f\0\x13\0\x03\0\x0f\0\x2f\0\x17\0\
+        \x5e\0\x13\0\x5d\0\x5d\0\x0f\0\x5b\0\x17\0\x60\0\x13\0\x5f\0\x5f\0\x0f\0\x5c\0\x17\0\x3e\0\
+        \x13\0a\0a\0\x1b\0\x03\0\x03\0c\0\x0b\0g\0\x07\0f\0\x5d\0\x2b\0f\0\x03\0d\0\x0b\0i\0\x07\0\
+        h\0\x5f\0\x2b\0h\0\x03\0e\0\x0b\0\x40\0\x07\0j\0a\0\x2b\0j\0\x11\0\x24\0O\0\x36\0P\0E\0\
+        \x40\0S\0\x3c\0U\0D\0e\0S\0A\0T\0D\0i\0e\0j\0i\0h\0d\0N\0\x36\0P\0C\0g\0T\0\x3c\0U\0A\0c\0\
+        c\0j\0i\0f\0\x3e\0N\0E\0O\0C\0\x5c\0c\0h\0e\0f\0\x60\0L\0\x36\0M\0E\0\x5b\0K\0\x36\0M\0C\0\
+        \x5e\0K\0E\0L\0C\0\x2f\0L\0P\0M\0O\0t\0K\0P\0M\0N\0k\0K\0O\0L\0N\0b\0B\0\x3c\0R\0D\0\x30\0\
+        B\0A\0Q\0D\0\x3b\0\x30\0j\0\x3b\0h\0\x2c\0Q\0\x3c\0R\0A\0\x31\0\x31\0j\0\x3b\0f\0\x2d\0\
+        \x31\0h\0\x30\0f\0\x3a\0B\0U\0R\0S\0\x35\0B\0T\0Q\0S\0\x38\0\x35\0j\0\x38\0h\0\x3d\0Q\0U\0\
+        R\0T\0\x39\0\x39\0j\0\x38\0f\0\x34\0\x39\0h\0\x35\0f\0J\0X\0\x2e\0Z\0H\0\x32\0X\0I\0Y\0H\0\
+        \x37\0Y\0\x2e\0Z\0I\0\x33\0G\0\x2e\0W\0H\0u\0G\0I\0V\0H\0v\0V\0\x2e\0W\0I\0w\0G\0Z\0W\0X\0\
+        x\0G\0Y\0V\0X\0y\0V\0Z\0W\0Y\0z\0\x13\0\x09\0\x40\0d\0\x5c\0\x60\0g\0\x3e\0\x7b\0\x5b\0d\0\
+        \x2f\0\x60\0\x5e\0\x3e\0\x7c\0t\0d\0b\0\x60\0k\0\x3e\0\x3e\0\x40\0\x2c\0\x5c\0\x3a\0g\0\
+        \x2d\0\x60\0\x5b\0\x2c\0\x2f\0\x3a\0\x5e\0\x2d\0d\0t\0\x2c\0b\0\x3a\0k\0\x2d\0\x2d\0\x40\0\
+        \x3d\0\x5c\0J\0g\0\x34\0g\0\x5b\0\x3d\0\x2f\0J\0\x5e\0\x34\0\x5e\0t\0\x3d\0b\0J\0k\0\x34\0\
+        \x34\0\x0d\0\x01\0\x7b\0\x7b\0\x7c\0\x7c\0\x3e\0\x3e\0\x60\0\x60\0k\0\x0e\0\x01\0k\0d\0d\0\
+        \x2d\0\x2d\0g\0g\0\x5e\0\x5e\0k\0\x08\0\x01\0k\0\x34\0\x34\0k\0\x24\0\x01\0k\0k\0\x23\0\
+        \x01\0k\0k\0\x07\0\x09\0\x7b\0k\0\x7b\0\x7c\0k\0\x7c\0\x3e\0k\0\x3e\0\x60\0k\0\x60\0d\0k\0\
+        d\0\x2d\0k\0\x2d\0g\0k\0g\0\x5e\0k\0\x5e\0\x34\0k\0k\0\x1a\0\x03\0\x5d\0\x1f\0o\0\x1b\0l\0\
+        \x23\0p\0p\0\x5f\0\x1f\0q\0\x1b\0m\0\x23\0r\0r\0a\0\x1f\0s\0\x1b\0n\0\x23\0\x3f\0\x3f\0\
+        \x11\0\x09\0\x32\0\x3f\0\x37\0r\0n\0\x33\0\x3f\0\x37\0p\0\x37\0\x33\0r\0\x32\0p\0\x32\0u\0\
+        \x3f\0v\0r\0\x33\0w\0\x3f\0v\0p\0v\0w\0r\0u\0p\0u\0x\0\x3f\0y\0r\0w\0z\0\x3f\0y\0p\0y\0z\0\
+        r\0x\0p\0x\0\x13\0\x09\0c\0n\0i\0\x32\0e\0\x37\0z\0\x31\0n\0\x3b\0\x32\0\x30\0\x37\0s\0\
+        \x39\0n\0\x38\0\x32\0\x35\0\x37\0\x37\0c\0\x33\0i\0u\0e\0v\0\x32\0\x31\0\x33\0\x3b\0u\0\
+        \x30\0v\0n\0\x39\0\x33\0\x38\0u\0\x35\0v\0v\0c\0w\0i\0x\0e\0y\0e\0\x31\0w\0\x3b\0x\0\x30\0\
+        y\0\x30\0\x39\0w\0\x38\0x\0\x35\0y\0y\0\x0d\0\x01\0z\0z\0s\0s\0\x37\0\x37\0\x32\0\x32\0\
+        \x35\0\x0e\0\x01\0\x35\0n\0n\0v\0v\0e\0e\0\x30\0\x30\0\x35\0\x08\0\x01\0\x35\0y\0y\0\x35\0\
+        \x24\0\x01\0\x35\0\x35\0\x23\0\x01\0\x35\0\x35\0\x07\0\x09\0z\0\x35\0z\0s\0\x35\0s\0\x37\0\
+        \x35\0\x37\0\x32\0\x35\0\x32\0n\0\x35\0n\0v\0\x35\0v\0e\0\x35\0e\0\x30\0\x35\0\x30\0y\0\
+        \x35\0\x35\0\0\0\x0a\0\x7b\0y\0g\0x\0d\0\x38\0z\0w\0\x3e\0\x39\0e\0\x3b\0n\0\x31\0\x37\0i\
+        \0k\0c\0\x35\0u\0"),
+    constants: std::borrow::Cow::Borrowed(&[0.25, 1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        F\0K\0L\0M\0N\0O\0P\0C\0E\0\x36\0B\0Q\0R\0S\0T\0U\0D\0A\0\x3c\0G\0V\0W\0X\0Y\0Z\0H\0I\0\
+        \x2e\0\x5d\0\x5f\0a\0f\0h\0j\0\x7b\0\x7c\0\x3e\0\x60\0d\0\x2d\0g\0\x5e\0k\0p\0r\0\x3f\0z\0\
+        s\0\x37\0\x32\0n\0v\0e\0\x30\0\x35\0y\0\x2b\0x\0\x38\0w\0\x39\0\x3b\0\x31\0i\0c\0u\0"),
+    registers: 125,
+    workspace: 0,
+}, constants: Borrowed(&[]) },
+        PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x25\0\x12\0\x06\0\x20\0\x0f\0\x21\0\x0d\0\x22\0\x0b\0\x23\0\x09\0\x24\0\0\0\x25\0\x07\0\
+        \x26\0\x14\0\x27\0\x0e\0\x28\0\x05\0\x29\0\x03\0\x2a\0\x02\0\x2b\0\x1c\0\x2c\0\x1a\0\x2d\0\
+        \x1b\0\x2e\0\x19\0\x2f\0\x15\0\x30\0\x10\0\x31\0\x04\0\x04\0\x24\0\x25\0\x32\0\x25\0\x28\0\
+        \x28\0\x25\0\x2d\0\x2d\0\x25\0\x31\0\x31\0\x26\0\x03\0\x32\0\x09\0\0\0\x25\0\x32\0\x08\0\
+        \x01\0\x33\0\x32\0\x11\0\x02\0\x32\0\x25\0\x01\0\x25\0\x34\0\x04\0\x01\0\x23\0\x34\0\x34\0\
+        \x26\0\x03\0\x34\0\x0b\0\x25\0\x25\0\x34\0\x0a\0\x33\0\x33\0\x34\0\x12\0\x32\0\x32\0\x25\0\
+        \x01\0\x25\0\x34\0\x04\0\x01\0\x22\0\x34\0\x34\0\x26\0\x03\0\x34\0\x0d\0\x25\0\x25\0\x34\0\
+        \x0c\0\x33\0\x33\0\x34\0\x13\0\x32\0\x32\0\x25\0\x01\0\x25\0\x34\0\x04\0\x01\0\x21\0\x34\0\
+        \x34\0\x26\0\x03\0\x34\0\x0f\0\x25\0\x25\0\x34\0\x0e\0\x33\0\x33\0\x34\0\x14\0\x32\0\x32\0\
+        \x25\0\x01\0\x25\0\x34\0\x04\0\x01\0\x20\0\x34\0\x34\0\x26\0\x03\0\x34\0\x10\0\x33\0\x33\0\
+        \x34\0\x06\0\x25\0\x25\0\x34\0\x15\0\x32\0\x32\0\x23\0\x01\0\x25\0\x25\0\x07\0\x02\0\x33\0\
+        \x25\0\x33\0\x25\0\x32\0\x32\0\0\0\x03\0\x28\0\x28\0\x2d\0\x2d\0\x31\0\x31\0\x26\0\x08\0\
+        \x28\0\x0e\0\0\0\x25\0\x28\0\x08\0\x03\0\x34\0\x28\0\x0a\0\x04\0\x35\0\x28\0\x0c\0\x05\0\
+        \x28\0\x2d\0\x1a\0\0\0\x36\0\x2d\0\x09\0\x06\0\x2d\0\x31\0\x10\0\0\0\x37\0\x31\0\x0e\0\x07\
+        \0\x31\0\x25\0\x03\0\x25\0\x38\0\x36\0\x39\0\x37\0\x3a\0\x04\0\x03\0\x27\0\x38\0\x38\0\x2c\
+        \0\x39\0\x39\0\x30\0\x3a\0\x3a\0\x26\0\x08\0\x38\0\x14\0\x25\0\x25\0\x38\0\x11\0\x34\0\x34\
+        \0\x38\0\x12\0\x35\0\x35\0\x38\0\x13\0\x28\0\x28\0\x39\0\x1c\0\x36\0\x36\0\x39\0\x0d\0\x2d\
+        \0\x2d\0\x3a\0\x15\0\x37\0\x37\0\x3a\0\x14\0\x31\0\x31\0\x25\0\x03\0\x25\0\x3a\0\x36\0\x39\
+        \0\x37\0\x38\0\x04\0\x03\0\x24\0\x3a\0\x3a\0\x2b\0\x39\0\x39\0\x2f\0\x38\0\x38\0\x26\0\x08\
+        \0\x3a\0\x09\0\x25\0\x25\0\x3a\0\x16\0\x34\0\x34\0\x3a\0\x17\0\x35\0\x35\0\x3a\0\x18\0\x28\
+        \0\x28\0\x39\0\x02\0\x36\0\x36\0\x39\0\x15\0\x2d\0\x2d\0\x38\0\x19\0\x37\0\x37\0\x38\0\x09\
+        \0\x31\0\x31\0\x25\0\x03\0\x25\0\x38\0\x36\0\x39\0\x37\0\x3a\0\x04\0\x04\0\x23\0\x38\0\x23\
+        \0\x21\0\x38\0\x38\0\x2a\0\x39\0\x39\0\x2e\0\x3a\0\x3a\0\x26\0\x09\0\x23\0\x0b\0\x25\0\x2e\
+        \0\x23\0\x17\0\x34\0\x34\0\x38\0\x0b\0\x35\0\x35\0\x38\0\x0f\0\x25\0\x25\0\x38\0\x0d\0\x28\
+        \0\x28\0\x39\0\x03\0\x36\0\x36\0\x39\0\x19\0\x2d\0\x2d\0\x3a\0\x1b\0\x37\0\x37\0\x3a\0\x0d\
+        \0\x31\0\x31\0\x25\0\x04\0\x2e\0\x3a\0\x25\0\x39\0\x36\0\x38\0\x37\0\x23\0\x04\0\x04\0\x22\
+        \0\x3a\0\x3a\0\x20\0\x39\0\x39\0\x29\0\x38\0\x38\0\x2a\0\x23\0\x23\0\x26\0\x08\0\x3a\0\x0d\
+        \0\x2e\0\x2e\0\x3a\0\x18\0\x34\0\x34\0\x39\0\x06\0\x25\0\x3a\0\x39\0\x1b\0\x28\0\x28\0\x38\
+        \0\x05\0\x36\0\x36\0\x38\0\x1b\0\x2d\0\x2d\0\x23\0\x03\0\x37\0\x37\0\x23\0\x1a\0\x31\0\x31\
+        \0\x25\0\x04\0\x2e\0\x23\0\x3a\0\x38\0\x36\0\x39\0\x37\0\x2a\0\x04\0\x04\0\x21\0\x23\0\x23\
+        \0\x26\0\x38\0\x38\0\x26\0\x39\0\x39\0\x29\0\x2a\0\x2a\0\x26\0\x08\0\x23\0\x0f\0\x2e\0\x2e\
+        \0\x23\0\x09\0\x34\0\x34\0\x38\0\x1c\0\x28\0\x28\0\x38\0\x07\0\x3a\0\x3a\0\x39\0\x0f\0\x2d\
+        \0\x2d\0\x39\0\x07\0\x36\0\x36\0\x2a\0\x05\0\x37\0\x37\0\x2a\0\x1c\0\x31\0\x31\0\x25\0\x02\
+        \0\x2e\0\x2a\0\x37\0\x39\0\x04\0\x02\0\x20\0\x2a\0\x2a\0\x20\0\x39\0\x39\0\x26\0\x04\0\x2a\
+        \0\x06\0\x2e\0\x2e\0\x2a\0\x19\0\x34\0\x34\0\x39\0\x0f\0\x31\0\x31\0\x39\0\x06\0\x37\0\x37\
+        \0\x25\0\x01\0\x2e\0\x39\0\x04\0\x01\0\x26\0\x39\0\x39\0\x26\0\x02\0\x39\0\x1a\0\x34\0\x34\
+        \0\x39\0\x07\0\x2e\0\x2e\0\x23\0\x05\0\x2e\0\x2e\0\x25\0\x25\0\x3a\0\x3a\0\x36\0\x36\0\x37\
+        \0\x37\0\x07\0\x05\0\x34\0\x2e\0\x2e\0\x35\0\x25\0\x25\0\x28\0\x3a\0\x3a\0\x2d\0\x36\0\x36\
+        \0\x31\0\x37\0\x37\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x33\0\x32\0\x1d\0\x2e\0\x25\0\x3a\0\x36\0\x37\0\x1f\0"),
+    registers: 59,
+    workspace: 0,
+}, constants: Borrowed(&[]) },
+        CHECK,
+        RESIDUALS,
+        FINISH,
+        STATED,
+    ],
+    recentred: None,
+    stated: None,
+};
 
 // ---- The sample ----
 

@@ -10,9 +10,10 @@
 //! | Back end | action-matrix, with a 1x2 template |
 //! | Action | `null1^2` |
 //! | Basis | `1` |
-//! | Operations | 121 multiply-adds for one instance |
+//! | Operations | 85 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
+//! | Regular roots of round instances | 100% of 395 scenes, at least 99.24% (5 more are ill-conditioned) |
 //!
 //! # Example
 //!
@@ -32,7 +33,7 @@
 use minsolve_core::flat::Flat;
 use minsolve_core::lane::Lane;
 pub use minsolve_core::nalgebra;
-use minsolve_core::solver::{Description, Routines, Sink, Source};
+use minsolve_core::solver::{Description, Retries, Routines, Sink, Source, Stage};
 use minsolve_core::{Batch, ComplexRoot, Field, Isa, Solver};
 
 // ---- Interface ----
@@ -66,7 +67,7 @@ pub type Solutions = minsolve_core::ArrayVec<Solution, MAX_SOLUTIONS>;
 pub fn solve(input: &Input) -> Solutions {
     let mut solutions = Solutions::new();
     let mut sink = |_, flat: &[f64]| solutions.push(Solution::read(flat));
-    run(Isa::best(), 1, &|_, flat| input.write(flat), &mut sink);
+    run(Isa::best(), Stage::Rescue, 1, &|_, flat| input.write(flat), &mut sink);
     solutions
 }
 
@@ -79,34 +80,27 @@ pub fn solve_batch(inputs: &[Input]) -> Batch<Solution> {
 
 /// [`solve_batch`] into the memory of an earlier batch.
 pub fn solve_batch_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Rescue);
+}
+
+/// [`solve_batch_into`] without polishing, check or retries, for a caller who scores the results anyway. They may be
+/// rough or false, and a special instance may give none.
+pub fn candidates_into(inputs: &[Input], batch: &mut Batch<Solution>) {
+    fill(batch, inputs, Stage::Candidates);
+}
+
+fn fill(batch: &mut Batch<Solution>, inputs: &[Input], last: Stage) {
     batch.reset(inputs.len());
     let mut sink = |instance, flat: &[f64]| batch.push(instance, Solution::read(flat));
-    run(Isa::best(), inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
+    run(Isa::best(), last, inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);
 }
 
 /// All complex roots of one instance. The unknowns are `elbow[0]`, `elbow[1]`.
 pub fn solve_complex(input: &Input) -> Vec<ComplexRoot> {
     let mut flat = [0.0; 4];
     input.write(&mut flat);
-    restated_complex(&flat)
+    run_complex(&flat)
 }
-
-/// The solver works in other unknowns than the spec's.
-fn restated_complex(input: &[f64]) -> Vec<ComplexRoot> {
-    ComplexRoot::restate(run_complex(input), &WAY_BACK, input)
-}
-
-static WAY_BACK: minsolve_core::program::Tape = minsolve_core::program::Tape {
-    code: minsolve_core::program::Code::narrow(b"\
-        \x02\0\x02\0\x02\0\x02\0\x05\0\x03\0\x03\0\x06\0\x15\0\x01\0\0\0\0\0\x02\0\x02\0\x03\0\x03\
-        \0\x01\0\x01\0\x07\0\x09\0\x01\0\x05\0\x05\0\x06\0\x06\0\x08\0\x23\0\x01\0\x08\0\x08\0\x07\
-        \0\x01\0\x07\0\x08\0\x08\0\0\0\x02\0\x05\0\x07\0\x06\0\x09\0\x27\0\x01\0\x01\0\x02\0\x07\0\
-        \x09\0\x09\0\x07\0\x09\0\x02\0\x05\0\x08\0\x04\0\x09\0\x09\0\x06\0\x08\0\x04\0\x07\0\x07\0"),
-    constants: std::borrow::Cow::Borrowed(&[]),
-    outputs: minsolve_core::program::Code::narrow(b"\x09\0\x07\0"),
-    registers: 14,
-    workspace: 4,
-};
 
 /// The spec's random scene for `seed`, and its true solution, with NaN where the spec gives none.
 pub fn sample(seed: u64) -> (Input, Solution) {
@@ -134,7 +128,7 @@ pub static SOLVER: Solver = Solver::new(
     },
     Routines {
         solve: run,
-        solve_complex: restated_complex,
+        solve_complex: run_complex,
         roots: 2,
         filters: false,
         draws: "uunnnn",
@@ -172,18 +166,23 @@ impl Solution {
 
 use std::borrow::Cow::Borrowed;
 
-use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Symptoms, Tapes};
+use minsolve_core::action::{self, Front, Layout, Plan, PreciseTape, Routine, Tapes};
 
-fn run(isa: Isa, count: usize, source: Source, sink: Sink) {
+fn run(isa: Isa, last: Stage, count: usize, source: Source, sink: Sink) -> Retries {
     const STACK: usize = LAYOUT.group_len(0);
-    action::solve_specialised::<Unrolled, STACK>(isa, count, source, sink);
+    action::solve_specialised::<Unrolled, STACK>(isa, last, count, source, sink)
 }
 
 fn run_complex(input: &[f64]) -> Vec<ComplexRoot> {
     action::solve_complex(&PLAN, Isa::best(), input)
 }
 
-static PLAN: Plan = Plan { layout: LAYOUT, tapes: &TAPES, compiled: Some(action::call_compiled::<Unrolled>) };
+static PLAN: Plan = Plan {
+    layout: LAYOUT,
+    tapes: &TAPES,
+    compiled: Some(action::call_compiled::<Unrolled>),
+    second: None,
+};
 
 struct Unrolled;
 
@@ -203,6 +202,7 @@ impl action::Compiled for Unrolled {
             Routine::Check => check(shared, argument, results, &mut []),
             Routine::Residuals => residuals(shared, argument, results, &mut []),
             Routine::Finish => finish(shared, argument, results, &mut []),
+            Routine::Stated => stated(shared, argument, results, &mut []),
         }
         true
     }
@@ -210,8 +210,8 @@ impl action::Compiled for Unrolled {
 
 const LAYOUT: Layout = Layout {
     inputs: 4,
-    known: 10,
-    shared: 9,
+    known: 12,
+    shared: 11,
     unknowns: 1,
     equations: 1,
     returns: 3,
@@ -221,14 +221,11 @@ const LAYOUT: Layout = Layout {
     roots: Some(2),
     threshold: 256.0,
     hessenberg_threshold: 16.0,
-    precise_chain: false,
-    compares_polynomials: false,
-    alarms: Symptoms { crowding: 1.0, growth: 4.0, amplification: 4.0, mismatch: 1e-6, first_step: 1e-9 },
-    lazy: false,
-    selective: false,
+    precision: action::Precision::Working,
     chains: &[1],
     anchor: 0,
     readouts: &[],
+    essential_readouts: 0,
     orbit: &[0, 1],
     cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
@@ -239,12 +236,12 @@ const LAYOUT: Layout = Layout {
     merges: &[],
     places: &action::tables::places::<0>(b""),
     entries: &action::tables::entries::<2>(b"\
-        \0\0\0\x07\0\0\x01\0\0\x09\0\0"),
+        \0\0\0\x09\0\0\x01\0\0\x0b\0\0"),
 };
 
-// ---- The programs of the fast pass ----
+// ---- The programs, unrolled ----
 
-/// The values that all roots share, then the template's other entries. 33 operations.
+/// The values that all roots share, then the template's other entries. 34 operations.
 #[inline(always)]
 fn prepare<L: Lane>(
     _shared: &[L],
@@ -254,42 +251,44 @@ fn prepare<L: Lane>(
 ) {
     let lengths = &inputs[0..2];
     let target = &inputs[2..4];
-    let results = &mut results[..10];
-    let t0 = lengths[0] * lengths[1];
-    let t1 = t0.recip();
-    results[2] = t1;
-    let t2 = target[0] + target[0];
-    let t3 = -t2;
-    let t4 = target[1] + target[1];
+    let results = &mut results[..12];
+    let t0 = lengths[0] * lengths[0];
+    results[2] = t0;
+    let t1 = lengths[1] * lengths[1];
+    results[3] = t1;
+    let t2 = lengths[0] * lengths[1];
+    let t3 = t2.recip();
+    results[4] = t3;
+    let t4 = target[0] + target[0];
     let t5 = -t4;
-    let mut t6 = [L::zero(); 2];
-    minsolve_core::linear::nullspace(1, 2, &mut [t3, t5], &mut t6);
-    results[3] = t6[0];
-    results[4] = t6[1];
-    let t7 = lengths[0] * lengths[0];
-    let t8 = t7
+    let t6 = target[1] + target[1];
+    let t7 = -t6;
+    let mut t8 = [L::zero(); 2];
+    minsolve_core::linear::nullspace(1, 2, &mut [t5, t7], &mut t8);
+    results[5] = t8[0];
+    results[6] = t8[1];
+    let t9 = (t0 - t1)
         .add_product(target[0], target[0])
-        .add_product(target[1], target[1])
-        .sub_product(lengths[1], lengths[1]);
-    let t9 = (t2 * t2).add_product(t4, t4);
-    let t10 = t9.recip();
-    let t11 = t8 * t10;
-    let t12 = t2 * t11;
-    results[5] = t12;
-    let t13 = t4 * t11;
-    results[6] = t13;
-    let t14 = (t6[0] * t6[0]).add_product(t6[1], t6[1]);
-    results[7] = t14;
-    let t15 = t12 * t12;
+        .add_product(target[1], target[1]);
+    let t10 = (t4 * t4).add_product(t6, t6);
+    let t11 = t10.recip();
+    let t12 = t9 * t11;
+    let t13 = t4 * t12;
+    results[7] = t13;
+    let t14 = t6 * t12;
+    results[8] = t14;
+    let t15 = (t8[0] * t8[0]).add_product(t8[1], t8[1]);
+    results[9] = t15;
     let t16 = t13 * t13;
-    let t17 = t7 - t15 - t16;
-    let t18 = t17.abs();
-    let t19 = t16 + t7 + t15;
-    let t20 = (-t18).add_product(t19, L::splat(2e-15));
-    let t21 = t20.if_positive(L::splat(0.0), t17);
-    results[8] = t21;
-    let t22 = -t21;
-    results[9] = t22;
+    let t17 = t14 * t14;
+    let t18 = t0 - t16 - t17;
+    let t19 = t18.abs();
+    let t20 = t17 + t0 + t16;
+    let t21 = (-t19).add_product(t20, L::splat(2e-15));
+    let t22 = t21.if_positive(L::splat(0.0), t18);
+    results[10] = t22;
+    let t23 = -t22;
+    results[11] = t23;
     results[0] = target[0];
     results[1] = target[1];
 }
@@ -302,14 +301,16 @@ fn unknowns<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let readouts = &readouts[0..1];
+    let readouts = &readouts[0..2];
     let results = &mut results[..2];
-    let t0 = readouts[0].sqrt();
-    results[0] = t0;
-    let t1 = readouts[0] + L::splat(1e-9);
-    let t2 = L::splat(1.0) - t1;
-    let t3 = t2.if_positive(t1, L::splat(1.0));
-    results[1] = t3;
+    let t0 = readouts[0] * readouts[1];
+    let t1 = -t0;
+    let t2 = t1.if_positive(L::splat(0.0), readouts[0]);
+    let t3 = t2.sqrt();
+    results[0] = t3;
+    let t4 = -L::splat(1.0);
+    let t5 = t1.if_positive(t4, L::splat(1.0));
+    results[1] = t5;
 }
 
 /// The equations and the size of their terms. 5 operations.
@@ -321,13 +322,13 @@ fn check<L: Lane>(
     _registers: &mut [L],
 ) {
     let null1 = &unknowns[0..1];
-    let shared = &shared[0..9];
+    let shared = &shared[0..11];
     let results = &mut results[..2];
     let t0 = null1[0] * null1[0];
-    let t1 = (-shared[8]).add_product(t0, shared[7]);
+    let t1 = (-shared[10]).add_product(t0, shared[9]);
     results[0] = t1;
-    let t2 = shared[7].abs();
-    let t3 = shared[8].abs();
+    let t2 = shared[9].abs();
+    let t3 = shared[10].abs();
     let t4 = t3.add_product(t0, t2);
     results[1] = t4;
 }
@@ -341,21 +342,21 @@ fn residuals<L: Lane>(
     _registers: &mut [L],
 ) {
     let null1 = &unknowns[0..1];
-    let shared = &shared[0..9];
+    let shared = &shared[0..11];
     let results = &mut results[..3];
     let t0 = null1[0] + null1[0];
-    let t1 = shared[7] * t0;
+    let t1 = shared[9] * t0;
     results[0] = t1;
     let t2 = null1[0] * null1[0];
-    let t3 = (-shared[8]).add_product(t2, shared[7]);
+    let t3 = (-shared[10]).add_product(t2, shared[9]);
     results[1] = t3;
-    let t4 = shared[7].abs();
-    let t5 = shared[8].abs();
+    let t4 = shared[9].abs();
+    let t5 = shared[10].abs();
     let t6 = t5.add_product(t2, t4);
     results[2] = t6;
 }
 
-/// The solution, and whether it passes `nonzero` and `keep`. 7 operations.
+/// Each solution of a root and whether it passes `nonzero` and `keep`, then its size if it holds as stated. 20 operations.
 #[inline(always)]
 fn finish<L: Lane>(
     shared: &[L],
@@ -364,85 +365,194 @@ fn finish<L: Lane>(
     _registers: &mut [L],
 ) {
     let null1 = &unknowns[0..1];
-    let shared = &shared[0..9];
-    let results = &mut results[..5];
-    let t0 = shared[5].add_product(null1[0], shared[3]);
-    results[0] = t0;
-    let t1 = shared[6].add_product(null1[0], shared[4]);
-    results[1] = t1;
-    let t2 = shared[1] - t1;
-    let t3 = shared[0] - t0;
-    let t4 = (t0 * t2).sub_product(t1, t3);
-    let t5 = shared[2] * t4;
-    results[2] = t5;
+    let shared = &shared[0..11];
+    let results = &mut results[..11];
+    let t0 = null1[0] * shared[5];
+    let t1 = shared[7] + t0;
+    results[0] = t1;
+    let t2 = null1[0] * shared[6];
+    let t3 = shared[8] + t2;
+    results[1] = t3;
+    let t4 = shared[1] - t3;
+    let t5 = shared[0] - t1;
+    let t6 = (t1 * t4).sub_product(t3, t5);
+    let t7 = shared[4] * t6;
+    results[2] = t7;
+    let t8 = shared[7] - t0;
+    results[5] = t8;
+    let t9 = shared[8] - t2;
+    results[6] = t9;
+    let t10 = shared[1] - t9;
+    let t11 = shared[0] - t8;
+    let t12 = (t8 * t10).sub_product(t9, t11);
+    let t13 = shared[4] * t12;
+    results[7] = t13;
+    let t14 = t1.abs();
+    let t15 = t3.abs();
+    let t16 = L::splat(1.0) + t14 + t15;
+    results[10] = t16;
     results[3] = L::splat(1.0);
     results[4] = L::splat(1.0);
+    results[8] = L::splat(1.0);
+    results[9] = L::splat(1.0);
+}
+
+/// Whether a point that is no root of the rewriting satisfies the stated equations. 30 operations.
+#[inline(always)]
+fn stated<L: Lane>(
+    shared: &[L],
+    unknowns: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let null1 = &unknowns[0..1];
+    let shared = &shared[0..11];
+    let results = &mut results[..1];
+    let t0 = shared[7].add_product(null1[0], shared[5]);
+    let t1 = t0.abs();
+    let t2 = shared[8].add_product(null1[0], shared[6]);
+    let t3 = t2.abs();
+    let t4 = t1 + t3;
+    let t5 = t4 * L::splat(2e-11);
+    let t6 = shared[0] - t0;
+    let t7 = t6.abs();
+    let t8 = t5 * t7;
+    let t9 = shared[1] - t2;
+    let t10 = t9.abs();
+    let t11 = t5 * t10;
+    let t12 = shared[3].sub_product(t6, t6).sub_product(t9, t9);
+    let t13 = t12.abs();
+    let t14 = t8 + t8 + t11 + t11 - t13;
+    let t15 = t1 * t5;
+    let t16 = t3 * t5;
+    let t17 = shared[2].sub_product(t0, t0).sub_product(t2, t2);
+    let t18 = t17.abs();
+    let t19 = t15 + t15 + t16 + t16 - t18;
+    let t20 = t19.if_positive(L::splat(1.0), L::splat(0.0));
+    let t21 = t14.if_positive(t20, L::splat(0.0));
+    results[0] = t21;
 }
 
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH],
+    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: None,
+    stated: Some(AS_STATED),
 };
 
 const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x07\0\x02\0\0\0\x01\0\x07\0\0\0\0\0\x08\0\x23\0\x01\0\x07\0\x07\0\x02\0\x02\0\x02\0\x02\0\
-        \x09\0\x03\0\x03\0\x0a\0\0\0\x02\0\x09\0\x0b\0\x0a\0\x0c\0\x27\0\x01\0\x01\0\x02\0\x0b\0\
-        \x0c\0\x0c\0\x0b\0\x14\0\x01\0\x08\0\x02\0\x02\0\x03\0\x03\0\x01\0\x01\0\x0d\0\x09\0\x02\0\
-        \x09\0\x09\0\x0a\0\x0a\0\x0e\0\x0c\0\x0c\0\x0b\0\x0b\0\x0f\0\x23\0\x01\0\x0e\0\x0e\0\x07\0\
-        \x05\0\x0d\0\x0e\0\x0e\0\x09\0\x0e\0\x09\0\x0a\0\x0e\0\x0e\0\x09\0\x09\0\x0a\0\x0e\0\x0e\0\
-        \x0d\0\x06\0\x01\0\x08\0\x0a\0\x0d\0\x10\0\x25\0\x01\0\x10\0\x11\0\x03\0\x01\0\x0d\0\x08\0\
-        \x0a\0\x0a\0\x11\0\x01\0\x0a\0\x04\0\x11\0\x05\0\x11\0\x26\0\x01\0\x11\0\x06\0\x10\0\x10\0\
-        \0\0\x01\0\x10\0\x11\0"),
+        \x07\0\x03\0\0\0\0\0\x07\0\x01\0\x01\0\x08\0\0\0\x01\0\x09\0\x23\0\x01\0\x09\0\x09\0\x02\0\
+        \x02\0\x02\0\x02\0\x0a\0\x03\0\x03\0\x0b\0\0\0\x02\0\x0a\0\x0c\0\x0b\0\x0d\0\x27\0\x01\0\
+        \x01\0\x02\0\x0c\0\x0d\0\x0d\0\x0c\0\x04\0\x01\0\x07\0\x08\0\x0e\0\x0a\0\x01\0\x0e\0\x02\0\
+        \x02\0\x03\0\x03\0\x0e\0\x09\0\x02\0\x0a\0\x0a\0\x0b\0\x0b\0\x0f\0\x0d\0\x0d\0\x0c\0\x0c\0\
+        \x10\0\x23\0\x01\0\x0f\0\x0f\0\x07\0\x05\0\x0e\0\x0f\0\x0f\0\x0a\0\x0f\0\x0a\0\x0b\0\x0f\0\
+        \x0f\0\x0a\0\x0a\0\x0b\0\x0f\0\x0f\0\x0e\0\x06\0\x01\0\x07\0\x0b\0\x0e\0\x11\0\x25\0\x01\0\
+        \x11\0\x12\0\x03\0\x01\0\x0e\0\x07\0\x0b\0\x0b\0\x11\0\x01\0\x0b\0\x04\0\x12\0\x05\0\x12\0\
+        \x26\0\x01\0\x12\0\x06\0\x11\0\x11\0\0\0\x01\0\x11\0\x12\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        \x02\0\x03\0\x07\0\x0c\0\x0b\0\x09\0\x0e\0\x0f\0\x10\0\x11\0"),
-    registers: 22,
+        \x02\0\x03\0\x07\0\x08\0\x09\0\x0d\0\x0c\0\x0a\0\x0f\0\x10\0\x11\0\x12\0"),
+    registers: 23,
     workspace: 4,
 }, constants: Borrowed(&[[2e-15, -1.5541079975332215e-31]]) };
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x24\0\x01\0\0\0\x03\0\x02\0\x01\0\0\0\x01\0\x04\0\x04\0\x01\0\x02\0\x04\0\x05\0\x26\0\x01\
-        \0\x05\0\x04\0\x02\0\x04\0"),
-    constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x03\0\x04\0"),
-    registers: 6,
+        \x07\0\x01\0\0\0\x01\0\x04\0\0\0\x02\0\x04\0\x04\0\x03\0\x05\0\x26\0\x02\0\x04\0\x02\0\0\0\
+        \x06\0\x04\0\x05\0\x03\0\x05\0\x24\0\x01\0\x06\0\x06\0"),
+    constants: std::borrow::Cow::Borrowed(&[0.0, 1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\x06\0\x05\0"),
+    registers: 7,
     workspace: 0,
-}, constants: Borrowed(&[[1e-9, -6.228159145777985e-26]]) };
+}, constants: Borrowed(&[]) };
 
 const CHECK: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x07\0\x01\0\x09\0\x09\0\x0b\0\x11\0\x01\0\x0b\0\x07\0\x08\0\x0a\0\x0c\0\x25\0\x02\0\x07\0\
-        \x0d\0\x08\0\x0e\0\x08\0\x01\0\x0e\0\x0b\0\x0d\0\x0d\0"),
+        \x07\0\x01\0\x0b\0\x0b\0\x0d\0\x11\0\x01\0\x0d\0\x09\0\x0a\0\x0c\0\x0e\0\x25\0\x02\0\x09\0\
+        \x0f\0\x0a\0\x10\0\x08\0\x01\0\x10\0\x0d\0\x0f\0\x0f\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x0c\0\x0d\0"),
-    registers: 15,
+    outputs: minsolve_core::program::Code::narrow(b"\x0e\0\x0f\0"),
+    registers: 17,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
 const RESIDUALS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x02\0\x01\0\x09\0\x09\0\x0b\0\x07\0\x02\0\x07\0\x0b\0\x0b\0\x09\0\x09\0\x0c\0\x11\0\x01\0\
-        \x0c\0\x07\0\x08\0\x0a\0\x0d\0\x25\0\x02\0\x07\0\x0e\0\x08\0\x0f\0\x08\0\x01\0\x0f\0\x0c\0\
-        \x0e\0\x0e\0"),
+        \x02\0\x01\0\x0b\0\x0b\0\x0d\0\x07\0\x02\0\x09\0\x0d\0\x0d\0\x0b\0\x0b\0\x0e\0\x11\0\x01\0\
+        \x0e\0\x09\0\x0a\0\x0c\0\x0f\0\x25\0\x02\0\x09\0\x10\0\x0a\0\x11\0\x08\0\x01\0\x11\0\x0e\0\
+        \x10\0\x10\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x0b\0\x0d\0\x0e\0"),
-    registers: 16,
+    outputs: minsolve_core::program::Code::narrow(b"\x0d\0\x0f\0\x10\0"),
+    registers: 18,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
 const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x08\0\x02\0\x05\0\x09\0\x03\0\x0b\0\x06\0\x09\0\x04\0\x0c\0\x04\0\x02\0\x01\0\x0c\0\x0d\0\
-        \0\0\x0b\0\x0e\0\x11\0\x01\0\x0b\0\x0d\0\x0c\0\x0e\0\x0e\0\x07\0\x01\0\x02\0\x0e\0\x0e\0"),
+        \x07\0\x02\0\x0b\0\x05\0\x0d\0\x0b\0\x06\0\x0e\0\x02\0\x02\0\x07\0\x0d\0\x0f\0\x08\0\x0e\0\
+        \x10\0\x04\0\x06\0\x01\0\x10\0\x11\0\0\0\x0f\0\x12\0\x07\0\x0d\0\x0d\0\x08\0\x0e\0\x0e\0\
+        \x01\0\x0e\0\x13\0\0\0\x0d\0\x14\0\x11\0\x02\0\x0f\0\x11\0\x10\0\x12\0\x12\0\x0d\0\x13\0\
+        \x0e\0\x14\0\x14\0\x07\0\x02\0\x04\0\x12\0\x12\0\x04\0\x14\0\x14\0\x25\0\x02\0\x0f\0\x13\0\
+        \x10\0\x11\0\x03\0\x01\0\x0c\0\x13\0\x11\0\x11\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x0b\0\x0c\0\x0e\0\x0a\0\x0a\0"),
-    registers: 15,
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x0f\0\x10\0\x12\0\x0c\0\x0c\0\x0d\0\x0e\0\x14\0\x0c\0\x0c\0\x11\0"),
+    registers: 21,
     workspace: 0,
 }, constants: Borrowed(&[]) };
+
+const STATED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x08\0\x02\0\x07\0\x0b\0\x05\0\x0f\0\x08\0\x0b\0\x06\0\x10\0\x25\0\x02\0\x0f\0\x11\0\x10\0\
+        \x12\0\x02\0\x01\0\x11\0\x12\0\x13\0\x07\0\x03\0\x13\0\x0c\0\x13\0\x11\0\x13\0\x11\0\x12\0\
+        \x13\0\x12\0\x04\0\x02\0\0\0\x0f\0\x14\0\x01\0\x10\0\x15\0\x25\0\x02\0\x14\0\x16\0\x15\0\
+        \x17\0\x07\0\x02\0\x13\0\x16\0\x16\0\x13\0\x17\0\x17\0\x18\0\x02\0\x03\0\x14\0\x14\0\x15\0\
+        \x15\0\x15\0\x02\0\x0f\0\x0f\0\x10\0\x10\0\x10\0\x25\0\x02\0\x15\0\x15\0\x10\0\x10\0\x03\0\
+        \x02\0\x16\0\x16\0\x17\0\x16\0\x11\0\x11\0\x12\0\x11\0\x05\0\x02\0\x16\0\x17\0\x15\0\x15\0\
+        \x11\0\x12\0\x10\0\x10\0\x26\0\x02\0\x10\0\x0d\0\x0e\0\x10\0\x15\0\x10\0\x0e\0\x10\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\x10\0"),
+    registers: 24,
+    workspace: 0,
+}, constants: Borrowed(&[[2e-11, 1.2100606143612038e-27]]) };
+
+/// The problem as the spec states it, on which the roots of special instances are found.
+const AS_STATED: action::Stated = action::Stated {
+    unknowns: 2,
+    equations: 2,
+    back_substitution: PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x08\0\x02\0\x07\0\x0b\0\x05\0\x0c\0\x08\0\x0b\0\x06\0\x0d\0"),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b"\x0c\0\x0d\0"),
+    registers: 14,
+    workspace: 0,
+}, constants: Borrowed(&[]) },
+    residuals: PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x02\0\x02\0\x04\0\x04\0\x07\0\x05\0\x05\0\x08\0\x04\0\x02\0\x02\0\x04\0\x09\0\x03\0\x05\0\
+        \x0a\0\x17\0\x02\0\x09\0\x06\0\x09\0\x06\0\x0b\0\x0a\0\x06\0\x0a\0\x06\0\x0c\0\x09\0\x02\0\
+        \x04\0\x04\0\x05\0\x05\0\x0d\0\x09\0\x09\0\x0a\0\x0a\0\x0a\0\x07\0\x02\0\0\0\0\0\x09\0\x01\
+        \0\x01\0\x0e\0\x04\0\x02\0\x0d\0\x09\0\x0f\0\x0a\0\x0e\0\x10\0\x02\0\x02\0\x0d\0\x09\0\x09\
+        \0\x0a\0\x0e\0\x0e\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x07\0\x0b\0\x08\0\x0c\0\x0f\0\x10\0\x09\0\x0e\0"),
+    registers: 17,
+    workspace: 0,
+}, constants: Borrowed(&[]) },
+    finish: PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x04\0\x02\0\x03\0\x05\0\x07\0\x02\0\x04\0\x08\0\x11\0\x01\0\x04\0\x07\0\x05\0\x08\0\x08\0\
+        \x07\0\x01\0\0\0\x01\0\x07\0\x23\0\x01\0\x07\0\x07\0\x07\0\x01\0\x08\0\x07\0\x07\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\x04\0\x05\0\x07\0\x06\0\x06\0"),
+    registers: 9,
+    workspace: 0,
+}, constants: Borrowed(&[]) },
+};
 
 // ---- The sample ----
 

@@ -1,7 +1,7 @@
 //! How often a solver is right on the scenes of its spec. The generator, the generated tests and the
 //! benchmark all measure it here.
 
-use crate::solver::{Sink, Source};
+use crate::solver::{Sink, Source, Stage};
 use crate::{ComplexRoot, Isa, Scene, Solver};
 
 /// A solver under measurement.
@@ -47,10 +47,7 @@ impl Subject<'_> {
         if roots.len() != self.roots {
             return f64::INFINITY;
         }
-        let is_real = |root: &&ComplexRoot| {
-            let mut numbers = root.unknowns.iter().chain(&root.solution);
-            numbers.all(|z| z.re.is_finite() && z.im.abs() <= Scene::FOUND * z.re.abs().max(1e-3))
-        };
+        let is_real = |root: &&ComplexRoot| root.is_real() && root.has_real_solution();
         let real_parts = |root: &ComplexRoot| root.solution.iter().map(|z| z.re).collect();
         let real: Vec<Vec<f64>> = roots.iter().filter(is_real).map(real_parts).collect();
         let false_ones = solutions.iter().map(|solution| self.nearest(solution, &real));
@@ -63,15 +60,19 @@ impl Subject<'_> {
 /// Below this size, the error of a scalar is no longer relative.
 const SMALLEST_SCALAR: f64 = 1e-3;
 
+/// What the error of a field with this `truth` is relative to.
+pub fn scale(truth: &[f64]) -> f64 {
+    crate::linear::largest(truth).max(if truth.len() == 1 { SMALLEST_SCALAR } else { 1.0 })
+}
+
 /// The largest error of a field, given the fields' sizes. Fields whose truth is NaN do not count.
 pub fn error(sizes: impl Iterator<Item = usize>, truth: &[f64], found: &[f64]) -> f64 {
     let (mut start, mut worst) = (0, 0.0_f64);
     for size in sizes {
         let (truth, found) = (&truth[start..][..size], &found[start..][..size]);
         let square: f64 = truth.iter().zip(found).map(|(a, b)| (a - b) * (a - b)).sum();
-        let floor = if size == 1 { SMALLEST_SCALAR } else { 1.0 };
         if !truth[0].is_nan() {
-            let error = square.sqrt() / crate::linear::largest(truth).max(floor);
+            let error = square.sqrt() / scale(truth);
             worst = worst.max(if error.is_nan() { f64::INFINITY } else { error });
         }
         start += size;
@@ -89,7 +90,9 @@ pub fn errors(solver: &Solver, isa: Isa, scenes: &[Scene], batch: usize) -> Vec<
     let routines = solver.routines;
     let mut subject = Subject {
         sizes: solver.returns.iter().map(crate::Field::size).collect(),
-        solve: &mut |count, source, sink| (routines.solve)(isa, count, source, sink),
+        solve: &mut |count, source, sink| {
+            _ = (routines.solve)(isa, Stage::Rescue, count, source, sink)
+        },
         solve_complex: &routines.solve_complex,
         roots: routines.roots,
         filters: routines.filters,

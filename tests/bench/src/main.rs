@@ -4,6 +4,7 @@ mod catalog;
 mod comparison;
 mod histograms;
 mod poselib;
+mod stages;
 mod timing;
 
 use std::fs;
@@ -104,6 +105,7 @@ fn run(args: &Args) -> Outcome<()> {
         ),
         ("docs/performance.md", "samples", comparison::table(&comparisons, 0)?),
         ("docs/performance.md", "rotations", comparison::table(&comparisons, 1)?),
+        ("docs/performance.md", "stages", stages::table(chosen(), count, patience)?),
         (
             "README.md",
             "headline",

@@ -3,7 +3,8 @@
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
-use minsolve_catalog::{Scene, Solver};
+use minsolve_catalog::{Isa, Scene, Solver};
+use minsolve_core::solver::{Retries, Stage};
 
 /// Instances in one call of a batch.
 const BATCH: usize = 256;
@@ -20,6 +21,45 @@ pub fn flatten(scenes: &[Scene]) -> Vec<f64> {
     scenes.iter().flat_map(|scene| &scene.input).copied().collect()
 }
 
+/// The seconds and the retries of taking all `inputs` as far as the `last` stage, `size` instances at a time.
+fn pass(
+    solver: &Solver,
+    last: Stage,
+    size: usize,
+    inputs: &[f64],
+    solutions: &mut Vec<f64>,
+) -> (f64, Retries) {
+    let (start, mut retries) = (Instant::now(), Retries::default());
+    for part in inputs.chunks(size * solver.input_len()) {
+        solutions.clear();
+        let count = if size == 1 { 1 } else { part.len() / solver.input_len() };
+        retries += solver.solve_until(Isa::best(), last, count, part, |_, solution| {
+            solutions.extend_from_slice(solution)
+        });
+        black_box(&solutions);
+    }
+    (start.elapsed().as_secs_f64(), retries)
+}
+
+/// The microseconds for each instance of a batch up to the end of each of `stages`, and the retries of the last.
+pub fn time_stages(
+    solver: &Solver,
+    scenes: &[Scene],
+    stages: &[Stage],
+    patience: Duration,
+) -> (Vec<f64>, Retries) {
+    let (inputs, mut solutions, mut retries) = (flatten(scenes), Vec::new(), Retries::default());
+    let (begun, mut best) = (Instant::now(), vec![f64::INFINITY; stages.len()]);
+    while best[0].is_infinite() || begun.elapsed() < patience {
+        for (best, &last) in best.iter_mut().zip(stages) {
+            let seconds;
+            (seconds, retries) = pass(solver, last, BATCH, &inputs, &mut solutions);
+            *best = best.min(seconds * 1e6 / scenes.len() as f64);
+        }
+    }
+    (best, retries)
+}
+
 /// The best of the rounds that fit in `patience`. Each round times all three, so that they see the same machine.
 /// `peer` gives the seconds of its pass.
 pub fn time(
@@ -29,17 +69,7 @@ pub fn time(
     mut peer: impl FnMut() -> f64,
 ) -> Times {
     let (inputs, mut solutions) = (flatten(scenes), Vec::new());
-    let mut pass = |size: usize| {
-        let start = Instant::now();
-        for part in inputs.chunks(size * solver.input_len()) {
-            solutions.clear();
-            solver.solve(part.len() / solver.input_len(), part, |_, solution| {
-                solutions.extend_from_slice(solution)
-            });
-            black_box(&solutions);
-        }
-        start.elapsed().as_secs_f64()
-    };
+    let mut pass = |size| pass(solver, Stage::Rescue, size, &inputs, &mut solutions).0;
     let (begun, mut best) = (Instant::now(), [f64::INFINITY; 3]);
     while best[0].is_infinite() || begun.elapsed() < patience {
         let single = pass(1);

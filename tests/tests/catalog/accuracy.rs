@@ -42,6 +42,21 @@ fn each_finds_its_share() {
     }
 }
 
+/// Estimators rest on them.
+#[test]
+fn candidates_are_near_the_truth_of_most_scenes() {
+    for solver in action_solvers().filter(|solver| solver.estimator.is_some()) {
+        let scenes = scenes(solver, 400);
+        let inputs: Vec<f64> = scenes.iter().flat_map(|scene| &scene.input).copied().collect();
+        let mut is_near = vec![false; scenes.len()];
+        solver.candidates(scenes.len(), &inputs, |index, candidate| {
+            is_near[index] |= solver.error(&scenes[index], candidate) < 1e-3;
+        });
+        let near = is_near.iter().filter(|&&is_near| is_near).count();
+        assert!(near >= 360, "{}: {near} of 400", solver.name);
+    }
+}
+
 /// Rounding differs between them, so a rare ill-conditioned root may too.
 #[test]
 fn every_instruction_set_agrees_with_scalars() {

@@ -13,6 +13,8 @@ const SCENES: [(usize, u64); 2] = [(16, 1000), (usize::MAX, 250)];
 /// One well-conditioned scene in a thousand may be missed. At that rate, this many more misses happen in one run of a
 /// thousand.
 const BY_CHANCE: u64 = 4;
+/// A homotopy gets as many scenes of each family as have this many roots, and has to find them all.
+const ROOTS_OF_HOMOTOPIES: usize = 4000;
 
 fn spec(solver: &Solver) -> SpecScenes {
     SpecScenes::load(
@@ -51,6 +53,56 @@ fn each_finds_the_well_conditioned_scenes_of_every_family() {
         }
     }
     assert!(faults.is_empty(), "{faults:#?}");
+}
+
+#[test]
+fn each_homotopy_finds_the_well_conditioned_scenes_of_every_family() {
+    let mut faults = Vec::new();
+    for solver in SOLVERS.iter().filter(|solver| solver.backend == "homotopy") {
+        let (spec, count) =
+            (spec(solver), (ROOTS_OF_HOMOTOPIES / solver.max_solutions).clamp(1, 10) as u64);
+        for family in spec.names() {
+            for scene in spec.draw(family, FIRST_SEED..FIRST_SEED + count) {
+                let mut is_missed = true;
+                solver.solve_with(&scene.input, &Default::default(), |solution| {
+                    is_missed &= solver.error(&scene, solution) >= Scene::FOUND;
+                });
+                if is_missed && !spec.is_ill_conditioned(&scene, solver) {
+                    faults.push(format!("{} misses a scene of {family}", solver.name));
+                }
+            }
+        }
+    }
+    assert!(faults.is_empty(), "{faults:#?}");
+}
+
+#[test]
+fn each_finds_the_regular_truths_of_round_scenes() {
+    let mut faults = Vec::new();
+    for solver in action_solvers() {
+        let (spec, count) = (spec(solver), if solver.max_solutions <= 12 { 200 } else { 30 });
+        let is_missed = |scene: &&Scene| {
+            let mut solutions = Vec::new();
+            solver.solve(1, &scene.input, |_, solution| solutions.push(solution.to_vec()));
+            spec.misses_round(scene, &solutions, solver)
+        };
+        let missed =
+            spec.draw_round(FIRST_SEED..FIRST_SEED + count).iter().filter(is_missed).count();
+        faults.extend(
+            (missed as u64 > 1 + count / 100)
+                .then(|| format!("{} misses {missed} of {count}", solver.name)),
+        );
+    }
+    assert!(faults.is_empty(), "{faults:#?}");
+}
+
+#[test]
+fn a_withheld_solution_of_a_round_scene_is_a_miss() {
+    let solver = &minsolve_catalog::abspose_p3p::SOLVER;
+    let spec = spec(solver);
+    let scenes = spec.draw_round(0..100);
+    let missed = scenes.iter().filter(|scene| spec.misses_round(scene, &[], solver)).count();
+    assert!(4 * missed > 3 * scenes.len(), "{missed} of {}", scenes.len());
 }
 
 /// Also where points repeat, lie on a line or on a plane through the origin, or are whole numbers.

@@ -13,5 +13,6 @@ mod outside;
 mod records;
 mod regenerating;
 mod roots;
+mod round_numbers;
 mod shared_eigenvalues;
 mod support;

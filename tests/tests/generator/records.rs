@@ -105,6 +105,30 @@ fn format_1_still_opens() {
     );
 }
 
+/// Its tuning is for error indicators that no longer exist.
+#[test]
+fn a_record_with_thresholds_of_error_indicators_still_opens() {
+    let spec = checkout().join("tests/stored/indicators.yaml");
+    let report = output(Command::new(MINSOLVE).args(["analyze", "--json"]).arg(spec)).unwrap();
+    let report: Value = serde_json::from_str(&report).unwrap();
+    assert_eq!(report["reason"], "it is stored with thresholds");
+    assert_eq!(report["accuracy"]["found"], 1.0);
+}
+
+#[test]
+fn more_retries_are_a_regression() {
+    let spec = |gap: &str| {
+        format!(
+            "name: pair\ninputs: [b, c]\nunknowns: [x]\nequations: [x^2 + b*x + c]\nreformulate: false\n\
+             sample: {{x: 'uniform(1, 2)', y: x + {gap}, b: -x - y, c: x*y}}"
+        )
+    };
+    let folder = Folder::new();
+    folder.write("a.yaml", spec("1")).run("generate a.yaml --out crate").unwrap();
+    let error = folder.write("a.yaml", spec("1e-6")).run("generate a.yaml --out crate --check");
+    assert_mentions(&error.unwrap_err(), &["scenes retried: 0% -> 100% (regression)"]);
+}
+
 #[test]
 fn a_later_or_damaged_record_is_refused() {
     let folder = Folder::new();

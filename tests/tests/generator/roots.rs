@@ -198,3 +198,38 @@ fn a_loss_of_accuracy_is_a_regression() {
         "{error}"
     );
 }
+
+/// In `tight` the roots are 1e-9 apart, and rounding the inputs moves them by more than a miss.
+#[test]
+fn ill_conditioned_scenes_are_set_aside_aloud_and_others_are_not() {
+    let spec = |third: &str| {
+        format!(
+            "name: close\ninputs: [a, b, c]\nunknowns: [x]\nequations: [x^3 + a*x^2 + b*x + c]\n{third}\n\
+             sample: {{x: 'uniform(1, 2)', gap: 1, y: x + gap, z: x - gap, a: -x - y - z, b: x*y + y*z + z*x, c: -x*y*z}}\n\
+             scenes: {{tight: {{gap: 1e-9}}}}"
+        )
+    };
+    let warnings = load(&spec("")).warnings().concat();
+    assert_mentions(&warnings, &["the inputs do not determine the truth of `tight`", "set aside"]);
+    assert!(!warnings.contains("not reliable"), "{warnings}");
+    // The solver has the root, and says nothing of it. That is no excuse.
+    assert_mentions(
+        &load(&spec("keep: [x > 1.5]")).warnings().concat(),
+        &["not reliable: it finds the truth on"],
+    );
+}
+
+#[test]
+fn candidates_are_the_solutions_of_an_ordinary_instance() {
+    let solver = load(CIRCLE);
+    let candidates = |input: &[f64]| {
+        let mut found = Vec::new();
+        solver.candidates(1, input, |_, candidate| found.push(candidate.to_vec()));
+        found
+    };
+    assert_same(&candidates(&[3., 4., 0., 5.]), &[&[4., -3.], &[-4., 3.]], 1e-9);
+    // Noise can take a tangent just off its circle. Then there is no solution, but still a candidate.
+    let near_tangent = [3., 4., -25.001, 5.];
+    assert_same(&solutions(&solver, &near_tangent), &[], 0.0);
+    assert_same(&candidates(&near_tangent)[..1], &[&[3., 4.]], 1e-3);
+}

@@ -26,9 +26,13 @@ pub struct Elimination {
     pub action: Vec<usize>,
     /// Reducible or permissible columns whose values at a root are needed. The denominators come first.
     pub readouts: Vec<usize>,
+    /// How many of those, from the start, must not vanish for an eigenvector to tell its root.
+    pub essential_readouts: usize,
     /// Each unknown of the spec. `Op::Slot(i)` is the value of `readouts[i]`, all up to one common
-    /// scale, and `Op::Slot(readouts.len())` is the eigenvalue.
+    /// scale, and `Op::Slot(readouts.len())` is the eigenvalue. The next slot is 1 in real arithmetic, and otherwise 0.
     pub unknowns: Vec<Node>,
+    /// Negative if they are not real.
+    pub realness: Node,
     /// Generators of the sign symmetry that was divided out, each as the unknowns it negates. Every
     /// eigenvalue stands for a whole orbit of roots.
     pub sign_flips: Vec<Vec<usize>>,

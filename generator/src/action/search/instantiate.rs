@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::cancellation::flush;
 use super::elimination::Elimination;
-use super::readout::{self, Column};
+use super::readout::{self, Column, Readout};
 use super::schur::{Row, TASK, rows};
 use super::signs::{with_signs, without_signs};
 use super::stored::Template;
@@ -71,7 +71,8 @@ impl Template {
             budget.check_time(TASK)?;
         }
 
-        let (readouts, unknowns) = readout::read(self, system, &definitions, &mut graph)?;
+        let Readout { columns: readouts, essential, unknowns, realness } =
+            readout::read(self, system, &definitions, &mut graph)?;
         let entry = |term: &Term| Some((*index.get(&Column::Monomial(term.monomial))?, term.node));
         let mut rows: Vec<Vec<_>> =
             rows.iter().map(|row| row.values().filter_map(entry).collect()).collect();
@@ -112,7 +113,9 @@ impl Template {
                 .collect(),
             cycle_order: cycle.map_or(1, |flip| flip.order() as usize),
             cycle_weights: weights.collect(),
+            essential_readouts: essential,
             unknowns,
+            realness,
             equations: system.checks.clone(),
             redundant: self.redundant,
         })

@@ -3,6 +3,8 @@
 //! A variable is a ratio of two monomials, or a root of one under a symmetry. An unknown that was
 //! solved for beforehand is read from the column of its [`Definition`].
 
+use minsolve_core::action::HIGHEST_CLOSED_FORM;
+
 use super::stored::Template;
 use crate::action::formulation::definitions::Definition;
 use crate::action::formulation::monomial::{Monomial, members};
@@ -19,13 +21,25 @@ pub enum Column {
     Solved(usize),
 }
 
-/// The columns that are read at a root, denominators first, and the spec's unknowns in terms of their slots.
+/// How a root is read.
+pub struct Readout {
+    /// The columns that are read, denominators first.
+    pub columns: Vec<Column>,
+    /// How many of those, from the start, the template names. The others serve large roots.
+    pub essential: usize,
+    /// The spec's unknowns. They take a slot for each column, then one for the eigenvalue, and then one that is 1 in real
+    /// arithmetic and 0 in complex.
+    pub unknowns: Vec<Node>,
+    /// Negative if they take the root of a negative number, which in real arithmetic is then taken as zero.
+    pub realness: Node,
+}
+
 pub fn read(
     template: &Template,
     system: &System,
     definitions: &[Definition],
     graph: &mut Graph,
-) -> Result<(Vec<Column>, Vec<Node>)> {
+) -> Result<Readout> {
     let one = Column::Monomial(Monomial::ONE);
     let pairs = template.readouts.iter().flatten().map(|pair| pair.map(Column::Monomial));
     let pairs: Vec<[Column; 2]> =
@@ -36,7 +50,14 @@ pub fn read(
             columns.push(column);
         }
     }
-    let slots: Vec<Node> = (0..=columns.len()).map(|index| graph.slot(index)).collect();
+    let essential = columns.len();
+    for pair in template.readouts.iter().flatten().flat_map(|&pair| equal_ratios(template, pair)) {
+        for column in pair.map(Column::Monomial) {
+            columns.extend((!columns.contains(&column)).then_some(column));
+        }
+    }
+    let slots: Vec<Node> = (0..columns.len() + 2).map(|index| graph.slot(index)).collect();
+    let mut roots = Roots { is_real: slots[columns.len() + 1], realness: Node::ONE };
     let slot = |column: Column| slots[columns.iter().take_while(|&&other| other != column).count()];
 
     let mut variables = vec![Node::ZERO; system.variables];
@@ -45,7 +66,13 @@ pub fn read(
     for variable in order {
         let witnesses = symmetry::witnesses(variable, &template.flips);
         let ([mut top, mut bottom], mut ratio) = match template.readouts[variable] {
-            Some(pair) => (pair.map(Column::Monomial).map(slot), pair[0] / pair[1]),
+            Some(pair) => {
+                let values = |pair: [Monomial; 2]| pair.map(Column::Monomial).map(slot);
+                (
+                    largest_pair(graph, values(pair), equal_ratios(template, pair).map(values)),
+                    pair[0] / pair[1],
+                )
+            }
             None => ([slots[columns.len()], Node::ONE], template.action),
         };
         if !witnesses.contains(&ratio) {
@@ -56,7 +83,7 @@ pub fn read(
         }
         let (own, value) = (Monomial::variable(variable), graph.div(top, bottom));
         variables[variable] = match ratio.support() == own.support() {
-            true => root(graph, value, ratio.exponents()[variable]),
+            true => roots.take(graph, value, ratio.exponents()[variable]),
             false => divide(graph, value, ratio / own, &variables),
         };
     }
@@ -75,23 +102,62 @@ pub fn read(
             }),
         });
     }
-    Ok((columns, unknowns))
+    Ok(Readout { columns, essential, unknowns, realness: roots.realness })
 }
 
-/// A root of this `order` of `value`, which is real if any is.
-fn root(graph: &mut Graph, value: Node, order: i16) -> Node {
-    if order == 1 {
-        return value;
+/// Other pairs in the basis with the ratio of `pair`. An eigenvector's error is a share of its largest entry, so a large
+/// root is read best from high powers. A pair that is another one times the action has nothing to add, and small
+/// matrices have digits to spare.
+fn equal_ratios(template: &Template, pair: [Monomial; 2]) -> impl Iterator<Item = [Monomial; 2]> {
+    let Template { basis, action, .. } = template;
+    let in_basis = |pair: [Monomial; 2]| pair.iter().all(|monomial| basis.contains(monomial));
+    let is_new = move |&other: &[Monomial; 2]| {
+        other != pair && in_basis(other) && !in_basis(other.map(|monomial| monomial / *action))
+    };
+    let wanted = basis.iter().filter(|_| basis.len() > HIGHEST_CLOSED_FORM);
+    wanted.map(move |&bottom| [bottom * pair[0] / pair[1], bottom]).filter(is_new)
+}
+
+/// The numerator and denominator whose denominator is the largest.
+fn largest_pair(
+    graph: &mut Graph,
+    first: [Node; 2],
+    others: impl Iterator<Item = [Node; 2]>,
+) -> [Node; 2] {
+    others.fold(first, |best, other| {
+        let sizes = [other[1], best[1]].map(|bottom| graph.abs(bottom));
+        let gain = graph.sub(sizes[0], sizes[1]);
+        [0, 1].map(|part| graph.select(gain, other[part], best[part]))
+    })
+}
+
+/// Takes roots, and notes where they are not real.
+struct Roots {
+    is_real: Node,
+    realness: Node,
+}
+
+impl Roots {
+    /// A root of this `order` of `value`, which is real if any is.
+    fn take(&mut self, graph: &mut Graph, value: Node, order: i16) -> Node {
+        if order == 1 {
+            return value;
+        }
+        let minus_one = graph.neg(Node::ONE);
+        if order % 2 == 0 {
+            let square = self.take(graph, value, order / 2);
+            let opposite = graph.neg(square);
+            let is_imaginary = graph.mul(opposite, self.is_real);
+            self.realness = graph.select(is_imaginary, minus_one, self.realness);
+            let square = graph.select(is_imaginary, Node::ZERO, square);
+            return graph.sqrt(square);
+        }
+        let sign = graph.select(value, Node::ONE, minus_one);
+        let (size, share) =
+            (graph.mul(sign, value), graph.constant(Rational::new(1, order.into())));
+        let size = graph.powf(size, share);
+        graph.mul(sign, size)
     }
-    if order % 2 == 0 {
-        let square = root(graph, value, order / 2);
-        return graph.sqrt(square);
-    }
-    let minus_one = graph.neg(Node::ONE);
-    let sign = graph.select(value, Node::ONE, minus_one);
-    let (size, share) = (graph.mul(sign, value), graph.constant(Rational::new(1, order.into())));
-    let size = graph.powf(size, share);
-    graph.mul(sign, size)
 }
 
 fn divide(graph: &mut Graph, value: Node, monomial: Monomial, variables: &[Node]) -> Node {

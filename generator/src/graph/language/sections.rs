@@ -96,6 +96,7 @@ pub fn build(spec: &Spec, budget: &Budget) -> Result<Problem> {
         symmetries,
         sample,
         families,
+        stated: None,
         estimation,
         place: spec.document.place(key, 0..key.text.len()),
     })

@@ -12,6 +12,8 @@
  * Coplanar points need `abspose_focal_radial_planar_p4p`. An image point exactly at the principal
  * point is beyond this formulation.
  *
+ * @warning the inputs do not determine the truth of `utm` on 49 of 2000 scenes, which were missed and set aside
+ *
  * Matrices are stored row by row. Every buffer is the caller's, and no two may overlap. The
  * functions may be called from several threads at once.
  */

@@ -12,6 +12,8 @@
  * principal point determine `k`. No three points may be collinear, and no image point may be exactly at
  * the principal point.
  *
+ * @warning the inputs do not determine the truth of `utm` on 185 of 2000 scenes, which were missed and set aside
+ *
  * Matrices are stored row by row. Every buffer is the caller's, and no two may overlap. The
  * functions may be called from several threads at once.
  */

@@ -5,13 +5,17 @@ use std::marker::PhantomData;
 
 use bytemuck::{cast_slice, cast_slice_mut};
 
-use super::group::{Groups, solve_groups};
+use super::attempt::Attempt;
+use super::group::{Groups, Pass, solve_group, solve_groups};
 use super::layout::Layout;
-use super::passes::{retry, solve};
+use super::packing::Order;
+use super::pipeline::{retry, solve};
 use super::problem::{Call, Plan, Problem, Routine};
 use super::queue::Queue;
+use super::workspace::Workspace;
 use crate::lane::{Block, Isa, Lane, Task, with_scratch, with_stack_scratch};
-use crate::solver::{Sink, Source};
+use crate::roots::HIGHEST_CLOSED_FORM;
+use crate::solver::{Retries, Sink, Source, Stage};
 
 /// A generated module.
 pub trait Compiled: Sized {
@@ -50,21 +54,54 @@ pub fn call_compiled<C: Compiled>(call: Call) -> bool {
     }
 }
 
-/// [`solve`] with a fast pass that is compiled for the module's own sizes. Its `STACK` blocks of working memory
+/// The same for a second template, which has only the routines on a root in common with the module's own.
+pub fn call_compiled_on_roots<C: Compiled>(call: Call) -> bool {
+    !matches!(call.routine, Routine::Prepare | Routine::Unknowns) && call_compiled::<C>(call)
+}
+
+/// [`solve`] with a first attempt that is compiled for the module's own sizes. Its `STACK` blocks of working memory
 /// are on the stack, or come from the pool if that is 0.
 #[inline(always)]
 pub fn solve_specialised<C: Compiled, const STACK: usize>(
     isa: Isa,
+    last: Stage,
     count: usize,
     source: Source,
     sink: Sink,
-) {
-    let (mut left, mut queue) = (0..count, Queue::default());
+) -> Retries {
+    if const { C::LAYOUT.basis <= HIGHEST_CLOSED_FORM && STACK > 0 }
+        && count == 1
+        && last == Stage::Rescue
+    {
+        let task = OneInstance::<C, STACK> { source, sink: &mut *sink, module: PhantomData };
+        if let Ok(true) = isa.run_on_narrow_vectors(task) {
+            return Retries::default();
+        }
+    }
+    solve_batch::<C, STACK>(isa, last, count, source, sink)
+}
+
+#[inline(never)]
+fn solve_batch<C: Compiled, const STACK: usize>(
+    isa: Isa,
+    last: Stage,
+    count: usize,
+    source: Source,
+    sink: Sink,
+) -> Retries {
+    let (mut left, mut queue, mut retries) = (0..count, Queue::default(), Retries::default());
     while !left.is_empty() {
         let run = |scratch: &mut [Block]| {
-            let groups = Groups::new(&mut left, &mut queue, source, sink);
+            let groups = Groups {
+                left: &mut left,
+                queue: &mut queue,
+                attempt: Attempt::Working,
+                last,
+                source,
+                sink,
+            };
             isa.narrowed_to(count)
-                .run_on_vectors(FastPass { groups, scratch, module: PhantomData::<C> })
+                .run_on_vectors(FirstAttempt { groups, scratch, module: PhantomData::<C> })
                 .is_ok()
         };
         let has_vectors = match STACK {
@@ -72,28 +109,66 @@ pub fn solve_specialised<C: Compiled, const STACK: usize>(
             _ => with_stack_scratch::<STACK, _>(run),
         };
         if !has_vectors {
-            solve(C::plan(), isa, count, source, sink);
-            return;
+            return solve(C::plan(), isa, last, count, source, sink);
         }
         if !queue.is_empty() {
-            retry(C::plan(), isa, &mut queue, source, sink);
+            retries += retry(C::plan(), isa, last, &mut queue, source, sink);
+            queue.take();
         }
     }
+    retries
 }
 
-struct FastPass<'a, 'b, C> {
+struct FirstAttempt<'a, 'b, C> {
     groups: Groups<'a, 'b>,
     scratch: &'a mut [Block],
     module: PhantomData<C>,
 }
 
-impl<C: Compiled> Task for FastPass<'_, '_, C> {
+impl<C: Compiled> Task for FirstAttempt<'_, '_, C> {
     type Output = ();
 
     #[inline(always)]
     fn run<L: Lane>(self) {
         let (problem, scratch) = (Specialised(self.module), cast_slice_mut::<_, L>(self.scratch));
         solve_groups::<L, _, true>(&problem, scratch, C::REGISTERS, self.groups);
+    }
+}
+
+/// The first attempt on one instance whose eigenvalues have a closed form, as straight-line code. It tells whether that
+/// passed the check.
+struct OneInstance<'a, 'b, C, const STACK: usize> {
+    source: Source<'a>,
+    sink: Sink<'a, 'b>,
+    module: PhantomData<C>,
+}
+
+impl<C: Compiled, const STACK: usize> Task for OneInstance<'_, '_, C, STACK> {
+    type Output = bool;
+
+    #[inline(always)]
+    fn run<L: Lane>(self) -> bool {
+        let Self { source, sink, module } = self;
+        with_stack_scratch::<STACK, _>(
+            #[inline(always)]
+            |scratch| {
+                let mut space =
+                    Workspace::<L>::new(C::LAYOUT, C::REGISTERS, &mut cast_slice_mut(scratch));
+                let pass = Pass {
+                    order: Order::OneInstance,
+                    attempt: Attempt::Working,
+                    last: Stage::Check,
+                };
+                solve_group::<L, true>(
+                    &Specialised(module),
+                    &mut space,
+                    &(0..1),
+                    pass,
+                    source,
+                    sink,
+                ) == 0
+            },
+        )
     }
 }
 

@@ -4,6 +4,7 @@
 //! only `k` entries are free, and they are the null vector of a `k` by `k` polynomial matrix.
 
 use super::layout::Layout;
+use super::packing::Vector;
 use super::problem::{Problem, Routine};
 use super::workspace::RootRoom;
 use crate::lane::{Lane, split_off};
@@ -14,28 +15,20 @@ const VANISHED: f64 = 1e-9;
 
 /// What reading a vector of roots showed.
 pub struct Reading<L: Lane> {
-    /// A real eigenvalue stands for imaginary unknowns, as it can under a sign symmetry.
-    imaginary: L::Mask,
-    /// No readout vanished.
+    /// A real eigenvalue stands for imaginary unknowns, as it can under a sign symmetry. Zero takes their place.
+    pub imaginary: L::Mask,
+    /// No readout vanished, so that an eigenvalue whose point is no root does not stand for one.
     pub reliable: L::Mask,
 }
 
-impl<L: Lane> Reading<L> {
-    /// The lanes whose eigenvalue is known to be of no interest.
-    #[inline(always)]
-    pub fn dismissed(&self) -> L::Mask {
-        self.imaginary & self.reliable
-    }
-}
-
-/// Writes the unknowns to `room.point`. Each lane reads the lane of `reduced` that `owners` names.
+/// Writes the unknowns to `room.point`. Each of the `roots` reads its own instance's lane of `reduced`.
 ///
 /// The null vector is scaled so that the anchor chain's entry is 1, and found with this pivoting `threshold`.
 #[inline(always)]
 pub fn read_unknowns<L: Lane, const UNROLL: bool>(
     problem: &impl Problem<L>,
     reduced: &[L],
-    owners: L::Permutation,
+    roots: &Vector<L>,
     eigenvalue: L,
     threshold: f64,
     room: &mut RootRoom<L>,
@@ -46,7 +39,7 @@ pub fn read_unknowns<L: Lane, const UNROLL: bool>(
     let mut work = &mut *room.work;
     let (matrix, free) = (split_off(&mut work, k * k), split_off(&mut work, k));
     let (vector, readouts) =
-        (split_off(&mut work, n), split_off(&mut work, layout.readouts.len() + 1));
+        (split_off(&mut work, n), split_off(&mut work, layout.readouts.len() + 2));
     // The anchor changes places with the last chain, in rows and columns alike.
     let column = |chain: usize| match chain {
         _ if chain == layout.anchor => k - 1,
@@ -60,12 +53,12 @@ pub fn read_unknowns<L: Lane, const UNROLL: bool>(
         |chain| {
             let length = usize::from(layout.chains[chain]);
             for (index, row) in reduced[..k * n].chunks_exact(n).enumerate() {
-                let mut value = row[start + length - 1].permute(owners);
+                let mut value = roots.own(row[start + length - 1]);
                 if index == chain {
                     value = value + eigenvalue;
                 }
                 for coefficient in row[start..start + length - 1].iter().rev() {
-                    value = value.fma(eigenvalue, coefficient.permute(owners));
+                    value = value.fma(eigenvalue, roots.own(*coefficient));
                 }
                 matrix[column(index) * k + column(chain)] = value;
             }
@@ -86,11 +79,12 @@ pub fn read_unknowns<L: Lane, const UNROLL: bool>(
         },
     );
     for (index, readout) in readouts[..layout.readouts.len()].iter_mut().enumerate() {
-        *readout = monomial(layout, index, reduced, owners, vector);
+        *readout = monomial(layout, index, reduced, roots, vector);
     }
     readouts[layout.readouts.len()] = eigenvalue;
-    problem.run(Routine::Unknowns, &[], readouts, &mut room.point[..=layout.unknowns], registers);
-    let monomials = &readouts[..layout.readouts.len()];
+    readouts[layout.readouts.len() + 1] = if L::COMPLEX { L::zero() } else { L::one() };
+    problem.run(Routine::Unknowns, &[], readouts, room.point, registers);
+    let monomials = &readouts[..layout.essential_readouts];
     let (floor, mut reliable) = (largest(monomials) * L::splat(VANISHED), eigenvalue.finite());
     for monomial in monomials {
         reliable = reliable & floor.less(monomial.abs());
@@ -120,7 +114,7 @@ fn monomial<L: Lane>(
     layout: &Layout,
     index: usize,
     reduced: &[L],
-    owners: L::Permutation,
+    roots: &Vector<L>,
     vector: &[L],
 ) -> L {
     let row = usize::from(layout.readouts[index]);
@@ -129,7 +123,7 @@ fn monomial<L: Lane>(
     }
     let mut total = L::zero();
     for (coefficient, &entry) in reduced[row * layout.basis..].iter().zip(vector) {
-        total = coefficient.permute(owners).fnma_unsettled(entry, total);
+        total = roots.own(*coefficient).fnma_unsettled(entry, total);
     }
     total.settled()
 }

@@ -2,80 +2,100 @@
 
 use std::ops::Range;
 
-use super::chains::build_chains;
+use super::attempt::Attempt;
+use super::count::{Goal, count_eigenvalues};
+use super::packing::Order;
 use super::perturbation::Perturbation;
 use super::problem::{Problem, Routine};
 use super::queue::Queue;
-use super::real_roots::solve_roots;
-use super::symptoms::Symptoms;
+use super::real_roots::{Task, solve_roots};
 use super::transfer::load;
 use super::workspace::Workspace;
-use crate::lane::{Lane, Mask, set_bits};
-use crate::solver::{Sink, Source};
+use crate::lane::{Lane, set_bits};
+use crate::solver::{Sink, Source, Stage};
 
-/// Takes an instance's number and its symptoms.
-pub type Observer<'a> = &'a mut dyn FnMut(usize, Symptoms<f64>);
+/// How a group is solved.
+#[derive(Clone, Copy)]
+pub struct Pass {
+    pub order: Order,
+    pub attempt: Attempt,
+    /// It stops after this stage, or after the check.
+    pub last: Stage,
+}
 
 /// What a pass works on.
 pub struct Groups<'a, 'b> {
     /// The instances that it has not taken yet.
     pub left: &'a mut Range<usize>,
-    /// Where those in doubt go.
+    /// Where those go that fail the check.
     pub queue: &'a mut Queue,
+    pub attempt: Attempt,
+    pub last: Stage,
     pub source: Source<'a>,
     pub sink: Sink<'a, 'b>,
-    pub observer: Option<Observer<'a>>,
-    /// If there is one, the precise pass takes its starts from the template of an instance that is changed by this.
-    pub perturbation: Option<Perturbation>,
 }
 
-impl<'a, 'b> Groups<'a, 'b> {
-    #[inline(always)]
-    pub fn new(
-        left: &'a mut Range<usize>,
-        queue: &'a mut Queue,
-        source: Source<'a>,
-        sink: Sink<'a, 'b>,
-    ) -> Self {
-        Self { left, queue, source, sink, observer: None, perturbation: None }
-    }
-}
-
-/// Solves groups of instances while the queue has room for those in doubt. The programs get this many `registers` of the
+/// Solves groups of instances while the queue has room. The programs get this many `registers` of the
 /// `scratch`. `UNROLL` is for a constant layout.
 #[inline(always)]
 pub fn solve_groups<L: Lane, P: Problem<L>, const UNROLL: bool>(
     problem: &P,
     mut scratch: &mut [L],
     registers: usize,
-    Groups { left, queue, source, sink, mut observer, perturbation }: Groups,
+    Groups { left, queue, attempt, last, source, sink }: Groups,
 ) {
-    let layout = problem.layout();
-    let mut space = Workspace::new(layout, registers, &mut scratch);
+    let mut space = Workspace::new(problem.layout(), registers, &mut scratch);
     while left.start < left.end && queue.has_room() {
         let group = left.start..left.end.min(left.start + L::WIDTH);
         left.start = group.end;
-        let finite = load(space.inputs, space.flat, &group, source);
-        if const { L::EXTENDED }
-            && let Some(perturbation) = perturbation
-        {
-            perturbation.apply(space.inputs);
-        }
-        problem.run(Routine::Prepare, &[], space.inputs, space.known, space.registers);
-        let mut symptoms = build_chains::<L, UNROLL>(layout, &mut space, group.len());
-        if const { L::EXTENDED } && perturbation.is_some() {
-            load(space.inputs, space.flat, &group, source);
-            problem.run(Routine::Prepare, &[], space.inputs, space.known, space.registers);
-        }
-        let trusted = finite & symptoms.are_within(&layout.alarms.for_lanes::<L>()).bits();
-        let steps = observer.is_some().then_some(&mut symptoms.first_step);
-        let mut deliver = |lane: usize, solution: &[f64]| sink(group.start + lane, solution);
-        let solved = solve_roots::<L, UNROLL>(problem, &mut space, trusted, steps, &mut deliver);
-        set_bits(finite & !solved).for_each(|lane| queue.push(group.start + lane));
-        if let Some(observer) = &mut observer {
-            set_bits(solved).for_each(|lane| {
-                observer(group.start + lane, symptoms.map(|value| value.lanes()[lane]))
-            });
-        }
+        let pass = Pass { order: Order::for_degree(problem.layout().basis), attempt, last };
+        let failed = solve_group::<L, UNROLL>(problem, &mut space, &group, pass, source, sink);
+        set_bits(failed).for_each(|lane| queue.push(group.start + lane));
     }
+}
+
+/// Takes the instances of `group` as far as the `last` stage. Gives those that fail the check, as bits.
+#[inline(always)]
+pub fn solve_group<L: Lane, const UNROLL: bool>(
+    problem: &impl Problem<L>,
+    space: &mut Workspace<L>,
+    group: &Range<usize>,
+    Pass { order, attempt, last }: Pass,
+    source: Source,
+    sink: Sink,
+) -> u32 {
+    let (finite, input_size) = load(space.inputs, space.flat, group, source);
+    let is_nearby = L::EXTENDED && attempt == Attempt::Nearby;
+    if const { L::EXTENDED } && is_nearby {
+        Perturbation::NEAREST.apply(space.inputs);
+    }
+    problem.run(Routine::Prepare, &[], space.inputs, space.known, space.registers);
+    if last == Stage::Coefficients {
+        return 0;
+    }
+    let count = count_eigenvalues::<L, UNROLL>(
+        problem.layout(),
+        space,
+        group.len(),
+        Goal { last, tolerance: attempt.tolerance() },
+    );
+    if last < Stage::Candidates {
+        return 0;
+    }
+    if const { L::EXTENDED } && is_nearby {
+        load(space.inputs, space.flat, group, source);
+        problem.run(Routine::Prepare, &[], space.inputs, space.known, space.registers);
+    }
+    let checks = last >= Stage::Check;
+    let task = Task {
+        trusted: finite & count.certain,
+        needs_witness: count.needs_witness,
+        order,
+        checks,
+        input_size,
+        attempt,
+    };
+    let mut deliver = |lane: usize, solution: &[f64]| sink(group.start + lane, solution);
+    let solved = solve_roots::<L, UNROLL>(problem, space, task, &mut deliver);
+    if checks { finite & !solved } else { 0 }
 }

@@ -1,8 +1,9 @@
 //! What is special to one problem, apart from its programs: its sizes, its index tables and its tuning.
 
-use super::symptoms::Symptoms;
+use crate::lane::Lane;
+use crate::roots::Sturm;
 
-/// From this size of the action matrix on, the exhaustive pass takes milliseconds, and is worth some trouble to avoid.
+/// From this size of the action matrix on, the rescue takes milliseconds, and is worth some trouble to avoid or shorten.
 pub(super) const LARGE: usize = 24;
 
 /// The sizes and tables of an action-matrix solver.
@@ -42,33 +43,38 @@ pub struct Layout<'a> {
     pub entries: &'a [[u32; 2]],
     /// The values that the fronts take together, where some reuse the room of others.
     pub front_room: usize,
-    /// How many times larger an entry must be to become the pivot on the fast pass. A high threshold
+    /// How many times larger an entry must be to become the pivot in the first attempt. A high threshold
     /// loses a few digits, which polishing restores, and saves nearly all swaps.
     pub threshold: f64,
     /// The same for the Hessenberg form.
     pub hessenberg_threshold: f64,
-    /// Whether the fast pass forms its Sturm chain in twice the working precision.
-    pub precise_chain: bool,
-    /// Whether the fast pass forms its polynomial twice, with different rounding, to see how far it can be trusted.
-    pub compares_polynomials: bool,
-    /// An instance with a symptom above these is in doubt. What is usual depends on the problem.
-    pub alarms: Symptoms<f64>,
-    /// Whether the fast pass polishes only roots whose residuals are not tiny already.
-    pub lazy: bool,
-    /// Whether a root that polishes badly is passed over, instead of casting doubt, if it fails `keep` before and after.
-    pub selective: bool,
+    /// What the first attempt forms in twice the working precision.
+    pub precision: Precision,
     /// The length of each chain.
     pub chains: &'a [u16],
     /// A chain whose monomials do not vanish at a root.
     pub anchor: usize,
     /// The columns whose values `Routine::Unknowns` takes, counted from the first reducible one.
     pub readouts: &'a [u16],
+    /// How many of those, from the start, give the unknowns of every root. The others only make large roots more accurate.
+    pub essential_readouts: usize,
     /// Each root also gives those with these sets of unknowns negated, as bit masks; the first is 0.
     pub orbit: &'a [u64],
     /// Each root also gives those that this symmetry makes of it.
     pub cycle: Cycle<'a>,
     /// Whether some eigenvalues are false roots.
     pub redundant: bool,
+}
+
+/// The steps from the action matrix to its eigenvalues that take twice the working precision.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Precision {
+    /// None.
+    Working,
+    /// The Sturm chain. From a degree of about 24, its own rounding can lose pairs of roots and leave no sign of it.
+    Chain,
+    /// The characteristic polynomial too, whose coefficients cannot tell the roots of a cluster apart. The chain can.
+    Polynomial,
 }
 
 /// A symmetry that multiplies each unknown by a power of one root of unity. Of a real root it makes no other real one,
@@ -117,6 +123,13 @@ impl Layout<'_> {
         self.basis * self.orbit.len()
     }
 
+    /// The characteristic polynomial with the Sturm chain that a pass has formed.
+    #[inline(always)]
+    pub(super) fn sturm<'c, L: Lane>(&self, chain: &'c [L]) -> Sturm<'c, L> {
+        let is_wide = !L::EXTENDED && matches!(self.precision, Precision::Polynomial);
+        Sturm::new(chain, self.basis).evaluating_by_chain(is_wide)
+    }
+
     /// The complex roots that one eigenvalue stands for.
     pub(super) const fn images(&self) -> usize {
         self.orbit.len() * self.cycle.turns()
@@ -127,8 +140,18 @@ impl Layout<'_> {
         self.basis * self.images()
     }
 
-    /// The results of `Routine::Finish`.
+    /// The results of `Routine::Finish` for one image of a root.
     pub(super) const fn result_len(&self) -> usize {
         self.returns + 2
+    }
+
+    /// All results of `Routine::Finish`.
+    pub(super) const fn finish_len(&self) -> usize {
+        self.orbit.len() * self.result_len() + 1
+    }
+
+    /// What is kept of a root until its group is done: those, and its unknowns.
+    pub(super) const fn slot_len(&self) -> usize {
+        self.finish_len() + self.unknowns
     }
 }

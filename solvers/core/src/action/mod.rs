@@ -1,40 +1,42 @@
 //! The action-matrix back end.
 //!
 //! Eliminating a template gives the matrix of multiplication by one monomial in a basis of the quotient
-//! ring. Its real eigenvalues and their eigenvectors give the roots, which are polished on the original
-//! equations and checked.
+//! ring. Its real eigenvalues and their eigenvectors give the roots.
 //!
-//! An instance takes up to three passes, each only if the one before shows [`symptoms`] of trouble:
+//! ```text
+//! candidates -> check -> retry -> rescue
+//! ```
 //!
-//! 1. The fast pass on a [`group`] keeps one instance in each lane up to the Sturm [`chains`], then packs
-//!    the [`real_roots`] of all of them densely into lanes.
-//! 2. The precise pass is the same code in twice the working precision, on a [`queue`] of doubtful instances. A large
-//!    solver takes it a second time, with the template of a nearby instance.
-//! 3. The [`exhaustive`] pass finds all complex roots of one instance, by way of nearby instances if need be.
+//! A pass takes a [`group`] of instances, one in each lane, as far as the [`count`] of their real eigenvalues, and then
+//! their [`real_roots`], one in each lane. An instance passes the check if that count is certain, and each of those
+//! eigenvalues is accounted for by a [`distinct`] root. The [`pipeline`] gives the others further [`attempt`]s with the
+//! same pass, and what is left after that to the [`rescue`], which finds all complex roots by way of nearby instances.
 
-mod chains;
+mod attempt;
+mod check;
 mod compiled;
+mod count;
+mod distinct;
 mod eigenvector;
-mod exhaustive;
 mod fronts;
 mod group;
 mod layout;
 mod packing;
-mod passes;
 mod perturbation;
+mod pipeline;
 mod polish;
 mod polynomial;
 mod problem;
 mod queue;
 mod real_roots;
-mod symptoms;
+mod rescue;
 pub mod tables;
 mod transfer;
 mod workspace;
 
-pub use compiled::{Compiled, call_compiled, solve_specialised};
-pub use exhaustive::{Census, census, solve_complex};
-pub use layout::{Cycle, Front, Layout};
-pub use passes::{Retries, observe, rehearse, solve};
-pub use problem::{Call, Plan, PreciseTape, Routine, Tapes};
-pub use symptoms::{SYMPTOMS, Symptoms};
+pub use crate::roots::HIGHEST_CLOSED_FORM;
+pub use compiled::{Compiled, call_compiled, call_compiled_on_roots, solve_specialised};
+pub use layout::{Cycle, Front, Layout, Precision};
+pub use pipeline::{solve, solve_or_leave};
+pub use problem::{Call, Plan, PreciseTape, Routine, Stated, Tapes};
+pub use rescue::{RootCount, count_roots, solve_complex};

@@ -8,7 +8,7 @@ use crate::random::Rng;
 const FLOOR: f64 = 0.1;
 
 /// A relative change of each input, in a direction that the seed gives.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Perturbation {
     pub size: f64,
     pub seed: u64,
@@ -16,6 +16,17 @@ pub struct Perturbation {
 
 impl Perturbation {
     pub const NONE: Self = Self { size: 0.0, seed: 0 };
+
+    /// It makes a singular template regular with twenty digits to spare, and moves a root by too little to slow polishing.
+    pub const NEAREST: Self = Self { size: 1e-9, seed: 1 };
+
+    /// A change that is far below the inputs' rounding, but gives a meaning to the direction of a zero vector.
+    pub const fn nudge(seed: u64) -> Self {
+        Self { size: 1e-22, seed }
+    }
+
+    /// One that leaves zeros as they are. It changes the rounding errors, and little else.
+    pub const ROUNDING: Self = Self { size: 1e-26, seed: 0 };
 
     /// Changes the instance in each lane.
     #[inline(never)]
@@ -25,6 +36,7 @@ impl Perturbation {
             || {
                 let most = largest(inputs);
                 let floor = most.if_positive(most.min(L::one()) * L::splat(FLOOR), L::one());
+                let floor = if self == Self::ROUNDING { L::zero() } else { floor };
                 let mut rng = Rng::new(self.seed);
                 for input in inputs {
                     *input = input

@@ -4,8 +4,6 @@
 //! `sum |dF/dx| |x|`, by which rounding the unknowns moves it. So no tolerance depends on units, and an equation in
 //! `p - c` is judged by the distance between them, however far both are from the origin.
 
-use super::problem::{Problem, Routine};
-use super::workspace::RootRoom;
 use crate::lane::{Lane, Mask, split_off};
 use crate::linear::{largest, least_squares, squared_norm};
 
@@ -22,8 +20,11 @@ const SHARE_OF_UNKNOWNS: f64 = 1e-5;
 const SMALL_STEP: f64 = 1e-7;
 /// In twice the working precision, where roots are close enough to slow the convergence.
 const SMALL_STEP_EXTENDED: f64 = 1e-12;
+/// There, it also has to be this many times smaller than the one before, unless that was under the second number.
+const QUADRATIC: f64 = 4.0;
+const SMALLEST_STEP: f64 = 1e-19;
 /// For a step, an unknown counts as at least this share of the largest one, so that a zero can converge.
-const STEP_FLOOR: f64 = 1e-3;
+pub const STEP_FLOOR: f64 = 1e-3;
 /// For a residual, as at least this share.
 const RESIDUAL_FLOOR: f64 = 0.1;
 /// The largest counts as at least this share of a typical eigenvalue, or of 1, for a root where all are zero.
@@ -37,21 +38,32 @@ const EXACT: f64 = 2e-12;
 /// In twice the working precision, a hundredth of what rounding the inputs does.
 const EXACT_EXTENDED: f64 = 1e-18;
 
-/// The lanes where `room.point` satisfies the equations as it is.
+/// The share of its terms under which a residual needs no polishing.
 #[inline(always)]
-pub fn is_exact<L: Lane>(
-    problem: &impl Problem<L>,
-    room: &mut RootRoom<L>,
-    registers: &mut [L],
-) -> L::Mask {
-    let (n, m) = (problem.layout().unknowns, problem.layout().equations);
-    problem.run(Routine::Check, room.shared, &room.point[..n], &mut room.work[..2 * m], registers);
-    let (mut exact, bound) =
-        (L::Mask::from_bits(u32::MAX), if L::EXTENDED { EXACT_EXTENDED } else { EXACT });
-    for (value, &size) in room.work[..m].iter().zip(&room.work[m..]) {
+pub const fn exact_residual<L: Lane>() -> f64 {
+    if L::EXTENDED { EXACT_EXTENDED } else { EXACT }
+}
+
+/// The lanes where each residual is under this share of its terms, from the results of `Routine::Check`.
+#[inline(always)]
+pub fn is_within<L: Lane>(check: &[L], bound: f64) -> L::Mask {
+    let (values, sizes) = check.split_at(check.len() / 2);
+    let mut exact = L::Mask::from_bits(u32::MAX);
+    for (value, &size) in values.iter().zip(sizes) {
         exact = exact & value.abs().less(size * L::splat(bound));
     }
     exact
+}
+
+/// The values that polishing needs as working room.
+pub const fn polish_len(unknowns: usize, equations: usize) -> usize {
+    equations * (unknowns + 2) + unknowns * (unknowns + 2)
+}
+
+/// The least size that a point counts as having, where other roots have a `typical` one.
+#[inline(always)]
+pub fn smallest_size<L: Lane>(typical: L) -> L {
+    typical.min(L::one()).fma(L::splat(SMALLEST_SIZE), L::splat(f64::MIN_POSITIVE.sqrt()))
 }
 
 /// How far polishing goes.
@@ -77,25 +89,22 @@ pub struct Outcome<L: Lane> {
     pub least_residual: L,
 }
 
-/// Polishes `room.point` in the `wanted` lanes.
+/// Polishes `point` in the `wanted` lanes, on `m` equations. `evaluate` writes what `Routine::Residuals` does.
 #[inline(always)]
 pub fn polish<L: Lane>(
-    problem: &impl Problem<L>,
+    point: &mut [L],
     wanted: L::Mask,
     limits: Limits<L>,
-    room: &mut RootRoom<L>,
-    registers: &mut [L],
+    m: usize,
+    mut evaluate: impl FnMut(&[L], &mut [L]),
+    mut work: &mut [L],
 ) -> Outcome<L> {
-    let (n, m) = (problem.layout().unknowns, problem.layout().equations);
-    let mut work = &mut *room.work;
+    let n = point.len();
     let system = split_off(&mut work, m * (n + 2));
     let (triangle, step) = (split_off(&mut work, n * n), split_off(&mut work, n));
-    let (point, best_point) = room.point.split_at_mut(n);
+    let best_point = split_off(&mut work, n);
     best_point.copy_from_slice(point);
-    let smallest = limits
-        .typical
-        .min(L::one())
-        .fma(L::splat(SMALLEST_SIZE), L::splat(f64::MIN_POSITIVE.sqrt()));
+    let smallest = smallest_size(limits.typical);
     let small_step = if L::EXTENDED { SMALL_STEP_EXTENDED } else { SMALL_STEP };
     let none = L::Mask::from_bits(0);
     let mut outcome = Outcome {
@@ -104,11 +113,11 @@ pub fn polish<L: Lane>(
         first_step: L::zero(),
         least_residual: L::splat(f64::MAX),
     };
-    let mut live = wanted;
+    let (mut live, mut last_length) = (wanted, L::one());
     // Residuals are squared throughout.
     for iteration in 0..limits.steps {
         let overall = largest(point).max(smallest);
-        problem.run(Routine::Residuals, room.shared, point, system, registers);
+        evaluate(point, system);
         let columns = weigh(system, m, point, overall);
         let residual = squared_norm(&columns[n * m..]);
         let full_rank = least_squares(columns, m, triangle, step);
@@ -123,7 +132,13 @@ pub fn polish<L: Lane>(
                 wanted & L::splat(limits.false_root * limits.false_root).at_most(residual);
         }
         live = live & residual.finite() & !outcome.false_root;
-        let settled = live & full_rank & length.less(L::splat(small_step));
+        let mut settled = live & full_rank & length.less(L::splat(small_step));
+        if const { L::EXTENDED } {
+            // Steps towards a multiple root only halve, and there are digits to follow them with.
+            settled = settled
+                & (length * L::splat(QUADRATIC)).less(last_length.max(L::splat(SMALLEST_STEP)));
+            last_length = length;
+        }
         let converged = settled
             & residual.less(L::splat(SMALL_STEP * SMALL_STEP))
             & remaining.less(L::splat(RESIDUAL * RESIDUAL));
@@ -173,17 +188,6 @@ fn weigh<'a, L: Lane>(system: &'a mut [L], m: usize, point: &[L], overall: L) ->
     columns
 }
 
-/// Where two points are within `tolerance` of each other, relative to their size.
-#[inline(always)]
-pub fn coincide<L: Lane>(a: &[L], b: &[L], tolerance: f64) -> L::Mask {
-    let floor = largest(a) * L::splat(STEP_FLOOR);
-    let mut same = L::Mask::from_bits(u32::MAX);
-    for (&a, &b) in a.iter().zip(b) {
-        same = same & (a - b).abs().at_most((a.abs() + floor) * L::splat(tolerance));
-    }
-    same
-}
-
 /// Copies `point` with the unknowns in the mask `flips` negated.
 #[inline(always)]
 pub fn flip<L: Lane>(point: &[L], flips: u64, image: &mut [L]) {
@@ -192,13 +196,15 @@ pub fn flip<L: Lane>(point: &[L], flips: u64, image: &mut [L]) {
     }
 }
 
-/// Of the results of [`Routine::Finish`]: where the solution is finite and passes every condition.
+/// Of the results of `Routine::Finish` for one image: where the solution is finite and passes every condition.
 #[inline(always)]
 pub fn accepted<L: Lane>(results: &[L]) -> L::Mask {
     let (solution, flags) = results.split_at(results.len() - 2);
-    let mut nothing = L::zero();
+    // Several chains, so that the additions overlap.
+    let mut parts = [L::zero(); 3];
     for &value in solution {
-        nothing = value.fma(L::zero(), nothing);
+        parts = [parts[1], parts[2], value.fma(L::zero(), parts[0])];
     }
+    let nothing = parts[0] + parts[1] + parts[2];
     nothing.less(flags[0]) & nothing.less(flags[1])
 }

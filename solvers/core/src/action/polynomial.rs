@@ -3,7 +3,7 @@
 use bytemuck::cast_slice_mut;
 
 use super::layout::Layout;
-use crate::lane::Lane;
+use crate::lane::{Lane, Mask, Wide};
 use crate::roots::{characteristic_polynomial, reduce_chains_to_hessenberg, reduce_to_hessenberg};
 
 /// Up to this size, writing the loops out gains more than skipping the rows within chains.
@@ -12,10 +12,35 @@ const LARGEST_UNROLLED: usize = 12;
 const EXTENDED_THRESHOLD: f64 = 64.0;
 /// A unit or two in the last place.
 const JITTER: f64 = 4e-16;
-/// The precise pass can afford to allow for some digits that the elimination has lost.
+/// Twice the working precision can afford to allow for some digits that the elimination has lost.
 const JITTER_EXTENDED: f64 = 1e-28;
 /// Of the jitter, for one entry after another. Their number is a prime, so that rows differ.
 const SHARES: [f64; 11] = [0.9, -0.5, -1.0, 0.6, 0.0, 1.0, -0.7, 0.4, 0.8, -0.9, -0.6];
+
+/// Which of two equally good action matrices a polynomial is formed from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Rounding {
+    /// The one that the elimination gave.
+    Own,
+    /// One whose last digits differ.
+    Other,
+    /// That in lane 1, and its own in the others.
+    Both,
+}
+
+impl Rounding {
+    /// Both if the check is to follow, and its own one last.
+    #[inline(always)]
+    pub const fn wanted(checks: bool) -> &'static [Self] {
+        if checks { &[Self::Other, Self::Own] } else { &[Self::Own] }
+    }
+
+    /// The relative difference between the two.
+    #[inline(always)]
+    pub const fn size<L: Lane>() -> f64 {
+        if L::EXTENDED { JITTER_EXTENDED } else { JITTER }
+    }
+}
 
 /// Writes the action matrix: within a chain each monomial goes to the next, and the last to its row.
 #[inline(always)]
@@ -34,18 +59,29 @@ pub fn fill_action_matrix<L: Lane>(layout: &Layout, reduced: &[L], matrix: &mut 
     }
 }
 
-/// Writes the action matrix's characteristic polynomial, and leaves its Hessenberg form at the start of `work`. `UNROLL` is for a constant layout.
+/// Writes the characteristic polynomial of the action matrix less `shift`, which is zero in the working precision.
+/// `UNROLL` is for a constant layout.
 #[inline(always)]
 pub fn polynomial<L: Lane, const UNROLL: bool>(
     layout: &Layout,
     reduced: &[L],
+    rounding: Rounding,
+    shift: &L,
     coefficients: &mut [L],
     work: &mut [L],
 ) {
     let n = layout.basis;
-    if const { UNROLL } && n <= LARGEST_UNROLLED {
+    if const { !L::EXTENDED } && layout.chains.len() == 1 {
+        coefficients[..n].copy_from_slice(&reduced[..n]);
+        if rounding != Rounding::Own {
+            shake_row(&mut coefficients[..n], 0, rounding);
+        }
+    } else if const { UNROLL } && n <= LARGEST_UNROLLED {
         let (matrix, rest) = work.split_at_mut(n * n);
         fill_action_matrix(layout, reduced, matrix);
+        if rounding != Rounding::Own {
+            shake(layout, matrix, rounding);
+        }
         reduce_to_hessenberg::<L, true>(
             matrix,
             n,
@@ -54,31 +90,33 @@ pub fn polynomial<L: Lane, const UNROLL: bool>(
         );
         characteristic_polynomial::<L, true>(matrix, n, coefficients, rest);
     } else {
-        hessenberg_form(layout, reduced, 0.0, work);
-        shifted_polynomial(n, &L::zero(), coefficients, work);
+        hessenberg_form(layout, reduced, rounding, work);
+        shifted_polynomial(n, shift, coefficients, work);
     }
 }
 
-/// Writes the polynomial that rounding might as well have given, less `shift` on the matrix's diagonal.
-#[inline(always)]
-pub fn other_polynomial<L: Lane>(
+/// [`polynomial`] in twice the working precision from the Hessenberg form on.
+#[inline(never)]
+pub fn wide_polynomial<L: Lane>(
     layout: &Layout,
     reduced: &[L],
-    shift: &L,
-    coefficients: &mut [L],
+    rounding: Rounding,
+    coefficients: &mut [Wide<L>],
     work: &mut [L],
 ) {
-    hessenberg_form(layout, reduced, if L::EXTENDED { JITTER_EXTENDED } else { JITTER }, work);
-    shifted_polynomial(layout.basis, shift, coefficients, work);
+    let (matrix, rest) = hessenberg_form(layout, reduced, rounding, work);
+    let even = rest.len() & !1;
+    let (wide, zero): (&mut [Wide<L>], L) = (cast_slice_mut(&mut rest[..even]), L::zeroed());
+    wide.iter_mut().zip(matrix).for_each(|(wide, high)| *wide = Wide { high: *high, low: zero });
+    shifted_polynomial(layout.basis, &Wide { high: zero, low: zero }, coefficients, wide);
 }
 
-/// Leaves the Hessenberg form at the start of `work`. Gives it, and the rest of `work`. Before that, each entry of the
-/// action matrix that is not a chain's 1 is changed by up to this share of itself, the `jitter`.
+/// Leaves the Hessenberg form at the start of `work`. Gives it, and the rest of `work`.
 #[inline(never)]
 pub fn hessenberg_form<'a, L: Lane>(
     layout: &Layout,
     reduced: &[L],
-    jitter: f64,
+    rounding: Rounding,
     work: &'a mut [L],
 ) -> (&'a mut [L], &'a mut [L]) {
     let (matrix, rest) = work.split_at_mut(layout.basis * layout.basis);
@@ -91,8 +129,8 @@ pub fn hessenberg_form<'a, L: Lane>(
         #[inline(always)]
         || {
             fill_action_matrix(layout, reduced, matrix);
-            if jitter > 0.0 {
-                shake(layout, jitter, matrix);
+            if rounding != Rounding::Own {
+                shake(layout, matrix, rounding);
             }
             reduce_chains_to_hessenberg(matrix, layout.chains, threshold, cast_slice_mut(rest));
         },
@@ -100,20 +138,29 @@ pub fn hessenberg_form<'a, L: Lane>(
     (matrix, rest)
 }
 
+/// Changes the last digits of each entry of the action matrix that is not a chain's 1.
 #[inline(always)]
-fn shake<L: Lane>(layout: &Layout, jitter: f64, matrix: &mut [L]) {
-    let (n, mut rows, mut shares) = (layout.basis, 0, SHARES.iter().cycle());
-    for &length in layout.chains {
+fn shake<L: Lane>(layout: &Layout, matrix: &mut [L], rounding: Rounding) {
+    let (n, mut rows) = (layout.basis, 0);
+    for (chain, &length) in layout.chains.iter().enumerate() {
         rows += usize::from(length);
-        for (entry, share) in matrix[(rows - 1) * n..rows * n].iter_mut().zip(&mut shares) {
-            *entry = entry.fma(L::splat(share * jitter), *entry);
-        }
+        shake_row(&mut matrix[(rows - 1) * n..rows * n], chain * n, rounding);
+    }
+}
+
+/// The same for a row that follows this many entries.
+#[inline(always)]
+fn shake_row<L: Lane>(row: &mut [L], before: usize, rounding: Rounding) {
+    let lanes = L::Mask::from_bits(if rounding == Rounding::Both { 0b10 } else { u32::MAX });
+    let size = L::select(lanes, L::splat(Rounding::size::<L>()), L::zero());
+    for (index, entry) in (before..).zip(row) {
+        *entry = entry.fma((L::splat(SHARES[index % SHARES.len()]) * size).rounded(), *entry);
     }
 }
 
 /// Writes the characteristic polynomial of the Hessenberg form at the start of `work`, less `shift` on its diagonal.
 #[inline(never)]
-pub fn shifted_polynomial<L: Lane>(n: usize, shift: &L, coefficients: &mut [L], work: &mut [L]) {
+fn shifted_polynomial<L: Lane>(n: usize, shift: &L, coefficients: &mut [L], work: &mut [L]) {
     let (matrix, rest) = work.split_at_mut(n * n);
     L::outline(
         #[inline(always)]

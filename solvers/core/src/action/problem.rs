@@ -1,5 +1,5 @@
 //! A problem's programs. Every plan has them as tables, which run on any lane type; a generated module also has
-//! the short ones as unrolled code, for the fast pass.
+//! the short ones as unrolled code, for the working precision.
 
 use std::borrow::Cow;
 
@@ -14,15 +14,20 @@ use crate::program::Tape;
 pub enum Routine {
     /// From the inputs to the known values: the shared ones, and the template's other entries.
     Prepare,
-    /// From the readouts, followed by the eigenvalue, to the unknowns, followed by a number that is negative if
-    /// they are not real.
+    /// From the readouts, the eigenvalue, and 1 in real arithmetic or else 0. It gives the unknowns, and then a number
+    /// that is negative if they are not real.
     Unknowns,
     /// From the unknowns to the equations, then the size of the terms of each.
     Check,
     /// The Jacobian column by column, then the same as `Check`.
     Residuals,
-    /// The solution, then two numbers that are positive if the root passes `nonzero` and `keep`.
+    /// For each image of a root in [`Layout::orbit`]: the solution, then two numbers that are positive if it passes
+    /// `nonzero` and `keep`. The last result is 1 more than the size of the unknowns that the spec states, or 0 if they
+    /// fail its equations.
     Finish,
+    /// Positive if the unknowns satisfy the equations that the spec states. It is only for the complex pair of a
+    /// rewriting with at most two eigenvalues, whose own equations have no terms left to judge it by. Otherwise it is 0.
+    Stated,
 }
 
 /// A program whose last argument is those of its constants that one float cannot hold.
@@ -69,24 +74,39 @@ impl PreciseTape {
 #[derive(Clone, Debug)]
 pub struct Tapes {
     /// In the order of [`Routine`].
-    pub routines: [PreciseTape; 5],
+    pub routines: [PreciseTape; 6],
     /// The known values of the same template for the unknowns less an origin, from the origin and the inputs.
     pub recentred: Option<PreciseTape>,
+    /// The problem as the spec states it, if the routines are those of a rewriting.
+    pub stated: Option<Stated>,
+}
+
+/// A problem as its spec states it. A rewriting holds for general instances, so the rescue of special ones works on this.
+#[derive(Clone, Debug)]
+pub struct Stated {
+    /// Scalar unknowns.
+    pub unknowns: usize,
+    /// Scalar equations.
+    pub equations: usize,
+    /// From the shared values and a root of the rewriting to the stated unknowns.
+    pub back_substitution: PreciseTape,
+    /// As [`Routine::Residuals`], from the inputs and the stated unknowns.
+    pub residuals: PreciseTape,
+    /// As [`Routine::Finish`] for one image, likewise.
+    pub finish: PreciseTape,
 }
 
 impl Tapes {
-    /// The working room that any of them needs.
-    pub const fn registers(&self) -> usize {
-        let mut most = match &self.recentred {
-            Some(tape) => tape.registers(),
-            None => 0,
-        };
-        let mut index = 0;
-        while index < self.routines.len() {
-            most = super::workspace::larger(most, self.routines[index].registers());
-            index += 1;
-        }
-        most
+    /// The working room that any routine needs.
+    pub fn registers(&self) -> usize {
+        self.routines.iter().map(PreciseTape::registers).fold(0, usize::max)
+    }
+
+    /// The same for all the programs.
+    pub(super) fn rescue_registers(&self) -> usize {
+        let stated =
+            self.stated.iter().flat_map(|s| [&s.back_substitution, &s.residuals, &s.finish]);
+        stated.chain(&self.recentred).map(PreciseTape::registers).fold(self.registers(), usize::max)
     }
 }
 
@@ -108,6 +128,8 @@ pub struct Plan<'a> {
     pub tapes: &'a Tapes,
     /// Makes a call on unrolled code, and tells whether there was any.
     pub compiled: Option<fn(Call) -> bool>,
+    /// The plan of another template for the same problem, which fails on other instances.
+    pub second: Option<&'a Plan<'a>>,
 }
 
 /// What the passes need of a plan, on one lane type.

@@ -1,197 +1,137 @@
-//! The second half of a pass: from the Sturm chains of a group of instances to their solutions, one root in each lane.
+//! The second half of a pass: from the real eigenvalues of a group of instances to their solutions, one root in each lane.
 
 use bytemuck::cast_slice_mut;
 
+use super::attempt::Attempt;
+use super::check::{Candidates, Scales};
+use super::distinct::{MOVED_ROOT, ROOT, repeated};
 use super::eigenvector::read_unknowns;
-use super::packing::{Packing, Vector, gather};
-use super::polish::{Limits, accepted, coincide, flip, is_exact, polish};
-use super::problem::{Problem, Routine};
+use super::packing::{Order, Packing};
+use super::polish::accepted;
+use super::problem::Problem;
 use super::transfer::hand_out;
 use super::workspace::{RootRoom, Workspace};
-use crate::lane::{Lane, Mask, set_bits, split_off};
+use crate::lane::{Lane, Mask, split_off};
 use crate::linear::STRICT;
-use crate::roots::{Sturm, sturm_len};
+use crate::roots::sturm_len;
 
-/// Polishing steps; a root that needs more casts doubt on its instance.
-const MAX_STEPS: usize = 5;
-/// With a redundant basis, a residual this large marks a false root.
-const FALSE_ROOT: f64 = 1e-4;
-/// A root this close to its mirror image under a symmetry may be its own image.
-const OWN_IMAGE: f64 = 1e-5;
+/// A root that is this many times larger than the inputs may be one at infinity, which rounding has brought back. No
+/// residual shows that, so it is left to more digits.
+const FAR: f64 = 1e7;
+/// A candidate this near to its root cannot have been drawn to that of another eigenvalue.
+const UNMOVED: f64 = 1e-9;
+/// One this near is no luck, and so is a witness that the action matrix is not noise.
+const WITNESS: f64 = 1e-4;
 
-/// Finds the real roots of the `trusted` lanes. Gives the lanes that are still trusted after that, whose solutions
-/// went to `deliver`. `steps` gets each instance's [`Symptoms::first_step`].
+/// What to do with a group. The masks have a bit for each instance.
+#[derive(Clone, Copy)]
+pub struct Task<L> {
+    /// The instances whose roots are wanted.
+    pub trusted: u32,
+    /// Those whose action matrix may be noise.
+    pub needs_witness: u32,
+    pub order: Order,
+    /// Without the check, candidates are handed out as they are.
+    pub checks: bool,
+    pub attempt: Attempt,
+    /// 1 more than the size of each instance's inputs.
+    pub input_size: L,
+}
+
+/// Finds the real roots of a group. Gives the instances that pass the check, whose solutions went to `deliver`.
 #[inline(always)]
 pub fn solve_roots<L: Lane, const UNROLL: bool>(
     problem: &impl Problem<L>,
     space: &mut Workspace<L>,
-    mut trusted: u32,
-    mut steps: Option<&mut L>,
+    Task { mut trusted, mut needs_witness, order, checks, attempt, input_size }: Task<L>,
     deliver: &mut impl FnMut(usize, &[f64]),
 ) -> u32 {
     let layout = problem.layout();
     let mut work = &mut *space.work;
     let owners = cast_slice_mut(split_off(&mut work, layout.owners_len()));
-    let results = split_off(&mut work, layout.capacity() * layout.result_len());
+    let results = split_off(&mut work, layout.basis * layout.slot_len());
     let mut room = RootRoom::new(layout, &mut work);
-    let sturm = Sturm::new(space.chain, layout.basis);
-    let packing = Packing::new(
-        L::select(L::Mask::from_bits(trusted), sturm.count, L::zero()),
-        layout.basis,
-        owners,
-    );
+    let sturm = layout.sturm(space.chain);
+    // A quadratic has no other roots to tell a small imaginary part by, so the real part of a complex pair is tried.
+    let counts = if layout.basis == 2 { sturm.count.max(L::one()) } else { sturm.count };
+    let packing = Packing::new(order, counts, trusted, layout.basis, owners);
     // The polynomial matrix is dense with a monic diagonal, so a loose threshold would hardly ever pivot.
     let threshold = if layout.threshold > STRICT && !L::EXTENDED { f64::INFINITY } else { STRICT };
-    let mut waiting = None;
-    let slots = results.chunks_exact_mut(layout.orbit.len() * layout.result_len());
-    for (first, slots) in (0..packing.total).step_by(L::WIDTH).zip(slots) {
-        let Vector { sources, from, used, .. } = packing.vector(first);
-        let (eigenvalue, found) = packing.eigenvalues(first, &mut waiting, space.chain, room.work);
-        let eigenvalue = if L::EXTENDED {
-            eigenvalue + space.chain[sturm_len(layout.basis)].permute(from)
-        } else {
-            eigenvalue
-        };
+    let (mut waiting, mut has_moved) = (None, false);
+    for (first, slot) in
+        (0..packing.total).step_by(L::WIDTH).zip(results.chunks_exact_mut(layout.slot_len()))
+    {
+        let vector = packing.vector(first);
+        let (mut eigenvalue, found) =
+            packing.eigenvalues(layout, first, &mut waiting, space.chain, room.work);
+        if const { L::EXTENDED } {
+            eigenvalue = eigenvalue + vector.own(space.chain[sturm_len(layout.basis)]);
+        }
         let reading = read_unknowns::<L, UNROLL>(
             problem,
             space.reduced,
-            from,
+            &vector,
             eigenvalue,
             threshold,
             &mut room,
             space.registers,
         );
-        gather(space.known, from, room.shared);
-        if layout.selective {
-            room.start.copy_from_slice(&room.point[..layout.unknowns]);
+        let RootRoom { shared, point, work } = &mut room;
+        let (shared, point) =
+            (vector.gather(&space.known[..layout.shared], shared), &mut point[..layout.unknowns]);
+        let mut is_complex = reading.imaginary;
+        if layout.basis == 2 {
+            is_complex = is_complex | vector.own(sturm.count).equals(L::zero());
         }
-        let mut verdict = Verdict::new(
-            problem,
-            used,
-            reading.dismissed(),
-            sturm.scale.permute(from),
-            &mut room,
-            space.registers,
-        );
-        let unwanted = finish(problem, &mut verdict, slots, &mut room, space.registers);
-        let mut passed_over = unwanted & used & !verdict.sound & !verdict.false_root;
-        if layout.selective && passed_over.any() {
-            // Polishing may have led a wanted root astray.
-            passed_over = passed_over & fails_keep_at_start(problem, &mut room, space.registers);
-        }
-        let sound = found & (verdict.sound | reading.reliable & (verdict.false_root | passed_over));
-        for lane in set_bits((used & !sound).bits()) {
-            trusted &= !(1 << sources[lane]);
-        }
-        if let Some(steps) = &mut steps {
-            for lane in set_bits((verdict.valid & !unwanted).bits()) {
-                let step = &mut steps.lanes_mut()[usize::from(sources[lane])];
-                *step = f64::max(*step, verdict.first_step.lanes()[lane]);
+        let (used, typical) = (vector.used, vector.own(sturm.scale));
+        let (finished, kept_point) = slot.split_at_mut(layout.finish_len());
+        let mut candidates =
+            Candidates { problem, shared, point, finished, work, registers: space.registers };
+        let is_root = if checks {
+            let far = vector.own(input_size) * L::splat(if L::EXTENDED { FAR * FAR } else { FAR });
+            let mut may_be_unwanted = L::Mask::from_bits(0);
+            if const { L::EXTENDED } && attempt == Attempt::Nearby {
+                candidates.finish();
+                may_be_unwanted = candidates.fail_keep();
             }
-        }
-    }
-    hand_out(layout, results, packing.owners(), trusted, space.flat, deliver);
-    trusted
-}
-
-/// What became of a vector of roots.
-struct Verdict<L: Lane> {
-    /// It is a regular root.
-    valid: L::Mask,
-    /// It gives no reason to doubt its instance.
-    sound: L::Mask,
-    /// It looks like a false root of a redundant basis.
-    false_root: L::Mask,
-    /// Zero for a root that needed no polishing.
-    first_step: L,
-}
-
-impl<L: Lane> Verdict<L> {
-    /// Checks `room.point` in the `used` lanes that are not `dismissed`, and polishes it where it needs that.
-    #[inline(always)]
-    fn new(
-        problem: &impl Problem<L>,
-        used: L::Mask,
-        dismissed: L::Mask,
-        typical: L,
-        room: &mut RootRoom<L>,
-        registers: &mut [L],
-    ) -> Self {
-        let (layout, none) = (problem.layout(), L::Mask::from_bits(0));
-        let exact = if layout.lazy || L::EXTENDED {
-            is_exact(problem, room, registers) & used
-        } else {
-            none
-        };
-        let mut verdict = Self {
-            valid: exact,
-            sound: exact | dismissed,
-            false_root: none,
-            first_step: L::zero(),
-        };
-        let wanted = used & !verdict.sound;
-        if wanted.any() {
-            let false_root = if layout.redundant { FALSE_ROOT } else { f64::INFINITY };
-            let outcome = polish(
-                problem,
-                wanted,
-                Limits { steps: MAX_STEPS, false_root, typical },
-                room,
-                registers,
+            let verdict = candidates.check(
+                [used & !is_complex, used & is_complex],
+                Scales { typical, far, tolerance: attempt.tolerance() },
             );
-            let close =
-                outcome.first_step.at_most(L::splat(layout.alarms.for_lanes::<L>().first_step));
-            verdict = Self {
-                valid: exact | outcome.regular,
-                sound: verdict.sound | outcome.regular & close,
-                false_root: outcome.false_root,
-                first_step: L::select(wanted, outcome.first_step, L::zero()),
-            };
+            if const { L::EXTENDED } && attempt == Attempt::Nearby {
+                may_be_unwanted = may_be_unwanted & candidates.fail_keep();
+            }
+            let is_accounted_for = found
+                & (verdict.is_root | reading.reliable & (verdict.is_absent | may_be_unwanted));
+            trusted &= !vector.instances(used & !is_accounted_for);
+            if needs_witness & trusted != 0 {
+                needs_witness &=
+                    !vector.instances(verdict.is_root & verdict.error.less(L::splat(WITNESS)));
+            }
+            let moved = verdict.is_root & L::splat(UNMOVED).less(verdict.error);
+            finished[layout.finish_len() - 1] = L::select(
+                moved,
+                L::splat(MOVED_ROOT),
+                L::select(verdict.is_root, L::splat(ROOT), L::zero()),
+            );
+            kept_point.copy_from_slice(point);
+            has_moved |= moved.any();
+            verdict.is_root
+        } else {
+            candidates.finish();
+            // Noise turns a double root into a complex pair half the time.
+            if layout.basis <= 2 { used } else { used & !is_complex }
+        };
+        for image in finished.chunks_exact_mut(layout.result_len()) {
+            image[layout.returns] = L::select(is_root & accepted(image), L::one(), L::zero());
         }
-        verdict
     }
-}
-
-/// Fills a slot for each image of `room.point`: the solution, and then whether to hand it out. Gives the lanes that a
-/// selective pass has no use for.
-#[inline(always)]
-fn finish<L: Lane>(
-    problem: &impl Problem<L>,
-    verdict: &mut Verdict<L>,
-    slots: &mut [L],
-    room: &mut RootRoom<L>,
-    registers: &mut [L],
-) -> L::Mask {
-    let layout = problem.layout();
-    let mut unwanted = L::Mask::from_bits(if layout.selective { u32::MAX } else { 0 });
-    let (point, image) = room.point.split_at_mut(layout.unknowns);
-    for (&flips, slot) in layout.orbit.iter().zip(slots.chunks_exact_mut(layout.result_len())) {
-        flip(point, flips, image);
-        if flips != 0 {
-            verdict.sound = verdict.sound & !(verdict.valid & coincide(point, image, OWN_IMAGE));
-        }
-        problem.run(Routine::Finish, room.shared, image, slot, registers);
-        unwanted = unwanted & slot[layout.returns + 1].equals(L::zero());
-        slot[layout.returns] = L::select(verdict.valid & accepted(slot), L::one(), L::zero());
+    if checks {
+        trusted &= !needs_witness;
     }
-    unwanted
-}
-
-/// The lanes where every image of `room.start` fails `keep`. It overwrites `room.point`.
-#[inline(always)]
-fn fails_keep_at_start<L: Lane>(
-    problem: &impl Problem<L>,
-    room: &mut RootRoom<L>,
-    registers: &mut [L],
-) -> L::Mask {
-    let layout = problem.layout();
-    let (image, results) =
-        (&mut room.point[..layout.unknowns], &mut room.work[..layout.result_len()]);
-    let mut fails = L::Mask::from_bits(u32::MAX);
-    for &flips in layout.orbit {
-        flip(room.start, flips, image);
-        problem.run(Routine::Finish, room.shared, image, results, registers);
-        fails = fails & results[layout.returns + 1].equals(L::zero());
+    if has_moved && layout.basis > 1 {
+        trusted &= !repeated(layout, results, &packing);
     }
-    fails
+    hand_out(layout, results, &packing, trusted, space.flat, deliver);
+    trusted
 }

@@ -6,20 +6,22 @@ use std::ops::Range;
 use bytemuck::{cast_slice, cast_slice_mut};
 
 use super::layout::Layout;
+use super::packing::{Order, Packing};
 use crate::lane::{Lane, MAX_WIDTH, Mask, set_bits};
 use crate::solver::Source;
 
 /// With fewer lanes in use, moving their numbers one by one is faster.
 const FEWEST_TRANSPOSED: usize = 3;
 
-/// Puts one instance in each lane of `inputs`, the first also in lanes left over, and gives the finite ones as bits.
+/// Puts one instance in each lane of `inputs`, the first also in lanes left over, and gives the finite ones as bits, and 1
+/// more than the size of each.
 #[inline(always)]
 pub fn load<L: Lane>(
     inputs: &mut [L],
     flat: &mut [f64],
     group: &Range<usize>,
     source: Source,
-) -> u32 {
+) -> (u32, L) {
     let length = inputs.len();
     if const { !L::EXTENDED && L::WIDTH >= FEWEST_TRANSPOSED } && group.len() >= FEWEST_TRANSPOSED {
         let stride = length.div_ceil(L::WIDTH);
@@ -41,11 +43,13 @@ pub fn load<L: Lane>(
             write_lane(&flat[..length], lane, inputs);
         }
     }
-    let mut finite = L::Mask::from_bits((1 << group.len()) - 1);
+    // Two chains, so that the additions overlap. Scaling keeps a sum of finite numbers finite.
+    let (mut sizes, share) = ([L::zero(); 2], 0.5 / (length + 1) as f64);
     for input in &*inputs {
-        finite = finite & input.finite();
+        sizes = [sizes[1], input.abs().fma(L::splat(share), sizes[0])];
     }
-    finite.bits()
+    let size = sizes[0] + sizes[1] + L::one();
+    (size.finite().bits() & ((1 << group.len()) - 1), size)
 }
 
 /// Puts `values` in one lane of `target`. Lane 0 fills all lanes, so that none is left undefined.
@@ -59,43 +63,83 @@ fn write_lane<L: Lane>(values: &[f64], lane: usize, target: &mut [L]) {
     }
 }
 
-/// Gives `deliver` each flagged solution of the `trusted` instances, in order, with its instance's lane.
+/// Gives `deliver` each flagged solution of the `trusted` instances, with its instance's lane. Those of one instance come
+/// together.
 #[inline(always)]
 pub fn hand_out<L: Lane>(
     layout: &Layout,
     results: &[L],
-    owners: &[u8],
+    packing: &Packing<L>,
     trusted: u32,
     flat: &mut [f64],
     deliver: &mut impl FnMut(usize, &[f64]),
 ) {
-    let (returns, length) = (layout.returns, layout.result_len());
-    let vectors = results.chunks_exact(layout.orbit.len() * length);
-    for (slots, owners) in vectors.zip(owners.chunks(L::WIDTH)) {
-        let mut flagged = 0;
-        for slot in slots.chunks_exact(length) {
-            flagged |= L::zero().less(slot[returns]).bits();
+    let returns = layout.returns;
+    let slot = |first: usize| &results[first / L::WIDTH * layout.slot_len()..][..layout.slot_len()];
+    let transposes =
+        const { !L::EXTENDED && L::WIDTH >= FEWEST_TRANSPOSED } && layout.orbit.len() == 1;
+    let stride = returns.next_multiple_of(L::WIDTH);
+    if packing.order == Order::OwnLanes {
+        let vectors = || (0..layout.basis).map(|rank| rank * L::WIDTH);
+        for first in vectors().filter(|_| transposes) {
+            write_rows(
+                &slot(first)[..returns],
+                cast_slice_mut(&mut flat[first * stride..][..L::WIDTH * stride]),
+            );
         }
-        let lanes = set_bits(flagged).filter(|&lane| trusted >> owners[lane] & 1 == 1);
-        if const { !L::EXTENDED && L::WIDTH >= FEWEST_TRANSPOSED }
-            && layout.orbit.len() == 1
-            && flagged.count_ones() as usize >= FEWEST_TRANSPOSED
-        {
-            let stride = write_rows(&slots[..returns], cast_slice_mut(flat));
-            for lane in lanes {
-                deliver(owners[lane].into(), &flat[lane * stride..][..returns]);
-            }
-            continue;
-        }
-        for lane in lanes {
-            for slot in slots.chunks_exact(length) {
-                if layout.orbit.len() == 1 || slot[returns].lanes()[lane] > 0.0 {
-                    for (target, value) in flat[..returns].iter_mut().zip(slot) {
-                        *target = value.lanes()[lane];
-                    }
-                    deliver(owners[lane].into(), &flat[..returns]);
+        for lane in set_bits(trusted) {
+            for first in vectors() {
+                if !transposes {
+                    hand_out_lane(layout, slot(first), lane, flat, &mut |solution| {
+                        deliver(lane, solution)
+                    });
+                } else if slot(first)[returns].lanes()[lane] > 0.0 {
+                    deliver(lane, &flat[(first + lane) * stride..][..returns]);
                 }
             }
+        }
+        return;
+    }
+    for first in (0..packing.total).step_by(L::WIDTH) {
+        let (slot, mut flagged) = (slot(first), 0);
+        for image in slot[..layout.finish_len()].chunks_exact(layout.result_len()) {
+            flagged |= L::zero().less(image[returns]).bits();
+        }
+        let is_transposed = transposes && flagged.count_ones() as usize >= FEWEST_TRANSPOSED;
+        if is_transposed {
+            write_rows(&slot[..returns], cast_slice_mut(flat));
+        }
+        for lane in set_bits(flagged) {
+            let owner = packing.owner(first + lane);
+            if trusted >> owner & 1 == 0 {
+                continue;
+            }
+            match is_transposed {
+                true => deliver(owner, &flat[lane * stride..][..returns]),
+                false => hand_out_lane(layout, slot, lane, flat, &mut |solution| {
+                    deliver(owner, solution)
+                }),
+            }
+        }
+    }
+}
+
+/// Gives `deliver` each flagged image of the root in one lane of a `slot`.
+#[inline(always)]
+fn hand_out_lane<L: Lane>(
+    layout: &Layout,
+    slot: &[L],
+    lane: usize,
+    flat: &mut [f64],
+    deliver: &mut impl FnMut(&[f64]),
+) {
+    let (returns, lane) = (layout.returns, lane % L::WIDTH);
+    for image in slot[..layout.finish_len()].chunks_exact(layout.result_len()) {
+        if image[returns].lanes()[lane] > 0.0 {
+            for (target, value) in flat[..returns].iter_mut().zip(image) {
+                *target = value.lanes()[lane];
+            }
+            deliver(&flat[..returns]);
         }
     }
 }
@@ -147,7 +191,8 @@ mod tests {
             let mut inputs = vec![L::zero(); self.length];
             let mut rows = vec![L::zero(); self.length.next_multiple_of(MAX_WIDTH)];
             for count in 1..=L::WIDTH {
-                let finite = load(&mut inputs, cast_slice_mut(&mut rows), &(5..5 + count), &source);
+                let (finite, _) =
+                    load(&mut inputs, cast_slice_mut(&mut rows), &(5..5 + count), &source);
                 assert_eq!(finite, (1 << count) - 1);
                 let stride = write_rows(&inputs, &mut rows);
                 for (lane, index) in

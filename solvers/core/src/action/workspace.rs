@@ -2,7 +2,9 @@
 
 use bytemuck::cast_slice_mut;
 
-use super::layout::Layout;
+use super::layout::{Layout, Precision};
+use super::packing::MOST_UNPACKED;
+use super::polish::polish_len;
 use crate::lane::{Block, Isa, Lane, MAX_WIDTH, split_off};
 use crate::roots::{HIGHEST_CLOSED_FORM, sturm_len};
 
@@ -20,8 +22,8 @@ pub struct Workspace<'a, L> {
     pub reduced: &'a mut [L],
     /// The characteristic polynomial and its Sturm chain, then its roots if they have a closed form, or else the shift of its variable.
     pub chain: &'a mut [L],
-    /// The same polynomial with different rounding.
-    pub other_polynomial: &'a mut [L],
+    /// How different rounding changes the polynomial's coefficients.
+    pub change: &'a mut [L],
     pub registers: &'a mut [L],
     /// The fronts, then the action matrix, then the work on roots.
     pub work: &'a mut [L],
@@ -31,10 +33,8 @@ pub struct Workspace<'a, L> {
 pub struct RootRoom<'a, L> {
     /// The shared values of each lane's root.
     pub shared: &'a mut [L],
-    /// The unknowns, then as much room again.
+    /// The unknowns, and one more result of `Routine::Unknowns`.
     pub point: &'a mut [L],
-    /// The unknowns before polishing.
-    pub start: &'a mut [L],
     pub work: &'a mut [L],
 }
 
@@ -48,10 +48,10 @@ pub const fn blocks<L>(values: usize) -> usize {
 }
 
 impl Layout<'_> {
-    /// The values that a pass on a group takes, if its programs need this many `registers`. No lane type of the fast
-    /// pass is larger than a [`Block`].
+    /// The values that a pass on a group takes, if its programs need this many `registers`. No lane type of the
+    /// working precision is larger than a [`Block`].
     pub const fn group_len(&self, registers: usize) -> usize {
-        let roots = self.owners_len() + self.capacity() * self.result_len() + self.root_room_len();
+        let roots = self.owners_len() + self.basis * self.slot_len() + self.root_room_len();
         let work = larger(self.reduction_len(), roots);
         self.flat_len()
             + self.inputs
@@ -74,7 +74,11 @@ impl Layout<'_> {
     }
 
     const fn flat_len(&self) -> usize {
-        larger(self.inputs, self.returns).next_multiple_of(MAX_WIDTH)
+        let rows = if self.basis <= MOST_UNPACKED { self.basis } else { 1 };
+        larger(
+            self.inputs.next_multiple_of(MAX_WIDTH),
+            rows * self.returns.next_multiple_of(MAX_WIDTH),
+        )
     }
 
     pub(super) const fn reduced_len(&self) -> usize {
@@ -88,7 +92,12 @@ impl Layout<'_> {
     /// The work from the known values to the characteristic polynomial.
     const fn reduction_len(&self) -> usize {
         let n = self.basis;
-        larger(self.front_room, n * n + larger(n * (n + 1) / 2, 4 * n))
+        let (minors, euclid) = (n * (n + 1) / 2, 4 * n);
+        let polynomial = match self.precision {
+            Precision::Polynomial => 3 * n * n + 2 * minors + 2 * euclid,
+            _ => n * n + larger(minors, euclid),
+        };
+        larger(self.front_room, polynomial)
     }
 
     /// Numbers that reducing one instance by itself takes.
@@ -102,14 +111,14 @@ impl Layout<'_> {
     }
 
     const fn root_work_len(&self) -> usize {
-        let (chains, n, m) = (self.chains.len(), self.unknowns, self.equations);
-        let eigenvector = chains * (chains + 1) + self.basis + self.readouts.len() + 1;
-        let polish = m * (n + 2) + n * (n + 1);
-        larger(larger(eigenvector, polish), larger(2 * sturm_len(self.basis), self.result_len()))
+        let chains = self.chains.len();
+        let eigenvector = chains * (chains + 1) + self.basis + self.readouts.len() + 2;
+        let polish = polish_len(self.unknowns, self.equations);
+        larger(larger(eigenvector, polish), larger(2 * self.chain_len(), self.finish_len()))
     }
 
     pub(super) const fn root_room_len(&self) -> usize {
-        self.shared + 3 * self.unknowns + self.root_work_len()
+        self.shared + self.unknowns + 1 + self.root_work_len()
     }
 }
 
@@ -124,7 +133,7 @@ impl<'a, L: Lane> Workspace<'a, L> {
             known: split_off(&mut own, layout.known),
             reduced: split_off(&mut own, layout.reduced_len()),
             chain: split_off(&mut own, layout.chain_len()),
-            other_polynomial: split_off(&mut own, layout.basis),
+            change: split_off(&mut own, layout.basis),
             registers: split_off(&mut own, registers),
             work: own,
         }
@@ -137,8 +146,7 @@ impl<'a, L: Lane> RootRoom<'a, L> {
     pub fn new(layout: &Layout, scratch: &mut &'a mut [L]) -> Self {
         Self {
             shared: split_off(scratch, layout.shared),
-            point: split_off(scratch, 2 * layout.unknowns),
-            start: split_off(scratch, layout.unknowns),
+            point: split_off(scratch, layout.unknowns + 1),
             work: split_off(scratch, layout.root_work_len()),
         }
     }

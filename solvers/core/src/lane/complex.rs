@@ -40,6 +40,7 @@ impl Neg for ComplexLane {
 
 impl Lane for ComplexLane {
     const WIDTH: usize = 1;
+    const COMPLEX: bool = true;
     type Mask = bool;
     type Permutation = ();
 

@@ -111,6 +111,7 @@ impl<L: Lane> Lane for ComplexWide<L> {
     const WIDTH: usize = L::WIDTH;
     const FUSED: bool = L::FUSED;
     const EXTENDED: bool = true;
+    const COMPLEX: bool = true;
     type Mask = L::Mask;
     type Permutation = L::Permutation;
 

@@ -97,12 +97,18 @@ impl Isa {
     #[doc(hidden)]
     #[inline]
     pub fn run_rare<T: Task>(self, task: T) -> T::Output {
+        self.run_on_narrow_vectors(task).unwrap_or_else(on::<f64, T>)
+    }
+
+    /// [`Isa::run_on_vectors`] for work on a few numbers, which AVX2 does sooner than AVX-512, with the same results.
+    #[inline]
+    pub(crate) fn run_on_narrow_vectors<T: Task>(self, task: T) -> Result<T::Output, T> {
         match self {
             #[cfg(target_arch = "aarch64")]
-            Isa::Neon if self.is_available() => on::<super::simd::Neon, T>(task),
+            Isa::Neon if self.is_available() => Ok(on::<super::simd::Neon, T>(task)),
             #[cfg(target_arch = "x86_64")]
-            Isa::Avx2 | Isa::Avx512 if Isa::Avx2.is_available() => on::<super::simd::Avx2, T>(task),
-            _ => on::<f64, T>(task),
+            Isa::Avx2 | Isa::Avx512 if self.is_available() => Ok(on::<super::simd::Avx2, T>(task)),
+            _ => Err(task),
         }
     }
 

@@ -73,6 +73,8 @@ pub trait Lane:
     const FUSED: bool = Self::WIDTH > 1;
     /// Whether numbers have twice the working precision.
     const EXTENDED: bool = false;
+    /// Whether numbers are complex.
+    const COMPLEX: bool = false;
     /// The result of a comparison.
     type Mask: Mask;
     /// A prepared argument of [`Lane::permute`].

@@ -35,6 +35,14 @@ static RANDOM: [f64; DIRECTIONS] = {
 #[inline(always)]
 pub fn nullspace<L: Lane>(rows: usize, cols: usize, matrix: &mut [L], result: &mut [L]) {
     let (matrix, result) = (&mut matrix[..rows * cols], &mut result[..(cols - rows) * cols]);
+    if let ([a, b], [x, y]) = (&*matrix, &mut *result) {
+        // The same vector, without waiting for one normalisation after the other.
+        let side = L::splat(RANDOM[1]).fma(*a, L::splat(-RANDOM[0]) * *b);
+        let inverse = a.fma(*a, *b * *b).sqrt().recip();
+        let factor = side.if_positive(inverse, -inverse);
+        (*x, *y) = (-*b * factor, *a * factor);
+        return;
+    }
     orthonormalise(matrix, cols);
     for (index, entry) in result.iter_mut().enumerate() {
         *entry = L::splat(RANDOM[index % DIRECTIONS]);

@@ -2,10 +2,11 @@
 //!
 //! A cubic's largest root comes from Cardano's or Viete's formula, evaluated roughly and corrected by Halley's
 //! method. A quartic splits into two quadratics by the largest root of its resolvent cubic (Descartes). The
-//! formulas lose small roots beside a huge one, so each root is confirmed by a step of Newton's method.
+//! formulas lose small roots beside a huge one, so they come with a check of their count, and each root gets a step of
+//! Newton's method.
 
-use super::{Sturm, rough_root};
-use crate::lane::Lane;
+use super::{Sturm, rough_root, tolerated_count_error};
+use crate::lane::{Lane, Mask};
 
 /// The highest degree that has a closed form.
 pub const HIGHEST_CLOSED_FORM: usize = 4;
@@ -13,61 +14,127 @@ pub const HIGHEST_CLOSED_FORM: usize = 4;
 const TRISECTION: [f64; 4] = [0.5, 0.5757, -0.0977, 0.022];
 /// Centres the error of a rough cube root, which two steps of cubic convergence then make 500 times smaller.
 const UNBIASED: f64 = 0.971;
-/// After a relative Newton step this small, the error is near rounding level.
-const SMALL_STEP: f64 = 1e-8;
 
-/// The real roots from the left, then infinities; all are infinite where they are not `count` in number.
-/// `coefficients` are those of `x^0` and up, without the leading 1.
-#[inline(always)]
-pub fn real_roots<L: Lane>(coefficients: &[L], count: L) -> [L; HIGHEST_CLOSED_FORM] {
-    let none = L::splat(f64::INFINITY);
-    let [[a, b], [c, d]] = match *coefficients {
-        [constant] => [[-constant, none], [none; 2]],
-        [constant, linear] => [quadratic(linear, constant), [none; 2]],
-        [constant, linear, square] => {
-            let root = largest_of_cubic(square, linear, constant);
-            [[root, none], quadratic(square + root, (square + root).fma(root, linear))]
-        }
-        [constant, linear, square, cube] => quartic(cube, square, linear, constant),
-        _ => [[none; 2]; 2],
-    };
-    let (inner_left, inner_right) = (a.max(c), b.min(d));
-    let mut roots = [a.min(c), inner_left.min(inner_right), inner_left.max(inner_right), b.max(d)];
-    let mut found = L::zero();
-    for root in roots {
-        found = found + L::select(root.finite(), L::one(), L::zero());
-    }
-    for root in &mut roots {
-        *root = L::select(found.equals(count), *root, none);
-    }
-    roots
+/// A polynomial's real roots, and what it takes to check their number.
+pub struct ClosedForm<L> {
+    /// The first `count` are the real roots. A quadratic without any has the real part of its pair first.
+    pub roots: [L; HIGHEST_CLOSED_FORM],
+    pub count: L,
+    /// No root is larger.
+    pub size: L,
+    /// A point between each two neighbouring roots, or under a complex pair. There is one fewer than the degree.
+    nodes: [L; HIGHEST_CLOSED_FORM - 1],
+    /// The product of the factors that were found differs from the polynomial by this constant.
+    remainder: L,
 }
 
-/// The one of `roots` with this rank from the left, corrected, and the lanes where that confirmed it.
+/// The roots `centre - reach` and `centre + reach`, or a complex pair that is `reach` away from `centre`.
+#[derive(Clone, Copy)]
+struct Pair<L: Lane> {
+    centre: L,
+    reach: L,
+    is_real: L::Mask,
+}
+
+impl<L: Lane> Pair<L> {
+    /// Of `x^2 + linear x + constant`.
+    #[inline(always)]
+    fn of(linear: L, constant: L) -> Self {
+        let centre = linear * L::splat(-0.5);
+        let discriminant = centre.fma(centre, -constant);
+        Self { centre, reach: discriminant.abs().sqrt(), is_real: L::zero().less(discriminant) }
+    }
+
+    /// Those of the two roots, in order.
+    #[inline(always)]
+    fn real_parts(self) -> [L; 2] {
+        let reach = L::select(self.is_real, self.reach, L::zero());
+        [self.centre - reach, self.centre + reach]
+    }
+
+    #[inline(always)]
+    fn count(self) -> L {
+        L::select(self.is_real, L::splat(2.0), L::zero())
+    }
+
+    #[inline(always)]
+    fn size(self) -> L {
+        self.centre.abs() + self.reach
+    }
+}
+
+impl<L: Lane> ClosedForm<L> {
+    /// `coefficients` are those of `x^0` and up, without the leading 1.
+    #[inline(always)]
+    pub fn new(coefficients: &[L]) -> Self {
+        let zero = L::zero();
+        match *coefficients {
+            [constant, linear, square, cube] => quartic(cube, square, linear, constant),
+            [constant, linear, square] => {
+                let root = largest_of_cubic(square, linear, constant);
+                let deflated = (square + root).fma(root, linear);
+                let pair = Pair::of(square + root, deflated);
+                let [low, high] = pair.real_parts();
+                Self {
+                    roots: [root, high, low, zero],
+                    count: pair.count() + L::one(),
+                    size: pair.size().max(root.abs()),
+                    nodes: [pair.centre, (high + root) * L::splat(0.5), zero],
+                    remainder: deflated.fma(root, constant),
+                }
+            }
+            [constant, linear] => {
+                let pair = Pair::of(linear, constant);
+                let [low, high] = pair.real_parts();
+                Self {
+                    roots: [low, high, zero, zero],
+                    count: pair.count(),
+                    size: pair.size(),
+                    nodes: [pair.centre, zero, zero],
+                    remainder: zero,
+                }
+            }
+            _ => Self {
+                roots: [-coefficients[0], zero, zero, zero],
+                count: L::one(),
+                size: coefficients[0].abs(),
+                nodes: [zero; 3],
+                remainder: zero,
+            },
+        }
+    }
+
+    /// The lanes where the polynomial's sign at each node is certain, and so the count is. `change` has what different
+    /// rounding does to each of the `coefficients`.
+    #[inline(always)]
+    pub fn is_certain(&self, coefficients: &[L], change: &[L]) -> L::Mask {
+        let degree = coefficients.len();
+        let mut error = L::splat(f64::EPSILON);
+        for part in change[..degree].iter().rev() {
+            error = error.fma(self.size, part.abs());
+        }
+        let least = (error + self.remainder.abs()) * L::splat(1.0 / tolerated_count_error(degree));
+        let mut certain = L::Mask::from_bits(u32::MAX);
+        for &node in &self.nodes[..degree - 1] {
+            let mut value = node + coefficients[degree - 1];
+            for &coefficient in coefficients[..degree - 1].iter().rev() {
+                value = value.fma(node, coefficient);
+            }
+            certain = certain & least.less(value.abs());
+        }
+        certain
+    }
+}
+
+/// The one of `roots` with this rank, after a step of Newton's method if the polynomial has any real root.
 #[inline(always)]
-pub fn root_of_rank<L: Lane>(roots: &[L], polynomial: Sturm<L>, rank: L) -> (L, L::Mask) {
+pub fn root_of_rank<L: Lane>(roots: &[L], polynomial: Sturm<L>, rank: L) -> L {
     let mut x = roots[0];
     for (&root, before) in roots[1..polynomial.coefficients.len()].iter().zip([0.0, 1.0, 2.0]) {
         x = L::select(L::splat(before).less(rank), root, x);
     }
-    let (mut value, mut slope) = (L::one(), L::zero());
-    for &coefficient in polynomial.coefficients.iter().rev() {
-        (value, slope) = (value.fma(x, coefficient), slope.fma(x, value));
-    }
-    let step = value / slope;
-    (x - step, step.abs().less(x.abs() * L::splat(SMALL_STEP)))
-}
-
-/// Of `x^2 + linear x + constant`, in order.
-#[inline(always)]
-fn quadratic<L: Lane>(linear: L, constant: L) -> [L; 2] {
-    let (centre, none) = (linear * L::splat(-0.5), L::splat(f64::INFINITY));
-    let discriminant = centre.fma(centre, -constant);
-    let half_gap = discriminant.abs().sqrt();
-    [
-        discriminant.if_positive(centre - half_gap, none),
-        discriminant.if_positive(centre + half_gap, none),
-    ]
+    let [value, slope] = polynomial.taylor(x);
+    polynomial.count.if_positive(x - value / slope, x)
 }
 
 /// Of `x^3 + square x^2 + linear x + constant`.
@@ -94,9 +161,9 @@ fn largest_of_cubic<L: Lane>(square: L, linear: L, constant: L) -> L {
     t - shift
 }
 
-/// Two pairs, each in order.
+/// Of `x^4 + cube x^3 + square x^2 + linear x + constant`.
 #[inline(always)]
-fn quartic<L: Lane>(cube: L, square: L, linear: L, constant: L) -> [[L; 2]; 2] {
+fn quartic<L: Lane>(cube: L, square: L, linear: L, constant: L) -> ClosedForm<L> {
     // With y = x + shift, it is y^4 + p y^2 + q y + r.
     let shift = cube * L::splat(0.25);
     let ss = shift * shift;
@@ -106,6 +173,17 @@ fn quartic<L: Lane>(cube: L, square: L, linear: L, constant: L) -> [[L; 2]; 2] {
     let z = largest_of_cubic(p + p, r.fnma(L::splat(4.0), p * p), -(q * q));
     let (alpha, half) = (z.abs().sqrt(), L::splat(0.5));
     let (mean, offset) = ((p + z) * half, q * half / alpha);
-    let ([a, b], [c, d]) = (quadratic(alpha, mean - offset), quadratic(-alpha, mean + offset));
-    [[a - shift, b - shift], [c - shift, d - shift]]
+    let (left, right) = (Pair::of(alpha, mean - offset), Pair::of(-alpha, mean + offset));
+    let (left, right) = (
+        Pair { centre: left.centre - shift, ..left },
+        Pair { centre: right.centre - shift, ..right },
+    );
+    let ([a, b], [c, d]) = (left.real_parts(), right.real_parts());
+    ClosedForm {
+        roots: [L::select(left.is_real, a, c), L::select(left.is_real, b, d), c, d],
+        count: left.count() + right.count(),
+        size: left.size().max(right.size()),
+        nodes: [left.centre, right.centre, (b + c) * half],
+        remainder: (mean - offset).fnma(mean + offset, r),
+    }
 }

@@ -12,8 +12,8 @@ pub(super) struct Euclid<'a, L> {
 pub(super) struct Division<L> {
     pub b: L,
     pub c: L,
-    /// One of the terms whose sum is `c`.
-    pub term: L,
+    /// The remainder's first and last coefficients, each with one of the terms whose sum it is.
+    pub sums: [[L; 2]; 2],
 }
 
 impl<'a, L: Lane> Euclid<'a, L> {
@@ -34,11 +34,12 @@ impl<'a, L: Lane> Euclid<'a, L> {
     pub fn divide(&mut self, degree: usize) -> Division<L> {
         let Self { high, low } = self;
         let b = high[0] - low[0];
-        let mut division = Division { b, c: L::zero(), term: L::zero() };
+        let mut division = Division { b, c: L::zero(), sums: [[L::zero(); 2]; 2] };
         if degree > 1 {
             let c = b.fma(low[0], low[1] - high[1]);
             let scale = c.recip();
-            division = Division { b, c, term: high[1] };
+            let last = b.fma(low[degree - 2], -high[degree - 1]);
+            division = Division { b, c, sums: [[c, high[1]], [last, high[degree - 1]]] };
             for i in 2..degree {
                 high[i - 2] = b.fma(low[i - 1], low[i] - high[i]) * scale;
             }

@@ -99,12 +99,7 @@ impl<'a, L: Lane> Search<'a, L> {
     #[inline(always)]
     fn converge(&mut self) -> bool {
         let x = self.x;
-        let (mut value, mut first, mut half_second) = (L::one(), L::zero(), L::zero());
-        for &coefficient in self.sturm.coefficients.iter().rev() {
-            half_second = half_second.fma(x, first);
-            first = first.fma(x, value);
-            value = value.fma(x, coefficient);
-        }
+        let [mut value, mut first, mut half_second] = self.sturm.taylor(x);
         let left = (value * self.slope).less(L::zero());
         replace(&mut self.ends, [left, !left], x);
         if self.sturm.coefficients.len() >= OVERFLOWING_DEGREE {
@@ -121,7 +116,11 @@ impl<'a, L: Lane> Search<'a, L> {
             .at_most(size * L::splat(if L::EXTENDED { SMALL_STEP_EXTENDED } else { SMALL_STEP }));
         let inside = self.ends[0].less(next) & next.less(self.ends[1]);
         let done = self.converged | !self.isolated;
-        self.x = L::select(done, x, L::select(inside | small, next, self.middle()));
+        self.x = L::select(done, x, next);
+        let has_strayed = !(done | inside | small);
+        if has_strayed.any() {
+            self.x = L::select(has_strayed, self.middle(), self.x);
+        }
         self.converged = self.converged | small;
         (self.converged | !self.isolated).all()
     }

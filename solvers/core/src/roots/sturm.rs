@@ -5,7 +5,7 @@
 //! `sum of s[i] sign(f[i](x) f[i+1](x))` rises by 2 at each real root, from `-r` to `r` for `r` of them.
 
 use super::euclid::Euclid;
-use crate::lane::{Lane, Wide};
+use crate::lane::{Lane, Mask, Wide};
 
 /// A remainder that cancels to this share of its terms has lost most of its digits. That happens at a
 /// multiple root, which rounding may have turned into a complex pair.
@@ -13,9 +13,10 @@ const CANCELLED: f64 = 1e-10;
 /// In twice the working precision, digits are left; but two roots are as close as rounding the inputs puts
 /// the halves of a double root.
 const CANCELLED_EXTENDED: f64 = 1e-14;
-/// Small coefficients come from cancellation, so a cluster near zero is as doubtful as one this many times the roots'
-/// typical size over the degree away. The precise pass is exempt, since it moves clusters to zero on purpose.
-const NODE_FLOOR: f64 = 3.0;
+/// An inaccurate polynomial cancels less than that at a multiple root. So past this share, the chain has to be that of the
+/// polynomial with other rounding too, up to the second number.
+const SUSPECT: f64 = 1e-5;
+const AGREEING: f64 = 1e-2;
 
 /// How many values a chain of `degree` takes.
 pub const fn sturm_len(degree: usize) -> usize {
@@ -28,21 +29,13 @@ pub const fn sturm_len(degree: usize) -> usize {
 pub struct Sturm<'a, L> {
     /// Of `x^0` and up, without the leading 1.
     pub coefficients: &'a [L],
-    steps: &'a [[L; 3]],
+    pub(super) steps: &'a [[L; 3]],
+    /// Whether the chain was formed from more digits than the coefficients have, and so gives the better values.
+    evaluates_by_chain: bool,
     /// The number of real roots.
     pub count: L,
     /// A rough geometric mean of the roots' sizes.
     pub scale: L,
-}
-
-/// See [`Sturm::crowding`].
-pub struct Crowding<L> {
-    /// The size of the polynomial's terms over its value, at the worst node.
-    pub worst: L,
-    /// That node.
-    pub place: L,
-    /// The largest relative difference between the two polynomials at a node.
-    pub mismatch: L,
 }
 
 impl<'a, L: Lane> Sturm<'a, L> {
@@ -51,28 +44,79 @@ impl<'a, L: Lane> Sturm<'a, L> {
     pub fn new(values: &'a [L], degree: usize) -> Self {
         let (coefficients, rest) = values[..sturm_len(degree)].split_at(degree);
         let (count, scale) = (rest[3 * degree], rest[3 * degree + 1]);
-        Self { coefficients, steps: rest[..3 * degree].as_chunks().0, count, scale }
+        let steps = rest[..3 * degree].as_chunks().0;
+        Self { coefficients, steps, evaluates_by_chain: false, count, scale }
     }
 
-    /// Fills `values` after the coefficients at its start, and gives the lanes whose chain can be trusted.
-    /// `scratch` holds `4 * degree` values.
-    ///
-    /// From a degree of about 24, the chain's own rounding can lose pairs of roots that the polynomial
-    /// determines well, and leave no sign of it. With `precise` it is formed in twice the working precision.
+    /// The same polynomial, evaluated by its chain if `wanted`. That is for one from [`Sturm::build_from_wide`].
     #[inline(always)]
-    pub fn build(values: &mut [L], degree: usize, precise: bool, scratch: &mut [L]) -> L::Mask {
-        if const { !L::EXTENDED } && precise {
-            let scratch = bytemuck::cast_slice_mut(&mut scratch[..4 * degree]);
-            return Self::build_in(
-                values,
-                degree,
-                scratch,
-                Wide::exact,
-                #[inline(always)]
-                |number| number.high,
-            );
+    pub fn evaluating_by_chain(self, wanted: bool) -> Self {
+        Self { evaluates_by_chain: wanted, ..self }
+    }
+
+    /// Fills `values` after the coefficients at its start, and gives the lanes whose chain kept its digits.
+    /// `scratch` holds `2 * degree` values.
+    #[inline(always)]
+    pub fn build(values: &mut [L], degree: usize, scratch: &mut [L]) -> L::Mask {
+        scratch[..degree].copy_from_slice(&values[..degree]);
+        Self::build_in(values, degree, scratch, CANCELLED, std::convert::identity)
+    }
+
+    /// [`Sturm::build`] in the working precision, where other rounding is known to `change` the coefficients.
+    #[inline(always)]
+    pub fn build_and_compare(
+        values: &mut [L],
+        degree: usize,
+        change: &[L],
+        scratch: &mut [L],
+    ) -> L::Mask {
+        scratch[..degree].copy_from_slice(&values[..degree]);
+        let is_clear = Self::build_in(values, degree, scratch, SUSPECT, std::convert::identity);
+        if is_clear.all() {
+            return is_clear;
         }
-        Self::build_in(values, degree, scratch, std::convert::identity, std::convert::identity)
+        is_clear | Sturm::new(values, degree).agrees_after(change, scratch)
+    }
+
+    /// The lanes where the chain is nearly the same after this `change` of the coefficients.
+    #[inline(never)]
+    fn agrees_after(&self, change: &[L], scratch: &mut [L]) -> L::Mask {
+        L::outline(
+            #[inline(always)]
+            || {
+                let (degree, pairs) =
+                    (self.coefficients.len(), self.coefficients.iter().zip(change));
+                scratch.iter_mut().zip(pairs.rev()).for_each(
+                    #[inline(always)]
+                    |(sum, (&a, &b))| *sum = a + b,
+                );
+                let (mut euclid, mut agrees) =
+                    (Euclid::new(degree, scratch), L::zero().at_most(self.count));
+                for (step, &[_, c, _]) in self.steps[..degree - 1].iter().enumerate() {
+                    agrees = agrees
+                        & (euclid.divide(degree - step).c - c)
+                            .abs()
+                            .less(c.abs() * L::splat(AGREEING));
+                }
+                agrees
+            },
+        )
+    }
+
+    /// [`Sturm::build`] in twice the working precision, from the coefficients at the start of `scratch`.
+    #[inline(always)]
+    pub fn build_from_wide(values: &mut [L], degree: usize, scratch: &mut [Wide<L>]) -> L::Mask {
+        for (value, coefficient) in values[..degree].iter_mut().zip(&*scratch) {
+            *value = coefficient.high;
+        }
+        Self::build_in(
+            values,
+            degree,
+            scratch,
+            CANCELLED,
+            #[inline(always)]
+            |number| number.high,
+        )
     }
 
     /// With Euclid's algorithm on the type `N`.
@@ -81,22 +125,23 @@ impl<'a, L: Lane> Sturm<'a, L> {
         values: &mut [L],
         degree: usize,
         scratch: &mut [N],
-        widen: impl Fn(L) -> N,
+        cancelled: f64,
         round: impl Fn(N) -> L,
     ) -> L::Mask {
         let (coefficients, rest) = values[..sturm_len(degree)].split_at_mut(degree);
-        for (target, &coefficient) in scratch.iter_mut().zip(coefficients.iter().rev()) {
-            *target = widen(coefficient);
-        }
+        scratch[..degree].reverse();
         let mut euclid = Euclid::new(degree, scratch);
-        let cancelled = L::splat(if L::EXTENDED { CANCELLED_EXTENDED } else { CANCELLED });
+        let cancelled = L::splat(if L::EXTENDED { CANCELLED_EXTENDED } else { cancelled });
         let (mut sign, mut count) = (L::one(), L::zero());
         let mut trusted = coefficients[degree - 1].finite();
         for (step, entry) in rest[..3 * degree].as_chunks_mut().0.iter_mut().enumerate() {
             let division = euclid.divide(degree - step);
             let (b, c) = (round(division.b), round(division.c));
             if degree - step > 1 {
-                trusted = trusted & (round(division.term).abs() * cancelled).less(c.abs());
+                // At a multiple root the whole remainder vanishes, and some of its terms may be zeros themselves.
+                let [[first, term], [last, last_term]] = division.sums;
+                trusted = trusted & (round(term).abs() * cancelled).less(round(first).abs());
+                trusted = trusted & (round(last_term).abs() * cancelled).at_most(round(last).abs());
             }
             *entry = [b, c, sign];
             count = count + sign;
@@ -111,46 +156,29 @@ impl<'a, L: Lane> Sturm<'a, L> {
         trusted & L::zero().at_most(count)
     }
 
-    /// What the polynomial looks like at the chain's nodes. `other` has the coefficients that different rounding gives.
-    ///
-    /// Some nodes fall inside any cluster of roots near the real axis, as they would on a multiple root. Where the
-    /// cancellation there nears the precision of the coefficients, these no longer tell which of its roots are real.
+    /// The first `K` coefficients of the Taylor series at `x`: the value, the slope, half the second derivative and so on.
     #[inline(always)]
-    pub fn crowding(&self, other: Option<&[L]>) -> Crowding<L> {
-        let mut found = Crowding { worst: L::one(), place: L::zero(), mismatch: L::zero() };
-        let share = if L::EXTENDED { 0.0 } else { NODE_FLOOR / self.steps.len() as f64 };
-        let floor = self.scale * L::splat(share);
-        for step in 1..self.steps.len() {
-            let node = self.node(step);
-            let (mut value, mut terms, size) = (L::one(), L::one(), node.abs() + floor);
-            for &coefficient in self.coefficients.iter().rev() {
-                (value, terms) = (value.fma(node, coefficient), terms.fma(size, coefficient.abs()));
-            }
-            let inverse = value.abs().recip();
-            found.place = L::select(found.worst.less(terms * inverse), node, found.place);
-            found.worst = (terms * inverse).max(found.worst);
-            if let Some(other) = other {
-                let mut difference = L::zero();
-                for (&ours, &theirs) in self.coefficients.iter().zip(other).rev() {
-                    difference = difference.fma(node, ours - theirs);
+    pub fn taylor<const K: usize>(&self, x: L) -> [L; K] {
+        let (mut series, mut before) = ([L::zero(); K], [L::zero(); K]);
+        series[0] = L::one();
+        if self.evaluates_by_chain {
+            for &[b, c, _] in self.steps.iter().rev() {
+                let (factor, mut next) = (x + b, series);
+                for order in 0..K {
+                    let lower = if order == 0 { L::zero() } else { series[order - 1] };
+                    next[order] = factor.fma(series[order], c.fnma(before[order], lower));
                 }
-                found.mismatch = (difference.abs() * inverse).max(found.mismatch);
+                (series, before) = (next, series);
             }
+            return series;
         }
-        found
-    }
-
-    /// The root `-b` of this step's linear factor, moved to the nearer one of its product with the step before. Without
-    /// that, all nodes of an even polynomial would be zero. The first two steps may be the polynomial itself.
-    #[inline(always)]
-    fn node(&self, step: usize) -> L {
-        let ([before, c, _], [b, ..]) = (self.steps[step - 1], self.steps[step]);
-        if step == 1 {
-            return -b;
+        for &coefficient in self.coefficients.iter().rev() {
+            for order in (1..K).rev() {
+                series[order] = series[order].fma(x, series[order - 1]);
+            }
+            series[0] = series[0].fma(x, coefficient);
         }
-        let half_gap = (before - b) * L::splat(0.5);
-        let reach = half_gap.fma(half_gap, c).max(L::zero()).sqrt();
-        reach.times_sign_of(half_gap) - half_gap - b
+        series
     }
 
     /// The index at `x`.

@@ -4,7 +4,7 @@ use nalgebra::DMatrix;
 use proptest::prelude::*;
 
 use super::*;
-use crate::lane::{Isa, Lane, Mask, Task};
+use crate::lane::{Isa, Lane, Mask, Task, Wide};
 use crate::random::Rng;
 
 /// A random similarity of a block-diagonal matrix, and its real eigenvalues in order.
@@ -41,23 +41,36 @@ impl Task for ThroughSturm {
         let mut scratch = vec![L::zero(); size * size + 4];
         reduce_to_hessenberg::<L, true>(&mut matrix, size, 0, crate::linear::STRICT);
         characteristic_polynomial::<L, true>(&matrix, size, &mut chain, &mut scratch);
-        Sturm::build(&mut chain, size, false, &mut scratch);
+        Sturm::build(&mut chain, size, &mut scratch);
         let sturm = Sturm::new(&chain, size);
         assert!(sturm.count.equals(L::splat(reals as f64)).all());
         for rank in 0..reals {
             let [(root, found)] = find_roots([(sturm, L::splat(rank as f64))]);
             assert!(found.all());
             if size <= HIGHEST_CLOSED_FORM {
-                let closed = real_roots(sturm.coefficients, sturm.count);
-                let (other, found) = root_of_rank(&closed, sturm, L::splat(rank as f64));
-                assert!((other - root).abs().less(L::splat(1e-8)).all(), "{other:?} {root:?}");
-                assert!(found.all(), "{closed:?}");
+                let form = ClosedForm::new(sturm.coefficients);
+                let is_certain =
+                    form.is_certain(sturm.coefficients, &[L::zero(); HIGHEST_CLOSED_FORM]);
+                assert!((is_certain & form.count.equals(sturm.count)).all());
+                let mut nearest = L::splat(f64::INFINITY);
+                for other in 0..reals {
+                    nearest = nearest.min(
+                        (root_of_rank(&form.roots, sturm, L::splat(other as f64)) - root).abs(),
+                    );
+                }
+                assert!(nearest.less(L::splat(1e-8)).all(), "{:?} {root:?}", form.roots);
             }
             for (root, case) in root.lanes().iter().zip(&cases) {
                 assert!((root - case.1[rank]).abs() < 1e-8, "{root} is not {}", case.1[rank]);
             }
         }
     }
+}
+
+fn build_precisely<L: Lane>(chain: &mut [L], degree: usize) {
+    let mut wide: Vec<Wide<L>> =
+        chain[..2 * degree].iter().map(|&value| Wide::exact(value)).collect();
+    Sturm::build_from_wide(chain, degree, &mut wide);
 }
 
 /// Counts the roots of polynomials of degree 48, some real and the others anywhere off the real axis.
@@ -88,7 +101,7 @@ impl Task for CountsPlantedRoots {
             }
             let mut chain = vec![L::zero(); sturm_len(DEGREE)];
             chain.iter_mut().zip(product).for_each(|(entry, value)| *entry = L::splat(value));
-            Sturm::build(&mut chain, DEGREE, true, &mut [L::zero(); 4 * DEGREE]);
+            build_precisely(&mut chain, DEGREE);
             assert_eq!(Sturm::new(&chain, DEGREE).count.lanes()[0], reals as f64, "case {case}");
         }
     }
@@ -107,31 +120,56 @@ fn chain_of(roots: &[f64]) -> Vec<f64> {
         (1..chain.len()).for_each(|i| chain[i - 1] -= root * chain[i]);
     }
     chain.resize(sturm_len(roots.len()), 0.0);
-    Sturm::build(&mut chain, roots.len(), true, &mut vec![0.0; 4 * roots.len()]);
+    build_precisely(&mut chain, roots.len());
     chain
 }
 
+/// The error and its place, if rounding changes each coefficient by this `share` and the constant by `shift` more.
+fn error_of(roots: &[f64], share: f64, shift: f64) -> (f64, f64) {
+    let chain = chain_of(roots);
+    let mut change: Vec<f64> = chain[..roots.len()].iter().map(|c| share * c.abs()).collect();
+    change[0] += shift;
+    count_error(&Sturm::new(&chain, roots.len()), &change, share)
+}
+
 #[test]
-fn crowding_sees_a_cluster_wherever_it_is() {
-    let crowding = |roots: &[f64]| Sturm::new(&chain_of(roots), roots.len()).crowding(None);
-    assert!(crowding(&[-3.0, -1.0, 0.5, 2.0, 4.0, 9.0]).worst < 1e4);
+fn the_count_error_sees_a_cluster_wherever_it_is() {
+    assert!(error_of(&[-3.0, -1.0, 0.5, 2.0, 4.0, 9.0], 1e-16, 0.0).0 < 1e-12);
     let even = [-1.001, -1.0, -0.999, 0.999, 1.0, 1.001];
     let near_zero = [-2.0, -1e-6, 2e-6, 1.0, 3.0, 5.0];
-    for (roots, centre) in [(even, 1.0), (near_zero, 0.0)] {
-        let Crowding { worst, place, .. } = crowding(&roots);
-        assert!(worst > 1e6 && (place.abs() - centre).abs() < 2e-3, "{worst} at {place}");
+    for (roots, centre) in [(&even[..], 1.0), (&near_zero, 0.0), (&[-1e-9, 2e-9, 1.0], 0.0)] {
+        let (error, place) = error_of(roots, 1e-16, 0.0);
+        assert!(error > 1e-10 && (place.abs() - centre).abs() < 2e-3, "{error} at {place}");
     }
 }
 
 #[test]
-fn a_pair_that_rounding_could_make_complex_is_a_mismatch() {
-    let mismatch = |gap: f64| {
-        let chain = chain_of(&[-2.0, 0.3, 0.3 + gap, 1.0, 4.0]);
-        let mut other = chain[..5].to_vec();
-        other[0] += 1e-11;
-        Sturm::new(&chain, 5).crowding(Some(&other)).mismatch
-    };
-    assert!(mismatch(1e-6) > 1.0 && mismatch(0.1) < 1e-6);
+fn a_pair_that_rounding_could_make_complex_is_not_counted_on() {
+    let error = |gap: f64| error_of(&[-2.0, 0.3, 0.3 + gap, 1.0, 4.0], 0.0, 1e-11).0;
+    assert!(error(1e-6) > 1.0 && error(0.1) < 1e-6);
+}
+
+#[test]
+fn the_count_error_has_no_unit() {
+    let roots = [-2.0, 0.3, 0.3001, 1.0, 4.0, 7.0];
+    let [small, large] = [2_f64.powi(-30), 2_f64.powi(30)]
+        .map(|unit| error_of(&roots.map(|root| root * unit), 1e-16, 0.0).0);
+    assert!((small / large - 1.0).abs() < 0.1, "{small} {large}");
+}
+
+/// The common factor with the derivative is `x^3 + 8`, whose other coefficients leave nothing to cancel.
+#[test]
+fn a_chain_with_a_sparse_multiple_factor_is_not_trusted() {
+    let (square, cubic) = ([64.0, 0.0, 0.0, 16.0, 0.0, 0.0, 1.0], [6.5, -1.5, 0.0, 1.0]);
+    let mut rng = Rng::new(0);
+    for _ in 0..100 {
+        let mut chain = vec![0.0; sturm_len(9)];
+        for (i, a) in square.into_iter().enumerate() {
+            chain[i..].iter_mut().zip(cubic).for_each(|(sum, b)| *sum += a * b);
+        }
+        chain[..9].iter_mut().for_each(|value| *value += 1e-15 * rng.normal());
+        assert!(!Sturm::build(&mut chain, 9, &mut [0.0; 18]));
+    }
 }
 
 /// The slope there is 1e189, and its square has no float.
@@ -141,7 +179,7 @@ fn a_large_root_of_a_long_polynomial_is_found() {
     let mut rng = Rng::new(2);
     chain[..63].fill_with(|| rng.normal());
     chain[63] = -1000.0;
-    Sturm::build(&mut chain, 64, true, &mut [0.0; 4 * 64]);
+    build_precisely(&mut chain, 64);
     let sturm = Sturm::new(&chain, 64);
     let [(root, found)] = find_roots([(sturm, sturm.count - 1.0)]);
     assert!(found && (root - 1000.0).abs() < 0.01, "{root}");

@@ -2,6 +2,7 @@
 
 use super::flat_io::{ComplexRoot, Field, Sink, Source, from_slice};
 use super::scene::Scene;
+use super::stage::{Retries, Stage};
 use crate::estimate::internal::{Job, MinimalSolver, Programs};
 use crate::estimate::{self, Estimate};
 use crate::homotopy;
@@ -11,7 +12,7 @@ use crate::lane::Isa;
 #[doc(hidden)]
 #[derive(Clone, Copy, Debug)]
 pub struct Routines {
-    pub solve: fn(Isa, usize, Source, Sink),
+    pub solve: fn(Isa, Stage, usize, Source, Sink) -> Retries,
     pub solve_complex: fn(&[f64]) -> Vec<ComplexRoot>,
     /// How many different complex roots an instance has.
     pub roots: usize,
@@ -73,6 +74,7 @@ pub struct Solver {
     #[doc(hidden)]
     pub estimator: Option<&'static Estimator>,
     pub(crate) routines: Routines,
+    input_len: usize,
 }
 
 impl Solver {
@@ -80,12 +82,27 @@ impl Solver {
     pub const fn new(description: Description, routines: Routines) -> Self {
         let Description { name, doc, backend, warnings, inputs, returns, max_solutions, estimator } =
             description;
-        Self { name, doc, backend, warnings, inputs, returns, max_solutions, estimator, routines }
+        let (mut input_len, mut index) = (0, 0);
+        while index < inputs.len() {
+            (input_len, index) = (input_len + inputs[index].size(), index + 1);
+        }
+        Self {
+            name,
+            doc,
+            backend,
+            warnings,
+            inputs,
+            returns,
+            max_solutions,
+            estimator,
+            routines,
+            input_len,
+        }
     }
 
     /// Numbers in one instance.
     pub fn input_len(&self) -> usize {
-        self.inputs.iter().map(Field::size).sum()
+        self.input_len
     }
 
     /// Numbers in one solution.
@@ -108,10 +125,33 @@ impl Solver {
         isa: Isa,
         count: usize,
         inputs: &[f64],
-        mut visit: impl FnMut(usize, &[f64]),
+        visit: impl FnMut(usize, &[f64]),
     ) {
-        let source = from_slice(inputs, count, self.input_len());
-        (self.routines.solve)(isa, count, &source, &mut visit);
+        self.solve_until(isa, Stage::Rescue, count, inputs, visit);
+    }
+
+    /// [`Solver::solve`] without its polishing, check or retries, for a caller who scores the results anyway. They
+    /// are finite and pass `keep`, but may be rough or false, and a special instance may give none. For a homotopy
+    /// this is the same as [`Solver::solve`].
+    ///
+    /// # Panics
+    /// If `inputs` is not `count` times [`Solver::input_len`] long.
+    pub fn candidates(&self, count: usize, inputs: &[f64], visit: impl FnMut(usize, &[f64])) {
+        self.solve_until(Isa::best(), Stage::Candidates, count, inputs, visit);
+    }
+
+    /// [`Solver::solve_on`] as far as the `last` stage, for tests and benchmarks.
+    #[doc(hidden)]
+    pub fn solve_until(
+        &self,
+        isa: Isa,
+        last: Stage,
+        count: usize,
+        inputs: &[f64],
+        mut visit: impl FnMut(usize, &[f64]),
+    ) -> Retries {
+        let source = from_slice(inputs, count, self.input_len);
+        (self.routines.solve)(isa, last, count, &source, &mut visit)
     }
 
     /// All complex roots of one instance.
@@ -146,11 +186,8 @@ impl Solver {
     #[doc(hidden)]
     pub fn run_estimator(&self, job: &Job) -> Result<Estimate<Vec<f64>>, estimate::Error> {
         let estimator = self.estimator.ok_or(estimate::Error::NoEstimator)?;
-        let complete = MinimalSolver::Complete(&self.routines.solve);
-        job.run(
-            &estimator.programs,
-            self.routines.homotopy.map_or(complete, MinimalSolver::Homotopy),
-        )
+        let action = MinimalSolver::action(&self.routines.solve);
+        job.run(&estimator.programs, self.routines.homotopy.map_or(action, MinimalSolver::Homotopy))
     }
 
     /// The random instance of `seed`, the same on every machine.

@@ -39,8 +39,12 @@ impl Field {
     }
 
     /// The number of entries.
-    pub fn size(&self) -> usize {
-        self.shape.iter().product()
+    pub const fn size(&self) -> usize {
+        let (mut size, mut axis) = (1, 0);
+        while axis < self.shape.len() {
+            (size, axis) = (size * self.shape[axis], axis + 1);
+        }
+        size
     }
 }
 
@@ -60,14 +64,34 @@ impl ComplexRoot {
         Self { unknowns, solution }
     }
 
-    /// The roots of a reformulated system, with the unknowns that `way_back` makes of the input and theirs.
+    /// Whether the imaginary parts of its unknowns are only rounding.
     #[doc(hidden)]
-    pub fn restate(mut roots: Vec<Self>, way_back: &Tape, input: &[f64]) -> Vec<Self> {
+    pub fn is_real(&self) -> bool {
+        are_real(&self.unknowns)
+    }
+
+    /// The same for its solution, which can take the square root of a negative number.
+    #[doc(hidden)]
+    pub fn has_real_solution(&self) -> bool {
+        are_real(&self.solution)
+    }
+
+    /// The roots of a reformulated system, with the unknowns that `back_substitution` makes of the input and theirs.
+    #[doc(hidden)]
+    pub fn restate(mut roots: Vec<Self>, back_substitution: &Tape, input: &[f64]) -> Vec<Self> {
         let input: Vec<ComplexLane> = input.iter().map(|&x| ComplexLane(x.into())).collect();
         for root in &mut roots {
             let own: Vec<ComplexLane> = root.unknowns.iter().copied().map(ComplexLane).collect();
-            root.unknowns = way_back.evaluate(&[&input, &own]).into_iter().map(|z| z.0).collect();
+            root.unknowns =
+                back_substitution.evaluate(&[&input, &own]).into_iter().map(|z| z.0).collect();
         }
         roots
     }
+}
+
+fn are_real(numbers: &[Complex<f64>]) -> bool {
+    /// An imaginary part this small beside the largest real one is rounding.
+    const ROUNDING: f64 = 1e-9;
+    let size = numbers.iter().map(|z| z.re.abs()).fold(0.0, f64::max);
+    numbers.iter().all(|z| z.re.is_finite() && z.im.abs() <= ROUNDING * size)
 }

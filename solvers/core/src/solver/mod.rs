@@ -4,8 +4,10 @@ mod batch;
 mod descriptor;
 mod flat_io;
 mod scene;
+mod stage;
 
 pub use batch::Batch;
 pub use descriptor::{Description, Estimator, Routines, Solver};
 pub use flat_io::{ComplexRoot, Field, Sink, Source, from_slice};
 pub use scene::Scene;
+pub use stage::{Retries, Stage};

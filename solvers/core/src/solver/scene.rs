@@ -21,8 +21,13 @@ impl Scene {
         let mut rng = Rng::new(seed);
         let draw = |kind| if kind == b'n' { rng.normal() } else { rng.uniform() };
         let numbers: Vec<f64> = draws.bytes().map(draw).collect();
-        let mut input = vec![0.0; scene.outputs.len()];
-        scene.run(&[&numbers], &mut input, &mut vec![0.0; scene.registers]);
+        Self::from_numbers(&numbers, scene, inputs)
+    }
+
+    /// The scene with these `numbers` for its random ones.
+    #[doc(hidden)]
+    pub fn from_numbers(numbers: &[f64], scene: &crate::program::Tape, inputs: usize) -> Self {
+        let mut input = scene.evaluate(&[numbers]);
         Self { truth: input.split_off(inputs), input }
     }
 

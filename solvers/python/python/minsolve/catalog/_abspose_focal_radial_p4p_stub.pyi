@@ -16,6 +16,8 @@ class Solver(_solver.Solver):
 
     Coplanar points need `abspose_focal_radial_planar_p4p`. An image point exactly at the principal
     point is beyond this formulation.
+
+    Warning: the inputs do not determine the truth of `utm` on 49 of 2000 scenes, which were missed and set aside
     """
 
     def solve(self, x: ArrayLike, X: ArrayLike) -> NDArray[void]:

@@ -16,6 +16,8 @@ class Solver(_solver.Solver):
     A plane parallel to the image does not determine `f`, nor do image points on one circle about the
     principal point determine `k`. No three points may be collinear, and no image point may be exactly at
     the principal point.
+
+    Warning: the inputs do not determine the truth of `utm` on 185 of 2000 scenes, which were missed and set aside
     """
 
     def solve(self, x: ArrayLike, X: ArrayLike) -> NDArray[void]:

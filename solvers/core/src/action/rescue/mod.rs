@@ -1,26 +1,26 @@
-//! The exhaustive pass: all complex roots of one instance, in twice the working precision.
+//! The rescue: all complex roots of one instance, in twice the working precision.
 //!
-//! It is complete once it has as many different roots as a general instance. If it has fewer, the instance is
-//! special: a pivot vanishes, two roots share an eigenvalue, or a root is multiple or at infinity. A slightly
-//! perturbed instance is none of these, and its roots are good [`starts`] for polishing on the true one; those of a
-//! further one need [`tracking`]. Roots that cluster far from the origin are found from an origin among them. What all
-//! [`attempts`] find is merged into one [`list`].
+//! It is complete once it has as many different roots as a general instance. If the instance's own [`eigenvalues`] give
+//! fewer, it is special: a pivot vanishes, two roots share an eigenvalue, a root is multiple or at infinity, or a rewriting
+//! does not hold for it. A nearby instance is none of these, so Newton's method starts from its roots. It works on the
+//! [`equations`] as the spec states them. What all [`attempts`] find is [`merge`]d into one [`list`].
 
 mod attempts;
+mod eigenvalues;
+mod equations;
 mod list;
 mod merge;
 mod real;
 mod search;
-mod starts;
-mod tracking;
 
 use bytemuck::cast_slice_mut;
 
+use super::layout::LARGE;
 use super::problem::{General, Plan};
 use super::workspace::blocks;
 use crate::ComplexRoot;
 use crate::lane::{Isa, Lane, Task, Wide, with_scratch};
-pub use real::Census;
+pub use real::RootCount;
 use search::Search;
 
 /// Gives `sink` the real solutions of the instance that `source` writes.
@@ -34,11 +34,11 @@ pub(super) fn solve_real(
 }
 
 /// What becomes of each root of one instance.
-pub fn census(plan: &Plan, isa: Isa, input: &[f64]) -> Census {
-    run(Job { plan, isa, source: &|flat| flat.copy_from_slice(input), wanted: Wanted::Census })
+pub fn count_roots(plan: &Plan, isa: Isa, input: &[f64]) -> RootCount {
+    run(Job { plan, isa, source: &|flat| flat.copy_from_slice(input), wanted: Wanted::Count })
 }
 
-/// All complex roots of one instance that pass `nonzero`.
+/// All complex roots of one instance that pass `nonzero`, in the unknowns of the spec.
 pub fn solve_complex(plan: &Plan, isa: Isa, input: &[f64]) -> Vec<ComplexRoot> {
     let mut roots = Vec::new();
     run(Job {
@@ -51,7 +51,7 @@ pub fn solve_complex(plan: &Plan, isa: Isa, input: &[f64]) -> Vec<ComplexRoot> {
 }
 
 enum Wanted<'a> {
-    Census,
+    Count,
     Real(&'a mut dyn FnMut(&[f64])),
     Complex(&'a mut Vec<ComplexRoot>),
 }
@@ -64,30 +64,30 @@ struct Job<'a> {
 }
 
 #[inline(never)]
-fn run(job: Job) -> Census {
+fn run(job: Job) -> RootCount {
     job.plan.layout.affordable(job.isa).run_rare(job)
 }
 
 impl Task for Job<'_> {
-    type Output = Census;
+    type Output = RootCount;
 
     #[inline(always)]
-    fn run<L: Lane>(self) -> Census {
+    fn run<L: Lane>(self) -> RootCount {
         let problem = General { plan: self.plan, isa: self.isa };
         with_scratch(blocks::<Wide<L>>(Search::<L>::len(self.plan)), |scratch| {
             let Some(mut search) = Search::<L>::new(problem, cast_slice_mut(scratch), self.source)
             else {
-                return Census::default();
+                return RootCount::default();
             };
             match self.wanted {
-                Wanted::Census => search.real_solutions(&mut |_| {}),
+                Wanted::Count => search.real_solutions(&mut |_| {}),
                 Wanted::Real(sink) => {
-                    search.real_only = true;
+                    search.real_only = self.plan.layout.basis >= LARGE;
                     search.real_solutions(sink)
                 }
                 Wanted::Complex(roots) => {
                     *roots = search.complex_roots();
-                    Census::default()
+                    RootCount::default()
                 }
             }
         })

@@ -1,11 +1,12 @@
 //! From an instance's complex roots to its solutions.
 
+use bytemuck::cast_slice_mut;
+
 use super::list::{Number, is_nearly_real};
 use super::search::Search;
 use crate::action::perturbation::Perturbation;
 use crate::action::polish::accepted;
-use crate::action::problem::{Problem, Routine};
-use crate::lane::{Lane, Mask, Wide, set_bits};
+use crate::lane::{Lane, Mask, Wide, set_bits, split_off};
 use crate::linear::largest;
 
 /// The solutions of two nudged instances have to agree to this share of their size.
@@ -13,7 +14,7 @@ const AGREEING: f64 = 1e-9;
 
 /// What became of the different roots of one instance. Those that `nonzero` removes are not among them.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Census {
+pub struct RootCount {
     /// Those that are solutions.
     pub solutions: usize,
     /// Those that are not real.
@@ -30,14 +31,14 @@ pub struct Census {
 
 impl<L: Lane> Search<'_, L> {
     /// Gives `sink` the real solutions.
-    pub fn real_solutions(&mut self, sink: &mut dyn FnMut(&[f64])) -> Census {
+    pub fn real_solutions(&mut self, sink: &mut dyn FnMut(&[f64])) -> RootCount {
         if self.aim_at(Perturbation::NONE) {
             return self.solutions_of(&mut |_, solution| sink(solution));
         }
         // A spec may take the direction of a vector that is zero here, only to choose a frame. Then any direction
         // will do, and solutions that do not depend on it are the instance's own.
         let (length, mut stored, mut solutions) = (self.problem.plan.layout.returns, 0, 0);
-        let [first, second] = [1, 2].map(Self::nudge);
+        let [first, second] = [1, 2].map(Perturbation::nudge);
         if self.aim_at(first) {
             self.solutions_of(&mut |pending, solution| {
                 pending[stored * length..][..length].copy_from_slice(solution);
@@ -55,37 +56,40 @@ impl<L: Lane> Search<'_, L> {
                 }
             });
         }
-        Census { solutions, undefined: true, ..Census::default() }
+        RootCount { solutions, undefined: true, ..RootCount::default() }
     }
 
     /// Gives `sink` the room for pending solutions, and each solution of the instance that was aimed at.
-    fn solutions_of(&mut self, sink: &mut dyn FnMut(&mut [f64], &[f64])) -> Census {
+    fn solutions_of(&mut self, sink: &mut dyn FnMut(&mut [f64], &[f64])) -> RootCount {
         let layout = &self.problem.plan.layout;
         self.find_roots();
         let ((near_misses, least_residual), all) = (self.near_misses, self.roots.len());
         let complex = all - self.keep_real_roots();
-        let mut census = Census { complex, near_misses, least_residual, ..Census::default() };
+        let mut count = RootCount { complex, near_misses, least_residual, ..RootCount::default() };
         // Outputs are computed in real arithmetic, where the square root of a negative number has no value.
-        let space = &mut self.space;
-        let (point, rest) = space.work.split_at_mut(layout.unknowns);
-        let (shared, rest) = rest.split_at_mut(layout.shared);
-        shared.iter_mut().zip(&*self.room.shared).for_each(|(real, complex)| *real = complex.re);
-        let (results, solution) =
-            (&mut rest[..layout.result_len()], &mut space.flat[..layout.returns]);
+        let (space, equations) = (&mut self.space, &mut self.equations);
+        let mut room: &mut [Wide<L>] = cast_slice_mut(equations.work);
+        let [point, results] =
+            [equations.point.len(), layout.result_len()].map(|len| split_off(&mut room, len));
+        let has_own_tapes = self.problem.plan.tapes.stated.is_some();
+        let shared = &mut if has_own_tapes { &mut *space.inputs } else { &mut *space.known }
+            [..equations.shared.len()];
+        shared.iter_mut().zip(&*equations.shared).for_each(|(real, complex)| *real = complex.re);
+        let solution = &mut space.flat[..layout.returns];
         for index in 0..self.roots.len().min(layout.capacity()) {
             for (coordinate, x) in point.iter_mut().zip(self.roots.root(index)) {
                 *coordinate = Wide { high: L::splat(x.re.high), low: L::splat(x.re.low) };
             }
-            self.problem.run(Routine::Finish, shared, point, results, space.registers);
+            equations.finish.run(shared, point, results, space.registers);
             if accepted(results).any() {
                 solution.iter_mut().zip(&*results).for_each(|(x, value)| *x = value.lanes()[0]);
                 sink(self.pending, solution);
-                census.solutions += 1;
+                count.solutions += 1;
             } else {
-                census.rejected += 1;
+                count.rejected += 1;
             }
         }
-        census
+        count
     }
 
     /// Replaces the list by the real roots that the real parts of its roots lead to. Gives how many led to one.
@@ -96,19 +100,21 @@ impl<L: Lane> Search<'_, L> {
         for first in (0..self.spare.len()).step_by(L::WIDTH) {
             let lanes = (0..L::WIDTH).filter(|lane| first + lane < self.spare.len());
             let lanes: u32 = lanes
-                .map(|lane| u32::from(is_nearly_real(self.spare.root(first + lane))) << lane)
+                .map(|lane| {
+                    u32::from(is_nearly_real(self.spare.root(first + lane), self.typical)) << lane
+                })
                 .sum();
             let Some(some) = set_bits(lanes).next() else { continue };
             for lane in 0..L::WIDTH {
                 let root =
                     self.spare.root(first + if lanes >> lane & 1 == 1 { lane } else { some });
-                self.room
+                self.equations
                     .point
                     .iter_mut()
                     .zip(root)
                     .for_each(|(coordinate, x)| coordinate.set(lane, Number::real(x.re)));
             }
-            real += self.polish_and_merge_turned(lanes, 1).roots;
+            real += self.polish_and_merge(lanes).roots;
         }
         real
     }

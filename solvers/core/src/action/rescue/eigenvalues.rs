@@ -3,13 +3,13 @@
 use bytemuck::cast_slice_mut;
 use nalgebra::Complex;
 
+use super::LARGE;
 use super::list::Number;
 use crate::action::fronts::reduce;
-use crate::action::layout::{LARGE, Layout};
-use crate::action::polynomial::{fill_action_matrix, hessenberg_form};
+use crate::action::layout::Layout;
+use crate::action::polynomial::{Rounding, fill_action_matrix, hessenberg_form};
 use crate::action::workspace::Workspace;
 use crate::lane::{Lane, Wide, split_off};
-use crate::linear::largest;
 use crate::roots::{eigenvalues, refine_eigenvalues};
 
 /// Past this size the polynomial overflows, and refining would only take time.
@@ -17,25 +17,22 @@ const HIGHEST_REFINED: usize = 256;
 
 /// A template whose pivots spread this far is singular but for rounding.
 const SINGULAR: f64 = 1e27;
-/// Where it amplifies rounding errors less than this, an eigenvalue that looks complex is so.
-const HEALTHY: f64 = 1e20;
 
 /// From `space.known`, fills `space.reduced` and the eigenvalues; only roughly the complex ones, if
-/// `real_only` are wanted. Gives whether the template was healthy, or `None` if it gave nothing.
+/// `real_only` are wanted. False if the template gave nothing.
 #[inline(always)]
 pub fn find_eigenvalues<L: Lane>(
     layout: &Layout,
     space: &mut Workspace<Wide<L>>,
     values: &mut [Number],
     real_only: bool,
-) -> Option<bool> {
+) -> bool {
     let n = layout.basis;
     let pivot_spread =
         reduce::<_, false>(layout, space.known, space.reduced, space.work).lanes()[0];
-    let amplification = pivot_spread * largest(space.reduced).lanes()[0];
     // A small solver has time to try even noise, whose eigenvalues are starts as good as any.
     if n >= LARGE && pivot_spread > SINGULAR {
-        return None;
+        return false;
     }
     let mut work: &mut [f64] = cast_slice_mut(space.work);
     let (rounded, matrix) =
@@ -46,13 +43,13 @@ pub fn find_eigenvalues<L: Lane>(
     }
     fill_action_matrix(layout, rounded, matrix);
     if !eigenvalues(matrix, n, rough) {
-        return None;
+        return false;
     }
     for (value, &[re, im]) in values.iter_mut().zip(&*rough) {
         *value = Complex::new(re, im).into();
     }
     if n <= HIGHEST_REFINED {
-        let (matrix, flags) = hessenberg_form(layout, space.reduced, 0.0, space.work);
+        let (matrix, flags) = hessenberg_form(layout, space.reduced, Rounding::Own, space.work);
         refine_eigenvalues(
             matrix,
             values,
@@ -61,5 +58,5 @@ pub fn find_eigenvalues<L: Lane>(
             real_only,
         );
     }
-    Some(amplification < HEALTHY)
+    true
 }

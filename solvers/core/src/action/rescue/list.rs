@@ -2,6 +2,7 @@
 
 use bytemuck::cast_slice_mut;
 
+use crate::action::polish::{STEP_FLOOR, smallest_size};
 use crate::lane::{ComplexWide, Lane};
 
 /// One coordinate of a root.
@@ -63,17 +64,16 @@ pub fn size(root: &[Number]) -> f64 {
     root.iter().map(|x| x.abs().re.high).fold(0.0, f64::max)
 }
 
-/// The largest difference of a coordinate, relative to it. One counts as at least a thousandth of the largest, and
-/// that as at least `smallest`.
-pub fn distance(a: &[Number], b: &[Number], smallest: f64) -> f64 {
-    let floor = 1e-3 * f64::max(size(a), smallest) + f64::MIN_POSITIVE;
+/// The largest difference of a coordinate, relative to it as a step of polishing is. Other roots have a `typical` size.
+pub fn distance(a: &[Number], b: &[Number], typical: f64) -> f64 {
+    let floor = STEP_FLOOR * size(a).max(smallest_size(typical));
     let gap = |(&a, &b): (&Number, &Number)| (a - b).abs().re.high / (a.abs().re.high + floor);
     a.iter().zip(b).map(gap).fold(0.0, f64::max)
 }
 
 /// Whether the imaginary parts are small enough for it to be a real root, or a part of a multiple one.
-pub fn is_nearly_real(root: &[Number]) -> bool {
+pub fn is_nearly_real(root: &[Number], typical: f64) -> bool {
     const NEARLY_REAL: f64 = 1e-3;
-    let bound = NEARLY_REAL * size(root);
+    let bound = NEARLY_REAL * size(root).max(smallest_size(typical));
     root.iter().all(|x| x.im.high.abs() <= bound)
 }

@@ -1,0 +1,277 @@
+//! The first half of a pass: from the known values of a group of instances to the number of their real eigenvalues,
+//! one instance in each lane.
+
+use bytemuck::{cast_slice, cast_slice_mut};
+
+use super::fronts::reduce;
+use super::layout::{Layout, Precision};
+use super::polynomial::{Rounding, polynomial, wide_polynomial};
+use super::workspace::Workspace;
+use crate::lane::{Lane, MAX_WIDTH, Mask, Single, Wide, split_off};
+use crate::roots::{
+    ClosedForm, HIGHEST_CLOSED_FORM, Sturm, count_error, find_roots, sturm_len,
+    tolerated_count_error,
+};
+use crate::solver::Stage;
+
+/// A template whose pivots spread this far may be singular but for rounding. Its action matrix is then noise, which a
+/// root that it gives accurately disproves. A small pivot can count twice, so twice the precision gains only so much.
+const SPREAD: f64 = 1e10;
+const SPREAD_EXTENDED: f64 = 1e15;
+/// With a larger error in twice the working precision, the polynomial's origin is moved into the worst cluster.
+const CLUSTERED: f64 = 1e-12;
+/// Unless that is at zero already, to this share of a typical eigenvalue.
+const AT_ZERO: f64 = 1e-10;
+
+/// How far to go.
+#[derive(Clone, Copy)]
+pub struct Goal {
+    /// Errors are only estimated if the check is to follow.
+    pub last: Stage,
+    /// The share of the usual error that a Sturm chain's count may have.
+    pub tolerance: f64,
+}
+
+/// What is known of each instance's count, as bits.
+#[derive(Clone, Copy, Default)]
+pub struct Count {
+    /// Rounding the action matrix does not change it.
+    pub certain: u32,
+    /// That matrix may be noise.
+    pub needs_witness: u32,
+}
+
+/// The parts of a [`Workspace`] that this half uses after the elimination.
+struct Room<'a, L> {
+    reduced: &'a mut [L],
+    chain: &'a mut [L],
+    change: &'a mut [L],
+    work: &'a mut [L],
+    /// Whether all lanes hold one instance, so that one of them can form its other polynomial.
+    has_spare_lane: bool,
+}
+
+/// Fills `space.reduced` and `space.chain` for `count` instances.
+#[inline(always)]
+pub fn count_eigenvalues<L: Lane, const UNROLL: bool>(
+    layout: &Layout,
+    space: &mut Workspace<L>,
+    count: usize,
+    goal: Goal,
+) -> Count {
+    let has_room = layout.single_len() <= space.work.len() * L::WIDTH;
+    if const { !UNROLL && L::WIDTH > 2 } && (layout.runs_along_rows(count) && has_room) {
+        if const { L::EXTENDED } {
+            return along_rows::<L, Wide<Single<L>>>(layout, space, goal);
+        }
+        return along_rows::<L, Single<L>>(layout, space, goal);
+    }
+    let Workspace { known, reduced, chain, change, work, .. } = space;
+    in_lanes::<L, UNROLL>(
+        layout,
+        known,
+        Room { reduced, chain, change, work, has_spare_lane: count == 1 && L::WIDTH > 1 },
+        goal,
+    )
+}
+
+#[inline(always)]
+fn in_lanes<L: Lane, const UNROLL: bool>(
+    layout: &Layout,
+    known: &[L],
+    mut room: Room<L>,
+    goal: Goal,
+) -> Count {
+    let spread = reduce::<L, UNROLL>(layout, known, room.reduced, room.work);
+    if goal.last == Stage::Elimination {
+        return Count::default();
+    }
+    let checks = goal.last >= Stage::Check;
+    let certain = if const { L::EXTENDED } {
+        about_a_cluster(layout, &mut room)
+    } else if layout.basis <= HIGHEST_CLOSED_FORM {
+        by_closed_form::<L, UNROLL>(layout, &mut room, checks)
+    } else {
+        let kept_digits = match layout.precision {
+            Precision::Polynomial => wide_chain(layout, &mut room, checks),
+            _ => {
+                polynomials::<L, UNROLL>(layout, &L::zero(), &mut room, checks);
+                chain(layout, &mut room, checks)
+            }
+        };
+        if checks { kept_digits & is_certain(layout, &room, goal.tolerance) } else { kept_digits }
+    };
+    let is_regular = spread.less(L::splat(if L::EXTENDED { SPREAD_EXTENDED } else { SPREAD }));
+    Count { certain: certain.bits(), needs_witness: (!is_regular).bits() }
+}
+
+/// Writes the polynomial less `shift`, and if `checks` is set what other rounding changes in it.
+#[inline(always)]
+fn polynomials<L: Lane, const UNROLL: bool>(
+    layout: &Layout,
+    shift: &L,
+    room: &mut Room<L>,
+    checks: bool,
+) {
+    let side_by_side = checks && room.has_spare_lane && layout.chains.len() > 1;
+    for &rounding in if side_by_side { &[Rounding::Both] } else { Rounding::wanted(checks) } {
+        polynomial::<L, UNROLL>(layout, room.reduced, rounding, shift, room.chain, room.work);
+        let (first, second) = (L::permutation(&[0; MAX_WIDTH]), L::permutation(&[1; MAX_WIDTH]));
+        for (change, coefficient) in room.change.iter_mut().zip(&mut *room.chain) {
+            (*coefficient, *change) = match rounding {
+                Rounding::Other => (*coefficient, *coefficient),
+                Rounding::Own => (*coefficient, *change - *coefficient),
+                Rounding::Both => (
+                    coefficient.permute(first),
+                    coefficient.permute(second) - coefficient.permute(first),
+                ),
+            };
+        }
+    }
+}
+
+/// Completes the Sturm chain, and gives the lanes where it kept its digits.
+#[inline(always)]
+fn chain<L: Lane>(layout: &Layout, room: &mut Room<L>, checks: bool) -> L::Mask {
+    let n = layout.basis;
+    if const { !L::EXTENDED } && layout.precision == Precision::Chain {
+        let wide: &mut [Wide<L>] = cast_slice_mut(&mut room.work[..4 * n]);
+        wide.iter_mut().zip(&room.chain[..n]).for_each(|(wide, &value)| *wide = Wide::exact(value));
+        return Sturm::build_from_wide(room.chain, n, wide);
+    }
+    if const { !L::EXTENDED } && checks {
+        return Sturm::build_and_compare(room.chain, n, room.change, room.work);
+    }
+    Sturm::build(room.chain, n, room.work)
+}
+
+/// [`polynomials`] and [`chain`] in twice the working precision.
+#[inline(never)]
+fn wide_chain<L: Lane>(layout: &Layout, room: &mut Room<L>, checks: bool) -> L::Mask {
+    let n = layout.basis;
+    let (wide, work) = room.work.split_at_mut(8 * n);
+    let (own, other) = cast_slice_mut::<L, Wide<L>>(wide).split_at_mut(2 * n);
+    for &rounding in Rounding::wanted(checks) {
+        let coefficients = if rounding == Rounding::Other { &mut *other } else { &mut *own };
+        wide_polynomial(layout, room.reduced, rounding, coefficients, work);
+    }
+    L::outline(
+        #[inline(always)]
+        || {
+            for (change, (&own, &other)) in room.change.iter_mut().zip(own.iter().zip(&*other)) {
+                *change = (other - own).high;
+            }
+            Sturm::build_from_wide(room.chain, n, own)
+        },
+    )
+}
+
+#[inline(always)]
+fn is_certain<L: Lane>(layout: &Layout, room: &Room<L>, tolerance: f64) -> L::Mask {
+    let (error, _) = count_error(&layout.sturm(room.chain), room.change, Rounding::size::<L>());
+    error.less(L::splat(tolerance * tolerated_count_error(layout.basis)))
+}
+
+/// Leaves the real roots after the place of the Sturm chain, which it only forms where the formulas are not certain.
+#[inline(always)]
+fn by_closed_form<L: Lane, const UNROLL: bool>(
+    layout: &Layout,
+    room: &mut Room<L>,
+    checks: bool,
+) -> L::Mask {
+    let n = layout.basis;
+    polynomials::<L, UNROLL>(layout, &L::zero(), room, n > 1);
+    let form = ClosedForm::new(&room.chain[..n]);
+    room.chain[sturm_len(n) - 2..sturm_len(n)].copy_from_slice(&[form.count, form.size]);
+    room.chain[sturm_len(n)..].copy_from_slice(&form.roots);
+    let certain = form.is_certain(&room.chain[..n], room.change);
+    if n <= 2 {
+        return if checks { certain } else { form.size.finite() };
+    }
+    if certain.all() {
+        return certain;
+    }
+    let mut chain = [L::zero(); sturm_len(HIGHEST_CLOSED_FORM) + HIGHEST_CLOSED_FORM];
+    let mut change = [L::zero(); HIGHEST_CLOSED_FORM];
+    chain[..n].copy_from_slice(&room.chain[..n]);
+    change[..n].copy_from_slice(room.change);
+    let [kept_digits, also_certain] = by_chain_instead(n, &mut chain, &change);
+    for (value, &other) in room.chain.iter_mut().zip(&chain).skip(sturm_len(n) - 2) {
+        *value = L::select(certain, *value, other);
+    }
+    certain | if checks { kept_digits & also_certain } else { kept_digits }
+}
+
+/// Does what [`by_closed_form`] does by a Sturm chain, for a polynomial whose roots differ too much in size. Gives the
+/// lanes where the chain kept its digits, and those where its count is certain.
+#[inline(never)]
+fn by_chain_instead<L: Lane>(n: usize, chain: &mut [L], change: &[L]) -> [L::Mask; 2] {
+    L::outline(
+        #[inline(always)]
+        || {
+            let kept_digits = Sturm::build(chain, n, &mut [L::zero(); 2 * HIGHEST_CLOSED_FORM]);
+            let (chain, roots) = chain.split_at_mut(sturm_len(n));
+            let sturm = Sturm::new(chain, n);
+            for (root, rank) in roots.iter_mut().zip([0.0, 1.0, 2.0, 3.0].map(L::splat)) {
+                if (kept_digits & rank.less(sturm.count)).any() {
+                    [(*root, _)] = find_roots([(sturm, rank.min(sturm.count - L::one()))]);
+                }
+            }
+            let (error, _) = count_error(&sturm, change, Rounding::size::<L>());
+            [kept_digits, error.less(L::splat(tolerated_count_error(n)))]
+        },
+    )
+}
+
+/// For twice the working precision. Forms the chain again about the worst cluster of each polynomial that has a tight
+/// one, and leaves that origin after the chain.
+#[inline(always)]
+fn about_a_cluster<L: Lane>(layout: &Layout, room: &mut Room<L>) -> L::Mask {
+    let (n, all) = (layout.basis, L::Mask::from_bits(u32::MAX));
+    let (mut shift, mut certain, mut undecided) = (L::zero(), all, all);
+    // A cluster that was moved to zero has small coefficients for a good reason.
+    for (rounding, may_move) in [(Rounding::size::<L>(), all), (0.0, !all)] {
+        polynomials::<L, false>(layout, &shift, room, true);
+        room.chain[sturm_len(n)] = shift;
+        certain = certain & chain(layout, room, true);
+        let sturm = Sturm::new(room.chain, n);
+        let (error, place) = count_error(&sturm, room.change, rounding);
+        let is_away = (sturm.scale * L::splat(AT_ZERO)).less(place.abs());
+        let moves = L::splat(CLUSTERED).less(error) & is_away & may_move;
+        certain = certain & (!undecided | moves | error.less(L::splat(tolerated_count_error(n))));
+        (shift, undecided) = (L::select(moves, place.rounded(), L::zero()), moves);
+        if !moves.any() {
+            break;
+        }
+    }
+    certain
+}
+
+/// [`in_lanes`] for the instance in lane 0 on the type `S` of one lane, with the vectors along its rows. The results go
+/// to all lanes.
+#[inline(always)]
+fn along_rows<L: Lane, S: Lane>(layout: &Layout, space: &mut Workspace<L>, goal: Goal) -> Count {
+    let mut work: &mut [S] = cast_slice_mut(space.work);
+    let [known, reduced, chain, change] =
+        [layout.known, space.reduced.len(), space.chain.len(), layout.basis]
+            .map(|len| split_off(&mut work, len));
+    let parts = cast_slice::<L, f64>(space.known).iter().step_by(L::WIDTH);
+    cast_slice_mut(known).iter_mut().zip(parts).for_each(|(part, &first)| *part = first);
+    let count = in_lanes::<S, false>(
+        layout,
+        known,
+        Room { reduced, chain, change, work, has_spare_lane: false },
+        goal,
+    );
+    broadcast(reduced, space.reduced);
+    broadcast(chain, space.chain);
+    count
+}
+
+#[inline(always)]
+fn broadcast<S: Lane, L: Lane>(numbers: &[S], target: &mut [L]) {
+    let vectors = cast_slice_mut::<L, f64>(target).chunks_exact_mut(L::WIDTH);
+    for (vector, &part) in vectors.zip(cast_slice::<S, f64>(numbers)) {
+        vector.fill(part);
+    }
+}
