@@ -1472,7 +1472,7 @@ const ANCHOR: minsolve_core::program::Tape = minsolve_core::program::Tape {
 
 // ---- The tracker's stages, unrolled for vectors ----
 
-use minsolve_core::homotopy::internal::{Compiled, Stage, Unrolled, part};
+use minsolve_core::homotopy::internal::{Compiled, Stage as Kernel, Unrolled, part};
 use minsolve_core::lane::Lane;
 use minsolve_core::program::Number;
 
@@ -1485,20 +1485,20 @@ impl Unrolled for Stages {
     const REGISTERS: usize = 704;
 
     #[inline(always)]
-    fn run<L: Lane, const D: usize>(stage: Stage, registers: &mut [[L; D]]) {
+    fn run<L: Lane, const D: usize>(stage: Kernel, registers: &mut [[L; D]]) {
         let r = registers.first_chunk_mut().expect("the tracker has these registers");
         match stage {
-            Stage::Evaluate => evaluate(r),
-            Stage::Factor => factor(r),
-            Stage::Substitute => substitute(r),
-            Stage::Taylor(1) => taylor_1(r),
-            Stage::Taylor(2) => taylor_2(r),
-            Stage::Taylor(3) => taylor_3(r),
-            Stage::Taylor(4) => {
+            Kernel::Evaluate => evaluate(r),
+            Kernel::Factor => factor(r),
+            Kernel::Substitute => substitute(r),
+            Kernel::Taylor(1) => taylor_1(r),
+            Kernel::Taylor(2) => taylor_2(r),
+            Kernel::Taylor(3) => taylor_3(r),
+            Kernel::Taylor(4) => {
                 // Real paths take fewer coefficients, so this one is compiled for complex numbers only.
                 if const { D == 2 } { taylor_4(r) } else { unreachable!() }
             }
-            Stage::Taylor(order) => unreachable!("the tracker takes no coefficient {order}"),
+            Kernel::Taylor(order) => unreachable!("the tracker takes no coefficient {order}"),
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use minsolve_core::homotopy::{Options, PathStatus};
 use minsolve_core::random::Rng;
+use minsolve_core::solver::Stage;
 use minsolve_core::{Isa, Scene};
 
 use super::{CIRCLE, assert_same, is_near, plan, quadrics, shipped, solve, solve_with, try_plan};
@@ -139,7 +140,9 @@ fn it_agrees_with_the_action_matrix_on_the_five_point_problem() {
     for seed in 0..20 {
         let (input, mut expected) = (scenes.draw(seed).input, Vec::new());
         let source = |_, flat: &mut [f64]| flat.copy_from_slice(&input);
-        action.solve(Isa::Scalar, 1, &source, &mut |_, solution| expected.push(solution.to_vec()));
+        action.solve(Isa::Scalar, Stage::Rescue, 1, &source, &mut |_, solution| {
+            expected.push(solution.to_vec())
+        });
         assert_same(&solve(&homotopy, &input), &expected, 1e-6);
     }
 }
